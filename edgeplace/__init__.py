@@ -1,0 +1,1 @@
+"""Edge server placement."""

@@ -1,0 +1,3 @@
+"""heuristics."""
+
+__all__: list[str] = []

@@ -1,0 +1,104 @@
+"""Recomputes every value of a placement from its assignment, and lists the limits it breaks."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from edgeplace.problem.arrays import Floats
+from edgeplace.problem.errors import counted, name_some
+from edgeplace.problem.instance import Instance
+from edgeplace.problem.placement import Placement
+
+_ROUNDING = 1e-12  # lets 0.1 + 0.2 fit a limit of 0.3
+
+
+@dataclass(frozen=True, eq=False)
+class Measures:
+    total_cost: float  # inf if a client cannot reach its site
+    mean_cost: float
+    max_load: float
+    load_variance: float
+    loads: Floats  # in the order of the placement's sites
+    violations: tuple[str, ...]
+
+
+def allowed_loads(instance: Instance) -> Floats:
+    """Return each site's capacity with the room that rounding needs; never a whole demand."""
+    room = instance.capacity * _ROUNDING
+    if (instance.weights == np.rint(instance.weights)).all():
+        room = np.minimum(room, 0.25)
+    return instance.capacity + room
+
+
+def allowed_distance(instance: Instance) -> float:
+    """Return the largest distance that may be used, which is always finite."""
+    return min(instance.max_distance * (1 + _ROUNDING), float(np.finfo(float).max))
+
+
+def measure(instance: Instance, placement: Placement, n: int | None = None) -> Measures:
+    """Check a placement. With `n`, it must also open exactly that many servers."""
+    order = np.argsort(placement.site_of, kind="stable")
+    demands, by_site = instance.weights[order].tolist(), placement.site_of[order]
+    starts, ends = (by_site.searchsorted(placement.sites, side) for side in ("left", "right"))
+    loads = np.array(
+        [math.fsum(demands[start:end]) for start, end in zip(starts, ends, strict=True)]
+    )
+    distances = instance.metric.along(placement.site_of)
+    reached = np.isfinite(distances).all()
+    total_cost = math.fsum((instance.cost_weights * distances).tolist()) if reached else math.inf
+    cost_weight = math.fsum(instance.cost_weights.tolist())
+    return Measures(
+        total_cost=total_cost,
+        mean_cost=total_cost / cost_weight if cost_weight else total_cost,
+        max_load=float(loads.max()),
+        load_variance=float(loads.var(ddof=1)) if np.ptp(loads) else 0.0,
+        loads=loads,
+        violations=(
+            *_site_violations(instance, placement, n),
+            *_load_violations(instance, placement, loads),
+            *_distance_violations(instance, placement, distances),
+        ),
+    )
+
+
+def _site_violations(instance: Instance, placement: Placement, n: int | None) -> list[str]:
+    found = []
+    is_open = np.zeros(len(instance.sites), bool)
+    is_open[placement.sites] = True
+    if n is not None and is_open.sum() != n:
+        found.append(f"The placement opens {counted(int(is_open.sum()), 'server')}, not {n}.")
+    if stray := [instance.nodes[j] for j in np.flatnonzero(~is_open[placement.site_of])]:
+        found.append(f"No server is open at the site given for {name_some(stray)}.")
+    found += [
+        f"The fixed site {instance.sites[site]!r} is not open."
+        for site in np.flatnonzero(instance.fixed & ~is_open)
+    ]
+    hosts = np.flatnonzero(is_open & (instance.own_client >= 0))
+    return found + [
+        f"The server at {instance.sites[site]!r} does not serve its own node."
+        for site in hosts[placement.site_of[instance.own_client[hosts]] != hosts]
+    ]
+
+
+def _load_violations(instance: Instance, placement: Placement, loads: Floats) -> list[str]:
+    over = loads > allowed_loads(instance)[placement.sites]
+    return [
+        f"The server at {instance.sites[site]!r} carries {load:.15g}, "
+        f"over its capacity of {instance.capacity[site]:.15g}."
+        for site, load in zip(placement.sites[over], loads[over], strict=True)
+    ]
+
+
+def _distance_violations(instance: Instance, placement: Placement, distances: Floats) -> list[str]:
+    found = []
+    for client in np.flatnonzero(distances > allowed_distance(instance)):
+        node, site = instance.nodes[client], instance.sites[placement.site_of[client]]
+        if math.isinf(distances[client]):
+            found.append(f"The node {node!r} cannot reach its site {site!r}.")
+        else:
+            found.append(
+                f"The node {node!r} is {distances[client]:.10g} from its site {site!r}, "
+                f"beyond the maximum distance of {instance.max_distance:.10g}."
+            )
+    return found

@@ -1,0 +1,83 @@
+"""What all answers share: a versioned JSON form, and plain text for terminals and notebooks."""
+
+import html
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import fields
+from typing import Any, NoReturn, TypeVar
+
+FORMAT_VERSION = 1
+NOT_JSON = {"json": False}  # metadata for a field that documents leave out
+
+Value = TypeVar("Value")
+
+
+class FrozenDict(dict[str, Value]):
+    """A dict that cannot be changed. Unlike a mapping proxy, it pickles and dumps as JSON."""
+
+    def _refuse(self, *_: Any, **__: Any) -> NoReturn:
+        raise TypeError("A result is read-only. Change a copy: dict(...).")
+
+    __setitem__ = __delitem__ = __ior__ = _refuse
+    clear = pop = popitem = setdefault = update = _refuse
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (dict(self),)
+
+
+class Record:
+    """A base for dataclasses whose fields are JSON keys."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the JSON form, in which NaN and infinity are None."""
+        return {
+            field.metadata.get("key", field.name): _plain(getattr(self, field.name))
+            for field in fields(self)  # type: ignore[arg-type]
+            if field.metadata.get("json", True)
+        }
+
+
+class Document(Record):
+    """A whole answer. Its `repr` is a readable summary."""
+
+    format_version = FORMAT_VERSION
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"format_version": self.format_version, **super().to_dict()}
+
+    def _repr_html_(self) -> str:
+        return f"<pre>{html.escape(repr(self))}</pre>"
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Record):
+        return value.to_dict()
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, tuple | list):
+        return [_plain(item) for item in value]
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    return value
+
+
+def number(value: float | None) -> str:
+    """Format a value for reading: whole numbers in full, others to six or more digits."""
+    if value is None or not math.isfinite(value):
+        return "-"
+    if abs(value) < 1e15 and value == round(value):
+        return str(round(value))
+    return f"{value:.2f}" if 1e4 <= abs(value) < 1e15 else f"{value:.6g}"
+
+
+def percent(fraction: float | None) -> str:
+    """Format a gap, never showing a real one as zero."""
+    if fraction is None:
+        return "-"
+    return f"{100 * fraction:.1g}%" if 0 < fraction < 1e-4 else f"{fraction:.2%}"
+
+
+def text_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    lines = [header, *rows]
+    widths = [max(len(line[column]) for line in lines) for column in range(len(header))]
+    return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)

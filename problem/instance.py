@@ -1,0 +1,156 @@
+"""A placement problem: clients, candidate sites, the distances between them, and limits."""
+
+import hashlib
+import json
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from edgeplace.problem.arrays import Flags, Floats, Ints, read_only
+from edgeplace.problem.errors import InputError, counted, name_some, unknown_choice
+from edgeplace.problem.metrics.base import Metric
+
+Capacity = float | Mapping[Any, float] | Iterable[float]
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """What a figure needs. Coordinates are rows of (x, y), NaN where a node has none."""
+
+    clients: Floats | None = None
+    sites: Floats | None = None
+    links: Ints | None = None  # rows of two client indices
+    geographic: bool = False  # x is the longitude and y the latitude
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Instance:
+    """Clients (`nodes`) and candidate `sites` are separate axes. All of it is read-only."""
+
+    nodes: tuple[str, ...]
+    sites: tuple[str, ...]
+    metric: Metric
+    weights: Floats  # per client: its demand
+    cost_weights: Floats  # per client: the weight of its distance in the cost
+    own_client: Ints  # per site: the client that it must serve when open, or -1
+    fixed: Flags  # per site: whether it must be open
+    capacity: Floats  # per site; inf for none
+    max_distance: float = math.inf
+    name: str = "instance"
+    source: str = ""  # one line that says what was read
+    warnings: tuple[str, ...] = ()
+    default_n: int | None = None  # benchmark files bring their own
+    default_objective: str = "weighted"
+    layout: Layout = Layout()  # noqa: RUF009 (frozen)
+
+    def __post_init__(self) -> None:
+        for kind, ids in (("node", self.nodes), ("candidate site", self.sites)):
+            if not ids:
+                raise InputError(f"The network has no {kind}. It needs at least one.")
+            if len(set(ids)) < len(ids):
+                twice = [name for name, count in Counter(ids).items() if count > 1]
+                raise InputError(f"Each {kind} needs its own id; repeated: {name_some(twice)}.")
+        if self.metric.shape != (len(self.nodes), len(self.sites)):
+            raise InputError(
+                f"The distances are {self.metric.shape[0]} x {self.metric.shape[1]}, but there "
+                f"are {counted(len(self.nodes), 'node')} and {counted(len(self.sites), 'site')}."
+            )
+        checked = {
+            "weights": _amounts("demand", self.weights, self.nodes),
+            "cost_weights": _amounts("cost weight", self.cost_weights, self.nodes),
+            "capacity": _amounts("capacity", self.capacity, self.sites, allow_inf=True),
+            "own_client": read_only(self.own_client, np.int64),
+            "fixed": read_only(self.fixed, np.bool_),
+        }
+        for name, values in checked.items():
+            object.__setattr__(self, name, values)
+        if not self.max_distance >= 0:
+            raise InputError(f"The maximum distance is {self.max_distance:g}. Give 0 or more.")
+
+    @property
+    def distances(self) -> Floats:
+        """The matrix of distances, clients by sites."""
+        return self.metric.matrix
+
+    @property
+    def diameter(self) -> float:
+        """D: the largest finite distance from a client to a candidate site."""
+        return self.metric.diameter
+
+    @cached_property
+    def node_index(self) -> Mapping[str, int]:
+        return {node: index for index, node in enumerate(self.nodes)}
+
+    @cached_property
+    def site_index(self) -> Mapping[str, int]:
+        return {site: index for index, site in enumerate(self.sites)}
+
+    @cached_property
+    def own_weights(self) -> Floats:
+        """Per site, the demand of its own node."""
+        return np.where(self.own_client >= 0, self.weights[self.own_client], 0.0)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A hash of all that decides an answer: the content, not the name or the source."""
+        digest = hashlib.sha256(json.dumps([self.nodes, self.sites]).encode())
+        per_axis = (self.weights, self.cost_weights, self.own_client, self.fixed, self.capacity)
+        for values in (*per_axis, [self.max_distance], *self.metric.content()):
+            digest.update(np.ascontiguousarray(values, dtype="<f8").data)
+        return digest.hexdigest()
+
+    def with_limits(
+        self, capacity: Capacity | None = None, max_distance: float | None = None
+    ) -> Self:
+        """Return a copy with other limits. None keeps a limit, and inf lifts it.
+
+        A capacity is one number, one per site, or a mapping from some sites to theirs.
+        """
+        changes: dict[str, Any] = {}
+        if isinstance(capacity, Mapping):
+            per_site = list(self.capacity)
+            for site, amount in capacity.items():
+                if str(site) not in self.site_index:
+                    raise unknown_choice("site", site, self.sites)
+                per_site[self.site_index[str(site)]] = amount
+            changes["capacity"] = per_site
+        elif isinstance(capacity, Iterable) and not isinstance(capacity, str):
+            changes["capacity"] = list(capacity)
+        elif capacity is not None:
+            changes["capacity"] = np.full(len(self.sites), _limit("capacity", capacity))
+        if max_distance is not None:
+            changes["max_distance"] = _limit("maximum distance", max_distance)
+        return replace(self, **changes) if changes else self
+
+    def __repr__(self) -> str:
+        size = f"{counted(len(self.nodes), 'node')}, {counted(len(self.sites), 'candidate site')}"
+        return f"<Instance {self.name}: {self.source or size}>"
+
+
+def _limit(kind: str, given: Any) -> float:
+    try:
+        if float(given) >= 0:
+            return float(given)
+    except (TypeError, ValueError):
+        pass
+    raise InputError(f"The {kind} is {given!r}. Give a number of 0 or more.")
+
+
+def _amounts(kind: str, given: Any, ids: tuple[str, ...], allow_inf: bool = False) -> Floats:
+    try:
+        values = read_only(given, np.float64)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"Each {kind} must be a number: {error}.") from None
+    if values.shape != (len(ids),):
+        raise InputError(f"There must be one {kind} each for {len(ids)} ids, not {values.size}.")
+    bad = np.flatnonzero(~(values >= 0) | (np.isinf(values) & (not allow_inf)))
+    if bad.size:
+        raise InputError(
+            f"The {kind} of {ids[bad[0]]!r} is {values[bad[0]]:g}. Give a finite number, 0 or more."
+        )
+    return values

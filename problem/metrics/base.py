@@ -1,0 +1,92 @@
+"""What every source of distances can answer, with or without a full matrix."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from edgeplace.problem.arrays import Floats, Ints
+from edgeplace.problem.errors import NotApplicableError
+
+DENSE_PAIRS = 36_000_000  # up to here the solvers work from the whole matrix
+MOST_PAIRS = 250_000_000  # 2 GB: beyond this no whole matrix is built
+CHUNK_PAIRS = 2_000_000
+
+
+class Metric(ABC):
+    """Distances from clients (rows) to sites (columns); inf where there is no way."""
+
+    shape: tuple[int, int]
+
+    @abstractmethod
+    def block(self, clients: Ints, sites: Ints) -> Floats:
+        """Return a new array of the distances from these clients to these sites."""
+
+    @abstractmethod
+    def content(self) -> tuple[np.ndarray, ...]:
+        """Return the arrays that determine every distance, for a fingerprint."""
+
+    @property
+    def is_dense(self) -> bool:
+        return self.shape[0] * self.shape[1] <= DENSE_PAIRS
+
+    @cached_property
+    def matrix(self) -> Floats:
+        """The whole matrix, read-only."""
+        rows, columns = self.shape
+        if rows * columns > MOST_PAIRS:
+            raise NotApplicableError(
+                f"This needs the whole {rows:,} x {columns:,} distance matrix, which would take "
+                f"{8e-9 * rows * columns:,.1f} GB; the limit is {8e-9 * MOST_PAIRS:g} GB. "
+                "The methods 'exact' (on the engine 'auto') and 'search' work without it."
+            )
+        matrix = np.empty(self.shape)
+        for sites in chunks(np.arange(columns), rows):
+            matrix[:, sites[0] : sites[-1] + 1] = self.block(np.arange(rows), sites)
+        matrix.flags.writeable = False
+        return matrix
+
+    @cached_property
+    def diameter(self) -> float:
+        """D: the largest finite distance from a client to a site."""
+        return largest_finite(self.matrix) if self.is_dense else self._diameter()
+
+    def _diameter(self) -> float:
+        clients, sites = np.arange(self.shape[0]), np.arange(self.shape[1])
+        return max(largest_finite(self.block(clients, s)) for s in chunks(sites, len(clients)))
+
+    def between(self, clients: Ints, sites: Ints) -> Floats:
+        """Like `block`, but from the matrix where that is kept."""
+        return self.matrix[np.ix_(clients, sites)] if self.is_dense else self.block(clients, sites)
+
+    def along(self, site_of: Ints) -> Floats:
+        """Return each client's distance to the site given for it."""
+        if self.is_dense:
+            return self.matrix[np.arange(len(site_of)), site_of]
+        distances = np.empty(len(site_of))
+        order = np.argsort(site_of, kind="stable")
+        for clients in np.split(order, np.flatnonzero(np.diff(site_of[order])) + 1):
+            distances[clients] = self.block(clients, site_of[clients[:1]])[:, 0]
+        return distances
+
+    def nearest(self, clients: Ints, sites: Ints, count: int) -> tuple[Ints, Floats]:
+        """Return each client's `count` nearest among `sites`, and their distances, rising."""
+        found = np.empty((len(clients), count), np.int32)
+        distances = np.empty(found.shape)
+        for rows in chunks(np.arange(len(clients)), len(sites)):
+            block = self.between(clients[rows], sites)
+            order = block.argmin(axis=1)[:, None] if count == 1 else block.argsort(axis=1)
+            found[rows] = sites[order[:, :count]]
+            distances[rows] = np.take_along_axis(block, order[:, :count], axis=1)
+        return found, distances
+
+
+def chunks(indices: Ints, width: int) -> Iterator[Ints]:
+    """Split indices so that each piece, `width` wide, makes a block of modest size."""
+    size = max(1, CHUNK_PAIRS // max(1, width))
+    return (indices[start : start + size] for start in range(0, len(indices), size))
+
+
+def largest_finite(values: Floats) -> float:
+    return float(values.max(where=np.isfinite(values), initial=0.0))

@@ -1,0 +1,79 @@
+"""Dijkstra's search that stops after a number of targets, which scipy's cannot do."""
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from edgeplace.problem.arrays import Floats, Ints
+from edgeplace.problem.runtime.compiled import inner, kernel
+
+
+def nearest_targets(
+    graph: csr_array, sources: Ints, targets: Ints, count: int
+) -> tuple[Ints, Floats]:
+    """Return, per source, the positions in `targets` of its nearest ones, and their distances."""
+    size, room = graph.shape[0], graph.nnz + 1
+    position = np.full(size, -1)
+    position[targets] = np.arange(len(targets))
+    found = np.zeros((len(sources), count), np.int64)
+    lengths = np.full(found.shape, np.inf)
+    links = (graph.indptr.astype(np.int64, copy=False), graph.indices, graph.data)
+    heap = (np.empty(room), np.empty(room, np.int64))
+    _search(links, sources, position, found, lengths, heap, np.full(size, -1), np.empty(size))
+    return found, lengths
+
+
+@kernel
+def _search(
+    links: tuple[Ints, Ints, Floats],
+    sources: Ints,
+    position: Ints,
+    found: Ints,
+    lengths: Floats,
+    heap: tuple[Floats, Ints],
+    seen_from: Ints,
+    best: Floats,
+) -> None:
+    first, head, length = links
+    keys, vertices = heap
+    for row in range(len(sources)):
+        keys[0], vertices[0], size, count = 0.0, sources[row], 1, 0
+        seen_from[sources[row]], best[sources[row]] = row, 0.0
+        while size and count < found.shape[1]:
+            distance, vertex = keys[0], vertices[0]
+            size -= 1
+            _sift_down(keys, vertices, size)
+            if distance > best[vertex]:
+                continue
+            if position[vertex] >= 0:
+                found[row, count], lengths[row, count] = position[vertex], distance
+                count += 1
+            for link in range(first[vertex], first[vertex + 1]):
+                other, through = head[link], distance + length[link]
+                if seen_from[other] != row or through < best[other]:
+                    seen_from[other], best[other] = row, through
+                    _sift_up(keys, vertices, size, through, other)
+                    size += 1
+
+
+@inner
+def _sift_up(keys: Floats, vertices: Ints, slot: int, key: float, vertex: int) -> None:
+    while slot and keys[(slot - 1) // 2] > key:
+        parent = (slot - 1) // 2
+        keys[slot], vertices[slot] = keys[parent], vertices[parent]
+        slot = parent
+    keys[slot], vertices[slot] = key, vertex
+
+
+@inner
+def _sift_down(keys: Floats, vertices: Ints, size: int) -> None:
+    """Fill the root with the entry that stands just past the heap's end."""
+    slot = 0
+    while 2 * slot + 1 < size:
+        child = 2 * slot + 1
+        if child + 1 < size and keys[child + 1] < keys[child]:
+            child += 1
+        if keys[child] >= keys[size]:
+            break
+        keys[slot], vertices[slot] = keys[child], vertices[child]
+        slot = child
+    keys[slot], vertices[slot] = keys[size], vertices[size]

@@ -1,0 +1,29 @@
+"""Distances given as a matrix."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from edgeplace.problem.arrays import Floats, Ints, read_only
+from edgeplace.problem.errors import InputError
+from edgeplace.problem.metrics.base import Metric
+
+
+class MatrixMetric(Metric):
+    def __init__(self, distances: ArrayLike) -> None:
+        matrix = read_only(distances, np.float64)
+        if matrix.ndim != 2:
+            raise InputError("Distances must be a matrix: a row per client, a column per site.")
+        if not (matrix >= 0).all():
+            row, column = np.argwhere(~(matrix >= 0))[0]
+            raise InputError(
+                f"The distance in row {row + 1}, column {column + 1} is {matrix[row, column]:g}. "
+                "Give a number of 0 or more, or inf where there is no way."
+            )
+        self.matrix = matrix
+        self.shape = (matrix.shape[0], matrix.shape[1])
+
+    def block(self, clients: Ints, sites: Ints) -> Floats:
+        return self.matrix[np.ix_(clients, sites)]
+
+    def content(self) -> tuple[np.ndarray, ...]:
+        return (self.matrix,)

@@ -1,0 +1,114 @@
+"""The answer to one request, and what is proven about it."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+from edgeplace.problem.checker import measure
+from edgeplace.problem.display import NOT_JSON, Document, FrozenDict, number, percent
+from edgeplace.problem.errors import name_some
+from edgeplace.problem.instance import Instance
+from edgeplace.problem.objectives import Objective
+from edgeplace.problem.placement import Placement
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown", "violating"]
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class Result(Document):
+    """A checked placement, or the reason that there is none.
+
+    `optimal` and `infeasible` are proven. `bound` is a proven lower bound on the objective, and
+    `gap` is `(objective - bound) / objective`.
+    """
+
+    status: Status
+    objective: float | None = None
+    bound: float | None = None
+    gap: float | None = None
+    total_cost: float | None = None
+    mean_cost: float | None = None
+    max_load: float | None = None
+    load_variance: float | None = None
+    sites: tuple[str, ...] = ()
+    assignment: Mapping[str, str] = field(default_factory=FrozenDict)
+    loads: Mapping[str, float] = field(default_factory=FrozenDict)
+    violations: tuple[str, ...] = ()
+    reason: str | None = None
+    seconds: float = 0.0
+    n: int | None = None
+    method: str = "exact"
+    objective_name: str = "weighted"
+    lam: float | None = field(default=None, metadata={"key": "lambda"})
+    optimum: float | None = None  # the best value known, where `check` was asked for the gap
+    network: str = ""
+    source: str = ""
+    instance: Instance | None = field(default=None, compare=False, metadata=NOT_JSON)
+
+    def __repr__(self) -> str:
+        lines = [f"{self.network}, N = {self.n or 'auto'}, {self.method}: {self.status}"]
+        if self.sites:
+            value = f"{self.objective_name} = {number(self.objective)}"
+            if self.bound is not None and self.status != "optimal":
+                value += f", bound {number(self.bound)}, gap {percent(self.gap)}"
+            lines += [
+                value,
+                f"total cost {number(self.total_cost)}, mean cost {number(self.mean_cost)}, "
+                f"max load {number(self.max_load)}",
+                f"sites: {name_some(self.sites, 20)}",
+            ]
+        lines += self.violations[:5]
+        if self.reason:
+            lines.append(self.reason)
+        return "\n  ".join(lines)
+
+
+def make_result(
+    instance: Instance,
+    n: int | None,
+    objective: Objective,
+    method: str,
+    placement: Placement | None,
+) -> Result:
+    """Describe a placement by the checker's values alone. Nothing is claimed as proven yet."""
+    empty = Result(
+        status="unknown",
+        n=n,
+        method=method,
+        objective_name=objective.name,
+        lam=objective.lam,
+        network=instance.name,
+        source=instance.source,
+        instance=instance,
+    )
+    if placement is None:
+        return empty
+    measures = measure(instance, placement, n)
+    sites = tuple(instance.sites[site] for site in placement.sites)
+    served_at = (instance.sites[site] for site in placement.site_of.tolist())
+    reached = math.isfinite(measures.total_cost)
+    return replace(
+        empty,
+        status="violating" if measures.violations else "feasible",
+        objective=objective.value(measures.total_cost, measures.max_load) if reached else None,
+        total_cost=measures.total_cost if reached else None,
+        mean_cost=measures.mean_cost if reached else None,
+        max_load=measures.max_load,
+        load_variance=measures.load_variance,
+        sites=sites,
+        assignment=FrozenDict(zip(instance.nodes, served_at, strict=True)),
+        loads=FrozenDict(zip(sites, measures.loads.tolist(), strict=True)),
+        violations=measures.violations,
+    )
+
+
+def with_bound(result: Result, bound: float, proven: bool) -> Result:
+    """Add a lower bound to a result; `proven` says that its placement meets the bound."""
+    if result.status != "feasible" or result.objective is None:
+        return replace(result, bound=bound)
+    if proven:
+        return replace(result, status="optimal", bound=result.objective, gap=0.0)
+    bound = min(bound, result.objective)
+    gap = (result.objective - bound) / result.objective if result.objective else 0.0
+    return replace(result, bound=bound, gap=gap)

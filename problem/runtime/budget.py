@@ -1,0 +1,72 @@
+"""Time limits and Ctrl-C. Long work runs in short slices and asks its budget between them."""
+
+import math
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from edgeplace.problem.runtime import clock
+
+
+class Budget:
+    """Seconds to spend. A part of a budget ends when the whole does."""
+
+    def __init__(self, seconds: float = math.inf, parent: "Budget | None" = None) -> None:
+        self._started = clock.now()
+        self._seconds = seconds
+        self._parent = parent
+        self._cancelled = False
+
+    def part(self, seconds: float = math.inf) -> "Budget":
+        return Budget(seconds, self)
+
+    def share(self, fraction: float) -> "Budget":
+        """Return a part with this fraction of the time that is left."""
+        return Budget(fraction * self.remaining, self)
+
+    def cancel(self) -> None:
+        self._cancelled = True
+
+    @property
+    def cancelled(self) -> bool:
+        return self._cancelled or (self._parent is not None and self._parent.cancelled)
+
+    @property
+    def elapsed(self) -> float:
+        return clock.now() - self._started
+
+    @property
+    def remaining(self) -> float:
+        own = 0.0 if self._cancelled else max(0.0, self._seconds - self.elapsed)
+        return own if self._parent is None else min(own, self._parent.remaining)
+
+    @property
+    def expired(self) -> bool:
+        return self.remaining <= 0
+
+
+@contextmanager
+def until_ctrl_c() -> Iterator[Budget]:
+    """Yield an endless budget that Ctrl-C cancels, so that work can end with its best so far.
+
+    A second Ctrl-C, or one during compiling, raises KeyboardInterrupt as usual. A handler that
+    the caller has installed is left alone.
+    """
+    budget = Budget()
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    if not in_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield budget
+        return
+
+    def cancel(*_: object) -> None:
+        urgent = budget.cancelled or clock.is_paused()
+        budget.cancel()
+        if urgent:
+            raise KeyboardInterrupt
+
+    signal.signal(signal.SIGINT, cancel)
+    try:
+        yield budget
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -1,0 +1,54 @@
+"""Compiling hot loops with numba: cached on disk, announced once, and off the clock."""
+
+import sys
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+from edgeplace.problem.runtime import clock
+
+with clock.paused():
+    import numba
+    from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# A kernel owns no array, so reference counts (_nrt) would only slow its calls.
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function on its first call. It must not allocate, and must return soon."""
+    try:
+        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+    except RuntimeError:  # neither the install nor the user's cache folder can be written
+        return cast(Function, numba.njit(**_OPTIONS)(function))
+
+
+def inner(function: Function) -> Function:
+    """Compile a function that only kernels call. Without a Python wrapper it compiles faster."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+class _PauseClock(event.Listener):
+    def on_start(self, _: event.Event) -> None:
+        clock.pause()
+
+    def on_end(self, _: event.Event) -> None:
+        clock.resume()
+
+
+class _Announce(event.Listener):
+    announced = False
+
+    def on_start(self, started: event.Event) -> None:
+        ours = started.data["dispatcher"].py_func.__module__.startswith("edgeplace.")
+        if ours and not self.announced:
+            self.announced = True
+            print("edgeplace is compiling its solvers; later runs skip this.", file=sys.stderr)
+
+    def on_end(self, _: event.Event) -> None:
+        pass
+
+
+event.register("numba:compiler_lock", _PauseClock())
+event.register("numba:compile", _Announce())
