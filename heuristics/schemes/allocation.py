@@ -1,0 +1,46 @@
+"""Algorithm 2: the servers take turns, each picking the node that is relatively nearest."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from edgeplace.heuristics.schemes.ties import rising_order
+from edgeplace.problem.arrays import Floats, Ints
+from edgeplace.problem.instance import Instance
+from edgeplace.problem.placement import TIE, Placement
+from edgeplace.problem.runtime.compiled import kernel
+
+
+def allocate_round_robin(instance: Instance, sites: Iterable[int]) -> Placement:
+    opened = np.array(sorted(sites))
+    distances = np.ascontiguousarray(instance.distances[:, opened].T)
+    totals = distances.sum(axis=0)
+    relative = distances / np.where(totals > 0, totals, 1.0)  # equation (7)
+    server_of = np.full(len(instance.nodes), -1)
+    server_of[instance.own_client[opened]] = np.arange(len(opened))
+    # A taken node moves out of every server's sight.
+    relative[:, server_of >= 0] = np.inf
+    while (server_of < 0).any():
+        _cycle(rising_order(relative.min(axis=1)), relative, distances, server_of)
+    return Placement(opened, opened[server_of])
+
+
+@kernel
+def _cycle(servers: Ints, relative: Floats, distances: Floats, server_of: Ints) -> None:
+    """Steps 7 to 13."""
+    for server in servers:
+        least = nearest = np.inf
+        for node in range(len(server_of)):
+            least = min(least, relative[server, node])
+        if least * (1 - TIE) > 1 / len(servers):
+            continue
+        for node in range(len(server_of)):
+            if relative[server, node] * (1 - TIE) <= least:
+                nearest = min(nearest, distances[server, node])
+        for node in range(len(server_of)):
+            tied = relative[server, node] * (1 - TIE) <= least
+            if tied and distances[server, node] * (1 - TIE) <= nearest:
+                server_of[node] = server
+                for other in servers:
+                    relative[other, node] = np.inf
+                break
