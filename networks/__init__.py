@@ -1,3 +1,6 @@
-"""networks."""
+"""Files, generators and named networks, turned into an instance."""
 
-__all__: list[str] = []
+from edgeplace.networks.instance import Instance
+from edgeplace.networks.reading import read
+
+__all__ = ["Instance", "read"]

@@ -1,0 +1,95 @@
+"""Values per node that the caller passes: a field's name, a recipe, a sequence or a mapping."""
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from edgeplace.networks.building.network import Nodes, given_field, positions
+from edgeplace.networks.building.records import Field
+from edgeplace.problem.arrays import Flags
+from edgeplace.problem.errors import InputError
+
+_NUMBER = r"\s*((?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*"
+
+
+def whole_number(option: str, given: Any, least: int = 0) -> int:
+    if not isinstance(given, int | np.integer) or given < least:
+        raise InputError(f"The {option} is {given!r}. Give a whole number of {least} or more.")
+    return int(given)
+
+
+def random_stream(purpose: str, seed: int, draw: int = 0) -> np.random.Generator:
+    """Each purpose has its own stream, so that new demands leave the links as they are."""
+    key = (int.from_bytes(purpose.encode()), whole_number("draw", draw))
+    return np.random.default_rng(np.random.SeedSequence(whole_number("seed", seed), spawn_key=key))
+
+
+def is_recipe(given: Any) -> bool:
+    return isinstance(given, str) and bool(re.match(r"(?i)\s*(uniform|random)\s*:", given))
+
+
+def recipe_values(recipe: str, count: int, stream: np.random.Generator) -> Any:
+    """`uniform:6`, or `random:3-9`: whole numbers with both ends, or reals if an end is one."""
+    text = recipe.strip().lower()
+    if match := re.fullmatch(f"uniform:{_NUMBER}", text):
+        return np.full(count, float(match[1]))
+    if match := re.fullmatch(f"random:{_NUMBER}-{_NUMBER}", text):
+        low, high = float(match[1]), float(match[2])
+        if low <= high < 2**53:
+            if match[1].isdigit() and match[2].isdigit():
+                return stream.integers(int(low), int(high), count, endpoint=True)
+            return stream.uniform(low, high, count)
+    raise InputError(
+        f"Cannot read the weights {recipe!r}. Write them like uniform:6 or random:3-9, "
+        "with numbers of 0 or more and the lower one first."
+    )
+
+
+def per_node(option: str, given: Any, nodes: Nodes, others: Sequence[str] = ()) -> Field:
+    """Return `given` as a field. Nodes that a mapping leaves out are blank."""
+    origin, ids = nodes.records.origin, nodes.ids
+    if isinstance(given, str):
+        return nodes.records.named(given, f"field for {option}", others)
+    if _is_keyed(given):
+        pairs = list(given.items())
+        rows = positions([str(key) for key, _ in pairs], ids, lambda _: f"{origin}, {option}")
+        values = [None] * len(ids)
+        for row, (_, value) in zip(rows, pairs, strict=True):
+            values[row] = value
+    elif isinstance(given, set | frozenset):
+        raise InputError(f"The {option} are a set, which has no order. Give a list or a mapping.")
+    elif isinstance(given, Iterable) and getattr(given, "ndim", 1):
+        values = list(given)
+    else:
+        values = [given] * len(ids)
+    if len(values) != len(ids):
+        raise InputError(f"There are {len(values):,} values in {option}; give {len(ids):,}.")
+    return given_field(origin, option, values, ids)
+
+
+def _is_keyed(given: Any) -> bool:
+    """A mapping, or a pandas series whose index is more than the positions."""
+    if hasattr(given, "iloc"):
+        return given.ndim == 1 and not is_default_index(given.index)
+    return hasattr(given, "items")
+
+
+def is_default_index(index: Any) -> bool:
+    return list(index) == list(range(len(index)))
+
+
+def chosen_nodes(option: str, given: Any, nodes: Nodes, default: bool) -> Flags:
+    """Read a choice of nodes: their ids, a yes or no for each, or the name of such a field."""
+    if isinstance(given, Iterable) and not isinstance(given, str):
+        values = list(given.values() if isinstance(given, dict) else given)
+        is_mask = bool(values) and all(isinstance(value, bool | np.bool_) for value in values)
+        if not is_mask and (hasattr(given, "iloc") or not hasattr(given, "items")):
+            where = f"{nodes.records.origin}, {option}"
+            rows = positions([str(value) for value in values], nodes.ids, lambda _: where)
+            return np.isin(np.arange(len(nodes.ids)), rows)
+        given = given if hasattr(given, "items") else values
+    elif not isinstance(given, str | bool):
+        raise InputError(f"{option} is {given!r}. Give a list of ids, or the name of a field.")
+    return per_node(option, given, nodes).flags(default)

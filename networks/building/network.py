@@ -1,0 +1,128 @@
+"""What a reader found, before the user's choices of demand and distance are applied."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from edgeplace.networks.building.records import Field, Records, records_from_dicts
+from edgeplace.networks.limits import check_limit
+from edgeplace.problem.arrays import Floats, Ints
+from edgeplace.problem.errors import InputError, unknown_choice
+
+
+@dataclass(frozen=True)
+class Nodes:
+    """Nodes or sites: their ids and their fields."""
+
+    ids: Sequence[str]
+    records: Records
+    numbered: bool = False  # the input has no ids, so these are positions
+    id_field: Field | None = None
+
+    def __post_init__(self) -> None:
+        check_limit(self.records.origin, len(self.ids), "nodes")
+        if not self.ids:
+            raise InputError(f"{self.records.origin} lists no nodes. It needs at least one.")
+
+    def where(self, index: int) -> str:
+        return self.id_field.where(index) if self.id_field else self.records.origin
+
+
+@dataclass(frozen=True)
+class Links:
+    ends: Ints  # rows of two node indices
+    records: Records
+    directed: bool = False
+
+
+@dataclass(frozen=True)
+class Matrix:
+    values: Floats  # nodes by columns
+    columns: Sequence[str]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Network:
+    """A graph if it has `links`, a distance matrix if it has `matrix`, and else points."""
+
+    form: str  # for the user: "GraphML", "link table"
+    nodes: Nodes
+    links: Links | None = None
+    matrix: Matrix | None = None
+    sites: Nodes | None = None  # a separate list of candidate sites
+    default_distance: str | None = None
+    demand_note: str | None = None  # how the reader made the field "demand"
+    unweighted_cost: bool = False
+    default_n: int | None = None
+    default_objective: str = "weighted"
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def origin(self) -> str:
+        return self.nodes.records.origin
+
+
+def numbered_ids(count: int, prefix: str = "") -> list[str]:
+    return [f"{prefix}{index}" for index in range(count)]
+
+
+def unique_ids(names: Field) -> list[str]:
+    ids = names.ids()
+    first: dict[str, int] = {}
+    for index, name in enumerate(ids):
+        if first.setdefault(name, index) != index:
+            raise InputError(
+                f"{names.where(index)}: {name!r} is listed twice, first at "
+                f"{names.where(first[name])}. Give each its own id."
+            )
+    return ids
+
+
+def positions(names: Sequence[str], ids: Sequence[str], where: Callable[[int], str]) -> Ints:
+    """Return the position of each name among the ids."""
+    index_of = {name: index for index, name in enumerate(ids)}
+    found = np.array([index_of.get(name, -1) for name in names], np.int64)
+    if (found < 0).any():
+        first = int(found.argmin())
+        # Comparing with every id of a huge network would take minutes.
+        error = unknown_choice("node", names[first], ids if len(ids) < 20_000 else ids[:20_000])
+        raise InputError(f"{where(first)}: {error}")
+    return found
+
+
+def graph_network(
+    origin: str,
+    form: str,
+    nodes: Sequence[tuple[Any, Mapping[Any, Any]]],
+    links: Sequence[tuple[Any, Any, Mapping[Any, Any]]],
+    directed: bool = False,
+    names: Sequence[str] | None = None,
+) -> Network:
+    """Build a graph from (key, attributes) and (key, key, attributes). `names` replace the keys."""
+    keys = unique_ids(Field("id", [key for key, _ in nodes], lambda i: f"{origin}, node {i + 1}"))
+    ids = names or keys
+    attributes = [attributes for _, attributes in nodes]
+    found = Nodes(ids, records_from_dicts(origin, attributes, lambda i: f"node {ids[i]!r}"))
+    both = Field("end", [key for link in links for key in link[:2]], _link_place(origin))
+    ends = positions(both.ids(), keys, both.where).reshape(-1, 2)
+    records = records_from_dicts(
+        origin,
+        [attributes for _, _, attributes in links],
+        lambda i: f"link from {ids[ends[i, 0]]!r} to {ids[ends[i, 1]]!r}",
+    )
+    return Network(form=form, nodes=found, links=Links(ends, records, directed))
+
+
+def _link_place(origin: str) -> Callable[[int], str]:
+    return lambda end: f"{origin}, {('source', 'target')[end % 2]} of link {end // 2 + 1}"
+
+
+def nodes_from_columns(origin: str, ids: Sequence[str], **columns: Any) -> Nodes:
+    fields = [given_field(origin, name, values, ids) for name, values in columns.items()]
+    return Nodes(ids, Records(origin, fields))
+
+
+def given_field(origin: str, name: str, values: Any, ids: Sequence[str]) -> Field:
+    return Field(name, values, lambda index: f"{origin}, {name} of {ids[index]!r}")

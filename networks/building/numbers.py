@@ -1,0 +1,131 @@
+"""Numbers as people write them: 1234.5, 1,234.5, 1.234,5 or 1 234,5."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from edgeplace.problem.arrays import Floats
+from edgeplace.problem.errors import InputError
+
+_WRITTEN_WITH = {
+    mark: re.compile(
+        rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{group}\s'’]\d{{3}})+)(?:[{mark}]\d*)?|[{mark}]\d+)"
+        r"(?:[eE][+-]?\d+)?|[+-]?(?i:inf|infinity)"
+    )
+    for mark, group in (".,", ",.")
+}
+_EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+
+
+class StoredNumber(str):
+    """The text of a cell that a workbook holds as a number, so that no notation applies."""
+
+
+@dataclass(frozen=True)
+class Notation:
+    """What is known about a file's decimal mark."""
+
+    mark: str | None = "."  # None: the cells must show it
+    separator: str = ""
+    rows: Sequence[Sequence[str]] = ()
+
+    @cached_property
+    def mark_elsewhere(self) -> str | None:
+        """The decimal mark of the table as a whole, if it shows just one."""
+        marks = _marks_shown(cell for row in self.rows[:2000] for cell in row[:200])
+        return next(iter(marks)) if len(marks) == 1 else None
+
+
+def is_blank(value: Any) -> bool:
+    return value is None or (isinstance(value, str) and not value.strip())
+
+
+def is_number(text: str) -> bool:
+    return any(pattern.fullmatch(_tidy(text)) for pattern in _WRITTEN_WITH.values())
+
+
+def parse_numbers(
+    values: Sequence[Any], notation: Notation, where: Callable[[int], str], small: bool = False
+) -> Floats:
+    """Return the values as floats, NaN for a blank. `small` ones, as degrees, have no thousands."""
+    mark = notation.mark or _decimal_mark(values, notation, where, small)
+    if mark == ".":
+        with suppress(TypeError, ValueError, OverflowError):
+            numbers = np.fromiter(map(float, values), np.float64, len(values))
+            # float() also takes "nan" and "1_000".
+            if not np.isnan(numbers).any() and "_" not in "".join(_texts(values)):
+                return numbers
+    numbers = np.full(len(values), np.nan)
+    for index, value in enumerate(values):
+        if not is_blank(value):
+            number = _number(value, mark)
+            if number is None:
+                hint = f" with the decimal mark {mark!r}" if is_number(str(value)) else ""
+                raise InputError(f"{where(index)}: {value!r:.60} is not a number{hint}. Give one.")
+            numbers[index] = number
+    return numbers
+
+
+def _number(value: Any, mark: str) -> float | None:
+    if isinstance(value, str) and not isinstance(value, StoredNumber):
+        text = _tidy(value)
+        if not _WRITTEN_WITH[mark].fullmatch(text):
+            return None
+        group = "," if mark == "." else "."
+        return float(re.sub(rf"[{group}\s'’]", "", text).replace(mark, "."))
+    try:
+        return float(value)
+    except (TypeError, ValueError, OverflowError):
+        return None
+
+
+def _tidy(text: str) -> str:
+    return text.strip().replace("−", "-").replace("∞", "inf")
+
+
+def _texts(values: Iterable[Any]) -> Iterable[str]:
+    return (value for value in values if type(value) is str)
+
+
+def _marks_shown(values: Iterable[Any], enough: int = 2) -> dict[str, str]:
+    """Return each decimal mark that some value must be read with, and that value."""
+    shown: dict[str, str] = {}
+    for text in _texts(values):
+        if "." in text or "," in text:
+            fits = [mark for mark, form in _WRITTEN_WITH.items() if form.fullmatch(_tidy(text))]
+            if len(fits) == 1:
+                shown.setdefault(fits[0], text)
+                if len(shown) == enough:
+                    break
+    return shown
+
+
+def _decimal_mark(
+    values: Sequence[Any], notation: Notation, where: Callable[[int], str], small: bool
+) -> str:
+    if shown := _marks_shown(values, enough=1):
+        return next(iter(shown))
+    texts = [_tidy(text) for text in _texts(values)]
+    doubtful = [text for text in texts if _EITHER_WAY.fullmatch(text)]
+    if not doubtful:
+        return "."
+    mark = doubtful[0][-4]
+    if small or (mark == "." and notation.separator == ","):
+        return mark
+    if notation.mark_elsewhere:
+        return notation.mark_elsewhere
+    # Beside whole numbers, as in 850 and 1.200, a point may well set off thousands.
+    beside_whole = any(text.isdigit() and text != "0" for text in texts)
+    if mark == "." and notation.separator != ";" and not beside_whole:
+        return mark
+    index = next(i for i, value in enumerate(values) if _tidy(str(value)) == doubtful[0])
+    raise InputError(
+        f"{where(index)}: {doubtful[0]!r} can be {doubtful[0].replace(mark, '')} or "
+        f"{doubtful[0].replace(mark, '.')}. Name the decimal mark: --decimal point or "
+        "--decimal comma."
+    )

@@ -1,0 +1,126 @@
+"""Named fields of nodes or links, whatever they came from, with each value's place."""
+
+import difflib
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from edgeplace.networks.building.fields import is_named, plain_name
+from edgeplace.networks.building.numbers import Notation, is_blank, parse_numbers
+from edgeplace.networks.limits import check_limit
+from edgeplace.problem.arrays import Flags, Floats
+from edgeplace.problem.errors import InputError, name_some, unknown_choice
+
+_YES = {"1", "1.0", "1,0", "yes", "y", "true", "t", "x", "✓", "ja", "wahr", "oui", "vrai", "sí"}
+_NO = {"0", "0.0", "0,0", "no", "n", "false", "f", "nein", "falsch", "non", "faux", "falso"}
+
+
+@dataclass(frozen=True)
+class Field:
+    """One column or attribute: a raw value per record, None or blank where there is none."""
+
+    name: str
+    values: Sequence[Any]
+    where: Callable[[int], str]
+    notation: Notation = field(default_factory=Notation)
+
+    def numbers(self, small: bool = False) -> Floats:
+        """Return the values as floats, NaN where blank."""
+        return parse_numbers(self.values, self.notation, self.where, small)
+
+    def amounts(self, kind: str, blank: float | None = None, allow_inf: bool = False) -> Floats:
+        """Return numbers of 0 or more. `blank` stands in for a missing one, if it may be missing."""
+        numbers = self.numbers()
+        if blank is not None:
+            numbers[np.isnan(numbers)] = blank
+        wrong = ~(numbers >= 0) | (np.isinf(numbers) & (not allow_inf))
+        advice = ", or inf." if allow_inf else "."
+        self.refuse(wrong, kind, f"Give a number of 0 or more{advice}")
+        return numbers + 0.0  # turns -0 into 0
+
+    def flags(self, default: bool) -> Flags:
+        """Read yes and no. Where only one of them is written, a blank is the other."""
+        words = ["" if _is_missing(value) else str(value).strip().lower() for value in self.values]
+        yes, no = (np.array([word in known for word in words], bool) for known in (_YES, _NO))
+        blank = np.array([not word for word in words], bool)
+        self.refuse(~(yes | no | blank), "value", "Write yes or no, or 1 or 0.")
+        if default and yes.any() and no.any():
+            self.refuse(blank, "value", "Others say yes and no, so write one of them here.")
+        return ~no if default and not yes.any() else yes
+
+    def ids(self) -> list[str]:
+        self.refuse(np.array([_is_missing(value) for value in self.values]), "id", "Give one.")
+        return [str(value) for value in self.values]
+
+    def refuse(self, wrong: Flags, kind: str, advice: str) -> None:
+        """Raise for the first value that is marked as wrong."""
+        if wrong.any():
+            index = int(wrong.argmax())
+            value = self.values[index]
+            shown = "missing" if is_blank(value) else f"{value!s:.60}".strip()
+            raise InputError(f"{self.where(index)}: the {kind} is {shown}. {advice}")
+
+    def picked(self, rows: Sequence[int], absent: Callable[[int], str]) -> "Field":
+        """Return the field in another order; row -1 has no value, and `absent` names it."""
+        return replace(
+            self,
+            values=[self.values[row] if row >= 0 else None for row in rows],
+            where=lambda index: self.where(rows[index]) if rows[index] >= 0 else absent(index),
+        )
+
+
+def _is_missing(value: Any) -> bool:
+    return is_blank(value) or (isinstance(value, float) and value != value)
+
+
+@dataclass(frozen=True)
+class Records:
+    origin: str
+    fields: Sequence[Field] = ()
+
+    def matching(self, names: Iterable[str]) -> list[Field]:
+        return [found for found in self.fields if is_named(found.name, names)]
+
+    def find(self, names: Iterable[str], advice: str = "Rename all but one.") -> Field | None:
+        """Return the one field that has any of these names."""
+        found = self.matching(names)
+        if len(found) > 1:
+            listed = name_some([each.name for each in found])
+            raise InputError(f"{self.origin}: which of the fields {listed} is meant? {advice}")
+        return found[0] if found else None
+
+    def named(self, name: str, kind: str, others: Sequence[str] = ()) -> Field:
+        """Return the field that the user asked for. `others` are the choices that are no field."""
+        for spelling in (str, str.casefold, plain_name):
+            found = [each for each in self.fields if spelling(each.name) == spelling(name)]
+            if len(found) > 1:
+                raise InputError(f"{self.origin} has several fields {name!r}. Rename all but one.")
+            if found:
+                return found[0]
+        choices = [each.name for each in self.fields if each.name]
+        raise InputError(f"{self.origin}: {unknown_choice(kind, name, [*choices, *others])}")
+
+    def resembling(self, names: Sequence[str]) -> list[str]:
+        """Return the fields that are nearly called by one of these names."""
+        return [
+            each.name
+            for each in self.fields
+            for word in plain_name(each.name).split()
+            if difflib.get_close_matches(word, names, cutoff=0.8)
+        ]
+
+
+def records_from_dicts(
+    origin: str, rows: Sequence[Mapping[Any, Any]], place: Callable[[int], str]
+) -> Records:
+    """Collect the attributes of a graph's nodes or links. `place` names one of those."""
+    names = dict.fromkeys(name for row in rows for name in row)
+    check_limit(origin, len(names) * len(rows), "cells")
+
+    def collect(name: Any) -> Field:
+        values = [row.get(name) for row in rows]
+        return Field(str(name), values, lambda i: f"{origin}, {place(i)}, attribute {name!r}")
+
+    return Records(origin, [collect(name) for name in names])

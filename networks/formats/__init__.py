@@ -1,0 +1,1 @@
+"""Readers of graph and benchmark files, a module per format."""

@@ -1,0 +1,75 @@
+"""OR-Library's pmed and pmedcap, and Lorena's .dat, each with its published conventions."""
+
+import numpy as np
+
+from edgeplace.networks.building.network import (
+    Links,
+    Network,
+    Nodes,
+    positions,
+    unique_ids,
+)
+from edgeplace.networks.building.records import Field, Records
+from edgeplace.networks.formats.lines import Lines, split_lines, whole
+from edgeplace.networks.formats.several import pick_instance
+from edgeplace.networks.limits import check_limit
+
+
+def read_pmed(path: str, text: str) -> Network:
+    lines = Lines(path, "OR-Library pmed", split_lines(path, text))
+    size, count, n = lines.counts("nodes", "links", "servers")
+    check_limit(path, size, "nodes")
+    tails, heads, lengths = lines.take(count, "from", "to", "length").fields
+    lines.finish()
+    ids = _from_one(size)
+    nodes = Nodes(ids, Records(path))
+    ends = np.column_stack([positions(end.values, ids, end.where) for end in (tails, heads)])
+    # Of a link that is listed twice, the last length counts.
+    last = {(min(pair), max(pair)): row for row, pair in enumerate(ends.tolist())}
+    rows = sorted(last.values())
+    return Network(
+        form=lines.form,
+        nodes=nodes,
+        links=Links(ends[rows], Records(path, [lengths.picked(rows, str)])),
+        default_n=n,
+        default_objective="cost",
+    )
+
+
+def read_pmedcap(path: str, text: str, instance: int | None) -> Network:
+    lines = Lines(path, "OR-Library pmedcap", split_lines(path, text))
+    # An instance that was cut out of the published file has no count before it.
+    count = lines.counts("instances")[0] if len(lines.lines[0][1]) == 1 else 1
+    instances = []
+    for _ in range(count):
+        lines.take(1, "id", "optimum")
+        size, n, capacity = lines.take(1, "nodes", "servers", "capacity").fields
+        instances.append((whole(n), capacity, lines.take(whole(size), "id", "x", "y", "demand")))
+    lines.finish()
+    servers, capacity, records = pick_instance(path, instances, instance)
+    ids = unique_ids(records.fields[0])
+    each = Field("capacity", [*capacity.values] * len(ids), lambda _: capacity.where(0))
+    return _capacitated(lines, Nodes(ids, Records(path, [*records.fields, each])), servers, "floor")
+
+
+def read_lorena(path: str, text: str) -> Network:
+    lines = Lines(path, "Lorena's .dat", split_lines(path, text))
+    size, n = lines.counts("nodes", "servers")
+    records = lines.take(size, "x", "y", "capacity", "demand")
+    lines.finish()
+    return _capacitated(lines, Nodes(_from_one(size), records), n, "euclid")
+
+
+def _capacitated(lines: Lines, nodes: Nodes, n: int, distance: str) -> Network:
+    return Network(
+        form=lines.form,
+        nodes=nodes,
+        default_distance=distance,
+        unweighted_cost=True,
+        default_n=n,
+        default_objective="cost",
+    )
+
+
+def _from_one(count: int) -> list[str]:
+    return [str(number) for number in range(1, count + 1)]

@@ -1,0 +1,80 @@
+"""GML. networkx refuses repeated labels and links, which most Topology Zoo files have."""
+
+import html
+import re
+from typing import Any
+
+from edgeplace.networks.building.network import Network, graph_network
+from edgeplace.networks.formats.labels import told_apart
+from edgeplace.networks.formats.several import pick_instance
+from edgeplace.networks.limits import check_limit
+from edgeplace.problem.errors import InputError
+
+Pairs = list[tuple[str, Any]]
+
+_TOKEN = re.compile(r'#[^\r\n]*|"[^"]*"|[\[\]"]|[^\s\[\]"]+')
+
+
+def read_gml(path: str, text: str, instance: int | None) -> Network:
+    graph = pick_instance(path, _blocks(_parse(path, text), "graph"), instance)
+    nodes = [(node.pop("id", None), node) for node in map(_attributes, _blocks(graph, "node"))]
+    links = [
+        (link.pop("source", None), link.pop("target", None), link)
+        for link in map(_attributes, _blocks(graph, "edge"))
+    ]
+    names = told_apart([node.get("label") for _, node in nodes], [key for key, _ in nodes])
+    return graph_network(path, "GML", nodes, links, ("directed", "1") in graph, names)
+
+
+def _blocks(pairs: Pairs, name: str) -> list[Pairs]:
+    return [value for key, value in pairs if key.lower() == name and isinstance(value, list)]
+
+
+def _attributes(pairs: Pairs) -> dict[str, Any]:
+    """A repeated key is a list, as networkx writes `pos`. Editors keep x and y in `graphics`."""
+    found: dict[str, Any] = {}
+    for key, value in pairs:
+        if isinstance(value, str):
+            if key not in found:
+                found[key] = value
+            elif isinstance(found[key], list):
+                found[key].append(value)
+            else:
+                found[key] = [found[key], value]
+    drawn = [pair for block in _blocks(pairs, "graphics") for pair in block]
+    return {key: value for key, value in drawn if key in ("x", "y")} | found
+
+
+def _parse(path: str, text: str) -> Pairs:
+    open_blocks: list[Pairs] = [[]]
+    key = None
+    for match in _TOKEN.finditer(text):
+        token = match[0]
+        if token[0] == "#":
+            continue
+        if key is None and token == "]" and len(open_blocks) > 1:
+            open_blocks.pop()
+        elif key is None and (token[0].isalpha() or token[0] == "_"):
+            key = token
+        elif key is None or token in ("]", '"'):
+            line = len(text[: match.end()].splitlines())
+            raise InputError(
+                f"{path}, line {line}: {token[:40]!r} is out of place in GML. "
+                "Check the quotes and brackets before it; the file may be cut off."
+            )
+        else:
+            value = [] if token == "[" else _text(token)
+            open_blocks[-1].append((key, value))
+            key = None
+            if isinstance(value, list):
+                check_limit(path, len(open_blocks), "levels of nesting")
+                open_blocks.append(value)
+    if key is not None or len(open_blocks) > 1:
+        raise InputError(f"{path} is cut off: it ends inside a GML block. Get the whole file.")
+    return open_blocks[0]
+
+
+def _text(token: str) -> str:
+    if token[0] != '"':
+        return token
+    return re.sub(r"&#?\w{1,32};", lambda entity: html.unescape(entity[0]), token[1:-1])

@@ -1,0 +1,33 @@
+"""Parsing JSON, with numbers kept as they were typed."""
+
+import json
+import re
+from itertools import accumulate
+from typing import Any
+
+from edgeplace.networks.limits import check_limit
+from edgeplace.problem.errors import InputError
+
+
+def is_json(text: str) -> bool:
+    return bool(re.match(r'\s*(\{\s*["}]|\[\s*([\[{"\]]|-?\d[^\]]*\]\s*$)|[\[{]\s*$)', text))
+
+
+def parse_json(path: str, text: str) -> Any:
+    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        found: dict[str, Any] = {}
+        for key, value in pairs:
+            if found.setdefault(key, value) != value:
+                raise InputError(f"{path}: the key {key!r} has two values. Keep one.")
+        return found
+
+    brackets = re.sub(r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?|[^\[\]{}"]+', "", text)
+    depths = accumulate(1 if bracket in "[{" else -1 for bracket in brackets)
+    check_limit(path, max(depths, default=0), "levels of nesting")
+    try:
+        return json.loads(text, parse_int=str, parse_float=str, object_pairs_hook=without_repeats)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"{path}, line {error.lineno}, column {error.colno}: this is not valid JSON "
+            f"({error.msg}). Mend it there; the file may be cut off."
+        ) from None

@@ -1,0 +1,67 @@
+"""Lines of numbers, as benchmark files have them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from edgeplace.networks.building.records import Field, Records
+from edgeplace.networks.limits import check_limit
+from edgeplace.problem.errors import InputError
+
+Line = tuple[int, list[str]]  # its number in the file, and its words
+
+
+def split_lines(path: str, text: str) -> list[Line]:
+    check_limit(path, text.count("\n"), "cells")
+    numbered = enumerate(map(str.split, text.splitlines()), start=1)
+    return [(number, words) for number, words in numbered if words]
+
+
+@dataclass
+class Lines:
+    """Takes a file's lines in turn."""
+
+    path: str
+    form: str
+    lines: Sequence[Line]
+    position: int = 0
+
+    def take(self, count: int, *names: str) -> Records:
+        """Return the next lines, each of which must have a value for each name."""
+        taken = self.lines[self.position : self.position + count]
+        self.position += count
+        layout = " ".join(names)
+        if len(taken) < count:
+            raise self.error(f"is cut off: it has {len(taken):,} of {count:,} lines {layout!r}")
+        for number, words in taken:
+            if len(words) != len(names):
+                raise self.error(f"has {' '.join(words)[:60]!r} in line {number}, not {layout!r}")
+
+        def column(index: int) -> Field:
+            return Field(
+                names[index],
+                [words[index] for _, words in taken],
+                lambda row: f"{self.path}, line {taken[row][0]}, column {index + 1}",
+            )
+
+        return Records(self.path, [column(index) for index in range(len(names))])
+
+    def counts(self, *names: str) -> list[int]:
+        """Return the next line as whole numbers."""
+        fields = self.take(1, *names).fields
+        return [whole(field) for field in fields]
+
+    def finish(self) -> None:
+        if self.position < len(self.lines):
+            raise self.error(f"should end before line {self.lines[self.position][0]}")
+
+    def error(self, problem: str) -> InputError:
+        return InputError(
+            f"{self.path}, read as {self.form}, {problem}. "
+            "Mend the file, or name another form with --format."
+        )
+
+
+def whole(field: Field) -> int:
+    value = field.amounts(f"number of {field.name}")
+    field.refuse(value % 1 != 0, f"number of {field.name}", "Give a whole number.")
+    return int(value[0])

@@ -1,0 +1,44 @@
+"""Node-link JSON, as networkx and D3 write it."""
+
+from typing import Any
+
+from edgeplace.networks.building.network import Network, graph_network
+from edgeplace.networks.formats.json_text import parse_json
+from edgeplace.networks.formats.labels import told_apart
+from edgeplace.problem.errors import InputError
+
+
+def read_node_link(path: str, text: str) -> Network:
+    document = parse_json(path, text)
+    found = document if isinstance(document, dict) else {}
+    link_lists = [found[key] for key in ("edges", "links") if key in found]
+    if not isinstance(found.get("nodes"), list) or len(link_lists) != 1:
+        raise InputError(
+            f'{path} is not node-link JSON. It needs a list "nodes", and a list "edges" or "links".'
+        )
+    nodes = [node if isinstance(node, dict) else {"id": node} for node in found["nodes"]]
+    links = link_lists[0]
+    if not isinstance(links, list) or not all(isinstance(link, dict) for link in links):
+        raise InputError(f'{path}: each link must be an object with a "source" and a "target".')
+    directed = str(found.get("directed", False)).lower()
+    if directed not in ("true", "false", "1", "0", "none"):
+        raise InputError(f'{path}: "directed" is {directed!r:.40}. Write true or false.')
+    ends = [
+        (_key(link.pop("source", None)), _key(link.pop("target", None)), link) for link in links
+    ]
+    keys, names = [_key(node.get("id")) for node in nodes], None
+    if all(key is None for key in keys):
+        # D3's nodes have only names, and its links refer to those or to positions.
+        names = [str(node.get("name", index)) for index, node in enumerate(nodes)]
+        by_name = {end for link in ends for end in link[:2]} <= set(names)
+        keys = [name if by_name else str(index) for index, name in enumerate(names)]
+        names = told_apart(names, keys)
+    keyed = list(zip(keys, nodes, strict=True))
+    return graph_network(path, "node-link JSON", keyed, ends, directed in ("true", "1"), names)
+
+
+def _key(value: Any) -> str | None:
+    """networkx writes a tuple, such as a node of a grid, as a list."""
+    if isinstance(value, list):
+        return f"({', '.join(map(str, value))})"
+    return None if value is None else str(value)

@@ -1,0 +1,50 @@
+"""Telling a file's format from its content."""
+
+import re
+from itertools import islice
+
+from edgeplace.networks.formats.json_text import is_json
+
+_GML = re.compile(
+    r'(?:\s++|#[^\r\n]*+|(?!graph\b)\w++[ \t]++(?:"[^"]*+"|[\d.]++))*+graph\s*\[', re.I
+)
+_XML = re.compile(r"\s*<(\?xml|!--|!DOCTYPE|(\w+:)?(graphml|network|gexf|html)\b)", re.I)
+
+
+def recognise(text: str) -> str:
+    """Return "xml", "table", or one of the names that --format takes."""
+    start = text[:20_000]
+    lines = "\n".join(start.splitlines())
+    if _XML.match(start):
+        return "xml"
+    if is_json(text):
+        return "json"
+    if _GML.match(start):
+        return "gml"
+    if re.search(r"^[ \t]*(\?SNDlib|NODES *\( *$)", lines, re.M):
+        return "sndlib"
+    if re.search(r"^[ \t]*(NODE_COORD_SECTION|EDGE_WEIGHT_TYPE *:|DIMENSION *:)", lines, re.M):
+        return "tsplib"
+    return _benchmark(lines, text) or "table"
+
+
+def _benchmark(start: str, text: str) -> str | None:
+    """Benchmark files are bare numbers, told apart by the lengths of their first lines."""
+    rows = list(islice(filter(None, map(str.split, start.splitlines())), 200))
+    if not rows or not all(re.fullmatch("[0-9]{1,15}", word) for word in rows[0]):
+        return None
+    widths = [len(row) for row in rows]
+    if widths[:4] == [1, 2, 3, 4] and rows[0] != ["0"]:  # a triangle of distances starts with 0
+        return "pmedcap"
+    if widths[:3] == [2, 3, 4]:
+        return "pmedcap"
+    if widths[:2] == [2, 4]:
+        return "lorena"
+    if widths[:2] == [3, 3]:
+        size, count, n = map(int, rows[0])
+        ends = [end for row in rows[1:-1] or rows[1:] for end in row[:2]]
+        within = all(re.fullmatch("[0-9]{1,15}", end) and 1 <= int(end) <= size for end in ends)
+        # The first line of a list of links would have to name a node beyond all the others.
+        if within and 1 <= n <= size and (count > size or len(text.split()) == 3 * count + 3):
+            return "pmed"
+    return None

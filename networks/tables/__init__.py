@@ -1,0 +1,1 @@
+"""The one table reader, and the networks that tables can hold."""

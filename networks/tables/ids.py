@@ -1,0 +1,26 @@
+"""Which column of a table names its nodes."""
+
+from edgeplace.networks.building.fields import ID, NODE_FIELDS, is_named, plain_name
+from edgeplace.networks.building.numbers import is_number
+from edgeplace.networks.building.records import Field, Records
+
+
+def id_fields(records: Records) -> list[Field]:
+    """Return the columns that may hold the ids, the likeliest first."""
+    named = [field for name in ID for field in records.matching([name])]
+    if not records.fields or is_named(records.fields[0].name, (*ID, *NODE_FIELDS)):
+        return named
+    first = records.fields[0]
+    if plain_name(first.name).endswith(" id") and _is_unique(first):
+        return sorted([first, *named], key=lambda field: not is_named(field.name, ["id"]))
+    is_text = not all(is_number(str(value)) for value in first.values)
+    is_whole = all(str(value).strip().isdigit() for value in first.values)
+    return [*named, first] if (is_text or is_whole) and _is_unique(first) else named
+
+
+def id_field(records: Records) -> Field | None:
+    return next(iter(id_fields(records)), None)
+
+
+def _is_unique(field: Field) -> bool:
+    return len(set(map(str, field.values))) == len(field.values)
