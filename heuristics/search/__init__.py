@@ -1,0 +1,1 @@
+"""`search`: our own method, which moves sites and assignments together."""

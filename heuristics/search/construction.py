@@ -1,0 +1,81 @@
+"""First placements, made without any search."""
+
+import numpy as np
+
+from edgeplace.problem.arrays import Flags, Ints
+from edgeplace.problem.placement import Placement
+from edgeplace.problem.scaled.problem import Scaled
+
+
+def nearest_placement(problem: Scaled, sites: Ints) -> Placement:
+    sites = np.sort(sites).astype(np.int64)
+    site_of = problem.metric.nearest(np.arange(problem.clients), sites, 1)[0][:, 0]
+    return with_hosts(problem, sites, site_of.astype(np.int64))
+
+
+def with_hosts(problem: Scaled, sites: Ints, site_of: Ints) -> Placement:
+    """Complete a placement by giving each server its own node."""
+    hosts = sites[problem.own_client[sites] >= 0]
+    site_of[problem.own_client[hosts]] = hosts
+    return Placement(np.sort(sites), site_of)
+
+
+def spread_sites(problem: Scaled, n: int, rng: np.random.Generator) -> Ints:
+    """Add to the fixed sites, each time near a client drawn in proportion to what it costs."""
+    sites = np.flatnonzero(problem.fixed).tolist()
+    is_open = problem.fixed.copy()
+    costs = problem.cost[sites].min(axis=0, initial=problem.cost_ceiling)
+    while len(sites) < n:
+        cumulative = (costs + 1e-9).cumsum()
+        near = problem.near[0][cumulative.searchsorted(rng.random() * cumulative[-1])]
+        sites.append(near[is_open[near].argmin()])
+        is_open[sites[-1]] = True
+        costs = np.minimum(costs, problem.cost[sites[-1]])
+    return np.array(sites, dtype=np.int64)
+
+
+def bisected_placement(
+    problem: Scaled, n: int, balance_loads: bool, rng: np.random.Generator
+) -> Placement:
+    """Halve the clients again and again along their longest direction. Needs no full matrix."""
+    everyone = np.arange(problem.clients)
+    home = problem.metric.nearest(everyone, np.arange(problem.sites), 1)[0][:, 0].astype(np.int64)
+    shares = problem.demand if balance_loads else np.sqrt(problem.cost_weights)
+    shares = shares + 1e-9 * (shares.mean() or 1.0)
+    is_open, site_of = np.zeros(problem.sites, bool), np.empty(problem.clients, np.int64)
+    groups = [(everyone, n)]
+    while groups:
+        clients, servers = groups.pop()
+        if servers == 1 or len(clients) == 1:
+            site_of[clients] = site = _central_site(problem, clients, home, is_open, rng)
+            is_open[site] = True
+            continue
+        ends, lengths = clients[:1], []
+        for _ in range(3):
+            lengths.append(problem.metric.between(clients, home[ends])[:, 0].clip(max=1e300))
+            ends = clients[[lengths[-1].argmax()]]
+        clients = clients[np.argsort(lengths[1] - lengths[2], kind="stable")]
+        cumulative, half = shares[clients].cumsum(), servers // 2
+        cut = 1 + np.abs(cumulative[:-1] - cumulative[-1] * half / servers).argmin()
+        groups += [(clients[:cut], half), (clients[cut:], servers - half)]
+    is_open[rng.permutation(np.flatnonzero(~is_open))[: n - is_open.sum()]] = True
+    for site in np.flatnonzero(problem.fixed & ~is_open):
+        distances = problem.metric.between(everyone, np.array([site]))[:, 0].clip(max=1e300)
+        replaced = site_of[np.where(problem.fixed[site_of], np.inf, distances).argmin()]
+        if problem.fixed[replaced]:
+            replaced = np.flatnonzero(is_open & ~problem.fixed)[0]
+        is_open[replaced], is_open[site] = False, True
+        site_of[site_of == replaced] = site
+    return with_hosts(problem, np.flatnonzero(is_open), site_of)
+
+
+def _central_site(
+    problem: Scaled, clients: Ints, home: Ints, is_open: Flags, rng: np.random.Generator
+) -> int:
+    candidates = np.unique(home[clients])
+    candidates = candidates[~is_open[candidates]]
+    if not len(candidates):
+        return int(problem.metric.nearest(clients[:1], np.flatnonzero(~is_open), 1)[0][0, 0])
+    candidates, sample = rng.permutation(candidates)[:24], rng.permutation(clients)[:500]
+    distances = problem.metric.between(sample, candidates).clip(max=1e100)
+    return int(candidates[(problem.cost_weights[sample] @ distances).argmin()])

@@ -1,0 +1,234 @@
+"""Iterated swap search for the cheapest sites when every client takes its nearest one.
+
+The saving of opening k and closing the server in slot s is `gain[k] - loss[s] + extra[k, s]`
+(Resende and Werneck, 2007). A swap changes these tables only through the clients near it.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from edgeplace.heuristics.search.chance import Seed, below, new_seed, uniform
+from edgeplace.problem.arrays import Flags, Floats, Ints
+from edgeplace.problem.placement import Placement
+from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.compiled import inner, kernel
+from edgeplace.problem.scaled.problem import Scaled
+
+_JOURNAL = 200  # swaps in one kick and its descent
+
+
+class State(NamedTuple):
+    cost: Floats
+    near_site: Ints
+    near_cost: Floats
+    fixed: Flags
+    unserved: float  # the cost of a client with no site in reach
+    seed: Seed
+    site_in: Ints  # per slot
+    best_sites: Ints
+    slot_of: Ints  # per site; -1 if closed
+    first: Ints  # per client: the slots of its two nearest sites, and their costs
+    second: Ints
+    first_cost: Floats
+    second_cost: Floats
+    gain: Floats
+    loss: Floats
+    extra: Floats
+    changed: Flags  # per site: whether its saving may have risen
+    affected: Ints
+    journal: Ints
+    totals: Floats  # the current cost, and the best
+
+
+class Interchange:
+    def __init__(self, problem: Scaled, sites: Ints, rng: np.random.Generator) -> None:
+        clients, n = problem.clients, len(sites)
+        self._problem = problem
+        self._state = State(
+            problem.cost,
+            *problem.near,
+            problem.fixed,
+            problem.cost_ceiling,
+            new_seed(rng),
+            *np.zeros((2, n), np.int64),
+            np.empty(problem.sites, np.int64),
+            *np.zeros((2, clients), np.int64),
+            *np.zeros((2, clients)),
+            np.zeros(problem.sites),
+            np.zeros(n),
+            np.zeros((problem.sites, n)),
+            np.ones(problem.sites, bool),
+            np.empty(clients, np.int64),
+            np.empty((_JOURNAL, 2), np.int64),
+            np.array([0.0, np.inf]),
+        )
+        swap_work = 20 * clients * problem.sites // n**2 + 3 * clients + problem.sites
+        self._swaps_per_slice = max(1, 20_000_000 // swap_work)
+        self.restart(sites)
+
+    def restart(self, sites: Ints) -> None:
+        """Move to other sites. The best so far is kept."""
+        state = self._state
+        state.site_in[:] = sites
+        state.slot_of[:] = -1
+        state.slot_of[sites] = np.arange(len(sites))
+        state.gain[:] = state.extra[:] = state.totals[0] = 0.0
+        state.loss[:] = np.where(state.fixed[sites], np.inf, 0.0)
+        state.changed[:] = True
+        _enter_all(state)
+
+    def run(self, kicks: int, budget: Budget) -> Placement:
+        """Descend to a local optimum, then leave it `kicks` times. Return the best so far."""
+        state, swaps = self._state, self._swaps_per_slice
+        while _search(state, swaps, 0) and not budget.expired:
+            pass
+        while kicks > 0 and not budget.expired:
+            _search(state, 0, min(kicks, max(1, swaps // 8)))
+            kicks -= max(1, swaps // 8)
+        return self._placement(np.sort(state.best_sites))
+
+    def _placement(self, sites: Ints) -> Placement:
+        problem = self._problem
+        site_of = sites[problem.cost[sites].argmin(axis=0)]
+        costless = np.flatnonzero(problem.cost_weights == 0)
+        site_of[costless] = sites[problem.metric.between(costless, sites).argmin(axis=1)]
+        hosts = sites[problem.own_client[sites] >= 0]
+        site_of[problem.own_client[hosts]] = hosts
+        return Placement(sites, site_of)
+
+
+@inner
+def _locate(state: State, client: int) -> None:
+    state.first[client] = state.second[client] = -1
+    state.first_cost[client] = state.second_cost[client] = state.unserved
+    for rank in range(state.near_site.shape[1]):
+        slot = state.slot_of[state.near_site[client, rank]]
+        if slot >= 0:
+            cost = min(state.near_cost[client, rank], state.unserved)
+            if state.first[client] >= 0:
+                state.second[client], state.second_cost[client] = slot, cost
+                return
+            state.first[client], state.first_cost[client] = slot, cost
+
+
+@inner
+def _count(state: State, client: int, sign: float) -> None:
+    """Add a client's terms to the tables, or take them out."""
+    slot, first, second = state.first[client], state.first_cost[client], state.second_cost[client]
+    state.totals[0] += sign * first
+    state.loss[slot] += sign * (second - first)
+    for rank in range(state.near_site.shape[1]):
+        site, cost = state.near_site[client, rank], state.near_cost[client, rank]
+        if cost >= second:
+            return
+        state.gain[site] += sign * max(first - cost, 0.0)
+        state.extra[site, slot] += sign * (second - max(cost, first))
+        state.changed[site] = True
+
+
+@kernel
+def _enter_all(state: State) -> None:
+    for client in range(len(state.first)):
+        _locate(state, client)
+        _count(state, client, 1.0)
+    _remember(state)
+
+
+@inner
+def _remember(state: State) -> None:
+    if state.totals[0] < state.totals[1]:
+        state.totals[1] = state.totals[0]
+        for slot in range(len(state.site_in)):
+            state.best_sites[slot] = state.site_in[slot]
+
+
+@inner
+def _swap(state: State, site: int, slot: int) -> None:
+    count = 0
+    for client in range(len(state.first)):
+        state.affected[count] = client
+        count += (
+            (state.first[client] == slot)
+            | (state.second[client] == slot)
+            | (state.cost[site, client] < state.second_cost[client])
+        )
+    state.slot_of[state.site_in[slot]] = -1
+    state.site_in[slot], state.slot_of[site] = site, slot
+    for index in range(count):
+        _count(state, state.affected[index], -1.0)
+        _locate(state, state.affected[index])
+        _count(state, state.affected[index], 1.0)
+
+
+@inner
+def _best_swap(state: State, barred_site: int) -> tuple[int, int]:
+    """Return the best saving swap, or (-1, -1)."""
+    best, best_site, best_slot = 1e-11 * state.totals[0] + 1e-14 * state.unserved, -1, -1
+    idlest = 0
+    for slot in range(len(state.loss)):
+        if state.loss[slot] < state.loss[idlest]:
+            idlest = slot
+    for site in range(len(state.gain)):
+        if state.slot_of[site] >= 0 or site == barred_site:
+            continue
+        saving, chosen = -state.loss[idlest], idlest
+        if state.changed[site]:
+            for slot in range(len(state.loss)):
+                if state.extra[site, slot] - state.loss[slot] > saving:
+                    saving, chosen = state.extra[site, slot] - state.loss[slot], slot
+            state.changed[site] = saving + state.gain[site] > 0
+        if saving + state.gain[site] > best:
+            best, best_site, best_slot = saving + state.gain[site], site, chosen
+    return best_site, best_slot
+
+
+@inner
+def _kick(state: State) -> None:
+    """Make a few random swaps near one client and descend; undo it all if that ends too dear."""
+    seed, slots, sites = state.seed, len(state.site_in), len(state.slot_of)
+    before, done, barred = state.totals[0], 0, -1
+    focus, span = below(seed, len(state.first)), min(sites, 4 * sites // slots + 2)
+    random_swaps = 1 + below(seed, 3)
+    for step in range(_JOURNAL):
+        if step < random_swaps:
+            site = np.int64(state.near_site[focus, below(seed, span)])
+            slot = below(seed, slots)
+            if uniform(seed) < 0.7:
+                slot = max(0, state.second[focus] if uniform(seed) < 0.5 else state.first[focus])
+            if state.slot_of[site] >= 0 or state.fixed[state.site_in[slot]]:
+                continue
+            barred = state.site_in[slot]
+        else:
+            site, slot = _best_swap(state, barred)
+            barred = -1
+            if site < 0 and step > random_swaps:
+                break
+        if site >= 0:
+            state.journal[done, 0], state.journal[done, 1] = state.site_in[slot], slot
+            done += 1
+            _swap(state, site, slot)
+    _remember(state)
+    temperature = 0.003 * state.totals[1] / slots
+    if state.totals[0] > before - temperature * math.log(1 - uniform(seed)):
+        for index in range(done - 1, -1, -1):
+            _swap(state, state.journal[index, 0], state.journal[index, 1])
+
+
+@kernel
+def _search(state: State, swaps: int, kicks: int) -> bool:
+    """Make up to `swaps` saving swaps, then the kicks. Return whether more swaps may save."""
+    saving = False
+    for _ in range(swaps):
+        before = state.totals[0]
+        site, slot = _best_swap(state, np.int64(-1))
+        if site >= 0:
+            _swap(state, site, slot)
+        saving = state.totals[0] < before
+        if not saving:
+            break
+    _remember(state)
+    for _ in range(kicks):
+        _kick(state)
+    return saving

@@ -1,0 +1,79 @@
+"""Improving a large placement a few neighbouring clusters at a time."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from edgeplace.problem.arrays import Ints
+from edgeplace.problem.placement import Placement
+from edgeplace.problem.scaled.problem import Scaled
+
+_MOST_PAIRS = 600_000
+
+Improver = Callable[[Scaled, Placement], Placement]
+
+
+def score(problem: Scaled, placement: Placement, cap: float) -> tuple[int, float, float]:
+    """Return the clients out of reach, the overload and the cost: lower is better."""
+    costs = problem.costs_of(placement)
+    reached = np.isfinite(costs)
+    overload = (problem.loads_of(placement) - problem.caps(cap)).clip(min=0).sum()
+    return int((~reached).sum()), float(overload), float(costs[reached].sum())
+
+
+class Regions:
+    """A placement under repair. It never gets worse by `score`."""
+
+    def __init__(
+        self, problem: Scaled, start: Placement, cap: float, rng: np.random.Generator
+    ) -> None:
+        self._problem, self._cap, self._rng = problem, cap, rng
+        self._sites, self._site_of = start.sites.copy(), start.site_of.copy()
+        self._costs = problem.costs_of(start)
+        self._visits = np.zeros(problem.clients)
+
+    @property
+    def placement(self) -> Placement:
+        return Placement(np.sort(self._sites), self._site_of.copy())
+
+    def improve(self, clusters: int, two_places: bool, improver: Improver) -> None:
+        """Solve some clusters anew. From two places, so that a server can move far."""
+        problem = self._problem
+        broken = np.isinf(self._costs)
+        broken |= (problem.loads_of(self.placement) > problem.caps(self._cap))[self._site_of]
+        urgency = self._rng.random(problem.clients) - self._visits + 1e9 * broken
+        opened = self._around(int(urgency.argmax()), clusters)
+        self._visits[self._site_of == opened[0]] += 1
+        if two_places or (broken.any() and self._rng.random() < 0.5):
+            elsewhere = self._around(int(self._rng.integers(problem.clients)), clusters)
+            opened = np.concatenate([opened[: clusters // 2 + 1], elsewhere[: clusters // 2 + 1]])
+        opened = np.unique(opened)
+        clients = np.flatnonzero(np.isin(self._site_of, opened))
+        sites = np.union1d(opened, self._closed_sites(clients, opened))
+        part = problem.restrict(clients, sites)
+        before = Placement(sites.searchsorted(opened), sites.searchsorted(self._site_of[clients]))
+        after = improver(part, before)
+        if score(part, after, self._cap) <= score(part, before, self._cap):
+            self._sites[np.isin(self._sites, opened)] = sites[after.sites]
+            self._site_of[clients] = sites[after.site_of]
+            self._costs[clients] = part.costs_of(after)
+
+    def _around(self, client: int, count: int) -> Ints:
+        """Return the client's server, then the servers nearest to it."""
+        count = min(count, len(self._sites))
+        near = self._problem.metric.nearest(np.array([client]), self._sites, count)[0][0]
+        own = self._site_of[client]
+        return np.concatenate([[own], near[near != own][: count - 1]])
+
+    def _closed_sites(self, clients: Ints, opened: Ints) -> Ints:
+        """Return the sites that the region may open without touching a client outside it."""
+        problem = self._problem
+        closed = np.ones(problem.sites, bool)
+        closed[self._sites] = False
+        sites = np.flatnonzero(closed & np.isin(problem.own_client, clients))
+        separate = np.flatnonzero(closed & (problem.own_client < 0))
+        if len(separate):
+            count = min(len(separate), 2 + 2 * problem.sites // problem.clients)
+            sites = np.union1d(sites, problem.metric.nearest(clients, separate, count)[0])
+        most = max(4 * len(opened), _MOST_PAIRS // len(clients))
+        return sites if len(sites) <= most else self._rng.permutation(sites)[:most]

@@ -1,0 +1,1 @@
+"""An instance in the units and arrays that the solvers work with."""

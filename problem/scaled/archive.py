@@ -1,0 +1,66 @@
+"""The best placements known for one N: none is both dearer and more loaded than another."""
+
+import math
+import threading
+from bisect import bisect_right
+from dataclasses import dataclass
+
+from edgeplace.problem.objectives import Objective
+from edgeplace.problem.placement import Placement
+from edgeplace.problem.scaled.problem import Scaled
+
+
+@dataclass(frozen=True)
+class Point:
+    load: float
+    cost: float
+    placement: Placement
+
+
+class Archive:
+    def __init__(self, problem: Scaled, n: int) -> None:
+        self.problem = problem
+        self.n = n
+        self.points: list[Point] = []  # by rising load; replaced whole, so threads may read it
+        self._lock = threading.Lock()
+
+    def offer(self, placement: Placement) -> Point | None:
+        """Keep a placement unless it is dominated. Return its point if it breaks no limit."""
+        problem, sites = self.problem, placement.sites
+        loads, cost = problem.loads_of(placement), float(problem.costs_of(placement).sum())
+        hosts = sites[problem.own_client[sites] >= 0]
+        if (
+            math.isinf(cost)
+            or len(sites) != self.n
+            or (loads > problem.capacity).any()
+            or problem.fixed[sites].sum() < problem.fixed.sum()
+            or (placement.site_of[problem.own_client[hosts]] != hosts).any()
+        ):
+            return None
+        point = Point(float(loads.max()), cost, placement)
+        with self._lock:
+            if cost < self.cost_under(point.load):
+                kept = [old for old in self.points if old.load < point.load or old.cost < cost]
+                self.points = sorted([*kept, point], key=lambda kept_point: kept_point.load)
+        return point
+
+    def under(self, cap: float) -> Point | None:
+        """Return the cheapest placement with a load of at most `cap`."""
+        points = self.points
+        count = bisect_right(points, cap, key=lambda point: point.load)
+        return points[count - 1] if count else None
+
+    def cost_under(self, cap: float) -> float:
+        point = self.under(cap)
+        return math.inf if point is None else point.cost
+
+    def value(self, objective: Objective, cost: float, load: float) -> float:
+        return objective.value(cost * self.problem.cost_unit, load * self.problem.load_unit)
+
+    def best(self, objective: Objective) -> Point | None:
+        """Return the best placement; of equals, the cheapest."""
+        return min(
+            reversed(self.points),
+            key=lambda point: self.value(objective, point.cost, point.load),
+            default=None,
+        )

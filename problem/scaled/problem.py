@@ -1,0 +1,187 @@
+"""An instance with whole-number demands and, where it can have them, whole-number costs.
+
+Sums of loads are then exact, and a bound within one unit of a placement proves it optimal.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from edgeplace.problem.arrays import Flags, Floats, Ints
+from edgeplace.problem.checker import allowed_distance, allowed_loads
+from edgeplace.problem.instance import Instance
+from edgeplace.problem.metrics.base import DENSE_PAIRS, Metric, chunks, largest_finite
+from edgeplace.problem.metrics.matrix import MatrixMetric
+from edgeplace.problem.placement import TIE, Placement
+from edgeplace.problem.scaled.units import common_unit
+
+
+@dataclass(frozen=True, eq=False)
+class Scaled:
+    metric: Metric
+    reach: float  # the largest distance that a client may use
+    cost_weights: Floats  # times a distance: a cost, in cost units
+    demand: Floats  # whole numbers of load units
+    capacity: Floats  # likewise, and at most the total demand
+    own_client: Ints
+    fixed: Flags
+    cost_unit: float
+    load_unit: float
+    whole_costs: bool
+    whole_loads: bool  # False: the demands were rounded down, to about 15 digits
+
+    @property
+    def clients(self) -> int:
+        return self.metric.shape[0]
+
+    @property
+    def sites(self) -> int:
+        return self.metric.shape[1]
+
+    @cached_property
+    def total_demand(self) -> float:
+        return float(self.demand.sum())
+
+    @cached_property
+    def own_demand(self) -> Floats:
+        return np.where(self.own_client >= 0, self.demand[self.own_client], 0.0)
+
+    def to_costs(self, distances: Floats, cost_weights: Floats) -> Floats:
+        """Return costs in cost units; inf where a distance is out of reach."""
+        with np.errstate(invalid="ignore"):
+            costs = distances * cost_weights
+        if self.whole_costs:
+            np.rint(costs, out=costs)
+        costs[distances > self.reach] = np.inf
+        return costs
+
+    @cached_property
+    def cost(self) -> Floats:
+        """The whole cost matrix, sites by clients."""
+        return self.to_costs(np.ascontiguousarray(self.metric.matrix.T), self.cost_weights)
+
+    @cached_property
+    def near(self) -> tuple[Ints, Floats]:
+        """Each client's sites, nearest first, and their costs. All sites if the metric is dense."""
+        count = min(self.sites, max(2, DENSE_PAIRS // self.clients))
+        return self.nearest(count)
+
+    def nearest(self, count: int) -> tuple[Ints, Floats]:
+        sites = np.empty((self.clients, count), np.int32)
+        costs = np.empty(sites.shape)
+        for rows in chunks(np.arange(self.clients), count):
+            sites[rows], distances = self.metric.nearest(rows, np.arange(self.sites), count)
+            costs[rows] = self.to_costs(distances, self.cost_weights[rows, None])
+        return sites, costs
+
+    @cached_property
+    def cost_ceiling(self) -> float:
+        """More than any placement costs."""
+        return 1.0 + 1.001 * min(self.reach, self.metric.diameter) * self.cost_weights.sum()
+
+    @cached_property
+    def all_in_reach(self) -> bool:
+        return self.metric.is_dense and bool(self.metric.matrix.max() <= self.reach)
+
+    @cached_property
+    def hosts_are_nearest(self) -> bool:
+        """Whether serving each client at its nearest open site lets every server keep its node."""
+        hosts = np.flatnonzero(self.own_client >= 0)
+        if not isinstance(self.metric, MatrixMetric):
+            return True
+        matrix, own = self.metric.matrix, self.own_client[hosts]
+        return bool((matrix[own, hosts] <= matrix.min(axis=1)[own]).all())
+
+    def caps(self, cap: float) -> Floats:
+        """Return what each site may carry under a common cap."""
+        return np.minimum(self.capacity, cap)
+
+    def is_free(self, cap: float) -> bool:
+        """Whether, under this cap, every client can simply go to its nearest open site."""
+        return min(cap, self.capacity.min()) >= self.total_demand and self.hosts_are_nearest
+
+    def costs_of(self, placement: Placement) -> Floats:
+        return self.to_costs(self.metric.along(placement.site_of), self.cost_weights)
+
+    def loads_of(self, placement: Placement) -> Floats:
+        """Return the load of every site, open or not."""
+        return np.bincount(placement.site_of, self.demand, self.sites).astype(np.float64)
+
+    def cheaper_than(self, cost: float) -> float:
+        """Return a cost such that all placements that count as cheaper cost at most that."""
+        if math.isinf(cost):
+            return self.cost_ceiling
+        if self.whole_costs:
+            return math.ceil(cost * (1 - 1e-13)) - 1.0
+        return cost * (1 - TIE) if cost > 0 else -1.0
+
+    def dearer_than(self, cost: float) -> float:
+        """Return the least that a placement can cost if it costs more than `cost`."""
+        return math.floor(cost) + 1.0 if self.whole_costs else max(cost, 0.0)
+
+    def round_up(self, bound: float) -> float:
+        """Turn a bound computed in floating point into one on the costs that can occur."""
+        if self.whole_costs and math.isfinite(bound):
+            bound = math.ceil(bound - slack(bound))
+        return max(float(bound), 0.0)
+
+    def lighter_than(self, load: float) -> float:
+        """Return the largest load that counts as lower."""
+        return load - 1.0 if self.whole_loads else min(load - 1.0, math.floor(load * (1 - TIE)))
+
+    def restrict(self, clients: Ints, sites: Ints) -> "Scaled":
+        """Return the problem on some clients, and on sites whose own nodes are among them."""
+        position = np.full(self.clients + 1, -1)
+        position[clients] = np.arange(len(clients))
+        return replace(
+            self,
+            metric=MatrixMetric(self.metric.between(clients, sites)),
+            cost_weights=self.cost_weights[clients],
+            demand=self.demand[clients],
+            capacity=self.capacity[sites],
+            own_client=position[self.own_client[sites]],
+            fixed=self.fixed[sites],
+        )
+
+
+def slack(cost: float) -> float:
+    """Return more than rounding can add to a bound of this size, and far less than a unit."""
+    return 1e-6 + 1e-11 * abs(cost)
+
+
+def scale(instance: Instance) -> Scaled:
+    total = math.fsum(instance.weights)
+    load_unit = common_unit(instance.weights)
+    whole_loads = load_unit is not None and total < 2**52 * load_unit
+    if load_unit is None or not whole_loads:
+        load_unit = 2.0 ** (math.ceil(math.log2(total)) - 52)
+    demand = (np.rint if whole_loads else np.floor)(instance.weights / load_unit)
+    capacity = np.floor(np.minimum(allowed_loads(instance) / load_unit, demand.sum()))
+    cost_unit, whole_costs = _cost_unit(instance)
+    return Scaled(
+        metric=instance.metric,
+        reach=allowed_distance(instance),
+        cost_weights=instance.cost_weights / cost_unit,
+        demand=demand,
+        capacity=capacity,
+        own_client=np.array(instance.own_client),
+        fixed=np.array(instance.fixed),
+        cost_unit=cost_unit,
+        load_unit=load_unit,
+        whole_costs=whole_costs,
+        whole_loads=whole_loads,
+    )
+
+
+def _cost_unit(instance: Instance) -> tuple[float, bool]:
+    """Return the unit of cost, and whether every cost is a whole number of them."""
+    weight, metric = math.fsum(instance.cost_weights), instance.metric
+    weight_unit = common_unit(instance.cost_weights)
+    if metric.is_dense and weight_unit and (distance_unit := common_unit(metric.matrix)):
+        unit = weight_unit * distance_unit
+        if weight * largest_finite(metric.matrix) <= 1e11 * unit:
+            return unit, True
+    # Solvers' absolute tolerances then fall far below the relative 1e-9 that counts as equal.
+    return (weight * metric.diameter * 1e-9 or 1.0), False
