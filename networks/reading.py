@@ -69,7 +69,8 @@ def read(
         found = with_node_table(found, node_table)
     if sites is not None:
         site_table = read_nodes(path_text(sites), options, "sites")
-        found = replace(found, sites=site_table.nodes(prefix="s"))
+        known = found.matrix.columns if found.matrix else found.nodes.ids if found.links else ()
+        found = replace(found, sites=site_table.nodes(prefix="s", known=known))
     if directed:
         if found.form != "link table" or found.links is None:
             raise InputError(f"--directed is for link tables, and {given} is none. Leave it out.")

@@ -77,7 +77,7 @@ def assemble(kind: type[AnyInstance], network: Network, choices: Choices) -> Any
         default_n=network.default_n,
         default_objective=network.default_objective,
         layout=Layout(
-            clients=coordinates.points[clients, :2] if coordinates else None,
+            clients=coordinates.points[clients] if coordinates else None,
             sites=_site_points(possible, coordinates, sites),
             links=links,
             geographic=bool(coordinates and coordinates.geographic),
@@ -127,11 +127,11 @@ def _links_among(network: Network, is_client: Flags, client_of: Ints) -> Ints | 
 
 def _site_points(possible: _Sites, clients: Coordinates | None, sites: Ints) -> Floats | None:
     if possible.coordinates:
-        return possible.coordinates.points[sites, :2]
+        return possible.coordinates.points[sites]
     if clients is None:
         return None
     node = possible.node[sites]
-    return np.where(node[:, None] >= 0, clients.points[node, :2], np.nan)
+    return np.where(node[:, None] >= 0, clients.points[node], np.nan)
 
 
 def _sizes(network: Network, clients: int, links: Ints | None, sites: int, fixed: int) -> str:

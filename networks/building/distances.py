@@ -46,7 +46,7 @@ def between_points(
     network.warnings.extend(stray_warnings(start.points, network.nodes.ids, start.geographic))
     if sites and network.sites:
         end = complete(sites, network.sites)
-        if (start.geographic, len(start.axes)) != (end.geographic, len(end.axes)):
+        if start.geographic != end.geographic:
             raise InputError(
                 f"{network.origin} and {network.sites.records.origin} have different kinds of "
                 "coordinates. Give both latitude and longitude, or both x and y."

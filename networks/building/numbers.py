@@ -110,17 +110,19 @@ def _decimal_mark(
 ) -> str:
     if shown := _marks_shown(values, enough=1):
         return next(iter(shown))
-    texts = [_tidy(text) for text in _texts(values)]
-    doubtful = [text for text in texts if _EITHER_WAY.fullmatch(text)]
+    marked = (_tidy(text) for text in _texts(values) if "." in text or "," in text)
+    doubtful = [text for text in marked if _EITHER_WAY.fullmatch(text)]
     if not doubtful:
         return "."
     mark = doubtful[0][-4]
-    if small or (mark == "." and notation.separator == ","):
+    if small:
+        return mark
+    if mark == "." and notation.separator == "," and notation.mark_elsewhere != ",":
         return mark
     if notation.mark_elsewhere:
         return notation.mark_elsewhere
     # Beside whole numbers, as in 850 and 1.200, a point may well set off thousands.
-    beside_whole = any(text.isdigit() and text != "0" for text in texts)
+    beside_whole = any(text.isdigit() and text != "0" for text in _texts(values))
     if mark == "." and notation.separator != ";" and not beside_whole:
         return mark
     index = next(i for i, value in enumerate(values) if _tidy(str(value)) == doubtful[0])

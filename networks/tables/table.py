@@ -1,23 +1,194 @@
 """The one table reader: any text table or workbook, as rows of cells."""
 
-from dataclasses import dataclass, field
-from typing import Any
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
 
+from edgeplace.networks.building.numbers import Notation, StoredNumber
+from edgeplace.networks.building.records import Field, Records
 from edgeplace.networks.sources.files import decode, read_bytes
+from edgeplace.networks.tables.delimited import SEPARATORS, split_rows
+from edgeplace.problem.errors import InputError, counted, unknown_choice
+
+_DECIMAL_MARKS = {"point": ".", "comma": ","}
+MOST_TITLE_ROWS = 100
 
 
-@dataclass(frozen=True)
+@dataclass
 class TableOptions:
+    """The user's word on what a file may leave open, and the warnings that reading gives."""
+
     encoding: str | None = None
     separator: str | None = None
     decimal: str | None = None
     sheet: str | None = None
     warnings: list[str] = field(default_factory=list)
 
+    def __post_init__(self) -> None:
+        self.separator = _mark("separator", self.separator, SEPARATORS)
+        self.decimal = _mark("decimal mark", self.decimal, _DECIMAL_MARKS)
+
+
+def _mark(kind: str, given: str | None, marks: dict[str, str]) -> str | None:
+    if given is None or given in marks.values():
+        return given
+    if str(given).lower() not in marks:
+        raise unknown_choice(kind, given, marks)
+    return marks[given.lower()]
+
+
+@dataclass(frozen=True)
+class Table:
+    """The rows that hold something, without their trailing empty cells. Cells are as typed."""
+
+    origin: str
+    rows: Sequence[Sequence[str]]
+    row_numbers: Sequence[int]
+    first_column: int
+    separator: str  # empty for a workbook
+    options: TableOptions
+
+    @property
+    def usual_width(self) -> int:
+        """The commonest number of cells in a row; of equally common ones, the latest."""
+        widths = Counter(map(len, reversed(self.rows[: 10 * MOST_TITLE_ROWS])))
+        return widths.most_common(1)[0][0] if widths else 0
+
+    @property
+    def notation(self) -> Notation:
+        return Notation(self.options.decimal, self.separator, self.rows)
+
+    def where(self, row: int, column: int | None = None, name: str = "") -> str:
+        place = f"{self.origin}, row {self.row_numbers[row]}"
+        if column is None:
+            return place
+        return f"{place}, column {self.first_column + column}" + (f" ({name})" if name else "")
+
+    def column(self, index: int) -> list[str]:
+        return [trimmed(row[index]) if index < len(row) else "" for row in self.rows]
+
+    def heading(self, row: int) -> list[str]:
+        """Return a row as column names. Between spaces, a unit in brackets stays with its name."""
+        cells = [cell.strip() for cell in self.rows[row]]
+        if self.separator != " ":
+            return cells
+        names: list[str] = []
+        for cell in cells[1:] if cells[0] in ("#", "%") else cells:
+            if names and (cell.startswith(("(", "[")) or re.search(r"[(\[][^)\]]*$", names[-1])):
+                names[-1] += f" {cell}"
+            else:
+                names.append(cell)
+        return names
+
+    def after(self, row: int) -> "Table":
+        return replace(self, rows=self.rows[row + 1 :], row_numbers=self.row_numbers[row + 1 :])
+
+    def body(
+        self, start: int, has_header: bool, is_id: Callable[[str], bool] = lambda _: False
+    ) -> "Table":
+        """Return the data from row `start` on, and warn of the titles and comments left out."""
+        header = self.rows[start] if has_header else None
+        kept, skipped = [], list(range(start))
+        for index in range(start + has_header, len(self.rows)):
+            row = self.rows[index]
+            is_repeat = row == header and len(row) > 1
+            is_noise = (is_repeat or is_comment(row)) and not is_id(row[0])
+            (skipped if is_noise else kept).append(index)
+        if skipped:
+            numbers = ", ".join(str(self.row_numbers[index]) for index in skipped[:10])
+            self.options.warnings.append(
+                f"{self.origin}: skipped {counted(len(skipped), 'row')} of titles or comments "
+                f"(row {numbers}{', ...' * (len(skipped) > 10)}), starting with "
+                f"{' '.join(self.rows[skipped[0]]).strip()[:60]!r}."
+            )
+        if not kept:
+            raise InputError(f"{self.origin} has no rows of data. Is it cut off?")
+        return replace(
+            self,
+            rows=[self.rows[index] for index in kept],
+            row_numbers=[self.row_numbers[index] for index in kept],
+        )
+
+    def check_width(self, width: int, exact: bool = False) -> None:
+        """Between spaces, a missing cell would move the others into the wrong columns."""
+        least = width if exact or self.separator == " " else 0
+        for index, row in enumerate(self.rows):
+            if len(row) > width:
+                raise InputError(
+                    f"{self.where(index, width)}: the row has {len(row)} cells, but the table has "
+                    f"{counted(width, 'column')}. Name each column, and put quotes around a cell "
+                    f"that holds the separator {self.separator or ','!r}."
+                )
+            if len(row) < least:
+                raise InputError(
+                    f"{self.where(index, len(row))}: the row ends after {len(row)} of {width} "
+                    "cells. Fill in every cell; the file may be cut off."
+                )
+
+    def records(self, names: Sequence[str]) -> Records:
+        """Return the rows, which must all be data, as fields with these names."""
+        self.check_width(len(names))
+        notation = self.notation
+        fields = [
+            Field(name, self.column(index), partial(self.where, column=index, name=name), notation)
+            for index, name in enumerate(names)
+        ]
+        return Records(self.origin, fields)
+
+
+def trimmed(cell: str) -> str:
+    return cell if isinstance(cell, StoredNumber) else cell.strip()
+
+
+def is_comment(row: Sequence[str]) -> bool:
+    """'#1' may well be an id, so a comment has a space after its mark, or nothing beside it."""
+    first = row[0].lstrip()
+    return first.startswith("#") and (len(row) == 1 or first.lstrip("#")[:1] in ("", " "))
+
 
 def load(path: str, options: TableOptions) -> str | bytes:
-    return decode(path, read_bytes(path), options.encoding, options.warnings)
+    """Return a file's text, or the bytes of a workbook."""
+    data = read_bytes(path)
+    if data.startswith(b"PK\x03\x04"):
+        return data
+    return decode(path, data, options.encoding, options.warnings)
 
 
-def parse_table(*_: Any) -> Any:
-    raise NotImplementedError
+def parse_table(
+    path: str, content: str | bytes, options: TableOptions, usual_sheets: Sequence[str] = ()
+) -> Table:
+    if isinstance(content, bytes):
+        from edgeplace.networks.tables.workbook import read_sheet
+
+        rows, origin = read_sheet(path, content, options.sheet, usual_sheets, options.warnings)
+        separator = ""
+    else:
+        (rows, separator), origin = split_rows(path, content, options.separator), path
+        _check_last_row(path, content, rows)
+    for row in rows:
+        while row and not row[-1].strip():
+            row.pop()
+    numbers = [number for number, row in enumerate(rows, start=1) if row]
+    rows = [row for row in rows if row]
+    if not rows:
+        raise InputError(f"{origin} is empty: no cell holds anything. Was it saved?")
+    margin = 0
+    while not any(row[margin].strip() for row in rows):
+        margin += 1
+    if margin:
+        rows = [row[margin:] for row in rows]
+    return Table(origin, rows, numbers, margin + 1, separator, options)
+
+
+def _check_last_row(path: str, text: str, rows: list[list[str]]) -> None:
+    """A short last row with no line end, under full ones, is the mark of a broken copy."""
+    before = {len(row) for row in rows[-51:-1]}
+    if len(rows) < 3 or text[-1] in "\r\n" or len(before) > 1:
+        return
+    if "".join(rows[-1]).strip() and len(rows[-1]) < min(before) and not is_comment(rows[-1]):
+        raise InputError(
+            f"{path} looks cut off: its last row, {len(rows)}, has {len(rows[-1])} of "
+            f"{min(before)} cells. Get the whole file, or complete the row."
+        )

@@ -1,0 +1,163 @@
+"""Reading a placement: a `solve` document, a table of nodes and their sites, or a list of sites."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from edgeplace.networks.building.fields import is_named
+from edgeplace.networks.building.network import unique_ids
+from edgeplace.networks.building.records import Field
+from edgeplace.networks.formats.json_text import is_json, parse_json
+from edgeplace.networks.sources.files import path_text
+from edgeplace.networks.tables.escaping import unescape_cell
+from edgeplace.networks.tables.table import MOST_TITLE_ROWS, Table, TableOptions, load, parse_table
+from edgeplace.problem.errors import InputError
+from edgeplace.problem.instance import Instance
+from edgeplace.problem.placement import Placement, placement_from_ids
+
+FORMAT_VERSION = 1
+
+_NODE = ("node", "nodes", "node id", "client", "clients", "client id", "user")
+_SITE = ("site", "sites", "site id", "server", "servers", "server id")
+
+
+def read_placement(
+    path: str | os.PathLike[str],
+    instance: Instance,
+    *,
+    encoding: str | None = None,
+    separator: str | None = None,
+    sheet: str | None = None,
+    warnings: list[str] | None = None,
+) -> Placement:
+    """Read a placement on this instance. With only sites, each node goes to the nearest.
+
+    Warnings, such as of skipped rows, are added to the list `warnings`.
+    """
+    name = path_text(path)
+    options = TableOptions(encoding, separator, None, sheet, [] if warnings is None else warnings)
+    content = load(name, options)
+    if isinstance(content, str) and is_json(content):
+        sites, assignment = _from_document(name, parse_json(name, content))
+    else:
+        sites, assignment = _from_table(_table(name, content, options, instance), instance)
+    try:
+        return placement_from_ids(instance, sites, assignment)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def _from_document(path: str, document: Any) -> tuple[list[str], dict[str, str]]:
+    if isinstance(document, list):
+        document = {"sites": document}
+    version = document.get("format_version", str(FORMAT_VERSION))
+    if version not in (str(FORMAT_VERSION), f"{FORMAT_VERSION}.0"):
+        raise InputError(
+            f"{path} has format_version {version!s:.20}, and this edgeplace reads "
+            f"{FORMAT_VERSION}. Upgrade edgeplace, or give the placement as a table."
+        )
+    sites, assignment = document.get("sites") or [], document.get("assignment") or {}
+    if not (isinstance(sites, list) and isinstance(assignment, dict) and (sites or assignment)):
+        raise InputError(
+            f'{path} holds no placement. It needs a list "sites", or an "assignment" from nodes '
+            "to sites, as a solve that found one writes them."
+        )
+    return sites, assignment
+
+
+def _table(path: str, content: str | bytes, options: TableOptions, instance: Instance) -> Table:
+    """Ids can hold spaces or commas, so first try the lines of the file as whole ids."""
+    if isinstance(content, str) and options.separator is None:
+        lines = [line.strip() for line in content.splitlines() if line.strip()]
+        listed = lines[is_named(lines[0], _SITE) :]
+        if listed and all(line in instance.site_index and '"' not in line for line in listed):
+            return parse_table(path, content, replace(options, separator="tab"))
+        if lines[0].startswith("node,site"):  # our own, whatever its ids hold
+            options = replace(options, separator=",")
+    return parse_table(path, content, options, usual_sheets=("placement", "assignment"))
+
+
+def _from_table(table: Table, instance: Instance) -> tuple[list[str], dict[str, str]]:
+    start, columns = _find_start(table, instance)
+
+    def is_id(cell: str) -> bool:
+        name = _as_id(cell, instance.node_index, table)
+        return name in instance.node_index or name in instance.site_index
+
+    body = table.body(start, has_header=columns is not None, is_id=is_id)
+    rows = body.rows
+    if columns is None:
+        is_list = max(map(len, rows)) == 1 or (len(rows) == 1 and len(instance.nodes) > 1)
+        if is_list:
+            return [_as_id(cell, instance.site_index, table) for r in rows for cell in r], {}
+        columns = (0, 1)
+    node_column, site_column = columns
+
+    def ids(column: int, known: Mapping[str, int]) -> list[str]:
+        return [_as_id(row[column], known, table) if column < len(row) else "" for row in rows]
+
+    sites = ids(site_column, instance.site_index)
+    if node_column is None:
+        nodes = [""] * len(rows)
+    else:
+        nodes = ids(node_column, instance.node_index)
+    for row, (node, site) in enumerate(zip(nodes, sites, strict=True)):
+        _check_row(body, row, (node, site), columns, instance)
+    served = [row for row, node in enumerate(nodes) if node]
+    unique_ids(Field("node", nodes, lambda row: body.where(row, node_column)).picked(served, str))
+    idle = [site for node, site in zip(nodes, sites, strict=True) if not node]
+    return idle, {nodes[row]: sites[row] for row in served}
+
+
+def _find_start(table: Table, instance: Instance) -> tuple[int, tuple[int | None, int] | None]:
+    """Return the header's row with its node and site columns, or the first row of data."""
+    known = {**instance.node_index, **instance.site_index}
+    for row in range(min(len(table.rows), MOST_TITLE_ROWS)):
+        names = table.heading(row)
+        node, site = (_first_named(names, aliases) for aliases in (_NODE, _SITE))
+        are_ids = [_as_id(cell, known, table) in known for cell in table.rows[row][:2]]
+        if site is not None and (node is not None or not all(are_ids)):
+            if len(names) >= table.after(row).usual_width:
+                beside = 0 if site == 1 else None  # as in: city, site
+                return row, (beside if node is None else node, site)
+        elif are_ids[0] or (len(are_ids) == 2 and are_ids[1]):
+            # A row above that is as wide may be data with a misspelt id.
+            width = len(table.rows[row])
+            return next(r for r in range(row + 1) if len(table.rows[r]) == width), None
+    return 0, None
+
+
+def _first_named(names: Sequence[str], aliases: Sequence[str]) -> int | None:
+    return next((index for index, name in enumerate(names) if is_named(name, aliases)), None)
+
+
+def _as_id(cell: str, known: Mapping[str, int], table: Table) -> str:
+    """Our CSV files are escaped and a user's need not be; a workbook keeps text as it is."""
+    forms = [unescape_cell(cell), str(cell), cell.strip(), unescape_cell(cell.strip())]
+    if not table.separator:
+        forms.insert(0, str(cell))
+    return next((form for form in forms if form in known), cell.strip())
+
+
+def _check_row(
+    table: Table,
+    row: int,
+    ids: tuple[str, str],
+    columns: tuple[int | None, int],
+    instance: Instance,
+) -> None:
+    """Raise what `placement_from_ids` would, but with the row and the column."""
+    node, site = ids
+    if node and node not in instance.node_index:
+        column, assignment = columns[0], {node: site}
+    elif site not in instance.site_index:
+        column, assignment = columns[1], {instance.nodes[0]: site}
+    else:
+        return
+    if not site:
+        raise InputError(f"{table.where(row, columns[1])}: the site is missing. Give one.")
+    try:
+        placement_from_ids(instance, assignment=assignment)
+    except InputError as error:
+        raise InputError(f"{table.where(row, column)}: {error}") from None

@@ -1,0 +1,97 @@
+"""Splitting text into rows and cells, at whichever separator it uses."""
+
+import csv
+import re
+from collections import Counter
+from io import StringIO
+
+from edgeplace.networks.building.fields import ID, is_named
+from edgeplace.networks.building.numbers import is_number
+from edgeplace.networks.limits import check_limit
+from edgeplace.problem.errors import InputError
+
+SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|", "space": " "}
+
+_QUOTED = re.compile(r'(?<![^,;|\s])"[^"]*+(?:""[^"]*+)*+"')
+_WORD = re.compile(r'"((?:[^"]|"")*+)"(?!\S)|(\S+)')
+_SAMPLE_ROWS = 200
+
+
+def split_rows(path: str, text: str, separator: str | None) -> tuple[list[list[str]], str]:
+    """Return every row, empty ones too, and the separator."""
+    if hint := re.match(r'"?sep=([^\r\n"])"?[^\w\r\n]*(?=[\r\n])', text):  # Excel's own line
+        text, separator = text[hint.end() :], separator or hint[1]
+    separator = separator or _find_separator(text)
+    line_ends = max(text.count("\n"), text.count("\r"))
+    if separator == " ":
+        return _split_at_spaces(path, text, line_ends), separator
+    check_limit(path, text.count(separator) + line_ends, "cells")
+    try:
+        return _split_csv(path, text, separator), separator
+    except InputError:
+        unpadded = re.sub(rf'" +(?=[{re.escape(separator)}\r\n]|\Z)', '"', text)
+        return _split_csv(path, unpadded, separator), separator
+
+
+def _split_csv(path: str, text: str, separator: str) -> list[list[str]]:
+    rows: list[list[str]] = []
+    source = StringIO(text, newline="")
+    try:
+        # Strict, since a quote that is left open would swallow the rows after it.
+        rows.extend(csv.reader(source, delimiter=separator, skipinitialspace=True, strict=True))
+    except csv.Error as error:
+        raise InputError(
+            f"{path}, row {len(rows) + 1}: cannot tell where a cell ends ({error}). Close each "
+            "quote and double any quote inside; the file may be cut off."
+        ) from None
+    return rows
+
+
+def _split_at_spaces(path: str, text: str, cells: int) -> list[list[str]]:
+    rows = []
+    for line in StringIO(text, newline=None):
+        if '"' in line:
+            rows.append(
+                [plain or quoted.replace('""', '"') for quoted, plain in _WORD.findall(line)]
+            )
+        else:
+            rows.append(line.split())
+        cells += len(rows[-1])
+        check_limit(path, cells, "cells")
+    return rows
+
+
+def _find_separator(text: str) -> str:
+    """Take the mark that splits the most rows, and the most of them alike; else spaces."""
+    sample = re.split(r"[\r\n]+", _QUOTED.sub("q", text[:1_000_000]))
+    lines = [line for line in sample if line.strip()][:_SAMPLE_ROWS]
+    lines = [line for line in lines if not re.match(r"\s*#+ ", line)] or lines
+
+    def score(mark: str) -> tuple[int, int]:
+        widths = Counter(line.count(mark) for line in lines if _splits(line, mark))
+        return widths.total(), max(widths.values(), default=0)
+
+    best = max("\t;,|", key=score)
+    spaced = Counter(len(line.split()) for line in lines if not _splits(line, best))
+    # Rows that the mark leaves whole are titles, unless they outnumber the others alike.
+    if not lines or 2 * score(best)[0] >= len(lines) or score(best)[1] > max(spaced.values()):
+        if best == "\t" and _tabs_only_align(lines):
+            return " "
+        return best
+    one_column = len(lines[0].split()) == 1 and is_named(lines[0], ID)
+    return "," if one_column and len(set(spaced) - {1}) != 1 else " "
+
+
+def _splits(line: str, mark: str) -> bool:
+    if mark == "\t":
+        return "\t" in re.sub(r"[,;]\t+|\t++[,;]", "", line.rstrip())
+    if mark == "," and len(words := line.split()) > 1:
+        return not all(is_number(word) for word in words if "," in word)
+    return mark in line
+
+
+def _tabs_only_align(lines: list[str]) -> bool:
+    """Whether the rows differ in their number of tabs, but not in their number of words."""
+    rows = [line.rstrip() for line in lines if "\t" in line.strip()]
+    ragged = len({row.count("\t") for row in rows}) > 1
+    return ragged and len({len(row.split()) for row in rows}) == 1
