@@ -14,5 +14,5 @@ LIMITS = {
 def check_limit(origin: str, size: int, unit: str) -> None:
     if size > LIMITS[unit]:
         raise InputError(
-            f"{origin} has {size:,} {unit}; the limit is {LIMITS[unit]:,}. Use a smaller part of it."
+            f"{origin} has {size:,} {unit}; the limit is {LIMITS[unit]:,}. Use a part of it."
         )

@@ -1,12 +1,13 @@
 """Reading a placement: a `solve` document, a table of nodes and their sites, or a list of sites."""
 
 import os
+import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from edgeplace.networks.building.fields import is_named
-from edgeplace.networks.building.network import unique_ids
+from edgeplace.networks.building.network import respelt, unique_ids
 from edgeplace.networks.building.records import Field
 from edgeplace.networks.formats.json_text import is_json, parse_json
 from edgeplace.networks.sources.files import path_text
@@ -39,7 +40,7 @@ def read_placement(
     options = TableOptions(encoding, separator, None, sheet, [] if warnings is None else warnings)
     content = load(name, options)
     if isinstance(content, str) and is_json(content):
-        sites, assignment = _from_document(name, parse_json(name, content))
+        sites, assignment = _from_document(name, parse_json(name, content), instance)
     else:
         sites, assignment = _from_table(_table(name, content, options, instance), instance)
     try:
@@ -48,7 +49,9 @@ def read_placement(
         raise InputError(f"{name}: {error}") from None
 
 
-def _from_document(path: str, document: Any) -> tuple[list[str], dict[str, str]]:
+def _from_document(
+    path: str, document: Any, instance: Instance
+) -> tuple[list[str], dict[str, str]]:
     if isinstance(document, list):
         document = {"sites": document}
     version = document.get("format_version", str(FORMAT_VERSION))
@@ -63,18 +66,23 @@ def _from_document(path: str, document: Any) -> tuple[list[str], dict[str, str]]
             f'{path} holds no placement. It needs a list "sites", or an "assignment" from nodes '
             "to sites, as a solve that found one writes them."
         )
-    return sites, assignment
+    nodes = respelt(list(assignment), instance.node_index)
+    hosts, opened = (
+        respelt(list(map(str, each)), instance.site_index) for each in (assignment.values(), sites)
+    )
+    return opened, dict(zip(nodes, hosts, strict=True))
 
 
 def _table(path: str, content: str | bytes, options: TableOptions, instance: Instance) -> Table:
     """Ids can hold spaces or commas, so first try the lines of the file as whole ids."""
     if isinstance(content, str) and options.separator is None:
         lines = [line.strip() for line in content.splitlines() if line.strip()]
-        listed = lines[is_named(lines[0], _SITE) :]
-        if listed and all(line in instance.site_index and '"' not in line for line in listed):
-            return parse_table(path, content, replace(options, separator="tab"))
+        header = (at for at, line in enumerate(lines[:MOST_TITLE_ROWS]) if is_named(line, _SITE))
+        listed = respelt(lines[next(header, -1) + 1 :], instance.site_index)
         if lines[0].startswith("node,site"):  # our own, whatever its ids hold
             options = replace(options, separator=",")
+        elif any(line in instance.site_index and '"' not in line for line in listed):
+            return parse_table(path, content, replace(options, separator="tab"))
     return parse_table(path, content, options, usual_sheets=("placement", "assignment"))
 
 
@@ -98,10 +106,7 @@ def _from_table(table: Table, instance: Instance) -> tuple[list[str], dict[str, 
         return [_as_id(row[column], known, table) if column < len(row) else "" for row in rows]
 
     sites = ids(site_column, instance.site_index)
-    if node_column is None:
-        nodes = [""] * len(rows)
-    else:
-        nodes = ids(node_column, instance.node_index)
+    nodes = [""] * len(rows) if node_column is None else ids(node_column, instance.node_index)
     for row, (node, site) in enumerate(zip(nodes, sites, strict=True)):
         _check_row(body, row, (node, site), columns, instance)
     served = [row for row, node in enumerate(nodes) if node]
@@ -137,6 +142,7 @@ def _as_id(cell: str, known: Mapping[str, int], table: Table) -> str:
     forms = [unescape_cell(cell), str(cell), cell.strip(), unescape_cell(cell.strip())]
     if not table.separator:
         forms.insert(0, str(cell))
+    forms += [unicodedata.normalize(accents, forms[-1]) for accents in ("NFC", "NFD")]
     return next((form for form in forms if form in known), cell.strip())
 
 

@@ -63,8 +63,8 @@ def assemble(kind: type[AnyInstance], network: Network, choices: Choices) -> Any
         f"distance {found.note}",
     ]
     return kind(
-        nodes=tuple(network.nodes.ids[client] for client in clients),
-        sites=tuple(possible.listed.ids[site] for site in sites),
+        nodes=tuple(network.nodes.ids_of(clients)),
+        sites=tuple(possible.listed.ids_of(sites)),
         metric=found.metric(clients, possible.place[sites]),
         weights=weights[clients],
         cost_weights=(weights if in_cost is None else in_cost)[clients],

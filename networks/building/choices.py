@@ -88,7 +88,7 @@ def site_limits(sites: Nodes, choices: Choices, warnings: list[str]) -> SiteLimi
 
     candidate = flags("candidates", choices.candidates, "candidate", default=True)
     fixed = flags("fixed", choices.fixed, "fixed", default=False)
-    if both := [sites.ids[index] for index in np.flatnonzero(fixed & ~candidate)]:
+    if both := sites.ids_of(fixed & ~candidate):
         raise InputError(
             f"{records.origin}: fixed open and barred from hosting at once: {name_some(both)}. "
             "Make each a candidate, or not fixed."

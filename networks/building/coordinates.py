@@ -71,7 +71,7 @@ def complete(coordinates: Coordinates | None, nodes: Nodes, advice: str = "") ->
     absent = np.isnan(coordinates.points)
     if absent.any():
         row, axis = np.argwhere(absent)[0]
-        names = [nodes.ids[index] for index in np.flatnonzero(absent.any(axis=1))]
+        names = nodes.ids_of(absent[:, 0] | absent[:, 1])
         raise InputError(
             f"{coordinates.axes[axis].where(row)}: coordinates are missing for "
             f"{counted(len(names), 'node')}: {name_some(names)}. Add them{advice}."
@@ -79,17 +79,20 @@ def complete(coordinates: Coordinates | None, nodes: Nodes, advice: str = "") ->
     return coordinates
 
 
-def stray_warnings(points: Floats, ids: Sequence[str], geographic: bool) -> list[str]:
-    """Name the points over three times as far from the middle as 95% of all points are."""
+def stray_warnings(coordinates: Coordinates, nodes: Nodes) -> list[str]:
+    """Name the points that lie far beyond the inner 95%, or beyond an empty ring around those."""
+    points = coordinates.points
     offsets = points - np.median(points, axis=0)
-    if geographic:
+    if coordinates.geographic:
         offsets[:, 0] = (offsets[:, 0] + 180) % 360 - 180
         offsets[:, 0] *= np.cos(np.radians(np.median(points[:, 1])))
     radius = np.linalg.norm(offsets, axis=1)
-    usual = np.sort(radius)[int(0.95 * (len(radius) - 1))]
-    strays = [ids[index] for index in np.flatnonzero(radius > 3 * usual)]
-    if len(ids) < 20 or usual == 0 or not strays:
+    outer = np.sort(radius)[int(0.95 * (len(radius) - 1)) :]
+    usual, inside, outside = outer[0], outer[:-1], outer[1:]
+    far = (outside > 3 * usual) | ((outside > 1.5 * usual) & (outside > 1.3 * inside))
+    if len(points) < 20 or usual == 0 or not far.any():
         return []
+    strays = nodes.ids_of(radius >= outside[far][0])
     return [
         f"Far from all the others, and so stretching the largest distance D: "
         f"{counted(len(strays), 'point')}, {name_some(strays, most=40)}. They are kept as given."

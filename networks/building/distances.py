@@ -43,7 +43,7 @@ def between_points(
         error = unknown_choice("distance", distance, _BETWEEN_POINTS)
         raise InputError(f"{network.origin} has points and no links. {error}")
     start = end = complete(clients, network.nodes)
-    network.warnings.extend(stray_warnings(start.points, network.nodes.ids, start.geographic))
+    network.warnings.extend(stray_warnings(start, network.nodes))
     if sites and network.sites:
         end = complete(sites, network.sites)
         if start.geographic != end.geographic:
@@ -51,7 +51,7 @@ def between_points(
                 f"{network.origin} and {network.sites.records.origin} have different kinds of "
                 "coordinates. Give both latitude and longitude, or both x and y."
             )
-        network.warnings.extend(stray_warnings(end.points, network.sites.ids, end.geographic))
+        network.warnings.extend(stray_warnings(end, network.sites))
     kind, note = _BETWEEN_POINTS[distance or ("geo" if start.geographic else "euclid")]
     return Distances(
         note, lambda nodes, places: PointMetric(start.points[nodes], end.points[places], kind)

@@ -52,7 +52,7 @@ def per_node(option: str, given: Any, nodes: Nodes, others: Sequence[str] = ()) 
     origin, ids = nodes.records.origin, nodes.ids
     if isinstance(given, str):
         return nodes.records.named(given, f"field for {option}", others)
-    if _is_keyed(given):
+    if _is_keyed(option, given, nodes):
         pairs = list(given.items())
         rows = positions([str(key) for key, _ in pairs], ids, lambda _: f"{origin}, {option}")
         values = [None] * len(ids)
@@ -60,7 +60,7 @@ def per_node(option: str, given: Any, nodes: Nodes, others: Sequence[str] = ()) 
             values[row] = value
     elif isinstance(given, set | frozenset):
         raise InputError(f"The {option} are a set, which has no order. Give a list or a mapping.")
-    elif isinstance(given, Iterable) and getattr(given, "ndim", 1):
+    elif isinstance(given, Iterable) and getattr(given, "shape", None) != ():
         values = list(given)
     else:
         values = [given] * len(ids)
@@ -69,11 +69,21 @@ def per_node(option: str, given: Any, nodes: Nodes, others: Sequence[str] = ()) 
     return given_field(origin, option, values, ids)
 
 
-def _is_keyed(given: Any) -> bool:
-    """A mapping, or a pandas series whose index is more than the positions."""
-    if hasattr(given, "iloc"):
-        return given.ndim == 1 and not is_default_index(given.index)
-    return hasattr(given, "items")
+def _is_keyed(option: str, given: Any, nodes: Nodes) -> bool:
+    """A mapping is, and so is a pandas series, unless its index only gives positions."""
+    if not hasattr(given, "iloc"):
+        return hasattr(given, "items")
+    if given.ndim != 1:
+        raise InputError(f"{option} is a data frame. Give one of its columns.")
+    labels = [str(label) for label in given.index]
+    if list(given.index) == nodes.frame_index or labels == list(nodes.ids):
+        return False
+    if is_default_index(given.index) and set(labels) == set(nodes.ids):
+        raise InputError(
+            f"The index of {option} can be positions or ids. "
+            "Give its .tolist() for node order, or its .to_dict() for ids."
+        )
+    return not is_default_index(given.index)
 
 
 def is_default_index(index: Any) -> bool:

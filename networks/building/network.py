@@ -1,6 +1,7 @@
 """What a reader found, before the user's choices of demand and distance are applied."""
 
-from collections.abc import Callable, Mapping, Sequence
+import unicodedata
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 
 from edgeplace.networks.building.records import Field, Records, records_from_dicts
 from edgeplace.networks.limits import check_limit
-from edgeplace.problem.arrays import Floats, Ints
+from edgeplace.problem.arrays import Flags, Floats, Ints
 from edgeplace.problem.errors import InputError, unknown_choice
 
 
@@ -20,11 +21,15 @@ class Nodes:
     records: Records
     numbered: bool = False  # the input has no ids, so these are positions
     id_field: Field | None = None
+    frame_index: Sequence[Any] | None = None  # of the data frame that they came from
 
     def __post_init__(self) -> None:
         check_limit(self.records.origin, len(self.ids), "nodes")
         if not self.ids:
             raise InputError(f"{self.records.origin} lists no nodes. It needs at least one.")
+
+    def ids_of(self, chosen: Flags | Ints) -> list[str]:
+        return [self.ids[index] for index in np.arange(len(self.ids))[chosen].tolist()]
 
     def where(self, index: int) -> str:
         return self.id_field.where(index) if self.id_field else self.records.origin
@@ -80,14 +85,26 @@ def unique_ids(names: Field) -> list[str]:
     return ids
 
 
+def respelt(names: Sequence[str], ids: Collection[str], any_case: bool = False) -> list[str]:
+    """Spell names as the ids do. An accent can be one character or two, and looks the same."""
+
+    def loose(name: str) -> str:
+        return unicodedata.normalize("NFC", name.casefold() if any_case else name)
+
+    by_loose = {loose(name): name for name in ids}
+    return [name if name in ids else by_loose.get(loose(name), name) for name in names]
+
+
 def positions(names: Sequence[str], ids: Sequence[str], where: Callable[[int], str]) -> Ints:
     """Return the position of each name among the ids."""
     index_of = {name: index for index, name in enumerate(ids)}
+    if not all(name in index_of for name in names):
+        names = respelt(names, index_of)
     found = np.array([index_of.get(name, -1) for name in names], np.int64)
     if (found < 0).any():
         first = int(found.argmin())
-        # Comparing with every id of a huge network would take minutes.
-        error = unknown_choice("node", names[first], ids if len(ids) < 20_000 else ids[:20_000])
+        # Comparing with every id of a huge network would take too long.
+        error = unknown_choice("node", names[first], ids[:20_000])
         raise InputError(f"{where(first)}: {error}")
     return found
 

@@ -26,7 +26,7 @@ def kept_parts(network: Network, places: Ints, own: Ints, largest: bool) -> tupl
         node_part, site_part = np.zeros(len(ids), int), np.zeros(len(places), int)
     sizes = np.bincount(node_part)
     main = node_part[sizes[node_part].argmax()]
-    if outside := [ids[index] for index in np.flatnonzero(node_part != main)]:
+    if outside := network.nodes.ids_of(node_part != main):
         parts = f"{network.origin} has {np.count_nonzero(sizes):,} parts that no link joins"
         rest = f"{counted(len(outside), 'node')} outside the largest: {name_some(outside)}"
         network.warnings.append(

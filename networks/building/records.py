@@ -31,10 +31,11 @@ class Field:
         return parse_numbers(self.values, self.notation, self.where, small)
 
     def amounts(self, kind: str, blank: float | None = None, allow_inf: bool = False) -> Floats:
-        """Return numbers of 0 or more. `blank` stands in for a missing one, if it may be missing."""
+        """Return numbers of 0 or more. `blank` stands in for one that may be missing."""
         numbers = self.numbers()
         if blank is not None:
-            numbers[np.isnan(numbers)] = blank
+            absent = np.flatnonzero(np.isnan(numbers)).tolist()
+            numbers[[index for index in absent if is_blank(self.values[index])]] = blank
         wrong = ~(numbers >= 0) | (np.isinf(numbers) & (not allow_inf))
         advice = ", or inf." if allow_inf else "."
         self.refuse(wrong, kind, f"Give a number of 0 or more{advice}")
@@ -108,7 +109,7 @@ class Records:
             each.name
             for each in self.fields
             for word in plain_name(each.name).split()
-            if difflib.get_close_matches(word, names, cutoff=0.8)
+            if difflib.get_close_matches(word, names, cutoff=0.77)
         ]
 
 

@@ -8,9 +8,14 @@ from typing import Any
 from edgeplace.networks.limits import check_limit
 from edgeplace.problem.errors import InputError
 
+_START = re.compile(
+    r"(\s*+(//|```).*+)*+\s*"  # not JSON, but the parser's message then names the line
+    r'(\{\s*["}]|\[\s*([\[{"\]]|-?\d[^\]]*\]\s*$)|[\[{]\s*$)'
+)
+
 
 def is_json(text: str) -> bool:
-    return bool(re.match(r'\s*(\{\s*["}]|\[\s*([\[{"\]]|-?\d[^\]]*\]\s*$)|[\[{]\s*$)', text))
+    return bool(_START.match(text))
 
 
 def parse_json(path: str, text: str) -> Any:

@@ -96,12 +96,16 @@ def _detect(path: str, data: bytes, warnings: list[str]) -> str:
         return "utf-8"
     if declared := re.match(rb"\s*<\?xml[^>]*encoding=[\"']((?!(?i:utf))[\w-]+)", data):
         return declared[1].decode()
+    leniently = data[:10_000_000].decode(errors="replace")
+    broken = leniently.count("\ufffd")
+    if len(re.findall(r"[^\x00-\x7f]", leniently)) - broken >= 2 * broken:
+        return "utf-8"  # with a few stray bytes, which are better named than guessed around
     words = re.findall(rb"[A-Za-z\x80-\xff]+", data[:10_000_000])
     foreign = list(dict.fromkeys(word for word in words if not word.isascii()))[:500] or [b""]
     page = _code_page(b" ".join(foreign))
     warnings.append(
         f"{path} does not say its encoding, and was read as {page}. If "
-        f"{foreign[0].decode(page, 'replace')[:40]!r} is misspelt, name the right one with --encoding."
+        f"{foreign[0].decode(page, 'replace')[:40]!r} is misspelt, give --encoding."
     )
     return page
 

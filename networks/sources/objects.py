@@ -105,16 +105,17 @@ def _has_fields(points: Any) -> bool:
 
 
 def _points(what: str, points: Any, ids: Any, axes: Sequence[str], prefix: str) -> Nodes:
-    origin, labels = f"The {what}", None
-    if hasattr(points, "columns"):
-        labels = _labels(getattr(points, "index", ()))
+    origin = f"The {what}"
+    index = list(points.index) if hasattr(points, "iloc") else None
+    labels = _labels(index or ())
     if _has_fields(points):
         records = _records(origin, points)
         count = len(records.fields[0].values) if records.fields else 0
         if isinstance(ids, str):
             ids = records.named(ids, "field for nodes").values
-        elif ids is None and labels is None and (field := id_field(records)):
-            ids = field.values
+        elif ids is None and (labels is None or _are_old_positions(points.index)):
+            field = id_field(records)
+            ids = field.values if field else None
     else:
         if isinstance(points, Mapping):
             labels, points = list(points), list(points.values())
@@ -128,8 +129,8 @@ def _points(what: str, points: Any, ids: Any, axes: Sequence[str], prefix: str) 
         records = nodes_from_columns(origin, numbered_ids(count), **columns).records
     ids = labels if ids is None else ids
     if ids is None:
-        return Nodes(numbered_ids(count, prefix), records, numbered=True)
-    return Nodes(_ids(what, ids, count), records)
+        return Nodes(numbered_ids(count, prefix), records, numbered=True, frame_index=index)
+    return Nodes(_ids(what, ids, count), records, frame_index=index)
 
 
 def _records(origin: str, table: Any) -> Records:
@@ -137,10 +138,20 @@ def _records(origin: str, table: Any) -> Records:
         names = list(table if isinstance(table, Mapping) else table.columns)
         try:
             rows = zip(*(table[name] for name in names), strict=True)
-            table = [dict(zip(names, row, strict=True)) for row in rows]
+            table = [dict(zip(names, map(_or_none, row), strict=True)) for row in rows]
         except (TypeError, ValueError):
             raise InputError(f"{origin} need a value in each column for each point.") from None
     return records_from_dicts(origin, table, lambda index: f"position {index}")
+
+
+def _are_old_positions(index: Any) -> bool:
+    """Filtering or sorting a data frame leaves such an index."""
+    return index.name is None and index.dtype.kind == "i"
+
+
+def _or_none(cell: Any) -> Any:
+    """A data frame marks an empty cell with NaN or NA."""
+    return None if not isinstance(cell, str) and str(cell) in ("nan", "<NA>") else cell
 
 
 def _labels(index: Any) -> list[Any] | None:

@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from io import StringIO
 
-from edgeplace.networks.building.fields import ID, is_named
+from edgeplace.networks.building.fields import ID, LINK_ENDS, NODE_FIELDS, is_named
 from edgeplace.networks.building.numbers import is_number
 from edgeplace.networks.limits import check_limit
 from edgeplace.problem.errors import InputError
@@ -14,6 +14,7 @@ SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|", "space": 
 
 _QUOTED = re.compile(r'(?<![^,;|\s])"[^"]*+(?:""[^"]*+)*+"')
 _WORD = re.compile(r'"((?:[^"]|"")*+)"(?!\S)|(\S+)')
+_HEADINGS = (*ID, *NODE_FIELDS, *(end for pair in LINK_ENDS for end in pair))
 _SAMPLE_ROWS = 200
 
 
@@ -72,6 +73,8 @@ def _find_separator(text: str) -> str:
         return widths.total(), max(widths.values(), default=0)
 
     best = max("\t;,|", key=score)
+    if best != "\t" and _only_in_ids(lines, best):
+        return " "
     spaced = Counter(len(line.split()) for line in lines if not _splits(line, best))
     # Rows that the mark leaves whole are titles, unless they outnumber the others alike.
     if not lines or 2 * score(best)[0] >= len(lines) or score(best)[1] > max(spaced.values()):
@@ -95,3 +98,18 @@ def _tabs_only_align(lines: list[str]) -> bool:
     rows = [line.rstrip() for line in lines if "\t" in line.strip()]
     ragged = len({row.count("\t") for row in rows}) > 1
     return ragged and len({len(row.split()) for row in rows}) == 1
+
+
+def _only_in_ids(lines: list[str], mark: str) -> bool:
+    """Whether spaces give a header and rows that end in numbers, and the mark gives no header."""
+    marked = [line for line in lines if _splits(line, mark)]
+    if not marked or any(f"{mark} " in line or f" {mark}" in line for line in marked):
+        return False
+    if sum(is_named(cell, _HEADINGS) for cell in marked[0].split(mark)[:100]) > 1:
+        return False
+    rows = [line.split() for line in marked]
+    data = [row for row in rows if len(row) > 2 and is_number(row[-1])]
+    if len({len(row) for row in data}) != 1 or len(data) < len(rows) - 1 or len(rows[0]) == 1:
+        return False
+    headers = (line.split() for line in lines if line not in marked or line.split() not in data)
+    return any(len(header) >= len(data[0]) - 1 for header in headers)

@@ -16,7 +16,7 @@ TABLE_FORMS = ("links", "points", "matrix")
 _NEEDS = {
     "links": "links need the columns source and target",
     "points": "points need the columns latitude and longitude, or x and y",
-    "matrix": "a matrix needs the same labels on both axes, an empty first cell, or --format matrix",
+    "matrix": "a matrix needs like labels on both axes, an empty first cell, or --format matrix",
 }
 
 

@@ -3,6 +3,21 @@
 from edgeplace.networks.building.fields import ID, NODE_FIELDS, is_named, plain_name
 from edgeplace.networks.building.numbers import is_number
 from edgeplace.networks.building.records import Field, Records
+from edgeplace.networks.formats.labels import are_serial
+
+_NUMBERS = (
+    "",
+    "no",
+    "nr",
+    "number",
+    "index",
+    "key",
+    "code",
+    "station",
+    "client",
+    "zip",
+    "postcode",
+)
 
 
 def id_fields(records: Records) -> list[Field]:
@@ -14,8 +29,8 @@ def id_fields(records: Records) -> list[Field]:
     if plain_name(first.name).endswith(" id") and _is_unique(first):
         return sorted([first, *named], key=lambda field: not is_named(field.name, ["id"]))
     is_text = not all(is_number(str(value)) for value in first.values)
-    is_whole = all(str(value).strip().isdigit() for value in first.values)
-    return [*named, first] if (is_text or is_whole) and _is_unique(first) else named
+    is_number_of = is_named(first.name, _NUMBERS) or are_serial(first.values)
+    return [*named, first] if (is_text or is_number_of) and _is_unique(first) else named
 
 
 def id_field(records: Records) -> Field | None:

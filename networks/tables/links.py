@@ -8,6 +8,7 @@ from edgeplace.networks.building.fields import LINK_ENDS, is_named
 from edgeplace.networks.building.network import Links, Network, Nodes, positions
 from edgeplace.networks.building.numbers import is_number
 from edgeplace.networks.building.records import Records
+from edgeplace.networks.formats.labels import are_serial
 from edgeplace.networks.tables.nodes import NodeTable
 from edgeplace.networks.tables.table import MOST_TITLE_ROWS, Table, is_comment
 from edgeplace.problem.errors import InputError
@@ -72,7 +73,8 @@ def _look_like_links(pairs: Sequence[tuple[str, str]], nodes_given: bool) -> boo
     if not any(map(is_number, names)):
         later = {name for pair in pairs[1:] for name in pair}
         return nodes_given or not later.isdisjoint(pairs[0])  # else the first may be a header
-    serial = any(names == set(map(str, range(first, first + len(names)))) for first in (0, 1))
     one_row_each = len(tails) == len(pairs) == len(names)  # as in: id, x, y
     loops = any(tail == head for tail, head in pairs)
-    return nodes_given or (serial and not (loops and one_row_each) and ("0", "0") not in pairs)
+    return nodes_given or (
+        are_serial(list(names)) and not (loops and one_row_each) and ("0", "0") not in pairs
+    )

@@ -7,7 +7,14 @@ from dataclasses import dataclass
 from functools import partial
 
 from edgeplace.networks.building.fields import DEMAND, SITE_FIELDS, is_named
-from edgeplace.networks.building.network import Matrix, Network, Nodes, numbered_ids, unique_ids
+from edgeplace.networks.building.network import (
+    Matrix,
+    Network,
+    Nodes,
+    numbered_ids,
+    respelt,
+    unique_ids,
+)
 from edgeplace.networks.building.numbers import is_number
 from edgeplace.networks.building.records import Field, Records
 from edgeplace.networks.tables.table import MOST_TITLE_ROWS, Table, is_comment, trimmed
@@ -47,21 +54,23 @@ def other_shape(table: Table, certain: bool) -> Shape | None:
         return Shape(first - bool(named_above), width, False, named_above)
     if _has_zero_diagonal(rows[1:], width, 0) and len(set(rows[0])) == width == len(rows[0]) > 3:
         return Shape(first, width, False, table.heading(first))
-    has_labels = not all(is_number(row[0]) for row in rows)
+    has_labels = not all(is_number(row[0]) for row in rows[1:] or rows)
     for shape, corner, row_labels in _labelled_shapes(table):
-        if is_number(corner or "") or (shape.start == first and corner and has_labels):
+        if is_number(corner or ""):
             continue
-        if shape.start < first and corner and not (has_labels or _says_matrix(shape, corner)):
+        says_matrix = corner is not None and _says_matrix(corner)
+        # Without such a corner, a header of numbers is a labelled row of data.
+        if corner and not says_matrix and shape.start == first and has_labels:
             continue
         shared = not row_labels.isdisjoint(shape.labels or ())
-        if certain or shared or (corner is not None and _says_matrix(shape, corner)):
+        if certain or shared or says_matrix:
             return shape
     if certain or (has_labels and _has_zero_diagonal(rows, width, 1)):
         return Shape(first - bool(named_above), width, has_labels, named_above)
     return None
 
 
-def _says_matrix(shape: Shape, corner: str) -> bool:
+def _says_matrix(corner: str) -> bool:
     return not corner or is_named(corner, _CORNERS) or bool(re.search(r"[/\\]", corner))
 
 
@@ -91,13 +100,18 @@ def _labelled_shapes(table: Table) -> Iterator[tuple[Shape, str | None, set[str]
             if width > 1 and len(header) in (width, width - 1):
                 corner = header[0] if len(header) == width else None
                 row_labels = {row[0].strip() for row in data.rows if not is_comment(row)}
-                yield Shape(start, width, True, header[1 - width :]), corner, row_labels
+                labels = respelt(header[1 - width :], row_labels, any_case=True)
+                yield Shape(start, width, True, labels), corner, row_labels
 
 
 def _has_zero_diagonal(rows: Sequence[Sequence[str]], width: int, shift: int) -> bool:
-    cells = (row[at] if at < len(row) else "0" for at, row in enumerate(rows, start=shift))
+    """One cell may hold no number at all, so that the message can name it."""
+    if len(rows) != width - shift:
+        return False
+    cells = [row[at].strip() if at < len(row) else "0" for at, row in enumerate(rows, start=shift)]
     zero = re.compile(r"-?0+([.,]0*)?([eE][+-]?\d+)?")
-    return len(rows) == width - shift and all(zero.fullmatch(cell.strip()) for cell in cells)
+    others = [cell for cell in cells if not zero.fullmatch(cell)]
+    return not others or (len(others) == 1 < len(cells) - 1 and not is_number(others[0]))
 
 
 def matrix_network(table: Table, shape: Shape) -> Network:

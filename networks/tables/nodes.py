@@ -31,11 +31,13 @@ class NodeTable:
 
     def nodes(self, prefix: str = "", known: Collection[str] = ()) -> Nodes:
         """Of several columns that may be the ids, take the one with most of the `known` ids."""
-        candidates = id_fields(self.records)
+        candidates, first, wanted = id_fields(self.records), self.records.fields[0], set(known)
+        is_unknown = not is_named(first.name, NODE_FIELDS)
+        if wanted and is_unknown and len(wanted.intersection(first.values)) == len(first.values):
+            candidates.append(first)
         if not candidates:
-            count = len(self.records.fields[0].values)
+            count = len(first.values)
             return Nodes(numbered_ids(count, prefix), self.records, numbered=True)
-        wanted = set(known)
         best = max(candidates, key=lambda field: len(wanted.intersection(field.values)))
         return Nodes(unique_ids(best), self.records, id_field=best)
 

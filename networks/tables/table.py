@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 
+from edgeplace.networks.building.fields import is_named
 from edgeplace.networks.building.numbers import Notation, StoredNumber
 from edgeplace.networks.building.records import Field, Records
 from edgeplace.networks.sources.files import decode, read_bytes
@@ -13,6 +14,7 @@ from edgeplace.networks.tables.delimited import SEPARATORS, split_rows
 from edgeplace.problem.errors import InputError, counted, unknown_choice
 
 _DECIMAL_MARKS = {"point": ".", "comma": ","}
+_TOTALS = ("total", "totals", "grand total", "sum", "summe", "gesamt")
 MOST_TITLE_ROWS = 100
 
 
@@ -90,7 +92,8 @@ class Table:
     ) -> "Table":
         """Return the data from row `start` on, and warn of the titles and comments left out."""
         header = self.rows[start] if has_header else None
-        kept, skipped = [], list(range(start))
+        kept: list[int] = []
+        skipped = list(range(start))
         for index in range(start + has_header, len(self.rows)):
             row = self.rows[index]
             is_repeat = row == header and len(row) > 1
@@ -105,6 +108,12 @@ class Table:
             )
         if not kept:
             raise InputError(f"{self.origin} has no rows of data. Is it cut off?")
+        last = self.rows[kept[-1]][0]
+        if len(kept) > 1 and is_named(last, _TOTALS) and not is_id(last):
+            raise InputError(
+                f"{self.where(kept[-1])}: {last!r} looks like a total of the rows above. "
+                "Delete the row, or move it up if it is data."
+            )
         return replace(
             self,
             rows=[self.rows[index] for index in kept],

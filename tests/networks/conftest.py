@@ -1,0 +1,49 @@
+import pytest
+
+from edgeplace.networks import read
+from edgeplace.problem.errors import InputError
+
+
+@pytest.fixture
+def save(tmp_path):
+    """Write text or bytes to a file, exactly as given, and return its path."""
+
+    def write(content, name="input.txt"):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return write
+
+
+@pytest.fixture
+def save_workbook(tmp_path):
+    """Write each keyword's rows to a sheet of that name, with text kept as text."""
+    openpyxl = pytest.importorskip("openpyxl")
+
+    def write(formulas=False, **sheets):
+        book = openpyxl.Workbook()
+        book.remove(book.active)
+        for title, rows in sheets.items():
+            sheet = book.create_sheet(title)
+            for row in rows:
+                sheet.append(row)
+            for cell in (cell for row in sheet.iter_rows() for cell in row):
+                if cell.data_type == "f" and not formulas:
+                    cell.data_type = "s"
+        book.save(tmp_path / "book.xlsx")
+        return tmp_path / "book.xlsx"
+
+    return write
+
+
+@pytest.fixture
+def refusal(save):
+    """Return the message with which `read` refuses this content."""
+
+    def message(content, **options):
+        with pytest.raises(InputError) as caught:
+            read(save(content), **options)
+        return str(caught.value)
+
+    return message

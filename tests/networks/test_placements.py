@@ -1,0 +1,112 @@
+import csv
+import io
+import itertools
+import json
+import random
+
+import pytest
+
+from edgeplace.networks import Instance, read_placement
+from edgeplace.networks.tables.escaping import escape_cell, unescape_cell
+from edgeplace.problem.errors import InputError
+
+ODD_IDS = [
+    *(
+        "a",
+        " a",
+        "a ",
+        "a  b",
+        "\ta",
+        "=1+1",
+        "'=1+1",
+        "''=1+1",
+        "'a",
+        "-1",
+        "@x",
+        "+1",
+        "007",
+        "7",
+    ),
+    *("a,b", "a;b;c", "a|b", '"', 'say "a"', "a\nb", "a\r\nb", "\ra", "a\n", "# a", "#", "node"),
+    *("site", "Total", "Zu\u0308rich", "Zürich", "sep=;", "[1]", "{}"),
+]
+
+
+@pytest.fixture
+def line():
+    nodes = ["Old Town", "New Port", "Köln"]
+    return Instance.from_matrix([[0, 1, 3], [1, 0, 2], [3, 2, 0]], nodes=nodes)
+
+
+def test_escaping_round_trips_and_leaves_no_formula():
+    for size in range(5):
+        for text in map("".join, itertools.product("'=+-@\t\r a", repeat=size)):
+            assert unescape_cell(escape_cell(text)) == text
+            assert not escape_cell(text).startswith(tuple("=+-@\t\r"))
+    assert escape_cell("'s-Hertogenbosch") == "'s-Hertogenbosch"
+
+
+@pytest.mark.parametrize("form", ["csv", "json", "xlsx"])
+def test_what_we_write_reads_back(save, save_workbook, form):
+    usable = [name for name in ODD_IDS if form != "xlsx" or "\r" not in name]
+    for seed in range(15 if form == "xlsx" else 300):
+        rng = random.Random(seed)
+        nodes, sites = rng.sample(usable, rng.randint(1, 6)), rng.sample(usable, 4)
+        instance = Instance.from_points(
+            [(0, 0)] * len(nodes), nodes=nodes, sites=dict.fromkeys(sites, (1, 1))
+        )
+        site_of = [rng.randrange(2) for _ in nodes]
+        rows = [(node, sites[site]) for node, site in zip(nodes, site_of, strict=True)]
+        opened = [*sorted(set(site_of)), 3]
+        if form == "json":
+            document = {"sites": [sites[site] for site in opened], "assignment": dict(rows)}
+            path = save(json.dumps({"format_version": 1, **document}))
+        elif form == "xlsx":
+            path = save_workbook(placement=[("node", "site"), *rows, (None, sites[3])])
+        else:
+            output = io.StringIO()
+            table = [("node", "site"), *rows, ("", sites[3])]
+            csv.writer(output).writerows(map(escape_cell, row) for row in table)
+            path = save(output.getvalue())
+        placement = read_placement(path, instance)
+        assert (placement.sites.tolist(), placement.site_of.tolist()) == (opened, site_of), seed
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Old Town\nKöln\n",
+        "Site\nKöln\nOld Town\n",
+        "My plan\n\nsite\nKöln\nOld Town\n",
+        "Old Town, Köln",
+        "Old Town\nKo\u0308ln\n",
+        "site,load\nOld Town,2\nKöln,1\n",
+        '["Old Town", "Köln"]',
+        '{"sites": ["Old Town", "Ko\u0308ln"]}',
+        "Old Town;Old Town\nNew Port;Old Town\nKöln;Köln\n",
+        "My plan\nSite,km,Node\nKöln,0,Köln\nOld Town,1,New Port\nOld Town,0,Old Town\n",
+    ],
+)
+def test_forms_of_a_placement(save, line, text):
+    placement = read_placement(save(text), line)
+    assert (placement.sites.tolist(), placement.site_of.tolist()) == ([0, 2], [0, 0, 2])
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ('{"format_version": 2, "sites": ["Köln"]}', "format_version 2.*Upgrade"),
+        ('{"format_version": 1, "sites": [], "assignment": null}', "holds no placement"),
+        ('{"sites": "Köln"}', "holds no placement"),
+        ('{"assignment": {"Köln": "Köln", "Köln": "Old Town"}}', "two values"),
+        ("node,site\nKöln,Koln\n", "row 2, column 2: Unknown site 'Koln'. Did you mean 'Köln'"),
+        ("Old Twon,Kln\nKöln,Köln\n", "row 1, column 1: Unknown node 'Old Twon'"),
+        ("Old Twon\nKöln\n", "Unknown site 'Old Twon'"),
+        ("node,site\nKöln,Köln\nKöln,Old Town\n", "row 3, column 1: 'Köln' is listed twice"),
+        ("node,site\nKöln,Köln\nOld Town,\n", "row 3, column 2: the site is missing"),
+        ("node,site\nKöln,Köln\n", "no site for 'Old Town', 'New Port'"),
+    ],
+)
+def test_bad_placements(save, line, text, expected):
+    with pytest.raises(InputError, match=expected):
+        read_placement(save(text), line)
