@@ -9,8 +9,8 @@ from typing import Any
 from edgeplace.networks.building.fields import is_named
 from edgeplace.networks.building.network import respelt, unique_ids
 from edgeplace.networks.building.records import Field
+from edgeplace.networks.files import path_text
 from edgeplace.networks.formats.json_text import is_json, parse_json
-from edgeplace.networks.sources.files import path_text
 from edgeplace.networks.tables.escaping import unescape_cell
 from edgeplace.networks.tables.table import MOST_TITLE_ROWS, Table, TableOptions, load, parse_table
 from edgeplace.problem.errors import InputError

@@ -9,10 +9,10 @@ from typing import Any
 from edgeplace.networks.building.assemble import assemble
 from edgeplace.networks.building.choices import Choices
 from edgeplace.networks.building.network import Network
-from edgeplace.networks.formats.dispatch import read_network_file
+from edgeplace.networks.dispatch import read_network_file
+from edgeplace.networks.files import path_text
 from edgeplace.networks.formats.several import pick_instance
 from edgeplace.networks.instance import Instance
-from edgeplace.networks.sources.files import path_text
 from edgeplace.networks.sources.generators import generate
 from edgeplace.networks.sources.named import COLLECTIONS, load_named
 from edgeplace.networks.tables.nodes import read_nodes, with_node_table

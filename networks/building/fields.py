@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 
 ID = ("id", "node id", "site id", "node", "site", "name", "node name", "site name", "label")
 DEMAND = ("weight", "demand", "load", "workload", "users")
@@ -21,6 +22,7 @@ LINK_ENDS = (
     ("from node", "to node"),
     ("from node id", "to node id"),
     ("origin", "destination"),
+    ("start", "end"),
     ("src", "dst"),
     ("src", "dest"),
     ("node1", "node2"),
@@ -36,6 +38,7 @@ _UNIT = re.compile(
 )
 
 
+@lru_cache(maxsize=4096)
 def plain_name(heading: str) -> str:
     """Drop case, punctuation and a unit: 'Length (km)' and 'length_km' are both 'length'."""
     words = re.sub(r"[(\[].*", "", heading[:200], flags=re.DOTALL)

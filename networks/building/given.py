@@ -51,6 +51,11 @@ def per_node(option: str, given: Any, nodes: Nodes, others: Sequence[str] = ()) 
     """Return `given` as a field. Nodes that a mapping leaves out are blank."""
     origin, ids = nodes.records.origin, nodes.ids
     if isinstance(given, str):
+        if not nodes.records.fields and ":" not in given:
+            raise InputError(
+                f"{origin} has no node fields, so {option} cannot be {given!r}. "
+                "Give the values themselves, or a table of nodes with --nodes."
+            )
         return nodes.records.named(given, f"field for {option}", others)
     if _is_keyed(option, given, nodes):
         pairs = list(given.items())

@@ -1,1 +1,1 @@
-"""Where input comes from: files, generators, named networks and Python objects."""
+"""Networks that come from no file: generated, named, or given as Python objects."""

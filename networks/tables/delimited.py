@@ -23,9 +23,11 @@ def split_rows(path: str, text: str, separator: str | None) -> tuple[list[list[s
     if hint := re.match(r'"?sep=([^\r\n"])"?[^\w\r\n]*(?=[\r\n])', text):  # Excel's own line
         text, separator = text[hint.end() :], separator or hint[1]
     separator = separator or _find_separator(text)
-    line_ends = max(text.count("\n"), text.count("\r"))
     if separator == " ":
-        return _split_at_spaces(path, text, line_ends), separator
+        words = sum(len(line.split()) or 1 for line in StringIO(text, newline=None))
+        check_limit(path, words, "cells")
+        return _split_at_spaces(text), separator
+    line_ends = max(text.count("\n"), text.count("\r"))
     check_limit(path, text.count(separator) + line_ends, "cells")
     try:
         return _split_csv(path, text, separator), separator
@@ -48,7 +50,7 @@ def _split_csv(path: str, text: str, separator: str) -> list[list[str]]:
     return rows
 
 
-def _split_at_spaces(path: str, text: str, cells: int) -> list[list[str]]:
+def _split_at_spaces(text: str) -> list[list[str]]:
     rows = []
     for line in StringIO(text, newline=None):
         if '"' in line:
@@ -57,8 +59,6 @@ def _split_at_spaces(path: str, text: str, cells: int) -> list[list[str]]:
             )
         else:
             rows.append(line.split())
-        cells += len(rows[-1])
-        check_limit(path, cells, "cells")
     return rows
 
 
@@ -87,7 +87,7 @@ def _find_separator(text: str) -> str:
 
 def _splits(line: str, mark: str) -> bool:
     if mark == "\t":
-        return "\t" in re.sub(r"[,;]\t+|\t++[,;]", "", line.rstrip())
+        return "\t" in re.sub(r"[,;]\t+|(?<!\t)\t++[,;]", "", line.rstrip())
     if mark == "," and len(words := line.split()) > 1:
         return not all(is_number(word) for word in words if "," in word)
     return mark in line
@@ -108,8 +108,8 @@ def _only_in_ids(lines: list[str], mark: str) -> bool:
     if sum(is_named(cell, _HEADINGS) for cell in marked[0].split(mark)[:100]) > 1:
         return False
     rows = [line.split() for line in marked]
-    data = [row for row in rows if len(row) > 2 and is_number(row[-1])]
-    if len({len(row) for row in data}) != 1 or len(data) < len(rows) - 1 or len(rows[0]) == 1:
+    data = [row for row in rows if len(row) == len(rows[-1]) > 2 and is_number(row[-1])]
+    if not data or len(data) < len(rows) - 1 or len(rows[0]) == 1:
         return False
     headers = (line.split() for line in lines if line not in marked or line.split() not in data)
     return any(len(header) >= len(data[0]) - 1 for header in headers)

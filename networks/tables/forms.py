@@ -27,9 +27,14 @@ def table_network(table: Table, form: str | None, node_table: NodeTable | None) 
         return matrix_network(table, shape)
     for row in range(min(len(table.rows), MOST_TITLE_ROWS) if form != "matrix" else 0):
         names = table.heading(row)
-        if "links" in allowed and (ends := end_columns(names)) and _is_header(table, row, ends):
+        if sum(not is_number(name) for name in names) < 2:
+            continue
+        ends, axes = end_columns(names), _axis_columns(names)
+        # Beside coordinates, "start" and "end" are more likely dates.
+        is_links = ends and not (axes and form is None and is_named(names[ends[0]], ["start"]))
+        if "links" in allowed and ends and is_links and _is_header(table, row, ends):
             return link_network(table.body(row, has_header=True), names, node_table)
-        if "points" in allowed and (axes := _axis_columns(names)) and _is_header(table, row, axes):
+        if "points" in allowed and axes and _is_header(table, row, axes):
             records = table.body(row, has_header=True).records(names)
             return Network(form="points", nodes=NodeTable(records).nodes())
     if "matrix" in allowed and (shape := other_shape(table, certain=form is not None)):

@@ -56,7 +56,8 @@ def headerless_links(table: Table, node_table: NodeTable | None, certain: bool) 
         return None
     rows = [row for row in table.rows[start:] if len(row) > 1 and not is_comment(row)]
     pairs = [(row[0].strip(), row[1].strip()) for row in rows]
-    if not (certain or _look_like_links(pairs, node_table is not None)):
+    has_header = any(len(row) == width and not is_comment(row) for row in table.rows[:start])
+    if not certain and (has_header or not _look_like_links(pairs, node_table is not None)):
         return None
     names = ["source", "target", "length"][:width]
     table.options.warnings.append(

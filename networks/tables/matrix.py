@@ -52,7 +52,7 @@ def other_shape(table: Table, certain: bool) -> Shape | None:
     named_above = above if len(above) == width and all(above) else None
     if _has_zero_diagonal(rows, width, 0):
         return Shape(first - bool(named_above), width, False, named_above)
-    if _has_zero_diagonal(rows[1:], width, 0) and len(set(rows[0])) == width == len(rows[0]) > 3:
+    if _has_zero_diagonal(rows[1:], width, 0) and len(set(rows[0])) == width == len(rows[0]) > 2:
         return Shape(first, width, False, table.heading(first))
     has_labels = not all(is_number(row[0]) for row in rows[1:] or rows)
     for shape, corner, row_labels in _labelled_shapes(table):
@@ -63,7 +63,8 @@ def other_shape(table: Table, certain: bool) -> Shape | None:
         if corner and not says_matrix and shape.start == first and has_labels:
             continue
         shared = not row_labels.isdisjoint(shape.labels or ())
-        if certain or shared or says_matrix:
+        has_fields = any(_is_node_field(label, row_labels) for label in shape.labels or ())
+        if certain or shared or (says_matrix and not has_fields):
             return shape
     if certain or (has_labels and _has_zero_diagonal(rows, width, 1)):
         return Shape(first - bool(named_above), width, has_labels, named_above)

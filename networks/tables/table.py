@@ -9,7 +9,8 @@ from functools import partial
 from edgeplace.networks.building.fields import is_named
 from edgeplace.networks.building.numbers import Notation, StoredNumber
 from edgeplace.networks.building.records import Field, Records
-from edgeplace.networks.sources.files import decode, read_bytes
+from edgeplace.networks.files import decode, read_bytes
+from edgeplace.networks.limits import check_limit
 from edgeplace.networks.tables.delimited import SEPARATORS, split_rows
 from edgeplace.problem.errors import InputError, counted, unknown_choice
 
@@ -139,6 +140,7 @@ class Table:
     def records(self, names: Sequence[str]) -> Records:
         """Return the rows, which must all be data, as fields with these names."""
         self.check_width(len(names))
+        check_limit(self.origin, len(names) * len(self.rows), "cells")
         notation = self.notation
         fields = [
             Field(name, self.column(index), partial(self.where, column=index, name=name), notation)

@@ -117,6 +117,8 @@ def test_forms_are_told_apart(save, text, nodes, sites, own, distances):
         ("id,x,y,candidate\na,0,0,yes\nb,0,0,no\nc,0,0,\n", "row 4, column 4"),
         ("id,x,y,candidate,fixed\na,0,0,no,yes\n", "fixed open and barred"),
         ("id,x,y,candidate\na,0,0,no\n", "no candidate site"),
+        (",demand,height\n0,1,2\n1,3,4\n", "cannot tell"),
+        ("id,demand,cost\n1,2,1\n2,3,2\n3,1,1\n", "cannot tell"),
         ("name,breite,laenge\na,1,2\nb,3,4\n", "cannot tell"),
         ("1 20 30\n2 25 17\n3 40 12\n4 11 90\n", "--format"),
         ("id,x,y\nZürich,0,0\nGenève,1,1\nKöln,2,2\n".encode() + b"\xe9,3,3\n", "line 5"),

@@ -2,8 +2,8 @@
 
 from edgeplace.networks.building.network import Network
 from edgeplace.networks.formats import benchmarks, gml, graphml, node_link, sndlib, tsplib
-from edgeplace.networks.formats.recognition import recognise
 from edgeplace.networks.formats.several import pick_instance
+from edgeplace.networks.recognition import recognise
 from edgeplace.networks.tables.forms import TABLE_FORMS, table_network
 from edgeplace.networks.tables.nodes import NodeTable
 from edgeplace.networks.tables.table import TableOptions, load, parse_table

@@ -1,0 +1,47 @@
+import math
+import re
+from pathlib import Path
+
+import pytest
+
+from edgeplace.networks import read, read_placement
+
+ROOT = Path(__file__).resolve().parents[2]
+PAGE = (ROOT / "docs" / "input.md").read_text(encoding="utf-8")
+FILES = dict(re.findall(r"[Ii]n `([\w.]+)`:\n\n```\w+\n(.*?)```", PAGE, re.DOTALL))
+
+
+def test_every_example_on_the_page_is_tried():
+    assert len(FILES) + 1 == PAGE.count("```") // 2  # the other one is Python
+
+
+@pytest.mark.parametrize("name", sorted(set(FILES) - {"nodes.csv", "plan.csv"}))
+def test_networks(save, name):
+    instance = read(save(FILES[name], name))
+    if name.startswith("sndlib"):
+        assert (instance.weights.tolist(), instance.diameter) == ([5, 5], 1)
+    else:
+        assert instance.distances.tolist() == [[0, 5, 10], [5, 0, 5], [10, 5, 0]]
+    assert instance.warnings == ()
+
+
+def test_nodes_and_placement(save):
+    links, nodes, plan = (
+        save(FILES[name], name) for name in ("links.csv", "nodes.csv", "plan.csv")
+    )
+    instance = read(links, nodes=nodes)
+    assert (instance.sites, instance.capacity.tolist()) == (("a", "c"), [6, math.inf])
+    assert read_placement(plan, instance).site_of.tolist() == [0, 0, 1]
+
+
+def test_python():
+    exec(re.search(r"```python\n(.*?)```", PAGE, re.DOTALL)[1], {})
+
+
+def test_the_planners_files():
+    folder = ROOT / "examples" / "planner"
+    region = read(folder / "links.csv", nodes=folder / "towns.csv")
+    built = [site for site, fixed in zip(region.sites, region.fixed, strict=True) if fixed]
+    assert (len(region.nodes), len(region.sites), built) == (14, 10, ["Aldmouth", "Highcross"])
+    assert region.warnings == ()
+    assert len(read_placement(folder / "proposal.csv", region).sites) == 4
