@@ -1,1 +1,54 @@
-"""Edge server placement."""
+"""Edge server placement: proven optima, published heuristics, and the gaps between them."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from edgeplace import milp
+    from edgeplace.networks import Instance, read
+    from edgeplace.problem.errors import EdgeplaceError, InputError, Interrupted
+    from edgeplace.problem.result import Result
+    from edgeplace.validation.front import Front, front
+    from edgeplace.validation.gaps import GapTable, gaps
+    from edgeplace.validation.solving import check, solve
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "EdgeplaceError",
+    "Front",
+    "GapTable",
+    "InputError",
+    "Instance",
+    "Interrupted",
+    "Result",
+    "check",
+    "front",
+    "gaps",
+    "milp",
+    "read",
+    "solve",
+]
+
+# Each name is imported on first use, so that `edgeplace --help` loads no solver.
+_HOMES = {
+    "networks": ("Instance", "read"),
+    "problem.errors": ("EdgeplaceError", "InputError", "Interrupted"),
+    "problem.result": ("Result",),
+    "validation.front": ("Front", "front"),
+    "validation.gaps": ("GapTable", "gaps"),
+    "validation.solving": ("check", "solve"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "milp":
+        return importlib.import_module("edgeplace.milp")
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(importlib.import_module(f"edgeplace.{home}"), name)
+    raise AttributeError(f"module 'edgeplace' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,3 +1,3 @@
-"""heuristics."""
+"""The paper's schemes, and our own search."""
 
 __all__: list[str] = []

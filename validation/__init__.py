@@ -1,3 +1,3 @@
-"""validation."""
+"""Solving and checking, gap tables, fronts and studies."""
 
 __all__: list[str] = []

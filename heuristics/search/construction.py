@@ -7,19 +7,6 @@ from edgeplace.problem.placement import Placement
 from edgeplace.problem.scaled.problem import Scaled
 
 
-def nearest_placement(problem: Scaled, sites: Ints) -> Placement:
-    sites = np.sort(sites).astype(np.int64)
-    site_of = problem.metric.nearest(np.arange(problem.clients), sites, 1)[0][:, 0]
-    return with_hosts(problem, sites, site_of.astype(np.int64))
-
-
-def with_hosts(problem: Scaled, sites: Ints, site_of: Ints) -> Placement:
-    """Complete a placement by giving each server its own node."""
-    hosts = sites[problem.own_client[sites] >= 0]
-    site_of[problem.own_client[hosts]] = hosts
-    return Placement(np.sort(sites), site_of)
-
-
 def spread_sites(problem: Scaled, n: int, rng: np.random.Generator) -> Ints:
     """Add to the fixed sites, each time near a client drawn in proportion to what it costs."""
     sites = np.flatnonzero(problem.fixed).tolist()
@@ -66,7 +53,7 @@ def bisected_placement(
             replaced = np.flatnonzero(is_open & ~problem.fixed)[0]
         is_open[replaced], is_open[site] = False, True
         site_of[site_of == replaced] = site
-    return with_hosts(problem, np.flatnonzero(is_open), site_of)
+    return problem.with_hosts(np.flatnonzero(is_open), site_of)
 
 
 def _central_site(

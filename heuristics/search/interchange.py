@@ -94,9 +94,7 @@ class Interchange:
         site_of = sites[problem.cost[sites].argmin(axis=0)]
         costless = np.flatnonzero(problem.cost_weights == 0)
         site_of[costless] = sites[problem.metric.between(costless, sites).argmin(axis=1)]
-        hosts = sites[problem.own_client[sites] >= 0]
-        site_of[problem.own_client[hosts]] = hosts
-        return Placement(sites, site_of)
+        return problem.with_hosts(sites, site_of)
 
 
 @inner

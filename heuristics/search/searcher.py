@@ -9,7 +9,6 @@ import numpy as np
 from edgeplace.heuristics.search.annealing import Annealer
 from edgeplace.heuristics.search.construction import (
     bisected_placement,
-    nearest_placement,
     spread_sites,
 )
 from edgeplace.heuristics.search.interchange import Interchange
@@ -40,11 +39,6 @@ class Searcher:
         self._rng = np.random.default_rng(seed)
         self._exact = exact
         self._least_load = least_load(self._problem, self._n)
-        self._compact = (
-            self._problem.metric.is_dense
-            and self._n * max(self._problem.metric.shape) <= _MOST_TABLE
-        )
-        self._small = self._compact and (self._problem.clients <= _WHOLE_CLIENTS or self._n <= 5)
         self._interchange: Interchange | None = None
         self._working: dict[float, Placement] = {}
         self._rounds = 0
@@ -84,15 +78,21 @@ class Searcher:
                 current = self._improve_regions(current, cap, budget)
             current = self._keep(current, cap)
 
+    def start_from(self, start: Placement, budget: Budget) -> None:
+        """Take a user's placement, and repair it if it breaks a limit."""
+        if self.archive.offer(start) is None and self._problem.metric.is_dense:
+            self._problem.list_neighbours(budget)
+            self.from_sites(start.sites, math.inf, 300, budget)
+
     def from_sites(self, sites: Ints, cap: float, sweeps: int, budget: Budget) -> None:
         """Build a placement around given sites, such as those that a relaxation opens."""
         if not self._compact:
-            self.archive.offer(nearest_placement(self._problem, sites))
+            self.archive.offer(self._problem.nearest_placement(sites))
         elif self._problem.is_free(cap) and self._interchange is not None:
             self._interchange.restart(sites)
             self._free_placement(0, budget)
         else:
-            start = nearest_placement(self._problem, sites)
+            start = self._problem.nearest_placement(sites)
             self._keep(self._annealer.run(start, cap, 0.2, sweeps, budget), cap)
 
     def lower_load(self, budget: Budget) -> None:
@@ -106,6 +106,17 @@ class Searcher:
         if self.archive.points[0].load == lightest.load > cap:
             cap = math.floor(cap + self._rng.random() ** 0.3 * (lightest.load - cap))
             self.under_cap(cap, 1, budget)
+
+    @property
+    def _compact(self) -> bool:
+        """Whether the kernels can take the whole problem, and not only regions of it."""
+        problem = self._problem
+        fits = problem.metric.is_dense and self._n * max(problem.metric.shape) <= _MOST_TABLE
+        return fits and problem.is_listed
+
+    @property
+    def _small(self) -> bool:
+        return self._compact and (self._problem.clients <= _WHOLE_CLIENTS or self._n <= 5)
 
     @cached_property
     def _annealer(self) -> Annealer:
@@ -150,12 +161,14 @@ class Searcher:
         known = self.archive.under(cap)
         if cap in self._working:
             return self._keep(self._working[cap], cap)
-        if known is not None and (self._small or known.load >= min(cap, self._least_load * 9) * 0.99):
+        if known is not None and (
+            self._small or known.load >= min(cap, self._least_load * 9) * 0.99
+        ):
             return self._keep(known.placement, cap)
         if not self._compact:
             free = self._problem.is_free(cap)
             start = bisected_placement(self._problem, self._n, not free, self._rng)
-            return self._keep(nearest_placement(self._problem, start.sites) if free else start, cap)
+            return self._keep(self._problem.nearest_placement(start.sites) if free else start, cap)
         points = self.archive.points
         if points:
             start = min(points, key=lambda point: abs(point.load - min(cap, 2**53))).placement
@@ -188,7 +201,7 @@ class Searcher:
             near = problem.near[0][(costs * rng.random(len(costs)) ** 2).argmax()]
             sites = start.sites.copy()
             sites[sites == rng.choice(movable)] = near[np.isin(near, sites).argmin()]
-            start, heat = nearest_placement(problem, sites), heat / 2
+            start, heat = problem.nearest_placement(sites), heat / 2
         sweeps = min(int(rng.integers(300, 1500)), 100 + 20 * problem.clients)
         return annealer.run(start, cap, heat, sweeps, budget)
 
@@ -209,4 +222,4 @@ class Searcher:
             if not budget.expired:
                 clusters = int(rng.integers(4, most_clusters + 1))
                 regions.improve(clusters, rng.random() < 0.25, improver)
-        return nearest_placement(problem, regions.placement.sites) if free else regions.placement
+        return problem.nearest_placement(regions.placement.sites) if free else regions.placement

@@ -56,6 +56,17 @@ class Metric(ABC):
         clients, sites = np.arange(self.shape[0]), np.arange(self.shape[1])
         return max(largest_finite(self.block(clients, s)) for s in chunks(sites, len(clients)))
 
+    def parts(self) -> tuple[Ints, Ints]:
+        """Label the clients and the sites so that no client reaches a site of another label."""
+        clients, sites = self.shape
+        if not self.is_dense or np.isfinite(self.matrix.max()):
+            return np.zeros(clients, np.int64), np.zeros(sites, np.int64)
+        from scipy.sparse import block_array, csgraph, csr_array
+
+        reaches = csr_array(np.isfinite(self.matrix))
+        labels = csgraph.connected_components(block_array([[None, reaches], [reaches.T, None]]))[1]
+        return labels[:clients], labels[clients:]
+
     def between(self, clients: Ints, sites: Ints) -> Floats:
         """Like `block`, but from the matrix where that is kept."""
         return self.matrix[np.ix_(clients, sites)] if self.is_dense else self.block(clients, sites)

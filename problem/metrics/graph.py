@@ -42,6 +42,10 @@ class GraphMetric(Metric):
         graph = self._forward
         return graph.indptr, graph.indices, graph.data, self._clients, self._sites
 
+    def parts(self) -> tuple[Ints, Ints]:
+        labels = csgraph.connected_components(self._forward, directed=False)[1]
+        return labels[self._clients], labels[self._sites]
+
     def _to_site(self, sites: Ints | int) -> Floats:
         return csgraph.dijkstra(self._backward, indices=self._sites[sites])
 

@@ -14,6 +14,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # A kernel owns no array, so reference counts (_nrt) would only slow its calls.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+_INNER = {**_OPTIONS, "no_cpython_wrapper": True, "forceinline": False}
 
 
 def kernel(function: Function) -> Function:
@@ -26,7 +27,12 @@ def kernel(function: Function) -> Function:
 
 def inner(function: Function) -> Function:
     """Compile a function that only kernels call. Without a Python wrapper it compiles faster."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(Function, numba.njit(**_INNER)(function))
+
+
+def summing(function: Function) -> Function:
+    """Like `inner`, but free to reorder its sums so that they run on vectors."""
+    return cast(Function, numba.njit(fastmath={"reassoc", "nsz"}, **_INNER)(function))
 
 
 class _PauseClock(event.Listener):

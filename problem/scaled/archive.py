@@ -58,9 +58,9 @@ class Archive:
         return objective.value(cost * self.problem.cost_unit, load * self.problem.load_unit)
 
     def best(self, objective: Objective) -> Point | None:
-        """Return the best placement; of equals, the cheapest."""
+        """Return the best placement; of equals, the lightest."""
         return min(
-            reversed(self.points),
+            self.points,
             key=lambda point: self.value(objective, point.cost, point.load),
             default=None,
         )

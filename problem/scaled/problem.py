@@ -15,6 +15,7 @@ from edgeplace.problem.instance import Instance
 from edgeplace.problem.metrics.base import DENSE_PAIRS, Metric, chunks, largest_finite
 from edgeplace.problem.metrics.matrix import MatrixMetric
 from edgeplace.problem.placement import TIE, Placement
+from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.scaled.units import common_unit
 
 
@@ -48,6 +49,15 @@ class Scaled:
     def own_demand(self) -> Floats:
         return np.where(self.own_client >= 0, self.demand[self.own_client], 0.0)
 
+    @cached_property
+    def usable(self) -> Flags:
+        """Per site, whether it can serve its own node, as it must to be open."""
+        usable = self.own_demand <= self.capacity
+        if isinstance(self.metric, MatrixMetric):
+            own_distance = self.metric.matrix[self.own_client, np.arange(self.sites)]
+            usable &= (self.own_client < 0) | (own_distance <= self.reach)
+        return usable
+
     def to_costs(self, distances: Floats, cost_weights: Floats) -> Floats:
         """Return costs in cost units; inf where a distance is out of reach."""
         with np.errstate(invalid="ignore"):
@@ -63,18 +73,33 @@ class Scaled:
         return self.to_costs(np.ascontiguousarray(self.metric.matrix.T), self.cost_weights)
 
     @cached_property
+    def _lists(self) -> tuple[Ints, Floats, list[Ints]]:
+        count = min(self.sites, max(2, DENSE_PAIRS // self.clients))
+        unlisted = list(chunks(np.arange(self.clients), count))
+        return np.empty((self.clients, count), np.int32), np.empty((self.clients, count)), unlisted
+
+    def list_neighbours(self, budget: Budget) -> bool:
+        """Work on `near`, which takes seconds on a large problem. Return whether it is ready."""
+        sites, costs, unlisted = self._lists
+        while unlisted:
+            rows = unlisted[-1]
+            sites[rows], found = self.metric.nearest(rows, np.arange(self.sites), sites.shape[1])
+            costs[rows] = self.to_costs(found, self.cost_weights[rows, None])
+            unlisted.pop()
+            if budget.expired:
+                break
+        return self.is_listed
+
+    @property
+    def is_listed(self) -> bool:
+        return not self._lists[2]
+
+    @property
     def near(self) -> tuple[Ints, Floats]:
         """Each client's sites, nearest first, and their costs. All sites if the metric is dense."""
-        count = min(self.sites, max(2, DENSE_PAIRS // self.clients))
-        return self.nearest(count)
-
-    def nearest(self, count: int) -> tuple[Ints, Floats]:
-        sites = np.empty((self.clients, count), np.int32)
-        costs = np.empty(sites.shape)
-        for rows in chunks(np.arange(self.clients), count):
-            sites[rows], distances = self.metric.nearest(rows, np.arange(self.sites), count)
-            costs[rows] = self.to_costs(distances, self.cost_weights[rows, None])
-        return sites, costs
+        if not self.is_listed:
+            self.list_neighbours(Budget())
+        return self._lists[:2]
 
     @cached_property
     def cost_ceiling(self) -> float:
@@ -102,6 +127,17 @@ class Scaled:
         """Whether, under this cap, every client can simply go to its nearest open site."""
         return min(cap, self.capacity.min()) >= self.total_demand and self.hosts_are_nearest
 
+    def nearest_placement(self, sites: Ints) -> Placement:
+        sites = np.sort(sites).astype(np.int64)
+        site_of = self.metric.nearest(np.arange(self.clients), sites, 1)[0][:, 0]
+        return self.with_hosts(sites, site_of.astype(np.int64))
+
+    def with_hosts(self, sites: Ints, site_of: Ints) -> Placement:
+        """Complete a placement by giving each server its own node."""
+        hosts = sites[self.own_client[sites] >= 0]
+        site_of[self.own_client[hosts]] = hosts
+        return Placement(np.sort(sites), site_of)
+
     def costs_of(self, placement: Placement) -> Floats:
         return self.to_costs(self.metric.along(placement.site_of), self.cost_weights)
 
@@ -115,11 +151,15 @@ class Scaled:
             return self.cost_ceiling
         if self.whole_costs:
             return math.ceil(cost * (1 - 1e-13)) - 1.0
-        return cost * (1 - TIE) if cost > 0 else -1.0
+        return cost * (1 - TIE / 5) if cost > 0 else -1.0
 
     def dearer_than(self, cost: float) -> float:
         """Return the least that a placement can cost if it costs more than `cost`."""
         return math.floor(cost) + 1.0 if self.whole_costs else max(cost, 0.0)
+
+    def excludes(self, bound: float, cost: float) -> bool:
+        """Whether a bound proves that no placement costs `cost` or less."""
+        return bound >= self.dearer_than(cost)
 
     def round_up(self, bound: float) -> float:
         """Turn a bound computed in floating point into one on the costs that can occur."""

@@ -1,0 +1,66 @@
+"""Putting a model into HiGHS: straight, or by way of Pyomo or PuLP."""
+
+import importlib
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+
+from edgeplace.milp.models.linear import LinearModel
+from edgeplace.problem.arrays import Flags, Floats, Ints
+from edgeplace.problem.errors import InputError
+from edgeplace.problem.runtime import clock
+
+
+class Loaded(NamedTuple):
+    highs: Any
+    columns: Ints  # the model's number for each of the solver's columns
+
+
+def loader(backend: str) -> Callable[[LinearModel], Loaded]:
+    if backend == "highs":
+        return load
+    with clock.paused():
+        return importlib.import_module(f"edgeplace.milp.models.{backend}_form").load
+
+
+def load(model: LinearModel) -> Loaded:
+    def limits(families: list[Any]) -> tuple[Floats, Floats]:
+        lower, upper = zip(*((family.lower, family.upper) for family in families), strict=True)
+        return np.concatenate(lower), np.concatenate(upper)
+
+    integer = np.concatenate([np.full(len(f.lower), f.integer) for f in model.variables])
+    columns, rows = limits(model.variables), limits(model.constraints)
+    highs = load_arrays(model.costs, model.offset, columns, integer, rows, model.matrix())
+    return Loaded(highs, np.arange(len(model.costs)))
+
+
+def load_arrays(
+    costs: Floats,
+    offset: float,
+    column_limits: tuple[Floats, Floats],
+    integer: Flags,
+    row_limits: tuple[Floats, Floats],
+    matrix: tuple[Ints, Ints, Floats],
+) -> Any:
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("small_matrix_value", 1e-12)
+    starts, columns, values = matrix
+    sizes = (len(costs), len(starts) - 1, len(values))
+    form = (int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), offset)
+    indices = (starts.astype(np.int32), columns.astype(np.int32))
+    status = highs.passModel(
+        *sizes,
+        *form,
+        costs,
+        *column_limits,
+        *row_limits,
+        *indices,
+        values,
+        integer.astype(np.int32),
+    )
+    if status == highspy.HighsStatus.kError:
+        raise InputError("HiGHS takes no coefficient above 1e15. Use larger units.")
+    return highs

@@ -1,0 +1,137 @@
+"""One run of HiGHS under a budget.
+
+A small model runs in a thread, which HiGHS's callback can stop. Building and presolving a large
+one answer no callback, so that runs in a child process, which can be killed.
+"""
+
+import contextlib
+import math
+import pickle
+import subprocess
+import sys
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import highspy
+import numpy as np
+
+from edgeplace.milp.highs.loading import loader
+from edgeplace.milp.models.linear import LinearModel
+from edgeplace.problem.arrays import Floats
+from edgeplace.problem.runtime.budget import Budget
+
+_MOST_IN_THREAD = 4_000  # columns
+_GRACE = 0.3  # seconds for a run to stop by itself
+
+
+@dataclass
+class Outcome:
+    """`finished`: the search ended with a proof, so the bound is the optimum, or inf."""
+
+    finished: bool = False
+    bound: float = -math.inf
+    values: Floats | None = None
+    objective: float = math.inf
+
+
+@dataclass
+class Job:
+    model: LinearModel
+    backend: str = "highs"
+    options: dict[str, Any] = field(default_factory=dict)
+
+
+def run(job: Job, budget: Budget) -> Outcome:
+    outcome = Outcome()
+    if not budget.expired:
+        small = len(job.model.costs) <= _MOST_IN_THREAD
+        (_run_in_thread if small else _run_in_child)(job, budget, vars(outcome).update)
+    return outcome
+
+
+def solve(job: Job, budget: Budget, report: Callable[[dict[str, Any]], object]) -> None:
+    """Run here and now, reporting changes to an `Outcome` as they come."""
+    highs, columns = loader(job.backend)(job.model)
+    options = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, **job.options}
+    for name, value in {**options, "time_limit": max(budget.remaining, 1e-3)}.items():
+        highs.setOptionValue(name, value)
+    reported = -math.inf
+
+    def report_solution(solution: Any, objective: float) -> None:
+        values = np.zeros(len(job.model.costs))
+        values[columns] = solution
+        report({"values": values, "objective": objective})
+
+    def look_in(event: Any) -> None:
+        nonlocal reported
+        if reported < event.data_out.mip_dual_bound < math.inf:
+            reported = event.data_out.mip_dual_bound
+            report({"bound": reported})
+        if budget.expired:
+            event.interrupt()
+
+    highs.cbMipInterrupt += look_in
+    highs.cbMipImprovingSolution += lambda event: report_solution(
+        event.data_out.mip_solution, event.data_out.objective_function_value
+    )
+    highs.run()
+    status, info = highs.getModelStatus(), highs.getInfo()
+    if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
+        report_solution(highs.getSolution().col_value, info.objective_function_value)
+    if status == highspy.HighsModelStatus.kOptimal:
+        report({"finished": True, "bound": info.objective_function_value})
+    elif status in (highspy.HighsModelStatus.kInfeasible, highspy.HighsModelStatus.kObjectiveBound):
+        report({"finished": True, "bound": math.inf})
+
+
+def _run_in_thread(job: Job, budget: Budget, report: Callable[[dict[str, Any]], object]) -> None:
+    """HiGHS fixes its thread count once per thread, so each run gets a new one."""
+    loader(job.backend)
+    failures: list[Exception] = []
+
+    def work() -> None:
+        try:
+            solve(job, budget, report)
+        except Exception as error:
+            failures.append(error)
+
+    thread = threading.Thread(target=work)
+    thread.start()
+    _wait(thread, budget)
+    if failures:
+        raise failures[0]
+
+
+def _run_in_child(job: Job, budget: Budget, report: Callable[[dict[str, Any]], object]) -> None:
+    command = [sys.executable, "-P", "-m", "edgeplace.milp.highs.child"]
+    pipe = subprocess.PIPE
+    # In a session of its own the child does not see Ctrl-C; it ends when its input closes.
+    child = subprocess.Popen(command, stdin=pipe, stdout=pipe, bufsize=-1, start_new_session=True)
+    jobs, reports = child.stdin, child.stdout
+    assert jobs is not None
+    assert reports is not None
+
+    def listen() -> None:
+        with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
+            pickle.dump((job, budget.remaining), jobs)
+            jobs.flush()
+            while change := pickle.load(reports):
+                report(change)
+
+    thread = threading.Thread(target=listen)
+    thread.start()
+    try:
+        _wait(thread, budget, grace=0.0)
+    finally:
+        child.kill()
+        thread.join()
+        with contextlib.suppress(OSError):
+            child.__exit__(None, None, None)
+
+
+def _wait(thread: threading.Thread, budget: Budget, grace: float = _GRACE) -> None:
+    while thread.is_alive() and not budget.expired:
+        thread.join(0.02)
+    thread.join(grace)

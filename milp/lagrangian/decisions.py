@@ -1,0 +1,100 @@
+"""What to branch on."""
+
+import numpy as np
+
+from edgeplace.milp.lagrangian.state import Lists, Model, Node
+from edgeplace.problem.arrays import Floats, Ints
+from edgeplace.problem.runtime.compiled import kernel
+
+_NEARLY_WHOLE = 0.08
+_REGION_BONUS = 4.0  # an untried region usually moves the bound more than an untried site
+
+
+class Pseudocosts:
+    """Per region, the mean gain in bound per unit by which a branch moves its count of sites."""
+
+    def __init__(self, children: Ints) -> None:
+        self._children = children
+        regions = 2 * len(children) + 1
+        self._gains, self._trials = np.zeros((regions, 2)), np.zeros(regions)
+        self._mean_gain, self._records = np.ones(2), 0
+
+    def candidates(self, node: Node, opening: Floats, most: int) -> list[tuple[int, float]]:
+        """Return regions with their fractional counts: the best, and untried ones that rank high."""
+        counts, scores = np.empty((2, len(self._trials)))
+        history = (self._gains, self._trials, self._mean_gain)
+        _score_regions(self._children, node, opening, history, counts, scores)
+        chosen: list[tuple[int, float]] = []
+        while len(chosen) < most and scores[region := int(scores.argmax())] > 0:
+            chosen.append((region, counts[region]))
+            if self._trials[region]:
+                break
+            scores[region] = 0.0
+        return chosen
+
+    def record(self, region: int, count: float, gains: list[float]) -> None:
+        fraction = min(max(count % 1, 0.1), 0.9)
+        rates = np.array([gains[0] / fraction, gains[1] / (1 - fraction)])
+        self._trials[region] += 1
+        self._records += 1
+        self._gains[region] += (rates - self._gains[region]) / min(self._trials[region], 8)
+        self._mean_gain += (rates - self._mean_gain) / self._records
+
+
+@kernel
+def _score_regions(
+    children: Ints,
+    node: Node,
+    opening: Floats,
+    history: tuple[Floats, Floats, Floats],
+    counts: Floats,
+    scores: Floats,
+) -> None:
+    gains, trials, mean_gain = history
+    sites = len(opening)
+    for region in range(len(counts)):
+        if region < sites:
+            counts[region] = min(max(opening[region], node.fewest[region]), node.most[region])
+        else:
+            counts[region] = (
+                counts[children[region - sites, 0]] + counts[children[region - sites, 1]]
+            )
+        fraction, scores[region] = counts[region] % 1, 0.0
+        undecided = node.fewest[region] < counts[region] < node.most[region]
+        if undecided and _NEARLY_WHOLE < fraction < 1 - _NEARLY_WHOLE:
+            rates = gains[region] if trials[region] else mean_gain
+            down = rates[0] * fraction + 1e-3 * mean_gain[0] + 1e-30
+            up = rates[1] * (1 - fraction) + 1e-3 * mean_gain[1] + 1e-30
+            bonus = _REGION_BONUS if region >= sites and not trials[region] else 1.0
+            scores[region] = down * up * bonus
+
+
+@kernel
+def pick_pair(model: Model, node: Node, lists: Lists, mass: float) -> tuple[int, int]:
+    """Return the most undecided assignment, heavy clients first; (-1, -1) if none is open."""
+    best, best_client, best_site = -1.0, -1, -1
+    for site in range(len(model.cap)):
+        if node.most[site]:
+            for entry in range(lists.first_entry[site], lists.first_entry[site + 1]):
+                share = lists.usage[entry] / mass
+                score = (min(share, 1 - share) + 1e-6) * (lists.weight[entry] + 1)
+                if score > best:
+                    best, best_client, best_site = score, np.int64(lists.client[entry]), site
+    return best_client, best_site
+
+
+def split_on_pair(model: Model, node: Node, client: int, site: int) -> list[Node]:
+    """Part a node whose counts of sites are nearly whole. The parts cover it and are smaller."""
+    without, within = node.copy(model), node.copy(model)
+    pairs = slice(model.first_pair[client], model.first_pair[client + 1])
+    is_site = model.pair_site[pairs] == site
+    if client >= 0 and node.alive[pairs][is_site].any() and node.alive[pairs][~is_site].any():
+        without.alive[pairs] &= ~is_site
+        within.alive[pairs] &= is_site
+        return [without, within]
+    sites = len(model.cap)
+    undecided = np.flatnonzero(node.fewest[:sites] < node.most[:sites])
+    if not len(undecided):
+        return [without]  # fixing has changed it since its bound
+    without.most[undecided[0]], within.fewest[undecided[0]] = 0, 1
+    return [without, within]

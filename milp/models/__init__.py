@@ -1,0 +1,1 @@
+"""The MILPs, each stated once as rows and columns, and their Pyomo and PuLP forms."""

@@ -1,0 +1,111 @@
+"""A linear model as named families of variables and constraints, tied to no solver."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from urllib.parse import quote
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from edgeplace.problem.arrays import Floats, Ints
+
+Axis = tuple[Sequence[object], Ints]  # labels, and which of them each member has
+Term = tuple[ArrayLike, ArrayLike, ArrayLike]  # rows within the family, columns, coefficients
+
+
+@dataclass(frozen=True)
+class Family:
+    """Members such as `x[j, k]`. With no axes there is one member, which has the bare name."""
+
+    name: str
+    axes: tuple[Axis, ...]
+    first: int
+    lower: Floats
+    upper: Floats
+    integer: bool = False
+
+    @property
+    def numbers(self) -> Ints:
+        return self.first + np.arange(len(self.lower))
+
+    def keys(self) -> list[tuple[object, ...]]:
+        columns = ([labels[index] for index in which.tolist()] for labels, which in self.axes)
+        return list(zip(*columns, strict=True)) if self.axes else [()]
+
+    def safe_names(self) -> Iterator[str]:
+        """Yield distinct names that LP and MPS files accept, such as `x(a%2Db,c)`."""
+        axes = tuple((_escaped(labels), which) for labels, which in self.axes)
+        for key in Family(self.name, axes, 0, self.lower, self.upper).keys():  # noqa: SIM118
+            yield f"{self.name}({','.join(map(str, key))})" if key else self.name
+
+
+def _escaped(labels: Sequence[object]) -> list[str]:
+    texts = (quote(str(label), safe="", errors="replace").replace("-", "%2D") for label in labels)
+    return [text if len(text) <= 40 else f"{text[:32]}#{index}" for index, text in enumerate(texts)]
+
+
+@dataclass
+class LinearModel:
+    """Minimises `offset + costs @ columns`."""
+
+    variables: list[Family] = field(default_factory=list)
+    constraints: list[Family] = field(default_factory=list)
+    costs: Floats = field(default_factory=lambda: np.zeros(0))
+    offset: float = 0.0
+    rows: int = 0
+    _terms: list[list[np.ndarray]] = field(default_factory=list)
+
+    def add_variables(
+        self,
+        name: str,
+        axes: tuple[Axis, ...],
+        costs: ArrayLike,
+        lower: ArrayLike = 0.0,
+        upper: ArrayLike = 1.0,
+        integer: bool = True,
+    ) -> Ints:
+        """Return the new columns' numbers."""
+        costs, lower, upper = _spread(axes, costs, lower, upper)
+        self.variables.append(Family(name, axes, len(self.costs), lower, upper, integer))
+        self.costs = np.concatenate([self.costs, costs])
+        return self.variables[-1].numbers
+
+    def add_constraints(
+        self,
+        name: str,
+        axes: tuple[Axis, ...],
+        terms: Sequence[Term],
+        lower: ArrayLike = -np.inf,
+        upper: ArrayLike = np.inf,
+    ) -> None:
+        """Add rows that are equations or bounded on one side. No cell may be given twice."""
+        lower, upper = _spread(axes, lower, upper)
+        if len(lower):
+            self.constraints.append(Family(name, axes, self.rows, lower, upper))
+            for rows, columns, values in terms:
+                term = np.broadcast_arrays(np.add(rows, self.rows), columns, values)
+                self._terms.append([part.ravel() for part in term])
+            self.rows += len(lower)
+
+    def matrix(self) -> tuple[Ints, Ints, Floats]:
+        """Return the coefficients by rows: starts, columns and values."""
+        rows, columns, values = (np.concatenate(part) for part in zip(*self._terms, strict=True))
+        order = np.argsort(rows, kind="stable")
+        order = order[values[order] != 0]
+        starts = rows[order].searchsorted(np.arange(self.rows + 1))
+        return starts.astype(np.int32), columns[order].astype(np.int32), values[order].astype(float)
+
+    def row_terms(self) -> Iterator[list[tuple[int, float]]]:
+        """Yield each row's columns and coefficients; an empty row gets one zero."""
+        starts, columns, values = (part.tolist() for part in self.matrix())
+        for begin, end in zip(starts, starts[1:], strict=False):
+            yield list(zip(columns[begin:end], values[begin:end], strict=True)) or [(0, 0.0)]
+
+
+def numbered(count: int) -> tuple[Axis]:
+    return ((range(count), np.arange(count)),)
+
+
+def _spread(axes: tuple[Axis, ...], *values: ArrayLike) -> list[Floats]:
+    size = len(axes[0][1]) if axes else 1
+    return [np.array(np.broadcast_to(value, size), dtype=np.float64) for value in values]

@@ -1,0 +1,58 @@
+"""A linear model in PuLP 3 or 4, and that PuLP model handed to HiGHS."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pulp
+
+from edgeplace.milp.highs.loading import Loaded
+from edgeplace.milp.models.linear import LinearModel
+
+
+def build(linear: LinearModel) -> Any:
+    """Return the problem, with each family of variables as an attribute: `problem.x[j, k]`."""
+    problem = pulp.LpProblem("edgeplace", pulp.LpMinimize)
+    columns: list[Any] = []
+    for family in linear.variables:
+        kind = pulp.LpInteger if family.integer else pulp.LpContinuous
+        limits = zip(family.safe_names(), family.lower.tolist(), family.upper.tolist(), strict=True)
+        members = [
+            problem.add_variable(name, lower, None if math.isinf(upper) else upper, kind)
+            for name, lower, upper in limits
+        ]
+        keys = (key if len(key) > 1 else key[0] for key in family.keys())  # noqa: SIM118
+        setattr(
+            problem,
+            family.name,
+            dict(zip(keys, members, strict=True)) if family.axes else members[0],
+        )
+        columns += members
+
+    def total(terms: Any) -> Any:
+        return pulp.lpSum(value * columns[column] for column, value in terms)
+
+    costs = [(column, cost) for column, cost in enumerate(linear.costs.tolist()) if cost]
+    problem.setObjective(total(costs) + linear.offset)
+    rows = linear.row_terms()
+    for family in linear.constraints:
+        limits = zip(family.safe_names(), family.lower.tolist(), family.upper.tolist(), strict=True)
+        for name, lower, upper in limits:
+            body = total(next(rows))
+            if lower == upper:
+                problem.addConstraint(body == lower, name)
+            else:
+                problem.addConstraint(body <= upper if math.isinf(lower) else body >= lower, name)
+    return problem
+
+
+def load(linear: LinearModel) -> Loaded:
+    """Let PuLP pass the model on, but read the outcome from HiGHS: PuLP 3 calls a time-out optimal."""
+    problem, solver = build(linear), pulp.HiGHS(msg=False)
+    if hasattr(solver, "createAndConfigureSolver"):  # PuLP 3
+        solver.createAndConfigureSolver(problem)
+    solver.buildSolverModel(problem)
+    names = (name for family in linear.variables for name in family.safe_names())
+    number = {name: index for index, name in enumerate(names)}
+    columns = np.array([number[variable.name] for variable in problem.variables()])
+    return Loaded(problem.solverModel, columns)

@@ -1,0 +1,74 @@
+"""A linear model in Pyomo, and that Pyomo model handed to HiGHS."""
+
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.core.expr import LinearExpression, MonomialTermExpression
+from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
+
+from edgeplace.milp.highs.loading import Loaded, load_arrays
+from edgeplace.milp.models.linear import Family, LinearModel
+from edgeplace.problem.arrays import Floats
+
+
+def build(linear: LinearModel) -> Any:
+    return _build(linear)[0]
+
+
+def _build(linear: LinearModel) -> tuple[Any, list[Any]]:
+    model = pyo.ConcreteModel(name="edgeplace")
+    columns: list[Any] = []
+    for family in linear.variables:
+        binary = family.integer and family.upper.max(initial=0) <= 1
+        domain = pyo.Binary if binary else pyo.Integers if family.integer else pyo.Reals
+        members = _declare(model, family, pyo.Var, domain=domain)
+        for key, lower, upper in _members(family):
+            members[key].bounds = (lower, upper)
+            columns.append(members[key])
+
+    def total(terms: Any, constant: float = 0.0) -> Any:
+        monomials = [MonomialTermExpression((value, columns[column])) for column, value in terms]
+        return LinearExpression([*monomials, constant] if constant else monomials)
+
+    rows = linear.row_terms()
+    for family in linear.constraints:
+        members = _declare(model, family, pyo.Constraint)
+        for key, lower, upper in _members(family):
+            body = total(next(rows))
+            members[key] = (body, lower) if lower == upper else (lower, body, upper)
+    costs = [(column, cost) for column, cost in enumerate(linear.costs.tolist()) if cost]
+    model.objective = pyo.Objective(expr=total(costs or [(0, 0.0)], linear.offset))
+    return model, columns
+
+
+def _declare(model: Any, family: Family, kind: Any, **options: Any) -> Any:
+    index = [[key for key, _, _ in _members(family)]] if family.axes else []
+    model.add_component(family.name, kind(*index, **options))
+    return model.component(family.name)
+
+
+def _members(family: Family) -> list[tuple[Any, float | None, float | None]]:
+    def limits(values: Floats) -> list[float | None]:
+        return [None if abs(value) == np.inf else value for value in values.tolist()]
+
+    keys = [key if len(key) > 1 else key[0] if key else None for key in family.keys()]  # noqa: SIM118
+    return list(zip(keys, limits(family.lower), limits(family.upper), strict=True))
+
+
+def load(linear: LinearModel) -> Loaded:
+    """Pyomo's own HiGHS interfaces redirect the process's output, which threads cannot share."""
+    model, columns = _build(linear)
+    form = LinearStandardFormCompiler().write(model, format="mixed")
+    number = {id(variable): index for index, variable in enumerate(columns)}
+    bounds = np.array([variable.bounds for variable in form.columns], dtype=float)
+    sense, sides, matrix = np.array([row.bound_type for row in form.rows]), form.rhs, form.A.tocsr()
+    highs = load_arrays(
+        form.c.toarray()[0],
+        float(form.c_offset[0]),
+        (np.nan_to_num(bounds[:, 0], nan=-np.inf), np.nan_to_num(bounds[:, 1], nan=np.inf)),
+        np.array([variable.is_integer() for variable in form.columns]),
+        (np.where(sense > 0, -np.inf, sides), np.where(sense < 0, np.inf, sides)),
+        (matrix.indptr, matrix.indices, matrix.data),
+    )
+    return Loaded(highs, np.array([number[id(variable)] for variable in form.columns]))

@@ -1,0 +1,30 @@
+"""The radius model of the uncapacitated problem, which needs no assignment variables.
+
+Take a client's distinct costs c[0] < c[1] < ... and let z[r] = 1 if no site with a cost up to
+c[r] is open. The client then costs c[0] + sum_r (c[r+1] - c[r]) z[r], and
+
+    z[r] >= z[r-1] - (sum of y over the sites at cost c[r]),    z[-1] = 1,    z[last] = 0.
+"""
+
+import numpy as np
+
+from edgeplace.milp.models.assignment import Pairs
+from edgeplace.milp.models.linear import LinearModel, numbered
+from edgeplace.problem.arrays import Flags
+
+
+def radius_model(pairs: Pairs, n: int, fixed: Flags) -> LinearModel:
+    """`pairs` are sorted by client, then by cost. The first columns are the sites."""
+    model = LinearModel()
+    y = model.add_variables("y", numbered(len(fixed)), 0.0, fixed)
+    model.add_constraints("server_count", (), [(0, y, 1)], n, n)
+
+    new_client = np.diff(pairs.client, prepend=-1) != 0
+    new_level = new_client | (np.diff(pairs.cost, prepend=0.0) != 0)
+    costs, is_first = pairs.cost[new_level], new_client[new_level]
+    not_last = np.flatnonzero(~is_first[1:])
+    z = model.add_variables("z", numbered(len(not_last)), np.diff(costs)[not_last], integer=False)
+    terms = [(new_level.cumsum() - 1, y[pairs.site], 1), (not_last, z, 1), (not_last + 1, z, -1)]
+    model.add_constraints("reach", numbered(len(costs)), terms, lower=is_first)
+    model.offset = float(costs[is_first].sum())
+    return model

@@ -1,0 +1,24 @@
+"""Running tasks side by side. Threads live no longer than a call, so forking stays safe."""
+
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+
+from edgeplace.problem.runtime.budget import Budget
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def side_by_side(tasks: Sequence[Callable[[Budget], object]], budget: Budget) -> None:
+    """Run the tasks at once, the first in this thread. When that one ends, the others stop."""
+    shared = budget.part()
+    with ThreadPoolExecutor(len(tasks)) as pool:
+        others = [pool.submit(task, shared) for task in tasks[1:]]
+        try:
+            tasks[0](shared)
+        finally:
+            shared.cancel()
+        for other in others:
+            other.result()

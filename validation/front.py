@@ -1,0 +1,253 @@
+"""The trade-off between cost and load: the complete Pareto front, or a sweep of λ."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from edgeplace.heuristics.schemes import SCHEMES
+from edgeplace.milp.caps.front import front_points, is_complete, is_proven, settle_end, trace_front
+from edgeplace.milp.caps.objectives import minimise
+from edgeplace.milp.caps.workspace import Workspace
+from edgeplace.problem.display import NOT_JSON, Document, Record, number, text_table
+from edgeplace.problem.instance import Capacity, Instance
+from edgeplace.problem.objectives import Objective, make_objective, server_count
+from edgeplace.problem.result import Result, Status, make_result
+from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.scaled.archive import Point
+from edgeplace.validation.exact import Solver
+from edgeplace.validation.gaps import attempt_or_reason
+from edgeplace.validation.hull import lambda_ranges
+from edgeplace.validation.methods import Method, describe
+from edgeplace.validation.options import Options, limited, require_whole
+from edgeplace.validation.progress import OnProgress, working
+from edgeplace.validation.solving import prepare_distances
+
+
+@dataclass(frozen=True, kw_only=True)
+class FrontPoint(Record):
+    """`proven`: no placement is as good in both and better in one.
+
+    `lambda_range` holds the λ for which the point is the best of those listed; None above the hull.
+    """
+
+    max_load: float
+    total_cost: float
+    mean_cost: float
+    proven: bool
+    lambda_range: tuple[float, float] | None
+    sites: tuple[str, ...]
+    assignment: Mapping[str, str] = field(repr=False)
+    loads: Mapping[str, float] = field(repr=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SweepRow(Record):
+    lam: float = field(metadata={"key": "lambda"})
+    objective: float | None
+    bound: float | None
+    max_load: float | None
+    total_cost: float | None
+    status: Status
+
+
+@dataclass(frozen=True)
+class BoundStep(Record):
+    """No placement with a load from `min_load` to `max_load` costs less than `total_cost`."""
+
+    min_load: float
+    max_load: float
+    total_cost: float
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class Front(Document):
+    """`complete`: it is proven that the front has these points and no others."""
+
+    complete: bool
+    status: Status
+    reason: str | None
+    seconds: float
+    n: int
+    network: str
+    source: str
+    points: tuple[FrontPoint, ...]
+    bounds: tuple[BoundStep, ...]  # by rising load; empty if the front is complete
+    sweep: tuple[SweepRow, ...] | None
+    instance: Instance = field(compare=False, metadata=NOT_JSON)
+
+    def to_dict(self) -> dict[str, Any]:
+        document = super().to_dict()
+        if self.sweep is None:
+            del document["sweep"]
+        return document
+
+    def __repr__(self) -> str:
+        title = (
+            f"{self.network}, N = {self.n}: {'complete' if self.complete else 'incomplete'} front"
+        )
+        if not self.points:
+            return f"{self.network}, N = {self.n}: {self.status}. {self.reason}"
+        rows = [
+            (
+                number(point.max_load),
+                number(point.total_cost),
+                "{:.4g} to {:.4g}".format(*point.lambda_range) if point.lambda_range else "none",
+                "yes" if point.proven else "no",
+            )
+            for point in self.points
+        ]
+        return f"{title}\n{text_table(('max load', 'total cost', 'lambda', 'proven'), rows)}"
+
+
+def front(
+    instance: Instance,
+    n: int | None = None,
+    sweep: int | None = None,
+    *,
+    engine: str = "auto",
+    time_limit: float | None = None,
+    capacity: Capacity | None = None,
+    max_distance: float | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: OnProgress | None = None,
+) -> Front:
+    """Return the Pareto front or, with `sweep`, the optima of that many λ from 0 to 1.
+
+    >>> import edgeplace as ep
+    >>> found = ep.front(ep.read("lattice:7x7", weights="uniform:6"), n=5)
+    >>> found.complete, [(point.max_load, point.total_cost) for point in found.points]
+    (True, [(60.0, 354.0), (66.0, 348.0)])
+    """
+    instance, options = (
+        limited(instance, capacity, max_distance),
+        Options(engine, time_limit, seed, threads),
+    )
+    n = server_count(instance, n)
+    if sweep is not None:
+        require_whole("The number of λ in the sweep", sweep, 2)
+    solver = Solver(instance, options)
+    prepare_distances(instance)
+    with working(progress) as work:
+        budget = work.clock = work.budget.part(options.seconds)
+        space, work.label = solver.workspace(n), "front, at λ = 0.5"
+        halfway = make_objective(instance, n, "weighted", 0.5)
+        work.figures = lambda: ((now := space.standing(halfway)).value, now.bound)
+        if sweep is None:
+            trace_front(space, budget)
+            return work.finish(_describe_front(solver, space, front_points(space), None, budget))
+        lams = (np.arange(sweep) / (sweep - 1)).tolist()
+        objectives = [make_objective(instance, n, "weighted", lam) for lam in lams]
+        _sweep(space, objectives, budget)
+        return work.finish(_describe_sweep(solver, space, objectives, budget))
+
+
+def scheme_results(instance: Instance, n: int, time_limit: float = 10.0) -> tuple[Result, ...]:
+    """Return the results of those of the eight schemes that apply and keep the limits, for figures."""
+    solver = Solver(instance, Options(time_limit=time_limit))
+    objective = make_objective(instance, n, "weighted")
+    results = []
+    with working(None) as work:
+        for method in map(Method, SCHEMES):
+            run = attempt_or_reason(method, solver, n, objective, work)
+            results.append(describe(instance, n, objective, method, run))
+        kept = (result for result in results if result.status == "feasible" and not result.reason)
+        return work.finish(tuple(kept))
+
+
+def _sweep(space: Workspace, objectives: list[Objective], budget: Budget) -> None:
+    """Go from the easy end, with a share of the time each; then give the rest to what is open."""
+    for _ in range(2):
+        pending = [each for each in objectives[::-1] if not space.standing(each).proven]
+        for done, objective in enumerate(pending):
+            if not (budget.expired and space.archive.points):
+                minimise(space, objective, budget.share(1 / (len(pending) - done)))
+    if space.archive.points:
+        settle_end(space, budget.share(0.5), lightest=False)
+        settle_end(space, budget, lightest=True)
+
+
+def _describe_sweep(
+    solver: Solver, space: Workspace, objectives: list[Objective], budget: Budget
+) -> Front:
+    rows, selected = [], []
+    for objective in objectives:
+        standing = space.standing(objective)
+        result = solver.result(space.n, objective, budget)
+        assert objective.lam is not None
+        selected.append(standing.point)
+        rows.append(
+            SweepRow(
+                lam=objective.lam,
+                objective=result.objective,
+                bound=result.bound,
+                max_load=result.max_load,
+                total_cost=result.total_cost,
+                status=result.status,
+            )
+        )
+    points = [point for point in space.archive.points if any(point is each for each in selected)]
+    return _describe_front(solver, space, points, tuple(rows), budget)
+
+
+def _describe_front(
+    solver: Solver,
+    space: Workspace,
+    points: list[Point],
+    sweep: tuple[SweepRow, ...] | None,
+    budget: Budget,
+) -> Front:
+    instance, n, problem = solver.instance, space.n, space.problem
+    of_load, of_cost = (make_objective(instance, n, "weighted", lam) for lam in (0, 1))
+    results = [make_result(instance, n, of_cost, "exact", point.placement) for point in points]
+    values = [(point.load * problem.load_unit, point.cost * problem.cost_unit) for point in points]
+    ranges = lambda_ranges(values, of_load.per_load, of_cost.per_cost)
+    complete = is_complete(space) and len(points) == len(front_points(space))
+    status: Status = "optimal" if complete else "feasible"
+    reason = None if complete or sweep else "The time ran out before the front was proven complete."
+    if not points:
+        empty = solver.result(n, of_cost, budget)
+        status, reason = empty.status, empty.reason
+    return Front(
+        complete=complete,
+        status=status,
+        reason=reason,
+        n=n,
+        network=instance.name,
+        source=instance.source,
+        points=tuple(
+            _describe_point(result, is_proven(space, point), its_range)
+            for point, result, its_range in zip(points, results, ranges, strict=True)
+        ),
+        bounds=() if complete else _bound_steps(space),
+        sweep=sweep,
+        instance=instance,
+        seconds=budget.elapsed,
+    )
+
+
+def _describe_point(result: Result, proven: bool, lams: tuple[float, float] | None) -> FrontPoint:
+    if result.violations:
+        raise AssertionError(f"A placement failed the checker: {result.violations[0]}")
+    return FrontPoint(
+        max_load=result.max_load or 0.0,
+        total_cost=result.total_cost or 0.0,
+        mean_cost=result.mean_cost or 0.0,
+        proven=proven,
+        lambda_range=lams,
+        sites=result.sites,
+        assignment=result.assignment,
+        loads=result.loads,
+    )
+
+
+def _bound_steps(space: Workspace) -> tuple[BoundStep, ...]:
+    load_unit, cost_unit = space.problem.load_unit, space.problem.cost_unit
+    steps: list[BoundStep] = []
+    for low, high, bound in reversed(list(space.ledger.steps())):
+        same = steps and steps[-1].total_cost == bound * cost_unit
+        start = steps.pop().min_load if same else low * load_unit
+        steps.append(BoundStep(start, high * load_unit, bound * cost_unit))
+    return tuple(steps)

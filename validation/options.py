@@ -1,0 +1,64 @@
+"""The options that every kind of request shares, checked before any work."""
+
+import math
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Any
+
+from edgeplace.milp import ENGINES
+from edgeplace.problem.errors import InputError, unknown_choice
+from edgeplace.problem.instance import Capacity, Instance
+from edgeplace.problem.runtime.threads import usable_cores
+
+DEFAULT_SECONDS = 60.0
+SEARCH_SECONDS = 1.0
+
+
+@dataclass(frozen=True)
+class Options:
+    engine: str = "auto"
+    time_limit: float | None = None
+    seed: int = 0
+    threads: int | None = None
+    iterations: int | None = None  # of `search`
+    search_time: float | None = None  # of `search`, where it should differ from `time_limit`
+
+    def __post_init__(self) -> None:
+        if self.engine not in ENGINES:
+            raise unknown_choice("engine", self.engine, ENGINES)
+        for limit in (self.time_limit, self.search_time):
+            if limit is not None and not (isinstance(limit, Real) and limit > 0):
+                raise InputError(f"The time limit is {limit!r}. Give a number of seconds above 0.")
+        require_whole("The seed", self.seed, 0)
+        if self.threads is not None:
+            require_whole("The number of threads", self.threads, 1)
+        if self.iterations is not None:
+            require_whole("The number of iterations", self.iterations, 1)
+
+    @property
+    def seconds(self) -> float:
+        return DEFAULT_SECONDS if self.time_limit is None else float(self.time_limit)
+
+    @property
+    def search_seconds(self) -> float:
+        """An iteration budget alone is not cut short, so that it repeats on any machine."""
+        default = SEARCH_SECONDS if self.iterations is None else math.inf
+        return float(self.search_time or self.time_limit or default)
+
+    @property
+    def cores(self) -> int:
+        return min(self.threads or 2, usable_cores())
+
+
+def require_whole(subject: str, value: Any, least: int) -> None:
+    if not isinstance(value, Integral) or isinstance(value, bool) or int(value) < least:
+        raise InputError(f"{subject} is {value!r}. Give a whole number, {least} or more.")
+
+
+def limited(instance: Any, capacity: Capacity | None, max_distance: float | None) -> Instance:
+    if not isinstance(instance, Instance):
+        raise InputError(
+            f"Expected an instance, not {type(instance).__name__}. Make one with edgeplace.read "
+            "or Instance.from_graph, from_matrix or from_points."
+        )
+    return instance.with_limits(capacity, max_distance)

@@ -1,0 +1,239 @@
+"""`solve` and `check`: one placement, found or given."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any, Literal
+
+import numpy as np
+
+from edgeplace.problem.checker import allowed_loads
+from edgeplace.problem.errors import InputError, counted
+from edgeplace.problem.instance import Capacity, Instance
+from edgeplace.problem.objectives import check_objective, make_objective, server_count
+from edgeplace.problem.placement import Placement, assign_to_nearest, placement_from_ids
+from edgeplace.problem.result import Result, make_result, with_bound
+from edgeplace.problem.runtime import clock
+from edgeplace.problem.runtime.budget import Budget
+from edgeplace.validation.exact import NOTHING_FOUND, Solver
+from edgeplace.validation.methods import Method, MethodLike, attempt, describe, resolve_method
+from edgeplace.validation.options import Options, limited
+from edgeplace.validation.progress import OnProgress, Work, working
+
+PlacementLike = Result | Placement | Mapping[Any, Any] | Iterable[Any]
+
+
+def solve(
+    instance: Instance,
+    n: int | Literal["auto"] | None = None,
+    objective: str | None = None,
+    lam: float = 0.5,
+    method: MethodLike = "exact",
+    *,
+    start: PlacementLike | Literal["random"] | None = None,
+    engine: str = "auto",
+    time_limit: float | None = None,
+    capacity: Capacity | None = None,
+    max_distance: float | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    iterations: int | None = None,
+    progress: OnProgress | None = None,
+) -> Result:
+    """Place `n` servers, or with "auto" the fewest that the limits allow.
+
+    `objective` is "cost", "load" or "weighted", in which `lam` is the weight of the cost.
+    `method` is "exact", a scheme, "search", or a heuristic of your own. The time limit is 60 s,
+    and 1 s for "search". An infeasible request is an answer: see `status` and `reason`.
+
+    >>> import edgeplace as ep
+    >>> ep.solve(ep.read("lattice:7x7", weights="uniform:6"), n=5, objective="load").objective
+    60.0
+    """
+    instance = limited(instance, capacity, max_distance)
+    options, chosen = Options(engine, time_limit, seed, threads, iterations), resolve_method(method)
+    name = instance.default_objective if objective is None else objective
+    check_objective(name, lam)
+    if start is not None and not chosen.takes_start:
+        raise InputError(
+            f"The method {chosen.name} takes no start. Leave it out, or use exact, search, ls or lslb."
+        )
+    solver = Solver(instance, options)
+    with working(progress) as work:
+        work.label = f"{chosen.name}, {name}"
+        if isinstance(n, str) and n == "auto":
+            if start is not None:
+                raise InputError(
+                    "A start fixes N, so it cannot go with N = auto. Give one of them."
+                )
+            return work.finish(_with_fewest_servers(solver, chosen, name, lam, work))
+        count = server_count(instance, n)
+        first = None if start is None else _start(instance, count, start, seed)
+        return work.finish(_with_servers(solver, chosen, count, name, lam, work, first))
+
+
+def check(
+    instance: Instance,
+    placement: PlacementLike,
+    objective: str | None = None,
+    lam: float = 0.5,
+    *,
+    gap: bool = False,
+    engine: str = "auto",
+    time_limit: float | None = None,
+    capacity: Capacity | None = None,
+    max_distance: float | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: OnProgress | None = None,
+) -> Result:
+    """Recompute a placement's values: from a result, a client-to-site mapping, or a list of sites.
+
+    With `gap`, also solve for as many servers, and fill in `optimum`, `bound` and `gap`.
+    """
+    instance, options = (
+        limited(instance, capacity, max_distance),
+        Options(engine, time_limit, seed, threads),
+    )
+    given = as_placement(instance, placement)
+    n = len(given.sites)
+    goal = make_objective(instance, n, objective, lam)
+    with working(progress) as work:
+        budget = work.budget.part(options.seconds)
+        result = make_result(instance, n, goal, "given", given)
+        if gap and result.status == "feasible":
+            solver, work.label = Solver(instance, options), f"exact, {goal.name}"
+            solver.workspace(n).archive.offer(given)
+            best = solver.solve(n, goal, budget, work)
+            assert best.bound is not None
+            assert result.objective is not None
+            proven = best.status == "optimal" and math.isclose(
+                result.objective, best.bound, rel_tol=1e-12
+            )
+            result = replace(with_bound(result, best.bound, proven), optimum=best.objective)
+        return work.finish(replace(result, seconds=budget.elapsed))
+
+
+def as_placement(instance: Instance, given: Any) -> Placement:
+    if isinstance(given, Placement):
+        return given
+    if isinstance(given, Result):
+        return placement_from_ids(instance, given.sites, given.assignment)
+    if isinstance(given, Mapping):
+        return placement_from_ids(instance, assignment=given)
+    if isinstance(given, str | bytes) or not isinstance(given, Iterable):
+        raise InputError(
+            f"A placement is a list of sites or a mapping from nodes to sites, not {given!r:.60}."
+        )
+    return placement_from_ids(instance, given)
+
+
+def prepare_distances(instance: Instance) -> None:
+    """Shortest paths and D belong to reading, which is off the clock."""
+    with clock.paused():
+        instance.diameter  # noqa: B018
+
+
+def _start(instance: Instance, n: int, start: Any, seed: int) -> Placement:
+    fixed = np.flatnonzero(instance.fixed)
+    if isinstance(start, str) and start == "random":
+        free = np.random.default_rng(seed).permutation(np.flatnonzero(~instance.fixed))
+        return assign_to_nearest(instance, np.concatenate([fixed, free])[:n])
+    placement = as_placement(instance, start)
+    if len(placement.sites) != n:
+        opened = counted(len(placement.sites), "site")
+        raise InputError(f"The start has {opened}, but N is {n}. Make them equal.")
+    if len(closed := np.setdiff1d(fixed, placement.sites)):
+        raise InputError(f"The start lacks the fixed site {instance.sites[closed[0]]!r}. Add it.")
+    return placement
+
+
+def _with_servers(
+    solver: Solver,
+    method: Method,
+    n: int,
+    name: str,
+    lam: float,
+    work: Work,
+    start: Placement | None = None,
+) -> Result:
+    instance = solver.instance
+    if method.depends_on_objective:
+        prepare_distances(instance)
+    objective = make_objective(instance, n, name, lam)
+    if method.name == "exact":
+        budget = work.budget.part(solver.options.seconds)
+        if start is not None:
+            solver.workspace(n).searcher.start_from(start, budget)
+        return solver.solve(n, objective, budget, work)
+    result = describe(
+        instance, n, objective, method, attempt(method, solver, n, objective, work, start)
+    )
+    if result.status == "unknown" and solver.workspace(n).ledger.infeasible:
+        reason = solver.why_infeasible(n, work.budget.part(solver.options.search_seconds))
+        return replace(result, status="infeasible", reason=reason)
+    return result
+
+
+def _with_fewest_servers(
+    solver: Solver, method: Method, name: str, lam: float, work: Work
+) -> Result:
+    instance = solver.instance
+    prepare_distances(instance)
+    unlimited = np.isinf(instance.capacity).all() and math.isinf(instance.max_distance)
+    if unlimited and solver.problem.all_in_reach:
+        raise InputError("N = auto needs a limit to meet. Give --capacity or --max-distance.")
+    budget = work.clock = work.budget.part(solver.options.seconds)
+    nothing = make_result(instance, None, make_objective(instance, 1, name, lam), method.name, None)
+    if method.depends_on_objective:
+        result = _least_then_best(solver, method, name, lam, work, budget) or nothing
+    else:
+        result = _first_that_fits(solver, method, name, lam, work, budget) or nothing
+    if result is nothing:
+        result = replace(nothing, reason=NOTHING_FOUND)
+        if math.isinf(solver.least_servers(budget).bound):
+            result = replace(
+                nothing, status="infeasible", reason=solver.why_infeasible(None, budget)
+            )
+    return replace(result, seconds=budget.elapsed)
+
+
+def _least_then_best(
+    solver: Solver, method: Method, name: str, lam: float, work: Work, budget: Budget
+) -> Result | None:
+    space, bound = solver.least_servers(budget.share(0.7))
+    if space is None:
+        return None
+    if method.name == "exact":
+        result = solver.solve(
+            space.n, make_objective(solver.instance, space.n, name, lam), budget, work
+        )
+    else:
+        start = space.archive.points[0].placement
+        result = _with_servers(solver, method, space.n, name, lam, work, start)
+    if bound == space.n:
+        return result
+    reason = (
+        f"N = {space.n} is not proven to be the least; at least {bound:.0f} servers are needed."
+    )
+    return replace(result, status="feasible", reason=reason)
+
+
+def _first_that_fits(
+    solver: Solver, method: Method, name: str, lam: float, work: Work, budget: Budget
+) -> Result | None:
+    """Section 3 of the paper: raise N until the heuristic's own placement breaks no limit."""
+    instance = solver.instance
+    room = np.sort(allowed_loads(instance))[::-1].cumsum()
+    fewest = max(
+        int(room.searchsorted(instance.weights.sum() * (1 - 1e-9))) + 1, instance.fixed.sum()
+    )
+    within_limit = Work(budget)
+    for n in range(int(fewest), len(instance.sites) + 1):
+        work.label = f"{method.name}, N = {n}"
+        result = _with_servers(solver, method, n, name, lam, within_limit)
+        if result.status != "violating":
+            return result
+        if budget.expired:
+            break
+    return None
