@@ -1,6 +1,7 @@
 """Edge server placement: proven optima, published heuristics, and the gaps between them."""
 
 import importlib
+import os
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -29,6 +30,10 @@ __all__ = [
     "read",
     "solve",
 ]
+
+# Imported from a checkout, the package finds its other folders beside this one.
+if not os.path.isdir(os.path.join(__path__[0], "problem")):
+    __path__.append(os.path.dirname(__path__[0]))
 
 # Each name is imported on first use, so that `edgeplace --help` loads no solver.
 _HOMES = {

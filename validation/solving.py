@@ -185,7 +185,7 @@ def _with_fewest_servers(
         raise InputError("N = auto needs a limit to meet. Give --capacity or --max-distance.")
     budget = work.clock = work.budget.part(solver.options.seconds)
     nothing = make_result(instance, None, make_objective(instance, 1, name, lam), method.name, None)
-    if method.depends_on_objective:
+    if method.name in ("exact", "search"):
         result = _least_then_best(solver, method, name, lam, work, budget) or nothing
     else:
         result = _first_that_fits(solver, method, name, lam, work, budget) or nothing

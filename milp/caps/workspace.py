@@ -43,8 +43,7 @@ class Workspace:
         self.archive = Archive(problem, n)
         self.searcher = Searcher(self.archive, settings.seed)
         self.top = float(problem.capacity.max())
-        least = math.inf if problem.fixed.sum() > n else least_load(problem, n)
-        self.ledger = Ledger(least, self.top)
+        self.ledger = Ledger(least_load(problem, n), self.top)
         self.is_large = problem.clients > _LARGE_CLIENTS
         self.engine: Engine = HighsEngine(settings.engine)
         if settings.engine == "auto":

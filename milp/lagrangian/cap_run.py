@@ -27,6 +27,7 @@ _SLICE_WORK = 60_000_000  # entries visited between two looks at the clock
 _NODE_WORK = 40_000_000  # of branching between two rounds of the search
 _FIRST_ROUND = 0.4  # seconds of branching before anything else is tried
 _MOST_BRANCHED = {True: 6_000_000, False: 300_000}  # live pairs, without and with caps
+_CLUSTERS_PER_SECOND = 6_000  # about what HiGHS can settle in a round
 _MOST_FOR_HIGHS = 150_000
 
 
@@ -104,8 +105,8 @@ class CapRun:
             gap = min(self._limit() - bound, 0.05 * abs(bound) + 1)
             if len(history) > first + 3 and bound - history[-4] <= patience * gap:
                 return
-            if len(history) > first + 200:
-                return
+            if len(history) > first + 200 or (self._route and self._problem.clients < 10):
+                return  # a tiny problem would otherwise never reach a forced route
 
     def _build_on_relaxation(self, budget: Budget) -> None:
         if self._route is None and not self.settled:
@@ -216,7 +217,8 @@ class CapRun:
         relaxation, node, problem = self._relaxation, self._node, self._problem
         model, question = relaxation.model, replace(self.question, cutoff=self.cutoff, threads=1)
         if not model.free and self._route in (None, "partition"):
-            clusters = list_clusters(relaxation, node, question.cap, budget)
+            most = int(min(_CLUSTERS_PER_SECOND * self._round, 100_000))
+            clusters = list_clusters(relaxation, node, question.cap, most, budget)
             if clusters is not None:
                 self._bound = max(self._bound, by_partition_model(question, clusters, budget))
                 return

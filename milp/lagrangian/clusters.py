@@ -15,21 +15,20 @@ from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.runtime.compiled import kernel
 from edgeplace.problem.scaled.loads import least_share
 
-_MOST_CLUSTERS = 60_000
 _MOST_STEPS = 20_000_000  # per site
 
 Clusters = list[tuple[int, Ints]]  # the site, and its clients
 
 
 def list_clusters(
-    relaxation: Relaxation, node: Node, cap: float, budget: Budget
+    relaxation: Relaxation, node: Node, cap: float, most: int, budget: Budget
 ) -> Clusters | None:
-    """After `fix`: return every cluster of any placement within the limit, or None if too many."""
+    """After `fix`: return every cluster of any placement within the limit, or None if over `most`."""
     model, problem, u = relaxation.model, relaxation.problem, node.multipliers
     forced_to, share = relaxation.lists.forced_to, least_share(problem, model.n, cap)
     pairs = np.flatnonzero(node.alive)
     pair_client = model.first_pair.searchsorted(pairs, "right") - 1
-    members, ends = np.empty(20 * _MOST_CLUSTERS, np.int64), np.empty(_MOST_CLUSTERS, np.int64)
+    members, ends = np.empty(20 * most, np.int64), np.empty(most, np.int64)
     clusters: Clusters = []
     for site in np.flatnonzero(node.most[: len(model.cap)]).tolist():
         here = (model.pair_site[pairs] == site) & (forced_to[pair_client] < 0)
@@ -48,7 +47,7 @@ def list_clusters(
             relaxation.needed_profit[site],
             np.empty(len(order) + 1, np.int64),
             members,
-            ends[: _MOST_CLUSTERS - len(clusters)],
+            ends[: most - len(clusters)],
         )
         if count < 0 or budget.expired:
             return None

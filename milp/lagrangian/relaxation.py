@@ -158,10 +158,8 @@ def relax(problem: Scaled, n: int, cap: float) -> Relaxation:
     free = problem.is_free(cap)
     own_client = np.full(problem.sites, -1) if free else problem.own_client
     hosts = np.flatnonzero(own_client >= 0)
-    own_site, own_cost = np.full(clients, -1), np.zeros(problem.sites)
+    own_site = np.full(clients, -1)
     own_site[own_client[hosts]] = hosts
-    if problem.metric.is_dense:
-        own_cost[hosts] = problem.cost[hosts, own_client[hosts]]
     caps = problem.caps(cap)
     share = least_share(problem, n, cap)
     tabulated = caps.max() <= TABLE_CELLS and clients <= TABLE_ITEMS
@@ -173,7 +171,7 @@ def relax(problem: Scaled, n: int, cap: float) -> Relaxation:
         demand=problem.demand,
         own_site=own_site,
         own_client=own_client,
-        own_cost=own_cost,
+        own_cost=np.zeros(problem.sites) if free else problem.own_cost,
         cap=np.full(problem.sites, 2.0**60) if free else caps,
         least_share=share if tabulated and not free and share > 0.5 * caps.max() else 0.0,
         n=n,

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
-from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
+from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
 from edgeplace.milp.highs.loading import Loaded, load_arrays
 from edgeplace.milp.models.linear import Family, LinearModel
@@ -59,7 +59,7 @@ def _members(family: Family) -> list[tuple[Any, float | None, float | None]]:
 def load(linear: LinearModel) -> Loaded:
     """Pyomo's own HiGHS interfaces redirect the process's output, which threads cannot share."""
     model, columns = _build(linear)
-    form = LinearStandardFormCompiler().write(model, format="mixed")
+    form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
     number = {id(variable): index for index, variable in enumerate(columns)}
     bounds = np.array([variable.bounds for variable in form.columns], dtype=float)
     sense, sides, matrix = np.array([row.bound_type for row in form.rows]), form.rhs, form.A.tocsr()

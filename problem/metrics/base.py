@@ -9,7 +9,6 @@ import numpy as np
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.errors import NotApplicableError
 
-DENSE_PAIRS = 36_000_000  # up to here the solvers work from the whole matrix
 MOST_PAIRS = 250_000_000  # 2 GB: beyond this no whole matrix is built
 CHUNK_PAIRS = 2_000_000
 
@@ -18,6 +17,7 @@ class Metric(ABC):
     """Distances from clients (rows) to sites (columns); inf where there is no way."""
 
     shape: tuple[int, int]
+    dense_pairs = 36_000_000  # the most pairs that the solvers list; beyond it, only near ones
 
     @abstractmethod
     def block(self, clients: Ints, sites: Ints) -> Floats:
@@ -29,7 +29,7 @@ class Metric(ABC):
 
     @property
     def is_dense(self) -> bool:
-        return self.shape[0] * self.shape[1] <= DENSE_PAIRS
+        return self.shape[0] * self.shape[1] <= self.dense_pairs
 
     @cached_property
     def matrix(self) -> Floats:
@@ -55,6 +55,10 @@ class Metric(ABC):
     def _diameter(self) -> float:
         clients, sites = np.arange(self.shape[0]), np.arange(self.shape[1])
         return max(largest_finite(self.block(clients, s)) for s in chunks(sites, len(clients)))
+
+    def own_distances(self, own_client: Ints) -> Floats:
+        """Per site, the distance from its own node, which only a matrix can set above 0."""
+        return np.zeros(self.shape[1])
 
     def parts(self) -> tuple[Ints, Ints]:
         """Label the clients and the sites so that no client reaches a site of another label."""

@@ -25,5 +25,8 @@ class MatrixMetric(Metric):
     def block(self, clients: Ints, sites: Ints) -> Floats:
         return self.matrix[np.ix_(clients, sites)]
 
+    def own_distances(self, own_client: Ints) -> Floats:
+        return np.where(own_client >= 0, self.matrix[own_client, np.arange(self.shape[1])], 0.0)
+
     def content(self) -> tuple[np.ndarray, ...]:
         return (self.matrix,)

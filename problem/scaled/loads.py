@@ -8,11 +8,13 @@ from edgeplace.problem.scaled.problem import Scaled
 
 
 def least_load(problem: Scaled, n: int) -> float:
-    """Return a lower bound on the largest load; inf if the capacities cannot hold the demand.
+    """Return a lower bound on the largest load; inf if N servers plainly cannot do.
 
     The N largest capacities, each cut to the bound, must hold the total. And among the
     r N + 1 largest demands, some server has r + 1.
     """
+    if problem.fixed.sum() > n:
+        return math.inf
     falling = np.sort(problem.demand)[::-1]
     summed = np.concatenate([[0.0], falling.cumsum()])
     rounds = np.arange((len(falling) - 1) // n + 1)

@@ -12,7 +12,7 @@ import numpy as np
 from edgeplace.problem.arrays import Flags, Floats, Ints
 from edgeplace.problem.checker import allowed_distance, allowed_loads
 from edgeplace.problem.instance import Instance
-from edgeplace.problem.metrics.base import DENSE_PAIRS, Metric, chunks, largest_finite
+from edgeplace.problem.metrics.base import Metric, chunks, largest_finite
 from edgeplace.problem.metrics.matrix import MatrixMetric
 from edgeplace.problem.placement import TIE, Placement
 from edgeplace.problem.runtime.budget import Budget
@@ -50,13 +50,14 @@ class Scaled:
         return np.where(self.own_client >= 0, self.demand[self.own_client], 0.0)
 
     @cached_property
+    def own_cost(self) -> Floats:
+        distances = self.metric.own_distances(self.own_client)
+        return self.to_costs(distances, self.cost_weights[self.own_client])
+
+    @cached_property
     def usable(self) -> Flags:
         """Per site, whether it can serve its own node, as it must to be open."""
-        usable = self.own_demand <= self.capacity
-        if isinstance(self.metric, MatrixMetric):
-            own_distance = self.metric.matrix[self.own_client, np.arange(self.sites)]
-            usable &= (self.own_client < 0) | (own_distance <= self.reach)
-        return usable
+        return (self.own_demand <= self.capacity) & np.isfinite(self.own_cost)
 
     def to_costs(self, distances: Floats, cost_weights: Floats) -> Floats:
         """Return costs in cost units; inf where a distance is out of reach."""
@@ -74,7 +75,7 @@ class Scaled:
 
     @cached_property
     def _lists(self) -> tuple[Ints, Floats, list[Ints]]:
-        count = min(self.sites, max(2, DENSE_PAIRS // self.clients))
+        count = min(self.sites, max(2, self.metric.dense_pairs // self.clients))
         unlisted = list(chunks(np.arange(self.clients), count))
         return np.empty((self.clients, count), np.int32), np.empty((self.clients, count)), unlisted
 
@@ -113,11 +114,12 @@ class Scaled:
     @cached_property
     def hosts_are_nearest(self) -> bool:
         """Whether serving each client at its nearest open site lets every server keep its node."""
-        hosts = np.flatnonzero(self.own_client >= 0)
-        if not isinstance(self.metric, MatrixMetric):
+        distances = self.metric.own_distances(self.own_client)
+        hosts = np.flatnonzero(distances > 0)
+        if not len(hosts):
             return True
-        matrix, own = self.metric.matrix, self.own_client[hosts]
-        return bool((matrix[own, hosts] <= matrix.min(axis=1)[own]).all())
+        nearest = self.metric.nearest(self.own_client[hosts], np.arange(self.sites), 1)[1][:, 0]
+        return bool((distances[hosts] <= nearest).all() and distances.max() <= self.reach)
 
     def caps(self, cap: float) -> Floats:
         """Return what each site may carry under a common cap."""

@@ -1,0 +1,1 @@
+"""Checks the exact method against enumeration and against plain HiGHS."""

@@ -1,0 +1,101 @@
+"""Seeded random instances, rich in ties, zeros, odd units and planning limits."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from edgeplace.problem.arrays import Floats
+from edgeplace.problem.instance import Instance
+from edgeplace.problem.metrics.matrix import MatrixMetric
+
+
+@dataclass(frozen=True)
+class Case:
+    instance: Instance
+    n: int
+    lam: float
+
+
+def random_case(seed: int, fewest: int = 1, most: int = 8, limits: bool = True) -> Case:
+    """Without `limits`, the paper's case with an optional capacity."""
+    rng = np.random.default_rng([seed, fewest, most])
+
+    def sometimes(chance: float) -> bool:
+        return limits and rng.random() < chance
+
+    clients = int(max(rng.integers(fewest, most + 1, 2)))
+    separate = sometimes(0.2)
+    extra = int(rng.integers(1, min(most, 6) + 1)) if separate else 0
+    distances = _distances(rng, clients + extra, limits)
+    hosts = np.arange(clients, clients + extra) if separate else np.arange(clients)
+    if sometimes(0.3):
+        hosts = np.sort(rng.permutation(hosts)[: rng.integers(1, len(hosts) + 1)])
+    distances = distances[:clients, hosts]
+    n = int(rng.integers(1, min(len(hosts), 4 if most <= 8 and rng.random() < 0.8 else 9) + 1))
+    if separate and clients > 6:
+        n = min(n, 4)
+
+    weights = _demands(rng, clients)
+    capacity = np.full(len(hosts), np.inf)
+    if rng.random() < 0.45:
+        capacity[:] = _capacity(rng, weights, n)
+        if sometimes(0.5):
+            capacity = np.array([_capacity(rng, weights, n) for _ in hosts])
+    finite = distances[np.isfinite(distances)]
+    reach = float(np.quantile(finite, rng.uniform(0.3, 1), method="lower")) if len(finite) else 1.0
+    instance = Instance(
+        nodes=tuple(f"v{index}" for index in range(clients)),
+        sites=tuple(f"v{index}" for index in hosts),
+        metric=MatrixMetric(distances),
+        weights=weights,
+        cost_weights=np.ones(clients) if sometimes(0.2) else weights,
+        own_client=np.full(len(hosts), -1) if separate else hosts,
+        fixed=(rng.random(len(hosts)) < 1.2 / len(hosts)) & sometimes(0.3),
+        capacity=capacity,
+        max_distance=reach if sometimes(0.3) else np.inf,
+        name=f"seed {seed}",
+    )
+    return Case(instance, n, float(rng.choice([0, 1, 0.5, 0.5, 0.9, 0.97, rng.random()])))
+
+
+def _distances(rng: np.random.Generator, size: int, limits: bool) -> Floats:
+    kind = rng.integers(5)
+    points = rng.integers(0, 2 + size // 3, (size, 2)) if kind < 2 else rng.random((size, 2))
+    offsets = points[:, None] - points[None]
+    distances = np.abs(offsets).sum(axis=2) * 1.0 if kind == 0 else np.hypot(*offsets.T)
+    if kind == 3:
+        distances = np.floor(distances * 40)
+    if kind == 4:  # no triangle inequality
+        distances = rng.integers(0, 12, (size, size)) * 1.0
+        distances = distances if limits else np.minimum(distances, distances.T)
+    if rng.random() < 0.06:
+        distances += 1e6
+    if not (limits and rng.random() < 0.08):
+        np.fill_diagonal(distances, 0)
+    if limits and rng.random() < 0.15:
+        part = rng.integers(0, 3, size)
+        distances[part[:, None] != part] = np.inf
+    return distances * rng.choice([1, 1, 1, 0.1, 1e-6, 1e9])
+
+
+def _demands(rng: np.random.Generator, size: int) -> Floats:
+    kinds = [
+        np.full(size, 6),
+        rng.integers(3, 10, size),
+        rng.integers(3, 10, size),
+        rng.integers(0, 4, size),
+        rng.integers(1, 30, size) / 10,
+        rng.integers(1, 400, size),
+        rng.integers(0, 3, size) + 10**7,
+        rng.integers(1, 10**7, size),
+        rng.random(size) * (rng.random(size) < 0.85),
+        np.pi * rng.integers(0, 3, size) + np.e * rng.integers(0, 2, size),
+    ]
+    return kinds[rng.integers(len(kinds))] * float(rng.choice([1, 1, 1, 1e-6, 1e9]))
+
+
+def _capacity(rng: np.random.Generator, weights: Floats, n: int) -> float:
+    """Return a capacity near the mean load: often exactly a sum of demands."""
+    wanted = weights.sum() / n * rng.uniform(0.9, 1.7)
+    sums = rng.permutation(weights).cumsum()
+    return float(sums[np.abs(sums - wanted).argmin()] if rng.random() < 0.6 else wanted)

@@ -1,0 +1,88 @@
+"""Answers found without any of edgeplace's solvers, models or objective code."""
+
+import itertools
+import math
+
+import highspy
+import numpy as np
+
+from edgeplace.problem.instance import Instance
+
+Points = list[tuple[float, float]]  # (largest load, total cost)
+
+
+def enumerated_front(instance: Instance, n: int) -> Points:
+    """Try every set of sites and every assignment. Return the front by rising load."""
+    costs, found = _costs(instance), []
+    for sites in itertools.combinations(range(len(instance.sites)), n):
+        if instance.fixed[list(sites)].sum() < instance.fixed.sum():
+            continue
+        hosted = {int(instance.own_client[site]): slot for slot, site in enumerate(sites)}
+        loads, totals = np.zeros((1, n)), np.zeros(1)
+        for client, weight in enumerate(instance.weights):
+            slots = [hosted[client]] if client in hosted else list(range(n))
+            loads = (loads[:, None] + weight * np.eye(n)[slots]).reshape(-1, n)
+            totals = (totals[:, None] + costs[client, list(sites)][slots]).ravel()
+        fits = (loads <= instance.capacity[list(sites)] * (1 + 1e-13)).all(axis=1)
+        fits &= np.isfinite(totals)
+        found.append(np.column_stack([loads[fits].max(axis=1, initial=0), totals[fits]]))
+    points = np.vstack([np.zeros((0, 2)), *found])
+    points = points[np.lexsort(points.T[::-1])]
+    record = np.minimum.accumulate(np.append(np.inf, points[:, 1]))[:-1]
+    front: Points = []
+    for load, cost in points[points[:, 1] < record].tolist():
+        if not front or cost < front[-1][1] * (1 - 1e-13):
+            front = [point for point in front if point[0] < load * (1 - 1e-13)] + [(load, cost)]
+    return front
+
+
+def objective_value(
+    instance: Instance, n: int, name: str, lam: float, load: float, cost: float
+) -> float:
+    if name != "weighted":
+        return cost if name == "cost" else load
+    weights, distances = instance.weights, instance.distances
+    own = sorted(weights[client] if client >= 0 else 0.0 for client in instance.own_client)
+    least, greatest = sum(weights) / n, sum(weights) - sum(own[: n - 1])
+    scale = sum(instance.cost_weights) * distances[np.isfinite(distances)].max(initial=0)
+    has_span = greatest - least > 1e-12 * sum(weights)
+    load_term = max(load - least, 0) / (greatest - least) if has_span else 0.0
+    return float(lam * (cost / scale if scale else 0.0) + (1 - lam) * load_term)
+
+
+def textbook_cost(instance: Instance, n: int) -> float | None:
+    """Return the least cost by HiGHS on the plain model, or inf if there is none.
+
+    Return None if the answer owes something to the solver's tolerances.
+    """
+    costs, (clients, sites) = _costs(instance), instance.metric.shape
+    finite = np.isfinite(costs)
+    cost_unit = costs[finite].max(initial=0) / 1e5 or 1.0
+    load_unit = instance.weights.max() / 100 or 1.0
+    caps = np.minimum(instance.capacity, instance.weights.sum())
+    highs = highspy.Highs()
+    for option, value in {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}.items():
+        highs.setOptionValue(option, value)
+    x, y = highs.addBinaries(clients, sites), highs.addBinaries(sites)
+    highs.addConstr(y.sum() == n)
+    highs.addConstrs(x.sum(axis=1) == 1)
+    for site in range(sites):
+        highs.addConstrs(x[j, site] <= int(finite[j, site]) * y[site] for j in range(clients))
+        room = (caps[site] / load_unit + 1e-5) * y[site]
+        highs.addConstr((x[:, site] * (instance.weights / load_unit)).sum() <= room)
+        highs.addConstr(y[site] >= int(instance.fixed[site]))
+        if instance.own_client[site] >= 0:
+            highs.addConstr(x[instance.own_client[site], site] == y[site])
+    highs.minimize((x * np.where(finite, costs / cost_unit, 0)).sum())
+    if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
+        return math.inf
+    chosen = np.asarray(highs.vals(x)) > 0.5
+    if (instance.weights @ chosen > caps * (1 + 1e-13)).any():
+        return None
+    return float(costs[chosen].sum())
+
+
+def _costs(instance: Instance) -> np.ndarray:
+    allowed = np.isfinite(instance.distances) & (instance.distances <= instance.max_distance)
+    costs = np.where(allowed, instance.distances, 0) * instance.cost_weights[:, None]
+    return np.where(allowed, costs, np.inf)
