@@ -136,12 +136,17 @@ def front(
         halfway = make_objective(instance, n, "weighted", 0.5)
         work.figures = lambda: ((now := space.standing(halfway)).value, now.bound)
         if sweep is None:
-            trace_front(space, budget)
-            return work.finish(_describe_front(solver, space, front_points(space), None, budget))
+            return work.finish(whole_front(solver, n, budget))
         lams = (np.arange(sweep) / (sweep - 1)).tolist()
         objectives = [make_objective(instance, n, "weighted", lam) for lam in lams]
         _sweep(space, objectives, budget)
         return work.finish(_describe_sweep(solver, space, objectives, budget))
+
+
+def whole_front(solver: Solver, n: int, budget: Budget) -> Front:
+    space = solver.workspace(n)
+    trace_front(space, budget)
+    return _describe_front(solver, space, front_points(space), None, budget)
 
 
 def scheme_results(instance: Instance, n: int, time_limit: float = 10.0) -> tuple[Result, ...]:

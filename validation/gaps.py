@@ -24,6 +24,7 @@ from edgeplace.validation.methods import (
     MethodLike,
     attempt,
     describe,
+    distinct_methods,
     resolve_method,
 )
 from edgeplace.validation.options import Options, limited
@@ -105,7 +106,7 @@ def gaps(
     """
     options = Options(engine, time_limit, seed, threads, iterations, search_time)
     instances = [limited(each, capacity, max_distance) for each in _listed("network", instance)]
-    chosen = [resolve_method(each) for each in _listed("method", methods, DEFAULT_METHODS)]
+    chosen = distinct_methods(map(resolve_method, _listed("method", methods, DEFAULT_METHODS)))
     names = _listed("objective", objectives, OBJECTIVES)
     for name in names:
         check_objective(name, lam)

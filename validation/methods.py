@@ -1,17 +1,24 @@
 """Naming a heuristic, and running it into a checked result."""
 
 import math
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from edgeplace.heuristics.schemes import CONVERGED, LOCAL_SEARCHES, SCHEMES, scheme
 from edgeplace.problem.errors import InputError, unknown_choice
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives import Objective
-from edgeplace.problem.placement import Placement
+from edgeplace.problem.placement import Placement, placement_from_ids
 from edgeplace.problem.result import Result, make_result
 from edgeplace.problem.runtime.budget import Budget
+from edgeplace.validation.custom.calling import call
+from edgeplace.validation.custom.from_file import from_file, names_a_file
+from edgeplace.validation.custom.heuristic import Heuristic
 from edgeplace.validation.progress import Work
 
 if TYPE_CHECKING:
@@ -25,7 +32,8 @@ MethodLike = str | Callable[..., Any]
 
 @dataclass(frozen=True)
 class Method:
-    name: str
+    name: str  # a user's heuristic never has the name of a built-in method
+    heuristic: Heuristic | None = None
 
     @property
     def takes_start(self) -> bool:
@@ -33,7 +41,7 @@ class Method:
 
     @property
     def depends_on_objective(self) -> bool:
-        return self.name in ("exact", "search")
+        return self.heuristic.takes_lam if self.heuristic else self.name in ("exact", "search")
 
 
 @dataclass(frozen=True)
@@ -43,14 +51,48 @@ class Attempt:
     placement: Placement | None
     seconds: float
     reason: str | None = None
+    retry_above: float | None = None  # a time limit above this may end otherwise
 
 
-def resolve_method(given: MethodLike) -> Method:
-    if isinstance(given, str) and given in BUILT_IN:
-        return Method(given)
-    if not isinstance(given, str):
+def resolve_method(given: MethodLike, folder: Path = Path()) -> Method:
+    """Take a built-in name, FILE.py:FUNCTION with the file's path from `folder`, or a callable."""
+    if isinstance(given, str):
+        if given in BUILT_IN:
+            return Method(given)
+        if not names_a_file(given):
+            raise InputError(
+                f"{unknown_choice('method', given, BUILT_IN)} Your own is FILE.py:FUNCTION."
+            )
+        heuristic = from_file(given, folder)
+    elif callable(given):
+        from edgeplace.validation.custom.from_callable import from_callable
+
+        heuristic = from_callable(given)
+    else:
         raise InputError(f"A method is a name or a function, not {type(given).__name__}.")
-    raise unknown_choice("method", given, BUILT_IN)
+    name = heuristic.function
+    return Method(_longer_name(heuristic) if name in BUILT_IN else name, heuristic)
+
+
+def distinct_methods(methods: Iterable[Method]) -> list[Method]:
+    """Drop repeats, and give different functions of one name different names."""
+    unique = list(dict.fromkeys(methods))
+    uses = Counter(method.name for method in unique)
+    named: dict[str, Method] = {}
+    for method in unique:
+        stem = method.name
+        if method.heuristic and method.heuristic.file_name and uses[stem] > 1:
+            stem = _longer_name(method.heuristic)
+        name, count = stem, 1
+        while name in named:
+            count += 1
+            name = f"{stem}-{count}"
+        named[name] = replace(method, name=name)
+    return list(named.values())
+
+
+def _longer_name(heuristic: Heuristic) -> str:
+    return f"{heuristic.file_name or 'own'}:{heuristic.function}"
 
 
 def attempt(
@@ -71,6 +113,8 @@ def attempt(
         return Attempt(
             None, 0.0, f"N is {n}, but {fixed} sites are fixed open. Give N of {fixed} or more."
         )
+    if method.heuristic is not None:
+        return _attempt_custom(method.name, method.heuristic, solver, n, objective, work)
     budget: Budget
     if method.name == "search":
         budget = work.budget.part(options.search_seconds)
@@ -81,9 +125,43 @@ def attempt(
         budget = work.clock = work.budget.part(options.seconds)
         placement = run(instance, n, start, budget)
         if budget.expired and placement is not None and method.name in LOCAL_SEARCHES:
-            return Attempt(placement, budget.elapsed, f"{method.name} was stopped before its end.")
-    reason = f"{method.name} found no placement in time." if placement is None else None
-    return Attempt(placement, budget.elapsed, reason)
+            reason = f"{method.name} was stopped before its end."
+            return Attempt(placement, budget.elapsed, reason, options.seconds)
+    if placement is None:
+        reason = f"{method.name} found no placement in time."
+        return Attempt(None, budget.elapsed, reason, options.seconds)
+    return Attempt(placement, budget.elapsed)
+
+
+def _attempt_custom(
+    name: str, heuristic: Heuristic, solver: "Solver", n: int, objective: Objective, work: Work
+) -> Attempt:
+    instance, options = solver.instance, solver.options
+    if instance.metric.is_dense:
+        instance.distances  # noqa: B018 (travels with the instance, off the clock)
+    extras = {
+        "lam": {"cost": 1.0, "load": 0.0}.get(objective.name, objective.lam),
+        "capacity": _capacity(instance),
+        "seed": int(options.seed),
+    }
+    budget = work.clock = work.budget.part(options.seconds)
+    answer = call(heuristic, instance, n, extras, budget)
+    if answer.failure is not None:
+        retry_above = options.seconds if budget.expired else None if answer.lasting else 0.0
+        return Attempt(None, answer.seconds, f"{name} {answer.failure}", retry_above)
+    try:
+        placement = placement_from_ids(instance, answer.sites, answer.assignment)
+    except InputError as error:
+        return Attempt(None, answer.seconds, f"{name} returned an invalid placement. {error}")
+    return Attempt(placement, answer.seconds)
+
+
+def _capacity(instance: Instance) -> Any:
+    """Return None for no limit, the one number that all sites share, or an array by site."""
+    first = float(instance.capacity[0])
+    if np.any(instance.capacity != first):
+        return instance.capacity
+    return first if math.isfinite(first) else None
 
 
 def describe(

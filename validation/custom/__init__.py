@@ -1,0 +1,1 @@
+"""Users' heuristics, each run in a child process of its own."""

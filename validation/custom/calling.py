@@ -1,0 +1,174 @@
+"""Calling a user's heuristic in a child process, which is kept for the next call."""
+
+import atexit
+import contextlib
+import os
+import pickle
+import queue
+import signal
+import subprocess
+import sys
+import threading
+import time
+import weakref
+from collections.abc import Callable
+from typing import Any
+
+from edgeplace.problem.instance import Instance
+from edgeplace.problem.runtime import clock
+from edgeplace.problem.runtime.budget import Budget
+from edgeplace.validation.custom.heuristic import Answer, Heuristic
+
+_LEAST_LOADING_SECONDS = 15.0  # imports may take this long, however short the time limit
+_MOST_IDLE = 16
+
+_lock = threading.Lock()
+_idle: list["_Child"] = []  # the longest unused first
+_never_loaded: "weakref.WeakKeyDictionary[Heuristic, Answer]" = weakref.WeakKeyDictionary()
+
+
+def call(
+    heuristic: Heuristic, instance: Instance, n: int, extras: dict[str, Any], budget: Budget
+) -> Answer:
+    """`extras` go to a function that names them. Start-up takes nothing from the budget."""
+    if known := _never_loaded.get(heuristic):
+        return known
+    child = _take(heuristic)
+    try:
+        with clock.paused():
+            child.send(instance, n, extras)
+            refusal = child.wait_until_ready(budget)
+        if refusal and not budget.expired:
+            _never_loaded[heuristic] = refusal
+        answer = refusal or child.wait_for_answer(budget)
+    finally:
+        _put_back(child)
+    return answer
+
+
+class _Child:
+    def __init__(self, heuristic: Heuristic) -> None:
+        self.purpose = _purpose(heuristic)
+        self.busy = False
+        pipe = subprocess.PIPE
+        # In a session of its own it does not see Ctrl-C, and can be ended with all it started.
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-u", "-m", "edgeplace.validation.custom.child"],
+            stdin=pipe,
+            stdout=pipe,
+            env={"PYTHONHASHSEED": "0", **os.environ},  # sets of ids keep one order
+            start_new_session=True,
+        )
+        self._unsent: list[Any] = [heuristic]
+        self._instance: weakref.ref[Instance] | None = None
+        self._replies: queue.SimpleQueue[Answer | None] = queue.SimpleQueue()
+        self._talker: threading.Thread | None = None
+
+    @property
+    def alive(self) -> bool:
+        return self._process.poll() is None
+
+    def send(self, instance: Instance, n: int, extras: dict[str, Any]) -> None:
+        known = self._instance is not None and self._instance() is instance
+        # Protocol 5 keeps arrays read-only.
+        self._unsent.append((None if known else pickle.dumps(instance, 5), n, extras))
+        self._instance, self.busy = weakref.ref(instance), True
+        self._talker = threading.Thread(target=self._talk, daemon=True)
+        self._talker.start()
+
+    def _talk(self) -> None:
+        calls, replies = self._process.stdin, self._process.stdout
+        assert calls is not None
+        assert replies is not None
+        with contextlib.suppress(EOFError, OSError, ValueError, pickle.UnpicklingError):
+            while self._unsent:
+                pickle.dump(self._unsent.pop(0), calls)
+            calls.flush()
+            while (reply := pickle.load(replies)) is None:
+                self._replies.put(None)
+            self._replies.put(reply)
+
+    def wait_until_ready(self, budget: Budget) -> Answer | None:
+        seconds = max(budget.remaining, _LEAST_LOADING_SECONDS)
+        deadline = time.monotonic() + seconds
+        try:
+            return self._next_reply(lambda: budget.cancelled or time.monotonic() > deadline)
+        except TimeoutError:
+            failure = f"was still loading after {seconds:.0f} s."
+            failure = "was interrupted." if budget.cancelled else failure
+        except ChildProcessError as error:
+            failure = f"could not be loaded: it {error}"
+        return Answer(failure=failure, lasting=False)
+
+    def wait_for_answer(self, budget: Budget) -> Answer:
+        try:
+            answer = self._next_reply(lambda: budget.expired)
+        except TimeoutError:
+            failure = (
+                "was interrupted." if budget.cancelled else "gave no answer in the time limit."
+            )
+            return Answer(failure=failure, seconds=budget.elapsed)
+        except ChildProcessError as error:
+            return Answer(failure=str(error), seconds=budget.elapsed)
+        assert answer is not None
+        self.busy = False
+        return answer
+
+    def _next_reply(self, too_late: Callable[[], bool]) -> Answer | None:
+        while True:
+            code = self._process.poll()  # before the wait, which then gets any last words
+            with contextlib.suppress(queue.Empty):
+                return self._replies.get(timeout=0.02 if code is None else 0.1)
+            if code is not None:
+                how = f"signal {-code}, {signal.strsignal(-code)}" if code < 0 else f"status {code}"
+                raise ChildProcessError(f"ended its process ({how}).")
+            if too_late():
+                raise TimeoutError
+
+    def end(self) -> None:
+        with contextlib.suppress(OSError):
+            if hasattr(os, "killpg"):
+                os.killpg(self._process.pid, signal.SIGKILL)
+            self._process.kill()
+        self._process.wait()
+        if self._talker is not None:
+            self._talker.join(0.5)
+            if self._talker.is_alive():  # a stray process holds the pipe, so closing would block
+                return
+        with contextlib.suppress(OSError):
+            self._process.__exit__(None, None, None)
+
+
+def _purpose(heuristic: Heuristic) -> tuple[object, ...]:
+    """A child serves one heuristic, from one place, in one working folder."""
+    return heuristic.digest, heuristic.search_path[:1], os.getcwd()
+
+
+def _take(heuristic: Heuristic) -> _Child:
+    purpose = _purpose(heuristic)
+    with _lock:
+        for child in _idle:
+            if child.purpose == purpose and child.alive:
+                _idle.remove(child)
+                return child
+    return _Child(heuristic)
+
+
+def _put_back(child: _Child) -> None:
+    if child.busy:
+        child.end()
+        return
+    with _lock:
+        _idle.append(child)
+        if len(_idle) > _MOST_IDLE:
+            _idle.pop(0).end()
+
+
+@atexit.register
+def _end_idle() -> None:
+    while _idle:
+        _idle.pop().end()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_idle.clear)  # they are the parent's to use and to end

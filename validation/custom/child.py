@@ -1,0 +1,99 @@
+"""The child process that runs one heuristic, call after call. Messages travel as pickles.
+
+To each call it replies twice: None when it starts the clock, and then an `Answer`.
+"""
+
+import inspect
+import os
+import pickle
+import random
+import select
+import signal
+import sys
+import time
+import traceback
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+from edgeplace.validation.custom.heuristic import Answer, Heuristic
+from edgeplace.validation.custom.loading import load
+
+_OF_THE_MACHINE = (ImportError, OSError, MemoryError)
+
+
+def main() -> None:
+    if hasattr(os, "fork") and os.fork() == 0:
+        _end_with_parent()
+    calls, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)  # what the heuristic prints goes to standard error
+
+    def reply(message: Answer | None) -> None:
+        pickle.dump(message, replies)
+        replies.flush()
+
+    import numpy as np
+
+    heuristic: Heuristic = pickle.load(calls)
+    function, packed_instance = None, b""
+    while calls.peek(1):
+        new_instance, n, extras = pickle.load(calls)
+        packed_instance = new_instance or packed_instance
+        instance = pickle.loads(packed_instance)  # afresh, so no call can change the next one's
+        try:
+            function = function or load(heuristic)
+            wanted = inspect.signature(function).parameters
+        except BaseException as error:
+            reply(Answer(failure=f"could not be loaded: {_describe(error)}", lasting=False))
+            return
+        random.seed(extras["seed"])
+        np.random.seed(extras["seed"] % 2**32)
+        reply(None)
+        reply(_call(function, instance, n, {key: extras[key] for key in extras if key in wanted}))
+
+
+def _end_with_parent() -> None:
+    """Watch from another process, since a heuristic that hangs in C would stall a thread."""
+    os.close(1)
+    hang_up = select.poll()
+    hang_up.register(0, select.POLLHUP)
+    hang_up.poll()
+    os.killpg(0, signal.SIGKILL)
+
+
+def _call(function: Callable[..., Any], instance: Any, n: int, extras: dict[str, Any]) -> Answer:
+    started = time.perf_counter()
+    try:
+        answer = _as_answer(function(instance, n, **extras))
+    except BaseException as error:
+        lasting = not isinstance(error, _OF_THE_MACHINE)
+        answer = Answer(failure=f"raised {_describe(error)}", lasting=lasting)
+    return answer._replace(seconds=time.perf_counter() - started)
+
+
+def _as_answer(returned: Any) -> Answer:
+    """Keep only strings, so that the parent unpickles nothing of the user's."""
+    if isinstance(getattr(returned, "assignment", None), Mapping):  # a result of edgeplace
+        return _as_answer(returned.assignment)._replace(sites=list(map(str, returned.sites)))
+    if isinstance(returned, Mapping):
+        return Answer(assignment={str(node): str(site) for node, site in returned.items()})
+    if isinstance(returned, Iterable) and not isinstance(returned, str | bytes):
+        return Answer(sites=[str(site) for site in returned])
+    return Answer(
+        failure=f"returned {returned!r:.60}. Return site ids, or a mapping from nodes to sites."
+    )
+
+
+def _describe(error: BaseException) -> str:
+    text = f"{type(error).__name__}: {' '.join(str(error).split()):.300}".rstrip(":. ")
+    frames = traceback.extract_tb(error.__traceback__)
+    libraries = (os.path.dirname(__file__), os.path.dirname(os.__file__), "<frozen")
+    for frame in reversed(frames):
+        if not frame.filename.startswith(libraries) and "-packages" not in frame.filename:
+            return f"{text} ({os.path.basename(frame.filename)}, line {frame.lineno})."
+    return f"{text}."
+
+
+if __name__ == "__main__":
+    sys.dont_write_bytecode = True
+    main()

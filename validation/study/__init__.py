@@ -1,0 +1,1 @@
+"""Studies: many cases, stored as they finish, and summarised."""
