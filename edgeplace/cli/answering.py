@@ -1,0 +1,91 @@
+"""What every command does around its work: check the outputs, then print, write and exit."""
+
+import os
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, NoReturn
+
+import typer
+
+from edgeplace.cli import streams
+from edgeplace.cli.options import Output
+from edgeplace.cli.parsing import comma_separated
+from edgeplace.cli.progress import progress_bar
+from edgeplace.problem.errors import InputError, Interrupted
+
+if TYPE_CHECKING:
+    from edgeplace.output import Answer
+    from edgeplace.validation.progress import OnProgress
+
+
+def output_paths(output: Output, kind: str, inputs: Iterable[str | None]) -> list[Path]:
+    """Refuse now what could not be written later, and never write over an input."""
+    from edgeplace.output import ENDINGS, require_saveable
+
+    def is_one_name(text: str) -> bool:
+        pieces = [Path(piece.strip()).suffix.lower() for piece in text.split(",")]
+        return len(pieces) == 1 or not set(pieces) <= set(ENDINGS[kind])
+
+    paths = [Path(os.path.expanduser(n)) for n in comma_separated(output.files or (), is_one_name)]
+    sources = [os.path.expanduser(name) for name in inputs if name]
+    for path in paths:
+        if os.path.exists(path) and any(os.path.exists(s) and path.samefile(s) for s in sources):
+            raise InputError(f"Cannot write {path}: it is one of the inputs. Give another name.")
+        require_saveable(kind, path)
+    return paths
+
+
+def answer_with(
+    work: Callable[["OnProgress | None"], "Answer"], as_json: bool, paths: list[Path]
+) -> NoReturn:
+    """Do the work, print its answer, and write it. After Ctrl-C that is the best so far."""
+    interrupted = False
+    try:
+        with streams.stdout_reserved(), progress_bar() as progress:
+            answer = work(progress)
+    except Interrupted as stop:
+        if stop.result is None:
+            raise
+        answer, interrupted = stop.result, True
+        streams.tell("Interrupted. This is the best so far.")
+    _print(answer, as_json)
+    interrupted = _write(answer, paths, interrupted)
+    raise typer.Exit(streams.INTERRUPTED if interrupted else _status(answer))
+
+
+def _print(answer: "Answer", as_json: bool) -> None:
+    if as_json:
+        from edgeplace.report.text import json_text
+
+        streams.emit(json_text(answer.to_dict()))
+    else:
+        from edgeplace.report.terminal import render
+
+        streams.emit(render(answer))
+
+
+def _write(answer: "Answer", paths: list[Path], interrupted: bool) -> bool:
+    """Return whether Ctrl-C has come by now. It leaves no time to run the schemes for a figure."""
+    from edgeplace.output import marked_schemes, save, why_not_saveable
+
+    try:
+        schemes = () if interrupted else marked_schemes(answer, paths)
+    except KeyboardInterrupt as stop:
+        schemes, interrupted = getattr(stop, "result", None) or (), True
+    for path in paths:
+        if reason := why_not_saveable(answer, path):
+            streams.warn(reason)
+        else:
+            save(answer, path, schemes=schemes)
+            streams.tell(f"Wrote {path}")
+    return interrupted
+
+
+def _status(answer: "Answer") -> int:
+    from edgeplace.validation.gaps import GapTable
+
+    if isinstance(answer, GapTable):
+        answered = any(row.value is not None for row in answer.rows)
+    else:
+        answered = answer.status in ("optimal", "feasible")
+    return 0 if answered else streams.NO_ANSWER

@@ -1,0 +1,221 @@
+"""`solve`, `gaps`, `front`, `check` and `export`: options in, one call of the API."""
+
+from collections import Counter
+from dataclasses import asdict, replace
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+import edgeplace as ep
+from edgeplace.cli import streams
+from edgeplace.cli.answering import answer_with, output_paths
+from edgeplace.cli.options import (
+    NETWORK_HELP,
+    Iterations,
+    Lambda,
+    Network,
+    ObjectiveName,
+    Output,
+    Reading,
+    Servers,
+    Solving,
+    option,
+)
+from edgeplace.cli.parsing import comma_separated, count_ranges, method_file, one_count
+from edgeplace.problem.errors import InputError
+from edgeplace.report.text import json_text, visible
+
+if TYPE_CHECKING:
+    from edgeplace.problem.instance import Instance
+
+_METHODS = (
+    "exact, snnp, snlb, fg, fglb, rg, rglb, ls, lslb, ls-converged, lslb-converged, search, "
+    "or FILE.py:FUNCTION"
+)
+
+
+def solve(
+    network: Network,
+    *,
+    n: Annotated[
+        str | None, option("-n N", "The number of servers, or auto: the fewest within the limits.")
+    ] = None,
+    objective: ObjectiveName = None,
+    lam: Lambda = 0.5,
+    method: Annotated[str, option("--method M", f"{_METHODS}.")] = "exact",
+    start: Annotated[
+        str | None, option("--start PLACEMENT", "Where the method begins: a file, or random.")
+    ] = None,
+    iterations: Iterations = None,
+    output: Output,
+    solving: Solving,
+    reading: Reading,
+) -> None:
+    """Place N servers, exactly or by a heuristic.
+
+    -o takes .json, .csv, .tsv, .xlsx and .tex for the placement, and .png, .svg and .pdf for a map.
+    """
+    count: Any = "auto" if (n or "").lower() == "auto" else one_count(n, auto_allowed=True)
+    inputs = [network, start, method_file(method), *reading.files]
+    paths = output_paths(output, "placement", inputs)
+    instance = reading.network(network)
+    first = start if start is None or start == "random" else reading.placement(start, instance)
+    settings = {"start": first, "iterations": iterations, **_settings(solving, reading)}
+    answer_with(
+        lambda bar: ep.solve(instance, count, objective, lam, method, progress=bar, **settings),
+        output.json,
+        paths,
+    )
+
+
+def gaps(
+    networks: Annotated[list[str], typer.Argument(metavar="NETWORK...", help=NETWORK_HELP)],
+    *,
+    n: Annotated[
+        list[str] | None, option("-n 2,5,8-12", "The numbers of servers. Benchmarks bring theirs.")
+    ] = None,
+    method: Annotated[
+        list[str] | None,
+        option("--method M", f"{_METHODS}. May repeat. The default: the eight schemes and search."),
+    ] = None,
+    objective: Annotated[
+        list[str] | None,
+        option("--objective O", "cost, load or weighted. May repeat. The default: all three."),
+    ] = None,
+    lam: Lambda = 0.5,
+    search_time: Annotated[
+        float | None, option("--search-time S", "Seconds for each search, if not the time limit.")
+    ] = None,
+    iterations: Iterations = None,
+    output: Output,
+    solving: Solving,
+    reading: Reading,
+) -> None:
+    """Show how far each heuristic is from the optimum.
+
+    -o takes .json, .csv, .tsv, .xlsx and .tex for the table, and .png, .svg and .pdf for the gaps
+    against N.
+    """
+    ranges = count_ranges(n or ())
+    methods = comma_separated(method, lambda text: bool(method_file(text))) if method else None
+    names = comma_separated(objective) if objective else None
+    inputs = [*networks, *map(method_file, methods or ()), *reading.files]
+    paths = output_paths(output, "gap table", inputs)
+    instances = _told_apart({name: reading.network(name) for name in dict.fromkeys(networks)})
+    counts = _counts(ranges, instances) or None
+    settings = {"search_time": search_time, "iterations": iterations, **_settings(solving, reading)}
+    answer_with(
+        lambda bar: ep.gaps(instances, counts, methods, names, lam, progress=bar, **settings),
+        output.json,
+        paths,
+    )
+
+
+def front(
+    network: Network,
+    *,
+    n: Servers = None,
+    sweep: Annotated[
+        int | None, option("--sweep K", "Only K evenly spaced values of lambda from 0 to 1.")
+    ] = None,
+    output: Output,
+    solving: Solving,
+    reading: Reading,
+) -> None:
+    """Find the Pareto front of cost against load.
+
+    -o takes .json, .csv, .tsv, .xlsx and .tex for the points, .png, .svg and .pdf for a figure,
+    and .html for a page with a slider.
+    """
+    count = one_count(n)
+    paths = output_paths(output, "front", [network, *reading.files])
+    instance, settings = reading.network(network), _settings(solving, reading)
+    answer_with(
+        lambda bar: ep.front(instance, count, sweep, progress=bar, **settings), output.json, paths
+    )
+
+
+def check(
+    network: Network,
+    placement: Annotated[
+        str,
+        typer.Argument(
+            metavar="PLACEMENT",
+            help="A solve's JSON, a table of node and site, or a list of sites.",
+        ),
+    ],
+    *,
+    objective: ObjectiveName = None,
+    lam: Lambda = 0.5,
+    gap: Annotated[bool, option("--gap", "Also solve for as many servers, and compare.")] = False,
+    output: Output,
+    solving: Solving,
+    reading: Reading,
+) -> None:
+    """Recompute a placement, and list the limits it breaks.
+
+    -o takes the same endings as in solve.
+    """
+    paths = output_paths(output, "placement", [network, placement, *reading.files])
+    instance = reading.network(network)
+    given, settings = reading.placement(placement, instance), _settings(solving, reading)
+    answer_with(
+        lambda bar: ep.check(instance, given, objective, lam, gap=gap, progress=bar, **settings),
+        output.json,
+        paths,
+    )
+
+
+def export(
+    network: Network,
+    *,
+    n: Servers = None,
+    objective: ObjectiveName = None,
+    lam: Lambda = 0.5,
+    output: Output,
+    reading: Reading,
+) -> None:
+    """Write the whole model for another solver.
+
+    -o takes .mps and .lp.
+    """
+    from edgeplace.output import export as write
+    from edgeplace.problem.display import FORMAT_VERSION
+
+    count = one_count(n)
+    if not (paths := output_paths(output, "model", [network, *reading.files])):
+        raise InputError("No file is named for the model. Give -o model.mps or -o model.lp.")
+    instance = reading.network(network)
+    with streams.stdout_reserved():
+        for path in paths:
+            write(instance, count, path, objective, lam)
+            streams.tell(f"Wrote {path}")
+    if output.json:
+        read = {"network": instance.name, "source": instance.source}
+        files = [str(path) for path in paths]
+        streams.emit(json_text({"format_version": FORMAT_VERSION, **read, "files": files}))
+    else:
+        streams.emit(visible(f"Read {instance.name} ({instance.source})") + "\n")
+
+
+def _settings(solving: Solving, reading: Reading) -> dict[str, Any]:
+    return {**asdict(solving), "seed": reading.seed}
+
+
+def _told_apart(instances: dict[str, "Instance"]) -> list["Instance"]:
+    """Where two files have one stem, each goes by its path."""
+    uses = Counter(each.name for each in instances.values())
+    return [
+        each if uses[each.name] == 1 else replace(each, name=given)
+        for given, each in instances.items()
+    ]
+
+
+def _counts(ranges: list[range], instances: list["Instance"]) -> list[int]:
+    from edgeplace.problem.objectives import server_count
+
+    for instance in instances:
+        for each in ranges:
+            server_count(instance, each[0])
+            server_count(instance, each[-1])
+    return sorted({count for each in ranges for count in each})

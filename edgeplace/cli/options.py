@@ -1,0 +1,127 @@
+"""The options that several commands share, each declared once."""
+
+from contextlib import suppress
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from edgeplace.cli.streams import warn
+
+if TYPE_CHECKING:
+    from edgeplace.problem.instance import Instance
+    from edgeplace.problem.placement import Placement
+
+
+def option(usage: str, meaning: str) -> Any:
+    """Declare an option as its help shows it: "-o --output FILE", or "--json" for a flag."""
+    names = [word for word in usage.split() if word.startswith("-")]
+    value = usage.split()[-1] if len(names) < len(usage.split()) else None
+    return typer.Option(*names, metavar=value, help=meaning)
+
+
+NETWORK_HELP = "A file, or a name: lattice:7x7, grid:7x7, zoo:Geant2012, sndlib:germany50."
+
+Network = Annotated[str, typer.Argument(metavar="NETWORK", help=NETWORK_HELP)]
+Servers = Annotated[
+    str | None, option("-n N", "The number of servers. A benchmark file brings its own.")
+]
+ObjectiveName = Annotated[
+    str | None,
+    option("--objective O", "cost, load or weighted (the default; cost for a benchmark file)."),
+]
+Lambda = Annotated[float, option("--lambda L", "The weight of the cost in weighted, 0 to 1.")]
+Iterations = Annotated[
+    int | None, option("--iterations K", "Stop search after K rounds, so that it repeats exactly.")
+]
+
+
+@dataclass(frozen=True)
+class Output:
+    files: Annotated[
+        list[str] | None,
+        option("-o --output FILE", "Write the result; the ending picks the format. May repeat."),
+    ] = None
+    json: Annotated[bool, option("--json", "Print one JSON document, and nothing else.")] = False
+
+
+@dataclass(frozen=True)
+class Solving:
+    engine: Annotated[
+        str, option("--engine E", "auto, or HiGHS alone through highs, pyomo or pulp.")
+    ] = "auto"
+    time_limit: Annotated[
+        float | None, option("--time-limit S", "Seconds for one answer: 60, and 1 for search.")
+    ] = None
+    threads: Annotated[int | None, option("--threads K", "The most cores to use: 2.")] = None
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The keywords of `networks.read`."""
+
+    capacity: Annotated[
+        str | None, option("--capacity C", "The most load on a server: a number or a node field.")
+    ] = None
+    max_distance: Annotated[
+        float | None, option("--max-distance D", "How far a node may be from its server.")
+    ] = None
+    weights: Annotated[
+        str | None, option("--weights W", "The demands: a node field, uniform:6 or random:3-9.")
+    ] = None
+    distance: Annotated[
+        str | None, option("--distance D", "hops, geo (km), euclid, or a link field.")
+    ] = None
+    nodes: Annotated[str | None, option("--nodes FILE", "A table of the nodes' fields.")] = None
+    sites: Annotated[str | None, option("--sites FILE", "A table of candidate sites.")] = None
+    instance: Annotated[
+        int | None, option("--instance K", "Which one, from 1, of a file that holds several.")
+    ] = None
+    largest_component: Annotated[
+        bool, option("--largest-component", "Drop the smaller parts of the network.")
+    ] = False
+    seed: Annotated[int, option("--seed K", "Seeds all randomness.")] = 0
+    draw: Annotated[int, option("--draw K", "Other random demands on the same network.")] = 0
+    directed: Annotated[bool, option("--directed", "Each row of a link table is one-way.")] = False
+    format: Annotated[
+        str | None, option("--format F", "The kind of file, where its content leaves that open.")
+    ] = None
+    encoding: Annotated[
+        str | None, option("--encoding E", "The encoding of text files, such as cp1252.")
+    ] = None
+    separator: Annotated[
+        str | None, option("--separator S", "comma, semicolon, tab, bar or space.")
+    ] = None
+    decimal: Annotated[str | None, option("--decimal D", "The mark: point or comma.")] = None
+    sheet: Annotated[str | None, option("--sheet NAME", "The sheet of a workbook.")] = None
+
+    @property
+    def files(self) -> list[str | None]:
+        return [self.nodes, self.sites]
+
+    def network(self, name: str) -> "Instance":
+        from edgeplace.networks import read
+
+        keywords = asdict(self)
+        with suppress(TypeError, ValueError):  # else there is none, or it names a field
+            keywords["capacity"] = float(keywords["capacity"])
+        instance = read(name, **keywords)
+        for message in instance.warnings:
+            warn(message)
+        return instance
+
+    def placement(self, path: str, instance: "Instance") -> "Placement":
+        """Only a placement that cannot be read without them takes the network's options."""
+        from edgeplace.networks import read_placement
+        from edgeplace.problem.errors import InputError
+
+        hints = {"encoding": self.encoding, "separator": self.separator, "sheet": self.sheet}
+        messages: list[str] = []
+        try:
+            placement = read_placement(path, instance, warnings=messages)
+        except InputError:
+            messages.clear()
+            placement = read_placement(path, instance, warnings=messages, **hints)
+        for message in messages:
+            warn(message)
+        return placement

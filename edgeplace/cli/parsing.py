@@ -1,0 +1,57 @@
+"""The values that Typer cannot convert: numbers of servers, and lists with commas."""
+
+import os
+import re
+from collections.abc import Callable, Iterable
+
+from edgeplace.problem.errors import InputError
+
+_WHOLE = r"[0-9]{1,18}"
+
+
+def one_count(text: str | None, auto_allowed: bool = False) -> int | None:
+    if text is None:
+        return None
+    if re.fullmatch(rf"[+-]?{_WHOLE}", text.strip()):
+        return int(text)
+    advice = "Give one whole number, such as 5" + (", or auto." if auto_allowed else ".")
+    raise InputError(f"N is {text!r}. {advice}{_other_command(text)}")
+
+
+def count_ranges(texts: Iterable[str]) -> list[range]:
+    """Read "2,5,8-12". The ranges stay ranges, since a mistyped one can be vast."""
+    ranges = []
+    for text in comma_separated(texts):
+        match = re.fullmatch(rf"(-?{_WHOLE})(?:\s*(?:-|–|\.\.)\s*({_WHOLE}))?", text)
+        if not match:
+            advice = f"Give whole numbers and ranges, such as 2,5,8-12.{_other_command(text)}"
+            raise InputError(f"N is {text!r}. {advice}")
+        first, last = int(match[1]), int(match[2] or match[1])
+        if last < first:
+            raise InputError(f"The range of N {text!r} runs backwards. Give {last}-{first}.")
+        ranges.append(range(first, last + 1))
+    return ranges
+
+
+def comma_separated(
+    texts: Iterable[str], is_whole: Callable[[str], bool] = lambda _: False
+) -> list[str]:
+    """Split a repeated option's values at commas, except those that `is_whole` accepts."""
+    items = []
+    for text in texts:
+        pieces = [piece.strip() for piece in text.split(",") if piece.strip()]
+        items += [text] if is_whole(text) or not pieces else pieces
+    return list(dict.fromkeys(items))
+
+
+def method_file(method: str) -> str | None:
+    """Return the file of FILE.py:FUNCTION, if there is one."""
+    path = method.rpartition(":")[0]
+    return path if os.path.isfile(path) else None
+
+
+def _other_command(text: str) -> str:
+    if text.strip().lower() == "auto":
+        return " Only 'edgeplace solve' takes auto."
+    several = re.fullmatch(r"[0-9]+([,-][0-9]+)+", text)
+    return " For several, use 'edgeplace gaps'." if several else ""

@@ -1,0 +1,77 @@
+"""Standard output holds the answer and standard error all else; and the exit statuses."""
+
+import codecs
+import io
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout, suppress
+from typing import TextIO
+
+from edgeplace.problem.errors import InputError
+from edgeplace.report.text import visible
+
+NO_ANSWER, BAD_INPUT, INTERRUPTED = 1, 2, 130
+
+_SPELLINGS = {"λ": "lambda", "×": "x"}
+
+
+def accept_any_text() -> None:
+    """Spell out what the console's encoding lacks, in place of failing on it."""
+
+    def spell(error: UnicodeError) -> tuple[str, int]:
+        assert isinstance(error, UnicodeEncodeError)
+        lacking = error.object[error.start : error.end]
+        return "".join(_SPELLINGS.get(each, ascii(each)[1:-1]) for each in lacking), error.end
+
+    codecs.register_error("edgeplace.spell", spell)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="edgeplace.spell")
+
+
+def emit(text: str) -> None:
+    """Print an answer. A reader that has left, as `head` does, is no error."""
+    try:
+        with suppress(BrokenPipeError):
+            _write(sys.stdout, text)
+    except OSError as error:
+        raise InputError(f"Cannot write to standard output: {error.strerror}.") from None
+
+
+def tell(message: str) -> None:
+    with suppress(OSError):
+        _write(sys.stderr, "".join(f"{visible(line)}\n" for line in message.split("\n")))
+
+
+def warn(message: str) -> None:
+    tell(f"Warning: {message}")
+
+
+@contextmanager
+def stdout_reserved() -> Iterator[None]:
+    """Send what a solver library or a user's heuristic prints to standard error."""
+    if sys.stdout is None or sys.stderr is None:
+        yield
+        return
+    kept = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    finally:
+        os.dup2(kept, 1)
+        os.close(kept)
+
+
+def _write(stream: TextIO | None, text: str) -> None:
+    if stream is None:
+        return
+    try:
+        stream.write(text)
+        stream.flush()
+    except OSError:
+        # Python flushes once more as it exits, and would report that failure too.
+        with open(os.devnull, "wb") as nowhere:
+            os.dup2(nowhere.fileno(), stream.fileno())
+        raise

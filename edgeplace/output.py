@@ -1,0 +1,120 @@
+"""Writing an answer or a model to a file, in the format that the file's ending names."""
+
+import importlib
+import os
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from edgeplace.problem.errors import InputError, unknown_choice
+from edgeplace.problem.instance import Capacity, Instance
+from edgeplace.problem.result import Result
+from edgeplace.problem.runtime.files import require_writable
+from edgeplace.report import tables
+from edgeplace.report.text import json_text, write_text
+from edgeplace.validation.front import Front, scheme_results
+from edgeplace.validation.gaps import GapTable
+from edgeplace.validation.options import limited
+
+Answer = Result | GapTable | Front
+
+_FIGURES = (".png", ".svg", ".pdf")
+_ANY_ANSWER = (".json", *tables.ENDINGS, *_FIGURES)
+ENDINGS = {
+    "placement": _ANY_ANSWER,
+    "gap table": _ANY_ANSWER,
+    "front": (*_ANY_ANSWER, ".html"),
+    "model": (".mps", ".lp"),
+}
+_KINDS = {Result: "placement", GapTable: "gap table", Front: "front"}
+
+
+def save(
+    answer: Answer, path: str | os.PathLike[str], *, schemes: Sequence[Result] | None = None
+) -> None:
+    """Write the answer of `solve`, `check`, `gaps` or `front`, whole or not at all.
+
+    The ending picks the format: .json; a table as .csv, .tsv, .xlsx or .tex; a figure as .png,
+    .svg or .pdf; and for a front, .html. A front's figure and page mark the results `schemes`,
+    or else run the paper's eight.
+    """
+    if type(answer) not in _KINDS:
+        raise InputError(
+            f"Expected the answer of solve, check, gaps or front, not {type(answer).__name__}."
+        )
+    path = Path(path).expanduser()
+    require_saveable(_KINDS[type(answer)], path)
+    if reason := why_not_saveable(answer, path):
+        raise InputError(reason)
+    marked = marked_schemes(answer, [path]) if schemes is None else schemes
+    ending = path.suffix.lower()
+    if ending == ".json":
+        write_text(path, json_text(answer.to_dict()))
+    elif ending in tables.ENDINGS:
+        from edgeplace.report.tables.answers import write_answer
+
+        write_answer(path, answer)
+    elif ending in _FIGURES:
+        from edgeplace.report.figures.answers import answer_figure
+        from edgeplace.report.figures.style import save_figure
+
+        save_figure(answer_figure(answer, marked), path)
+    else:
+        from edgeplace.report.page import front_panel, write_page
+
+        assert isinstance(answer, Front)
+        label, documents = f"{answer.network}, N = {answer.n}", [s.to_dict() for s in marked]
+        panel = front_panel(label, answer.instance, answer.to_dict(), documents)
+        write_page(path, f"Cost against load: {label}", [panel])
+
+
+def export(
+    instance: Instance,
+    n: int | None,
+    path: str | os.PathLike[str],
+    objective: str | None = None,
+    lam: float = 0.5,
+    *,
+    capacity: Capacity | None = None,
+    max_distance: float | None = None,
+) -> None:
+    """Write the whole MILP as .mps or .lp, for any solver."""
+    from edgeplace.milp import linear_model
+    from edgeplace.milp.models.export import write_model
+
+    path = Path(path).expanduser()
+    require_saveable("model", path)
+    write_model(linear_model(limited(instance, capacity, max_distance), n, objective, lam), path)
+
+
+def require_saveable(kind: str, path: Path) -> None:
+    """Refuse an ending or a place that will not do for this kind of answer, a key of ENDINGS."""
+    ending = path.suffix.lower()
+    if not ending:
+        choices = ", ".join(ENDINGS[kind])
+        raise InputError(f"Cannot write a {kind} to {path}. End the name with one of {choices}.")
+    if ending not in ENDINGS[kind]:
+        choice = unknown_choice("ending", path.suffix, ENDINGS[kind])
+        raise InputError(f"Cannot write a {kind} to {path}. {choice}")
+    require_writable(path)
+    if ending == ".xlsx":
+        tables.require_workbooks(path)
+    elif ending in _FIGURES:
+        # Loading matplotlib is slow, and after Ctrl-C there is no time for it.
+        importlib.import_module("edgeplace.report.figures.answers")
+
+
+def why_not_saveable(answer: Answer, path: Path) -> str | None:
+    """Only JSON can hold an answer that has no placement."""
+    if path.suffix.lower() == ".json" or isinstance(answer, GapTable):
+        return None
+    if answer.points if isinstance(answer, Front) else answer.sites:
+        return None
+    return f"{path} is not written: the status is {answer.status}, so there is no placement."
+
+
+def marked_schemes(answer: Answer, paths: Iterable[Path]) -> Sequence[Result]:
+    """Run the eight schemes, if one of these files shows them."""
+    shown = any(path.suffix.lower() in (*_FIGURES, ".html") for path in paths)
+    if shown and isinstance(answer, Front) and answer.points:
+        return scheme_results(answer.instance, answer.n)
+    return ()

@@ -1,0 +1,94 @@
+"""The look that all figures share, and how they are made and saved."""
+
+import os
+import warnings
+import zlib
+from io import BytesIO
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure
+
+from edgeplace.problem.runtime.files import replacing
+from edgeplace.report.palette import BLACK, BLUE, GREEN, GREY, ORANGE, PURPLE, SKY, VERMILION
+from edgeplace.report.text import visible
+
+TEXT_SIZE = 9
+
+_SAVING: Any = {"pdf.fonttype": 42, "svg.hashsalt": "edgeplace"}  # journals refuse Type 3 fonts
+_UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+
+# A family of schemes shares a colour; its load-balancing member is dashed and hollow.
+_FAMILIES = {
+    ("snnp", "snlb"): (ORANGE, "s"),
+    ("fg", "fglb"): (GREEN, "^"),
+    ("rg", "rglb"): (PURPLE, "v"),
+    ("ls", "lslb"): (SKY, "D"),
+    ("ls-converged", "lslb-converged"): (GREY, "p"),
+    ("search",): (BLUE, "*"),
+    ("exact",): (BLACK, "o"),
+    ("optimum",): (BLACK, "o"),
+}
+_OTHER_MARKERS = "PXh<>d"
+_OTHER_LINES = ("-.", ":", "-")
+
+
+def method_style(name: str) -> dict[str, Any]:
+    """Return keywords for `Axes.plot`, the same for a method in every figure."""
+    for names, (colour, marker) in _FAMILIES.items():
+        if name in names:
+            return _style(colour, marker, "--" if names.index(name) else "-", names.index(name) > 0)
+    lot = zlib.crc32(name.encode(errors="replace"))
+    lot, marker_number = divmod(lot, len(_OTHER_MARKERS))
+    return _style(VERMILION, _OTHER_MARKERS[marker_number], _OTHER_LINES[lot % 3], False)
+
+
+def plain(text: str) -> str:
+    """Return a user's text so that matplotlib shows it as typed, and not as mathematics."""
+    shown = visible(text).replace("$", r"\$")
+    return f"\u200b{shown}" if shown.startswith("_") else shown  # a legend skips "_name"
+
+
+def new_figure(
+    rows: int = 1, columns: int = 1, size: tuple[float, float] = (6.4, 4.2), **keywords: Any
+) -> tuple[Figure, Any]:
+    """Return a figure, its size in inches, and its axes as `Figure.subplots` gives them."""
+    figure = Figure(figsize=size, layout="constrained")
+    grid = figure.subplots(rows, columns, **keywords)
+    for axes in figure.axes:
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.tick_params(labelsize=TEXT_SIZE)
+        axes.grid(color="#e6e6e6", linewidth=0.6)
+        axes.set_axisbelow(True)
+    return figure, grid
+
+
+def figure_bytes(figure: Figure, form: str) -> bytes:
+    """Render as "png", "svg" or "pdf". The same figure gives the same bytes."""
+    content = BytesIO()
+    with matplotlib.rc_context(_SAVING), warnings.catch_warnings(record=True) as raised:
+        warnings.simplefilter("always")
+        figure.savefig(content, format=form, dpi=200, metadata=_UNDATED.get(form))
+    lacking = "The figure's font lacks some characters. Set font.family in a matplotlibrc file."
+    messages = (str(each.message) for each in raised if each.category is UserWarning)
+    for message in dict.fromkeys(lacking if "missing from" in m else m for m in messages):
+        warnings.warn(message, stacklevel=2)
+    return content.getvalue()
+
+
+def save_figure(figure: Figure, path: str | os.PathLike[str]) -> None:
+    """Write .png, .svg or .pdf, whole or not at all."""
+    with replacing(path) as draft:
+        draft.write_bytes(figure_bytes(figure, Path(path).suffix[1:].lower()))
+
+
+def _style(colour: str, marker: str, line: str, hollow: bool) -> dict[str, Any]:
+    return {
+        "color": colour,
+        "marker": marker,
+        "linestyle": line,
+        "linewidth": 1.2,
+        "markersize": 7.5 if marker == "*" else 4.5,
+        "markerfacecolor": "none" if hollow else colour,
+    }

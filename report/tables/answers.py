@@ -1,0 +1,74 @@
+"""The table of each kind of answer."""
+
+from collections.abc import Sequence
+from dataclasses import fields
+from pathlib import Path
+
+from edgeplace.problem.result import Result
+from edgeplace.report.tables import Cell, write_table
+from edgeplace.report.tables.gap_grids import gap_grids
+from edgeplace.report.tables.latex import PREAMBLE_NOTE, latex_float
+from edgeplace.report.text import write_text
+from edgeplace.validation.front import Front, SweepRow
+from edgeplace.validation.gaps import GapRow, GapTable
+
+Table = tuple[Sequence[str], Sequence[Sequence[Cell]]]
+
+
+def write_answer(path: Path, answer: Result | GapTable | Front) -> None:
+    for_print = path.suffix.lower() == ".tex"
+    if isinstance(answer, Result):
+        write_table(path, *_placement(answer, "" if for_print else None))
+    elif isinstance(answer, GapTable) and for_print:
+        write_text(path, PREAMBLE_NOTE + _printed_gaps(answer))
+    elif isinstance(answer, GapTable):
+        write_table(path, *_records(GapRow, answer.rows))
+    elif answer.sweep is not None:
+        write_table(path, *_records(SweepRow, answer.sweep))
+    elif for_print:
+        write_table(path, *readable_front(answer))
+    else:
+        write_table(path, *_front(answer))
+
+
+def readable_front(front: Front) -> Table:
+    def lambdas(ends: tuple[float, float] | None) -> str:
+        return " to ".join(f"{end:.4g}" for end in dict.fromkeys(ends)) if ends else "-"
+
+    rows = [
+        (each.max_load, each.total_cost, each.mean_cost, lambdas(each.lambda_range), each.proven)
+        for each in front.points
+    ]
+    return ("max load", "total cost", "mean cost", "best for λ", "proven"), rows
+
+
+def _placement(result: Result, nobody: str | None) -> Table:
+    """An open site that serves nobody has a row with no node."""
+    serving = set(result.assignment.values())
+    idle = [(nobody, site) for site in result.sites if site not in serving]
+    return ("node", "site"), [*result.assignment.items(), *idle]
+
+
+def _records(kind: type[GapRow | SweepRow], rows: Sequence[GapRow | SweepRow]) -> Table:
+    header = [field.metadata.get("key", field.name) for field in fields(kind)]
+    return header, [list(row.to_dict().values()) for row in rows]
+
+
+def _front(front: Front) -> Table:
+    header = ("max_load", "total_cost", "mean_cost", "proven", "lambda_low", "lambda_high", "sites")
+    rows: list[Sequence[Cell]] = []
+    for point in front.points:
+        low, high = point.lambda_range or (None, None)
+        values = (point.max_load, point.total_cost, point.mean_cost)
+        rows.append((*values, point.proven, low, high, ", ".join(point.sites)))
+    return header, rows
+
+
+def _printed_gaps(table: GapTable) -> str:
+    return "\n".join(
+        latex_float(
+            " ".join([f"{grid.title}.", *grid.notes()]), grid.header, grid.body() + grid.means()
+        )
+        for grids in gap_grids(table)
+        for grid in grids
+    )

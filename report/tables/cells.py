@@ -1,0 +1,21 @@
+"""What a table's cell may hold, and how it reads in a table that is meant for people."""
+
+import re
+from collections.abc import Sequence
+
+from edgeplace.problem.display import number
+
+Cell = str | float | bool | None
+
+_FIGURE = re.compile(r"[-<]?|[-<]?\d.*|\(\d+\)|inf")
+
+
+def cell_text(cell: Cell) -> str:
+    if isinstance(cell, bool):
+        return "yes" if cell else "no"
+    return cell if isinstance(cell, str) else number(cell)
+
+
+def numeric_columns(width: int, rows: Sequence[Sequence[str]]) -> list[bool]:
+    """Tell, per column, whether it holds figures, which are set flush right."""
+    return [all(_FIGURE.fullmatch(row[column]) for row in rows) for column in range(width)]

@@ -1,0 +1,115 @@
+"""A gap table as people read it: a grid per network and objective, N down and methods across."""
+
+import math
+from dataclasses import dataclass
+from statistics import fmean
+
+from edgeplace.problem.display import number
+from edgeplace.validation.gaps import GapRow, GapTable
+
+LEADING = ("N", "optimum", "proven")
+_RANGES = (
+    "Where the optimum is not proven, it and each gap lie between the figure in their row and "
+    "the one in the row 'to'."
+)
+
+
+@dataclass(frozen=True)
+class GapGrid:
+    network: str
+    objective: str
+    lam: float | None
+    cases: dict[int, dict[str, GapRow]]  # by N, then by method
+
+    @property
+    def methods(self) -> list[str]:
+        return list(dict.fromkeys(method for case in self.cases.values() for method in case))
+
+    @property
+    def goal(self) -> str:
+        return self.objective + ("" if self.lam is None else f" (λ = {self.lam:g})")
+
+    @property
+    def title(self) -> str:
+        return f"{self.network}, {self.goal}: % above the optimum"
+
+    @property
+    def header(self) -> list[str]:
+        return [*LEADING, *self.methods]
+
+    def of_method(self, method: str) -> list[GapRow]:
+        """Return the method's rows that have a gap, by rising N."""
+        rows = (case.get(method) for _, case in sorted(self.cases.items()))
+        return [row for row in rows if row is not None and row.gap is not None]
+
+    def body(self) -> list[list[str]]:
+        """Return a row per N, and under an unproven one, the upper ends of its ranges."""
+        lines, reasons = [], self._reasons()
+        for n, case in self.cases.items():
+            rows, first = [case.get(method) for method in self.methods], next(iter(case.values()))
+            cells = [_low_cell(row, reasons) for row in rows]
+            if _is_range(case):
+                best = min(row.optimum for row in case.values() if row.optimum is not None)
+                highs = [_gap(_high(row)) if row and row.gap is not None else "" for row in rows]
+                lines.append([str(n), number(first.bound or 0.0), "no", *cells])
+                lines.append(["to", number(best), "", *highs])
+            else:
+                lines.append(
+                    [str(n), number(first.optimum), "yes" if first.proven else "-", *cells]
+                )
+        return lines
+
+    def means(self) -> list[list[str]]:
+        columns = [self.of_method(method) for method in self.methods]
+        if len(self.cases) < 2 or not any(columns):
+            return []
+        lows = [_gap(fmean(row.gap or 0.0 for row in rows)) if rows else "-" for rows in columns]
+        highs = [_gap(fmean(map(_high, rows))) if rows else "" for rows in columns]
+        lines = [["mean", "", "", *lows], ["to", "", "", *highs]]
+        return lines if any(map(_is_range, self.cases.values())) else lines[:1]
+
+    def notes(self) -> list[str]:
+        notes = [f"({mark}) {reason}" for mark, reason in enumerate(self._reasons(), 1)]
+        if any(0 < len(self.of_method(method)) < len(self.cases) for method in self.methods):
+            notes.append("A mean leaves out each N at which the method has no gap.")
+        return [*notes, _RANGES] if any(map(_is_range, self.cases.values())) else notes
+
+    def _reasons(self) -> list[str]:
+        rows = (row for case in self.cases.values() for row in case.values())
+        return list(dict.fromkeys(row.reason for row in rows if row.reason))
+
+
+def gap_grids(table: GapTable) -> list[list[GapGrid]]:
+    """Return, per network, a grid for each objective."""
+    networks: list[dict[str, GapGrid]] = []
+    name, seen = None, set[tuple[int, str, str]]()
+    for row in table.rows:
+        key = (row.n, row.objective, row.method)
+        if row.network != name or key in seen:  # two networks can have one name
+            networks.append({})
+            name, seen = row.network, set()
+        seen.add(key)
+        empty = GapGrid(row.network, row.objective, row.lam, {})
+        networks[-1].setdefault(row.objective, empty).cases.setdefault(row.n, {})[row.method] = row
+    return [list(grids.values()) for grids in networks]
+
+
+def _is_range(case: dict[str, GapRow]) -> bool:
+    return any(not row.proven and row.optimum is not None for row in case.values())
+
+
+def _high(row: GapRow) -> float:
+    return math.inf if row.gap_max is None else row.gap_max
+
+
+def _low_cell(row: GapRow | None, reasons: list[str]) -> str:
+    if row is not None and row.reason:
+        return f"({reasons.index(row.reason) + 1})"
+    return "-" if row is None or row.gap is None else _gap(row.gap)
+
+
+def _gap(fraction: float) -> str:
+    """Only a method that meets the optimum gets a 0."""
+    if fraction < 0.0005:
+        return "<0.1" if fraction else "0"
+    return f"{100 * fraction:.{1 if fraction < 9.9995 else 0}f}"

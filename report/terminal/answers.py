@@ -1,0 +1,113 @@
+"""What the terminal shows of a placement, a gap table and a front."""
+
+from collections import Counter
+
+from edgeplace.problem.display import number, percent
+from edgeplace.problem.errors import counted
+from edgeplace.problem.result import Result
+from edgeplace.report.tables.answers import readable_front
+from edgeplace.report.tables.gap_grids import gap_grids
+from edgeplace.report.terminal.screen import Screen
+from edgeplace.validation.front import Front
+from edgeplace.validation.gaps import GapTable
+
+_MOST_SITES = 50
+_MOST_VIOLATIONS = 20
+_STATUS = {
+    "optimal": ("optimal (proven)", "bold green"),
+    "feasible": ("feasible (not proven optimal)", "bold"),
+    "infeasible": ("infeasible (proven)", "bold red"),
+    "unknown": ("unknown", "bold red"),
+    "violating": ("violating (it breaks a limit)", "bold red"),
+}
+
+
+def show_result(screen: Screen, result: Result) -> None:
+    _show_source(screen, result.network, result.source)
+    words, style = _STATUS[result.status]
+    method = "the given placement" if result.method == "given" else result.method
+    screen.line(f"N = {result.n or 'auto'}, {method}: {words}, in {result.seconds:.2f} s", style)
+    if result.reason:
+        screen.line(result.reason)
+    for violation in result.violations[:_MOST_VIOLATIONS]:
+        screen.line(violation)
+    _show_rest(screen, len(result.violations) - _MOST_VIOLATIONS, "violation")
+    if figures := _figures(result):
+        screen.line()
+        screen.pairs(figures)
+    if result.sites:
+        served = Counter(result.assignment.values())
+        rows = [(site, result.loads[site], served[site]) for site in result.sites[:_MOST_SITES]]
+        screen.line()
+        screen.table(("site", "load", "nodes"), rows)
+        _show_rest(screen, len(result.sites) - _MOST_SITES, "site")
+
+
+def show_gaps(screen: Screen, table: GapTable) -> None:
+    networks = gap_grids(table)
+    if not networks:
+        screen.line("No case was finished.")
+    for index, (grids, source) in enumerate(zip(networks, table.sources, strict=False)):
+        if index:
+            screen.line()
+        _show_source(screen, grids[0].network, source)
+        for grid in grids:
+            screen.line()
+            screen.line(grid.title, "bold")
+            screen.table(grid.header, grid.body(), grid.means())
+            for note in grid.notes():
+                screen.line(note)
+
+
+def show_front(screen: Screen, front: Front) -> None:
+    _show_source(screen, front.network, front.source)
+    points = counted(len(front.points), "point")
+    if not front.points:
+        words, style = _STATUS[front.status]
+    elif front.complete:
+        words, style = f"a complete front of {points} (proven)", "bold green"
+    elif front.sweep is not None:
+        words, style = f"a sweep of {len(front.sweep)} values of λ finds {points}", "bold"
+    else:
+        words, style = f"{points}; the front is not complete", "bold"
+    screen.line(f"N = {front.n}: {words}, in {front.seconds:.2f} s", style)
+    if front.reason:
+        screen.line(front.reason)
+    if not front.points:
+        return
+    screen.line()
+    screen.table(*readable_front(front))
+    if any(point.lambda_range is None for point in front.points):
+        screen.line("A point with no λ lies above the convex hull: no weighting selects it.")
+    if front.sweep is not None:
+        rows = [
+            (row.lam, row.objective, row.bound, row.max_load, row.total_cost, row.status)
+            for row in front.sweep
+        ]
+        screen.line()
+        screen.table(("λ", "objective", "bound", "max load", "total cost", "status"), rows)
+
+
+def _show_source(screen: Screen, network: str, source: str) -> None:
+    screen.line(f"Read {network} ({source})" if source else f"Read {network}")
+
+
+def _show_rest(screen: Screen, count: int, noun: str) -> None:
+    if count > 0:
+        screen.line(f"... and {counted(count, f'more {noun}')}; --json lists them all.")
+
+
+def _figures(result: Result) -> list[tuple[str, str]]:
+    goal = result.objective_name + ("" if result.lam is None else f", λ = {result.lam:g}")
+    is_open = result.status != "optimal"
+    figures = (
+        (f"objective ({goal})", result.objective, number),
+        ("best known", result.optimum if is_open else None, number),
+        ("lower bound", result.bound if is_open else None, number),
+        ("gap", result.gap if is_open else None, percent),
+        ("total cost", result.total_cost, number),
+        ("mean cost", result.mean_cost, number),
+        ("max load", result.max_load, number),
+        ("load variance", result.load_variance, number),
+    )
+    return [(name, form(value)) for name, value, form in figures if value is not None]

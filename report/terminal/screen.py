@@ -1,0 +1,85 @@
+"""Laying out lines and tables within a width. Nothing is markup, and no number is cut."""
+
+import textwrap
+from collections.abc import Sequence
+
+from rich import box
+from rich.cells import cell_len
+from rich.console import Console, RenderableType
+from rich.table import Table
+from rich.text import Text
+
+from edgeplace.report.tables.cells import Cell, cell_text, numeric_columns
+from edgeplace.report.text import visible
+
+_PIPED_WIDTH = 80
+_WIDEST_NAME = 40  # a longer name goes on in the next line
+_UNBOUNDED = 100_000  # the layout is decided here, so Rich must never squeeze a column
+
+# A rule of dashes under the header and above the footer, which any console can print.
+_RULES = box.Box("    \n    \n -- \n    \n -- \n -- \n    \n    \n", ascii=True)
+
+
+class Screen:
+    def __init__(self, width: int | None = None) -> None:
+        console = Console()
+        self._width = width or (console.width if console.is_terminal else _PIPED_WIDTH)
+        self._parts: list[RenderableType] = []
+
+    def line(self, text: str = "", style: str = "") -> None:
+        lines = textwrap.wrap(
+            visible(text),
+            self._width,
+            subsequent_indent="  ",
+            break_long_words=False,
+            break_on_hyphens=False,
+        )
+        self._parts.append(Text("\n".join(lines), style))
+
+    def pairs(self, pairs: Sequence[tuple[str, str]]) -> None:
+        widest = max(len(name) for name, _ in pairs)
+        self._parts += [Text(visible(f"{name:{widest}}  {value}")) for name, value in pairs]
+
+    def table(
+        self,
+        header: Sequence[str],
+        rows: Sequence[Sequence[Cell]],
+        footer: Sequence[Sequence[Cell]] = (),
+        repeated: int = 1,
+    ) -> None:
+        """A table that is too wide goes on below, with its first `repeated` columns again."""
+        lines = [[visible(cell_text(cell)) for cell in row] for row in (header, *rows, *footer)]
+        right = numeric_columns(len(header), lines[1 : len(rows) + 1])
+        widths = [min(max(map(cell_len, each)), _WIDEST_NAME) for each in zip(*lines, strict=True)]
+        roomy = sum(widths) + 2 * (len(widths) - 1) <= self._width
+        for number, columns in enumerate(_blocks(widths, repeated, self._width)):
+            table = Table(box=_RULES, show_edge=False, pad_edge=False, padding=(0, 0, 0, roomy))
+            for column in columns:
+                table.add_column(
+                    Text(lines[0][column]),
+                    justify="right" if right[column] else "left",
+                    overflow="fold",
+                    max_width=widths[column],
+                )
+            for count, line in enumerate(lines[1:], 1):
+                cells = (Text(line[column]) for column in columns)
+                table.add_row(*cells, end_section=count == len(rows))
+            self._parts += [Text(), table] if number else [table]
+
+    def text(self) -> str:
+        console = Console(width=_UNBOUNDED)
+        with console.capture() as captured:
+            for part in self._parts:
+                console.print(part)
+        return "".join(f"{line.rstrip()}\n" for line in captured.get().splitlines())
+
+
+def _blocks(widths: list[int], repeated: int, room: int) -> list[list[int]]:
+    """Share the columns out among tables that fit, with a space between two columns."""
+    blocks = [list(range(repeated))]
+    for column in range(repeated, len(widths)):
+        used = sum(widths[each] + 1 for each in blocks[-1])
+        if used + widths[column] > room and len(blocks[-1]) > repeated:
+            blocks.append(list(range(repeated)))
+        blocks[-1].append(column)
+    return blocks
