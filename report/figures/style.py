@@ -1,5 +1,6 @@
 """The look that all figures share, and how they are made and saved."""
 
+import math
 import os
 import warnings
 import zlib
@@ -8,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from edgeplace.problem.runtime.files import replacing
@@ -50,6 +52,10 @@ def plain(text: str) -> str:
     return f"\u200b{shown}" if shown.startswith("_") else shown  # a legend skips "_name"
 
 
+def title_text(*lines: str) -> str:
+    return "\n".join(map(plain, lines))
+
+
 def new_figure(
     rows: int = 1, columns: int = 1, size: tuple[float, float] = (6.4, 4.2), **keywords: Any
 ) -> tuple[Figure, Any]:
@@ -62,6 +68,28 @@ def new_figure(
         axes.grid(color="#e6e6e6", linewidth=0.6)
         axes.set_axisbelow(True)
     return figure, grid
+
+
+def add_legend(figure: Figure, *panels: Axes) -> Any:
+    """Put one legend under the figure, with each label of these panels once, and return it."""
+    entries: dict[str, Any] = {}
+    for axes in panels:
+        handles, labels = axes.get_legend_handles_labels()
+        entries |= dict(zip(labels, handles, strict=True))
+    if not entries:
+        return None
+    longest = max(map(len, entries))
+    fitting = max(1, int(figure.get_figwidth() / (0.5 + 0.062 * longest)))
+    rows = math.ceil(len(entries) / fitting)
+    return figure.legend(
+        entries.values(),
+        entries,
+        loc="outside lower center",
+        ncols=math.ceil(len(entries) / rows),
+        fontsize=TEXT_SIZE - 1,
+        columnspacing=1.4,
+        frameon=False,
+    )
 
 
 def figure_bytes(figure: Figure, form: str) -> bytes:

@@ -1,0 +1,73 @@
+"""Gaps against N: a panel per network and objective."""
+
+import math
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from edgeplace.report.figures.style import (
+    TEXT_SIZE,
+    add_legend,
+    method_style,
+    new_figure,
+    plain,
+    title_text,
+)
+from edgeplace.report.palette import GREY
+from edgeplace.report.tables.gap_grids import GapGrid, gap_grids
+from edgeplace.report.text import shortened
+from edgeplace.validation.gaps import GapTable
+
+_SPREAD = 0.3  # of one step of N: methods often tie, and would hide each other
+
+
+def gaps_figure(table: GapTable) -> Figure:
+    grids = [grid for of_network in gap_grids(table) for grid in of_network]
+    objectives = len({grid.objective for grid in grids})
+    columns = objectives if objectives > 1 else max(1, min(3, len(grids)))
+    rows = max(1, math.ceil(len(grids) / columns))
+    size = (6.4, 4.2) if len(grids) < 2 else (2.9 * columns + 0.6, min(2.5 * rows + 0.8, 150))
+    figure, panels = new_figure(rows, columns, size, squeeze=False)
+    for axes, grid in zip(panels.flat, grids, strict=False):
+        _draw_gaps(axes, grid)
+    for axes in panels.flat[len(grids) :]:
+        axes.set_axis_off()
+    for axes in panels[:, 0]:
+        axes.set_ylabel("Gap to the optimum (%)", fontsize=TEXT_SIZE)
+    if any(not row.proven and row.gap is not None for row in table.rows):
+        label = "range, not proven"
+        panels[0, 0].plot([], [], "|", color=GREY, markersize=10, label=label)
+    add_legend(figure, *panels.flat)
+    return figure
+
+
+def _draw_gaps(axes: Axes, grid: GapGrid) -> None:
+    counts, methods = sorted(grid.cases), grid.methods
+    for index, method in enumerate(methods):
+        rows = {row.n: row for row in grid.of_method(method)}
+        if not rows:
+            continue
+        style = method_style(method)
+        shift = _SPREAD * ((index + 0.5) / len(methods) - 0.5)
+        gaps = [100 * (rows[n].gap or 0.0) if n in rows else math.nan for n in counts]
+        label = plain(shortened(method, 24))
+        axes.plot([n + shift for n in counts], gaps, label=label, clip_on=False, **style)
+        for row in rows.values():
+            if not row.proven and row.gap is not None:
+                _draw_range(axes, row.n + shift, row.gap, row.gap_max, style["color"])
+    if not axes.lines:
+        axes.text(0.5, 0.5, "no gaps", transform=axes.transAxes, ha="center", color=GREY)
+    top = max(axes.get_ylim()[1], 1.0)
+    axes.set(xlim=(counts[0] - 0.5, counts[-1] + 0.5), ylim=(-0.03 * top, top))
+    axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
+    axes.set_xlabel("Servers, N", fontsize=TEXT_SIZE)
+    axes.set_title(title_text(shortened(grid.network, 32), grid.goal), fontsize=TEXT_SIZE)
+
+
+def _draw_range(axes: Axes, x: float, low: float, high: float | None, colour: str) -> None:
+    """Where the bound is 0 the range has no end, and the line runs through the panel."""
+    if high is None:
+        axes.axvline(x, color=colour, linewidth=0.8, linestyle=":")
+    else:
+        axes.plot([x, x], [100 * low, 100 * high], "-_", color=colour, linewidth=0.8, markersize=4)

@@ -1,0 +1,135 @@
+"""A placement on its network."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import to_rgba_array
+from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
+
+from edgeplace.problem.arrays import Floats
+from edgeplace.problem.display import number
+from edgeplace.problem.errors import InputError
+from edgeplace.problem.instance import Instance
+from edgeplace.problem.result import Result
+from edgeplace.report.figures.style import TEXT_SIZE, add_legend, new_figure, plain, title_text
+from edgeplace.report.palette import CLUSTERS, GREY, cluster_colours
+from edgeplace.report.positions import Positions, positions
+from edgeplace.report.text import shortened
+
+_MOST_LABELS = 25
+_MOST_VECTOR_POINTS = 5000  # more would make an SVG or PDF too slow to open
+_FAINT = "#c9c9c9"
+
+
+def placement_figure(result: Result) -> Figure:
+    if result.instance is None:
+        raise InputError("This result has lost its instance, so it cannot be drawn.")
+    figure, axes = new_figure()
+    draw_placement(axes, result.instance, result.sites, result.assignment)
+    shape = float(np.ptp(axes.get_ylim()) / np.ptp(axes.get_xlim()))
+    figure.set_size_inches(6.4, min(6.2 * shape, 6.0) + 1.0)
+    method = "given placement" if result.method == "given" else result.method
+    goal = result.objective_name + ("" if result.lam is None else f" (λ = {result.lam:g})")
+    values = f"total cost {number(result.total_cost)}, max load {number(result.max_load)}"
+    heading = f"{shortened(result.network, 40)}, N = {len(result.sites)}, {method}"
+    figure.suptitle(
+        title_text(heading, f"{goal}: {result.status}; {values}"), fontsize=TEXT_SIZE + 1
+    )
+    legend = add_legend(figure, axes)
+    for handle, text in zip(legend.legend_handles, legend.get_texts(), strict=True):
+        if text.get_text() in ("node", "server", "fixed server"):
+            handle.set(facecolor=GREY, sizes=[20 if text.get_text() == "node" else 45])
+        elif text.get_text() == "assignment":
+            handle.set(color=GREY, linewidth=1.0)
+    return figure
+
+
+def draw_placement(
+    axes: Axes, instance: Instance, sites: Sequence[str], assignment: Mapping[str, str]
+) -> None:
+    """Draw each node in its server's colour, with a line to it, and its demand as its area."""
+    at = positions(instance)
+    opened = [instance.site_index[site] for site in sites]
+    site_of = np.array([instance.site_index[assignment[node]] for node in instance.nodes])
+    colour_of = np.zeros(len(instance.sites), int)
+    for site, colour in cluster_colours(at.sites, opened).items():
+        colour_of[site] = colour
+    colours = to_rgba_array(CLUSTERS)[colour_of]
+    room = _room(axes)
+    area = float(np.clip(2200 * room / len(instance.nodes), 0.3, 45 * room))
+    _draw_clients(axes, instance, at, at.sites[site_of], colours[site_of], area)
+    _draw_sites(axes, instance, at, np.array(opened), colours, room)
+    axes.set(xlim=(at.low[0], at.high[0]), ylim=(at.low[1], at.high[1]), aspect="equal")
+    axes.set_axis_off()
+    if at.note:
+        axes.text(0, 0, at.note, transform=axes.transAxes, va="top", fontsize=7, color="#555555")
+
+
+def _room(axes: Axes) -> float:
+    """How much smaller the marks must be where the axes are one panel of several."""
+    return float(np.clip(axes.bbox.width / axes.figure.dpi / 4.8, 0.3, 1.0))
+
+
+def _draw_clients(
+    axes: Axes, instance: Instance, at: Positions, served_at: Floats, colours: Floats, area: float
+) -> None:
+    raster = max(len(at.clients), len(at.links)) > _MOST_VECTOR_POINTS
+    thickness = float(np.clip(0.16 * np.sqrt(area), 0.15, 1.0))
+    if len(at.links):
+        width = float(np.clip(300 / len(at.links), 0.08, 0.8))
+        links = LineCollection(list(at.clients[at.links]), colors=_FAINT, linewidths=width)
+        axes.add_collection(links).set(label="link", zorder=1, rasterized=raster)
+    ends = np.stack([at.clients, served_at], axis=1)
+    spokes = LineCollection(list(ends), colors=colours, linewidths=thickness, alpha=0.6)
+    axes.add_collection(spokes).set(label="assignment", zorder=2, rasterized=raster)
+    demand = instance.weights / instance.weights.mean() if instance.weights.any() else 1.0
+    axes.scatter(
+        *at.clients.T,
+        s=area * np.clip(demand, 0.25, 4),
+        c=colours,
+        linewidths=0,
+        label="node",
+        zorder=3,
+        rasterized=raster,
+    )
+
+
+def _draw_sites(
+    axes: Axes, instance: Instance, at: Positions, opened: np.ndarray, colours: Floats, room: float
+) -> None:
+    unused = instance.own_client < 0
+    unused[opened] = False
+    if unused.any():
+        axes.scatter(
+            *at.sites[unused].T,
+            s=np.clip(2000 * room / unused.sum(), 1, 16),
+            marker="^",
+            facecolors="none",
+            edgecolors="#555555",
+            linewidths=0.5,
+            label="unused site",
+            zorder=4,
+            rasterized=unused.sum() > _MOST_VECTOR_POINTS,
+        )
+    area = float(np.clip(1500 * room / len(opened), 5, 110 * room))
+    for fixed, marker, label in ((False, "s", "server"), (True, "D", "fixed server")):
+        if len(some := opened[instance.fixed[opened] == fixed]):
+            edge = {"edgecolors": "black", "linewidths": min(0.12 * np.sqrt(area), 1.1)}
+            axes.scatter(
+                *at.sites[some].T, area, colours[some], marker=marker, label=label, zorder=5, **edge
+            )
+    for site in opened if len(opened) <= _MOST_LABELS * room else ():
+        axes.annotate(
+            plain(shortened(instance.sites[site], 22)),
+            tuple(at.sites[site]),
+            xytext=(0, 0.6 * np.sqrt(area) + 2),
+            textcoords="offset points",
+            ha="center",
+            va="bottom",
+            fontsize=8 if room > 0.7 else 6,
+            path_effects=[withStroke(linewidth=2.5, foreground="white")],
+            zorder=6,
+        )

@@ -1,0 +1,135 @@
+"""One HTML file that works offline: fronts to explore with a λ slider, and further sections."""
+
+import base64
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import numpy as np
+
+from edgeplace.problem.arrays import Floats
+from edgeplace.problem.instance import Instance
+from edgeplace.report.palette import CLUSTERS, cluster_colours
+from edgeplace.report.positions import Positions, positions
+from edgeplace.report.tables.cells import Cell, cell_text, numeric_columns
+from edgeplace.report.text import write_text
+
+Json = Mapping[str, Any]
+
+_VALUES = ("max_load", "total_cost", "mean_cost")
+_MAP_UNITS = 10_000  # whole numbers up to this are fine enough to draw, and short to store
+
+
+@dataclass(frozen=True)
+class Section:
+    """A heading, then what is given of: paragraphs, an SVG document, and a table. All is text."""
+
+    heading: str
+    text: str = ""
+    header: Sequence[str] = ()
+    rows: Sequence[Sequence[Cell]] = ()
+    svg: str = ""
+
+
+def front_panel(
+    label: str, instance: Instance, front_document: Json, scheme_documents: Iterable[Json]
+) -> dict[str, Any]:
+    """Return what the page needs of one front, as JSON. The documents come from `to_dict`."""
+    at = positions(instance)
+    colours: dict[int, int] = {}
+
+    def placement(document: Json, *keys: str) -> dict[str, Any]:
+        nonlocal colours
+        sites = document["sites"]
+        opened = [instance.site_index[site] for site in sites]
+        colours = cluster_colours(at.sites, opened, colours)
+        server = {site: number for number, site in enumerate(sites)}
+        return {
+            **{key: document[key] for key in (*_VALUES, *keys)},
+            "sites": opened,
+            "colours": [colours[site] for site in opened],
+            "loads": [document["loads"][site] for site in sites],
+            "server_of": [server[document["assignment"][node]] for node in instance.nodes],
+        }
+
+    return {
+        "label": label,
+        "source": instance.source,
+        "complete": front_document["complete"],
+        "reason": front_document.get("reason"),
+        "network": _network(instance, at),
+        "points": [placement(each, "proven", "lambda_range") for each in front_document["points"]],
+        "schemes": [
+            placement(each, "method")
+            for each in scheme_documents
+            if each["sites"] and not each.get("violations")
+        ],
+        "bounds": [
+            step for step in front_document.get("bounds", ()) if step["total_cost"] is not None
+        ],
+    }
+
+
+def write_page(
+    path: str | os.PathLike[str],
+    title: str,
+    panels: Iterable[Json],
+    sections: Iterable[Section] = (),
+) -> None:
+    """Write the page, whole or not at all. Several panels get a selector."""
+    networks: list[Json] = []
+    stored = []
+    for panel in panels:  # a study's panels share few networks
+        if panel["network"] not in networks:
+            networks.append(panel["network"])
+        stored.append({**panel, "network": networks.index(panel["network"])})
+    templates = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
+        autoescape=jinja2.select_autoescape(["html"]),
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    page = templates.get_template("page.html").render(
+        title=title,
+        data={"panels": stored, "networks": networks, "palette": CLUSTERS},
+        sections=[_section(section) for section in sections],
+    )
+    write_text(path, page + "\n")
+
+
+def _network(instance: Instance, at: Positions) -> dict[str, Any]:
+    scale = _MAP_UNITS / (at.high - at.low).max()
+
+    def on_map(points: Floats) -> list[Any]:
+        from_top_left = (points - [at.low[0], at.high[1]]) * [scale, -scale]
+        return np.rint(from_top_left).astype(np.int64).tolist()
+
+    return {
+        "size": on_map(np.array([at.high[0], at.low[1]])),
+        "note": at.note,
+        "nodes": list(instance.nodes),
+        "node_at": on_map(at.clients),
+        "demands": instance.weights.tolist(),
+        "sites": list(instance.sites),
+        "site_at": on_map(at.sites),
+        "separate_sites": np.flatnonzero(instance.own_client < 0).tolist(),
+        "links": at.links.tolist(),
+    }
+
+
+def _section(section: Section) -> dict[str, Any]:
+    """An SVG becomes an image, in which no script runs and no id can clash with the page's."""
+    rows = [[cell_text(cell) for cell in row] for row in section.rows]
+    return {
+        "heading": section.heading,
+        "paragraphs": [each for each in section.text.split("\n\n") if each.strip()],
+        "header": section.header,
+        "rows": rows,
+        "numeric": numeric_columns(len(rows[0]) if rows else len(section.header), rows),
+        "image": base64.b64encode(section.svg.encode(errors="replace")).decode(),
+    }

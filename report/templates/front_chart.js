@@ -1,0 +1,116 @@
+// The chart of cost against load.
+
+function padded(values) {
+  const [low, high] = [smallest(values), largest(values)];
+  const margin = 0.08 * (high - low) || 0.05 * high || 1;
+  return [low - margin, high + margin];
+}
+
+function ticks([low, high], most) {
+  const power = 10 ** Math.floor(Math.log10((high - low) / most));
+  const step = power * [1, 2, 5, 10].find((factor) => (high - low) / (power * factor) <= most);
+  const first = Math.ceil(low / step);
+  const count = Math.floor(high / step) - first + 1;
+  return Array.from({ length: count }, (_, k) => Number(((first + k) * step).toPrecision(14)));
+}
+
+// Draws the axes, and returns the functions from a load and a cost to pixels.
+function drawAxes(chart, loads, costs, width, height) {
+  const costTicks = ticks(costs, 6);
+  const left = 30 + 7.5 * largest(costTicks.map((tick) => String(tick).length));
+  const [right, top, bottom] = [width - 12, 12, height - 42];
+  const x = (load) => left + ((load - loads[0]) / (loads[1] - loads[0])) * (right - left);
+  const y = (cost) => bottom - ((cost - costs[0]) / (costs[1] - costs[0])) * (bottom - top);
+  const label = (text, at, anchor = "middle") => svg("text", { ...at, "text-anchor": anchor }, text);
+  let grid = "";
+  for (const tick of ticks(loads, clamp((right - left) / 70, 3, 8))) {
+    grid += `M${x(tick)} ${top}V${bottom}`;
+    chart.append(label(tick, { x: x(tick), y: bottom + 16 }));
+  }
+  for (const tick of costTicks) {
+    grid += `M${left} ${y(tick)}H${right}`;
+    chart.append(label(tick, { x: left - 6, y: y(tick) + 4 }, "end"));
+  }
+  chart.append(
+    svg("path", { d: grid, stroke: "#e6e6e6" }),
+    svg("path", { d: `M${left} ${top}V${bottom}H${right}`, stroke: "#555", fill: "none" }),
+    label("Maximum load", { x: (left + right) / 2, y: height - 6 }),
+    label("Total cost", { transform: `translate(12 ${(top + bottom) / 2}) rotate(-90)` }),
+  );
+  return [x, y];
+}
+
+// Schemes with equal values share a mark.
+function schemeGroups(schemes) {
+  const groups = new Map();
+  for (const scheme of schemes) {
+    const key = `${scheme.max_load} ${scheme.total_cost}`;
+    groups.set(key, [...(groups.get(key) ?? []), scheme]);
+  }
+  return [...groups.values()];
+}
+
+// Puts a name at the first place around its mark that is free and inside the chart.
+function drawName(chart, text, [atX, atY], taken, width) {
+  const length = 6.5 * text.length;
+  const places = [-8, 18, -22, 32].flatMap((down) =>
+    [atX + 6, atX - 6 - length].map((x) => ({ x, y: atY + down, length })),
+  );
+  const isFree = ({ x, y }) =>
+    x > 40 && x + length < width && y > 10 &&
+    taken.every((box) => Math.abs(box.y - y) > 12 || x > box.x + box.length || x + length < box.x);
+  const place = places.find(isFree) ?? places[0];
+  taken.push(place);
+  chart.append(svg("text", { x: place.x, y: place.y, class: "name" }, text));
+}
+
+function drawChart(panel, shown, frontOnly, choose) {
+  const width = byId("chart").clientWidth;
+  const height = clamp(0.7 * width, 260, 400);
+  const chart = cleared(byId("chart"), height);
+  const schemes = frontOnly ? [] : panel.schemes;
+  const marked = [...panel.points, ...schemes];
+  const heaviest = largest(marked.map((each) => each.max_load));
+  const bounds = panel.bounds.filter((step) => step.min_load <= heaviest && step.total_cost > 0);
+  const loads = padded([...marked.map((each) => each.max_load), ...bounds.map((b) => b.min_load)]);
+  const costs = padded([...marked, ...bounds].map((each) => each.total_cost));
+  const [x, y] = drawAxes(chart, loads, costs, width, height);
+  const at = (each) => [x(each.max_load), y(each.total_cost)];
+
+  const hull = panel.points.filter((point) => point.lambda_range).map(at);
+  chart.append(svg("polyline", { points: hull.join(" "), fill: "none", stroke: "#000" }));
+  if (bounds.length) {
+    const steps = bounds.map((step) => `H${x(step.min_load)}V${y(step.total_cost)}`).join("");
+    const d = `M${x(bounds[0].min_load)} ${y(bounds[0].total_cost)}${steps}H${x(loads[1])}`;
+    chart.append(svg("path", { d, fill: "none", stroke: "#d55e00", "stroke-dasharray": "6 4" }));
+  }
+
+  function drawMark(each, kind, shape, colour, solid) {
+    const hint = svg("title", {}, `load ${number(each.max_load)}, cost ${number(each.total_cost)}`);
+    const mark = svg(
+      "g",
+      { class: `mark ${kind}`, transform: `translate(${at(each)})` },
+      svg("circle", { r: 9, fill: "transparent" }),
+      svg("path", { d: shape, stroke: colour, fill: solid ? colour : "white" }),
+      hint,
+    );
+    mark.addEventListener("click", () => choose(each));
+    chart.append(mark);
+  }
+
+  const taken = marked.map(at).map(([atX, atY]) => ({ x: atX - 5, y: atY + 4, length: 10 }));
+  for (const group of schemeGroups(schemes)) {
+    drawMark(group[0], "scheme", "M-5-5h10v10h-10z", "#e69f00", true);
+    drawName(chart, group.map((each) => each.method).join(", "), at(group[0]), taken, width);
+  }
+  for (const point of panel.points) {
+    const [shape, colour] = point.lambda_range
+      ? ["M-4 0a4 4 0 1 0 8 0a4 4 0 1 0-8 0z", "#000"]
+      : ["M0-5l5 5-5 5-5-5z", "#0072b2"];
+    drawMark(point, point.proven ? "proven" : "unproven", shape, colour, point.proven);
+  }
+  if (marked.includes(shown)) {
+    const [cx, cy] = at(shown);
+    chart.append(svg("circle", { cx, cy, r: 10, fill: "none", stroke: "#000", "stroke-width": 2 }));
+  }
+}

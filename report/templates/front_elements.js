@@ -1,0 +1,35 @@
+// Names reach the page only as text nodes, so that none can become markup.
+
+const data = JSON.parse(document.getElementById("data").textContent);
+const byId = (id) => document.getElementById(id);
+
+function filled(element, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+  element.append(...children);
+  return element;
+}
+
+function html(tag, attributes = {}, ...children) {
+  return filled(document.createElement(tag), attributes, children);
+}
+
+function svg(tag, attributes = {}, ...children) {
+  return filled(document.createElementNS(byId("map").namespaceURI, tag), attributes, children);
+}
+
+// Empties a drawing, and makes its units the screen's pixels so that text keeps its size.
+function cleared(drawing, height) {
+  drawing.replaceChildren();
+  drawing.setAttribute("height", height);
+  return drawing;
+}
+
+// The same digits as in the terminal.
+function number(value) {
+  if (Number.isInteger(value)) return String(value);
+  return Math.abs(value) >= 1e4 ? value.toFixed(2) : String(Number(value.toPrecision(6)));
+}
+
+const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
+const largest = (values) => values.reduce((most, value) => Math.max(most, value), -Infinity);
+const smallest = (values) => -largest(values.map((value) => -value));

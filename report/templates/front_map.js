@@ -1,0 +1,82 @@
+// The placement on its network, and the servers' loads.
+
+const MOST_NAMES = 25;
+const MOST_SINGLE_NODES = 3000; // beyond this a server's nodes are one shape, with no hints
+
+const colourOf = (shown, server) => data.palette[shown.colours[server]];
+
+function drawMap(network, shown) {
+  const width = byId("map").clientWidth;
+  const scale = Math.min(width / network.size[0], 420 / network.size[1]);
+  const map = cleared(byId("map"), scale * network.size[1] + 12);
+  const left = (width - scale * network.size[0]) / 2;
+  const inPixels = ([x, y]) => [left + scale * x, 12 + scale * y].map((v) => Number(v.toFixed(1)));
+  const [nodes, sites] = [network.node_at.map(inPixels), network.site_at.map(inPixels)];
+  const strokes = (d, stroke, thickness, more = {}) =>
+    map.append(svg("path", { d, stroke, "stroke-width": thickness, fill: "none", ...more }));
+
+  const links = network.links.map(([from, to]) => `M${nodes[from]}L${nodes[to]}`);
+  strokes(links.join(""), "#c9c9c9", clamp(400 / links.length, 0.15, 1));
+  const radius = clamp((0.07 * width) / Math.sqrt(nodes.length), 0.6, 5.5);
+  const served = shown.sites.map(() => []);
+  shown.server_of.forEach((server, node) => served[server].push(nodes[node]));
+  served.forEach((points, server) => {
+    const spokes = points.map((point) => `M${point}L${sites[shown.sites[server]]}`).join("");
+    strokes(spokes, colourOf(shown, server), clamp(radius / 4, 0.3, 1.4), { opacity: 0.6 });
+    if (nodes.length > MOST_SINGLE_NODES) {
+      const dots = points.map((point) => `M${point}h0`).join("");
+      strokes(dots, colourOf(shown, server), 2 * radius, { "stroke-linecap": "round" });
+    }
+  });
+  if (nodes.length <= MOST_SINGLE_NODES) drawNodes(map, network, shown, nodes, radius);
+  const triangles = network.separate_sites.map((site) => `M${sites[site]}m0-3l3 5h-6z`);
+  strokes(triangles.join(""), "#555", 0.7);
+  drawServers(map, network, shown, sites, width);
+  byId("map-note").textContent = `Squares are servers; a node's area is its demand. ${network.note}`;
+}
+
+function drawNodes(map, network, shown, nodes, radius) {
+  const mean = network.demands.reduce((sum, demand) => sum + demand) / nodes.length;
+  nodes.forEach(([cx, cy], node) => {
+    const [demand, server] = [network.demands[node], shown.server_of[node]];
+    const r = radius * Math.sqrt(mean ? clamp(demand / mean, 0.25, 4) : 1);
+    const site = network.sites[shown.sites[server]];
+    const hint = svg("title", {}, `${network.nodes[node]}: demand ${number(demand)}, at ${site}`);
+    map.append(svg("circle", { cx, cy, r, fill: colourOf(shown, server) }, hint));
+  });
+}
+
+function drawServers(map, network, shown, sites, width) {
+  const side = clamp(50 / Math.sqrt(shown.sites.length), 4, 14);
+  shown.sites.forEach((site, server) => {
+    const [x, y] = sites[site];
+    const square = { x: x - side / 2, y: y - side / 2, width: side, height: side, stroke: "#000" };
+    const hint = svg("title", {}, `${network.sites[site]}: load ${number(shown.loads[server])}`);
+    map.append(svg("rect", { ...square, fill: colourOf(shown, server) }, hint));
+  });
+  for (const site of shown.sites.length <= MOST_NAMES ? shown.sites : []) {
+    const [[x, y], name] = [sites[site], network.sites[site]];
+    const text = name.length > 22 ? `${name.slice(0, 21)}…` : name;
+    const half = 3.5 * text.length;
+    if (x < 0 || x > width) continue;
+    const place = { x: clamp(x, half, width - half), y: y - side / 2 - 4, "text-anchor": "middle" };
+    map.append(svg("text", { ...place, class: "name" }, text));
+  }
+}
+
+// All placements of a front share one scale, so that the bars can be compared.
+function drawLoads(panel, network, shown) {
+  const most = largest([...panel.points, shown].map((each) => each.max_load)) || 1;
+  const rows = shown.sites.map((site, server) => {
+    const load = shown.loads[server];
+    const style = `width: ${(100 * load) / most}%; background: ${colourOf(shown, server)}`;
+    return html(
+      "tr",
+      {},
+      html("th", { scope: "row" }, network.sites[site]),
+      html("td", { class: "figure" }, number(load)),
+      html("td", {}, html("div", { class: "bar", style })),
+    );
+  });
+  byId("loads").replaceChildren(...rows);
+}
