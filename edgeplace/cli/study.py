@@ -1,0 +1,77 @@
+"""`study`: options in, one call of the API."""
+
+import os
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from edgeplace.cli import streams
+from edgeplace.cli.options import option
+from edgeplace.cli.parsing import comma_separated, method_file
+from edgeplace.cli.progress import progress_bar
+from edgeplace.report.text import json_text
+
+if TYPE_CHECKING:
+    from edgeplace.studies import Study
+
+_FILE_HELP = "What to run. With none: Section 5 of the paper, with optima."
+
+
+def study(
+    file: Annotated[str | None, typer.Argument(metavar="[STUDY.toml]", help=_FILE_HELP)] = None,
+    *,
+    folder: Annotated[str, option("-o --output FOLDER", "Where results and reports are kept.")],
+    quick: Annotated[bool, option("--quick", "A small version of the paper's study.")] = False,
+    method: Annotated[
+        list[str] | None,
+        option("--method M", "Add a method, such as search or FILE.py:FUNCTION. May repeat."),
+    ] = None,
+    time_limit: Annotated[
+        float | None, option("--time-limit S", "Seconds for each optimum, if not the study's.")
+    ] = None,
+    workers: Annotated[int | None, option("--workers K", "Start K local Dask workers.")] = None,
+    scheduler: Annotated[
+        str | None, option("--scheduler ADDRESS", "Use a running Dask cluster.")
+    ] = None,
+    json: Annotated[bool, option("--json", "Print one JSON document, and nothing else.")] = False,
+) -> None:
+    """Compare heuristics with optima on many cases.
+
+    Writes tables, figures and a page. Each case is stored as it ends, and the same command resumes.
+    """
+    from edgeplace import studies
+
+    try:
+        with streams.stdout_reserved(), progress_bar() as progress:
+            done = studies.study(
+                file and os.path.expanduser(file),
+                folder,
+                methods=comma_separated(method or (), lambda text: bool(method_file(text))),
+                quick=quick,
+                time_limit=time_limit,
+                workers=workers,
+                scheduler=scheduler,
+                progress=progress,
+            )
+    except KeyboardInterrupt:
+        streams.tell("Interrupted. The finished cases are stored, and the same command resumes.")
+        raise typer.Exit(streams.INTERRUPTED) from None
+    streams.emit(json_text(done.to_dict()) if json else _render(done))
+    streams.tell(
+        f"Wrote {os.path.join(done.folder, 'study.html')}, results.csv, tables and figures"
+    )
+
+
+def _render(done: "Study") -> str:
+    from edgeplace.report.study.tables import OVERVIEW_NOTE, overview
+    from edgeplace.report.terminal import Screen
+
+    screen = Screen()
+    screen.line(done.title, "bold")
+    screen.line(done.headline)
+    screen.line()
+    screen.line(OVERVIEW_NOTE)
+    screen.table(*overview(done.summary))
+    for line in done.failures:
+        screen.line(line)
+    return screen.text()

@@ -1,0 +1,124 @@
+"""`study`: from a study file to stored results, tables, figures and a page."""
+
+import os
+import time
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from edgeplace.problem.display import NOT_JSON, Document, text_table
+from edgeplace.problem.errors import InputError
+from edgeplace.report.study.tables import failure_lines, overview
+from edgeplace.validation.methods import MethodLike
+from edgeplace.validation.options import Options, require_whole
+from edgeplace.validation.progress import OnProgress, Work, working
+from edgeplace.validation.study.results.findings import Findings, gather
+from edgeplace.validation.study.results.rows import StudyRow
+from edgeplace.validation.study.results.summaries import Summary
+from edgeplace.validation.study.running.runner import Session
+from edgeplace.validation.study.running.timing import take_timings
+from edgeplace.validation.study.spec import read_spec
+from edgeplace.validation.study.store import Store, open_store
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class Study(Document):
+    """A finished study. `cases_run` and `optima_solved` count what this call had to do."""
+
+    title: str
+    folder: str
+    cases: int
+    cases_run: int
+    optima: int
+    optima_proven: int
+    optima_solved: int
+    seconds: float
+    files: tuple[str, ...]  # within the folder
+    failures: tuple[str, ...]  # a line for each method that has rows with no gap
+    summary: tuple[Summary, ...]
+    rows: tuple[StudyRow, ...] = field(metadata=NOT_JSON)
+
+    @property
+    def headline(self) -> str:
+        return (
+            f"Cases: {self.cases:,} ({self.cases_run:,} run now). "
+            f"Optima: {self.optima_proven:,} of {self.optima:,} proven "
+            f"({self.optima_solved:,} solved now). {self.seconds:.1f} s."
+        )
+
+    def __repr__(self) -> str:
+        table = text_table(*overview(self.summary))
+        return "\n".join([self.title, self.headline, table, *self.failures])
+
+
+def study(
+    spec: str | os.PathLike[str] | None,
+    folder: str | os.PathLike[str],
+    *,
+    methods: MethodLike | Iterable[MethodLike] = (),
+    quick: bool = False,
+    time_limit: float | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: OnProgress | None = None,
+) -> Study:
+    """Run a study file or, for None, Section 5 of the paper, and write its reports in `folder`.
+
+    What the folder holds already is not run again. `methods` are added to the study's own, and
+    `time_limit` replaces its own. `workers` starts local Dask workers, and `scheduler` is the
+    address of a running cluster. After Ctrl-C, the same call resumes.
+    """
+    started = time.perf_counter()
+    Options(time_limit=time_limit)
+    if workers is not None:
+        require_whole("The number of workers", workers, 1)
+        if scheduler is not None:
+            raise InputError("Give --workers or --scheduler, not both.")
+    added = [methods] if isinstance(methods, str) or not isinstance(methods, Iterable) else methods
+    asked, home = read_spec(spec, quick, added, time_limit), Path(os.path.expanduser(folder))
+    for message in dict.fromkeys(each for case in asked.cases for each in case.instance.warnings):
+        warnings.warn(message, stacklevel=2)
+    with working(progress) as work, open_store(home, work) as store:
+        session = Session(asked, store)
+        session.run_cases(work, workers, scheduler)
+        work.finish(None)
+        take_timings(session, work)
+        work.finish(None)
+        work.label = "checking the results"
+        findings = gather(asked, store)
+        files = _write_reports(findings, home, store, work)
+    for message in store.warnings:
+        warnings.warn(message, stacklevel=2)
+    return Study(
+        title=asked.title,
+        folder=str(home),
+        cases=len(asked.cases),
+        cases_run=session.cases_run,
+        optima=len(findings.optima),
+        optima_proven=sum(each.proven for each in findings.optima),
+        optima_solved=session.optima_solved,
+        seconds=time.perf_counter() - started,
+        files=tuple(files),
+        failures=tuple(failure_lines(findings.rows)),
+        summary=tuple(findings.summaries),
+        rows=tuple(findings.rows),
+    )
+
+
+def _write_reports(findings: Findings, folder: Path, store: Store, work: Work) -> list[str]:
+    """Also remove the reports of an earlier call that this study no longer has."""
+    from edgeplace.report.study.writing import REPORT_FOLDERS, write_reports
+
+    files = []
+    for name in write_reports(findings, folder):
+        files.append(name)
+        work.label = f"wrote {name}"
+        work.finish(None)
+    stale = set((store.read("reports.json") or {}).get("files", ())) - set(files)
+    for part in REPORT_FOLDERS:
+        for path in (folder / part).iterdir():
+            if f"{part}/{path.name}" in stale:
+                path.unlink()
+    store.write("reports.json", {"files": files})
+    return files

@@ -1,0 +1,182 @@
+"""A study's tables as people read them: in the terminal, in LaTeX and on the page."""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from edgeplace.problem.display import number
+from edgeplace.validation.study.cases import AS_READ, group_label
+from edgeplace.validation.study.plan import Goal
+from edgeplace.validation.study.results.findings import Findings
+from edgeplace.validation.study.results.grouping import grouped
+from edgeplace.validation.study.results.rows import StudyRow
+from edgeplace.validation.study.results.summaries import Summary
+
+OVERVIEW_NOTE = "Mean gap to the optimum over all cases, and the share of them solved optimally."
+_RANGE_NOTE = " A range is against the best value known and against the bound."
+_MARGIN_NOTE = " ± gives the 95% interval over the draws."
+
+
+class Table(NamedTuple):
+    name: str  # of its file
+    heading: str
+    note: str
+    header: list[str]
+    rows: list[list[str]]
+
+
+def overview(summaries: Sequence[Summary]) -> tuple[list[str], list[list[str]]]:
+    overall = [each for each in summaries if each.network is None]
+    header = ["method"]
+    for goal in grouped(overall, "goal"):
+        header += [goal.label, "optimal"]
+    rows = []
+    for method, its in grouped(overall, "method").items():
+        pairs = [(_range(s.mean_gap, s.mean_gap_max), _percent(s.share_optimal, 0)) for s in its]
+        rows.append([method, *(cell for pair in pairs for cell in pair)])
+    return header, rows
+
+
+def failure_lines(rows: Sequence[StudyRow]) -> Iterator[str]:
+    """Name each method's first reason; results.csv has them all."""
+    for method, its in grouped(rows, "method").items():
+        if failed := [row for row in its if row.gap is None]:
+            first = failed[0]
+            yield (
+                f"{method} has no gap in {len(failed):,} of {len(its):,} rows. The first is "
+                f"{group_label(first.network, first.demand)}, N = {first.n}: {first.reason}"
+            )
+
+
+def overview_table(findings: Findings) -> Table:
+    header, rows = overview(findings.summaries)
+    return Table("overview", "Overview", _noted(OVERVIEW_NOTE, rows), header, rows)
+
+
+def detail_tables(findings: Findings) -> Iterator[Table]:
+    yield from _gap_tables(findings.summaries)
+    for table in (_unproven(findings), _ranks(findings), _times(findings), _growth(findings)):
+        if table.rows:
+            yield table
+
+
+def _gap_tables(summaries: Sequence[Summary]) -> Iterator[Table]:
+    """One for each network, demand and objective, so that each fits a page of a paper."""
+    detailed = [each for each in summaries if each.network is not None]
+    places = {group: place for place, group in enumerate(grouped(detailed, "network", "demand"), 1)}
+    for goal, of_goal in grouped(detailed, "goal").items():
+        for group, its in grouped(of_goal, "network", "demand").items():
+            failures = any(each.without_gap for each in its)
+            header = ["method", "mean gap", "worst gap", "optimal", *["no gap"] * failures]
+            rows = [
+                [
+                    each.method,
+                    _range(each.mean_gap, each.mean_gap_max) + _margin(each.mean_gap_margin, 1),
+                    _range(each.worst_gap, each.worst_gap_max),
+                    _percent(each.share_optimal, 0) + _margin(each.share_optimal_margin, 0),
+                    *[f"{each.without_gap} of {each.runs}"] * failures,
+                ]
+                for each in its
+            ]
+            name = f"gaps-{goal_slug(goal)}-{places[group]}-{slug(' '.join(group))}"
+            heading = f"Gaps in {goal.label}: {group_label(*group)}"
+            yield Table(name, heading, _noted("", rows), header, rows)
+
+
+def _unproven(findings: Findings) -> Table:
+    rows = [
+        [
+            group_label(each.network, each.demand),
+            str(each.draw),
+            str(each.n),
+            each.goal.label,
+            number(each.bound),
+            number(each.value),
+        ]
+        for each in findings.optima
+        if not each.proven
+    ]
+    note = "Each lies from its bound to the best value. A longer time limit retries only these."
+    header = ["network", "draw", "N", "objective", "bound", "best"]
+    return Table("unproven", "Optima that are not proven", note, header, rows)
+
+
+def _ranks(findings: Findings) -> Table:
+    compared = [each for each in findings.ranks if each.objective != "cost"]
+    rows = [
+        [group_label(network, demand), goal.label, *(f"{r.best} / {r.worst}" for r in its)]
+        for goal, of_goal in grouped(compared, "goal").items()
+        for (network, demand), its in grouped(of_goal, "network", "demand").items()
+    ]
+    note = "At how many values of N each is the best / the worst of the four. Ties count for all."
+    header = ["network", "objective", *grouped(compared, "method")]
+    return Table("ranks", "The load-balancing schemes, ranked", note, header, rows)
+
+
+def _times(findings: Findings) -> Table:
+    by_method = grouped(findings.timings, "method")
+    counts = [each.n for each in next(iter(by_method.values()), ())] or [0]
+    rows = [
+        [method, *map(_milliseconds, (its[0].seconds, its[-1].seconds, its[-1].total_seconds))]
+        for method, its in by_method.items()
+    ]
+    timed = findings.timed
+    note = f"Milliseconds on {group_label(timed.network, timed.demand)}."
+    header = ["method", f"N = {counts[0]}", f"N = {counts[-1]}", "all N together"]
+    return Table("times", "Times", note, header, rows)
+
+
+def _growth(findings: Findings) -> Table:
+    sizes = sorted({each.nodes for each in findings.growth_timings}) or [0]
+    counts = sorted({each.n for each in findings.growth_timings}) or [0]
+    rows = [
+        [
+            each.method,
+            *("-" if k is None else f"{k:.1f}" for k in (each.power_of_m, each.power_of_n)),
+            _milliseconds(each.seconds_at_largest),
+        ]
+        for each in findings.growth
+    ]
+    note = (
+        f"Fitted powers of M, from {sizes[0]} to {sizes[-1]} nodes at N = {counts[0]}, "
+        f"and of N, from {counts[0]} to {counts[-1]} at M = {sizes[-1]}."
+    )
+    header = ["method", "power of M", "power of N", f"ms at M = {sizes[-1]}, N = {counts[-1]}"]
+    return Table("growth", "How the times grow", note, header, rows)
+
+
+def goal_slug(goal: Goal) -> str:
+    return goal.objective if goal.lam is None else f"{goal.objective}-{goal.lam!r}"
+
+
+def slug(text: str) -> str:
+    return "-".join(re.findall(r"[a-z0-9]+", text.lower().removesuffix(AS_READ)))[:60]
+
+
+def _noted(note: str, rows: list[list[str]]) -> str:
+    cells = " ".join(cell for row in rows for cell in row[1:])
+    return (note + _MARGIN_NOTE * ("±" in cells) + _RANGE_NOTE * (" to " in cells)).strip()
+
+
+def _percent(fraction: float | None, digits: int = 1) -> str:
+    """Never show a share as none or all when it is not."""
+    if fraction is None:
+        return "-"
+    step = 10.0**-digits
+    if 0 < 100 * fraction < step:
+        return f"<{step:g}%"
+    return f"{fraction:.1%}" if digits == 0 and 0.99 < fraction < 1 else f"{fraction:.{digits}%}"
+
+
+def _range(low: float | None, high: float | None) -> str:
+    if low is not None and high is None:
+        return f"{_percent(low)} or more"
+    return " to ".join(dict.fromkeys([_percent(low), _percent(high)]))
+
+
+def _margin(margin: float | None, digits: int) -> str:
+    return "" if margin is None else f" ± {100 * margin:.{digits}f}"
+
+
+def _milliseconds(seconds: float | None) -> str:
+    return "-" if seconds is None else number(float(f"{1000 * seconds:.3g}"))

@@ -1,0 +1,88 @@
+"""Writing a study's reports into its folder."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from edgeplace.problem.display import Record
+from edgeplace.problem.errors import InputError, counted
+from edgeplace.report.figures.style import figure_bytes, save_figure
+from edgeplace.report.page import Section, front_panel, write_page
+from edgeplace.report.study.figures import study_figures
+from edgeplace.report.study.tables import Table, detail_tables, failure_lines, overview_table
+from edgeplace.report.tables import write_table
+from edgeplace.validation.study.results.findings import Findings
+
+REPORT_FOLDERS = ("tables", "figures")
+_FIRST_COLUMNS = ("network", "demand", "draw", "n", "objective", "lambda", "method", "seed")
+
+
+def write_reports(findings: Findings, folder: Path) -> Iterator[str]:
+    """Yield the name of each file as it is written."""
+    for part in REPORT_FOLDERS:
+        try:
+            (folder / part).mkdir(exist_ok=True)
+        except OSError as error:
+            raise InputError(f"Cannot make {folder / part}: {error.strerror}. Move it.") from None
+    yield from _write_records(findings, folder)
+    tables = [overview_table(findings), *detail_tables(findings)]
+    for table in tables:
+        write_table(folder / (name := f"tables/{table.name}.tex"), table.header, table.rows)
+        yield name
+    pictures = []
+    for drawn in study_figures(findings):
+        for ending in ("pdf", "png"):
+            save_figure(drawn.figure, folder / (name := f"figures/{drawn.name}.{ending}"))
+            yield name
+        svg = figure_bytes(drawn.figure, "svg").decode()
+        pictures.append(Section(drawn.heading, drawn.note, svg=svg))
+    panels = [
+        front_panel(
+            each.case.label, each.case.instance, each.front, [r.to_dict() for r in each.placements]
+        )
+        for each in findings.showcases
+    ]
+    overview, *details = map(_section, tables)
+    failures = "\n\n".join(failure_lines(findings.rows))
+    sections = [overview, *[Section("Rows with no gap", failures)] * bool(failures)]
+    sections += [*pictures, *details, _about(findings)]
+    write_page(folder / "study.html", findings.title, panels, sections)
+    yield "study.html"
+
+
+def _write_records(findings: Findings, folder: Path) -> Iterator[str]:
+    files: dict[str, Sequence[Record]] = {
+        "results.csv": findings.rows,
+        "tables/optima.csv": findings.optima,
+        "tables/summary.csv": findings.summaries,
+        "tables/curves.csv": findings.curves,
+        "tables/ranks.csv": findings.ranks,
+        "tables/times.csv": findings.timings,
+        "tables/growth-times.csv": findings.growth_timings,
+        "tables/growth.csv": findings.growth,
+    }
+    for name, records in files.items():
+        if rows := [record.to_dict() for record in records]:
+            header = list(dict.fromkeys([*filter(rows[0].__contains__, _FIRST_COLUMNS), *rows[0]]))
+            write_table(folder / name, header, ([row[key] for key in header] for row in rows))
+            yield name
+
+
+def _section(table: Table) -> Section:
+    return Section(table.heading, table.note, table.header, table.rows)
+
+
+def _about(findings: Findings) -> Section:
+    proven = sum(each.proven for each in findings.optima)
+    counts = (
+        f"{counted(findings.cases, 'case')}; {proven:,} of {len(findings.optima):,} optima proven."
+    )
+    source = "The schemes are those of Oikonomou and Rouskas (2024), doi:10.3390/info15110670."
+    lines = [counts, *map(_machine_line, findings.machines), source]
+    return Section("About this study", "\n\n".join(lines))
+
+
+def _machine_line(machine: dict[str, Any]) -> str:
+    versions = ", ".join(f"{name} {version}" for name, version in machine["versions"].items())
+    cores = counted(machine["cores"], "core")
+    return f"Run on {machine['processor']} ({cores}, {machine['system']}) with {versions}."

@@ -1,0 +1,133 @@
+"""From a study file's networks, demands, draws and N to its cases."""
+
+import os
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from edgeplace.networks.reading import read
+from edgeplace.problem.errors import InputError
+from edgeplace.problem.instance import Instance
+from edgeplace.problem.objectives import server_count
+from edgeplace.validation.study.keys import Keys
+
+AS_READ = "as read"
+_USUAL_FRONT = 5
+_READING = {  # the options of `read`, with their types
+    **dict.fromkeys(("distance", "nodes", "sites", "format", "encoding", "separator"), str),
+    **dict.fromkeys(("decimal", "sheet"), str),
+    **dict.fromkeys(("largest_component", "directed"), bool),
+    **dict.fromkeys(("instance", "seed"), int),
+    "capacity": object,
+    "max_distance": float,
+}
+
+
+@dataclass(frozen=True)
+class Case:
+    """One instance and one N."""
+
+    network: str
+    demand: str
+    draw: int
+    n: int
+    instance: Instance
+    has_front: bool = False
+
+    @property
+    def key(self) -> str:
+        """Cases with the same content have the same key, whatever they are called."""
+        return f"{self.instance.fingerprint[:24]}-{self.n}"
+
+    @property
+    def label(self) -> str:
+        draw = f", draw {self.draw}" if _is_random(self.demand) else ""
+        return f"{group_label(self.network, self.demand)}{draw}, N = {self.n}"
+
+
+def group_label(network: str, demand: str) -> str:
+    return network if demand == AS_READ else f"{network}, demand {demand}"
+
+
+def read_cases(study: Keys, folder: Path) -> tuple[Case, ...]:
+    if not (entries := study.listed("networks")):
+        raise InputError('networks is missing. List them, as in networks = ["lattice:7x7"].')
+    cases: list[Case] = []
+    uses: Counter[str] = Counter()
+    for entry in entries:
+        keys = _entry_keys(entry)
+        name = ""
+        for demand, draw, instance in _instances(keys, study, folder):
+            if not name:
+                name = keys.one("name", str, instance.name)
+                uses[name] += 1
+                name += f" ({uses[name]})" if uses[name] > 1 else ""
+            asked = keys.ranges("n") or study.ranges("n") or (instance.default_n,)
+            if asked == (None,):
+                raise InputError(f'n is missing, and {name} brings none. Give it, as in n = "2-8".')
+            counts = [server_count(instance, n) for n in asked]
+            usual = [min(counts, key=lambda n: abs(n - _USUAL_FRONT))]
+            fronts = study.ranges("fronts", default=usual) if draw == 0 else ()
+            cases += [Case(name, demand, draw, n, instance, n in fronts) for n in counts]
+    if strays := set(study.ranges("fronts")) - {case.n for case in cases}:
+        raise InputError(f"fronts has {min(strays)}, which n lacks. Take it from n's values.")
+    return tuple(cases)
+
+
+def read_growth_networks(
+    study: Keys, folder: Path, counts: tuple[int, ...]
+) -> tuple[Instance, ...]:
+    """Each has the first draw of the study's last demand."""
+    demand = study.several("demands", str, [AS_READ])[-1]
+    instances = [
+        _read(_entry_keys(entry), study, folder, demand, 0)
+        for entry in study.listed("growth_networks")
+    ]
+    for instance in instances:
+        server_count(instance, max(counts, default=None))
+    return tuple(instances)
+
+
+def timed_cases(cases: tuple[Case, ...]) -> list[Case]:
+    """Return those of the first network's last demand, in its first draw."""
+    first = [case for case in cases if case.network == cases[0].network and case.draw == 0]
+    return [case for case in first if case.demand == first[-1].demand]
+
+
+def _entry_keys(entry: Any) -> Keys:
+    table = entry if isinstance(entry, dict) else {"network": entry}
+    keys = Keys(table, ("network", "name", "n", "demands", *_READING))
+    if "network" not in table:
+        raise InputError('A table in networks lacks its network, as in network = "links.csv".')
+    return keys
+
+
+def _instances(keys: Keys, study: Keys, folder: Path) -> Iterator[tuple[str, int, Instance]]:
+    draws = study.whole("draws", 1, 10)
+    for demand in keys.several("demands", str) or study.several("demands", str, [AS_READ]):
+        for draw in range(draws if _is_random(demand) else 1):
+            yield demand, draw, _read(keys, study, folder, demand, draw)
+
+
+def _is_random(demand: str) -> bool:
+    return bool(re.match(r"(?i)\s*random\s*:", demand))
+
+
+def _read(keys: Keys, study: Keys, folder: Path, demand: str, draw: int) -> Instance:
+    options: dict[str, Any] = {"seed": study.whole("network_seed", 0, 0)}
+    for key, kind in _READING.items():
+        if (value := keys.one(key, kind)) is not None:
+            options[key] = _from(folder, value) if key in ("nodes", "sites") else value
+    network = keys.one("network", str)
+    is_name = re.match(r"\s*[A-Za-z]{2,}:", network) and not os.path.exists(folder / network)
+    weights = None if demand == AS_READ else demand
+    return read(
+        network if is_name else _from(folder, network), weights=weights, draw=draw, **options
+    )
+
+
+def _from(folder: Path, path: str) -> Path:
+    return folder / os.path.expanduser(path)

@@ -1,0 +1,66 @@
+"""Reading the values of a TOML table, with a message for each that is misspelt or mistyped."""
+
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from edgeplace.problem.errors import InputError, unknown_choice
+from edgeplace.validation.options import require_whole
+
+_KINDS = {str: "text in quotes", bool: "true or false", int: "a whole number", float: "a number"}
+_MOST_IN_RANGE = 1_000_000
+
+
+class Keys:
+    def __init__(self, table: Mapping[str, Any], valid: Iterable[str]) -> None:
+        self._table, known = table, list(valid)
+        for key in table:
+            if key not in known:
+                raise unknown_choice("key", key, known)
+
+    def one(self, key: str, kind: type, default: Any = None) -> Any:
+        return _typed(key, self._table[key], kind) if key in self._table else default
+
+    def several(self, key: str, kind: type, default: Iterable[Any] = ()) -> tuple[Any, ...]:
+        """One value may stand for a list of one. Repeats are dropped."""
+        if key not in self._table:
+            return tuple(default)
+        return tuple(dict.fromkeys(_typed(key, each, kind) for each in self.listed(key)))
+
+    def listed(self, key: str) -> list[Any]:
+        given = self._table.get(key, [])
+        return given if isinstance(given, list) else [given]
+
+    def whole(self, key: str, least: int, default: int | None = None) -> Any:
+        if key in self._table:
+            require_whole(key, self._table[key], least)
+        return self._table.get(key, default)
+
+    def seconds(self, key: str, default: float | None = None) -> Any:
+        value = self.one(key, float, default)
+        if value is not None and not 0 < value < float("inf"):
+            raise InputError(f"{key} is {value:g}. Give a number of seconds above 0.")
+        return value
+
+    def ranges(self, key: str, least: int = 1, default: Iterable[int] = ()) -> tuple[int, ...]:
+        """Read 5, [2, 5] or "2,5,8-12", rising."""
+        found = set() if key in self._table else set(default)
+        for item in self.listed(key):
+            for part in str(item).split(","):
+                match = re.fullmatch(r"\s*(\d{1,10})\s*(?:-\s*(\d{1,10})\s*)?", part)
+                low, high = (int(match[1]), int(match[2] or match[1])) if match else (-1, -1)
+                if not least <= low <= high <= low + _MOST_IN_RANGE:
+                    raise InputError(
+                        f"{key} has {item!r}. Give whole numbers of {least} or more, "
+                        'as in 5, [2, 5] or "2,5,8-12".'
+                    )
+                found.update(range(low, high + 1))
+        return tuple(sorted(found))
+
+
+def _typed(key: str, value: Any, kind: type) -> Any:
+    if kind is float and type(value) is int:
+        return float(value)
+    if kind is not object and type(value) is not kind:
+        raise InputError(f"{key} has {value!r:.60}. Give {_KINDS[kind]}.")
+    return value

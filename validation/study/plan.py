@@ -1,0 +1,75 @@
+"""What a study runs on each case, and the keys under which the outcomes are stored."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from edgeplace.problem.instance import Instance
+from edgeplace.problem.objectives import Objective, make_objective
+from edgeplace.validation.methods import Method
+from edgeplace.validation.options import Options
+
+
+class Goal(NamedTuple):
+    objective: str
+    lam: float | None
+
+    @property
+    def key(self) -> str:
+        return self.objective if self.lam is None else f"{self.objective} lambda={self.lam!r}"
+
+    @property
+    def label(self) -> str:
+        return self.objective if self.lam is None else f"{self.objective}, λ = {self.lam:g}"
+
+    def on(self, instance: Instance, n: int) -> Objective:
+        return make_objective(instance, n, self.objective, self.lam or 0.0)
+
+
+class Run(NamedTuple):
+    """Runs with one key have one outcome: a scheme's placement serves every goal."""
+
+    method: Method
+    goal: Goal
+    seed: int | None  # None for a method that draws nothing at random
+    key: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    methods: tuple[Method, ...]
+    goals: tuple[Goal, ...]
+    seeds: tuple[int, ...]
+    time_limit: float
+    heuristic_time_limit: float
+    search_time: float | None
+    iterations: int | None
+
+    def runs(self) -> Iterator[Run]:
+        for goal in self.goals:
+            for method in self.methods:
+                seeded = method.heuristic is not None or method.name == "search"
+                for seed in self.seeds if seeded else (None,):
+                    yield Run(method, goal, seed, self._key(method, goal, seed))
+
+    def heuristic_options(self, method: Method, seed: int | None) -> Options:
+        if method.name == "search":
+            return Options(seed=seed or 0, iterations=self.iterations, search_time=self.search_time)
+        return Options(seed=seed or 0, time_limit=self.heuristic_time_limit)
+
+    def _key(self, method: Method, goal: Goal, seed: int | None) -> str:
+        parts = [method_key(method)]
+        if method.depends_on_objective:
+            parts.append(goal.key)
+        if seed is not None:
+            parts.append(f"seed={seed}")
+        if method.name == "search":
+            seconds = self.heuristic_options(method, seed).search_seconds
+            parts.append(f"seconds={seconds!r} iterations={self.iterations or 'any'}")
+        return " ".join(parts)
+
+
+def method_key(method: Method) -> str:
+    """A user's heuristic is known by its code."""
+    own = method.heuristic
+    return method.name if own is None else f"{own.function}@{own.digest[:16]}"

@@ -1,0 +1,1 @@
+"""From stored entries to rows, summaries and curves."""

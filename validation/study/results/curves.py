@@ -1,0 +1,147 @@
+"""Values against N, averaged over draws and seeds as in the paper's Figures 3 to 5."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from statistics import fmean
+
+from edgeplace.problem.display import Record
+from edgeplace.problem.placement import TIE
+from edgeplace.validation.study.plan import Goal
+from edgeplace.validation.study.results.grouping import grouped
+from edgeplace.validation.study.results.rows import Optimum, StudyRow
+
+BALANCING = ("snlb", "fglb", "rglb", "lslb")
+_MEASURES = {"cost": "mean_cost", "load": "max_load", "weighted": "value"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Place(Record):
+    """Which panel of which figure."""
+
+    network: str
+    demand: str
+    objective: str
+    lam: float | None = field(metadata={"key": "lambda"})
+
+    @property
+    def goal(self) -> Goal:
+        return Goal(self.objective, self.lam)
+
+
+@dataclass(frozen=True, kw_only=True)
+class CurvePoint(Place):
+    """`curve` is a method, "optimum" or "mean load". `value` is None if any draw lacks one."""
+
+    kind: str  # "method", "optimum" or "mean load"
+    curve: str
+    n: int
+    value: float | None
+    bound: float | None = None  # of an optimum that is not proven in every draw
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rank(Place):
+    """At how many N a load-balancing scheme is the best and the worst of the four; ties count."""
+
+    method: str
+    values_of_n: int
+    best: int
+    alone_best: int
+    worst: int
+    alone_worst: int
+
+
+def curves(rows: Sequence[StudyRow], optima: Sequence[Optimum]) -> list[CurvePoint]:
+    """Cost and load are drawn in every study: from its first objective's runs, if not their own."""
+    rows_of, optima_of = grouped(rows, "goal"), grouped(optima, "goal")
+    first = next(iter(rows_of))
+    points: list[CurvePoint] = []
+    for goal in dict.fromkeys([Goal("cost", None), Goal("load", None), *rows_of]):
+        points += _method_points(goal, rows_of.get(goal, rows_of[first]))
+        for cases in grouped(
+            optima_of.get(goal, optima_of[first]), "network", "demand", "n"
+        ).values():
+            if goal in optima_of:
+                points.append(_optimum_point(goal, cases))
+            if goal.objective == "load":
+                mean = fmean(each.mean_load for each in cases)
+                points.append(_point(goal, cases[0], "mean load", "mean load", mean))
+    return points
+
+
+def ranks(points: Sequence[CurvePoint]) -> list[Rank]:
+    """Compare the four schemes of the paper's Figures 4 and 5, at each N where all have a value."""
+    rivals = [each for each in points if each.curve in BALANCING and each.value is not None]
+    found = []
+    for (network, demand, goal), panel in grouped(rivals, "network", "demand", "goal").items():
+        contests = [
+            {each.curve: each.value or 0.0 for each in at_n}
+            for at_n in grouped(panel, "n").values()
+            if len(at_n) == len(BALANCING)
+        ]
+        best = [_equal_to(min(values.values()), values) for values in contests]
+        worst = [_equal_to(max(values.values()), values) for values in contests]
+        found += [
+            Rank(
+                network=network,
+                demand=demand,
+                objective=goal.objective,
+                lam=goal.lam,
+                method=name,
+                values_of_n=len(contests),
+                best=sum(name in names for names in best),
+                alone_best=best.count([name]),
+                worst=sum(name in names for names in worst),
+                alone_worst=worst.count([name]),
+            )
+            for name in (BALANCING if contests else ())
+        ]
+    return found
+
+
+def _equal_to(value: float, values: dict[str, float]) -> list[str]:
+    return [name for name, other in values.items() if abs(other - value) <= TIE * value]
+
+
+def _method_points(goal: Goal, rows: list[StudyRow]) -> Iterator[CurvePoint]:
+    measure = _MEASURES[goal.objective]
+    for runs in grouped(rows, "network", "demand", "method", "n").values():
+        valid = all(row.status in ("feasible", "optimal") for row in runs)
+        mean = _mean(getattr(row, measure) for row in runs) if valid else None
+        yield _point(goal, runs[0], "method", runs[0].method, mean)
+
+
+def _optimum_point(goal: Goal, cases: list[Optimum]) -> CurvePoint:
+    measure = _MEASURES[goal.objective]
+    mean, bound = _mean(getattr(each, measure) for each in cases), None
+    if mean is not None and not all(each.proven for each in cases):
+        shares = [(each.bound or 0.0) / each.value if each.value else 0.0 for each in cases]
+        bound = fmean(getattr(each, measure) * k for each, k in zip(cases, shares, strict=True))
+    return _point(goal, cases[0], "optimum", "optimum", mean, bound)
+
+
+def _point(
+    goal: Goal,
+    case: StudyRow | Optimum,
+    kind: str,
+    curve: str,
+    value: float | None,
+    bound: float | None = None,
+) -> CurvePoint:
+    return CurvePoint(
+        network=case.network,
+        demand=case.demand,
+        objective=goal.objective,
+        lam=goal.lam,
+        kind=kind,
+        curve=curve,
+        n=case.n,
+        value=value,
+        bound=bound,
+    )
+
+
+def _mean(values: Iterable[float | None]) -> float | None:
+    listed = list(values)
+    known = [value for value in listed if value is not None]
+    return fmean(known) if len(known) == len(listed) else None

@@ -1,0 +1,110 @@
+"""All that a study's reports show, gathered from its folder."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from edgeplace.problem.placement import TIE
+from edgeplace.problem.result import Result
+from edgeplace.validation.study.cases import Case, timed_cases
+from edgeplace.validation.study.plan import Goal, Plan, Run
+from edgeplace.validation.study.results import times
+from edgeplace.validation.study.results.curves import CurvePoint, Rank, curves, ranks
+from edgeplace.validation.study.results.rows import (
+    Optimum,
+    StudyRow,
+    best_result,
+    case_rows,
+    run_result,
+)
+from edgeplace.validation.study.results.summaries import Profile, Summary, profiles, summarise
+from edgeplace.validation.study.running.task import FRONT
+from edgeplace.validation.study.spec import Spec
+from edgeplace.validation.study.store import Store, Stored
+
+
+@dataclass(frozen=True)
+class Showcase:
+    """A case whose front and placements are drawn, for one goal."""
+
+    case: Case
+    goal: Goal
+    front: dict[str, Any]
+    best: Result
+    placements: list[Result]  # of each heuristic that gave a valid one
+
+
+@dataclass(frozen=True, kw_only=True)
+class Findings:
+    title: str
+    cases: int
+    rows: list[StudyRow]
+    optima: list[Optimum]
+    summaries: list[Summary]
+    profiles: list[Profile]
+    curves: list[CurvePoint]
+    ranks: list[Rank]
+    timed: Case
+    timings: list[times.Timing]
+    growth_timings: list[times.Timing]
+    growth: list[times.Growth]
+    showcases: list[Showcase]
+    machines: list[dict[str, Any]]
+
+
+def gather(spec: Spec, store: Store) -> Findings:
+    """Every case must be stored."""
+    rows, optima, showcases, runs = [], [], [], set()
+    for case in spec.cases:
+        stored = store.load(case.key, case.instance)
+        its_rows, its_optima = case_rows(case, spec.plan, stored)
+        rows += its_rows
+        optima += its_optima
+        runs |= {entry["run"] for section in stored.values() for entry in section.values()}
+        if case.has_front:
+            showcases.append(_showcase(case, spec.plan, stored))
+    for row in rows:
+        if row.proven and row.gap == 0 and (row.value or 0.0) < (row.bound or 0.0) * (1 - 10 * TIE):
+            store.warnings.append(
+                f"{row.method} beats a stored optimum of {row.network} at N = {row.n}. Unless "
+                "the folder was edited, that is a fault in edgeplace: please report it."
+            )
+    points, growth_timings = curves(rows, optima), times.growth_timings(spec, store)
+    return Findings(
+        title=spec.title,
+        cases=len(spec.cases),
+        rows=rows,
+        optima=optima,
+        summaries=summarise(rows),
+        profiles=profiles(rows),
+        curves=points,
+        ranks=ranks(points),
+        timed=timed_cases(spec.cases)[0],
+        timings=times.figure_timings(spec, store),
+        growth_timings=growth_timings,
+        growth=times.growth(growth_timings),
+        showcases=showcases,
+        machines=_machines(store, runs),
+    )
+
+
+def _showcase(case: Case, plan: Plan, stored: Stored) -> Showcase:
+    weighted = [goal for goal in plan.goals if goal.lam is not None]
+    goal = min(weighted, key=lambda each: abs((each.lam or 0.0) - 0.5), default=plan.goals[0])
+    first: dict[str, Run] = {}
+    for run in plan.runs():
+        if run.goal == goal and run.method.name != "exact":
+            first.setdefault(run.method.name, run)
+    results = [run_result(case, run, stored) for run in first.values()]
+    return Showcase(
+        case,
+        goal,
+        stored["fronts"][FRONT]["document"],
+        best_result(case, goal, stored),
+        [each for each in results if each.status == "feasible" and not each.reason],
+    )
+
+
+def _machines(store: Store, runs: set[str]) -> list[dict[str, Any]]:
+    records = [store.read(f"runs/{run}.json") or {} for run in sorted(runs)]
+    machines = [machine for record in records for machine in record.get("machines", ())]
+    return list({repr(machine): machine for machine in machines}.values())

@@ -1,0 +1,112 @@
+"""One case's stored entries as rows. Every value is recomputed from its placement."""
+
+import math
+from dataclasses import dataclass, field, replace
+
+from edgeplace.problem.display import Record
+from edgeplace.problem.result import Result, Status, make_result, with_bound
+from edgeplace.validation.gaps import GapRow, gap_row
+from edgeplace.validation.methods import Attempt, describe
+from edgeplace.validation.study.cases import Case
+from edgeplace.validation.study.plan import Goal, Plan, Run
+from edgeplace.validation.study.store import Stored, placement_of
+
+
+@dataclass(frozen=True, kw_only=True)
+class StudyRow(GapRow):
+    """A row of a gap table. `status` is that of the method's own placement."""
+
+    demand: str
+    draw: int
+    seed: int | None
+    status: Status
+
+    @property
+    def goal(self) -> Goal:
+        return Goal(self.objective, self.lam)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Optimum(Record):
+    """`value` is the best known; unless proven, the optimum lies from `bound` to it."""
+
+    network: str
+    demand: str
+    draw: int
+    n: int
+    objective: str
+    lam: float | None = field(metadata={"key": "lambda"})
+    status: Status
+    value: float | None
+    bound: float | None
+    seconds: float
+    total_cost: float | None
+    mean_cost: float | None
+    max_load: float | None
+    mean_load: float
+
+    @property
+    def goal(self) -> Goal:
+        return Goal(self.objective, self.lam)
+
+    @property
+    def proven(self) -> bool:
+        return self.status in ("optimal", "infeasible")
+
+
+def case_rows(case: Case, plan: Plan, stored: Stored) -> tuple[list[StudyRow], list[Optimum]]:
+    bests = {goal: best_result(case, goal, stored) for goal in plan.goals}
+    rows = []
+    for run in plan.runs():
+        best = bests[run.goal]
+        found = best if run.method.name == "exact" else run_result(case, run, stored)
+        row = vars(replace(gap_row(found, best), network=case.network))
+        rows.append(
+            StudyRow(**row, demand=case.demand, draw=case.draw, seed=run.seed, status=found.status)
+        )
+    return rows, [_optimum(case, best) for best in bests.values()]
+
+
+def run_result(case: Case, run: Run, stored: Stored) -> Result:
+    entry = stored["attempts"][run.key]
+    made = Attempt(placement_of(entry), entry["seconds"], entry["reason"])
+    return describe(case.instance, case.n, run.goal.on(case.instance, case.n), run.method, made)
+
+
+def best_result(case: Case, goal: Goal, stored: Stored) -> Result:
+    """Where the optimum is not proven, any placement stored since may be the best known."""
+    entry, objective = stored["optima"][goal.key], goal.on(case.instance, case.n)
+    best = make_result(case.instance, case.n, objective, "exact", placement_of(entry))
+    if entry["status"] == "infeasible":
+        return replace(best, status="infeasible", reason=entry["reason"], seconds=entry["seconds"])
+    proven = entry["status"] == "optimal"
+    if not proven:
+        results = (
+            make_result(case.instance, case.n, objective, "exact", placement_of(other))
+            for other in (*stored["optima"].values(), *stored["attempts"].values())
+        )
+        valid = [each for each in (best, *results) if each.status == "feasible"]
+        best = min(valid, key=lambda each: each.objective or 0.0, default=best)
+    bound = entry["bound"] or 0.0
+    proven |= best.objective is not None and best.objective <= bound
+    reason = entry["reason"] if best.objective is None else None
+    return replace(with_bound(best, bound, proven), reason=reason, seconds=entry["seconds"])
+
+
+def _optimum(case: Case, best: Result) -> Optimum:
+    return Optimum(
+        network=case.network,
+        demand=case.demand,
+        draw=case.draw,
+        n=case.n,
+        objective=best.objective_name,
+        lam=best.lam,
+        status=best.status,
+        value=best.objective,
+        bound=best.bound,
+        seconds=best.seconds,
+        total_cost=best.total_cost,
+        mean_cost=best.mean_cost,
+        max_load=best.max_load,
+        mean_load=math.fsum(case.instance.weights) / case.n,
+    )

@@ -1,0 +1,111 @@
+"""Each method's gaps in a few numbers, and its performance profile."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import accumulate
+from statistics import fmean, stdev
+
+from scipy.special import stdtrit
+
+from edgeplace.problem.display import Record
+from edgeplace.problem.placement import TIE
+from edgeplace.validation.study.plan import Goal
+from edgeplace.validation.study.results.grouping import grouped
+from edgeplace.validation.study.results.rows import StudyRow
+
+
+@dataclass(frozen=True, kw_only=True)
+class Summary(Record):
+    """One method on one network and demand or, where those are None, on all of them.
+
+    Gaps are against the best value known, and those ending in `_max` against the bound. A margin
+    is half the width of a 95% interval over the draws.
+    """
+
+    network: str | None
+    demand: str | None
+    objective: str
+    lam: float | None = field(metadata={"key": "lambda"})
+    method: str
+    runs: int
+    without_gap: int
+    mean_gap: float | None
+    mean_gap_margin: float | None
+    mean_gap_max: float | None
+    worst_gap: float | None
+    worst_gap_max: float | None
+    share_optimal: float
+    share_optimal_margin: float | None
+    mean_seconds: float
+
+    @property
+    def goal(self) -> Goal:
+        return Goal(self.objective, self.lam)
+
+
+@dataclass(frozen=True)
+class Profile:
+    """The share of a method's runs whose value is within each ratio of the best known."""
+
+    goal: Goal
+    method: str
+    ratios: tuple[float, ...]
+    shares: tuple[float, ...]
+
+
+def summarise(rows: Sequence[StudyRow]) -> list[Summary]:
+    """Return the summaries over all cases, and then those by network and demand."""
+    overall = grouped(rows, "goal", "method").values()
+    by_group = grouped(rows, "network", "demand", "goal", "method").values()
+    return [_summary(each, True) for each in overall] + [_summary(each, False) for each in by_group]
+
+
+def margin(values: Sequence[float]) -> float | None:
+    """Return half the width of Student's 95% interval for the mean."""
+    if len(values) < 2:
+        return None
+    return float(stdtrit(len(values) - 1, 0.975)) * stdev(values) / math.sqrt(len(values))
+
+
+def profiles(rows: Sequence[StudyRow]) -> list[Profile]:
+    found = []
+    for (goal, method), runs in grouped(rows, "goal", "method").items():
+        counts = Counter(round(1 + row.gap, 9) for row in runs if row.gap is not None)
+        ratios = sorted({1.0, *counts})
+        within = accumulate(counts[ratio] for ratio in ratios)
+        found.append(Profile(goal, method, tuple(ratios), tuple(k / len(runs) for k in within)))
+    return found
+
+
+def _summary(rows: list[StudyRow], overall: bool) -> Summary:
+    first, gaps = rows[0], _gaps(rows)
+    draws = [] if overall else list(grouped(rows, "draw").values())
+    ceilings = [row.gap_max for row in rows if row.gap_max is not None]
+    bounded = bool(gaps) and len(ceilings) == len(gaps)
+    return Summary(
+        network=None if overall else first.network,
+        demand=None if overall else first.demand,
+        objective=first.objective,
+        lam=first.lam,
+        method=first.method,
+        runs=len(rows),
+        without_gap=len(rows) - len(gaps),
+        mean_gap=fmean(gaps) if gaps else None,
+        mean_gap_margin=margin([fmean(each) for each in map(_gaps, draws) if each]),
+        mean_gap_max=fmean(ceilings) if bounded else None,
+        worst_gap=max(gaps, default=None),
+        worst_gap_max=max(ceilings) if bounded else None,
+        share_optimal=_share_optimal(rows),
+        share_optimal_margin=margin([_share_optimal(draw) for draw in draws]),
+        mean_seconds=fmean(row.seconds for row in rows),
+    )
+
+
+def _gaps(rows: list[StudyRow]) -> list[float]:
+    return [row.gap for row in rows if row.gap is not None]
+
+
+def _share_optimal(rows: list[StudyRow]) -> float:
+    return fmean(row.proven and row.gap is not None and row.gap <= TIE for row in rows)

@@ -1,0 +1,90 @@
+"""The stored timings: the totals of the paper's Figure 6, and how times grow."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from statistics import linear_regression
+
+from edgeplace.problem.display import Record
+from edgeplace.validation.study.cases import Case, timed_cases
+from edgeplace.validation.study.results.grouping import grouped
+from edgeplace.validation.study.running.timing import growth_cases, timed_runs
+from edgeplace.validation.study.spec import Spec
+from edgeplace.validation.study.store import Store
+
+
+@dataclass(frozen=True, kw_only=True)
+class Timing(Record):
+    """`total_seconds` adds up every N of the series so far; None once one of them has failed."""
+
+    network: str
+    nodes: int
+    method: str
+    n: int
+    runs: int
+    seconds: float | None
+    total_seconds: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Growth(Record):
+    """Slopes of log time: against log M at the least N, and against log N at the largest M."""
+
+    method: str
+    power_of_m: float | None
+    power_of_n: float | None
+    seconds_at_largest: float | None
+
+
+def figure_timings(spec: Spec, store: Store) -> list[Timing]:
+    return _timings(spec, store, timed_cases(spec.cases))
+
+
+def growth_timings(spec: Spec, store: Store) -> list[Timing]:
+    return _timings(spec, store, growth_cases(spec))
+
+
+def growth(timings: list[Timing]) -> list[Growth]:
+    found = []
+    for method, times in grouped(timings, "method").items():
+        least_n, largest_m = min(each.n for each in times), max(each.nodes for each in times)
+        on_largest = [each for each in times if each.nodes == largest_m]
+        found.append(
+            Growth(
+                method=method,
+                power_of_m=power((each.nodes, each.seconds) for each in times if each.n == least_n),
+                power_of_n=power((each.n, each.seconds) for each in on_largest),
+                seconds_at_largest=on_largest[-1].seconds,
+            )
+        )
+    return found
+
+
+def power(points: Iterable[tuple[int, float | None]]) -> float | None:
+    logs = [(math.log(size), math.log(seconds)) for size, seconds in points if seconds]
+    if len({size for size, _ in logs}) < 2:
+        return None
+    return linear_regression([x for x, _ in logs], [y for _, y in logs]).slope
+
+
+def _timings(spec: Spec, store: Store, cases: list[Case]) -> list[Timing]:
+    found = []
+    totals: dict[tuple[object, str], float] = {}
+    for case in cases if spec.timing_runs else ():
+        stored = store.load(case.key, case.instance)["timings"]
+        for run in timed_runs(spec.plan):
+            entry = stored.get(run.key, {"seconds": None, "runs": 0})
+            seconds, series = entry["seconds"], (case.instance, run.key)
+            totals[series] = totals.get(series, 0.0) + (math.nan if seconds is None else seconds)
+            found.append(
+                Timing(
+                    network=case.network,
+                    nodes=len(case.instance.nodes),
+                    method=run.method.name,
+                    n=case.n,
+                    runs=entry["runs"],
+                    seconds=seconds,
+                    total_seconds=None if math.isnan(totals[series]) else totals[series],
+                )
+            )
+    return found

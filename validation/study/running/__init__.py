@@ -1,0 +1,1 @@
+"""Running what a study lacks, in this process or on Dask."""

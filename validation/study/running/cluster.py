@@ -1,0 +1,127 @@
+"""Running cases on Dask. Instances and heuristics travel with the tasks; only we write files."""
+
+import contextlib
+import logging
+import pickle
+import queue
+import subprocess
+import sys
+import tempfile
+import time
+from asyncio import CancelledError
+from collections.abc import Generator, Iterator
+from typing import Any
+
+from edgeplace.problem.errors import EdgeplaceError, InputError, counted
+from edgeplace.problem.runtime.budget import Budget
+from edgeplace.validation.exact import Solver
+from edgeplace.validation.options import Options
+from edgeplace.validation.progress import Work
+from edgeplace.validation.study.cases import Case
+from edgeplace.validation.study.running.machine import this_machine
+from edgeplace.validation.study.running.runner import Finished
+from edgeplace.validation.study.running.task import Task, perform
+from edgeplace.validation.study.store import Stored
+
+try:
+    import distributed
+except ImportError:
+    raise InputError(
+        "--workers and --scheduler need Dask. Install it: pip install 'edgeplace[dask]'."
+    ) from None
+
+_CONNECT_SECONDS = 10
+_RESUME = "The finished cases are stored, and the same command resumes."
+
+
+def on_dask(
+    tasks: dict[Case, Task], work: Work, workers: int | None, scheduler: str | None
+) -> Generator[Finished, None, None]:
+    with contextlib.ExitStack() as stack:
+        local: list[subprocess.Popen[bytes]] = []
+        if scheduler is None:
+            scheduler, local = stack.enter_context(_local_cluster(min(workers or 1, len(tasks))))
+        work.label = f"connecting to {scheduler}"
+        client = stack.enter_context(_connect(scheduler, work))
+        work.label = "waiting for the workers' first case"
+        ended = _submit(client, tasks)
+        failures = []
+        for left in range(len(tasks), 0, -1):
+            while ended.empty() and not work.budget.cancelled:
+                if local and all(worker.poll() is not None for worker in local):
+                    raise EdgeplaceError(f"Every worker has ended. {_RESUME}")
+                time.sleep(0.02)
+            if work.budget.cancelled:
+                return
+            case, future = ended.get()
+            try:
+                outcome = future.result()
+            except (Exception, CancelledError) as error:
+                failures.append(f"{case.label}: {type(error).__name__}: {error}")
+                continue
+            work.label = f"{counted(left - 1, 'case')} to go"
+            yield Finished(case, *outcome)
+        if failures:
+            raise EdgeplaceError(
+                f"{counted(len(failures), 'case')} failed on the cluster, whose workers need the "
+                f"same edgeplace and Python as here. {_RESUME} The first: {failures[0]}"
+            )
+
+
+def _submit(client: Any, tasks: dict[Case, Task]) -> "queue.SimpleQueue[tuple[Case, Any]]":
+    """An instance is a task, not scattered data, so that it survives the worker that held it."""
+    ended: queue.SimpleQueue[tuple[Case, Any]] = queue.SimpleQueue()
+    version = this_machine()["versions"].get("edgeplace")
+    shipped = {}
+    for case, task in tasks.items():
+        if (instance := case.instance) not in shipped:
+            shipped[instance] = client.submit(bytes, pickle.dumps(instance, 5), pure=False)
+        future = client.submit(run_case, version, shipped[instance], pickle.dumps(task), pure=False)
+        future.add_done_callback(lambda done, case=case: ended.put((case, done)))
+    return ended
+
+
+def run_case(version: str, instance: bytes, task: bytes) -> tuple[Stored, dict[str, Any]]:
+    if (own := this_machine()["versions"].get("edgeplace")) != version:
+        raise EdgeplaceError(f"A worker has edgeplace {own}, not {version}.")
+    solver = Solver(pickle.loads(instance), Options(threads=1))
+    return perform(pickle.loads(task), solver, Work(Budget())), this_machine()
+
+
+def _connect(address: str, work: Work) -> Any:
+    """Try in short turns, so that Ctrl-C is heard."""
+    patience = work.budget.part(_CONNECT_SECONDS)
+    while True:
+        try:
+            return distributed.Client(address, timeout=1.5, set_as_default=False)
+        except (OSError, ValueError) as error:
+            work.finish(None)
+            if patience.expired or isinstance(error, ValueError):
+                raise InputError(
+                    f"No Dask scheduler answers at {address}. Give the address that "
+                    "`dask scheduler` prints, such as tcp://127.0.0.1:8786."
+                ) from None
+
+
+@contextlib.contextmanager
+def _local_cluster(count: int) -> Iterator[tuple[str, list["subprocess.Popen[bytes]"]]]:
+    """Our own worker processes need no main guard in the caller's script, and end at once."""
+    with (
+        tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch,
+        distributed.LocalCluster(
+            n_workers=0,
+            host="127.0.0.1",
+            protocol="tcp",
+            dashboard_address="127.0.0.1:0",
+            scheduler_kwargs={"dashboard": False},
+            silence_logs=logging.CRITICAL,
+        ) as cluster,
+        contextlib.ExitStack() as stack,
+    ):
+        address, workers = cluster.scheduler_address, []
+        command = [sys.executable, "-P", "-m", f"{__package__}.worker", address, scratch]
+        for _ in range(count):
+            worker = subprocess.Popen(command, stdin=subprocess.PIPE, start_new_session=True)
+            workers.append(stack.enter_context(worker))
+            stack.callback(worker.kill)
+        yield address, workers

@@ -1,0 +1,95 @@
+"""Running the cases that a folder lacks, and storing each as it ends."""
+
+import uuid
+from collections.abc import Generator
+from contextlib import closing
+from dataclasses import replace
+from datetime import UTC, datetime
+from typing import Any, NamedTuple
+
+from edgeplace.validation.exact import Solver
+from edgeplace.validation.options import Options
+from edgeplace.validation.progress import Work
+from edgeplace.validation.study.cases import Case
+from edgeplace.validation.study.plan import method_key
+from edgeplace.validation.study.running.machine import this_machine
+from edgeplace.validation.study.running.task import Task, perform
+from edgeplace.validation.study.spec import Spec
+from edgeplace.validation.study.store import Store, Stored
+
+
+class Finished(NamedTuple):
+    case: Case
+    news: Stored
+    machine: dict[str, Any]
+
+
+class Session:
+    """One command's work in a folder, with its record in `runs/`."""
+
+    def __init__(self, spec: Spec, store: Store) -> None:
+        self.spec, self.store = spec, store
+        self.cases_run = self.optima_solved = 0
+        now = datetime.now(UTC)
+        self._id = f"{now:%Y%m%d-%H%M%S}-{uuid.uuid4().hex[:6]}"
+        self._machines: list[dict[str, Any]] = []
+        self._record = {
+            "started": now.isoformat(timespec="seconds"),
+            "study": spec.written,
+            "methods": {method.name: method_key(method) for method in spec.plan.methods},
+            "seeds": spec.plan.seeds,
+            "network_seed": spec.written.get("network_seed", 0),
+            "instances": {case.instance.fingerprint: case.instance.source for case in spec.cases},
+            "machines": self._machines,
+        }
+
+    def keep(self, finished: Finished) -> None:
+        case, news, machine = finished
+        if machine not in self._machines:
+            self._machines.append(machine)
+            self.store.write(f"runs/{self._id}.json", self._record)
+        for section in news.values():
+            for entry in section.values():
+                entry["run"] = self._id
+        self.store.add(case.key, case.instance, news)
+
+    def run_cases(self, work: Work, workers: int | None, scheduler: str | None) -> None:
+        tasks = self._tasks()
+        if not tasks:
+            return
+        if workers is None and scheduler is None:
+            results = _in_this_process(tasks, work)
+        else:
+            from edgeplace.validation.study.running.cluster import on_dask
+
+            results = on_dask(tasks, work, workers, scheduler)
+        total = len({case.key for case in self.spec.cases})
+        work.done = 1 - len(tasks) / total
+        with closing(results):
+            for finished in results:
+                self.keep(finished)
+                self.cases_run += not work.budget.cancelled
+                self.optima_solved += len(finished.news["optima"])
+                work.done = 1 - (len(tasks) - self.cases_run) / total
+
+    def _tasks(self) -> dict[Case, Task]:
+        distinct: dict[str, Case] = {}
+        for case in self.spec.cases:
+            first = distinct.setdefault(case.key, case)
+            distinct[case.key] = replace(first, has_front=first.has_front or case.has_front)
+        tasks = {
+            case: Task(case.n, self.spec.plan, case.has_front, self.store.load(key, case.instance))
+            for key, case in distinct.items()
+        }
+        return {case: task for case, task in tasks.items() if not task.is_done}
+
+
+def _in_this_process(tasks: dict[Case, Task], work: Work) -> Generator[Finished, None, None]:
+    solver = None
+    for case, task in tasks.items():
+        if work.budget.cancelled:
+            return
+        if solver is None or solver.instance is not case.instance:
+            solver = Solver(case.instance, Options())
+        work.label = case.label
+        yield Finished(case, perform(task, solver, Work(work.budget)), this_machine())

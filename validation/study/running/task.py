@@ -1,0 +1,133 @@
+"""One case's work: whatever its stored entries lack. It runs the same here and on a worker."""
+
+import copy
+import math
+from dataclasses import dataclass
+
+from edgeplace.problem.objectives import Objective
+from edgeplace.validation.exact import Solver
+from edgeplace.validation.front import whole_front
+from edgeplace.validation.gaps import attempt_or_reason
+from edgeplace.validation.methods import Attempt, Method
+from edgeplace.validation.progress import Work
+from edgeplace.validation.solving import prepare_distances
+from edgeplace.validation.study.plan import Goal, Plan, Run
+from edgeplace.validation.study.store import Entry, Stored, nothing_stored, pack, placement_of
+
+FRONT = "whole"
+
+
+@dataclass(frozen=True)
+class Task:
+    n: int
+    plan: Plan
+    has_front: bool
+    stored: Stored
+
+    @property
+    def goals(self) -> list[Goal]:
+        optima, limit = self.stored["optima"], self.plan.time_limit
+        return [goal for goal in self.plan.goals if is_due(optima.get(goal.key), limit)]
+
+    @property
+    def runs(self) -> list[Run]:
+        attempts, limit = self.stored["attempts"], self.plan.heuristic_time_limit
+        distinct = {run.key: run for run in self.plan.runs() if run.method.name != "exact"}
+        return [run for key, run in distinct.items() if is_due(attempts.get(key), limit)]
+
+    @property
+    def needs_front(self) -> bool:
+        return self.has_front and is_due(self.stored["fronts"].get(FRONT), self.plan.time_limit)
+
+    @property
+    def is_done(self) -> bool:
+        return not (self.goals or self.runs or self.needs_front)
+
+
+def is_due(entry: Entry | None, time_limit: float) -> bool:
+    return entry is None or (entry["retry_above"] is not None and time_limit > entry["retry_above"])
+
+
+def perform(task: Task, solver: Solver, work: Work) -> Stored:
+    """Return the new entries. What Ctrl-C cut short is left out, so that it is run again."""
+    news = nothing_stored()
+    prepare_distances(solver.instance)
+
+    def keep(section: str, key: str, entry: Entry) -> None:
+        if not work.budget.cancelled:
+            news[section][key] = entry
+
+    def attempt_each(runs: list[Run]) -> None:
+        for run in runs:
+            if not work.budget.cancelled:
+                best = (task.stored["optima"] | news["optima"]).get(run.goal.key)
+                keep("attempts", run.key, _attempt(task, run, best, solver, work))
+
+    # `search` comes after the optima, so that it can stop when it meets one.
+    attempt_each([run for run in task.runs if run.method.name != "search"])
+    if task.goals or task.needs_front:
+        known = task.stored["optima"], task.stored["attempts"], news["attempts"]
+        for entry in (entry for section in known for entry in section.values()):
+            if (placement := placement_of(entry)) is not None:
+                solver.workspace(task.n).archive.offer(placement)
+    for goal in task.goals:
+        if not work.budget.cancelled:
+            keep("optima", goal.key, _optimum(task, goal, solver, work))
+    attempt_each([run for run in task.runs if run.method.name == "search"])
+    if task.needs_front and not work.budget.cancelled:
+        front = whole_front(solver, task.n, work.budget.part(task.plan.time_limit))
+        retry_above = None if front.complete else task.plan.time_limit
+        keep("fronts", FRONT, {"document": front.to_dict(), "retry_above": retry_above})
+    return news
+
+
+def attempt_in_study(
+    plan: Plan,
+    method: Method,
+    seed: int | None,
+    solver: Solver,
+    n: int,
+    objective: Objective,
+    work: Work,
+    enough: float = -math.inf,
+) -> Attempt:
+    """Run a heuristic with its own seed and limits, on the solver's scaled problem."""
+    limited = copy.copy(solver)
+    limited.options = plan.heuristic_options(method, seed)
+    return attempt_or_reason(method, limited, n, objective, work, enough)
+
+
+def _attempt(task: Task, run: Run, best: Entry | None, solver: Solver, work: Work) -> Entry:
+    enough = best["bound"] if best and best["status"] == "optimal" else -math.inf
+    objective = run.goal.on(solver.instance, task.n)
+    if run.method.name == "search" and best and best["status"] == "infeasible":
+        made = Attempt(None, 0.0, best["reason"])
+    else:
+        made = attempt_in_study(
+            task.plan, run.method, run.seed, solver, task.n, objective, work, enough
+        )
+    return {
+        "placement": pack(made.placement),
+        "reason": made.reason,
+        "seconds": made.seconds,
+        # The limits of `search` are part of its key.
+        "retry_above": None if run.method.name == "search" else made.retry_above,
+    }
+
+
+def _optimum(task: Task, goal: Goal, solver: Solver, work: Work) -> Entry:
+    objective = goal.on(solver.instance, task.n)
+    result = solver.solve(task.n, objective, work.budget.part(task.plan.time_limit), work)
+    point = solver.workspace(task.n).standing(objective).point
+    proven = result.status in ("optimal", "infeasible")
+    bound = result.bound
+    if not proven and (earlier := task.stored["optima"].get(goal.key)):
+        bound = max(bound or 0.0, earlier["bound"] or 0.0)
+    return {
+        "status": result.status,
+        "placement": pack(None if point is None else point.placement),
+        "bound": bound,
+        "reason": result.reason,
+        "seconds": result.seconds,
+        "retry_above": None if proven else task.plan.time_limit,
+    }

@@ -1,0 +1,65 @@
+"""Timing the heuristics: in this process, one at a time, after all other work has ended."""
+
+from statistics import fmean
+
+from edgeplace.validation.exact import Solver
+from edgeplace.validation.methods import Method
+from edgeplace.validation.options import Options
+from edgeplace.validation.progress import Work
+from edgeplace.validation.study.cases import AS_READ, Case, timed_cases
+from edgeplace.validation.study.plan import Plan, Run
+from edgeplace.validation.study.running.machine import this_machine
+from edgeplace.validation.study.running.runner import Finished, Session
+from edgeplace.validation.study.running.task import attempt_in_study, is_due
+from edgeplace.validation.study.spec import Spec
+from edgeplace.validation.study.store import Entry, nothing_stored
+
+_MOST_GROWTH_RUNS = 5
+
+
+def timed_runs(plan: Plan) -> list[Run]:
+    """Return each method's first run. `search` takes what time it is given, so it has none."""
+    first: dict[Method, Run] = {}
+    for run in plan.runs():
+        if run.method.name not in ("exact", "search"):
+            first.setdefault(run.method, run)
+    return list(first.values())
+
+
+def growth_cases(spec: Spec) -> list[Case]:
+    networks = spec.growth_networks
+    return [Case(each.name, AS_READ, 0, n, each) for each in networks for n in spec.growth_n]
+
+
+def take_timings(session: Session, work: Work) -> None:
+    spec = session.spec
+    jobs = [(case, spec.timing_runs) for case in timed_cases(spec.cases)]
+    jobs += [(case, min(spec.timing_runs, _MOST_GROWTH_RUNS)) for case in growth_cases(spec)]
+    for done, (case, repeats) in enumerate(jobs if spec.timing_runs else ()):
+        work.label, work.done = f"timing {case.label}", done / len(jobs)
+        stored, news = session.store.load(case.key, case.instance), nothing_stored()
+        for run in timed_runs(spec.plan):
+            earlier, made = stored["timings"].get(run.key), stored["attempts"].get(run.key)
+            enough = earlier is not None and earlier["asked"] >= repeats
+            if made is not None and made["reason"] is not None:
+                continue
+            if not enough or is_due(earlier, spec.plan.heuristic_time_limit):
+                entry = _time(spec.plan, run, case, repeats, Work(work.budget))
+                if work.budget.cancelled:
+                    return
+                news["timings"][run.key] = entry
+        if news["timings"]:
+            session.keep(Finished(case, news, this_machine()))
+
+
+def _time(plan: Plan, run: Run, case: Case, repeats: int, work: Work) -> Entry:
+    """A first run warms the caches, and is not counted. Repeats end at the time limit."""
+    solver, objective = Solver(case.instance, Options()), run.goal.on(case.instance, case.n)
+    times: list[float] = []
+    while len(times) <= repeats and sum(times) < plan.heuristic_time_limit:
+        made = attempt_in_study(plan, run.method, run.seed, solver, case.n, objective, work)
+        if made.reason is not None or work.budget.cancelled:
+            return {"seconds": None, "runs": 0, "asked": repeats, "retry_above": made.retry_above}
+        times.append(made.seconds)
+    counted = times[1:] or times
+    return {"seconds": fmean(counted), "runs": len(counted), "asked": repeats, "retry_above": None}

@@ -1,0 +1,129 @@
+"""The study file: what to run, checked in full before any work."""
+
+import os
+import re
+import tomllib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from edgeplace.heuristics.schemes import SCHEMES
+from edgeplace.problem.errors import InputError
+from edgeplace.problem.instance import Instance
+from edgeplace.problem.objectives import OBJECTIVES, check_objective
+from edgeplace.validation.methods import Method, MethodLike, distinct_methods, resolve_method
+from edgeplace.validation.options import DEFAULT_SECONDS
+from edgeplace.validation.study.cases import Case, read_cases, read_growth_networks
+from edgeplace.validation.study.keys import Keys
+from edgeplace.validation.study.plan import Goal, Plan
+
+PAPER = {
+    "title": "The study of Oikonomou and Rouskas (2024), with optima",
+    "networks": ["lattice:7x7", "grid:7x7"],
+    "demands": ["uniform:6", "random:3-9"],
+    "draws": 10,
+    "n": "1-25",
+    "time_limit": 30,
+    "fronts": [5],
+    "timing_runs": 50,
+    "growth_networks": ["lattice:7x7", "lattice:10x10", "lattice:14x14", "lattice:20x20"],
+    "growth_n": [5, 10, 20, 40],
+}
+QUICK = {
+    "title": "A small version of the study of Oikonomou and Rouskas (2024)",
+    "networks": PAPER["networks"],
+    "demands": PAPER["demands"],
+    "draws": 2,
+    "n": "1-5",
+    "time_limit": 2,
+    "fronts": [5],
+    "timing_runs": 3,
+}
+_KEYS = (*PAPER, "methods", "objectives", "lambdas", "seeds", "network_seed")
+_LIMIT_KEYS = ("heuristic_time_limit", "search_time", "iterations")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Spec:
+    title: str
+    cases: tuple[Case, ...]
+    plan: Plan
+    timing_runs: int
+    growth_networks: tuple[Instance, ...]
+    growth_n: tuple[int, ...]
+    written: Mapping[str, Any]  # the keys as given, for the folder's record
+
+
+def read_spec(
+    path: str | os.PathLike[str] | None,
+    quick: bool = False,
+    methods: Iterable[MethodLike] = (),
+    time_limit: float | None = None,
+) -> Spec:
+    """`methods` are added to the file's, and `time_limit` replaces its own."""
+    added = [resolve_method(each) for each in methods]
+    changes = {} if time_limit is None else {"time_limit": float(time_limit)}
+    if path is None:
+        return _spec({**(QUICK if quick else PAPER), **changes}, Path(), added)
+    if quick:
+        raise InputError("--quick is a small version of the paper's study. Give it or a file.")
+    file = Path(path)
+    try:
+        return _spec({"title": file.stem, **_load(file), **changes}, file.parent, added)
+    except InputError as error:
+        raise InputError(f"{file}: {error}") from None
+
+
+def _load(file: Path) -> dict[str, Any]:
+    try:
+        content = file.read_bytes()
+        text = content.decode(
+            "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
+        )
+        return tomllib.loads(text)
+    except OSError as error:
+        raise InputError(f"{error.strerror}. Check the path of the study file.") from None
+    except UnicodeError:
+        raise InputError("This is not UTF-8 text. Save the study file as that.") from None
+    except tomllib.TOMLDecodeError as error:
+        line = re.search(r"line (\d+)", str(error))
+        shown = text.split("\n")[int(line[1]) - 1] if line else ""
+        hint = " Write paths with / in place of \\." if "\\" in shown else ""
+        raise InputError(f"This is not valid TOML: {error}.{hint}") from None
+
+
+def _spec(table: Mapping[str, Any], folder: Path, added: list[Method]) -> Spec:
+    keys = Keys(table, (*_KEYS, *_LIMIT_KEYS))
+    for key in ("networks", "demands", "n", "objectives", "lambdas", "seeds"):
+        if table.get(key) == []:
+            raise InputError(f"{key} is empty. Give at least one.")
+    lambdas = keys.several("lambdas", float, [0.5])
+    goals = []
+    for name in keys.several("objectives", str, OBJECTIVES):
+        for lam in lambdas:
+            check_objective(name, lam)
+        goals += [Goal(name, lam) for lam in lambdas] if name == "weighted" else [Goal(name, None)]
+    listed = [resolve_method(each, folder) for each in keys.several("methods", str, SCHEMES)]
+    if not (methods := distinct_methods([*listed, *added])):
+        raise InputError("methods is empty. Give at least one.")
+    time_limit = keys.seconds("time_limit", DEFAULT_SECONDS)
+    plan = Plan(
+        methods=tuple(methods),
+        goals=tuple(goals),
+        seeds=keys.ranges("seeds", 0, [0]),
+        time_limit=time_limit,
+        heuristic_time_limit=keys.seconds("heuristic_time_limit", time_limit),
+        search_time=keys.seconds("search_time"),
+        iterations=keys.whole("iterations", 1),
+    )
+    growth_n = keys.ranges("growth_n", default=[5])
+    return Spec(
+        title=keys.one("title", str),
+        plan=plan,
+        timing_runs=keys.whole("timing_runs", 0, 3),
+        growth_n=growth_n,
+        growth_networks=read_growth_networks(keys, folder, growth_n),
+        cases=read_cases(keys, folder),
+        written=table,
+    )

@@ -1,0 +1,129 @@
+"""A study's folder of results: JSON files, each replaced whole. docs/studies.md has the format."""
+
+import json
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from filelock import FileLock, Timeout
+
+from edgeplace.problem.errors import InputError
+from edgeplace.problem.instance import Instance
+from edgeplace.problem.placement import Placement
+from edgeplace.problem.runtime.files import replacing
+from edgeplace.validation.progress import Work
+
+STORE_VERSION = 1
+SECTIONS = ("optima", "attempts", "fronts", "timings")
+
+Entry = dict[str, Any]
+Stored = dict[str, dict[str, Entry]]  # a case's entries, by section and key
+
+
+def nothing_stored() -> Stored:
+    return {section: {} for section in SECTIONS}
+
+
+def pack(placement: Placement | None) -> dict[str, list[int]] | None:
+    if placement is None:
+        return None
+    return {"sites": placement.sites.tolist(), "site_of": placement.site_of.tolist()}
+
+
+def placement_of(entry: Entry) -> Placement | None:
+    if (packed := entry["placement"]) is None:
+        return None
+    return Placement(np.array(packed["sites"], np.int64), np.array(packed["site_of"], np.int64))
+
+
+class Store:
+    def __init__(self, folder: Path) -> None:
+        self.root = folder / "store"
+        self.warnings: list[str] = []
+
+    def load(self, key: str, instance: Instance) -> Stored:
+        """A damaged file counts as missing, so its case is run again."""
+        name = f"cases/{key}.json"
+        document = self.read(name) or nothing_stored()
+        try:
+            stored = {section: dict(document[section]) for section in SECTIONS}
+            for entry in (*stored["optima"].values(), *stored["attempts"].values()):
+                _require_fit(placement_of(entry), instance)
+        except (KeyError, TypeError, ValueError):
+            self._note_damage(name)
+            return nothing_stored()
+        return stored
+
+    def add(self, key: str, instance: Instance, news: Stored) -> None:
+        if any(news.values()):
+            stored = self.load(key, instance)
+            merged = {section: stored[section] | news[section] for section in SECTIONS}
+            self.write(f"cases/{key}.json", {"instance": instance.fingerprint, **merged})
+
+    def read(self, name: str) -> dict[str, Any] | None:
+        try:
+            document = json.loads((self.root / name).read_bytes())
+            newer = document["format_version"] > STORE_VERSION
+        except FileNotFoundError:
+            return None
+        except OSError as error:
+            raise InputError(f"Cannot read {self.root / name}: {error.strerror}.") from None
+        except (KeyError, TypeError, ValueError):
+            self._note_damage(name)
+            return None
+        if newer:
+            raise InputError(
+                f"{self.root / name} has format_version {document['format_version']}, and this "
+                f"edgeplace reads up to {STORE_VERSION}. Upgrade edgeplace, or use another folder."
+            )
+        return document
+
+    def write(self, name: str, document: dict[str, Any]) -> None:
+        text = json.dumps({"format_version": STORE_VERSION, **document}, separators=(",", ":"))
+        with replacing(self.root / name) as draft, draft.open("w", encoding="utf-8") as file:
+            file.write(text + "\n")
+            file.flush()
+            os.fsync(file.fileno())
+
+    def _note_damage(self, name: str) -> None:
+        warning = f"{self.root / name} is damaged, so it is made again."
+        if warning not in self.warnings:
+            self.warnings.append(warning)
+
+
+@contextmanager
+def open_store(folder: Path, work: Work) -> Iterator[Store]:
+    """Hold the folder alone. A second study waits here, and then finds the first one's results."""
+    store = Store(folder)
+    store.read("format.json")  # a newer folder is refused untouched
+    lock = FileLock(store.root / "lock")
+    try:
+        for part in ("cases", "runs"):
+            (store.root / part).mkdir(parents=True, exist_ok=True)
+        while not lock.is_locked:
+            try:
+                lock.acquire(timeout=0.2)
+            except Timeout:
+                work.label = f"waiting for another study in {folder}"
+                work.finish(None)
+    except OSError as error:
+        raise InputError(
+            f"Cannot keep a study in {folder}: {error.strerror}. Give another folder."
+        ) from None
+    try:
+        if store.read("format.json") is None:
+            store.write("format.json", {})
+        yield store
+    finally:
+        lock.release()
+
+
+def _require_fit(placement: Placement | None, instance: Instance) -> None:
+    if placement is not None:
+        used = np.concatenate([placement.sites, placement.site_of])
+        inside = used.min() >= 0 and used.max() < len(instance.sites)
+        if not inside or len(placement.site_of) != len(instance.nodes):
+            raise ValueError("The placement is not one of this instance.")
