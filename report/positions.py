@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from edgeplace.problem.arrays import Floats, Ints
+from edgeplace.problem.arrays import Flags, Floats, Ints
 from edgeplace.problem.errors import counted
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.metrics.base import chunks
@@ -80,8 +80,8 @@ def _place_sites(instance: Instance, clients: Floats, sites: Floats) -> None:
     sites[unplaced] += 0.015 * (np.ptp(clients, axis=0).max() or 1.0) * spiral(len(unplaced))
 
 
-def _without_strays(points: Floats) -> np.ndarray:
+def _without_strays(points: Floats) -> Flags:
     """A few points far from the rest would shrink all the others to a blot."""
     low, high = np.percentile(points, [2, 98], axis=0)
-    reach = (high - low).max() or np.inf
+    reach = 0.6 * (high - low).max() or np.inf
     return ((points >= low - reach) & (points <= high + reach)).all(axis=1)

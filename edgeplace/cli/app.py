@@ -8,6 +8,7 @@ import edgeplace
 from edgeplace.cli.commands import check, export, front, gaps, solve
 from edgeplace.cli.groups import with_groups
 from edgeplace.cli.streams import emit
+from edgeplace.cli.study import study
 
 app = typer.Typer(
     add_completion=False,
@@ -41,5 +42,5 @@ def _edgeplace(
     """
 
 
-for _command in (solve, gaps, front, check, export):
+for _command in (solve, gaps, front, check, export, study):
     app.command()(with_groups(_command))

@@ -41,7 +41,7 @@ def emit(text: str) -> None:
 
 def tell(message: str) -> None:
     with suppress(OSError):
-        _write(sys.stderr, "".join(f"{visible(line)}\n" for line in message.split("\n")))
+        _write(sys.stderr, visible(message) + "\n")
 
 
 def warn(message: str) -> None:

@@ -58,7 +58,7 @@ def _verdict(front: Front) -> str:
     if front.complete:
         return "complete front"
     swept = "" if front.sweep is None else f" from {len(front.sweep)} values of λ"
-    return f"front{swept}, not complete"
+    return f"the front{swept} is not complete"
 
 
 def _view(front: Front, points: list[Range]) -> tuple[Range, Range]:
@@ -114,9 +114,7 @@ def _draw_schemes(axes: Axes, schemes: Sequence[Result]) -> None:
     for each in schemes:
         names.setdefault((each.max_load or 0.0, each.total_cost or 0.0), []).append(each.method)
     for point, methods in names.items():
-        style = method_style(methods[0]) | {
-            "linestyle": "",
-            "markersize": 8,
-            "markeredgewidth": 1.4,
-        }
+        style = method_style(methods[0])
+        size = 11 if style["markerfacecolor"] == "none" else 7  # a hollow mark shows around a full
+        style.update(linestyle="", markersize=size, markeredgewidth=1.3)
         axes.plot(*point, label=plain(", ".join(methods)), zorder=3, **style)

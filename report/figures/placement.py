@@ -7,9 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
-from matplotlib.patheffects import withStroke
 
-from edgeplace.problem.arrays import Floats
+from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.display import number
 from edgeplace.problem.errors import InputError
 from edgeplace.problem.instance import Instance
@@ -59,7 +58,7 @@ def draw_placement(
         colour_of[site] = colour
     colours = to_rgba_array(CLUSTERS)[colour_of]
     room = _room(axes)
-    area = float(np.clip(2200 * room / len(instance.nodes), 0.3, 45 * room))
+    area = float(np.clip(3500 * room / len(instance.nodes), 0.3, 45 * room))
     _draw_clients(axes, instance, at, at.sites[site_of], colours[site_of], area)
     _draw_sites(axes, instance, at, np.array(opened), colours, room)
     axes.set(xlim=(at.low[0], at.high[0]), ylim=(at.low[1], at.high[1]), aspect="equal")
@@ -87,8 +86,9 @@ def _draw_clients(
     axes.add_collection(spokes).set(label="assignment", zorder=2, rasterized=raster)
     demand = instance.weights / instance.weights.mean() if instance.weights.any() else 1.0
     axes.scatter(
-        *at.clients.T,
-        s=area * np.clip(demand, 0.25, 4),
+        x=at.clients[:, 0],
+        y=at.clients[:, 1],
+        s=np.maximum(area * np.clip(demand, 0.25, 4), min(area, 1.5)),
         c=colours,
         linewidths=0,
         label="node",
@@ -98,13 +98,14 @@ def _draw_clients(
 
 
 def _draw_sites(
-    axes: Axes, instance: Instance, at: Positions, opened: np.ndarray, colours: Floats, room: float
+    axes: Axes, instance: Instance, at: Positions, opened: Ints, colours: Floats, room: float
 ) -> None:
     unused = instance.own_client < 0
     unused[opened] = False
     if unused.any():
         axes.scatter(
-            *at.sites[unused].T,
+            x=at.sites[unused, 0],
+            y=at.sites[unused, 1],
             s=np.clip(2000 * room / unused.sum(), 1, 16),
             marker="^",
             facecolors="none",
@@ -117,9 +118,16 @@ def _draw_sites(
     area = float(np.clip(1500 * room / len(opened), 5, 110 * room))
     for fixed, marker, label in ((False, "s", "server"), (True, "D", "fixed server")):
         if len(some := opened[instance.fixed[opened] == fixed]):
-            edge = {"edgecolors": "black", "linewidths": min(0.12 * np.sqrt(area), 1.1)}
             axes.scatter(
-                *at.sites[some].T, area, colours[some], marker=marker, label=label, zorder=5, **edge
+                x=at.sites[some, 0],
+                y=at.sites[some, 1],
+                s=area,
+                c=colours[some],
+                marker=marker,
+                edgecolors="black",
+                linewidths=min(0.12 * np.sqrt(area), 1.1),
+                label=label,
+                zorder=5,
             )
     for site in opened if len(opened) <= _MOST_LABELS * room else ():
         axes.annotate(
@@ -130,6 +138,6 @@ def _draw_sites(
             ha="center",
             va="bottom",
             fontsize=8 if room > 0.7 else 6,
-            path_effects=[withStroke(linewidth=2.5, foreground="white")],
+            bbox={"boxstyle": "round,pad=0.12", "color": "white", "alpha": 0.8, "linewidth": 0},
             zorder=6,
         )

@@ -16,7 +16,7 @@ function ticks([low, high], most) {
 
 // Draws the axes, and returns the functions from a load and a cost to pixels.
 function drawAxes(chart, loads, costs, width, height) {
-  const costTicks = ticks(costs, 6);
+  const costTicks = ticks(costs, 8);
   const left = 30 + 7.5 * largest(costTicks.map((tick) => String(tick).length));
   const [right, top, bottom] = [width - 12, 12, height - 42];
   const x = (load) => left + ((load - loads[0]) / (loads[1] - loads[0])) * (right - left);

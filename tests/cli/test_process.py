@@ -1,0 +1,131 @@
+"""What only a whole process shows: imports, streams, the terminal and Ctrl-C."""
+
+import json
+import os
+import select
+import signal
+from importlib.metadata import version
+
+import pytest
+
+import edgeplace
+
+HARD = "grid:14x14 --weights random:3-9"
+PATIENCE = 300  # seconds, so that a test that hangs ends; compiling fits in it
+
+
+def test_version(run):
+    assert run("--version").out == f"edgeplace {version('edgeplace')}\n"
+
+
+def test_help_loads_no_heavy_library(launch):
+    out, imports = launch("--help", env={"PYTHONPROFILEIMPORTTIME": "1"}).communicate()
+    loaded = {line.split("|")[-1].strip() for line in imports.decode().splitlines()}
+    assert b"solve" in out
+    assert "typer" in loaded
+    assert not loaded & {"numpy", "numba", "scipy", "matplotlib", "networkx", "highspy", "jinja2"}
+
+
+def test_a_folder_with_modules_named_like_ours(launch, folder):
+    for name in ("heuristics", "validation", "milp", "problem", "networks", "report"):
+        (folder / f"{name}.py").write_text("raise SystemExit('the wrong module')\n")
+    process = launch("gaps line.csv -n 2 --objective cost --json")
+    rows = json.loads(process.communicate()[0])["rows"]
+    assert process.returncode == 0
+    assert [row["optimum"] for row in rows] == [4] * 9
+
+
+def test_what_a_library_prints_stays_out_of_the_json(run, monkeypatch):
+    solve = edgeplace.solve
+
+    def noisy(*arguments, **keywords):
+        print("from Python")
+        os.write(1, b"from C\n")
+        return solve(*arguments, **keywords)
+
+    monkeypatch.setitem(vars(edgeplace), "solve", noisy)
+    outcome = run("solve line.csv -n 2 --json")
+    assert outcome.document["total_cost"] == 4
+    assert "from C" in outcome.err
+
+
+def test_a_closed_pipe_is_quiet_and_the_files_are_written(launch, folder):
+    process = launch("solve line.csv -n 2 --method fg -o plan.csv")
+    process.stdout.close()
+    assert process.stderr.read().decode().splitlines() == ["Wrote plan.csv"]
+    assert process.wait() == 0
+
+
+def test_a_console_that_is_not_utf_8(launch, folder):
+    (folder / "towns.csv").write_text("from,to\nŁódź,東京\n", encoding="utf-8")
+    process = launch("solve towns.csv -n 2 --method fg", env={"PYTHONIOENCODING": "ascii"})
+    out = process.communicate()[0].decode("ascii")
+    assert process.returncode == 0
+    assert "lambda = 0.5" in out
+    assert r"\u6771\u4eac" in out
+
+
+def test_ctrl_c_before_any_answer(run, monkeypatch):
+    def interrupt(*_, **__):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("edgeplace.networks.read", interrupt)
+    outcome = run("solve line.csv -n 2 --json")
+    assert (outcome.status, outcome.out) == (130, "")
+
+
+@pytest.fixture
+def interrupt(launch, run):
+    """Run on a terminal, and press Ctrl-C once the progress bar has shown a gap for a while."""
+    pty = pytest.importorskip("pty")
+
+    def interrupt(command):
+        run(command, "--time-limit", 0.3)  # compiles, if that is still to do
+        ours, theirs = pty.openpty()
+        process = launch(
+            command,
+            "--json",
+            "--output=best.json",
+            stderr=theirs,
+            env={"TERM": "xterm"},
+            start_new_session=True,
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        )
+        shown = b""
+        while shown.count(b", gap ") < 4:
+            assert select.select([ours], [], [], PATIENCE)[0]
+            assert process.poll() is None, shown
+            shown += os.read(ours, 65536)
+        os.killpg(process.pid, signal.SIGINT)  # as a terminal does: to the children too
+        out = process.communicate(timeout=PATIENCE)[0]
+        shown += os.read(ours, 65536)
+        os.close(ours)
+        os.close(theirs)
+        assert process.returncode == 130
+        assert b"Traceback" not in shown
+        with open("best.json", "rb") as written:
+            assert written.read() == out
+        return json.loads(out)
+
+    return interrupt
+
+
+def assert_checks_out(run, folder, placement):
+    (folder / "placement.json").write_text(json.dumps(placement))
+    checked = run(f"check {HARD} placement.json --json").document
+    assert (checked["status"], checked["n"]) == ("feasible", 20)
+    assert all(checked[key] == placement[key] for key in ("total_cost", "max_load"))
+
+
+@pytest.mark.parametrize("engine", ["auto", "highs", "pyomo", "pulp"])
+class TestCtrlC:
+    def test_a_solve_gives_its_best_so_far(self, interrupt, run, folder, engine):
+        result = interrupt(f"solve {HARD} -n 20 --engine {engine}")
+        assert result["status"] == "feasible"
+        assert 0 <= result["bound"] < result["objective"]
+        assert_checks_out(run, folder, result)
+
+    def test_a_front_gives_its_points_so_far(self, interrupt, run, folder, engine):
+        front = interrupt(f"front {HARD} -n 20 --engine {engine}")
+        assert not front["complete"]
+        assert_checks_out(run, folder, front["points"][0])

@@ -1,0 +1,43 @@
+import pytest
+
+import edgeplace as ep
+from edgeplace.validation.gaps import GapRow, GapTable
+
+
+@pytest.fixture(scope="session")
+def named_line():
+    """Make four points at 0, 1, 2 and 11 with these names. For N = 2 the front has two points:
+    a load of 2 at a cost of 10, and a load of 3 at a cost of 2."""
+
+    def named_line(names, name="line"):
+        points = [(0, 0), (1, 0), (2, 0), (11, 0)]
+        return ep.Instance.from_points(points, nodes=names, name=name)
+
+    return named_line
+
+
+@pytest.fixture
+def gap_table():
+    """Make a table of costs from rows of (N, method, value, optimum, bound) and maybe a reason."""
+
+    def row(n, method, value, optimum, bound, reason=None):
+        return GapRow(
+            network="net",
+            n=n,
+            method=method,
+            objective="cost",
+            lam=None,
+            value=value,
+            optimum=optimum,
+            bound=bound,
+            proven=optimum == bound,
+            gap=None if reason else value / optimum - 1,
+            gap_max=None if reason or not bound else value / bound - 1,
+            reason=reason,
+            seconds=0.0,
+            total_cost=value,
+            mean_cost=None,
+            max_load=None,
+        )
+
+    return lambda *rows: GapTable(tuple(row(*each) for each in rows), ("by hand",))

@@ -1,0 +1,135 @@
+from dataclasses import replace
+from xml.etree import ElementTree
+
+import matplotlib
+import networkx as nx
+import numpy as np
+import pytest
+from scipy.spatial.distance import pdist
+
+import edgeplace as ep
+from edgeplace.output import save
+from edgeplace.report.figures.answers import answer_figure
+from edgeplace.report.figures.placement import draw_placement
+from edgeplace.report.figures.style import figure_bytes, new_figure
+from edgeplace.report.positions import positions
+from edgeplace.validation.front import BoundStep, scheme_results
+
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning")
+
+
+def texts(figure):
+    with matplotlib.rc_context({"svg.fonttype": "none"}):
+        drawing = ElementTree.fromstring(figure_bytes(figure, "svg"))
+    return [element.text for element in drawing.iterfind(".//{*}text")]
+
+
+def labelled(artists):
+    return {artist.get_label(): artist for artist in artists}
+
+
+@pytest.mark.parametrize(
+    ("ending", "start"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")]
+)
+def test_each_format_and_the_same_bytes_twice(tmp_path, named_line, ending, start):
+    result, font_type = (
+        ep.check(named_line(list("abcd")), ["b"]),
+        matplotlib.rcParams["pdf.fonttype"],
+    )
+    for name in "12":
+        save(result, tmp_path / f"{name}.{ending}")
+    first, second = (path.read_bytes() for path in tmp_path.iterdir())
+    assert first.startswith(start)
+    assert first == second
+    assert matplotlib.rcParams["pdf.fonttype"] == font_type
+
+
+def test_a_placement_joins_each_node_to_its_server(named_line):
+    _, axes = new_figure()
+    draw_placement(axes, named_line(list("abcd")), "ad", dict(zip("abcd", "aadd", strict=True)))
+    drawn = labelled(axes.collections)
+    assert drawn["server"].get_offsets().tolist() == [[0, 0], [11, 0]]
+    ends = [segment[:, 0].tolist() for segment in drawn["assignment"].get_segments()]
+    assert ends == [[0, 0], [1, 0], [2, 11], [11, 11]]
+    a, b, c, d = map(tuple, drawn["node"].get_facecolors())
+    assert a == b != c == d
+
+
+def test_names_are_not_mathematics(named_line, gap_table):
+    names = [r"$\oops$", r"a\$b", "<b>x</b>", "\x01"]
+    shown = texts(answer_figure(ep.check(named_line(names), names)))
+    assert {*names[:3], r"\x01"} <= set(shown)
+    shown = texts(answer_figure(gap_table((2, "_$x^$", 3, 2, 2))))
+    assert any(text.endswith("_$x^$") for text in shown)
+
+
+def test_gaps_are_in_per_cent_with_ranges(gap_table):
+    table = gap_table((2, "fg", 150, 100, 100), (3, "fg", 100, 50, 25), (4, "fg", 60, 40, 0))
+    lines = answer_figure(table).axes[0].lines
+    assert lines[0].get_xydata().tolist() == [[2, 50], [3, 100], [4, 50]]
+    assert lines[1].get_xydata().tolist() == [[3, 100], [3, 300]]
+
+
+def test_a_front_marks_all_eight_schemes(named_line):
+    instance = named_line(list("abcd"))
+    figure = answer_figure(ep.front(instance, 2), scheme_results(instance, 2))
+    drawn = labelled(figure.axes[0].lines)
+    assert drawn["on the hull, proven"].get_xydata().tolist() == [[2, 10], [3, 2]]
+    named = {name for label in drawn for name in label.split(", ")}
+    assert {"snnp", "snlb", "fg", "fglb", "rg", "rglb", "ls", "lslb"} <= named
+    assert "not complete" not in " ".join(texts(figure))
+
+
+def test_an_incomplete_front_says_so_and_shows_its_bound(named_line):
+    front = ep.front(named_line(list("abcd")), 2)
+    light, cheap = front.points
+    points = (replace(light, proven=False, lambda_range=None), cheap)
+    bounds = (BoundStep(1, 1, np.inf), BoundStep(2, 2, 7), BoundStep(3, 4, 2))
+    figure = answer_figure(replace(front, complete=False, points=points, bounds=bounds))
+    drawn = labelled(figure.axes[0].lines)
+    assert drawn["above the hull, not proven"].get_xydata().tolist() == [[2, 10]]
+    assert drawn["lower bound"].get_xydata().tolist()[:2] == [[2, 7], [3, 2]]
+    assert "not complete" in " ".join(texts(figure))
+
+
+def test_a_computed_layout_recovers_a_plane():
+    points = np.random.default_rng(0).random((40, 2))
+    at = positions(ep.Instance.from_matrix(np.linalg.norm(points[:, None] - points, axis=2)))
+    assert np.corrcoef(pdist(points), pdist(at.clients))[0, 1] > 0.95
+    assert "computed" in at.note
+
+
+ODD_NETWORKS = {
+    "one node": lambda: ep.Instance.from_matrix([[0]]),
+    "no demand": lambda: ep.Instance.from_graph(nx.star_graph(5), weights=0),
+    "no links": lambda: ep.Instance.from_graph(nx.empty_graph(3)),
+    "two parts": lambda: ep.Instance.from_graph(nx.Graph([(0, 1), (2, 3), (3, 4)])),
+    "one place": lambda: ep.Instance.from_points([(1, 1)] * 3),
+    "separate sites": lambda: ep.Instance.from_matrix([[1, np.inf], [0, np.inf], [2, np.inf]]),
+}
+
+
+@pytest.mark.parametrize("name", ODD_NETWORKS)
+def test_every_node_of_an_odd_network_is_in_view(name):
+    at = positions(ODD_NETWORKS[name]())
+    points = np.vstack([at.clients, at.sites])
+    assert ((at.low < points) & (points < at.high)).all()
+    assert len(np.unique(at.clients, axis=0)) == len(at.clients)
+
+
+def test_the_date_line_does_not_tear_a_map():
+    at = positions(ep.Instance.from_points([(0, 179), (0, -179)], order="latlon"))
+    assert at.clients[1, 0] - at.clients[0, 0] == pytest.approx(2)
+
+
+def test_strays_are_left_out_of_the_view_with_a_word():
+    points = np.vstack([np.random.default_rng(0).random((300, 2)), [(50, 50)]])
+    at = positions(ep.Instance.from_points(points))
+    assert at.high.max() < 2
+    assert "1 node" in at.note
+
+
+def test_a_large_network_is_drawn_without_its_matrix(tmp_path):
+    instance = ep.Instance.from_graph(nx.convert_node_labels_to_integers(nx.grid_2d_graph(80, 80)))
+    save(ep.check(instance, instance.sites[::99], objective="cost"), tmp_path / "map.png")
+    assert "matrix" not in vars(instance.metric)

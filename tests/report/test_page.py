@@ -1,0 +1,152 @@
+"""The page, driven in headless Chromium."""
+
+import json
+import os
+import shutil
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import edgeplace as ep
+from edgeplace.cli import main
+from edgeplace.report.page import Section, front_panel, write_page
+
+MARKUP = ["<b>x</b>", "</script><script>throw 1</script>", "<!--", "{{ 1 + 1 }}"]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not (chromium := shutil.which("chromium")):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("chromium is not on PATH")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium)
+
+
+@pytest.fixture
+def visit(browser):
+    """Open a file. The test fails on any script error, and on a request for anything else."""
+    page, faults, opened = browser.new_page(), [], []
+    page.on("pageerror", lambda error: faults.append(error))
+    page.on("console", lambda message: faults.append(message.text))
+    page.on("request", lambda request: request.url in opened or faults.append(request.url))
+
+    def visit(path, width=1200):
+        opened.append(path.as_uri())
+        page.set_viewport_size({"width": width, "height": 800})
+        page.goto(path.as_uri())
+        return page
+
+    yield visit
+    page.close()
+    assert faults == []
+
+
+@pytest.fixture(scope="module")
+def lattice(tmp_path_factory):
+    """The page and the JSON of a front that has points above its hull."""
+    folder = tmp_path_factory.mktemp("page")
+    page, document = folder / "front.html", folder / "front.json"
+    command = ["front", "lattice:7x7", "--weights", "random:3-9", "-n", "5"]
+    assert main([*command, "-o", str(page), "-o", str(document)]) == 0
+    return page, json.loads(document.read_text())["points"]
+
+
+def assert_shows(page, point):
+    assert float(page.inner_text("#max-load")) == point["max_load"]
+    assert float(page.inner_text("#total-cost")) == point["total_cost"]
+    assert page.locator("#map .name").all_text_contents() == point["sites"]
+    loads = [row.split() for row in page.locator("#loads tr").all_inner_texts()]
+    assert {site: float(load) for site, load in loads} == point["loads"]
+    hints = page.locator("#map circle title").all_text_contents()
+    assert {hint.split(":")[0]: hint.split()[-1] for hint in hints} == point["assignment"]
+
+
+def test_the_slider_shows_the_best_point_for_each_lambda(visit, lattice):
+    page, points = visit(lattice[0]), lattice[1]
+    demands = np.sort(ep.read("lattice:7x7", weights="random:3-9").weights)
+    span = demands[4:].sum() - demands.sum() / 5
+    seen = set()
+    for lam in (0, 0.5, 0.89, 0.91, 0.95, 1):
+        values = [lam * p["mean_cost"] / 9 + (1 - lam) * p["max_load"] / span for p in points]
+        page.fill("#lambda", str(lam))
+        assert_shows(page, points[np.argmin(values)])
+        seen.add(np.argmin(values))
+    assert len(seen) > 2
+
+
+def test_the_keyboard_reaches_every_point(visit, lattice):
+    page, points = visit(lattice[0]), lattice[1]
+    assert any(point["lambda_range"] is None for point in points)
+    page.press("#lambda", "End")
+    assert_shows(page, points[-1])
+    page.keyboard.press("Home")
+    page.keyboard.press("Shift+Tab")
+    for point in points:
+        assert_shows(page, point)
+        assert ("above the convex hull" in page.inner_text("#standing")) != bool(
+            point["lambda_range"]
+        )
+        page.keyboard.press("Enter")
+
+
+def test_the_schemes_are_marked_and_can_be_shown(visit, lattice):
+    page = visit(lattice[0])
+    names = ", ".join(page.locator("#chart .name").all_text_contents()).split(", ")
+    assert sorted(names) == ["fg", "fglb", "ls", "lslb", "rg", "rglb", "snlb", "snnp"]
+    page.get_by_role("button", name="snlb").click()
+    instance = ep.read("lattice:7x7", weights="random:3-9")
+    assert_shows(page, ep.solve(instance, 5, method="snlb").to_dict())
+    page.check("#zoom")
+    page.locator("#chart .mark").nth(1).click()
+    assert_shows(page, lattice[1][1])
+
+
+@pytest.fixture
+def report(tmp_path, named_line):
+    """A page of three fronts (complete, unproven and infeasible) and a section, all in markup."""
+    instance = named_line(MARKUP, MARKUP[0])
+    whole, two = ep.front(instance, 4), ep.front(instance, 2)
+    points = (replace(two.points[0], proven=False), two.points[1])
+    fronts = (whole, replace(two, complete=False, points=points), ep.front(instance, 1, capacity=1))
+    panels = [front_panel(MARKUP[k], instance, each.to_dict(), []) for k, each in enumerate(fronts)]
+    image = '<svg xmlns="http://www.w3.org/2000/svg" width="900" height="9">'
+    image += "<script>throw 1</script></svg>"
+    section = Section(MARKUP[0], MARKUP[1], MARKUP * 3, [MARKUP * 3], image)
+    write_page(tmp_path / "report.html", MARKUP[1], panels, [section])
+    return tmp_path / "report.html"
+
+
+def test_names_show_as_typed(visit, report):
+    page = visit(report)
+    assert page.locator("#loads th").all_inner_texts() == MARKUP
+    assert page.locator("#map .name").first.text_content() == "<b>x</b>"
+    assert page.locator("option").all_text_contents() == MARKUP[:3]
+    assert page.locator("section:has(img) td").all_inner_texts() == MARKUP * 3
+    assert page.title() == page.inner_text("h1") == MARKUP[1]
+    assert page.locator("b").count() == 0
+    assert page.locator("img").evaluate("image => image.naturalWidth") == 900
+
+
+def test_the_selector_and_what_is_not_proven(visit, report):
+    page = visit(report)
+    page.select_option("#panel", index=1)
+    assert "not complete" in page.inner_text("#verdict")
+    assert "Not proven" in page.inner_text("#standing")
+    fills = [page.get_attribute(f"#chart .{kind} path", "fill") for kind in ("proven", "unproven")]
+    assert fills[0] != fills[1]
+    page.select_option("#panel", index=2)
+    assert "no placement" in page.inner_text("#verdict")
+    assert page.is_hidden("#lambda")
+
+
+def test_a_narrow_screen_needs_no_sideways_scrolling(visit, lattice, report):
+    for path in (lattice[0], report):
+        assert visit(path, width=320).evaluate("document.documentElement.scrollWidth") <= 320
+
+
+def test_a_page_without_fronts(visit, tmp_path):
+    write_page(tmp_path / "bare.html", "Bare", [], [Section("Gaps", "", ["gap"], [[0.25], [None]])])
+    assert visit(tmp_path / "bare.html").locator("td").all_inner_texts() == ["0.25", "-"]

@@ -1,0 +1,51 @@
+import pytest
+
+import edgeplace as ep
+from edgeplace.report.terminal import render
+
+
+@pytest.fixture(autouse=True)
+def no_styles(monkeypatch):
+    monkeypatch.setenv("TERM", "dumb")
+
+
+def test_gaps_show_ranges_reasons_and_means(gap_table):
+    table = gap_table(
+        (2, "fg", 110, 100, 100),
+        (2, "mine", 100, 100, 100),
+        (3, "fg", 60, 50, 40),
+        (3, "mine", None, 50, 40, "It raised."),
+    )
+    lines = [line.split() for line in render(table, 80).splitlines() if line.strip("-")]
+    assert lines[2:9] == [
+        ["N", "optimum", "proven", "fg", "mine"],
+        ["2", "100", "yes", "10.0", "0"],
+        ["3", "40", "no", "20.0", "(1)"],
+        ["to", "50", "50.0"],
+        ["mean", "15.0", "0"],
+        ["to", "30.0", "0"],
+        ["(1)", "It", "raised."],
+    ]
+
+
+def test_a_small_gap_is_not_shown_as_none(gap_table):
+    assert "<0.1" in render(gap_table((2, "fg", 1_000_001, 1_000_000, 1_000_000)))
+
+
+@pytest.mark.parametrize("width", [40, 80])
+def test_a_wide_table_goes_on_below_and_cuts_no_number(gap_table, width):
+    optimum = 123_456_789_012
+    rows = [(5, f"method{k}", optimum * (k + 2), optimum, optimum) for k in range(20)]
+    text = render(gap_table(*rows), width)
+    assert max(map(len, text.splitlines())) <= width
+    expected = {str(optimum), "100.0", "2000", *(row[1] for row in rows)}
+    assert expected <= set(text.split())
+
+
+def test_names_stay_text(named_line):
+    names = ["[bold]a[/bold]", "[/oops] :smile:", "\x1b[2J\x9b\u202e\n", "x" * 100]
+    text = render(ep.check(named_line(names, "[red]net"), names), 80)
+    for shown in ("[red]net", *names[:2], r"\x1b[2J\x9b\u202e\n"):
+        assert shown in text
+    assert text.replace("\n", "").isprintable()
+    assert max(map(len, text.splitlines())) <= 80
