@@ -8,6 +8,7 @@ import numpy as np
 
 from edgeplace.heuristics.search.searcher import Searcher
 from edgeplace.milp.highs.capped import Question, by_assignment_model
+from edgeplace.milp.lagrangian.guesses import first_multipliers
 from edgeplace.milp.models.assignment import Pairs
 from edgeplace.problem.arrays import Floats
 from edgeplace.problem.placement import Placement
@@ -61,9 +62,13 @@ class AutoEngine:
     quick_bounds = True
 
     def __init__(
-        self, searcher: Searcher, multipliers: dict[tuple[int, float], Floats], route: str | None
+        self,
+        searchers: tuple[Searcher, Searcher],
+        multipliers: dict[tuple[int, float], Floats],
+        route: str | None,
     ) -> None:
-        self._searcher, self._multipliers, self._route = searcher, multipliers, route
+        self._searchers, self._multipliers, self._route = searchers, multipliers, route
+        self._guess: Floats | None = None
         self._unfinished: dict[float, CapRun] = {}
         self._current: CapRun | None = None
 
@@ -88,12 +93,13 @@ class AutoEngine:
             run.question = question
         else:
             self._current = None  # frees its memory first
-            run = CapRun(
-                question, self._searcher, self._nearest(problem, n, question.cap), self._route
-            )
+            if self._guess is None:
+                self._guess = first_multipliers(problem, n)
+            warm = self._nearest(problem, n, question.cap)
+            run = CapRun(question, self._searchers, self._guess, warm, self._route)
         self._current = run
         if exactly and self._route is None:
-            self._searcher.under_cap(question.cap, 1, budget)
+            self._searchers[0].under_cap(question.cap, 1, budget)
         (run.advance if exactly else run.raise_bound)(budget)
         if len(self._multipliers) * problem.clients > 10_000_000:
             self._multipliers.clear()
@@ -112,7 +118,11 @@ class AutoEngine:
             return abs(tightness - (problem.total_demand + 1) / (n * cap + 1)) + abs(key[0] / n - 1)
 
         nearest = min(self._multipliers, key=unlike, default=None)
-        return self._multipliers[nearest] if nearest and unlike(nearest) < 0.6 else None
+        return (
+            self._multipliers[nearest]
+            if nearest and unlike(nearest) < 1.1 and abs(nearest[0] / n - 1) < 0.15
+            else None
+        )
 
 
 def solve_region(problem: Scaled, cap: float, start: Placement, budget: Budget) -> Placement | None:
@@ -123,7 +133,8 @@ def solve_region(problem: Scaled, cap: float, start: Placement, budget: Budget) 
     archive.offer(start)
     if archive.under(cap) is None:
         return None
-    run = CapRun(Question(archive, cap, math.inf), Searcher(archive, 0), None, "branching")
+    idle, guess = Searcher(archive, 0), first_multipliers(problem, archive.n)
+    run = CapRun(Question(archive, cap, math.inf), (idle, idle), guess, route="branching")
     run.branch_briefly(budget)
     best = archive.under(cap)
     return None if best is None else best.placement

@@ -31,7 +31,9 @@ def against_enumeration(case: Case, engine: str = "auto", route: str | None = No
         best = min(objective_value(instance, n, name, case.lam, *point) for point in front)
         assert result.status == "optimal", result
         assert result.objective is not None
-        assert math.isclose(result.objective, best, rel_tol=_CLOSE, abs_tol=1e-12 * (name == "weighted")), (result, best)
+        assert math.isclose(
+            result.objective, best, rel_tol=_CLOSE, abs_tol=1e-12 * (name == "weighted")
+        ), (result, best)
     space = Solver(instance, Options(engine, threads=1), route).workspace(n)
     trace_front(space, Budget(60))
     assert_valid_bounds(space, front)
@@ -68,9 +70,11 @@ def with_short_lists(case: Case, listed: int, seconds: float) -> None:
     front = enumerated_front(instance, n)
     instance.metric.dense_pairs = listed * len(instance.nodes)
     for name in OBJECTIVES:
-        result, space = _solve(case, name, "auto", None, seconds, large=True)
+        result, space = _solve(case, name, "auto", None, seconds)
         assert_valid_bounds(space, front)
-        assert result.status in (("optimal", "feasible", "unknown") if front else ("infeasible", "unknown"))
+        assert result.status in (
+            ("optimal", "feasible", "unknown") if front else ("infeasible", "unknown")
+        )
         if front:
             best = min(objective_value(instance, n, name, case.lam, *point) for point in front)
             assert result.bound is not None
@@ -86,10 +90,9 @@ def assert_valid_bounds(space: Workspace, points: Points) -> None:
 
 
 def _solve(
-    case: Case, name: str, engine: str, route: str | None, seconds: float, large: bool = False
+    case: Case, name: str, engine: str, route: str | None, seconds: float
 ) -> tuple[Result, Workspace]:
     solver = Solver(case.instance, Options(engine, threads=1), route)
     objective = make_objective(case.instance, case.n, name, case.lam)
-    solver.workspace(case.n).is_large = large
     result = solver.solve(case.n, objective, Budget(seconds), Work(Budget()))
     return result, solver.workspace(case.n)

@@ -47,7 +47,7 @@ class State(NamedTuple):
 class Annealer:
     def __init__(self, problem: Scaled, n: int, rng: np.random.Generator) -> None:
         clients = problem.clients
-        self._problem = problem
+        self.problem = problem
         self._state = State(
             problem.cost,
             problem.near[0],
@@ -77,7 +77,7 @@ class Annealer:
 
         Return the best placement within the caps or, if none was met, the last one.
         """
-        state, problem = self._state, self._problem
+        state, problem = self._state, self.problem
         state.cap[:] = problem.caps(cap)
         state.site_in[:] = start.sites
         state.slot_at[:] = -1
@@ -88,13 +88,24 @@ class Annealer:
         _enter_all(state)
         decay = 1 - max(0.001, 0.025 / len(start.sites))  # about one server overloaded at a time
         slices = 1 + sweeps * problem.clients // _MOVES_PER_SLICE
-        temperatures = self._typical_cost * heat * (_COLD / heat) ** np.linspace(0, 1, slices + 1)
-        for hot, cold in zip(temperatures, temperatures[1:], strict=False):
-            if not budget.expired:
-                _anneal(state, hot, cold, 1 + sweeps // slices, base_price, decay)
+        clock, progress = budget.part(), 0.0
+        while progress < 1 and not budget.expired:
+            ends = np.array([progress, progress + 1 / slices])
+            hot, cold = self._typical_cost * heat * (_COLD / heat) ** ends
+            _anneal(state, hot, cold, 1 + sweeps // slices, base_price, decay)
+            # Cool faster rather than be cut off while hot.
+            hurry = 1.1 * clock.elapsed / (clock.elapsed + clock.remaining + 1e-9)
+            progress = max(progress + 1.0001 / slices, hurry)
         frozen = 1e-9 * self._typical_cost
         for _ in range(4):
-            _anneal(state, temperatures[-1], frozen, 10 + min(sweeps // 20, 90), base_price, 1.0)
+            _anneal(
+                state,
+                self._typical_cost * _COLD,
+                frozen,
+                10 + min(sweeps // 20, 90),
+                base_price,
+                1.0,
+            )
             if not state.totals[_OVERLOAD] or budget.expired:
                 break
             state.price[:] *= 3
@@ -193,6 +204,8 @@ def _try_other_site(state: State, slot: int, allowance: float) -> bool:
     if state.size[slot]:
         client = state.members[slot, below(seed, state.size[slot])]
     span = min(len(state.cap), 2 * len(state.cap) // len(state.size) + 1)
+    if state.own_client[old] >= 0 and uniform(seed) * state.size[slot] > 6:
+        client, span = state.own_client[old], span // 3 + 1  # a large cluster's centre moves little
     site = np.int64(state.near_site[client, int(uniform(seed) ** 3 * span)])
     if state.slot_at[site] >= 0 or state.fixed[old]:
         return False

@@ -1,33 +1,27 @@
 """The search's strategy: which load cap to work under, and which move to try next."""
 
 import math
-from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
 
 from edgeplace.heuristics.search.annealing import Annealer
-from edgeplace.heuristics.search.construction import (
-    bisected_placement,
-    spread_sites,
-)
+from edgeplace.heuristics.search.construction import bisected_placement, spread_sites
 from edgeplace.heuristics.search.interchange import Interchange
 from edgeplace.heuristics.search.rebalancing import rebalance
-from edgeplace.heuristics.search.regions import Regions, score
+from edgeplace.heuristics.search.regions import score
+from edgeplace.heuristics.search.variation import RegionSolver, vary_regions, vary_whole
 from edgeplace.problem.arrays import Ints
 from edgeplace.problem.objectives import Objective
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.scaled.archive import Archive
 from edgeplace.problem.scaled.loads import least_load
-from edgeplace.problem.scaled.problem import Scaled
-
-# Given a small problem, a cap and a placement: a cheaper placement, if it finds one soon.
-RegionSolver = Callable[[Scaled, float, Placement, Budget], Placement | None]
 
 _WHOLE_CLIENTS = 120  # up to here, every round anneals the whole placement
-_EXACT_CLIENTS = 70
 _MOST_TABLE = 12_000_000  # entries in the tables that the kernels keep per server
+_FIRST_SWEEPS = 1500
+_SWEEPS_PER_ROUND = 1000  # a round of regions takes about as long as this many of the whole
 
 
 class Searcher:
@@ -35,13 +29,14 @@ class Searcher:
 
     def __init__(self, archive: Archive, seed: int, exact: RegionSolver | None = None) -> None:
         self.archive = archive
+        self.hinted_cap: float | None = None  # where bounds say that the best load may lie
         self._problem, self._n = archive.problem, archive.n
         self._rng = np.random.default_rng(seed)
         self._exact = exact
         self._least_load = least_load(self._problem, self._n)
         self._interchange: Interchange | None = None
         self._working: dict[float, Placement] = {}
-        self._rounds = 0
+        self._sweeps, self._rounds_to_restart = _FIRST_SWEEPS, 0
 
     def improve(self, objective: Objective, rounds: float, budget: Budget) -> None:
         """Work on an objective until the rounds or the budget are spent."""
@@ -51,7 +46,7 @@ class Searcher:
                 self.under_cap(self._nearly_even_cap, 0, budget)
                 best = self.archive.best(objective)
             if best is None or not objective.per_load:
-                self.under_cap(math.inf, 1, budget)
+                self.under_cap(math.inf, int(not objective.per_load or self._small), budget)
             elif objective.per_cost:
                 self.under_cap(self._promising_cap(objective, best.load), 1, budget)
             elif best.load > self._least_load and self._rng.random() < 0.8:
@@ -64,48 +59,58 @@ class Searcher:
 
     def under_cap(self, cap: float, rounds: int, budget: Budget) -> None:
         """Look for a cheaper placement with loads of at most `cap`."""
-        if self._compact and self._problem.is_free(cap):
+        problem, rng = self._problem, self._rng
+        cap = min(cap, float(problem.capacity.max()))
+        if self._compact and problem.is_free(cap):
             self._free_placement(20 * rounds, budget)
             return
         current = self._start(cap, budget)
         for _ in range(rounds):
             if budget.expired:
                 break
-            self._rounds += 1
             if self._small:
-                current = self._vary(self._problem, self._annealer, current, cap, budget)
+                current = vary_whole(self._annealer, current, cap, rng, budget)
+            elif self._compact and self._rounds_to_restart <= 0:
+                current = self._restart(current, cap, budget)
             else:
-                current = self._improve_regions(current, cap, budget)
+                current = vary_regions(problem, current, cap, self._exact, rng, budget)
+                self._rounds_to_restart -= 1
             current = self._keep(current, cap)
 
     def start_from(self, start: Placement, budget: Budget) -> None:
         """Take a user's placement, and repair it if it breaks a limit."""
         if self.archive.offer(start) is None and self._problem.metric.is_dense:
             self._problem.list_neighbours(budget)
-            self.from_sites(start.sites, math.inf, 300, budget)
+            self.from_sites(start.sites, math.inf, budget)
 
-    def from_sites(self, sites: Ints, cap: float, sweeps: int, budget: Budget) -> None:
+    def from_sites(self, sites: Ints, cap: float, budget: Budget) -> None:
         """Build a placement around given sites, such as those that a relaxation opens."""
+        if self._problem.fixed[sites].sum() < self._problem.fixed.sum():
+            return
         if not self._compact:
             self.archive.offer(self._problem.nearest_placement(sites))
-        elif self._problem.is_free(cap) and self._interchange is not None:
-            self._interchange.restart(sites)
+        elif not self._problem.is_free(cap):
+            start = self._problem.nearest_placement(sites)
+            self._keep(self._annealer.run(start, cap, 0.2, 300, budget), cap)
+        elif self._interchange is None:
+            self._interchange = Interchange(self._problem, sites, self._rng)
             self._free_placement(0, budget)
         else:
-            start = self._problem.nearest_placement(sites)
-            self._keep(self._annealer.run(start, cap, 0.2, sweeps, budget), cap)
+            self._interchange.restart(sites)
+            self._free_placement(0, budget)
 
     def lower_load(self, budget: Budget) -> None:
         """Look for a placement with a lower largest load than any known, at any cost."""
         if not self.archive.points:
             self.under_cap(math.inf, 1, budget)
             return
-        lightest = self.archive.points[0]
-        cap = self._least_load
-        self.archive.offer(rebalance(self._problem, lightest.placement, cap, 16, self._rng, budget))
-        if self.archive.points[0].load == lightest.load > cap:
-            cap = math.floor(cap + self._rng.random() ** 0.3 * (lightest.load - cap))
-            self.under_cap(cap, 1, budget)
+        lightest, least = self.archive.points[0], self._least_load
+        self.archive.offer(
+            rebalance(self._problem, lightest.placement, least, 16, self._rng, budget)
+        )
+        if self.archive.points[0].load == lightest.load > least:
+            cap = math.floor(least + self._rng.random() ** 0.3 * (lightest.load - least))
+            self.under_cap(float(cap), 1, budget)
 
     @property
     def _compact(self) -> bool:
@@ -124,60 +129,71 @@ class Searcher:
 
     @property
     def _nearly_even_cap(self) -> float:
-        return math.floor(self._least_load * 1.05 + self._problem.demand.mean())
+        mean_load = self._problem.total_demand / self._n
+        return max(
+            self._least_load, float(math.floor(1.04 * mean_load + self._problem.demand.mean()))
+        )
 
     def _promising_cap(self, objective: Objective, load: float) -> float:
         """Return the best placement's load, or a cap that might give a better one."""
-        least, problem, draw = self._least_load, self._problem, self._rng.random()
-        if self._small:
-            explore = draw < 0.6
-        else:  # a new cap costs as much as many rounds, and starts less polished
-            explore = self._compact and draw < 4 / (4 + self._rounds)
+        least, problem, rng = self._least_load, self._problem, self._rng
         if self._compact and not self._working:
             return min(load, self._nearly_even_cap)
-        if not explore:
+        if not self._compact:  # regions can fill a higher cap, but hardly reach a lower one
+            return max(load, math.floor(self.hinted_cap or 0) * (rng.random() < 0.5))
+        if not (rng.random() < 0.6 if self._small else self._rounds_to_restart <= 0):
             return load
+        if not self._small:  # a restart is dear, so it stays near what is known to be good
+            centre = load if self.hinted_cap is None or rng.random() < 0.4 else self.hinted_cap
+            return float(math.floor(least + (centre - least + 1) * rng.lognormal(0, 0.2)))
         saving = self.archive.cost_under(load) - self.archive.points[-1].cost
         worth = objective.per_cost * problem.cost_unit / (objective.per_load * problem.load_unit)
-        lowest, highest = least, min(load + saving * worth + 1, problem.total_demand)
-        end = lowest if load > lowest and self._rng.random() < 0.65 else highest
-        step = max(1.0, round(abs(end - load) * self._rng.random() ** 2))
-        return min(max(load + math.copysign(step, end - load), lowest), problem.total_demand)
+        end = least if load > least and rng.random() < 0.65 else load + saving * worth + 1
+        step = max(1.0, round(min(abs(end - load), problem.total_demand) * rng.random() ** 2))
+        return max(load + math.copysign(step, end - load), least)
 
     def _free_placement(self, kicks: int, budget: Budget) -> Placement:
         if self._interchange is None:
-            points = self.archive.points
-            sites = points[-1].placement.sites if points else None
-            if sites is None:
+            if points := self.archive.points:
+                sites = points[-1].placement.sites
+            else:
                 sites = spread_sites(self._problem, self._n, self._rng)
             self._interchange = Interchange(self._problem, sites, self._rng)
         # With few servers a swap touches most clients, and few kicks are needed.
-        kicks = math.ceil(kicks * min(self._n / 20, 4))
-        placement = self._interchange.run(kicks, budget)
+        placement = self._interchange.run(math.ceil(kicks * min(self._n / 20, 4)), budget)
         self.archive.offer(placement)
         return placement
 
     def _start(self, cap: float, budget: Budget) -> Placement:
-        known = self.archive.under(cap)
+        """Return a placement to work from: within the cap if one comes easily."""
+        problem, known = self._problem, self.archive.under(cap)
         if cap in self._working:
             return self._keep(self._working[cap], cap)
-        if known is not None and (
-            self._small or known.load >= min(cap, self._least_load * 9) * 0.99
-        ):
+        if known is not None:
             return self._keep(known.placement, cap)
         if not self._compact:
-            free = self._problem.is_free(cap)
-            start = bisected_placement(self._problem, self._n, not free, self._rng)
-            return self._keep(self._problem.nearest_placement(start.sites) if free else start, cap)
+            free = problem.is_free(cap)
+            start = bisected_placement(problem, self._n, not free, self._rng)
+            return self._keep(problem.nearest_placement(start.sites) if free else start, cap)
         points = self.archive.points
-        if points:
-            start = min(points, key=lambda point: abs(point.load - min(cap, 2**53))).placement
-        else:
-            start = self._free_placement(5, budget)
-        start = self._annealer.run(start, cap, 0.5, 600, budget)
-        if score(self._problem, start, cap)[1]:
-            start = rebalance(self._problem, start, cap, 10, self._rng, budget)
+        start = points[0].placement if points else self._free_placement(5, budget)
+        start = self._annealer.run(start, cap, 0.5 if self._small else 1.5, 600, budget)
+        if score(problem, start, cap)[1]:
+            start = rebalance(problem, start, cap, 10, self._rng, budget)
         return self._keep(start, cap)
+
+    def _restart(self, current: Placement, cap: float, budget: Budget) -> Placement:
+        """Anneal the whole, longer each time: only that shifts servers between distant regions."""
+        problem, rng = self._problem, self._rng
+        current = self._annealer.run(
+            current, cap, rng.uniform(0.6, 1.8), self._sweeps, budget.share(0.7)
+        )
+        rounds = math.ceil(self._sweeps / _SWEEPS_PER_ROUND / 2)
+        for _ in range(rounds):  # to be compared fairly, it must be polished like the best
+            if not budget.expired:
+                current = vary_regions(problem, current, cap, self._exact, rng, budget)
+        self._sweeps, self._rounds_to_restart = min(round(self._sweeps * 1.6), 60_000), rounds
+        return current
 
     def _keep(self, placement: Placement, cap: float) -> Placement:
         """Offer a placement, and return the one to go on from under this cap."""
@@ -189,37 +205,3 @@ class Searcher:
             self._working.clear()
         self._working[cap] = placement
         return placement
-
-    def _vary(
-        self, problem: Scaled, annealer: Annealer, start: Placement, cap: float, budget: Budget
-    ) -> Placement:
-        """Anneal once, half of the time after moving one server to where the costs are high."""
-        rng, heat = self._rng, self._rng.uniform(0.3, 1.0)
-        movable = start.sites[~problem.fixed[start.sites]]
-        if len(movable) and len(start.sites) < problem.sites and rng.random() < 0.5:
-            costs = problem.costs_of(start).clip(max=problem.cost_ceiling)
-            near = problem.near[0][(costs * rng.random(len(costs)) ** 2).argmax()]
-            sites = start.sites.copy()
-            sites[sites == rng.choice(movable)] = near[np.isin(near, sites).argmin()]
-            start, heat = problem.nearest_placement(sites), heat / 2
-        sweeps = min(int(rng.integers(300, 1500)), 100 + 20 * problem.clients)
-        return annealer.run(start, cap, heat, sweeps, budget)
-
-    def _improve_regions(self, start: Placement, cap: float, budget: Budget) -> Placement:
-        problem, rng = self._problem, self._rng
-        free = problem.is_free(cap)
-
-        def improver(part: Scaled, before: Placement) -> Placement:
-            if free:
-                return Interchange(part, before.sites, rng).run(len(before.sites), budget)
-            if self._exact and part.clients <= _EXACT_CLIENTS and rng.random() < 0.3:
-                return self._exact(part, cap, before, budget) or before
-            return self._vary(part, Annealer(part, len(before.sites), rng), before, cap, budget)
-
-        regions = Regions(problem, start, cap, rng)
-        most_clusters = min(max(400 * self._n // problem.clients, 6), 24)
-        for _ in range(4 + self._n // 8):
-            if not budget.expired:
-                clusters = int(rng.integers(4, most_clusters + 1))
-                regions.improve(clusters, rng.random() < 0.25, improver)
-        return problem.nearest_placement(regions.placement.sites) if free else regions.placement

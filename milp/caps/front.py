@@ -17,9 +17,9 @@ def trace_front(space: Workspace, budget: Budget) -> None:
     find_first(space, budget)
     if not space.archive.points:
         return
-    _descend(space, budget.share(0.15 if space.is_large else 0.4))
+    _descend(space, budget.share(0.15 if space.problem.is_large else 0.4))
     if _open_cap(space) is not None:
-        _survey(space, budget.share(0.9 if space.is_large else 0.25))
+        _survey(space, budget.share(0.9 if space.problem.is_large else 0.25))
         _descend(space, budget)
 
 

@@ -15,7 +15,12 @@ _MOST_ESTIMATES = 40
 
 
 def minimise(space: Workspace, objective: Objective, budget: Budget) -> Standing:
-    if objective.per_cost and objective.per_load and space.is_large and not space.archive.points:
+    if (
+        objective.per_cost
+        and objective.per_load
+        and space.problem.is_large
+        and not space.archive.points
+    ):
         space.problem.list_neighbours(budget.share(0.3 * space.problem.metric.is_dense))
         _improve(space, objective, 1, budget)
     find_first(space, budget)
@@ -60,7 +65,7 @@ def _improve(space: Workspace, objective: Objective, rounds: float, budget: Budg
 
 
 def _minimise_weighted(space: Workspace, objective: Objective, budget: Budget) -> None:
-    if space.is_large and space.engine.quick_bounds:
+    if space.problem.is_large and space.engine.quick_bounds:
         _narrow_gap(space, objective, budget)
         return
     _improve(space, objective, 4, budget)
@@ -76,19 +81,27 @@ def _minimise_weighted(space: Workspace, objective: Objective, budget: Budget) -
 
 
 def _narrow_gap(space: Workspace, objective: Objective, budget: Budget) -> None:
-    """On a large problem: bound all loads, then work on the placement beside the weakest bound."""
-    helper = Searcher(space.archive, space.settings.seed + 1)
+    """On a large problem: bound all loads, and search near the load where the bound is weakest."""
+    searchers = [space.searcher]
+    searchers += [Searcher(space.archive, space.settings.seed + 2)] * (space.settings.threads > 1)
 
     def bound_and_search(shared: Budget) -> None:
-        _estimate_steps(space, objective, 0.08, shared.share(0.6))
-        seconds = max(1.0, min(shared.remaining / 12, 10.0))
+        seconds = 4.0
+        _estimate_steps(space, objective, 0.2, shared.share(0.6))
         while (step := _weakest_step(space, objective)) and not shared.expired:
-            space.solve(step.high, shared.part(seconds), _cost_to_beat(space, objective, step.low))
-            _estimate_steps(space, objective, 0.04, shared.part(seconds))
-            if _weakest_step(space, objective):
-                _improve(space, objective, math.inf, shared.part(2 * seconds))
+            for searcher in searchers:
+                searcher.hinted_cap = (step.low + step.high) / 2
+            last = shared.remaining < 4 * seconds
+            _improve(
+                space, objective, math.inf, shared.share(0.6) if last else shared.part(seconds)
+            )
+            _estimate_steps(space, objective, 0.03, shared.part(seconds))
+            if step := _weakest_step(space, objective):
+                at_most = _cost_to_beat(space, objective, step.low)
+                space.solve(step.high, shared.part(seconds / 2), at_most)
+            seconds *= 1.7
 
-    helpers = [partial(helper.improve, objective, math.inf)] * (space.settings.threads > 1)
+    helpers = [partial(searcher.improve, objective, math.inf) for searcher in searchers[1:]]
     side_by_side([bound_and_search, *helpers], budget)
 
 

@@ -15,8 +15,6 @@ from edgeplace.problem.scaled.archive import Archive, Point
 from edgeplace.problem.scaled.loads import least_load
 from edgeplace.problem.scaled.problem import Scaled
 
-_LARGE_CLIENTS = 400  # above this a capped problem is rarely proven, so time goes to the gap
-
 
 @dataclass(frozen=True)
 class Settings:
@@ -42,12 +40,13 @@ class Workspace:
         self.problem, self.n, self.settings = problem, n, settings
         self.archive = Archive(problem, n)
         self.searcher = Searcher(self.archive, settings.seed)
+        self.second_searcher = Searcher(self.archive, settings.seed + 1)
         self.top = float(problem.capacity.max())
         self.ledger = Ledger(least_load(problem, n), self.top)
-        self.is_large = problem.clients > _LARGE_CLIENTS
         self.engine: Engine = HighsEngine(settings.engine)
         if settings.engine == "auto":
-            self.engine = AutoEngine(self.searcher, settings.multipliers, settings.route)
+            searchers = (self.searcher, self.second_searcher)
+            self.engine = AutoEngine(searchers, settings.multipliers, settings.route)
 
     def cutoff(self, cap: float, at_most: float = math.inf) -> float:
         """Return the highest cost that would be news under this cap."""

@@ -40,6 +40,7 @@ class Branching:
         bound: float,
         limit: Callable[[], float],
         found: Callable[[Placement], object],
+        budget: Budget,
     ) -> None:
         self._limit, self._found = limit, found
         self._pseudocosts = Pseudocosts(relaxation.choice.children)
@@ -55,7 +56,7 @@ class Branching:
             + len(root.alive) * (not shared_pairs)
         )
         self.nodes = 0
-        self._push(self._evaluate(relaxation, root, bound))
+        self._push(self._evaluate(relaxation, root, bound, budget))
 
     @property
     def bound(self) -> float:
@@ -66,6 +67,12 @@ class Branching:
     @property
     def finished(self) -> bool:
         return not (self._heap or self._busy)
+
+    def some_node(self, rng: np.random.Generator) -> Node | None:
+        """Return one of the waiting nodes with a low bound."""
+        with self._lock:
+            count = min(len(self._heap), 15)
+            return self._heap[rng.integers(count)][2].node if count else None
 
     def _open(self) -> list[Waiting]:
         return [*self._busy, *(item for _, _, item in self._heap)]
@@ -79,7 +86,7 @@ class Branching:
                     return
                 item = heapq.heappop(self._heap)[2]
                 self._busy.add(item)
-            children = self._split(relaxation, item) if item.bound <= self._limit() else []
+            children = self._split(relaxation, item, budget) if item.bound <= self._limit() else []
             with self._lock:
                 for child in children:
                     self._push(child)
@@ -90,7 +97,7 @@ class Branching:
             crowded = len(self._heap) > self._most_waiting
             heapq.heappush(self._heap, (-1.0 if crowded else item.bound, next(self._serial), item))
 
-    def _split(self, relaxation: Relaxation, item: Waiting) -> list[Waiting | None]:
+    def _split(self, relaxation: Relaxation, item: Waiting, budget: Budget) -> list[Waiting | None]:
         """Try the most promising regions whose effect is not yet known, and keep the best."""
         best: list[Waiting | None] = []
         best_score, gap = -1.0, max(self._limit() - item.bound, 1e-9)
@@ -98,23 +105,27 @@ class Branching:
             fewer, more = (item.node.copy(relaxation.model) for _ in range(2))
             fewer.most[region] = min(max(int(count), fewer.fewest[region]), fewer.most[region] - 1)
             more.fewest[region] = fewer.most[region] + 1
-            children = [self._evaluate(relaxation, node, item.bound) for node in (fewer, more)]
+            children = [
+                self._evaluate(relaxation, node, item.bound, budget) for node in (fewer, more)
+            ]
             gains = [gap if child is None else child.bound - item.bound for child in children]
             self._pseudocosts.record(region, count, gains)
             score = math.prod(gain + 0.01 * gap for gain in gains)
             if score > best_score:
                 best, best_score = children, score
-            if None in children:
+            if None in children or budget.expired:
                 return children
         if best:
             return best
         nodes = split_on_pair(relaxation.model, item.node, *item.pair)
-        return [self._evaluate(relaxation, node, item.bound) for node in nodes]
+        return [self._evaluate(relaxation, node, item.bound, budget) for node in nodes]
 
-    def _evaluate(self, relaxation: Relaxation, node: Node, inherited: float) -> Waiting | None:
+    def _evaluate(
+        self, relaxation: Relaxation, node: Node, inherited: float, budget: Budget
+    ) -> Waiting | None:
         self.nodes += 1
         model, limit = relaxation.model, self._limit()
-        bound = relaxation.bound(node, limit, _PACE)
+        bound = relaxation.bound(node, limit, _PACE, budget)
         if relaxation.solution is not None:
             self._found(relaxation.solution)
         if bound > limit:

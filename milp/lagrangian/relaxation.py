@@ -7,14 +7,19 @@ import numpy as np
 
 from edgeplace.milp.lagrangian.ascent import BOUND, MASS, STEP, ascend, new_ascent
 from edgeplace.milp.lagrangian.fixing import fix_pairs, fix_sites
+from edgeplace.milp.lagrangian.guesses import step_scale
 from edgeplace.milp.lagrangian.knapsack import TABLE_CELLS, TABLE_ITEMS, new_knapsack
 from edgeplace.milp.lagrangian.loading import load_node
 from edgeplace.milp.lagrangian.site_tree import any_tree, new_choice, tree_of_neighbours
 from edgeplace.milp.lagrangian.state import Model, Node, new_lists
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.placement import Placement
+from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.scaled.loads import least_share
 from edgeplace.problem.scaled.problem import Scaled
+
+
+_SLICE_WORK = 100_000_000  # entries visited between two looks at the clock
 
 
 @dataclass(eq=False)
@@ -40,7 +45,8 @@ class Relaxation:
         self.sack, self.ascent = new_knapsack(problem.clients + 1), new_ascent(scale)
         self.solution: Placement | None = None  # the last relaxed solution that was a placement
         self.work = 0  # entries visited
-        self._boost = 60.0 if model.least_share else 0.0
+        full = min(problem.total_demand / (model.n * model.cap.mean() + 1), 1.0)
+        self._boost = 0.0 if model.free else 3 * full**2 / (1.03 - full)
         tabulated = not model.free and model.cap.min() <= TABLE_CELLS and len(sites) <= 10_000
         self._others = np.empty((len(sites), TABLE_CELLS + 1 if tabulated else 0))
 
@@ -55,7 +61,9 @@ class Relaxation:
         fewest[:sites], most[:sites], fewest[-1] = self.problem.fixed[self.sites], 1, n
         return Node(fewest, most, np.isfinite(self.model.pair_cost), multipliers.copy())
 
-    def bound(self, node: Node, limit: float, pace: Pace, resume: bool = False) -> float:
+    def bound(
+        self, node: Node, limit: float, pace: Pace, budget: Budget, resume: bool = False
+    ) -> float:
         """Raise a node's bound, up to just past `limit`. Return inf if nothing is left in it.
 
         That includes a node whose best placement has just been put in `solution`.
@@ -78,11 +86,15 @@ class Relaxation:
             self._boost,
             pace.enough,
         )
-        self.work += pace.iterations * self.size
-        if self._ascend(node, limit, pace.iterations, pace.window):
-            self.solution = self.placement()
-            return math.inf
-        return float(figures[BOUND])
+        left, per_slice = pace.iterations, max(_SLICE_WORK // self.size, 4)
+        self.work += left * self.size
+        while True:
+            if self._ascend(node, limit, min(left, per_slice), pace.window):
+                self.solution = self.placement()
+                return math.inf
+            left -= per_slice
+            if left <= 0 or figures[BOUND] > limit or budget.expired:
+                return float(figures[BOUND])
 
     def fix(self, node: Node, limit: float, pairs: bool) -> int:
         """After `bound`, fix what no placement within `limit` can change. Count the sites fixed."""
@@ -152,7 +164,7 @@ class Relaxation:
         return relaxation, root
 
 
-def relax(problem: Scaled, n: int, cap: float) -> Relaxation:
+def relax(problem: Scaled, n: int, cap: float, guess: Floats) -> Relaxation:
     near_site, near_cost = problem.near
     clients, listed = near_site.shape
     free = problem.is_free(cap)
@@ -177,13 +189,5 @@ def relax(problem: Scaled, n: int, cap: float) -> Relaxation:
         n=n,
         free=free,
     )
-    scale = first_multipliers(problem, n) - near_cost[:, 0].clip(max=problem.cost_ceiling)
-    scale = scale.clip(min=0) + 0.02 * (scale.clip(min=0).mean() or 1.0)
+    scale = step_scale(problem, guess, free)
     return Relaxation(problem, model, np.arange(problem.sites), any_tree(problem.sites), scale)
-
-
-def first_multipliers(problem: Scaled, n: int) -> Floats:
-    """Guess what each client costs: as much as at the edge of an average cluster around it."""
-    costs = problem.near[1]
-    costs = costs[:, : min(costs.shape[1], problem.sites // n + 1)]
-    return costs.max(axis=1, where=np.isfinite(costs), initial=0.0)

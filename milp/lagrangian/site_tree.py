@@ -37,7 +37,7 @@ def new_choice(children: Ints) -> Choice:
         np.empty(sites, np.int64),
         np.empty((sites, 4), np.int64),
         np.zeros(2, np.int64),
-        np.empty(sites, np.int64),
+        np.arange(sites, dtype=np.int64),
         np.empty(sites),
         *np.empty((2, 2 * sites - 1), np.int64),
         *np.empty((4, 2 * sites - 1)),

@@ -14,7 +14,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # A kernel owns no array, so reference counts (_nrt) would only slow its calls.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
-_INNER = {**_OPTIONS, "no_cpython_wrapper": True, "forceinline": False}
+_INNER = {**_OPTIONS, "no_cpython_wrapper": True, "forceinline": True}
 
 
 def kernel(function: Function) -> Function:

@@ -41,6 +41,11 @@ class Scaled:
     def sites(self) -> int:
         return self.metric.shape[1]
 
+    @property
+    def is_large(self) -> bool:
+        """Whether a proof under caps is unlikely, so that time is better spent on the gap."""
+        return self.clients > 400 or not self.metric.is_dense
+
     @cached_property
     def total_demand(self) -> float:
         return float(self.demand.sum())

@@ -1,0 +1,121 @@
+"""The benchmark instances, with their published or reference values."""
+
+import csv
+import json
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import edgeplace as ep
+
+CASE_FILES = tuple(
+    f"{shape}-{demand}.graphml" for shape in ("lattice", "grid") for demand in ("uniform", "random")
+)
+LORENA = {"SJC1": 17288.99, "SJC2": 33270.94, "p3038_600": 122710.58}
+
+
+@dataclass(frozen=True)
+class Task:
+    """One request. It names its network, so that it can be sent to a fresh process."""
+
+    name: str
+    network: str
+    n: int | None = None
+    objective: str = "cost"
+    known: Any = None  # a value, or the points of a front
+    options: dict[str, Any] = field(default_factory=dict)
+
+    def read(self) -> ep.Instance:
+        if self.network.startswith("points:"):
+            return _clustered_points(int(self.network.removeprefix("points:")))
+        if self.network.endswith("stations.csv"):
+            return _shanghai_city(Path(self.network))
+        return ep.read(self.network, **self.options)
+
+
+def pmed(folder: Path) -> list[Task]:
+    lines = (folder / "data/orlib/pmedopt.txt").read_text().splitlines()[1:]
+    optima = (line.split() for line in lines if line.startswith("pmed"))
+    return [
+        Task(name, str(folder / f"data/orlib/{name}.txt"), known=float(value))
+        for name, value in optima
+    ]
+
+
+def pmedcap(folder: Path) -> list[Task]:
+    path = folder / "data/orlib/pmedcap1.txt"
+    rows = (line.split() for line in path.read_text().splitlines())
+    return [
+        Task(f"pmedcap {row[0]}", str(path), known=float(row[1]), options={"instance": int(row[0])})
+        for row in rows
+        if len(row) == 2
+    ]
+
+
+def lorena(folder: Path, *names: str) -> list[Task]:
+    return [
+        Task(name, str(folder / f"data/lorena/{name}.dat"), known=LORENA[name]) for name in names
+    ]
+
+
+def tsplib(folder: Path, name: str) -> list[Task]:
+    with (folder / "data/tsplib/published.csv").open() as table:
+        rows = [row for row in csv.DictReader(table) if row["instance"] == name]
+    path = str(folder / f"data/tsplib/{name}.tsp")
+    return [
+        Task(f"{name}, N = {row['p']}", path, int(row["p"]), known=float(row["value"]))
+        for row in rows
+    ]
+
+
+def reference_cases(folder: Path, objective: str) -> list[Task]:
+    """`objective` is "weighted" or "front"."""
+    expected = json.loads((folder / "cases/expected.json").read_text())
+    return [
+        Task(
+            f"{name}, N = {n}", str(folder / "cases" / name), int(n), objective, case.get(objective)
+        )
+        for name in CASE_FILES
+        for n, case in expected[name].items()
+    ]
+
+
+def grids() -> list[Task]:
+    demands = {"weights": "random:3-9"}
+    return [
+        Task(f"{grid}, N = {n}", grid, n, "weighted", options=demands)
+        for grid in ("grid:10x10", "grid:14x14")
+        for n in (5, 10, 20)
+    ]
+
+
+def shanghai(folder: Path, *counts: int) -> list[Task]:
+    path = str(folder / "data/shanghai/stations.csv")
+    return [Task(f"Shanghai, N = {n}", path, n, "weighted") for n in counts]
+
+
+def generated_points(size: int) -> list[Task]:
+    return [
+        Task(f"{size:,} points, {objective}", f"points:{size}", size // 100, objective)
+        for objective in ("cost", "weighted")
+    ]
+
+
+def _shanghai_city(path: Path) -> ep.Instance:
+    latitude, longitude, workload = np.loadtxt(path, delimiter=",", skiprows=1, usecols=(1, 2, 4)).T
+    city = (latitude >= 30.6) & (latitude <= 31.9) & (longitude >= 120.8) & (longitude <= 122.2)
+    points = np.column_stack([latitude, longitude])[city]
+    return ep.Instance.from_points(points, workload[city], distance="geo", order="latlon")
+
+
+def _clustered_points(size: int) -> ep.Instance:
+    """Half spread evenly over a square, half in twenty towns; demands from 3 to 9."""
+    rng = np.random.default_rng(0)
+    points = rng.random((size, 2))
+    towns = rng.uniform(0.1, 0.9, (20, 2))
+    points[::2] = towns[rng.integers(20, size=len(points[::2]))] + rng.normal(
+        0, 0.03, points[::2].shape
+    )
+    return ep.Instance.from_points(points, rng.integers(3, 10, size), distance="euclid")

@@ -1,0 +1,59 @@
+"""One round of the search: on a small problem as a whole, on a large one region by region."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from edgeplace.heuristics.search.annealing import Annealer
+from edgeplace.heuristics.search.interchange import Interchange
+from edgeplace.heuristics.search.regions import Regions
+from edgeplace.problem.placement import Placement
+from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.scaled.problem import Scaled
+
+# Given a small problem, a cap and a placement: a cheaper placement, if it finds one soon.
+RegionSolver = Callable[[Scaled, float, Placement, Budget], Placement | None]
+
+_EXACT_CLIENTS = 80
+
+
+def vary_whole(
+    annealer: Annealer, start: Placement, cap: float, rng: np.random.Generator, budget: Budget
+) -> Placement:
+    """Anneal once, half of the time after moving one server to where the costs are high."""
+    problem, heat = annealer.problem, rng.uniform(0.3, 1.0)
+    movable = start.sites[~problem.fixed[start.sites]]
+    if len(movable) and len(start.sites) < problem.sites and rng.random() < 0.5:
+        costs = problem.costs_of(start).clip(max=problem.cost_ceiling)
+        near = problem.near[0][(costs * rng.random(len(costs)) ** 2).argmax()]
+        sites = start.sites.copy()
+        sites[sites == rng.choice(movable)] = near[np.isin(near, sites).argmin()]
+        start, heat = problem.nearest_placement(sites), heat / 2
+    sweeps = min(int(rng.integers(300, 1500)), 100 + 20 * problem.clients)
+    return annealer.run(start, cap, heat, sweeps, budget)
+
+
+def vary_regions(
+    problem: Scaled,
+    start: Placement,
+    cap: float,
+    exact: RegionSolver | None,
+    rng: np.random.Generator,
+    budget: Budget,
+) -> Placement:
+    """Solve enough regions anew to touch most servers once."""
+    n, free = len(start.sites), problem.is_free(cap)
+
+    def improver(part: Scaled, before: Placement) -> Placement:
+        if free:
+            return Interchange(part, before.sites, rng).run(len(before.sites), budget)
+        if exact and part.clients <= _EXACT_CLIENTS and rng.random() < 0.15:
+            return exact(part, cap, before, budget) or before
+        return vary_whole(Annealer(part, len(before.sites), rng), before, cap, rng, budget)
+
+    regions = Regions(problem, start, cap, rng)
+    most_clusters = min(max(400 * n // problem.clients, 6), 24)
+    for _ in range(4 + n // 8):
+        if not budget.expired:
+            regions.improve(int(rng.integers(4, most_clusters + 1)), rng.random() < 0.25, improver)
+    return problem.nearest_placement(regions.placement.sites) if free else regions.placement
