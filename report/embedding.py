@@ -39,7 +39,7 @@ def fill_from_neighbours(points: Floats, links: Ints) -> None:
     step = 0.04 * (size.max() or 1.0)
     ends = np.vstack([links, links[:, ::-1]])
     while True:
-        lacking = np.isnan(points).any(axis=1)
+        lacking = np.isnan(points[:, 0] + points[:, 1])
         tails, heads = ends[lacking[ends[:, 0]] & ~lacking[ends[:, 1]]].T
         if not len(tails):
             break

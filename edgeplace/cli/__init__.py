@@ -1,5 +1,7 @@
 """The command line. Its modules load the solvers only inside commands, so `--help` is quick."""
 
+import atexit
+import gc
 import warnings
 from collections.abc import Sequence
 
@@ -11,6 +13,10 @@ __all__ = ["main"]
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status."""
+    if arguments is None:  # the process is ours
+        # Scanning the libraries' objects, as they load and at exit, is a third of a small solve.
+        gc.set_threshold(50_000)
+        atexit.register(gc.freeze)
     streams.accept_any_text()
     try:
         from edgeplace.cli.app import app
