@@ -4,6 +4,7 @@ import os
 import time
 import warnings
 from collections.abc import Iterable
+from contextlib import ExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -12,7 +13,7 @@ from edgeplace.problem.errors import InputError
 from edgeplace.report.study.tables import failure_lines, overview
 from edgeplace.validation.methods import MethodLike
 from edgeplace.validation.options import Options, require_whole
-from edgeplace.validation.progress import OnProgress, Work, working
+from edgeplace.validation.progress import OnProgress, Progress, working
 from edgeplace.validation.study.results.findings import Findings, gather
 from edgeplace.validation.study.results.rows import StudyRow
 from edgeplace.validation.study.results.summaries import Summary
@@ -79,15 +80,18 @@ def study(
     asked, home = read_spec(spec, quick, added, time_limit), Path(os.path.expanduser(folder))
     for message in dict.fromkeys(each for case in asked.cases for each in case.instance.warnings):
         warnings.warn(message, stacklevel=2)
-    with working(progress) as work, open_store(home, work) as store:
-        session = Session(asked, store)
-        session.run_cases(work, workers, scheduler)
-        work.finish(None)
-        take_timings(session, work)
-        work.finish(None)
-        work.label = "checking the results"
+    with ExitStack() as held:
+        with working(progress) as work:
+            store = held.enter_context(open_store(home, work))
+            session = Session(asked, store)
+            session.run_cases(work, workers, scheduler)
+            work.finish(None)
+            take_timings(session, work)
+            work.finish(None)
+        if progress is not None:
+            progress(Progress("writing the reports", 1.0))
         findings = gather(asked, store)
-        files = _write_reports(findings, home, store, work)
+        files = _write_reports(findings, home, store)
     for message in store.warnings:
         warnings.warn(message, stacklevel=2)
     return Study(
@@ -106,15 +110,11 @@ def study(
     )
 
 
-def _write_reports(findings: Findings, folder: Path, store: Store, work: Work) -> list[str]:
+def _write_reports(findings: Findings, folder: Path, store: Store) -> list[str]:
     """Also remove the reports of an earlier call that this study no longer has."""
     from edgeplace.report.study.writing import REPORT_FOLDERS, write_reports
 
-    files = []
-    for name in write_reports(findings, folder):
-        files.append(name)
-        work.label = f"wrote {name}"
-        work.finish(None)
+    files = list(write_reports(findings, folder))
     stale = set((store.read("reports.json") or {}).get("files", ())) - set(files)
     for part in REPORT_FOLDERS:
         for path in (folder / part).iterdir():

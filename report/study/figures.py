@@ -14,6 +14,7 @@ from edgeplace.problem.display import number
 from edgeplace.problem.errors import counted
 from edgeplace.report.figures.placement import draw_placement
 from edgeplace.report.figures.style import TEXT_SIZE, method_style, new_figure, plain
+from edgeplace.report.palette import GREY
 from edgeplace.report.study.tables import goal_slug
 from edgeplace.validation.methods import BUILT_IN
 from edgeplace.validation.study.cases import group_label
@@ -82,7 +83,9 @@ def _legend(figure: Figure) -> None:
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))
-    columns = max(1, min(6, 80 // (max(map(len, entries), default=0) + 7)))
+    columns = max(
+        1, min(6, int(12 * figure.get_figwidth()) // (max(map(len, entries), default=0) + 7))
+    )
     figure.legend(
         list(entries.values()),
         list(entries),
@@ -107,7 +110,7 @@ def _against_n(points: Sequence[CurvePoint], styles: Styles) -> Drawn:
             elif kind == "optimum":
                 _draw_optimum(axes, line)
             else:
-                axes.plot(counts, values, ":", color="black", linewidth=1.2, label=curve)
+                axes.plot(counts, values, ":", color=GREY, linewidth=3.5, zorder=1.5, label=curve)
         values = [each.value for each in its if each.value is not None]
         if values and max(values) > 5 * min(values) > 0:
             _logarithmic(axes)

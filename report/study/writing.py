@@ -11,6 +11,8 @@ from edgeplace.report.page import Section, front_panel, write_page
 from edgeplace.report.study.figures import study_figures
 from edgeplace.report.study.tables import Table, detail_tables, failure_lines, overview_table
 from edgeplace.report.tables import write_table
+from edgeplace.report.tables.latex import PREAMBLE_NOTE, latex_table
+from edgeplace.report.text import visible, write_text
 from edgeplace.validation.study.results.findings import Findings
 
 REPORT_FOLDERS = ("tables", "figures")
@@ -27,7 +29,9 @@ def write_reports(findings: Findings, folder: Path) -> Iterator[str]:
     yield from _write_records(findings, folder)
     tables = [overview_table(findings), *detail_tables(findings)]
     for table in tables:
-        write_table(folder / (name := f"tables/{table.name}.tex"), table.header, table.rows)
+        about = visible(f"% {table.heading}. {table.note}".strip())
+        text = f"{about}\n{PREAMBLE_NOTE}{latex_table(table.header, table.rows)}"
+        write_text(folder / (name := f"tables/{table.name}.tex"), text)
         yield name
     pictures = []
     for drawn in study_figures(findings):

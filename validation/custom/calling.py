@@ -21,6 +21,7 @@ from edgeplace.validation.custom.heuristic import Answer, Heuristic
 
 _LEAST_LOADING_SECONDS = 15.0  # imports may take this long, however short the time limit
 _MOST_IDLE = 16
+_INTERRUPTED = Answer(failure="was interrupted.", lasting=False)
 
 _lock = threading.Lock()
 _idle: list["_Child"] = []  # the longest unused first
@@ -33,6 +34,8 @@ def call(
     """`extras` go to a function that names them. Start-up takes nothing from the budget."""
     if known := _never_loaded.get(heuristic):
         return known
+    if budget.cancelled:
+        return _INTERRUPTED
     child = _take(heuristic)
     try:
         with clock.paused():
@@ -41,9 +44,13 @@ def call(
         if refusal and not budget.expired:
             _never_loaded[heuristic] = refusal
         answer = refusal or child.wait_for_answer(budget)
+    except KeyboardInterrupt:  # how Ctrl-C arrives while the clock is paused
+        if not budget.cancelled:
+            raise
+        return _INTERRUPTED
     finally:
         _put_back(child)
-    return answer
+    return _INTERRUPTED if answer.failure and budget.cancelled else answer
 
 
 class _Child:
@@ -95,7 +102,6 @@ class _Child:
             return self._next_reply(lambda: budget.cancelled or time.monotonic() > deadline)
         except TimeoutError:
             failure = f"was still loading after {seconds:.0f} s."
-            failure = "was interrupted." if budget.cancelled else failure
         except ChildProcessError as error:
             failure = f"could not be loaded: it {error}"
         return Answer(failure=failure, lasting=False)
@@ -104,10 +110,7 @@ class _Child:
         try:
             answer = self._next_reply(lambda: budget.expired)
         except TimeoutError:
-            failure = (
-                "was interrupted." if budget.cancelled else "gave no answer in the time limit."
-            )
-            return Answer(failure=failure, seconds=budget.elapsed)
+            return Answer(failure="gave no answer in the time limit.", seconds=budget.elapsed)
         except ChildProcessError as error:
             return Answer(failure=str(error), seconds=budget.elapsed)
         assert answer is not None

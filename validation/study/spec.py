@@ -26,7 +26,7 @@ PAPER = {
     "n": "1-25",
     "time_limit": 30,
     "fronts": [5],
-    "timing_runs": 50,
+    "timing_runs": 500,
     "growth_networks": ["lattice:7x7", "lattice:10x10", "lattice:14x14", "lattice:20x20"],
     "growth_n": [5, 10, 20, 40],
 }

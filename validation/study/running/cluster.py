@@ -42,6 +42,9 @@ def on_dask(
         if scheduler is None:
             scheduler, local = stack.enter_context(_local_cluster(min(workers or 1, len(tasks))))
         work.label = f"connecting to {scheduler}"
+        log = logging.getLogger("distributed.client")  # we report its failures in one line
+        stack.callback(log.setLevel, log.level)
+        log.setLevel(logging.CRITICAL)
         client = stack.enter_context(_connect(scheduler, work))
         work.label = "waiting for the workers' first case"
         ended = _submit(client, tasks)
@@ -57,6 +60,10 @@ def on_dask(
             try:
                 outcome = future.result()
             except (Exception, CancelledError) as error:
+                if client.status != "running":
+                    raise EdgeplaceError(
+                        f"The scheduler at {scheduler} is lost. {_RESUME}"
+                    ) from None
                 failures.append(f"{case.label}: {type(error).__name__}: {error}")
                 continue
             work.label = f"{counted(left - 1, 'case')} to go"

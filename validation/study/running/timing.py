@@ -15,6 +15,7 @@ from edgeplace.validation.study.spec import Spec
 from edgeplace.validation.study.store import Entry, nothing_stored
 
 _MOST_GROWTH_RUNS = 5
+_MOST_REPEATING_SECONDS = 5.0  # for one method and N
 
 
 def timed_runs(plan: Plan) -> list[Run]:
@@ -53,10 +54,10 @@ def take_timings(session: Session, work: Work) -> None:
 
 
 def _time(plan: Plan, run: Run, case: Case, repeats: int, work: Work) -> Entry:
-    """A first run warms the caches, and is not counted. Repeats end at the time limit."""
+    """A first run warms the caches, and is not counted."""
     solver, objective = Solver(case.instance, Options()), run.goal.on(case.instance, case.n)
     times: list[float] = []
-    while len(times) <= repeats and sum(times) < plan.heuristic_time_limit:
+    while len(times) <= repeats and sum(times) < _MOST_REPEATING_SECONDS:
         made = attempt_in_study(plan, run.method, run.seed, solver, case.n, objective, work)
         if made.reason is not None or work.budget.cancelled:
             return {"seconds": None, "runs": 0, "asked": repeats, "retry_above": made.retry_above}

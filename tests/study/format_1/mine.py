@@ -1,0 +1,2 @@
+def first(instance, n):
+    return instance.sites[:n]

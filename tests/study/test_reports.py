@@ -1,0 +1,87 @@
+import csv
+import json
+import math
+from pathlib import Path
+
+import pytest
+
+from edgeplace.cli import main
+from edgeplace.validation.study.results.summaries import margin
+from edgeplace.validation.study.results.times import power
+
+
+def table(name):
+    with open(f"out/{name}.csv", encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def test_summaries_match_values_worked_by_hand(run):
+    """On the row of five, the first N nodes cost 10, 6, 3, 1 against optima of 6, 3, 2, 1."""
+    (overall, _) = run(n="1-4", methods="mine.py:first", objectives="cost").summary
+    assert overall.mean_gap == pytest.approx((4 / 6 + 1 + 0.5 + 0) / 4)
+    assert (overall.worst_gap, overall.share_optimal, overall.mean_gap_margin) == (1, 0.25, None)
+    drawn = {}
+    for point in table("tables/curves"):
+        drawn.setdefault((point["objective"], point["curve"]), []).append(float(point["value"]))
+    assert drawn == {
+        ("cost", "first"): [2, 1.2, 0.6, 0.2],
+        ("cost", "optimum"): [1.2, 0.6, 0.4, 0.2],
+        ("load", "first"): [5, 4, 3, 2],
+        ("load", "mean load"): [5, 2.5, 5 / 3, 1.25],
+    }
+
+
+def test_the_interval_is_students_over_the_draws(run):
+    assert margin([1, 2, 3]) == pytest.approx(4.303 / math.sqrt(3), rel=1e-3)
+    done = run(methods="mine.py:first", objectives="cost", demands="random:1-9", draws=2)
+    a, b = (sum(row.gap for row in done.rows if row.draw == draw) / 2 for draw in (0, 1))
+    assert a != b
+    assert done.summary[1].mean_gap_margin == pytest.approx(12.706 * abs(a - b) / 2, rel=1e-3)
+
+
+def test_seeds_and_lambdas_reach_a_function(run):
+    def mine(instance, n, lam, seed):
+        return ["abc"[seed] if lam else "e"]
+
+    done = run(n=1, objectives="weighted", lambdas=[0, 1], seeds="1-2", options={"methods": mine})
+    rows = [(row.lam, row.seed, row.total_cost) for row in done.rows if row.method == "mine"]
+    assert rows == [(0, 1, 10), (0, 2, 10), (1, 1, 7), (1, 2, 6)]
+
+
+def test_times_add_up_over_n(run):
+    run(n="1-3", timing_runs=2, growth_networks=["lattice:2x2", "lattice:3x3"], growth_n=[1, 2])
+    times = table("tables/times")
+    assert [row["runs"] for row in times] == ["2"] * 3
+    assert float(times[2]["total_seconds"]) == pytest.approx(
+        sum(float(r["seconds"]) for r in times)
+    )
+    assert [row["nodes"] for row in table("tables/growth-times")] == ["4", "4", "9", "9"]
+    assert power([(10, 0.3), (20, 2.4), (40, None)]) == pytest.approx(3)
+
+
+def test_ranks_count_ties_for_all(run):
+    """With one server, every scheme carries the whole demand."""
+    run(n=1, methods=["snlb", "fglb", "rglb", "lslb"])
+    loads = [row for row in table("tables/ranks") if row["objective"] == "load"]
+    assert [(row["best"], row["alone_best"], row["worst"]) for row in loads] == [
+        ("1", "0", "1")
+    ] * 4
+
+
+def test_one_command_writes_every_report_despite_failures(write_spec, home, capfd):
+    (home / "broken.py").write_text("def place(instance, n):\n    print('noise')\n    1 / 0")
+    network = {"network": "links.csv", "name": "<b>x</b> $_{&", "capacity": 3}
+    spec = write_spec(networks=[network], methods=["fg", "search", "exact"], timing_runs=1)
+    assert main(["study", spec, "-o", "out", "--method", "broken.py:place", "--json"]) == 0
+    document = json.loads(capfd.readouterr().out)
+    figures = ["figure2-placements", "figure3-mean-cost", "figure4-max-load"]
+    figures += ["figure5-weighted-0.5", "figure6-times", "profiles"]
+    assert sorted(file.stem for file in Path("out/figures").glob("*.pdf")) == figures
+    assert all(Path("out", name).stat().st_size for name in document["files"])
+    rows = {
+        (row["n"], row["method"]): row for row in table("results") if row["objective"] == "cost"
+    }
+    assert "infeasible" in rows["1", "search"]["reason"]
+    assert "ZeroDivisionError" in rows["2", "place"]["reason"]
+    assert (rows["2", "search"]["value"], rows["2", "search"]["gap"]) == ("3", "0")
+    assert "<b>x</b>" not in Path("out/study.html").read_text(encoding="utf-8")
