@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import sys
 import warnings
 from collections.abc import Sequence
 
@@ -17,6 +18,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # Scanning the libraries' objects, as they load and at exit, is a third of a small solve.
         gc.set_threshold(50_000)
         atexit.register(gc.freeze)
+        sys.unraisablehook = _unless_ctrl_c
     streams.accept_any_text()
     try:
         from edgeplace.cli.app import app
@@ -35,3 +37,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         streams.tell("Error: The memory ran out. Try a smaller network, or fewer candidate sites.")
         return streams.BAD_INPUT
     return 0
+
+
+def _unless_ctrl_c(lost: "sys.UnraisableHookArgs") -> None:
+    """Ctrl-C can land in a library's callback, where Python would print it as a fault."""
+    if not issubclass(lost.exc_type, KeyboardInterrupt):
+        sys.__unraisablehook__(lost)

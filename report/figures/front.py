@@ -40,7 +40,9 @@ def front_figure(front: Front, schemes: Sequence[Result] = ()) -> Figure:
         axes.set(xlim=view[0], ylim=view[1])
         axes.set_xlabel("Maximum load", fontsize=TEXT_SIZE)
         whole_loads = all(load == round(load) for load, _ in own)
-        axes.xaxis.set_major_locator(MaxNLocator(5, integer=whole_loads, steps=[1, 2, 5, 10]))
+        axes.xaxis.set_major_locator(
+            MaxNLocator(5, integer=whole_loads, steps=[1, 2, 5, 10], min_n_ticks=1)
+        )
         axes.ticklabel_format(useOffset=False)
     panels[0, 0].set_ylabel("Total cost", fontsize=TEXT_SIZE)
     if enlarged:

@@ -43,6 +43,8 @@ def placement_figure(result: Result) -> Figure:
             handle.set(facecolor=GREY, sizes=[20 if text.get_text() == "node" else 45])
         elif text.get_text() == "assignment":
             handle.set(color=GREY, linewidth=1.0)
+        elif text.get_text() == "link":
+            handle.set(linewidth=0.8)
     return figure
 
 

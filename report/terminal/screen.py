@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Sequence
+from io import StringIO
 
 from rich import box
 from rich.cells import cell_len
@@ -24,6 +25,7 @@ class Screen:
     def __init__(self, width: int | None = None) -> None:
         console = Console()
         self._width = width or (console.width if console.is_terminal else _PIPED_WIDTH)
+        self._styled = console.is_terminal and not console.legacy_windows
         self._parts: list[RenderableType] = []
 
     def line(self, text: str = "", style: str = "") -> None:
@@ -67,11 +69,11 @@ class Screen:
             self._parts += [Text(), table] if number else [table]
 
     def text(self) -> str:
-        console = Console(width=_UNBOUNDED)
-        with console.capture() as captured:
-            for part in self._parts:
-                console.print(part)
-        return "".join(f"{line.rstrip()}\n" for line in captured.get().splitlines())
+        printed = StringIO()
+        console = Console(file=printed, force_terminal=self._styled, width=_UNBOUNDED, height=25)
+        for part in self._parts:
+            console.print(part)
+        return "".join(f"{line.rstrip()}\n" for line in printed.getvalue().splitlines())
 
 
 def _blocks(widths: list[int], repeated: int, room: int) -> list[list[int]]:

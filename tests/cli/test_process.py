@@ -56,6 +56,14 @@ def test_a_closed_pipe_is_quiet_and_the_files_are_written(launch, folder):
     assert process.wait() == 0
 
 
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="there is no /dev/full")
+def test_a_full_disk_under_standard_output(launch):
+    with open("/dev/full", "wb") as full:
+        process = launch("solve line.csv -n 2 --method fg", stdout=full)
+    assert process.communicate()[1].startswith(b"Error: Cannot write to standard output")
+    assert process.returncode == 2
+
+
 def test_a_console_that_is_not_utf_8(launch, folder):
     (folder / "towns.csv").write_text("from,to\nŁódź,東京\n", encoding="utf-8")
     process = launch("solve towns.csv -n 2 --method fg", env={"PYTHONIOENCODING": "ascii"})
@@ -91,6 +99,7 @@ def interrupt(launch, run):
             start_new_session=True,
             preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
         )
+        os.close(theirs)
         shown = b""
         while shown.count(b", gap ") < 4:
             assert select.select([ours], [], [], PATIENCE)[0]
@@ -100,7 +109,6 @@ def interrupt(launch, run):
         out = process.communicate(timeout=PATIENCE)[0]
         shown += os.read(ours, 65536)
         os.close(ours)
-        os.close(theirs)
         assert process.returncode == 130
         assert b"Traceback" not in shown
         with open("best.json", "rb") as written:
