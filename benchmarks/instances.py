@@ -26,6 +26,7 @@ class Task:
     objective: str = "cost"
     known: Any = None  # a value, or the points of a front
     options: dict[str, Any] = field(default_factory=dict)
+    best_known: bool = False  # `known` is not proven optimal
 
     def read(self) -> ep.Instance:
         if self.network.startswith("points:"):
@@ -55,17 +56,24 @@ def pmedcap(folder: Path) -> list[Task]:
 
 
 def lorena(folder: Path, *names: str) -> list[Task]:
+    files = folder / "data/lorena"
     return [
-        Task(name, str(folder / f"data/lorena/{name}.dat"), known=LORENA[name]) for name in names
+        Task(name, str(files / f"{name}.dat"), known=LORENA[name], best_known="SJC" not in name)
+        for name in names
     ]
 
 
 def tsplib(folder: Path, name: str) -> list[Task]:
     with (folder / "data/tsplib/published.csv").open() as table:
         rows = [row for row in csv.DictReader(table) if row["instance"] == name]
-    path = str(folder / f"data/tsplib/{name}.tsp")
     return [
-        Task(f"{name}, N = {row['p']}", path, int(row["p"]), known=float(row["value"]))
+        Task(
+            f"{name}, N = {row['p']}",
+            str(folder / f"data/tsplib/{name}.tsp"),
+            int(row["p"]),
+            known=float(row["value"]),
+            best_known=row["closed_by_benders"] == "0",
+        )
         for row in rows
     ]
 

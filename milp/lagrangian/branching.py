@@ -11,13 +11,12 @@ import numpy as np
 
 from edgeplace.milp.lagrangian.ascent import MASS
 from edgeplace.milp.lagrangian.decisions import Pseudocosts, pick_pair, split_on_pair
-from edgeplace.milp.lagrangian.relaxation import Pace, Relaxation
+from edgeplace.milp.lagrangian.relaxation import Relaxation, node_pace
 from edgeplace.milp.lagrangian.state import Node
 from edgeplace.problem.arrays import Floats
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime.budget import Budget
 
-_PACE = Pace(iterations=120, step=0.04, shrink=0.92, memory=0.2, window=15, enough=0.15)
 _MOST_BYTES = 300_000_000  # of waiting nodes; beyond it the search goes depth first
 _TRIALS = 4
 
@@ -125,7 +124,7 @@ class Branching:
     ) -> Waiting | None:
         self.nodes += 1
         model, limit = relaxation.model, self._limit()
-        bound = relaxation.bound(node, limit, _PACE, budget)
+        bound = relaxation.bound(node, limit, node_pace(inherited, limit), budget)
         if relaxation.solution is not None:
             self._found(relaxation.solution)
         if bound > limit:

@@ -9,7 +9,7 @@ from edgeplace.milp.lagrangian.state import Node
 from edgeplace.problem.arrays import Flags, Ints
 from edgeplace.problem.runtime.budget import Budget
 
-_PACE = Pace(iterations=40, step=0.03, shrink=0.93, memory=0.1, window=1000, enough=0.0)
+_PACE = Pace(iterations=40, step=0.01, shrink=0.93, memory=0.1, window=1000, enough=0.0)
 
 
 def dive(

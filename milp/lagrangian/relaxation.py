@@ -35,6 +35,12 @@ class Pace:
     margin: float = 0.4  # the pairs listed beyond those that pay, as a fraction of them
 
 
+def node_pace(bound: float, limit: float) -> Pace:
+    """The smaller the gap, the less the multipliers have to move."""
+    step = min(max(0.2 * math.sqrt(max(1 - bound / max(limit, 1.0), 0.0)), 1e-4), 0.04)
+    return Pace(iterations=120, step=step, shrink=0.92, memory=0.2, window=15, enough=0.15)
+
+
 class Relaxation:
     def __init__(
         self, problem: Scaled, model: Model, sites: Ints, children: Ints, scale: Floats

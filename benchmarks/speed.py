@@ -1,0 +1,83 @@
+"""How fast optima are proven, beside the peers. Each suite yields the rows of one table."""
+
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+
+from benchmarks import instances
+from benchmarks.instances import Task
+from benchmarks.measuring import Protocol, Run
+
+Measure = Callable[[Sequence[Task], Protocol], list[Run]]
+Rows = Iterator[tuple[str, ...]]
+
+HEADER = ("Work", "Solver", "Proven", "Total s", "Median s", "Longest s", "Peak MB", "Time / ours")
+_PEER_SECONDS = 90.0
+
+
+def _compare(
+    measure: Measure, work: str, tasks: list[Task], *peers: str, limit: float = _PEER_SECONDS
+) -> Rows:
+    """A peer that is stopped counts with the time that it took until then."""
+    ours = measure(tasks, Protocol())
+    measure(tasks, Protocol(shuffled=True))  # only to check the values
+    for runs in (ours, *(measure(tasks, Protocol(peer, limit)) for peer in peers)):
+        seconds, solver = [run.seconds for run in runs], runs[0].protocol.solver
+        ratio = sum(seconds) / sum(run.seconds for run in ours)
+        stopped = "" if all(run.proven for run in runs) else "over "
+        yield (
+            work,
+            "edgeplace" if runs is ours else solver,
+            f"{sum(run.proven for run in runs)} of {len(runs)}",
+            *(f"{summary(seconds):.3g}" for summary in (sum, statistics.median, max)),
+            f"{runs[-1].megabytes:.0f}",
+            "" if runs is ours else f"{stopped}{ratio:.0f}",
+        )
+
+
+def pmed(measure: Measure, folder: Path) -> Rows:
+    tasks = instances.pmed(folder)
+    yield from _compare(measure, "pmed1-40", tasks, "pbp-pmedian")
+    yield from _compare(measure, "pmed1-10", tasks[:10], "textbook")
+
+
+def pmedcap(measure: Measure, folder: Path) -> Rows:
+    tasks = instances.pmedcap(folder)
+    yield from _compare(measure, "pmedcap 1-19", tasks[:19], "spopt")
+    yield from _compare(measure, "pmedcap 1-10", tasks[:10], "textbook")
+    yield from _compare(measure, "pmedcap 20", tasks[19:], "spopt", limit=30)
+    yield from _compare(measure, "SJC1, SJC2", instances.lorena(folder, "SJC1", "SJC2"))
+
+
+def rl1304(measure: Measure, folder: Path) -> Rows:
+    yield from _compare(measure, "rl1304, nine N", instances.tsplib(folder, "rl1304"))
+
+
+def cases(measure: Measure, folder: Path) -> Rows:
+    weighted = instances.reference_cases(folder, "weighted")
+    yield from _compare(measure, "(6), 49 nodes, N = 1-25", weighted)
+    at_five = [task for task in weighted if task.n == 5]
+    yield from _compare(measure, "(6), 49 nodes, N = 5", at_five, "textbook", limit=10)
+    yield from _compare(
+        measure, "Fronts, 49 nodes, N = 1-25", instances.reference_cases(folder, "front")
+    )
+
+
+def startup(measure: Measure, folder: Path) -> Rows:
+    """Whole processes, five of each, after one that may compile."""
+    for arguments in (["--help"], ["solve", "zoo:Geant2012", "-n", "5"]):
+        seconds = []
+        for _ in range(6):
+            started = time.perf_counter()
+            subprocess.run(
+                [sys.executable, "-m", "edgeplace", *arguments], check=True, capture_output=True
+            )
+            seconds.append(time.perf_counter() - started)
+        times = (f"{summary(seconds[1:]):.2f}" for summary in (statistics.median, max))
+        yield (f"`edgeplace {' '.join(arguments)}`", "edgeplace", "", "", *times, "", "")
+
+
+SUITES = {suite.__name__: suite for suite in (pmed, pmedcap, rl1304, cases, startup)}
