@@ -43,7 +43,8 @@ class Drawn(NamedTuple):
 
 def study_figures(findings: Findings) -> Iterator[Drawn]:
     styles = _styles(list(grouped(findings.rows, "method")))
-    yield _profiles(findings, styles)
+    if findings.profiles:
+        yield _profiles(findings, styles)
     if shown := [each for each in findings.showcases if each.best.sites]:
         yield _placements(shown[:_MOST_SHOWCASES])
     for points in grouped(findings.curves, "goal").values():
@@ -110,7 +111,7 @@ def _against_n(points: Sequence[CurvePoint], styles: Styles) -> Drawn:
             elif kind == "optimum":
                 _draw_optimum(axes, line)
             else:
-                axes.plot(counts, values, ":", color=GREY, linewidth=3.5, zorder=1.5, label=curve)
+                axes.plot(counts, values, ":", color=GREY, linewidth=2.5, zorder=1.5, label=curve)
         values = [each.value for each in its if each.value is not None]
         if values and max(values) > 5 * min(values) > 0:
             _logarithmic(axes)
@@ -200,15 +201,17 @@ def _placements(shown: list[Showcase]) -> Drawn:
 
 
 def _times(findings: Findings, styles: Styles) -> Drawn:
-    figure, (axes,) = _panels(1, 1, 6.4, 3.8)
-    for method, its in grouped(findings.timings, "method").items():
-        totals = [1000 * _drawn(each.total_seconds) for each in its]
-        axes.plot([each.n for each in its], totals, label=plain(method), **styles[method])
-    _logarithmic(axes)
-    axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    figure, panels = _panels(2, 2, 4.3, 3.4)
     title = group_label(findings.timed.network, findings.timed.demand)
-    _label(axes, title, "servers, N", "total time up to N (ms)")
+    measures = {"total_seconds": "total time up to N (ms)", "seconds": "time for N alone (ms)"}
+    for axes, (measure, quantity) in zip(panels, measures.items(), strict=True):
+        for method, its in grouped(findings.timings, "method").items():
+            times = [1000 * _drawn(getattr(each, measure)) for each in its]
+            axes.plot([each.n for each in its], times, label=plain(method), **styles[method])
+        _logarithmic(axes)
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+        _label(axes, title, "servers, N", quantity)
     _legend(figure)
     runs = counted(max(each.runs for each in findings.timings), "run")
-    note = f"The total time to compute every N up to the one shown, over up to {runs} each."
+    note = f"The time for every N up to the one shown, and for that N alone: means of up to {runs}."
     return Drawn("figure6-times", "Computing times", note, figure)

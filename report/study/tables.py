@@ -5,8 +5,10 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from edgeplace.problem.display import number
+from edgeplace.problem.errors import counted
 from edgeplace.validation.study.cases import AS_READ, group_label
 from edgeplace.validation.study.plan import Goal
+from edgeplace.validation.study.results.curves import Rank
 from edgeplace.validation.study.results.findings import Findings
 from edgeplace.validation.study.results.grouping import grouped
 from edgeplace.validation.study.results.rows import StudyRow
@@ -39,13 +41,17 @@ def overview(summaries: Sequence[Summary]) -> tuple[list[str], list[list[str]]]:
 
 def failure_lines(rows: Sequence[StudyRow]) -> Iterator[str]:
     """Name each method's first reason; results.csv has them all."""
-    for method, its in grouped(rows, "method").items():
+    if infeasible := [row for row in rows if row.infeasible]:
+        cases = counted(len(grouped(infeasible, "network", "demand", "draw", "n")), "case")
+        yield f"Left out as infeasible: {cases}. {_first(infeasible)}"
+    for method, its in grouped((row for row in rows if not row.infeasible), "method").items():
         if failed := [row for row in its if row.gap is None]:
-            first = failed[0]
-            yield (
-                f"{method} has no gap in {len(failed):,} of {len(its):,} rows. The first is "
-                f"{group_label(first.network, first.demand)}, N = {first.n}: {first.reason}"
-            )
+            yield f"{method} has no gap in {len(failed):,} of {len(its):,} rows. {_first(failed)}"
+
+
+def _first(rows: list[StudyRow]) -> str:
+    row = rows[0]
+    return f"The first is {group_label(row.network, row.demand)}, N = {row.n}: {row.reason}"
 
 
 def overview_table(findings: Findings) -> Table:
@@ -71,7 +77,7 @@ def _gap_tables(summaries: Sequence[Summary]) -> Iterator[Table]:
             rows = [
                 [
                     each.method,
-                    _range(each.mean_gap, each.mean_gap_max) + _margin(each.mean_gap_margin, 1),
+                    _range(each.mean_gap, each.mean_gap_max, _margin(each.mean_gap_margin, 1)),
                     _range(each.worst_gap, each.worst_gap_max),
                     _percent(each.share_optimal, 0) + _margin(each.share_optimal_margin, 0),
                     *[f"{each.without_gap} of {each.runs}"] * failures,
@@ -104,13 +110,17 @@ def _unproven(findings: Findings) -> Table:
 def _ranks(findings: Findings) -> Table:
     compared = [each for each in findings.ranks if each.objective != "cost"]
     rows = [
-        [group_label(network, demand), goal.label, *(f"{r.best} / {r.worst}" for r in its)]
+        [group_label(network, demand), goal.label, *map(_rank, its)]
         for goal, of_goal in grouped(compared, "goal").items()
         for (network, demand), its in grouped(of_goal, "network", "demand").items()
     ]
-    note = "At how many values of N each is the best / the worst of the four. Ties count for all."
+    note = "At how many N each is the best / the worst of the four; in brackets, without a tie."
     header = ["network", "objective", *grouped(compared, "method")]
     return Table("ranks", "The load-balancing schemes, ranked", note, header, rows)
+
+
+def _rank(rank: Rank) -> str:
+    return f"{rank.best} ({rank.alone_best}) / {rank.worst} ({rank.alone_worst})"
 
 
 def _times(findings: Findings) -> Table:
@@ -132,14 +142,14 @@ def _growth(findings: Findings) -> Table:
     rows = [
         [
             each.method,
-            *("-" if k is None else f"{k:.1f}" for k in (each.power_of_m, each.power_of_n)),
+            *("-" if k is None else f"{k:z.1f}" for k in (each.power_of_m, each.power_of_n)),
             _milliseconds(each.seconds_at_largest),
         ]
         for each in findings.growth
     ]
     note = (
-        f"Fitted powers of M, from {sizes[0]} to {sizes[-1]} nodes at N = {counts[0]}, "
-        f"and of N, from {counts[0]} to {counts[-1]} at M = {sizes[-1]}."
+        f"Powers fitted to the fastest runs: of M, from {sizes[0]} to {sizes[-1]} nodes "
+        f"at N = {counts[0]}, and of N, from {counts[0]} to {counts[-1]} at M = {sizes[-1]}."
     )
     header = ["method", "power of M", "power of N", f"ms at M = {sizes[-1]}, N = {counts[-1]}"]
     return Table("growth", "How the times grow", note, header, rows)
@@ -168,10 +178,10 @@ def _percent(fraction: float | None, digits: int = 1) -> str:
     return f"{fraction:.1%}" if digits == 0 and 0.99 < fraction < 1 else f"{fraction:.{digits}%}"
 
 
-def _range(low: float | None, high: float | None) -> str:
-    if low is not None and high is None:
-        return f"{_percent(low)} or more"
-    return " to ".join(dict.fromkeys([_percent(low), _percent(high)]))
+def _range(low: float | None, high: float | None, margin: str = "") -> str:
+    if _percent(low) == _percent(high):
+        return _percent(low) + margin
+    return _percent(low) + margin + (" or more" if high is None else f" to {_percent(high)}")
 
 
 def _margin(margin: float | None, digits: int) -> str:

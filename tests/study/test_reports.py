@@ -84,4 +84,11 @@ def test_one_command_writes_every_report_despite_failures(write_spec, home, capf
     assert "infeasible" in rows["1", "search"]["reason"]
     assert "ZeroDivisionError" in rows["2", "place"]["reason"]
     assert (rows["2", "search"]["value"], rows["2", "search"]["gap"]) == ("3", "0")
+    assert [each["share_optimal"] for each in document["summary"][:4]] == [0, 1, 1, 0]
     assert "<b>x</b>" not in Path("out/study.html").read_text(encoding="utf-8")
+
+
+def test_a_study_with_no_feasible_case_says_so(run):
+    done = run(networks=[{"network": "links.csv", "capacity": 2}])
+    assert done.summary == ()
+    assert "infeasible: 2 cases" in repr(done)

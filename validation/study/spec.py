@@ -27,7 +27,7 @@ PAPER = {
     "time_limit": 30,
     "fronts": [5],
     "timing_runs": 500,
-    "growth_networks": ["lattice:7x7", "lattice:10x10", "lattice:14x14", "lattice:20x20"],
+    "growth_networks": ["lattice:10x10", "lattice:20x20", "lattice:30x30", "lattice:40x40"],
     "growth_n": [5, 10, 20, 40],
 }
 QUICK = {

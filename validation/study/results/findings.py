@@ -68,14 +68,15 @@ def gather(spec: Spec, store: Store) -> Findings:
                 f"{row.method} beats a stored optimum of {row.network} at N = {row.n}. Unless "
                 "the folder was edited, that is a fault in edgeplace: please report it."
             )
+    solvable = [row for row in rows if not row.infeasible]
     points, growth_timings = curves(rows, optima), times.growth_timings(spec, store)
     return Findings(
         title=spec.title,
         cases=len(spec.cases),
         rows=rows,
         optima=optima,
-        summaries=summarise(rows),
-        profiles=profiles(rows),
+        summaries=summarise(solvable),
+        profiles=profiles(solvable),
         curves=points,
         ranks=ranks(points),
         timed=timed_cases(spec.cases)[0],

@@ -20,6 +20,7 @@ class StudyRow(GapRow):
     draw: int
     seed: int | None
     status: Status
+    infeasible: bool  # the case is proven to have no placement
 
     @property
     def goal(self) -> Goal:
@@ -62,7 +63,14 @@ def case_rows(case: Case, plan: Plan, stored: Stored) -> tuple[list[StudyRow], l
         found = best if run.method.name == "exact" else run_result(case, run, stored)
         row = vars(replace(gap_row(found, best), network=case.network))
         rows.append(
-            StudyRow(**row, demand=case.demand, draw=case.draw, seed=run.seed, status=found.status)
+            StudyRow(
+                **row,
+                demand=case.demand,
+                draw=case.draw,
+                seed=run.seed,
+                status=found.status,
+                infeasible=best.status == "infeasible",
+            )
         )
     return rows, [_optimum(case, best) for best in bests.values()]
 

@@ -8,7 +8,7 @@ from statistics import linear_regression
 from edgeplace.problem.display import Record
 from edgeplace.validation.study.cases import Case, timed_cases
 from edgeplace.validation.study.results.grouping import grouped
-from edgeplace.validation.study.running.timing import growth_cases, timed_runs
+from edgeplace.validation.study.running.timing import UNTIMED, growth_cases, timed_runs
 from edgeplace.validation.study.spec import Spec
 from edgeplace.validation.study.store import Store
 
@@ -22,13 +22,17 @@ class Timing(Record):
     method: str
     n: int
     runs: int
-    seconds: float | None
+    seconds: float | None  # the mean
+    least_seconds: float | None
     total_seconds: float | None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Growth(Record):
-    """Slopes of log time: against log M at the least N, and against log N at the largest M."""
+    """Slopes of log time: against log M at the least N, and against log N at the largest M.
+
+    They rest on each point's fastest run, which other work on the machine disturbs least.
+    """
 
     method: str
     power_of_m: float | None
@@ -52,9 +56,11 @@ def growth(timings: list[Timing]) -> list[Growth]:
         found.append(
             Growth(
                 method=method,
-                power_of_m=power((each.nodes, each.seconds) for each in times if each.n == least_n),
-                power_of_n=power((each.n, each.seconds) for each in on_largest),
-                seconds_at_largest=on_largest[-1].seconds,
+                power_of_m=power(
+                    (each.nodes, each.least_seconds) for each in times if each.n == least_n
+                ),
+                power_of_n=power((each.n, each.least_seconds) for each in on_largest),
+                seconds_at_largest=on_largest[-1].least_seconds,
             )
         )
     return found
@@ -73,7 +79,7 @@ def _timings(spec: Spec, store: Store, cases: list[Case]) -> list[Timing]:
     for case in cases if spec.timing_runs else ():
         stored = store.load(case.key, case.instance)["timings"]
         for run in timed_runs(spec.plan):
-            entry = stored.get(run.key, {"seconds": None, "runs": 0})
+            entry = stored.get(run.key, UNTIMED)
             seconds, series = entry["seconds"], (case.instance, run.key)
             totals[series] = totals.get(series, 0.0) + (math.nan if seconds is None else seconds)
             found.append(
@@ -84,6 +90,7 @@ def _timings(spec: Spec, store: Store, cases: list[Case]) -> list[Timing]:
                     n=case.n,
                     runs=entry["runs"],
                     seconds=seconds,
+                    least_seconds=entry["least_seconds"],
                     total_seconds=None if math.isnan(totals[series]) else totals[series],
                 )
             )

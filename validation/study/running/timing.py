@@ -14,6 +14,7 @@ from edgeplace.validation.study.running.task import attempt_in_study, is_due
 from edgeplace.validation.study.spec import Spec
 from edgeplace.validation.study.store import Entry, nothing_stored
 
+UNTIMED: Entry = {"seconds": None, "least_seconds": None, "runs": 0}
 _MOST_GROWTH_RUNS = 5
 _MOST_REPEATING_SECONDS = 5.0  # for one method and N
 
@@ -60,7 +61,8 @@ def _time(plan: Plan, run: Run, case: Case, repeats: int, work: Work) -> Entry:
     while len(times) <= repeats and sum(times) < _MOST_REPEATING_SECONDS:
         made = attempt_in_study(plan, run.method, run.seed, solver, case.n, objective, work)
         if made.reason is not None or work.budget.cancelled:
-            return {"seconds": None, "runs": 0, "asked": repeats, "retry_above": made.retry_above}
+            return {**UNTIMED, "asked": repeats, "retry_above": made.retry_above}
         times.append(made.seconds)
     counted = times[1:] or times
-    return {"seconds": fmean(counted), "runs": len(counted), "asked": repeats, "retry_above": None}
+    measured = {"seconds": fmean(counted), "least_seconds": min(counted), "runs": len(counted)}
+    return {**measured, "asked": repeats, "retry_above": None}
