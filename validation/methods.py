@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 
 BUILT_IN = ("exact", *SCHEMES, *CONVERGED, "search")
 DEFAULT_METHODS = (*SCHEMES, "search")
+_SCHEME_GRACE = 0.5  # seconds: a scheme that is cut short has nothing to show
 
 MethodLike = str | Callable[..., Any]
 
@@ -122,7 +123,7 @@ def attempt(
     else:
         run = scheme(method.name)
         instance.distances  # noqa: B018 (part of reading, so before the clock starts)
-        budget = work.clock = work.budget.part(options.seconds)
+        budget = work.clock = work.budget.part(options.seconds + _SCHEME_GRACE)
         placement = run(instance, n, start, budget)
         if budget.expired and placement is not None and method.name in LOCAL_SEARCHES:
             reason = f"{method.name} was stopped before its end."

@@ -67,7 +67,7 @@ class Store:
         try:
             document = json.loads((self.root / name).read_bytes())
             newer = document["format_version"] > STORE_VERSION
-        except FileNotFoundError:
+        except (FileNotFoundError, NotADirectoryError):
             return None
         except OSError as error:
             raise InputError(f"Cannot read {self.root / name}: {error.strerror}.") from None
