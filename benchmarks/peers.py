@@ -23,7 +23,7 @@ def pbp_pmedian(instance: ep.Instance, n: int, objective: str, seconds: float) -
 
     costs = (instance.distances * instance.cost_weights[:, None]).T
     value, _, _, status, _ = solve(costs, n, time_limit=seconds)
-    return value, str(status).lower() == "optimal"
+    return value, status == 0
 
 
 def spopt(instance: ep.Instance, n: int, objective: str, seconds: float) -> Answer:

@@ -7,8 +7,10 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from edgeplace import milp
     from edgeplace.networks import Instance, read
+    from edgeplace.output import export, save
     from edgeplace.problem.errors import EdgeplaceError, InputError, Interrupted
     from edgeplace.problem.result import Result
+    from edgeplace.studies import study
     from edgeplace.validation.front import Front, front
     from edgeplace.validation.gaps import GapTable, gaps
     from edgeplace.validation.solving import check, solve
@@ -24,11 +26,14 @@ __all__ = [
     "Interrupted",
     "Result",
     "check",
+    "export",
     "front",
     "gaps",
     "milp",
     "read",
+    "save",
     "solve",
+    "study",
 ]
 
 # Imported from a checkout, the package finds its other folders beside this one.
@@ -38,6 +43,8 @@ if not os.path.isdir(os.path.join(__path__[0], "problem")):
 # Each name is imported on first use, so that `edgeplace --help` loads no solver.
 _HOMES = {
     "networks": ("Instance", "read"),
+    "output": ("export", "save"),
+    "studies": ("study",),
     "problem.errors": ("EdgeplaceError", "InputError", "Interrupted"),
     "problem.result": ("Result",),
     "validation.front": ("Front", "front"),

@@ -40,6 +40,7 @@ class HighsEngine:
 
     def __init__(self, backend: str) -> None:
         self._backend = backend
+        self._latest = (0.0, 0.0)
 
     def solve(self, question: Question, budget: Budget) -> float:
         if budget.expired:
@@ -47,13 +48,17 @@ class HighsEngine:
         problem = question.archive.problem
         clients, sites = np.nonzero(np.isfinite(problem.cost.T))
         pairs = Pairs(clients, sites, problem.cost[sites, clients])
-        question = replace(question, backend=self._backend)
-        return by_assignment_model(question, pairs, problem.fixed, budget)
+
+        def note(bound: float) -> None:
+            self._latest = (question.cap, bound)
+
+        watched = replace(question, backend=self._backend, on_bound=note)
+        return by_assignment_model(watched, pairs, problem.fixed, budget)
 
     estimate = solve
 
     def bound_so_far(self) -> tuple[float, float]:
-        return 0.0, 0.0
+        return self._latest
 
 
 class AutoEngine:

@@ -46,7 +46,7 @@ class Instance:
     warnings: tuple[str, ...] = ()
     default_n: int | None = None  # benchmark files bring their own
     default_objective: str = "weighted"
-    layout: Layout = Layout()  # noqa: RUF009 (frozen)
+    layout: Layout = Layout()
 
     def __post_init__(self) -> None:
         for kind, ids in (("node", self.nodes), ("candidate site", self.sites)):

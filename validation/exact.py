@@ -64,7 +64,8 @@ class Solver:
             return standing.value, standing.bound
 
         work.clock, work.figures = budget, figures
-        minimise(space, objective, budget)
+        with budget.keeping_the_best():
+            minimise(space, objective, budget)
         return self.result(n, objective, budget)
 
     def result(self, n: int, objective: Objective, budget: Budget) -> Result:

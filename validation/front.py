@@ -139,18 +139,20 @@ def front(
             return work.finish(whole_front(solver, n, budget))
         lams = (np.arange(sweep) / (sweep - 1)).tolist()
         objectives = [make_objective(instance, n, "weighted", lam) for lam in lams]
-        _sweep(space, objectives, budget)
+        with budget.keeping_the_best():
+            _sweep(space, objectives, budget)
         return work.finish(_describe_sweep(solver, space, objectives, budget))
 
 
 def whole_front(solver: Solver, n: int, budget: Budget) -> Front:
     space = solver.workspace(n)
-    trace_front(space, budget)
+    with budget.keeping_the_best():
+        trace_front(space, budget)
     return _describe_front(solver, space, front_points(space), None, budget)
 
 
 def scheme_results(instance: Instance, n: int, time_limit: float = 10.0) -> tuple[Result, ...]:
-    """Return the results of those of the eight schemes that apply and keep the limits, for figures."""
+    """Return the results of those schemes that apply and keep the limits, for figures."""
     solver = Solver(instance, Options(time_limit=time_limit))
     objective = make_objective(instance, n, "weighted")
     results = []

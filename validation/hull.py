@@ -1,6 +1,7 @@
 """Which λ select each point of a front."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 from edgeplace.problem.placement import TIE
 
@@ -22,7 +23,7 @@ def lambda_ranges(
             hull.pop()
         hull.append(index)
     breaks = [0.0]
-    for left, right in zip(hull, hull[1:], strict=False):
+    for left, right in pairwise(hull):
         tie = per_load / (per_load + per_cost * slope(left, right)) if per_load else 0.0
         breaks.append(breaks[-1] if tie * (1 - TIE) <= breaks[-1] else tie)
     ranges = dict(zip(hull, zip(breaks, [*breaks[1:], 1.0], strict=True), strict=False))

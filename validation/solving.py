@@ -56,7 +56,7 @@ def solve(
     check_objective(name, lam)
     if start is not None and not chosen.takes_start:
         raise InputError(
-            f"The method {chosen.name} takes no start. Leave it out, or use exact, search, ls or lslb."
+            f"The method {chosen.name} takes no start. Leave it out, or use exact, search or ls."
         )
     solver = Solver(instance, options)
     with working(progress) as work:

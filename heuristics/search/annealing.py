@@ -13,7 +13,7 @@ from edgeplace.heuristics.search.chance import Seed, below, new_seed, uniform
 from edgeplace.problem.arrays import Flags, Floats, Ints
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime.budget import Budget
-from edgeplace.problem.runtime.compiled import inner, kernel
+from edgeplace.problem.runtime.compiled import as_int, inner, kernel
 from edgeplace.problem.scaled.problem import Scaled
 
 _MOVES_PER_SLICE = 1_000_000
@@ -49,21 +49,26 @@ class Annealer:
         clients = problem.clients
         self.problem = problem
         self._state = State(
-            problem.cost,
-            problem.near[0],
-            _neighbours(problem, min(clients, 3 * clients // n + 6)),
-            problem.demand,
-            problem.own_client,
-            problem.fixed,
-            problem.cost_ceiling,
-            new_seed(rng),
-            np.empty(problem.sites),
-            np.empty(problem.sites, np.int64),
-            *np.empty((3, n), np.int64),
-            *np.empty((2, n)),
-            np.empty((n, clients), np.int32),
-            *np.empty((3, clients), np.int64),
-            np.empty(3),
+            cost=problem.cost,
+            near_site=problem.near[0],
+            neighbour=_neighbours(problem, min(clients, 3 * clients // n + 6)),
+            demand=problem.demand,
+            own_client=problem.own_client,
+            fixed=problem.fixed,
+            unserved=problem.cost_ceiling,
+            seed=new_seed(rng),
+            cap=np.empty(problem.sites),
+            slot_at=np.empty(problem.sites, np.int64),
+            site_in=np.empty(n, np.int64),
+            best_site_in=np.empty(n, np.int64),
+            size=np.empty(n, np.int64),
+            load=np.empty(n),
+            price=np.empty(n),
+            members=np.empty((n, clients), np.int32),
+            slot_of=np.empty(clients, np.int64),
+            best_slot_of=np.empty(clients, np.int64),
+            position=np.empty(clients, np.int64),
+            totals=np.empty(3),
         )
         rank = min(problem.sites - 1, max(1, problem.sites // (2 * n)))
         typical = problem.near[1][:, rank] - problem.near[1][:, 0].clip(max=problem.cost_ceiling)
@@ -170,12 +175,12 @@ def _enter_all(state: State) -> None:
 def _try_exchange(state: State, client: int, allowance: float) -> bool:
     """Send a client to a neighbour's server, alone or in exchange for that neighbour."""
     draw, home = uniform(state.seed), state.slot_of[client]
-    other = np.int64(state.neighbour[client, int(draw * draw * state.neighbour.shape[1])])
+    other = as_int(state.neighbour[client, int(draw * draw * state.neighbour.shape[1])])
     target = state.slot_of[other]
     if draw < 0.03:  # now and then any server, even an empty one
         target = below(state.seed, len(state.size))
         size = state.size[target]
-        other = np.int64(state.members[target, below(state.seed, size)]) if size else client
+        other = as_int(state.members[target, below(state.seed, size)]) if size else client
     if target == home:
         return False
     here, there, load = state.site_in[home], state.site_in[target], state.demand[client]
@@ -206,12 +211,12 @@ def _try_other_site(state: State, slot: int, allowance: float) -> bool:
     span = min(len(state.cap), 2 * len(state.cap) // len(state.size) + 1)
     if state.own_client[old] >= 0 and uniform(seed) * state.size[slot] > 6:
         client, span = state.own_client[old], span // 3 + 1  # a large cluster's centre moves little
-    site = np.int64(state.near_site[client, int(uniform(seed) ** 3 * span)])
+    site = as_int(state.near_site[client, int(uniform(seed) ** 3 * span)])
     if state.slot_at[site] >= 0 or state.fixed[old]:
         return False
     more_cost = 0.0
     for index in range(state.size[slot]):
-        member = np.int64(state.members[slot, index])
+        member = as_int(state.members[slot, index])
         more_cost += _cost(state, site, member) - _cost(state, old, member)
     load, host = state.load[slot], state.own_client[site]
     overload = max(load - state.cap[old], 0.0)

@@ -43,10 +43,10 @@ def bisected_placement(
             ends = clients[[lengths[-1].argmax()]]
         clients = clients[np.argsort(lengths[1] - lengths[2], kind="stable")]
         cumulative, half = shares[clients].cumsum(), servers // 2
-        cut = 1 + np.abs(cumulative[:-1] - cumulative[-1] * half / servers).argmin()
+        cut = 1 + int(np.abs(cumulative[:-1] - cumulative[-1] * half / servers).argmin())
         groups += [(clients[:cut], half), (clients[cut:], servers - half)]
     is_open[rng.permutation(np.flatnonzero(~is_open))[: n - is_open.sum()]] = True
-    for site in np.flatnonzero(problem.fixed & ~is_open):
+    for site in np.flatnonzero(problem.fixed & ~is_open).tolist():
         distances = problem.metric.between(everyone, np.array([site]))[:, 0].clip(max=1e300)
         replaced = site_of[np.where(problem.fixed[site_of], np.inf, distances).argmin()]
         if problem.fixed[replaced]:

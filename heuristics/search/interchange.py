@@ -13,7 +13,7 @@ from edgeplace.heuristics.search.chance import Seed, below, new_seed, uniform
 from edgeplace.problem.arrays import Flags, Floats, Ints
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime.budget import Budget
-from edgeplace.problem.runtime.compiled import inner, kernel
+from edgeplace.problem.runtime.compiled import as_int, inner, kernel
 from edgeplace.problem.scaled.problem import Scaled
 
 _JOURNAL = 200  # swaps in one kick and its descent
@@ -47,22 +47,26 @@ class Interchange:
         clients, n = problem.clients, len(sites)
         self._problem = problem
         self._state = State(
-            problem.cost,
-            *problem.near,
-            problem.fixed,
-            problem.cost_ceiling,
-            new_seed(rng),
-            *np.zeros((2, n), np.int64),
-            np.empty(problem.sites, np.int64),
-            *np.zeros((2, clients), np.int64),
-            *np.zeros((2, clients)),
-            np.zeros(problem.sites),
-            np.zeros(n),
-            np.zeros((problem.sites, n)),
-            np.ones(problem.sites, bool),
-            np.empty(clients, np.int64),
-            np.empty((_JOURNAL, 2), np.int64),
-            np.array([0.0, np.inf]),
+            cost=problem.cost,
+            near_site=problem.near[0],
+            near_cost=problem.near[1],
+            fixed=problem.fixed,
+            unserved=problem.cost_ceiling,
+            seed=new_seed(rng),
+            site_in=np.zeros(n, np.int64),
+            best_sites=np.zeros(n, np.int64),
+            slot_of=np.empty(problem.sites, np.int64),
+            first=np.zeros(clients, np.int64),
+            second=np.zeros(clients, np.int64),
+            first_cost=np.zeros(clients),
+            second_cost=np.zeros(clients),
+            gain=np.zeros(problem.sites),
+            loss=np.zeros(n),
+            extra=np.zeros((problem.sites, n)),
+            changed=np.ones(problem.sites, bool),
+            affected=np.empty(clients, np.int64),
+            journal=np.empty((_JOURNAL, 2), np.int64),
+            totals=np.array([0.0, np.inf]),
         )
         swap_work = 20 * clients * problem.sites // n**2 + 3 * clients + problem.sites
         self._swaps_per_slice = max(1, 20_000_000 // swap_work)
@@ -191,7 +195,7 @@ def _kick(state: State) -> None:
     random_swaps = 1 + below(seed, 3)
     for step in range(_JOURNAL):
         if step < random_swaps:
-            site = np.int64(state.near_site[focus, below(seed, span)])
+            site = as_int(state.near_site[focus, below(seed, span)])
             slot = below(seed, slots)
             if uniform(seed) < 0.7:
                 slot = max(0, state.second[focus] if uniform(seed) < 0.5 else state.first[focus])
@@ -220,7 +224,7 @@ def _search(state: State, swaps: int, kicks: int) -> bool:
     saving = False
     for _ in range(swaps):
         before = state.totals[0]
-        site, slot = _best_swap(state, np.int64(-1))
+        site, slot = _best_swap(state, as_int(-1))
         if site >= 0:
             _swap(state, site, slot)
         saving = state.totals[0] < before

@@ -37,6 +37,7 @@ class Searcher:
         self._interchange: Interchange | None = None
         self._working: dict[float, Placement] = {}
         self._sweeps, self._rounds_to_restart = _FIRST_SWEEPS, 0
+        self._tried_even = False
 
     def improve(self, objective: Objective, rounds: float, budget: Budget) -> None:
         """Work on an objective until the rounds or the budget are spent."""
@@ -137,7 +138,8 @@ class Searcher:
     def _promising_cap(self, objective: Objective, load: float) -> float:
         """Return the best placement's load, or a cap that might give a better one."""
         least, problem, rng = self._least_load, self._problem, self._rng
-        if self._compact and not self._working:
+        if self._compact and not self._tried_even:
+            self._tried_even = True
             return min(load, self._nearly_even_cap)
         if not self._compact:  # regions can fill a higher cap, but hardly reach a lower one
             return max(load, math.floor(self.hinted_cap or 0) * (rng.random() < 0.5))

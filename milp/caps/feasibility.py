@@ -33,9 +33,9 @@ def find_first(space: Workspace, budget: Budget) -> None:
 
 
 def _plainly_out_of_reach(space: Workspace) -> bool:
-    problem = space.problem
-    nearest = problem.metric.nearest(np.arange(problem.clients), np.arange(problem.sites), 1)[1]
-    return bool(nearest.max() > problem.reach) or len(set(problem.metric.parts()[0])) > space.n
+    metric = space.problem.metric
+    too_far = bool(metric.to_nearest_site().max() > space.problem.reach)
+    return too_far or len(np.unique(metric.parts()[0])) > space.n
 
 
 def find_under(space: Workspace, cap: float, budget: Budget) -> None:

@@ -3,10 +3,11 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
-from edgeplace.milp.highs.running import Job, run
+from edgeplace.milp.highs.running import Job, Outcome, run
 from edgeplace.milp.models.assignment import Pairs, assignment_model
 from edgeplace.milp.models.linear import LinearModel, numbered
 from edgeplace.milp.models.radius import radius_model
@@ -20,7 +21,7 @@ _SAFE_WHOLE = 100_000  # up to here a tolerance of 1e-6 cannot hide a whole unit
 
 @dataclass
 class Question:
-    """Is there a placement with loads up to `cap` that costs at most `cutoff`? Which is cheapest?"""
+    """Which is the cheapest placement with loads up to `cap`, if any costs at most `cutoff`?"""
 
     archive: Archive  # receives what is found
     cap: float
@@ -28,6 +29,7 @@ class Question:
     any_will_do: bool = False
     backend: str = "highs"
     threads: int = 1
+    on_bound: Callable[[float], object] = float  # told of HiGHS's bound while it runs
 
 
 def by_assignment_model(question: Question, pairs: Pairs, fixed: Flags, budget: Budget) -> float:
@@ -35,7 +37,7 @@ def by_assignment_model(question: Question, pairs: Pairs, fixed: Flags, budget: 
     problem = question.archive.problem
     caps, demand = problem.caps(question.cap), problem.demand
     useful = (pairs.cost <= question.cutoff) & (demand[pairs.client] <= caps[pairs.site])
-    pairs = Pairs(*(part[useful] for part in pairs))
+    pairs = Pairs(pairs.client[useful], pairs.site[useful], pairs.cost[useful])
     if len(np.unique(pairs.client)) < problem.clients:
         return problem.dearer_than(question.cutoff)
     # Large loads get a little room, away from the edge where the cap is likely to lie. Whatever
@@ -116,7 +118,8 @@ def minimise(
         if question.any_will_do:
             options["mip_max_improving_sols"] = 1
         scaled = replace(model, costs=model.costs * factor, offset=model.offset * factor)
-        outcome = run(Job(scaled, question.backend, options), budget)
+        job = Job(scaled, question.backend, options)
+        outcome = run(job, budget, partial(_tell, question, factor, proof))
         bound = max(bound, min(problem.round_up(outcome.bound / factor - 2 * precision), proof))
         if outcome.values is None:
             return bound
@@ -130,6 +133,10 @@ def minimise(
                 return min(proof, problem.dearer_than(problem.cheaper_than(point.cost)))
         if point is None or not fits or point.cost > cutoff:
             _forbid_solution(model, outcome.values)
+
+
+def _tell(question: Question, factor: float, proof: float, outcome: Outcome) -> None:
+    question.on_bound(min(max(outcome.bound / factor, 0.0), proof))
 
 
 def _forbid_solution(model: LinearModel, values: Floats) -> None:

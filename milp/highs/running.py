@@ -11,7 +11,7 @@ import subprocess
 import sys
 import threading
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import highspy
@@ -43,12 +43,18 @@ class Job:
     options: dict[str, Any] = field(default_factory=dict)
 
 
-def run(job: Job, budget: Budget) -> Outcome:
+def run(job: Job, budget: Budget, watch: Callable[[Outcome], object] | None = None) -> Outcome:
     outcome = Outcome()
+
+    def report(change: dict[str, Any]) -> None:
+        vars(outcome).update(change)
+        if watch is not None:
+            watch(outcome)
+
     if not budget.expired:
         small = len(job.model.costs) <= _MOST_IN_THREAD
-        (_run_in_thread if small else _run_in_child)(job, budget, vars(outcome).update)
-    return outcome
+        (_run_in_thread if small else _run_in_child)(job, budget, report)
+    return replace(outcome)  # a thread that is still winding down must not change it
 
 
 def solve(job: Job, budget: Budget, report: Callable[[dict[str, Any]], object]) -> None:

@@ -16,6 +16,7 @@ from edgeplace.milp.lagrangian.state import Lists, Model, Node
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.runtime.compiled import inner, kernel
 
+# The best bound, the step's length, the averages' total weight, and four settings of `Pace`.
 BOUND, STEP, MASS, MEMORY, SHRINK, BOOST, ENOUGH = range(7)
 
 
@@ -30,7 +31,8 @@ class Ascent(NamedTuple):
 
 def new_ascent(scale: Floats) -> Ascent:
     clients = len(scale)
-    return Ascent(scale, *np.zeros((3, clients)), np.empty(clients, np.int64), np.zeros(7))
+    trial, unserved, direction = np.zeros((3, clients))
+    return Ascent(scale, trial, unserved, direction, np.empty(clients, np.int64), np.zeros(7))
 
 
 @inner

@@ -23,7 +23,7 @@ Clusters = list[tuple[int, Ints]]  # the site, and its clients
 def list_clusters(
     relaxation: Relaxation, node: Node, cap: float, most: int, budget: Budget
 ) -> Clusters | None:
-    """After `fix`: return every cluster of any placement within the limit, or None if over `most`."""
+    """After `fix`: list all clusters of placements within the limit; None if over `most`."""
     model, problem, u = relaxation.model, relaxation.problem, node.multipliers
     forced_to, share = relaxation.lists.forced_to, least_share(problem, model.n, cap)
     pairs = np.flatnonzero(node.alive)

@@ -4,7 +4,7 @@ import numpy as np
 
 from edgeplace.milp.lagrangian.state import Lists, Model, Node
 from edgeplace.problem.arrays import Floats, Ints
-from edgeplace.problem.runtime.compiled import kernel
+from edgeplace.problem.runtime.compiled import as_int, kernel
 
 _NEARLY_WHOLE = 0.08
 _REGION_BONUS = 4.0  # an untried region usually moves the bound more than an untried site
@@ -20,7 +20,7 @@ class Pseudocosts:
         self._mean_gain, self._records = np.ones(2), 0
 
     def candidates(self, node: Node, opening: Floats, most: int) -> list[tuple[int, float]]:
-        """Return regions with their fractional counts: the best, and untried ones that rank high."""
+        """Return regions with their fractional counts, best first, up to one that is tried."""
         counts, scores = np.empty((2, len(self._trials)))
         history = (self._gains, self._trials, self._mean_gain)
         _score_regions(self._children, node, opening, history, counts, scores)
@@ -79,7 +79,7 @@ def pick_pair(model: Model, node: Node, lists: Lists, mass: float) -> tuple[int,
                 share = lists.usage[entry] / mass
                 score = (min(share, 1 - share) + 1e-6) * (lists.weight[entry] + 1)
                 if score > best:
-                    best, best_client, best_site = score, np.int64(lists.client[entry]), site
+                    best, best_client, best_site = score, as_int(lists.client[entry]), site
     return best_client, best_site
 
 

@@ -1,4 +1,4 @@
-"""Good sites without caps: fix the relaxation's surest ones a few at a time, ascending in between."""
+"""Good sites without caps: fix the relaxation's surest ones, a few after each ascent."""
 
 import math
 

@@ -19,14 +19,14 @@ from edgeplace.milp.lagrangian.knapsack import (
 )
 from edgeplace.milp.lagrangian.site_tree import Choice, choose
 from edgeplace.milp.lagrangian.state import Lists, Model, Node
-from edgeplace.problem.arrays import Floats
-from edgeplace.problem.runtime.compiled import inner, summing
+from edgeplace.problem.arrays import Floats, Ints
+from edgeplace.problem.runtime.compiled import as_int, inner, summing
 
 _SEARCH_STEPS = 300
 
 
 @summing
-def _surplus(multipliers: Floats, clients: Floats, costs: Floats) -> float:
+def _surplus(multipliers: Floats, clients: Ints, costs: Floats) -> float:
     total = 0.0
     for index in range(len(clients)):
         gain = multipliers[clients[index]] - costs[index]
@@ -36,7 +36,7 @@ def _surplus(multipliers: Floats, clients: Floats, costs: Floats) -> float:
 
 @summing
 def _priced_surplus(
-    multipliers: Floats, clients: Floats, costs: Floats, weights: Floats, price: float
+    multipliers: Floats, clients: Ints, costs: Floats, weights: Floats, price: float
 ) -> float:
     total = 0.0
     for index in range(len(clients)):
@@ -98,7 +98,7 @@ def _update_price(lists: Lists, sack: Knapsack, site: int, count: int) -> None:
 def solve_site(model: Model, lists: Lists, sack: Knapsack, multipliers: Floats, site: int) -> float:
     """Return the site's value, and record in `taken` which clients make it."""
     room, least = lists.room[site], missing_share(model, lists, site)
-    count = gather(lists, sack, multipliers, site, np.int64(0), 0.0, np.inf)
+    count = gather(lists, sack, multipliers, site, as_int(0), 0.0, np.inf)
     load = profit = 0.0
     for item in range(count):
         load, profit, sack.take[item] = load + sack.weight[item], profit + sack.profit[item], 1.0

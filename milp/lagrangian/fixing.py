@@ -8,7 +8,7 @@ from edgeplace.milp.lagrangian.loading import is_usable
 from edgeplace.milp.lagrangian.site_tree import Choice, price_exchanges
 from edgeplace.milp.lagrangian.state import Lists, Model, Node
 from edgeplace.problem.arrays import Floats
-from edgeplace.problem.runtime.compiled import inner, kernel
+from edgeplace.problem.runtime.compiled import as_int, inner, kernel
 
 
 @kernel
@@ -32,11 +32,11 @@ def _tabulate(
 ) -> bool:
     """Write the most profit that the site can add to one client of each weight."""
     room, least = lists.room[site], int(missing_share(model, lists, site))
-    count = gather(lists, sack, u, site, np.int64(0), -np.inf if least > 0 else 0.0, np.inf)
+    count = gather(lists, sack, u, site, as_int(0), -np.inf if least > 0 else 0.0, np.inf)
     if room >= len(out) or room > TABLE_CELLS or count > TABLE_ITEMS:
         return False
     cells = int(room)
-    fill_table(sack, np.int64(0), count, cells)
+    fill_table(sack, as_int(0), count, cells)
     row, best = sack.table[count], -np.inf
     for weight in range(cells, -1, -1):
         if weight < least:

@@ -18,7 +18,6 @@ from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.scaled.loads import least_share
 from edgeplace.problem.scaled.problem import Scaled
 
-
 _SLICE_WORK = 100_000_000  # entries visited between two looks at the clock
 
 
@@ -122,7 +121,7 @@ class Relaxation:
 
     @property
     def needed_profit(self) -> Floats:
-        """After fixing pairs: what each site's knapsack must gain in a placement within the limit."""
+        """After fixing pairs: what each site's clients must gain to stay within the limit."""
         return self.choice.saved
 
     @property
@@ -180,7 +179,8 @@ def relax(problem: Scaled, n: int, cap: float, guess: Floats) -> Relaxation:
     own_site[own_client[hosts]] = hosts
     caps = problem.caps(cap)
     share = least_share(problem, n, cap)
-    tabulated = caps.max() <= TABLE_CELLS and clients <= TABLE_ITEMS
+    # A site may need any client to reach its least share, so no pair may be left out.
+    tabulated = caps.max() <= TABLE_CELLS and clients <= TABLE_ITEMS and listed == problem.sites
     model = Model(
         first_pair=np.arange(clients + 1) * listed,
         pair_site=near_site.ravel(),

@@ -37,7 +37,7 @@ def pack(demand: Floats, bins: int, cap: float, budget: Budget) -> Packing:
 
 
 def _by_arc_flow(weights: Floats, bins: int, cap: float, budget: Budget) -> Packing:
-    """Each bin is a path from load 0 to load `cap`, along arcs that add an item or a unit of waste."""
+    """Each bin is a path from load 0 to `cap`, along arcs that add an item or a unit of waste."""
     sizes, counts = np.unique(weights.astype(np.int64), return_counts=True)
     lengths, room = np.append(sizes, 1), int(cap)
     kind, tail = np.nonzero(np.arange(room) + lengths[:, None] <= room)

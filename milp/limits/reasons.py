@@ -60,7 +60,7 @@ def _plain_causes(instance: Instance, n: int | None) -> Iterator[str]:
     metric, capacities = instance.metric, allowed_loads(instance)
     if n is not None and (fixed := int(instance.fixed.sum())) > n:
         yield f"N is {n}, but {fixed} sites are fixed open: {sites(instance.fixed)}."
-    nearest = metric.nearest(*map(np.arange, metric.shape), 1)[1][:, 0]
+    nearest = metric.to_nearest_site()
     if np.isinf(nearest).any():
         yield (
             f"No candidate site can be reached from {nodes(np.isinf(nearest))}. "
@@ -86,7 +86,7 @@ def _plain_causes(instance: Instance, n: int | None) -> Iterator[str]:
     if (heavy := instance.weights > capacities.max()).any():
         yield (
             f"No site can hold the demand of {nodes(heavy)}: that takes a capacity of "
-            f"{_rounded_up(instance.weights.max())}, and the largest is {instance.capacity.max():.15g}."
+            f"{_rounded_up(instance.weights.max())}, not {instance.capacity.max():.15g}."
         )
     if (small := instance.own_weights > capacities)[instance.fixed].any():
         yield f"The fixed site {sites(small & instance.fixed)} cannot hold its own node's demand."

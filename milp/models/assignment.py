@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edgeplace.milp.models.linear import LinearModel
+from edgeplace.milp.models.linear import LinearModel, Term
 from edgeplace.problem.arrays import Flags, Floats, Ints
 from edgeplace.problem.checker import allowed_distance
 from edgeplace.problem.errors import NotApplicableError
@@ -60,7 +60,7 @@ def assignment_model(
     is_own = own_client[pairs.site] == pairs.client
     guests, hosts = np.flatnonzero(~is_own), np.flatnonzero(own_client >= 0)
     rows = np.arange(len(guests))
-    terms = [(rows, x[guests], 1), (rows, y[pairs.site[guests]], -1)]
+    terms: list[Term] = [(rows, x[guests], 1), (rows, y[pairs.site[guests]], -1)]
     model.add_constraints("open_site", pair_axes(guests), terms, upper=0)
     rows = hosts.searchsorted(pairs.site[is_own])
     terms = [(rows, x[is_own], 1), (np.arange(len(hosts)), y[hosts], -1)]
@@ -98,7 +98,10 @@ def whole_model(instance: Instance, n: int, objective: Objective) -> LinearModel
     if objective.name != "cost":
         mean_load, sites = instance.weights.sum() / n, np.arange(len(instance.sites))
         largest = model.add_variables("W", (), objective.per_load, mean_load, np.inf, integer=False)
-        terms = [(site, np.arange(len(site)), instance.weights[client]), (sites, largest, -1)]
+        terms: list[Term] = [
+            (site, np.arange(len(site)), instance.weights[client]),
+            (sites, largest, -1),
+        ]
         model.add_constraints("max_load", ((instance.sites, sites),), terms, upper=0)
         model.offset = -objective.per_load * objective.base_load
     return model

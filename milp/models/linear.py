@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from urllib.parse import quote
 
 import numpy as np
@@ -98,7 +99,7 @@ class LinearModel:
     def row_terms(self) -> Iterator[list[tuple[int, float]]]:
         """Yield each row's columns and coefficients; an empty row gets one zero."""
         starts, columns, values = (part.tolist() for part in self.matrix())
-        for begin, end in zip(starts, starts[1:], strict=False):
+        for begin, end in pairwise(starts):
             yield list(zip(columns[begin:end], values[begin:end], strict=True)) or [(0, 0.0)]
 
 

@@ -47,7 +47,7 @@ def build(linear: LinearModel) -> Any:
 
 
 def load(linear: LinearModel) -> Loaded:
-    """Let PuLP pass the model on, but read the outcome from HiGHS: PuLP 3 calls a time-out optimal."""
+    """PuLP only passes the model on. HiGHS tells the outcome: PuLP 3 calls a time-out optimal."""
     problem, solver = build(linear), pulp.HiGHS(msg=False)
     if hasattr(solver, "createAndConfigureSolver"):  # PuLP 3
         solver.createAndConfigureSolver(problem)

@@ -115,8 +115,9 @@ def _text(cell: Any) -> str:
     if value is None:
         return ""
     if isinstance(value, str):
-        # A workbook keeps a control character as _x000D_, and openpyxl leaves it so.
-        return re.sub("_x(00[01][0-9A-F])_", lambda code: chr(int(code[1], 16)), value)
+        # A workbook keeps a control character as _x000D_ and a look-alike's _ as _x005F_,
+        # and openpyxl leaves it so.
+        return re.sub("_x([0-9A-Fa-f]{4})_", lambda code: chr(int(code[1], 16)), value)
     if isinstance(value, bool) or not isinstance(value, int | float):
         return str(value)
     if abs(value) < 1e15 and value == int(value):

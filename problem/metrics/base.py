@@ -85,6 +85,9 @@ class Metric(ABC):
             distances[clients] = self.block(clients, site_of[clients[:1]])[:, 0]
         return distances
 
+    def to_nearest_site(self) -> Floats:
+        return self.nearest(np.arange(self.shape[0]), np.arange(self.shape[1]), 1)[1][:, 0]
+
     def nearest(self, clients: Ints, sites: Ints, count: int) -> tuple[Ints, Floats]:
         """Return each client's `count` nearest among `sites`, and their distances, rising."""
         found = np.empty((len(clients), count), np.int32)

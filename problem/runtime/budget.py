@@ -8,6 +8,8 @@ from contextlib import contextmanager
 
 from edgeplace.problem.runtime import clock
 
+compiling = 0  # kernels being compiled, which takes seconds and asks no budget
+
 
 class Budget:
     """Seconds to spend. A part of a budget ends when the whole does."""
@@ -27,6 +29,15 @@ class Budget:
 
     def cancel(self) -> None:
         self._cancelled = True
+
+    @contextmanager
+    def keeping_the_best(self) -> Iterator[None]:
+        """End a block that Ctrl-C breaks into as if it had noticed the cancelled budget itself."""
+        try:
+            yield
+        except KeyboardInterrupt:
+            if not self.cancelled:
+                raise
 
     @property
     def cancelled(self) -> bool:
@@ -60,7 +71,7 @@ def until_ctrl_c() -> Iterator[Budget]:
         return
 
     def cancel(*_: object) -> None:
-        urgent = budget.cancelled or clock.is_paused()
+        urgent = budget.cancelled or compiling > 0
         budget.cancel()
         if urgent:
             raise KeyboardInterrupt

@@ -17,10 +17,6 @@ def now() -> float:
         return (_paused_at if _pauses else time.perf_counter()) - _skipped
 
 
-def is_paused() -> bool:
-    return _pauses > 0
-
-
 def pause() -> None:
     global _pauses, _paused_at
     with _lock:

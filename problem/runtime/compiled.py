@@ -4,17 +4,26 @@ import sys
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
-from edgeplace.problem.runtime import clock
+from edgeplace.problem.runtime import budget, clock
 
 with clock.paused():
     import numba
+    import numpy as np
     from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # A kernel owns no array, so reference counts (_nrt) would only slow its calls.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
-_INNER = {**_OPTIONS, "no_cpython_wrapper": True, "forceinline": True}
+_OPTIONS: dict[str, Any] = {
+    "nogil": True,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    "_nrt": False,
+}
+_INNER: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True, "forceinline": True}
+
+# numba compiles a function anew for each constant or narrow integer that it is called with.
+as_int = cast(Callable[[Any], int], np.int64)
 
 
 def kernel(function: Function) -> Function:
@@ -47,13 +56,14 @@ class _Announce(event.Listener):
     announced = False
 
     def on_start(self, started: event.Event) -> None:
+        budget.compiling += 1
         ours = started.data["dispatcher"].py_func.__module__.startswith("edgeplace.")
         if ours and not self.announced:
             self.announced = True
             print("edgeplace is compiling its solvers; later runs skip this.", file=sys.stderr)
 
     def on_end(self, _: event.Event) -> None:
-        pass
+        budget.compiling -= 1
 
 
 event.register("numba:compiler_lock", _PauseClock())

@@ -1,0 +1,96 @@
+"""The whole models, solved by HiGHS through each library's own interface."""
+
+import highspy
+import numpy as np
+import pulp
+import pyomo.environ as pyo
+import pytest
+from tiny import line
+
+import edgeplace as ep
+from benchmarks.crosscheck.cases import random_case
+from benchmarks.crosscheck.oracles import enumerated_front, objective_value
+from edgeplace.problem.objectives import OBJECTIVES
+
+EXACT = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
+
+
+def in_pyomo(model):
+    outcome = pyo.SolverFactory("highs").solve(model, load_solutions=False, options=EXACT)
+    if not pyo.check_optimal_termination(outcome):
+        return None
+    model.solutions.load_from(outcome)
+    return pyo.value(model.objective)
+
+
+def in_pulp(model):
+    model.solve(pulp.HiGHS(msg=False, gapRel=0, gapAbs=0))
+    solved = model.solverModel.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    return (pulp.value(model.objective) or 0.0) if solved else None
+
+
+def in_file(path):
+    highs = highspy.Highs()
+    for option, value in {"output_flag": False, **EXACT}.items():
+        highs.setOptionValue(option, value)
+    assert highs.readModel(str(path)) != highspy.HighsStatus.kError
+    highs.run()
+    solved = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    return highs.getInfo().objective_function_value if solved else None
+
+
+def solved_as(form, folder, instance, n, name, lam=0.5):
+    if form == "pyomo":
+        return in_pyomo(ep.milp.pyomo_model(instance, n, name, lam))
+    if form == "pulp":
+        return in_pulp(ep.milp.pulp_model(instance, n, name, lam))
+    ep.export(instance, n, folder / f"model.{form}", name, lam)
+    return in_file(folder / f"model.{form}")
+
+
+def in_plain_units(case):
+    """A whole model keeps the user's units, so the solver's own tolerances apply to it."""
+    sizes = (case.instance.weights.max(), case.instance.diameter)
+    return all(size == 0 or 0.01 < size < 1000 for size in sizes)
+
+
+@pytest.mark.parametrize("form", ["pyomo", "pulp", "mps", "lp"])
+def test_whole_models_equal_enumeration(form, tmp_path):
+    cases = [case for case in map(random_case, range(130)) if in_plain_units(case)]
+    assert len(cases) > 25
+    for case in cases:
+        instance, n, lam = case.instance, case.n, case.lam
+        front = enumerated_front(instance, n)
+        for name in OBJECTIVES:
+            values = [objective_value(instance, n, name, lam, *point) for point in front]
+            expected = pytest.approx(min(values), abs=1e-5) if front else None
+            assert solved_as(form, tmp_path, instance, n, name, lam) == expected, instance.name
+
+
+@pytest.mark.parametrize("form", ["pyomo", "pulp", "mps", "lp"])
+def test_names_that_clean_alike_stay_apart(form, tmp_path):
+    names = ["a-b", "a b", "a_b", "a%2Db", "=1+1", "é\n:", "x" * 300, "x" * 301, "a,b", "a"]
+    places = np.arange(10)
+    instance = ep.Instance.from_matrix(abs(places[:, None] - places), nodes=names)
+    assert solved_as(form, tmp_path, instance, 2, "cost") == pytest.approx(12)
+
+
+def test_the_missing_constraint_is_what_makes_the_load_true():
+    model = ep.milp.pyomo_model(line([6] * 5), 2, "load")
+    assert in_pyomo(model) == pytest.approx(18)
+    model.open_site.deactivate()
+    assert in_pyomo(model) < 17
+
+
+def test_a_user_can_add_a_constraint_in_pyomo():
+    model = ep.milp.pyomo_model(line([1, 1, 1]), 1, "cost")
+    model.not_b = pyo.Constraint(expr=model.x["a", "b"] + model.y["a"] == 0)
+    assert in_pyomo(model) == pytest.approx(3)
+    assert pyo.value(model.y["c"]) == pytest.approx(1)
+
+
+def test_a_user_can_add_a_constraint_in_pulp():
+    model = ep.milp.pulp_model(line([1, 1, 1]), 1, "cost")
+    model += model.x["a", "b"] + model.y["a"] == 0
+    assert in_pulp(model) == pytest.approx(3)
+    assert model.y["c"].value() == pytest.approx(1)

@@ -1,0 +1,64 @@
+"""The project's own shape: its layers, its packaging and its public names."""
+
+import ast
+import doctest
+import importlib
+import tomllib
+from pathlib import Path
+
+import pytest
+
+import edgeplace
+
+ROOT = Path(__file__).resolve().parents[1]
+LAYERS = ["problem", "networks", "heuristics", "milp", "validation", "report", "edgeplace"]
+
+
+def imported_layers(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        names = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
+        if isinstance(node, ast.ImportFrom):
+            assert not node.level, f"{path} has a relative import"
+            names = [f"{node.module}.{alias.name}" for alias in node.names]
+        for parts in (name.split(".") for name in names):
+            if parts[0] == "edgeplace":
+                yield parts[1] if parts[1:] and parts[1] in LAYERS else "edgeplace"
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_a_folder_imports_only_from_those_before_it(layer):
+    allowed = set(LAYERS[: LAYERS.index(layer) + 1])
+    paths = list((ROOT / layer).rglob("*.py"))
+    assert paths
+    for path in paths:
+        assert set(imported_layers(path)) <= allowed, path
+
+
+def installed_name(folder):
+    parts = folder.relative_to(ROOT).parts
+    return ".".join(parts if parts[0] == "edgeplace" else ("edgeplace", *parts))
+
+
+def test_every_package_is_shipped():
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
+    found = {
+        installed_name(path.parent) for layer in LAYERS for path in (ROOT / layer).rglob("*.py")
+    }
+    assert set(listed) == found
+
+
+def test_every_public_name_exists_and_is_documented():
+    manual = (ROOT / "docs/api.md").read_text(encoding="utf-8")
+    for module in (edgeplace, edgeplace.milp):
+        for name in module.__all__:
+            assert getattr(module, name)
+            assert name in manual
+
+
+def test_the_examples_in_docstrings():
+    paths = [path for layer in LAYERS for path in (ROOT / layer).rglob("*.py")]
+    with_examples = [path for path in paths if ">>>" in path.read_text(encoding="utf-8")]
+    assert with_examples
+    for path in with_examples:
+        module = importlib.import_module(f"{installed_name(path.parent)}.{path.stem}")
+        assert doctest.testmod(module).failed == 0
