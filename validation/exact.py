@@ -18,6 +18,7 @@ from edgeplace.problem.placement import Placement
 from edgeplace.problem.result import Result, make_result, with_bound
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.scaled.archive import Archive
+from edgeplace.problem.scaled.loads import least_load
 from edgeplace.problem.scaled.problem import Scaled, scale
 from edgeplace.validation.options import Options
 from edgeplace.validation.progress import Work
@@ -91,6 +92,8 @@ class Solver:
         enough: float = -math.inf,
     ) -> Placement | None:
         """Run `search`, which knows nothing of the exact method's placements."""
+        if math.isinf(least_load(self.problem, n)):
+            return None
         archive = Archive(self.problem, n)
         searcher = Searcher(archive, self.options.seed, solve_region)
 

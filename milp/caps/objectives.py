@@ -15,12 +15,9 @@ _MOST_ESTIMATES = 40
 
 
 def minimise(space: Workspace, objective: Objective, budget: Budget) -> Standing:
-    if (
-        objective.per_cost
-        and objective.per_load
-        and space.problem.is_large
-        and not space.archive.points
-    ):
+    if space.ledger.infeasible:
+        return space.standing(objective)
+    if objective.per_load and space.problem.is_large and not space.archive.points:
         space.problem.list_neighbours(budget.share(0.3 * space.problem.metric.is_dense))
         _improve(space, objective, 1, budget)
     find_first(space, budget)

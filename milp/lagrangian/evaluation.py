@@ -23,6 +23,7 @@ from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.runtime.compiled import as_int, inner, summing
 
 _SEARCH_STEPS = 300
+_CANCELLATION = 1e-14  # of the multipliers' size: what rounding may leave when they cancel
 
 
 @summing
@@ -168,10 +169,10 @@ def evaluate(
     else:
         _value_sites(model, node, lists, choice, sack, u, warm)
     choose(choice, node.fewest)
-    bound = lists.constant[0]
+    bound = magnitude = lists.constant[0]
     for client in range(len(u)):
         if lists.forced_to[client] < 0:
-            bound += u[client]
+            bound, magnitude = bound + u[client], magnitude + abs(u[client])
     for position in range(model.n):
         bound += choice.value[choice.ranked[position]]
-    return bound
+    return bound - _CANCELLATION * magnitude

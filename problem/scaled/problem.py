@@ -170,8 +170,8 @@ class Scaled:
 
     def round_up(self, bound: float) -> float:
         """Turn a bound computed in floating point into one on the costs that can occur."""
-        if self.whole_costs and math.isfinite(bound):
-            bound = math.ceil(bound - slack(bound))
+        if math.isfinite(bound):
+            bound = math.ceil(bound - slack(bound)) if self.whole_costs else bound - slack(bound)
         return max(float(bound), 0.0)
 
     def lighter_than(self, load: float) -> float:
