@@ -103,7 +103,7 @@ class AutoEngine:
             warm = self._nearest(problem, n, question.cap)
             run = CapRun(question, self._searchers, self._guess, warm, self._route)
         self._current = run
-        if exactly and self._route is None:
+        if exactly and self._route is None and not problem.is_large:
             self._searchers[0].under_cap(question.cap, 1, budget)
         (run.advance if exactly else run.raise_bound)(budget)
         if len(self._multipliers) * problem.clients > 10_000_000:

@@ -28,12 +28,9 @@ def against_enumeration(case: Case, engine: str = "auto", route: str | None = No
         if not front:
             assert result.status == "infeasible", result
             return
-        best = min(objective_value(instance, n, name, case.lam, *point) for point in front)
+        low, high = _optimum(case, name, front)
         assert result.status == "optimal", result
-        assert result.objective is not None
-        assert math.isclose(
-            result.objective, best, rel_tol=_CLOSE, abs_tol=1e-12 * (name == "weighted")
-        ), (result, best)
+        assert low <= (result.objective or 0.0) <= high, (result, low)
     space = Solver(instance, Options(engine, threads=1), route).workspace(n)
     trace_front(space, Budget(60))
     assert_valid_bounds(space, front)
@@ -76,9 +73,18 @@ def with_short_lists(case: Case, listed: int, seconds: float) -> None:
             ("optimal", "feasible", "unknown") if front else ("infeasible", "unknown")
         )
         if front:
-            best = min(objective_value(instance, n, name, case.lam, *point) for point in front)
             assert result.bound is not None
-            assert result.bound <= best * (1 + _CLOSE) + 1e-12, (result, best)
+            assert result.bound <= _optimum(case, name, front)[1], result
+
+
+def _optimum(case: Case, name: str, front: Points) -> tuple[float, float]:
+    """Return the optimum as a range: (6) magnifies a load's rounding if w_max is near w_min."""
+
+    def least(rounding: float) -> float:
+        request = (case.instance, case.n, name, case.lam)
+        return min(objective_value(*request, load * rounding, cost) for load, cost in front)
+
+    return least(1 - 1e-14) * (1 - _CLOSE), least(1 + 1e-14) * (1 + _CLOSE)
 
 
 def assert_valid_bounds(space: Workspace, points: Points) -> None:

@@ -51,7 +51,7 @@ class Annealer:
         self._state = State(
             cost=problem.cost,
             near_site=problem.near[0],
-            neighbour=_neighbours(problem, min(clients, 3 * clients // n + 6)),
+            neighbour=_neighbours(problem, n, rng),
             demand=problem.demand,
             own_client=problem.own_client,
             fixed=problem.fixed,
@@ -119,13 +119,20 @@ class Annealer:
         return Placement(np.sort(site_in), site_in[state.best_slot_of if found else state.slot_of])
 
 
-def _neighbours(problem: Scaled, count: int) -> Ints:
-    near_site = problem.near[0]
+def _neighbours(problem: Scaled, n: int, rng: np.random.Generator) -> Ints:
+    """Return clients around each client, up to about three clusters away, nearer ones first."""
+    near_site, count = problem.near[0], min(3 * problem.clients // n + 6, problem.clients, 200)
+    span = min(3 * problem.sites // n + 6, problem.sites)
+    sites = near_site[:, np.arange(count) * span // count]
     if (problem.own_client >= 0).sum() == problem.clients == problem.sites:
-        return problem.own_client[near_site[:, :count]].astype(np.int32)
-    homes, home_of = np.unique(near_site[:, 0], return_inverse=True)
-    around = problem.metric.matrix[:, homes].T.argsort(axis=1)[:, :count]
-    return np.ascontiguousarray(around[home_of], dtype=np.int32)
+        return np.ascontiguousarray(problem.own_client[sites], dtype=np.int32)
+    # A site stands for a random one of the clients nearest to it, or else for its nearest.
+    by_home = near_site[:, 0].argsort()
+    sizes = np.bincount(near_site[:, 0], minlength=problem.sites)
+    drawn = (sizes.cumsum() - sizes)[sites] + (rng.random(sites.shape) * sizes[sites]).astype(int)
+    at_home = by_home[drawn.clip(max=problem.clients - 1)]
+    clients = np.where(sizes[sites], at_home, problem.metric.matrix.argmin(axis=0)[sites])
+    return np.ascontiguousarray(clients, dtype=np.int32)
 
 
 @inner

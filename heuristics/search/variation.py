@@ -53,7 +53,9 @@ def vary_regions(
 
     regions = Regions(problem, start, cap, rng)
     most_clusters = min(max(400 * n // problem.clients, 6), 24)
+    roams = problem.metric.is_dense or not problem.metric.far_pairs_are_slow
     for _ in range(4 + n // 8):
         if not budget.expired:
-            regions.improve(int(rng.integers(4, most_clusters + 1)), rng.random() < 0.25, improver)
+            clusters = int(rng.integers(4, most_clusters + 1))
+            regions.improve(clusters, roams and rng.random() < 0.25, improver)
     return problem.nearest_placement(regions.placement.sites) if free else regions.placement

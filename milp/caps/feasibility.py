@@ -20,7 +20,7 @@ def find_first(space: Workspace, budget: Budget) -> None:
         space.ledger.record(space.top, np.inf)
         return
     if space.settings.route is None:
-        space.searcher.under_cap(space.top, 1, budget)
+        space.searcher.under_cap(space.top, int(not problem.is_large), budget)
     if not archive.points and not problem.all_in_reach and problem.metric.is_dense:
         cover = least_cover(problem, budget.share(0.5), enough=space.n)
         if cover.bound > space.n:

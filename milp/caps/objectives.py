@@ -19,7 +19,7 @@ def minimise(space: Workspace, objective: Objective, budget: Budget) -> Standing
         return space.standing(objective)
     if objective.per_load and space.problem.is_large and not space.archive.points:
         space.problem.list_neighbours(budget.share(0.3 * space.problem.metric.is_dense))
-        _improve(space, objective, 1, budget)
+        _improve(space, objective, 1, budget.share(0.15))
     find_first(space, budget)
     if not space.archive.points:
         return space.standing(objective)

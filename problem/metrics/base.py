@@ -17,6 +17,7 @@ class Metric(ABC):
     """Distances from clients (rows) to sites (columns); inf where there is no way."""
 
     shape: tuple[int, int]
+    far_pairs_are_slow = False
     dense_pairs = 36_000_000  # the most pairs that the solvers list; beyond it, only near ones
 
     @abstractmethod

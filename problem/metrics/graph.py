@@ -15,6 +15,8 @@ class GraphMetric(Metric):
     links the shortest counts, and a link of length 0 is still a link.
     """
 
+    far_pairs_are_slow = True  # without the matrix, each takes a search of the whole graph
+
     def __init__(
         self,
         size: int,

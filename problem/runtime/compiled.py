@@ -1,7 +1,10 @@
 """Compiling hot loops with numba: cached on disk, announced once, and off the clock."""
 
 import sys
+import zlib
 from collections.abc import Callable
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from edgeplace.problem.runtime import budget, clock
@@ -28,10 +31,17 @@ as_int = cast(Callable[[Any], int], np.int64)
 
 def kernel(function: Function) -> Function:
     """Compile a function on its first call. It must not allocate, and must return soon."""
+    # numba's cache watches only a kernel's own file, not those of the functions that it calls.
+    function.__qualname__ += f"_{_checksum(Path(function.__code__.co_filename).parent):08x}"
     try:
         return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # neither the install nor the user's cache folder can be written
         return cast(Function, numba.njit(**_OPTIONS)(function))
+
+
+@cache
+def _checksum(folder: Path) -> int:
+    return zlib.crc32(b"".join(path.read_bytes() for path in sorted(folder.glob("*.py"))))
 
 
 def inner(function: Function) -> Function:
