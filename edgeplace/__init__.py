@@ -11,8 +11,10 @@ if TYPE_CHECKING:
     from edgeplace.problem.errors import EdgeplaceError, InputError, Interrupted
     from edgeplace.problem.result import Result
     from edgeplace.studies import study
-    from edgeplace.validation.front import Front, front
-    from edgeplace.validation.gaps import GapTable, gaps
+    from edgeplace.validation.front import front
+    from edgeplace.validation.front_types import Front
+    from edgeplace.validation.gap_table import GapTable
+    from edgeplace.validation.gaps import gaps
     from edgeplace.validation.solving import check, solve
 
 __version__ = "0.1.0"
@@ -47,8 +49,10 @@ _HOMES = {
     "studies": ("study",),
     "problem.errors": ("EdgeplaceError", "InputError", "Interrupted"),
     "problem.result": ("Result",),
-    "validation.front": ("Front", "front"),
-    "validation.gaps": ("GapTable", "gaps"),
+    "validation.front": ("front",),
+    "validation.front_types": ("Front",),
+    "validation.gap_table": ("GapTable",),
+    "validation.gaps": ("gaps",),
     "validation.solving": ("check", "solve"),
 }
 

@@ -26,9 +26,14 @@ class Measures:
 def allowed_loads(instance: Instance) -> Floats:
     """Return each site's capacity with the room that rounding needs; never a whole demand."""
     room = instance.capacity * _ROUNDING
-    if (instance.weights == np.rint(instance.weights)).all():
+    if _has_whole_demands(instance):
         room = np.minimum(room, 0.25)
     return instance.capacity + room
+
+
+def _has_whole_demands(instance: Instance) -> bool:
+    weights = instance.weights
+    return bool((weights == np.rint(weights)).all() and weights.sum() < 2**52)
 
 
 def allowed_distance(instance: Instance) -> float:
@@ -82,7 +87,11 @@ def _site_violations(instance: Instance, placement: Placement, n: int | None) ->
 
 
 def _load_violations(instance: Instance, placement: Placement, loads: Floats) -> list[str]:
-    over = loads > allowed_loads(instance)[placement.sites]
+    allowed = allowed_loads(instance)[placement.sites]
+    if not _has_whole_demands(instance):  # solvers see each demand only to the total's last bits
+        served = np.bincount(placement.site_of, minlength=len(instance.sites))[placement.sites]
+        allowed += served * instance.weights.sum() * 2.0**-51
+    over = loads > allowed
     return [
         f"The server at {instance.sites[site]!r} carries {load:.15g}, "
         f"over its capacity of {instance.capacity[site]:.15g}."

@@ -17,6 +17,10 @@ class NotApplicableError(InputError):
     """A method is not defined on this instance, or the instance is too large for it."""
 
 
+class SolverError(EdgeplaceError):
+    """HiGHS ended with neither an answer nor a limit reached."""
+
+
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C stopped the work. `result` holds the best answer found until then."""
 

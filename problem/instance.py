@@ -15,6 +15,8 @@ from edgeplace.problem.arrays import Flags, Floats, Ints, read_only
 from edgeplace.problem.errors import InputError, counted, name_some, unknown_choice
 from edgeplace.problem.metrics.base import Metric
 
+_LARGEST = 1e100  # keeps every sum of products finite
+
 Capacity = float | Mapping[Any, float] | Iterable[float]
 
 
@@ -80,6 +82,11 @@ class Instance:
     @property
     def diameter(self) -> float:
         """D: the largest finite distance from a client to a candidate site."""
+        if self.metric.diameter > _LARGEST:
+            raise InputError(
+                f"A distance is {self.metric.diameter:g}, and the limit is {_LARGEST:g}. "
+                "Write inf where there is no way."
+            )
         return self.metric.diameter
 
     @cached_property
@@ -148,9 +155,10 @@ def _amounts(kind: str, given: Any, ids: tuple[str, ...], allow_inf: bool = Fals
         raise InputError(f"Each {kind} must be a number: {error}.") from None
     if values.shape != (len(ids),):
         raise InputError(f"There must be one {kind} each for {len(ids)} ids, not {values.size}.")
-    bad = np.flatnonzero(~(values >= 0) | (np.isinf(values) & (not allow_inf)))
+    bad = np.flatnonzero(~(values >= 0) | ((values > _LARGEST) & (not allow_inf)))
     if bad.size:
         raise InputError(
-            f"The {kind} of {ids[bad[0]]!r} is {values[bad[0]]:g}. Give a finite number, 0 or more."
+            f"The {kind} of {ids[bad[0]]!r} is {values[bad[0]]:g}. "
+            f"Give a finite number, 0 or more, and at most {_LARGEST:g}."
         )
     return values

@@ -1,12 +1,11 @@
-"""Gap tables: how far each heuristic is from the optimum, or from its bounds."""
+"""`gaps`: every heuristic and the exact method, over networks, N and objectives."""
 
 import math
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
-from edgeplace.problem.display import Document, Record, number, percent, text_table
-from edgeplace.problem.errors import InputError, NotApplicableError
+from edgeplace.problem.errors import InputError
 from edgeplace.problem.instance import Capacity, Instance
 from edgeplace.problem.objectives import (
     OBJECTIVES,
@@ -15,14 +14,14 @@ from edgeplace.problem.objectives import (
     make_objective,
     server_count,
 )
-from edgeplace.problem.result import Result
 from edgeplace.validation.exact import Solver
+from edgeplace.validation.gap_table import GapRow, GapTable, gap_row
 from edgeplace.validation.methods import (
     DEFAULT_METHODS,
     Attempt,
     Method,
     MethodLike,
-    attempt,
+    attempt_or_reason,
     describe,
     distinct_methods,
     resolve_method,
@@ -30,52 +29,6 @@ from edgeplace.validation.methods import (
 from edgeplace.validation.options import Options, limited
 from edgeplace.validation.progress import OnProgress, Work, working
 from edgeplace.validation.solving import prepare_distances
-
-
-@dataclass(frozen=True, kw_only=True)
-class GapRow(Record):
-    """`gap` is against the best value known and `gap_max` against the bound; equal if `proven`."""
-
-    network: str
-    n: int
-    method: str
-    objective: str
-    lam: float | None = field(metadata={"key": "lambda"})
-    value: float | None
-    optimum: float | None
-    bound: float | None
-    proven: bool
-    gap: float | None
-    gap_max: float | None
-    reason: str | None
-    seconds: float
-    total_cost: float | None
-    mean_cost: float | None
-    max_load: float | None
-
-
-@dataclass(frozen=True, repr=False)
-class GapTable(Document):
-    rows: tuple[GapRow, ...]
-    sources: tuple[str, ...] = ()  # what was read, a line per network
-
-    def __iter__(self) -> Iterator[GapRow]:
-        return iter(self.rows)
-
-    def __len__(self) -> int:
-        return len(self.rows)
-
-    def __repr__(self) -> str:
-        header = ("network", "N", "objective", "method", "value", "optimum", "gap")
-        return text_table(header, [_cells(row) for row in self.rows])
-
-
-def _cells(row: GapRow) -> tuple[str, ...]:
-    optimum, gap = number(row.optimum), percent(row.gap)
-    if not row.proven and row.optimum is not None:
-        optimum, gap = f"{number(row.bound)} to {optimum}", f"{gap} to {percent(row.gap_max)}"
-    key = (row.network, str(row.n), row.objective, row.method)
-    return *key, number(row.value), optimum, row.reason or gap
 
 
 def gaps(
@@ -172,55 +125,3 @@ def _case(
                 found = describe(instance, n, objective, method, runs.get(key, Attempt(None, 0.0)))
             rows.append(gap_row(found, best))
     return rows
-
-
-def attempt_or_reason(
-    method: Method,
-    solver: Solver,
-    n: int,
-    objective: Objective,
-    work: Work,
-    enough: float = -math.inf,
-) -> Attempt:
-    try:
-        return attempt(method, solver, n, objective, work, enough=enough)
-    except NotApplicableError as error:
-        return Attempt(None, 0.0, str(error))
-
-
-def gap_row(found: Result, best: Result) -> GapRow:
-    """Compare a heuristic's result with the exact method's for the same request."""
-    assert found.n is not None
-    reason = found.violations[0] if found.violations else found.reason
-    if best.status == "infeasible":
-        reason = f"The request is infeasible. {best.reason}"
-    value, optimum, proven = found.objective, best.objective, best.status == "optimal"
-    gap = gap_max = None
-    if value is not None and reason is None:
-        optimum = value if optimum is None else optimum if proven else min(optimum, value)
-        gap, gap_max = _excess(value, optimum), _excess(value, best.bound or 0.0)
-        reason = "The optimum is 0, so no relative gap exists." if gap is None else None
-    return GapRow(
-        network=found.network,
-        n=found.n,
-        method=found.method,
-        objective=found.objective_name,
-        lam=found.lam,
-        value=value,
-        optimum=optimum,
-        bound=best.bound,
-        proven=proven,
-        gap=gap,
-        gap_max=gap_max,
-        reason=reason,
-        seconds=found.seconds,
-        total_cost=found.total_cost,
-        mean_cost=found.mean_cost,
-        max_load=found.max_load,
-    )
-
-
-def _excess(value: float, base: float) -> float | None:
-    if value <= base * (1 + 1e-12):
-        return 0.0
-    return (value - base) / base if base > 0 else None

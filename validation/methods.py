@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from edgeplace.heuristics.schemes import CONVERGED, LOCAL_SEARCHES, SCHEMES, scheme
-from edgeplace.problem.errors import InputError, unknown_choice
+from edgeplace.problem.errors import InputError, NotApplicableError, unknown_choice
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives import Objective
 from edgeplace.problem.placement import Placement, placement_from_ids
@@ -132,6 +132,20 @@ def attempt(
         reason = f"{method.name} found no placement in time."
         return Attempt(None, budget.elapsed, reason, options.seconds)
     return Attempt(placement, budget.elapsed)
+
+
+def attempt_or_reason(
+    method: Method,
+    solver: "Solver",
+    n: int,
+    objective: Objective,
+    work: Work,
+    enough: float = -math.inf,
+) -> Attempt:
+    try:
+        return attempt(method, solver, n, objective, work, enough=enough)
+    except NotApplicableError as error:
+        return Attempt(None, 0.0, str(error))
 
 
 def _attempt_custom(

@@ -41,9 +41,12 @@ class Options:
 
     @property
     def search_seconds(self) -> float:
-        """An iteration budget alone is not cut short, so that it repeats on any machine."""
-        default = SEARCH_SECONDS if self.iterations is None else math.inf
-        return float(self.search_time or self.time_limit or default)
+        """An iteration budget alone is not cut short, so that it repeats on any machine.
+
+        Without one, `search` has no end of its own, so an endless limit does not apply to it.
+        """
+        given = float(self.search_time or self.time_limit or math.inf)
+        return SEARCH_SECONDS if math.isinf(given) and self.iterations is None else given
 
     @property
     def cores(self) -> int:

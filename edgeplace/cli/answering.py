@@ -82,7 +82,7 @@ def _write(answer: "Answer", paths: list[Path], interrupted: bool) -> bool:
 
 
 def _status(answer: "Answer") -> int:
-    from edgeplace.validation.gaps import GapTable
+    from edgeplace.validation.gap_table import GapTable
 
     if isinstance(answer, GapTable):
         answered = any(row.value is not None for row in answer.rows)

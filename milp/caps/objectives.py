@@ -99,7 +99,11 @@ def _narrow_gap(space: Workspace, objective: Objective, budget: Budget) -> None:
             seconds *= 1.7
 
     helpers = [partial(searcher.improve, objective, math.inf) for searcher in searchers[1:]]
-    side_by_side([bound_and_search, *helpers], budget)
+    space.threads -= len(helpers)
+    try:
+        side_by_side([bound_and_search, *helpers], budget)
+    finally:
+        space.threads += len(helpers)
 
 
 def _estimate_steps(space: Workspace, objective: Objective, width: float, budget: Budget) -> None:

@@ -41,6 +41,7 @@ class Workspace:
         self.archive = Archive(problem, n)
         self.searcher = Searcher(self.archive, settings.seed)
         self.second_searcher = Searcher(self.archive, settings.seed + 1)
+        self.threads = settings.threads  # those that are free for the engine
         self.top = float(problem.capacity.max())
         self.ledger = Ledger(least_load(problem, n), self.top)
         self.engine: Engine = HighsEngine(settings.engine)
@@ -72,7 +73,7 @@ class Workspace:
 
     def _ask(self, cap: float, at_most: float, any_will_do: bool) -> Question:
         cutoff = self.cutoff(cap, at_most)
-        return Question(self.archive, cap, cutoff, any_will_do, threads=self.settings.threads)
+        return Question(self.archive, cap, cutoff, any_will_do, threads=self.threads)
 
     def _record(self, cap: float, bound: float) -> None:
         self.ledger.record(cap, math.inf if bound >= self.problem.cost_ceiling else bound)

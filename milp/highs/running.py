@@ -20,9 +20,12 @@ import numpy as np
 from edgeplace.milp.highs.loading import loader
 from edgeplace.milp.models.linear import LinearModel
 from edgeplace.problem.arrays import Floats
+from edgeplace.problem.errors import SolverError
 from edgeplace.problem.runtime.budget import Budget
 
 _MOST_IN_THREAD = 4_000  # columns
+_LIMITS = ("kTimeLimit", "kInterrupt", "kSolutionLimit", "kObjectiveTarget")
+_INFEASIBLE = ("kInfeasible", "kUnboundedOrInfeasible", "kObjectiveBound")  # all models are bounded
 _GRACE = 0.3  # seconds for a run to stop by itself
 
 
@@ -34,6 +37,7 @@ class Outcome:
     bound: float = -math.inf
     values: Floats | None = None
     objective: float = math.inf
+    ending: str | None = None  # HiGHS's own word for why it stopped
 
 
 @dataclass
@@ -54,6 +58,11 @@ def run(job: Job, budget: Budget, watch: Callable[[Outcome], object] | None = No
     if not budget.expired:
         small = len(job.model.costs) <= _MOST_IN_THREAD
         (_run_in_thread if small else _run_in_child)(job, budget, report)
+    if not (outcome.finished or outcome.ending in _LIMITS or budget.expired):
+        raise SolverError(
+            f"HiGHS stopped without an answer ({outcome.ending or 'its process ended'}). "
+            "It may have run out of memory; the engine 'auto' needs far less."
+        )
     return replace(outcome)  # a thread that is still winding down must not change it
 
 
@@ -86,9 +95,10 @@ def solve(job: Job, budget: Budget, report: Callable[[dict[str, Any]], object]) 
     status, info = highs.getModelStatus(), highs.getInfo()
     if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
         report_solution(highs.getSolution().col_value, info.objective_function_value)
-    if status == highspy.HighsModelStatus.kOptimal:
+    report({"ending": status.name})
+    if status.name == "kOptimal":
         report({"finished": True, "bound": info.objective_function_value})
-    elif status in (highspy.HighsModelStatus.kInfeasible, highspy.HighsModelStatus.kObjectiveBound):
+    elif status.name in _INFEASIBLE:
         report({"finished": True, "bound": math.inf})
 
 

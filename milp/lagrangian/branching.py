@@ -9,10 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from edgeplace.milp.lagrangian.ascent import MASS
 from edgeplace.milp.lagrangian.decisions import Pseudocosts, pick_pair, split_on_pair
+from edgeplace.milp.lagrangian.kernels.ascent import MASS
+from edgeplace.milp.lagrangian.kernels.state import Node
 from edgeplace.milp.lagrangian.relaxation import Relaxation, node_pace
-from edgeplace.milp.lagrangian.state import Node
 from edgeplace.problem.arrays import Floats
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime.budget import Budget

@@ -5,6 +5,7 @@ It works in rounds of doubling length, which bounds the time lost on a method th
 """
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -17,6 +18,7 @@ from edgeplace.milp.lagrangian.closing import close_with_highs
 from edgeplace.milp.lagrangian.diving import dive
 from edgeplace.milp.lagrangian.relaxation import Pace, Relaxation, relax
 from edgeplace.problem.arrays import Floats
+from edgeplace.problem.errors import SolverError
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.runtime.threads import side_by_side
 from edgeplace.problem.scaled.problem import slack
@@ -103,6 +105,8 @@ class CapRun:
             if self._route is not None:
                 self._follow_route(budget)
             elif self.question.threads > 1 and self._seconds > _FIRST_ROUND:
+                while 0 < len(self._workers) < self.question.threads:
+                    self._workers.append(self._relaxation.twin())
                 helpers = [partial(self._help, index) for index in range(1, self.question.threads)]
                 side_by_side([partial(self._lead, 2.25 * self._seconds, False), *helpers], budget)
                 self._start_branching(budget)
@@ -150,7 +154,7 @@ class CapRun:
         if np.count_nonzero(self._root.alive) > _MOST_BRANCHED[self._relaxation.model.free]:
             return
         self._relaxation, self._root = self._relaxation.reduced(self._root)
-        self._workers = [self._relaxation.twin() for _ in range(self.question.threads)]
+        self._workers = [self._relaxation.twin()]
         root = self._root.copy(self._relaxation.model)._replace(alive=self._root.alive.copy())
         self._branching = Branching(
             self._workers[0], root, self._history[-1], self._limit, self._archive.offer, budget
@@ -204,7 +208,8 @@ class CapRun:
         if self._fix_root(budget):
             question = replace(self.question, cutoff=self.cutoff, threads=1)
             start = (self._relaxation, self._root, question, 2 * self._seconds, self._route)
-            self._bound = max(self._bound, close_with_highs(*start, budget))
+            with suppress(SolverError):  # branching goes on without it
+                self._bound = max(self._bound, close_with_highs(*start, budget))
 
     def _follow_route(self, budget: Budget) -> None:
         self.raise_bound(budget)

@@ -4,8 +4,8 @@ import numpy as np
 
 from edgeplace.milp.highs.capped import Question, by_assignment_model, by_radius_model
 from edgeplace.milp.lagrangian.clusters import by_partition_model, list_clusters
+from edgeplace.milp.lagrangian.kernels.state import Node
 from edgeplace.milp.lagrangian.relaxation import Relaxation
-from edgeplace.milp.lagrangian.state import Node
 from edgeplace.milp.models.assignment import Pairs
 from edgeplace.problem.runtime.budget import Budget
 

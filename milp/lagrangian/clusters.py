@@ -6,8 +6,8 @@ This suits many small clusters, and caps so tight that few sets of clients fit a
 import numpy as np
 
 from edgeplace.milp.highs.capped import Question, minimise
+from edgeplace.milp.lagrangian.kernels.state import Node
 from edgeplace.milp.lagrangian.relaxation import Relaxation
-from edgeplace.milp.lagrangian.state import Node
 from edgeplace.milp.models.linear import LinearModel, numbered
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.placement import Placement

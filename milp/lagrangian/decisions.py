@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from edgeplace.milp.lagrangian.state import Lists, Model, Node
+from edgeplace.milp.lagrangian.kernels.state import Lists, Model, Node
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.runtime.compiled import as_int, kernel
 

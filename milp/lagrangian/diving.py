@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from edgeplace.milp.lagrangian.kernels.state import Node
 from edgeplace.milp.lagrangian.relaxation import Pace, Relaxation
-from edgeplace.milp.lagrangian.state import Node
 from edgeplace.problem.arrays import Flags, Ints
 from edgeplace.problem.runtime.budget import Budget
 

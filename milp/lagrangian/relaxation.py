@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from edgeplace.milp.lagrangian.ascent import BOUND, MASS, STEP, ascend, new_ascent
-from edgeplace.milp.lagrangian.fixing import fix_pairs, fix_sites
 from edgeplace.milp.lagrangian.guesses import step_scale
-from edgeplace.milp.lagrangian.knapsack import TABLE_CELLS, TABLE_ITEMS, new_knapsack
-from edgeplace.milp.lagrangian.loading import load_node
-from edgeplace.milp.lagrangian.site_tree import any_tree, new_choice, tree_of_neighbours
-from edgeplace.milp.lagrangian.state import Model, Node, new_lists
+from edgeplace.milp.lagrangian.kernels.ascent import BOUND, MASS, STEP, ascend, new_ascent
+from edgeplace.milp.lagrangian.kernels.fixing import fix_pairs, fix_sites
+from edgeplace.milp.lagrangian.kernels.knapsack import TABLE_CELLS, TABLE_ITEMS, new_knapsack
+from edgeplace.milp.lagrangian.kernels.loading import load_node
+from edgeplace.milp.lagrangian.kernels.site_tree import any_tree, new_choice, tree_of_neighbours
+from edgeplace.milp.lagrangian.kernels.state import Model, Node, new_lists
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime.budget import Budget

@@ -70,7 +70,7 @@ class _Announce(event.Listener):
         ours = started.data["dispatcher"].py_func.__module__.startswith("edgeplace.")
         if ours and not self.announced:
             self.announced = True
-            print("edgeplace is compiling its solvers; later runs skip this.", file=sys.stderr)
+            print("edgeplace is compiling a solver, as it does once for each.", file=sys.stderr)
 
     def on_end(self, _: event.Event) -> None:
         budget.compiling -= 1

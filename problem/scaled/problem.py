@@ -195,7 +195,7 @@ class Scaled:
 
 def slack(cost: float) -> float:
     """Return more than rounding can add to a bound of this size, and far less than a unit."""
-    return 1e-6 + 1e-11 * abs(cost)
+    return 1e-6 + 1e-12 * abs(cost)
 
 
 def scale(instance: Instance) -> Scaled:

@@ -8,8 +8,8 @@ from edgeplace.problem.result import Result
 from edgeplace.report.figures.front import front_figure
 from edgeplace.report.figures.gaps import gaps_figure
 from edgeplace.report.figures.placement import placement_figure
-from edgeplace.validation.front import Front
-from edgeplace.validation.gaps import GapTable
+from edgeplace.validation.front_types import Front
+from edgeplace.validation.gap_table import GapTable
 
 
 def answer_figure(answer: Result | GapTable | Front, schemes: Sequence[Result] = ()) -> Figure:

@@ -20,7 +20,7 @@ from edgeplace.report.figures.style import (
 )
 from edgeplace.report.palette import BLACK, BLUE, GREY, VERMILION
 from edgeplace.report.text import shortened
-from edgeplace.validation.front import Front
+from edgeplace.validation.front_types import Front
 
 Range = tuple[float, float]
 

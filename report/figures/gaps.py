@@ -17,7 +17,7 @@ from edgeplace.report.figures.style import (
 from edgeplace.report.palette import GREY
 from edgeplace.report.tables.gap_grids import GapGrid, gap_grids
 from edgeplace.report.text import shortened
-from edgeplace.validation.gaps import GapTable
+from edgeplace.validation.gap_table import GapTable
 
 _SPREAD = 0.3  # of one step of N: methods often tie, and would hide each other
 

@@ -9,8 +9,8 @@ from edgeplace.report.tables import Cell, write_table
 from edgeplace.report.tables.gap_grids import gap_grids
 from edgeplace.report.tables.latex import PREAMBLE_NOTE, latex_float
 from edgeplace.report.text import write_text
-from edgeplace.validation.front import Front, SweepRow
-from edgeplace.validation.gaps import GapRow, GapTable
+from edgeplace.validation.front_types import Front, SweepRow
+from edgeplace.validation.gap_table import GapRow, GapTable
 
 Table = tuple[Sequence[str], Sequence[Sequence[Cell]]]
 

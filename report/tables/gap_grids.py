@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from statistics import fmean
 
 from edgeplace.problem.display import number
-from edgeplace.validation.gaps import GapRow, GapTable
+from edgeplace.validation.gap_table import GapRow, GapTable
 
 LEADING = ("N", "optimum", "proven")
 _RANGES = (

@@ -3,8 +3,8 @@
 from edgeplace.problem.result import Result
 from edgeplace.report.terminal.answers import show_front, show_gaps, show_result
 from edgeplace.report.terminal.screen import Screen
-from edgeplace.validation.front import Front
-from edgeplace.validation.gaps import GapTable
+from edgeplace.validation.front_types import Front
+from edgeplace.validation.gap_table import GapTable
 
 __all__ = ["Screen", "render"]
 

@@ -8,8 +8,8 @@ from edgeplace.problem.result import Result
 from edgeplace.report.tables.answers import readable_front
 from edgeplace.report.tables.gap_grids import gap_grids
 from edgeplace.report.terminal.screen import Screen
-from edgeplace.validation.front import Front
-from edgeplace.validation.gaps import GapTable
+from edgeplace.validation.front_types import Front
+from edgeplace.validation.gap_table import GapTable
 
 _MOST_SITES = 50
 _MOST_VIOLATIONS = 20

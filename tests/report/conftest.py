@@ -1,7 +1,7 @@
 import pytest
 
 import edgeplace as ep
-from edgeplace.validation.gaps import GapRow, GapTable
+from edgeplace.validation.gap_table import GapRow, GapTable
 
 
 @pytest.fixture(scope="session")

@@ -13,7 +13,8 @@ from edgeplace.report.figures.answers import answer_figure
 from edgeplace.report.figures.placement import draw_placement
 from edgeplace.report.figures.style import figure_bytes, new_figure
 from edgeplace.report.positions import positions
-from edgeplace.validation.front import BoundStep, scheme_results
+from edgeplace.validation.front import scheme_results
+from edgeplace.validation.front_types import BoundStep
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning")
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from edgeplace.problem.display import Record
 from edgeplace.problem.result import Result, Status, make_result, with_bound
-from edgeplace.validation.gaps import GapRow, gap_row
+from edgeplace.validation.gap_table import GapRow, gap_row
 from edgeplace.validation.methods import Attempt, describe
 from edgeplace.validation.study.cases import Case
 from edgeplace.validation.study.plan import Goal, Plan, Run

@@ -27,7 +27,7 @@ try:
     import distributed
 except ImportError:
     raise InputError(
-        "--workers and --scheduler need Dask. Install it: pip install 'edgeplace[dask]'."
+        "--workers and --scheduler need Dask. Install it: pip install 'dask[distributed]'."
     ) from None
 
 _CONNECT_SECONDS = 10

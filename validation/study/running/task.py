@@ -7,8 +7,7 @@ from dataclasses import dataclass
 from edgeplace.problem.objectives import Objective
 from edgeplace.validation.exact import Solver
 from edgeplace.validation.front import whole_front
-from edgeplace.validation.gaps import attempt_or_reason
-from edgeplace.validation.methods import Attempt, Method
+from edgeplace.validation.methods import Attempt, Method, attempt_or_reason
 from edgeplace.validation.progress import Work
 from edgeplace.validation.solving import prepare_distances
 from edgeplace.validation.study.plan import Goal, Plan, Run

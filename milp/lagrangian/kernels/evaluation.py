@@ -6,7 +6,7 @@ placement costs sum(u) plus such sums for its own N sites, so it costs at least 
 
 import numpy as np
 
-from edgeplace.milp.lagrangian.knapsack import (
+from edgeplace.milp.lagrangian.kernels.knapsack import (
     TABLE_CELLS,
     TABLE_ITEMS,
     Knapsack,
@@ -17,8 +17,8 @@ from edgeplace.milp.lagrangian.knapsack import (
     sort_by_ratio,
     trace_table,
 )
-from edgeplace.milp.lagrangian.site_tree import Choice, choose
-from edgeplace.milp.lagrangian.state import Lists, Model, Node
+from edgeplace.milp.lagrangian.kernels.site_tree import Choice, choose
+from edgeplace.milp.lagrangian.kernels.state import Lists, Model, Node
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.runtime.compiled import as_int, inner, summing
 

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edgeplace.milp.lagrangian.evaluation import evaluate
-from edgeplace.milp.lagrangian.knapsack import Knapsack
-from edgeplace.milp.lagrangian.site_tree import Choice
-from edgeplace.milp.lagrangian.state import Lists, Model, Node
+from edgeplace.milp.lagrangian.kernels.evaluation import evaluate
+from edgeplace.milp.lagrangian.kernels.knapsack import Knapsack
+from edgeplace.milp.lagrangian.kernels.site_tree import Choice
+from edgeplace.milp.lagrangian.kernels.state import Lists, Model, Node
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.runtime.compiled import inner, kernel
 

@@ -2,11 +2,21 @@
 
 import numpy as np
 
-from edgeplace.milp.lagrangian.evaluation import gather, host_value, missing_share, priced_profit
-from edgeplace.milp.lagrangian.knapsack import TABLE_CELLS, TABLE_ITEMS, Knapsack, fill_table
-from edgeplace.milp.lagrangian.loading import is_usable
-from edgeplace.milp.lagrangian.site_tree import Choice, price_exchanges
-from edgeplace.milp.lagrangian.state import Lists, Model, Node
+from edgeplace.milp.lagrangian.kernels.evaluation import (
+    gather,
+    host_value,
+    missing_share,
+    priced_profit,
+)
+from edgeplace.milp.lagrangian.kernels.knapsack import (
+    TABLE_CELLS,
+    TABLE_ITEMS,
+    Knapsack,
+    fill_table,
+)
+from edgeplace.milp.lagrangian.kernels.loading import is_usable
+from edgeplace.milp.lagrangian.kernels.site_tree import Choice, price_exchanges
+from edgeplace.milp.lagrangian.kernels.state import Lists, Model, Node
 from edgeplace.problem.arrays import Floats
 from edgeplace.problem.runtime.compiled import as_int, inner, kernel
 

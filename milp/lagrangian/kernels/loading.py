@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from edgeplace.milp.lagrangian.site_tree import Choice, arrange
-from edgeplace.milp.lagrangian.state import Lists, Model, Node
+from edgeplace.milp.lagrangian.kernels.site_tree import Choice, arrange
+from edgeplace.milp.lagrangian.kernels.state import Lists, Model, Node
 from edgeplace.problem.runtime.compiled import inner, kernel
 
 
