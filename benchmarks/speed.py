@@ -7,6 +7,9 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
+import numpy as np
+
+import edgeplace as ep
 from benchmarks import instances
 from benchmarks.instances import Task
 from benchmarks.measuring import Protocol, Run
@@ -66,6 +69,29 @@ def cases(measure: Measure, folder: Path) -> Rows:
     )
 
 
+def sharing(measure: Measure, folder: Path) -> Rows:
+    """One call against the separate solves that give the same optima, in this process."""
+    instance, lams = ep.read(folder / "cases/grid-random.graphml"), np.linspace(0, 1, 41).tolist()
+    ep.front(instance, 7, threads=1)  # loads the compiled code
+    counts = range(2, 13)
+    table = ep.gaps(instance, counts, "exact", threads=1)
+    for work, together, requests in (
+        (
+            "A sweep of 41 λ, N = 7",
+            ep.front(instance, 7, 41, threads=1).seconds,
+            [(7, "weighted", lam) for lam in lams],
+        ),
+        (
+            "Three objectives, N = 2-12",
+            sum(row.seconds for row in table),
+            [(row.n, row.objective, 0.5) for row in table],
+        ),
+    ):
+        apart = sum(ep.solve(instance, *request, threads=1).seconds for request in requests)
+        yield (work, "edgeplace", "", f"{together:.3g}", "", "", "", "")
+        yield (work, "separate solves", "", f"{apart:.3g}", "", "", "", f"{apart / together:.1f}")
+
+
 def startup(measure: Measure, folder: Path) -> Rows:
     """Whole processes, five of each, after one that may compile."""
     for arguments in (["--help"], ["solve", "zoo:Geant2012", "-n", "5"]):
@@ -80,4 +106,4 @@ def startup(measure: Measure, folder: Path) -> Rows:
         yield (f"`edgeplace {' '.join(arguments)}`", "edgeplace", "", "", *times, "", "")
 
 
-SUITES = {suite.__name__: suite for suite in (pmed, pmedcap, rl1304, cases, startup)}
+SUITES = {suite.__name__: suite for suite in (pmed, pmedcap, rl1304, cases, sharing, startup)}

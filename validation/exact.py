@@ -44,7 +44,10 @@ class Solver:
 
     def workspace(self, n: int) -> Workspace:
         if self._space is None or self._space.n != n:
+            earlier = [] if self._space is None else self._space.archive.points
             self._space = Workspace(self.problem, n, self._settings)
+            if earlier:
+                self._space.searcher.hinted_sites = earlier[-1].placement.sites
         return self._space
 
     def least_servers(self, budget: Budget) -> LeastServers:

@@ -212,7 +212,8 @@ def _least_then_best(
         start = space.archive.points[0].placement
         result = _with_servers(solver, method, space.n, name, lam, work, start)
     if bound == space.n:
-        return result
+        proven = f"N = {space.n} is proven to be the least; the placement is not proven the best."
+        return result if result.status == "optimal" else replace(result, reason=proven)
     reason = (
         f"N = {space.n} is not proven to be the least; at least {bound:.0f} servers are needed."
     )

@@ -7,10 +7,10 @@ from edgeplace.problem.placement import Placement
 from edgeplace.problem.scaled.problem import Scaled
 
 
-def spread_sites(problem: Scaled, n: int, rng: np.random.Generator) -> Ints:
-    """Add to the fixed sites, each time near a client drawn in proportion to what it costs."""
-    sites = np.flatnonzero(problem.fixed).tolist()
-    is_open = problem.fixed.copy()
+def spread_sites(problem: Scaled, n: int, kept: Ints, rng: np.random.Generator) -> Ints:
+    """Add to the fixed and `kept` sites, each time near a client drawn by what it costs."""
+    sites = [*np.flatnonzero(problem.fixed), *kept[~problem.fixed[kept]]][:n]
+    is_open = np.isin(np.arange(problem.sites), sites)
     costs = problem.cost[sites].min(axis=0, initial=problem.cost_ceiling)
     while len(sites) < n:
         cumulative = (costs + 1e-9).cumsum()

@@ -30,6 +30,7 @@ class Searcher:
     def __init__(self, archive: Archive, seed: int, exact: RegionSolver | None = None) -> None:
         self.archive = archive
         self.hinted_cap: float | None = None  # where bounds say that the best load may lie
+        self.hinted_sites: Ints = np.zeros(0, np.int64)  # good ones for another N
         self._problem, self._n = archive.problem, archive.n
         self._rng = np.random.default_rng(seed)
         self._exact = exact
@@ -156,10 +157,9 @@ class Searcher:
 
     def _free_placement(self, kicks: int, budget: Budget) -> Placement:
         if self._interchange is None:
-            if points := self.archive.points:
-                sites = points[-1].placement.sites
-            else:
-                sites = spread_sites(self._problem, self._n, self._rng)
+            points = self.archive.points
+            kept = points[-1].placement.sites if points else self.hinted_sites
+            sites = spread_sites(self._problem, self._n, kept, self._rng)
             self._interchange = Interchange(self._problem, sites, self._rng)
         # With few servers a swap touches most clients, and few kicks are needed.
         placement = self._interchange.run(math.ceil(kicks * min(self._n / 20, 4)), budget)
