@@ -27,6 +27,7 @@ ROUTES = ("branching", "partition", "radius", "assignment")
 
 _NODE_WORK = 40_000_000  # entries visited in branching between two tries at a better placement
 _FIRST_ROUND = 0.2  # seconds
+_SETUP_SECONDS = 1.5e-7  # per pair: fixing and building the site tree cannot be interrupted
 _MOST_BRANCHED = {True: 6_000_000, False: 300_000}  # live pairs, without and with caps
 
 
@@ -149,6 +150,7 @@ class CapRun:
     def _start_branching(self, budget: Budget) -> None:
         """Start once the bound has converged and fixing leaves few enough pairs."""
         ready = self._branching is None and self._converged and self._problem.metric.is_dense
+        ready &= budget.remaining > _SETUP_SECONDS * self._problem.clients * self._problem.sites
         if not (ready and self._fix_root(budget)):
             return
         if np.count_nonzero(self._root.alive) > _MOST_BRANCHED[self._relaxation.model.free]:

@@ -130,5 +130,5 @@ def test_only_workers_need_dask(run, monkeypatch):
         monkeypatch.setitem(sys.modules, name, None)
     monkeypatch.delitem(sys.modules, "edgeplace.validation.study.running.cluster", raising=False)
     assert run().optima_proven == 6
-    with pytest.raises(InputError, match=r"edgeplace\[dask\]"):
+    with pytest.raises(InputError, match=r"dask\[distributed\]"):
         run("other", options={"workers": 2})

@@ -53,9 +53,9 @@ def tree_of_neighbours(distances: Floats) -> Ints:
     if len(distances) < 3:
         return any_tree(len(distances))
     from scipy.cluster.hierarchy import linkage
+    from scipy.spatial.distance import squareform
 
-    upper = np.triu_indices(len(distances), 1)
-    apart = np.minimum(distances, distances.T)[upper].clip(max=1e100)
+    apart = squareform(distances, checks=False).clip(max=1e100)
     return np.ascontiguousarray(linkage(apart, "average")[:, :2], dtype=np.int64)
 
 
