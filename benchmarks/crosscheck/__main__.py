@@ -15,7 +15,7 @@ def check_seed(seed: int) -> tuple[str, str, str]:
     route, larger = ALL_ROUTES[seed % len(ALL_ROUTES)], seed % 4 == 3
     try:
         if larger:
-            verdict = "agrees" if against_highs(random_case(seed, 10, 25), route) else "no oracle"
+            verdict = against_highs(random_case(seed, 10, 25), route)
         else:
             against_enumeration(random_case(seed), route=route)
             verdict = "agrees"

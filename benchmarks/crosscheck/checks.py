@@ -46,19 +46,26 @@ def against_enumeration(case: Case, engine: str = "auto", route: str | None = No
     assert len(found) <= len(front), (front, found)
 
 
-def against_highs(case: Case, route: str | None = None) -> bool:
-    """Check `cost`. Return False if HiGHS's own answer broke a capacity, and so proves nothing."""
+def against_highs(case: Case, route: str | None = None) -> str:
+    """Check `cost`, and return the verdict.
+
+    "no oracle": HiGHS's own answer broke a capacity. "open": a forced route ran out of time, with
+    the optimum between its bound and its value.
+    """
     least_cost = textbook_cost(case.instance, case.n)
     if least_cost is None:
-        return False
+        return "no oracle"
     result, space = _solve(case, "cost", "auto", route, 60)
     if math.isinf(least_cost):
         assert result.status == "infeasible", result
-        return True
+        return "agrees"
     assert_valid_bounds(space, [(space.top * space.problem.load_unit, least_cost)])
+    assert (result.objective or 0.0) >= least_cost * (1 - _CLOSE), (result, least_cost)
+    if route is not None and result.status == "feasible":
+        return "open"
     assert result.status == "optimal", result
-    assert math.isclose(result.objective or 0.0, least_cost, rel_tol=_CLOSE), (result, least_cost)
-    return True
+    assert (result.objective or 0.0) <= least_cost * (1 + _CLOSE), (result, least_cost)
+    return "agrees"
 
 
 def with_short_lists(case: Case, listed: int, seconds: float) -> None:

@@ -29,7 +29,8 @@ def test_each_route_equals_enumeration(route):
 
 @pytest.mark.parametrize("route", [None, *ROUTES])
 def test_each_route_equals_plain_highs(route):
-    assert sum(against_highs(random_case(seed, 10, 16), route) for seed in range(20)) >= 18
+    verdicts = [against_highs(random_case(seed, 10, 16), route) for seed in range(20)]
+    assert verdicts.count("agrees") >= 18
 
 
 @pytest.mark.parametrize("listed", [2, 3])
