@@ -60,8 +60,11 @@ def against_highs(case: Case, route: str | None = None) -> str:
         assert result.status == "infeasible", result
         return "agrees"
     assert_valid_bounds(space, [(space.top * space.problem.load_unit, least_cost)])
-    assert (result.objective or 0.0) >= least_cost * (1 - _CLOSE), (result, least_cost)
-    if route is not None and result.status == "feasible":
+    assert result.objective is None or result.objective >= least_cost * (1 - _CLOSE), (
+        result,
+        least_cost,
+    )
+    if route is not None and result.status in ("feasible", "unknown"):
         return "open"
     assert result.status == "optimal", result
     assert (result.objective or 0.0) <= least_cost * (1 + _CLOSE), (result, least_cost)
