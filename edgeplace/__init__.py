@@ -1,7 +1,6 @@
 """Edge server placement: proven optima, published heuristics, and the gaps between them."""
 
 import importlib
-import os
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -10,12 +9,12 @@ if TYPE_CHECKING:
     from edgeplace.output import export, save
     from edgeplace.problem.errors import EdgeplaceError, InputError, Interrupted
     from edgeplace.problem.result import Result
+    from edgeplace.solving.requests import check, solve
     from edgeplace.studies import study
     from edgeplace.validation.front import front
     from edgeplace.validation.front_types import Front
     from edgeplace.validation.gap_table import GapTable
     from edgeplace.validation.gaps import gaps
-    from edgeplace.validation.solving import check, solve
 
 __version__ = "0.1.0"
 
@@ -38,10 +37,6 @@ __all__ = [
     "study",
 ]
 
-# Imported from a checkout, the package finds its other folders beside this one.
-if not os.path.isdir(os.path.join(__path__[0], "problem")):
-    __path__.append(os.path.dirname(__path__[0]))
-
 # Each name is imported on first use, so that `edgeplace --help` loads no solver.
 _HOMES = {
     "networks": ("Instance", "read"),
@@ -53,7 +48,7 @@ _HOMES = {
     "validation.front_types": ("Front",),
     "validation.gap_table": ("GapTable",),
     "validation.gaps": ("gaps",),
-    "validation.solving": ("check", "solve"),
+    "solving.requests": ("check", "solve"),
 }
 
 

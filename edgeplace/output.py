@@ -11,10 +11,10 @@ from edgeplace.problem.result import Result
 from edgeplace.problem.runtime.files import require_writable
 from edgeplace.report import tables
 from edgeplace.report.text import json_text, write_text
+from edgeplace.solving.options import limited
 from edgeplace.validation.front import scheme_results
 from edgeplace.validation.front_types import Front
 from edgeplace.validation.gap_table import GapTable
-from edgeplace.validation.options import limited
 
 Answer = Result | GapTable | Front
 

@@ -11,9 +11,9 @@ from pathlib import Path
 from edgeplace.problem.display import NOT_JSON, Document, text_table
 from edgeplace.problem.errors import InputError
 from edgeplace.report.study.tables import failure_lines, overview
-from edgeplace.validation.methods import MethodLike
-from edgeplace.validation.options import Options, require_whole
-from edgeplace.validation.progress import OnProgress, Progress, working
+from edgeplace.solving.methods import MethodLike
+from edgeplace.solving.options import Options, require_whole
+from edgeplace.solving.progress import OnProgress, Progress, working
 from edgeplace.validation.study.results.findings import Findings, gather
 from edgeplace.validation.study.results.rows import StudyRow
 from edgeplace.validation.study.results.summaries import Summary

@@ -11,7 +11,14 @@ import pytest
 import edgeplace
 
 ROOT = Path(__file__).resolve().parents[1]
-LAYERS = ["problem", "networks", "heuristics", "milp", "validation", "report", "edgeplace"]
+MAPPED = ["problem", "networks", "heuristics", "milp", "solving", "validation", "report"]
+LAYERS = [*MAPPED, "edgeplace"]
+
+
+def modules(layer):
+    """The layer's own files, without those behind the links in edgeplace/."""
+    paths = {path.resolve() for path in (ROOT / layer).rglob("*.py")}
+    return sorted(path for path in paths if path.is_relative_to(ROOT / layer))
 
 
 def imported_layers(path):
@@ -28,7 +35,7 @@ def imported_layers(path):
 @pytest.mark.parametrize("layer", LAYERS)
 def test_a_folder_imports_only_from_those_before_it(layer):
     allowed = set(LAYERS[: LAYERS.index(layer) + 1])
-    paths = list((ROOT / layer).rglob("*.py"))
+    paths = modules(layer)
     assert paths
     for path in paths:
         assert set(imported_layers(path)) <= allowed, path
@@ -39,12 +46,14 @@ def installed_name(folder):
     return ".".join(parts if parts[0] == "edgeplace" else ("edgeplace", *parts))
 
 
-def test_every_package_is_shipped():
-    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
-    found = {
-        installed_name(path.parent) for layer in LAYERS for path in (ROOT / layer).rglob("*.py")
-    }
-    assert set(listed) == found
+@pytest.mark.parametrize("layer", MAPPED)
+def test_a_folder_is_installed_and_linked_inside_the_package(layer):
+    settings = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]
+    assert settings["package-dir"][f"edgeplace.{layer}"] == layer
+    link = ROOT / "edgeplace" / layer
+    # Where git cannot make links, it writes each one's target into a plain file.
+    target = str(link.readlink()) if link.is_symlink() else link.read_text()
+    assert Path(target) == Path("..", layer)
 
 
 def test_every_public_name_exists_and_is_documented():
@@ -56,7 +65,7 @@ def test_every_public_name_exists_and_is_documented():
 
 
 def test_the_examples_in_docstrings():
-    paths = [path for layer in LAYERS for path in (ROOT / layer).rglob("*.py")]
+    paths = [path for layer in LAYERS for path in modules(layer)]
     with_examples = [path for path in paths if ">>>" in path.read_text(encoding="utf-8")]
     assert with_examples
     for path in with_examples:

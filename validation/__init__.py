@@ -1,3 +1,3 @@
-"""Solving and checking, gap tables, fronts and studies."""
+"""Methods set against optima: gap tables, fronts and studies."""
 
 __all__: list[str] = []

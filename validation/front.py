@@ -11,13 +11,13 @@ from edgeplace.problem.objectives import Objective, make_objective, server_count
 from edgeplace.problem.result import Result, Status, make_result
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.scaled.archive import Point
-from edgeplace.validation.exact import Solver
+from edgeplace.solving.exact import Solver
+from edgeplace.solving.methods import Method, attempt_or_reason, describe
+from edgeplace.solving.options import Options, limited, require_whole
+from edgeplace.solving.progress import OnProgress, working
+from edgeplace.solving.requests import prepare_distances
 from edgeplace.validation.front_types import BoundStep, Front, FrontPoint, SweepRow
 from edgeplace.validation.hull import lambda_ranges
-from edgeplace.validation.methods import Method, attempt_or_reason, describe
-from edgeplace.validation.options import Options, limited, require_whole
-from edgeplace.validation.progress import OnProgress, working
-from edgeplace.validation.solving import prepare_distances
 
 
 def front(

@@ -14,9 +14,8 @@ from edgeplace.problem.objectives import (
     make_objective,
     server_count,
 )
-from edgeplace.validation.exact import Solver
-from edgeplace.validation.gap_table import GapRow, GapTable, gap_row
-from edgeplace.validation.methods import (
+from edgeplace.solving.exact import Solver
+from edgeplace.solving.methods import (
     DEFAULT_METHODS,
     Attempt,
     Method,
@@ -26,9 +25,10 @@ from edgeplace.validation.methods import (
     distinct_methods,
     resolve_method,
 )
-from edgeplace.validation.options import Options, limited
-from edgeplace.validation.progress import OnProgress, Work, working
-from edgeplace.validation.solving import prepare_distances
+from edgeplace.solving.options import Options, limited
+from edgeplace.solving.progress import OnProgress, Work, working
+from edgeplace.solving.requests import prepare_distances
+from edgeplace.validation.gap_table import GapRow, GapTable, gap_row
 
 
 def gaps(

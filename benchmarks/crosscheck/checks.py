@@ -10,9 +10,9 @@ from edgeplace.milp.lagrangian.cap_run import ROUTES
 from edgeplace.problem.objectives import OBJECTIVES, make_objective
 from edgeplace.problem.result import Result
 from edgeplace.problem.runtime.budget import Budget
-from edgeplace.validation.exact import Solver
-from edgeplace.validation.options import Options
-from edgeplace.validation.progress import Work
+from edgeplace.solving.exact import Solver
+from edgeplace.solving.options import Options
+from edgeplace.solving.progress import Work
 
 ALL_ROUTES = (None, *ROUTES)
 _CLOSE = 2e-9

@@ -15,7 +15,7 @@ from edgeplace.problem.errors import InputError, Interrupted
 
 if TYPE_CHECKING:
     from edgeplace.output import Answer
-    from edgeplace.validation.progress import OnProgress
+    from edgeplace.solving.progress import OnProgress
 
 
 def output_paths(output: Output, kind: str, inputs: Iterable[str | None]) -> list[Path]:

@@ -11,7 +11,7 @@ from edgeplace.report.text import visible
 if TYPE_CHECKING:
     from rich.console import RenderableType
 
-    from edgeplace.validation.progress import OnProgress, Progress
+    from edgeplace.solving.progress import OnProgress, Progress
 
 
 @contextmanager

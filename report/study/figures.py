@@ -16,7 +16,7 @@ from edgeplace.report.figures.placement import draw_placement
 from edgeplace.report.figures.style import TEXT_SIZE, method_style, new_figure, plain
 from edgeplace.report.palette import GREY
 from edgeplace.report.study.tables import goal_slug
-from edgeplace.validation.methods import BUILT_IN
+from edgeplace.solving.methods import BUILT_IN
 from edgeplace.validation.study.cases import group_label
 from edgeplace.validation.study.results.curves import CurvePoint
 from edgeplace.validation.study.results.findings import Findings, Showcase

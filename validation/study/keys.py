@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from edgeplace.problem.errors import InputError, unknown_choice
-from edgeplace.validation.options import require_whole
+from edgeplace.solving.options import require_whole
 
 _KINDS = {str: "text in quotes", bool: "true or false", int: "a whole number", float: "a number"}
 _MOST_IN_RANGE = 1_000_000

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives import Objective, make_objective
-from edgeplace.validation.methods import Method
-from edgeplace.validation.options import Options
+from edgeplace.solving.methods import Method
+from edgeplace.solving.options import Options
 
 
 class Goal(NamedTuple):

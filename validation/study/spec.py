@@ -12,8 +12,8 @@ from edgeplace.heuristics.schemes import SCHEMES
 from edgeplace.problem.errors import InputError
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives import OBJECTIVES, check_objective
-from edgeplace.validation.methods import Method, MethodLike, distinct_methods, resolve_method
-from edgeplace.validation.options import DEFAULT_SECONDS
+from edgeplace.solving.methods import Method, MethodLike, distinct_methods, resolve_method
+from edgeplace.solving.options import DEFAULT_SECONDS
 from edgeplace.validation.study.cases import Case, read_cases, read_growth_networks
 from edgeplace.validation.study.keys import Keys
 from edgeplace.validation.study.plan import Goal, Plan

@@ -14,7 +14,7 @@ from edgeplace.problem.errors import InputError
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime.files import replacing
-from edgeplace.validation.progress import Work
+from edgeplace.solving.progress import Work
 
 STORE_VERSION = 1
 SECTIONS = ("optima", "attempts", "fronts", "timings")

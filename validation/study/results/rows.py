@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 
 from edgeplace.problem.display import Record
 from edgeplace.problem.result import Result, Status, make_result, with_bound
+from edgeplace.solving.methods import Attempt, describe
 from edgeplace.validation.gap_table import GapRow, gap_row
-from edgeplace.validation.methods import Attempt, describe
 from edgeplace.validation.study.cases import Case
 from edgeplace.validation.study.plan import Goal, Plan, Run
 from edgeplace.validation.study.store import Stored, placement_of

@@ -14,13 +14,12 @@ from typing import Any
 
 from edgeplace.problem.errors import EdgeplaceError, InputError, counted
 from edgeplace.problem.runtime.budget import Budget
-from edgeplace.validation.exact import Solver
-from edgeplace.validation.options import Options
-from edgeplace.validation.progress import Work
+from edgeplace.solving.exact import Solver
+from edgeplace.solving.options import Options
+from edgeplace.solving.progress import Work
 from edgeplace.validation.study.cases import Case
 from edgeplace.validation.study.running.machine import this_machine
-from edgeplace.validation.study.running.runner import Finished
-from edgeplace.validation.study.running.task import Task, perform
+from edgeplace.validation.study.running.task import Finished, Task, perform
 from edgeplace.validation.study.store import Stored
 
 try:

@@ -5,23 +5,17 @@ from collections.abc import Generator
 from contextlib import closing
 from dataclasses import replace
 from datetime import UTC, datetime
-from typing import Any, NamedTuple
+from typing import Any
 
-from edgeplace.validation.exact import Solver
-from edgeplace.validation.options import Options
-from edgeplace.validation.progress import Work
+from edgeplace.solving.exact import Solver
+from edgeplace.solving.options import Options
+from edgeplace.solving.progress import Work
 from edgeplace.validation.study.cases import Case
 from edgeplace.validation.study.plan import method_key
 from edgeplace.validation.study.running.machine import this_machine
-from edgeplace.validation.study.running.task import Task, perform
+from edgeplace.validation.study.running.task import Finished, Task, perform
 from edgeplace.validation.study.spec import Spec
-from edgeplace.validation.study.store import Store, Stored
-
-
-class Finished(NamedTuple):
-    case: Case
-    news: Stored
-    machine: dict[str, Any]
+from edgeplace.validation.study.store import Store
 
 
 class Session:

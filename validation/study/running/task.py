@@ -3,13 +3,15 @@
 import copy
 import math
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 from edgeplace.problem.objectives import Objective
-from edgeplace.validation.exact import Solver
+from edgeplace.solving.exact import Solver
+from edgeplace.solving.methods import Attempt, Method, attempt_or_reason
+from edgeplace.solving.progress import Work
+from edgeplace.solving.requests import prepare_distances
 from edgeplace.validation.front import whole_front
-from edgeplace.validation.methods import Attempt, Method, attempt_or_reason
-from edgeplace.validation.progress import Work
-from edgeplace.validation.solving import prepare_distances
+from edgeplace.validation.study.cases import Case
 from edgeplace.validation.study.plan import Goal, Plan, Run
 from edgeplace.validation.study.store import Entry, Stored, nothing_stored, pack, placement_of
 
@@ -41,6 +43,12 @@ class Task:
     @property
     def is_done(self) -> bool:
         return not (self.goals or self.runs or self.needs_front)
+
+
+class Finished(NamedTuple):
+    case: Case
+    news: Stored
+    machine: dict[str, Any]
 
 
 def is_due(entry: Entry | None, time_limit: float) -> bool:

@@ -2,10 +2,10 @@
 
 from statistics import fmean
 
-from edgeplace.validation.exact import Solver
-from edgeplace.validation.methods import Method
-from edgeplace.validation.options import Options
-from edgeplace.validation.progress import Work
+from edgeplace.solving.exact import Solver
+from edgeplace.solving.methods import Method
+from edgeplace.solving.options import Options
+from edgeplace.solving.progress import Work
 from edgeplace.validation.study.cases import AS_READ, Case, timed_cases
 from edgeplace.validation.study.plan import Plan, Run
 from edgeplace.validation.study.running.machine import this_machine

@@ -17,7 +17,7 @@ from typing import Any
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.runtime import clock
 from edgeplace.problem.runtime.budget import Budget
-from edgeplace.validation.custom.heuristic import Answer, Heuristic
+from edgeplace.solving.custom.heuristic import Answer, Heuristic
 
 _LEAST_LOADING_SECONDS = 15.0  # imports may take this long, however short the time limit
 _MOST_IDLE = 16
@@ -60,7 +60,7 @@ class _Child:
         pipe = subprocess.PIPE
         # In a session of its own it does not see Ctrl-C, and can be ended with all it started.
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-u", "-m", "edgeplace.validation.custom.child"],
+            [sys.executable, "-P", "-u", "-m", "edgeplace.solving.custom.child"],
             stdin=pipe,
             stdout=pipe,
             env={"PYTHONHASHSEED": "0", **os.environ},  # sets of ids keep one order

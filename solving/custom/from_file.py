@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from edgeplace.problem.errors import InputError, unknown_choice
-from edgeplace.validation.custom.heuristic import Heuristic, Source
+from edgeplace.solving.custom.heuristic import Heuristic, Source
 
 
 def names_a_file(given: str) -> bool:

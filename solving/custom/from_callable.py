@@ -17,7 +17,7 @@ from typing import Any
 import cloudpickle
 
 from edgeplace.problem.errors import InputError
-from edgeplace.validation.custom.heuristic import Heuristic
+from edgeplace.solving.custom.heuristic import Heuristic
 
 _CACHED = type(functools.cache(len))
 _registry_lock = threading.Lock()

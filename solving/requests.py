@@ -15,10 +15,10 @@ from edgeplace.problem.placement import Placement, assign_to_nearest, placement_
 from edgeplace.problem.result import Result, make_result, with_bound
 from edgeplace.problem.runtime import clock
 from edgeplace.problem.runtime.budget import Budget
-from edgeplace.validation.exact import NOTHING_FOUND, Solver
-from edgeplace.validation.methods import Method, MethodLike, attempt, describe, resolve_method
-from edgeplace.validation.options import Options, limited
-from edgeplace.validation.progress import OnProgress, Work, working
+from edgeplace.solving.exact import NOTHING_FOUND, Solver
+from edgeplace.solving.methods import Method, MethodLike, attempt, describe, resolve_method
+from edgeplace.solving.options import Options, limited
+from edgeplace.solving.progress import OnProgress, Work, working
 
 PlacementLike = Result | Placement | Mapping[Any, Any] | Iterable[Any]
 

@@ -16,13 +16,13 @@ from edgeplace.problem.objectives import Objective
 from edgeplace.problem.placement import Placement, placement_from_ids
 from edgeplace.problem.result import Result, make_result
 from edgeplace.problem.runtime.budget import Budget
-from edgeplace.validation.custom.calling import call
-from edgeplace.validation.custom.from_file import from_file, names_a_file
-from edgeplace.validation.custom.heuristic import Heuristic
-from edgeplace.validation.progress import Work
+from edgeplace.solving.custom.calling import call
+from edgeplace.solving.custom.from_file import from_file, names_a_file
+from edgeplace.solving.custom.heuristic import Heuristic
+from edgeplace.solving.progress import Work
 
 if TYPE_CHECKING:
-    from edgeplace.validation.exact import Solver
+    from edgeplace.solving.exact import Solver
 
 BUILT_IN = ("exact", *SCHEMES, *CONVERGED, "search")
 DEFAULT_METHODS = (*SCHEMES, "search")
@@ -66,7 +66,7 @@ def resolve_method(given: MethodLike, folder: Path = Path()) -> Method:
             )
         heuristic = from_file(given, folder)
     elif callable(given):
-        from edgeplace.validation.custom.from_callable import from_callable
+        from edgeplace.solving.custom.from_callable import from_callable
 
         heuristic = from_callable(given)
     else:

@@ -20,8 +20,8 @@ from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.scaled.archive import Archive
 from edgeplace.problem.scaled.loads import least_load
 from edgeplace.problem.scaled.problem import Scaled, scale
-from edgeplace.validation.options import Options
-from edgeplace.validation.progress import Work
+from edgeplace.solving.options import Options
+from edgeplace.solving.progress import Work
 
 NOTHING_FOUND = "No placement was found in time, and none is ruled out. Raise the time limit."
 

@@ -10,7 +10,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from edgeplace.validation.custom.heuristic import Heuristic, Source
+from edgeplace.solving.custom.heuristic import Heuristic, Source
 
 
 def load(heuristic: Heuristic) -> Callable[..., Any]:

@@ -15,8 +15,8 @@ import traceback
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from edgeplace.validation.custom.heuristic import Answer, Heuristic
-from edgeplace.validation.custom.loading import load
+from edgeplace.solving.custom.heuristic import Answer, Heuristic
+from edgeplace.solving.custom.loading import load
 
 _OF_THE_MACHINE = (ImportError, OSError, MemoryError)
 
