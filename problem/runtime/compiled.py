@@ -2,7 +2,8 @@
 
 import sys
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -12,7 +13,7 @@ from edgeplace.problem.runtime import budget, clock
 with clock.paused():
     import numba
     import numpy as np
-    from numba.core import event
+    from numba.core.caching import FunctionCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -33,10 +34,14 @@ def kernel(function: Function) -> Function:
     """Compile a function on its first call. It must not allocate, and must return soon."""
     # numba's cache watches only a kernel's own file, not those of the functions that it calls.
     function.__qualname__ += f"_{_checksum(Path(function.__code__.co_filename).parent):08x}"
-    try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
-    except RuntimeError:  # neither the install nor the user's cache folder can be written
-        return cast(Function, numba.njit(**_OPTIONS)(function))
+    compiled = _jit(function, **_OPTIONS)
+    if compiled is not function:  # as it is with NUMBA_DISABLE_JIT
+        # numba's listeners would hear a user's functions too, so we wrap only our own.
+        compiled.compile = clock.paused()(compiled.compile)
+        compiled._compiler.compile = _compiling()(compiled._compiler.compile)
+        with suppress(RuntimeError):  # neither the install nor the user's cache can be written
+            compiled._cache = _DispensableCache(function)
+    return cast(Function, compiled)
 
 
 @cache
@@ -46,35 +51,52 @@ def _checksum(folder: Path) -> int:
 
 def inner(function: Function) -> Function:
     """Compile a function that only kernels call. Without a Python wrapper it compiles faster."""
-    return cast(Function, numba.njit(**_INNER)(function))
+    return cast(Function, _jit(function, **_INNER))
 
 
 def summing(function: Function) -> Function:
     """Like `inner`, but free to reorder its sums so that they run on vectors."""
-    return cast(Function, numba.njit(fastmath={"reassoc", "nsz"}, **_INNER)(function))
+    return cast(Function, _jit(function, fastmath={"reassoc", "nsz"}, **_INNER))
 
 
-class _PauseClock(event.Listener):
-    def on_start(self, _: event.Event) -> None:
-        clock.pause()
-
-    def on_end(self, _: event.Event) -> None:
-        clock.resume()
+def _jit(function: Callable[..., Any], **options: Any) -> Any:
+    with clock.paused():  # the first use sets numba up
+        return numba.njit(**options)(function)
 
 
-class _Announce(event.Listener):
-    announced = False
-
-    def on_start(self, started: event.Event) -> None:
-        budget.compiling += 1
-        ours = started.data["dispatcher"].py_func.__module__.startswith("edgeplace.")
-        if ours and not self.announced:
-            self.announced = True
-            print("edgeplace is compiling a solver, as it does once for each.", file=sys.stderr)
-
-    def on_end(self, _: event.Event) -> None:
+@contextmanager
+def _compiling() -> Iterator[None]:
+    _announce()
+    budget.compiling += 1
+    try:
+        yield
+    finally:
         budget.compiling -= 1
 
 
-event.register("numba:compiler_lock", _PauseClock())
-event.register("numba:compile", _Announce())
+@cache
+def _announce() -> None:
+    if sys.stderr is not None:
+        with suppress(OSError):
+            print("edgeplace is compiling a solver, as it does once for each.", file=sys.stderr)
+
+
+class _DispensableCache(FunctionCache):
+    """A damaged file or a full disk costs a compilation, and never the answer."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        except Exception:  # unpickling damaged bytes can raise anything
+            self._forget()
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        try:
+            super().save_overload(sig, data)
+        except Exception:  # saving reads the index too
+            self._forget()  # the index may now name a file that holds other code
+
+    def _forget(self) -> None:
+        with suppress(OSError):
+            self.flush()
