@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Sequence
 
 from edgeplace.cli import streams
-from edgeplace.problem.errors import EdgeplaceError
+from edgeplace.problem.errors import EdgeplaceError, SolverError
 
 __all__ = ["main"]
 
@@ -21,22 +21,24 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.unraisablehook = _unless_ctrl_c
     streams.accept_any_text()
     try:
-        from edgeplace.cli.app import app
+        from edgeplace.cli.app import run
 
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: streams.warn(str(message))
-            app(arguments, prog_name="edgeplace")
-    except SystemExit as end:
-        return int(end.code or 0)
+            return run(arguments)
     except KeyboardInterrupt:
         return streams.INTERRUPTED
-    except EdgeplaceError as error:
-        streams.tell(f"Error: {error}")
-        return streams.BAD_INPUT
     except MemoryError:
         streams.tell("Error: The memory ran out. Try a smaller network, or fewer candidate sites.")
         return streams.BAD_INPUT
-    return 0
+    except BaseException as error:  # Python would exit with 1, which means infeasible
+        if isinstance(error, EdgeplaceError) and not isinstance(error, SolverError):
+            streams.tell(f"Error: {error}")
+            return streams.BAD_INPUT
+        from edgeplace.cli.failure import tell_failure
+
+        tell_failure(error, sys.argv[1:] if arguments is None else arguments)
+        return streams.OUR_FAILURE
 
 
 def _unless_ctrl_c(lost: "sys.UnraisableHookArgs") -> None:

@@ -1,6 +1,8 @@
 """The Typer application: which commands there are."""
 
-from typing import Annotated
+import functools
+from collections.abc import Callable, Sequence
+from typing import Annotated, Any
 
 import typer
 
@@ -42,5 +44,34 @@ def _edgeplace(
     """
 
 
+class _Passing(Exception):
+    """Carries an error past Typer, which would turn that into the exit status 1."""
+
+
+def _passing_failures(command: Callable[..., None]) -> Callable[..., None]:
+    @functools.wraps(command)
+    def guarded(**given: Any) -> None:
+        try:
+            command(**given)
+        except (EOFError, BrokenPipeError, SystemExit) as error:
+            raise _Passing(error) from None
+
+    return guarded
+
+
 for _command in (solve, gaps, front, check, export, study):
-    app.command()(with_groups(_command))
+    app.command()(with_groups(_passing_failures(_command)))
+
+
+def run(arguments: Sequence[str] | None) -> int:
+    """Return the exit status that a command chose, or raise what it failed with."""
+    try:
+        app(arguments, prog_name="edgeplace")
+    except SystemExit as end:
+        reader_left = isinstance(end.__context__, BrokenPipeError)  # as in `--help | head`
+        return 0 if reader_left else int(end.code or 0)
+    except _Passing as passing:
+        (failure,) = passing.args
+    else:
+        return 0
+    raise failure

@@ -11,7 +11,7 @@ from typing import TextIO
 from edgeplace.problem.errors import InputError
 from edgeplace.report.text import visible
 
-NO_ANSWER, BAD_INPUT, INTERRUPTED = 1, 2, 130
+NO_ANSWER, BAD_INPUT, OUR_FAILURE, INTERRUPTED = 1, 2, 3, 130
 
 _SPELLINGS = {"λ": "lambda", "×": "x"}
 
