@@ -10,6 +10,7 @@ from edgeplace.problem.instance import Capacity, Instance
 from edgeplace.problem.result import Result
 from edgeplace.problem.runtime.files import require_writable
 from edgeplace.report import tables
+from edgeplace.report.geojson import require_coordinates, write_geojson
 from edgeplace.report.text import json_text, write_text
 from edgeplace.solving.options import limited
 from edgeplace.validation.front import scheme_results
@@ -21,7 +22,7 @@ Answer = Result | GapTable | Front
 _FIGURES = (".png", ".svg", ".pdf")
 _ANY_ANSWER = (".json", *tables.ENDINGS, *_FIGURES)
 ENDINGS = {
-    "placement": _ANY_ANSWER,
+    "placement": (*_ANY_ANSWER, ".geojson"),
     "gap table": _ANY_ANSWER,
     "front": (*_ANY_ANSWER, ".html"),
     "model": (".mps", ".lp"),
@@ -35,8 +36,8 @@ def save(
     """Write the answer of `solve`, `check`, `gaps` or `front`, whole or not at all.
 
     The ending picks the format: .json; a table as .csv, .tsv, .xlsx or .tex; a figure as .png,
-    .svg or .pdf; and for a front, .html. A front's figure and page mark the results `schemes`,
-    or else run the paper's eight.
+    .svg or .pdf; for a placement, .geojson; and for a front, .html. A front's figure and page mark
+    the results `schemes`, or else run the paper's eight.
     """
     if type(answer) not in _KINDS:
         raise InputError(
@@ -50,6 +51,10 @@ def save(
     ending = path.suffix.lower()
     if ending == ".json":
         write_text(path, json_text(answer.to_dict()))
+    elif ending == ".geojson":
+        assert isinstance(answer, Result)
+        require_coordinates(answer.instance, path)
+        write_geojson(path, answer)
     elif ending in tables.ENDINGS:
         from edgeplace.report.tables.answers import write_answer
 
@@ -102,6 +107,13 @@ def require_saveable(kind: str, path: Path) -> None:
     elif ending in _FIGURES:
         # Loading matplotlib is slow, and after Ctrl-C there is no time for it.
         importlib.import_module("edgeplace.report.figures.answers")
+
+
+def require_mappable(instance: Instance, paths: Iterable[Path]) -> None:
+    """Refuse a file for a GIS if the instance has no coordinates to put in it."""
+    for path in paths:
+        if path.suffix.lower() == ".geojson":
+            require_coordinates(instance, path)
 
 
 def why_not_saveable(answer: Answer, path: Path) -> str | None:

@@ -1,20 +1,22 @@
 """What every command does around its work: check the outputs, then print, write and exit."""
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, NoReturn
 
 import typer
 
 from edgeplace.cli import streams
-from edgeplace.cli.options import Output
+from edgeplace.cli.options import Output, Reading
 from edgeplace.cli.parsing import comma_separated
 from edgeplace.cli.progress import progress_bar
 from edgeplace.problem.errors import InputError, Interrupted
 
 if TYPE_CHECKING:
     from edgeplace.output import Answer
+    from edgeplace.problem.instance import Instance
     from edgeplace.solving.progress import OnProgress
 
 
@@ -35,6 +37,15 @@ def output_paths(output: Output, kind: str, inputs: Iterable[str | None]) -> lis
     return paths
 
 
+def network_for(paths: list[Path], reading: Reading, name: str) -> "Instance":
+    """Read the network, and refuse now a file that it lacks the coordinates for."""
+    from edgeplace.output import require_mappable
+
+    instance = reading.network(name)
+    require_mappable(instance, paths)
+    return instance
+
+
 def answer_with(
     work: Callable[["OnProgress | None"], "Answer"], as_json: bool, paths: list[Path]
 ) -> NoReturn:
@@ -48,9 +59,23 @@ def answer_with(
             raise
         answer, interrupted = stop.result, True
         streams.tell("Interrupted. This is the best so far.")
-    _print(answer, as_json)
-    interrupted = _write(answer, paths, interrupted)
+    refusals: list[InputError] = []
+    with _going_on(refusals):
+        _print(answer, as_json)
+    interrupted = _write(answer, paths, interrupted, refusals)
+    if refusals:
+        raise typer.Exit(streams.BAD_INPUT)
     raise typer.Exit(streams.INTERRUPTED if interrupted else _status(answer))
+
+
+@contextmanager
+def _going_on(refusals: list[InputError]) -> Iterator[None]:
+    """One place that cannot be written must not keep the answer from the others."""
+    try:
+        yield
+    except InputError as error:
+        streams.tell(f"Error: {error}")
+        refusals.append(error)
 
 
 def _print(answer: "Answer", as_json: bool) -> None:
@@ -64,7 +89,9 @@ def _print(answer: "Answer", as_json: bool) -> None:
         streams.emit(render(answer))
 
 
-def _write(answer: "Answer", paths: list[Path], interrupted: bool) -> bool:
+def _write(
+    answer: "Answer", paths: list[Path], interrupted: bool, refusals: list[InputError]
+) -> bool:
     """Return whether Ctrl-C has come by now. It leaves no time to run the schemes for a figure."""
     from edgeplace.output import marked_schemes, save, why_not_saveable
 
@@ -75,7 +102,8 @@ def _write(answer: "Answer", paths: list[Path], interrupted: bool) -> bool:
     for path in paths:
         if reason := why_not_saveable(answer, path):
             streams.warn(reason)
-        else:
+            continue
+        with _going_on(refusals):
             save(answer, path, schemes=schemes)
             streams.tell(f"Wrote {path}")
     return interrupted

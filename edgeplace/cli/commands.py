@@ -8,7 +8,7 @@ import typer
 
 import edgeplace as ep
 from edgeplace.cli import streams
-from edgeplace.cli.answering import answer_with, output_paths
+from edgeplace.cli.answering import answer_with, network_for, output_paths
 from edgeplace.cli.options import (
     NETWORK_HELP,
     Iterations,
@@ -53,12 +53,13 @@ def solve(
 ) -> None:
     """Place N servers, exactly or by a heuristic.
 
-    -o takes .json, .csv, .tsv, .xlsx and .tex for the placement, and .png, .svg and .pdf for a map.
+    -o takes .json, .csv, .tsv, .xlsx and .tex for the placement, .png, .svg and .pdf for a map, and
+    .geojson for a GIS.
     """
     count: Any = "auto" if (n or "").lower() == "auto" else one_count(n, auto_allowed=True)
     inputs = [network, start, method_file(method), *reading.files]
     paths = output_paths(output, "placement", inputs)
-    instance = reading.network(network)
+    instance = network_for(paths, reading, network)
     first = start if start is None or start == "random" else reading.placement(start, instance)
     settings = {"start": first, "iterations": iterations, **_settings(solving, reading)}
     answer_with(
@@ -157,7 +158,7 @@ def check(
     -o takes the same endings as in solve.
     """
     paths = output_paths(output, "placement", [network, placement, *reading.files])
-    instance = reading.network(network)
+    instance = network_for(paths, reading, network)
     given, settings = reading.placement(placement, instance), _settings(solving, reading)
     answer_with(
         lambda bar: ep.check(instance, given, objective, lam, gap=gap, progress=bar, **settings),

@@ -1,26 +1,42 @@
 """Writing a file whole or not at all."""
 
 import os
+import shutil
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from edgeplace.problem.errors import InputError
+
+_HELD = "another program may hold it open"  # Windows then refuses to write or replace a file
 
 
 def require_writable(path: str | os.PathLike[str]) -> None:
     """Refuse a path that cannot be written, so that no work is done in vain."""
     with _draft(Path(path)):
-        pass
+        try:
+            with suppress(FileNotFoundError):
+                os.close(os.open(path, os.O_WRONLY))
+        except PermissionError:
+            raise InputError(
+                f"Cannot write {path}: {_HELD}. Close it there, or give another name."
+            ) from None
 
 
 @contextmanager
 def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
     """Yield a draft's path, with the same ending. It replaces `path` if the block succeeds."""
+    target = Path(os.path.realpath(path))
     with _draft(Path(path)) as draft:
         yield draft
-        os.replace(draft, os.path.realpath(path))
+        try:
+            os.replace(draft, target)
+        except PermissionError:
+            spare = draft.rename(target.with_stem(f"{target.stem}-{uuid.uuid4().hex[:6]}"))
+            raise InputError(
+                f"Cannot replace {path}: {_HELD}. The new one is kept as {spare}."
+            ) from None
 
 
 @contextmanager
@@ -35,11 +51,23 @@ def _draft(path: Path) -> Iterator[Path]:
             )
         if path.exists() and not os.access(path, os.W_OK):
             raise InputError(f"Cannot write {path}: it is read-only. Give another name.")
-        draft.touch()
+        draft.touch(0o600 if path.exists() else 0o666)
         try:
+            if path.exists():
+                _take_permissions(path, draft)
             yield draft
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
         cause = error.strerror or error
         raise InputError(f"Cannot write {path}: {cause}. Give another path.") from None
+
+
+def _take_permissions(old: Path, new: Path) -> None:
+    """Keep the group, owner, mode and access list, as far as we and the file system may."""
+    if hasattr(os, "chown"):
+        with suppress(OSError):
+            os.chown(new, -1, old.stat().st_gid)
+            os.chown(new, old.stat().st_uid, -1)
+    with suppress(OSError):
+        shutil.copystat(old, new)

@@ -1,0 +1,124 @@
+"""A placement as GeoJSON (RFC 7946): its assignments, clients and servers, for a GIS."""
+
+import json
+import math
+import os
+import warnings
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from edgeplace.problem.arrays import Floats
+from edgeplace.problem.errors import InputError, counted, name_some
+from edgeplace.problem.instance import Instance
+from edgeplace.problem.result import Result
+from edgeplace.report.text import write_text
+
+Position = list[float]
+Json = dict[str, Any]
+
+
+def require_coordinates(instance: Instance | None, path: str | os.PathLike[str]) -> None:
+    if instance is None or all(np.isnan(points).any(axis=1).all() for points in _points(instance)):
+        raise InputError(
+            f"Cannot write {path}: the network has no coordinates. Give its nodes the fields "
+            "latitude and longitude, in its file or with --nodes. Or end the name with .csv for "
+            "a table, or .png for a drawing."
+        )
+
+
+def write_geojson(path: str | os.PathLike[str], result: Result) -> None:
+    instance = result.instance
+    assert instance is not None
+    clients, sites = _positions(instance)
+    features = _features(result, instance, clients, sites)
+    lines = ",\n".join(json.dumps(each, allow_nan=False) for each in features)
+    write_text(path, f'{{"type": "FeatureCollection", "features": [\n{lines}\n]}}\n')
+    if not instance.layout.geographic:
+        warnings.warn(
+            f"{path} holds the network's own x and y, which a GIS takes for degrees. Set the "
+            "layer's coordinate system there, or give the nodes latitude and longitude.",
+            stacklevel=3,
+        )
+    unplaced = [node for node in instance.nodes if clients[node] is None]
+    unplaced += [site for site in result.sites if sites[site] is None]
+    if unplaced := list(dict.fromkeys(unplaced)):
+        warnings.warn(
+            f"{path} has no geometry for {counted(len(unplaced), 'place')} without coordinates: "
+            f"{name_some(unplaced)}.",
+            stacklevel=3,
+        )
+
+
+def _points(instance: Instance) -> tuple[Floats, Floats]:
+    """Return rows of (x, y) for the clients and for the sites, with NaN where there are none."""
+    clients = np.full((len(instance.nodes), 2), np.nan)
+    sites = np.full((len(instance.sites), 2), np.nan)
+    for points, known in ((clients, instance.layout.clients), (sites, instance.layout.sites)):
+        if known is not None:
+            points[:] = known
+        if instance.layout.geographic:
+            points[points[:, 0] > 180, 0] -= 360
+    return clients, sites
+
+
+def _positions(instance: Instance) -> list[dict[str, Position | None]]:
+    return [
+        {
+            name: None if math.isnan(x + y) else [x, y]
+            for name, (x, y) in zip(names, points.tolist(), strict=True)
+        }
+        for names, points in zip((instance.nodes, instance.sites), _points(instance), strict=True)
+    ]
+
+
+def _features(
+    result: Result,
+    instance: Instance,
+    clients: dict[str, Position | None],
+    sites: dict[str, Position | None],
+) -> Iterator[Json]:
+    """Servers come last, so that they are drawn on top."""
+    site_of = np.array([instance.site_index[result.assignment[node]] for node in instance.nodes])
+    amounts = zip(instance.weights.tolist(), instance.metric.along(site_of).tolist(), strict=True)
+    served = [
+        {"node": node, "site": result.assignment[node], "demand": demand, "distance": _finite(far)}
+        for node, (demand, far) in zip(instance.nodes, amounts, strict=True)
+    ]
+    for each in served:
+        start, end = clients[each["node"]], sites[each["site"]]
+        if start and end and start != end:  # a line of no length is invalid in a GIS
+            yield _feature("assignment", _line(start, end, instance.layout.geographic), each)
+    for each in served:
+        yield _feature("client", _point(clients[each["node"]]), each)
+    counts = Counter(result.assignment.values())
+    for site in result.sites:
+        capacity = _finite(float(instance.capacity[instance.site_index[site]]))
+        about = {"load": result.loads[site], "capacity": capacity, "clients": counts[site]}
+        yield _feature("server", _point(sites[site]), {"site": site, **about})
+
+
+def _feature(role: str, geometry: Json | None, properties: Json) -> Json:
+    return {"type": "Feature", "geometry": geometry, "properties": {"role": role, **properties}}
+
+
+def _point(position: Position | None) -> Json | None:
+    return None if position is None else {"type": "Point", "coordinates": position}
+
+
+def _line(start: Position, end: Position, geographic: bool) -> Json | None:
+    """Cut a line at 180 degrees where that is the short way, or a GIS draws it round the globe."""
+    if not geographic or abs(end[0] - start[0]) <= 180:
+        return {"type": "LineString", "coordinates": [start, end]}
+    edge = math.copysign(180, start[0])
+    before, after = abs(edge - start[0]), abs(edge + end[0])
+    latitude = start[1] + (end[1] - start[1]) * before / (before + after) if after else end[1]
+    halves = [[start, [edge, latitude]], [[-edge, latitude], end]]
+    parts = [half for half in halves if half[0] != half[1]]
+    return {"type": "MultiLineString", "coordinates": parts} if parts else None
+
+
+def _finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None
