@@ -1,7 +1,7 @@
 """A linear model as named families of variables and constraints, tied to no solver."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from urllib.parse import quote
 
@@ -87,6 +87,14 @@ class LinearModel:
                 term = np.broadcast_arrays(np.add(rows, self.rows), columns, values)
                 self._terms.append([part.ravel() for part in term])
             self.rows += len(lower)
+
+    def with_offset_as_column(self) -> "LinearModel":
+        """Programs drop a file's offset or differ on its sign; all agree on a column fixed at 1."""
+        if not self.offset:
+            return self
+        model = replace(self, variables=[*self.variables], offset=0.0)
+        model.add_variables("constant", (), self.offset, 1.0, 1.0, integer=False)
+        return model
 
     def matrix(self) -> tuple[Ints, Ints, Floats]:
         """Return the coefficients by rows: starts, columns and values."""

@@ -12,6 +12,14 @@ from edgeplace.milp.models.linear import LinearModel
 
 def build(linear: LinearModel) -> Any:
     """Return the problem, with each family of variables as an attribute: `problem.x[j, k]`."""
+    # PuLP leaves an offset out of the files that it writes, for us or for a solver.
+    problem = _build(linear.with_offset_as_column())
+    if linear.offset:
+        problem.constant.varValue = 1.0  # so that the objective has a value wherever x and W do
+    return problem
+
+
+def _build(linear: LinearModel) -> Any:
     problem = pulp.LpProblem("edgeplace", pulp.LpMinimize)
     columns: list[Any] = []
     for family in linear.variables:
@@ -48,7 +56,7 @@ def build(linear: LinearModel) -> Any:
 
 def load(linear: LinearModel) -> Loaded:
     """PuLP only passes the model on. HiGHS tells the outcome: PuLP 3 calls a time-out optimal."""
-    problem, solver = build(linear), pulp.HiGHS(msg=False)
+    problem, solver = _build(linear), pulp.HiGHS(msg=False)
     if hasattr(solver, "createAndConfigureSolver"):  # PuLP 3
         solver.createAndConfigureSolver(problem)
     solver.buildSolverModel(problem)

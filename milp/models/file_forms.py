@@ -1,0 +1,123 @@
+"""A linear model as LP or free MPS text, in the forms that all readers agree on.
+
+HiGHS's own LP files have sections that CBC skips, and objectives and rows that GLPK refuses.
+Neither form here holds an offset.
+"""
+
+import math
+from collections.abc import Iterator
+from itertools import groupby, pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from edgeplace.milp.models.linear import Family, LinearModel
+
+_TERMS_PER_LINE = 3  # with the longest names, within CPLEX's 510 characters
+_RELATIONS = {"E": "=", "L": "<=", "G": ">="}
+
+
+class _Member(NamedTuple):
+    """A column or a row."""
+
+    name: str
+    lower: float
+    upper: float
+    integer: bool
+
+    @property
+    def binary(self) -> bool:
+        return self.integer and (self.lower, self.upper) == (0, 1)
+
+    @property
+    def sense(self) -> str:
+        return "E" if self.lower == self.upper else "L" if math.isinf(self.lower) else "G"
+
+    @property
+    def side(self) -> float:
+        return self.upper if math.isinf(self.lower) else self.lower
+
+
+def lp_lines(model: LinearModel) -> Iterator[str]:
+    columns = _members(model.variables)
+
+    def total(terms: list[tuple[int, float]]) -> str:
+        texts = [
+            f"{'-' if value < 0 else '+'} {_number(abs(value))} {columns[column].name}"
+            for column, value in terms
+        ]
+        starts = range(0, len(texts), _TERMS_PER_LINE)
+        return "\n   ".join(" ".join(texts[start : start + _TERMS_PER_LINE]) for start in starts)
+
+    costs = [(column, cost) for column, cost in enumerate(model.costs.tolist()) if cost]
+    yield f"Minimize\n obj: {total(costs or [(0, 0.0)])}\nSubject To"
+    for row, terms in zip(_members(model.constraints), model.row_terms(), strict=True):
+        yield f" {row.name}: {total(terms)} {_RELATIONS[row.sense]} {_number(row.side)}"
+    others = [each for each in columns if not each.binary]
+    sections = {
+        "Bounds": [_lp_bounds(each) for each in others],
+        "Binaries": [each.name for each in columns if each.binary],
+        "Generals": [each.name for each in others if each.integer],
+    }
+    for heading, lines in sections.items():
+        if lines:
+            yield "\n ".join([heading, *lines])
+    yield "End"
+
+
+def _lp_bounds(column: _Member) -> str:
+    if math.isinf(column.upper):
+        return f"{column.name} >= {_number(column.lower)}"
+    return f"{_number(column.lower)} <= {column.name} <= {_number(column.upper)}"
+
+
+def mps_lines(model: LinearModel) -> Iterator[str]:
+    columns, rows = _members(model.variables), _members(model.constraints)
+    yield "NAME edgeplace FREE"  # without that word, CBC cuts some lines at fixed places
+    yield "ROWS\n N Obj"
+    yield from (f" {row.sense} {row.name}" for row in rows)
+    yield "COLUMNS"
+    entries = zip(columns, model.costs.tolist(), _column_terms(model), strict=True)
+    for integer, run in groupby(entries, lambda entry: entry[0].integer):
+        yield from [" first 'MARKER' 'INTORG'"] * integer
+        for column, cost, terms in run:
+            if cost or not terms:
+                yield f" {column.name} Obj {_number(cost)}"
+            yield from (f" {column.name} {rows[row].name} {_number(value)}" for row, value in terms)
+        yield from [" last 'MARKER' 'INTEND'"] * integer
+    yield "RHS"
+    yield from (f" RHS {row.name} {_number(row.side)}" for row in rows if row.side)
+    yield "BOUNDS"
+    yield from map(_mps_bounds, columns)
+    yield "ENDATA"
+
+
+def _mps_bounds(column: _Member) -> str:
+    if column.binary:
+        return f" BV BOUND {column.name}"
+    lower = f"BOUND {column.name} {_number(column.lower)}"
+    if column.lower == column.upper:
+        return f" FX {lower}"
+    if math.isinf(column.upper):
+        return f" LO {lower}"
+    return f" LO {lower}\n UP BOUND {column.name} {_number(column.upper)}"
+
+
+def _column_terms(model: LinearModel) -> Iterator[list[tuple[int, float]]]:
+    starts, columns, values = model.matrix()
+    order = np.argsort(columns, kind="stable")
+    rows, values = np.repeat(np.arange(model.rows), np.diff(starts))[order], values[order]
+    for begin, end in pairwise(columns[order].searchsorted(np.arange(len(model.costs) + 1))):
+        yield list(zip(rows[begin:end].tolist(), values[begin:end].tolist(), strict=True))
+
+
+def _members(families: list[Family]) -> list[_Member]:
+    return [
+        _Member(*member, each.integer)
+        for each in families
+        for member in zip(each.safe_names(), each.lower.tolist(), each.upper.tolist(), strict=True)
+    ]
+
+
+def _number(value: float) -> str:
+    return repr(value).removesuffix(".0")
