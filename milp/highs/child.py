@@ -2,15 +2,18 @@
 
 import os
 import pickle
+import signal
 import sys
-import threading
 from typing import Any
 
 from edgeplace.milp.highs.running import solve
 from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.processes import end_with
 
 
 def main() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Windows sends Ctrl-C to the whole console
+    end_with(os.getppid())
     reports = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a library prints must not land among the reports
     job, seconds = pickle.load(sys.stdin.buffer)
@@ -19,11 +22,6 @@ def main() -> None:
         pickle.dump(change, reports)
         reports.flush()
 
-    def end_with_parent() -> None:
-        os.read(0, 1)
-        os._exit(0)
-
-    threading.Thread(target=end_with_parent, daemon=True).start()
     solve(job, Budget(seconds), report)
     report({})
     os._exit(0)

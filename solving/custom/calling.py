@@ -7,16 +7,18 @@ import pickle
 import queue
 import signal
 import subprocess
-import sys
 import threading
 import time
 import weakref
 from collections.abc import Callable
 from typing import Any
 
+import psutil
+
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.runtime import clock
 from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.processes import kill_family, start_module
 from edgeplace.solving.custom.heuristic import Answer, Heuristic
 
 _LEAST_LOADING_SECONDS = 15.0  # imports may take this long, however short the time limit
@@ -57,14 +59,20 @@ class _Child:
     def __init__(self, heuristic: Heuristic) -> None:
         self.purpose = _purpose(heuristic)
         self.busy = False
-        pipe = subprocess.PIPE
-        # In a session of its own it does not see Ctrl-C, and can be ended with all it started.
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-u", "-m", "edgeplace.solving.custom.child"],
-            stdin=pipe,
-            stdout=pipe,
-            env={"PYTHONHASHSEED": "0", **os.environ},  # sets of ids keep one order
-            start_new_session=True,
+        self._process = start_module(
+            f"{__package__}.child",
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            # Sets of ids keep one order, also under a Dask nanny, which sets a seed of its own.
+            env={**os.environ, "PYTHONHASHSEED": "0"},
+        )
+        self._head = psutil.Process(self._process.pid)
+        self._guard = start_module(
+            f"{__package__}.guard",
+            os.getpid(),
+            self._process.pid,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.DEVNULL,
         )
         self._unsent: list[Any] = [heuristic]
         self._instance: weakref.ref[Instance] | None = None
@@ -129,10 +137,9 @@ class _Child:
                 raise TimeoutError
 
     def end(self) -> None:
-        with contextlib.suppress(OSError):
-            if hasattr(os, "killpg"):
-                os.killpg(self._process.pid, signal.SIGKILL)
-            self._process.kill()
+        kill_family(self._head)
+        self._guard.kill()
+        self._guard.wait()
         self._process.wait()
         if self._talker is not None:
             self._talker.join(0.5)

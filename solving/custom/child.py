@@ -7,8 +7,6 @@ import inspect
 import os
 import pickle
 import random
-import select
-import signal
 import sys
 import time
 import traceback
@@ -22,8 +20,6 @@ _OF_THE_MACHINE = (ImportError, OSError, MemoryError)
 
 
 def main() -> None:
-    if hasattr(os, "fork") and os.fork() == 0:
-        _end_with_parent()
     calls, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)  # what the heuristic prints goes to standard error
@@ -50,15 +46,6 @@ def main() -> None:
         np.random.seed(extras["seed"] % 2**32)
         reply(None)
         reply(_call(function, instance, n, {key: extras[key] for key in extras if key in wanted}))
-
-
-def _end_with_parent() -> None:
-    """Watch from another process, since a heuristic that hangs in C would stall a thread."""
-    os.close(1)
-    hang_up = select.poll()
-    hang_up.register(0, select.POLLHUP)
-    hang_up.poll()
-    os.killpg(0, signal.SIGKILL)
 
 
 def _call(function: Callable[..., Any], instance: Any, n: int, extras: dict[str, Any]) -> Answer:

@@ -4,9 +4,13 @@ import json
 import os
 import select
 import signal
+import time
+from contextlib import suppress
 from importlib.metadata import version
 
+import psutil
 import pytest
+from leftovers import have_ended
 
 import edgeplace
 
@@ -137,3 +141,25 @@ class TestCtrlC:
         front = interrupt(f"front {HARD} -n 20 --engine {engine}")
         assert not front["complete"]
         assert_checks_out(run, folder, front["points"][0])
+
+
+@pytest.mark.parametrize(
+    "command",
+    [f"solve {HARD} -n 20 --engine highs", "study study.toml -o out --workers 1"],
+    ids=["HiGHS", "a Dask worker"],
+)
+def test_a_child_ends_when_the_command_is_killed(launch, folder, command):
+    if "--workers" in command:
+        pytest.importorskip("distributed")
+    (folder / "study.toml").write_text('networks = "grid:14x14"\ndemands = "random:3-9"\nn = 20')
+    process = launch(command)
+
+    def at_work(child):
+        with suppress(psutil.NoSuchProcess):
+            return child.cpu_times().user > 1
+
+    while not (children := list(filter(at_work, psutil.Process(process.pid).children()))):
+        assert process.poll() is None
+        time.sleep(0.05)
+    process.kill()
+    assert have_ended(child.pid for child in children)

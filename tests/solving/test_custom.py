@@ -6,11 +6,11 @@ import subprocess
 import sys
 import textwrap
 import threading
-import time
 
 import networkx as nx
 import psutil
 import pytest
+from leftovers import have_ended
 
 import edgeplace as ep
 
@@ -156,6 +156,28 @@ def test_one_child_serves_many_calls_and_its_start_is_off_the_clock(path, write)
     assert "raised Exception" in rows.rows[0].reason
 
 
+def test_a_set_has_one_order_whatever_the_callers_hash_seed(path, write, monkeypatch):
+    reasons = set()
+    for seed in ("1", "2"):  # a Dask nanny sets one
+        monkeypatch.setenv("PYTHONHASHSEED", seed)
+        code = returning(f"raise Exception(*set('abcdefghijkl'))  # a new child for {seed}")
+        reasons.add(ep.solve(path, 1, method=write(code)).reason)
+    (reason,) = reasons
+    assert "raised Exception" in reason
+
+
+def test_a_time_out_ends_all_that_the_heuristic_started(path, write, tmp_path):
+    method = write(f"""
+        import pathlib, subprocess, time
+        started = [subprocess.Popen(["sleep", "60"], start_new_session=own) for own in (0, 1)]
+        pathlib.Path({str(tmp_path / "ids")!r}).write_text(" ".join(str(p.pid) for p in started))
+        def place(instance, n): time.sleep(60)
+    """)
+    assert "time limit" in ep.solve(path, 1, method=method, time_limit=0.1).reason
+    first, second = map(int, (tmp_path / "ids").read_text().split())
+    assert have_ended([first, second])
+
+
 def test_a_script_needs_no_main_guard_and_keeps_its_output_clean(write, tmp_path):
     write("SITE = '1'", "helper.py")
     script = """
@@ -183,6 +205,5 @@ def test_no_child_outlives_its_parent(write, tmp_path, ending):
         children = psutil.Process(run.pid).children(recursive=True)
         run.send_signal(ending)
         run.communicate(timeout=20)  # ends only when every holder of the pipe has
-    time.sleep(0.2)
     assert children
-    assert all(not each.is_running() or each.status() == psutil.STATUS_ZOMBIE for each in children)
+    assert have_ended(each.pid for each in children)

@@ -1,6 +1,7 @@
 """However a study is run or interrupted, its proven values and scheme results are the same."""
 
 import json
+import os
 import signal
 import subprocess
 import sys
@@ -85,15 +86,18 @@ def test_a_study_killed_half_way_resumes(run, plain, start, ending, status):
     assert values(resumed) == plain
 
 
-def test_a_real_scheduler_outlives_a_killed_worker(run, home, plain, start):
+def test_a_scheduler_needs_no_edgeplace_and_outlives_a_killed_worker(run, home, plain, start):
     pytest.importorskip("distributed")
     (home / "elsewhere").mkdir()
     loopback = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
-    def dask(*arguments):
-        return start("-m", "dask", *arguments, *loopback, cwd=home / "elsewhere")
+    def dask(*arguments, **options):
+        return start("-m", "dask", *arguments, *loopback, cwd=home / "elsewhere", **options)
 
-    dask("scheduler", "--port", "0", "--scheduler-file", "scheduler.json")
+    (home / "bare").mkdir()
+    (home / "bare/edgeplace.py").write_text("raise ModuleNotFoundError('edgeplace')")
+    bare = os.environ | {"PYTHONPATH": str(home / "bare")}
+    dask("scheduler", "--port", "0", "--scheduler-file", "scheduler.json", env=bare)
     wait_for(lambda: content("elsewhere/scheduler.json").rstrip().endswith("}"))
     address = json.loads(content("elsewhere/scheduler.json"))["address"]
     with ThreadPoolExecutor(1) as pool:

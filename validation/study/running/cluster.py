@@ -2,10 +2,11 @@
 
 import contextlib
 import logging
+import operator
+import os
 import pickle
 import queue
 import subprocess
-import sys
 import tempfile
 import time
 from asyncio import CancelledError
@@ -14,6 +15,7 @@ from typing import Any
 
 from edgeplace.problem.errors import EdgeplaceError, InputError, counted
 from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.processes import start_module
 from edgeplace.solving.exact import Solver
 from edgeplace.solving.options import Options
 from edgeplace.solving.progress import Work
@@ -70,19 +72,24 @@ def on_dask(
         if failures:
             raise EdgeplaceError(
                 f"{counted(len(failures), 'case')} failed on the cluster, whose workers need the "
-                f"same edgeplace and Python as here. {_RESUME} The first: {failures[0]}"
+                "same edgeplace and Python as here, and whose scheduler needs the same Dask and "
+                f"Python. {_RESUME} The first: {failures[0]}"
             )
 
 
 def _submit(client: Any, tasks: dict[Case, Task]) -> "queue.SimpleQueue[tuple[Case, Any]]":
-    """An instance is a task, not scattered data, so that it survives the worker that held it."""
+    """An instance is a task, not scattered data, so that it survives the worker that held it.
+
+    The scheduler unpickles every task, and may lack edgeplace, so all of ours goes as bytes.
+    """
     ended: queue.SimpleQueue[tuple[Case, Any]] = queue.SimpleQueue()
     version = this_machine()["versions"].get("edgeplace")
-    shipped = {}
+    function, shipped = client.submit(pickle.loads, pickle.dumps(run_case), pure=False), {}
     for case, task in tasks.items():
         if (instance := case.instance) not in shipped:
             shipped[instance] = client.submit(bytes, pickle.dumps(instance, 5), pure=False)
-        future = client.submit(run_case, version, shipped[instance], pickle.dumps(task), pure=False)
+        arguments = (version, shipped[instance], pickle.dumps(task))
+        future = client.submit(operator.call, function, *arguments, pure=False)
         future.add_done_callback(lambda done, case=case: ended.put((case, done)))
     return ended
 
@@ -125,9 +132,10 @@ def _local_cluster(count: int) -> Iterator[tuple[str, list["subprocess.Popen[byt
         contextlib.ExitStack() as stack,
     ):
         address, workers = cluster.scheduler_address, []
-        command = [sys.executable, "-P", "-m", f"{__package__}.worker", address, scratch]
         for _ in range(count):
-            worker = subprocess.Popen(command, stdin=subprocess.PIPE, start_new_session=True)
+            worker = start_module(
+                f"{__package__}.worker", os.getpid(), address, scratch, stdin=subprocess.DEVNULL
+            )
             workers.append(stack.enter_context(worker))
             stack.callback(worker.kill)
         yield address, workers

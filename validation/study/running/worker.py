@@ -1,12 +1,13 @@
-"""A local Dask worker with one thread. It ends when its standard input closes."""
+"""A local Dask worker with one thread. It ends with the process that started it."""
 
 import asyncio
 import logging
 import os
 import sys
-import threading
 
 import distributed
+
+from edgeplace.problem.runtime.processes import end_with
 
 
 async def serve(scheduler: str, scratch: str) -> None:
@@ -22,14 +23,10 @@ async def serve(scheduler: str, scratch: str) -> None:
         await worker.finished()
 
 
-def _end_with_parent() -> None:
-    os.read(0, 1)
-    os._exit(0)
-
-
 if __name__ == "__main__":
     os.dup2(2, 1)
     logging.disable(logging.ERROR)
-    threading.Thread(target=_end_with_parent, daemon=True).start()
-    asyncio.run(serve(*sys.argv[1:]))
+    parent, scheduler, scratch = sys.argv[1:]
+    end_with(int(parent))
+    asyncio.run(serve(scheduler, scratch))
     os._exit(0)
