@@ -1,5 +1,6 @@
 import os
 import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -24,3 +25,25 @@ def program():
         return path
 
     return program
+
+
+@pytest.fixture
+def typeset(program, tmp_path):
+    """Set files in an article, which must compile and hold them, and return the printed words."""
+    pdflatex = program("pdflatex", "texlive-latex-recommended")
+    pdftotext = program("pdftotext", "poppler-utils")
+
+    def typeset(*paths, preamble=""):
+        inputs = "".join(f"\\input{{{Path(path).resolve().as_posix()}}}\n\n" for path in paths)
+        (tmp_path / "paper.tex").write_text(
+            f"\\documentclass{{article}}\\usepackage{{booktabs}}{preamble}\\pagestyle{{empty}}\n"
+            f"\\begin{{document}}\n{inputs}\\end{{document}}\n"
+        )
+        options = {"cwd": tmp_path, "capture_output": True, "errors": "replace"}
+        done = subprocess.run([pdflatex, "-interaction=nonstopmode", "paper.tex"], **options)
+        assert done.returncode == 0, done.stdout
+        for fault in ("Overfull", "too large"):
+            assert fault not in done.stdout
+        return subprocess.run([pdftotext, "-layout", "paper.pdf", "-"], **options).stdout.split()
+
+    return typeset

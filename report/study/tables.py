@@ -25,6 +25,8 @@ class Table(NamedTuple):
     note: str
     header: list[str]
     rows: list[list[str]]
+    keys: int = 1  # the first columns, which each part of a wide table repeats
+    together: int = 1  # how many of the others stay side by side
 
 
 def overview(summaries: Sequence[Summary]) -> tuple[list[str], list[list[str]]]:
@@ -56,7 +58,7 @@ def _first(rows: list[StudyRow]) -> str:
 
 def overview_table(findings: Findings) -> Table:
     header, rows = overview(findings.summaries)
-    return Table("overview", "Overview", _noted(OVERVIEW_NOTE, rows), header, rows)
+    return Table("overview", "Overview", _noted(OVERVIEW_NOTE, rows), header, rows, together=2)
 
 
 def detail_tables(findings: Findings) -> Iterator[Table]:
@@ -104,7 +106,7 @@ def _unproven(findings: Findings) -> Table:
     ]
     note = "Each lies from its bound to the best value. A longer time limit retries only these."
     header = ["network", "draw", "N", "objective", "bound", "best"]
-    return Table("unproven", "Optima that are not proven", note, header, rows)
+    return Table("unproven", "Optima that are not proven", note, header, rows, keys=4)
 
 
 def _ranks(findings: Findings) -> Table:
@@ -116,7 +118,7 @@ def _ranks(findings: Findings) -> Table:
     ]
     note = "At how many N each is the best / the worst of the four; in brackets, without a tie."
     header = ["network", "objective", *grouped(compared, "method")]
-    return Table("ranks", "The load-balancing schemes, ranked", note, header, rows)
+    return Table("ranks", "The load-balancing schemes, ranked", note, header, rows, keys=2)
 
 
 def _rank(rank: Rank) -> str:

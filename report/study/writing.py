@@ -11,8 +11,7 @@ from edgeplace.report.page import Section, front_panel, write_page
 from edgeplace.report.study.figures import study_figures
 from edgeplace.report.study.tables import Table, detail_tables, failure_lines, overview_table
 from edgeplace.report.tables import write_table
-from edgeplace.report.tables.latex import PREAMBLE_NOTE, latex_table
-from edgeplace.report.text import visible, write_text
+from edgeplace.report.tables.latex import latex_table, warn_of_letters, write_latex
 from edgeplace.validation.study.results.findings import Findings
 
 REPORT_FOLDERS = ("tables", "figures")
@@ -28,11 +27,7 @@ def write_reports(findings: Findings, folder: Path) -> Iterator[str]:
             raise InputError(f"Cannot make {folder / part}: {error.strerror}. Move it.") from None
     yield from _write_records(findings, folder)
     tables = [overview_table(findings), *detail_tables(findings)]
-    for table in tables:
-        about = visible(f"% {table.heading}. {table.note}".strip())
-        text = f"{about}\n{PREAMBLE_NOTE}{latex_table(table.header, table.rows)}"
-        write_text(folder / (name := f"tables/{table.name}.tex"), text)
-        yield name
+    yield from _write_latex(tables, folder)
     pictures = []
     for drawn in study_figures(findings):
         for ending in ("pdf", "png"):
@@ -70,6 +65,15 @@ def _write_records(findings: Findings, folder: Path) -> Iterator[str]:
             header = list(dict.fromkeys([*filter(rows[0].__contains__, _FIRST_COLUMNS), *rows[0]]))
             write_table(folder / name, header, ([row[key] for key in header] for row in rows))
             yield name
+
+
+def _write_latex(tables: list[Table], folder: Path) -> Iterator[str]:
+    texts = [latex_table(each.header, each.rows, each.keys, each.together) for each in tables]
+    for table, latex in zip(tables, texts, strict=True):
+        name = f"tables/{table.name}.tex"
+        write_latex(folder / name, latex, about=f"{table.heading}. {table.note}".strip())
+        yield name
+    warn_of_letters(folder / "tables", "".join(texts))
 
 
 def _section(table: Table) -> Section:

@@ -7,7 +7,7 @@ from pathlib import Path
 from edgeplace.problem.errors import unknown_choice
 from edgeplace.report.tables.cells import Cell
 from edgeplace.report.tables.delimited import delimited_text
-from edgeplace.report.tables.latex import PREAMBLE_NOTE, latex_table
+from edgeplace.report.tables.latex import latex_table, warn_of_letters, write_latex
 from edgeplace.report.tables.workbook import require_workbooks, write_workbook
 from edgeplace.report.text import write_text
 
@@ -24,7 +24,8 @@ def write_table(
     if ending == ".xlsx":
         write_workbook(path, header, rows)
     elif ending == ".tex":
-        write_text(path, PREAMBLE_NOTE + latex_table(header, rows))
+        write_latex(path, latex := latex_table(header, rows))
+        warn_of_letters(path, latex)
     elif ending in ENDINGS:
         write_text(path, delimited_text(header, rows, "," if ending == ".csv" else "\t"))
     else:

@@ -6,9 +6,8 @@ from pathlib import Path
 
 from edgeplace.problem.result import Result
 from edgeplace.report.tables import Cell, write_table
-from edgeplace.report.tables.gap_grids import gap_grids
-from edgeplace.report.tables.latex import PREAMBLE_NOTE, latex_float
-from edgeplace.report.text import write_text
+from edgeplace.report.tables.gap_grids import LEADING, gap_grids
+from edgeplace.report.tables.latex import joined_floats, latex_floats, warn_of_letters, write_latex
 from edgeplace.validation.front_types import Front, SweepRow
 from edgeplace.validation.gap_table import GapRow, GapTable
 
@@ -20,7 +19,8 @@ def write_answer(path: Path, answer: Result | GapTable | Front) -> None:
     if isinstance(answer, Result):
         write_table(path, *_placement(answer, "" if for_print else None))
     elif isinstance(answer, GapTable) and for_print:
-        write_text(path, PREAMBLE_NOTE + _printed_gaps(answer))
+        write_latex(path, latex := _printed_gaps(answer))
+        warn_of_letters(path, latex)
     elif isinstance(answer, GapTable):
         write_table(path, *_records(GapRow, answer.rows))
     elif answer.sweep is not None:
@@ -65,10 +65,8 @@ def _front(front: Front) -> Table:
 
 
 def _printed_gaps(table: GapTable) -> str:
-    return "\n".join(
-        latex_float(
-            " ".join([f"{grid.title}.", *grid.notes()]), grid.header, grid.body() + grid.means()
-        )
-        for grids in gap_grids(table)
-        for grid in grids
-    )
+    floats: list[str] = []
+    for grid in (grid for grids in gap_grids(table) for grid in grids):
+        notes, rows = " ".join(grid.notes()), grid.body() + grid.means()
+        floats += latex_floats(grid.title, notes, grid.header, rows, keys=len(LEADING))
+    return joined_floats(floats)

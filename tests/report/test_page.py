@@ -1,8 +1,6 @@
 """The page, driven in headless Chromium."""
 
 import json
-import os
-import shutil
 from dataclasses import replace
 
 import numpy as np
@@ -16,9 +14,8 @@ MARKUP = ["<b>x</b>", "</script><script>throw 1</script>", "<!--", "{{ 1 + 1 }}"
 
 
 @pytest.fixture(scope="module")
-def browser():
-    if not (chromium := shutil.which("chromium")):
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("chromium is not on PATH")
+def browser(program):
+    chromium = program("chromium", "chromium")
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:

@@ -92,3 +92,20 @@ def test_a_study_with_no_feasible_case_says_so(run):
     done = run(networks=[{"network": "links.csv", "capacity": 2}])
     assert done.summary == ()
     assert "infeasible: 2 cases" in repr(done)
+
+
+def test_the_latex_tables_fit_a_page(run, home, typeset):
+    network = {"network": "links.csv", "name": "the regional network of the northern coast " * 2}
+    keys = {"methods": ["snlb", "fglb", "rglb", "lslb"], "lambdas": [0.1, 0.25, 0.5, 0.75, 0.9]}
+    done = run(networks=[network], demands="random:3-9", draws=3, time_limit=1e-9, **keys)
+    tables = [home / "out" / name for name in done.files if name.endswith(".tex")]
+    assert {"overview", "ranks", "unproven"} <= {path.stem for path in tables}
+    assert typeset(*tables).count("fglb") >= len(tables)
+    assert typeset(home / "out/tables/ranks.tex").count("coast") == 2 * 6  # no row comes twice
+
+
+def test_one_warning_names_what_the_latex_tables_need(run):
+    network = {"network": "links.csv", "name": "Αθήνα"}
+    with pytest.warns(UserWarning, match="tables needs lualatex") as caught:
+        run(networks=[network], methods=["snlb", "fglb", "rglb", "lslb"], time_limit=1e-9)
+    assert len(caught) == 1
