@@ -150,5 +150,5 @@ def _pages(rows: list[list[str]], most_lines: int) -> Iterator[list[str]]:
         if page and len(page) + len(lines) > most_lines and not ends_a_range:
             yield page
             page = []
-        page += lines
+        page += lines + [r"\addlinespace"] * (len(lines) > 1)
     yield page
