@@ -7,6 +7,7 @@ import tomllib
 from pathlib import Path
 
 import pytest
+from packaging.requirements import Requirement
 
 import edgeplace
 
@@ -71,3 +72,9 @@ def test_the_examples_in_docstrings():
     for path in with_examples:
         module = importlib.import_module(f"{installed_name(path.parent)}.{path.stem}")
         assert doctest.testmod(module).failed == 0
+
+
+def test_highs_with_the_faulty_presolve_is_never_installed():
+    lines = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    (highs,) = (each for each in map(Requirement, lines) if each.name == "highspy")
+    assert list(highs.specifier.filter(["1.13.1", "1.14.0", "1.15.0"])) == ["1.13.1", "1.15.0"]

@@ -97,9 +97,15 @@ def test_a_workbook_without_openpyxl(run, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("command", "words"), [("slove", "'solve'"), ("solve line.csv --lamda 1", "--lambda")]
+    ("command", "words"),
+    [
+        ("slove", "'solve'"),
+        ("solve line.csv --lamda 1", "--lambda"),
+        ("solve -n 2", "Missing argument"),
+        ("study", "Missing option"),
+    ],
 )
-def test_a_misspelt_command_or_option(run, command, words):
+def test_a_misspelt_or_missing_word(run, command, words):
     outcome = run(command)
     assert (outcome.status, outcome.out) == (2, "")
     assert words in outcome.err

@@ -19,6 +19,13 @@ def test_solve_prints_what_was_read_and_the_optimum(run):
     assert rows[-2:] == [["b", "3", "3"], ["e", "3", "3"]]
 
 
+@pytest.mark.parametrize("engine", ["auto", "highs", "pyomo", "pulp"])
+@pytest.mark.parametrize(("objective", "optimum"), [("cost", 4), ("load", 3), ("weighted", 1 / 15)])
+def test_each_engine_proves_each_objective(run, engine, objective, optimum):
+    result = run(f"solve line.csv -n 2 --objective {objective} --engine {engine} --json").document
+    assert (result["status"], result["objective"]) == ("optimal", pytest.approx(optimum))
+
+
 def test_solve_as_json(run):
     document = run("solve line.csv -n 2 --lambda 0.25 --json").document
     expected = {
