@@ -21,6 +21,10 @@ class SolverError(EdgeplaceError):
     """HiGHS ended with neither an answer nor a limit reached."""
 
 
+class InputWarning(UserWarning):
+    """The input was read in one way, and another reading could change the answer."""
+
+
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C stopped the work. `result` holds the best answer found until then."""
 

@@ -12,10 +12,12 @@ from typing import Any, Self
 import numpy as np
 
 from edgeplace.problem.arrays import Flags, Floats, Ints, read_only
-from edgeplace.problem.errors import InputError, counted, name_some, unknown_choice
+from edgeplace.problem.errors import InputError, counted, name_some
 from edgeplace.problem.metrics.base import Metric
+from edgeplace.problem.names import NO_NAMES, Names
 
 _LARGEST = 1e100  # keeps every sum of products finite
+_SMALLEST = 1e-100  # of the largest demand or distance: keeps their product above 0
 
 Capacity = float | Mapping[Any, float] | Iterable[float]
 
@@ -28,6 +30,8 @@ class Layout:
     sites: Floats | None = None
     links: Ints | None = None  # rows of two client indices
     geographic: bool = False  # x is the longitude and y the latitude
+    system: str | None = None  # a map's plane: its EPSG code, or its WKT
+    downward: bool = False  # y grows down the page, as in a drawing
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -49,6 +53,8 @@ class Instance:
     default_n: int | None = None  # benchmark files bring their own
     default_objective: str = "weighted"
     layout: Layout = Layout()
+    node_names: Names = NO_NAMES
+    site_names: Names = NO_NAMES
 
     def __post_init__(self) -> None:
         for kind, ids in (("node", self.nodes), ("candidate site", self.sites)):
@@ -71,6 +77,9 @@ class Instance:
         }
         for name, values in checked.items():
             object.__setattr__(self, name, values)
+        _refuse_tiny("demand", self.weights.max())
+        _refuse_tiny("cost weight", self.cost_weights.max())
+        _refuse_tiny("distance", self.metric.magnitude)
         if not self.max_distance >= 0:
             raise InputError(f"The maximum distance is {self.max_distance:g}. Give 0 or more.")
 
@@ -98,6 +107,23 @@ class Instance:
         return {site: index for index, site in enumerate(self.sites)}
 
     @cached_property
+    def node_lookup(self) -> Mapping[str, int]:
+        """Like `node_index`, with the other names that a user may give."""
+        return self.node_names.lookup(self.nodes)
+
+    @cached_property
+    def site_lookup(self) -> Mapping[str, int]:
+        return self.site_names.lookup(self.sites)
+
+    @property
+    def labels(self) -> dict[str, str]:
+        """By id, the names to show for the nodes and sites that have one."""
+        named = ((self.node_names, self.nodes), (self.site_names, self.sites))
+        return {
+            key: names.labels[key] for names, ids in named for key in ids if key in names.labels
+        }
+
+    @cached_property
     def own_weights(self) -> Floats:
         """Per site, the demand of its own node."""
         return np.where(self.own_client >= 0, self.weights[self.own_client], 0.0)
@@ -122,9 +148,9 @@ class Instance:
         if isinstance(capacity, Mapping):
             per_site = list(self.capacity)
             for site, amount in capacity.items():
-                if str(site) not in self.site_index:
-                    raise unknown_choice("site", site, self.sites)
-                per_site[self.site_index[str(site)]] = amount
+                if str(site) not in self.site_lookup:
+                    raise self.site_names.unknown("site", str(site), self.sites)
+                per_site[self.site_lookup[str(site)]] = amount
             changes["capacity"] = per_site
         elif isinstance(capacity, Iterable) and not isinstance(capacity, str):
             changes["capacity"] = list(capacity)
@@ -146,6 +172,14 @@ def _limit(kind: str, given: Any) -> float:
     except (TypeError, ValueError):
         pass
     raise InputError(f"The {kind} is {given!r}. Give a number of 0 or more.")
+
+
+def _refuse_tiny(kind: str, largest: float) -> None:
+    if 0 < largest < _SMALLEST:
+        raise InputError(
+            f"No {kind} is much above {largest:.3g}, and the lower limit for the largest is "
+            f"{_SMALLEST:g}. Give them in a smaller unit."
+        )
 
 
 def _amounts(kind: str, given: Any, ids: tuple[str, ...], allow_inf: bool = False) -> Floats:

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from edgeplace.problem.arrays import Ints
-from edgeplace.problem.errors import InputError, name_some, unknown_choice
+from edgeplace.problem.errors import InputError, name_some
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.metrics.base import chunks
+from edgeplace.problem.names import in_one_naming
 
 TIE = 1e-9  # values within this relative distance of each other are equal
 
@@ -45,29 +46,45 @@ def placement_from_ids(
 ) -> Placement:
     """Build a placement from open sites, a client-to-site mapping, or both.
 
-    With both, `sites` may add open sites that serve nobody.
+    With both, `sites` may add open sites that serve nobody. A label can stand for its id.
     """
-    names = [] if sites is None else [str(site) for site in sites]
-    if twice := [name for name, count in Counter(names).items() if count > 1]:
-        raise InputError(f"The placement lists a site twice: {name_some(twice)}. List each once.")
-    opened = [_site_index(instance, name) for name in names]
-    if not assignment:
+    given, open_sites = assignment or {}, () if sites is None else sites
+    listed, nodes, hosts = in_one_naming(
+        ([str(site) for site in open_sites], instance.sites, instance.site_names),
+        ([str(node) for node in given], instance.nodes, instance.node_names),
+        ([str(site) for site in given.values()], instance.sites, instance.site_names),
+    )
+    opened = [_site_index(instance, name) for name in listed]
+    _refuse_repeats("site", opened, instance.sites)
+    if not given:
         if not opened:
             raise InputError("The placement is empty. List its sites, or each node's site.")
         return assign_to_nearest(instance, opened)
+    clients = [_node_index(instance, name) for name in nodes]
+    _refuse_repeats("node", clients, instance.nodes)
     site_of = np.full(len(instance.nodes), -1)
-    for node, site in assignment.items():
-        if str(node) not in instance.node_index:
-            raise unknown_choice("node", str(node), instance.nodes)
-        site_of[instance.node_index[str(node)]] = _site_index(instance, str(site))
+    site_of[clients] = [_site_index(instance, name) for name in hosts]
     if missing := [instance.nodes[client] for client in np.flatnonzero(site_of < 0)]:
         raise InputError(f"The placement gives no site for {name_some(missing)}. Assign each node.")
     return Placement(np.union1d(site_of, opened).astype(np.int64), site_of)
 
 
+def _refuse_repeats(kind: str, indices: list[int], ids: tuple[str, ...]) -> None:
+    if twice := [ids[index] for index, count in Counter(indices).items() if count > 1]:
+        raise InputError(f"The placement lists a {kind} twice: {name_some(twice)}. List each once.")
+
+
+def _node_index(instance: Instance, name: str) -> int:
+    for known in (name, name.strip()):
+        if known in instance.node_lookup:
+            return instance.node_lookup[known]
+    raise instance.node_names.unknown("node", name, instance.nodes)
+
+
 def _site_index(instance: Instance, name: str) -> int:
-    if name in instance.site_index:
-        return instance.site_index[name]
-    if name in instance.node_index:
+    for known in (name, name.strip()):
+        if known in instance.site_lookup:
+            return instance.site_lookup[known]
+    if name in instance.node_lookup:
         raise InputError(f"The node {name!r} is not a candidate site, so it cannot host a server.")
-    raise unknown_choice("site", name, instance.sites)
+    raise instance.site_names.unknown("site", name, instance.sites)

@@ -56,12 +56,16 @@ class Result(Document):
                 value,
                 f"total cost {number(self.total_cost)}, mean cost {number(self.mean_cost)}, "
                 f"max load {number(self.max_load)}",
-                f"sites: {name_some(self.sites, 20)}",
+                f"sites: {name_some([self._with_label(site) for site in self.sites], 20)}",
             ]
         lines += self.violations[:5]
         if self.reason:
             lines.append(self.reason)
         return "\n  ".join(lines)
+
+    def _with_label(self, site: str) -> str:
+        label = self.instance.site_names.labels.get(site) if self.instance else None
+        return site if label is None else f"{site} ({label})"
 
 
 def make_result(

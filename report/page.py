@@ -112,10 +112,10 @@ def _network(instance: Instance, at: Positions) -> dict[str, Any]:
     return {
         "size": on_map(np.array([at.high[0], at.low[1]])),
         "note": at.note,
-        "nodes": list(instance.nodes),
+        "nodes": list(map(instance.node_names.shown, instance.nodes)),
         "node_at": on_map(at.clients),
         "demands": instance.weights.tolist(),
-        "sites": list(instance.sites),
+        "sites": list(map(instance.site_names.shown, instance.sites)),
         "site_at": on_map(at.sites),
         "separate_sites": np.flatnonzero(instance.own_client < 0).tolist(),
         "links": at.links.tolist(),

@@ -41,6 +41,8 @@ def positions(instance: Instance) -> Positions:
     else:
         if layout.geographic:
             _project(both)
+        if layout.downward:
+            both[:, 1] *= -1
         if lacking:
             fill_from_neighbours(clients, links)
             notes.append(f"Placed by links, for lack of coordinates: {counted(lacking, 'node')}.")

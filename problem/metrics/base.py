@@ -53,6 +53,11 @@ class Metric(ABC):
         """D: the largest finite distance from a client to a site."""
         return largest_finite(self.matrix) if self.is_dense else self._diameter()
 
+    @property
+    def magnitude(self) -> float:
+        """The rough size of the distances, at little cost."""
+        return self.diameter
+
     def _diameter(self) -> float:
         clients, sites = np.arange(self.shape[0]), np.arange(self.shape[1])
         return max(largest_finite(self.block(clients, s)) for s in chunks(sites, len(clients)))

@@ -44,6 +44,10 @@ class GraphMetric(Metric):
         graph = self._forward
         return graph.indptr, graph.indices, graph.data, self._clients, self._sites
 
+    @property
+    def magnitude(self) -> float:
+        return largest_finite(self._forward.data)
+
     def parts(self) -> tuple[Ints, Ints]:
         labels = csgraph.connected_components(self._forward, directed=False)[1]
         return labels[self._clients], labels[self._sites]

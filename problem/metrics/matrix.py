@@ -25,6 +25,14 @@ class MatrixMetric(Metric):
     def block(self, clients: Ints, sites: Ints) -> Floats:
         return self.matrix[np.ix_(clients, sites)]
 
+    def part(self, clients: Ints, sites: Ints) -> "MatrixMetric":
+        whole = all(map(np.array_equal, (clients, sites), map(np.arange, self.shape)))
+        return self if whole else MatrixMetric(self.block(clients, sites))
+
+    def reached(self) -> Ints:
+        """Return a row of client and site for each pair within reach."""
+        return np.argwhere(np.isfinite(self.matrix))
+
     def own_distances(self, own_client: Ints) -> Floats:
         return np.where(own_client >= 0, self.matrix[own_client, np.arange(self.shape[1])], 0.0)
 

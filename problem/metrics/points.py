@@ -49,6 +49,10 @@ class PointMetric(Metric):
     def content(self) -> tuple[np.ndarray, ...]:
         return self._clients, self._sites, np.frombuffer(self.kind.encode(), np.uint8)
 
+    @property
+    def magnitude(self) -> float:
+        return float(np.ptp(np.vstack([self._clients, self._sites]), axis=0).max())
+
     def nearest(self, clients: Ints, sites: Ints, count: int) -> tuple[Ints, Floats]:
         if self.is_dense:
             return super().nearest(clients, sites, count)

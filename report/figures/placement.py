@@ -133,7 +133,7 @@ def _draw_sites(
             )
     for site in opened if len(opened) <= _MOST_LABELS * room else ():
         axes.annotate(
-            plain(shortened(instance.sites[site], 22)),
+            plain(shortened(instance.site_names.shown(instance.sites[site]), 22)),
             tuple(at.sites[site]),
             xytext=(0, 0.6 * np.sqrt(area) + 2),
             textcoords="offset points",

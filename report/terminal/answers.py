@@ -1,11 +1,13 @@
 """What the terminal shows of a placement, a gap table and a front."""
 
 from collections import Counter
+from collections.abc import Sequence
 
 from edgeplace.problem.display import number, percent
 from edgeplace.problem.errors import counted
 from edgeplace.problem.result import Result
 from edgeplace.report.tables.answers import readable_front
+from edgeplace.report.tables.cells import Cell
 from edgeplace.report.tables.gap_grids import gap_grids
 from edgeplace.report.terminal.screen import Screen
 from edgeplace.validation.front_types import Front
@@ -37,9 +39,18 @@ def show_result(screen: Screen, result: Result) -> None:
         screen.pairs(figures)
     if result.sites:
         served = Counter(result.assignment.values())
-        rows = [(site, result.loads[site], served[site]) for site in result.sites[:_MOST_SITES]]
+        shown = result.sites[:_MOST_SITES]
+        labels = result.instance.site_names.labels if result.instance else {}
+        columns: dict[str, Sequence[Cell]] = {
+            "site": shown,
+            "name": [labels.get(site, "") for site in shown],
+            "load": [result.loads[site] for site in shown],
+            "nodes": [served[site] for site in shown],
+        }
+        if not any(columns["name"]):
+            del columns["name"]
         screen.line()
-        screen.table(("site", "load", "nodes"), rows)
+        screen.table(list(columns), list(zip(*columns.values(), strict=True)))
         _show_rest(screen, len(result.sites) - _MOST_SITES, "site")
 
 

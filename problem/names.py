@@ -1,0 +1,62 @@
+"""The names that a node has beside its id: one to show, and more ways to refer to it."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from edgeplace.problem.errors import InputError, name_some, unknown_choice
+
+
+@dataclass(frozen=True, eq=False)
+class Names:
+    """Of the nodes, or of the sites. Both mappings are by id, and may leave ids out."""
+
+    labels: Mapping[str, str] = field(default_factory=dict)
+    twins: Mapping[str, str] = field(default_factory=dict)  # ids in the file's other format
+
+    def shown(self, name: str) -> str:
+        return self.labels.get(name, name)
+
+    def lookup(self, ids: Sequence[str]) -> dict[str, int]:
+        """Return the position of everything that names just one of the ids. An id comes first."""
+        found: dict[str, int] = {}
+        for naming in ({name: name.strip() for name in ids}, self.twins, self.labels):
+            found.update(_positions(naming, ids))
+        return found | {name: index for index, name in enumerate(ids)}
+
+    def unknown(self, kind: str, name: str, ids: Sequence[str]) -> InputError:
+        """Return the error for a name that `lookup` lacks."""
+        if bearers := [each for each in ids if self.labels.get(each) == name]:
+            return InputError(
+                f"Several {kind}s are called {name!r}. Give one of the ids {name_some(bearers)}."
+            )
+        some = ids[:20_000]  # comparing with every id of a huge network would take too long
+        return unknown_choice(kind, name, [*some, *map(self.shown, some)])
+
+
+NO_NAMES = Names()
+
+
+def in_one_naming(*uses: tuple[Sequence[str], Sequence[str], Names]) -> list[list[str]]:
+    """Take lists of names, each with the ids that it refers to, and return them as ids.
+
+    One node's label can be another's id, as when both are numbers. So the lists are translated
+    only if they are not all ids, and are all labels, or all twins.
+    """
+    if not all(set(ids).issuperset(given) for given, ids, _ in uses):
+        for namings in zip(*((names.labels, names.twins) for _, _, names in uses), strict=True):
+            found = []
+            for (given, ids, _), naming in zip(uses, namings, strict=True):
+                at = _positions({name: naming.get(name, name) for name in ids}, ids)
+                if not all(name in at for name in given):
+                    break
+                found.append([ids[at[name]] for name in given])
+            else:
+                return found
+    return [list(given) for given, _, _ in uses]
+
+
+def _positions(naming: Mapping[str, str], ids: Sequence[str]) -> dict[str, int]:
+    named = [(naming[name], index) for index, name in enumerate(ids) if name in naming]
+    counts = Counter(name for name, _ in named)
+    return {name: index for name, index in named if counts[name] == 1}
