@@ -7,7 +7,7 @@ if TYPE_CHECKING:
     from edgeplace import milp
     from edgeplace.networks import Instance, read
     from edgeplace.output import export, save
-    from edgeplace.problem.errors import EdgeplaceError, InputError, Interrupted
+    from edgeplace.problem.errors import EdgeplaceError, InputError, InputWarning, Interrupted
     from edgeplace.problem.result import Result
     from edgeplace.solving.requests import check, solve
     from edgeplace.studies import study
@@ -23,6 +23,7 @@ __all__ = [
     "Front",
     "GapTable",
     "InputError",
+    "InputWarning",
     "Instance",
     "Interrupted",
     "Result",
@@ -42,7 +43,7 @@ _HOMES = {
     "networks": ("Instance", "read"),
     "output": ("export", "save"),
     "studies": ("study",),
-    "problem.errors": ("EdgeplaceError", "InputError", "Interrupted"),
+    "problem.errors": ("EdgeplaceError", "InputError", "InputWarning", "Interrupted"),
     "problem.result": ("Result",),
     "validation.front": ("front",),
     "validation.front_types": ("Front",),

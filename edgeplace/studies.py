@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from edgeplace.problem.display import NOT_JSON, Document, text_table
-from edgeplace.problem.errors import InputError
+from edgeplace.problem.errors import InputError, InputWarning
 from edgeplace.report.study.tables import failure_lines, overview
 from edgeplace.solving.methods import MethodLike
 from edgeplace.solving.options import Options, require_whole
@@ -78,8 +78,9 @@ def study(
             raise InputError("Give --workers or --scheduler, not both.")
     added = [methods] if isinstance(methods, str) or not isinstance(methods, Iterable) else methods
     asked, home = read_spec(spec, quick, added, time_limit), Path(os.path.expanduser(folder))
-    for message in dict.fromkeys(each for case in asked.cases for each in case.instance.warnings):
-        warnings.warn(message, stacklevel=2)
+    instances = [*(case.instance for case in asked.cases), *asked.growth_networks]
+    for message in dict.fromkeys(each for instance in instances for each in instance.warnings):
+        warnings.warn(message, InputWarning, stacklevel=2)
     with ExitStack() as held:
         with working(progress) as work:
             store = held.enter_context(open_store(home, work))

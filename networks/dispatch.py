@@ -1,48 +1,99 @@
-"""Handing a network file to the reader of its format."""
+"""Handing a file to the reader of its format."""
 
 from edgeplace.networks.building.network import Network
-from edgeplace.networks.formats import benchmarks, gml, graphml, node_link, sndlib, tsplib
+from edgeplace.networks.building.records import records_from_dicts
+from edgeplace.networks.files import read_bytes
+from edgeplace.networks.formats import benchmarks, tsplib
+from edgeplace.networks.formats.graphs import edge_list, gml, graphml, node_link, sndlib
+from edgeplace.networks.formats.json_text import is_json, parse_json
 from edgeplace.networks.formats.several import pick_instance
+from edgeplace.networks.maps.geojson import geojson_layer, is_geojson
+from edgeplace.networks.maps.gis_files import gis_form, read_layer
+from edgeplace.networks.maps.layer import layer_records
 from edgeplace.networks.recognition import recognise
-from edgeplace.networks.tables.forms import TABLE_FORMS, table_network
-from edgeplace.networks.tables.nodes import NodeTable
-from edgeplace.networks.tables.table import TableOptions, load, parse_table
-from edgeplace.problem.errors import InputError, unknown_choice
+from edgeplace.networks.tables.forms.recognition import (
+    layer_network,
+    records_network,
+    table_network,
+)
+from edgeplace.networks.tables.forms.request import TABLE_FORMS, Request
+from edgeplace.networks.tables.nodes import NodeTable, node_table
+from edgeplace.networks.tables.table import TableOptions, content_of, parse_table
+from edgeplace.problem.errors import InputError
 
 _OF_ONE = {
-    "json": node_link.read_node_link,
     "sndlib": sndlib.read_native,
     "pmed": benchmarks.read_pmed,
     "lorena": benchmarks.read_lorena,
     "tsplib": tsplib.read_tsplib,
 }
 _OF_SEVERAL = {"gml": gml.read_gml, "pmedcap": benchmarks.read_pmedcap}
-FORMATS = (*TABLE_FORMS, "graphml", *_OF_SEVERAL, *_OF_ONE)
+FORMATS = (*TABLE_FORMS, "geojson", "graphml", "json", *_OF_SEVERAL, *_OF_ONE)
 
 
 def read_network_file(
-    path: str,
-    given: str | None,
-    instance: int | None,
-    options: TableOptions,
-    node_table: NodeTable | None,
+    path: str, instance: int | None, options: TableOptions, request: Request
 ) -> Network:
-    if given is not None and given not in FORMATS:
-        raise unknown_choice("format", given, FORMATS)
-    content = load(path, options)
+    given, data = request.choices.format, read_bytes(path)
+    if kind := gis_form(path, data):
+        if given and not request.form:
+            raise InputError(f"{path} is a {kind}, so it is not {given}. Leave out --format.")
+        network = layer_network(kind, read_layer(path, kind, options, ()), request)
+        return pick_instance(path, [network], instance)
+    content = content_of(path, data, options)
+    del data
     found = recognise(content) if isinstance(content, str) else "table"
     form = "xml" if given == "graphml" or (given, found) == ("sndlib", "xml") else given or found
+    if (form in TABLE_FORMS and found == "json") or (form, found) == ("links", "edge list"):
+        form = found
     if form == "table" or form in TABLE_FORMS:
-        network = table_network(parse_table(path, content, options), given, node_table)
+        network = table_network(parse_table(path, content, options), request)
     elif not isinstance(content, str):
         raise InputError(f"{path} is a workbook, so it is not {given}. Leave out --format.")
     elif form == "xml":
         return _read_xml(path, content, instance)
     elif form in _OF_SEVERAL:
         return _OF_SEVERAL[form](path, content, instance)
+    elif form in ("json", "geojson"):
+        network = _read_json(path, content, request)
+    elif form == "edge list":
+        network = edge_list.read_edge_list(path, content, request.nodes)
     else:
         network = _OF_ONE[form](path, content)
     return pick_instance(path, [network], instance)
+
+
+def read_node_file(path: str, role: str, options: TableOptions, distance: str | None) -> NodeTable:
+    """Read the file of --nodes or --sites, which is its `role`: a table or a map."""
+    data = read_bytes(path)
+    if kind := gis_form(path, data):
+        layer = read_layer(path, kind, options, [role])
+    elif isinstance(content := content_of(path, data, options), str) and is_json(content):
+        document = parse_json(path, content)
+        if _is_rows(document):
+            return NodeTable(records_from_dicts(path, document, _item))
+        layer = geojson_layer(path, document)
+    else:
+        return node_table(parse_table(path, content, options, usual_sheets=[role]), role)
+    return NodeTable(layer_records(layer, distance, options.warnings))
+
+
+def _read_json(path: str, text: str, request: Request) -> Network:
+    document = parse_json(path, text)
+    if is_geojson(document) or request.choices.format == "geojson":
+        return layer_network("GeoJSON", geojson_layer(path, document), request)
+    rows = records_from_dicts(path, document, _item) if _is_rows(document) else None
+    return (rows and records_network(rows, request)) or node_link.read_node_link(path, document)
+
+
+def _is_rows(document: object) -> bool:
+    """Whether it is a list of objects, as a data frame writes its records."""
+    rows = document if isinstance(document, list) and not is_geojson(document) else []
+    return bool(rows) and all(isinstance(row, dict) and row for row in rows)
+
+
+def _item(index: int) -> str:
+    return f"item {index + 1}"
 
 
 def _read_xml(path: str, text: str, instance: int | None) -> Network:
@@ -53,4 +104,6 @@ def _read_xml(path: str, text: str, instance: int | None) -> Network:
         return graphml.read_graphml(path, root, instance)
     if root.tag == "network":
         return pick_instance(path, [sndlib.read_xml(path, root)], instance)
-    raise InputError(f"{path} is XML of the kind <{root.tag}>. Save it as GraphML or as a table.")
+    raise InputError(
+        f"{path} is XML of the kind <{root.tag}>. Save it as GraphML, as GeoJSON or as a table."
+    )

@@ -7,6 +7,7 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
+from edgeplace.networks.doubts.rule import Note
 from edgeplace.networks.limits import LIMITS, check_limit
 from edgeplace.problem.errors import InputError
 
@@ -18,7 +19,10 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 936, 949, 950)]
+ZIP, SHAPEFILE, GEOPACKAGE = b"PK\x03\x04", b"\0\0\x27\x0a", b"SQLite format 3\0"
 _OTHER_FILES = {
+    SHAPEFILE: "is a shapefile, which holds places. Give a table here",
+    GEOPACKAGE: "is a GeoPackage, which holds places. Give a table here",
     b"\x1f\x8b": "is compressed. Unpack it first",
     b"\xd0\xcf\x11\xe0": "is an old or password-protected workbook. Save it as .xlsx or CSV",
     b"%PDF": "is a PDF. Save the table as .xlsx or CSV",
@@ -27,10 +31,7 @@ _OTHER_FILES = {
 
 def path_text(path: object) -> str:
     if not isinstance(path, str | os.PathLike):
-        raise InputError(
-            f"Expected a name or a path, not a {type(path).__name__}. For data in memory, "
-            "use Instance.from_graph, from_matrix or from_points."
-        )
+        raise InputError(f"Expected a path, not a {type(path).__name__}.")
     return os.fsdecode(path)
 
 
@@ -103,10 +104,11 @@ def _detect(path: str, data: bytes, warnings: list[str]) -> str:
     words = re.findall(rb"[A-Za-z\x80-\xff]+", data[:10_000_000])
     foreign = list(dict.fromkeys(word for word in words if not word.isascii()))[:500] or [b""]
     page = _code_page(b" ".join(foreign))
-    warnings.append(
+    message = (
         f"{path} does not say its encoding, and was read as {page}. If "
         f"{foreign[0].decode(page, 'replace')[:40]!r} is misspelt, give --encoding."
     )
+    warnings.append(Note(message))
     return page
 
 

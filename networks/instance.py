@@ -4,8 +4,10 @@ from typing import Any, Self
 
 from edgeplace.networks.building.assemble import assemble
 from edgeplace.networks.building.choices import Choices
-from edgeplace.networks.sources.objects import graph_object, matrix_object, points_object
+from edgeplace.networks.sources.objects import distances_object, graph_object, points_object
+from edgeplace.networks.tables.forms.request import TABLE_FORMS
 from edgeplace.problem import instance
+from edgeplace.problem.errors import unknown_choice
 
 
 class Instance(instance.Instance):
@@ -16,8 +18,8 @@ class Instance(instance.Instance):
     - `weights`: the demands, as a field's name, one number, a sequence in node order, a mapping
       by id, "uniform:6", or "random:3-9" (drawn with `seed`).
     - `cost_weights`: likewise, the weight of each node's distance in the cost; else its demand.
-    - `candidates`, `fixed`: the sites that may and that must open, as ids, a bool for each site,
-      or a field's name.
+    - `candidates`, `fixed`: the sites that may and that must open, as ids, a field's name, or
+      for each site True or False, or 1 or 0.
     - `capacity`: one number, one for each site (barred ones too), a mapping, or a field's name.
     - `max_distance`: how far a node may be from its server.
     """
@@ -35,6 +37,8 @@ class Instance(instance.Instance):
         capacity: Any = None,
         max_distance: float | None = None,
         largest_component: bool = False,
+        strongly_connected: bool = False,
+        undirected: bool = False,
         name: str | None = None,
         seed: int = 0,
     ) -> Self:
@@ -51,6 +55,8 @@ class Instance(instance.Instance):
             name=name or getattr(graph, "name", "") or "graph",
             distance=distance,
             largest_component=largest_component,
+            strongly_connected=strongly_connected,
+            undirected=undirected,
             **_shared(weights, cost_weights, candidates, fixed, capacity, max_distance, seed),
         )
         return assemble(cls, network, choices)
@@ -68,6 +74,10 @@ class Instance(instance.Instance):
         fixed: Any = None,
         capacity: Any = None,
         max_distance: float | None = None,
+        separate_sites: bool = False,
+        own_sites: bool = False,
+        format: str | None = None,
+        distance: str | None = None,
         name: str = "matrix",
         seed: int = 0,
     ) -> Self:
@@ -76,12 +86,25 @@ class Instance(instance.Instance):
         `nodes` and `sites` label the rows and columns; a data frame or a mapping of mappings
         brings its own labels. A column with a row's label is that node's own site. Without
         `sites`, a square matrix has every node on both axes, and any other has "s0", "s1", ...
+        `separate_sites` and `own_sites` say whether sites are the nodes with their ids, where the
+        diagonal leaves a doubt. A data frame is read as a file is, so it can have fields, or be a
+        table of pairs; `format` and `distance` then mean what they do in `read`.
 
         >>> Instance.from_matrix([[0, 2], [3, 0]], nodes=["a", "b"]).sites
         ('a', 'b')
         """
         shared = _shared(weights, cost_weights, candidates, fixed, capacity, max_distance, seed)
-        return assemble(cls, matrix_object(distances, nodes, sites), Choices(name=name, **shared))
+        if format not in (None, *(forms := [form for form in TABLE_FORMS if form != "points"])):
+            raise unknown_choice("format", format, forms)
+        choices = Choices(
+            name=name,
+            separate_sites=separate_sites,
+            own_sites=own_sites,
+            format=format,
+            distance=distance,
+            **shared,
+        )
+        return assemble(cls, distances_object(distances, nodes, sites, choices), choices)
 
     @classmethod
     def from_points(
@@ -101,7 +124,7 @@ class Instance(instance.Instance):
         name: str = "points",
         seed: int = 0,
     ) -> Self:
-        """Use points: pairs, a mapping from id to pair, or a data frame with named columns.
+        """Use points: pairs, a mapping from id to pair, a data frame, a GeoDataFrame or GeoJSON.
 
         Pairs are (x, y). With `order="latlon"` or `"lonlat"` they are degrees, and distances are
         great-circle km; `distance="geo"` alone means (latitude, longitude). `distance="floor"`
@@ -111,9 +134,9 @@ class Instance(instance.Instance):
         >>> Instance.from_points([(0, 0), (3, 4)]).distances[0].tolist()
         [0.0, 5.0]
         """
-        network = points_object(points, nodes, sites, distance, order)
         shared = _shared(weights, cost_weights, candidates, fixed, capacity, max_distance, seed)
-        return assemble(cls, network, Choices(name=name, distance=distance, **shared))
+        choices = Choices(name=name, distance=distance, order=order, **shared)
+        return assemble(cls, *points_object(points, nodes, sites, choices))
 
 
 def _shared(*values: Any) -> dict[str, Any]:

@@ -66,9 +66,9 @@ def _from_document(
             f'{path} holds no placement. It needs a list "sites", or an "assignment" from nodes '
             "to sites, as a solve that found one writes them."
         )
-    nodes = respelt(list(assignment), instance.node_index)
+    nodes = respelt(list(assignment), instance.node_lookup)
     hosts, opened = (
-        respelt(list(map(str, each)), instance.site_index) for each in (assignment.values(), sites)
+        respelt(list(map(str, each)), instance.site_lookup) for each in (assignment.values(), sites)
     )
     return opened, dict(zip(nodes, hosts, strict=True))
 
@@ -78,10 +78,10 @@ def _table(path: str, content: str | bytes, options: TableOptions, instance: Ins
     if isinstance(content, str) and options.separator is None:
         lines = [line.strip() for line in content.splitlines() if line.strip()]
         header = (at for at, line in enumerate(lines[:MOST_TITLE_ROWS]) if is_named(line, _SITE))
-        listed = respelt(lines[next(header, -1) + 1 :], instance.site_index)
+        listed = respelt(lines[next(header, -1) + 1 :], instance.site_lookup)
         if lines[0].startswith("node,site"):  # our own, whatever its ids hold
             options = replace(options, separator=",")
-        elif any(line in instance.site_index and '"' not in line for line in listed):
+        elif any(line in instance.site_lookup and '"' not in line for line in listed):
             return parse_table(path, content, replace(options, separator="tab"))
     return parse_table(path, content, options, usual_sheets=("placement", "assignment"))
 
@@ -90,23 +90,23 @@ def _from_table(table: Table, instance: Instance) -> tuple[list[str], dict[str, 
     start, columns = _find_start(table, instance)
 
     def is_id(cell: str) -> bool:
-        name = _as_id(cell, instance.node_index, table)
-        return name in instance.node_index or name in instance.site_index
+        name = _as_id(cell, instance.node_lookup, table)
+        return name in instance.node_lookup or name in instance.site_lookup
 
     body = table.body(start, has_header=columns is not None, is_id=is_id)
     rows = body.rows
     if columns is None:
         is_list = max(map(len, rows)) == 1 or (len(rows) == 1 and len(instance.nodes) > 1)
         if is_list:
-            return [_as_id(cell, instance.site_index, table) for r in rows for cell in r], {}
+            return [_as_id(cell, instance.site_lookup, table) for r in rows for cell in r], {}
         columns = (0, 1)
     node_column, site_column = columns
 
     def ids(column: int, known: Mapping[str, int]) -> list[str]:
         return [_as_id(row[column], known, table) if column < len(row) else "" for row in rows]
 
-    sites = ids(site_column, instance.site_index)
-    nodes = [""] * len(rows) if node_column is None else ids(node_column, instance.node_index)
+    sites = ids(site_column, instance.site_lookup)
+    nodes = [""] * len(rows) if node_column is None else ids(node_column, instance.node_lookup)
     for row, (node, site) in enumerate(zip(nodes, sites, strict=True)):
         _check_row(body, row, (node, site), columns, instance)
     served = [row for row, node in enumerate(nodes) if node]
@@ -117,7 +117,7 @@ def _from_table(table: Table, instance: Instance) -> tuple[list[str], dict[str, 
 
 def _find_start(table: Table, instance: Instance) -> tuple[int, tuple[int | None, int] | None]:
     """Return the header's row with its node and site columns, or the first row of data."""
-    known = {**instance.node_index, **instance.site_index}
+    known = {**instance.node_lookup, **instance.site_lookup}
     for row in range(min(len(table.rows), MOST_TITLE_ROWS)):
         names = table.heading(row)
         node, site = (_first_named(names, aliases) for aliases in (_NODE, _SITE))
@@ -155,9 +155,9 @@ def _check_row(
 ) -> None:
     """Raise what `placement_from_ids` would, but with the row and the column."""
     node, site = ids
-    if node and node not in instance.node_index:
+    if node and node not in instance.node_lookup:
         column, assignment = columns[0], {node: site}
-    elif site not in instance.site_index:
+    elif site not in instance.site_lookup:
         column, assignment = columns[1], {instance.nodes[0]: site}
     else:
         return

@@ -1,4 +1,4 @@
-"""From a name or a file to an instance."""
+"""From a name, a file or an object to an instance."""
 
 import os
 import re
@@ -9,13 +9,15 @@ from typing import Any
 from edgeplace.networks.building.assemble import assemble
 from edgeplace.networks.building.choices import Choices
 from edgeplace.networks.building.network import Network
-from edgeplace.networks.dispatch import read_network_file
-from edgeplace.networks.files import path_text
+from edgeplace.networks.dispatch import FORMATS, read_network_file, read_node_file
 from edgeplace.networks.formats.several import pick_instance
 from edgeplace.networks.instance import Instance
+from edgeplace.networks.sources.frames import object_table
 from edgeplace.networks.sources.generators import generate
 from edgeplace.networks.sources.named import COLLECTIONS, load_named
-from edgeplace.networks.tables.nodes import read_nodes, with_node_table
+from edgeplace.networks.sources.objects import object_network
+from edgeplace.networks.tables.forms.request import Request
+from edgeplace.networks.tables.nodes import NodeTable, with_node_table
 from edgeplace.networks.tables.table import TableOptions
 from edgeplace.problem.errors import InputError, unknown_choice
 
@@ -23,12 +25,12 @@ _GENERATORS = ("lattice", "grid")
 
 
 def read(
-    network: str | os.PathLike[str],
+    network: Any,
     *,
     weights: Any = None,
     distance: str | None = None,
-    nodes: str | os.PathLike[str] | None = None,
-    sites: str | os.PathLike[str] | None = None,
+    nodes: Any = None,
+    sites: Any = None,
     instance: int | None = None,
     largest_component: bool = False,
     capacity: Any = None,
@@ -36,57 +38,91 @@ def read(
     seed: int = 0,
     draw: int = 0,
     directed: bool = False,
+    undirected: bool = False,
+    strongly_connected: bool = False,
+    separate_sites: bool = False,
+    own_sites: bool = False,
+    order: str | None = None,
     format: str | None = None,
     encoding: str | None = None,
     separator: str | None = None,
     decimal: str | None = None,
     sheet: str | None = None,
+    layer: str | None = None,
 ) -> Instance:
     """Read `lattice:7x7`, `grid:7x7`, `zoo:NAME`, `sndlib:NAME`, or a file, known by its content.
 
+    A data frame, an array or a graph can stand for the file, and a frame for `nodes` or `sites`.
+
     - `weights`, `capacity`, `max_distance`: as for `Instance`.
-    - `distance`: "hops", "geo", "euclid", or a link field.
+    - `distance`: "hops", "geo", "euclid", or a field of the links or pairs.
     - `nodes`, `sites`: a table of node fields; a separate table of candidate sites.
     - `instance`: which one, from 1, of a file that holds several.
     - `seed` decides a grid's links and random demands; `draw` varies only the demands.
-    - `directed`: each row of a link table is one-way.
-    - `format`, `encoding`, `separator`, `decimal`, `sheet`: needed only where a message asks.
+    - `directed`: each row of a link table is one-way. `undirected`: every link is two-way.
+    - `largest_component`, `strongly_connected`: keep only the largest part; for the second, the
+      largest with a way from each node to each other.
+    - `separate_sites`, `own_sites`: no site has to serve the node with its id; each one has to.
+    - `order`, `format`, `encoding`, `separator`, `decimal`, `sheet`, `layer`: needed only where a
+      message asks.
 
     >>> read("lattice:7x7", weights="uniform:6").source
     'lattice: 49 nodes, 120 links; demand uniform:6; distance in hops'
     """
-    given = path_text(network)
-    options = TableOptions(encoding, separator, decimal, sheet)
-    node_table = None if nodes is None else read_nodes(path_text(nodes), options, "nodes")
-    if named := _named_network(given, seed):
-        if format is not None:
-            raise InputError(f"{given} is a name, not a file. Leave out --format.")
-        found, name = pick_instance(given, [named], instance), named.origin
-    else:
-        found = read_network_file(given, format, instance, options, node_table)
-        name = Path(given).stem + ("" if instance is None else f"-{instance}")
-    if node_table:
-        found = with_node_table(found, node_table)
-    if sites is not None:
-        site_table = read_nodes(path_text(sites), options, "sites")
-        known = found.matrix.columns if found.matrix else found.nodes.ids if found.links else ()
-        found = replace(found, sites=site_table.nodes(prefix="s", known=known))
-    if directed:
-        if found.form != "link table" or found.links is None:
-            raise InputError(f"--directed is for link tables, and {given} is none. Leave it out.")
-        found = replace(found, links=replace(found.links, directed=True))
-    found.warnings[:0] = options.warnings
+    if format not in (None, *FORMATS):
+        raise unknown_choice("format", format, FORMATS)
+    options = TableOptions(encoding, separator, decimal, sheet, layer=layer)
     choices = Choices(
-        name=name,
+        name="data",
         weights=weights,
         distance=distance,
         capacity=capacity,
         max_distance=max_distance,
         largest_component=largest_component,
+        strongly_connected=strongly_connected,
+        directed=directed,
+        undirected=undirected,
+        separate_sites=separate_sites,
+        own_sites=own_sites,
+        order=order,
+        format=format,
         seed=seed,
         draw=draw,
     )
-    return assemble(Instance, found, choices)
+    tables = (_table(*each, options, distance) for each in (("nodes", nodes), ("sites", sites)))
+    request = Request(choices, *tables)
+    found, name = _network(network, instance, options, request)
+    if request.nodes:
+        found = with_node_table(found, request.nodes)
+    if request.sites:
+        own = found.nodes
+        known = [*own.ids, *own.names.labels.values()] if found.links else []
+        listed = request.sites.nodes("s", found.matrix.columns if found.matrix else known)
+        found = replace(found, sites=listed)
+    found.warnings[:0] = options.warnings
+    return assemble(Instance, found, replace(choices, name=name))
+
+
+def _table(role: str, given: Any, options: TableOptions, distance: str | None) -> NodeTable | None:
+    if isinstance(given, str | os.PathLike):
+        return read_node_file(os.fsdecode(given), role, options, distance)
+    return None if given is None else object_table(f"The {role}", given, distance, options.warnings)
+
+
+def _network(
+    source: Any, instance: int | None, options: TableOptions, request: Request
+) -> tuple[Network, str]:
+    """Return what the source holds, and a name for it."""
+    if not isinstance(source, str | os.PathLike):
+        found = object_network(source, request)
+        return pick_instance(found.origin, [found], instance), found.form
+    given = os.fsdecode(source)
+    if named := _named_network(given, request.choices.seed):
+        if request.choices.format is not None:
+            raise InputError(f"{given} is a name, not a file. Leave out --format.")
+        return pick_instance(given, [named], instance), named.origin
+    name = Path(given).stem + ("" if instance is None else f"-{instance}")
+    return read_network_file(given, instance, options, request), name
 
 
 def _named_network(given: str, seed: int) -> Network | None:

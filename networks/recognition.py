@@ -3,6 +3,7 @@
 import re
 from itertools import islice
 
+from edgeplace.networks.formats.graphs.edge_list import LINE
 from edgeplace.networks.formats.json_text import is_json
 
 _GML = re.compile(
@@ -12,7 +13,7 @@ _XML = re.compile(r"\s*<(\?xml|!--|!DOCTYPE|(\w+:)?(graphml|network|gexf|html)\b
 
 
 def recognise(text: str) -> str:
-    """Return "xml", "table", or one of the names that --format takes."""
+    """Return "xml", "edge list", "table", or one of the names that --format takes."""
     start = text[:20_000]
     lines = "\n".join(start.splitlines())
     if _XML.match(start):
@@ -25,6 +26,9 @@ def recognise(text: str) -> str:
         return "sndlib"
     if re.search(r"^[ \t]*(NODE_COORD_SECTION|EDGE_WEIGHT_TYPE *:|DIMENSION *:)", lines, re.M):
         return "tsplib"
+    first = next((line for line in lines.split("\n") if line.strip()[:1] not in ("", "#")), "")
+    if first.rstrip().endswith("}") and LINE.fullmatch(first):
+        return "edge list"
     return _benchmark(lines, text) or "table"
 
 

@@ -1,5 +1,6 @@
 """The options that several commands share, each declared once."""
 
+import warnings
 from contextlib import suppress
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Annotated, Any
@@ -70,7 +71,7 @@ class Reading:
         str | None, option("--weights W", "The demands: a node field, uniform:6 or random:3-9.")
     ] = None
     distance: Annotated[
-        str | None, option("--distance D", "hops, geo (km), euclid, or a link field.")
+        str | None, option("--distance D", "hops, geo (km), euclid, or a field of links or pairs.")
     ] = None
     nodes: Annotated[str | None, option("--nodes FILE", "A table of the nodes' fields.")] = None
     sites: Annotated[str | None, option("--sites FILE", "A table of candidate sites.")] = None
@@ -83,6 +84,19 @@ class Reading:
     seed: Annotated[int, option("--seed K", "Seeds all randomness.")] = 0
     draw: Annotated[int, option("--draw K", "Other random demands on the same network.")] = 0
     directed: Annotated[bool, option("--directed", "Each row of a link table is one-way.")] = False
+    undirected: Annotated[bool, option("--undirected", "Every link is two-way.")] = False
+    strongly_connected: Annotated[
+        bool, option("--strongly-connected", "Keep the largest part with a way between all nodes.")
+    ] = False
+    separate_sites: Annotated[
+        bool, option("--separate-sites", "No site has to serve the node with its id.")
+    ] = False
+    own_sites: Annotated[
+        bool, option("--own-sites", "Each open site serves the node with its id.")
+    ] = False
+    order: Annotated[
+        str | None, option("--order O", "latlon or lonlat: for degrees that are not named so.")
+    ] = None
     format: Annotated[
         str | None, option("--format F", "The kind of file, where its content leaves that open.")
     ] = None
@@ -94,6 +108,7 @@ class Reading:
     ] = None
     decimal: Annotated[str | None, option("--decimal D", "The mark: point or comma.")] = None
     sheet: Annotated[str | None, option("--sheet NAME", "The sheet of a workbook.")] = None
+    layer: Annotated[str | None, option("--layer NAME", "The layer of a GeoPackage.")] = None
 
     @property
     def files(self) -> list[str | None]:
@@ -101,11 +116,13 @@ class Reading:
 
     def network(self, name: str) -> "Instance":
         from edgeplace.networks import read
+        from edgeplace.problem.errors import InputWarning
 
         keywords = asdict(self)
         with suppress(TypeError, ValueError):  # else there is none, or it names a field
             keywords["capacity"] = float(keywords["capacity"])
-        instance = read(name, **keywords)
+        with warnings.catch_warnings(action="ignore", category=InputWarning):  # all follow below
+            instance = read(name, **keywords)
         for message in instance.warnings:
             warn(message)
         return instance

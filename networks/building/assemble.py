@@ -1,145 +1,126 @@
 """The one way from a network, whatever its source, to an instance."""
 
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
 
 from edgeplace.networks.building import distances
 from edgeplace.networks.building.choices import Choices, cost_weights, demands, site_limits
-from edgeplace.networks.building.coordinates import Coordinates, find_coordinates
-from edgeplace.networks.building.fields import SITE_FIELDS
-from edgeplace.networks.building.network import Network, Nodes, positions
+from edgeplace.networks.building.network import Network
 from edgeplace.networks.building.parts import kept_parts
-from edgeplace.networks.building.records import Records
-from edgeplace.problem.arrays import Flags, Floats, Ints
-from edgeplace.problem.errors import InputError, counted, name_some
+from edgeplace.networks.building.sites import Sites, possible_sites
+from edgeplace.networks.doubts.look_alikes import look_alikes
+from edgeplace.networks.doubts.rule import announce
+from edgeplace.networks.maps.coordinates import Coordinates, coordinates_to_draw, find_coordinates
+from edgeplace.problem.arrays import Flags, Ints
+from edgeplace.problem.errors import InputError, counted
 from edgeplace.problem.instance import Instance, Layout
 
 AnyInstance = TypeVar("AnyInstance", bound=Instance)
 
 
-@dataclass(frozen=True)
-class _Sites:
-    """Every possible site, barred ones too."""
-
-    listed: Nodes
-    place: Ints  # its node, its column of the matrix, or its row of `coordinates`
-    node: Ints  # the node at which it lies, or -1
-    coordinates: Coordinates | None = None  # of a separate list that has its own
-
-
 def assemble(kind: type[AnyInstance], network: Network, choices: Choices) -> AnyInstance:
-    distance = network.default_distance if choices.distance is None else choices.distance
-    if not isinstance(distance, str | None):
-        raise InputError(f"The distance is {distance!r}. Give hops, geo, euclid or a field's name.")
-    coordinates = find_coordinates(network.nodes.records, distance)
-    possible = _possible_sites(network, distance)
+    if choices.distance is None:
+        choices = replace(choices, distance=network.default_distance)
+    network = _with_directions(network, choices)
+    distance, warnings = choices.distance, network.warnings
+    if distances.needs_coordinates(network, distance):
+        coordinates = find_coordinates(network.nodes.records, distance, choices.order, warnings)
+    else:
+        coordinates = coordinates_to_draw(network.nodes.records, choices.order, warnings)
+    possible = possible_sites(network, coordinates, choices)
     if network.links:
-        found = distances.along_links(network, network.links, distance, coordinates)
+        found = distances.along_links(network, network.links, choices, coordinates)
     elif network.matrix:
-        found = distances.from_matrix(network, network.matrix.values, distance)
+        found = distances.from_matrix(network, network.matrix, distance)
     else:
         found = distances.between_points(network, distance, coordinates, possible.coordinates)
-    weights, demand_note = demands(network, choices)
+    weights, demand_note = demands(network, choices, coordinates.sources if coordinates else ())
     in_cost, cost_note = cost_weights(network, choices)
-    limits = site_limits(possible.listed, choices, network.warnings)
+    limits = site_limits(possible.listed, choices, warnings)
+    columns = network.matrix.columns if network.matrix else ()
+    warnings += look_alikes(network.nodes.records.origin, [*network.nodes.ids, *columns])
+    if network.sites:
+        warnings += look_alikes(network.sites.records.origin, network.sites.ids)
 
-    is_client, is_kept = kept_parts(
-        network, possible.place, _column_nodes(network), choices.largest_component
-    )
+    is_client, is_kept = kept_parts(network, possible.place, possible.node_at, choices)
     clients, sites = np.flatnonzero(is_client), np.flatnonzero(is_kept & limits.candidate)
     if not sites.size:
         raise InputError(f"{possible.listed.records.origin} has no candidate site. Allow one.")
-    at_nodes = (possible.node >= 0).all()
-    sites = sites[np.argsort((possible.node if at_nodes else possible.place)[sites], kind="stable")]
+    sites = sites[np.argsort(possible.rank[sites], kind="stable")]
     client_of = np.append(np.cumsum(is_client) - 1, -1)  # so that node -1 is client -1
+    own_client = np.where(possible.are_separate, -1, client_of[possible.node[sites]])
     links = _links_among(network, is_client, client_of)
 
     notes = [
-        _sizes(network, len(clients), links, len(sites), int(limits.fixed[sites].sum())),
+        _sizes(network, len(clients), links, own_client, int(limits.fixed[sites].sum())),
         demand_note,
         cost_note,
         f"distance {found.note}",
     ]
-    return kind(
+    instance = kind(
         nodes=tuple(network.nodes.ids_of(clients)),
         sites=tuple(possible.listed.ids_of(sites)),
         metric=found.metric(clients, possible.place[sites]),
         weights=weights[clients],
         cost_weights=(weights if in_cost is None else in_cost)[clients],
-        own_client=np.full(len(sites), -1) if network.sites else client_of[possible.node[sites]],
+        own_client=own_client,
         fixed=limits.fixed[sites],
         capacity=limits.capacity[sites],
         name=str(choices.name),
         source=f"{network.form}: {'; '.join(filter(None, notes))}",
-        warnings=tuple(dict.fromkeys(network.warnings)),
+        warnings=tuple(map(str, dict.fromkeys(warnings))),
         default_n=network.default_n,
         default_objective=network.default_objective,
-        layout=Layout(
-            clients=coordinates.points[clients] if coordinates else None,
-            sites=_site_points(possible, coordinates, sites),
-            links=links,
-            geographic=bool(coordinates and coordinates.geographic),
-        ),
+        layout=replace(_layout(network, coordinates, possible, clients, sites), links=links),
+        node_names=network.nodes.names,
+        site_names=possible.names,
     ).with_limits(max_distance=choices.max_distance)
+    announce(dict.fromkeys(warnings))
+    return instance
 
 
-def _column_nodes(network: Network) -> Ints:
-    """Per column of a matrix, the node with its label or -1. Elsewhere the places are the nodes."""
-    if not network.matrix:
-        return np.arange(len(network.nodes.ids))
-    row_of = {name: row for row, name in enumerate(network.nodes.ids)}
-    return np.array([row_of.get(name, -1) for name in network.matrix.columns])
-
-
-def _possible_sites(network: Network, distance: str | None) -> _Sites:
-    nodes, listed, node_at = network.nodes, network.sites, _column_nodes(network)
-    places = network.matrix.columns if network.matrix else nodes.ids
-    if listed is None:
-        if network.matrix:
-            fields = [
-                field.picked(list(node_at), lambda i: f"{network.origin}, site {places[i]!r}")
-                for field in nodes.records.fields
-            ]
-            nodes = Nodes(places, Records(network.origin, fields))
-        return _Sites(nodes, np.arange(len(places)), node_at)
-    if unused := [field.name for field in nodes.records.matching(SITE_FIELDS)]:
-        network.warnings.append(
-            f"{network.origin}: with a separate list of sites, {name_some(unused)} is not used."
+def _with_directions(network: Network, choices: Choices) -> Network:
+    if choices.directed and network.form not in ("link table", "adjacency matrix", "pairs"):
+        raise InputError(
+            f"--directed is for link tables, and {network.origin} is none. Leave it out."
         )
-    is_points = not (network.links or network.matrix)
-    if is_points and (coordinates := find_coordinates(listed.records, distance)):
-        count = len(listed.ids)
-        return _Sites(listed, np.arange(count), np.full(count, -1), coordinates)
-    if listed.numbered:
-        raise InputError(f"{listed.records.origin} must name its sites. Add a column 'id'.")
-    place = positions(listed.ids, places, listed.where)
-    return _Sites(listed, place, node_at[place])
+    if choices.undirected and network.links is None:
+        raise InputError(f"--undirected is for links, and {network.origin} has none. Leave it out.")
+    if network.links and (choices.directed or choices.undirected):
+        return replace(network, links=replace(network.links, directed=choices.directed))
+    return network
 
 
 def _links_among(network: Network, is_client: Flags, client_of: Ints) -> Ints | None:
     if network.links is None:
         return None
     ends = network.links.ends
-    return client_of[ends[is_client[ends[:, 0]]]]
+    return client_of[ends[is_client[ends].all(axis=1)]]
 
 
-def _site_points(possible: _Sites, clients: Coordinates | None, sites: Ints) -> Floats | None:
-    if possible.coordinates:
-        return possible.coordinates.points[sites]
-    if clients is None:
-        return None
-    node = possible.node[sites]
-    return np.where(node[:, None] >= 0, clients.points[node], np.nan)
+def _layout(
+    network: Network, coordinates: Coordinates | None, possible: Sites, clients: Ints, sites: Ints
+) -> Layout:
+    if coordinates is None:
+        return Layout()
+    system = coordinates.system
+    return Layout(
+        clients=coordinates.points[clients],
+        sites=possible.points(coordinates)[sites],
+        geographic=coordinates.geographic,
+        system=system.text if system and not system.geographic else None,
+        downward=network.downward and not system,
+    )
 
 
-def _sizes(network: Network, clients: int, links: Ints | None, sites: int, fixed: int) -> str:
+def _sizes(network: Network, clients: int, links: Ints | None, own_client: Ints, fixed: int) -> str:
     sizes = [counted(clients, "node")]
     if network.links and links is not None:
         sizes.append(counted(len(links), "directed link" if network.links.directed else "link"))
-    if network.sites or sites != clients:
-        sizes.append(counted(sites, "candidate site"))
+    if len(own_client) != clients or (own_client < 0).any():
+        sizes.append(counted(len(own_client), "candidate site"))
     if fixed:
         sizes.append(f"{fixed:,} fixed")
     return ", ".join(sizes)

@@ -1,12 +1,13 @@
 """What the user chose, and the demands and site limits that follow from it."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from edgeplace.networks.building.fields import DEMAND, SITE_FIELDS
+from edgeplace.networks.building.fields import DEMAND, SITE_FIELDS, plain_name
 from edgeplace.networks.building.given import (
     chosen_nodes,
     is_recipe,
@@ -15,8 +16,11 @@ from edgeplace.networks.building.given import (
     recipe_values,
 )
 from edgeplace.networks.building.network import Network, Nodes
+from edgeplace.networks.doubts.matrices import demand_columns
+from edgeplace.networks.doubts.unused import unused_demands
+from edgeplace.networks.maps.axes import ORDERS
 from edgeplace.problem.arrays import Flags, Floats
-from edgeplace.problem.errors import InputError, name_some
+from edgeplace.problem.errors import InputError, name_some, unknown_choice
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,22 +34,46 @@ class Choices:
     capacity: Any = None
     max_distance: float | None = None
     largest_component: bool = False
+    strongly_connected: bool = False
+    directed: bool = False
+    undirected: bool = False
+    separate_sites: bool = False
+    own_sites: bool = False
+    order: str | None = None
+    format: str | None = None
     seed: int = 0
     draw: int = 0
 
+    def __post_init__(self) -> None:
+        if not isinstance(self.distance, str | None):
+            raise InputError(
+                f"The distance is {self.distance!r}. Give hops, geo, euclid or a field's name."
+            )
+        if self.order not in (None, *ORDERS):
+            raise unknown_choice("order", self.order, ORDERS)
+        if self.directed and self.undirected:
+            raise InputError("Give --directed or --undirected, not both.")
+        if self.separate_sites and self.own_sites:
+            raise InputError("Give --separate-sites or --own-sites, not both.")
 
-def demands(network: Network, choices: Choices) -> tuple[Floats, str]:
-    """Return each node's demand, and where it came from."""
+    @property
+    def field_names(self) -> list[str]:
+        """The node fields that the user asked for."""
+        given = (self.weights, self.cost_weights, self.candidates, self.fixed, self.capacity)
+        return [each for each in given if isinstance(each, str) and not is_recipe(each)]
+
+
+def demands(network: Network, choices: Choices, axes: Collection[str]) -> tuple[Floats, str]:
+    """Return each node's demand, and where it came from. `axes` name the coordinates' fields."""
     if choices.weights is not None:
         return _amounts("weights", "demand", choices.weights, network.nodes, choices)
     records = network.nodes.records
     if found := records.find(DEMAND, "Name the demand with --weights."):
         return found.amounts("demand"), f"demand {network.demand_note or f'from {found.name!r}'}"
-    if similar := records.resembling(DEMAND):
-        network.warnings.append(
-            f"{records.origin}: every demand is 1. If {similar[0]!r} holds the demands, "
-            f"give --weights {similar[0]!r}."
-        )
+    asked = [field.name for field in records.matching(map(plain_name, choices.field_names))]
+    network.warnings.extend(unused_demands(network, [*axes, *asked, choices.distance or ""]))
+    if network.matrix:
+        network.warnings.extend(demand_columns(network, network.matrix))
     return np.ones(len(network.nodes.ids)), "demand 1 each"
 
 
@@ -82,7 +110,7 @@ def site_limits(sites: Nodes, choices: Choices, warnings: list[str]) -> SiteLimi
 
     def flags(option: str, given: Any, field: str, default: bool) -> Flags:
         if given is not None:
-            return chosen_nodes(option, given, sites, default)
+            return chosen_nodes(option, given, sites, default, warnings)
         found = records.find([field])
         return found.flags(default) if found else np.full(count, default)
 

@@ -5,13 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from edgeplace.networks.building.coordinates import Coordinates, complete, stray_warnings
-from edgeplace.networks.building.fields import LENGTH
-from edgeplace.networks.building.network import Links, Network
+from edgeplace.networks.building.choices import Choices
+from edgeplace.networks.building.fields import LENGTH, plain_name
+from edgeplace.networks.building.network import Links, Matrix, Network
+from edgeplace.networks.doubts.directions import two_lengths
+from edgeplace.networks.doubts.places import plane_or_globe, stray_warnings
+from edgeplace.networks.doubts.rule import doubt
+from edgeplace.networks.doubts.unused import unused_lengths
+from edgeplace.networks.maps.coordinates import Coordinates, complete
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.errors import InputError, unknown_choice
 from edgeplace.problem.metrics.base import Metric
-from edgeplace.problem.metrics.matrix import MatrixMetric
 from edgeplace.problem.metrics.points import PointDistance, PointMetric
 
 _BETWEEN_POINTS: dict[str, tuple[PointDistance, str]] = {
@@ -27,12 +31,12 @@ class Distances:
     metric: Callable[[Ints, Ints], Metric]  # for these nodes and these places of sites
 
 
-def from_matrix(network: Network, values: Floats, distance: str | None) -> Distances:
+def from_matrix(network: Network, matrix: Matrix, distance: str | None) -> Distances:
+    if matrix.source is not None:
+        return Distances(f"from {matrix.source!r}", matrix.distances.part)
     if distance is not None:
         raise InputError(f"{network.origin} gives the distances itself. Leave out --distance.")
-    return Distances(
-        "from the matrix", lambda nodes, places: MatrixMetric(values[np.ix_(nodes, places)])
-    )
+    return Distances("from the matrix", matrix.distances.part)
 
 
 def between_points(
@@ -46,27 +50,30 @@ def between_points(
     network.warnings.extend(stray_warnings(start, network.nodes))
     if sites and network.sites:
         end = complete(sites, network.sites)
-        if start.geographic != end.geographic:
-            raise InputError(
-                f"{network.origin} and {network.sites.records.origin} have different kinds of "
-                "coordinates. Give both latitude and longitude, or both x and y."
-            )
         network.warnings.extend(stray_warnings(end, network.sites))
+    if distance is None:
+        network.warnings.extend(plane_or_globe(network.origin, start))
     kind, note = _BETWEEN_POINTS[distance or ("geo" if start.geographic else "euclid")]
+    if (system := start.system) and not start.geographic:
+        note += f" in {system.name}" + (f", by the {system.unit}" if system.unit else "")
     return Distances(
         note, lambda nodes, places: PointMetric(start.points[nodes], end.points[places], kind)
     )
 
 
+def needs_coordinates(network: Network, distance: str | None) -> bool:
+    return distance in _BETWEEN_POINTS or not (network.links or network.matrix)
+
+
 def along_links(
-    network: Network, links: Links, distance: str | None, coordinates: Coordinates | None
+    network: Network, links: Links, choices: Choices, coordinates: Coordinates | None
 ) -> Distances:
     from edgeplace.problem.metrics.graph import GraphMetric
 
-    lengths, note = _link_lengths(network, links, distance, coordinates)
+    lengths, note = _link_lengths(network, links, choices.distance, coordinates)
     size = len(network.nodes.ids)
-    if network.form == "link table" and not links.directed:
-        network.warnings.extend(_direction_warnings(network, links.ends, lengths))
+    if network.form == "link table" and not (links.directed or choices.undirected):
+        network.warnings.extend(two_lengths(network, links.ends, lengths))
     return Distances(
         note,
         lambda nodes, places: GraphMetric(size, links.ends, lengths, nodes, places, links.directed),
@@ -76,6 +83,10 @@ def along_links(
 def _link_lengths(
     network: Network, links: Links, distance: str | None, coordinates: Coordinates | None
 ) -> tuple[Floats, str]:
+    if plain_name(distance or "") in network.in_pixels:
+        taken = f"its positions are a drawing's, and {distance!r} takes them for degrees"
+        option = "--distance euclid; or else --distance hops"
+        network.warnings.append(doubt(network.origin, taken, "the drawing is to scale", option))
     if distance in _BETWEEN_POINTS:
         kind, note = _BETWEEN_POINTS[distance]
         points = complete(coordinates, network.nodes, ", or use --distance hops").points
@@ -84,31 +95,10 @@ def _link_lengths(
     field = None
     if distance is None:
         field = links.records.find(LENGTH, "Name the link length with --distance.")
-        if field is None and (similar := links.records.resembling((*LENGTH, "dist", "km"))):
-            network.warnings.append(
-                f"{links.records.origin}: distances are hops. If {similar[0]!r} holds the link "
-                f"lengths, give --distance {similar[0]!r}."
-            )
+        if field is None:
+            network.warnings.extend(unused_lengths(links.records))
     elif distance != "hops":
         field = links.records.named(distance, "distance", others=("hops", "geo", "euclid"))
     if field is None:
         return np.ones(len(links.ends)), "in hops"
     return field.amounts("link length"), f"from {field.name!r}"
-
-
-def _direction_warnings(network: Network, ends: Ints, lengths: Floats) -> list[str]:
-    """A table cannot say that its links are one-way, but two lengths for a pair suggest it."""
-    ids = network.nodes.ids
-    order = np.argsort(lengths, kind="stable")
-    tails, heads = ends[order].T
-    _, there, back = np.intersect1d(
-        tails * len(ids) + heads, heads * len(ids) + tails, return_indices=True
-    )
-    differing = order[there[lengths[order[there]] != lengths[order[back]]]]
-    if not differing.size:
-        return []
-    tail, head = ends[differing[0]]
-    return [
-        f"{network.origin}: the link between {ids[tail]!r} and {ids[head]!r} has another length "
-        "each way, and the shorter counts. If links are one-way, give --directed."
-    ]

@@ -1,12 +1,26 @@
 """The names of the fields that mean something, and how a heading is matched to them."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
+from typing import Any
 
 ID = ("id", "node id", "site id", "node", "site", "name", "node name", "site name", "label")
+SHOWN = "name to show"  # what a reader calls a label that must not be taken for the ids
+LABEL = (SHOWN, "label", "name", "node name", "site name")
 DEMAND = ("weight", "demand", "load", "workload", "users")
+DEMAND_LIKE = (
+    *DEMAND,
+    *("population", "pop", "people", "inhabitants", "residents", "households", "customers"),
+    *("subscribers", "patients", "requests", "traffic", "volume", "quantity", "demands", "weights"),
+)
 LENGTH = ("weight", "cost", "length", "distance", "latency", "delay")
+TRAVEL = (
+    *("time", "duration", "minutes", "seconds", "dist", "km", "miles", "metres", "meters"),
+    *("travel time", "drive time", "driving time", "travel cost", "travel distance"),
+    *("total cost", "total time", "total distance", "total length", "total minutes"),
+    *("total travel time", "total kilometers", "total miles", "agg cost", "near dist"),
+)
 LATITUDE = ("latitude", "lat")
 LONGITUDE = ("longitude", "lon", "lng", "long")
 X = ("x", "easting", "x coord", "x coordinate")
@@ -30,6 +44,16 @@ LINK_ENDS = (
     ("node a", "node b"),
     ("u", "v"),
 )
+# What may stand over the labels of a matrix's rows. Only the first kind says that it is one.
+CORNERS = ("client", "clients", "from", "origin", "distance", "distances", "latency")
+AREAS = tuple(
+    f"{word}{ending}"
+    for word in (
+        *("client", "customer", "zone", "area", "district", "region", "tract", "ward", "town"),
+        *("city", "village", "neighbourhood", "neighborhood", "postcode", "zip", "demand point"),
+    )
+    for ending in ("", "s", " id", " name")
+)
 NODE_FIELDS = (*DEMAND, *LATITUDE, *LONGITUDE, *X, *Y, *SITE_FIELDS)
 
 _UNIT = re.compile(
@@ -48,4 +72,16 @@ def plain_name(heading: str) -> str:
 
 def is_named(heading: str, names: Iterable[str]) -> bool:
     """Spaces do not count, so that 'NODEID' and 'Work load' are known too."""
-    return plain_name(heading).replace(" ", "") in {name.replace(" ", "") for name in names}
+    return plain_name(heading).replace(" ", "") in _unspaced(tuple(names))
+
+
+@lru_cache(maxsize=256)
+def _unspaced(names: tuple[str, ...]) -> set[str]:
+    return {name.replace(" ", "") for name in names}
+
+
+def are_serial(keys: Sequence[Any]) -> bool:
+    """Whether the keys only count the nodes, as 0, 1, 2 or n1, n2, n3 do."""
+    numbers = {str(key).removeprefix("n") for key in keys}
+    starts = (first for first in (0, 1) if str(first) in numbers or not numbers)
+    return any(numbers == set(map(str, range(first, first + len(keys)))) for first in starts)

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from edgeplace.networks.building.network import Nodes, given_field, positions
-from edgeplace.networks.building.records import Field
-from edgeplace.problem.arrays import Flags
+from edgeplace.networks.building.records import Field, is_flag
+from edgeplace.networks.doubts.rule import doubt
+from edgeplace.problem.arrays import Flags, Ints
 from edgeplace.problem.errors import InputError
 
 _NUMBER = r"\s*((?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*"
@@ -59,7 +60,7 @@ def per_node(option: str, given: Any, nodes: Nodes, others: Sequence[str] = ()) 
         return nodes.records.named(given, f"field for {option}", others)
     if _is_keyed(option, given, nodes):
         pairs = list(given.items())
-        rows = positions([str(key) for key, _ in pairs], ids, lambda _: f"{origin}, {option}")
+        rows = _rows(option, [key for key, _ in pairs], nodes)
         values = [None] * len(ids)
         for row, (_, value) in zip(rows, pairs, strict=True):
             values[row] = value
@@ -95,16 +96,39 @@ def is_default_index(index: Any) -> bool:
     return list(index) == list(range(len(index)))
 
 
-def chosen_nodes(option: str, given: Any, nodes: Nodes, default: bool) -> Flags:
+def _rows(option: str, names: Sequence[Any], nodes: Nodes) -> Ints:
+    where = f"{nodes.records.origin}, {option}"
+    return positions([str(name) for name in names], nodes.ids, lambda _: where, nodes.names)
+
+
+def chosen_nodes(option: str, given: Any, nodes: Nodes, default: bool, notes: list[str]) -> Flags:
     """Read a choice of nodes: their ids, a yes or no for each, or the name of such a field."""
     if isinstance(given, Iterable) and not isinstance(given, str):
-        values = list(given.values() if isinstance(given, dict) else given)
-        is_mask = bool(values) and all(isinstance(value, bool | np.bool_) for value in values)
-        if not is_mask and (hasattr(given, "iloc") or not hasattr(given, "items")):
-            where = f"{nodes.records.origin}, {option}"
-            rows = positions([str(value) for value in values], nodes.ids, lambda _: where)
-            return np.isin(np.arange(len(nodes.ids)), rows)
-        given = given if hasattr(given, "items") else values
+        is_series = hasattr(given, "iloc")
+        if is_series or not hasattr(given, "items"):
+            values = list(given)
+            if isinstance(given, set | frozenset) or not _is_mask(option, values, nodes, notes):
+                return np.isin(np.arange(len(nodes.ids)), _rows(option, values, nodes))
+            given = given if is_series else values
     elif not isinstance(given, str | bool):
         raise InputError(f"{option} is {given!r}. Give a list of ids, or the name of a field.")
     return per_node(option, given, nodes).flags(default)
+
+
+def _is_mask(option: str, values: Sequence[Any], nodes: Nodes, notes: list[str]) -> bool:
+    """0 and 1 can be ids too, but a list of ids has no repeats."""
+    if not values or not all(map(is_flag, values)):
+        return False
+    if all(isinstance(value, bool | np.bool_) for value in values):
+        return True
+    words, fits = set(map(str, values)), len(values) == len(nodes.ids)
+    repeats = len(words) < len(values)
+    if not words <= set(nodes.ids):
+        return fits or repeats
+    if fits and repeats:
+        return True
+    if words <= {"0", "1"} and len(values) > 1 and (fits or repeats):
+        taken = f"the 0 and 1 in {option} were taken as ids"
+        mask = f"True or False for each of the {len(nodes.ids):,} sites"
+        notes.append(doubt(nodes.records.origin, taken, "they mean no and yes", mask))
+    return False

@@ -3,14 +3,22 @@
 import unicodedata
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from edgeplace.networks.building.fields import LABEL
+from edgeplace.networks.building.numbers import is_number
 from edgeplace.networks.building.records import Field, Records, records_from_dicts
 from edgeplace.networks.limits import check_limit
-from edgeplace.problem.arrays import Flags, Floats, Ints
-from edgeplace.problem.errors import InputError, unknown_choice
+from edgeplace.problem.arrays import Flags, Ints
+from edgeplace.problem.errors import InputError
+from edgeplace.problem.names import NO_NAMES, Names, in_one_naming
+
+if TYPE_CHECKING:
+    from edgeplace.problem.metrics.matrix import MatrixMetric
+    from edgeplace.problem.metrics.pairs import PairsMetric
 
 
 @dataclass(frozen=True)
@@ -22,6 +30,7 @@ class Nodes:
     numbered: bool = False  # the input has no ids, so these are positions
     id_field: Field | None = None
     frame_index: Sequence[Any] | None = None  # of the data frame that they came from
+    twins: Mapping[str, str] = field(default_factory=dict)  # see `Names`
 
     def __post_init__(self) -> None:
         check_limit(self.records.origin, len(self.ids), "nodes")
@@ -34,6 +43,24 @@ class Nodes:
     def where(self, index: int) -> str:
         return self.id_field.where(index) if self.id_field else self.records.origin
 
+    @cached_property
+    def names(self) -> Names:
+        """The labels are those of the first field of names that says more than the ids do."""
+        for found in (each for name in LABEL for each in self.records.matching([name])):
+            sample = found.sample()
+            if all(map(is_number, sample)) and len(set(sample)) < len(sample):
+                continue  # classes, not names
+            labels = {
+                name: label
+                for name, value in zip(self.ids, found.values, strict=True)
+                if isinstance(value, str | int)
+                and (label := " ".join(str(value).split()))
+                and label not in (" ".join(name.split()), name.rpartition("#")[0].strip())
+            }
+            if labels:
+                return Names(labels, self.twins)
+        return Names(twins=self.twins)
+
 
 @dataclass(frozen=True)
 class Links:
@@ -44,13 +71,17 @@ class Links:
 
 @dataclass(frozen=True)
 class Matrix:
-    values: Floats  # nodes by columns
+    distances: "MatrixMetric | PairsMetric"  # nodes by columns
     columns: Sequence[str]
+    site_fields: Sequence[Field] = ()  # with a value per column
+    has_borrowed_ids: bool = False  # an axis has no labels of its own
+    has_stated_sites: bool = False  # no column can be a slip
+    source: str | None = None  # the field that gave the distances, in a table of pairs
 
 
 @dataclass(frozen=True, kw_only=True)
 class Network:
-    """A graph if it has `links`, a distance matrix if it has `matrix`, and else points."""
+    """A graph if it has `links`, a table of distances if it has `matrix`, and else points."""
 
     form: str  # for the user: "GraphML", "link table"
     nodes: Nodes
@@ -60,13 +91,15 @@ class Network:
     default_distance: str | None = None
     demand_note: str | None = None  # how the reader made the field "demand"
     unweighted_cost: bool = False
+    in_pixels: Collection[str] = ()  # the distances that would take a drawing for the globe
+    downward: bool = False  # see `Layout`
     default_n: int | None = None
     default_objective: str = "weighted"
     warnings: list[str] = field(default_factory=list)
 
     @property
     def origin(self) -> str:
-        return self.nodes.records.origin
+        return (self.links or self.nodes).records.origin
 
 
 def numbered_ids(count: int, prefix: str = "") -> list[str]:
@@ -75,6 +108,8 @@ def numbered_ids(count: int, prefix: str = "") -> list[str]:
 
 def unique_ids(names: Field) -> list[str]:
     ids = names.ids()
+    if len(set(ids)) == len(ids):
+        return ids
     first: dict[str, int] = {}
     for index, name in enumerate(ids):
         if first.setdefault(name, index) != index:
@@ -91,21 +126,24 @@ def respelt(names: Sequence[str], ids: Collection[str], any_case: bool = False) 
     def loose(name: str) -> str:
         return unicodedata.normalize("NFC", name.casefold() if any_case else name)
 
+    if all(name in ids for name in names):
+        return list(names)
     by_loose = {loose(name): name for name in ids}
     return [name if name in ids else by_loose.get(loose(name), name) for name in names]
 
 
-def positions(names: Sequence[str], ids: Sequence[str], where: Callable[[int], str]) -> Ints:
-    """Return the position of each name among the ids."""
+def positions(
+    names: Sequence[str], ids: Sequence[str], where: Callable[[int], str], other: Names = NO_NAMES
+) -> Ints:
+    """Return the position of each name among the ids, which may have `other` names."""
     index_of = {name: index for index, name in enumerate(ids)}
     if not all(name in index_of for name in names):
-        names = respelt(names, index_of)
+        index_of = other.lookup(ids)
+        names = respelt(in_one_naming((names, ids, other))[0], index_of)
     found = np.array([index_of.get(name, -1) for name in names], np.int64)
     if (found < 0).any():
         first = int(found.argmin())
-        # Comparing with every id of a huge network would take too long.
-        error = unknown_choice("node", names[first], ids[:20_000])
-        raise InputError(f"{where(first)}: {error}")
+        raise InputError(f"{where(first)}: {other.unknown('node', names[first], ids)}")
     return found
 
 
@@ -116,12 +154,17 @@ def graph_network(
     links: Sequence[tuple[Any, Any, Mapping[Any, Any]]],
     directed: bool = False,
     names: Sequence[str] | None = None,
+    twins: Sequence[str] | None = None,
 ) -> Network:
     """Build a graph from (key, attributes) and (key, key, attributes). `names` replace the keys."""
     keys = unique_ids(Field("id", [key for key, _ in nodes], lambda i: f"{origin}, node {i + 1}"))
     ids = names or keys
     attributes = [attributes for _, attributes in nodes]
-    found = Nodes(ids, records_from_dicts(origin, attributes, lambda i: f"node {ids[i]!r}"))
+    found = Nodes(
+        ids,
+        records_from_dicts(origin, attributes, lambda i: f"node {ids[i]!r}"),
+        twins={name: twin for name, twin in zip(ids, twins or ids, strict=True) if name != twin},
+    )
     both = Field("end", [key for link in links for key in link[:2]], _link_place(origin))
     ends = positions(both.ids(), keys, both.where).reshape(-1, 2)
     records = records_from_dicts(

@@ -2,44 +2,57 @@
 
 import numpy as np
 
+from edgeplace.networks.building.choices import Choices
 from edgeplace.networks.building.network import Network
+from edgeplace.networks.doubts.directions import dead_ends
+from edgeplace.networks.doubts.rule import Note
 from edgeplace.problem.arrays import Flags, Ints
 from edgeplace.problem.errors import counted, name_some
 
 
-def kept_parts(network: Network, places: Ints, own: Ints, largest: bool) -> tuple[Flags, Flags]:
+def kept_parts(network: Network, places: Ints, own: Ints, choices: Choices) -> tuple[Flags, Flags]:
     """Return which nodes and which sites stay: all, or those of the part with the most nodes.
 
     `own` gives the node of each column of a matrix, or -1.
     """
-    ids = network.nodes.ids
-    if network.links:
-        node_part = _label_parts(len(ids), network.links.ends)
+    ids, links = network.nodes.ids, network.links
+    largest = choices.largest_component or choices.strongly_connected
+    strong = bool(links and links.directed and choices.strongly_connected)
+    if links:
+        node_part = _label_parts(len(ids), links.ends, strong)
         site_part = node_part[places]
-    elif network.matrix and largest and np.isinf(network.matrix.values).any():
-        reached = np.argwhere(np.isfinite(network.matrix.values))
+    elif network.matrix and largest:
         same = np.column_stack([own, np.arange(len(own))])[own >= 0]
-        pairs = np.vstack([reached, same]) + np.array([0, len(ids)])
+        pairs = np.vstack([network.matrix.distances.reached(), same]) + np.array([0, len(ids)])
         part = _label_parts(len(ids) + len(own), pairs)
         node_part, site_part = part[: len(ids)], part[len(ids) + places]
     else:
         node_part, site_part = np.zeros(len(ids), int), np.zeros(len(places), int)
-    sizes = np.bincount(node_part)
-    main = node_part[sizes[node_part].argmax()]
+    main = _largest(node_part)
     if outside := network.nodes.ids_of(node_part != main):
-        parts = f"{network.origin} has {np.count_nonzero(sizes):,} parts that no link joins"
+        kind = "strongly connected parts" if strong else "parts that no link joins"
+        parts = f"{network.origin} has {len(np.unique(node_part)):,} {kind}"
         rest = f"{counted(len(outside), 'node')} outside the largest: {name_some(outside)}"
         network.warnings.append(
-            f"{parts}. Dropped {rest}."
+            Note(f"{parts}. Dropped {rest}.")
             if largest
             else f"{parts}, with {rest}. Each part needs a server; --largest-component drops them."
         )
+    if links and links.directed and not strong:
+        joined, strong_part = node_part == main, _label_parts(len(ids), links.ends, strong=True)
+        core = strong_part == _largest(strong_part[joined])
+        network.warnings.extend(dead_ends(network, links.ends, core, joined))
     return (node_part == main) | (not largest), (site_part == main) | (not largest)
 
 
-def _label_parts(size: int, ends: Ints) -> Ints:
+def _largest(part: Ints) -> int:
+    """Of equally large parts, that of the earliest node."""
+    return int(part[np.bincount(part)[part].argmax()])
+
+
+def _label_parts(size: int, ends: Ints, strong: bool = False) -> Ints:
     from scipy.sparse import csgraph, csr_array
 
     tails, heads = ends.T.astype(np.int32)
     graph = csr_array((np.ones(len(ends)), (tails, heads)), shape=(size, size))
-    return csgraph.connected_components(graph, directed=False)[1]
+    return csgraph.connected_components(graph, directed=strong, connection="strong")[1]

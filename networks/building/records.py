@@ -3,13 +3,15 @@
 import difflib
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from edgeplace.networks.building.fields import is_named, plain_name
-from edgeplace.networks.building.numbers import Notation, is_blank, parse_numbers
+from edgeplace.networks.building.numbers import Notation, is_blank, is_number, parse_numbers
 from edgeplace.networks.limits import check_limit
+from edgeplace.networks.maps.systems import System
 from edgeplace.problem.arrays import Flags, Floats
 from edgeplace.problem.errors import InputError, name_some, unknown_choice
 
@@ -25,6 +27,18 @@ class Field:
     values: Sequence[Any]
     where: Callable[[int], str]
     notation: Notation = field(default_factory=Notation)
+    origin: str = ""  # its file, where that is not the one of its records
+    system: System | None = None  # of a map's coordinates
+
+    def sample(self, most: int = 200) -> list[str]:
+        """Return the first values that are not missing, as text."""
+        present = (str(value).strip() for value in self.values if not _is_missing(value))
+        return list(islice(present, most))
+
+    @property
+    def holds_numbers(self) -> bool:
+        sample = self.sample()
+        return 2 * sum(map(is_number, sample)) >= len(sample) > 0
 
     def numbers(self, small: bool = False) -> Floats:
         """Return the values as floats, NaN where blank."""
@@ -43,7 +57,7 @@ class Field:
 
     def flags(self, default: bool) -> Flags:
         """Read yes and no. Where only one of them is written, a blank is the other."""
-        words = ["" if _is_missing(value) else str(value).strip().lower() for value in self.values]
+        words = list(map(_word, self.values))
         yes, no = (np.array([word in known for word in words], bool) for known in (_YES, _NO))
         blank = np.array([not word for word in words], bool)
         self.refuse(~(yes | no | blank), "value", "Write yes or no, or 1 or 0.")
@@ -52,8 +66,17 @@ class Field:
         return ~no if default and not yes.any() else yes
 
     def ids(self) -> list[str]:
+        if set(map(type, self.values)) == {str} and all(map(str.strip, self.values)):
+            return list(self.values)
         self.refuse(np.array([_is_missing(value) for value in self.values]), "id", "Give one.")
         return [str(value) for value in self.values]
+
+    def keys(self) -> list[str]:
+        """Return ids that refer to nodes. An array, or a map's table, holds 7 as 7.0."""
+        ids = self.ids()
+        if any(isinstance(value, float) for value in self.values[:1]):
+            return [name.removesuffix(".0") for name in ids]
+        return ids
 
     def refuse(self, wrong: Flags, kind: str, advice: str) -> None:
         """Raise for the first value that is marked as wrong."""
@@ -72,8 +95,19 @@ class Field:
         )
 
 
+def is_flag(value: Any) -> bool:
+    """Whether a value says yes or no, or is blank."""
+    return not (word := _word(value)) or word in _YES or word in _NO
+
+
+def _word(value: Any) -> str:
+    return "" if _is_missing(value) else str(value).strip().lower()
+
+
 def _is_missing(value: Any) -> bool:
-    return is_blank(value) or (isinstance(value, float) and value != value)
+    if value is None or isinstance(value, str):
+        return is_blank(value)
+    return value != value if isinstance(value, float) else type(value).__name__ == "NAType"
 
 
 @dataclass(frozen=True)
@@ -82,7 +116,8 @@ class Records:
     fields: Sequence[Field] = ()
 
     def matching(self, names: Iterable[str]) -> list[Field]:
-        return [found for found in self.fields if is_named(found.name, names)]
+        wanted = tuple(names)
+        return [found for found in self.fields if is_named(found.name, wanted)]
 
     def find(self, names: Iterable[str], advice: str = "Rename all but one.") -> Field | None:
         """Return the one field that has any of these names."""
@@ -119,9 +154,11 @@ def records_from_dicts(
     """Collect the attributes of a graph's nodes or links. `place` names one of those."""
     names = dict.fromkeys(name for row in rows for name in row)
     check_limit(origin, len(names) * len(rows), "cells")
+    columns = ((name, [row.get(name) for row in rows]) for name in names)
+    return Records(origin, [column_field(origin, *column, place) for column in columns])
 
-    def collect(name: Any) -> Field:
-        values = [row.get(name) for row in rows]
-        return Field(str(name), values, lambda i: f"{origin}, {place(i)}, attribute {name!r}")
 
-    return Records(origin, [collect(name) for name in names])
+def column_field(
+    origin: str, name: Any, values: Sequence[Any], place: Callable[[int], str]
+) -> Field:
+    return Field(str(name), values, lambda i: f"{origin}, {place(i)}, attribute {name!r}")

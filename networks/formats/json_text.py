@@ -30,7 +30,13 @@ def parse_json(path: str, text: str) -> Any:
     depths = accumulate(1 if bracket in "[{" else -1 for bracket in brackets)
     check_limit(path, max(depths, default=0), "levels of nesting")
     try:
-        return json.loads(text, parse_int=str, parse_float=str, object_pairs_hook=without_repeats)
+        return json.loads(
+            text,
+            parse_int=str,
+            parse_float=str,
+            parse_constant=lambda word: None if word == "NaN" else word,  # as Python writes them
+            object_pairs_hook=without_repeats,
+        )
     except json.JSONDecodeError as error:
         raise InputError(
             f"{path}, line {error.lineno}, column {error.colno}: this is not valid JSON "

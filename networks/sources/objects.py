@@ -1,14 +1,13 @@
-"""Networks from Python objects: graphs, arrays, lists, mappings and data frames."""
+"""Networks from Python objects. Each becomes what a file with the same content would."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from edgeplace.networks.building.fields import LATITUDE, LONGITUDE, X, Y
-from edgeplace.networks.building.given import is_default_index
+from edgeplace.networks.building.choices import Choices
 from edgeplace.networks.building.network import (
-    Matrix,
     Network,
     Nodes,
     graph_network,
@@ -16,11 +15,75 @@ from edgeplace.networks.building.network import (
     numbered_ids,
     unique_ids,
 )
-from edgeplace.networks.building.records import Field, Records, records_from_dicts
-from edgeplace.networks.tables.ids import id_field
-from edgeplace.problem.arrays import Floats
-from edgeplace.problem.errors import InputError, unknown_choice
-from edgeplace.problem.metrics.matrix import MatrixMetric
+from edgeplace.networks.building.records import Field, Records
+from edgeplace.networks.doubts.rule import doubt
+from edgeplace.networks.maps.axes import ORDERS, any_axes, joins_both
+from edgeplace.networks.maps.layer import with_system
+from edgeplace.networks.sources import frames
+from edgeplace.networks.sources.matrices import listed_ids, matrix_object, number_array
+from edgeplace.networks.tables.forms.recognition import layer_network, records_network
+from edgeplace.networks.tables.forms.request import Request
+from edgeplace.networks.tables.nodes import NodeTable
+from edgeplace.problem.errors import InputError
+
+
+def object_network(given: Any, request: Request) -> Network:
+    """Know an object by its content, as a file is known."""
+    if hasattr(given, "is_directed"):
+        return graph_object(given)
+    if not (frames.is_table(given) or isinstance(given, list | tuple) or hasattr(given, "shape")):
+        raise InputError(
+            f"Expected a name, a path, a data frame, an array or a graph, not a "
+            f"{type(given).__name__}."
+        )
+    layer = frames.map_layer("The map", given)
+    if layer and not layer.holds_places:
+        return layer_network("map", layer, request)
+    if request.form == "points" or layer:
+        return points_object(given, None, None, request.choices)[0]
+    if network := _headed_network(given, request):
+        is_points = not (network.links or network.matrix)
+        return points_object(given, None, None, request.choices)[0] if is_points else network
+    return matrix_object(given, None, None, request.choices)
+
+
+def distances_object(given: Any, nodes: Any, sites: Any, choices: Choices) -> Network:
+    """Read a matrix, unless the header is that of pairs or links."""
+    if choices.format is None and (nodes is not None or sites is not None or _is_labelled(given)):
+        return matrix_object(given, nodes, sites, choices)
+    network = _headed_network(given, Request(choices))
+    if not (network and (network.links or network.matrix)):
+        return matrix_object(given, nodes, sites, choices)
+    if nodes is not None or sites is not None:
+        raise InputError("The rows bring their own ids. Leave out nodes and sites.")
+    return network
+
+
+def _is_labelled(given: Any) -> bool:
+    """Whether a frame's index names its rows, or its columns are single letters such as u and v."""
+    if not hasattr(given, "iloc"):
+        return False
+    is_indexed = frames.index_labels(given) is not None and not frames.has_old_positions(given)
+    return is_indexed or all(len(name) == 1 for name in frames.column_names(given))
+
+
+def _headed_network(given: Any, request: Request) -> Network | None:
+    if request.form in ("matrix", "adjacency"):
+        return None
+    is_nested = isinstance(given, Mapping) and all(isinstance(v, Mapping) for v in given.values())
+    if not frames.is_table(given) and request.form in ("links", "pairs"):
+        if (rows := np.asarray(given, dtype=object)).ndim != 2 or rows.shape[1] not in (2, 3):
+            return None
+        given = dict(zip(("from", "to", "distance"), rows.T, strict=False))
+    elif is_nested or not frames.is_table(given) or _is_square(given):
+        return None
+    return records_network(frames.table_records("The table", given), request)
+
+
+def _is_square(given: Any) -> bool:
+    """Whether a frame has the same labels on both axes, or is too wide for anything else."""
+    names, labels = frames.column_names(given), frames.index_labels(given)
+    return len(names) > 500 or (labels is not None and set(map(str, labels)) <= set(names))
 
 
 def graph_object(graph: Any) -> Network:
@@ -29,146 +92,73 @@ def graph_object(graph: Any) -> Network:
     nodes, links = list(graph.nodes(data=True)), list(graph.edges(data=True))
     # Equal keys, such as 1 and 1.0, are one node but print differently.
     name = {key: str(key) for key, _ in nodes}
-    return graph_network(
+    network = graph_network(
         "The graph",
         "graph",
         [(name[key], attributes) for key, attributes in nodes],
         [(name[tail], name[head], attributes) for tail, head, attributes in links],
         graph.is_directed(),
     )
+    return with_system(network, getattr(graph, "graph", {}).get("crs"))
 
 
-def matrix_object(distances: Any, nodes: Any, sites: Any) -> Network:
-    row_labels = column_labels = None
-    if isinstance(distances, Mapping):
-        row_labels, column_labels, distances = _nested_mapping(distances)
-    elif hasattr(distances, "columns"):
-        row_labels, column_labels = _labels(getattr(distances, "index", ())), distances.columns
-        same = row_labels is not None and set(row_labels) == set(column_labels)
-        column_labels = column_labels if same else _labels(column_labels)
-    values = MatrixMetric(_array("distances", distances)).matrix
-    rows, columns = values.shape
-    # New names for the nodes rename their own columns too.
-    if nodes is not None and row_labels is not None and column_labels is not None:
-        nodes = _ids("nodes", nodes, rows)
-        renamed = dict(zip(row_labels, nodes, strict=True))
-        column_labels = [renamed.get(label, label) for label in column_labels]
-    nodes = row_labels if nodes is None else nodes
-    if nodes is None and sites is None and rows == columns:
-        nodes = column_labels
-    sites = column_labels if sites is None else sites
-    ids = numbered_ids(rows) if nodes is None else _ids("nodes", nodes, rows)
-    if sites is None:
-        sites = ids if rows == columns else numbered_ids(columns, "s")
-    return Network(
-        form="distance matrix",
-        nodes=Nodes(ids, Records("The matrix")),
-        matrix=Matrix(values, _ids("sites", sites, columns)),
-    )
-
-
-def _nested_mapping(rows: Mapping[Any, Any]) -> tuple[list[Any], list[Any], list[list[Any]]]:
-    if not all(isinstance(row, Mapping) for row in rows.values()):
-        raise InputError("Distances in a mapping must have the form {node: {site: distance}}.")
-    columns = list(dict.fromkeys(site for row in rows.values() for site in row))
-    return list(rows), columns, [[row.get(s, np.inf) for s in columns] for row in rows.values()]
-
-
-def points_object(
-    points: Any, nodes: Any, sites: Any, distance: str | None, order: str | None
-) -> Network:
-    if order not in (None, "latlon", "lonlat"):
-        raise unknown_choice("order", order, ("latlon", "lonlat"))
-    axes = ("x", "y")
-    if order or distance == "geo":
-        axes = ("longitude", "latitude") if order == "lonlat" else ("latitude", "longitude")
+def points_object(points: Any, nodes: Any, sites: Any, choices: Choices) -> tuple[Network, Choices]:
+    """Also return the choices that are left: bare pairs use up the `order`."""
+    warnings: list[str] = []
     network = Network(
         form="points",
-        nodes=_points("points", points, nodes, axes, ""),
-        sites=None if sites is None else _points("sites", sites, None, axes, "s"),
+        nodes=_points("points", points, nodes, choices, warnings),
+        sites=None if sites is None else _points("sites", sites, None, choices, warnings),
+        warnings=warnings,
     )
-    if distance == "geo" and order is None and not _has_fields(points):
-        network.warnings.append(
-            "Each point was taken as (latitude, longitude). Say so with order='latlon', "
-            "or give order='lonlat'."
-        )
-    return network
+    if choices.order and any(each is not None and _are_bare(each) for each in (points, sites)):
+        choices = replace(choices, order="lonlat")  # a column x is then the longitude
+    return network, choices
 
 
-def _has_fields(points: Any) -> bool:
-    if isinstance(points, list | tuple):
-        return bool(points) and all(isinstance(point, Mapping) for point in points)
-    names = list(points) if isinstance(points, Mapping) else getattr(points, "columns", ())
-    records = Records("", [Field(str(name), (), str) for name in names])
-    pairs = ((LATITUDE, LONGITUDE), (X, Y))
-    return any(records.matching(first) and records.matching(second) for first, second in pairs)
+def _are_bare(points: Any) -> bool:
+    """Whether they are pairs of numbers, with no names for the two."""
+    if isinstance(points, list | tuple) and frames.is_table(points):
+        return False
+    if frames.is_table(points) and any_axes(frames.column_names(points)):
+        return False
+    if hasattr(points, "iloc") and hasattr(points, "columns"):
+        head = frames.table_records("The points", points.iloc[:20]).fields
+        if any(joins_both(field.name, field.sample()) for field in head):
+            return False
+    return not frames.is_map(points)
 
 
-def _points(what: str, points: Any, ids: Any, axes: Sequence[str], prefix: str) -> Nodes:
-    origin = f"The {what}"
-    index = list(points.index) if hasattr(points, "iloc") else None
-    labels = _labels(index or ())
-    if _has_fields(points):
-        records = _records(origin, points)
-        count = len(records.fields[0].values) if records.fields else 0
-        if isinstance(ids, str):
-            ids = records.named(ids, "field for nodes").values
-        elif ids is None and (labels is None or _are_old_positions(points.index)):
-            field = id_field(records)
-            ids = field.values if field else None
+def _points(what: str, points: Any, ids: Any, choices: Choices, warnings: list[str]) -> Nodes:
+    origin, index = f"The {what}", list(points.index) if hasattr(points, "iloc") else None
+    if _are_bare(points):
+        labels = list(points) if isinstance(points, Mapping) else frames.index_labels(points)
+        records = _bare_pairs(what, points, choices, warnings)
+        table = NodeTable(records, [Field("id", labels, str)] if labels else [])
+        ids = labels if ids is None else ids
     else:
-        if isinstance(points, Mapping):
-            labels, points = list(points), list(points.values())
-        values = _array(what, points)
-        if values.ndim != 2 or values.shape[1] != 2:
-            raise InputError(
-                f"{origin} have the shape {values.shape}. Give two coordinates for each, or "
-                "columns called latitude and longitude, or x and y."
-            )
-        count, columns = len(values), dict(zip(axes, values.T, strict=True))
-        records = nodes_from_columns(origin, numbered_ids(count), **columns).records
-    ids = labels if ids is None else ids
+        table = frames.object_table(origin, points, choices.distance, warnings)
+        if isinstance(ids, str):
+            ids = table.records.named(ids, "field for nodes").values
+    if not table.records.fields:
+        raise InputError(f"{origin} have no fields. Give latitude and longitude, or x and y.")
     if ids is None:
-        return Nodes(numbered_ids(count, prefix), records, numbered=True, frame_index=index)
-    return Nodes(_ids(what, ids, count), records, frame_index=index)
+        return replace(table.nodes(prefix="s" * (what == "sites")), frame_index=index)
+    names = listed_ids(what, ids, len(table.records.fields[0].values))
+    field = Field("id", names, lambda at: f"{origin}, position {at}")
+    return Nodes(unique_ids(field), table.records, frame_index=index)
 
 
-def _records(origin: str, table: Any) -> Records:
-    if not isinstance(table, list | tuple):
-        names = list(table if isinstance(table, Mapping) else table.columns)
-        try:
-            rows = zip(*(table[name] for name in names), strict=True)
-            table = [dict(zip(names, map(_or_none, row), strict=True)) for row in rows]
-        except (TypeError, ValueError):
-            raise InputError(f"{origin} need a value in each column for each point.") from None
-    return records_from_dicts(origin, table, lambda index: f"position {index}")
-
-
-def _are_old_positions(index: Any) -> bool:
-    """Filtering or sorting a data frame leaves such an index."""
-    return index.name is None and index.dtype.kind == "i"
-
-
-def _or_none(cell: Any) -> Any:
-    """A data frame marks an empty cell with NaN or NA."""
-    return None if not isinstance(cell, str) and str(cell) in ("nan", "<NA>") else cell
-
-
-def _labels(index: Any) -> list[Any] | None:
-    return None if is_default_index(index) else list(index)
-
-
-def _array(what: str, given: Any) -> Floats:
-    if hasattr(given, "toarray"):
-        raise InputError(f"The {what} are a sparse matrix. Use from_graph, or a full array.")
-    try:
-        return np.asarray(given, dtype=np.float64)
-    except (TypeError, ValueError, OverflowError) as error:
-        raise InputError(f"The {what} must be rows of numbers of one length: {error}.") from None
-
-
-def _ids(what: str, given: Any, count: int) -> list[str]:
-    names = list(given) if hasattr(given, "__iter__") and not isinstance(given, str) else [given]
-    if len(names) != count:
-        raise InputError(f"There are {len(names):,} ids for the {what}; give {count:,}.")
-    return unique_ids(Field("id", names, lambda index: f"The {what}, position {index}"))
+def _bare_pairs(what: str, points: Any, choices: Choices, warnings: list[str]) -> Records:
+    values = number_array(what, list(points.values()) if isinstance(points, Mapping) else points)
+    if values.ndim != 2 or values.shape[1] != 2:
+        raise InputError(
+            f"The {what} have the shape {values.shape}. Give two coordinates for each, or "
+            "columns called latitude and longitude, or x and y."
+        )
+    order = choices.order or ("latlon" if choices.distance == "geo" else "")
+    if order and not choices.order:
+        taken = "each pair was taken as (latitude, longitude), as order='latlon' says"
+        warnings.append(doubt(f"The {what}", taken, "the longitude comes first", "order='lonlat'"))
+    columns = dict(zip(ORDERS.get(order, "xy"), values.T, strict=True))
+    return nodes_from_columns(f"The {what}", numbered_ids(len(values)), **columns).records

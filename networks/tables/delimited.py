@@ -13,6 +13,7 @@ from edgeplace.problem.errors import InputError
 SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|", "space": " "}
 
 _QUOTED = re.compile(r'(?<![^,;|\s])"[^"]*+(?:""[^"]*+)*+"')
+_CUT_QUOTE = re.compile(r'(?<![^,;|\s])"[^"\r\n]*+\Z')
 _WORD = re.compile(r'"((?:[^"]|"")*+)"(?!\S)|(\S+)')
 _HEADINGS = (*ID, *NODE_FIELDS, *(end for pair in LINK_ENDS for end in pair))
 _SAMPLE_ROWS = 200
@@ -39,7 +40,9 @@ def split_rows(path: str, text: str, separator: str | None) -> tuple[list[list[s
 def _split_csv(path: str, text: str, separator: str) -> list[list[str]]:
     rows: list[list[str]] = []
     source = StringIO(text, newline="")
+    usual_limit = csv.field_size_limit()
     try:
+        csv.field_size_limit(max(usual_limit, len(text)))  # an outline from a GIS is one vast cell
         # Strict, since a quote that is left open would swallow the rows after it.
         rows.extend(csv.reader(source, delimiter=separator, skipinitialspace=True, strict=True))
     except csv.Error as error:
@@ -47,6 +50,8 @@ def _split_csv(path: str, text: str, separator: str) -> list[list[str]]:
             f"{path}, row {len(rows) + 1}: cannot tell where a cell ends ({error}). Close each "
             "quote and double any quote inside; the file may be cut off."
         ) from None
+    finally:
+        csv.field_size_limit(usual_limit)
     return rows
 
 
@@ -64,7 +69,10 @@ def _split_at_spaces(text: str) -> list[list[str]]:
 
 def _find_separator(text: str) -> str:
     """Take the mark that splits the most rows, and the most of them alike; else spaces."""
-    sample = re.split(r"[\r\n]+", _QUOTED.sub("q", text[:1_000_000]))
+    start = _QUOTED.sub("q", text[:1_000_000])
+    if len(text) > 1_000_000:
+        start = _CUT_QUOTE.sub("q", start)
+    sample = re.split(r"[\r\n]+", start)
     lines = [line for line in sample if line.strip()][:_SAMPLE_ROWS]
     lines = [line for line in lines if not re.match(r"\s*#+ ", line)] or lines
 

@@ -1,9 +1,16 @@
 """Which column of a table names its nodes."""
 
-from edgeplace.networks.building.fields import ID, NODE_FIELDS, is_named, plain_name
+from edgeplace.networks.building.fields import (
+    ID,
+    NODE_FIELDS,
+    SHOWN,
+    are_serial,
+    is_named,
+    plain_name,
+)
 from edgeplace.networks.building.numbers import is_number
 from edgeplace.networks.building.records import Field, Records
-from edgeplace.networks.formats.labels import are_serial
+from edgeplace.networks.maps.axes import joins_both
 
 _NUMBERS = (
     "",
@@ -26,15 +33,13 @@ def id_fields(records: Records) -> list[Field]:
     if not records.fields or is_named(records.fields[0].name, (*ID, *NODE_FIELDS)):
         return named
     first = records.fields[0]
+    if first.name == SHOWN or joins_both(first.name, first.sample(20)) or first.system:
+        return named
     if plain_name(first.name).endswith(" id") and _is_unique(first):
         return sorted([first, *named], key=lambda field: not is_named(field.name, ["id"]))
     is_text = not all(is_number(str(value)) for value in first.values)
     is_number_of = is_named(first.name, _NUMBERS) or are_serial(first.values)
     return [*named, first] if (is_text or is_number_of) and _is_unique(first) else named
-
-
-def id_field(records: Records) -> Field | None:
-    return next(iter(id_fields(records)), None)
 
 
 def _is_unique(field: Field) -> bool:

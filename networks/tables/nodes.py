@@ -1,6 +1,6 @@
 """Tables with a row per node: points, and the files of --nodes and --sites."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 from edgeplace.networks.building.fields import DEMAND, ID, NODE_FIELDS, is_named, plain_name
@@ -12,15 +12,12 @@ from edgeplace.networks.building.network import (
     unique_ids,
 )
 from edgeplace.networks.building.numbers import is_number
-from edgeplace.networks.building.records import Records
+from edgeplace.networks.building.records import Field, Records
 from edgeplace.networks.tables.ids import id_fields
 from edgeplace.networks.tables.table import (
     MOST_TITLE_ROWS,
     Table,
-    TableOptions,
     is_comment,
-    load,
-    parse_table,
 )
 from edgeplace.problem.errors import InputError
 
@@ -28,22 +25,27 @@ from edgeplace.problem.errors import InputError
 @dataclass(frozen=True)
 class NodeTable:
     records: Records
+    id_choices: Sequence[Field] | None = None  # in place of the columns that look like ids
 
     def nodes(self, prefix: str = "", known: Collection[str] = ()) -> Nodes:
         """Of several columns that may be the ids, take the one with most of the `known` ids."""
-        candidates, first, wanted = id_fields(self.records), self.records.fields[0], set(known)
+        candidates = id_fields(self.records) if self.id_choices is None else [*self.id_choices]
+        first, wanted = self.records.fields[0], set(known)
         is_unknown = not is_named(first.name, NODE_FIELDS)
-        if wanted and is_unknown and len(wanted.intersection(first.values)) == len(first.values):
+        if wanted and is_unknown and _shared(wanted, first) == len(first.values):
             candidates.append(first)
         if not candidates:
             count = len(first.values)
             return Nodes(numbered_ids(count, prefix), self.records, numbered=True)
-        best = max(candidates, key=lambda field: len(wanted.intersection(field.values)))
+        best = max(candidates, key=lambda field: _shared(wanted, field))
         return Nodes(unique_ids(best), self.records, id_field=best)
 
 
-def read_nodes(path: str, options: TableOptions, role: str) -> NodeTable:
-    table = parse_table(path, load(path, options), options, usual_sheets=[role])
+def _shared(ids: set[str], field: Field) -> int:
+    return len(ids.intersection(map(str, field.values))) if ids else 0
+
+
+def node_table(table: Table, role: str) -> NodeTable:
     width = table.usual_width
     headings = [table.heading(row) for row in range(min(len(table.rows), MOST_TITLE_ROWS))]
     fitting = [
@@ -76,18 +78,16 @@ def with_node_table(network: Network, table: NodeTable) -> Network:
     own = network.nodes
     if own.records is table.records:  # a link table has taken its nodes from there
         return network
-    listed, origin = table.nodes(known=own.ids), table.records.origin
+    listed, origin = table.nodes(known=[*own.ids, *own.names.labels.values()]), table.records.origin
     in_order = listed.numbered or (own.numbered and not set(listed.ids) <= set(own.ids))
     if in_order and len(listed.ids) != len(own.ids):
         raise InputError(
             f"{origin} has {len(listed.ids):,} rows for the {len(own.ids):,} nodes of "
             f"{network.origin}. Give a row for each, or a column 'id' with their ids."
         )
-    ids, fields = own.ids, list(table.records.fields)
+    ids, fields = own.ids, [replace(field, origin=origin) for field in table.records.fields]
     if not in_order:
-        row_of = dict(zip(positions(listed.ids, ids, listed.where), range(len(ids)), strict=False))
-        rows = [row_of.get(node, -1) for node in range(len(ids))]
-        fields = [f.picked(rows, lambda i: f"{origin}, no row for {ids[i]!r}") for f in fields]
+        network, fields = _joined(network, listed, fields)
     elif own.numbered:
         ids = listed.ids
         if network.matrix and network.matrix.columns == own.ids:
@@ -99,4 +99,28 @@ def with_node_table(network: Network, table: NodeTable) -> Network:
         replaced.update(DEMAND)
         network = replace(network, demand_note=None)
     fields += [field for field in own.records.fields if plain_name(field.name) not in replaced]
-    return replace(network, nodes=Nodes(ids, Records(network.origin, fields)))
+    records = Records(network.origin, fields)
+    return replace(network, nodes=Nodes(ids, records, id_field=listed.id_field, twins=own.twins))
+
+
+def _joined(network: Network, listed: Nodes, fields: list[Field]) -> tuple[Network, list[Field]]:
+    """Return the fields in node order. A row may be for a matrix's site that is no node."""
+    own, matrix, origin = network.nodes, network.matrix, listed.records.origin
+    places = list(dict.fromkeys([*own.ids, *(matrix.columns if matrix else ())]))
+    found = positions(listed.ids, places, listed.where, own.names).tolist()
+    row_of = {places[place]: row for row, place in enumerate(found)}
+
+    def picked(ids: Sequence[str]) -> list[Field]:
+        rows = [row_of.get(name, -1) for name in ids]
+        return [f.picked(rows, lambda i: f"{origin}, no row for {ids[i]!r}") for f in fields]
+
+    if matrix and (of_sites := [row for row, place in enumerate(found) if place >= len(own.ids)]):
+        demands = (f.picked(of_sites, str) for f in listed.records.matching(DEMAND))
+        if any((field.numbers() > 0).any() for field in demands):
+            network.warnings.append(
+                f"{origin}: the demand of a site such as {listed.ids[of_sites[0]]!r} is not used, "
+                f"since {network.origin} has no distances from there."
+            )
+        site_fields = [*matrix.site_fields, *picked(matrix.columns)]
+        network = replace(network, matrix=replace(matrix, site_fields=site_fields))
+    return network, picked(own.ids)

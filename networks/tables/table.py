@@ -5,11 +5,12 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import islice
 
 from edgeplace.networks.building.fields import is_named
 from edgeplace.networks.building.numbers import Notation, StoredNumber
 from edgeplace.networks.building.records import Field, Records
-from edgeplace.networks.files import decode, read_bytes
+from edgeplace.networks.files import ZIP, decode, read_bytes
 from edgeplace.networks.limits import check_limit
 from edgeplace.networks.tables.delimited import SEPARATORS, split_rows
 from edgeplace.problem.errors import InputError, counted, unknown_choice
@@ -28,6 +29,7 @@ class TableOptions:
     decimal: str | None = None
     sheet: str | None = None
     warnings: list[str] = field(default_factory=list)
+    layer: str | None = None
 
     def __post_init__(self) -> None:
         self.separator = _mark("separator", self.separator, SEPARATORS)
@@ -71,6 +73,15 @@ class Table:
 
     def column(self, index: int) -> list[str]:
         return [trimmed(row[index]) if index < len(row) else "" for row in self.rows]
+
+    def cells_below(self, row: int) -> Callable[[int, int | None], list[str]]:
+        """Return a function that gives the cells of a column under this row, or its first few."""
+
+        def cells(column: int, most: int | None) -> list[str]:
+            rows = islice(self.rows, row + 1, None if most is None else row + 1 + most)
+            return [cells[column].strip() if column < len(cells) else "" for cells in rows]
+
+        return cells
 
     def heading(self, row: int) -> list[str]:
         """Return a row as column names. Between spaces, a unit in brackets stays with its name."""
@@ -160,9 +171,12 @@ def is_comment(row: Sequence[str]) -> bool:
 
 
 def load(path: str, options: TableOptions) -> str | bytes:
+    return content_of(path, read_bytes(path), options)
+
+
+def content_of(path: str, data: bytes, options: TableOptions) -> str | bytes:
     """Return a file's text, or the bytes of a workbook."""
-    data = read_bytes(path)
-    if data.startswith(b"PK\x03\x04"):
+    if data.startswith(ZIP):
         return data
     return decode(path, data, options.encoding, options.warnings)
 

@@ -13,6 +13,11 @@ from edgeplace.networks.building.numbers import StoredNumber, is_blank
 from edgeplace.networks.limits import check_limit
 from edgeplace.problem.errors import InputError, name_some, unknown_choice
 
+# A workbook keeps a control character as _x000D_, and the _ of text that looks so as _x005F_.
+_ANY_CODE = re.compile("_x([0-9A-Fa-f]{4})_")
+_SURE_CODE = re.compile("_x(005F|000D)_")
+_STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(spreadsheetml|officeDocument|drawingml)/")
+
 
 def read_sheet(
     path: str, data: bytes, sheet: str | None, usual: Sequence[str], notes: list[str]
@@ -22,23 +27,24 @@ def read_sheet(
     Of several sheets, one with a `usual` name comes first, then `sheet`, then the only table.
     """
     try:
-        import openpyxl
+        import openpyxl  # noqa: F401
     except ImportError:
         raise InputError(
             f"{path} is a workbook, and reading one needs openpyxl: pip install openpyxl. "
             "Or save the sheet as CSV."
         ) from None
     try:
-        unpacked = sum(part.file_size for part in zipfile.ZipFile(BytesIO(data)).infolist())
-        check_limit(path, unpacked, "bytes when unpacked")
+        data = _as_transitional(path, data)
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions
-            book = openpyxl.load_workbook(BytesIO(data), read_only=True)
+            book = _open(data, data_only=False)
             title = _choose_sheet(path, book, sheet, usual, notes)
             origin = f"{path}, sheet {title!r}" if len(book.sheetnames) > 1 else path
-            rows, formulas = _texts(origin, book[title])
+            # openpyxl, and so pandas, write text as it is. Our own sheets have the codes.
+            is_coded = book.properties.creator != "openpyxl" or title == "edgeplace"
+            codes = _ANY_CODE if is_coded else _SURE_CODE
+            rows, formulas = _texts(origin, book[title], codes)
             if formulas:
-                results = openpyxl.load_workbook(BytesIO(data), read_only=True, data_only=True)
-                _fill_results(origin, rows, formulas, results[title])
+                _fill_results(origin, rows, formulas, _open(data, data_only=True)[title], codes)
     except InputError:
         raise
     except Exception as error:  # openpyxl passes on whatever a damaged part provokes
@@ -47,6 +53,40 @@ def read_sheet(
             "or another kind of archive. Save it again as .xlsx or CSV."
         ) from None
     return rows, origin
+
+
+def _as_transitional(path: str, data: bytes) -> bytes:
+    """A Strict workbook differs in its namespaces, and openpyxl knows only the usual ones."""
+    archive = zipfile.ZipFile(BytesIO(data))
+    check_limit(path, sum(part.file_size for part in archive.infolist()), "bytes when unpacked")
+    heads = (name for name in archive.namelist() if name.endswith(("workbook.xml", ".xml.rels")))
+    if not any(_STRICT.search(archive.read(name)) for name in heads):
+        return data
+    with zipfile.ZipFile(copy := BytesIO(), "w") as usual:
+        for name in archive.namelist():
+            part = _STRICT.sub(rb"http://schemas.openxmlformats.org/\1/2006/", archive.read(name))
+            usual.writestr(name, part)
+    return copy.getvalue()
+
+
+def _open(data: bytes, data_only: bool) -> Any:
+    """Keep shared text as stored. openpyxl drops each x005F_, which turns text into codes."""
+    from openpyxl.cell.text import Text
+    from openpyxl.reader.excel import ExcelReader
+    from openpyxl.xml.constants import SHARED_STRINGS
+    from openpyxl.xml.functions import iterparse
+
+    class Reader(ExcelReader):
+        def read_strings(self) -> None:
+            if part := self.package.find(SHARED_STRINGS):
+                for _, element in iterparse(self.archive.open(part.PartName[1:])):
+                    if element.tag.endswith("}si"):
+                        self.shared_strings.append(Text.from_tree(element).content)
+                        element.clear()
+
+    reader = Reader(BytesIO(data), read_only=True, data_only=data_only)
+    reader.read()
+    return reader.wb
 
 
 def _choose_sheet(
@@ -61,6 +101,8 @@ def _choose_sheet(
             if title.casefold() == str(sheet).casefold():
                 return title
         raise InputError(f"{path}: {unknown_choice('sheet', sheet, titles)}")
+    if not titles:
+        raise InputError(f"{path} has no sheet of cells. Save it as an Excel Workbook, or as CSV.")
     if len(titles) == 1:
         return titles[0]
     widths = {
@@ -83,7 +125,9 @@ def _rows(sheet: Any) -> Iterator[Sequence[Any]]:
     return sheet.iter_rows()
 
 
-def _texts(origin: str, sheet: Any) -> tuple[list[list[str]], dict[int, list[int]]]:
+def _texts(
+    origin: str, sheet: Any, codes: re.Pattern[str]
+) -> tuple[list[list[str]], dict[int, list[int]]]:
     """Return the cells, and per row the columns that hold formulas."""
     rows: list[list[str]] = []
     formulas, cells = {}, 0
@@ -92,12 +136,16 @@ def _texts(origin: str, sheet: Any) -> tuple[list[list[str]], dict[int, list[int
         check_limit(origin, cells, "cells")
         if columns := [column for column, cell in enumerate(row) if cell.data_type == "f"]:
             formulas[len(rows)] = columns
-        rows.append([_text(cell) for cell in row])
+        rows.append([_text(cell, codes) for cell in row])
     return rows, formulas
 
 
 def _fill_results(
-    origin: str, rows: list[list[str]], formulas: dict[int, list[int]], results: Any
+    origin: str,
+    rows: list[list[str]],
+    formulas: dict[int, list[int]],
+    results: Any,
+    codes: re.Pattern[str],
 ) -> None:
     for index, row in enumerate(_rows(results)):
         for column in formulas.get(index, ()):
@@ -107,17 +155,15 @@ def _fill_results(
                     f"{origin}, row {index + 1}, column {column + 1}: the formula has no saved "
                     "result. Open the workbook in a spreadsheet program and save it again."
                 )
-            rows[index][column] = _text(cell)
+            rows[index][column] = _text(cell, codes)
 
 
-def _text(cell: Any) -> str:
+def _text(cell: Any, codes: re.Pattern[str]) -> str:
     value = cell.value
     if value is None:
         return ""
     if isinstance(value, str):
-        # A workbook keeps a control character as _x000D_ and a look-alike's _ as _x005F_,
-        # and openpyxl leaves it so.
-        return re.sub("_x([0-9A-Fa-f]{4})_", lambda code: chr(int(code[1], 16)), value)
+        return codes.sub(lambda code: chr(int(code[1], 16)), value) if "_x" in value else value
     if isinstance(value, bool) or not isinstance(value, int | float):
         return str(value)
     if abs(value) < 1e15 and value == int(value):

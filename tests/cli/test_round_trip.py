@@ -39,7 +39,7 @@ def test_awkward_ids_in_every_format(run, folder, seed):
     assert given["assignment"] == assignment
     for name in files:
         outcome = run("check network.json --json", name)
-        assert outcome.err == "", name
+        assert all("look the same" in line for line in outcome.err.splitlines()), name
         assert outcome.document | {"seconds": 0} == given | {"seconds": 0}, name
 
 

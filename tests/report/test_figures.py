@@ -110,6 +110,7 @@ ODD_NETWORKS = {
 }
 
 
+@pytest.mark.filterwarnings("ignore:.*parts that no link joins")
 @pytest.mark.parametrize("name", ODD_NETWORKS)
 def test_every_node_of_an_odd_network_is_in_view(name):
     at = positions(ODD_NETWORKS[name]())
@@ -125,7 +126,8 @@ def test_the_date_line_does_not_tear_a_map():
 
 def test_strays_are_left_out_of_the_view_with_a_word():
     points = np.vstack([np.random.default_rng(0).random((300, 2)), [(50, 50)]])
-    at = positions(ep.Instance.from_points(points))
+    with pytest.warns(ep.InputWarning, match="Far from all the others"):
+        at = positions(ep.Instance.from_points(points))
     assert at.high.max() < 2
     assert "1 node" in at.note
 

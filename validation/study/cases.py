@@ -2,6 +2,7 @@
 
 import os
 import re
+import warnings
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -9,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from edgeplace.networks.reading import read
-from edgeplace.problem.errors import InputError
+from edgeplace.problem.errors import InputError, InputWarning
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives import server_count
 from edgeplace.validation.study.keys import Keys
@@ -18,8 +19,9 @@ AS_READ = "as read"
 _USUAL_FRONT = 5
 _READING = {  # the options of `read`, with their types
     **dict.fromkeys(("distance", "nodes", "sites", "format", "encoding", "separator"), str),
-    **dict.fromkeys(("decimal", "sheet"), str),
-    **dict.fromkeys(("largest_component", "directed"), bool),
+    **dict.fromkeys(("decimal", "sheet", "layer", "order"), str),
+    **dict.fromkeys(("largest_component", "strongly_connected", "directed", "undirected"), bool),
+    **dict.fromkeys(("separate_sites", "own_sites"), bool),
     **dict.fromkeys(("instance", "seed"), int),
     "capacity": object,
     "max_distance": float,
@@ -124,9 +126,9 @@ def _read(keys: Keys, study: Keys, folder: Path, demand: str, draw: int) -> Inst
     network = keys.one("network", str)
     is_name = re.match(r"\s*[A-Za-z]{2,}:", network) and not os.path.exists(folder / network)
     weights = None if demand == AS_READ else demand
-    return read(
-        network if is_name else _from(folder, network), weights=weights, draw=draw, **options
-    )
+    source = network if is_name else _from(folder, network)
+    with warnings.catch_warnings(action="ignore", category=InputWarning):  # a study gives each once
+        return read(source, weights=weights, draw=draw, **options)
 
 
 def _from(folder: Path, path: str) -> Path:

@@ -3,18 +3,19 @@
 from typing import Any
 
 from edgeplace.networks.building.network import Network, graph_network
-from edgeplace.networks.formats.json_text import parse_json
-from edgeplace.networks.formats.labels import told_apart
+from edgeplace.networks.formats.graphs.labels import told_apart
+from edgeplace.networks.maps.layer import with_system
+from edgeplace.networks.tables.forms.headers import other_ends, usual_ends
 from edgeplace.problem.errors import InputError
 
 
-def read_node_link(path: str, text: str) -> Network:
-    document = parse_json(path, text)
+def read_node_link(path: str, document: Any) -> Network:
     found = document if isinstance(document, dict) else {}
     link_lists = [found[key] for key in ("edges", "links") if key in found]
     if not isinstance(found.get("nodes"), list) or len(link_lists) != 1:
         raise InputError(
-            f'{path} is not node-link JSON. It needs a list "nodes", and a list "edges" or "links".'
+            f'{path} is neither GeoJSON nor node-link JSON. The second needs a list "nodes", and a '
+            'list "edges" or "links".'
         )
     nodes = [node if isinstance(node, dict) else {"id": node} for node in found["nodes"]]
     links = link_lists[0]
@@ -23,9 +24,8 @@ def read_node_link(path: str, text: str) -> Network:
     directed = str(found.get("directed", False)).lower()
     if directed not in ("true", "false", "1", "0", "none"):
         raise InputError(f'{path}: "directed" is {directed!r:.40}. Write true or false.')
-    ends = [
-        (_key(link.pop("source", None)), _key(link.pop("target", None)), link) for link in links
-    ]
+    tail, head = _end_keys(list(links[0]) if links else [])
+    ends = [(_key(link.pop(tail, None)), _key(link.pop(head, None)), link) for link in links]
     keys, names = [_key(node.get("id")) for node in nodes], None
     if all(key is None for key in keys):
         # D3's nodes have only names, and its links refer to those or to positions.
@@ -34,7 +34,16 @@ def read_node_link(path: str, text: str) -> Network:
         keys = [name if by_name else str(index) for index, name in enumerate(names)]
         names = told_apart(names, keys)
     keyed = list(zip(keys, nodes, strict=True))
-    return graph_network(path, "node-link JSON", keyed, ends, directed in ("true", "1"), names)
+    network = graph_network(path, "node-link JSON", keyed, ends, directed in ("true", "1"), names)
+    about = found.get("graph")
+    return with_system(network, about.get("crs") if isinstance(about, dict) else None)
+
+
+def _end_keys(keys: list[str]) -> tuple[str, str]:
+    """The ends of a link may have any of the names that they have in a table."""
+    is_usual = "source" in keys and "target" in keys
+    found = None if is_usual else usual_ends(keys) or other_ends(keys)
+    return (keys[found[0]], keys[found[1]]) if found else ("source", "target")
 
 
 def _key(value: Any) -> str | None:

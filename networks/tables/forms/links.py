@@ -4,34 +4,22 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from edgeplace.networks.building.fields import LINK_ENDS, is_named
+from edgeplace.networks.building.fields import are_serial
 from edgeplace.networks.building.network import Links, Network, Nodes, positions
 from edgeplace.networks.building.numbers import is_number
 from edgeplace.networks.building.records import Records
-from edgeplace.networks.formats.labels import are_serial
 from edgeplace.networks.tables.nodes import NodeTable
 from edgeplace.networks.tables.table import MOST_TITLE_ROWS, Table, is_comment
 from edgeplace.problem.errors import InputError
 
 
-def end_columns(names: Sequence[str]) -> tuple[int, int] | None:
-    """Return the columns of a link's two ends, if these names have them."""
-    for pair in LINK_ENDS:
-        tails, heads = ([i for i, name in enumerate(names) if is_named(name, [e])] for e in pair)
-        if tails and heads:
-            return tails[0], heads[0]
-    return None
-
-
-def link_network(body: Table, names: Sequence[str], node_table: NodeTable | None) -> Network:
-    records = body.records(names)
-    columns = end_columns(names) or (0, 1)
+def link_network(records: Records, columns: Sequence[int], node_table: NodeTable | None) -> Network:
     ends = [records.fields[column] for column in columns]
     for end in ends:
         records.named(end.name, "column")  # refuses a name that is there twice
-    tails, heads = (end.ids() for end in ends)
+    tails, heads = (end.keys() for end in ends)
     seen = list(dict.fromkeys(name for link in zip(tails, heads, strict=True) for name in link))
-    nodes = node_table.nodes(known=seen) if node_table else Nodes(seen, Records(body.origin))
+    nodes = node_table.nodes(known=seen) if node_table else Nodes(seen, Records(records.origin))
     if nodes.numbered:
         raise InputError(f"{nodes.records.origin} must name its nodes. Add a column 'id'.")
     others = [field for index, field in enumerate(records.fields) if index not in columns]
@@ -39,7 +27,7 @@ def link_network(body: Table, names: Sequence[str], node_table: NodeTable | None
         positions(tails, nodes.ids, ends[0].where),
         positions(heads, nodes.ids, ends[1].where),
     ]
-    links = Links(np.column_stack(indices), Records(body.origin, others))
+    links = Links(np.column_stack(indices), Records(records.origin, others))
     return Network(form="link table", nodes=nodes, links=links)
 
 
@@ -64,7 +52,7 @@ def headerless_links(table: Table, node_table: NodeTable | None, certain: bool) 
         f"{table.origin} has no header that is known, so its columns were taken as "
         f"{', '.join(names)}, from row {table.row_numbers[start]} on."
     )
-    return link_network(table.body(start, has_header=False), names, node_table)
+    return link_network(table.body(start, has_header=False).records(names), (0, 1), node_table)
 
 
 def _look_like_links(pairs: Sequence[tuple[str, str]], nodes_given: bool) -> bool:

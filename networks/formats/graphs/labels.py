@@ -1,10 +1,10 @@
 """Node ids from the labels of a graph file, which may repeat."""
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
+from edgeplace.networks.building.fields import are_serial
 from edgeplace.networks.building.numbers import is_blank
 
 
@@ -23,7 +23,7 @@ def told_apart(labels: Sequence[Any], keys: Sequence[Any]) -> list[str]:
     return names
 
 
-def are_serial(keys: Sequence[Any]) -> bool:
-    """Whether the keys only count the nodes, as 0, 1, 2 or n1, n2, n3 do."""
-    numbers = {re.sub("^n", "", str(key)) for key in keys}
-    return any(numbers == set(map(str, range(first, first + len(keys)))) for first in (0, 1))
+def graphml_ids(labels: Sequence[Any], keys: Sequence[Any]) -> list[str]:
+    """In GraphML the labels are the ids only if every node has one, and the keys only count."""
+    trimmed = [label.strip() if isinstance(label, str) else label for label in labels]
+    return told_apart(trimmed, keys) if all(trimmed) and are_serial(keys) else list(map(str, keys))

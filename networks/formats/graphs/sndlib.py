@@ -9,10 +9,12 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from edgeplace.networks.building.network import Network, graph_network, positions
+from edgeplace.networks.building.numbers import is_blank
 from edgeplace.networks.building.records import Field
 from edgeplace.problem.errors import InputError
 
 TRAFFIC_NOTE = "is the traffic that starts or ends at a node"
+_FEWEST_ON_A_GRID = 10  # so many real places are never all at whole degrees
 
 _ENDS = r"[^\s()]+\s*\(\s*([^\s()]+)\s+([^\s()]+)\s*\)\s*"
 _ENTRIES = {
@@ -68,26 +70,35 @@ def _network(
     traffic: Sequence[Sequence[Any]],
     may_be_degrees: bool,
 ) -> Network:
-    fields = position_fields([point[1:] for point in points], may_be_degrees)
+    places = [point[1:] for point in points]
+    in_degrees = may_be_degrees and are_degrees(places)
+    fields = position_fields(places, in_degrees)
     nodes = [(point[0], found) for point, found in zip(points, fields, strict=True)]
     add_traffic(path, nodes, traffic)
     costed = [
         (tail, head, {"routing_cost": routing or 0, "setup_cost": setup or 0})
         for tail, head, routing, setup in links
     ]
-    network = graph_network(path, "SNDlib", nodes, costed)
-    return replace(network, default_distance="hops", demand_note=TRAFFIC_NOTE if traffic else None)
+    return replace(
+        graph_network(path, "SNDlib", nodes, costed),
+        default_distance="hops",
+        demand_note=TRAFFIC_NOTE if traffic else None,
+        in_pixels=() if in_degrees else ("geo",),
+    )
 
 
-def position_fields(
-    points: Sequence[Sequence[Any]], may_be_degrees: bool = True
-) -> list[dict[str, Any]]:
-    """Points are (longitude, latitude), unless some are out of range: then they are pixels."""
+def are_degrees(points: Sequence[Sequence[Any]]) -> bool:
+    """Points are (longitude, latitude), unless some are out of range, or all are whole numbers."""
     try:
-        in_range = all(abs(float(x)) <= 180 and abs(float(y)) <= 90 for x, y in points if x and y)
+        values = np.array([point for point in points if not any(map(is_blank, point))], float)
     except ValueError:
-        in_range = False  # the bad value is named when the coordinates are read
-    axes = ("longitude", "latitude") if in_range and may_be_degrees else ("x", "y")
+        return False  # the bad value is named when the coordinates are read
+    is_grid = len(values) >= _FEWEST_ON_A_GRID and not (values % 1).any()
+    return bool((abs(values.reshape(-1, 2)) <= (180, 90)).all()) and not is_grid
+
+
+def position_fields(points: Sequence[Sequence[Any]], in_degrees: bool) -> list[dict[str, Any]]:
+    axes = ("longitude", "latitude") if in_degrees else ("x", "y")
     return [dict(zip(axes, point, strict=True)) for point in points]
 
 

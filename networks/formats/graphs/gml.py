@@ -2,10 +2,13 @@
 
 import html
 import re
+from dataclasses import replace
 from typing import Any
 
+from edgeplace.networks.building.fields import LATITUDE
 from edgeplace.networks.building.network import Network, graph_network
-from edgeplace.networks.formats.labels import told_apart
+from edgeplace.networks.formats.graphs import drawings
+from edgeplace.networks.formats.graphs.labels import graphml_ids, told_apart
 from edgeplace.networks.formats.several import pick_instance
 from edgeplace.networks.limits import check_limit
 from edgeplace.problem.errors import InputError
@@ -16,14 +19,35 @@ _TOKEN = re.compile(r'#[^\r\n]*|"[^"]*"|[\[\]"]|[^\s\[\]"]+')
 
 
 def read_gml(path: str, text: str, instance: int | None) -> Network:
-    graph = pick_instance(path, _blocks(_parse(path, text), "graph"), instance)
-    nodes = [(node.pop("id", None), node) for node in map(_attributes, _blocks(graph, "node"))]
+    document = _parse(path, text)
+    graph = pick_instance(path, _blocks(document, "graph"), instance)
+    blocks, edges = _blocks(graph, "node"), _blocks(graph, "edge")
+    nodes = [(node.pop("id", None), node) for node in map(_attributes, blocks)]
     links = [
         (link.pop("source", None), link.pop("target", None), link)
-        for link in map(_attributes, _blocks(graph, "edge"))
+        for link in map(_attributes, edges)
     ]
-    names = told_apart([node.get("label") for _, node in nodes], [key for key, _ in nodes])
-    return graph_network(path, "GML", nodes, links, ("directed", "1") in graph, names)
+    directed = ("directed", "1") in graph
+    is_drawn = any(key == "Creator" and "yFiles" in str(value) for key, value in document)
+    if directed and is_drawn:
+        links, directed = drawings.oriented(links, map(_arrowheads, edges))
+    keys, labels = [key for key, _ in nodes], [node.get("label") for _, node in nodes]
+    ids, in_graphml = told_apart(labels, keys), graphml_ids(labels, keys)
+    network = graph_network(path, "GML", nodes, links, directed, ids, in_graphml)
+    if is_drawn and not network.nodes.records.matching(LATITUDE):
+        return replace(network, in_pixels=("geo",), downward=True)
+    return network
+
+
+def _arrowheads(edge: Pairs) -> drawings.Heads:
+    if not (blocks := _blocks(edge, "graphics")):
+        return drawings.FORWARD
+    looks = dict(blocks[0])
+    at_source, at_target = (
+        looks.get(key, "none") != "none" or looks.get("arrow") in (end, "both")
+        for key, end in (("sourceArrow", "first"), ("targetArrow", "last"))
+    )
+    return at_source, at_target
 
 
 def _blocks(pairs: Pairs, name: str) -> list[Pairs]:

@@ -1,0 +1,123 @@
+"""The possible sites: the nodes, a matrix's columns or a separate list, and where each lies."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from edgeplace.networks.building.choices import Choices
+from edgeplace.networks.building.fields import SITE_FIELDS, is_named, plain_name
+from edgeplace.networks.building.network import Matrix, Network, Nodes, positions
+from edgeplace.networks.building.records import Records
+from edgeplace.networks.doubts.matrices import sites_are_separate
+from edgeplace.networks.maps.coordinates import (
+    Coordinates,
+    coordinates_to_draw,
+    find_coordinates,
+    in_clients_system,
+)
+from edgeplace.problem.arrays import Floats, Ints
+from edgeplace.problem.errors import InputError, name_some
+from edgeplace.problem.names import Names
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sites:
+    """Every possible site, barred ones too."""
+
+    listed: Nodes
+    names: Names
+    place: Ints  # its node, its column of the matrix, or its row of `coordinates`
+    rank: Ints  # the instance lists sites by this
+    node_at: Ints  # per place: the node that lies there, or -1
+    are_separate: bool  # no site has to serve a node, not even the one at its place
+    coordinates: Coordinates | None = None  # where they have their own
+
+    @property
+    def node(self) -> Ints:
+        return self.node_at[self.place]
+
+    def points(self, clients: Coordinates) -> Floats:
+        if self.coordinates:
+            return self.coordinates.points
+        return np.where(self.node[:, None] >= 0, clients.points[self.node], np.nan)
+
+
+def possible_sites(network: Network, clients: Coordinates | None, choices: Choices) -> Sites:
+    sites = (
+        _columns(network, network.matrix, choices) if network.matrix else _nodes(network, choices)
+    )
+    if network.sites:
+        sites = _from_list(network, network.sites, sites, clients, choices)
+    if network.matrix and clients:
+        # Beside a table of distances, coordinates only serve figures and maps.
+        with suppress(InputError):
+            if own := coordinates_to_draw(sites.listed.records, choices.order, []):
+                own = in_clients_system(clients, own, (network.origin, network.origin), [])
+                return replace(sites, coordinates=own)
+    return sites
+
+
+def _nodes(network: Network, choices: Choices) -> Sites:
+    each = np.arange(len(network.nodes.ids))
+    return Sites(
+        listed=network.nodes,
+        names=network.nodes.names,
+        place=each,
+        rank=each,
+        node_at=each,
+        are_separate=choices.separate_sites,
+    )
+
+
+def _columns(network: Network, matrix: Matrix, choices: Choices) -> Sites:
+    """Each site has its own fields, or else those of the node with its id."""
+    row_of = {name: row for row, name in enumerate(network.nodes.ids)}
+    rows = [row_of.get(name, -1) for name in matrix.columns]
+    node_at, place = np.array(rows), np.arange(len(rows))
+    separate = choices.separate_sites
+    if not (separate or choices.own_sites):
+        doubts = [] if network.sites else network.warnings
+        separate = sites_are_separate(network, matrix, node_at, doubts)
+    own = {field.name for field in matrix.site_fields}
+    limits = (*SITE_FIELDS, *map(plain_name, choices.field_names))
+    fields = [
+        field.picked(rows, lambda index: f"{network.origin}, site {matrix.columns[index]!r}")
+        for field in network.nodes.records.fields
+        if field.name not in own and (not separate or is_named(field.name, limits))
+    ]
+    listed = Nodes(matrix.columns, Records(network.origin, [*fields, *matrix.site_fields]))
+    return Sites(
+        listed=listed,
+        names=listed.names,
+        place=place,
+        rank=node_at if min(rows) >= 0 else place,
+        node_at=np.full(len(rows), -1) if separate else node_at,
+        are_separate=separate,
+    )
+
+
+def _from_list(
+    network: Network, listed: Nodes, places: Sites, clients: Coordinates | None, choices: Choices
+) -> Sites:
+    """A list names some of the `places` or, beside points, has points of its own."""
+    warnings, records = network.warnings, places.listed.records
+    if unused := [field.name for field in records.matching(SITE_FIELDS)]:
+        warnings.append(
+            f"{records.origin}: with a separate list of sites, {name_some(unused)} is not used."
+        )
+    sites = replace(places, listed=listed, names=listed.names, are_separate=not choices.own_sites)
+    if clients and not (network.links or network.matrix):
+        own = find_coordinates(listed.records, choices.distance, choices.order, warnings)
+        if own:
+            own = in_clients_system(clients, own, (network.origin, listed.records.origin), warnings)
+            each, nowhere = np.arange(len(listed.ids)), np.full(len(listed.ids), -1)
+            return replace(sites, place=each, rank=each, node_at=nowhere, coordinates=own)
+    if listed.numbered:
+        raise InputError(f"{listed.records.origin} must name its sites. Add a column 'id'.")
+    ids = places.listed.ids
+    place = positions(listed.ids, ids, listed.where, places.names)
+    row_of = {name: row for row, name in enumerate(network.nodes.ids)}
+    rows = np.array([row_of.get(ids[at], -1) for at in place.tolist()])
+    names = listed.names if listed.names.labels else places.names
+    return replace(sites, names=names, place=place, rank=rows if rows.min() >= 0 else place)

@@ -1,0 +1,1 @@
+"""Where an input has two plausible readings: the rule, and a module per kind of doubt."""

@@ -1,0 +1,77 @@
+"""Columns of numbers that go unused while demands or distances fall back to a default."""
+
+from collections.abc import Collection, Sequence
+
+from edgeplace.networks.building.fields import (
+    DEMAND,
+    DEMAND_LIKE,
+    ID,
+    LABEL,
+    LATITUDE,
+    LENGTH,
+    LONGITUDE,
+    SITE_FIELDS,
+    X,
+    Y,
+    is_named,
+    plain_name,
+)
+from edgeplace.networks.building.network import Network
+from edgeplace.networks.building.numbers import is_number
+from edgeplace.networks.building.records import Field, Records
+from edgeplace.networks.doubts.rule import doubt
+from edgeplace.problem.errors import name_some
+
+_KEYS = ("id", "key", "index", "fid", "objectid", "osmid", "unnamed 0", "")
+
+
+def unused_demands(network: Network, used: Collection[str]) -> list[str]:
+    """`used` are the names of the node fields that serve another purpose."""
+    nodes = network.nodes
+    others = [
+        field
+        for field in nodes.records.fields
+        if field.name not in used
+        and not is_named(field.name, (*ID, *LABEL, *SITE_FIELDS, *LATITUDE, *LONGITUDE, *X, *Y))
+        and not (nodes.id_field and field.name == nodes.id_field.name)
+    ]
+    found = _unused(Records(nodes.records.origin, others), DEMAND, "every demand is 1", "demands")
+    for field in network.links.records.matching(DEMAND_LIKE) if network.links else ():
+        if not is_named(field.name, LENGTH) and field.name not in used and _holds_amounts(field):
+            taken = f"every demand is 1, since {field.name!r} is a field of the links"
+            found.append(doubt(network.origin, taken, "it holds demands", "them by --nodes FILE"))
+    return found
+
+
+def unused_lengths(links: Records) -> list[str]:
+    return _unused(links, (*LENGTH, "dist", "km"), "distances are hops", "link lengths")
+
+
+def _unused(records: Records, usual: Sequence[str], default: str, purpose: str) -> list[str]:
+    """Give one warning for each file, with the fields that are nearly `usual` first."""
+    option = "--weights" if purpose == "demands" else "--distance"
+    similar = records.resembling(usual)
+    by_origin: dict[str, list[str]] = {}
+    for field in sorted(records.fields, key=lambda field: field.name not in similar):
+        if _holds_amounts(field) or (field.name in similar and not _is_key(field)):
+            by_origin.setdefault(field.origin or records.origin, []).append(field.name)
+    return [
+        doubt(
+            origin,
+            f"{default}, and nothing uses {name_some(names, len(names))}",
+            f"{'that' if len(names) == 1 else 'one of them'} holds the {purpose}",
+            " or ".join(f"{option} {name!r}" for name in names),
+        )
+        for origin, names in by_origin.items()
+    ]
+
+
+def _holds_amounts(field: Field) -> bool:
+    """A column of ones is the default itself."""
+    if _is_key(field) or not field.holds_numbers:
+        return False
+    return any(is_number(text := str(value)) and text not in ("1", "1.0") for value in field.values)
+
+
+def _is_key(field: Field) -> bool:
+    return is_named(field.name, _KEYS) or plain_name(field.name).endswith(" id")

@@ -1,0 +1,1 @@
+"""Readers of graph files, a module per format."""

@@ -1,0 +1,1 @@
+"""Where nodes lie: coordinates, their systems, and the files and objects of a GIS."""

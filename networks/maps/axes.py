@@ -1,0 +1,150 @@
+"""Which fields hold coordinates: two by their names, or one that joins both."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from edgeplace.networks.building.fields import LATITUDE, LONGITUDE, X, Y, is_named, plain_name
+from edgeplace.networks.building.numbers import Notation, is_blank, is_number
+from edgeplace.networks.building.records import Field, Records
+from edgeplace.networks.doubts.rule import doubt
+from edgeplace.problem.errors import InputError
+
+ORDERS = {"latlon": ("latitude", "longitude"), "lonlat": ("longitude", "latitude")}
+DEGREES, PLANE = (LONGITUDE, LATITUDE), (X, Y)
+
+Axes = tuple[Sequence[str], Sequence[str]]
+
+# "Site X" and "Site Y" may be two sites, so only these words make a lone letter an axis.
+_BESIDE_AN_AXIS = (
+    *("coord", "coords", "coordinate", "pos", "position", "loc", "location", "point", "centroid"),
+    *("center", "centre", "geo", "geom", "map", "grid", "proj", "utm", "gps"),
+)
+_JOINED = ("location", "coordinates", "coordinate", "coords", "position", "pos", "point", "gps")
+_NUMBER = r"[+-]?(?:\d+(?:[.,]\d*)?|\.\d+)(?:[eE][+-]?\d+)?"
+_PAIR = re.compile(rf"[(\[]?\s*({_NUMBER})(?:\s*[/;|]\s*|\s*,?\s+|,)({_NUMBER})\s*[)\]]?")
+_POINT = re.compile(rf"(?i)POINT\s*Z?M?\s*\(\s*({_NUMBER})\s+({_NUMBER})[^)]*\)")
+
+
+def axis_columns(names: Sequence[str], axes: Axes) -> list[list[int]]:
+    """Return the columns for each of the two axes, or nothing if either has none."""
+    if found := _by_name(names, axes):
+        return found
+    if _by_name(names, PLANE if axes is DEGREES else DEGREES):
+        return []
+    first, second = (_by_other_words(names, axis) for axis in axes)
+    shared = [rest for rest in first if rest in second]
+    shared = [rest for rest in shared if axes is DEGREES or is_named(rest, _BESIDE_AN_AXIS)]
+    return [[first[shared[0]]], [second[shared[0]]]] if len(shared) == 1 else []
+
+
+def any_axes(names: Sequence[str]) -> list[int]:
+    return [columns[0] for columns in axis_columns(names, DEGREES) or axis_columns(names, PLANE)]
+
+
+def _by_name(names: Sequence[str], axes: Axes) -> list[list[int]]:
+    found = [[i for i, name in enumerate(names) if is_named(name, axis)] for axis in axes]
+    return found if all(found) else []
+
+
+def _by_other_words(names: Sequence[str], axis: Sequence[str]) -> dict[str, int]:
+    """Find headings such as `coord_x` and `site_lat`, by what they hold beside the axis."""
+    found = {}
+    for column, name in enumerate(names):
+        words = plain_name(re.sub(r"(?<=[a-z])(?=[XY]$)", " ", name)).split()
+        if len(rest := [word for word in words if word not in axis]) == len(words) - 1:
+            found[" ".join(rest)] = column
+    return found
+
+
+def named_axes(records: Records, axes: Axes) -> list[Field]:
+    found = axis_columns([field.name for field in records.fields], axes)
+    for axis in axes if found else ():
+        records.find(axis)  # refuses two fields for one axis
+    return [records.fields[columns[0]] for columns in found]
+
+
+def networkx_pos(records: Records) -> list[Field]:
+    """networkx keeps both coordinates in one attribute."""
+    pos = records.find(["pos"])
+    if pos is None or not all(value is None or _is_two(value) for value in pos.values):
+        return []
+    return [
+        replace(pos, values=[None if pair is None else pair[axis] for pair in pos.values])
+        for axis in (0, 1)
+    ]
+
+
+def _is_two(value: Any) -> bool:
+    return isinstance(value, list | tuple | np.ndarray) and len(value) == 2
+
+
+def joins_both(name: str, sample: Sequence[str]) -> bool:
+    """Whether a column with this heading, and these first cells, has two coordinates in each."""
+    if not sample or _split(name):
+        return False
+    stated = _stated_axes(name) is not None
+    pairs = [_split(cell) for cell in sample if stated or not is_number(cell)]
+    if stated or is_named(name, _JOINED):
+        return 2 * sum(map(bool, pairs)) > len(sample)
+    is_fine = (pair and all(re.search(r"\.\d\d", each) for each in pair) for pair in pairs)
+    return all(map(_POINT.fullmatch, sample)) or (len(pairs) == len(sample) and all(is_fine))
+
+
+def joined_axes(records: Records, order: str | None, warnings: list[str]) -> Records:
+    """Return the two halves of the one field that joins both, under the names of their axes."""
+    joined = [field for field in records.fields if joins_both(field.name, field.sample(20))]
+    if len(joined) != 1:
+        return Records(records.origin)
+    field, halves = joined[0], list[Sequence[str]]()
+    for index, value in enumerate(field.values):
+        if not (pair := ("", "") if is_blank(value) else _split(str(value))):
+            raise InputError(
+                f"{field.where(index)}: {value!s:.60} is not two coordinates. "
+                f"Write it like {field.sample(1)[0]}."
+            )
+        halves.append([each.replace(",", ".") for each in pair])
+    first, second = (
+        replace(field, values=values, notation=Notation()) for values in zip(*halves, strict=True)
+    )
+    names = _stated_axes(field.name) or ORDERS.get(order or "")
+    names = names or _likely_axes(records.origin, field, first, second, warnings)
+    halves_named = (
+        replace(each, name=name) for each, name in zip((first, second), names, strict=True)
+    )
+    return Records(records.origin, list(halves_named))
+
+
+def _split(cell: str) -> tuple[str, str] | None:
+    found = _PAIR.fullmatch(cell.strip()) or _POINT.fullmatch(cell.strip())
+    return (found[1], found[2]) if found else None
+
+
+def _stated_axes(heading: str) -> tuple[str, str] | None:
+    text = heading.casefold()
+    if (latitude := text.find("lat")) >= 0 and (longitude := re.search("lon|lng", text)):
+        return ORDERS["latlon" if latitude < longitude.start() else "lonlat"]
+    letters = re.search(r"(?<![a-z])(?:(x)[\W_]*y|y[\W_]*x)(?![a-z])", text)
+    return None if letters is None else ("x", "y") if letters[1] else ("y", "x")
+
+
+def _likely_axes(
+    origin: str, field: Field, first: Field, second: Field, warnings: list[str]
+) -> tuple[str, str]:
+    one, other = (np.nanmax(abs(each.numbers())) for each in (first, second))
+    is_wkt = bool(_POINT.fullmatch(field.sample(1)[0]))
+    if is_named(field.name, ["pos"]) or min(one, other) > 90 or max(one, other) > 180:
+        return "x", "y"
+    if is_wkt and other > 90:
+        return "x", "y"
+    names = ORDERS["lonlat" if is_wkt or one > 90 else "latlon"]
+    taken = f"each {field.name!r} was taken as ({', '.join(names)})"
+    if is_wkt:
+        warnings.append(doubt(origin, taken, "they lie on a plane", "--distance euclid"))
+    elif max(one, other) <= 90:
+        option = "--order lonlat; or --distance euclid for a plane"
+        warnings.append(doubt(origin, taken, "the longitude comes first", option))
+    return names

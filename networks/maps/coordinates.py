@@ -1,0 +1,135 @@
+"""Where nodes lie: on the globe or on a plane, and clients and sites in one system."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from edgeplace.networks.building.network import Nodes
+from edgeplace.networks.building.records import Field, Records
+from edgeplace.networks.doubts.rule import Note, doubt
+from edgeplace.networks.maps.axes import DEGREES, PLANE, joined_axes, named_axes, networkx_pos
+from edgeplace.networks.maps.systems import WGS84, System, transformed
+from edgeplace.problem.arrays import Floats
+from edgeplace.problem.errors import InputError, counted, name_some
+
+ON_A_PLANE = ("euclid", "floor")
+_LARGEST = 1e150  # squares of larger coordinates overflow
+
+
+@dataclass(frozen=True)
+class Coordinates:
+    points: Floats  # rows of (x, y) or (longitude, latitude); NaN where a node has none
+    system: System | None  # WGS84 for all degrees; None for a plane that is on no map
+    axes: Sequence[Field]
+    sources: Sequence[str] = ()  # the names of the fields that they came from
+
+    @property
+    def geographic(self) -> bool:
+        return self.system == WGS84
+
+
+def find_coordinates(
+    records: Records, distance: str | None, order: str | None, warnings: list[str]
+) -> Coordinates | None:
+    """Prefer degrees, unless `distance` is Euclidean. For `geo`, x and y are taken as degrees."""
+    degrees = named_axes(records, DEGREES)
+    plane = named_axes(records, PLANE) or networkx_pos(records)
+    sources = [axis.name for axis in (*degrees, *plane)]
+    if not sources:
+        halves = joined_axes(records, order, [] if distance in ON_A_PLANE else warnings)
+        degrees, plane = named_axes(halves, DEGREES), named_axes(halves, PLANE)
+    if not (axes := (plane or degrees) if distance in ON_A_PLANE else (degrees or plane)):
+        return None
+    system = axes[0].system
+    if system is None and (axes is degrees or distance == "geo"):
+        system = WGS84
+    if system is None and order and distance not in ON_A_PLANE:
+        system = WGS84
+    if order == "latlon" and axes is plane and system and not axes[0].system:
+        axes = axes[::-1]
+        taken = f"{axes[1].name!r} was taken as the latitude, since it comes first"
+        warnings.append(doubt(records.origin, taken, "it is the longitude", "--order lonlat"))
+    points = np.column_stack([axis.numbers(small=system == WGS84) for axis in axes])
+    for axis, values in zip(axes, points.T, strict=True):
+        axis.refuse(abs(values) > _LARGEST, "coordinate", f"Give one below {_LARGEST:g}.")
+    if system and system.geographic and not could_be_degrees(points):
+        if distance not in ON_A_PLANE:
+            _refuse_degrees(points, axes)
+        system = None
+    if system and (system.geographic or distance == "geo"):
+        points, system = transformed(records.origin, points, system, WGS84), WGS84
+    return Coordinates(points, system, axes, sources)
+
+
+def coordinates_to_draw(
+    records: Records, order: str | None, warnings: list[str]
+) -> Coordinates | None:
+    """Where no distance depends on coordinates, bad ones only cost a figure its positions."""
+    for distance in (None, "euclid"):
+        doubts: list[str] = []
+        try:
+            found = find_coordinates(records, distance, order, doubts)
+        except InputError as error:
+            problem = error
+        else:
+            warnings += map(Note, doubts)
+            return found
+    warnings.append(Note(f"Figures do without the coordinates. {problem}"))
+    return None
+
+
+def could_be_degrees(points: Floats) -> bool:
+    x, y = points.T
+    return not ((abs(y) > 90) | (x < -180) | (x > 360)).any()
+
+
+def _refuse_degrees(points: Floats, axes: Sequence[Field]) -> None:
+    plane = "If they are metres or pixels on a plane, give --distance euclid."
+    swapped = "Are latitude and longitude swapped? " * could_be_degrees(points[:, ::-1])
+    axes[1].refuse(abs(points[:, 1]) > 90, "latitude", f"Give -90 to 90. {swapped}{plane}")
+    outside = (points[:, 0] < -180) | (points[:, 0] > 360)
+    axes[0].refuse(outside, "longitude", f"Give -180 to 180, or 0 to 360. {plane}")
+
+
+def complete(coordinates: Coordinates | None, nodes: Nodes, advice: str = "") -> Coordinates:
+    """Return the coordinates if every node has them."""
+    if coordinates is None:
+        raise InputError(
+            f"{nodes.records.origin} has no coordinates. "
+            f"Give the fields latitude and longitude, or x and y{advice}."
+        )
+    absent = np.isnan(coordinates.points)
+    if absent.any():
+        row, axis = np.argwhere(absent)[0]
+        names = nodes.ids_of(absent[:, 0] | absent[:, 1])
+        raise InputError(
+            f"{coordinates.axes[axis].where(row)}: coordinates are missing for "
+            f"{counted(len(names), 'node')}: {name_some(names)}. Add them{advice}."
+        )
+    return coordinates
+
+
+def in_clients_system(
+    clients: Coordinates, sites: Coordinates, origins: tuple[str, str], warnings: list[str]
+) -> Coordinates:
+    """Return the sites' coordinates in the system of the clients."""
+    if clients.system and sites.system:
+        points = transformed(origins[1], sites.points, sites.system, clients.system)
+        return replace(sites, points=points, system=clients.system)
+    system = clients.system or sites.system
+    if system is None or (system == WGS84 and clients.sources == sites.sources != []):
+        return sites  # the second: metres under "latitude", of which some happen to be small
+    known, unknown = origins if clients.system else origins[::-1]
+    if system == WGS84 or could_be_degrees(clients.points) != could_be_degrees(sites.points):
+        raise InputError(
+            f"{known} and {unknown} have different kinds of coordinates: the first is in "
+            f"{system.name}, and the second has x and y in no stated system. If those are "
+            "degrees, call them longitude and latitude, or give --order lonlat. If not, give "
+            "both in one system."
+        )
+    warnings.append(
+        f"{unknown} states no coordinate system, and was taken to be in {system.name}, as "
+        f"{known} is. If it is not, save it with its system in a GIS."
+    )
+    return sites

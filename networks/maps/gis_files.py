@@ -1,0 +1,121 @@
+"""Shapefiles and GeoPackages, through pyogrio, which is an extra."""
+
+import warnings
+import zipfile
+from collections.abc import Sequence
+from contextlib import suppress
+from io import BytesIO
+from pathlib import Path
+from typing import Any
+
+from edgeplace.networks.building.fields import is_named
+from edgeplace.networks.building.records import Records, column_field
+from edgeplace.networks.files import GEOPACKAGE, SHAPEFILE, ZIP
+from edgeplace.networks.limits import check_limit
+from edgeplace.networks.maps.layer import Layer, geometries_of
+from edgeplace.networks.maps.systems import INSTALL, system_of
+from edgeplace.networks.tables.table import TableOptions
+from edgeplace.problem.errors import InputError, name_some, unknown_choice
+
+
+def gis_form(path: str, data: bytes) -> str | None:
+    """Return "shapefile" or "GeoPackage" if the file is one. A shapefile may be zipped."""
+    if data.startswith(ZIP):
+        with suppress(zipfile.BadZipFile):
+            parts = zipfile.ZipFile(BytesIO(data)).infolist()
+            if any(_is_shapefile(part.filename) for part in parts):
+                check_limit(path, sum(part.file_size for part in parts), "bytes when unpacked")
+                return "shapefile"
+    elif whole := _whole_of(Path(path)):
+        raise InputError(f"{path} is one part of a shapefile. Name {whole} in its place.")
+    forms = {SHAPEFILE: "shapefile", GEOPACKAGE: "GeoPackage"}
+    return next((form for start, form in forms.items() if data.startswith(start)), None)
+
+
+def read_layer(path: str, form: str, options: TableOptions, usual: Sequence[str]) -> Layer:
+    """Of several layers, one with a `usual` name comes first, then the one that the user named."""
+    try:
+        import pyogrio
+        import shapely
+    except ImportError:
+        raise InputError(
+            f"{path} is a {form}, and reading one needs an extra: {INSTALL}. "
+            "Or save the layer as GeoJSON."
+        ) from None
+    try:
+        with warnings.catch_warnings(action="ignore"):  # about heights, measures and endings
+            sources = _sources(path, form)
+            layers = {str(name): each for each in sources for name, _ in pyogrio.list_layers(each)}
+            name = _choose_layer(path, list(layers), options.layer or options.sheet, usual)
+            about, _, shapes, columns = pyogrio.raw.read(
+                layers[name],
+                layer=name,
+                encoding=options.encoding if form == "shapefile" else None,
+                force_2d=True,
+            )
+            count = len(columns[0]) if shapes is None else len(shapes)
+            geometries = geometries_of(
+                shapely.from_wkb([None] * count if shapes is None else shapes)
+            )
+    except InputError:
+        raise
+    except Exception as error:  # GDAL passes on whatever a damaged part provokes
+        advice = "Keep its .shp, .shx, .dbf and .prj files together" if form == "shapefile" else ""
+        raise InputError(
+            f"{path} cannot be read as a {form} ({error!s:.160}). "
+            f"{advice or 'It may be cut off, or another kind of database'}; or save it as GeoJSON."
+        ) from None
+    origin = f"{path}, layer {name!r}" if len(layers) > 1 else path
+    if form == "shapefile" and not len(columns):
+        options.warnings.append(f"{origin} has no fields. Is its .dbf file beside it?")
+
+    def place(index: int) -> str:
+        return f"feature {index + 1}"
+
+    fields = [
+        column_field(origin, title, _values(column, kind), place)
+        for title, column, kind in zip(about["fields"], columns, about["dtypes"], strict=True)
+    ]
+    system = system_of(origin, about["crs"])
+    return Layer(Records(origin, fields), geometries, system, lambda i: f"{origin}, {place(i)}")
+
+
+def _whole_of(part: Path) -> Path | None:
+    is_part = part.suffix.lower() in (".dbf", ".shx", ".prj", ".cpg")
+    return whole if is_part and (whole := part.with_suffix(".shp")).expanduser().exists() else None
+
+
+def _is_shapefile(name: str) -> bool:
+    return name.lower().endswith(".shp") and not Path(name).name.startswith("._")
+
+
+def _sources(path: str, form: str) -> list[str]:
+    """Return what GDAL is to open. By itself it would not look into an archive's folders."""
+    file = Path(path).expanduser().resolve()
+    if form != "shapefile" or not zipfile.is_zipfile(file):
+        return [str(file)]
+    with zipfile.ZipFile(file) as archive:
+        return [f"/vsizip/{{{file}}}/{name}" for name in filter(_is_shapefile, archive.namelist())]
+
+
+def _choose_layer(path: str, names: list[str], given: str | None, usual: Sequence[str]) -> str:
+    names = [name for name in names if name != "layer_styles"]  # QGIS's own
+    if found := [name for name in names if is_named(name, usual)]:
+        return found[0]
+    if len(names) == 1 and (given is None or usual):
+        return names[0]
+    if given is None:
+        advice = f", or call one {usual[0]!r}" if usual else ""
+        raise InputError(f"{path} has the layers {name_some(names)}. Pick with --layer{advice}.")
+    if found := [name for name in names if name.casefold() == str(given).casefold()]:
+        return found[0]
+    raise InputError(f"{path}: {unknown_choice('layer', given, names)}")
+
+
+def _values(column: Any, kind: Any) -> list[Any]:
+    """A column of whole numbers or of yes and no comes as floats, with NaN, if it has blanks."""
+    is_whole = str(kind).startswith(("int", "bool"))
+    return [
+        None if value is None or value != value else int(value) if is_whole else value
+        for value in column.tolist()
+    ]

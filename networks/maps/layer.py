@@ -1,0 +1,141 @@
+"""A layer of a map, whatever it came from, as a table of points."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from edgeplace.networks.building.fields import ID, LABEL, SHOWN, are_serial, is_named
+from edgeplace.networks.building.network import Network
+from edgeplace.networks.building.numbers import is_blank
+from edgeplace.networks.building.records import Field, Records
+from edgeplace.networks.doubts.rule import Note, doubt
+from edgeplace.networks.maps.axes import DEGREES, PLANE, Axes, axis_columns
+from edgeplace.networks.maps.coordinates import could_be_degrees
+from edgeplace.networks.maps.shapes import LINES, Geometry, point_of, simplest
+from edgeplace.networks.maps.systems import System, system_of
+from edgeplace.networks.tables.ids import id_fields
+from edgeplace.problem.errors import InputError, counted
+
+
+@dataclass(frozen=True)
+class Layer:
+    records: Records
+    geometries: Sequence[Geometry | None]
+    system: System | None
+    where: Callable[[int], str]
+    feature_ids: Sequence[Any] = ()
+
+    @property
+    def holds_places(self) -> bool:
+        """Lines, pairs of points and bare rows may be links or pairs instead."""
+        kinds = {each.get("type") if each else None for each in self.geometries}
+        return not kinds <= {None, "MultiPoint", *LINES}
+
+
+def geometries_of(shapes: Any) -> list[Geometry | None]:
+    """Convert shapely's geometries; points all at once, since there can be very many."""
+    import shapely
+
+    shapes = np.asarray(shapes, dtype=object)
+    plain = (shapely.get_type_id(shapes) == 0) & ~shapely.is_empty(shapes)
+    points = iter(shapely.get_coordinates(shapes[plain]).tolist())
+    return [
+        {"type": "Point", "coordinates": next(points)}
+        if is_point
+        else getattr(shape, "__geo_interface__", None)
+        for shape, is_point in zip(shapes, plain.tolist(), strict=True)
+    ]
+
+
+def layer_records(layer: Layer, distance: str | None, warnings: list[str]) -> Records:
+    """Return the layer's fields with two for its coordinates, as a table of points has them."""
+    origin, fields = layer.records.origin, list(layer.records.fields)
+    if not (layer.geometries and (fields or any(layer.geometries))):
+        raise InputError(f"{origin} has no features. Was a filter left on when it was saved?")
+    if any(layer.geometries):
+        degrees, plane = (_columns(layer.records, axes) for axes in (DEGREES, PLANE))
+        x, y = _axes(layer, warnings)
+        if distance is None:
+            warnings += _doubts(layer, x, y, bool(degrees))
+        # Columns of coordinates go stale when a layer is moved to another system.
+        stale = [*plane, *degrees] if layer.system else plane
+        fields = [*(field for at, field in enumerate(fields) if at not in stale), x, y]
+    return _with_fit_ids(layer, Records(origin, fields), warnings)
+
+
+def _columns(records: Records, axes: Axes) -> list[int]:
+    return list(chain(*axis_columns([field.name for field in records.fields], axes)))
+
+
+def _doubts(layer: Layer, x: Field, y: Field, has_degrees: bool) -> list[str]:
+    origin, system = layer.records.origin, layer.system
+    if system and has_degrees and not system.geographic:
+        taken = f"distances are on the plane of {system.name}, and not from its latitudes"
+        return [doubt(origin, taken, "you want great-circle km", "--distance geo")]
+    if system or has_degrees or not could_be_degrees(np.column_stack([x.numbers(), y.numbers()])):
+        return []
+    taken = "it states no coordinate system, and was taken as a plane"
+    return [doubt(origin, taken, "it is in degrees", "--distance geo")]
+
+
+def with_system(network: Network, stated: Any) -> Network:
+    """Give x and y the coordinate system that their graph states, as OSMnx's do."""
+    records = network.nodes.records
+    try:
+        system = system_of(records.origin, stated)
+    except InputError as error:
+        network.warnings.append(Note(f"The coordinate system is not used. {error}"))
+        return network
+    axes = _columns(records, PLANE)
+    fields = [replace(f, system=system) if at in axes else f for at, f in enumerate(records.fields)]
+    return replace(network, nodes=replace(network.nodes, records=replace(records, fields=fields)))
+
+
+def _axes(layer: Layer, warnings: list[str]) -> list[Field]:
+    points, spread = [], []
+    for index, given in enumerate(layer.geometries):
+        try:
+            geometry = simplest(given) if given else {"type": "Point", "coordinates": ()}
+            points.append(None if geometry["type"] in LINES else point_of(geometry))
+        except (LookupError, TypeError, ValueError):
+            raise InputError(
+                f"{layer.where(index)}: the geometry is no valid point or area. Mend it in a GIS."
+            ) from None
+        if points[-1] is None:
+            raise InputError(
+                f"{layer.where(index)} is a line, and only points and areas are places. Remove "
+                "the lines; or, for a network, give each the fields source and target."
+            )
+        if geometry["type"] != "Point":
+            spread.append(index)
+    if spread:
+        warnings.append(
+            f"{layer.records.origin}: each area or group of points counts as one point inside it "
+            f"({counted(len(spread), 'feature')}). To choose the points, save them as a layer."
+        )
+    halves = zip("xy", zip(*points, strict=True), strict=True)
+    return [Field(name, values, layer.where, system=layer.system) for name, values in halves]
+
+
+def _with_fit_ids(layer: Layer, records: Records, warnings: list[str]) -> Records:
+    """Maps often repeat a name, or leave `id` empty. Such a field is only shown."""
+    fields = []
+    for field in records.fields:
+        if not is_named(field.name, ID) or _can_be_ids(field.values):
+            fields.append(field)
+        elif field.sample(1):
+            problem = f"{field.name!r} repeats or has blanks, so it does not give the ids"
+            warnings.append(Note(f"{records.origin}: the field {problem}."))
+            fields += [replace(field, name=SHOWN)] * is_named(field.name, LABEL)
+    records, own = Records(records.origin, fields), layer.feature_ids
+    has_better = records.matching(["id"]) or (are_serial(own) and id_fields(records))
+    if own and _can_be_ids(own) and not has_better:
+        fields.insert(0, Field("id", own, layer.where))
+    return Records(records.origin, fields)
+
+
+def _can_be_ids(values: Sequence[Any]) -> bool:
+    return not any(map(is_blank, values)) and len(set(map(str, values))) == len(values)

@@ -1,0 +1,115 @@
+"""Data frames, mappings of columns and maps in memory, as the tables that files give."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from edgeplace.networks.building.given import is_default_index
+from edgeplace.networks.building.records import Field, Records, column_field, records_from_dicts
+from edgeplace.networks.maps.geojson import geojson_layer, is_geojson
+from edgeplace.networks.maps.layer import Layer, geometries_of, layer_records
+from edgeplace.networks.maps.systems import system_of
+from edgeplace.networks.tables.ids import id_fields
+from edgeplace.networks.tables.nodes import NodeTable
+from edgeplace.problem.errors import InputError
+
+
+def is_table(given: Any) -> bool:
+    """Whether it has named columns: a data frame, a mapping of columns, or a list of mappings."""
+    if isinstance(given, list | tuple):
+        return bool(given) and all(isinstance(row, Mapping) for row in given)
+    return hasattr(given, "columns") or isinstance(given, Mapping)
+
+
+def column_names(table: Any) -> list[str]:
+    if isinstance(table, list | tuple):
+        return list(dict.fromkeys(str(name) for row in table for name in row))
+    return [str(name) for name in (table if isinstance(table, Mapping) else table.columns)]
+
+
+def table_records(origin: str, table: Any) -> Records:
+    if isinstance(table, list | tuple):
+        return records_from_dicts(origin, table, _position)
+    names = list(table if isinstance(table, Mapping) else table.columns)
+    try:
+        if hasattr(table, "iloc"):
+            columns = [cells(table.iloc[:, at]) for at in range(len(names))]
+        else:
+            columns = [cells(table[name]) for name in names]
+    except TypeError:
+        columns = []
+    if len(set(map(len, columns))) != 1:
+        raise InputError(f"{origin} must have columns, with a value in each for each row.")
+    fields = (column_field(origin, *each, _position) for each in zip(names, columns, strict=True))
+    return Records(origin, list(fields))
+
+
+def cells(column: Any) -> list[Any]:
+    """A data frame marks an empty cell with NaN or NA."""
+    if hasattr(column, "notna"):
+        return list(column.astype(object).where(column.notna(), None))
+    return [None if not isinstance(c, str) and str(c) in ("nan", "<NA>") else c for c in column]
+
+
+def is_map(given: Any) -> bool:
+    """Whether it is a GeoDataFrame, a GeoSeries, shapely's geometries or a GeoJSON document."""
+    is_series = str(getattr(given, "dtype", "")) == "geometry"
+    return is_series or bool(_geometry_columns(given)) or is_geojson(given) or _are_shapes(given)
+
+
+def map_layer(origin: str, given: Any) -> Layer | None:
+    if is_geojson(given):
+        return geojson_layer(origin, given)
+    if not is_map(given):
+        return None
+    records, shapes = Records(origin), given
+    if names := _geometry_columns(given):
+        shapes = given[getattr(given, "active_geometry_name", None) or names[0]].values
+        if len(others := given.drop(columns=names).columns):
+            records = table_records(origin, given[others])
+    system = system_of(origin, getattr(shapes, "crs", None))
+    return Layer(records, geometries_of(shapes), system, lambda at: f"{origin}, {_position(at)}")
+
+
+def object_table(origin: str, given: Any, distance: str | None, warnings: list[str]) -> NodeTable:
+    if layer := map_layer(origin, given):
+        records = layer_records(layer, distance, warnings)
+    elif is_table(given):
+        records = table_records(origin, given)
+    else:
+        raise InputError(f"{origin} are a {type(given).__name__}. Give a path or a data frame.")
+    if (labels := index_labels(given)) is None:
+        return NodeTable(records)
+    index, columns = (
+        Field("id", labels, lambda at: f"{origin}, {_position(at)}"),
+        id_fields(records),
+    )
+    return NodeTable(records, [*columns, index] if has_old_positions(given) else [index, *columns])
+
+
+def index_labels(frame: Any) -> list[Any] | None:
+    if not hasattr(frame, "iloc") or is_default_index(frame.index):
+        return None
+    return list(frame.index)
+
+
+def has_old_positions(frame: Any) -> bool:
+    """Filtering or sorting a data frame leaves such an index."""
+    return frame.index.name is None and frame.index.dtype.kind == "i"
+
+
+def _geometry_columns(frame: Any) -> list[Any]:
+    kinds = zip(frame.columns, frame.dtypes, strict=True) if _is_frame(frame) else ()
+    return [name for name, kind in kinds if str(kind) == "geometry"]
+
+
+def _is_frame(given: Any) -> bool:
+    return hasattr(given, "iloc") and given.ndim == 2
+
+
+def _are_shapes(given: Any) -> bool:
+    is_list = isinstance(given, list | tuple) or getattr(given, "ndim", 0) == 1
+    return is_list and len(given) > 0 and all(hasattr(each, "geom_type") for each in given)
+
+
+def _position(index: int) -> str:
+    return f"position {index}"

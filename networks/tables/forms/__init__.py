@@ -1,0 +1,1 @@
+"""The networks that a table can hold, whether it is a file or a data frame."""

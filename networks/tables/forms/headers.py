@@ -1,0 +1,115 @@
+"""What a header says that its table holds: links, pairs or points."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+from edgeplace.networks.building.fields import (
+    LENGTH,
+    LINK_ENDS,
+    TRAVEL,
+    is_named,
+    plain_name,
+)
+from edgeplace.networks.building.numbers import is_blank, is_number
+from edgeplace.networks.maps.axes import any_axes, joins_both
+from edgeplace.networks.tables.forms.request import Request
+
+Column = Callable[[int, int | None], Sequence[Any]]  # the cells of a column, or its first few
+
+_KEY = ("", " id", " oid", " name", " no", " number", " code", " index")
+_CLIENTS = [f"{word}{key}" for word in ("client", "customer", "user", "consumer") for key in _KEY]
+_SITES = [
+    f"{word}{key}" for word in ("site", "depot", "facility", "server", "warehouse") for key in _KEY
+]
+_ORIGINS = [f"{word}{key}" for word in ("origin", "orig") for key in _KEY]
+# A shapefile cuts headings to ten letters.
+_DESTINATIONS = [*(f"{w}{key}" for w in ("destination", "dest") for key in _KEY), "destinatio"]
+_PAIR_ENDS = (
+    (_CLIENTS, (*_SITES, *_DESTINATIONS)),
+    ((*_ORIGINS, "zone", "zone id", "demand id", "demand point", "incident id"), _SITES),
+    (("origin id", "origin oid"), (*_DESTINATIONS, "target id")),
+    (("input id",), ("target id",)),  # QGIS
+    (("in fid",), ("near fid",)),  # ArcGIS
+    (("start vid",), ("end vid",)),  # pgRouting
+    (("from index",), ("to index",)),  # Valhalla
+)
+_TAIL = re.compile(r"(?:source|src|from|origin|orig|start|init|tail)( \w+)?")
+_HEAD = re.compile(r"(?:target|destination|dest|dst|to|end|term|sink|head)( \w+)?")
+_NO_NODE = (" time", " date", " x", " y", " lat", " lon", " lng", " latitude", " longitude")
+
+
+@dataclass(frozen=True)
+class Header:
+    form: str  # "links" may yet turn out to be pairs
+    columns: Sequence[int]  # the two ends, or the coordinates
+
+
+def read_header(names: Sequence[str], column: Column, request: Request) -> Header | None:
+    form, axes, ends = request.form, any_axes(names), usual_ends(names)
+    if form in (None, "links", "pairs"):
+        paired = _ends_among(names, _PAIR_ENDS)
+        if form == "pairs" and (ends := paired or ends or other_ends(names)):
+            return Header("pairs", ends)
+        # Beside coordinates, "start" and "end" are more likely dates.
+        if ends and not (axes and form is None and is_named(names[ends[0]], ["start"])):
+            return Header("links", ends)
+        if form is None and paired and _lists_pairs(names, column, paired, bool(axes)):
+            return Header("pairs", paired)
+        if form == "links" and (ends := paired or other_ends(names)):
+            is_length = len(names) != 3 or is_named(names[2], LENGTH) or ends != (0, 1)
+            return Header("links", ends) if is_length else None  # else the third is the length
+        if form is None and not axes and (ends := other_ends(names)):
+            return Header("links", ends)
+    if not request.allows("points"):
+        return None
+    if not axes and len(names) < 200:
+        axes = [at for at, name in enumerate(names) if joins_both(name, _sample(column(at, 20)))]
+        return Header("points", axes) if len(axes) == 1 else None
+    return Header("points", axes) if axes else None
+
+
+def usual_ends(names: Sequence[str]) -> tuple[int, int] | None:
+    return _ends_among(names, [([tail], [head]) for tail, head in LINK_ENDS])
+
+
+def other_ends(names: Sequence[str]) -> tuple[int, int] | None:
+    """Find ends such as `origin,dest` and `from_town,to_town`."""
+
+    def by_rest(pattern: re.Pattern[str]) -> dict[str | None, int]:
+        matches = (pattern.fullmatch(plain_name(name)) for name in names)
+        return {found[1]: at for at, found in enumerate(matches) if found}
+
+    tails, heads = by_rest(_TAIL), by_rest(_HEAD)
+    shared = (rest for rest in tails if rest in heads and rest not in _NO_NODE)
+    return next(((tails[rest], heads[rest]) for rest in shared), None)
+
+
+def are_origin_and_destination(tail: str, head: str) -> bool:
+    return is_named(tail, _ORIGINS) and is_named(head, _DESTINATIONS)
+
+
+def _ends_among(
+    names: Sequence[str], ends: Sequence[tuple[Sequence[str], Sequence[str]]]
+) -> tuple[int, int] | None:
+    for pair in ends:
+        tails, heads = ([i for i, name in enumerate(names) if is_named(name, end)] for end in pair)
+        if tails and heads:
+            return tails[0], heads[0]
+    return None
+
+
+def _lists_pairs(names: Sequence[str], column: Column, ends: Sequence[int], has_axes: bool) -> bool:
+    """A matrix can have a site called "depot", and a table of customers each one's depot."""
+    clients, sites = (column(end, None) for end in ends)
+    has_distance = any(is_named(name, (*LENGTH, *TRAVEL)) for name in names)
+    repeats = len(set(map(str, clients))) < len(clients)
+    if has_axes:
+        return has_distance and repeats and len(set(map(str, sites))) < len(sites)
+    return len(names) > 2 and (has_distance or repeats or not all(map(is_number, _sample(sites))))
+
+
+def _sample(cells: Sequence[Any]) -> list[str]:
+    return list(islice((str(cell) for cell in cells if not is_blank(cell)), 20))

@@ -1,0 +1,78 @@
+"""Telling pairs from links, under a header that both can have."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from edgeplace.networks.building.network import Network
+from edgeplace.networks.building.records import Records
+from edgeplace.networks.doubts.rule import doubt
+from edgeplace.networks.tables.forms.headers import are_origin_and_destination
+from edgeplace.networks.tables.forms.links import link_network
+from edgeplace.networks.tables.forms.pair_columns import End, distance_field, distances_in
+from edgeplace.networks.tables.forms.pairs import pairs_network
+from edgeplace.networks.tables.forms.request import Request
+from edgeplace.problem.arrays import Floats
+from edgeplace.problem.errors import InputError
+
+_MOST_DETOURS = 100  # nodes to try as a stop on the way
+
+
+def links_unless_pairs(records: Records, columns: Sequence[int], request: Request) -> Network:
+    choices = request.choices
+    says_links = choices.directed or choices.undirected or choices.strongly_connected
+    if request.form or says_links or choices.distance in ("hops", "geo", "euclid", "floor"):
+        return link_network(records, columns, request.nodes)
+    are_pairs, may_be_pairs = _evidence(records, columns, choices.distance)
+    if are_pairs:
+        network = pairs_network(records, columns, request)
+        taken = "each row was read as a client and a site, with the distance between them"
+        network.warnings.append(doubt(records.origin, taken, "rows are links", "--format links"))
+        return network
+    network = link_network(records, columns, request.nodes)
+    if may_be_pairs:
+        taken = "each row was read as a two-way link, and distances are shortest paths"
+        otherwise = "a row has a client and a site, with the distance between them"
+        network.warnings.append(doubt(records.origin, taken, otherwise, "--format pairs"))
+    return network
+
+
+def _evidence(records: Records, columns: Sequence[int], distance: str | None) -> tuple[bool, bool]:
+    """Return whether the rows are pairs, and whether they may be."""
+    tail, head = (records.fields[column] for column in columns)
+    is_trips = are_origin_and_destination(tail.name, head.name)
+    counts = [len(set(map(str, end.values))) for end in (tail, head)]
+    most_missing = min(counts)  # the way from each place to itself
+    if min(counts) < 2 or not (
+        is_trips or len(tail.values) >= counts[0] * counts[1] - most_missing
+    ):
+        return False, False
+    origins, destinations = End.of(tail), End.of(head)
+    row_of = {name: row for row, name in enumerate(origins.ids)}
+    origin_at = np.array([row_of.get(name, -1) for name in destinations.ids])
+    cells = len(origins.ids) * len(destinations.ids)
+    listed = len(np.unique(origins.index * len(destinations.ids) + destinations.index))
+    is_full, is_apart = listed == cells, bool((origin_at < 0).all())
+    others = [field for index, field in enumerate(records.fields) if index not in columns]
+    try:
+        lengths = distances_in(distance_field(Records(records.origin, others), distance))
+    except InputError:  # with several fields to choose from, the reader of pairs asks which
+        has_numbers = sum(field.holds_numbers for field in others) > 1
+        return is_trips and is_full and is_apart and has_numbers, False
+    is_loop = origin_at[destinations.index] == origins.index
+    if is_apart or (lengths[is_loop] > 0).any():
+        # Links of one length between two layers are a leaf-and-spine network.
+        return is_trips and is_full, is_trips or (is_full and lengths.min() < lengths.max())
+    if not is_trips or listed + (0 if is_loop.any() else (origin_at >= 0).sum()) < cells:
+        return False, False
+    if len(origins.ids) != len(destinations.ids) or (origin_at < 0).any():
+        return False, True
+    square = np.zeros((len(origin_at), len(origin_at)))
+    square[origins.index, origin_at[destinations.index]] = lengths
+    return False, _has_shortcut(square)
+
+
+def _has_shortcut(square: Floats) -> bool:
+    """Whether shortest paths would undercut the listed distances, by more than rounding."""
+    stops = range(0, len(square), 1 + len(square) // _MOST_DETOURS)
+    return any((square[:, [stop]] + square[stop] < 0.99 * square).any() for stop in stops)

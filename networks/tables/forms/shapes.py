@@ -1,0 +1,202 @@
+"""Finding a matrix in a table's rows, with labels on both axes, on one, or on none."""
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from edgeplace.networks.building.choices import Choices
+from edgeplace.networks.building.fields import AREAS, CORNERS, ID, is_named
+from edgeplace.networks.building.network import Network, respelt
+from edgeplace.networks.building.numbers import is_number
+from edgeplace.networks.building.records import Field
+from edgeplace.networks.tables.forms.matrix import (
+    Grid,
+    holds_remarks,
+    is_node_field,
+    matrix_network,
+)
+from edgeplace.networks.tables.table import MOST_TITLE_ROWS, Table, is_comment, trimmed
+from edgeplace.problem.arrays import Floats
+from edgeplace.problem.metrics.base import Metric
+
+_SAMPLE_ROWS = 200
+
+
+@dataclass(frozen=True)
+class Shape:
+    """One way to read a table as a matrix."""
+
+    start: int  # the header's row, or else the first row of distances
+    width: int
+    has_row_labels: bool
+    labels: Sequence[str] | None = None  # of the columns
+    has_remarks: bool = False
+
+
+def square_shape(table: Table) -> Shape | None:
+    """Find a matrix with the same labels on both axes, which no other table can be taken for."""
+    if len(table.rows) > 2 * (table.usual_width + MOST_TITLE_ROWS):
+        return None
+    for shape, corner, row_labels in _labelled_shapes(table):
+        sites = {label for label in shape.labels or () if not is_node_field(label, row_labels)}
+        if sites == row_labels and not is_number(corner or ""):
+            return shape
+    return None
+
+
+def other_shape(table: Table, certain: bool) -> Shape | None:
+    """Find any other matrix. Unless `certain`, something must set it apart from other numbers."""
+    first = _first_numeric_row(table)
+    if first is None:
+        return None
+    data = table.after(first - 1)
+    rows, width = [row for row in data.rows if not is_comment(row)], data.usual_width
+    above = table.heading(first - 1) if first else []
+    named_above = above if len(above) == width and all(above) else None
+    if _has_zero_diagonal(rows, width, 0):
+        return Shape(first - bool(named_above), width, False, named_above)
+    if _has_zero_diagonal(rows[1:], width, 0) and len(set(rows[0])) == width == len(rows[0]) > 2:
+        return Shape(first, width, False, table.heading(first))
+    has_labels = not all(is_number(row[0]) for row in rows[1:] or rows)
+    for shape, corner, row_labels in _labelled_shapes(table):
+        if is_number(corner or ""):
+            continue
+        says_matrix = corner is not None and _says_matrix(corner)
+        # Without such a corner, a header of numbers is a labelled row of data.
+        if corner and not says_matrix and shape.start == first and has_labels:
+            continue
+        shared = not row_labels.isdisjoint(shape.labels or ())
+        has_fields = any(is_node_field(label, row_labels) for label in shape.labels or ())
+        if certain or shared or (says_matrix and not has_fields):
+            return shape
+    if certain or (has_labels and _has_zero_diagonal(rows, width, 1)):
+        return Shape(first - bool(named_above), width, has_labels, named_above)
+    return None
+
+
+def headed_shape(table: Table) -> Shape | None:
+    """Find a header over labelled rows with two or more columns of numbers, and perhaps text."""
+    rows = [(at, row) for at, row in enumerate(table.rows[:_SAMPLE_ROWS]) if not is_comment(row)]
+    width = max((len(row) for _, row in rows), default=0)
+    start = next((at for at, row in rows if len(row) == width), 0)
+    header, data = table.heading(start), [row for at, row in rows if at > start]
+    if len(header) != width or width < 3 or not data or is_number(header[0]):
+        return None
+    row_labels = {row[0].strip() for row in table.after(start).rows if not is_comment(row)}
+    labels = respelt(header[1:], row_labels, any_case=True)
+    remarks = 0
+    for column, label in enumerate(labels, start=1):
+        cells = [row[column] for row in data[:20] if column < len(row) and row[column].strip()]
+        remarks += label not in row_labels and holds_remarks(label, cells)
+    sites = sum(not is_node_field(label, row_labels) for label in labels) - remarks
+    has_numbered_sites = any(map(is_number, labels)) and not _says_matrix(header[0])
+    if sites < 2 or (has_numbered_sites and not _names_rows(header[0], labels, row_labels)):
+        return None  # in the second case, the header is a row of data
+    return Shape(start, width, True, labels, has_remarks=bool(remarks))
+
+
+def _names_rows(corner: str, labels: Sequence[str], row_labels: set[str]) -> bool:
+    return is_named(corner, (*AREAS, *ID)) or row_labels <= set(labels)
+
+
+def is_surely_matrix(table: Table, shape: Shape) -> bool:
+    """Whether the corner says so, or a column has a row's label. `shape` is a headed one."""
+    row_labels = table.after(shape.start).column(0)
+    is_shared = not set(shape.labels or ()).isdisjoint(row_labels)
+    corner = table.heading(shape.start)[0]
+    are_words = all(label.islower() and len(label) > 1 for label in shape.labels or ())
+    return is_shared or (_says_matrix(corner) and not are_words)
+
+
+def _says_matrix(corner: str) -> bool:
+    return not corner or is_named(corner, CORNERS) or bool(re.search(r"[/\\]", corner))
+
+
+def _first_numeric_row(table: Table) -> int | None:
+    width = table.usual_width
+    for index, row in enumerate(table.rows[:MOST_TITLE_ROWS]):
+        cells = row[1:40] or row
+        numeric = sum(map(is_number, cells))
+        # One bad cell must not make the first row of distances pass for a title.
+        enough = 2 * numeric >= len(cells) if len(row) == width else numeric == len(cells) > 1
+        if enough and not is_comment(row):
+            return index
+    return None
+
+
+def _labelled_shapes(table: Table) -> Iterator[tuple[Shape, str | None, set[str]]]:
+    """Yield each reading with a header and row labels, its corner cell, and those labels."""
+    first = _first_numeric_row(table)
+    for start in () if first is None else (first - 1, first):  # labels can be numbers too
+        if 0 <= start < len(table.rows) - 1:
+            header, data = table.heading(start), table.after(start)
+            width = data.usual_width
+            if width > 1 and len(header) in (width, width - 1):
+                corner = header[0] if len(header) == width else None
+                row_labels = {row[0].strip() for row in data.rows if not is_comment(row)}
+                labels = respelt(header[1 - width :], row_labels, any_case=True)
+                yield Shape(start, width, True, labels), corner, row_labels
+
+
+def _has_zero_diagonal(rows: Sequence[Sequence[str]], width: int, shift: int) -> bool:
+    """One cell may hold no number at all, so that the message can name it."""
+    if len(rows) != width - shift:
+        return False
+    cells = [row[at].strip() if at < len(row) else "0" for at, row in enumerate(rows, start=shift)]
+    zero = re.compile(r"-?0+([.,]0*)?([eE][+-]?\d+)?")
+    others = [cell for cell in cells if not zero.fullmatch(cell)]
+    return not others or (len(others) == 1 < len(cells) - 1 and not is_number(others[0]))
+
+
+def read_matrix(table: Table, shape: Shape, choices: Choices) -> Network:
+    body = table.body(shape.start, has_header=shape.labels is not None)
+    body.check_width(shape.width)
+    first, notation = int(shape.has_row_labels), body.notation
+    labels = list(shape.labels or ())[first - shape.width :]
+
+    def name(column: int) -> str:
+        return labels[column] if labels else ""
+
+    def field(column: int) -> Field:
+        where = partial(body.where, column=first + column, name=name(column))
+        return Field(name(column), body.column(first + column), where, notation)
+
+    def distances(columns: Sequence[int], blank: float | None) -> Floats:
+        def where(index: int) -> str:
+            row, at = divmod(index, len(columns))
+            return body.where(row, first + columns[at], name(columns[at]))
+
+        places = [first + column for column in columns]
+        cells = [trimmed(row[at]) if at < len(row) else "" for row in body.rows for at in places]
+        values = Field("", cells, where, notation).amounts("distance", blank, allow_inf=True)
+        return values.reshape(len(body.rows), len(columns))
+
+    heading = Field("id", labels, lambda column: table.where(shape.start, first + column))
+    grid = Grid(
+        origin=table.origin,
+        shape=(len(body.rows), shape.width - first),
+        row_labels=Field("id", body.column(0), partial(body.where, column=0)) if first else None,
+        column_labels=heading if labels else None,
+        column=field,
+        distances=distances,
+    )
+    network = matrix_network(grid, choices)
+    if not (first or labels) and network.matrix and _starts_with_labels(network.matrix.distances):
+        network.warnings.append(
+            f"{table.origin}: the first row and column were read as distances. If they are "
+            "labels, empty the first cell."
+        )
+    return network
+
+
+def _starts_with_labels(distances: Metric) -> bool:
+    """Whether the first row rises as labels would, and does not fit the other distances."""
+    first, values = distances.matrix[0], distances.matrix
+    if len(first) != len(values) or len(first) < 3:
+        return False
+    if not (math.isfinite(first[-1]) and (first[1:] > first[:-1]).all()):
+        return False
+    low, high = abs(first[:, None] - first) * (1 - 1e-9), (first[:, None] + first) * (1 + 1e-9)
+    return bool((first == values[:, 0]).all() and ((values < low) | (values > high)).any())
