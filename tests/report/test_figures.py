@@ -1,3 +1,4 @@
+import warnings
 from dataclasses import replace
 from xml.etree import ElementTree
 
@@ -110,10 +111,11 @@ ODD_NETWORKS = {
 }
 
 
-@pytest.mark.filterwarnings("ignore:.*parts that no link joins")
 @pytest.mark.parametrize("name", ODD_NETWORKS)
 def test_every_node_of_an_odd_network_is_in_view(name):
-    at = positions(ODD_NETWORKS[name]())
+    with warnings.catch_warnings(action="ignore", category=ep.InputWarning):
+        instance = ODD_NETWORKS[name]()
+    at = positions(instance)
     points = np.vstack([at.clients, at.sites])
     assert ((at.low < points) & (points < at.high)).all()
     assert len(np.unique(at.clients, axis=0)) == len(at.clients)
