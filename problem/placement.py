@@ -88,3 +88,10 @@ def _site_index(instance: Instance, name: str) -> int:
     if name in instance.node_lookup:
         raise InputError(f"The node {name!r} is not a candidate site, so it cannot host a server.")
     raise instance.site_names.unknown("site", name, instance.sites)
+
+
+def own_sites(own_client: Ints, clients: int) -> Ints:
+    """Return the site at each client's own node, or -1."""
+    own_site, hosts = np.full(clients, -1), np.flatnonzero(own_client >= 0)
+    own_site[own_client[hosts]] = hosts
+    return own_site

@@ -1,17 +1,21 @@
 """The exact method and `search` on one instance, with results that have passed the checker."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 from edgeplace.heuristics.search.searcher import Searcher
-from edgeplace.milp.caps.objectives import minimise
-from edgeplace.milp.caps.workspace import Settings, Workspace
-from edgeplace.milp.engines import solve_region
 from edgeplace.milp.highs.loading import loader
-from edgeplace.milp.limits.reasons import explain
-from edgeplace.milp.limits.servers import LeastServers, least_servers
 from edgeplace.milp.models.assignment import require_modest_size
+from edgeplace.milp.policy.limits.reasons import explain
+from edgeplace.milp.policy.limits.servers import LeastServers
+from edgeplace.milp.policy.objectives import minimise
+from edgeplace.milp.policy.region_solver import solve_region
+from edgeplace.milp.policy.steps import steps_of
+from edgeplace.milp.policy.tuning import LIMITS
+from edgeplace.milp.policy.workspace import Settings, Workspace
+from edgeplace.milp.proof.verdicts import judge
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives import Objective
 from edgeplace.problem.placement import Placement
@@ -27,14 +31,18 @@ NOTHING_FOUND = "No placement was found in time, and none is ruled out. Raise th
 
 
 class Solver:
-    """Keeps bounds, multipliers and placements from one request to the next."""
+    """Keeps bounds, multipliers and placements from one request to the next, while N stays.
 
-    def __init__(self, instance: Instance, options: Options, route: str | None = None) -> None:
+    Nothing passes from one N to another, so that no placement depends on an earlier time-out.
+    """
+
+    def __init__(self, instance: Instance, options: Options) -> None:
         self.instance, self.options = instance, options
         if options.engine != "auto":
             require_modest_size(instance.metric.shape)
             loader(options.engine)
-        self._settings = Settings(options.engine, options.cores, options.seed, route)
+        team = options.cores if options.engine == "auto" else 1  # or else HiGHS has the threads
+        self.settings = Settings(steps_of(options.engine, options.cores), team, options.seed)
         self._space: Workspace | None = None
         self._reasons: dict[int | None, str] = {}
 
@@ -44,45 +52,51 @@ class Solver:
 
     def workspace(self, n: int) -> Workspace:
         if self._space is None or self._space.n != n:
-            earlier = [] if self._space is None else self._space.archive.points
-            self._space = Workspace(self.problem, n, self._settings)
-            if earlier:
-                self._space.searcher.hinted_sites = earlier[-1].placement.sites
+            self._space = Workspace(self.problem, n, self.settings)
         return self._space
 
-    def least_servers(self, budget: Budget) -> LeastServers:
-        found = least_servers(self.problem, self._settings, budget)
-        self._space = found.space
-        return found
+    def least_servers(
+        self, objective_for: Callable[[int], Objective] | None, budget: Budget
+    ) -> LeastServers:
+        """Find the least N. While that is open, improve the placement for the lowest so far."""
+        fewest = LeastServers(self.problem, self.settings)
+        with budget.keeping_the_best():
+            while not (fewest.is_settled or budget.expired):
+                fewest.make_round(budget)
+                if fewest.space and objective_for and not fewest.is_settled:
+                    meanwhile = budget.allow(LIMITS.best_placement_share * fewest.allowance)
+                    minimise(fewest.space, objective_for(fewest.space.n), meanwhile)
+        self._space = fewest.space
+        return fewest
 
     def why_infeasible(self, n: int | None, budget: Budget) -> str:
         if n not in self._reasons:
-            self._reasons[n] = explain(self.instance, n, self._settings, budget)
+            self._reasons[n] = explain(self.instance, n, self.settings, budget)
         return self._reasons[n]
 
     def solve(self, n: int, objective: Objective, budget: Budget, work: Work) -> Result:
         space = self.workspace(n)
 
         def figures() -> tuple[float, float]:
-            standing = space.running_standing(objective)
-            return standing.value, standing.bound
+            verdict = judge(space.ledger, objective)
+            return verdict.value, verdict.bound
 
         work.clock, work.figures = budget, figures
         with budget.keeping_the_best():
-            minimise(space, objective, budget)
+            minimise(space, objective, budget, self.options.tolerance)
         return self.result(n, objective, budget)
 
     def result(self, n: int, objective: Objective, budget: Budget) -> Result:
         """Return what is known by now."""
-        standing = self.workspace(n).standing(objective)
-        placement = None if standing.point is None else standing.point.placement
+        verdict = judge(self.workspace(n).ledger, objective)
+        placement = None if verdict.point is None else verdict.point.placement
         result = make_result(self.instance, n, objective, "exact", placement)
         if placement is not None:
-            result = with_bound(result, standing.bound, standing.proven)
-        elif standing.proven:
+            result = with_bound(result, verdict.bound, verdict.proven)
+        elif verdict.proven:
             result = replace(result, status="infeasible", reason=self.why_infeasible(n, budget))
         else:
-            result = replace(result, bound=standing.bound, reason=NOTHING_FOUND)
+            result = replace(result, bound=verdict.bound, reason=NOTHING_FOUND)
         return replace(result, seconds=budget.elapsed)
 
     def search(
@@ -100,10 +114,7 @@ class Solver:
         archive = Archive(self.problem, n)
         searcher = Searcher(archive, self.options.seed, solve_region)
 
-        def value() -> float:
-            best = archive.best(objective)
-            return math.inf if best is None else archive.value(objective, best.cost, best.load)
-
+        value = partial(archive.best_value, objective)
         work.clock, work.figures = budget, lambda: (value(), math.inf)
         if self.problem.metric.is_dense:
             self.problem.list_neighbours(budget.share(0.5))

@@ -3,10 +3,12 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
 
+from edgeplace.milp.policy.limits.servers import LeastServers
 from edgeplace.problem.checker import allowed_loads
 from edgeplace.problem.errors import InputError, counted
 from edgeplace.problem.instance import Capacity, Instance
@@ -186,37 +188,41 @@ def _with_fewest_servers(
     budget = work.clock = work.budget.part(solver.options.seconds)
     nothing = make_result(instance, None, make_objective(instance, 1, name, lam), method.name, None)
     if method.name in ("exact", "search"):
-        result = _least_then_best(solver, method, name, lam, work, budget) or nothing
-    else:
-        result = _first_that_fits(solver, method, name, lam, work, budget) or nothing
-    if result is nothing:
+        objective_for = partial(make_objective, instance, name=name, lam=lam)
+        fewest = solver.least_servers(objective_for if method.name == "exact" else None, budget)
+        result = _best_with(fewest, solver, method, name, lam, work, budget)
+    elif (result := _first_that_fits(solver, method, name, lam, work, budget)) is None:
+        fewest = solver.least_servers(None, budget)
+    if result is None:
         result = replace(nothing, reason=NOTHING_FOUND)
-        if math.isinf(solver.least_servers(budget).bound):
-            result = replace(
-                nothing, status="infeasible", reason=solver.why_infeasible(None, budget)
-            )
+        if fewest.proof.rules_out_all:
+            reason = solver.why_infeasible(None, budget)
+            result = replace(nothing, status="infeasible", reason=reason)
     return replace(result, seconds=budget.elapsed)
 
 
-def _least_then_best(
-    solver: Solver, method: Method, name: str, lam: float, work: Work, budget: Budget
+def _best_with(
+    fewest: LeastServers,
+    solver: Solver,
+    method: Method,
+    name: str,
+    lam: float,
+    work: Work,
+    budget: Budget,
 ) -> Result | None:
-    space, bound = solver.least_servers(budget.share(0.7))
-    if space is None:
+    if (space := fewest.space) is None:
         return None
     if method.name == "exact":
-        result = solver.solve(
-            space.n, make_objective(solver.instance, space.n, name, lam), budget, work
-        )
+        objective = make_objective(solver.instance, space.n, name, lam)
+        result = solver.solve(space.n, objective, budget, work)
     else:
         start = space.archive.points[0].placement
         result = _with_servers(solver, method, space.n, name, lam, work, start)
-    if bound == space.n:
+    if fewest.is_settled:
         proven = f"N = {space.n} is proven to be the least; the placement is not proven the best."
         return result if result.status == "optimal" else replace(result, reason=proven)
-    reason = (
-        f"N = {space.n} is not proven to be the least; at least {bound:.0f} servers are needed."
-    )
+    needed = f"at least {fewest.proof.least:.0f} servers are needed"
+    reason = f"N = {space.n} is not proven to be the least; {needed}."
     return replace(result, status="feasible", reason=reason)
 
 

@@ -1,11 +1,20 @@
 """The trade-off between cost and load: the complete Pareto front, or a sweep of λ."""
 
+import math
+
 import numpy as np
 
 from edgeplace.heuristics.schemes import SCHEMES
-from edgeplace.milp.caps.front import front_points, is_complete, is_proven, settle_end, trace_front
-from edgeplace.milp.caps.objectives import minimise
-from edgeplace.milp.caps.workspace import Workspace
+from edgeplace.milp.policy.front import selected_points, trace_front
+from edgeplace.milp.policy.front import sweep as sweep_optima
+from edgeplace.milp.policy.workspace import Workspace
+from edgeplace.milp.proof.verdicts import (
+    epsilon,
+    front_points,
+    highest_open_cap,
+    is_on_front,
+    judge,
+)
 from edgeplace.problem.instance import Capacity, Instance
 from edgeplace.problem.objectives import Objective, make_objective, server_count
 from edgeplace.problem.result import Result, Status, make_result
@@ -53,21 +62,21 @@ def front(
         budget = work.clock = work.budget.part(options.seconds)
         space, work.label = solver.workspace(n), "front, at λ = 0.5"
         halfway = make_objective(instance, n, "weighted", 0.5)
-        work.figures = lambda: ((now := space.standing(halfway)).value, now.bound)
+        work.figures = lambda: ((now := judge(space.ledger, halfway)).value, now.bound)
         if sweep is None:
             return work.finish(whole_front(solver, n, budget))
         lams = (np.arange(sweep) / (sweep - 1)).tolist()
         objectives = [make_objective(instance, n, "weighted", lam) for lam in lams]
         with budget.keeping_the_best():
-            _sweep(space, objectives, budget)
+            sweep_optima(space, objectives, budget, options.tolerance)
         return work.finish(_describe_sweep(solver, space, objectives, budget))
 
 
 def whole_front(solver: Solver, n: int, budget: Budget) -> Front:
     space = solver.workspace(n)
     with budget.keeping_the_best():
-        trace_front(space, budget)
-    return _describe_front(solver, space, front_points(space), None, budget)
+        trace_front(space, budget, solver.options.tolerance)
+    return _describe_front(solver, space, front_points(space.ledger), None, budget)
 
 
 def scheme_results(instance: Instance, n: int, time_limit: float = 10.0) -> tuple[Result, ...]:
@@ -83,27 +92,13 @@ def scheme_results(instance: Instance, n: int, time_limit: float = 10.0) -> tupl
         return work.finish(tuple(kept))
 
 
-def _sweep(space: Workspace, objectives: list[Objective], budget: Budget) -> None:
-    """Go from the easy end, with a share of the time each; then give the rest to what is open."""
-    for _ in range(2):
-        pending = [each for each in objectives[::-1] if not space.standing(each).proven]
-        for done, objective in enumerate(pending):
-            if not (budget.expired and space.archive.points):
-                minimise(space, objective, budget.share(1 / (len(pending) - done)))
-    if space.archive.points:
-        settle_end(space, budget.share(0.5), lightest=False)
-        settle_end(space, budget, lightest=True)
-
-
 def _describe_sweep(
     solver: Solver, space: Workspace, objectives: list[Objective], budget: Budget
 ) -> Front:
-    rows, selected = [], []
+    rows = []
     for objective in objectives:
-        standing = space.standing(objective)
         result = solver.result(space.n, objective, budget)
         assert objective.lam is not None
-        selected.append(standing.point)
         rows.append(
             SweepRow(
                 lam=objective.lam,
@@ -114,7 +109,7 @@ def _describe_sweep(
                 status=result.status,
             )
         )
-    points = [point for point in space.archive.points if any(point is each for each in selected)]
+    points = selected_points(space, objectives)
     return _describe_front(solver, space, points, tuple(rows), budget)
 
 
@@ -130,21 +125,25 @@ def _describe_front(
     results = [make_result(instance, n, of_cost, "exact", point.placement) for point in points]
     values = [(point.load * problem.load_unit, point.cost * problem.cost_unit) for point in points]
     ranges = lambda_ranges(values, of_load.per_load, of_cost.per_cost)
-    complete = is_complete(space) and len(points) == len(front_points(space))
+    complete = highest_open_cap(space.ledger) is None and len(points) == len(
+        front_points(space.ledger)
+    )
     status: Status = "optimal" if complete else "feasible"
     reason = None if complete or sweep else "The time ran out before the front was proven complete."
     if not points:
         empty = solver.result(n, of_cost, budget)
         status, reason = empty.status, empty.reason
+    proven_epsilon = 0.0 if complete else epsilon(space.ledger, points)
     return Front(
         complete=complete,
+        epsilon=proven_epsilon if math.isfinite(proven_epsilon) else None,
         status=status,
         reason=reason,
         n=n,
         network=instance.name,
         source=instance.source,
         points=tuple(
-            _describe_point(result, is_proven(space, point), its_range)
+            _describe_point(result, is_on_front(space.ledger, point), its_range)
             for point, result, its_range in zip(points, results, ranges, strict=True)
         ),
         bounds=() if complete else _bound_steps(space),
@@ -172,7 +171,7 @@ def _describe_point(result: Result, proven: bool, lams: tuple[float, float] | No
 def _bound_steps(space: Workspace) -> tuple[BoundStep, ...]:
     load_unit, cost_unit = space.problem.load_unit, space.problem.cost_unit
     steps: list[BoundStep] = []
-    for low, high, bound in reversed(list(space.ledger.steps())):
+    for low, high, bound in space.ledger.stairs():
         same = steps and steps[-1].total_cost == bound * cost_unit
         start = steps.pop().min_load if same else low * load_unit
         steps.append(BoundStep(start, high * load_unit, bound * cost_unit))

@@ -47,9 +47,13 @@ class BoundStep(Record):
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Front(Document):
-    """`complete`: it is proven that the front has these points and no others."""
+    """`complete`: it is proven that the front has these points and no others.
+
+    `epsilon`: every placement is matched by a point with at most 1 + ε times its cost and its load.
+    """
 
     complete: bool
+    epsilon: float | None = None
     status: Status
     reason: str | None
     seconds: float

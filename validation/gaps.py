@@ -99,13 +99,17 @@ def _case(
         if key not in runs:
             work.label = f"{instance.name}, N = {n}, {method.name}"
             runs[key] = attempt_or_reason(method, solver, n, objective, work, enough)
-            if (placement := runs[key].placement) is not None:
-                solver.workspace(n).archive.offer(placement)
         return runs[key]
+
+    def offer(attempts: Iterable[Attempt]) -> None:
+        for each in attempts:
+            if each.placement is not None:
+                solver.workspace(n).archive.offer(each.placement)
 
     for method in methods:
         if not method.depends_on_objective:
             run(method, objectives[0])
+    offer(runs.values())
     solved = {}
     for objective in objectives:
         work.label = f"{instance.name}, N = {n}, {objective.name}"
@@ -115,6 +119,7 @@ def _case(
         for method in methods:
             if method.name != "exact" and best.status != "infeasible":
                 run(method, objective, best.bound or 0.0 if best.status == "optimal" else -math.inf)
+    offer(runs.values())  # only now, as `search` runs by the clock and must not steer a proof
     rows = []
     for objective in objectives:
         best = replace(solver.result(n, objective, work.budget), seconds=solved[objective].seconds)

@@ -6,27 +6,37 @@ import traceback
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 
+import numpy as np
+
 from benchmarks.crosscheck.cases import random_case
-from benchmarks.crosscheck.checks import ALL_ROUTES, against_enumeration, against_highs
+from benchmarks.crosscheck.checks import against_highs, against_oracle, when_cut_short
+from benchmarks.crosscheck.routes import ROUTES
+
+_CHECKS = {"enumeration": 0.55, "subsets": 0.1, "cut short": 0.25, "HiGHS": 0.1}  # and their shares
 
 
 def check_seed(seed: int) -> tuple[str, str, str]:
-    """Return the oracle, the route and the verdict. One seed in four has 10 to 25 nodes."""
-    route, larger = ALL_ROUTES[seed % len(ALL_ROUTES)], seed % 4 == 3
+    """Return the check, the route and the verdict."""
+    rng, verdict = np.random.default_rng(seed), "agrees"
+    check = str(rng.choice(list(_CHECKS), p=list(_CHECKS.values())))
+    route = [None, *ROUTES][rng.integers(len(ROUTES) + 1)]
     try:
-        if larger:
+        if check == "HiGHS":
             verdict = against_highs(random_case(seed, 10, 25), route)
+        elif check == "cut short":
+            tolerance, work = rng.choice([0, 0.001, 0.02, 0.2]), 10 ** rng.uniform(-4, 0)
+            when_cut_short(random_case(seed, 6, 13), route, float(tolerance), work)
         else:
-            against_enumeration(random_case(seed), route=route)
-            verdict = "agrees"
+            sizes = (9, 14) if check == "subsets" else (1, 8)
+            against_oracle(random_case(seed, *sizes), route=route)
     except Exception:
         print(f"seed {seed}, route {route}:\n{traceback.format_exc(-2)}", file=sys.stderr)
         verdict = "DISAGREES"
-    return "HiGHS" if larger else "enumeration", route or "unforced", verdict
+    return check, route or "unforced", verdict
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description="Check `auto` against enumeration and HiGHS.")
+    parser = argparse.ArgumentParser(description="Check `auto` against answers found without it.")
     parser.add_argument("--count", type=int, default=20_000)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--workers", type=int, default=2)

@@ -88,6 +88,7 @@ def _demands(rng: np.random.Generator, size: int) -> Floats:
         rng.integers(1, 400, size),
         rng.integers(0, 3, size) + 10**7,
         rng.integers(1, 10**7, size),
+        np.round(rng.lognormal(8, 1.5, size), 2),
         rng.random(size) * (rng.random(size) < 0.85),
         np.pi * rng.integers(0, 3, size) + np.e * rng.integers(0, 2, size),
     ]

@@ -3,27 +3,39 @@
 import math
 
 from benchmarks.crosscheck.cases import Case
-from benchmarks.crosscheck.oracles import Points, enumerated_front, objective_value, textbook_cost
-from edgeplace.milp.caps.front import front_points, is_complete, is_proven, trace_front
-from edgeplace.milp.caps.workspace import Workspace
-from edgeplace.milp.lagrangian.cap_run import ROUTES
+from benchmarks.crosscheck.oracles import (
+    Points,
+    enumerated_front,
+    front_by_subsets,
+    objective_value,
+    textbook_cost,
+    true_epsilon,
+)
+from benchmarks.crosscheck.routes import forced_solver
+from edgeplace.milp.policy.workspace import Workspace
 from edgeplace.problem.objectives import OBJECTIVES, make_objective
 from edgeplace.problem.result import Result
 from edgeplace.problem.runtime.budget import Budget
-from edgeplace.solving.exact import Solver
 from edgeplace.solving.options import Options
 from edgeplace.solving.progress import Work
+from edgeplace.validation.front import whole_front
+from edgeplace.validation.front_types import Front
 
-ALL_ROUTES = (None, *ROUTES)
 _CLOSE = 2e-9
+_HIGHS_TOLERANCE = 1e-6
+_SECONDS = 60.0
 
 
-def against_enumeration(case: Case, engine: str = "auto", route: str | None = None) -> None:
+def exact_front(case: Case) -> Points:
+    oracle = enumerated_front if len(case.instance.nodes) <= 8 else front_by_subsets
+    return oracle(case.instance, case.n)
+
+
+def against_oracle(case: Case, engine: str = "auto", route: str | None = None) -> None:
     """Check the three objectives and the front, each from a fresh start, and all their bounds."""
-    instance, n = case.instance, case.n
-    front = enumerated_front(instance, n)
+    front, options = exact_front(case), Options(engine, threads=1)
     for name in OBJECTIVES:
-        result, space = _solve(case, name, engine, route, 60)
+        result, space = _solve(case, name, options, route, Budget(_SECONDS))
         assert_valid_bounds(space, front)
         if not front:
             assert result.status == "infeasible", result
@@ -31,39 +43,52 @@ def against_enumeration(case: Case, engine: str = "auto", route: str | None = No
         low, high = _optimum(case, name, front)
         assert result.status == "optimal", result
         assert low <= (result.objective or 0.0) <= high, (result, low)
-    space = Solver(instance, Options(engine, threads=1), route).workspace(n)
-    trace_front(space, Budget(60))
-    assert_valid_bounds(space, front)
-    assert is_complete(space)
-    points = front_points(space)
-    assert all(is_proven(space, point) for point in points)
-    units = space.problem.load_unit, space.problem.cost_unit
-    found = [(point.load * units[0], point.cost * units[1]) for point in points]
-    for these, those in ((front, found), (found, front)):
-        for load, cost in these:
-            limits = load * (1 + _CLOSE), cost * (1 + _CLOSE)
-            assert any(w <= limits[0] and c <= limits[1] for w, c in those), (front, found)
+    traced = _trace(case, front, options, route, Budget(_SECONDS))
+    assert traced.complete
+    assert all(point.proven for point in traced.points)
+    found = _points(traced)
+    assert max(true_epsilon(front, found), true_epsilon(found, front)) <= _CLOSE, (front, found)
     assert len(found) <= len(front), (front, found)
+
+
+def when_cut_short(case: Case, route: str | None, tolerance: float, work: float) -> None:
+    """Stop at a tolerance, or after so much work. Whatever is claimed by then must be true."""
+    front, options = exact_front(case), Options(threads=1, tolerance=tolerance)
+    if not front:
+        return
+    for name in OBJECTIVES:
+        budget = Budget(_SECONDS, work=work)
+        result, space = _solve(case, name, options, route, budget)
+        assert_valid_bounds(space, front)
+        low, high = _optimum(case, name, front)
+        assert result.bound is not None
+        assert result.bound <= high, (result, high)
+        assert result.status != "optimal" or low <= (result.objective or 0.0) <= high, result
+        assert budget.expired or (result.gap or 0.0) <= tolerance, result
+    budget = Budget(_SECONDS, work=work)
+    traced = _trace(case, front, options, route, budget)
+    reported = math.inf if traced.epsilon is None else traced.epsilon
+    assert true_epsilon(front, _points(traced)) <= reported + _CLOSE, (front, traced)
+    assert budget.expired or reported <= tolerance, traced
 
 
 def against_highs(case: Case, route: str | None = None) -> str:
     """Check `cost`, and return the verdict.
 
-    "no oracle": HiGHS's own answer broke a capacity. "open": a forced route ran out of time, with
-    the optimum between its bound and its value.
+    "no oracle": HiGHS's own answer owes something to its tolerances. "open": a forced route ran
+    out of time, with the optimum between its bound and its value.
     """
     least_cost = textbook_cost(case.instance, case.n)
     if least_cost is None:
         return "no oracle"
-    result, space = _solve(case, "cost", "auto", route, 60)
+    result, space = _solve(case, "cost", Options(threads=1), route, Budget(_SECONDS))
     if math.isinf(least_cost):
         assert result.status == "infeasible", result
         return "agrees"
-    assert_valid_bounds(space, [(space.top * space.problem.load_unit, least_cost)])
-    assert result.objective is None or result.objective >= least_cost * (1 - _CLOSE), (
-        result,
-        least_cost,
-    )
+    assert_valid_bounds(space, [(space.ledger.top * space.problem.load_unit, least_cost)])
+    if result.objective is not None and result.objective < least_cost * (1 - _CLOSE):
+        assert result.objective >= least_cost * (1 - _HIGHS_TOLERANCE), (result, least_cost)
+        return "no oracle"
     if route is not None and result.status in ("feasible", "unknown"):
         return "open"
     assert result.status == "optimal", result
@@ -77,7 +102,7 @@ def with_short_lists(case: Case, listed: int, seconds: float) -> None:
     front = enumerated_front(instance, n)
     instance.metric.dense_pairs = listed * len(instance.nodes)
     for name in OBJECTIVES:
-        result, space = _solve(case, name, "auto", None, seconds)
+        result, space = _solve(case, name, Options(threads=1), None, Budget(seconds))
         assert_valid_bounds(space, front)
         assert result.status in (
             ("optimal", "feasible", "unknown") if front else ("infeasible", "unknown")
@@ -106,9 +131,19 @@ def assert_valid_bounds(space: Workspace, points: Points) -> None:
 
 
 def _solve(
-    case: Case, name: str, engine: str, route: str | None, seconds: float
+    case: Case, name: str, options: Options, route: str | None, budget: Budget
 ) -> tuple[Result, Workspace]:
-    solver = Solver(case.instance, Options(engine, threads=1), route)
+    solver = forced_solver(case.instance, options, route)
     objective = make_objective(case.instance, case.n, name, case.lam)
-    result = solver.solve(case.n, objective, Budget(seconds), Work(Budget()))
-    return result, solver.workspace(case.n)
+    return solver.solve(case.n, objective, budget, Work(Budget())), solver.workspace(case.n)
+
+
+def _trace(case: Case, front: Points, options: Options, route: str | None, budget: Budget) -> Front:
+    solver = forced_solver(case.instance, options, route)
+    traced = whole_front(solver, case.n, budget)
+    assert_valid_bounds(solver.workspace(case.n), front)
+    return traced
+
+
+def _points(front: Front) -> Points:
+    return [(point.max_load, point.total_cost) for point in front.points]

@@ -4,6 +4,7 @@ import itertools
 import math
 
 import highspy
+import numba
 import numpy as np
 
 from edgeplace.problem.instance import Instance
@@ -26,7 +27,52 @@ def enumerated_front(instance: Instance, n: int) -> Points:
         fits = (loads <= instance.capacity[list(sites)] * (1 + 1e-13)).all(axis=1)
         fits &= np.isfinite(totals)
         found.append(np.column_stack([loads[fits].max(axis=1, initial=0), totals[fits]]))
-    points = np.vstack([np.zeros((0, 2)), *found])
+    return _undominated(np.vstack([np.zeros((0, 2)), *found]))
+
+
+def front_by_subsets(instance: Instance, n: int) -> Points:
+    """The same by a dynamic programme over sets of clients, for up to about 14 of them."""
+    costs, clients = _costs(instance), len(instance.nodes)
+    members = (np.arange(2**clients)[:, None] >> np.arange(clients) & 1).astype(bool)
+    loads = members @ instance.weights
+    prices = np.array([np.where(members, column, 0.0).sum(axis=1) for column in costs.T])
+    for site, own in enumerate(instance.own_client):
+        prices[site, loads > instance.capacity[site] * (1 + 1e-13)] = np.inf
+        if own >= 0:
+            prices[site, ~members[:, own]] = np.inf
+    found, below = [], np.inf
+    while (point := _cheapest_below(prices, loads, np.array(instance.fixed), n, below))[1] < np.inf:
+        found.append(point)
+        below = point[0] * (1 - 1e-13)
+    return _undominated(np.array(found).reshape(-1, 2))
+
+
+@numba.njit(cache=True)
+def _cheapest_below(
+    prices: np.ndarray, loads: np.ndarray, fixed: np.ndarray, n: int, below: float
+) -> tuple[float, float]:
+    """Site by site: the least cost at which so many servers serve each set, and its load."""
+    everyone = len(loads) - 1
+    cost, load = np.full((n + 1, len(loads)), np.inf), np.zeros((n + 1, len(loads)))
+    cost[0, 0] = 0.0
+    for site in range(len(prices)):
+        for servers in range(n, -1, -1):
+            if fixed[site]:
+                cost[servers] = np.inf
+            for served in np.flatnonzero(cost[servers - 1] < np.inf if servers else fixed[:0]):
+                rest = more = everyone ^ served
+                while True:
+                    total = cost[servers - 1, served] + prices[site, more]
+                    if loads[more] < below and total < cost[servers, served | more]:
+                        cost[servers, served | more] = total
+                        load[servers, served | more] = max(load[servers - 1, served], loads[more])
+                    if not more or servers == n:
+                        break
+                    more = (more - 1) & rest
+    return load[n, everyone], cost[n, everyone]
+
+
+def _undominated(points: np.ndarray) -> Points:
     points = points[np.lexsort(points.T[::-1])]
     record = np.minimum.accumulate(np.append(np.inf, points[:, 1]))[:-1]
     front: Points = []
@@ -34,6 +80,18 @@ def enumerated_front(instance: Instance, n: int) -> Points:
         if not front or cost < front[-1][1] * (1 - 1e-13):
             front = [point for point in front if point[0] < load * (1 - 1e-13)] + [(load, cost)]
     return front
+
+
+def true_epsilon(front: Points, listed: Points) -> float:
+    """Return the least ε by which the listed points match every point of the front."""
+
+    def ratio(ours: float, best: float) -> float:
+        return ours / best if best else math.inf if ours else 1.0
+
+    def match(load: float, cost: float) -> float:
+        return min((max(ratio(w, load), ratio(c, cost)) for w, c in listed), default=math.inf)
+
+    return max(match(*point) for point in front) - 1
 
 
 def objective_value(

@@ -10,7 +10,7 @@ import numpy as np
 
 from edgeplace.problem.arrays import Flags, Floats, Ints
 from edgeplace.problem.instance import Instance
-from edgeplace.problem.placement import TIE
+from edgeplace.problem.placement import TIE, own_sites
 from edgeplace.problem.runtime.compiled import inner, kernel
 
 NONE = -1
@@ -37,14 +37,11 @@ class State(NamedTuple):
 class OpenSet:
     def __init__(self, instance: Instance, balance: bool) -> None:
         clients, sites = instance.metric.shape
-        own_site = np.full(clients, NONE)
-        hosts = np.flatnonzero(instance.own_client >= 0)
-        own_site[instance.own_client[hosts]] = hosts
         self.state = State(
             np.array(instance.distances.T, order="C"),
             instance.weights,
             instance.cost_weights,
-            own_site,
+            own_sites(instance.own_client, clients),
             instance.fixed,
             balance,
             np.zeros(sites, bool),

@@ -12,6 +12,7 @@ import numpy as np
 from edgeplace.heuristics.search.chance import Seed, below, new_seed, uniform
 from edgeplace.problem.arrays import Flags, Floats, Ints
 from edgeplace.problem.placement import Placement
+from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.runtime.compiled import as_int, inner, kernel
 from edgeplace.problem.scaled.problem import Scaled
@@ -94,13 +95,16 @@ class Annealer:
         decay = 1 - max(0.001, 0.025 / len(start.sites))  # about one server overloaded at a time
         slices = 1 + sweeps * problem.clients // _MOVES_PER_SLICE
         clock, progress = budget.part(), 0.0
-        while progress < 1 and not budget.expired:
+        while progress < 1 and not budget.out_of_time:
             ends = np.array([progress, progress + 1 / slices])
             hot, cold = self._typical_cost * heat * (_COLD / heat) ** ends
             _anneal(state, hot, cold, 1 + sweeps // slices, base_price, decay)
             # Cool faster rather than be cut off while hot.
             hurry = 1.1 * clock.elapsed / (clock.elapsed + clock.remaining + 1e-9)
             progress = max(progress + 1.0001 / slices, hurry)
+        budget.spend(
+            work.ANNEAL + (sweeps + 10 + min(sweeps // 20, 90)) * problem.clients * work.MOVE
+        )
         frozen = 1e-9 * self._typical_cost
         for _ in range(4):
             _anneal(
@@ -111,7 +115,7 @@ class Annealer:
                 base_price,
                 1.0,
             )
-            if not state.totals[_OVERLOAD] or budget.expired:
+            if not state.totals[_OVERLOAD] or budget.out_of_time:
                 break
             state.price[:] *= 3
         found = state.totals[_BEST] < np.inf

@@ -12,6 +12,7 @@ import numpy as np
 from edgeplace.heuristics.search.chance import Seed, below, new_seed, uniform
 from edgeplace.problem.arrays import Flags, Floats, Ints
 from edgeplace.problem.placement import Placement
+from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.runtime.compiled import as_int, inner, kernel
 from edgeplace.problem.scaled.problem import Scaled
@@ -68,8 +69,8 @@ class Interchange:
             journal=np.empty((_JOURNAL, 2), np.int64),
             totals=np.array([0.0, np.inf]),
         )
-        swap_work = 20 * clients * problem.sites // n**2 + 3 * clients + problem.sites
-        self._swaps_per_slice = max(1, 20_000_000 // swap_work)
+        self._swap_work = 20 * clients * problem.sites // n**2 + 3 * clients + problem.sites
+        self._swaps_per_slice = max(1, 20_000_000 // self._swap_work)
         self.restart(sites)
 
     def restart(self, sites: Ints) -> None:
@@ -86,9 +87,12 @@ class Interchange:
     def run(self, kicks: int, budget: Budget) -> Placement:
         """Descend to a local optimum, then leave it `kicks` times. Return the best so far."""
         state, swaps = self._state, self._swaps_per_slice
-        while _search(state, swaps, 0) and not budget.expired:
+        budget.spend(
+            work.ANNEAL + (len(state.site_in) / 2 + 8 * kicks) * self._swap_work * work.SWAP_ENTRY
+        )
+        while _search(state, swaps, 0) and not budget.out_of_time:
             pass
-        while kicks > 0 and not budget.expired:
+        while kicks > 0 and not budget.out_of_time:
             _search(state, 0, min(kicks, max(1, swaps // 8)))
             kicks -= max(1, swaps // 8)
         return self._placement(np.sort(state.best_sites))

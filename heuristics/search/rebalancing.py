@@ -7,6 +7,7 @@ import numpy as np
 
 from edgeplace.problem.arrays import Floats
 from edgeplace.problem.placement import Placement
+from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.scaled.problem import Scaled
 
@@ -47,6 +48,9 @@ def rebalance(
 
         relief = np.where(site_of[clients] == heavy, 1.0, -1.0) * problem.demand[clients]
         chosen = _closest_subset(relief, -float(np.diff((loads - caps)[pair])[0]) / 2)
+        budget.spend(
+            work.ANNEAL + 2 ** (len(clients) / 2) * work.SUBSET + problem.clients * work.PAIR
+        )
         moved = clients[chosen]
         site_of[moved] = pair.sum() - site_of[moved]
         loads[pair] += np.array([-1, 1]) * relief[chosen].sum()

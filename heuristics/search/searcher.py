@@ -14,6 +14,7 @@ from edgeplace.heuristics.search.variation import RegionSolver, vary_regions, va
 from edgeplace.problem.arrays import Ints
 from edgeplace.problem.objectives import Objective
 from edgeplace.problem.placement import Placement
+from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.scaled.archive import Archive
 from edgeplace.problem.scaled.loads import least_load
@@ -30,9 +31,8 @@ class Searcher:
     def __init__(self, archive: Archive, seed: int, exact: RegionSolver | None = None) -> None:
         self.archive = archive
         self.hinted_cap: float | None = None  # where bounds say that the best load may lie
-        self.hinted_sites: Ints = np.zeros(0, np.int64)  # good ones for another N
         self._problem, self._n = archive.problem, archive.n
-        self._rng = np.random.default_rng(seed)
+        self.rng = np.random.default_rng(seed)
         self._exact = exact
         self._least_load = least_load(self._problem, self._n)
         self._interchange: Interchange | None = None
@@ -47,11 +47,13 @@ class Searcher:
             if best is None and objective.per_load and not self._compact:
                 self.under_cap(self._nearly_even_cap, 0, budget)
                 best = self.archive.best(objective)
+            if not rounds:
+                return
             if best is None or not objective.per_load:
                 self.under_cap(math.inf, int(not objective.per_load or self._small), budget)
             elif objective.per_cost:
                 self.under_cap(self._promising_cap(objective, best.load), 1, budget)
-            elif best.load > self._least_load and self._rng.random() < 0.8:
+            elif best.load > self._least_load and self.rng.random() < 0.8:
                 self.lower_load(budget)
             else:
                 self.under_cap(best.load, 1, budget)
@@ -61,12 +63,13 @@ class Searcher:
 
     def under_cap(self, cap: float, rounds: int, budget: Budget) -> None:
         """Look for a cheaper placement with loads of at most `cap`."""
-        problem, rng = self._problem, self._rng
+        problem, rng = self._problem, self.rng
         cap = min(cap, float(problem.capacity.max()))
-        if self._compact and problem.is_free(cap):
+        if self._compact and problem.is_uncapacitated(cap):
             self._free_placement(20 * rounds, budget)
             return
         current = self._start(cap, budget)
+        budget.spend(work.CALL)
         for _ in range(rounds):
             if budget.expired:
                 break
@@ -91,11 +94,11 @@ class Searcher:
             return
         if not self._compact:
             self.archive.offer(self._problem.nearest_placement(sites))
-        elif not self._problem.is_free(cap):
+        elif not self._problem.is_uncapacitated(cap):
             start = self._problem.nearest_placement(sites)
             self._keep(self._annealer.run(start, cap, 0.2, 300, budget), cap)
         elif self._interchange is None:
-            self._interchange = Interchange(self._problem, sites, self._rng)
+            self._interchange = Interchange(self._problem, sites, self.rng)
             self._free_placement(0, budget)
         else:
             self._interchange.restart(sites)
@@ -108,10 +111,10 @@ class Searcher:
             return
         lightest, least = self.archive.points[0], self._least_load
         self.archive.offer(
-            rebalance(self._problem, lightest.placement, least, 16, self._rng, budget)
+            rebalance(self._problem, lightest.placement, least, 16, self.rng, budget)
         )
         if self.archive.points[0].load == lightest.load > least:
-            cap = math.floor(least + self._rng.random() ** 0.3 * (lightest.load - least))
+            cap = math.floor(least + self.rng.random() ** 0.3 * (lightest.load - least))
             self.under_cap(float(cap), 1, budget)
 
     @property
@@ -127,7 +130,7 @@ class Searcher:
 
     @cached_property
     def _annealer(self) -> Annealer:
-        return Annealer(self._problem, self._n, self._rng)
+        return Annealer(self._problem, self._n, self.rng)
 
     @property
     def _nearly_even_cap(self) -> float:
@@ -138,7 +141,7 @@ class Searcher:
 
     def _promising_cap(self, objective: Objective, load: float) -> float:
         """Return the best placement's load, or a cap that might give a better one."""
-        least, problem, rng = self._least_load, self._problem, self._rng
+        least, problem, rng = self._least_load, self._problem, self.rng
         if self._compact and not self._tried_even:
             self._tried_even = True
             return min(load, self._nearly_even_cap)
@@ -158,9 +161,9 @@ class Searcher:
     def _free_placement(self, kicks: int, budget: Budget) -> Placement:
         if self._interchange is None:
             points = self.archive.points
-            kept = points[-1].placement.sites if points else self.hinted_sites
-            sites = spread_sites(self._problem, self._n, kept, self._rng)
-            self._interchange = Interchange(self._problem, sites, self._rng)
+            kept = points[-1].placement.sites if points else np.zeros(0, np.int64)
+            sites = spread_sites(self._problem, self._n, kept, self.rng)
+            self._interchange = Interchange(self._problem, sites, self.rng)
         # With few servers a swap touches most clients, and few kicks are needed.
         placement = self._interchange.run(math.ceil(kicks * min(self._n / 20, 4)), budget)
         self.archive.offer(placement)
@@ -174,22 +177,20 @@ class Searcher:
         if known is not None:
             return self._keep(known.placement, cap)
         if not self._compact:
-            free = problem.is_free(cap)
-            start = bisected_placement(problem, self._n, not free, self._rng)
+            free = problem.is_uncapacitated(cap)
+            start = bisected_placement(problem, self._n, not free, self.rng)
             return self._keep(problem.nearest_placement(start.sites) if free else start, cap)
         points = self.archive.points
         start = points[0].placement if points else self._free_placement(5, budget)
         start = self._annealer.run(start, cap, 0.5 if self._small else 1.5, 600, budget)
         if score(problem, start, cap)[1]:
-            start = rebalance(problem, start, cap, 10, self._rng, budget)
+            start = rebalance(problem, start, cap, 10, self.rng, budget)
         return self._keep(start, cap)
 
     def _restart(self, current: Placement, cap: float, budget: Budget) -> Placement:
         """Anneal the whole, longer each time: only that shifts servers between distant regions."""
-        problem, rng = self._problem, self._rng
-        current = self._annealer.run(
-            current, cap, rng.uniform(0.6, 1.8), self._sweeps, budget.share(0.7)
-        )
+        problem, rng = self._problem, self.rng
+        current = self._annealer.run(current, cap, rng.uniform(0.6, 1.8), self._sweeps, budget)
         rounds = math.ceil(self._sweeps / _SWEEPS_PER_ROUND / 2)
         for _ in range(rounds):  # to be compared fairly, it must be polished like the best
             if not budget.expired:

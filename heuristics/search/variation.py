@@ -8,6 +8,7 @@ from edgeplace.heuristics.search.annealing import Annealer
 from edgeplace.heuristics.search.interchange import Interchange
 from edgeplace.heuristics.search.regions import Regions
 from edgeplace.problem.placement import Placement
+from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.scaled.problem import Scaled
 
@@ -42,9 +43,14 @@ def vary_regions(
     budget: Budget,
 ) -> Placement:
     """Solve enough regions anew to touch most servers once."""
-    n, free = len(start.sites), problem.is_free(cap)
+    n, free = len(start.sites), problem.is_uncapacitated(cap)
 
     def improver(part: Scaled, before: Placement) -> Placement:
+        budget.spend(
+            work.REGION
+            + problem.clients * work.REGION_CLIENT
+            + part.clients * part.sites * work.SORTED_PAIR
+        )
         if free:
             return Interchange(part, before.sites, rng).run(len(before.sites), budget)
         if exact and part.clients <= _EXACT_CLIENTS and rng.random() < 0.15:

@@ -21,6 +21,7 @@ from edgeplace.milp.highs.loading import loader
 from edgeplace.milp.models.linear import LinearModel
 from edgeplace.problem.arrays import Floats
 from edgeplace.problem.errors import SolverError
+from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.budget import Budget
 
 _MOST_IN_THREAD = 4_000  # columns
@@ -38,6 +39,7 @@ class Outcome:
     values: Floats | None = None
     objective: float = math.inf
     ending: str | None = None  # HiGHS's own word for why it stopped
+    work: float = 0.0
 
 
 @dataclass
@@ -45,6 +47,7 @@ class Job:
     model: LinearModel
     backend: str = "highs"
     options: dict[str, Any] = field(default_factory=dict)
+    most_work: float = math.inf
 
 
 def run(job: Job, budget: Budget, watch: Callable[[Outcome], object] | None = None) -> Outcome:
@@ -56,8 +59,13 @@ def run(job: Job, budget: Budget, watch: Callable[[Outcome], object] | None = No
             watch(outcome)
 
     if not budget.expired:
-        small = len(job.model.costs) <= _MOST_IN_THREAD
-        (_run_in_thread if small else _run_in_child)(job, budget, report)
+        job = replace(job, most_work=budget.work_left)
+        if len(job.model.costs) <= _MOST_IN_THREAD:
+            _run_in_thread(job, budget, report)
+        else:
+            _run_in_child(job, budget, report)
+            outcome.work += work.HIGHS_PROCESS
+        budget.spend(outcome.work)
     if not (outcome.finished or outcome.ending in _LIMITS or budget.expired):
         raise SolverError(
             f"HiGHS stopped without an answer ({outcome.ending or 'its process ended'}). "
@@ -72,7 +80,8 @@ def solve(job: Job, budget: Budget, report: Callable[[dict[str, Any]], object]) 
     options = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, **job.options}
     for name, value in {**options, "time_limit": max(budget.remaining, 1e-3)}.items():
         highs.setOptionValue(name, value)
-    reported = -math.inf
+    reported, entries = -math.inf, highs.getNumNz()
+    done = work.HIGHS_RUN + entries * work.HIGHS_ENTRY
 
     def report_solution(solution: Any, objective: float) -> None:
         values = np.zeros(len(job.model.costs))
@@ -80,11 +89,13 @@ def solve(job: Job, budget: Budget, report: Callable[[dict[str, Any]], object]) 
         report({"values": values, "objective": objective})
 
     def look_in(event: Any) -> None:
-        nonlocal reported
+        """HiGHS calls this at the same points of its search on every run."""
+        nonlocal reported, done
+        done += work.HIGHS_CALL + entries * work.HIGHS_CALL_ENTRY
         if reported < event.data_out.mip_dual_bound < math.inf:
             reported = event.data_out.mip_dual_bound
             report({"bound": reported})
-        if budget.expired:
+        if done >= job.most_work or budget.out_of_time:
             event.interrupt()
 
     highs.cbMipInterrupt += look_in
@@ -95,7 +106,7 @@ def solve(job: Job, budget: Budget, report: Callable[[dict[str, Any]], object]) 
     status, info = highs.getModelStatus(), highs.getInfo()
     if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
         report_solution(highs.getSolution().col_value, info.objective_function_value)
-    report({"ending": status.name})
+    report({"ending": status.name, "work": done})
     if status.name == "kOptimal":
         report({"finished": True, "bound": info.objective_function_value})
     elif status.name in _INFEASIBLE:
@@ -148,6 +159,6 @@ def _run_in_child(job: Job, budget: Budget, report: Callable[[dict[str, Any]], o
 
 
 def _wait(thread: threading.Thread, budget: Budget, grace: float = _GRACE) -> None:
-    while thread.is_alive() and not budget.expired:
+    while thread.is_alive() and not budget.out_of_time:
         thread.join(0.02)
     thread.join(grace)

@@ -1,4 +1,4 @@
-"""Time limits and Ctrl-C. Long work runs in short slices and asks its budget between them."""
+"""Time limits, work and Ctrl-C. Long work runs in short slices and asks its budget between them."""
 
 import math
 import signal
@@ -12,20 +12,47 @@ compiling = 0  # kernels being compiled, which takes seconds and asks no budget
 
 
 class Budget:
-    """Seconds to spend. A part of a budget ends when the whole does."""
+    """Seconds or work to spend. A part of a budget ends when the whole does.
 
-    def __init__(self, seconds: float = math.inf, parent: "Budget | None" = None) -> None:
+    Work is counted from the sizes of what was done, in units of about a second of one core. A
+    schedule that counts work repeats on any machine, however busy; seconds only end it.
+    """
+
+    def __init__(
+        self, seconds: float = math.inf, parent: "Budget | None" = None, work: float = math.inf
+    ) -> None:
         self._started = clock.now()
-        self._seconds = seconds
-        self._parent = parent
+        self._seconds, self._work = seconds, work
+        self._parent = self._payer = parent
         self._cancelled = False
+        self.spent = 0.0
 
     def part(self, seconds: float = math.inf) -> "Budget":
         return Budget(seconds, self)
 
     def share(self, fraction: float) -> "Budget":
-        """Return a part with this fraction of the time that is left."""
+        """Return a part with this fraction of the time that is left. Not for a way to a proof."""
         return Budget(fraction * self.remaining, self)
+
+    def allow(self, work: float) -> "Budget":
+        """Return a part that ends after this much work."""
+        return Budget(math.inf, self, work)
+
+    def beside(self) -> "Budget":
+        """Return a part for another thread, whose work does not count against this one."""
+        part = self.part()
+        part._payer = None
+        return part
+
+    def spend(self, work: float) -> None:
+        self.spent += work
+        if self._payer is not None:
+            self._payer.spend(work)
+
+    @property
+    def work_left(self) -> float:
+        own = max(0.0, self._work - self.spent)
+        return own if self._payer is None else min(own, self._payer.work_left)
 
     def cancel(self) -> None:
         self._cancelled = True
@@ -54,7 +81,14 @@ class Budget:
 
     @property
     def expired(self) -> bool:
-        return self.remaining <= 0
+        return self.work_left <= 0 or self.out_of_time
+
+    @property
+    def out_of_time(self) -> bool:
+        """Whether the run is over, by the clock or by Ctrl-C, and not just this turn of it."""
+        if self._cancelled or (self._seconds < math.inf and self.elapsed >= self._seconds):
+            return True
+        return self._parent is not None and self._parent.out_of_time
 
 
 @contextmanager

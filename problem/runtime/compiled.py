@@ -14,6 +14,7 @@ with clock.paused():
     import numba
     import numpy as np
     from numba.core.caching import FunctionCache
+    from numba.extending import is_jitted
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -33,7 +34,9 @@ as_int = cast(Callable[[Any], int], np.int64)
 def kernel(function: Function) -> Function:
     """Compile a function on its first call. It must not allocate, and must return soon."""
     # numba's cache watches only a kernel's own file, not those of the functions that it calls.
-    function.__qualname__ += f"_{_checksum(Path(function.__code__.co_filename).parent):08x}"
+    called: list[Any] = [each.py_func for each in function.__globals__.values() if is_jitted(each)]
+    folders = {Path(each.__code__.co_filename).parent for each in (function, *called)}
+    function.__qualname__ += f"_{sum(map(_checksum, folders)):08x}"
     compiled = _jit(function, **_OPTIONS)
     if compiled is not function:  # as it is with NUMBA_DISABLE_JIT
         # numba's listeners would hear a user's functions too, so we wrap only our own.

@@ -15,7 +15,7 @@ def side_by_side(tasks: Sequence[Callable[[Budget], object]], budget: Budget) ->
     """Run the tasks at once, the first in this thread. When that one ends, the others stop."""
     shared = budget.part()
     with ThreadPoolExecutor(len(tasks)) as pool:
-        others = [pool.submit(task, shared) for task in tasks[1:]]
+        others = [pool.submit(task, shared.beside()) for task in tasks[1:]]
         try:
             tasks[0](shared)
         finally:

@@ -2,12 +2,15 @@
 
 import math
 import threading
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
+from operator import attrgetter
 
 from edgeplace.problem.objectives import Objective
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.scaled.problem import Scaled
+
+_load = attrgetter("load")
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,7 @@ class Archive:
         self.n = n
         self.points: list[Point] = []  # by rising load; replaced whole, so threads may read it
         self._lock = threading.Lock()
+        self._last_best: tuple[Objective | None, list[Point], Point | None] = (None, [], None)
 
     def offer(self, placement: Placement) -> Point | None:
         """Keep a placement unless it is dominated. Return its point if it breaks no limit."""
@@ -40,27 +44,41 @@ class Archive:
         point = Point(float(loads.max()), cost, placement)
         with self._lock:
             if cost < self.cost_under(point.load):
-                kept = [old for old in self.points if old.load < point.load or old.cost < cost]
-                self.points = sorted([*kept, point], key=lambda kept_point: kept_point.load)
+                points = self.points
+                lighter = bisect_left(points, point.load, key=_load)
+                cheaper = bisect_right(points, -cost, key=lambda old: -old.cost)
+                self.points = [*points[:lighter], point, *points[cheaper:]]
         return point
 
     def under(self, cap: float) -> Point | None:
         """Return the cheapest placement with a load of at most `cap`."""
         points = self.points
-        count = bisect_right(points, cap, key=lambda point: point.load)
+        count = bisect_right(points, cap, key=_load)
         return points[count - 1] if count else None
 
     def cost_under(self, cap: float) -> float:
         point = self.under(cap)
         return math.inf if point is None else point.cost
 
+    def cutoff(self, cap: float) -> float:
+        """Return the most that a placement under `cap` may cost and still beat those known."""
+        return self.problem.cheaper_than(self.cost_under(cap))
+
     def value(self, objective: Objective, cost: float, load: float) -> float:
         return objective.value(cost * self.problem.cost_unit, load * self.problem.load_unit)
 
+    def best_value(self, objective: Objective) -> float:
+        best = self.best(objective)
+        return math.inf if best is None else self.value(objective, best.cost, best.load)
+
     def best(self, objective: Objective) -> Point | None:
         """Return the best placement; of equals, the lightest."""
-        return min(
-            self.points,
-            key=lambda point: self.value(objective, point.cost, point.load),
-            default=None,
-        )
+        points, (asked, among, best) = self.points, self._last_best
+        if asked is not objective or among is not points:
+            best = min(
+                points,
+                key=lambda point: self.value(objective, point.cost, point.load),
+                default=None,
+            )
+            self._last_best = (objective, points, best)
+        return best

@@ -14,7 +14,7 @@ from edgeplace.problem.checker import allowed_distance, allowed_loads
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.metrics.base import Metric, chunks, largest_finite
 from edgeplace.problem.metrics.matrix import MatrixMetric
-from edgeplace.problem.placement import TIE, Placement
+from edgeplace.problem.placement import TIE, Placement, own_sites
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.scaled.units import common_unit
 
@@ -41,11 +41,6 @@ class Scaled:
     def sites(self) -> int:
         return self.metric.shape[1]
 
-    @property
-    def is_large(self) -> bool:
-        """Whether a proof under caps is unlikely, so that time is better spent on the gap."""
-        return self.clients > 400 or not self.metric.is_dense
-
     @cached_property
     def total_demand(self) -> float:
         return float(self.demand.sum())
@@ -53,6 +48,10 @@ class Scaled:
     @cached_property
     def own_demand(self) -> Floats:
         return np.where(self.own_client >= 0, self.demand[self.own_client], 0.0)
+
+    @cached_property
+    def own_site(self) -> Ints:
+        return own_sites(self.own_client, self.clients)
 
     @cached_property
     def own_cost(self) -> Floats:
@@ -130,7 +129,7 @@ class Scaled:
         """Return what each site may carry under a common cap."""
         return np.minimum(self.capacity, cap)
 
-    def is_free(self, cap: float) -> bool:
+    def is_uncapacitated(self, cap: float) -> bool:
         """Whether, under this cap, every client can simply go to its nearest open site."""
         return min(cap, self.capacity.min()) >= self.total_demand and self.hosts_are_nearest
 
@@ -172,11 +171,19 @@ class Scaled:
         """Turn a bound computed in floating point into one on the costs that can occur."""
         if math.isfinite(bound):
             bound = math.ceil(bound - slack(bound)) if self.whole_costs else bound - slack(bound)
-        return max(float(bound), 0.0)
+        return float(bound) if bound > 0 else 0.0  # a NaN proves nothing
 
     def lighter_than(self, load: float) -> float:
         """Return the largest load that counts as lower."""
         return load - 1.0 if self.whole_loads else min(load - 1.0, math.floor(load * (1 - TIE)))
+
+    def as_light_as(self, cap: float) -> float:
+        """Return a load such that all loads from `cap` up to it count as equal."""
+        return cap if self.whole_loads else math.floor(cap * (1 + TIE * 0.999))
+
+    def as_cheap_as(self, cost: float) -> float:
+        """Return the highest cost that counts as equal."""
+        return cost if self.whole_costs else cost * (1 + TIE / 10) + 1e-9
 
     def restrict(self, clients: Ints, sites: Ints) -> "Scaled":
         """Return the problem on some clients, and on sites whose own nodes are among them."""

@@ -1,30 +1,57 @@
 """A quick slice of the cross-check, on every engine."""
 
+import numpy as np
 import pytest
 from tiny import ENGINES
 
 from benchmarks.crosscheck.cases import random_case
-from benchmarks.crosscheck.checks import against_enumeration, against_highs, with_short_lists
-from edgeplace.milp.lagrangian.cap_run import ROUTES
+from benchmarks.crosscheck.checks import (
+    against_highs,
+    against_oracle,
+    when_cut_short,
+    with_short_lists,
+)
+from benchmarks.crosscheck.oracles import enumerated_front, front_by_subsets
+from benchmarks.crosscheck.routes import ROUTES
 
 
 @pytest.mark.parametrize("limits", [False, True])
 @pytest.mark.parametrize("engine", ENGINES)
 def test_each_engine_equals_enumeration(engine, limits):
     for seed in range(60):
-        against_enumeration(random_case(seed, limits=limits), engine)
+        against_oracle(random_case(seed, limits=limits), engine)
 
 
 @pytest.mark.parametrize("engine", ENGINES[1:])
 def test_highs_alone_equals_enumeration_with_no_start(engine):
     for seed in range(100, 125):
-        against_enumeration(random_case(seed), engine, route="assignment")
+        against_oracle(random_case(seed), engine, route="unaided")
 
 
 @pytest.mark.parametrize("route", ROUTES)
 def test_each_route_equals_enumeration(route):
     for seed in range(200, 260):
-        against_enumeration(random_case(seed), route=route)
+        against_oracle(random_case(seed), route=route)
+
+
+def test_the_two_oracles_agree():
+    for seed in range(150):
+        case = random_case(seed)
+        fronts = (oracle(case.instance, case.n) for oracle in (enumerated_front, front_by_subsets))
+        np.testing.assert_allclose(*fronts, rtol=1e-12)
+
+
+@pytest.mark.parametrize("route", [None, "branching"])
+def test_nine_to_twelve_nodes_equal_the_dynamic_programme(route):
+    for seed in range(25):
+        against_oracle(random_case(seed, 9, 12), route=route)
+
+
+@pytest.mark.parametrize("route", [None, "branching"])
+@pytest.mark.parametrize(("tolerance", "work"), [(0, 0.001), (0, 0.01), (0.02, 60), (0.2, 60)])
+def test_a_run_that_is_cut_short_claims_only_what_is_true(route, tolerance, work):
+    for seed in range(25):
+        when_cut_short(random_case(seed, 7, 11), route, tolerance, work)
 
 
 @pytest.mark.parametrize("route", [None, *ROUTES])

@@ -8,21 +8,31 @@ from tiny import ENGINES, line
 import edgeplace as ep
 from benchmarks.crosscheck.cases import random_case
 from benchmarks.crosscheck.oracles import enumerated_front
-from edgeplace.milp.limits.packing import pack
+from edgeplace.milp.proof.ledger import Ledger
+from edgeplace.milp.proof.limits.packing import pack_by_flow, pack_by_search
 from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.scaled.archive import Archive
+from edgeplace.problem.scaled.problem import scale
 
 
-@pytest.mark.parametrize("largest", [9, 10**6])
-def test_packing_equals_enumeration(largest):
+def by_search(ledger, cap, budget):
+    return pack_by_search(ledger, cap, 1000, budget)
+
+
+@pytest.mark.parametrize(("pack", "largest"), [(pack_by_flow, 9), (by_search, 10**6)])
+def test_packing_equals_enumeration(pack, largest):
     for seed in range(60):
         rng = np.random.default_rng(seed)
         demand = rng.choice(rng.integers(0, largest + 1, 6), rng.integers(1, 9)).astype(float)
-        bins = int(rng.integers(1, 5))
+        bins = min(int(rng.integers(1, 5)), len(demand))
+        problem = scale(ep.Instance.from_matrix(np.zeros((len(demand),) * 2), demand))
         every_way = np.array(list(itertools.product(range(bins), repeat=len(demand))))
-        least = np.max([(every_way == number) @ demand for number in range(bins)], axis=0).min()
-        if least:
-            assert pack(demand, bins, least - 1, Budget()) == (None, True), seed
-            assert np.bincount(pack(demand, bins, least, Budget()).bin_of, demand).max() == least
+        loads = [(every_way == number) @ problem.demand for number in range(bins)]
+        if least := np.max(loads, axis=0).min():
+            ledger = Ledger(Archive(problem, bins))
+            assert pack(ledger, least - 1, Budget()) is None, seed
+            assert np.bincount(pack(ledger, least, Budget()), problem.demand).max() == least
+            assert ledger.least_load == least, seed
 
 
 def test_packing_is_only_a_bound_with_fixed_sites():

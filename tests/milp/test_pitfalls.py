@@ -18,7 +18,7 @@ from tiny import ENGINES, hard, line, pairs_of
 import edgeplace as ep
 from benchmarks import instances
 from benchmarks.crosscheck.cases import Case
-from benchmarks.crosscheck.checks import against_enumeration
+from benchmarks.crosscheck.checks import against_oracle
 
 pytestmark = pytest.mark.parametrize("engine", ENGINES)
 
@@ -64,17 +64,17 @@ def test_the_limit_holds_in_building_and_presolve(engine, name):
     assert_checked(instance, result)
 
 
-@pytest.mark.parametrize("route", [None, "assignment"])
+@pytest.mark.parametrize("route", [None, "unaided"])
 def test_a_large_offset_loses_no_optimum(engine, route):
     for seed in range(4):
-        against_enumeration(Case(eight_nodes(seed, offset=1e6), 3, 0.5), engine, route)
+        against_oracle(Case(eight_nodes(seed, offset=1e6), 3, 0.5), engine, route)
 
 
-@pytest.mark.parametrize("route", [None, "assignment"])
+@pytest.mark.parametrize("route", [None, "unaided"])
 def test_no_capacity_slips(engine, route):
     demands = [10**7 + 1, 10**7 + 2, 10**7 - 1, 10**7 - 3, 10**7, 10**7]
     instance = line(demands, capacity=sum(demands[:3]) - 1)
-    against_enumeration(Case(instance, 2, 0.5), engine, route)
+    against_oracle(Case(instance, 2, 0.5), engine, route)
     assert ep.solve(instance, 2, "cost", engine=engine).max_load < sum(demands[:3])
 
 

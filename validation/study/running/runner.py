@@ -84,6 +84,6 @@ def _in_this_process(tasks: dict[Case, Task], work: Work) -> Generator[Finished,
         if work.budget.cancelled:
             return
         if solver is None or solver.instance is not case.instance:
-            solver = Solver(case.instance, Options())
+            solver = Solver(case.instance, Options(threads=1))  # as on Dask, and so that it repeats
         work.label = case.label
         yield Finished(case, perform(task, solver, Work(work.budget)), this_machine())

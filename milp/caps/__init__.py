@@ -1,1 +1,0 @@
-"""The searches over load caps, which call the primitive and share what it learns."""

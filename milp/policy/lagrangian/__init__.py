@@ -1,0 +1,1 @@
+"""Choosing the multipliers, the regions and the splits that the proof is to use."""

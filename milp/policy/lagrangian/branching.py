@@ -1,0 +1,165 @@
+"""Which leaf of the tree to divide, and how: by caps, by counts of sites, then by assignments."""
+
+import heapq
+import itertools
+import math
+import threading
+from typing import NamedTuple
+
+import numpy as np
+
+from edgeplace.milp.policy.lagrangian.climbing import Climber
+from edgeplace.milp.policy.lagrangian.decisions import Pseudocosts, pick_pair, split_beyond_regions
+from edgeplace.milp.policy.tuning import BRANCHING, LEAF_PACE
+from edgeplace.milp.proof.lagrangian.kernels.state import Node
+from edgeplace.milp.proof.lagrangian.root import Root
+from edgeplace.milp.proof.lagrangian.splits import Again, ByCap, ByCount, Leaf, Split
+from edgeplace.milp.proof.lagrangian.tree import Division, Tree
+from edgeplace.problem.arrays import Floats
+from edgeplace.problem.runtime import work
+from edgeplace.problem.runtime.budget import Budget
+
+
+class Hints(NamedTuple):
+    """What the ascent saw at a leaf."""
+
+    opening: Floats
+    pair: tuple[int, int]  # the client and site to split on once the sites are settled
+
+
+class Trial(NamedTuple):
+    division: Division
+    hints: dict[Leaf, Hints]  # of the parts that stay open
+
+
+class Branching:
+    """Best first: the leaf with the worst shortfall. Threads may call `run` side by side."""
+
+    def __init__(self, root: Root, scale: Floats) -> None:
+        self.tree, self._question = Tree(root), root.question
+        self._root, self._scale = root, scale
+        self._climbers: dict[int, Climber] = {}
+        self._pseudocosts = Pseudocosts(root.relaxation.choice.children)
+        self._waiting: list[tuple[float, int, Leaf, Hints | None]] = [
+            (-math.inf, 0, self.tree.first, None)
+        ]
+        self._serial = itertools.count(-1, -1)
+        self._lock = threading.Lock()
+        self.work_until_dive = 0.0
+        node = root.node
+        pairs = 0 if root.relaxation.model.uncapacitated else node.alive.nbytes
+        leaf_bytes = BRANCHING.leaf_bytes + node.multipliers.nbytes + 3 * node.fewest.nbytes + pairs
+        self._most_waiting = BRANCHING.most_bytes // leaf_bytes
+
+    def climber(self, worker: int) -> Climber:
+        if worker not in self._climbers:
+            relaxation = self._root.relaxation.twin()
+            self._climbers[worker] = Climber(relaxation, self._scale, watches_pairs=True)
+        return self._climbers[worker]
+
+    def some_leaf(self, rng: np.random.Generator) -> Leaf | None:
+        """Return one of the waiting leaves with a low bound."""
+        with self._lock:
+            count = min(len(self._waiting), BRANCHING.promising_leaves)
+            return self._waiting[rng.integers(count)][2] if count else None
+
+    def run(self, worker: int, budget: Budget) -> None:
+        """Divide leaves until the budget ends or none waits."""
+        climber, before = self.climber(worker), budget.spent
+        while not budget.expired and (taken := self._take()):
+            trial = self._divide(climber, *taken, budget)
+            for leaf in self.tree.commit(trial.division):
+                self._put(leaf, trial.hints[leaf])
+        self.tree.record()
+        budget.spend(len(self._waiting) * work.RECORDED_LEAF)
+        self.work_until_dive -= budget.spent - before
+
+    def _priority(self, leaf: Leaf) -> float:
+        return -self._question.goal.shortfall(leaf.low, leaf.bound)
+
+    def _put(self, leaf: Leaf, hints: Hints | None) -> None:
+        crowded = len(self._waiting) > self._most_waiting  # then depth first, which frees memory
+        with self._lock:
+            priority = -math.inf if crowded else self._priority(leaf)
+            heapq.heappush(self._waiting, (priority, next(self._serial), leaf, hints))
+
+    def _take(self) -> tuple[Leaf, Hints | None] | None:
+        """New placements shrink shortfalls, so a leaf may have to queue again."""
+        while True:
+            with self._lock:
+                if not self._waiting:
+                    return None
+                priority, _, leaf, hints = heapq.heappop(self._waiting)
+                runner_up = self._waiting[0][0] if self._waiting else math.inf
+            if self.tree.trim(leaf):
+                if priority == -math.inf or self._priority(leaf) <= max(runner_up, priority):
+                    return leaf, hints
+                self._put(leaf, hints)
+
+    def _divide(self, climber: Climber, leaf: Leaf, hints: Hints | None, budget: Budget) -> Trial:
+        if hints is None:
+            return self._try(climber, leaf, Again(), budget)
+        question = self._question
+        limit, least_limit = question.limit(leaf.low), question.limit(leaf.high)
+        gap = max(limit - leaf.bound, BRANCHING.least_gap)
+        if limit - least_limit > BRANCHING.cap_width * gap:
+            halfway = question.goal.last_open(leaf.low, leaf.high, (limit + least_limit) / 2)
+            return self._try(climber, leaf, ByCap(min(halfway, leaf.high - 1)), budget, hints)
+        trial = self._by_count(climber, leaf, hints.opening, gap, budget)
+        if trial is None:
+            split = split_beyond_regions(climber.relaxation.model, leaf.node, *hints.pair)
+            trial = self._try(climber, leaf, split, budget)
+        return trial
+
+    def _by_count(
+        self, climber: Climber, leaf: Leaf, opening: Floats, gap: float, budget: Budget
+    ) -> Trial | None:
+        """Try the most promising regions whose effect is not yet known, and keep the best."""
+        best, best_score, node = None, -1.0, leaf.node
+        for region, count in self._pseudocosts.candidates(node, opening):
+            most = min(max(int(count), node.fewest[region]), node.most[region] - 1)
+            trial = self._try(climber, leaf, ByCount(region, most), budget)
+            parts = trial.division.parts
+            gains = [part.bound - leaf.bound if part in trial.hints else gap for part in parts]
+            self._pseudocosts.record(region, count, gains)
+            if len(trial.hints) < len(parts) or budget.out_of_time:
+                return trial
+            score = math.prod(gain + BRANCHING.least_gain * gap for gain in gains)
+            if score > best_score:
+                best, best_score = trial, score
+        return best
+
+    def _try(
+        self, climber: Climber, leaf: Leaf, split: Split, budget: Budget, same: Hints | None = None
+    ) -> Trial:
+        """`same` stands for a part that keeps the leaf's node and highest cap, and so its bound."""
+        trial = Trial(self.tree.divide(leaf, split), {})
+        for part in trial.division.parts:
+            if same is not None and part.high == leaf.high:
+                trial.hints[part] = same
+            elif (hints := self._bound(climber, part, budget)) is not None:
+                trial.hints[part] = hints
+        return trial
+
+    def _bound(self, climber: Climber, leaf: Leaf, budget: Budget) -> Hints | None:
+        def climb(node: Node, limit: float) -> float:
+            gap = max(1 - leaf.bound / max(limit, 1.0), 0.0)  # the smaller, the less u has to move
+            step = min(
+                max(BRANCHING.step * math.sqrt(gap), BRANCHING.least_step), BRANCHING.most_step
+            )
+            return climber.climb(node, limit, LEAF_PACE, step, budget)
+
+        relaxation = climber.relaxation
+        budget.spend(len(leaf.node.alive) * work.PAIR)
+        if not self.tree.bound(leaf, relaxation, climb, budget):
+            return None
+        pair = (-1, -1)
+        if not relaxation.model.uncapacitated:
+            pair = pick_pair(
+                leaf.node,
+                relaxation.lists,
+                climber.ascent.usage,
+                climber.mass,
+                BRANCHING.least_doubt,
+            )
+        return Hints(climber.opening, pair)

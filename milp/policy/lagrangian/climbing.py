@@ -1,0 +1,82 @@
+"""Running the ascent on a loaded node, and counting its work."""
+
+import math
+
+import numpy as np
+
+from edgeplace.milp.policy.lagrangian.ascent import BOUND, MASS, STEP, Ascent, ascend
+from edgeplace.milp.policy.tuning import ASCENT, Pace
+from edgeplace.milp.proof.lagrangian.kernels.state import Node
+from edgeplace.milp.proof.lagrangian.relaxation import Relaxation
+from edgeplace.problem.arrays import Floats
+from edgeplace.problem.runtime import work
+from edgeplace.problem.runtime.budget import Budget
+
+
+class Climber:
+    """The state of one ascent. Several may take turns on one relaxation."""
+
+    def __init__(self, relaxation: Relaxation, scale: Floats, watches_pairs: bool = False) -> None:
+        self.relaxation, model = relaxation, relaxation.model
+        entries = len(model.pair_site) if watches_pairs and not model.uncapacitated else 0
+        self.ascent = Ascent(
+            scale=scale,
+            trial=np.zeros(len(scale)),
+            direction=np.zeros(len(scale)),
+            opening=np.zeros(len(relaxation.sites)),
+            usage=np.zeros(entries),
+            figures=np.zeros(3),
+        )
+
+    def climb(
+        self, node: Node, aim: float, pace: Pace, step: float, budget: Budget, resume: bool = False
+    ) -> float:
+        """Return the bound reached; inf if the relaxed solution is a placement."""
+        relaxation, ascent, figures = self.relaxation, self.ascent, self.ascent.figures
+        entries = int(relaxation.lists.first_entry[-2])
+        resume = resume and figures[MASS] > 0
+        if resume:
+            ascent.opening[:] /= figures[MASS]
+        else:
+            ascent.opening[:] = ascent.direction[:] = ascent.usage[:entries] = 0.0
+        figures[:] = (-math.inf, step, resume)
+        state = (
+            relaxation.model,
+            node,
+            relaxation.lists,
+            relaxation.choice,
+            relaxation.sack,
+            ascent,
+        )
+        each = entries * work.ENTRY + (len(ascent.trial) + len(ascent.opening)) * work.NODE
+        left, per_slice = pace.iterations, max(int(ASCENT.slice_work / each), ASCENT.least_slice)
+        while left > 0 and figures[BOUND] < math.inf and not figures[BOUND] > aim:
+            asked = min(left, per_slice)
+            made = ascend(*state, pace, self._boost(), float(aim), asked)
+            counts = relaxation.sack.work
+            budget.spend(work.LEAF + (made + ASCENT.overhead) * each)
+            budget.spend(float(counts @ work.KNAPSACK))
+            counts[:] = 0.0
+            left = 0 if made < asked or budget.out_of_time else left - made
+        return float(figures[BOUND])
+
+    def _boost(self) -> float:
+        relaxation, model = self.relaxation, self.relaxation.model
+        if model.uncapacitated:
+            return 0.0
+        full = min(relaxation.problem.total_demand / (model.n * model.cap.mean() + 1), 1.0)
+        return float(ASCENT.boost * full**2 / (1 + ASCENT.boost_slack - full))
+
+    @property
+    def step(self) -> float:
+        """The length of step at which the last climb ended."""
+        return float(self.ascent.figures[STEP])
+
+    @property
+    def mass(self) -> float:
+        return float(self.ascent.figures[MASS]) or 1.0
+
+    @property
+    def opening(self) -> Floats:
+        """Per site, an estimate of its share in the fractional optimum."""
+        return self.ascent.opening / self.mass

@@ -1,0 +1,79 @@
+"""First multipliers, and the size of their steps. Good guesses only save iterations."""
+
+import numpy as np
+
+from edgeplace.milp.policy.tuning import GUESS
+from edgeplace.problem.arrays import Floats, Ints
+from edgeplace.problem.metrics.base import chunks
+from edgeplace.problem.scaled.problem import Scaled
+
+
+class Starts:
+    """Multipliers to start from at any cap, and the size of their steps."""
+
+    def __init__(self, problem: Scaled, n: int) -> None:
+        self._problem, self._guess = problem, first_multipliers(problem, n)
+        self._by_cap: dict[float, Floats] = {}
+
+    def keep(self, cap: float, multipliers: Floats) -> None:
+        if len(self._by_cap) * len(multipliers) > GUESS.most_kept:
+            self._by_cap = {}
+        self._by_cap[cap] = multipliers
+
+    def near(self, cap: float) -> Floats:
+        """Return those of the cap that is most nearly as tight."""
+
+        def unlike(other: float) -> float:
+            return abs(1 / (other + 1) - 1 / (cap + 1))
+
+        return self._by_cap[min(self._by_cap, key=unlike)] if self._by_cap else self._guess
+
+    def step_scale(self, uncapacitated: bool) -> Floats:
+        """Return about the range over which each client's multiplier matters."""
+        problem = self._problem
+        scale = (self._guess - problem.near[1][:, 0].clip(max=problem.cost_ceiling)).clip(min=0)
+        weight = problem.cost_weights / (problem.cost_weights.mean() or 1.0)
+        if not uncapacitated:
+            weight = np.maximum(weight, problem.demand / (problem.demand.mean() or 1.0))
+        return scale + (scale.mean() or 1.0) * (GUESS.step_floor * weight + 1e-9)
+
+
+def first_multipliers(problem: Scaled, n: int) -> Floats:
+    """Price each client at a radius, so chosen that a site is worth the same everywhere.
+
+    A site amid clients who all pay up to radius r is worth sum(weight * (r - distance)). The
+    common worth is set so that the balls of these radii amount to N clusters.
+    """
+    near_site, near_cost = problem.near
+    weights = problem.cost_weights
+    home_weight = np.bincount(near_site[:, 0], weights, problem.sites)
+    listed = min(near_site.shape[1], GUESS.listed_clusters * (problem.sites + n) // n)
+
+    def balls(clients: Ints) -> tuple[Floats, Floats, Floats]:
+        """Return, per client and listed site: the radius, the weight within it, and the worth."""
+        costs = near_cost[clients, :listed]
+        radii = np.maximum.accumulate(np.where(np.isfinite(costs), costs, 0.0), axis=1)
+        radii /= weights[clients, None]
+        inside = home_weight[near_site[clients, :listed]]
+        within = inside.cumsum(axis=1)
+        return radii, within, radii * within - (inside * radii).cumsum(axis=1)
+
+    paying = np.flatnonzero(weights > 0)
+    multipliers = np.zeros(problem.clients)
+    if not len(paying):
+        return multipliers
+    sample = paying[:: len(paying) // GUESS.sample + 1]
+    _, within, worth = balls(sample)
+    rows, shares = np.arange(len(sample)), weights[sample] * weights.sum() / weights[sample].sum()
+    high = max(float(worth.max()), 1e-9)
+    low = high * 1e-9
+    for _ in range(GUESS.halvings):
+        common = (low * high) ** 0.5
+        clusters = (shares / within[rows, (worth <= common).sum(axis=1) - 1]).sum()
+        low, high = (common, high) if clusters > n else (low, common)
+    for clients in chunks(paying, listed):
+        radii, within, worth = balls(clients)
+        edge = np.arange(len(clients)), (worth <= common).sum(axis=1) - 1
+        radius = np.minimum(radii[edge] + (common - worth[edge]) / within[edge], radii[:, -1])
+        multipliers[clients] = weights[clients] * radius
+    return multipliers

@@ -1,0 +1,79 @@
+"""A first placement, and the least load."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from edgeplace.milp.policy.limits.lightening import is_undecided, lighten
+from edgeplace.milp.policy.ranges import Ranges, settle_cap
+from edgeplace.milp.policy.tuning import LIMITS, SIZE
+from edgeplace.milp.policy.workspace import Workspace
+from edgeplace.milp.proof.goals import AnyPlacement
+from edgeplace.milp.proof.limits.covering import check_cover, check_reach
+from edgeplace.problem.runtime.budget import Budget
+
+
+def find_first(space: Workspace, budget: Budget) -> None:
+    """Find a first placement, or prove that there is none."""
+    problem, archive, ledger = space.problem, space.archive, space.ledger
+    if not is_undecided(ledger, ledger.top):
+        return
+    if not problem.all_in_reach:
+        check_reach(ledger)
+        if ledger.infeasible:
+            return
+    if problem.clients * problem.sites > SIZE.slow_listing:
+        space.searcher.under_cap(ledger.top, 0, budget)
+    if problem.metric.is_dense and problem.list_neighbours(budget):
+        space.searcher.under_cap(ledger.top, int(not space.is_large), budget)
+    elif not archive.points:
+        space.searcher.under_cap(ledger.top, 0, budget)
+    anything, allowance = (
+        Ranges(space, AnyPlacement(archive), ledger.top, ledger.top),
+        LIMITS.first_work,
+    )
+    covers = not problem.all_in_reach and problem.metric.is_dense
+    while is_undecided(ledger, ledger.top) and not budget.expired:
+        if covers and (sites := check_cover(ledger, budget.allow(allowance))) is not None:
+            spare = np.flatnonzero(problem.usable & ~np.isin(np.arange(problem.sites), sites))
+            sites = np.concatenate([sites, spare[: space.n - len(sites)]])
+            archive.offer(problem.nearest_placement(sites))
+            covers = False
+        lighten(ledger, space.searcher, ledger.top, budget.allow(allowance))
+        anything.settle(budget.allow(allowance))
+        allowance *= 2
+
+
+def minimise_load(
+    space: Workspace, budget: Budget, near_enough: Callable[[float], float] = float
+) -> None:
+    """Close in on the least load from both sides, giving each attempt more work than the last.
+
+    `near_enough` gives the bound with which a load would be within the tolerance.
+    """
+    problem, archive, ledger = space.problem, space.archive, space.ledger
+    allowance = LIMITS.first_work
+
+    def cap() -> float:
+        """The highest that is still of interest."""
+        lightest = archive.points[0].load
+        return min(problem.lighter_than(lightest), math.ceil(near_enough(lightest)) - 1)
+
+    while cap() >= ledger.least_load and not budget.expired:
+        before = (ledger.least_load, cap())
+        for _ in range(LIMITS.search_tries):
+            if cap() >= ledger.least_load:
+                space.searcher.lower_load(budget.allow(allowance))
+        if before[1] == cap():
+            narrow = problem.whole_loads and cap() - ledger.least_load < LIMITS.bisected_loads
+            tried = (
+                (ledger.least_load + cap()) // 2
+                if narrow and allowance == LIMITS.first_work
+                else cap()
+            )
+            lighten(ledger, space.searcher, tried, budget.allow(allowance))
+            if is_undecided(ledger, tried):
+                settle_cap(space, AnyPlacement(archive), tried, budget.allow(allowance))
+        if before == (ledger.least_load, cap()):
+            allowance *= 2

@@ -1,0 +1,49 @@
+"""Is there any placement under a cap? The search and packing settle most cases without a bound."""
+
+import numpy as np
+
+from edgeplace.heuristics.search.searcher import Searcher
+from edgeplace.milp.policy.tuning import LIMITS
+from edgeplace.milp.proof.ledger import Ledger
+from edgeplace.milp.proof.limits.packing import pack_by_flow, pack_by_search
+from edgeplace.problem.arrays import Ints
+from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.scaled.archive import Archive
+
+
+def is_undecided(ledger: Ledger, cap: float) -> bool:
+    return ledger.archive.under(cap) is None and cap >= ledger.least_load
+
+
+def lighten(ledger: Ledger, searcher: Searcher, cap: float, budget: Budget) -> None:
+    problem = ledger.problem
+    for _ in range(LIMITS.search_tries):
+        if is_undecided(ledger, cap) and not budget.expired:
+            searcher.under_cap(cap, LIMITS.search_rounds, budget)
+    if is_undecided(ledger, cap) and cap < problem.total_demand and not budget.expired:
+        if cap * len(np.unique(problem.demand)) <= LIMITS.most_arcs:
+            bin_of = pack_by_flow(ledger, cap, budget)
+        else:
+            bin_of = pack_by_search(ledger, cap, LIMITS.packing_slice, budget)
+        if bin_of is not None:
+            seat(ledger.archive, bin_of)
+
+
+def seat(archive: Archive, bin_of: Ints) -> None:
+    """Give each bin its cheapest site. With planning limits this may fail; packing knows none."""
+    problem = archive.problem
+    if not problem.metric.is_dense:
+        return
+    while len(np.unique(bin_of)) < min(archive.n, problem.clients):
+        counts = np.bincount(bin_of, minlength=archive.n)
+        bin_of[np.flatnonzero(bin_of == counts.argmax())[0]] = counts.argmin()
+    site_of, free = np.empty(problem.clients, np.int64), np.ones(problem.sites, bool)
+    for number in range(archive.n):
+        members = np.flatnonzero(bin_of == number)
+        fits = free & ((problem.own_client < 0) | np.isin(problem.own_client, members))
+        if not fits.any():
+            return
+        costs = np.where(problem.fixed, -1.0, problem.cost[:, members].sum(axis=1))
+        site_of[members] = site = np.flatnonzero(fits)[costs[fits].argmin()]
+        free[site] = False
+    archive.offer(problem.with_hosts(np.flatnonzero(~free), site_of))

@@ -1,0 +1,50 @@
+"""The three objectives, each as a goal over load caps."""
+
+from edgeplace.milp.policy.limits.feasibility import find_first, minimise_load
+from edgeplace.milp.policy.ranges import Ranges, settle_cap
+from edgeplace.milp.policy.run import Run, Worker
+from edgeplace.milp.policy.tuning import LIMITS, RANGES, SIZE
+from edgeplace.milp.policy.workspace import Workspace
+from edgeplace.milp.proof.goals import Cheapest, Weighted
+from edgeplace.milp.proof.question import Question
+from edgeplace.problem.objectives import Objective
+from edgeplace.problem.placement import TIE
+from edgeplace.problem.runtime.budget import Budget
+
+
+def minimise(
+    space: Workspace, objective: Objective, budget: Budget, tolerance: float = 0.0
+) -> None:
+    """Work until the objective is proven, within the tolerance, or the budget ends."""
+    problem, archive, ledger = space.problem, space.archive, space.ledger
+    slow_start = problem.clients * problem.sites > SIZE.slow_listing
+    if objective.per_load and slow_start and not (archive.points or ledger.infeasible):
+        space.searcher.improve(objective, 0, budget)
+    find_first(space, budget)
+    if not archive.points:
+        return
+    if objective.per_cost and objective.per_load:
+        _minimise_weighted(space, Weighted(archive, tolerance, objective=objective), budget)
+    elif objective.per_load:
+        per_unit, allowed = objective.per_load * problem.load_unit, max(tolerance - TIE, 0.0)
+        minimise_load(
+            space,
+            budget,
+            lambda load: load - allowed * archive.value(objective, 0, load) / per_unit,
+        )
+        cheapening = budget.allow(LIMITS.cheapening_work)
+        space.searcher.under_cap(archive.points[0].load, LIMITS.cheapening_rounds, cheapening)
+    elif objective.per_cost:
+        settle_cap(space, Cheapest(archive, tolerance), ledger.top, budget)
+
+
+def _minimise_weighted(space: Workspace, goal: Weighted, budget: Budget) -> None:
+    """A good placement and a bound with no cap leave only a narrow range of caps open."""
+    ledger = space.ledger
+    if Question(ledger, goal, 0.0, ledger.top).settled:
+        return
+    space.searcher.improve(goal.objective, 1 if space.is_large else RANGES.first_rounds, budget)
+    if not ledger.bound_at(ledger.top):
+        loosest = Run(space, Question(ledger, Cheapest(space.archive), ledger.top, ledger.top))
+        loosest.take_turn(Worker(0, 1, space.searcher), budget)
+    Ranges(space, goal, ledger.least_load, ledger.top).settle(budget)

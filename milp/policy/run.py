@@ -1,0 +1,78 @@
+"""The work on one question. Its steps take turns, each getting its share of the work."""
+
+import math
+from collections import defaultdict
+from functools import cached_property
+from typing import NamedTuple, Protocol
+
+from edgeplace.heuristics.search.searcher import Searcher
+from edgeplace.milp.policy.lagrangian.branching import Branching
+from edgeplace.milp.policy.lagrangian.root_climb import RootClimb
+from edgeplace.milp.policy.tuning import Turns
+from edgeplace.milp.policy.workspace import Workspace
+from edgeplace.milp.proof.question import Question
+from edgeplace.problem.runtime import work
+from edgeplace.problem.runtime.budget import Budget
+
+
+class Worker(NamedTuple):
+    """One of the threads at work. Only the first may touch a root that has no tree yet."""
+
+    number: int
+    team: int
+    searcher: Searcher
+
+
+class Step(Protocol):
+    """A way of narrowing a gap. It acts through the proof, so it may be as rash as it likes."""
+
+    def turns(self, run: "Run", worker: Worker) -> Turns | None:
+        """Return the step's place in the schedule, or None if it is of no use just now."""
+
+    def work(self, run: "Run", worker: Worker, budget: Budget) -> None: ...
+
+
+class Run:
+    def __init__(self, space: Workspace, question: Question) -> None:
+        self.space, self.question = space, question
+        self.is_climbing = False  # whether the root's first climb is under way
+        self.branching: Branching | None = None
+        self.gap_at_last_fixing = math.inf
+        self._spent: dict[tuple[Step, int], float] = defaultdict(float)
+
+    @cached_property
+    def climb(self) -> RootClimb:
+        space, question = self.space, self.question
+        return RootClimb(question, space.relaxation(question.low), space.starts)
+
+    @property
+    def has_root(self) -> bool:
+        return "climb" in vars(self)
+
+    @property
+    def is_uncapacitated(self) -> bool:
+        return self.space.problem.is_uncapacitated(self.question.low)
+
+    @property
+    def gap(self) -> float:
+        """The share of the cutoff that the bound at the highest cap leaves open."""
+        bound = self.space.ledger.bound_at(self.question.high)
+        return 1 - bound / max(self.question.cutoff, 1.0)
+
+    def take_turn(self, worker: Worker, budget: Budget) -> bool:
+        """Run the step that will have had least of its share. Return False if none applies."""
+        offers = []
+        for order, step in enumerate(self.space.settings.steps):
+            if turns := step.turns(self, worker):
+                spent = self._spent[step, worker.number]
+                length = max(turns.first, turns.growth * spent)
+                offers.append(((spent + length) / turns.share, order, length, step))
+        if not offers:
+            return False
+        *_, length, step = min(offers)
+        turn = budget.allow(length)
+        step.work(self, worker, turn)
+        budget.spend(work.TURN)
+        # A step that had nothing to do waits as long as if it had.
+        self._spent[step, worker.number] += max(turn.spent, length)
+        return True

@@ -1,0 +1,26 @@
+"""The ways of narrowing a gap. An engine is a list of them; a new one is a file and a line here."""
+
+from edgeplace.milp.policy.run import Step
+from edgeplace.milp.policy.steps.assignment import Assignment
+from edgeplace.milp.policy.steps.bound import Bound
+from edgeplace.milp.policy.steps.branch import Branch
+from edgeplace.milp.policy.steps.lighten import Lighten
+from edgeplace.milp.policy.steps.partition import Partition
+from edgeplace.milp.policy.steps.radius import Radius
+from edgeplace.milp.policy.steps.search import Search
+from edgeplace.milp.policy.steps.whole_model import WholeModel
+
+AUTO: tuple[Step, ...] = (
+    Bound(),
+    Search(),
+    Branch(),
+    Lighten(),
+    Partition(),
+    Radius(),
+    Assignment(),
+)
+
+
+def steps_of(engine: str, threads: int) -> tuple[Step, ...]:
+    """`engine` is "auto", or the way into HiGHS."""
+    return AUTO if engine == "auto" else (Lighten(), WholeModel(engine, threads))

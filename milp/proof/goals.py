@@ -1,0 +1,96 @@
+"""What a request still wants: under each load cap, a cutoff on the cost.
+
+A cap is settled once its bound excludes its cutoff. A cutoff never rises, neither with the cap nor
+as placements are found, so what was once dropped for passing it stays dropped. And it is always
+below the cost of the best placement known under its cap.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+from edgeplace.milp.proof.verdicts import better_than, corner_epsilon
+from edgeplace.problem.objectives import Objective
+from edgeplace.problem.placement import TIE
+from edgeplace.problem.scaled.archive import Archive
+
+
+@dataclass(frozen=True)
+class Goal(ABC):
+    archive: Archive
+    tolerance: float = 0.0
+
+    @abstractmethod
+    def cutoff(self, cap: float) -> float:
+        """Return the most that a placement under this cap may cost and still be wanted."""
+
+    def shortfall(self, cap: float, bound: float) -> float:
+        """Return the relative gap that a cap with this bound leaves. The worst goes first."""
+        cost = min(self.archive.cost_under(cap), self.archive.problem.cost_ceiling)
+        return 1 - bound / cost if cost else 0.0
+
+    def is_open(self, cap: float, bound: float) -> bool:
+        return not self.archive.problem.excludes(bound, self.cutoff(cap))
+
+    def last_open(self, low: float, high: float, bound: float) -> float:
+        """Return the highest cap up to `high` that a bound leaves open, given that `low` is."""
+        if self.is_open(high, bound):
+            return high
+        while low + 1 < high:  # bisection rounds exactly as the cutoffs do; a formula would not
+            middle = (low + high) // 2
+            low, high = (middle, high) if self.is_open(middle, bound) else (low, middle)
+        return low
+
+    @property
+    def _allowed(self) -> float:
+        """The tolerance, less enough that rounding cannot lift a reported gap above it."""
+        return max(self.tolerance - TIE, 0.0)
+
+
+@dataclass(frozen=True)
+class AnyPlacement(Goal):
+    def cutoff(self, cap: float) -> float:
+        return self.archive.problem.cost_ceiling if self.archive.under(cap) is None else -1.0
+
+
+@dataclass(frozen=True)
+class Cheapest(Goal):
+    """The cheapest placement under a cap, if it costs `at_most`."""
+
+    at_most: float = math.inf
+
+    def cutoff(self, cap: float) -> float:
+        enough = self.archive.cost_under(cap) * (1 - self._allowed)
+        return min(self.archive.problem.cheaper_than(enough), self.at_most)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Weighted(Goal):
+    """The least `a cost + b load`: the higher the cap, the less a better placement can cost."""
+
+    objective: Objective
+
+    def cutoff(self, cap: float) -> float:
+        archive, objective = self.archive, self.objective
+        value = archive.best_value(objective)
+        barely_better = (value + better_than(archive.problem, objective, value)) / 2
+        wanted = min(barely_better, value * (1 - self._allowed))
+        for_cost = wanted - archive.value(objective, 0.0, cap)
+        return min(archive.cutoff(cap), for_cost / (objective.per_cost * archive.problem.cost_unit))
+
+    def shortfall(self, cap: float, bound: float) -> float:
+        value = self.archive.best_value(self.objective)
+        return 1 - self.archive.value(self.objective, bound, cap) / value if value else 0.0
+
+
+@dataclass(frozen=True)
+class WholeFront(Goal):
+    """Every placement that no known one matches, within the tolerance, in both cost and load."""
+
+    def cutoff(self, cap: float) -> float:
+        problem, stretch = self.archive.problem, 1 + self._allowed
+        as_light = max(cap * stretch, problem.as_light_as(cap))
+        return problem.cheaper_than(self.archive.cost_under(as_light) / stretch)
+
+    def shortfall(self, cap: float, bound: float) -> float:
+        return corner_epsilon(self.archive.points, cap, bound)

@@ -1,0 +1,93 @@
+"""Reduced-cost fixing: drop each choice that by itself would lift the bound past the limit.
+
+Each test is written so that a NaN drops nothing.
+"""
+
+import numpy as np
+
+from edgeplace.milp.proof.lagrangian.kernels.evaluation import (
+    gather,
+    host_value,
+    missing_share,
+    priced_profit,
+)
+from edgeplace.milp.proof.lagrangian.kernels.knapsack import Knapsack, fill_table, fits_table
+from edgeplace.milp.proof.lagrangian.kernels.loading import is_usable
+from edgeplace.milp.proof.lagrangian.kernels.site_tree import Choice, price_exchanges
+from edgeplace.milp.proof.lagrangian.kernels.state import Lists, Model, Node
+from edgeplace.problem.arrays import Floats
+from edgeplace.problem.runtime.compiled import as_int, inner, kernel
+
+
+@kernel
+def fix_sites(model: Model, node: Node, choice: Choice, gap: float) -> None:
+    """Fix sites by the last evaluation, and leave in `penalty` what opening each would add."""
+    price_exchanges(choice, node.fewest, node.most, model.n)
+    for site in range(len(model.cap)):
+        chosen = choice.size[site]
+        if node.fewest[site] < node.most[site] and choice.penalty[site] > gap:
+            node.fewest[site] = node.most[site] = chosen
+        if chosen:
+            choice.penalty[site] = 0.0
+
+
+@inner
+def _tabulate(
+    model: Model, lists: Lists, sack: Knapsack, u: Floats, site: int, out: Floats
+) -> bool:
+    """Write the most profit that the site can add to one client of each weight."""
+    room, least = lists.room[site], int(missing_share(model, lists, site))
+    count = gather(lists, sack, u, site, as_int(0), -np.inf if least > 0 else 0.0, np.inf)
+    if room >= len(out) or not fits_table(sack, count, room):
+        return False
+    cells = int(room)
+    fill_table(sack, as_int(0), count, cells)
+    row, best = sack.table[count], -np.inf
+    for weight in range(cells, -1, -1):
+        if weight < least:
+            best = -np.inf
+            for load in range(least - weight, cells - weight):
+                best = max(best, row[load])
+        best = out[weight] = max(best, row[cells - weight])
+    return True
+
+
+@kernel
+def fix_pairs(
+    model: Model,
+    node: Node,
+    lists: Lists,
+    choice: Choice,
+    sack: Knapsack,
+    others: Floats,
+    gap: float,
+    clients: tuple[int, int],
+) -> None:
+    """After `fix_sites`: a pair lives only if its site can take the client within the gap.
+
+    This does a range of clients. The first range also works out what each site must gain.
+    """
+    u, needed, priced = node.multipliers, choice.saved, choice.paid
+    for site in range(len(model.cap) if clients[0] == 0 else 0):
+        if node.most[site]:
+            profit = host_value(model, lists, u, site) - choice.value[site]
+            needed[site] = profit + choice.penalty[site] - gap
+            priced[site], lists.solved[site] = profit, False
+            if not model.uncapacitated:
+                priced[site] = priced_profit(lists, u, site)
+                lists.solved[site] = _tabulate(model, lists, sack, u, site, others[site])
+    for client in range(clients[0], clients[1]):
+        forced, weight = lists.forced_to[client], model.demand[client]
+        for pair in range(model.first_pair[client], model.first_pair[client + 1]):
+            site = model.pair_site[pair]
+            if forced >= 0 or not is_usable(model, node, lists, client, pair):
+                node.alive[pair] = site == forced
+            elif site != model.own_site[client]:
+                gain = u[client] - model.pair_cost[pair]
+                most = priced[site] + min(0.0, gain - lists.price[site] * weight)
+                if lists.solved[site]:
+                    most = min(most, gain + others[site, int(weight)])
+                elif not model.least_share:
+                    profit = host_value(model, lists, u, site) - choice.value[site]
+                    most = min(most, profit + min(0.0, gain))
+                node.alive[pair] = not most < needed[site]

@@ -1,0 +1,172 @@
+"""A binary tree over the sites, with limits on how many open under each of its regions.
+
+Regions 0 to S-1 are the sites; each later one joins two earlier ones, and the last holds all.
+Limits on nested sets form a laminar matroid: the cheapest choice is greedy, and the cheapest
+choice that differs in one given site is one exchange away.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from edgeplace.problem.arrays import Floats, Ints
+from edgeplace.problem.runtime.compiled import inner
+
+
+class Choice(NamedTuple):
+    children: Ints  # per inner region
+    value: Floats  # per site: what opening it adds to the bound
+    live: Ints  # the sites that may open, so ordered that each region's are adjacent
+    limits: Ints  # rows of (begin, end, fewest, most) on `live`, inner regions first
+    counts: Ints  # how much of `live` and `limits` is in use
+    ranked: Ints  # after `choose`, its first N are the chosen sites
+    key: Floats
+    size: Ints  # the rest is scratch, per region
+    begin: Ints
+    saved: Floats
+    paid: Floats
+    penalty: Floats  # per region that is a site: what the opposite choice adds to the bound
+    refill: Floats
+
+
+def new_choice(children: Ints) -> Choice:
+    sites = len(children) + 1
+    regions = 2 * sites - 1
+    return Choice(
+        children=children,
+        value=np.zeros(sites),
+        live=np.empty(sites, np.int64),
+        limits=np.empty((sites, 4), np.int64),
+        counts=np.zeros(2, np.int64),
+        ranked=np.arange(sites, dtype=np.int64),
+        key=np.empty(sites),
+        size=np.empty(regions, np.int64),
+        begin=np.empty(regions, np.int64),
+        saved=np.empty(regions),
+        paid=np.empty(regions),
+        penalty=np.empty(regions),
+        refill=np.empty(regions),
+    )
+
+
+def any_tree(sites: int) -> Ints:
+    return np.arange(2 * sites - 2, dtype=np.int64).reshape(-1, 2)
+
+
+def is_tree(children: Ints) -> bool:
+    """Whether each region but the last lies in exactly one later one."""
+    parents = len(children) + 1 + np.arange(len(children))
+    once = np.array_equal(np.sort(children, axis=None), np.arange(children.size))
+    return once and bool((children < parents[:, None]).all())
+
+
+@inner
+def arrange(choice: Choice, fewest: Ints, most: Ints) -> bool:
+    """List the live sites and the limits that bind. Return whether any choice meets them."""
+    sites, size, begin = len(choice.value), choice.size, choice.begin
+    for site in range(sites):
+        size[site] = most[site]
+        if fewest[site] > most[site]:
+            return False
+    for index in range(sites - 1):
+        left, right, region = choice.children[index, 0], choice.children[index, 1], sites + index
+        size[region] = size[left] + size[right]
+        fewest[region] = max(fewest[region], fewest[left] + fewest[right])
+        most[region] = min(most[region], most[left] + most[right])
+        if fewest[region] > most[region]:
+            return False
+    begin[2 * sites - 2] = 0
+    for index in range(sites - 2, -1, -1):
+        left, right = choice.children[index, 0], choice.children[index, 1]
+        begin[left], begin[right] = begin[sites + index], begin[sites + index] + size[left]
+    for site in range(sites):
+        if most[site]:
+            choice.live[begin[site]] = site
+    binding = 0
+    for index in range(sites - 1):
+        left, right, region = choice.children[index, 0], choice.children[index, 1], sites + index
+        needs_more = fewest[region] > fewest[left] + fewest[right]
+        if needs_more or most[region] < most[left] + most[right] or index == sites - 2:
+            row = choice.limits[binding]
+            row[0], row[1] = begin[region], begin[region] + size[region]
+            row[2], row[3] = fewest[region], most[region]
+            binding += 1
+    choice.counts[0], choice.counts[1] = size[2 * sites - 2], binding
+    return True
+
+
+@inner
+def _partition(ranked: Ints, key: Floats, low: int, high: int, cut: int) -> None:
+    """Quickselect: bring the smallest keys of positions `low` to `high` before `cut`."""
+    while low < cut <= high:
+        pivot, left, right = key[cut], low, high
+        while left <= right:
+            while key[left] < pivot:
+                left += 1
+            while key[right] > pivot:
+                right -= 1
+            if left <= right:
+                key[left], key[right] = key[right], key[left]
+                ranked[left], ranked[right] = ranked[right], ranked[left]
+                left, right = left + 1, right - 1
+        if right < cut:
+            low = left
+        if cut < left:
+            high = right
+
+
+@inner
+def choose(choice: Choice, fewest: Ints) -> None:
+    ranked, key = choice.ranked, choice.key
+    for position in range(choice.counts[0]):
+        site = ranked[position] = choice.live[position]
+        key[position] = -np.inf if fewest[site] else min(choice.value[site], 1e300)
+    for index in range(choice.counts[1]):
+        row = choice.limits[index]
+        begin, end = row[0], row[1]
+        for side in range(2):
+            _partition(ranked, key, begin, end - 1, begin + row[3 - side])
+            for position in range(begin + row[3], end):
+                key[position] = np.inf
+            end = min(end, begin + row[3])
+        for position in range(begin, begin + row[2]):
+            key[position] = -np.inf
+
+
+@inner
+def price_exchanges(choice: Choice, fewest: Ints, most: Ints, n: int) -> None:
+    """Fill in `penalty`, and leave in `size` how many sites are chosen in each region."""
+    sites, count, saved, paid = len(choice.value), choice.size, choice.saved, choice.paid
+    for site in range(sites):
+        count[site] = 0
+    for position in range(n):
+        count[choice.ranked[position]] = 1
+    # Upwards: the most saved by giving up a site of the region, and the least paid to gain one.
+    for region in range(2 * sites - 1):
+        if region < sites:
+            saved[region] = paid[region] = choice.value[region]
+        else:
+            left, right = choice.children[region - sites, 0], choice.children[region - sites, 1]
+            count[region] = count[left] + count[right]
+            saved[region], paid[region] = (
+                max(saved[left], saved[right]),
+                min(paid[left], paid[right]),
+            )
+        if count[region] <= fewest[region]:
+            saved[region] = -np.inf
+        if count[region] >= most[region]:
+            paid[region] = np.inf
+    # Downwards: the same, for the partner outside the region that an exchange needs.
+    displace, refill = choice.penalty, choice.refill
+    displace[2 * sites - 2], refill[2 * sites - 2] = -np.inf, np.inf
+    for index in range(sites - 2, -1, -1):
+        for side in range(2):
+            region, sibling = choice.children[index, side], choice.children[index, 1 - side]
+            displace[region], refill[region] = -np.inf, np.inf
+            if count[region] < most[region]:
+                displace[region] = max(displace[sites + index], saved[sibling])
+            if count[region] > fewest[region]:
+                refill[region] = min(refill[sites + index], paid[sibling])
+    for site in range(sites):
+        value = choice.value[site]
+        choice.penalty[site] = refill[site] - value if count[site] else value - displace[site]

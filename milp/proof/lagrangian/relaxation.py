@@ -1,0 +1,150 @@
+"""A problem's pairs, with the work space to bound and fix its nodes. For one thread at a time."""
+
+import math
+
+import numpy as np
+
+from edgeplace.milp.proof.lagrangian.kernels.evaluation import certify
+from edgeplace.milp.proof.lagrangian.kernels.fixing import fix_pairs, fix_sites
+from edgeplace.milp.proof.lagrangian.kernels.knapsack import new_knapsack
+from edgeplace.milp.proof.lagrangian.kernels.loading import load_node
+from edgeplace.milp.proof.lagrangian.kernels.site_tree import any_tree, is_tree, new_choice
+from edgeplace.milp.proof.lagrangian.kernels.state import Effort, Model, Node, new_lists
+from edgeplace.problem.arrays import Floats, Ints
+from edgeplace.problem.placement import Placement
+from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.scaled.loads import least_share
+from edgeplace.problem.scaled.problem import Scaled
+
+
+class Relaxation:
+    """Use it in this order: `load` a node, let the policy move its multipliers, `certify`, fix."""
+
+    def __init__(
+        self, problem: Scaled, model: Model, sites: Ints, children: Ints, effort: Effort
+    ) -> None:
+        assert is_tree(children)
+        self.problem, self.model, self.effort = problem, model, effort
+        self.sites = sites  # the problem's number for each site of the model
+        self.lists, self.choice = new_lists(model), new_choice(children)
+        self.sack = new_knapsack(problem.clients + 1, effort)
+        self.all_alive = np.isfinite(model.pair_cost)  # shared by roots, so never written
+        self.solution: Placement | None = None  # the relaxed solution, where that is a placement
+        self.cap = math.nan
+        self._bound = -math.inf
+        self._others = np.empty((len(sites), 0))
+
+    def twin(self) -> "Relaxation":
+        return Relaxation(self.problem, self.model, self.sites, self.choice.children, self.effort)
+
+    def root(self, multipliers: Floats) -> Node:
+        sites, n = len(self.sites), self.model.n
+        fewest, most = np.zeros(2 * sites - 1, np.int32), np.full(2 * sites - 1, n, np.int32)
+        fewest[:sites], most[:sites], fewest[-1] = self.problem.fixed[self.sites], 1, n
+        return Node(fewest, most, self.all_alive, multipliers.copy())
+
+    def load(self, node: Node, cap: float) -> bool:
+        """Return False if the node plainly holds no placement under the cap."""
+        if cap != self.cap and not self.model.uncapacitated:
+            self._set_cap(cap)
+        self.cap, self.solution, self._bound = cap, None, -math.inf
+        return load_node(self.model, node, self.lists, self.choice, self.effort)
+
+    def _set_cap(self, cap: float) -> None:
+        problem, effort = self.problem, self.effort
+        caps, share = problem.caps(cap)[self.sites], least_share(problem, self.model.n, cap)
+        # A site may need any client to reach its least share, so no pair may be left out.
+        tabulated = caps.max() <= effort.table_cells and problem.clients <= effort.table_items
+        enforced = tabulated and np.isinf(self.model.beyond).all()
+        enforced = enforced and share > effort.binding_share * caps.max()
+        self.model = self.model._replace(cap=caps, least_share=share if enforced else 0.0)
+
+    def certify(self, node: Node, warm: bool = False) -> float:
+        """Return the loaded node's bound. `warm` is quicker after a climb, but fixes less."""
+        space = (self.lists, self.choice, self.sack)
+        bound, is_placement = certify(self.model, node, *space, warm)
+        if math.isnan(bound):
+            bound, is_placement = -math.inf, False
+        self._bound = bound
+        self.solution = self.placement() if is_placement else None
+        return bound
+
+    def fix_sites(self, node: Node, limit: float) -> None:
+        """After `certify`: open or close the sites on which all placements within `limit` agree."""
+        fix_sites(self.model, node, self.choice, limit - self._bound)
+
+    def fix_pairs(self, node: Node, limit: float, budget: Budget) -> bool:
+        """After `fix_sites`: drop the pairs that none of them uses. False if time ran out."""
+        model, cells = self.model, self.effort.table_cells
+        if not self._others.size and model.cap.min() <= cells:
+            self._others = np.empty((len(self.sites), cells + 1))
+        space = (self.lists, self.choice, self.sack, self._others)
+        clients = self.problem.clients
+        stride = 1 + self.effort.slice_pairs * clients // (len(node.alive) + 1)
+        for begin in range(0, clients, stride):
+            if begin and budget.out_of_time:
+                return False
+            fix_pairs(
+                model, node, *space, limit - self._bound, (begin, min(begin + stride, clients))
+            )
+        return True
+
+    @property
+    def needed_profit(self) -> Floats:
+        """After `fix_pairs`: what each site's clients must gain to stay within the limit."""
+        return self.choice.saved
+
+    @property
+    def chosen(self) -> Ints:
+        """The sites of the last relaxed solution."""
+        return np.sort(self.sites[self.choice.ranked[: self.model.n]])
+
+    def placement(self) -> Placement:
+        if self.model.uncapacitated:
+            return self.problem.nearest_placement(self.chosen)
+        return Placement(self.chosen, self.sites[self.lists.site_of])
+
+    def live_sites(self, node: Node) -> Ints:
+        return np.flatnonzero(node.most[: len(self.sites)])
+
+    def reduced(self, node: Node, children: Ints) -> tuple["Relaxation", Node]:
+        """Return a root's live sites and pairs as a problem of their own, with these regions."""
+        model, kept = self.model, self.live_sites(node)
+        renumber = np.full(len(self.sites) + 1, -1)
+        renumber[kept] = np.arange(len(kept))
+        pairs = np.flatnonzero(node.alive)
+        pairs = pairs[renumber[model.pair_site[pairs]] >= 0]
+        smaller = model._replace(
+            first_pair=pairs.searchsorted(model.first_pair),
+            pair_site=renumber[model.pair_site[pairs]].astype(np.int32),
+            pair_cost=model.pair_cost[pairs],
+            own_site=renumber[model.own_site],
+            own_client=model.own_client[kept],
+            own_cost=model.own_cost[kept],
+            cap=model.cap[kept],
+        )
+        relaxation = Relaxation(self.problem, smaller, self.sites[kept], children, self.effort)
+        root = relaxation.root(node.multipliers)
+        root.fewest[: len(kept)] = node.fewest[kept]
+        return relaxation, root
+
+
+def relax(problem: Scaled, n: int, uncapacitated: bool, effort: Effort) -> Relaxation:
+    """Where no cap binds, a server's own node is a client like any other."""
+    near_site, near_cost = problem.near
+    clients, listed = near_site.shape
+    model = Model(
+        first_pair=np.arange(clients + 1) * listed,
+        pair_site=near_site.ravel(),
+        pair_cost=near_cost.ravel(),
+        beyond=np.full(clients, np.inf) if listed == problem.sites else near_cost[:, -1].copy(),
+        demand=problem.demand,
+        own_site=np.full(clients, -1) if uncapacitated else problem.own_site,
+        own_client=np.full(problem.sites, -1) if uncapacitated else problem.own_client,
+        own_cost=np.zeros(problem.sites) if uncapacitated else problem.own_cost,
+        cap=np.full(problem.sites, 2.0**60),
+        least_share=0.0,
+        n=n,
+        uncapacitated=uncapacitated,
+    )
+    return Relaxation(problem, model, np.arange(problem.sites), any_tree(problem.sites), effort)

@@ -1,0 +1,1 @@
+"""What capacities and distances allow, whatever the cost."""

@@ -1,0 +1,134 @@
+"""Bin packing: do the demands fit into N servers of one capacity?
+
+That is all of `load` in the paper's case, and a lower bound under any planning limits.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from edgeplace.milp.highs.running import Job, run
+from edgeplace.milp.models.linear import LinearModel, numbered
+from edgeplace.milp.proof.ledger import Ledger
+from edgeplace.problem.arrays import Floats, Ints
+from edgeplace.problem.runtime import work
+from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.compiled import kernel
+
+
+class Packing(NamedTuple):
+    bin_of: Ints | None
+    finished: bool  # with no `bin_of`: proven not to fit
+
+
+def pack_by_flow(ledger: Ledger, cap: float, budget: Budget) -> Ints | None:
+    """For small whole demands: return each client's bin, rule the cap out, or run out of budget."""
+    return _pack(ledger, cap, partial(_by_arc_flow, budget=budget))
+
+
+def pack_by_search(ledger: Ledger, cap: float, slice_steps: int, budget: Budget) -> Ints | None:
+    """The same for any demands."""
+    return _pack(ledger, cap, partial(_by_search, slice_steps=slice_steps, budget=budget))
+
+
+def _pack(
+    ledger: Ledger, cap: float, method: Callable[[Floats, int, float], Packing]
+) -> Ints | None:
+    demand, bins = ledger.problem.demand, ledger.archive.n
+    positive = np.flatnonzero(demand > 0)
+    order = positive[np.argsort(-demand[positive], kind="stable")]
+    packing = Packing(None, True)
+    if demand.max() <= cap and demand.sum() <= bins * cap:
+        packing = method(demand[order], bins, cap)
+    if packing.bin_of is None:
+        if packing.finished:
+            ledger.rule_out(cap)
+        return None
+    bin_of = np.zeros(len(demand), np.int64)
+    bin_of[order] = packing.bin_of
+    return bin_of
+
+
+def _by_arc_flow(weights: Floats, bins: int, cap: float, budget: Budget) -> Packing:
+    """Each bin is a path from load 0 to `cap`, along arcs that add an item or a unit of waste."""
+    sizes, counts = np.unique(weights.astype(np.int64), return_counts=True)
+    lengths, room = np.append(sizes, 1), int(cap)
+    kind, tail = np.nonzero(np.arange(room) + lengths[:, None] <= room)
+    model = LinearModel()
+    flow = model.add_variables("flow", numbered(len(tail)), 0.0, upper=bins)
+    supply = np.zeros(room + 1)
+    supply[0], supply[room] = bins, -bins
+    terms = [(tail, flow, 1), (tail + lengths[kind], flow, -1)]
+    model.add_constraints("conserve", numbered(room + 1), terms, supply, supply)
+    item = kind < len(sizes)
+    model.add_constraints(
+        "pack", numbered(len(sizes)), [(kind[item], flow[item], 1)], counts, counts
+    )
+    outcome = run(Job(model), budget)
+    if outcome.values is None:
+        return Packing(None, outcome.finished)
+    left, bin_of = np.rint(outcome.values), np.full(len(weights), -1)
+    for number in range(bins):
+        load = 0
+        while load < room:
+            arc = ((tail == load) & (left > 0)).argmax()
+            left[arc] -= 1
+            load += lengths[kind[arc]]
+            if item[arc]:
+                bin_of[((weights == lengths[kind[arc]]) & (bin_of < 0)).argmax()] = number
+    return Packing(bin_of, True)
+
+
+def _by_search(weights: Floats, bins: int, cap: float, slice_steps: int, budget: Budget) -> Packing:
+    bin_of, path = np.full(len(weights), -1), np.zeros(len(weights), np.int64)
+    loads, cursor = np.zeros(bins), np.zeros(2, np.int64)
+    while not budget.expired:
+        verdict = _fill_bins(weights, float(cap), bin_of, path, loads, cursor, slice_steps)
+        budget.spend(work.CALL if verdict else slice_steps * work.PACKING_STEP)
+        if verdict:
+            return Packing(bin_of if verdict > 0 else None, True)
+    return Packing(None, False)
+
+
+@kernel
+def _fill_bins(
+    weights: Floats, cap: float, bin_of: Ints, path: Ints, loads: Floats, cursor: Ints, steps: int
+) -> int:
+    """Fill one bin at a time, each starting with the largest item left; weights fall.
+
+    A bin is closed only when no later item fits, and only if the other bins can hold the rest.
+    Return 1 for a packing, -1 for none, and 0 to be called again.
+    """
+    depth, item = cursor[0], cursor[1]  # `item` is the next to try; 0 just after a step forward
+    for _ in range(steps // len(weights) + 1):
+        if depth == len(weights):
+            return 1
+        current = bin_of[path[depth - 1]] if depth else -1
+        fresh, item = item == 0, max(item, path[depth - 1] + 1 if depth else 0)
+        unpacked, ahead, chosen, largest = 0.0, 0.0, -1, -1
+        for other in range(len(weights) - 1, -1, -1):
+            if bin_of[other] < 0:
+                unpacked, largest = unpacked + weights[other], other
+                if depth and other >= item and loads[current] + weights[other] <= cap:
+                    ahead, chosen = ahead + weights[other], other
+        addable = min(ahead, cap - loads[current])
+        hopeful = unpacked - addable <= (len(loads) - 1 - current) * cap
+        if hopeful and chosen < 0 and fresh:
+            current, chosen = current + 1, largest
+        if hopeful and chosen >= 0:
+            bin_of[chosen], path[depth] = current, chosen
+            loads[current] += weights[chosen]
+            depth, item = depth + 1, 0
+            continue
+        if depth == 0:
+            return -1
+        depth -= 1
+        last = path[depth]
+        loads[current] -= weights[last]
+        bin_of[last], item = -1, last + 1
+        while item < len(weights) and (weights[item] == weights[last] or loads[current] == 0):
+            item += 1
+    cursor[0], cursor[1] = depth, item
+    return 0

@@ -1,0 +1,114 @@
+"""From the ledger and the archive to the words "optimal", "complete" and "infeasible", and to ε."""
+
+import math
+from bisect import bisect_left
+from dataclasses import dataclass
+
+from edgeplace.milp.proof.ledger import Ledger
+from edgeplace.problem.objectives import Objective
+from edgeplace.problem.placement import TIE
+from edgeplace.problem.scaled.archive import Point
+from edgeplace.problem.scaled.problem import Scaled
+
+_ROUNDING = 1e-13  # of a value worked out from exact costs and loads
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The best placement for an objective, and a bound in the objective's own units."""
+
+    point: Point | None
+    value: float
+    bound: float
+    proven: bool  # with no point: proven infeasible
+
+
+def judge(ledger: Ledger, objective: Objective) -> Verdict:
+    """A placement on a stair has a value of at least that of the stair's bound and lowest load."""
+    archive, problem = ledger.archive, ledger.problem
+    corners = (archive.value(objective, stair.bound, stair.low) for stair in ledger.stairs())
+    bound, point = min(corners, default=math.inf), archive.best(objective)
+    if point is None:
+        return Verdict(None, math.inf, bound, ledger.infeasible)
+    value = archive.value(objective, point.cost, point.load)
+    if objective.per_cost:
+        proven = bound >= better_than(problem, objective, value)
+    else:
+        proven = not objective.per_load or problem.lighter_than(point.load) < ledger.least_load
+    return Verdict(point, value, min(bound, value), proven)
+
+
+def better_than(problem: Scaled, objective: Objective, value: float) -> float:
+    """Return the highest value that counts as better than `value`."""
+    exact = problem.whole_costs or not objective.per_cost
+    exact &= problem.whole_loads or not objective.per_load
+    return value * (1 - (_ROUNDING if exact else TIE))
+
+
+def front_points(ledger: Ledger) -> list[Point]:
+    """Return the archive's points, less those that beat a neighbour only by rounding."""
+    problem = ledger.problem
+    points: list[Point] = []
+    for point in ledger.archive.points:
+        if points and point.cost > problem.cheaper_than(points[-1].cost):
+            continue
+        if points and points[-1].load > problem.lighter_than(point.load):
+            points.pop()
+        points.append(point)
+    return points
+
+
+def is_cheapest(ledger: Ledger, cap: float, at_most: float = math.inf) -> bool:
+    """Whether no placement under a cap beats the best known and costs `at_most`."""
+    return ledger.problem.excludes(ledger.bound_at(cap), min(ledger.archive.cutoff(cap), at_most))
+
+
+def is_on_front(ledger: Ledger, point: Point) -> bool:
+    """Whether it is proven that nothing as light is cheaper, and nothing lighter is as cheap."""
+    problem = ledger.problem
+    cheaper = problem.cheaper_than(point.cost)
+    if not problem.whole_costs:  # two ties in a row may each have used up the tolerance
+        cheaper = problem.cheaper_than(cheaper)
+    return problem.excludes(ledger.bound_at(point.load), cheaper) and is_cheapest(
+        ledger, problem.lighter_than(point.load), problem.as_cheap_as(point.cost)
+    )
+
+
+def highest_open_cap(ledger: Ledger) -> float | None:
+    """Walk down the front to the first cap whose cheapest placement is not proven.
+
+    If the cheapest under a cap has load V, no point of the front lies above V and up to that cap.
+    So with no such cap, the front is complete.
+    """
+    cap = ledger.top
+    while is_cheapest(ledger, cap):
+        point = ledger.archive.under(cap)
+        if point is None:
+            return None
+        cap = ledger.problem.lighter_than(point.load)
+    return cap
+
+
+def epsilon(ledger: Ledger, points: list[Point]) -> float:
+    """Return an ε such that one of the points matches any placement within 1 + ε in both.
+
+    Every placement lies on or above some stair, so it is enough to match each stair's low corner.
+    """
+    corners = (corner_epsilon(points, stair.low, stair.bound) for stair in ledger.stairs())
+    return max(max(corners, default=0.0), 0.0) + TIE / 10  # for loads that were rounded down
+
+
+def corner_epsilon(points: list[Point], load: float, cost: float) -> float:
+    """Along the points the ratio of loads rises and that of costs falls: try where they cross."""
+    crossing = bisect_left(points, 0.0, key=lambda point: point.load * cost - point.cost * load)
+    factors = (
+        max(_ratio(point.load, load), _ratio(point.cost, cost))
+        for point in points[max(crossing - 1, 0) : crossing + 1]
+    )
+    return min(factors, default=math.inf) - 1
+
+
+def _ratio(ours: float, theirs: float) -> float:
+    if theirs > 0:
+        return ours / theirs
+    return math.inf if ours > 0 else 1.0
