@@ -4,6 +4,7 @@ import html
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import fields
+from decimal import ROUND_CEILING, Context
 from typing import Any, NoReturn, TypeVar
 
 FORMAT_VERSION = 1
@@ -75,6 +76,14 @@ def percent(fraction: float | None) -> str:
     if fraction is None:
         return "-"
     return f"{100 * fraction:.1g}%" if 0 < fraction < 1e-4 else f"{fraction:.2%}"
+
+
+def percent_up(fraction: float | None) -> str:
+    """Format a guarantee to three digits, rounded up so that it holds as it is shown."""
+    if fraction is None:
+        return "-"
+    rounded = Context(prec=3, rounding=ROUND_CEILING).create_decimal(str(fraction))
+    return f"{(100 * rounded).normalize():f}%"
 
 
 def text_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:

@@ -26,6 +26,7 @@ from edgeplace.problem.scaled.loads import least_load
 from edgeplace.problem.scaled.problem import Scaled, scale
 from edgeplace.solving.options import Options
 from edgeplace.solving.progress import Work
+from edgeplace.solving.tolerance import why_stopped
 
 NOTHING_FOUND = "No placement was found in time, and none is ruled out. Raise the time limit."
 
@@ -84,7 +85,11 @@ class Solver:
         work.clock, work.figures = budget, figures
         with budget.keeping_the_best():
             minimise(space, objective, budget, self.options.tolerance)
-        return self.result(n, objective, budget)
+        result = self.result(n, objective, budget)
+        if result.status != "feasible":
+            return result
+        reason = why_stopped(result.gap, self.options.tolerance, budget, "the proof was finished")
+        return replace(result, reason=reason)
 
     def result(self, n: int, objective: Objective, budget: Budget) -> Result:
         """Return what is known by now."""

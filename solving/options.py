@@ -22,7 +22,7 @@ class Options:
     threads: int | None = None
     iterations: int | None = None  # of `search`
     search_time: float | None = None  # of `search`, where it should differ from `time_limit`
-    tolerance: float = 0.0
+    tolerance: float = 0.0  # as `read_tolerance` returns it
 
     def __post_init__(self) -> None:
         if self.engine not in ENGINES:

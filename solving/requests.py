@@ -21,6 +21,7 @@ from edgeplace.solving.exact import NOTHING_FOUND, Solver
 from edgeplace.solving.methods import Method, MethodLike, attempt, describe, resolve_method
 from edgeplace.solving.options import Options, limited
 from edgeplace.solving.progress import OnProgress, Work, working
+from edgeplace.solving.tolerance import read_tolerance
 
 PlacementLike = Result | Placement | Mapping[Any, Any] | Iterable[Any]
 
@@ -35,6 +36,7 @@ def solve(
     start: PlacementLike | Literal["random"] | None = None,
     engine: str = "auto",
     time_limit: float | None = None,
+    tolerance: float | str = 0.0,
     capacity: Capacity | None = None,
     max_distance: float | None = None,
     seed: int = 0,
@@ -46,14 +48,18 @@ def solve(
 
     `objective` is "cost", "load" or "weighted", in which `lam` is the weight of the cost.
     `method` is "exact", a scheme, "search", or a heuristic of your own. The time limit is 60 s,
-    and 1 s for "search". An infeasible request is an answer: see `status` and `reason`.
+    and 1 s for "search". "exact" stops once its gap is within `tolerance`, such as 0.001 or "0.1%".
+    An infeasible request is an answer: see `status` and `reason`.
 
     >>> import edgeplace as ep
     >>> ep.solve(ep.read("lattice:7x7", weights="uniform:6"), n=5, objective="load").objective
     60.0
     """
     instance = limited(instance, capacity, max_distance)
-    options, chosen = Options(engine, time_limit, seed, threads, iterations), resolve_method(method)
+    options = Options(
+        engine, time_limit, seed, threads, iterations, tolerance=read_tolerance(tolerance)
+    )
+    chosen = resolve_method(method)
     name = instance.default_objective if objective is None else objective
     check_objective(name, lam)
     if start is not None and not chosen.takes_start:
@@ -83,6 +89,7 @@ def check(
     gap: bool = False,
     engine: str = "auto",
     time_limit: float | None = None,
+    tolerance: float | str = 0.0,
     capacity: Capacity | None = None,
     max_distance: float | None = None,
     seed: int = 0,
@@ -93,10 +100,8 @@ def check(
 
     With `gap`, also solve for as many servers, and fill in `optimum`, `bound` and `gap`.
     """
-    instance, options = (
-        limited(instance, capacity, max_distance),
-        Options(engine, time_limit, seed, threads),
-    )
+    instance = limited(instance, capacity, max_distance)
+    options = Options(engine, time_limit, seed, threads, tolerance=read_tolerance(tolerance))
     given = as_placement(instance, placement)
     n = len(given.sites)
     goal = make_objective(instance, n, objective, lam)
@@ -113,6 +118,8 @@ def check(
                 result.objective, best.bound, rel_tol=1e-12
             )
             result = replace(with_bound(result, best.bound, proven), optimum=best.objective)
+            if best.reason:
+                result = replace(result, reason=f"The optimum is not proven. {best.reason}")
         return work.finish(replace(result, seconds=budget.elapsed))
 
 
@@ -220,10 +227,14 @@ def _best_with(
         result = _with_servers(solver, method, space.n, name, lam, work, start)
     if fewest.is_settled:
         proven = f"N = {space.n} is proven to be the least; the placement is not proven the best."
-        return result if result.status == "optimal" else replace(result, reason=proven)
+        return result if result.status == "optimal" else _prefaced(result, proven)
     needed = f"at least {fewest.proof.least:.0f} servers are needed"
     reason = f"N = {space.n} is not proven to be the least; {needed}."
-    return replace(result, status="feasible", reason=reason)
+    return replace(_prefaced(result, reason), status="feasible")
+
+
+def _prefaced(result: Result, sentence: str) -> Result:
+    return replace(result, reason=f"{sentence} {result.reason or ''}".strip())
 
 
 def _first_that_fits(

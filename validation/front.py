@@ -25,6 +25,7 @@ from edgeplace.solving.methods import Method, attempt_or_reason, describe
 from edgeplace.solving.options import Options, limited, require_whole
 from edgeplace.solving.progress import OnProgress, working
 from edgeplace.solving.requests import prepare_distances
+from edgeplace.solving.tolerance import read_tolerance
 from edgeplace.validation.front_types import BoundStep, Front, FrontPoint, SweepRow
 from edgeplace.validation.hull import lambda_ranges
 
@@ -36,6 +37,7 @@ def front(
     *,
     engine: str = "auto",
     time_limit: float | None = None,
+    tolerance: float | str = 0.0,
     capacity: Capacity | None = None,
     max_distance: float | None = None,
     seed: int = 0,
@@ -49,10 +51,8 @@ def front(
     >>> found.complete, [(point.max_load, point.total_cost) for point in found.points]
     (True, [(60.0, 354.0), (66.0, 348.0)])
     """
-    instance, options = (
-        limited(instance, capacity, max_distance),
-        Options(engine, time_limit, seed, threads),
-    )
+    instance = limited(instance, capacity, max_distance)
+    options = Options(engine, time_limit, seed, threads, tolerance=read_tolerance(tolerance))
     n = server_count(instance, n)
     if sweep is not None:
         require_whole("The number of λ in the sweep", sweep, 2)

@@ -28,6 +28,7 @@ from edgeplace.solving.methods import (
 from edgeplace.solving.options import Options, limited
 from edgeplace.solving.progress import OnProgress, Work, working
 from edgeplace.solving.requests import prepare_distances
+from edgeplace.solving.tolerance import read_tolerance
 from edgeplace.validation.gap_table import GapRow, GapTable, gap_row
 
 
@@ -40,6 +41,7 @@ def gaps(
     *,
     engine: str = "auto",
     time_limit: float | None = None,
+    tolerance: float | str = 0.0,
     search_time: float | None = None,
     capacity: Capacity | None = None,
     max_distance: float | None = None,
@@ -48,16 +50,19 @@ def gaps(
     iterations: int | None = None,
     progress: OnProgress | None = None,
 ) -> GapTable:
-    """Return a row per network, N, objective and method. The time limit holds for each solve.
+    """Return a row per network, N, objective and method.
 
-    The default methods are the paper's eight schemes and `search`.
+    The time limit and the tolerance hold for each solve. The default methods are the paper's eight
+    schemes and `search`.
 
     >>> import edgeplace as ep
     >>> table = ep.gaps(ep.read("lattice:7x7"), n=5, methods=["snlb"], objectives=["load"])
     >>> [(row.value, row.optimum, row.proven) for row in table.rows]
     [(11.0, 10.0, True)]
     """
-    options = Options(engine, time_limit, seed, threads, iterations, search_time)
+    options = Options(
+        engine, time_limit, seed, threads, iterations, search_time, read_tolerance(tolerance)
+    )
     instances = [limited(each, capacity, max_distance) for each in _listed("network", instance)]
     chosen = distinct_methods(map(resolve_method, _listed("method", methods, DEFAULT_METHODS)))
     names = _listed("objective", objectives, OBJECTIVES)

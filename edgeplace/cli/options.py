@@ -54,6 +54,9 @@ class Solving:
     time_limit: Annotated[
         float | None, option("--time-limit S", "Seconds for one answer: 60, and 1 for search.")
     ] = None
+    tolerance: Annotated[
+        str, option("--tolerance T", "Stop at this gap, or a front's epsilon: 0.001 or 0.1%.")
+    ] = "0"
     threads: Annotated[int | None, option("--threads K", "The most cores to use: 2.")] = None
 
 

@@ -1,0 +1,46 @@
+"""A tolerance: reading one, and saying how a run that proved nothing stands to it."""
+
+import math
+from contextlib import suppress
+from decimal import Decimal
+from numbers import Real
+from typing import Any
+
+from edgeplace.problem.display import percent_up
+from edgeplace.problem.errors import InputError
+from edgeplace.problem.runtime.budget import Budget
+
+_SPELLINGS = "Give a fraction from 0 to below 1, such as 0.001, or a percentage, such as 0.1%."
+
+
+def read_tolerance(given: Any) -> float:
+    """Return the fraction that a number, or a text such as "0.001" or "0.1%", stands for."""
+    text = given.strip() if isinstance(given, str) else ""
+    value = math.nan
+    with suppress(ArithmeticError, ValueError):
+        if text.endswith("%"):
+            value = float(Decimal(text[:-1]) / 100)  # in floats, 0.7 / 100 is not 0.007
+        elif text or (isinstance(given, Real | Decimal) and not isinstance(given, bool)):
+            value = float(given)
+    if 0 <= value < 1:
+        return abs(value)
+    shown = repr(given) if isinstance(given, str) and math.isnan(value) else text or str(given)
+    offer = f" Did you mean {value:g}%?" if 1 <= value < 100 and "%" not in text else ""
+    raise InputError(f"The tolerance is {shown:.60}. {_SPELLINGS}{offer}")
+
+
+def meets(reached: float | None, tolerance: float) -> bool:
+    """Whether a proven gap or ε is enough. Only a proof meets a tolerance of 0."""
+    return tolerance > 0 and reached is not None and reached <= tolerance
+
+
+def why_stopped(reached: float | None, tolerance: float, budget: Budget, proof: str) -> str:
+    """`reached` is the proven gap or ε, and `proof` says what a tolerance of 0 waits for."""
+    asked, figure = f"tolerance of {100 * tolerance:.12g}%", percent_up(reached)
+    if meets(reached, tolerance):
+        return f"The {asked} is met: the run reached {figure}."
+    cause = "The run was interrupted" if budget.cancelled else "The time ran out"
+    stop = f"{cause} before {f'the {asked} was met' if tolerance else proof}."
+    if reached is None or float(figure[:-1]) >= 100:
+        return f"{stop} The run reached no tolerance below 100%."
+    return f"{stop} The run reached a tolerance of {figure}."
