@@ -10,9 +10,11 @@ from typing import Any
 
 import numpy as np
 
+from edgeplace.networks.maps.systems import WGS84, system_of, transformed
 from edgeplace.problem.arrays import Floats
 from edgeplace.problem.errors import InputError, counted, name_some
 from edgeplace.problem.instance import Instance
+from edgeplace.problem.names import Names
 from edgeplace.problem.result import Result
 from edgeplace.report.text import write_text
 
@@ -32,11 +34,21 @@ def require_coordinates(instance: Instance | None, path: str | os.PathLike[str])
 def write_geojson(path: str | os.PathLike[str], result: Result) -> None:
     instance = result.instance
     assert instance is not None
-    clients, sites = _positions(instance)
-    features = _features(result, instance, clients, sites)
+    points, in_degrees, system = _points(instance), instance.layout.geographic, ""
+    if plane := system_of(str(path), instance.layout.system):
+        try:
+            points = [transformed(instance.name, each, plane, WGS84) for each in points]
+            in_degrees = True
+        except InputError as error:
+            # RFC 7946 dropped "crs", but GDAL, and so most GIS, still honour it.
+            about = {"type": "name", "properties": {"name": plane.text}}
+            system = f'"crs": {json.dumps(about)}, '
+            warnings.warn(f"{path} is in {plane.name}, which web maps lack. {error}", stacklevel=3)
+    clients, sites = _positions(instance, points)
+    features = _features(result, instance, clients, sites, in_degrees)
     lines = ",\n".join(json.dumps(each, allow_nan=False) for each in features)
-    write_text(path, f'{{"type": "FeatureCollection", "features": [\n{lines}\n]}}\n')
-    if not instance.layout.geographic:
+    write_text(path, f'{{"type": "FeatureCollection", {system}"features": [\n{lines}\n]}}\n')
+    if not (in_degrees or system):
         warnings.warn(
             f"{path} holds the network's own x and y, which a GIS takes for degrees. Set the "
             "layer's coordinate system there, or give the nodes latitude and longitude.",
@@ -52,7 +64,7 @@ def write_geojson(path: str | os.PathLike[str], result: Result) -> None:
         )
 
 
-def _points(instance: Instance) -> tuple[Floats, Floats]:
+def _points(instance: Instance) -> list[Floats]:
     """Return rows of (x, y) for the clients and for the sites, with NaN where there are none."""
     clients = np.full((len(instance.nodes), 2), np.nan)
     sites = np.full((len(instance.sites), 2), np.nan)
@@ -61,16 +73,16 @@ def _points(instance: Instance) -> tuple[Floats, Floats]:
             points[:] = known
         if instance.layout.geographic:
             points[points[:, 0] > 180, 0] -= 360
-    return clients, sites
+    return [clients, sites]
 
 
-def _positions(instance: Instance) -> list[dict[str, Position | None]]:
+def _positions(instance: Instance, both: list[Floats]) -> list[dict[str, Position | None]]:
     return [
         {
             name: None if math.isnan(x + y) else [x, y]
             for name, (x, y) in zip(names, points.tolist(), strict=True)
         }
-        for names, points in zip((instance.nodes, instance.sites), _points(instance), strict=True)
+        for names, points in zip((instance.nodes, instance.sites), both, strict=True)
     ]
 
 
@@ -79,6 +91,7 @@ def _features(
     instance: Instance,
     clients: dict[str, Position | None],
     sites: dict[str, Position | None],
+    in_degrees: bool,
 ) -> Iterator[Json]:
     """Servers come last, so that they are drawn on top."""
     site_of = np.array([instance.site_index[result.assignment[node]] for node in instance.nodes])
@@ -90,14 +103,24 @@ def _features(
     for each in served:
         start, end = clients[each["node"]], sites[each["site"]]
         if start and end and start != end:  # a line of no length is invalid in a GIS
-            yield _feature("assignment", _line(start, end, instance.layout.geographic), each)
+            yield _feature("assignment", _line(start, end, in_degrees), each)
     for each in served:
-        yield _feature("client", _point(clients[each["node"]]), each)
+        yield _feature(
+            "client", _point(clients[each["node"]]), each | _name(instance.node_names, each["node"])
+        )
     counts = Counter(result.assignment.values())
     for site in result.sites:
         capacity = _finite(float(instance.capacity[instance.site_index[site]]))
         about = {"load": result.loads[site], "capacity": capacity, "clients": counts[site]}
-        yield _feature("server", _point(sites[site]), {"site": site, **about})
+        yield _feature(
+            "server",
+            _point(sites[site]),
+            {"site": site, **about, **_name(instance.site_names, site)},
+        )
+
+
+def _name(names: Names, key: str) -> Json:
+    return {"name": names.labels[key]} if key in names.labels else {}
 
 
 def _feature(role: str, geometry: Json | None, properties: Json) -> Json:

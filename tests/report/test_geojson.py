@@ -1,4 +1,5 @@
 import json
+import sys
 
 import networkx as nx
 import pytest
@@ -81,3 +82,36 @@ def test_no_coordinates_no_file(tmp_path):
     with pytest.raises(ep.InputError, match="no coordinates"):
         written(ep.check(ep.Instance.from_graph(nx.path_graph("ab")), ["a"]), tmp_path)
     assert not list(tmp_path.iterdir())
+
+
+def in_utm(folder):
+    """Two points on the equator: at 9° east, the middle of zone 32, and 1 km further."""
+    features = [
+        {"type": "Feature", "id": key, "properties": {"name": name}}
+        | {"geometry": {"type": "Point", "coordinates": [x, 0]}}
+        for key, name, x in (("a", "Ayr", 500_000), ("b", "Bath", 501_000))
+    ]
+    crs = {"type": "name", "properties": {"name": "EPSG:32632"}}
+    document = {"type": "FeatureCollection", "crs": crs, "features": features}
+    (folder / "utm.geojson").write_text(json.dumps(document))
+    return ep.check(ep.read(folder / "utm.geojson"), ["Ayr"])
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_projected_map_is_written_in_degrees(tmp_path):
+    pytest.importorskip("pyproj")
+    roles = written(in_utm(tmp_path), tmp_path)
+    ((line, about),) = roles["assignment"]
+    east = 9 + 1 / 111.32 / 0.9996
+    assert line["coordinates"] == [pytest.approx([east, 0], abs=1e-6), pytest.approx([9, 0])]
+    assert (about["distance"], roles["server"][0][1]["name"]) == (1000, "Ayr")
+
+
+def test_without_pyproj_it_names_its_system(tmp_path, monkeypatch):
+    geopandas = pytest.importorskip("geopandas")
+    with monkeypatch.context() as patch:
+        patch.setitem(sys.modules, "pyproj", None)
+        with pytest.warns(UserWarning, match=r"EPSG:32632.*edgeplace\[geo\]"):
+            written(in_utm(tmp_path), tmp_path)
+    layer = geopandas.read_file(tmp_path / "plan.geojson")
+    assert (layer.crs.to_epsg(), layer.total_bounds.tolist()) == (32632, [500_000, 0, 501_000, 0])
