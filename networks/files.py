@@ -25,6 +25,8 @@ _OTHER_FILES = {
     GEOPACKAGE: "is a GeoPackage, which holds places. Give a table here",
     b"\x1f\x8b": "is compressed. Unpack it first",
     b"\xd0\xcf\x11\xe0": "is an old or password-protected workbook. Save it as .xlsx or CSV",
+    b"fgb\x03": "is a FlatGeobuf. Save it as GeoJSON or as a GeoPackage",
+    b"PAR1\x15": "is a Parquet file. Save it as CSV or GeoJSON, or pass its data frame in Python",
     b"%PDF": "is a PDF. Save the table as .xlsx or CSV",
 }
 

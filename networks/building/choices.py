@@ -16,7 +16,6 @@ from edgeplace.networks.building.given import (
     recipe_values,
 )
 from edgeplace.networks.building.network import Network, Nodes
-from edgeplace.networks.doubts.matrices import demand_columns
 from edgeplace.networks.doubts.unused import unused_demands
 from edgeplace.networks.maps.axes import ORDERS
 from edgeplace.problem.arrays import Flags, Floats
@@ -57,10 +56,13 @@ class Choices:
             raise InputError("Give --separate-sites or --own-sites, not both.")
 
     @property
+    def per_node(self) -> tuple[Any, ...]:
+        return self.weights, self.cost_weights, self.candidates, self.fixed, self.capacity
+
+    @property
     def field_names(self) -> list[str]:
         """The node fields that the user asked for."""
-        given = (self.weights, self.cost_weights, self.candidates, self.fixed, self.capacity)
-        return [each for each in given if isinstance(each, str) and not is_recipe(each)]
+        return [each for each in self.per_node if isinstance(each, str) and not is_recipe(each)]
 
 
 def demands(network: Network, choices: Choices, axes: Collection[str]) -> tuple[Floats, str]:
@@ -70,10 +72,10 @@ def demands(network: Network, choices: Choices, axes: Collection[str]) -> tuple[
     records = network.nodes.records
     if found := records.find(DEMAND, "Name the demand with --weights."):
         return found.amounts("demand"), f"demand {network.demand_note or f'from {found.name!r}'}"
-    asked = [field.name for field in records.matching(map(plain_name, choices.field_names))]
+    series = (getattr(each, "name", None) for each in choices.per_node)  # a frame's own column
+    names = [*choices.field_names, *(name for name in series if isinstance(name, str))]
+    asked = [field.name for field in records.matching(map(plain_name, names))]
     network.warnings.extend(unused_demands(network, [*axes, *asked, choices.distance or ""]))
-    if network.matrix:
-        network.warnings.extend(demand_columns(network, network.matrix))
     return np.ones(len(network.nodes.ids)), "demand 1 each"
 
 

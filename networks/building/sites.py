@@ -9,7 +9,7 @@ from edgeplace.networks.building.choices import Choices
 from edgeplace.networks.building.fields import SITE_FIELDS, is_named, plain_name
 from edgeplace.networks.building.network import Matrix, Network, Nodes, positions
 from edgeplace.networks.building.records import Records
-from edgeplace.networks.doubts.matrices import sites_are_separate
+from edgeplace.networks.doubts.matrices import demand_columns, sites_are_separate
 from edgeplace.networks.maps.coordinates import (
     Coordinates,
     coordinates_to_draw,
@@ -79,6 +79,8 @@ def _columns(network: Network, matrix: Matrix, choices: Choices) -> Sites:
     if not (separate or choices.own_sites):
         doubts = [] if network.sites else network.warnings
         separate = sites_are_separate(network, matrix, node_at, doubts)
+    if not network.sites:
+        network.warnings.extend(demand_columns(network, matrix))
     own = {field.name for field in matrix.site_fields}
     limits = (*SITE_FIELDS, *map(plain_name, choices.field_names))
     fields = [

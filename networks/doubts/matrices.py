@@ -40,9 +40,11 @@ def sites_are_separate(
 
 
 def _strangers(network: Network, matrix: Matrix, node_at: Ints) -> list[str]:
-    if matrix.has_stated_sites or (node_at >= 0).all():
+    strangers = (matrix.columns[column] for column in np.flatnonzero(node_at < 0).tolist())
+    names = [name for name in strangers if not is_named(name, DEMAND_LIKE)]  # see demand_columns
+    if matrix.has_stated_sites or not names:
         return []
-    name = min(matrix.columns[column] for column in np.flatnonzero(node_at < 0).tolist())
+    name = min(names)
     return [
         f"{network.origin}: some columns, such as {name!r}, have no row, so they are sites with "
         "no demand of their own. If not, a label is misspelt, the file is cut off, or the column "
@@ -55,7 +57,9 @@ def demand_columns(network: Network, matrix: Matrix) -> list[str]:
     return [
         doubt(network.origin, taken.format(name), "it holds the demands", f"--weights {name!r}")
         for name in matrix.columns
-        if is_named(name, DEMAND_LIKE) and name not in network.nodes.ids
+        if is_named(name, DEMAND_LIKE)
+        and name not in network.nodes.ids
+        and not matrix.has_stated_sites
     ]
 
 

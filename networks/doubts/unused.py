@@ -1,18 +1,15 @@
 """Columns of numbers that go unused while demands or distances fall back to a default."""
 
 from collections.abc import Collection, Sequence
+from itertools import chain
 
 from edgeplace.networks.building.fields import (
     DEMAND,
     DEMAND_LIKE,
     ID,
     LABEL,
-    LATITUDE,
     LENGTH,
-    LONGITUDE,
     SITE_FIELDS,
-    X,
-    Y,
     is_named,
     plain_name,
 )
@@ -20,6 +17,7 @@ from edgeplace.networks.building.network import Network
 from edgeplace.networks.building.numbers import is_number
 from edgeplace.networks.building.records import Field, Records
 from edgeplace.networks.doubts.rule import doubt
+from edgeplace.networks.maps.axes import DEGREES, PLANE, axis_columns
 from edgeplace.problem.errors import name_some
 
 _KEYS = ("id", "key", "index", "fid", "objectid", "osmid", "unnamed 0", "")
@@ -32,7 +30,7 @@ def unused_demands(network: Network, used: Collection[str]) -> list[str]:
         field
         for field in nodes.records.fields
         if field.name not in used
-        and not is_named(field.name, (*ID, *LABEL, *SITE_FIELDS, *LATITUDE, *LONGITUDE, *X, *Y))
+        and not is_named(field.name, (*ID, *LABEL, *SITE_FIELDS))
         and not (nodes.id_field and field.name == nodes.id_field.name)
     ]
     found = _unused(Records(nodes.records.origin, others), DEMAND, "every demand is 1", "demands")
@@ -44,7 +42,12 @@ def unused_demands(network: Network, used: Collection[str]) -> list[str]:
 
 
 def unused_lengths(links: Records) -> list[str]:
-    return _unused(links, (*LENGTH, "dist", "km"), "distances are hops", "link lengths")
+    usual = (*LENGTH, "dist", "km", "time", "duration")
+    return _unused(links, usual, "distances are hops", "link lengths")
+
+
+def unused_distances(pairs: Records) -> list[str]:
+    return _unused(pairs, (), "another column gave the distances", "distances")
 
 
 def _unused(records: Records, usual: Sequence[str], default: str, purpose: str) -> list[str]:
@@ -52,7 +55,7 @@ def _unused(records: Records, usual: Sequence[str], default: str, purpose: str) 
     option = "--weights" if purpose == "demands" else "--distance"
     similar = records.resembling(usual)
     by_origin: dict[str, list[str]] = {}
-    for field in sorted(records.fields, key=lambda field: field.name not in similar):
+    for field in sorted(_less_coordinates(records), key=lambda field: field.name not in similar):
         if _holds_amounts(field) or (field.name in similar and not _is_key(field)):
             by_origin.setdefault(field.origin or records.origin, []).append(field.name)
     return [
@@ -64,6 +67,15 @@ def _unused(records: Records, usual: Sequence[str], default: str, purpose: str) 
         )
         for origin, names in by_origin.items()
     ]
+
+
+def _less_coordinates(records: Records) -> list[Field]:
+    """One axis alone is none: "lat" can be a latency."""
+    words = [set(plain_name(field.name).split()) for field in records.fields]
+    axes = axis_columns([field.name for field in records.fields], PLANE)
+    degrees = [[at for at, each in enumerate(words) if each & {*axis}] for axis in DEGREES]
+    left_out = set(chain(*axes, *(degrees if all(degrees) else ())))
+    return [field for at, field in enumerate(records.fields) if at not in left_out]
 
 
 def _holds_amounts(field: Field) -> bool:

@@ -96,7 +96,9 @@ def joins_both(name: str, sample: Sequence[str]) -> bool:
 
 def joined_axes(records: Records, order: str | None, warnings: list[str]) -> Records:
     """Return the two halves of the one field that joins both, under the names of their axes."""
-    joined = [field for field in records.fields if joins_both(field.name, field.sample(20))]
+    joined = [
+        each for each in records.fields if each.name and joins_both(each.name, each.sample(20))
+    ]
     if len(joined) != 1:
         return Records(records.origin)
     field, halves = joined[0], list[Sequence[str]]()

@@ -44,12 +44,16 @@ def find_coordinates(
     system = axes[0].system
     if system is None and (axes is degrees or distance == "geo"):
         system = WGS84
-    if system is None and order and distance not in ON_A_PLANE:
+    if system is None and (order == "lonlat" or (order and distance not in ON_A_PLANE)):
         system = WGS84
     if order == "latlon" and axes is plane and system and not axes[0].system:
-        axes = axes[::-1]
-        taken = f"{axes[1].name!r} was taken as the latitude, since it comes first"
-        warnings.append(doubt(records.origin, taken, "it is the longitude", "--order lonlat"))
+        if distance == "geo":
+            taken = f"{axes[0].name!r} was taken as the longitude, as --distance geo says"
+            warnings.append(doubt(records.origin, taken, "it is the latitude", "only --order"))
+        else:
+            axes = axes[::-1]
+            taken = f"{axes[1].name!r} was taken as the latitude, since it comes first"
+            warnings.append(doubt(records.origin, taken, "it is the longitude", "--order lonlat"))
     points = np.column_stack([axis.numbers(small=system == WGS84) for axis in axes])
     for axis, values in zip(axes, points.T, strict=True):
         axis.refuse(abs(values) > _LARGEST, "coordinate", f"Give one below {_LARGEST:g}.")
@@ -118,18 +122,19 @@ def in_clients_system(
         points = transformed(origins[1], sites.points, sites.system, clients.system)
         return replace(sites, points=points, system=clients.system)
     system = clients.system or sites.system
-    if system is None or (system == WGS84 and clients.sources == sites.sources != []):
+    is_map = clients.axes[0].system or sites.axes[0].system
+    if system is None or (not is_map and clients.sources == sites.sources != []):
         return sites  # the second: metres under "latitude", of which some happen to be small
     known, unknown = origins if clients.system else origins[::-1]
     if system == WGS84 or could_be_degrees(clients.points) != could_be_degrees(sites.points):
         raise InputError(
-            f"{known} and {unknown} have different kinds of coordinates: the first is in "
-            f"{system.name}, and the second has x and y in no stated system. If those are "
-            "degrees, call them longitude and latitude, or give --order lonlat. If not, give "
-            "both in one system."
+            f"Clients and sites have different kinds of coordinates. {known}: {system.name}. "
+            f"{unknown}: a plane, in no stated system. If those are degrees, call them longitude "
+            "and latitude, or give --order lonlat. If not, give both in one system."
         )
     warnings.append(
-        f"{unknown} states no coordinate system, and was taken to be in {system.name}, as "
-        f"{known} is. If it is not, save it with its system in a GIS."
+        f"{unknown}: no coordinate system is stated, so that of the "
+        f"{'clients' if clients.system else 'sites'} was taken, {system.name}. If it is another, "
+        "save the points with theirs in a GIS."
     )
     return sites

@@ -54,7 +54,9 @@ def layer_records(layer: Layer, distance: str | None, warnings: list[str]) -> Re
     """Return the layer's fields with two for its coordinates, as a table of points has them."""
     origin, fields = layer.records.origin, list(layer.records.fields)
     if not (layer.geometries and (fields or any(layer.geometries))):
-        raise InputError(f"{origin} has no features. Was a filter left on when it was saved?")
+        raise InputError(
+            f"{origin}: there are no features. Was a filter left on when it was saved?"
+        )
     if any(layer.geometries):
         degrees, plane = (_columns(layer.records, axes) for axes in (DEGREES, PLANE))
         x, y = _axes(layer, warnings)
@@ -77,8 +79,8 @@ def _doubts(layer: Layer, x: Field, y: Field, has_degrees: bool) -> list[str]:
         return [doubt(origin, taken, "you want great-circle km", "--distance geo")]
     if system or has_degrees or not could_be_degrees(np.column_stack([x.numbers(), y.numbers()])):
         return []
-    taken = "it states no coordinate system, and was taken as a plane"
-    return [doubt(origin, taken, "it is in degrees", "--distance geo")]
+    taken = "no coordinate system is stated, so x and y were taken as a plane"
+    return [doubt(origin, taken, "they are degrees", "--distance geo")]
 
 
 def with_system(network: Network, stated: Any) -> Network:

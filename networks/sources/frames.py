@@ -98,11 +98,11 @@ def has_old_positions(frame: Any) -> bool:
 
 
 def _geometry_columns(frame: Any) -> list[Any]:
-    kinds = zip(frame.columns, frame.dtypes, strict=True) if _is_frame(frame) else ()
+    kinds = zip(frame.columns, frame.dtypes, strict=True) if is_frame(frame) else ()
     return [name for name, kind in kinds if str(kind) == "geometry"]
 
 
-def _is_frame(given: Any) -> bool:
+def is_frame(given: Any) -> bool:
     return hasattr(given, "iloc") and given.ndim == 2
 
 

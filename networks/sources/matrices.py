@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from edgeplace.networks.building.choices import Choices
-from edgeplace.networks.building.fields import AREAS, CORNERS, ID, is_named, plain_name
+from edgeplace.networks.building.fields import AREAS, ID, is_named, plain_name
 from edgeplace.networks.building.given import is_default_index
 from edgeplace.networks.building.network import Network, numbered_ids, respelt
 from edgeplace.networks.building.numbers import is_number
 from edgeplace.networks.building.records import Field
 from edgeplace.networks.sources.frames import cells, has_old_positions, index_labels
-from edgeplace.networks.tables.forms.matrix import Grid, matrix_network
+from edgeplace.networks.tables.forms.matrix import Grid, matrix_network, says_matrix
 from edgeplace.problem.arrays import Floats
 from edgeplace.problem.errors import InputError
 from edgeplace.problem.metrics.matrix import MatrixMetric
@@ -36,8 +36,8 @@ def matrix_object(given: Any, nodes: Any, sites: Any, choices: Choices) -> Netwo
         given = given.toarray()
     if not hasattr(given, "iloc"):
         given = number_array("distances", given)
-        if given.ndim != 2:
-            raise InputError("Distances must be a matrix: a row per client, a column per site.")
+    if given.ndim != 2:
+        raise InputError("Distances must be a matrix: a row per client, a column per site.")
     height, width = given.shape
     if nodes is not None:
         nodes = listed_ids("nodes", nodes, height)
@@ -74,8 +74,17 @@ def _frame(frame: Any, nodes: Any) -> tuple[Any, Any, Any]:
     if hasattr(frame, "iloc") and (at := _id_column(frame, rows, nodes)) is not None:
         others = [column for column in range(len(columns)) if column != at]
         return cells(frame.iloc[:, at]), [columns[c] for c in others], frame.iloc[:, others]
+    if rows is None and hasattr(frame, "iloc") and _counts_the_columns(frame):
+        rows = list(frame.index)
     is_same = rows is not None and set(rows) == set(columns)
     return rows, None if is_default_index(columns) and not is_same else columns, frame
+
+
+def _counts_the_columns(frame: Any) -> bool:
+    """Whether an index of 0, 1, 2 labels the rows, as the columns do in another order."""
+    rows, columns = (list(map(str, axis)) for axis in (frame.index, frame.columns))
+    is_shuffled = rows != columns and sorted(rows) == sorted(columns)
+    return is_shuffled and any(frame.iloc[at, at] != 0 for at in range(len(rows)))
 
 
 def _id_column(frame: Any, rows: Sequence[Any] | None, nodes: Any) -> int | None:
@@ -88,8 +97,8 @@ def _id_column(frame: Any, rows: Sequence[Any] | None, nodes: Any) -> int | None
     if found := [at for at, name in enumerate(names) if is_named(name, ["id"])]:
         return found[0]
     first = [str(cell) for cell in frame.iloc[:, 0]]
-    is_named_so = is_named(names[0], (*ID, *AREAS, *CORNERS, "unnamed 0", "index", ""))
-    is_key = is_named_so or plain_name(names[0]).endswith(" id")
+    is_named_so = is_named(names[0], (*ID, *AREAS, "unnamed 0", "index"))
+    is_key = is_named_so or says_matrix(names[0]) or plain_name(names[0]).endswith(" id")
     are_keys = all(map(str.isdigit, first)) and len(set(first)) == len(first)
     are_names = not any(map(is_number, first)) and "nan" not in first
     return 0 if are_names or (are_keys and (is_key or first == names[1:])) else None
@@ -153,7 +162,8 @@ def _distances(given: Any, columns: Sequence[int], blank: float | None) -> Float
 
 def number_array(what: str, given: Any) -> Floats:
     if hasattr(given, "toarray"):
-        raise InputError(f"The {what} are a sparse matrix. Use from_graph, or a full array.")
+        links = ", or format='adjacency' if it holds links" if what == "distances" else ""
+        raise InputError(f"The {what} are a sparse matrix. Give a full array{links}.")
     try:
         return np.asarray(given, dtype=np.float64)
     except (TypeError, ValueError, OverflowError) as error:

@@ -21,6 +21,7 @@ from edgeplace.networks.maps.axes import ORDERS, any_axes, joins_both
 from edgeplace.networks.maps.layer import with_system
 from edgeplace.networks.sources import frames
 from edgeplace.networks.sources.matrices import listed_ids, matrix_object, number_array
+from edgeplace.networks.tables.forms.headers import pair_ends, usual_ends
 from edgeplace.networks.tables.forms.recognition import layer_network, records_network
 from edgeplace.networks.tables.forms.request import Request
 from edgeplace.networks.tables.nodes import NodeTable
@@ -31,10 +32,11 @@ def object_network(given: Any, request: Request) -> Network:
     """Know an object by its content, as a file is known."""
     if hasattr(given, "is_directed"):
         return graph_object(given)
+    given = _with_ends_as_columns(given)
     if not (frames.is_table(given) or isinstance(given, list | tuple) or hasattr(given, "shape")):
         raise InputError(
-            f"Expected a name, a path, a data frame, an array or a graph, not a "
-            f"{type(given).__name__}."
+            f"Cannot read the {type(given).__name__} {given!r:.40}. Give a name, a path, a data "
+            "frame, an array or a graph."
         )
     layer = frames.map_layer("The map", given)
     if layer and not layer.holds_places:
@@ -49,6 +51,7 @@ def object_network(given: Any, request: Request) -> Network:
 
 def distances_object(given: Any, nodes: Any, sites: Any, choices: Choices) -> Network:
     """Read a matrix, unless the header is that of pairs or links."""
+    given = _with_ends_as_columns(given)
     if choices.format is None and (nodes is not None or sites is not None or _is_labelled(given)):
         return matrix_object(given, nodes, sites, choices)
     network = _headed_network(given, Request(choices))
@@ -59,9 +62,27 @@ def distances_object(given: Any, nodes: Any, sites: Any, choices: Choices) -> Ne
     return network
 
 
+def _with_ends_as_columns(given: Any) -> Any:
+    """Pairs can have their two ends as the keys of a mapping, or in the index of a frame."""
+    if frames.is_frame(given):
+        index = [str(name) for name in given.index.names if name is not None]
+        names = [*index, *frames.column_names(given)]
+        ends = pair_ends(names) or usual_ends(names) if index else None
+        # A matrix's rows can be called "client", and one of its columns "depot".
+        is_keyed = ends and min(ends) < len(index) and (len(index) > 1 or not given.index.is_unique)
+        return given.reset_index(allow_duplicates=True) if is_keyed else given
+    rows = list(given.items()) if hasattr(given, "items") and not hasattr(given, "columns") else []
+    if rows and all(isinstance(k, tuple) and len(k) == 2 and np.isscalar(v) for k, v in rows):
+        if hasattr(given, "iloc") and pair_ends(list(map(str, given.index.names))):
+            return given.reset_index(name="distance")
+        clients, sites = zip(*(key for key, _ in rows), strict=True)
+        return {"client": clients, "site": sites, "distance": [value for _, value in rows]}
+    return given
+
+
 def _is_labelled(given: Any) -> bool:
     """Whether a frame's index names its rows, or its columns are single letters such as u and v."""
-    if not hasattr(given, "iloc"):
+    if not frames.is_frame(given):
         return False
     is_indexed = frames.index_labels(given) is not None and not frames.has_old_positions(given)
     return is_indexed or all(len(name) == 1 for name in frames.column_names(given))
@@ -122,7 +143,7 @@ def _are_bare(points: Any) -> bool:
         return False
     if frames.is_table(points) and any_axes(frames.column_names(points)):
         return False
-    if hasattr(points, "iloc") and hasattr(points, "columns"):
+    if frames.is_frame(points):
         head = frames.table_records("The points", points.iloc[:20]).fields
         if any(joins_both(field.name, field.sample()) for field in head):
             return False

@@ -83,6 +83,9 @@ def _find_separator(text: str) -> str:
     best = max("\t;,|", key=score)
     if best != "\t" and _only_in_ids(lines, best):
         return " "
+    commas = {line.count(",") for line in lines}
+    if best == "," and len(commas) == 1 and _splits(lines[0], best):
+        return best  # under "id,demand", the row "Zone 1,500" has no decimal comma
     spaced = Counter(len(line.split()) for line in lines if not _splits(line, best))
     # Rows that the mark leaves whole are titles, unless they outnumber the others alike.
     if not lines or 2 * score(best)[0] >= len(lines) or score(best)[1] > max(spaced.values()):

@@ -10,7 +10,7 @@ from edgeplace.networks.building.fields import (
 )
 from edgeplace.networks.building.numbers import is_number
 from edgeplace.networks.building.records import Field, Records
-from edgeplace.networks.maps.axes import joins_both
+from edgeplace.networks.maps.axes import any_axes, joins_both
 
 _NUMBERS = (
     "",
@@ -37,9 +37,21 @@ def id_fields(records: Records) -> list[Field]:
         return named
     if plain_name(first.name).endswith(" id") and _is_unique(first):
         return sorted([first, *named], key=lambda field: not is_named(field.name, ["id"]))
+    if _is_log(records):
+        keys = [field for field in records.fields if plain_name(field.name).endswith(" id")]
+        return [*named, *filter(_is_unique, keys)]
     is_text = not all(is_number(str(value)) for value in first.values)
     is_number_of = is_named(first.name, _NUMBERS) or are_serial(first.values)
     return [*named, first] if (is_text or is_number_of) and _is_unique(first) else named
+
+
+def _is_log(records: Records) -> bool:
+    """Whether its rows start with a time, and have a place in one cell."""
+    is_timed = not {"time", "date", "timestamp"}.isdisjoint(
+        plain_name(records.fields[0].name).split()
+    )
+    is_joined = is_timed and any(joins_both(each.name, each.sample(20)) for each in records.fields)
+    return is_joined and not any_axes([field.name for field in records.fields])
 
 
 def _is_unique(field: Field) -> bool:

@@ -20,13 +20,25 @@ from edgeplace.networks.tables.forms.request import Request
 Column = Callable[[int, int | None], Sequence[Any]]  # the cells of a column, or its first few
 
 _KEY = ("", " id", " oid", " name", " no", " number", " code", " index")
-_CLIENTS = [f"{word}{key}" for word in ("client", "customer", "user", "consumer") for key in _KEY]
-_SITES = [
-    f"{word}{key}" for word in ("site", "depot", "facility", "server", "warehouse") for key in _KEY
+_PLACE = (*_KEY, " zone", " point", " location")
+
+
+def _headings(*words: str, before: str = "") -> list[str]:
+    return [f"{start} {word}{end}" for start in ("", before) for word in words for end in _PLACE]
+
+
+_CLIENTS = [
+    *_headings("client", "customer", "user", "consumer", before="from"),
+    "clients",
+    "customers",
 ]
-_ORIGINS = [f"{word}{key}" for word in ("origin", "orig") for key in _KEY]
-# A shapefile cuts headings to ten letters.
-_DESTINATIONS = [*(f"{w}{key}" for w in ("destination", "dest") for key in _KEY), "destinatio"]
+_SITES = [
+    *_headings("site", "depot", "facility", "server", "warehouse", before="to"),
+    *_headings("site", "depot", "facility", before="candidate"),
+    *("candidate id", "sites", "depots", "facilities"),
+]
+_ORIGINS = _headings("origin", "orig")
+_DESTINATIONS = _headings("destination", "dest", "destinatio")  # as a shapefile cuts it
 _PAIR_ENDS = (
     (_CLIENTS, (*_SITES, *_DESTINATIONS)),
     ((*_ORIGINS, "zone", "zone id", "demand id", "demand point", "incident id"), _SITES),
@@ -50,12 +62,19 @@ class Header:
 def read_header(names: Sequence[str], column: Column, request: Request) -> Header | None:
     form, axes, ends = request.form, any_axes(names), usual_ends(names)
     if form in (None, "links", "pairs"):
-        paired = _ends_among(names, _PAIR_ENDS)
+        paired = pair_ends(names)
         if form == "pairs" and (ends := paired or ends or other_ends(names)):
             return Header("pairs", ends)
         # Beside coordinates, "start" and "end" are more likely dates.
         if ends and not (axes and form is None and is_named(names[ends[0]], ["start"])):
             return Header("links", ends)
+        if (
+            form is None
+            and (paired or other_ends(names))
+            and not axes
+            and _heads_rows(names, column)
+        ):
+            return None
         if form is None and paired and _lists_pairs(names, column, paired, bool(axes)):
             return Header("pairs", paired)
         if form == "links" and (ends := paired or other_ends(names)):
@@ -69,6 +88,10 @@ def read_header(names: Sequence[str], column: Column, request: Request) -> Heade
         axes = [at for at, name in enumerate(names) if joins_both(name, _sample(column(at, 20)))]
         return Header("points", axes) if len(axes) == 1 else None
     return Header("points", axes) if axes else None
+
+
+def pair_ends(names: Sequence[str]) -> tuple[int, int] | None:
+    return _ends_among(names, _PAIR_ENDS)
 
 
 def usual_ends(names: Sequence[str]) -> tuple[int, int] | None:
@@ -101,6 +124,11 @@ def _ends_among(
     return None
 
 
+def _heads_rows(names: Sequence[str], column: Column) -> bool:
+    """Whether headings recur in the first column, as the labels of a matrix do."""
+    return len(set(names[1:]).intersection(map(str, column(0, len(names))))) > 1
+
+
 def _lists_pairs(names: Sequence[str], column: Column, ends: Sequence[int], has_axes: bool) -> bool:
     """A matrix can have a site called "depot", and a table of customers each one's depot."""
     clients, sites = (column(end, None) for end in ends)
@@ -108,7 +136,8 @@ def _lists_pairs(names: Sequence[str], column: Column, ends: Sequence[int], has_
     repeats = len(set(map(str, clients))) < len(clients)
     if has_axes:
         return has_distance and repeats and len(set(map(str, sites))) < len(sites)
-    return len(names) > 2 and (has_distance or repeats or not all(map(is_number, _sample(sites))))
+    are_names = not all(map(is_number, _sample(sites)))
+    return are_names or (len(names) > 2 and (has_distance or repeats))
 
 
 def _sample(cells: Sequence[Any]) -> list[str]:

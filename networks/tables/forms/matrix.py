@@ -1,5 +1,6 @@
 """A matrix of distances, from a file, a data frame or an array alike."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from edgeplace.networks.building.choices import Choices
 from edgeplace.networks.building.fields import (
+    CORNERS,
     DEMAND,
     LABEL,
     LATITUDE,
@@ -90,6 +92,10 @@ def matrix_network(grid: Grid, choices: Choices) -> Network:
     elif choices.format is None:
         warnings += adjacency(origin, _in_node_order(values, nodes, sites))
     return Network(form="distance matrix", nodes=nodes, matrix=matrix, warnings=warnings)
+
+
+def says_matrix(corner: str) -> bool:
+    return not corner or is_named(corner, CORNERS) or bool(re.search(r"[/\\]", corner))
 
 
 def is_node_field(label: str, row_labels: set[str]) -> bool:

@@ -14,7 +14,7 @@ from edgeplace.networks.building.fields import (
     plain_name,
 )
 from edgeplace.networks.building.records import Field, Records
-from edgeplace.networks.doubts.rule import doubt
+from edgeplace.networks.doubts.unused import unused_distances
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.errors import InputError, name_some
 
@@ -47,12 +47,19 @@ class End:
         return field.picked(rows, lambda at: f"{field.name} of {self.ids[at]!r}")
 
 
-def distance_field(records: Records, given: str | None) -> Field:
+def distance_field(records: Records, clients: End, given: str | None) -> Field:
+    if given in ("hops", "geo", "euclid", "floor") and not records.matching([given]):
+        raise InputError(
+            f"{records.origin} lists pairs with their distances. Leave out --distance {given}; "
+            "or, if the rows are links, give --format links."
+        )
     if given is not None:
         return records.named(given, "distance")
     advice = "Name the distance with --distance."
-    # Beside any other distance, a weight is a demand.
-    for names in (["total cost"], [name for name in LENGTH if name != "weight"], TRAVEL):
+    # Beside any other distance, a weight that each client has just one of is its demand.
+    varying = [each.name for each in records.matching(["weight"]) if not clients.per_id(each)]
+    lengths = [name for name in LENGTH if name != "weight"]
+    for names in (["total cost"], lengths, map(plain_name, varying), TRAVEL):
         if found := records.find(names, advice):
             return found
     numeric = [field for field in records.fields if field.holds_numbers]
@@ -87,12 +94,11 @@ def end_fields(
     wanted = [*limits, *DEMAND, *map(plain_name, choices.field_names)]
     node_fields: list[Field] = []
     site_fields: list[Field] = []
+    unused: list[Field] = []
     for field in others.fields:
         is_limit = is_named(field.name, limits)
         if is_named(field.name, TRAVEL) and not is_named(field.name, wanted):
-            if choices.distance is None:
-                taken, option = f"{field.name!r} is not used", f"--distance {field.name!r}"
-                warnings.append(doubt(others.origin, taken, "it holds the distances", option))
+            unused.append(field)
         elif found := (sites if is_limit else clients).per_id(field):
             (site_fields if is_limit else node_fields).append(found)
         elif is_named(field.name, wanted):
@@ -101,4 +107,8 @@ def end_fields(
                 f"{others.origin}: {field.name!r} is not used, since it differs among the rows "
                 f"of one {kind}. Give one value for each, there or with {option}."
             )
+        else:
+            unused.append(field)
+    if choices.distance is None:
+        warnings += unused_distances(Records(others.origin, unused))
     return node_fields, site_fields

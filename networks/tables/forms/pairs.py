@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from edgeplace.networks.building.fields import are_serial
 from edgeplace.networks.building.network import Matrix, Network, Nodes, respelt
 from edgeplace.networks.building.records import Records
 from edgeplace.networks.doubts.rule import doubt
@@ -44,7 +43,7 @@ def pairs_network(records: Records, columns: Sequence[int], request: Request) ->
     origin, choices, warnings = records.origin, request.choices, list[str]()
     clients, sites = (End.of(records.fields[column]) for column in columns)
     others = [field for index, field in enumerate(records.fields) if index not in columns]
-    length = distance_field(Records(origin, others), choices.distance)
+    length = distance_field(Records(origin, others), clients, choices.distance)
     if len(set(alike := respelt(sites.ids, set(clients.ids)))) == len(alike):
         sites = replace(sites, ids=alike)
     clients = _with_unpaired(clients, request.nodes, sites.ids)
@@ -53,7 +52,7 @@ def pairs_network(records: Records, columns: Sequence[int], request: Request) ->
     ends = np.column_stack([clients.index, sites.index])
     pairs = _each_once(_Pairs(origin, clients.ids, sites.ids, ends, distances_in(length)), warnings)
     if not choices.separate_sites:
-        pairs = _with_own_sites(pairs, warnings)
+        pairs = _with_own_sites(pairs, choices.own_sites, warnings)
     pairs = pairs.only(np.isfinite(pairs.values))
     warnings += _missing(pairs)
 
@@ -90,18 +89,23 @@ def _each_once(pairs: _Pairs, warnings: list[str]) -> _Pairs:
     return pairs.only(order[np.append(True, ~is_repeat)])
 
 
-def _with_own_sites(pairs: _Pairs, warnings: list[str]) -> _Pairs:
+def _with_own_sites(pairs: _Pairs, is_stated: bool, warnings: list[str]) -> _Pairs:
     """Tools leave out the way from a place to itself. If every such pair is missing, it is 0."""
     row_of = {name: row for row, name in enumerate(pairs.nodes)}
     node_at = np.array([row_of.get(name, -1) for name in pairs.sites])
     own = np.column_stack([node_at, np.arange(len(node_at))])[node_at >= 0]
     if not len(own) or (node_at[pairs.ends[:, 1]] == pairs.ends[:, 0]).any():
         return pairs
-    if are_serial(pairs.nodes) and are_serial(pairs.sites):
-        if set(pairs.nodes) != set(pairs.sites):
-            return pairs
-        taken = "each node was taken to be the site with its number, at a distance of 0"
-        warnings.append(doubt(pairs.origin, taken, "they are other places", "--separate-sites"))
+    if not is_stated:
+        shared = [pairs.nodes[row] for row in own[:, 0].tolist()]
+        if set(pairs.nodes) != set(pairs.sites) and all(map(str.isdigit, shared)):
+            return pairs  # numbers can match by chance
+        taken = (
+            f"no pair joins a node to the site with its id, such as {shared[0]!r}, so those were "
+            "taken to be 0 apart"
+        )
+        option = "--separate-sites; or --format links if the rows are links"
+        warnings.append(doubt(pairs.origin, taken, "they are other places", option))
     values = np.append(pairs.values, np.zeros(len(own)))
     return replace(pairs, ends=np.vstack([pairs.ends, own]), values=values)
 

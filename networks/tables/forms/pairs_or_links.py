@@ -55,7 +55,7 @@ def _evidence(records: Records, columns: Sequence[int], distance: str | None) ->
     is_full, is_apart = listed == cells, bool((origin_at < 0).all())
     others = [field for index, field in enumerate(records.fields) if index not in columns]
     try:
-        lengths = distances_in(distance_field(Records(records.origin, others), distance))
+        lengths = distances_in(distance_field(Records(records.origin, others), origins, distance))
     except InputError:  # with several fields to choose from, the reader of pairs asks which
         has_numbers = sum(field.holds_numbers for field in others) > 1
         return is_trips and is_full and is_apart and has_numbers, False

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from edgeplace.networks.building.choices import Choices
-from edgeplace.networks.building.fields import AREAS, are_serial, is_named
+from edgeplace.networks.building.fields import AREAS, ID, are_serial, is_named, plain_name
 from edgeplace.networks.building.network import Network
 from edgeplace.networks.building.numbers import is_number
 from edgeplace.networks.building.records import Records
@@ -118,7 +118,8 @@ def _wide_matrix(
     if is_sure:
         return shapes.read_matrix(table, shape, choices)
     corner, labels = table.heading(shape.start)[0], table.after(shape.start).column(0)
-    are_names = are_serial(labels) or is_named(corner, AREAS) or not any(map(is_number, labels))
+    are_names = are_serial(labels) or not any(map(is_number, labels))
+    are_names |= is_named(corner, (*AREAS, *ID)) or plain_name(corner).endswith(" id")
     if not are_names or len(set(labels)) < len(labels):
         return None
     try:

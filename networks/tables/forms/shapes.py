@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from edgeplace.networks.building.choices import Choices
-from edgeplace.networks.building.fields import AREAS, CORNERS, ID, is_named
+from edgeplace.networks.building.fields import AREAS, ID, is_named
 from edgeplace.networks.building.network import Network, respelt
 from edgeplace.networks.building.numbers import is_number
 from edgeplace.networks.building.records import Field
@@ -16,6 +16,7 @@ from edgeplace.networks.tables.forms.matrix import (
     holds_remarks,
     is_node_field,
     matrix_network,
+    says_matrix,
 )
 from edgeplace.networks.tables.table import MOST_TITLE_ROWS, Table, is_comment, trimmed
 from edgeplace.problem.arrays import Floats
@@ -63,13 +64,13 @@ def other_shape(table: Table, certain: bool) -> Shape | None:
     for shape, corner, row_labels in _labelled_shapes(table):
         if is_number(corner or ""):
             continue
-        says_matrix = corner is not None and _says_matrix(corner)
+        is_marked = corner is not None and says_matrix(corner)
         # Without such a corner, a header of numbers is a labelled row of data.
-        if corner and not says_matrix and shape.start == first and has_labels:
+        if corner and not is_marked and shape.start == first and has_labels:
             continue
         shared = not row_labels.isdisjoint(shape.labels or ())
         has_fields = any(is_node_field(label, row_labels) for label in shape.labels or ())
-        if certain or shared or (says_matrix and not has_fields):
+        if certain or shared or (is_marked and not has_fields):
             return shape
     if certain or (has_labels and _has_zero_diagonal(rows, width, 1)):
         return Shape(first - bool(named_above), width, has_labels, named_above)
@@ -91,7 +92,7 @@ def headed_shape(table: Table) -> Shape | None:
         cells = [row[column] for row in data[:20] if column < len(row) and row[column].strip()]
         remarks += label not in row_labels and holds_remarks(label, cells)
     sites = sum(not is_node_field(label, row_labels) for label in labels) - remarks
-    has_numbered_sites = any(map(is_number, labels)) and not _says_matrix(header[0])
+    has_numbered_sites = any(map(is_number, labels)) and not says_matrix(header[0])
     if sites < 2 or (has_numbered_sites and not _names_rows(header[0], labels, row_labels)):
         return None  # in the second case, the header is a row of data
     return Shape(start, width, True, labels, has_remarks=bool(remarks))
@@ -107,11 +108,7 @@ def is_surely_matrix(table: Table, shape: Shape) -> bool:
     is_shared = not set(shape.labels or ()).isdisjoint(row_labels)
     corner = table.heading(shape.start)[0]
     are_words = all(label.islower() and len(label) > 1 for label in shape.labels or ())
-    return is_shared or (_says_matrix(corner) and not are_words)
-
-
-def _says_matrix(corner: str) -> bool:
-    return not corner or is_named(corner, CORNERS) or bool(re.search(r"[/\\]", corner))
+    return is_shared or (says_matrix(corner) and not are_words)
 
 
 def _first_numeric_row(table: Table) -> int | None:

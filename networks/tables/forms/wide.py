@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from edgeplace.networks.building.fields import AREAS, NODE_FIELDS, is_named
+from edgeplace.networks.building.fields import AREAS, DEMAND_LIKE, NODE_FIELDS, is_named
 from edgeplace.networks.building.network import Network
 from edgeplace.networks.doubts.places import look_like_degrees
 from edgeplace.networks.doubts.rule import doubt
@@ -15,7 +15,9 @@ def is_wide(network: Network, corner: str) -> bool:
     """Say whether a table of names and numbers may be a matrix, and warn unless it surely is."""
     assert network.matrix
     sites, origin = network.matrix.columns, network.origin
-    if len(sites) < 2 or any(is_named(site, NODE_FIELDS) and len(site) > 1 for site in sites):
+    if any(is_named(site, NODE_FIELDS) and len(site) > 1 for site in sites):
+        return False
+    if sum(not is_named(site, DEMAND_LIKE) for site in sites) < 2:
         return False
     each = np.arange(len(network.nodes.ids))
     if len(sites) == 2 and look_like_degrees(network.matrix.distances.block(each, np.arange(2))):
