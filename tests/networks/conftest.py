@@ -1,5 +1,6 @@
 import pytest
 
+from edgeplace import solve
 from edgeplace.networks import read
 from edgeplace.problem.errors import InputError
 
@@ -14,6 +15,30 @@ def save(tmp_path):
         return path
 
     return write
+
+
+@pytest.fixture
+def load(save):
+    """Read rows that are set apart by bars. So are those of `nodes` and `sites`."""
+
+    def load(rows, **options):
+        for role in {"nodes", "sites"} & set(options):
+            options[role] = save(options[role].replace("|", "\n"), f"{role}.csv")
+        return read(save(rows.replace("|", "\n"), "network.csv"), **options)
+
+    return load
+
+
+@pytest.fixture
+def cheapest():
+    """Return the sites and the cost of the proven optimum."""
+
+    def cheapest(instance, n=1):
+        result = solve(instance, n, "cost")
+        assert result.status == "optimal"
+        return *result.sites, result.total_cost
+
+    return cheapest
 
 
 @pytest.fixture

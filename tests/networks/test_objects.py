@@ -132,3 +132,14 @@ def test_stray_points_are_named_and_kept():
 def test_bad_objects(make, expected):
     with pytest.raises(InputError, match=expected):
         make()
+
+
+@pytest.mark.parametrize(
+    ("distance", "demand", "kind"),
+    [(1e-150, 1e-170, "demand"), (1, 1e-310, "demand"), (1e-150, 1, "distance")],
+)
+def test_amounts_have_a_lower_limit(distance, demand, kind):
+    with pytest.raises(InputError, match=rf"No {kind} .* lower limit .* 1e-100"):
+        Instance.from_matrix([[0, distance], [distance, 0]], demand)
+    with pytest.raises(InputError, match="lower limit"):
+        Instance.from_points([(0, 0), (distance, 0)], demand)

@@ -1,0 +1,41 @@
+"""The options for reading mean the same on the command line and in a study file."""
+
+import json
+
+import pytest
+
+import edgeplace as ep
+from edgeplace.validation.study.spec import read_spec
+
+LINKS = [{"source": tail, "target": head} for tail, head in ("ab", "ba", "bc")]
+ONE_WAY = json.dumps({"directed": True, "nodes": ["a", "b", "c"], "links": LINKS})
+
+
+@pytest.mark.parametrize(
+    ("text", "key", "value", "n", "cost"),
+    [
+        (ONE_WAY, "undirected", True, 1, 2),
+        (ONE_WAY, "strongly_connected", True, 1, 1),
+        (",a,b\na,8,2\nb,3,8\n", "separate_sites", True, 2, 5),
+        (",1,2\n1,8,2\n2,3,8\n", "own_sites", True, 2, 16),
+        ("id,x,y\na,10,60\nb,11,60\n", "order", "lonlat", 1, 55.6),
+        ("from,to,cost\np,s,1\np,t,2\nq,s,30\nq,t,40\n", "format", "pairs", 1, 31),
+        (",a,b,c\na,0,1,0\nb,1,0,1\nc,0,1,0\n", "format", "adjacency", 1, 2),
+    ],
+)
+def test_an_option(run, folder, text, key, value, n, cost):
+    (folder / "input.txt").write_text(text)
+    option = [f"--{key.replace('_', '-')}", *[value] * (value is not True)]
+    outcome = run(f"solve input.txt -n {n} --objective cost --json", *option)
+    assert outcome.document["total_cost"] == pytest.approx(cost, abs=0.05)
+    entry = f'{{network = "input.txt", {key} = {json.dumps(value)}}}'
+    (folder / "study.toml").write_text(f"networks = [{entry}]\nn = {n}\n")
+    (case,) = read_spec(folder / "study.toml", False, (), None).cases
+    assert ep.solve(case.instance, n, "cost").total_cost == pytest.approx(cost, abs=0.05)
+
+
+def test_a_doubt_is_told_once_and_a_label_is_shown(run, folder):
+    (folder / "towns.csv").write_text("id,name,x,y,beds\n1,Ayr,0,0,3\n2,Bath,1,0,4\n3,Cobh,2,0,5\n")
+    outcome = run("solve towns.csv -n 1 --objective cost")
+    assert (outcome.status, outcome.err.count("--weights 'beds'")) == (0, 1)
+    assert outcome.out.split()[-4:] == ["2", "Bath", "3", "3"]
