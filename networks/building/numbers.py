@@ -58,7 +58,7 @@ def parse_numbers(
         with suppress(TypeError, ValueError, OverflowError):
             numbers = np.fromiter(map(float, values), np.float64, len(values))
             # float() also takes "nan" and "1_000".
-            if not np.isnan(numbers).any() and "_" not in "".join(_texts(values)):
+            if not np.isnan(numbers).any() and "_" not in _joined(values):
                 return numbers
     numbers = np.full(len(values), np.nan)
     for index, value in enumerate(values):
@@ -92,6 +92,12 @@ def _texts(values: Iterable[Any]) -> Iterable[str]:
     return (value for value in values if type(value) is str)
 
 
+def _joined(values: Sequence[Any]) -> str:
+    with suppress(TypeError):
+        return "".join(values)
+    return "".join(_texts(values))
+
+
 def _marks_shown(values: Iterable[Any], enough: int = 2) -> dict[str, str]:
     """Return each decimal mark that some value must be read with, and that value."""
     shown: dict[str, str] = {}
@@ -108,6 +114,8 @@ def _marks_shown(values: Iterable[Any], enough: int = 2) -> dict[str, str]:
 def _decimal_mark(
     values: Sequence[Any], notation: Notation, where: Callable[[int], str], small: bool
 ) -> str:
+    if not re.search("[.,]", _joined(values)):
+        return "."
     if shown := _marks_shown(values, enough=1):
         return next(iter(shown))
     marked = (_tidy(text) for text in _texts(values) if "." in text or "," in text)

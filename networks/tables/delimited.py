@@ -3,6 +3,7 @@
 import csv
 import re
 from collections import Counter
+from collections.abc import Sequence
 from io import StringIO
 
 from edgeplace.networks.building.fields import ID, LINK_ENDS, NODE_FIELDS, is_named
@@ -19,7 +20,7 @@ _HEADINGS = (*ID, *NODE_FIELDS, *(end for pair in LINK_ENDS for end in pair))
 _SAMPLE_ROWS = 200
 
 
-def split_rows(path: str, text: str, separator: str | None) -> tuple[list[list[str]], str]:
+def split_rows(path: str, text: str, separator: str | None) -> tuple[Sequence[Sequence[str]], str]:
     """Return every row, empty ones too, and the separator."""
     if hint := re.match(r'"?sep=([^\r\n"])"?[^\w\r\n]*(?=[\r\n])', text):  # Excel's own line
         text, separator = text[hint.end() :], separator or hint[1]
@@ -37,14 +38,15 @@ def split_rows(path: str, text: str, separator: str | None) -> tuple[list[list[s
         return _split_csv(path, unpadded, separator), separator
 
 
-def _split_csv(path: str, text: str, separator: str) -> list[list[str]]:
-    rows: list[list[str]] = []
+def _split_csv(path: str, text: str, separator: str) -> list[tuple[str, ...]]:
+    rows: list[tuple[str, ...]] = []  # the garbage collector would scan lists again and again
     source = StringIO(text, newline="")
     usual_limit = csv.field_size_limit()
     try:
         csv.field_size_limit(max(usual_limit, len(text)))  # an outline from a GIS is one vast cell
         # Strict, since a quote that is left open would swallow the rows after it.
-        rows.extend(csv.reader(source, delimiter=separator, skipinitialspace=True, strict=True))
+        reader = csv.reader(source, delimiter=separator, skipinitialspace=True, strict=True)
+        rows.extend(map(tuple, reader))
     except csv.Error as error:
         raise InputError(
             f"{path}, row {len(rows) + 1}: cannot tell where a cell ends ({error}). Close each "

@@ -3,9 +3,11 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import islice
+from operator import itemgetter
 
 from edgeplace.networks.building.fields import is_named
 from edgeplace.networks.building.numbers import Notation, StoredNumber
@@ -72,6 +74,9 @@ class Table:
         return f"{place}, column {self.first_column + column}" + (f" ({name})" if name else "")
 
     def column(self, index: int) -> list[str]:
+        if self.separator:
+            with suppress(IndexError):  # three times as fast, where no row is short
+                return list(map(str.strip, map(itemgetter(index), self.rows)))
         return [trimmed(row[index]) if index < len(row) else "" for row in self.rows]
 
     def cells_below(self, row: int) -> Callable[[int, int | None], list[str]]:
@@ -104,13 +109,15 @@ class Table:
     ) -> "Table":
         """Return the data from row `start` on, and warn of the titles and comments left out."""
         header = self.rows[start] if has_header else None
-        kept: list[int] = []
-        skipped = list(range(start))
-        for index in range(start + has_header, len(self.rows)):
-            row = self.rows[index]
-            is_repeat = row == header and len(row) > 1
-            is_noise = (is_repeat or is_comment(row)) and not is_id(row[0])
-            (skipped if is_noise else kept).append(index)
+        first = start + has_header
+        noise = {
+            index
+            for index, row in enumerate(self.rows[first:], first)
+            if (row == header and len(row) > 1) or ("#" in row[0] and is_comment(row))
+            if not is_id(row[0])
+        }
+        skipped = [*range(start), *sorted(noise)]
+        kept = [index for index in range(first, len(self.rows)) if index not in noise]
         if skipped:
             numbers = ", ".join(str(self.row_numbers[index]) for index in skipped[:10])
             self.options.warnings.append(
@@ -135,6 +142,8 @@ class Table:
     def check_width(self, width: int, exact: bool = False) -> None:
         """Between spaces, a missing cell would move the others into the wrong columns."""
         least = width if exact or self.separator == " " else 0
+        if all(least <= cells <= width for cells in set(map(len, self.rows))):
+            return
         for index, row in enumerate(self.rows):
             if len(row) > width:
                 raise InputError(
@@ -184,6 +193,7 @@ def content_of(path: str, data: bytes, options: TableOptions) -> str | bytes:
 def parse_table(
     path: str, content: str | bytes, options: TableOptions, usual_sheets: Sequence[str] = ()
 ) -> Table:
+    rows: Sequence[Sequence[str]]
     if isinstance(content, bytes):
         from edgeplace.networks.tables.workbook import read_sheet
 
@@ -192,9 +202,7 @@ def parse_table(
     else:
         (rows, separator), origin = split_rows(path, content, options.separator), path
         _check_last_row(path, content, rows)
-    for row in rows:
-        while row and not row[-1].strip():
-            row.pop()
+    rows = [row if row and row[-1].strip() else _without_blank_end(row) for row in rows]
     numbers = [number for number, row in enumerate(rows, start=1) if row]
     rows = [row for row in rows if row]
     if not rows:
@@ -207,7 +215,14 @@ def parse_table(
     return Table(origin, rows, numbers, margin + 1, separator, options)
 
 
-def _check_last_row(path: str, text: str, rows: list[list[str]]) -> None:
+def _without_blank_end(row: Sequence[str]) -> Sequence[str]:
+    end = len(row)
+    while end and not row[end - 1].strip():
+        end -= 1
+    return row[:end]
+
+
+def _check_last_row(path: str, text: str, rows: Sequence[Sequence[str]]) -> None:
     """A short last row with no line end, under full ones, is the mark of a broken copy."""
     before = {len(row) for row in rows[-51:-1]}
     if len(rows) < 3 or text[-1] in "\r\n" or len(before) > 1:

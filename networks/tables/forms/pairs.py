@@ -121,7 +121,7 @@ def _missing(pairs: _Pairs) -> list[str]:
         f"such as {nodes[node]!r} and {sites[site]!r}. A missing pair is out of reach."
     )
     for kind, ids, index in (("node", nodes, rows), ("site", sites, columns)):
-        if idle := [ids[at] for at in np.setdiff1d(np.arange(len(ids)), index).tolist()]:
+        if idle := [ids[at] for at in np.flatnonzero(~np.isin(range(len(ids)), index)).tolist()]:
             message += f" There is none at all for {counted(len(idle), kind)}: {name_some(idle)}."
     return [message]
 

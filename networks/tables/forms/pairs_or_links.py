@@ -51,8 +51,9 @@ def _evidence(records: Records, columns: Sequence[int], distance: str | None) ->
     row_of = {name: row for row, name in enumerate(origins.ids)}
     origin_at = np.array([row_of.get(name, -1) for name in destinations.ids])
     cells = len(origins.ids) * len(destinations.ids)
-    listed = len(np.unique(origins.index * len(destinations.ids) + destinations.index))
-    is_full, is_apart = listed == cells, bool((origin_at < 0).all())
+    in_order = np.sort(origins.index * len(destinations.ids) + destinations.index)
+    listed = 1 + np.count_nonzero(np.diff(in_order))  # np.unique hashes, which takes far longer
+    is_full, is_apart = bool(listed == cells), bool((origin_at < 0).all())
     others = [field for index, field in enumerate(records.fields) if index not in columns]
     try:
         lengths = distances_in(distance_field(Records(records.origin, others), origins, distance))
