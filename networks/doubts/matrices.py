@@ -26,7 +26,8 @@ def sites_are_separate(
     if not odd.size:
         warnings.extend(_strangers(network, matrix, node_at))
         return False
-    if are_serial(network.nodes.ids) and are_serial(matrix.columns):
+    axes = (network.nodes.ids, matrix.columns)
+    if all(are_serial([name.removesuffix(".0") for name in ids]) for ids in axes):
         return True
     name = matrix.columns[odd[0]]
     fact = f"the node {name!r} is {own[odd[0]]:g} from the site {name!r}, and nearer to another"

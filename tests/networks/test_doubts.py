@@ -33,7 +33,7 @@ class TestSitesThatShareAnIdWithAClient:
         rows = (",".join(map(str, [name, *row])) for name, row in zip(ids, self.ROWS, strict=True))
         return "|".join([",".join(["", *ids]), *rows])
 
-    @pytest.mark.parametrize("ids", ["012", "123"])
+    @pytest.mark.parametrize("ids", ["012", "123", ("1.0", "2.0", "3.0")])
     def test_labels_that_only_count(self, load, cheapest, ids):
         instance = load(self.table(ids))
         assert (cheapest(instance, 2), instance.warnings) == ((ids[0], ids[1], 6), ())

@@ -17,7 +17,7 @@ def test_other_names_for_the_axes(load, axes):
 
 
 def test_clients_by_sites(load, cheapest):
-    instance = load("district,Depot 1,Depot 2|north,4,8|south,7,1")
+    instance = load("district,Depot 1,Depot 2|Biel/Bienne,4,8|south,7,1")
     assert (cheapest(instance), instance.warnings) == (("Depot 2", 9), ())
 
 

@@ -65,8 +65,8 @@ def other_shape(table: Table, certain: bool) -> Shape | None:
         if is_number(corner or ""):
             continue
         is_marked = corner is not None and says_matrix(corner)
-        # Without such a corner, a header of numbers is a labelled row of data.
-        if corner and not is_marked and shape.start == first and has_labels:
+        # Without such a corner, or under names, a header of numbers is a labelled row of data.
+        if corner and (named_above or not is_marked) and shape.start == first and has_labels:
             continue
         shared = not row_labels.isdisjoint(shape.labels or ())
         has_fields = any(is_node_field(label, row_labels) for label in shape.labels or ())
