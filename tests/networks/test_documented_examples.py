@@ -15,7 +15,9 @@ def test_every_example_on_the_page_is_tried():
     assert len(FILES) + 1 == PAGE.count("```") // 2  # the other one is Python
 
 
-@pytest.mark.parametrize("name", sorted(set(FILES) - {"nodes.csv", "plan.csv"}))
+@pytest.mark.parametrize(
+    "name", sorted(set(FILES) - {"nodes.csv", "plan.csv", "pairs.csv", "towns.geojson"})
+)
 def test_networks(save, name):
     instance = read(save(FILES[name], name))
     if name.startswith("sndlib"):
@@ -23,6 +25,13 @@ def test_networks(save, name):
     else:
         assert instance.distances.tolist() == [[0, 5, 10], [5, 0, 5], [10, 5, 0]]
     assert instance.warnings == ()
+
+
+def test_pairs_and_a_map(save):
+    pairs, towns = (read(save(FILES[name], name)) for name in ("pairs.csv", "towns.geojson"))
+    assert (pairs.sites, pairs.distances.tolist()) == (("north", "south"), [[5, 9], [7, 2]])
+    assert towns.diameter == pytest.approx(55.6, abs=0.05)
+    assert pairs.warnings == towns.warnings == ()
 
 
 def test_nodes_and_placement(save):
