@@ -11,7 +11,7 @@ from edgeplace.problem.result import Result
 from edgeplace.problem.runtime.files import require_writable
 from edgeplace.report import tables
 from edgeplace.report.geojson import require_coordinates, write_geojson
-from edgeplace.report.text import json_text, write_text
+from edgeplace.report.text import write_json
 from edgeplace.solving.options import limited
 from edgeplace.validation.front import scheme_results
 from edgeplace.validation.front_types import Front
@@ -50,7 +50,7 @@ def save(
     marked = marked_schemes(answer, [path]) if schemes is None else schemes
     ending = path.suffix.lower()
     if ending == ".json":
-        write_text(path, json_text(answer.to_dict()))
+        write_json(path, answer)
     elif ending == ".geojson":
         assert isinstance(answer, Result)
         require_coordinates(answer.instance, path)
@@ -68,9 +68,8 @@ def save(
         from edgeplace.report.page import front_panel, write_page
 
         assert isinstance(answer, Front)
-        label, documents = f"{answer.network}, N = {answer.n}", [s.to_dict() for s in marked]
-        panel = front_panel(label, answer.instance, answer.to_dict(), documents)
-        write_page(path, f"Cost against load: {label}", [panel])
+        label = f"{answer.network}, N = {answer.n}"
+        write_page(path, f"Cost against load: {label}", [front_panel(label, answer, marked)])
 
 
 def export(

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from edgeplace.problem.display import NOT_JSON, Document, text_table
 from edgeplace.problem.errors import InputError, InputWarning
-from edgeplace.report.study.tables import failure_lines, overview
+from edgeplace.report.study.tables import failure_lines, overview, reached_line
 from edgeplace.solving.methods import MethodLike
 from edgeplace.solving.options import Options, require_whole
 from edgeplace.solving.progress import OnProgress, Progress, working
@@ -34,6 +34,7 @@ class Study(Document):
     optima: int
     optima_proven: int
     optima_solved: int
+    tolerance_reached: float | None  # the largest gap or ε of its optima and fronts
     seconds: float
     files: tuple[str, ...]  # within the folder
     failures: tuple[str, ...]  # a line for each method that has rows with no gap
@@ -45,8 +46,9 @@ class Study(Document):
         return (
             f"Cases: {self.cases:,} ({self.cases_run:,} run now). "
             f"Optima: {self.optima_proven:,} of {self.optima:,} proven "
-            f"({self.optima_solved:,} solved now). {self.seconds:.1f} s."
-        )
+            f"({self.optima_solved:,} solved now). {self.seconds:.1f} s. "
+            f"{reached_line(self.tolerance_reached)}"
+        ).strip()
 
     def __repr__(self) -> str:
         table = text_table(*overview(self.summary))
@@ -60,6 +62,7 @@ def study(
     methods: MethodLike | Iterable[MethodLike] = (),
     quick: bool = False,
     time_limit: float | None = None,
+    tolerance: float | str | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     progress: OnProgress | None = None,
@@ -67,8 +70,8 @@ def study(
     """Run a study file or, for None, Section 5 of the paper, and write its reports in `folder`.
 
     What the folder holds already is not run again. `methods` are added to the study's own, and
-    `time_limit` replaces its own. `workers` starts local Dask workers, and `scheduler` is the
-    address of a running cluster. After Ctrl-C, the same call resumes.
+    `time_limit` and `tolerance` replace its own. `workers` starts local Dask workers, and
+    `scheduler` is the address of a running cluster. After Ctrl-C, the same call resumes.
     """
     started = time.perf_counter()
     Options(time_limit=time_limit)
@@ -77,7 +80,8 @@ def study(
         if scheduler is not None:
             raise InputError("Give --workers or --scheduler, not both.")
     added = [methods] if isinstance(methods, str) or not isinstance(methods, Iterable) else methods
-    asked, home = read_spec(spec, quick, added, time_limit), Path(os.path.expanduser(folder))
+    asked = read_spec(spec, quick, added, time_limit, tolerance)
+    home = Path(os.path.expanduser(folder))
     instances = [*(case.instance for case in asked.cases), *asked.growth_networks]
     for message in dict.fromkeys(each for instance in instances for each in instance.warnings):
         warnings.warn(message, InputWarning, stacklevel=2)
@@ -103,6 +107,7 @@ def study(
         optima=len(findings.optima),
         optima_proven=sum(each.proven for each in findings.optima),
         optima_solved=session.optima_solved,
+        tolerance_reached=findings.tolerance_reached,
         seconds=time.perf_counter() - started,
         files=tuple(files),
         failures=tuple(failure_lines(findings.rows)),

@@ -5,7 +5,8 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import fields
 from decimal import ROUND_CEILING, Context
-from typing import Any, NoReturn, TypeVar
+from functools import partial
+from typing import Any, Generic, NoReturn, TypeVar
 
 FORMAT_VERSION = 1
 NOT_JSON = {"json": False}  # metadata for a field that documents leave out
@@ -26,13 +27,37 @@ class FrozenDict(dict[str, Value]):
         return type(self), (dict(self),)
 
 
+class OnFirstUse(Generic[Value]):
+    """A record's field that may be given as a `partial`, which makes its value when it is read."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __set__(self, record: object, given: Value | partial[Value]) -> None:
+        vars(record)[self._name] = given
+
+    def __get__(self, record: object, owner: type | None = None) -> Value:
+        if record is None:
+            return self  # type: ignore[return-value]
+        value = vars(record)[self._name] = _made(vars(record)[self._name])
+        return value
+
+
+def _made(value: Any) -> Any:
+    return value() if isinstance(value, partial) else value
+
+
 class Record:
     """A base for dataclasses whose fields are JSON keys."""
 
     def to_dict(self) -> dict[str, Any]:
         """Return the JSON form, in which NaN and infinity are None."""
+        return plain(self.json_fields())
+
+    def json_fields(self) -> dict[str, Any]:
+        """Return the values by their keys. What is made for this is not kept in the record."""
         return {
-            field.metadata.get("key", field.name): _plain(getattr(self, field.name))
+            field.metadata.get("key", field.name): _made(vars(self)[field.name])
             for field in fields(self)  # type: ignore[arg-type]
             if field.metadata.get("json", True)
         }
@@ -43,23 +68,30 @@ class Document(Record):
 
     format_version = FORMAT_VERSION
 
-    def to_dict(self) -> dict[str, Any]:
-        return {"format_version": self.format_version, **super().to_dict()}
+    def json_fields(self) -> dict[str, Any]:
+        return {"format_version": self.format_version, **super().json_fields()}
 
     def _repr_html_(self) -> str:
         return f"<pre>{html.escape(repr(self))}</pre>"
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
+    """Return a value in JSON's own types."""
     if isinstance(value, Record):
         return value.to_dict()
     if isinstance(value, Mapping):
-        return {key: _plain(item) for key, item in value.items()}
+        if set(map(type, value.values())) == {str}:  # an assignment, which can be long
+            return dict(value)
+        return {key: plain(item) for key, item in value.items()}
     if isinstance(value, tuple | list):
-        return [_plain(item) for item in value]
+        return [plain(item) for item in value]
     if isinstance(value, float):
-        return float(value) if math.isfinite(value) else None
+        return finite(value)
     return value
+
+
+def finite(value: float) -> float | None:
+    return float(value) if math.isfinite(value) else None
 
 
 def number(value: float | None) -> str:

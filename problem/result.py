@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
+from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.checker import measure
 from edgeplace.problem.display import NOT_JSON, Document, FrozenDict, number, percent
 from edgeplace.problem.errors import name_some
@@ -90,7 +91,6 @@ def make_result(
         return empty
     measures = measure(instance, placement, n)
     sites = tuple(instance.sites[site] for site in placement.sites)
-    served_at = (instance.sites[site] for site in placement.site_of.tolist())
     reached = math.isfinite(measures.total_cost)
     return replace(
         empty,
@@ -101,10 +101,20 @@ def make_result(
         max_load=measures.max_load,
         load_variance=measures.load_variance,
         sites=sites,
-        assignment=FrozenDict(zip(instance.nodes, served_at, strict=True)),
-        loads=FrozenDict(zip(sites, measures.loads.tolist(), strict=True)),
+        assignment=named_assignment(instance.nodes, instance.sites, placement.site_of),
+        loads=named_loads(sites, measures.loads),
         violations=measures.violations,
     )
+
+
+def named_assignment(
+    nodes: tuple[str, ...], sites: tuple[str, ...], site_of: Ints
+) -> Mapping[str, str]:
+    return FrozenDict(zip(nodes, [sites[site] for site in site_of.tolist()], strict=True))
+
+
+def named_loads(sites: tuple[str, ...], loads: Floats) -> Mapping[str, float]:
+    return FrozenDict(zip(sites, loads.tolist(), strict=True))
 
 
 def with_bound(result: Result, bound: float, proven: bool) -> Result:
@@ -114,5 +124,8 @@ def with_bound(result: Result, bound: float, proven: bool) -> Result:
     if proven:
         return replace(result, status="optimal", bound=result.objective, gap=0.0)
     bound = min(bound, result.objective)
-    gap = (result.objective - bound) / result.objective if result.objective else 0.0
-    return replace(result, bound=bound, gap=gap)
+    return replace(result, bound=bound, gap=solve_gap(result.objective, bound))
+
+
+def solve_gap(value: float, bound: float) -> float:
+    return max(value - bound, 0.0) / value if value else 0.0

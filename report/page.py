@@ -11,16 +11,29 @@ import jinja2
 import numpy as np
 
 from edgeplace.problem.arrays import Floats
+from edgeplace.problem.display import Record
 from edgeplace.problem.instance import Instance
+from edgeplace.problem.result import Result
+from edgeplace.report.front_views import (
+    bound_pairs,
+    front_views,
+    left_out,
+    marked_points,
+    point_pairs,
+)
 from edgeplace.report.palette import CLUSTERS, cluster_colours
 from edgeplace.report.positions import Positions, positions
 from edgeplace.report.tables.cells import Cell, cell_text, numeric_columns
 from edgeplace.report.text import write_text
+from edgeplace.validation.front_types import MOST_ROWS, Front, guarantee, verdict
 
 Json = Mapping[str, Any]
 
 _VALUES = ("max_load", "total_cost", "mean_cost")
 _MAP_UNITS = 10_000  # whole numbers up to this are fine enough to draw, and short to store
+_MOST_PLACEMENTS = 200  # of one front, beside the corners of its hull
+_MOST_ASSIGNED = 300_000  # nodes in all those placements, at about four bytes each
+_FEW_POINTS = 10  # can be told apart even where far schemes leave them little room
 
 
 @dataclass(frozen=True)
@@ -34,15 +47,15 @@ class Section:
     svg: str = ""
 
 
-def front_panel(
-    label: str, instance: Instance, front_document: Json, scheme_documents: Iterable[Json]
-) -> dict[str, Any]:
-    """Return what the page needs of one front, as JSON. The documents come from `to_dict`."""
+def front_panel(label: str, front: Front, schemes: Iterable[Result] = ()) -> dict[str, Any]:
+    """Return what the page needs of one front, as JSON. It draws all points, and holds some."""
+    instance = front.instance
     at = positions(instance)
     colours: dict[int, int] = {}
 
-    def placement(document: Json, *keys: str) -> dict[str, Any]:
+    def placement(given: Record, *keys: str) -> dict[str, Any]:
         nonlocal colours
+        document = given.json_fields()
         sites = document["sites"]
         opened = [instance.site_index[site] for site in sites]
         colours = cluster_colours(at.sites, opened, colours)
@@ -55,22 +68,31 @@ def front_panel(
             "server_of": [server[document["assignment"][node]] for node in instance.nodes],
         }
 
+    valid = [each for each in schemes if each.sites and not each.violations]
+    about = min(_MOST_PLACEMENTS, max(MOST_ROWS, _MOST_ASSIGNED // len(instance.nodes)))
+    read = instance.source and f"Read: {instance.source}."
+    words = verdict(front) if front.points else "there is no placement"
     return {
         "label": label,
-        "source": instance.source,
-        "complete": front_document["complete"],
-        "reason": front_document.get("reason"),
+        "verdict": f"{words[0].upper()}{words[1:]}.",
+        "about": " ".join(filter(None, (guarantee(front), front.reason, read))),
         "network": _network(instance, at),
-        "points": [placement(each, "proven", "lambda_range") for each in front_document["points"]],
-        "schemes": [
-            placement(each, "method")
-            for each in scheme_documents
-            if each["sites"] and not each.get("violations")
+        "points": [
+            {"number": index + 1, **placement(front.points[index], "proven", "lambda_range")}
+            for index in marked_points(front, about)
         ],
-        "bounds": [
-            step for step in front_document.get("bounds", ()) if step["total_cost"] is not None
-        ],
+        "schemes": [placement(each, "method") for each in valid],
+        "steps": point_pairs(front),
+        "bounds": bound_pairs(front),
+        "views": _views(front, valid) if front.points else None,
     }
+
+
+def _views(front: Front, schemes: list[Result]) -> dict[str, Any]:
+    views = front_views(front, schemes)
+    note = left_out(front, views.main)
+    crowded = views.schemes_lie_far and len(front.points) > _FEW_POINTS
+    return {"main": views.main, "whole": views.whole, "note": note, "zoomed": bool(note) or crowded}
 
 
 def write_page(

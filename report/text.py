@@ -3,8 +3,10 @@
 import json
 import os
 import re
+from collections.abc import Iterator, Mapping
 from typing import Any
 
+from edgeplace.problem.display import Record, plain
 from edgeplace.problem.runtime.files import replacing
 
 # Control characters, line and direction marks, and code points that no file can hold.
@@ -21,8 +23,36 @@ def shortened(text: str, most: int) -> str:
 
 
 def json_text(document: Any) -> str:
-    """Return strict JSON. It is ASCII, so that it passes through any console."""
-    return json.dumps(document, indent=2, allow_nan=False) + "\n"
+    return "".join(json_pieces(document))
+
+
+def json_pieces(document: Any) -> Iterator[str]:
+    """Yield strict JSON, a record at a time. It is ASCII, so that it passes through any console."""
+    yield from _indented(document, "\n")
+    yield "\n"
+
+
+def _indented(value: Any, margin: str) -> Iterator[str]:
+    """As `json.dumps` with an indent of 2, which holds all of its text and is far slower."""
+    value, inner = value.json_fields() if isinstance(value, Record) else value, f"{margin}  "
+    if not (isinstance(value, Mapping | list | tuple) and value):
+        yield json.dumps(plain(value))
+        return
+    keyed = isinstance(value, Mapping)
+    items = value.values() if isinstance(value, Mapping) else value
+    opening, closing = ("{", "}") if keyed else ("[", "]")
+    if set(map(type, items)) <= {str, int, float, bool, type(None)}:
+        yield opening + inner + json.dumps(plain(value), separators=(f",{inner}", ": "))[1:-1]
+    else:
+        for count, (key, item) in enumerate(zip(value, items, strict=True)):
+            yield ("," if count else opening) + inner + (f"{json.dumps(key)}: " if keyed else "")
+            yield from _indented(item, inner)
+    yield margin + closing
+
+
+def write_json(path: str | os.PathLike[str], document: Any) -> None:
+    with replacing(path) as draft, draft.open("w", encoding="ascii", newline="") as file:
+        file.writelines(json_pieces(document))
 
 
 def write_text(path: str | os.PathLike[str], text: str) -> None:

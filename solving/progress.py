@@ -2,13 +2,18 @@
 
 import math
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
+from edgeplace.problem.display import finite
 from edgeplace.problem.errors import Interrupted
+from edgeplace.problem.result import solve_gap
 from edgeplace.problem.runtime.budget import Budget, until_ctrl_c
+
+_MOST_SHARE = 0.03  # of the time, for the figures: those of a long front take a while
 
 
 @dataclass(frozen=True)
@@ -17,12 +22,14 @@ class Progress:
     done: float  # from 0 to 1: of the tasks or, for a single one, of its time limit
     value: float | None = None
     bound: float | None = None
+    points: int | None = None  # of a front
+    epsilon: float | None = None
 
     @property
     def gap(self) -> float | None:
         if self.value is None or self.bound is None:
             return None
-        return (self.value - self.bound) / self.value if self.value else 0.0
+        return solve_gap(self.value, self.bound)
 
 
 OnProgress = Callable[[Progress], object]
@@ -38,13 +45,21 @@ class Work:
         self.done: float | None = None
         self.clock: Budget | None = None
         self.figures: Callable[[], tuple[float, float]] = lambda: (math.inf, math.inf)
+        self.points_and_epsilon: Callable[[], tuple[int, float]] = lambda: (0, math.inf)
+        self._shown = Progress(self.label, 0.0)
+        self._shown_until = -math.inf
 
     def progress(self) -> Progress:
         done, clock = self.done, self.clock
         if done is None:
             done = clock.elapsed / (clock.elapsed + clock.remaining + 1e-9) if clock else 0.0
-        value, bound = (figure if math.isfinite(figure) else None for figure in self.figures())
-        return Progress(self.label, done, value, bound)
+        if time.monotonic() >= self._shown_until:
+            started = time.thread_time()
+            (value, bound), (points, epsilon) = self.figures(), self.points_and_epsilon()
+            figures = finite(value), finite(bound), points or None, finite(epsilon)
+            self._shown = Progress(self.label, done, *figures)
+            self._shown_until = time.monotonic() + (time.thread_time() - started) / _MOST_SHARE
+        return replace(self._shown, label=self.label, done=done)
 
     def finish(self, answer: Answer) -> Answer:
         """Return the answer or, after Ctrl-C, raise with it."""

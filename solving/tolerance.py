@@ -36,11 +36,16 @@ def meets(reached: float | None, tolerance: float) -> bool:
 
 def why_stopped(reached: float | None, tolerance: float, budget: Budget, proof: str) -> str:
     """`reached` is the proven gap or ε, and `proof` says what a tolerance of 0 waits for."""
-    asked, figure = f"tolerance of {100 * tolerance:.12g}%", percent_up(reached)
+    asked = f"tolerance of {100 * tolerance:.12g}%"
     if meets(reached, tolerance):
-        return f"The {asked} is met: the run reached {figure}."
+        return f"The {asked} is met: the run reached {percent_up(reached)}."
     cause = "The run was interrupted" if budget.cancelled else "The time ran out"
-    stop = f"{cause} before {f'the {asked} was met' if tolerance else proof}."
-    if reached is None or float(figure[:-1]) >= 100:
-        return f"{stop} The run reached no tolerance below 100%."
-    return f"{stop} The run reached a tolerance of {figure}."
+    aim = f"the {asked} was met" if tolerance else proof
+    return f"{cause} before {aim}. The run reached {reached_text(reached)}."
+
+
+def reached_text(reached: float | None) -> str:
+    """Name the tolerance that a proven gap or ε meets, as it could be typed."""
+    if reached is None or float(percent_up(reached)[:-1]) >= 100:
+        return "no tolerance below 100%"
+    return f"a tolerance of {percent_up(reached)}"

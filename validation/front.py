@@ -1,6 +1,6 @@
 """The trade-off between cost and load: the complete Pareto front, or a sweep of λ."""
 
-import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,9 +15,10 @@ from edgeplace.milp.proof.verdicts import (
     is_on_front,
     judge,
 )
+from edgeplace.problem.display import finite
 from edgeplace.problem.instance import Capacity, Instance
 from edgeplace.problem.objectives import Objective, make_objective, server_count
-from edgeplace.problem.result import Result, Status, make_result
+from edgeplace.problem.result import Result, Status
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.scaled.archive import Point
 from edgeplace.solving.exact import Solver
@@ -25,8 +26,9 @@ from edgeplace.solving.methods import Method, attempt_or_reason, describe
 from edgeplace.solving.options import Options, limited, require_whole
 from edgeplace.solving.progress import OnProgress, working
 from edgeplace.solving.requests import prepare_distances
-from edgeplace.solving.tolerance import read_tolerance
-from edgeplace.validation.front_types import BoundStep, Front, FrontPoint, SweepRow
+from edgeplace.solving.tolerance import read_tolerance, why_stopped
+from edgeplace.validation.front_points import TracingBudget, checked_point
+from edgeplace.validation.front_types import BoundStep, Front, SweepRow
 from edgeplace.validation.hull import lambda_ranges
 
 
@@ -46,6 +48,9 @@ def front(
 ) -> Front:
     """Return the Pareto front or, with `sweep`, the optima of that many λ from 0 to 1.
 
+    The front stops once its `epsilon` is within `tolerance`, such as 0.001 or "0.1%". In a sweep,
+    the tolerance is the gap at which each λ stops.
+
     >>> import edgeplace as ep
     >>> found = ep.front(ep.read("lattice:7x7", weights="uniform:6"), n=5)
     >>> found.complete, [(point.max_load, point.total_cost) for point in found.points]
@@ -60,13 +65,15 @@ def front(
     prepare_distances(instance)
     with working(progress) as work:
         budget = work.clock = work.budget.part(options.seconds)
-        space, work.label = solver.workspace(n), "front, at λ = 0.5"
-        halfway = make_objective(instance, n, "weighted", 0.5)
-        work.figures = lambda: ((now := judge(space.ledger, halfway)).value, now.bound)
+        space = solver.workspace(n)
         if sweep is None:
+            work.label = "front"
+            work.points_and_epsilon = lambda: _standing(space, space.archive.points)
             return work.finish(whole_front(solver, n, budget))
         lams = (np.arange(sweep) / (sweep - 1)).tolist()
         objectives = [make_objective(instance, n, "weighted", lam) for lam in lams]
+        work.label, work.figures = "sweep, at its worst λ", lambda: _widest(space, objectives)
+        work.points_and_epsilon = lambda: _standing(space, selected_points(space, objectives))
         with budget.keeping_the_best():
             sweep_optima(space, objectives, budget, options.tolerance)
         return work.finish(_describe_sweep(solver, space, objectives, budget))
@@ -75,8 +82,9 @@ def front(
 def whole_front(solver: Solver, n: int, budget: Budget) -> Front:
     space = solver.workspace(n)
     with budget.keeping_the_best():
-        trace_front(space, budget, solver.options.tolerance)
-    return _describe_front(solver, space, front_points(space.ledger), None, budget)
+        tracing = TracingBudget(budget, solver.instance, space.archive)
+        trace_front(space, tracing, solver.options.tolerance)
+    return _describe_front(solver, space, front_points(space.ledger), budget)
 
 
 def scheme_results(instance: Instance, n: int, time_limit: float = 10.0) -> tuple[Result, ...]:
@@ -92,13 +100,26 @@ def scheme_results(instance: Instance, n: int, time_limit: float = 10.0) -> tupl
         return work.finish(tuple(kept))
 
 
+def _standing(space: Workspace, points: list[Point]) -> tuple[int, float]:
+    return len(points), epsilon(space.ledger, points)
+
+
+def _widest(space: Workspace, objectives: list[Objective]) -> tuple[float, float]:
+    """Return the value and the bound of the objective whose gap is the largest."""
+    verdicts = (judge(space.ledger, objective) for objective in objectives)
+    widest = min(verdicts, key=lambda each: each.bound / each.value if each.value else 1.0)
+    return widest.value, widest.bound
+
+
 def _describe_sweep(
     solver: Solver, space: Workspace, objectives: list[Objective], budget: Budget
 ) -> Front:
-    rows = []
+    rows, gaps = [], []
     for objective in objectives:
         result = solver.result(space.n, objective, budget)
         assert objective.lam is not None
+        if result.status == "feasible":
+            gaps.append(result.gap or 0.0)
         rows.append(
             SweepRow(
                 lam=objective.lam,
@@ -109,62 +130,45 @@ def _describe_sweep(
                 status=result.status,
             )
         )
-    points = selected_points(space, objectives)
-    return _describe_front(solver, space, points, tuple(rows), budget)
+    found = _describe_front(solver, space, selected_points(space, objectives), budget)
+    reason = None if found.points else found.reason
+    if gaps:
+        stop = why_stopped(max(gaps), solver.options.tolerance, budget, "every λ was proven")
+        reason = f"{stop} In a sweep, that is the gap at each λ."
+    return replace(found, sweep=tuple(rows), reason=reason)
 
 
-def _describe_front(
-    solver: Solver,
-    space: Workspace,
-    points: list[Point],
-    sweep: tuple[SweepRow, ...] | None,
-    budget: Budget,
-) -> Front:
+def _describe_front(solver: Solver, space: Workspace, points: list[Point], budget: Budget) -> Front:
     instance, n, problem = solver.instance, space.n, space.problem
     of_load, of_cost = (make_objective(instance, n, "weighted", lam) for lam in (0, 1))
-    results = [make_result(instance, n, of_cost, "exact", point.placement) for point in points]
     values = [(point.load * problem.load_unit, point.cost * problem.cost_unit) for point in points]
     ranges = lambda_ranges(values, of_load.per_load, of_cost.per_cost)
     complete = highest_open_cap(space.ledger) is None and len(points) == len(
         front_points(space.ledger)
     )
     status: Status = "optimal" if complete else "feasible"
-    reason = None if complete or sweep else "The time ran out before the front was proven complete."
+    reached = 0.0 if complete else finite(epsilon(space.ledger, points))
+    proof = "the front was proven complete"
+    reason = None if complete else why_stopped(reached, solver.options.tolerance, budget, proof)
     if not points:
         empty = solver.result(n, of_cost, budget)
         status, reason = empty.status, empty.reason
-    proven_epsilon = 0.0 if complete else epsilon(space.ledger, points)
     return Front(
         complete=complete,
-        epsilon=proven_epsilon if math.isfinite(proven_epsilon) else None,
+        epsilon=reached,
         status=status,
         reason=reason,
         n=n,
         network=instance.name,
         source=instance.source,
         points=tuple(
-            _describe_point(result, is_on_front(space.ledger, point), its_range)
-            for point, result, its_range in zip(points, results, ranges, strict=True)
+            checked_point(instance, n, point.placement, is_on_front(space.ledger, point), its_range)
+            for point, its_range in zip(points, ranges, strict=True)
         ),
         bounds=() if complete else _bound_steps(space),
-        sweep=sweep,
+        sweep=None,
         instance=instance,
         seconds=budget.elapsed,
-    )
-
-
-def _describe_point(result: Result, proven: bool, lams: tuple[float, float] | None) -> FrontPoint:
-    if result.violations:
-        raise AssertionError(f"A placement failed the checker: {result.violations[0]}")
-    return FrontPoint(
-        max_load=result.max_load or 0.0,
-        total_cost=result.total_cost or 0.0,
-        mean_cost=result.mean_cost or 0.0,
-        proven=proven,
-        lambda_range=lams,
-        sites=result.sites,
-        assignment=result.assignment,
-        loads=result.loads,
     )
 
 

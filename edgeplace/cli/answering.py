@@ -80,9 +80,10 @@ def _going_on(refusals: list[InputError]) -> Iterator[None]:
 
 def _print(answer: "Answer", as_json: bool) -> None:
     if as_json:
-        from edgeplace.report.text import json_text
+        from edgeplace.report.text import json_pieces
 
-        streams.emit(json_text(answer.to_dict()))
+        for piece in json_pieces(answer):
+            streams.emit(piece)
     else:
         from edgeplace.report.terminal import render
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from edgeplace.problem.display import number, percent
+from edgeplace.problem.display import number, percent, percent_up
 from edgeplace.report.text import visible
 
 if TYPE_CHECKING:
@@ -39,6 +39,8 @@ def _line(progress: "Progress") -> "RenderableType":
             ("best", progress.value, number),
             ("bound", progress.bound, number),
             ("gap", progress.gap, percent),
+            ("points", progress.points, number),
+            ("ε", progress.epsilon, percent_up),
         )
         if value is not None
     ]

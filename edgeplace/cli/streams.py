@@ -13,7 +13,7 @@ from edgeplace.report.text import visible
 
 NO_ANSWER, BAD_INPUT, OUR_FAILURE, INTERRUPTED = 1, 2, 3, 130
 
-_SPELLINGS = {"λ": "lambda", "×": "x"}
+_SPELLINGS = {"λ": "lambda", "ε": "epsilon", "×": "x"}
 
 
 def accept_any_text() -> None:

@@ -29,6 +29,9 @@ def study(
     time_limit: Annotated[
         float | None, option("--time-limit S", "Seconds for each optimum, if not the study's.")
     ] = None,
+    tolerance: Annotated[
+        str | None, option("--tolerance T", "A gap to stop at, 0.001 or 0.1%, if not the study's.")
+    ] = None,
     workers: Annotated[int | None, option("--workers K", "Start K local Dask workers.")] = None,
     scheduler: Annotated[
         str | None, option("--scheduler ADDRESS", "Use a running Dask cluster.")
@@ -49,6 +52,7 @@ def study(
                 methods=comma_separated(method or (), lambda text: bool(method_file(text))),
                 quick=quick,
                 time_limit=time_limit,
+                tolerance=tolerance,
                 workers=workers,
                 scheduler=scheduler,
                 progress=progress,

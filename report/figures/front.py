@@ -1,6 +1,6 @@
 """The front of cost against load, with the schemes marked."""
 
-import math
+import textwrap
 from collections.abc import Sequence
 
 import numpy as np
@@ -18,74 +18,67 @@ from edgeplace.report.figures.style import (
     plain,
     title_text,
 )
+from edgeplace.report.front_views import (
+    Pair,
+    View,
+    bound_pairs,
+    front_views,
+    left_out,
+    marked_points,
+    point_pairs,
+    scheme_pair,
+)
 from edgeplace.report.palette import BLACK, BLUE, GREY, VERMILION
 from edgeplace.report.text import shortened
-from edgeplace.validation.front_types import Front
+from edgeplace.validation.front_types import Front, verdict
 
-Range = tuple[float, float]
+_ABOUT_MARKS = 40  # more would hide the curve and the band
 
 
 def front_figure(front: Front, schemes: Sequence[Result] = ()) -> Figure:
     """Where the schemes lie so far out that the front is small, a second panel enlarges it."""
-    own = [(point.max_load, point.total_cost) for point in front.points]
-    marked = [(each.max_load or 0.0, each.total_cost or 0.0) for each in schemes]
-    near, whole = _view(front, own), _view(front, own + marked)
-    enlarged = len(own) > 1 and min(np.ptp(near, axis=1) / np.ptp(whole, axis=1)) < 0.4
-    size = (7.6, 4.0) if enlarged else (6.4, 4.4)
-    figure, panels = new_figure(1, 1 + enlarged, size, squeeze=False)
-    for axes, view in zip(panels.flat, (whole, near), strict=False):
-        _draw_front(axes, front, small=enlarged and view is whole)
-        _draw_bound(axes, front, view[0][1])
+    views = front_views(front, schemes)
+    enlarged = len(front.points) > 1 and views.schemes_lie_far
+    shown = (views.whole, views.main) if enlarged else (views.with_schemes,)
+    figure, panels = new_figure(1, len(shown), (6.4 + 2 * enlarged, 4.6), squeeze=False)
+    if enlarged:
+        panels[0, 0].get_gridspec().set_width_ratios((2, 3))
+    whole_loads = all(point.max_load == round(point.max_load) for point in front.points)
+    for axes, view in zip(panels.flat, shown, strict=True):
+        overview = view is not shown[-1]
+        _draw_steps(axes, front, view)
+        _draw_points(axes, front, small=overview)
         _draw_schemes(axes, schemes)
-        axes.set(xlim=view[0], ylim=view[1])
+        axes.set(xlim=view.loads, ylim=view.costs)
         axes.set_xlabel("Maximum load", fontsize=TEXT_SIZE)
-        whole_loads = all(load == round(load) for load, _ in own)
         axes.xaxis.set_major_locator(
-            MaxNLocator(5, integer=whole_loads, steps=[1, 2, 5, 10], min_n_ticks=1)
+            MaxNLocator(6 - 2 * overview, integer=whole_loads, steps=[1, 2, 5, 10], min_n_ticks=1)
         )
-        axes.ticklabel_format(useOffset=False)
+        axes.ticklabel_format(useOffset=False, scilimits=(-4, 9))
     panels[0, 0].set_ylabel("Total cost", fontsize=TEXT_SIZE)
     if enlarged:
-        corner, (width, height) = (near[0][0], near[1][0]), np.ptp(near, axis=1)
-        panels[0, 0].add_patch(Rectangle(corner, width, height, color="#eef2f6", zorder=0))
+        corner, size = np.min(views.main, axis=1), np.ptp(views.main, axis=1)
+        frame = Rectangle(corner, *size, facecolor="#eef2f6", edgecolor=GREY, lw=0.6, zorder=0.6)
+        panels[0, 0].add_patch(frame)
         panels[0, 0].set_title("With the schemes", fontsize=TEXT_SIZE)
-        panels[0, 1].set_title("The shaded part, enlarged", fontsize=TEXT_SIZE)
-    heading = f"{shortened(front.network, 40)}, N = {front.n}: {_verdict(front)}"
-    figure.suptitle(title_text(heading), fontsize=TEXT_SIZE + 1)
+        panels[0, 1].set_title("The framed part, enlarged", fontsize=TEXT_SIZE)
+    if note := left_out(front, shown[-1]):
+        label = "\n".join(["Maximum load", *textwrap.wrap(note, 70)])
+        panels.flat[-1].set_xlabel(label, fontsize=TEXT_SIZE)
+    heading = f"{shortened(front.network, 40)}, N = {front.n}: {verdict(front)}"
+    figure.suptitle(title_text(*textwrap.wrap(heading, 80)), fontsize=TEXT_SIZE + 1)
     add_legend(figure, panels.flat[-1])
     return figure
 
 
-def _verdict(front: Front) -> str:
-    if front.complete:
-        return "complete front"
-    swept = "" if front.sweep is None else f" from {len(front.sweep)} values of λ"
-    return f"the front{swept} is not complete"
-
-
-def _view(front: Front, points: list[Range]) -> tuple[Range, Range]:
-    """Return the ranges of load and cost that hold these points, and the bound below them."""
-    loads, costs = (list(each) for each in zip(*points, strict=True))
-    steps = [s for s in front.bounds if s.min_load <= max(loads) and math.isfinite(s.total_cost)]
-    loads += [step.min_load for step in steps]
-    costs += [step.total_cost for step in steps if step.total_cost > 0]
-    return _padded(loads), _padded(costs)
-
-
-def _padded(values: list[float]) -> Range:
-    margin = 0.07 * (max(values) - min(values)) or 0.05 * max(values) or 1.0
-    return min(values) - margin, max(values) + margin
-
-
-def _draw_front(axes: Axes, front: Front, small: bool) -> None:
-    at = np.array([(point.max_load, point.total_cost) for point in front.points])
-    on_hull = np.array([point.lambda_range is not None for point in front.points])
-    proven = np.array([point.proven for point in front.points])
+def _draw_points(axes: Axes, front: Front, small: bool) -> None:
+    points = [front.points[index] for index in marked_points(front, _ABOUT_MARKS)]
+    at = np.array([(point.max_load, point.total_cost) for point in points])
+    on_hull = np.array([point.lambda_range is not None for point in points])
+    proven = np.array([point.proven for point in points])
     if on_hull.sum() > 1:
-        axes.plot(*at[on_hull].T, color=BLACK, linewidth=1.0, zorder=2)
-    if len(at) > 1:
-        axes.step(*at.T, where="post", color=GREY, linewidth=0.7, linestyle=":", zorder=1)
-    size = (3.5 if small or len(at) > 40 else 6.0) - (len(at) > 150)
+        axes.plot(*at[on_hull].T, color=BLACK, linewidth=0.7, zorder=2)
+    size = 2.5 if small and len(at) > 10 else 3.5 if small or len(at) > 20 else 6.0
     for hull, place, marker, colour in ((True, "on", "o", BLACK), (False, "above", "X", BLUE)):
         for sure in (True, False):
             if len(some := at[(on_hull == hull) & (proven == sure)]):
@@ -96,25 +89,37 @@ def _draw_front(axes: Axes, front: Front, small: bool) -> None:
                     markersize=size if hull else 1.15 * size,
                     color=colour,
                     markerfacecolor=colour if sure else "white",
-                    markeredgewidth=0.8,
+                    markeredgewidth=0.8 if size > 4 else 0.6,
                     label=f"{place} the hull, {'proven' if sure else 'not proven'}",
                     zorder=4 + hull,
                 )
 
 
-def _draw_bound(axes: Axes, front: Front, right: float) -> None:
-    steps = [step for step in front.bounds if math.isfinite(step.total_cost)]
-    if steps:
-        loads = [*(step.min_load for step in steps), max(right, steps[-1].min_load)]
-        costs = [*(step.total_cost for step in steps), steps[-1].total_cost]
-        axes.step(loads, costs, "--", where="post", color=VERMILION, label="lower bound", zorder=3)
+def _draw_steps(axes: Axes, front: Front, view: View) -> None:
+    """Draw the least cost known under each load, the bound on it, and the band between them."""
+    upper = _staircase(point_pairs(front), view)
+    label = f"all {len(front.points):,} points" if len(front.points) > _ABOUT_MARKS else None
+    axes.plot(*upper.T, color=BLUE, linewidth=0.7, label=label, zorder=2.5)
+    if bounds := bound_pairs(front):
+        lower = _staircase(bounds, view)
+        axes.plot(*lower.T, color=VERMILION, linewidth=0.9, label="lower bound", zorder=2.2)
+        top = max(view.costs[1], upper[0, 1], lower[0, 1])  # no lighter placement is known
+        band = np.vstack([(lower[0, 0], top), (upper[0, 0], top), upper, lower[::-1]])
+        axes.fill(*band.T, color=VERMILION, alpha=0.2, lw=0, label="the front lies here", zorder=1)
+
+
+def _staircase(steps: list[Pair], view: View) -> np.ndarray:
+    """Return the corners of a line that keeps each cost up to the next load, or the edge."""
+    loads, costs = np.array(steps, float).T
+    ends = np.append(loads[1:], max(view.loads[1], loads[-1]))
+    return np.column_stack([np.column_stack([loads, ends]).ravel(), costs.repeat(2)])
 
 
 def _draw_schemes(axes: Axes, schemes: Sequence[Result]) -> None:
     """Schemes with equal values share a mark."""
-    names: dict[Range, list[str]] = {}
+    names: dict[Pair, list[str]] = {}
     for each in schemes:
-        names.setdefault((each.max_load or 0.0, each.total_cost or 0.0), []).append(each.method)
+        names.setdefault(scheme_pair(each), []).append(each.method)
     for point, methods in names.items():
         style = method_style(methods[0])
         size = 11 if style["markerfacecolor"] == "none" else 7  # a hollow mark shows around a full

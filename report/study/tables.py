@@ -4,8 +4,9 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from edgeplace.problem.display import number
+from edgeplace.problem.display import number, percent_up
 from edgeplace.problem.errors import counted
+from edgeplace.solving.tolerance import reached_text
 from edgeplace.validation.study.cases import AS_READ, group_label
 from edgeplace.validation.study.plan import Goal
 from edgeplace.validation.study.results.curves import Rank
@@ -41,6 +42,11 @@ def overview(summaries: Sequence[Summary]) -> tuple[list[str], list[list[str]]]:
     return header, rows
 
 
+def reached_line(reached: float | None) -> str:
+    """Say how near the optima and fronts are, unless all are proven."""
+    return "" if reached == 0 else f"The optima and fronts reached {reached_text(reached)}."
+
+
 def failure_lines(rows: Sequence[StudyRow]) -> Iterator[str]:
     """Name each method's first reason; results.csv has them all."""
     if infeasible := [row for row in rows if row.infeasible]:
@@ -63,8 +69,8 @@ def overview_table(findings: Findings) -> Table:
 
 def detail_tables(findings: Findings) -> Iterator[Table]:
     yield from _gap_tables(findings.summaries)
-    for table in (_unproven(findings), _ranks(findings), _times(findings), _growth(findings)):
-        if table.rows:
+    for make in (_unproven, _fronts, _ranks, _times, _growth):
+        if (table := make(findings)).rows:
             yield table
 
 
@@ -100,13 +106,33 @@ def _unproven(findings: Findings) -> Table:
             each.goal.label,
             number(each.bound),
             number(each.value),
+            percent_up(each.gap),
         ]
         for each in findings.optima
         if not each.proven
     ]
-    note = "Each lies from its bound to the best value. A longer time limit retries only these."
-    header = ["network", "draw", "N", "objective", "bound", "best"]
+    note = (
+        "Each lies from its bound to the best value. A longer time limit or a tighter tolerance "
+        "retries those whose gap is above the tolerance."
+    )
+    header = ["network", "draw", "N", "objective", "bound", "best", "gap"]
     return Table("unproven", "Optima that are not proven", note, header, rows, keys=4)
+
+
+def _fronts(findings: Findings) -> Table:
+    rows = [
+        [
+            group_label(each.network, each.demand),
+            str(each.n),
+            str(each.points),
+            "yes" if each.complete else "no",
+            percent_up(each.epsilon),
+        ]
+        for each in findings.fronts
+    ]
+    note = "A front's points match any placement to within epsilon, in both cost and load."
+    header = ["network", "N", "points", "complete", "epsilon"]
+    return Table("fronts", "Fronts", note, header, rows, keys=2)
 
 
 def _ranks(findings: Findings) -> Table:

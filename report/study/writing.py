@@ -9,7 +9,13 @@ from edgeplace.problem.errors import InputError, counted
 from edgeplace.report.figures.style import figure_bytes, save_figure
 from edgeplace.report.page import Section, front_panel, write_page
 from edgeplace.report.study.figures import study_figures
-from edgeplace.report.study.tables import Table, detail_tables, failure_lines, overview_table
+from edgeplace.report.study.tables import (
+    Table,
+    detail_tables,
+    failure_lines,
+    overview_table,
+    reached_line,
+)
 from edgeplace.report.tables import write_table
 from edgeplace.report.tables.latex import latex_table, warn_of_letters, write_latex
 from edgeplace.validation.study.results.findings import Findings
@@ -35,12 +41,7 @@ def write_reports(findings: Findings, folder: Path) -> Iterator[str]:
             yield name
         svg = figure_bytes(drawn.figure, "svg").decode()
         pictures.append(Section(drawn.heading, drawn.note, svg=svg))
-    panels = [
-        front_panel(
-            each.case.label, each.case.instance, each.front, [r.to_dict() for r in each.placements]
-        )
-        for each in findings.showcases
-    ]
+    panels = [front_panel(s.case.label, s.front, s.placements) for s in findings.showcases]
     overview, *details = map(_section, tables)
     failures = "\n\n".join(failure_lines(findings.rows))
     sections = [overview, *[Section("Rows with no gap", failures)] * bool(failures)]
@@ -53,6 +54,7 @@ def _write_records(findings: Findings, folder: Path) -> Iterator[str]:
     files: dict[str, Sequence[Record]] = {
         "results.csv": findings.rows,
         "tables/optima.csv": findings.optima,
+        "tables/fronts.csv": findings.fronts,
         "tables/summary.csv": findings.summaries,
         "tables/curves.csv": findings.curves,
         "tables/ranks.csv": findings.ranks,
@@ -86,7 +88,11 @@ def _about(findings: Findings) -> Section:
         f"{counted(findings.cases, 'case')}; {proven:,} of {len(findings.optima):,} optima proven."
     )
     source = "The schemes are those of Oikonomou and Rouskas (2024), doi:10.3390/info15110670."
-    lines = [counts, *map(_machine_line, findings.machines), source]
+    lines = [
+        f"{counts} {reached_line(findings.tolerance_reached)}".strip(),
+        *map(_machine_line, findings.machines),
+        source,
+    ]
     return Section("About this study", "\n\n".join(lines))
 
 

@@ -7,8 +7,14 @@ from pathlib import Path
 from edgeplace.problem.result import Result
 from edgeplace.report.tables import Cell, write_table
 from edgeplace.report.tables.gap_grids import LEADING, gap_grids
-from edgeplace.report.tables.latex import joined_floats, latex_floats, warn_of_letters, write_latex
-from edgeplace.validation.front_types import Front, SweepRow
+from edgeplace.report.tables.latex import (
+    joined_floats,
+    latex_floats,
+    latex_table,
+    warn_of_letters,
+    write_latex,
+)
+from edgeplace.validation.front_types import Front, FrontPoint, SweepRow, verdict
 from edgeplace.validation.gap_table import GapRow, GapTable
 
 Table = tuple[Sequence[str], Sequence[Sequence[Cell]]]
@@ -23,21 +29,23 @@ def write_answer(path: Path, answer: Result | GapTable | Front) -> None:
         warn_of_letters(path, latex)
     elif isinstance(answer, GapTable):
         write_table(path, *_records(GapRow, answer.rows))
+    elif for_print:
+        sweep = answer.sweep
+        table = readable_points(answer.points) if sweep is None else _records(SweepRow, sweep)
+        write_latex(path, latex_table(*table), about=f"N = {answer.n}: {verdict(answer)}.")
     elif answer.sweep is not None:
         write_table(path, *_records(SweepRow, answer.sweep))
-    elif for_print:
-        write_table(path, *readable_front(answer))
     else:
         write_table(path, *_front(answer))
 
 
-def readable_front(front: Front) -> Table:
+def readable_points(points: Sequence[FrontPoint]) -> Table:
     def lambdas(ends: tuple[float, float] | None) -> str:
         return " to ".join(f"{end:.4g}" for end in dict.fromkeys(ends)) if ends else "-"
 
     rows = [
         (each.max_load, each.total_cost, each.mean_cost, lambdas(each.lambda_range), each.proven)
-        for each in front.points
+        for each in points
     ]
     return ("max load", "total cost", "mean cost", "best for λ", "proven"), rows
 

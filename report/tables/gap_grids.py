@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from statistics import fmean
 
 from edgeplace.problem.display import number
+from edgeplace.problem.result import solve_gap
+from edgeplace.solving.tolerance import reached_text
 from edgeplace.validation.gap_table import GapRow, GapTable
 
 LEADING = ("N", "optimum", "proven")
@@ -49,9 +51,9 @@ class GapGrid:
             rows, first = [case.get(method) for method in self.methods], next(iter(case.values()))
             cells = [_low_cell(row, reasons) for row in rows]
             if _is_range(case):
-                best = min(row.optimum for row in case.values() if row.optimum is not None)
+                best, bound = _optimum_range(case)
                 highs = [_gap(_high(row)) if row and row.gap is not None else "" for row in rows]
-                lines.append([str(n), number(first.bound or 0.0), "no", *cells])
+                lines.append([str(n), number(bound), "no", *cells])
                 lines.append(["to", number(best), "", *highs])
             else:
                 lines.append(
@@ -72,7 +74,10 @@ class GapGrid:
         notes = [f"({mark}) {reason}" for mark, reason in enumerate(self._reasons(), 1)]
         if any(0 < len(self.of_method(method)) < len(self.cases) for method in self.methods):
             notes.append("A mean leaves out each N at which the method has no gap.")
-        return [*notes, _RANGES] if any(map(_is_range, self.cases.values())) else notes
+        if ranges := [case for case in self.cases.values() if _is_range(case)]:
+            reached = max(solve_gap(*_optimum_range(case)) for case in ranges)
+            notes.append(f"{_RANGES} The optima reached {reached_text(reached)}.")
+        return notes
 
     def _reasons(self) -> list[str]:
         rows = (row for case in self.cases.values() for row in case.values())
@@ -96,6 +101,12 @@ def gap_grids(table: GapTable) -> list[list[GapGrid]]:
 
 def _is_range(case: dict[str, GapRow]) -> bool:
     return any(not row.proven and row.optimum is not None for row in case.values())
+
+
+def _optimum_range(case: dict[str, GapRow]) -> tuple[float, float]:
+    """Return the best value known, and the bound."""
+    best = min(row.optimum for row in case.values() if row.optimum is not None)
+    return best, next(iter(case.values())).bound or 0.0
 
 
 def _high(row: GapRow) -> float:

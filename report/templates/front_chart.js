@@ -1,10 +1,6 @@
 // The chart of cost against load.
 
-function padded(values) {
-  const [low, high] = [smallest(values), largest(values)];
-  const margin = 0.08 * (high - low) || 0.05 * high || 1;
-  return [low - margin, high + margin];
-}
+const MOST_LARGE_MARKS = 40; // more would hide the curve and the band
 
 function ticks([low, high], most) {
   const power = 10 ** Math.floor(Math.log10((high - low) / most));
@@ -18,7 +14,7 @@ function ticks([low, high], most) {
 function drawAxes(chart, loads, costs, width, height) {
   const costTicks = ticks(costs, 8);
   const left = 30 + 7.5 * largest(costTicks.map((tick) => String(tick).length));
-  const [right, top, bottom] = [width - 12, 12, height - 42];
+  const [right, top, bottom] = [width - 26, 12, height - 42];
   const x = (load) => left + ((load - loads[0]) / (loads[1] - loads[0])) * (right - left);
   const y = (cost) => bottom - ((cost - costs[0]) / (costs[1] - costs[0])) * (bottom - top);
   const label = (text, at, anchor = "middle") => svg("text", { ...at, "text-anchor": anchor }, text);
@@ -64,32 +60,62 @@ function drawName(chart, text, [atX, atY], taken, width) {
   chart.append(svg("text", { x: place.x, y: place.y, class: "name" }, text));
 }
 
-function drawChart(panel, shown, frontOnly, choose) {
+// A line that keeps each cost up to the next load, and the last one on to the right.
+function staircase(steps, right) {
+  return steps.flatMap(([load, cost], k) => [
+    [load, cost],
+    [steps[k + 1]?.[0] ?? Math.max(load, right), cost],
+  ]);
+}
+
+// The least cost known under each load, the hull, the bound, and the band above the bound.
+function drawCurves(plot, panel, [loads, costs], x, y) {
+  const line = (pairs) => pairs.map(([load, cost]) => `${x(load).toFixed(1)},${y(cost).toFixed(1)}`);
+  const draw = (tag, pairs, look) =>
+    plot.append(svg(tag, { points: line(pairs).join(" "), fill: "none", ...look }));
+  const upper = staircase(panel.steps, loads[1]);
+  if (panel.bounds.length) {
+    const lower = staircase(panel.bounds, loads[1]);
+    const top = Math.max(costs[1], upper[0][1], lower[0][1]); // no lighter placement is known
+    const band = [[lower[0][0], top], [upper[0][0], top], ...upper, ...[...lower].reverse()];
+    draw("polygon", band, { class: "band", fill: "#d55e00", opacity: 0.2 });
+    draw("polyline", lower, { stroke: "#d55e00" });
+  }
+  draw("polyline", upper, { class: "steps", stroke: "#0072b2" });
+  draw("polyline", panel.points.filter((point) => point.lambda_range).map(pair), { stroke: "#000" });
+}
+
+const pair = (each) => [each.max_load, each.total_cost];
+const isIn = (view, each) =>
+  pair(each).every((value, axis) => view[axis][0] <= value && value <= view[axis][1]);
+
+function drawChart(panel, shown, zoomed, choose) {
   const width = byId("chart").clientWidth;
   const height = clamp(0.7 * width, 260, 400);
   const chart = cleared(byId("chart"), height);
-  const schemes = frontOnly ? [] : panel.schemes;
-  const marked = [...panel.points, ...schemes];
-  const heaviest = largest(marked.map((each) => each.max_load));
-  const bounds = panel.bounds.filter((step) => step.min_load <= heaviest && step.total_cost > 0);
-  const loads = padded([...marked.map((each) => each.max_load), ...bounds.map((b) => b.min_load)]);
-  const costs = padded([...marked, ...bounds].map((each) => each.total_cost));
-  const [x, y] = drawAxes(chart, loads, costs, width, height);
+  const view = zoomed ? panel.views.main : panel.views.whole;
+  const [points, schemes] = [panel.points, panel.schemes].map((all) =>
+    all.filter((each) => isIn(view, each)),
+  );
+  const [x, y] = drawAxes(chart, ...view, width, height);
   const at = (each) => [x(each.max_load), y(each.total_cost)];
+  const [left, top] = [x(view[0][0]), y(view[1][1])];
+  const box = { x: left, y: top, width: x(view[0][1]) - left, height: y(view[1][0]) - top };
+  const plot = svg("svg", { ...box, viewBox: Object.values(box).join(" ") }); // it clips
+  chart.append(plot);
+  drawCurves(plot, panel, view, x, y);
+  const hidden = panel.schemes.filter((each) => !isIn(view, each)).map((each) => each.method);
+  byId("chart-note").textContent = [
+    isIn(view, shown) ? "" : "The chosen placement is not in view.",
+    zoomed ? panel.views.note : "",
+    hidden.length ? `Schemes outside the view: ${hidden.join(", ")}.` : "",
+  ].join(" ");
 
-  const hull = panel.points.filter((point) => point.lambda_range).map(at);
-  chart.append(svg("polyline", { points: hull.join(" "), fill: "none", stroke: "#000" }));
-  if (bounds.length) {
-    const steps = bounds.map((step) => `H${x(step.min_load)}V${y(step.total_cost)}`).join("");
-    const d = `M${x(bounds[0].min_load)} ${y(bounds[0].total_cost)}${steps}H${x(loads[1])}`;
-    chart.append(svg("path", { d, fill: "none", stroke: "#d55e00", "stroke-dasharray": "6 4" }));
-  }
-
-  function drawMark(each, kind, shape, colour, solid) {
+  function drawMark(each, kind, shape, colour, solid, size = 1) {
     const hint = svg("title", {}, `load ${number(each.max_load)}, cost ${number(each.total_cost)}`);
     const mark = svg(
       "g",
-      { class: `mark ${kind}`, transform: `translate(${at(each)})` },
+      { class: `mark ${kind}`, transform: `translate(${at(each)}) scale(${size})` },
       svg("circle", { r: 9, fill: "transparent" }),
       svg("path", { d: shape, stroke: colour, fill: solid ? colour : "white" }),
       hint,
@@ -98,16 +124,18 @@ function drawChart(panel, shown, frontOnly, choose) {
     chart.append(mark);
   }
 
+  const marked = [...points, ...schemes];
   const taken = marked.map(at).map(([atX, atY]) => ({ x: atX - 5, y: atY + 4, length: 10 }));
   for (const group of schemeGroups(schemes)) {
     drawMark(group[0], "scheme", "M-5-5h10v10h-10z", "#e69f00", true);
     drawName(chart, group.map((each) => each.method).join(", "), at(group[0]), taken, width);
   }
-  for (const point of panel.points) {
+  for (const point of points) {
     const [shape, colour] = point.lambda_range
       ? ["M-4 0a4 4 0 1 0 8 0a4 4 0 1 0-8 0z", "#000"]
       : ["M0-5l5 5-5 5-5-5z", "#0072b2"];
-    drawMark(point, point.proven ? "proven" : "unproven", shape, colour, point.proven);
+    const size = points.length <= MOST_LARGE_MARKS ? 1 : point.lambda_range ? 0.7 : 0.35;
+    drawMark(point, point.proven ? "proven" : "unproven", shape, colour, point.proven, size);
   }
   if (marked.includes(shown)) {
     const [cx, cy] = at(shown);

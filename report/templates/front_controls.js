@@ -60,8 +60,8 @@ function followSlider() {
   draw();
 }
 
-function choiceRow(choice, index) {
-  const button = html("button", { type: "button" }, choice.method ?? `Point ${index + 1}`);
+function choiceRow(choice) {
+  const button = html("button", { type: "button" }, choice.method ?? `Point ${choice.number}`);
   button.addEventListener("click", () => choose(choice));
   const lambdas = choice.lambda_range ? rangeText(choice.lambda_range) : "none";
   return html(
@@ -77,11 +77,16 @@ function choiceRow(choice, index) {
 
 function openPanel() {
   panel = data.panels[byId("panel").selectedIndex];
-  const verdict = panel.complete ? "The front is complete." : "The front is not complete.";
-  byId("verdict").textContent = panel.points.length ? verdict : "There is no placement.";
-  byId("source").textContent = [panel.reason, panel.source].filter(Boolean).join(" ");
-  byId("explorer").hidden = !panel.points.length;
-  byId("zooming").hidden = !panel.schemes.length;
+  const [held, count] = [panel.points.length, panel.steps.length];
+  byId("verdict").textContent = panel.verdict;
+  byId("source").textContent = panel.about;
+  byId("explorer").hidden = !count;
+  byId("zooming").hidden = `${panel.views?.main}` === `${panel.views?.whole}`;
+  byId("zoom").checked = panel.views?.zoomed;
+  byId("choices-note").hidden = held === count;
+  byId("choices-note").textContent =
+    `The line has all ${count} points. The page holds ${held} of their placements, ` +
+    "with every corner of the hull; the JSON holds all.";
   byId("bound-key").hidden = !panel.bounds.length;
   byId("choices").replaceChildren(...everyChoice().map(choiceRow));
   followSlider();

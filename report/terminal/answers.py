@@ -1,17 +1,19 @@
 """What the terminal shows of a placement, a gap table and a front."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 
 from edgeplace.problem.display import number, percent
 from edgeplace.problem.errors import counted
 from edgeplace.problem.result import Result
-from edgeplace.report.tables.answers import readable_front
+from edgeplace.report.tables.answers import readable_points
 from edgeplace.report.tables.cells import Cell
 from edgeplace.report.tables.gap_grids import gap_grids
 from edgeplace.report.terminal.screen import Screen
-from edgeplace.validation.front_types import Front
+from edgeplace.validation.front_types import MOST_ROWS, Front, guarantee, verdict
 from edgeplace.validation.gap_table import GapTable
+from edgeplace.validation.outline import outline
 
 _MOST_SITES = 50
 _MOST_VIOLATIONS = 20
@@ -71,32 +73,36 @@ def show_gaps(screen: Screen, table: GapTable) -> None:
 
 
 def show_front(screen: Screen, front: Front) -> None:
+    words, style = _STATUS[front.status]
+    screen.line(
+        f"N = {front.n}: {verdict(front) if front.points else words}, in {front.seconds:.2f} s",
+        style,
+    )
     _show_source(screen, front.network, front.source)
-    points = counted(len(front.points), "point")
-    if not front.points:
-        words, style = _STATUS[front.status]
-    elif front.complete:
-        words, style = f"a complete front of {points} (proven)", "bold green"
-    elif front.sweep is not None:
-        words, style = f"a sweep of {len(front.sweep)} values of λ finds {points}", "bold"
-    else:
-        words, style = f"{points}; the front is not complete", "bold"
-    screen.line(f"N = {front.n}: {words}, in {front.seconds:.2f} s", style)
-    if front.reason:
-        screen.line(front.reason)
+    for sentence in filter(None, (front.reason, guarantee(front))):
+        screen.line(sentence)
     if not front.points:
         return
+    shown = [front.points[index] for index in outline(front.points, MOST_ROWS)]
     screen.line()
-    screen.table(*readable_front(front))
-    if any(point.lambda_range is None for point in front.points):
+    screen.table(*readable_points(shown))
+    _show_share(screen, len(shown), len(front.points), "points, spread over the curve")
+    if any(point.lambda_range is None for point in shown):
         screen.line("A point with no λ lies above the convex hull: no weighting selects it.")
     if front.sweep is not None:
+        stride = math.ceil((len(front.sweep) - 1) / MOST_ROWS)
         rows = [
             (row.lam, row.objective, row.bound, row.max_load, row.total_cost, row.status)
-            for row in front.sweep
+            for row in (*front.sweep[:-1:stride], front.sweep[-1])
         ]
         screen.line()
         screen.table(("λ", "objective", "bound", "max load", "total cost", "status"), rows)
+        _show_share(screen, len(rows), len(front.sweep), "values of λ")
+
+
+def _show_share(screen: Screen, shown: int, count: int, what: str) -> None:
+    if shown < count:
+        screen.line(f"These are {shown} of {count:,} {what}; --json and -o files hold all.")
 
 
 def _show_source(screen: Screen, network: str, source: str) -> None:

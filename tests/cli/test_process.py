@@ -105,7 +105,7 @@ def interrupt(launch, run):
         )
         os.close(theirs)
         shown = b""
-        while shown.count(b", gap ") < 4:
+        while shown.count(b"points " if command.startswith("front") else b", gap ") < 4:
             assert select.select([ours], [], [], PATIENCE)[0]
             assert process.poll() is None, shown
             shown += os.read(ours, 65536)
@@ -140,6 +140,7 @@ class TestCtrlC:
     def test_a_front_gives_its_points_so_far(self, interrupt, run, folder, engine):
         front = interrupt(f"front {HARD} -n 20 --engine {engine}")
         assert not front["complete"]
+        assert front["reason"].startswith("The run was interrupted")
         assert_checks_out(run, folder, front["points"][0])
 
 

@@ -6,6 +6,8 @@ import matplotlib
 import networkx as nx
 import numpy as np
 import pytest
+from long_front import knees, long_front, with_values
+from matplotlib.path import Path
 from scipy.spatial.distance import pdist
 
 import edgeplace as ep
@@ -90,8 +92,21 @@ def test_an_incomplete_front_says_so_and_shows_its_bound(named_line):
     figure = answer_figure(replace(front, complete=False, points=points, bounds=bounds))
     drawn = labelled(figure.axes[0].lines)
     assert drawn["above the hull, not proven"].get_xydata().tolist() == [[2, 10]]
-    assert drawn["lower bound"].get_xydata().tolist()[:2] == [[2, 7], [3, 2]]
+    assert drawn["lower bound"].get_xydata().tolist()[:3] == [[2, 7], [3, 7], [3, 2]]
+    (band,) = figure.axes[0].patches
+    inside = Path(band.get_xy()).contains_points([(2.5, 8), (2.5, 6), (2.5, 10.2), (3.05, 3)])
+    assert inside.tolist() == [True, False, False, False]
     assert "not complete" in " ".join(texts(figure))
+
+
+def test_far_ends_do_not_flatten_a_front():
+    figure = answer_figure(with_values(long_front(302), knees(302)))
+    (axes,) = figure.axes
+    assert 900 < axes.get_xlim()[0] < 1000 < 2000 < axes.get_xlim()[1] < 2100
+    assert 900 < axes.get_ylim()[0] < 990 < 1500 < axes.get_ylim()[1] < 1600
+    words = " ".join(texts(figure))
+    for part in ("ε = 1.23%", "1 point above", "3000", "1 point to the right", "9000"):
+        assert part in words
 
 
 def test_a_computed_layout_recovers_a_plane():

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from long_front import knees, long_front, with_values
 
 import edgeplace as ep
 from edgeplace.cli import main
@@ -91,13 +92,14 @@ def test_the_keyboard_reaches_every_point(visit, lattice):
 
 def test_the_schemes_are_marked_and_can_be_shown(visit, lattice):
     page = visit(lattice[0])
+    page.uncheck("#zoom")
     names = ", ".join(page.locator("#chart .name").all_text_contents()).split(", ")
     assert sorted(names) == ["fg", "fglb", "ls", "lslb", "rg", "rglb", "snlb", "snnp"]
     page.get_by_role("button", name="snlb").click()
     instance = ep.read("lattice:7x7", weights="random:3-9")
     assert_shows(page, ep.solve(instance, 5, method="snlb").to_dict())
     page.check("#zoom")
-    page.locator("#chart .mark").nth(1).click()
+    page.locator("#chart .mark.proven").nth(1).click()
     assert_shows(page, lattice[1][1])
 
 
@@ -108,7 +110,7 @@ def report(tmp_path, named_line):
     whole, two = ep.front(instance, 4), ep.front(instance, 2)
     points = (replace(two.points[0], proven=False), two.points[1])
     fronts = (whole, replace(two, complete=False, points=points), ep.front(instance, 1, capacity=1))
-    panels = [front_panel(MARKUP[k], instance, each.to_dict(), []) for k, each in enumerate(fronts)]
+    panels = [front_panel(MARKUP[k], each) for k, each in enumerate(fronts)]
     image = '<svg xmlns="http://www.w3.org/2000/svg" width="900" height="9">'
     image += "<script>throw 1</script></svg>"
     section = Section(MARKUP[0], MARKUP[1], MARKUP * 3, [MARKUP * 3], image)
@@ -142,6 +144,26 @@ def test_the_selector_and_what_is_not_proven(visit, report):
 def test_a_narrow_screen_needs_no_sideways_scrolling(visit, lattice, report):
     for path in (lattice[0], report):
         assert visit(path, width=320).evaluate("document.documentElement.scrollWidth") <= 320
+
+
+def test_a_long_front_draws_all_points_and_holds_some(visit, tmp_path):
+    front, path = with_values(long_front(602), knees(602)), tmp_path / "long.html"
+    ep.save(front, path, schemes=())
+    page = visit(path)
+    assert "602 points, ε = 1.23%" in page.inner_text("#verdict")
+    assert len(page.get_attribute("#chart .steps", "points").split()) == 2 * 602
+    assert page.locator("#chart .band").count() == 1
+    assert page.locator("#choices tr").count() <= 200
+    assert "all 602 points" in page.inner_text("#choices-note")
+    assert "1 point above" in page.inner_text("#chart-note")
+    for lam in (0.0, 0.3, 0.6, 0.9, 1.0):
+        values = [lam * cost / 3000 + (1 - lam) * load / 999.98 for load, cost in knees(602)]
+        page.fill("#lambda", f"{lam:g}")
+        best = front.points[np.argmin(values)]
+        assert float(page.inner_text("#total-cost")) == pytest.approx(best.total_cost)
+    assert "not in view" in page.inner_text("#chart-note")
+    page.uncheck("#zoom")
+    assert not page.inner_text("#chart-note").strip()
 
 
 def test_a_page_without_fronts(visit, tmp_path):

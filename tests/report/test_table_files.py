@@ -1,11 +1,15 @@
 import csv
+import json
 
 import openpyxl
 import pytest
+from long_front import long_front
 
+import edgeplace as ep
 from edgeplace import InputError
 from edgeplace.output import save
 from edgeplace.report.tables import write_table
+from edgeplace.report.text import json_text
 
 
 @pytest.mark.parametrize(("name", "separator"), [("t.csv", ","), ("t.TSV", "\t")])
@@ -64,3 +68,19 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, name, monkeypatch):
 def test_save_takes_only_answers(tmp_path):
     with pytest.raises(InputError, match="not dict"):
         save({}, tmp_path / "t.json")
+
+
+def test_files_hold_every_point_of_a_long_front(tmp_path):
+    front = long_front(40)
+    for ending in ("json", "csv", "tex"):
+        ep.save(front, tmp_path / f"front.{ending}")
+    assert (tmp_path / "front.json").read_text() == json.dumps(front.to_dict(), indent=2) + "\n"
+    rows = [line.split(",") for line in (tmp_path / "front.csv").read_text().splitlines()[1:]]
+    assert [int(row[1]) for row in rows] == [k * (k + 1) // 2 for k in range(40, 0, -1)]
+    assert "40 points, ε = 1.23%" in (tmp_path / "front.tex").read_text("utf-8").splitlines()[0]
+
+
+def test_json_is_written_as_the_standard_library_would():
+    odd = {"a": [], "b": {}, 'é\n"': [[1, 2.5], {"x": None}, "]"], "c": {"d": True, "e": [0]}}
+    assert json_text(odd) == json.dumps(odd, indent=2) + "\n"
+    assert json.loads(json_text({"far": [float("inf"), [float("nan")]]})) == {"far": [None, [None]]}

@@ -1,4 +1,5 @@
 import pytest
+from long_front import knees, long_front, with_values
 
 import edgeplace as ep
 from edgeplace.report.terminal import render
@@ -49,3 +50,23 @@ def test_names_stay_text(named_line):
         assert shown in text
     assert text.replace("\n", "").isprintable()
     assert max(map(len, text.splitlines())) <= 80
+
+
+def test_a_long_front_shows_epsilon_first_and_thirty_rows():
+    lines = render(with_values(long_front(302), knees(302)), 80).splitlines()
+    assert "302 points, ε = 1.23%" in lines[0]
+    rows = [line.split()[:2] for line in lines if line.endswith(" no")]
+    assert len(rows) == 30
+    assert (rows[0], rows[-1]) == (["999.98", "3000"], ["9000", "999.9"])
+    assert any("30 of 302" in line and "files hold all" in line for line in lines)
+
+
+def test_a_long_sweep_shows_evenly_spaced_rows(named_line):
+    lines = render(ep.front(named_line(list("abcd")), 2, sweep=101), 80).splitlines()
+    shown = [float(line.split()[0]) for line in lines if line.endswith("optimal")]
+    assert shown == [k / 25 for k in range(26)]
+
+
+def test_gaps_say_which_tolerance_the_optima_reached(gap_table):
+    table = gap_table((2, "fg", 110, 100, 99), (3, "fg", 60, 50, 40))
+    assert "reached a tolerance of 20%." in render(table, 400)

@@ -21,7 +21,8 @@ def edit_optimum(home, **changes):
 def test_a_folder_in_format_1_still_opens(run, home):
     before = {file: file.read_bytes() for file in home.glob("folder/store/cases/*")}
     done = study("study.toml", "folder")
-    assert done.cases_run == 0
+    assert (done.cases_run, done.tolerance_reached) == (0, 0)
+    assert study("study.toml", "folder", tolerance="1%").cases_run == 0
     assert (costs(done, "first"), costs(done, "search")) == ([10, 6], [6, 3])
     assert {file: file.read_bytes() for file in home.glob("folder/store/cases/*")} == before
 

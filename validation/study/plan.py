@@ -41,6 +41,7 @@ class Plan:
     goals: tuple[Goal, ...]
     seeds: tuple[int, ...]
     time_limit: float
+    tolerance: float
     heuristic_time_limit: float
     search_time: float | None
     iterations: int | None
@@ -51,6 +52,11 @@ class Plan:
                 seeded = method.heuristic is not None or method.name == "search"
                 for seed in self.seeds if seeded else (None,):
                     yield Run(method, goal, seed, self._key(method, goal, seed))
+
+    @property
+    def exact_options(self) -> Options:
+        """One thread, as a Dask worker has, and so that a solve repeats."""
+        return Options(threads=1, tolerance=self.tolerance)
 
     def heuristic_options(self, method: Method, seed: int | None) -> Options:
         if method.name == "search":

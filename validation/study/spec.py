@@ -14,6 +14,7 @@ from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives import OBJECTIVES, check_objective
 from edgeplace.solving.methods import Method, MethodLike, distinct_methods, resolve_method
 from edgeplace.solving.options import DEFAULT_SECONDS
+from edgeplace.solving.tolerance import read_tolerance
 from edgeplace.validation.study.cases import Case, read_cases, read_growth_networks
 from edgeplace.validation.study.keys import Keys
 from edgeplace.validation.study.plan import Goal, Plan
@@ -41,7 +42,7 @@ QUICK = {
     "timing_runs": 3,
 }
 _KEYS = (*PAPER, "methods", "objectives", "lambdas", "seeds", "network_seed")
-_LIMIT_KEYS = ("heuristic_time_limit", "search_time", "iterations")
+_LIMIT_KEYS = ("tolerance", "heuristic_time_limit", "search_time", "iterations")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,10 +61,13 @@ def read_spec(
     quick: bool = False,
     methods: Iterable[MethodLike] = (),
     time_limit: float | None = None,
+    tolerance: float | str | None = None,
 ) -> Spec:
-    """`methods` are added to the file's, and `time_limit` replaces its own."""
+    """`methods` are added to the file's, and `time_limit` and `tolerance` replace its own."""
     added = [resolve_method(each) for each in methods]
     changes = {} if time_limit is None else {"time_limit": float(time_limit)}
+    if tolerance is not None:
+        changes["tolerance"] = read_tolerance(tolerance)
     if path is None:
         return _spec({**(QUICK if quick else PAPER), **changes}, Path(), added)
     if quick:
@@ -90,6 +94,8 @@ def _load(file: Path) -> dict[str, Any]:
         line = re.search(r"line (\d+)", str(error))
         shown = text.split("\n")[int(line[1]) - 1] if line else ""
         hint = " Write paths with / in place of \\." if "\\" in shown else ""
+        if re.match(r"\s*tolerance\s*=[^\"']*%", shown):
+            hint = ' Write a tolerance as 0.001, or in quotes as "0.1%".'
         raise InputError(f"This is not valid TOML: {error}.{hint}") from None
 
 
@@ -113,6 +119,7 @@ def _spec(table: Mapping[str, Any], folder: Path, added: list[Method]) -> Spec:
         goals=tuple(goals),
         seeds=keys.ranges("seeds", 0, [0]),
         time_limit=time_limit,
+        tolerance=read_tolerance(table.get("tolerance", 0.0)),
         heuristic_time_limit=keys.seconds("heuristic_time_limit", time_limit),
         search_time=keys.seconds("search_time"),
         iterations=keys.whole("iterations", 1),

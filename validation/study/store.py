@@ -15,6 +15,7 @@ from edgeplace.problem.instance import Instance
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime.files import replacing
 from edgeplace.solving.progress import Work
+from edgeplace.validation.study.stored_front import stored_front
 
 STORE_VERSION = 1
 SECTIONS = ("optima", "attempts", "fronts", "timings")
@@ -52,6 +53,8 @@ class Store:
             stored = {section: dict(document[section]) for section in SECTIONS}
             for entry in (*stored["optima"].values(), *stored["attempts"].values()):
                 _require_fit(placement_of(entry), instance)
+            for entry in stored["fronts"].values():
+                stored_front(entry["document"], instance)
         except (KeyError, TypeError, ValueError):
             self._note_damage(name)
             return nothing_stored()

@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 from typing import Any
 
+from edgeplace.problem.display import Record
 from edgeplace.problem.placement import TIE
 from edgeplace.problem.result import Result
+from edgeplace.validation.front_types import Front
 from edgeplace.validation.study.cases import Case, timed_cases
 from edgeplace.validation.study.plan import Goal, Plan, Run
 from edgeplace.validation.study.results import times
@@ -20,6 +22,7 @@ from edgeplace.validation.study.results.summaries import Profile, Summary, profi
 from edgeplace.validation.study.running.task import FRONT
 from edgeplace.validation.study.spec import Spec
 from edgeplace.validation.study.store import Store, Stored
+from edgeplace.validation.study.stored_front import stored_front
 
 
 @dataclass(frozen=True)
@@ -28,9 +31,20 @@ class Showcase:
 
     case: Case
     goal: Goal
-    front: dict[str, Any]
+    front: Front
     best: Result
     placements: list[Result]  # of each heuristic that gave a valid one
+
+
+@dataclass(frozen=True, kw_only=True)
+class FrontRow(Record):
+    network: str
+    demand: str
+    n: int
+    points: int
+    complete: bool
+    epsilon: float | None
+    seconds: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,7 +62,15 @@ class Findings:
     growth_timings: list[times.Timing]
     growth: list[times.Growth]
     showcases: list[Showcase]
+    fronts: list[FrontRow]
     machines: list[dict[str, Any]]
+
+    @property
+    def tolerance_reached(self) -> float | None:
+        """The largest gap or ε of all the optima and fronts; None if one has no finite figure."""
+        figures = [each.gap for each in self.optima if not each.proven]
+        figures += [each.epsilon for each in self.fronts]
+        return None if None in figures else max(filter(None, figures), default=0.0)
 
 
 def gather(spec: Spec, store: Store) -> Findings:
@@ -84,6 +106,7 @@ def gather(spec: Spec, store: Store) -> Findings:
         growth_timings=growth_timings,
         growth=times.growth(growth_timings),
         showcases=showcases,
+        fronts=[_front_row(each.case, each.front) for each in showcases],
         machines=_machines(store, runs),
     )
 
@@ -99,9 +122,21 @@ def _showcase(case: Case, plan: Plan, stored: Stored) -> Showcase:
     return Showcase(
         case,
         goal,
-        stored["fronts"][FRONT]["document"],
+        stored_front(stored["fronts"][FRONT]["document"], case.instance),
         best_result(case, goal, stored),
         [each for each in results if each.status == "feasible" and not each.reason],
+    )
+
+
+def _front_row(case: Case, front: Front) -> FrontRow:
+    return FrontRow(
+        network=case.network,
+        demand=case.demand,
+        n=case.n,
+        points=len(front.points),
+        complete=front.complete,
+        epsilon=front.epsilon,
+        seconds=front.seconds,
     )
 
 

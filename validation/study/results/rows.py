@@ -45,6 +45,7 @@ class Optimum(Record):
     mean_cost: float | None
     max_load: float | None
     mean_load: float
+    gap: float | None
 
     @property
     def goal(self) -> Goal:
@@ -117,4 +118,5 @@ def _optimum(case: Case, best: Result) -> Optimum:
         mean_cost=best.mean_cost,
         max_load=best.max_load,
         mean_load=math.fsum(case.instance.weights) / case.n,
+        gap=best.gap,
     )

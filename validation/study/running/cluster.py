@@ -17,7 +17,6 @@ from edgeplace.problem.errors import EdgeplaceError, InputError, counted
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.runtime.processes import start_module
 from edgeplace.solving.exact import Solver
-from edgeplace.solving.options import Options
 from edgeplace.solving.progress import Work
 from edgeplace.validation.study.cases import Case
 from edgeplace.validation.study.running.machine import this_machine
@@ -97,8 +96,9 @@ def _submit(client: Any, tasks: dict[Case, Task]) -> "queue.SimpleQueue[tuple[Ca
 def run_case(version: str, instance: bytes, task: bytes) -> tuple[Stored, dict[str, Any]]:
     if (own := this_machine()["versions"].get("edgeplace")) != version:
         raise EdgeplaceError(f"A worker has edgeplace {own}, not {version}.")
-    solver = Solver(pickle.loads(instance), Options(threads=1))
-    return perform(pickle.loads(task), solver, Work(Budget())), this_machine()
+    asked: Task = pickle.loads(task)
+    solver = Solver(pickle.loads(instance), asked.plan.exact_options)
+    return perform(asked, solver, Work(Budget())), this_machine()
 
 
 def _connect(address: str, work: Work) -> Any:

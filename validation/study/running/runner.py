@@ -8,12 +8,11 @@ from datetime import UTC, datetime
 from typing import Any
 
 from edgeplace.solving.exact import Solver
-from edgeplace.solving.options import Options
 from edgeplace.solving.progress import Work
 from edgeplace.validation.study.cases import Case
 from edgeplace.validation.study.plan import method_key
 from edgeplace.validation.study.running.machine import this_machine
-from edgeplace.validation.study.running.task import Finished, Task, perform
+from edgeplace.validation.study.running.task import Finished, Task, perform, task_for
 from edgeplace.validation.study.spec import Spec
 from edgeplace.validation.study.store import Store
 
@@ -72,7 +71,7 @@ class Session:
             first = distinct.setdefault(case.key, case)
             distinct[case.key] = replace(first, has_front=first.has_front or case.has_front)
         tasks = {
-            case: Task(case.n, self.spec.plan, case.has_front, self.store.load(key, case.instance))
+            case: task_for(case, self.spec.plan, self.store.load(key, case.instance))
             for key, case in distinct.items()
         }
         return {case: task for case, task in tasks.items() if not task.is_done}
@@ -84,6 +83,6 @@ def _in_this_process(tasks: dict[Case, Task], work: Work) -> Generator[Finished,
         if work.budget.cancelled:
             return
         if solver is None or solver.instance is not case.instance:
-            solver = Solver(case.instance, Options(threads=1))  # as on Dask, and so that it repeats
+            solver = Solver(case.instance, task.plan.exact_options)
         work.label = case.label
         yield Finished(case, perform(task, solver, Work(work.budget)), this_machine())

@@ -10,10 +10,13 @@ from edgeplace.solving.exact import Solver
 from edgeplace.solving.methods import Attempt, Method, attempt_or_reason
 from edgeplace.solving.progress import Work
 from edgeplace.solving.requests import prepare_distances
+from edgeplace.solving.tolerance import meets
 from edgeplace.validation.front import whole_front
 from edgeplace.validation.study.cases import Case
 from edgeplace.validation.study.plan import Goal, Plan, Run
+from edgeplace.validation.study.results.rows import best_result
 from edgeplace.validation.study.store import Entry, Stored, nothing_stored, pack, placement_of
+from edgeplace.validation.study.stored_front import placements, stored_front
 
 FRONT = "whole"
 
@@ -24,11 +27,11 @@ class Task:
     plan: Plan
     has_front: bool
     stored: Stored
+    good_enough: frozenset[str]  # the keys of the stored optima and front that meet the tolerance
 
     @property
     def goals(self) -> list[Goal]:
-        optima, limit = self.stored["optima"], self.plan.time_limit
-        return [goal for goal in self.plan.goals if is_due(optima.get(goal.key), limit)]
+        return [goal for goal in self.plan.goals if self._lacks("optima", goal.key)]
 
     @property
     def runs(self) -> list[Run]:
@@ -38,17 +41,37 @@ class Task:
 
     @property
     def needs_front(self) -> bool:
-        return self.has_front and is_due(self.stored["fronts"].get(FRONT), self.plan.time_limit)
+        return self.has_front and self._lacks("fronts", FRONT)
 
     @property
     def is_done(self) -> bool:
         return not (self.goals or self.runs or self.needs_front)
+
+    def _lacks(self, section: str, key: str) -> bool:
+        """What is open is tried again with more time or a tighter tolerance, unless it meets it."""
+        if key in self.good_enough:
+            return False
+        entry = self.stored[section].get(key)
+        if entry is None or is_due(entry, self.plan.time_limit):
+            return True
+        return entry["retry_above"] is not None and self.plan.tolerance < entry.get("tolerance", 0)
 
 
 class Finished(NamedTuple):
     case: Case
     news: Stored
     machine: dict[str, Any]
+
+
+def task_for(case: Case, plan: Plan, stored: Stored) -> Task:
+    reached: dict[str, float | None] = {}
+    if plan.tolerance:
+        solved = (goal for goal in plan.goals if goal.key in stored["optima"])
+        reached = {goal.key: best_result(case, goal, stored).gap for goal in solved}
+        if entry := stored["fronts"].get(FRONT):
+            reached[FRONT] = stored_front(entry["document"], case.instance).epsilon
+    good_enough = frozenset(key for key, gap in reached.items() if meets(gap, plan.tolerance))
+    return Task(case.n, plan, case.has_front, stored, good_enough)
 
 
 def is_due(entry: Entry | None, time_limit: float) -> bool:
@@ -82,9 +105,7 @@ def perform(task: Task, solver: Solver, work: Work) -> Stored:
             keep("optima", goal.key, _optimum(task, goal, solver, work))
     attempt_each([run for run in task.runs if run.method.name == "search"])
     if task.needs_front and not work.budget.cancelled:
-        front = whole_front(solver, task.n, work.budget.part(task.plan.time_limit))
-        retry_above = None if front.complete else task.plan.time_limit
-        keep("fronts", FRONT, {"document": front.to_dict(), "retry_above": retry_above})
+        keep("fronts", FRONT, _front(task, solver, work))
     return news
 
 
@@ -136,5 +157,20 @@ def _optimum(task: Task, goal: Goal, solver: Solver, work: Work) -> Entry:
         "bound": bound,
         "reason": result.reason,
         "seconds": result.seconds,
-        "retry_above": None if proven else task.plan.time_limit,
+        **_limits(task.plan, proven),
     }
+
+
+def _front(task: Task, solver: Solver, work: Work) -> Entry:
+    """A retry starts from the stored points, and keeps the stored front if that has a lower ε."""
+    entry = task.stored["fronts"].get(FRONT)
+    earlier = [stored_front(entry["document"], solver.instance)] if entry else []
+    for placement in (each for front in earlier for each in placements(front)):
+        solver.workspace(task.n).archive.offer(placement)
+    fronts = [whole_front(solver, task.n, work.budget.part(task.plan.time_limit)), *earlier]
+    best = min(fronts, key=lambda front: math.inf if front.epsilon is None else front.epsilon)
+    return {"document": best.to_dict(), **_limits(task.plan, best.complete)}
+
+
+def _limits(plan: Plan, proven: bool) -> Entry:
+    return {"retry_above": None if proven else plan.time_limit, "tolerance": plan.tolerance}

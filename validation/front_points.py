@@ -1,0 +1,69 @@
+"""A front's placements as checked points, and the time that thousands of them take."""
+
+import threading
+from functools import partial
+
+from edgeplace.problem.checker import measure
+from edgeplace.problem.instance import Instance
+from edgeplace.problem.placement import Placement
+from edgeplace.problem.result import named_assignment, named_loads
+from edgeplace.problem.runtime import clock
+from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.scaled.archive import Archive, Point
+from edgeplace.validation.front_types import FrontPoint
+
+_MARGIN = 1.5  # over the time of the trial, for the rest of the answer and a load that changes
+_TRIAL_STRIDE = 4  # a trial checks one point in this many, whenever their number has grown as much
+_LONGEST_TRIAL = 0.1  # seconds, which is enough to feel other programs on the same core
+
+
+def checked_point(
+    instance: Instance,
+    n: int,
+    placement: Placement,
+    proven: bool = False,
+    lambda_range: tuple[float, float] | None = None,
+) -> FrontPoint:
+    measures = measure(instance, placement, n)
+    if measures.violations:
+        raise AssertionError(f"A placement failed the checker: {measures.violations[0]}")
+    sites = tuple(map(instance.sites.__getitem__, placement.sites.tolist()))
+    return FrontPoint(
+        max_load=measures.max_load,
+        total_cost=measures.total_cost,
+        mean_cost=measures.mean_cost,
+        proven=proven,
+        lambda_range=lambda_range,
+        sites=sites,
+        assignment=partial(named_assignment, instance.nodes, instance.sites, placement.site_of),
+        loads=partial(named_loads, sites, measures.loads),
+    )
+
+
+class TracingBudget(Budget):
+    """What is left of a budget, less the time to check the points that the archive has gathered."""
+
+    def __init__(self, whole: Budget, instance: Instance, archive: Archive) -> None:
+        super().__init__(whole.remaining, whole)
+        self._instance, self._archive = instance, archive
+        self._timed_points, self._per_point = 0, 0.0
+        self._kept_back = 0.0  # never falls, so that a budget that has expired stays so
+        self._lock = threading.Lock()
+
+    @property
+    def elapsed(self) -> float:
+        with self._lock:
+            points = self._archive.points
+            if len(points) > _TRIAL_STRIDE * self._timed_points:
+                self._timed_points, self._per_point = len(points), self._seconds_to_check(points)
+            self._kept_back = max(self._kept_back, _MARGIN * len(points) * self._per_point)
+        return super().elapsed + self._kept_back
+
+    def _seconds_to_check(self, points: list[Point]) -> float:
+        started, count = clock.now(), 0
+        for point in points[::_TRIAL_STRIDE]:
+            checked_point(self._instance, self._archive.n, point.placement)
+            count += 1
+            if clock.now() - started > _LONGEST_TRIAL:
+                break
+        return (clock.now() - started) / count

@@ -1,0 +1,77 @@
+"""The part of a front that matters, and a few points that stand for all of it."""
+
+from collections.abc import Sequence
+from typing import Protocol
+
+import numpy as np
+
+_OF_SPAN = 0.02  # an end this narrow looks upright, and one this shallow looks level
+_OF_VALUE = 0.01  # but a larger saving than this is worth seeing, however wide the front
+_CORNERS_APART = 0.25  # of the even spacing: nearer corners would read as one
+
+
+class Located(Protocol):
+    @property
+    def max_load(self) -> float: ...
+    @property
+    def total_cost(self) -> float: ...
+    @property
+    def lambda_range(self) -> tuple[float, float] | None: ...
+
+
+def main_part(points: Sequence[Located]) -> slice:
+    """Cut off the ends that would squeeze the rest into less than half of an axis.
+
+    The steep end pays much for next to no load, and the flat end saves next to no cost.
+    """
+    loads, costs = _coordinates(points)
+    extra_load, extra_cost = loads - loads[0], costs - costs[-1]
+    upright = extra_load <= min(_OF_SPAN * extra_load[-1], _OF_VALUE * loads[0])
+    height = extra_cost[upright][-1]
+    level = extra_cost <= min(_OF_SPAN * height, _OF_VALUE * costs[-1])
+    width = extra_load[level][0]
+    kept = np.flatnonzero((extra_cost <= 2 * height) & (extra_load <= 2 * width))
+    return slice(int(kept[0]), int(kept[-1]) + 1)
+
+
+def outline(points: Sequence[Located], most: int) -> list[int]:
+    """Pick the ends, the corners that are best for most λ, and then into the widest spaces."""
+    if len(points) <= most:
+        return list(range(len(points)))
+    main = main_part(points)
+    along, apart = _along_curve(points, main), np.full(len(points), np.inf)
+    picked: set[int] = set()
+
+    def pick(index: int) -> None:
+        picked.add(index)
+        np.minimum(apart, abs(along - along[index]), out=apart)
+        apart[index] = -1.0
+
+    for end in (0, len(points) - 1, main.start, main.stop - 1):
+        pick(end)
+    for corner in corners(points):
+        if len(picked) < most / 2 and apart[corner] >= _CORNERS_APART / most:
+            pick(corner)
+    while len(picked) < most:
+        pick(int(apart.argmax()))
+    return sorted(picked)
+
+
+def corners(points: Sequence[Located]) -> list[int]:
+    """Return the corners of the hull, that with the widest range of λ first."""
+    ranges = (point.lambda_range or (0.0, 0.0) for point in points)
+    widths = {index: high - low for index, (low, high) in enumerate(ranges) if low < high}
+    return sorted(widths, key=lambda index: -widths[index])
+
+
+def _along_curve(points: Sequence[Located], main: slice) -> np.ndarray:
+    """Return how far along the main part each point is, from 0 to 1."""
+    loads, costs = _coordinates(points)
+    across = np.interp(loads, loads[main][[0, -1]], (0, 1))
+    down = np.interp(-costs, -costs[main][[0, -1]], (0, 1))
+    along = np.hypot(np.diff(across, prepend=0), np.diff(down, prepend=0)).cumsum()
+    return along / (along[-1] or 1.0)
+
+
+def _coordinates(points: Sequence[Located]) -> np.ndarray:
+    return np.array([(point.max_load, point.total_cost) for point in points], float).T

@@ -1,0 +1,58 @@
+"""A front from its stored JSON document."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+from edgeplace.milp.proof.verdicts import corner_epsilon
+from edgeplace.problem.display import FrozenDict, finite
+from edgeplace.problem.instance import Instance
+from edgeplace.problem.placement import TIE, Placement, placement_from_ids
+from edgeplace.problem.scaled.archive import Point
+from edgeplace.validation.front_types import BoundStep, Front, FrontPoint
+
+
+def stored_front(document: dict[str, Any], instance: Instance) -> Front:
+    """A document from before there was an ε gets it from its points and bounds."""
+    front = Front(
+        **{key: document[key] for key in ("complete", "status", "reason", "seconds", "n")},
+        epsilon=document.get("epsilon"),
+        network=instance.name,
+        source=instance.source,
+        points=tuple(map(_point, document["points"])),
+        bounds=tuple(map(_step, document["bounds"])),
+        sweep=None,
+        instance=instance,
+    )
+    return front if "epsilon" in document else replace(front, epsilon=_epsilon(front))
+
+
+def placements(front: Front) -> list[Placement]:
+    return [placement_from_ids(front.instance, at.sites, at.assignment) for at in front.points]
+
+
+def _point(stored: dict[str, Any]) -> FrontPoint:
+    return FrontPoint(
+        **{key: stored[key] for key in ("max_load", "total_cost", "mean_cost", "proven")},
+        lambda_range=stored["lambda_range"] and tuple(stored["lambda_range"]),
+        sites=tuple(stored["sites"]),
+        assignment=FrozenDict(stored["assignment"]),
+        loads=FrozenDict(stored["loads"]),
+    )
+
+
+def _step(stored: dict[str, Any]) -> BoundStep:
+    values = (stored[key] for key in ("min_load", "max_load", "total_cost"))
+    return BoundStep(*(math.inf if value is None else value for value in values))
+
+
+def _epsilon(front: Front) -> float | None:
+    if front.complete:
+        return 0.0
+    points = [
+        Point(point.max_load, point.total_cost, placement)
+        for point, placement in zip(front.points, placements(front), strict=True)
+    ]
+    steps = (step for step in front.bounds if math.isfinite(step.total_cost))
+    corners = (corner_epsilon(points, step.min_load, step.total_cost) for step in steps)
+    return finite(max(max(corners, default=math.inf), 0.0) + TIE)
