@@ -37,7 +37,7 @@ def write_geojson(path: str | os.PathLike[str], result: Result) -> None:
     points, in_degrees, system = _points(instance), instance.layout.geographic, ""
     if plane := system_of(str(path), instance.layout.system):
         try:
-            points = [transformed(instance.name, each, plane, WGS84) for each in points]
+            points = [transformed(instance.name, each, plane, WGS84).round(9) for each in points]
             in_degrees = True
         except InputError as error:
             # RFC 7946 dropped "crs", but GDAL, and so most GIS, still honour it.

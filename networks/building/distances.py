@@ -96,7 +96,7 @@ def _link_lengths(
     if distance is None:
         field = links.records.find(LENGTH, "Name the link length with --distance.")
         if field is None:
-            network.warnings.extend(unused_lengths(links.records))
+            network.warnings.extend(unused_lengths(network, links.records))
     elif distance != "hops":
         field = links.records.named(distance, "distance", others=("hops", "geo", "euclid"))
     if field is None:

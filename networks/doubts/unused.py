@@ -21,6 +21,7 @@ from edgeplace.networks.maps.axes import DEGREES, PLANE, axis_columns
 from edgeplace.problem.errors import name_some
 
 _KEYS = ("id", "key", "index", "fid", "objectid", "osmid", "unnamed 0", "")
+_OF_THE_ZOO = ("Internal", "hyperedge", "LinkSpeed", "LinkSpeedRaw")
 
 
 def unused_demands(network: Network, used: Collection[str]) -> list[str]:
@@ -28,7 +29,7 @@ def unused_demands(network: Network, used: Collection[str]) -> list[str]:
     nodes = network.nodes
     others = [
         field
-        for field in nodes.records.fields
+        for field in _unknown(network, nodes.records).fields
         if field.name not in used
         and not is_named(field.name, (*ID, *LABEL, *SITE_FIELDS))
         and not (nodes.id_field and field.name == nodes.id_field.name)
@@ -41,13 +42,19 @@ def unused_demands(network: Network, used: Collection[str]) -> list[str]:
     return found
 
 
-def unused_lengths(links: Records) -> list[str]:
+def unused_lengths(network: Network, links: Records) -> list[str]:
     usual = (*LENGTH, "dist", "km", "time", "duration")
-    return _unused(links, usual, "distances are hops", "link lengths")
+    return _unused(_unknown(network, links), usual, "distances are hops", "link lengths")
 
 
 def unused_distances(pairs: Records) -> list[str]:
     return _unused(pairs, (), "another column gave the distances", "distances")
+
+
+def _unknown(network: Network, records: Records) -> Records:
+    """The Topology Zoo's own attributes are known to be neither demands nor lengths."""
+    known = _OF_THE_ZOO if network.form in ("GML", "GraphML") else ()
+    return Records(records.origin, [field for field in records.fields if field.name not in known])
 
 
 def _unused(records: Records, usual: Sequence[str], default: str, purpose: str) -> list[str]:

@@ -114,6 +114,12 @@ class TestUnusedNumbers:
     def test_keys_and_coordinates_are_no_amounts(self, load):
         assert load("from,to,link_id|a,b,7", nodes="id,lat,lon|a,50,8|b,51,9").warnings == ()
 
+    def test_the_zoos_own_attributes_are_known(self, save):
+        nodes = "node [ id 0 Internal 1 ] node [ id 1 Internal 0 ]"
+        text = f"graph [ {nodes} edge [ source 0 target 1 LinkSpeed 10 toll 3 ] ]"
+        (warning,) = read(save(text)).warnings
+        assert "nothing uses 'toll'." in warning
+
     def test_a_warning_about_the_links_names_their_file(self, load):
         (warning,) = load("from,to,length|a,b,1|b,a,2", nodes="id,demand|a,1|b,2").warnings
         assert "network.csv: the link between" in warning
