@@ -1,12 +1,17 @@
 """Parsing XML without expanding entities."""
 
+from collections.abc import Iterator
 from io import StringIO
-from xml.etree.ElementTree import Element, ParseError, iterparse
+from sys import intern
+from typing import Any
+from xml.etree.ElementTree import Element, ParseError, XMLPullParser
 
 from defusedxml import DefusedXmlException, ElementTree
 
 from edgeplace.networks.limits import check_limit
 from edgeplace.problem.errors import InputError
+
+_PIECE = 2**16
 
 
 def parse_xml(path: str, text: str) -> Element:
@@ -15,12 +20,15 @@ def parse_xml(path: str, text: str) -> Element:
     try:
         # Entities are declared before the root, so the slower, guarded parser can stop there.
         next(ElementTree.iterparse(StringIO(text), events=("start",)))
-        for event, element in iterparse(StringIO(text), events=("start", "end")):
+        for event, element in _events(text):
             if event == "end":
                 depth -= 1
+                element.tail = None  # the indentation would take as much memory as the content
+                if len(element) and element.text and element.text.isspace():
+                    element.text = None
                 continue
             depth += 1
-            element.tag = element.tag.rpartition("}")[2]
+            element.tag = intern(element.tag.rpartition("}")[2])
             if depth > deepest:
                 deepest = depth
                 check_limit(path, depth, "levels of nesting")
@@ -31,3 +39,13 @@ def parse_xml(path: str, text: str) -> Element:
     except ParseError as error:
         raise InputError(f"{path} is not well-formed XML: {error}. Is it cut off?") from None
     return element
+
+
+def _events(text: str) -> Iterator[Any]:
+    """Parse in pieces, since a StringIO would hold the text again, at four bytes a letter."""
+    parser: Any = XMLPullParser(events=("start", "end"))
+    for start in range(0, len(text), _PIECE):
+        parser.feed(text[start : start + _PIECE])
+        yield from parser.read_events()
+    parser.close()
+    yield from parser.read_events()

@@ -19,6 +19,9 @@ TWO_WAY, FORWARD = (False, False), (False, True)
 
 def oriented(links: Sequence[Link], heads: Iterable[Heads]) -> tuple[list[Link], bool]:
     """Return the links, and whether any is one-way. If so, the others are there both ways."""
+    heads = list(heads)
+    if all(at_source == at_target for at_source, at_target in heads):
+        return list(links), False
     turned: list[Link] = []
     back: list[Link] = []
     for (tail, head, attributes), (at_source, at_target) in zip(links, heads, strict=True):
@@ -26,7 +29,7 @@ def oriented(links: Sequence[Link], heads: Iterable[Heads]) -> tuple[list[Link],
         turned.append((*ends, attributes))
         if at_source == at_target:
             back.append((head, tail, attributes))
-    return (turned, False) if len(back) == len(turned) else (turned + back, True)
+    return turned + back, True
 
 
 def arrowheads(edge: Element) -> Heads:
