@@ -1,6 +1,7 @@
 """Degrees and planes, GeoJSON, GeoDataFrames and the files of a GIS."""
 
 import json
+import shutil
 import sys
 
 import pandas as pd
@@ -138,10 +139,13 @@ def test_sites_are_brought_to_the_clients_system(towns):
 
 
 @pytest.mark.parametrize("system", [4326, 32632])
-@pytest.mark.parametrize("ending", ["shp", "shp.zip", "gpkg", "geojson"])
+@pytest.mark.parametrize("ending", ["shp", "zip", "gpkg", "geojson"])
 def test_the_files_of_a_gis(towns, tmp_path, ending, system):
     layer = towns.to_crs(system)
-    layer.to_file(path := tmp_path / f"towns.{ending}")
+    (folder := tmp_path / "download" / "data").mkdir(parents=True)
+    layer.to_file(path := folder / f"towns.{ending.replace('zip', 'shp')}")
+    if ending == "zip":
+        path = shutil.make_archive(tmp_path / "towns", "zip", folder.parent)
     instance = read(path)
     assert (instance.nodes, instance.weights.tolist()) == (("a", "Łódź"), [2, 3])
     assert instance.distances == pytest.approx(read(layer).distances)
