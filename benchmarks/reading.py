@@ -1,4 +1,4 @@
-"""python -m benchmarks.reading [INPUT ...]: the time and memory that `read` takes."""
+"""python -m benchmarks.reading [INPUT ...]: the processor time and memory that `read` takes."""
 
 import argparse
 import json
@@ -6,7 +6,6 @@ import math
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
@@ -14,12 +13,12 @@ from typing import Any
 import numpy as np
 
 _READ = """
-import sys, warnings
+import sys, time, warnings
 warnings.simplefilter("ignore")
 import edgeplace
 edgeplace.read(sys.argv[1])
 status = open("/proc/self/status").read()
-print(status.split("VmHWM:")[1].split()[0])
+print(time.process_time(), status.split("VmHWM:")[1].split()[0])
 """
 
 
@@ -128,9 +127,9 @@ def measure(name: str, size: int, repeats: int) -> str:
             write(Path(source), size)
         runs = []
         for _ in range(repeats):
-            started = time.perf_counter()
-            kilobytes = subprocess.check_output([sys.executable, "-c", _READ, source])
-            runs.append((time.perf_counter() - started, int(kilobytes) / 1024))
+            printed = subprocess.check_output([sys.executable, "-c", _READ, source])
+            seconds, kilobytes = map(float, printed.split())
+            runs.append((seconds, kilobytes / 1024))
     return "{:.1f} s, {:.0f} MB".format(*min(runs))
 
 
