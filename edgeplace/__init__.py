@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from edgeplace import milp
     from edgeplace.networks import Instance, read
-    from edgeplace.output import export, save
+    from edgeplace.output import export, plot, save
     from edgeplace.problem.errors import EdgeplaceError, InputError, InputWarning, Interrupted
     from edgeplace.problem.result import Result
     from edgeplace.solving.requests import check, solve
@@ -32,6 +32,7 @@ __all__ = [
     "front",
     "gaps",
     "milp",
+    "plot",
     "read",
     "save",
     "solve",
@@ -41,7 +42,7 @@ __all__ = [
 # Each name is imported on first use, so that `edgeplace --help` loads no solver.
 _HOMES = {
     "networks": ("Instance", "read"),
-    "output": ("export", "save"),
+    "output": ("export", "plot", "save"),
     "studies": ("study",),
     "problem.errors": ("EdgeplaceError", "InputError", "InputWarning", "Interrupted"),
     "problem.result": ("Result",),

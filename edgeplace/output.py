@@ -4,6 +4,7 @@ import importlib
 import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from edgeplace.problem.errors import InputError, unknown_choice
 from edgeplace.problem.instance import Capacity, Instance
@@ -16,6 +17,9 @@ from edgeplace.solving.options import limited
 from edgeplace.validation.front import scheme_results
 from edgeplace.validation.front_types import Front
 from edgeplace.validation.gap_table import GapTable
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 Answer = Result | GapTable | Front
 
@@ -37,12 +41,9 @@ def save(
 
     The ending picks the format: .json; a table as .csv, .tsv, .xlsx or .tex; a figure as .png,
     .svg or .pdf; for a placement, .geojson; and for a front, .html. A front's figure and page mark
-    the results `schemes`, or else run the paper's eight.
+    the results `schemes`, or else the placements that it has scored, or else the paper's eight.
     """
-    if type(answer) not in _KINDS:
-        raise InputError(
-            f"Expected the answer of solve, check, gaps or front, not {type(answer).__name__}."
-        )
+    _require_answer(answer)
     path = Path(path).expanduser()
     require_saveable(_KINDS[type(answer)], path)
     if reason := why_not_saveable(answer, path):
@@ -65,11 +66,26 @@ def save(
 
         save_figure(answer_figure(answer, marked), path)
     else:
-        from edgeplace.report.page import front_panel, write_page
+        from edgeplace.report.page import front_panel, score_sections, write_page
 
         assert isinstance(answer, Front)
         label = f"{answer.network}, N = {answer.n}"
-        write_page(path, f"Cost against load: {label}", [front_panel(label, answer, marked)])
+        panel = front_panel(label, answer, marked)
+        write_page(path, f"Cost against load: {label}", [panel], score_sections(answer))
+
+
+def plot(answer: Answer, ax: Any = None, *, schemes: Sequence[Result] | None = None) -> "Figure":
+    """Return the figure that `save` would write, as one of pyplot's, or draw it on the axes `ax`.
+
+    A gap table takes one axes for each network and objective. `schemes` is as in `save`.
+    """
+    _require_answer(answer)
+    if not isinstance(answer, GapTable) and not _has_placement(answer):
+        raise InputError(f"There is nothing to draw: the status is {answer.status}.")
+    from edgeplace.report.figures.answers import draw_answer, pyplot_figure
+
+    marked = _drawn_with(answer) if schemes is None else schemes
+    return pyplot_figure(answer, marked) if ax is None else draw_answer(ax, answer, marked)
 
 
 def export(
@@ -119,14 +135,31 @@ def why_not_saveable(answer: Answer, path: Path) -> str | None:
     """Only JSON can hold an answer that has no placement."""
     if path.suffix.lower() == ".json" or isinstance(answer, GapTable):
         return None
-    if answer.points if isinstance(answer, Front) else answer.sites:
+    if _has_placement(answer):
         return None
     return f"{path} is not written: the status is {answer.status}, so there is no placement."
 
 
-def marked_schemes(answer: Answer, paths: Iterable[Path]) -> Sequence[Result]:
-    """Run the eight schemes, if one of these files shows them."""
+def marked_schemes(answer: Answer, paths: Iterable[Path], may_run: bool = True) -> Sequence[Result]:
+    """Return what to mark beside a front, if one of these files shows it."""
     shown = any(path.suffix.lower() in (*_FIGURES, ".html") for path in paths)
-    if shown and isinstance(answer, Front) and answer.points:
-        return scheme_results(answer.instance, answer.n)
-    return ()
+    return _drawn_with(answer, may_run) if shown else ()
+
+
+def _drawn_with(answer: Answer, may_run: bool = True) -> Sequence[Result]:
+    if not (isinstance(answer, Front) and answer.points):
+        return ()
+    if answer.scores or not may_run:
+        return [at.result for score in answer.scores for at in score.points if at.reason is None]
+    return scheme_results(answer.instance, answer.n)
+
+
+def _has_placement(answer: Result | Front) -> bool:
+    return bool(answer.points if isinstance(answer, Front) else answer.sites)
+
+
+def _require_answer(answer: object) -> None:
+    if type(answer) not in _KINDS:
+        raise InputError(
+            f"Expected the answer of solve, check, gaps or front, not {type(answer).__name__}."
+        )

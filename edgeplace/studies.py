@@ -8,11 +8,12 @@ from contextlib import ExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from edgeplace.problem.display import NOT_JSON, Document, text_table
+from edgeplace.problem.display import NOT_JSON, Document, Table, records_table, text_table
 from edgeplace.problem.errors import InputError, InputWarning
 from edgeplace.report.study.tables import failure_lines, overview, reached_line
+from edgeplace.solving.given import TablesLike
 from edgeplace.solving.methods import MethodLike
-from edgeplace.solving.options import Options, require_whole
+from edgeplace.solving.options import Options, one_or_several, require_whole
 from edgeplace.solving.progress import OnProgress, Progress, working
 from edgeplace.validation.study.results.findings import Findings, gather
 from edgeplace.validation.study.results.rows import StudyRow
@@ -50,6 +51,9 @@ class Study(Document):
             f"{reached_line(self.tolerance_reached)}"
         ).strip()
 
+    def as_table(self) -> Table:
+        return records_table(StudyRow, self.rows)
+
     def __repr__(self) -> str:
         table = text_table(*overview(self.summary))
         return "\n".join([self.title, self.headline, table, *self.failures])
@@ -60,6 +64,7 @@ def study(
     folder: str | os.PathLike[str],
     *,
     methods: MethodLike | Iterable[MethodLike] = (),
+    placements: TablesLike = None,
     quick: bool = False,
     time_limit: float | None = None,
     tolerance: float | str | None = None,
@@ -69,9 +74,10 @@ def study(
 ) -> Study:
     """Run a study file or, for None, Section 5 of the paper, and write its reports in `folder`.
 
-    What the folder holds already is not run again. `methods` are added to the study's own, and
-    `time_limit` and `tolerance` replace its own. `workers` starts local Dask workers, and
-    `scheduler` is the address of a running cluster. After Ctrl-C, the same call resumes.
+    What the folder holds already is not run again. `methods` and the tables `placements` are added
+    to the study's own, and `time_limit` and `tolerance` replace its own. `workers` starts local
+    Dask workers, and `scheduler` is the address of a running cluster. After Ctrl-C, the same call
+    resumes.
     """
     started = time.perf_counter()
     Options(time_limit=time_limit)
@@ -79,8 +85,7 @@ def study(
         require_whole("The number of workers", workers, 1)
         if scheduler is not None:
             raise InputError("Give --workers or --scheduler, not both.")
-    added = [methods] if isinstance(methods, str) or not isinstance(methods, Iterable) else methods
-    asked = read_spec(spec, quick, added, time_limit, tolerance)
+    asked = read_spec(spec, quick, one_or_several(methods), time_limit, tolerance, placements)
     home = Path(os.path.expanduser(folder))
     instances = [*(case.instance for case in asked.cases), *asked.growth_networks]
     for message in dict.fromkeys(each for instance in instances for each in instance.warnings):

@@ -1,6 +1,7 @@
 """Reading a placement: a `solve` document, a table of nodes and their sites, or a list of sites."""
 
 import os
+import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -19,8 +20,8 @@ from edgeplace.problem.placement import Placement, placement_from_ids
 
 FORMAT_VERSION = 1
 
-_NODE = ("node", "nodes", "node id", "client", "clients", "client id", "user")
-_SITE = ("site", "sites", "site id", "server", "servers", "server id")
+NODE_HEADINGS = ("node", "nodes", "node id", "client", "clients", "client id", "user")
+SITE_HEADINGS = ("site", "sites", "site id", "server", "servers", "server id")
 
 
 def read_placement(
@@ -77,7 +78,9 @@ def _table(path: str, content: str | bytes, options: TableOptions, instance: Ins
     """Ids can hold spaces or commas, so first try the lines of the file as whole ids."""
     if isinstance(content, str) and options.separator is None:
         lines = [line.strip() for line in content.splitlines() if line.strip()]
-        header = (at for at, line in enumerate(lines[:MOST_TITLE_ROWS]) if is_named(line, _SITE))
+        header = (
+            at for at, line in enumerate(lines[:MOST_TITLE_ROWS]) if is_named(line, SITE_HEADINGS)
+        )
         listed = respelt(lines[next(header, -1) + 1 :], instance.site_lookup)
         if lines[0].startswith("node,site"):  # our own, whatever its ids hold
             options = replace(options, separator=",")
@@ -100,10 +103,27 @@ def _from_table(table: Table, instance: Instance) -> tuple[list[str], dict[str, 
         if is_list:
             return [_as_id(cell, instance.site_lookup, table) for r in rows for cell in r], {}
         columns = (0, 1)
-    node_column, site_column = columns
+    return _from_columns(body, columns, instance)
+
+
+def listed_placement(body: Table, columns: tuple[int | None, int], instance: Instance) -> Placement:
+    """Read the rows of one placement among many, from its column of nodes and that of sites."""
+    sites, assignment = _from_columns(body, columns, instance)
+    try:
+        return placement_from_ids(instance, sites, assignment)
+    except InputError as error:
+        repeats = not assignment and len(set(sites)) < len(sites)
+        hint = " Tell placements apart by the columns n, run and solution." * repeats
+        raise InputError(f"{body.where(0)}: {error}{hint}") from None
+
+
+def _from_columns(
+    body: Table, columns: tuple[int | None, int], instance: Instance
+) -> tuple[list[str], dict[str, str]]:
+    rows, (node_column, site_column) = body.rows, columns
 
     def ids(column: int, known: Mapping[str, int]) -> list[str]:
-        return [_as_id(row[column], known, table) if column < len(row) else "" for row in rows]
+        return [_as_id(row[column], known, body) if column < len(row) else "" for row in rows]
 
     sites = ids(site_column, instance.site_lookup)
     nodes = [""] * len(rows) if node_column is None else ids(node_column, instance.node_lookup)
@@ -120,7 +140,7 @@ def _find_start(table: Table, instance: Instance) -> tuple[int, tuple[int | None
     known = {**instance.node_lookup, **instance.site_lookup}
     for row in range(min(len(table.rows), MOST_TITLE_ROWS)):
         names = table.heading(row)
-        node, site = (_first_named(names, aliases) for aliases in (_NODE, _SITE))
+        node, site = (first_named(names, aliases) for aliases in (NODE_HEADINGS, SITE_HEADINGS))
         are_ids = [_as_id(cell, known, table) in known for cell in table.rows[row][:2]]
         if site is not None and (node is not None or not all(are_ids)):
             if len(names) >= table.after(row).usual_width:
@@ -133,7 +153,7 @@ def _find_start(table: Table, instance: Instance) -> tuple[int, tuple[int | None
     return 0, None
 
 
-def _first_named(names: Sequence[str], aliases: Sequence[str]) -> int | None:
+def first_named(names: Sequence[str], aliases: Sequence[str]) -> int | None:
     return next((index for index, name in enumerate(names) if is_named(name, aliases)), None)
 
 
@@ -143,6 +163,8 @@ def _as_id(cell: str, known: Mapping[str, int], table: Table) -> str:
     if not table.separator:
         forms.insert(0, str(cell))
     forms += [unicodedata.normalize(accents, forms[-1]) for accents in ("NFC", "NFD")]
+    if whole := re.fullmatch(r"(\d+)\.0+", forms[-1]):  # from a program that has only floats
+        forms.append(whole[1])
     return next((form for form in forms if form in known), cell.strip())
 
 

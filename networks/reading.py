@@ -28,6 +28,7 @@ def read(
     network: Any,
     *,
     weights: Any = None,
+    cost_weights: Any = None,
     distance: str | None = None,
     nodes: Any = None,
     sites: Any = None,
@@ -54,7 +55,7 @@ def read(
 
     A data frame, an array or a graph can stand for the file, and a frame for `nodes` or `sites`.
 
-    - `weights`, `capacity`, `max_distance`: as for `Instance`.
+    - `weights`, `cost_weights`, `capacity`, `max_distance`: as for `Instance`.
     - `distance`: "hops", "geo", "euclid", or a field of the links or pairs.
     - `nodes`, `sites`: a table of node fields; a separate table of candidate sites.
     - `instance`: which one, from 1, of a file that holds several.
@@ -75,6 +76,7 @@ def read(
     choices = Choices(
         name="data",
         weights=weights,
+        cost_weights=cost_weights,
         distance=distance,
         capacity=capacity,
         max_distance=max_distance,

@@ -1,11 +1,13 @@
 """Recomputes every value of a placement from its assignment, and lists the limits it breaks."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from typing import Any
 
 import numpy as np
 
 from edgeplace.problem.arrays import Floats
+from edgeplace.problem.display import Record
 from edgeplace.problem.errors import counted, name_some
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.placement import Placement
@@ -18,9 +20,32 @@ class Measures:
     total_cost: float  # inf if a client cannot reach its site
     mean_cost: float
     max_load: float
-    load_variance: float
+    load_variance: float  # the sample variance (8)
+    mean_distance: float  # unweighted
+    load_std: float  # of the population
+    worst_distance: float
     loads: Floats  # in the order of the placement's sites
     violations: tuple[str, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Measured(Record):
+    """A base for records that start with the measures of a placement, if there is one."""
+
+    total_cost: float | None
+    mean_cost: float | None
+    max_load: float | None
+    mean_distance: float | None
+    load_std: float | None
+    worst_distance: float | None
+
+
+MEASURES = tuple(field.name for field in fields(Measured))
+
+
+def measures_of(placed: object) -> dict[str, Any]:
+    """Return, by name, the measures that go with a placement wherever it is listed."""
+    return {name: getattr(placed, name) for name in MEASURES}
 
 
 def allowed_loads(instance: Instance) -> Floats:
@@ -53,11 +78,15 @@ def measure(instance: Instance, placement: Placement, n: int | None = None) -> M
     reached = np.isfinite(distances).all()
     total_cost = math.fsum((instance.cost_weights * distances).tolist()) if reached else math.inf
     cost_weight = math.fsum(instance.cost_weights.tolist())
+    variance = float(loads.var(ddof=1)) if np.ptp(loads) else 0.0
     return Measures(
         total_cost=total_cost,
         mean_cost=total_cost / cost_weight if cost_weight else total_cost,
         max_load=float(loads.max()),
-        load_variance=float(loads.var(ddof=1)) if np.ptp(loads) else 0.0,
+        load_variance=variance,
+        mean_distance=float(distances.mean()),
+        load_std=math.sqrt(variance * (len(loads) - 1) / len(loads)),
+        worst_distance=float(distances.max()),
         loads=loads,
         violations=(
             *_site_violations(instance, placement, n),

@@ -2,16 +2,20 @@
 
 import html
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import fields
 from decimal import ROUND_CEILING, Context
 from functools import partial
 from typing import Any, Generic, NoReturn, TypeVar
 
+from edgeplace.problem.errors import InputError
+
 FORMAT_VERSION = 1
 NOT_JSON = {"json": False}  # metadata for a field that documents leave out
 
 Value = TypeVar("Value")
+Table = tuple[Sequence[str], Sequence[Sequence[Any]]]  # a header, and rows
 
 
 class FrozenDict(dict[str, Value]):
@@ -63,7 +67,7 @@ class Record:
         }
 
 
-class Document(Record):
+class Document(Record, ABC):
     """A whole answer. Its `repr` is a readable summary."""
 
     format_version = FORMAT_VERSION
@@ -71,8 +75,27 @@ class Document(Record):
     def json_fields(self) -> dict[str, Any]:
         return {"format_version": self.format_version, **super().json_fields()}
 
+    @abstractmethod
+    def as_table(self) -> Table:
+        """Return the header and the rows of its table files."""
+
+    def to_frame(self) -> Any:
+        """Return the table that a CSV file of this answer holds, as a pandas data frame."""
+        try:
+            import pandas
+        except ImportError:
+            raise InputError("to_frame() needs pandas. Run: pip install pandas") from None
+        header, rows = self.as_table()
+        return pandas.DataFrame(list(rows), columns=list(header))
+
     def _repr_html_(self) -> str:
         return f"<pre>{html.escape(repr(self))}</pre>"
+
+
+def records_table(kind: Any, records: Iterable[Record]) -> Table:
+    """Return a row for each record of a kind, under the JSON keys."""
+    header = [field.metadata.get("key", field.name) for field in fields(kind)]
+    return header, [list(record.to_dict().values()) for record in records]
 
 
 def plain(value: Any) -> Any:

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import Any, Literal
 
 from edgeplace.problem.arrays import Floats, Ints
-from edgeplace.problem.checker import measure
-from edgeplace.problem.display import NOT_JSON, Document, FrozenDict, number, percent
+from edgeplace.problem.checker import measure, measures_of
+from edgeplace.problem.display import NOT_JSON, Document, FrozenDict, Table, finite, number, percent
 from edgeplace.problem.errors import name_some
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives import Objective
@@ -32,6 +32,9 @@ class Result(Document):
     mean_cost: float | None = None
     max_load: float | None = None
     load_variance: float | None = None
+    mean_distance: float | None = None
+    load_std: float | None = None
+    worst_distance: float | None = None
     sites: tuple[str, ...] = ()
     assignment: Mapping[str, str] = field(default_factory=FrozenDict)
     loads: Mapping[str, float] = field(default_factory=FrozenDict)
@@ -57,12 +60,20 @@ class Result(Document):
                 value,
                 f"total cost {number(self.total_cost)}, mean cost {number(self.mean_cost)}, "
                 f"max load {number(self.max_load)}",
+                f"mean distance {number(self.mean_distance)}, load std {number(self.load_std)}, "
+                f"worst distance {number(self.worst_distance)}",
                 f"sites: {name_some([self._with_label(site) for site in self.sites], 20)}",
             ]
         lines += self.violations[:5]
         if self.reason:
             lines.append(self.reason)
         return "\n  ".join(lines)
+
+    def as_table(self) -> Table:
+        """An open site that serves nobody has a row with no node."""
+        serving = set(self.assignment.values())
+        idle = [(None, site) for site in self.sites if site not in serving]
+        return ("node", "site"), [*self.assignment.items(), *idle]
 
     def _with_label(self, site: str) -> str:
         label = self.instance.site_names.labels.get(site) if self.instance else None
@@ -92,13 +103,12 @@ def make_result(
     measures = measure(instance, placement, n)
     sites = tuple(instance.sites[site] for site in placement.sites)
     reached = math.isfinite(measures.total_cost)
+    values: dict[str, Any] = {name: finite(each) for name, each in measures_of(measures).items()}
     return replace(
         empty,
         status="violating" if measures.violations else "feasible",
         objective=objective.value(measures.total_cost, measures.max_load) if reached else None,
-        total_cost=measures.total_cost if reached else None,
-        mean_cost=measures.mean_cost if reached else None,
-        max_load=measures.max_load,
+        **values,
         load_variance=measures.load_variance,
         sites=sites,
         assignment=named_assignment(instance.nodes, instance.sites, placement.site_of),

@@ -1,8 +1,9 @@
 """One HTML file that works offline: fronts to explore with a λ slider, and further sections."""
 
 import base64
+import math
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ import jinja2
 import numpy as np
 
 from edgeplace.problem.arrays import Floats
+from edgeplace.problem.checker import MEASURES
 from edgeplace.problem.display import Record
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.result import Result
@@ -20,16 +22,18 @@ from edgeplace.report.front_views import (
     left_out,
     marked_points,
     point_pairs,
+    scheme_pair,
 )
 from edgeplace.report.palette import CLUSTERS, cluster_colours
 from edgeplace.report.positions import Positions, positions
 from edgeplace.report.tables.cells import Cell, cell_text, numeric_columns
 from edgeplace.report.text import write_text
 from edgeplace.validation.front_types import MOST_ROWS, Front, guarantee, verdict
+from edgeplace.validation.grouping import grouped
+from edgeplace.validation.scores.types import score_notes, score_table
 
 Json = Mapping[str, Any]
 
-_VALUES = ("max_load", "total_cost", "mean_cost")
 _MAP_UNITS = 10_000  # whole numbers up to this are fine enough to draw, and short to store
 _MOST_PLACEMENTS = 200  # of one front, beside the corners of its hull
 _MOST_ASSIGNED = 300_000  # nodes in all those placements, at about four bytes each
@@ -61,7 +65,7 @@ def front_panel(label: str, front: Front, schemes: Iterable[Result] = ()) -> dic
         colours = cluster_colours(at.sites, opened, colours)
         server = {site: number for number, site in enumerate(sites)}
         return {
-            **{key: document[key] for key in (*_VALUES, *keys)},
+            **{key: document[key] for key in (*MEASURES, *keys)},
             "sites": opened,
             "colours": [colours[site] for site in opened],
             "loads": [document["loads"][site] for site in sites],
@@ -81,11 +85,24 @@ def front_panel(label: str, front: Front, schemes: Iterable[Result] = ()) -> dic
             {"number": index + 1, **placement(front.points[index], "proven", "lambda_range")}
             for index in marked_points(front, about)
         ],
-        "schemes": [placement(each, "method") for each in valid],
+        "schemes": [placement(each, "method") for each in _some_of_each(valid, about)],
         "steps": point_pairs(front),
         "bounds": bound_pairs(front),
         "views": _views(front, valid) if front.points else None,
     }
+
+
+def _some_of_each(results: list[Result], about: int) -> Iterator[Result]:
+    """Thin out the methods that have many placements, evenly along the load."""
+    by_method = grouped(results, "method")
+    for its in by_method.values():
+        yield from sorted(its, key=scheme_pair)[:: math.ceil(len(its) * len(by_method) / about)]
+
+
+def score_sections(front: Front) -> list[Section]:
+    if not front.scores:
+        return []
+    return [Section("Scores", "\n\n".join(score_notes(front.scores)), *score_table(front.scores))]
 
 
 def _views(front: Front, schemes: list[Result]) -> dict[str, Any]:

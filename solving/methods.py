@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from edgeplace.heuristics.baselines import BASELINES, SEEDED_BASELINES, baseline
 from edgeplace.heuristics.schemes import CONVERGED, LOCAL_SEARCHES, SCHEMES, scheme
 from edgeplace.problem.errors import InputError, NotApplicableError, unknown_choice
 from edgeplace.problem.instance import Instance
@@ -18,13 +19,14 @@ from edgeplace.problem.result import Result, make_result
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.solving.custom.calling import call
 from edgeplace.solving.custom.from_file import from_file, names_a_file
-from edgeplace.solving.custom.heuristic import Heuristic
+from edgeplace.solving.custom.heuristic import Answer, Heuristic
 from edgeplace.solving.progress import Work
 
 if TYPE_CHECKING:
     from edgeplace.solving.exact import Solver
 
-BUILT_IN = ("exact", *SCHEMES, *CONVERGED, "search")
+RESERVED = ("exact", *SCHEMES, *CONVERGED, "search")  # no method of a user has these names
+BUILT_IN = (*RESERVED, *BASELINES)
 DEFAULT_METHODS = (*SCHEMES, "search")
 _SCHEME_GRACE = 0.5  # seconds: a scheme that is cut short has nothing to show
 
@@ -33,12 +35,16 @@ MethodLike = str | Callable[..., Any]
 
 @dataclass(frozen=True)
 class Method:
-    name: str  # a user's heuristic never has the name of a built-in method
+    name: str  # a user's heuristic can have the name of a baseline
     heuristic: Heuristic | None = None
 
     @property
     def takes_start(self) -> bool:
         return self.name in ("exact", "search", *LOCAL_SEARCHES)
+
+    @property
+    def is_seeded(self) -> bool:
+        return self.heuristic is not None or self.name in ("search", *SEEDED_BASELINES)
 
     @property
     def depends_on_objective(self) -> bool:
@@ -47,12 +53,30 @@ class Method:
 
 @dataclass(frozen=True)
 class Attempt:
-    """What one run of a heuristic gave: a placement, which is not checked yet, or a reason."""
+    """What one run of a heuristic gave: a placement that is not checked yet, a reason, or many."""
 
     placement: Placement | None
     seconds: float
     reason: str | None = None
     retry_above: float | None = None  # a time limit above this may end otherwise
+    many: tuple["Attempt", ...] = ()  # each with a placement, or the reason that it is none
+
+    @property
+    def solutions(self) -> tuple["Attempt", ...]:
+        return self.many or (self,)
+
+    @property
+    def placements(self) -> list[Placement]:
+        return [each.placement for each in self.solutions if each.placement is not None]
+
+
+@dataclass(frozen=True)
+class MethodRun:
+    """`run` tells apart the repeats that a table of placements holds."""
+
+    method: str
+    run: str | None
+    made: Attempt
 
 
 def resolve_method(given: MethodLike, folder: Path = Path()) -> Method:
@@ -72,18 +96,20 @@ def resolve_method(given: MethodLike, folder: Path = Path()) -> Method:
     else:
         raise InputError(f"A method is a name or a function, not {type(given).__name__}.")
     name = heuristic.function
-    return Method(_longer_name(heuristic) if name in BUILT_IN else name, heuristic)
+    return Method(_longer_name(heuristic) if name in RESERVED else name, heuristic)
 
 
 def distinct_methods(methods: Iterable[Method]) -> list[Method]:
     """Drop repeats, and give different functions of one name different names."""
     unique = list(dict.fromkeys(methods))
     uses = Counter(method.name for method in unique)
+    built_in = {method.name for method in unique if method.heuristic is None}
     named: dict[str, Method] = {}
     for method in unique:
         stem = method.name
-        if method.heuristic and method.heuristic.file_name and uses[stem] > 1:
-            stem = _longer_name(method.heuristic)
+        own = method.heuristic
+        if own and uses[stem] > 1 and (own.file_name or stem in built_in):
+            stem = _longer_name(own)
         name, count = stem, 1
         while name in named:
             count += 1
@@ -120,6 +146,12 @@ def attempt(
     if method.name == "search":
         budget = work.budget.part(options.search_seconds)
         placement = solver.search(n, objective, start, budget, work, enough)
+    elif method.name in BASELINES:
+        place = baseline(method.name)
+        if instance.metric.is_dense:
+            instance.distances  # noqa: B018 (part of reading, so before the clock starts)
+        budget = work.clock = work.budget.part(options.seconds + _SCHEME_GRACE)
+        placement = place(instance, n, int(options.seed), budget)
     else:
         run = scheme(method.name)
         instance.distances  # noqa: B018 (part of reading, so before the clock starts)
@@ -164,6 +196,15 @@ def _attempt_custom(
     if answer.failure is not None:
         retry_above = options.seconds if budget.expired else None if answer.lasting else 0.0
         return Attempt(None, answer.seconds, f"{name} {answer.failure}", retry_above)
+    if answer.many:
+        many = tuple(_read_answer(name, instance, each) for each in answer.many)
+        return Attempt(None, answer.seconds, many=many)
+    return _read_answer(name, instance, answer)
+
+
+def _read_answer(name: str, instance: Instance, answer: Answer) -> Attempt:
+    if answer.failure is not None:
+        return Attempt(None, answer.seconds, f"{name} {answer.failure}")
     try:
         placement = placement_from_ids(instance, answer.sites, answer.assignment)
     except InputError as error:
@@ -179,8 +220,25 @@ def _capacity(instance: Instance) -> Any:
     return first if math.isfinite(first) else None
 
 
-def describe(
-    instance: Instance, n: int, objective: Objective, method: Method, run: Attempt
-) -> Result:
-    result = make_result(instance, n, objective, method.name, run.placement)
-    return replace(result, seconds=run.seconds, reason=run.reason)
+def describe(instance: Instance, n: int, objective: Objective, method: str, run: Attempt) -> Result:
+    """Of many placements, take the best that keeps the limits, or else the first."""
+    results = describe_each(instance, n, objective, method, run)
+    valid = (each for each in results if each.status == "feasible" and not each.reason)
+    return min(valid, key=_rank, default=results[0])
+
+
+def describe_each(
+    instance: Instance, n: int, objective: Objective, method: str, run: Attempt
+) -> list[Result]:
+    return [
+        replace(
+            make_result(instance, n, objective, method, each.placement),
+            seconds=run.seconds,
+            reason=each.reason,
+        )
+        for each in run.solutions
+    ]
+
+
+def _rank(result: Result) -> tuple[float | None, ...]:
+    return result.objective, result.total_cost, result.max_load

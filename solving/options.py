@@ -1,6 +1,7 @@
 """The options that every kind of request shares, checked before any work."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
@@ -57,6 +58,13 @@ class Options:
 def require_whole(subject: str, value: Any, least: int) -> None:
     if not isinstance(value, Integral) or isinstance(value, bool) or int(value) < least:
         raise InputError(f"{subject} is {value!r}. Give a whole number, {least} or more.")
+
+
+def one_or_several(given: Any, default: Iterable[Any] = ()) -> list[Any]:
+    """Return a list with no repeats. None stands for the default."""
+    given = default if given is None else given
+    single = isinstance(given, str) or not isinstance(given, Iterable)
+    return [given] if single else list(dict.fromkeys(given))
 
 
 def limited(instance: Any, capacity: Capacity | None, max_distance: float | None) -> Instance:

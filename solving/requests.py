@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from edgeplace.heuristics.baselines import random_sites
 from edgeplace.milp.policy.limits.servers import LeastServers
 from edgeplace.problem.checker import allowed_loads
 from edgeplace.problem.errors import InputError, counted
@@ -47,7 +48,7 @@ def solve(
     """Place `n` servers, or with "auto" the fewest that the limits allow.
 
     `objective` is "cost", "load" or "weighted", in which `lam` is the weight of the cost.
-    `method` is "exact", a scheme, "search", or a heuristic of your own. The time limit is 60 s,
+    `method` is "exact", a scheme or baseline, "search", or your own. The time limit is 60 s,
     and 1 s for "search". "exact" stops once its gap is within `tolerance`, such as 0.001 or "0.1%".
     An infeasible request is an answer: see `status` and `reason`.
 
@@ -146,8 +147,7 @@ def prepare_distances(instance: Instance) -> None:
 def _start(instance: Instance, n: int, start: Any, seed: int) -> Placement:
     fixed = np.flatnonzero(instance.fixed)
     if isinstance(start, str) and start == "random":
-        free = np.random.default_rng(seed).permutation(np.flatnonzero(~instance.fixed))
-        return assign_to_nearest(instance, np.concatenate([fixed, free])[:n])
+        return assign_to_nearest(instance, random_sites(instance, n, seed))
     placement = as_placement(instance, start)
     if len(placement.sites) != n:
         opened = counted(len(placement.sites), "site")
@@ -176,7 +176,7 @@ def _with_servers(
             solver.workspace(n).searcher.start_from(start, budget)
         return solver.solve(n, objective, budget, work)
     result = describe(
-        instance, n, objective, method, attempt(method, solver, n, objective, work, start)
+        instance, n, objective, method.name, attempt(method, solver, n, objective, work, start)
     )
     if result.status == "unknown" and solver.workspace(n).ledger.infeasible:
         reason = solver.why_infeasible(n, work.budget.part(solver.options.search_seconds))

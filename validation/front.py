@@ -1,5 +1,7 @@
 """The trade-off between cost and load: the complete Pareto front, or a sweep of λ."""
 
+import math
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -15,21 +17,36 @@ from edgeplace.milp.proof.verdicts import (
     is_on_front,
     judge,
 )
+from edgeplace.problem.checker import measures_of
 from edgeplace.problem.display import finite
+from edgeplace.problem.errors import InputError
 from edgeplace.problem.instance import Capacity, Instance
 from edgeplace.problem.objectives import Objective, make_objective, server_count
 from edgeplace.problem.result import Result, Status
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.scaled.archive import Point
 from edgeplace.solving.exact import Solver
-from edgeplace.solving.methods import Method, attempt_or_reason, describe
-from edgeplace.solving.options import Options, limited, require_whole
-from edgeplace.solving.progress import OnProgress, working
+from edgeplace.solving.given import GivenPlacements, TablesLike
+from edgeplace.solving.methods import (
+    Method,
+    MethodLike,
+    attempt_or_reason,
+    describe,
+    describe_each,
+    distinct_methods,
+    resolve_method,
+)
+from edgeplace.solving.options import Options, limited, one_or_several, require_whole
+from edgeplace.solving.progress import OnProgress, Work, working
 from edgeplace.solving.requests import prepare_distances
 from edgeplace.solving.tolerance import read_tolerance, why_stopped
 from edgeplace.validation.front_points import TracingBudget, checked_point
 from edgeplace.validation.front_types import BoundStep, Front, SweepRow
 from edgeplace.validation.hull import lambda_ranges
+from edgeplace.validation.scores.running import run_method
+from edgeplace.validation.scores.scoring import CheckedRun, with_scores
+
+_SCORED_LAMBDAS = 11  # at which a method that heeds λ runs, unless a sweep has its own
 
 
 def front(
@@ -37,6 +54,8 @@ def front(
     n: int | None = None,
     sweep: int | None = None,
     *,
+    methods: MethodLike | Iterable[MethodLike] | None = None,
+    placements: TablesLike = None,
     engine: str = "auto",
     time_limit: float | None = None,
     tolerance: float | str = 0.0,
@@ -49,7 +68,8 @@ def front(
     """Return the Pareto front or, with `sweep`, the optima of that many λ from 0 to 1.
 
     The front stops once its `epsilon` is within `tolerance`, such as 0.001 or "0.1%". In a sweep,
-    the tolerance is the gap at which each λ stops.
+    the tolerance is the gap at which each λ stops. `methods`, and the tables of placements that
+    `placements` names, are set against the front in `scores`.
 
     >>> import edgeplace as ep
     >>> found = ep.front(ep.read("lattice:7x7", weights="uniform:6"), n=5)
@@ -61,22 +81,41 @@ def front(
     n = server_count(instance, n)
     if sweep is not None:
         require_whole("The number of λ in the sweep", sweep, 2)
+    chosen = distinct_methods(map(resolve_method, one_or_several(methods)))
+    if Method("exact") in chosen:
+        raise InputError("The front is the exact method's own. Leave exact out of the methods.")
+    given = GivenPlacements(placements, chosen).runs(instance, n)
     solver = Solver(instance, options)
     prepare_distances(instance)
+    count = sweep or _SCORED_LAMBDAS
+    lams = (np.arange(count) / (count - 1)).tolist()
+    objectives = [make_objective(instance, n, "weighted", lam) for lam in lams]
     with working(progress) as work:
-        budget = work.clock = work.budget.part(options.seconds)
-        space = solver.workspace(n)
-        if sweep is None:
-            work.label = "front"
-            work.points_and_epsilon = lambda: _standing(space, space.archive.points)
-            return work.finish(whole_front(solver, n, budget))
-        lams = (np.arange(sweep) / (sweep - 1)).tolist()
-        objectives = [make_objective(instance, n, "weighted", lam) for lam in lams]
-        work.label, work.figures = "sweep, at its worst λ", lambda: _widest(space, objectives)
-        work.points_and_epsilon = lambda: _standing(space, selected_points(space, objectives))
-        with budget.keeping_the_best():
-            sweep_optima(space, objectives, budget, options.tolerance)
-        return work.finish(_describe_sweep(solver, space, objectives, budget))
+        runs = [*(run_method(method, solver, n, objectives, work) for method in chosen), *given]
+        for placement in (placement for run in runs for placement in run.made.placements):
+            solver.workspace(n).archive.offer(placement)
+        found = _trace(solver, n, objectives if sweep else None, work)
+        checked = [
+            CheckedRun(
+                at.method, at.run, describe_each(instance, n, objectives[0], at.method, at.made)
+            )
+            for at in runs
+        ]
+        return work.finish(with_scores(found, checked))
+
+
+def _trace(solver: Solver, n: int, sweep: list[Objective] | None, work: Work) -> Front:
+    budget = work.clock = work.budget.part(solver.options.seconds)
+    space = solver.workspace(n)
+    if sweep is None:
+        work.label, work.figures = "front", lambda: (math.inf, math.inf)
+        work.points_and_epsilon = lambda: _standing(space, space.archive.points)
+        return whole_front(solver, n, budget)
+    work.label, work.figures = "sweep, at its worst λ", lambda: _widest(space, sweep)
+    work.points_and_epsilon = lambda: _standing(space, selected_points(space, sweep))
+    with budget.keeping_the_best():
+        sweep_optima(space, sweep, budget, solver.options.tolerance)
+    return _describe_sweep(solver, space, sweep, budget)
 
 
 def whole_front(solver: Solver, n: int, budget: Budget) -> Front:
@@ -95,7 +134,7 @@ def scheme_results(instance: Instance, n: int, time_limit: float = 10.0) -> tupl
     with working(None) as work:
         for method in map(Method, SCHEMES):
             run = attempt_or_reason(method, solver, n, objective, work)
-            results.append(describe(instance, n, objective, method, run))
+            results.append(describe(instance, n, objective, method.name, run))
         kept = (result for result in results if result.status == "feasible" and not result.reason)
         return work.finish(tuple(kept))
 
@@ -125,8 +164,7 @@ def _describe_sweep(
                 lam=objective.lam,
                 objective=result.objective,
                 bound=result.bound,
-                max_load=result.max_load,
-                total_cost=result.total_cost,
+                **measures_of(result),
                 status=result.status,
             )
         )

@@ -3,7 +3,7 @@
 import threading
 from functools import partial
 
-from edgeplace.problem.checker import measure
+from edgeplace.problem.checker import measure, measures_of
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.result import named_assignment, named_loads
@@ -29,9 +29,7 @@ def checked_point(
         raise AssertionError(f"A placement failed the checker: {measures.violations[0]}")
     sites = tuple(map(instance.sites.__getitem__, placement.sites.tolist()))
     return FrontPoint(
-        max_load=measures.max_load,
-        total_cost=measures.total_cost,
-        mean_cost=measures.mean_cost,
+        **measures_of(measures),
         proven=proven,
         lambda_range=lambda_range,
         sites=sites,

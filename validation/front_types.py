@@ -1,24 +1,32 @@
 """A front as an answer: its points, its bounds, and the rows of a sweep."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from edgeplace.problem.checker import measures_of
 from edgeplace.problem.display import (
     NOT_JSON,
     Document,
     OnFirstUse,
     Record,
+    Table,
     number,
     percent_up,
+    records_table,
     text_table,
 )
 from edgeplace.problem.errors import counted
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.result import Status
 from edgeplace.validation.outline import outline
+from edgeplace.validation.scores.types import SHORT_HEADINGS, Scale, Score, score_table
 
 MOST_ROWS = 30  # of a table of points that is printed
+_POINT_COLUMNS = (
+    *("max_load", "total_cost", "mean_cost", "proven", "lambda_low", "lambda_high", "sites"),
+    *("mean_distance", "load_std", "worst_distance"),
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,6 +39,9 @@ class FrontPoint(Record):
     max_load: float
     total_cost: float
     mean_cost: float
+    mean_distance: float
+    load_std: float
+    worst_distance: float
     proven: bool
     lambda_range: tuple[float, float] | None
     sites: tuple[str, ...]
@@ -47,6 +58,10 @@ class SweepRow(Record):
     max_load: float | None
     total_cost: float | None
     status: Status
+    mean_cost: float | None
+    mean_distance: float | None
+    load_std: float | None
+    worst_distance: float | None
 
 
 @dataclass(frozen=True)
@@ -76,6 +91,8 @@ class Front(Document):
     points: tuple[FrontPoint, ...]
     bounds: tuple[BoundStep, ...]  # by rising load; empty if the front is complete
     sweep: tuple[SweepRow, ...] | None
+    scores: tuple[Score, ...] = ()
+    score_scale: Scale | None = None
     instance: Instance = field(compare=False, metadata=NOT_JSON)
 
     def json_fields(self) -> dict[str, Any]:
@@ -83,6 +100,20 @@ class Front(Document):
         if self.sweep is None:
             del document["sweep"]
         return document
+
+    def as_table(self) -> Table:
+        """A row per point or, for a sweep, per λ. With scores, the scored placements follow."""
+        if self.sweep is None:
+            rows = [_point_row(point) for point in self.points]
+            header: Sequence[str] = _POINT_COLUMNS
+        else:
+            rows = [row.to_dict() for row in self.sweep]
+            header = records_table(SweepRow, ())[0]
+        if self.scores:
+            rows = [{"method": "exact", **row} for row in rows]
+            rows += [row for score in self.scores for row in score.rows()]
+            header = list(dict.fromkeys([*header, "method", "run", *rows[-1]]))
+        return header, [[row.get(key) for key in header] for row in rows]
 
     def __repr__(self) -> str:
         if not self.points:
@@ -92,6 +123,7 @@ class Front(Document):
             (
                 number(point.max_load),
                 number(point.total_cost),
+                *map(number, (point.mean_distance, point.load_std, point.worst_distance)),
                 "{:.4g} to {:.4g}".format(*point.lambda_range) if point.lambda_range else "none",
                 "yes" if point.proven else "no",
             )
@@ -100,11 +132,20 @@ class Front(Document):
         lines = [
             f"{self.network}, N = {self.n}: {verdict(self)}",
             self.reason,
-            text_table(("max load", "total cost", "lambda", "proven"), rows),
+            text_table(("max load", "total cost", *SHORT_HEADINGS, "lambda", "proven"), rows),
         ]
         if len(shown) < len(self.points):
             lines.append(f"These are {len(shown)} of the points; .points and saved files hold all.")
+        if self.scores:
+            lines += [text_table(*score_table(self.scores))]
+            lines += [f"{score.label}: {score.reason}" for score in self.scores if score.reason]
         return "\n".join(filter(None, lines))
+
+
+def _point_row(point: FrontPoint) -> dict[str, Any]:
+    low, high = point.lambda_range or (None, None)
+    ends = {"lambda_low": low, "lambda_high": high}
+    return {**measures_of(point), "proven": point.proven, **ends, "sites": ", ".join(point.sites)}
 
 
 def verdict(front: Front) -> str:

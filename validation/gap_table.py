@@ -3,7 +3,16 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from edgeplace.problem.display import Document, Record, number, percent, text_table
+from edgeplace.problem.checker import measures_of
+from edgeplace.problem.display import (
+    Document,
+    Record,
+    Table,
+    number,
+    percent,
+    records_table,
+    text_table,
+)
 from edgeplace.problem.result import Result
 
 
@@ -27,6 +36,14 @@ class GapRow(Record):
     total_cost: float | None
     mean_cost: float | None
     max_load: float | None
+    mean_distance: float | None
+    load_std: float | None
+    worst_distance: float | None
+    run: str | None = None  # of a table of placements
+
+    @property
+    def label(self) -> str:
+        return run_label(self.method, self.run)
 
 
 @dataclass(frozen=True, repr=False)
@@ -40,20 +57,27 @@ class GapTable(Document):
     def __len__(self) -> int:
         return len(self.rows)
 
+    def as_table(self) -> Table:
+        return records_table(GapRow, self.rows)
+
     def __repr__(self) -> str:
         header = ("network", "N", "objective", "method", "value", "optimum", "gap")
         return text_table(header, [_cells(row) for row in self.rows])
+
+
+def run_label(method: str, run: str | None) -> str:
+    return method if run is None else f"{method} #{run}"
 
 
 def _cells(row: GapRow) -> tuple[str, ...]:
     optimum, gap = number(row.optimum), percent(row.gap)
     if not row.proven and row.optimum is not None:
         optimum, gap = f"{number(row.bound)} to {optimum}", f"{gap} to {percent(row.gap_max)}"
-    key = (row.network, str(row.n), row.objective, row.method)
+    key = (row.network, str(row.n), row.objective, row.label)
     return *key, number(row.value), optimum, row.reason or gap
 
 
-def gap_row(found: Result, best: Result) -> GapRow:
+def gap_row(found: Result, best: Result, run: str | None = None) -> GapRow:
     """Compare a heuristic's result with the exact method's for the same request."""
     assert found.n is not None
     reason = found.violations[0] if found.violations else found.reason
@@ -63,7 +87,7 @@ def gap_row(found: Result, best: Result) -> GapRow:
     gap = gap_max = None
     if value is not None and reason is None:
         optimum = value if optimum is None else optimum if proven else min(optimum, value)
-        gap, gap_max = _excess(value, optimum), _excess(value, best.bound or 0.0)
+        gap, gap_max = excess(value, optimum), excess(value, best.bound or 0.0)
         reason = "The optimum is 0, so no relative gap exists." if gap is None else None
     return GapRow(
         network=found.network,
@@ -79,13 +103,13 @@ def gap_row(found: Result, best: Result) -> GapRow:
         gap_max=gap_max,
         reason=reason,
         seconds=found.seconds,
-        total_cost=found.total_cost,
-        mean_cost=found.mean_cost,
-        max_load=found.max_load,
+        **measures_of(found),
+        run=run,
     )
 
 
-def _excess(value: float, base: float) -> float | None:
+def excess(value: float, base: float) -> float | None:
+    """Return by what share a value lies above a base; None if it does and the base is 0."""
     if value <= base * (1 + 1e-12):
         return 0.0
     return (value - base) / base if base > 0 else None

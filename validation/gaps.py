@@ -15,17 +15,19 @@ from edgeplace.problem.objectives import (
     server_count,
 )
 from edgeplace.solving.exact import Solver
+from edgeplace.solving.given import GivenPlacements, TablesLike
 from edgeplace.solving.methods import (
     DEFAULT_METHODS,
     Attempt,
     Method,
     MethodLike,
+    MethodRun,
     attempt_or_reason,
     describe,
     distinct_methods,
     resolve_method,
 )
-from edgeplace.solving.options import Options, limited
+from edgeplace.solving.options import Options, limited, one_or_several
 from edgeplace.solving.progress import OnProgress, Work, working
 from edgeplace.solving.requests import prepare_distances
 from edgeplace.solving.tolerance import read_tolerance
@@ -42,6 +44,7 @@ def gaps(
     engine: str = "auto",
     time_limit: float | None = None,
     tolerance: float | str = 0.0,
+    placements: TablesLike = None,
     search_time: float | None = None,
     capacity: Capacity | None = None,
     max_distance: float | None = None,
@@ -53,7 +56,8 @@ def gaps(
     """Return a row per network, N, objective and method.
 
     The time limit and the tolerance hold for each solve. The default methods are the paper's eight
-    schemes and `search`.
+    schemes and `search`. `placements` names one or more tables of placements made elsewhere, which
+    add a row for each of their methods and runs.
 
     >>> import edgeplace as ep
     >>> table = ep.gaps(ep.read("lattice:7x7"), n=5, methods=["snlb"], objectives=["load"])
@@ -64,7 +68,10 @@ def gaps(
         engine, time_limit, seed, threads, iterations, search_time, read_tolerance(tolerance)
     )
     instances = [limited(each, capacity, max_distance) for each in _listed("network", instance)]
-    chosen = distinct_methods(map(resolve_method, _listed("method", methods, DEFAULT_METHODS)))
+    chosen = distinct_methods(map(resolve_method, one_or_several(methods, DEFAULT_METHODS)))
+    given = GivenPlacements(placements, chosen)
+    if not given:
+        _listed("method", chosen)
     names = _listed("objective", objectives, OBJECTIVES)
     for name in names:
         check_objective(name, lam)
@@ -78,20 +85,24 @@ def gaps(
             for count in its_counts:
                 if not work.budget.cancelled:
                     work.done, done = done / cases, done + 1
-                    rows += _case(solver, count, chosen, names, lam, work)
+                    rows += _case(solver, count, chosen, given.runs(each, count), names, lam, work)
         return work.finish(GapTable(tuple(rows), tuple(each.source for each in instances)))
 
 
 def _listed(kind: str, given: Any, default: Iterable[Any] = ()) -> list[Any]:
-    given = default if given is None else given
-    single = isinstance(given, str) or not isinstance(given, Iterable)
-    if items := [given] if single else list(dict.fromkeys(given)):
+    if items := one_or_several(given, default):
         return items
     raise InputError(f"No {kind} is given. Give at least one.")
 
 
 def _case(
-    solver: Solver, n: int, methods: list[Method], names: list[str], lam: float, work: Work
+    solver: Solver,
+    n: int,
+    methods: list[Method],
+    given: list[MethodRun],
+    names: list[str],
+    lam: float,
+    work: Work,
 ) -> list[GapRow]:
     """Every placement met is offered to the exact method, so no gap can be negative."""
     instance = solver.instance
@@ -108,13 +119,13 @@ def _case(
 
     def offer(attempts: Iterable[Attempt]) -> None:
         for each in attempts:
-            if each.placement is not None:
-                solver.workspace(n).archive.offer(each.placement)
+            for placement in each.placements:
+                solver.workspace(n).archive.offer(placement)
 
     for method in methods:
         if not method.depends_on_objective:
             run(method, objectives[0])
-    offer(runs.values())
+    offer([*runs.values(), *(each.made for each in given)])
     solved = {}
     for objective in objectives:
         work.label = f"{instance.name}, N = {n}, {objective.name}"
@@ -132,6 +143,10 @@ def _case(
             found = best
             if method.name != "exact":
                 key = (method, objective if method.depends_on_objective else None)
-                found = describe(instance, n, objective, method, runs.get(key, Attempt(None, 0.0)))
+                made = runs.get(key, Attempt(None, 0.0))
+                found = describe(instance, n, objective, method.name, made)
             rows.append(gap_row(found, best))
+        for each in given:
+            found = describe(instance, n, objective, each.method, each.made)
+            rows.append(gap_row(found, best, each.run))
     return rows

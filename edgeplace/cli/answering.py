@@ -97,7 +97,7 @@ def _write(
     from edgeplace.output import marked_schemes, save, why_not_saveable
 
     try:
-        schemes = () if interrupted else marked_schemes(answer, paths)
+        schemes = marked_schemes(answer, paths, may_run=not interrupted)
     except KeyboardInterrupt as stop:
         schemes, interrupted = getattr(stop, "result", None) or (), True
     for path in paths:

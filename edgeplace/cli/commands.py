@@ -16,12 +16,19 @@ from edgeplace.cli.options import (
     Network,
     ObjectiveName,
     Output,
+    Placements,
     Reading,
     Servers,
     Solving,
     option,
 )
-from edgeplace.cli.parsing import comma_separated, count_ranges, method_file, one_count
+from edgeplace.cli.parsing import (
+    comma_separated,
+    count_ranges,
+    method_file,
+    method_names,
+    one_count,
+)
 from edgeplace.problem.errors import InputError
 from edgeplace.report.text import json_text, visible
 
@@ -30,7 +37,7 @@ if TYPE_CHECKING:
 
 _METHODS = (
     "exact, snnp, snlb, fg, fglb, rg, rglb, ls, lslb, ls-converged, lslb-converged, search, "
-    "or FILE.py:FUNCTION"
+    "topk, random, kmeans, or FILE.py:FUNCTION"
 )
 
 
@@ -84,6 +91,7 @@ def gaps(
         option("--objective O", "cost, load or weighted. May repeat. The default: all three."),
     ] = None,
     lam: Lambda = 0.5,
+    placements: Placements = None,
     search_time: Annotated[
         float | None, option("--search-time S", "Seconds for each search, if not the time limit.")
     ] = None,
@@ -98,13 +106,14 @@ def gaps(
     against N.
     """
     ranges = count_ranges(n or ())
-    methods = comma_separated(method, lambda text: bool(method_file(text))) if method else None
+    methods = method_names(method) or None
     names = comma_separated(objective) if objective else None
-    inputs = [*networks, *map(method_file, methods or ()), *reading.files]
+    inputs = [*networks, *map(method_file, methods or ()), *(placements or ()), *reading.files]
     paths = output_paths(output, "gap table", inputs)
     instances = _told_apart({name: reading.network(name) for name in dict.fromkeys(networks)})
     counts = _counts(ranges, instances) or None
     settings = {"search_time": search_time, "iterations": iterations, **_settings(solving, reading)}
+    settings["placements"] = reading.placement_tables(placements)
     answer_with(
         lambda bar: ep.gaps(instances, counts, methods, names, lam, progress=bar, **settings),
         output.json,
@@ -119,6 +128,11 @@ def front(
     sweep: Annotated[
         int | None, option("--sweep K", "Only K evenly spaced values of lambda from 0 to 1.")
     ] = None,
+    method: Annotated[
+        list[str] | None,
+        option("--method M", "Score and draw this method of solve against the front. May repeat."),
+    ] = None,
+    placements: Placements = None,
     output: Output,
     solving: Solving,
     reading: Reading,
@@ -129,8 +143,11 @@ def front(
     and .html for a page with a slider.
     """
     count = one_count(n)
-    paths = output_paths(output, "front", [network, *reading.files])
+    methods = method_names(method)
+    inputs = [network, *map(method_file, methods), *(placements or ()), *reading.files]
+    paths = output_paths(output, "front", inputs)
     instance, settings = reading.network(network), _settings(solving, reading)
+    settings |= {"methods": methods, "placements": reading.placement_tables(placements)}
     answer_with(
         lambda bar: ep.front(instance, count, sweep, progress=bar, **settings), output.json, paths
     )

@@ -1,15 +1,18 @@
 """The options that several commands share, each declared once."""
 
 import warnings
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING, Annotated, Any
+from functools import partial
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 
 from edgeplace.cli.streams import warn
 
 if TYPE_CHECKING:
+    from edgeplace.networks.placement_table import PlacementTable
     from edgeplace.problem.instance import Instance
     from edgeplace.problem.placement import Placement
 
@@ -35,6 +38,12 @@ Lambda = Annotated[float, option("--lambda L", "The weight of the cost in weight
 Iterations = Annotated[
     int | None, option("--iterations K", "Stop search after K rounds, so that it repeats exactly.")
 ]
+Placements = Annotated[
+    list[str] | None,
+    option("--placements FILE", "A table of placements made elsewhere: method, site. May repeat."),
+]
+
+Read = TypeVar("Read")
 
 
 @dataclass(frozen=True)
@@ -72,6 +81,10 @@ class Reading:
     ] = None
     weights: Annotated[
         str | None, option("--weights W", "The demands: a node field, uniform:6 or random:3-9.")
+    ] = None
+    cost_weights: Annotated[
+        str | None,
+        option("--cost-weights W", "Weights of the distances, if not the demands: uniform:1."),
     ] = None
     distance: Annotated[
         str | None, option("--distance D", "hops, geo (km), euclid, or a field of links or pairs.")
@@ -131,17 +144,26 @@ class Reading:
         return instance
 
     def placement(self, path: str, instance: "Instance") -> "Placement":
-        """Only a placement that cannot be read without them takes the network's options."""
         from edgeplace.networks import read_placement
+
+        return self._beside_network(partial(read_placement, path, instance))
+
+    def placement_tables(self, paths: Iterable[str] | None) -> list["PlacementTable"]:
+        from edgeplace.networks.placement_table import read_placement_table
+
+        return [self._beside_network(partial(read_placement_table, each)) for each in paths or ()]
+
+    def _beside_network(self, read: Callable[..., Read]) -> Read:
+        """Only a file that cannot be read without them takes the network's options."""
         from edgeplace.problem.errors import InputError
 
         hints = {"encoding": self.encoding, "separator": self.separator, "sheet": self.sheet}
         messages: list[str] = []
         try:
-            placement = read_placement(path, instance, warnings=messages)
+            found = read(warnings=messages)
         except InputError:
             messages.clear()
-            placement = read_placement(path, instance, warnings=messages, **hints)
+            found = read(warnings=messages, **hints)
         for message in messages:
             warn(message)
-        return placement
+        return found

@@ -44,6 +44,10 @@ def comma_separated(
     return list(dict.fromkeys(items))
 
 
+def method_names(texts: Iterable[str] | None) -> list[str]:
+    return comma_separated(texts or (), lambda text: bool(method_file(text)))
+
+
 def method_file(method: str) -> str | None:
     """Return the file of FILE.py:FUNCTION, if there is one."""
     path = method.rpartition(":")[0]

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from edgeplace.cli import streams
-from edgeplace.cli.options import option
-from edgeplace.cli.parsing import comma_separated, method_file
+from edgeplace.cli.options import Placements, option
+from edgeplace.cli.parsing import method_names
 from edgeplace.cli.progress import progress_bar
 from edgeplace.report.text import json_text
 
@@ -26,6 +26,7 @@ def study(
         list[str] | None,
         option("--method M", "Add a method, such as search or FILE.py:FUNCTION. May repeat."),
     ] = None,
+    placements: Placements = None,
     time_limit: Annotated[
         float | None, option("--time-limit S", "Seconds for each optimum, if not the study's.")
     ] = None,
@@ -49,7 +50,8 @@ def study(
             done = studies.study(
                 file and os.path.expanduser(file),
                 folder,
-                methods=comma_separated(method or (), lambda text: bool(method_file(text))),
+                methods=method_names(method),
+                placements=placements,
                 quick=quick,
                 time_limit=time_limit,
                 tolerance=tolerance,

@@ -133,10 +133,13 @@ class Table:
                 f"{self.where(kept[-1])}: {last!r} looks like a total of the rows above. "
                 "Delete the row, or move it up if it is data."
             )
+        return self.picked(kept)
+
+    def picked(self, indices: Sequence[int]) -> "Table":
         return replace(
             self,
-            rows=[self.rows[index] for index in kept],
-            row_numbers=[self.row_numbers[index] for index in kept],
+            rows=[self.rows[index] for index in indices],
+            row_numbers=[self.row_numbers[index] for index in indices],
         )
 
     def check_width(self, width: int, exact: bool = False) -> None:

@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -13,7 +14,7 @@ from edgeplace.problem.result import Result
 from edgeplace.report.figures.style import (
     TEXT_SIZE,
     add_legend,
-    method_style,
+    method_styles,
     new_figure,
     plain,
     title_text,
@@ -31,6 +32,7 @@ from edgeplace.report.front_views import (
 from edgeplace.report.palette import BLACK, BLUE, GREY, VERMILION
 from edgeplace.report.text import shortened
 from edgeplace.validation.front_types import Front, verdict
+from edgeplace.validation.grouping import grouped
 
 _ABOUT_MARKS = 40  # more would hide the curve and the band
 
@@ -43,32 +45,48 @@ def front_figure(front: Front, schemes: Sequence[Result] = ()) -> Figure:
     figure, panels = new_figure(1, len(shown), (6.4 + 2 * enlarged, 4.6), squeeze=False)
     if enlarged:
         panels[0, 0].get_gridspec().set_width_ratios((2, 3))
-    whole_loads = all(point.max_load == round(point.max_load) for point in front.points)
     for axes, view in zip(panels.flat, shown, strict=True):
-        overview = view is not shown[-1]
-        _draw_steps(axes, front, view)
-        _draw_points(axes, front, small=overview)
-        _draw_schemes(axes, schemes)
-        axes.set(xlim=view.loads, ylim=view.costs)
-        axes.set_xlabel("Maximum load", fontsize=TEXT_SIZE)
-        axes.xaxis.set_major_locator(
-            MaxNLocator(6 - 2 * overview, integer=whole_loads, steps=[1, 2, 5, 10], min_n_ticks=1)
-        )
-        axes.ticklabel_format(useOffset=False, scilimits=(-4, 9))
+        _draw_view(axes, front, schemes, view, overview=view is not shown[-1])
     panels[0, 0].set_ylabel("Total cost", fontsize=TEXT_SIZE)
     if enlarged:
         corner, size = np.min(views.main, axis=1), np.ptp(views.main, axis=1)
         frame = Rectangle(corner, *size, facecolor="#eef2f6", edgecolor=GREY, lw=0.6, zorder=0.6)
         panels[0, 0].add_patch(frame)
-        panels[0, 0].set_title("With the schemes", fontsize=TEXT_SIZE)
+        panels[0, 0].set_title(
+            "With the methods" if front.scores else "With the schemes", fontsize=TEXT_SIZE
+        )
         panels[0, 1].set_title("The framed part, enlarged", fontsize=TEXT_SIZE)
-    if note := left_out(front, shown[-1]):
-        label = "\n".join(["Maximum load", *textwrap.wrap(note, 70)])
-        panels.flat[-1].set_xlabel(label, fontsize=TEXT_SIZE)
-    heading = f"{shortened(front.network, 40)}, N = {front.n}: {verdict(front)}"
-    figure.suptitle(title_text(*textwrap.wrap(heading, 80)), fontsize=TEXT_SIZE + 1)
+    figure.suptitle(_heading(front, 80), fontsize=TEXT_SIZE + 1)
     add_legend(figure, panels.flat[-1])
     return figure
+
+
+def draw_front(axes: Axes, front: Front, schemes: Sequence[Result] = ()) -> None:
+    """Draw all of it in one panel."""
+    _draw_view(axes, front, schemes, front_views(front, schemes).with_schemes, overview=False)
+    axes.set_ylabel("Total cost", fontsize=TEXT_SIZE)
+    axes.set_title(_heading(front, 50), fontsize=TEXT_SIZE)
+
+
+def _heading(front: Front, width: int) -> str:
+    heading = f"{shortened(front.network, 40)}, N = {front.n}: {verdict(front)}"
+    return title_text(*textwrap.wrap(heading, width))
+
+
+def _draw_view(
+    axes: Axes, front: Front, schemes: Sequence[Result], view: View, overview: bool
+) -> None:
+    _draw_steps(axes, front, view)
+    _draw_points(axes, front, small=overview)
+    _draw_schemes(axes, schemes)
+    axes.set(xlim=view.loads, ylim=view.costs)
+    note = "" if overview else left_out(front, view)
+    axes.set_xlabel("\n".join(["Maximum load", *textwrap.wrap(note, 70)]), fontsize=TEXT_SIZE)
+    whole_loads = all(point.max_load == round(point.max_load) for point in front.points)
+    axes.xaxis.set_major_locator(
+        MaxNLocator(6 - 2 * overview, integer=whole_loads, steps=[1, 2, 5, 10], min_n_ticks=1)
+    )
+    axes.ticklabel_format(useOffset=False, scilimits=(-4, 9))
 
 
 def _draw_points(axes: Axes, front: Front, small: bool) -> None:
@@ -116,12 +134,19 @@ def _staircase(steps: list[Pair], view: View) -> np.ndarray:
 
 
 def _draw_schemes(axes: Axes, schemes: Sequence[Result]) -> None:
-    """Schemes with equal values share a mark."""
+    """Methods with one placement share a mark if their values are equal; others are hollow."""
     names: dict[Pair, list[str]] = {}
-    for each in schemes:
-        names.setdefault(scheme_pair(each), []).append(each.method)
+    styles = method_styles(each.method for each in schemes)
+    for method, results in grouped(schemes, "method").items():
+        if len(pairs := {scheme_pair(each) for each in results}) == 1:
+            names.setdefault(pairs.pop(), []).append(method)
+        else:
+            size = 10 if len(pairs) <= _ABOUT_MARKS else 5  # a hollow mark shows around a point
+            style: dict[str, Any] = {**styles[method], "linestyle": "", "markerfacecolor": "none"}
+            style.update(markersize=size, markeredgewidth=0.9, zorder=3)
+            axes.plot(*np.array(sorted(pairs)).T, label=plain(method), **style)
     for point, methods in names.items():
-        style = method_style(methods[0])
+        style = styles[methods[0]]
         size = 11 if style["markerfacecolor"] == "none" else 7  # a hollow mark shows around a full
-        style.update(linestyle="", markersize=size, markeredgewidth=1.3)
-        axes.plot(*point, label=plain(", ".join(methods)), zorder=3, **style)
+        style.update(linestyle="", markersize=size, markeredgewidth=1.3, zorder=3)
+        axes.plot(*point, label=plain(", ".join(methods)), **style)

@@ -19,6 +19,7 @@ from edgeplace.report.tables.gap_grids import GapGrid, gap_grids
 from edgeplace.report.text import shortened
 from edgeplace.validation.gap_table import GapTable
 
+GAP_LABEL = "Gap to the optimum (%)"
 _SPREAD = 0.3  # of one step of N: methods often tie, and would hide each other
 
 
@@ -30,11 +31,11 @@ def gaps_figure(table: GapTable) -> Figure:
     size = (6.4, 4.2) if len(grids) < 2 else (2.9 * columns + 0.6, min(2.5 * rows + 0.8, 150))
     figure, panels = new_figure(rows, columns, size, squeeze=False)
     for axes, grid in zip(panels.flat, grids, strict=False):
-        _draw_gaps(axes, grid)
+        draw_gaps(axes, grid)
     for axes in panels.flat[len(grids) :]:
         axes.set_axis_off()
     for axes in panels[:, 0]:
-        axes.set_ylabel("Gap to the optimum (%)", fontsize=TEXT_SIZE)
+        axes.set_ylabel(GAP_LABEL, fontsize=TEXT_SIZE)
     if any(not row.proven and row.gap is not None for row in table.rows):
         label = "range, not proven"
         panels[0, 0].plot([], [], "|", color=GREY, markersize=10, label=label)
@@ -42,13 +43,13 @@ def gaps_figure(table: GapTable) -> Figure:
     return figure
 
 
-def _draw_gaps(axes: Axes, grid: GapGrid) -> None:
+def draw_gaps(axes: Axes, grid: GapGrid) -> None:
     counts, methods = sorted(grid.cases), grid.methods
     for index, method in enumerate(methods):
         rows = {row.n: row for row in grid.of_method(method)}
         if not rows:
             continue
-        style = method_style(method)
+        style = method_style(next(iter(rows.values())).method)
         shift = _SPREAD * ((index + 0.5) / len(methods) - 0.5)
         gaps = [100 * (rows[n].gap or 0.0) if n in rows else math.nan for n in counts]
         label = plain(shortened(method, 24))

@@ -24,19 +24,11 @@ _FAINT = "#c9c9c9"
 
 
 def placement_figure(result: Result) -> Figure:
-    if result.instance is None:
-        raise InputError("This result has lost its instance, so it cannot be drawn.")
     figure, axes = new_figure()
-    draw_placement(axes, result.instance, result.sites, result.assignment)
+    _draw_own(axes, result)
     shape = float(np.ptp(axes.get_ylim()) / np.ptp(axes.get_xlim()))
     figure.set_size_inches(6.4, min(6.2 * shape, 6.0) + 1.0)
-    method = "given placement" if result.method == "given" else result.method
-    goal = result.objective_name + ("" if result.lam is None else f" (λ = {result.lam:g})")
-    values = f"total cost {number(result.total_cost)}, max load {number(result.max_load)}"
-    heading = f"{shortened(result.network, 40)}, N = {len(result.sites)}, {method}"
-    figure.suptitle(
-        title_text(heading, f"{goal}: {result.status}; {values}"), fontsize=TEXT_SIZE + 1
-    )
+    figure.suptitle(_heading(result), fontsize=TEXT_SIZE + 1)
     legend = add_legend(figure, axes)
     for handle, text in zip(legend.legend_handles, legend.get_texts(), strict=True):
         if text.get_text() in ("node", "server", "fixed server"):
@@ -46,6 +38,25 @@ def placement_figure(result: Result) -> Figure:
         elif text.get_text() == "link":
             handle.set(linewidth=0.8)
     return figure
+
+
+def draw_result(axes: Axes, result: Result) -> None:
+    _draw_own(axes, result)
+    axes.set_title(_heading(result), fontsize=TEXT_SIZE)
+
+
+def _draw_own(axes: Axes, result: Result) -> None:
+    if result.instance is None:
+        raise InputError("This result has lost its instance, so it cannot be drawn.")
+    draw_placement(axes, result.instance, result.sites, result.assignment)
+
+
+def _heading(result: Result) -> str:
+    method = "given placement" if result.method == "given" else result.method
+    goal = result.objective_name + ("" if result.lam is None else f" (λ = {result.lam:g})")
+    values = f"total cost {number(result.total_cost)}, max load {number(result.max_load)}"
+    heading = f"{shortened(result.network, 40)}, N = {len(result.sites)}, {method}"
+    return title_text(heading, f"{goal}: {result.status}; {values}")
 
 
 def draw_placement(

@@ -4,7 +4,9 @@ import math
 import os
 import warnings
 import zlib
+from collections.abc import Iterable
 from io import BytesIO
+from itertools import cycle
 from pathlib import Path
 from typing import Any
 
@@ -29,11 +31,17 @@ _FAMILIES = {
     ("ls", "lslb"): (SKY, "D"),
     ("ls-converged", "lslb-converged"): (GREY, "p"),
     ("search",): (BLUE, "*"),
+    ("topk",): (ORANGE, "o"),
+    ("random",): (GREY, "x"),
+    ("kmeans",): (GREEN, "d"),
     ("exact",): (BLACK, "o"),
     ("optimum",): (BLACK, "o"),
 }
 _OTHER_MARKERS = "PXh<>d"
 _OTHER_LINES = ("-.", ":", "-")
+_OWN_LOOKS = (("P", "-"), ("X", "-."), ("h", ":"), ("<", "--"), (">", "-"), ("d", "-."))
+
+Styles = dict[str, dict[str, Any]]
 
 
 def method_style(name: str) -> dict[str, Any]:
@@ -44,6 +52,15 @@ def method_style(name: str) -> dict[str, Any]:
     lot = zlib.crc32(name.encode(errors="replace"))
     lot, marker_number = divmod(lot, len(_OTHER_MARKERS))
     return _style(VERMILION, _OTHER_MARKERS[marker_number], _OTHER_LINES[lot % 3], False)
+
+
+def method_styles(names: Iterable[str]) -> Styles:
+    """Users' methods share a colour, so each gets a marker and a line of its own."""
+    styles = {name: method_style(name) for name in names}
+    own = [name for name in styles if not any(name in family for family in _FAMILIES)]
+    for name, (marker, line) in zip(own, cycle(_OWN_LOOKS)):
+        styles[name] |= {"marker": marker, "linestyle": line, "zorder": 2.5}
+    return styles
 
 
 def plain(text: str) -> str:

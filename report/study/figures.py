@@ -1,110 +1,69 @@
 """The paper's Figures 2 to 6 with the optima added, and performance profiles."""
 
-import math
-import textwrap
 from collections.abc import Iterator, Sequence
-from itertools import cycle
-from typing import Any, NamedTuple
+from typing import Any
 
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
 
 from edgeplace.problem.display import number
 from edgeplace.problem.errors import counted
 from edgeplace.report.figures.placement import draw_placement
-from edgeplace.report.figures.style import TEXT_SIZE, method_style, new_figure, plain
+from edgeplace.report.figures.style import (
+    TEXT_SIZE,
+    Styles,
+    method_style,
+    method_styles,
+    new_figure,
+    plain,
+)
 from edgeplace.report.palette import GREY
+from edgeplace.report.study.measure_figures import measure_figures
+from edgeplace.report.study.panels import (
+    MOST_PANELS,
+    Drawn,
+    label_against_n,
+    label_panel,
+    make_logarithmic,
+    new_panels,
+    or_nan,
+    shared_legend,
+)
 from edgeplace.report.study.tables import goal_slug
-from edgeplace.solving.methods import BUILT_IN
+from edgeplace.solving.methods import BUILT_IN, RESERVED
+from edgeplace.validation.grouping import grouped
 from edgeplace.validation.study.cases import group_label
 from edgeplace.validation.study.results.curves import CurvePoint
 from edgeplace.validation.study.results.findings import Findings, Showcase
-from edgeplace.validation.study.results.grouping import grouped
 
-MOST_PANELS = 12
 _MOST_SHOWCASES = 4
 _CURVES = {
     "cost": ("figure3-mean-cost", "mean cost"),
     "load": ("figure4-max-load", "maximum load"),
     "weighted": ("figure5-{}", "objective (6)"),
 }
-_OWN_LOOKS = (("P", "-"), ("X", "-."), ("h", ":"), ("<", "--"), (">", "-"), ("d", "-."))
-
-Styles = dict[str, dict[str, Any]]
-
-
-class Drawn(NamedTuple):
-    name: str  # of its file
-    heading: str
-    note: str
-    figure: Figure
 
 
 def study_figures(findings: Findings) -> Iterator[Drawn]:
-    styles = _styles(list(grouped(findings.rows, "method")))
+    styles = method_styles(grouped(findings.rows, "method"))
     if findings.profiles:
         yield _profiles(findings, styles)
     if shown := [each for each in findings.showcases if each.best.sites]:
         yield _placements(shown[:_MOST_SHOWCASES])
     for points in grouped(findings.curves, "goal").values():
         yield _against_n(points, styles)
+    yield from measure_figures(findings.measures, styles)
     if any(each.total_seconds for each in findings.timings):
         yield _times(findings, styles)
-
-
-def _styles(methods: list[str]) -> Styles:
-    """Users' heuristics share a colour, so each gets a marker and a line of its own."""
-    styles = {name: method_style(name) for name in methods}
-    own = [name for name in methods if name not in BUILT_IN]
-    for name, (marker, line) in zip(own, cycle(_OWN_LOOKS)):
-        styles[name] = method_style("own") | {"marker": marker, "linestyle": line, "zorder": 2.5}
-    return styles
-
-
-def _panels(count: int, columns: int, width: float, height: float) -> tuple[Figure, list[Axes]]:
-    columns = min(columns, count)
-    rows = math.ceil(count / columns)
-    size = (max(6.4, width * columns), height * rows + 0.7)
-    figure, grid = new_figure(rows, columns, size, squeeze=False)
-    for spare in grid.flat[count:]:
-        spare.remove()
-    return figure, list(grid.flat[:count])
-
-
-def _label(axes: Axes, title: str, x: str = "", y: str = "") -> None:
-    lines = (part for line in title.split("\n") for part in textwrap.wrap(line, 44, max_lines=2))
-    axes.set_title("\n".join(map(plain, lines)), fontsize=TEXT_SIZE)
-    axes.set_xlabel(x, fontsize=TEXT_SIZE)
-    axes.set_ylabel(y, fontsize=TEXT_SIZE)
-
-
-def _legend(figure: Figure) -> None:
-    entries: dict[str, Any] = {}
-    for axes in figure.axes:
-        handles, labels = axes.get_legend_handles_labels()
-        entries.update(zip(labels, handles, strict=True))
-    columns = max(
-        1, min(6, int(12 * figure.get_figwidth()) // (max(map(len, entries), default=0) + 7))
-    )
-    figure.legend(
-        list(entries.values()),
-        list(entries),
-        loc="outside lower center",
-        ncols=columns,
-        fontsize=TEXT_SIZE,
-        frameon=False,
-    )
 
 
 def _against_n(points: Sequence[CurvePoint], styles: Styles) -> Drawn:
     goal = points[0].goal
     name, quantity = _CURVES[goal.objective]
     groups = list(grouped(points, "network", "demand").items())
-    figure, panels = _panels(min(len(groups), MOST_PANELS), 2, 4.3, 3.1)
+    figure, panels = new_panels(min(len(groups), MOST_PANELS), 2, 4.3, 3.1)
     for axes, (group, its) in zip(panels, groups, strict=False):
         for (kind, curve), line in grouped(its, "kind", "curve").items():
-            counts, values = [p.n for p in line], [_drawn(p.value) for p in line]
+            counts, values = [p.n for p in line], [or_nan(p.value) for p in line]
             if kind == "method":
                 small: dict[str, Any] = {**styles[curve], "markersize": 3.5}
                 axes.plot(counts, values, label=plain(curve), **small)
@@ -114,10 +73,9 @@ def _against_n(points: Sequence[CurvePoint], styles: Styles) -> Drawn:
                 axes.plot(counts, values, ":", color=GREY, linewidth=2.5, zorder=1.5, label=curve)
         values = [each.value for each in its if each.value is not None]
         if values and max(values) > 5 * min(values) > 0:
-            _logarithmic(axes)
-        axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-        _label(axes, group_label(*group), "servers, N", quantity)
-    _legend(figure)
+            make_logarithmic(axes)
+        label_against_n(axes, group_label(*group), quantity)
+    shared_legend(figure)
     heading = f"{quantity.capitalize()} against N" + f", λ = {goal.lam or 0:g}" * (
         goal.lam is not None
     )
@@ -133,30 +91,18 @@ def _draw_optimum(axes: Axes, line: list[CurvePoint]) -> None:
     """Where it is not proven, the marker is hollow and a bar reaches down to the bound."""
     style: dict[str, Any] = {**method_style("optimum"), "markersize": 3, "zorder": 3}
     proven = [point.bound is None for point in line]
-    values = [_drawn(point.value) for point in line]
+    values = [or_nan(point.value) for point in line]
     axes.plot([point.n for point in line], values, label="optimum", markevery=proven, **style)
     if open_points := [point for point in line if point.bound is not None]:
-        counts, tops = [p.n for p in open_points], [_drawn(p.value) for p in open_points]
-        axes.vlines(counts, [_drawn(p.bound) for p in open_points], tops, "black", linewidth=1)
+        counts, tops = [p.n for p in open_points], [or_nan(p.value) for p in open_points]
+        axes.vlines(counts, [or_nan(p.bound) for p in open_points], tops, "black", linewidth=1)
         style.update(linestyle="none", markerfacecolor="white", markersize=4)
         axes.plot(counts, tops, label="not proven", **style)
 
 
-def _logarithmic(axes: Axes) -> None:
-    axes.set_yscale("log")
-    low, high = axes.get_ylim()
-    axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 1000 * low else (1,)))
-    axes.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
-    axes.yaxis.set_minor_formatter(NullFormatter())
-
-
-def _drawn(value: float | None) -> float:
-    return math.nan if value is None else value
-
-
 def _profiles(findings: Findings, styles: Styles) -> Drawn:
     by_goal = grouped(findings.profiles, "goal")
-    figure, panels = _panels(len(by_goal), 3, 3.1, 3.0)
+    figure, panels = new_panels(len(by_goal), 3, 3.1, 3.0)
     for axes, (goal, profiles) in zip(panels, by_goal.items(), strict=True):
         widest = max(1.01, *(each.ratios[-1] for each in profiles)) ** 1.04
         for each in profiles:
@@ -169,17 +115,18 @@ def _profiles(findings: Findings, styles: Styles) -> Drawn:
                 **styles[each.method],
             )
         axes.set_ylim(-0.02, 1.02)
-        _label(axes, goal.label, "value / best known", "share of cases")
-    _legend(figure)
+        label_panel(axes, goal.label, "value / best known", "share of cases")
+    shared_legend(figure)
     note = "The share of cases within each ratio of the best value known. Higher is better."
     return Drawn("profiles", "Performance profiles", note, figure)
 
 
 def _placements(shown: list[Showcase]) -> Drawn:
-    """A row for each case: the best placement, the paper's two, and the user's first two."""
+    """A row for each case: the best placement, the paper's two, and two more, the user's first."""
     rows = []
     for each in shown:
-        own = [result for result in each.placements if result.method not in BUILT_IN][:2]
+        others = [result for result in each.placements if result.method not in RESERVED]
+        own = sorted(others, key=lambda result: result.method in BUILT_IN)[:2]
         papers = [result for result in each.placements if result.method in ("snlb", "lslb")]
         rows.append([each.best, *([*papers, *own] or each.placements[:2])])
     columns = max(map(len, rows))
@@ -195,23 +142,22 @@ def _placements(shown: list[Showcase]) -> Drawn:
             if result is each.best:
                 name = "optimum" if result.status == "optimal" else "best known"
             values = f"total cost {number(result.total_cost)}, max load {number(result.max_load)}"
-            _label(axes, f"{name}\n{values}")
+            label_panel(axes, f"{name}\n{values}")
     note = f"The optimum is that of {shown[0].goal.label}."
     return Drawn("figure2-placements", "Placements", note, figure)
 
 
 def _times(findings: Findings, styles: Styles) -> Drawn:
-    figure, panels = _panels(2, 2, 4.3, 3.4)
+    figure, panels = new_panels(2, 2, 4.3, 3.4)
     title = group_label(findings.timed.network, findings.timed.demand)
     measures = {"total_seconds": "total time up to N (ms)", "seconds": "time for N alone (ms)"}
     for axes, (measure, quantity) in zip(panels, measures.items(), strict=True):
         for method, its in grouped(findings.timings, "method").items():
-            times = [1000 * _drawn(getattr(each, measure)) for each in its]
+            times = [1000 * or_nan(getattr(each, measure)) for each in its]
             axes.plot([each.n for each in its], times, label=plain(method), **styles[method])
-        _logarithmic(axes)
-        axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-        _label(axes, title, "servers, N", quantity)
-    _legend(figure)
+        make_logarithmic(axes)
+        label_against_n(axes, title, quantity)
+    shared_legend(figure)
     runs = counted(max(each.runs for each in findings.timings), "run")
     note = f"The time for every N up to the one shown, and for that N alone: means of up to {runs}."
     return Drawn("figure6-times", "Computing times", note, figure)

@@ -7,15 +7,17 @@ from typing import NamedTuple
 from edgeplace.problem.display import number, percent_up
 from edgeplace.problem.errors import counted
 from edgeplace.solving.tolerance import reached_text
+from edgeplace.validation.grouping import grouped
 from edgeplace.validation.study.cases import AS_READ, group_label
 from edgeplace.validation.study.plan import Goal
 from edgeplace.validation.study.results.curves import Rank
 from edgeplace.validation.study.results.findings import Findings
-from edgeplace.validation.study.results.grouping import grouped
+from edgeplace.validation.study.results.measures import MeasurePoint
 from edgeplace.validation.study.results.rows import StudyRow
 from edgeplace.validation.study.results.summaries import Summary
 
 OVERVIEW_NOTE = "Mean gap to the optimum over all cases, and the share of them solved optimally."
+QUANTITIES = {"mean_distance": "mean distance", "load_std": "standard deviation of the loads"}
 _RANGE_NOTE = " A range is against the best value known and against the bound."
 _MARGIN_NOTE = " ± gives the 95% interval over the draws."
 
@@ -69,6 +71,7 @@ def overview_table(findings: Findings) -> Table:
 
 def detail_tables(findings: Findings) -> Iterator[Table]:
     yield from _gap_tables(findings.summaries)
+    yield from _measure_tables(findings.measures)
     for make in (_unproven, _fronts, _ranks, _times, _growth):
         if (table := make(findings)).rows:
             yield table
@@ -95,6 +98,26 @@ def _gap_tables(summaries: Sequence[Summary]) -> Iterator[Table]:
             name = f"gaps-{goal_slug(goal)}-{places[group]}-{slug(' '.join(group))}"
             heading = f"Gaps in {goal.label}: {group_label(*group)}"
             yield Table(name, heading, _noted("", rows), header, rows)
+
+
+def _measure_tables(points: Sequence[MeasurePoint]) -> Iterator[Table]:
+    """One for each network, demand and measure: the methods down, and N across."""
+    note = "Means over the draws, seeds and runs. 'exact' is the best placement known."
+    for place, (group, its) in enumerate(grouped(points, "network", "demand").items(), 1):
+        header = ["method", *(f"N = {n}" for n in grouped(its, "n"))]
+        for measure, quantity in QUANTITIES.items():
+            rows = [
+                [name, *(_rounded(getattr(at, measure)) for at in line)]
+                for name, line in grouped(its, "series").items()
+            ]
+            name = f"{slug(measure)}-{place}-{slug(' '.join(group))}"
+            heading = f"{quantity.capitalize()}: {group_label(*group)}"
+            yield Table(name, heading, note, header, rows)
+
+
+def _rounded(value: float | None) -> str:
+    """Show four digits, and all of those before the point."""
+    return number(value and (round(value) if value >= 1000 else float(f"{value:.4g}")))
 
 
 def _unproven(findings: Findings) -> Table:

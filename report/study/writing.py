@@ -57,6 +57,7 @@ def _write_records(findings: Findings, folder: Path) -> Iterator[str]:
         "tables/fronts.csv": findings.fronts,
         "tables/summary.csv": findings.summaries,
         "tables/curves.csv": findings.curves,
+        "tables/measures.csv": findings.measures,
         "tables/ranks.csv": findings.ranks,
         "tables/times.csv": findings.timings,
         "tables/growth-times.csv": findings.growth_timings,

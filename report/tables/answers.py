@@ -1,9 +1,9 @@
 """The table of each kind of answer."""
 
 from collections.abc import Sequence
-from dataclasses import fields
 from pathlib import Path
 
+from edgeplace.problem.display import Table
 from edgeplace.problem.result import Result
 from edgeplace.report.tables import Cell, write_table
 from edgeplace.report.tables.gap_grids import LEADING, gap_grids
@@ -15,61 +15,77 @@ from edgeplace.report.tables.latex import (
     write_latex,
 )
 from edgeplace.validation.front_types import Front, FrontPoint, SweepRow, verdict
-from edgeplace.validation.gap_table import GapRow, GapTable
+from edgeplace.validation.gap_table import GapTable
+from edgeplace.validation.scores.types import (
+    SHORT_HEADINGS,
+    Score,
+    ScoredPoint,
+    percent_range,
+    score_table,
+)
 
-Table = tuple[Sequence[str], Sequence[Sequence[Cell]]]
+_MEASURE_HEADINGS = ("max load", "total cost", *SHORT_HEADINGS)
 
 
 def write_answer(path: Path, answer: Result | GapTable | Front) -> None:
-    for_print = path.suffix.lower() == ".tex"
-    if isinstance(answer, Result):
-        write_table(path, *_placement(answer, "" if for_print else None))
-    elif isinstance(answer, GapTable) and for_print:
+    if path.suffix.lower() != ".tex":
+        write_table(path, *answer.as_table())
+    elif isinstance(answer, Result):
+        header, rows = answer.as_table()
+        write_table(path, header, [(node or "", site) for node, site in rows])
+    elif isinstance(answer, GapTable):
         write_latex(path, latex := _printed_gaps(answer))
         warn_of_letters(path, latex)
-    elif isinstance(answer, GapTable):
-        write_table(path, *_records(GapRow, answer.rows))
-    elif for_print:
-        sweep = answer.sweep
-        table = readable_points(answer.points) if sweep is None else _records(SweepRow, sweep)
-        write_latex(path, latex_table(*table), about=f"N = {answer.n}: {verdict(answer)}.")
-    elif answer.sweep is not None:
-        write_table(path, *_records(SweepRow, answer.sweep))
     else:
-        write_table(path, *_front(answer))
+        sweep = answer.sweep
+        tables = [readable_points(answer.points) if sweep is None else readable_sweep(sweep)]
+        tables += [score_table(answer.scores)] if answer.scores else []
+        latex = "\n\\bigskip\n\n".join(latex_table(*table) for table in tables)
+        write_latex(path, latex, about=f"N = {answer.n}: {verdict(answer)}.")
+        warn_of_letters(path, latex)
 
 
 def readable_points(points: Sequence[FrontPoint]) -> Table:
     def lambdas(ends: tuple[float, float] | None) -> str:
         return " to ".join(f"{end:.4g}" for end in dict.fromkeys(ends)) if ends else "-"
 
+    rows = [(*_readable_measures(at), lambdas(at.lambda_range), at.proven) for at in points]
+    return (*_MEASURE_HEADINGS, "best for λ", "proven"), rows
+
+
+def readable_sweep(sweep: Sequence[SweepRow]) -> Table:
     rows = [
-        (each.max_load, each.total_cost, each.mean_cost, lambdas(each.lambda_range), each.proven)
-        for each in points
+        (
+            at.lam,
+            at.objective,
+            at.bound,
+            at.max_load,
+            at.total_cost,
+            at.status,
+            *_usual_measures(at),
+        )
+        for at in sweep
     ]
-    return ("max load", "total cost", "mean cost", "best for λ", "proven"), rows
+    return ("λ", "objective", "bound", "max load", "total cost", "status", *SHORT_HEADINGS), rows
 
 
-def _placement(result: Result, nobody: str | None) -> Table:
-    """An open site that serves nobody has a row with no node."""
-    serving = set(result.assignment.values())
-    idle = [(nobody, site) for site in result.sites if site not in serving]
-    return ("node", "site"), [*result.assignment.items(), *idle]
+def readable_scored(scores: Sequence[Score]) -> Table:
+    """A row for each placement that has a score."""
+    rows = [
+        (score.label, *_readable_measures(at), percent_range(at.excess_cost, at.excess_cost_max))
+        for score in scores
+        for at in score.points
+        if at.reason is None
+    ]
+    return ("method", *_MEASURE_HEADINGS, "excess cost"), rows
 
 
-def _records(kind: type[GapRow | SweepRow], rows: Sequence[GapRow | SweepRow]) -> Table:
-    header = [field.metadata.get("key", field.name) for field in fields(kind)]
-    return header, [list(row.to_dict().values()) for row in rows]
+def _readable_measures(at: FrontPoint | SweepRow | ScoredPoint) -> tuple[Cell, ...]:
+    return at.max_load, at.total_cost, *_usual_measures(at)
 
 
-def _front(front: Front) -> Table:
-    header = ("max_load", "total_cost", "mean_cost", "proven", "lambda_low", "lambda_high", "sites")
-    rows: list[Sequence[Cell]] = []
-    for point in front.points:
-        low, high = point.lambda_range or (None, None)
-        values = (point.max_load, point.total_cost, point.mean_cost)
-        rows.append((*values, point.proven, low, high, ", ".join(point.sites)))
-    return header, rows
+def _usual_measures(at: FrontPoint | SweepRow | ScoredPoint) -> tuple[Cell, ...]:
+    return at.mean_distance, at.load_std, at.worst_distance
 
 
 def _printed_gaps(table: GapTable) -> str:

@@ -89,13 +89,13 @@ def gap_grids(table: GapTable) -> list[list[GapGrid]]:
     networks: list[dict[str, GapGrid]] = []
     name, seen = None, set[tuple[int, str, str]]()
     for row in table.rows:
-        key = (row.n, row.objective, row.method)
+        key = (row.n, row.objective, row.label)
         if row.network != name or key in seen:  # two networks can have one name
             networks.append({})
             name, seen = row.network, set()
         seen.add(key)
         empty = GapGrid(row.network, row.objective, row.lam, {})
-        networks[-1].setdefault(row.objective, empty).cases.setdefault(row.n, {})[row.method] = row
+        networks[-1].setdefault(row.objective, empty).cases.setdefault(row.n, {})[row.label] = row
     return [list(grids.values()) for grids in networks]
 
 

@@ -36,6 +36,8 @@ function drawAxes(chart, loads, costs, width, height) {
   return [x, y];
 }
 
+const methodNames = (placed) => [...new Set(placed.map((each) => each.method))].join(", ");
+
 // Schemes with equal values share a mark.
 function schemeGroups(schemes) {
   const groups = new Map();
@@ -104,15 +106,16 @@ function drawChart(panel, shown, zoomed, choose) {
   const plot = svg("svg", { ...box, viewBox: Object.values(box).join(" ") }); // it clips
   chart.append(plot);
   drawCurves(plot, panel, view, x, y);
-  const hidden = panel.schemes.filter((each) => !isIn(view, each)).map((each) => each.method);
+  const hidden = panel.schemes.filter((each) => !isIn(view, each));
   byId("chart-note").textContent = [
     isIn(view, shown) ? "" : "The chosen placement is not in view.",
     zoomed ? panel.views.note : "",
-    hidden.length ? `Schemes outside the view: ${hidden.join(", ")}.` : "",
+    hidden.length ? `Schemes outside the view: ${methodNames(hidden)}.` : "",
   ].join(" ");
 
   function drawMark(each, kind, shape, colour, solid, size = 1) {
-    const hint = svg("title", {}, `load ${number(each.max_load)}, cost ${number(each.total_cost)}`);
+    const values = `load ${number(each.max_load)}, cost ${number(each.total_cost)}`;
+    const hint = svg("title", {}, each.method ? `${each.method}: ${values}` : values);
     const mark = svg(
       "g",
       { class: `mark ${kind}`, transform: `translate(${at(each)}) scale(${size})` },
@@ -126,9 +129,14 @@ function drawChart(panel, shown, zoomed, choose) {
 
   const marked = [...points, ...schemes];
   const taken = marked.map(at).map(([atX, atY]) => ({ x: atX - 5, y: atY + 4, length: 10 }));
-  for (const group of schemeGroups(schemes)) {
-    drawMark(group[0], "scheme", "M-5-5h10v10h-10z", "#e69f00", true);
-    drawName(chart, group.map((each) => each.method).join(", "), at(group[0]), taken, width);
+  const groups = schemeGroups(schemes);
+  const named = new Set();
+  for (const group of groups) {
+    const size = groups.length <= MOST_LARGE_MARKS ? 1 : 0.6;
+    drawMark(group[0], "scheme", "M-5-5h10v10h-10z", "#e69f00", true, size);
+    const name = methodNames(group);
+    if (!named.has(name)) drawName(chart, name, at(group[0]), taken, width);
+    named.add(name);
   }
   for (const point of points) {
     const [shape, colour] = point.lambda_range

@@ -17,7 +17,7 @@ function pointAt(lambda) {
 }
 
 function standing() {
-  if (shown.method) return `The placement of the scheme ${shown.method}.`;
+  if (shown.method) return `A placement of ${shown.method}.`;
   const proof = shown.proven ? "Proven to be on the front." : "Not proven to be on the front.";
   if (!shown.lambda_range) return `${proof} It lies above the convex hull, so no λ selects it.`;
   return `${proof} Of the points here, it is the best for λ = ${rangeText(shown.lambda_range)}.`;
@@ -30,8 +30,8 @@ function draw() {
   const narrow = shown.lambda_range ? rangeText(shown.lambda_range) : "none";
   byId("lambda-value").textContent = selected ? slider.value : narrow;
   slider.classList.toggle("idle", !shown.lambda_range);
-  for (const key of ["max_load", "total_cost", "mean_cost"]) {
-    byId(key.replace("_", "-")).textContent = number(shown[key]);
+  for (const cell of byId("controls").querySelectorAll("dd")) {
+    cell.textContent = number(shown[cell.id.replace("-", "_")]);
   }
   byId("standing").textContent = standing();
   byId("lighter").setAttribute("aria-disabled", !lighter());

@@ -7,16 +7,18 @@ from collections.abc import Sequence
 from edgeplace.problem.display import number, percent
 from edgeplace.problem.errors import counted
 from edgeplace.problem.result import Result
-from edgeplace.report.tables.answers import readable_points
+from edgeplace.report.tables.answers import readable_points, readable_scored, readable_sweep
 from edgeplace.report.tables.cells import Cell
 from edgeplace.report.tables.gap_grids import gap_grids
 from edgeplace.report.terminal.screen import Screen
 from edgeplace.validation.front_types import MOST_ROWS, Front, guarantee, verdict
 from edgeplace.validation.gap_table import GapTable
 from edgeplace.validation.outline import outline
+from edgeplace.validation.scores.types import Score, score_notes, score_table
 
 _MOST_SITES = 50
 _MOST_VIOLATIONS = 20
+_SWEEP_COLUMNS = 6  # the other measures are in the table of points above it
 _STATUS = {
     "optimal": ("optimal (proven)", "bold green"),
     "feasible": ("feasible (not proven optimal)", "bold"),
@@ -91,13 +93,26 @@ def show_front(screen: Screen, front: Front) -> None:
         screen.line("A point with no λ lies above the convex hull: no weighting selects it.")
     if front.sweep is not None:
         stride = math.ceil((len(front.sweep) - 1) / MOST_ROWS)
-        rows = [
-            (row.lam, row.objective, row.bound, row.max_load, row.total_cost, row.status)
-            for row in (*front.sweep[:-1:stride], front.sweep[-1])
-        ]
+        rows = (*front.sweep[:-1:stride], front.sweep[-1])
         screen.line()
-        screen.table(("λ", "objective", "bound", "max load", "total cost", "status"), rows)
+        header, cells = readable_sweep(rows)
+        screen.table(header[:_SWEEP_COLUMNS], [row[:_SWEEP_COLUMNS] for row in cells])
         _show_share(screen, len(rows), len(front.sweep), "values of λ")
+    if front.scores:
+        _show_scores(screen, front.scores)
+
+
+def _show_scores(screen: Screen, scores: Sequence[Score]) -> None:
+    header, rows = readable_scored(scores)
+    if 0 < len(rows) <= MOST_ROWS:
+        screen.line()
+        screen.table(header, rows)
+    screen.line()
+    screen.table(*score_table(scores))
+    for note in score_notes(scores):
+        screen.line(note)
+    if len(rows) > MOST_ROWS:
+        screen.line(f"--json and -o files hold each of the {len(rows):,} scored placements.")
 
 
 def _show_share(screen: Screen, shown: int, count: int, what: str) -> None:
@@ -126,5 +141,8 @@ def _figures(result: Result) -> list[tuple[str, str]]:
         ("mean cost", result.mean_cost, number),
         ("max load", result.max_load, number),
         ("load variance", result.load_variance, number),
+        ("load std", result.load_std, number),
+        ("mean distance", result.mean_distance, number),
+        ("worst distance", result.worst_distance, number),
     )
     return [(name, form(value)) for name, value, form in figures if value is not None]

@@ -51,20 +51,40 @@ def main() -> None:
 def _call(function: Callable[..., Any], instance: Any, n: int, extras: dict[str, Any]) -> Answer:
     started = time.perf_counter()
     try:
-        answer = _as_answer(function(instance, n, **extras))
+        answer = _as_answers(function(instance, n, **extras), instance)
     except BaseException as error:
         lasting = not isinstance(error, _OF_THE_MACHINE)
         answer = Answer(failure=f"raised {_describe(error)}", lasting=lasting)
     return answer._replace(seconds=time.perf_counter() - started)
 
 
+def _as_answers(returned: Any, instance: Any) -> Answer:
+    """A list of placements is many. One that reads as sites, as tuples do on a grid, is one."""
+    if not _is_collection(returned) or isinstance(returned, Mapping) or _is_result(returned):
+        return _as_answer(returned)
+    items = list(returned)
+    nested = all(_is_collection(item) or _is_result(item) for item in items)
+    known = instance.site_lookup, instance.node_lookup
+    if items and nested and not any(str(item) in ids for item in items for ids in known):
+        return Answer(many=tuple(map(_as_answer, items)))
+    return _as_answer(items)
+
+
+def _is_collection(value: Any) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes)
+
+
+def _is_result(value: Any) -> bool:
+    return isinstance(getattr(value, "assignment", None), Mapping)
+
+
 def _as_answer(returned: Any) -> Answer:
     """Keep only strings, so that the parent unpickles nothing of the user's."""
-    if isinstance(getattr(returned, "assignment", None), Mapping):  # a result of edgeplace
+    if _is_result(returned):
         return _as_answer(returned.assignment)._replace(sites=list(map(str, returned.sites)))
     if isinstance(returned, Mapping):
         return Answer(assignment={str(node): str(site) for node, site in returned.items()})
-    if isinstance(returned, Iterable) and not isinstance(returned, str | bytes):
+    if _is_collection(returned):
         return Answer(sites=[str(site) for site in returned])
     return Answer(
         failure=f"returned {returned!r:.60}. Return site ids, or a mapping from nodes to sites."

@@ -33,3 +33,4 @@ class Answer(NamedTuple):
     failure: str | None = None
     seconds: float = 0.0
     lasting: bool = True  # false where the same code may do better on another day
+    many: tuple["Answer", ...] = ()  # in place of one placement

@@ -38,6 +38,9 @@ def gap_table():
             total_cost=value,
             mean_cost=None,
             max_load=None,
+            mean_distance=None,
+            load_std=None,
+            worst_distance=None,
         )
 
     return lambda *rows: GapTable(tuple(row(*each) for each in rows), ("by hand",))

@@ -5,7 +5,7 @@ import re
 import warnings
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -13,13 +13,14 @@ from edgeplace.networks.reading import read
 from edgeplace.problem.errors import InputError, InputWarning
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives import server_count
+from edgeplace.solving.methods import MethodRun
 from edgeplace.validation.study.keys import Keys
 
 AS_READ = "as read"
 _USUAL_FRONT = 5
 _READING = {  # the options of `read`, with their types
     **dict.fromkeys(("distance", "nodes", "sites", "format", "encoding", "separator"), str),
-    **dict.fromkeys(("decimal", "sheet", "layer", "order"), str),
+    **dict.fromkeys(("decimal", "sheet", "layer", "order", "cost_weights"), str),
     **dict.fromkeys(("largest_component", "strongly_connected", "directed", "undirected"), bool),
     **dict.fromkeys(("separate_sites", "own_sites"), bool),
     **dict.fromkeys(("instance", "seed"), int),
@@ -38,6 +39,7 @@ class Case:
     n: int
     instance: Instance
     has_front: bool = False
+    given: tuple[MethodRun, ...] = field(default=(), compare=False)  # from tables; never stored
 
     @property
     def key(self) -> str:
@@ -120,6 +122,7 @@ def _is_random(demand: str) -> bool:
 
 def _read(keys: Keys, study: Keys, folder: Path, demand: str, draw: int) -> Instance:
     options: dict[str, Any] = {"seed": study.whole("network_seed", 0, 0)}
+    options["cost_weights"] = study.one("cost_weights", str)
     for key, kind in _READING.items():
         if (value := keys.one(key, kind)) is not None:
             options[key] = _from(folder, value) if key in ("nodes", "sites") else value

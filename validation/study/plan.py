@@ -49,8 +49,7 @@ class Plan:
     def runs(self) -> Iterator[Run]:
         for goal in self.goals:
             for method in self.methods:
-                seeded = method.heuristic is not None or method.name == "search"
-                for seed in self.seeds if seeded else (None,):
+                for seed in self.seeds if method.is_seeded else (None,):
                     yield Run(method, goal, seed, self._key(method, goal, seed))
 
     @property

@@ -4,7 +4,7 @@ import os
 import re
 import tomllib
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,8 +12,9 @@ from edgeplace.heuristics.schemes import SCHEMES
 from edgeplace.problem.errors import InputError
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives import OBJECTIVES, check_objective
+from edgeplace.solving.given import GivenPlacements, TableLike, TablesLike
 from edgeplace.solving.methods import Method, MethodLike, distinct_methods, resolve_method
-from edgeplace.solving.options import DEFAULT_SECONDS
+from edgeplace.solving.options import DEFAULT_SECONDS, one_or_several
 from edgeplace.solving.tolerance import read_tolerance
 from edgeplace.validation.study.cases import Case, read_cases, read_growth_networks
 from edgeplace.validation.study.keys import Keys
@@ -41,7 +42,16 @@ QUICK = {
     "fronts": [5],
     "timing_runs": 3,
 }
-_KEYS = (*PAPER, "methods", "objectives", "lambdas", "seeds", "network_seed")
+_KEYS = (
+    *PAPER,
+    "methods",
+    "objectives",
+    "lambdas",
+    "seeds",
+    "network_seed",
+    "cost_weights",
+    "placements",
+)
 _LIMIT_KEYS = ("tolerance", "heuristic_time_limit", "search_time", "iterations")
 
 
@@ -62,19 +72,21 @@ def read_spec(
     methods: Iterable[MethodLike] = (),
     time_limit: float | None = None,
     tolerance: float | str | None = None,
+    placements: TablesLike = None,
 ) -> Spec:
-    """`methods` are added to the file's, and `time_limit` and `tolerance` replace its own."""
+    """`methods` and `placements` add to the file's; `time_limit` and `tolerance` override."""
+    tables = one_or_several(placements)
     added = [resolve_method(each) for each in methods]
     changes = {} if time_limit is None else {"time_limit": float(time_limit)}
     if tolerance is not None:
         changes["tolerance"] = read_tolerance(tolerance)
     if path is None:
-        return _spec({**(QUICK if quick else PAPER), **changes}, Path(), added)
+        return _spec({**(QUICK if quick else PAPER), **changes}, Path(), added, tables)
     if quick:
         raise InputError("--quick is a small version of the paper's study. Give it or a file.")
     file = Path(path)
     try:
-        return _spec({"title": file.stem, **_load(file), **changes}, file.parent, added)
+        return _spec({"title": file.stem, **_load(file), **changes}, file.parent, added, tables)
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
 
@@ -99,7 +111,9 @@ def _load(file: Path) -> dict[str, Any]:
         raise InputError(f"This is not valid TOML: {error}.{hint}") from None
 
 
-def _spec(table: Mapping[str, Any], folder: Path, added: list[Method]) -> Spec:
+def _spec(
+    table: Mapping[str, Any], folder: Path, added: list[Method], tables: list[TableLike]
+) -> Spec:
     keys = Keys(table, (*_KEYS, *_LIMIT_KEYS))
     for key in ("networks", "demands", "n", "objectives", "lambdas", "seeds"):
         if table.get(key) == []:
@@ -111,7 +125,10 @@ def _spec(table: Mapping[str, Any], folder: Path, added: list[Method]) -> Spec:
             check_objective(name, lam)
         goals += [Goal(name, lam) for lam in lambdas] if name == "weighted" else [Goal(name, None)]
     listed = [resolve_method(each, folder) for each in keys.several("methods", str, SCHEMES)]
-    if not (methods := distinct_methods([*listed, *added])):
+    methods = distinct_methods([*listed, *added])
+    files = [folder / os.path.expanduser(each) for each in keys.several("placements", str)]
+    given = GivenPlacements([*files, *tables], methods)
+    if not (methods or given):
         raise InputError("methods is empty. Give at least one.")
     time_limit = keys.seconds("time_limit", DEFAULT_SECONDS)
     plan = Plan(
@@ -131,6 +148,9 @@ def _spec(table: Mapping[str, Any], folder: Path, added: list[Method]) -> Spec:
         timing_runs=keys.whole("timing_runs", 0, 3),
         growth_n=growth_n,
         growth_networks=read_growth_networks(keys, folder, growth_n),
-        cases=read_cases(keys, folder),
+        cases=tuple(
+            replace(case, given=tuple(given.runs(case.instance, case.n, case.network)))
+            for case in read_cases(keys, folder)
+        ),
         written=table,
     )

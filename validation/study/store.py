@@ -14,6 +14,7 @@ from edgeplace.problem.errors import InputError
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime.files import replacing
+from edgeplace.solving.methods import Attempt
 from edgeplace.solving.progress import Work
 from edgeplace.validation.study.stored_front import stored_front
 
@@ -40,6 +41,21 @@ def placement_of(entry: Entry) -> Placement | None:
     return Placement(np.array(packed["sites"], np.int64), np.array(packed["site_of"], np.int64))
 
 
+def pack_attempt(made: Attempt) -> Entry:
+    entry: Entry = {
+        "placement": pack(made.placement),
+        "reason": made.reason,
+        "seconds": made.seconds,
+    }
+    return entry | {"many": [pack_attempt(each) for each in made.many]} if made.many else entry
+
+
+def attempt_of(entry: Entry) -> Attempt:
+    """Also reads the entry of an optimum."""
+    many = tuple(map(attempt_of, entry.get("many", ())))
+    return Attempt(placement_of(entry), entry["seconds"], entry["reason"], many=many)
+
+
 class Store:
     def __init__(self, folder: Path) -> None:
         self.root = folder / "store"
@@ -52,7 +68,8 @@ class Store:
         try:
             stored = {section: dict(document[section]) for section in SECTIONS}
             for entry in (*stored["optima"].values(), *stored["attempts"].values()):
-                _require_fit(placement_of(entry), instance)
+                for placement in attempt_of(entry).placements:
+                    _require_fit(placement, instance)
             for entry in stored["fronts"].values():
                 stored_front(entry["document"], instance)
         except (KeyError, TypeError, ValueError):
@@ -124,9 +141,8 @@ def open_store(folder: Path, work: Work) -> Iterator[Store]:
         lock.release()
 
 
-def _require_fit(placement: Placement | None, instance: Instance) -> None:
-    if placement is not None:
-        used = np.concatenate([placement.sites, placement.site_of])
-        inside = used.min() >= 0 and used.max() < len(instance.sites)
-        if not inside or len(placement.site_of) != len(instance.nodes):
-            raise ValueError("The placement is not one of this instance.")
+def _require_fit(placement: Placement, instance: Instance) -> None:
+    used = np.concatenate([placement.sites, placement.site_of])
+    inside = used.min() >= 0 and used.max() < len(instance.sites)
+    if not inside or len(placement.site_of) != len(instance.nodes):
+        raise ValueError("The placement is not one of this instance.")

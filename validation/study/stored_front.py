@@ -4,7 +4,10 @@ import math
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from edgeplace.milp.proof.verdicts import corner_epsilon
+from edgeplace.problem.checker import MEASURES, measure, measures_of
 from edgeplace.problem.display import FrozenDict, finite
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.placement import TIE, Placement, placement_from_ids
@@ -19,7 +22,7 @@ def stored_front(document: dict[str, Any], instance: Instance) -> Front:
         epsilon=document.get("epsilon"),
         network=instance.name,
         source=instance.source,
-        points=tuple(map(_point, document["points"])),
+        points=tuple(_point(point, instance) for point in document["points"]),
         bounds=tuple(map(_step, document["bounds"])),
         sweep=None,
         instance=instance,
@@ -31,9 +34,15 @@ def placements(front: Front) -> list[Placement]:
     return [placement_from_ids(front.instance, at.sites, at.assignment) for at in front.points]
 
 
-def _point(stored: dict[str, Any]) -> FrontPoint:
+def _point(stored: dict[str, Any], instance: Instance) -> FrontPoint:
+    """A point from before there were all the measures gets them from its placement."""
+    if not stored.keys() >= set(MEASURES):
+        sites = [instance.site_index[site] for site in stored["sites"]]
+        site_of = [instance.site_index[stored["assignment"][node]] for node in instance.nodes]
+        placement = Placement(np.array(sites, np.int64), np.array(site_of, np.int64))
+        stored = measures_of(measure(instance, placement)) | stored
     return FrontPoint(
-        **{key: stored[key] for key in ("max_load", "total_cost", "mean_cost", "proven")},
+        **{key: stored[key] for key in (*MEASURES, "proven")},
         lambda_range=stored["lambda_range"] and tuple(stored["lambda_range"]),
         sites=tuple(stored["sites"]),
         assignment=FrozenDict(stored["assignment"]),

@@ -1,13 +1,13 @@
 """Values against N, averaged over draws and seeds as in the paper's Figures 3 to 5."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from statistics import fmean
 
 from edgeplace.problem.display import Record
 from edgeplace.problem.placement import TIE
+from edgeplace.validation.grouping import grouped, mean_of_all
 from edgeplace.validation.study.plan import Goal
-from edgeplace.validation.study.results.grouping import grouped
 from edgeplace.validation.study.results.rows import Optimum, StudyRow
 
 BALANCING = ("snlb", "fglb", "rglb", "lslb")
@@ -107,13 +107,13 @@ def _method_points(goal: Goal, rows: list[StudyRow]) -> Iterator[CurvePoint]:
     measure = _MEASURES[goal.objective]
     for runs in grouped(rows, "network", "demand", "method", "n").values():
         valid = all(row.status in ("feasible", "optimal") for row in runs)
-        mean = _mean(getattr(row, measure) for row in runs) if valid else None
+        mean = mean_of_all(getattr(row, measure) for row in runs) if valid else None
         yield _point(goal, runs[0], "method", runs[0].method, mean)
 
 
 def _optimum_point(goal: Goal, cases: list[Optimum]) -> CurvePoint:
     measure = _MEASURES[goal.objective]
-    mean, bound = _mean(getattr(each, measure) for each in cases), None
+    mean, bound = mean_of_all(getattr(each, measure) for each in cases), None
     if mean is not None and not all(each.proven for each in cases):
         shares = [(each.bound or 0.0) / each.value if each.value else 0.0 for each in cases]
         bound = fmean(getattr(each, measure) * k for each, k in zip(cases, shares, strict=True))
@@ -139,9 +139,3 @@ def _point(
         value=value,
         bound=bound,
     )
-
-
-def _mean(values: Iterable[float | None]) -> float | None:
-    listed = list(values)
-    known = [value for value in listed if value is not None]
-    return fmean(known) if len(known) == len(listed) else None

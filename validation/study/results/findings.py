@@ -7,15 +7,18 @@ from edgeplace.problem.display import Record
 from edgeplace.problem.placement import TIE
 from edgeplace.problem.result import Result
 from edgeplace.validation.front_types import Front
+from edgeplace.validation.grouping import grouped
 from edgeplace.validation.study.cases import Case, timed_cases
 from edgeplace.validation.study.plan import Goal, Plan, Run
 from edgeplace.validation.study.results import times
 from edgeplace.validation.study.results.curves import CurvePoint, Rank, curves, ranks
+from edgeplace.validation.study.results.measures import MeasurePoint, measure_points
 from edgeplace.validation.study.results.rows import (
     Optimum,
     StudyRow,
     best_result,
     case_rows,
+    given_result,
     run_result,
 )
 from edgeplace.validation.study.results.summaries import Profile, Summary, profiles, summarise
@@ -56,6 +59,7 @@ class Findings:
     summaries: list[Summary]
     profiles: list[Profile]
     curves: list[CurvePoint]
+    measures: list[MeasurePoint]
     ranks: list[Rank]
     timed: Case
     timings: list[times.Timing]
@@ -100,6 +104,7 @@ def gather(spec: Spec, store: Store) -> Findings:
         summaries=summarise(solvable),
         profiles=profiles(solvable),
         curves=points,
+        measures=measure_points(rows, optima),
         ranks=ranks(points),
         timed=timed_cases(spec.cases)[0],
         timings=times.figure_timings(spec, store),
@@ -119,6 +124,9 @@ def _showcase(case: Case, plan: Plan, stored: Stored) -> Showcase:
         if run.goal == goal and run.method.name != "exact":
             first.setdefault(run.method.name, run)
     results = [run_result(case, run, stored) for run in first.values()]
+    results += [
+        given_result(case, goal, runs[0]) for runs in grouped(case.given, "method").values()
+    ]
     return Showcase(
         case,
         goal,

@@ -3,13 +3,14 @@
 import math
 from dataclasses import dataclass, field, replace
 
+from edgeplace.problem.checker import measures_of
 from edgeplace.problem.display import Record
 from edgeplace.problem.result import Result, Status, make_result, with_bound
-from edgeplace.solving.methods import Attempt, describe
+from edgeplace.solving.methods import MethodRun, describe
 from edgeplace.validation.gap_table import GapRow, gap_row
 from edgeplace.validation.study.cases import Case
 from edgeplace.validation.study.plan import Goal, Plan, Run
-from edgeplace.validation.study.store import Stored, placement_of
+from edgeplace.validation.study.store import Stored, attempt_of, placement_of
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,6 +47,9 @@ class Optimum(Record):
     max_load: float | None
     mean_load: float
     gap: float | None
+    mean_distance: float | None
+    load_std: float | None
+    worst_distance: float | None
 
     @property
     def goal(self) -> Goal:
@@ -59,40 +63,50 @@ class Optimum(Record):
 def case_rows(case: Case, plan: Plan, stored: Stored) -> tuple[list[StudyRow], list[Optimum]]:
     bests = {goal: best_result(case, goal, stored) for goal in plan.goals}
     rows = []
-    for run in plan.runs():
-        best = bests[run.goal]
-        found = best if run.method.name == "exact" else run_result(case, run, stored)
-        row = vars(replace(gap_row(found, best), network=case.network))
+
+    def add(found: Result, best: Result, seed: int | None, run: str | None) -> None:
         rows.append(
             StudyRow(
-                **row,
+                **vars(replace(gap_row(found, best, run), network=case.network)),
                 demand=case.demand,
                 draw=case.draw,
-                seed=run.seed,
+                seed=seed,
                 status=found.status,
                 infeasible=best.status == "infeasible",
             )
         )
+
+    for goal, best in bests.items():
+        for run in (run for run in plan.runs() if run.goal == goal):
+            found = best if run.method.name == "exact" else run_result(case, run, stored)
+            add(found, best, run.seed, None)
+        for given in case.given:
+            add(given_result(case, goal, given), best, None, given.run)
     return rows, [_optimum(case, best) for best in bests.values()]
 
 
 def run_result(case: Case, run: Run, stored: Stored) -> Result:
-    entry = stored["attempts"][run.key]
-    made = Attempt(placement_of(entry), entry["seconds"], entry["reason"])
-    return describe(case.instance, case.n, run.goal.on(case.instance, case.n), run.method, made)
+    made = attempt_of(stored["attempts"][run.key])
+    return given_result(case, run.goal, MethodRun(run.method.name, None, made))
+
+
+def given_result(case: Case, goal: Goal, given: MethodRun) -> Result:
+    return describe(case.instance, case.n, goal.on(case.instance, case.n), given.method, given.made)
 
 
 def best_result(case: Case, goal: Goal, stored: Stored) -> Result:
-    """Where the optimum is not proven, any placement stored since may be the best known."""
+    """Where the optimum is not proven, any stored or given placement may be the best known."""
     entry, objective = stored["optima"][goal.key], goal.on(case.instance, case.n)
     best = make_result(case.instance, case.n, objective, "exact", placement_of(entry))
     if entry["status"] == "infeasible":
         return replace(best, status="infeasible", reason=entry["reason"], seconds=entry["seconds"])
     proven = entry["status"] == "optimal"
     if not proven:
+        made = list(map(attempt_of, (*stored["optima"].values(), *stored["attempts"].values())))
         results = (
-            make_result(case.instance, case.n, objective, "exact", placement_of(other))
-            for other in (*stored["optima"].values(), *stored["attempts"].values())
+            make_result(case.instance, case.n, objective, "exact", placement)
+            for other in (*made, *(given.made for given in case.given))
+            for placement in other.placements
         )
         valid = [each for each in (best, *results) if each.status == "feasible"]
         best = min(valid, key=lambda each: each.objective or 0.0, default=best)
@@ -114,9 +128,7 @@ def _optimum(case: Case, best: Result) -> Optimum:
         value=best.objective,
         bound=best.bound,
         seconds=best.seconds,
-        total_cost=best.total_cost,
-        mean_cost=best.mean_cost,
-        max_load=best.max_load,
+        **measures_of(best),
         mean_load=math.fsum(case.instance.weights) / case.n,
         gap=best.gap,
     )

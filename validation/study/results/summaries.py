@@ -11,8 +11,8 @@ from scipy.special import stdtrit
 
 from edgeplace.problem.display import Record
 from edgeplace.problem.placement import TIE
+from edgeplace.validation.grouping import grouped
 from edgeplace.validation.study.plan import Goal
-from edgeplace.validation.study.results.grouping import grouped
 from edgeplace.validation.study.results.rows import StudyRow
 
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from statistics import linear_regression
 
 from edgeplace.problem.display import Record
+from edgeplace.validation.grouping import grouped
 from edgeplace.validation.study.cases import Case, timed_cases
-from edgeplace.validation.study.results.grouping import grouped
 from edgeplace.validation.study.running.timing import UNTIMED, growth_cases, timed_runs
 from edgeplace.validation.study.spec import Spec
 from edgeplace.validation.study.store import Store

@@ -15,7 +15,14 @@ from edgeplace.validation.front import whole_front
 from edgeplace.validation.study.cases import Case
 from edgeplace.validation.study.plan import Goal, Plan, Run
 from edgeplace.validation.study.results.rows import best_result
-from edgeplace.validation.study.store import Entry, Stored, nothing_stored, pack, placement_of
+from edgeplace.validation.study.store import (
+    Entry,
+    Stored,
+    attempt_of,
+    nothing_stored,
+    pack,
+    pack_attempt,
+)
 from edgeplace.validation.study.stored_front import placements, stored_front
 
 FRONT = "whole"
@@ -98,7 +105,7 @@ def perform(task: Task, solver: Solver, work: Work) -> Stored:
     if task.goals or task.needs_front:
         known = task.stored["optima"], task.stored["attempts"], news["attempts"]
         for entry in (entry for section in known for entry in section.values()):
-            if (placement := placement_of(entry)) is not None:
+            for placement in attempt_of(entry).placements:
                 solver.workspace(task.n).archive.offer(placement)
     for goal in task.goals:
         if not work.budget.cancelled:
@@ -135,9 +142,7 @@ def _attempt(task: Task, run: Run, best: Entry | None, solver: Solver, work: Wor
             task.plan, run.method, run.seed, solver, task.n, objective, work, enough
         )
     return {
-        "placement": pack(made.placement),
-        "reason": made.reason,
-        "seconds": made.seconds,
+        **pack_attempt(made),
         # The limits of `search` are part of its key.
         "retry_above": None if run.method.name == "search" else made.retry_above,
     }

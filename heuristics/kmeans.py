@@ -1,0 +1,69 @@
+"""The baseline `kmeans`: cluster the clients' positions, and move each centre to a candidate."""
+
+import warnings
+
+import numpy as np
+from scipy.cluster.vq import kmeans2
+from scipy.optimize import linear_sum_assignment
+from scipy.spatial.distance import cdist
+
+from edgeplace.problem.arrays import Floats, Ints
+from edgeplace.problem.errors import NotApplicableError
+from edgeplace.problem.instance import Instance
+from edgeplace.problem.runtime.budget import Budget
+
+_MOST_ROUNDS = 300  # of Lloyd's algorithm, which mostly settles within a few dozen
+_MOST_PAIRS = 250_000_000  # of a centre and a candidate: 2 GB
+
+
+def kmeans_sites(instance: Instance, n: int, seed: int, budget: Budget) -> Ints | None:
+    """The fixed sites stand beside the centres. Return None if the budget ends first."""
+    clients, sites = _positions(instance)
+    fixed, free = np.flatnonzero(instance.fixed), np.flatnonzero(~instance.fixed)
+    count = n - len(fixed)
+    if not count:
+        return fixed
+    if count * len(free) > _MOST_PAIRS:
+        raise NotApplicableError(
+            f"kmeans would need over 2 GB to match {count:,} centres with {len(free):,} "
+            "candidates. Use fewer of either, or the method search."
+        )
+    centres = _spread_centres(clients, count, np.random.default_rng(seed))
+    for _ in range(_MOST_ROUNDS):
+        if budget.expired:
+            return None
+        with warnings.catch_warnings(action="ignore"):  # a centre with no client stays put
+            before, centres = centres, kmeans2(clients, centres.copy(), 1, minit="matrix")[0]
+        if np.array_equal(before, centres):
+            break
+    return np.concatenate([fixed, free[linear_sum_assignment(cdist(centres, sites[free]))[1]]])
+
+
+def _spread_centres(points: Floats, count: int, chance: np.random.Generator) -> Floats:
+    """k-means++. scipy's own is slow for many centres, and fails on few distinct points."""
+    chosen, squares = [], np.full(len(points), np.inf)
+    for _ in range(count):
+        total = squares.sum()
+        chosen.append(chance.choice(len(points), p=squares / total if 0 < total < np.inf else None))
+        squares = np.minimum(squares, ((points - points[chosen[-1]]) ** 2).sum(axis=1))
+    return points[chosen]
+
+
+def _positions(instance: Instance) -> tuple[Floats, Floats]:
+    """Degrees become points on a sphere, so that a degree of longitude has its true length."""
+    layout = instance.layout
+    if layout.clients is None or layout.sites is None:
+        points = np.full((1, 2), np.nan)
+    else:
+        points = np.vstack([layout.clients, layout.sites])
+    if np.isnan(points).any():
+        raise NotApplicableError(
+            f"kmeans needs coordinates for every node and site, which {instance.name} lacks. "
+            "Give x and y, or latitude and longitude, or use another method."
+        )
+    if layout.geographic:
+        east, north = np.radians(points).T
+        ring = np.cos(north)
+        points = np.column_stack([ring * np.cos(east), ring * np.sin(east), np.sin(north)])
+    points = points - points.mean(axis=0)  # scipy's squared distances cancel far from the origin
+    return points[: len(instance.nodes)], points[len(instance.nodes) :]

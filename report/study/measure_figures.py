@@ -1,0 +1,93 @@
+"""The usual figures of the literature: mean distance and deviation of the loads."""
+
+from collections.abc import Iterator, Sequence
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+
+from edgeplace.report.figures.style import Styles, method_style, plain
+from edgeplace.report.study.panels import (
+    MOST_PANELS,
+    Drawn,
+    label_against_n,
+    label_panel,
+    new_panels,
+    or_nan,
+    shared_legend,
+)
+from edgeplace.report.study.tables import QUANTITIES
+from edgeplace.validation.grouping import grouped
+from edgeplace.validation.study.cases import group_label
+from edgeplace.validation.study.results.measures import MeasurePoint
+
+_GOAL_LOOKS = (("o", "-"), ("s", "--"), ("^", ":"), ("D", "-."), ("v", "--"), ("p", ":"))
+_ABOUT_PANELS = 6  # of the two against each other
+_NOTE = (
+    "Means over the draws, seeds and runs. 'exact' is the best placement known for an objective."
+)
+
+
+def measure_figures(points: Sequence[MeasurePoint], styles: Styles) -> Iterator[Drawn]:
+    """The optima of `load` ignore distance and would squeeze the rest, so they are left out."""
+    drawn = [at for at in points if at.objective != "load"]
+    if any(at.mean_distance is not None for at in drawn):
+        of_series = _series_styles(drawn, styles)
+        yield _against_n(drawn, of_series)
+        yield _against_each_other(drawn, of_series)
+
+
+def _series_styles(points: Sequence[MeasurePoint], styles: Styles) -> Styles:
+    """A method keeps its colour, and each of its objectives has a marker and a line."""
+    found = {}
+    for method, its in grouped(points, "method").items():
+        style = styles.get(method) or method_style(method)
+        names = list(grouped(its, "series"))
+        for name, (marker, line) in zip(names, cycle(_GOAL_LOOKS)):
+            found[name] = style | ({"marker": marker, "linestyle": line} if names[1:] else {})
+    return found
+
+
+def _against_n(points: Sequence[MeasurePoint], styles: Styles) -> Drawn:
+    groups = list(grouped(points, "network", "demand").items())
+    shown = [(*each, measure) for each in groups for measure in QUANTITIES][:MOST_PANELS]
+    figure, panels = new_panels(len(shown), 2, 4.3, 3.1)
+    for axes, (group, its, measure) in zip(panels, shown, strict=True):
+        for name, line in grouped(its, "series").items():
+            values = [or_nan(getattr(at, measure)) for at in line]
+            axes.plot([at.n for at in line], values, label=plain(name), **styles[name])
+        axes.set_ylim(bottom=0)
+        label_against_n(axes, group_label(*group), QUANTITIES[measure])
+    shared_legend(figure)
+    note = _noted(len(shown) < len(groups) * len(QUANTITIES))
+    return Drawn("distance-and-deviation", "Distance and deviation against N", note, figure)
+
+
+def _against_each_other(points: Sequence[MeasurePoint], styles: Styles) -> Drawn:
+    groups = grouped(points, "network", "demand")
+    per_group = max(1, _ABOUT_PANELS // len(groups))
+    cases = [case for its in groups.values() for case in _spread(its, per_group)][:MOST_PANELS]
+    figure, panels = new_panels(len(cases), 2 if len(cases) == 4 else 3, 3.2, 3.1)
+    for axes, case in zip(panels, cases, strict=True):
+        for at in case:
+            style: dict[str, Any] = styles[at.series] | {"linestyle": "", "markersize": 6}
+            axes.plot(
+                or_nan(at.load_std), or_nan(at.mean_distance), label=plain(at.series), **style
+            )
+        axes.locator_params(axis="x", nbins=4)
+        title = f"{group_label(case[0].network, case[0].demand)}, N = {case[0].n}"
+        label_panel(axes, title, QUANTITIES["load_std"], QUANTITIES["mean_distance"])
+    shared_legend(figure)
+    note = _noted(len(cases) < len(grouped(points, "network", "demand", "n")))
+    return Drawn("distance-against-deviation", "Distance against deviation", note, figure)
+
+
+def _spread(points: Sequence[MeasurePoint], most: int) -> list[list[MeasurePoint]]:
+    """Return the points of some N, from the middles of equal shares of all."""
+    by_n = list(grouped(points, "n").values())
+    count = min(most, len(by_n))
+    return [by_n[int(index)] for index in (np.arange(count) + 0.5) * len(by_n) / count]
+
+
+def _noted(partly: bool) -> str:
+    return _NOTE + " These are some of the cases; tables/measures.csv has all." * partly

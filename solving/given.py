@@ -1,0 +1,81 @@
+"""Tables of placements that were made elsewhere, as runs of methods."""
+
+import os
+import warnings
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from edgeplace.networks.placement_table import Listed, PlacementTable, read_placement_table
+from edgeplace.problem.errors import InputError, InputWarning, name_some
+from edgeplace.problem.instance import Instance
+from edgeplace.solving.methods import RESERVED, Attempt, Method, MethodRun
+from edgeplace.solving.options import one_or_several
+
+TableLike = str | os.PathLike[str] | PlacementTable
+TablesLike = TableLike | Sequence[TableLike] | None
+
+
+class GivenPlacements:
+    """A table's method keeps its name, unless one of `beside` or of another table has it."""
+
+    def __init__(self, tables: TablesLike, beside: Iterable[Method] = ()) -> None:
+        by_method: dict[tuple[str, str], list[Listed]] = {}
+        for table in _read(tables):
+            for each in table.listed:
+                by_method.setdefault((table.path, each.method), []).append(each)
+        uses = Counter([*RESERVED, *(each.name for each in beside), *(m for _, m in by_method)])
+        files = Counter(Path(path).name for path in {path for path, _ in by_method})
+        self._methods: dict[str, list[Listed]] = {}
+        for (path, method), listed in by_method.items():
+            file = Path(path).name if files[Path(path).name] == 1 else path
+            self._methods[method if uses[method] == 1 else f"{file}:{method}"] = listed
+
+    def __bool__(self) -> bool:
+        return bool(self._methods)
+
+    def runs(self, instance: Instance, n: int, network: str | None = None) -> list[MethodRun]:
+        """Return each method's runs for a case; for a method that has none, one that says so."""
+        network = network or instance.name
+        found = []
+        for name, listed in self._methods.items():
+            runs: dict[str | None, list[Attempt]] = {}
+            for each in listed:
+                if each.is_for(network, n):
+                    runs.setdefault(each.run, []).append(_attempt(each, instance))
+            if not runs:
+                runs[None] = [Attempt(None, 0.0, _why_none(listed, network, n))]
+            for run, many in runs.items():
+                found.append(MethodRun(name, run, Attempt(None, 0.0, many=tuple(many))))
+        return found
+
+
+def _read(tables: TablesLike) -> list[PlacementTable]:
+    read, messages = {}, list[str]()
+    if hasattr(tables, "columns"):
+        raise InputError(
+            "placements takes files. Write the frame to one: to_csv(path, index=False)."
+        )
+    for given in one_or_several(tables):
+        if not isinstance(given, PlacementTable):
+            given = read_placement_table(given, warnings=messages)
+        read[given.path] = given
+    for message in messages:
+        warnings.warn(message, InputWarning, stacklevel=4)
+    return list(read.values())
+
+
+def _attempt(listed: Listed, instance: Instance) -> Attempt:
+    try:
+        return Attempt(listed.on(instance), 0.0)
+    except InputError as error:
+        return Attempt(None, 0.0, str(error))
+
+
+def _why_none(listed: Sequence[Listed], network: str, n: int) -> str:
+    first = listed[0]
+    reason = f"{first.rows.origin} has no placement of {first.method} for {network} with N = {n}."
+    if any(each.is_for(network, each.n or n) for each in listed):
+        return reason
+    networks = list(dict.fromkeys(each.network or "" for each in listed))
+    return f"{reason} Its networks are {name_some(networks)}."

@@ -1,0 +1,1 @@
+"""Any method set against a front, by figures that need no λ."""

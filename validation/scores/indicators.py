@@ -1,0 +1,47 @@
+"""How well one set of points stands for another. A point is a row of balance and cost, both low."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from edgeplace.problem.arrays import Floats
+
+REFERENCE = 1.1  # on both axes, once they are scaled from 0 to 1
+_BLOCK = 1_000_000  # pairs of points that are compared at a time
+
+
+def undominated(points: Floats) -> Floats:
+    """Return the points that no other matches in both, by rising balance."""
+    ordered = points[np.lexsort((points[:, 1], points[:, 0]))]
+    cheapest_before = np.minimum.accumulate(np.append(np.inf, ordered[:-1, 1]))
+    return ordered[ordered[:, 1] < cheapest_before]
+
+
+def epsilon(points: Floats, targets: Floats) -> float:
+    """Return the least ε with which each target has a point of at most 1 + ε times it in both."""
+    worst = 1.0
+    for block in _blocks(targets, len(points)):
+        with np.errstate(divide="ignore", invalid="ignore"):
+            ratios = np.where(points > block, points / block, 1.0)
+        worst = max(worst, float(ratios.max(axis=2).min(axis=1).max()))
+    return worst - 1
+
+
+def hypervolume(points: Floats) -> float:
+    """Return the area that scaled points dominate, up to the reference point."""
+    balance, cost = undominated(points).T
+    return float(np.diff(balance, append=REFERENCE) @ (REFERENCE - cost))
+
+
+def igd_plus(points: Floats, targets: Floats) -> float:
+    """Return the mean distance from a target to its nearest point, counting only what is worse."""
+    nearest = [
+        np.linalg.norm(np.maximum(points - block, 0), axis=2).min(axis=1)
+        for block in _blocks(targets, len(points))
+    ]
+    return float(np.concatenate(nearest).mean())
+
+
+def _blocks(targets: Floats, points: int) -> Iterator[Floats]:
+    rows = max(1, _BLOCK // points)
+    return (targets[start : start + rows, None] for start in range(0, len(targets), rows))

@@ -1,0 +1,130 @@
+"""Setting checked placements against what is known of a front."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from edgeplace.problem.arrays import Floats
+from edgeplace.problem.checker import measures_of
+from edgeplace.problem.display import finite
+from edgeplace.problem.placement import TIE
+from edgeplace.problem.result import Result
+from edgeplace.validation.front_types import Front
+from edgeplace.validation.gap_table import excess
+from edgeplace.validation.scores import indicators
+from edgeplace.validation.scores.types import Scale, Score, ScoredPoint
+
+
+class CheckedRun(NamedTuple):
+    method: str
+    run: str | None
+    results: Sequence[Result]
+
+
+@dataclass(frozen=True)
+class Yardstick:
+    """What the scores need of a front. All points are rows of balance and cost."""
+
+    balance: str  # the measure of balance
+    points: Floats  # of placements, undominated, by rising balance
+    least_cost: Callable[[float], float]  # a lower bound on the cost at no worse balance
+    corners: Floats | None  # one of them matches any placement in both; None for no ε
+
+
+def with_scores(front: Front, runs: Sequence[CheckedRun]) -> Front:
+    valid = [result for run in runs for result in run.results if _flaw(result) is None]
+    if not valid:
+        return replace(front, scores=tuple(_score(run, None, None) for run in runs))
+    yardstick = _load_yardstick(front, valid)
+    everything = _pairs([*front.points, *valid], yardstick.balance)
+    best, worst = everything.min(axis=0).tolist(), everything.max(axis=0).tolist()
+    scale = Scale(
+        balance=yardstick.balance,
+        best_balance=best[0],
+        worst_balance=worst[0],
+        best_cost=best[1],
+        worst_cost=worst[1],
+        reference_point=(indicators.REFERENCE, indicators.REFERENCE),
+    )
+    scores = tuple(_score(run, yardstick, scale) for run in runs)
+    return replace(front, scores=scores, score_scale=scale)
+
+
+def _load_yardstick(front: Front, scored: Sequence[Result]) -> Yardstick:
+    """The scored placements join ours, so that no score is negative."""
+    ours = _pairs(front.points, "max_load")
+    theirs = _pairs(scored, "max_load")
+    if len(ours):  # a tie by rounding alone would count as a second point
+        cheapest = partial(_cost_under, ours)
+        theirs = theirs[[cost < cheapest(load) * (1 - TIE) for load, cost in theirs]]
+    points = corners = indicators.undominated(np.vstack([ours, theirs]))
+    if not front.complete:
+        steps = [(step.min_load, step.total_cost) for step in front.bounds]
+        corners = indicators.undominated(np.array([*steps, *points]))
+    return Yardstick("max_load", points, partial(_cost_under, corners), corners)
+
+
+def _cost_under(stairs: Floats, balance: float) -> float:
+    count = stairs[:, 0].searchsorted(balance * (1 + TIE), "right")
+    return float(stairs[count - 1, 1]) if count else np.inf
+
+
+def _score(run: CheckedRun, yardstick: Yardstick | None, scale: Scale | None) -> Score:
+    points = tuple(_point(result, yardstick) for result in run.results)
+    valid = [point for point in points if point.reason is None]
+    reason = next((point.reason for point in points if point.reason), None)
+    if reason and len(points) > 1:
+        count = f"{len(points) - len(valid):,} of {len(points):,}"
+        reason = f"Left out: {count} placements. The first: {reason}"
+    seconds = run.results[0].seconds
+    score = Score(method=run.method, run=run.run, reason=reason, seconds=seconds, points=points)
+    if not valid or yardstick is None or scale is None:
+        return score
+    theirs = indicators.undominated(_pairs(valid, yardstick.balance))
+    if yardstick.corners is not None:
+        low, high = (_epsilon(theirs, each) for each in (yardstick.points, yardstick.corners))
+        score = replace(score, epsilon=low, epsilon_max=high)
+    theirs, ours = _scaled(theirs, scale), _scaled(yardstick.points, scale)
+    share = indicators.hypervolume(theirs) / indicators.hypervolume(ours)
+    return replace(
+        score, hypervolume_ratio=min(share, 1.0), igd_plus=indicators.igd_plus(theirs, ours)
+    )
+
+
+def _epsilon(points: Floats, targets: Floats) -> float | None:
+    return finite(indicators.epsilon(points, targets))
+
+
+def _point(result: Result, yardstick: Yardstick | None) -> ScoredPoint:
+    low = high = None
+    if (reason := _flaw(result)) is None and yardstick is not None:
+        balance, cost = getattr(result, yardstick.balance), result.total_cost or 0.0
+        low = excess(cost, _cost_under(yardstick.points, balance))
+        high = excess(cost, yardstick.least_cost(balance))
+    return ScoredPoint(
+        **measures_of(result),
+        excess_cost=low,
+        excess_cost_max=high,
+        reason=reason,
+        sites=result.sites,
+        result=result,
+    )
+
+
+def _flaw(result: Result) -> str | None:
+    return result.violations[0] if result.violations else result.reason
+
+
+def _pairs(placed: Iterable[Any], balance: str) -> Floats:
+    pairs = [(getattr(each, balance), each.total_cost) for each in placed]
+    return np.array(pairs, float).reshape(-1, 2)
+
+
+def _scaled(points: Floats, scale: Scale) -> Floats:
+    """An axis whose ends differ by rounding alone is 0 throughout."""
+    best = np.array([scale.best_balance, scale.best_cost])
+    span = np.array([scale.worst_balance, scale.worst_cost]) - best
+    return (points - best) / np.where(span > TIE * best, span, np.inf)

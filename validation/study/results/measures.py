@@ -1,0 +1,69 @@
+"""Each method's distances and deviation of the loads, averaged over draws, seeds and runs."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+from edgeplace.problem.checker import MEASURES, Measured
+from edgeplace.validation.grouping import grouped, mean_of_all
+from edgeplace.validation.study.plan import Goal
+from edgeplace.validation.study.results.rows import Optimum, StudyRow
+
+
+@dataclass(frozen=True, kw_only=True)
+class MeasurePoint(Measured):
+    """The measures are None if any run lacks a valid placement.
+
+    `objective` is None for a method whose placements are the same for every objective.
+    """
+
+    network: str
+    demand: str
+    n: int
+    objective: str | None
+    lam: float | None = field(metadata={"key": "lambda"})
+    method: str
+    runs: int
+
+    @property
+    def series(self) -> str:
+        if self.objective is None:
+            return self.method
+        return f"{self.method}: {Goal(self.objective, self.lam).label}"
+
+
+def measure_points(rows: Sequence[StudyRow], optima: Sequence[Optimum]) -> list[MeasurePoint]:
+    """The best placement known for each objective is listed as that of `exact`."""
+    points: list[MeasurePoint] = []
+    for method, its in grouped((row for row in rows if row.method != "exact"), "method").items():
+        by_goal = grouped(its, "goal")
+        values = {
+            tuple((row.total_cost, row.load_std) for row in each) for each in by_goal.values()
+        }
+        if len(values) == 1:
+            points += _points(method, None, next(iter(by_goal.values())))
+        else:
+            points += (at for goal, each in by_goal.items() for at in _points(method, goal, each))
+    for goal, of_goal in grouped(optima, "goal").items():
+        points += _points("exact", goal, of_goal)
+    return points
+
+
+def _points(
+    method: str, goal: Goal | None, rows: Sequence[StudyRow | Optimum]
+) -> Iterator[MeasurePoint]:
+    for (network, demand, n), runs in grouped(rows, "network", "demand", "n").items():
+        valid = all(run.status in ("feasible", "optimal") for run in runs)
+        means = {
+            name: mean_of_all(getattr(run, name) for run in runs) if valid else None
+            for name in MEASURES
+        }
+        yield MeasurePoint(
+            network=network,
+            demand=demand,
+            n=n,
+            objective=None if goal is None else goal.objective,
+            lam=None if goal is None else goal.lam,
+            method=method,
+            runs=len(runs),
+            **means,
+        )
