@@ -75,7 +75,7 @@ def _against_each_other(points: Sequence[MeasurePoint], styles: Styles) -> Drawn
                 or_nan(at.load_std), or_nan(at.mean_distance), label=plain(at.series), **style
             )
         axes.locator_params(axis="x", nbins=4)
-        title = f"{group_label(case[0].network, case[0].demand)}, N = {case[0].n}"
+        title = f"{group_label(case[0].network, case[0].demand)}\nN = {case[0].n}"
         label_panel(axes, title, QUANTITIES["load_std"], QUANTITIES["mean_distance"])
     shared_legend(figure)
     note = _noted(len(cases) < len(grouped(points, "network", "demand", "n")))

@@ -38,6 +38,7 @@ def write_reports(findings: Findings, folder: Path) -> Iterator[str]:
     for drawn in study_figures(findings):
         for ending in ("pdf", "png"):
             save_figure(drawn.figure, folder / (name := f"figures/{drawn.name}.{ending}"))
+            drawn.figure.set_layout_engine(None)  # laying out is the slow part, and once will do
             yield name
         svg = figure_bytes(drawn.figure, "svg").decode()
         pictures.append(Section(drawn.heading, drawn.note, svg=svg))
