@@ -28,7 +28,7 @@ def check_seed(seed: int) -> tuple[str, str, str]:
             when_cut_short(random_case(seed, 6, 13), route, float(tolerance), work)
         else:
             sizes = (9, 14) if check == "subsets" else (1, 8)
-            against_oracle(random_case(seed, *sizes), route=route)
+            verdict = against_oracle(random_case(seed, *sizes), route=route)
     except Exception:
         print(f"seed {seed}, route {route}:\n{traceback.format_exc(-2)}", file=sys.stderr)
         verdict = "DISAGREES"

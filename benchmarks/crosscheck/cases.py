@@ -68,6 +68,10 @@ def _distances(rng: np.random.Generator, size: int, limits: bool) -> Floats:
     if kind == 4:  # no triangle inequality
         distances = rng.integers(0, 12, (size, size)) * 1.0
         distances = distances if limits else np.minimum(distances, distances.T)
+    if rng.random() < 0.1:  # several nodes at one place
+        place = rng.integers(0, 1 + size // 2, size)
+        np.fill_diagonal(distances, 0)
+        distances = distances[np.ix_(place, place)]
     if rng.random() < 0.06:
         distances += 1e6
     if not (limits and rng.random() < 0.08):

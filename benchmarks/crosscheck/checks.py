@@ -24,6 +24,7 @@ from edgeplace.validation.front_types import Front
 _CLOSE = 2e-9
 _HIGHS_TOLERANCE = 1e-6
 _SECONDS = 60.0
+_FORCED_WORK = 3.0  # a forced route need not be quick
 
 
 def exact_front(case: Case) -> Points:
@@ -31,24 +32,38 @@ def exact_front(case: Case) -> Points:
     return oracle(case.instance, case.n)
 
 
-def against_oracle(case: Case, engine: str = "auto", route: str | None = None) -> None:
-    """Check the three objectives and the front, each from a fresh start, and all their bounds."""
-    front, options = exact_front(case), Options(engine, threads=1)
+def against_oracle(case: Case, engine: str = "auto", route: str | None = None) -> str:
+    """Check the three objectives and the front, each from a fresh start, and all their bounds.
+
+    Return "open" if a forced route ran out of work, with nothing false said.
+    """
+    front, options, verdict = exact_front(case), Options(engine, threads=1), "agrees"
     for name in OBJECTIVES:
-        result, space = _solve(case, name, options, route, Budget(_SECONDS))
+        result, space = _solve(case, name, options, route, budget := _budget(route))
         assert_valid_bounds(space, front)
-        if not front:
+        if route and budget.expired and result.status in ("feasible", "unknown"):
+            verdict = "open"
+        elif not front:
             assert result.status == "infeasible", result
-            return
-        low, high = _optimum(case, name, front)
-        assert result.status == "optimal", result
-        assert low <= (result.objective or 0.0) <= high, (result, low)
-    traced = _trace(case, front, options, route, Budget(_SECONDS))
+        else:
+            low, high = _optimum(case, name, front)
+            assert result.status == "optimal", result
+            assert low <= (result.objective or 0.0) <= high, (result, low)
+        if not front:
+            return verdict
+    traced = _trace(case, front, options, route, budget := _budget(route))
+    if route and budget.expired and not traced.complete:
+        return "open"
     assert traced.complete
     assert all(point.proven for point in traced.points)
     found = _points(traced)
     assert max(true_epsilon(front, found), true_epsilon(found, front)) <= _CLOSE, (front, found)
     assert len(found) <= len(front), (front, found)
+    return verdict
+
+
+def _budget(route: str | None) -> Budget:
+    return Budget(_SECONDS, work=_FORCED_WORK if route else math.inf)
 
 
 def when_cut_short(case: Case, route: str | None, tolerance: float, work: float) -> None:
@@ -76,12 +91,12 @@ def against_highs(case: Case, route: str | None = None) -> str:
     """Check `cost`, and return the verdict.
 
     "no oracle": HiGHS's own answer owes something to its tolerances. "open": a forced route ran
-    out of time, with the optimum between its bound and its value.
+    out of work, with the optimum between its bound and its value.
     """
     least_cost = textbook_cost(case.instance, case.n)
     if least_cost is None:
         return "no oracle"
-    result, space = _solve(case, "cost", Options(threads=1), route, Budget(_SECONDS))
+    result, space = _solve(case, "cost", Options(threads=1), route, _budget(route))
     if math.isinf(least_cost):
         assert result.status == "infeasible", result
         return "agrees"

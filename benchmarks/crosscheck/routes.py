@@ -2,18 +2,37 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 from edgeplace.heuristics.search.searcher import Searcher
 from edgeplace.milp.policy import steps
+from edgeplace.milp.policy.run import Run, Worker
+from edgeplace.milp.policy.tuning import EFFORT, Turns
 from edgeplace.problem.instance import Instance
 from edgeplace.solving.exact import Solver
 from edgeplace.solving.options import Options
 
-ROUTES = {
-    "branching": (steps.Bound(), steps.Branch()),
-    "partition": (steps.Bound(), steps.Partition(), steps.Radius()),
-    "assignment": (steps.Bound(), steps.Assignment(pairs_per_work=math.inf)),
-    "unaided": None,  # the engine's own steps
+
+class EagerCut(steps.Cut):
+    """On a tiny problem, a tree would be done before the first round of cuts."""
+
+    def turns(self, run: Run, worker: Worker) -> Turns | None:
+        turns = super().turns(run, worker)
+        return turns and turns._replace(first=0.005)
+
+
+_BOUND, _PLAIN_BRANCH = steps.Bound(), steps.Branch(lists=False)
+_ROUGH = EFFORT._replace(
+    table_cells=0, spare_cells=0, search_steps=4, few_items=1, core_items=2, core_rooms=1.0
+)
+ROUTES: dict[str, dict[str, Any]] = {
+    "branching": {"steps": (_BOUND, _PLAIN_BRANCH)},
+    "rough": {"steps": (_BOUND, _PLAIN_BRANCH), "effort": _ROUGH},
+    "cuts": {"steps": (_BOUND, EagerCut(), _PLAIN_BRANCH)},
+    "listing": {"steps": (_BOUND, EagerCut(), steps.Branch())},
+    "partition": {"steps": (_BOUND, EagerCut(), steps.Partition(least_servers=1), steps.Radius())},
+    "assignment": {"steps": (_BOUND, steps.Assignment(pairs_per_work=math.inf))},
+    "unaided": {},
 }
 
 
@@ -23,12 +42,11 @@ class IdleSearcher(Searcher):
     def _rest(self, *_: object) -> None:
         pass
 
-    improve = under_cap = from_sites = lower_load = _rest  # type: ignore[assignment]
+    improve = under_cap = from_sites = from_draft = lower_load = _rest  # type: ignore[assignment]
 
 
 def forced_solver(instance: Instance, options: Options, route: str | None) -> Solver:
     solver = Solver(instance, options)
     if route is not None:
-        its_steps = ROUTES[route] or solver.settings.steps
-        solver.settings = replace(solver.settings, steps=its_steps, searcher=IdleSearcher)
+        solver.settings = replace(solver.settings, searcher=IdleSearcher, **ROUTES[route])
     return solver

@@ -2,6 +2,10 @@
 
 Overload is allowed at a price per server, which rises while that server is overloaded and falls
 while it is not. Only placements with no overload are remembered.
+
+Under such a price a heavy client can hardly move, since the light ones that would make room for it
+must move at once. So a run may start soft, as an augmented Lagrangian: load costs more the fuller
+a server is, with a stiffness that rises.
 """
 
 import math
@@ -10,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from edgeplace.heuristics.search.chance import Seed, below, new_seed, uniform
+from edgeplace.heuristics.search.tuning import ANNEALING, ODDS, Cooling, Odds
 from edgeplace.problem.arrays import Flags, Floats, Ints
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime import work
@@ -17,9 +22,7 @@ from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.runtime.compiled import as_int, inner, kernel
 from edgeplace.problem.scaled.problem import Scaled
 
-_MOVES_PER_SLICE = 1_000_000
-_COLD = 0.04
-_COST, _OVERLOAD, _BEST = 0, 1, 2
+_COST, _OVERLOAD, _BEST, _STIFFNESS = range(4)
 
 
 class State(NamedTuple):
@@ -38,6 +41,7 @@ class State(NamedTuple):
     size: Ints
     load: Floats
     price: Floats
+    cushion: Floats  # how far below its cap the soft penalty starts
     members: Ints  # per slot: its clients
     slot_of: Ints  # per client
     best_slot_of: Ints
@@ -65,68 +69,79 @@ class Annealer:
             size=np.empty(n, np.int64),
             load=np.empty(n),
             price=np.empty(n),
+            cushion=np.empty(n),
             members=np.empty((n, clients), np.int32),
             slot_of=np.empty(clients, np.int64),
             best_slot_of=np.empty(clients, np.int64),
             position=np.empty(clients, np.int64),
-            totals=np.empty(3),
+            totals=np.empty(4),
         )
         rank = min(problem.sites - 1, max(1, problem.sites // (2 * n)))
         typical = problem.near[1][:, rank] - problem.near[1][:, 0].clip(max=problem.cost_ceiling)
         typical = typical[np.isfinite(typical)]
         self._typical_cost = float(typical.mean()) if typical.any() else 1.0
+        self._base_price = self._typical_cost * clients / max(1.0, problem.total_demand)
 
     def run(
-        self, start: Placement, cap: float, heat: float, sweeps: int, budget: Budget
+        self, start: Placement, cap: float, cooling: Cooling, sweeps: int, budget: Budget
     ) -> Placement:
-        """Cool from `heat`, in typical costs of a client.
-
-        Return the best placement within the caps or, if none was met, the last one.
-        """
+        """Return the best placement within the caps or, if none was met, the last one."""
         state, problem = self._state, self.problem
         state.cap[:] = problem.caps(cap)
         state.site_in[:] = start.sites
         state.slot_at[:] = -1
         state.slot_at[start.sites] = np.arange(len(start.sites))
         state.slot_of[:] = state.slot_at[start.site_of]
-        base_price = self._typical_cost * problem.clients / max(1.0, problem.total_demand)
-        state.price[:] = base_price
+        state.price[:], state.cushion[:] = self._base_price, 0.0
         _enter_all(state)
-        decay = 1 - max(0.001, 0.025 / len(start.sites))  # about one server overloaded at a time
-        slices = 1 + sweeps * problem.clients // _MOVES_PER_SLICE
-        clock, progress = budget.part(), 0.0
-        while progress < 1 and not budget.out_of_time:
-            ends = np.array([progress, progress + 1 / slices])
-            hot, cold = self._typical_cost * heat * (_COLD / heat) ** ends
-            _anneal(state, hot, cold, 1 + sweeps // slices, base_price, decay)
-            # Cool faster rather than be cut off while hot.
-            hurry = 1.1 * clock.elapsed / (clock.elapsed + clock.remaining + 1e-9)
-            progress = max(progress + 1.0001 / slices, hurry)
-        budget.spend(
-            work.ANNEAL + (sweeps + 10 + min(sweeps // 20, 90)) * problem.clients * work.MOVE
-        )
-        frozen = 1e-9 * self._typical_cost
-        for _ in range(4):
-            _anneal(
-                state,
-                self._typical_cost * _COLD,
-                frozen,
-                10 + min(sweeps // 20, 90),
-                base_price,
-                1.0,
-            )
+        budget.spend(work.ANNEAL)
+        if cooling.stiffness:
+            state.price[:], sweeps = 0.0, sweeps // 2
+            stiffness = np.array([cooling.stiffness, max(cooling.stiffness, ANNEALING.stiffest)])
+            stiffness *= self._base_price / (2 * max(state.cap.mean(), 1.0))
+            self._cool((cooling.hot, cooling.hot), stiffness, sweeps, 1.0, budget)
+            state.price[:] = 2 * ANNEALING.hardening * stiffness[1] * state.cushion
+        decay = 1 - max(ANNEALING.least_decay, ANNEALING.decay / len(start.sites))
+        self._cool((cooling.hot, cooling.cold), np.zeros(2), sweeps, decay, budget)
+        for _ in range(ANNEALING.freezes):
+            frozen, length = (cooling.cold, ANNEALING.frozen), ANNEALING.freezing_sweeps(sweeps)
+            self._cool(frozen, np.zeros(2), length, 1.0, budget)
             if not state.totals[_OVERLOAD] or budget.out_of_time:
                 break
-            state.price[:] *= 3
+            state.price[:] *= ANNEALING.freezing_price
         found = state.totals[_BEST] < np.inf
         site_in = state.best_site_in if found else state.site_in
         return Placement(np.sort(site_in), site_in[state.best_slot_of if found else state.slot_of])
 
+    def _cool(
+        self,
+        heat: tuple[float, float],
+        stiffness: Floats,
+        sweeps: int,
+        decay: float,
+        budget: Budget,
+    ) -> None:
+        """Both the heat and the stiffness change geometrically, in slices that heed the clock."""
+        moves = sweeps * self.problem.clients
+        slices, hot = 1 + moves // ANNEALING.slice_moves, heat[0] * self._typical_cost
+        cooling = (heat[1] / heat[0]) ** (1 / slices)
+        stiffening = (stiffness[1] / stiffness[0]) ** (1 / max(sweeps, 1)) if stiffness[0] else 1.0
+        self._state.totals[_STIFFNESS] = stiffness[0]
+        rates = (self._base_price, decay, float(stiffening))
+        for _ in range(slices):
+            _anneal(self._state, hot, hot * cooling, 1 + sweeps // slices, rates, ODDS)
+            hot *= cooling
+            budget.spend(
+                moves / slices * work.MOVE * (1 + self.problem.clients / work.MOVE_CLIENTS)
+            )
+            if budget.out_of_time:
+                return
+
 
 def _neighbours(problem: Scaled, n: int, rng: np.random.Generator) -> Ints:
-    """Return clients around each client, up to about three clusters away, nearer ones first."""
-    near_site, count = problem.near[0], min(3 * problem.clients // n + 6, problem.clients, 200)
-    span = min(3 * problem.sites // n + 6, problem.sites)
+    """Return clients around each client, up to a few clusters away, nearer ones first."""
+    near_site, span = problem.near[0], ANNEALING.around(problem.sites, n)
+    count = min(ANNEALING.around(problem.clients, n), ANNEALING.most_neighbours)
     sites = near_site[:, np.arange(count) * span // count]
     if (problem.own_client >= 0).sum() == problem.clients == problem.sites:
         return np.ascontiguousarray(problem.own_client[sites], dtype=np.int32)
@@ -148,6 +163,19 @@ def _cost(state: State, site: int, client: int) -> float:
 def _more_overload(state: State, slot: int, more_load: float) -> float:
     excess = state.load[slot] - state.cap[state.site_in[slot]]
     return max(excess + more_load, 0.0) - max(excess, 0.0)
+
+
+@inner
+def _penalty(state: State, slot: int, excess: float) -> float:
+    if state.totals[_STIFFNESS]:
+        return state.totals[_STIFFNESS] * max(excess + state.cushion[slot], 0.0) ** 2
+    return state.price[slot] * max(excess, 0.0)
+
+
+@inner
+def _more_penalty(state: State, slot: int, more_load: float) -> float:
+    excess = state.load[slot] - state.cap[state.site_in[slot]]
+    return _penalty(state, slot, excess + more_load) - _penalty(state, slot, excess)
 
 
 @inner
@@ -183,12 +211,12 @@ def _enter_all(state: State) -> None:
 
 
 @inner
-def _try_exchange(state: State, client: int, allowance: float) -> bool:
+def _try_exchange(state: State, client: int, allowance: float, odds: Odds) -> bool:
     """Send a client to a neighbour's server, alone or in exchange for that neighbour."""
     draw, home = uniform(state.seed), state.slot_of[client]
     other = as_int(state.neighbour[client, int(draw * draw * state.neighbour.shape[1])])
     target = state.slot_of[other]
-    if draw < 0.03:  # now and then any server, even an empty one
+    if draw < odds.any_server:  # now and then any server, even an empty one
         target = below(state.seed, len(state.size))
         size = state.size[target]
         other = as_int(state.members[target, below(state.seed, size)]) if size else client
@@ -196,14 +224,14 @@ def _try_exchange(state: State, client: int, allowance: float) -> bool:
         return False
     here, there, load = state.site_in[home], state.site_in[target], state.demand[client]
     moved = _cost(state, there, client) - _cost(state, here, client)
-    shift = moved + state.price[target] * _more_overload(state, target, load)
-    shift += state.price[home] * _more_overload(state, home, -load)
+    shift = moved + _more_penalty(state, target, load)
+    shift += _more_penalty(state, home, -load)
     swap = np.inf
     if other != client and state.own_client[there] != other:
         load -= state.demand[other]
         swap = moved + _cost(state, here, other) - _cost(state, there, other)
-        swap += state.price[target] * _more_overload(state, target, load)
-        swap += state.price[home] * _more_overload(state, home, -load)
+        swap += _more_penalty(state, target, load)
+        swap += _more_penalty(state, home, -load)
     if min(shift, swap) > allowance:
         return False
     _move(state, client, target)
@@ -213,14 +241,14 @@ def _try_exchange(state: State, client: int, allowance: float) -> bool:
 
 
 @inner
-def _try_other_site(state: State, slot: int, allowance: float) -> bool:
+def _try_other_site(state: State, slot: int, allowance: float, odds: Odds) -> bool:
     """Move a server, with all its clients, to a site near one of them."""
     seed, old = state.seed, state.site_in[slot]
     client = below(seed, len(state.slot_of))
     if state.size[slot]:
         client = state.members[slot, below(seed, state.size[slot])]
     span = min(len(state.cap), 2 * len(state.cap) // len(state.size) + 1)
-    if state.own_client[old] >= 0 and uniform(seed) * state.size[slot] > 6:
+    if state.own_client[old] >= 0 and uniform(seed) * state.size[slot] > odds.large_cluster:
         client, span = state.own_client[old], span // 3 + 1  # a large cluster's centre moves little
     site = as_int(state.near_site[client, int(uniform(seed) ** 3 * span)])
     if state.slot_at[site] >= 0 or state.fixed[old]:
@@ -236,9 +264,10 @@ def _try_other_site(state: State, slot: int, allowance: float) -> bool:
     if joins:
         left = state.slot_of[host]
         change += _cost(state, site, host) - _cost(state, state.site_in[left], host)
-        change += state.price[left] * _more_overload(state, left, -state.demand[host])
+        change += _more_penalty(state, left, -state.demand[host])
         load += state.demand[host]
-    if change + state.price[slot] * (max(load - state.cap[site], 0.0) - overload) > allowance:
+    change += _penalty(state, slot, load - state.cap[site])
+    if change - _penalty(state, slot, state.load[slot] - state.cap[old]) > allowance:
         return False
     state.totals[_COST] += more_cost
     state.totals[_OVERLOAD] += max(state.load[slot] - state.cap[site], 0.0) - overload
@@ -260,26 +289,36 @@ def _remember(state: State) -> None:
 
 @kernel
 def _anneal(
-    state: State, hot: float, cold: float, sweeps: int, base_price: float, decay: float
+    state: State,
+    hot: float,
+    cold: float,
+    sweeps: int,
+    rates: tuple[float, float, float],
+    odds: Odds,
 ) -> None:
+    base_price, decay, stiffening = rates
     for sweep in range(sweeps):
         temperature = hot * (cold / hot) ** (sweep / sweeps)
         allowance = 0.0
         for client in range(len(state.slot_of)):
-            if client % 4 == 0:  # the logarithm costs as much as a move
+            if client % odds.moves_per_draw == 0:  # the logarithm costs as much as a move
                 allowance = -temperature * math.log(1 - uniform(state.seed))
             slot = state.slot_of[client]
             if state.own_client[state.site_in[slot]] == client:
-                moved = _try_other_site(state, slot, allowance)
+                moved = _try_other_site(state, slot, allowance, odds)
             else:
-                moved = _try_exchange(state, client, allowance)
-            if moved and len(state.slot_of) < 300:
+                moved = _try_exchange(state, client, allowance, odds)
+            if moved and len(state.slot_of) < odds.watched_clients:
                 _remember(state)
         for slot in range(len(state.size)):
             if state.own_client[state.site_in[slot]] < 0:
-                _try_other_site(state, slot, allowance)
-            if state.load[slot] > state.cap[state.site_in[slot]]:
-                state.price[slot] = min(state.price[slot] * 1.03, 1e9 * base_price)
-            else:
-                state.price[slot] = max(state.price[slot] * decay, 0.05 * base_price)
+                _try_other_site(state, slot, allowance, odds)
+            excess = state.load[slot] - state.cap[state.site_in[slot]]
+            cushion = state.cushion[slot] / stiffening + odds.cushion_rate * excess
+            price = state.price[slot] * (odds.price_rise if excess > 0 else decay)
+            state.cushion[slot] = max(cushion, 0.0)
+            state.price[slot] = min(
+                max(price, odds.least_price * base_price), odds.most_price * base_price
+            )
+        state.totals[_STIFFNESS] *= stiffening
         _remember(state)

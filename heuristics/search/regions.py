@@ -4,11 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from edgeplace.heuristics.search.tuning import REGIONS
 from edgeplace.problem.arrays import Ints
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.scaled.problem import Scaled
-
-_MOST_PAIRS = 600_000
 
 Improver = Callable[[Scaled, Placement], Placement]
 
@@ -75,5 +74,5 @@ class Regions:
         if len(separate):
             count = min(len(separate), 2 + 2 * problem.sites // problem.clients)
             sites = np.union1d(sites, problem.metric.nearest(clients, separate, count)[0])
-        most = max(4 * len(opened), _MOST_PAIRS // len(clients))
+        most = max(4 * len(opened), REGIONS.most_pairs // len(clients))
         return sites if len(sites) <= most else self._rng.permutation(sites)[:most]

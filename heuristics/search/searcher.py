@@ -6,10 +6,24 @@ from functools import cached_property
 import numpy as np
 
 from edgeplace.heuristics.search.annealing import Annealer
+from edgeplace.heuristics.search.centring import centred
 from edgeplace.heuristics.search.construction import bisected_placement, spread_sites
 from edgeplace.heuristics.search.interchange import Interchange
 from edgeplace.heuristics.search.rebalancing import rebalance
 from edgeplace.heuristics.search.regions import score
+from edgeplace.heuristics.search.tuning import (
+    CAPS,
+    CENTRING,
+    FIRM,
+    FIRST_LARGE,
+    FIRST_SMALL,
+    POLISH,
+    QUENCH,
+    RESTARTS,
+    ROUNDS,
+    SOFT,
+    Cooling,
+)
 from edgeplace.heuristics.search.variation import RegionSolver, vary_regions, vary_whole
 from edgeplace.problem.arrays import Ints
 from edgeplace.problem.objectives import Objective
@@ -19,25 +33,19 @@ from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.scaled.archive import Archive
 from edgeplace.problem.scaled.loads import least_load
 
-_WHOLE_CLIENTS = 120  # up to here, every round anneals the whole placement
-_MOST_TABLE = 12_000_000  # entries in the tables that the kernels keep per server
-_FIRST_SWEEPS = 1500
-_SWEEPS_PER_ROUND = 1000  # a round of regions takes about as long as this many of the whole
-
 
 class Searcher:
     """Fills an archive with placements. Only the budget makes two equal runs differ."""
 
     def __init__(self, archive: Archive, seed: int, exact: RegionSolver | None = None) -> None:
         self.archive = archive
-        self.hinted_cap: float | None = None  # where bounds say that the best load may lie
         self._problem, self._n = archive.problem, archive.n
         self.rng = np.random.default_rng(seed)
         self._exact = exact
         self._least_load = least_load(self._problem, self._n)
         self._interchange: Interchange | None = None
         self._working: dict[float, Placement] = {}
-        self._sweeps, self._rounds_to_restart = _FIRST_SWEEPS, 0
+        self._sweeps, self._rounds_to_restart = RESTARTS.first_sweeps, 0.0
         self._tried_even = False
 
     def improve(self, objective: Objective, rounds: float, budget: Budget) -> None:
@@ -53,7 +61,7 @@ class Searcher:
                 self.under_cap(math.inf, int(not objective.per_load or self._small), budget)
             elif objective.per_cost:
                 self.under_cap(self._promising_cap(objective, best.load), 1, budget)
-            elif best.load > self._least_load and self.rng.random() < 0.8:
+            elif best.load > self._least_load and self.rng.random() < ROUNDS.lightening:
                 self.lower_load(budget)
             else:
                 self.under_cap(best.load, 1, budget)
@@ -66,7 +74,7 @@ class Searcher:
         problem, rng = self._problem, self.rng
         cap = min(cap, float(problem.capacity.max()))
         if self._compact and problem.is_uncapacitated(cap):
-            self._free_placement(20 * rounds, budget)
+            self._free_placement(ROUNDS.kicks * rounds, budget)
             return
         current = self._start(cap, budget)
         budget.spend(work.CALL)
@@ -95,14 +103,30 @@ class Searcher:
         if not self._compact:
             self.archive.offer(self._problem.nearest_placement(sites))
         elif not self._problem.is_uncapacitated(cap):
+            cooling = SOFT if self.rng.random() < ROUNDS.soft else POLISH
             start = self._problem.nearest_placement(sites)
-            self._keep(self._annealer.run(start, cap, 0.2, 300, budget), cap)
+            self._keep(
+                self._annealer.run(start, cap, cooling, ROUNDS.polishing_sweeps, budget), cap
+            )
         elif self._interchange is None:
             self._interchange = Interchange(self._problem, sites, self.rng)
             self._free_placement(0, budget)
         else:
             self._interchange.restart(sites)
             self._free_placement(0, budget)
+
+    def from_draft(self, draft: Placement, cap: float, budget: Budget) -> None:
+        """Finish a placement that is nearly within the cap, and nearly the cheapest."""
+        if not self._compact:
+            return
+        self._rounds_to_restart = math.inf  # drafts shift servers between regions far better
+        coolings = (FIRM, QUENCH)
+        found = [
+            self._annealer.run(draft, cap, each, ROUNDS.starting_sweeps, budget)
+            for each in coolings
+        ]
+        for placement in found:
+            self._keep(placement, cap)
 
     def lower_load(self, budget: Budget) -> None:
         """Look for a placement with a lower largest load than any known, at any cost."""
@@ -111,22 +135,28 @@ class Searcher:
             return
         lightest, least = self.archive.points[0], self._least_load
         self.archive.offer(
-            rebalance(self._problem, lightest.placement, least, 16, self.rng, budget)
+            rebalance(
+                self._problem, lightest.placement, least, ROUNDS.rebalancing_tries, self.rng, budget
+            )
         )
         if self.archive.points[0].load == lightest.load > least:
-            cap = math.floor(least + self.rng.random() ** 0.3 * (lightest.load - least))
+            cap = math.floor(
+                least + self.rng.random() ** ROUNDS.load_bias * (lightest.load - least)
+            )
             self.under_cap(float(cap), 1, budget)
 
     @property
     def _compact(self) -> bool:
         """Whether the kernels can take the whole problem, and not only regions of it."""
         problem = self._problem
-        fits = problem.metric.is_dense and self._n * max(problem.metric.shape) <= _MOST_TABLE
+        fits = problem.metric.is_dense and self._n * max(problem.metric.shape) <= ROUNDS.most_table
         return fits and problem.is_listed
 
     @property
     def _small(self) -> bool:
-        return self._compact and (self._problem.clients <= _WHOLE_CLIENTS or self._n <= 5)
+        return self._compact and (
+            self._problem.clients <= ROUNDS.whole_clients or self._n <= ROUNDS.whole_servers
+        )
 
     @cached_property
     def _annealer(self) -> Annealer:
@@ -136,7 +166,8 @@ class Searcher:
     def _nearly_even_cap(self) -> float:
         mean_load = self._problem.total_demand / self._n
         return max(
-            self._least_load, float(math.floor(1.04 * mean_load + self._problem.demand.mean()))
+            self._least_load,
+            float(math.floor(CAPS.nearly_even * mean_load + self._problem.demand.mean())),
         )
 
     def _promising_cap(self, objective: Objective, load: float) -> float:
@@ -146,15 +177,14 @@ class Searcher:
             self._tried_even = True
             return min(load, self._nearly_even_cap)
         if not self._compact:  # regions can fill a higher cap, but hardly reach a lower one
-            return max(load, math.floor(self.hinted_cap or 0) * (rng.random() < 0.5))
-        if not (rng.random() < 0.6 if self._small else self._rounds_to_restart <= 0):
+            return load
+        if not (rng.random() < CAPS.explore if self._small else self._rounds_to_restart <= 0):
             return load
         if not self._small:  # a restart is dear, so it stays near what is known to be good
-            centre = load if self.hinted_cap is None or rng.random() < 0.4 else self.hinted_cap
-            return float(math.floor(least + (centre - least + 1) * rng.lognormal(0, 0.2)))
+            return float(math.floor(least + (load - least + 1) * rng.lognormal(0, CAPS.spread)))
         saving = self.archive.cost_under(load) - self.archive.points[-1].cost
         worth = objective.per_cost * problem.cost_unit / (objective.per_load * problem.load_unit)
-        end = least if load > least and rng.random() < 0.65 else load + saving * worth + 1
+        end = least if load > least and rng.random() < CAPS.lower else load + saving * worth + 1
         step = max(1.0, round(min(abs(end - load), problem.total_demand) * rng.random() ** 2))
         return max(load + math.copysign(step, end - load), least)
 
@@ -165,7 +195,9 @@ class Searcher:
             sites = spread_sites(self._problem, self._n, kept, self.rng)
             self._interchange = Interchange(self._problem, sites, self.rng)
         # With few servers a swap touches most clients, and few kicks are needed.
-        placement = self._interchange.run(math.ceil(kicks * min(self._n / 20, 4)), budget)
+        placement = self._interchange.run(
+            math.ceil(kicks * min(self._n / ROUNDS.servers_per_kick, ROUNDS.most_kicks)), budget
+        )
         self.archive.offer(placement)
         return placement
 
@@ -174,28 +206,43 @@ class Searcher:
         problem, known = self._problem, self.archive.under(cap)
         if cap in self._working:
             return self._keep(self._working[cap], cap)
+        heavier = next((point for point in self.archive.points if point.load > cap), None)
+        if self._compact and heavier is not None and heavier.load <= CAPS.adaptable * cap:
+            adapted = self._annealer.run(
+                heavier.placement, cap, FIRM, ROUNDS.polishing_sweeps, budget
+            )
+            self.archive.offer(adapted)
+            known = self.archive.under(cap)
         if known is not None:
             return self._keep(known.placement, cap)
         if not self._compact:
             free = problem.is_uncapacitated(cap)
             start = bisected_placement(problem, self._n, not free, self.rng)
-            return self._keep(problem.nearest_placement(start.sites) if free else start, cap)
+            start = self._keep(problem.nearest_placement(start.sites) if free else start, cap)
+            if problem.metric.is_dense or problem.metric.far_pairs_are_slow:
+                return start
+            mean_load = problem.total_demand / self._n
+            aim = cap if free else mean_load + CENTRING.aim * (cap - mean_load)
+            return self._keep(centred(problem, start, aim, budget), cap)
         points = self.archive.points
-        start = points[0].placement if points else self._free_placement(5, budget)
-        start = self._annealer.run(start, cap, 0.5 if self._small else 1.5, 600, budget)
+        start = points[0].placement if points else self._free_placement(ROUNDS.first_kicks, budget)
+        cooling = FIRST_SMALL if self._small else FIRST_LARGE
+        start = self._annealer.run(start, cap, cooling, ROUNDS.starting_sweeps, budget)
         if score(problem, start, cap)[1]:
-            start = rebalance(problem, start, cap, 10, self.rng, budget)
+            start = rebalance(problem, start, cap, ROUNDS.starting_tries, self.rng, budget)
         return self._keep(start, cap)
 
     def _restart(self, current: Placement, cap: float, budget: Budget) -> Placement:
         """Anneal the whole, longer each time: only that shifts servers between distant regions."""
         problem, rng = self._problem, self.rng
-        current = self._annealer.run(current, cap, rng.uniform(0.6, 1.8), self._sweeps, budget)
-        rounds = math.ceil(self._sweeps / _SWEEPS_PER_ROUND / 2)
+        cooling = SOFT if rng.random() < ROUNDS.soft else Cooling(rng.uniform(*RESTARTS.heat))
+        current = self._annealer.run(current, cap, cooling, self._sweeps, budget)
+        rounds = math.ceil(self._sweeps / RESTARTS.sweeps_per_round)
         for _ in range(rounds):  # to be compared fairly, it must be polished like the best
             if not budget.expired:
                 current = vary_regions(problem, current, cap, self._exact, rng, budget)
-        self._sweeps, self._rounds_to_restart = min(round(self._sweeps * 1.6), 60_000), rounds
+        self._sweeps = min(round(self._sweeps * RESTARTS.growth), RESTARTS.most_sweeps)
+        self._rounds_to_restart = rounds
         return current
 
     def _keep(self, placement: Placement, cap: float) -> Placement:
@@ -204,7 +251,7 @@ class Searcher:
         known = self.archive.under(cap)
         if known is not None and (point is None or point.load > cap or point.cost > known.cost):
             placement = known.placement
-        if len(self._working) > 64:
+        if len(self._working) > ROUNDS.most_working:
             self._working.clear()
         self._working[cap] = placement
         return placement

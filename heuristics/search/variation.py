@@ -7,6 +7,7 @@ import numpy as np
 from edgeplace.heuristics.search.annealing import Annealer
 from edgeplace.heuristics.search.interchange import Interchange
 from edgeplace.heuristics.search.regions import Regions
+from edgeplace.heuristics.search.tuning import REGIONS, ROUNDS, SOFT, Cooling
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.budget import Budget
@@ -15,23 +16,23 @@ from edgeplace.problem.scaled.problem import Scaled
 # Given a small problem, a cap and a placement: a cheaper placement, if it finds one soon.
 RegionSolver = Callable[[Scaled, float, Placement, Budget], Placement | None]
 
-_EXACT_CLIENTS = 80
-
 
 def vary_whole(
     annealer: Annealer, start: Placement, cap: float, rng: np.random.Generator, budget: Budget
 ) -> Placement:
-    """Anneal once, half of the time after moving one server to where the costs are high."""
-    problem, heat = annealer.problem, rng.uniform(0.3, 1.0)
+    """Anneal once, at times after moving one server to where the costs are high."""
+    problem, heat = annealer.problem, rng.uniform(*ROUNDS.heat)
     movable = start.sites[~problem.fixed[start.sites]]
-    if len(movable) and len(start.sites) < problem.sites and rng.random() < 0.5:
+    if len(movable) and len(start.sites) < problem.sites and rng.random() < ROUNDS.relocation:
         costs = problem.costs_of(start).clip(max=problem.cost_ceiling)
         near = problem.near[0][(costs * rng.random(len(costs)) ** 2).argmax()]
         sites = start.sites.copy()
         sites[sites == rng.choice(movable)] = near[np.isin(near, sites).argmin()]
         start, heat = problem.nearest_placement(sites), heat / 2
-    sweeps = min(int(rng.integers(300, 1500)), 100 + 20 * problem.clients)
-    return annealer.run(start, cap, heat, sweeps, budget)
+    most_sweeps = ROUNDS.least_sweeps + ROUNDS.sweeps_per_client * problem.clients
+    sweeps = min(int(rng.integers(*ROUNDS.sweeps)), most_sweeps)
+    cooling = SOFT if rng.random() < ROUNDS.soft else Cooling(heat)
+    return annealer.run(start, cap, cooling, sweeps, budget)
 
 
 def vary_regions(
@@ -53,15 +54,17 @@ def vary_regions(
         )
         if free:
             return Interchange(part, before.sites, rng).run(len(before.sites), budget)
-        if exact and part.clients <= _EXACT_CLIENTS and rng.random() < 0.15:
+        if exact and part.clients <= REGIONS.exact_clients and rng.random() < REGIONS.exact:
             return exact(part, cap, before, budget) or before
         return vary_whole(Annealer(part, len(before.sites), rng), before, cap, rng, budget)
 
     regions = Regions(problem, start, cap, rng)
-    most_clusters = min(max(400 * n // problem.clients, 6), 24)
+    most_clusters = min(
+        max(REGIONS.clients * n // problem.clients, REGIONS.enough_clusters), REGIONS.most_clusters
+    )
     roams = problem.metric.is_dense or not problem.metric.far_pairs_are_slow
-    for _ in range(4 + n // 8):
+    for _ in range(REGIONS.least_per_round + n // REGIONS.servers_per_region):
         if not budget.expired:
-            clusters = int(rng.integers(4, most_clusters + 1))
-            regions.improve(clusters, roams and rng.random() < 0.25, improver)
+            clusters = int(rng.integers(REGIONS.fewest_clusters, most_clusters + 1))
+            regions.improve(clusters, roams and rng.random() < REGIONS.two_places, improver)
     return problem.nearest_placement(regions.placement.sites) if free else regions.placement

@@ -19,8 +19,8 @@ def trace_front(space: Workspace, budget: Budget, tolerance: float = 0.0) -> Non
     aim = 1.0
     while archive.points and aim > tolerance and not budget.expired:
         aim = RANGES.stage * min(aim, epsilon(ledger, archive.points), RANGES.first_stage)
-        too_fine = aim < RANGES.last_stage or aim * ledger.least_load < 1
-        aim = tolerance if too_fine else max(aim, tolerance)
+        if aim < max(RANGES.last_stage, 2 * tolerance) or aim * ledger.least_load < 1:
+            aim = tolerance
         Ranges(space, WholeFront(archive, aim), ledger.least_load, ledger.top).settle(budget)
     # Loads that differ only by rounding can leave a cap between the stages' ranges.
     while not (tolerance or budget.expired) and (cap := highest_open_cap(ledger)) is not None:

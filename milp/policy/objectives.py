@@ -1,15 +1,20 @@
 """The three objectives, each as a goal over load caps."""
 
+import math
+from functools import partial
+
 from edgeplace.milp.policy.limits.feasibility import find_first, minimise_load
 from edgeplace.milp.policy.ranges import Ranges, settle_cap
 from edgeplace.milp.policy.run import Run, Worker
-from edgeplace.milp.policy.tuning import LIMITS, RANGES, SIZE
+from edgeplace.milp.policy.steps import Bound
+from edgeplace.milp.policy.tuning import LIMITS, RANGES, SIZE, STEPS
 from edgeplace.milp.policy.workspace import Workspace
 from edgeplace.milp.proof.goals import Cheapest, Weighted
 from edgeplace.milp.proof.question import Question
 from edgeplace.problem.objectives import Objective
 from edgeplace.problem.placement import TIE
 from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.threads import side_by_side
 
 
 def minimise(
@@ -44,7 +49,16 @@ def _minimise_weighted(space: Workspace, goal: Weighted, budget: Budget) -> None
     if Question(ledger, goal, 0.0, ledger.top).settled:
         return
     space.searcher.improve(goal.objective, 1 if space.is_large else RANGES.first_rounds, budget)
-    if not ledger.bound_at(ledger.top):
-        loosest = Run(space, Question(ledger, Cheapest(space.archive), ledger.top, ledger.top))
-        loosest.take_turn(Worker(0, 1, space.searcher), budget)
+    if not ledger.bound_at(ledger.top) and Bound() in space.settings.steps:
+        polish = [partial(each.improve, goal.objective, math.inf) for each in space.searchers[1:]]
+        tasks = [partial(_bound_loosest, space), *(polish if space.is_large else [])]
+        side_by_side(tasks, budget)
     Ranges(space, goal, ledger.least_load, ledger.top).settle(budget)
+
+
+def _bound_loosest(space: Workspace, budget: Budget) -> None:
+    """With no full matrix, bounds under caps are slow and add little, so this one is finished."""
+    top, worker = space.ledger.top, Worker(0, 1, space.searcher)
+    run = Run(space, Question(space.ledger, Cheapest(space.archive), top, top))
+    turn = budget.allow(STEPS.bound.first) if space.problem.metric.is_dense else budget
+    Bound().work(run, worker, turn)

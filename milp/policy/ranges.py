@@ -18,6 +18,7 @@ from edgeplace.problem.runtime.threads import side_by_side
 class _Range:
     run: Run
     shortfall: float = math.inf  # when last looked at; it can only have fallen since
+    jump: float = math.nan  # where its cutoff fell most when it was last split
 
 
 class Ranges:
@@ -46,27 +47,41 @@ class Ranges:
             side_by_side([partial(self._lead, team[0]), *helpers], budget)
         return self._weakest(budget) is None
 
-    def _add(self, low: float, high: float) -> Run:
-        run = Run(self._space, Question(self._space.ledger, self._goal, low, high))
-        self._ranges = [*self._ranges, _Range(run)]  # replaced whole, as helpers read it
-        return run
+    def _add(self, low: float, high: float) -> _Range:
+        added = _Range(Run(self._space, Question(self._space.ledger, self._goal, low, high)))
+        self._ranges = [*self._ranges, added]  # replaced whole, as helpers read it
+        return added
 
     def _lead(self, worker: Worker, budget: Budget) -> None:
-        while (run := self._weakest(budget)) and not budget.expired:
-            if self._is_too_wide(run):
-                question = run.question
-                low, middle = question.low, (question.low + question.high) // 2
-                question.low = middle + 1
-                run = self._add(low, middle)
-            if not run.take_turn(worker, budget):
+        while (worst := self._weakest(budget)) and not budget.expired:
+            if self._is_too_wide(worst):
+                worst = self._split(worst)
+            if not worst.run.take_turn(worker, budget):
                 return
+
+    def _split(self, whole: _Range) -> _Range:
+        """Split off the lower caps, at the known placement where the cutoff has fallen by half.
+
+        One that lies near an end may be there only because the middle has not been searched.
+        """
+        goal, question = self._goal, whole.run.question
+        low, high = question.low, question.high
+        halfway = (goal.cutoff(low) + goal.cutoff(high)) / 2
+        cap = jump = goal.last_open(low, high, min(halfway, goal.cutoff(low)))
+        if jump != whole.jump:
+            reach = RANGES.off_centre * (high - low)
+            cap = min(max(jump, (low + high) // 2 - reach // 1), (low + high) // 2 + reach // 1)
+        cap = min(cap, high - 1)
+        question.low, lower = cap + 1, self._add(low, cap)
+        whole.jump = lower.jump = jump
+        return lower
 
     def _help(self, worker: Worker, budget: Budget) -> None:
         while (ranges := self._ranges) and not budget.expired:
             if not max(ranges, key=_urgency).run.take_turn(worker, budget):
                 return
 
-    def _weakest(self, budget: Budget) -> Run | None:
+    def _weakest(self, budget: Budget) -> _Range | None:
         """Narrow ranges, worst first, until one is still the worst. Drop those that are settled."""
         fresh = set()
         while self._ranges and (worst := max(self._ranges, key=_urgency)) not in fresh:
@@ -77,16 +92,18 @@ class Ranges:
                 fresh.add(worst)
             else:
                 self._ranges = [each for each in self._ranges if each is not worst]
-        return worst.run if self._ranges else None
+        return worst if self._ranges else None
 
-    def _is_too_wide(self, run: Run) -> bool:
-        """Whether one bound for all its caps would leave much more than it does at the highest."""
-        low, high = run.question.low, run.question.high
-        if low == high or run.branching is not None:  # a tree divides its caps by itself
+    def _is_too_wide(self, each: _Range) -> bool:
+        """Whether some of its caps leave much more than the highest does, where the bound is."""
+        run, high = each.run, each.run.question.high
+        if run.question.low == high or run.has_branched:  # a tree divides its caps by itself
             return False
-        bound = self._space.ledger.bound_at(high)
-        at_low, at_high = self._goal.shortfall(low, bound), self._goal.shortfall(high, bound)
-        return at_high < (1 - RANGES.width) * at_low
+        if run.is_listable or run.is_climbing:
+            return False
+        width = RANGES.large_width if self._space.is_large else RANGES.width
+        at_high = self._goal.shortfall(high, self._space.ledger.bound_at(high))
+        return at_high < (1 - width) * each.shortfall
 
 
 def _urgency(each: _Range) -> tuple[float, float]:

@@ -8,15 +8,16 @@ from typing import NamedTuple, Protocol
 from edgeplace.heuristics.search.searcher import Searcher
 from edgeplace.milp.policy.lagrangian.branching import Branching
 from edgeplace.milp.policy.lagrangian.root_climb import RootClimb
-from edgeplace.milp.policy.tuning import Turns
+from edgeplace.milp.policy.tuning import LISTING, Turns
 from edgeplace.milp.policy.workspace import Workspace
+from edgeplace.milp.proof.clusters.exact_cover import MOST_ELEMENTS
 from edgeplace.milp.proof.question import Question
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.budget import Budget
 
 
 class Worker(NamedTuple):
-    """One of the threads at work. Only the first may touch a root that has no tree yet."""
+    """One of the threads at work."""
 
     number: int
     team: int
@@ -38,6 +39,9 @@ class Run:
         self.is_climbing = False  # whether the root's first climb is under way
         self.branching: Branching | None = None
         self.gap_at_last_fixing = math.inf
+        self.gap_at_last_listing = math.inf
+        self.vain_cut_rounds = 0
+        self.has_branched = False
         self._spent: dict[tuple[Step, int], float] = defaultdict(float)
 
     @cached_property
@@ -49,6 +53,15 @@ class Run:
     def has_root(self) -> bool:
         return "climb" in vars(self)
 
+    def has_idle_root(self, worker: Worker) -> bool:
+        """Whether this worker may work on a root that has been climbed, and lists every pair.
+
+        The root is the first worker's until it has a tree, and then the last one's.
+        """
+        owner = 0 if self.branching is None else worker.team - 1
+        is_ready = self.has_root and not self.is_climbing and self.space.problem.metric.is_dense
+        return is_ready and worker.number == owner
+
     @property
     def is_uncapacitated(self) -> bool:
         return self.space.problem.is_uncapacitated(self.question.low)
@@ -59,6 +72,19 @@ class Run:
         bound = self.space.ledger.bound_at(self.question.high)
         return 1 - bound / max(self.question.cutoff, 1.0)
 
+    @property
+    def is_listable(self) -> bool:
+        """Whether listing the root's clusters looks as if it would settle the question."""
+        problem = self.space.problem
+        if (
+            self.has_branched
+            or problem.clients > MOST_ELEMENTS
+            or not self.space.settings.lists_roots
+        ):
+            return False
+        reach = min(self.space.exhauster.reach, LISTING.shrink * self.gap_at_last_listing)
+        return self.gap < reach and problem.metric.is_dense and not self.is_uncapacitated
+
     def take_turn(self, worker: Worker, budget: Budget) -> bool:
         """Run the step that will have had least of its share. Return False if none applies."""
         offers = []
@@ -66,13 +92,18 @@ class Run:
             if turns := step.turns(self, worker):
                 spent = self._spent[step, worker.number]
                 length = max(turns.first, turns.growth * spent)
-                offers.append(((spent + length) / turns.share, order, length, step))
+                expected = max(length, self.space.shortest_turn.get(step, 0.0))
+                offers.append(((spent + expected) / turns.share, order, length, step))
         if not offers:
             return False
         *_, length, step = min(offers)
         turn = budget.allow(length)
         step.work(self, worker, turn)
         budget.spend(work.TURN)
+        if turn.spent > 2 * length:  # it cannot stop sooner, here or in other runs
+            self.space.shortest_turn[step] = (
+                self.space.shortest_turn.get(step, 0.0) + turn.spent
+            ) / 2
         # A step that had nothing to do waits as long as if it had.
         self._spent[step, worker.number] += max(turn.spent, length)
         return True

@@ -3,6 +3,7 @@
 Work is in the units of `problem/runtime/work.py`: about a second.
 """
 
+from types import MappingProxyType
 from typing import NamedTuple
 
 from edgeplace.milp.proof.lagrangian.kernels.state import Effort
@@ -10,11 +11,23 @@ from edgeplace.milp.proof.lagrangian.kernels.state import Effort
 EFFORT = Effort(
     table_cells=200,  # larger tables are exact more often, and slower
     table_items=160,
-    search_items=60,  # beyond these a knapsack is fractional: quicker, and weaker
-    search_steps=300,
+    spare_cells=1500,
+    short_steps=200,
+    search_steps=20_000,  # fewer are quicker, and give weaker bounds
+    few_items=16,
+    price_tries=6,
+    price_step=0.1,
+    core_items=70,
+    core_rooms=2.5,
+    laxness=0.15,
     spare_pairs=3.0,  # more lets the multipliers rise further in one climb, and slows each step
     spare_per_pair=0.4,
-    binding_share=0.5,  # enforcing a least share lists every pair, which pays only if it binds
+    binding_share=(
+        0.5,
+        0.9,
+    ),  # enforcing a least share lists every pair, which pays only if it binds
+    most_cuts=1000,
+    most_terms=10_000_000,
     slice_pairs=2_000_000,  # fewer answer Ctrl-C sooner
 )
 
@@ -42,6 +55,8 @@ class ASCENT:
     boost_slack = 0.03  # keeps that finite when the caps leave no room
     slice_work = 0.05  # between two looks at the clock
     least_slice = 4  # iterations; each slice spends one on starting
+    climbing_error = 0.02  # of the gap, in all knapsacks: more is quicker, and blurs the way up
+    final_error = 0.003  # likewise for the bound that counts
     overhead = 8  # iterations that loading, certifying and fixing a node amount to
 
 
@@ -50,6 +65,9 @@ class GUESS:
     listed_clusters = 4  # how far around a client is looked at, in clusters
     halvings = 12
     step_floor = 0.1  # of the mean step: keeps a client that costs nothing from standing still
+    cut_step = 3.0  # a cut moves like a client with this multiple of its remainder as demand,
+    least_remainder = 0.05  # which counts as at least this share of the cap
+    second_site = 0.5  # of the step to it: the least range of a multiplier under caps
     most_kept = 10_000_000  # multipliers kept as starts for other caps
 
 
@@ -62,8 +80,24 @@ class BOUNDING:
     stall_passes = 3  # a climb has stalled when this many passes close
     stall_gain = 0.03  # no more than this share of the gap,
     widest_gap = 0.05  # which counts as no wider than this
+    stair = 0.06  # of its shortfall, that a range of caps may lose to the steps of its bound
     most_passes = 200
     passes_per_placement = 4  # without caps, the relaxed sites are so often made a placement
+
+
+class CUTTING:
+    pace = Pace(iterations=80, memory=0.04, least_memory=1.0)  # while the fractions are averaged
+    watching_step = 0.01
+    least_share = 0.02  # smaller fractions are ignored
+    most_sites = 60  # in the group that a cut is grown from: more find wider cuts, slowly
+    thresholds = (0.97, 0.9, 0.8, 0.65, 0.5, 0.3)  # of a client's share at that group, to be in it
+    least_violation = 0.05
+    most_alike = 0.9  # of their demand, that two cuts of one round may share
+    inside = 0.99  # of a server, that a site's clients must count for to put it inside
+    step, memory = 0.03, 0.15  # of the climb after a round
+    most_idle_rounds = 1  # a cut often pays only together with later ones
+    worthwhile = 0.03  # of the gap: a round that closes less was in vain
+    restart = 0.4  # a tree starts anew once its root has gained this share of what the tree has
 
 
 class BRANCHING:
@@ -85,15 +119,19 @@ class BRANCHING:
     cap_width = 0.4  # split a leaf's caps once they account for this share of its gap
     step = 0.2  # a leaf's first step, times the root of its relative gap
     least_step, most_step = 1e-4, 0.04
-    work_per_dive = 3.0  # branching gets at least this multiple of the last dive's work
-    promising_leaves = 15  # a dive starts from one of so many
 
 
 class DIVING:
-    step = 0.01
-    sure = 0.9  # a site with this share is opened at once
-    fraction = 0.2  # of the sites left to open, at least, per climb: more is quicker and worse
-    noise = 0.15  # in the order of the sites, so that dives differ
+    promising_leaves = 15  # a dive starts from one of so many
+    step = 0.02
+    sites_per_server = 5  # that stay in a dive: fewer are quicker
+    least_opening = 0.01  # sites are ranked by their share in these steps, and then by value
+    nearly_whole = 0.08  # a count so near to whole is rounded without another climb
+    noise = 0.15  # in rounding, so that dives differ
+    assigning_steps = 10
+    fraction = 0.2  # of the doubtful assignments, per step: more is quicker and worse
+    least_weight = 0.03  # of the cap: lighter clients are left to the search
+    doubtful = (0.3, 0.93)  # a heavier one's share at a site is fixed if it lies between these
     overlap = 0.1  # of its clients, that a doubtful site may share with those opened with it
 
 
@@ -106,30 +144,60 @@ class Turns(NamedTuple):
 
 
 class STEPS:
-    bound = Turns(share=1.0, first=0.02, growth=0.25)
+    bound = Turns(share=0.5, first=0.02, growth=0.25)
     first_climb_share = 8.0  # until the bound has first stalled, little else is of use
+    cut = Turns(share=4.0, first=0.1, growth=0.0)
+    cut_decay = 0.4  # of that share, per round in vain
+    exhaust = Turns(share=100.0, first=0.001, growth=0.0)
     branch = Turns(share=1.0, first=0.02, growth=0.15)
+    dive = Turns(share=0.2, first=0.01, growth=0.0)
+    large_dive_share = 2.0
     search = Turns(share=0.25, first=0.001, growth=0.5)
     large_search_share = 1.5  # on a large problem, placements close more of the gap than bounds
+    polishing = (0.2, 0.7)  # of the rounds for `weighted` go to the best placement: small, large
     narrow_gap = 0.002  # unless the gap is under this
-    highs = Turns(share=2.0, first=0.4, growth=1.0)
+    highs = Turns(share=0.7, first=0.4, growth=1.0)
+    radius = Turns(share=1.0, first=0.2, growth=1.0)
     whole_model = Turns(share=20.0, first=20.0, growth=4.0)  # a restart loses all its work
     lighten = Turns(share=0.5, first=0.05, growth=1.0)
+
+
+class LISTING:
+    """Of a leaf's clusters, to try all their combinations."""
+
+    leaves = 6.0  # a try may take the work of so many leaves,
+    of_tree = 0.2  # or this share of the tree's so far,
+    least_work, most_work = 0.006, 0.3  # but within these: it cannot be interrupted
+    clusters_per_work = 1_000_000
+    members_per_cluster = 12
+    easy = 0.4  # a success is easy if it took under this share of its work
+    shrink, grow = 0.7, 1.3  # what a failure and an easy success make of the widest gap tried
+    reach_exponent = 0.2  # how that gap grows with the work
+    hope = 1.5  # another leaf may allow a gap so much wider
 
 
 class CLOSING:
     """About what HiGHS can settle per unit of work."""
 
+    least_servers = 11  # with fewer, listing combines clusters faster than HiGHS does
     clusters_per_work = 8_000
     most_clusters = 100_000
-    members_per_cluster = 20
-    listing_steps = 20_000_000  # per site
     pairs_per_work = 100  # branching beats the assignment model unless that is tiny
+    radius_pairs_per_work = 30_000
     most_pairs = 150_000
+    # These look for placements, which we have, and cannot be stopped by a count of work.
+    effort = MappingProxyType(
+        {
+            f"mip_heuristic_run_{name}": False
+            for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")
+        }
+    )
 
 
 class RANGES:
-    width = 0.3  # split a range of caps once its width accounts for this share of its shortfall
+    width = 0.45  # split a range of caps once its width accounts for this share of its shortfall
+    off_centre = 0.25  # of its width, that a split may lie from the middle on first sight
+    large_width = 0.2  # the same on a large problem, where bounds are cheap beside placements
     work_alone = 0.2  # before other threads join in, which costs a little
     first_rounds = 4  # of the search, before `weighted` is bounded
     stage = 0.15  # a front is refined to this share of its ε at a time: less keeps more leaves
@@ -142,11 +210,18 @@ class RANGES:
 class LIMITS:
     search_tries = 3
     search_rounds = 2
-    first_work = 1.0  # for each way of deciding whether anything fits; it doubles
+    first_work = 0.4  # for each way of deciding whether anything fits; it doubles
     cover_share = 4.0  # set covering gets this multiple of that
     most_arcs = 3_500  # in the flow model of packing; beyond it a search is quicker
-    packing_slice = 30_000_000  # steps between two looks at the clock
-    bisected_loads = 64  # fewer open loads than this are bisected
+    packing_slice = 2_000_000  # steps between two looks at the clock
+    brief_packing = 0.003  # work of that search before patterns are tried
+    pattern_clients = 400  # beyond, light clients fill any bin, and patterns prove nothing new
+    pattern_scales = (2_000, 40_000)  # a bin's worth: a larger one loses less in rounding, slowly
+    patterns_per_round = 12
+    loose_packing = 0.05  # of a bin: once the LP has so much to spare, it will prove nothing
+    brief_patterns = 0.08  # work on combining patterns, before better worths are looked for
+    most_patterns = 300_000
+    slow_descent = 0.8  # once the search leaves this share of the open loads, proofs join in
     cheapening_rounds = 6  # of the search, to make the lightest placement cheaper
     cheapening_work = 5.0
     best_placement_share = 0.4  # of the work on the least N, for the best placement meanwhile
@@ -156,4 +231,5 @@ class LIMITS:
 class SIZE:
     large = 400  # clients: beyond, a proof under caps is unlikely, so the gap comes first
     slow_listing = 4_000_000  # pairs: beyond, a first placement is made before they are sorted
+    listed_clusters = 6  # around a client, with no full matrix: fewer list sooner, and bound less
     region_work = 0.01  # of branching, on a region that `search` hands over

@@ -1,13 +1,16 @@
 """All that is known about one instance and one N. Every objective, λ and cap adds to it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 from edgeplace.heuristics.search.searcher import Searcher
+from edgeplace.milp.policy.lagrangian.exhausting import Exhauster
 from edgeplace.milp.policy.lagrangian.guesses import Starts
+from edgeplace.milp.policy.limits.patterns import Patterns
 from edgeplace.milp.policy.tuning import EFFORT, SIZE
+from edgeplace.milp.proof.lagrangian.kernels.state import Effort
 from edgeplace.milp.proof.lagrangian.relaxation import Relaxation, relax
 from edgeplace.milp.proof.ledger import Ledger
 from edgeplace.problem.scaled.archive import Archive
@@ -23,10 +26,18 @@ class Settings:
     threads: int = 1
     seed: int = 0
     searcher: Callable[[Archive, int], Searcher] = Searcher
+    effort: Effort = EFFORT
+
+    @cached_property
+    def lists_roots(self) -> bool:
+        """Whether a step waits for roots that are within reach of listing."""
+        return any(getattr(step, "lists_roots", False) for step in self.steps)
 
 
 class Workspace:
     def __init__(self, problem: Scaled, n: int, settings: Settings) -> None:
+        if not problem.metric.is_dense:
+            problem = replace(problem, most_listed=SIZE.listed_clusters * (problem.sites // n + 1))
         self.problem, self.n, self.settings = problem, n, settings
         self.archive = Archive(problem, n)
         self.ledger = Ledger(self.archive)
@@ -35,6 +46,8 @@ class Workspace:
             for thread in range(settings.threads)
         ]
         self.searcher = self.searchers[0]
+        self.exhauster, self.patterns = Exhauster(), Patterns()
+        self.shortest_turn: dict[Step, float] = {}
         self._relaxations: dict[bool, Relaxation] = {}
 
     @property
@@ -49,5 +62,7 @@ class Workspace:
         """The roots share one, which on a large problem is most of the memory."""
         uncapacitated = self.problem.is_uncapacitated(cap)
         if uncapacitated not in self._relaxations:
-            self._relaxations = {uncapacitated: relax(self.problem, self.n, uncapacitated, EFFORT)}
+            self._relaxations = {
+                uncapacitated: relax(self.problem, self.n, uncapacitated, self.settings.effort)
+            }
         return self._relaxations[uncapacitated]

@@ -24,7 +24,7 @@ class Budget:
         self._started = clock.now()
         self._seconds, self._work = seconds, work
         self._parent = self._payer = parent
-        self._cancelled = False
+        self._cancelled = self._is_overtime = False
         self.spent = 0.0
 
     def part(self, seconds: float = math.inf) -> "Budget":
@@ -37,6 +37,12 @@ class Budget:
     def allow(self, work: float) -> "Budget":
         """Return a part that ends after this much work."""
         return Budget(math.inf, self, work)
+
+    def overtime(self, work: float) -> "Budget":
+        """Return a part that may take this much work, even if less is left of this one."""
+        part = self.allow(work)
+        part._is_overtime = True
+        return part
 
     def beside(self) -> "Budget":
         """Return a part for another thread, whose work does not count against this one."""
@@ -52,7 +58,7 @@ class Budget:
     @property
     def work_left(self) -> float:
         own = max(0.0, self._work - self.spent)
-        return own if self._payer is None else min(own, self._payer.work_left)
+        return own if self._payer is None or self._is_overtime else min(own, self._payer.work_left)
 
     def cancel(self) -> None:
         self._cancelled = True

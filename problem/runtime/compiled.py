@@ -14,6 +14,7 @@ with clock.paused():
     import numba
     import numpy as np
     from numba.core.caching import FunctionCache
+    from numba.cpython.unsafe.numbers import trailing_zeros
     from numba.extending import is_jitted
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -29,6 +30,13 @@ _INNER: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True, "forceinline":
 
 # numba compiles a function anew for each constant or narrow integer that it is called with.
 as_int = cast(Callable[[Any], int], np.int64)
+
+# The position of a word's lowest set bit.
+lowest_bit: Any = (
+    (lambda word: (int(word) & -int(word)).bit_length() - 1)
+    if vars(numba.config)["DISABLE_JIT"]
+    else trailing_zeros
+)
 
 
 def kernel(function: Function) -> Function:

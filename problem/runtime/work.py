@@ -8,31 +8,37 @@ TURN = 1e-4  # choosing a step
 STAIR = 5e-6
 RECORDED_LEAF = 2e-6
 PAIR = 3e-9  # a pass over a pair of client and site
+REDUCED_PAIR = 3e-8
 
 # The Lagrangian kernels
-LEAF = 1e-4
-ENTRY = 4e-10  # per listed pair and iteration
+LEAF = 2e-4
+ENTRY = 7e-10  # per listed pair and iteration
+TERM = 1.5e-9  # per coefficient of a cut and iteration
 NODE = 6e-9  # per client or site and iteration
-KNAPSACK = (1.5e-9, 3e-10, 1.2e-8)  # per item gathered, cell tabulated, and item sorted or searched
+KNAPSACK = (2e-9, 3e-10, 2e-8, 4.5e-8)  # per item gathered, cell, item sorted, and step searched
 
 # The search
 ANNEAL = 1e-4
 REGION = 4e-4
 SORTED_PAIR = 4e-8
-MOVE = 1.5e-8
-SWAP_ENTRY = 1e-9
+MOVE = 3e-8
+MOVE_CLIENTS = 1500  # so many double that, as the costs outgrow the cache
+SWAP_ENTRY = 5e-10
+CENTRED_CLIENT = 2e-6
 SUBSET = 6e-8
 REGION_CLIENT = 6e-8  # per client of the whole problem, for each region
 
 # Listing and packing
-LISTED_SITE = 5e-5
 LISTING_STEP = 2e-8
-CLUSTER = 8e-6
+CLUSTER = 3e-7
+COVER_STEP = 2e-9
 PACKING_STEP = 1.5e-9
 
 # HiGHS, whose progress shows only in how often it calls back
+LP_RUN = 5e-4
+LP_PIVOT = 2e-7  # per row
 HIGHS_PROCESS = 0.2
 HIGHS_RUN = 3e-3
 HIGHS_ENTRY = 4e-6
-HIGHS_CALL = 5e-4
-HIGHS_CALL_ENTRY = 1e-7
+HIGHS_CALL = 2e-3
+HIGHS_CALL_ENTRY = 8e-7

@@ -4,13 +4,37 @@ import math
 
 import numpy as np
 
-from edgeplace.problem.scaled.problem import Scaled
+from edgeplace.problem.scaled.problem import Part, Scaled
 
 
 def least_load(problem: Scaled, n: int) -> float:
-    """Return a lower bound on the largest load; inf if N servers plainly cannot do.
+    """Return a lower bound on the largest load; inf if N servers plainly cannot do."""
+    bound = _by_counting(problem, n)
+    return max(bound, _by_parts(problem, n)) if len(problem.parts) > 1 else bound
 
-    The N largest capacities, each cut to the bound, must hold the total. And among the
+
+def _by_parts(problem: Scaled, n: int) -> float:
+    """Hand each spare server to the part with the highest bound.
+
+    To get below the least of those bounds, every part needs the servers that it was handed, and
+    the last one needs another.
+    """
+    parts = problem.parts
+    counts = [max(int(part.fixed.sum()), 1) for part in parts]
+    bounds = [_by_counting(part, count) for part, count in zip(parts, counts, strict=True)]
+    least = max(bounds) if sum(counts) <= n else math.inf
+    for _ in range(n - sum(counts)):
+        worst = bounds.index(max(bounds))
+        counts[worst] += 1
+        if counts[worst] > parts[worst].sites:
+            break
+        bounds[worst] = _by_counting(parts[worst], counts[worst])
+        least = min(least, max(bounds))
+    return least
+
+
+def _by_counting(problem: Scaled | Part, n: int) -> float:
+    """The N largest capacities, each cut to the bound, must hold the total. And among the
     r N + 1 largest demands, some server has r + 1.
     """
     if problem.fixed.sum() > n:
@@ -22,7 +46,7 @@ def least_load(problem: Scaled, n: int) -> float:
 
     fixed, free = problem.capacity[problem.fixed], np.sort(problem.capacity[~problem.fixed])[::-1]
     capacities = np.sort(np.concatenate([fixed, free[: n - len(fixed)]]))
-    left = int(problem.total_demand)
+    left = int(problem.demand.sum())
     for filled, capacity in enumerate(capacities):
         level = -(-left // (n - filled))
         if level <= capacity:
@@ -32,6 +56,7 @@ def least_load(problem: Scaled, n: int) -> float:
     return math.inf
 
 
-def least_share(problem: Scaled, n: int, cap: float) -> float:
-    """Return what every server must carry, since the other N - 1 cannot take more."""
-    return max(0.0, problem.total_demand - (n - 1) * min(cap, problem.capacity.max()))
+def spare_room(problem: Scaled, n: int, cap: float) -> float:
+    """Return the most room that any one server can leave, since the others cannot take more."""
+    room = float(np.sort(problem.caps(cap))[-n:].sum())
+    return max(room - problem.total_demand, 0.0) if room < 2**53 else math.inf  # sums stay exact

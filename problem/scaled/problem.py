@@ -4,8 +4,10 @@ Sums of loads are then exact, and a bound within one unit of a placement proves 
 """
 
 import math
+import sys
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +19,18 @@ from edgeplace.problem.metrics.matrix import MatrixMetric
 from edgeplace.problem.placement import TIE, Placement, own_sites
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.scaled.units import common_unit
+
+
+class Part(NamedTuple):
+    """Clients, and all the sites in their reach."""
+
+    demand: Floats
+    capacity: Floats
+    fixed: Flags
+
+    @property
+    def sites(self) -> int:
+        return len(self.capacity)
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +46,7 @@ class Scaled:
     load_unit: float
     whole_costs: bool
     whole_loads: bool  # False: the demands were rounded down, to about 15 digits
+    most_listed: int = sys.maxsize  # sites per client, where the metric is not dense
 
     @property
     def clients(self) -> int:
@@ -80,6 +95,7 @@ class Scaled:
     @cached_property
     def _lists(self) -> tuple[Ints, Floats, list[Ints]]:
         count = min(self.sites, max(2, self.metric.dense_pairs // self.clients))
+        count = count if self.metric.is_dense else min(count, self.most_listed)
         unlisted = list(chunks(np.arange(self.clients), count))
         return np.empty((self.clients, count), np.int32), np.empty((self.clients, count)), unlisted
 
@@ -114,6 +130,20 @@ class Scaled:
     @cached_property
     def all_in_reach(self) -> bool:
         return self.metric.is_dense and bool(self.metric.matrix.max() <= self.reach)
+
+    @cached_property
+    def parts(self) -> list[Part]:
+        metric = self.metric
+        if metric.is_dense and math.isfinite(self.reach) and not self.all_in_reach:
+            metric = MatrixMetric(np.where(metric.matrix <= self.reach, 0.0, np.inf))
+        of_client, of_site = metric.parts()
+        return [
+            Part(
+                self.demand[of_client == part],
+                *(each[of_site == part] for each in (self.capacity, self.fixed)),
+            )
+            for part in np.unique(of_client)
+        ]
 
     @cached_property
     def hosts_are_nearest(self) -> bool:

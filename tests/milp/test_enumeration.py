@@ -25,13 +25,13 @@ def test_each_engine_equals_enumeration(engine, limits):
 @pytest.mark.parametrize("engine", ENGINES[1:])
 def test_highs_alone_equals_enumeration_with_no_start(engine):
     for seed in range(100, 125):
-        against_oracle(random_case(seed), engine, route="unaided")
+        assert against_oracle(random_case(seed), engine, route="unaided") == "agrees"
 
 
 @pytest.mark.parametrize("route", ROUTES)
 def test_each_route_equals_enumeration(route):
     for seed in range(200, 260):
-        against_oracle(random_case(seed), route=route)
+        assert against_oracle(random_case(seed), route=route) == "agrees"
 
 
 def test_the_two_oracles_agree():
@@ -44,7 +44,7 @@ def test_the_two_oracles_agree():
 @pytest.mark.parametrize("route", [None, "branching"])
 def test_nine_to_twelve_nodes_equal_the_dynamic_programme(route):
     for seed in range(25):
-        against_oracle(random_case(seed, 9, 12), route=route)
+        assert against_oracle(random_case(seed, 9, 12), route=route) == "agrees"
 
 
 @pytest.mark.parametrize("route", [None, "branching"])

@@ -67,14 +67,16 @@ def test_the_limit_holds_in_building_and_presolve(engine, name):
 @pytest.mark.parametrize("route", [None, "unaided"])
 def test_a_large_offset_loses_no_optimum(engine, route):
     for seed in range(4):
-        against_oracle(Case(eight_nodes(seed, offset=1e6), 3, 0.5), engine, route)
+        assert (
+            against_oracle(Case(eight_nodes(seed, offset=1e6), 3, 0.5), engine, route) == "agrees"
+        )
 
 
 @pytest.mark.parametrize("route", [None, "unaided"])
 def test_no_capacity_slips(engine, route):
     demands = [10**7 + 1, 10**7 + 2, 10**7 - 1, 10**7 - 3, 10**7, 10**7]
     instance = line(demands, capacity=sum(demands[:3]) - 1)
-    against_oracle(Case(instance, 2, 0.5), engine, route)
+    assert against_oracle(Case(instance, 2, 0.5), engine, route) == "agrees"
     assert ep.solve(instance, 2, "cost", engine=engine).max_load < sum(demands[:3])
 
 

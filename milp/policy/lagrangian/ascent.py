@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from edgeplace.milp.policy.tuning import Pace
-from edgeplace.milp.proof.lagrangian.kernels.evaluation import evaluate, find_unserved
+from edgeplace.milp.proof.lagrangian.kernels.evaluation import ATTAINED, evaluate, find_unserved
 from edgeplace.milp.proof.lagrangian.kernels.knapsack import Knapsack
 from edgeplace.milp.proof.lagrangian.kernels.site_tree import Choice
 from edgeplace.milp.proof.lagrangian.kernels.state import Lists, Model, Node
@@ -22,7 +22,7 @@ BOUND, STEP, MASS = range(3)
 
 
 class Ascent(NamedTuple):
-    scale: Floats  # per client: the size of its multiplier's steps
+    scale: Floats  # per client and cut: the size of its multiplier's steps
     trial: Floats
     direction: Floats
     opening: Floats  # per site: the weighted sum of its being chosen
@@ -35,18 +35,19 @@ def _average(model: Model, lists: Lists, choice: Choice, ascent: Ascent, pace: P
     """Mix the subgradient into the direction. Return how well the two agree."""
     direction, unserved, figures = ascent.direction, lists.unserved, ascent.figures
     old = mixed = new = 0.0
-    for client in range(len(direction)):
-        old += ascent.scale[client] * direction[client] ** 2
-        mixed += ascent.scale[client] * direction[client] * unserved[client]
-        new += ascent.scale[client] * unserved[client] ** 2
+    for row in range(len(direction)):
+        if row < len(model.demand) or ascent.trial[row] > 0:  # or else the cut is idle
+            old += ascent.scale[row] * direction[row] ** 2
+            mixed += ascent.scale[row] * direction[row] * unserved[row]
+            new += ascent.scale[row] * unserved[row] ** 2
     share = weight = 1.0
     if figures[MASS]:
         shortest = (old - mixed) / max(old - 2 * mixed + new, 1e-300)
         share = min(max(shortest, pace.memory * pace.least_memory), pace.memory)
         weight = figures[MASS] * share / (1 - share)
     figures[MASS] += weight
-    for client in range(len(direction)):
-        direction[client] += share * (unserved[client] - direction[client])
+    for row in range(len(direction)):
+        direction[row] += share * (unserved[row] - direction[row])
     for position in range(model.n):
         site = choice.ranked[position]
         ascent.opening[site] += weight
@@ -67,16 +68,17 @@ def _step(
     """
     along = norm = 0.0
     if boost:
-        for client in range(len(ascent.trial)):
-            if lists.forced_to[client] < 0:
+        for client in range(len(model.demand)):
+            if lists.need[client]:
                 along += model.demand[client] * ascent.direction[client]
                 norm += model.demand[client] ** 2 / ascent.scale[client]
         along *= boost / max(norm, 1e-300)
-    for client in range(len(ascent.trial)):
-        if lists.forced_to[client] < 0:
-            move = ascent.scale[client] * ascent.direction[client] + along * model.demand[client]
-            moved = node.multipliers[client] + length * move
-            ascent.trial[client] = min(moved, lists.ceiling[client])
+    for row in range(len(ascent.trial)):
+        ascent.trial[row] = (
+            node.multipliers[row] + length * ascent.scale[row] * ascent.direction[row]
+        )
+    for client in range(len(model.demand) if boost else 0):
+        ascent.trial[client] += length * along * model.demand[client] * lists.need[client]
 
 
 @kernel
@@ -101,12 +103,11 @@ def ascend(
         best = figures[BOUND]
         _step(model, node, lists, ascent, figures[STEP] if iteration else 0.0, boost)
         bound = evaluate(model, node, lists, choice, sack, ascent.trial, iteration > 0)
-        is_placement = find_unserved(model, lists, choice, ascent.trial)
+        is_placement = find_unserved(model, lists, choice, ascent.trial) == ATTAINED
         if bound > best or iteration == 0 or is_placement:
             figures[BOUND] = np.inf if is_placement else bound
-            for client in range(len(ascent.trial)):
-                if lists.forced_to[client] < 0:
-                    node.multipliers[client] = ascent.trial[client]
+            for row in range(len(ascent.trial)):
+                node.multipliers[row] = ascent.trial[row]
         if bound > aim or is_placement:
             return iteration + 1
         agreement = _average(model, lists, choice, ascent, pace)

@@ -10,8 +10,10 @@ import numpy as np
 
 from edgeplace.milp.policy.lagrangian.climbing import Climber
 from edgeplace.milp.policy.lagrangian.decisions import Pseudocosts, pick_pair, split_beyond_regions
-from edgeplace.milp.policy.tuning import BRANCHING, LEAF_PACE
+from edgeplace.milp.policy.lagrangian.exhausting import Exhauster
+from edgeplace.milp.policy.tuning import BOUNDING, BRANCHING, DIVING, LEAF_PACE, LISTING
 from edgeplace.milp.proof.lagrangian.kernels.state import Node
+from edgeplace.milp.proof.lagrangian.relaxation import Relaxation
 from edgeplace.milp.proof.lagrangian.root import Root
 from edgeplace.milp.proof.lagrangian.splits import Again, ByCap, ByCount, Leaf, Split
 from edgeplace.milp.proof.lagrangian.tree import Division, Tree
@@ -35,17 +37,22 @@ class Trial(NamedTuple):
 class Branching:
     """Best first: the leaf with the worst shortfall. Threads may call `run` side by side."""
 
-    def __init__(self, root: Root, scale: Floats) -> None:
+    def __init__(self, root: Root, scale: Floats, exhauster: Exhauster | None) -> None:
         self.tree, self._question = Tree(root), root.question
-        self._root, self._scale = root, scale
+        self.first_bound = root.bound
+        self._relaxation, self._scale = (
+            root.relaxation.twin(),
+            scale,
+        )  # the root may change its cuts
         self._climbers: dict[int, Climber] = {}
         self._pseudocosts = Pseudocosts(root.relaxation.choice.children)
         self._waiting: list[tuple[float, int, Leaf, Hints | None]] = [
             (-math.inf, 0, self.tree.first, None)
         ]
+        self._at_roots, self._work = exhauster, 0.0
+        self._exhauster: Exhauster | None = None
         self._serial = itertools.count(-1, -1)
         self._lock = threading.Lock()
-        self.work_until_dive = 0.0
         node = root.node
         pairs = 0 if root.relaxation.model.uncapacitated else node.alive.nbytes
         leaf_bytes = BRANCHING.leaf_bytes + node.multipliers.nbytes + 3 * node.fewest.nbytes + pairs
@@ -53,26 +60,25 @@ class Branching:
 
     def climber(self, worker: int) -> Climber:
         if worker not in self._climbers:
-            relaxation = self._root.relaxation.twin()
+            relaxation = self._relaxation.twin() if worker else self._relaxation
             self._climbers[worker] = Climber(relaxation, self._scale, watches_pairs=True)
         return self._climbers[worker]
 
     def some_leaf(self, rng: np.random.Generator) -> Leaf | None:
         """Return one of the waiting leaves with a low bound."""
         with self._lock:
-            count = min(len(self._waiting), BRANCHING.promising_leaves)
+            count = min(len(self._waiting), DIVING.promising_leaves)
             return self._waiting[rng.integers(count)][2] if count else None
 
     def run(self, worker: int, budget: Budget) -> None:
         """Divide leaves until the budget ends or none waits."""
-        climber, before = self.climber(worker), budget.spent
+        climber = self.climber(worker)
         while not budget.expired and (taken := self._take()):
             trial = self._divide(climber, *taken, budget)
             for leaf in self.tree.commit(trial.division):
                 self._put(leaf, trial.hints[leaf])
         self.tree.record()
         budget.spend(len(self._waiting) * work.RECORDED_LEAF)
-        self.work_until_dive -= budget.spent - before
 
     def _priority(self, leaf: Leaf) -> float:
         return -self._question.goal.shortfall(leaf.low, leaf.bound)
@@ -141,20 +147,36 @@ class Branching:
                 trial.hints[part] = hints
         return trial
 
+    def _stays_after_listing(
+        self, leaf: Leaf, relaxation: Relaxation, leaf_work: float, budget: Budget
+    ) -> bool:
+        """A try may take as long as a few leaves do, and longer as the tree grows."""
+        if self._at_roots is None:
+            return True
+        self._work += leaf_work
+        wanted = max(LISTING.least_work, LISTING.leaves * leaf_work, LISTING.of_tree * self._work)
+        wanted = min(wanted, LISTING.most_work)
+        if self._exhauster is None or wanted > 2 * self._exhauster.allowance:
+            self._exhauster = (self._exhauster or self._at_roots).with_more(wanted)
+        return self._exhauster.leaves_open(self.tree, leaf, relaxation, budget)
+
     def _bound(self, climber: Climber, leaf: Leaf, budget: Budget) -> Hints | None:
         def climb(node: Node, limit: float) -> float:
             gap = max(1 - leaf.bound / max(limit, 1.0), 0.0)  # the smaller, the less u has to move
             step = min(
                 max(BRANCHING.step * math.sqrt(gap), BRANCHING.least_step), BRANCHING.most_step
             )
+            climber.gap = min(gap, BOUNDING.widest_gap) * max(leaf.bound, 0.0)
             return climber.climb(node, limit, LEAF_PACE, step, budget)
 
-        relaxation = climber.relaxation
+        relaxation, before = climber.relaxation, budget.spent
         budget.spend(len(leaf.node.alive) * work.PAIR)
         if not self.tree.bound(leaf, relaxation, climb, budget):
             return None
         pair = (-1, -1)
         if not relaxation.model.uncapacitated:
+            if not self._stays_after_listing(leaf, relaxation, budget.spent - before, budget):
+                return None
             pair = pick_pair(
                 leaf.node,
                 relaxation.lists,

@@ -6,9 +6,10 @@ import numpy as np
 
 from edgeplace.milp.policy.lagrangian.ascent import BOUND, MASS, STEP, Ascent, ascend
 from edgeplace.milp.policy.tuning import ASCENT, Pace
+from edgeplace.milp.proof.lagrangian.kernels.knapsack import ERROR, LAXNESS
 from edgeplace.milp.proof.lagrangian.kernels.state import Node
 from edgeplace.milp.proof.lagrangian.relaxation import Relaxation
-from edgeplace.problem.arrays import Floats
+from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.budget import Budget
 
@@ -18,7 +19,8 @@ class Climber:
 
     def __init__(self, relaxation: Relaxation, scale: Floats, watches_pairs: bool = False) -> None:
         self.relaxation, model = relaxation, relaxation.model
-        entries = len(model.pair_site) if watches_pairs and not model.uncapacitated else 0
+        entries = len(relaxation.lists.cost) if watches_pairs and not model.uncapacitated else 0
+        self.gap = 0.0  # in cost: the wider, the more roughly the knapsacks are solved
         self.ascent = Ascent(
             scale=scale,
             trial=np.zeros(len(scale)),
@@ -49,7 +51,10 @@ class Climber:
             ascent,
         )
         each = entries * work.ENTRY + (len(ascent.trial) + len(ascent.opening)) * work.NODE
+        each += relaxation.lists.terms.first[-1] * work.TERM
         left, per_slice = pace.iterations, max(int(ASCENT.slice_work / each), ASCENT.least_slice)
+        tolerance, gap = relaxation.sack.tolerance, self.gap / relaxation.model.n
+        tolerance[ERROR], tolerance[LAXNESS] = ASCENT.climbing_error * gap, 1.0
         while left > 0 and figures[BOUND] < math.inf and not figures[BOUND] > aim:
             asked = min(left, per_slice)
             made = ascend(*state, pace, self._boost(), float(aim), asked)
@@ -58,7 +63,13 @@ class Climber:
             budget.spend(float(counts @ work.KNAPSACK))
             counts[:] = 0.0
             left = 0 if made < asked or budget.out_of_time else left - made
+        tolerance[ERROR] = ASCENT.final_error * gap
         return float(figures[BOUND])
+
+    def entries(self) -> tuple[slice, Ints]:
+        """Return where the loaded node's pairs are listed, and the site of each."""
+        first = self.relaxation.lists.first_entry[:-1]
+        return slice(first[0], first[-1]), np.repeat(np.arange(len(first) - 1), np.diff(first))
 
     def _boost(self) -> float:
         relaxation, model = self.relaxation, self.relaxation.model

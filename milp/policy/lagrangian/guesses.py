@@ -3,6 +3,7 @@
 import numpy as np
 
 from edgeplace.milp.policy.tuning import GUESS
+from edgeplace.milp.proof.lagrangian.cuts import Cuts
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.metrics.base import chunks
 from edgeplace.problem.scaled.problem import Scaled
@@ -13,29 +14,43 @@ class Starts:
 
     def __init__(self, problem: Scaled, n: int) -> None:
         self._problem, self._guess = problem, first_multipliers(problem, n)
-        self._by_cap: dict[float, Floats] = {}
+        self._by_cap: dict[float, tuple[Cuts, Floats]] = {}
 
-    def keep(self, cap: float, multipliers: Floats) -> None:
+    def keep(self, cap: float, cuts: Cuts, multipliers: Floats) -> None:
         if len(self._by_cap) * len(multipliers) > GUESS.most_kept:
             self._by_cap = {}
-        self._by_cap[cap] = multipliers
+        self._by_cap[cap] = cuts, multipliers
 
-    def near(self, cap: float) -> Floats:
+    def near(self, cap: float) -> tuple[Cuts, Floats]:
         """Return those of the cap that is most nearly as tight."""
 
         def unlike(other: float) -> float:
             return abs(1 / (other + 1) - 1 / (cap + 1))
 
-        return self._by_cap[min(self._by_cap, key=unlike)] if self._by_cap else self._guess
+        if not self._by_cap:
+            return Cuts.none(self._problem), self._guess
+        cuts, multipliers = self._by_cap[min(self._by_cap, key=unlike)]
+        if self._problem.is_uncapacitated(cap):
+            return Cuts.none(self._problem), multipliers[: self._problem.clients]
+        return cuts, multipliers
 
-    def step_scale(self, uncapacitated: bool) -> Floats:
-        """Return about the range over which each client's multiplier matters."""
+    def step_scale(self, uncapacitated: bool, cuts: Cuts, cap: float) -> Floats:
+        """Return about the range over which each multiplier matters."""
         problem = self._problem
         scale = (self._guess - problem.near[1][:, 0].clip(max=problem.cost_ceiling)).clip(min=0)
+        if not uncapacitated:  # where nearly all sites open, the guess is just the nearest cost
+            nearest, second = problem.near[1][:, [0, min(problem.sites - 1, 1)]].T
+            step = np.where(np.isfinite(second), second - nearest.clip(max=problem.cost_ceiling), 0)
+            scale = np.maximum(scale, GUESS.second_site * step)
         weight = problem.cost_weights / (problem.cost_weights.mean() or 1.0)
         if not uncapacitated:
             weight = np.maximum(weight, problem.demand / (problem.demand.mean() or 1.0))
-        return scale + (scale.mean() or 1.0) * (GUESS.step_floor * weight + 1e-9)
+        scale += (scale.mean() or 1.0) * (GUESS.step_floor * weight + 1e-9)
+        if not len(cuts):
+            return scale
+        per_load = (cuts.clients @ scale) / (cuts.clients @ problem.demand)
+        remainders = cuts.remainders(cap).clip(GUESS.least_remainder * cap)
+        return np.append(scale, GUESS.cut_step * per_load * remainders)
 
 
 def first_multipliers(problem: Scaled, n: int) -> Floats:

@@ -40,7 +40,7 @@ def find_first(space: Workspace, budget: Budget) -> None:
             sites = np.concatenate([sites, spare[: space.n - len(sites)]])
             archive.offer(problem.nearest_placement(sites))
             covers = False
-        lighten(ledger, space.searcher, ledger.top, budget.allow(allowance))
+        lighten(space, space.searcher, ledger.top, budget.allow(allowance))
         anything.settle(budget.allow(allowance))
         allowance *= 2
 
@@ -60,20 +60,17 @@ def minimise_load(
         lightest = archive.points[0].load
         return min(problem.lighter_than(lightest), math.ceil(near_enough(lightest)) - 1)
 
+    bisects = True  # for as long as that decides something
     while cap() >= ledger.least_load and not budget.expired:
         before = (ledger.least_load, cap())
         for _ in range(LIMITS.search_tries):
             if cap() >= ledger.least_load:
                 space.searcher.lower_load(budget.allow(allowance))
-        if before[1] == cap():
-            narrow = problem.whole_loads and cap() - ledger.least_load < LIMITS.bisected_loads
-            tried = (
-                (ledger.least_load + cap()) // 2
-                if narrow and allowance == LIMITS.first_work
-                else cap()
-            )
-            lighten(ledger, space.searcher, tried, budget.allow(allowance))
+        if cap() - ledger.least_load > LIMITS.slow_descent * (before[1] - before[0]) - 1 >= -1:
+            tried = float((ledger.least_load + cap()) // 2 if bisects else cap())
+            lighten(space, space.searcher, tried, budget.allow(allowance))
             if is_undecided(ledger, tried):
                 settle_cap(space, AnyPlacement(archive), tried, budget.allow(allowance))
+            bisects = bisects != is_undecided(ledger, tried)
         if before == (ledger.least_load, cap()):
             allowance *= 2

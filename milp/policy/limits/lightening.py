@@ -1,9 +1,12 @@
 """Is there any placement under a cap? The search and packing settle most cases without a bound."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from edgeplace.heuristics.search.searcher import Searcher
 from edgeplace.milp.policy.tuning import LIMITS
+from edgeplace.milp.policy.workspace import Workspace
 from edgeplace.milp.proof.ledger import Ledger
 from edgeplace.milp.proof.limits.packing import pack_by_flow, pack_by_search
 from edgeplace.problem.arrays import Ints
@@ -15,18 +18,29 @@ def is_undecided(ledger: Ledger, cap: float) -> bool:
     return ledger.archive.under(cap) is None and cap >= ledger.least_load
 
 
-def lighten(ledger: Ledger, searcher: Searcher, cap: float, budget: Budget) -> None:
-    problem = ledger.problem
+def lighten(space: Workspace, searcher: Searcher, cap: float, budget: Budget) -> None:
+    problem, ledger = space.problem, space.ledger
     for _ in range(LIMITS.search_tries):
         if is_undecided(ledger, cap) and not budget.expired:
             searcher.under_cap(cap, LIMITS.search_rounds, budget)
-    if is_undecided(ledger, cap) and cap < problem.total_demand and not budget.expired:
-        if cap * len(np.unique(problem.demand)) <= LIMITS.most_arcs:
-            bin_of = pack_by_flow(ledger, cap, budget)
-        else:
-            bin_of = pack_by_search(ledger, cap, LIMITS.packing_slice, budget)
-        if bin_of is not None:
+    ways: list[Callable[[Ledger, float, Budget], Ints | None]] = [pack_by_flow]
+    if cap * len(np.unique(problem.demand)) > LIMITS.most_arcs:
+        ways = [_briefly_by_search, _by_search]
+        if problem.clients <= LIMITS.pattern_clients:
+            ways.insert(1, space.patterns.pack)
+    for pack in ways:
+        wanted = is_undecided(ledger, cap) and cap < problem.total_demand and not budget.expired
+        if wanted and (bin_of := pack(ledger, cap, budget)) is not None:
             seat(ledger.archive, bin_of)
+            return
+
+
+def _by_search(ledger: Ledger, cap: float, budget: Budget) -> Ints | None:
+    return pack_by_search(ledger, cap, LIMITS.packing_slice, budget)
+
+
+def _briefly_by_search(ledger: Ledger, cap: float, budget: Budget) -> Ints | None:
+    return _by_search(ledger, cap, budget.allow(LIMITS.brief_packing))
 
 
 def seat(archive: Archive, bin_of: Ints) -> None:

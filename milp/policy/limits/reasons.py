@@ -44,7 +44,7 @@ def _limits(instance: Instance) -> str:
         limits.append(f"a capacity of {instance.capacity[0]:.15g}" if alike else "the capacities")
     if math.isfinite(instance.max_distance):
         limits.append(f"a distance of {instance.max_distance:.15g}")
-    return " and ".join(limits) or "the network's links"
+    return " and ".join(limits) or "reach"
 
 
 def _plain_causes(instance: Instance, n: int | None) -> Iterator[str]:

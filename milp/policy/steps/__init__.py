@@ -4,6 +4,9 @@ from edgeplace.milp.policy.run import Step
 from edgeplace.milp.policy.steps.assignment import Assignment
 from edgeplace.milp.policy.steps.bound import Bound
 from edgeplace.milp.policy.steps.branch import Branch
+from edgeplace.milp.policy.steps.cut import Cut
+from edgeplace.milp.policy.steps.dive import Dive
+from edgeplace.milp.policy.steps.exhaust import Exhaust
 from edgeplace.milp.policy.steps.lighten import Lighten
 from edgeplace.milp.policy.steps.partition import Partition
 from edgeplace.milp.policy.steps.radius import Radius
@@ -12,8 +15,11 @@ from edgeplace.milp.policy.steps.whole_model import WholeModel
 
 AUTO: tuple[Step, ...] = (
     Bound(),
+    Exhaust(),
     Search(),
     Branch(),
+    Cut(),
+    Dive(),
     Lighten(),
     Partition(),
     Radius(),

@@ -1,10 +1,13 @@
 """Raise the Lagrangian bound at the root, and make a placement of the sites that it opens."""
 
+from dataclasses import dataclass
+
 from edgeplace.milp.policy.run import Run, Worker
 from edgeplace.milp.policy.tuning import BOUNDING, STEPS, Turns
 from edgeplace.problem.runtime.budget import Budget
 
 
+@dataclass(frozen=True)
 class Bound:
     def turns(self, run: Run, worker: Worker) -> Turns | None:
         if worker.number or run.branching is not None:
@@ -26,7 +29,8 @@ class Bound:
         while climb.make_pass(budget) and not question.settled:
             if run.is_uncapacitated and climb.passes % BOUNDING.passes_per_placement == 0:
                 build()
-            if budget.expired:
+            if budget.expired or run.is_listable:
                 return
         run.is_climbing = False
+        climb.extend_bound(budget)
         build()

@@ -16,6 +16,8 @@ from edgeplace.problem.runtime.budget import Budget
 
 
 class ClosingStep(ABC):
+    place = STEPS.highs
+
     @abstractmethod
     def suits(self, run: Run) -> bool: ...
 
@@ -24,11 +26,9 @@ class ClosingStep(ABC):
         """Give HiGHS a model, unless it would be too large for the budget's work."""
 
     def turns(self, run: Run, worker: Worker) -> Turns | None:
-        """In a team the last worker takes HiGHS, once the root is no longer the first one's."""
-        mine = worker.team == 1 or (worker.number == worker.team - 1 and run.branching is not None)
-        ready = not run.is_climbing and run.space.problem.metric.is_dense
-        too_many_pairs = run.branching is None and run.gap_at_last_fixing < np.inf
-        return STEPS.highs if mine and ready and not too_many_pairs and self.suits(run) else None
+        if run.branching is None and (worker.team > 1 or run.gap_at_last_fixing < np.inf):
+            return None  # a team first wants a tree, and too many pairs for that are too many here
+        return self.place if run.has_idle_root(worker) and self.suits(run) else None
 
     def work(self, run: Run, worker: Worker, budget: Budget) -> None:
         root = run.climb.root
@@ -36,4 +36,4 @@ class ClosingStep(ABC):
         fixed = root.fix(budget)
         if fixed is not None and np.count_nonzero(fixed.alive) <= CLOSING.most_pairs:
             with suppress(SolverError):  # the other steps go on without it
-                self.close(Closing(run.question), root.relaxation, fixed, budget)
+                self.close(Closing(run.question, CLOSING.effort), root.relaxation, fixed, budget)

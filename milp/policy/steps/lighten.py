@@ -11,4 +11,4 @@ class Lighten:
         return STEPS.lighten if run.space.archive.under(run.question.high) is None else None
 
     def work(self, run: Run, worker: Worker, budget: Budget) -> None:
-        lighten(run.space.ledger, worker.searcher, run.question.high, budget)
+        lighten(run.space, worker.searcher, run.question.high, budget)

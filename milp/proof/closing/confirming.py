@@ -1,7 +1,7 @@
 """HiGHS on the highest cap of a question, with its tolerances kept from deciding anything."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 
@@ -22,10 +22,13 @@ _WHOLE_PRECISION = 0.25  # of a unit
 class Closing:
     """One try. The question may narrow meanwhile, so its cap is noted at the start."""
 
-    def __init__(self, question: Question, backend: str = "highs", threads: int = 1) -> None:
+    def __init__(
+        self, question: Question, effort: Mapping[str, object], backend: str = "highs"
+    ) -> None:
+        """`effort` holds options of HiGHS that bear on its speed alone."""
         self.cap, self._question = question.high, question
         self.archive, self.problem = question.ledger.archive, question.ledger.problem
-        self._backend, self._threads = backend, threads
+        self._backend, self._effort = backend, effort
 
     @property
     def cutoff(self) -> float:
@@ -50,7 +53,7 @@ class Closing:
             factor = min(factor, 1.0) if problem.whole_costs else factor
             precision = _WHOLE_PRECISION if problem.whole_costs else TIE / 10 * proof
             options = {
-                "threads": self._threads,
+                **self._effort,
                 "mip_abs_gap": precision * factor,
                 "objective_bound": (cutoff + 2 * precision) * factor,
                 "presolve": "on" if presolve else "off",

@@ -4,16 +4,18 @@ import math
 
 import numpy as np
 
-from edgeplace.milp.proof.lagrangian.kernels.evaluation import certify
+from edgeplace.milp.proof.lagrangian.cuts import Cuts
+from edgeplace.milp.proof.lagrangian.kernels.evaluation import ATTAINED, NO_PLACEMENT, certify
 from edgeplace.milp.proof.lagrangian.kernels.fixing import fix_pairs, fix_sites
-from edgeplace.milp.proof.lagrangian.kernels.knapsack import new_knapsack
+from edgeplace.milp.proof.lagrangian.kernels.knapsack import LAXNESS, new_knapsack
 from edgeplace.milp.proof.lagrangian.kernels.loading import load_node
 from edgeplace.milp.proof.lagrangian.kernels.site_tree import any_tree, is_tree, new_choice
 from edgeplace.milp.proof.lagrangian.kernels.state import Effort, Model, Node, new_lists
+from edgeplace.milp.proof.lagrangian.twins import needless_pairs
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime.budget import Budget
-from edgeplace.problem.scaled.loads import least_share
+from edgeplace.problem.scaled.loads import spare_room
 from edgeplace.problem.scaled.problem import Scaled
 
 
@@ -21,21 +23,24 @@ class Relaxation:
     """Use it in this order: `load` a node, let the policy move its multipliers, `certify`, fix."""
 
     def __init__(
-        self, problem: Scaled, model: Model, sites: Ints, children: Ints, effort: Effort
+        self, cuts: Cuts, model: Model, sites: Ints, children: Ints, effort: Effort
     ) -> None:
         assert is_tree(children)
-        self.problem, self.model, self.effort = problem, model, effort
+        problem = self.problem = cuts.problem
+        self.cuts, self.model, self.effort = cuts, model, effort
         self.sites = sites  # the problem's number for each site of the model
-        self.lists, self.choice = new_lists(model), new_choice(children)
+        self.lists, self.choice = new_lists(model, effort), new_choice(children)
         self.sack = new_knapsack(problem.clients + 1, effort)
-        self.all_alive = np.isfinite(model.pair_cost)  # shared by roots, so never written
+        self.all_alive = np.isfinite(model.pair_cost)  # shared by roots, so never written by them
         self.solution: Placement | None = None  # the relaxed solution, where that is a placement
+        self.is_attained = False  # whether that placement costs just the bound
         self.cap = math.nan
-        self._bound = -math.inf
+        self.bound = -math.inf  # the last that was certified
+        self.fixed_gap = math.nan  # from it to the limit by which pairs were last fixed
         self._others = np.empty((len(sites), 0))
 
     def twin(self) -> "Relaxation":
-        return Relaxation(self.problem, self.model, self.sites, self.choice.children, self.effort)
+        return Relaxation(self.cuts, self.model, self.sites, self.choice.children, self.effort)
 
     def root(self, multipliers: Floats) -> Node:
         sites, n = len(self.sites), self.model.n
@@ -43,35 +48,47 @@ class Relaxation:
         fewest[:sites], most[:sites], fewest[-1] = self.problem.fixed[self.sites], 1, n
         return Node(fewest, most, self.all_alive, multipliers.copy())
 
+    def use(self, cuts: Cuts) -> None:
+        """From now on, nodes have a multiplier for each of these cuts."""
+        if cuts is not self.cuts:
+            assert len(cuts) <= self.effort.most_cuts
+            assert not (len(cuts) and self.model.uncapacitated)
+            self.cuts, self.cap = cuts, math.nan
+
     def load(self, node: Node, cap: float) -> bool:
         """Return False if the node plainly holds no placement under the cap."""
         if cap != self.cap and not self.model.uncapacitated:
             self._set_cap(cap)
-        self.cap, self.solution, self._bound = cap, None, -math.inf
+        assert len(node.multipliers) == self.problem.clients + len(self.cuts)
+        self.cap, self.solution, self.is_attained, self.bound = cap, None, False, -math.inf
+        self.fixed_gap = math.nan
         return load_node(self.model, node, self.lists, self.choice, self.effort)
 
     def _set_cap(self, cap: float) -> None:
         problem, effort = self.problem, self.effort
-        caps, share = problem.caps(cap)[self.sites], least_share(problem, self.model.n, cap)
+        caps, spare = problem.caps(cap)[self.sites], spare_room(problem, self.model.n, cap)
         # A site may need any client to reach its least share, so no pair may be left out.
-        tabulated = caps.max() <= effort.table_cells and problem.clients <= effort.table_items
-        enforced = tabulated and np.isinf(self.model.beyond).all()
-        enforced = enforced and share > effort.binding_share * caps.max()
-        self.model = self.model._replace(cap=caps, least_share=share if enforced else 0.0)
+        enforced = problem.clients <= effort.table_items and np.isinf(self.model.beyond).all()
+        binding = effort.binding_share[int(caps.max() > effort.table_cells)]
+        enforced = enforced and spare < (1 - binding) * caps.max()
+        model = self.model = self.model._replace(cap=caps, spare=spare if enforced else math.inf)
+        if len(self.cuts) or len(model.rows.need):
+            self.model = model._replace(rows=self.cuts.rows(cap, self.sites))
 
-    def certify(self, node: Node, warm: bool = False) -> float:
-        """Return the loaded node's bound. `warm` is quicker after a climb, but fixes less."""
+    def certify(self, node: Node, warm: bool = False, thorough: bool = True) -> float:
+        """Return the loaded node's bound. After a climb it is `warm`; `thorough` fixes more."""
+        self.sack.tolerance[LAXNESS] = self.effort.laxness if thorough else 1.0
         space = (self.lists, self.choice, self.sack)
-        bound, is_placement = certify(self.model, node, *space, warm)
+        bound, found = certify(self.model, node, *space, warm)
         if math.isnan(bound):
-            bound, is_placement = -math.inf, False
-        self._bound = bound
-        self.solution = self.placement() if is_placement else None
+            bound, found = -math.inf, NO_PLACEMENT
+        self.bound, self.is_attained = bound, found == ATTAINED
+        self.solution = None if found == NO_PLACEMENT else self.placement()
         return bound
 
     def fix_sites(self, node: Node, limit: float) -> None:
         """After `certify`: open or close the sites on which all placements within `limit` agree."""
-        fix_sites(self.model, node, self.choice, limit - self._bound)
+        fix_sites(self.model, node, self.choice, limit - self.bound)
 
     def fix_pairs(self, node: Node, limit: float, budget: Budget) -> bool:
         """After `fix_sites`: drop the pairs that none of them uses. False if time ran out."""
@@ -79,20 +96,18 @@ class Relaxation:
         if not self._others.size and model.cap.min() <= cells:
             self._others = np.empty((len(self.sites), cells + 1))
         space = (self.lists, self.choice, self.sack, self._others)
-        clients = self.problem.clients
+        clients, self.fixed_gap = self.problem.clients, limit - self.bound
         stride = 1 + self.effort.slice_pairs * clients // (len(node.alive) + 1)
         for begin in range(0, clients, stride):
             if begin and budget.out_of_time:
                 return False
-            fix_pairs(
-                model, node, *space, limit - self._bound, (begin, min(begin + stride, clients))
-            )
+            fix_pairs(model, node, *space, self.fixed_gap, (begin, min(begin + stride, clients)))
         return True
 
     @property
     def needed_profit(self) -> Floats:
         """After `fix_pairs`: what each site's clients must gain to stay within the limit."""
-        return self.choice.saved
+        return self.choice.saved[: len(self.sites)]
 
     @property
     def chosen(self) -> Ints:
@@ -123,7 +138,7 @@ class Relaxation:
             own_cost=model.own_cost[kept],
             cap=model.cap[kept],
         )
-        relaxation = Relaxation(self.problem, smaller, self.sites[kept], children, self.effort)
+        relaxation = Relaxation(self.cuts, smaller, self.sites[kept], children, self.effort)
         root = relaxation.root(node.multipliers)
         root.fewest[: len(kept)] = node.fewest[kept]
         return relaxation, root
@@ -132,7 +147,7 @@ class Relaxation:
 def relax(problem: Scaled, n: int, uncapacitated: bool, effort: Effort) -> Relaxation:
     """Where no cap binds, a server's own node is a client like any other."""
     near_site, near_cost = problem.near
-    clients, listed = near_site.shape
+    (clients, listed), cuts, sites = near_site.shape, Cuts.none(problem), np.arange(problem.sites)
     model = Model(
         first_pair=np.arange(clients + 1) * listed,
         pair_site=near_site.ravel(),
@@ -143,8 +158,12 @@ def relax(problem: Scaled, n: int, uncapacitated: bool, effort: Effort) -> Relax
         own_client=np.full(problem.sites, -1) if uncapacitated else problem.own_client,
         own_cost=np.zeros(problem.sites) if uncapacitated else problem.own_cost,
         cap=np.full(problem.sites, 2.0**60),
-        least_share=0.0,
+        rows=cuts.rows(math.inf, sites),
+        spare=math.inf,
         n=n,
         uncapacitated=uncapacitated,
     )
-    return Relaxation(problem, model, np.arange(problem.sites), any_tree(problem.sites), effort)
+    relaxation = Relaxation(cuts, model, sites, any_tree(problem.sites), effort)
+    if not uncapacitated:
+        relaxation.all_alive &= ~needless_pairs(problem)
+    return relaxation

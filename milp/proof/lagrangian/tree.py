@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from edgeplace.milp.proof.clusters.exact_cover import MOST_ELEMENTS, Target, cheapest_cover, words
+from edgeplace.milp.proof.clusters.listing import Clusters, Room
 from edgeplace.milp.proof.lagrangian.relaxation import Relaxation
 from edgeplace.milp.proof.lagrangian.root import Climb, Root
 from edgeplace.milp.proof.lagrangian.splits import Leaf, Split
@@ -59,27 +61,66 @@ class Tree:
             self._marks.add(max(cap + 1, leaf.low))
             leaf.high = cap
 
-    def bound(self, leaf: Leaf, relaxation: Relaxation, climb: Climb, budget: Budget) -> bool:
+    def bound(
+        self, leaf: Leaf, relaxation: Relaxation, climb: Climb | None, budget: Budget
+    ) -> bool:
         """Raise a leaf's bound, and fix what that allows. Return whether it stays open."""
         node, model, limit = leaf.node, relaxation.model, self.question.limit(leaf.low)
         self._marks.add(leaf.low)
         if not relaxation.load(node, leaf.high):
             leaf.bound = math.inf
             return False
-        bound = relaxation.certify(node, warm=climb(node, limit) > limit)
+        thorough = climb is None or climb(node, limit) <= limit
+        bound = relaxation.certify(node, climb is not None, thorough)
         leaf.bound = max(leaf.bound, bound)
-        if relaxation.solution is None and bound <= limit:
+        solution, is_cheapest = relaxation.solution, relaxation.is_attained
+        if not is_cheapest and bound <= limit:
             relaxation.fix_sites(node, limit)
             if not model.uncapacitated:
                 relaxation.fix_pairs(node, limit, budget)
             elif len(relaxation.live_sites(node)) == model.n:
-                relaxation.solution = relaxation.placement()
-        # Such a solution is the cheapest in the leaf, under every cap that it fits.
-        if relaxation.solution is not None:
-            point = self.question.ledger.archive.offer(relaxation.solution)
-            if point is not None:
-                self._cut_above(leaf, point.load - 1)
+                solution, is_cheapest = relaxation.placement(), True
+        point = None if solution is None else self.question.ledger.archive.offer(solution)
+        if point is not None and is_cheapest:  # so it is under every cap that it fits
+            self._cut_above(leaf, point.load - 1)
         return self.trim(leaf)
+
+    def exhaust(self, leaf: Leaf, relaxation: Relaxation, room: Room, budget: Budget) -> bool:
+        """Right after `bound`: find the leaf's cheapest placements, from its highest cap down.
+
+        Return whether the leaf stays open, as it does if the room or the budget runs out.
+        """
+        question, problem = self.question, relaxation.problem
+        if not math.isfinite(relaxation.fixed_gap):
+            return True
+        clusters = Clusters(relaxation, leaf.node)
+        if len(clusters.required) > MOST_ELEMENTS or not clusters.find(room, budget):
+            return True
+        columns, forced_cost = clusters.columns(), clusters.forced_cost
+        low, high = (int(word.sum()) for word in words(np.flatnonzero(clusters.required)))
+        while True:
+            limit = question.limit(leaf.low)
+            target = Target(
+                low=low,
+                high=high,
+                n=relaxation.model.n,
+                total_load=problem.total_demand,
+                cap=float(leaf.high),
+                bound=relaxation.bound - forced_cost,
+                limit=limit - forced_cost,
+                whole_costs=problem.whole_costs,
+            )
+            chosen, is_cheapest = cheapest_cover(columns, target, budget)
+            archive = question.ledger.archive
+            point = None if chosen is None else archive.offer(clusters.placement(chosen))
+            if is_cheapest and chosen is None:
+                leaf.bound = math.inf
+            elif is_cheapest and point is not None:
+                self._cut_above(leaf, point.load - 1)
+            else:
+                return self.trim(leaf)
+            if not self.trim(leaf):
+                return False
 
     def record(self) -> None:
         """Bound each cap by its open leaves, and by the cutoff that dropped all the others.

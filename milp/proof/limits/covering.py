@@ -19,10 +19,9 @@ class Cover(NamedTuple):
 
 
 def check_reach(ledger: Ledger) -> None:
-    """Each client needs a site in reach, and each part of the network a server."""
+    """Each client needs a site in reach."""
     problem = ledger.problem
-    too_far = problem.metric.to_nearest_site().max() > problem.reach
-    if too_far or len(np.unique(problem.metric.parts()[0])) > ledger.archive.n:
+    if problem.metric.to_nearest_site().max() > problem.reach:
         ledger.rule_out(ledger.top)
 
 

@@ -6,22 +6,28 @@ placement costs sum(u) plus such sums for its own N sites, so it costs at least 
 
 import numpy as np
 
+from edgeplace.milp.proof.lagrangian.kernels.cutting import hold, reward_entries
 from edgeplace.milp.proof.lagrangian.kernels.knapsack import (
     GATHERED,
+    LAXNESS,
     Knapsack,
     best_load,
-    fill_greedily,
+    critical_ratio,
     fill_table,
     fits_table,
-    search_exactly,
+    good_enough,
+    keep_core,
+    price_room,
+    search,
     sort_by_ratio,
     trace_table,
 )
-from edgeplace.milp.proof.lagrangian.kernels.site_tree import Choice, choose
+from edgeplace.milp.proof.lagrangian.kernels.site_tree import Choice, choose, price_exchanges
 from edgeplace.milp.proof.lagrangian.kernels.state import Lists, Model, Node
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.runtime.compiled import as_int, inner, kernel, summing
 
+NO_PLACEMENT, PLACEMENT, ATTAINED = range(3)  # the last: a placement that costs just the bound
 _CANCELLATION = 1e-14  # of the multipliers' size: what rounding may leave when they cancel
 
 
@@ -46,8 +52,8 @@ def _priced_surplus(
 
 
 @inner
-def host_value(model: Model, lists: Lists, multipliers: Floats, site: int) -> float:
-    return model.own_cost[site] - multipliers[lists.host[site]] if lists.host[site] >= 0 else 0.0
+def host_value(lists: Lists, multipliers: Floats, site: int) -> float:
+    return lists.cost[site] - (multipliers[lists.host[site]] if lists.host[site] >= 0 else 0.0)
 
 
 @inner
@@ -82,7 +88,7 @@ def gather(
 @inner
 def missing_share(model: Model, lists: Lists, site: int) -> float:
     """Return the load that the site must still take to carry its least share."""
-    return model.least_share - model.cap[site] + lists.room[site] if model.least_share else 0.0
+    return max(lists.room[site] - model.spare, 0.0)
 
 
 @inner
@@ -96,66 +102,102 @@ def _update_price(lists: Lists, sack: Knapsack, site: int, count: int) -> None:
 
 
 @inner
-def solve_site(model: Model, lists: Lists, sack: Knapsack, multipliers: Floats, site: int) -> float:
-    """Return the site's value, and record in `taken` which clients make it."""
-    room, least = lists.room[site], missing_share(model, lists, site)
-    count = gather(lists, sack, multipliers, site, as_int(0), 0.0, np.inf)
-    load = profit = 0.0
+def _by_table(
+    lists: Lists, sack: Knapsack, u: Floats, site: int, count: int, least: float
+) -> tuple[float, int]:
+    """Return the profit, and how many items were looked at."""
+    cells, done, low = int(lists.room[site]), 0, 0.0
+    while True:
+        fill_table(sack, done, count, cells)
+        best = best_load(sack, count, int(least), cells)
+        if done or low < 0 or least <= 0:
+            break
+        # Clients that do not pay can help only if they lose less than the least share does.
+        low = sack.table[count, best] - sack.table[count, best_load(sack, count, done, cells)]
+        if low == 0:
+            break
+        done, count = count, gather(lists, sack, u, site, count, low, 0.0)
+    profit = trace_table(sack, count, best)
+    _update_price(lists, sack, site, count)
+    return profit, count
+
+
+@inner
+def solve_site(
+    model: Model, lists: Lists, sack: Knapsack, u: Floats, site: int, rival: float
+) -> float:
+    """Return the site's value, and record in `taken` which clients make it.
+
+    A value above that of the `rival` that it could displace may be a rough one.
+    """
+    room, least, effort = lists.room[site], missing_share(model, lists, site), sack.effort
+    count, opening = (
+        gather(lists, sack, u, site, as_int(0), 0.0, np.inf),
+        host_value(lists, u, site),
+    )
+    load = profit = filler = 0.0
     for item in range(count):
         load, profit, sack.take[item] = load + sack.weight[item], profit + sack.profit[item], 1.0
-    if least <= load <= room:
+    lists.solved[site], wanted = least <= load <= room, opening - rival
+    tabulate = not lists.solved[site] and fits_table(sack, count, room, effort.table_cells)
+    if load <= room:
         lists.price[site] = 0.0
-    elif fits_table(sack, count, room):
-        cells, done, low = int(room), 0, 0.0
-        while True:
-            fill_table(sack, done, count, cells)
-            best = best_load(sack, count, int(least), cells)
-            if done or low < 0 or least <= 0:
-                break
-            # Clients that do not pay can help only if they lose less than the least share does.
-            low = sack.table[count, best] - sack.table[count, best_load(sack, count, done, cells)]
-            if low == 0:
-                break
-            done, count = count, gather(lists, sack, multipliers, site, count, low, 0.0)
-        profit = trace_table(sack, count, best)
-        _update_price(lists, sack, site, count)
-    else:
+    elif count > effort.few_items and not tabulate:
+        profit, lists.price[site] = price_room(sack, count, room, lists.price[site])
+        if profit < wanted and sack.tolerance[LAXNESS] == 1:
+            return opening - profit
+        if least <= 0 and count > effort.core_items:
+            count, filler = keep_core(sack, count, room, lists.price[site])
+    paying = count
+    if not (lists.solved[site] or tabulate):
+        if least > 0:
+            count = gather(lists, sack, u, site, count, -np.inf, 0.0)
         sort_by_ratio(sack, count)
-        lists.price[site] = fill_greedily(sack, count, room)[1]
-        profit = -1.0
-        if count <= sack.effort.search_items:
-            profit = search_exactly(sack, count, room, sack.effort.search_steps)
-        if profit < 0:
-            profit = fill_greedily(sack, count, room)[0]
+        lists.price[site] = critical_ratio(sack, count, room)
+        may_tabulate = not filler and fits_table(sack, count, room, effort.spare_cells)
+        steps = effort.short_steps if may_tabulate else effort.search_steps
+        found, profit = search(sack, count, room, room - least, filler, wanted, steps)
+        lists.solved[site] = found == profit
+        tabulate = may_tabulate and profit > good_enough(sack, found, wanted)
+    if tabulate:  # sorted or not, the items that pay come first
+        profit, count = _by_table(lists, sack, u, site, paying, least)
+        lists.solved[site] = True
     taken = lists.taken[lists.first_entry[site] : lists.first_entry[site + 1]]
     for index in range(len(taken)):
         taken[index] = 0.0
     for item in range(count):
         lists.taken[sack.entry[item]] = sack.take[item]
-    lists.solved[site] = True
-    return host_value(model, lists, multipliers, site) - profit
+    return opening - profit
 
 
 @inner
 def _value_sites(
     model: Model, node: Node, lists: Lists, choice: Choice, sack: Knapsack, u: Floats, warm: bool
 ) -> None:
-    """Solve the last choice's knapsacks, then only those whose estimate might displace one."""
-    live, worst = choice.counts[0], -np.inf if warm else np.inf
-    for position in range(live):
-        lists.solved[choice.live[position]] = False
-    last = model.n if warm else 0
-    for position in range(last + live):
-        site = choice.ranked[position] if position < last else choice.live[position - last]
-        if lists.solved[site]:
-            continue
-        if position >= last and warm:
-            choice.value[site] = host_value(model, lists, u, site) - priced_profit(lists, u, site)
-            if choice.value[site] > worst:
+    """Solve the last choice's knapsacks, then those whose estimate might displace one.
+
+    Without a last choice, the estimates make one. Without laxness, every knapsack is solved.
+    """
+    live = choice.counts[0]
+    for position in range(0 if warm else live):
+        site = choice.live[position]
+        choice.value[site] = host_value(lists, u, site) - priced_profit(lists, u, site)
+    if not warm:
+        choose(choice, node.fewest)
+    for position in range(model.n + live):
+        if position < model.n:
+            site, rival = choice.ranked[position], np.inf
+        else:
+            if position == model.n:
+                price_exchanges(choice, node.fewest, node.most, model.n)
+            site = choice.live[position - model.n]
+            if choice.size[site]:
                 continue
-        choice.value[site] = solve_site(model, lists, sack, u, site)
-        if position < last and not node.fewest[site]:
-            worst = max(worst, choice.value[site])
+            rival, lists.solved[site] = choice.displace[site], False
+            choice.value[site] = host_value(lists, u, site) - priced_profit(lists, u, site)
+            if choice.value[site] > rival and sack.tolerance[LAXNESS] == 1:
+                continue
+        choice.value[site] = solve_site(model, lists, sack, u, site, rival)
 
 
 @inner
@@ -163,33 +205,36 @@ def evaluate(
     model: Model, node: Node, lists: Lists, choice: Choice, sack: Knapsack, u: Floats, warm: bool
 ) -> float:
     """Return the bound. `warm` says that `choice` holds an earlier choice for this node."""
+    hold(model, lists, u)
     if model.uncapacitated:
         for position in range(choice.counts[0]):
             site = choice.live[position]
             entries = slice(lists.first_entry[site], lists.first_entry[site + 1])
             choice.value[site] = -_surplus(u, lists.client[entries], lists.cost[entries])
     else:
+        reward_entries(lists, u)
         _value_sites(model, node, lists, choice, sack, u, warm)
     choose(choice, node.fewest)
     bound = magnitude = lists.constant[0]
-    for client in range(len(u)):
-        if lists.forced_to[client] < 0:
-            bound, magnitude = bound + u[client], magnitude + abs(u[client])
+    for row in range(len(u)):
+        bound += lists.need[row] * u[row]
+        magnitude += abs(lists.need[row] * u[row])
     for position in range(model.n):
         bound += choice.value[choice.ranked[position]]
     return bound - _CANCELLATION * magnitude
 
 
 @inner
-def find_unserved(model: Model, lists: Lists, choice: Choice, u: Floats) -> bool:
-    """After `evaluate`: return whether the relaxed solution serves each client wholly and once."""
-    whole, unserved = True, lists.unserved
-    for client in range(len(unserved)):
-        unserved[client] = lists.forced_to[client] < 0
+def find_unserved(model: Model, lists: Lists, choice: Choice, u: Floats) -> int:
+    """After `evaluate`: return what the relaxed solution is, by the constants above."""
+    exact, unserved, terms, clients = True, lists.unserved, lists.terms, len(model.demand)
+    for row in range(len(u)):
+        unserved[row] = lists.need[row]
+    for client in range(clients):
         lists.site_of[client] = lists.forced_to[client]
     for position in range(model.n):
         site = choice.ranked[position]
-        whole &= model.uncapacitated or lists.solved[site]
+        exact &= model.uncapacitated or lists.solved[site]
         if lists.host[site] >= 0:
             unserved[lists.host[site]] -= 1
             lists.site_of[lists.host[site]] = site
@@ -198,25 +243,22 @@ def find_unserved(model: Model, lists: Lists, choice: Choice, u: Floats) -> bool
             if model.uncapacitated:
                 unserved[client] -= u[client] > lists.cost[entry]
             elif lists.taken[entry]:
-                unserved[client] -= lists.taken[entry]
+                unserved[client] -= 1
                 lists.site_of[client] = site
-                whole &= lists.taken[entry] == 1
-    for client in range(len(unserved)):
-        whole &= unserved[client] == 0
-    return whole
+        for term in range(terms.first[site], terms.first[site + 1]):
+            unserved[terms.cut[term]] -= terms.share[term] * lists.taken[terms.entry[term]]
+    for client in range(clients):
+        if unserved[client]:
+            return NO_PLACEMENT
+    for row in range(clients, len(u)):
+        exact &= u[row] == 0 or unserved[row] == 0
+    return ATTAINED if exact else PLACEMENT
 
 
 @kernel
 def certify(
     model: Model, node: Node, lists: Lists, choice: Choice, sack: Knapsack, warm: bool
-) -> tuple[float, bool]:
-    """Return the bound at the node's multipliers, and whether a placement attains it.
-
-    The multipliers are first held under their ceilings, so that no pair left out could pay.
-    """
-    u = node.multipliers
-    for client in range(len(u)):
-        if lists.forced_to[client] < 0 and u[client] > lists.ceiling[client]:
-            u[client] = lists.ceiling[client]
-    bound = evaluate(model, node, lists, choice, sack, u, warm)
-    return bound, find_unserved(model, lists, choice, u)
+) -> tuple[float, int]:
+    """Return the bound at the node's multipliers, and what the relaxed solution is."""
+    bound = evaluate(model, node, lists, choice, sack, node.multipliers, warm)
+    return bound, find_unserved(model, lists, choice, node.multipliers)

@@ -5,6 +5,7 @@ Each test is written so that a NaN drops nothing.
 
 import numpy as np
 
+from edgeplace.milp.proof.lagrangian.kernels.cutting import reward
 from edgeplace.milp.proof.lagrangian.kernels.evaluation import (
     gather,
     host_value,
@@ -38,7 +39,7 @@ def _tabulate(
     """Write the most profit that the site can add to one client of each weight."""
     room, least = lists.room[site], int(missing_share(model, lists, site))
     count = gather(lists, sack, u, site, as_int(0), -np.inf if least > 0 else 0.0, np.inf)
-    if room >= len(out) or not fits_table(sack, count, room):
+    if not fits_table(sack, count, room, len(out) - 1):
         return False
     cells = int(room)
     fill_table(sack, as_int(0), count, cells)
@@ -70,7 +71,7 @@ def fix_pairs(
     u, needed, priced = node.multipliers, choice.saved, choice.paid
     for site in range(len(model.cap) if clients[0] == 0 else 0):
         if node.most[site]:
-            profit = host_value(model, lists, u, site) - choice.value[site]
+            profit = host_value(lists, u, site) - choice.value[site]
             needed[site] = profit + choice.penalty[site] - gap
             priced[site], lists.solved[site] = profit, False
             if not model.uncapacitated:
@@ -83,11 +84,11 @@ def fix_pairs(
             if forced >= 0 or not is_usable(model, node, lists, client, pair):
                 node.alive[pair] = site == forced
             elif site != model.own_site[client]:
-                gain = u[client] - model.pair_cost[pair]
+                gain = u[client] - model.pair_cost[pair] + reward(model, u, client, as_int(site))
                 most = priced[site] + min(0.0, gain - lists.price[site] * weight)
                 if lists.solved[site]:
                     most = min(most, gain + others[site, int(weight)])
-                elif not model.least_share:
-                    profit = host_value(model, lists, u, site) - choice.value[site]
+                elif model.spare == np.inf:
+                    profit = host_value(lists, u, site) - choice.value[site]
                     most = min(most, profit + min(0.0, gain))
                 node.alive[pair] = not most < needed[site]

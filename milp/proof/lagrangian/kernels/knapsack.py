@@ -1,7 +1,7 @@
 """The knapsack that each site becomes once the assignment rows are relaxed.
 
 Each solver returns an upper bound on the profit, which is all that the Lagrangian bound needs,
-and writes into `take` how much of each item the bound uses.
+and writes into `take` the best items that it found.
 """
 
 from typing import NamedTuple
@@ -10,9 +10,11 @@ import numpy as np
 
 from edgeplace.milp.proof.lagrangian.kernels.state import Effort
 from edgeplace.problem.arrays import Floats, Ints
-from edgeplace.problem.runtime.compiled import inner
+from edgeplace.problem.runtime.compiled import as_int, inner, summing
 
-GATHERED, TABULATED, SEARCHED = range(3)
+GATHERED, TABULATED, SORTED, SEARCHED = range(4)
+ERROR, LAXNESS = range(2)
+_FREE, _IN, _OUT = range(3)
 
 
 class Knapsack(NamedTuple):
@@ -21,9 +23,16 @@ class Knapsack(NamedTuple):
     entry: Ints  # where the item came from
     take: Floats
     ratio: Floats
-    path: Ints
+    key: Floats
+    order: Ints
+    unsorted: Floats
+    state: Ints
+    trail: Floats  # per branch of a search: its item, and where the search then stood
     table: Floats
     effort: Effort
+    # How far above the best items a search may leave its bound: the ERROR, or this share, the
+    # LAXNESS, of what they lack to matter.
+    tolerance: Floats
     work: Floats  # counts of what was done, indexed by the constants above
 
 
@@ -34,16 +43,21 @@ def new_knapsack(items: int, effort: Effort) -> Knapsack:
         entry=np.empty(items, np.int64),
         take=np.empty(items),
         ratio=np.empty(items),
-        path=np.empty(items, np.int64),
-        table=np.empty((effort.table_items + 1, effort.table_cells + 1)),
+        key=np.empty(items + 16, np.float32),
+        order=np.empty(items, np.int64),
+        unsorted=np.empty((items, 4)),
+        state=np.empty(items, np.int8),
+        trail=np.empty((items, 5)),
+        table=np.empty((min(items, effort.table_items) + 1, effort.spare_cells + 1)),
         effort=effort,
-        work=np.zeros(3),
+        tolerance=np.zeros(2),
+        work=np.zeros(4),
     )
 
 
 @inner
-def fits_table(sack: Knapsack, count: int, room: float) -> bool:
-    return room <= sack.effort.table_cells and count <= sack.effort.table_items
+def fits_table(sack: Knapsack, count: int, room: float, cells: int) -> bool:
+    return room <= cells and count <= sack.effort.table_items
 
 
 @inner
@@ -87,70 +101,175 @@ def trace_table(sack: Knapsack, count: int, load: int) -> float:
     return profit
 
 
+@summing
+def _at_price(sack: Knapsack, count: int, price: float) -> tuple[float, float]:
+    """Return what the items gain after paying for their room, and the load of those that do."""
+    surplus = load = 0.0
+    for item in range(count):
+        gain = sack.profit[item] - price * sack.weight[item]
+        surplus += gain if gain > 0 else 0.0
+        load += sack.weight[item] if gain > 0 else 0.0
+    return surplus, load
+
+
+@inner
+def price_room(sack: Knapsack, count: int, room: float, price: float) -> tuple[float, float]:
+    """Return a bound near Dantzig's without sorting, and its price. Any price gives a bound."""
+    low, high, step = 0.0, np.inf, sack.effort.price_step
+    best, best_price = np.inf, price
+    for _ in range(sack.effort.price_tries):
+        surplus, load = _at_price(sack, count, price)
+        if surplus + price * room < best:
+            best, best_price = surplus + price * room, price
+        low, high = (price, high) if load > room else (low, price)
+        step *= 2
+        if high == np.inf:
+            price += step * surplus / load
+        else:
+            price = max(
+                (low + high) / 2, high - step * surplus / max(load, 1.0) - step * step * high
+            )
+    sack.work[GATHERED] += count
+    return best, best_price
+
+
+@inner
+def keep_core(sack: Knapsack, count: int, room: float, price: float) -> tuple[int, float]:
+    """Drop the items that come after a few times the room. Return the rest, and a ratio that no
+    dropped item passes."""
+    surplus, load = _at_price(sack, count, price)
+    step = sack.effort.price_step * surplus / max(load, 1.0) + sack.effort.price_step**2 * price
+    while price > 0 and step > 0 and load < sack.effort.core_rooms * room:
+        price, step = max(price - step, 0.0), 2 * step
+        load = _at_price(sack, count, price)[1]
+    kept = as_int(0)
+    for item in range(count):
+        profit, weight = sack.profit[item], sack.weight[item]
+        sack.profit[kept], sack.weight[kept], sack.entry[kept] = profit, weight, sack.entry[item]
+        kept += profit > price * weight
+    sack.work[GATHERED] += count
+    return kept, price if kept < count else 0.0
+
+
 @inner
 def sort_by_ratio(sack: Knapsack, count: int) -> None:
-    """Shell sort, best profit per weight first."""
-    ratio, profit, weight, entry = sack.ratio, sack.profit, sack.weight, sack.entry
+    """Best profit per weight first. Counting the better items runs on vectors and never guesses a
+    branch, so it beats a real sort; a pass of insertion mends what its short keys got wrong."""
+    key, order, unsorted = sack.key[: (count + 15) // 16 * 16], sack.order, sack.unsorted
+    for item in range(len(key)):
+        key[item] = -np.inf
     for item in range(count):
-        ratio[item] = profit[item] / max(weight[item], 1e-200)
-    sack.work[SEARCHED] += count
-    stride = 1
-    while stride < count // 9:
-        stride = 3 * stride + 1
-    while stride:
-        for item in range(stride, count):
-            held, slot = (ratio[item], profit[item], weight[item], entry[item]), item
-            while slot >= stride and ratio[slot - stride] < held[0]:
-                ratio[slot], profit[slot] = ratio[slot - stride], profit[slot - stride]
-                weight[slot], entry[slot] = weight[slot - stride], entry[slot - stride]
-                slot -= stride
-            ratio[slot], profit[slot], weight[slot], entry[slot] = held
-        stride //= 3
+        key[item] = unsorted[item, 0] = sack.profit[item] / max(sack.weight[item], 1e-20)
+        unsorted[item, 1], unsorted[item, 2] = sack.profit[item], sack.weight[item]
+        unsorted[item, 3], order[item] = sack.entry[item], -1
+    for item in range(count):
+        rank, own = as_int(0), key[item]
+        for other in range(len(key)):
+            rank += key[other] > own
+        while order[rank] >= 0:
+            rank += 1
+        order[rank] = item
+    for rank in range(1, count):
+        item = order[rank]
+        while rank and unsorted[order[rank - 1], 0] < unsorted[item, 0]:
+            order[rank], rank = order[rank - 1], rank - 1
+        order[rank] = item
+    for rank in range(count):
+        row = unsorted[order[rank]]
+        sack.ratio[rank], sack.profit[rank], sack.weight[rank] = row[0], row[1], row[2]
+        sack.entry[rank] = int(row[3])
+    sack.work[SORTED] += count * (1 + count / 200)
 
 
 @inner
-def fill_greedily(sack: Knapsack, count: int, room: float) -> tuple[float, float]:
-    """Return Dantzig's bound on sorted items, and the price of a unit of room."""
-    profit = price = 0.0
+def critical_ratio(sack: Knapsack, count: int, room: float) -> float:
+    """On sorted items: the worth of a unit of room, if items could be split."""
     for item in range(count):
-        if sack.weight[item] <= room:
-            sack.take[item] = 1.0
-            room -= sack.weight[item]
+        room -= sack.weight[item]
+        if room < 0:
+            return max(sack.ratio[item], 0.0)
+    return 0.0
+
+
+@inner
+def _fill(
+    sack: Knapsack, count: int, spare: float, split: int, left: float, profit: float
+) -> tuple[int, float, float]:
+    """Move the split to where the fractional optimum has it: the free items before it are in.
+
+    An item that does not pay is taken only as far as the room left must come down to `spare`.
+    """
+    weight, gain = sack.weight, sack.profit
+    while split and (left < 0 or (left <= spare and gain[split - 1] <= 0)):
+        split -= 1
+        if sack.state[split] == _FREE:
+            left, profit = left + weight[split], profit - gain[split]
+    while split < count:
+        if sack.state[split] == _FREE:
+            if weight[split] > left or (gain[split] <= 0 and left - weight[split] <= spare):
+                break
+            left, profit = left - weight[split], profit + gain[split]
+        split += 1
+    return split, left, profit
+
+
+@inner
+def good_enough(sack: Knapsack, best: float, wanted: float) -> float:
+    """Return the bound below which a search need not look, if only a `wanted` profit matters."""
+    laxness = sack.tolerance[LAXNESS]
+    lax = wanted if laxness == 1 else best + laxness * max(wanted - best, 0.0)
+    return lax if lax > best + sack.tolerance[ERROR] else best + sack.tolerance[ERROR]
+
+
+@inner
+def search(
+    sack: Knapsack, count: int, room: float, spare: float, filler: float, wanted: float, steps: int
+) -> tuple[float, float]:
+    """Search sorted items of any weight for a set that leaves at most `spare` room.
+
+    It branches on the item that Dantzig's bound splits, so heavy items are decided first. Return
+    the best profit found, and the highest of the bounds at which it turned back. It turns back
+    ever sooner as its steps run out, so it ends near the optimum in any case. Room that the items
+    leave counts at the ratio `filler`.
+    """
+    state, trail = sack.state, sack.trail
+    for item in range(count):
+        state[item], sack.take[item] = _FREE, 0.0
+    best = highest = first_bound = -np.inf
+    split, left, profit, depth, step = as_int(0), room, 0.0, 0, 0
+    while True:
+        split, left, profit = _fill(sack, count, spare, split, left, profit)
+        bound = profit if left <= spare else -np.inf
+        if bound > best:
+            best = profit
+            for item in range(count):
+                sack.take[item] = (state[item] == _IN) | ((state[item] == _FREE) & (item < split))
+        bound += filler * left
+        if split < count:
+            ratio = sack.ratio[split]
+            bound = profit + ratio * (left if ratio > 0 else max(left - spare, 0.0))
+        first_bound, step = max(first_bound, bound), step + 1
+        level = good_enough(sack, best, wanted)
+        if best > -np.inf and 2 * step > steps:
+            level += (first_bound - best) * (2 * step / steps - 1) ** 3
+        if bound > level and split < count and step <= steps:
+            weight = sack.weight[split]
+            take = weight <= room and weight < 2 * left
+            trail[depth, 0], trail[depth, 1], trail[depth, 2] = split, left, profit
+            trail[depth, 3], trail[depth, 4] = room, bound if weight <= room else -np.inf
+            depth += 1
         else:
-            sack.take[item] = room / sack.weight[item]
-            price, room = max(price, sack.ratio[item]), 0.0
-        profit += sack.take[item] * sack.profit[item]
-    return profit, price
-
-
-@inner
-def search_exactly(sack: Knapsack, count: int, room: float, steps: int) -> float:
-    """Depth-first search on sorted items of any weight. Return -1 if the steps run out."""
-    best, profit, depth, item = -1.0, 0.0, 0, 0
-    while steps > 0:
-        bound, left, ahead = profit, room, item
-        while ahead < count and sack.weight[ahead] <= left:
-            bound, left, ahead = bound + sack.profit[ahead], left - sack.weight[ahead], ahead + 1
-        steps -= 1
-        sack.work[SEARCHED] += 1
-        if bound + (left * sack.ratio[ahead] if ahead < count else 0.0) > best:
-            for packed in range(item, ahead):
-                sack.path[depth] = packed
-                depth += 1
-            profit, room, item = bound, left, ahead + 1
-            while item < count and sack.weight[item] > room:
-                item += 1
-            if item < count:
-                continue
-            if profit > best:
-                best = profit
-                for other in range(count):
-                    sack.take[other] = 0.0
-                for index in range(depth):
-                    sack.take[sack.path[index]] = 1.0
-        if depth == 0:
-            return best
-        depth -= 1
-        item = sack.path[depth]
-        profit, room, item = profit - sack.profit[item], room + sack.weight[item], item + 1
-    return -1.0
+            highest = max(highest, bound)
+            while depth and trail[depth - 1, 4] <= best:  # the bound of the side not yet tried
+                depth -= 1
+                state[int(trail[depth, 0])] = _FREE
+            if not depth:
+                break
+            split, left, profit = int(trail[depth - 1, 0]), trail[depth - 1, 1], trail[depth - 1, 2]
+            room, take, trail[depth - 1, 4] = trail[depth - 1, 3], state[split] == _OUT, -np.inf
+        state[split] = _IN if take else _OUT
+        if take:
+            room, left = room - sack.weight[split], left - sack.weight[split]
+            profit += sack.profit[split]
+    sack.work[SEARCHED] += step
+    return best, max(best, highest)

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from edgeplace.milp.proof.lagrangian.kernels.cutting import load_needs, load_terms, reward
 from edgeplace.milp.proof.lagrangian.kernels.site_tree import Choice, arrange
 from edgeplace.milp.proof.lagrangian.kernels.state import Effort, Lists, Model, Node
-from edgeplace.problem.runtime.compiled import inner, kernel
+from edgeplace.problem.runtime.compiled import as_int, inner, kernel
 
 
 @inner
@@ -54,26 +55,26 @@ def _propagate(model: Model, node: Node, lists: Lists) -> bool:
 def _trim(model: Model, node: Node, lists: Lists, client: int, effort: Effort) -> None:
     """Keep the pairs that pay, and a margin. The first one omitted caps the multiplier."""
     spare, previous = effort.spare_pairs, -1.0
+    paying = node.multipliers[client] + reward(model, node.multipliers, client, as_int(-1))
     lists.ceiling[client], end = model.beyond[client], model.first_pair[client + 1]
     for pair in range(model.first_pair[client], end):
         if is_usable(model, node, lists, client, pair):
             cost = model.pair_cost[pair]
-            spare += effort.spare_per_pair if cost <= node.multipliers[client] else -1.0
-            if spare < 0 and cost > previous and not model.least_share:
+            spare += effort.spare_per_pair if cost <= paying else -1.0
+            if spare < 0 and cost > previous and model.spare == np.inf:
                 lists.ceiling[client], end = cost, pair
                 break
             previous = cost
             if model.pair_site[pair] != model.own_site[client]:
                 lists.first_entry[model.pair_site[pair] + 2] += 1
     lists.last_pair[client] = end
-    node.multipliers[client] = min(node.multipliers[client], lists.ceiling[client])
 
 
 @kernel
 def load_node(model: Model, node: Node, lists: Lists, choice: Choice, effort: Effort) -> bool:
     """Return False if the node plainly holds no placement."""
     first = lists.first_entry
-    lists.constant[0], first[0], first[1] = 0.0, 0, 0
+    lists.constant[0], first[0], first[1] = 0.0, len(model.cap), len(model.cap)
     for site in range(len(model.cap)):
         host = lists.host[site] = model.own_client[site]
         lists.room[site] = model.cap[site] - (model.demand[host] if host >= 0 else 0.0)
@@ -84,11 +85,14 @@ def load_node(model: Model, node: Node, lists: Lists, choice: Choice, effort: Ef
         lists.forced_to[client] = -1
     if not (_propagate(model, node, lists) and arrange(choice, node.fewest, node.most)):
         return False
+    load_needs(model, node, lists)
     for client in range(len(model.demand)):
         if lists.forced_to[client] < 0:
             _trim(model, node, lists, client, effort)
     for site in range(len(model.cap)):
         first[site + 2] += first[site + 1]
+        lists.cost[site] = model.own_cost[site] if lists.host[site] >= 0 else 0.0
+        lists.taken[site] = 1.0
     for client in range(len(model.demand)):
         if lists.forced_to[client] >= 0:
             continue
@@ -100,4 +104,5 @@ def load_node(model: Model, node: Node, lists: Lists, choice: Choice, effort: Ef
                 lists.client[entry], lists.cost[entry] = client, model.pair_cost[pair]
                 if not model.uncapacitated:
                     lists.weight[entry] = model.demand[client]
+    load_terms(model, node, lists)
     return True

@@ -26,6 +26,7 @@ class Choice(NamedTuple):
     saved: Floats
     paid: Floats
     penalty: Floats  # per region that is a site: what the opposite choice adds to the bound
+    displace: Floats  # likewise: the highest value of a chosen site that it could replace
     refill: Floats
 
 
@@ -45,6 +46,7 @@ def new_choice(children: Ints) -> Choice:
         saved=np.empty(regions),
         paid=np.empty(regions),
         penalty=np.empty(regions),
+        displace=np.empty(regions),
         refill=np.empty(regions),
     )
 
@@ -157,7 +159,7 @@ def price_exchanges(choice: Choice, fewest: Ints, most: Ints, n: int) -> None:
         if count[region] >= most[region]:
             paid[region] = np.inf
     # Downwards: the same, for the partner outside the region that an exchange needs.
-    displace, refill = choice.penalty, choice.refill
+    displace, refill = choice.displace, choice.refill
     displace[2 * sites - 2], refill[2 * sites - 2] = -np.inf, np.inf
     for index in range(sites - 2, -1, -1):
         for side in range(2):

@@ -1,0 +1,62 @@
+"""Rounding off a large placement: assign at prices that even out the loads, then centre the sites.
+
+It needs no full matrix, and moves all servers at once, which regions cannot.
+"""
+
+import numpy as np
+
+from edgeplace.heuristics.search.tuning import CENTRING
+from edgeplace.problem.arrays import Floats, Ints
+from edgeplace.problem.placement import Placement
+from edgeplace.problem.runtime import work
+from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.scaled.problem import Scaled
+
+
+def centred(problem: Scaled, start: Placement, cap: float, budget: Budget) -> Placement:
+    """The result may break the cap a little."""
+    sites, prices, placement = start.sites.copy(), np.zeros(len(start.sites)), start
+    for round_ in range(CENTRING.rounds, 0, -1):
+        if budget.out_of_time:
+            break
+        steps = CENTRING.price_steps if round_ > 1 else CENTRING.last_price_steps
+        site_of = _assign(problem, sites, prices, cap, steps)
+        placement = problem.with_hosts(sites, site_of)
+        sites = _centre(problem, sites, placement.site_of)
+        budget.spend(problem.clients * work.CENTRED_CLIENT + len(sites) * work.TURN)
+    return placement
+
+
+def _assign(problem: Scaled, sites: Ints, prices: Floats, cap: float, steps: int) -> Ints:
+    """Raise the prices of the overloaded servers, in place, and lower the others'."""
+    clients, order = np.arange(problem.clients), sites.argsort()
+    near, distances = problem.metric.nearest(
+        clients, sites[order], min(CENTRING.choices, len(sites))
+    )
+    if problem.is_uncapacitated(cap):
+        return near[:, 0].astype(np.int64)
+    costs = problem.to_costs(distances, problem.cost_weights[:, None]).clip(
+        max=problem.cost_ceiling
+    )
+    slots, caps = order[sites[order].searchsorted(near)], problem.caps(cap)[sites].clip(min=1.0)
+    typical = np.median(costs[:, 0]) / problem.demand.mean() if problem.total_demand else 0.0
+    for step in np.geomspace(*CENTRING.price_step, steps) * typical:
+        chosen = slots[clients, (costs + prices[slots] * problem.demand[:, None]).argmin(axis=1)]
+        overload = np.bincount(chosen, problem.demand, len(sites)) / caps - 1
+        prices[:] = (prices + step * overload.clip(max=1.0)).clip(min=0)
+    return sites[chosen]
+
+
+def _centre(problem: Scaled, sites: Ints, site_of: Ints) -> Ints:
+    """Move each server to the best of the sites at its nearest clients' own nodes."""
+    sites, lengths = sites.copy(), problem.metric.along(site_of)
+    by_site = np.lexsort((lengths, site_of))
+    begins, ends = (site_of[by_site].searchsorted(sites, side) for side in ("left", "right"))
+    for slot in np.flatnonzero(~problem.fixed[sites]).tolist():
+        clients = by_site[begins[slot] : ends[slot]]
+        others = problem.own_site[clients[: CENTRING.candidates]]
+        others = np.append(sites[slot], others[others >= 0])
+        others = others[problem.capacity[others] >= problem.capacity[sites[slot]]]
+        distances = problem.metric.between(clients, others).clip(max=1e100)
+        sites[slot] = others[(problem.cost_weights[clients] @ distances).argmin()]
+    return sites

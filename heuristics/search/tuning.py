@@ -1,0 +1,107 @@
+"""The values that trade the search's speed for its quality. Heat is in a client's typical cost."""
+
+from typing import NamedTuple
+
+
+class Cooling(NamedTuple):
+    hot: float
+    cold: float = 0.04
+    stiffness: float = 0.0  # at which a soft start begins, if any: less lets heavy clients roam
+
+
+POLISH = Cooling(hot=0.2)  # of a relaxation's sites
+SOFT = Cooling(hot=0.06, cold=0.01, stiffness=0.8)
+FIRM = Cooling(hot=0.03, cold=0.01, stiffness=10.0)  # keeps the shape of a good start
+QUENCH = Cooling(hot=0.005, cold=0.002)
+FIRST_SMALL, FIRST_LARGE = Cooling(hot=0.5), Cooling(hot=1.5)
+
+
+class Odds(NamedTuple):
+    """What the annealing kernel needs. Prices are in a typical cost per load."""
+
+    price_rise: float = 1.03  # per sweep with overload: more is feasible sooner, and dearer
+    least_price: float = 0.05
+    most_price: float = 1e9
+    cushion_rate: float = 0.2  # of a server's excess, per sweep: more swings
+    any_server: float = 0.03  # of the moves go to any server, not to a neighbour's
+    large_cluster: int = 6  # clients, beyond which a server mostly tries sites near its own
+    moves_per_draw: int = 4  # of the allowance
+    watched_clients: int = 300  # below this, the best is noted after each move, not each sweep
+
+
+ODDS = Odds()
+
+
+class ANNEALING:
+    stiffest = 30.0  # where a soft start ends
+    hardening = 1.5  # its last prices, times this, start the rest
+    decay, least_decay = 0.025, 0.001  # of a price, over N: about one server overloaded at a time
+    frozen = 1e-9
+    freezes = 4  # tries to end within the caps,
+    freezing_price = 3.0  # each with prices so much higher
+    slice_moves = 1_000_000  # between two looks at the clock
+    most_neighbours = 200
+
+    @staticmethod
+    def freezing_sweeps(sweeps: int) -> int:
+        return 10 + min(sweeps // 20, 90)
+
+    @staticmethod
+    def around(count: int, n: int) -> int:
+        """Return how many of so many clients or sites count as near: about three clusters."""
+        return min(3 * count // n + 6, count)
+
+
+class ROUNDS:
+    whole_clients, whole_servers = 120, 5  # up to either, every round anneals the whole placement
+    most_table = 12_000_000  # entries in the tables that the kernels keep per server
+    most_working = 64  # caps whose placements are kept
+    kicks, first_kicks = 20, 5  # of the swap search: per round, and before the first annealing
+    servers_per_kick, most_kicks = 20, 4  # a round's kicks grow with N, up to this multiple
+    polishing_sweeps, starting_sweeps = 300, 600
+    sweeps = (300, 1500)  # the range of a round on a small problem,
+    least_sweeps, sweeps_per_client = 100, 20  # which is cut to this on a tiny one
+    heat = (0.3, 1.0)
+    soft = 0.5  # the share of runs that start soft
+    relocation = 0.5  # and of those that first move a server far
+    rebalancing_tries, starting_tries = 16, 10
+    lightening = 0.8  # of the rounds for `load`; the others lower the cost
+    load_bias = 0.3  # an exponent: less tries caps nearer to the lightest known load
+
+
+class RESTARTS:
+    """Of the whole of a large problem."""
+
+    first_sweeps, growth, most_sweeps = 1500, 1.6, 60_000
+    sweeps_per_round = 2000  # for so many, a restart is polished by one round of regions
+    heat = (0.6, 1.8)
+
+
+class CAPS:
+    """Which cap to try for `weighted`."""
+
+    nearly_even = 1.04  # times the mean load
+    adaptable = 1.1  # a placement up to so much heavier than a cap is a good start for it
+    explore = 0.6  # the share of a small problem's rounds at another cap,
+    lower = 0.65  # and of those at a lower one
+    spread = 0.2  # of a large problem's other caps, as a logarithm
+
+
+class CENTRING:
+    """Of a first placement with no full matrix."""
+
+    rounds = 14
+    choices = 5  # servers that a client may go to
+    price_steps, last_price_steps = 8, 40
+    price_step = (0.5, 0.15)  # first and last, in typical costs per load and cap of overload
+    candidates = 16  # sites that a server may move to
+    aim = 0.7  # of the cap's room above the mean load: the rest is for what prices leave uneven
+
+
+class REGIONS:
+    most_pairs = 600_000
+    clients = 400  # at most, going by the mean cluster,
+    fewest_clusters, enough_clusters, most_clusters = 4, 6, 24
+    least_per_round, servers_per_region = 4, 8
+    two_places = 0.25  # the share of regions that join two far places
+    exact, exact_clients = 0.15, 80  # the share of such small ones that are solved exactly

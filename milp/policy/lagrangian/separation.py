@@ -1,0 +1,163 @@
+"""Finding capacity cuts that the fractional optimum breaks."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from edgeplace.milp.policy.lagrangian.climbing import Climber
+from edgeplace.milp.policy.tuning import CUTTING
+from edgeplace.milp.proof.lagrangian.cuts import Cuts
+from edgeplace.problem.arrays import Flags, Floats, Ints
+from edgeplace.problem.runtime import work
+from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.compiled import inner, kernel
+
+
+class Fractions(NamedTuple):
+    """The fractional optimum, on the sites that it opens at all."""
+
+    opening: Floats
+    first: Ints  # per site, into the next two
+    client: Ints
+    share: Floats
+    overlap: Floats  # sites by sites: the demand that they share
+    demand: Floats  # per client, in caps
+
+
+class Group(NamedTuple):
+    """Sites that share clients."""
+
+    attachment: Floats  # per site: its overlap with the group; -inf for a member
+    served: Floats  # per client: its share at the group
+    touched: Ints
+    best_clients: Flags
+
+
+def broken_cuts(climber: Climber, most: int, budget: Budget) -> Cuts:
+    """After a climb that watched the pairs, and `certify`: return the most promising cuts."""
+    relaxation, problem = climber.relaxation, climber.relaxation.problem
+    lists, sites, cap = relaxation.lists, len(relaxation.sites), relaxation.model.cap.max()
+    opening = climber.opening
+    site, client, share = _service(climber, opening)
+    fractions = _fractions(opening, site, client, share, problem.demand / max(cap, 1.0))
+    group = Group(
+        attachment=np.empty(len(fractions.opening)),
+        served=np.zeros(problem.clients),
+        touched=np.empty(problem.clients, np.int64),
+        best_clients=np.empty(problem.clients, bool),
+    )
+    found = []
+    for seed in range(len(fractions.opening)):
+        score, count, steps = _grow(fractions, group, seed, CUTTING.most_sites, CUTTING.thresholds)
+        budget.spend(work.CALL + steps * work.PAIR)
+        if score > CUTTING.least_violation:
+            found.append((score, count, group.best_clients.copy()))
+    chosen: list[tuple[float, Flags]] = []
+    taken = np.empty((min(most, len(found)), problem.clients))
+    for _, count, clients in sorted(found, key=lambda cut: -cut[0]):
+        demand, others = fractions.demand * clients, taken[: len(chosen)]
+        shared = others @ demand
+        union = demand.sum() + others @ fractions.demand - shared
+        if len(chosen) < len(taken) and (shared <= CUTTING.most_alike * union).all():
+            taken[len(chosen)] = clients
+            chosen.append((count, clients))
+
+    # A site belongs inside if what it would serve counts for more than a server does.
+    site, client, share = _service(climber, opening, with_closed=True)
+    inside = np.zeros((len(chosen), problem.sites), bool)
+    for row, (count, clients) in zip(inside, chosen, strict=True):
+        worth = clients * np.minimum(fractions.demand / (fractions.demand @ clients - count + 1), 1)
+        row[relaxation.sites] = np.bincount(site, share * worth[client], sites) > CUTTING.inside
+    budget.spend(work.REGION + (len(chosen) * len(site) + lists.first_entry[sites]) * work.PAIR)
+    counts = np.array([count for count, _ in chosen])
+    return Cuts(problem, taken[: len(chosen)] > 0, inside, counts)
+
+
+def _service(
+    climber: Climber, opening: Floats, with_closed: bool = False
+) -> tuple[Ints, Ints, Floats]:
+    """Return sites, clients, and how often the one serves the other when it is open."""
+    lists, (entries, site) = climber.relaxation.lists, climber.entries()
+    is_open = opening > CUTTING.least_share
+    usage = climber.ascent.usage[entries] / climber.mass / np.where(is_open, opening, 1.0)[site]
+    share = np.where(is_open[site], usage, lists.taken[entries] * with_closed)
+    used = share > CUTTING.least_share
+    hosts = np.flatnonzero((lists.host >= 0) & (is_open | with_closed))
+    forced = np.flatnonzero(lists.forced_to >= 0)
+    return (
+        np.concatenate([site[used], hosts, lists.forced_to[forced]]),
+        np.concatenate([lists.client[entries][used], lists.host[hosts], forced]),
+        np.concatenate([share[used], np.ones(len(hosts) + len(forced))]),
+    )
+
+
+def _fractions(
+    opening: Floats, site: Ints, client: Ints, share: Floats, demand: Floats
+) -> Fractions:
+    support, site = np.unique(site, return_inverse=True)
+    share = share * opening[support][site]
+    share /= np.bincount(client, share, len(demand))[client]  # the average serves about once
+    table = np.zeros((len(support), len(demand)))
+    table[site, client] = share
+    order = site.argsort(kind="stable")
+    first = site[order].searchsorted(np.arange(len(support) + 1))
+    overlap = np.array(
+        [
+            table[:, client[own]] @ (share[own] * demand[client[own]])
+            for own in np.split(order, first[1:-1])
+        ]
+    )
+    return Fractions(opening[support], first, client[order], share[order], overlap, demand)
+
+
+@inner
+def _violation(
+    fractions: Fractions, group: Group, touched: int, opened: float, threshold: float
+) -> tuple[float, float]:
+    """Of the cut on the clients that the group serves beyond a threshold. Also return its count."""
+    demand = outside = 0.0
+    for client in group.touched[:touched]:
+        demand += fractions.demand[client] * (group.served[client] > threshold)
+    count = np.ceil(demand - 1e-9)
+    remainder = demand - count + 1
+    if count <= opened:
+        return 0.0, count
+    for client in group.touched[:touched]:
+        if group.served[client] > threshold:
+            outside += min(fractions.demand[client] / remainder, 1.0) * (1 - group.served[client])
+    return (count - opened - outside) * remainder**0.25, count
+
+
+@kernel
+def _grow(
+    fractions: Fractions, group: Group, site: int, most_sites: int, thresholds: tuple[float, ...]
+) -> tuple[float, float, int]:
+    """Add the site that overlaps most, again and again. Return the best cut's score and count."""
+    best, best_count, opened, touched, steps = 0.0, 0.0, 0.0, 0, 0
+    for other in range(len(group.attachment)):
+        group.attachment[other] = 0.0
+    for _ in range(min(most_sites, len(group.attachment))):
+        opened += fractions.opening[site]
+        for index in range(fractions.first[site], fractions.first[site + 1]):
+            client = fractions.client[index]
+            if not group.served[client]:
+                group.touched[touched] = client
+                touched += 1
+            group.served[client] += fractions.share[index]
+        for threshold in thresholds:
+            score, count = _violation(fractions, group, touched, opened, threshold)
+            if score > best * 1.02:
+                best, best_count = score, count
+                for client in range(len(group.served)):
+                    group.best_clients[client] = group.served[client] > threshold
+        steps += len(thresholds) * touched + len(group.attachment)
+        group.attachment[site], joined, strongest = -np.inf, site, 0.0
+        for other in range(len(group.attachment)):
+            group.attachment[other] += fractions.overlap[joined, other]
+            if group.attachment[other] > strongest * fractions.opening[other]:
+                site, strongest = other, group.attachment[other] / fractions.opening[other]
+        if site == joined:
+            break
+    for client in group.touched[:touched]:
+        group.served[client] = 0.0
+    return best, best_count, steps

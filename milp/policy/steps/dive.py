@@ -1,0 +1,34 @@
+"""Dive from a promising leaf, or from the root, and let the search finish what that drafts."""
+
+from edgeplace.milp.policy.lagrangian.diving import dive, narrowed
+from edgeplace.milp.policy.run import Run, Worker
+from edgeplace.milp.policy.tuning import STEPS, Turns
+from edgeplace.problem.runtime.budget import Budget
+
+
+class Dive:
+    def turns(self, run: Run, worker: Worker) -> Turns | None:
+        if run.branching is None:
+            wanted = run.has_idle_root(worker)
+            return (
+                STEPS.dive._replace(share=STEPS.large_dive_share)
+                if wanted and run.space.is_large
+                else None
+            )
+        return STEPS.dive
+
+    def work(self, run: Run, worker: Worker, budget: Budget) -> None:
+        searcher, branching = worker.searcher, run.branching
+        if branching is not None and (leaf := branching.some_leaf(searcher.rng)) is not None:
+            climber, node, cap = branching.climber(worker.number), leaf.node, leaf.high
+        elif run.has_idle_root(worker) and (start := narrowed(run.climb, budget)) is not None:
+            (climber, node), cap = start, run.question.high
+        else:
+            return
+        climber.gap = run.climb.gap
+        if (draft := dive(climber, node, cap, searcher.rng, budget)) is None:
+            return
+        if run.is_uncapacitated:
+            searcher.from_sites(draft.sites, cap, budget)
+        else:
+            searcher.from_draft(draft, cap, budget)

@@ -1,0 +1,92 @@
+"""Relaxed cuts. A placement meets each, so rewarding it for doing so keeps the bound valid."""
+
+from edgeplace.milp.proof.lagrangian.kernels.state import Lists, Model, Node
+from edgeplace.problem.arrays import Floats
+from edgeplace.problem.runtime.compiled import as_int, inner
+
+
+@inner
+def reward(model: Model, u: Floats, client: int, site: int) -> float:
+    """Return what the cuts pay for serving a client at a site. At site -1, the most at any."""
+    rows, total = model.rows, 0.0
+    for index in range(rows.first_share[client], rows.first_share[client + 1]):
+        cut = rows.share_cut[index]
+        if site < 0 or not rows.inside[cut, site]:
+            total += rows.share[index] * u[len(model.demand) + cut]
+    return total
+
+
+@inner
+def hold(model: Model, lists: Lists, u: Floats) -> None:
+    """Keep the cuts' multipliers from going negative, and the pairs left out from paying."""
+    clients = len(model.demand)
+    for row in range(clients, len(u)):
+        u[row] = u[row] if u[row] > 0 and lists.need[row] else 0.0
+    for client in range(clients):
+        ceiling = lists.ceiling[client]
+        if len(u) > clients:
+            ceiling -= reward(model, u, client, as_int(-1))
+        if lists.need[client] and u[client] > ceiling:
+            u[client] = ceiling
+
+
+@inner
+def load_needs(model: Model, node: Node, lists: Lists) -> None:
+    rows, clients = model.rows, len(model.demand)
+    need = lists.need[clients:]
+    for cut in range(len(rows.need)):
+        need[cut] = rows.need[cut]
+    for client in range(clients):
+        site = lists.forced_to[client]
+        lists.need[client] = site < 0
+        for index in range(rows.first_share[client], rows.first_share[client + 1]):
+            if site >= 0 and not rows.inside[rows.share_cut[index], site]:
+                need[rows.share_cut[index]] -= rows.share[index]
+    for cut in range(len(rows.need)):
+        certain = 0
+        for site in range(len(model.cap)):
+            certain += node.fewest[site] * rows.inside[cut, site]
+        if certain >= need[cut]:
+            need[cut] = node.multipliers[clients + cut] = 0.0
+
+
+@inner
+def _add_term(lists: Lists, count: int, entry: int, row: int, share: float) -> int:
+    terms = lists.terms
+    if count < len(terms.entry):
+        terms.entry[count], terms.cut[count] = entry, row
+        terms.share[count], terms.plain_cost[count] = share, lists.cost[entry]
+    return count + (lists.need[row] != 0)
+
+
+@inner
+def load_terms(model: Model, node: Node, lists: Lists) -> None:
+    rows, clients, first, count = model.rows, len(model.demand), lists.terms.first, as_int(0)
+    for site in range(len(model.cap)):
+        begin, end = lists.first_entry[site], lists.first_entry[site + 1]
+        if node.most[site] and len(rows.need):
+            for cut in range(len(rows.need)):
+                if rows.inside[cut, site]:
+                    count = _add_term(lists, count, site, clients + cut, 1.0)
+            for position in range(begin - (lists.host[site] >= 0), end):
+                entry = position if position >= begin else site
+                client = as_int(lists.client[entry]) if position >= begin else lists.host[site]
+                for index in range(rows.first_share[client], rows.first_share[client + 1]):
+                    if not rows.inside[rows.share_cut[index], site]:
+                        row = clients + rows.share_cut[index]
+                        count = _add_term(lists, count, entry, row, rows.share[index])
+        first[site + 1] = count
+    if count > len(lists.terms.entry):
+        for site in range(len(first)):
+            first[site] = 0
+        for row in range(clients, len(node.multipliers)):
+            lists.need[row] = 0.0
+
+
+@inner
+def reward_entries(lists: Lists, u: Floats) -> None:
+    terms = lists.terms
+    for term in range(terms.first[-1]):
+        lists.cost[terms.entry[term]] = terms.plain_cost[term]
+    for term in range(terms.first[-1]):
+        lists.cost[terms.entry[term]] -= terms.share[term] * u[terms.cut[term]]

@@ -1,0 +1,28 @@
+"""Sites at one place. A server that holds an earlier twin's own node may as well stand there."""
+
+import numpy as np
+
+from edgeplace.problem.arrays import Flags
+from edgeplace.problem.scaled.problem import Scaled
+
+
+def needless_pairs(problem: Scaled) -> Flags:
+    """Return which listed pairs serve a twin's own node at a later twin.
+
+    Twins cost the same for every client, and hold as much. In such a pair the earlier twin is
+    closed, so moving the server there changes no cost and no load, and lowers its rank.
+    """
+    near_site, near_cost = problem.near
+    needless = np.zeros(near_site.shape, bool)
+    if not problem.metric.is_dense or problem.sites < 2:
+        return needless.ravel()
+    sites = np.flatnonzero((problem.own_client >= 0) & ~problem.fixed)
+    own = problem.own_client[sites]
+    sites = sites[near_cost[own, 0] == near_cost[own, 1]]  # others are seldom twins
+    places: dict[tuple[float, bytes], list[int]] = {}
+    for site in sites[np.argsort(-problem.own_demand[sites], kind="stable")].tolist():
+        places.setdefault((problem.capacity[site], problem.cost[site].tobytes()), []).append(site)
+    for twins in places.values():
+        for rank, client in enumerate(problem.own_client[twins[:-1]]):
+            needless[client] = np.isin(near_site[client], twins[rank + 1 :])
+    return needless.ravel()
