@@ -1,6 +1,9 @@
 """The Pareto front, refined where it is least certain, and the optima of a sweep of λ."""
 
-from edgeplace.milp.policy.limits.feasibility import find_first
+from functools import partial
+from operator import mul
+
+from edgeplace.milp.policy.limits.feasibility import find_first, minimise_load
 from edgeplace.milp.policy.objectives import minimise
 from edgeplace.milp.policy.ranges import Ranges, settle_cap
 from edgeplace.milp.policy.tuning import RANGES
@@ -18,9 +21,12 @@ def trace_front(space: Workspace, budget: Budget, tolerance: float = 0.0) -> Non
     find_first(space, budget)
     aim = 1.0
     while archive.points and aim > tolerance and not budget.expired:
-        aim = RANGES.stage * min(aim, epsilon(ledger, archive.points), RANGES.first_stage)
-        if aim < max(RANGES.last_stage, 2 * tolerance) or aim * ledger.least_load < 1:
+        reached = min(aim, epsilon(ledger, archive.points))
+        aim = next((stage for stage in RANGES.stages if RANGES.least_stride * stage < reached), 0.0)
+        if aim < RANGES.least_stride * tolerance or aim * ledger.least_load < 1:
             aim = tolerance
+        if space.problem.clients <= RANGES.packed_clients:
+            minimise_load(space, budget.allow(RANGES.packing_work), partial(mul, 1 / (1 + aim)))
         Ranges(space, WholeFront(archive, aim), ledger.least_load, ledger.top).settle(budget)
     # Loads that differ only by rounding can leave a cap between the stages' ranges.
     while not (tolerance or budget.expired) and (cap := highest_open_cap(ledger)) is not None:

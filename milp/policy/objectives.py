@@ -31,16 +31,26 @@ def minimise(
     if objective.per_cost and objective.per_load:
         _minimise_weighted(space, Weighted(archive, tolerance, objective=objective), budget)
     elif objective.per_load:
-        per_unit, allowed = objective.per_load * problem.load_unit, max(tolerance - TIE, 0.0)
-        minimise_load(
-            space,
-            budget,
-            lambda load: load - allowed * archive.value(objective, 0, load) / per_unit,
-        )
-        cheapening = budget.allow(LIMITS.cheapening_work)
-        space.searcher.under_cap(archive.points[0].load, LIMITS.cheapening_rounds, cheapening)
+        _minimise_load(space, objective, tolerance, budget)
     elif objective.per_cost:
         settle_cap(space, Cheapest(archive, tolerance), ledger.top, budget)
+
+
+def _minimise_load(
+    space: Workspace, objective: Objective, tolerance: float, budget: Budget
+) -> None:
+    """Of the lightest placements, most are absurdly dear; a short search mends that."""
+    archive, cheapened = space.archive, None
+    allowed = max(tolerance - TIE, 0.0) / (objective.per_load * space.problem.load_unit)
+
+    def near_enough(load: float) -> float:
+        return load - allowed * archive.value(objective, 0.0, load)
+
+    for turn in (budget.allow(LIMITS.work_before_cheapening), budget):
+        minimise_load(space, turn, near_enough)
+        if (load := archive.points[0].load) != cheapened:
+            cheapening = budget.allow(LIMITS.cheapening_work)
+            space.searcher.under_cap(cheapened := load, LIMITS.cheapening_rounds, cheapening)
 
 
 def _minimise_weighted(space: Workspace, goal: Weighted, budget: Budget) -> None:

@@ -101,7 +101,11 @@ class Ranges:
             return False
         if run.is_listable or run.is_climbing:
             return False
-        width = RANGES.large_width if self._space.is_large else RANGES.width
+        width = (
+            RANGES.narrow_width
+            if self._space.problem.clients > RANGES.many_clients
+            else RANGES.width
+        )
         at_high = self._goal.shortfall(high, self._space.ledger.bound_at(high))
         return at_high < (1 - width) * each.shortfall
 

@@ -73,17 +73,16 @@ class Run:
         return 1 - bound / max(self.question.cutoff, 1.0)
 
     @property
+    def suits_listing(self) -> bool:
+        problem = self.space.problem
+        is_small = problem.clients <= MOST_ELEMENTS and problem.metric.is_dense
+        return is_small and self.space.settings.lists_roots and not self.is_uncapacitated
+
+    @property
     def is_listable(self) -> bool:
         """Whether listing the root's clusters looks as if it would settle the question."""
-        problem = self.space.problem
-        if (
-            self.has_branched
-            or problem.clients > MOST_ELEMENTS
-            or not self.space.settings.lists_roots
-        ):
-            return False
         reach = min(self.space.exhauster.reach, LISTING.shrink * self.gap_at_last_listing)
-        return self.gap < reach and problem.metric.is_dense and not self.is_uncapacitated
+        return not self.has_branched and self.suits_listing and self.gap < reach
 
     def take_turn(self, worker: Worker, budget: Budget) -> bool:
         """Run the step that will have had least of its share. Return False if none applies."""

@@ -11,21 +11,18 @@ from edgeplace.milp.proof.lagrangian.kernels.state import Effort
 EFFORT = Effort(
     table_cells=200,  # larger tables are exact more often, and slower
     table_items=160,
-    spare_cells=1500,
-    short_steps=200,
+    spare_cells=4000,  # tables beat searching where demands are nearly equal
+    short_steps=300,
     search_steps=20_000,  # fewer are quicker, and give weaker bounds
-    few_items=16,
+    few_items=16,  # pricing room first saves a sort where a site has no chance
     price_tries=6,
     price_step=0.1,
     core_items=70,
-    core_rooms=2.5,
-    laxness=0.15,
+    core_rooms=2.5,  # fewer are quicker to sort, and weaken the bound
+    laxness=0.15,  # more is quicker, and fixes less
     spare_pairs=3.0,  # more lets the multipliers rise further in one climb, and slows each step
     spare_per_pair=0.4,
-    binding_share=(
-        0.5,
-        0.9,
-    ),  # enforcing a least share lists every pair, which pays only if it binds
+    binding_share=(0.5, 0.9),  # enforcing lists every pair, which pays only if it binds
     most_cuts=1000,
     most_terms=10_000_000,
     slice_pairs=2_000_000,  # fewer answer Ctrl-C sooner
@@ -46,7 +43,7 @@ class Pace(NamedTuple):
 
 
 ROOT_PACE = Pace(iterations=30, memory=0.25)
-LEAF_PACE = Pace(iterations=120, memory=0.2, window=15, enough=0.15)
+LEAF_PACE = Pace(iterations=120, memory=0.2, window=15, enough=0.22)
 DIVE_PACE = Pace(iterations=40, memory=0.1, shrink=0.93)
 
 
@@ -91,7 +88,9 @@ class CUTTING:
     least_share = 0.02  # smaller fractions are ignored
     most_sites = 60  # in the group that a cut is grown from: more find wider cuts, slowly
     thresholds = (0.97, 0.9, 0.8, 0.65, 0.5, 0.3)  # of a client's share at that group, to be in it
-    least_violation = 0.05
+    least_violation = 0.05  # in servers, times the remainder to
+    remainder_power = 0.25  # this power: a cut with a small one is cheap to evade
+    smaller_bonus = 1.02  # a wider cut must score so much more
     most_alike = 0.9  # of their demand, that two cuts of one round may share
     inside = 0.99  # of a server, that a site's clients must count for to put it inside
     step, memory = 0.03, 0.15  # of the climb after a round
@@ -107,7 +106,7 @@ class BRANCHING:
     most_linked = 1500  # sites linked into regions without a pause; more give better regions
     most_bytes = 300_000_000  # of waiting leaves; beyond it the search goes depth first
     leaf_bytes = 1000  # besides its arrays
-    trials = 4  # regions tried per leaf: more give a smaller tree of dearer leaves
+    trials = 2  # regions tried per leaf: more give a smaller tree of dearer leaves
     nearly_whole = 0.08  # a count of sites this near to whole is not split on
     region_bonus = 4.0  # an untried region usually moves the bound more than an untried site
     remembered = 8  # gains averaged per region: fewer follow the tree's depth sooner
@@ -117,8 +116,8 @@ class BRANCHING:
     least_doubt = 1e-6  # likewise, for an assignment that the relaxation is sure of
     least_gap = 1e-9
     cap_width = 0.4  # split a leaf's caps once they account for this share of its gap
-    step = 0.2  # a leaf's first step, times the root of its relative gap
-    least_step, most_step = 1e-4, 0.04
+    step = 0.5  # a leaf's first step, times the root of its relative gap
+    least_step, most_step = 1e-4, 0.06
 
 
 class DIVING:
@@ -128,11 +127,10 @@ class DIVING:
     least_opening = 0.01  # sites are ranked by their share in these steps, and then by value
     nearly_whole = 0.08  # a count so near to whole is rounded without another climb
     noise = 0.15  # in rounding, so that dives differ
-    assigning_steps = 10
+    assigning_steps = 10  # more leave less for the search to mend
     fraction = 0.2  # of the doubtful assignments, per step: more is quicker and worse
     least_weight = 0.03  # of the cap: lighter clients are left to the search
     doubtful = (0.3, 0.93)  # a heavier one's share at a site is fixed if it lies between these
-    overlap = 0.1  # of its clients, that a doubtful site may share with those opened with it
 
 
 class Turns(NamedTuple):
@@ -146,16 +144,20 @@ class Turns(NamedTuple):
 class STEPS:
     bound = Turns(share=0.5, first=0.02, growth=0.25)
     first_climb_share = 8.0  # until the bound has first stalled, little else is of use
+    first_cut = Turns(share=2.0, first=0.3, growth=0.0)  # most small trees are done by then
     cut = Turns(share=4.0, first=0.1, growth=0.0)
     cut_decay = 0.4  # of that share, per round in vain
+    cut_record = 0.2  # how fast a workspace learns whether its cuts pay
     exhaust = Turns(share=100.0, first=0.001, growth=0.0)
+    deepen = Turns(share=0.7, first=0.05, growth=1.0)
     branch = Turns(share=1.0, first=0.02, growth=0.15)
     dive = Turns(share=0.2, first=0.01, growth=0.0)
-    large_dive_share = 2.0
+    large_dive_share = 2.0  # with no tree, dives are what moves servers between regions
     search = Turns(share=0.25, first=0.001, growth=0.5)
     large_search_share = 1.5  # on a large problem, placements close more of the gap than bounds
-    polishing = (0.2, 0.7)  # of the rounds for `weighted` go to the best placement: small, large
     narrow_gap = 0.002  # unless the gap is under this
+    small_clients, small_search_share = 70, 0.08  # on a small one, trees find placements as soon
+    polishing, large_polishing = 0.2, 0.7  # of the rounds for `weighted`, on the best placement
     highs = Turns(share=0.7, first=0.4, growth=1.0)
     radius = Turns(share=1.0, first=0.2, growth=1.0)
     whole_model = Turns(share=20.0, first=20.0, growth=4.0)  # a restart loses all its work
@@ -173,6 +175,8 @@ class LISTING:
     easy = 0.4  # a success is easy if it took under this share of its work
     shrink, grow = 0.7, 1.3  # what a failure and an easy success make of the widest gap tried
     reach_exponent = 0.2  # how that gap grows with the work
+    poor_gap = 0.02  # beyond it, a lower cutoff is tried,
+    deepening = 1.35  # whose gap grows by this factor
     hope = 1.5  # another leaf may allow a gap so much wider
 
 
@@ -195,14 +199,15 @@ class CLOSING:
 
 
 class RANGES:
-    width = 0.45  # split a range of caps once its width accounts for this share of its shortfall
+    width = 0.5  # split a range of caps once its width accounts for this share of its shortfall
+    many_clients, narrow_width = 250, 0.2  # the same where trees are slow beside roots
     off_centre = 0.25  # of its width, that a split may lie from the middle on first sight
-    large_width = 0.2  # the same on a large problem, where bounds are cheap beside placements
     work_alone = 0.2  # before other threads join in, which costs a little
     first_rounds = 4  # of the search, before `weighted` is bounded
-    stage = 0.15  # a front is refined to this share of its ε at a time: less keeps more leaves
-    first_stage = 0.05  # the ε that it is taken to start from
-    last_stage = 1e-5  # below this ε it goes for completeness
+    stages = (1e-2, 1e-3, 1e-4, 1e-5)  # of a front's ε: more drop leaves sooner, and redo trees
+    least_stride = 1.5  # a stage within this factor of the last one, or of the goal, is skipped
+    packed_clients = 60  # up to here, packing finds the light end sooner than bounds on cost do,
+    packing_work = 1.0  # and gets so much work per stage
     first_sweep_work = 0.5  # per λ in the first round
     sweep_growth = 3.0  # per round, each of which starts its trees anew
 
@@ -224,6 +229,7 @@ class LIMITS:
     slow_descent = 0.8  # once the search leaves this share of the open loads, proofs join in
     cheapening_rounds = 6  # of the search, to make the lightest placement cheaper
     cheapening_work = 5.0
+    work_before_cheapening = 0.5  # in case the time runs out before the load is proven
     best_placement_share = 0.4  # of the work on the least N, for the best placement meanwhile
     explaining_seconds = 10.0
 

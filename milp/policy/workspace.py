@@ -47,6 +47,8 @@ class Workspace:
         ]
         self.searcher = self.searchers[0]
         self.exhauster, self.patterns = Exhauster(), Patterns()
+        self.cuts_have_paid = False
+        self.cut_success = 1.0  # the share of recent rounds of cuts that paid
         self.shortest_turn: dict[Step, float] = {}
         self._relaxations: dict[bool, Relaxation] = {}
 

@@ -15,7 +15,12 @@ LEAF = 2e-4
 ENTRY = 7e-10  # per listed pair and iteration
 TERM = 1.5e-9  # per coefficient of a cut and iteration
 NODE = 6e-9  # per client or site and iteration
-KNAPSACK = (2e-9, 3e-10, 2e-8, 4.5e-8)  # per item gathered, cell, item sorted, and step searched
+KNAPSACK = (
+    1.5e-9,
+    2.2e-10,
+    2e-8,
+    3.5e-8,
+)  # per item gathered, cell, item sorted, and step searched
 
 # The search
 ANNEAL = 1e-4

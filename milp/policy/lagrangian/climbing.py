@@ -50,21 +50,30 @@ class Climber:
             relaxation.sack,
             ascent,
         )
-        each = entries * work.ENTRY + (len(ascent.trial) + len(ascent.opening)) * work.NODE
-        each += relaxation.lists.terms.first[-1] * work.TERM
-        left, per_slice = pace.iterations, max(int(ASCENT.slice_work / each), ASCENT.least_slice)
+        left = pace.iterations
+        per_slice = max(int(ASCENT.slice_work / self._iteration_work), ASCENT.least_slice)
         tolerance, gap = relaxation.sack.tolerance, self.gap / relaxation.model.n
         tolerance[ERROR], tolerance[LAXNESS] = ASCENT.climbing_error * gap, 1.0
         while left > 0 and figures[BOUND] < math.inf and not figures[BOUND] > aim:
             asked = min(left, per_slice)
             made = ascend(*state, pace, self._boost(), float(aim), asked)
-            counts = relaxation.sack.work
-            budget.spend(work.LEAF + (made + ASCENT.overhead) * each)
-            budget.spend(float(counts @ work.KNAPSACK))
-            counts[:] = 0.0
+            self.pay(made, budget)
             left = 0 if made < asked or budget.out_of_time else left - made
         tolerance[ERROR] = ASCENT.final_error * gap
         return float(figures[BOUND])
+
+    def pay(self, iterations: int, budget: Budget) -> None:
+        """Count the work of loading a node, and of so many iterations on it."""
+        counts = self.relaxation.sack.work
+        budget.spend(work.LEAF + (iterations + ASCENT.overhead) * self._iteration_work)
+        budget.spend(float(counts @ work.KNAPSACK))
+        counts[:] = 0.0
+
+    @property
+    def _iteration_work(self) -> float:
+        lists, nodes = self.relaxation.lists, len(self.ascent.trial) + len(self.ascent.opening)
+        entries, terms = int(lists.first_entry[-2]), int(lists.terms.first[-1])
+        return entries * work.ENTRY + terms * work.TERM + nodes * work.NODE
 
     def entries(self) -> tuple[slice, Ints]:
         """Return where the loaded node's pairs are listed, and the site of each."""

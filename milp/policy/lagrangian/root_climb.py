@@ -7,12 +7,11 @@ import numpy as np
 from edgeplace.milp.policy.lagrangian.climbing import Climber
 from edgeplace.milp.policy.lagrangian.guesses import Starts
 from edgeplace.milp.policy.lagrangian.separation import broken_cuts
-from edgeplace.milp.policy.tuning import ASCENT, BOUNDING, CUTTING, ROOT_PACE, Pace
+from edgeplace.milp.policy.tuning import BOUNDING, CUTTING, ROOT_PACE, Pace
 from edgeplace.milp.proof.lagrangian.kernels.state import Node
 from edgeplace.milp.proof.lagrangian.relaxation import Relaxation
 from edgeplace.milp.proof.lagrangian.root import Root
 from edgeplace.milp.proof.question import Question
-from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.budget import Budget
 
 
@@ -82,7 +81,7 @@ class RootClimb:
 
     def extend_bound(self, budget: Budget) -> None:
         """Bound the lower caps too, in steps that are small beside the gap at the highest."""
-        question, lists = self.root.question, self.root.relaxation.lists
+        question = self.root.question
         if not (stairs := question.narrow()) or question.low == question.high:
             return
         shortfall, bound = question.goal.shortfall, stairs[-1].bound
@@ -90,13 +89,8 @@ class RootClimb:
         steps = min(1 - at_high / at_low, 1.0) / BOUNDING.stair if 0 < at_low < math.inf else 0
         caps = np.unique(np.linspace(question.low, question.high, int(steps) + 1)[1:-1] // 1)
         self.root.bound_below(caps[::-1].tolist(), budget)
-        entries, counts = (
-            lists.first_entry[-2] + lists.terms.first[-1],
-            self.root.relaxation.sack.work,
-        )
-        budget.spend(len(caps) * (work.LEAF + ASCENT.overhead * entries * work.ENTRY))
-        budget.spend(float(counts @ work.KNAPSACK))
-        counts[:] = 0.0
+        for _ in caps:
+            self.climber.pay(1, budget)
 
     def _gains_little(self, limit: float) -> bool:
         bounds = self._bounds

@@ -36,8 +36,7 @@ class Group(NamedTuple):
 def broken_cuts(climber: Climber, most: int, budget: Budget) -> Cuts:
     """After a climb that watched the pairs, and `certify`: return the most promising cuts."""
     relaxation, problem = climber.relaxation, climber.relaxation.problem
-    lists, sites, cap = relaxation.lists, len(relaxation.sites), relaxation.model.cap.max()
-    opening = climber.opening
+    opening, cap = climber.opening, relaxation.model.cap.max()
     site, client, share = _service(climber, opening)
     fractions = _fractions(opening, site, client, share, problem.demand / max(cap, 1.0))
     group = Group(
@@ -46,13 +45,13 @@ def broken_cuts(climber: Climber, most: int, budget: Budget) -> Cuts:
         touched=np.empty(problem.clients, np.int64),
         best_clients=np.empty(problem.clients, bool),
     )
-    found = []
+    found, settings = [], (CUTTING.most_sites, CUTTING.remainder_power, CUTTING.smaller_bonus)
     for seed in range(len(fractions.opening)):
-        score, count, steps = _grow(fractions, group, seed, CUTTING.most_sites, CUTTING.thresholds)
+        score, count, steps = _grow(fractions, group, seed, CUTTING.thresholds, settings)
         budget.spend(work.CALL + steps * work.PAIR)
         if score > CUTTING.least_violation:
             found.append((score, count, group.best_clients.copy()))
-    chosen: list[tuple[float, Flags]] = []
+    chosen: list[float] = []
     taken = np.empty((min(most, len(found)), problem.clients))
     for _, count, clients in sorted(found, key=lambda cut: -cut[0]):
         demand, others = fractions.demand * clients, taken[: len(chosen)]
@@ -60,17 +59,23 @@ def broken_cuts(climber: Climber, most: int, budget: Budget) -> Cuts:
         union = demand.sum() + others @ fractions.demand - shared
         if len(chosen) < len(taken) and (shared <= CUTTING.most_alike * union).all():
             taken[len(chosen)] = clients
-            chosen.append((count, clients))
+            chosen.append(count)
+    clients, counts = taken[: len(chosen)] > 0, np.array(chosen)
+    return Cuts(problem, clients, _sites_inside(climber, clients, counts, budget), counts)
 
-    # A site belongs inside if what it would serve counts for more than a server does.
-    site, client, share = _service(climber, opening, with_closed=True)
-    inside = np.zeros((len(chosen), problem.sites), bool)
-    for row, (count, clients) in zip(inside, chosen, strict=True):
-        worth = clients * np.minimum(fractions.demand / (fractions.demand @ clients - count + 1), 1)
+
+def _sites_inside(climber: Climber, members: Flags, counts: Floats, budget: Budget) -> Flags:
+    """A site belongs inside a cut if what it would serve counts for more than a server does."""
+    relaxation, problem = climber.relaxation, climber.relaxation.problem
+    demand, sites = problem.demand / max(relaxation.model.cap.max(), 1.0), len(relaxation.sites)
+    site, client, share = _service(climber, climber.opening, with_closed=True)
+    inside = np.zeros((len(counts), problem.sites), bool)
+    for row, count, clients in zip(inside, counts, members, strict=True):
+        worth = clients * np.minimum(demand / (demand @ clients - count + 1), 1)
         row[relaxation.sites] = np.bincount(site, share * worth[client], sites) > CUTTING.inside
-    budget.spend(work.REGION + (len(chosen) * len(site) + lists.first_entry[sites]) * work.PAIR)
-    counts = np.array([count for count, _ in chosen])
-    return Cuts(problem, taken[: len(chosen)] > 0, inside, counts)
+    entries = relaxation.lists.first_entry[sites]
+    budget.spend(work.REGION + (len(counts) * len(site) + entries) * work.PAIR)
+    return inside
 
 
 def _service(
@@ -112,7 +117,7 @@ def _fractions(
 
 @inner
 def _violation(
-    fractions: Fractions, group: Group, touched: int, opened: float, threshold: float
+    fractions: Fractions, group: Group, touched: int, opened: float, threshold: float, power: float
 ) -> tuple[float, float]:
     """Of the cut on the clients that the group serves beyond a threshold. Also return its count."""
     demand = outside = 0.0
@@ -125,14 +130,19 @@ def _violation(
     for client in group.touched[:touched]:
         if group.served[client] > threshold:
             outside += min(fractions.demand[client] / remainder, 1.0) * (1 - group.served[client])
-    return (count - opened - outside) * remainder**0.25, count
+    return (count - opened - outside) * remainder**power, count
 
 
 @kernel
 def _grow(
-    fractions: Fractions, group: Group, site: int, most_sites: int, thresholds: tuple[float, ...]
+    fractions: Fractions,
+    group: Group,
+    site: int,
+    thresholds: tuple[float, ...],
+    settings: tuple[int, float, float],
 ) -> tuple[float, float, int]:
     """Add the site that overlaps most, again and again. Return the best cut's score and count."""
+    most_sites, power, smaller_bonus = settings
     best, best_count, opened, touched, steps = 0.0, 0.0, 0.0, 0, 0
     for other in range(len(group.attachment)):
         group.attachment[other] = 0.0
@@ -145,8 +155,8 @@ def _grow(
                 touched += 1
             group.served[client] += fractions.share[index]
         for threshold in thresholds:
-            score, count = _violation(fractions, group, touched, opened, threshold)
-            if score > best * 1.02:
+            score, count = _violation(fractions, group, touched, opened, threshold, power)
+            if score > best * smaller_bonus:
                 best, best_count = score, count
                 for client in range(len(group.served)):
                     group.best_clients[client] = group.served[client] > threshold

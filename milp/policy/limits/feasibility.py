@@ -60,17 +60,18 @@ def minimise_load(
         lightest = archive.points[0].load
         return min(problem.lighter_than(lightest), math.ceil(near_enough(lightest)) - 1)
 
-    bisects = True  # for as long as that decides something
+    bisects = True  # or else tries the highest cap; it changes over when it decides nothing
     while cap() >= ledger.least_load and not budget.expired:
         before = (ledger.least_load, cap())
         for _ in range(LIMITS.search_tries):
             if cap() >= ledger.least_load:
                 space.searcher.lower_load(budget.allow(allowance))
-        if cap() - ledger.least_load > LIMITS.slow_descent * (before[1] - before[0]) - 1 >= -1:
+        if cap() - ledger.least_load >= LIMITS.slow_descent * (before[1] - before[0]):
             tried = float((ledger.least_load + cap()) // 2 if bisects else cap())
             lighten(space, space.searcher, tried, budget.allow(allowance))
             if is_undecided(ledger, tried):
                 settle_cap(space, AnyPlacement(archive), tried, budget.allow(allowance))
-            bisects = bisects != is_undecided(ledger, tried)
+            if is_undecided(ledger, tried):
+                bisects = not bisects
         if before == (ledger.least_load, cap()):
             allowance *= 2

@@ -1,17 +1,18 @@
 """The ways of narrowing a gap. An engine is a list of them; a new one is a file and a line here."""
 
 from edgeplace.milp.policy.run import Step
-from edgeplace.milp.policy.steps.assignment import Assignment
 from edgeplace.milp.policy.steps.bound import Bound
 from edgeplace.milp.policy.steps.branch import Branch
 from edgeplace.milp.policy.steps.cut import Cut
+from edgeplace.milp.policy.steps.deepen import Deepen
 from edgeplace.milp.policy.steps.dive import Dive
 from edgeplace.milp.policy.steps.exhaust import Exhaust
+from edgeplace.milp.policy.steps.highs.assignment import Assignment
+from edgeplace.milp.policy.steps.highs.partition import Partition
+from edgeplace.milp.policy.steps.highs.radius import Radius
+from edgeplace.milp.policy.steps.highs.whole_model import WholeModel
 from edgeplace.milp.policy.steps.lighten import Lighten
-from edgeplace.milp.policy.steps.partition import Partition
-from edgeplace.milp.policy.steps.radius import Radius
 from edgeplace.milp.policy.steps.search import Search
-from edgeplace.milp.policy.steps.whole_model import WholeModel
 
 AUTO: tuple[Step, ...] = (
     Bound(),
@@ -20,6 +21,7 @@ AUTO: tuple[Step, ...] = (
     Branch(),
     Cut(),
     Dive(),
+    Deepen(),
     Lighten(),
     Partition(),
     Radius(),

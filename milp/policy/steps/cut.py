@@ -9,7 +9,10 @@ class Cut:
     def turns(self, run: Run, worker: Worker) -> Turns | None:
         if run.is_uncapacitated or not run.has_idle_root(worker):
             return None
-        return STEPS.cut._replace(share=STEPS.cut.share * STEPS.cut_decay**run.vain_cut_rounds)
+        if not (run.space.cuts_have_paid or run.vain_cut_rounds):
+            return STEPS.first_cut
+        hope = run.space.cut_success * STEPS.cut_decay**run.vain_cut_rounds
+        return STEPS.cut._replace(share=STEPS.cut.share * hope)
 
     def work(self, run: Run, worker: Worker, budget: Budget) -> None:
         climb, question = run.climb, run.question
@@ -18,9 +21,12 @@ class Cut:
             while climb.make_pass(budget) and not (question.settled or budget.out_of_time):
                 pass
         enough = CUTTING.worthwhile * min(question.cutoff - before, BOUNDING.widest_gap * before)
-        if not climb.root.bound - before > enough:
+        has_paid = climb.root.bound - before > enough
+        run.space.cut_success += STEPS.cut_record * (has_paid - run.space.cut_success)
+        if not has_paid:
             run.vain_cut_rounds += 1
             return
+        run.space.cuts_have_paid = True
         run.vain_cut_rounds = max(run.vain_cut_rounds - 1, 0)
         climb.extend_bound(budget)
         if (branching := run.branching) is not None:

@@ -8,14 +8,11 @@ from edgeplace.problem.runtime.budget import Budget
 
 class Dive:
     def turns(self, run: Run, worker: Worker) -> Turns | None:
-        if run.branching is None:
-            wanted = run.has_idle_root(worker)
-            return (
-                STEPS.dive._replace(share=STEPS.large_dive_share)
-                if wanted and run.space.is_large
-                else None
-            )
-        return STEPS.dive
+        if run.branching is not None:
+            return STEPS.dive
+        if run.space.is_large and run.has_idle_root(worker):
+            return STEPS.dive._replace(share=STEPS.large_dive_share)
+        return None
 
     def work(self, run: Run, worker: Worker, budget: Budget) -> None:
         searcher, branching = worker.searcher, run.branching

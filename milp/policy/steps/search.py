@@ -13,17 +13,23 @@ class Search:
             return None  # the bound says first whether this range needs a search at all
         if run.space.is_large and (run.branching is None or run.gap > STEPS.narrow_gap):
             return STEPS.search._replace(share=STEPS.large_search_share)
+        if run.space.problem.clients <= STEPS.small_clients:
+            return STEPS.search._replace(share=STEPS.small_search_share)
         return STEPS.search
 
     def work(self, run: Run, worker: Worker, budget: Budget) -> None:
-        question, searcher, goal = run.question, worker.searcher, run.question.goal
-        while not (question.settled or budget.expired):
-            cap = question.high
-            if (
-                isinstance(goal, Weighted)
-                and searcher.rng.random() < STEPS.polishing[run.space.is_large]
-            ):
-                best = goal.archive.best(goal.objective)
-                cap = cap if best is None else best.load
-            searcher.under_cap(cap, 1, budget)
+        while not (run.question.settled or budget.expired):
+            worker.searcher.under_cap(_cap(run, worker), 1, budget)
             budget.spend(work.CALL)
+
+
+def _cap(run: Run, worker: Worker) -> float:
+    """For `weighted`, improving the best placement narrows the gap of every range at once."""
+    goal, polishing = (
+        run.question.goal,
+        STEPS.large_polishing if run.space.is_large else STEPS.polishing,
+    )
+    if isinstance(goal, Weighted) and worker.searcher.rng.random() < polishing:
+        best = goal.archive.best(goal.objective)
+        return run.question.high if best is None else best.load
+    return run.question.high

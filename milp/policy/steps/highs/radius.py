@@ -1,7 +1,7 @@
 """Close with the radius model, where no cap binds."""
 
 from edgeplace.milp.policy.run import Run
-from edgeplace.milp.policy.steps.closing import ClosingStep
+from edgeplace.milp.policy.steps.highs.closing import ClosingStep
 from edgeplace.milp.policy.tuning import CLOSING, STEPS
 from edgeplace.milp.proof.closing.confirming import Closing
 from edgeplace.milp.proof.closing.radius import close_by_radius

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from edgeplace.milp.policy.run import Run
-from edgeplace.milp.policy.steps.closing import ClosingStep
+from edgeplace.milp.policy.steps.highs.closing import ClosingStep
 from edgeplace.milp.policy.tuning import CLOSING, LISTING
 from edgeplace.milp.proof.closing.confirming import Closing
 from edgeplace.milp.proof.closing.partition import close_by_partition

@@ -1,0 +1,1 @@
+"""The steps that hand HiGHS a model."""
