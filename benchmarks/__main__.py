@@ -47,7 +47,7 @@ def main() -> None:
 
 
 def _write(path: Path, runs: list[Run]) -> None:
-    outcome = ("value", "bound", "proven", "seconds", "megabytes", "agrees")
+    outcome = ("value", "bound", "proven", "seconds", "megabytes", "agrees", "epsilon")
     with path.open("w", newline="") as file:
         table = csv.writer(file)
         table.writerow(

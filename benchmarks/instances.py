@@ -2,6 +2,7 @@
 
 import csv
 import json
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -9,10 +10,14 @@ from typing import Any
 import numpy as np
 
 import edgeplace as ep
+from benchmarks import planners
 
 CASE_FILES = tuple(
     f"{shape}-{demand}.graphml" for shape in ("lattice", "grid") for demand in ("uniform", "random")
 )
+SNDLIB = """abilene atlanta brain cost266 dfn-bwin dfn-gwin di-yuan france geant germany50 giul39
+india35 janos-us janos-us-ca newyork nobel-eu nobel-germany nobel-us norway pdh pioro40 polska sun
+ta1 ta2 zib54""".split()  # noqa: SIM905
 LORENA = {"SJC1": 17288.99, "SJC2": 33270.94, "p3038_600": 122710.58}
 
 
@@ -31,6 +36,10 @@ class Task:
     def read(self) -> ep.Instance:
         if self.network.startswith("points:"):
             return _clustered_points(int(self.network.removeprefix("points:")))
+        if self.network.startswith("even:"):
+            return _even_points(int(self.network.removeprefix("even:")))
+        if self.network in planners.FAMILIES:
+            return planners.member(self.network, **self.options)[0]
         if self.network.endswith("stations.csv"):
             return _shanghai_city(Path(self.network))
         return ep.read(self.network, **self.options)
@@ -99,9 +108,29 @@ def grids() -> list[Task]:
     ]
 
 
-def shanghai(folder: Path, *counts: int) -> list[Task]:
-    path = str(folder / "data/shanghai/stations.csv")
-    return [Task(f"Shanghai, N = {n}", path, n, "weighted") for n in counts]
+def shanghai(folder: Path, name: str, objective: str, *counts: int) -> list[Task]:
+    """`name` is "city", or that of a sample."""
+    path = str(folder / f"data/shanghai/{'stations' if name == 'city' else name}.csv")
+    demands = {"weights": "workload"}
+    return [Task(f"{name}, N = {n}", path, n, objective, options=demands) for n in counts]
+
+
+def sndlib(objective: str, counts: Iterable[int]) -> list[Task]:
+    sizes = {name: len(ep.read(f"sndlib:{name}").nodes) for name in SNDLIB}
+    return [
+        Task(f"{name}, N = {n}", f"sndlib:{name}", n, objective)
+        for name, size in sizes.items()
+        for n in counts
+        if n <= size
+    ]
+
+
+def planners_family(family: str, objective: str) -> list[Task]:
+    members = [{"clients": size, "seed": seed} for size in planners.SIZES for seed in range(2)]
+    return [
+        Task(f"{family} {each}", family, planners.member(family, **each)[1], objective, None, each)
+        for each in members
+    ]
 
 
 def generated_points(size: int) -> list[Task]:
@@ -116,6 +145,13 @@ def _shanghai_city(path: Path) -> ep.Instance:
     city = (latitude >= 30.6) & (latitude <= 31.9) & (longitude >= 120.8) & (longitude <= 122.2)
     points = np.column_stack([latitude, longitude])[city]
     return ep.Instance.from_points(points, workload[city], distance="geo", order="latlon")
+
+
+def _even_points(size: int) -> ep.Instance:
+    rng = np.random.default_rng(0)
+    return ep.Instance.from_points(
+        rng.random((size, 2)), rng.integers(3, 10, size), distance="euclid"
+    )
 
 
 def _clustered_points(size: int) -> ep.Instance:

@@ -6,6 +6,7 @@ import os
 import resource
 import sys
 import time
+import warnings
 from collections.abc import Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, replace
@@ -19,7 +20,7 @@ from benchmarks.peers import PEERS
 
 @dataclass(frozen=True)
 class Protocol:
-    solver: str = "exact"  # a method of ours, or a peer
+    solver: str = "exact"  # a method of ours, the engine "highs", or a peer
     seconds: float = 60.0
     threads: int = 1
     seed: int = 0
@@ -36,10 +37,13 @@ class Run:
     seconds: float
     agrees: bool  # with the known value: equal to it if proven, and with no bound above it
     megabytes: float = 0.0
+    epsilon: float | None = None  # of a front
 
     @property
     def gap(self) -> float:
-        """The certified gap."""
+        """The certified gap, or a front's ε."""
+        if self.task.objective == "front":
+            return math.inf if self.epsilon is None else self.epsilon
         return 1 - (self.bound or 0.0) / self.value if self.value else 0.0
 
     @property
@@ -60,14 +64,14 @@ def _run_all(tasks: Sequence[Task], protocol: Protocol) -> list[Run]:
     if protocol.solver in PEERS:  # pay for imports before the clock starts
         tiny = ep.Instance.from_matrix([[0, 1], [1, 0]], capacity=2)
         PEERS[protocol.solver](tiny, 1, "cost", 10)
+    warnings.simplefilter("ignore", ep.InputWarning)
     runs = []
     for task in tasks:
         run = _run(task, protocol)
         peak = max(resource.getrusage(who).ru_maxrss for who in (0, resource.RUSAGE_CHILDREN))
         runs.append(replace(run, megabytes=peak / (2**20 if sys.platform == "darwin" else 2**10)))
-        print(
-            f"{protocol.solver}: {task.name}: {run.value} in {run.seconds:.2f} s", file=sys.stderr
-        )
+        outcome = f"{run.value} in {run.seconds:.2f} s, gap {run.gap:.4%}"
+        print(f"{protocol.solver}: {task.name}: {outcome}", file=sys.stderr)
     return runs
 
 
@@ -78,7 +82,8 @@ def _run(task: Task, protocol: Protocol) -> Run:
         front = ep.front(instance, n, time_limit=limit, threads=protocol.threads)
         points = [[point.max_load, point.total_cost] for point in front.points]
         agrees = not front.complete or task.known in (None, points)
-        return Run(task, protocol, len(points), None, front.complete, front.seconds, agrees)
+        outcome = (len(points), None, front.complete, front.seconds, agrees)
+        return Run(task, protocol, *outcome, epsilon=front.epsilon)
     if protocol.solver in PEERS:
         instance.distances  # noqa: B018 (reading is off the clock for every solver)
         started = time.perf_counter()
@@ -89,7 +94,8 @@ def _run(task: Task, protocol: Protocol) -> Run:
             instance,
             n,
             task.objective,
-            method=protocol.solver,
+            method="exact" if protocol.solver == "highs" else protocol.solver,
+            engine="highs" if protocol.solver == "highs" else "auto",
             time_limit=limit,
             threads=protocol.threads,
             seed=protocol.seed,

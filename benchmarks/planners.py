@@ -22,9 +22,9 @@ def all_sites_open(clients: int, rng: np.random.Generator) -> tuple[ep.Instance,
 def parts(clients: int, rng: np.random.Generator) -> tuple[ep.Instance, int]:
     """Three towns of unequal size, with a maximum distance that keeps them apart."""
     town = np.searchsorted([0.67, 0.9], np.arange(clients) / clients)
-    points = rng.random((clients, 2)) + 5 * town[:, None]
+    points = rng.random((clients, 2)) + 2.2 * town[:, None]
     demands = rng.integers(3, 10, clients)
-    return ep.Instance.from_points(points, demands, distance="euclid", max_distance=2), 6
+    return ep.Instance.from_points(points, demands, distance="euclid", max_distance=1.5), 6
 
 
 def equal_places(clients: int, rng: np.random.Generator) -> tuple[ep.Instance, int]:

@@ -4,13 +4,23 @@ import statistics
 from dataclasses import replace
 from pathlib import Path
 
-from benchmarks import instances
+from benchmarks import instances, planners
 from benchmarks.instances import Task
 from benchmarks.measuring import Protocol, Run
 from benchmarks.speed import Measure, Rows
 from edgeplace.heuristics.schemes import SCHEMES
+from edgeplace.problem.objectives import OBJECTIVES
 
-HEADER = ("Work", "Method", "Runs", "Longest s", "Above best known", "Certified gap", "Peak MB")
+HEADER = (
+    "Work",
+    "Method",
+    "Proven",
+    "Longest s",
+    "Above best known",
+    "Certified gap, or ε",
+    "Peak MB",
+)
+_KINDS = {"front": "Front", "weighted": "(6)"}
 
 
 def _row(work: str, runs: list[Run]) -> tuple[str, ...]:
@@ -21,10 +31,10 @@ def _row(work: str, runs: list[Run]) -> tuple[str, ...]:
     return (
         work,
         runs[0].protocol.solver,
-        str(len(runs)),
+        f"{sum(run.proven for run in runs)} of {len(runs)}",
         f"{max(run.seconds for run in runs):.3g}",
         spread([run.excess for run in runs if run.task.known]),
-        spread([run.gap for run in runs if run.bound is not None]),
+        spread([run.gap for run in runs if run.bound is not None or run.task.objective == "front"]),
         f"{max(run.megabytes for run in runs):.0f}",
     )
 
@@ -54,40 +64,84 @@ def grids(measure: Measure, folder: Path) -> Rows:
         yield _row(f"(6), {run.task.name}", [run])
 
 
-def p3038(measure: Measure, folder: Path) -> Rows:
-    tasks = instances.lorena(folder, "p3038_600")
-    yield _row("p3038_600, 300 s", measure(tasks, Protocol(seconds=300)))
+def sndlib(measure: Measure, folder: Path) -> Rows:
+    for work, objective, counts, limit in (
+        ("Fronts, SNDlib, N = 4 and 8", "front", (4, 8), 10),
+        ("(6), SNDlib, N = 4 and 8", "weighted", (4, 8), 10),
+        ("`load`, SNDlib, N = 2-12", "load", range(2, 13), 2),
+    ):
+        tasks = instances.sndlib(objective, counts)
+        yield _row(f"{work}, {limit} s", measure(tasks, Protocol(seconds=limit)))
 
 
-def pcb3038(measure: Measure, folder: Path) -> Rows:
-    yield _row("pcb3038, each N, 60 s", measure(instances.tsplib(folder, "pcb3038"), Protocol()))
+def samples(measure: Measure, folder: Path) -> Rows:
+    for objective, name, counts, limit in (
+        ("front", "sample-50", (5,), 10),
+        ("front", "sample-100", (10,), 60),
+        ("front", "sample-300", (30,), 60),
+        ("weighted", "sample-100", (4, 10), 60),
+        ("weighted", "sample-300", (12, 30), 60),
+    ):
+        tasks, kind = instances.shanghai(folder, name, objective, *counts), _KINDS[objective]
+        for run in measure(tasks, Protocol(seconds=limit)):
+            yield _row(f"{kind}, {run.task.name}, {limit} s", [run])
 
 
-def rl5934(measure: Measure, folder: Path) -> Rows:
-    yield _row("rl5934, each N, 60 s", measure(instances.tsplib(folder, "rl5934"), Protocol()))
-
-
-def shanghai(measure: Measure, folder: Path) -> Rows:
-    """Gap against time at N = 100. The schemes are measured against that N's best and its bound."""
-    long_runs = measure(instances.shanghai(folder, 50, 100, 274), Protocol(seconds=120))
-    best = long_runs[1]
-    for limit in (10, 30):
-        runs = _over_seeds(measure, [best.task], Protocol(seconds=limit), 3)
-        yield _row(f"(6), {best.task.name}, {limit} s", runs)
-    for run in long_runs:
-        yield _row(f"(6), {run.task.name}, 120 s", [run])
+def city(measure: Measure, folder: Path) -> Rows:
+    """On two cores."""
+    tasks = instances.shanghai(folder, "city", "weighted", 50, 100, 274)
+    runs = measure(tasks, Protocol(seconds=120, threads=2))
+    for run in runs:
+        yield _row(f"(6), {run.task.name}, 120 s, two cores", [run])
+    best = runs[1]
     for scheme in SCHEMES:
         run = measure([replace(best.task, known=best.value)], Protocol(scheme))[0]
         yield _row(f"(6), {best.task.name}", [replace(run, bound=best.bound)])
+    front = measure(
+        instances.shanghai(folder, "city", "front", 274), Protocol(seconds=300, threads=2)
+    )
+    yield _row("Front, city, N = 274, 300 s, two cores", front)
+
+
+def even(measure: Measure, folder: Path) -> Rows:
+    task = Task("30,000 even points, N = 300", "even:30000", 300, "weighted")
+    yield _row(
+        f"(6), {task.name}, 20 s, two cores", measure([task], Protocol(seconds=20, threads=2))
+    )
+
+
+def planning(measure: Measure, folder: Path) -> Rows:
+    """Each family beside HiGHS alone, whose proven values ours are checked against."""
+    for family in planners.FAMILIES:
+        tasks = [task for name in OBJECTIVES for task in instances.planners_family(family, name)]
+        by_highs = measure(tasks, Protocol("highs", 2))
+        tasks = [replace(run.task, known=run.value if run.proven else None) for run in by_highs]
+        name = family.replace("_", " ").capitalize()
+        yield _row(f"{name}, 10 s", measure(tasks, Protocol(seconds=10)))
+        yield _row(f"{name}, 2 s", by_highs)
+
+
+def p3038(measure: Measure, folder: Path) -> Rows:
+    yield _row(
+        "p3038_600, 120 s", measure(instances.lorena(folder, "p3038_600"), Protocol(seconds=120))
+    )
+
+
+def tsplib(measure: Measure, folder: Path) -> Rows:
+    for name in ("pcb3038", "rl5934"):
+        tasks = instances.tsplib(folder, name)
+        spread = [tasks[0], tasks[len(tasks) // 2], tasks[-1]]
+        counts = ", ".join(str(task.n) for task in spread)
+        yield _row(f"{name}, N = {counts}, 60 s", measure(spread, Protocol()))
 
 
 def points(measure: Measure, folder: Path) -> Rows:
-    """Ten times the size, with ten times the time."""
-    for size, limit in ((10_000, 30), (100_000, 300)):
+    for size, limit in ((10_000, 30), (100_000, 120)):
         for task in instances.generated_points(size):
             yield _row(f"{task.name}, {limit} s", measure([task], Protocol(seconds=limit)))
 
 
 SUITES = {
-    suite.__name__: suite for suite in (search, grids, p3038, pcb3038, rl5934, shanghai, points)
+    suite.__name__: suite
+    for suite in (search, grids, sndlib, samples, city, planning, p3038, tsplib, even, points)
 }
