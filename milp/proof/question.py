@@ -1,8 +1,9 @@
 """One piece of a request: a range of load caps that is to be settled."""
 
 import math
+import threading
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from edgeplace.milp.proof.goals import Goal
 from edgeplace.milp.proof.ledger import Ledger, Stair
@@ -20,6 +21,7 @@ class Question:
     goal: Goal
     low: float
     high: float
+    _lock: threading.Lock = field(default_factory=threading.Lock, init=False, repr=False)
 
     @property
     def cutoff(self) -> float:
@@ -38,7 +40,9 @@ class Question:
     def narrow(self) -> list[Stair]:
         """Drop the settled caps at both ends. Return the stairs that are still open."""
         if stairs := list(self.open_stairs()):
-            self.low, self.high = stairs[0].low, self.goal.last_open(*stairs[-1])
+            low, high = stairs[0].low, self.goal.last_open(*stairs[-1])
+            with self._lock:  # another thread may have narrowed further, and a tree relied on it
+                self.low, self.high = max(self.low, low), min(self.high, high)
         return stairs
 
     def limit(self, cap: float) -> float:

@@ -5,7 +5,7 @@ those sites open, at least `r + (m - 1) W` of D is served outside them, for r = 
 The function `F(d) = d // W + min(1, d % W / r)` is subadditive and maps that amount to m. So the
 open sites, plus F of each client that is served outside, come to at least k.
 
-That holds for any clients, sites and count, so the policy may choose them freely.
+That holds for any clients, sites and whole count, so the policy may choose them freely.
 """
 
 from dataclasses import dataclass
@@ -24,6 +24,9 @@ class Cuts:
     clients: Flags  # cuts by clients
     sites: Flags  # cuts by the problem's sites
     counts: Floats
+
+    def __post_init__(self) -> None:
+        assert (self.counts % 1 == 0).all()
 
     @classmethod
     def none(cls, problem: Scaled) -> "Cuts":

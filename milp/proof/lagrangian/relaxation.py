@@ -26,6 +26,7 @@ class Relaxation:
         self, cuts: Cuts, model: Model, sites: Ints, children: Ints, effort: Effort
     ) -> None:
         assert is_tree(children)
+        assert effort.table_cells <= effort.spare_cells  # the table has only the latter
         problem = self.problem = cuts.problem
         self.cuts, self.model, self.effort = cuts, model, effort
         self.sites = sites  # the problem's number for each site of the model

@@ -21,9 +21,8 @@ class Worths:
         self._ledger, self.worth, demand = ledger, worth, ledger.problem.demand
         share = -(-int(worth.sum()) // ledger.archive.n)
         self._valued = np.flatnonzero(worth)
-        self.least_load = loads = np.append(
-            0.0, np.full(2 * share, np.inf)
-        )  # of that worth or more
+        loads = np.append(0.0, np.full(2 * share, np.inf))
+        self.least_load = loads  # per worth, of the clients that have it or more
         self._taken = np.zeros((len(self._valued), len(loads)), bool)
         for taken, client in zip(self._taken, self._valued.tolist(), strict=True):
             step = min(int(worth[client]), len(loads))
