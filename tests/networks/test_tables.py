@@ -193,3 +193,11 @@ def test_a_formula_without_a_result_is_not_a_blank(save_workbook):
 def test_a_workbook_without_openpyxl(refusal, monkeypatch):
     monkeypatch.setitem(sys.modules, "openpyxl", None)
     assert "pip install openpyxl" in refusal(b"PK\x03\x04")
+
+
+@pytest.mark.parametrize(("header", "options"), [("from,to|", {}), ("", {"format": "links"})])
+@pytest.mark.parametrize("last", ["12", "0"])
+def test_links_whose_last_nodes_are_numbers_are_no_matrix(load, header, options, last):
+    instance = load(f"{header}Zürich,Köln|Köln,São Paulo|São Paulo,007|007,{last}", **options)
+    assert instance.nodes == ("Zürich", "Köln", "São Paulo", "007", last)
+    assert instance.distances[0].tolist() == [0, 1, 2, 3, 4]

@@ -130,11 +130,17 @@ def _labelled_shapes(table: Table) -> Iterator[tuple[Shape, str | None, set[str]
         if 0 <= start < len(table.rows) - 1:
             header, data = table.heading(start), table.after(start)
             width = data.usual_width
-            if width > 1 and len(header) in (width, width - 1):
+            if width > 1 and len(header) in (width, width - 1) and not _is_link(table, start):
                 corner = header[0] if len(header) == width else None
                 row_labels = {row[0].strip() for row in data.rows if not is_comment(row)}
                 labels = respelt(header[1 - width :], row_labels, any_case=True)
                 yield Shape(start, width, True, labels), corner, row_labels
+
+
+def _is_link(table: Table, row: int) -> bool:
+    """Two names under two more continue a list of links, whose first number may come late."""
+    rows = [cells for cells in table.rows[: row + 1] if not is_comment(cells)][-2:]
+    return len(rows) == 2 and all(len(cells) == 2 and all(map(str.strip, cells)) for cells in rows)
 
 
 def _has_zero_diagonal(rows: Sequence[Sequence[str]], width: int, shift: int) -> bool:
