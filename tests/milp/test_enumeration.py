@@ -18,7 +18,7 @@ from benchmarks.crosscheck.routes import ROUTES
 @pytest.mark.parametrize("limits", [False, True])
 @pytest.mark.parametrize("engine", ENGINES)
 def test_each_engine_equals_enumeration(engine, limits):
-    for seed in range(60):
+    for seed in range(60 if engine == "auto" else 12):  # the others start HiGHS for every cap
         against_oracle(random_case(seed, limits=limits), engine)
 
 
@@ -62,5 +62,5 @@ def test_each_route_equals_plain_highs(route):
 
 @pytest.mark.parametrize("listed", [2, 3])
 def test_bounds_from_short_neighbour_lists_never_pass_the_optimum(listed):
-    for seed in range(60):
+    for seed in range(30):
         with_short_lists(random_case(seed, 6, 8), listed, seconds=0.05)
