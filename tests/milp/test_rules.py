@@ -178,3 +178,15 @@ def test_a_thread_that_is_overtaken_does_not_widen_a_question_again(monkeypatch)
     monkeypatch.setattr(Cheapest, "last_open", overtaken)
     question.narrow()
     assert (question.low, question.high) == (20, 25)
+
+
+@pytest.mark.parametrize("price", [math.nan, math.inf])
+def test_a_price_of_room_left_by_overflowing_multipliers_proves_nothing(price):
+    instance = line([3, 4, 5, 6, 7, 8])
+    effort = EFFORT._replace(table_cells=0, spare_cells=0, few_items=1, core_items=1)
+    relaxation = relax(scale(instance), 2, False, effort._replace(binding_share=(1, 1)))
+    node = relaxation.root(np.full(6, 50.0))
+    assert relaxation.load(node, 20.0)
+    relaxation.lists.price[:] = price
+    optimum = min(cost for load, cost in enumerated_front(instance, 2) if load <= 20)
+    assert relaxation.certify(node) <= optimum

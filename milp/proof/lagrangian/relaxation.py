@@ -79,6 +79,8 @@ class Relaxation:
     def certify(self, node: Node, warm: bool = False, thorough: bool = True) -> float:
         """Return the loaded node's bound. After a climb it is `warm`; `thorough` fixes more."""
         self.sack.tolerance[LAXNESS] = self.effort.laxness if thorough else 1.0
+        if not math.isfinite(self.lists.price.sum()):  # left by multipliers that overflowed
+            self.lists.price[:] = 0.0
         space = (self.lists, self.choice, self.sack)
         bound, found = certify(self.model, node, *space, warm)
         if math.isnan(bound):
