@@ -77,8 +77,10 @@ class Ranges:
         return lower
 
     def _help(self, worker: Worker, budget: Budget) -> None:
-        while (ranges := self._ranges) and not budget.expired:
-            if not max(ranges, key=_urgency).run.take_turn(worker, budget):
+        while not budget.expired:
+            worst_first = sorted(self._ranges, key=_urgency, reverse=True)
+            runs = (each.run for each in worst_first if not each.run.question.settled)
+            if (run := next(runs, None)) is None or not run.take_turn(worker, budget):
                 return
 
     def _weakest(self, budget: Budget) -> _Range | None:

@@ -153,7 +153,7 @@ class STEPS:
     branch = Turns(share=1.0, first=0.02, growth=0.15)
     dive = Turns(share=0.2, first=0.01, growth=0.0)
     large_dive_share = 2.0  # with no tree, dives are what moves servers between regions
-    search = Turns(share=0.25, first=0.001, growth=0.5)
+    search = Turns(share=0.25, first=0.001, growth=0.1)
     large_search_share = 1.5  # on a large problem, placements close more of the gap than bounds
     narrow_gap = 0.002  # unless the gap is under this
     small_clients, small_search_share = 70, 0.08  # on a small one, trees find placements as soon
