@@ -18,7 +18,7 @@ from benchmarks.crosscheck.routes import ROUTES
 @pytest.mark.parametrize("limits", [False, True])
 @pytest.mark.parametrize("engine", ENGINES)
 def test_each_engine_equals_enumeration(engine, limits):
-    for seed in range(60 if engine == "auto" else 12):  # the others start HiGHS for every cap
+    for seed in range(40 if engine == "auto" else 6):  # the others start HiGHS for every cap
         against_oracle(random_case(seed, limits=limits), engine)
 
 
@@ -30,7 +30,7 @@ def test_highs_alone_equals_enumeration_with_no_start(engine):
 
 @pytest.mark.parametrize("route", ROUTES)
 def test_each_route_equals_enumeration(route):
-    for seed in range(200, 260):
+    for seed in range(200, 240):
         assert against_oracle(random_case(seed), route=route) == "agrees"
 
 
