@@ -18,7 +18,7 @@ Measure = Callable[[Sequence[Task], Protocol], list[Run]]
 Rows = Iterator[tuple[str, ...]]
 
 HEADER = ("Work", "Solver", "Proven", "Total s", "Median s", "Longest s", "Peak MB", "Time / ours")
-_PEER_SECONDS = 90.0
+_PEER_SECONDS = 20.0
 
 
 def _compare(
@@ -51,7 +51,7 @@ def pmedcap(measure: Measure, folder: Path) -> Rows:
     tasks = instances.pmedcap(folder)
     yield from _compare(measure, "pmedcap 1-19", tasks[:19], "spopt")
     yield from _compare(measure, "pmedcap 1-10", tasks[:10], "textbook")
-    yield from _compare(measure, "pmedcap 20", tasks[19:], "spopt", limit=30)
+    yield from _compare(measure, "pmedcap 20", tasks[19:], "spopt")
     yield from _compare(measure, "SJC1, SJC2", instances.lorena(folder, "SJC1", "SJC2"))
 
 

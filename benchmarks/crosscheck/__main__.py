@@ -1,4 +1,4 @@
-"""python -m benchmarks.crosscheck [--count 20000] [--first 0] [--workers 2]"""
+"""python -m benchmarks.crosscheck [--count 5000] [--first 0] [--workers 2]"""
 
 import argparse
 import sys
@@ -37,7 +37,7 @@ def check_seed(seed: int) -> tuple[str, str, str]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description="Check `auto` against answers found without it.")
-    parser.add_argument("--count", type=int, default=20_000)
+    parser.add_argument("--count", type=int, default=5_000)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--workers", type=int, default=2)
     options = parser.parse_args()

@@ -72,7 +72,8 @@ class Ranges:
             reach = RANGES.off_centre * (high - low)
             cap = min(max(jump, (low + high) // 2 - reach // 1), (low + high) // 2 + reach // 1)
         cap = min(cap, high - 1)
-        question.low, lower = cap + 1, self._add(low, cap)
+        lower = self._add(low, cap)
+        question.give_up_to(cap)
         whole.jump = lower.jump = jump
         return lower
 

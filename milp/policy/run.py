@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol
 from edgeplace.heuristics.search.searcher import Searcher
 from edgeplace.milp.policy.lagrangian.branching import Branching
 from edgeplace.milp.policy.lagrangian.root_climb import RootClimb
-from edgeplace.milp.policy.tuning import LISTING, Turns
+from edgeplace.milp.policy.tuning import LISTING, STEPS, Turns
 from edgeplace.milp.policy.workspace import Workspace
 from edgeplace.milp.proof.clusters.exact_cover import MOST_ELEMENTS
 from edgeplace.milp.proof.question import Question
@@ -99,10 +99,9 @@ class Run:
         turn = budget.allow(length)
         step.work(self, worker, turn)
         budget.spend(work.TURN)
-        if turn.spent > 2 * length:  # it cannot stop sooner, here or in other runs
-            self.space.shortest_turn[step] = (
-                self.space.shortest_turn.get(step, 0.0) + turn.spent
-            ) / 2
+        if turn.spent > STEPS.overrun * length:  # it cannot stop sooner, here or in other runs
+            shortest = self.space.shortest_turn
+            shortest[step] = (shortest.get(step, 0.0) + turn.spent) / 2
         # A step that had nothing to do waits as long as if it had.
         self._spent[step, worker.number] += max(turn.spent, length)
         return True

@@ -143,6 +143,7 @@ class Turns(NamedTuple):
 
 class STEPS:
     bound = Turns(share=0.5, first=0.02, growth=0.25)
+    overrun = 2.0  # a step that takes so many times its turn is given longer ones
     first_climb_share = 8.0  # until the bound has first stalled, little else is of use
     first_cut = Turns(share=2.0, first=0.3, growth=0.0)  # most small trees are done by then
     cut = Turns(share=4.0, first=0.1, growth=0.0)
@@ -177,6 +178,7 @@ class LISTING:
     reach_exponent = 0.2  # how that gap grows with the work
     poor_gap = 0.02  # beyond it, a lower cutoff is tried,
     deepening = 1.35  # whose gap grows by this factor
+    retry = 2.0  # a tree tries wider gaps again when the work of a try has grown so much
     hope = 1.5  # another leaf may allow a gap so much wider
 
 

@@ -45,6 +45,11 @@ class Question:
                 self.low, self.high = max(self.low, low), min(self.high, high)
         return stairs
 
+    def give_up_to(self, cap: float) -> None:
+        """Leave the caps up to this one to another question."""
+        with self._lock:
+            self.low = max(self.low, cap + 1)
+
     def limit(self, cap: float) -> float:
         """Return the computed bound above which, rounding and all, a cap's cutoff is excluded."""
         cutoff = self.goal.cutoff(cap)

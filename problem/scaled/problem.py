@@ -24,6 +24,7 @@ from edgeplace.problem.scaled.units import common_unit
 class Part(NamedTuple):
     """Clients, and all the sites in their reach."""
 
+    clients: Flags
     demand: Floats
     capacity: Floats
     fixed: Flags
@@ -137,12 +138,10 @@ class Scaled:
         if metric.is_dense and math.isfinite(self.reach) and not self.all_in_reach:
             metric = MatrixMetric(np.where(metric.matrix <= self.reach, 0.0, np.inf))
         of_client, of_site = metric.parts()
+        members = ((of_client == part, of_site == part) for part in np.unique(of_client))
         return [
-            Part(
-                self.demand[of_client == part],
-                *(each[of_site == part] for each in (self.capacity, self.fixed)),
-            )
-            for part in np.unique(of_client)
+            Part(clients, self.demand[clients], self.capacity[sites], self.fixed[sites])
+            for clients, sites in members
         ]
 
     @cached_property

@@ -100,6 +100,18 @@ def test_each_part_needs_whole_servers():
     assert (result.status, result.n) == ("optimal", 7)
 
 
+def test_each_part_must_pack_by_itself():
+    """Four bins of 51 cannot hold eighteen 7s, twelve 6s and a 5, though 203 is under 204.
+
+    Three would have to be full. A full bin holds three 7s and five 6s, or four 7s, three 6s
+    and the 5; so three need thirteen 6s.
+    """
+    weights = [*[7] * 18, *[6] * 12, 5, *[6] * 9, *[5] * 3, *[4] * 7]
+    instance = in_parts(np.repeat([0, 1, 2], [31, 12, 7]), weights)
+    result = ep.solve(instance, 7, "load", threads=1, time_limit=20)
+    assert (result.status, result.objective) == ("optimal", 52)
+
+
 def test_the_front_does_not_need_the_pairs_that_twins_lose():
     rng, dropped = np.random.default_rng(0), 0
     for _ in range(40):

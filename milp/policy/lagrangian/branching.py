@@ -40,10 +40,8 @@ class Branching:
     def __init__(self, root: Root, scale: Floats, exhauster: Exhauster | None) -> None:
         self.tree, self._question = Tree(root), root.question
         self.first_bound = root.bound
-        self._relaxation, self._scale = (
-            root.relaxation.twin(),
-            scale,
-        )  # the root may change its cuts
+        self._relaxation = root.relaxation.clone()  # as the root may change its cuts
+        self._scale = scale
         self._climbers: dict[int, Climber] = {}
         self._pseudocosts = Pseudocosts(root.relaxation.choice.children)
         self._waiting: list[tuple[float, int, Leaf, Hints | None]] = [
@@ -55,12 +53,17 @@ class Branching:
         self._lock = threading.Lock()
         node = root.node
         pairs = 0 if root.relaxation.model.uncapacitated else node.alive.nbytes
-        leaf_bytes = BRANCHING.leaf_bytes + node.multipliers.nbytes + 3 * node.fewest.nbytes + pairs
+        leaf_bytes = (
+            BRANCHING.leaf_bytes
+            + node.multipliers.nbytes
+            + sum(each.nbytes for each in (node.fewest, node.most))
+            + pairs
+        )
         self._most_waiting = BRANCHING.most_bytes // leaf_bytes
 
     def climber(self, worker: int) -> Climber:
         if worker not in self._climbers:
-            relaxation = self._relaxation.twin() if worker else self._relaxation
+            relaxation = self._relaxation.clone() if worker else self._relaxation
             self._climbers[worker] = Climber(relaxation, self._scale, watches_pairs=True)
         return self._climbers[worker]
 
@@ -156,7 +159,7 @@ class Branching:
         self._work += leaf_work
         wanted = max(LISTING.least_work, LISTING.leaves * leaf_work, LISTING.of_tree * self._work)
         wanted = min(wanted, LISTING.most_work)
-        if self._exhauster is None or wanted > 2 * self._exhauster.allowance:
+        if self._exhauster is None or wanted > LISTING.retry * self._exhauster.allowance:
             self._exhauster = (self._exhauster or self._at_roots).with_more(wanted)
         return self._exhauster.leaves_open(self.tree, leaf, relaxation, budget)
 

@@ -26,7 +26,7 @@ def lighten(space: Workspace, searcher: Searcher, cap: float, budget: Budget) ->
     ways: list[Callable[[Ledger, float, Budget], Ints | None]] = [pack_by_flow]
     if cap * len(np.unique(problem.demand)) > LIMITS.most_arcs:
         ways = [_briefly_by_search, _by_search]
-        if problem.clients <= LIMITS.pattern_clients:
+        if problem.clients <= LIMITS.pattern_clients and len(problem.parts) == 1:
             ways.insert(1, space.patterns.pack)
     for pack in ways:
         wanted = is_undecided(ledger, cap) and cap < problem.total_demand and not budget.expired

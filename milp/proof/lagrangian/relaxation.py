@@ -40,7 +40,7 @@ class Relaxation:
         self.fixed_gap = math.nan  # from it to the limit by which pairs were last fixed
         self._others = np.empty((len(sites), 0))
 
-    def twin(self) -> "Relaxation":
+    def clone(self) -> "Relaxation":
         return Relaxation(self.cuts, self.model, self.sites, self.choice.children, self.effort)
 
     def root(self, multipliers: Floats) -> Node:

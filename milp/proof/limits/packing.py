@@ -36,19 +36,34 @@ def pack_by_search(ledger: Ledger, cap: float, slice_steps: int, budget: Budget)
 def _pack(
     ledger: Ledger, cap: float, method: Callable[[Floats, int, float], Packing]
 ) -> Ints | None:
-    demand, bins = ledger.problem.demand, ledger.archive.n
-    positive = np.flatnonzero(demand > 0)
-    order = positive[np.argsort(-demand[positive], kind="stable")]
-    packing = Packing(None, True)
-    if demand.max() <= cap and demand.sum() <= bins * cap:
-        packing = method(demand[order], bins, cap)
-    if packing.bin_of is None:
-        if packing.finished:
-            ledger.rule_out(cap)
+    """No bin holds clients of two parts, so each part takes the fewest bins that it can."""
+    problem = ledger.problem
+    if problem.demand.max() > cap:
+        ledger.rule_out(cap)
         return None
-    bin_of = np.zeros(len(demand), np.int64)
-    bin_of[order] = packing.bin_of
+    parts = sorted(problem.parts, key=lambda part: len(part.demand))
+    fewest = [max(int(-(-part.demand.sum() // max(cap, 1))), 1) for part in parts]
+    bin_of, used, spare = np.zeros(problem.clients, np.int64), 0, ledger.archive.n - sum(fewest)
+    for part, bins in zip(parts, fewest, strict=True):
+        positive = np.flatnonzero(part.clients & (problem.demand > 0))
+        order = positive[np.argsort(-problem.demand[positive], kind="stable")]
+        if part is parts[-1] and spare > 0:  # the last may as well take all that are left
+            bins, spare = bins + spare, 0
+        packing, pack = Packing(None, True), method if len(order) else _nothing
+        while spare >= 0 and (packing := pack(problem.demand[order], bins, cap)).bin_of is None:
+            if not packing.finished:
+                return None
+            bins, spare = bins + 1, spare - 1
+        if packing.bin_of is None:
+            ledger.rule_out(cap)
+            return None
+        bin_of[part.clients] = used
+        bin_of[order], used = used + packing.bin_of, used + bins
     return bin_of
+
+
+def _nothing(weights: Floats, bins: int, cap: float) -> Packing:
+    return Packing(np.zeros(0, np.int64), True)
 
 
 def _by_arc_flow(weights: Floats, bins: int, cap: float, budget: Budget) -> Packing:
