@@ -45,13 +45,14 @@ def dive(
         budget.spend(work.LEAF + len(node.alive) * work.PAIR)
         if climber.climb(node, math.inf, DIVE_PACE, DIVING.step, budget) == math.inf:
             return relaxation.placement()
-        draft = relaxation.problem.nearest_placement(relaxation.chosen) if not regions else None
-        if draft is None:
+        if regions:
             _close_the_worst(climber, node)
             regions = _round_counts(climber, node, regions, rng)
-        elif uncapacitated or not _assign_clients(climber, node, draft, rng) or not assigning_steps:
+            continue
+        draft = relaxation.problem.nearest_placement(relaxation.chosen)
+        if uncapacitated or not _assign_clients(climber, node, draft, rng) or not assigning_steps:
             break
-        assigning_steps -= draft is not None
+        assigning_steps -= 1
     return draft
 
 
