@@ -10,7 +10,7 @@ from edgeplace.problem.arrays import Floats
 from edgeplace.problem.display import Record
 from edgeplace.problem.errors import counted, name_some
 from edgeplace.problem.instance import Instance
-from edgeplace.problem.placement import Placement
+from edgeplace.problem.placement import TIE, Placement
 
 _ROUNDING = 1e-12  # lets 0.1 + 0.2 fit a limit of 0.3
 
@@ -119,7 +119,7 @@ def _load_violations(instance: Instance, placement: Placement, loads: Floats) ->
     allowed = allowed_loads(instance)[placement.sites]
     if not _has_whole_demands(instance):  # solvers see each demand only to the total's last bits
         served = np.bincount(placement.site_of, minlength=len(instance.sites))[placement.sites]
-        allowed += served * instance.weights.sum() * 2.0**-51
+        allowed += np.minimum(served * instance.weights.sum() * 2.0**-51, TIE * allowed)
     over = loads > allowed
     return [
         f"The server at {instance.sites[site]!r} carries {load:.15g}, "

@@ -40,8 +40,8 @@ class Objective:
 COST = Objective("cost", None, 1.0, 0.0)
 
 
-def is_rounding(variance: float, mean_load: float) -> bool:
-    """Whether loads with this variance count as equal."""
+def is_rounding(variance: Any, mean_load: float) -> Any:
+    """Whether loads with this variance count as equal. For an array, whether each does."""
     return variance <= (_NO_SPAN * mean_load) ** 2
 
 

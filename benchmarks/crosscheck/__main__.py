@@ -5,10 +5,11 @@ import sys
 import traceback
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 
 import numpy as np
 
-from benchmarks.crosscheck.cases import crowded_case, random_case
+from benchmarks.crosscheck.cases import crowded_case, huge_case, random_case
 from benchmarks.crosscheck.checks import (
     against_highs,
     against_oracle,
@@ -19,19 +20,22 @@ from benchmarks.crosscheck.routes import ROUTES
 
 # The checks, and their shares.
 _CHECKS = {
-    "enumeration": 0.4,
-    "subsets": 0.08,
-    "cut short": 0.17,
-    "HiGHS": 0.07,
-    "variance": 0.18,
-    "crowded": 0.1,
+    "enumeration": 0.3,
+    "subsets": 0.06,
+    "cut short": 0.13,
+    "HiGHS": 0.06,
+    "variance": 0.13,
+    "crowded": 0.08,
+    "huge": 0.24,
 }
 
 
-def check_seed(seed: int) -> tuple[str, str, str]:
+def check_seed(seed: int, only: str | None = None) -> tuple[str, str, str]:
     """Return the check, the route and the verdict."""
     rng, verdict = np.random.default_rng(seed), "agrees"
     check = str(rng.choice(list(_CHECKS), p=list(_CHECKS.values())))
+    if only not in (None, check):
+        return "others", "", "skipped"
     route = [None, *ROUTES][rng.integers(len(ROUTES) + 1)]
     tolerance, work = float(rng.choice([0, 0.001, 0.02, 0.2])), 10 ** rng.uniform(-4, 0)
     try:
@@ -40,6 +44,8 @@ def check_seed(seed: int) -> tuple[str, str, str]:
         elif check == "crowded":
             route = ("pricing", "priced tree", "priced lists")[rng.integers(3)]
             verdict = _when_crowded(seed, route, rng.random())
+        elif check == "huge":
+            verdict = _with_huge_numbers(seed, route, rng.random())
         elif check == "cut short":
             when_cut_short(random_case(seed, 6, 13), route, tolerance, work)
         elif check == "variance":
@@ -63,15 +69,22 @@ def _when_crowded(seed: int, route: str, draw: float) -> str:
     return check(crowded_case(seed, 10, 13), route=route)
 
 
+def _with_huge_numbers(seed: int, route: str | None, draw: float) -> str:
+    case = huge_case(seed, *((9, 11) if 0.15 < draw < 0.3 else (3, 8)))
+    check = with_variance if draw < 0.2 and route != "assignment" else against_oracle
+    return check(case, route=route)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description="Check `auto` against answers found without it.")
     parser.add_argument("--count", type=int, default=5_000)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--workers", type=int, default=2)
+    parser.add_argument("--only", choices=_CHECKS, help="skip the seeds of the other checks")
     options = parser.parse_args()
     with ProcessPoolExecutor(options.workers) as pool:
         seeds = range(options.first, options.first + options.count)
-        tally = Counter(pool.map(check_seed, seeds, chunksize=20))
+        tally = Counter(pool.map(partial(check_seed, only=options.only), seeds, chunksize=20))
     for (oracle, route, verdict), count in sorted(tally.items()):
         print(f"{oracle:12} {route:12} {verdict:10} {count:6}")
     sys.exit(any(verdict == "DISAGREES" for _, _, verdict in tally))

@@ -1,6 +1,6 @@
 """Seeded random instances, rich in ties, zeros, odd units and planning limits."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -89,6 +89,52 @@ def crowded_case(seed: int, fewest: int, most: int) -> Case:
         name=f"crowded seed {seed}",
     )
     return Case(instance, n, float(rng.choice([0.02, 0.1, 0.5, 0.9])))
+
+
+def huge_case(seed: int, fewest: int = 3, most: int = 8) -> Case:
+    """An ordinary case, with numbers of 1e6 to 1e100 among its distances, demands or capacities.
+
+    Some of those are equal, and some differ only in late digits.
+    """
+    rng = np.random.default_rng([seed, fewest, most, 2])
+    case = random_case(seed, fewest, most, limits=rng.random() < 0.4)
+    instance, kind = case.instance, rng.integers(6)
+
+    def huge(count: int) -> Floats:
+        size = 10.0 ** rng.choice([rng.integers(6, 18), rng.integers(16, 32), rng.integers(6, 100)])
+        others = (0.0, 0.0, rng.uniform(0, 100) / size, 10 ** rng.uniform(-14, -6), 1.0)
+        values = size * (1 + rng.choice(others) * rng.integers(0, 3, count))
+        return values if rng.random() < 0.8 else 10 ** rng.uniform(6, 99, count)
+
+    distances, weights = instance.distances.copy(), instance.weights.copy()
+    capacity = instance.capacity.copy()
+    if kind <= 3:
+        if rng.random() < 0.6:  # few ties, so that a wrong placement has a wrong cost
+            distances = np.where(distances > 0, rng.integers(10, 100, distances.shape), 0.0)
+        share = rng.choice([1.5 / distances.size, 4 / distances.size, 0.25, 0.6])
+        barred = (rng.random(distances.shape) < share) & (distances > 0)
+        if barred.shape[0] == barred.shape[1] and rng.random() < 0.6:
+            barred |= barred.T
+        distances[barred] = huge(int(barred.sum()))
+    if kind >= 3:
+        heavy = rng.permutation(len(weights))[: rng.integers(1, 4)]
+        weights[heavy] = huge(len(heavy))
+        roomy = rng.random(len(capacity)) < 0.6
+        capacity[roomy] = weights[heavy].sum() * rng.choice([1, 2, np.inf])
+    elif rng.random() < 0.3:
+        roomy = rng.random(len(capacity)) < 0.3
+        capacity[roomy] = huge(int(roomy.sum()))
+    is_weighed = np.array_equal(instance.cost_weights, instance.weights)
+    changed = replace(
+        instance,
+        metric=MatrixMetric(distances),
+        weights=weights,
+        cost_weights=weights if is_weighed else instance.cost_weights,
+        capacity=capacity,
+        max_distance=np.inf,
+        name=f"huge seed {seed}",
+    )
+    return replace(case, instance=changed)
 
 
 def _distances(rng: np.random.Generator, size: int, limits: bool) -> Floats:

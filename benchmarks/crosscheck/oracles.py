@@ -34,7 +34,7 @@ def _all_placements(instance: Instance, n: int) -> Iterator[tuple[np.ndarray, np
             slots = [hosted[client]] if client in hosted else list(range(n))
             loads = (loads[:, None] + weight * np.eye(n)[slots]).reshape(-1, n)
             totals = (totals[:, None] + costs[client, list(sites)][slots]).ravel()
-        fits = (loads <= instance.capacity[list(sites)] * (1 + 1e-13)).all(axis=1)
+        fits = (loads <= _room(instance)[list(sites)]).all(axis=1)
         fits &= np.isfinite(totals)
         yield loads[fits], totals[fits]
 
@@ -73,7 +73,7 @@ def _subset_prices(instance: Instance) -> tuple[np.ndarray, np.ndarray]:
     loads = members @ instance.weights
     prices = np.array([np.where(members, column, 0.0).sum(axis=1) for column in costs.T])
     for site, own in enumerate(instance.own_client):
-        prices[site, loads > instance.capacity[site] * (1 + 1e-13)] = np.inf
+        prices[site, loads > _room(instance)[site]] = np.inf
         if own >= 0:
             prices[site, ~members[:, own]] = np.inf
     return prices, loads
@@ -135,7 +135,8 @@ def objective_value(
     own = sorted(weights[client] if client >= 0 else 0.0 for client in instance.own_client)
     least, greatest = sum(weights) / n, sum(weights) - sum(own[: n - 1])
     has_span = greatest - least > 1e-12 * sum(weights)
-    load_term = max(load - least, 0) / (greatest - least) if has_span else 0.0
+    is_above = has_span and load - least > 1e-12 * least
+    load_term = (load - least) / (greatest - least) if is_above else 0.0
     return float(lam * (cost / scale if scale else 0.0) + (1 - lam) * load_term)
 
 
@@ -173,6 +174,12 @@ def textbook_cost(instance: Instance, n: int, seconds: float = 30.0) -> float | 
     if (instance.weights @ chosen > caps * (1 + 1e-13)).any():
         return None
     return float(costs[chosen].sum())
+
+
+def _room(instance: Instance) -> np.ndarray:
+    """Return the capacities, with the allowance for rounding that the manual states."""
+    is_whole = (instance.weights % 1 == 0).all() and instance.weights.sum() < 2**52
+    return instance.capacity + np.minimum(instance.capacity * 1e-12, 0.25 if is_whole else np.inf)
 
 
 def _cost_scale(instance: Instance) -> float:

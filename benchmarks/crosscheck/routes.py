@@ -23,6 +23,14 @@ class EagerCut(steps.Cut):
         return turns and turns._replace(first=0.005)
 
 
+class EagerDeepen(steps.Deepen):
+    """On a tiny problem, a tree would be done before any lower cutoff is tried."""
+
+    def turns(self, run: Run, worker: Worker) -> Turns | None:
+        is_ready = run.has_idle_root(worker) and not run.is_uncapacitated
+        return Turns(share=1.0, first=0.005, growth=1.0) if is_ready else None
+
+
 class EagerPrice(steps.Price):
     """On a small problem, rounds of cuts would leave nothing to fix, list or divide."""
 
@@ -45,6 +53,9 @@ ROUTES: dict[str, dict[str, Any]] = {
     "rough": {"steps": (_BOUND, _PLAIN_BRANCH), "effort": _ROUGH},
     "cuts": {"steps": (_BOUND, EagerCut(), _PLAIN_BRANCH)},
     "listing": {"steps": (_BOUND, EagerCut(), steps.Branch())},
+    "exhaust": {"steps": (_BOUND, steps.Exhaust(), _PLAIN_BRANCH)},
+    "deepen": {"steps": (_BOUND, EagerDeepen(), _PLAIN_BRANCH)},
+    "lighten": {"steps": (steps.Lighten(), _BOUND, _PLAIN_BRANCH)},
     "pricing": {"steps": (_BOUND, _ANY_PRICE, steps.DivePriced(), _UNCAPACITATED)},
     "priced tree": {"steps": (_BOUND, replace(_EAGER_PRICE, lists=False), _UNCAPACITATED)},
     "priced lists": {"steps": (_BOUND, _EAGER_PRICE, _UNCAPACITATED)},

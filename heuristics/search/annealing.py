@@ -51,7 +51,8 @@ class State(NamedTuple):
 
 
 class Annealer:
-    def __init__(self, problem: Scaled, n: int, rng: np.random.Generator) -> None:
+    def __init__(self, problem: Scaled, n: int, dearest: float, rng: np.random.Generator) -> None:
+        """No pair counts for more than `dearest`."""
         clients = problem.clients
         self.problem = problem
         self._state = State(
@@ -61,7 +62,7 @@ class Annealer:
             demand=problem.demand,
             own_client=problem.own_client,
             fixed=problem.fixed,
-            unserved=problem.cost_ceiling,
+            unserved=dearest,
             spread_price=problem.spread_price,
             seed=new_seed(rng),
             cap=np.empty(problem.sites),
@@ -80,7 +81,7 @@ class Annealer:
         )
         rank = min(problem.sites - 1, max(1, problem.sites // (2 * n)))
         typical = problem.near[1][:, rank] - problem.near[1][:, 0].clip(max=problem.cost_ceiling)
-        typical = typical[np.isfinite(typical)]
+        typical = typical[(typical >= 0) & (typical < dearest)]
         self._typical_cost = float(typical.mean()) if typical.any() else 1.0
         self._typical_cost += ANNEALING.spread * problem.spread_price * problem.demand.mean() ** 2
         self._base_price = self._typical_cost * clients / max(1.0, problem.total_demand)

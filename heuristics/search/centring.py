@@ -22,7 +22,7 @@ def centred(problem: Scaled, start: Placement, cap: float, budget: Budget) -> Pl
         steps = CENTRING.price_steps if round_ > 1 else CENTRING.last_price_steps
         site_of = _assign(problem, sites, prices, cap, steps)
         placement = problem.with_hosts(sites, site_of)
-        sites = _centre(problem, sites, placement.site_of)
+        sites = _centre(problem, sites, placement.site_of, budget)
         budget.spend(problem.clients * work.CENTRED_CLIENT + len(sites) * work.TURN)
     return placement
 
@@ -47,12 +47,14 @@ def _assign(problem: Scaled, sites: Ints, prices: Floats, cap: float, steps: int
     return sites[chosen]
 
 
-def _centre(problem: Scaled, sites: Ints, site_of: Ints) -> Ints:
+def _centre(problem: Scaled, sites: Ints, site_of: Ints, budget: Budget) -> Ints:
     """Move each server to the best of the sites at its nearest clients' own nodes."""
     sites, lengths = sites.copy(), problem.metric.along(site_of)
     by_site = np.lexsort((lengths, site_of))
     begins, ends = (site_of[by_site].searchsorted(sites, side) for side in ("left", "right"))
     for slot in np.flatnonzero(~problem.fixed[sites]).tolist():
+        if budget.out_of_time:
+            break
         clients = by_site[begins[slot] : ends[slot]]
         others = problem.own_site[clients[: CENTRING.candidates]]
         others = np.append(sites[slot], others[others >= 0])

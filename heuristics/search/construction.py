@@ -1,9 +1,12 @@
 """First placements, made without any search."""
 
+from collections import deque
+
 import numpy as np
 
 from edgeplace.problem.arrays import Flags, Ints
 from edgeplace.problem.placement import Placement
+from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.scaled.problem import Scaled
 
 
@@ -22,17 +25,20 @@ def spread_sites(problem: Scaled, n: int, kept: Ints, rng: np.random.Generator) 
 
 
 def bisected_placement(
-    problem: Scaled, n: int, balance_loads: bool, rng: np.random.Generator
+    problem: Scaled, n: int, balance_loads: bool, rng: np.random.Generator, budget: Budget
 ) -> Placement:
-    """Halve the clients again and again along their longest direction. Needs no full matrix."""
+    """Halve the clients again and again along their longest direction. Needs no full matrix.
+
+    When the time is up, the groups that are left are cut into slices.
+    """
     everyone = np.arange(problem.clients)
     home = problem.metric.nearest(everyone, np.arange(problem.sites), 1)[0][:, 0].astype(np.int64)
     shares = problem.demand if balance_loads else np.sqrt(problem.cost_weights)
     shares = shares + 1e-9 * (shares.mean() or 1.0)
-    is_open, site_of = np.zeros(problem.sites, bool), np.empty(problem.clients, np.int64)
-    groups = [(everyone, n)]
-    while groups:
-        clients, servers = groups.pop()
+    is_open, site_of = np.zeros(problem.sites, bool), home.copy()
+    groups = deque([(everyone, n)] if n < problem.sites else [])
+    while groups and not budget.out_of_time:
+        clients, servers = groups.popleft()
         if servers == 1 or len(clients) == 1:
             site_of[clients] = site = _central_site(problem, clients, home, is_open, rng)
             is_open[site] = True
@@ -45,15 +51,35 @@ def bisected_placement(
         cumulative, half = shares[clients].cumsum(), servers // 2
         cut = 1 + int(np.abs(cumulative[:-1] - cumulative[-1] * half / servers).argmin())
         groups += [(clients[:cut], half), (clients[cut:], servers - half)]
+    if groups:
+        clients = np.concatenate([clients for clients, _ in groups])
+        sizes, counts = np.array([(len(clients), servers) for clients, servers in groups]).T
+        rank = np.arange(len(clients)) - np.repeat(sizes.cumsum() - sizes, sizes)
+        sizes, counts = np.repeat(sizes, sizes), np.repeat(counts, sizes)
+        is_first = rank * counts % sizes < counts
+        site_of[clients] = home[clients[is_first]][is_first.cumsum() - 1]
+        is_open[site_of[clients]] = True
     is_open[rng.permutation(np.flatnonzero(~is_open))[: n - is_open.sum()]] = True
+    _open_fixed_sites(problem, is_open, site_of, budget)
+    return problem.with_hosts(np.flatnonzero(is_open), site_of)
+
+
+def _open_fixed_sites(problem: Scaled, is_open: Flags, site_of: Ints, budget: Budget) -> None:
+    """Each takes the place of the nearest server that may move or, once time is up, of any."""
+    everyone = np.arange(problem.clients)
     for site in np.flatnonzero(problem.fixed & ~is_open).tolist():
+        if budget.out_of_time:
+            break
         distances = problem.metric.between(everyone, np.array([site]))[:, 0].clip(max=1e300)
         replaced = site_of[np.where(problem.fixed[site_of], np.inf, distances).argmin()]
         if problem.fixed[replaced]:
             replaced = np.flatnonzero(is_open & ~problem.fixed)[0]
         is_open[replaced], is_open[site] = False, True
         site_of[site_of == replaced] = site
-    return problem.with_hosts(np.flatnonzero(is_open), site_of)
+    waiting, moved_to = np.flatnonzero(problem.fixed & ~is_open), np.arange(problem.sites)
+    replaced = np.flatnonzero(is_open & ~problem.fixed)[: len(waiting)]
+    is_open[replaced], is_open[waiting], moved_to[replaced] = False, True, waiting
+    site_of[:] = moved_to[site_of]
 
 
 def _central_site(

@@ -44,7 +44,10 @@ class State(NamedTuple):
 
 
 class Interchange:
-    def __init__(self, problem: Scaled, sites: Ints, rng: np.random.Generator) -> None:
+    def __init__(
+        self, problem: Scaled, sites: Ints, dearest: float, rng: np.random.Generator
+    ) -> None:
+        """No pair counts for more than `dearest`."""
         clients, n = problem.clients, len(sites)
         self._problem = problem
         self._state = State(
@@ -52,7 +55,7 @@ class Interchange:
             near_site=problem.near[0],
             near_cost=problem.near[1],
             fixed=problem.fixed,
-            unserved=problem.cost_ceiling,
+            unserved=dearest,
             seed=new_seed(rng),
             site_in=np.zeros(n, np.int64),
             best_sites=np.zeros(n, np.int64),

@@ -31,7 +31,6 @@ from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.scaled.archive import Archive
-from edgeplace.problem.scaled.loads import least_load
 
 
 class Searcher:
@@ -42,11 +41,12 @@ class Searcher:
         self._problem, self._n = archive.problem, archive.n
         self.rng = np.random.default_rng(seed)
         self._exact = exact
-        self._least_load = least_load(self._problem, self._n)
+        self._least_load = archive.counted_load
         self._interchange: Interchange | None = None
         self._working: dict[float, Placement] = {}
         self._sweeps, self._rounds_to_restart = RESTARTS.first_sweeps, 0.0
         self._tried_even = False
+        self._dearest = self._problem.cost_ceiling
 
     def improve(self, objective: Objective, rounds: float, budget: Budget) -> None:
         """Work on an objective until the rounds or the budget are spent."""
@@ -73,6 +73,7 @@ class Searcher:
         """Look for a cheaper placement with loads of at most `cap`."""
         problem, rng = self._problem, self.rng
         cap = min(cap, float(problem.capacity.max()))
+        self._leave_huge_costs_aside()
         if self._compact and problem.is_uncapacitated(cap):
             self._free_placement(ROUNDS.kicks * rounds, budget)
             return
@@ -109,7 +110,7 @@ class Searcher:
                 self._annealer.run(start, cap, cooling, ROUNDS.polishing_sweeps, budget), cap
             )
         elif self._interchange is None:
-            self._interchange = Interchange(self._problem, sites, self.rng)
+            self._interchange = Interchange(self._problem, sites, self._dearest, self.rng)
             self._free_placement(0, budget)
         else:
             self._interchange.restart(sites)
@@ -145,6 +146,13 @@ class Searcher:
             )
             self.under_cap(float(cap), 1, budget)
 
+    def _leave_huge_costs_aside(self) -> None:
+        """The kernels keep running sums, in which one huge cost would wipe out all the others."""
+        dearest = self._problem.dearest_to_heed(self.archive.cost_under(math.inf))
+        if dearest < self._dearest:
+            self._dearest, self._interchange = dearest, None
+            vars(self).pop("_annealer", None)
+
     @property
     def _compact(self) -> bool:
         """Whether the kernels can take the whole problem, and not only regions of it."""
@@ -160,7 +168,7 @@ class Searcher:
 
     @cached_property
     def _annealer(self) -> Annealer:
-        return Annealer(self._problem, self._n, self.rng)
+        return Annealer(self._problem, self._n, self._dearest, self.rng)
 
     @property
     def _nearly_even_cap(self) -> float:
@@ -193,7 +201,7 @@ class Searcher:
             points = self.archive.points
             kept = points[-1].placement.sites if points else np.zeros(0, np.int64)
             sites = spread_sites(self._problem, self._n, kept, self.rng)
-            self._interchange = Interchange(self._problem, sites, self.rng)
+            self._interchange = Interchange(self._problem, sites, self._dearest, self.rng)
         # With few servers a swap touches most clients, and few kicks are needed.
         placement = self._interchange.run(
             math.ceil(kicks * min(self._n / ROUNDS.servers_per_kick, ROUNDS.most_kicks)), budget
@@ -217,7 +225,7 @@ class Searcher:
             return self._keep(known.placement, cap)
         if not self._compact:
             free = problem.is_uncapacitated(cap)
-            start = bisected_placement(problem, self._n, not free, self.rng)
+            start = bisected_placement(problem, self._n, not free, self.rng, budget)
             start = self._keep(problem.nearest_placement(start.sites) if free else start, cap)
             if problem.metric.is_dense or problem.metric.far_pairs_are_slow:
                 return start

@@ -52,11 +52,13 @@ def vary_regions(
             + problem.clients * work.REGION_CLIENT
             + part.clients * part.sites * work.SORTED_PAIR
         )
+        dearest = part.dearest_to_heed(part.cost_of(before))
         if free:
-            return Interchange(part, before.sites, rng).run(len(before.sites), budget)
+            return Interchange(part, before.sites, dearest, rng).run(len(before.sites), budget)
         if exact and part.clients <= REGIONS.exact_clients and rng.random() < REGIONS.exact:
             return exact(part, cap, before, budget) or before
-        return vary_whole(Annealer(part, len(before.sites), rng), before, cap, rng, budget)
+        annealer = Annealer(part, len(before.sites), dearest, rng)
+        return vary_whole(annealer, before, cap, rng, budget)
 
     regions = Regions(problem, start, cap, rng)
     most_clusters = min(

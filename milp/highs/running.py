@@ -12,6 +12,7 @@ import sys
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from types import MappingProxyType
 from typing import Any
 
 import highspy
@@ -27,12 +28,19 @@ from edgeplace.problem.runtime.budget import Budget
 _MOST_IN_THREAD = 4_000  # columns
 _LIMITS = ("kTimeLimit", "kInterrupt", "kSolutionLimit", "kObjectiveTarget")
 _INFEASIBLE = ("kInfeasible", "kUnboundedOrInfeasible", "kObjectiveBound")  # all models are bounded
+# These look for placements, which the engine has, and cannot be stopped by a count of work.
+NO_HEURISTICS = MappingProxyType(
+    {
+        f"mip_heuristic_run_{name}": False
+        for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")
+    }
+)
 _GRACE = 0.3  # seconds for a run to stop by itself
 
 
 @dataclass
 class Outcome:
-    """`finished`: the search ended with a proof, so the bound is the optimum, or inf."""
+    """`finished`: the search ended with a proof, so the bound is near the optimum, or inf."""
 
     finished: bool = False
     bound: float = -math.inf
@@ -77,7 +85,7 @@ def run(job: Job, budget: Budget, watch: Callable[[Outcome], object] | None = No
 def solve(job: Job, budget: Budget, report: Callable[[dict[str, Any]], object]) -> None:
     """Run here and now, reporting changes to an `Outcome` as they come."""
     highs, columns = loader(job.backend)(job.model)
-    options = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, **job.options}
+    options = {"output_flag": False, "threads": 1, **job.options, "mip_rel_gap": 0.0}
     for name, value in {**options, "time_limit": max(budget.remaining, 1e-3)}.items():
         highs.setOptionValue(name, value)
     reported, entries = -math.inf, highs.getNumNz()
@@ -108,7 +116,7 @@ def solve(job: Job, budget: Budget, report: Callable[[dict[str, Any]], object]) 
         report_solution(highs.getSolution().col_value, info.objective_function_value)
     report({"ending": status.name, "work": done})
     if status.name == "kOptimal":
-        report({"finished": True, "bound": info.objective_function_value})
+        report({"finished": True, "bound": info.mip_dual_bound})
     elif status.name in _INFEASIBLE:
         report({"finished": True, "bound": math.inf})
 

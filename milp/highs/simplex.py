@@ -1,5 +1,8 @@
 """A linear programme that grows and shrinks, and is solved again from its last basis."""
 
+from collections.abc import Sequence
+from functools import partial
+from itertools import chain
 from typing import Any, NamedTuple
 
 import highspy
@@ -9,6 +12,7 @@ from scipy.sparse import csr_array
 from edgeplace.problem.arrays import Flags, Floats, Ints
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.threads import in_own_thread
 
 _SLICE = 1000  # pivots between two looks at the clock
 _DUAL, _PRIMAL = 1, 4
@@ -30,6 +34,7 @@ class Simplex:
         self._is_feasible = False  # whether the last solution still is
         self._highs.setOptionValue("output_flag", False)
         self._highs.setOptionValue("presolve", "off")
+        self._highs.setOptionValue("threads", 1)
         self._highs.setOptionValue("simplex_iteration_limit", _SLICE)
 
     def add_columns(self, costs: Floats, entries: csr_array) -> None:
@@ -63,6 +68,10 @@ class Simplex:
 
     def solve(self, budget: Budget) -> Solution | None:
         """Return None if time runs out, or HiGHS fails."""
+        # HiGHS fixes its count of threads once per calling thread, and the user's is not ours.
+        return in_own_thread(partial(self._solve, budget))
+
+    def _solve(self, budget: Budget) -> Solution | None:
         highs = self._highs
         highs.setOptionValue("simplex_strategy", _PRIMAL if self._is_feasible else _DUAL)
         while not budget.out_of_time:
@@ -79,6 +88,16 @@ class Simplex:
                 highs.clearSolver()
                 break
         return None
+
+
+def table(
+    features: Sequence[Sequence[int]], width: int, weights: Sequence[Sequence[float]] = ()
+) -> csr_array:
+    """Return a line for each list of features, with these weights or else ones."""
+    first = np.cumsum([0, *map(len, features)], dtype=np.int32)
+    indices = np.fromiter(chain.from_iterable(features), np.int32, first[-1])
+    data = np.fromiter(chain.from_iterable(weights), np.float64) if weights else np.ones(first[-1])
+    return csr_array((data, indices, first), (len(features), width))
 
 
 def _packed(entries: csr_array) -> tuple[int, Any, Any, Floats]:

@@ -38,12 +38,16 @@ def sweep(space: Workspace, objectives: list[Objective], budget: Budget, toleran
     find_first(space, budget)
     pending, allowance = objectives[::-1], RANGES.first_sweep_work
     while pending and space.archive.points and not budget.expired:
-        for objective in pending.copy():
-            turn = budget.allow(allowance) if len(pending) > 1 else budget
+        unfinished: list[Objective] = []
+        for objective in pending:
+            if budget.expired:
+                return
+            is_last = objective is pending[-1] and not unfinished
+            turn = budget if is_last else budget.allow(allowance)
             minimise(space, objective, turn, tolerance)
-            if not turn.expired:
-                pending.remove(objective)
-        allowance *= RANGES.sweep_growth
+            if turn.expired:
+                unfinished.append(objective)
+        pending, allowance = unfinished, allowance * RANGES.sweep_growth
     while not (tolerance or budget.expired) and (point := _unproven(space, objectives)):
         _prove_point(space, point, budget)
 

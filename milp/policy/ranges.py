@@ -54,6 +54,9 @@ class Ranges:
 
     def _lead(self, worker: Worker, budget: Budget) -> None:
         while (worst := self._weakest(budget)) and not budget.expired:
+            question = worst.run.question
+            if self._space.problem.dearest_to_heed(question.cutoff) < worst.run.dearest:
+                worst.run = Run(self._space, question)  # its multipliers were made for huge costs
             if self._is_too_wide(worst):
                 worst = self._split(worst)
             if not worst.run.take_turn(worker, budget):

@@ -5,9 +5,9 @@ from contextlib import suppress
 
 import numpy as np
 
-from edgeplace.milp.highs.running import Job, run
+from edgeplace.milp.highs.running import NO_HEURISTICS, Job, run
 from edgeplace.milp.models.partition import partition_model
-from edgeplace.milp.policy.tuning import CLOSING, RECOMBINING
+from edgeplace.milp.policy.tuning import RECOMBINING
 from edgeplace.problem.arrays import Ints, sums_by
 from edgeplace.problem.errors import SolverError
 from edgeplace.problem.placement import Placement
@@ -37,10 +37,10 @@ def recombine(archive: Archive, cap: float, budget: Budget) -> None:
     elements = np.concatenate([*members, problem.clients + sites])
     holders = np.append(np.repeat(numbers, [len(each) for each in members]), numbers)
     required = np.append(np.ones(problem.clients, bool), problem.fixed)
-    scale = RECOMBINING.best_cost / max(best.cost, 1.0)
+    scale = RECOMBINING.best_cost / (best.cost or 1.0)
     model = partition_model(costs * scale, elements, holders, required, archive.n)
     options = {
-        **CLOSING.effort,
+        **NO_HEURISTICS,
         **RECOMBINING.effort,
         "objective_bound": archive.cutoff(cap) * scale,
     }

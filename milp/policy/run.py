@@ -40,6 +40,7 @@ class Step(Protocol):
 class Run:
     def __init__(self, space: Workspace, question: Question) -> None:
         self.space, self.question = space, question
+        self.dearest = space.problem.dearest_to_heed(question.cutoff)
         self.is_climbing = False  # whether the root's first climb is under way
         self.branching: Branching[Climber] | None = None
         self.priced: PricedRoot | None = None
@@ -53,7 +54,7 @@ class Run:
     @cached_property
     def climb(self) -> RootClimb:
         space, question = self.space, self.question
-        return RootClimb(question, space.relaxation(question.low), space.starts)
+        return RootClimb(question, space.relaxation(question.low), space.starts(question.cutoff))
 
     @property
     def has_root(self) -> bool:
@@ -76,7 +77,7 @@ class Run:
     def gap(self) -> float:
         """The share of the cutoff that the bound at the highest cap leaves open."""
         bound = self.space.ledger.bound_at(self.question.high)
-        return 1 - bound / max(self.question.cutoff, 1.0)
+        return 1 - bound / self.question.cutoff if self.question.cutoff > 0 else 1.0
 
     @property
     def suits_listing(self) -> bool:

@@ -66,6 +66,7 @@ class GUESS:
     cut_step = 3.0  # a cut moves like a client with this multiple of its remainder as demand,
     least_remainder = 0.05  # which counts as at least this share of the cap
     second_site = 0.5  # of the step to it: the least range of a multiplier under caps
+    least_steps = 1e-3  # of the cutoff, in all: it may be made of a few huge costs
     most_kept = 10_000_000  # multipliers kept as starts for other caps
 
 
@@ -258,13 +259,6 @@ class CLOSING:
     pairs_per_work = 100  # branching beats the assignment model unless that is tiny
     radius_pairs_per_work = 30_000
     most_pairs = 150_000
-    # These look for placements, which we have, and cannot be stopped by a count of work.
-    effort = MappingProxyType(
-        {
-            f"mip_heuristic_run_{name}": False
-            for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")
-        }
-    )
 
 
 class RANGES:

@@ -47,10 +47,11 @@ def _start(space: Workspace, plain: Workspace, budget: Budget) -> None:
     others = [
         each.space
         for each in plain.lambdas.values()
-        if "starts" in vars(each.space) and each.space.problem.cost_weights is problem.cost_weights
+        if each.space.problem.cost_weights is problem.cost_weights
     ]
     if others:
         nearest = min(
             others, key=lambda each: abs(math.log(each.problem.spread_price / problem.spread_price))
         )
-        space.starts.adopt(nearest.starts, space.ledger.top)
+        cutoff = space.archive.cutoff(math.inf)
+        space.starts(cutoff).adopt(nearest.starts(cutoff), space.ledger.top)

@@ -54,6 +54,7 @@ class Workspace:
         self.pricing_work = 0.0  # that a programme over clusters took to pass the ascent, or more
         self.shortest_turn: dict[Step, float] = {}
         self.lambdas: dict[Objective, AtLambda] = {}  # of `weighted-variance`; the latest is last
+        self._starts: dict[float, Starts] = {}
         self._relaxations: dict[bool, Relaxation] = {}
 
     @classmethod
@@ -73,9 +74,12 @@ class Workspace:
     def is_large(self) -> bool:
         return self.problem.clients > SIZE.large or not self.problem.metric.is_dense
 
-    @cached_property
-    def starts(self) -> Starts:
-        return Starts(self.problem, self.n)
+    def starts(self, cutoff: float) -> Starts:
+        """Multipliers that suit costs of one size are useless for those of another."""
+        dearest = self.problem.dearest_to_heed(cutoff)
+        if dearest not in self._starts:
+            self._starts[dearest] = Starts(self.problem, self.n, dearest)
+        return self._starts[dearest]
 
     def relaxation(self, cap: float) -> Relaxation:
         """The roots share one, which on a large problem is most of the memory."""

@@ -7,7 +7,6 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from edgeplace.problem.scaled.archive import Archive
-from edgeplace.problem.scaled.loads import least_load
 
 
 class Stair(NamedTuple):
@@ -26,7 +25,7 @@ class Ledger:
 
     def __init__(self, archive: Archive) -> None:
         self.archive, self.problem = archive, archive.problem
-        self.least_load = least_load(self.problem, archive.n)  # no placement has a lower load
+        self.least_load = archive.counted_load  # no placement has a lower load
         self.top = float(self.problem.capacity.max())  # nor a higher one
         self._corners = [(self.top, 0.0)]  # caps rise, bounds fall; replaced whole, for threads
         self._lock = threading.Lock()

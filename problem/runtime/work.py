@@ -41,7 +41,6 @@ PACKING_STEP = 1.5e-9
 
 # HiGHS, whose progress shows only in how often it calls back
 LP_RUN = 5e-4
-LP_PIVOT = 2e-7  # per row
 PRICING_ROUND, PRICED_FEATURE = 1.5e-3, 1e-7
 LP_ENTRY = 1e-7
 SIMPLEX_PIVOT, SIMPLEX_PIVOT_ENTRY = 2.5e-5, 9e-10

@@ -11,6 +11,7 @@ import numpy as np
 
 from edgeplace.problem.objectives import Objective
 from edgeplace.problem.placement import Placement
+from edgeplace.problem.scaled.loads import least_load
 from edgeplace.problem.scaled.problem import Scaled
 
 _load = attrgetter("load")
@@ -28,6 +29,7 @@ class Archive:
     def __init__(self, problem: Scaled, n: int) -> None:
         self.problem = problem
         self.n = n
+        self.counted_load = least_load(problem, n)  # no placement has a lower largest load
         self.points: list[Point] = []  # by rising load; replaced whole, so threads may read it
         self._recent: deque[Point] = deque(
             maxlen=min(_MOST_RECENT, _MOST_MEMBERS // problem.clients)
@@ -48,6 +50,7 @@ class Archive:
             or not len(sites) == np.count_nonzero(is_open) == self.n
             or not is_open[placement.site_of].all()
             or (loads > problem.capacity).any()
+            or problem.hides_overload(np.arange(problem.clients), placement.site_of)
             or problem.fixed[sites].sum() < problem.fixed.sum()
             or (placement.site_of[problem.own_client[hosts]] != hosts).any()
         ):

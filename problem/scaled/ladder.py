@@ -12,8 +12,8 @@ _ROUNDING = 1e-13  # of a rung, or of a placement's cost
 
 
 def slack(cost: float) -> float:
-    """Return more than rounding can add to a bound of this size, and far less than a unit."""
-    return 1e-6 + 1e-12 * abs(cost)
+    """Return more than rounding can add to a sum of this size, if none of its terms cancel."""
+    return 1e-12 * abs(cost)
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Ladder:
 
     def above(self, cost: float) -> float:
         index = bisect_right(self.rungs, cost + slack(cost) / 2)
-        return self.rungs[index] if index < len(self.rungs) else cost
+        return self.rungs[index] if index < len(self.rungs) else math.nextafter(cost, math.inf)
 
 
 NO_LADDER = Ladder()

@@ -6,6 +6,8 @@ import numpy as np
 
 from edgeplace.problem.scaled.problem import Part, Scaled
 
+_MOST_COUNTS = 5000  # of parts; they take a tenth of a second, and ask no budget
+
 
 def least_load(problem: Scaled, n: int) -> float:
     """Return a lower bound on the largest load; inf if N servers plainly cannot do."""
@@ -20,16 +22,21 @@ def _by_parts(problem: Scaled, n: int) -> float:
     the last one needs another.
     """
     parts = problem.parts
-    counts = [max(int(part.fixed.sum()), 1) for part in parts]
-    bounds = [_by_counting(part, count) for part, count in zip(parts, counts, strict=True)]
-    least = max(bounds) if sum(counts) <= n else math.inf
-    for _ in range(n - sum(counts)):
-        worst = bounds.index(max(bounds))
+    counts = [max(np.count_nonzero(part.fixed), 1) for part in parts]
+    spare = n - sum(counts)
+    if spare < 0:
+        return math.inf
+    if len(parts) + spare * (1 + max(len(part.demand) for part in parts) / 1000) > _MOST_COUNTS:
+        return 0.0
+    bounds = np.array([_by_counting(*each) for each in zip(parts, counts, strict=True)])
+    least = float(bounds.max())
+    for _ in range(spare):
+        worst = int(bounds.argmax())
         counts[worst] += 1
         if counts[worst] > parts[worst].sites:
             break
         bounds[worst] = _by_counting(parts[worst], counts[worst])
-        least = min(least, max(bounds))
+        least = min(least, float(bounds.max()))
     return least
 
 

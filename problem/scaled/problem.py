@@ -22,11 +22,13 @@ from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.scaled.ladder import NO_LADDER, Ladder, slack
 from edgeplace.problem.scaled.units import common_unit
 
+_FAR_ABOVE = 1e4
+
 
 class Part(NamedTuple):
     """Clients, and all the sites in their reach."""
 
-    clients: Flags
+    clients: Ints
     demand: Floats
     capacity: Floats
     fixed: Flags
@@ -34,6 +36,13 @@ class Part(NamedTuple):
     @property
     def sites(self) -> int:
         return len(self.capacity)
+
+
+class TrueLoads(NamedTuple):
+    """Demands and capacities in the instance's own unit."""
+
+    demand: Floats
+    capacity: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +58,9 @@ class Scaled:
     load_unit: float
     whole_costs: bool
     whole_loads: bool  # False: the demands were rounded down, to about 15 digits
+    # Beside a huge demand, the unit of load can be too coarse for a small site. Its rounded
+    # demands then only relax the problem, and these decide what fits.
+    true_loads: TrueLoads | None = None
     most_listed: int = sys.maxsize  # sites per client, where the metric is not dense
     spread_price: float = 0.0  # each server adds this, times the square of its load less the mean
     ladder: Ladder = NO_LADDER
@@ -81,7 +93,16 @@ class Scaled:
     @cached_property
     def usable(self) -> Flags:
         """Per site, whether it can serve its own node, as it must to be open."""
-        return (self.own_demand <= self.capacity) & np.isfinite(self.own_cost)
+        demand, capacity = self.true_loads or (self.demand, self.capacity)
+        fits = np.where(self.own_client >= 0, demand[self.own_client], 0.0) <= capacity
+        return fits & (self.own_demand <= self.capacity) & np.isfinite(self.own_cost)
+
+    def hides_overload(self, clients: Ints, site_of: Ints) -> bool:
+        """Whether these clients overload one of their sites before the demands are rounded."""
+        if self.true_loads is None:
+            return False
+        demand, capacity = self.true_loads
+        return bool((np.bincount(site_of, demand[clients], self.sites) > capacity).any())
 
     def to_costs(self, distances: Floats, cost_weights: Floats) -> Floats:
         """Return costs in cost units; inf where a distance is out of reach."""
@@ -133,6 +154,17 @@ class Scaled:
         most = min(self.reach, self.metric.diameter) * self.cost_weights.sum()
         return 1.0 + 1.001 * (most + self.spread_price * self.total_demand**2)
 
+    def dearest_to_heed(self, cost: float) -> float:
+        """Return a cost above which a pair may as well be out of reach, beside a whole placement.
+
+        That is the ceiling, unless some distances or weights are huge. It falls in wide steps.
+        Only heuristics use it, which would otherwise lose the small costs in rounding.
+        """
+        if not 0 < _FAR_ABOVE * cost < self.cost_ceiling:
+            return self.cost_ceiling
+        steps = (math.log(self.cost_ceiling) - math.log(cost)) // math.log(_FAR_ABOVE)
+        return self.cost_ceiling * _FAR_ABOVE**-steps * 2
+
     @cached_property
     def all_in_reach(self) -> bool:
         return self.metric.is_dense and bool(self.metric.matrix.max() <= self.reach)
@@ -143,7 +175,8 @@ class Scaled:
         if metric.is_dense and math.isfinite(self.reach) and not self.all_in_reach:
             metric = MatrixMetric(np.where(metric.matrix <= self.reach, 0.0, np.inf))
         of_client, of_site = metric.parts()
-        members = ((of_client == part, of_site == part) for part in np.unique(of_client))
+        labels = np.unique(of_client)
+        members = zip(_members(of_client, labels), _members(of_site, labels), strict=True)
         return [
             Part(clients, self.demand[clients], self.capacity[sites], self.fixed[sites])
             for clients, sites in members
@@ -211,7 +244,9 @@ class Scaled:
 
     def dearer_than(self, cost: float) -> float:
         """Return the least that a placement can cost if it costs more than `cost`."""
-        return math.floor(cost) + 1.0 if self.whole_costs else self.ladder.above(max(cost, 0.0))
+        if cost < 0:
+            return 0.0
+        return math.floor(cost) + 1.0 if self.whole_costs else self.ladder.above(cost)
 
     def excludes(self, bound: float, cost: float) -> bool:
         """Whether a bound proves that no placement costs `cost` or less."""
@@ -224,6 +259,10 @@ class Scaled:
             bound = math.ceil(bound) if self.whole_costs else self.ladder.at_least(bound)
         return float(bound) if bound > 0 else 0.0  # a NaN proves nothing
 
+    def is_attained(self, bound: float, cost: float) -> bool:
+        """Whether a computed bound proves that nothing counts as cheaper than `cost`."""
+        return self.excludes(self.round_up(bound), self.cheaper_than(cost))
+
     def lighter_than(self, load: float) -> float:
         """Return the largest load that counts as lower."""
         return load - 1.0 if self.whole_loads else min(load - 1.0, math.floor(load * (1 - TIE)))
@@ -234,12 +273,13 @@ class Scaled:
 
     def as_cheap_as(self, cost: float) -> float:
         """Return the highest cost that counts as equal."""
-        return cost if self.whole_costs else cost * (1 + TIE / 10) + 1e-9
+        return cost if self.whole_costs else cost * (1 + TIE / 10)
 
     def restrict(self, clients: Ints, sites: Ints) -> "Scaled":
         """Return the problem on some clients, and on sites whose own nodes are among them."""
         position = np.full(self.clients + 1, -1)
         position[clients] = np.arange(len(clients))
+        true = self.true_loads
         return replace(
             self,
             metric=MatrixMetric(self.metric.between(clients, sites)),
@@ -248,6 +288,7 @@ class Scaled:
             capacity=self.capacity[sites],
             own_client=position[self.own_client[sites]],
             fixed=self.fixed[sites],
+            true_loads=true and TrueLoads(true.demand[clients], true.capacity[sites]),
             ladder=NO_LADDER,
         )
 
@@ -260,6 +301,12 @@ class Scaled:
         return priced
 
 
+def _members(label_of: Ints, labels: Ints) -> list[Ints]:
+    order = label_of.argsort(kind="stable")
+    begins, ends = (label_of[order].searchsorted(labels, at).tolist() for at in ("left", "right"))
+    return [order[begin:end] for begin, end in zip(begins, ends, strict=True)]
+
+
 def scale(instance: Instance) -> Scaled:
     total = math.fsum(instance.weights)
     load_unit = common_unit(instance.weights)
@@ -267,7 +314,9 @@ def scale(instance: Instance) -> Scaled:
     if load_unit is None or not whole_loads:
         load_unit = 2.0 ** (math.ceil(math.log2(total)) - 52)
     demand = (np.rint if whole_loads else np.floor)(instance.weights / load_unit)
-    capacity = np.floor(np.minimum(allowed_loads(instance) / load_unit, demand.sum()))
+    allowed = allowed_loads(instance)
+    capacity = np.floor(np.minimum(allowed, 2 * total) / load_unit).clip(max=demand.sum())
+    is_coarse = not whole_loads and len(demand) * load_unit > TIE / 2 * allowed.min()
     cost_unit, whole_costs = _cost_unit(instance)
     return Scaled(
         metric=instance.metric,
@@ -281,6 +330,7 @@ def scale(instance: Instance) -> Scaled:
         load_unit=load_unit,
         whole_costs=whole_costs,
         whole_loads=whole_loads,
+        true_loads=TrueLoads(instance.weights, allowed) if is_coarse else None,
     )
 
 
@@ -292,5 +342,5 @@ def _cost_unit(instance: Instance) -> tuple[float, bool]:
         unit = weight_unit * distance_unit
         if weight * largest_finite(metric.matrix) <= 1e11 * unit:
             return unit, True
-    # Solvers' absolute tolerances then fall far below the relative 1e-9 that counts as equal.
+    # Any unit would do here, since every margin is relative to the costs that it compares.
     return (weight * metric.diameter * 1e-9 or 1.0), False

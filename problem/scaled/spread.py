@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from edgeplace.problem.objectives import Objective
+from edgeplace.problem.objectives import Objective, is_rounding
 from edgeplace.problem.scaled.ladder import NO_LADDER, Ladder
 from edgeplace.problem.scaled.problem import Scaled
 
@@ -31,7 +31,13 @@ class Spreads:
     def least_spread(self) -> float:
         """The sum of squares where no two loads differ by more than a unit."""
         n, heavier = self._n, self._plain.total_demand % self._n
-        return heavier * (n - heavier) / n if self._plain.whole_loads else 0.0
+        return heavier * (n - heavier) / n if self._units_count else 0.0
+
+    @property
+    def _units_count(self) -> bool:
+        """Whether loads are whole, and so small that a unit between them is more than rounding."""
+        plain = self._plain
+        return plain.whole_loads and not is_rounding(0.5 / self._n, plain.total_demand / self._n)
 
     def problem(self, objective: Objective, least_cost: float = 0.0, best: float = 0.0) -> Scaled:
         """No placement's plain cost is under `least_cost`. Values above `best` are of no interest.
@@ -47,7 +53,7 @@ class Spreads:
             base = replace(plain, cost_weights=np.zeros(plain.clients), whole_costs=False)
             unit, cost_step, least = per_square / _FINER, 2 * _FINER, 0.0
         price, ladder = per_square / unit, NO_LADDER
-        if plain.whole_loads and (plain.whole_costs or not objective.per_cost):
+        if self._units_count and (plain.whole_costs or not objective.per_cost):
             least += price * self.least_spread
             ladder = Ladder.of_sums(least, (cost_step, 2 * price), best / unit)
         return base.with_spread(price, unit, ladder)

@@ -129,7 +129,7 @@ class Branching(Generic[ClimberType]):
             return self._try(climber, leaf, Again(), None, budget)
         question = self._question
         limit, least_limit = question.limit(leaf.low), question.limit(leaf.high)
-        gap = max(limit - leaf.bound, BRANCHING.least_gap)
+        gap = max(limit - leaf.bound, BRANCHING.least_gap * limit)
         if limit - least_limit > BRANCHING.cap_width * gap:
             halfway = question.goal.last_open(leaf.low, leaf.high, (limit + least_limit) / 2)
             return self._try(climber, leaf, ByCap(min(halfway, leaf.high - 1)), hints, budget)

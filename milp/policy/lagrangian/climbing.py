@@ -92,7 +92,7 @@ class Climber:
         return float(figures[BOUND])
 
     def climb_leaf(self, leaf: Leaf, limit: float, parent: Hints | None, budget: Budget) -> float:
-        gap = max(1 - leaf.bound / max(limit, 1.0), 0.0)  # the smaller, the less u has to move
+        gap = max(1 - leaf.bound / limit, 0.0) if limit > 0 else 1.0  # small: u need move little
         step = min(max(BRANCHING.step * math.sqrt(gap), BRANCHING.least_step), BRANCHING.most_step)
         gap = min(gap, BOUNDING.widest_gap) * max(leaf.bound, 0.0)
         return self.climb(leaf.node, limit, gap, LEAF_PACE, step, budget)

@@ -23,7 +23,8 @@ class Exhauster:
         return Exhauster(allowance, LISTING.hope * self.reach * scale)
 
     def leaves_open(self, tree: Tree, leaf: Leaf, relaxation: Relaxation, budget: Budget) -> bool:
-        gap = relaxation.fixed_gap / max(relaxation.bound + relaxation.fixed_gap, 1.0)
+        limit = relaxation.bound + relaxation.fixed_gap
+        gap = relaxation.fixed_gap / limit if limit > 0 else relaxation.fixed_gap
         undecided = (relaxation.lists.forced_to < 0).sum()
         if not gap <= self.reach or undecided > MOST_ELEMENTS:
             return True

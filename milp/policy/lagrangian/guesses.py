@@ -12,8 +12,10 @@ from edgeplace.problem.scaled.problem import Scaled
 class Starts:
     """Multipliers to start from at any cap, and the size of their steps."""
 
-    def __init__(self, problem: Scaled, n: int) -> None:
-        self._problem, self._guess = problem, first_multipliers(problem, n)
+    def __init__(self, problem: Scaled, n: int, dearest: float) -> None:
+        """A pair that costs more than `dearest` counts as out of reach."""
+        self._problem, self._dearest = problem, dearest
+        self._guess = first_multipliers(problem, n, dearest)
         # A unit of load adds this to the price of a server's square, if that has the mean load.
         self._spread = 2 * problem.spread_price * problem.total_demand / n * problem.demand
         self._by_cap: dict[float, tuple[Cuts, Floats]] = {}
@@ -41,18 +43,21 @@ class Starts:
             return Cuts.none(self._problem), multipliers[: self._problem.clients]
         return cuts, multipliers
 
-    def step_scale(self, uncapacitated: bool, cuts: Cuts, cap: float) -> Floats:
+    def step_scale(self, uncapacitated: bool, cuts: Cuts, cap: float, cutoff: float) -> Floats:
         """Return about the range over which each multiplier matters."""
         problem = self._problem
         scale = (self._guess - problem.near[1][:, 0].clip(max=problem.cost_ceiling)).clip(min=0)
         if not uncapacitated:  # where nearly all sites open, the guess is just the nearest cost
             nearest, second = problem.near[1][:, [0, min(problem.sites - 1, 1)]].T
-            step = np.where(np.isfinite(second), second - nearest.clip(max=problem.cost_ceiling), 0)
+            step = np.where(
+                second <= self._dearest, second - nearest.clip(max=problem.cost_ceiling), 0
+            )
             scale = np.maximum(scale, GUESS.second_site * step)
         weight = problem.cost_weights / (problem.cost_weights.mean() or 1.0)
         if not uncapacitated:
             weight = np.maximum(weight, problem.demand / (problem.demand.mean() or 1.0))
         scale += SPREAD.step * problem.spread_price * problem.demand**2
+        scale += GUESS.least_steps * max(cutoff, 0.0) / problem.clients
         scale += (scale.mean() or 1.0) * (GUESS.step_floor * weight + 1e-9)
         if not len(cuts):
             return scale
@@ -61,7 +66,7 @@ class Starts:
         return np.append(scale, GUESS.cut_step * per_load * remainders)
 
 
-def first_multipliers(problem: Scaled, n: int) -> Floats:
+def first_multipliers(problem: Scaled, n: int, dearest: float) -> Floats:
     """Price each client at a radius, so chosen that a site is worth the same everywhere.
 
     A site amid clients who all pay up to radius r is worth sum(weight * (r - distance)). The
@@ -75,7 +80,7 @@ def first_multipliers(problem: Scaled, n: int) -> Floats:
     def balls(clients: Ints) -> tuple[Floats, Floats, Floats]:
         """Return, per client and listed site: the radius, the weight within it, and the worth."""
         costs = near_cost[clients, :listed]
-        radii = np.maximum.accumulate(np.where(np.isfinite(costs), costs, 0.0), axis=1)
+        radii = np.maximum.accumulate(np.where(costs <= dearest, costs, 0.0), axis=1)
         radii /= weights[clients, None]
         inside = home_weight[near_site[clients, :listed]]
         within = inside.cumsum(axis=1)
@@ -88,10 +93,10 @@ def first_multipliers(problem: Scaled, n: int) -> Floats:
     sample = paying[:: len(paying) // GUESS.sample + 1]
     _, within, worth = balls(sample)
     rows, shares = np.arange(len(sample)), weights[sample] * weights.sum() / weights[sample].sum()
-    high = max(float(worth.max()), 1e-9)
+    high = float(worth.max()) or 1.0
     low = high * 1e-9
     for _ in range(GUESS.halvings):
-        common = (low * high) ** 0.5
+        common = low**0.5 * high**0.5
         clusters = (shares / within[rows, (worth <= common).sum(axis=1) - 1]).sum()
         low, high = (common, high) if clusters > n else (low, common)
     for clients in chunks(paying, listed):

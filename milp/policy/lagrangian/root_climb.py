@@ -54,7 +54,8 @@ class RootClimb:
     def _start(self, step: float, pace: Pace) -> None:
         root, relaxation = self.root, self.root.relaxation
         uncapacitated = relaxation.model.uncapacitated
-        self.scale = self._starts.step_scale(uncapacitated, root.cuts, root.question.high)
+        cap, cutoff = root.question.high, root.question.cutoff
+        self.scale = self._starts.step_scale(uncapacitated, root.cuts, cap, cutoff)
         self.climber = Climber(relaxation, self.scale)
         self._step, self._pace, self.stalled = step, pace, False
         self._bounds: list[float] = []
@@ -97,7 +98,7 @@ class RootClimb:
         bounds = self._bounds
         if len(bounds) <= BOUNDING.stall_passes:
             return False
-        gap = min(limit - bounds[-1], BOUNDING.widest_gap * abs(bounds[-1]) + 1)
+        gap = min(limit - bounds[-1], BOUNDING.widest_gap * abs(bounds[-1]))
         gain = bounds[-1] - bounds[-1 - BOUNDING.stall_passes]
         slow = math.isnan(gain) or gain <= BOUNDING.stall_gain * gap
         return slow or self.passes % BOUNDING.most_passes == 0

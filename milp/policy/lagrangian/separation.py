@@ -99,7 +99,8 @@ def _fractions(
 ) -> Fractions:
     support, site = np.unique(site, return_inverse=True)
     share = share * opening[support][site]
-    share /= np.bincount(client, share, len(demand))[client]  # the average serves about once
+    served = np.bincount(client, share, len(demand))[client]  # on average about once, or never
+    share = np.divide(share, served, out=np.zeros(len(share)), where=served > 0)
     table = np.zeros((len(support), len(demand)))
     table[site, client] = share
     order = site.argsort(kind="stable")

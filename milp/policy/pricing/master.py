@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from edgeplace.milp.highs.simplex import Simplex, Solution
-from edgeplace.milp.policy.pricing.rows import Cluster, Row, rounded, stacked, table
+from edgeplace.milp.highs.simplex import Simplex, Solution, table
+from edgeplace.milp.policy.pricing.rows import Cluster, Row, rounded, stacked
 from edgeplace.milp.policy.tuning import PRICING
 from edgeplace.milp.proof.clusters.charges import Charges
 from edgeplace.milp.proof.lagrangian.kernels.state import Node
@@ -18,6 +18,7 @@ from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.budget import Budget
 
 NO_SHARE = 1e-6
+_DEAREST = 1e12  # HiGHS takes 1e20 for infinite, and loses all digits well before
 
 
 class Basis(NamedTuple):
@@ -73,7 +74,7 @@ class Master:
 
     def confine(self, lowest: Floats, highest: Floats) -> None:
         """Keep the clients' multipliers in a box, by the price of their slack."""
-        self._lp.set_costs(np.append(highest, -lowest) / self.unit)
+        self._lp.set_costs((np.append(highest, -lowest) / self.unit).clip(-_DEAREST, _DEAREST))
 
     def enter(self, node: Node) -> None:
         """Allow the clusters, and set the limits, of the node that the relaxation has loaded."""
@@ -109,7 +110,8 @@ class Master:
         # As in a site's value, so that the duals are its multipliers.
         cost = cost + model.spread_price * (load - model.mean_load) * (load + model.mean_load)
         sums = features @ self._by_feature
-        self._lp.add_columns(cost / self.unit, rounded(sums, self._divisor[sums.indices]))
+        cost = (cost / self.unit).clip(-_DEAREST, _DEAREST)
+        self._lp.add_columns(cost, rounded(sums, self._divisor[sums.indices]))
         self.clusters.update(dict.fromkeys(new))
         self._features = stacked(self._features, features)
         self._site, self._load = np.append(self._site, site), np.append(self._load, load)

@@ -6,10 +6,11 @@ from itertools import compress, pairwise
 
 import numpy as np
 
+from edgeplace.milp.highs.simplex import table
 from edgeplace.milp.policy.lagrangian.climbing import Service
 from edgeplace.milp.policy.lagrangian.decisions import Hints
 from edgeplace.milp.policy.pricing.master import NO_SHARE, Master, Optimum
-from edgeplace.milp.policy.pricing.rows import Cluster, Row, capacity_rows, table
+from edgeplace.milp.policy.pricing.rows import Cluster, Row, capacity_rows
 from edgeplace.milp.policy.pricing.subset_rows import broken_rows
 from edgeplace.milp.policy.tuning import PRICING, SUBSET_ROWS
 from edgeplace.milp.proof.lagrangian.kernels.knapsack import ERROR
@@ -30,7 +31,8 @@ class Pricer:
         clients = self._clients = relaxation.problem.clients
         box = PRICING.box * (relaxation.model.n / clients) ** 2
         self._box = scale[:clients] * min(box, PRICING.widest_first_box)
-        self.master = Master(relaxation, max(question.ledger.bound_at(question.high), 1.0))
+        cost = max(question.ledger.bound_at(question.high), question.cutoff / 100)
+        self.master = Master(relaxation, cost if cost > 0 else 1.0)
         self.cap = question.high  # of the capacity cuts' entries, which hold under lower ones too
         self.master.add_rows(
             capacity_rows(relaxation.cuts.rows(self.cap, relaxation.sites), 0), None

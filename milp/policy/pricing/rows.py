@@ -4,8 +4,8 @@ A cluster's *features* are its clients and then its site, which is numbered afte
 weighs the features, and its entry is their sum over a divisor, rounded down.
 """
 
-from collections.abc import Iterator, Sequence
-from itertools import chain, count
+from collections.abc import Iterator
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -50,16 +50,6 @@ def capacity_rows(rows: Rows, first: int) -> Iterator[Row]:
         features = (*shares.indices[own].tolist(), *(clients + inside).tolist())
         weights = (*shares.data[own].tolist(), *[_INSIDE] * len(inside))
         yield Row(features, weights, 0, next(_SERIAL), float(rows.need[cut]))
-
-
-def table(
-    features: Sequence[Sequence[int]], width: int, weights: Sequence[Sequence[float]] = ()
-) -> csr_array:
-    """Return a line for each list of features, with these weights or else ones."""
-    first = np.cumsum([0, *map(len, features)], dtype=np.int32)
-    indices = np.fromiter(chain.from_iterable(features), np.int32, first[-1])
-    data = np.fromiter(chain.from_iterable(weights), np.float64) if weights else np.ones(first[-1])
-    return csr_array((data, indices, first), (len(features), width))
 
 
 def stacked(top: csr_array, bottom: csr_array) -> csr_array:

@@ -1,13 +1,14 @@
 """HiGHS on the highest cap of a question, with its tolerances kept from deciding anything."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from edgeplace.milp.highs.running import Job, Outcome, run
+from edgeplace.milp.highs.running import NO_HEURISTICS, Job, Outcome, run
 from edgeplace.milp.models.linear import LinearModel
 from edgeplace.milp.proof.goals import AnyPlacement
 from edgeplace.milp.proof.question import Question
@@ -16,19 +17,20 @@ from edgeplace.problem.placement import TIE, Placement
 from edgeplace.problem.runtime.budget import Budget
 
 _COST_BITS = 20  # costs of this size put HiGHS's absolute tolerances far below what counts as equal
-_WHOLE_PRECISION = 0.25  # of a unit
+_WHOLE_PRECISION = 0.2  # of a unit
 
 
 class Closing:
     """One try. The question may narrow meanwhile, so its cap is noted at the start."""
 
     def __init__(
-        self, question: Question, effort: Mapping[str, object], backend: str = "highs"
+        self, question: Question, backend: str = "highs", threads: int = 1, heuristics: bool = True
     ) -> None:
-        """`effort` holds options of HiGHS that bear on its speed alone."""
+        """HiGHS takes no other option from the caller, since most of them can change a bound."""
         self.cap, self._question = question.high, question
         self.archive, self.problem = question.ledger.archive, question.ledger.problem
-        self._backend, self._effort = backend, effort
+        self._backend = backend
+        self._options = {"threads": int(threads), **({} if heuristics else NO_HEURISTICS)}
 
     @property
     def cutoff(self) -> float:
@@ -48,37 +50,60 @@ class Closing:
         problem, ledger = self.problem, self._question.ledger
         while not (budget.expired or problem.excludes(ledger.bound_at(self.cap), self.cutoff)):
             cutoff = self.cutoff
-            proof = problem.dearer_than(cutoff)
-            factor = 2.0 ** (_COST_BITS - math.ceil(math.log2(proof)))
-            factor = min(factor, 1.0) if problem.whole_costs else factor
-            precision = _WHOLE_PRECISION if problem.whole_costs else TIE / 10 * proof
+            scale = _Scale.of(problem.dearer_than(cutoff), problem.whole_costs)
             options = {
-                **self._effort,
-                "mip_abs_gap": precision * factor,
-                "objective_bound": (cutoff + 2 * precision) * factor,
+                **self._options,
+                "mip_abs_gap": scale.precision,
+                "objective_bound": scale.to_highs(cutoff) + 2 * scale.precision,
                 "presolve": "on" if presolve else "off",
             }
             if isinstance(self._question.goal, AnyPlacement):
                 options["mip_max_improving_sols"] = 1
-            scaled = replace(model, costs=model.costs * factor, offset=model.offset * factor)
-            record = partial(self._record_bound, factor, precision, proof)
-            outcome = run(Job(scaled, self._backend, options), budget, record)
+            costs, offset = scale.to_highs(model.costs), float(scale.to_highs(model.offset))
+            job = Job(replace(model, costs=costs, offset=offset), self._backend, options)
+            outcome = run(job, budget, partial(self._record_bound, scale))
             if outcome.values is None:
                 return
             point = self.archive.offer(decode(outcome.values))
             fits = point is not None and point.load <= self.cap
             if point is not None and fits and outcome.finished:
-                exact = point.cost <= outcome.objective / factor + precision
-                if exact and (point.cost >= proof / 2 or (problem.whole_costs and factor == 1)):
+                exact = scale.to_highs(point.cost) <= outcome.bound + 2 * scale.precision
+                is_fine = problem.whole_costs and scale.exponent == 0
+                if exact and (point.cost >= scale.proof / 2 or is_fine):
                     self.record_nothing_left()
             if point is None or not fits or point.cost > cutoff:
                 _forbid_solution(model, outcome.values)
 
-    def _record_bound(
-        self, factor: float, precision: float, proof: float, outcome: Outcome
-    ) -> None:
-        bound = self.problem.round_up(outcome.bound / factor - 2 * precision)
-        self._question.record(self.cap, min(bound, proof))
+    def _record_bound(self, scale: "_Scale", outcome: Outcome) -> None:
+        bound = outcome.bound - 2 * scale.precision
+        if bound >= scale.to_highs(scale.proof):
+            self._question.record(self.cap, scale.proof)
+        else:
+            bound = self.problem.round_up(math.ldexp(bound, -scale.exponent))
+            self._question.record(self.cap, min(bound, scale.proof))
+
+
+class _Scale(NamedTuple):
+    """How costs are handed to HiGHS, so that its absolute tolerances are small beside them."""
+
+    proof: float  # the bound that would settle the cap
+    exponent: int  # of 2, by which costs are multiplied
+    precision: float  # in HiGHS's units
+
+    @classmethod
+    def of(cls, proof: float, whole_costs: bool) -> "_Scale":
+        exponent = _COST_BITS - math.ceil(math.log2(proof))
+        if whole_costs:
+            exponent = min(exponent, 0)
+            return cls(proof, exponent, math.ldexp(_WHOLE_PRECISION, exponent))
+        return cls(proof, exponent, TIE / 20 * math.ldexp(proof, exponent))
+
+    def to_highs(self, costs: Any) -> Any:
+        """A cost far above the proof is cut down, or it would drown the others.
+
+        No cost or variable is negative, so whatever pays it is still too dear.
+        """
+        return np.ldexp(np.minimum(costs, 4 * self.proof), self.exponent)
 
 
 def _forbid_solution(model: LinearModel, values: Floats) -> None:

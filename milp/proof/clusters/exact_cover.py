@@ -35,7 +35,7 @@ class Target(NamedTuple):
     n: int
     total_load: float
     cap: float
-    bound: float
+    bound: float  # less all that rounding can have added to it and to a cover's excesses
     limit: float  # on the cost
     whole_costs: bool
 
@@ -127,7 +127,8 @@ def _search(columns: Columns, target: Target, stack: _Stack, most_steps: int) ->
         load = sums[depth, 2] + columns.load[column]
         if depth + 1 == target.n:
             if not (low | high) and cost <= limit:
-                limit = cost - (0.5 if target.whole_costs else TIE / 100 * cost + 1e-9)
+                limit = cost - (0.5 if target.whole_costs else TIE / 100 * cost)
+                limit = limit if cost > 0 else -np.inf
                 for index in range(target.n):
                     stack.best[index] = lists[levels[index, 2] - 1]
             continue

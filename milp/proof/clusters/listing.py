@@ -14,6 +14,7 @@ from edgeplace.milp.proof.clusters.subsets import Subsets, list_subsets
 from edgeplace.milp.proof.lagrangian.kernels.state import Node
 from edgeplace.milp.proof.lagrangian.relaxation import Relaxation
 from edgeplace.problem.arrays import Floats, Ints
+from edgeplace.problem.objectives import is_rounding
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.budget import Budget
@@ -75,7 +76,10 @@ class Clusters:
         own_cost = np.where(self._hosts >= 0, model.own_cost[sites], 0.0)
         self.costs = found.sums(self._cost) + own_cost[found.sack]
         self.loads, self.forced_cost = found.load + held[found.sack], float(lists.constant[0])
-        self.costs += model.spread_price * (self.loads - model.mean_load) ** 2
+        if model.spread_price:
+            squares = (self.loads - model.mean_load) ** 2
+            squares[is_rounding(squares / model.n, model.mean_load)] = 0.0
+            self.costs += model.spread_price * squares
         self.excess = np.fmax(relaxation.fixed_gap - found.surplus, 0.0)
         budget.spend(len(self.costs) * work.CLUSTER)
         return True
@@ -115,6 +119,11 @@ class Clusters:
             for items, sites in zip(of_items, of_sites, strict=True)
         )
         return exact_cover.distinct_columns(low, high, self.excess, self.costs, self.loads)
+
+    def account_for(self, chosen: Ints | None, cost: float) -> bool:
+        """Whether these clusters' costs come to a placement's true one, as rounding may prevent."""
+        listed = self.forced_cost + float(self.costs[chosen].sum())
+        return self._relaxation.problem.is_attained(listed, cost)
 
     def placement(self, chosen: Ints) -> Placement:
         relaxation, found = self._relaxation, self._found

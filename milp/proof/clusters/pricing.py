@@ -52,7 +52,8 @@ def sacks_at(
     """Return the questions at these sites, on these pairs, and the order that those now have."""
     model, lists = relaxation.model, relaxation.lists
     weight, (holder, held) = model.demand[client], _held(lists, sites)
-    order = np.lexsort((-gain / np.maximum(weight, 1e-200), site))
+    weightless = np.where(gain > 0, np.inf, -np.inf)
+    order = np.lexsort((-np.divide(gain, weight, out=weightless, where=weight > 0), site))
     sacks = Sacks(
         first=np.append(site[order].searchsorted(sites), len(order)),
         gain=gain[order],

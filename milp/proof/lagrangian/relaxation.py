@@ -9,10 +9,10 @@ from edgeplace.milp.proof.clusters.pricing import BestClusters, best_clusters
 from edgeplace.milp.proof.lagrangian.cuts import Cuts
 from edgeplace.milp.proof.lagrangian.kernels.evaluation import (
     ATTAINED,
-    CANCELLATION,
     NO_PLACEMENT,
     certify,
     choose_again,
+    rounding,
 )
 from edgeplace.milp.proof.lagrangian.kernels.fixing import fix_pairs, fix_sites
 from edgeplace.milp.proof.lagrangian.kernels.knapsack import LAXNESS, new_knapsack
@@ -21,10 +21,12 @@ from edgeplace.milp.proof.lagrangian.kernels.site_tree import any_tree, is_tree,
 from edgeplace.milp.proof.lagrangian.kernels.state import Effort, Model, Node, new_lists
 from edgeplace.milp.proof.lagrangian.twins import needless_pairs
 from edgeplace.problem.arrays import Floats, Ints
-from edgeplace.problem.placement import TIE, Placement
+from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.scaled.loads import spare_room
 from edgeplace.problem.scaled.problem import Scaled
+
+_rounding = getattr(rounding, "py_func", rounding)
 
 
 class Relaxation:
@@ -76,6 +78,11 @@ class Relaxation:
         self.cap, self.solution, self.is_attained, self.bound = cap, None, False, -math.inf
         self.fixed_gap, self._asked = math.nan, None
         is_open = load_node(self.model, node, self.lists, self.choice, self.effort)
+        if is_open and self.problem.true_loads is not None:
+            forced = np.flatnonzero(self.lists.forced_to >= 0)
+            is_open = not self.problem.hides_overload(
+                forced, self.sites[self.lists.forced_to[forced]]
+            )
         self._loaded = node if is_open else None
         return is_open
 
@@ -107,9 +114,9 @@ class Relaxation:
             bound, found = -math.inf, NO_PLACEMENT
         self.bound, self.is_attained = bound, found == ATTAINED
         self.solution = None if found == NO_PLACEMENT else self.placement()
-        if self.is_attained and self.problem.spread_price and (self.lists.forced_to < 0).any():
-            # Beside the squares of huge loads, rounding may have hidden a better choice.
-            self.is_attained = bound >= self.problem.cost_of(self.placement()) * (1 - TIE / 10)
+        if self.solution is not None and self.is_attained and (self.lists.forced_to < 0).any():
+            # Beside huge multipliers or squares, rounding may have hidden a better choice.
+            self.is_attained = self.problem.is_attained(bound, self.problem.cost_of(self.solution))
         if self._asked is not None and math.isfinite(bound) and not self.is_attained:
             self._certify_charged(node, *self._asked)
         return self.bound
@@ -125,11 +132,14 @@ class Relaxation:
         """A charge only raises a site's value, so the plain one stands where a search gives up."""
         value, chosen = self.choice.value, self.choice.ranked[: self.model.n]
         sites = np.flatnonzero((node.most[: len(value)] > 0) & (value < enough))
-        self.charges, before, refund = charges, value[chosen].sum(), charges.refund()
+        self.charges, before, refund = charges, value[chosen], charges.refund()
         self.best_clusters, least = best_clusters(self, node, sites, enough)
         value[sites] = np.fmax(value[sites], least)
         choose_again(self.choice, node)
-        self.bound += value[chosen].sum() - before - refund - CANCELLATION * (refund + abs(before))
+        after = value[chosen]
+        magnitude = refund + np.abs(before).sum() + np.abs(after[after < np.inf]).sum()
+        error = _rounding(len(node.multipliers) + len(charges.price)) * magnitude
+        self.bound += after.sum() - before.sum() - refund - error
         self.bound = -math.inf if math.isnan(self.bound) else self.bound
 
     def fix_sites(self, node: Node, limit: float) -> None:

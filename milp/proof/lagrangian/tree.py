@@ -12,6 +12,7 @@ from edgeplace.milp.proof.lagrangian.relaxation import Relaxation
 from edgeplace.milp.proof.lagrangian.root import Climb, Root
 from edgeplace.milp.proof.lagrangian.splits import Leaf, Split
 from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.scaled.ladder import slack
 
 
 class Division(NamedTuple):
@@ -99,6 +100,8 @@ class Tree:
             return True
         columns, forced_cost = clusters.columns(), clusters.forced_cost
         low, high = (int(word.sum()) for word in words(np.flatnonzero(clusters.required)))
+        # Excesses are rounded at the size of the gap, which may dwarf the costs that are found.
+        bound = relaxation.bound - forced_cost - slack(relaxation.fixed_gap) - slack(forced_cost)
         while True:
             limit = question.limit(leaf.low)
             target = Target(
@@ -107,7 +110,7 @@ class Tree:
                 n=relaxation.model.n,
                 total_load=problem.total_demand,
                 cap=float(leaf.high),
-                bound=relaxation.bound - forced_cost,
+                bound=bound,
                 limit=limit - forced_cost,
                 whole_costs=problem.whole_costs,
             )
@@ -116,7 +119,7 @@ class Tree:
             point = None if chosen is None else archive.offer(clusters.placement(chosen))
             if is_cheapest and chosen is None:
                 leaf.bound = math.inf
-            elif is_cheapest and point is not None:
+            elif is_cheapest and point is not None and clusters.account_for(chosen, point.cost):
                 self._cut_above(leaf, point.load - 1)
             else:
                 return self.trim(leaf)

@@ -20,8 +20,9 @@ def needless_pairs(problem: Scaled) -> Flags:
     own = problem.own_client[sites]
     sites = sites[near_cost[own, 0] == near_cost[own, 1]]  # others are seldom twins
     places: dict[tuple[float, bytes], list[int]] = {}
+    capacity = (problem.true_loads or problem).capacity
     for site in sites[np.argsort(-problem.own_demand[sites], kind="stable")].tolist():
-        places.setdefault((problem.capacity[site], problem.cost[site].tobytes()), []).append(site)
+        places.setdefault((capacity[site], problem.cost[site].tobytes()), []).append(site)
     for twins in places.values():
         for rank, client in enumerate(problem.own_client[twins[:-1]]):
             needless[client] = np.isin(near_site[client], twins[rank + 1 :])

@@ -46,4 +46,4 @@ def least_cover(problem: Scaled, budget: Budget, enough: int = 0) -> Cover:
     model.add_constraints("reach", numbered(len(distinct)), [(clients, y[sites], 1)], lower=1)
     outcome = run(Job(model, options={"objective_target": enough + 0.5}), budget)
     chosen = None if outcome.values is None else np.flatnonzero(outcome.values > 0.5)
-    return Cover(chosen, max(1.0, float(np.ceil(outcome.bound - 1e-6))))
+    return Cover(chosen, max(1.0, float(np.ceil(outcome.bound - 1e-3))))

@@ -45,7 +45,7 @@ def _pack(
     fewest = [max(int(-(-part.demand.sum() // max(cap, 1))), 1) for part in parts]
     bin_of, used, spare = np.zeros(problem.clients, np.int64), 0, ledger.archive.n - sum(fewest)
     for part, bins in zip(parts, fewest, strict=True):
-        positive = np.flatnonzero(part.clients & (problem.demand > 0))
+        positive = part.clients[part.demand > 0]
         order = positive[np.argsort(-problem.demand[positive], kind="stable")]
         if part is parts[-1] and spare > 0:  # the last may as well take all that are left
             bins, spare = bins + spare, 0

@@ -36,4 +36,4 @@ class ClosingStep(ABC):
         fixed = root.fix(budget)
         if fixed is not None and np.count_nonzero(fixed.alive) <= CLOSING.most_pairs:
             with suppress(SolverError):  # the other steps go on without it
-                self.close(Closing(run.question, CLOSING.effort), root.relaxation, fixed, budget)
+                self.close(Closing(run.question, heuristics=False), root.relaxation, fixed, budget)

@@ -18,4 +18,4 @@ class WholeModel:
         return None if worker.number else STEPS.whole_model
 
     def work(self, run: Run, worker: Worker, budget: Budget) -> None:
-        close_whole_model(Closing(run.question, {"threads": self.threads}, self.backend), budget)
+        close_whole_model(Closing(run.question, self.backend, self.threads), budget)

@@ -31,8 +31,14 @@ from edgeplace.milp.proof.lagrangian.kernels.state import Lists, Model, Node
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.runtime.compiled import as_int, inner, kernel, summing
 
-NO_PLACEMENT, PLACEMENT, ATTAINED = range(3)  # the last: a placement that costs just the bound
-CANCELLATION = 1e-14  # of the multipliers' size: what rounding may leave when they cancel
+# The last is a placement that costs just the bound, were it not for rounding.
+NO_PLACEMENT, PLACEMENT, ATTAINED = range(3)
+
+
+@inner
+def rounding(terms: int) -> float:
+    """Return the share of their absolute sum that rounding can add to a sum of so many terms."""
+    return (terms + 64) * 2.0**-52
 
 
 @summing
@@ -161,6 +167,8 @@ def solve_site(
     if not (lists.solved[site] or tabulate):
         if least > 0:
             count = gather(lists, sack, u, site, count, -np.inf, 0.0)
+            for item in range(paying, count):  # the search adds a loss and takes it off again
+                sack.profit[item] = max(sack.profit[item], -lists.magnitude[0])
         sort_by_ratio(sack, count)
         lists.price[site] = critical_ratio(sack, count, room)
         may_tabulate = not filler and fits_table(sack, count, room, effort.spare_cells)
@@ -215,6 +223,14 @@ def evaluate(
 ) -> float:
     """Return the bound. `warm` says that `choice` holds an earlier choice for this node."""
     hold(model, lists, u)
+    bound, clients = lists.constant[0], len(model.demand)
+    magnitude = bound + 2 * model.n * model.spread_price * model.mean_load**2
+    for row in range(len(u)):
+        bound += lists.need[row] * u[row]
+        magnitude += abs(lists.need[row] * u[row])
+    for cut in range(len(model.rows.need)):  # forced clients may have cancelled most of its need
+        magnitude += model.rows.need[cut] * u[clients + cut]
+    lists.magnitude[0] = magnitude
     if model.uncapacitated:
         for position in range(choice.counts[0]):
             site = choice.live[position]
@@ -224,14 +240,11 @@ def evaluate(
         reward_entries(lists, u)
         _value_sites(model, node, lists, choice, sack, u, warm)
     choose(choice, node.fewest)
-    bound = lists.constant[0]
-    magnitude = bound + 2 * model.n * model.spread_price * model.mean_load**2
-    for row in range(len(u)):
-        bound += lists.need[row] * u[row]
-        magnitude += abs(lists.need[row] * u[row])
+    error = rounding(len(u))
     for position in range(model.n):
-        bound += choice.value[choice.ranked[position]]
-    return bound - CANCELLATION * magnitude
+        value = choice.value[choice.ranked[position]]
+        bound += value * (1 - error if value > 0 else 1 + error)
+    return bound - error * magnitude
 
 
 @inner

@@ -11,6 +11,7 @@ from edgeplace.milp.proof.lagrangian.kernels.evaluation import (
     host_value,
     missing_share,
     priced_profit,
+    rounding,
 )
 from edgeplace.milp.proof.lagrangian.kernels.knapsack import Knapsack, fill_table, fits_table
 from edgeplace.milp.proof.lagrangian.kernels.loading import crowding, is_usable
@@ -75,7 +76,8 @@ def fix_pairs(
             needed[site] = profit + choice.penalty[site] - gap
             priced[site], lists.solved[site] = profit, False
             if not model.uncapacitated:
-                priced[site] = priced_profit(model, lists, u, site)
+                # A client's price of room comes off this again, and may cancel nearly all of it.
+                priced[site] = priced_profit(model, lists, u, site) * (1 + rounding(len(u)))
                 lists.solved[site] = _tabulate(model, lists, sack, u, site, others[site])
     for client in range(clients[0], clients[1]):
         forced, weight = lists.forced_to[client], model.demand[client]

@@ -81,6 +81,7 @@ class Lists(NamedTuple):
     price: Floats  # per site: what a unit of room was last worth
     solved: Flags  # per site: whether `taken` attains its value
     constant: Floats  # the cost of the forced clients
+    magnitude: Floats  # of the terms that may cancel in the last bound, which sets its rounding
     need: Floats  # per client and cut: what its row still asks; 0 if the node's decisions meet it
     unserved: Floats  # likewise: how much of that the relaxed solution leaves
     site_of: Ints  # per client: where the relaxed solution serves it
@@ -111,6 +112,7 @@ def new_lists(model: Model, effort: "Effort") -> Lists:
         price=np.zeros(sites),
         solved=np.zeros(sites, bool),
         constant=np.zeros(1),
+        magnitude=np.zeros(1),
         need=np.empty(rows),
         unserved=np.empty(rows),
         site_of=np.empty(clients, np.int64),
