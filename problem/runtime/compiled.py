@@ -13,7 +13,9 @@ from edgeplace.problem.runtime import budget, clock
 with clock.paused():
     import numba
     import numpy as np
+    from llvmlite.binding import get_host_cpu_name
     from numba.core.caching import FunctionCache
+    from numba.core.codegen import get_host_cpu_features
     from numba.cpython.unsafe.numbers import trailing_zeros
     from numba.extending import is_jitted
 
@@ -44,7 +46,7 @@ def kernel(function: Function) -> Function:
     # numba's cache watches only a kernel's own file, not those of the functions that it calls.
     called: list[Any] = [each.py_func for each in function.__globals__.values() if is_jitted(each)]
     folders = {Path(each.__code__.co_filename).parent for each in (function, *called)}
-    function.__qualname__ += f"_{sum(map(_checksum, folders)):08x}"
+    function.__qualname__ += f"_{sum(map(_checksum, folders)):08x}_{_processor():08x}"
     compiled = _jit(function, **_OPTIONS)
     if compiled is not function:  # as it is with NUMBA_DISABLE_JIT
         # numba's listeners would hear a user's functions too, so we wrap only our own.
@@ -58,6 +60,13 @@ def kernel(function: Function) -> Function:
 @cache
 def _checksum(folder: Path) -> int:
     return zlib.crc32(b"".join(path.read_bytes() for path in sorted(folder.glob("*.py"))))
+
+
+@cache
+def _processor() -> int:
+    """Tell kinds of processor apart. Two that share a cache's file can get each other's code."""
+    settings = [vars(numba.config)[name] for name in ("CPU_NAME", "CPU_FEATURES")]
+    return zlib.crc32(repr((get_host_cpu_name(), get_host_cpu_features(), settings)).encode())
 
 
 def inner(function: Function) -> Function:

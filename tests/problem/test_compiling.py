@@ -46,6 +46,13 @@ def test_it_compiles_once_and_anew_after_damage_to_the_cache(compiles, tmp_path)
     assert not compiles()
 
 
+def test_two_kinds_of_processor_share_no_file_of_the_cache(compiles, tmp_path):
+    assert compiles()
+    assert compiles("import os; os.environ['NUMBA_CPU_NAME'] = 'generic'")
+    names = [file.name.split("-")[0] for file in tmp_path.rglob("*.nb?")]
+    assert sorted(map(names.count, set(names))) == [2, 2]
+
+
 @pytest.mark.parametrize("before", [FULL_DISK, NO_FOLDER], ids=["full disk", "no folder"])
 def test_it_works_where_no_cache_can_be_written(compiles, tmp_path, before):
     assert compiles(before)
