@@ -1,15 +1,15 @@
 """The baseline `kmeans`: cluster the clients' positions, and move each centre to a candidate."""
 
-import warnings
-
 import numpy as np
-from scipy.cluster.vq import kmeans2
+from scipy.cluster.vq import vq
 from scipy.optimize import linear_sum_assignment
+from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.errors import NotApplicableError
 from edgeplace.problem.instance import Instance
+from edgeplace.problem.metrics.base import CHUNK_PAIRS, chunks
 from edgeplace.problem.runtime.budget import Budget
 
 _MOST_ROUNDS = 300  # of Lloyd's algorithm, which mostly settles within a few dozen
@@ -28,25 +28,54 @@ def kmeans_sites(instance: Instance, n: int, seed: int, budget: Budget) -> Ints 
             f"kmeans would need over 2 GB to match {count:,} centres with {len(free):,} "
             "candidates. Use fewer of either, or the method search."
         )
-    centres = _spread_centres(clients, count, np.random.default_rng(seed))
+    centres = _spread_centres(clients, count, np.random.default_rng(seed), budget)
     for _ in range(_MOST_ROUNDS):
         if budget.expired:
             return None
-        with warnings.catch_warnings(action="ignore"):  # a centre with no client stays put
-            before, centres = centres, kmeans2(clients, centres.copy(), 1, minit="matrix")[0]
+        before, centres = centres, _moved_centres(clients, centres, budget)
         if np.array_equal(before, centres):
             break
-    return np.concatenate([fixed, free[linear_sum_assignment(cdist(centres, sites[free]))[1]]])
+    if budget.expired:
+        return None
+    return np.concatenate([fixed, free[_matched(centres, sites[free])]])
 
 
-def _spread_centres(points: Floats, count: int, chance: np.random.Generator) -> Floats:
+def _spread_centres(
+    points: Floats, count: int, chance: np.random.Generator, budget: Budget
+) -> Floats:
     """k-means++. scipy's own is slow for many centres, and fails on few distinct points."""
-    chosen, squares = [], np.full(len(points), np.inf)
-    for _ in range(count):
+    chosen: list[int] = []
+    squares = np.full(len(points), np.inf)
+    while len(chosen) < count and not budget.expired:
         total = squares.sum()
         chosen.append(chance.choice(len(points), p=squares / total if 0 < total < np.inf else None))
         squares = np.minimum(squares, ((points - points[chosen[-1]]) ** 2).sum(axis=1))
     return points[chosen]
+
+
+def _moved_centres(points: Floats, centres: Floats, budget: Budget) -> Floats:
+    """Make one round of Lloyd's algorithm. A centre with no client stays put."""
+    label = np.zeros(len(points), np.int64)
+    for some in chunks(np.arange(len(points)), len(centres)):
+        if not budget.expired:
+            label[some] = vq(points[some], centres, check_finite=False)[0]
+    sizes = np.bincount(label, minlength=len(centres))[:, None]
+    sums = np.column_stack([np.bincount(label, axis, len(centres)) for axis in points.T])
+    return np.where(sizes > 0, sums / sizes.clip(min=1), centres)
+
+
+def _matched(centres: Floats, sites: Floats) -> Ints:
+    """Give each centre a site of its own, at the least total distance."""
+    count = len(sites) if len(centres) * len(sites) <= CHUNK_PAIRS else 2
+    while count < len(sites):
+        lists = KDTree(sites).query(centres, count)[1]
+        near, count = np.unique(lists), 4 * count
+        if len(near) >= len(centres):
+            chosen = near[linear_sum_assignment(cdist(centres, sites[near]))[1]]
+            # With a free site in every centre's list, no farther one could be a gain.
+            if (~np.isin(lists, chosen)).any(axis=1).all():
+                return chosen
+    return linear_sum_assignment(cdist(centres, sites))[1]
 
 
 def _positions(instance: Instance) -> tuple[Floats, Floats]:

@@ -5,6 +5,8 @@ from dataclasses import replace
 
 from edgeplace.problem.checker import measures_of
 from edgeplace.problem.objectives import Objective
+from edgeplace.problem.placement import Placement
+from edgeplace.problem.result import Result, solve_gap
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.solving.exact import Solver
 from edgeplace.solving.tolerance import why_stopped
@@ -14,20 +16,24 @@ from edgeplace.validation.front_types import Front, SweepRow
 def with_sweep(
     found: Front, solver: Solver, objectives: Sequence[Objective], budget: Budget
 ) -> Front:
-    rows, gaps = [], []
+    space, rows, gaps = solver.workspace(found.n), [], []
+    checked: dict[Placement | None, Result] = {}  # many λ share a placement
     for objective in objectives:
-        result = solver.result(found.n, objective, budget)
         assert objective.lam is not None
-        if result.status == "feasible":
-            gaps.append(result.gap or 0.0)
+        verdict = space.judge(objective)
+        placement = verdict.point and verdict.point.placement
+        if placement not in checked:
+            checked[placement] = solver.result(found.n, objective, budget)
+        result, value = checked[placement], None
+        status, bound = result.status, None if result.bound is None else verdict.bound
+        if placement is not None:
+            value = objective.value(result.total_cost, result.max_load, result.load_variance)
+            status = "optimal" if verdict.proven else "feasible"
+            bound = value if verdict.proven else min(verdict.bound, value)
+            gaps += [] if verdict.proven else [solve_gap(value, bound)]
+        measures = measures_of(result)
         rows.append(
-            SweepRow(
-                lam=objective.lam,
-                objective=result.objective,
-                bound=result.bound,
-                **measures_of(result),
-                status=result.status,
-            )
+            SweepRow(lam=objective.lam, objective=value, bound=bound, status=status, **measures)
         )
     reason = None if found.points else found.reason
     if gaps:

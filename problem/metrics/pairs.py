@@ -61,6 +61,11 @@ class PairsMetric(Metric):
         if self.is_dense:
             return super().nearest(clients, sites, count)
         rows, columns, lengths = self._listed(clients, sites)
+        if count == 1:  # sorting takes far longer than dropping all but the nearest
+            least = np.full(len(clients), np.inf)
+            np.minimum.at(least, rows, lengths)
+            is_nearest = lengths == least[rows]
+            rows, columns, lengths = rows[is_nearest], columns[is_nearest], lengths[is_nearest]
         order = np.lexsort((columns, lengths, rows))
         rank = np.arange(len(order)) - np.searchsorted(rows[order], rows[order])
         near, rank = order[rank < count], rank[rank < count]
