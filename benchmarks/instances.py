@@ -189,11 +189,16 @@ def generated_points(size: int) -> list[Task]:
     ]
 
 
-def _shanghai_city(path: Path) -> ep.Instance:
-    latitude, longitude, workload = np.loadtxt(path, delimiter=",", skiprows=1, usecols=(1, 2, 4)).T
+def city_stations(path: Path, demand: str) -> tuple[np.ndarray, np.ndarray]:
+    """Return the latitude and longitude of each station within Shanghai, and its demand."""
+    table = np.genfromtxt(path, delimiter=",", names=True)
+    latitude, longitude = table["latitude"], table["longitude"]
     city = (latitude >= 30.6) & (latitude <= 31.9) & (longitude >= 120.8) & (longitude <= 122.2)
-    points = np.column_stack([latitude, longitude])[city]
-    return ep.Instance.from_points(points, workload[city], distance="geo", order="latlon")
+    return np.column_stack([latitude, longitude])[city], table[demand][city]
+
+
+def _shanghai_city(path: Path) -> ep.Instance:
+    return ep.Instance.from_points(*city_stations(path, "workload"), distance="geo", order="latlon")
 
 
 def _even_points(size: int) -> ep.Instance:

@@ -1,0 +1,84 @@
+"""Seeded families of instances. The engine is tuned on some seeds, and judged on others.
+
+Each family yields the same shapes for every seed, with points or demands drawn anew.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+import edgeplace as ep
+from benchmarks.instances import Task, city_stations
+
+_DEMANDS = ("workload", "num_users")
+
+
+@dataclass(frozen=True)
+class StationDraw(Task):
+    """A random draw from Shanghai's stations."""
+
+    def read(self) -> ep.Instance:
+        size, demand, seed = (self.options[key] for key in ("size", "demand", "seed"))
+        points, demands = city_stations(Path(self.network), demand)
+        rng = np.random.default_rng([seed, size, self.n or 0, _DEMANDS.index(demand)])
+        drawn = np.sort(rng.choice(len(points), size, replace=False))
+        return ep.Instance.from_points(
+            points[drawn], demands[drawn], distance="geo", order="latlon"
+        )
+
+
+@dataclass(frozen=True)
+class ClusterDraw(Task):
+    """Even points with demands from 1 to 20, and a capacity that leaves a tenth free."""
+
+    def read(self) -> ep.Instance:
+        size, n = self.options["size"], self.n or 1
+        rng = np.random.default_rng([self.options["seed"], size, n])
+        points, demands = rng.random((size, 2)) * 1000, rng.integers(1, 21, size)
+        return ep.Instance.from_matrix(
+            np.floor(np.hypot(*(points[:, None] - points).T)),
+            demands,
+            cost_weights=np.ones(size),
+            capacity=int(demands.sum() / n / 0.9) + 1,
+        )
+
+
+def stations(folder: Path, seed: int) -> Iterator[Task]:
+    for size in (100, 150, 200, 300):
+        for per_server in (5, 10, 20):
+            yield from _station_draws(folder, seed, size, per_server, "weighted")
+
+
+def fronts(folder: Path, seed: int) -> Iterator[Task]:
+    for size in (60, 100, 200):
+        yield from _station_draws(folder, seed, size, 10, "front")
+
+
+def grids(folder: Path, seed: int) -> Iterator[Task]:
+    for side in (8, 10, 12):
+        for per_server in (5, 10, 20):
+            n, options = round(side**2 / per_server), {"weights": "random:3-9", "seed": seed}
+            grid = f"grid:{side}x{side}"
+            yield Task(f"{grid}, N = {n}, seed {seed}", grid, n, "weighted", options=options)
+
+
+def clusters(folder: Path, seed: int) -> Iterator[Task]:
+    for size in (100, 200, 400):
+        for per_server in (2.5, 4, 6):
+            n, options = round(size / per_server), {"size": size, "seed": seed}
+            yield ClusterDraw(f"{size} points, N = {n}, seed {seed}", "", n, options=options)
+
+
+def _station_draws(
+    folder: Path, seed: int, size: int, per_server: int, objective: str
+) -> Iterator[Task]:
+    path, n = str(folder / "data/shanghai/stations.csv"), round(size / per_server)
+    for demand in _DEMANDS:
+        name = f"{size} stations, {demand}, N = {n}, seed {seed}"
+        options = {"size": size, "demand": demand, "seed": seed}
+        yield StationDraw(name, path, n, objective, options=options)
+
+
+FAMILIES = {family.__name__: family for family in (stations, fronts, grids, clusters)}
