@@ -8,8 +8,9 @@ from contextlib import ExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from edgeplace.interrupts import DeferredCtrlC
 from edgeplace.problem.display import NOT_JSON, Document, Table, records_table, text_table
-from edgeplace.problem.errors import InputError, InputWarning
+from edgeplace.problem.errors import InputError, InputWarning, Interrupted
 from edgeplace.report.study.tables import failure_lines, overview, reached_line
 from edgeplace.solving.given import TablesLike
 from edgeplace.solving.methods import MethodLike
@@ -77,7 +78,7 @@ def study(
     What the folder holds already is not run again. `methods` and the tables `placements` are added
     to the study's own, and `time_limit` and `tolerance` replace its own. `workers` starts local
     Dask workers, and `scheduler` is the address of a running cluster. After Ctrl-C, the same call
-    resumes.
+    resumes. Once the reports are being written, only a second Ctrl-C stops that.
     """
     started = time.perf_counter()
     Options(time_limit=time_limit)
@@ -90,8 +91,8 @@ def study(
     instances = [*(case.instance for case in asked.cases), *asked.growth_networks]
     for message in dict.fromkeys(each for instance in instances for each in instance.warnings):
         warnings.warn(message, InputWarning, stacklevel=2)
-    with ExitStack() as held:
-        with working(progress) as work:
+    with DeferredCtrlC() as ctrl_c, ExitStack() as held:
+        with ctrl_c.suspended(), working(progress) as work:
             store = held.enter_context(open_store(home, work))
             session = Session(asked, store)
             session.run_cases(work, workers, scheduler)
@@ -104,7 +105,7 @@ def study(
         files = _write_reports(findings, home, store)
     for message in store.warnings:
         warnings.warn(message, stacklevel=2)
-    return Study(
+    done = Study(
         title=asked.title,
         folder=str(home),
         cases=len(asked.cases),
@@ -119,6 +120,9 @@ def study(
         summary=tuple(findings.summaries),
         rows=tuple(findings.rows),
     )
+    if ctrl_c.pressed:
+        raise Interrupted(done)
+    return done
 
 
 def _write_reports(findings: Findings, folder: Path, store: Store) -> list[str]:

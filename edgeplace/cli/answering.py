@@ -12,6 +12,7 @@ from edgeplace.cli import streams
 from edgeplace.cli.options import Output, Reading
 from edgeplace.cli.parsing import comma_separated
 from edgeplace.cli.progress import progress_bar
+from edgeplace.interrupts import DeferredCtrlC
 from edgeplace.problem.errors import InputError, Interrupted
 
 if TYPE_CHECKING:
@@ -47,25 +48,25 @@ def network_for(paths: list[Path], reading: Reading, name: str) -> "Instance":
 
 
 def answer_with(
-    work: Callable[["OnProgress | None"], "Answer"], as_json: bool, paths: list[Path]
+    work: Callable[["OnProgress"], "Answer"], as_json: bool, paths: list[Path]
 ) -> NoReturn:
     """Do the work, print its answer, and write it. After Ctrl-C that is the best so far."""
-    interrupted = False
-    try:
-        with streams.stdout_reserved(), progress_bar() as progress:
-            answer = work(progress)
-    except Interrupted as stop:
-        if stop.result is None:
-            raise
-        answer, interrupted = stop.result, True
-        streams.tell("Interrupted. This is the best so far.")
     refusals: list[InputError] = []
-    with _going_on(refusals):
-        _print(answer, as_json)
-    interrupted = _write(answer, paths, interrupted, refusals)
+    with DeferredCtrlC() as ctrl_c:
+        try:
+            with streams.stdout_reserved(), progress_bar() as progress, ctrl_c.suspended():
+                answer = work(progress)
+        except Interrupted as stop:
+            if stop.result is None:
+                raise
+            answer = stop.result
+            streams.tell("Interrupted. This is the best so far.")
+        with _going_on(refusals):
+            _print(answer, as_json)
+        _write(answer, paths, ctrl_c, refusals)
     if refusals:
         raise typer.Exit(streams.BAD_INPUT)
-    raise typer.Exit(streams.INTERRUPTED if interrupted else _status(answer))
+    raise typer.Exit(streams.INTERRUPTED if ctrl_c.pressed else _status(answer))
 
 
 @contextmanager
@@ -91,15 +92,16 @@ def _print(answer: "Answer", as_json: bool) -> None:
 
 
 def _write(
-    answer: "Answer", paths: list[Path], interrupted: bool, refusals: list[InputError]
-) -> bool:
-    """Return whether Ctrl-C has come by now. It leaves no time to run the schemes for a figure."""
+    answer: "Answer", paths: list[Path], ctrl_c: DeferredCtrlC, refusals: list[InputError]
+) -> None:
+    """Ctrl-C leaves no time to run the schemes for a figure, but every file is written."""
     from edgeplace.output import marked_schemes, save, why_not_saveable
 
     try:
-        schemes = marked_schemes(answer, paths, may_run=not interrupted)
+        with ctrl_c.suspended():
+            schemes = marked_schemes(answer, paths, may_run=not ctrl_c.pressed)
     except KeyboardInterrupt as stop:
-        schemes, interrupted = getattr(stop, "result", None) or (), True
+        schemes = getattr(stop, "result", None) or ()
     for path in paths:
         if reason := why_not_saveable(answer, path):
             streams.warn(reason)
@@ -107,7 +109,6 @@ def _write(
         with _going_on(refusals):
             save(answer, path, schemes=schemes)
             streams.tell(f"Wrote {path}")
-    return interrupted
 
 
 def _status(answer: "Answer") -> int:

@@ -29,6 +29,7 @@ from edgeplace.cli.parsing import (
     method_names,
     one_count,
 )
+from edgeplace.interrupts import DeferredCtrlC
 from edgeplace.problem.errors import InputError
 from edgeplace.report.text import json_text, visible
 
@@ -216,7 +217,7 @@ def export(
     if not (paths := output_paths(output, "model", [network, *reading.files])):
         raise InputError("No file is named for the model. Give -o model.mps or -o model.lp.")
     instance = reading.network(network)
-    with streams.stdout_reserved():
+    with DeferredCtrlC() as ctrl_c, streams.stdout_reserved():
         for path in paths:
             write(instance, count, path, objective, lam)
             streams.tell(f"Wrote {path}")
@@ -226,6 +227,8 @@ def export(
         streams.emit(json_text({"format_version": FORMAT_VERSION, **read, "files": files}))
     else:
         streams.emit(visible(f"Read {instance.name} ({instance.source})") + "\n")
+    if ctrl_c.pressed:
+        raise typer.Exit(streams.INTERRUPTED)
 
 
 def _settings(solving: Solving, reading: Reading) -> dict[str, Any]:

@@ -9,12 +9,14 @@ from edgeplace.cli import streams
 from edgeplace.cli.options import Placements, option
 from edgeplace.cli.parsing import method_names
 from edgeplace.cli.progress import progress_bar
+from edgeplace.problem.errors import Interrupted
 from edgeplace.report.text import json_text
 
 if TYPE_CHECKING:
     from edgeplace.studies import Study
 
 _FILE_HELP = "What to run. With none: Section 5 of the paper, with optima."
+_RESUMES = "Interrupted. The finished cases are stored, and the same command resumes."
 
 
 def study(
@@ -45,8 +47,9 @@ def study(
     """
     from edgeplace import studies
 
+    status = 0
     try:
-        with streams.stdout_reserved(), progress_bar() as progress:
+        with streams.stdout_reserved(), progress_bar(quiet_seconds=0) as progress:
             done = studies.study(
                 file and os.path.expanduser(file),
                 folder,
@@ -59,13 +62,16 @@ def study(
                 scheduler=scheduler,
                 progress=progress,
             )
-    except KeyboardInterrupt:
-        streams.tell("Interrupted. The finished cases are stored, and the same command resumes.")
-        raise typer.Exit(streams.INTERRUPTED) from None
+    except KeyboardInterrupt as stop:
+        if not (isinstance(stop, Interrupted) and isinstance(stop.result, studies.Study)):
+            streams.tell(_RESUMES)
+            raise typer.Exit(streams.INTERRUPTED) from None
+        done, status = stop.result, streams.INTERRUPTED
     streams.emit(json_text(done.to_dict()) if json else _render(done))
     streams.tell(
         f"Wrote {os.path.join(done.folder, 'study.html')}, results.csv, tables and figures"
     )
+    raise typer.Exit(status)
 
 
 def _render(done: "Study") -> str:

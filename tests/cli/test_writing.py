@@ -2,6 +2,8 @@
 
 import json
 import os
+import pkgutil
+import signal
 import stat
 
 import pytest
@@ -87,3 +89,59 @@ def test_geojson_with_the_coordinates_of_a_node_table(run, folder):
     assert run(SOLVE, "--nodes", "towns.csv", "-o", "plan.geojson").err.endswith("plan.geojson\n")
     *_, last_server = json.loads((folder / "plan.geojson").read_text())["features"]
     assert last_server["geometry"]["coordinates"] == [4, 60]
+
+
+@pytest.fixture
+def press_ctrl_c(monkeypatch):
+    """Press Ctrl-C as the first call of a function starts."""
+
+    def press_ctrl_c(name, times=1):
+        function, presses = pkgutil.resolve_name(name), iter(range(times))
+
+        def interrupted(*arguments, **options):
+            for _ in presses:
+                signal.raise_signal(signal.SIGINT)
+            return function(*arguments, **options)
+
+        monkeypatch.setattr(name, interrupted)
+
+    return press_ctrl_c
+
+
+@pytest.mark.parametrize(
+    ("command", "files", "moment"),
+    [
+        (SOLVE, "a.csv,b.json", "edgeplace.cli.streams.emit"),
+        (SOLVE, "a.svg,b.csv", "os.replace"),
+        ("check line.csv sites.txt", "a.csv,b.json", "os.replace"),
+        ("gaps line.csv -n 2 --method fg", "a.tex,b.csv", "os.replace"),
+        ("front line.csv -n 2", "a.html,b.csv", "edgeplace.validation.front.attempt_or_reason"),
+        ("export line.csv -n 2", "a.lp,b.mps", "os.replace"),
+    ],
+)
+def test_one_ctrl_c_after_the_work_loses_no_file(run, folder, press_ctrl_c, command, files, moment):
+    (folder / "sites.txt").write_text("b\ne\n")
+    press_ctrl_c(moment)
+    outcome = run(command, "-o", files)
+    assert outcome.status == 130
+    assert "Read line" in outcome.out
+    assert all((folder / name).stat().st_size for name in files.split(","))
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+def test_a_second_ctrl_c_stops_the_writing(run, folder, press_ctrl_c):
+    press_ctrl_c("os.replace", times=2)
+    outcome = run(SOLVE, "-o", "a.csv,b.json")
+    assert outcome.status == 130
+    assert "Ctrl-C again" in outcome.err
+    assert [path.name for path in folder.iterdir()] == ["line.csv"]
+
+
+def test_one_ctrl_c_loses_no_report_of_a_study(run, folder, press_ctrl_c, monkeypatch):
+    monkeypatch.setattr("edgeplace.report.study.writing.study_figures", lambda _: ())
+    (folder / "study.toml").write_text('networks = "line.csv"\nn = 2\nmethods = "fg"')
+    press_ctrl_c("edgeplace.report.study.writing.write_table")
+    outcome = run("study study.toml -o out --json")
+    assert outcome.status == 130
+    assert "study.html" in outcome.document["files"]
+    assert all((folder / "out" / name).exists() for name in outcome.document["files"])
