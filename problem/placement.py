@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,7 @@ TIE = 1e-9  # values within this relative distance of each other are equal
 class Placement:
     sites: Ints  # the open sites, rising
     site_of: Ints  # per client, its site
+    sites_only: bool = False  # a user gave only the sites, so each client went to the nearest
 
 
 def assign_to_nearest(instance: Instance, sites: Iterable[int]) -> Placement:
@@ -59,7 +60,7 @@ def placement_from_ids(
     if not given:
         if not opened:
             raise InputError("The placement is empty. List its sites, or each node's site.")
-        return assign_to_nearest(instance, opened)
+        return replace(assign_to_nearest(instance, opened), sites_only=True)
     clients = [_node_index(instance, name) for name in nodes]
     _refuse_repeats("node", clients, instance.nodes)
     site_of = np.full(len(instance.nodes), -1)

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from edgeplace.problem.arrays import Floats, Ints
-from edgeplace.problem.checker import measure, measures_of
+from edgeplace.problem.checker import allowed_loads, measure, measures_of
+from edgeplace.problem.comparison import against_optimum, beside_optimum, excess
 from edgeplace.problem.display import NOT_JSON, Document, FrozenDict, Table, finite, number, percent
 from edgeplace.problem.errors import name_some
 from edgeplace.problem.instance import Instance
@@ -14,6 +15,8 @@ from edgeplace.problem.objectives import Objective
 from edgeplace.problem.placement import Placement
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown", "violating"]
+
+_SENT_TO_NEAREST = "Only sites were given, so each node was sent to the nearest."
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -49,12 +52,13 @@ class Result(Document):
     network: str = ""
     source: str = ""
     instance: Instance | None = field(default=None, compare=False, metadata=NOT_JSON)
+    sites_only: bool = field(default=False, compare=False, metadata=NOT_JSON)
 
     def __repr__(self) -> str:
         lines = [f"{self.network}, N = {self.n or 'auto'}, {self.method}: {self.status}"]
         if self.sites:
             value = f"{self.objective_name} = {number(self.objective)}"
-            if self.bound is not None and self.status != "optimal":
+            if self.gap is not None and self.optimum is None and self.status != "optimal":
                 value += f", bound {number(self.bound)}, gap {percent(self.gap)}"
             lines += [
                 value,
@@ -64,16 +68,51 @@ class Result(Document):
                 f"worst distance {number(self.worst_distance)}",
                 f"sites: {name_some([self._with_label(site) for site in self.sites], 20)}",
             ]
-        lines += self.violations[:5]
-        if self.reason:
-            lines.append(self.reason)
-        return "\n  ".join(lines)
+        return "\n  ".join([*lines, *self.violations[:5], *self.remarks])
+
+    @property
+    def remarks(self) -> list[str]:
+        """The sentences that a reader needs beside the status and the values."""
+        sentences = (self.sites_only and self._on_assignment(), self._on_optimum(), self.reason)
+        return [each for each in sentences if each]
+
+    @property
+    def flaw(self) -> str | None:
+        """Why a heuristic's placement cannot be scored, if it cannot."""
+        if not self.violations:
+            return self.reason
+        explained = self.sites_only and self._overloads_a_site()
+        return self.violations[0] + f" {_SENT_TO_NEAREST}" * explained
+
+    @property
+    def is_beaten(self) -> bool:
+        """Whether it keeps the limits, and a better placement is known."""
+        if self.status != "feasible" or self.objective is None or self.optimum is None:
+            return False
+        return excess(self.objective, self.optimum) != 0
 
     def as_table(self) -> Table:
         """An open site that serves nobody has a row with no node."""
         serving = set(self.assignment.values())
         idle = [(None, site) for site in self.sites if site not in serving]
         return ("node", "site"), [*self.assignment.items(), *idle]
+
+    def _overloads_a_site(self) -> bool:
+        if self.instance is None:
+            return False
+        allowed, index = allowed_loads(self.instance), self.instance.site_index
+        return any(load > allowed[index[site]] for site, load in self.loads.items())
+
+    def _on_assignment(self) -> str:
+        advice = " Another assignment may keep the capacities: give each node's site to check one."
+        return _SENT_TO_NEAREST + advice * self._overloads_a_site()
+
+    def _on_optimum(self) -> str | None:
+        if self.optimum is None:
+            return None
+        if self.violations or self.objective is None:
+            return beside_optimum(self.objective, self.optimum, self.bound or 0.0)
+        return against_optimum(self.objective, self.optimum, self.bound or 0.0)
 
     def _with_label(self, site: str) -> str:
         label = self.instance.site_names.labels.get(site) if self.instance else None
@@ -115,6 +154,7 @@ def make_result(
         assignment=named_assignment(instance.nodes, instance.sites, placement.site_of),
         loads=named_loads(sites, measures.loads),
         violations=measures.violations,
+        sites_only=placement.sites_only,
     )
 
 

@@ -109,19 +109,23 @@ def check(
     with working(progress) as work:
         budget = work.budget.part(options.seconds)
         result = make_result(instance, n, goal, "given", given)
-        if gap and result.status == "feasible":
+        if gap:
             solver, work.label = Solver(instance, options), f"exact, {goal.name}"
-            solver.workspace(n).hull.offer(given)
-            best = solver.solve(n, goal, budget, work)
-            assert best.bound is not None
-            assert result.objective is not None
-            proven = best.status == "optimal" and math.isclose(
-                result.objective, best.bound, rel_tol=1e-12
-            )
-            result = replace(with_bound(result, best.bound, proven), optimum=best.objective)
-            if best.reason:
-                result = replace(result, reason=f"The optimum is not proven. {best.reason}")
+            if result.status == "feasible":
+                solver.workspace(n).hull.offer(given)
+            result = _compared(result, solver.solve(n, goal, budget, work))
         return work.finish(replace(result, seconds=budget.elapsed))
+
+
+def _compared(given: Result, best: Result) -> Result:
+    """Add what the exact method knows of the optimum. A placement that breaks a limit has no gap."""
+    if best.status == "infeasible":
+        return replace(given, reason=f"There is no optimum, as nothing is feasible. {best.reason}")
+    bound = best.bound or 0.0
+    meets = given.objective is not None and math.isclose(given.objective, bound, rel_tol=1e-12)
+    bounded = with_bound(given, bound, meets and best.status == "optimal")
+    reason = best.reason and f"The optimum is not proven. {best.reason}"
+    return replace(bounded, optimum=best.objective, reason=reason)
 
 
 def as_placement(instance: Instance, given: Any) -> Placement:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from edgeplace.problem.checker import measures_of
+from edgeplace.problem.comparison import excess
 from edgeplace.problem.display import (
     Document,
     Record,
@@ -82,7 +83,7 @@ def _cells(row: GapRow) -> tuple[str, ...]:
 def gap_row(found: Result, best: Result, run: str | None = None) -> GapRow:
     """Compare a heuristic's result with the exact method's for the same request."""
     assert found.n is not None
-    reason = found.violations[0] if found.violations else found.reason
+    reason = found.flaw
     if best.status == "infeasible":
         reason = f"The request is infeasible. {best.reason}"
     value, optimum, proven = found.objective, best.objective, best.status == "optimal"
@@ -108,10 +109,3 @@ def gap_row(found: Result, best: Result, run: str | None = None) -> GapRow:
         **measures_of(found),
         run=run,
     )
-
-
-def excess(value: float, base: float) -> float | None:
-    """Return by what share a value lies above a base; None if it does and the base is 0."""
-    if value <= base * (1 + 1e-12):
-        return 0.0
-    return (value - base) / base if base > 0 else None

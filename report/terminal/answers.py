@@ -32,10 +32,12 @@ _STATUS = {
 def show_result(screen: Screen, result: Result) -> None:
     _show_source(screen, result.network, result.source)
     words, style = _STATUS[result.status]
+    if result.is_beaten:
+        words = "feasible (proven not optimal)"
     method = "the given placement" if result.method == "given" else result.method
     screen.line(f"N = {result.n or 'auto'}, {method}: {words}, in {result.seconds:.2f} s", style)
-    if result.reason:
-        screen.line(result.reason)
+    for sentence in result.remarks:
+        screen.line(sentence)
     for violation in result.violations[:_MOST_VIOLATIONS]:
         screen.line(violation)
     _show_rest(screen, len(result.violations) - _MOST_VIOLATIONS, "violation")
@@ -150,10 +152,9 @@ def _show_rest(screen: Screen, count: int, noun: str) -> None:
 
 def _figures(result: Result) -> list[tuple[str, str]]:
     goal = result.objective_name + ("" if result.lam is None else f", λ = {result.lam:g}")
-    is_open = result.status != "optimal"
+    is_open = result.status != "optimal" and result.optimum is None  # or else a remark compares
     figures = (
         (f"objective ({goal})", result.objective, number),
-        ("best known", result.optimum if is_open else None, number),
         ("lower bound", result.bound if is_open else None, number),
         ("gap", result.gap if is_open else None, percent),
         ("total cost", result.total_cost, number),

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 from long_front import knees, long_front, with_values
 
@@ -81,3 +83,49 @@ def test_gaps_show_the_measures_of_placements_that_keep_the_limits(named_line):
     limited = ep.gaps(named_line(list("abcd")), 2, ["topk", "exact"], "cost", max_distance=5)
     lines = [line.split() for line in render(limited, 80).splitlines()]
     assert lines[-2:] == [["topk", "-", "-", "-"], ["exact", "0.5", "1", "1"]]
+
+
+@pytest.mark.parametrize(
+    ("sites", "limits", "words"),
+    [
+        ("ad", {}, ["(proven not optimal)", "is 50.0% above the optimum, which is 2."]),
+        ("bd", {}, ["optimal (proven)", "meets the optimum, which is 2."]),
+        ("bd", {"capacity": 2}, ["the optimum is 10.", "breaks them, is 80.0% below 10."]),
+        ("ab", {"max_distance": 5}, ["the optimum is 2.", "is 450.0% above 2."]),
+        ("bd", {"capacity": 1}, ["There is no optimum"]),
+    ],
+)
+def test_check_compares_with_the_optimum_as_gaps_does(named_line, sites, limits, words):
+    result = ep.check(named_line(list("abcd")), list(sites), "cost", gap=True, **limits)
+    text = render(result, 400)
+    assert all(each in text for each in words)
+    assert words[-1] in repr(result)
+    assert "gap" not in text + repr(result)
+    assert result.gap == {"feasible": 1 / 3, "optimal": 0, "violating": None}[result.status]
+
+
+@pytest.mark.parametrize(
+    ("optimum", "bound", "words"),
+    [
+        (2.5, 2, "20.0% to 50.0% above the optimum, which lies from 2 to 2.5."),
+        (3, 2, "0.0% to 50.0% above the optimum, which lies from 2 to 3."),
+        (2, 0, "at least 50.0% above the optimum, which lies from 0 to 2."),
+        (0, 0, "is 3 above the optimum, which is 0."),
+    ],
+)
+def test_check_claims_no_more_than_is_proven(named_line, optimum, bound, words):
+    result = ep.check(named_line(list("abcd")), ["a", "d"], "cost")
+    text = render(replace(result, optimum=optimum, bound=bound), 400)
+    assert words in text
+    assert ("not proven optimal" in text) == (optimum == 3)
+
+
+def test_a_list_of_sites_is_said_to_go_to_the_nearest(named_line, tmp_path):
+    instance = named_line(list("abcd")).with_limits(2, None)
+    listed = ep.check(instance, ["b", "d"])
+    assert "sent to the nearest. Another assignment may keep" in render(listed, 400)
+    assert "nearest" in repr(listed)
+    assert "nearest" not in render(ep.check(instance, listed.assignment), 400)
+    (tmp_path / "mine.csv").write_text("method,site\nmine,b\nmine,d\n")
+    table = ep.gaps(instance, 2, "exact", "cost", placements=tmp_path / "mine.csv")
+    assert "sent to the nearest" in table.rows[-1].reason

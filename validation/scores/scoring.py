@@ -9,12 +9,12 @@ import numpy as np
 
 from edgeplace.problem.arrays import Floats
 from edgeplace.problem.checker import measures_of
+from edgeplace.problem.comparison import excess
 from edgeplace.problem.display import finite
 from edgeplace.problem.placement import TIE
 from edgeplace.problem.result import Result
 from edgeplace.validation.bound_lines import CostFloor
 from edgeplace.validation.front_types import Front
-from edgeplace.validation.gap_table import excess
 from edgeplace.validation.scores import indicators
 from edgeplace.validation.scores.types import Scale, Score, ScoredPoint
 
@@ -36,7 +36,7 @@ class Yardstick:
 
 
 def with_scores(front: Front, runs: Sequence[CheckedRun]) -> Front:
-    valid = [result for run in runs for result in run.results if _flaw(result) is None]
+    valid = [result for run in runs for result in run.results if result.flaw is None]
     if not valid:
         return replace(front, scores=tuple(_score(run, None, None) for run in runs))
     yardstick = (_variance_yardstick if front.is_hull else _load_yardstick)(front, valid)
@@ -114,7 +114,7 @@ def _epsilon(points: Floats, targets: Floats) -> float | None:
 
 def _point(result: Result, yardstick: Yardstick | None) -> ScoredPoint:
     low = high = None
-    if (reason := _flaw(result)) is None and yardstick is not None:
+    if (reason := result.flaw) is None and yardstick is not None:
         balance, cost = getattr(result, yardstick.balance), result.total_cost or 0.0
         low = excess(cost, _cost_under(yardstick.points, balance))
         high = excess(cost, yardstick.least_cost(balance))
@@ -126,10 +126,6 @@ def _point(result: Result, yardstick: Yardstick | None) -> ScoredPoint:
         sites=result.sites,
         result=result,
     )
-
-
-def _flaw(result: Result) -> str | None:
-    return result.violations[0] if result.violations else result.reason
 
 
 def _pairs(placed: Iterable[Any], balance: str) -> Floats:

@@ -1,0 +1,41 @@
+"""How far a value lies above the optimum, as a share of the optimum and in words."""
+
+from edgeplace.problem.display import number, percent
+
+
+def excess(value: float, base: float) -> float | None:
+    """Return by what share a value lies above a base; None if it does and the base is 0."""
+    if value <= base * (1 + 1e-12):
+        return 0.0
+    return (value - base) / base if base > 0 else None
+
+
+def against_optimum(value: float, best: float, bound: float) -> str:
+    """Compare a feasible placement's value with an optimum that lies from `bound` to `best`."""
+    least, most = excess(value, best), excess(value, bound)
+    if most == 0:
+        return f"This placement meets the optimum, which {_extent(best, bound)}."
+    if least is None:
+        amount = number(value)
+    elif most is None:
+        amount = f"at least {_share(least)}"
+    else:
+        amount = " to ".join(dict.fromkeys([_share(least), _share(most)]))
+    return f"This placement is {amount} above the optimum, which {_extent(best, bound)}."
+
+
+def beside_optimum(value: float | None, best: float, bound: float) -> str:
+    """Do the same for a placement that breaks a limit, and so can lie below the optimum."""
+    sentence = f"Within the limits, the optimum {_extent(best, bound)}."
+    if value is None or not best or value == best:
+        return sentence
+    side = f"{_share(abs(value - best) / best)} {'above' if value > best else 'below'}"
+    return f"{sentence} This placement, which breaks them, is {side} {number(best)}."
+
+
+def _extent(best: float, bound: float) -> str:
+    return f"lies from {number(bound)} to {number(best)}" if bound < best else f"is {number(best)}"
+
+
+def _share(fraction: float) -> str:
+    return percent(fraction) if 0 < fraction < 0.001 else f"{fraction:.1%}"
