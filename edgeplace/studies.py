@@ -11,7 +11,7 @@ from pathlib import Path
 from edgeplace.interrupts import DeferredCtrlC
 from edgeplace.problem.display import NOT_JSON, Document, Table, records_table, text_table
 from edgeplace.problem.errors import InputError, InputWarning, Interrupted
-from edgeplace.report.study.tables import failure_lines, overview, reached_line
+from edgeplace.report.study.tables import failure_lines, overview_table, reached_line
 from edgeplace.solving.given import TablesLike
 from edgeplace.solving.methods import MethodLike
 from edgeplace.solving.options import Options, one_or_several, require_whole
@@ -56,7 +56,8 @@ class Study(Document):
         return records_table(StudyRow, self.rows)
 
     def __repr__(self) -> str:
-        table = text_table(*overview(self.summary))
+        overview = overview_table(self.summary)
+        table = text_table(overview.header, overview.rows)
         return "\n".join([self.title, self.headline, table, *self.failures])
 
 

@@ -118,7 +118,7 @@ def check(
 
 
 def _compared(given: Result, best: Result) -> Result:
-    """Add what the exact method knows of the optimum. A placement that breaks a limit has no gap."""
+    """Add what is known of the optimum. A placement that breaks a limit gets no gap."""
     if best.status == "infeasible":
         return replace(given, reason=f"There is no optimum, as nothing is feasible. {best.reason}")
     bound = best.bound or 0.0

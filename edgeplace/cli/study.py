@@ -75,15 +75,15 @@ def study(
 
 
 def _render(done: "Study") -> str:
-    from edgeplace.report.study.tables import OVERVIEW_NOTE, overview
+    from edgeplace.report.study.tables import overview_table
     from edgeplace.report.terminal import Screen
 
-    screen = Screen()
+    screen, overview = Screen(), overview_table(done.summary)
     screen.line(done.title, "bold")
     screen.line(done.headline)
     screen.line()
-    screen.line(OVERVIEW_NOTE)
-    screen.table(*overview(done.summary))
+    screen.line(overview.note)
+    screen.table(overview.header, overview.rows, together=overview.together)
     for line in done.failures:
         screen.line(line)
     return screen.text()

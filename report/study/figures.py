@@ -40,8 +40,8 @@ _MOST_SHOWCASES = 4
 _CURVES = {
     "cost": ("figure3-mean-cost", "mean cost"),
     "load": ("figure4-max-load", "maximum load"),
-    "weighted": ("figure5-{}", "objective (6)"),
-    VARIANCE: ("figure5-{}", "objective with the variance (8)"),
+    "weighted": ("figure5-{}", "weighted objective"),
+    VARIANCE: ("figure5-{}", "weighted-variance objective"),
 }
 
 
@@ -61,6 +61,8 @@ def study_figures(findings: Findings) -> Iterator[Drawn]:
 def _against_n(points: Sequence[CurvePoint], styles: Styles) -> Drawn:
     goal = points[0].goal
     name, quantity = _CURVES[goal.objective]
+    run_goal = next((each.run_goal for each in points if each.run_goal), goal)
+    borrowed = "" if run_goal == goal else f"methods as run for {run_goal.label}"
     groups = list(grouped(points, "network", "demand").items())
     figure, panels = new_panels(min(len(groups), MOST_PANELS), 2, 4.3, 3.1)
     for axes, (group, its) in zip(panels, groups, strict=False):
@@ -76,12 +78,12 @@ def _against_n(points: Sequence[CurvePoint], styles: Styles) -> Drawn:
         values = [each.value for each in its if each.value is not None]
         if values and max(values) > 5 * min(values) > 0:
             make_logarithmic(axes)
-        label_against_n(axes, group_label(*group), quantity)
+        label_against_n(axes, f"{group_label(*group)}\n{borrowed}", quantity)
     shared_legend(figure)
     heading = f"{quantity.capitalize()} against N" + f", λ = {goal.lam or 0:g}" * (
         goal.lam is not None
     )
-    note = "Means over the draws."
+    note = f"Means over the draws, of the {borrowed}." if borrowed else "Means over the draws."
     if len(groups) > MOST_PANELS:
         note += (
             f" These are the first {MOST_PANELS} panels; tables/curves.csv has all {len(groups)}."

@@ -17,7 +17,6 @@ from edgeplace.validation.study.results.measures import MeasurePoint
 from edgeplace.validation.study.results.rows import StudyRow
 from edgeplace.validation.study.results.summaries import Summary
 
-OVERVIEW_NOTE = "Mean gap to the optimum over all cases, and the share of them solved optimally."
 QUANTITIES = {"mean_distance": "mean distance", "load_std": "standard deviation of the loads"}
 _RANGE_NOTE = " A range is against the best value known and against the bound."
 _MARGIN_NOTE = " ± gives the 95% interval over the draws."
@@ -33,16 +32,32 @@ class Table(NamedTuple):
     together: int = 1  # how many of the others stay side by side
 
 
-def overview(summaries: Sequence[Summary]) -> tuple[list[str], list[list[str]]]:
+def overview_table(summaries: Sequence[Summary]) -> Table:
+    """Where any mean leaves out some runs, every mean has its count beside it."""
     overall = [each for each in summaries if each.network is None]
+    partial = any(each.without_gap for each in overall)
+
+    def cells(each: Summary) -> list[str]:
+        count = f"{each.runs - each.without_gap} of {each.runs}"
+        mean = _range(each.mean_gap, each.mean_gap_max)
+        return [mean, *[count] * partial, _percent(each.share_optimal, 0)]
+
+    after_mean = [*["runs"] * partial, "optimal"]
     header = ["method"]
     for goal in grouped(overall, "goal"):
-        header += [goal.label, "optimal"]
-    rows = []
-    for method, its in grouped(overall, "method").items():
-        pairs = [(_range(s.mean_gap, s.mean_gap_max), _percent(s.share_optimal, 0)) for s in its]
-        rows.append([method, *(cell for pair in pairs for cell in pair)])
-    return header, rows
+        header += [goal.label, *after_mean]
+    rows = [
+        [method, *(cell for each in its for cell in cells(each))]
+        for method, its in grouped(overall, "method").items()
+    ]
+    note = "Mean gap to the optimum over all cases, and the share of them solved optimally."
+    if partial:
+        note = (
+            "Mean gap to the optimum over the runs that have a gap, the count of those runs, and "
+            "the share of all runs solved optimally."
+        )
+    together = 1 + len(after_mean)
+    return Table("overview", "Overview", _noted(note, rows), header, rows, together=together)
 
 
 def reached_line(reached: float | None) -> str:
@@ -63,11 +78,6 @@ def failure_lines(rows: Sequence[StudyRow]) -> Iterator[str]:
 def _first(rows: list[StudyRow]) -> str:
     row = rows[0]
     return f"The first is {group_label(row.network, row.demand)}, N = {row.n}: {row.reason}"
-
-
-def overview_table(findings: Findings) -> Table:
-    header, rows = overview(findings.summaries)
-    return Table("overview", "Overview", _noted(OVERVIEW_NOTE, rows), header, rows, together=2)
 
 
 def detail_tables(findings: Findings) -> Iterator[Table]:

@@ -32,7 +32,7 @@ def write_reports(findings: Findings, folder: Path) -> Iterator[str]:
         except OSError as error:
             raise InputError(f"Cannot make {folder / part}: {error.strerror}. Move it.") from None
     yield from _write_records(findings, folder)
-    tables = [overview_table(findings), *detail_tables(findings)]
+    tables = [overview_table(findings.summaries), *detail_tables(findings)]
     yield from _write_latex(tables, folder)
     pictures = []
     for drawn in study_figures(findings):

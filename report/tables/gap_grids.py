@@ -72,8 +72,12 @@ class GapGrid:
 
     def notes(self) -> list[str]:
         notes = [f"({mark}) {reason}" for mark, reason in enumerate(self._reasons(), 1)]
-        if any(0 < len(self.of_method(method)) < len(self.cases) for method in self.methods):
-            notes.append("A mean leaves out each N at which the method has no gap.")
+        counts, total = {each: len(self.of_method(each)) for each in self.methods}, len(self.cases)
+        if partial := [f"{k} of {total} for {each}" for each, k in counts.items() if 0 < k < total]:
+            notes.append(
+                "A mean leaves out each N at which the method has no gap, so it is over "
+                f"{', '.join(partial)}."
+            )
         if ranges := [case for case in self.cases.values() if _is_range(case)]:
             reached = max(solve_gap(*_optimum_range(case)) for case in ranges)
             notes.append(f"{_RANGES} The optima reached {reached_text(reached)}.")

@@ -48,13 +48,17 @@ class Screen:
         rows: Sequence[Sequence[Cell]],
         footer: Sequence[Sequence[Cell]] = (),
         repeated: int = 1,
+        together: int = 1,
     ) -> None:
-        """A table that is too wide goes on below, with its first `repeated` columns again."""
+        """A table that is too wide goes on below, with its first `repeated` columns again.
+
+        The other columns stay side by side in groups of `together`.
+        """
         lines = [[visible(cell_text(cell)) for cell in row] for row in (header, *rows, *footer)]
         right = numeric_columns(len(header), lines[1 : len(rows) + 1])
         widths = [min(max(map(cell_len, each)), _WIDEST_NAME) for each in zip(*lines, strict=True)]
         roomy = sum(widths) + 2 * (len(widths) - 1) <= self._width
-        for number, columns in enumerate(_blocks(widths, repeated, self._width)):
+        for number, columns in enumerate(_blocks(widths, repeated, together, self._width)):
             table = Table(box=_RULES, show_edge=False, pad_edge=False, padding=(0, 0, 0, roomy))
             for column in columns:
                 table.add_column(
@@ -76,12 +80,13 @@ class Screen:
         return "".join(f"{line.rstrip()}\n" for line in printed.getvalue().splitlines())
 
 
-def _blocks(widths: list[int], repeated: int, room: int) -> list[list[int]]:
+def _blocks(widths: list[int], repeated: int, together: int, room: int) -> list[list[int]]:
     """Share the columns out among tables that fit, with a space between two columns."""
     blocks = [list(range(repeated))]
-    for column in range(repeated, len(widths)):
-        used = sum(widths[each] + 1 for each in blocks[-1])
-        if used + widths[column] > room and len(blocks[-1]) > repeated:
+    for first in range(repeated, len(widths), together):
+        group = range(first, first + together)
+        needed = sum(widths[each] + 1 for each in (*blocks[-1], *group)) - 1
+        if needed > room and len(blocks[-1]) > repeated:
             blocks.append(list(range(repeated)))
-        blocks[-1].append(column)
+        blocks[-1] += group
     return blocks

@@ -29,6 +29,7 @@ def test_gaps_show_ranges_reasons_and_means(gap_table):
         ["to", "30.0", "0"],
         ["(1)", "It", "raised."],
     ]
+    assert "is over 1 of 2 for mine." in render(table, 400)
 
 
 def test_a_small_gap_is_not_shown_as_none(gap_table):

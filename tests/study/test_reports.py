@@ -1,6 +1,7 @@
 import csv
 import json
 import math
+from operator import itemgetter
 from pathlib import Path
 
 import pytest
@@ -29,6 +30,38 @@ def test_summaries_match_values_worked_by_hand(run):
         ("load", "first"): [5, 4, 3, 2],
         ("load", "mean load"): [5, 2.5, 5 / 3, 1.25],
     }
+
+
+@pytest.mark.parametrize(
+    ("objectives", "lambdas", "for_cost", "for_load"),
+    [
+        (["cost", "weighted"], [0.75, 0.25], ("cost", ""), ("weighted", "0.25")),
+        (["load", "weighted"], [0.25, 0.75], ("weighted", "0.75"), ("load", "")),
+        (["weighted-variance", "weighted", "cost"], [0.25], ("cost", ""), ("weighted", "0.25")),
+    ],
+)
+def test_a_curve_takes_the_runs_that_care_most(run, objectives, lambdas, for_cost, for_load):
+    def mine(instance, n, lam):
+        return ["a", "b"] if lam > 0.5 else ["b", "d"]
+
+    run(n=2, objectives=objectives, lambdas=lambdas, options={"methods": mine})
+    drawn = {row["objective"]: row for row in table("tables/curves") if row["curve"] == "mine"}
+    fields = itemgetter("run_objective", "run_lambda", "value")
+    assert fields(drawn["cost"]) == (*for_cost, "1.2")
+    assert fields(drawn["load"]) == (*for_load, "3")
+
+
+def test_a_mean_over_fewer_runs_has_the_counts_beside_it(run):
+    def mine(instance, n):
+        return ["c"]
+
+    done = run(objectives="cost", options={"methods": mine})
+    latex = Path("out/tables/overview.tex").read_text(encoding="utf-8")
+    assert r"mine & 0.0\% & 1 of 2 & 50\%" in latex
+    assert "2 of 2" in latex
+    assert "over all cases" not in latex
+    assert "1 of 2" in repr(done).splitlines()[4]
+    assert "2 of 2" not in repr(run(objectives="cost")).splitlines()[3]
 
 
 def test_the_interval_is_students_over_the_draws(run):

@@ -1,11 +1,11 @@
 """Values against N, averaged over draws and seeds as in the paper's Figures 3 to 5."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from statistics import fmean
 
 from edgeplace.problem.display import Record
-from edgeplace.problem.objectives import VARIANCE
+from edgeplace.problem.objectives import VARIANCE, Objective
 from edgeplace.problem.placement import TIE
 from edgeplace.validation.grouping import grouped, mean_of_all
 from edgeplace.validation.study.plan import Goal
@@ -31,13 +31,22 @@ class Place(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class CurvePoint(Place):
-    """`curve` is a method, "optimum" or "mean load". `value` is None if any draw lacks one."""
+    """`curve` is a method, "optimum" or "mean load". `value` is None if any draw lacks one.
+
+    `objective` says what is measured, and `run_objective` what a method was asked to minimise.
+    """
 
     kind: str  # "method", "optimum" or "mean load"
     curve: str
     n: int
     value: float | None
     bound: float | None = None  # of an optimum that is not proven in every draw
+    run_objective: str | None = None
+    run_lam: float | None = field(default=None, metadata={"key": "run_lambda"})
+
+    @property
+    def run_goal(self) -> Goal | None:
+        return None if self.run_objective is None else Goal(self.run_objective, self.run_lam)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,16 +61,17 @@ class Rank(Place):
     alone_worst: int
 
 
-def curves(rows: Sequence[StudyRow], optima: Sequence[Optimum]) -> list[CurvePoint]:
-    """Cost and load are drawn in every study: from its first objective's runs, if not their own."""
+def curves(
+    rows: Sequence[StudyRow], optima: Sequence[Optimum], objectives: Mapping[Goal, Objective]
+) -> list[CurvePoint]:
+    """Cost and load are drawn in every study: if not run, from the runs that weigh them most."""
     rows_of, optima_of = grouped(rows, "goal"), grouped(optima, "goal")
-    first = next(iter(rows_of))
+    by_balance = sorted(rows_of, key=lambda goal: _leaning_to_cost(objectives[goal]))
+    sources = {Goal("cost", None): by_balance[-1], Goal("load", None): by_balance[0]}
     points: list[CurvePoint] = []
-    for goal in dict.fromkeys([Goal("cost", None), Goal("load", None), *rows_of]):
-        points += _method_points(goal, rows_of.get(goal, rows_of[first]))
-        for cases in grouped(
-            optima_of.get(goal, optima_of[first]), "network", "demand", "n"
-        ).values():
+    for goal, source in (sources | {goal: goal for goal in rows_of}).items():
+        points += _method_points(goal, rows_of[source])
+        for cases in grouped(optima_of[source], "network", "demand", "n").values():
             if goal in optima_of:
                 points.append(_optimum_point(goal, cases))
             if goal.objective == "load":
@@ -100,6 +110,11 @@ def ranks(points: Sequence[CurvePoint]) -> list[Rank]:
     return found
 
 
+def _leaning_to_cost(objective: Objective) -> tuple[float, float]:
+    """Return λ, which is 1 for cost alone. At one λ, the variance cuts the largest load less."""
+    return objective.per_cost if objective.lam is None else objective.lam, objective.per_variance
+
+
 def _equal_to(value: float, values: dict[str, float]) -> list[str]:
     return [name for name, other in values.items() if abs(other - value) <= TIE * value]
 
@@ -109,7 +124,8 @@ def _method_points(goal: Goal, rows: list[StudyRow]) -> Iterator[CurvePoint]:
     for runs in grouped(rows, "network", "demand", "method", "n").values():
         valid = all(row.status in ("feasible", "optimal") for row in runs)
         mean = mean_of_all(getattr(row, measure) for row in runs) if valid else None
-        yield _point(goal, runs[0], "method", runs[0].method, mean)
+        point = _point(goal, runs[0], "method", runs[0].method, mean)
+        yield replace(point, run_objective=runs[0].objective, run_lam=runs[0].lam)
 
 
 def _optimum_point(goal: Goal, cases: list[Optimum]) -> CurvePoint:

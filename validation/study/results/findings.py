@@ -101,7 +101,9 @@ def gather(spec: Spec, store: Store) -> Findings:
                 "the folder was edited, that is a fault in edgeplace: please report it."
             )
     solvable = [row for row in rows if not row.infeasible]
-    points, growth_timings = curves(rows, optima), times.growth_timings(spec, store)
+    largest = max(spec.cases, key=lambda case: case.n)  # with one server, balance has no weight
+    objectives = {goal: goal.on(largest.instance, largest.n) for goal in spec.plan.goals}
+    points, growth_timings = curves(rows, optima, objectives), times.growth_timings(spec, store)
     return Findings(
         title=spec.title,
         cases=len(spec.cases),
