@@ -1,6 +1,7 @@
 """Edge server placement: proven optima, published heuristics, and the gaps between them."""
 
 import importlib
+import os
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -17,6 +18,10 @@ if TYPE_CHECKING:
     from edgeplace.validation.gaps import gaps
 
 __version__ = "0.1.0"
+
+# An unpacked source distribution lacks the checkout's links: its folders stand beside this one.
+if not os.path.isdir(os.path.join(__path__[0], "problem")):
+    __path__.append(os.path.dirname(__path__[0]))
 
 __all__ = [
     "EdgeplaceError",

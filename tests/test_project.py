@@ -3,6 +3,10 @@
 import ast
 import doctest
 import importlib
+import re
+import shutil
+import subprocess
+import sys
 import tomllib
 from pathlib import Path
 
@@ -51,10 +55,29 @@ def installed_name(folder):
 def test_a_folder_is_installed_and_linked_inside_the_package(layer):
     settings = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]
     assert settings["package-dir"][f"edgeplace.{layer}"] == layer
+    if (ROOT / "PKG-INFO").exists():  # a source distribution holds no links
+        return
     link = ROOT / "edgeplace" / layer
     # Where git cannot make links, it writes each one's target into a plain file.
     target = str(link.readlink()) if link.is_symlink() else link.read_text()
     assert Path(target) == Path("..", layer)
+
+
+def test_the_source_distribution_holds_what_the_readme_and_the_tests_use():
+    grafted = re.findall(r"^graft (.*)", (ROOT / "MANIFEST.in").read_text(), re.M)
+    linked = re.findall(r'(?:\]\(|src=")(\w+)/', (ROOT / "README.md").read_text(encoding="utf-8"))
+    assert {*linked, "benchmarks", "tests"} <= set(grafted)
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    assert project["keywords"]
+    assert project["classifiers"]
+
+
+def test_the_package_imports_without_its_links(tmp_path):
+    without_links = shutil.ignore_patterns("__pycache__", *MAPPED)
+    for layer in ("edgeplace", "problem"):
+        shutil.copytree(ROOT / layer, tmp_path / layer, ignore=without_links)
+    command = [sys.executable, "-S", "-E", "-c", "import edgeplace.problem.errors"]
+    assert subprocess.run(command, cwd=tmp_path).returncode == 0
 
 
 def test_every_public_name_exists_and_is_documented():
