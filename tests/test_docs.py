@@ -9,6 +9,8 @@ from pathlib import Path
 
 import pytest
 
+import edgeplace as ep
+
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("examples/*/*.md"))]
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
@@ -33,6 +35,12 @@ def test_the_examples_run(page, tmp_path):
             [*command, script], cwd=folder, env={**os.environ, "PATH": path}, capture_output=True
         )
         assert done.returncode == 0, done.stderr.decode()
+
+
+def test_the_whole_models_claim_no_optimum_at_a_time_limit(capsys):
+    (example,) = (each for each in blocks(ROOT / "docs/api.md", "python") if "pyomo_model" in each)
+    exec(example.replace("60", "0"), {"ep": ep, "instance": ep.read("zoo:Geant2012")})
+    assert capsys.readouterr().out.count("not proven") == 2
 
 
 @each_page
