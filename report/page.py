@@ -26,8 +26,10 @@ from edgeplace.report.front_views import (
     pair_of,
     point_pairs,
 )
+from edgeplace.report.looks import Looks, method_looks
 from edgeplace.report.palette import CLUSTERS, cluster_colours
 from edgeplace.report.positions import Positions, positions
+from edgeplace.report.site_tags import site_tags
 from edgeplace.report.tables.cells import Cell, cell_text, numeric_columns
 from edgeplace.report.text import write_text
 from edgeplace.validation.front_types import MOST_ROWS, Front, FrontPoint, guarantee, verdict
@@ -53,8 +55,14 @@ class Section:
     svg: str = ""
 
 
-def front_panel(label: str, front: Front, schemes: Iterable[Result] = ()) -> dict[str, Any]:
-    """Return what the page needs of one front, as JSON. It draws all points, and holds some."""
+def front_panel(
+    label: str, front: Front, schemes: Sequence[Result] = (), looks: Looks | None = None
+) -> dict[str, Any]:
+    """Return what the page needs of one front, as JSON. It draws all points, and holds some.
+
+    `looks` are those of a whole report, if the front is part of one.
+    """
+    looks = looks or method_looks(each.method for each in schemes)
     instance = front.instance
     at = positions(instance)
     colours: dict[int, int] = {}
@@ -89,6 +97,7 @@ def front_panel(label: str, front: Front, schemes: Iterable[Result] = ()) -> dic
             for index in marked_points(front, about)
         ],
         "schemes": [placement(each, "method") for each in _some_of_each(front, valid, about)],
+        "looks": [{"method": name, **looks[name]._asdict()} for name in grouped(valid, "method")],
         "steps": point_pairs(front),
         "balance": BALANCE_WORDS[front.balance]._asdict(),
         **(_drawing(front, valid) if front.points else {"bound": [], "views": None}),
@@ -164,6 +173,8 @@ def _network(instance: Instance, at: Positions) -> dict[str, Any]:
         "node_at": on_map(at.clients),
         "demands": instance.weights.tolist(),
         "sites": list(map(instance.site_names.shown, instance.sites)),
+        "site_ids": instance.sites,
+        "site_tags": site_tags(instance),
         "site_at": on_map(at.sites),
         "separate_sites": np.flatnonzero(instance.own_client < 0).tolist(),
         "links": at.links.tolist(),

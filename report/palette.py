@@ -10,6 +10,8 @@ BLUE, ORANGE, GREEN, VERMILION = "#0072b2", "#e69f00", "#009e73", "#d55e00"
 PURPLE, SKY, BLACK, GREY = "#cc79a7", "#56b4e9", "#000000", "#777777"
 
 CLUSTERS = (BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, GREY)
+# For users' methods. They are darker or purer than the colours above, which the built-in ones have.
+OWN_COLOURS = ("#d7191c", "#332288", "#8a8a00", "#d400c8", "#7f3b08", "#005a55", "#7b3fe4")
 
 
 def cluster_colours(

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from edgeplace.problem.errors import InputError, counted
 from edgeplace.problem.result import Result
 from edgeplace.report.figures.front import draw_front, front_figure
-from edgeplace.report.figures.gaps import GAP_LABEL, draw_gaps, gaps_figure
+from edgeplace.report.figures.gaps import GAP_LABEL, draw_gaps, gap_styles, gaps_figure
 from edgeplace.report.figures.placement import draw_result, placement_figure
 from edgeplace.report.figures.style import TEXT_SIZE
 from edgeplace.report.tables.gap_grids import gap_grids
@@ -50,9 +50,11 @@ def draw_answer(given: Any, answer: Result | GapTable | Front, schemes: Sequence
         draw_result(panels[0], answer)
     elif isinstance(answer, Front):
         draw_front(panels[0], answer, schemes)
-    for axes, grid in zip(panels, grids, strict=False):
-        draw_gaps(axes, grid)
-        axes.set_ylabel(GAP_LABEL, fontsize=TEXT_SIZE)
+    else:
+        styles = gap_styles(answer)
+        for axes, grid in zip(panels, grids, strict=False):
+            draw_gaps(axes, grid, styles)
+            axes.set_ylabel(GAP_LABEL, fontsize=TEXT_SIZE)
     if not isinstance(answer, Result) and panels[0].get_legend_handles_labels()[0]:
         panels[0].legend(fontsize=TEXT_SIZE - 1)
     return panels[0].figure.figure

@@ -1,6 +1,7 @@
 """Gaps against N: a panel per network and objective."""
 
 import math
+import textwrap
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -8,10 +9,11 @@ from matplotlib.ticker import MaxNLocator
 
 from edgeplace.report.figures.style import (
     TEXT_SIZE,
+    Styles,
     add_legend,
-    method_style,
+    method_styles,
     new_figure,
-    plain,
+    series_styles,
     title_text,
 )
 from edgeplace.report.palette import GREY
@@ -30,8 +32,9 @@ def gaps_figure(table: GapTable) -> Figure:
     rows = max(1, math.ceil(len(grids) / columns))
     size = (6.4, 4.2) if len(grids) < 2 else (2.9 * columns + 0.6, min(2.5 * rows + 0.8, 150))
     figure, panels = new_figure(rows, columns, size, squeeze=False)
+    styles = gap_styles(table)
     for axes, grid in zip(panels.flat, grids, strict=False):
-        draw_gaps(axes, grid)
+        draw_gaps(axes, grid, styles)
     for axes in panels.flat[len(grids) :]:
         axes.set_axis_off()
     for axes in panels[:, 0]:
@@ -43,16 +46,22 @@ def gaps_figure(table: GapTable) -> Figure:
     return figure
 
 
-def draw_gaps(axes: Axes, grid: GapGrid) -> None:
+def gap_styles(table: GapTable) -> Styles:
+    """Return a style for each method or run, by its label, for all panels."""
+    method_of = {row.label: row.method for row in table.rows}
+    return series_styles(method_of, method_styles(method_of.values()))
+
+
+def draw_gaps(axes: Axes, grid: GapGrid, styles: Styles) -> None:
     counts, methods = sorted(grid.cases), grid.methods
     for index, method in enumerate(methods):
         rows = {row.n: row for row in grid.of_method(method)}
         if not rows:
             continue
-        style = method_style(next(iter(rows.values())).method)
+        style = styles[method]
         shift = _SPREAD * ((index + 0.5) / len(methods) - 0.5)
         gaps = [100 * (rows[n].gap or 0.0) if n in rows else math.nan for n in counts]
-        label = plain(shortened(method, 24))
+        label = title_text(*textwrap.wrap(method, 40))  # cut short, two names could become one
         axes.plot([n + shift for n in counts], gaps, label=label, clip_on=False, **style)
         for row in rows.values():
             if not row.proven and row.gap is not None:

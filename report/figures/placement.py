@@ -13,9 +13,11 @@ from edgeplace.problem.display import number
 from edgeplace.problem.errors import InputError
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.result import Result
+from edgeplace.report.figures.labels import MarkNames
 from edgeplace.report.figures.style import TEXT_SIZE, add_legend, new_figure, plain, title_text
 from edgeplace.report.palette import CLUSTERS, GREY, cluster_colours
 from edgeplace.report.positions import Positions, positions
+from edgeplace.report.site_tags import site_tags
 from edgeplace.report.text import shortened
 
 _MOST_LABELS = 25
@@ -142,15 +144,7 @@ def _draw_sites(
                 label=label,
                 zorder=5,
             )
-    for site in opened if len(opened) <= _MOST_LABELS * room else ():
-        axes.annotate(
-            plain(shortened(instance.site_names.shown(instance.sites[site]), 22)),
-            tuple(at.sites[site]),
-            xytext=(0, 0.6 * np.sqrt(area) + 2),
-            textcoords="offset points",
-            ha="center",
-            va="bottom",
-            fontsize=8 if room > 0.7 else 6,
-            bbox={"boxstyle": "round,pad=0.12", "color": "white", "alpha": 0.8, "linewidth": 0},
-            zorder=6,
-        )
+    if len(opened) <= _MOST_LABELS * room:
+        tags, size = site_tags(instance), 8 if room > 0.7 else 6
+        names = [plain(tags[site]) for site in opened]
+        axes.add_artist(MarkNames(axes, names, at.sites[opened], np.sqrt(area), size))

@@ -3,10 +3,9 @@
 import math
 import os
 import warnings
-import zlib
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from io import BytesIO
-from itertools import cycle
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +14,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from edgeplace.problem.runtime.files import replacing
-from edgeplace.report.palette import BLACK, BLUE, GREEN, GREY, ORANGE, PURPLE, SKY, VERMILION
+from edgeplace.report.looks import LINES, OWN_MARKERS, Look, method_looks
 from edgeplace.report.text import visible
 
 TEXT_SIZE = 9
@@ -23,44 +22,44 @@ TEXT_SIZE = 9
 _SAVING: Any = {"pdf.fonttype": 42, "svg.hashsalt": "edgeplace"}  # journals refuse Type 3 fonts
 _UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
-# A family of schemes shares a colour; its load-balancing member is dashed and hollow.
-_FAMILIES = {
-    ("snnp", "snlb"): (ORANGE, "s"),
-    ("fg", "fglb"): (GREEN, "^"),
-    ("rg", "rglb"): (PURPLE, "v"),
-    ("ls", "lslb"): (SKY, "D"),
-    ("ls-converged", "lslb-converged"): (GREY, "p"),
-    ("search",): (BLUE, "*"),
-    ("topk",): (ORANGE, "o"),
-    ("random",): (GREY, "x"),
-    ("kmeans",): (GREEN, "d"),
-    ("exact",): (BLACK, "o"),
-    ("optimum",): (BLACK, "o"),
-}
-_OTHER_MARKERS = "PXh<>d"
-_OTHER_LINES = ("-.", ":", "-")
-_OWN_LOOKS = (("P", "-"), ("X", "-."), ("h", ":"), ("<", "--"), (">", "-"), ("d", "-."))
+_FILLS = ("full", "none", "left", "top")
 
 Styles = dict[str, dict[str, Any]]
 
 
-def method_style(name: str) -> dict[str, Any]:
-    """Return keywords for `Axes.plot`, the same for a method in every figure."""
-    for names, (colour, marker) in _FAMILIES.items():
-        if name in names:
-            return _style(colour, marker, "--" if names.index(name) else "-", names.index(name) > 0)
-    lot = zlib.crc32(name.encode(errors="replace"))
-    lot, marker_number = divmod(lot, len(_OTHER_MARKERS))
-    return _style(VERMILION, _OTHER_MARKERS[marker_number], _OTHER_LINES[lot % 3], False)
+def line_style(look: Look) -> dict[str, Any]:
+    """Return keywords for `Axes.plot`."""
+    return {
+        "color": look.colour,
+        "marker": look.marker,
+        "linestyle": look.line,
+        "linewidth": 1.2,
+        "markersize": 7.5 if look.marker == "*" else 5.5 if look.marker in OWN_MARKERS else 4.5,
+        "markerfacecolor": "none" if look.hollow else look.colour,
+    }
 
 
 def method_styles(names: Iterable[str]) -> Styles:
-    """Users' methods share a colour, so each gets a marker and a line of its own."""
-    styles = {name: method_style(name) for name in names}
-    own = [name for name in styles if not any(name in family for family in _FAMILIES)]
-    for name, (marker, line) in zip(own, cycle(_OWN_LOOKS)):
-        styles[name] |= {"marker": marker, "linestyle": line, "zorder": 2.5}
-    return styles
+    """Give it all the methods of a report, so that each has one style throughout."""
+    return {name: line_style(look) for name, look in method_looks(names).items()}
+
+
+def series_styles(method_of: Mapping[str, str], styles: Styles) -> Styles:
+    """Tell apart the series of one method, such as its runs, by their fill and their line.
+
+    They keep the method's colour, and the first few keep its marker.
+    """
+    found, earlier = {}, Counter[str]()
+    for series, method in method_of.items():
+        style, count = styles[method], earlier[method]
+        earlier[method] += 1
+        markers = list(dict.fromkeys([style["marker"], *"sD^vpo"]))
+        found[series] = style | {
+            "marker": markers[count // len(_FILLS) % len(markers)],
+            "fillstyle": _FILLS[count % len(_FILLS)],
+            "linestyle": LINES[(LINES.index(style["linestyle"]) + count) % len(LINES)],
+        }
+    return found
 
 
 def plain(text: str) -> str:
@@ -126,14 +125,3 @@ def save_figure(figure: Figure, path: str | os.PathLike[str]) -> None:
     """Write .png, .svg or .pdf, whole or not at all."""
     with replacing(path) as draft:
         draft.write_bytes(figure_bytes(figure, Path(path).suffix[1:].lower()))
-
-
-def _style(colour: str, marker: str, line: str, hollow: bool) -> dict[str, Any]:
-    return {
-        "color": colour,
-        "marker": marker,
-        "linestyle": line,
-        "linewidth": 1.2,
-        "markersize": 7.5 if marker == "*" else 4.5,
-        "markerfacecolor": "none" if hollow else colour,
-    }

@@ -1,5 +1,6 @@
 """The paper's Figures 2 to 6 with the optima added, and performance profiles."""
 
+import textwrap
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -12,11 +13,13 @@ from edgeplace.report.figures.placement import draw_placement
 from edgeplace.report.figures.style import (
     TEXT_SIZE,
     Styles,
-    method_style,
+    line_style,
     method_styles,
     new_figure,
     plain,
+    title_text,
 )
+from edgeplace.report.looks import BUILT_IN_LOOKS
 from edgeplace.report.palette import GREY
 from edgeplace.report.study.measure_figures import measure_figures
 from edgeplace.report.study.panels import (
@@ -46,7 +49,7 @@ _CURVES = {
 
 
 def study_figures(findings: Findings) -> Iterator[Drawn]:
-    styles = method_styles(grouped(findings.rows, "method"))
+    styles = method_styles(["exact", *findings.methods])
     if findings.profiles:
         yield _profiles(findings, styles)
     if shown := [each for each in findings.showcases if each.best.sites]:
@@ -61,6 +64,7 @@ def study_figures(findings: Findings) -> Iterator[Drawn]:
 def _against_n(points: Sequence[CurvePoint], styles: Styles) -> Drawn:
     goal = points[0].goal
     name, quantity = _CURVES[goal.objective]
+    quantity += "" if goal.lam is None else f", λ = {goal.lam:g}"
     run_goal = next((each.run_goal for each in points if each.run_goal), goal)
     borrowed = "" if run_goal == goal else f"methods as run for {run_goal.label}"
     groups = list(grouped(points, "network", "demand").items())
@@ -69,7 +73,7 @@ def _against_n(points: Sequence[CurvePoint], styles: Styles) -> Drawn:
         for (kind, curve), line in grouped(its, "kind", "curve").items():
             counts, values = [p.n for p in line], [or_nan(p.value) for p in line]
             if kind == "method":
-                small: dict[str, Any] = {**styles[curve], "markersize": 3.5}
+                small = styles[curve] | {"markersize": 0.85 * styles[curve]["markersize"]}
                 axes.plot(counts, values, label=plain(curve), **small)
             elif kind == "optimum":
                 _draw_optimum(axes, line)
@@ -80,9 +84,7 @@ def _against_n(points: Sequence[CurvePoint], styles: Styles) -> Drawn:
             make_logarithmic(axes)
         label_against_n(axes, f"{group_label(*group)}\n{borrowed}", quantity)
     shared_legend(figure)
-    heading = f"{quantity.capitalize()} against N" + f", λ = {goal.lam or 0:g}" * (
-        goal.lam is not None
-    )
+    heading = f"{quantity.capitalize()}{',' * (goal.lam is not None)} against N"
     note = f"Means over the draws, of the {borrowed}." if borrowed else "Means over the draws."
     if len(groups) > MOST_PANELS:
         note += (
@@ -93,7 +95,7 @@ def _against_n(points: Sequence[CurvePoint], styles: Styles) -> Drawn:
 
 def _draw_optimum(axes: Axes, line: list[CurvePoint]) -> None:
     """Where it is not proven, the marker is hollow and a bar reaches down to the bound."""
-    style: dict[str, Any] = {**method_style("optimum"), "markersize": 3, "zorder": 3}
+    style: dict[str, Any] = {**line_style(BUILT_IN_LOOKS["exact"]), "markersize": 3, "zorder": 3}
     proven = [point.bound is None for point in line]
     values = [or_nan(point.value) for point in line]
     axes.plot([point.n for point in line], values, label="optimum", markevery=proven, **style)
@@ -134,20 +136,23 @@ def _placements(shown: list[Showcase]) -> Drawn:
         papers = [result for result in each.placements if result.method in ("snlb", "lslb")]
         rows.append([each.best, *([*papers, *own] or each.placements[:2])])
     columns = max(map(len, rows))
-    figure, _ = new_figure(size=(max(3.0 * columns, 4.5), 3.2 * len(rows)))
+    figure, _ = new_figure(size=(max(3.0 * columns, 4.5), 3.5 * len(rows)))
     figure.clear()
     strips = figure.subfigures(len(rows), squeeze=False).flat
     for strip, each, results in zip(strips, shown, rows, strict=True):
-        strip.suptitle(plain(each.case.label), fontsize=TEXT_SIZE + 1, fontweight="bold")
+        heading = textwrap.wrap(each.case.label, int(10 * figure.get_figwidth()), max_lines=2)
+        strip.suptitle(title_text(*heading), fontsize=TEXT_SIZE + 1, fontweight="bold")
         for column, result in enumerate(results, 1):
             axes = strip.add_subplot(1, columns, column)
             draw_placement(axes, each.case.instance, result.sites, result.assignment)
             name = result.method
             if result is each.best:
-                name = "optimum" if result.status == "optimal" else "best known"
+                standing = "optimum" if result.status == "optimal" else "best known"
+                name = f"{standing} of {each.goal.objective}"
             values = f"total cost {number(result.total_cost)}, max load {number(result.max_load)}"
-            label_panel(axes, f"{name}\n{values}")
-    note = f"The optimum is that of {shown[0].goal.label}."
+            value = f"{each.goal.label}: {number(result.objective)}"
+            label_panel(axes, f"{name}\n{value}\n{values}", letters=40)
+    note = f"The optimum is that of {shown[0].goal.label}, and each panel gives that value."
     return Drawn("figure2-placements", "Placements", note, figure)
 
 

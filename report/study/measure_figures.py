@@ -1,13 +1,12 @@
 """The usual figures of the literature: mean distance and deviation of the loads."""
 
 from collections.abc import Iterator, Sequence
-from itertools import cycle
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from edgeplace.report.figures.style import Styles, method_style, plain
+from edgeplace.report.figures.style import Styles, plain, series_styles
 from edgeplace.report.palette import GREY, VERMILION
 from edgeplace.report.study.panels import (
     MOST_PANELS,
@@ -24,7 +23,6 @@ from edgeplace.validation.grouping import grouped
 from edgeplace.validation.study.cases import group_label
 from edgeplace.validation.study.results.measures import Floors, MeasurePoint
 
-_GOAL_LOOKS = (("o", "-"), ("s", "--"), ("^", ":"), ("D", "-."), ("v", "--"), ("p", ":"))
 _ABOUT_PANELS = 6  # of the two against each other
 _NOTE = (
     "Means over the draws, seeds and runs. 'exact' is the best placement known for an objective."
@@ -39,20 +37,9 @@ def measure_figures(
     """The optima of `load` ignore distance and would squeeze the rest, so they are left out."""
     drawn = [at for at in points if at.objective != "load"]
     if any(at.mean_distance is not None for at in drawn):
-        of_series = _series_styles(drawn, styles)
+        of_series = series_styles({at.series: at.method for at in drawn}, styles)
         yield _against_n(drawn, of_series)
         yield _against_each_other(drawn, floors, of_series)
-
-
-def _series_styles(points: Sequence[MeasurePoint], styles: Styles) -> Styles:
-    """A method keeps its colour, and each of its objectives has a marker and a line."""
-    found = {}
-    for method, its in grouped(points, "method").items():
-        style = styles.get(method) or method_style(method)
-        names = list(grouped(its, "series"))
-        for name, (marker, line) in zip(names, cycle(_GOAL_LOOKS)):
-            found[name] = style | ({"marker": marker, "linestyle": line} if names[1:] else {})
-    return found
 
 
 def _against_n(points: Sequence[MeasurePoint], styles: Styles) -> Drawn:

@@ -30,8 +30,10 @@ def new_panels(count: int, columns: int, width: float, height: float) -> tuple[F
     return figure, list(grid.flat[:count])
 
 
-def label_panel(axes: Axes, title: str, x: str = "", y: str = "") -> None:
-    lines = (part for line in title.split("\n") for part in textwrap.wrap(line, 44, max_lines=2))
+def label_panel(axes: Axes, title: str, x: str = "", y: str = "", letters: int = 44) -> None:
+    lines = (
+        part for line in title.split("\n") for part in textwrap.wrap(line, letters, max_lines=2)
+    )
     axes.set_title("\n".join(map(plain, lines)), fontsize=TEXT_SIZE)
     axes.set_xlabel(x, fontsize=TEXT_SIZE)
     axes.set_ylabel(y, fontsize=TEXT_SIZE)

@@ -7,6 +7,7 @@ from typing import Any
 from edgeplace.problem.display import Record
 from edgeplace.problem.errors import InputError, counted
 from edgeplace.report.figures.style import figure_bytes, save_figure
+from edgeplace.report.looks import method_looks
 from edgeplace.report.page import Section, front_panel, write_page
 from edgeplace.report.study.figures import study_figures
 from edgeplace.report.study.tables import (
@@ -42,7 +43,8 @@ def write_reports(findings: Findings, folder: Path) -> Iterator[str]:
             yield name
         svg = figure_bytes(drawn.figure, "svg").decode()
         pictures.append(Section(drawn.heading, drawn.note, svg=svg))
-    panels = [front_panel(s.case.label, s.front, s.placements) for s in findings.showcases]
+    looks = method_looks(findings.methods)
+    panels = [front_panel(s.case.label, s.front, s.placements, looks) for s in findings.showcases]
     overview, *details = map(_section, tables)
     failures = "\n\n".join(failure_lines(findings.rows))
     sections = [overview, *[Section("Rows with no gap", failures)] * bool(failures)]

@@ -19,7 +19,8 @@ function drawAxes(chart, name, loads, costs, width, height) {
   const y = (cost) => bottom - ((cost - costs[0]) / (costs[1] - costs[0])) * (bottom - top);
   const label = (text, at, anchor = "middle") => svg("text", { ...at, "text-anchor": anchor }, text);
   let grid = "";
-  for (const tick of ticks(loads, clamp((right - left) / 70, 3, 8))) {
+  const tickRoom = 24 + 7.5 * largest(ticks(loads, 8).map((tick) => String(tick).length));
+  for (const tick of ticks(loads, clamp((right - left) / Math.max(tickRoom, 60), 2, 8))) {
     grid += `M${x(tick)} ${top}V${bottom}`;
     chart.append(label(tick, { x: x(tick), y: bottom + 16 }));
   }
@@ -46,20 +47,6 @@ function schemeGroups(schemes) {
     groups.set(key, [...(groups.get(key) ?? []), scheme]);
   }
   return [...groups.values()];
-}
-
-// Puts a name at the first place around its mark that is free and inside the chart.
-function drawName(chart, text, [atX, atY], taken, width) {
-  const length = 6.5 * text.length;
-  const places = [-8, 18, -22, 32].flatMap((down) =>
-    [atX + 6, atX - 6 - length].map((x) => ({ x, y: atY + down, length })),
-  );
-  const isFree = ({ x, y }) =>
-    x > 40 && x + length < width && y > 10 &&
-    taken.every((box) => Math.abs(box.y - y) > 12 || x > box.x + box.length || x + length < box.x);
-  const place = places.find(isFree) ?? places[0];
-  taken.push(place);
-  chart.append(svg("text", { x: place.x, y: place.y, class: "name" }, text));
 }
 
 // A line that keeps each cost up to the next load, and the last one on to the right.
@@ -112,14 +99,14 @@ function drawChart(panel, shown, zoomed, choose) {
     hidden.length ? `Schemes outside the view: ${methodNames(hidden)}.` : "",
   ].join(" ");
 
-  function drawMark(each, kind, shape, colour, solid, size = 1) {
+  function drawMark(each, kind, shape, size) {
     const values = `${panel.balance.short} ${number(each.at[0])}, cost ${number(each.total_cost)}`;
     const hint = svg("title", {}, each.method ? `${each.method}: ${values}` : values);
     const mark = svg(
       "g",
       { class: `mark ${kind}`, transform: `translate(${at(each)}) scale(${size})` },
       svg("circle", { r: 9, fill: "transparent" }),
-      svg("path", { d: shape, stroke: colour, fill: solid ? colour : "white" }),
+      shape,
       hint,
     );
     mark.addEventListener("click", () => choose(each));
@@ -127,23 +114,20 @@ function drawChart(panel, shown, zoomed, choose) {
   }
 
   const marked = [...points, ...schemes];
-  const taken = marked.map(at).map(([atX, atY]) => ({ x: atX - 5, y: atY + 4, length: 10 }));
   const groups = schemeGroups(schemes);
-  const named = new Set();
+  const names = new Map();
   for (const group of groups) {
-    const size = groups.length <= MOST_LARGE_MARKS ? 1 : 0.6;
-    drawMark(group[0], "scheme", "M-5-5h10v10h-10z", "#e69f00", true, size);
-    const name = methodNames(group);
-    if (!named.has(name)) drawName(chart, name, at(group[0]), taken, width);
-    named.add(name);
+    const look = panel.looks.find((each) => each.method === group[0].method);
+    drawMark(group[0], "scheme", markShape(look), groups.length <= MOST_LARGE_MARKS ? 1 : 0.6);
+    if (!names.has(methodNames(group))) names.set(methodNames(group), at(group[0]));
   }
   for (const point of points) {
-    const [shape, colour] = point.lambda_range
-      ? ["M-4 0a4 4 0 1 0 8 0a4 4 0 1 0-8 0z", "#000"]
-      : ["M0-5l5 5-5 5-5-5z", "#0072b2"];
-    const size = points.length <= MOST_LARGE_MARKS ? 1 : point.lambda_range ? 0.7 : 0.35;
-    drawMark(point, point.proven ? "proven" : "unproven", shape, colour, point.proven, size);
+    const [colour, marker] = point.lambda_range ? ["#000", "o"] : ["#0072b2", "X"];
+    const shape = markShape({ colour, marker, hollow: !point.proven });
+    const size = points.length <= MOST_LARGE_MARKS ? 0.75 : point.lambda_range ? 0.5 : 0.3;
+    drawMark(point, point.proven ? "proven" : "unproven", shape, size);
   }
+  drawNames(chart, names, marked.map(at), 6, [left, 0, width, top + box.height]);
   if (marked.includes(shown)) {
     const [cx, cy] = at(shown);
     chart.append(svg("circle", { cx, cy, r: 10, fill: "none", stroke: "#000", "stroke-width": 2 }));

@@ -4,19 +4,28 @@ const LISTED = ["max_load", "total_cost", "mean_distance", "load_std", "worst_di
 
 const slider = byId("lambda");
 let panel, shown;
+let corners; // of the hull: the slider has one stop for each, however narrow its range of λ
 
 const everyChoice = () => [...panel.points, ...panel.schemes];
 
+// Gives more digits where four would make the ends equal, or round one of them up to 1.
 function rangeText([low, high]) {
-  const [from, to] = [low, high].map((end) => Number(end.toPrecision(4)));
-  return low === high ? `${from}` : `${from} to ${to}`;
+  const exact = [...new Set([low, high, 1])];
+  const rounded = (values, digits) => values.map((value) => Number(value.toPrecision(digits)));
+  const enough = [4, 6, 9].find((digits) => new Set(rounded(exact, digits)).size === exact.length);
+  return [...new Set(rounded([low, high], enough ?? 12))].join(" to ");
+}
+
+// A point on an edge of the hull is best for one λ only. It is no corner, unless it is an end.
+function cornersOf(points) {
+  const hull = points.filter((point) => point.lambda_range);
+  const isEnd = (k) => k === 0 || k === hull.length - 1;
+  return hull.filter(({ lambda_range: [low, high] }, k) => low < high || isEnd(k));
 }
 
 // Where two points tie, λ = 0 takes the lighter and any other λ the cheaper.
-function pointAt(lambda) {
-  const hull = panel.points.filter((point) => point.lambda_range);
-  return hull.findLast((point) => lambda > 0 && point.lambda_range[0] <= lambda) ?? hull[0];
-}
+const cornerAt = (lambda) =>
+  corners.findLast((point) => lambda > 0 && point.lambda_range[0] <= lambda) ?? corners[0];
 
 function standing() {
   if (shown.method) return `A placement of ${shown.method}.`;
@@ -28,10 +37,10 @@ function standing() {
 function draw() {
   if (!shown) return;
   const network = data.networks[panel.network];
-  const selected = pointAt(slider.valueAsNumber) === shown;
-  const narrow = shown.lambda_range ? rangeText(shown.lambda_range) : "none";
-  byId("lambda-value").textContent = selected ? slider.value : narrow;
-  slider.classList.toggle("idle", !shown.lambda_range);
+  const lambdas = shown.lambda_range ? rangeText(shown.lambda_range) : "none";
+  byId("lambda-value").textContent = lambdas;
+  slider.setAttribute("aria-valuetext", lambdas);
+  slider.classList.toggle("idle", !corners.includes(shown));
   for (const cell of byId("controls").querySelectorAll("dd")) {
     cell.textContent = number(shown[cell.id.replace("-", "_")]);
   }
@@ -47,19 +56,30 @@ function draw() {
   drawLoads(panel, network, shown);
 }
 
-const lighter = () => panel.points.findLast((point) => point.at[0] < shown.at[0]);
-const cheaper = () => panel.points.find((point) => point.total_cost < shown.total_cost);
+const lighter = (points = panel.points) => points.findLast((point) => point.at[0] < shown.at[0]);
+const cheaper = (points = panel.points) =>
+  points.find((point) => point.total_cost < shown.total_cost);
 
 function choose(choice) {
   if (!choice) return;
   shown = choice;
-  if (choice.lambda_range) slider.value = (choice.lambda_range[0] + choice.lambda_range[1]) / 2;
+  slider.value = corners.indexOf(corners.includes(shown) ? shown : lighter(corners));
+  if (document.activeElement !== byId("typed-lambda")) byId("typed-lambda").value = "";
   draw();
 }
 
-function followSlider() {
-  shown = pointAt(slider.valueAsNumber);
-  draw();
+// From a placement that is no corner, the slider's own step would pass over a corner or be lost.
+function stepToCorner(event) {
+  if (corners.includes(shown)) return;
+  const [before, after] = [lighter(corners) ?? corners[0], cheaper(corners) ?? corners.at(-1)];
+  const targets = { ArrowLeft: before, ArrowDown: before, ArrowRight: after, ArrowUp: after };
+  const target = { ...targets, Home: corners[0], End: corners.at(-1) }[event.key];
+  if (target) event.preventDefault();
+  choose(target);
+}
+
+function followTyping({ target }) {
+  if (target.value && target.validity.valid) choose(cornerAt(target.valueAsNumber));
 }
 
 function choiceRow(choice) {
@@ -91,10 +111,16 @@ function openPanel() {
   byId("bound-key").hidden = !panel.bound.length;
   byId("balance").textContent = panel.balance.short;
   byId("choices").replaceChildren(...everyChoice().map(choiceRow));
-  followSlider();
+  byId("method-key").replaceChildren(...panel.looks.map(methodKey));
+  corners = cornersOf(panel.points);
+  slider.max = Math.max(corners.length - 1, 0);
+  shown = undefined;
+  choose(cornerAt(0.5));
 }
 
-slider.addEventListener("input", followSlider);
+slider.addEventListener("input", () => choose(corners[slider.valueAsNumber]));
+slider.addEventListener("keydown", stepToCorner);
+byId("typed-lambda").addEventListener("input", followTyping);
 byId("panel").addEventListener("change", openPanel);
 byId("zoom").addEventListener("change", draw);
 byId("lighter").addEventListener("click", () => choose(lighter()));

@@ -1,14 +1,24 @@
 // The placement on its network, and the servers' loads.
 
 const MOST_NAMES = 25;
+const NARROW_MAP = 480; // pixels
 const MOST_SINGLE_NODES = 3000; // beyond this a server's nodes are one shape, with no hints
 
 const colourOf = (shown, server) => data.palette[shown.colours[server]];
 
+function fullName(network, site) {
+  const [id, label] = [network.site_ids[site], network.sites[site]];
+  return id === label ? id : `${label} (${id})`;
+}
+
+// A tag that starts with its id can do without the rest.
+const briefTags = ({ site_tags: tags, site_ids: ids }) =>
+  tags.map((tag, site) => (tag.startsWith(`${ids[site]} `) ? ids[site] : tag));
+
 function drawMap(network, shown) {
   const width = byId("map").clientWidth;
   const scale = Math.min(width / network.size[0], 420 / network.size[1]);
-  const map = cleared(byId("map"), scale * network.size[1] + 12);
+  const map = cleared(byId("map"), scale * network.size[1] + 24);
   const left = (width - scale * network.size[0]) / 2;
   const inPixels = ([x, y]) => [left + scale * x, 12 + scale * y].map((v) => Number(v.toFixed(1)));
   const [nodes, sites] = [network.node_at.map(inPixels), network.site_at.map(inPixels)];
@@ -40,7 +50,7 @@ function drawNodes(map, network, shown, nodes, radius) {
   nodes.forEach(([cx, cy], node) => {
     const [demand, server] = [network.demands[node], shown.server_of[node]];
     const r = radius * Math.sqrt(mean ? clamp(demand / mean, 0.25, 4) : 1);
-    const site = network.sites[shown.sites[server]];
+    const site = fullName(network, shown.sites[server]);
     const hint = svg("title", {}, `${network.nodes[node]}: demand ${number(demand)}, at ${site}`);
     map.append(svg("circle", { cx, cy, r, fill: colourOf(shown, server) }, hint));
   });
@@ -51,16 +61,22 @@ function drawServers(map, network, shown, sites, width) {
   shown.sites.forEach((site, server) => {
     const [x, y] = sites[site];
     const square = { x: x - side / 2, y: y - side / 2, width: side, height: side, stroke: "#000" };
-    const hint = svg("title", {}, `${network.sites[site]}: load ${number(shown.loads[server])}`);
+    const load = number(shown.loads[server]);
+    const hint = svg("title", {}, `${fullName(network, site)}: load ${load}`);
     map.append(svg("rect", { ...square, fill: colourOf(shown, server) }, hint));
   });
-  for (const site of shown.sites.length <= MOST_NAMES ? shown.sites : []) {
-    const [[x, y], name] = [sites[site], network.sites[site]];
-    const text = name.length > 22 ? `${name.slice(0, 21)}…` : name;
-    const half = 3.5 * text.length;
-    if (x < 0 || x > width) continue;
-    const place = { x: clamp(x, half, width - half), y: y - side / 2 - 4, "text-anchor": "middle" };
-    map.append(svg("text", { ...place, class: "name" }, text));
+  if (shown.sites.length > MOST_NAMES) return;
+  const within = [0, 0, width, map.clientHeight];
+  const inView = shown.sites.filter((site) => contains(within, boxAround(sites[site], [0, 0])));
+  const marks = inView.map((site) => sites[site]);
+  const draw = (texts) =>
+    drawNames(map, inView.map((site) => [texts[site], sites[site]]), marks, side / 2 + 1, within);
+  const named = (group) => group.querySelectorAll("text").length;
+  // Where some names have no room, the ids may be shorter. The list of loads has both.
+  const tags = draw(width < NARROW_MAP ? briefTags(network) : network.site_tags);
+  if (named(tags) < inView.length) {
+    const ids = draw(network.site_ids);
+    (named(ids) > named(tags) ? tags : ids).remove();
   }
 }
 
@@ -73,10 +89,11 @@ function drawLoads(panel, network, shown) {
     return html(
       "tr",
       {},
-      html("th", { scope: "row" }, network.sites[site]),
+      html("th", { scope: "row" }, fullName(network, site)),
       html("td", { class: "figure" }, number(load)),
       html("td", {}, html("div", { class: "bar", style })),
     );
   });
   byId("loads").replaceChildren(...rows);
+  byId("load-list").classList.toggle("tall", rows.length > MOST_NAMES);
 }

@@ -1,3 +1,5 @@
+import warnings
+
 import pytest
 
 import edgeplace as ep
@@ -14,6 +16,18 @@ def named_line():
         return ep.Instance.from_points(points, nodes=names, name=name)
 
     return named_line
+
+
+@pytest.fixture(scope="session")
+def crowded(tmp_path_factory):
+    """Nine masts whose long names differ only at the end. Seven of them stand close together."""
+    places = [(0, 0), (100, 100), *((50 + 3 * (k % 3), 50 + 3 * (k // 3)) for k in range(7))]
+    name = "Northern Harbour Telephone Exchange rooftop mast"
+    rows = (f"m{k},{name} {k},{x},{y}\n" for k, (x, y) in enumerate(places))
+    path = tmp_path_factory.mktemp("crowded") / "masts.csv"
+    path.write_text("id,name,x,y\n" + "".join(rows))
+    with warnings.catch_warnings(action="ignore", category=ep.InputWarning):
+        return ep.read(path)
 
 
 @pytest.fixture

@@ -15,7 +15,10 @@ from edgeplace.output import save
 from edgeplace.report.figures.answers import answer_figure
 from edgeplace.report.figures.placement import draw_placement
 from edgeplace.report.figures.style import figure_bytes, new_figure
+from edgeplace.report.looks import method_looks
 from edgeplace.report.positions import positions
+from edgeplace.report.site_tags import site_tags
+from edgeplace.solving.methods import BUILT_IN
 from edgeplace.validation.front import scheme_results
 from edgeplace.validation.front_types import BoundStep
 
@@ -65,6 +68,44 @@ def test_names_are_not_mathematics(named_line, gap_table):
     assert {*names[:3], r"\x01"} <= set(shown)
     shown = texts(answer_figure(gap_table((2, "_$x^$", 3, 2, 2))))
     assert any(text.endswith("_$x^$") for text in shown)
+
+
+def test_the_names_of_crowded_servers_stand_apart(crowded):
+    figure = answer_figure(ep.check(crowded, crowded.sites))
+    figure.draw_without_rendering()
+    names = [text for text in figure.axes[0].texts if text.get_visible()]
+    assert [name.get_text().split()[0] for name in names] == list(crowded.sites)
+    boxes = [name.get_window_extent() for name in names]
+    assert all(box.count_overlaps(boxes) == 1 for box in boxes)
+
+
+def test_long_ids_are_told_apart(named_line):
+    ids = [f"the mast on the hill, {k}" for k in "12"] + [f"{'a' * 20}{k}{'z' * 20}" for k in "12"]
+    assert site_tags(named_line(ids)) == [
+        "the mast o...he hill, 1",
+        "the mast o...he hill, 2",
+        *ids[2:],
+    ]
+
+
+@pytest.mark.parametrize("count", [2, 5, 30])
+def test_every_method_has_a_style_of_its_own(gap_table, count):
+    own = [f"a heuristic with a long name, version {k}" for k in range(count)]
+    figure = answer_figure(gap_table(*((2, name, 3, 2, 2) for name in [*own, *BUILT_IN])))
+    lines = figure.axes[0].lines
+    looks = [(line.get_color(), line.get_marker(), line.get_markerfacecolor()) for line in lines]
+    assert len(set(looks)) == len(figure.legends[0].get_texts()) == count + len(BUILT_IN)
+    colours, markers, _ = map(set, zip(*looks[:count], strict=True))
+    assert min(len(colours), len(markers)) >= min(count, 5)
+    assert method_looks(own) == method_looks(reversed(own))
+
+
+def test_the_runs_of_a_method_share_its_colour_and_differ(gap_table):
+    (row,) = gap_table((2, "mine", 3, 2, 2)).rows
+    table = ep.GapTable(tuple(replace(row, run=str(run)) for run in range(10)))
+    lines = answer_figure(table).axes[0].lines
+    assert len({line.get_color() for line in lines}) == 1
+    assert len({(line.get_marker(), line.get_fillstyle()) for line in lines}) == 10
 
 
 def test_gaps_are_in_per_cent_with_ranges(gap_table):

@@ -6,9 +6,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from long_front import knees, long_front, with_values
+from matplotlib.transforms import Bbox
 
 import edgeplace as ep
 from edgeplace.cli import main
+from edgeplace.report.looks import BUILT_IN_LOOKS
 from edgeplace.report.page import Section, front_panel, write_page
 
 MARKUP = ["<b>x</b>", "</script><script>throw 1</script>", "<!--", "{{ 1 + 1 }}"]
@@ -62,17 +64,61 @@ def assert_shows(page, point):
     assert {hint.split(":")[0]: hint.split()[-1] for hint in hints} == point["assignment"]
 
 
-def test_the_slider_shows_the_best_point_for_each_lambda(visit, lattice):
+def test_a_typed_lambda_shows_its_best_point(visit, lattice):
     page, points = visit(lattice[0]), lattice[1]
     demands = np.sort(ep.read("lattice:7x7", weights="random:3-9").weights)
     span = demands[4:].sum() - demands.sum() / 5
     seen = set()
     for lam in (0, 0.5, 0.89, 0.91, 0.95, 1):
         values = [lam * p["mean_cost"] / 9 + (1 - lam) * p["max_load"] / span for p in points]
-        page.fill("#lambda", str(lam))
+        page.fill("#typed-lambda", str(lam))
         assert_shows(page, points[np.argmin(values)])
         seen.add(np.argmin(values))
     assert len(seen) > 2
+
+
+def test_each_key_press_reaches_the_next_corner(visit, lattice):
+    page, points = visit(lattice[0]), lattice[1]
+    corners = [each for each in points if len(set(each["lambda_range"] or ())) == 2]
+    page.press("#lambda", "Home")
+    for corner in corners:
+        assert_shows(page, corner)
+        page.keyboard.press("ArrowRight")
+    between = next(k for k, point in enumerate(points) if point not in corners)
+    for key, onward in (("ArrowLeft", points[between::-1]), ("ArrowRight", points[between:])):
+        page.get_by_role("button", name=f"Point {between + 1}", exact=True).click()
+        page.press("#lambda", key)
+        assert_shows(page, next(point for point in onward if point in corners))
+    box = page.locator("#lambda").bounding_box()
+    for k, corner in enumerate(corners):
+        across = 8 + (box["width"] - 16) * k / (len(corners) - 1)
+        page.click("#lambda", position={"x": across, "y": box["height"] / 2})
+        assert_shows(page, corner)
+
+
+@pytest.mark.parametrize("width", [340, 1200])
+def test_crowded_servers_with_long_names_can_be_told_apart(visit, crowded, tmp_path, width):
+    ep.save(ep.front(crowded, len(crowded.sites)), tmp_path / "masts.html", schemes=())
+    page = visit(tmp_path / "masts.html", width)
+    names = page.locator("#map .name")
+    assert [text.split()[0] for text in names.all_text_contents()] == list(crowded.sites)
+    boxes = [Bbox.from_bounds(*name.bounding_box().values()) for name in names.all()]
+    assert all(box.count_overlaps(boxes) == 1 and 0 < box.x0 < box.x1 < width for box in boxes)
+    listed = [f"{crowded.labels[site]} ({site})" for site in crowded.sites]
+    assert page.locator("#loads th").all_inner_texts() == listed
+    assert page.eval_on_selector("#load-list", "list => list.scrollHeight <= list.clientHeight")
+
+
+def test_each_method_has_its_own_mark(visit, named_line, tmp_path):
+    instance = named_line(list("abcd"))
+    names = [*BUILT_IN_LOOKS, *(f"mine{k}" for k in range(8))]
+    placed = ep.check(instance, ["a", "b"])
+    schemes = [replace(placed, method=name) for name in names]
+    ep.save(ep.front(instance, 2), tmp_path / "marks.html", schemes=schemes)
+    page = visit(tmp_path / "marks.html")
+    assert page.locator("#method-key li").all_inner_texts() == names
+    marks = page.eval_on_selector_all("#method-key path", "all => all.map(each => each.outerHTML)")
+    assert len(set(marks)) == len(names)
 
 
 def test_the_keyboard_reaches_every_point(visit, lattice):
@@ -158,7 +204,7 @@ def test_a_long_front_draws_all_points_and_holds_some(visit, tmp_path):
     assert "1 point above" in page.inner_text("#chart-note")
     for lam in (0.0, 0.3, 0.6, 0.9, 1.0):
         values = [lam * cost / 3000 + (1 - lam) * load / 999.98 for load, cost in knees(602)]
-        page.fill("#lambda", f"{lam:g}")
+        page.fill("#typed-lambda", f"{lam:g}")
         best = front.points[np.argmin(values)]
         assert float(page.inner_text("#total-cost")) == pytest.approx(best.total_cost)
     assert "not in view" in page.inner_text("#chart-note")

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from edgeplace.cli import main
+from edgeplace.report.study.figures import study_figures
 from edgeplace.validation.study.results.summaries import margin
 from edgeplace.validation.study.results.times import power
 
@@ -120,6 +121,32 @@ def test_one_command_writes_every_report_despite_failures(write_spec, home, capf
     assert (rows["2", "search"]["value"], rows["2", "search"]["gap"]) == ("3", "0")
     assert [each["share_optimal"] for each in document["summary"][:4]] == [0, 1, 1, 0]
     assert "<b>x</b>" not in Path("out/study.html").read_text(encoding="utf-8")
+
+
+def test_the_figures_tell_heuristics_apart_and_name_their_objective(run, home, monkeypatch):
+    figures = {}
+
+    def keep(findings):
+        figures.update((each.name, each.figure) for each in study_figures(findings))
+        return ()
+
+    monkeypatch.setattr("edgeplace.report.study.writing.study_figures", keep)
+    (home / "given.csv").write_text("method,site\nwest,a\nwest,b\neast,d\neast,e\n")
+    run(n=2, objectives=["cost", "weighted"], placements="given.csv")
+    looks = {
+        (line.get_label(), line.get_color(), line.get_marker())
+        for figure in figures.values()
+        for axes in figure.axes
+        for line in axes.lines
+        if line.get_label() in ("west", "east")
+    }
+    assert [len(set(each)) for each in zip(*looks, strict=True)] == [2, 2, 2]
+    assert len(looks) == 2
+    assert "as run for weighted, λ = 0.5" in figures["figure4-max-load"].axes[0].get_title()
+    assert "as run for" not in figures["figure3-mean-cost"].axes[0].get_title()
+    titles = [axes.get_title() for axes in figures["figure2-placements"].axes]
+    assert titles[0].startswith("optimum of weighted")
+    assert all("weighted, λ = 0.5: " in title for title in titles)
 
 
 def test_a_study_with_no_feasible_case_says_so(run):

@@ -76,6 +76,10 @@ class Findings:
     machines: list[dict[str, Any]]
 
     @property
+    def methods(self) -> list[str]:
+        return list(grouped(self.rows, "method"))
+
+    @property
     def tolerance_reached(self) -> float | None:
         """The largest gap or ε of all the optima and fronts; None if one has no finite figure."""
         figures = [each.gap for each in self.optima if not each.proven]
