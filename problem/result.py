@@ -104,7 +104,7 @@ class Result(Document):
         return any(load > allowed[index[site]] for site, load in self.loads.items())
 
     def _on_assignment(self) -> str:
-        advice = " Another assignment may keep the capacities: give each node's site to check one."
+        advice = " That ignores capacities. To check another assignment, give each node's site."
         return _SENT_TO_NEAREST + advice * self._overloads_a_site()
 
     def _on_optimum(self) -> str | None:

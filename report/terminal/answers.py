@@ -36,11 +36,11 @@ def show_result(screen: Screen, result: Result) -> None:
         words = "feasible (proven not optimal)"
     method = "the given placement" if result.method == "given" else result.method
     screen.line(f"N = {result.n or 'auto'}, {method}: {words}, in {result.seconds:.2f} s", style)
-    for sentence in result.remarks:
-        screen.line(sentence)
     for violation in result.violations[:_MOST_VIOLATIONS]:
         screen.line(violation)
     _show_rest(screen, len(result.violations) - _MOST_VIOLATIONS, "violation")
+    for sentence in result.remarks:
+        screen.line(sentence)
     if figures := _figures(result):
         screen.line()
         screen.pairs(figures)

@@ -124,7 +124,7 @@ def test_check_claims_no_more_than_is_proven(named_line, optimum, bound, words):
 def test_a_list_of_sites_is_said_to_go_to_the_nearest(named_line, tmp_path):
     instance = named_line(list("abcd")).with_limits(2, None)
     listed = ep.check(instance, ["b", "d"])
-    assert "sent to the nearest. Another assignment may keep" in render(listed, 400)
+    assert "sent to the nearest. That ignores capacities." in render(listed, 400)
     assert "nearest" in repr(listed)
     assert "nearest" not in render(ep.check(instance, listed.assignment), 400)
     (tmp_path / "mine.csv").write_text("method,site\nmine,b\nmine,d\n")
