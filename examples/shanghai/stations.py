@@ -1,6 +1,6 @@
 """Total the Shanghai Telecom log by station, and keep the city.
 
-Usage: python stations.py LOG... [-o stations.csv]
+Usage: python stations.py LOG... [-o stations.csv] [--dates day-first|month-first]
 """
 
 import argparse
@@ -11,9 +11,34 @@ import pandas as pd
 
 # The log has a few stations elsewhere in China, which would stretch D from 100 km to thousands.
 LATITUDES, LONGITUDES = (30.6, 31.9), (120.8, 122.2)
+YEAR_LAST = r"^\s*(\d{1,2})[/.-](\d{1,2})[/.-](\d{4}|\d{2})\b"
+AS_MONTH_FIRST = {"day-first": r"\2/\1/\3", "month-first": r"\1/\2/\3"}
 
 
-def read_log(path):
+def minutes_between(start: pd.Series, end: pd.Series, order: str | None) -> pd.Series:
+    """Return the minutes from start to end, with one order of day and month for the whole log."""
+    texts = [each.astype(str) for each in (start, end)]
+    numbers = pd.concat(texts).drop_duplicates().str.extract(YEAR_LAST).astype(float)
+    months = {"day-first": numbers[1], "month-first": numbers[0]}
+    orders = [each for each in months if order in (None, each) and not (months[each] > 12).any()]
+    if not orders:
+        raise ValueError(
+            f"its dates are not all {order or 'in one order'}. Write them as 2014-06-30"
+        )
+    readings = []
+    for each in orders if numbers[0].notna().any() else orders[:1]:
+        dates = (text.str.replace(YEAR_LAST, AS_MONTH_FIRST[each], regex=True) for text in texts)
+        first, last = (pd.to_datetime(date, format="mixed", errors="coerce") for date in dates)
+        readings.append((last - first).dt.total_seconds() / 60)
+    if not readings[0].equals(readings[-1]):
+        raise ValueError(
+            "does the day or the month come first in its dates? "
+            "Give --dates day-first or --dates month-first"
+        )
+    return readings[0]
+
+
+def read_log(path: Path, order: str | None = None) -> pd.DataFrame:
     """Return each connection's latitude, longitude and minutes; NaN where the log has none."""
     if path.suffix.lower() == ".xlsx":
         log = pd.read_excel(path)
@@ -32,12 +57,11 @@ def read_log(path):
             "it needs the columns 'start time', 'end time', and 'latitude' and 'longitude' or "
             f"'location'. It has {', '.join(map(str, log.columns))}"
         )
-    start, end = (pd.to_datetime(each, format="mixed", errors="coerce") for each in (start, end))
     return pd.DataFrame(
         {
             "latitude": pd.to_numeric(latitude, errors="coerce"),
             "longitude": pd.to_numeric(longitude, errors="coerce"),
-            "minutes": (end - start).dt.total_seconds() / 60,
+            "minutes": minutes_between(start, end, order),
         }
     )
 
@@ -46,11 +70,14 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("logs", nargs="+", type=Path, help="the log's files, .xlsx or .csv")
     parser.add_argument("-o", "--output", default=Path(__file__).with_name("stations.csv"))
+    parser.add_argument(
+        "--dates", choices=AS_MONTH_FIRST, help="the order in a date like 01/06/2014"
+    )
     given = parser.parse_args()
     logs = []
     for path in given.logs:
         try:
-            logs.append(read_log(path))
+            logs.append(read_log(path, given.dates))
         except (ImportError, OSError, ValueError) as error:
             sys.exit(f"Cannot read {path}: {error}")
     log = pd.concat(logs)
