@@ -4,6 +4,7 @@ from edgeplace.networks.building.network import Network
 from edgeplace.networks.building.records import records_from_dicts
 from edgeplace.networks.files import read_bytes
 from edgeplace.networks.formats import benchmarks, tsplib
+from edgeplace.networks.formats.foreign import refuse_foreign_json
 from edgeplace.networks.formats.graphs import edge_list, gml, graphml, node_link, sndlib
 from edgeplace.networks.formats.json_text import is_json, parse_json
 from edgeplace.networks.formats.several import pick_instance
@@ -71,6 +72,7 @@ def read_node_file(path: str, role: str, options: TableOptions, distance: str | 
         layer = read_layer(path, kind, options, [role])
     elif isinstance(content := content_of(path, data, options), str) and is_json(content):
         document = parse_json(path, content)
+        refuse_foreign_json(path, document)
         if _is_rows(document):
             return NodeTable(records_from_dicts(path, document, _item))
         layer = geojson_layer(path, document)
@@ -81,6 +83,7 @@ def read_node_file(path: str, role: str, options: TableOptions, distance: str | 
 
 def _read_json(path: str, text: str, request: Request) -> Network:
     document = parse_json(path, text)
+    refuse_foreign_json(path, document)
     if is_geojson(document) or request.choices.format == "geojson":
         return layer_network("GeoJSON", geojson_layer(path, document), request)
     rows = records_from_dicts(path, document, _item) if _is_rows(document) else None

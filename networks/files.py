@@ -20,15 +20,6 @@ _MARKS = {
 }
 _CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 936, 949, 950)]
 ZIP, SHAPEFILE, GEOPACKAGE = b"PK\x03\x04", b"\0\0\x27\x0a", b"SQLite format 3\0"
-_OTHER_FILES = {
-    SHAPEFILE: "is a shapefile, which holds places. Give a table here",
-    GEOPACKAGE: "is a GeoPackage, which holds places. Give a table here",
-    b"\x1f\x8b": "is compressed. Unpack it first",
-    b"\xd0\xcf\x11\xe0": "is an old or password-protected workbook. Save it as .xlsx or CSV",
-    b"fgb\x03": "is a FlatGeobuf. Save it as GeoJSON or as a GeoPackage",
-    b"PAR1\x15": "is a Parquet file. Save it as CSV or GeoJSON, or pass its data frame in Python",
-    b"%PDF": "is a PDF. Save the table as .xlsx or CSV",
-}
 
 
 def path_text(path: object) -> str:
@@ -65,11 +56,8 @@ def _nearest_file(path: Path) -> str:
 
 def decode(path: str, data: bytes, encoding: str | None, warnings: list[str]) -> str:
     """Return the text. What the file marks comes before `encoding`, which may be for another."""
-    for start, problem in _OTHER_FILES.items():
-        if data.startswith(start):
-            raise InputError(f"{path} {problem}.")
     marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
-    chosen = marked or encoding or _detect(path, data, warnings)
+    chosen = marked or encoding or detect_encoding(path, data, warnings)
     try:
         text = data.decode(chosen).lstrip("\ufeff").rstrip("\x1a")
     except (LookupError, TypeError):
@@ -89,7 +77,8 @@ def decode(path: str, data: bytes, encoding: str | None, warnings: list[str]) ->
     return text
 
 
-def _detect(path: str, data: bytes, warnings: list[str]) -> str:
+def detect_encoding(path: str, data: bytes, warnings: list[str]) -> str:
+    """Return the encoding of text that states none, with a warning if it is a guess."""
     even, odd = data[:4096:2].count(0), data[1:4096:2].count(0)
     if even or odd:
         halves = max(even, odd) > 4 * min(even, odd) and max(even, odd) > len(data[:4096]) / 8

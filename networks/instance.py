@@ -39,6 +39,7 @@ class Instance(instance.Instance):
         largest_component: bool = False,
         strongly_connected: bool = False,
         undirected: bool = False,
+        fill_coordinates: bool = False,
         name: str | None = None,
         seed: int = 0,
     ) -> Self:
@@ -57,6 +58,7 @@ class Instance(instance.Instance):
             largest_component=largest_component,
             strongly_connected=strongly_connected,
             undirected=undirected,
+            fill_coordinates=fill_coordinates,
             **_shared(weights, cost_weights, candidates, fixed, capacity, max_distance, seed),
         )
         return assemble(cls, network, choices)

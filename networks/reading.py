@@ -50,6 +50,7 @@ def read(
     decimal: str | None = None,
     sheet: str | None = None,
     layer: str | None = None,
+    fill_coordinates: bool = False,
 ) -> Instance:
     """Read `lattice:7x7`, `grid:7x7`, `zoo:NAME`, `sndlib:NAME`, or a file, known by its content.
 
@@ -63,6 +64,7 @@ def read(
     - `directed`: each row of a link table is one-way. `undirected`: every link is two-way.
     - `largest_component`, `strongly_connected`: keep only the largest part; for the second, the
       largest with a way from each node to each other.
+    - `fill_coordinates`: put the nodes of a graph that have no position between their neighbours.
     - `separate_sites`, `own_sites`: no site has to serve the node with its id; each one has to.
     - `order`, `format`, `encoding`, `separator`, `decimal`, `sheet`, `layer`: needed only where a
       message asks.
@@ -82,6 +84,7 @@ def read(
         max_distance=max_distance,
         largest_component=largest_component,
         strongly_connected=strongly_connected,
+        fill_coordinates=fill_coordinates,
         directed=directed,
         undirected=undirected,
         separate_sites=separate_sites,

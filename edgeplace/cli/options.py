@@ -109,6 +109,9 @@ class Reading:
     strongly_connected: Annotated[
         bool, option("--strongly-connected", "Keep the largest part with a way between all nodes.")
     ] = False
+    fill_coordinates: Annotated[
+        bool, option("--fill-coordinates", "Put nodes with no position between their neighbours.")
+    ] = False
     separate_sites: Annotated[
         bool, option("--separate-sites", "No site has to serve the node with its id.")
     ] = False

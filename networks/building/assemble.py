@@ -7,11 +7,14 @@ import numpy as np
 
 from edgeplace.networks.building import distances
 from edgeplace.networks.building.choices import Choices, cost_weights, demands, site_limits
+from edgeplace.networks.building.filling import filled
+from edgeplace.networks.building.leftovers import name_leftovers
 from edgeplace.networks.building.network import Network
 from edgeplace.networks.building.parts import kept_parts
 from edgeplace.networks.building.sites import Sites, possible_sites
 from edgeplace.networks.doubts.look_alikes import look_alikes
 from edgeplace.networks.doubts.rule import announce
+from edgeplace.networks.doubts.units import differing_units
 from edgeplace.networks.maps.coordinates import Coordinates, coordinates_to_draw, find_coordinates
 from edgeplace.problem.arrays import Flags, Ints
 from edgeplace.problem.errors import InputError, counted
@@ -29,6 +32,8 @@ def assemble(kind: type[AnyInstance], network: Network, choices: Choices) -> Any
         coordinates = find_coordinates(network.nodes.records, distance, choices.order, warnings)
     else:
         coordinates = coordinates_to_draw(network.nodes.records, choices.order, warnings)
+    if network.links and coordinates and choices.fill_coordinates:
+        coordinates = filled(network, network.links.ends, coordinates, choices)
     possible = possible_sites(network, coordinates, choices)
     if network.links:
         found = distances.along_links(network, network.links, choices, coordinates)
@@ -39,10 +44,14 @@ def assemble(kind: type[AnyInstance], network: Network, choices: Choices) -> Any
     weights, demand_note = demands(network, choices, coordinates.sources if coordinates else ())
     in_cost, cost_note = cost_weights(network, choices)
     limits = site_limits(possible.listed, choices, warnings)
+    warnings += differing_units(network, choices, possible, coordinates)
+    unused_notes = name_leftovers(network, choices, possible, coordinates)
     columns = network.matrix.columns if network.matrix else ()
     warnings += look_alikes(network.nodes.records.origin, [*network.nodes.ids, *columns])
+    warnings += network.nodes.warnings
     if network.sites:
         warnings += look_alikes(network.sites.records.origin, network.sites.ids)
+        warnings += network.sites.warnings
 
     is_client, is_kept = kept_parts(network, possible.place, possible.node_at, choices)
     clients, sites = np.flatnonzero(is_client), np.flatnonzero(is_kept & limits.candidate)
@@ -58,6 +67,7 @@ def assemble(kind: type[AnyInstance], network: Network, choices: Choices) -> Any
         demand_note,
         cost_note,
         f"distance {found.note}",
+        *unused_notes,
     ]
     instance = kind(
         nodes=tuple(network.nodes.ids_of(clients)),
@@ -86,8 +96,9 @@ def _with_directions(network: Network, choices: Choices) -> Network:
         raise InputError(
             f"--directed is for link tables, and {network.origin} is none. Leave it out."
         )
-    if choices.undirected and network.links is None:
-        raise InputError(f"--undirected is for links, and {network.origin} has none. Leave it out.")
+    if (choices.undirected or choices.fill_coordinates) and network.links is None:
+        option = "--undirected" if choices.undirected else "--fill-coordinates"
+        raise InputError(f"{option} is for links, and {network.origin} has none. Leave it out.")
     if network.links and (choices.directed or choices.undirected):
         return replace(network, links=replace(network.links, directed=choices.directed))
     return network

@@ -1,13 +1,13 @@
 """What the user chose, and the demands and site limits that follow from it."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from edgeplace.networks.building.fields import DEMAND, SITE_FIELDS, plain_name
+from edgeplace.networks.building.fields import DEMAND, SITE_FIELDS
 from edgeplace.networks.building.given import (
     chosen_nodes,
     is_recipe,
@@ -16,6 +16,7 @@ from edgeplace.networks.building.given import (
     recipe_values,
 )
 from edgeplace.networks.building.network import Network, Nodes
+from edgeplace.networks.building.records import Records
 from edgeplace.networks.doubts.unused import unused_demands
 from edgeplace.networks.maps.axes import ORDERS
 from edgeplace.problem.arrays import Flags, Floats
@@ -33,6 +34,7 @@ class Choices:
     capacity: Any = None
     max_distance: float | None = None
     largest_component: bool = False
+    fill_coordinates: bool = False
     strongly_connected: bool = False
     directed: bool = False
     undirected: bool = False
@@ -60,9 +62,22 @@ class Choices:
         return self.weights, self.cost_weights, self.candidates, self.fixed, self.capacity
 
     @property
+    def per_site(self) -> dict[str, Any]:
+        """By the name of each field of sites, what the user gave in its place."""
+        return dict(zip(SITE_FIELDS, (self.candidates, self.fixed, self.capacity), strict=True))
+
+    @property
     def field_names(self) -> list[str]:
         """The node fields that the user asked for."""
         return [each for each in self.per_node if isinstance(each, str) and not is_recipe(each)]
+
+
+def chosen_names(records: Records, given: Any, usual: Sequence[str] = ()) -> list[str]:
+    """Name the fields that an option picks, or those with a `usual` name if it is not given."""
+    if given is None:
+        return [field.name for field in records.matching(usual)]
+    name = getattr(given, "name", given)  # a frame's own column
+    return [field.name for field in records.called(name)] if isinstance(name, str) else []
 
 
 def demands(network: Network, choices: Choices, axes: Collection[str]) -> tuple[Floats, str]:
@@ -72,9 +87,7 @@ def demands(network: Network, choices: Choices, axes: Collection[str]) -> tuple[
     records = network.nodes.records
     if found := records.find(DEMAND, "Name the demand with --weights."):
         return found.amounts("demand"), f"demand {network.demand_note or f'from {found.name!r}'}"
-    series = (getattr(each, "name", None) for each in choices.per_node)  # a frame's own column
-    names = [*choices.field_names, *(name for name in series if isinstance(name, str))]
-    asked = [field.name for field in records.matching(map(plain_name, names))]
+    asked = [name for given in choices.per_node for name in chosen_names(records, given)]
     network.warnings.extend(unused_demands(network, [*axes, *asked, choices.distance or ""]))
     return np.ones(len(network.nodes.ids)), "demand 1 each"
 
@@ -123,15 +136,6 @@ def site_limits(sites: Nodes, choices: Choices, warnings: list[str]) -> SiteLimi
             f"{records.origin}: fixed open and barred from hosting at once: {name_some(both)}. "
             "Make each a candidate, or not fixed."
         )
-    for name, given in zip(
-        SITE_FIELDS, (choices.candidates, choices.fixed, choices.capacity), strict=True
-    ):
-        if given is None and not records.matching([name]):
-            warnings += [
-                f"{records.origin}: the field {similar!r} is not used. If it should be, "
-                f"call it {name!r}."
-                for similar in records.resembling([name])
-            ]
     return SiteLimits(candidate, fixed, _capacity(sites, choices.capacity, candidate))
 
 

@@ -8,7 +8,9 @@ import numpy as np
 from edgeplace.networks.building.choices import Choices
 from edgeplace.networks.building.fields import LENGTH, plain_name
 from edgeplace.networks.building.network import Links, Matrix, Network
+from edgeplace.networks.building.records import Field
 from edgeplace.networks.doubts.directions import two_lengths
+from edgeplace.networks.doubts.markers import no_way_markers
 from edgeplace.networks.doubts.places import plane_or_globe, stray_warnings
 from edgeplace.networks.doubts.rule import doubt
 from edgeplace.networks.doubts.unused import unused_lengths
@@ -70,7 +72,7 @@ def along_links(
 ) -> Distances:
     from edgeplace.problem.metrics.graph import GraphMetric
 
-    lengths, note = _link_lengths(network, links, choices.distance, coordinates)
+    lengths, note = _link_lengths(network, links, choices, coordinates)
     size = len(network.nodes.ids)
     if network.form == "link table" and not (links.directed or choices.undirected):
         network.warnings.extend(two_lengths(network, links.ends, lengths))
@@ -81,15 +83,22 @@ def along_links(
 
 
 def _link_lengths(
-    network: Network, links: Links, distance: str | None, coordinates: Coordinates | None
+    network: Network, links: Links, choices: Choices, coordinates: Coordinates | None
 ) -> tuple[Floats, str]:
+    distance, ids = choices.distance, network.nodes.ids
     if plain_name(distance or "") in network.in_pixels:
         taken = f"its positions are a drawing's, and {distance!r} takes them for degrees"
         option = "--distance euclid; or else --distance hops"
         network.warnings.append(doubt(network.origin, taken, "the drawing is to scale", option))
     if distance in _BETWEEN_POINTS:
         kind, note = _BETWEEN_POINTS[distance]
-        points = complete(coordinates, network.nodes, ", or use --distance hops").points
+        advice = ", or use --distance hops"
+        if coordinates and choices.fill_coordinates:
+            points = np.nan_to_num(coordinates.points)  # no link that stays leads to those left
+        else:
+            if coordinates and not np.isnan(coordinates.points).all():
+                advice = f", give --fill-coordinates to put them between their neighbours{advice}"
+            points = complete(coordinates, network.nodes, advice).points
         tails, heads = links.ends.T
         return PointMetric(points[tails], points, kind).along(heads), f"{note} along links"
     field = None
@@ -101,4 +110,29 @@ def _link_lengths(
         field = links.records.named(distance, "distance", others=("hops", "geo", "euclid"))
     if field is None:
         return np.ones(len(links.ends)), "in hops"
-    return field.amounts("link length"), f"from {field.name!r}"
+    lengths = _lengths_in(field, network.form == "link table" and choices.format is None)
+    network.warnings.extend(
+        no_way_markers(
+            network.origin,
+            lengths,
+            lambda link: (ids[links.ends[link, 0]], ids[links.ends[link, 1]]),
+            "remove the link",
+        )
+    )
+    return lengths, f"from {field.name!r}"
+
+
+def _lengths_in(field: Field, may_be_pairs: bool) -> Floats:
+    try:
+        return field.amounts("link length")
+    except InputError as error:
+        if not may_be_pairs:
+            raise
+        try:
+            field.distances()
+        except InputError:  # pairs cannot have such a cell either
+            raise error from None
+        raise InputError(
+            f"{error} If the rows are clients and sites, and this pair has no way, give "
+            "--format pairs."
+        ) from None

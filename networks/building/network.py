@@ -1,5 +1,6 @@
 """What a reader found, before the user's choices of demand and distance are applied."""
 
+import re
 import unicodedata
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -31,6 +32,7 @@ class Nodes:
     id_field: Field | None = None
     frame_index: Sequence[Any] | None = None  # of the data frame that they came from
     twins: Mapping[str, str] = field(default_factory=dict)  # see `Names`
+    warnings: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         check_limit(self.records.origin, len(self.ids), "nodes")
@@ -133,6 +135,16 @@ def respelt(names: Sequence[str], ids: Collection[str], any_case: bool = False) 
     return [name if name in ids else by_loose.get(loose(name), name) for name in names]
 
 
+def numbers_like(names: Sequence[str], ids: Collection[str]) -> Sequence[str]:
+    """Write whole numbers as the ids do. A GIS or a data frame may have saved 7 as 7.0."""
+    if not ids or all(name in ids for name in names):
+        return names
+    whole = [re.sub(r"^(-?\d+)[.,]0+$", r"\1", name) for name in names]
+    real = [f"{name}.0" if name.isdigit() else name for name in whole]
+    spellings = (each for each in (names, whole, real) if len(set(each)) == len(set(names)))
+    return max(spellings, key=lambda each: sum(name in ids for name in each))
+
+
 def positions(
     names: Sequence[str], ids: Sequence[str], where: Callable[[int], str], other: Names = NO_NAMES
 ) -> Ints:
@@ -140,7 +152,7 @@ def positions(
     index_of = {name: index for index, name in enumerate(ids)}
     if not all(name in index_of for name in names):
         index_of = other.lookup(ids)
-        names = respelt(in_one_naming((names, ids, other))[0], index_of)
+        names = respelt(in_one_naming((numbers_like(names, index_of), ids, other))[0], index_of)
     found = np.array([index_of.get(name, -1) for name in names], np.int64)
     if (found < 0).any():
         first = int(found.argmin())

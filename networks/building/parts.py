@@ -19,16 +19,16 @@ def kept_parts(network: Network, places: Ints, own: Ints, choices: Choices) -> t
     largest = choices.largest_component or choices.strongly_connected
     strong = bool(links and links.directed and choices.strongly_connected)
     if links:
-        node_part = _label_parts(len(ids), links.ends, strong)
+        node_part = label_parts(len(ids), links.ends, strong)
         site_part = node_part[places]
     elif network.matrix and largest:
         same = np.column_stack([own, np.arange(len(own))])[own >= 0]
         pairs = np.vstack([network.matrix.distances.reached(), same]) + np.array([0, len(ids)])
-        part = _label_parts(len(ids) + len(own), pairs)
+        part = label_parts(len(ids) + len(own), pairs)
         node_part, site_part = part[: len(ids)], part[len(ids) + places]
     else:
         node_part, site_part = np.zeros(len(ids), int), np.zeros(len(places), int)
-    main = _largest(node_part)
+    main = largest_part(node_part)
     if outside := network.nodes.ids_of(node_part != main):
         kind = "strongly connected parts" if strong else "parts that no link joins"
         parts = f"{network.origin} has {len(np.unique(node_part)):,} {kind}"
@@ -39,18 +39,18 @@ def kept_parts(network: Network, places: Ints, own: Ints, choices: Choices) -> t
             else f"{parts}, with {rest}. Each part needs a server; --largest-component drops them."
         )
     if links and links.directed and not strong:
-        joined, strong_part = node_part == main, _label_parts(len(ids), links.ends, strong=True)
-        core = strong_part == _largest(strong_part[joined])
+        joined, strong_part = node_part == main, label_parts(len(ids), links.ends, strong=True)
+        core = strong_part == largest_part(strong_part[joined])
         network.warnings.extend(dead_ends(network, links.ends, core, joined))
     return (node_part == main) | (not largest), (site_part == main) | (not largest)
 
 
-def _largest(part: Ints) -> int:
+def largest_part(part: Ints) -> int:
     """Of equally large parts, that of the earliest node."""
     return int(part[np.bincount(part)[part].argmax()])
 
 
-def _label_parts(size: int, ends: Ints, strong: bool = False) -> Ints:
+def label_parts(size: int, ends: Ints, strong: bool = False) -> Ints:
     from scipy.sparse import csgraph, csr_array
 
     tails, heads = ends.T.astype(np.int32)

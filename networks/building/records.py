@@ -17,6 +17,7 @@ from edgeplace.problem.errors import InputError, name_some, unknown_choice
 
 _YES = {"1", "1.0", "1,0", "yes", "y", "true", "t", "x", "✓", "ja", "wahr", "oui", "vrai", "sí"}
 _NO = {"0", "0.0", "0,0", "no", "n", "false", "f", "nein", "falsch", "non", "faux", "falso"}
+_NO_WAY = {None, "", "NULL", "null", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "None", "<Null>"}
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,15 @@ class Field:
         sample = self.sample()
         return 2 * sum(map(is_number, sample)) >= len(sample) > 0
 
+    @property
+    def distinct(self) -> int:
+        """The number of different values."""
+        return len(set(map(str, self.values)))
+
+    @property
+    def can_be_ids(self) -> bool:
+        return self.distinct == len(self.values) and not any(map(_is_missing, self.values))
+
     def numbers(self, small: bool = False) -> Floats:
         """Return the values as floats, NaN where blank."""
         return parse_numbers(self.values, self.notation, self.where, small)
@@ -54,6 +64,14 @@ class Field:
         advice = ", or inf." if allow_inf else "."
         self.refuse(wrong, kind, f"Give a number of 0 or more{advice}")
         return numbers + 0.0  # turns -0 into 0
+
+    def distances(self) -> Floats:
+        """Return the distances of pairs. Routing tools leave a blank, or NULL, for no way."""
+        try:
+            values = ["inf" if value in _NO_WAY else value for value in self.values]
+        except TypeError:  # a list, which is named below
+            values = list(self.values)
+        return replace(self, values=values).amounts("distance", allow_inf=True)
 
     def flags(self, default: bool) -> Flags:
         """Read yes and no. Where only one of them is written, a blank is the other."""
@@ -83,7 +101,9 @@ class Field:
         if wrong.any():
             index = int(wrong.argmax())
             value = self.values[index]
-            shown = "missing" if is_blank(value) else f"{value!s:.60}".strip()
+            text = f"{value!s:.60}".strip()
+            is_word = isinstance(value, str) and not is_number(text)
+            shown = "missing" if is_blank(value) else repr(text) if is_word else text
             raise InputError(f"{self.where(index)}: the {kind} is {shown}. {advice}")
 
     def picked(self, rows: Sequence[int], absent: Callable[[int], str]) -> "Field":
@@ -114,6 +134,7 @@ def _is_missing(value: Any) -> bool:
 class Records:
     origin: str
     fields: Sequence[Field] = ()
+    left_out: Sequence[Field] = ()  # columns that a reader set aside, kept only to be named
 
     def matching(self, names: Iterable[str]) -> list[Field]:
         wanted = tuple(names)
@@ -127,14 +148,19 @@ class Records:
             raise InputError(f"{self.origin}: which of the fields {listed} is meant? {advice}")
         return found[0] if found else None
 
+    def called(self, name: str) -> list[Field]:
+        """Return the fields whose spelling comes nearest to this name, if any means the same."""
+        for spelling in (str, str.casefold, plain_name):
+            if found := [each for each in self.fields if spelling(each.name) == spelling(name)]:
+                return found
+        return []
+
     def named(self, name: str, kind: str, others: Sequence[str] = ()) -> Field:
         """Return the field that the user asked for. `others` are the choices that are no field."""
-        for spelling in (str, str.casefold, plain_name):
-            found = [each for each in self.fields if spelling(each.name) == spelling(name)]
-            if len(found) > 1:
-                raise InputError(f"{self.origin} has several fields {name!r}. Rename all but one.")
-            if found:
-                return found[0]
+        if len(found := self.called(name)) > 1:
+            raise InputError(f"{self.origin} has several fields {name!r}. Rename all but one.")
+        if found:
+            return found[0]
         choices = [each.name for each in self.fields if each.name]
         raise InputError(f"{self.origin}: {unknown_choice(kind, name, [*choices, *others])}")
 

@@ -1,8 +1,12 @@
-"""Coordinates that may be of another kind than they were taken for, or that lie far out."""
+"""Coordinates that may be of another kind than they were taken for, lie far out, or repeat."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
+from edgeplace.networks.building.fields import LABEL, SHOWN
 from edgeplace.networks.building.network import Nodes
+from edgeplace.networks.building.records import Field
 from edgeplace.networks.doubts.rule import doubt
 from edgeplace.networks.maps.coordinates import Coordinates, could_be_degrees
 from edgeplace.networks.maps.systems import stretch
@@ -35,6 +39,37 @@ def look_like_degrees(points: Floats) -> bool:
     is_fine = abs(points * 10 - np.rint(points * 10)) > 1e-6
     extent, offset = np.ptp(points, axis=0).max(), abs(points).min(axis=0).max()
     return bool(is_fine.mean() > 0.5 and offset > max(2 * extent, 5))
+
+
+def repeated_places(
+    nodes: Nodes, coordinates: Coordinates | None, unused: Sequence[Field]
+) -> list[str]:
+    """Notice a table with several rows for each place, such as one for every hour."""
+    columns = [*unused, *nodes.records.matching(LABEL)]
+    if coordinates is None or not unused:
+        return []
+    distinct, place = np.unique(coordinates.points @ [1, 1j], return_inverse=True)
+    rows, places = len(place), len(distinct)
+    if places == rows:
+        return []
+    keys = [
+        field.name
+        for field in columns
+        if len(set(zip(map(str, field.values), place.tolist(), strict=True)))
+        == field.distinct
+        < rows
+    ]
+    # Rows that have ids of their own may well share a place now and then.
+    if not ((keys and (nodes.numbered or 4 * places <= 3 * rows)) or 2 * places <= rows):
+        return []
+    others = [field.name for field in unused if field.name not in keys]
+    under = f" under {name_some([name.replace(SHOWN, 'name') for name in keys])}" * bool(keys)
+    return [
+        f"{nodes.records.origin}: the places repeat{under}: {rows:,} rows lie at "
+        f"{counted(places, 'place')}, and each row was read as a place of its own. If there is a "
+        f"row for each time or kind{f', as in {name_some(others)}' * bool(others)}, keep one row "
+        "a place, or add them up."
+    ]
 
 
 def stray_warnings(coordinates: Coordinates, nodes: Nodes) -> list[str]:

@@ -29,7 +29,7 @@ def unused_demands(network: Network, used: Collection[str]) -> list[str]:
     nodes = network.nodes
     others = [
         field
-        for field in _unknown(network, nodes.records).fields
+        for field in less_the_zoos(network, nodes.records.fields)
         if field.name not in used
         and not is_named(field.name, (*ID, *LABEL, *SITE_FIELDS))
         and not (nodes.id_field and field.name == nodes.id_field.name)
@@ -44,17 +44,18 @@ def unused_demands(network: Network, used: Collection[str]) -> list[str]:
 
 def unused_lengths(network: Network, links: Records) -> list[str]:
     usual = (*LENGTH, "dist", "km", "time", "duration")
-    return _unused(_unknown(network, links), usual, "distances are hops", "link lengths")
+    unknown = Records(links.origin, less_the_zoos(network, links.fields))
+    return _unused(unknown, usual, "distances are hops", "link lengths")
 
 
 def unused_distances(pairs: Records) -> list[str]:
     return _unused(pairs, (), "another column gave the distances", "distances")
 
 
-def _unknown(network: Network, records: Records) -> Records:
-    """The Topology Zoo's own attributes are known to be neither demands nor lengths."""
+def less_the_zoos(network: Network, fields: Sequence[Field]) -> list[Field]:
+    """The Topology Zoo's own attributes are known to be no demands, lengths or limits."""
     known = _OF_THE_ZOO if network.form in ("GML", "GraphML") else ()
-    return Records(records.origin, [field for field in records.fields if field.name not in known])
+    return [field for field in fields if field.name not in known]
 
 
 def _unused(records: Records, usual: Sequence[str], default: str, purpose: str) -> list[str]:
@@ -63,7 +64,7 @@ def _unused(records: Records, usual: Sequence[str], default: str, purpose: str) 
     similar = records.resembling(usual)
     by_origin: dict[str, list[str]] = {}
     for field in sorted(_less_coordinates(records), key=lambda field: field.name not in similar):
-        if _holds_amounts(field) or (field.name in similar and not _is_key(field)):
+        if _holds_amounts(field) or (field.name in similar and not is_key(field)):
             by_origin.setdefault(field.origin or records.origin, []).append(field.name)
     return [
         doubt(
@@ -87,10 +88,10 @@ def _less_coordinates(records: Records) -> list[Field]:
 
 def _holds_amounts(field: Field) -> bool:
     """A column of ones is the default itself."""
-    if _is_key(field) or not field.holds_numbers:
+    if is_key(field) or not field.holds_numbers:
         return False
     return any(is_number(text := str(value)) and text not in ("1", "1.0") for value in field.values)
 
 
-def _is_key(field: Field) -> bool:
+def is_key(field: Field) -> bool:
     return is_named(field.name, _KEYS) or plain_name(field.name).endswith(" id")

@@ -94,14 +94,17 @@ def joins_both(name: str, sample: Sequence[str]) -> bool:
     return all(map(_POINT.fullmatch, sample)) or (len(pairs) == len(sample) and all(is_fine))
 
 
-def joined_axes(records: Records, order: str | None, warnings: list[str]) -> Records:
-    """Return the two halves of the one field that joins both, under the names of their axes."""
+def joining_field(records: Records) -> Field | None:
+    """Return the field that joins both coordinates, if just one does."""
     joined = [
         each for each in records.fields if each.name and joins_both(each.name, each.sample(20))
     ]
-    if len(joined) != 1:
-        return Records(records.origin)
-    field, halves = joined[0], list[Sequence[str]]()
+    return joined[0] if len(joined) == 1 else None
+
+
+def joined_axes(origin: str, field: Field, order: str | None, warnings: list[str]) -> Records:
+    """Return the two halves of a field that joins both, under the names of their axes."""
+    halves: list[Sequence[str]] = []
     for index, value in enumerate(field.values):
         if not (pair := ("", "") if is_blank(value) else _split(str(value))):
             raise InputError(
@@ -113,11 +116,11 @@ def joined_axes(records: Records, order: str | None, warnings: list[str]) -> Rec
         replace(field, values=values, notation=Notation()) for values in zip(*halves, strict=True)
     )
     names = _stated_axes(field.name) or ORDERS.get(order or "")
-    names = names or _likely_axes(records.origin, field, first, second, warnings)
+    names = names or _likely_axes(origin, field, first, second, warnings)
     halves_named = (
         replace(each, name=name) for each, name in zip((first, second), names, strict=True)
     )
-    return Records(records.origin, list(halves_named))
+    return Records(origin, list(halves_named))
 
 
 def _split(cell: str) -> tuple[str, str] | None:

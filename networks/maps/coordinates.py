@@ -1,5 +1,6 @@
 """Where nodes lie: on the globe or on a plane, and clients and sites in one system."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -8,8 +9,15 @@ import numpy as np
 from edgeplace.networks.building.network import Nodes
 from edgeplace.networks.building.records import Field, Records
 from edgeplace.networks.doubts.rule import Note, doubt
-from edgeplace.networks.maps.axes import DEGREES, PLANE, joined_axes, named_axes, networkx_pos
-from edgeplace.networks.maps.systems import WGS84, System, transformed
+from edgeplace.networks.maps.axes import (
+    DEGREES,
+    PLANE,
+    joined_axes,
+    joining_field,
+    named_axes,
+    networkx_pos,
+)
+from edgeplace.networks.maps.systems import INSTALL, WGS84, System, transformed
 from edgeplace.problem.arrays import Floats
 from edgeplace.problem.errors import InputError, counted, name_some
 
@@ -22,7 +30,8 @@ class Coordinates:
     points: Floats  # rows of (x, y) or (longitude, latitude); NaN where a node has none
     system: System | None  # WGS84 for all degrees; None for a plane that is on no map
     axes: Sequence[Field]
-    sources: Sequence[str] = ()  # the names of the fields that they came from
+    sources: Sequence[str] = ()  # the names of all fields of coordinates, unless one joins both
+    columns: Sequence[str] = ()  # the names of the fields that they came from
 
     @property
     def geographic(self) -> bool:
@@ -36,8 +45,9 @@ def find_coordinates(
     degrees = named_axes(records, DEGREES)
     plane = named_axes(records, PLANE) or networkx_pos(records)
     sources = [axis.name for axis in (*degrees, *plane)]
-    if not sources:
-        halves = joined_axes(records, order, [] if distance in ON_A_PLANE else warnings)
+    if joined := None if sources else joining_field(records):
+        doubts = [] if distance in ON_A_PLANE else warnings
+        halves = joined_axes(records.origin, joined, order, doubts)
         degrees, plane = named_axes(halves, DEGREES), named_axes(halves, PLANE)
     if not (axes := (plane or degrees) if distance in ON_A_PLANE else (degrees or plane)):
         return None
@@ -57,13 +67,19 @@ def find_coordinates(
     points = np.column_stack([axis.numbers(small=system == WGS84) for axis in axes])
     for axis, values in zip(axes, points.T, strict=True):
         axis.refuse(abs(values) > _LARGEST, "coordinate", f"Give one below {_LARGEST:g}.")
+    if system and system.is_guess:
+        system = replace(system, geographic=could_be_degrees(points))
+        if system.geographic and distance is None and not re.fullmatch(r"EPSG:4\d{3}", system.text):
+            taken = f"{system.name} was taken as degrees; {INSTALL} would tell for sure"
+            warnings.append(doubt(records.origin, taken, "it is a plane", "--distance euclid"))
     if system and system.geographic and not could_be_degrees(points):
         if distance not in ON_A_PLANE:
             _refuse_degrees(points, axes)
         system = None
     if system and (system.geographic or distance == "geo"):
         points, system = transformed(records.origin, points, system, WGS84), WGS84
-    return Coordinates(points, system, axes, sources)
+    columns = [field.name for field in ([joined] if joined else axes)]
+    return Coordinates(points, system, axes, sources, columns)
 
 
 def coordinates_to_draw(

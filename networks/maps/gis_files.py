@@ -1,21 +1,27 @@
 """Shapefiles and GeoPackages, through pyogrio, which is an extra."""
 
+import re
+import shutil
 import warnings
 import zipfile
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from io import BytesIO
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from edgeplace.networks.building.fields import is_named
 from edgeplace.networks.building.records import Records, column_field
-from edgeplace.networks.files import GEOPACKAGE, SHAPEFILE, ZIP
+from edgeplace.networks.files import GEOPACKAGE, SHAPEFILE, ZIP, detect_encoding
 from edgeplace.networks.limits import check_limit
 from edgeplace.networks.maps.layer import Layer, geometries_of
 from edgeplace.networks.maps.systems import INSTALL, system_of
 from edgeplace.networks.tables.table import TableOptions
 from edgeplace.problem.errors import InputError, name_some, unknown_choice
+
+_SYNTAX = re.compile(r"[!{};]")
+_NO_CODE_PAGE = (b"\0", b"\x57")  # in a .dbf's header: none, or "that of the writer's Windows"
 
 
 def gis_form(path: str, data: bytes) -> str | None:
@@ -43,15 +49,15 @@ def read_layer(path: str, form: str, options: TableOptions, usual: Sequence[str]
             "Or save the layer as GeoJSON."
         ) from None
     try:
-        with warnings.catch_warnings(action="ignore"):  # about heights, measures and endings
-            sources = _sources(path, form)
+        # GDAL warns of heights, measures and endings.
+        with warnings.catch_warnings(action="ignore"), _plainly_named(path) as file:
+            sources = _sources(file, form)
             layers = {str(name): each for each in sources for name, _ in pyogrio.list_layers(each)}
             name = _choose_layer(path, list(layers), options.layer or options.sheet, usual)
+            is_shapefile = form == "shapefile"
+            encoding = _encoding(path, file, layers[name], options) if is_shapefile else None
             about, _, shapes, columns = pyogrio.raw.read(
-                layers[name],
-                layer=name,
-                encoding=options.encoding if form == "shapefile" else None,
-                force_2d=True,
+                layers[name], layer=name, encoding=encoding, force_2d=True
             )
             count = len(columns[0]) if shapes is None else len(shapes)
             geometries = geometries_of(
@@ -89,9 +95,45 @@ def _is_shapefile(name: str) -> bool:
     return name.lower().endswith(".shp") and not Path(name).name.startswith("._")
 
 
-def _sources(path: str, form: str) -> list[str]:
-    """Return what GDAL is to open. By itself it would not look into an archive's folders."""
+@contextmanager
+def _plainly_named(path: str) -> Iterator[Path]:
+    """Yield the file, or a copy of it and its parts where GDAL would take its path for syntax."""
     file = Path(path).expanduser().resolve()
+    if not _SYNTAX.search(str(file)):
+        yield file
+        return
+    with TemporaryDirectory() as folder:
+        for part in file.parent.iterdir():
+            if part.stem == file.stem and part.is_file():
+                shutil.copyfile(part, Path(folder, _SYNTAX.sub("_", part.name)))
+        yield Path(folder, _SYNTAX.sub("_", file.name))
+
+
+def _encoding(path: str, file: Path, source: str, options: TableOptions) -> str | None:
+    """Return the encoding of a shapefile's text, or None where the file states it to GDAL."""
+    if _part(file, source, ".cpg").strip():
+        return None
+    table = _part(file, source, ".dbf")
+    if options.encoding or table[29:30] not in _NO_CODE_PAGE:
+        return options.encoding
+    header_size = int.from_bytes(table[8:10], "little")
+    titles = [table[at : at + 11].partition(b"\0")[0] for at in range(32, header_size - 32, 32)]
+    text = b" ".join([table[header_size:].replace(b"\0", b" "), *titles])
+    return detect_encoding(path, text, options.warnings)
+
+
+def _part(file: Path, source: str, ending: str) -> bytes:
+    """Return a file that belongs to the shapefile `source`, or nothing if it has none such."""
+    if source == str(file):
+        parts = (file.with_suffix(each) for each in (ending, ending.upper()))
+        return next((part.read_bytes() for part in parts if part.is_file()), b"")
+    wanted = source.partition("}/")[2][:-4].lower() + ending
+    with zipfile.ZipFile(file) as archive:
+        return next((archive.read(n) for n in archive.namelist() if n.lower() == wanted), b"")
+
+
+def _sources(file: Path, form: str) -> list[str]:
+    """Return what GDAL is to open. By itself it would not look into an archive's folders."""
     if form != "shapefile" or not zipfile.is_zipfile(file):
         return [str(file)]
     with zipfile.ZipFile(file) as archive:

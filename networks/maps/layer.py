@@ -9,7 +9,6 @@ import numpy as np
 
 from edgeplace.networks.building.fields import ID, LABEL, SHOWN, are_serial, is_named
 from edgeplace.networks.building.network import Network
-from edgeplace.networks.building.numbers import is_blank
 from edgeplace.networks.building.records import Field, Records
 from edgeplace.networks.doubts.rule import Note, doubt
 from edgeplace.networks.maps.axes import DEGREES, PLANE, Axes, axis_columns
@@ -53,6 +52,7 @@ def geometries_of(shapes: Any) -> list[Geometry | None]:
 def layer_records(layer: Layer, distance: str | None, warnings: list[str]) -> Records:
     """Return the layer's fields with two for its coordinates, as a table of points has them."""
     origin, fields = layer.records.origin, list(layer.records.fields)
+    left_out = []
     if not (layer.geometries and (fields or any(layer.geometries))):
         raise InputError(
             f"{origin}: there are no features. Was a filter left on when it was saved?"
@@ -64,8 +64,9 @@ def layer_records(layer: Layer, distance: str | None, warnings: list[str]) -> Re
             warnings += _doubts(layer, x, y, bool(degrees))
         # Columns of coordinates go stale when a layer is moved to another system.
         stale = [*plane, *degrees] if layer.system else plane
+        left_out = [fields[at] for at in stale]
         fields = [*(field for at, field in enumerate(fields) if at not in stale), x, y]
-    return _with_fit_ids(layer, Records(origin, fields), warnings)
+    return _with_fit_ids(layer, Records(origin, fields, left_out), warnings)
 
 
 def _columns(records: Records, axes: Axes) -> list[int]:
@@ -124,20 +125,19 @@ def _axes(layer: Layer, warnings: list[str]) -> list[Field]:
 
 def _with_fit_ids(layer: Layer, records: Records, warnings: list[str]) -> Records:
     """Maps often repeat a name, or leave `id` empty. Such a field is only shown."""
-    fields = []
+    fields, left_out = [], [*records.left_out]
     for field in records.fields:
-        if not is_named(field.name, ID) or _can_be_ids(field.values):
+        if not is_named(field.name, ID) or field.can_be_ids:
             fields.append(field)
         elif field.sample(1):
             problem = f"{field.name!r} repeats or has blanks, so it does not give the ids"
             warnings.append(Note(f"{records.origin}: the field {problem}."))
-            fields += [replace(field, name=SHOWN)] * is_named(field.name, LABEL)
-    records, own = Records(records.origin, fields), layer.feature_ids
-    has_better = records.matching(["id"]) or (are_serial(own) and id_fields(records))
-    if own and _can_be_ids(own) and not has_better:
-        fields.insert(0, Field("id", own, layer.where))
-    return Records(records.origin, fields)
-
-
-def _can_be_ids(values: Sequence[Any]) -> bool:
-    return not any(map(is_blank, values)) and len(set(map(str, values))) == len(values)
+            if is_named(field.name, LABEL):
+                fields.append(replace(field, name=SHOWN))
+            else:
+                left_out.append(field)
+    records, own = Records(records.origin, fields), Field("id", layer.feature_ids, layer.where)
+    has_better = records.matching(["id"]) or (are_serial(own.values) and id_fields(records))
+    if own.values and own.can_be_ids and not has_better:
+        fields.insert(0, own)
+    return Records(records.origin, fields, left_out)

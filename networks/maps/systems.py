@@ -1,7 +1,8 @@
 """Coordinate systems. pyproj knows them all; without it, EPSG codes are still told apart."""
 
 import re
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,6 +12,7 @@ from edgeplace.problem.arrays import Floats
 from edgeplace.problem.errors import InputError
 
 INSTALL = "pip install 'edgeplace[geo]'"
+_CODES_OF_BOTH_KINDS = range(3819, 20047)  # all other EPSG codes of maps are planes
 
 
 @dataclass(frozen=True)
@@ -19,6 +21,7 @@ class System:
     name: str  # for the user
     geographic: bool
     unit: str = ""
+    is_guess: bool = False  # without pyproj, only the coordinates can show if they are degrees
 
 
 WGS84 = System("EPSG:4326", "longitude and latitude (EPSG:4326)", True)
@@ -35,7 +38,8 @@ def system_of(origin: str, given: Any) -> System | None:
         import pyproj
     except ImportError:
         if code:
-            return System(f"EPSG:{code[1]}", f"EPSG:{code[1]}", 4000 <= int(code[1]) < 5000)
+            text, is_open = f"EPSG:{code[1]}", int(code[1]) in _CODES_OF_BOTH_KINDS
+            return System(text, text, geographic=is_open, is_guess=is_open)
         raise InputError(
             f"{origin} has the coordinate system {given!s:.60}, which needs pyproj: {INSTALL}. "
             "Or save it in EPSG:4326."
@@ -65,7 +69,7 @@ def transformed(origin: str, points: Floats, source: System, target: System) -> 
         if source.geographic and target.geographic:  # datums differ by metres
             return points
         raise InputError(f"{problem} without pyproj: {INSTALL}. Or save it so in a GIS.") from None
-    with suppress(pyproj.exceptions.ProjError):
+    with suppress(pyproj.exceptions.ProjError), _offline():
         change = pyproj.Transformer.from_crs(source.text, target.text, always_xy=True)
         moved = np.column_stack(change.transform(*points.T.tolist()))
         moved[np.isnan(points).any(axis=1)] = np.nan
@@ -76,13 +80,30 @@ def transformed(origin: str, points: Floats, source: System, target: System) -> 
 
 def stretch(points: Floats, system: System) -> float:
     """Return by what factor the plane most distorts a distance amid the points; 1 if unknown."""
-    with suppress(ImportError, RuntimeError):  # pyproj's errors are of the second kind
+    with suppress(ImportError, RuntimeError), _offline():  # pyproj raises the second kind
         import pyproj
 
-        projection = pyproj.Proj(system.text)
+        # Steps are measured, since pyproj's own factors err where longitude 0 is not Greenwich.
+        projection, step = pyproj.Proj(system.text), 100
         x, y = np.median(points, axis=0)
-        scales = projection.get_factors(*projection(x, y, inverse=True))
-        factor = max(scales.tissot_semimajor, scales.tissot_semiminor, key=lambda f: abs(f - 1))
-        if np.isfinite(factor):
-            return float(factor)
+        turns = np.radians(np.arange(0, 180, 15))
+        start = projection(np.full_like(turns, x), np.full_like(turns, y), inverse=True)
+        end = projection(x + step * np.cos(turns), y + step * np.sin(turns), inverse=True)
+        metres = pyproj.Geod(ellps="WGS84").inv(*start, *end)[2]
+        if (metres > 0).all():
+            factors = step * projection.crs.axis_info[0].unit_conversion_factor / metres
+            return float(factors[abs(factors - 1).argmax()])
     return 1.0
+
+
+@contextmanager
+def _offline() -> Iterator[None]:
+    """Keep PROJ from fetching grids, as PROJ_NETWORK=ON has it do. They gain a few metres."""
+    from pyproj import network
+
+    was_enabled = network.is_network_enabled()
+    network.set_network_enabled(False)
+    try:
+        yield
+    finally:
+        network.set_network_enabled(was_enabled)

@@ -160,7 +160,8 @@ def _points(what: str, points: Any, ids: Any, choices: Choices, warnings: list[s
     else:
         table = frames.object_table(origin, points, choices.distance, warnings)
         if isinstance(ids, str):
-            ids = table.records.named(ids, "field for nodes").values
+            column = table.records.named(ids, "field for nodes")
+            return Nodes(unique_ids(column), table.records, id_field=column, frame_index=index)
     if not table.records.fields:
         raise InputError(f"{origin} have no fields. Give latitude and longitude, or x and y.")
     if ids is None:

@@ -35,14 +35,15 @@ def id_fields(records: Records) -> list[Field]:
     first = records.fields[0]
     if first.name == SHOWN or joins_both(first.name, first.sample(20)) or first.system:
         return named
-    if plain_name(first.name).endswith(" id") and _is_unique(first):
+    if plain_name(first.name).endswith(" id") and first.distinct == len(first.values):
         return sorted([first, *named], key=lambda field: not is_named(field.name, ["id"]))
     if _is_log(records):
         keys = [field for field in records.fields if plain_name(field.name).endswith(" id")]
-        return [*named, *filter(_is_unique, keys)]
+        return [*named, *(key for key in keys if key.distinct == len(key.values))]
     is_text = not all(is_number(str(value)) for value in first.values)
     is_number_of = is_named(first.name, _NUMBERS) or are_serial(first.values)
-    return [*named, first] if (is_text or is_number_of) and _is_unique(first) else named
+    is_key = (is_text or is_number_of) and first.distinct == len(first.values)
+    return [*named, first] if is_key else named
 
 
 def _is_log(records: Records) -> bool:
@@ -52,7 +53,3 @@ def _is_log(records: Records) -> bool:
     )
     is_joined = is_timed and any(joins_both(each.name, each.sample(20)) for each in records.fields)
     return is_joined and not any_axes([field.name for field in records.fields])
-
-
-def _is_unique(field: Field) -> bool:
-    return len(set(map(str, field.values))) == len(field.values)

@@ -3,11 +3,20 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
-from edgeplace.networks.building.fields import DEMAND, ID, NODE_FIELDS, is_named, plain_name
+from edgeplace.networks.building.fields import (
+    DEMAND,
+    DEMAND_LIKE,
+    ID,
+    LABEL,
+    NODE_FIELDS,
+    is_named,
+    plain_name,
+)
 from edgeplace.networks.building.network import (
     Network,
     Nodes,
     numbered_ids,
+    numbers_like,
     positions,
     unique_ids,
 )
@@ -38,11 +47,27 @@ class NodeTable:
             count = len(first.values)
             return Nodes(numbered_ids(count, prefix), self.records, numbered=True)
         best = max(candidates, key=lambda field: _shared(wanted, field))
-        return Nodes(unique_ids(best), self.records, id_field=best)
+        warnings = []
+        if is_named(best.name, LABEL) and not best.can_be_ids and not _shared(wanted, best):
+            others = [*candidates, *[first] * _may_number_rows(first)]
+            if other := next((field for field in others if field.can_be_ids), None):
+                warnings.append(
+                    f"{self.records.origin}: {best.name!r} repeats or has blanks, so the ids come "
+                    f"from {repr(other.name) if other.name else 'the first column'}. If two rows "
+                    "are one place, merge them."
+                )
+                best = other
+        ids = numbers_like(unique_ids(best), wanted)
+        return Nodes(ids, self.records, id_field=best, warnings=warnings)
+
+
+def _may_number_rows(field: Field) -> bool:
+    is_amount = is_named(field.name, (*NODE_FIELDS, *DEMAND_LIKE))
+    return not is_amount and all(map(str.isdigit, field.sample()))
 
 
 def _shared(ids: set[str], field: Field) -> int:
-    return len(ids.intersection(map(str, field.values))) if ids else 0
+    return len(ids.intersection(numbers_like(list(map(str, field.values)), ids))) if ids else 0
 
 
 def node_table(table: Table, role: str) -> NodeTable:
@@ -89,7 +114,7 @@ def with_node_table(network: Network, table: NodeTable) -> Network:
     if not in_order:
         network, fields = _joined(network, listed, fields)
     elif own.numbered:
-        ids = listed.ids
+        ids = listed.id_field.ids() if listed.id_field else listed.ids  # as the table spells them
         if network.matrix and network.matrix.columns == own.ids:
             network = replace(network, matrix=replace(network.matrix, columns=ids))
     else:
@@ -98,8 +123,16 @@ def with_node_table(network: Network, table: NodeTable) -> Network:
     if table.records.matching(DEMAND):
         replaced.update(DEMAND)
         network = replace(network, demand_note=None)
-    fields += [field for field in own.records.fields if plain_name(field.name) not in replaced]
-    records = Records(network.origin, fields)
+    left_out = [*own.records.left_out, *(replace(f, origin=origin) for f in table.records.left_out)]
+    for field in own.records.fields:
+        is_label = is_named(field.name, LABEL)
+        is_id = field is own.id_field or is_named(field.name, ["id"])
+        if plain_name(field.name) not in replaced and (is_label or not is_id):
+            fields.append(field)
+        elif not (is_label or is_id):
+            left_out.append(field)
+    network.warnings.extend([*own.warnings, *listed.warnings])
+    records = Records(network.origin, fields, left_out)
     return replace(network, nodes=Nodes(ids, records, id_field=listed.id_field, twins=own.twins))
 
 

@@ -13,6 +13,7 @@ from edgeplace.networks.building.fields import is_named
 from edgeplace.networks.building.numbers import Notation, StoredNumber
 from edgeplace.networks.building.records import Field, Records
 from edgeplace.networks.files import ZIP, decode, read_bytes
+from edgeplace.networks.formats.foreign import refuse_foreign_file
 from edgeplace.networks.limits import check_limit
 from edgeplace.networks.tables.delimited import SEPARATORS, split_rows
 from edgeplace.problem.errors import InputError, counted, unknown_choice
@@ -188,6 +189,7 @@ def load(path: str, options: TableOptions) -> str | bytes:
 
 def content_of(path: str, data: bytes, options: TableOptions) -> str | bytes:
     """Return a file's text, or the bytes of a workbook."""
+    refuse_foreign_file(path, data)
     if data.startswith(ZIP):
         return data
     return decode(path, data, options.encoding, options.warnings)

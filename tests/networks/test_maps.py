@@ -3,6 +3,7 @@
 import json
 import shutil
 import sys
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
@@ -183,3 +184,86 @@ def test_without_the_extra(towns, save, tmp_path, monkeypatch):
     assert (read(grid).distances[0, 1], read(save(TOWNS)).distances[0, 1]) == (70, KM)
     with pytest.raises(InputError, match=r"EPSG:27700.*edgeplace\[geo\]"):
         read(save(TOWNS), sites=grid)
+
+
+@pytest.mark.parametrize("code", [6318, 6668, 7844, 4269])
+def test_degrees_are_known_without_the_extra(save, monkeypatch, code):
+    monkeypatch.setitem(sys.modules, "pyproj", None)
+    path = save(collection(point(10, 60), point(11, 60), crs=f"EPSG:{code}"))
+    assert read(path).distances[0, 1] == read(path, distance="geo").distances[0, 1] == KM
+    assert read(path, distance="euclid").distances[0, 1] == 1
+
+
+def test_a_plane_is_known_without_the_extra(save, monkeypatch):
+    monkeypatch.setitem(sys.modules, "pyproj", None)
+    instance = read(save(collection(point(325e5, 58e5), point(325e5, 58e5 + 70), crs="EPSG:4647")))
+    assert (instance.distances[0, 1], instance.warnings) == (70, ())
+
+
+@pytest.mark.parametrize(("system", "place"), [(31251, (10.3, 47.2)), (2263, (-74, 40.7))])
+def test_another_meridian_or_unit_is_no_stretch(towns, system, place):
+    towns.geometry = towns.geometry.scale(0.01, 0.01, origin=(10, 60))
+    towns.geometry = towns.geometry.translate(place[0] - 10, place[1] - 60)
+    assert read(towns.to_crs(system)).warnings == ()
+
+
+def test_proj_fetches_no_grid(towns, monkeypatch):
+    pyproj = pytest.importorskip("pyproj")
+    online = []
+
+    def transformer(*_, **__):
+        online.append(pyproj.network.is_network_enabled())
+        return SimpleNamespace(transform=lambda x, y: (x, y))
+
+    monkeypatch.setattr(pyproj.Transformer, "from_crs", transformer)
+    nad27 = towns.set_crs(4267, allow_override=True)
+    pyproj.network.set_network_enabled(True)
+    try:
+        assert read(nad27).distances[0, 1] == KM
+        assert (online, pyproj.network.is_network_enabled()) == ([False], True)
+    finally:
+        pyproj.network.set_network_enabled(None)
+
+
+@pytest.mark.parametrize("is_zipped", [False, True])
+@pytest.mark.parametrize(
+    ("encoding", "names"),
+    [
+        ("gbk", ("北京西站", "上海南站")),
+        ("cp1252", ("Köln", "Genève")),
+        ("utf-8", ("Łódź", "南站")),
+    ],
+)
+def test_the_encoding_of_a_shapefile(towns, tmp_path, is_zipped, encoding, names):
+    (folder := tmp_path / "layer").mkdir()
+    towns.assign(name=names).to_file(path := folder / "towns.shp", encoding=encoding)
+
+    def saved():
+        return shutil.make_archive(tmp_path / "towns", "zip", folder) if is_zipped else path
+
+    assert read(saved(), encoding="cp1251").nodes == names
+    path.with_suffix(".cpg").unlink()
+    guessed, told = read(saved()), read(saved(), encoding=encoding)
+    assert (guessed.nodes, told.nodes, told.warnings) == (names, names, ())
+    assert ["--encoding" in each for each in guessed.warnings] == [True] * (encoding != "utf-8")
+
+
+@pytest.mark.parametrize("ending", ["shp", "zip", "gpkg"])
+@pytest.mark.parametrize("name", ["new!/towns", "{draft/towns", "maps/a!b}", "maps/a;b"])
+def test_paths_that_gdal_takes_for_syntax(towns, tmp_path, ending, name):
+    (plain := tmp_path / "plain").mkdir()
+    towns.to_file(plain / f"towns.{ending.replace('zip', 'shp')}")
+    (odd := tmp_path / name).parent.mkdir()
+    if ending == "zip":
+        shutil.make_archive(odd, "zip", plain)
+    else:
+        for part in plain.iterdir():
+            part.rename(odd.with_suffix(part.suffix))
+    assert read(odd.with_suffix(f".{ending}")).nodes == ("a", "Łódź")
+
+
+def test_ids_in_a_field_of_reals(towns, save, tmp_path, cheapest):
+    towns.assign(id=[1.0, 2.0]).to_file(path := tmp_path / "towns.shp")
+    instance = read(save("client,site,minutes\n1,s,10\n2,s,100\n"), nodes=path)
+    assert (instance.nodes, cheapest(instance)) == (("1", "2"), ("s", 320))
+    assert read(path).nodes == ("1.0", "2.0")

@@ -113,7 +113,7 @@ def test_forms_are_told_apart(save, text, nodes, sites, own, distances):
         ("id,x,y,demand\na,0,0,1_0\n", "'1_0' is not a number"),
         ("id;x;y\na;1.5;0\nb;2,5;0\n", "row 3, column 2 (x): '2,5' is not a number with"),
         ("id,x,y,load,users\na,0,0,1,2\n", "--weights"),
-        ("id,x,y,fixed\na,0,0,maybe\n", "the value is maybe. Write yes or no"),
+        ("id,x,y,fixed\na,0,0,maybe\n", "the value is 'maybe'. Write yes or no"),
         ("id,x,y,candidate\na,0,0,yes\nb,0,0,no\nc,0,0,\n", "row 4, column 4"),
         ("id,x,y,candidate,fixed\na,0,0,no,yes\n", "fixed open and barred"),
         ("id,x,y,candidate\na,0,0,no\n", "no candidate site"),

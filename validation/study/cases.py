@@ -22,7 +22,7 @@ _READING = {  # the options of `read`, with their types
     **dict.fromkeys(("distance", "nodes", "sites", "format", "encoding", "separator"), str),
     **dict.fromkeys(("decimal", "sheet", "layer", "order", "cost_weights"), str),
     **dict.fromkeys(("largest_component", "strongly_connected", "directed", "undirected"), bool),
-    **dict.fromkeys(("separate_sites", "own_sites"), bool),
+    **dict.fromkeys(("separate_sites", "own_sites", "fill_coordinates"), bool),
     **dict.fromkeys(("instance", "seed"), int),
     "capacity": object,
     "max_distance": float,

@@ -42,6 +42,7 @@ _DESTINATIONS = _headings("destination", "dest", "destinatio")  # as a shapefile
 _PAIR_ENDS = (
     (_CLIENTS, (*_SITES, *_DESTINATIONS)),
     ((*_ORIGINS, "zone", "zone id", "demand id", "demand point", "incident id"), _SITES),
+    ((*_headings("node", before="demand"), "nodes"), _SITES),
     (("origin id", "origin oid"), (*_DESTINATIONS, "target id")),
     (("input id",), ("target id",)),  # QGIS
     (("in fid",), ("near fid",)),  # ArcGIS

@@ -25,10 +25,12 @@ from edgeplace.networks.building.network import (
     Network,
     Nodes,
     numbered_ids,
+    numbers_like,
     unique_ids,
 )
 from edgeplace.networks.building.numbers import is_number
 from edgeplace.networks.building.records import Field, Records
+from edgeplace.networks.doubts.markers import no_way_markers
 from edgeplace.networks.doubts.matrices import adjacency
 from edgeplace.networks.doubts.rule import Note
 from edgeplace.problem.arrays import Floats
@@ -54,11 +56,12 @@ class Grid:
 def matrix_network(grid: Grid, choices: Choices) -> Network:
     origin, (height, width) = grid.origin, grid.shape
     ids = unique_ids(grid.row_labels) if grid.row_labels else None
-    fields, warnings = _fields(grid, set(ids or ()), choices)
-    columns = [column for column in range(width) if column not in fields]
+    fields, remarks = _fields(grid, set(ids or ()), choices)
+    columns = [column for column in range(width) if column not in fields and column not in remarks]
+    warnings = _remarks_left_out(origin, [field.name for field in remarks.values()])
     if not columns:
         raise InputError(f"{origin} has no column of distances. Give one for each site.")
-    records = Records(origin, list(fields.values()))
+    records = Records(origin, list(fields.values()), list(remarks.values()))
     if (ids is None or are_serial(ids)) and (named := records.find(["id"])):
         ids = unique_ids(named)  # the rows were only counted, as a data frame's are
     is_adjacency = choices.format in ("adjacency", "links")
@@ -69,7 +72,14 @@ def matrix_network(grid: Grid, choices: Choices) -> Network:
     else:
         sites = ids if ids and is_square else numbered_ids(len(columns), "" if is_square else "s")
     # Rows that have fields of their own are the columns' places only if the diagonal shows it.
-    borrows = is_square and not (fields and values.diagonal().any())
+    borrows = is_square and not ((fields or remarks) and values.diagonal().any())
+    # Rows that are only counted, as a data frame saves them, may be the nodes of the columns.
+    rows = numbers_like(ids or (), {"0", "1", *sites}) if is_square else ()
+    are_counted = rows and are_serial(rows) and set(rows) != set(sites)
+    if are_counted and is_adjacency:
+        ids = sites
+    elif are_counted and choices.format is None and not values.diagonal().any():
+        warnings += adjacency(origin, values)
     nodes = Nodes(
         ids or (sites if borrows else numbered_ids(height)),
         records,
@@ -91,6 +101,9 @@ def matrix_network(grid: Grid, choices: Choices) -> Network:
         return _links(nodes, _in_node_order(values, nodes, sites), warnings)
     elif choices.format is None:
         warnings += adjacency(origin, _in_node_order(values, nodes, sites))
+    warnings += no_way_markers(
+        origin, values.ravel(), lambda at: (nodes.ids[at // len(sites)], sites[at % len(sites)])
+    )
     return Network(form="distance matrix", nodes=nodes, matrix=matrix, warnings=warnings)
 
 
@@ -109,26 +122,32 @@ def holds_remarks(label: str, sample: Sequence[str]) -> bool:
     return bool(sample) and not any(map(is_number, sample))
 
 
-def _fields(grid: Grid, rows: set[str], choices: Choices) -> tuple[dict[int, Field], list[str]]:
-    """Return, by column, those that describe the rows."""
+def _fields(
+    grid: Grid, rows: set[str], choices: Choices
+) -> tuple[dict[int, Field], dict[int, Field]]:
+    """Return, by column, those that describe the rows, and those of other text."""
     if grid.column_labels is None or grid.has_stated_sites or _all_are_nodes(grid):
-        return {}, []
+        return {}, {}
     labels = list(map(str, grid.column_labels.values))
     known = ["id", *map(plain_name, choices.field_names)]
     if all(any(is_named(label, axis) for label in labels) for axis in (LATITUDE, LONGITUDE)):
         known += [*LATITUDE, *LONGITUDE]
-    fields, remarks = {}, []
+    fields, remarks = {}, {}
     for column, label in enumerate(labels):
         if is_node_field(label, rows) or (label not in rows and is_named(label, known)):
             fields[column] = grid.column(column)
         elif label not in rows and holds_remarks(label, grid.column(column).sample(20)):
-            fields[column] = replace(
-                grid.column(column), name=SHOWN if is_named(label, LABEL) else ""
-            )
-            remarks += [label] * (not is_named(label, LABEL))
-    message = f"{grid.origin}: {name_some(remarks)} holds no distances, and is not a site."
-    is_sure = all(is_named(label, _REMARKS) for label in remarks)
-    return fields, [Note(message) if is_sure else message] * bool(remarks)
+            if is_named(label, LABEL):
+                fields[column] = replace(grid.column(column), name=SHOWN)
+            else:
+                remarks[column] = grid.column(column)
+    return fields, remarks
+
+
+def _remarks_left_out(origin: str, labels: Sequence[str]) -> list[str]:
+    message = f"{origin}: {name_some(labels)} holds no distances, and is not a site."
+    is_sure = all(is_named(label, _REMARKS) for label in labels)
+    return [Note(message) if is_sure else message] * bool(labels)
 
 
 def _all_are_nodes(grid: Grid) -> bool:

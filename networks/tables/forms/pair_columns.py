@@ -1,6 +1,8 @@
 """The columns of a table of pairs: its two ends, its distances, and what describes either end."""
 
-from dataclasses import dataclass, replace
+import re
+from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 
@@ -14,11 +16,13 @@ from edgeplace.networks.building.fields import (
     plain_name,
 )
 from edgeplace.networks.building.records import Field, Records
+from edgeplace.networks.doubts.site_columns import kind_of_site_column
 from edgeplace.networks.doubts.unused import unused_distances
-from edgeplace.problem.arrays import Floats, Ints
+from edgeplace.problem.arrays import Ints
 from edgeplace.problem.errors import InputError, name_some
 
-_NO_WAY = {None, "", "NULL", "null", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "None", "<Null>"}
+_FRACTION = re.compile(r"\d+[.,]\d*[1-9]\d*")
+_MOST_COLUMNS = 8  # to try as the ends
 
 
 @dataclass(frozen=True)
@@ -45,6 +49,34 @@ class End:
             elif values[rows[at]] != value:
                 return None
         return field.picked(rows, lambda at: f"{field.name} of {self.ids[at]!r}")
+
+
+def require_ends_first(records: Records, distance: str | None, has_header: bool = True) -> None:
+    """Refuse to take the first two columns as the ends, where names or content speak against it."""
+    fields, lengths = (
+        records.fields[:_MOST_COLUMNS],
+        (*LENGTH, *TRAVEL, plain_name(distance or "km")),
+    )
+    are_lengths = [has_header and is_named(f.name, lengths) and f.holds_numbers for f in fields]
+    others = [field for field, is_length in zip(fields, are_lengths, strict=True) if not is_length]
+    fractions = [any(map(_FRACTION.fullmatch, field.sample())) for field in fields]
+    is_unlikely = any(fractions[:2]) and not any(fractions[2:] + are_lengths)
+    if any(are_lengths[:2]) or (
+        not _cross(*fields[:2])
+        and (is_unlikely or any(_cross(*two) for two in combinations(others, 2)))
+    ):
+        raise InputError(
+            f"{records.origin}: which columns are the two ends of a pair? The first two do not "
+            "seem to be. Call them 'client' and 'site' in the header."
+        )
+
+
+def _cross(one: Field, other: Field) -> bool:
+    """Whether nearly every value of one column meets every value of the other, and just once."""
+    rows, counts = len(one.values), (one.distinct, other.distinct)
+    if min(counts) < 2 or not rows <= counts[0] * counts[1] <= 1.25 * rows:
+        return False
+    return len(set(zip(map(str, one.values), map(str, other.values), strict=True))) == rows
 
 
 def distance_field(records: Records, clients: End, given: str | None) -> Field:
@@ -76,25 +108,17 @@ def distance_field(records: Records, clients: End, given: str | None) -> Field:
     return choices[0]
 
 
-def distances_in(field: Field) -> Floats:
-    """Routing tools leave a blank, or write NULL, where they find no way."""
-    try:
-        values = ["inf" if value in _NO_WAY else value for value in field.values]
-    except TypeError:  # a list, which is named below
-        values = list(field.values)
-    return replace(field, values=values).amounts("distance", allow_inf=True)
-
-
 def end_fields(
     others: Records, clients: End, sites: End, choices: Choices, warnings: list[str]
-) -> tuple[list[Field], list[Field]]:
+) -> tuple[Records, list[Field]]:
     """Return the columns that describe the clients, and those that describe the sites."""
-    given = (choices.candidates, choices.fixed, choices.capacity)
+    given = choices.per_site.values()
     limits = [*SITE_FIELDS, *(plain_name(each) for each in given if isinstance(each, str))]
     wanted = [*limits, *DEMAND, *map(plain_name, choices.field_names)]
     node_fields: list[Field] = []
     site_fields: list[Field] = []
     unused: list[Field] = []
+    uneven: list[Field] = []
     for field in others.fields:
         is_limit = is_named(field.name, limits)
         if is_named(field.name, TRAVEL) and not is_named(field.name, wanted):
@@ -102,13 +126,16 @@ def end_fields(
         elif found := (sites if is_limit else clients).per_id(field):
             (site_fields if is_limit else node_fields).append(found)
         elif is_named(field.name, wanted):
+            uneven.append(field)
             kind, option = ("site", "--sites") if is_limit else ("client", "--nodes")
             warnings.append(
                 f"{others.origin}: {field.name!r} is not used, since it differs among the rows "
                 f"of one {kind}. Give one value for each, there or with {option}."
             )
+        elif kind_of_site_column(field) and (found := sites.per_id(field)):
+            site_fields.append(found)
         else:
             unused.append(field)
     if choices.distance is None:
         warnings += unused_distances(Records(others.origin, unused))
-    return node_fields, site_fields
+    return Records(others.origin, node_fields, [*unused, *uneven]), site_fields

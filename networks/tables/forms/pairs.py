@@ -8,11 +8,11 @@ import numpy as np
 
 from edgeplace.networks.building.network import Matrix, Network, Nodes, respelt
 from edgeplace.networks.building.records import Records
+from edgeplace.networks.doubts.markers import no_way_markers
 from edgeplace.networks.doubts.rule import doubt
 from edgeplace.networks.tables.forms.pair_columns import (
     End,
     distance_field,
-    distances_in,
     end_fields,
 )
 from edgeplace.networks.tables.forms.request import Request
@@ -38,6 +38,9 @@ class _Pairs:
     def only(self, rows: np.ndarray) -> "_Pairs":
         return replace(self, ends=self.ends[rows], values=self.values[rows])
 
+    def ids_at(self, row: int) -> tuple[str, str]:
+        return self.nodes[self.ends[row, 0]], self.sites[self.ends[row, 1]]
+
 
 def pairs_network(records: Records, columns: Sequence[int], request: Request) -> Network:
     origin, choices, warnings = records.origin, request.choices, list[str]()
@@ -50,18 +53,18 @@ def pairs_network(records: Records, columns: Sequence[int], request: Request) ->
     sites = _with_unpaired(sites, request.sites, ())
 
     ends = np.column_stack([clients.index, sites.index])
-    pairs = _each_once(_Pairs(origin, clients.ids, sites.ids, ends, distances_in(length)), warnings)
+    pairs = _each_once(_Pairs(origin, clients.ids, sites.ids, ends, length.distances()), warnings)
     if not choices.separate_sites:
         pairs = _with_own_sites(pairs, choices.own_sites, warnings)
     pairs = pairs.only(np.isfinite(pairs.values))
-    warnings += _missing(pairs)
+    warnings += _missing(pairs) + no_way_markers(origin, pairs.values, pairs.ids_at)
 
     rest = Records(origin, [field for field in others if field is not length])
-    node_fields, site_fields = end_fields(rest, clients, sites, choices, warnings)
+    of_clients, site_fields = end_fields(rest, clients, sites, choices, warnings)
     matrix = Matrix(_metric(pairs), sites.ids, site_fields, has_stated_sites=True)
     return Network(
         form="pairs",
-        nodes=Nodes(clients.ids, Records(origin, node_fields)),
+        nodes=Nodes(clients.ids, of_clients),
         matrix=replace(matrix, source=length.name),
         warnings=warnings,
     )

@@ -9,13 +9,14 @@ from edgeplace.networks.building.records import Records
 from edgeplace.networks.doubts.rule import doubt
 from edgeplace.networks.tables.forms.headers import are_origin_and_destination
 from edgeplace.networks.tables.forms.links import link_network
-from edgeplace.networks.tables.forms.pair_columns import End, distance_field, distances_in
+from edgeplace.networks.tables.forms.pair_columns import End, distance_field
 from edgeplace.networks.tables.forms.pairs import pairs_network
 from edgeplace.networks.tables.forms.request import Request
 from edgeplace.problem.arrays import Floats
 from edgeplace.problem.errors import InputError
 
 _MOST_DETOURS = 100  # nodes to try as a stop on the way
+_LEAST_SHARE = 0.75  # of all pairs, since a routing tool may leave out those with no way
 
 
 def links_unless_pairs(records: Records, columns: Sequence[int], request: Request) -> Network:
@@ -43,9 +44,8 @@ def _evidence(records: Records, columns: Sequence[int], distance: str | None) ->
     is_trips = are_origin_and_destination(tail.name, head.name)
     counts = [len(set(map(str, end.values))) for end in (tail, head)]
     most_missing = min(counts)  # the way from each place to itself
-    if min(counts) < 2 or not (
-        is_trips or len(tail.values) >= counts[0] * counts[1] - most_missing
-    ):
+    is_dense = len(tail.values) + most_missing >= _LEAST_SHARE * counts[0] * counts[1]
+    if min(counts) < 2 or not (is_trips or is_dense):
         return False, False
     origins, destinations = End.of(tail), End.of(head)
     row_of = {name: row for row, name in enumerate(origins.ids)}
@@ -56,7 +56,7 @@ def _evidence(records: Records, columns: Sequence[int], distance: str | None) ->
     is_full, is_apart = bool(listed == cells), bool((origin_at < 0).all())
     others = [field for index, field in enumerate(records.fields) if index not in columns]
     try:
-        lengths = distances_in(distance_field(Records(records.origin, others), origins, distance))
+        lengths = distance_field(Records(records.origin, others), origins, distance).distances()
     except InputError:  # with several fields to choose from, the reader of pairs asks which
         has_numbers = sum(field.holds_numbers for field in others) > 1
         return is_trips and is_full and is_apart and has_numbers, False
@@ -64,11 +64,15 @@ def _evidence(records: Records, columns: Sequence[int], distance: str | None) ->
     if is_apart or (lengths[is_loop] > 0).any():
         # Links of one length between two layers are a leaf-and-spine network.
         return is_trips and is_full, is_trips or (is_full and lengths.min() < lengths.max())
-    if not is_trips or listed + (0 if is_loop.any() else (origin_at >= 0).sum()) < cells:
+    listed += 0 if is_loop.any() else int((origin_at >= 0).sum())
+    if listed < _LEAST_SHARE * cells:
         return False, False
     if len(origins.ids) != len(destinations.ids) or (origin_at < 0).any():
-        return False, True
-    square = np.zeros((len(origin_at), len(origin_at)))
+        # A few links can fill such a table too, but hardly one that leads from a node to itself.
+        has_own_sites = is_loop.sum() > 1 or (listed == cells and (origin_at >= 0).all())
+        return False, bool(has_own_sites or (is_trips and listed == cells))
+    # Where loops show a routing tool's table, a path may also undercut a pair that has no way.
+    square = np.full((len(origin_at), len(origin_at)), np.inf if is_loop.sum() > 1 else np.nan)
     square[origins.index, origin_at[destinations.index]] = lengths
     return False, _has_shortcut(square)
 

@@ -13,6 +13,7 @@ from edgeplace.networks.maps.layer import Layer, layer_records
 from edgeplace.networks.tables.forms import shapes
 from edgeplace.networks.tables.forms.headers import Header, read_header
 from edgeplace.networks.tables.forms.links import headerless_links
+from edgeplace.networks.tables.forms.pair_columns import require_ends_first
 from edgeplace.networks.tables.forms.pairs import pairs_network
 from edgeplace.networks.tables.forms.pairs_or_links import links_unless_pairs
 from edgeplace.networks.tables.forms.request import Request
@@ -65,6 +66,8 @@ def records_network(records: Records, request: Request) -> Network | None:
     header = read_header(names, lambda column, most: fields[column].values[:most], request)
     if header is None and request.form in ("links", "pairs") and len(fields) > 1:
         header = Header(request.form, (0, 1))
+        if request.form == "pairs":
+            require_ends_first(records, request.choices.distance)
     return _network(records, header, request) if header else None
 
 
@@ -141,7 +144,9 @@ def _first_columns_as_pairs(table: Table, request: Request) -> Network:
         names = ["client", "site", "distance", *(f"column {at + 1}" for at in range(3, width))]
         taken = "client, site and distance"
     table.options.warnings.append(Note(f"{table.origin}: its first columns were taken, {taken}."))
-    return pairs_network(table.body(start, has_header).records(names), (0, 1), request)
+    records = table.body(start, has_header).records(names)
+    require_ends_first(records, request.choices.distance, has_header)
+    return pairs_network(records, (0, 1), request)
 
 
 def _unknown_form(table: Table, form: str | None) -> InputError:

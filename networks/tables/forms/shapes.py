@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from edgeplace.networks.building.choices import Choices
-from edgeplace.networks.building.fields import AREAS, ID, is_named
+from edgeplace.networks.building.fields import AREAS, ID, are_serial, is_named
 from edgeplace.networks.building.network import Network, respelt
 from edgeplace.networks.building.numbers import is_number
 from edgeplace.networks.building.records import Field
@@ -56,7 +56,7 @@ def other_shape(table: Table, certain: bool) -> Shape | None:
     rows, width = [row for row in data.rows if not is_comment(row)], data.usual_width
     above = table.heading(first - 1) if first else []
     named_above = above if len(above) == width and all(above) else None
-    if _has_zero_diagonal(rows, width, 0):
+    if _has_zero_diagonal(rows, width, 0) and not _starts_with_header(rows, certain):
         return Shape(first - bool(named_above), width, False, named_above)
     if _has_zero_diagonal(rows[1:], width, 0) and len(set(rows[0])) == width == len(rows[0]) > 2:
         return Shape(first, width, False, table.heading(first))
@@ -75,6 +75,13 @@ def other_shape(table: Table, certain: bool) -> Shape | None:
     if certain or (has_labels and _has_zero_diagonal(rows, width, 1)):
         return Shape(first - bool(named_above), width, has_labels, named_above)
     return None
+
+
+def _starts_with_header(rows: Sequence[Sequence[str]], certain: bool) -> bool:
+    """Whether the first cell, which is no number, is a matrix's corner rather than a slip."""
+    corner, *labels = (row[0].strip() for row in rows)
+    is_corner = are_serial(labels) or is_named(corner, (*ID, *AREAS))
+    return (is_corner or (certain and says_matrix(corner))) and not is_number(corner)
 
 
 def headed_shape(table: Table) -> Shape | None:
