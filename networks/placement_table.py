@@ -4,12 +4,14 @@ import os
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import groupby
 from pathlib import PureWindowsPath
 from typing import Any
 from unicodedata import normalize
 
 import numpy as np
 
+from edgeplace.networks.building.fields import is_named
 from edgeplace.networks.building.records import Field
 from edgeplace.networks.files import path_text
 from edgeplace.networks.placements import (
@@ -20,7 +22,7 @@ from edgeplace.networks.placements import (
 )
 from edgeplace.networks.tables.escaping import unescape_cell
 from edgeplace.networks.tables.table import MOST_TITLE_ROWS, Table, TableOptions, load, parse_table
-from edgeplace.problem.errors import InputError
+from edgeplace.problem.errors import InputError, name_some
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.placement import Placement
 
@@ -33,6 +35,8 @@ _HEADINGS = {
     "run": ("run", "seed"),
     "solution": ("solution",),
 }
+_MEANINGS = {"n": "the number of servers", "run": "a repeat", "solution": "one of a run's many"}
+_COUNTERS = ("k", "p", "run", "seed", "trial", "rep", "repeat", "replicate", "iteration")
 
 
 @dataclass(frozen=True)
@@ -45,6 +49,7 @@ class Listed:
     run: str | None
     rows: Table = field(repr=False)
     columns: tuple[int | None, int]  # of the nodes and of the sites
+    doubt: str = ""  # names the unused columns by which its rows may be several placements
 
     def is_for(self, network: str, n: int) -> bool:
         """A network goes by its name, or by its file's."""
@@ -54,8 +59,15 @@ class Listed:
         )
         return named and self.n in (None, n)
 
-    def on(self, instance: Instance) -> Placement:
-        return listed_placement(self.rows, self.columns, instance)
+    def on(self, instance: Instance, n: int | None = None) -> Placement:
+        """Return the placement. Rows that do not fit may be several, and the error says so."""
+        try:
+            placement = listed_placement(self.rows, self.columns, instance)
+        except InputError as error:
+            raise InputError(f"{error} {self.doubt}".strip()) from None
+        if self.doubt and n not in (None, len(placement.sites)):
+            raise InputError(f"{self.rows.where(0)}: the rows do not fit N = {n}. {self.doubt}")
+        return placement
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,9 +90,17 @@ def read_placement_table(
     table = parse_table(name, load(name, options), options, usual_sheets=("placements",))
     start, columns = _header(table)
     body = table.body(start, has_header=True)
-    fields = body.records(table.heading(start)).fields
+    names = table.heading(start)
+    wide = next((at for at, row in enumerate(body.rows) if len(row) > len(names)), None)
+    if wide is not None and columns["site"] == len(names) - 1:
+        raise InputError(
+            f"{body.where(wide)}: the row has more cells than the header. Give each site a row of "
+            "its own, and each column a name."
+        )
+    fields = body.records(names).fields
     listed = tuple(_placements(body, columns, fields))
     options.warnings.extend(_near_names(name, [each.method for each in listed]))
+    options.warnings.extend([f"{body.origin}: {each.doubt}" for each in listed if each.doubt][:1])
     return PlacementTable(name, listed)
 
 
@@ -120,9 +140,36 @@ def _placements(body: Table, columns: dict[str, int], fields: Sequence[Field]) -
     for row, key in enumerate(zip(*keys, strict=True)):
         groups.setdefault(key, []).append(row)
     for (method, network, n, run, _), rows in groups.items():
+        ends = (columns.get("node"), columns["site"])
         yield Listed(
-            method, network, n, run, body.picked(rows), (columns.get("node"), columns["site"])
+            method, network, n, run, body.picked(rows), ends, _doubt(fields, columns, rows)
         )
+
+
+def _doubt(fields: Sequence[Field], columns: dict[str, int], rows: Sequence[int]) -> str:
+    """Name the unused columns that part the rows into groups, each of which could stand alone."""
+    listing = fields[columns.get("node", columns["site"])].values
+    keys = [(row, listing[row]) for row in rows if listing[row]]
+    repeats = len({key for _, key in keys}) < len(keys)
+    splitting = []
+    for column in (each for at, each in enumerate(fields) if at not in columns.values()):
+        values = [column.values[row] for row, _ in keys]
+        groups = len(set(values))
+        mends = repeats and len({(column.values[row], key) for row, key in keys}) == len(keys)
+        # A column that describes each site, such as its load, has about as many values as rows.
+        are_blocks = groups == len(list(groupby(values))) and 2 * groups <= len(keys)
+        is_counter = is_named(column.name, _COUNTERS)
+        may_be_several = repeats or "node" not in columns
+        if groups > 1 and may_be_several and (mends or are_blocks or is_counter):
+            splitting.append(column.name)
+    if not splitting:
+        return ""
+    names = [f"{key!r} for {meaning}" for key, meaning in _MEANINGS.items() if key not in columns]
+    advice = f"call it {', or '.join(names)}" if names else "join it with the run in one column"
+    return (
+        f"Nothing uses {name_some(splitting)}, which differs among the rows of one placement. "
+        f"If it tells placements apart, {advice}."
+    )
 
 
 def _texts(column: Field, key: str) -> list[str | None]:

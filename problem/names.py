@@ -1,10 +1,14 @@
 """The names that a node has beside its id: one to show, and more ways to refer to it."""
 
+import difflib
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from edgeplace.problem.errors import InputError, name_some, unknown_choice
+from edgeplace.problem.errors import InputError, name_some
+
+_MOST_COMPARED = 300
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,8 +34,33 @@ class Names:
             return InputError(
                 f"Several {kind}s are called {name!r}. Give one of the ids {name_some(bearers)}."
             )
-        some = ids[:20_000]  # comparing with every id of a huge network would take too long
-        return unknown_choice(kind, name, [*some, *map(self.shown, some)])
+        known = {*ids, *self.labels.values()}
+        parts = re.split(
+            r"\s*[,;|/]\s*" if re.search("[,;|/]", name) else r"\s+", name.strip("[](){} ")
+        )
+        if len(parts) > 1 and known.issuperset(part.strip("'\"") for part in parts):
+            return InputError(f"{name!r:.80} lists several {kind}s. Give each a row of its own.")
+        nearest = _nearest(name, [*ids, *filter(None, map(self.labels.get, ids))])
+        hint = f" Did you mean {nearest!r}?" if nearest else ""
+        if len(ids) <= 16:
+            hint += f" The choices are {', '.join(ids)}."
+        return InputError(f"Unknown {kind} {name!r}.{hint or f' The ids are {name_some(ids, 3)}.'}")
+
+
+def _nearest(name: str, known: Sequence[str]) -> str | None:
+    """Return the name that this one is likely a slip for. One number is no slip for another."""
+    typed = name.casefold()
+    if number := re.fullmatch(r"0*(\d+)(?:\.0+)?", typed):
+        slips = [rf"0*{number[1]}(?:\.0+)?"]
+    elif len(known) > _MOST_COMPARED:  # comparing takes too long, so allow one slip in one place
+        starts = range(len(typed) if len(typed) < 100 else 0)
+        slips = [f"{re.escape(typed[:at])}.{{0,3}}{re.escape(typed[at + 2 :])}" for at in starts]
+    else:
+        slips = [".*"]
+    near = list(filter(re.compile("|".join(slips), re.IGNORECASE).fullmatch, known))
+    by_folded = {each.casefold(): each for each in near[:_MOST_COMPARED]}
+    found = difflib.get_close_matches(typed, by_folded, n=1, cutoff=0 if number else 0.6)
+    return by_folded[found[0]] if found else None
 
 
 NO_NAMES = Names()
@@ -45,6 +74,8 @@ def in_one_naming(*uses: tuple[Sequence[str], Sequence[str], Names]) -> list[lis
     """
     if not all(set(ids).issuperset(given) for given, ids, _ in uses):
         for namings in zip(*((names.labels, names.twins) for _, _, names in uses), strict=True):
+            if not any(namings):
+                continue
             found = []
             for (given, ids, _), naming in zip(uses, namings, strict=True):
                 at = _positions({name: naming.get(name, name) for name in ids}, ids)

@@ -42,7 +42,7 @@ class GivenPlacements:
             runs: dict[str | None, list[Attempt]] = {}
             for each in listed:
                 if each.is_for(network, n):
-                    runs.setdefault(each.run, []).append(_attempt(each, instance))
+                    runs.setdefault(each.run, []).append(_attempt(each, instance, n))
             if not runs:
                 runs[None] = [Attempt(None, 0.0, _why_none(listed, network, n))]
             for run, many in runs.items():
@@ -65,9 +65,9 @@ def _read(tables: TablesLike) -> list[PlacementTable]:
     return list(read.values())
 
 
-def _attempt(listed: Listed, instance: Instance) -> Attempt:
+def _attempt(listed: Listed, instance: Instance, n: int) -> Attempt:
     try:
-        return Attempt(listed.on(instance), 0.0)
+        return Attempt(listed.on(instance, n), 0.0)
     except InputError as error:
         return Attempt(None, 0.0, str(error))
 

@@ -3,12 +3,17 @@ import io
 import itertools
 import json
 import random
+import re
+import time
 
 import pytest
 
 from edgeplace.networks import Instance, read_placement
+from edgeplace.networks.placement_table import read_placement_table
 from edgeplace.networks.tables.escaping import escape_cell, unescape_cell
 from edgeplace.problem.errors import InputError
+from edgeplace.problem.placement import placement_from_ids
+from edgeplace.solving.given import GivenPlacements
 
 ODD_IDS = [
     *(
@@ -110,3 +115,74 @@ def test_forms_of_a_placement(save, line, text):
 def test_bad_placements(save, line, text, expected):
     with pytest.raises(InputError, match=expected):
         read_placement(save(text), line)
+
+
+@pytest.fixture
+def nine():
+    return Instance.from_points([(x, 0) for x in range(9)])
+
+
+def failures(path, instance, n):
+    return [
+        each.reason for run in GivenPlacements(path).runs(instance, n) for each in run.made.many
+    ]
+
+
+@pytest.mark.parametrize(
+    ("rows", "column"),
+    [
+        ("method,K,site|ga,2,1|ga,2,7|ga,3,0|ga,3,4|ga,3,8", "K"),
+        ("method,servers used,site|ga,2,1|ga,2,7|ga,3,0|ga,3,4|ga,3,8", "servers used"),
+        ("method,n,attempt,site|ga,2,a,1|ga,2,b,1|ga,2,a,7|ga,2,b,6", "attempt"),
+        ("method,n,trial,site|ga,2,1,1|ga,2,2,2|ga,2,1,7|ga,2,2,6", "trial"),
+        ("method,run,seed,site|ga,1,5,1|ga,1,5,7|ga,1,6,2|ga,1,6,7", "seed"),
+    ],
+)
+def test_an_unused_column_that_tells_placements_apart(save, nine, rows, column):
+    path, warnings = save(rows.replace("|", "\n")), []
+    read_placement_table(path, warnings=warnings)
+    for message in (*warnings, *failures(path, nine, 2)):
+        assert f"Nothing uses {column!r}" in message
+        assert "'solution'" in message
+    assert len(warnings) == 1
+    mended = save(rows.replace("|", "\n").replace(column, "solution"))
+    assert failures(mended, nine, 2) == [None, None]
+
+
+def test_a_column_that_describes_each_site_raises_no_doubt(save, nine):
+    path, warnings = save("method,site,load,seconds\nga,1,4,9\nga,7,5,9\n"), []
+    read_placement_table(path, warnings=warnings)
+    assert (warnings, failures(path, nine, 3)) == ([], [None])
+
+
+@pytest.mark.parametrize("cell", ['"1,7"', "1;7", "1 7", '"[1, 7]"'])
+def test_several_sites_in_one_cell(save, nine, cell):
+    (failure,) = failures(save(f"method,n,site\nga,2,{cell}\n"), nine, 2)
+    assert f"{cell.strip(chr(34))!r} lists several sites. Give each a row of its own." in failure
+
+
+@pytest.mark.parametrize(
+    ("prefix", "name", "hint"),
+    [
+        ("", "None", None),
+        ("", "20000", None),
+        ("", "007", "7"),
+        ("mast-", "None", None),
+        ("mast-", "Mast-17", "mast-17"),
+        ("mast-", "msat-19999", "mast-19999"),
+    ],
+)
+def test_a_hint_is_quick_and_only_for_a_near_id(prefix, name, hint):
+    ids = [f"{prefix}{at}" for at in range(20_000)]
+    instance = Instance.from_points([(0, 0)] * len(ids), nodes=ids)
+    with pytest.raises(InputError) as caught:
+        placement_from_ids(instance, [name])
+    assert re.findall("Did you mean '(.*)'", str(caught.value)) == [hint] * bool(hint)
+    start = time.process_time()
+    instance.site_names.unknown("site", name, instance.sites)
+    assert time.process_time() - start < 0.1
+
+
+def test_several_sites_in_one_row(save):
+    with pytest.raises(InputError, match=r"row 2: .*Give each site a row of its own"):
+        read_placement_table(save("method,site\nga,1,7\n"))
