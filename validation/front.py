@@ -52,6 +52,7 @@ from edgeplace.validation.scores.running import run_method
 from edgeplace.validation.scores.scoring import CheckedRun, with_scores
 
 _SCORED_LAMBDAS = 11  # at which a method that heeds λ runs, unless a sweep has its own
+_LONGEST_SWEEP = 100_000
 
 
 def front(
@@ -89,6 +90,11 @@ def front(
     _require_front_of(instance, n, objective, engine)
     if sweep is not None:
         require_whole("The number of λ in the sweep", sweep, 2)
+        if sweep > _LONGEST_SWEEP:
+            raise InputError(
+                f"The sweep has {sweep:,} values of λ; the limit is {_LONGEST_SWEEP:,}. Give "
+                "fewer, or leave it out for the whole front."
+            )
     chosen = distinct_methods(map(resolve_method, one_or_several(methods)))
     if Method("exact") in chosen:
         raise InputError("The front is the exact method's own. Leave exact out of the methods.")

@@ -1,15 +1,17 @@
 """The Typer application: which commands there are."""
 
 import functools
+from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 import edgeplace
 from edgeplace.cli.commands import check, export, front, gaps, solve
 from edgeplace.cli.groups import with_groups
-from edgeplace.cli.streams import emit
+from edgeplace.cli.streams import emit, warn
 from edgeplace.cli.study import study
 
 app = typer.Typer(
@@ -59,8 +61,22 @@ def _passing_failures(command: Callable[..., None]) -> Callable[..., None]:
     return guarded
 
 
+class _Command(TyperCommand):
+    """A command that warns of an option given twice, where Typer silently takes the last."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        values, _, order = self.make_parser(ctx).parse_args(args=list(args))
+        for option, count in Counter(order).items():
+            if count > 1 and not (option.multiple or getattr(option, "is_flag", False)):
+                last = values[option.name or ""]
+                warn(
+                    f"{option.opts[-1]} is given {count} times, and only the last counts: {last!r}."
+                )
+        return super().parse_args(ctx, args)
+
+
 for _command in (solve, gaps, front, check, export, study):
-    app.command()(with_groups(_passing_failures(_command)))
+    app.command(cls=_Command)(with_groups(_passing_failures(_command)))
 
 
 def run(arguments: Sequence[str] | None) -> int:

@@ -34,6 +34,7 @@ CASES = {
     "front line.csv -n 2 --sweep 1": "2 or more",
     "solve negative.csv -n 1": "row 3, column 3",
     "solve nan.csv -n 1": "row 2, column 3",
+    "front line.csv -n 2 --sweep 1000000000": "the limit is 100,000",
     "solve lime.csv -n 2": "Did you mean 'line.csv'",
     "check line.csv plan.csv": "no file 'plan.csv'",
     "solve line.csv -n 2 --start plan.csv": "no file 'plan.csv'",

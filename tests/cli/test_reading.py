@@ -39,3 +39,22 @@ def test_a_doubt_is_told_once_and_a_label_is_shown(run, folder):
     outcome = run("solve towns.csv -n 1 --objective cost")
     assert (outcome.status, outcome.err.count("--weights 'beds'")) == (0, 1)
     assert outcome.out.split()[-4:] == ["2", "Bath", "3", "3"]
+
+
+def test_an_option_given_twice_gets_a_warning(run, folder):
+    (folder / "shifts.csv").write_text("id,x,y,day,night\na,0,0,9,1\nb,1,0,1,9\n")
+    done = run("solve shifts.csv -n 1 --method topk --weights day --weights=night --json --json")
+    assert done.document["sites"] == ["b"]
+    assert done.err == "Warning: --weights is given 2 times, and only the last counts: 'night'.\n"
+
+
+def test_an_option_that_may_repeat_gets_none(run):
+    assert "Warning" not in run("export line.csv -n 2 -o one.lp -o two.lp").err
+
+
+def test_filled_coordinates_and_the_line_on_unused_columns(run, folder):
+    rows = "a,0,0,flat\nb,,\nc,,\nd,,\ne,,\nf,5,0\n"
+    (folder / "places.csv").write_text(f"id,x,y,Note\n{rows}")
+    command = "export line.csv --nodes places.csv --distance euclid -n 1 -o model.lp"
+    assert "--fill-coordinates" in run(command).err
+    assert "unused in places.csv: 'Note')" in run(command, "--fill-coordinates").out

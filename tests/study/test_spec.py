@@ -50,3 +50,26 @@ def test_the_papers_study_has_550_different_cases():
     spec = read_spec(None)
     assert len({case.key for case in spec.cases}) == 2 * (1 + 10) * 25
     assert len(spec.plan.methods) == 8
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "n = " + "[" * 5000 + "]" * 5000,
+        "n = " + "{a=" * 150 + "1" + "}" * 150,
+        "n" + ".a" * 1500 + "=1",
+    ],
+    ids=["lists", "tables", "dotted keys"],
+)
+def test_deep_nesting_has_a_stated_limit(home, line):
+    (home / "deep.toml").write_text(f'networks = "links.csv"\n{line}')
+    with pytest.raises(InputError, match="the limit is 100 levels"):
+        read_spec("deep.toml")
+
+
+def test_a_network_can_have_its_coordinates_filled(home):
+    (home / "places.csv").write_text("id,x,y\na,0,0\nb,,\nc,,\nd,,\ne,8,0\n")
+    options = 'nodes = "places.csv", distance = "euclid", fill_coordinates = true'
+    (home / "filled.toml").write_text(f'n = 1\nnetworks = [{{network = "links.csv", {options}}}]')
+    (case,) = read_spec("filled.toml").cases
+    assert case.instance.distances[0] == pytest.approx([0, 2, 4, 6, 8])

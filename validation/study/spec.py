@@ -5,10 +5,12 @@ import re
 import tomllib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from edgeplace.heuristics.schemes import SCHEMES
+from edgeplace.networks.limits import LIMITS
 from edgeplace.problem.errors import InputError
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives import OBJECTIVES, check_objective
@@ -53,6 +55,10 @@ _KEYS = (
     "placements",
 )
 _LIMIT_KEYS = ("tolerance", "heuristic_time_limit", "search_time", "iterations")
+_DEEPEST = LIMITS["levels of nesting"]
+_TOO_DEEP = (
+    f"Its lists or tables are nested too deeply; the limit is {_DEEPEST} levels. Flatten them."
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -97,7 +103,9 @@ def _load(file: Path) -> dict[str, Any]:
         text = content.decode(
             "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
         )
-        return tomllib.loads(text)
+        return _within_nesting_limit(tomllib.loads(text))
+    except RecursionError:
+        raise InputError(_TOO_DEEP) from None
     except OSError as error:
         raise InputError(f"{error.strerror}. Check the path of the study file.") from None
     except UnicodeError:
@@ -109,6 +117,16 @@ def _load(file: Path) -> dict[str, Any]:
         if re.match(r"\s*tolerance\s*=[^\"']*%", shown):
             hint = ' Write a tolerance as 0.001, or in quotes as "0.1%".'
         raise InputError(f"This is not valid TOML: {error}.{hint}") from None
+
+
+def _within_nesting_limit(table: dict[str, Any]) -> dict[str, Any]:
+    level: list[Any] = [table]
+    for _ in range(_DEEPEST):
+        members = (each.values() if isinstance(each, dict) else each for each in level)
+        level = [each for each in chain.from_iterable(members) if isinstance(each, dict | list)]
+    if level:
+        raise InputError(_TOO_DEEP)
+    return table
 
 
 def _spec(
