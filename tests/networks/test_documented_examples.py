@@ -7,11 +7,12 @@ import pytest
 from edgeplace.networks import read, read_placement
 
 ROOT = Path(__file__).resolve().parents[2]
-PAGE = (ROOT / "docs" / "input.md").read_text(encoding="utf-8")
+TOPICS = ("input", "tables", "maps", "graphs", "benchmark-files", "doubts", "input-limits")
+PAGE = "".join((ROOT / "docs" / f"{topic}.md").read_text(encoding="utf-8") for topic in TOPICS)
 FILES = dict(re.findall(r"[Ii]n `([\w.]+)`:\n\n```\w+\n(.*?)```", PAGE, re.DOTALL))
 
 
-def test_every_example_on_the_page_is_tried():
+def test_every_example_on_the_pages_is_tried():
     assert len(FILES) + 1 == PAGE.count("```") // 2  # the other one is Python
 
 
