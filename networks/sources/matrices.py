@@ -97,6 +97,8 @@ def _id_column(frame: Any, rows: Sequence[Any] | None, nodes: Any) -> int | None
     if found := [at for at, name in enumerate(names) if is_named(name, ["id"])]:
         return found[0]
     first = [str(cell) for cell in frame.iloc[:, 0]]
+    if is_named(names[0], ["unnamed 0"]):  # a saved index, even if it has turned into reals
+        first = [cell.removesuffix(".0") for cell in first]
     is_named_so = is_named(names[0], (*ID, *AREAS, "unnamed 0", "index"))
     is_key = is_named_so or says_matrix(names[0]) or plain_name(names[0]).endswith(" id")
     are_keys = all(map(str.isdigit, first)) and len(set(first)) == len(first)
