@@ -4,7 +4,9 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from edgeplace.milp.models.linear import LinearModel
+    from edgeplace.milp.objectives.minimiser import Minimiser
     from edgeplace.problem.instance import Instance
+    from edgeplace.problem.objectives.base import Objective
 
 __all__ = ["pulp_model", "pyomo_model"]
 
@@ -25,17 +27,9 @@ def pyomo_model(
     Its variables are `x[node, site]`, `y[site]` and, for `load` and `weighted`, `W`. The objective
     of `weighted-variance` is quadratic, and needs a solver such as Gurobi or SCIP.
     """
-    from edgeplace.milp.models.assignment import whole_model
-    from edgeplace.milp.models.pyomo_form import add_variance, build
-    from edgeplace.problem.objectives import VARIANCE, make_objective, server_count
-
     instance = instance.with_limits(capacity, max_distance)
-    n = server_count(instance, n)
-    goal = make_objective(instance, n, objective, lam)
-    model = build(whole_model(instance, n, goal))
-    if goal.name == VARIANCE:
-        add_variance(model, instance, n, goal.per_variance)
-    return model
+    minimiser, n, goal = _request(instance, n, objective, lam)
+    return minimiser.pyomo_model(instance, n, goal)
 
 
 def pulp_model(
@@ -56,10 +50,16 @@ def pulp_model(
 def linear_model(
     instance: "Instance", n: int | None, objective: str | None, lam: float
 ) -> "LinearModel":
-    from edgeplace.milp.models.assignment import whole_model
-    from edgeplace.problem.objectives import make_objective, require_linear, server_count
+    minimiser, n, goal = _request(instance, n, objective, lam)
+    return minimiser.linear_model(instance, n, goal)
+
+
+def _request(
+    instance: "Instance", n: int | None, objective: str | None, lam: float
+) -> tuple["type[Minimiser[Any]]", int, "Objective"]:
+    from edgeplace.milp.objectives import MINIMISERS, make_objective
+    from edgeplace.problem.servers import server_count
 
     n = server_count(instance, n)
     goal = make_objective(instance, n, objective, lam)
-    require_linear(goal)
-    return whole_model(instance, n, goal)
+    return MINIMISERS[type(goal)], n, goal

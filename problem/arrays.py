@@ -17,6 +17,14 @@ def read_only(values: ArrayLike, dtype: type) -> NDArray[Any]:
     return array
 
 
+def frozen(array: NDArray[Any]) -> NDArray[Any]:
+    """Make an array read-only, without a copy. The caller must keep no other view of it."""
+    if isinstance(array.base, np.ndarray):
+        array.base.flags.writeable = False
+    array.flags.writeable = False
+    return array
+
+
 def sums_by(group: Ints, values: Floats, groups: int = 0) -> Floats:
     """`np.bincount`, which gives integers if there are no values."""
     return np.bincount(group, values, groups).astype(np.float64, copy=False)

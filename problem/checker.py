@@ -20,10 +20,11 @@ class Measures:
     total_cost: float  # inf if a client cannot reach its site
     mean_cost: float
     max_load: float
-    load_variance: float  # the sample variance (8)
+    load_variance: float  # of a sample
     mean_distance: float  # unweighted
     load_std: float  # of the population
     worst_distance: float
+    distances: Floats  # per client, to its site
     loads: Floats  # in the order of the placement's sites
     violations: tuple[str, ...]
 
@@ -87,6 +88,7 @@ def measure(instance: Instance, placement: Placement, n: int | None = None) -> M
         mean_distance=float(distances.mean()),
         load_std=math.sqrt(variance * (len(loads) - 1) / len(loads)),
         worst_distance=float(distances.max()),
+        distances=distances,
         loads=loads,
         violations=(
             *_site_violations(instance, placement, n),

@@ -11,7 +11,7 @@ from edgeplace.problem.comparison import against_optimum, beside_optimum, excess
 from edgeplace.problem.display import NOT_JSON, Document, FrozenDict, Table, finite, number, percent
 from edgeplace.problem.errors import name_some
 from edgeplace.problem.instance import Instance
-from edgeplace.problem.objectives import Objective
+from edgeplace.problem.objectives.base import Objective
 from edgeplace.problem.placement import Placement
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown", "violating"]
@@ -143,11 +143,10 @@ def make_result(
     sites = tuple(instance.sites[site] for site in placement.sites)
     reached = math.isfinite(measures.total_cost)
     values: dict[str, Any] = {name: finite(each) for name, each in measures_of(measures).items()}
-    value = objective.value(measures.total_cost, measures.max_load, measures.load_variance)
     return replace(
         empty,
         status="violating" if measures.violations else "feasible",
-        objective=value if reached else None,
+        objective=objective.value(measures) if reached else None,
         **values,
         load_variance=measures.load_variance,
         sites=sites,

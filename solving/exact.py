@@ -3,32 +3,30 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property
 
-from edgeplace.heuristics.search.searcher import Searcher
 from edgeplace.milp.highs.loading import loader
 from edgeplace.milp.models.assignment import require_modest_size
+from edgeplace.milp.objectives import MINIMISERS
+from edgeplace.milp.objectives.case import Case
 from edgeplace.milp.policy.limits.reasons import explain
 from edgeplace.milp.policy.limits.servers import LeastServers
-from edgeplace.milp.policy.objectives import minimise
-from edgeplace.milp.policy.region_solver import solve_region
 from edgeplace.milp.policy.steps import steps_of
-from edgeplace.milp.policy.tuning import LIMITS
 from edgeplace.milp.policy.workspace import Settings, Workspace
+from edgeplace.milp.proof.verdicts import Verdict
 from edgeplace.problem.instance import Instance
-from edgeplace.problem.objectives import COST, Objective, require_linear
+from edgeplace.problem.objectives.base import Objective
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.result import Result, make_result, with_bound
 from edgeplace.problem.runtime.budget import Budget
-from edgeplace.problem.scaled.archive import Archive
+from edgeplace.problem.scaled.instance import ScaledInstance, scale
 from edgeplace.problem.scaled.loads import least_load
-from edgeplace.problem.scaled.problem import Scaled, scale
-from edgeplace.problem.scaled.spread import Spreads
 from edgeplace.solving.options import Options
 from edgeplace.solving.progress import Work
 from edgeplace.solving.tolerance import why_stopped
 
 NOTHING_FOUND = "No placement was found in time, and none is ruled out. Raise the time limit."
+_MEANWHILE = 0.4  # of the work on the least N, for the best placement with the lowest N so far
 
 
 class Solver:
@@ -44,17 +42,20 @@ class Solver:
             loader(options.engine)
         team = options.cores if options.engine == "auto" else 1  # or else HiGHS has the threads
         self.settings = Settings(steps_of(options.engine, options.cores), team, options.seed)
-        self._space: Workspace | None = None
+        self._case: Case | None = None
         self._reasons: dict[int | None, str] = {}
 
     @cached_property
-    def problem(self) -> Scaled:
+    def problem(self) -> ScaledInstance:
         return scale(self.instance)
 
-    def workspace(self, n: int) -> Workspace:
-        if self._space is None or self._space.n != n:
-            self._space = Workspace.of(self.problem, n, self.settings)
-        return self._space
+    def case(self, n: int) -> Case:
+        if self._case is None or self._case.plain.n != n:
+            self._case = Case(self.instance, Workspace.of(self.problem, n, self.settings))
+        return self._case
+
+    def judge(self, n: int, objective: Objective) -> Verdict:
+        return self.case(n).minimiser(objective).judge(objective)
 
     def least_servers(
         self, objective_for: Callable[[int], Objective] | None, budget: Budget
@@ -65,10 +66,19 @@ class Solver:
             while not (fewest.is_settled or budget.expired):
                 fewest.make_round(budget)
                 if fewest.space and objective_for and not fewest.is_settled:
-                    meanwhile = budget.allow(LIMITS.best_placement_share * fewest.allowance)
-                    minimise(fewest.space, objective_for(fewest.space.n), meanwhile)
-        self._space = fewest.space
+                    objective = objective_for(fewest.space.n)
+                    meanwhile = budget.allow(_MEANWHILE * fewest.allowance)
+                    self._adopt(fewest.space).minimiser(objective).minimise(
+                        objective, meanwhile, 0.0
+                    )
+        if fewest.space:
+            self._adopt(fewest.space)
         return fewest
+
+    def _adopt(self, plain: Workspace) -> Case:
+        if self._case is None or self._case.plain is not plain:
+            self._case = Case(self.instance, plain)
+        return self._case
 
     def why_infeasible(self, n: int | None, budget: Budget) -> str:
         if n not in self._reasons:
@@ -76,17 +86,17 @@ class Solver:
         return self._reasons[n]
 
     def solve(self, n: int, objective: Objective, budget: Budget, work: Work) -> Result:
+        minimiser = self.case(n).minimiser(objective)
         if self.options.engine != "auto":
-            require_linear(objective)
-        space = self.workspace(n)
+            minimiser.require_linear()
 
         def figures() -> tuple[float, float]:
-            verdict = space.judge(objective)
+            verdict = minimiser.judge(objective)
             return verdict.value, verdict.bound
 
         work.clock, work.figures = budget, figures
         with budget.keeping_the_best():
-            minimise(space, objective, budget, self.options.tolerance)
+            minimiser.minimise(objective, budget, self.options.tolerance)
         result = self.result(n, objective, budget)
         if result.status != "feasible":
             return result
@@ -95,7 +105,7 @@ class Solver:
 
     def result(self, n: int, objective: Objective, budget: Budget) -> Result:
         """Return what is known by now."""
-        verdict = self.workspace(n).judge(objective)
+        verdict = self.judge(n, objective)
         placement = None if verdict.point is None else verdict.point.placement
         result = make_result(self.instance, n, objective, "exact", placement)
         if placement is not None:
@@ -118,23 +128,13 @@ class Solver:
         """Run `search`, which knows nothing of the exact method's placements."""
         if math.isinf(least_load(self.problem, n)):
             return None
-        problem = self.problem
-        if objective.per_variance:
-            problem, objective = Spreads(problem, n).problem(objective), COST
-        archive = Archive(problem, n)
-        searcher = Searcher(archive, self.options.seed, solve_region)
-
-        value = partial(archive.best_value, objective)
-        work.clock, work.figures = budget, lambda: (value(), math.inf)
-        if problem.metric.is_dense:
-            problem.list_neighbours(budget.share(0.5))
-        if start is not None:
-            searcher.start_from(start, budget)
+        minimiser, seed = MINIMISERS[type(objective)], self.options.seed
+        search = minimiser.local_search(self.instance, self.problem, n, objective, seed)
+        work.clock, work.figures = budget, lambda: (search.value, math.inf)
+        search.start(start, budget)
         rounds = self.options.iterations or math.inf
         while True:
-            searcher.improve(objective, 1, budget)
+            search.make_round(budget)
             rounds -= 1
-            if rounds <= 0 or budget.expired or value() <= enough * (1 + 1e-12):
-                break
-        best = archive.best(objective)
-        return None if best is None else best.placement
+            if rounds <= 0 or budget.expired or search.value <= enough * (1 + 1e-12):
+                return search.best

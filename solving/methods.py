@@ -13,7 +13,7 @@ from edgeplace.heuristics.baselines import BASELINES, SEEDED_BASELINES, baseline
 from edgeplace.heuristics.schemes import CONVERGED, LOCAL_SEARCHES, SCHEMES, scheme
 from edgeplace.problem.errors import InputError, NotApplicableError, unknown_choice
 from edgeplace.problem.instance import Instance
-from edgeplace.problem.objectives import Objective
+from edgeplace.problem.objectives.base import Objective
 from edgeplace.problem.placement import Placement, placement_from_ids
 from edgeplace.problem.result import Result, make_result
 from edgeplace.problem.runtime.budget import Budget
@@ -187,7 +187,7 @@ def _attempt_custom(
     if instance.metric.is_dense:
         instance.distances  # noqa: B018 (travels with the instance, off the clock)
     extras = {
-        "lam": {"cost": 1.0, "load": 0.0}.get(objective.name, objective.lam),
+        "lam": objective.cost_share,
         "capacity": _capacity(instance),
         "seed": int(options.seed),
     }

@@ -9,15 +9,16 @@ from typing import Any, Literal
 import numpy as np
 
 from edgeplace.heuristics.baselines import random_sites
+from edgeplace.milp.objectives import check_objective, make_objective
 from edgeplace.milp.policy.limits.servers import LeastServers
 from edgeplace.problem.checker import allowed_loads
 from edgeplace.problem.errors import InputError, counted
 from edgeplace.problem.instance import Capacity, Instance
-from edgeplace.problem.objectives import check_objective, make_objective, server_count
 from edgeplace.problem.placement import Placement, assign_to_nearest, placement_from_ids
 from edgeplace.problem.result import Result, make_result, with_bound
 from edgeplace.problem.runtime import clock
 from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.servers import server_count
 from edgeplace.solving.exact import NOTHING_FOUND, Solver
 from edgeplace.solving.methods import Method, MethodLike, attempt, describe, resolve_method
 from edgeplace.solving.options import Options, limited
@@ -112,7 +113,7 @@ def check(
         if gap:
             solver, work.label = Solver(instance, options), f"exact, {goal.name}"
             if result.status == "feasible":
-                solver.workspace(n).hull.offer(given)
+                solver.case(n).offer(given)
             result = _compared(result, solver.solve(n, goal, budget, work))
         return work.finish(replace(result, seconds=budget.elapsed))
 
@@ -177,12 +178,12 @@ def _with_servers(
     if method.name == "exact":
         budget = work.budget.part(solver.options.seconds)
         if start is not None:
-            solver.workspace(n).searcher.start_from(start, budget)
+            solver.case(n).plain.searcher.start_from(start, budget)
         return solver.solve(n, objective, budget, work)
     result = describe(
         instance, n, objective, method.name, attempt(method, solver, n, objective, work, start)
     )
-    if result.status == "unknown" and solver.workspace(n).ledger.infeasible:
+    if result.status == "unknown" and solver.case(n).plain.ledger.infeasible:
         reason = solver.why_infeasible(n, work.budget.part(solver.options.search_seconds))
         return replace(result, status="infeasible", reason=reason)
     return result

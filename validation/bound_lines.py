@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from edgeplace.problem.arrays import Floats
 from edgeplace.problem.display import Record
-from edgeplace.problem.objectives import Objective
+from edgeplace.problem.objectives.weighted_variance import WeightedVariance
 
 _ROUNDING = 1e-11  # of a bound, which a small λ magnifies in the cost
 
@@ -24,10 +24,9 @@ class BoundLine(Record):
     per_variance: float
 
 
-def bound_line(objective: Objective, bound: float) -> BoundLine:
-    """Take a bound on `weighted-variance`, or on `cost`, which is its λ = 1 in another unit."""
+def bound_line(objective: WeightedVariance, bound: float) -> BoundLine:
     return BoundLine(
-        lam=1.0 if objective.lam is None else objective.lam,
+        lam=objective.lam,
         bound=bound,
         per_cost=objective.per_cost,
         per_variance=objective.per_variance,
@@ -38,7 +37,7 @@ class CostFloor:
     """What some lines together say of the cost of N servers, by the deviation of their loads."""
 
     def __init__(self, lines: Sequence[BoundLine], n: int) -> None:
-        per_square = n / max(n - 1, 1)  # the variance (8) over the square of `load_std`
+        per_square = n / max(n - 1, 1)  # the sample variance over the square of `load_std`
         scaled = [
             (at.bound * (1 - _ROUNDING), at.per_cost, at.per_variance * per_square) for at in lines
         ]

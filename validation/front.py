@@ -1,33 +1,20 @@
 """The trade-off between cost and load: the complete Pareto front, or a sweep of λ."""
 
-import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from edgeplace.heuristics.schemes import SCHEMES
-from edgeplace.milp.policy.front import selected_points, trace_front
-from edgeplace.milp.policy.front import sweep as sweep_optima
-from edgeplace.milp.policy.workspace import Workspace
-from edgeplace.milp.proof.verdicts import (
-    epsilon,
-    front_points,
-    highest_open_cap,
-    is_on_front,
-)
+from edgeplace.milp.objectives import check_objective, trade_off_named
+from edgeplace.milp.policy.fronts.base import Traced
 from edgeplace.problem.display import finite
-from edgeplace.problem.errors import InputError, unknown_choice
+from edgeplace.problem.errors import InputError
 from edgeplace.problem.instance import Capacity, Instance
-from edgeplace.problem.objectives import (
-    VARIANCE,
-    Objective,
-    make_objective,
-    require_linear,
-    server_count,
-)
+from edgeplace.problem.objectives.base import TradeOff
+from edgeplace.problem.objectives.weighted import Weighted
 from edgeplace.problem.result import Result, Status
 from edgeplace.problem.runtime.budget import Budget
-from edgeplace.problem.scaled.archive import Point
+from edgeplace.problem.servers import server_count
 from edgeplace.solving.exact import Solver
 from edgeplace.solving.given import GivenPlacements, TablesLike
 from edgeplace.solving.methods import (
@@ -43,11 +30,10 @@ from edgeplace.solving.options import Options, limited, one_or_several, require_
 from edgeplace.solving.progress import OnProgress, Work, working
 from edgeplace.solving.requests import prepare_distances
 from edgeplace.solving.tolerance import read_tolerance, why_stopped
-from edgeplace.validation.front_of_variance import hull_front
-from edgeplace.validation.front_points import TracingBudget, checked_point
+from edgeplace.validation.bound_lines import bound_line
+from edgeplace.validation.front_points import Rows, TracingBudget, checked_point
 from edgeplace.validation.front_sweep import with_sweep
 from edgeplace.validation.front_types import BoundStep, Front
-from edgeplace.validation.hull import lambda_ranges
 from edgeplace.validation.scores.running import run_method
 from edgeplace.validation.scores.scoring import CheckedRun, with_scores
 
@@ -87,7 +73,8 @@ def front(
     instance = limited(instance, capacity, max_distance)
     options = Options(engine, time_limit, seed, threads, tolerance=read_tolerance(tolerance))
     n = server_count(instance, n)
-    _require_front_of(instance, n, objective, engine)
+    kind = trade_off_named(objective)
+    check_objective(objective, 0.5, engine)
     if sweep is not None:
         require_whole("The number of λ in the sweep", sweep, 2)
         if sweep > _LONGEST_SWEEP:
@@ -102,14 +89,14 @@ def front(
     solver = Solver(instance, options)
     prepare_distances(instance)
     count = sweep or _SCORED_LAMBDAS
-    lams = (np.arange(count) / (count - 1)).tolist()
-    objectives = [make_objective(instance, n, objective, lam) for lam in lams]
+    goal = kind.on(instance, n, 1.0)
+    objectives = [goal.at(lam) for lam in (np.arange(count) / (count - 1)).tolist()]
     with working(progress) as work:
         runs = [*(run_method(method, solver, n, objectives, work) for method in chosen), *given]
         for placement in (placement for run in runs for placement in run.made.placements):
-            solver.workspace(n).hull.offer(placement)
-        trace = hull_front if objective == VARIANCE else _trace
-        found = trace(solver, n, objectives if sweep else None, work)
+            solver.case(n).offer(placement)
+        budget = work.budget.part(options.seconds)
+        found = trace(solver, n, goal, objectives if sweep else None, budget, work)
         checked = [
             CheckedRun(
                 at.method, at.run, describe_each(instance, n, objectives[0], at.method, at.made)
@@ -119,44 +106,36 @@ def front(
         return work.finish(with_scores(found, checked))
 
 
-def _require_front_of(instance: Instance, n: int, objective: str, engine: str) -> None:
-    if objective in ("cost", "load"):
-        raise InputError(
-            f"A front weighs two terms, and {objective} has one. Give weighted or {VARIANCE}."
-        )
-    if objective not in ("weighted", VARIANCE):
-        raise unknown_choice("objective", objective, ("weighted", VARIANCE))
-    if engine != "auto" and objective == VARIANCE:
-        require_linear(make_objective(instance, n, objective))
-
-
-def _trace(solver: Solver, n: int, sweep: list[Objective] | None, work: Work) -> Front:
-    budget = work.clock = work.budget.part(solver.options.seconds)
-    space = solver.workspace(n)
-    if sweep is None:
-        work.label, work.figures = "front", lambda: (math.inf, math.inf)
-        work.points_and_epsilon = lambda: _standing(space, space.archive.points)
-        return whole_front(solver, n, budget)
-    work.label, work.figures = "sweep, at its worst λ", lambda: _widest(space, sweep)
-    work.points_and_epsilon = lambda: _standing(space, selected_points(space, sweep))
+def trace(
+    solver: Solver,
+    n: int,
+    objective: TradeOff,
+    sweep: Sequence[TradeOff] | None,
+    budget: Budget,
+    work: Work,
+) -> Front:
+    """Work on an objective's front, or on a sweep of its λ, and describe what is known then."""
+    case = solver.case(n)
+    minimiser = case.minimiser(objective)
+    search = minimiser.front(objective, sweep, solver.options.tolerance)
+    work.label = "front" if sweep is None else "sweep, at its worst λ"
+    work.clock, work.figures, work.points_and_epsilon = budget, search.widest, search.standing
+    rows = Rows(len(sweep or ()), lambda: minimiser.judge(objective.at(0.5)))
     with budget.keeping_the_best():
-        sweep_optima(space, sweep, budget, solver.options.tolerance)
-    found = _describe_front(solver, space, selected_points(space, sweep), budget)
-    return with_sweep(found, solver, sweep, budget)
+        search.refine(TracingBudget(budget, solver.instance, case.plain.archive, rows))
+    found = _describe(solver, n, objective, search.traced(), budget)
+    return found if sweep is None else with_sweep(found, solver, sweep, budget)
 
 
 def whole_front(solver: Solver, n: int, budget: Budget) -> Front:
-    space = solver.workspace(n)
-    with budget.keeping_the_best():
-        tracing = TracingBudget(budget, solver.instance, space.archive)
-        trace_front(space, tracing, solver.options.tolerance)
-    return _describe_front(solver, space, front_points(space.ledger), budget)
+    """Return the Pareto front of cost and largest load, with no report of progress."""
+    return trace(solver, n, Weighted.on(solver.instance, n, 1.0), None, budget, Work(budget))
 
 
 def scheme_results(instance: Instance, n: int, time_limit: float = 10.0) -> tuple[Result, ...]:
     """Return the results of those schemes that apply and keep the limits, for figures."""
     solver = Solver(instance, Options(time_limit=time_limit))
-    objective = make_objective(instance, n, "weighted")
+    objective = Weighted.on(instance, n, 0.5)
     results = []
     with working(None) as work:
         for method in map(Method, SCHEMES):
@@ -166,56 +145,29 @@ def scheme_results(instance: Instance, n: int, time_limit: float = 10.0) -> tupl
         return work.finish(tuple(kept))
 
 
-def _standing(space: Workspace, points: list[Point]) -> tuple[int, float]:
-    return len(points), epsilon(space.ledger, points)
-
-
-def _widest(space: Workspace, objectives: list[Objective]) -> tuple[float, float]:
-    """Return the value and the bound of the objective whose gap is the largest."""
-    verdicts = map(space.judge, objectives)
-    widest = min(verdicts, key=lambda each: each.bound / each.value if each.value else 1.0)
-    return widest.value, widest.bound
-
-
-def _describe_front(solver: Solver, space: Workspace, points: list[Point], budget: Budget) -> Front:
-    instance, n, problem = solver.instance, space.n, space.problem
-    of_load, of_cost = (make_objective(instance, n, "weighted", lam) for lam in (0, 1))
-    values = [(point.load * problem.load_unit, point.cost * problem.cost_unit) for point in points]
-    ranges = lambda_ranges(values, of_load.per_load, of_cost.per_cost)
-    complete = highest_open_cap(space.ledger) is None and len(points) == len(
-        front_points(space.ledger)
+def _describe(solver: Solver, n: int, objective: TradeOff, traced: Traced, budget: Budget) -> Front:
+    instance, reached = solver.instance, finite(traced.epsilon)
+    status: Status = "optimal" if traced.complete else "feasible"
+    proof = f"the {'hull' if objective.front_is_hull else 'front'} was proven complete"
+    reason: str | None = traced.obstacle or why_stopped(
+        reached, solver.options.tolerance, budget, proof
     )
-    status: Status = "optimal" if complete else "feasible"
-    reached = 0.0 if complete else finite(epsilon(space.ledger, points))
-    proof = "the front was proven complete"
-    reason = None if complete else why_stopped(reached, solver.options.tolerance, budget, proof)
-    if not points:
-        empty = solver.result(n, of_cost, budget)
+    if not traced.points:
+        empty = solver.result(n, objective, budget)
         status, reason = empty.status, empty.reason
     return Front(
-        complete=complete,
+        complete=traced.complete,
         epsilon=reached,
         status=status,
-        reason=reason,
+        reason=None if status == "optimal" else reason,
         n=n,
+        objective_name=objective.name,
         network=instance.name,
         source=instance.source,
-        points=tuple(
-            checked_point(instance, n, point.placement, is_on_front(space.ledger, point), its_range)
-            for point, its_range in zip(points, ranges, strict=True)
-        ),
-        bounds=() if complete else _bound_steps(space),
+        points=tuple(checked_point(instance, n, *point) for point in traced.points),
+        bounds=tuple(BoundStep(*stair) for stair in traced.stairs),
+        bound_lines=tuple(bound_line(*line) for line in traced.lines),
         sweep=None,
         instance=instance,
         seconds=budget.elapsed,
     )
-
-
-def _bound_steps(space: Workspace) -> tuple[BoundStep, ...]:
-    load_unit, cost_unit = space.problem.load_unit, space.problem.cost_unit
-    steps: list[BoundStep] = []
-    for low, high, bound in space.ledger.stairs():
-        same = steps and steps[-1].total_cost == bound * cost_unit
-        start = steps.pop().min_load if same else low * load_unit
-        steps.append(BoundStep(start, high * load_unit, bound * cost_unit))
-    return tuple(steps)

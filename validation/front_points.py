@@ -1,7 +1,10 @@
 """A front's placements as checked points, and the time that thousands of them take."""
 
 import threading
+import timeit
+from collections.abc import Callable, Sequence
 from functools import partial
+from typing import NamedTuple
 
 from edgeplace.problem.checker import measure, measures_of
 from edgeplace.problem.instance import Instance
@@ -15,6 +18,8 @@ from edgeplace.validation.front_types import FrontPoint
 _MARGIN = 1.5  # over the time of the trial, for the rest of the answer and a load that changes
 _TRIAL_STRIDE = 4  # a trial checks one point in this many, whenever their number has grown as much
 _LONGEST_TRIAL = 0.1  # seconds, which is enough to feel other programs on the same core
+_FEW_ROWS, _ROW_SECONDS = 500, 2e-5  # so few take no time; and that of a row's quick part
+_ROW_STRIDE = 1.3  # a row is timed again whenever the run has grown so much longer
 
 
 def checked_point(
@@ -39,12 +44,20 @@ def checked_point(
     )
 
 
-class TracingBudget(Budget):
-    """What is left of a budget, less the time to check the points that the archive has gathered."""
+class Rows(NamedTuple):
+    """The rows of a sweep that will have to be made, and the slow part of making one."""
 
-    def __init__(self, whole: Budget, instance: Instance, archive: Archive) -> None:
+    total: int
+    make_one: Callable[[], object]
+
+
+class TracingBudget(Budget):
+    """What is left of a budget, less the time to check the archive's points and make the rows."""
+
+    def __init__(self, whole: Budget, instance: Instance, archive: Archive, rows: Rows) -> None:
         super().__init__(whole.remaining, whole)
         self._instance, self._archive = instance, archive
+        self._rows, self._per_row, self._rows_timed_at = rows, 0.0, 0.0
         self._timed_points, self._per_point = 0, 0.0
         self._kept_back = 0.0  # never falls, so that a budget that has expired stays so
         self._lock = threading.Lock()
@@ -55,10 +68,16 @@ class TracingBudget(Budget):
             points = self._archive.points
             if len(points) > _TRIAL_STRIDE * self._timed_points:
                 self._timed_points, self._per_point = len(points), self._seconds_to_check(points)
-            self._kept_back = max(self._kept_back, _MARGIN * len(points) * self._per_point)
+            if self._rows.total > _FEW_ROWS and super().elapsed > _ROW_STRIDE * self._rows_timed_at:
+                self._rows_timed_at, self._per_row = super().elapsed, self._seconds_for_a_row()
+            needed = len(points) * self._per_point + self._rows.total * self._per_row
+            self._kept_back = max(self._kept_back, _MARGIN * needed)
         return super().elapsed + self._kept_back
 
-    def _seconds_to_check(self, points: list[Point]) -> float:
+    def _seconds_for_a_row(self) -> float:
+        return min(timeit.repeat(self._rows.make_one, number=1, repeat=3)) + _ROW_SECONDS
+
+    def _seconds_to_check(self, points: Sequence[Point]) -> float:
         started, count = clock.now(), 0
         for point in points[::_TRIAL_STRIDE]:
             checked_point(self._instance, self._archive.n, point.placement)

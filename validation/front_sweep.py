@@ -1,12 +1,13 @@
-"""What a sweep of λ adds to a front, under either objective."""
+"""What a sweep of λ adds to a front."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
-from edgeplace.problem.checker import measures_of
-from edgeplace.problem.objectives import Objective
+from edgeplace.problem.checker import MEASURES, Measures, measure, measures_of
+from edgeplace.problem.display import finite
+from edgeplace.problem.objectives.base import TradeOff
 from edgeplace.problem.placement import Placement
-from edgeplace.problem.result import Result, solve_gap
+from edgeplace.problem.result import solve_gap
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.solving.exact import Solver
 from edgeplace.solving.tolerance import why_stopped
@@ -14,24 +15,25 @@ from edgeplace.validation.front_types import Front, SweepRow
 
 
 def with_sweep(
-    found: Front, solver: Solver, objectives: Sequence[Objective], budget: Budget
+    found: Front, solver: Solver, objectives: Sequence[TradeOff], budget: Budget
 ) -> Front:
-    space, rows, gaps = solver.workspace(found.n), [], []
-    checked: dict[Placement | None, Result] = {}  # many λ share a placement
+    rows, gaps = [], []
+    checked: dict[Placement, Measures] = {}  # many λ share a placement
     for objective in objectives:
-        assert objective.lam is not None
-        verdict = space.judge(objective)
-        placement = verdict.point and verdict.point.placement
-        if placement not in checked:
-            checked[placement] = solver.result(found.n, objective, budget)
-        result, value = checked[placement], None
-        status, bound = result.status, None if result.bound is None else verdict.bound
-        if placement is not None:
-            value = objective.value(result.total_cost, result.max_load, result.load_variance)
+        verdict = solver.judge(found.n, objective)
+        value, bound, status, measures = (
+            None,
+            finite(verdict.bound),
+            found.status,
+            dict.fromkeys(MEASURES),
+        )
+        if verdict.point is not None:
+            if (placement := verdict.point.placement) not in checked:
+                checked[placement] = measure(solver.instance, placement, found.n)
+            value, measures = objective.value(checked[placement]), measures_of(checked[placement])
             status = "optimal" if verdict.proven else "feasible"
             bound = value if verdict.proven else min(verdict.bound, value)
             gaps += [] if verdict.proven else [solve_gap(value, bound)]
-        measures = measures_of(result)
         rows.append(
             SweepRow(lam=objective.lam, objective=value, bound=bound, status=status, **measures)
         )

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from edgeplace.milp.objectives import trade_off_named
 from edgeplace.problem.checker import measures_of
 from edgeplace.problem.display import (
     NOT_JSON,
@@ -18,7 +19,6 @@ from edgeplace.problem.display import (
 )
 from edgeplace.problem.errors import counted
 from edgeplace.problem.instance import Instance
-from edgeplace.problem.objectives import VARIANCE
 from edgeplace.problem.result import Status
 from edgeplace.validation.bound_lines import BoundLine
 from edgeplace.validation.outline import outline
@@ -105,12 +105,12 @@ class Front(Document):
 
     @property
     def is_hull(self) -> bool:
-        return self.objective_name == VARIANCE
+        return trade_off_named(self.objective_name).front_is_hull
 
     @property
     def balance(self) -> str:
         """The measure that is set against the cost, and by which the points rise."""
-        return "load_std" if self.is_hull else "max_load"
+        return trade_off_named(self.objective_name).balance
 
     def json_fields(self) -> dict[str, Any]:
         document = super().json_fields()

@@ -5,17 +5,11 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
+from edgeplace.milp.objectives import PAPER_OBJECTIVES, check_objective, make_objective
 from edgeplace.problem.errors import InputError
 from edgeplace.problem.instance import Capacity, Instance
-from edgeplace.problem.objectives import (
-    OBJECTIVES,
-    VARIANCE,
-    Objective,
-    check_objective,
-    make_objective,
-    require_linear,
-    server_count,
-)
+from edgeplace.problem.objectives.base import Objective
+from edgeplace.problem.servers import server_count
 from edgeplace.solving.exact import Solver
 from edgeplace.solving.given import GivenPlacements, TablesLike
 from edgeplace.solving.methods import (
@@ -74,13 +68,11 @@ def gaps(
     given = GivenPlacements(placements, chosen)
     if not given:
         _listed("method", chosen)
-    names = _listed("objective", objectives, OBJECTIVES)
+    names = _listed("objective", objectives, PAPER_OBJECTIVES)
     for name in names:
-        check_objective(name, lam)
+        check_objective(name, lam, engine)
     asked = _listed("N", n, [None])
     counts = [[server_count(each, count) for count in asked] for each in instances]
-    if engine != "auto" and VARIANCE in names:
-        require_linear(make_objective(instances[0], counts[0][0], VARIANCE))
     rows: list[GapRow] = []
     with working(progress) as work:
         cases, done = sum(map(len, counts)), 0
@@ -124,7 +116,7 @@ def _case(
     def offer(attempts: Iterable[Attempt]) -> None:
         for each in attempts:
             for placement in each.placements:
-                solver.workspace(n).hull.offer(placement)
+                solver.case(n).offer(placement)
 
     for method in methods:
         if not method.depends_on_objective:

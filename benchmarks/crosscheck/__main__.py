@@ -42,7 +42,7 @@ def check_seed(seed: int, only: str | None = None) -> tuple[str, str, str]:
         if check == "HiGHS":
             verdict = against_highs(random_case(seed, 10, 25), route)
         elif check == "crowded":
-            route = ("pricing", "priced tree", "priced lists")[rng.integers(3)]
+            route = ("pricing", "priced tree", "priced enumeration")[rng.integers(3)]
             verdict = _when_crowded(seed, route, rng.random())
         elif check == "huge":
             verdict = _with_huge_numbers(seed, route, rng.random())
@@ -51,7 +51,6 @@ def check_seed(seed: int, only: str | None = None) -> tuple[str, str, str]:
         elif check == "variance":
             case = random_case(seed, *((9, 13) if rng.random() < 0.3 else (1, 8)))
             stops = (tolerance, work) if rng.random() < 0.3 else (0.0, None)
-            route = None if route == "assignment" else route  # that model is linear
             verdict = with_variance(case, route, *stops)
         else:
             sizes = (9, 14) if check == "subsets" else (1, 8)
@@ -71,7 +70,7 @@ def _when_crowded(seed: int, route: str, draw: float) -> str:
 
 def _with_huge_numbers(seed: int, route: str | None, draw: float) -> str:
     case = huge_case(seed, *((9, 11) if 0.15 < draw < 0.3 else (3, 8)))
-    check = with_variance if draw < 0.2 and route != "assignment" else against_oracle
+    check = with_variance if draw < 0.2 else against_oracle
     return check(case, route=route)
 
 
@@ -86,7 +85,7 @@ def main() -> None:
         seeds = range(options.first, options.first + options.count)
         tally = Counter(pool.map(partial(check_seed, only=options.only), seeds, chunksize=20))
     for (oracle, route, verdict), count in sorted(tally.items()):
-        print(f"{oracle:12} {route:12} {verdict:10} {count:6}")
+        print(f"{oracle:12} {route:18} {verdict:10} {count:6}")
     sys.exit(any(verdict == "DISAGREES" for _, _, verdict in tally))
 
 

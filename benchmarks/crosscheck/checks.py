@@ -13,8 +13,9 @@ from benchmarks.crosscheck.oracles import (
     true_epsilon,
 )
 from benchmarks.crosscheck.routes import forced_solver
+from edgeplace.milp.objectives import PAPER_OBJECTIVES, make_objective
+from edgeplace.milp.objectives.variance import VarianceMinimiser
 from edgeplace.milp.policy.workspace import Workspace
-from edgeplace.problem.objectives import OBJECTIVES, VARIANCE, make_objective
 from edgeplace.problem.result import Result
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.solving.options import Options
@@ -39,7 +40,7 @@ def against_oracle(case: Case, engine: str = "auto", route: str | None = None) -
     Return "open" if a forced route ran out of work, with nothing false said.
     """
     front, options, verdict = exact_front(case), Options(engine, threads=1), "agrees"
-    for name in OBJECTIVES:
+    for name in PAPER_OBJECTIVES:
         result, space = _solve(case, name, options, route, budget := _budget(route))
         assert_valid_bounds(space, front)
         if route and budget.expired and result.status in ("feasible", "unknown"):
@@ -72,7 +73,7 @@ def when_cut_short(case: Case, route: str | None, tolerance: float, work: float)
     front, options = exact_front(case), Options(threads=1, tolerance=tolerance)
     if not front:
         return
-    for name in OBJECTIVES:
+    for name in PAPER_OBJECTIVES:
         budget = Budget(_SECONDS, work=work)
         result, space = _solve(case, name, options, route, budget)
         assert_valid_bounds(space, front)
@@ -97,7 +98,7 @@ def with_variance(
         "agrees",
     )
     for lam in (case.lam, 0.02 + case.lam / 3):
-        objective = make_objective(case.instance, case.n, VARIANCE, lam)
+        objective = make_objective(case.instance, case.n, "weighted-variance", lam)
         budget = _budget(route) if work is None else Budget(_SECONDS, work=work)
         result = solver.solve(case.n, objective, budget, Work(Budget()))
         least = least_weighted_variance(case.instance, case.n, lam)
@@ -111,11 +112,9 @@ def with_variance(
         else:
             assert result.status == "optimal", result
         if math.isfinite(least):
-            bounds = [
-                line.bound
-                for line in solver.workspace(case.n).hull.lines
-                if line.objective == objective
-            ]
+            minimiser = solver.case(case.n).minimiser(objective)
+            assert isinstance(minimiser, VarianceMinimiser)
+            bounds = [line.bound for line in minimiser.hull.lines if line.objective == objective]
             assert result.bound is not None
             assert max([result.bound, *bounds]) <= least + margin, (result, bounds, least)
             assert result.objective is None or result.objective >= least - margin, (result, least)
@@ -151,7 +150,7 @@ def with_short_lists(case: Case, listed: int, seconds: float) -> None:
     instance, n = case.instance, case.n
     front = enumerated_front(instance, n)
     instance.metric.dense_pairs = listed * len(instance.nodes)
-    for name in OBJECTIVES:
+    for name in PAPER_OBJECTIVES:
         result, space = _solve(case, name, Options(threads=1), None, Budget(seconds))
         assert_valid_bounds(space, front)
         assert result.status in (
@@ -163,7 +162,7 @@ def with_short_lists(case: Case, listed: int, seconds: float) -> None:
 
 
 def _optimum(case: Case, name: str, front: Points) -> tuple[float, float]:
-    """Return the optimum as a range: (6) magnifies a load's rounding if w_max is near w_min."""
+    """Return the optimum as a range, as `weighted` can magnify the rounding of a load."""
 
     def least(rounding: float) -> float:
         request = (case.instance, case.n, name, case.lam)
@@ -185,13 +184,13 @@ def _solve(
 ) -> tuple[Result, Workspace]:
     solver = forced_solver(case.instance, options, route)
     objective = make_objective(case.instance, case.n, name, case.lam)
-    return solver.solve(case.n, objective, budget, Work(Budget())), solver.workspace(case.n)
+    return solver.solve(case.n, objective, budget, Work(Budget())), solver.case(case.n).plain
 
 
 def _trace(case: Case, front: Points, options: Options, route: str | None, budget: Budget) -> Front:
     solver = forced_solver(case.instance, options, route)
     traced = whole_front(solver, case.n, budget)
-    assert_valid_bounds(solver.workspace(case.n), front)
+    assert_valid_bounds(solver.case(case.n).plain, front)
     return traced
 
 

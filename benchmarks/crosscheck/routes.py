@@ -1,14 +1,17 @@
 """Ways to force the engine: a list of steps, with a search that finds nothing."""
 
-import math
+from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from functools import partial
 
 from edgeplace.heuristics.search.searcher import Searcher
 from edgeplace.milp.policy import steps
-from edgeplace.milp.policy.pricing.root import PricedRoot
-from edgeplace.milp.policy.run import Run, Worker
-from edgeplace.milp.policy.tuning import EFFORT, Turns
+from edgeplace.milp.policy.branching.enumerator import Enumerator
+from edgeplace.milp.policy.schedule import Step, Turns, Worker
+from edgeplace.milp.policy.steps.searches import Searches
+from edgeplace.milp.policy.tuning import EFFORT
+from edgeplace.milp.policy.workspace import Workspace
+from edgeplace.milp.proof.interval import CapInterval
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.solving.exact import Solver
@@ -18,51 +21,57 @@ from edgeplace.solving.options import Options
 class EagerCut(steps.Cut):
     """On a tiny problem, a tree would be done before the first round of cuts."""
 
-    def turns(self, run: Run, worker: Worker) -> Turns | None:
-        turns = super().turns(run, worker)
+    def turns(self, worker: Worker) -> Turns | None:
+        turns = super().turns(worker)
         return turns and turns._replace(first=0.005)
 
 
-class EagerDeepen(steps.Deepen):
-    """On a tiny problem, a tree would be done before any lower cutoff is tried."""
+class SteadyPrice(steps.Price):
+    """It keeps its share, however far behind it is."""
 
-    def turns(self, run: Run, worker: Worker) -> Turns | None:
-        is_ready = run.has_idle_root(worker) and not run.is_uncapacitated
-        return Turns(share=1.0, first=0.005, growth=1.0) if is_ready else None
-
-
-class EagerPrice(steps.Price):
-    """On a small problem, rounds of cuts would leave nothing to fix, list or divide."""
-
-    def work(self, run: Run, worker: Worker, budget: Budget) -> None:
-        priced = run.priced = run.priced or PricedRoot(run.climb)
-        while not (priced.has_stalled or budget.expired or run.question.settled):
-            priced.make_round(budget)
-            priced.has_stalled |= priced.is_solved
-        super().work(run, worker, budget)
+    def turns(self, worker: Worker) -> Turns | None:
+        turns = super().turns(worker)
+        return turns and Turns(share=4.0, first=0.01, growth=0.15)
 
 
-_BOUND, _PLAIN_BRANCH = steps.Bound(), steps.Branch(lists=False)
-_ANY_PRICE, _EAGER_PRICE = (kind(math.inf, few_clients=0) for kind in (steps.Price, EagerPrice))
-_UNCAPACITATED = steps.Radius()  # which the programme over clusters leaves to others
-_ROUGH = EFFORT._replace(
-    table_cells=0, spare_cells=0, search_steps=4, few_items=1, core_items=2, core_rooms=1.0
-)
-ROUTES: dict[str, dict[str, Any]] = {
-    "branching": {"steps": (_BOUND, _PLAIN_BRANCH)},
-    "rough": {"steps": (_BOUND, _PLAIN_BRANCH), "effort": _ROUGH},
-    "cuts": {"steps": (_BOUND, EagerCut(), _PLAIN_BRANCH)},
-    "listing": {"steps": (_BOUND, EagerCut(), steps.Branch())},
-    "exhaust": {"steps": (_BOUND, steps.Exhaust(), _PLAIN_BRANCH)},
-    "deepen": {"steps": (_BOUND, EagerDeepen(), _PLAIN_BRANCH)},
-    "lighten": {"steps": (steps.Lighten(), _BOUND, _PLAIN_BRANCH)},
-    "pricing": {"steps": (_BOUND, _ANY_PRICE, steps.DivePriced(), _UNCAPACITATED)},
-    "priced tree": {"steps": (_BOUND, replace(_EAGER_PRICE, lists=False), _UNCAPACITATED)},
-    "priced lists": {"steps": (_BOUND, _EAGER_PRICE, _UNCAPACITATED)},
-    "partition": {"steps": (_BOUND, EagerCut(), steps.Partition(least_servers=1), steps.Radius())},
-    "assignment": {"steps": (_BOUND, steps.Assignment(pairs_per_work=math.inf))},
-    "unaided": {},
+class EagerPrice(SteadyPrice):
+    """On a small problem, rounds of cuts would leave nothing to fix, enumerate or branch on."""
+
+    def make_round(self, budget: Budget) -> None:
+        super().make_round(budget)
+        if priced := self._searches.by_pricing:
+            priced.has_stalled |= priced.method.has_converged
+
+
+def _pricing(searches: Searches, enumerator: Enumerator) -> list[Step]:
+    price = SteadyPrice(searches, enumerator)
+    return [price, steps.DivePriced(searches, price), steps.Radius(searches)]
+
+
+# Each is what follows `Bound`. Column generation leaves it to `Radius` where no cap binds.
+ROUTES: dict[str, Callable[[Searches, Enumerator], list[Step]] | None] = {
+    "branching": lambda at, _: [steps.Branch(at, None)],
+    "rough": lambda at, _: [steps.Branch(at, None)],
+    "cuts": lambda at, _: [EagerCut(at), steps.Branch(at, None)],
+    "enumerated nodes": lambda at, enumerator: [EagerCut(at), steps.Branch(at, enumerator)],
+    "enumerated root": lambda at, enumerator: [
+        steps.Enumerate(at, enumerator),
+        steps.Branch(at, None),
+    ],
+    "packing": lambda at, _: [steps.FindFeasible(at), steps.Branch(at, None)],
+    "pricing": _pricing,
+    "priced tree": lambda at, _: [EagerPrice(at, None), steps.Radius(at)],
+    "priced enumeration": lambda at, enumerator: [EagerPrice(at, enumerator), steps.Radius(at)],
+    "unaided": None,
 }
+_EFFORTS = {"rough": EFFORT._replace(table_cells=0, spare_cells=0, search_steps=4, core_items=2)}
+
+
+def _steps_of(route: str, space: Workspace, interval: CapInterval) -> list[Step]:
+    if (after_bound := ROUTES[route]) is None:
+        return steps.auto(space, interval)
+    searches = Searches(space, interval)
+    return [steps.Bound(searches), *after_bound(searches, space.memory(Enumerator))]
 
 
 class IdleSearcher(Searcher):
@@ -77,5 +86,8 @@ class IdleSearcher(Searcher):
 def forced_solver(instance: Instance, options: Options, route: str | None) -> Solver:
     solver = Solver(instance, options)
     if route is not None:
-        solver.settings = replace(solver.settings, searcher=IdleSearcher, **ROUTES[route])
+        forced, effort = partial(_steps_of, route), _EFFORTS.get(route, EFFORT)
+        solver.settings = replace(
+            solver.settings, steps=forced, searcher=IdleSearcher, effort=effort
+        )
     return solver

@@ -245,7 +245,7 @@ def _told_apart(instances: dict[str, "Instance"]) -> list["Instance"]:
 
 
 def _counts(ranges: list[range], instances: list["Instance"]) -> list[int]:
-    from edgeplace.problem.objectives import server_count
+    from edgeplace.problem.servers import server_count
 
     for instance in instances:
         for each in ranges:

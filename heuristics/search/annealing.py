@@ -20,7 +20,7 @@ from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.runtime.compiled import as_int, inner, kernel
-from edgeplace.problem.scaled.problem import Scaled
+from edgeplace.problem.scaled.instance import ScaledInstance
 
 _COST, _OVERLOAD, _BEST, _STIFFNESS = range(4)
 
@@ -33,7 +33,7 @@ class State(NamedTuple):
     own_client: Ints
     fixed: Flags
     unserved: float
-    spread_price: float
+    spread_weight: float
     seed: Seed
     cap: Floats  # per site
     slot_at: Ints  # per site; -1 if closed
@@ -51,7 +51,9 @@ class State(NamedTuple):
 
 
 class Annealer:
-    def __init__(self, problem: Scaled, n: int, dearest: float, rng: np.random.Generator) -> None:
+    def __init__(
+        self, problem: ScaledInstance, n: int, dearest: float, rng: np.random.Generator
+    ) -> None:
         """No pair counts for more than `dearest`."""
         clients = problem.clients
         self.problem = problem
@@ -63,7 +65,7 @@ class Annealer:
             own_client=problem.own_client,
             fixed=problem.fixed,
             unserved=dearest,
-            spread_price=problem.spread_price,
+            spread_weight=problem.spread_weight,
             seed=new_seed(rng),
             cap=np.empty(problem.sites),
             slot_at=np.empty(problem.sites, np.int64),
@@ -83,7 +85,7 @@ class Annealer:
         typical = problem.near[1][:, rank] - problem.near[1][:, 0].clip(max=problem.cost_ceiling)
         typical = typical[(typical >= 0) & (typical < dearest)]
         self._typical_cost = float(typical.mean()) if typical.any() else 1.0
-        self._typical_cost += ANNEALING.spread * problem.spread_price * problem.demand.mean() ** 2
+        self._typical_cost += ANNEALING.spread * problem.spread_weight * problem.demand.mean() ** 2
         self._base_price = self._typical_cost * clients / max(1.0, problem.total_demand)
 
     def run(
@@ -142,7 +144,7 @@ class Annealer:
                 return
 
 
-def _neighbours(problem: Scaled, n: int, rng: np.random.Generator) -> Ints:
+def _neighbours(problem: ScaledInstance, n: int, rng: np.random.Generator) -> Ints:
     """Return clients around each client, up to a few clusters away, nearer ones first."""
     near_site, span = problem.near[0], ANNEALING.around(problem.sites, n)
     count = min(ANNEALING.around(problem.clients, n), ANNEALING.most_neighbours)
@@ -172,7 +174,7 @@ def _more_overload(state: State, slot: int, more_load: float) -> float:
 @inner
 def _more_spread(state: State, slot: int, more_load: float) -> float:
     """Since the loads' sum stays, their spread changes as the sum of their squares does."""
-    return state.spread_price * more_load * (2 * state.load[slot] + more_load)
+    return state.spread_weight * more_load * (2 * state.load[slot] + more_load)
 
 
 @inner

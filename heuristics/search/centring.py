@@ -10,10 +10,10 @@ from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.budget import Budget
-from edgeplace.problem.scaled.problem import Scaled
+from edgeplace.problem.scaled.instance import ScaledInstance
 
 
-def centred(problem: Scaled, start: Placement, cap: float, budget: Budget) -> Placement:
+def centred(problem: ScaledInstance, start: Placement, cap: float, budget: Budget) -> Placement:
     """The result may break the cap a little."""
     sites, prices, placement = start.sites.copy(), np.zeros(len(start.sites)), start
     for round_ in range(CENTRING.rounds, 0, -1):
@@ -27,7 +27,7 @@ def centred(problem: Scaled, start: Placement, cap: float, budget: Budget) -> Pl
     return placement
 
 
-def _assign(problem: Scaled, sites: Ints, prices: Floats, cap: float, steps: int) -> Ints:
+def _assign(problem: ScaledInstance, sites: Ints, prices: Floats, cap: float, steps: int) -> Ints:
     """Raise the prices of the overloaded servers, in place, and lower the others'."""
     clients, order = np.arange(problem.clients), sites.argsort()
     near, distances = problem.metric.nearest(
@@ -47,7 +47,7 @@ def _assign(problem: Scaled, sites: Ints, prices: Floats, cap: float, steps: int
     return sites[chosen]
 
 
-def _centre(problem: Scaled, sites: Ints, site_of: Ints, budget: Budget) -> Ints:
+def _centre(problem: ScaledInstance, sites: Ints, site_of: Ints, budget: Budget) -> Ints:
     """Move each server to the best of the sites at its nearest clients' own nodes."""
     sites, lengths = sites.copy(), problem.metric.along(site_of)
     by_site = np.lexsort((lengths, site_of))

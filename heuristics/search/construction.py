@@ -7,10 +7,10 @@ import numpy as np
 from edgeplace.problem.arrays import Flags, Ints
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime.budget import Budget
-from edgeplace.problem.scaled.problem import Scaled
+from edgeplace.problem.scaled.instance import ScaledInstance
 
 
-def spread_sites(problem: Scaled, n: int, kept: Ints, rng: np.random.Generator) -> Ints:
+def spread_sites(problem: ScaledInstance, n: int, kept: Ints, rng: np.random.Generator) -> Ints:
     """Add to the fixed and `kept` sites, each time near a client drawn by what it costs."""
     sites = [*np.flatnonzero(problem.fixed), *kept[~problem.fixed[kept]]][:n]
     is_open = np.isin(np.arange(problem.sites), sites)
@@ -25,7 +25,7 @@ def spread_sites(problem: Scaled, n: int, kept: Ints, rng: np.random.Generator) 
 
 
 def bisected_placement(
-    problem: Scaled, n: int, balance_loads: bool, rng: np.random.Generator, budget: Budget
+    problem: ScaledInstance, n: int, balance_loads: bool, rng: np.random.Generator, budget: Budget
 ) -> Placement:
     """Halve the clients again and again along their longest direction. Needs no full matrix.
 
@@ -64,7 +64,9 @@ def bisected_placement(
     return problem.with_hosts(np.flatnonzero(is_open), site_of)
 
 
-def _open_fixed_sites(problem: Scaled, is_open: Flags, site_of: Ints, budget: Budget) -> None:
+def _open_fixed_sites(
+    problem: ScaledInstance, is_open: Flags, site_of: Ints, budget: Budget
+) -> None:
     """Each takes the place of the nearest server that may move or, once time is up, of any."""
     everyone = np.arange(problem.clients)
     for site in np.flatnonzero(problem.fixed & ~is_open).tolist():
@@ -83,7 +85,7 @@ def _open_fixed_sites(problem: Scaled, is_open: Flags, site_of: Ints, budget: Bu
 
 
 def _central_site(
-    problem: Scaled, clients: Ints, home: Ints, is_open: Flags, rng: np.random.Generator
+    problem: ScaledInstance, clients: Ints, home: Ints, is_open: Flags, rng: np.random.Generator
 ) -> int:
     candidates = np.unique(home[clients])
     candidates = candidates[~is_open[candidates]]

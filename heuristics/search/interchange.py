@@ -15,7 +15,7 @@ from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.runtime.compiled import as_int, inner, kernel
-from edgeplace.problem.scaled.problem import Scaled
+from edgeplace.problem.scaled.instance import ScaledInstance
 
 _JOURNAL = 200  # swaps in one kick and its descent
 
@@ -45,7 +45,7 @@ class State(NamedTuple):
 
 class Interchange:
     def __init__(
-        self, problem: Scaled, sites: Ints, dearest: float, rng: np.random.Generator
+        self, problem: ScaledInstance, sites: Ints, dearest: float, rng: np.random.Generator
     ) -> None:
         """No pair counts for more than `dearest`."""
         clients, n = problem.clients, len(sites)

@@ -9,11 +9,11 @@ from edgeplace.problem.arrays import Floats
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.budget import Budget
-from edgeplace.problem.scaled.problem import Scaled
+from edgeplace.problem.scaled.instance import ScaledInstance
 
 
 def rebalance(
-    problem: Scaled,
+    problem: ScaledInstance,
     start: Placement,
     cap: float,
     tries: int,

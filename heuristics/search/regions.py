@@ -7,12 +7,12 @@ import numpy as np
 from edgeplace.heuristics.search.tuning import REGIONS
 from edgeplace.problem.arrays import Ints
 from edgeplace.problem.placement import Placement
-from edgeplace.problem.scaled.problem import Scaled
+from edgeplace.problem.scaled.instance import ScaledInstance
 
-Improver = Callable[[Scaled, Placement], Placement]
+Improver = Callable[[ScaledInstance, Placement], Placement]
 
 
-def score(problem: Scaled, placement: Placement, cap: float) -> tuple[int, float, float]:
+def score(problem: ScaledInstance, placement: Placement, cap: float) -> tuple[int, float, float]:
     """Return the clients out of reach, the overload and the cost: lower is better."""
     costs = problem.costs_of(placement)
     reached = np.isfinite(costs)
@@ -25,7 +25,7 @@ class Regions:
     """A placement under repair. It never gets worse by `score`."""
 
     def __init__(
-        self, problem: Scaled, start: Placement, cap: float, rng: np.random.Generator
+        self, problem: ScaledInstance, start: Placement, cap: float, rng: np.random.Generator
     ) -> None:
         self._problem, self._cap, self._rng = problem, cap, rng
         self._sites, self._site_of = start.sites.copy(), start.site_of.copy()

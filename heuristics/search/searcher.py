@@ -26,7 +26,7 @@ from edgeplace.heuristics.search.tuning import (
 )
 from edgeplace.heuristics.search.variation import RegionSolver, vary_regions, vary_whole
 from edgeplace.problem.arrays import Ints
-from edgeplace.problem.objectives import Objective
+from edgeplace.problem.objectives.terms import Terms
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.budget import Budget
@@ -48,19 +48,19 @@ class Searcher:
         self._tried_even = False
         self._dearest = self._problem.cost_ceiling
 
-    def improve(self, objective: Objective, rounds: float, budget: Budget) -> None:
+    def improve(self, terms: Terms, rounds: float, budget: Budget) -> None:
         """Work on an objective until the rounds or the budget are spent."""
         while True:
-            best = self.archive.best(objective)
-            if best is None and objective.per_load and not self._compact:
+            best = self.archive.best(terms)
+            if best is None and terms.per_load and not self._compact:
                 self.under_cap(self._nearly_even_cap, 0, budget)
-                best = self.archive.best(objective)
+                best = self.archive.best(terms)
             if not rounds:
                 return
-            if best is None or not objective.per_load:
-                self.under_cap(math.inf, int(not objective.per_load or self._small), budget)
-            elif objective.per_cost:
-                self.under_cap(self._promising_cap(objective, best.load), 1, budget)
+            if best is None or not terms.per_load:
+                self.under_cap(math.inf, int(not terms.per_load or self._small), budget)
+            elif terms.per_cost:
+                self.under_cap(self._promising_cap(terms, best.load), 1, budget)
             elif best.load > self._least_load and self.rng.random() < ROUNDS.lightening:
                 self.lower_load(budget)
             else:
@@ -178,7 +178,7 @@ class Searcher:
             float(math.floor(CAPS.nearly_even * mean_load + self._problem.demand.mean())),
         )
 
-    def _promising_cap(self, objective: Objective, load: float) -> float:
+    def _promising_cap(self, terms: Terms, load: float) -> float:
         """Return the best placement's load, or a cap that might give a better one."""
         least, problem, rng = self._least_load, self._problem, self.rng
         if self._compact and not self._tried_even:
@@ -191,7 +191,7 @@ class Searcher:
         if not self._small:  # a restart is dear, so it stays near what is known to be good
             return float(math.floor(least + (load - least + 1) * rng.lognormal(0, CAPS.spread)))
         saving = self.archive.cost_under(load) - self.archive.points[-1].cost
-        worth = objective.per_cost * problem.cost_unit / (objective.per_load * problem.load_unit)
+        worth = terms.per_cost * problem.cost_unit / (terms.per_load * problem.load_unit)
         end = least if load > least and rng.random() < CAPS.lower else load + saving * worth + 1
         step = max(1.0, round(min(abs(end - load), problem.total_demand) * rng.random() ** 2))
         return max(load + math.copysign(step, end - load), least)

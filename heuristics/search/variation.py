@@ -11,10 +11,10 @@ from edgeplace.heuristics.search.tuning import REGIONS, ROUNDS, SOFT, Cooling
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.budget import Budget
-from edgeplace.problem.scaled.problem import Scaled
+from edgeplace.problem.scaled.instance import ScaledInstance
 
 # Given a small problem, a cap and a placement: a cheaper placement, if it finds one soon.
-RegionSolver = Callable[[Scaled, float, Placement, Budget], Placement | None]
+RegionSolver = Callable[[ScaledInstance, float, Placement, Budget], Placement | None]
 
 
 def vary_whole(
@@ -36,7 +36,7 @@ def vary_whole(
 
 
 def vary_regions(
-    problem: Scaled,
+    problem: ScaledInstance,
     start: Placement,
     cap: float,
     exact: RegionSolver | None,
@@ -46,7 +46,7 @@ def vary_regions(
     """Solve enough regions anew to touch most servers once."""
     n, free = len(start.sites), problem.is_uncapacitated(cap)
 
-    def improver(part: Scaled, before: Placement) -> Placement:
+    def improver(part: ScaledInstance, before: Placement) -> Placement:
         budget.spend(
             work.REGION
             + problem.clients * work.REGION_CLIENT

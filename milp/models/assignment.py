@@ -1,4 +1,4 @@
-"""The paper's models (1), (4) and (6), stated once.
+"""The paper's models of `cost`, `load` and `weighted`, stated once, with its numbers.
 
 x[j, k] = 1 if client j is served at site k;  y[k] = 1 if site k is open;  W = largest load
 
@@ -20,7 +20,7 @@ from edgeplace.problem.arrays import Flags, Floats, Ints
 from edgeplace.problem.checker import allowed_distance
 from edgeplace.problem.errors import NotApplicableError
 from edgeplace.problem.instance import Instance
-from edgeplace.problem.objectives import VARIANCE, Objective
+from edgeplace.problem.objectives.terms import Terms
 
 MOST_PAIRS = 4_000_000
 
@@ -74,8 +74,8 @@ def assignment_model(
     return model
 
 
-def whole_model(instance: Instance, n: int, objective: Objective) -> LinearModel:
-    """Return the model of any objective, less a variance, in the instance's own ids and units."""
+def whole_model(instance: Instance, n: int, per_cost: float) -> LinearModel:
+    """Return the model of so many times the total cost, in the instance's own ids and units."""
     require_modest_size(instance.metric.shape)
     distances = instance.distances
     allowed = distances <= allowed_distance(instance)
@@ -84,9 +84,9 @@ def whole_model(instance: Instance, n: int, objective: Objective) -> LinearModel
         True  # a barred variable keeps the client's row from vanishing
     )
     client, site = np.nonzero(listed)
-    costs = objective.per_cost * instance.cost_weights[client]
+    costs = per_cost * instance.cost_weights[client]
     costs = np.where(allowed[listed], costs * np.where(allowed, distances, 0)[listed], np.inf)
-    model = assignment_model(
+    return assignment_model(
         Pairs(client, site, costs),
         (instance.nodes, instance.sites),
         n,
@@ -95,16 +95,17 @@ def whole_model(instance: Instance, n: int, objective: Objective) -> LinearModel
         instance.own_client,
         instance.fixed,
     )
-    if objective.name not in ("cost", VARIANCE):
-        mean_load, sites = instance.weights.sum() / n, np.arange(len(instance.sites))
-        largest = model.add_variables("W", (), objective.per_load, mean_load, np.inf, integer=False)
-        terms: list[Term] = [
-            (site, np.arange(len(site)), instance.weights[client]),
-            (sites, largest, -1),
-        ]
-        model.add_constraints("max_load", ((instance.sites, sites),), terms, upper=0)
-        model.offset = -objective.per_load * objective.base_load
-    return model
+
+
+def add_largest_load(model: LinearModel, instance: Instance, n: int, terms: Terms) -> None:
+    """Add `W` to a whole model, and its term to the objective."""
+    x, sites = model.variables[0], np.arange(len(instance.sites))
+    (_, client), (_, site) = x.axes
+    mean_load = instance.weights.sum() / n
+    largest = model.add_variables("W", (), terms.per_load, mean_load, np.inf, integer=False)
+    loads: list[Term] = [(site, x.numbers, instance.weights[client]), (sites, largest, -1)]
+    model.add_constraints("max_load", ((instance.sites, sites),), loads, upper=0)
+    model.offset = -terms.per_load * terms.base_load
 
 
 def require_modest_size(shape: tuple[int, int]) -> None:

@@ -1,21 +1,24 @@
 """The exact solver that `search` is given: a short branch and bound on a few clusters."""
 
-from edgeplace.milp.policy.ranges import settle_cap
-from edgeplace.milp.policy.steps import Bound, Branch
-from edgeplace.milp.policy.tuning import SIZE
+from edgeplace.milp.policy.intervals import settle_cap
+from edgeplace.milp.policy.steps import plain_branching
 from edgeplace.milp.policy.workspace import Settings, Workspace
 from edgeplace.milp.proof.goals import Cheapest
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime.budget import Budget
-from edgeplace.problem.scaled.problem import Scaled
+from edgeplace.problem.scaled.instance import ScaledInstance
+
+_WORK = 0.01  # per region
 
 
-def solve_region(problem: Scaled, cap: float, start: Placement, budget: Budget) -> Placement | None:
-    space = Workspace.of(problem, len(start.sites), Settings((Bound(), Branch())))
+def solve_region(
+    problem: ScaledInstance, cap: float, start: Placement, budget: Budget
+) -> Placement | None:
+    space = Workspace.of(problem, len(start.sites), Settings(plain_branching))
     space.archive.offer(start)
     if space.archive.under(cap) is None:
         return None
     cap = min(cap, space.ledger.top)
-    settle_cap(space, Cheapest(space.archive), cap, budget.allow(SIZE.region_work))
+    settle_cap(space, Cheapest(space.archive), cap, budget.allow(_WORK))
     best = space.archive.under(cap)
     return None if best is None else best.placement

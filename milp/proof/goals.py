@@ -10,7 +10,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 from edgeplace.milp.proof.verdicts import better_than, corner_epsilon
-from edgeplace.problem.objectives import Objective
+from edgeplace.problem.objectives.terms import Terms
 from edgeplace.problem.placement import TIE
 from edgeplace.problem.scaled.archive import Archive
 
@@ -20,11 +20,15 @@ class Goal(ABC):
     archive: Archive
     tolerance: float = 0.0
 
+    def __post_init__(self) -> None:
+        if not 0 <= self.tolerance < 1:
+            raise ValueError(f"A tolerance lies from 0 to below 1, not at {self.tolerance}.")
+
     @abstractmethod
     def cutoff(self, cap: float) -> float:
         """Return the most that a placement under this cap may cost and still be wanted."""
 
-    def shortfall(self, cap: float, bound: float) -> float:
+    def gap(self, cap: float, bound: float) -> float:
         """Return the relative gap that a cap with this bound leaves. The worst goes first."""
         cost = min(self.archive.cost_under(cap), self.archive.problem.cost_ceiling)
         return 1 - bound / cost if cost else 0.0
@@ -68,19 +72,19 @@ class Cheapest(Goal):
 class Weighted(Goal):
     """The least `a cost + b load`: the higher the cap, the less a better placement can cost."""
 
-    objective: Objective
+    terms: Terms
 
     def cutoff(self, cap: float) -> float:
-        archive, objective = self.archive, self.objective
-        value = archive.best_value(objective)
-        barely_better = (value + better_than(archive.problem, objective, value)) / 2
+        archive, terms = self.archive, self.terms
+        value = archive.best_value(terms)
+        barely_better = (value + better_than(archive.problem, terms, value)) / 2
         wanted = min(barely_better, value * (1 - self._allowed))
-        for_cost = wanted - archive.value(objective, 0.0, cap)
-        return min(archive.cutoff(cap), for_cost / (objective.per_cost * archive.problem.cost_unit))
+        for_cost = wanted - archive.value(terms, 0.0, cap)
+        return min(archive.cutoff(cap), for_cost / (terms.per_cost * archive.problem.cost_unit))
 
-    def shortfall(self, cap: float, bound: float) -> float:
-        value = self.archive.best_value(self.objective)
-        return 1 - self.archive.value(self.objective, bound, cap) / value if value else 0.0
+    def gap(self, cap: float, bound: float) -> float:
+        value = self.archive.best_value(self.terms)
+        return 1 - self.archive.value(self.terms, bound, cap) / value if value else 0.0
 
 
 @dataclass(frozen=True)
@@ -92,5 +96,8 @@ class WholeFront(Goal):
         as_light = max(cap * stretch, problem.as_light_as(cap))
         return problem.cheaper_than(self.archive.cost_under(as_light) / stretch)
 
-    def shortfall(self, cap: float, bound: float) -> float:
+    def gap(self, cap: float, bound: float) -> float:
         return corner_epsilon(self.archive.points, cap, bound)
+
+
+GOALS = (AnyPlacement, Cheapest, Weighted, WholeFront)

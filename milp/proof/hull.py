@@ -2,19 +2,23 @@
 
 import math
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from edgeplace.milp.proof.ledger import Ledger
+from edgeplace.milp.proof.ledger import Ledger, record
 from edgeplace.milp.proof.verdicts import Verdict, judge
 from edgeplace.problem.arrays import Floats
-from edgeplace.problem.objectives import COST, Objective
+from edgeplace.problem.convex import convex_chain, selected
+from edgeplace.problem.objectives.terms import COST_ALONE, Terms
+from edgeplace.problem.objectives.weighted_variance import WeightedVariance
 from edgeplace.problem.placement import TIE, Placement
 from edgeplace.problem.scaled.archive import Archive, Point
 from edgeplace.problem.scaled.spread import Spreads
+from edgeplace.problem.sealed import Sealed
 
 EPSILON_RANGE = (0.01, 0.99)  # of λ
 _ROUNDING = TIE / 100
@@ -32,25 +36,27 @@ class Corner:
     def placement(self) -> Placement:
         return self.point.placement
 
-    def value(self, objective: Objective) -> float:
-        return objective.value(self.cost, 0.0, self.variance)
+    def value(self, objective: WeightedVariance) -> float:
+        return objective.weigh(self.cost, self.variance)
 
 
 class Line(NamedTuple):
     """No placement has a lower value of the objective."""
 
-    objective: Objective
+    objective: WeightedVariance
     bound: float
 
 
-class Hull:
-    """Each λ has a ledger of its own, in whose costs the spread has its price."""
+class Hull(Sealed):
+    """Each λ has a ledger of its own, whose costs include the weighted spread."""
 
     def __init__(self, plain: Ledger) -> None:
         self._plain, self._spreads = plain, Spreads(plain.problem, plain.archive.n)
-        self._ledgers: dict[Objective, Ledger] = {}  # these two are replaced whole, for threads
-        self._corners: list[Corner] = []
-        self._gathered: dict[Archive, list[Point]] = {}
+        self._ledgers: dict[
+            WeightedVariance, Ledger
+        ] = {}  # these two are replaced whole, for threads
+        self._corners: tuple[Corner, ...] = ()
+        self._gathered: dict[Archive, Sequence[Point]] = {}
         self._lock = threading.RLock()
 
     def offer(self, placement: Placement) -> None:
@@ -60,10 +66,10 @@ class Hull:
             variance = problem.variance_of(placement) * problem.load_unit**2
             with self._lock:
                 corner = Corner(variance, point.cost * problem.cost_unit, point)
-                self._corners = _lower_hull([*self._corners, corner])
+                self._corners = tuple(_lower_hull([*self._corners, corner]))
 
     @property
-    def corners(self) -> list[Corner]:
+    def corners(self) -> tuple[Corner, ...]:
         """The lower convex hull of the known placements, by rising variance."""
         with self._lock:
             for ledger in (*self._ledgers.values(), self._plain):
@@ -79,7 +85,7 @@ class Hull:
     def lines(self) -> list[Line]:
         return [Line(each, self._own_bound(each)) for each in self._ledgers]
 
-    def ledger(self, objective: Objective) -> Ledger:
+    def ledger(self, objective: WeightedVariance) -> Ledger:
         """Return the ledger of a λ, which now has the best placement and bound that others give."""
         verdict, plain, ledger = self.judge(objective), self._plain, self._ledgers.get(objective)
         if ledger is None and objective.per_variance:
@@ -90,30 +96,33 @@ class Hull:
         if ledger is not None and ledger is not plain and verdict.point is not None:
             ledger.archive.offer(verdict.point.placement)
             bound = ledger.problem.round_up(verdict.bound / ledger.problem.cost_unit)
-            ledger.record([(ledger.top, bound)])
+            record(ledger, [(ledger.top, bound)])
         return ledger or plain
 
-    def judge(self, objective: Objective) -> Verdict:
+    def judge(self, objective: WeightedVariance) -> Verdict:
         if not objective.per_variance:
-            return judge(self._plain, objective)
-        best = min(self.corners, key=lambda corner: corner.value(objective), default=None)
+            return judge(self._plain, Terms(objective.per_cost))
+        corners = self.corners
         bound = max(self._separate_bound(objective), self._bound_between_lines(objective))
-        if best is None:
+        if not corners:
             return Verdict(None, math.inf, bound, self._plain.infeasible)
+        best = _best_corner(corners, objective)
         value = best.value(objective)
         return Verdict(best.point, value, min(bound, value), bound >= value * (1 - TIE))
 
-    def _own_bound(self, objective: Objective) -> float:
+    def _own_bound(self, objective: WeightedVariance) -> float:
         ledger = self._ledgers[objective]
-        return judge(ledger, objective if ledger is self._plain else COST).bound
+        return judge(
+            ledger, Terms(objective.per_cost) if ledger is self._plain else COST_ALONE
+        ).bound
 
-    def _separate_bound(self, objective: Objective) -> float:
+    def _separate_bound(self, objective: WeightedVariance) -> float:
         """Neither term is under the least that it can be by itself."""
         plain, problem = self._plain, self._plain.problem
         variance = self._spreads.least_spread / (plain.archive.n - 1) * problem.load_unit**2
-        return objective.value(plain.bound_at(plain.top) * problem.cost_unit, 0.0, variance)
+        return objective.weigh(plain.bound_at(plain.top) * problem.cost_unit, variance)
 
-    def _bound_between_lines(self, objective: Objective) -> float:
+    def _bound_between_lines(self, objective: WeightedVariance) -> float:
         """The objective of a λ between two others is their mix, and so is its bound."""
         known = [(each.lam, bound) for each, bound in self.lines if math.isfinite(bound)]
         lams, bounds = np.array([(0.0, 0.0), (1.0, 0.0), *known]).T
@@ -123,16 +132,17 @@ class Hull:
         return float(max(mixes.max(initial=0.0), bounds[~below & ~above].max(initial=0.0)))
 
 
+def _best_corner(corners: Sequence[Corner], objective: WeightedVariance) -> Corner:
+    return min(corners, key=lambda corner: corner.value(objective))
+
+
 def _lower_hull(corners: list[Corner]) -> list[Corner]:
     """Of equal placements, the earlier stays."""
-    hull: list[Corner] = []
+    cheaper: list[Corner] = []
     for corner in sorted(corners, key=lambda each: (each.variance, each.cost)):
-        if hull and corner.cost >= hull[-1].cost:
-            continue
-        while len(hull) > 1 and _slope(hull[-2], hull[-1]) <= _slope(hull[-1], corner):
-            hull.pop()
-        hull.append(corner)
-    return hull
+        if not cheaper or corner.cost < cheaper[-1].cost:
+            cheaper.append(corner)
+    return convex_chain(cheaper, lambda left, at, right: _slope(left, at) <= _slope(at, right))
 
 
 def _slope(left: Corner, right: Corner) -> float:
@@ -149,16 +159,16 @@ class Envelope:
     def __init__(
         self,
         hull: Hull,
-        objective_at: Callable[[float], Objective],
-        only: Sequence[Objective] | None = None,
+        objective: WeightedVariance,
+        only: Sequence[WeightedVariance] | None = None,
     ) -> None:
         """With `only`, take just the corners that are best for those objectives."""
-        of_variance, of_cost = objective_at(0.0), objective_at(1.0)
+        of_variance, of_cost = objective.at(0.0), objective.at(1.0)
         ends = [Line(each, hull.judge(each).bound) for each in (of_variance, of_cost)]
         corners = _distinct(hull.corners)
         if only is not None and corners:
-            best = {min(corners, key=lambda at: at.value(each)).cost for each in only}
-            corners = [corner for corner in corners if corner.cost in best]
+            best = set(selected(only, partial(_best_corner, corners)))
+            corners = [corner for corner in corners if corner in best]
         self.corners = corners
         self.lines = _supporting([*ends, *hull.lines])
         self._terms = np.array([(at.value(of_variance), at.value(of_cost)) for at in corners])
@@ -206,7 +216,7 @@ def _gaps(values: Floats, bounds: Floats) -> Floats:
     return np.where(gaps > TIE, gaps, 0.0)
 
 
-def _distinct(corners: list[Corner]) -> list[Corner]:
+def _distinct(corners: Sequence[Corner]) -> list[Corner]:
     """Drop those that only rounding sets apart from a neighbour, or from the edge between two."""
     kept: list[Corner] = []
     for corner in corners:
@@ -214,10 +224,8 @@ def _distinct(corners: list[Corner]) -> list[Corner]:
             continue
         if kept and corner.variance <= kept[-1].variance * (1 + _ROUNDING):
             kept.pop()
-        while len(kept) > 1 and _is_on_edge(kept[-2], kept[-1], corner):
-            kept.pop()
         kept.append(corner)
-    return kept
+    return convex_chain(kept, _is_on_edge)
 
 
 def _is_on_edge(left: Corner, middle: Corner, right: Corner) -> bool:
@@ -228,14 +236,10 @@ def _is_on_edge(left: Corner, middle: Corner, right: Corner) -> bool:
 
 def _supporting(lines: list[Line]) -> list[Line]:
     """Return by rising λ those that no mix of two others passes."""
-    kept: list[tuple[float, Line]] = []
-    strongest = {line.objective.lam or 0.0: line for line in sorted(lines, key=lambda at: at.bound)}
-    for lam, line in sorted(strongest.items()):
-        while len(kept) > 1:
-            (first, left), (between, middle) = kept[-2:]
-            mix = left.bound * (lam - between) + line.bound * (between - first)
-            if middle.bound * (lam - first) > mix:
-                break
-            kept.pop()
-        kept.append((lam, line))
-    return [line for _, line in kept]
+
+    def is_passed(left: Line, middle: Line, right: Line) -> bool:
+        low, lam, high = (line.objective.lam for line in (left, middle, right))
+        return middle.bound * (high - low) <= left.bound * (high - lam) + right.bound * (lam - low)
+
+    strongest = {line.objective.lam: line for line in sorted(lines, key=lambda at: at.bound)}
+    return convex_chain(map(strongest.__getitem__, sorted(strongest)), is_passed)

@@ -2,13 +2,14 @@
 
 import math
 from bisect import bisect_left
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from edgeplace.milp.proof.ledger import Ledger
-from edgeplace.problem.objectives import Objective
+from edgeplace.problem.objectives.terms import Terms
 from edgeplace.problem.placement import TIE
 from edgeplace.problem.scaled.archive import Point
-from edgeplace.problem.scaled.problem import Scaled
+from edgeplace.problem.scaled.instance import ScaledInstance
 
 _ROUNDING = 1e-13  # of a value worked out from exact costs and loads
 
@@ -23,25 +24,25 @@ class Verdict:
     proven: bool  # with no point: proven infeasible
 
 
-def judge(ledger: Ledger, objective: Objective) -> Verdict:
+def judge(ledger: Ledger, terms: Terms) -> Verdict:
     """A placement on a stair has a value of at least that of the stair's bound and lowest load."""
     archive, problem = ledger.archive, ledger.problem
-    corners = (archive.value(objective, stair.bound, stair.low) for stair in ledger.stairs())
-    bound, point = min(corners, default=math.inf), archive.best(objective)
+    corners = (archive.value(terms, stair.bound, stair.low) for stair in ledger.stairs())
+    bound, point = min(corners, default=math.inf), archive.best(terms)
     if point is None:
         return Verdict(None, math.inf, bound, ledger.infeasible)
-    value = archive.value(objective, point.cost, point.load)
-    if objective.per_cost:
-        proven = bound >= better_than(problem, objective, value)
+    value = archive.value(terms, point.cost, point.load)
+    if terms.per_cost:
+        proven = bound >= better_than(problem, terms, value)
     else:
-        proven = not objective.per_load or problem.lighter_than(point.load) < ledger.least_load
+        proven = not terms.per_load or problem.lighter_than(point.load) < ledger.least_load
     return Verdict(point, value, min(bound, value), proven)
 
 
-def better_than(problem: Scaled, objective: Objective, value: float) -> float:
+def better_than(problem: ScaledInstance, terms: Terms, value: float) -> float:
     """Return the highest value that counts as better than `value`."""
-    exact = problem.whole_costs or not objective.per_cost
-    exact &= problem.whole_loads or not objective.per_load
+    exact = problem.whole_costs or not terms.per_cost
+    exact &= problem.whole_loads or not terms.per_load
     return value * (1 - (_ROUNDING if exact else TIE))
 
 
@@ -89,7 +90,7 @@ def highest_open_cap(ledger: Ledger) -> float | None:
     return cap
 
 
-def epsilon(ledger: Ledger, points: list[Point]) -> float:
+def epsilon(ledger: Ledger, points: Sequence[Point]) -> float:
     """Return an ε such that one of the points matches any placement within 1 + ε in both.
 
     Every placement lies on or above some stair, so it is enough to match each stair's low corner.
@@ -98,7 +99,7 @@ def epsilon(ledger: Ledger, points: list[Point]) -> float:
     return max(max(corners, default=0.0), 0.0) + TIE / 10  # for loads that were rounded down
 
 
-def corner_epsilon(points: list[Point], load: float, cost: float) -> float:
+def corner_epsilon(points: Sequence[Point], load: float, cost: float) -> float:
     """Along the points the ratio of loads rises and that of costs falls: try where they cross."""
     crossing = bisect_left(points, 0.0, key=lambda point: point.load * cost - point.cost * load)
     factors = (

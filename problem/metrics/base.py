@@ -8,12 +8,13 @@ import numpy as np
 
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.errors import NotApplicableError
+from edgeplace.problem.sealed import Sealed
 
 MOST_PAIRS = 250_000_000  # 2 GB: beyond this no whole matrix is built
 CHUNK_PAIRS = 2_000_000
 
 
-class Metric(ABC):
+class Metric(Sealed, ABC):
     """Distances from clients (rows) to sites (columns); inf where there is no way."""
 
     shape: tuple[int, int]

@@ -6,12 +6,13 @@ Only the ratios matter. If they are off, time is shared out badly; every run sti
 CALL = 2e-5  # a few array operations in Python
 TURN = 1e-4  # choosing a step
 STAIR = 5e-6
-RECORDED_LEAF = 2e-6
+RECORDED_NODE = 2e-6
 PAIR = 3e-9  # a pass over a pair of client and site
 REDUCED_PAIR = 3e-8
 
 # The Lagrangian kernels
-LEAF = 2e-4
+TREE_NODE = 2e-4
+PREPARING = 4  # iterations that preparing a node, and fixing it, amount to
 ENTRY = 7e-10  # per listed pair and iteration
 TERM = 1.5e-9  # per coefficient of a cut and iteration
 NODE = 6e-9  # per client or site and iteration
@@ -33,9 +34,9 @@ CENTRED_CLIENT = 2e-6
 SUBSET = 6e-8
 REGION_CLIENT = 6e-8  # per client of the whole problem, for each region
 
-# Listing and packing
-LISTING_STEP = 2e-8
-CLUSTER = 3e-7
+# Enumeration and packing
+ENUMERATION_STEP = 2e-8
+COLUMN = 3e-7
 COVER_STEP = 2e-9
 PACKING_STEP = 1.5e-9
 

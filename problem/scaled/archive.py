@@ -9,10 +9,12 @@ from operator import attrgetter
 
 import numpy as np
 
-from edgeplace.problem.objectives import Objective
+from edgeplace.problem.arrays import read_only
+from edgeplace.problem.objectives.terms import Terms
 from edgeplace.problem.placement import Placement
+from edgeplace.problem.scaled.instance import ScaledInstance
 from edgeplace.problem.scaled.loads import least_load
-from edgeplace.problem.scaled.problem import Scaled
+from edgeplace.problem.sealed import Sealed
 
 _load = attrgetter("load")
 _MOST_RECENT, _MOST_MEMBERS = 300, 1_000_000  # placements, and their clients in all
@@ -25,28 +27,40 @@ class Point:
     placement: Placement
 
 
-class Archive:
-    def __init__(self, problem: Scaled, n: int) -> None:
+class Archive(Sealed):
+    def __init__(self, problem: ScaledInstance, n: int) -> None:
         self.problem = problem
         self.n = n
         self.counted_load = least_load(problem, n)  # no placement has a lower largest load
-        self.points: list[Point] = []  # by rising load; replaced whole, so threads may read it
+        self._points: tuple[Point, ...] = ()  # replaced whole, so threads may read it
         self._recent: deque[Point] = deque(
             maxlen=min(_MOST_RECENT, _MOST_MEMBERS // problem.clients)
         )
-        self.offers = 0  # of placements that break no limit
+        self._offers = 0
         self._lock = threading.Lock()
-        self._last_best: tuple[Objective | None, list[Point], Point | None] = (None, [], None)
+        self._last_best: tuple[Terms | None, object, Point | None] = (None, (), None)
+
+    @property
+    def points(self) -> tuple[Point, ...]:
+        """The best placements, by rising load."""
+        return self._points
+
+    @property
+    def offers(self) -> int:
+        """How many placements have been offered that break no limit."""
+        return self._offers
 
     def offer(self, placement: Placement) -> Point | None:
         """Keep a placement unless it is dominated. Return its point if it breaks no limit."""
-        problem, sites = self.problem, placement.sites
+        problem, sites = self.problem, read_only(placement.sites, np.int64)
+        placement = Placement(sites, read_only(placement.site_of, np.int64))
         loads, cost = problem.loads_of(placement), problem.cost_of(placement)
         hosts = sites[problem.own_client[sites] >= 0]
         is_open = np.zeros(problem.sites, bool)
         is_open[sites] = True
         if (
             math.isinf(cost)
+            or sites.min() < 0
             or not len(sites) == np.count_nonzero(is_open) == self.n
             or not is_open[placement.site_of].all()
             or (loads > problem.capacity).any()
@@ -58,12 +72,12 @@ class Archive:
         point = Point(float(loads.max()), cost, placement)
         with self._lock:
             self._recent.append(point)
-            self.offers += 1
+            self._offers += 1
             if cost < self.cost_under(point.load):
-                points = self.points
+                points = self._points
                 lighter = bisect_left(points, point.load, key=_load)
                 cheaper = bisect_right(points, -cost, key=lambda old: -old.cost)
-                self.points = [*points[:lighter], point, *points[cheaper:]]
+                self._points = (*points[:lighter], point, *points[cheaper:])
         return point
 
     def recent(self) -> list[Point]:
@@ -73,7 +87,7 @@ class Archive:
 
     def under(self, cap: float) -> Point | None:
         """Return the cheapest placement with a load of at most `cap`."""
-        points = self.points
+        points = self._points
         count = bisect_right(points, cap, key=_load)
         return points[count - 1] if count else None
 
@@ -85,21 +99,21 @@ class Archive:
         """Return the most that a placement under `cap` may cost and still beat those known."""
         return self.problem.cheaper_than(self.cost_under(cap))
 
-    def value(self, objective: Objective, cost: float, load: float) -> float:
-        return objective.value(cost * self.problem.cost_unit, load * self.problem.load_unit)
+    def value(self, terms: Terms, cost: float, load: float) -> float:
+        return terms.value(cost * self.problem.cost_unit, load * self.problem.load_unit)
 
-    def best_value(self, objective: Objective) -> float:
-        best = self.best(objective)
-        return math.inf if best is None else self.value(objective, best.cost, best.load)
+    def best_value(self, terms: Terms) -> float:
+        best = self.best(terms)
+        return math.inf if best is None else self.value(terms, best.cost, best.load)
 
-    def best(self, objective: Objective) -> Point | None:
+    def best(self, terms: Terms) -> Point | None:
         """Return the best placement; of equals, the lightest."""
         points, (asked, among, best) = self.points, self._last_best
-        if asked is not objective or among is not points:
+        if asked is not terms or among is not points:
             best = min(
                 points,
-                key=lambda point: self.value(objective, point.cost, point.load),
+                key=lambda point: self.value(terms, point.cost, point.load),
                 default=None,
             )
-            self._last_best = (objective, points, best)
+            self._last_best = (terms, points, best)
         return best

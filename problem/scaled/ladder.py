@@ -1,4 +1,4 @@
-"""The costs that can occur, where two whole numbers with unlike prices make them up."""
+"""The costs that can occur, where two whole numbers with unlike weights make them up."""
 
 import math
 from bisect import bisect_left, bisect_right
@@ -30,7 +30,7 @@ class Ladder:
             span /= 2
         first, second = (np.arange(span // step + 2) * step for step in steps)
         sums = np.add.outer(first, second)
-        return cls(((least + np.unique(sums[sums <= span])) * (1 - _ROUNDING)).tolist())
+        return cls(tuple(((least + np.unique(sums[sums <= span])) * (1 - _ROUNDING)).tolist()))
 
     def at_most(self, cost: float) -> float:
         index = bisect_right(self.rungs, cost)

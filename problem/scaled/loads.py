@@ -4,25 +4,25 @@ import math
 
 import numpy as np
 
-from edgeplace.problem.scaled.problem import Part, Scaled
+from edgeplace.problem.scaled.instance import Part, ScaledInstance
 
 _MOST_COUNTS = 5000  # of parts; they take a tenth of a second, and ask no budget
 
 
-def least_load(problem: Scaled, n: int) -> float:
+def least_load(problem: ScaledInstance, n: int) -> float:
     """Return a lower bound on the largest load; inf if N servers plainly cannot do."""
     bound = _by_counting(problem, n)
     return max(bound, _by_parts(problem, n)) if len(problem.parts) > 1 else bound
 
 
-def _by_parts(problem: Scaled, n: int) -> float:
+def _by_parts(problem: ScaledInstance, n: int) -> float:
     """Hand each spare server to the part with the highest bound.
 
     To get below the least of those bounds, every part needs the servers that it was handed, and
     the last one needs another.
     """
     parts = problem.parts
-    counts = [max(np.count_nonzero(part.fixed), 1) for part in parts]
+    counts = [max(int(part.fixed.sum()), 1) for part in parts]
     spare = n - sum(counts)
     if spare < 0:
         return math.inf
@@ -40,7 +40,7 @@ def _by_parts(problem: Scaled, n: int) -> float:
     return least
 
 
-def _by_counting(problem: Scaled | Part, n: int) -> float:
+def _by_counting(problem: ScaledInstance | Part, n: int) -> float:
     """The N largest capacities, each cut to the bound, must hold the total. And among the
     r N + 1 largest demands, some server has r + 1.
     """
@@ -63,7 +63,7 @@ def _by_counting(problem: Scaled | Part, n: int) -> float:
     return math.inf
 
 
-def spare_room(problem: Scaled, n: int, cap: float) -> float:
+def spare_room(problem: ScaledInstance, n: int, cap: float) -> float:
     """Return the most room that any one server can leave, since the others cannot take more."""
     room = float(np.sort(problem.caps(cap))[-n:].sum())
     return max(room - problem.total_demand, 0.0) if room < 2**53 else math.inf  # sums stay exact

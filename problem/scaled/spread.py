@@ -1,4 +1,4 @@
-"""`weighted-variance` as a plain cost: that of the clients, plus a price on the loads' spread."""
+"""`weighted-variance` as a plain cost: that of the clients, plus the loads' weighted spread."""
 
 import math
 from dataclasses import replace
@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from edgeplace.problem.objectives import Objective, is_rounding
+from edgeplace.problem.objectives.weighted_variance import WeightedVariance, is_rounding
+from edgeplace.problem.scaled.instance import ScaledInstance
 from edgeplace.problem.scaled.ladder import NO_LADDER, Ladder
-from edgeplace.problem.scaled.problem import Scaled
 
 _FINER = 2.0**20  # whole costs get a finer unit, as their sum with the spread is no longer whole
 
@@ -16,12 +16,12 @@ _FINER = 2.0**20  # whole costs get a finer unit, as their sum with the spread i
 class Spreads:
     """The problems of one instance and N, a λ each. A cost times its unit is the objective."""
 
-    def __init__(self, plain: Scaled, n: int) -> None:
+    def __init__(self, plain: ScaledInstance, n: int) -> None:
         self._plain, self._n = plain, n
         self._finer = _FINER if plain.whole_costs else 1.0
 
     @cached_property
-    def _with_costs(self) -> Scaled:
+    def _with_costs(self) -> ScaledInstance:
         plain = self._plain
         if not plain.whole_costs:
             return plain
@@ -39,7 +39,9 @@ class Spreads:
         plain = self._plain
         return plain.whole_loads and not is_rounding(0.5 / self._n, plain.total_demand / self._n)
 
-    def problem(self, objective: Objective, least_cost: float = 0.0, best: float = 0.0) -> Scaled:
+    def problem(
+        self, objective: WeightedVariance, least_cost: float = 0.0, best: float = 0.0
+    ) -> ScaledInstance:
         """No placement's plain cost is under `least_cost`. Values above `best` are of no interest.
 
         A sum of whole squares is as even or odd as the sum of their roots, so it moves in twos.
@@ -52,8 +54,8 @@ class Spreads:
         else:
             base = replace(plain, cost_weights=np.zeros(plain.clients), whole_costs=False)
             unit, cost_step, least = per_square / _FINER, 2 * _FINER, 0.0
-        price, ladder = per_square / unit, NO_LADDER
+        weight, ladder = per_square / unit, NO_LADDER
         if self._units_count and (plain.whole_costs or not objective.per_cost):
-            least += price * self.least_spread
-            ladder = Ladder.of_sums(least, (cost_step, 2 * price), best / unit)
-        return base.with_spread(price, unit, ladder)
+            least += weight * self.least_spread
+            ladder = Ladder.of_sums(least, (cost_step, 2 * weight), best / unit)
+        return base.with_spread(weight, unit, ladder)

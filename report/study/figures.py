@@ -8,7 +8,6 @@ from matplotlib.axes import Axes
 
 from edgeplace.problem.display import number
 from edgeplace.problem.errors import counted
-from edgeplace.problem.objectives import VARIANCE
 from edgeplace.report.figures.placement import draw_placement
 from edgeplace.report.figures.style import (
     TEXT_SIZE,
@@ -40,12 +39,6 @@ from edgeplace.validation.study.results.curves import CurvePoint
 from edgeplace.validation.study.results.findings import Findings, Showcase
 
 _MOST_SHOWCASES = 4
-_CURVES = {
-    "cost": ("figure3-mean-cost", "mean cost"),
-    "load": ("figure4-max-load", "maximum load"),
-    "weighted": ("figure5-{}", "weighted objective"),
-    VARIANCE: ("figure5-{}", "weighted-variance objective"),
-}
 
 
 def study_figures(findings: Findings) -> Iterator[Drawn]:
@@ -63,7 +56,7 @@ def study_figures(findings: Findings) -> Iterator[Drawn]:
 
 def _against_n(points: Sequence[CurvePoint], styles: Styles) -> Drawn:
     goal = points[0].goal
-    name, quantity = _CURVES[goal.objective]
+    name, quantity = goal.kind.figure, goal.kind.label
     quantity += "" if goal.lam is None else f", λ = {goal.lam:g}"
     run_goal = next((each.run_goal for each in points if each.run_goal), goal)
     borrowed = "" if run_goal == goal else f"methods as run for {run_goal.label}"

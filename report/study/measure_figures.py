@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from edgeplace.milp.objectives import objective_named
 from edgeplace.report.figures.style import Styles, plain, series_styles
 from edgeplace.report.palette import GREY, VERMILION
 from edgeplace.report.study.panels import (
@@ -35,7 +36,9 @@ def measure_figures(
     points: Sequence[MeasurePoint], floors: Floors, styles: Styles
 ) -> Iterator[Drawn]:
     """The optima of `load` ignore distance and would squeeze the rest, so they are left out."""
-    drawn = [at for at in points if at.objective != "load"]
+    drawn = [
+        at for at in points if at.objective is None or objective_named(at.objective).heeds_distance
+    ]
     if any(at.mean_distance is not None for at in drawn):
         of_series = series_styles({at.series: at.method for at in drawn}, styles)
         yield _against_n(drawn, of_series)

@@ -165,7 +165,7 @@ def _fronts(findings: Findings) -> Table:
 
 
 def _ranks(findings: Findings) -> Table:
-    compared = [each for each in findings.ranks if each.objective != "cost"]
+    compared = [each for each in findings.ranks if each.goal.kind.heeds_balance]
     rows = [
         [group_label(network, demand), goal.label, *map(_rank, its)]
         for goal, of_goal in grouped(compared, "goal").items()

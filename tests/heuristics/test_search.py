@@ -5,10 +5,10 @@ from tiny import hard
 import edgeplace as ep
 from benchmarks.crosscheck.cases import random_case
 from benchmarks.crosscheck.oracles import enumerated_front, objective_value
-from edgeplace.problem.objectives import OBJECTIVES
+from edgeplace.milp.objectives import PAPER_OBJECTIVES
 
 
-@pytest.mark.parametrize("name", OBJECTIVES)
+@pytest.mark.parametrize("name", PAPER_OBJECTIVES)
 def test_search_keeps_every_limit_and_nearly_always_finds_the_optimum(name):
     feasible = optimal = 0
     for seed in range(90):
@@ -27,7 +27,7 @@ def test_search_keeps_every_limit_and_nearly_always_finds_the_optimum(name):
     assert optimal >= 0.95 * feasible > 50
 
 
-@pytest.mark.parametrize("name", OBJECTIVES)
+@pytest.mark.parametrize("name", PAPER_OBJECTIVES)
 def test_a_seed_and_an_iteration_budget_repeat(name):
     runs = [ep.solve(hard(), 20, name, method="search", iterations=4, seed=s) for s in (3, 3, 4)]
     assert runs[0].assignment == runs[1].assignment != runs[2].assignment

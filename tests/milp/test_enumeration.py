@@ -35,7 +35,9 @@ def test_each_route_equals_enumeration(route):
         assert against_oracle(random_case(seed), route=route) == "agrees"
 
 
-@pytest.mark.parametrize("route", [None, "branching", "rough", "listing", "partition"])
+@pytest.mark.parametrize(
+    "route", [None, "branching", "rough", "enumerated nodes", "enumerated root"]
+)
 def test_weighted_variance_equals_enumeration(route):
     for seed in range(300, 320):
         assert with_variance(random_case(seed), route) == "agrees"
@@ -43,7 +45,7 @@ def test_weighted_variance_equals_enumeration(route):
         with_variance(random_case(seed, 9, 10), route, tolerance=0.02, work=0.003)
 
 
-@pytest.mark.parametrize("route", ["pricing", "priced tree", "priced lists"])
+@pytest.mark.parametrize("route", ["pricing", "priced tree", "priced enumeration"])
 def test_crowded_servers_get_the_optimum_of_the_plain_model(route):
     for seed in range(4):
         assert against_highs(crowded_case(seed, 14, 18), route) == "agrees"

@@ -8,7 +8,7 @@ import pytest
 from tiny import line
 
 import edgeplace as ep
-from edgeplace.problem.objectives import OBJECTIVES
+from edgeplace.milp.objectives import PAPER_OBJECTIVES
 
 
 def in_cbc(program, path):
@@ -55,7 +55,7 @@ CASES = {
 @pytest.mark.parametrize("case", CASES)
 def test_other_solvers_find_our_optimum(program, tmp_path, case, solved):
     instance = CASES[case]()
-    for objective in OBJECTIVES:
+    for objective in PAPER_OBJECTIVES:
         ours = ep.solve(instance, 2, objective, engine="highs").objective
         assert (ours is None) == (case == "a node out of reach")
         for path in (tmp_path / f"{objective}-1.lp", tmp_path / f"{objective}-2.mps"):

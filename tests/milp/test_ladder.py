@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from tiny import line
 
-from edgeplace.problem.objectives import VARIANCE, make_objective
+from edgeplace.milp.objectives import make_objective
+from edgeplace.problem.scaled.instance import scale
 from edgeplace.problem.scaled.ladder import Ladder
-from edgeplace.problem.scaled.problem import scale
 from edgeplace.problem.scaled.spread import Spreads
 
 
@@ -43,7 +43,7 @@ def test_rounding_to_the_ladder_passes_no_value_of_a_placement(lam):
         costs = abs(site_of - np.arange(5)) @ weights
         loads = np.sort((site_of[:, None] == np.arange(5)[:, None]) @ weights)[:, -n:]
         values = lam * costs / (4 * total) + (1 - lam) * n * loads.var(axis=1, ddof=1) / total**2
-        plain, objective = scale(instance), make_objective(instance, n, VARIANCE, lam)
+        plain, objective = scale(instance), make_objective(instance, n, "weighted-variance", lam)
         least_cost = round(costs.min() / plain.cost_unit)
         problem = Spreads(plain, n).problem(objective, least_cost, np.median(values))
         values = np.unique((values / problem.cost_unit).round(6))[:20].tolist()

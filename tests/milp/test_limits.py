@@ -12,11 +12,11 @@ from edgeplace.milp.proof.ledger import Ledger
 from edgeplace.milp.proof.limits.packing import pack_by_flow, pack_by_search
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.scaled.archive import Archive
-from edgeplace.problem.scaled.problem import scale
+from edgeplace.problem.scaled.instance import scale
 
 
 def by_search(ledger, cap, budget):
-    return pack_by_search(ledger, cap, 1000, budget)
+    return pack_by_search(ledger, cap, budget)
 
 
 @pytest.mark.parametrize(("pack", "largest"), [(pack_by_flow, 9), (by_search, 10**6)])

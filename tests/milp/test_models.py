@@ -11,7 +11,7 @@ from tiny import line
 import edgeplace as ep
 from benchmarks.crosscheck.cases import random_case
 from benchmarks.crosscheck.oracles import enumerated_front, objective_value
-from edgeplace.problem.objectives import OBJECTIVES
+from edgeplace.milp.objectives import PAPER_OBJECTIVES
 
 EXACT = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
 
@@ -62,7 +62,7 @@ def test_whole_models_equal_enumeration(form, tmp_path):
     for case in cases:
         instance, n, lam = case.instance, case.n, case.lam
         front = enumerated_front(instance, n)
-        for name in OBJECTIVES:
+        for name in PAPER_OBJECTIVES:
             values = [objective_value(instance, n, name, lam, *point) for point in front]
             expected = pytest.approx(min(values), abs=1e-5) if front else None
             assert solved_as(form, tmp_path, instance, n, name, lam) == expected, instance.name

@@ -2,6 +2,8 @@
 
 import ast
 import re
+from collections import defaultdict
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -30,10 +32,31 @@ def test_the_proof_imports_no_policy():
         assert not [path for path, names in imports_in(folder) if names & {"policy", "heuristics"}]
 
 
-def test_the_policy_records_no_bound():
-    for path, node in code_in("milp/policy"):
-        if isinstance(node, ast.Attribute) and node.attr in ("record", "rule_out"):
-            assert re.search(r"(tree|pseudocosts)\.record$", ast.unparse(node)), path
+def test_the_policy_imports_nothing_that_records_a_bound_unchecked():
+    writers = {"record", "rule_out", "record_within_cutoff", "certify", "Closing", "parts"}
+    for folder in ("milp/policy", "milp/objectives", "heuristics", "solving", "validation"):
+        assert not [
+            path for path, names in imports_in(folder) if "proof" in names and names & writers
+        ]
+
+
+def test_the_policy_touches_nothing_private_but_its_own():
+    for folder in ("milp/policy", "milp/objectives"):
+        for path, node in code_in(folder):
+            if isinstance(node, ast.Attribute) and re.fullmatch(r"_(?!replace)[a-z]\w*", node.attr):
+                assert ast.unparse(node.value) in ("self", "other"), (path, node.attr)
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    """Imports for type checking, and those within functions, count too."""
+    imported = defaultdict(set)
+    for folder in ("milp", "problem", "heuristics"):
+        for path, node in code_in(folder):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("edgeplace."):
+                module = path.removesuffix(".py").removesuffix("/__init__").replace("/", ".")
+                source = node.module.removeprefix("edgeplace.")
+                imported[module] |= {source, *(f"{source}.{each.name}" for each in node.names)}
+    assert len(list(TopologicalSorter(imported).static_order())) > 100
 
 
 def test_only_the_reasons_for_infeasibility_read_the_clock():

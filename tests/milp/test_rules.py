@@ -5,25 +5,26 @@ import math
 
 import numpy as np
 import pytest
-from tiny import line, pairs_of
+from tiny import line, pairs_of, relaxed
 
 import edgeplace as ep
 from benchmarks.crosscheck.cases import random_case
 from benchmarks.crosscheck.oracles import enumerated_front
 from edgeplace.milp.policy.tuning import EFFORT
 from edgeplace.milp.proof.goals import Cheapest
-from edgeplace.milp.proof.lagrangian.cuts import Cuts
-from edgeplace.milp.proof.lagrangian.relaxation import relax
+from edgeplace.milp.proof.interval import CapInterval, record_within_cutoff
+from edgeplace.milp.proof.lagrangian.cuts import CapacityCuts
+from edgeplace.milp.proof.lagrangian.formulation import WholeFormulations
+from edgeplace.milp.proof.lagrangian.relaxation import Duals
 from edgeplace.milp.proof.lagrangian.root import Root
 from edgeplace.milp.proof.lagrangian.tree import Tree
 from edgeplace.milp.proof.lagrangian.twins import needless_pairs
 from edgeplace.milp.proof.ledger import Ledger
-from edgeplace.milp.proof.limits.patterns import Worths
-from edgeplace.milp.proof.question import Question
+from edgeplace.milp.proof.limits.patterns import ItemValues
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.scaled.archive import Archive
+from edgeplace.problem.scaled.instance import scale
 from edgeplace.problem.scaled.loads import least_load
-from edgeplace.problem.scaled.problem import scale
 
 
 def assignments(clients, n):
@@ -43,7 +44,7 @@ def test_a_cut_holds_for_every_assignment_within_the_caps():
         )
         problem = scale(instance.with_limits(capacity=rng.integers(4, 20, 4).tolist()))
         cap, counts = float(rng.integers(0, 20)), rng.integers(0, 5, 20) * 1.0
-        cuts = Cuts(problem, rng.random((20, 5)) < 0.7, rng.random((20, 4)) < 0.6, counts)
+        cuts = CapacityCuts(problem, rng.random((20, 5)) < 0.7, rng.random((20, 4)) < 0.6, counts)
         rows, shares = cuts.rows(cap, np.arange(4)), np.zeros((20, 5))
         shares[rows.share_cut, np.repeat(range(5), np.diff(rows.first_share))] = rows.share
         loads = loads_by_site(site_of, problem.demand, 4)
@@ -55,7 +56,7 @@ def test_a_cut_holds_for_every_assignment_within_the_caps():
     assert tight > 100
 
 
-def test_any_worths_rule_out_just_the_caps_that_no_packing_meets():
+def test_any_values_rule_out_just_the_caps_that_no_packing_meets():
     rng = np.random.default_rng(0)
     for _ in range(150):
         n, demand = (
@@ -65,11 +66,11 @@ def test_any_worths_rule_out_just_the_caps_that_no_packing_meets():
         problem = scale(line(demand))
         best = loads_by_site(assignments(7, n), problem.demand, n).max(axis=1).min()
         ledger = Ledger(Archive(problem, n))
-        worths = Worths(ledger, rng.integers(0, rng.choice([1, 3, 40]), 7), Budget())
-        bin_of = worths.pack(best, 1000, Budget(work=1))
+        values = ItemValues(ledger, rng.integers(0, rng.choice([1, 3, 40]), 7), Budget())
+        bin_of = values.pack(best, 1000, Budget(work=1))
         assert np.bincount(bin_of, problem.demand).max() == best
         assert bin_of.max() < n
-        assert worths.pack(best - 1, 1000, Budget(work=1)) is None
+        assert values.pack(best - 1, 1000, Budget(work=1)) is None
         assert ledger.least_load == best
 
 
@@ -142,63 +143,62 @@ def test_a_sweep_proves_each_true_point_that_it_lists():
                 assert any(pair == pytest.approx(true, rel=2e-9, abs=0) for true in front), seed
 
 
-def open_question(low, high):
+def open_interval(low, high):
     archive = Archive(scale(line([3, 4, 5, 6, 7, 8])), 2)
-    return Question(Ledger(archive), Cheapest(archive), low, high)
+    return CapInterval(Ledger(archive), Cheapest(archive), low, high)
 
 
 @pytest.mark.parametrize("bad", [math.nan, math.inf, -math.inf])
 @pytest.mark.parametrize("cap", [17.0, 25.0, 33.0])
 @pytest.mark.parametrize("rows", [slice(1), slice(None)])
 def test_multipliers_that_are_no_numbers_prove_and_drop_nothing(bad, cap, rows):
-    question, multipliers = open_question(cap, cap), np.full(6, 5.0)
-    problem, multipliers[rows] = question.ledger.problem, bad
-    relaxation = relax(problem, 2, cap == 33, EFFORT)
-    root = Root(question, relaxation, Cuts.none(problem), multipliers)
-    assert root.raise_bound(None)
+    interval, multipliers = open_interval(cap, cap), np.full(6, 5.0)
+    problem, multipliers[rows] = interval.ledger.problem, bad
+    root = Root(interval, WholeFormulations(interval.ledger.archive, EFFORT))
+    duals = Duals(multipliers, CapacityCuts.none(problem))
+    assert root.apply(duals, Budget()).is_open
     tree = Tree(root)
-    assert tree.bound(tree.first, relaxation, None, Budget())
-    tree.record()
-    assert question.ledger.bound_at(cap) == 0
-    assert tree.first.node.alive.all()
-    assert tree.first.node.most.all()
-    assert not tree.first.node.fewest[:6].any()
+    assert tree.apply(tree.first, duals, Budget())
+    tree.update_ledger()
+    assert interval.ledger.bound_at(cap) == 0
+    state = tree.first.state(multipliers)
+    assert state.alive.all()
+    assert state.most.all()
+    assert not state.fewest[:6].any()
 
 
 def test_a_limit_or_bound_that_is_no_number_proves_and_drops_nothing():
-    question = open_question(20.0, 20.0)
-    relaxation = relax(question.ledger.problem, 2, False, EFFORT)
-    node = relaxation.root(np.full(6, 5.0)).copy(share_pairs=False)
-    assert relaxation.load(node, 20.0)
-    relaxation.certify(node)
+    interval = open_interval(20.0, 20.0)
+    problem = interval.ledger.problem
+    relaxation, node = relaxed(problem, 2, np.full(6, 5.0))
+    assert relaxation.prepare(node, 20.0, CapacityCuts.none(problem))
+    relaxation.evaluate(node)
     relaxation.fix_sites(node, math.nan)
-    relaxation.fix_pairs(node, math.nan, Budget())
-    assert node.alive.all()
+    assert relaxation.fix_pairs(node, math.nan, Budget()).alive.all()
     assert node.most.all()
-    question.record(20.0, math.nan)
-    question.record(20.0, question.ledger.problem.round_up(math.nan))
-    assert question.ledger.bound_at(20.0) == 0
+    for bound in (math.nan, problem.round_up(math.nan)):
+        record_within_cutoff(interval, 20.0, bound)
+    assert interval.ledger.bound_at(20.0) == 0
 
 
-def test_a_thread_that_is_overtaken_does_not_widen_a_question_again(monkeypatch):
-    question = open_question(17.0, 30.0)
+def test_a_thread_that_is_overtaken_does_not_widen_an_interval_again(monkeypatch):
+    interval = open_interval(17.0, 30.0)
 
     def overtaken(goal, low, high, bound):
-        question.low, question.high = 20.0, 25.0
+        interval._low, interval._high = 20.0, 25.0
         return high
 
     monkeypatch.setattr(Cheapest, "last_open", overtaken)
-    question.narrow()
-    assert (question.low, question.high) == (20, 25)
+    interval.narrow()
+    assert (interval.low, interval.high) == (20, 25)
 
 
-@pytest.mark.parametrize("price", [math.nan, math.inf])
-def test_a_price_of_room_left_by_overflowing_multipliers_proves_nothing(price):
+@pytest.mark.parametrize("rate", [math.nan, math.inf])
+def test_a_dual_of_capacity_left_by_overflowing_multipliers_proves_nothing(rate):
     instance = line([3, 4, 5, 6, 7, 8])
-    effort = EFFORT._replace(table_cells=0, spare_cells=0, few_items=1, core_items=1)
-    relaxation = relax(scale(instance), 2, False, effort._replace(binding_share=(1, 1)))
-    node = relaxation.root(np.full(6, 50.0))
-    assert relaxation.load(node, 20.0)
-    relaxation.lists.price[:] = price
+    problem, effort = scale(instance), EFFORT._replace(table_cells=0, spare_cells=0, core_items=1)
+    relaxation, node = relaxed(problem, 2, np.full(6, 50.0), effort)
+    assert relaxation.prepare(node, 20.0, CapacityCuts.none(problem))
+    relaxation.lists.rate[:] = rate
     optimum = min(cost for load, cost in enumerated_front(instance, 2) if load <= 20)
-    assert relaxation.certify(node) <= optimum
+    assert relaxation.evaluate(node) <= optimum

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from edgeplace.milp.policy.tuning import EFFORT
-from edgeplace.milp.proof.clusters import exact_cover
-from edgeplace.milp.proof.clusters.subsets import Sacks, list_subsets
+from edgeplace.milp.proof.columns import exact_cover
+from edgeplace.milp.proof.columns.subsets import Knapsacks, enumerate_subsets
 from edgeplace.milp.proof.lagrangian.kernels import knapsack
 from edgeplace.problem.runtime.budget import Budget
 
@@ -24,8 +24,8 @@ def interpreted(monkeypatch):
             monkeypatch.setattr(knapsack, name, function.py_func)
 
 
-def sorted_sack(profit, weight, spread_price=0.0):
-    sack = knapsack.new_knapsack(len(profit), EFFORT, spread_price)
+def sorted_sack(profit, weight, spread_weight=0.0):
+    sack = knapsack.new_knapsack(len(profit), EFFORT, spread_weight)
     sack.profit[:], sack.weight[:], sack.entry[:] = profit, weight, range(len(profit))
     with np.errstate(over="ignore"):
         knapsack.sort_by_ratio(sack, len(profit))
@@ -86,10 +86,10 @@ def test_each_knapsack_solver_allows_for_the_price_on_the_spread(steps):
         sack = sorted_sack(profit, weight, price)
 
         def taken(sack=sack):
-            return sack.take @ sack.profit - sack.spread_price * (sack.take @ sack.weight) ** 2
+            return sack.take @ sack.profit - sack.spread_weight * (sack.take @ sack.weight) ** 2
 
         with np.errstate(invalid="ignore", divide="ignore"):
-            assert knapsack.price_room(sack, size, room, rng.uniform(0, 5))[0] >= best - 1e-9
+            assert knapsack.relax_capacity(sack, size, room, rng.uniform(0, 5))[0] >= best - 1e-9
             found, bound = knapsack.search(sack, size, room, room, 0.0, 0.0, steps)
         assert taken() == found <= best <= bound + 1e-9
         assert steps < 10**6 or found == best == pytest.approx(bound)
@@ -107,13 +107,13 @@ def test_the_listed_subsets_are_all_those_in_the_window_that_gain_enough():
         weight, gain = weight[order], gain[order]
         least, room = np.sort(rng.integers(0, 20, 2)) * 1.0
         needed = rng.integers(-8, 15) - 0.01
-        sacks = Sacks.single(gain, weight, least, room, needed)
-        found = list_subsets(sacks, 256, 2048, Budget(work=1))
+        sacks = Knapsacks.single(gain, weight, least, room, needed)
+        found = enumerate_subsets(sacks, 256, 2048, Budget(work=1))
         loads, gains = every_set(size) @ weight, every_set(size) @ gain
         wanted = np.flatnonzero((least <= loads) & (loads <= room) & (gains >= needed))
         assert sorted(found.sums(1 << np.arange(size))) == wanted.tolist()
         if len(wanted):
-            assert list_subsets(sacks, len(wanted) - 1, 2048, Budget(work=1)) is None
+            assert enumerate_subsets(sacks, len(wanted) - 1, 2048, Budget(work=1)) is None
 
 
 def test_the_cheapest_cover_is_the_cheapest_of_all_choices():

@@ -6,17 +6,17 @@ import pytest
 
 import edgeplace as ep
 from benchmarks.crosscheck.oracles import textbook_cost
-from edgeplace.milp.policy.lagrangian.separation import _fractions
-from edgeplace.milp.policy.limits.patterns import _best_worths
+from edgeplace.milp.policy.branching.capacity_cuts import _fractions
+from edgeplace.milp.policy.limits.patterns import _best_values
 from edgeplace.milp.proof.ledger import Ledger
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.scaled.archive import Archive
-from edgeplace.problem.scaled.problem import scale
+from edgeplace.problem.scaled.instance import scale
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_a_second_thread_from_the_start_changes_no_value(seed, monkeypatch):
-    monkeypatch.setattr("edgeplace.milp.policy.tuning.RANGES.work_alone", 1e-4)
+    monkeypatch.setattr("edgeplace.milp.policy.tuning.INTERVALS.work_alone", 1e-4)
     free = ep.read("grid:5x5", weights="random:3-9", seed=seed)
     for n in (4, 8):
         instance = free.with_limits(capacity=free.weights.sum() // n + 2)
@@ -36,7 +36,7 @@ def test_highs_never_runs_in_the_callers_thread(monkeypatch):
     grid = ep.read("grid:10x10", weights="random:3-9", seed=1)
     ep.solve(grid, 25, "cost", capacity=grid.weights.sum() // 25 + 2, threads=1)
     for_clusters, ledger = len(threads), Ledger(Archive(scale(grid), 25))
-    _best_worths(ledger, ledger.least_load, Budget(work=0.05))
+    _best_values(ledger, ledger.least_load, Budget(work=0.05))
     assert 0 < for_clusters < len(threads)
     assert threading.current_thread() not in threads
 

@@ -7,13 +7,13 @@ import edgeplace as ep
 from edgeplace.heuristics import kmeans
 from edgeplace.heuristics.search.centring import centred
 from edgeplace.heuristics.search.construction import bisected_placement
-from edgeplace.milp.policy import front as tracing
+from edgeplace.milp.policy.fronts import pareto
 from edgeplace.problem.checker import measure
 from edgeplace.problem.metrics.matrix import MatrixMetric
 from edgeplace.problem.metrics.points import PointMetric
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.scaled import loads
-from edgeplace.problem.scaled.problem import scale
+from edgeplace.problem.scaled.instance import scale
 
 
 class Countdown(Budget):
@@ -83,7 +83,7 @@ def test_kmeans_matches_many_centres_as_well_from_near_sites_as_from_all(monkeyp
 
 
 def test_a_long_sweep_that_is_out_of_time_neither_solves_nor_checks_each_row(monkeypatch):
-    solves = calls_of(monkeypatch, tracing, "minimise")
+    solves = calls_of(monkeypatch, pareto, "minimise")
     checks = calls_of(monkeypatch, MatrixMetric, "along")
     instance = ep.Instance.from_matrix(scattered(30).distances)
     swept = ep.front(instance, 5, 3000, time_limit=1e-6, threads=1)

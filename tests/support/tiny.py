@@ -3,6 +3,10 @@
 import numpy as np
 
 import edgeplace as ep
+from edgeplace.milp.policy.tuning import EFFORT
+from edgeplace.milp.proof.lagrangian.formulation import WholeFormulations
+from edgeplace.milp.proof.lagrangian.relaxation import Relaxation
+from edgeplace.problem.scaled.archive import Archive
 
 ENGINES = ("auto", "highs", "pyomo", "pulp")
 
@@ -21,3 +25,9 @@ def hard():
 
 def pairs_of(front):
     return [(point.max_load, point.total_cost) for point in front.points]
+
+
+def relaxed(problem, n, multipliers, effort=EFFORT):
+    """Return a relaxation under caps, and the node that holds every placement."""
+    formulation = WholeFormulations(Archive(problem, n), effort).under(0.0)
+    return Relaxation(formulation), formulation.state(multipliers)

@@ -11,13 +11,13 @@ from tiny import line, pairs_of
 import edgeplace as ep
 from benchmarks.crosscheck.cases import random_case
 from benchmarks.crosscheck.oracles import enumerated_front, objective_value
+from edgeplace.milp.policy.fronts.pareto import lambda_ranges
 from edgeplace.problem.display import percent_up
 from edgeplace.problem.runtime import clock
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.scaled.archive import Archive
-from edgeplace.problem.scaled.problem import scale
+from edgeplace.problem.scaled.instance import scale
 from edgeplace.validation import front_points
-from edgeplace.validation.hull import lambda_ranges
 
 
 def test_corners_edges_and_points_above_the_hull():
@@ -150,12 +150,12 @@ def test_tracing_leaves_time_to_check_its_points(monkeypatch):
     monkeypatch.setattr(front_points, "checked_point", lambda *given: checks.append(given))
     instance = two_sites(200)
     archive, whole = Archive(scale(instance), 2), Budget(2.0)
-    tracing = front_points.TracingBudget(whole, instance, archive)
+    tracing = front_points.TracingBudget(whole, instance, archive, front_points.Rows(0, list))
     for k in range(200):
         if not tracing.part().expired:
             archive.offer(moved(instance, k))
     assert 0.5 * whole.remaining < 0.01 * len(archive.points) <= whole.remaining
-    archive.points = archive.points[:1]
+    archive._points = archive.points[:1]
     assert tracing.expired
 
 

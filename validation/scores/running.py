@@ -4,7 +4,7 @@ import copy
 from collections.abc import Sequence
 from dataclasses import replace
 
-from edgeplace.problem.objectives import Objective
+from edgeplace.problem.objectives.base import Objective
 from edgeplace.solving.exact import Solver
 from edgeplace.solving.methods import Attempt, Method, MethodRun, attempt_or_reason
 from edgeplace.solving.progress import Work

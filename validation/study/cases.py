@@ -12,7 +12,7 @@ from typing import Any
 from edgeplace.networks.reading import read
 from edgeplace.problem.errors import InputError, InputWarning
 from edgeplace.problem.instance import Instance
-from edgeplace.problem.objectives import server_count
+from edgeplace.problem.servers import server_count
 from edgeplace.solving.methods import MethodRun
 from edgeplace.validation.study.keys import Keys
 

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from edgeplace.milp.objectives import make_objective, objective_named
 from edgeplace.problem.instance import Instance
-from edgeplace.problem.objectives import Objective, make_objective
+from edgeplace.problem.objectives.base import Objective
 from edgeplace.solving.methods import Method
 from edgeplace.solving.options import Options
 
@@ -21,6 +22,10 @@ class Goal(NamedTuple):
     @property
     def label(self) -> str:
         return self.objective if self.lam is None else f"{self.objective}, λ = {self.lam:g}"
+
+    @property
+    def kind(self) -> type[Objective]:
+        return objective_named(self.objective)
 
     def on(self, instance: Instance, n: int) -> Objective:
         return make_objective(instance, n, self.objective, self.lam or 0.0)

@@ -10,10 +10,11 @@ from pathlib import Path
 from typing import Any
 
 from edgeplace.heuristics.schemes import SCHEMES
+from edgeplace.milp.objectives import PAPER_OBJECTIVES, check_objective
 from edgeplace.networks.limits import LIMITS
 from edgeplace.problem.errors import InputError
 from edgeplace.problem.instance import Instance
-from edgeplace.problem.objectives import OBJECTIVES, check_objective
+from edgeplace.problem.objectives.base import TradeOff
 from edgeplace.solving.given import GivenPlacements, TableLike, TablesLike
 from edgeplace.solving.methods import Method, MethodLike, distinct_methods, resolve_method
 from edgeplace.solving.options import DEFAULT_SECONDS, one_or_several
@@ -138,10 +139,10 @@ def _spec(
             raise InputError(f"{key} is empty. Give at least one.")
     lambdas = keys.several("lambdas", float, [0.5])
     goals = []
-    for name in keys.several("objectives", str, OBJECTIVES):
+    for name in keys.several("objectives", str, PAPER_OBJECTIVES):
         for lam in lambdas:
-            check_objective(name, lam)
-        goals += [Goal(name, lam) for lam in ([None] if name in ("cost", "load") else lambdas)]
+            takes_lambda = issubclass(check_objective(name, lam), TradeOff)
+            goals.append(Goal(name, lam if takes_lambda else None))
     listed = [resolve_method(each, folder) for each in keys.several("methods", str, SCHEMES)]
     methods = distinct_methods([*listed, *added])
     files = [folder / os.path.expanduser(each) for each in keys.several("placements", str)]
@@ -151,7 +152,7 @@ def _spec(
     time_limit = keys.seconds("time_limit", DEFAULT_SECONDS)
     plan = Plan(
         methods=tuple(methods),
-        goals=tuple(goals),
+        goals=tuple(dict.fromkeys(goals)),
         seeds=keys.ranges("seeds", 0, [0]),
         time_limit=time_limit,
         tolerance=read_tolerance(table.get("tolerance", 0.0)),

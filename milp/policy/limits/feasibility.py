@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from edgeplace.milp.policy.limits.lightening import is_undecided, lighten
-from edgeplace.milp.policy.ranges import Ranges, settle_cap
+from edgeplace.milp.policy.intervals import Intervals, settle_cap
+from edgeplace.milp.policy.limits.packing import SEARCH_TRIES, find_feasible, is_undecided
 from edgeplace.milp.policy.tuning import LIMITS, SIZE
 from edgeplace.milp.policy.workspace import Workspace
 from edgeplace.milp.proof.goals import AnyPlacement
@@ -23,14 +23,14 @@ def find_first(space: Workspace, budget: Budget) -> None:
         check_reach(ledger)
         if ledger.infeasible:
             return
-    if problem.clients * problem.sites > SIZE.slow_listing:
+    if problem.clients * problem.sites > SIZE.slow_sorting:
         space.searcher.under_cap(ledger.top, 0, budget)
     if problem.metric.is_dense and problem.list_neighbours(budget):
         space.searcher.under_cap(ledger.top, int(not space.is_large), budget)
     elif not archive.points:
         space.searcher.under_cap(ledger.top, 0, budget)
     anything, allowance = (
-        Ranges(space, AnyPlacement(archive), ledger.top, ledger.top),
+        Intervals(space, AnyPlacement(archive), ledger.top, ledger.top),
         LIMITS.first_work,
     )
     covers = not problem.all_in_reach and problem.metric.is_dense
@@ -40,7 +40,7 @@ def find_first(space: Workspace, budget: Budget) -> None:
             sites = np.concatenate([sites, spare[: space.n - len(sites)]])
             archive.offer(problem.nearest_placement(sites))
             covers = False
-        lighten(space, space.searcher, ledger.top, budget.allow(allowance))
+        find_feasible(space, space.searcher, ledger.top, budget.allow(allowance))
         anything.settle(budget.allow(allowance))
         allowance *= 2
 
@@ -63,12 +63,12 @@ def minimise_load(
     bisects = True  # or else tries the highest cap; it changes over when it decides nothing
     while cap() >= ledger.least_load and not budget.expired:
         before = (ledger.least_load, cap())
-        for _ in range(LIMITS.search_tries):
+        for _ in range(SEARCH_TRIES):
             if cap() >= ledger.least_load:
                 space.searcher.lower_load(budget.allow(allowance))
         if cap() - ledger.least_load >= LIMITS.slow_descent * (before[1] - before[0]):
             tried = float((ledger.least_load + cap()) // 2 if bisects else cap())
-            lighten(space, space.searcher, tried, budget.allow(allowance))
+            find_feasible(space, space.searcher, tried, budget.allow(allowance))
             if is_undecided(ledger, tried):
                 settle_cap(space, AnyPlacement(archive), tried, budget.allow(allowance))
             if is_undecided(ledger, tried):

@@ -1,51 +1,57 @@
-"""Finding good worths for the clients: the duals of the cutting-stock LP, by column generation."""
+"""Item values for bin packing: the duals of the cutting-stock LP, by column generation."""
 
 import numpy as np
 
-from edgeplace.milp.policy.tuning import LIMITS, LISTING
+from edgeplace.milp.policy.tuning import ENUMERATION
 from edgeplace.milp.proof.ledger import Ledger
-from edgeplace.milp.proof.limits.patterns import Worths
-from edgeplace.problem.arrays import Ints
+from edgeplace.milp.proof.limits.patterns import ItemValues
+from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.runtime.budget import Budget
+
+_SCALES = (2_000, 40_000)  # a bin's value: a larger one loses less in rounding, and is slower
+_PATTERNS_PER_ROUND, _MOST_PATTERNS = 12, 300_000  # added to the LP, and enumerated
+_LOOSE = 0.05  # of a bin: once the LP has so much to spare, it will prove nothing
+_BRIEF_WORK = 0.08  # on combining patterns, before better values are looked for
 
 
 class Patterns:
-    """Packs with the worths that it last found, and looks for better ones if those do not do."""
+    """Packs with the values that it last found, and looks for better ones if those do not do."""
 
     def __init__(self) -> None:
-        self._worths: Worths | None = None
+        self._values: ItemValues | None = None
 
     def pack(self, ledger: Ledger, cap: float, budget: Budget) -> Ints | None:
         """Return each client's bin. Otherwise the cap may have been ruled out."""
-        by_demand = np.rint(ledger.problem.demand / cap * LIMITS.pattern_scales[-1])
-        worths = self._worths or Worths(ledger, by_demand.astype(np.int64), budget)
-        bin_of = worths.pack(cap, LIMITS.most_patterns, budget.allow(LIMITS.brief_patterns))
+        by_demand = np.rint(ledger.problem.demand / cap * _SCALES[-1])
+        values = self._values or ItemValues(ledger, by_demand.astype(np.int64), budget)
+        bin_of = values.pack(cap, _MOST_PATTERNS, budget.allow(_BRIEF_WORK))
         if bin_of is None and cap >= ledger.least_load:
-            worths = self._worths = _best_worths(ledger, cap, budget) or worths
+            values = self._values = _best_values(ledger, cap, budget) or values
             if cap >= ledger.least_load:
-                return worths.pack(cap, LIMITS.most_patterns, budget.allow(LISTING.most_work))
+                return values.pack(cap, _MOST_PATTERNS, budget.allow(ENUMERATION.most_work))
         return bin_of
 
 
-def _best_worths(ledger: Ledger, cap: float, budget: Budget) -> Worths | None:
+def _best_values(ledger: Ledger, cap: float, budget: Budget) -> ItemValues | None:
     from edgeplace.milp.highs.simplex import Simplex, table  # scipy's tables are slow to load
 
     problem, n = ledger.problem, ledger.archive.n
     clients, master = problem.clients, Simplex()
     master.add_rows(np.ones(clients), np.full(clients, np.inf), table([()] * clients, 1))
     master.add_columns(np.ones(clients), table([(client,) for client in range(clients)], clients))
-    seen = {(client,) for client in range(clients)}
-    steady = duals = problem.demand / cap  # the best duals so far, which the others are mixed with
-    best, most_bins, scales = None, 0.0, list(LIMITS.pattern_scales)
+    seen: set[tuple[int, ...]] = {(client,) for client in range(clients)}
+    duals: Floats = problem.demand / cap
+    steady = duals  # the best duals so far, which the others are mixed with
+    best, most_bins, scales = None, 0.0, list(_SCALES)
     while scales and cap >= ledger.least_load and not budget.expired:
         scale, added = scales[0], list[tuple[int, ...]]()
         for mixed in ((steady + duals) / 2, duals):
-            worths = Worths(ledger, np.rint(mixed.clip(min=0) * scale).astype(np.int64), budget)
-            fullest = min(worths.most_under(cap), len(worths.least_load) - 1)
-            if (bins := worths.worth.sum() / max(worths.most_under(cap), 1)) > most_bins:
-                best, most_bins, steady = worths, bins, mixed
-            for worth in np.linspace(fullest, min(scale, fullest), LIMITS.patterns_per_round):
-                pattern = tuple(worths.lightest(int(worth)))
+            values = ItemValues(ledger, np.rint(mixed.clip(min=0) * scale).astype(np.int64), budget)
+            fullest = min(values.most_under(cap), len(values.least_load) - 1)
+            if (bins := values.value.sum() / max(values.most_under(cap), 1)) > most_bins:
+                best, most_bins, steady = values, bins, mixed
+            for value in np.linspace(fullest, min(scale, fullest), _PATTERNS_PER_ROUND):
+                pattern = tuple(values.lightest(int(value)))
                 if duals[list(pattern)].sum() > 1 + 1 / scale and pattern not in seen:
                     seen.add(pattern)
                     added.append(pattern)
@@ -54,7 +60,7 @@ def _best_worths(ledger: Ledger, cap: float, budget: Budget) -> Worths | None:
                 break
         if not added and len(seen) > clients:
             scales.pop(0)
-        if (solution := master.solve(budget)) is None or solution.value <= n - LIMITS.loose_packing:
+        if (solution := master.solve(budget)) is None or solution.value <= n - _LOOSE:
             break
         duals = solution.duals
     return best

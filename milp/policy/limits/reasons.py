@@ -8,19 +8,20 @@ import numpy as np
 
 from edgeplace.milp.policy.limits.feasibility import find_first, minimise_load
 from edgeplace.milp.policy.limits.servers import LeastServers
-from edgeplace.milp.policy.tuning import LIMITS
 from edgeplace.milp.policy.workspace import Settings, Workspace
 from edgeplace.problem.arrays import Flags
 from edgeplace.problem.checker import allowed_distance, allowed_loads, measure
 from edgeplace.problem.errors import counted, name_some
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.runtime.budget import Budget
-from edgeplace.problem.scaled.problem import scale
+from edgeplace.problem.scaled.instance import scale
+
+_SECONDS = 10.0  # on finding what would do
 
 
 def explain(instance: Instance, n: int | None, settings: Settings, budget: Budget) -> str:
     """Explain a proven infeasibility. With no `n`, no number of servers will do."""
-    budget = budget.part(LIMITS.explaining_seconds)
+    budget = budget.part(_SECONDS)
     cause = next(_plain_causes(instance, n), None)
     if cause is None:
         subject = "No number of servers can" if n is None else f"{counted(n, 'server')} cannot"

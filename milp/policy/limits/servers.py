@@ -5,13 +5,13 @@ from edgeplace.milp.policy.tuning import LIMITS
 from edgeplace.milp.policy.workspace import Settings, Workspace
 from edgeplace.milp.proof.limits.servers import ServerBound
 from edgeplace.problem.runtime.budget import Budget
-from edgeplace.problem.scaled.problem import Scaled
+from edgeplace.problem.scaled.instance import ScaledInstance
 
 
 class LeastServers:
     """Bisects N in rounds. Each round returns to the N that the last left open, with more work."""
 
-    def __init__(self, problem: Scaled, settings: Settings) -> None:
+    def __init__(self, problem: ScaledInstance, settings: Settings) -> None:
         self.proof = ServerBound(problem)
         self.space: Workspace | None = None  # with a placement, for the lowest N known to have one
         self.allowance = LIMITS.first_work
@@ -32,7 +32,7 @@ class LeastServers:
 
     def make_round(self, budget: Budget) -> None:
         if self._covers:
-            self._cover(budget.allow(LIMITS.cover_share * self.allowance))
+            self._cover(budget.allow(4 * self.allowance))
         low, stride = self.proof.least, 0  # below `low`, each N is infeasible or left for later
         while low <= (high := self._highest_open) and not budget.expired:
             n = int(min(low + stride, high) if self.space is None else (low + high) // 2)

@@ -1,1 +1,1 @@
-"""Multipliers from the linear programme over clusters, which subset-row cuts strengthen."""
+"""Column generation: the restricted master LP, its cuts, and dives in it."""

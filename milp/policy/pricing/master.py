@@ -1,4 +1,4 @@
-"""The linear programme over clusters: the columns and rows that it has just now."""
+"""The restricted master LP: the columns and rows that it has just now."""
 
 from collections.abc import Iterable
 from itertools import compress
@@ -8,25 +8,27 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from edgeplace.milp.highs.simplex import Simplex, Solution, table
-from edgeplace.milp.policy.pricing.rows import Cluster, Row, rounded, stacked
+from edgeplace.milp.policy.pricing.rows import Column, Row, rounded, stacked
 from edgeplace.milp.policy.tuning import PRICING
-from edgeplace.milp.proof.clusters.charges import Charges
-from edgeplace.milp.proof.lagrangian.kernels.state import Node
+from edgeplace.milp.proof.columns.subset_rows import SubsetRowDuals
+from edgeplace.milp.proof.lagrangian.kernels.state import NodeState
 from edgeplace.milp.proof.lagrangian.relaxation import Relaxation
 from edgeplace.problem.arrays import Flags, Floats, Ints, sums_by
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.budget import Budget
 
 NO_SHARE = 1e-6
+_COLUMN_COST = 1000.0  # in the LP's units, beside HiGHS's tolerance of 1e-7
+_IDLE_ROUNDS = 3  # after which a row with no dual is dropped; twice as many while it is tight
 _DEAREST = 1e12  # HiGHS takes 1e20 for infinite, and loses all digits well before
 
 
 class Basis(NamedTuple):
     """What an optimum rests on."""
 
-    clusters: list[Cluster]
+    columns: list[Column]
     shares: Floats
-    rows: list[Row]  # but for the capacity cuts, which all leaves share
+    rows: list[Row]  # but for the capacity cuts, which all nodes share
 
 
 class Optimum(NamedTuple):
@@ -35,8 +37,8 @@ class Optimum(NamedTuple):
     basis: Basis
     opening: Floats
     multipliers: Floats  # of the clients and the capacity cuts
-    charges: Charges
-    site_worth: Floats  # a cluster would lower the value if its site's value were under this
+    subset_rows: SubsetRowDuals
+    site_dual: Floats  # a column would lower the value if its site's value were under this
 
 
 class Master:
@@ -48,7 +50,7 @@ class Master:
     def __init__(self, relaxation: Relaxation, cost: float) -> None:
         """`cost` is about the optimum."""
         self._relaxation, self._lp, model = relaxation, Simplex(), relaxation.model
-        self.unit = cost / model.n / PRICING.cluster_cost
+        self.unit = cost / model.n / _COLUMN_COST
         clients, sites = self._clients, self._sites = len(model.demand), len(model.cap)
         self._pair = np.full((clients, sites), -1, np.int32)
         owner = np.repeat(np.arange(clients), np.diff(model.first_pair))
@@ -56,7 +58,7 @@ class Master:
         self._slacks, self._width = 2 * clients + 1, clients + sites
         self._solution: Solution | None = None
 
-        self.clusters: dict[Cluster, None] = {}
+        self.columns: dict[Column, None] = {}
         self._features = table([], self._width)
         self._site, self._load, self._idle = np.zeros(0, np.int64), np.zeros(0), np.zeros(0)
         self._allowed = np.zeros(0, bool)
@@ -73,11 +75,11 @@ class Master:
         self._lp.add_columns(np.append(np.zeros(2 * clients), cost / self.unit), slack)
 
     def confine(self, lowest: Floats, highest: Floats) -> None:
-        """Keep the clients' multipliers in a box, by the price of their slack."""
+        """Keep the clients' multipliers in a box, by the cost of their slack."""
         self._lp.set_costs((np.append(highest, -lowest) / self.unit).clip(-_DEAREST, _DEAREST))
 
-    def enter(self, node: Node) -> None:
-        """Allow the clusters, and set the limits, of the node that the relaxation has loaded."""
+    def enter(self, node: NodeState) -> None:
+        """Allow the columns, and set the limits, of the node that the relaxation has prepared."""
         model = self._relaxation.model
         owner, client = self._members(self._features)
         room = model.cap[self._site] - self._load
@@ -91,16 +93,16 @@ class Master:
                 self.rows[row] = limits
                 self._lp.set_row(index, *limits)
 
-    def known(self, clusters: list[Cluster]) -> list[Cluster]:
+    def known(self, columns: list[Column]) -> list[Column]:
         """Return those whose pairs the relaxation has."""
-        features, is_known = table(clusters, self._width), np.ones(len(clusters), bool)
+        features, is_known = table(columns, self._width), np.ones(len(columns), bool)
         owner, client = self._members(features)
         is_known[owner[self._pair[client, self._sites_of(features)[owner]] < 0]] = False
-        return list(compress(clusters, is_known.tolist()))
+        return list(compress(columns, is_known.tolist()))
 
-    def add_clusters(self, clusters: Iterable[Cluster]) -> int:
+    def add_columns(self, columns: Iterable[Column]) -> int:
         """Return how many were new. They count as allowed until the next `enter`."""
-        new = [cluster for cluster in dict.fromkeys(clusters) if cluster not in self.clusters]
+        new = [column for column in dict.fromkeys(columns) if column not in self.columns]
         if not new:
             return 0
         model, features = self._relaxation.model, table(new, self._width)
@@ -108,18 +110,18 @@ class Master:
         load = sums_by(owner, model.demand[client], len(new))
         cost = sums_by(owner, model.pair_cost[self._pair[client, site[owner]]], len(new))
         # As in a site's value, so that the duals are its multipliers.
-        cost = cost + model.spread_price * (load - model.mean_load) * (load + model.mean_load)
+        cost = cost + model.spread_weight * (load - model.mean_load) * (load + model.mean_load)
         sums = features @ self._by_feature
         cost = (cost / self.unit).clip(-_DEAREST, _DEAREST)
         self._lp.add_columns(cost, rounded(sums, self._divisor[sums.indices]))
-        self.clusters.update(dict.fromkeys(new))
+        self.columns.update(dict.fromkeys(new))
         self._features = stacked(self._features, features)
         self._site, self._load = np.append(self._site, site), np.append(self._load, load)
         self._idle = np.append(self._idle, np.zeros(len(new)))
         self._allowed = np.append(self._allowed, np.ones(len(new), bool))
         return len(new)
 
-    def add_rows(self, rows: Iterable[Row], node: Node | None) -> int:
+    def add_rows(self, rows: Iterable[Row], node: NodeState | None) -> int:
         """Return how many were new."""
         new = {row: row.limits(node) for row in rows if row not in self.rows}
         if not new:
@@ -151,38 +153,38 @@ class Master:
         clients, divisor = self._clients, self._divisor
         shares, duals = found.columns[self._slacks :], found.duals * self.unit
         used, binding = shares > NO_SHARE, (duals != 0) & (divisor > 0)
-        clusters, rows = (
-            compress(self.clusters, used.tolist()),
+        columns, rows = (
+            compress(self.columns, used.tolist()),
             compress(self.rows, binding[clients:].tolist()),
         )
         return Optimum(
             value=found.value * self.unit,
             pressing=found.columns[: 2 * clients].reshape(2, -1).sum(axis=0) > NO_SHARE / 10,
-            basis=Basis(list(clusters), shares[used], list(rows)),
+            basis=Basis(list(columns), shares[used], list(rows)),
             opening=sums_by(self._site, shares, self._sites),
             multipliers=np.append(duals[:clients], duals[divisor == 0]),
-            charges=self._charges(duals),
-            site_worth=(self._by_feature @ np.where(divisor == 1, duals, 0.0))[clients:],
+            subset_rows=self._subset_row_duals(duals),
+            site_dual=(self._by_feature @ np.where(divisor == 1, duals, 0.0))[clients:],
         )
 
-    def _charges(self, duals: Floats) -> Charges:
+    def _subset_row_duals(self, duals: Floats) -> SubsetRowDuals:
         is_charged, by_feature = (self._divisor > 1) & (duals < 0), self._by_feature
         kept = is_charged[by_feature.indices]
-        return Charges(
+        return SubsetRowDuals(
             first=np.append(0, kept.cumsum())[by_feature.indptr[: self._clients + 1]],
             cut=(is_charged.cumsum() - 1)[by_feature.indices[kept]],
             weight=by_feature.data[kept].astype(np.int64),
             divisor=self._divisor[is_charged].astype(np.int64),
-            price=-duals[is_charged],
+            dual=-duals[is_charged],
         )
 
     @property
     def is_crowded(self) -> bool:
-        return len(self._site) > PRICING.crowded * self._enough_columns
+        return len(self._site) > 1.5 * self._enough_columns
 
     @property
     def _enough_columns(self) -> int:
-        return int(PRICING.columns_per_row * self._clients) + PRICING.least_columns
+        return int(PRICING.columns_per_row * self._clients) + 200
 
     def tidy(self) -> None:
         """Right after `solve`: drop what has long been of no use, and is not in the basis."""
@@ -193,8 +195,8 @@ class Master:
         limits = np.array(list(self.rows.values())).reshape(-1, 2)
         is_tight = (np.abs(found.rows[clients:, None] - limits) < NO_SHARE).any(axis=1)
         self._row_idle = np.where(found.duals[clients:] != 0, 0, self._row_idle + 1)
-        self._row_idle -= PRICING.tight_share * (is_tight & (self._row_idle > 0))
-        rows = (self._row_idle > PRICING.idle_rounds) & (self._divisor[clients:] > 0)
+        self._row_idle -= 0.5 * (is_tight & (self._row_idle > 0))
+        rows = (self._row_idle > _IDLE_ROUNDS) & (self._divisor[clients:] > 0)
         for index, row in self._region_rows:
             rows[index - clients] &= row.region < 2 * self._sites - 2
         columns, most = np.zeros(len(reduced), bool), self._enough_columns
@@ -202,7 +204,7 @@ class Master:
             badness = np.where(self._allowed, reduced, np.abs(reduced) + np.median(np.abs(reduced)))
             columns[(badness * np.sqrt(self._idle)).argsort(kind="stable")[most:]] = True
             self._delete(columns & (self._idle > 0), rows)
-        elif rows.sum() > PRICING.idle_share * len(self._divisor):
+        elif rows.sum() > 0.05 * len(self._divisor):
             self._delete(columns, rows)
 
     def keep_capacity_cuts(self, kept: Flags) -> None:
@@ -214,7 +216,7 @@ class Master:
         all_rows, kept = np.append(np.zeros(self._clients, bool), rows), ~columns
         self._lp.delete(np.append(np.zeros(self._slacks, bool), columns), all_rows)
         if columns.any():
-            self.clusters = dict.fromkeys(compress(self.clusters, kept.tolist()))
+            self.columns = dict.fromkeys(compress(self.columns, kept.tolist()))
             self._features, self._site = self._features[kept], self._site[kept]
             self._load, self._idle, self._allowed = (
                 self._load[kept],
@@ -231,7 +233,7 @@ class Master:
         return features.indices[features.indptr[1:] - 1] - self._clients
 
     def _members(self, features: csr_array) -> tuple[Ints, Ints]:
-        """Return the number of each cluster, once for each of its clients, and those."""
+        """Return the number of each column, once for each of its clients, and those."""
         is_client = features.indices < self._clients
         owner = np.repeat(np.arange(features.shape[0]), np.diff(features.indptr))
         return owner[is_client], features.indices[is_client]

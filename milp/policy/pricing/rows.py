@@ -1,6 +1,6 @@
-"""The rows of the programme over clusters, and the sparse tables that give their entries.
+"""The rows of the restricted master LP, and the sparse tables that give their entries.
 
-A cluster's *features* are its clients and then its site, which is numbered after all clients. A row
+A column's *features* are its clients and then its site, which is numbered after all clients. A row
 weighs the features, and its entry is their sum over a divisor, rounded down.
 """
 
@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from edgeplace.milp.proof.lagrangian.kernels.state import Node, Rows
+from edgeplace.milp.proof.lagrangian.kernels.state import NodeState, Rows
 from edgeplace.problem.arrays import Floats
 
-Cluster = tuple[int, ...]  # its features, rising
+Column = tuple[int, ...]  # its features, rising
 _INSIDE = 1e6  # a site's weight in a capacity cut that it is inside of
 _SERIAL = count()
 
@@ -29,7 +29,7 @@ class Row(NamedTuple):
     region: int = -1
     least: float = -np.inf  # any finite value makes a region's row its floor
 
-    def limits(self, node: Node | None) -> tuple[float, float]:
+    def limits(self, node: NodeState | None) -> tuple[float, float]:
         if self.divisor > 1:
             return -np.inf, sum(self.weights) // self.divisor
         if self.divisor == 0:

@@ -1,6 +1,6 @@
-"""Finding subset-row cuts that a fractional choice of clusters breaks.
+"""Finding subset-row cuts that a fractional choice of columns violates.
 
-Each client is served once, so a cut is broken by the remainder of all weights, less the clusters'
+Each client is served once, so a cut is violated by the remainder of all weights, less the columns'
 own remainders times their shares. A tabu search from each client looks for a large difference.
 """
 
@@ -10,32 +10,36 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from edgeplace.milp.policy.pricing.rows import Row
-from edgeplace.milp.policy.tuning import SUBSET_ROWS
+from edgeplace.milp.policy.tuning import PRICING
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.runtime.compiled import kernel
 
+_SHAPES = ((2, 3, 6), (2, 7, 15), (3, 8, 20), (4, 8, 20))  # divisor, most members, moves
+_TABU = 2  # moves for which a client keeps its new weight
+_LEAST_VIOLATION = 0.03
+
 
 class Support(NamedTuple):
-    share: Floats  # per cluster
+    share: Floats  # per column
     first_member: Ints
     member: Ints
-    first_cluster: Ints  # per client
-    cluster: Ints
+    first_column: Ints  # per client
+    column: Ints
 
 
 class Walk(NamedTuple):
     weight: Ints  # per client
     moved_at: Ints
-    near: Ints  # the clients that share a cluster with one that has had a weight
-    remainder: Ints  # per cluster
+    near: Ints  # the clients that share a column with one that has had a weight
+    remainder: Ints  # per column
     best: Ints  # per seed: clients, and then their weights
     violation: Floats  # per seed
 
 
-def broken_rows(members: csr_array, shares: Floats, most: int, budget: Budget) -> list[Row]:
-    """`members` is the fractional clusters by the clients. Return the cuts that break most."""
+def violated_rows(members: csr_array, shares: Floats, most: int, budget: Budget) -> list[Row]:
+    """`members` is the fractional columns by the clients. Return the cuts violated most."""
     by_client, clients = members.T.tocsr(), members.shape[1]
     arrays = (members.indptr, members.indices, by_client.indptr, by_client.indices)
     support = Support(shares, *(each.astype(np.int64) for each in arrays))
@@ -43,7 +47,7 @@ def broken_rows(members: csr_array, shares: Floats, most: int, budget: Budget) -
     if not len(seeds):
         return []
     found: dict[Row, float] = {}
-    for divisor, size, moves in SUBSET_ROWS.shapes:
+    for divisor, size, moves in _SHAPES:
         walk = Walk(
             weight=np.zeros(clients, np.int64),
             moved_at=np.zeros(clients, np.int64),
@@ -52,15 +56,15 @@ def broken_rows(members: csr_array, shares: Floats, most: int, budget: Budget) -
             best=np.zeros((len(seeds), 2, size), np.int64),
             violation=np.zeros(len(seeds)),
         )
-        settings = (size, moves, SUBSET_ROWS.tabu, SUBSET_ROWS.per_member)
-        budget.spend(work.LEAF + _search(support, walk, seeds, divisor, settings) * work.PAIR)
-        for seed in np.flatnonzero(walk.violation > SUBSET_ROWS.least_violation).tolist():
+        settings = (size, moves, PRICING.per_member)
+        budget.spend(work.TREE_NODE + _search(support, walk, seeds, divisor, settings) * work.PAIR)
+        for seed in np.flatnonzero(walk.violation > _LEAST_VIOLATION).tolist():
             pairs = sorted(pair for pair in zip(*walk.best[seed].tolist(), strict=True) if pair[1])
             features, weights = zip(*pairs, strict=True)
             found[Row(features, weights, divisor)] = walk.violation[seed]
     chosen, uses = [], [0] * clients
     for row in sorted(found, key=found.__getitem__, reverse=True):
-        if sum(uses[client] for client in row.features) <= SUBSET_ROWS.overlap * len(row.features):
+        if sum(uses[client] for client in row.features) <= len(row.features) / 2:
             chosen.append(row)
             for client in row.features:
                 uses[client] += 1
@@ -69,10 +73,10 @@ def broken_rows(members: csr_array, shares: Floats, most: int, budget: Budget) -
 
 @kernel
 def _search(
-    support: Support, walk: Walk, seeds: Ints, divisor: int, settings: tuple[int, int, int, float]
+    support: Support, walk: Walk, seeds: Ints, divisor: int, settings: tuple[int, int, float]
 ) -> int:
     """Change one weight at a time, by the best move that is not tabu. Return the steps."""
-    most_members, moves, tabu, per_member = settings
+    most_members, moves, per_member = settings
     weight, remainder, steps = walk.weight, walk.remainder, 0
     for seed in range(len(seeds)):
         client, change, near, members, total, left = seeds[seed], 1, 0, 0, 0, 0.0
@@ -80,15 +84,15 @@ def _search(
             members -= weight[client] > 0
             weight[client] += change - divisor * (weight[client] + change >= divisor)
             members, total = members + (weight[client] > 0), (total + change) % divisor
-            for index in range(support.first_cluster[client], support.first_cluster[client + 1]):
-                cluster = support.cluster[index]
-                after = (remainder[cluster] + change) % divisor
-                left += support.share[cluster] * (after - remainder[cluster])
-                remainder[cluster] = after
-                for at in range(support.first_member[cluster], support.first_member[cluster + 1]):
+            for index in range(support.first_column[client], support.first_column[client + 1]):
+                column = support.column[index]
+                after = (remainder[column] + change) % divisor
+                left += support.share[column] * (after - remainder[column])
+                remainder[column] = after
+                for at in range(support.first_member[column], support.first_member[column + 1]):
                     other = support.member[at]
                     if not walk.moved_at[other]:
-                        walk.near[near], walk.moved_at[other], near = other, -tabu - 1, near + 1
+                        walk.near[near], walk.moved_at[other], near = other, -_TABU - 1, near + 1
             walk.moved_at[client] = move
             violation = (total - left) / divisor - per_member * (members - 3)
             if violation > walk.violation[seed] and total > left + 1e-6:
@@ -102,14 +106,14 @@ def _search(
             best, client = np.inf, -1
             for other in walk.near[:near]:
                 is_full = members == most_members and not weight[other]
-                if is_full or walk.moved_at[other] + tabu >= move or other == seeds[seed]:
+                if is_full or walk.moved_at[other] + _TABU >= move or other == seeds[seed]:
                     continue
-                begin, end = support.first_cluster[other], support.first_cluster[other + 1]
+                begin, end = support.first_column[other], support.first_column[other + 1]
                 for step in range(1, divisor):
                     wrapped = 0.0
                     for index in range(begin, end):
-                        cluster = support.cluster[index]
-                        wrapped += support.share[cluster] * (remainder[cluster] + step >= divisor)
+                        column = support.column[index]
+                        wrapped += support.share[column] * (remainder[column] + step >= divisor)
                     grows = (weight[other] == 0) - 1.0 * (weight[other] + step == divisor)
                     score = (total + step >= divisor) - wrapped + per_member * grows
                     if score < best:
@@ -119,6 +123,6 @@ def _search(
                 break
         for other in walk.near[:near]:
             weight[other] = walk.moved_at[other] = 0
-            for index in range(support.first_cluster[other], support.first_cluster[other + 1]):
-                remainder[support.cluster[index]] = 0
+            for index in range(support.first_column[other], support.first_column[other + 1]):
+                remainder[support.column[index]] = 0
     return steps

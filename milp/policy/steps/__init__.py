@@ -1,39 +1,54 @@
 """The ways of narrowing a gap. An engine is a list of them; a new one is a file and a line here."""
 
-from edgeplace.milp.policy.run import Step
+from functools import partial
+
+from edgeplace.milp.policy.branching.enumerator import Enumerator
+from edgeplace.milp.policy.schedule import Step
 from edgeplace.milp.policy.steps.bound import Bound
 from edgeplace.milp.policy.steps.branch import Branch
 from edgeplace.milp.policy.steps.cut import Cut
-from edgeplace.milp.policy.steps.deepen import Deepen
 from edgeplace.milp.policy.steps.dive import Dive
-from edgeplace.milp.policy.steps.exhaust import Exhaust
-from edgeplace.milp.policy.steps.highs.assignment import Assignment
-from edgeplace.milp.policy.steps.highs.partition import Partition
-from edgeplace.milp.policy.steps.highs.radius import Radius
-from edgeplace.milp.policy.steps.highs.whole_model import WholeModel
-from edgeplace.milp.policy.steps.lighten import Lighten
+from edgeplace.milp.policy.steps.enumerate import Enumerate
+from edgeplace.milp.policy.steps.find_feasible import FindFeasible
 from edgeplace.milp.policy.steps.price import DivePriced, Price
+from edgeplace.milp.policy.steps.radius import Radius
 from edgeplace.milp.policy.steps.recombine import Recombine
 from edgeplace.milp.policy.steps.search import Search
-
-AUTO: tuple[Step, ...] = (
-    Bound(),
-    Exhaust(),
-    Search(),
-    Branch(),
-    Cut(),
-    Dive(),
-    DivePriced(),
-    Price(),
-    Recombine(),
-    Deepen(),
-    Lighten(),
-    Partition(),
-    Radius(),
-    Assignment(),
-)
+from edgeplace.milp.policy.steps.searches import Searches
+from edgeplace.milp.policy.steps.whole_model import WholeModel
+from edgeplace.milp.policy.workspace import MakeSteps, Workspace
+from edgeplace.milp.proof.interval import CapInterval
 
 
-def steps_of(engine: str, threads: int) -> tuple[Step, ...]:
+def auto(space: Workspace, interval: CapInterval) -> list[Step]:
+    """Return the steps of the default engine, for one interval of caps."""
+    searches, enumerator = Searches(space, interval), space.memory(Enumerator)
+    enumerate_root, price = Enumerate(searches, enumerator), Price(searches, enumerator)
+    return [
+        Bound(searches, enumerate_root.is_promising),
+        enumerate_root,
+        Search(searches),
+        Branch(searches, enumerator),
+        Cut(searches),
+        Dive(searches),
+        DivePriced(searches, price),
+        price,
+        Recombine(searches),
+        FindFeasible(searches),
+        Radius(searches),
+    ]
+
+
+def plain_branching(space: Workspace, interval: CapInterval) -> list[Step]:
+    """Return the fewest steps that settle a small problem quickly."""
+    searches = Searches(space, interval)
+    return [Bound(searches), Branch(searches, space.memory(Enumerator))]
+
+
+def _by_highs(backend: str, threads: int, space: Workspace, interval: CapInterval) -> list[Step]:
+    return [FindFeasible(Searches(space, interval)), WholeModel(interval, backend, threads)]
+
+
+def steps_of(engine: str, threads: int) -> MakeSteps:
     """`engine` is "auto", or the way into HiGHS."""
-    return AUTO if engine == "auto" else (Lighten(), WholeModel(engine, threads))
+    return auto if engine == "auto" else partial(_by_highs, engine, threads)

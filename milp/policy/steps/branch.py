@@ -1,55 +1,38 @@
-"""Branch and bound, with a try at a better placement now and then."""
+"""Branch and bound by dual ascent, with a try at a better placement after each turn."""
 
-from dataclasses import dataclass
-from functools import partial
-
-import numpy as np
-
-from edgeplace.milp.policy.lagrangian.branching import Branching
-from edgeplace.milp.policy.lagrangian.climbing import Climber
-from edgeplace.milp.policy.lagrangian.exhausting import Exhauster
-from edgeplace.milp.policy.lagrangian.regions import tree_of_neighbours
-from edgeplace.milp.policy.run import Run, Worker
-from edgeplace.milp.policy.tuning import BRANCHING, STEPS, Turns
-from edgeplace.problem.runtime import work
+from edgeplace.milp.policy.branching.enumerator import Enumerator
+from edgeplace.milp.policy.schedule import Step, Turns, Worker
+from edgeplace.milp.policy.steps.searches import Searches
+from edgeplace.milp.policy.tuning import STEPS
 from edgeplace.problem.runtime.budget import Budget
 
 
-@dataclass(frozen=True)
-class Branch:
-    lists: bool = True  # whether a leaf near its cutoff has its clusters listed
+class Branch(Step):
+    def __init__(self, searches: Searches, enumerator: Enumerator | None) -> None:
+        """With an `enumerator`, a node near its cutoff has its columns enumerated."""
+        self._searches, self._enumerator = searches, enumerator
+        self._has_branched = False
 
-    def turns(self, run: Run, worker: Worker) -> Turns | None:
-        turns = STEPS.branch if run.has_small_clusters else STEPS.middling_branch
-        if run.branching is not None:
-            return turns
-        hopeful = run.gap < BRANCHING.retry_gap * run.gap_at_last_fixing
-        return turns if run.has_idle_root(worker) and hopeful else None
+    @property
+    def needs_whole_interval(self) -> bool:
+        return self._has_branched  # a tree divides its caps by itself
 
-    def work(self, run: Run, worker: Worker, budget: Budget) -> None:
-        if run.branching is None and not worker.number:
-            run.branching = _start(run, run.space.exhauster if self.lists else None, budget)
-        if (branching := run.branching) is None:
+    def turns(self, worker: Worker) -> Turns | None:
+        searches, idle = self._searches, self._searches.idle_ascent(worker)
+        if (searches.by_ascent and searches.by_ascent.tree) or (idle and idle.may_start_tree):
+            return searches.for_ascent(STEPS.branch)
+        return None
+
+    def work(self, worker: Worker, budget: Budget) -> None:
+        searches, search = self._searches, self._searches.by_ascent
+        assert search is not None
+        if search.tree is None and not worker.number:
+            search.start_tree(self._enumerator, budget)
+        if (tree := search.tree) is None:
             return
-        run.has_branched = True
-        branching.run(worker.number, budget)
-        if not (run.is_uncapacitated or run.question.settled or budget.out_of_time):
-            relaxation = branching.climber(worker.number).relaxation
-            worker.searcher.from_sites(relaxation.chosen, relaxation.cap, budget)
-
-
-def _start(run: Run, exhauster: Exhauster | None, budget: Budget) -> Branching[Climber] | None:
-    """Start if fixing leaves few enough pairs."""
-    root, problem = run.climb.root, run.space.problem
-    budget.spend(len(root.node.alive) * work.PAIR)
-    if (fixed := root.fix(budget)) is None:
-        return None
-    most = BRANCHING.most_uncapacitated_pairs if run.is_uncapacitated else BRANCHING.most_pairs
-    if np.count_nonzero(fixed.alive) > most:
-        run.gap_at_last_fixing = run.gap
-        return None
-    sites = root.relaxation.sites[root.relaxation.live_sites(fixed)]
-    if (regions := tree_of_neighbours(problem.metric, sites, budget)) is None:
-        return None
-    root.reduce(fixed, regions)
-    return Branching(root, partial(Climber, scale=run.climb.scale, watches_pairs=True), exhauster)
+        self._has_branched = True
+        tree.run(worker.number, budget)
+        if not (searches.is_uncapacitated or searches.interval.settled or budget.out_of_time):
+            last = tree.method(worker.number).relaxation
+            if last.cuts is not None:  # or else other workers had taken every node
+                worker.searcher.from_sites(last.chosen, last.cap, budget)

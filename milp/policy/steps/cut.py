@@ -1,35 +1,53 @@
 """A round of capacity cuts at the root. If they gain much, the tree starts anew."""
 
-from edgeplace.milp.policy.run import Run, Worker
-from edgeplace.milp.policy.tuning import BOUNDING, CUTTING, STEPS, Turns
+from edgeplace.milp.policy.schedule import Step, Turns, Worker
+from edgeplace.milp.policy.steps.bound import bound_lower_caps
+from edgeplace.milp.policy.steps.searches import Searches
+from edgeplace.milp.policy.tuning import CUTTING, STEPS
 from edgeplace.problem.runtime.budget import Budget
 
+_DECAY = 0.4  # of the step's share, per round in vain
+_LEARNING = 0.2  # the weight of the latest round in the record
 
-class Cut:
-    def turns(self, run: Run, worker: Worker) -> Turns | None:
-        if not (run.space.problem.caps_bind(run.question.low) and run.has_idle_root(worker)):
+
+class _Record:
+    """How the rounds of cuts have gone in all intervals of a workspace."""
+
+    has_paid = False
+    success = 1.0  # the share of recent rounds that paid
+
+
+class Cut(Step):
+    def __init__(self, searches: Searches) -> None:
+        self._searches, self._record = searches, searches.space.memory(_Record)
+        self._vain_rounds = 0
+
+    def turns(self, worker: Worker) -> Turns | None:
+        searches = self._searches
+        caps_bind = searches.space.problem.caps_bind(searches.interval.low)
+        if not (caps_bind and searches.idle_ascent(worker)):
             return None
-        if not (run.space.cuts_have_paid or run.vain_cut_rounds):
-            return STEPS.first_cut
-        hope = run.space.cut_success * STEPS.cut_decay**run.vain_cut_rounds
-        return STEPS.cut._replace(share=STEPS.cut.share * hope)
+        if not (self._record.has_paid or self._vain_rounds):
+            return searches.for_ascent(STEPS.first_cut)
+        hope = self._record.success * _DECAY**self._vain_rounds
+        return searches.for_ascent(STEPS.cut.scaled(hope))
 
-    def work(self, run: Run, worker: Worker, budget: Budget) -> None:
-        climb, question = run.climb, run.question
-        before = climb.root.bound
-        if climb.renew_cuts(budget):
-            while climb.make_pass(budget) and not (question.settled or budget.out_of_time):
+    def work(self, worker: Worker, budget: Budget) -> None:
+        search, interval, record = self._searches.by_ascent, self._searches.interval, self._record
+        assert search is not None
+        before = search.root.bound
+        if search.add_capacity_cuts(budget):
+            search.forget_stall()
+            while search.bound_root(budget) and not (interval.settled or budget.out_of_time):
                 pass
-        enough = CUTTING.worthwhile * min(question.cutoff - before, BOUNDING.widest_gap * before)
-        has_paid = climb.root.bound - before > enough
-        run.space.cut_success += STEPS.cut_record * (has_paid - run.space.cut_success)
+        has_paid = search.root.bound - before > search.method.least_gain(before, search.limit)
+        record.success += _LEARNING * (has_paid - record.success)
+        record.has_paid |= has_paid
+        self._vain_rounds = max(self._vain_rounds + (-1 if has_paid else 1), 0)
         if not has_paid:
-            run.vain_cut_rounds += 1
             return
-        run.space.cuts_have_paid = True
-        run.vain_cut_rounds = max(run.vain_cut_rounds - 1, 0)
-        climb.extend_bound(budget)
-        if (branching := run.branching) is not None:
-            by_tree = run.space.ledger.bound_at(question.high) - branching.first_bound
-            if climb.root.bound - branching.first_bound > CUTTING.restart * by_tree:
-                run.branching = None
+        bound_lower_caps(search, budget)
+        if (tree := search.tree) is not None:
+            by_tree = interval.ledger.bound_at(interval.high) - tree.first_bound
+            if search.root.bound - tree.first_bound > CUTTING.restart * by_tree:
+                search.tree = None

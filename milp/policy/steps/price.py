@@ -1,92 +1,96 @@
-"""Where clusters are small: the programme over them with cuts, dives in it, and a tree on it."""
+"""Branch, cut and price: column generation at a root of its own, then a tree, and dives."""
 
-from dataclasses import dataclass
-
-from edgeplace.milp.policy.run import Run, Worker
-from edgeplace.milp.policy.tuning import BRANCHING, PRICING, STEPS, Turns
+from edgeplace.milp.policy.branching.branch_and_bound import BranchAndBound
+from edgeplace.milp.policy.branching.enumerator import Enumerator
+from edgeplace.milp.policy.schedule import Step, Turns, Worker
+from edgeplace.milp.policy.steps.searches import PricingRecord, Searches
+from edgeplace.milp.policy.tuning import STEPS
+from edgeplace.milp.proof.lagrangian.relaxation import Duals
 from edgeplace.problem.runtime.budget import Budget
 
+_MOST_CLIENTS = 3200  # beyond, one LP takes longer than most runs have
 
-@dataclass(frozen=True)
-class Price:
-    largest_clusters: float = PRICING.largest_clusters
-    lists: bool = True  # as in `Branch`
-    few_clients: int = PRICING.few_clients
 
-    def suits(self, run: Run) -> bool:
-        problem, size = run.space.problem, run.cluster_size
-        if run.is_uncapacitated or problem.clients > PRICING.most_clients:
-            return False
-        if problem.clients <= self.few_clients and not problem.spread_price:
-            # Each round then has slow knapsacks to solve, and listing gets there sooner.
-            cap = min(run.question.low, problem.capacity.max())
-            if cap > run.space.settings.effort.table_cells:
-                return size <= PRICING.tiny_clusters
-        return size <= self.largest_clusters
+class Price(Step):
+    def __init__(self, searches: Searches, enumerator: Enumerator | None) -> None:
+        self._searches, self._enumerator = searches, enumerator
+        self.owner = 0  # the worker that has its root
 
-    def turns(self, run: Run, worker: Worker) -> Turns | None:
-        priced, size = run.priced, run.cluster_size
+    @property
+    def needs_whole_interval(self) -> bool:
+        return self._searches.has_tree
+
+    def turns(self, worker: Worker) -> Turns | None:
+        searches, priced = self._searches, self._searches.by_pricing
         if priced is None:
-            if not (self.suits(run) and run.has_idle_root(worker)):
+            suits = (
+                searches.space.problem.clients <= _MOST_CLIENTS and not searches.is_uncapacitated
+            )
+            if not (suits and searches.idle_ascent(worker)):
                 return None
-            run.priced_by = worker.number
-        elif priced.branching is None:
-            gap = run.question.cutoff - priced.bound
-            if (
-                worker.number != run.priced_by
-                or gap > BRANCHING.retry_gap * priced.gap_at_last_fixing
-            ):
-                return None
-        if run.is_led_by_pricing:
-            return STEPS.leading_price
-        share = STEPS.price.share * min(PRICING.middling_clusters / size, 1.0) ** 2
-        if priced is not None:
-            return STEPS.price._replace(share=share * PRICING.outdone**priced.has_stalled)
-        return STEPS.price._replace(share=share, first=_first_turn(run, share))
-
-    def work(self, run: Run, worker: Worker, budget: Budget) -> None:
-        from edgeplace.milp.policy.pricing.root import PricedRoot  # scipy's tables are slow to load
-
-        priced = run.priced = run.priced or PricedRoot(run.climb)
-        while not (priced.has_stalled or budget.expired or run.question.settled):
-            priced.make_round(budget)
-        if priced.branching is None:
-            priced.work += budget.spent
-            if not run.is_led_by_pricing:
-                run.space.pricing_work = max(run.space.pricing_work, priced.work)
-        if priced.branching is not None:
-            run.has_branched = True
-            priced.branching.run(worker.number, budget)
-        elif priced.has_stalled and not (budget.expired or run.question.settled):
-            priced.start_tree(run.space.exhauster if self.lists else None, budget)
-
-
-def _first_turn(run: Run, share: float) -> float:
-    """A long one waits for other steps, which settle most easy questions before it pays."""
-    size = run.cluster_size / PRICING.small_clusters
-    wait = max(STEPS.price.first * size**2 * (size > 1), PRICING.after_listing * run.suits_listing)
-    return max(wait, share * run.space.pricing_work, PRICING.least_turn)
-
-
-class DivePriced:
-    def turns(self, run: Run, worker: Worker) -> Turns | None:
-        priced = run.priced
-        if priced is None or not priced.has_stalled:
+        elif priced.tree is None and not (worker.number == self.owner and priced.may_start_tree):
             return None
-        if priced.branching is None and worker.number != run.priced_by:
-            return None
-        if not run.is_led_by_pricing:
-            return None
-        if run.has_small_clusters:
-            return STEPS.priced_dive
-        return STEPS.priced_dive._replace(share=STEPS.dive.share, first=priced.work)
+        return (STEPS.price if priced else STEPS.first_price).scaled(searches.pricing_share)
 
-    def work(self, run: Run, worker: Worker, budget: Budget) -> None:
+    def work(self, worker: Worker, budget: Budget) -> None:
+        searches = self._searches
+        if searches.by_pricing is None:
+            self.owner = worker.number
+            self._start()
+        priced = searches.by_pricing
+        assert priced is not None
+        while not (priced.has_stalled or budget.expired or searches.interval.settled):
+            self.make_round(budget)
+        if priced.tree is not None:
+            priced.tree.run(worker.number, budget)
+        elif not (budget.expired or searches.interval.settled):
+            priced.start_tree(self._enumerator, budget)
+        if not searches.pricing_leads:
+            searches.space.memory(PricingRecord).work_behind += budget.spent
+
+    def _start(self) -> None:
+        # scipy's sparse tables are slow to load
+        from edgeplace.milp.policy.pricing.column_generation import ColumnGeneration
+
+        ascent = self._searches.by_ascent
+        assert ascent is not None
+        root, cuts = ascent.root.fork(), ascent.duals.cuts
+        method = ColumnGeneration(root.formulation, root.interval, ascent.method.scale, cuts)
+        self._searches.by_pricing = BranchAndBound(
+            root, method, Duals(ascent.duals.multipliers, cuts)
+        )
+
+    def make_round(self, budget: Budget) -> None:
+        """Solve the root's LP, or go on with that. Then add cuts, while they pay."""
+        priced, problem = self._searches.by_pricing, self._searches.space.problem
+        assert priced is not None
+        if not priced.bound_root(budget):
+            return
+        if not priced.method.has_converged:
+            priced.has_stalled = not budget.expired
+            return
+        added = priced.add_capacity_cuts(budget) if problem.caps_bind(priced.interval.high) else 0
+        priced.has_stalled = not added + priced.method.add_subset_rows(budget)
+
+
+class DivePriced(Step):
+    def __init__(self, searches: Searches, price: Price) -> None:
+        self._searches, self._price = searches, price
+
+    def turns(self, worker: Worker) -> Turns | None:
+        priced = self._searches.by_pricing
+        if priced is None or not (priced.has_stalled and self._searches.pricing_leads):
+            return None
+        return STEPS.priced_dive if priced.tree or worker.number == self._price.owner else None
+
+    def work(self, worker: Worker, budget: Budget) -> None:
         from edgeplace.milp.policy.pricing.diving import dive
 
-        priced, rng = run.priced, worker.searcher.rng
+        priced, rng = self._searches.by_pricing, worker.searcher.rng
         assert priced is not None
-        if priced.branching is None:
-            dive(priced.pricer, run.question, priced.root.node, rng, budget)
-        elif (leaf := priced.branching.some_leaf(rng)) is not None:
-            dive(priced.branching.climber(worker.number), run.question, leaf.node, rng, budget)
+        if priced.tree is None:
+            state = priced.root.state(priced.duals.multipliers)
+            dive(priced.method, priced.interval, state, rng, budget)
+        elif promising := priced.tree.promising_node(rng):
+            state = promising[0].state(promising[1].multipliers)
+            dive(priced.tree.method(worker.number), priced.interval, state, rng, budget)

@@ -1,36 +1,37 @@
-"""Let the search look for a placement that would shrink the shortfall."""
+"""Let the local search look for a placement that would narrow the gap."""
 
-from edgeplace.milp.policy.run import Run, Worker
-from edgeplace.milp.policy.tuning import STEPS, Turns
+from edgeplace.milp.policy.schedule import Step, Turns, Worker
+from edgeplace.milp.policy.steps.searches import Searches
+from edgeplace.milp.policy.tuning import SIZE, STEPS
 from edgeplace.milp.proof.goals import Weighted
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.budget import Budget
 
+_NARROW_GAP = 0.002  # under it, a tree may well finish
 
-class Search:
-    def turns(self, run: Run, worker: Worker) -> Turns | None:
-        if not (run.has_root or worker.number):
-            return None  # the bound says first whether this range needs a search at all
-        if run.space.is_large and (run.branching is None or run.gap > STEPS.narrow_gap):
-            return STEPS.search._replace(share=STEPS.large_search_share)
-        clients = run.space.problem.clients
-        if clients <= (STEPS.small_free_clients if run.is_uncapacitated else STEPS.small_clients):
-            return STEPS.search._replace(share=STEPS.small_search_share)
-        return STEPS.search
 
-    def work(self, run: Run, worker: Worker, budget: Budget) -> None:
-        while not (run.question.settled or budget.expired):
-            worker.searcher.under_cap(cap_to_search(run, worker), 1, budget)
+class Search(Step):
+    def __init__(self, searches: Searches) -> None:
+        self._searches, self._space, self._interval = searches, searches.space, searches.interval
+
+    def turns(self, worker: Worker) -> Turns | None:
+        searches = self._searches
+        if not (searches.by_ascent or worker.number):
+            return None  # the bound says first whether this interval needs a search at all
+        if self._space.is_large and (not searches.has_tree or searches.gap > _NARROW_GAP):
+            return STEPS.large_search
+        is_small = self._space.problem.clients <= SIZE.small[searches.is_uncapacitated]
+        return STEPS.small_search if is_small else STEPS.search
+
+    def work(self, worker: Worker, budget: Budget) -> None:
+        while not (self._interval.settled or budget.expired):
+            worker.searcher.under_cap(self._cap(worker), 1, budget)
             budget.spend(work.CALL)
 
-
-def cap_to_search(run: Run, worker: Worker) -> float:
-    """For `weighted`, improving the best placement narrows the gap of every range at once."""
-    goal, polishing = (
-        run.question.goal,
-        STEPS.large_polishing if run.space.is_large else STEPS.polishing,
-    )
-    if isinstance(goal, Weighted) and worker.searcher.rng.random() < polishing:
-        best = goal.archive.best(goal.objective)
-        return run.question.high if best is None else best.load
-    return run.question.high
+    def _cap(self, worker: Worker) -> float:
+        """Where cost and load are weighed, a better best placement narrows every interval's gap."""
+        goal, polishing = self._interval.goal, STEPS.polishing[self._space.is_large]
+        if isinstance(goal, Weighted) and worker.searcher.rng.random() < polishing:
+            best = goal.archive.best(goal.terms)
+            return self._interval.high if best is None else best.load
+        return self._interval.high

@@ -1,4 +1,4 @@
-"""HiGHS on the highest cap of a question, with its tolerances kept from deciding anything."""
+"""HiGHS on the highest cap of an interval, with its tolerances kept from deciding anything."""
 
 import math
 from collections.abc import Callable
@@ -11,7 +11,7 @@ import numpy as np
 from edgeplace.milp.highs.running import NO_HEURISTICS, Job, Outcome, run
 from edgeplace.milp.models.linear import LinearModel
 from edgeplace.milp.proof.goals import AnyPlacement
-from edgeplace.milp.proof.question import Question
+from edgeplace.milp.proof.interval import CapInterval, record_within_cutoff
 from edgeplace.problem.arrays import Floats
 from edgeplace.problem.placement import TIE, Placement
 from edgeplace.problem.runtime.budget import Budget
@@ -21,33 +21,36 @@ _WHOLE_PRECISION = 0.2  # of a unit
 
 
 class Closing:
-    """One try. The question may narrow meanwhile, so its cap is noted at the start."""
+    """One try. The interval may narrow meanwhile, so its cap is noted at the start."""
 
     def __init__(
-        self, question: Question, backend: str = "highs", threads: int = 1, heuristics: bool = True
+        self,
+        interval: CapInterval,
+        backend: str = "highs",
+        threads: int = 1,
+        heuristics: bool = True,
     ) -> None:
         """HiGHS takes no other option from the caller, since most of them can change a bound."""
-        self.cap, self._question = question.high, question
-        self.archive, self.problem = question.ledger.archive, question.ledger.problem
+        self.cap, self._interval = interval.high, interval
+        self.archive, self.problem = interval.ledger.archive, interval.ledger.problem
         self._backend = backend
         self._options = {"threads": int(threads), **({} if heuristics else NO_HEURISTICS)}
 
     @property
     def cutoff(self) -> float:
-        return min(self._question.cutoff, self.archive.cutoff(self.cap))
+        return min(self._interval.cutoff, self.archive.cutoff(self.cap))
 
     def record_nothing_left(self) -> None:
-        self._question.record(self.cap, self.problem.dearer_than(self.cutoff))
+        record_within_cutoff(self._interval, self.cap, self.problem.dearer_than(self.cutoff))
 
     def minimise(
         self,
         model: LinearModel,
         decode: Callable[[Floats], Placement],
         budget: Budget,
-        presolve: bool = True,
     ) -> None:
         """Solve until HiGHS's optimum is one that exact arithmetic confirms, or none is left."""
-        problem, ledger = self.problem, self._question.ledger
+        problem, ledger = self.problem, self._interval.ledger
         while not (budget.expired or problem.excludes(ledger.bound_at(self.cap), self.cutoff)):
             cutoff = self.cutoff
             scale = _Scale.of(problem.dearer_than(cutoff), problem.whole_costs)
@@ -55,9 +58,8 @@ class Closing:
                 **self._options,
                 "mip_abs_gap": scale.precision,
                 "objective_bound": scale.to_highs(cutoff) + 2 * scale.precision,
-                "presolve": "on" if presolve else "off",
             }
-            if isinstance(self._question.goal, AnyPlacement):
+            if isinstance(self._interval.goal, AnyPlacement):
                 options["mip_max_improving_sols"] = 1
             costs, offset = scale.to_highs(model.costs), float(scale.to_highs(model.offset))
             job = Job(replace(model, costs=costs, offset=offset), self._backend, options)
@@ -77,10 +79,10 @@ class Closing:
     def _record_bound(self, scale: "_Scale", outcome: Outcome) -> None:
         bound = outcome.bound - 2 * scale.precision
         if bound >= scale.to_highs(scale.proof):
-            self._question.record(self.cap, scale.proof)
+            record_within_cutoff(self._interval, self.cap, scale.proof)
         else:
             bound = self.problem.round_up(math.ldexp(bound, -scale.exponent))
-            self._question.record(self.cap, min(bound, scale.proof))
+            record_within_cutoff(self._interval, self.cap, min(bound, scale.proof))
 
 
 class _Scale(NamedTuple):

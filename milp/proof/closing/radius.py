@@ -1,18 +1,25 @@
-"""The radius model, for a question in which no cap binds."""
+"""HiGHS on the radius model of what fixing has left of a root, where no cap binds."""
 
 import numpy as np
 
 from edgeplace.milp.models.assignment import Pairs
 from edgeplace.milp.models.radius import radius_model
 from edgeplace.milp.proof.closing.confirming import Closing
-from edgeplace.problem.arrays import Flags, Floats
+from edgeplace.milp.proof.lagrangian.root import Root
+from edgeplace.problem.arrays import Floats
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime.budget import Budget
 
 
-def close_by_radius(closing: Closing, pairs: Pairs, fixed: Flags, budget: Budget) -> None:
-    problem = closing.problem
-    assert problem.is_uncapacitated(closing.cap)
+def close_by_radius(root: Root, budget: Budget) -> None:
+    closing, formulation = Closing(root.interval, heuristics=False), root.formulation
+    problem, model, state = formulation.problem, formulation.model, root.state(np.zeros(0))
+    if not model.uncapacitated or np.isfinite(model.beyond).any():
+        raise ValueError("The radius model needs every pair, and no cap that binds.")
+    live, fixed = np.flatnonzero(state.alive), np.zeros(problem.sites, bool)
+    clients = model.first_pair.searchsorted(live, "right") - 1
+    pairs = Pairs(clients, formulation.sites[model.pair_site[live]], model.pair_cost[live])
+    fixed[formulation.sites] = state.fewest[: len(formulation.sites)]
     if len(np.unique(pairs.client)) < problem.clients:
         closing.record_nothing_left()
         return

@@ -8,36 +8,42 @@ open sites, plus F of each client that is served outside, come to at least k.
 That holds for any clients, sites and whole count, so the policy may choose them freely.
 """
 
-from dataclasses import dataclass
-from functools import cached_property
-
 import numpy as np
 
-from edgeplace.milp.proof.lagrangian.kernels.state import Rows
-from edgeplace.problem.arrays import Flags, Floats, Ints
-from edgeplace.problem.scaled.problem import Scaled
+from edgeplace.milp.proof.lagrangian.kernels.state import MOST_CUTS, Rows
+from edgeplace.problem.arrays import Flags, Floats, Ints, frozen, read_only
+from edgeplace.problem.scaled.instance import ScaledInstance
+from edgeplace.problem.sealed import Sealed
 
 
-@dataclass(frozen=True, eq=False)
-class Cuts:
-    problem: Scaled
-    clients: Flags  # cuts by clients
-    sites: Flags  # cuts by the problem's sites
-    counts: Floats
-
-    def __post_init__(self) -> None:
-        assert (self.counts % 1 == 0).all()
+class CapacityCuts(Sealed):
+    def __init__(
+        self, problem: ScaledInstance, clients: Flags, sites: Flags, counts: Floats
+    ) -> None:
+        """`clients` and `sites` have a row for each cut, and `counts` has its k."""
+        self.problem, self.counts = problem, read_only(counts, np.float64)
+        self.clients, self.sites = read_only(clients, bool), read_only(sites, bool)
+        shapes = (self.counts.shape, self.clients.shape, self.sites.shape)
+        cuts = min(len(self.counts), MOST_CUTS)
+        is_whole = np.isin(self.counts, np.arange(problem.clients + 2)).all() if cuts else True
+        if shapes != ((cuts,), (cuts, problem.clients), (cuts, problem.sites)) or not is_whole:
+            raise ValueError("Each capacity cut needs its clients, its sites and a whole count.")
+        self._demand = self.clients @ problem.demand
+        self._capacity = np.where(self.sites, problem.capacity, 0.0).max(axis=1)
+        client, cut = np.nonzero(self.clients.T)
+        first = client.searchsorted(np.arange(problem.clients + 1))
+        self._members = frozen(first), client, frozen(cut.copy())
 
     @classmethod
-    def none(cls, problem: Scaled) -> "Cuts":
+    def none(cls, problem: ScaledInstance) -> "CapacityCuts":
         clients, sites = (np.zeros((0, size), bool) for size in problem.metric.shape)
         return cls(problem, clients, sites, np.zeros(0))
 
     def __len__(self) -> int:
         return len(self.counts)
 
-    def renewed(self, kept: Flags, added: "Cuts") -> "Cuts":
-        return Cuts(
+    def renewed(self, kept: Flags, added: "CapacityCuts") -> "CapacityCuts":
+        return CapacityCuts(
             self.problem,
             np.vstack([self.clients[kept], added.clients]),
             np.vstack([self.sites[kept], added.sites]),
@@ -54,22 +60,9 @@ class Cuts:
         remainder, room = self.remainders(cap), np.minimum(self._capacity, cap).clip(min=1.0)
         whole, part = np.divmod(self.problem.demand[client], room[cut])
         return Rows(
-            inside=np.ascontiguousarray(self.sites[:, sites]),
-            need=np.where(remainder > 0, self.counts, 0.0),
+            inside=frozen(np.ascontiguousarray(self.sites[:, sites])),
+            need=frozen(np.where(remainder > 0, self.counts, 0.0)),
             first_share=first,
             share_cut=cut,
-            share=whole + np.minimum(1.0, part / remainder.clip(min=1.0)[cut]),
+            share=frozen(whole + np.minimum(1.0, part / remainder.clip(min=1.0)[cut])),
         )
-
-    @cached_property
-    def _demand(self) -> Floats:
-        return self.clients @ self.problem.demand
-
-    @cached_property
-    def _capacity(self) -> Floats:
-        return np.where(self.sites, self.problem.capacity, 0.0).max(axis=1)
-
-    @cached_property
-    def _members(self) -> tuple[Ints, Ints, Ints]:
-        client, cut = np.nonzero(self.clients.T)
-        return client.searchsorted(np.arange(self.problem.clients + 1)), client, cut.copy()

@@ -1,164 +1,154 @@
-"""A problem's pairs, with the work space to bound and fix its nodes. For one thread at a time."""
+"""The Lagrangian relaxation: the work space in which a node is bounded and its variables fixed.
+
+A relaxation only computes, and records nothing. The policy has its own, to look for duals in. The
+proof works each bound out again, by `certify`, in relaxations that the policy never sees.
+"""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from edgeplace.milp.proof.clusters.charges import Charges
-from edgeplace.milp.proof.clusters.pricing import BestClusters, best_clusters
-from edgeplace.milp.proof.lagrangian.cuts import Cuts
-from edgeplace.milp.proof.lagrangian.kernels.evaluation import (
-    ATTAINED,
-    NO_PLACEMENT,
-    certify,
-    choose_again,
-    rounding,
-)
+from edgeplace.milp.proof.columns.pricing import BestColumns, best_columns
+from edgeplace.milp.proof.columns.subset_rows import SubsetRowDuals
+from edgeplace.milp.proof.lagrangian.cuts import CapacityCuts
+from edgeplace.milp.proof.lagrangian.formulation import Formulation
+from edgeplace.milp.proof.lagrangian.kernels import evaluation
 from edgeplace.milp.proof.lagrangian.kernels.fixing import fix_pairs, fix_sites
-from edgeplace.milp.proof.lagrangian.kernels.knapsack import LAXNESS, new_knapsack
-from edgeplace.milp.proof.lagrangian.kernels.loading import load_node
-from edgeplace.milp.proof.lagrangian.kernels.site_tree import any_tree, is_tree, new_choice
-from edgeplace.milp.proof.lagrangian.kernels.state import Effort, Model, Node, new_lists
-from edgeplace.milp.proof.lagrangian.twins import needless_pairs
-from edgeplace.problem.arrays import Floats, Ints
+from edgeplace.milp.proof.lagrangian.kernels.knapsack import ERROR, LAXNESS, SEARCHED, new_knapsack
+from edgeplace.milp.proof.lagrangian.kernels.propagation import prepare_node
+from edgeplace.milp.proof.lagrangian.kernels.site_tree import new_choice
+from edgeplace.milp.proof.lagrangian.kernels.state import TABLE_ITEMS, NodeState, new_lists
+from edgeplace.problem.arrays import Floats, Ints, frozen
 from edgeplace.problem.placement import Placement
+from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.scaled.loads import spare_room
-from edgeplace.problem.scaled.problem import Scaled
 
-_rounding = getattr(rounding, "py_func", rounding)
+_LAXNESS = 0.15  # before fixing, a closed site's value is found to this share of its distance
+_BINDING_SHARE = (0.5, 0.9)  # of the cap: a lower least load is ignored, in tables and in searches
+_SLICE_PAIRS = 2_000_000  # fixed between two looks at the clock
+_rounding = getattr(evaluation.rounding, "py_func", evaluation.rounding)
+
+
+class Duals(NamedTuple):
+    """What the policy proposes to bound a node with. Any values give a valid bound."""
+
+    multipliers: Floats  # of the clients, and then of the capacity cuts
+    cuts: CapacityCuts
+    subset_rows: SubsetRowDuals | None = None
+    enough: Floats | None = None  # per site: subset-row cuts need raise its value no further
+    rates: Floats | None = None  # per site: a guess at the dual of its capacity
+    error: float = 0.0  # by how much each knapsack's bound may pass its optimum
 
 
 class Relaxation:
-    """Use it in this order: `load` a node, let the policy move its multipliers, `certify`, fix."""
+    """One thread at a time uses it, in this order: `prepare` a node, `evaluate` it, and fix."""
 
-    def __init__(
-        self, cuts: Cuts, model: Model, sites: Ints, children: Ints, effort: Effort
-    ) -> None:
-        assert is_tree(children)
-        assert effort.table_cells <= effort.spare_cells  # the table has only the latter
-        problem = self.problem = cuts.problem
-        self.cuts, self.model, self.effort = cuts, model, effort
-        self.sites = sites  # the problem's number for each site of the model
-        self.lists, self.choice = new_lists(model, effort), new_choice(children)
-        self.sack = new_knapsack(problem.clients + 1, effort, model.spread_price)
-        self.all_alive = np.isfinite(model.pair_cost)  # shared by roots, so never written by them
-        self.solution: Placement | None = None  # the relaxed solution, where that is a placement
-        self.is_attained = False  # whether that placement costs just the bound
+    def __init__(self, formulation: Formulation) -> None:
+        self.problem, self.sites = formulation.problem, formulation.sites
+        self.model, self.effort = formulation.model, formulation.effort
+        self.lists, self.choice = new_lists(self.model), new_choice(formulation.regions)
+        self.sack = new_knapsack(self.problem.clients + 1, self.effort, self.model.spread_weight)
         self.cap = math.nan
-        self.bound = -math.inf  # the last that was certified
-        self.fixed_gap = math.nan  # from it to the limit by which pairs were last fixed
-        self._others = np.empty((len(sites), 0))
-        self.charges = self._no_charges = Charges.none(problem.clients)  # in the last bound
-        self.best_clusters: BestClusters | None = None  # under those
-        self._asked: tuple[Charges, Floats] | None = None
-        self._loaded: Node | None = None
+        self.cuts: CapacityCuts | None = None
+        self.bound = -math.inf  # of the last evaluation
+        self.solution: Placement | None = None  # its relaxed solution, where that is a placement
+        self.is_attained = False  # whether that placement costs just the bound
+        self.subset_rows = self._no_subset_rows = SubsetRowDuals.none(self.problem.clients)
+        self.best_columns: BestColumns | None = None  # under those subset-row cuts
+        self.fixed_node: NodeState | None = None  # the prepared node, once its pairs are fixed,
+        self.fixed_gap = math.nan  # and the gap from its bound to the limit that fixed them
+        self._others = np.empty((len(self.sites), 0))
 
-    def clone(self) -> "Relaxation":
-        return Relaxation(self.cuts, self.model, self.sites, self.choice.children, self.effort)
-
-    def root(self, multipliers: Floats) -> Node:
-        sites, n = len(self.sites), self.model.n
-        fewest, most = np.zeros(2 * sites - 1, np.int32), np.full(2 * sites - 1, n, np.int32)
-        fewest[:sites], most[:sites], fewest[-1] = self.problem.fixed[self.sites], 1, n
-        return Node(fewest, most, self.all_alive, multipliers.copy())
-
-    def use(self, cuts: Cuts) -> None:
-        """From now on, nodes have a multiplier for each of these cuts."""
-        if cuts is not self.cuts:
-            assert len(cuts) <= self.effort.most_cuts
-            assert not (len(cuts) and self.model.uncapacitated)
-            self.cuts, self.cap = cuts, math.nan
-
-    def load(self, node: Node, cap: float) -> bool:
-        """Return False if the node plainly holds no placement under the cap."""
-        if cap != self.cap and not self.model.uncapacitated:
-            self._set_cap(cap)
-        assert len(node.multipliers) == self.problem.clients + len(self.cuts)
-        self.cap, self.solution, self.is_attained, self.bound = cap, None, False, -math.inf
-        self.fixed_gap, self._asked = math.nan, None
-        is_open = load_node(self.model, node, self.lists, self.choice, self.effort)
+    def prepare(self, node: NodeState, cap: float, cuts: CapacityCuts) -> bool:
+        """Propagate a node's decisions, and list its pairs. Return False if it is plainly empty."""
+        if node.multipliers.shape != (self.problem.clients + len(cuts),):
+            raise ValueError("There must be one multiplier for each client and each cut.")
+        if not self.model.uncapacitated and (cap != self.cap or cuts is not self.cuts):
+            self._set_cap(cap, cuts)
+        self.cap, self.cuts, self.solution, self.is_attained = cap, cuts, None, False
+        self.subset_rows, self.best_columns = self._no_subset_rows, None
+        self.fixed_node = None
+        is_open = prepare_node(self.model, node, self.lists, self.choice)
         if is_open and self.problem.true_loads is not None:
             forced = np.flatnonzero(self.lists.forced_to >= 0)
-            is_open = not self.problem.hides_overload(
-                forced, self.sites[self.lists.forced_to[forced]]
-            )
-        self._loaded = node if is_open else None
+            site_of = self.sites[self.lists.forced_to[forced]]
+            is_open = not self.problem.hides_overload(forced, site_of)
+        self.bound = -math.inf if is_open else math.inf
         return is_open
 
-    def holds(self, node: Node, cap: float) -> bool:
-        """A climb may load again, but must leave the node and cap that it was given."""
-        return self._loaded is node and self.cap == cap
-
-    def _set_cap(self, cap: float) -> None:
-        problem, effort = self.problem, self.effort
+    def _set_cap(self, cap: float, cuts: CapacityCuts) -> None:
+        problem, rows = self.problem, self.model.rows
         caps, spare = problem.caps(cap)[self.sites], spare_room(problem, self.model.n, cap)
-        # A site may need any client to reach its least share, so no pair may be left out.
-        enforced = problem.clients <= effort.table_items and np.isinf(self.model.beyond).all()
-        binding = effort.binding_share[int(caps.max() > effort.table_cells)]
-        enforced = enforced and spare < (1 - binding) * caps.max()
-        spare = spare if enforced and not problem.spread_price else math.inf
-        model = self.model = self.model._replace(cap=caps, spare=spare)
-        if len(self.cuts) or len(model.rows.need):
-            self.model = model._replace(rows=self.cuts.rows(cap, self.sites))
+        # A site may need any client to reach its least load, so no pair may be left out.
+        enforced = problem.clients <= TABLE_ITEMS and bool(np.isinf(self.model.beyond).all())
+        binding = _BINDING_SHARE[int(caps.max() > self.effort.table_cells)]
+        enforced = (
+            enforced and spare < (1 - binding) * float(caps.max()) and not problem.spread_weight
+        )
+        if len(cuts) or len(rows.need):
+            rows = cuts.rows(cap, self.sites)
+        spare = spare if enforced else math.inf
+        self.model = self.model._replace(cap=frozen(caps), spare=spare, rows=rows)
 
-    def certify(self, node: Node, warm: bool = False, thorough: bool = True) -> float:
-        """Return the loaded node's bound. After a climb it is `warm`; `thorough` fixes more."""
-        self.sack.tolerance[LAXNESS] = self.effort.laxness if thorough else 1.0
-        if not math.isfinite(self.lists.price.sum()):  # left by multipliers that overflowed
-            self.lists.price[:] = 0.0
-        space = (self.lists, self.choice, self.sack)
-        self.charges, self.best_clusters, self.fixed_gap = self._no_charges, None, math.nan
-        bound, found = certify(self.model, node, *space, warm)
+    def evaluate(self, node: NodeState, thorough: bool = True, error: float = 0.0) -> float:
+        """Return the bound at a prepared node's multipliers. A `thorough` one fixes more."""
+        self.sack.tolerance[ERROR] = error
+        self.sack.tolerance[LAXNESS] = _LAXNESS if thorough else 1.0
+        if not math.isfinite(self.lists.rate.sum()):  # left by multipliers that overflowed
+            self.lists.rate[:] = 0.0
+        bound, found = evaluation.bound_node(self.model, node, self.lists, self.choice, self.sack)
         if math.isnan(bound):
-            bound, found = -math.inf, NO_PLACEMENT
-        self.bound, self.is_attained = bound, found == ATTAINED
-        self.solution = None if found == NO_PLACEMENT else self.placement()
+            bound, found = -math.inf, evaluation.NO_PLACEMENT
+        self.bound, self.is_attained = bound, found == evaluation.ATTAINED
+        self.solution = None if found == evaluation.NO_PLACEMENT else self.placement()
         if self.solution is not None and self.is_attained and (self.lists.forced_to < 0).any():
             # Beside huge multipliers or squares, rounding may have hidden a better choice.
             self.is_attained = self.problem.is_attained(bound, self.problem.cost_of(self.solution))
-        if self._asked is not None and math.isfinite(bound) and not self.is_attained:
-            self._certify_charged(node, *self._asked)
-        return self.bound
+        return bound
 
-    def charge(self, charges: Charges, enough: Floats) -> None:
-        """Until the next `load`, let `certify` count these subset-row cuts in the sites' values.
+    def add_subset_rows(self, node: NodeState, rows: SubsetRowDuals, enough: Floats) -> float:
+        """After `evaluate`: count these cuts in the sites' values, and return the new bound.
 
-        It raises a value no further than is `enough` for its site.
+        A charge only raises a site's value, so the plain one stands where a search gives up.
         """
-        self._asked = charges, enough
-
-    def _certify_charged(self, node: Node, charges: Charges, enough: Floats) -> None:
-        """A charge only raises a site's value, so the plain one stands where a search gives up."""
+        if self.is_attained or not math.isfinite(self.bound):
+            return self.bound
         value, chosen = self.choice.value, self.choice.ranked[: self.model.n]
         sites = np.flatnonzero((node.most[: len(value)] > 0) & (value < enough))
-        self.charges, before, refund = charges, value[chosen], charges.refund()
-        self.best_clusters, least = best_clusters(self, node, sites, enough)
+        self.subset_rows, before, refund = rows, value[chosen], rows.refund()
+        self.best_columns, least, steps = best_columns(
+            self.model, self.lists, node.multipliers, rows, sites, enough, self.effort.charged_steps
+        )
+        self.sack.work[SEARCHED] += steps
         value[sites] = np.fmax(value[sites], least)
-        choose_again(self.choice, node)
+        evaluation.choose_again(self.choice, node)
         after = value[chosen]
         magnitude = refund + np.abs(before).sum() + np.abs(after[after < np.inf]).sum()
-        error = _rounding(len(node.multipliers) + len(charges.price)) * magnitude
-        self.bound += after.sum() - before.sum() - refund - error
-        self.bound = -math.inf if math.isnan(self.bound) else self.bound
+        error = _rounding(len(node.multipliers) + len(rows.dual)) * magnitude
+        bound = float(self.bound + after.sum() - before.sum() - refund - error)
+        self.bound = -math.inf if math.isnan(bound) else bound
+        return self.bound
 
-    def fix_sites(self, node: Node, limit: float) -> None:
-        """After `certify`: open or close the sites on which all placements within `limit` agree."""
+    def fix_sites(self, node: NodeState, limit: float) -> None:
+        """After `evaluate`: fix the sites on which all placements within `limit` agree."""
         fix_sites(self.model, node, self.choice, limit - self.bound)
 
-    def fix_pairs(self, node: Node, limit: float, budget: Budget) -> bool:
-        """After `fix_sites`: drop the pairs that none of them uses. False if time ran out."""
+    def fix_pairs(self, node: NodeState, limit: float, budget: Budget) -> NodeState:
+        """After `fix_sites`: return the node without the pairs that none of those uses."""
         model, cells = self.model, self.effort.table_cells
         if not self._others.size and model.cap.min() <= cells:
             self._others = np.empty((len(self.sites), cells + 1))
-        space = (self.lists, self.choice, self.sack, self._others)
+        space, alive = (self.lists, self.choice, self.sack, self._others), node.alive.copy()
         clients, self.fixed_gap = self.problem.clients, limit - self.bound
-        stride = 1 + self.effort.slice_pairs * clients // (len(node.alive) + 1)
+        stride = 1 + _SLICE_PAIRS * clients // (len(alive) + 1)
         for begin in range(0, clients, stride):
-            if begin and budget.out_of_time:
-                return False
-            fix_pairs(model, node, *space, self.fixed_gap, (begin, min(begin + stride, clients)))
-        return True
+            if not (begin and budget.out_of_time):
+                some = (begin, min(begin + stride, clients))
+                fix_pairs(model, node, *space, self.fixed_gap, some, alive)
+        self.fixed_node = node._replace(alive=frozen(alive))
+        return self.fixed_node
 
     @property
     def needed_profit(self) -> Floats:
@@ -176,57 +166,44 @@ class Relaxation:
         return Placement(self.chosen, self.sites[self.lists.site_of])
 
     def entries(self) -> tuple[slice, Ints]:
-        """Return where the loaded node's pairs are listed, and the site of each."""
+        """Return where the prepared node's pairs are listed, and the site of each."""
         first = self.lists.first_entry[:-1]
         return slice(first[0], first[-1]), np.repeat(np.arange(len(first) - 1), np.diff(first))
 
-    def live_sites(self, node: Node) -> Ints:
-        return np.flatnonzero(node.most[: len(self.sites)])
+    @property
+    def iteration_work(self) -> float:
+        """The work of one evaluation of the prepared node, but for its knapsacks."""
+        lists, size = self.lists, self.problem.clients + len(self.model.rows.need) + len(self.sites)
+        entries, terms = int(lists.first_entry[-2]), int(lists.terms.first[-1])
+        return entries * work.ENTRY + terms * work.TERM + size * work.NODE
 
-    def reduced(self, node: Node, children: Ints) -> tuple["Relaxation", Node]:
-        """Return a root's live sites and pairs as a problem of their own, with these regions."""
-        model, kept = self.model, self.live_sites(node)
-        renumber = np.full(len(self.sites) + 1, -1)
-        renumber[kept] = np.arange(len(kept))
-        pairs = np.flatnonzero(node.alive)
-        pairs = pairs[renumber[model.pair_site[pairs]] >= 0]
-        smaller = model._replace(
-            first_pair=pairs.searchsorted(model.first_pair),
-            pair_site=renumber[model.pair_site[pairs]].astype(np.int32),
-            pair_cost=model.pair_cost[pairs],
-            own_site=renumber[model.own_site],
-            own_client=model.own_client[kept],
-            own_cost=model.own_cost[kept],
-            cap=model.cap[kept],
-        )
-        relaxation = Relaxation(self.cuts, smaller, self.sites[kept], children, self.effort)
-        root = relaxation.root(node.multipliers)
-        root.fewest[: len(kept)] = node.fewest[kept]
-        return relaxation, root
+    def pay(self, iterations: int, budget: Budget) -> None:
+        """Count the work of so many evaluations, and of the knapsacks since the last count."""
+        budget.spend(iterations * self.iteration_work + float(self.sack.work @ work.KNAPSACK))
+        self.sack.work[:] = 0.0
 
 
-def relax(problem: Scaled, n: int, uncapacitated: bool, effort: Effort) -> Relaxation:
-    """Where no cap binds, a server's own node is a client like any other."""
-    near_site, near_cost = problem.near
-    (clients, listed), cuts, sites = near_site.shape, Cuts.none(problem), np.arange(problem.sites)
-    model = Model(
-        first_pair=np.arange(clients + 1) * listed,
-        pair_site=near_site.ravel(),
-        pair_cost=near_cost.ravel(),
-        beyond=np.full(clients, np.inf) if listed == problem.sites else near_cost[:, -1].copy(),
-        demand=problem.demand,
-        own_site=np.full(clients, -1) if uncapacitated else problem.own_site,
-        own_client=np.full(problem.sites, -1) if uncapacitated else problem.own_client,
-        own_cost=np.zeros(problem.sites) if uncapacitated else problem.own_cost,
-        cap=np.full(problem.sites, 2.0**60),
-        rows=cuts.rows(math.inf, sites),
-        spare=math.inf,
-        n=n,
-        spread_price=problem.spread_price,
-        mean_load=problem.total_demand / n,
-        uncapacitated=uncapacitated,
-    )
-    relaxation = Relaxation(cuts, model, sites, any_tree(problem.sites), effort)
-    if not uncapacitated:
-        relaxation.all_alive &= ~needless_pairs(problem)
-    return relaxation
+def certify(
+    formulation: Formulation, node: NodeState, cap: float, duals: Duals, thorough: bool
+) -> tuple[Relaxation, NodeState]:
+    """Check the policy's duals, and bound a copy of a node by them in the proof's own relaxation.
+
+    Return that relaxation, which has the bound, and the copy.
+    """
+    problem, cuts, sites = formulation.problem, duals.cuts, formulation.sites.shape
+    is_fit = type(cuts) is CapacityCuts and cuts.problem is problem
+    if not is_fit or (formulation.model.uncapacitated and (len(cuts) or duals.subset_rows)):
+        raise ValueError("These cuts are not for this formulation.")
+    if (relaxation := getattr(formulation._scratch, "relaxation", None)) is None:
+        relaxation = formulation._scratch.relaxation = Relaxation(formulation)
+    node = node.copy(duals.multipliers)
+    if duals.rates is not None:
+        np.fmax(duals.rates, 0.0, out=relaxation.lists.rate)
+    if relaxation.prepare(node, cap, cuts):
+        relaxation.evaluate(node, thorough, float(duals.error))
+        if duals.subset_rows is not None:
+            enough = np.full(sites, np.inf if duals.enough is None else duals.enough, np.float64)
+            relaxation.add_subset_rows(
+                node, SubsetRowDuals.checked(duals.subset_rows, problem.clients), enough
+            )
+    return relaxation, node

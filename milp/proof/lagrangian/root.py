@@ -1,88 +1,106 @@
-"""A question before any split: its bound at the highest cap, and what that bound fixes."""
+"""An interval of caps before any split: its bound at the highest cap, and what that bound fixes."""
 
+import copy
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
+from typing import NamedTuple
 
-from edgeplace.milp.proof.lagrangian.cuts import Cuts
-from edgeplace.milp.proof.lagrangian.kernels.state import Node
-from edgeplace.milp.proof.lagrangian.relaxation import Relaxation
-from edgeplace.milp.proof.question import Question
+import numpy as np
+
+from edgeplace.milp.proof.interval import CapInterval, record_within_cutoff
+from edgeplace.milp.proof.lagrangian.formulation import Formulation, WholeFormulations
+from edgeplace.milp.proof.lagrangian.kernels.state import NodeState
+from edgeplace.milp.proof.lagrangian.relaxation import Duals, Relaxation, certify
+from edgeplace.milp.proof.ledger import whole_cap
 from edgeplace.problem.arrays import Floats, Ints
+from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.budget import Budget
-
-# Moves a loaded node's multipliers, given the bound to aim for. It returns the bound that it
-# believes to have reached, which is only a hint.
-Climb = Callable[[Node, float], float]
+from edgeplace.problem.sealed import Sealed
 
 
-class Root:
-    def __init__(
-        self, question: Question, relaxation: Relaxation, cuts: Cuts, multipliers: Floats
-    ) -> None:
-        if relaxation.model.uncapacitated:
-            assert relaxation.problem.is_uncapacitated(question.low)
-        self.question, self.relaxation = question, relaxation
-        self.cuts, self.node = cuts, relaxation.root(multipliers)
-        self.bound = -math.inf  # the last that was computed
+class RootBound(NamedTuple):
+    bound: float
+    is_open: bool  # whether the bound is still within the limit
+    sites: Ints  # those that the relaxed solution opens
 
-    def change_cuts(self, cuts: Cuts, multipliers: Floats) -> None:
-        self.cuts, self.node = cuts, self.node._replace(multipliers=multipliers)
 
-    def raise_bound(self, climb: Climb | None, thorough: bool = False) -> bool:
-        """Climb, and record the bound. Return whether it is still within the limit."""
-        question, relaxation, node = self.question, self.relaxation, self.node
-        cap, limit = question.high, question.limit(question.low)
-        self.bound = math.inf
-        relaxation.use(self.cuts)
-        if relaxation.load(node, cap):
-            if climb is not None:
-                climb(node, limit)
-            assert relaxation.holds(node, cap)
-            self.bound = relaxation.certify(
-                node, warm=climb is not None, thorough=thorough or climb is None
-            )
-        problem = relaxation.problem
-        bound = problem.round_up(self.bound)
-        if relaxation.solution is not None:
-            point = question.ledger.archive.offer(relaxation.solution)
-            if point is not None and relaxation.is_attained:
-                bound = problem.dearer_than(problem.cheaper_than(point.cost))
-        question.record(cap, bound)
-        if self._fixes_sites and self.bound <= limit:
-            relaxation.fix_sites(node, limit)
-        return self.bound <= limit
+class Root(Sealed):
+    """All the placements that are still wanted under the caps of an interval."""
 
-    def bound_below(self, caps: Iterable[float], budget: Budget) -> None:
-        """Any multipliers bound any cap. At lower ones, these give about a tangent to the curve."""
-        question, relaxation = self.question, self.relaxation
-        relaxation.use(self.cuts)
-        for cap in caps:
-            if budget.out_of_time or relaxation.model.uncapacitated or cap > question.high:
-                return
-            node, bound = self.node.copy(share_pairs=True), math.inf
-            if relaxation.load(node, cap):
-                bound = relaxation.certify(node, thorough=False)
-            question.record(cap, relaxation.problem.round_up(bound))
+    def __init__(self, interval: CapInterval, formulations: WholeFormulations) -> None:
+        if formulations.archive is not interval.ledger.archive:
+            raise ValueError("The formulations are those of another instance or N.")
+        self.interval, self._formulation = interval, formulations.under(interval.low)
+        self._state = self._formulation.state(np.zeros(0))
+        self._bound = -math.inf
 
     @property
-    def _fixes_sites(self) -> bool:
-        """Without knapsacks, every site has its exact value anyway."""
-        return self.relaxation.model.uncapacitated
+    def formulation(self) -> Formulation:
+        return self._formulation
 
-    def fix(self, budget: Budget, climb: Climb | None = None) -> Node | None:
-        """Return a copy with all fixed that can be; None if that settles it or time runs out.
+    @property
+    def bound(self) -> float:
+        """The bound that the last duals gave."""
+        return self._bound
 
-        The relaxation is left as `fix_pairs` leaves it.
-        """
-        question, relaxation = self.question, self.relaxation
-        if not self.raise_bound(climb, thorough=True) or question.settled:
+    def state(self, multipliers: Floats) -> NodeState:
+        """Return a copy of the decisions that have been made, for the policy to work on."""
+        return self._state.copy(multipliers)
+
+    def fork(self) -> "Root":
+        """Return a root with the same decisions, which goes on by itself."""
+        return copy.copy(self)
+
+    def apply(self, duals: Duals, budget: Budget) -> RootBound:
+        """Bound the highest cap by these duals, and record that."""
+        relaxation, state, limit = self._certify(duals, False, budget)
+        is_open = self._bound <= limit
+        if is_open and relaxation.model.uncapacitated:  # every site has its exact value anyway
+            relaxation.fix_sites(state, limit)
+        if is_open:
+            self._state = state
+        return RootBound(self._bound, is_open, relaxation.chosen)
+
+    def apply_below(self, caps: Iterable[float], duals: Duals, budget: Budget) -> None:
+        """Any duals bound any cap. At lower caps, those of the highest give about a tangent."""
+        interval = self.interval
+        for cap in map(whole_cap, caps):
+            if budget.out_of_time or self._formulation.model.uncapacitated or cap > interval.high:
+                return
+            relaxation, _ = certify(self._formulation, self._state, cap, duals, thorough=False)
+            relaxation.pay(work.PREPARING, budget)
+            budget.spend(work.TREE_NODE)
+            record_within_cutoff(interval, cap, relaxation.problem.round_up(relaxation.bound))
+
+    def fixed(self, duals: Duals, budget: Budget) -> "Root | None":
+        """Return a root with all fixed that these duals allow; None if they settle the interval."""
+        relaxation, state, limit = self._certify(duals, True, budget)
+        limit = min(limit, self.interval.limit(self.interval.low))
+        if self.interval.settled or not -math.inf < self._bound <= limit:
             return None
-        limit, node = question.limit(question.low), self.node.copy(share_pairs=False)
-        if not -math.inf < self.bound <= limit:
-            return None
-        relaxation.fix_sites(node, limit)
-        return node if relaxation.fix_pairs(node, limit, budget) else None
+        relaxation.fix_sites(state, limit)
+        fixed = self.fork()
+        fixed._state = relaxation.fix_pairs(state, limit, budget)
+        return fixed
 
-    def reduce(self, fixed: Node, children: Ints) -> None:
-        """Go on with only what `fix` left, and a tree of regions over its live sites."""
-        self.relaxation, self.node = self.relaxation.reduced(fixed, children)
+    def compacted(self, regions: Ints) -> "Root":
+        """Return this root on only its live sites and pairs, with a tree of regions over them."""
+        compact = self.fork()
+        compact._formulation = self._formulation.restricted(self._state, regions)
+        compact._state = compact._formulation.state(np.zeros(0))
+        return compact
+
+    def _certify(
+        self, duals: Duals, thorough: bool, budget: Budget
+    ) -> tuple[Relaxation, NodeState, float]:
+        interval, problem = self.interval, self._formulation.problem
+        cap, limit = interval.high, interval.limit(interval.low)
+        relaxation, state = certify(self._formulation, self._state, cap, duals, thorough)
+        self._bound, bound = relaxation.bound, problem.round_up(relaxation.bound)
+        if relaxation.solution is not None:
+            point = interval.ledger.archive.offer(relaxation.solution)
+            if point is not None and relaxation.is_attained:
+                bound = problem.dearer_than(problem.cheaper_than(point.cost))
+        record_within_cutoff(interval, cap, bound)
+        relaxation.pay(work.PREPARING, budget)
+        return relaxation, state, limit

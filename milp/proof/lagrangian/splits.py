@@ -1,26 +1,18 @@
-"""The ways to divide a leaf. Whatever the policy picks, the parts cover the whole."""
+"""The ways to branch that the policy may propose. Whatever it picks, the parts cover the whole."""
 
-from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
-from edgeplace.milp.proof.lagrangian.kernels.state import Model, Node
+from edgeplace.milp.proof.lagrangian.formulation import Formulation
+from edgeplace.milp.proof.lagrangian.kernels.state import NodeState, other_pairs
+from edgeplace.milp.proof.ledger import whole_cap
 
-
-@dataclass(eq=False)
-class Leaf:
-    """The placements of a node, under each cap from `low` to `high`. None costs under `bound`."""
-
-    node: Node
-    low: float
-    high: float
-    bound: float
-
-    def copy(self, share_pairs: bool) -> "Leaf":
-        return Leaf(self.node.copy(share_pairs), self.low, self.high, self.bound)
+Part = tuple[NodeState, float, float]  # its decisions, and its lowest and highest cap
 
 
-class Split(Protocol):
-    def parts(self, leaf: Leaf, share_pairs: bool) -> tuple[Leaf, ...]: ...
+class ByCap(NamedTuple):
+    """The caps up to `cap` have a higher bound, and those above it a lower cutoff."""
+
+    cap: float
 
 
 class ByCount(NamedTuple):
@@ -29,43 +21,32 @@ class ByCount(NamedTuple):
     region: int
     most: int
 
-    def parts(self, leaf: Leaf, share_pairs: bool) -> tuple[Leaf, ...]:
-        fewer, more = leaf.copy(share_pairs), leaf.copy(share_pairs)
-        fewer.node.most[self.region] = min(self.most, leaf.node.most[self.region])
-        more.node.fewest[self.region] = max(self.most + 1, leaf.node.fewest[self.region])
-        return fewer, more
-
 
 class ByPair(NamedTuple):
     """A client is not served at a site, or it is."""
 
-    model: Model
     client: int
     site: int
 
-    def parts(self, leaf: Leaf, share_pairs: bool) -> tuple[Leaf, ...]:
-        without, within = leaf.copy(share_pairs=False), leaf.copy(share_pairs=False)
-        pairs = slice(*self.model.first_pair[self.client : self.client + 2])
-        is_site = self.model.pair_site[pairs] == self.site
-        without.node.alive[pairs] &= ~is_site
-        within.node.alive[pairs] &= is_site
-        return without, within
+
+Split = ByCap | ByCount | ByPair
 
 
-class ByCap(NamedTuple):
-    """The caps up to `cap`, or those above it. The first raise the bound, the others lower the
-    cutoff."""
-
-    cap: float
-
-    def parts(self, leaf: Leaf, share_pairs: bool) -> tuple[Leaf, ...]:
-        lower, upper = leaf.copy(share_pairs), leaf.copy(share_pairs)
-        lower.high, upper.low = min(self.cap, leaf.high), max(self.cap + 1, leaf.low)
-        return lower, upper
-
-
-class Again:
-    """No split: fixing has changed the leaf since its bound."""
-
-    def parts(self, leaf: Leaf, share_pairs: bool) -> tuple[Leaf, ...]:
-        return (leaf.copy(share_pairs),)
+def parts(formulation: Formulation, whole: Part, split: Split) -> tuple[Part, Part]:
+    state, low, high = whole
+    if isinstance(split, ByCap):
+        cap = whole_cap(split.cap)
+        return (state, low, min(cap, high)), (state, max(cap + 1, low), high)
+    if isinstance(split, ByCount):
+        region, most = int(split.region), int(split.most)
+        if not (0 <= region < len(state.most) and 0 <= most <= formulation.model.n):
+            raise ValueError(f"There is no such split: {split}.")
+        first, second = state.copy(), state.copy()
+        first.most[region] = min(most, state.most[region])
+        second.fewest[region] = max(most + 1, state.fewest[region])
+    elif formulation.model.uncapacitated or not 0 <= split.client < formulation.problem.clients:
+        raise ValueError(f"There is no such split: {split}.")
+    else:
+        pairs = other_pairs(formulation.model, int(split.client), int(split.site))
+        first, second = map(state.without_pairs, pairs)
+    return (first, low, high), (second, low, high)

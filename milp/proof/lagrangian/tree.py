@@ -1,151 +1,212 @@
-"""Branch and bound over a range of caps. The open leaves cover all that is still wanted."""
+"""The branch-and-bound tree of an interval of caps. Its open nodes cover all that is still wanted.
+
+Only the methods of `Tree` change a node. The policy picks the node, the duals and the split.
+"""
 
 import math
 import threading
-from typing import NamedTuple
 
 import numpy as np
 
-from edgeplace.milp.proof.clusters.exact_cover import MOST_ELEMENTS, Target, cheapest_cover, words
-from edgeplace.milp.proof.clusters.listing import Clusters, Room
-from edgeplace.milp.proof.lagrangian.relaxation import Relaxation
-from edgeplace.milp.proof.lagrangian.root import Climb, Root
-from edgeplace.milp.proof.lagrangian.splits import Leaf, Split
+from edgeplace.milp.proof.columns.enumeration import ColumnPool
+from edgeplace.milp.proof.columns.exact_cover import MOST_ELEMENTS, Target, cheapest_cover, words
+from edgeplace.milp.proof.lagrangian.kernels.state import NodeState
+from edgeplace.milp.proof.lagrangian.relaxation import Duals, Relaxation, certify
+from edgeplace.milp.proof.lagrangian.root import Root
+from edgeplace.milp.proof.lagrangian.splits import Part, Split, parts
+from edgeplace.milp.proof.ledger import record
+from edgeplace.problem.arrays import Floats
+from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.scaled.ladder import slack
+from edgeplace.problem.sealed import Sealed
 
 
-class Division(NamedTuple):
-    """A leaf, and parts that cover it. The policy may try several, and commit one."""
+class Node(Sealed):
+    """The placements that some decisions leave, under each cap from `low` to `high`."""
 
-    whole: Leaf
-    parts: tuple[Leaf, ...]
+    def __init__(self, part: Part, bound: float, origin: object) -> None:
+        self._state, self._low, self._high = part
+        self._bound, self._origin = bound, origin  # the mark of its tree
+
+    @property
+    def low(self) -> float:
+        return self._low
+
+    @property
+    def high(self) -> float:
+        return self._high
+
+    @property
+    def bound(self) -> float:
+        """None of its placements costs less."""
+        return self._bound
+
+    def state(self, multipliers: Floats) -> NodeState:
+        """Return a copy of its decisions, for the policy to work on."""
+        return self._state.copy(multipliers)
 
 
-class Tree:
-    """Threads may work on different leaves, each with a relaxation of its own."""
+class Branches(Sealed):
+    """A node's two children under one split. The policy may try several, and commit one."""
+
+    def __init__(self, parent: Node, children: tuple[Node, Node]) -> None:
+        self.parent, self.children = parent, children
+        self._origin: object = None
+
+
+class Tree(Sealed):
+    """Threads may work on different nodes at once."""
 
     def __init__(self, root: Root) -> None:
-        self.question = question = root.question
-        self._share_pairs = root.relaxation.model.uncapacitated  # only caps split or fix pairs
-        node = root.node.copy(self._share_pairs)
-        self.first = Leaf(node, question.low, question.high, root.bound)
-        self._leaves = {self.first}
-        self._marks = {question.low}  # the caps whose cutoffs have been used to drop placements
+        self.interval, self.formulation = root.interval, root.formulation
+        self._origin = object()
+        whole = (root.state(np.zeros(0)), self.interval.low, self.interval.high)
+        self.first = Node(whole, root.bound, self._origin)
+        self._open = {self.first}
+        self._marks = {self.first.low}  # the caps whose cutoffs have been used to drop placements
         self._lock = threading.Lock()
 
-    def divide(self, leaf: Leaf, split: Split) -> Division:
-        return Division(leaf, split.parts(leaf, self._share_pairs))
+    def branch(self, node: Node, split: Split) -> Branches:
+        first, second = parts(self.formulation, (node._state, node._low, node._high), split)
+        bound, origin = node._bound, node._origin
+        branches = Branches(node, (Node(first, bound, origin), Node(second, bound, origin)))
+        branches._origin = origin
+        return branches
 
-    def commit(self, division: Division) -> list[Leaf]:
-        """Put the parts in place of the whole. Return those that are open."""
-        parts = [part for part in division.parts if self.trim(part)]
+    def commit(self, branches: Branches) -> list[Node]:
+        """Put the children in place of their parent. Return those that are open."""
+        self._require_own(branches)
+        children = [child for child in branches.children if self.trim(child)]
         with self._lock:
-            self._leaves.remove(division.whole)
-            self._leaves.update(parts)
-        return parts
+            if branches.parent not in self._open:
+                return []
+            self._open.remove(branches.parent)
+            self._open.update(children)
+        return children
 
-    def trim(self, leaf: Leaf) -> bool:
-        """Drop the caps that the leaf's bound or the ledger settles. Return whether any is left."""
-        question, bound = self.question, self.question.ledger.problem.round_up(leaf.bound)
-        leaf.low, leaf.high = max(leaf.low, question.low), min(leaf.high, question.high)
-        self._marks.add(leaf.low)
-        if leaf.low <= leaf.high and question.goal.is_open(leaf.low, bound):
-            self._cut_above(leaf, question.goal.last_open(leaf.low, leaf.high, bound))
+    def trim(self, node: Node) -> bool:
+        """Drop the caps that the node's bound or the ledger settles. Return whether any is left."""
+        self._require_own(node)
+        interval, bound = self.interval, self.formulation.problem.round_up(node._bound)
+        low = node._low = max(node._low, interval.low)
+        high = node._high = min(node._high, interval.high)
+        self._marks.add(low)
+        if low <= high and interval.goal.is_open(low, bound):
+            self._drop_caps_above(node, interval.goal.last_open(low, high, bound))
             return True
         with self._lock:
-            self._leaves.discard(leaf)
+            self._open.discard(node)
         return False
 
-    def _cut_above(self, leaf: Leaf, cap: float) -> None:
-        if cap < leaf.high:
-            self._marks.add(max(cap + 1, leaf.low))
-            leaf.high = cap
+    def apply(
+        self, node: Node, duals: Duals, budget: Budget, thorough: bool = True
+    ) -> "Enumeration | None":
+        """Raise a node's bound by these duals, and fix what that allows.
 
-    def bound(
-        self, leaf: Leaf, relaxation: Relaxation, climb: Climb | None, budget: Budget
-    ) -> bool:
-        """Raise a leaf's bound, and fix what that allows. Return whether it stays open."""
-        node, model, limit = leaf.node, relaxation.model, self.question.limit(leaf.low)
-        self._marks.add(leaf.low)
-        if not relaxation.load(node, leaf.high):
-            leaf.bound = math.inf
-            return False
-        thorough = climb is None or climb(node, limit) <= limit
-        assert relaxation.holds(node, leaf.high)
-        bound = relaxation.certify(node, climb is not None, thorough)
-        leaf.bound = max(leaf.bound, bound)
-        solution, is_cheapest = relaxation.solution, relaxation.is_attained
-        if not is_cheapest and bound <= limit:
-            relaxation.fix_sites(node, limit)
-            if not model.uncapacitated:
-                relaxation.fix_pairs(node, limit, budget)
-            elif len(relaxation.live_sites(node)) == model.n:
-                solution, is_cheapest = relaxation.placement(), True
-        point = None if solution is None else self.question.ledger.archive.offer(solution)
-        if point is not None and is_cheapest:  # so it is under every cap that it fits
-            self._cut_above(leaf, point.load - 1)
-        return self.trim(leaf)
-
-    def exhaust(self, leaf: Leaf, relaxation: Relaxation, room: Room, budget: Budget) -> bool:
-        """Right after `bound`: find the leaf's cheapest placements, from its highest cap down.
-
-        Return whether the leaf stays open, as it does if the room or the budget runs out.
+        Return None if that closes the node. Otherwise its columns may be enumerated next.
         """
-        question, problem = self.question, relaxation.problem
-        if not math.isfinite(relaxation.fixed_gap):
+        self._require_own(node)
+        limit = self.interval.limit(node._low)
+        self._marks.add(node._low)
+        relaxation, state = certify(self.formulation, node._state, node._high, duals, thorough)
+        node._bound = max(node._bound, relaxation.bound)
+        solution, is_cheapest = relaxation.solution, relaxation.is_attained
+        if not is_cheapest and -math.inf < relaxation.bound <= limit:
+            relaxation.fix_sites(state, limit)
+            if not relaxation.model.uncapacitated:
+                state = relaxation.fix_pairs(state, limit, budget)
+            elif len(self.formulation.live_sites(state)) == relaxation.model.n:
+                solution, is_cheapest = relaxation.placement(), True
+            node._state = state._replace(multipliers=np.zeros(0))
+        relaxation.pay(work.PREPARING, budget)
+        point = None if solution is None else self.interval.ledger.archive.offer(solution)
+        if point is not None and is_cheapest:  # so it is under every cap that it fits
+            self._drop_caps_above(node, point.load - 1)
+        return Enumeration(self, node, relaxation, state) if self.trim(node) else None
+
+    def update_ledger(self) -> None:
+        """Bound each cap by its open nodes, and by the cutoff that dropped all the others.
+
+        Whatever was dropped under cap W passed the cutoff of a mark at or below W. The nearest
+        such mark has the lowest of those cutoffs.
+        """
+        interval, problem = self.interval, self.formulation.problem
+        with self._lock:
+            nodes = [(node._bound, node._low, node._high) for node in self._open]
+            used = self._marks.copy()
+        low, high = interval.low, interval.high
+        if low > high:
+            return
+        marks = sorted({low, *(mark for mark in used if low < mark <= high)})
+        least = np.full(len(marks), math.inf)
+        if nodes:
+            bounds, lows, highs = np.array(sorted(nodes, reverse=True)).T
+            ends = np.array(marks).searchsorted(np.column_stack([lows, highs]), "right")
+            for bound, (after_first, end) in zip(bounds.tolist(), ends.tolist(), strict=True):
+                least[max(after_first - 1, 0) : end] = bound
+        caps = [*(mark - 1 for mark in marks[1:]), high]
+        dropped = (problem.dearer_than(interval.goal.cutoff(mark)) for mark in marks)
+        bounds = map(min, map(problem.round_up, least.tolist()), dropped)
+        record(interval.ledger, zip(caps, bounds, strict=True))
+
+    def _require_own(self, proposed: Node | Branches) -> None:
+        if proposed._origin is not self._origin:
+            raise ValueError("That was not made by this tree.")
+
+    def _drop_caps_above(self, node: Node, cap: float) -> None:
+        if cap < node._high:
+            self._marks.add(max(cap + 1, node._low))
+            node._high = cap
+
+
+class Enumeration(Sealed):
+    """The chance to close a node by enumerating its columns, right after it has been bounded."""
+
+    def __init__(self, tree: Tree, node: Node, relaxation: Relaxation, state: NodeState) -> None:
+        self._tree, self._node, self._relaxation, self._state = tree, node, relaxation, state
+
+    @property
+    def gap(self) -> float:
+        """The node's gap, as a share of its limit; NaN if its columns cannot be enumerated."""
+        relaxation = self._relaxation
+        is_current = relaxation.fixed_node is self._state
+        if not is_current or np.count_nonzero(relaxation.lists.forced_to < 0) > MOST_ELEMENTS:
+            return math.nan
+        return relaxation.fixed_gap / (relaxation.bound + relaxation.fixed_gap or 1.0)
+
+    def leaves_open(self, most_columns: int, budget: Budget) -> bool:
+        """Find the node's cheapest placements, from its highest cap down.
+
+        Return whether the node stays open, as it does with too many columns or too little budget.
+        """
+        tree, node, relaxation = self._tree, self._node, self._relaxation
+        if not math.isfinite(self.gap):
             return True
-        clusters = Clusters(relaxation, leaf.node)
-        if len(clusters.required) > MOST_ELEMENTS or not clusters.find(room, budget):
+        pool, problem = ColumnPool(relaxation, self._state), relaxation.problem
+        if len(pool.required) > MOST_ELEMENTS or not pool.find(most_columns, budget):
             return True
-        columns, forced_cost = clusters.columns(), clusters.forced_cost
-        low, high = (int(word.sum()) for word in words(np.flatnonzero(clusters.required)))
+        columns, forced_cost = pool.columns(), pool.forced_cost
+        low, high = (int(word.sum()) for word in words(np.flatnonzero(pool.required)))
         # Excesses are rounded at the size of the gap, which may dwarf the costs that are found.
         bound = relaxation.bound - forced_cost - slack(relaxation.fixed_gap) - slack(forced_cost)
-        while True:
-            limit = question.limit(leaf.low)
+        while tree.trim(node):
             target = Target(
                 low=low,
                 high=high,
                 n=relaxation.model.n,
                 total_load=problem.total_demand,
-                cap=float(leaf.high),
+                cap=node._high,
                 bound=bound,
-                limit=limit - forced_cost,
+                limit=tree.interval.limit(node._low) - forced_cost,
                 whole_costs=problem.whole_costs,
             )
-            chosen, is_cheapest = cheapest_cover(columns, target, budget)
-            archive = question.ledger.archive
-            point = None if chosen is None else archive.offer(clusters.placement(chosen))
-            if is_cheapest and chosen is None:
-                leaf.bound = math.inf
-            elif is_cheapest and point is not None and clusters.account_for(chosen, point.cost):
-                self._cut_above(leaf, point.load - 1)
-            else:
-                return self.trim(leaf)
-            if not self.trim(leaf):
-                return False
-
-    def record(self) -> None:
-        """Bound each cap by its open leaves, and by the cutoff that dropped all the others.
-
-        Whatever was dropped under cap W passed the cutoff of a mark at or below W. The nearest
-        such mark has the lowest of those cutoffs.
-        """
-        question, problem = self.question, self.question.ledger.problem
-        with self._lock:
-            leaves = [(leaf.bound, leaf.low, leaf.high) for leaf in self._leaves]
-            used = self._marks.copy()
-        low, high = question.low, question.high
-        marks = sorted({low, *(mark for mark in used if low < mark <= high)})
-        least = np.full(len(marks), math.inf)
-        if leaves:
-            bounds, lows, highs = np.array(sorted(leaves, reverse=True)).T
-            ends = np.array(marks).searchsorted(np.column_stack([lows, highs]), "right")
-            for bound, (after_first, end) in zip(bounds.tolist(), ends.tolist(), strict=True):
-                least[max(after_first - 1, 0) : end] = bound
-        caps = [*(mark - 1 for mark in marks[1:]), high]
-        question.ledger.record(
-            (cap, min(problem.round_up(bound), problem.dearer_than(question.goal.cutoff(mark))))
-            for mark, cap, bound in zip(marks, caps, least.tolist(), strict=True)
-        )
+            chosen, tried_all = cheapest_cover(columns, target, budget)
+            if chosen is None:
+                node._bound = math.inf if tried_all else node._bound
+                break
+            point = tree.interval.ledger.archive.offer(pool.placement(chosen))
+            if not (tried_all and point is not None and pool.account_for(chosen, point.cost)):
+                break
+            tree._drop_caps_above(node, point.load - 1)
+        return tree.trim(node)

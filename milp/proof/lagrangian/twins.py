@@ -3,10 +3,10 @@
 import numpy as np
 
 from edgeplace.problem.arrays import Flags
-from edgeplace.problem.scaled.problem import Scaled
+from edgeplace.problem.scaled.instance import ScaledInstance
 
 
-def needless_pairs(problem: Scaled) -> Flags:
+def needless_pairs(problem: ScaledInstance) -> Flags:
     """Return which listed pairs serve a twin's own node at a later twin.
 
     Twins cost the same for every client, and hold as much. In such a pair the earlier twin is

@@ -7,10 +7,10 @@ import numpy as np
 
 from edgeplace.milp.highs.running import Job, run
 from edgeplace.milp.models.linear import LinearModel, numbered
-from edgeplace.milp.proof.ledger import Ledger
+from edgeplace.milp.proof.ledger import Ledger, rule_out
 from edgeplace.problem.arrays import Ints
 from edgeplace.problem.runtime.budget import Budget
-from edgeplace.problem.scaled.problem import Scaled
+from edgeplace.problem.scaled.instance import ScaledInstance
 
 
 class Cover(NamedTuple):
@@ -22,7 +22,7 @@ def check_reach(ledger: Ledger) -> None:
     """Each client needs a site in reach."""
     problem = ledger.problem
     if problem.metric.to_nearest_site().max() > problem.reach:
-        ledger.rule_out(ledger.top)
+        rule_out(ledger, ledger.top)
 
 
 def check_cover(ledger: Ledger, budget: Budget) -> Ints | None:
@@ -30,11 +30,11 @@ def check_cover(ledger: Ledger, budget: Budget) -> Ints | None:
     n = ledger.archive.n
     cover = least_cover(ledger.problem, budget, enough=n)
     if cover.bound > n:
-        ledger.rule_out(ledger.top)
+        rule_out(ledger, ledger.top)
     return cover.sites if cover.sites is not None and len(cover.sites) <= n else None
 
 
-def least_cover(problem: Scaled, budget: Budget, enough: int = 0) -> Cover:
+def least_cover(problem: ScaledInstance, budget: Budget, enough: int = 0) -> Cover:
     """Stop early at a cover of `enough` sites."""
     reaches = (problem.metric.matrix <= problem.reach) & problem.usable
     if not reaches.any(axis=1).all() or (problem.fixed & ~problem.usable).any():

@@ -11,11 +11,13 @@ import numpy as np
 
 from edgeplace.milp.highs.running import Job, run
 from edgeplace.milp.models.linear import LinearModel, numbered
-from edgeplace.milp.proof.ledger import Ledger
+from edgeplace.milp.proof.ledger import Ledger, rule_out, whole_cap
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.runtime.compiled import kernel
+
+_SLICE = 2_000_000  # steps of the search between two looks at the clock
 
 
 class Packing(NamedTuple):
@@ -28,18 +30,18 @@ def pack_by_flow(ledger: Ledger, cap: float, budget: Budget) -> Ints | None:
     return _pack(ledger, cap, partial(_by_arc_flow, budget=budget))
 
 
-def pack_by_search(ledger: Ledger, cap: float, slice_steps: int, budget: Budget) -> Ints | None:
-    """The same for any demands."""
-    return _pack(ledger, cap, partial(_by_search, slice_steps=slice_steps, budget=budget))
+def pack_by_search(ledger: Ledger, cap: float, budget: Budget) -> Ints | None:
+    """For any demands: return each client's bin, rule the cap out, or run out of budget."""
+    return _pack(ledger, cap, partial(_by_search, budget=budget))
 
 
 def _pack(
     ledger: Ledger, cap: float, method: Callable[[Floats, int, float], Packing]
 ) -> Ints | None:
     """No bin holds clients of two parts, so each part takes the fewest bins that it can."""
-    problem = ledger.problem
+    problem, cap = ledger.problem, whole_cap(cap)
     if problem.demand.max() > cap:
-        ledger.rule_out(cap)
+        rule_out(ledger, cap)
         return None
     parts = sorted(problem.parts, key=lambda part: len(part.demand))
     fewest = [max(int(-(-part.demand.sum() // max(cap, 1))), 1) for part in parts]
@@ -55,7 +57,7 @@ def _pack(
                 return None
             bins, spare = bins + 1, spare - 1
         if packing.bin_of is None:
-            ledger.rule_out(cap)
+            rule_out(ledger, cap)
             return None
         bin_of[part.clients] = used
         bin_of[order], used = used + packing.bin_of, used + bins
@@ -96,12 +98,12 @@ def _by_arc_flow(weights: Floats, bins: int, cap: float, budget: Budget) -> Pack
     return Packing(bin_of, True)
 
 
-def _by_search(weights: Floats, bins: int, cap: float, slice_steps: int, budget: Budget) -> Packing:
+def _by_search(weights: Floats, bins: int, cap: float, budget: Budget) -> Packing:
     bin_of, path = np.full(len(weights), -1), np.zeros(len(weights), np.int64)
     loads, cursor = np.zeros(bins), np.zeros(2, np.int64)
     while not budget.expired:
-        verdict = _fill_bins(weights, float(cap), bin_of, path, loads, cursor, slice_steps)
-        budget.spend(work.CALL if verdict else slice_steps * work.PACKING_STEP)
+        verdict = _fill_bins(weights, float(cap), bin_of, path, loads, cursor, _SLICE)
+        budget.spend(work.CALL if verdict else _SLICE * work.PACKING_STEP)
         if verdict:
             return Packing(bin_of if verdict > 0 else None, True)
     return Packing(None, False)

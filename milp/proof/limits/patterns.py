@@ -1,48 +1,56 @@
-"""Bin packing by what a server's clients are worth: the bound of Gilmore and Gomory.
+"""Bin packing by the value of a server's clients: the bound of Gilmore and Gomory.
 
-Give the clients any whole worths. One of N servers gets at least an N-th of the total, so the
-lightest set of clients that is worth so much bounds the largest load.
+Give the clients any whole values. One of N servers gets at least an N-th of the total, so the
+lightest set of clients with so much value bounds the largest load.
 """
 
 import numpy as np
 
-from edgeplace.milp.proof.clusters import exact_cover
-from edgeplace.milp.proof.clusters.subsets import Sacks, list_subsets
-from edgeplace.milp.proof.ledger import Ledger
-from edgeplace.problem.arrays import Ints
+from edgeplace.milp.proof.columns import exact_cover
+from edgeplace.milp.proof.columns.subsets import Knapsacks, enumerate_subsets
+from edgeplace.milp.proof.ledger import Ledger, rule_out, whole_cap
+from edgeplace.problem.arrays import Ints, frozen, read_only
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.sealed import Sealed
 
 
-class Worths:
-    def __init__(self, ledger: Ledger, worth: Ints, budget: Budget) -> None:
-        """Tabulate the least load of each worth, up to twice an N-th, and record the bound."""
-        assert (worth >= 0).all()
-        self._ledger, self.worth, demand = ledger, worth, ledger.problem.demand
-        share = -(-int(worth.sum()) // ledger.archive.n)
-        self._valued = np.flatnonzero(worth)
+class ItemValues(Sealed):
+    """A whole value for each client, and the bound on the largest load that follows."""
+
+    def __init__(self, ledger: Ledger, value: Ints, budget: Budget) -> None:
+        """Tabulate the least load of each value, up to twice an N-th, and record the bound."""
+        value = read_only(value, np.int64)
+        if (
+            value.shape != ledger.problem.demand.shape
+            or not 0 <= value.min() <= value.max() < 2**31
+        ):
+            raise ValueError("Each client needs a whole value of 0 or more.")
+        self._ledger, self.value, demand = ledger, value, ledger.problem.demand
+        share = -(-int(value.sum()) // ledger.archive.n)
+        self._valued = np.flatnonzero(value)
         loads = np.append(0.0, np.full(2 * share, np.inf))
-        self.least_load = loads  # per worth, of the clients that have it or more
         self._taken = np.zeros((len(self._valued), len(loads)), bool)
         for taken, client in zip(self._taken, self._valued.tolist(), strict=True):
-            step = min(int(worth[client]), len(loads))
+            step = min(int(value[client]), len(loads))
             with_it = np.append(np.zeros(step), loads[: len(loads) - step]) + demand[client]
             np.less(with_it, loads, out=taken)
             np.minimum(with_it, loads, out=loads)
+        self.least_load = frozen(loads)  # per value, of the clients that have it or more
         budget.spend(len(self._valued) * (work.CALL / 2 + len(loads) * work.PAIR))
-        ledger.rule_out(loads[share] - 1)
+        rule_out(ledger, loads[share] - 1)
 
     def most_under(self, cap: float) -> int:
-        """Return the most that one server's clients can be worth."""
+        """Return the most that one server's clients can have in value."""
         most = int(self.least_load.searchsorted(cap, "right")) - 1
-        return most if most < len(self.least_load) - 1 else int(self.worth.sum())
+        return most if most < len(self.least_load) - 1 else int(self.value.sum())
 
-    def lightest(self, worth: int) -> list[int]:
+    def lightest(self, value: int) -> list[int]:
         clients = []
         for taken, client in zip(self._taken[::-1], self._valued[::-1].tolist(), strict=True):
-            if worth > 0 and taken[worth]:
+            if value > 0 and taken[value]:
                 clients.append(client)
-                worth -= int(self.worth[client])
+                value -= int(self.value[client])
         return clients
 
     def pack(self, cap: float, most: int, budget: Budget) -> Ints | None:
@@ -50,20 +58,20 @@ class Worths:
 
         Together, the bins fall short of N times the most by a known amount; so none does by more.
         """
-        problem, n = self._ledger.problem, self._ledger.archive.n
+        problem, n, cap = self._ledger.problem, self._ledger.archive.n, whole_cap(cap)
         clients = np.flatnonzero(problem.demand > 0)
         if not n < len(clients) <= exact_cover.MOST_ELEMENTS:
             return None
-        clients = clients[np.argsort(-self.worth[clients] / problem.demand[clients], kind="stable")]
-        worth, fullest = self.worth[clients].astype(np.float64), self.most_under(cap)
-        gap, least = n * fullest - worth.sum(), problem.total_demand - (n - 1) * cap
+        clients = clients[np.argsort(-self.value[clients] / problem.demand[clients], kind="stable")]
+        value, fullest = self.value[clients].astype(np.float64), self.most_under(cap)
+        gap, least = n * fullest - value.sum(), problem.total_demand - (n - 1) * cap
         window = (max(least, 1), cap, fullest - gap - 0.5)
-        sacks = Sacks.single(worth, problem.demand[clients], *window)
-        if (found := list_subsets(sacks, most, most * len(clients) // n * 2, budget)) is None:
+        sacks = Knapsacks.single(value, problem.demand[clients], *window)
+        if (found := enumerate_subsets(sacks, most, most * len(clients) // n * 2, budget)) is None:
             return None
-        budget.spend(len(found.load) * work.CLUSTER)
+        budget.spend(len(found.load) * work.COLUMN)
         low, high = exact_cover.words(np.arange(len(clients)))
-        short, free = fullest - found.sums(worth), np.zeros(len(found.load))
+        short, free = fullest - found.sums(value), np.zeros(len(found.load))
         columns = exact_cover.distinct_columns(
             found.sums(low), found.sums(high), short, free, found.load
         )
@@ -73,7 +81,7 @@ class Worths:
         chosen, tried_all = exact_cover.cheapest_cover(columns, target, budget)
         if chosen is None:
             if tried_all:
-                self._ledger.rule_out(cap)
+                rule_out(self._ledger, cap)
             return None
         bin_of = np.zeros(problem.clients, np.int64)
         for number, subset in enumerate(chosen.tolist()):

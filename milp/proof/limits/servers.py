@@ -6,13 +6,13 @@ from edgeplace.milp.proof.ledger import Ledger
 from edgeplace.milp.proof.limits.covering import least_cover
 from edgeplace.problem.arrays import Ints
 from edgeplace.problem.runtime.budget import Budget
-from edgeplace.problem.scaled.problem import Scaled
+from edgeplace.problem.scaled.instance import ScaledInstance
 
 
 class ServerBound:
     """No N below `least` has a placement, nor any above `most`."""
 
-    def __init__(self, problem: Scaled) -> None:
+    def __init__(self, problem: ScaledInstance) -> None:
         self._problem = problem
         self.most = int(problem.usable.sum())
         holding_all = (

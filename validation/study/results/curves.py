@@ -5,14 +5,15 @@ from dataclasses import dataclass, field, replace
 from statistics import fmean
 
 from edgeplace.problem.display import Record
-from edgeplace.problem.objectives import VARIANCE, Objective
+from edgeplace.problem.objectives.base import Objective
+from edgeplace.problem.objectives.cost import Cost
+from edgeplace.problem.objectives.load import Load
 from edgeplace.problem.placement import TIE
 from edgeplace.validation.grouping import grouped, mean_of_all
 from edgeplace.validation.study.plan import Goal
 from edgeplace.validation.study.results.rows import Optimum, StudyRow
 
 BALANCING = ("snlb", "fglb", "rglb", "lslb")
-_MEASURES = {"cost": "mean_cost", "load": "max_load", "weighted": "value", VARIANCE: "value"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,14 +68,14 @@ def curves(
     """Cost and load are drawn in every study: if not run, from the runs that weigh them most."""
     rows_of, optima_of = grouped(rows, "goal"), grouped(optima, "goal")
     by_balance = sorted(rows_of, key=lambda goal: _leaning_to_cost(objectives[goal]))
-    sources = {Goal("cost", None): by_balance[-1], Goal("load", None): by_balance[0]}
+    sources = {Goal(Cost.name, None): by_balance[-1], Goal(Load.name, None): by_balance[0]}
     points: list[CurvePoint] = []
     for goal, source in (sources | {goal: goal for goal in rows_of}).items():
         points += _method_points(goal, rows_of[source])
         for cases in grouped(optima_of[source], "network", "demand", "n").values():
             if goal in optima_of:
                 points.append(_optimum_point(goal, cases))
-            if goal.objective == "load":
+            if goal.kind.curve == "max_load":
                 mean = fmean(each.mean_load for each in cases)
                 points.append(_point(goal, cases[0], "mean load", "mean load", mean))
     return points
@@ -111,8 +112,8 @@ def ranks(points: Sequence[CurvePoint]) -> list[Rank]:
 
 
 def _leaning_to_cost(objective: Objective) -> tuple[float, float]:
-    """Return λ, which is 1 for cost alone. At one λ, the variance cuts the largest load less."""
-    return objective.per_cost if objective.lam is None else objective.lam, objective.per_variance
+    """At one λ, a balance by another measure than the largest load cuts that less."""
+    return objective.cost_share, getattr(objective, "balance", "max_load") != "max_load"
 
 
 def _equal_to(value: float, values: dict[str, float]) -> list[str]:
@@ -120,7 +121,7 @@ def _equal_to(value: float, values: dict[str, float]) -> list[str]:
 
 
 def _method_points(goal: Goal, rows: list[StudyRow]) -> Iterator[CurvePoint]:
-    measure = _MEASURES[goal.objective]
+    measure = goal.kind.curve
     for runs in grouped(rows, "network", "demand", "method", "n").values():
         valid = all(row.status in ("feasible", "optimal") for row in runs)
         mean = mean_of_all(getattr(row, measure) for row in runs) if valid else None
@@ -129,7 +130,7 @@ def _method_points(goal: Goal, rows: list[StudyRow]) -> Iterator[CurvePoint]:
 
 
 def _optimum_point(goal: Goal, cases: list[Optimum]) -> CurvePoint:
-    measure = _MEASURES[goal.objective]
+    measure = goal.kind.curve
     mean, bound = mean_of_all(getattr(each, measure) for each in cases), None
     if mean is not None and not all(each.proven for each in cases):
         shares = [(each.bound or 0.0) / each.value if each.value else 0.0 for each in cases]

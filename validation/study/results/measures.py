@@ -1,13 +1,12 @@
 """Each method's distances and deviation of the loads, averaged over draws, seeds and runs."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from edgeplace.problem.checker import MEASURES, Measured
-from edgeplace.problem.objectives import VARIANCE
-from edgeplace.validation.bound_lines import CostFloor, bound_line
+from edgeplace.validation.bound_lines import BoundLine, CostFloor
 from edgeplace.validation.grouping import grouped, mean_of_all
 from edgeplace.validation.study.cases import Case
 from edgeplace.validation.study.plan import Goal
@@ -62,15 +61,21 @@ def distance_floors(cases: Sequence[Case], optima: Sequence[Optimum]) -> Floors:
     """
     floors, optima_of = {}, grouped(optima, "network", "demand", "n")
     for key, (case, *other_draws) in grouped(cases, "network", "demand", "n").items():
-        weights, by_name = case.instance.cost_weights, grouped(optima_of[key], "objective")
-        if other_draws or np.ptp(weights) or VARIANCE not in by_name:
-            continue
-        bounded = [
-            at for at in (*by_name[VARIANCE], *by_name.get("cost", ())) if at.value is not None
-        ]
-        lines = (bound_line(at.goal.on(case.instance, case.n), at.bound or 0.0) for at in bounded)
-        in_distances = [replace(at, per_cost=at.per_cost * weights.sum()) for at in lines]
-        floors[key] = CostFloor(in_distances, case.n)
+        weights, lines = case.instance.cost_weights, []
+        for at in () if other_draws or np.ptp(weights) else optima_of[key]:
+            objective = at.goal.on(case.instance, case.n)
+            if at.value is not None and (slopes := objective.in_cost_and_variance):
+                per_distance, per_variance = slopes[0] * weights.sum(), slopes[1]
+                lines.append(
+                    BoundLine(
+                        lam=objective.cost_share,
+                        bound=at.bound or 0.0,
+                        per_cost=per_distance,
+                        per_variance=per_variance,
+                    )
+                )
+        if any(line.per_variance for line in lines):
+            floors[key] = CostFloor(lines, case.n)
     return floors
 
 

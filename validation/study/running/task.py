@@ -5,7 +5,7 @@ import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from edgeplace.problem.objectives import Objective
+from edgeplace.problem.objectives.base import Objective
 from edgeplace.solving.exact import Solver
 from edgeplace.solving.methods import Attempt, Method, attempt_or_reason
 from edgeplace.solving.progress import Work
@@ -106,7 +106,7 @@ def perform(task: Task, solver: Solver, work: Work) -> Stored:
         known = task.stored["optima"], task.stored["attempts"], news["attempts"]
         for entry in (entry for section in known for entry in section.values()):
             for placement in attempt_of(entry).placements:
-                solver.workspace(task.n).hull.offer(placement)
+                solver.case(task.n).offer(placement)
     for goal in task.goals:
         if not work.budget.cancelled:
             keep("optima", goal.key, _optimum(task, goal, solver, work))
@@ -151,7 +151,7 @@ def _attempt(task: Task, run: Run, best: Entry | None, solver: Solver, work: Wor
 def _optimum(task: Task, goal: Goal, solver: Solver, work: Work) -> Entry:
     objective = goal.on(solver.instance, task.n)
     result = solver.solve(task.n, objective, work.budget.part(task.plan.time_limit), work)
-    point = solver.workspace(task.n).judge(objective).point
+    point = solver.judge(task.n, objective).point
     proven = result.status in ("optimal", "infeasible")
     bound = result.bound
     if not proven and (earlier := task.stored["optima"].get(goal.key)):
@@ -171,7 +171,7 @@ def _front(task: Task, solver: Solver, work: Work) -> Entry:
     entry = task.stored["fronts"].get(FRONT)
     earlier = [stored_front(entry["document"], solver.instance)] if entry else []
     for placement in (each for front in earlier for each in placements(front)):
-        solver.workspace(task.n).hull.offer(placement)
+        solver.case(task.n).offer(placement)
     fronts = [whole_front(solver, task.n, work.budget.part(task.plan.time_limit)), *earlier]
     best = min(fronts, key=lambda front: math.inf if front.epsilon is None else front.epsilon)
     return {"document": best.to_dict(), **_limits(task.plan, best.complete)}

@@ -1,6 +1,6 @@
 """Relaxed cuts. A placement meets each, so rewarding it for doing so keeps the bound valid."""
 
-from edgeplace.milp.proof.lagrangian.kernels.state import Lists, Model, Node
+from edgeplace.milp.proof.lagrangian.kernels.state import Lists, Model, NodeState
 from edgeplace.problem.arrays import Floats
 from edgeplace.problem.runtime.compiled import as_int, inner
 
@@ -31,7 +31,7 @@ def hold(model: Model, lists: Lists, u: Floats) -> None:
 
 
 @inner
-def load_needs(model: Model, node: Node, lists: Lists) -> None:
+def prepare_needs(model: Model, node: NodeState, lists: Lists) -> None:
     rows, clients = model.rows, len(model.demand)
     need = lists.need[clients:]
     for cut in range(len(rows.need)):
@@ -60,7 +60,7 @@ def _add_term(lists: Lists, count: int, entry: int, row: int, share: float) -> i
 
 
 @inner
-def load_terms(model: Model, node: Node, lists: Lists) -> None:
+def prepare_terms(model: Model, node: NodeState, lists: Lists) -> None:
     rows, clients, first, count = model.rows, len(model.demand), lists.terms.first, as_int(0)
     for site in range(len(model.cap)):
         begin, end = lists.first_entry[site], lists.first_entry[site + 1]

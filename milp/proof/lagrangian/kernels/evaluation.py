@@ -4,7 +4,7 @@ A site's value is the least sum of `cost - u` over any set of clients that it ma
 placement costs sum(u) plus such sums for its own N sites, so it costs at least the bound.
 
 The squares of N loads less their mean add up to their own squares, less N times that of the mean.
-So a price on the spread only adds `price (load² - mean²)` to each site's sum.
+So a weight on the spread only adds `weight (load² - mean²)` to each site's sum.
 """
 
 import numpy as np
@@ -20,19 +20,21 @@ from edgeplace.milp.proof.lagrangian.kernels.knapsack import (
     fits_table,
     good_enough,
     keep_core,
-    price_room,
-    room_worth,
+    relax_capacity,
+    room_value,
     search,
     sort_by_ratio,
     trace_table,
 )
-from edgeplace.milp.proof.lagrangian.kernels.site_tree import Choice, choose, price_exchanges
-from edgeplace.milp.proof.lagrangian.kernels.state import Lists, Model, Node
+from edgeplace.milp.proof.lagrangian.kernels.site_tree import Choice, choose, value_exchanges
+from edgeplace.milp.proof.lagrangian.kernels.state import Lists, Model, NodeState
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.runtime.compiled import as_int, inner, kernel, summing
 
 # The last is a placement that costs just the bound, were it not for rounding.
 NO_PLACEMENT, PLACEMENT, ATTAINED = range(3)
+_FEW_ITEMS = 16  # with more, the capacity is relaxed first, which often saves sorting them
+_SHORT_STEPS = 300  # of a search that a table can follow
 
 
 @inner
@@ -51,12 +53,12 @@ def _surplus(multipliers: Floats, clients: Ints, costs: Floats) -> float:
 
 
 @summing
-def _priced_surplus(
-    multipliers: Floats, clients: Ints, costs: Floats, weights: Floats, price: float
+def _relaxed_surplus(
+    multipliers: Floats, clients: Ints, costs: Floats, weights: Floats, rate: float
 ) -> float:
     total = 0.0
     for index in range(len(clients)):
-        gain = multipliers[clients[index]] - costs[index] - price * weights[index]
+        gain = multipliers[clients[index]] - costs[index] - rate * weights[index]
         total += gain if gain > 0 else 0.0
     return total
 
@@ -67,11 +69,11 @@ def host_value(lists: Lists, multipliers: Floats, site: int) -> float:
 
 
 @inner
-def priced_profit(model: Model, lists: Lists, multipliers: Floats, site: int) -> float:
-    """Bound a knapsack by charging for room in place of limiting it; any price will do."""
-    entries, price = slice(lists.first_entry[site], lists.first_entry[site + 1]), lists.price[site]
-    return room_worth(model.spread_price, lists.room[site], price) + _priced_surplus(
-        multipliers, lists.client[entries], lists.cost[entries], lists.weight[entries], price
+def relaxed_profit(model: Model, lists: Lists, multipliers: Floats, site: int) -> float:
+    """Bound a knapsack by charging for room in place of limiting it; any rate will do."""
+    entries, rate = slice(lists.first_entry[site], lists.first_entry[site + 1]), lists.rate[site]
+    return room_value(model.spread_weight, lists.room[site], rate) + _relaxed_surplus(
+        multipliers, lists.client[entries], lists.cost[entries], lists.weight[entries], rate
     )
 
 
@@ -102,15 +104,15 @@ def missing_share(model: Model, lists: Lists, site: int) -> float:
 
 
 @inner
-def _update_price(lists: Lists, sack: Knapsack, site: int, count: int, load: int) -> None:
-    """Take the best rate among the items left out as the price of room."""
-    price = 2 * sack.spread_price * load
+def _update_rate(lists: Lists, sack: Knapsack, site: int, count: int, load: int) -> None:
+    """Take the best rate among the items left out as the dual of the site's capacity."""
+    rate = 2 * sack.spread_weight * load
     for item in range(count):
         weight = sack.weight[item]
-        profit = sack.profit[item] - sack.spread_price * weight * weight
-        if profit * (1 - sack.take[item]) > price * weight > -1:
-            price = profit / max(weight, 1.0)
-    lists.price[site] = price
+        profit = sack.profit[item] - sack.spread_weight * weight * weight
+        if profit * (1 - sack.take[item]) > rate * weight > -1:
+            rate = profit / max(weight, 1.0)
+    lists.rate[site] = rate
 
 
 @inner
@@ -130,7 +132,7 @@ def _by_table(
             break
         done, count = count, gather(lists, sack, u, site, count, low, 0.0)
     profit = trace_table(sack, count, best)
-    _update_price(lists, sack, site, count, best)
+    _update_rate(lists, sack, site, count, best)
     return profit, count
 
 
@@ -150,19 +152,19 @@ def solve_site(
     load = profit = filler = 0.0
     for item in range(count):
         load, profit, sack.take[item] = load + sack.weight[item], profit + sack.profit[item], 1.0
-    takes_all = load <= room and not (model.spread_price and load)
-    if model.spread_price:
+    takes_all = load <= room and not (model.spread_weight and load)
+    if model.spread_weight:
         room = min(room, load)
     lists.solved[site], wanted = takes_all and least <= load, opening - rival
-    tabulate = not lists.solved[site] and fits_table(sack, count, room, effort.table_cells)
+    tabulate = not lists.solved[site] and fits_table(count, room, effort.table_cells)
     if takes_all:
-        lists.price[site] = 0.0
-    elif count > effort.few_items and not tabulate:
-        profit, lists.price[site] = price_room(sack, count, room, lists.price[site])
+        lists.rate[site] = 0.0
+    elif count > min(_FEW_ITEMS, effort.core_items) and not tabulate:
+        profit, lists.rate[site] = relax_capacity(sack, count, room, lists.rate[site])
         if profit < wanted and sack.tolerance[LAXNESS] == 1:
             return opening - profit
         if least <= 0 and count > effort.core_items:
-            count, filler = keep_core(sack, count, room, lists.price[site])
+            count, filler = keep_core(sack, count, room, lists.rate[site])
     paying = count
     if not (lists.solved[site] or tabulate):
         if least > 0:
@@ -170,9 +172,9 @@ def solve_site(
             for item in range(paying, count):  # the search adds a loss and takes it off again
                 sack.profit[item] = max(sack.profit[item], -lists.magnitude[0])
         sort_by_ratio(sack, count)
-        lists.price[site] = critical_ratio(sack, count, room)
-        may_tabulate = not filler and fits_table(sack, count, room, effort.spare_cells)
-        steps = effort.short_steps if may_tabulate else effort.search_steps
+        lists.rate[site] = critical_ratio(sack, count, room)
+        may_tabulate = not filler and fits_table(count, room, effort.spare_cells)
+        steps = _SHORT_STEPS if may_tabulate else effort.search_steps
         found, profit = search(sack, count, room, room - least, filler, wanted, steps)
         lists.solved[site] = found == profit
         tabulate = may_tabulate and profit > good_enough(sack, found, wanted)
@@ -189,7 +191,13 @@ def solve_site(
 
 @inner
 def _value_sites(
-    model: Model, node: Node, lists: Lists, choice: Choice, sack: Knapsack, u: Floats, warm: bool
+    model: Model,
+    node: NodeState,
+    lists: Lists,
+    choice: Choice,
+    sack: Knapsack,
+    u: Floats,
+    warm: bool,
 ) -> None:
     """Solve the last choice's knapsacks, then those whose estimate might displace one.
 
@@ -198,7 +206,7 @@ def _value_sites(
     live = choice.counts[0]
     for position in range(0 if warm else live):
         site = choice.live[position]
-        choice.value[site] = host_value(lists, u, site) - priced_profit(model, lists, u, site)
+        choice.value[site] = host_value(lists, u, site) - relaxed_profit(model, lists, u, site)
     if not warm:
         choose(choice, node.fewest)
     for position in range(model.n + live):
@@ -206,12 +214,12 @@ def _value_sites(
             site, rival = choice.ranked[position], np.inf
         else:
             if position == model.n:
-                price_exchanges(choice, node.fewest, node.most, model.n)
+                value_exchanges(choice, node.fewest, node.most, model.n)
             site = choice.live[position - model.n]
             if choice.size[site]:
                 continue
             rival, lists.solved[site] = choice.displace[site], False
-            choice.value[site] = host_value(lists, u, site) - priced_profit(model, lists, u, site)
+            choice.value[site] = host_value(lists, u, site) - relaxed_profit(model, lists, u, site)
             if choice.value[site] > rival and sack.tolerance[LAXNESS] == 1:
                 continue
         choice.value[site] = solve_site(model, lists, sack, u, site, rival)
@@ -219,12 +227,18 @@ def _value_sites(
 
 @inner
 def evaluate(
-    model: Model, node: Node, lists: Lists, choice: Choice, sack: Knapsack, u: Floats, warm: bool
+    model: Model,
+    node: NodeState,
+    lists: Lists,
+    choice: Choice,
+    sack: Knapsack,
+    u: Floats,
+    warm: bool,
 ) -> float:
     """Return the bound. `warm` says that `choice` holds an earlier choice for this node."""
     hold(model, lists, u)
     bound, clients = lists.constant[0], len(model.demand)
-    magnitude = bound + 2 * model.n * model.spread_price * model.mean_load**2
+    magnitude = bound + 2 * model.n * model.spread_weight * model.mean_load**2
     for row in range(len(u)):
         bound += lists.need[row] * u[row]
         magnitude += abs(lists.need[row] * u[row])
@@ -279,14 +293,15 @@ def find_unserved(model: Model, lists: Lists, choice: Choice, u: Floats) -> int:
 
 
 @kernel
-def choose_again(choice: Choice, node: Node) -> None:
+def choose_again(choice: Choice, node: NodeState) -> None:
     choose(choice, node.fewest)
 
 
 @kernel
-def certify(
-    model: Model, node: Node, lists: Lists, choice: Choice, sack: Knapsack, warm: bool
+def bound_node(
+    model: Model, node: NodeState, lists: Lists, choice: Choice, sack: Knapsack
 ) -> tuple[float, int]:
     """Return the bound at the node's multipliers, and what the relaxed solution is."""
-    bound = evaluate(model, node, lists, choice, sack, node.multipliers, warm)
+    never = model.n < 0  # a constant would make numba compile `evaluate` a second time
+    bound = evaluate(model, node, lists, choice, sack, node.multipliers, never)
     return bound, find_unserved(model, lists, choice, node.multipliers)

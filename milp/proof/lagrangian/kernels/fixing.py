@@ -10,21 +10,21 @@ from edgeplace.milp.proof.lagrangian.kernels.evaluation import (
     gather,
     host_value,
     missing_share,
-    priced_profit,
+    relaxed_profit,
     rounding,
 )
 from edgeplace.milp.proof.lagrangian.kernels.knapsack import Knapsack, fill_table, fits_table
-from edgeplace.milp.proof.lagrangian.kernels.loading import crowding, is_usable
-from edgeplace.milp.proof.lagrangian.kernels.site_tree import Choice, price_exchanges
-from edgeplace.milp.proof.lagrangian.kernels.state import Lists, Model, Node
-from edgeplace.problem.arrays import Floats
+from edgeplace.milp.proof.lagrangian.kernels.propagation import crowding, is_usable
+from edgeplace.milp.proof.lagrangian.kernels.site_tree import Choice, value_exchanges
+from edgeplace.milp.proof.lagrangian.kernels.state import Lists, Model, NodeState
+from edgeplace.problem.arrays import Flags, Floats
 from edgeplace.problem.runtime.compiled import as_int, inner, kernel
 
 
 @kernel
-def fix_sites(model: Model, node: Node, choice: Choice, gap: float) -> None:
+def fix_sites(model: Model, node: NodeState, choice: Choice, gap: float) -> None:
     """Fix sites by the last evaluation, and leave in `penalty` what opening each would add."""
-    price_exchanges(choice, node.fewest, node.most, model.n)
+    value_exchanges(choice, node.fewest, node.most, model.n)
     for site in range(len(model.cap)):
         chosen = choice.size[site]
         if node.fewest[site] < node.most[site] and choice.penalty[site] > gap:
@@ -40,7 +40,7 @@ def _tabulate(
     """Write the most profit that the site can add to one client of each weight."""
     room, least = lists.room[site], int(missing_share(model, lists, site))
     count = gather(lists, sack, u, site, as_int(0), -np.inf if least > 0 else 0.0, np.inf)
-    if model.spread_price or not fits_table(sack, count, room, len(out) - 1):
+    if model.spread_weight or not fits_table(count, room, len(out) - 1):
         return False
     cells = int(room)
     fill_table(sack, as_int(0), count, cells)
@@ -57,41 +57,44 @@ def _tabulate(
 @kernel
 def fix_pairs(
     model: Model,
-    node: Node,
+    node: NodeState,
     lists: Lists,
     choice: Choice,
     sack: Knapsack,
     others: Floats,
     gap: float,
     clients: tuple[int, int],
+    alive: Flags,
 ) -> None:
     """After `fix_sites`: a pair lives only if its site can take the client within the gap.
 
-    This does a range of clients. The first range also works out what each site must gain.
+    This writes a range of clients into `alive`. The first range also finds what sites must gain.
     """
-    u, needed, priced = node.multipliers, choice.saved, choice.paid
+    u, needed, relaxed = node.multipliers, choice.saved, choice.paid
     for site in range(len(model.cap) if clients[0] == 0 else 0):
         if node.most[site]:
             profit = host_value(lists, u, site) - choice.value[site]
             needed[site] = profit + choice.penalty[site] - gap
-            priced[site], lists.solved[site] = profit, False
+            relaxed[site], lists.solved[site] = profit, False
             if not model.uncapacitated:
-                # A client's price of room comes off this again, and may cancel nearly all of it.
-                priced[site] = priced_profit(model, lists, u, site) * (1 + rounding(len(u)))
+                # A client's part of the room comes off this again, and may cancel nearly all of it.
+                relaxed[site] = relaxed_profit(model, lists, u, site) * (1 + rounding(len(u)))
                 lists.solved[site] = _tabulate(model, lists, sack, u, site, others[site])
     for client in range(clients[0], clients[1]):
         forced, weight = lists.forced_to[client], model.demand[client]
         for pair in range(model.first_pair[client], model.first_pair[client + 1]):
             site = model.pair_site[pair]
             if forced >= 0 or not is_usable(model, node, lists, client, pair):
-                node.alive[pair] = site == forced
+                alive[pair] = site == forced
             elif site != model.own_site[client]:
                 gain = u[client] - model.pair_cost[pair] + reward(model, u, client, as_int(site))
                 gain -= crowding(model, lists, site, weight)
-                most = priced[site] + min(0.0, gain - lists.price[site] * weight)
+                most = relaxed[site] + min(0.0, gain - lists.rate[site] * weight)
                 if lists.solved[site]:
                     most = min(most, gain + others[site, int(weight)])
                 elif model.spare == np.inf:
                     profit = host_value(lists, u, site) - choice.value[site]
-                    most = min(most, profit + min(0.0, gain - model.spread_price * weight * weight))
-                node.alive[pair] = not most < needed[site]
+                    most = min(
+                        most, profit + min(0.0, gain - model.spread_weight * weight * weight)
+                    )
+                alive[pair] = not most < needed[site]

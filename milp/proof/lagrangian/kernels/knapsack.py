@@ -1,21 +1,23 @@
 """The knapsack that each site becomes once the assignment rows are relaxed.
 
 Each solver returns an upper bound on the profit, which is all that the Lagrangian bound needs,
-and writes into `take` the best items that it found. Where the spread of the loads has a price, the
-profit is less that price times the square of the items' load.
+and writes into `take` the best items that it found. Where the spread of the loads has a weight, the
+profit is less that weight times the square of the items' load.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from edgeplace.milp.proof.lagrangian.kernels.state import Effort
+from edgeplace.milp.proof.lagrangian.kernels.state import TABLE_ITEMS, Effort
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.runtime.compiled import as_int, inner, summing
 
 GATHERED, TABULATED, SORTED, SEARCHED = range(4)
 ERROR, LAXNESS = range(2)
 _FREE, _IN, _OUT = range(3)
+_RATE_TRIES, _RATE_STEP = 6, 0.1  # of a bisection for the capacity's dual; a share of the mean rate
+_CORE_ROOMS = 2.5  # the items that are searched fill the room so many times
 
 
 class Knapsack(NamedTuple):
@@ -31,14 +33,14 @@ class Knapsack(NamedTuple):
     trail: Floats  # per branch of a search: its item, and where the search then stood
     table: Floats
     effort: Effort
-    spread_price: float
+    spread_weight: float
     # How far above the best items a search may leave its bound: the ERROR, or this share, the
     # LAXNESS, of what they lack to matter.
     tolerance: Floats
     work: Floats  # counts of what was done, indexed by the constants above
 
 
-def new_knapsack(items: int, effort: Effort, spread_price: float) -> Knapsack:
+def new_knapsack(items: int, effort: Effort, spread_weight: float) -> Knapsack:
     return Knapsack(
         profit=np.empty(items),
         weight=np.empty(items),
@@ -50,30 +52,32 @@ def new_knapsack(items: int, effort: Effort, spread_price: float) -> Knapsack:
         unsorted=np.empty((items, 4)),
         state=np.empty(items, np.int8),
         trail=np.empty((items, 5)),
-        table=np.empty((min(items, effort.table_items) + 1, effort.spare_cells + 1)),
+        table=np.empty(
+            (min(items, TABLE_ITEMS) + 1, max(effort.table_cells, effort.spare_cells) + 1)
+        ),
         effort=effort,
-        spread_price=spread_price,
+        spread_weight=spread_weight,
         tolerance=np.zeros(2),
         work=np.zeros(4),
     )
 
 
 @inner
-def wanted_load(spread_price: float, room: float, price: float) -> float:
-    """Return the load that a site would choose, if each unit earned it this price."""
-    return min(room, price / (2 * spread_price)) if spread_price else room
+def wanted_load(spread_weight: float, room: float, rate: float) -> float:
+    """Return the load that a site would choose, if each unit earned it this rate."""
+    return min(room, rate / (2 * spread_weight)) if spread_weight else room
 
 
 @inner
-def room_worth(spread_price: float, room: float, price: float) -> float:
-    """Return the most that it could earn so."""
-    load = wanted_load(spread_price, room, price)
-    return (price - spread_price * load) * load
+def room_value(spread_weight: float, room: float, rate: float) -> float:
+    """Return the most that a site's room could earn at this rate, less the spread's part."""
+    load = wanted_load(spread_weight, room, rate)
+    return (rate - spread_weight * load) * load
 
 
 @inner
-def fits_table(sack: Knapsack, count: int, room: float, cells: int) -> bool:
-    return room <= cells and count <= sack.effort.table_items
+def fits_table(count: int, room: float, cells: int) -> bool:
+    return room <= cells and count <= TABLE_ITEMS
 
 
 @inner
@@ -101,9 +105,9 @@ def fill_table(sack: Knapsack, begin: int, end: int, room: int) -> None:
 @inner
 def best_load(sack: Knapsack, count: int, least: int, room: int) -> int:
     row, best = sack.table[count], room
-    most = row[room] - sack.spread_price * room * room
+    most = row[room] - sack.spread_weight * room * room
     for load in range(max(least, 0), room):
-        profit = row[load] - sack.spread_price * load * load
+        profit = row[load] - sack.spread_weight * load * load
         if profit > most:
             best, most = load, profit
     return best
@@ -111,7 +115,7 @@ def best_load(sack: Knapsack, count: int, least: int, room: int) -> int:
 
 @inner
 def trace_table(sack: Knapsack, count: int, load: int) -> float:
-    profit = sack.table[count, load] - sack.spread_price * load * load
+    profit = sack.table[count, load] - sack.spread_weight * load * load
     for item in range(count - 1, -1, -1):
         taken = sack.table[item + 1, load] > sack.table[item, load]
         sack.take[item] = taken
@@ -120,56 +124,56 @@ def trace_table(sack: Knapsack, count: int, load: int) -> float:
 
 
 @summing
-def _at_price(sack: Knapsack, count: int, price: float) -> tuple[float, float]:
+def _at_rate(sack: Knapsack, count: int, rate: float) -> tuple[float, float]:
     """Return what the items gain after paying for their room, and the load of those that do."""
     surplus = load = 0.0
     for item in range(count):
-        gain = sack.profit[item] - price * sack.weight[item]
+        gain = sack.profit[item] - rate * sack.weight[item]
         surplus += gain if gain > 0 else 0.0
         load += sack.weight[item] if gain > 0 else 0.0
     return surplus, load
 
 
 @inner
-def price_room(sack: Knapsack, count: int, room: float, price: float) -> tuple[float, float]:
-    """Return a bound near Dantzig's without sorting, and its price. Any price gives a bound."""
-    low, high, step = 0.0, np.inf, sack.effort.price_step
-    best, best_price = np.inf, price
-    for _ in range(sack.effort.price_tries):
-        surplus, load = _at_price(sack, count, price)
-        bound = surplus + room_worth(sack.spread_price, room, price)
+def relax_capacity(sack: Knapsack, count: int, room: float, rate: float) -> tuple[float, float]:
+    """Return a bound near Dantzig's without sorting, and its rate. Any rate gives a bound."""
+    low, high, step = 0.0, np.inf, _RATE_STEP
+    best, best_rate = np.inf, rate
+    for _ in range(_RATE_TRIES):
+        surplus, load = _at_rate(sack, count, rate)
+        bound = surplus + room_value(sack.spread_weight, room, rate)
         if bound < best:
-            best, best_price = bound, price
-        is_cheap = load > wanted_load(sack.spread_price, room, price)
-        low, high = (price, high) if is_cheap else (low, price)
+            best, best_rate = bound, rate
+        is_cheap = load > wanted_load(sack.spread_weight, room, rate)
+        low, high = (rate, high) if is_cheap else (low, rate)
         step *= 2
         if high == np.inf:
-            price += step * surplus / load
+            rate += step * surplus / load
         else:
-            price = max(
+            rate = max(
                 (low + high) / 2, high - step * surplus / max(load, 1.0) - step * step * high
             )
     sack.work[GATHERED] += count
-    return best, best_price
+    return best, best_rate
 
 
 @inner
-def keep_core(sack: Knapsack, count: int, room: float, price: float) -> tuple[int, float]:
+def keep_core(sack: Knapsack, count: int, room: float, rate: float) -> tuple[int, float]:
     """Drop the items that come after a few times the room. Return the rest, and a ratio that no
     dropped item passes."""
-    surplus, load = _at_price(sack, count, price)
-    step = sack.effort.price_step * surplus / max(load, 1.0) + sack.effort.price_step**2 * price
-    enough = sack.effort.core_rooms * wanted_load(sack.spread_price, room, price)
-    while price > 0 and step > 0 and load < enough:
-        price, step = max(price - step, 0.0), 2 * step
-        load = _at_price(sack, count, price)[1]
+    surplus, load = _at_rate(sack, count, rate)
+    step = _RATE_STEP * surplus / max(load, 1.0) + _RATE_STEP**2 * rate
+    enough = _CORE_ROOMS * wanted_load(sack.spread_weight, room, rate)
+    while rate > 0 and step > 0 and load < enough:
+        rate, step = max(rate - step, 0.0), 2 * step
+        load = _at_rate(sack, count, rate)[1]
     kept = as_int(0)
     for item in range(count):
         profit, weight = sack.profit[item], sack.weight[item]
         sack.profit[kept], sack.weight[kept], sack.entry[kept] = profit, weight, sack.entry[item]
-        kept += profit > price * weight
+        kept += profit > rate * weight
     sack.work[GATHERED] += count
-    return kept, price if kept < count else 0.0
+    return kept, rate if kept < count else 0.0
 
 
 @inner
@@ -207,10 +211,10 @@ def critical_ratio(sack: Knapsack, count: int, room: float) -> float:
     """On sorted items: the worth of a unit of room, if items could be split."""
     load = 0.0
     for item in range(count):
-        if load + sack.weight[item] > wanted_load(sack.spread_price, room, sack.ratio[item]):
-            return max(sack.ratio[item], 2 * sack.spread_price * load)
+        if load + sack.weight[item] > wanted_load(sack.spread_weight, room, sack.ratio[item]):
+            return max(sack.ratio[item], 2 * sack.spread_weight * load)
         load += sack.weight[item]
-    return 2 * sack.spread_price * load
+    return 2 * sack.spread_weight * load
 
 
 @inner
@@ -221,7 +225,7 @@ def _fill(
 
     An item that does not pay is taken only as far as the room left must come down to `spare`.
     """
-    weight, gain, ratio, rise = sack.weight, sack.profit, sack.ratio, 2 * sack.spread_price
+    weight, gain, ratio, rise = sack.weight, sack.profit, sack.ratio, 2 * sack.spread_weight
     while split and (left < 0 or (left <= spare and ratio[split - 1] <= rise * (room - left))):
         split -= 1
         if sack.state[split] == _FREE:
@@ -255,7 +259,7 @@ def search(
     ever sooner as its steps run out, so it ends near the optimum in any case. Room that the items
     leave counts at the ratio `filler`.
     """
-    state, trail, spread_price, whole_room = sack.state, sack.trail, sack.spread_price, room
+    state, trail, spread_weight, whole_room = sack.state, sack.trail, sack.spread_weight, room
     for item in range(count):
         state[item], sack.take[item] = _FREE, 0.0
     best = highest = first_bound = -np.inf
@@ -263,16 +267,16 @@ def search(
     while True:
         split, left, profit = _fill(sack, count, whole_room, spare, split, left, profit)
         load = whole_room - left
-        bound = whole = profit - spread_price * load * load
+        bound = whole = profit - spread_weight * load * load
         if left > spare:
             bound = -np.inf
         if bound > best:
             best = bound
             for item in range(count):
                 sack.take[item] = (state[item] == _IN) | ((state[item] == _FREE) & (item < split))
-        ratio = (sack.ratio[split] if split < count else filler) - 2 * spread_price * load
+        ratio = (sack.ratio[split] if split < count else filler) - 2 * spread_weight * load
         if ratio > 0:
-            bound = whole + room_worth(spread_price, left, ratio)
+            bound = whole + room_value(spread_weight, left, ratio)
         elif split < count:
             bound = whole + ratio * max(left - spare, 0.0)
         first_bound, step = max(first_bound, bound), step + 1

@@ -136,7 +136,7 @@ def choose(choice: Choice, fewest: Ints) -> None:
 
 
 @inner
-def price_exchanges(choice: Choice, fewest: Ints, most: Ints, n: int) -> None:
+def value_exchanges(choice: Choice, fewest: Ints, most: Ints, n: int) -> None:
     """Fill in `penalty`, and leave in `size` how many sites are chosen in each region."""
     sites, count, saved, paid = len(choice.value), choice.size, choice.saved, choice.paid
     for site in range(sites):

@@ -4,12 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edgeplace.problem.arrays import Flags, Floats, Ints
+from edgeplace.problem.arrays import Flags, Floats, Ints, frozen
+
+MOST_CUTS = 1000
+TABLE_ITEMS = 160  # the most items in a knapsack that is solved by a table
+_MOST_TERMS = 10_000_000  # coefficients of cuts; a node with more does without its cuts
 
 
 class Rows(NamedTuple):
-    """Cuts under one cap: the open sites inside, plus the shares of the clients that are served
-    outside, come to at least `need`. Their multipliers follow those of the clients."""
+    """Capacity cuts under one cap. In each, the open sites inside it, plus the shares of the
+    clients that are served outside it, come to at least its need."""
 
     inside: Flags  # cuts by sites
     need: Floats
@@ -33,25 +37,38 @@ class Model(NamedTuple):
     rows: Rows
     spare: float  # the most room that a server may leave; inf unless the knapsacks enforce it
     n: int
-    spread_price: float  # a server also costs this, times the square of its load less the mean
+    spread_weight: float  # a server also costs this, times the square of its load less the mean
     mean_load: float
     uncapacitated: bool  # no cap binds, so a site simply takes every client that pays
 
 
-class Node(NamedTuple):
-    """The placements that remain after some decisions."""
+def other_pairs(model: Model, client: int, site: int) -> tuple[Ints, Ints]:
+    """Return the number of this pair, if the model has it, and those of the client's others."""
+    pairs = np.arange(*model.first_pair[client : client + 2])
+    is_site = model.pair_site[pairs] == site
+    return pairs[is_site], pairs[~is_site]
 
-    fewest: Ints  # per region of the site tree
-    most: Ints
-    alive: Flags  # per pair
+
+class NodeState(NamedTuple):
+    """The placements that remain after some decisions, and multipliers to bound them with."""
+
+    fewest: Ints  # per region of the site tree: how many sites must open there,
+    most: Ints  # and how many may
+    alive: Flags  # per pair: whether it may be used. It is read-only, so that nodes can share it
     multipliers: Floats
 
-    def copy(self, share_pairs: bool) -> "Node":
-        alive = self.alive if share_pairs else self.alive.copy()
-        return Node(self.fewest.copy(), self.most.copy(), alive, self.multipliers.copy())
+    def copy(self, multipliers: Floats | None = None) -> "NodeState":
+        """Return a state that can be changed, with these multipliers or else the same."""
+        duals = np.array(self.multipliers if multipliers is None else multipliers, np.float64)
+        return NodeState(self.fewest.copy(), self.most.copy(), self.alive, duals)
+
+    def without_pairs(self, dropped: Ints | Flags) -> "NodeState":
+        alive = self.alive.copy()
+        alive[dropped] = False
+        return self.copy()._replace(alive=frozen(alive))
 
 
-class Terms(NamedTuple):
+class CutTerms(NamedTuple):
     """The cuts' coefficients on a node's entries, by site."""
 
     first: Ints
@@ -62,7 +79,7 @@ class Terms(NamedTuple):
 
 
 class Lists(NamedTuple):
-    """A node's open questions, by site. An entry is a pair that the multipliers may make pay.
+    """A node's undecided pairs, by site. An entry is a pair whose reduced cost may be negative.
 
     Entry k stands for opening site k, with its own client; the pairs follow.
     """
@@ -72,13 +89,13 @@ class Lists(NamedTuple):
     cost: Floats  # with its part of the spread, less what the cuts reward at the last multipliers
     weight: Floats
     taken: Floats  # per entry: whether it is in the site's last knapsack
-    terms: Terms
+    terms: CutTerms
     forced_to: Ints  # per client: its only site, or -1
     ceiling: Floats  # per client: its multiplier's limit, under which no omitted pair pays
     last_pair: Ints
     room: Floats  # per site: its cap less its own and its forced clients
     host: Ints  # per site: its own client, unless that is forced
-    price: Floats  # per site: what a unit of room was last worth
+    rate: Floats  # per site: the last dual of its capacity, a gain per unit of room
     solved: Flags  # per site: whether `taken` attains its value
     constant: Floats  # the cost of the forced clients
     magnitude: Floats  # of the terms that may cancel in the last bound, which sets its rounding
@@ -87,17 +104,17 @@ class Lists(NamedTuple):
     site_of: Ints  # per client: where the relaxed solution serves it
 
 
-def new_lists(model: Model, effort: "Effort") -> Lists:
+def new_lists(model: Model) -> Lists:
     clients, sites = len(model.demand), len(model.cap)
-    entries, rows = sites + len(model.pair_site), clients + effort.most_cuts
-    terms = 0 if model.uncapacitated else min(effort.most_cuts * entries, effort.most_terms)
+    entries, rows = sites + len(model.pair_site), clients + MOST_CUTS
+    terms = 0 if model.uncapacitated else min(MOST_CUTS * entries, _MOST_TERMS)
     return Lists(
         first_entry=np.zeros(sites + 2, np.int64),
         client=np.empty(entries, np.uint32),
         cost=np.empty(entries),
         weight=np.empty(entries),
         taken=np.empty(entries),
-        terms=Terms(
+        terms=CutTerms(
             first=np.zeros(sites + 1, np.int64),
             entry=np.empty(terms, np.uint32),
             cut=np.empty(terms, np.uint32),
@@ -109,7 +126,7 @@ def new_lists(model: Model, effort: "Effort") -> Lists:
         last_pair=np.empty(clients, np.int64),
         room=np.empty(sites),
         host=np.empty(sites, np.int64),
-        price=np.zeros(sites),
+        rate=np.zeros(sites),
         solved=np.zeros(sites, bool),
         constant=np.zeros(1),
         magnitude=np.zeros(1),
@@ -120,24 +137,10 @@ def new_lists(model: Model, effort: "Effort") -> Lists:
 
 
 class Effort(NamedTuple):
-    """How hard the kernels try. Any values give valid bounds."""
+    """How hard the knapsack solvers try. Any values give valid bounds."""
 
-    table_cells: int  # the most room, and the most items, in a knapsack that is tabulated at once
-    table_items: int
-    spare_cells: int  # the most room in one that is tabulated when a short search has failed
-    short_steps: int
+    table_cells: int  # the most room in a knapsack that is solved by a table at once,
+    spare_cells: int  # and in one that is when a short search has failed
     search_steps: int  # by which any other search has settled for a bound
+    core_items: int  # with more items, only the best are searched
     charged_steps: int  # by which a search under subset-row cuts gives up
-    few_items: int  # with more, room is priced before the items are sorted:
-    price_tries: int  # in so many tries,
-    price_step: float  # the first of this share of the mean gain per load
-    core_items: int  # with more, only the best are searched:
-    core_rooms: float  # those that fill the room so many times
-    laxness: float  # before fixing, a closed site's value is found to this share of its distance
-    spare_pairs: float  # a client lists this many pairs that do not pay,
-    spare_per_pair: float  # and this many more for each that does
-    # A least share is enforced if it is above this fraction of the cap: in tables, and in searches.
-    binding_share: tuple[float, float]
-    most_cuts: int
-    most_terms: int  # a node with more does without its cuts
-    slice_pairs: int  # fixed between two looks at the budget

@@ -1,0 +1,44 @@
+"""The objectives that are linear in the total cost and the largest load."""
+
+from collections.abc import Sequence
+
+from edgeplace.milp.models.assignment import add_largest_load, whole_model
+from edgeplace.milp.models.linear import LinearModel
+from edgeplace.milp.objectives.minimiser import LocalSearch, Minimiser
+from edgeplace.milp.policy.fronts.base import FrontSearch
+from edgeplace.milp.policy.fronts.pareto import ParetoSearch
+from edgeplace.milp.policy.minimising import minimise
+from edgeplace.milp.proof.verdicts import Verdict, judge
+from edgeplace.problem.instance import Instance
+from edgeplace.problem.objectives.base import Linear
+from edgeplace.problem.objectives.weighted import Weighted
+from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.scaled.instance import ScaledInstance
+
+
+class LinearMinimiser(Minimiser[Linear]):
+    def minimise(self, objective: Linear, budget: Budget, tolerance: float) -> None:
+        minimise(self.plain, objective.terms, budget, tolerance)
+
+    def judge(self, objective: Linear) -> Verdict:
+        return judge(self.plain.ledger, objective.terms)
+
+    def front(
+        self, objective: Linear, sweep: Sequence[Linear] | None, tolerance: float
+    ) -> FrontSearch:
+        assert isinstance(objective, Weighted)
+        terms = None if sweep is None else [each.terms for each in sweep]
+        return ParetoSearch(self.plain, objective, terms, tolerance)
+
+    @classmethod
+    def local_search(
+        cls, instance: Instance, plain: ScaledInstance, n: int, objective: Linear, seed: int
+    ) -> LocalSearch:
+        return LocalSearch(plain, n, objective.terms, seed)
+
+    @classmethod
+    def linear_model(cls, instance: Instance, n: int, objective: Linear) -> LinearModel:
+        model = whole_model(instance, n, objective.terms.per_cost)
+        if objective.heeds_balance:
+            add_largest_load(model, instance, n, objective.terms)
+        return model

@@ -1,0 +1,92 @@
+"""What the table of objectives holds for each: how it is minimised, judged and modelled."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import Any, Generic, TypeVar
+
+from edgeplace.heuristics.search.searcher import Searcher
+from edgeplace.milp.models.linear import LinearModel
+from edgeplace.milp.policy.fronts.base import FrontSearch
+from edgeplace.milp.policy.region_solver import solve_region
+from edgeplace.milp.policy.workspace import Workspace
+from edgeplace.milp.proof.verdicts import Verdict
+from edgeplace.problem.instance import Instance
+from edgeplace.problem.objectives.base import Objective
+from edgeplace.problem.objectives.terms import Terms
+from edgeplace.problem.placement import Placement
+from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.scaled.archive import Archive
+from edgeplace.problem.scaled.instance import ScaledInstance
+
+Kind = TypeVar("Kind", bound=Objective)
+
+
+class LocalSearch:
+    """The method `search` on one objective. It knows none of the exact method's placements."""
+
+    def __init__(self, problem: ScaledInstance, n: int, terms: Terms, seed: int) -> None:
+        self._archive, self._terms = Archive(problem, n), terms
+        self._searcher = Searcher(self._archive, seed, solve_region)
+
+    def start(self, placement: Placement | None, budget: Budget) -> None:
+        if self._archive.problem.metric.is_dense:
+            self._archive.problem.list_neighbours(budget.share(0.5))
+        if placement is not None:
+            self._searcher.start_from(placement, budget)
+
+    def make_round(self, budget: Budget) -> None:
+        self._searcher.improve(self._terms, 1, budget)
+
+    @property
+    def value(self) -> float:
+        return self._archive.best_value(self._terms)
+
+    @property
+    def best(self) -> Placement | None:
+        point = self._archive.best(self._terms)
+        return None if point is None else point.placement
+
+
+class Minimiser(ABC, Generic[Kind]):
+    """It keeps what it learns of one instance and N, for every objective and λ that it serves."""
+
+    def __init__(self, instance: Instance, plain: Workspace) -> None:
+        """All minimisers share the `plain` workspace, whose costs are those of `cost`."""
+        self.instance, self.plain = instance, plain
+
+    @abstractmethod
+    def minimise(self, objective: Kind, budget: Budget, tolerance: float) -> None:
+        """Work until the optimum is proven, within the tolerance, or the budget ends."""
+
+    @abstractmethod
+    def judge(self, objective: Kind) -> Verdict:
+        """Return the best placement known, and what is proven of it."""
+
+    def offer(self, placement: Placement) -> None:
+        """Keep a placement that was found elsewhere, unless it breaks a limit."""
+        self.plain.archive.offer(placement)
+
+    def front(self, objective: Kind, sweep: Sequence[Kind] | None, tolerance: float) -> FrontSearch:
+        """Return the work on a trade-off's whole front, or on the optima of a sweep of λ."""
+        raise NotImplementedError
+
+    @classmethod
+    @abstractmethod
+    def local_search(
+        cls, instance: Instance, plain: ScaledInstance, n: int, objective: Kind, seed: int
+    ) -> LocalSearch: ...
+
+    @classmethod
+    @abstractmethod
+    def linear_model(cls, instance: Instance, n: int, objective: Kind) -> LinearModel:
+        """Return the whole model, in the instance's own ids and units."""
+
+    @classmethod
+    def pyomo_model(cls, instance: Instance, n: int, objective: Kind) -> Any:
+        from edgeplace.milp.models.pyomo_form import build
+
+        return build(cls.linear_model(instance, n, objective))
+
+    @classmethod
+    def require_linear(cls) -> None:
+        """Raise an InputError if the objective has no linear model."""

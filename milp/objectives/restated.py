@@ -1,0 +1,62 @@
+"""The objectives that are the total cost of the same instance with other distances or weights."""
+
+from abc import abstractmethod
+from dataclasses import replace
+
+import numpy as np
+
+from edgeplace.milp.models.assignment import whole_model
+from edgeplace.milp.models.linear import LinearModel
+from edgeplace.milp.objectives.minimiser import LocalSearch, Minimiser
+from edgeplace.milp.policy.minimising import minimise
+from edgeplace.milp.policy.workspace import Workspace
+from edgeplace.milp.proof.verdicts import Verdict, judge
+from edgeplace.problem.arrays import Floats
+from edgeplace.problem.checker import allowed_distance
+from edgeplace.problem.instance import Instance
+from edgeplace.problem.metrics.matrix import MatrixMetric
+from edgeplace.problem.objectives.base import Objective
+from edgeplace.problem.objectives.terms import COST_ALONE
+from edgeplace.problem.placement import Placement
+from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.scaled.instance import ScaledInstance, scale
+
+
+class RestatedMinimiser(Minimiser[Objective]):
+    """A subclass only says what each client costs at each site."""
+
+    def __init__(self, instance: Instance, plain: Workspace) -> None:
+        super().__init__(instance, plain)
+        self.space = Workspace.of(scale(self.restated(instance)), plain.n, plain.settings)
+
+    @classmethod
+    @abstractmethod
+    def costs(cls, instance: Instance) -> tuple[Floats, Floats]:
+        """Return a matrix of clients by sites, and a weight for each client to multiply it by."""
+
+    @classmethod
+    def restated(cls, instance: Instance) -> Instance:
+        matrix, weights = cls.costs(instance)
+        metric = MatrixMetric(
+            np.where(instance.distances <= allowed_distance(instance), matrix, np.inf)
+        )
+        return replace(instance, metric=metric, cost_weights=weights, max_distance=np.inf)
+
+    def minimise(self, objective: Objective, budget: Budget, tolerance: float) -> None:
+        minimise(self.space, COST_ALONE, budget, tolerance)
+
+    def judge(self, objective: Objective) -> Verdict:
+        return judge(self.space.ledger, COST_ALONE)
+
+    def offer(self, placement: Placement) -> None:
+        self.space.archive.offer(placement)
+
+    @classmethod
+    def local_search(
+        cls, instance: Instance, plain: ScaledInstance, n: int, objective: Objective, seed: int
+    ) -> LocalSearch:
+        return LocalSearch(scale(cls.restated(instance)), n, COST_ALONE, seed)
+
+    @classmethod
+    def linear_model(cls, instance: Instance, n: int, objective: Objective) -> LinearModel:
+        return whole_model(cls.restated(instance), n, 1.0)

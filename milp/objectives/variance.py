@@ -1,0 +1,134 @@
+"""`weighted-variance`: each λ is `cost` in a workspace of its own, where the spread adds to it."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from edgeplace.milp.models.assignment import whole_model
+from edgeplace.milp.models.linear import LinearModel
+from edgeplace.milp.objectives.minimiser import LocalSearch, Minimiser
+from edgeplace.milp.policy.ascent.starts import StartsByCost
+from edgeplace.milp.policy.fronts.base import FrontSearch
+from edgeplace.milp.policy.fronts.hull import HullSearch
+from edgeplace.milp.policy.intervals import Intervals, settle_cap
+from edgeplace.milp.policy.limits.feasibility import find_first
+from edgeplace.milp.policy.minimising import minimise
+from edgeplace.milp.policy.workspace import Workspace
+from edgeplace.milp.proof.goals import Cheapest
+from edgeplace.milp.proof.hull import Hull
+from edgeplace.milp.proof.verdicts import Verdict
+from edgeplace.problem.errors import InputError
+from edgeplace.problem.instance import Instance
+from edgeplace.problem.objectives.terms import COST_ALONE, Terms
+from edgeplace.problem.objectives.weighted_variance import WeightedVariance
+from edgeplace.problem.placement import Placement
+from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.scaled.instance import ScaledInstance
+from edgeplace.problem.scaled.spread import Spreads
+
+_COST_WORK = 0.2  # on the least cost alone
+_MOST_KEPT, _MOST_PAIRS = 12, 10_000_000  # λ whose trees can go on, and their pairs in all
+
+
+class _AtLambda(NamedTuple):
+    space: Workspace
+    by_tolerance: dict[float, Intervals]
+
+
+class VarianceMinimiser(Minimiser[WeightedVariance]):
+    def __init__(self, instance: Instance, plain: Workspace) -> None:
+        super().__init__(instance, plain)
+        self.hull = Hull(plain.ledger)
+        self._lambdas: dict[WeightedVariance, _AtLambda] = {}  # the latest is last
+
+    def minimise(self, objective: WeightedVariance, budget: Budget, tolerance: float) -> None:
+        plain = self.plain
+        find_first(plain, budget)
+        if not plain.archive.points:
+            return
+        if not objective.per_variance:
+            self.hull.ledger(objective)  # so that its bound is a line of the hull
+            minimise(plain, Terms(objective.per_cost), budget, tolerance)
+            return
+        if plain.problem.whole_costs and objective.per_cost and not self._lambdas:
+            # With the least cost known, few values lie below the best.
+            settle_cap(plain, Cheapest(plain.archive), plain.ledger.top, budget.allow(_COST_WORK))
+        ledger = self.hull.ledger(objective)
+        if (work := self._lambdas.pop(objective, None)) is None:
+            work = _AtLambda(Workspace(ledger, plain.settings), {})
+            self._start(work.space, budget)
+        kept = min(max(_MOST_PAIRS // math.prod(plain.problem.metric.shape), 1), _MOST_KEPT)
+        self._lambdas = dict([*self._lambdas.items(), (objective, work)][-kept:])
+        if tolerance not in work.by_tolerance:
+            goal = Cheapest(ledger.archive, tolerance)
+            work.by_tolerance[tolerance] = Intervals(work.space, goal, ledger.top, ledger.top)
+        work.by_tolerance[tolerance].settle(budget)
+
+    def _start(self, space: Workspace, budget: Budget) -> None:
+        """Take the multipliers of the nearest λ, and search before a bound is aimed at a cutoff."""
+        problem, top = space.problem, space.ledger.top
+        if not Cheapest(space.archive).is_open(top, space.ledger.bound_at(top)):
+            return
+        space.searcher.under_cap(top, 1, budget)
+
+        def distance(other: Workspace) -> float:
+            return abs(math.log(other.problem.spread_weight / problem.spread_weight))
+
+        others = (each.space for each in self._lambdas.values())
+        alike = [each for each in others if each.problem.cost_weights is problem.cost_weights]
+        if alike:
+            own, nearest = (
+                each.memory(StartsByCost).below(each.archive, space.archive.cutoff(top))
+                for each in (space, min(alike, key=distance))
+            )
+            own.adopt(nearest, top)
+
+    def judge(self, objective: WeightedVariance) -> Verdict:
+        return self.hull.judge(objective)
+
+    def offer(self, placement: Placement) -> None:
+        self.hull.offer(placement)
+
+    def front(
+        self,
+        objective: WeightedVariance,
+        sweep: Sequence[WeightedVariance] | None,
+        tolerance: float,
+    ) -> FrontSearch:
+        return HullSearch(self.plain, self.hull, self.minimise, objective, sweep, tolerance)
+
+    @classmethod
+    def local_search(
+        cls,
+        instance: Instance,
+        plain: ScaledInstance,
+        n: int,
+        objective: WeightedVariance,
+        seed: int,
+    ) -> LocalSearch:
+        if not objective.per_variance:
+            return LocalSearch(plain, n, Terms(objective.per_cost), seed)
+        return LocalSearch(Spreads(plain, n).problem(objective), n, COST_ALONE, seed)
+
+    @classmethod
+    def linear_model(cls, instance: Instance, n: int, objective: WeightedVariance) -> LinearModel:
+        raise _quadratic()
+
+    @classmethod
+    def require_linear(cls) -> None:
+        raise _quadratic()
+
+    @classmethod
+    def pyomo_model(cls, instance: Instance, n: int, objective: WeightedVariance) -> Any:
+        from edgeplace.milp.models.pyomo_form import add_variance, build
+
+        model = build(whole_model(instance, n, objective.per_cost))
+        add_variance(model, instance, n, objective.per_variance)
+        return model
+
+
+def _quadratic() -> InputError:
+    return InputError(
+        f"{WeightedVariance.name} is quadratic, and HiGHS takes no quadratic model with integers. "
+        "Use the engine auto, or give edgeplace.milp.pyomo_model to a solver that does."
+    )

@@ -1,0 +1,1 @@
+"""Dual ascent by the volume algorithm, its first multipliers, and dives that follow it."""

@@ -1,0 +1,127 @@
+"""Diving: a draft of a placement, by fixing the relaxation's surest choices after each ascent."""
+
+import math
+
+import numpy as np
+
+from edgeplace.milp.policy.ascent.dual_ascent import DualAscent
+from edgeplace.milp.policy.branching.branch_and_bound import BranchAndBound
+from edgeplace.milp.policy.branching.regions import tree_of_neighbours
+from edgeplace.milp.policy.branching.rules import NEARLY_WHOLE
+from edgeplace.milp.policy.tuning import DIVING
+from edgeplace.milp.proof.lagrangian.kernels.state import NodeState, other_pairs
+from edgeplace.problem.arrays import Ints
+from edgeplace.problem.placement import Placement
+from edgeplace.problem.runtime import work
+from edgeplace.problem.runtime.budget import Budget
+
+_NOISE = 0.15  # in rounding, so that dives differ
+_LEAST_WEIGHT = 0.03  # of the cap: lighter clients are left to the search
+_DOUBTFUL = (0.3, 0.93)  # a heavier one's share at a site is fixed if it lies between these
+
+
+def narrowed(
+    search: BranchAndBound[DualAscent], support: Ints | None, budget: Budget
+) -> tuple[DualAscent, NodeState] | None:
+    """Return an ascent on the root's most promising sites, or on those of `support`."""
+    ascent, formulation, duals = search.method, search.root.formulation, search.duals
+    state = search.root.state(duals.multipliers)
+    if not ascent.relaxation.prepare(state, search.interval.high, duals.cuts):
+        return None
+    if support is None:
+        ascent.relaxation.evaluate(state, error=duals.error)
+        _close_the_worst(ascent, state)
+    else:
+        state.most[np.flatnonzero(~np.isin(formulation.sites, support))] = 0
+    sites = formulation.sites[formulation.live_sites(state)]
+    budget.spend(len(state.alive) * work.REDUCED_PAIR)
+    if (regions := tree_of_neighbours(formulation.problem.metric, sites, budget)) is None:
+        return None
+    smaller = formulation.restricted(state, regions)
+    return ascent.on(smaller, duals.cuts), smaller.state(state.multipliers)
+
+
+def dive(
+    ascent: DualAscent, node: NodeState, cap: float, rng: np.random.Generator, budget: Budget
+) -> Placement | None:
+    """Return a draft, which may break the cap a little.
+
+    Rounding single sites would leave the last few servers to stand for many fractions. So this
+    rounds the counts of regions, from the largest down, and then assigns the heavy clients.
+    """
+    relaxation, gap, draft = ascent.relaxation, ascent.root_gap, None
+    assigning_steps = DIVING.assigning_steps
+    regions = [len(node.fewest) - 1]  # whose count is fixed, while those of their halves are not
+    while not budget.out_of_time and relaxation.prepare(node, cap, ascent.cuts):
+        budget.spend(work.TREE_NODE + len(node.alive) * work.PAIR)
+        if ascent.ascend(node, math.inf, gap, DIVING.pace, budget) == math.inf:
+            return relaxation.placement()
+        if regions:
+            _close_the_worst(ascent, node)
+            regions = _round_counts(ascent, node, regions, rng)
+            continue
+        draft = relaxation.problem.nearest_placement(relaxation.chosen)
+        if relaxation.model.uncapacitated:
+            break
+        dropped = _assign_clients(ascent, draft, rng)
+        if not (dropped and assigning_steps):
+            break
+        node, assigning_steps = node.without_pairs(np.concatenate(dropped)), assigning_steps - 1
+    return draft
+
+
+def _close_the_worst(ascent: DualAscent, node: NodeState) -> None:
+    """Rank the sites by their share, in hundredths, and then by their value."""
+    relaxation, n = ascent.relaxation, ascent.relaxation.model.n
+    live, enough = np.flatnonzero(node.most[: len(relaxation.sites)]), DIVING.sites_per_server * n
+    if len(live) > enough:
+        opening = ascent.opening
+        opening[relaxation.choice.ranked[:n]] = 1.0
+        order = np.lexsort((relaxation.choice.value[live], -(opening[live] // 0.01)))
+        node.most[live[order[enough:]]] = 0
+
+
+def _round_counts(
+    ascent: DualAscent, node: NodeState, regions: list[int], rng: np.random.Generator
+) -> list[int]:
+    """Divide each region's servers between its halves, and go on down while that is clear."""
+    children, counts = ascent.relaxation.choice.children.tolist(), ascent.opening.tolist()
+    sites, fewest, most, unclear = len(counts), node.fewest, node.most, list[int]()
+    for left, right in children:
+        counts.append(counts[left] + counts[right])
+        most[len(counts) - 1] = min(most[len(counts) - 1], most[left] + most[right])
+    while regions:
+        region = regions.pop()
+        if region < sites:
+            continue
+        (left, right), servers = children[region - sites], int(fewest[region])
+        share = counts[left] + (servers - counts[region]) / 2
+        count = round(share + _NOISE * (2 * rng.random() - 1)) if servers else 0
+        count = min(
+            max(count, fewest[left], servers - most[right]), most[left], servers - fewest[right]
+        )
+        fewest[left] = most[left] = count
+        fewest[right] = most[right] = servers - count
+        is_clear = abs(share - count) < NEARLY_WHOLE or servers <= 1
+        (regions if is_clear else unclear).extend(half for half in (left, right) if half >= sites)
+    return unclear
+
+
+def _assign_clients(ascent: DualAscent, draft: Placement, rng: np.random.Generator) -> list[Ints]:
+    """Round the fractions into the draft, and fix a few. Return the pairs that this drops."""
+    relaxation = ascent.relaxation
+    lists, model = relaxation.lists, relaxation.model
+    entries, site = relaxation.entries()
+    client, share = lists.client[entries], ascent.usage[entries]
+    order, forced = share.argsort(), lists.forced_to >= 0
+    draft.site_of[client[order]] = relaxation.sites[site[order]]
+    draft.site_of[forced] = relaxation.sites[lists.forced_to[forced]]
+
+    weight, (least, most) = lists.weight[entries], _DOUBTFUL
+    is_heavy = weight > _LEAST_WEIGHT * model.cap[site]
+    doubtful = np.flatnonzero((least < share) & (share < most) & is_heavy)
+    urgency = (share * np.sqrt(weight))[doubtful] * rng.uniform(1 - _NOISE, 1, len(doubtful))
+    chosen = doubtful[np.argsort(-urgency)[: math.ceil(len(doubtful) * DIVING.fraction)]]
+    for owner in (site, client):
+        chosen = chosen[np.sort(np.unique(owner[chosen], return_index=True)[1])]
+    return [other_pairs(model, client[entry], site[entry])[1] for entry in chosen.tolist()]

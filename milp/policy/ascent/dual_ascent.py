@@ -1,0 +1,194 @@
+"""Dual ascent as a way of finding duals: how the volume algorithm is run at a root and a node."""
+
+import math
+from typing import Self
+
+import numpy as np
+
+from edgeplace.milp.policy.ascent.starts import Starts
+from edgeplace.milp.policy.ascent.volume import (
+    BOUND,
+    MASS,
+    STEP,
+    Volume,
+    ascend,
+    most_doubtful_pair,
+)
+from edgeplace.milp.policy.branching.dual_method import DualMethod, FractionalSolution, Hints
+from edgeplace.milp.policy.tuning import ASCENT, CUTTING, Pace
+from edgeplace.milp.proof.interval import CapInterval
+from edgeplace.milp.proof.lagrangian.cuts import CapacityCuts
+from edgeplace.milp.proof.lagrangian.formulation import Formulation
+from edgeplace.milp.proof.lagrangian.kernels.knapsack import ERROR, LAXNESS
+from edgeplace.milp.proof.lagrangian.kernels.state import NodeState
+from edgeplace.milp.proof.lagrangian.relaxation import Duals, Relaxation
+from edgeplace.milp.proof.lagrangian.tree import Node
+from edgeplace.problem.arrays import Flags, Floats
+from edgeplace.problem.runtime import work
+from edgeplace.problem.runtime.budget import Budget
+
+WIDEST_GAP = 0.05  # of the bound: a wider gap mostly shows that the best placement is poor
+_SLICE_WORK, _LEAST_SLICE = 0.05, 4  # work between two looks at the clock, and iterations
+_LEAST_SHARE = 0.02  # smaller fractions of a solution are noise
+_LEAST_ROOT_STEP, _REVIVAL = 2e-3, 3.0  # and the factor on the step after a stall
+
+
+class DualAscent(DualMethod):
+    """The state of one ascent. Several may take turns on one relaxation."""
+
+    def __init__(
+        self, relaxation: Relaxation, interval: CapInterval, starts: Starts, cuts: CapacityCuts
+    ) -> None:
+        self.relaxation, self._interval, self._starts = relaxation, interval, starts
+        self._restart(cuts, ASCENT.root_pace)
+
+    def _restart(self, cuts: CapacityCuts, pace: Pace) -> None:
+        relaxation, interval = self.relaxation, self._interval
+        self.cuts, self._root_pace = cuts, pace
+        is_free = relaxation.model.uncapacitated
+        self.scale = self._starts.step_scale(is_free, cuts, interval.high, interval.cutoff)
+        self._usage = np.zeros(0 if is_free else len(relaxation.lists.cost))
+        rows, sites = np.zeros((2, len(self.scale))), np.zeros(len(relaxation.sites))
+        self._volume = Volume(self.scale, rows[0], rows[1], sites, self._usage, np.zeros(3))
+
+    def on(self, formulation: Formulation, cuts: CapacityCuts) -> Self:
+        return type(self)(Relaxation(formulation), self._interval, self._starts, cuts)
+
+    def change_cuts(self, cuts: CapacityCuts, kept: Flags) -> None:
+        self._restart(cuts, CUTTING.pace_after)
+
+    def at_root(self, state: NodeState, limit: float, budget: Budget, to_fix: bool) -> Duals:
+        """Each round goes on where the last one ended, in a steadier direction."""
+        cap, pace = self._interval.high, self._root_pace
+        if to_fix or not self.relaxation.prepare(state, cap, self.cuts):
+            return self._duals(state, self.root_gap, -math.inf)
+        bound = self.ascend(state, limit, self.root_gap, pace, budget, resume=True)
+        self._starts.keep(cap, self.cuts, state.multipliers)
+        step = max(float(self._volume.figures[STEP]), _LEAST_ROOT_STEP)
+        memory = max(ASCENT.least_memory, pace.memory * ASCENT.memory_decay)
+        self._root_pace = pace._replace(step=step, memory=memory)
+        return self._duals(state, self.root_gap, bound)
+
+    def revive(self) -> None:
+        """Let an ascent that has stalled go on with longer steps."""
+        self._root_pace = self._root_pace._replace(step=_REVIVAL * self._root_pace.step)
+
+    def at_node(
+        self, node: Node, parent: Hints, limit: float, budget: Budget
+    ) -> tuple[Duals, float]:
+        """The smaller the node's gap, the less its multipliers have to move."""
+        state, pace = node.state(parent.multipliers), ASCENT.node_pace
+        if not self.relaxation.prepare(state, node.high, self.cuts):
+            return Duals(state.multipliers, self.cuts), math.inf
+        share = max(1 - node.bound / limit, 0.0) if limit > 0 else 1.0
+        step = min(max(pace.step * math.sqrt(share), 1e-4), ASCENT.longest_node_step)
+        gap = min(share, WIDEST_GAP) * max(node.bound, 0.0)
+        bound = self.ascend(state, limit, gap, pace._replace(step=step), budget)
+        return self._duals(state, gap, bound), bound
+
+    def hints(self, state: NodeState) -> Hints:
+        if self.relaxation.model.uncapacitated:
+            return Hints(state.multipliers, self.opening)
+        pair = most_doubtful_pair(state, self.relaxation.lists, self._usage, self._mass)
+        return Hints(state.multipliers, self.opening, pair)
+
+    def least_gain(self, bound: float, limit: float) -> float:
+        return ASCENT.stall_gain * min(limit - bound, WIDEST_GAP * abs(bound))
+
+    def fractional_solution(self, state: NodeState, budget: Budget) -> FractionalSolution | None:
+        """Average the relaxed solutions of a slow ascent."""
+        relaxation, lists, interval = self.relaxation, self.relaxation.lists, self._interval
+        if not relaxation.prepare(state, interval.high, self.cuts):
+            return None
+        limit = interval.limit(interval.low)
+        if self.ascend(state, limit, self.root_gap, CUTTING.averaging, budget) > limit:
+            return None
+        relaxation.evaluate(state, error=ASCENT.final_error * self.root_gap / relaxation.model.n)
+        (entries, site), opening = relaxation.entries(), self.opening
+        is_open = opening > _LEAST_SHARE
+        share = self.usage[entries] / np.where(is_open, opening, np.inf)[site]
+        used = share > _LEAST_SHARE
+        hosts = np.flatnonzero((lists.host >= 0) & is_open)
+        forced = np.flatnonzero(lists.forced_to >= 0)
+        return FractionalSolution(
+            opening=opening,
+            site=np.concatenate([site[used], hosts, lists.forced_to[forced]]),
+            client=np.concatenate([lists.client[entries][used], lists.host[hosts], forced]),
+            share=np.append(share[used], np.ones(len(hosts) + len(forced))),
+        )
+
+    def ascend(
+        self,
+        state: NodeState,
+        aim: float,
+        gap: float,
+        pace: Pace,
+        budget: Budget,
+        resume: bool = False,
+    ) -> float:
+        """Move a prepared node's multipliers, and return the bound that they seem to give.
+
+        That is inf if the relaxed solution is a placement. The wider the `gap`, in cost, the more
+        roughly the knapsacks are solved. An ascent that resumes does not average the pairs.
+        """
+        relaxation, volume, figures = self.relaxation, self._volume, self._volume.figures
+        if resume:
+            volume = volume._replace(usage=self._usage[:0])
+        if resume := resume and figures[MASS] > 0:
+            volume.opening[:] /= figures[MASS]
+        else:
+            volume.opening[:] = volume.direction[:] = 0.0
+            volume.usage[: relaxation.lists.first_entry[-2]] = 0.0
+        figures[:] = (-math.inf, pace.step, resume)
+        space = (relaxation.lists, relaxation.choice, relaxation.sack, volume)
+        per_slice = max(int(_SLICE_WORK / relaxation.iteration_work), _LEAST_SLICE)
+        relaxation.sack.tolerance[ERROR] = ASCENT.error * gap / relaxation.model.n
+        relaxation.sack.tolerance[LAXNESS], left = 1.0, pace.iterations
+        while left > 0 and figures[BOUND] < math.inf and not figures[BOUND] > aim:
+            asked = min(left, per_slice)
+            made = ascend(relaxation.model, state, *space, pace, self._boost(), float(aim), asked)
+            relaxation.pay(made + work.PREPARING, budget)
+            budget.spend(work.TREE_NODE)
+            left = 0 if made < asked or budget.out_of_time else left - made
+        if figures[BOUND] == math.inf:
+            self._interval.ledger.archive.offer(relaxation.placement())
+        return float(figures[BOUND])
+
+    @property
+    def root_gap(self) -> float:
+        """The gap at the interval's highest cap, in cost."""
+        cutoff = self._interval.cutoff
+        bound = min(self._interval.ledger.bound_at(self._interval.high), cutoff)
+        return min(cutoff - bound, WIDEST_GAP * (bound or cutoff))
+
+    @property
+    def opening(self) -> Floats:
+        """Per site, an estimate of its share in the fractional optimum."""
+        return self._volume.opening / self._mass
+
+    @property
+    def usage(self) -> Floats:
+        """The same for each listed pair."""
+        return self._usage[: self.relaxation.lists.first_entry[-2]] / self._mass
+
+    @property
+    def _mass(self) -> float:
+        return float(self._volume.figures[MASS]) or 1.0
+
+    def _duals(self, state: NodeState, gap: float, bound: float) -> Duals:
+        error = 0.0 if bound == math.inf else ASCENT.final_error * gap / self.relaxation.model.n
+        rates = self.relaxation.lists.rate.copy()
+        return Duals(state.multipliers, self.cuts, rates=rates, error=error)
+
+    def _boost(self) -> float:
+        """Return by how much steps along the demands are lengthened: more the tighter the caps."""
+        problem, model = self.relaxation.problem, self.relaxation.model
+        if model.uncapacitated:
+            return 0.0
+        full = min(problem.total_demand / (model.n * model.cap.mean() + 1), 1.0)
+        boost = float(ASCENT.boost * full**2 / (1.03 - full))
+        if not model.spread_weight:
+            return boost
+        steps = self.scale[: problem.clients].sum()
+        slope = 2 * model.spread_weight * model.mean_load * problem.total_demand / steps
+        return max(boost, min(2 * float(slope), 100.0))

@@ -1,0 +1,124 @@
+"""First multipliers, and the size of their steps. Good guesses only save iterations."""
+
+import numpy as np
+
+from edgeplace.milp.policy.tuning import ASCENT
+from edgeplace.milp.proof.lagrangian.cuts import CapacityCuts
+from edgeplace.problem.arrays import Floats, Ints
+from edgeplace.problem.metrics.base import chunks
+from edgeplace.problem.scaled.archive import Archive
+from edgeplace.problem.scaled.instance import ScaledInstance
+
+_MOST_KEPT = 10_000_000  # multipliers, as starts for other caps
+_SAMPLE = 400  # clients from which the sites' common value is judged
+_LEAST_STEPS = 1e-3  # of the cutoff, in all, since it may be made of a few huge costs
+
+
+class Starts:
+    """Multipliers to start from at any cap, and the size of their steps."""
+
+    def __init__(self, problem: ScaledInstance, n: int, dearest: float) -> None:
+        """A pair that costs more than `dearest` counts as out of reach."""
+        self._problem, self._dearest = problem, dearest
+        self._guess = first_multipliers(problem, n, dearest)
+        # A unit of load adds this to the cost of a server's square, if that has the mean load.
+        self._spread = 2 * problem.spread_weight * problem.total_demand / n * problem.demand
+        self._by_cap: dict[float, tuple[CapacityCuts, Floats]] = {}
+
+    def keep(self, cap: float, cuts: CapacityCuts, multipliers: Floats) -> None:
+        if len(self._by_cap) * len(multipliers) > _MOST_KEPT:
+            self._by_cap = {}
+        self._by_cap[cap] = cuts, multipliers
+
+    def adopt(self, other: "Starts", cap: float) -> None:
+        """Start from the multipliers of the same costs with another weight on the spread."""
+        multipliers = other.near(cap)[1][: self._problem.clients]
+        self.keep(cap, CapacityCuts.none(self._problem), multipliers + self._spread - other._spread)
+
+    def near(self, cap: float) -> tuple[CapacityCuts, Floats]:
+        """Return those of the cap that is most nearly as tight."""
+
+        def unlike(other: float) -> float:
+            return abs(1 / (other + 1) - 1 / (cap + 1))
+
+        if not self._by_cap:
+            return CapacityCuts.none(self._problem), self._guess + self._spread
+        cuts, multipliers = self._by_cap[min(self._by_cap, key=unlike)]
+        if self._problem.is_uncapacitated(cap):
+            return CapacityCuts.none(self._problem), multipliers[: self._problem.clients]
+        return cuts, multipliers
+
+    def step_scale(
+        self, uncapacitated: bool, cuts: CapacityCuts, cap: float, cutoff: float
+    ) -> Floats:
+        """Return about the range over which each multiplier matters."""
+        problem = self._problem
+        scale = (self._guess - problem.near[1][:, 0].clip(max=problem.cost_ceiling)).clip(min=0)
+        if not uncapacitated:  # where nearly all sites open, the guess is just the nearest cost
+            nearest, second = problem.near[1][:, [0, min(problem.sites - 1, 1)]].T
+            step = np.where(
+                second <= self._dearest, second - nearest.clip(max=problem.cost_ceiling), 0
+            )
+            scale = np.maximum(scale, 0.5 * step)
+        weight = problem.cost_weights / (problem.cost_weights.mean() or 1.0)
+        if not uncapacitated:
+            weight = np.maximum(weight, problem.demand / (problem.demand.mean() or 1.0))
+        scale += 0.5 * problem.spread_weight * problem.demand**2
+        scale += _LEAST_STEPS * max(cutoff, 0.0) / problem.clients
+        scale += (scale.mean() or 1.0) * (ASCENT.step_floor * weight + 1e-9)
+        if not len(cuts):
+            return scale
+        per_load = (cuts.clients @ scale) / (cuts.clients @ problem.demand)
+        remainders = cuts.remainders(cap).clip(0.05 * cap)
+        return np.append(scale, ASCENT.cut_step * per_load * remainders)
+
+
+class StartsByCost(dict[float, Starts]):
+    """A workspace's starts. Multipliers that suit costs of one size are useless for another."""
+
+    def below(self, archive: Archive, cutoff: float) -> Starts:
+        dearest = archive.problem.dearest_to_heed(cutoff)
+        if dearest not in self:
+            self[dearest] = Starts(archive.problem, archive.n, dearest)
+        return self[dearest]
+
+
+def first_multipliers(problem: ScaledInstance, n: int, dearest: float) -> Floats:
+    """Let each client pay up to a radius, so chosen that a site is worth the same everywhere.
+
+    A site amid clients who all pay up to radius r is worth sum(weight * (r - distance)). The
+    common value is set so that the balls of these radii amount to N clusters.
+    """
+    near_site, near_cost = problem.near
+    weights = problem.cost_weights
+    home_weight = np.bincount(near_site[:, 0], weights, problem.sites)
+    listed = min(near_site.shape[1], 4 * (problem.sites + n) // n)
+
+    def balls(clients: Ints) -> tuple[Floats, Floats, Floats]:
+        """Return, per client and listed site: the radius, the weight within it, and the value."""
+        costs = near_cost[clients, :listed]
+        radii = np.maximum.accumulate(np.where(costs <= dearest, costs, 0.0), axis=1)
+        radii /= weights[clients, None]
+        inside = home_weight[near_site[clients, :listed]]
+        within = inside.cumsum(axis=1)
+        return radii, within, radii * within - (inside * radii).cumsum(axis=1)
+
+    paying = np.flatnonzero(weights > 0)
+    multipliers = np.zeros(problem.clients)
+    if not len(paying):
+        return multipliers
+    sample = paying[:: len(paying) // _SAMPLE + 1]
+    _, within, value = balls(sample)
+    rows, shares = np.arange(len(sample)), weights[sample] * weights.sum() / weights[sample].sum()
+    high = float(value.max()) or 1.0
+    low = high * 1e-9
+    for _ in range(12):
+        common = low**0.5 * high**0.5
+        clusters = (shares / within[rows, (value <= common).sum(axis=1) - 1]).sum()
+        low, high = (common, high) if clusters > n else (low, common)
+    for clients in chunks(paying, listed):
+        radii, within, value = balls(clients)
+        edge = np.arange(len(clients)), (value <= common).sum(axis=1) - 1
+        radius = np.minimum(radii[edge] + (common - value[edge]) / within[edge], radii[:, -1])
+        multipliers[clients] = weights[clients] * radius
+    return multipliers

@@ -1,0 +1,139 @@
+"""Dual ascent by the volume algorithm (Barahona and Anbil, 2000).
+
+It steps from the best multipliers along a running average of subgradients. The same average of
+the relaxed solutions estimates the fractional optimum, which guides branching and heuristics.
+Any multipliers give a bound, and the proof works it out again for those that this ends on.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from edgeplace.milp.policy.tuning import Pace
+from edgeplace.milp.proof.lagrangian.kernels.evaluation import ATTAINED, evaluate, find_unserved
+from edgeplace.milp.proof.lagrangian.kernels.knapsack import Knapsack
+from edgeplace.milp.proof.lagrangian.kernels.site_tree import Choice
+from edgeplace.milp.proof.lagrangian.kernels.state import Lists, Model, NodeState
+from edgeplace.problem.arrays import Floats
+from edgeplace.problem.runtime.compiled import as_int, inner, kernel
+
+# The best bound, the step's length, and the total weight of the relaxed solutions averaged.
+BOUND, STEP, MASS = range(3)
+_GROW, _SHRINK, _LONGEST_STEP = 1.2, 0.92, 100.0  # of the step: after a good one, and a failed one
+
+
+class Volume(NamedTuple):
+    scale: Floats  # per client and cut: the size of its multiplier's steps
+    trial: Floats
+    direction: Floats
+    opening: Floats  # per site: the weighted sum of its being chosen
+    usage: Floats  # per entry: that of its share in the site's knapsack; may be empty
+    figures: Floats  # indexed by the constants above
+
+
+@inner
+def _average(model: Model, lists: Lists, choice: Choice, volume: Volume, pace: Pace) -> float:
+    """Mix the subgradient into the direction. Return how well the two agree."""
+    direction, unserved, figures = volume.direction, lists.unserved, volume.figures
+    old = mixed = new = 0.0
+    for row in range(len(direction)):
+        if row < len(model.demand) or volume.trial[row] > 0:  # or else the cut is idle
+            old += volume.scale[row] * direction[row] ** 2
+            mixed += volume.scale[row] * direction[row] * unserved[row]
+            new += volume.scale[row] * unserved[row] ** 2
+    share = weight = 1.0
+    if figures[MASS]:
+        shortest = (old - mixed) / max(old - 2 * mixed + new, 1e-300)
+        share = min(max(shortest, pace.memory * pace.least_memory), pace.memory)
+        weight = figures[MASS] * share / (1 - share)
+    figures[MASS] += weight
+    for row in range(len(direction)):
+        direction[row] += share * (unserved[row] - direction[row])
+    for position in range(model.n):
+        site = choice.ranked[position]
+        volume.opening[site] += weight
+        if len(volume.usage):
+            for entry in range(lists.first_entry[site], lists.first_entry[site + 1]):
+                volume.usage[entry] += weight * lists.taken[entry]
+    return mixed + share * (new - mixed)
+
+
+@inner
+def _step(
+    model: Model, node: NodeState, lists: Lists, volume: Volume, length: float, boost: float
+) -> None:
+    """Set the trial multipliers.
+
+    When the caps leave little room, the bound is nearly flat along the demands, so that part of
+    the step is boosted.
+    """
+    along = norm = 0.0
+    if boost:
+        for client in range(len(model.demand)):
+            if lists.need[client]:
+                along += model.demand[client] * volume.direction[client]
+                norm += model.demand[client] ** 2 / volume.scale[client]
+        along *= boost / max(norm, 1e-300)
+    for row in range(len(volume.trial)):
+        volume.trial[row] = (
+            node.multipliers[row] + length * volume.scale[row] * volume.direction[row]
+        )
+    for client in range(len(model.demand) if boost else 0):
+        volume.trial[client] += length * along * model.demand[client] * lists.need[client]
+
+
+@kernel
+def ascend(
+    model: Model,
+    node: NodeState,
+    lists: Lists,
+    choice: Choice,
+    sack: Knapsack,
+    volume: Volume,
+    pace: Pace,
+    boost: float,
+    aim: float,
+    iterations: int,
+) -> int:
+    """Iterate until the bound passes `aim`, or gains too little of the gap in a window.
+
+    Return the iterations made.
+    """
+    figures, mark = volume.figures, -np.inf
+    for iteration in range(iterations):
+        best = figures[BOUND]
+        _step(model, node, lists, volume, figures[STEP] if iteration else 0.0, boost)
+        bound = evaluate(model, node, lists, choice, sack, volume.trial, iteration > 0)
+        is_placement = find_unserved(model, lists, choice, volume.trial) == ATTAINED
+        if bound > best or iteration == 0 or is_placement:
+            figures[BOUND] = np.inf if is_placement else bound
+            for row in range(len(volume.trial)):
+                node.multipliers[row] = volume.trial[row]
+        if bound > aim or is_placement:
+            return iteration + 1
+        agreement = _average(model, lists, choice, volume, pace)
+        if bound <= best:
+            figures[STEP] *= _SHRINK
+        elif agreement >= 0:
+            figures[STEP] = min(figures[STEP] * _GROW, _LONGEST_STEP)
+        if iteration % pace.window == 0:
+            if figures[BOUND] - mark < pace.enough * (aim - figures[BOUND]):
+                return iteration + 1
+            mark = figures[BOUND]
+    return iterations
+
+
+@kernel
+def most_doubtful_pair(
+    node: NodeState, lists: Lists, usage: Floats, mass: float
+) -> tuple[int, int]:
+    """Return the most undecided client and site, heavy clients first; (-1, -1) if none is open."""
+    best, best_client, best_site = -1.0, -1, -1
+    for site in range(len(lists.room)):
+        if node.most[site]:
+            for entry in range(lists.first_entry[site], lists.first_entry[site + 1]):
+                share = usage[entry] / mass
+                score = (min(share, 1 - share) + 1e-6) * (lists.weight[entry] + 1)
+                if score > best:
+                    best, best_client, best_site = score, as_int(lists.client[entry]), site
+    return best_client, best_site

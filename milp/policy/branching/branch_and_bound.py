@@ -1,0 +1,121 @@
+"""Branch and bound on one interval of caps: rounds of duals and cuts at the root, then a tree."""
+
+import math
+from functools import partial
+from typing import Generic, TypeVar
+
+import numpy as np
+
+from edgeplace.milp.policy.branching.capacity_cuts import violated_cuts
+from edgeplace.milp.policy.branching.dual_method import DualMethod
+from edgeplace.milp.policy.branching.enumerator import Enumerator
+from edgeplace.milp.policy.branching.regions import tree_of_neighbours
+from edgeplace.milp.policy.branching.tree_search import TreeSearch
+from edgeplace.milp.policy.tuning import BRANCHING
+from edgeplace.milp.proof.lagrangian.kernels.state import MOST_CUTS
+from edgeplace.milp.proof.lagrangian.relaxation import Duals
+from edgeplace.milp.proof.lagrangian.root import Root
+from edgeplace.problem.runtime import work
+from edgeplace.problem.runtime.budget import Budget
+
+Method = TypeVar("Method", bound=DualMethod)
+_STALL_ROUNDS = 3  # over which the root's gain is judged
+_MOST_ROUNDS = 200  # between two stalls
+_RETRY_GAP = 0.8  # with too many pairs for a tree, wait until the gap is this share of what it was
+
+
+class BranchAndBound(Generic[Method]):
+    """The steps decide when it does what. Everything that it finds goes through the proof."""
+
+    def __init__(self, root: Root, method: Method, duals: Duals) -> None:
+        self.root, self.interval, self.duals = root, root.interval, duals
+        self.sites = np.zeros(0, np.int64)  # that the root's last relaxed solution opened
+        self.tree: TreeSearch[Method] | None = None
+        self.rounds, self.has_stalled = 0, False  # at the root
+        self._best = -math.inf
+        self._method, self._is_outdated = method, False
+        self._bounds: list[float] = []  # of the rounds that count towards a stall
+        self._idle_rounds = np.zeros(len(duals.cuts))  # per cut: since it last had a multiplier
+        self._gap_at_failed_start = math.inf
+
+    @property
+    def method(self) -> Method:
+        """The root's way of finding duals, on what fixing has left of it."""
+        if self._is_outdated:
+            self._method = self._method.on(self.root.formulation, self.duals.cuts)
+            self._is_outdated = False
+        return self._method
+
+    @property
+    def bound(self) -> float:
+        """About the least bound of its open nodes."""
+        tree = self.tree
+        return self._best if tree is None else max(self._best, tree.bound)
+
+    @property
+    def limit(self) -> float:
+        """The bound that would settle the whole interval."""
+        return self.interval.limit(self.interval.low)
+
+    @property
+    def may_start_tree(self) -> bool:
+        return self.interval.cutoff - self.root.bound < _RETRY_GAP * self._gap_at_failed_start
+
+    def bound_root(self, budget: Budget) -> bool:
+        """Make one round at the root. Return whether another looks worth making."""
+        method, limit, bounds = self.method, self.limit, self._bounds
+        self.duals = method.at_root(self.root.state(self.duals.multipliers), limit, budget, False)
+        bound, is_open, self.sites = self.root.apply(self.duals, budget)
+        self.rounds, self._best = self.rounds + 1, max(self._best, bound)
+        self.has_stalled = not is_open or self.rounds % _MOST_ROUNDS == 0
+        if method.has_converged:
+            bounds.append(bound)
+            if len(bounds) > _STALL_ROUNDS:
+                gain = bound - bounds[-1 - _STALL_ROUNDS]
+                self.has_stalled |= not gain > method.least_gain(bound, limit)
+        return not self.has_stalled
+
+    def forget_stall(self) -> None:
+        self._bounds, self.has_stalled = [], False
+
+    def add_capacity_cuts(self, budget: Budget) -> int:
+        """Drop the idle cuts, and add violated ones. Return how many."""
+        method, state = self.method, self.root.state(self.duals.multipliers)
+        if (solution := method.fractional_solution(state, budget)) is None:
+            return 0
+        self.duals = self.duals._replace(multipliers=state.multipliers)
+        of_clients, of_cuts = np.split(state.multipliers, [method.relaxation.problem.clients])
+        self._idle_rounds = np.where(of_cuts > 0, 0, self._idle_rounds + 1)
+        kept = self._idle_rounds <= 1  # a cut often pays only together with later ones
+        added = violated_cuts(method.relaxation, solution, MOST_CUTS - int(kept.sum()), budget)
+        if len(added):
+            zeros, cuts = np.zeros(len(added)), self.duals.cuts.renewed(kept, added)
+            multipliers = np.concatenate([of_clients, of_cuts[kept], zeros])
+            self.duals = self.duals._replace(multipliers=multipliers, cuts=cuts)
+            self._idle_rounds = np.append(self._idle_rounds[kept], zeros)
+            method.change_cuts(cuts, kept)
+        return len(added)
+
+    def fixed_root(self, budget: Budget) -> Root | None:
+        """Return the root with all fixed that can be; None if that settles the interval."""
+        state = self.root.state(self.duals.multipliers)
+        budget.spend(len(state.alive) * work.PAIR)
+        self.duals = self.method.at_root(state, self.limit, budget, True)
+        return self.root.fixed(self.duals, budget)
+
+    def start_tree(self, enumerator: Enumerator | None, budget: Budget) -> None:
+        """Start to branch, unless fixing leaves so many pairs that a node would be too slow."""
+        if (root := self.fixed_root(budget)) is None:
+            return
+        formulation, state = root.formulation, root.state(np.zeros(0))
+        is_free = formulation.model.uncapacitated
+        if np.count_nonzero(state.alive) > BRANCHING.most_pairs[is_free]:
+            self._gap_at_failed_start = self.interval.cutoff - root.bound
+            return
+        sites = formulation.sites[formulation.live_sites(state)]
+        if (regions := tree_of_neighbours(formulation.problem.metric, sites, budget)) is None:
+            return
+        method, cuts, self.root = self.method, self.duals.cuts, root.compacted(regions)
+        self.duals, self._is_outdated = Duals(self.duals.multipliers, cuts), True
+        new_method = partial(method.on, self.root.formulation, cuts)
+        self.tree = TreeSearch(self.root, self.duals.multipliers, new_method, enumerator)

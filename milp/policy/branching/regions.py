@@ -1,0 +1,47 @@
+"""A tree of regions over the sites, to split on. Any tree is valid; a good one splits evenly."""
+
+import numpy as np
+
+from edgeplace.problem.arrays import Floats, Ints
+from edgeplace.problem.metrics.base import Metric, chunks
+from edgeplace.problem.runtime.budget import Budget
+
+_FAR = 1e101  # stands for no way
+_MOST_LINKED = 1500  # sites that are linked without a pause
+
+
+def tree_of_neighbours(metric: Metric, sites: Ints, budget: Budget) -> Ints | None:
+    """Join sites so that a region holds ones that stand in for each other. None if time ran out."""
+    nearest_client = []
+    for some in chunks(sites, metric.shape[0]):
+        if budget.out_of_time:
+            return None
+        nearest_client.append(metric.matrix[:, some].argmin(axis=0))
+    stand_in, children = np.concatenate(nearest_client), list[list[int]]()
+
+    def apart(these: Ints, those: Ints) -> Floats:
+        return metric.between(stand_in[these], sites[those]).clip(max=_FAR)
+
+    def join(group: Ints) -> int:
+        """Return the region of a group. One too large to link without a pause is halved first."""
+        regions = group.tolist()
+        if len(group) > _MOST_LINKED:
+            one_end = group[apart(group, group[:1]).argmax(axis=0)]
+            other_end = group[apart(group, one_end).argmax(axis=0)]
+            order = (apart(group, one_end) - apart(group, other_end))[:, 0].argsort(kind="stable")
+            children.append([join(half) for half in np.array_split(group[order], 2)])
+        elif len(group) > 1 and not budget.out_of_time:
+            for left, right in _average_linkage(apart(group, group)):
+                children.append([regions[left], regions[right]])
+                regions.append(len(sites) + len(children) - 1)
+        return regions[0] if len(group) == 1 else len(sites) + len(children) - 1
+
+    join(np.arange(len(sites)))
+    return None if budget.out_of_time else np.array(children, np.int64).reshape(-1, 2)
+
+
+def _average_linkage(distances: Floats) -> list[list[int]]:
+    from scipy.cluster.hierarchy import linkage
+    from scipy.spatial.distance import squareform
+
+    return linkage(squareform(distances, checks=False), "average")[:, :2].astype(int).tolist()

@@ -1,0 +1,156 @@
+"""Which node of the tree to branch on, and how: by caps, by counts of sites, then by a pair."""
+
+import heapq
+import itertools
+import math
+import threading
+from collections.abc import Callable
+from typing import Generic, NamedTuple, TypeVar
+
+import numpy as np
+
+from edgeplace.milp.policy.branching.dual_method import DualMethod, Hints
+from edgeplace.milp.policy.branching.enumerator import Enumerator, TreeEnumerator
+from edgeplace.milp.policy.branching.rules import Pseudocosts, split_beyond_regions
+from edgeplace.milp.policy.tuning import BRANCHING
+from edgeplace.milp.proof.lagrangian.root import Root
+from edgeplace.milp.proof.lagrangian.splits import ByCap, ByCount, Split
+from edgeplace.milp.proof.lagrangian.tree import Branches, Node, Tree
+from edgeplace.problem.arrays import Floats
+from edgeplace.problem.runtime import work
+from edgeplace.problem.runtime.budget import Budget
+
+Method = TypeVar("Method", bound=DualMethod)
+_MOST_BYTES = 300_000_000  # of waiting nodes; beyond it the search goes depth first
+_PROMISING = 15  # nodes, of which a dive starts from one
+_LEAST_GAIN = 0.01  # of the gap: so that a split with one useless side still ranks
+
+
+class Trial(NamedTuple):
+    branches: Branches
+    hints: dict[Node, Hints]  # of the children that stay open
+
+
+class TreeSearch(Generic[Method]):
+    """Best first: the node with the widest gap. Threads may call `run` side by side."""
+
+    def __init__(
+        self,
+        root: Root,
+        multipliers: Floats,
+        new_method: Callable[[], Method],
+        enumerator: Enumerator | None,
+    ) -> None:
+        self._tree, self._interval = Tree(root), root.interval
+        self.first_bound = root.bound
+        self._new_method = new_method
+        self._methods: dict[int, Method] = {}
+        self._pseudocosts = Pseudocosts(root.formulation.regions)
+        is_free = root.formulation.model.uncapacitated
+        self._enumerator = None if is_free or enumerator is None else TreeEnumerator(enumerator)
+        self._unbounded = Hints(multipliers, np.zeros(0))  # those of the first node
+        self._waiting = [(-math.inf, 0, self._tree.first, self._unbounded)]
+        self._serial = itertools.count(-1, -1)
+        self._lock = threading.Lock()
+        state = root.state(multipliers)
+        node_bytes = sum(each.nbytes for each in state) - is_free * state.alive.nbytes
+        self._most_waiting = _MOST_BYTES // (1000 + node_bytes)
+
+    def method(self, worker: int) -> Method:
+        if worker not in self._methods:
+            self._methods[worker] = self._new_method()
+        return self._methods[worker]
+
+    @property
+    def bound(self) -> float:
+        """About the least bound of the open nodes."""
+        with self._lock:
+            return self._waiting[0][2].bound if self._waiting else math.inf
+
+    def promising_node(self, rng: np.random.Generator) -> tuple[Node, Hints] | None:
+        """Return one of the waiting nodes with a low bound."""
+        with self._lock:
+            count = min(len(self._waiting), _PROMISING)
+            return self._waiting[rng.integers(count)][2:] if count else None
+
+    def run(self, worker: int, budget: Budget) -> None:
+        """Branch until the budget ends or no node waits."""
+        method = self.method(worker)
+        while not budget.expired and (taken := self._take()):
+            node, hints = taken
+            trial = None if hints is self._unbounded else self._branch(method, *taken, budget)
+            if trial is not None:
+                for child in self._tree.commit(trial.branches):
+                    self._put(child, trial.hints[child])
+            elif again := self._bound(method, node, hints, budget):  # fixing has changed it
+                self._put(node, again)
+        self._tree.update_ledger()
+        budget.spend(len(self._waiting) * work.RECORDED_NODE)
+
+    def _priority(self, node: Node) -> float:
+        return -self._interval.goal.gap(node.low, node.bound)
+
+    def _put(self, node: Node, hints: Hints) -> None:
+        crowded = len(self._waiting) > self._most_waiting  # then depth first, which frees memory
+        with self._lock:
+            priority = -math.inf if crowded else self._priority(node)
+            heapq.heappush(self._waiting, (priority, next(self._serial), node, hints))
+
+    def _take(self) -> tuple[Node, Hints] | None:
+        """New placements shrink gaps, so a node may have to queue again."""
+        while True:
+            with self._lock:
+                if not self._waiting:
+                    return None
+                priority, _, node, hints = heapq.heappop(self._waiting)
+                runner_up = self._waiting[0][0] if self._waiting else math.inf
+            if self._tree.trim(node):
+                if priority == -math.inf or self._priority(node) <= max(runner_up, priority):
+                    return node, hints
+                self._put(node, hints)
+
+    def _branch(self, method: Method, node: Node, hints: Hints, budget: Budget) -> Trial | None:
+        """Return None if nothing is left to branch on."""
+        interval, state = self._interval, node.state(hints.multipliers)
+        limit, least_limit = interval.limit(node.low), interval.limit(node.high)
+        gap = max(limit - node.bound, 1e-9 * limit)
+        if node.low < node.high and limit - least_limit > BRANCHING.cap_width * gap:
+            halfway = interval.goal.last_open(node.low, node.high, (limit + least_limit) / 2)
+            return self._try(method, node, ByCap(min(halfway, node.high - 1)), hints, budget)
+        best, best_score = None, -1.0
+        # Strong branching on the most promising regions, until one has known pseudocosts.
+        for region, count in self._pseudocosts.candidates(state, hints.opening):
+            most = min(max(int(count), state.fewest[region]), state.most[region] - 1)
+            trial = self._try(method, node, ByCount(region, most), hints, budget)
+            children = trial.branches.children
+            gains = [each.bound - node.bound if each in trial.hints else gap for each in children]
+            self._pseudocosts.learn(region, count, gains)
+            if len(trial.hints) < len(children) or budget.out_of_time:
+                return trial
+            if (score := math.prod(gain + _LEAST_GAIN * gap for gain in gains)) > best_score:
+                best, best_score = trial, score
+        if best is None and (split := split_beyond_regions(self._tree.formulation, state, hints)):
+            return self._try(method, node, split, hints, budget)
+        return best
+
+    def _try(self, method: Method, node: Node, split: Split, hints: Hints, budget: Budget) -> Trial:
+        """The upper child of a split by caps has the same decisions and cap, so the same bound."""
+        trial = Trial(self._tree.branch(node, split), {})
+        for child in trial.branches.children:
+            if isinstance(split, ByCap) and child.high == node.high:
+                trial.hints[child] = hints
+            elif found := self._bound(method, child, hints, budget):
+                trial.hints[child] = found
+        return trial
+
+    def _bound(self, method: Method, node: Node, parent: Hints, budget: Budget) -> Hints | None:
+        """Return None if the node is closed."""
+        limit, before = self._interval.limit(node.low), budget.spent
+        budget.spend(len(self._tree.formulation.model.pair_cost) * work.PAIR)
+        duals, expected = method.at_node(node, parent, limit, budget)
+        if (enumeration := self._tree.apply(node, duals, budget, expected <= limit)) is None:
+            return None
+        node_work = budget.spent - before
+        if self._enumerator and not self._enumerator.leaves_open(enumeration, node_work, budget):
+            return None
+        return method.hints(node.state(duals.multipliers))

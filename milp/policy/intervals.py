@@ -1,0 +1,123 @@
+"""Settling a goal: always work on the interval of caps whose gap is the widest."""
+
+import math
+from functools import partial
+
+from edgeplace.milp.policy.schedule import Schedule, TurnLengths, Worker
+from edgeplace.milp.policy.tuning import INTERVALS
+from edgeplace.milp.policy.workspace import Workspace
+from edgeplace.milp.proof.goals import Goal
+from edgeplace.milp.proof.interval import CapInterval
+from edgeplace.problem.runtime import work
+from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.threads import side_by_side
+
+_OFF_CENTRE = 0.25  # of its width, that a split may lie from the middle on first sight
+
+
+class _Piece:
+    """An interval, and the schedule of its steps."""
+
+    def __init__(self, space: Workspace, interval: CapInterval) -> None:
+        self.interval = interval
+        self.gap = math.inf  # when last looked at; it can only have fallen since
+        self.jump = math.nan  # where its cutoff fell most when it was last split
+        self.start(space)
+
+    def start(self, space: Workspace) -> None:
+        self.dearest = space.problem.dearest_to_heed(self.interval.cutoff)
+        steps = space.settings.steps(space, self.interval)
+        self.schedule = Schedule(steps, space.memory(TurnLengths))
+
+
+class Intervals:
+    """The caps from `low` to `high`, divided into intervals. It can stop and go on later."""
+
+    def __init__(self, space: Workspace, goal: Goal, low: float, high: float) -> None:
+        self._space, self._goal = space, goal
+        self._pieces: list[_Piece] = []
+        self._spent = 0.0
+        if low < high and space.problem.is_uncapacitated(high):  # that cap is far quicker alone
+            self._add(high, high)
+            high -= 1
+        self._add(low, high)
+
+    def settle(self, budget: Budget) -> bool:
+        """Work until the goal is met or the budget ends. Return whether it is met."""
+        space, team = self._space, len(self._space.searchers)
+        alone = budget.allow(math.inf if team == 1 else INTERVALS.work_alone - self._spent)
+        self._lead(Worker(0, 1, space.searcher), alone)
+        self._spent += alone.spent
+        if team > 1 and self._pieces and not budget.expired:
+            leader, *others = (Worker(k, team, each) for k, each in enumerate(space.searchers))
+            helpers = [partial(self._help, worker) for worker in others]
+            side_by_side([partial(self._lead, leader), *helpers], budget)
+        return self._weakest(budget) is None
+
+    def _add(self, low: float, high: float) -> _Piece:
+        added = _Piece(self._space, CapInterval(self._space.ledger, self._goal, low, high))
+        self._pieces = [*self._pieces, added]  # replaced whole, as helpers read it
+        return added
+
+    def _lead(self, worker: Worker, budget: Budget) -> None:
+        while (worst := self._weakest(budget)) and not budget.expired:
+            if self._space.problem.dearest_to_heed(worst.interval.cutoff) < worst.dearest:
+                worst.start(self._space)  # its multipliers were made for far higher costs
+            if self._is_too_wide(worst):
+                worst = self._split(worst)
+            if not worst.schedule.take_turn(worker, budget):
+                return
+
+    def _help(self, worker: Worker, budget: Budget) -> None:
+        while not budget.expired:
+            worst_first = sorted(self._pieces, key=_urgency, reverse=True)
+            piece = next((each for each in worst_first if not each.interval.settled), None)
+            if piece is None or not piece.schedule.take_turn(worker, budget):
+                return
+
+    def _split(self, whole: _Piece) -> _Piece:
+        """Split off the lower caps, at the known placement where the cutoff has fallen by half.
+
+        One that lies near an end may be there only because the middle has not been searched.
+        """
+        goal, low, high = self._goal, whole.interval.low, whole.interval.high
+        halfway = (goal.cutoff(low) + goal.cutoff(high)) / 2
+        cap = jump = goal.last_open(low, high, min(halfway, goal.cutoff(low)))
+        if jump != whole.jump:
+            middle, reach = (low + high) // 2, _OFF_CENTRE * (high - low) // 1
+            cap = min(max(jump, middle - reach), middle + reach)
+        cap = min(cap, high - 1)
+        lower = self._add(low, cap)
+        whole.interval.give_up_to(cap)
+        whole.jump = lower.jump = jump
+        return lower
+
+    def _weakest(self, budget: Budget) -> _Piece | None:
+        """Narrow intervals, worst first, until one is still the worst. Drop the settled ones."""
+        fresh = set()
+        while self._pieces and (worst := max(self._pieces, key=_urgency)) not in fresh:
+            stairs = worst.interval.narrow()
+            budget.spend(work.CALL + len(stairs) * work.STAIR)
+            if stairs:
+                worst.gap = max(self._goal.gap(low, bound) for low, _, bound in stairs)
+                fresh.add(worst)
+            else:
+                self._pieces = [each for each in self._pieces if each is not worst]
+        return worst if self._pieces else None
+
+    def _is_too_wide(self, piece: _Piece) -> bool:
+        """Whether some of its caps leave much more than the highest does, where the bound is."""
+        low, high = piece.interval.low, piece.interval.high
+        if low == high or piece.schedule.needs_whole_interval:
+            return False
+        is_slow = self._space.problem.clients > INTERVALS.many_clients
+        width = INTERVALS.narrow_width if is_slow else INTERVALS.width
+        return self._goal.gap(high, self._space.ledger.bound_at(high)) < (1 - width) * piece.gap
+
+
+def _urgency(piece: _Piece) -> tuple[float, float]:
+    return piece.gap, piece.interval.high
+
+
+def settle_cap(space: Workspace, goal: Goal, cap: float, budget: Budget) -> bool:
+    return Intervals(space, goal, cap, cap).settle(budget)

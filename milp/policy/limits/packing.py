@@ -1,0 +1,63 @@
+"""Is there any placement under a cap? The search and packing settle most cases without a bound."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from edgeplace.heuristics.search.searcher import Searcher
+from edgeplace.milp.policy.limits.patterns import Patterns
+from edgeplace.milp.policy.tuning import LIMITS
+from edgeplace.milp.policy.workspace import Workspace
+from edgeplace.milp.proof.ledger import Ledger
+from edgeplace.milp.proof.limits.packing import pack_by_flow, pack_by_search
+from edgeplace.problem.arrays import Ints
+from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.scaled.archive import Archive
+
+SEARCH_TRIES = 3  # before a proof is tried
+_BRIEF_WORK = 0.003  # of the search for a packing, before patterns are tried
+
+
+def is_undecided(ledger: Ledger, cap: float) -> bool:
+    return ledger.archive.under(cap) is None and cap >= ledger.least_load
+
+
+def find_feasible(space: Workspace, searcher: Searcher, cap: float, budget: Budget) -> None:
+    problem, ledger = space.problem, space.ledger
+    for _ in range(SEARCH_TRIES):
+        if is_undecided(ledger, cap) and not budget.expired:
+            searcher.under_cap(cap, 2, budget)
+    ways: list[Callable[[Ledger, float, Budget], Ints | None]] = [pack_by_flow]
+    if cap * len(np.unique(problem.demand)) > LIMITS.most_arcs:
+        ways = [_briefly_by_search, pack_by_search]
+        if problem.clients <= LIMITS.pattern_clients and len(problem.parts) == 1:
+            ways.insert(1, space.memory(Patterns).pack)
+    for pack in ways:
+        wanted = is_undecided(ledger, cap) and cap < problem.total_demand and not budget.expired
+        if wanted and (bin_of := pack(ledger, cap, budget)) is not None:
+            assign_bins_to_sites(ledger.archive, bin_of)
+            return
+
+
+def _briefly_by_search(ledger: Ledger, cap: float, budget: Budget) -> Ints | None:
+    return pack_by_search(ledger, cap, budget.allow(_BRIEF_WORK))
+
+
+def assign_bins_to_sites(archive: Archive, bin_of: Ints) -> None:
+    """Give each bin its cheapest site. With planning limits this may fail; packing knows none."""
+    problem = archive.problem
+    if not problem.metric.is_dense:
+        return
+    while len(np.unique(bin_of)) < min(archive.n, problem.clients):
+        counts = np.bincount(bin_of, minlength=archive.n)
+        bin_of[np.flatnonzero(bin_of == counts.argmax())[0]] = counts.argmin()
+    site_of, free = np.empty(problem.clients, np.int64), np.ones(problem.sites, bool)
+    for number in range(archive.n):
+        members = np.flatnonzero(bin_of == number)
+        fits = free & ((problem.own_client < 0) | np.isin(problem.own_client, members))
+        if not fits.any():
+            return
+        costs = np.where(problem.fixed, -1.0, problem.cost[:, members].sum(axis=1))
+        site_of[members] = site = np.flatnonzero(fits)[costs[fits].argmin()]
+        free[site] = False
+    archive.offer(problem.with_hosts(np.flatnonzero(~free), site_of))

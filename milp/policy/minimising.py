@@ -1,0 +1,74 @@
+"""Minimising a linear function of the cost and the largest load, as a goal over load caps."""
+
+import math
+from functools import partial
+
+from edgeplace.milp.policy.intervals import Intervals, settle_cap
+from edgeplace.milp.policy.limits.feasibility import find_first, minimise_load
+from edgeplace.milp.policy.schedule import Worker
+from edgeplace.milp.policy.steps.bound import Bound
+from edgeplace.milp.policy.tuning import SIZE, STEPS
+from edgeplace.milp.policy.workspace import Workspace
+from edgeplace.milp.proof.goals import Cheapest, Weighted
+from edgeplace.milp.proof.interval import CapInterval
+from edgeplace.problem.objectives.terms import Terms
+from edgeplace.problem.placement import TIE
+from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.threads import side_by_side
+
+_FIRST_ROUNDS = 4  # of the local search, before both terms are bounded
+_CHEAPENING_ROUNDS, _CHEAPENING_WORK = 6, 5.0  # likewise, to make the lightest placement cheaper
+_WORK_BEFORE_CHEAPENING = 0.5  # in case the time runs out before the load is proven
+
+
+def minimise(space: Workspace, terms: Terms, budget: Budget, tolerance: float = 0.0) -> None:
+    """Work until the least value is proven, within the tolerance, or the budget ends."""
+    problem, archive, ledger = space.problem, space.archive, space.ledger
+    slow_start = problem.clients * problem.sites > SIZE.slow_sorting
+    if terms.per_load and slow_start and not (archive.points or ledger.infeasible):
+        space.searcher.improve(terms, 0, budget)
+    find_first(space, budget)
+    if not archive.points:
+        return
+    if terms.per_cost and terms.per_load:
+        _minimise_both(space, Weighted(archive, tolerance, terms=terms), budget)
+    elif terms.per_load:
+        _minimise_load(space, terms, tolerance, budget)
+    elif terms.per_cost:
+        settle_cap(space, Cheapest(archive, tolerance), ledger.top, budget)
+
+
+def _minimise_load(space: Workspace, terms: Terms, tolerance: float, budget: Budget) -> None:
+    """Of the lightest placements, most are absurdly dear; a short search mends that."""
+    archive, cheapened = space.archive, None
+    allowed = max(tolerance - TIE, 0.0) / (terms.per_load * space.problem.load_unit)
+
+    def near_enough(load: float) -> float:
+        return load - allowed * archive.value(terms, 0.0, load)
+
+    for turn in (budget.allow(_WORK_BEFORE_CHEAPENING), budget):
+        minimise_load(space, turn, near_enough)
+        if (load := archive.points[0].load) != cheapened:
+            cheapening = budget.allow(_CHEAPENING_WORK)
+            space.searcher.under_cap(cheapened := load, _CHEAPENING_ROUNDS, cheapening)
+
+
+def _minimise_both(space: Workspace, goal: Weighted, budget: Budget) -> None:
+    """A good placement and a bound with no cap leave only a narrow interval of caps open."""
+    ledger = space.ledger
+    if CapInterval(ledger, goal, 0.0, ledger.top).settled:
+        return
+    space.searcher.improve(goal.terms, 1 if space.is_large else _FIRST_ROUNDS, budget)
+    if not ledger.bound_at(ledger.top):
+        polish = [partial(each.improve, goal.terms, math.inf) for each in space.searchers[1:]]
+        side_by_side([partial(_bound_loosest, space), *(polish if space.is_large else [])], budget)
+    Intervals(space, goal, ledger.least_load, ledger.top).settle(budget)
+
+
+def _bound_loosest(space: Workspace, budget: Budget) -> None:
+    """With no full matrix, bounds under caps are slow and add little, so this one is finished."""
+    loosest = CapInterval(space.ledger, Cheapest(space.archive), space.ledger.top, space.ledger.top)
+    turn = budget.allow(STEPS.bound.first) if space.problem.metric.is_dense else budget
+    for step in space.settings.steps(space, loosest):
+        if isinstance(step, Bound):
+            step.work(Worker(0, 1, space.searcher), turn)

@@ -1,0 +1,266 @@
+"""Column generation as a way of finding duals: those of the restricted master LP."""
+
+import math
+from collections.abc import Iterable, Iterator
+from itertools import compress, pairwise
+from typing import Self
+
+import numpy as np
+
+from edgeplace.milp.highs.simplex import table
+from edgeplace.milp.policy.branching.dual_method import (
+    NO_PAIR,
+    DualMethod,
+    FractionalSolution,
+    Hints,
+)
+from edgeplace.milp.policy.pricing.master import NO_SHARE, Master, Optimum
+from edgeplace.milp.policy.pricing.rows import Column, Row, capacity_rows
+from edgeplace.milp.policy.pricing.subset_rows import violated_rows
+from edgeplace.milp.policy.tuning import PRICING
+from edgeplace.milp.proof.interval import CapInterval
+from edgeplace.milp.proof.lagrangian.cuts import CapacityCuts
+from edgeplace.milp.proof.lagrangian.formulation import Formulation
+from edgeplace.milp.proof.lagrangian.kernels.state import NodeState
+from edgeplace.milp.proof.lagrangian.relaxation import Duals, Relaxation
+from edgeplace.milp.proof.lagrangian.tree import Node
+from edgeplace.problem.arrays import Flags, Floats, Ints, sums_by
+from edgeplace.problem.placement import Placement
+from edgeplace.problem.runtime.budget import Budget
+
+NODE_WORK = 5.0  # after which a node's LP is left unsolved
+_WIDEST_GAP = 0.005  # of the bound: a wider gap mostly shows that the best placement is poor
+_NEAR = 0.1  # of the gap: with a bound so near to its value, the LP counts as solved
+_WORTHWHILE = 0.1  # of the gap, that a round of cuts must close for another to follow
+_BOX_GROWTH, _BOX_DRIFT = 3.0, 1.2  # for a client that presses against its box, and for the others
+_WIDEST_BOX = 1e6  # times the first: a client that still presses cannot be served
+
+
+class ColumnGeneration(DualMethod):
+    def __init__(
+        self, formulation: Formulation, interval: CapInterval, scale: Floats, cuts: CapacityCuts
+    ) -> None:
+        """`scale` is about the range over which each client's multiplier matters."""
+        relaxation = self.relaxation = Relaxation(formulation)
+        self._interval, self._scale, self.cuts = interval, scale, cuts
+        clients = self._clients = relaxation.problem.clients
+        self._box = scale[:clients] * min(PRICING.box * (relaxation.model.n / clients) ** 2, 1.0)
+        cost = max(interval.ledger.bound_at(interval.high), interval.cutoff / 100)
+        self.master = Master(relaxation, cost if cost > 0 else 1.0)
+        self._cap = interval.high  # of the capacity cuts' entries, which hold under lower ones too
+        self.master.add_rows(capacity_rows(cuts.rows(self._cap, relaxation.sites), 0), None)
+        self._regions: list[Column] = [(clients + site,) for site in range(len(relaxation.sites))]
+        for left, right in relaxation.choice.children.tolist():
+            self._regions.append(self._regions[left] + self._regions[right])
+        self.optimum: Optimum | None = None
+        self.has_converged = False  # whether the LP was last left for want of columns
+
+    def on(self, formulation: Formulation, cuts: CapacityCuts) -> Self:
+        other = type(self)(formulation, self._interval, self._scale, cuts)
+        other.adopt(list(self.master.columns), self.relaxation.sites)
+        other.master.add_rows([row for row in list(self.master.rows) if row.divisor > 1], None)
+        return other
+
+    def change_cuts(self, cuts: CapacityCuts, kept: Flags) -> None:
+        self.cuts, rows = cuts, cuts.rows(self._cap, self.relaxation.sites)
+        self.master.keep_capacity_cuts(kept)
+        self.master.add_rows(capacity_rows(rows, int(kept.sum())), None)
+
+    def at_root(self, state: NodeState, limit: float, budget: Budget, to_fix: bool) -> Duals:
+        if (point := self._interval.ledger.archive.under(self._interval.high)) is not None:
+            self._take(point.placement)
+        budget = budget.overtime(math.inf) if to_fix else budget
+        self.solve(state, self._interval.high, limit, 0, budget)
+        return self._duals(state, limit if to_fix else -math.inf)
+
+    def at_node(
+        self, node: Node, parent: Hints, limit: float, budget: Budget
+    ) -> tuple[Duals, float]:
+        state = node.state(parent.multipliers)
+        if parent.basis is not None:
+            self.master.add_columns(parent.basis.columns)
+            self.master.add_rows(parent.basis.rows, state)
+        bound = self.solve(state, node.high, limit, PRICING.node_rounds, budget.overtime(NODE_WORK))
+        return self._duals(state, limit), bound
+
+    def hints(self, state: NodeState) -> Hints:
+        if self.optimum is None:
+            return Hints(state.multipliers, np.zeros(len(self.relaxation.sites)))
+        opening, site, client, share = self._fractions(self.optimum)
+        share = share * opening[site]
+        doubt = np.minimum(share, 1 - share) * (self.relaxation.model.demand[client] + 1)
+        best = doubt.argmax() if len(doubt) else None
+        pair = NO_PAIR if best is None else (int(client[best]), int(site[best]))
+        return Hints(state.multipliers, opening, pair, self.optimum.basis)
+
+    def least_gain(self, bound: float, limit: float) -> float:
+        return PRICING.stall_gain * _gap(limit, bound)
+
+    def fractional_solution(self, state: NodeState, budget: Budget) -> FractionalSolution | None:
+        return None if self.optimum is None else self._fractions(self.optimum)
+
+    @property
+    def support(self) -> Ints | None:
+        """The sites that the last optimum opens at all."""
+        optimum = self.optimum
+        return None if optimum is None else self.relaxation.sites[optimum.opening > 0]
+
+    def solve(
+        self, node: NodeState, cap: float, limit: float, rounds: int, budget: Budget
+    ) -> float:
+        """Solve a node's LP, with up to so many rounds of cuts while they pay. Return its bound."""
+        self.has_converged, relaxation, value = False, self.relaxation, -math.inf
+        if not relaxation.prepare(node, cap, self.cuts):
+            return math.inf
+        self.master.add_rows(self._binding_regions(node), node)
+        self.master.enter(node)
+        while (optimum := self._generate(node, limit, budget)) and relaxation.bound <= limit:
+            gained, value, rounds = optimum.value - value, optimum.value, rounds - 1
+            pays = self.has_converged and gained > _WORTHWHILE * _gap(limit, value)
+            if rounds < 0 or not (pays and self.add_subset_rows(budget)):
+                break
+        return relaxation.bound
+
+    def add_subset_rows(self, budget: Budget) -> int:
+        """Add the subset-row cuts that the last optimum violates, and return how many."""
+        if self.optimum is None:
+            return 0
+        columns, shares, _ = self.optimum.basis
+        fractional = shares < 1 - NO_SHARE
+        members = table([each[:-1] for each in compress(columns, fractional)], self._clients)
+        most = math.ceil(PRICING.cuts_per_client * self._clients)
+        return self.master.add_rows(violated_rows(members, shares[fractional], most, budget), None)
+
+    def adopt(self, columns: Iterable[Column], sites: Ints) -> None:
+        """Add columns whose sites are numbered as these are, unless fixing has dropped them."""
+        own, clients = self.relaxation.sites, self._clients
+        index = own.searchsorted(sites).clip(max=len(own) - 1)
+        feature = np.where(own[index] == sites, clients + index, -1).tolist()
+        renamed = ((*column[:-1], feature[column[-1] - clients]) for column in columns)
+        self.master.add_columns(self.master.known([each for each in renamed if each[-1] >= 0]))
+
+    def _take(self, placement: Placement) -> None:
+        sites, clients = placement.sites, np.arange(self._clients)
+        index = sites.searchsorted(placement.site_of)
+        self.adopt(self._columns(np.arange(len(sites)), index, clients), sites)
+
+    def _duals(self, node: NodeState, limit: float) -> Duals:
+        """Sites are priced so far that all can be fixed that pass the limit."""
+        if (optimum := self.optimum) is None:
+            return Duals(node.multipliers, self.cuts)
+        enough = optimum.site_dual + (max(limit - optimum.value, 0.0) - 1e-8 * self.master.unit)
+        if self.relaxation.bound < math.inf:
+            forced = self.relaxation.lists.forced_to
+            enough[forced[forced >= 0]] = np.inf
+        rates = self.relaxation.lists.rate.copy()
+        return Duals(node.multipliers, self.cuts, optimum.subset_rows, enough, rates)
+
+    def _fractions(self, optimum: Optimum) -> FractionalSolution:
+        (columns, shares, _), clients = optimum.basis, self._clients
+        sizes = np.array([len(column) - 1 for column in columns], np.int64)
+        sites = np.array([column[-1] for column in columns], np.int64) - clients
+        opening = sums_by(sites, shares, len(self.relaxation.sites))
+        members = np.array([client for column in columns for client in column[:-1]], np.int64)
+        pairs, index = np.unique(np.repeat(sites, sizes) * clients + members, return_inverse=True)
+        site, client = np.divmod(pairs, clients)
+        return FractionalSolution(
+            opening, site, client, sums_by(index, np.repeat(shares, sizes)) / opening[site]
+        )
+
+    def _generate(self, node: NodeState, limit: float, budget: Budget) -> Optimum | None:
+        """Add columns until the bound is near the LP's value, or passes the limit.
+
+        Duals swing wildly while columns are missing, so a box holds them near the multipliers
+        that the node came with. It widens for the clients that press against it.
+        """
+        relaxation, master, cap = self.relaxation, self.master, self.relaxation.cap
+        centre, box = node.multipliers[: self._clients].copy(), self._box.copy()
+        master.confine(centre - box, centre + box)
+        self.has_converged = False
+        while (optimum := master.solve(budget)) is not None:
+            if master.add_rows(self._violated_sites(node, optimum.opening), node):
+                continue
+            self.optimum, node.multipliers[:] = optimum, optimum.multipliers
+            self._offer(optimum)
+            if not relaxation.prepare(node, cap, self.cuts):
+                return None
+            found = [
+                each for each in self._price(node, optimum, budget) if each not in master.columns
+            ]
+            if relaxation.bound > limit:
+                return optimum
+            missing, gap = optimum.value - relaxation.bound, _gap(limit, optimum.value)
+            if not optimum.pressing.any():
+                self.has_converged = not found or missing < _NEAR * gap
+            elif not found or missing < 3 * gap:
+                self.has_converged = bool((box > _WIDEST_BOX * self._box).any())
+                box *= np.where(optimum.pressing, _BOX_GROWTH, _BOX_DRIFT)
+                master.confine(centre - box, centre + box)
+            if self.has_converged or master.is_crowded:
+                master.tidy()
+            master.add_columns(self._varied(found))
+            if self.has_converged or budget.expired:
+                return optimum
+        return None
+
+    def _price(self, node: NodeState, optimum: Optimum, budget: Budget) -> list[Column]:
+        """Bound the node by the last duals. Return the columns that might lower the LP's value."""
+        relaxation, duals = self.relaxation, self._duals(node, -math.inf)
+        assert duals.enough is not None
+        relaxation.evaluate(node, thorough=False)
+        relaxation.add_subset_rows(node, optimum.subset_rows, duals.enough)
+        relaxation.pay(0, budget)
+        if (best := relaxation.best_columns) is None:
+            return []
+        columns = self._columns(*best)
+        gains = (optimum.site_dual - relaxation.choice.value)[best.sites]
+        return [columns[index] for index in np.argsort(-gains, kind="stable").tolist()]
+
+    def _varied(self, columns: list[Column]) -> list[Column]:
+        """Neighbouring sites want the same clients, and the best few of their columns will do."""
+        uses, chosen = [0] * (self._clients + len(self.relaxation.sites)), []
+        for column in columns:
+            if sum(map(uses.__getitem__, column)) < PRICING.overlap * len(column):
+                chosen.append(column)
+                for feature in column:
+                    uses[feature] += 1
+        return chosen
+
+    def _columns(self, sites: Ints, index: Ints, client: Ints) -> list[Column]:
+        index = np.append(index, np.arange(len(sites)))
+        features = np.append(client, self._clients + sites)
+        flat, ends = features[np.lexsort((features, index))].tolist(), np.bincount(index).cumsum()
+        return [tuple(flat[begin:end]) for begin, end in pairwise([0, *ends.tolist()])]
+
+    def _offer(self, optimum: Optimum) -> None:
+        columns, shares, _ = optimum.basis
+        if columns and not optimum.pressing.any() and (shares > 1 - NO_SHARE).all():
+            sites = self.relaxation.sites[[column[-1] - self._clients for column in columns]]
+            site_of = np.full(self._clients, sites[0])
+            for column, site in zip(columns, sites.tolist(), strict=True):
+                site_of[list(column[:-1])] = site
+            self._interval.ledger.archive.offer(Placement(np.unique(sites), site_of))
+
+    def _region_row(self, region: int, is_floor: bool) -> Row:
+        sites = self._regions[region]
+        return Row(sites, (1,) * len(sites), 1, region, 0.0 if is_floor else -math.inf)
+
+    def _binding_regions(self, node: NodeState) -> Iterator[Row]:
+        children, sites = self.relaxation.choice.children, len(self.relaxation.sites)
+        yield self._region_row(2 * sites - 2, False)  # or the LP may be unbounded
+        floors = node.fewest[sites:] > node.fewest[children].sum(axis=1)
+        ceilings = node.most[sites:] < node.most[children].sum(axis=1)
+        for is_floor, binding in ((True, floors), (False, ceilings)):
+            for region in np.flatnonzero(binding).tolist():
+                yield self._region_row(sites + region, is_floor)
+
+    def _violated_sites(self, node: NodeState, opening: Floats) -> Iterator[Row]:
+        """The limits of single sites seldom bind, so they wait until they are violated."""
+        floors = opening < node.fewest[: len(opening)] - NO_SHARE
+        for is_floor, broken in ((True, floors), (False, opening > 1 + NO_SHARE)):
+            for site in np.flatnonzero(broken).tolist():
+                yield self._region_row(site, is_floor)
+
+
+def _gap(limit: float, value: float) -> float:
+    return min(limit - value, _WIDEST_GAP * abs(value))

@@ -1,0 +1,44 @@
+"""Settle a root by enumerating its columns, as soon as its gap is within reach of that."""
+
+import math
+
+from edgeplace.milp.policy.branching.enumerator import Enumerator
+from edgeplace.milp.policy.schedule import Step, Turns, Worker
+from edgeplace.milp.policy.steps.searches import Searches
+from edgeplace.milp.policy.tuning import ENUMERATION
+from edgeplace.milp.proof.columns.exact_cover import MOST_ELEMENTS
+from edgeplace.milp.proof.lagrangian.tree import Tree
+from edgeplace.problem.runtime import work
+from edgeplace.problem.runtime.budget import Budget
+
+_AT_ONCE = Turns(share=100.0, first=0.001)
+
+
+class Enumerate(Step):
+    def __init__(self, searches: Searches, enumerator: Enumerator) -> None:
+        self._searches, self._enumerator, self._gap_at_last_try = searches, enumerator, math.inf
+        problem = searches.space.problem
+        is_small = problem.clients <= MOST_ELEMENTS and problem.metric.is_dense
+        self._applies = is_small and not searches.is_uncapacitated
+
+    def is_promising(self) -> bool:
+        searches = self._searches
+        reach = min(self._enumerator.reach, ENUMERATION.shrink * self._gap_at_last_try)
+        return self._applies and not searches.has_tree and searches.gap < reach
+
+    @property
+    def needs_whole_interval(self) -> bool:
+        return self.is_promising()
+
+    def turns(self, worker: Worker) -> Turns | None:
+        is_ready = self._searches.by_ascent and not worker.number
+        return _AT_ONCE if is_ready and self.is_promising() else None
+
+    def work(self, worker: Worker, budget: Budget) -> None:
+        search, self._gap_at_last_try = self._searches.by_ascent, self._searches.gap
+        assert search is not None
+        tree = Tree(search.root)
+        budget.spend(work.TREE_NODE + len(tree.formulation.model.pair_cost) * work.PAIR)
+        if enumeration := tree.apply(tree.first, search.duals, budget):
+            self._enumerator.leaves_open(enumeration, budget)
+        tree.update_ledger()

@@ -1,0 +1,18 @@
+"""Where no placement is known as light as the caps, find one or rule the caps out by packing."""
+
+from edgeplace.milp.policy.limits.packing import find_feasible
+from edgeplace.milp.policy.schedule import Step, Turns, Worker
+from edgeplace.milp.policy.steps.searches import Searches
+from edgeplace.milp.policy.tuning import STEPS
+from edgeplace.problem.runtime.budget import Budget
+
+
+class FindFeasible(Step):
+    def __init__(self, searches: Searches) -> None:
+        self._space, self._interval = searches.space, searches.interval
+
+    def turns(self, worker: Worker) -> Turns | None:
+        return None if self._space.archive.under(self._interval.high) else STEPS.find_feasible
+
+    def work(self, worker: Worker, budget: Budget) -> None:
+        find_feasible(self._space, worker.searcher, self._interval.high, budget)

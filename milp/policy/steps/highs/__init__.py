@@ -1,1 +1,0 @@
-"""The steps that hand HiGHS a model."""

@@ -1,0 +1,35 @@
+"""Where no cap binds, hand HiGHS the radius model of what fixing has left of the root."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from edgeplace.milp.policy.schedule import Step, Turns, Worker
+from edgeplace.milp.policy.steps.searches import Searches
+from edgeplace.milp.policy.tuning import STEPS
+from edgeplace.milp.proof.closing.radius import close_by_radius
+from edgeplace.problem.errors import SolverError
+from edgeplace.problem.runtime.budget import Budget
+
+_PAIRS_PER_WORK, _MOST_PAIRS = 30_000, 150_000  # about what HiGHS can settle
+
+
+class Radius(Step):
+    def __init__(self, searches: Searches) -> None:
+        self._searches = searches
+
+    def turns(self, worker: Worker) -> Turns | None:
+        search = self._searches.idle_ascent(worker)
+        if search is None or not self._searches.is_uncapacitated:
+            return None
+        # A team first wants a tree, and too many pairs for a tree are too many here.
+        return STEPS.radius if search.tree or (worker.team == 1 and search.may_start_tree) else None
+
+    def work(self, worker: Worker, budget: Budget) -> None:
+        assert self._searches.by_ascent is not None
+        if (root := self._searches.by_ascent.fixed_root(budget)) is None:
+            return
+        pairs = np.count_nonzero(root.state(np.zeros(0)).alive)
+        if pairs <= min(_PAIRS_PER_WORK * budget.work_left, _MOST_PAIRS):
+            with suppress(SolverError):  # the other steps go on without it
+                close_by_radius(root, budget)

@@ -1,0 +1,108 @@
+"""The two branch and bounds of one interval of caps, which its steps share."""
+
+from typing import TYPE_CHECKING
+
+from edgeplace.milp.policy.ascent.dual_ascent import DualAscent
+from edgeplace.milp.policy.ascent.starts import StartsByCost
+from edgeplace.milp.policy.branching.branch_and_bound import BranchAndBound
+from edgeplace.milp.policy.schedule import Turns, Worker
+from edgeplace.milp.policy.tuning import PRICING
+from edgeplace.milp.policy.workspace import Workspace
+from edgeplace.milp.proof.interval import CapInterval
+from edgeplace.milp.proof.lagrangian.formulation import Formulation
+from edgeplace.milp.proof.lagrangian.relaxation import Duals, Relaxation
+from edgeplace.milp.proof.lagrangian.root import Root
+
+if TYPE_CHECKING:
+    from edgeplace.milp.policy.pricing.column_generation import ColumnGeneration
+
+_LEAST_WORK = 0.02  # that a first ascent counts as
+
+
+class Searches:
+    """Dual ascent starts first. Column generation may start later, from its multipliers."""
+
+    def __init__(self, space: Workspace, interval: CapInterval) -> None:
+        self.space, self.interval = space, interval
+        self.by_ascent: BranchAndBound[DualAscent] | None = None
+        self.by_pricing: BranchAndBound[ColumnGeneration] | None = None
+        self.first_ascent_work: float | None = None  # known once that ascent has stalled
+
+    def start_ascent(self) -> BranchAndBound[DualAscent]:
+        space, interval = self.space, self.interval
+        root = Root(interval, space.formulations)
+        starts = space.memory(StartsByCost).below(space.archive, interval.cutoff)
+        cuts, multipliers = starts.near(interval.high)
+        relaxation = space.memory(_RootRelaxation).of(root.formulation)
+        ascent = DualAscent(relaxation, interval, starts, cuts)
+        self.by_ascent = BranchAndBound(root, ascent, Duals(multipliers, cuts))
+        return self.by_ascent
+
+    def idle_ascent(self, worker: Worker) -> BranchAndBound[DualAscent] | None:
+        """Return the search by ascent, if this worker may go on from its first root bound.
+
+        The root is the first worker's until it has a tree, and then the last one's. With no full
+        matrix, some pairs are not listed, and nothing goes beyond that bound.
+        """
+        search = self.by_ascent
+        if search is None or self.first_ascent_work is None:
+            return None
+        owner = 0 if search.tree is None else worker.team - 1
+        return search if worker.number == owner and self.space.problem.metric.is_dense else None
+
+    @property
+    def is_uncapacitated(self) -> bool:
+        return self.space.problem.is_uncapacitated(self.interval.low)
+
+    @property
+    def has_tree(self) -> bool:
+        return any(search and search.tree for search in (self.by_ascent, self.by_pricing))
+
+    @property
+    def gap(self) -> float:
+        """The share of the cutoff that the bound at the highest cap leaves open."""
+        bound = self.space.ledger.bound_at(self.interval.high)
+        return 1 - bound / max(self.interval.cutoff, 1.0)
+
+    @property
+    def pricing_leads(self) -> bool:
+        """Whether column generation has the better bound."""
+        priced, ascent = self.by_pricing, self.by_ascent
+        return priced is not None and ascent is not None and priced.bound > ascent.bound
+
+    @property
+    def pricing_share(self) -> float:
+        """The part of the work on bounds that column generation has earned.
+
+        Its odds start from the length of the columns, as its rounds slow down with that. They
+        rise while it leads, and otherwise fall with all the work that it has spent behind.
+        """
+        odds = (PRICING.even_length * self.space.n / self.space.problem.clients) ** PRICING.power
+        if self.pricing_leads:
+            odds *= PRICING.lead
+        else:
+            patience = PRICING.patience * max(self.first_ascent_work or 0.0, _LEAST_WORK)
+            odds /= 1 + self.space.memory(PricingRecord).work_behind / patience
+        return odds / (1 + odds)
+
+    def for_ascent(self, turns: Turns) -> Turns:
+        """Return the place of a step of dual ascent, less what column generation has taken."""
+        return turns if self.by_pricing is None else turns.scaled(max(1 - self.pricing_share, 0.05))
+
+
+class PricingRecord:
+    """How column generation has done in all intervals of a workspace."""
+
+    work_behind = 0.0
+
+
+class _RootRelaxation:
+    """The roots of a workspace take turns on one, as it is most of a large problem's memory."""
+
+    def __init__(self) -> None:
+        self._by_formulation: dict[Formulation, Relaxation] = {}
+
+    def of(self, formulation: Formulation) -> Relaxation:
+        if formulation not in self._by_formulation:
+            self._by_formulation = {formulation: Relaxation(formulation)}
+        return self._by_formulation[formulation]

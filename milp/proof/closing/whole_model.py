@@ -1,0 +1,66 @@
+"""HiGHS on the whole assignment model, under the highest cap of an interval."""
+
+import numpy as np
+
+from edgeplace.milp.models.assignment import Pairs, assignment_model
+from edgeplace.milp.models.linear import LinearModel, numbered
+from edgeplace.milp.proof.closing.confirming import Closing
+from edgeplace.milp.proof.interval import CapInterval
+from edgeplace.problem.arrays import Floats, Ints
+from edgeplace.problem.placement import Placement
+from edgeplace.problem.runtime.budget import Budget
+
+_SAFE_WHOLE = 100_000  # up to here HiGHS's tolerance of 1e-6 cannot hide a whole unit of load
+_SCALED_CAP = 1e3  # larger caps are scaled to this
+_EXTRA_ROOM = 3.7e-6  # and get more room than that tolerance, away from round numbers
+_LEAST_DEMAND, _LEAST_CAP = 1e-6, 1e-2  # after scaling; both only allow more
+
+
+def close_whole_model(interval: CapInterval, backend: str, threads: int, budget: Budget) -> None:
+    """Whatever slips through the extra room is cut off, and the model solved again."""
+    closing, problem = Closing(interval, backend, threads), interval.ledger.problem
+    if problem.spread_weight:
+        raise ValueError("The assignment model is linear, so it cannot weigh the spread.")
+    caps, demand, cost = problem.caps(closing.cap), problem.demand, problem.cost.T
+    clients, sites = np.nonzero((cost <= closing.cutoff) & (demand[:, None] <= caps))
+    pairs = Pairs(clients, sites, cost[clients, sites])
+    if len(np.unique(pairs.client)) < problem.clients:
+        closing.record_nothing_left()
+        return
+    unit, room = 1.0, 1.0
+    if caps.max() > _SAFE_WHOLE:
+        unit, room = caps.max() / _SCALED_CAP, 1 + _EXTRA_ROOM
+    model = assignment_model(
+        pairs,
+        (range(problem.clients), range(problem.sites)),
+        closing.archive.n,
+        np.where(demand > _LEAST_DEMAND * unit, demand / unit, 0.0),
+        np.where(caps < problem.total_demand, np.maximum(caps * room / unit, _LEAST_CAP), np.inf),
+        problem.own_client,
+        problem.fixed,
+    )
+
+    def decode(values: Floats) -> Placement:
+        used = values[: len(pairs.cost)] > 0.5
+        site_of = np.zeros(problem.clients, np.int64)
+        site_of[pairs.client[used]] = pairs.site[used]
+        placement = Placement(np.flatnonzero(values[len(used) :] > 0.5), site_of)
+        for site in np.flatnonzero(problem.loads_of(placement) > caps):
+            _forbid_together(model, pairs, demand, caps, np.flatnonzero(site_of == site))
+        return placement
+
+    closing.minimise(model, decode, budget)
+
+
+def _forbid_together(
+    model: LinearModel, pairs: Pairs, demand: Floats, caps: Floats, clients: Ints
+) -> None:
+    """Add a cover cut at each site that cannot hold these clients, or as many at least as large."""
+    clients = clients[demand[clients] > 0]
+    members = demand >= demand[clients].max()
+    members[clients] = True
+    too_small = caps < demand[clients].sum()
+    columns = np.flatnonzero(members[pairs.client] & too_small[pairs.site])
+    sites, rows = np.unique(pairs.site[columns], return_inverse=True)
+    name, axes = f"cover_{model.rows}", numbered(len(sites))
+    model.add_constraints(name, axes, [(rows, columns, 1)], upper=len(clients) - 1)

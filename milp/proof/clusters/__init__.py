@@ -1,1 +1,0 @@
-"""Listing every cluster that is within a gap, and trying every way to combine them."""

@@ -1,0 +1,114 @@
+"""The sites and pairs that a relaxation works on: all of an instance's, or what fixing has left."""
+
+import math
+import threading
+
+import numpy as np
+
+from edgeplace.milp.proof.lagrangian.cuts import CapacityCuts
+from edgeplace.milp.proof.lagrangian.kernels.site_tree import any_tree, is_tree
+from edgeplace.milp.proof.lagrangian.kernels.state import Effort, Model, NodeState
+from edgeplace.milp.proof.lagrangian.twins import needless_pairs
+from edgeplace.problem.arrays import Flags, Floats, Ints, frozen, read_only
+from edgeplace.problem.scaled.archive import Archive
+from edgeplace.problem.scaled.instance import ScaledInstance
+from edgeplace.problem.sealed import Sealed
+
+
+class Formulation(Sealed):
+    """All its arrays are read-only, so the proof and the policy can share it."""
+
+    def __init__(
+        self,
+        problem: ScaledInstance,
+        model: Model,
+        sites: Ints,
+        regions: Ints,
+        decided: tuple[Flags, Flags],
+        effort: Effort,
+    ) -> None:
+        """`decided` says which sites must open, and which pairs may be used."""
+        self.regions = read_only(regions, np.int64)  # for each, the two that it joins
+        if self.regions.shape != (len(sites) - 1, 2) or not is_tree(self.regions):
+            raise ValueError("The regions must form a binary tree over the sites.")
+        for array in (*model, sites, *decided):
+            if isinstance(array, np.ndarray):
+                frozen(array)
+        self.problem, self.model, self.effort = problem, model, effort
+        self.sites = sites  # the problem's number for each site of the model
+        self._must_open, self._alive = decided
+        self._scratch = threading.local()  # where `certify` keeps the proof's own relaxations
+
+    def state(self, multipliers: Floats) -> NodeState:
+        """Return the node that holds every placement."""
+        sites, n = len(self.sites), self.model.n
+        fewest, most = np.zeros(2 * sites - 1, np.int32), np.full(2 * sites - 1, n, np.int32)
+        fewest[:sites], most[:sites], fewest[-1] = self._must_open, 1, n
+        return NodeState(fewest, most, self._alive, np.array(multipliers, np.float64))
+
+    def live_sites(self, state: NodeState) -> Ints:
+        """Return the model's numbers of the sites that a node may open."""
+        return np.flatnonzero(state.most[: len(self.sites)])
+
+    def restricted(self, state: NodeState, regions: Ints) -> "Formulation":
+        """Return a node's live sites and pairs as a formulation of their own."""
+        model, kept = self.model, self.live_sites(state)
+        renumber = np.full(len(self.sites) + 1, -1)
+        renumber[kept] = np.arange(len(kept))
+        pairs = np.flatnonzero(state.alive)
+        pairs = pairs[renumber[model.pair_site[pairs]] >= 0]
+        smaller = model._replace(
+            first_pair=pairs.searchsorted(model.first_pair),
+            pair_site=renumber[model.pair_site[pairs]].astype(np.int32),
+            pair_cost=model.pair_cost[pairs],
+            own_site=renumber[model.own_site],
+            own_client=model.own_client[kept],
+            own_cost=model.own_cost[kept],
+            cap=model.cap[kept],
+        )
+        decided = state.fewest[kept] > 0, np.isfinite(smaller.pair_cost)
+        return Formulation(self.problem, smaller, self.sites[kept], regions, decided, self.effort)
+
+
+class WholeFormulations(Sealed):
+    """The formulations of every site and pair, with capacities and without, made when needed."""
+
+    def __init__(self, archive: Archive, effort: Effort) -> None:
+        self.archive, self._effort = archive, Effort(*(max(int(each), 0) for each in effort))
+        self._made: dict[bool, Formulation] = {}
+
+    def under(self, cap: float) -> Formulation:
+        """Return one that holds for this cap and all higher ones."""
+        uncapacitated = self.archive.problem.is_uncapacitated(cap)
+        if (formulation := self._made.get(uncapacitated)) is None:
+            formulation = self._formulate(uncapacitated)
+            self._made = {uncapacitated: formulation}  # on a large problem, most of the memory
+        return formulation
+
+    def _formulate(self, uncapacitated: bool) -> Formulation:
+        """Where no cap binds, a server's own node is a client like any other."""
+        problem, n = self.archive.problem, self.archive.n
+        near_site, near_cost = problem.near
+        (clients, listed), sites = near_site.shape, np.arange(problem.sites)
+        model = Model(
+            first_pair=np.arange(clients + 1) * listed,
+            pair_site=near_site.ravel(),
+            pair_cost=near_cost.ravel(),
+            beyond=np.full(clients, np.inf) if listed == problem.sites else near_cost[:, -1].copy(),
+            demand=problem.demand,
+            own_site=np.full(clients, -1) if uncapacitated else problem.own_site,
+            own_client=np.full(problem.sites, -1) if uncapacitated else problem.own_client,
+            own_cost=np.zeros(problem.sites) if uncapacitated else problem.own_cost,
+            cap=np.full(problem.sites, 2.0**60),
+            rows=CapacityCuts.none(problem).rows(math.inf, sites),
+            spare=math.inf,
+            n=n,
+            spread_weight=problem.spread_weight,
+            mean_load=problem.total_demand / n,
+            uncapacitated=uncapacitated,
+        )
+        alive = np.isfinite(model.pair_cost)
+        if not uncapacitated:
+            alive &= ~needless_pairs(problem)
+        decided = problem.fixed, alive
+        return Formulation(problem, model, sites, any_tree(problem.sites), decided, self._effort)

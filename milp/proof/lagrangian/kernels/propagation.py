@@ -1,0 +1,124 @@
+"""Preparing a node: draw the consequences of its decisions, and list the pairs that may pay."""
+
+import numpy as np
+
+from edgeplace.milp.proof.lagrangian.kernels.cutting import prepare_needs, prepare_terms, reward
+from edgeplace.milp.proof.lagrangian.kernels.site_tree import Choice, arrange
+from edgeplace.milp.proof.lagrangian.kernels.state import Lists, Model, NodeState
+from edgeplace.problem.runtime.compiled import as_int, inner, kernel
+
+# A client lists so many pairs that do not pay, and so many more for each that does. More let its
+# multiplier rise further in one ascent, and slow each iteration.
+_SPARE_PAIRS, _SPARE_PER_PAIR = 3.0, 0.4
+
+
+@inner
+def is_usable(model: Model, node: NodeState, lists: Lists, client: int, pair: int) -> bool:
+    site, own = model.pair_site[pair], model.own_site[client]
+    if not (node.alive[pair] and node.most[site]):
+        return False
+    return site == own or model.demand[client] <= lists.room[site]
+
+
+@inner
+def crowding(model: Model, lists: Lists, site: int, weight: float) -> float:
+    """Return what more load adds to the cost of the spread, by joining what the site holds.
+
+    The square of all the load that joins is left to the knapsack.
+    """
+    return 2 * model.spread_weight * (model.cap[site] - lists.room[site]) * weight
+
+
+@inner
+def _propagate(model: Model, node: NodeState, lists: Lists) -> bool:
+    """Force each client that has one site left. Return False if one has none."""
+    changed = True
+    while changed:
+        changed = False
+        for client in range(len(model.demand)):
+            if lists.forced_to[client] >= 0:
+                continue
+            own, options, site, cost = model.own_site[client], 0, -1, 0.0
+            if own >= 0 and node.fewest[own]:
+                options, site, cost = 1, own, model.own_cost[own]
+            elif model.beyond[client] < np.inf:
+                continue
+            else:
+                for pair in range(model.first_pair[client], model.first_pair[client + 1]):
+                    if is_usable(model, node, lists, client, pair):
+                        options, site = options + 1, model.pair_site[pair]
+                        cost = model.pair_cost[pair]
+                        if options > 1:
+                            break
+            if options == 0:
+                return False
+            if options == 1:
+                lists.forced_to[client], node.fewest[site], changed = site, 1, True
+                lists.constant[0] += cost
+                if own >= 0:
+                    lists.host[own] = -1
+                if site != own:
+                    lists.room[site] -= model.demand[client]
+                    if own >= 0:
+                        node.most[own] = 0
+    return True
+
+
+@inner
+def _trim(model: Model, node: NodeState, lists: Lists, client: int) -> None:
+    """Keep the pairs that pay, and a margin. The first one omitted caps the multiplier."""
+    spare, previous = _SPARE_PAIRS, -1.0
+    paying = node.multipliers[client] + reward(model, node.multipliers, client, as_int(-1))
+    lists.ceiling[client], end = model.beyond[client], model.first_pair[client + 1]
+    for pair in range(model.first_pair[client], end):
+        if is_usable(model, node, lists, client, pair):
+            cost = model.pair_cost[pair]
+            spare += _SPARE_PER_PAIR if cost <= paying else -1.0
+            if spare < 0 and cost > previous and model.spare == np.inf:
+                lists.ceiling[client], end = cost, pair
+                break
+            previous = cost
+            if model.pair_site[pair] != model.own_site[client]:
+                lists.first_entry[model.pair_site[pair] + 2] += 1
+    lists.last_pair[client] = end
+
+
+@kernel
+def prepare_node(model: Model, node: NodeState, lists: Lists, choice: Choice) -> bool:
+    """Return False if the node plainly holds no placement."""
+    first = lists.first_entry
+    lists.constant[0], first[0], first[1] = 0.0, len(model.cap), len(model.cap)
+    for site in range(len(model.cap)):
+        host = lists.host[site] = model.own_client[site]
+        lists.room[site] = model.cap[site] - (model.demand[host] if host >= 0 else 0.0)
+        if lists.room[site] < 0 or model.own_cost[site] == np.inf:
+            node.most[site] = 0
+        first[site + 2] = 0
+    for client in range(len(model.demand)):
+        lists.forced_to[client] = -1
+    if not (_propagate(model, node, lists) and arrange(choice, node.fewest, node.most)):
+        return False
+    prepare_needs(model, node, lists)
+    for client in range(len(model.demand)):
+        if lists.forced_to[client] < 0:
+            _trim(model, node, lists, client)
+    for site in range(len(model.cap)):
+        first[site + 2] += first[site + 1]
+        lists.cost[site] = model.own_cost[site] if lists.host[site] >= 0 else 0.0
+        held, mean = model.cap[site] - lists.room[site], model.mean_load
+        lists.cost[site] += model.spread_weight * (held - mean) * (held + mean)
+        lists.taken[site] = 1.0
+    for client in range(len(model.demand)):
+        if lists.forced_to[client] >= 0:
+            continue
+        for pair in range(model.first_pair[client], lists.last_pair[client]):
+            site = model.pair_site[pair]
+            if site != model.own_site[client] and is_usable(model, node, lists, client, pair):
+                entry = first[site + 1]
+                first[site + 1] += 1
+                lists.client[entry], lists.cost[entry] = client, model.pair_cost[pair]
+                if not model.uncapacitated:
+                    lists.weight[entry] = model.demand[client]
+                    lists.cost[entry] += crowding(model, lists, site, model.demand[client])
+    prepare_terms(model, node, lists)
+    return True

@@ -1,0 +1,35 @@
+"""Convex hulls in the plane: the one scan that finds them, and the corners that weights select."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import TypeVar
+
+Item = TypeVar("Item")
+Weight = TypeVar("Weight")
+
+
+def convex_chain(
+    items: Iterable[Item], is_inside: Callable[[Item, Item, Item], bool]
+) -> list[Item]:
+    """Take points in order along one axis, and drop each that `is_inside` its two neighbours."""
+    chain: list[Item] = []
+    for item in items:
+        while len(chain) > 1 and is_inside(chain[-2], chain[-1], item):
+            chain.pop()
+        chain.append(item)
+    return chain
+
+
+def selected(weights: Sequence[Weight], best_at: Callable[[Weight], Item]) -> list[Item]:
+    """Return the corners that some rising weights select, without asking at each of them.
+
+    A corner that is the best at two weights is the best between them too.
+    """
+
+    def between(low: int, first: Item, high: int, last: Item) -> list[Item]:
+        if first is last or low + 1 >= high:
+            return [] if first is last else [last]
+        best = best_at(weights[middle := (low + high) // 2])
+        return between(low, first, middle, best) + between(middle, best, high, last)
+
+    first = best_at(weights[0])
+    return [first, *between(0, first, len(weights) - 1, best_at(weights[-1]))]

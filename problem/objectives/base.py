@@ -1,0 +1,78 @@
+"""What the rest of the product may ask of an objective."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+from typing import ClassVar, Self
+
+from edgeplace.problem.checker import Measures
+from edgeplace.problem.instance import Instance
+from edgeplace.problem.objectives.terms import Terms
+
+
+@dataclass(frozen=True, kw_only=True)
+class Objective(ABC):
+    """A value to minimise, as it is defined on one instance and N."""
+
+    name: ClassVar[str]
+    label: ClassVar[str]  # what a study's figure against N shows on its axis,
+    curve: ClassVar[str] = "value"  # which is this column of its rows
+    figure: ClassVar[str] = "against-n-{}"  # that figure's file, with room for the name and λ
+    heeds_distance: ClassVar[bool] = True
+    heeds_balance: ClassVar[bool] = False
+
+    lam: float | None = None
+
+    @classmethod
+    def on(cls, instance: Instance, n: int, lam: float) -> Self:
+        return cls()
+
+    @abstractmethod
+    def value(self, measures: Measures) -> float: ...
+
+    @property
+    def cost_share(self) -> float:
+        """The weight of distance against balance, which a user's heuristic is given as `lam`."""
+        return float(self.heeds_distance) if self.lam is None else self.lam
+
+    @property
+    def in_cost_and_variance(self) -> tuple[float, float] | None:
+        """Its two weights, if it is linear in those. Figures draw its bound as a curve then."""
+        return None
+
+
+class Linear(Objective):
+    """An objective that is linear in the total cost and the largest load."""
+
+    @property
+    @abstractmethod
+    def terms(self) -> Terms: ...
+
+    def value(self, measures: Measures) -> float:
+        return self.terms.value(measures.total_cost, measures.max_load)
+
+
+@dataclass(frozen=True, kw_only=True)
+class TradeOff(Objective):
+    """λ times the cost, plus 1 - λ times the imbalance, each scaled to lie from 0 to 1."""
+
+    figure = "figure5-{}"
+    heeds_balance = True
+    balance: ClassVar[str]  # the measure that its front sets against the cost
+    front_is_hull: ClassVar[bool] = False  # whether that front has only the points that a λ selects
+
+    lam: float
+    most_cost: float
+    mean_load: float
+
+    def at(self, lam: float) -> Self:
+        return replace(self, lam=lam)
+
+    @property
+    def per_cost(self) -> float:
+        return self.lam / self.most_cost if self.most_cost > 0 else 0.0
+
+
+def most_cost(instance: Instance) -> float:
+    """Return the cost if every client were at the largest distance."""
+    return math.fsum(instance.cost_weights) * instance.diameter

@@ -1,0 +1,31 @@
+"""`weighted`: the cost against the largest load. It is the paper's (6)."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from edgeplace.problem.instance import Instance
+from edgeplace.problem.objectives.base import Linear, TradeOff, most_cost
+from edgeplace.problem.objectives.terms import ROUNDING, Terms
+
+
+@dataclass(frozen=True, kw_only=True)
+class Weighted(TradeOff, Linear):
+    name, label, balance = "weighted", "weighted objective", "max_load"
+
+    load_span: float  # from the mean load to the largest that can occur; 0 if they are equal
+
+    @classmethod
+    def on(cls, instance: Instance, n: int, lam: float) -> Self:
+        total = math.fsum(instance.weights)
+        span = total - math.fsum(np.sort(instance.own_weights)[: n - 1]) - total / n
+        span = span if span > ROUNDING * total else 0.0
+        return cls(lam=lam, most_cost=most_cost(instance), mean_load=total / n, load_span=span)
+
+    @cached_property
+    def terms(self) -> Terms:
+        per_load = (1 - self.lam) / self.load_span if self.load_span else 0.0
+        return Terms(self.per_cost, per_load, self.mean_load)

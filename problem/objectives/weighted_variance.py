@@ -1,0 +1,47 @@
+"""`weighted-variance`: the cost against the loads' sample variance, which is the paper's (8)."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, Self
+
+from edgeplace.problem.checker import Measures
+from edgeplace.problem.instance import Instance
+from edgeplace.problem.objectives.base import TradeOff, most_cost
+from edgeplace.problem.objectives.terms import ROUNDING
+
+
+@dataclass(frozen=True, kw_only=True)
+class WeightedVariance(TradeOff):
+    name, label, balance = "weighted-variance", "weighted-variance objective", "load_std"
+    front_is_hull = True
+
+    n: int
+    total_demand: float
+
+    @classmethod
+    def on(cls, instance: Instance, n: int, lam: float) -> Self:
+        total = math.fsum(instance.weights)
+        return cls(
+            lam=lam, most_cost=most_cost(instance), mean_load=total / n, n=n, total_demand=total
+        )
+
+    @property
+    def per_variance(self) -> float:
+        total = self.total_demand
+        return (1 - self.lam) * self.n / total / total if total > 0 and self.n > 1 else 0.0
+
+    @property
+    def in_cost_and_variance(self) -> tuple[float, float]:
+        return self.per_cost, self.per_variance
+
+    def value(self, measures: Measures) -> float:
+        return self.weigh(measures.total_cost, measures.load_variance)
+
+    def weigh(self, total_cost: float, variance: float) -> float:
+        variance = 0.0 if is_rounding(variance, self.mean_load) else variance
+        return (self.per_cost * total_cost if self.per_cost else 0.0) + self.per_variance * variance
+
+
+def is_rounding(variance: Any, mean_load: float) -> Any:
+    """Whether loads with this variance count as equal. For an array, whether each does."""
+    return variance <= (ROUNDING * mean_load) ** 2

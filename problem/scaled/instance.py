@@ -1,0 +1,354 @@
+"""An instance with whole-number demands and, where it can have them, whole-number costs.
+
+Sums of loads are then exact, and a bound within one unit of a placement proves it optimal.
+"""
+
+import math
+import sys
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from edgeplace.problem.arrays import Flags, Floats, Ints, frozen
+from edgeplace.problem.checker import allowed_distance, allowed_loads
+from edgeplace.problem.instance import Instance
+from edgeplace.problem.metrics.base import Metric, chunks, largest_finite
+from edgeplace.problem.metrics.matrix import MatrixMetric
+from edgeplace.problem.objectives.weighted_variance import is_rounding
+from edgeplace.problem.placement import TIE, Placement, own_sites
+from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.scaled.ladder import NO_LADDER, Ladder, slack
+from edgeplace.problem.scaled.units import common_unit
+
+_FAR_ABOVE = 1e4
+
+
+class Part(NamedTuple):
+    """Clients, and all the sites in their reach."""
+
+    clients: Ints
+    demand: Floats
+    capacity: Floats
+    fixed: Flags
+
+    @property
+    def sites(self) -> int:
+        return len(self.capacity)
+
+
+class TrueLoads(NamedTuple):
+    """Demands and capacities in the instance's own unit."""
+
+    demand: Floats
+    capacity: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class ScaledInstance:
+    metric: Metric
+    reach: float  # the largest distance that a client may use
+    cost_weights: Floats  # times a distance: a cost, in cost units
+    demand: Floats  # whole numbers of load units
+    capacity: Floats  # likewise, and at most the total demand
+    own_client: Ints
+    fixed: Flags
+    cost_unit: float
+    load_unit: float
+    whole_costs: bool
+    whole_loads: bool  # False: the demands were rounded down, to about 15 digits
+    # Beside a huge demand, the unit of load can be too coarse for a small site. Its rounded
+    # demands then only relax the problem, and these decide what fits.
+    true_loads: TrueLoads | None = None
+    most_listed: int = sys.maxsize  # sites per client, where the metric is not dense
+    spread_weight: float = 0.0  # each server adds this, times the square of its load less the mean
+    ladder: Ladder = NO_LADDER
+
+    def __post_init__(self) -> None:
+        """Every bound rests on these arrays, so none can be written to."""
+        arrays = (self.cost_weights, self.demand, self.capacity, self.own_client, self.fixed)
+        for array in (*arrays, *(self.true_loads or ())):
+            frozen(array)
+
+    @property
+    def clients(self) -> int:
+        return self.metric.shape[0]
+
+    @property
+    def sites(self) -> int:
+        return self.metric.shape[1]
+
+    @cached_property
+    def total_demand(self) -> float:
+        return float(self.demand.sum())
+
+    @cached_property
+    def own_demand(self) -> Floats:
+        return frozen(np.where(self.own_client >= 0, self.demand[self.own_client], 0.0))
+
+    @cached_property
+    def own_site(self) -> Ints:
+        return frozen(own_sites(self.own_client, self.clients))
+
+    @cached_property
+    def own_cost(self) -> Floats:
+        distances = self.metric.own_distances(self.own_client)
+        return frozen(self.to_costs(distances, self.cost_weights[self.own_client]))
+
+    @cached_property
+    def usable(self) -> Flags:
+        """Per site, whether it can serve its own node, as it must to be open."""
+        demand, capacity = self.true_loads or (self.demand, self.capacity)
+        fits = np.where(self.own_client >= 0, demand[self.own_client], 0.0) <= capacity
+        return frozen(fits & (self.own_demand <= self.capacity) & np.isfinite(self.own_cost))
+
+    def hides_overload(self, clients: Ints, site_of: Ints) -> bool:
+        """Whether these clients overload one of their sites before the demands are rounded."""
+        if self.true_loads is None:
+            return False
+        demand, capacity = self.true_loads
+        return bool((np.bincount(site_of, demand[clients], self.sites) > capacity).any())
+
+    def to_costs(self, distances: Floats, cost_weights: Floats) -> Floats:
+        """Return costs in cost units; inf where a distance is out of reach."""
+        with np.errstate(invalid="ignore"):
+            costs = distances * cost_weights
+        if self.whole_costs:
+            np.rint(costs, out=costs)
+        costs[distances > self.reach] = np.inf
+        return costs
+
+    @cached_property
+    def cost(self) -> Floats:
+        """The whole cost matrix, sites by clients."""
+        return frozen(self.to_costs(np.ascontiguousarray(self.metric.matrix.T), self.cost_weights))
+
+    @cached_property
+    def _lists(self) -> tuple[Ints, Floats, list[Ints]]:
+        count = min(self.sites, max(2, self.metric.dense_pairs // self.clients))
+        count = count if self.metric.is_dense else min(count, self.most_listed)
+        unlisted = list(chunks(np.arange(self.clients), count))
+        return np.empty((self.clients, count), np.int32), np.empty((self.clients, count)), unlisted
+
+    def list_neighbours(self, budget: Budget) -> bool:
+        """Work on `near`, which takes seconds on a large problem. Return whether it is ready."""
+        sites, costs, unlisted = self._lists
+        while unlisted:
+            rows = unlisted[-1]
+            sites[rows], found = self.metric.nearest(rows, np.arange(self.sites), sites.shape[1])
+            costs[rows] = self.to_costs(found, self.cost_weights[rows, None])
+            unlisted.pop()
+            if not unlisted:
+                frozen(sites), frozen(costs)
+            if budget.expired:
+                break
+        return self.is_listed
+
+    @property
+    def is_listed(self) -> bool:
+        return not self._lists[2]
+
+    @property
+    def near(self) -> tuple[Ints, Floats]:
+        """Each client's sites, nearest first, and their costs. All sites if the metric is dense."""
+        if not self.is_listed:
+            self.list_neighbours(Budget())
+        return self._lists[:2]
+
+    @cached_property
+    def cost_ceiling(self) -> float:
+        """More than any placement costs."""
+        most = min(self.reach, self.metric.diameter) * self.cost_weights.sum()
+        return 1.0 + 1.001 * (most + self.spread_weight * self.total_demand**2)
+
+    def dearest_to_heed(self, cost: float) -> float:
+        """Return a cost above which a pair may as well be out of reach, beside a whole placement.
+
+        That is the ceiling, unless some distances or weights are huge. It falls in wide steps.
+        Only heuristics use it, which would otherwise lose the small costs in rounding.
+        """
+        if not 0 < _FAR_ABOVE * cost < self.cost_ceiling:
+            return self.cost_ceiling
+        steps = (math.log(self.cost_ceiling) - math.log(cost)) // math.log(_FAR_ABOVE)
+        return self.cost_ceiling * _FAR_ABOVE**-steps * 2
+
+    @cached_property
+    def all_in_reach(self) -> bool:
+        return self.metric.is_dense and bool(self.metric.matrix.max() <= self.reach)
+
+    @cached_property
+    def parts(self) -> tuple[Part, ...]:
+        metric = self.metric
+        if metric.is_dense and math.isfinite(self.reach) and not self.all_in_reach:
+            metric = MatrixMetric(np.where(metric.matrix <= self.reach, 0.0, np.inf))
+        of_client, of_site = metric.parts()
+        labels = np.unique(of_client)
+        members = zip(_members(of_client, labels), _members(of_site, labels), strict=True)
+        return tuple(
+            Part(*map(frozen, (own, self.demand[own], self.capacity[sites], self.fixed[sites])))
+            for own, sites in members
+        )
+
+    @cached_property
+    def hosts_are_nearest(self) -> bool:
+        """Whether serving each client at its nearest open site lets every server keep its node."""
+        distances = self.metric.own_distances(self.own_client)
+        hosts = np.flatnonzero(distances > 0)
+        if not len(hosts):
+            return True
+        nearest = self.metric.nearest(self.own_client[hosts], np.arange(self.sites), 1)[1][:, 0]
+        return bool((distances[hosts] <= nearest).all() and distances.max() <= self.reach)
+
+    def caps(self, cap: float) -> Floats:
+        """Return what each site may carry under a common cap."""
+        return np.minimum(self.capacity, cap)
+
+    def caps_bind(self, cap: float) -> bool:
+        return bool(min(cap, self.capacity.min()) < self.total_demand)
+
+    def is_uncapacitated(self, cap: float) -> bool:
+        """Whether, under this cap, every client can simply go to its nearest open site."""
+        return not (self.spread_weight or self.caps_bind(cap)) and self.hosts_are_nearest
+
+    def nearest_placement(self, sites: Ints) -> Placement:
+        sites = np.sort(sites).astype(np.int64)
+        site_of = self.metric.nearest(np.arange(self.clients), sites, 1)[0][:, 0]
+        return self.with_hosts(sites, site_of.astype(np.int64))
+
+    def with_hosts(self, sites: Ints, site_of: Ints) -> Placement:
+        """Complete a placement by giving each server its own node."""
+        hosts = sites[self.own_client[sites] >= 0]
+        site_of[self.own_client[hosts]] = hosts
+        return Placement(np.sort(sites), site_of)
+
+    def costs_of(self, placement: Placement) -> Floats:
+        return self.to_costs(self.metric.along(placement.site_of), self.cost_weights)
+
+    def cost_of(self, placement: Placement) -> float:
+        return float(self.costs_of(placement).sum()) + self.spread_cost(placement)
+
+    def spread_cost(self, placement: Placement) -> float:
+        if not self.spread_weight:
+            return 0.0
+        return self.spread_weight * (len(placement.sites) - 1) * self.variance_of(placement)
+
+    def variance_of(self, placement: Placement) -> float:
+        loads = self.loads_of(placement)[placement.sites]
+        variance = float((loads - loads.min()).var(ddof=1)) if len(loads) > 1 else 0.0
+        return 0.0 if is_rounding(variance, float(loads.mean())) else variance
+
+    def loads_of(self, placement: Placement) -> Floats:
+        """Return the load of every site, open or not."""
+        return np.bincount(placement.site_of, self.demand, self.sites).astype(np.float64)
+
+    def cheaper_than(self, cost: float) -> float:
+        """Return a cost such that all placements that count as cheaper cost at most that."""
+        if math.isinf(cost):
+            return self.cost_ceiling
+        if self.whole_costs:
+            return math.ceil(cost * (1 - 1e-13)) - 1.0
+        return self.ladder.at_most(cost * (1 - TIE / 5)) if cost > 0 else -1.0
+
+    def dearer_than(self, cost: float) -> float:
+        """Return the least that a placement can cost if it costs more than `cost`."""
+        if cost < 0:
+            return 0.0
+        return math.floor(cost) + 1.0 if self.whole_costs else self.ladder.above(cost)
+
+    def excludes(self, bound: float, cost: float) -> bool:
+        """Whether a bound proves that no placement costs `cost` or less."""
+        return bound >= self.dearer_than(cost)
+
+    def round_up(self, bound: float) -> float:
+        """Turn a bound computed in floating point into one on the costs that can occur."""
+        if math.isfinite(bound):
+            bound -= slack(bound)
+            bound = math.ceil(bound) if self.whole_costs else self.ladder.at_least(bound)
+        return float(bound) if bound > 0 else 0.0  # a NaN proves nothing
+
+    def is_attained(self, bound: float, cost: float) -> bool:
+        """Whether a computed bound proves that nothing counts as cheaper than `cost`."""
+        return self.excludes(self.round_up(bound), self.cheaper_than(cost))
+
+    def lighter_than(self, load: float) -> float:
+        """Return the largest load that counts as lower."""
+        return load - 1.0 if self.whole_loads else min(load - 1.0, math.floor(load * (1 - TIE)))
+
+    def as_light_as(self, cap: float) -> float:
+        """Return a load such that all loads from `cap` up to it count as equal."""
+        return cap if self.whole_loads else math.floor(cap * (1 + TIE * 0.999))
+
+    def as_cheap_as(self, cost: float) -> float:
+        """Return the highest cost that counts as equal."""
+        return cost if self.whole_costs else cost * (1 + TIE / 10)
+
+    def restrict(self, clients: Ints, sites: Ints) -> "ScaledInstance":
+        """Return the problem on some clients, and on sites whose own nodes are among them."""
+        position = np.full(self.clients + 1, -1)
+        position[clients] = np.arange(len(clients))
+        true = self.true_loads
+        return replace(
+            self,
+            metric=MatrixMetric(self.metric.between(clients, sites)),
+            cost_weights=self.cost_weights[clients],
+            demand=self.demand[clients],
+            capacity=self.capacity[sites],
+            own_client=position[self.own_client[sites]],
+            fixed=self.fixed[sites],
+            true_loads=true and TrueLoads(true.demand[clients], true.capacity[sites]),
+            ladder=NO_LADDER,
+        )
+
+    def with_spread(self, weight: float, cost_unit: float, ladder: Ladder) -> "ScaledInstance":
+        """Return the problem with a weight on the spread. The two share their matrix and lists."""
+        assert not self.whole_costs
+        shared = {"_lists": self._lists, **({"cost": self.cost} if self.metric.is_dense else {})}
+        weighted = replace(self, spread_weight=weight, cost_unit=cost_unit, ladder=ladder)
+        vars(weighted).update(shared)
+        return weighted
+
+
+def _members(label_of: Ints, labels: Ints) -> list[Ints]:
+    order = label_of.argsort(kind="stable")
+    begins, ends = (label_of[order].searchsorted(labels, at).tolist() for at in ("left", "right"))
+    return [order[begin:end] for begin, end in zip(begins, ends, strict=True)]
+
+
+def scale(instance: Instance) -> ScaledInstance:
+    total = math.fsum(instance.weights)
+    load_unit = common_unit(instance.weights)
+    whole_loads = load_unit is not None and total < 2**52 * load_unit
+    if load_unit is None or not whole_loads:
+        load_unit = 2.0 ** (math.ceil(math.log2(total)) - 52)
+    demand = (np.rint if whole_loads else np.floor)(instance.weights / load_unit)
+    allowed = allowed_loads(instance)
+    capacity = np.floor(np.minimum(allowed, 2 * total) / load_unit).clip(max=demand.sum())
+    is_coarse = not whole_loads and len(demand) * load_unit > TIE / 2 * allowed.min()
+    cost_unit, whole_costs = _cost_unit(instance)
+    return ScaledInstance(
+        metric=instance.metric,
+        reach=allowed_distance(instance),
+        cost_weights=instance.cost_weights / cost_unit,
+        demand=demand,
+        capacity=capacity,
+        own_client=np.array(instance.own_client),
+        fixed=np.array(instance.fixed),
+        cost_unit=cost_unit,
+        load_unit=load_unit,
+        whole_costs=whole_costs,
+        whole_loads=whole_loads,
+        true_loads=TrueLoads(instance.weights, allowed) if is_coarse else None,
+    )
+
+
+def _cost_unit(instance: Instance) -> tuple[float, bool]:
+    """Return the unit of cost, and whether every cost is a whole number of them."""
+    weight, metric = math.fsum(instance.cost_weights), instance.metric
+    weight_unit = common_unit(instance.cost_weights)
+    if metric.is_dense and weight_unit and (distance_unit := common_unit(metric.matrix)):
+        unit = weight_unit * distance_unit
+        if weight * largest_finite(metric.matrix) <= 1e11 * unit:
+            return unit, True
+    # Any unit would do here, since every margin is relative to the costs that it compares.
+    return (weight * metric.diameter * 1e-9 or 1.0), False

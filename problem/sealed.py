@@ -1,0 +1,15 @@
+"""A base for objects that can be handed to code which must not change them."""
+
+from typing import Any
+
+
+class Sealed:
+    """A public attribute is set once, and no method is replaced. What changes is private."""
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name[0] != "_" and (name in vars(self) or callable(getattr(type(self), name, None))):
+            raise AttributeError(f"{type(self).__name__}.{name} is read-only.")
+        object.__setattr__(self, name, value)
+
+    def __delattr__(self, name: str) -> None:
+        raise AttributeError(f"{type(self).__name__}.{name} is read-only.")

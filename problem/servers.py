@@ -1,0 +1,23 @@
+"""The number of servers that a request asks for."""
+
+from numbers import Integral
+from typing import Any
+
+from edgeplace.problem.errors import InputError, counted
+from edgeplace.problem.instance import Instance
+
+
+def server_count(instance: Instance, n: Any) -> int:
+    """Return N as given, or the instance's own, if the instance has room for it."""
+    most = len(instance.sites)
+    n = instance.default_n if n is None else n
+    if n is None:
+        raise InputError(f"The number of servers is missing. Give N (-n) from 1 to {most}.")
+    if not isinstance(n, Integral) or isinstance(n, bool):
+        raise InputError(f"N is {n!r}. Give a whole number from 1 to {most}.")
+    if not 1 <= int(n) <= most:
+        raise InputError(
+            f"N is {n}, but {instance.name} has {counted(most, 'candidate site')}. "
+            f"Give N from 1 to {most}; the nearest is {min(max(int(n), 1), most)}."
+        )
+    return int(n)
