@@ -8,7 +8,7 @@ from fnmatch import fnmatch
 from functools import partial
 from pathlib import Path
 
-from benchmarks import cells, libraries, quality, specialists, speed
+from benchmarks import cells, heuristic_gaps, libraries, quality, specialists, speed
 from benchmarks.commands import add_data_arguments, bad_input_exits
 from benchmarks.instances import Task
 from benchmarks.measuring import Protocol, Run, measure
@@ -16,7 +16,13 @@ from benchmarks.results import records, run_files
 from edgeplace.problem.errors import InputError, unknown_choice
 from edgeplace.problem.runtime.files import require_writable
 
-_GROUPS = {"speed": speed, "quality": quality, "libraries": libraries, "specialists": specialists}
+_GROUPS = {
+    "speed": speed,
+    "quality": quality,
+    "libraries": libraries,
+    "specialists": specialists,
+    "heuristics": heuristic_gaps,
+}
 _GROUP_OF = {suite: name for name, group in _GROUPS.items() for suite in group.SUITES}
 
 
@@ -73,9 +79,11 @@ def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     options.suites = [s for s, group in _GROUP_OF.items() if {s, group} & set(options.suites)]
     if options.seconds is not None and not options.seconds > 0:
         parser.error(f"--seconds is {options.seconds:g}. Give a number above 0.")
-    is_fixed = any(_GROUP_OF[suite] in ("speed", "quality") for suite in options.suites)
+    is_fixed = any(
+        _GROUP_OF[suite] in ("speed", "quality") or suite == "search" for suite in options.suites
+    )
     if is_fixed and (options.only or options.seconds):
-        parser.error("The suites of speed and quality are fixed. Leave out --only and --seconds.")
+        parser.error("speed, quality and search are fixed suites. Leave out --only and --seconds.")
     return options
 
 

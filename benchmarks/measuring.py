@@ -108,14 +108,14 @@ def _prepare(protocol: Protocol) -> None:
 
 
 def _reported_run(task: Task, protocol: Protocol) -> Run:
-    run = _run(task, protocol)
+    run = run_here(task, protocol)
     peak = max(resource.getrusage(who).ru_maxrss for who in (0, resource.RUSAGE_CHILDREN))
     outcome = f"{run.value} in {run.seconds:.2f} s, gap {run.gap:.4%}"
     print(f"{protocol.solver}: {task.name}: {outcome}", file=sys.stderr)
     return replace(run, megabytes=peak / (2**20 if sys.platform == "darwin" else 2**10))
 
 
-def _run(task: Task, protocol: Protocol) -> Run:
+def run_here(task: Task, protocol: Protocol) -> Run:
     instance = _shuffled(task.read(), protocol.seed) if protocol.shuffled else task.read()
     n, limit = task.n or instance.default_n or 0, protocol.seconds
     if task.objective == "front":

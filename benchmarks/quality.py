@@ -5,9 +5,8 @@ from pathlib import Path
 
 from benchmarks import cells, instances, planners
 from benchmarks.instances import Task
-from benchmarks.measuring import Measure, Protocol, Rows, Run, over_seeds
-from edgeplace.heuristics.schemes import SCHEMES
-from edgeplace.problem.objectives import OBJECTIVES, VARIANCE
+from benchmarks.measuring import Measure, Protocol, Rows, Run
+from edgeplace.milp.objectives import PAPER_OBJECTIVES
 
 HEADER = (
     "Work",
@@ -18,7 +17,7 @@ HEADER = (
     "Certified gap, or ε",
     "Peak MB",
 )
-_KINDS = {"front": "Front", "weighted": "(6)"}
+_KINDS = {"front": "Front", "weighted": "`weighted`"}
 
 
 def _row(work: str, runs: list[Run]) -> tuple[str, ...]:
@@ -35,31 +34,15 @@ def _row(work: str, runs: list[Run]) -> tuple[str, ...]:
     )
 
 
-def search(measure: Measure, folder: Path) -> Rows:
-    """Gap against time. The two reference cases with no stored optimum are solved first."""
-    tasks = [task for task in instances.reference_cases(folder, "weighted") if task.n != 1]
-    solved = measure([task for task in tasks if task.known is None], Protocol())
-    tasks = [task for task in tasks if task.known is not None]
-    tasks += [replace(run.task, known=run.bound) for run in solved]
-    for work, its_tasks, limits in (
-        ("(6), 49 nodes, N = 2-25", tasks, (0.02, 0.2)),
-        ("pmed1-40", instances.pmed(folder), (0.1, 1)),
-        ("pmedcap 1-20", instances.pmedcap(folder), (0.1, 1)),
-    ):
-        for limit in limits:
-            runs = over_seeds(measure, its_tasks, Protocol("search", limit), 3)
-            yield _row(f"{work}, {limit} s", runs)
-
-
 def grids(measure: Measure, folder: Path) -> Rows:
     for run in measure(instances.grids(), Protocol()):
-        yield _row(f"(6), {run.task.name}", [run])
+        yield _row(f"`weighted`, {run.task.name}", [run])
 
 
 def sndlib(measure: Measure, folder: Path) -> Rows:
     for work, objective, counts, limit in (
         ("Fronts, SNDlib, N = 4 and 8", "front", (4, 8), 10),
-        ("(6), SNDlib, N = 4 and 8", "weighted", (4, 8), 10),
+        ("`weighted`, SNDlib, N = 4 and 8", "weighted", (4, 8), 10),
         ("`load`, SNDlib, N = 2-12", "load", range(2, 13), 2),
     ):
         tasks = instances.sndlib(objective, counts)
@@ -84,11 +67,7 @@ def city(measure: Measure, folder: Path) -> Rows:
     tasks = instances.shanghai(folder, "city", "weighted", 50, 100, 274)
     runs = measure(tasks, Protocol(seconds=120, threads=2))
     for run in runs:
-        yield _row(f"(6), {run.task.name}, 120 s, two cores", [run])
-    best = runs[1]
-    for scheme in SCHEMES:
-        run = measure([replace(best.task, known=best.value, best_known=True)], Protocol(scheme))[0]
-        yield _row(f"(6), {best.task.name}", [replace(run, bound=best.bound)])
+        yield _row(f"`weighted`, {run.task.name}, 120 s, two cores", [run])
     front = measure(
         instances.shanghai(folder, "city", "front", 274), Protocol(seconds=300, threads=2)
     )
@@ -98,9 +77,9 @@ def city(measure: Measure, folder: Path) -> Rows:
 def variance(measure: Measure, folder: Path) -> Rows:
     """Where proofs are in reach. `benchmarks.field` has the larger networks."""
     cases = [task for task in instances.reference_cases(folder, "weighted") if task.n != 1]
-    tasks = [replace(task, objective=VARIANCE, known=None) for task in cases]
+    tasks = [replace(task, objective="weighted-variance", known=None) for task in cases]
     yield _row("Variance, 49 nodes, N = 2-25", measure(tasks, Protocol()))
-    [sample] = instances.shanghai(folder, "sample-100", VARIANCE, 10)
+    [sample] = instances.shanghai(folder, "sample-100", "weighted-variance", 10)
     options = {**sample.options, "cost_weights": "uniform:1"}
     tasks = [replace(sample, options=options, lam=lam) for lam in (0.1, 0.5, 0.9)]
     for run in measure(tasks, Protocol()):
@@ -110,14 +89,17 @@ def variance(measure: Measure, folder: Path) -> Rows:
 def even(measure: Measure, folder: Path) -> Rows:
     task = Task("30,000 even points, N = 300", "even:30000", 300, "weighted")
     yield _row(
-        f"(6), {task.name}, 20 s, two cores", measure([task], Protocol(seconds=20, threads=2))
+        f"`weighted`, {task.name}, 20 s, two cores",
+        measure([task], Protocol(seconds=20, threads=2)),
     )
 
 
 def planning(measure: Measure, folder: Path) -> Rows:
     """Each family beside HiGHS alone, whose proven values ours are checked against."""
     for family in planners.FAMILIES:
-        tasks = [task for name in OBJECTIVES for task in instances.planners_family(family, name)]
+        tasks = [
+            task for name in PAPER_OBJECTIVES for task in instances.planners_family(family, name)
+        ]
         by_highs = measure(tasks, Protocol("highs", 2))
         tasks = [replace(run.task, known=run.value if run.proven else None) for run in by_highs]
         name = family.replace("_", " ").capitalize()
@@ -145,5 +127,5 @@ def points(measure: Measure, folder: Path) -> Rows:
             yield _row(f"{task.name}, {limit} s", measure([task], Protocol(seconds=limit)))
 
 
-_SUITES = (search, grids, sndlib, samples, city, variance, planning, p3038, tsplib, even, points)
+_SUITES = (grids, sndlib, samples, city, variance, planning, p3038, tsplib, even, points)
 SUITES = {suite.__name__: suite for suite in _SUITES}

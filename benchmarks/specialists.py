@@ -1,11 +1,10 @@
 """Beside the open solvers that a specialist would run, each with the same time as ours."""
 
 import math
-from collections.abc import Callable
 from pathlib import Path
 
 from benchmarks import cells, instances, peers
-from benchmarks.measuring import Measure, Protocol, Rows, Run, over_seeds
+from benchmarks.measuring import Measure, Protocol, Rows, Run
 
 HEADER = (
     "Work",
@@ -30,12 +29,15 @@ def _rank(run: Run) -> tuple[float, ...]:
     return 1, math.inf if run.value is None else round(run.value, 6), -(run.bound or 0)
 
 
-def _rows(
-    work: str,
-    ours: list[Run],
-    theirs: dict[str, list[Run]],
-    ratio: Callable[[list[Run], list[Run]], str] = cells.time_ratio,
-) -> Rows:
+def wins_and_losses(theirs: list[Run], ours: list[Run]) -> tuple[str, str]:
+    """Return a peer's two counts, and the instances that it wins on."""
+    pairs = list(zip(theirs, ours, strict=True))
+    wins = [their.task.name for their, our in pairs if _rank(their) < _rank(our)]
+    losses = sum(_rank(their) > _rank(our) for their, our in pairs)
+    return f"{len(wins)}, {losses}", ", ".join(dict.fromkeys(wins))
+
+
+def _rows(work: str, ours: list[Run], theirs: dict[str, list[Run]]) -> Rows:
     def figures(solver: str, runs: list[Run]) -> tuple[str, ...]:
         title = f"{work}, {cells.allowance(runs[0].protocol)}"
         return title, solver, cells.proven(runs), *cells.times(runs), cells.above_known(runs)
@@ -44,11 +46,7 @@ def _rows(
         return
     yield *figures("edgeplace", ours), "", "", ""
     for solver, runs in theirs.items():
-        pairs = list(zip(runs, ours, strict=True))
-        wins = [their.task.name for their, our in pairs if _rank(their) < _rank(our)]
-        losses = sum(_rank(their) > _rank(our) for their, our in pairs)
-        names = ", ".join(dict.fromkeys(wins))
-        yield *figures(solver, runs), ratio(runs, ours), f"{len(wins)}, {losses}", names
+        yield *figures(solver, runs), cells.time_ratio(runs, ours), *wins_and_losses(runs, ours)
 
 
 def ceselli_peers(measure: Measure, folder: Path) -> Rows:
@@ -62,16 +60,4 @@ def ceselli_peers(measure: Measure, folder: Path) -> Rows:
     yield from _rows(f"Ceselli and Righini, up to {_MOST_NODES} nodes", ours, theirs)
 
 
-def fasterpam(measure: Measure, folder: Path) -> Rows:
-    """Neither proves anything, so times have no ratio."""
-    peers.require("FasterPAM")
-    tasks = instances.pmed(folder)
-    for limit in (0.1, 1):
-        ours, theirs = (
-            over_seeds(measure, tasks, Protocol(solver, limit), 3)
-            for solver in ("search", "FasterPAM")
-        )
-        yield from _rows("pmed, `search`", ours, {"FasterPAM": theirs}, lambda *_: "")
-
-
-SUITES = {"ceselli-peers": ceselli_peers, "fasterpam": fasterpam}
+SUITES = {"ceselli-peers": ceselli_peers}

@@ -4,7 +4,10 @@ import statistics
 import subprocess
 import sys
 import time
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,52 +17,54 @@ from benchmarks.instances import Task
 from benchmarks.measuring import Measure, Protocol, Rows
 
 HEADER = ("Work", "Solver", "Proven", "Total s", "Median s", "Longest s", "Peak MB", "Time / ours")
-_PEER_SECONDS = 20.0
 
 
-def _compare(
-    measure: Measure, work: str, tasks: list[Task], *peers: str, limit: float = _PEER_SECONDS
-) -> Rows:
+class Row(NamedTuple):
+    work: str
+    tasks: list[Task]
+    peer: str | None = None
+    peer_seconds: float = 20.0
+
+
+def _compare(rows: Callable[[Path], Iterator[Row]], measure: Measure, folder: Path) -> Rows:
     """A peer that is stopped counts with the time that it took until then."""
-    ours = measure(tasks, Protocol())
-    measure(tasks, Protocol(shuffled=True))  # only to check the values
-    for runs in (ours, *(measure(tasks, Protocol(peer, limit)) for peer in peers)):
-        yield (
-            work,
-            "edgeplace" if runs is ours else runs[0].protocol.solver,
-            cells.proven(runs),
-            *cells.times(runs),
-            f"{runs[-1].megabytes:.0f}",
-            "" if runs is ours else cells.time_ratio(runs, ours),
-        )
+    for work, tasks, peer, limit in rows(folder):
+        ours = measure(tasks, Protocol())
+        measure(tasks, Protocol(shuffled=True))  # only to check the values
+        for runs in (ours, measure(tasks, Protocol(peer, limit))) if peer else (ours,):
+            yield (
+                work,
+                "edgeplace" if runs is ours else runs[0].protocol.solver,
+                cells.proven(runs),
+                *cells.times(runs),
+                f"{runs[-1].megabytes:.0f}",
+                "" if runs is ours else cells.time_ratio(runs, ours),
+            )
 
 
-def pmed(measure: Measure, folder: Path) -> Rows:
+def pmed(folder: Path) -> Iterator[Row]:
     tasks = instances.pmed(folder)
-    yield from _compare(measure, "pmed1-40", tasks, "pbp-pmedian")
-    yield from _compare(measure, "pmed1-10", tasks[:10], "textbook")
+    yield Row("pmed1-40", tasks, "pbp-pmedian")
+    yield Row("pmed1-10", tasks[:10], "textbook")
 
 
-def pmedcap(measure: Measure, folder: Path) -> Rows:
+def pmedcap(folder: Path) -> Iterator[Row]:
     tasks = instances.pmedcap(folder)
-    yield from _compare(measure, "pmedcap 1-19", tasks[:19], "spopt")
-    yield from _compare(measure, "pmedcap 1-10", tasks[:10], "textbook")
-    yield from _compare(measure, "pmedcap 20", tasks[19:], "spopt")
-    yield from _compare(measure, "SJC1, SJC2", instances.lorena(folder, "SJC1", "SJC2"))
+    yield Row("pmedcap 1-19", tasks[:19], "spopt")
+    yield Row("pmedcap 1-10", tasks[:10], "textbook")
+    yield Row("pmedcap 20", tasks[19:], "spopt")
+    yield Row("SJC1, SJC2", instances.lorena(folder, "SJC1", "SJC2"))
 
 
-def rl1304(measure: Measure, folder: Path) -> Rows:
-    yield from _compare(measure, "rl1304, nine N", instances.tsplib(folder, "rl1304"))
+def rl1304(folder: Path) -> Iterator[Row]:
+    yield Row("rl1304, nine N", instances.tsplib(folder, "rl1304"))
 
 
-def cases(measure: Measure, folder: Path) -> Rows:
+def cases(folder: Path) -> Iterator[Row]:
     weighted = instances.reference_cases(folder, "weighted")
-    yield from _compare(measure, "(6), 49 nodes, N = 1-25", weighted)
-    at_five = [task for task in weighted if task.n == 5]
-    yield from _compare(measure, "(6), 49 nodes, N = 5", at_five, "textbook", limit=10)
-    yield from _compare(
-        measure, "Fronts, 49 nodes, N = 1-25", instances.reference_cases(folder, "front")
-    )
+    yield Row("`weighted`, 49 nodes, N = 1-25", weighted)
+    yield Row("`weighted`, 49 nodes, N = 5", [at for at in weighted if at.n == 5], "textbook", 10)
+    yield Row("Fronts, 49 nodes, N = 1-25", instances.reference_cases(folder, "front"))
 
 
 def sharing(measure: Measure, folder: Path) -> Rows:
@@ -99,4 +104,9 @@ def startup(measure: Measure, folder: Path) -> Rows:
         yield (f"`edgeplace {' '.join(arguments)}`", "edgeplace", "", "", *times, "", "")
 
 
-SUITES = {suite.__name__: suite for suite in (pmed, pmedcap, rl1304, cases, sharing, startup)}
+OUR_ROWS = {rows.__name__: rows for rows in (pmed, pmedcap, rl1304, cases)}
+SUITES: dict[str, Callable[[Measure, Path], Rows]] = {
+    **{name: partial(_compare, rows) for name, rows in OUR_ROWS.items()},
+    "sharing": sharing,
+    "startup": startup,
+}
