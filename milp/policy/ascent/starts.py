@@ -64,7 +64,7 @@ class Starts:
         if not uncapacitated:
             weight = np.maximum(weight, problem.demand / (problem.demand.mean() or 1.0))
         scale += 0.5 * problem.spread_weight * problem.demand**2
-        scale += _LEAST_STEPS * max(cutoff, 0.0) / problem.clients
+        scale += max(_LEAST_STEPS * cutoff / problem.clients - scale.mean(), 0.0)
         scale += (scale.mean() or 1.0) * (ASCENT.step_floor * weight + 1e-9)
         if not len(cuts):
             return scale

@@ -6,6 +6,8 @@ from edgeplace.milp.policy.steps.searches import Searches
 from edgeplace.milp.policy.tuning import STEPS
 from edgeplace.problem.runtime.budget import Budget
 
+_LEAST_LEFT = 0.2
+
 
 class Branch(Step):
     def __init__(self, searches: Searches, enumerator: Enumerator | None) -> None:
@@ -20,7 +22,10 @@ class Branch(Step):
     def turns(self, worker: Worker) -> Turns | None:
         searches, idle = self._searches, self._searches.idle_ascent(worker)
         if (searches.by_ascent and searches.by_ascent.tree) or (idle and idle.may_start_tree):
-            return searches.for_ascent(STEPS.branch)
+            assert searches.by_ascent is not None
+            # A tree that has closed most of its gap is likely to finish, so it gets more.
+            left = max(searches.by_ascent.gap_left, _LEAST_LEFT)
+            return searches.for_ascent(STEPS.branch.scaled(left**-2))
         return None
 
     def work(self, worker: Worker, budget: Budget) -> None:
