@@ -22,7 +22,7 @@ class StationDraw(Task):
     def read(self) -> ep.Instance:
         size, demand, seed = (self.options[key] for key in ("size", "demand", "seed"))
         points, demands = city_stations(Path(self.network), demand)
-        rng = np.random.default_rng([seed, size, self.n or 0, _DEMANDS.index(demand)])
+        rng = np.random.default_rng([seed, size, int(self.n or 0), _DEMANDS.index(demand)])
         drawn = np.sort(rng.choice(len(points), size, replace=False))
         return ep.Instance.from_points(
             points[drawn], demands[drawn], distance="geo", order="latlon"
@@ -34,7 +34,7 @@ class ClusterDraw(Task):
     """Even points with demands from 1 to 20, and a capacity that leaves a tenth free."""
 
     def read(self) -> ep.Instance:
-        size, n = self.options["size"], self.n or 1
+        size, n = self.options["size"], int(self.n or 1)
         rng = np.random.default_rng([self.options["seed"], size, n])
         points, demands = rng.random((size, 2)) * 1000, rng.integers(1, 21, size)
         return ep.Instance.from_matrix(

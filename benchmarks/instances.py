@@ -14,6 +14,7 @@ import numpy as np
 import edgeplace as ep
 from benchmarks import planners
 from edgeplace.problem.errors import name_some
+from edgeplace.problem.servers import Servers
 
 CASE_FILES = tuple(
     f"{shape}-{demand}.graphml" for shape in ("lattice", "grid") for demand in ("uniform", "random")
@@ -32,13 +33,14 @@ class Task:
 
     name: str
     network: str
-    n: int | None = None
+    n: Servers | None = None
     objective: str = "cost"
     known: Any = None  # a value, or the points of a front
     options: dict[str, Any] = field(default_factory=dict)
     best_known: bool = False  # `known` is not proven optimal
     rounding: float = 0.0  # how far `known` may be from the true value
     lam: float = 0.5
+    total: float | None = None  # under `uncovered`: the whole weight, as coverage is published
 
     def is_beaten_by(self, value: float | None) -> bool:
         return None not in (value, self.known) and value < self.known - PRINTED_TO

@@ -46,17 +46,21 @@ class Run:
 
     @property
     def gap(self) -> float:
-        """The certified gap, or a front's ε."""
+        """The certified gap, or a front's ε. Under `uncovered`, it is that of the coverage."""
         if self.task.objective == "front":
             return math.inf if self.epsilon is None else self.epsilon
         if self.value is None:
             return 1.0
+        if (total := self.task.total) is not None:
+            return (self.value - (self.bound or 0.0)) / (total - (self.bound or 0.0))
         return 1 - (self.bound or 0.0) / self.value if self.value else 0.0
 
     @property
     def excess(self) -> float:
-        """How far the value is above the known one."""
-        return math.inf if self.value is None else self.value / self.task.known - 1
+        """How far the value is above the known one, or the coverage below it."""
+        known, total = self.task.known, self.task.total
+        base = known if total is None else total - known
+        return math.inf if self.value is None else (self.value - known) / base
 
 
 Measure = Callable[[Sequence[Task], Protocol], list[Run]]
@@ -103,7 +107,7 @@ def _prepare(protocol: Protocol) -> None:
             print(f"Warning: {protocol.threads} threads share {len(cores)} core.", file=sys.stderr)
     warnings.simplefilter("ignore", ep.InputWarning)
     if protocol.solver in peers.PEERS:  # pay for imports before the clock starts
-        tiny = ep.Instance.from_matrix([[0, 1], [1, 0]], capacity=2)
+        tiny = ep.Instance.from_matrix([[0, 1], [1, 0]], capacity=2, radius=1)
         peers.load(protocol.solver)(Request(tiny, 1, "cost", 0.5))
 
 
@@ -119,7 +123,7 @@ def run_here(task: Task, protocol: Protocol) -> Run:
     instance = _shuffled(task.read(), protocol.seed) if protocol.shuffled else task.read()
     n, limit = task.n or instance.default_n or 0, protocol.seconds
     if task.objective == "front":
-        front = ep.front(instance, n, time_limit=limit, threads=protocol.threads)
+        front = ep.front(instance, int(n), time_limit=limit, threads=protocol.threads)
         points = [[point.max_load, point.total_cost] for point in front.points]
         agrees = not front.complete or task.known in (None, points)
         outcome = (len(points), None, front.complete, front.seconds, agrees)

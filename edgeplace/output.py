@@ -7,13 +7,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from edgeplace.problem.errors import InputError, unknown_choice
-from edgeplace.problem.instance import Capacity, Instance
+from edgeplace.problem.instance import Capacity, Instance, OpeningCost
+from edgeplace.problem.limits import limited
 from edgeplace.problem.result import Result
 from edgeplace.problem.runtime.files import require_writable
+from edgeplace.problem.servers import Servers
 from edgeplace.report import tables
 from edgeplace.report.geojson import require_coordinates, write_geojson
 from edgeplace.report.text import write_json
-from edgeplace.solving.options import limited
 from edgeplace.validation.front import scheme_results
 from edgeplace.validation.front_types import Front
 from edgeplace.validation.gap_table import GapTable
@@ -91,13 +92,17 @@ def plot(answer: Answer, ax: Any = None, *, schemes: Sequence[Result] | None = N
 
 def export(
     instance: Instance,
-    n: int | None,
+    n: Servers | None,
     path: str | os.PathLike[str],
     objective: str | None = None,
     lam: float = 0.5,
     *,
     capacity: Capacity | None = None,
     max_distance: float | None = None,
+    opening_cost: OpeningCost | None = None,
+    budget: float | None = None,
+    radius: float | None = None,
+    distance_price: float | None = None,
 ) -> None:
     """Write the whole MILP as .mps or .lp, for any solver."""
     from edgeplace.milp import linear_model
@@ -105,7 +110,15 @@ def export(
 
     path = Path(path).expanduser()
     require_saveable("model", path)
-    write_model(linear_model(limited(instance, capacity, max_distance), n, objective, lam), path)
+    write_model(
+        linear_model(
+            limited(instance, capacity, max_distance, opening_cost, budget, radius, distance_price),
+            n,
+            objective,
+            lam,
+        ),
+        path,
+    )
 
 
 def require_saveable(kind: str, path: Path) -> None:

@@ -27,6 +27,7 @@ _OF_ONE = {
     "pmed": benchmarks.read_pmed,
     "lorena": benchmarks.read_lorena,
     "ceselli": benchmarks.read_ceselli,
+    "cap": benchmarks.read_cap,
     "tsplib": tsplib.read_tsplib,
 }
 _OF_SEVERAL = {"gml": gml.read_gml, "pmedcap": benchmarks.read_pmedcap}

@@ -22,6 +22,9 @@ class Instance(instance.Instance):
       for each site True or False, or 1 or 0.
     - `capacity`: one number, one for each site (barred ones too), a mapping, or a field's name.
     - `max_distance`: how far a node may be from its server.
+    - `opening_cost`: what it costs to open a site, in the same forms as a capacity.
+    - `budget`: the most that the open sites may cost together.
+    - `radius`: the distance within which a node counts as covered.
     """
 
     @classmethod
@@ -36,6 +39,9 @@ class Instance(instance.Instance):
         fixed: Any = None,
         capacity: Any = None,
         max_distance: float | None = None,
+        opening_cost: Any = None,
+        budget: float | None = None,
+        radius: float | None = None,
         largest_component: bool = False,
         strongly_connected: bool = False,
         undirected: bool = False,
@@ -59,7 +65,18 @@ class Instance(instance.Instance):
             strongly_connected=strongly_connected,
             undirected=undirected,
             fill_coordinates=fill_coordinates,
-            **_shared(weights, cost_weights, candidates, fixed, capacity, max_distance, seed),
+            **_shared(
+                weights,
+                cost_weights,
+                candidates,
+                fixed,
+                capacity,
+                max_distance,
+                seed,
+                opening_cost,
+                budget,
+                radius,
+            ),
         )
         return assemble(cls, network, choices)
 
@@ -76,6 +93,9 @@ class Instance(instance.Instance):
         fixed: Any = None,
         capacity: Any = None,
         max_distance: float | None = None,
+        opening_cost: Any = None,
+        budget: float | None = None,
+        radius: float | None = None,
         separate_sites: bool = False,
         own_sites: bool = False,
         format: str | None = None,
@@ -95,7 +115,18 @@ class Instance(instance.Instance):
         >>> Instance.from_matrix([[0, 2], [3, 0]], nodes=["a", "b"]).sites
         ('a', 'b')
         """
-        shared = _shared(weights, cost_weights, candidates, fixed, capacity, max_distance, seed)
+        shared = _shared(
+            weights,
+            cost_weights,
+            candidates,
+            fixed,
+            capacity,
+            max_distance,
+            seed,
+            opening_cost,
+            budget,
+            radius,
+        )
         if format not in (None, *(forms := [form for form in TABLE_FORMS if form != "points"])):
             raise unknown_choice("format", format, forms)
         choices = Choices(
@@ -123,6 +154,9 @@ class Instance(instance.Instance):
         fixed: Any = None,
         capacity: Any = None,
         max_distance: float | None = None,
+        opening_cost: Any = None,
+        budget: float | None = None,
+        radius: float | None = None,
         name: str = "points",
         seed: int = 0,
     ) -> Self:
@@ -136,11 +170,22 @@ class Instance(instance.Instance):
         >>> Instance.from_points([(0, 0), (3, 4)]).distances[0].tolist()
         [0.0, 5.0]
         """
-        shared = _shared(weights, cost_weights, candidates, fixed, capacity, max_distance, seed)
+        shared = _shared(
+            weights,
+            cost_weights,
+            candidates,
+            fixed,
+            capacity,
+            max_distance,
+            seed,
+            opening_cost,
+            budget,
+            radius,
+        )
         choices = Choices(name=name, distance=distance, order=order, **shared)
         return assemble(cls, *points_object(points, nodes, sites, choices))
 
 
 def _shared(*values: Any) -> dict[str, Any]:
     names = ("weights", "cost_weights", "candidates", "fixed", "capacity", "max_distance", "seed")
-    return dict(zip(names, values, strict=True))
+    return dict(zip((*names, "opening_cost", "budget", "radius"), values, strict=True))

@@ -25,6 +25,7 @@ from edgeplace.networks.tables.table import MOST_TITLE_ROWS, Table, TableOptions
 from edgeplace.problem.errors import InputError, name_some
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.placement import Placement
+from edgeplace.problem.servers import ANY, Servers
 
 _HEADINGS = {
     "method": ("method", "algorithm", "heuristic"),
@@ -51,21 +52,21 @@ class Listed:
     columns: tuple[int | None, int]  # of the nodes and of the sites
     doubt: str = ""  # names the unused columns by which its rows may be several placements
 
-    def is_for(self, network: str, n: int) -> bool:
+    def is_for(self, network: str, n: Servers) -> bool:
         """A network goes by its name, or by its file's."""
         named = self.network is None or network in (
             self.network,
             PureWindowsPath(self.network).stem,
         )
-        return named and self.n in (None, n)
+        return named and (n == ANY or self.n in (None, n))
 
-    def on(self, instance: Instance, n: int | None = None) -> Placement:
+    def on(self, instance: Instance, n: Servers | None = None) -> Placement:
         """Return the placement. Rows that do not fit may be several, and the error says so."""
         try:
             placement = listed_placement(self.rows, self.columns, instance)
         except InputError as error:
             raise InputError(f"{error} {self.doubt}".strip()) from None
-        if self.doubt and n not in (None, len(placement.sites)):
+        if self.doubt and n not in (None, ANY, len(placement.sites)):
             raise InputError(f"{self.rows.where(0)}: the rows do not fit N = {n}. {self.doubt}")
         return placement
 

@@ -36,6 +36,9 @@ def read(
     largest_component: bool = False,
     capacity: Any = None,
     max_distance: float | None = None,
+    opening_cost: Any = None,
+    budget: float | None = None,
+    radius: float | None = None,
     seed: int = 0,
     draw: int = 0,
     directed: bool = False,
@@ -56,7 +59,8 @@ def read(
 
     A data frame, an array or a graph can stand for the file, and a frame for `nodes` or `sites`.
 
-    - `weights`, `cost_weights`, `capacity`, `max_distance`: as for `Instance`.
+    - `weights`, `cost_weights`, `capacity`, `max_distance`, `opening_cost`, `budget`, `radius`: as
+      for `Instance`.
     - `distance`: "hops", "geo", "euclid", or a field of the links or pairs.
     - `nodes`, `sites`: a table of node fields; a separate table of candidate sites.
     - `instance`: which one, from 1, of a file that holds several.
@@ -82,6 +86,9 @@ def read(
         distance=distance,
         capacity=capacity,
         max_distance=max_distance,
+        opening_cost=opening_cost,
+        budget=budget,
+        radius=radius,
         largest_component=largest_component,
         strongly_connected=strongly_connected,
         fill_coordinates=fill_coordinates,

@@ -45,6 +45,8 @@ def _benchmark(start: str, text: str) -> str | None:
         return "pmedcap"
     if widths[0] == 2 and _is_ceselli(rows, text):
         return "ceselli"
+    if widths[:2] == [2, 2] and _is_cap(rows, text):
+        return "cap"
     if widths[:2] == [2, 4]:
         return "lorena"
     if widths[:2] == [3, 3]:
@@ -55,6 +57,18 @@ def _benchmark(start: str, text: str) -> str | None:
         if within and 1 <= n <= size and (count > size or len(text.split()) == 3 * count + 3):
             return "pmed"
     return None
+
+
+def _is_cap(first_rows: list[list[str]], text: str) -> bool:
+    """Whether "sites nodes" stands over a pair for each site, and then a demand on its own line."""
+    count, size = map(int, first_rows[0])
+    if not (count and size) or any(len(row) != 2 for row in first_rows[1 : count + 1]):
+        return False
+    rows = list(islice(filter(None, map(str.split, text.splitlines())), count + 1, count + 3))
+    if len(rows) == 2 and len(rows[0]) == 1:
+        return True
+    is_whole = len(text.split()) == 2 + 2 * count + size * (1 + count)
+    return is_whole and bool(rows) and len(rows[0]) > 2
 
 
 def _is_ceselli(first_rows: list[list[str]], text: str) -> bool:

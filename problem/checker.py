@@ -11,6 +11,7 @@ from edgeplace.problem.display import Record
 from edgeplace.problem.errors import counted, name_some
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.placement import TIE, Placement
+from edgeplace.problem.servers import ANY, Servers
 
 _ROUNDING = 1e-12  # lets 0.1 + 0.2 fit a limit of 0.3
 
@@ -24,6 +25,9 @@ class Measures:
     mean_distance: float  # unweighted
     load_std: float  # of the population
     worst_distance: float
+    opening_cost: float | None  # of the open sites; None without opening costs
+    coverage: float | None  # the share of the cost weights within the radius; None without one
+    uncovered: float | None  # the cost weights beyond it
     distances: Floats  # per client, to its site
     loads: Floats  # in the order of the placement's sites
     violations: tuple[str, ...]
@@ -39,6 +43,8 @@ class Measured(Record):
     mean_distance: float | None
     load_std: float | None
     worst_distance: float | None
+    opening_cost: float | None = None
+    coverage: float | None = None
 
 
 MEASURES = tuple(field.name for field in fields(Measured))
@@ -67,8 +73,18 @@ def allowed_distance(instance: Instance) -> float:
     return min(instance.max_distance * (1 + _ROUNDING), float(np.finfo(float).max))
 
 
-def measure(instance: Instance, placement: Placement, n: int | None = None) -> Measures:
-    """Check a placement. With `n`, it must also open exactly that many servers."""
+def allowed_radius(instance: Instance) -> float:
+    """Return the largest distance at which a client is covered, which is always finite."""
+    assert instance.radius is not None
+    return min(instance.radius * (1 + _ROUNDING), float(np.finfo(float).max))
+
+
+def allowed_opening_cost(instance: Instance) -> float:
+    return instance.budget * (1 + _ROUNDING)
+
+
+def measure(instance: Instance, placement: Placement, n: Servers | None = None) -> Measures:
+    """Check a placement. With a number `n`, it must also open exactly that many servers."""
     order = np.argsort(placement.site_of, kind="stable")
     demands, by_site = instance.weights[order].tolist(), placement.site_of[order]
     starts, ends = (by_site.searchsorted(placement.sites, side) for side in ("left", "right"))
@@ -80,6 +96,14 @@ def measure(instance: Instance, placement: Placement, n: int | None = None) -> M
     total_cost = math.fsum((instance.cost_weights * distances).tolist()) if reached else math.inf
     cost_weight = math.fsum(instance.cost_weights.tolist())
     variance = float(loads.var(ddof=1)) if np.ptp(loads) else 0.0
+    opening_cost = uncovered = coverage = None
+    if instance.opening_costs is not None:
+        opening_cost = math.fsum(instance.opening_costs[placement.sites].tolist())
+    if instance.radius is not None:
+        is_covered = distances <= allowed_radius(instance)
+        uncovered = math.fsum(instance.cost_weights[~is_covered].tolist())
+        covered = math.fsum(instance.cost_weights[is_covered].tolist())
+        coverage = covered / cost_weight if cost_weight else 1.0
     return Measures(
         total_cost=total_cost,
         mean_cost=total_cost / cost_weight if cost_weight else total_cost,
@@ -88,21 +112,25 @@ def measure(instance: Instance, placement: Placement, n: int | None = None) -> M
         mean_distance=float(distances.mean()),
         load_std=math.sqrt(variance * (len(loads) - 1) / len(loads)),
         worst_distance=float(distances.max()),
+        opening_cost=opening_cost,
+        coverage=coverage,
+        uncovered=uncovered,
         distances=distances,
         loads=loads,
         violations=(
             *_site_violations(instance, placement, n),
             *_load_violations(instance, placement, loads),
             *_distance_violations(instance, placement, distances),
+            *_budget_violations(instance, opening_cost),
         ),
     )
 
 
-def _site_violations(instance: Instance, placement: Placement, n: int | None) -> list[str]:
+def _site_violations(instance: Instance, placement: Placement, n: Servers | None) -> list[str]:
     found = []
     is_open = np.zeros(len(instance.sites), bool)
     is_open[placement.sites] = True
-    if n is not None and is_open.sum() != n:
+    if n not in (None, ANY) and is_open.sum() != n:
         found.append(f"The placement opens {counted(int(is_open.sum()), 'server')}, not {n}.")
     if stray := [instance.nodes[j] for j in np.flatnonzero(~is_open[placement.site_of])]:
         found.append(f"No server is open at the site given for {name_some(stray)}.")
@@ -142,3 +170,9 @@ def _distance_violations(instance: Instance, placement: Placement, distances: Fl
                 f"beyond the maximum distance of {instance.max_distance:.10g}."
             )
     return found
+
+
+def _budget_violations(instance: Instance, opening_cost: float | None) -> list[str]:
+    if opening_cost is None or opening_cost <= allowed_opening_cost(instance):
+        return []
+    return [f"The open sites cost {opening_cost:.15g}, over the budget of {instance.budget:.15g}."]

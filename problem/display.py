@@ -133,6 +133,11 @@ def percent(fraction: float | None) -> str:
     return f"{100 * fraction:.1g}%" if 0 < fraction < 1e-4 else f"{fraction:.2%}"
 
 
+def share(fraction: float | None) -> str:
+    """Format a share, never showing a part as the whole."""
+    return "99.99%" if fraction and 0.9999 < fraction < 1 else percent(fraction)
+
+
 def percent_up(fraction: float | None) -> str:
     """Format a guarantee to three digits, rounded up so that it holds as it is shown."""
     if fraction is None:

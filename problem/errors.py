@@ -33,14 +33,16 @@ class Interrupted(KeyboardInterrupt):
         self.result = result
 
 
-def unknown_choice(kind: str, given: object, choices: Iterable[str]) -> InputError:
-    """Return the error for a misspelt name, with the nearest valid one."""
+def unknown_choice(
+    kind: str, given: object, choices: Iterable[str], meant: str | None = None
+) -> InputError:
+    """Return the error for a misspelt name, with the one that is `meant`, or else the nearest."""
     by_folded = {choice.casefold(): choice for choice in choices}
     message = f"Unknown {kind} {given!r}."
     if not by_folded:
         return InputError(f"{message} There is none to choose from.")
     nearest = difflib.get_close_matches(str(given).casefold(), by_folded, n=1, cutoff=0)
-    message += f" Did you mean {by_folded[nearest[0]]!r}?"
+    message += f" Did you mean {meant or by_folded[nearest[0]]!r}?"
     if 1 < len(by_folded) <= 16:
         message += f" The choices are {', '.join(by_folded.values())}."
     return InputError(message)

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 
@@ -18,8 +18,10 @@ from edgeplace.problem.names import NO_NAMES, Names
 
 _LARGEST = 1e100  # keeps every sum of products finite
 _SMALLEST = 1e-100  # of the largest demand or distance: keeps their product above 0
+_PRICES = (1e-50, 1e50)  # of distance: likewise
 
 Capacity = float | Mapping[Any, float] | Iterable[float]
+OpeningCost = Capacity
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,10 +49,14 @@ class Instance:
     fixed: Flags  # per site: whether it must be open
     capacity: Floats  # per site; inf for none
     max_distance: float = math.inf
+    opening_costs: Floats | None = None  # per site
+    budget: float = math.inf  # for the opening costs of the open sites
+    radius: float | None = None  # within which a client counts as covered
+    distance_price: float = 1.0  # of a unit of the total cost, in `expense`
     name: str = "instance"
     source: str = ""  # one line that says what was read
     warnings: tuple[str, ...] = ()
-    default_n: int | None = None  # benchmark files bring their own
+    default_n: int | Literal["any"] | None = None  # benchmark files bring their own
     default_objective: str = "weighted"
     layout: Layout = Layout()
     node_names: Names = NO_NAMES
@@ -75,6 +81,9 @@ class Instance:
             "own_client": read_only(self.own_client, np.int64),
             "fixed": read_only(self.fixed, np.bool_),
         }
+        if self.opening_costs is not None:
+            checked["opening_costs"] = _amounts("opening cost", self.opening_costs, self.sites)
+            _refuse_tiny("opening cost", checked["opening_costs"].max())
         for name, values in checked.items():
             object.__setattr__(self, name, values)
         _refuse_tiny("demand", self.weights.max())
@@ -82,6 +91,11 @@ class Instance:
         _refuse_tiny("distance", self.metric.magnitude)
         if not self.max_distance >= 0:
             raise InputError(f"The maximum distance is {self.max_distance:g}. Give 0 or more.")
+        if self.distance_price and not _PRICES[0] <= self.distance_price <= _PRICES[1]:
+            raise InputError(
+                f"The distance price is {self.distance_price:g}. "
+                f"Give 0, or a number from {_PRICES[0]:g} to {_PRICES[1]:g}."
+            )
 
     @property
     def distances(self) -> Floats:
@@ -135,30 +149,59 @@ class Instance:
         per_axis = (self.weights, self.cost_weights, self.own_client, self.fixed, self.capacity)
         for values in (*per_axis, [self.max_distance], *self.metric.content()):
             digest.update(np.ascontiguousarray(values, dtype="<f8").data)
+        optional = {
+            "opening costs": self.opening_costs,
+            "budget": self.budget if math.isfinite(self.budget) else None,
+            "radius": self.radius,
+            "distance price": None if self.distance_price == 1 else self.distance_price,
+        }
+        for name, given in optional.items():
+            if given is not None:
+                digest.update(name.encode() + np.ascontiguousarray(given, dtype="<f8").tobytes())
         return digest.hexdigest()
 
     def with_limits(
-        self, capacity: Capacity | None = None, max_distance: float | None = None
+        self,
+        capacity: Capacity | None = None,
+        max_distance: float | None = None,
+        *,
+        opening_cost: OpeningCost | None = None,
+        budget: float | None = None,
+        radius: float | None = None,
+        distance_price: float | None = None,
     ) -> Self:
-        """Return a copy with other limits. None keeps a limit, and inf lifts it.
+        """Return a copy with other limits and prices. None keeps one, and inf lifts a limit.
 
-        A capacity is one number, one per site, or a mapping from some sites to theirs.
+        A capacity or an opening cost is one number, one per site, or a mapping from some sites to
+        theirs.
         """
         changes: dict[str, Any] = {}
-        if isinstance(capacity, Mapping):
-            per_site = list(self.capacity)
-            for site, amount in capacity.items():
+        if capacity is not None:
+            changes["capacity"] = self._per_site("capacity", capacity, self.capacity)
+        if opening_cost is not None:
+            costs = self._per_site("opening cost", opening_cost, self.opening_costs)
+            changes["opening_costs"] = costs
+        for name, kind, given in (
+            ("max_distance", "maximum distance", max_distance),
+            ("budget", "budget", budget),
+            ("radius", "radius", radius),
+            ("distance_price", "distance price", distance_price),
+        ):
+            if given is not None:
+                changes[name] = _limit(kind, given)
+        return replace(self, **changes) if changes else self
+
+    def _per_site(self, kind: str, given: Any, before: Floats | None) -> Any:
+        if isinstance(given, Mapping):
+            values = [None] * len(self.sites) if before is None else before.tolist()
+            for site, amount in given.items():
                 if str(site) not in self.site_lookup:
                     raise self.site_names.unknown("site", str(site), self.sites)
-                per_site[self.site_lookup[str(site)]] = amount
-            changes["capacity"] = per_site
-        elif isinstance(capacity, Iterable) and not isinstance(capacity, str):
-            changes["capacity"] = list(capacity)
-        elif capacity is not None:
-            changes["capacity"] = np.full(len(self.sites), _limit("capacity", capacity))
-        if max_distance is not None:
-            changes["max_distance"] = _limit("maximum distance", max_distance)
-        return replace(self, **changes) if changes else self
+                values[self.site_lookup[str(site)]] = amount
+            return values
+        if isinstance(given, Iterable) and not isinstance(given, str):
+            return list(given)
+        return np.full(len(self.sites), _limit(kind, given))
 
     def __repr__(self) -> str:
         size = f"{counted(len(self.nodes), 'node')}, {counted(len(self.sites), 'candidate site')}"
@@ -168,7 +211,7 @@ class Instance:
 def _limit(kind: str, given: Any) -> float:
     try:
         if float(given) >= 0:
-            return float(given)
+            return float(given) + 0.0  # turns -0 into 0
     except (TypeError, ValueError):
         pass
     raise InputError(f"The {kind} is {given!r}. Give a number of 0 or more.")
@@ -191,8 +234,9 @@ def _amounts(kind: str, given: Any, ids: tuple[str, ...], allow_inf: bool = Fals
         raise InputError(f"There must be one {kind} each for {len(ids)} ids, not {values.size}.")
     bad = np.flatnonzero(~(values >= 0) | ((values > _LARGEST) & (not allow_inf)))
     if bad.size:
+        shown = "missing" if list(given)[bad[0]] is None else f"{values[bad[0]]:g}"
         raise InputError(
-            f"The {kind} of {ids[bad[0]]!r} is {values[bad[0]]:g}. "
+            f"The {kind} of {ids[bad[0]]!r} is {shown}. "
             f"Give a finite number, 0 or more, and at most {_LARGEST:g}."
         )
     return values

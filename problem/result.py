@@ -1,18 +1,28 @@
 """The answer to one request, and what is proven about it."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.checker import allowed_loads, measure, measures_of
 from edgeplace.problem.comparison import against_optimum, beside_optimum, excess
-from edgeplace.problem.display import NOT_JSON, Document, FrozenDict, Table, finite, number, percent
+from edgeplace.problem.display import (
+    NOT_JSON,
+    Document,
+    FrozenDict,
+    Table,
+    finite,
+    number,
+    percent,
+    share,
+)
 from edgeplace.problem.errors import name_some
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives.base import Objective
 from edgeplace.problem.placement import Placement
+from edgeplace.problem.servers import ANY, Servers
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown", "violating"]
 
@@ -38,6 +48,8 @@ class Result(Document):
     mean_distance: float | None = None
     load_std: float | None = None
     worst_distance: float | None = None
+    opening_cost: float | None = None
+    coverage: float | None = None
     sites: tuple[str, ...] = ()
     assignment: Mapping[str, str] = field(default_factory=FrozenDict)
     loads: Mapping[str, float] = field(default_factory=FrozenDict)
@@ -45,6 +57,7 @@ class Result(Document):
     reason: str | None = None
     seconds: float = 0.0
     n: int | None = None
+    any_n: bool = False  # the request left N free, so `n` is the number that opened
     method: str = "exact"
     objective_name: str = "weighted"
     lam: float | None = field(default=None, metadata={"key": "lambda"})
@@ -55,7 +68,7 @@ class Result(Document):
     sites_only: bool = field(default=False, compare=False, metadata=NOT_JSON)
 
     def __repr__(self) -> str:
-        lines = [f"{self.network}, N = {self.n or 'auto'}, {self.method}: {self.status}"]
+        lines = [f"{self.network}, N = {self.count_label}, {self.method}: {self.status}"]
         if self.sites:
             value = f"{self.objective_name} = {number(self.objective)}"
             if self.gap is not None and self.optimum is None and self.status != "optimal":
@@ -66,9 +79,17 @@ class Result(Document):
                 f"max load {number(self.max_load)}",
                 f"mean distance {number(self.mean_distance)}, load std {number(self.load_std)}, "
                 f"worst distance {number(self.worst_distance)}",
+                *filter(None, [", ".join(self._optional_measures())]),
                 f"sites: {name_some([self._with_label(site) for site in self.sites], 20)}",
             ]
         return "\n  ".join([*lines, *self.violations[:5], *self.remarks])
+
+    @property
+    def count_label(self) -> str:
+        """The number of servers, as a heading shows it."""
+        if self.any_n:
+            return f"any ({self.n} open)" if self.n else ANY
+        return str(self.n or "auto")
 
     @property
     def remarks(self) -> list[str]:
@@ -97,6 +118,12 @@ class Result(Document):
         idle = [(None, site) for site in self.sites if site not in serving]
         return ("node", "site"), [*self.assignment.items(), *idle]
 
+    def _optional_measures(self) -> Iterator[str]:
+        if self.opening_cost is not None:
+            yield f"opening cost {number(self.opening_cost)}"
+        if self.coverage is not None:
+            yield f"coverage {share(self.coverage)}"
+
     def _overloads_a_site(self) -> bool:
         if self.instance is None:
             return False
@@ -121,7 +148,7 @@ class Result(Document):
 
 def make_result(
     instance: Instance,
-    n: int | None,
+    n: Servers | None,
     objective: Objective,
     method: str,
     placement: Placement | None,
@@ -129,7 +156,8 @@ def make_result(
     """Describe a placement by the checker's values alone. Nothing is claimed as proven yet."""
     empty = Result(
         status="unknown",
-        n=n,
+        n=n if n != ANY else None if placement is None else len(placement.sites),
+        any_n=n == ANY,
         method=method,
         objective_name=objective.name,
         lam=objective.lam,
@@ -142,7 +170,9 @@ def make_result(
     measures = measure(instance, placement, n)
     sites = tuple(instance.sites[site] for site in placement.sites)
     reached = math.isfinite(measures.total_cost)
-    values: dict[str, Any] = {name: finite(each) for name, each in measures_of(measures).items()}
+    values: dict[str, Any] = {
+        name: each and finite(each) for name, each in measures_of(measures).items()
+    }
     return replace(
         empty,
         status="violating" if measures.violations else "feasible",

@@ -1,16 +1,25 @@
 """The number of servers that a request asks for."""
 
 from numbers import Integral
-from typing import Any
+from typing import Any, Final, Literal
 
 from edgeplace.problem.errors import InputError, counted
 from edgeplace.problem.instance import Instance
+
+ANY: Final = "any"  # the best over all N
+Servers = int | Literal["any"]
+
+
+def servers_asked(instance: Instance, n: Any) -> Servers:
+    """Like `server_count`, where "any" is a choice too."""
+    n = instance.default_n if n is None else n
+    return ANY if isinstance(n, str) and n == ANY else server_count(instance, n)
 
 
 def server_count(instance: Instance, n: Any) -> int:
     """Return N as given, or the instance's own, if the instance has room for it."""
     most = len(instance.sites)
-    n = instance.default_n if n is None else n
+    n = instance.default_n if n is None and instance.default_n != ANY else n
     if n is None:
         raise InputError(f"The number of servers is missing. Give N (-n) from 1 to {most}.")
     if not isinstance(n, Integral) or isinstance(n, bool):
@@ -21,3 +30,8 @@ def server_count(instance: Instance, n: Any) -> int:
             f"Give N from 1 to {most}; the nearest is {min(max(int(n), 1), most)}."
         )
     return int(n)
+
+
+def by_count(n: Servers) -> float:
+    """Order numbers of servers, with "any" last."""
+    return float("inf") if n == ANY else n

@@ -9,6 +9,7 @@ from edgeplace.milp.highs.loading import loader
 from edgeplace.milp.models.assignment import require_modest_size
 from edgeplace.milp.objectives import MINIMISERS
 from edgeplace.milp.objectives.case import Case
+from edgeplace.milp.objectives.ties import TIME_BEFORE, TieBreaker, has_ties
 from edgeplace.milp.policy.limits.reasons import explain
 from edgeplace.milp.policy.limits.servers import LeastServers
 from edgeplace.milp.policy.steps import steps_of
@@ -19,8 +20,10 @@ from edgeplace.problem.objectives.base import Objective
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.result import Result, make_result, with_bound
 from edgeplace.problem.runtime.budget import Budget
-from edgeplace.problem.scaled.instance import ScaledInstance, scale
+from edgeplace.problem.scaled.instance import ScaledInstance
 from edgeplace.problem.scaled.loads import least_load
+from edgeplace.problem.scaled.scaling import scale
+from edgeplace.problem.servers import ANY, Servers
 from edgeplace.solving.options import Options
 from edgeplace.solving.progress import Work
 from edgeplace.solving.tolerance import why_stopped
@@ -43,19 +46,19 @@ class Solver:
         team = options.cores if options.engine == "auto" else 1  # or else HiGHS has the threads
         self.settings = Settings(steps_of(options.engine, options.cores), team, options.seed)
         self._case: Case | None = None
-        self._reasons: dict[int | None, str] = {}
+        self._reasons: dict[Servers | None, str] = {}
 
     @cached_property
     def problem(self) -> ScaledInstance:
         return scale(self.instance)
 
-    def case(self, n: int) -> Case:
-        if self._case is None or self._case.plain.n != n:
-            self._case = Case(self.instance, Workspace.of(self.problem, n, self.settings))
+    def case(self, n: Servers) -> Case:
+        if self._case is None or self._case.n != n:
+            self._case = Case(self.instance, n, Workspace.of(self.problem, n, self.settings))
         return self._case
 
-    def judge(self, n: int, objective: Objective) -> Verdict:
-        return self.case(n).minimiser(objective).judge(objective)
+    def judge(self, n: Servers, objective: Objective) -> Verdict:
+        return self.case(n).judge(objective)
 
     def least_servers(
         self, objective_for: Callable[[int], Objective] | None, budget: Budget
@@ -77,15 +80,16 @@ class Solver:
 
     def _adopt(self, plain: Workspace) -> Case:
         if self._case is None or self._case.plain is not plain:
-            self._case = Case(self.instance, plain)
+            self._case = Case(self.instance, plain.n, plain)
         return self._case
 
-    def why_infeasible(self, n: int | None, budget: Budget) -> str:
+    def why_infeasible(self, n: Servers | None, budget: Budget) -> str:
+        n = None if n == ANY else n
         if n not in self._reasons:
             self._reasons[n] = explain(self.instance, n, self.settings, budget)
         return self._reasons[n]
 
-    def solve(self, n: int, objective: Objective, budget: Budget, work: Work) -> Result:
+    def solve(self, n: Servers, objective: Objective, budget: Budget, work: Work) -> Result:
         minimiser = self.case(n).minimiser(objective)
         if self.options.engine != "auto":
             minimiser.require_linear()
@@ -96,14 +100,14 @@ class Solver:
 
         work.clock, work.figures = budget, figures
         with budget.keeping_the_best():
-            minimiser.minimise(objective, budget, self.options.tolerance)
+            self.case(n).minimise(objective, budget, self.options.tolerance)
         result = self.result(n, objective, budget)
         if result.status != "feasible":
             return result
         reason = why_stopped(result.gap, self.options.tolerance, budget, "the proof was finished")
         return replace(result, reason=reason)
 
-    def result(self, n: int, objective: Objective, budget: Budget) -> Result:
+    def result(self, n: Servers, objective: Objective, budget: Budget) -> Result:
         """Return what is known by now."""
         verdict = self.judge(n, objective)
         placement = None if verdict.point is None else verdict.point.placement
@@ -118,7 +122,7 @@ class Solver:
 
     def search(
         self,
-        n: int,
+        n: Servers,
         objective: Objective,
         start: Placement | None,
         budget: Budget,
@@ -126,15 +130,19 @@ class Solver:
         enough: float = -math.inf,
     ) -> Placement | None:
         """Run `search`, which knows nothing of the exact method's placements."""
-        if math.isinf(least_load(self.problem, n)):
+        if math.isinf(least_load(self.problem, self.problem.sites if n == ANY else n)):
             return None
         minimiser, seed = MINIMISERS[type(objective)], self.options.seed
         search = minimiser.local_search(self.instance, self.problem, n, objective, seed)
         work.clock, work.figures = budget, lambda: (search.value, math.inf)
-        search.start(start, budget)
+        turn = budget.share(TIME_BEFORE) if has_ties(objective, n) else budget
+        search.start(start, turn)
         rounds = self.options.iterations or math.inf
         while True:
-            search.make_round(budget)
+            search.make_round(turn)
             rounds -= 1
-            if rounds <= 0 or budget.expired or search.value <= enough * (1 + 1e-12):
-                return search.best
+            if rounds <= 0 or turn.expired or search.value <= enough * (1 + 1e-12):
+                break
+        if (best := search.best) is None or turn is budget or budget.out_of_time:
+            return best
+        return TieBreaker(self.instance, self.problem, objective, best).run(n, seed, budget)

@@ -9,6 +9,7 @@ from pathlib import Path
 from edgeplace.networks.placement_table import Listed, PlacementTable, read_placement_table
 from edgeplace.problem.errors import InputError, InputWarning, name_some
 from edgeplace.problem.instance import Instance
+from edgeplace.problem.servers import Servers
 from edgeplace.solving.methods import RESERVED, Attempt, Method, MethodRun
 from edgeplace.solving.options import one_or_several
 
@@ -34,7 +35,7 @@ class GivenPlacements:
     def __bool__(self) -> bool:
         return bool(self._methods)
 
-    def runs(self, instance: Instance, n: int, network: str | None = None) -> list[MethodRun]:
+    def runs(self, instance: Instance, n: Servers, network: str | None = None) -> list[MethodRun]:
         """Return each method's runs for a case; for a method that has none, one that says so."""
         network = network or instance.name
         found = []
@@ -65,14 +66,14 @@ def _read(tables: TablesLike) -> list[PlacementTable]:
     return list(read.values())
 
 
-def _attempt(listed: Listed, instance: Instance, n: int) -> Attempt:
+def _attempt(listed: Listed, instance: Instance, n: Servers) -> Attempt:
     try:
         return Attempt(listed.on(instance, n), 0.0)
     except InputError as error:
         return Attempt(None, 0.0, str(error))
 
 
-def _why_none(listed: Sequence[Listed], network: str, n: int) -> str:
+def _why_none(listed: Sequence[Listed], network: str, n: Servers) -> str:
     first = listed[0]
     reason = f"{first.rows.origin} has no placement of {first.method} for {network} with N = {n}."
     if any(each.is_for(network, each.n or n) for each in listed):

@@ -17,6 +17,7 @@ from edgeplace.problem.objectives.base import Objective
 from edgeplace.problem.placement import Placement, placement_from_ids
 from edgeplace.problem.result import Result, make_result
 from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.servers import ANY, Servers
 from edgeplace.solving.custom.calling import call
 from edgeplace.solving.custom.from_file import from_file, names_a_file
 from edgeplace.solving.custom.heuristic import Answer, Heuristic
@@ -125,7 +126,7 @@ def _longer_name(heuristic: Heuristic) -> str:
 def attempt(
     method: Method,
     solver: "Solver",
-    n: int,
+    n: Servers,
     objective: Objective,
     work: Work,
     start: Placement | None = None,
@@ -136,7 +137,7 @@ def attempt(
     Raises NotApplicableError where the method is not defined.
     """
     instance, options = solver.instance, solver.options
-    if (fixed := int(instance.fixed.sum())) > n:
+    if n != ANY and (fixed := int(instance.fixed.sum())) > n:
         return Attempt(
             None, 0.0, f"N is {n}, but {fixed} sites are fixed open. Give N of {fixed} or more."
         )
@@ -146,6 +147,11 @@ def attempt(
     if method.name == "search":
         budget = work.budget.part(options.search_seconds)
         placement = solver.search(n, objective, start, budget, work, enough)
+    elif n == ANY:
+        raise NotApplicableError(
+            f"{method.name} needs a number of servers, and N is any. Give a number, or use "
+            "exact, search or a function of your own."
+        )
     elif method.name in BASELINES:
         place = baseline(method.name)
         if instance.metric.is_dense:
@@ -169,7 +175,7 @@ def attempt(
 def attempt_or_reason(
     method: Method,
     solver: "Solver",
-    n: int,
+    n: Servers,
     objective: Objective,
     work: Work,
     enough: float = -math.inf,
@@ -181,7 +187,7 @@ def attempt_or_reason(
 
 
 def _attempt_custom(
-    name: str, heuristic: Heuristic, solver: "Solver", n: int, objective: Objective, work: Work
+    name: str, heuristic: Heuristic, solver: "Solver", n: Servers, objective: Objective, work: Work
 ) -> Attempt:
     instance, options = solver.instance, solver.options
     if instance.metric.is_dense:
@@ -192,7 +198,7 @@ def _attempt_custom(
         "seed": int(options.seed),
     }
     budget = work.clock = work.budget.part(options.seconds)
-    answer = call(heuristic, instance, n, extras, budget)
+    answer = call(heuristic, instance, None if n == ANY else n, extras, budget)
     if answer.failure is not None:
         retry_above = options.seconds if budget.expired else None if answer.lasting else 0.0
         return Attempt(None, answer.seconds, f"{name} {answer.failure}", retry_above)
@@ -220,7 +226,9 @@ def _capacity(instance: Instance) -> Any:
     return first if math.isfinite(first) else None
 
 
-def describe(instance: Instance, n: int, objective: Objective, method: str, run: Attempt) -> Result:
+def describe(
+    instance: Instance, n: Servers, objective: Objective, method: str, run: Attempt
+) -> Result:
     """Of many placements, take the best that keeps the limits, or else the first."""
     results = describe_each(instance, n, objective, method, run)
     valid = (each for each in results if each.status == "feasible" and not each.reason)
@@ -228,7 +236,7 @@ def describe(instance: Instance, n: int, objective: Objective, method: str, run:
 
 
 def describe_each(
-    instance: Instance, n: int, objective: Objective, method: str, run: Attempt
+    instance: Instance, n: Servers, objective: Objective, method: str, run: Attempt
 ) -> list[Result]:
     return [
         replace(

@@ -8,7 +8,6 @@ from typing import Any
 
 from edgeplace.milp import ENGINES
 from edgeplace.problem.errors import InputError, unknown_choice
-from edgeplace.problem.instance import Capacity, Instance
 from edgeplace.problem.runtime.threads import usable_cores
 
 DEFAULT_SECONDS = 60.0
@@ -65,12 +64,3 @@ def one_or_several(given: Any, default: Iterable[Any] = ()) -> list[Any]:
     given = default if given is None else given
     single = isinstance(given, str) or not isinstance(given, Iterable)
     return [given] if single else list(dict.fromkeys(given))
-
-
-def limited(instance: Any, capacity: Capacity | None, max_distance: float | None) -> Instance:
-    if not isinstance(instance, Instance):
-        raise InputError(
-            f"Expected an instance, not {type(instance).__name__}. Make one with edgeplace.read "
-            "or Instance.from_graph, from_matrix or from_points."
-        )
-    return instance.with_limits(capacity, max_distance)

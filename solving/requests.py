@@ -13,15 +13,16 @@ from edgeplace.milp.objectives import check_objective, make_objective
 from edgeplace.milp.policy.limits.servers import LeastServers
 from edgeplace.problem.checker import allowed_loads
 from edgeplace.problem.errors import InputError, counted
-from edgeplace.problem.instance import Capacity, Instance
+from edgeplace.problem.instance import Capacity, Instance, OpeningCost
+from edgeplace.problem.limits import limited
 from edgeplace.problem.placement import Placement, assign_to_nearest, placement_from_ids
 from edgeplace.problem.result import Result, make_result, with_bound
 from edgeplace.problem.runtime import clock
 from edgeplace.problem.runtime.budget import Budget
-from edgeplace.problem.servers import server_count
+from edgeplace.problem.servers import ANY, Servers, servers_asked
 from edgeplace.solving.exact import NOTHING_FOUND, Solver
 from edgeplace.solving.methods import Method, MethodLike, attempt, describe, resolve_method
-from edgeplace.solving.options import Options, limited
+from edgeplace.solving.options import Options
 from edgeplace.solving.progress import OnProgress, Work, working
 from edgeplace.solving.tolerance import read_tolerance
 
@@ -30,7 +31,7 @@ PlacementLike = Result | Placement | Mapping[Any, Any] | Iterable[Any]
 
 def solve(
     instance: Instance,
-    n: int | Literal["auto"] | None = None,
+    n: int | Literal["auto", "any"] | None = None,
     objective: str | None = None,
     lam: float = 0.5,
     method: MethodLike = "exact",
@@ -41,14 +42,20 @@ def solve(
     tolerance: float | str = 0.0,
     capacity: Capacity | None = None,
     max_distance: float | None = None,
+    opening_cost: OpeningCost | None = None,
+    budget: float | None = None,
+    radius: float | None = None,
+    distance_price: float | None = None,
     seed: int = 0,
     threads: int | None = None,
     iterations: int | None = None,
     progress: OnProgress | None = None,
 ) -> Result:
-    """Place `n` servers, or with "auto" the fewest that the limits allow.
+    """Place `n` servers, with "auto" the fewest within the limits, or with "any" the best count.
 
-    `objective` is "cost", "load", "weighted" or "weighted-variance", where `lam` weighs the cost.
+    `objective` is "cost", "load", "weighted" or "weighted-variance", where `lam` weighs the cost;
+    "expense", which adds the opening costs to `distance_price` times the total cost;
+    "worst-distance"; or "uncovered", which needs a `radius`. A `budget` limits the opening costs.
     `method` is "exact", a scheme or baseline, "search", or your own. The time limit is 60 s,
     and 1 s for "search". "exact" stops once its gap is within `tolerance`, such as 0.001 or "0.1%".
     An infeasible request is an answer: see `status` and `reason`.
@@ -57,13 +64,15 @@ def solve(
     >>> ep.solve(ep.read("lattice:7x7", weights="uniform:6"), n=5, objective="load").objective
     60.0
     """
-    instance = limited(instance, capacity, max_distance)
+    instance = limited(
+        instance, capacity, max_distance, opening_cost, budget, radius, distance_price
+    )
     options = Options(
         engine, time_limit, seed, threads, iterations, tolerance=read_tolerance(tolerance)
     )
     chosen = resolve_method(method)
     name = instance.default_objective if objective is None else objective
-    check_objective(name, lam)
+    check_objective(name, lam).check(instance, 1)
     if start is not None and not chosen.takes_start:
         raise InputError(
             f"The method {chosen.name} takes no start. Leave it out, or use exact, search or ls."
@@ -77,7 +86,7 @@ def solve(
                     "A start fixes N, so it cannot go with N = auto. Give one of them."
                 )
             return work.finish(_with_fewest_servers(solver, chosen, name, lam, work))
-        count = server_count(instance, n)
+        count = servers_asked(instance, n)
         first = None if start is None else _start(instance, count, start, seed)
         return work.finish(_with_servers(solver, chosen, count, name, lam, work, first))
 
@@ -89,33 +98,45 @@ def check(
     lam: float = 0.5,
     *,
     gap: bool = False,
+    n: Servers | None = None,
     engine: str = "auto",
     time_limit: float | None = None,
     tolerance: float | str = 0.0,
     capacity: Capacity | None = None,
     max_distance: float | None = None,
+    opening_cost: OpeningCost | None = None,
+    budget: float | None = None,
+    radius: float | None = None,
+    distance_price: float | None = None,
     seed: int = 0,
     threads: int | None = None,
     progress: OnProgress | None = None,
 ) -> Result:
     """Recompute a placement's values: from a result, a client-to-site mapping, or a list of sites.
 
-    With `gap`, also solve for as many servers, and fill in `optimum`, `bound` and `gap`.
+    With `gap`, also solve for as many servers, and fill in `optimum`, `bound` and `gap`. With
+    `n="any"` that optimum is over all N; a number is the count that the placement must have.
     """
-    instance = limited(instance, capacity, max_distance)
+    instance = limited(
+        instance, capacity, max_distance, opening_cost, budget, radius, distance_price
+    )
     options = Options(engine, time_limit, seed, threads, tolerance=read_tolerance(tolerance))
     given = as_placement(instance, placement)
-    n = len(given.sites)
+    name = instance.default_objective if objective is None else objective
+    if n is None:  # a benchmark whose N is free is compared as it was published
+        is_free = instance.default_n == ANY and name == instance.default_objective
+        n = ANY if is_free else len(given.sites)
+    n = servers_asked(instance, n)
     goal = make_objective(instance, n, objective, lam)
     with working(progress) as work:
-        budget = work.budget.part(options.seconds)
+        allowed = work.budget.part(options.seconds)
         result = make_result(instance, n, goal, "given", given)
         if gap:
             solver, work.label = Solver(instance, options), f"exact, {goal.name}"
             if result.status == "feasible":
                 solver.case(n).offer(given)
-            result = _compared(result, solver.solve(n, goal, budget, work))
-        return work.finish(replace(result, seconds=budget.elapsed))
+            result = _compared(result, solver.solve(n, goal, allowed, work))
+        return work.finish(replace(result, seconds=allowed.elapsed))
 
 
 def _compared(given: Result, best: Result) -> Result:
@@ -149,12 +170,14 @@ def prepare_distances(instance: Instance) -> None:
         instance.diameter  # noqa: B018
 
 
-def _start(instance: Instance, n: int, start: Any, seed: int) -> Placement:
+def _start(instance: Instance, n: Servers, start: Any, seed: int) -> Placement:
     fixed = np.flatnonzero(instance.fixed)
     if isinstance(start, str) and start == "random":
+        if n == ANY:
+            raise InputError("A random start needs a number of servers. Give N, or a placement.")
         return assign_to_nearest(instance, random_sites(instance, n, seed))
     placement = as_placement(instance, start)
-    if len(placement.sites) != n:
+    if n not in (ANY, len(placement.sites)):
         opened = counted(len(placement.sites), "site")
         raise InputError(f"The start has {opened}, but N is {n}. Make them equal.")
     if len(closed := np.setdiff1d(fixed, placement.sites)):
@@ -165,7 +188,7 @@ def _start(instance: Instance, n: int, start: Any, seed: int) -> Placement:
 def _with_servers(
     solver: Solver,
     method: Method,
-    n: int,
+    n: Servers,
     name: str,
     lam: float,
     work: Work,
@@ -179,6 +202,7 @@ def _with_servers(
         budget = work.budget.part(solver.options.seconds)
         if start is not None:
             solver.case(n).plain.searcher.start_from(start, budget)
+            solver.case(n).offer(start)
         return solver.solve(n, objective, budget, work)
     result = describe(
         instance, n, objective, method.name, attempt(method, solver, n, objective, work, start)
@@ -194,7 +218,7 @@ def _with_fewest_servers(
 ) -> Result:
     instance = solver.instance
     prepare_distances(instance)
-    unlimited = np.isinf(instance.capacity).all() and math.isinf(instance.max_distance)
+    unlimited = np.isinf([*instance.capacity, instance.max_distance, instance.budget]).all()
     if unlimited and solver.problem.all_in_reach:
         raise InputError("N = auto needs a limit to meet. Give --capacity or --max-distance.")
     budget = work.clock = work.budget.part(solver.options.seconds)

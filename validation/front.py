@@ -9,12 +9,13 @@ from edgeplace.milp.objectives import check_objective, trade_off_named
 from edgeplace.milp.policy.fronts.base import Traced
 from edgeplace.problem.display import finite
 from edgeplace.problem.errors import InputError
-from edgeplace.problem.instance import Capacity, Instance
+from edgeplace.problem.instance import Capacity, Instance, OpeningCost
+from edgeplace.problem.limits import limited
 from edgeplace.problem.objectives.base import TradeOff
 from edgeplace.problem.objectives.weighted import Weighted
 from edgeplace.problem.result import Result, Status
 from edgeplace.problem.runtime.budget import Budget
-from edgeplace.problem.servers import server_count
+from edgeplace.problem.servers import server_count, servers_asked
 from edgeplace.solving.exact import Solver
 from edgeplace.solving.given import GivenPlacements, TablesLike
 from edgeplace.solving.methods import (
@@ -26,7 +27,7 @@ from edgeplace.solving.methods import (
     distinct_methods,
     resolve_method,
 )
-from edgeplace.solving.options import Options, limited, one_or_several, require_whole
+from edgeplace.solving.options import Options, one_or_several, require_whole
 from edgeplace.solving.progress import OnProgress, Work, working
 from edgeplace.solving.requests import prepare_distances
 from edgeplace.solving.tolerance import read_tolerance, why_stopped
@@ -54,6 +55,9 @@ def front(
     tolerance: float | str = 0.0,
     capacity: Capacity | None = None,
     max_distance: float | None = None,
+    opening_cost: OpeningCost | None = None,
+    budget: float | None = None,
+    radius: float | None = None,
     seed: int = 0,
     threads: int | None = None,
     progress: OnProgress | None = None,
@@ -70,10 +74,11 @@ def front(
     >>> found.complete, [(point.max_load, point.total_cost) for point in found.points]
     (True, [(60.0, 354.0), (66.0, 348.0)])
     """
-    instance = limited(instance, capacity, max_distance)
+    instance = limited(instance, capacity, max_distance, opening_cost, budget, radius)
     options = Options(engine, time_limit, seed, threads, tolerance=read_tolerance(tolerance))
-    n = server_count(instance, n)
     kind = trade_off_named(objective)
+    kind.check(instance, servers_asked(instance, n) if n is not None else 1)
+    n = server_count(instance, n)
     check_objective(objective, 0.5, engine)
     if sweep is not None:
         require_whole("The number of λ in the sweep", sweep, 2)
@@ -95,8 +100,8 @@ def front(
         runs = [*(run_method(method, solver, n, objectives, work) for method in chosen), *given]
         for placement in (placement for run in runs for placement in run.made.placements):
             solver.case(n).offer(placement)
-        budget = work.budget.part(options.seconds)
-        found = trace(solver, n, goal, objectives if sweep else None, budget, work)
+        allowed = work.budget.part(options.seconds)
+        found = trace(solver, n, goal, objectives if sweep else None, allowed, work)
         checked = [
             CheckedRun(
                 at.method, at.run, describe_each(instance, n, objectives[0], at.method, at.made)

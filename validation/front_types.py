@@ -27,7 +27,7 @@ from edgeplace.validation.scores.types import SHORT_HEADINGS, Scale, Score, scor
 MOST_ROWS = 30  # of a table of points that is printed
 _POINT_COLUMNS = (
     *("max_load", "total_cost", "mean_cost", "proven", "lambda_low", "lambda_high", "sites"),
-    *("mean_distance", "load_std", "worst_distance"),
+    *("mean_distance", "load_std", "worst_distance", "opening_cost", "coverage"),
 )
 
 
@@ -44,6 +44,8 @@ class FrontPoint(Record):
     mean_distance: float
     load_std: float
     worst_distance: float
+    opening_cost: float | None = None
+    coverage: float | None = None
     load_variance: float
     proven: bool
     lambda_range: tuple[float, float] | None
@@ -65,6 +67,8 @@ class SweepRow(Record):
     mean_distance: float | None
     load_std: float | None
     worst_distance: float | None
+    opening_cost: float | None = None
+    coverage: float | None = None
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from edgeplace.problem.display import (
     text_table,
 )
 from edgeplace.problem.result import Result
+from edgeplace.problem.servers import ANY, Servers
 
 ZERO_OPTIMUM = "The optimum is 0, so no relative gap exists."
 
@@ -24,7 +25,7 @@ class GapRow(Record):
     """`gap` is against the best value known and `gap_max` against the bound; equal if `proven`."""
 
     network: str
-    n: int
+    n: int | None  # under `any_n` the method's own count, if it has a placement
     method: str
     objective: str
     lam: float | None = field(metadata={"key": "lambda"})
@@ -43,6 +44,14 @@ class GapRow(Record):
     load_std: float | None
     worst_distance: float | None
     run: str | None = None  # of a table of placements
+    opening_cost: float | None = None
+    coverage: float | None = None
+    any_n: bool = False  # the optimum is over all N
+
+    @property
+    def asked(self) -> Servers:
+        """The N of the request."""
+        return ANY if self.any_n or self.n is None else self.n
 
     @property
     def label(self) -> str:
@@ -76,13 +85,12 @@ def _cells(row: GapRow) -> tuple[str, ...]:
     optimum, gap = number(row.optimum), percent(row.gap)
     if not row.proven and row.optimum is not None:
         optimum, gap = f"{number(row.bound)} to {optimum}", f"{gap} to {percent(row.gap_max)}"
-    key = (row.network, str(row.n), row.objective, row.label)
+    key = (row.network, str(row.asked), row.objective, row.label)
     return *key, number(row.value), optimum, row.reason or gap
 
 
 def gap_row(found: Result, best: Result, run: str | None = None) -> GapRow:
     """Compare a heuristic's result with the exact method's for the same request."""
-    assert found.n is not None
     reason = found.flaw
     if best.status == "infeasible":
         reason = f"The request is infeasible. {best.reason}"
@@ -108,4 +116,5 @@ def gap_row(found: Result, best: Result, run: str | None = None) -> GapRow:
         seconds=found.seconds,
         **measures_of(found),
         run=run,
+        any_n=found.any_n,
     )

@@ -3,13 +3,15 @@
 import math
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import product
 from typing import Any
 
-from edgeplace.milp.objectives import PAPER_OBJECTIVES, check_objective, make_objective
+from edgeplace.milp.objectives import check_objective, default_objectives, make_objective
 from edgeplace.problem.errors import InputError
-from edgeplace.problem.instance import Capacity, Instance
+from edgeplace.problem.instance import Capacity, Instance, OpeningCost
+from edgeplace.problem.limits import limited
 from edgeplace.problem.objectives.base import Objective
-from edgeplace.problem.servers import server_count
+from edgeplace.problem.servers import Servers, servers_asked
 from edgeplace.solving.exact import Solver
 from edgeplace.solving.given import GivenPlacements, TablesLike
 from edgeplace.solving.methods import (
@@ -23,7 +25,7 @@ from edgeplace.solving.methods import (
     distinct_methods,
     resolve_method,
 )
-from edgeplace.solving.options import Options, limited, one_or_several
+from edgeplace.solving.options import Options, one_or_several
 from edgeplace.solving.progress import OnProgress, Work, working
 from edgeplace.solving.requests import prepare_distances
 from edgeplace.solving.tolerance import read_tolerance
@@ -32,7 +34,7 @@ from edgeplace.validation.gap_table import GapRow, GapTable, gap_row
 
 def gaps(
     instance: Instance | Iterable[Instance],
-    n: int | Iterable[int] | None = None,
+    n: Servers | Iterable[Servers] | None = None,
     methods: MethodLike | Iterable[MethodLike] | None = None,
     objectives: str | Iterable[str] | None = None,
     lam: float = 0.5,
@@ -44,6 +46,10 @@ def gaps(
     search_time: float | None = None,
     capacity: Capacity | None = None,
     max_distance: float | None = None,
+    opening_cost: OpeningCost | None = None,
+    budget: float | None = None,
+    radius: float | None = None,
+    distance_price: float | None = None,
     seed: int = 0,
     threads: int | None = None,
     iterations: int | None = None,
@@ -63,16 +69,21 @@ def gaps(
     options = Options(
         engine, time_limit, seed, threads, iterations, search_time, read_tolerance(tolerance)
     )
-    instances = [limited(each, capacity, max_distance) for each in _listed("network", instance)]
+    instances = [
+        limited(each, capacity, max_distance, opening_cost, budget, radius, distance_price)
+        for each in _listed("network", instance)
+    ]
     chosen = distinct_methods(map(resolve_method, one_or_several(methods, DEFAULT_METHODS)))
     given = GivenPlacements(placements, chosen)
     if not given:
         _listed("method", chosen)
-    names = _listed("objective", objectives, PAPER_OBJECTIVES)
-    for name in names:
-        check_objective(name, lam, engine)
+    names = _listed("objective", objectives, default_objectives(instances, n))
+    kinds = [check_objective(name, lam, engine) for name in names]
     asked = _listed("N", n, [None])
-    counts = [[server_count(each, count) for count in asked] for each in instances]
+    counts = [[servers_asked(each, count) for count in asked] for each in instances]
+    for each, its_counts in zip(instances, counts, strict=True):
+        for kind, count in product(kinds, its_counts):
+            kind.check(each, count)
     rows: list[GapRow] = []
     with working(progress) as work:
         cases, done = sum(map(len, counts)), 0
@@ -93,7 +104,7 @@ def _listed(kind: str, given: Any, default: Iterable[Any] = ()) -> list[Any]:
 
 def _case(
     solver: Solver,
-    n: int,
+    n: Servers,
     methods: list[Method],
     given: list[MethodRun],
     names: list[str],

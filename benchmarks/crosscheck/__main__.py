@@ -9,24 +9,27 @@ from functools import partial
 
 import numpy as np
 
-from benchmarks.crosscheck.cases import crowded_case, huge_case, random_case
+from benchmarks.crosscheck.cases import Case, crowded_case, huge_case, priced, random_case
 from benchmarks.crosscheck.checks import (
     against_highs,
     against_oracle,
     when_cut_short,
+    with_prices,
     with_variance,
 )
 from benchmarks.crosscheck.routes import ROUTES
 
 # The checks, and their shares.
 _CHECKS = {
-    "enumeration": 0.3,
-    "subsets": 0.06,
-    "cut short": 0.13,
-    "HiGHS": 0.06,
-    "variance": 0.13,
-    "crowded": 0.08,
-    "huge": 0.24,
+    "enumeration": 0.22,
+    "subsets": 0.04,
+    "cut short": 0.1,
+    "HiGHS": 0.04,
+    "variance": 0.1,
+    "crowded": 0.06,
+    "huge": 0.18,
+    "prices": 0.18,
+    "budgets": 0.08,
 }
 
 
@@ -46,6 +49,12 @@ def check_seed(seed: int, only: str | None = None) -> tuple[str, str, str]:
             verdict = _when_crowded(seed, route, rng.random())
         elif check == "huge":
             verdict = _with_huge_numbers(seed, route, rng.random())
+        elif check == "prices":
+            stops = (tolerance, work) if rng.random() < 0.25 else (0.0, None)
+            verdict = with_prices(_priced_case(seed, rng.random()), route, *stops)
+        elif check == "budgets":
+            check_case = with_variance if rng.random() < 0.25 else against_oracle
+            verdict = check_case(priced(random_case(seed, 3, 8), seed), route=route)
         elif check == "cut short":
             when_cut_short(random_case(seed, 6, 13), route, tolerance, work)
         elif check == "variance":
@@ -66,6 +75,12 @@ def _when_crowded(seed: int, route: str, draw: float) -> str:
         return against_highs(crowded_case(seed, 14, 28), route)
     check = with_variance if draw < 0.85 else against_oracle
     return check(crowded_case(seed, 10, 13), route=route)
+
+
+def _priced_case(seed: int, draw: float) -> Case:
+    if draw < 0.3:
+        return priced(huge_case(seed) if draw < 0.2 else random_case(seed, 3, 8), seed, draw > 0.1)
+    return priced(crowded_case(seed, 8, 10) if draw < 0.5 else random_case(seed, 1, 9), seed)
 
 
 def _with_huge_numbers(seed: int, route: str | None, draw: float) -> str:

@@ -137,6 +137,29 @@ def huge_case(seed: int, fewest: int = 3, most: int = 8) -> Case:
     return replace(case, instance=changed)
 
 
+def priced(case: Case, seed: int, huge: bool = False) -> Case:
+    """Add opening costs, a radius and a distance price; and to most cases, a budget."""
+    rng, instance = np.random.default_rng([seed, 3]), case.instance
+    finite = np.append(instance.distances[np.isfinite(instance.distances)], 1.0)
+    prices = _demands(rng, len(instance.sites))
+    if rng.random() < 0.75:  # or else opening costs and distances need not be of one size
+        wanted = np.median(finite) * instance.cost_weights.mean() * rng.uniform(0.2, 3)
+        prices = prices * 10.0 ** np.rint(np.log10((wanted or 1.0) / (prices.mean() or 1.0)))
+    if huge:
+        dear = rng.random(len(prices)) < rng.choice([0.2, 0.7])
+        prices = np.where(dear, 10.0 ** rng.integers(6, 90) + prices * rng.integers(2), prices)
+    prices = prices.clip(max=1e99) * (prices.max() > 1e-90)
+    some = rng.permutation(prices)[: case.n]
+    budget = rng.choice([np.inf, some.sum(), some.sum(), some.sum() * rng.uniform(0.6, 1.2)])
+    changed = instance.with_limits(
+        opening_cost=prices,
+        budget=budget,
+        radius=rng.choice(finite) * rng.choice([1, 1, 0.7]),
+        distance_price=rng.choice([0, 1, 1, 1, 0.1, 7, rng.random()]),
+    )
+    return replace(case, instance=changed)
+
+
 def _distances(rng: np.random.Generator, size: int, limits: bool) -> Floats:
     kind = rng.integers(5)
     points = rng.integers(0, 2 + size // 3, (size, 2)) if kind < 2 else rng.random((size, 2))

@@ -7,6 +7,7 @@ from benchmarks.crosscheck.oracles import (
     Points,
     enumerated_front,
     front_by_subsets,
+    least_by_count,
     least_weighted_variance,
     objective_value,
     textbook_cost,
@@ -18,6 +19,7 @@ from edgeplace.milp.objectives.variance import VarianceMinimiser
 from edgeplace.milp.policy.workspace import Workspace
 from edgeplace.problem.result import Result
 from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.servers import ANY, Servers
 from edgeplace.solving.options import Options
 from edgeplace.solving.progress import Work
 from edgeplace.validation.front import whole_front
@@ -119,6 +121,54 @@ def with_variance(
             assert max([result.bound, *bounds]) <= least + margin, (result, bounds, least)
             assert result.objective is None or result.objective >= least - margin, (result, least)
     return verdict
+
+
+def with_prices(
+    case: Case,
+    route: str | None = None,
+    tolerance: float = 0.0,
+    work: float | None = None,
+    engine: str = "auto",
+) -> str:
+    """Check `cost` and the newer objectives at the case's N and at any, and then the least N."""
+    instance, verdicts = case.instance, set()
+    options = Options(engine, threads=1, tolerance=tolerance)
+    for name in ("cost", "expense", "worst-distance", "uncovered"):
+        least = least_by_count(instance, name)
+        takes_any = name == "expense" or math.isfinite(instance.budget)
+        counts: list[Servers] = [case.n, ANY] if takes_any else [case.n]
+        for n in counts:
+            budget = _budget(route) if work is None else Budget(_SECONDS, work=work)
+            solver, objective = (
+                forced_solver(instance, options, route),
+                make_objective(instance, n, name),
+            )
+            result = solver.solve(n, objective, budget, Work(Budget()))
+            optimum = min((least[k] for k in least if n in (k, ANY)), default=math.inf)
+            may_be_open = budget.expired and bool(route or work)
+            verdicts.add(_against_optimum(result, optimum, tolerance, may_be_open))
+    solver, budget = forced_solver(instance, options, route), _budget(route)
+    fewest = solver.least_servers(None, budget)
+    assert fewest.proof.least <= min(least, default=math.inf), (fewest.proof.least, least)
+    assert fewest.is_settled or (route and budget.expired)
+    if fewest.is_settled:
+        assert (fewest.space and fewest.space.n) == min(least, default=None), least
+    return "open" if work is None and ("open" in verdicts or not fewest.is_settled) else "agrees"
+
+
+def _against_optimum(result: Result, optimum: float, tolerance: float, may_be_open: bool) -> str:
+    assert not result.violations, result
+    if math.isfinite(optimum):
+        assert result.bound is not None, (result, optimum)
+        assert result.bound <= optimum * (1 + _CLOSE), (result, optimum)
+    assert result.objective is None or result.objective >= optimum * (1 - _CLOSE), (result, optimum)
+    if may_be_open and result.status in ("feasible", "unknown"):
+        return "open"
+    if math.isinf(optimum):
+        assert result.status == "infeasible", result
+    else:
+        assert result.status == "optimal" or 0 < (result.gap or 0.0) <= tolerance, (result, optimum)
+    return "agrees"
 
 
 def against_highs(case: Case, route: str | None = None) -> str:

@@ -26,7 +26,7 @@ def _all_placements(instance: Instance, n: int) -> Iterator[tuple[np.ndarray, np
     """For every set of sites, yield the loads and the total cost of every assignment."""
     costs = _costs(instance)
     for sites in itertools.combinations(range(len(instance.sites)), n):
-        if instance.fixed[list(sites)].sum() < instance.fixed.sum():
+        if not _may_open(instance, list(sites)):
             continue
         hosted = {int(instance.own_client[site]): slot for slot, site in enumerate(sites)}
         loads, totals = np.zeros((1, n)), np.zeros(1)
@@ -37,6 +37,54 @@ def _all_placements(instance: Instance, n: int) -> Iterator[tuple[np.ndarray, np
         fits = (loads <= _room(instance)[list(sites)]).all(axis=1)
         fits &= np.isfinite(totals)
         yield loads[fits], totals[fits]
+
+
+def _may_open(instance: Instance, sites: list[int]) -> bool:
+    prices = instance.opening_costs
+    is_paid = prices is None or math.fsum(prices[sites]) <= instance.budget * (1 + 1e-12)
+    return is_paid and instance.fixed[sites].sum() == instance.fixed.sum()
+
+
+def least_by_count(instance: Instance, name: str) -> dict[int, float]:
+    """Return the optimum of `cost` or a newer objective, for each N that has a placement.
+
+    Every set of sites is tried, with a dynamic programme over the sets of clients that it serves.
+    """
+    costs, distances, weights = _costs(instance), instance.distances, instance.cost_weights[:, None]
+    if name == "worst-distance":
+        costs = np.where(np.isfinite(costs), distances, np.inf)
+    elif name == "uncovered":
+        is_beyond = distances > (instance.radius or 0.0) * (1 + 1e-12)
+        costs = np.where(np.isfinite(costs), is_beyond * weights, np.inf)
+    prices, _ = _subset_prices(instance, costs, by_worst := name == "worst-distance")
+    least: dict[int, float] = {}
+
+    def extend(sites: list[int], served: np.ndarray) -> None:
+        if sites and _may_open(instance, sites) and (value := served[-1]) < np.inf:
+            if name == "expense" and instance.opening_costs is not None:
+                value = instance.distance_price * value + math.fsum(instance.opening_costs[sites])
+            least[len(sites)] = min(least.get(len(sites), math.inf), float(value))
+        for site in range(sites[-1] + 1 if sites else 0, len(prices)):
+            extend([*sites, site], _joined(served, prices[site], by_worst))
+
+    extend([], np.append(0.0, np.full(prices.shape[1] - 1, np.inf)))
+    return least
+
+
+@numba.njit(cache=True)
+def _joined(served: np.ndarray, prices: np.ndarray, by_worst: bool) -> np.ndarray:
+    """Return the least cost of each set of clients, once one more site takes any part of it."""
+    joined = np.full(len(served), np.inf)
+    for both in range(len(served)):
+        part = both
+        while True:
+            rest = served[both ^ part]
+            total = max(rest, prices[part]) if by_worst else rest + prices[part]
+            joined[both] = min(joined[both], total)
+            if not part:
+                break
+            part = (part - 1) & both
+    return joined
 
 
 def front_by_subsets(instance: Instance, n: int) -> Points:
@@ -66,12 +114,15 @@ def least_weighted_variance(instance: Instance, n: int, lam: float) -> float:
     return _cheapest_below(prices, loads, np.array(instance.fixed), n, np.inf)[1]
 
 
-def _subset_prices(instance: Instance) -> tuple[np.ndarray, np.ndarray]:
+def _subset_prices(
+    instance: Instance, costs: np.ndarray | None = None, by_worst: bool = False
+) -> tuple[np.ndarray, np.ndarray]:
     """Return the cost of each set of clients at each site, and its load."""
-    costs, clients = _costs(instance), len(instance.nodes)
+    costs, clients = _costs(instance) if costs is None else costs, len(instance.nodes)
+    combine = np.max if by_worst else np.sum
     members = (np.arange(2**clients)[:, None] >> np.arange(clients) & 1).astype(bool)
     loads = members @ instance.weights
-    prices = np.array([np.where(members, column, 0.0).sum(axis=1) for column in costs.T])
+    prices = np.array([combine(np.where(members, column, 0.0), axis=1) for column in costs.T])
     for site, own in enumerate(instance.own_client):
         prices[site, loads > _room(instance)[site]] = np.inf
         if own >= 0:

@@ -1,6 +1,6 @@
 """What a peer is asked, and what it answers."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from edgeplace.problem.arrays import Floats
 
 class Request(NamedTuple):
     instance: ep.Instance
-    n: int
+    n: Any  # a number, or "any"
     objective: str
     seconds: float
     seed: int = 0

@@ -11,6 +11,8 @@ from edgeplace.cli import streams
 from edgeplace.cli.answering import answer_with, network_for, output_paths
 from edgeplace.cli.options import (
     NETWORK_HELP,
+    OBJECTIVES,
+    DistancePrice,
     Iterations,
     Lambda,
     Network,
@@ -46,10 +48,12 @@ def solve(
     network: Network,
     *,
     n: Annotated[
-        str | None, option("-n N", "The number of servers, or auto: the fewest within the limits.")
+        str | None,
+        option("-n N", "The number of servers; auto: the fewest that fit; any: the best."),
     ] = None,
     objective: ObjectiveName = None,
     lam: Lambda = 0.5,
+    distance_price: DistancePrice = None,
     method: Annotated[str, option("--method M", f"{_METHODS}.")] = "exact",
     start: Annotated[
         str | None, option("--start PLACEMENT", "Where the method begins: a file, or random.")
@@ -64,12 +68,13 @@ def solve(
     -o takes .json, .csv, .tsv, .xlsx and .tex for the placement, .png, .svg and .pdf for a map, and
     .geojson for a GIS.
     """
-    count: Any = "auto" if (n or "").lower() == "auto" else one_count(n, auto_allowed=True)
+    count = one_count(n, "auto", "any")
     inputs = [network, start, method_file(method), *reading.files]
     paths = output_paths(output, "placement", inputs)
     instance = network_for(paths, reading, network)
     first = start if start is None or start == "random" else reading.placement(start, instance)
     settings = {"start": first, "iterations": iterations, **_settings(solving, reading)}
+    settings["distance_price"] = distance_price
     answer_with(
         lambda bar: ep.solve(instance, count, objective, lam, method, progress=bar, **settings),
         output.json,
@@ -81,7 +86,8 @@ def gaps(
     networks: Annotated[list[str], typer.Argument(metavar="NETWORK...", help=NETWORK_HELP)],
     *,
     n: Annotated[
-        list[str] | None, option("-n 2,5,8-12", "The numbers of servers. Benchmarks bring theirs.")
+        list[str] | None,
+        option("-n 2,5,8-12", "The numbers of servers, or any. Benchmarks have theirs."),
     ] = None,
     method: Annotated[
         list[str] | None,
@@ -91,10 +97,11 @@ def gaps(
         list[str] | None,
         option(
             "--objective O",
-            "cost, load, weighted or weighted-variance. May repeat. The default: the first three.",
+            f"{OBJECTIVES}. May repeat. The default: the first three.",
         ),
     ] = None,
     lam: Lambda = 0.5,
+    distance_price: DistancePrice = None,
     placements: Placements = None,
     search_time: Annotated[
         float | None, option("--search-time S", "Seconds for each search, if not the time limit.")
@@ -109,14 +116,17 @@ def gaps(
     -o takes .json, .csv, .tsv, .xlsx and .tex for the table, and .png, .svg and .pdf for the gaps
     against N.
     """
-    ranges = count_ranges(n or ())
+    asked = comma_separated(n or ())
+    numbers = [text for text in asked if text.lower() != "any"]
+    ranges = count_ranges(numbers)
     methods = method_names(method) or None
     names = comma_separated(objective) if objective else None
     inputs = [*networks, *map(method_file, methods or ()), *(placements or ()), *reading.files]
     paths = output_paths(output, "gap table", inputs)
     instances = _told_apart({name: reading.network(name) for name in dict.fromkeys(networks)})
-    counts = _counts(ranges, instances) or None
+    counts: Any = [*_counts(ranges, instances), *["any"] * (numbers != asked)] or None
     settings = {"search_time": search_time, "iterations": iterations, **_settings(solving, reading)}
+    settings["distance_price"] = distance_price
     settings["placements"] = reading.placement_tables(placements)
     answer_with(
         lambda bar: ep.gaps(instances, counts, methods, names, lam, progress=bar, **settings),
@@ -178,7 +188,11 @@ def check(
     *,
     objective: ObjectiveName = None,
     lam: Lambda = 0.5,
+    distance_price: DistancePrice = None,
     gap: Annotated[bool, option("--gap", "Also solve for as many servers, and compare.")] = False,
+    n: Annotated[
+        str | None, option("-n N", "The count that it must have, or any: compare over all N.")
+    ] = None,
     output: Output,
     solving: Solving,
     reading: Reading,
@@ -187,9 +201,11 @@ def check(
 
     -o takes the same endings as in solve.
     """
+    count = one_count(n, "any")
     paths = output_paths(output, "placement", [network, placement, *reading.files])
     instance = network_for(paths, reading, network)
     given, settings = reading.placement(placement, instance), _settings(solving, reading)
+    settings |= {"n": count, "distance_price": distance_price}
     answer_with(
         lambda bar: ep.check(instance, given, objective, lam, gap=gap, progress=bar, **settings),
         output.json,
@@ -200,9 +216,12 @@ def check(
 def export(
     network: Network,
     *,
-    n: Servers = None,
+    n: Annotated[
+        str | None, option("-n N", "The number of servers, or any. A benchmark brings its own.")
+    ] = None,
     objective: ObjectiveName = None,
     lam: Lambda = 0.5,
+    distance_price: DistancePrice = None,
     output: Output,
     reading: Reading,
 ) -> None:
@@ -213,13 +232,13 @@ def export(
     from edgeplace.output import export as write
     from edgeplace.problem.display import FORMAT_VERSION
 
-    count = one_count(n)
+    count = one_count(n, "any")
     if not (paths := output_paths(output, "model", [network, *reading.files])):
         raise InputError("No file is named for the model. Give -o model.mps or -o model.lp.")
     instance = reading.network(network)
     with DeferredCtrlC() as ctrl_c, streams.stdout_reserved():
         for path in paths:
-            write(instance, count, path, objective, lam)
+            write(instance, count, path, objective, lam, distance_price=distance_price)
             streams.tell(f"Wrote {path}")
     if output.json:
         read = {"network": instance.name, "source": instance.source}

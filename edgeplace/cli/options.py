@@ -25,6 +25,7 @@ def option(usage: str, meaning: str) -> Any:
 
 
 NETWORK_HELP = "A file, or a name: lattice:7x7, grid:7x7, zoo:Geant2012, sndlib:germany50."
+OBJECTIVES = "cost, load, weighted, weighted-variance, expense, worst-distance or uncovered"
 
 Network = Annotated[str, typer.Argument(metavar="NETWORK", help=NETWORK_HELP)]
 Servers = Annotated[
@@ -34,11 +35,14 @@ ObjectiveName = Annotated[
     str | None,
     option(
         "--objective O",
-        "cost, load, weighted (the default; cost for a benchmark file) or weighted-variance.",
+        f"{OBJECTIVES}. The default is weighted, or a benchmark file's own.",
     ),
 ]
 Lambda = Annotated[
     float, option("--lambda L", "The weight of the cost in weighted and weighted-variance, 0 to 1.")
+]
+DistancePrice = Annotated[
+    float | None, option("--distance-price P", "What a unit of the total cost adds to expense: 1.")
 ]
 Iterations = Annotated[
     int | None, option("--iterations K", "Stop search after K rounds, so that it repeats exactly.")
@@ -83,6 +87,15 @@ class Reading:
     ] = None
     max_distance: Annotated[
         float | None, option("--max-distance D", "How far a node may be from its server.")
+    ] = None
+    opening_cost: Annotated[
+        str | None, option("--opening-cost F", "What a site costs to open: a number or a field.")
+    ] = None
+    budget: Annotated[
+        float | None, option("--budget B", "The most that the open sites may cost together.")
+    ] = None
+    radius: Annotated[
+        float | None, option("--radius R", "A node counts as covered within this of its server.")
     ] = None
     weights: Annotated[
         str | None, option("--weights W", "The demands: a node field, uniform:6 or random:3-9.")
@@ -143,8 +156,9 @@ class Reading:
         from edgeplace.problem.errors import InputWarning
 
         keywords = asdict(self)
-        with suppress(TypeError, ValueError):  # else there is none, or it names a field
-            keywords["capacity"] = float(keywords["capacity"])
+        for key in ("capacity", "opening_cost"):
+            with suppress(TypeError, ValueError):  # else there is none, or it names a field
+                keywords[key] = float(keywords[key])
         with warnings.catch_warnings(action="ignore", category=InputWarning):  # all follow below
             instance = read(name, **keywords)
         for message in instance.warnings:

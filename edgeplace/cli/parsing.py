@@ -3,18 +3,20 @@
 import os
 import re
 from collections.abc import Callable, Iterable
+from typing import Any
 
 from edgeplace.problem.errors import InputError
 
 _WHOLE = r"[0-9]{1,18}"
 
 
-def one_count(text: str | None, auto_allowed: bool = False) -> int | None:
-    if text is None:
-        return None
+def one_count(text: str | None, *words: str) -> Any:
+    """Read a whole number, or one of the `words` that the command takes in its place."""
+    if text is None or text.strip().lower() in words:
+        return text and text.strip().lower()
     if re.fullmatch(rf"[+-]?{_WHOLE}", text.strip()):
         return int(text)
-    advice = "Give one whole number, such as 5" + (", or auto." if auto_allowed else ".")
+    advice = ", or ".join(["Give one whole number, such as 5", *words]) + "."
     raise InputError(f"N is {text!r}. {advice}{_other_command(text)}")
 
 
@@ -57,5 +59,7 @@ def method_file(method: str) -> str | None:
 def _other_command(text: str) -> str:
     if text.strip().lower() == "auto":
         return " Only 'edgeplace solve' takes auto."
+    if text.strip().lower() == "any":
+        return " A front compares loads, which takes a number of servers."
     several = re.fullmatch(r"[0-9]+([,-][0-9]+)+", text)
     return " For several, use 'edgeplace gaps'." if several else ""

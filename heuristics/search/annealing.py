@@ -1,7 +1,8 @@
 """Simulated annealing of sites and assignments together, under load caps.
 
 Overload is allowed at a price per server, which rises while that server is overloaded and falls
-while it is not. Only placements with no overload are remembered.
+while it is not. A shortfall in the rows on sites has such a price too. Only placements with neither
+are remembered.
 
 Under such a price a heavy client can hardly move, since the light ones that would make room for it
 must move at once. So a run may start soft, as an augmented Lagrangian: load costs more the fuller
@@ -14,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from edgeplace.heuristics.search.chance import Seed, below, new_seed, uniform
+from edgeplace.heuristics.search.shortfall import more_shortfall, move_server, total_shortfall
 from edgeplace.heuristics.search.tuning import ANNEALING, ODDS, Cooling, Odds
 from edgeplace.problem.arrays import Flags, Floats, Ints
 from edgeplace.problem.placement import Placement
@@ -21,8 +23,9 @@ from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.runtime.compiled import as_int, inner, kernel
 from edgeplace.problem.scaled.instance import ScaledInstance
+from edgeplace.problem.scaled.site_rows import SiteRows, surplus
 
-_COST, _OVERLOAD, _BEST, _STIFFNESS = range(4)
+_COST, _OVERLOAD, _BEST, _STIFFNESS, _SHORTFALL, _ROW_PRICE = range(6)
 
 
 class State(NamedTuple):
@@ -32,6 +35,9 @@ class State(NamedTuple):
     demand: Floats
     own_client: Ints
     fixed: Flags
+    opening: Floats
+    site_rows: SiteRows
+    surplus: Floats  # per row on sites
     unserved: float
     spread_weight: float
     seed: Seed
@@ -64,6 +70,9 @@ class Annealer:
             demand=problem.demand,
             own_client=problem.own_client,
             fixed=problem.fixed,
+            opening=problem.opening.clip(max=dearest),
+            site_rows=problem.site_rows,
+            surplus=np.empty(len(problem.site_rows.need)),
             unserved=dearest,
             spread_weight=problem.spread_weight,
             seed=new_seed(rng),
@@ -79,12 +88,13 @@ class Annealer:
             slot_of=np.empty(clients, np.int64),
             best_slot_of=np.empty(clients, np.int64),
             position=np.empty(clients, np.int64),
-            totals=np.empty(4),
+            totals=np.empty(6),
         )
         rank = min(problem.sites - 1, max(1, problem.sites // (2 * n)))
         typical = problem.near[1][:, rank] - problem.near[1][:, 0].clip(max=problem.cost_ceiling)
         typical = typical[(typical >= 0) & (typical < dearest)]
         self._typical_cost = float(typical.mean()) if typical.any() else 1.0
+        self._typical_cost = max(self._typical_cost, self._state.opening.std() * n / clients)
         self._typical_cost += ANNEALING.spread * problem.spread_weight * problem.demand.mean() ** 2
         self._base_price = self._typical_cost * clients / max(1.0, problem.total_demand)
 
@@ -99,6 +109,8 @@ class Annealer:
         state.slot_at[start.sites] = np.arange(len(start.sites))
         state.slot_of[:] = state.slot_at[start.site_of]
         state.price[:], state.cushion[:] = self._base_price, 0.0
+        state.surplus[:] = surplus(problem.site_rows, start.sites)
+        state.totals[_ROW_PRICE] = self._typical_cost * problem.clients / len(start.sites)
         _enter_all(state)
         budget.spend(work.ANNEAL)
         if cooling.stiffness:
@@ -112,9 +124,10 @@ class Annealer:
         for _ in range(ANNEALING.freezes):
             frozen, length = (cooling.cold, ANNEALING.frozen), ANNEALING.freezing_sweeps(sweeps)
             self._cool(frozen, np.zeros(2), length, 1.0, budget)
-            if not state.totals[_OVERLOAD] or budget.out_of_time:
+            if not (state.totals[_OVERLOAD] or state.totals[_SHORTFALL]) or budget.out_of_time:
                 break
             state.price[:] *= ANNEALING.freezing_price
+            state.totals[_ROW_PRICE] *= ANNEALING.freezing_price
         found = state.totals[_BEST] < np.inf
         site_in = state.best_site_in if found else state.site_in
         return Placement(np.sort(site_in), site_in[state.best_slot_of if found else state.slot_of])
@@ -221,6 +234,8 @@ def _enter_all(state: State) -> None:
     state.totals[_COST], state.totals[_OVERLOAD], state.totals[_BEST] = 0.0, 0.0, np.inf
     for slot in range(len(state.size)):
         state.size[slot], state.load[slot] = 0, 0.0
+        state.totals[_COST] += state.opening[state.site_in[slot]]
+    state.totals[_SHORTFALL] = total_shortfall(state.site_rows, state.surplus)
     for client in range(len(state.slot_of)):
         _join(state, client, state.slot_of[client])
 
@@ -268,13 +283,16 @@ def _try_other_site(state: State, slot: int, allowance: float, odds: Odds) -> bo
     site = as_int(state.near_site[client, int(uniform(seed) ** 3 * span)])
     if state.slot_at[site] >= 0 or state.fixed[old]:
         return False
-    more_cost = 0.0
+    more_cost = state.opening[site] - state.opening[old]
     for index in range(state.size[slot]):
         member = as_int(state.members[slot, index])
         more_cost += _cost(state, site, member) - _cost(state, old, member)
     load, host = state.load[slot], state.own_client[site]
     overload = max(load - state.cap[old], 0.0)
     change = more_cost
+    if len(state.surplus):
+        short = more_shortfall(state.site_rows, state.surplus, old, site)
+        change += state.totals[_ROW_PRICE] * short
     joins = host >= 0 and state.slot_of[host] != slot
     if joins:
         left = state.slot_of[host]
@@ -288,6 +306,9 @@ def _try_other_site(state: State, slot: int, allowance: float, odds: Odds) -> bo
     state.totals[_COST] += more_cost
     state.totals[_OVERLOAD] += max(state.load[slot] - state.cap[site], 0.0) - overload
     state.site_in[slot], state.slot_at[site], state.slot_at[old] = site, slot, -1
+    if len(state.surplus):
+        move_server(state.site_rows, state.surplus, old, site)
+        state.totals[_SHORTFALL] = total_shortfall(state.site_rows, state.surplus)
     if joins:
         _move(state, host, slot)
     return True
@@ -295,7 +316,8 @@ def _try_other_site(state: State, slot: int, allowance: float, odds: Odds) -> bo
 
 @inner
 def _remember(state: State) -> None:
-    if state.totals[_OVERLOAD] == 0 and state.totals[_COST] < state.totals[_BEST]:
+    fits = state.totals[_OVERLOAD] == 0 and state.totals[_SHORTFALL] == 0
+    if fits and state.totals[_COST] < state.totals[_BEST]:
         state.totals[_BEST] = state.totals[_COST]
         for client in range(len(state.slot_of)):
             state.best_slot_of[client] = state.slot_of[client]
@@ -336,5 +358,9 @@ def _anneal(
             state.price[slot] = min(
                 max(price, odds.least_price * base_price), odds.most_price * base_price
             )
+        row_price = state.totals[_ROW_PRICE] * (
+            odds.price_rise if state.totals[_SHORTFALL] else decay
+        )
+        state.totals[_ROW_PRICE] = min(row_price, odds.most_price * state.unserved)
         state.totals[_STIFFNESS] *= stiffening
         _remember(state)

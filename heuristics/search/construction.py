@@ -4,10 +4,11 @@ from collections import deque
 
 import numpy as np
 
-from edgeplace.problem.arrays import Flags, Ints
+from edgeplace.problem.arrays import Flags, Ints, sums_by
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.scaled.instance import ScaledInstance
+from edgeplace.problem.scaled.site_rows import term_sites
 
 
 def spread_sites(problem: ScaledInstance, n: int, kept: Ints, rng: np.random.Generator) -> Ints:
@@ -94,3 +95,12 @@ def _central_site(
     candidates, sample = rng.permutation(candidates)[:24], rng.permutation(clients)[:500]
     distances = problem.metric.between(sample, candidates).clip(max=1e100)
     return int(candidates[(problem.cost_weights[sample] @ distances).argmin()])
+
+
+def padded(problem: ScaledInstance, sites: Ints, fewest: int) -> Placement:
+    """Add sites up to a least count, those that the rows on sites favour first."""
+    rows = problem.site_rows
+    favour = sums_by(term_sites(rows), rows.weight / rows.unit[rows.row], problem.sites)
+    spare = np.flatnonzero(problem.usable & ~np.isin(np.arange(problem.sites), sites))
+    added = spare[np.argsort(-favour[spare], kind="stable")][: max(fewest - len(sites), 0)]
+    return problem.nearest_placement(np.concatenate([sites, added]))

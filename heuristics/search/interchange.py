@@ -2,6 +2,7 @@
 
 The saving of opening k and closing the server in slot s is `gain[k] - loss[s] + extra[k, s]`
 (Resende and Werneck, 2007). A swap changes these tables only through the clients near it.
+Opening costs come off `gain` and `loss`. Any shortfall in the rows on sites outweighs all costs.
 """
 
 import math
@@ -10,12 +11,14 @@ from typing import NamedTuple
 import numpy as np
 
 from edgeplace.heuristics.search.chance import Seed, below, new_seed, uniform
+from edgeplace.heuristics.search.shortfall import more_shortfall, move_server, total_shortfall
 from edgeplace.problem.arrays import Flags, Floats, Ints
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.runtime.compiled import as_int, inner, kernel
 from edgeplace.problem.scaled.instance import ScaledInstance
+from edgeplace.problem.scaled.site_rows import SiteRows, surplus
 
 _JOURNAL = 200  # swaps in one kick and its descent
 
@@ -25,6 +28,9 @@ class State(NamedTuple):
     near_site: Ints
     near_cost: Floats
     fixed: Flags
+    opening: Floats
+    site_rows: SiteRows
+    surplus: Floats  # per row on sites
     unserved: float  # the cost of a client with no site in reach
     seed: Seed
     site_in: Ints  # per slot
@@ -40,7 +46,7 @@ class State(NamedTuple):
     changed: Flags  # per site: whether its saving may have risen
     affected: Ints
     journal: Ints
-    totals: Floats  # the current cost, and the best
+    totals: Floats  # the current cost, and the best with its shortfall
 
 
 class Interchange:
@@ -55,6 +61,9 @@ class Interchange:
             near_site=problem.near[0],
             near_cost=problem.near[1],
             fixed=problem.fixed,
+            opening=problem.opening.clip(max=dearest),
+            site_rows=problem.site_rows,
+            surplus=np.empty(len(problem.site_rows.need)),
             unserved=dearest,
             seed=new_seed(rng),
             site_in=np.zeros(n, np.int64),
@@ -70,9 +79,11 @@ class Interchange:
             changed=np.ones(problem.sites, bool),
             affected=np.empty(clients, np.int64),
             journal=np.empty((_JOURNAL, 2), np.int64),
-            totals=np.array([0.0, np.inf]),
+            totals=np.array([0.0, np.inf, np.inf]),
         )
         self._swap_work = 20 * clients * problem.sites // n**2 + 3 * clients + problem.sites
+        if len(problem.site_rows.need):
+            self._swap_work += 3 * n * problem.sites
         self._swaps_per_slice = max(1, 20_000_000 // self._swap_work)
         self.restart(sites)
 
@@ -82,8 +93,10 @@ class Interchange:
         state.site_in[:] = sites
         state.slot_of[:] = -1
         state.slot_of[sites] = np.arange(len(sites))
-        state.gain[:] = state.extra[:] = state.totals[0] = 0.0
-        state.loss[:] = np.where(state.fixed[sites], np.inf, 0.0)
+        state.extra[:], state.totals[0] = 0.0, state.opening[sites].sum()
+        state.gain[:] = -state.opening
+        state.loss[:] = np.where(state.fixed[sites], np.inf, -state.opening[sites])
+        state.surplus[:] = surplus(state.site_rows, sites)
         state.changed[:] = True
         _enter_all(state)
 
@@ -103,8 +116,8 @@ class Interchange:
     def _placement(self, sites: Ints) -> Placement:
         problem = self._problem
         site_of = sites[problem.cost[sites].argmin(axis=0)]
-        costless = np.flatnonzero(problem.cost_weights == 0)
-        site_of[costless] = sites[problem.metric.between(costless, sites).argmin(axis=1)]
+        tied = np.flatnonzero((problem.cost_weights == 0) | math.isfinite(problem.radius))
+        site_of[tied] = sites[problem.metric.between(tied, sites).argmin(axis=1)]
         return problem.with_hosts(sites, site_of)
 
 
@@ -147,8 +160,9 @@ def _enter_all(state: State) -> None:
 
 @inner
 def _remember(state: State) -> None:
-    if state.totals[0] < state.totals[1]:
-        state.totals[1] = state.totals[0]
+    short = total_shortfall(state.site_rows, state.surplus)
+    if short < state.totals[2] or (short == state.totals[2] and state.totals[0] < state.totals[1]):
+        state.totals[1], state.totals[2] = state.totals[0], short
         for slot in range(len(state.site_in)):
             state.best_sites[slot] = state.site_in[slot]
 
@@ -163,6 +177,10 @@ def _swap(state: State, site: int, slot: int) -> None:
             | (state.second[client] == slot)
             | (state.cost[site, client] < state.second_cost[client])
         )
+    dearer = state.opening[site] - state.opening[state.site_in[slot]]
+    state.totals[0] += dearer
+    state.loss[slot] -= dearer
+    move_server(state.site_rows, state.surplus, state.site_in[slot], site)
     state.slot_of[state.site_in[slot]] = -1
     state.site_in[slot], state.slot_of[site] = site, slot
     for index in range(count):
@@ -172,8 +190,32 @@ def _swap(state: State, site: int, slot: int) -> None:
 
 
 @inner
+def _best_swap_within_rows(state: State, barred_site: int) -> tuple[int, int]:
+    """While the sites are short, return the swap that mends most for its cost."""
+    is_short = total_shortfall(state.site_rows, state.surplus) > 0
+    best, best_site, best_slot = 1e-11 * state.totals[0] + 1e-14 * state.unserved, -1, -1
+    best = -np.inf if is_short else best
+    for site in range(len(state.gain)):
+        if state.slot_of[site] >= 0 or site == barred_site:
+            continue
+        for slot in range(len(state.loss)):
+            saving = state.gain[site] + state.extra[site, slot] - state.loss[slot]
+            if is_short or saving > best:
+                more = more_shortfall(state.site_rows, state.surplus, state.site_in[slot], site)
+                if is_short and more < -1e-12:
+                    saving = saving if saving > 0 else saving / -more
+                elif is_short or more > 0:
+                    continue
+                if saving > best:
+                    best, best_site, best_slot = saving, site, slot
+    return best_site, best_slot
+
+
+@inner
 def _best_swap(state: State, barred_site: int) -> tuple[int, int]:
     """Return the best saving swap, or (-1, -1)."""
+    if len(state.surplus):
+        return _best_swap_within_rows(state, barred_site)
     best, best_site, best_slot = 1e-11 * state.totals[0] + 1e-14 * state.unserved, -1, -1
     idlest = 0
     for slot in range(len(state.loss)):
@@ -198,6 +240,7 @@ def _kick(state: State) -> None:
     """Make a few random swaps near one client and descend; undo it all if that ends too dear."""
     seed, slots, sites = state.seed, len(state.site_in), len(state.slot_of)
     before, done, barred = state.totals[0], 0, -1
+    short = total_shortfall(state.site_rows, state.surplus)
     focus, span = below(seed, len(state.first)), min(sites, 4 * sites // slots + 2)
     random_swaps = 1 + below(seed, 3)
     for step in range(_JOURNAL):
@@ -220,7 +263,9 @@ def _kick(state: State) -> None:
             _swap(state, site, slot)
     _remember(state)
     temperature = 0.003 * state.totals[1] / slots
-    if state.totals[0] > before - temperature * math.log(1 - uniform(seed)):
+    is_dearer = state.totals[0] > before - temperature * math.log(1 - uniform(seed))
+    short_now = total_shortfall(state.site_rows, state.surplus)
+    if short_now > short or (is_dearer and short_now == short):
         for index in range(done - 1, -1, -1):
             _swap(state, state.journal[index, 0], state.journal[index, 1])
 
@@ -230,11 +275,11 @@ def _search(state: State, swaps: int, kicks: int) -> bool:
     """Make up to `swaps` saving swaps, then the kicks. Return whether more swaps may save."""
     saving = False
     for _ in range(swaps):
-        before = state.totals[0]
+        before, short = state.totals[0], total_shortfall(state.site_rows, state.surplus)
         site, slot = _best_swap(state, as_int(-1))
         if site >= 0:
             _swap(state, site, slot)
-        saving = state.totals[0] < before
+        saving = state.totals[0] < before or total_shortfall(state.site_rows, state.surplus) < short
         if not saving:
             break
     _remember(state)

@@ -8,17 +8,22 @@ from edgeplace.heuristics.search.tuning import REGIONS
 from edgeplace.problem.arrays import Ints
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.scaled.instance import ScaledInstance
+from edgeplace.problem.scaled.site_rows import shortfall
 
 Improver = Callable[[ScaledInstance, Placement], Placement]
 
 
-def score(problem: ScaledInstance, placement: Placement, cap: float) -> tuple[int, float, float]:
-    """Return the clients out of reach, the overload and the cost: lower is better."""
+def score(problem: ScaledInstance, placement: Placement, cap: float) -> tuple[float, float, float]:
+    """Return how far it breaks the reach and the rows on sites, its overload, and its cost."""
     costs = problem.costs_of(placement)
     reached = np.isfinite(costs)
     overload = (problem.loads_of(placement) - problem.caps(cap)).clip(min=0).sum()
-    cost = float(costs[reached].sum()) + problem.spread_cost(placement)
-    return int((~reached).sum()), float(overload), cost
+    cost = float(costs[reached].sum()) + problem.cost_of_servers(placement)
+    return (
+        int((~reached).sum()) + shortfall(problem.site_rows, placement.sites),
+        float(overload),
+        cost,
+    )
 
 
 class Regions:
@@ -50,7 +55,7 @@ class Regions:
         opened = np.unique(opened)
         clients = np.flatnonzero(np.isin(self._site_of, opened))
         sites = np.union1d(opened, self._closed_sites(clients, opened))
-        part = problem.restrict(clients, sites)
+        part = problem.restrict(clients, sites, self._sites[~np.isin(self._sites, opened)])
         before = Placement(sites.searchsorted(opened), sites.searchsorted(self._site_of[clients]))
         after = improver(part, before)
         if score(part, after, self._cap) <= score(part, before, self._cap):

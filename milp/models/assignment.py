@@ -8,8 +8,14 @@ open_site[j, k]   x[j, k] <= y[k]                             missing in the pap
 serve_own[k]      x[k, k] = y[k]                              where site k is also a client
 capacity[k]       sum_j w[j] x[j, k] <= C[k] y[k]             (1d)
 max_load[k]       sum_j w[j] x[j, k] <= W                     (4b)
+
+The other objectives and limits add to those. R = largest distance; f[k] = opening cost
+
+budget            sum_k f[k] y[k] <= B
+worst_distance[j] sum_k d[j, k] x[j, k] <= R
 """
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -21,6 +27,7 @@ from edgeplace.problem.checker import allowed_distance
 from edgeplace.problem.errors import NotApplicableError
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives.terms import Terms
+from edgeplace.problem.servers import ANY, Servers
 
 MOST_PAIRS = 4_000_000
 
@@ -36,13 +43,17 @@ class Pairs(NamedTuple):
 def assignment_model(
     pairs: Pairs,
     labels: tuple[Sequence[object], Sequence[object]],
-    n: int,
+    servers: tuple[int, int],
+    opening: Floats | float,
     demand: Floats,
     capacity: Floats,
     own_client: Ints,
     fixed: Flags,
 ) -> LinearModel:
-    """Return the capacitated K-median model. `labels` name the clients and the sites."""
+    """Return the capacitated K-median model, with the fewest and the most `servers`.
+
+    `labels` name the clients and the sites.
+    """
     nodes, sites = labels
     model, allowed = LinearModel(), np.isfinite(pairs.cost)
 
@@ -53,8 +64,8 @@ def assignment_model(
     x = model.add_variables(
         "x", pair_axes(every_pair), np.where(allowed, pairs.cost, 0), 0, allowed
     )
-    y = model.add_variables("y", ((sites, np.arange(len(sites))),), 0.0, fixed)
-    model.add_constraints("server_count", (), [(0, y, 1)], n, n)
+    y = model.add_variables("y", ((sites, np.arange(len(sites))),), opening, fixed)
+    model.add_server_count(y, *servers)
     model.add_constraints("assign_once", ((nodes, everyone),), [(pairs.client, x, 1)], 1, 1)
 
     is_own = own_client[pairs.site] == pairs.client
@@ -74,30 +85,48 @@ def assignment_model(
     return model
 
 
-def whole_model(instance: Instance, n: int, per_cost: float) -> LinearModel:
-    """Return the model of so many times the total cost, in the instance's own ids and units."""
+def whole_model(
+    instance: Instance, n: Servers, per_cost: float, opening: Floats | float = 0.0
+) -> LinearModel:
+    """Return the model of so many times the total cost, plus a cost for opening each site.
+
+    It has the instance's own ids and units.
+    """
     require_modest_size(instance.metric.shape)
     distances = instance.distances
     allowed = distances <= allowed_distance(instance)
     listed = allowed.copy()
-    listed[~allowed.any(axis=1), 0] = (
-        True  # a barred variable keeps the client's row from vanishing
-    )
+    listed[~allowed.any(axis=1), 0] = True  # a barred variable keeps the client's row
     client, site = np.nonzero(listed)
     costs = per_cost * instance.cost_weights[client]
     costs = np.where(allowed[listed], costs * np.where(allowed, distances, 0)[listed], np.inf)
-    return assignment_model(
+    model = assignment_model(
         Pairs(client, site, costs),
         (instance.nodes, instance.sites),
-        n,
+        (1, len(instance.sites)) if n == ANY else (n, n),
+        opening,
         instance.weights,
         instance.capacity,
         instance.own_client,
         instance.fixed,
     )
+    if instance.opening_costs is not None and math.isfinite(instance.budget):
+        spent = (0, model.variables[1].numbers, instance.opening_costs)
+        model.add_constraints("budget", (), [spent], upper=instance.budget)
+    return model
 
 
-def add_largest_load(model: LinearModel, instance: Instance, n: int, terms: Terms) -> None:
+def add_worst_distance(model: LinearModel, instance: Instance) -> None:
+    """Add `R` to a whole model, as its objective."""
+    x, nodes = model.variables[0], np.arange(len(instance.nodes))
+    (_, client), (_, site) = x.axes
+    worst = model.add_variables("R", (), 1.0, 0.0, np.inf, integer=False)
+    distances = np.where(x.upper > 0, instance.distances[client, site], 0.0)
+    terms: list[Term] = [(client, x.numbers, distances), (nodes, worst, -1)]
+    model.add_constraints("worst_distance", ((instance.nodes, nodes),), terms, upper=0)
+
+
+def add_largest_load(model: LinearModel, instance: Instance, terms: Terms, n: int) -> None:
     """Add `W` to a whole model, and its term to the objective."""
     x, sites = model.variables[0], np.arange(len(instance.sites))
     (_, client), (_, site) = x.axes

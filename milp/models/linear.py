@@ -88,6 +88,12 @@ class LinearModel:
                 self._terms.append([part.ravel() for part in term])
             self.rows += len(lower)
 
+    def add_server_count(self, columns: Ints, fewest: int, most: int) -> None:
+        """Every client needs a server, so a least count of 1 needs no row."""
+        if fewest == most or most < len(columns):
+            lower = most if fewest == most else -np.inf
+            self.add_constraints("server_count", (), [(0, columns, 1)], lower, most)
+
     def with_offset_as_column(self) -> "LinearModel":
         """Programs drop a file's offset or differ on its sign; all agree on a column fixed at 1."""
         if not self.offset:

@@ -10,14 +10,16 @@ import numpy as np
 
 from edgeplace.milp.models.assignment import Pairs
 from edgeplace.milp.models.linear import LinearModel, numbered
-from edgeplace.problem.arrays import Flags
+from edgeplace.problem.arrays import Flags, Floats
 
 
-def radius_model(pairs: Pairs, n: int, fixed: Flags) -> LinearModel:
+def radius_model(
+    pairs: Pairs, servers: tuple[int, int], opening: Floats, fixed: Flags
+) -> LinearModel:
     """`pairs` are sorted by client, then by cost. The first columns are the sites."""
     model = LinearModel()
-    y = model.add_variables("y", numbered(len(fixed)), 0.0, fixed)
-    model.add_constraints("server_count", (), [(0, y, 1)], n, n)
+    y = model.add_variables("y", numbered(len(fixed)), opening, fixed)
+    model.add_server_count(y, *servers)
 
     new_client = np.diff(pairs.client, prepend=-1) != 0
     new_level = new_client | (np.diff(pairs.cost, prepend=0.0) != 0)

@@ -1,33 +1,56 @@
 """The one table of objectives. `docs/engine.md` has the recipe for adding one."""
 
+from collections.abc import Iterable
 from numbers import Real
 from typing import Any
 
+from edgeplace.milp.objectives.expense import ExpenseMinimiser
 from edgeplace.milp.objectives.linear import LinearMinimiser
 from edgeplace.milp.objectives.minimiser import Minimiser
+from edgeplace.milp.objectives.uncovered import UncoveredMinimiser
 from edgeplace.milp.objectives.variance import VarianceMinimiser
+from edgeplace.milp.objectives.worst_distance import WorstDistanceMinimiser
 from edgeplace.problem.errors import InputError, unknown_choice
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives.base import Objective, TradeOff
 from edgeplace.problem.objectives.cost import Cost
+from edgeplace.problem.objectives.expense import Expense
 from edgeplace.problem.objectives.load import Load
+from edgeplace.problem.objectives.uncovered import Uncovered
 from edgeplace.problem.objectives.weighted import Weighted
 from edgeplace.problem.objectives.weighted_variance import WeightedVariance
+from edgeplace.problem.objectives.worst_distance import WorstDistance
+from edgeplace.problem.servers import ANY, Servers
 
 MINIMISERS: dict[type[Objective], type[Minimiser[Any]]] = {
     Cost: LinearMinimiser,
     Load: LinearMinimiser,
     Weighted: LinearMinimiser,
     WeightedVariance: VarianceMinimiser,
+    Expense: ExpenseMinimiser,
+    WorstDistance: WorstDistanceMinimiser,
+    Uncovered: UncoveredMinimiser,
 }
 PAPER_OBJECTIVES = (Cost.name, Load.name, Weighted.name)  # the default wherever several are run
+
+
+def default_objectives(instances: Iterable[Instance], n: Any) -> tuple[str, ...]:
+    """Return the paper's three, unless every instance is a benchmark that leaves N free."""
+    own = {each.default_objective if each.default_n == ANY else None for each in instances}
+    is_free = n is None or (isinstance(n, str) and n == ANY) or (isinstance(n, list) and ANY in n)
+    return (
+        tuple(filter(None, own))
+        if is_free and len(own) == 1 and None not in own
+        else PAPER_OBJECTIVES
+    )
 
 
 def objective_named(name: str) -> type[Objective]:
     for kind in MINIMISERS:
         if kind.name == name:
             return kind
-    raise unknown_choice("objective", name, [kind.name for kind in MINIMISERS])
+    meant = (kind.name for kind in MINIMISERS if str(name).casefold() in kind.aliases)
+    raise unknown_choice("objective", name, [kind.name for kind in MINIMISERS], next(meant, None))
 
 
 def trade_off_named(name: str) -> type[TradeOff]:
@@ -52,7 +75,8 @@ def check_objective(name: str, lam: Any, engine: str = "auto") -> type[Objective
     return kind
 
 
-def make_objective(instance: Instance, n: int, name: str | None, lam: float = 0.5) -> Objective:
+def make_objective(instance: Instance, n: Servers, name: str | None, lam: float = 0.5) -> Objective:
     """With no name, return the instance's default objective."""
     kind = check_objective(instance.default_objective if name is None else name, lam)
+    kind.check(instance, n)
     return kind.on(instance, n, float(lam))

@@ -1,18 +1,25 @@
 """All that is known about one instance and one N, for every objective."""
 
+from dataclasses import replace
 from typing import Any
 
 from edgeplace.milp.objectives import MINIMISERS
 from edgeplace.milp.objectives.minimiser import Minimiser
+from edgeplace.milp.objectives.ties import TIME_BEFORE, TieBreaker, has_ties
 from edgeplace.milp.policy.workspace import Workspace
+from edgeplace.milp.proof.verdicts import Verdict
+from edgeplace.problem.checker import measure
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives.base import Objective
 from edgeplace.problem.placement import Placement
+from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.servers import Servers
 
 
 class Case:
-    def __init__(self, instance: Instance, plain: Workspace) -> None:
-        self.instance, self.plain = instance, plain
+    def __init__(self, instance: Instance, n: Servers, plain: Workspace) -> None:
+        self.instance, self.n, self.plain = instance, n, plain
+        self._neatest: dict[Objective, Placement] = {}  # of the placements that tied for the best
         self._minimisers: dict[type, Minimiser[Any]] = {}
         self._offered: list[Placement] = []
 
@@ -24,6 +31,27 @@ class Case:
                 made.offer(placement)
             self._minimisers[kind] = made
         return self._minimisers[kind]
+
+    def minimise(self, objective: Objective, budget: Budget, tolerance: float) -> None:
+        minimiser = self.minimiser(objective)
+        if not has_ties(objective, self.n):
+            minimiser.minimise(objective, budget, tolerance)
+            return
+        minimiser.minimise(objective, budget.share(TIME_BEFORE), tolerance)
+        if (point := minimiser.judge(objective).point) is not None and not budget.out_of_time:
+            ties = TieBreaker(self.instance, self.plain.problem, objective, point.placement)
+            self._neatest[objective] = ties.run(self.n, self.plain.settings.seed, budget)
+            minimiser.offer(self._neatest[objective])
+
+    def judge(self, objective: Objective) -> Verdict:
+        """Return the minimiser's verdict, with the neatest placement that is as good as its own."""
+        verdict, neatest = self.minimiser(objective).judge(objective), self._neatest.get(objective)
+        if verdict.point is None or neatest is None:
+            return verdict
+        own, other = (measure(self.instance, each) for each in (verdict.point.placement, neatest))
+        if objective.value(other) > objective.value(own):
+            return verdict
+        return replace(verdict, point=replace(verdict.point, placement=neatest))
 
     def offer(self, placement: Placement) -> None:
         """Keep a placement for every objective that it may serve, unless it breaks a limit."""

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from edgeplace.milp.models.assignment import add_largest_load, whole_model
 from edgeplace.milp.models.linear import LinearModel
-from edgeplace.milp.objectives.minimiser import LocalSearch, Minimiser
+from edgeplace.milp.objectives.minimiser import LocalSearch, Minimiser, TermsSearch
 from edgeplace.milp.policy.fronts.base import FrontSearch
 from edgeplace.milp.policy.fronts.pareto import ParetoSearch
 from edgeplace.milp.policy.minimising import minimise
@@ -14,6 +14,7 @@ from edgeplace.problem.objectives.base import Linear
 from edgeplace.problem.objectives.weighted import Weighted
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.scaled.instance import ScaledInstance
+from edgeplace.problem.servers import Servers
 
 
 class LinearMinimiser(Minimiser[Linear]):
@@ -32,13 +33,13 @@ class LinearMinimiser(Minimiser[Linear]):
 
     @classmethod
     def local_search(
-        cls, instance: Instance, plain: ScaledInstance, n: int, objective: Linear, seed: int
+        cls, instance: Instance, plain: ScaledInstance, n: Servers, objective: Linear, seed: int
     ) -> LocalSearch:
-        return LocalSearch(plain, n, objective.terms, seed)
+        return TermsSearch(plain, n, objective.terms, seed)
 
     @classmethod
-    def linear_model(cls, instance: Instance, n: int, objective: Linear) -> LinearModel:
+    def linear_model(cls, instance: Instance, n: Servers, objective: Linear) -> LinearModel:
         model = whole_model(instance, n, objective.terms.per_cost)
         if objective.heeds_balance:
-            add_largest_load(model, instance, n, objective.terms)
+            add_largest_load(model, instance, objective.terms, int(n))
         return model

@@ -4,29 +4,49 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Any, Generic, TypeVar
 
-from edgeplace.heuristics.search.searcher import Searcher
+from edgeplace.heuristics.search.counts import searcher_for
 from edgeplace.milp.models.linear import LinearModel
 from edgeplace.milp.policy.fronts.base import FrontSearch
 from edgeplace.milp.policy.region_solver import solve_region
 from edgeplace.milp.policy.workspace import Workspace
 from edgeplace.milp.proof.verdicts import Verdict
+from edgeplace.problem.checker import Measures
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives.base import Objective
 from edgeplace.problem.objectives.terms import Terms
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime.budget import Budget
-from edgeplace.problem.scaled.archive import Archive
+from edgeplace.problem.scaled.archive import archive_for
 from edgeplace.problem.scaled.instance import ScaledInstance
+from edgeplace.problem.servers import Servers
 
 Kind = TypeVar("Kind", bound=Objective)
 
 
-class LocalSearch:
+class LocalSearch(ABC):
     """The method `search` on one objective. It knows none of the exact method's placements."""
 
-    def __init__(self, problem: ScaledInstance, n: int, terms: Terms, seed: int) -> None:
-        self._archive, self._terms = Archive(problem, n), terms
-        self._searcher = Searcher(self._archive, seed, solve_region)
+    @abstractmethod
+    def start(self, placement: Placement | None, budget: Budget) -> None: ...
+
+    @abstractmethod
+    def make_round(self, budget: Budget) -> None: ...
+
+    @property
+    @abstractmethod
+    def value(self) -> float: ...
+
+    @property
+    @abstractmethod
+    def best(self) -> Placement | None: ...
+
+
+class TermsSearch(LocalSearch):
+    """The search for a linear function of a problem's cost and largest load."""
+
+    def __init__(self, problem: ScaledInstance, n: Servers, terms: Terms, seed: int) -> None:
+        self._archive, self._terms = archive_for(problem, n), terms
+        self._searcher = searcher_for(self._archive, seed, solve_region)
 
     def start(self, placement: Placement | None, budget: Budget) -> None:
         if self._archive.problem.metric.is_dense:
@@ -73,16 +93,28 @@ class Minimiser(ABC, Generic[Kind]):
     @classmethod
     @abstractmethod
     def local_search(
-        cls, instance: Instance, plain: ScaledInstance, n: int, objective: Kind, seed: int
+        cls, instance: Instance, plain: ScaledInstance, n: Servers, objective: Kind, seed: int
     ) -> LocalSearch: ...
 
     @classmethod
+    def ignores_cost(cls, objective: Kind) -> bool:
+        """Whether most optima are needlessly costly, so that `equals_of` should be searched."""
+        return False
+
+    @classmethod
+    def equals_of(
+        cls, instance: Instance, plain: ScaledInstance, objective: Kind, measures: Measures
+    ) -> ScaledInstance:
+        """Return a problem whose cheapest placements are as good as the one with these measures."""
+        return plain
+
+    @classmethod
     @abstractmethod
-    def linear_model(cls, instance: Instance, n: int, objective: Kind) -> LinearModel:
+    def linear_model(cls, instance: Instance, n: Servers, objective: Kind) -> LinearModel:
         """Return the whole model, in the instance's own ids and units."""
 
     @classmethod
-    def pyomo_model(cls, instance: Instance, n: int, objective: Kind) -> Any:
+    def pyomo_model(cls, instance: Instance, n: Servers, objective: Kind) -> Any:
         from edgeplace.milp.models.pyomo_form import build
 
         return build(cls.linear_model(instance, n, objective))

@@ -1,13 +1,13 @@
-"""The objectives that are the total cost of the same instance with other distances or weights."""
+"""The objectives that are the cost of the same instance, with its costs stated anew."""
 
 from abc import abstractmethod
 from dataclasses import replace
 
 import numpy as np
 
-from edgeplace.milp.models.assignment import whole_model
+from edgeplace.milp.models.assignment import require_modest_size, whole_model
 from edgeplace.milp.models.linear import LinearModel
-from edgeplace.milp.objectives.minimiser import LocalSearch, Minimiser
+from edgeplace.milp.objectives.minimiser import Kind, LocalSearch, Minimiser, TermsSearch
 from edgeplace.milp.policy.minimising import minimise
 from edgeplace.milp.policy.workspace import Workspace
 from edgeplace.milp.proof.verdicts import Verdict, judge
@@ -19,15 +19,40 @@ from edgeplace.problem.objectives.base import Objective
 from edgeplace.problem.objectives.terms import COST_ALONE
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime.budget import Budget
-from edgeplace.problem.scaled.instance import ScaledInstance, scale
+from edgeplace.problem.scaled.instance import ScaledInstance
+from edgeplace.problem.scaled.scaling import scale
+from edgeplace.problem.servers import Servers
 
 
-class RestatedMinimiser(Minimiser[Objective]):
-    """A subclass only says what each client costs at each site."""
+class CostMinimiser(Minimiser[Kind]):
+    """The objective is the cost of a scaled problem of its own."""
 
     def __init__(self, instance: Instance, plain: Workspace) -> None:
         super().__init__(instance, plain)
-        self.space = Workspace.of(scale(self.restated(instance)), plain.n, plain.settings)
+        self.space = Workspace.of(self.scaled(instance), plain.asked, plain.settings)
+
+    @classmethod
+    @abstractmethod
+    def scaled(cls, instance: Instance) -> ScaledInstance: ...
+
+    def minimise(self, objective: Kind, budget: Budget, tolerance: float) -> None:
+        minimise(self.space, COST_ALONE, budget, tolerance)
+
+    def judge(self, objective: Kind) -> Verdict:
+        return judge(self.space.ledger, COST_ALONE)
+
+    def offer(self, placement: Placement) -> None:
+        self.space.archive.offer(placement)
+
+    @classmethod
+    def local_search(
+        cls, instance: Instance, plain: ScaledInstance, n: Servers, objective: Kind, seed: int
+    ) -> LocalSearch:
+        return TermsSearch(cls.scaled(instance), n, COST_ALONE, seed)
+
+
+class RestatedMinimiser(CostMinimiser[Objective]):
+    """A subclass only says what each client costs at each site."""
 
     @classmethod
     @abstractmethod
@@ -42,21 +67,11 @@ class RestatedMinimiser(Minimiser[Objective]):
         )
         return replace(instance, metric=metric, cost_weights=weights, max_distance=np.inf)
 
-    def minimise(self, objective: Objective, budget: Budget, tolerance: float) -> None:
-        minimise(self.space, COST_ALONE, budget, tolerance)
-
-    def judge(self, objective: Objective) -> Verdict:
-        return judge(self.space.ledger, COST_ALONE)
-
-    def offer(self, placement: Placement) -> None:
-        self.space.archive.offer(placement)
+    @classmethod
+    def scaled(cls, instance: Instance) -> ScaledInstance:
+        return scale(cls.restated(instance))
 
     @classmethod
-    def local_search(
-        cls, instance: Instance, plain: ScaledInstance, n: int, objective: Objective, seed: int
-    ) -> LocalSearch:
-        return LocalSearch(scale(cls.restated(instance)), n, COST_ALONE, seed)
-
-    @classmethod
-    def linear_model(cls, instance: Instance, n: int, objective: Objective) -> LinearModel:
+    def linear_model(cls, instance: Instance, n: Servers, objective: Objective) -> LinearModel:
+        require_modest_size(instance.metric.shape)
         return whole_model(cls.restated(instance), n, 1.0)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from edgeplace.milp.models.assignment import whole_model
 from edgeplace.milp.models.linear import LinearModel
-from edgeplace.milp.objectives.minimiser import LocalSearch, Minimiser
+from edgeplace.milp.objectives.minimiser import LocalSearch, Minimiser, TermsSearch
 from edgeplace.milp.policy.ascent.starts import StartsByCost
 from edgeplace.milp.policy.fronts.base import FrontSearch
 from edgeplace.milp.policy.fronts.hull import HullSearch
@@ -25,6 +25,7 @@ from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.scaled.instance import ScaledInstance
 from edgeplace.problem.scaled.spread import Spreads
+from edgeplace.problem.servers import Servers
 
 _COST_WORK = 0.2  # on the least cost alone
 _MOST_KEPT, _MOST_PAIRS = 12, 10_000_000  # λ whose trees can go on, and their pairs in all
@@ -102,16 +103,18 @@ class VarianceMinimiser(Minimiser[WeightedVariance]):
         cls,
         instance: Instance,
         plain: ScaledInstance,
-        n: int,
+        n: Servers,
         objective: WeightedVariance,
         seed: int,
     ) -> LocalSearch:
         if not objective.per_variance:
-            return LocalSearch(plain, n, Terms(objective.per_cost), seed)
-        return LocalSearch(Spreads(plain, n).problem(objective), n, COST_ALONE, seed)
+            return TermsSearch(plain, n, Terms(objective.per_cost), seed)
+        return TermsSearch(Spreads(plain, int(n)).problem(objective), n, COST_ALONE, seed)
 
     @classmethod
-    def linear_model(cls, instance: Instance, n: int, objective: WeightedVariance) -> LinearModel:
+    def linear_model(
+        cls, instance: Instance, n: Servers, objective: WeightedVariance
+    ) -> LinearModel:
         raise _quadratic()
 
     @classmethod
@@ -119,11 +122,11 @@ class VarianceMinimiser(Minimiser[WeightedVariance]):
         raise _quadratic()
 
     @classmethod
-    def pyomo_model(cls, instance: Instance, n: int, objective: WeightedVariance) -> Any:
+    def pyomo_model(cls, instance: Instance, n: Servers, objective: WeightedVariance) -> Any:
         from edgeplace.milp.models.pyomo_form import add_variance, build
 
         model = build(whole_model(instance, n, objective.per_cost))
-        add_variance(model, instance, n, objective.per_variance)
+        add_variance(model, instance, objective.n, objective.per_variance)
         return model
 
 

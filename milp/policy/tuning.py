@@ -39,6 +39,7 @@ class ASCENT:
     final_error = 0.003  # likewise, for the bound that counts
     boost = 3.0  # of steps along the demands: more suits tight caps, and unsettles loose ones
     step_floor = 0.1  # of the mean step: keeps a client that costs nothing from standing still
+    row_step = 1.0  # of a row on sites, in the value of a site
     cut_step = 3.0  # a cut moves like a client with this multiple of its remainder as demand
 
 

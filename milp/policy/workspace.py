@@ -1,9 +1,11 @@
 """All that is known about one instance and one N. Every objective, λ and cap adds to it."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
+from edgeplace.heuristics.search.counts import searcher_for
 from edgeplace.heuristics.search.searcher import Searcher
 from edgeplace.milp.policy.schedule import Step
 from edgeplace.milp.policy.tuning import EFFORT, SIZE
@@ -11,9 +13,10 @@ from edgeplace.milp.proof.interval import CapInterval
 from edgeplace.milp.proof.lagrangian.formulation import WholeFormulations
 from edgeplace.milp.proof.lagrangian.kernels.state import Effort
 from edgeplace.milp.proof.ledger import Ledger
-from edgeplace.problem.scaled.archive import Archive
+from edgeplace.problem.scaled.archive import Archive, archive_for
 from edgeplace.problem.scaled.instance import ScaledInstance
 from edgeplace.problem.sealed import Sealed
+from edgeplace.problem.servers import ANY, Servers
 
 Memory = TypeVar("Memory")
 MakeSteps = Callable[["Workspace", CapInterval], Sequence[Step]]
@@ -24,7 +27,7 @@ class Settings:
     steps: MakeSteps
     threads: int = 1
     seed: int = 0
-    searcher: Callable[[Archive, int], Searcher] = Searcher
+    searcher: Callable[[Archive, int], Searcher] = searcher_for
     effort: Effort = EFFORT
 
 
@@ -41,10 +44,16 @@ class Workspace(Sealed):
         self._memories: dict[type, Any] = {}
 
     @classmethod
-    def of(cls, problem: ScaledInstance, n: int, settings: Settings) -> "Workspace":
+    def of(cls, problem: ScaledInstance, n: Servers, settings: Settings) -> "Workspace":
         if not problem.metric.is_dense:
-            problem = replace(problem, most_listed=SIZE.listed_clusters * (problem.sites // n + 1))
-        return cls(Ledger(Archive(problem, n)), settings)
+            per_server = math.isqrt(problem.sites) if n == ANY else problem.sites // n
+            problem = replace(problem, most_listed=SIZE.listed_clusters * (per_server + 1))
+        return cls(Ledger(archive_for(problem, n)), settings)
+
+    @property
+    def asked(self) -> Servers:
+        """The N from which `of` makes such a workspace."""
+        return ANY if self.archive.is_free else self.n
 
     def memory(self, kind: type[Memory]) -> Memory:
         """Return the one object of this class, in which a step keeps what outlives an interval."""

@@ -26,6 +26,8 @@ AnyInstance = TypeVar("AnyInstance", bound=Instance)
 def assemble(kind: type[AnyInstance], network: Network, choices: Choices) -> AnyInstance:
     if choices.distance is None:
         choices = replace(choices, distance=network.default_distance)
+    if choices.opening_cost is None and network.opening_cost:
+        choices = replace(choices, opening_cost=network.opening_cost)
     network = _with_directions(network, choices)
     distance, warnings = choices.distance, network.warnings
     if distances.needs_coordinates(network, distance):
@@ -67,6 +69,7 @@ def assemble(kind: type[AnyInstance], network: Network, choices: Choices) -> Any
         demand_note,
         cost_note,
         f"distance {found.note}",
+        f"opening cost from {price!r}" if isinstance(price := choices.opening_cost, str) else "",
         *unused_notes,
     ]
     instance = kind(
@@ -78,6 +81,7 @@ def assemble(kind: type[AnyInstance], network: Network, choices: Choices) -> Any
         own_client=own_client,
         fixed=limits.fixed[sites],
         capacity=limits.capacity[sites],
+        opening_costs=None if limits.opening_costs is None else limits.opening_costs[sites],
         name=str(choices.name),
         source=f"{network.form}: {'; '.join(filter(None, notes))}",
         warnings=tuple(map(str, dict.fromkeys(warnings))),
@@ -86,7 +90,7 @@ def assemble(kind: type[AnyInstance], network: Network, choices: Choices) -> Any
         layout=replace(_layout(network, coordinates, possible, clients, sites), links=links),
         node_names=network.nodes.names,
         site_names=possible.names,
-    ).with_limits(max_distance=choices.max_distance)
+    ).with_limits(max_distance=choices.max_distance, budget=choices.budget, radius=choices.radius)
     announce(dict.fromkeys(warnings))
     return instance
 

@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from edgeplace.networks.building.fields import DEMAND, SITE_FIELDS
+from edgeplace.networks.building.fields import DEMAND, OPENING_COST, SITE_FIELDS
 from edgeplace.networks.building.given import (
     chosen_nodes,
     is_recipe,
@@ -33,6 +33,9 @@ class Choices:
     fixed: Any = None
     capacity: Any = None
     max_distance: float | None = None
+    opening_cost: Any = None
+    budget: float | None = None
+    radius: float | None = None
     largest_component: bool = False
     fill_coordinates: bool = False
     strongly_connected: bool = False
@@ -59,12 +62,13 @@ class Choices:
 
     @property
     def per_node(self) -> tuple[Any, ...]:
-        return self.weights, self.cost_weights, self.candidates, self.fixed, self.capacity
+        return self.weights, self.cost_weights, *self.per_site.values()
 
     @property
     def per_site(self) -> dict[str, Any]:
         """By the name of each field of sites, what the user gave in its place."""
-        return dict(zip(SITE_FIELDS, (self.candidates, self.fixed, self.capacity), strict=True))
+        given = dict(zip(SITE_FIELDS, (self.candidates, self.fixed, self.capacity), strict=True))
+        return given if self.opening_cost is None else {**given, OPENING_COST: self.opening_cost}
 
     @property
     def field_names(self) -> list[str]:
@@ -117,6 +121,7 @@ class SiteLimits:
     candidate: Flags
     fixed: Flags
     capacity: Floats
+    opening_costs: Floats | None
 
 
 def site_limits(sites: Nodes, choices: Choices, warnings: list[str]) -> SiteLimits:
@@ -136,7 +141,12 @@ def site_limits(sites: Nodes, choices: Choices, warnings: list[str]) -> SiteLimi
             f"{records.origin}: fixed open and barred from hosting at once: {name_some(both)}. "
             "Make each a candidate, or not fixed."
         )
-    return SiteLimits(candidate, fixed, _capacity(sites, choices.capacity, candidate))
+    return SiteLimits(
+        candidate,
+        fixed,
+        _capacity(sites, choices.capacity, candidate),
+        _opening_costs(sites, choices.opening_cost, candidate),
+    )
 
 
 def _capacity(sites: Nodes, given: Any, candidate: Flags) -> Floats:
@@ -150,3 +160,19 @@ def _capacity(sites: Nodes, given: Any, candidate: Flags) -> Floats:
     if field is None:
         return np.full(len(candidate), math.inf)
     return field.amounts("capacity", blank=math.inf, allow_inf=True)
+
+
+def _opening_costs(sites: Nodes, given: Any, candidate: Flags) -> Floats | None:
+    """A site that may not open needs none."""
+    if given is None:
+        return None
+    field = per_node("opening_cost", given, sites)
+    values = [
+        value if may_open else 0 for value, may_open in zip(field.values, candidate, strict=True)
+    ]
+
+    def where(row: int) -> str:
+        place, site = field.where(row), repr(sites.ids[row])
+        return place if site in place else f"{place}, site {site}"
+
+    return replace(field, values=values, where=where).amounts("opening cost")

@@ -26,6 +26,7 @@ LONGITUDE = ("longitude", "lon", "lng", "long")
 X = ("x", "easting", "x coord", "x coordinate")
 Y = ("y", "northing", "y coord", "y coordinate")
 SITE_FIELDS = ("candidate", "fixed", "capacity")
+OPENING_COST = "opening cost"  # unlike those, it is read only when it is asked for
 LINK_ENDS = (
     ("source", "target"),
     ("source", "destination"),

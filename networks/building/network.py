@@ -16,6 +16,7 @@ from edgeplace.networks.limits import check_limit
 from edgeplace.problem.arrays import Flags, Ints
 from edgeplace.problem.errors import InputError
 from edgeplace.problem.names import NO_NAMES, Names, in_one_naming
+from edgeplace.problem.servers import Servers
 
 if TYPE_CHECKING:
     from edgeplace.problem.metrics.matrix import MatrixMetric
@@ -96,7 +97,8 @@ class Network:
     unweighted_cost: bool = False
     in_pixels: Collection[str] = ()  # the distances that would take a drawing for the globe
     downward: bool = False  # see `Layout`
-    default_n: int | None = None
+    opening_cost: str | None = None  # the field of sites in which a benchmark has them
+    default_n: Servers | None = None
     default_objective: str = "weighted"
     warnings: list[str] = field(default_factory=list)
 

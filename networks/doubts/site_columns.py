@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Iterable
 
-from edgeplace.networks.building.fields import LENGTH, TRAVEL, plain_name
+from edgeplace.networks.building.fields import LENGTH, OPENING_COST, TRAVEL, plain_name
 from edgeplace.networks.building.network import Nodes
 from edgeplace.networks.building.numbers import is_number
 from edgeplace.networks.building.records import Field, Records, is_flag
@@ -27,7 +27,7 @@ _USES = {
         "candidate": "If it tells which may open, write it as yes and no, and {fix}.",
     },
     "looks like a capacity": {"capacity": "If it is the most load on a site, {fix}."},
-    "looks like a price": {},
+    "looks like a price": {OPENING_COST: "If it is the cost of opening a site, {fix}."},
 }
 
 
@@ -62,8 +62,7 @@ def site_columns(unused: Iterable[Field], sites: Nodes, stated: Collection[str])
             continue
         uses = {name: text for name, text in _USES[kind].items() if name not in stated}
         advice = [text.format(fix=_fix(field, name, sites)) for name, text in uses.items()]
-        if advice or not _USES[kind]:
-            text = " ".join(advice) or "The cost counts only distances, and no price of a site."
+        if text := " ".join(advice):
             found.append(f"{field.origin}: {field.name!r} {kind}, and is not used. {text}")
     return found
 
@@ -72,6 +71,8 @@ def _fix(field: Field, name: str, sites: Nodes) -> str:
     """Say how the column comes to be used as the sites' field of this name."""
     taken = sites.records.matching([name])
     fix = f"merge it into {taken[0].name!r}" if taken else f"call it {name!r}"
+    if name == OPENING_COST:
+        fix = f"give --opening-cost {field.name!r}"
     if field.origin != sites.records.origin and not sites.records.called(field.name):
         return f"move it to {sites.records.origin} and {fix}"
     return f"{fix}, or give --capacity {field.name!r}" if name == "capacity" else fix

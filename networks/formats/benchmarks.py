@@ -1,9 +1,10 @@
-"""The p-median's benchmark files, each with the conventions of its published values."""
+"""Benchmark files, each with the conventions of its published values."""
 
 from dataclasses import replace
 
 import numpy as np
 
+from edgeplace.networks.building.fields import OPENING_COST
 from edgeplace.networks.building.network import (
     Links,
     Matrix,
@@ -17,6 +18,7 @@ from edgeplace.networks.formats.lines import Lines, split_lines, whole
 from edgeplace.networks.formats.several import pick_instance
 from edgeplace.networks.limits import check_limit
 from edgeplace.problem.metrics.matrix import MatrixMetric
+from edgeplace.problem.servers import ANY
 
 
 def read_pmed(path: str, text: str) -> Network:
@@ -78,6 +80,36 @@ def read_ceselli(path: str, text: str) -> Network:
     nodes = Nodes(_from_one(size), Records(path, fields))
     matrix = Matrix(MatrixMetric(distances), nodes.ids, has_separate_sites=True)
     return replace(_capacitated(lines, nodes, n, None), matrix=matrix)
+
+
+def read_cap(path: str, text: str) -> Network:
+    """A cost is for the client's whole demand, and its costs may run over several lines."""
+    lines = Lines(path, "OR-Library cap", split_lines(path, text))
+    count, size = lines.counts("sites", "nodes")
+    check_limit(path, size * count, "cells")
+    sites = lines.take(count, "capacity", OPENING_COST)
+    rows = [lines.running(1 + count, "cost", f"the costs of node {k + 1}") for k in range(size)]
+    lines.finish()
+    costs = np.array([row.amounts("demand or cost") for row in rows]).reshape(size, 1 + count)
+    demand = Field("demand", [row.values[0] for row in rows], lambda node: rows[node].where(0))
+    capacity, opening_cost = sites.fields
+    # The largest files leave the capacity to the user, with this word in its place.
+    given = [None if value == "capacity" else value for value in capacity.values]
+    fields = [replace(capacity, values=given), opening_cost]
+    return Network(
+        form=lines.form,
+        nodes=Nodes(_from_one(size), Records(path, [demand])),
+        matrix=Matrix(
+            MatrixMetric(costs[:, 1:]),
+            [f"s{k}" for k in _from_one(count)],
+            fields,
+            has_separate_sites=True,
+        ),
+        unweighted_cost=True,
+        opening_cost=OPENING_COST,
+        default_n=ANY,
+        default_objective="expense",
+    )
 
 
 def _capacitated(lines: Lines, nodes: Nodes, n: int, distance: str | None) -> Network:

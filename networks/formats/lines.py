@@ -57,6 +57,26 @@ class Lines:
             raise self.error(f"{'is cut off: it ' * is_cut}{problem}, for {content}")
         return Field(name, words, lambda at: f"{self.path}, line {number}, column {at + 1}")
 
+    def running(self, size: int, name: str, content: str) -> Field:
+        """Like `row`, for values that may run over several lines."""
+        first, words = self.position, list[str]()
+        while len(words) < size:
+            if self.position >= len(self.lines):
+                raise self.error(f"is cut off: it ends within or before {content}")
+            words += self.lines[self.position][1]
+            self.position += 1
+        taken = self.lines[first : self.position]
+        if len(words) > size:
+            raise self.error(
+                f"has {len(words):,} values for {content} by line {taken[-1][0]}, not {size:,}"
+            )
+
+        def where(index: int) -> str:
+            places = [(number, at) for number, its in taken for at in range(len(its))]
+            return f"{self.path}, line {places[index][0]}, column {places[index][1] + 1}"
+
+        return Field(name, words, where)
+
     def counts(self, *names: str) -> list[int]:
         """Return the next line as whole numbers."""
         fields = self.take(1, *names).fields

@@ -6,8 +6,10 @@ from dataclasses import dataclass, replace
 from typing import ClassVar, Self
 
 from edgeplace.problem.checker import Measures
+from edgeplace.problem.errors import InputError
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives.terms import Terms
+from edgeplace.problem.servers import ANY, Servers
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,11 +22,26 @@ class Objective(ABC):
     figure: ClassVar[str] = "against-n-{}"  # that figure's file, with room for the name and λ
     heeds_distance: ClassVar[bool] = True
     heeds_balance: ClassVar[bool] = False
+    aliases: ClassVar[tuple[str, ...]] = ()  # what people may call it, for a hint
 
     lam: float | None = None
 
     @classmethod
-    def on(cls, instance: Instance, n: int, lam: float) -> Self:
+    def check(cls, instance: Instance, n: Servers) -> None:
+        """Raise an InputError if the objective is not defined for this request."""
+        if n == ANY and cls.heeds_balance:
+            raise InputError(
+                f"N = any is not for {cls.name}, since loads can be compared only among equally "
+                "many servers. Give a number, or another objective."
+            )
+        if n == ANY and math.isinf(instance.budget):
+            raise InputError(
+                f"With N = any and no budget, {cls.name} is least when every site opens. Give "
+                "--budget, a number of servers, or the objective expense."
+            )
+
+    @classmethod
+    def on(cls, instance: Instance, n: Servers, lam: float) -> Self:
         return cls()
 
     @abstractmethod

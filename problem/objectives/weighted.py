@@ -10,6 +10,7 @@ import numpy as np
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives.base import Linear, TradeOff, most_cost
 from edgeplace.problem.objectives.terms import ROUNDING, Terms
+from edgeplace.problem.servers import ANY, Servers
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,7 +20,8 @@ class Weighted(TradeOff, Linear):
     load_span: float  # from the mean load to the largest that can occur; 0 if they are equal
 
     @classmethod
-    def on(cls, instance: Instance, n: int, lam: float) -> Self:
+    def on(cls, instance: Instance, n: Servers, lam: float) -> Self:
+        assert n != ANY
         total = math.fsum(instance.weights)
         span = total - math.fsum(np.sort(instance.own_weights)[: n - 1]) - total / n
         span = span if span > ROUNDING * total else 0.0

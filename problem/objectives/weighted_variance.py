@@ -8,6 +8,7 @@ from edgeplace.problem.checker import Measures
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives.base import TradeOff, most_cost
 from edgeplace.problem.objectives.terms import ROUNDING
+from edgeplace.problem.servers import ANY, Servers
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,7 +20,8 @@ class WeightedVariance(TradeOff):
     total_demand: float
 
     @classmethod
-    def on(cls, instance: Instance, n: int, lam: float) -> Self:
+    def on(cls, instance: Instance, n: Servers, lam: float) -> Self:
+        assert n != ANY
         total = math.fsum(instance.weights)
         return cls(
             lam=lam, most_cost=most_cost(instance), mean_load=total / n, n=n, total_demand=total

@@ -14,7 +14,9 @@ from edgeplace.problem.objectives.terms import Terms
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.scaled.instance import ScaledInstance
 from edgeplace.problem.scaled.loads import least_load
+from edgeplace.problem.scaled.site_rows import are_kept
 from edgeplace.problem.sealed import Sealed
+from edgeplace.problem.servers import ANY, Servers
 
 _load = attrgetter("load")
 _MOST_RECENT, _MOST_MEMBERS = 300, 1_000_000  # placements, and their clients in all
@@ -28,9 +30,10 @@ class Point:
 
 
 class Archive(Sealed):
-    def __init__(self, problem: ScaledInstance, n: int) -> None:
+    def __init__(self, problem: ScaledInstance, n: int, or_fewer: bool = False) -> None:
+        """A placement has exactly `n` servers, unless it may have fewer."""
         self.problem = problem
-        self.n = n
+        self.n, self.fewest = n, 1 if or_fewer else n
         self.counted_load = least_load(problem, n)  # no placement has a lower largest load
         self._points: tuple[Point, ...] = ()  # replaced whole, so threads may read it
         self._recent: deque[Point] = deque(
@@ -44,6 +47,22 @@ class Archive(Sealed):
     def points(self) -> tuple[Point, ...]:
         """The best placements, by rising load."""
         return self._points
+
+    @property
+    def servers(self) -> tuple[int, int]:
+        """The fewest and the most."""
+        return self.fewest, self.n
+
+    @property
+    def is_free(self) -> bool:
+        """Whether the number of servers is open."""
+        return self.fewest < self.n
+
+    @property
+    def likely_n(self) -> int:
+        """The number of servers in the cheapest placement known."""
+        points = self._points
+        return len(points[-1].placement.sites) if points else self.n
 
     @property
     def offers(self) -> int:
@@ -60,8 +79,9 @@ class Archive(Sealed):
         is_open[sites] = True
         if (
             math.isinf(cost)
-            or sites.min() < 0
-            or not len(sites) == np.count_nonzero(is_open) == self.n
+            or sites.min(initial=0) < 0
+            or not self.fewest <= len(sites) == np.count_nonzero(is_open) <= self.n
+            or not are_kept(problem.site_rows, sites)
             or not is_open[placement.site_of].all()
             or (loads > problem.capacity).any()
             or problem.hides_overload(np.arange(problem.clients), placement.site_of)
@@ -117,3 +137,37 @@ class Archive(Sealed):
             )
             self._last_best = (terms, points, best)
         return best
+
+
+def archive_for(problem: ScaledInstance, n: Servers) -> Archive:
+    if n == ANY:
+        return Archive(problem, max(problem.most_servers, 1), or_fewer=True)
+    return Archive(problem, n)
+
+
+class NearestArchive(Sealed):
+    """The placement with the least worst distance, of those offered that break no limit."""
+
+    def __init__(self, plain: Archive) -> None:
+        """`plain` has the limits, and is offered nothing."""
+        self._checker = Archive(plain.problem, plain.n, plain.is_free)
+        self.problem, self.n, self.fewest = plain.problem, plain.n, plain.fewest
+        self._best: tuple[float, Point | None] = (math.inf, None)
+
+    @property
+    def worst_distance(self) -> float:
+        return self._best[0]
+
+    @property
+    def best(self) -> Point | None:
+        return self._best[1]
+
+    def offer(self, placement: Placement) -> None:
+        if (point := self._checker.offer(placement)) is not None:
+            worst = float(self.problem.metric.along(point.placement.site_of).max())
+            if self.best is None or (worst, point.cost) < (self.worst_distance, self.best.cost):
+                self._best = worst, point
+
+    def within(self, reach: float) -> Archive:
+        """Return an empty archive for the placements that keep every client within this reach."""
+        return Archive(self.problem.within(reach), self.n, self.fewest < self.n)

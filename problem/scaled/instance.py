@@ -7,20 +7,18 @@ import math
 import sys
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from edgeplace.problem.arrays import Flags, Floats, Ints, frozen
-from edgeplace.problem.checker import allowed_distance, allowed_loads
-from edgeplace.problem.instance import Instance
-from edgeplace.problem.metrics.base import Metric, chunks, largest_finite
+from edgeplace.problem.metrics.base import Metric, chunks
 from edgeplace.problem.metrics.matrix import MatrixMetric
 from edgeplace.problem.objectives.weighted_variance import is_rounding
 from edgeplace.problem.placement import TIE, Placement, own_sites
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.scaled.ladder import NO_LADDER, Ladder, slack
-from edgeplace.problem.scaled.units import common_unit
+from edgeplace.problem.scaled.site_rows import SiteRows, as_matrix, on_sites
 
 _FAR_ABOVE = 1e4
 
@@ -54,6 +52,8 @@ class ScaledInstance:
     capacity: Floats  # likewise, and at most the total demand
     own_client: Ints
     fixed: Flags
+    opening: Floats  # per site: what opening it adds to the cost
+    site_rows: SiteRows
     cost_unit: float
     load_unit: float
     whole_costs: bool
@@ -64,11 +64,13 @@ class ScaledInstance:
     most_listed: int = sys.maxsize  # sites per client, where the metric is not dense
     spread_weight: float = 0.0  # each server adds this, times the square of its load less the mean
     ladder: Ladder = NO_LADDER
+    radius: float = math.inf  # if finite, a distance counts as 1 beyond it and as 0 within it,
+    tie_break: float = 0.0  # plus this multiple of itself
 
     def __post_init__(self) -> None:
         """Every bound rests on these arrays, so none can be written to."""
         arrays = (self.cost_weights, self.demand, self.capacity, self.own_client, self.fixed)
-        for array in (*arrays, *(self.true_loads or ())):
+        for array in (*arrays, self.opening, *(self.true_loads or ())):
             frozen(array)
 
     @property
@@ -78,6 +80,26 @@ class ScaledInstance:
     @property
     def sites(self) -> int:
         return self.metric.shape[1]
+
+    @property
+    def rows(self) -> int:
+        """The number of rows that a relaxation has multipliers for, before any cut."""
+        return self.clients + len(self.site_rows.need)
+
+    @cached_property
+    def has_site_terms(self) -> bool:
+        """Whether it matters which sites open, beyond what that does for the clients."""
+        return bool(len(self.site_rows.need) or self.opening.any())
+
+    @cached_property
+    def most_servers(self) -> int:
+        """No placement opens more sites: they would break a row, or could not all be used."""
+        table, most = as_matrix(self.site_rows)[:, self.usable], int(self.usable.sum())
+        for weights, need in zip(table, self.site_rows.need, strict=True):
+            falling = np.sort(weights)[::-1]
+            best = falling.cumsum() + 1e-9 * np.abs(falling).cumsum()
+            most = min(most, int(np.flatnonzero(best >= need).max(initial=-1)) + 1)
+        return most
 
     @cached_property
     def total_demand(self) -> float:
@@ -113,11 +135,17 @@ class ScaledInstance:
     def to_costs(self, distances: Floats, cost_weights: Floats) -> Floats:
         """Return costs in cost units; inf where a distance is out of reach."""
         with np.errstate(invalid="ignore"):
-            costs = distances * cost_weights
+            costs = self._counted(distances) * cost_weights
         if self.whole_costs:
             np.rint(costs, out=costs)
         costs[distances > self.reach] = np.inf
         return costs
+
+    def _counted(self, distances: Any) -> Any:
+        if math.isinf(self.radius):
+            return distances
+        beyond = distances > self.radius
+        return beyond + self.tie_break * distances if self.tie_break else beyond
 
     @cached_property
     def cost(self) -> Floats:
@@ -159,7 +187,8 @@ class ScaledInstance:
     @cached_property
     def cost_ceiling(self) -> float:
         """More than any placement costs."""
-        most = min(self.reach, self.metric.diameter) * self.cost_weights.sum()
+        most = self._counted(min(self.reach, self.metric.diameter)) * self.cost_weights.sum()
+        most += self.opening.sum()
         return 1.0 + 1.001 * (most + self.spread_weight * self.total_demand**2)
 
     def dearest_to_heed(self, cost: float) -> float:
@@ -226,12 +255,16 @@ class ScaledInstance:
         return self.to_costs(self.metric.along(placement.site_of), self.cost_weights)
 
     def cost_of(self, placement: Placement) -> float:
-        return float(self.costs_of(placement).sum()) + self.spread_cost(placement)
+        return float(self.costs_of(placement).sum()) + self.cost_of_servers(placement)
 
-    def spread_cost(self, placement: Placement) -> float:
+    def cost_of_servers(self, placement: Placement) -> float:
+        """Return the part of the cost that is no client's: for opening, and for the spread."""
+        opening = float(self.opening[placement.sites].sum()) if self.has_site_terms else 0.0
         if not self.spread_weight:
-            return 0.0
-        return self.spread_weight * (len(placement.sites) - 1) * self.variance_of(placement)
+            return opening
+        return opening + self.spread_weight * (len(placement.sites) - 1) * self.variance_of(
+            placement
+        )
 
     def variance_of(self, placement: Placement) -> float:
         loads = self.loads_of(placement)[placement.sites]
@@ -283,7 +316,7 @@ class ScaledInstance:
         """Return the highest cost that counts as equal."""
         return cost if self.whole_costs else cost * (1 + TIE / 10)
 
-    def restrict(self, clients: Ints, sites: Ints) -> "ScaledInstance":
+    def restrict(self, clients: Ints, sites: Ints, open_elsewhere: Ints) -> "ScaledInstance":
         """Return the problem on some clients, and on sites whose own nodes are among them."""
         position = np.full(self.clients + 1, -1)
         position[clients] = np.arange(len(clients))
@@ -296,9 +329,20 @@ class ScaledInstance:
             capacity=self.capacity[sites],
             own_client=position[self.own_client[sites]],
             fixed=self.fixed[sites],
+            opening=self.opening[sites],
+            site_rows=on_sites(self.site_rows, sites, open_elsewhere),
             true_loads=true and TrueLoads(true.demand[clients], true.capacity[sites]),
             ladder=NO_LADDER,
         )
+
+    def within(self, reach: float) -> "ScaledInstance":
+        """Return the problem with a shorter reach. Its lists need no sorting, if ours are ready."""
+        shorter = replace(self, reach=min(reach, self.reach))
+        if self.metric.is_dense and self.is_listed:
+            sites, costs = self.near
+            distances = np.take_along_axis(self.metric.matrix, sites, axis=1)
+            vars(shorter)["_lists"] = sites, frozen(np.where(distances > reach, np.inf, costs)), []
+        return shorter
 
     def with_spread(self, weight: float, cost_unit: float, ladder: Ladder) -> "ScaledInstance":
         """Return the problem with a weight on the spread. The two share their matrix and lists."""
@@ -313,42 +357,3 @@ def _members(label_of: Ints, labels: Ints) -> list[Ints]:
     order = label_of.argsort(kind="stable")
     begins, ends = (label_of[order].searchsorted(labels, at).tolist() for at in ("left", "right"))
     return [order[begin:end] for begin, end in zip(begins, ends, strict=True)]
-
-
-def scale(instance: Instance) -> ScaledInstance:
-    total = math.fsum(instance.weights)
-    load_unit = common_unit(instance.weights)
-    whole_loads = load_unit is not None and total < 2**52 * load_unit
-    if load_unit is None or not whole_loads:
-        load_unit = 2.0 ** (math.ceil(math.log2(total)) - 52)
-    demand = (np.rint if whole_loads else np.floor)(instance.weights / load_unit)
-    allowed = allowed_loads(instance)
-    capacity = np.floor(np.minimum(allowed, 2 * total) / load_unit).clip(max=demand.sum())
-    is_coarse = not whole_loads and len(demand) * load_unit > TIE / 2 * allowed.min()
-    cost_unit, whole_costs = _cost_unit(instance)
-    return ScaledInstance(
-        metric=instance.metric,
-        reach=allowed_distance(instance),
-        cost_weights=instance.cost_weights / cost_unit,
-        demand=demand,
-        capacity=capacity,
-        own_client=np.array(instance.own_client),
-        fixed=np.array(instance.fixed),
-        cost_unit=cost_unit,
-        load_unit=load_unit,
-        whole_costs=whole_costs,
-        whole_loads=whole_loads,
-        true_loads=TrueLoads(instance.weights, allowed) if is_coarse else None,
-    )
-
-
-def _cost_unit(instance: Instance) -> tuple[float, bool]:
-    """Return the unit of cost, and whether every cost is a whole number of them."""
-    weight, metric = math.fsum(instance.cost_weights), instance.metric
-    weight_unit = common_unit(instance.cost_weights)
-    if metric.is_dense and weight_unit and (distance_unit := common_unit(metric.matrix)):
-        unit = weight_unit * distance_unit
-        if weight * largest_finite(metric.matrix) <= 1e11 * unit:
-            return unit, True
-    # Any unit would do here, since every margin is relative to the costs that it compares.
-    return (weight * metric.diameter * 1e-9 or 1.0), False

@@ -5,8 +5,9 @@ import textwrap
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
+from edgeplace.problem.servers import by_count
+from edgeplace.report.figures.servers_axis import ServersAxis
 from edgeplace.report.figures.style import (
     TEXT_SIZE,
     Styles,
@@ -53,24 +54,25 @@ def gap_styles(table: GapTable) -> Styles:
 
 
 def draw_gaps(axes: Axes, grid: GapGrid, styles: Styles) -> None:
-    counts, methods = sorted(grid.cases), grid.methods
+    counts, methods, axis = sorted(grid.cases, key=by_count), grid.methods, ServersAxis(grid.cases)
     for index, method in enumerate(methods):
-        rows = {row.n: row for row in grid.of_method(method)}
+        rows = {row.asked: row for row in grid.of_method(method)}
         if not rows:
             continue
         style = styles[method]
         shift = _SPREAD * ((index + 0.5) / len(methods) - 0.5)
         gaps = [100 * (rows[n].gap or 0.0) if n in rows else math.nan for n in counts]
         label = title_text(*textwrap.wrap(method, 40))  # cut short, two names could become one
-        axes.plot([n + shift for n in counts], gaps, label=label, clip_on=False, **style)
+        places, gaps = axis.line(counts, gaps)
+        axes.plot([at + shift for at in places], gaps, label=label, clip_on=False, **style)
         for row in rows.values():
             if not row.proven and row.gap is not None:
-                _draw_range(axes, row.n + shift, row.gap, row.gap_max, style["color"])
+                _draw_range(axes, axis.at(row.asked) + shift, row.gap, row.gap_max, style["color"])
     if not axes.lines:
         axes.text(0.5, 0.5, "no gaps", transform=axes.transAxes, ha="center", color=GREY)
     top = max(axes.get_ylim()[1], 1.0)
-    axes.set(xlim=(counts[0] - 0.5, counts[-1] + 0.5), ylim=(-0.03 * top, top))
-    axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
+    axes.set(xlim=(axis.at(counts[0]) - 0.5, axis.at(counts[-1]) + 0.5), ylim=(-0.03 * top, top))
+    axis.mark(axes)
     axes.set_xlabel("Servers, N", fontsize=TEXT_SIZE)
     axes.set_title(title_text(shortened(grid.network, 32), grid.goal), fontsize=TEXT_SIZE)
 

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from edgeplace.problem.display import number
 from edgeplace.problem.errors import counted
 from edgeplace.report.figures.placement import draw_placement
+from edgeplace.report.figures.servers_axis import ServersAxis
 from edgeplace.report.figures.style import (
     TEXT_SIZE,
     Styles,
@@ -63,19 +64,20 @@ def _against_n(points: Sequence[CurvePoint], styles: Styles) -> Drawn:
     groups = list(grouped(points, "network", "demand").items())
     figure, panels = new_panels(min(len(groups), MOST_PANELS), 2, 4.3, 3.1)
     for axes, (group, its) in zip(panels, groups, strict=False):
+        axis = ServersAxis(p.n for p in its)
         for (kind, curve), line in grouped(its, "kind", "curve").items():
-            counts, values = [p.n for p in line], [or_nan(p.value) for p in line]
+            counts, values = axis.line([p.n for p in line], [or_nan(p.value) for p in line])
             if kind == "method":
                 small = styles[curve] | {"markersize": 0.85 * styles[curve]["markersize"]}
                 axes.plot(counts, values, label=plain(curve), **small)
             elif kind == "optimum":
-                _draw_optimum(axes, line)
+                _draw_optimum(axes, axis, line)
             else:
                 axes.plot(counts, values, ":", color=GREY, linewidth=2.5, zorder=1.5, label=curve)
         values = [each.value for each in its if each.value is not None]
         if values and max(values) > 5 * min(values) > 0:
             make_logarithmic(axes)
-        label_against_n(axes, f"{group_label(*group)}\n{borrowed}", quantity)
+        label_against_n(axes, axis, f"{group_label(*group)}\n{borrowed}", quantity)
     shared_legend(figure)
     heading = f"{quantity.capitalize()}{',' * (goal.lam is not None)} against N"
     note = f"Means over the draws, of the {borrowed}." if borrowed else "Means over the draws."
@@ -86,14 +88,15 @@ def _against_n(points: Sequence[CurvePoint], styles: Styles) -> Drawn:
     return Drawn(name.format(goal_slug(goal)), heading, note, figure)
 
 
-def _draw_optimum(axes: Axes, line: list[CurvePoint]) -> None:
+def _draw_optimum(axes: Axes, axis: ServersAxis, line: list[CurvePoint]) -> None:
     """Where it is not proven, the marker is hollow and a bar reaches down to the bound."""
     style: dict[str, Any] = {**line_style(BUILT_IN_LOOKS["exact"]), "markersize": 3, "zorder": 3}
-    proven = [point.bound is None for point in line]
-    values = [or_nan(point.value) for point in line]
-    axes.plot([point.n for point in line], values, label="optimum", markevery=proven, **style)
+    counts, values = axis.line([p.n for p in line], [or_nan(p.value) for p in line])
+    proven_at = {axis.at(point.n) for point in line if point.bound is None}
+    proven = [at in proven_at for at in counts]
+    axes.plot(counts, values, label="optimum", markevery=proven, **style)
     if open_points := [point for point in line if point.bound is not None]:
-        counts, tops = [p.n for p in open_points], [or_nan(p.value) for p in open_points]
+        counts, tops = [axis.at(p.n) for p in open_points], [or_nan(p.value) for p in open_points]
         axes.vlines(counts, [or_nan(p.bound) for p in open_points], tops, "black", linewidth=1)
         style.update(linestyle="none", markerfacecolor="white", markersize=4)
         axes.plot(counts, tops, label="not proven", **style)
@@ -152,13 +155,16 @@ def _placements(shown: list[Showcase]) -> Drawn:
 def _times(findings: Findings, styles: Styles) -> Drawn:
     figure, panels = new_panels(2, 2, 4.3, 3.4)
     title = group_label(findings.timed.network, findings.timed.demand)
+    axis = ServersAxis(each.n for each in findings.timings)
     measures = {"total_seconds": "total time up to N (ms)", "seconds": "time for N alone (ms)"}
     for axes, (measure, quantity) in zip(panels, measures.items(), strict=True):
         for method, its in grouped(findings.timings, "method").items():
             times = [1000 * or_nan(getattr(each, measure)) for each in its]
-            axes.plot([each.n for each in its], times, label=plain(method), **styles[method])
+            axes.plot(
+                *axis.line([each.n for each in its], times), label=plain(method), **styles[method]
+            )
         make_logarithmic(axes)
-        label_against_n(axes, title, quantity)
+        label_against_n(axes, axis, title, quantity)
     shared_legend(figure)
     runs = counted(max(each.runs for each in findings.timings), "run")
     note = f"The time for every N up to the one shown, and for that N alone: means of up to {runs}."

@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from edgeplace.milp.objectives import objective_named
+from edgeplace.report.figures.servers_axis import ServersAxis
 from edgeplace.report.figures.style import Styles, plain, series_styles
 from edgeplace.report.palette import GREY, VERMILION
 from edgeplace.report.study.panels import (
@@ -50,11 +51,12 @@ def _against_n(points: Sequence[MeasurePoint], styles: Styles) -> Drawn:
     shown = [(*each, measure) for each in groups for measure in QUANTITIES][:MOST_PANELS]
     figure, panels = new_panels(len(shown), 2, 4.3, 3.1)
     for axes, (group, its, measure) in zip(panels, shown, strict=True):
+        axis = ServersAxis(at.n for at in its)
         for name, line in grouped(its, "series").items():
             values = [or_nan(getattr(at, measure)) for at in line]
-            axes.plot([at.n for at in line], values, label=plain(name), **styles[name])
+            axes.plot(*axis.line([at.n for at in line], values), label=plain(name), **styles[name])
         axes.set_ylim(bottom=0)
-        label_against_n(axes, group_label(*group), QUANTITIES[measure])
+        label_against_n(axes, axis, group_label(*group), QUANTITIES[measure])
     shared_legend(figure)
     note = _noted(len(shown) < len(groups) * len(QUANTITIES))
     return Drawn("distance-and-deviation", "Distance and deviation against N", note, figure)

@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
+from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
+from edgeplace.report.figures.servers_axis import ServersAxis
 from edgeplace.report.figures.style import TEXT_SIZE, new_figure, plain
 
 MOST_PANELS = 12
@@ -69,6 +70,6 @@ def or_nan(value: float | None) -> float:
     return math.nan if value is None else value
 
 
-def label_against_n(axes: Axes, title: str, quantity: str) -> None:
-    axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+def label_against_n(axes: Axes, axis: ServersAxis, title: str, quantity: str) -> None:
+    axis.mark(axes)
     label_panel(axes, title, "servers, N", quantity)

@@ -68,7 +68,7 @@ def reached_line(reached: float | None) -> str:
 def failure_lines(rows: Sequence[StudyRow]) -> Iterator[str]:
     """Name each method's first reason; results.csv has them all."""
     if infeasible := [row for row in rows if row.infeasible]:
-        cases = counted(len(grouped(infeasible, "network", "demand", "draw", "n")), "case")
+        cases = counted(len(grouped(infeasible, "network", "demand", "draw", "asked")), "case")
         yield f"Left out as infeasible: {cases}. {_first(infeasible)}"
     for method, its in grouped((row for row in rows if not row.infeasible), "method").items():
         if failed := [row for row in its if row.gap is None]:
@@ -77,7 +77,7 @@ def failure_lines(rows: Sequence[StudyRow]) -> Iterator[str]:
 
 def _first(rows: list[StudyRow]) -> str:
     row = rows[0]
-    return f"The first is {group_label(row.network, row.demand)}, N = {row.n}: {row.reason}"
+    return f"The first is {group_label(row.network, row.demand)}, N = {row.asked}: {row.reason}"
 
 
 def detail_tables(findings: Findings) -> Iterator[Table]:
@@ -131,7 +131,7 @@ def _unproven(findings: Findings) -> Table:
         [
             group_label(each.network, each.demand),
             str(each.draw),
-            str(each.n),
+            str(each.asked),
             each.goal.label,
             number(each.bound),
             number(each.value),
@@ -195,7 +195,7 @@ def _times(findings: Findings) -> Table:
 
 def _growth(findings: Findings) -> Table:
     sizes = sorted({each.nodes for each in findings.growth_timings}) or [0]
-    counts = sorted({each.n for each in findings.growth_timings}) or [0]
+    counts = sorted({int(each.n) for each in findings.growth_timings}) or [0]
     rows = [
         [
             each.method,

@@ -6,6 +6,7 @@ from statistics import fmean
 
 from edgeplace.problem.display import number
 from edgeplace.problem.result import solve_gap
+from edgeplace.problem.servers import Servers, by_count
 from edgeplace.solving.tolerance import reached_text
 from edgeplace.validation.gap_table import GapRow, GapTable
 
@@ -21,7 +22,7 @@ class GapGrid:
     network: str
     objective: str
     lam: float | None
-    cases: dict[int, dict[str, GapRow]]  # by N, then by method
+    cases: dict[Servers, dict[str, GapRow]]  # by N, then by method
 
     @property
     def methods(self) -> list[str]:
@@ -41,7 +42,7 @@ class GapGrid:
 
     def of_method(self, method: str) -> list[GapRow]:
         """Return the method's rows that have a gap, by rising N."""
-        rows = (case.get(method) for _, case in sorted(self.cases.items()))
+        rows = (self.cases[n].get(method) for n in sorted(self.cases, key=by_count))
         return [row for row in rows if row is not None and row.gap is not None]
 
     def body(self) -> list[list[str]]:
@@ -91,15 +92,17 @@ class GapGrid:
 def gap_grids(table: GapTable) -> list[list[GapGrid]]:
     """Return, per network, a grid for each objective."""
     networks: list[dict[str, GapGrid]] = []
-    name, seen = None, set[tuple[int, str, str]]()
+    name, seen = None, set[tuple[Servers, str, str]]()
     for row in table.rows:
-        key = (row.n, row.objective, row.label)
+        key = (row.asked, row.objective, row.label)
         if row.network != name or key in seen:  # two networks can have one name
             networks.append({})
             name, seen = row.network, set()
         seen.add(key)
         empty = GapGrid(row.network, row.objective, row.lam, {})
-        networks[-1].setdefault(row.objective, empty).cases.setdefault(row.n, {})[row.label] = row
+        networks[-1].setdefault(row.objective, empty).cases.setdefault(row.asked, {})[row.label] = (
+            row
+        )
     return [list(grids.values()) for grids in networks]
 
 

@@ -1,8 +1,10 @@
 """The measures in a gap table as people read them: methods down, and N across."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
+from edgeplace.problem.display import number, share
+from edgeplace.problem.servers import Servers
 from edgeplace.report.tables.cells import rounded
 from edgeplace.report.tables.gap_grids import GapGrid
 from edgeplace.validation.gap_table import ZERO_OPTIMUM, GapRow
@@ -13,7 +15,7 @@ _HEADINGS = {
     "worst_distance": "worst distance",
 }
 
-Cells = dict[int, list[str]]  # by N, then as in _HEADINGS
+Cells = dict[Servers, list[str]]  # by N, then by measure
 
 
 class MeasureGrid(NamedTuple):
@@ -24,27 +26,39 @@ class MeasureGrid(NamedTuple):
 
 def measure_grids(grids: Sequence[GapGrid]) -> list[MeasureGrid]:
     """Take one network's gaps. Return a grid for each measure or, with a single N, one for all."""
-    network, counts, series = grids[0].network, list(grids[0].cases), dict(_series(grids))
+    headings = _headings([row for case in grids[0].cases.values() for row in case.values()])
+    network, counts, series = grids[0].network, list(grids[0].cases), dict(_series(grids, headings))
     if len(counts) == 1:
         rows = [[name, *cells[counts[0]]] for name, cells in series.items()]
         title = f"{network}, N = {counts[0]}: the measures"
-        return [MeasureGrid(title, ["method", *_HEADINGS.values()], rows)]
+        return [MeasureGrid(title, ["method", *headings.values()], rows)]
     return [
         MeasureGrid(
             f"{network}: {heading}",
             ["method", *(f"N = {n}" for n in counts)],
             [[name, *(cells[n][place] for n in counts)] for name, cells in series.items()],
         )
-        for place, heading in enumerate(_HEADINGS.values())
+        for place, heading in enumerate(headings.values())
     ]
 
 
-def _series(grids: Sequence[GapGrid]) -> Iterator[tuple[str, Cells]]:
+def _headings(rows: Sequence[GapRow]) -> dict[str, str]:
+    """Return the usual measures, and those that only some requests have."""
+    optional = {"opening_cost": "opening cost", "coverage": "coverage"}
+    known = {
+        name: text
+        for name, text in optional.items()
+        if any(getattr(row, name) is not None for row in rows)
+    }
+    return {**({"n": "servers"} if any(row.any_n for row in rows) else {}), **_HEADINGS, **known}
+
+
+def _series(grids: Sequence[GapGrid], measures: Iterable[str]) -> Iterator[tuple[str, Cells]]:
     """A method whose measures depend on the objective has a row for each."""
     for method in grids[0].methods:
         by_objective = {
             f"{method}: {grid.objective}": {
-                n: _cells(case.get(method)) for n, case in grid.cases.items()
+                n: _cells(case.get(method), measures) for n, case in grid.cases.items()
             }
             for grid in grids
         }
@@ -55,7 +69,8 @@ def _series(grids: Sequence[GapGrid]) -> Iterator[tuple[str, Cells]]:
             yield from by_objective.items()
 
 
-def _cells(row: GapRow | None) -> list[str]:
+def _cells(row: GapRow | None, measures: Iterable[str]) -> list[str]:
     """A placement that breaks a limit is left out, as it would look better than it is."""
     is_valid = row is not None and row.reason in (None, ZERO_OPTIMUM)
-    return [rounded(getattr(row, measure) if is_valid else None) for measure in _HEADINGS]
+    forms = {"coverage": share, "n": number, "opening_cost": number}
+    return [forms.get(each, rounded)(getattr(row, each) if is_valid else None) for each in measures]

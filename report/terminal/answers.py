@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 
-from edgeplace.problem.display import Table, number, percent
+from edgeplace.problem.display import Table, number, percent, share
 from edgeplace.problem.errors import counted
 from edgeplace.problem.result import Result
 from edgeplace.report.tables.answers import readable_points, readable_scored, readable_sweep
@@ -35,7 +35,7 @@ def show_result(screen: Screen, result: Result) -> None:
     if result.is_beaten:
         words = "feasible (proven not optimal)"
     method = "the given placement" if result.method == "given" else result.method
-    screen.line(f"N = {result.n or 'auto'}, {method}: {words}, in {result.seconds:.2f} s", style)
+    screen.line(f"N = {result.count_label}, {method}: {words}, in {result.seconds:.2f} s", style)
     for violation in result.violations[:_MOST_VIOLATIONS]:
         screen.line(violation)
     _show_rest(screen, len(result.violations) - _MOST_VIOLATIONS, "violation")
@@ -164,5 +164,7 @@ def _figures(result: Result) -> list[tuple[str, str]]:
         ("load std", result.load_std, number),
         ("mean distance", result.mean_distance, number),
         ("worst distance", result.worst_distance, number),
+        ("opening cost", result.opening_cost, number),
+        ("coverage", result.coverage, share),
     )
     return [(name, form(value)) for name, value, form in figures if value is not None]

@@ -31,7 +31,7 @@ _never_loaded: "weakref.WeakKeyDictionary[Heuristic, Answer]" = weakref.WeakKeyD
 
 
 def call(
-    heuristic: Heuristic, instance: Instance, n: int, extras: dict[str, Any], budget: Budget
+    heuristic: Heuristic, instance: Instance, n: int | None, extras: dict[str, Any], budget: Budget
 ) -> Answer:
     """`extras` go to a function that names them. Start-up takes nothing from the budget."""
     if known := _never_loaded.get(heuristic):
@@ -83,7 +83,7 @@ class _Child:
     def alive(self) -> bool:
         return self._process.poll() is None
 
-    def send(self, instance: Instance, n: int, extras: dict[str, Any]) -> None:
+    def send(self, instance: Instance, n: int | None, extras: dict[str, Any]) -> None:
         known = self._instance is not None and self._instance() is instance
         # Protocol 5 keeps arrays read-only.
         self._unsent.append((None if known else pickle.dumps(instance, 5), n, extras))

@@ -48,7 +48,9 @@ def main() -> None:
         reply(_call(function, instance, n, {key: extras[key] for key in extras if key in wanted}))
 
 
-def _call(function: Callable[..., Any], instance: Any, n: int, extras: dict[str, Any]) -> Answer:
+def _call(
+    function: Callable[..., Any], instance: Any, n: int | None, extras: dict[str, Any]
+) -> Answer:
     started = time.perf_counter()
     try:
         answer = _as_answers(function(instance, n, **extras), instance)

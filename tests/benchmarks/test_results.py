@@ -34,7 +34,7 @@ def library(tmp_path):
 def command(library, capsys, monkeypatch):
     """Run a command on the library, with the solver in this process."""
     monkeypatch.setattr(
-        suites, "measure", lambda tasks, how: (measuring._run(task, how) for task in tasks)
+        suites, "measure", lambda tasks, how: (measuring.run_here(task, how) for task in tasks)
     )
 
     def command(module, *arguments):

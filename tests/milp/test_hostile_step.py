@@ -12,6 +12,7 @@ from benchmarks.crosscheck import checks
 from benchmarks.crosscheck.cases import crowded_case, random_case
 from benchmarks.crosscheck.routes import IdleSearcher
 from edgeplace.milp.policy import steps
+from edgeplace.milp.policy.branching.enumerator import Enumerator
 from edgeplace.milp.policy.schedule import Step, Turns
 from edgeplace.milp.policy.steps.searches import Searches
 from edgeplace.milp.proof.closing.radius import close_by_radius
@@ -178,7 +179,7 @@ def test_no_bound_is_false_and_the_honest_steps_still_reach_the_optimum(make_cas
         return [
             steps.Bound(searches),
             Hostile(searches, rng, accepted),
-            steps.Branch(searches, None),
+            steps.Branch(searches, space.memory(Enumerator)),
         ]
 
     def solver(instance, options, route):

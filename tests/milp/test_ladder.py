@@ -7,8 +7,8 @@ import pytest
 from tiny import line
 
 from edgeplace.milp.objectives import make_objective
-from edgeplace.problem.scaled.instance import scale
 from edgeplace.problem.scaled.ladder import Ladder
+from edgeplace.problem.scaled.scaling import scale
 from edgeplace.problem.scaled.spread import Spreads
 
 

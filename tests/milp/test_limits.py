@@ -12,7 +12,7 @@ from edgeplace.milp.proof.ledger import Ledger
 from edgeplace.milp.proof.limits.packing import pack_by_flow, pack_by_search
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.scaled.archive import Archive
-from edgeplace.problem.scaled.instance import scale
+from edgeplace.problem.scaled.scaling import scale
 
 
 def by_search(ledger, cap, budget):

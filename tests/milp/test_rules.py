@@ -23,8 +23,8 @@ from edgeplace.milp.proof.ledger import Ledger
 from edgeplace.milp.proof.limits.patterns import ItemValues
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.scaled.archive import Archive
-from edgeplace.problem.scaled.instance import scale
 from edgeplace.problem.scaled.loads import least_load
+from edgeplace.problem.scaled.scaling import scale
 
 
 def assignments(clients, n):

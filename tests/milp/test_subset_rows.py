@@ -20,7 +20,7 @@ from edgeplace.milp.proof.lagrangian.cuts import CapacityCuts
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.scaled.archive import Archive
-from edgeplace.problem.scaled.instance import scale
+from edgeplace.problem.scaled.scaling import scale
 
 
 def charges_of(weights, divisor, price):

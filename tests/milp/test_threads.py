@@ -11,7 +11,7 @@ from edgeplace.milp.policy.limits.patterns import _best_values
 from edgeplace.milp.proof.ledger import Ledger
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.scaled.archive import Archive
-from edgeplace.problem.scaled.instance import scale
+from edgeplace.problem.scaled.scaling import scale
 
 
 @pytest.mark.parametrize("seed", range(4))

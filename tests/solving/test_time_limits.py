@@ -13,7 +13,7 @@ from edgeplace.problem.metrics.matrix import MatrixMetric
 from edgeplace.problem.metrics.points import PointMetric
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.scaled import loads
-from edgeplace.problem.scaled.instance import scale
+from edgeplace.problem.scaled.scaling import scale
 
 
 class Countdown(Budget):

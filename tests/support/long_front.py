@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 import edgeplace as ep
+from edgeplace.milp.policy.fronts.pareto import lambda_ranges
 from edgeplace.problem.placement import Placement
 from edgeplace.validation.front_points import checked_point
 from edgeplace.validation.front_types import BoundStep, Front
-from edgeplace.validation.hull import lambda_ranges
 
 
 def two_sites(count):

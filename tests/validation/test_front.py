@@ -16,7 +16,7 @@ from edgeplace.problem.display import percent_up
 from edgeplace.problem.runtime import clock
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.scaled.archive import Archive
-from edgeplace.problem.scaled.instance import scale
+from edgeplace.problem.scaled.scaling import scale
 from edgeplace.validation import front_points
 
 

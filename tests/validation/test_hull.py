@@ -9,12 +9,13 @@ from spread import VARIANCE, enumerated, values
 from tiny import ENGINES, line
 
 import edgeplace as ep
+from edgeplace.problem.objectives.weighted_variance import WeightedVariance
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.solving.exact import Solver
 from edgeplace.solving.options import Options
 from edgeplace.solving.progress import Work
 from edgeplace.validation.bound_lines import BoundLine, CostFloor
-from edgeplace.validation.front_of_variance import hull_front
+from edgeplace.validation.front import trace
 from edgeplace.validation.outline import main_part
 
 SEEDS = range(16)
@@ -74,7 +75,8 @@ def test_a_hull_that_is_cut_short_claims_no_more_than_is_true(work):
     unfinished = 0
     for case, everything in map(enumerated, SEEDS):
         solver = Solver(case.instance, Options(threads=1))
-        front = hull_front(solver, case.n, None, Work(Budget(work=work)))
+        objective, budget = WeightedVariance.on(case.instance, case.n, 1.0), Budget(work=work)
+        front = trace(solver, case.n, objective, None, budget, Work(budget))
         assert_claims_hold(case, front, everything)
         unfinished += bool(front.points and front.epsilon)
     assert unfinished >= 3

@@ -12,7 +12,8 @@ from typing import Any
 from edgeplace.networks.reading import read
 from edgeplace.problem.errors import InputError, InputWarning
 from edgeplace.problem.instance import Instance
-from edgeplace.problem.servers import server_count
+from edgeplace.problem.limits import limited
+from edgeplace.problem.servers import ANY, Servers, server_count, servers_asked
 from edgeplace.solving.methods import MethodRun
 from edgeplace.validation.study.keys import Keys
 
@@ -27,6 +28,7 @@ _READING = {  # the options of `read`, with their types
     "capacity": object,
     "max_distance": float,
 }
+PRICES = {"opening_cost": object, "budget": float, "radius": float, "distance_price": float}
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,7 @@ class Case:
     network: str
     demand: str
     draw: int
-    n: int
+    n: Servers
     instance: Instance
     has_front: bool = False
     given: tuple[MethodRun, ...] = field(default=(), compare=False)  # from tables; never stored
@@ -69,11 +71,12 @@ def read_cases(study: Keys, folder: Path) -> tuple[Case, ...]:
                 name = keys.one("name", str, instance.name)
                 uses[name] += 1
                 name += f" ({uses[name]})" if uses[name] > 1 else ""
-            asked = keys.ranges("n") or study.ranges("n") or (instance.default_n,)
+            asked = keys.counts("n") or study.counts("n") or (instance.default_n,)
             if asked == (None,):
                 raise InputError(f'n is missing, and {name} brings none. Give it, as in n = "2-8".')
-            counts = [server_count(instance, n) for n in asked]
-            usual = [min(counts, key=lambda n: abs(n - _USUAL_FRONT))]
+            counts = [servers_asked(instance, n) for n in asked]
+            numbers = [n for n in counts if n != ANY]
+            usual = sorted(numbers, key=lambda n: abs(n - _USUAL_FRONT))[:1]
             fronts = study.ranges("fronts", default=usual) if draw == 0 else ()
             cases += [Case(name, demand, draw, n, instance, n in fronts) for n in counts]
     if strays := set(study.ranges("fronts")) - {case.n for case in cases}:
@@ -103,7 +106,7 @@ def timed_cases(cases: tuple[Case, ...]) -> list[Case]:
 
 def _entry_keys(entry: Any) -> Keys:
     table = entry if isinstance(entry, dict) else {"network": entry}
-    keys = Keys(table, ("network", "name", "n", "demands", *_READING))
+    keys = Keys(table, ("network", "name", "n", "demands", *_READING, *PRICES))
     if "network" not in table:
         raise InputError('A table in networks lacks its network, as in network = "links.csv".')
     return keys
@@ -126,12 +129,15 @@ def _read(keys: Keys, study: Keys, folder: Path, demand: str, draw: int) -> Inst
     for key, kind in _READING.items():
         if (value := keys.one(key, kind)) is not None:
             options[key] = _from(folder, value) if key in ("nodes", "sites") else value
+    options |= {key: keys.one(key, kind, study.one(key, kind)) for key, kind in PRICES.items()}
+    distance_price = options.pop("distance_price")
     network = keys.one("network", str)
     is_name = re.match(r"\s*[A-Za-z]{2,}:", network) and not os.path.exists(folder / network)
     weights = None if demand == AS_READ else demand
     source = network if is_name else _from(folder, network)
     with warnings.catch_warnings(action="ignore", category=InputWarning):  # a study gives each once
-        return read(source, weights=weights, draw=draw, **options)
+        instance = read(source, weights=weights, draw=draw, **options)
+    return limited(instance, distance_price=distance_price)
 
 
 def _from(folder: Path, path: str) -> Path:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from edgeplace.problem.errors import InputError, unknown_choice
+from edgeplace.problem.servers import ANY, Servers
 from edgeplace.solving.options import require_whole
 
 _KINDS = {str: "text in quotes", bool: "true or false", int: "a whole number", float: "a number"}
@@ -41,6 +42,14 @@ class Keys:
         if value is not None and not 0 < value < float("inf"):
             raise InputError(f"{key} is {value:g}. Give a number of seconds above 0.")
         return value
+
+    def counts(self, key: str) -> tuple[Servers, ...]:
+        """Read numbers of servers as `ranges` does, and "any" after them."""
+        parts = [part for item in self.listed(key) for part in str(item).split(",")]
+        numbers = [part for part in parts if part.strip().lower() != ANY]
+        if numbers == parts:
+            return self.ranges(key)
+        return *Keys({key: numbers}, [key]).ranges(key), ANY
 
     def ranges(self, key: str, least: int = 1, default: Iterable[int] = ()) -> tuple[int, ...]:
         """Read 5, [2, 5] or "2,5,8-12", rising."""

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from edgeplace.milp.objectives import make_objective, objective_named
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives.base import Objective
+from edgeplace.problem.servers import Servers
 from edgeplace.solving.methods import Method
 from edgeplace.solving.options import Options
 
@@ -27,7 +28,7 @@ class Goal(NamedTuple):
     def kind(self) -> type[Objective]:
         return objective_named(self.objective)
 
-    def on(self, instance: Instance, n: int) -> Objective:
+    def on(self, instance: Instance, n: Servers) -> Objective:
         return make_objective(instance, n, self.objective, self.lam or 0.0)
 
 

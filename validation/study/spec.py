@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from edgeplace.heuristics.schemes import SCHEMES
-from edgeplace.milp.objectives import PAPER_OBJECTIVES, check_objective
+from edgeplace.milp.objectives import check_objective, default_objectives, objective_named
 from edgeplace.networks.limits import LIMITS
 from edgeplace.problem.errors import InputError
 from edgeplace.problem.instance import Instance
@@ -19,7 +19,7 @@ from edgeplace.solving.given import GivenPlacements, TableLike, TablesLike
 from edgeplace.solving.methods import Method, MethodLike, distinct_methods, resolve_method
 from edgeplace.solving.options import DEFAULT_SECONDS, one_or_several
 from edgeplace.solving.tolerance import read_tolerance
-from edgeplace.validation.study.cases import Case, read_cases, read_growth_networks
+from edgeplace.validation.study.cases import PRICES, Case, read_cases, read_growth_networks
 from edgeplace.validation.study.keys import Keys
 from edgeplace.validation.study.plan import Goal, Plan
 
@@ -54,6 +54,7 @@ _KEYS = (
     "network_seed",
     "cost_weights",
     "placements",
+    *PRICES,
 )
 _LIMIT_KEYS = ("tolerance", "heuristic_time_limit", "search_time", "iterations")
 _DEEPEST = LIMITS["levels of nesting"]
@@ -138,11 +139,14 @@ def _spec(
         if table.get(key) == []:
             raise InputError(f"{key} is empty. Give at least one.")
     lambdas = keys.several("lambdas", float, [0.5])
-    goals = []
-    for name in keys.several("objectives", str, PAPER_OBJECTIVES):
+    cases, goals = read_cases(keys, folder), []
+    usual = default_objectives([case.instance for case in cases], [case.n for case in cases])
+    for name in keys.several("objectives", str, usual):
         for lam in lambdas:
             takes_lambda = issubclass(check_objective(name, lam), TradeOff)
             goals.append(Goal(name, lam if takes_lambda else None))
+        for case in cases:
+            objective_named(name).check(case.instance, case.n)
     listed = [resolve_method(each, folder) for each in keys.several("methods", str, SCHEMES)]
     methods = distinct_methods([*listed, *added])
     files = [folder / os.path.expanduser(each) for each in keys.several("placements", str)]
@@ -169,7 +173,7 @@ def _spec(
         growth_networks=read_growth_networks(keys, folder, growth_n),
         cases=tuple(
             replace(case, given=tuple(given.runs(case.instance, case.n, case.network)))
-            for case in read_cases(keys, folder)
+            for case in cases
         ),
         written=table,
     )

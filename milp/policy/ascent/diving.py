@@ -56,27 +56,28 @@ def dive(
         budget.spend(work.TREE_NODE + len(node.alive) * work.PAIR)
         if ascent.ascend(node, math.inf, gap, DIVING.pace, budget) == math.inf:
             return relaxation.placement()
-        if regions:
+        if node.fewest[-1] < node.most[-1]:
+            count = round(ascent.opening.sum() + rng.uniform(-0.5, 0.5))
+            node.fewest[-1] = node.most[-1] = min(max(count, node.fewest[-1]), node.most[-1])
+        elif regions:
             _close_the_worst(ascent, node)
             regions = _round_counts(ascent, node, regions, rng)
-            continue
-        draft = relaxation.problem.nearest_placement(relaxation.chosen)
-        if relaxation.model.uncapacitated:
-            break
-        dropped = _assign_clients(ascent, draft, rng)
-        if not (dropped and assigning_steps):
-            break
-        node, assigning_steps = node.without_pairs(np.concatenate(dropped)), assigning_steps - 1
+        else:
+            draft = relaxation.problem.nearest_placement(relaxation.chosen)
+            dropped = not relaxation.model.uncapacitated and _assign_clients(ascent, draft, rng)
+            if not (dropped and assigning_steps):
+                break
+            node, assigning_steps = node.without_pairs(np.concatenate(dropped)), assigning_steps - 1
     return draft
 
 
 def _close_the_worst(ascent: DualAscent, node: NodeState) -> None:
     """Rank the sites by their share, in hundredths, and then by their value."""
-    relaxation, n = ascent.relaxation, ascent.relaxation.model.n
+    relaxation, n = ascent.relaxation, max(ascent.servers, len(ascent.relaxation.chosen_here))
     live, enough = np.flatnonzero(node.most[: len(relaxation.sites)]), DIVING.sites_per_server * n
     if len(live) > enough:
         opening = ascent.opening
-        opening[relaxation.choice.ranked[:n]] = 1.0
+        opening[relaxation.chosen_here] = 1.0
         order = np.lexsort((relaxation.choice.value[live], -(opening[live] // 0.01)))
         node.most[live[order[enough:]]] = 0
 

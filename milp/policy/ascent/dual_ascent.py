@@ -103,7 +103,7 @@ class DualAscent(DualMethod):
         limit = interval.limit(interval.low)
         if self.ascend(state, limit, self.root_gap, CUTTING.averaging, budget) > limit:
             return None
-        relaxation.evaluate(state, error=ASCENT.final_error * self.root_gap / relaxation.model.n)
+        relaxation.evaluate(state, error=ASCENT.final_error * self.root_gap / self.servers)
         (entries, site), opening = relaxation.entries(), self.opening
         is_open = opening > _LEAST_SHARE
         share = self.usage[entries] / np.where(is_open, opening, np.inf)[site]
@@ -142,7 +142,7 @@ class DualAscent(DualMethod):
         figures[:] = (-math.inf, pace.step, resume)
         space = (relaxation.lists, relaxation.choice, relaxation.sack, volume)
         per_slice = max(int(_SLICE_WORK / relaxation.iteration_work), _LEAST_SLICE)
-        relaxation.sack.tolerance[ERROR] = ASCENT.error * gap / relaxation.model.n
+        relaxation.sack.tolerance[ERROR] = ASCENT.error * gap / self.servers
         relaxation.sack.tolerance[LAXNESS], left = 1.0, pace.iterations
         while left > 0 and figures[BOUND] < math.inf and not figures[BOUND] > aim:
             asked = min(left, per_slice)
@@ -153,6 +153,10 @@ class DualAscent(DualMethod):
         if figures[BOUND] == math.inf:
             self._interval.ledger.archive.offer(relaxation.placement())
         return float(figures[BOUND])
+
+    @property
+    def servers(self) -> int:
+        return self._interval.ledger.archive.likely_n
 
     @property
     def root_gap(self) -> float:
@@ -176,7 +180,7 @@ class DualAscent(DualMethod):
         return float(self._volume.figures[MASS]) or 1.0
 
     def _duals(self, state: NodeState, gap: float, bound: float) -> Duals:
-        error = 0.0 if bound == math.inf else ASCENT.final_error * gap / self.relaxation.model.n
+        error = 0.0 if bound == math.inf else ASCENT.final_error * gap / self.servers
         rates = self.relaxation.lists.rate.copy()
         return Duals(state.multipliers, self.cuts, rates=rates, error=error)
 
@@ -184,6 +188,8 @@ class DualAscent(DualMethod):
         """Return by how much steps along the demands are lengthened: more the tighter the caps."""
         problem, model = self.relaxation.problem, self.relaxation.model
         if model.uncapacitated:
+            return 0.0
+        if model.fewest < model.n:  # the bound is not flat there, as more servers would open
             return 0.0
         full = min(problem.total_demand / (model.n * model.cap.mean() + 1), 1.0)
         boost = float(ASCENT.boost * full**2 / (1.03 - full))

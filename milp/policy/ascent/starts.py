@@ -12,15 +12,21 @@ from edgeplace.problem.scaled.instance import ScaledInstance
 _MOST_KEPT = 10_000_000  # multipliers, as starts for other caps
 _SAMPLE = 400  # clients from which the sites' common value is judged
 _LEAST_STEPS = 1e-3  # of the cutoff, in all, since it may be made of a few huge costs
+_OPENING_STEPS = 0.2  # of the spread of the opening costs, which may be all that there is
 
 
 class Starts:
     """Multipliers to start from at any cap, and the size of their steps."""
 
-    def __init__(self, problem: ScaledInstance, n: int, dearest: float) -> None:
+    def __init__(self, archive: Archive, dearest: float) -> None:
         """A pair that costs more than `dearest` counts as out of reach."""
-        self._problem, self._dearest = problem, dearest
-        self._guess = first_multipliers(problem, n, dearest)
+        problem, n = archive.problem, archive.likely_n
+        self._problem, self._dearest, self._n = problem, dearest, n
+        self._guess, site_value = first_multipliers(problem, n, dearest)
+        if archive.is_free and archive.points:  # a site is then worth what it costs to open
+            opening = problem.opening[archive.points[-1].placement.sites].sum()
+            shares = problem.demand if problem.caps_bind(np.inf) else np.ones(problem.clients)
+            self._guess += max(opening - n * site_value, 0.0) * shares / shares.sum()
         # A unit of load adds this to the cost of a server's square, if that has the mean load.
         self._spread = 2 * problem.spread_weight * problem.total_demand / n * problem.demand
         self._by_cap: dict[float, tuple[CapacityCuts, Floats]] = {}
@@ -32,8 +38,10 @@ class Starts:
 
     def adopt(self, other: "Starts", cap: float) -> None:
         """Start from the multipliers of the same costs with another weight on the spread."""
-        multipliers = other.near(cap)[1][: self._problem.clients]
-        self.keep(cap, CapacityCuts.none(self._problem), multipliers + self._spread - other._spread)
+        multipliers = other.near(cap)[1][: self._problem.rows].copy()
+        multipliers[: self._problem.clients] += self._spread
+        multipliers[: self._problem.clients] -= other._spread
+        self.keep(cap, CapacityCuts.none(self._problem), multipliers)
 
     def near(self, cap: float) -> tuple[CapacityCuts, Floats]:
         """Return those of the cap that is most nearly as tight."""
@@ -42,10 +50,11 @@ class Starts:
             return abs(1 / (other + 1) - 1 / (cap + 1))
 
         if not self._by_cap:
-            return CapacityCuts.none(self._problem), self._guess + self._spread
+            of_rows = np.zeros(len(self._problem.site_rows.need))
+            return CapacityCuts.none(self._problem), np.append(self._guess + self._spread, of_rows)
         cuts, multipliers = self._by_cap[min(self._by_cap, key=unlike)]
         if self._problem.is_uncapacitated(cap):
-            return CapacityCuts.none(self._problem), multipliers[: self._problem.clients]
+            return CapacityCuts.none(self._problem), multipliers[: self._problem.rows]
         return cuts, multipliers
 
     def step_scale(
@@ -66,11 +75,13 @@ class Starts:
         scale += 0.5 * problem.spread_weight * problem.demand**2
         scale += max(_LEAST_STEPS * cutoff / problem.clients - scale.mean(), 0.0)
         scale += (scale.mean() or 1.0) * (ASCENT.step_floor * weight + 1e-9)
+        scale += _OPENING_STEPS * problem.opening.clip(max=cutoff).std() * self._n / problem.clients
+        of_rows = ASCENT.row_step * scale.sum() / self._n**1.5 / problem.site_rows.unit**2
         if not len(cuts):
-            return scale
+            return np.append(scale, of_rows)
         per_load = (cuts.clients @ scale) / (cuts.clients @ problem.demand)
         remainders = cuts.remainders(cap).clip(0.05 * cap)
-        return np.append(scale, ASCENT.cut_step * per_load * remainders)
+        return np.concatenate([scale, of_rows, ASCENT.cut_step * per_load * remainders])
 
 
 class StartsByCost(dict[float, Starts]):
@@ -79,15 +90,15 @@ class StartsByCost(dict[float, Starts]):
     def below(self, archive: Archive, cutoff: float) -> Starts:
         dearest = archive.problem.dearest_to_heed(cutoff)
         if dearest not in self:
-            self[dearest] = Starts(archive.problem, archive.n, dearest)
+            self[dearest] = Starts(archive, dearest)
         return self[dearest]
 
 
-def first_multipliers(problem: ScaledInstance, n: int, dearest: float) -> Floats:
+def first_multipliers(problem: ScaledInstance, n: int, dearest: float) -> tuple[Floats, float]:
     """Let each client pay up to a radius, so chosen that a site is worth the same everywhere.
 
     A site amid clients who all pay up to radius r is worth sum(weight * (r - distance)). The
-    common value is set so that the balls of these radii amount to N clusters.
+    common value is set so that the balls of these radii amount to N clusters. It is returned too.
     """
     near_site, near_cost = problem.near
     weights = problem.cost_weights
@@ -106,7 +117,7 @@ def first_multipliers(problem: ScaledInstance, n: int, dearest: float) -> Floats
     paying = np.flatnonzero(weights > 0)
     multipliers = np.zeros(problem.clients)
     if not len(paying):
-        return multipliers
+        return multipliers, 0.0
     sample = paying[:: len(paying) // _SAMPLE + 1]
     _, within, value = balls(sample)
     rows, shares = np.arange(len(sample)), weights[sample] * weights.sum() / weights[sample].sum()
@@ -121,4 +132,4 @@ def first_multipliers(problem: ScaledInstance, n: int, dearest: float) -> Floats
         edge = np.arange(len(clients)), (value <= common).sum(axis=1) - 1
         radius = np.minimum(radii[edge] + (common - value[edge]) / within[edge], radii[:, -1])
         multipliers[clients] = weights[clients] * radius
-    return multipliers
+    return multipliers, common

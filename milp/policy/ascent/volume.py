@@ -12,7 +12,7 @@ import numpy as np
 from edgeplace.milp.policy.tuning import Pace
 from edgeplace.milp.proof.lagrangian.kernels.evaluation import ATTAINED, evaluate, find_unserved
 from edgeplace.milp.proof.lagrangian.kernels.knapsack import Knapsack
-from edgeplace.milp.proof.lagrangian.kernels.site_tree import Choice
+from edgeplace.milp.proof.lagrangian.kernels.site_tree import CHOSEN, Choice
 from edgeplace.milp.proof.lagrangian.kernels.state import Lists, Model, NodeState
 from edgeplace.problem.arrays import Floats
 from edgeplace.problem.runtime.compiled import as_int, inner, kernel
@@ -23,7 +23,7 @@ _GROW, _SHRINK, _LONGEST_STEP = 1.2, 0.92, 100.0  # of the step: after a good on
 
 
 class Volume(NamedTuple):
-    scale: Floats  # per client and cut: the size of its multiplier's steps
+    scale: Floats  # per multiplier: the size of its steps
     trial: Floats
     direction: Floats
     opening: Floats  # per site: the weighted sum of its being chosen
@@ -37,7 +37,7 @@ def _average(model: Model, lists: Lists, choice: Choice, volume: Volume, pace: P
     direction, unserved, figures = volume.direction, lists.unserved, volume.figures
     old = mixed = new = 0.0
     for row in range(len(direction)):
-        if row < len(model.demand) or volume.trial[row] > 0:  # or else the cut is idle
+        if row < len(model.demand) or volume.trial[row] > 0:  # or else the inequality is idle
             old += volume.scale[row] * direction[row] ** 2
             mixed += volume.scale[row] * direction[row] * unserved[row]
             new += volume.scale[row] * unserved[row] ** 2
@@ -49,7 +49,7 @@ def _average(model: Model, lists: Lists, choice: Choice, volume: Volume, pace: P
     figures[MASS] += weight
     for row in range(len(direction)):
         direction[row] += share * (unserved[row] - direction[row])
-    for position in range(model.n):
+    for position in range(choice.counts[CHOSEN]):
         site = choice.ranked[position]
         volume.opening[site] += weight
         if len(volume.usage):

@@ -93,13 +93,13 @@ class BranchAndBound(Generic[Method]):
         if (solution := method.fractional_solution(state, budget)) is None:
             return 0
         self.duals = self.duals._replace(multipliers=state.multipliers)
-        of_clients, of_cuts = np.split(state.multipliers, [method.relaxation.problem.clients])
+        of_rows, of_cuts = np.split(state.multipliers, [method.relaxation.problem.rows])
         self._idle_rounds = np.where(of_cuts > 0, 0, self._idle_rounds + 1)
         kept = self._idle_rounds <= 1  # a cut often pays only together with later ones
         added = violated_cuts(method.relaxation, solution, MOST_CUTS - int(kept.sum()), budget)
         if len(added):
             zeros, cuts = np.zeros(len(added)), self.duals.cuts.renewed(kept, added)
-            multipliers = np.concatenate([of_clients, of_cuts[kept], zeros])
+            multipliers = np.concatenate([of_rows, of_cuts[kept], zeros])
             self.duals = self.duals._replace(multipliers=multipliers, cuts=cuts)
             self._idle_rounds = np.append(self._idle_rounds[kept], zeros)
             method.change_cuts(cuts, kept)

@@ -117,6 +117,9 @@ class TreeSearch(Generic[Method]):
         if node.low < node.high and limit - least_limit > BRANCHING.cap_width * gap:
             halfway = interval.goal.last_open(node.low, node.high, (limit + least_limit) / 2)
             return self._try(method, node, ByCap(min(halfway, node.high - 1)), hints, budget)
+        if state.fewest[-1] < state.most[-1]:  # with its count known, columns can be enumerated
+            most = min(max(int(hints.opening.sum()), state.fewest[-1]), state.most[-1] - 1)
+            return self._try(method, node, ByCount(len(state.most) - 1, most), hints, budget)
         best, best_score = None, -1.0
         # Strong branching on the most promising regions, until one has known pseudocosts.
         for region, count in self._pseudocosts.candidates(state, hints.opening):

@@ -8,13 +8,17 @@ import numpy as np
 
 from edgeplace.milp.policy.limits.feasibility import find_first, minimise_load
 from edgeplace.milp.policy.limits.servers import LeastServers
+from edgeplace.milp.policy.minimising import minimise
 from edgeplace.milp.policy.workspace import Settings, Workspace
+from edgeplace.milp.proof.verdicts import judge
 from edgeplace.problem.arrays import Flags
 from edgeplace.problem.checker import allowed_distance, allowed_loads, measure
 from edgeplace.problem.errors import counted, name_some
 from edgeplace.problem.instance import Instance
+from edgeplace.problem.objectives.terms import COST_ALONE
 from edgeplace.problem.runtime.budget import Budget
-from edgeplace.problem.scaled.instance import scale
+from edgeplace.problem.scaled.scaling import scale
+from edgeplace.problem.servers import ANY
 
 _SECONDS = 10.0  # on finding what would do
 
@@ -23,6 +27,8 @@ def explain(instance: Instance, n: int | None, settings: Settings, budget: Budge
     """Explain a proven infeasibility. With no `n`, no number of servers will do."""
     budget = budget.part(_SECONDS)
     cause = next(_plain_causes(instance, n), None)
+    if cause is None and (too_low := _budget_needed(instance, n, settings, budget.share(1 / 2))):
+        return too_low
     if cause is None:
         subject = "No number of servers can" if n is None else f"{counted(n, 'server')} cannot"
         cause = f"{subject} serve every node within {_limits(instance)}."
@@ -45,6 +51,8 @@ def _limits(instance: Instance) -> str:
         limits.append(f"a capacity of {instance.capacity[0]:.15g}" if alike else "the capacities")
     if math.isfinite(instance.max_distance):
         limits.append(f"a distance of {instance.max_distance:.15g}")
+    if math.isfinite(instance.budget):
+        limits.append(f"a budget of {instance.budget:.15g}")
     return " and ".join(limits) or "reach"
 
 
@@ -96,6 +104,30 @@ def _plain_causes(instance: Instance, n: int | None) -> Iterator[str]:
         yield f"The total demand is {total:.15g}, and {servers} can hold at most {room:.15g}."
 
 
+def _budget_needed(instance: Instance, n: int | None, settings: Settings, budget: Budget) -> str:
+    """Explain a request that only lacks money, by the cheapest sites that keep the other limits."""
+    if math.isinf(instance.budget):
+        return ""
+    unlimited = instance.with_limits(budget=math.inf, distance_price=0)
+    space = Workspace.of(scale(unlimited, expense=True), n or ANY, settings)
+    minimise(space, COST_ALONE, budget)
+    if (verdict := judge(space.ledger, COST_ALONE)).point is None:
+        return ""
+    needed = measure(instance, verdict.point.placement).opening_cost or 0.0
+    servers = "any number of servers" if n is None else counted(n, "server")
+    others = "" if (limits := _limits(unlimited)) == "reach" else f" within {limits}"
+    return (
+        f"The budget of {instance.budget:.15g} is too low for {servers}{others}. "
+        f"It needs a budget of {_rounded_up(needed)}{'' if verdict.proven else ' (less may do)'}"
+        f"{_or_other_count(instance, n, settings, budget)}."
+    )
+
+
+def _or_other_count(instance: Instance, n: int | None, settings: Settings, budget: Budget) -> str:
+    servers = "" if n is None else _servers_needed(instance, n, settings, budget)
+    return servers and f", or {servers}"
+
+
 def _capacity_needed(instance: Instance, n: int, settings: Settings, budget: Budget) -> str:
     if np.isinf(instance.capacity).all():
         return ""
@@ -117,6 +149,8 @@ def _servers_needed(instance: Instance, n: int, settings: Settings, budget: Budg
     fewest.settle(budget)
     if (space := fewest.space) is None:
         return ""
+    if n > space.n and math.isfinite(instance.budget):
+        return f"fewer servers, such as {space.n}"
     if n > space.n:
         return f"at most {counted(int(problem.usable.sum()), 'server')}"
     return f"{counted(space.n, 'server')}{'' if fewest.is_settled else ' (fewer may do)'}"

@@ -44,9 +44,10 @@ class ColumnGeneration(DualMethod):
         relaxation = self.relaxation = Relaxation(formulation)
         self._interval, self._scale, self.cuts = interval, scale, cuts
         clients = self._clients = relaxation.problem.clients
-        self._box = scale[:clients] * min(PRICING.box * (relaxation.model.n / clients) ** 2, 1.0)
+        servers = interval.ledger.archive.likely_n
+        self._box = scale[:clients] * min(PRICING.box * (servers / clients) ** 2, 1.0)
         cost = max(interval.ledger.bound_at(interval.high), interval.cutoff / 100)
-        self.master = Master(relaxation, cost if cost > 0 else 1.0)
+        self.master = Master(relaxation, cost if cost > 0 else 1.0, servers)
         self._cap = interval.high  # of the capacity cuts' entries, which hold under lower ones too
         self.master.add_rows(capacity_rows(cuts.rows(self._cap, relaxation.sites), 0), None)
         self._regions: list[Column] = [(clients + site,) for site in range(len(relaxation.sites))]

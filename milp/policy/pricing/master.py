@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from edgeplace.milp.highs.simplex import Simplex, Solution, table
-from edgeplace.milp.policy.pricing.rows import Column, Row, rounded, stacked
+from edgeplace.milp.policy.pricing.rows import Column, Row, rounded, rows_on_sites, stacked
 from edgeplace.milp.policy.tuning import PRICING
 from edgeplace.milp.proof.columns.subset_rows import SubsetRowDuals
 from edgeplace.milp.proof.lagrangian.kernels.state import NodeState
@@ -36,7 +36,7 @@ class Optimum(NamedTuple):
     pressing: Flags  # per client: whether its slack is used
     basis: Basis
     opening: Floats
-    multipliers: Floats  # of the clients and the capacity cuts
+    multipliers: Floats  # as in a node's state
     subset_rows: SubsetRowDuals
     site_dual: Floats  # a column would lower the value if its site's value were under this
 
@@ -47,10 +47,10 @@ class Master:
     The first rows are the clients'.
     """
 
-    def __init__(self, relaxation: Relaxation, cost: float) -> None:
-        """`cost` is about the optimum."""
+    def __init__(self, relaxation: Relaxation, cost: float, servers: int) -> None:
+        """`cost` is about the optimum, and `servers` about its count of those."""
         self._relaxation, self._lp, model = relaxation, Simplex(), relaxation.model
-        self.unit = cost / model.n / _COLUMN_COST
+        self.unit = cost / servers / _COLUMN_COST
         clients, sites = self._clients, self._sites = len(model.demand), len(model.cap)
         self._pair = np.full((clients, sites), -1, np.int32)
         owner = np.repeat(np.arange(clients), np.diff(model.first_pair))
@@ -73,6 +73,7 @@ class Master:
         first = np.arange(self._slacks + 1).clip(max=2 * clients)
         slack = csr_array((np.append(ones, -ones), np.append(own, own), first))
         self._lp.add_columns(np.append(np.zeros(2 * clients), cost / self.unit), slack)
+        self.add_rows(rows_on_sites(model.site_rows, clients), None)
 
     def confine(self, lowest: Floats, highest: Floats) -> None:
         """Keep the clients' multipliers in a box, by the cost of their slack."""
@@ -110,7 +111,11 @@ class Master:
         load = sums_by(owner, model.demand[client], len(new))
         cost = sums_by(owner, model.pair_cost[self._pair[client, site[owner]]], len(new))
         # As in a site's value, so that the duals are its multipliers.
-        cost = cost + model.spread_weight * (load - model.mean_load) * (load + model.mean_load)
+        cost = (
+            cost
+            + model.opening[site]
+            + model.spread_weight * (load - model.mean_load) * (load + model.mean_load)
+        )
         sums = features @ self._by_feature
         cost = (cost / self.unit).clip(-_DEAREST, _DEAREST)
         self._lp.add_columns(cost, rounded(sums, self._divisor[sums.indices]))
@@ -157,12 +162,15 @@ class Master:
             compress(self.columns, used.tolist()),
             compress(self.rows, binding[clients:].tolist()),
         )
+        multipliers = np.append(duals[:clients], duals[divisor == 0])
+        units = self._relaxation.model.site_rows.unit
+        multipliers[clients : clients + len(units)] /= units
         return Optimum(
             value=found.value * self.unit,
             pressing=found.columns[: 2 * clients].reshape(2, -1).sum(axis=0) > NO_SHARE / 10,
             basis=Basis(list(columns), shares[used], list(rows)),
             opening=sums_by(self._site, shares, self._sites),
-            multipliers=np.append(duals[:clients], duals[divisor == 0]),
+            multipliers=multipliers,
             subset_rows=self._subset_row_duals(duals),
             site_dual=(self._by_feature @ np.where(divisor == 1, duals, 0.0))[clients:],
         )
@@ -209,7 +217,7 @@ class Master:
 
     def keep_capacity_cuts(self, kept: Flags) -> None:
         rows = self._divisor[self._clients :] == 0
-        rows[rows] = ~kept
+        rows[rows] = np.append(np.zeros(len(self._relaxation.model.site_rows.need), bool), ~kept)
         self._delete(np.zeros(len(self._site), bool), rows)
 
     def _delete(self, columns: Flags, rows: Flags) -> None:

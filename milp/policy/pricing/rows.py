@@ -13,6 +13,7 @@ from scipy.sparse import csr_array
 
 from edgeplace.milp.proof.lagrangian.kernels.state import NodeState, Rows
 from edgeplace.problem.arrays import Floats
+from edgeplace.problem.scaled.site_rows import SiteRows, as_matrix
 
 Column = tuple[int, ...]  # its features, rising
 _INSIDE = 1e6  # a site's weight in a capacity cut that it is inside of
@@ -21,7 +22,7 @@ _SERIAL = count()
 
 class Row(NamedTuple):
     """With a divisor over 1, a subset-row cut. With 1, one side of the limits on a region's count
-    of sites. With 0, a capacity cut, which is not rounded."""
+    of sites. With 0, a row on sites or a capacity cut, which is not rounded."""
 
     features: tuple[int, ...]
     weights: tuple[float, ...]
@@ -38,6 +39,14 @@ class Row(NamedTuple):
         if self.least > -np.inf:
             return int(node.fewest[self.region]), np.inf
         return -np.inf, int(node.most[self.region])
+
+
+def rows_on_sites(rows: SiteRows, clients: int) -> Iterator[Row]:
+    """Yield each in its own unit."""
+    for weights, need, unit in zip(as_matrix(rows), rows.need, rows.unit, strict=True):
+        sites = np.flatnonzero(weights)
+        features, scaled = (clients + sites).tolist(), (weights[sites] / unit).tolist()
+        yield Row(tuple(features), tuple(scaled), 0, next(_SERIAL), float(need / unit))
 
 
 def capacity_rows(rows: Rows, first: int) -> Iterator[Row]:

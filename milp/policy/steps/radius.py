@@ -22,6 +22,8 @@ class Radius(Step):
         search = self._searches.idle_ascent(worker)
         if search is None or not self._searches.is_uncapacitated:
             return None
+        if np.isfinite(search.root.formulation.model.beyond[0]):  # some pairs are not listed
+            return None
         # A team first wants a tree, and too many pairs for a tree are too many here.
         return STEPS.radius if search.tree or (worker.team == 1 and search.may_start_tree) else None
 

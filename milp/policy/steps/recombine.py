@@ -34,7 +34,10 @@ class Recombine(Step):
         self._searches, self._archive, self._offers = searches, searches.space.archive, 0
 
     def turns(self, worker: Worker) -> Turns | None:
-        suits = _LEAST_SERVERS <= self._archive.n < _MOST_COLUMNS and self._searches.pricing_leads
+        suits = (
+            _LEAST_SERVERS <= self._archive.likely_n < _MOST_COLUMNS
+            and self._searches.pricing_leads
+        )
         has_news = self._archive.offers >= self._offers + _LEAST_OFFERS
         return STEPS.recombine if suits and has_news else None
 
@@ -50,7 +53,7 @@ def recombine(archive: Archive, cap: float, budget: Budget) -> None:
     problem = archive.problem
     near = (each for each in archive.recent() if each.cost <= _DEAREST * best.cost)
     pool = _pool(archive, [best, *sorted(near, key=lambda each: each.cost)], cap, budget)
-    if len(pool) == archive.n:
+    if len(pool) == len(best.placement.sites):
         return
     sites = np.array([site for site, _ in pool])
     costs, members = (
@@ -62,7 +65,7 @@ def recombine(archive: Archive, cap: float, budget: Budget) -> None:
     holders = np.append(np.repeat(numbers, [len(each) for each in members]), numbers)
     required = np.append(np.ones(problem.clients, bool), problem.fixed)
     scale = _BEST_COST / (best.cost or 1.0)
-    model = partition_model(costs * scale, elements, holders, required, archive.n)
+    model = partition_model(costs * scale, elements, holders, required, archive.servers)
     options = {**_OPTIONS, "objective_bound": archive.cutoff(cap) * scale}
     with suppress(SolverError):
         if (values := run(Job(model, options=options), budget).values) is not None:
@@ -76,13 +79,13 @@ def _pool(archive: Archive, points: Iterable[Point], cap: float, budget: Budget)
     """Return the distinct columns under the cap, of as many points as there is room for."""
     problem, mean_load = archive.problem, archive.problem.total_demand / archive.n
     pool: _Pool = {}
-    most = min(15 * archive.n + 600, _MOST_COLUMNS)
+    most = min(15 * archive.likely_n + 600, _MOST_COLUMNS)
     for point in {(each.cost, each.placement.sites.tobytes()): each for each in points}.values():
         placement = point.placement
         sites, by_site = placement.sites, placement.site_of.argsort(kind="stable")
         loads = problem.loads_of(placement)[sites]
         costs = sums_by(placement.site_of, problem.costs_of(placement), problem.sites)[sites]
-        costs += problem.spread_weight * (loads - mean_load) ** 2
+        costs += problem.opening[sites] + problem.spread_weight * (loads - mean_load) ** 2
         members = np.split(by_site, placement.site_of[by_site].searchsorted(sites[1:]))
         for site, load, cost, clients in zip(sites.tolist(), loads, costs, members, strict=True):
             if load <= cap:

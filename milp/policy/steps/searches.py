@@ -77,7 +77,8 @@ class Searches:
         Its odds start from the length of the columns, as its rounds slow down with that. They
         rise while it leads, and otherwise fall with all the work that it has spent behind.
         """
-        odds = (PRICING.even_length * self.space.n / self.space.problem.clients) ** PRICING.power
+        length = self.space.problem.clients / self.space.archive.likely_n
+        odds = (PRICING.even_length / length) ** PRICING.power
         if self.pricing_leads:
             odds *= PRICING.lead
         else:

@@ -10,11 +10,13 @@ import numpy as np
 
 from edgeplace.milp.highs.running import NO_HEURISTICS, Job, Outcome, run
 from edgeplace.milp.models.linear import LinearModel
+from edgeplace.milp.models.site_rows import add_site_rows, forbid_sites
 from edgeplace.milp.proof.goals import AnyPlacement
 from edgeplace.milp.proof.interval import CapInterval, record_within_cutoff
 from edgeplace.problem.arrays import Floats
 from edgeplace.problem.placement import TIE, Placement
 from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.scaled.site_rows import are_kept
 
 _COST_BITS = 20  # costs of this size put HiGHS's absolute tolerances far below what counts as equal
 _WHOLE_PRECISION = 0.2  # of a unit
@@ -49,8 +51,13 @@ class Closing:
         decode: Callable[[Floats], Placement],
         budget: Budget,
     ) -> None:
-        """Solve until HiGHS's optimum is one that exact arithmetic confirms, or none is left."""
+        """Solve until HiGHS's optimum is one that exact arithmetic confirms, or none is left.
+
+        The model's `y` are the sites, and get their rows here.
+        """
         problem, ledger = self.problem, self._interval.ledger
+        y = next(family.numbers for family in model.variables if family.name == "y")
+        add_site_rows(model, y, problem.site_rows)
         while not (budget.expired or problem.excludes(ledger.bound_at(self.cap), self.cutoff)):
             cutoff = self.cutoff
             scale = _Scale.of(problem.dearer_than(cutoff), problem.whole_costs)
@@ -73,7 +80,9 @@ class Closing:
                 is_fine = problem.whole_costs and scale.exponent == 0
                 if exact and (point.cost >= scale.proof / 2 or is_fine):
                     self.record_nothing_left()
-            if point is None or not fits or point.cost > cutoff:
+            if not are_kept(problem.site_rows, sites := np.flatnonzero(outcome.values[y] > 0.5)):
+                forbid_sites(model, y, sites)
+            elif point is None or not fits or point.cost > cutoff:
                 _forbid_solution(model, outcome.values)
 
     def _record_bound(self, scale: "_Scale", outcome: Outcome) -> None:
@@ -109,6 +118,7 @@ class _Scale(NamedTuple):
 
 
 def _forbid_solution(model: LinearModel, values: Floats) -> None:
+    """Under a free N that also forbids it with idle servers added, which is no cheaper."""
     binary = np.concatenate([family.numbers for family in model.variables if family.integer])
     ones = binary[values[binary] > 0.5]
     model.add_constraints(f"seen_{model.rows}", (), [(0, ones, 1)], upper=len(ones) - 1)

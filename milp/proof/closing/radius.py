@@ -27,4 +27,6 @@ def close_by_radius(root: Root, budget: Budget) -> None:
     def decode(values: Floats) -> Placement:
         return problem.nearest_placement(np.flatnonzero(values[: problem.sites] > 0.5))
 
-    closing.minimise(radius_model(pairs, closing.archive.n, fixed), decode, budget)
+    closing.minimise(
+        radius_model(pairs, closing.archive.servers, problem.opening, fixed), decode, budget
+    )

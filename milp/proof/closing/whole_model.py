@@ -33,7 +33,8 @@ def close_whole_model(interval: CapInterval, backend: str, threads: int, budget:
     model = assignment_model(
         pairs,
         (range(problem.clients), range(problem.sites)),
-        closing.archive.n,
+        closing.archive.servers,
+        problem.opening,
         np.where(demand > _LEAST_DEMAND * unit, demand / unit, 0.0),
         np.where(caps < problem.total_demand, np.maximum(caps * room / unit, _LEAST_CAP), np.inf),
         problem.own_client,

@@ -64,7 +64,7 @@ class ColumnPool:
             (site[busy], self._client[busy], gain[busy]),
             needed,
         )
-        spare = spare_room(problem, model.n, relaxation.cap)
+        spare = spare_room(problem, int(self._node.most[-1]), relaxation.cap)
         sacks = sacks._replace(least=(sacks.room - spare).clip(min=0))
         self._client, self._cost = sacks.client, self._cost[busy][order]
         held = (model.cap - lists.room)[sites]
@@ -72,7 +72,7 @@ class ColumnPool:
         if (found := enumerate_subsets(sacks, most, most * _MEMBERS_PER_COLUMN, budget)) is None:
             return False
         self._found: Subsets = found
-        own_cost = np.where(self._hosts >= 0, model.own_cost[sites], 0.0)
+        own_cost = np.where(self._hosts >= 0, model.own_cost[sites], 0.0) + model.opening[sites]
         self.costs = found.sums(self._cost) + own_cost[found.sack]
         self.loads, self.forced_cost = found.load + held[found.sack], float(lists.constant[0])
         if model.spread_weight:
@@ -97,7 +97,9 @@ class ColumnPool:
         if len(rows.need):
             rewards = np.zeros((len(model.demand), len(rows.need)))
             owner = np.repeat(np.arange(len(model.demand)), np.diff(rows.first_share))
-            rewards[owner, rows.share_cut] = rows.share * u[len(model.demand) + rows.share_cut]
+            rewards[owner, rows.share_cut] = (
+                rows.share * u[self._relaxation.problem.rows + rows.share_cut]
+            )
             gain += (rewards @ ~rows.inside)[client, site]
         return site, client, cost, gain
 

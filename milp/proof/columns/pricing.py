@@ -30,7 +30,7 @@ def best_columns(
     Also return, for each of the sites, a value that none of its columns is under; and the steps.
     """
     u = np.append(multipliers[: len(model.demand)], 0.0)
-    opening = lists.cost[: len(enough)] - u[lists.host]
+    opening = lists.cost[: len(enough)] - u[lists.host] + lists.opening
     first = lists.first_entry[sites]
     sizes = lists.first_entry[sites + 1] - first
     site = np.repeat(sites, sizes)

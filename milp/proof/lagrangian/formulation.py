@@ -12,6 +12,7 @@ from edgeplace.milp.proof.lagrangian.twins import needless_pairs
 from edgeplace.problem.arrays import Flags, Floats, Ints, frozen, read_only
 from edgeplace.problem.scaled.archive import Archive
 from edgeplace.problem.scaled.instance import ScaledInstance
+from edgeplace.problem.scaled.site_rows import on_sites
 from edgeplace.problem.sealed import Sealed
 
 
@@ -43,7 +44,7 @@ class Formulation(Sealed):
         """Return the node that holds every placement."""
         sites, n = len(self.sites), self.model.n
         fewest, most = np.zeros(2 * sites - 1, np.int32), np.full(2 * sites - 1, n, np.int32)
-        fewest[:sites], most[:sites], fewest[-1] = self._must_open, 1, n
+        fewest[:sites], most[:sites], fewest[-1] = self._must_open, 1, self.model.fewest
         return NodeState(fewest, most, self._alive, np.array(multipliers, np.float64))
 
     def live_sites(self, state: NodeState) -> Ints:
@@ -64,7 +65,9 @@ class Formulation(Sealed):
             own_site=renumber[model.own_site],
             own_client=model.own_client[kept],
             own_cost=model.own_cost[kept],
+            opening=model.opening[kept],
             cap=model.cap[kept],
+            site_rows=on_sites(model.site_rows, kept),
         )
         decided = state.fewest[kept] > 0, np.isfinite(smaller.pair_cost)
         return Formulation(self.problem, smaller, self.sites[kept], regions, decided, self.effort)
@@ -88,20 +91,19 @@ class WholeFormulations(Sealed):
     def _formulate(self, uncapacitated: bool) -> Formulation:
         """Where no cap binds, a server's own node is a client like any other."""
         problem, n = self.archive.problem, self.archive.n
-        near_site, near_cost = problem.near
-        (clients, listed), sites = near_site.shape, np.arange(problem.sites)
+        clients, sites = problem.clients, np.arange(problem.sites)
         model = Model(
-            first_pair=np.arange(clients + 1) * listed,
-            pair_site=near_site.ravel(),
-            pair_cost=near_cost.ravel(),
-            beyond=np.full(clients, np.inf) if listed == problem.sites else near_cost[:, -1].copy(),
+            *_listed_pairs(problem, uncapacitated),
             demand=problem.demand,
             own_site=np.full(clients, -1) if uncapacitated else problem.own_site,
             own_client=np.full(problem.sites, -1) if uncapacitated else problem.own_client,
             own_cost=np.zeros(problem.sites) if uncapacitated else problem.own_cost,
+            opening=problem.opening,
             cap=np.full(problem.sites, 2.0**60),
+            site_rows=problem.site_rows,
             rows=CapacityCuts.none(problem).rows(math.inf, sites),
             spare=math.inf,
+            fewest=self.archive.fewest,
             n=n,
             spread_weight=problem.spread_weight,
             mean_load=problem.total_demand / n,
@@ -112,3 +114,21 @@ class WholeFormulations(Sealed):
             alive &= ~needless_pairs(problem)
         decided = problem.fixed, alive
         return Formulation(problem, model, sites, any_tree(problem.sites), decided, self._effort)
+
+
+def _listed_pairs(
+    problem: ScaledInstance, uncapacitated: bool
+) -> tuple[Ints, Ints, Floats, Floats]:
+    """Return the first four fields of a model.
+
+    Beyond a radius all sites cost a client the same. If any of them will do, none is listed.
+    """
+    near_site, near_cost = problem.near
+    clients, listed = near_site.shape
+    if uncapacitated and math.isfinite(problem.radius) and problem.all_in_reach:
+        beyond = near_cost[:, -1].copy()
+        is_listed = near_cost < beyond[:, None]
+        first = np.append(0, is_listed.sum(axis=1).cumsum())
+        return first, near_site[is_listed], near_cost[is_listed], beyond
+    beyond = np.full(clients, np.inf) if listed == problem.sites else near_cost[:, -1].copy()
+    return np.arange(clients + 1) * listed, near_site.ravel(), near_cost.ravel(), beyond

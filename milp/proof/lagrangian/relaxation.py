@@ -13,28 +13,29 @@ from edgeplace.milp.proof.columns.pricing import BestColumns, best_columns
 from edgeplace.milp.proof.columns.subset_rows import SubsetRowDuals
 from edgeplace.milp.proof.lagrangian.cuts import CapacityCuts
 from edgeplace.milp.proof.lagrangian.formulation import Formulation
-from edgeplace.milp.proof.lagrangian.kernels import evaluation
+from edgeplace.milp.proof.lagrangian.kernels import evaluation, site_terms
 from edgeplace.milp.proof.lagrangian.kernels.fixing import fix_pairs, fix_sites
 from edgeplace.milp.proof.lagrangian.kernels.knapsack import ERROR, LAXNESS, SEARCHED, new_knapsack
 from edgeplace.milp.proof.lagrangian.kernels.propagation import prepare_node
-from edgeplace.milp.proof.lagrangian.kernels.site_tree import new_choice
+from edgeplace.milp.proof.lagrangian.kernels.site_tree import CHOSEN, new_choice
 from edgeplace.milp.proof.lagrangian.kernels.state import TABLE_ITEMS, NodeState, new_lists
 from edgeplace.problem.arrays import Floats, Ints, frozen
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.scaled.loads import spare_room
+from edgeplace.problem.scaled.site_rows import are_kept
 
 _LAXNESS = 0.15  # before fixing, a closed site's value is found to this share of its distance
 _BINDING_SHARE = (0.5, 0.9)  # of the cap: a lower least load is ignored, in tables and in searches
 _SLICE_PAIRS = 2_000_000  # fixed between two looks at the clock
-_rounding = getattr(evaluation.rounding, "py_func", evaluation.rounding)
+_rounding = getattr(site_terms.rounding, "py_func", site_terms.rounding)
 
 
 class Duals(NamedTuple):
     """What the policy proposes to bound a node with. Any values give a valid bound."""
 
-    multipliers: Floats  # of the clients, and then of the capacity cuts
+    multipliers: Floats  # as in a node's state
     cuts: CapacityCuts
     subset_rows: SubsetRowDuals | None = None
     enough: Floats | None = None  # per site: subset-row cuts need raise its value no further
@@ -63,8 +64,8 @@ class Relaxation:
 
     def prepare(self, node: NodeState, cap: float, cuts: CapacityCuts) -> bool:
         """Propagate a node's decisions, and list its pairs. Return False if it is plainly empty."""
-        if node.multipliers.shape != (self.problem.clients + len(cuts),):
-            raise ValueError("There must be one multiplier for each client and each cut.")
+        if node.multipliers.shape != (self.problem.rows + len(cuts),):
+            raise ValueError("There must be one multiplier for each client, row on sites and cut.")
         if not self.model.uncapacitated and (cap != self.cap or cuts is not self.cuts):
             self._set_cap(cap, cuts)
         self.cap, self.cuts, self.solution, self.is_attained = cap, cuts, None, False
@@ -75,8 +76,14 @@ class Relaxation:
             forced = np.flatnonzero(self.lists.forced_to >= 0)
             site_of = self.sites[self.lists.forced_to[forced]]
             is_open = not self.problem.hides_overload(forced, site_of)
+        if is_open and len(self.model.site_rows.need) and self._are_sites_decided(node):
+            opened = np.flatnonzero(node.most[: len(self.sites)])
+            is_open = are_kept(self.model.site_rows, opened)  # the kernel lets a close call pass
         self.bound = -math.inf if is_open else math.inf
         return is_open
+
+    def _are_sites_decided(self, node: NodeState) -> bool:
+        return np.array_equal(node.fewest[: len(self.sites)], node.most[: len(self.sites)])
 
     def _set_cap(self, cap: float, cuts: CapacityCuts) -> None:
         problem, rows = self.problem, self.model.rows
@@ -103,10 +110,15 @@ class Relaxation:
             bound, found = -math.inf, evaluation.NO_PLACEMENT
         self.bound, self.is_attained = bound, found == evaluation.ATTAINED
         self.solution = None if found == evaluation.NO_PLACEMENT else self.placement()
-        if self.solution is not None and self.is_attained and (self.lists.forced_to < 0).any():
+        if self.solution is not None and self.is_attained and not self._has_no_choice(node):
             # Beside huge multipliers or squares, rounding may have hidden a better choice.
             self.is_attained = self.problem.is_attained(bound, self.problem.cost_of(self.solution))
         return bound
+
+    def _has_no_choice(self, node: NodeState) -> bool:
+        is_any_site_as_good = not self.problem.has_site_terms
+        are_forced = bool((self.lists.forced_to >= 0).all())
+        return are_forced and (is_any_site_as_good or self._are_sites_decided(node))
 
     def add_subset_rows(self, node: NodeState, rows: SubsetRowDuals, enough: Floats) -> float:
         """After `evaluate`: count these cuts in the sites' values, and return the new bound.
@@ -115,16 +127,16 @@ class Relaxation:
         """
         if self.is_attained or not math.isfinite(self.bound):
             return self.bound
-        value, chosen = self.choice.value, self.choice.ranked[: self.model.n]
+        value = self.choice.value
         sites = np.flatnonzero((node.most[: len(value)] > 0) & (value < enough))
-        self.subset_rows, before, refund = rows, value[chosen], rows.refund()
+        self.subset_rows, before, refund = rows, value[self.chosen_here], rows.refund()
         self.best_columns, least, steps = best_columns(
             self.model, self.lists, node.multipliers, rows, sites, enough, self.effort.charged_steps
         )
         self.sack.work[SEARCHED] += steps
         value[sites] = np.fmax(value[sites], least)
         evaluation.choose_again(self.choice, node)
-        after = value[chosen]
+        after = value[self.chosen_here]
         magnitude = refund + np.abs(before).sum() + np.abs(after[after < np.inf]).sum()
         error = _rounding(len(node.multipliers) + len(rows.dual)) * magnitude
         bound = float(self.bound + after.sum() - before.sum() - refund - error)
@@ -158,7 +170,12 @@ class Relaxation:
     @property
     def chosen(self) -> Ints:
         """The sites of the last relaxed solution."""
-        return np.sort(self.sites[self.choice.ranked[: self.model.n]])
+        return np.sort(self.sites[self.chosen_here])
+
+    @property
+    def chosen_here(self) -> Ints:
+        """The same, by the model's own numbers."""
+        return self.choice.ranked[: self.choice.counts[CHOSEN]]
 
     def placement(self) -> Placement:
         if self.model.uncapacitated:
@@ -173,7 +190,7 @@ class Relaxation:
     @property
     def iteration_work(self) -> float:
         """The work of one evaluation of the prepared node, but for its knapsacks."""
-        lists, size = self.lists, self.problem.clients + len(self.model.rows.need) + len(self.sites)
+        lists, size = self.lists, self.problem.rows + len(self.model.rows.need) + len(self.sites)
         entries, terms = int(lists.first_entry[-2]), int(lists.terms.first[-1])
         return entries * work.ENTRY + terms * work.TERM + size * work.NODE
 

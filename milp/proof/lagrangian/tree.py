@@ -116,7 +116,11 @@ class Tree(Sealed):
             relaxation.fix_sites(state, limit)
             if not relaxation.model.uncapacitated:
                 state = relaxation.fix_pairs(state, limit, budget)
-            elif len(self.formulation.live_sites(state)) == relaxation.model.n:
+            elif (
+                len(self.formulation.live_sites(state))
+                == len(relaxation.chosen_here)
+                == _fewest(state)
+            ):
                 solution, is_cheapest = relaxation.placement(), True
             node._state = state._replace(multipliers=np.zeros(0))
         relaxation.pay(work.PREPARING, budget)
@@ -160,6 +164,11 @@ class Tree(Sealed):
             node._high = cap
 
 
+def _fewest(state: NodeState) -> int:
+    """Return how many sites a node must open."""
+    return max(int(state.fewest[: (len(state.fewest) + 1) // 2].sum()), int(state.fewest[-1]))
+
+
 class Enumeration(Sealed):
     """The chance to close a node by enumerating its columns, right after it has been bounded."""
 
@@ -171,7 +180,9 @@ class Enumeration(Sealed):
         """The node's gap, as a share of its limit; NaN if its columns cannot be enumerated."""
         relaxation = self._relaxation
         is_current = relaxation.fixed_node is self._state
-        if not is_current or np.count_nonzero(relaxation.lists.forced_to < 0) > MOST_ELEMENTS:
+        if not is_current or self._state.fewest[-1] < self._state.most[-1]:
+            return math.nan
+        if np.count_nonzero(relaxation.lists.forced_to < 0) > MOST_ELEMENTS:
             return math.nan
         return relaxation.fixed_gap / (relaxation.bound + relaxation.fixed_gap or 1.0)
 
@@ -194,7 +205,7 @@ class Enumeration(Sealed):
             target = Target(
                 low=low,
                 high=high,
-                n=relaxation.model.n,
+                n=int(self._state.most[-1]),
                 total_load=problem.total_demand,
                 cap=node._high,
                 bound=bound,

@@ -9,8 +9,9 @@ from edgeplace.problem.scaled.instance import ScaledInstance
 def needless_pairs(problem: ScaledInstance) -> Flags:
     """Return which listed pairs serve a twin's own node at a later twin.
 
-    Twins cost the same for every client, and hold as much. In such a pair the earlier twin is
-    closed, so moving the server there changes no cost and no load, and lowers its rank.
+    Twins cost the same to open and for every client, hold as much, and weigh the same in every row
+    on sites. In such a pair the earlier twin is closed, so moving the server there changes no cost
+    and no load, and lowers its rank.
     """
     near_site, near_cost = problem.near
     needless = np.zeros(near_site.shape, bool)
@@ -19,10 +20,13 @@ def needless_pairs(problem: ScaledInstance) -> Flags:
     sites = np.flatnonzero((problem.own_client >= 0) & ~problem.fixed)
     own = problem.own_client[sites]
     sites = sites[near_cost[own, 0] == near_cost[own, 1]]  # others are seldom twins
-    places: dict[tuple[float, bytes], list[int]] = {}
-    capacity = (problem.true_loads or problem).capacity
+    places: dict[tuple[object, ...], list[int]] = {}
+    capacity, rows = (problem.true_loads or problem).capacity, problem.site_rows
     for site in sites[np.argsort(-problem.own_demand[sites], kind="stable")].tolist():
-        places.setdefault((capacity[site], problem.cost[site].tobytes()), []).append(site)
+        terms = slice(*rows.first[site : site + 2])
+        arrays = (problem.cost[site], rows.row[terms], rows.weight[terms])
+        key = (capacity[site], problem.opening[site], *(each.tobytes() for each in arrays))
+        places.setdefault(key, []).append(site)
     for twins in places.values():
         for rank, client in enumerate(problem.own_client[twins[:-1]]):
             needless[client] = np.isin(near_site[client], twins[rank + 1 :])

@@ -1,4 +1,4 @@
-"""Set covering: the fewest sites that leave no client out of reach."""
+"""Set covering: the fewest sites that leave no client out of reach, and meet the rows on sites."""
 
 import math
 from typing import NamedTuple
@@ -7,10 +7,15 @@ import numpy as np
 
 from edgeplace.milp.highs.running import Job, run
 from edgeplace.milp.models.linear import LinearModel, numbered
+from edgeplace.milp.models.site_rows import add_site_rows
 from edgeplace.milp.proof.ledger import Ledger, rule_out
-from edgeplace.problem.arrays import Ints
+from edgeplace.problem.arrays import Flags, Ints
+from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.compiled import kernel
 from edgeplace.problem.scaled.instance import ScaledInstance
+
+_SLICE = 1000  # rows between two looks at the clock
 
 
 class Cover(NamedTuple):
@@ -34,16 +39,82 @@ def check_cover(ledger: Ledger, budget: Budget) -> Ints | None:
     return cover.sites if cover.sites is not None and len(cover.sites) <= n else None
 
 
-def least_cover(problem: ScaledInstance, budget: Budget, enough: int = 0) -> Cover:
-    """Stop early at a cover of `enough` sites."""
-    reaches = (problem.metric.matrix <= problem.reach) & problem.usable
+def least_cover(
+    problem: ScaledInstance, budget: Budget, enough: int = 0, reaches: Flags | None = None
+) -> Cover:
+    """Stop early at a cover of `enough` sites, or once it is clear that it takes more.
+
+    `reaches` has a row for each client that counts. By default all do, at the problem's reach.
+    """
+    if reaches is None:
+        reaches = problem.metric.matrix <= problem.reach
+    reaches = reaches & problem.usable
     if not reaches.any(axis=1).all() or (problem.fixed & ~problem.usable).any():
         return Cover(None, math.inf)
-    distinct = np.unique(np.packbits(reaches, axis=1), axis=0)
-    clients, sites = np.nonzero(np.unpackbits(distinct, axis=1))
+    reaches, useful = reaches[~reaches[:, problem.fixed].any(axis=1)], problem.usable
+    if not len(problem.site_rows.need):
+        reaches, useful = _without_dominated(reaches, budget)
+    clients, sites = np.nonzero(reaches)
     model = LinearModel()
-    y = model.add_variables("y", numbered(problem.sites), 1.0, problem.fixed, problem.usable)
-    model.add_constraints("reach", numbered(len(distinct)), [(clients, y[sites], 1)], lower=1)
-    outcome = run(Job(model, options={"objective_target": enough + 0.5}), budget)
+    y = model.add_variables(
+        "y", numbered(problem.sites), 1.0, problem.fixed, useful | problem.fixed
+    )
+    model.add_constraints("reach", numbered(len(reaches)), [(clients, y[sites], 1)], lower=1)
+    model.add_constraints("server_count", (), [(0, y, 1)], lower=1)
+    add_site_rows(model, y, problem.site_rows)
+    options = {
+        "objective_target": enough + 0.5,
+        **({"objective_bound": enough + 0.5} if enough else {}),
+    }
+    outcome = run(Job(model, options=options), budget)
     chosen = None if outcome.values is None else np.flatnonzero(outcome.values > 0.5)
-    return Cover(chosen, max(1.0, float(np.ceil(outcome.bound - 1e-3))))
+    bound = max(1.0, float(np.ceil(outcome.bound - 1e-3)))
+    return Cover(chosen, min(bound, enough + 1.0) if enough else bound)
+
+
+def _without_dominated(reaches: Flags, budget: Budget) -> tuple[Flags, Flags]:
+    """Drop each site whose clients another one reaches, and each client that comes with another.
+
+    Return the clients' rows that are left, and which sites are.
+    """
+    sites = np.flatnonzero(reaches.any(axis=0))
+    left, size = reaches[:, sites], 0
+    while left.size != size and not budget.out_of_time:
+        size, kept = left.size, _maximal(left.T, budget)
+        sites, left = sites[kept], left[:, kept]
+        left = left[_maximal(~left, budget)]
+    reduced, useful = (
+        np.zeros((len(left), reaches.shape[1]), bool),
+        np.zeros(reaches.shape[1], bool),
+    )
+    reduced[:, sites], useful[sites] = left, True
+    return reduced, useful
+
+
+def _maximal(sets: Flags, budget: Budget) -> Ints:
+    """Return rows that together hold every other one as a subset, with no two alike."""
+    bits = np.packbits(np.pad(sets, ((0, 0), (0, -sets.shape[1] % 64))), axis=1)
+    order = np.argsort(-sets.sum(axis=1), kind="stable")
+    words, is_kept = np.ascontiguousarray(bits[order]).view(np.int64), np.ones(len(sets), bool)
+    for begin in range(0, len(sets), _SLICE):
+        if not budget.out_of_time:
+            steps = _drop_subsets(words, is_kept, begin, min(begin + _SLICE, len(sets)))
+            budget.spend(work.CALL + steps * work.COVER_STEP)
+    return np.sort(order[is_kept])
+
+
+@kernel
+def _drop_subsets(words: Ints, is_kept: Flags, begin: int, end: int) -> int:
+    """Unmark each of these rows that is a subset of an earlier one. Return the steps."""
+    steps = 0
+    for row in range(begin, end):
+        for other in range(row):
+            if is_kept[other]:
+                word = 0
+                while word < words.shape[1] and not words[row, word] & ~words[other, word]:
+                    word += 1
+                steps += word + 1
+                if word == words.shape[1]:
+                    is_kept[row] = False
+                    break
+    return steps

@@ -14,7 +14,7 @@ class ServerBound:
 
     def __init__(self, problem: ScaledInstance) -> None:
         self._problem = problem
-        self.most = int(problem.usable.sum())
+        self.most = problem.most_servers
         holding_all = (
             np.sort(problem.capacity)[::-1].cumsum().searchsorted(problem.total_demand) + 1
         )
@@ -31,7 +31,10 @@ class ServerBound:
         return cover.sites
 
     def learn(self, ledger: Ledger) -> None:
-        """A placement stays feasible when one more usable site opens. So an infeasible N, up to
-        `most`, rules out all lower ones."""
-        if ledger.infeasible and ledger.archive.n <= self.most:
-            self.least = max(self.least, ledger.archive.n + 1)
+        """With no rows on sites, a placement stays feasible when one more usable site opens. So an
+        infeasible N, up to `most`, rules out all lower ones. With rows, the ledger must hold those.
+        """
+        archive = ledger.archive
+        holds_lower = archive.fewest == 1 or not len(self._problem.site_rows.need)
+        if ledger.infeasible and archive.n <= self.most and holds_lower:
+            self.least = max(self.least, archive.n + 1)

@@ -9,6 +9,7 @@ from edgeplace.problem.objectives.base import Objective
 from edgeplace.problem.objectives.cost import Cost
 from edgeplace.problem.objectives.load import Load
 from edgeplace.problem.placement import TIE
+from edgeplace.problem.servers import Servers
 from edgeplace.validation.grouping import grouped, mean_of_all
 from edgeplace.validation.study.plan import Goal
 from edgeplace.validation.study.results.rows import Optimum, StudyRow
@@ -39,7 +40,7 @@ class CurvePoint(Place):
 
     kind: str  # "method", "optimum" or "mean load"
     curve: str
-    n: int
+    n: Servers
     value: float | None
     bound: float | None = None  # of an optimum that is not proven in every draw
     run_objective: str | None = None
@@ -72,11 +73,11 @@ def curves(
     points: list[CurvePoint] = []
     for goal, source in (sources | {goal: goal for goal in rows_of}).items():
         points += _method_points(goal, rows_of[source])
-        for cases in grouped(optima_of[source], "network", "demand", "n").values():
+        for cases in grouped(optima_of[source], "network", "demand", "asked").values():
             if goal in optima_of:
                 points.append(_optimum_point(goal, cases))
             if goal.kind.curve == "max_load":
-                mean = fmean(each.mean_load for each in cases)
+                mean = mean_of_all(each.mean_load for each in cases)
                 points.append(_point(goal, cases[0], "mean load", "mean load", mean))
     return points
 
@@ -122,7 +123,7 @@ def _equal_to(value: float, values: dict[str, float]) -> list[str]:
 
 def _method_points(goal: Goal, rows: list[StudyRow]) -> Iterator[CurvePoint]:
     measure = goal.kind.curve
-    for runs in grouped(rows, "network", "demand", "method", "n").values():
+    for runs in grouped(rows, "network", "demand", "method", "asked").values():
         valid = all(row.status in ("feasible", "optimal") for row in runs)
         mean = mean_of_all(getattr(row, measure) for row in runs) if valid else None
         point = _point(goal, runs[0], "method", runs[0].method, mean)
@@ -153,7 +154,7 @@ def _point(
         lam=goal.lam,
         kind=kind,
         curve=curve,
-        n=case.n,
+        n=case.asked,
         value=value,
         bound=bound,
     )

@@ -6,6 +6,7 @@ from typing import Any
 from edgeplace.problem.display import Record
 from edgeplace.problem.placement import TIE
 from edgeplace.problem.result import Result
+from edgeplace.problem.servers import by_count
 from edgeplace.validation.front_types import Front
 from edgeplace.validation.grouping import grouped
 from edgeplace.validation.study.cases import Case, timed_cases
@@ -101,11 +102,13 @@ def gather(spec: Spec, store: Store) -> Findings:
     for row in rows:
         if row.proven and row.gap == 0 and (row.value or 0.0) < (row.bound or 0.0) * (1 - 10 * TIE):
             store.warnings.append(
-                f"{row.method} beats a stored optimum of {row.network} at N = {row.n}. Unless "
+                f"{row.method} beats a stored optimum of {row.network} at N = {row.asked}. Unless "
                 "the folder was edited, that is a fault in edgeplace: please report it."
             )
     solvable = [row for row in rows if not row.infeasible]
-    largest = max(spec.cases, key=lambda case: case.n)  # with one server, balance has no weight
+    largest = max(
+        spec.cases, key=lambda case: by_count(case.n)
+    )  # with one server, balance has no weight
     objectives = {goal: goal.on(largest.instance, largest.n) for goal in spec.plan.goals}
     points, growth_timings = curves(rows, optima, objectives), times.growth_timings(spec, store)
     return Findings(
@@ -153,7 +156,7 @@ def _front_row(case: Case, front: Front) -> FrontRow:
     return FrontRow(
         network=case.network,
         demand=case.demand,
-        n=case.n,
+        n=front.n,
         points=len(front.points),
         complete=front.complete,
         epsilon=front.epsilon,

@@ -6,13 +6,14 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from edgeplace.problem.checker import MEASURES, Measured
+from edgeplace.problem.servers import Servers
 from edgeplace.validation.bound_lines import BoundLine, CostFloor
 from edgeplace.validation.grouping import grouped, mean_of_all
 from edgeplace.validation.study.cases import Case
 from edgeplace.validation.study.plan import Goal
 from edgeplace.validation.study.results.rows import Optimum, StudyRow
 
-Floors = dict[tuple[str, str, int], CostFloor]  # by network, demand and N
+Floors = dict[tuple[str, str, Servers], CostFloor]  # by network, demand and N
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,7 +25,7 @@ class MeasurePoint(Measured):
 
     network: str
     demand: str
-    n: int
+    n: Servers
     objective: str | None
     lam: float | None = field(metadata={"key": "lambda"})
     method: str
@@ -59,7 +60,7 @@ def distance_floors(cases: Sequence[Case], optima: Sequence[Optimum]) -> Floors:
 
     That takes equal cost weights, and a single draw: a mean of draws can lie under their bounds.
     """
-    floors, optima_of = {}, grouped(optima, "network", "demand", "n")
+    floors, optima_of = {}, grouped(optima, "network", "demand", "asked")
     for key, (case, *other_draws) in grouped(cases, "network", "demand", "n").items():
         weights, lines = case.instance.cost_weights, []
         for at in () if other_draws or np.ptp(weights) else optima_of[key]:
@@ -75,14 +76,14 @@ def distance_floors(cases: Sequence[Case], optima: Sequence[Optimum]) -> Floors:
                     )
                 )
         if any(line.per_variance for line in lines):
-            floors[key] = CostFloor(lines, case.n)
+            floors[key] = CostFloor(lines, int(case.n))
     return floors
 
 
 def _points(
     method: str, goal: Goal | None, rows: Sequence[StudyRow | Optimum]
 ) -> Iterator[MeasurePoint]:
-    for (network, demand, n), runs in grouped(rows, "network", "demand", "n").items():
+    for (network, demand, n), runs in grouped(rows, "network", "demand", "asked").items():
         valid = all(run.status in ("feasible", "optimal") for run in runs)
         means = {
             name: mean_of_all(getattr(run, name) for run in runs) if valid else None

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from edgeplace.problem.checker import measures_of
 from edgeplace.problem.display import Record
 from edgeplace.problem.result import Result, Status, make_result, with_bound
+from edgeplace.problem.servers import ANY, Servers
 from edgeplace.solving.methods import MethodRun, describe
 from edgeplace.validation.gap_table import GapRow, gap_row
 from edgeplace.validation.study.cases import Case
@@ -35,7 +36,7 @@ class Optimum(Record):
     network: str
     demand: str
     draw: int
-    n: int
+    n: int | None  # under `any_n` the count of the best placement, if there is one
     objective: str
     lam: float | None = field(metadata={"key": "lambda"})
     status: Status
@@ -45,11 +46,19 @@ class Optimum(Record):
     total_cost: float | None
     mean_cost: float | None
     max_load: float | None
-    mean_load: float
+    mean_load: float | None
     gap: float | None
     mean_distance: float | None
     load_std: float | None
     worst_distance: float | None
+    opening_cost: float | None
+    coverage: float | None
+    any_n: bool
+
+    @property
+    def asked(self) -> Servers:
+        """The N of the case."""
+        return ANY if self.any_n or self.n is None else self.n
 
     @property
     def goal(self) -> Goal:
@@ -121,7 +130,8 @@ def _optimum(case: Case, best: Result) -> Optimum:
         network=case.network,
         demand=case.demand,
         draw=case.draw,
-        n=case.n,
+        n=best.n,
+        any_n=best.any_n,
         objective=best.objective_name,
         lam=best.lam,
         status=best.status,
@@ -129,6 +139,6 @@ def _optimum(case: Case, best: Result) -> Optimum:
         bound=best.bound,
         seconds=best.seconds,
         **measures_of(best),
-        mean_load=math.fsum(case.instance.weights) / case.n,
+        mean_load=best.n and math.fsum(case.instance.weights) / best.n,
         gap=best.gap,
     )

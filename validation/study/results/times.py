@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from statistics import linear_regression
 
 from edgeplace.problem.display import Record
+from edgeplace.problem.servers import Servers
 from edgeplace.validation.grouping import grouped
 from edgeplace.validation.study.cases import Case, timed_cases
 from edgeplace.validation.study.running.timing import UNTIMED, growth_cases, timed_runs
@@ -20,7 +21,7 @@ class Timing(Record):
     network: str
     nodes: int
     method: str
-    n: int
+    n: Servers
     runs: int
     seconds: float | None  # the mean
     least_seconds: float | None
@@ -51,7 +52,7 @@ def growth_timings(spec: Spec, store: Store) -> list[Timing]:
 def growth(timings: list[Timing]) -> list[Growth]:
     found = []
     for method, times in grouped(timings, "method").items():
-        least_n, largest_m = min(each.n for each in times), max(each.nodes for each in times)
+        least_n, largest_m = min(int(each.n) for each in times), max(each.nodes for each in times)
         on_largest = [each for each in times if each.nodes == largest_m]
         found.append(
             Growth(
@@ -59,7 +60,7 @@ def growth(timings: list[Timing]) -> list[Growth]:
                 power_of_m=power(
                     (each.nodes, each.least_seconds) for each in times if each.n == least_n
                 ),
-                power_of_n=power((each.n, each.least_seconds) for each in on_largest),
+                power_of_n=power((int(each.n), each.least_seconds) for each in on_largest),
                 seconds_at_largest=on_largest[-1].least_seconds,
             )
         )

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from edgeplace.problem.objectives.base import Objective
+from edgeplace.problem.servers import Servers
 from edgeplace.solving.exact import Solver
 from edgeplace.solving.methods import Attempt, Method, attempt_or_reason
 from edgeplace.solving.progress import Work
@@ -30,7 +31,7 @@ FRONT = "whole"
 
 @dataclass(frozen=True)
 class Task:
-    n: int
+    n: Servers
     plan: Plan
     has_front: bool
     stored: Stored
@@ -121,7 +122,7 @@ def attempt_in_study(
     method: Method,
     seed: int | None,
     solver: Solver,
-    n: int,
+    n: Servers,
     objective: Objective,
     work: Work,
     enough: float = -math.inf,
@@ -172,7 +173,7 @@ def _front(task: Task, solver: Solver, work: Work) -> Entry:
     earlier = [stored_front(entry["document"], solver.instance)] if entry else []
     for placement in (each for front in earlier for each in placements(front)):
         solver.case(task.n).offer(placement)
-    fronts = [whole_front(solver, task.n, work.budget.part(task.plan.time_limit)), *earlier]
+    fronts = [whole_front(solver, int(task.n), work.budget.part(task.plan.time_limit)), *earlier]
     best = min(fronts, key=lambda front: math.inf if front.epsilon is None else front.epsilon)
     return {"document": best.to_dict(), **_limits(task.plan, best.complete)}
 

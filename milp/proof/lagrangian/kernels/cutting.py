@@ -6,25 +6,32 @@ from edgeplace.problem.runtime.compiled import as_int, inner
 
 
 @inner
+def first_cut(model: Model) -> int:
+    """Return where the cuts' multipliers begin."""
+    return len(model.demand) + len(model.site_rows.need)
+
+
+@inner
 def reward(model: Model, u: Floats, client: int, site: int) -> float:
     """Return what the cuts pay for serving a client at a site. At site -1, the most at any."""
     rows, total = model.rows, 0.0
     for index in range(rows.first_share[client], rows.first_share[client + 1]):
         cut = rows.share_cut[index]
         if site < 0 or not rows.inside[cut, site]:
-            total += rows.share[index] * u[len(model.demand) + cut]
+            total += rows.share[index] * u[first_cut(model) + cut]
     return total
 
 
 @inner
 def hold(model: Model, lists: Lists, u: Floats) -> None:
-    """Keep the cuts' multipliers from going negative, and the pairs left out from paying."""
-    clients = len(model.demand)
+    """Keep the multipliers of inequalities from going negative, and omitted pairs from paying."""
+    clients, cuts = len(model.demand), first_cut(model)
     for row in range(clients, len(u)):
-        u[row] = u[row] if u[row] > 0 and lists.need[row] else 0.0
+        binds = lists.may_fail[row - clients] if row < cuts else lists.need[row] != 0
+        u[row] = u[row] if u[row] > 0 and binds else 0.0
     for client in range(clients):
         ceiling = lists.ceiling[client]
-        if len(u) > clients:
+        if len(u) > cuts:
             ceiling -= reward(model, u, client, as_int(-1))
         if lists.need[client] and u[client] > ceiling:
             u[client] = ceiling
@@ -33,7 +40,7 @@ def hold(model: Model, lists: Lists, u: Floats) -> None:
 @inner
 def prepare_needs(model: Model, node: NodeState, lists: Lists) -> None:
     rows, clients = model.rows, len(model.demand)
-    need = lists.need[clients:]
+    need = lists.need[first_cut(model) :]
     for cut in range(len(rows.need)):
         need[cut] = rows.need[cut]
     for client in range(clients):
@@ -47,7 +54,7 @@ def prepare_needs(model: Model, node: NodeState, lists: Lists) -> None:
         for site in range(len(model.cap)):
             certain += node.fewest[site] * rows.inside[cut, site]
         if certain >= need[cut]:
-            need[cut] = node.multipliers[clients + cut] = 0.0
+            need[cut] = node.multipliers[first_cut(model) + cut] = 0.0
 
 
 @inner
@@ -61,25 +68,25 @@ def _add_term(lists: Lists, count: int, entry: int, row: int, share: float) -> i
 
 @inner
 def prepare_terms(model: Model, node: NodeState, lists: Lists) -> None:
-    rows, clients, first, count = model.rows, len(model.demand), lists.terms.first, as_int(0)
+    rows, cuts, first, count = model.rows, first_cut(model), lists.terms.first, as_int(0)
     for site in range(len(model.cap)):
         begin, end = lists.first_entry[site], lists.first_entry[site + 1]
         if node.most[site] and len(rows.need):
             for cut in range(len(rows.need)):
                 if rows.inside[cut, site]:
-                    count = _add_term(lists, count, site, clients + cut, 1.0)
+                    count = _add_term(lists, count, site, cuts + cut, 1.0)
             for position in range(begin - (lists.host[site] >= 0), end):
                 entry = position if position >= begin else site
                 client = as_int(lists.client[entry]) if position >= begin else lists.host[site]
                 for index in range(rows.first_share[client], rows.first_share[client + 1]):
                     if not rows.inside[rows.share_cut[index], site]:
-                        row = clients + rows.share_cut[index]
+                        row = cuts + rows.share_cut[index]
                         count = _add_term(lists, count, entry, row, rows.share[index])
         first[site + 1] = count
     if count > len(lists.terms.entry):
         for site in range(len(first)):
             first[site] = 0
-        for row in range(clients, len(node.multipliers)):
+        for row in range(cuts, len(node.multipliers)):
             lists.need[row] = 0.0
 
 

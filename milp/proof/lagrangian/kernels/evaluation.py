@@ -1,7 +1,8 @@
-"""The bound at given multipliers u: sum(u) plus the values of the best N sites.
+"""The bound at given multipliers u: sum(u) plus the values of the best choice of sites.
 
-A site's value is the least sum of `cost - u` over any set of clients that it may serve. Every
-placement costs sum(u) plus such sums for its own N sites, so it costs at least the bound.
+A site's value is its opening cost, plus the least sum of `cost - u` over any set of clients that it
+may serve. Every placement costs sum(u) plus such sums for its own sites,
+so it costs at least the bound.
 
 The squares of N loads less their mean add up to their own squares, less N times that of the mean.
 So a weight on the spread only adds `weight (load² - mean²)` to each site's sum.
@@ -9,7 +10,7 @@ So a weight on the spread only adds `weight (load² - mean²)` to each site's su
 
 import numpy as np
 
-from edgeplace.milp.proof.lagrangian.kernels.cutting import hold, reward_entries
+from edgeplace.milp.proof.lagrangian.kernels.cutting import first_cut, hold, reward_entries
 from edgeplace.milp.proof.lagrangian.kernels.knapsack import (
     GATHERED,
     LAXNESS,
@@ -26,7 +27,14 @@ from edgeplace.milp.proof.lagrangian.kernels.knapsack import (
     sort_by_ratio,
     trace_table,
 )
-from edgeplace.milp.proof.lagrangian.kernels.site_tree import Choice, choose, value_exchanges
+from edgeplace.milp.proof.lagrangian.kernels.site_terms import meets_rows, price_sites, rounding
+from edgeplace.milp.proof.lagrangian.kernels.site_tree import (
+    CHOSEN,
+    LIVE,
+    Choice,
+    choose,
+    value_exchanges,
+)
 from edgeplace.milp.proof.lagrangian.kernels.state import Lists, Model, NodeState
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.runtime.compiled import as_int, inner, kernel, summing
@@ -35,12 +43,6 @@ from edgeplace.problem.runtime.compiled import as_int, inner, kernel, summing
 NO_PLACEMENT, PLACEMENT, ATTAINED = range(3)
 _FEW_ITEMS = 16  # with more, the capacity is relaxed first, which often saves sorting them
 _SHORT_STEPS = 300  # of a search that a table can follow
-
-
-@inner
-def rounding(terms: int) -> float:
-    """Return the share of their absolute sum that rounding can add to a sum of so many terms."""
-    return (terms + 64) * 2.0**-52
 
 
 @summing
@@ -65,7 +67,9 @@ def _relaxed_surplus(
 
 @inner
 def host_value(lists: Lists, multipliers: Floats, site: int) -> float:
-    return lists.cost[site] - (multipliers[lists.host[site]] if lists.host[site] >= 0 else 0.0)
+    """Return the value of the site with no client but its own."""
+    paid = multipliers[lists.host[site]] if lists.host[site] >= 0 else 0.0
+    return lists.cost[site] - paid + lists.opening[site]
 
 
 @inner
@@ -203,19 +207,20 @@ def _value_sites(
 
     Without a last choice, the estimates make one. Without laxness, every knapsack is solved.
     """
-    live = choice.counts[0]
+    live = choice.counts[LIVE]
     for position in range(0 if warm else live):
         site = choice.live[position]
         choice.value[site] = host_value(lists, u, site) - relaxed_profit(model, lists, u, site)
     if not warm:
         choose(choice, node.fewest)
-    for position in range(model.n + live):
-        if position < model.n:
+    chosen = choice.counts[CHOSEN]
+    for position in range(chosen + live):
+        if position < chosen:
             site, rival = choice.ranked[position], np.inf
         else:
-            if position == model.n:
-                value_exchanges(choice, node.fewest, node.most, model.n)
-            site = choice.live[position - model.n]
+            if position == chosen:
+                value_exchanges(choice, node.fewest, node.most)
+            site = choice.live[position - chosen]
             if choice.size[site]:
                 continue
             rival, lists.solved[site] = choice.displace[site], False
@@ -237,25 +242,27 @@ def evaluate(
 ) -> float:
     """Return the bound. `warm` says that `choice` holds an earlier choice for this node."""
     hold(model, lists, u)
-    bound, clients = lists.constant[0], len(model.demand)
+    price_sites(model, lists, u)
+    bound = lists.constant[0]
     magnitude = bound + 2 * model.n * model.spread_weight * model.mean_load**2
     for row in range(len(u)):
         bound += lists.need[row] * u[row]
         magnitude += abs(lists.need[row] * u[row])
     for cut in range(len(model.rows.need)):  # forced clients may have cancelled most of its need
-        magnitude += model.rows.need[cut] * u[clients + cut]
+        magnitude += model.rows.need[cut] * u[first_cut(model) + cut]
     lists.magnitude[0] = magnitude
     if model.uncapacitated:
-        for position in range(choice.counts[0]):
+        for position in range(choice.counts[LIVE]):
             site = choice.live[position]
             entries = slice(lists.first_entry[site], lists.first_entry[site + 1])
-            choice.value[site] = -_surplus(u, lists.client[entries], lists.cost[entries])
+            surplus = _surplus(u, lists.client[entries], lists.cost[entries])
+            choice.value[site] = lists.opening[site] - surplus
     else:
         reward_entries(lists, u)
         _value_sites(model, node, lists, choice, sack, u, warm)
     choose(choice, node.fewest)
     error = rounding(len(u))
-    for position in range(model.n):
+    for position in range(choice.counts[CHOSEN]):
         value = choice.value[choice.ranked[position]]
         bound += value * (1 - error if value > 0 else 1 + error)
     return bound - error * magnitude
@@ -269,7 +276,7 @@ def find_unserved(model: Model, lists: Lists, choice: Choice, u: Floats) -> int:
         unserved[row] = lists.need[row]
     for client in range(clients):
         lists.site_of[client] = lists.forced_to[client]
-    for position in range(model.n):
+    for position in range(choice.counts[CHOSEN]):
         site = choice.ranked[position]
         exact &= model.uncapacitated or lists.solved[site]
         if lists.host[site] >= 0:
@@ -284,9 +291,13 @@ def find_unserved(model: Model, lists: Lists, choice: Choice, u: Floats) -> int:
                 lists.site_of[client] = site
         for term in range(terms.first[site], terms.first[site + 1]):
             unserved[terms.cut[term]] -= terms.share[term] * lists.taken[terms.entry[term]]
+    is_placement = meets_rows(model, lists, choice)
     for client in range(clients):
-        if unserved[client]:
-            return NO_PLACEMENT
+        if model.uncapacitated and unserved[client] == 1 and u[client] >= model.beyond[client]:
+            unserved[client] = 0.0  # it may as well take a pair that is not listed
+        is_placement &= unserved[client] == 0
+    if not is_placement:
+        return NO_PLACEMENT
     for row in range(clients, len(u)):
         exact &= u[row] == 0 or unserved[row] == 0
     return ATTAINED if exact else PLACEMENT

@@ -3,6 +3,7 @@
 import numpy as np
 
 from edgeplace.milp.proof.lagrangian.kernels.cutting import prepare_needs, prepare_terms, reward
+from edgeplace.milp.proof.lagrangian.kernels.site_terms import propagate_rows
 from edgeplace.milp.proof.lagrangian.kernels.site_tree import Choice, arrange
 from edgeplace.milp.proof.lagrangian.kernels.state import Lists, Model, NodeState
 from edgeplace.problem.runtime.compiled import as_int, inner, kernel
@@ -96,7 +97,10 @@ def prepare_node(model: Model, node: NodeState, lists: Lists, choice: Choice) ->
         first[site + 2] = 0
     for client in range(len(model.demand)):
         lists.forced_to[client] = -1
-    if not (_propagate(model, node, lists) and arrange(choice, node.fewest, node.most)):
+    decided = 1
+    while decided > 0:
+        decided = propagate_rows(model, node, lists) if _propagate(model, node, lists) else -1
+    if decided < 0 or not arrange(choice, node.fewest, node.most):
         return False
     prepare_needs(model, node, lists)
     for client in range(len(model.demand)):

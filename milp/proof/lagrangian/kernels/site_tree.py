@@ -2,7 +2,7 @@
 
 Regions 0 to S-1 are the sites; each later one joins two earlier ones, and the last holds all.
 Limits on nested sets form a laminar matroid: the cheapest choice is greedy, and the cheapest
-choice that differs in one given site is one exchange away.
+choice that differs in one given site is one exchange, addition or removal away.
 """
 
 from typing import NamedTuple
@@ -12,14 +12,16 @@ import numpy as np
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.runtime.compiled import inner
 
+LIVE, BINDING, CHOSEN = range(3)
+
 
 class Choice(NamedTuple):
     children: Ints  # per inner region
     value: Floats  # per site: what opening it adds to the bound
     live: Ints  # the sites that may open, so ordered that each region's are adjacent
     limits: Ints  # rows of (begin, end, fewest, most) on `live`, inner regions first
-    counts: Ints  # how much of `live` and `limits` is in use
-    ranked: Ints  # after `choose`, its first N are the chosen sites
+    counts: Ints  # how much of `live`, `limits` and `ranked` is in use, by the constants above
+    ranked: Ints  # after `choose`, the chosen sites come first
     key: Floats
     size: Ints  # the rest is scratch, per region
     begin: Ints
@@ -38,7 +40,7 @@ def new_choice(children: Ints) -> Choice:
         value=np.zeros(sites),
         live=np.empty(sites, np.int64),
         limits=np.empty((sites, 4), np.int64),
-        counts=np.zeros(2, np.int64),
+        counts=np.zeros(3, np.int64),
         ranked=np.arange(sites, dtype=np.int64),
         key=np.empty(sites),
         size=np.empty(regions, np.int64),
@@ -93,7 +95,7 @@ def arrange(choice: Choice, fewest: Ints, most: Ints) -> bool:
             row[0], row[1] = begin[region], begin[region] + size[region]
             row[2], row[3] = fewest[region], most[region]
             binding += 1
-    choice.counts[0], choice.counts[1] = size[2 * sites - 2], binding
+    choice.counts[LIVE], choice.counts[BINDING] = size[2 * sites - 2], binding
     return True
 
 
@@ -119,11 +121,12 @@ def _partition(ranked: Ints, key: Floats, low: int, high: int, cut: int) -> None
 
 @inner
 def choose(choice: Choice, fewest: Ints) -> None:
+    """Take the sites that the limits call for, and of those that they allow, each that pays."""
     ranked, key = choice.ranked, choice.key
-    for position in range(choice.counts[0]):
+    for position in range(choice.counts[LIVE]):
         site = ranked[position] = choice.live[position]
         key[position] = -np.inf if fewest[site] else min(choice.value[site], 1e300)
-    for index in range(choice.counts[1]):
+    for index in range(choice.counts[BINDING]):
         row = choice.limits[index]
         begin, end = row[0], row[1]
         for side in range(2):
@@ -133,15 +136,22 @@ def choose(choice: Choice, fewest: Ints) -> None:
             end = min(end, begin + row[3])
         for position in range(begin, begin + row[2]):
             key[position] = -np.inf
+    chosen = fewest[-1]
+    allowed = choice.limits[choice.counts[BINDING] - 1, 3] if choice.counts[BINDING] else chosen
+    for position in range(chosen, allowed):
+        if not key[position] >= 0:  # a NaN is taken, so that it voids the bound
+            ranked[chosen], ranked[position] = ranked[position], ranked[chosen]
+            chosen += 1
+    choice.counts[CHOSEN] = chosen
 
 
 @inner
-def value_exchanges(choice: Choice, fewest: Ints, most: Ints, n: int) -> None:
+def value_exchanges(choice: Choice, fewest: Ints, most: Ints) -> None:
     """Fill in `penalty`, and leave in `size` how many sites are chosen in each region."""
     sites, count, saved, paid = len(choice.value), choice.size, choice.saved, choice.paid
     for site in range(sites):
         count[site] = 0
-    for position in range(n):
+    for position in range(choice.counts[CHOSEN]):
         count[choice.ranked[position]] = 1
     # Upwards: the most saved by giving up a site of the region, and the least paid to gain one.
     for region in range(2 * sites - 1):
@@ -160,7 +170,9 @@ def value_exchanges(choice: Choice, fewest: Ints, most: Ints, n: int) -> None:
             paid[region] = np.inf
     # Downwards: the same, for the partner outside the region that an exchange needs.
     displace, refill = choice.displace, choice.refill
-    displace[2 * sites - 2], refill[2 * sites - 2] = -np.inf, np.inf
+    whole = 2 * sites - 2  # where its count may change, a site needs no partner
+    displace[whole] = 0.0 if count[whole] < most[whole] else -np.inf
+    refill[whole] = 0.0 if count[whole] > fewest[whole] else np.inf
     for index in range(sites - 2, -1, -1):
         for side in range(2):
             region, sibling = choice.children[index, side], choice.children[index, 1 - side]

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from edgeplace.problem.arrays import Flags, Floats, Ints, frozen
+from edgeplace.problem.scaled.site_rows import SiteRows
 
 MOST_CUTS = 1000
 TABLE_ITEMS = 160  # the most items in a knapsack that is solved by a table
@@ -33,10 +34,13 @@ class Model(NamedTuple):
     own_site: Ints  # per client
     own_client: Ints  # per site
     own_cost: Floats
+    opening: Floats  # per site: its cost
     cap: Floats
+    site_rows: SiteRows
     rows: Rows
     spare: float  # the most room that a server may leave; inf unless the knapsacks enforce it
-    n: int
+    fewest: int  # servers,
+    n: int  # and the most
     spread_weight: float  # a server also costs this, times the square of its load less the mean
     mean_load: float
     uncapacitated: bool  # no cap binds, so a site simply takes every client that pays
@@ -55,7 +59,7 @@ class NodeState(NamedTuple):
     fewest: Ints  # per region of the site tree: how many sites must open there,
     most: Ints  # and how many may
     alive: Flags  # per pair: whether it may be used. It is read-only, so that nodes can share it
-    multipliers: Floats
+    multipliers: Floats  # of the clients, then of the rows on sites, then of the capacity cuts
 
     def copy(self, multipliers: Floats | None = None) -> "NodeState":
         """Return a state that can be changed, with these multipliers or else the same."""
@@ -95,18 +99,20 @@ class Lists(NamedTuple):
     last_pair: Ints
     room: Floats  # per site: its cap less its own and its forced clients
     host: Ints  # per site: its own client, unless that is forced
+    opening: Floats  # per site: its cost, less what the rows on sites reward
+    may_fail: Flags  # per row on sites: whether the node's decisions leave it in doubt
     rate: Floats  # per site: the last dual of its capacity, a gain per unit of room
     solved: Flags  # per site: whether `taken` attains its value
     constant: Floats  # the cost of the forced clients
     magnitude: Floats  # of the terms that may cancel in the last bound, which sets its rounding
-    need: Floats  # per client and cut: what its row still asks; 0 if the node's decisions meet it
+    need: Floats  # per multiplier: what its row still asks; 0 if the node's decisions meet it
     unserved: Floats  # likewise: how much of that the relaxed solution leaves
     site_of: Ints  # per client: where the relaxed solution serves it
 
 
 def new_lists(model: Model) -> Lists:
     clients, sites = len(model.demand), len(model.cap)
-    entries, rows = sites + len(model.pair_site), clients + MOST_CUTS
+    entries, rows = sites + len(model.pair_site), clients + len(model.site_rows.need) + MOST_CUTS
     terms = 0 if model.uncapacitated else min(MOST_CUTS * entries, _MOST_TERMS)
     return Lists(
         first_entry=np.zeros(sites + 2, np.int64),
@@ -126,6 +132,8 @@ def new_lists(model: Model) -> Lists:
         last_pair=np.empty(clients, np.int64),
         room=np.empty(sites),
         host=np.empty(sites, np.int64),
+        opening=model.opening.copy(),
+        may_fail=np.zeros(len(model.site_rows.need), bool),
         rate=np.zeros(sites),
         solved=np.zeros(sites, bool),
         constant=np.zeros(1),

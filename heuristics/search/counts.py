@@ -1,0 +1,125 @@
+"""The search where the number of servers is free: one search for each count that looks good."""
+
+import math
+
+import numpy as np
+
+from edgeplace.heuristics.search.searcher import Searcher
+from edgeplace.heuristics.search.variation import RegionSolver
+from edgeplace.problem.arrays import Floats, Ints
+from edgeplace.problem.placement import Placement
+from edgeplace.problem.runtime import work
+from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.scaled.archive import Archive
+from edgeplace.problem.scaled.instance import ScaledInstance
+
+_GROWTH = 1.4  # from one count to the next, in the first look
+_FARTHEST = 0.15  # of the best count, by which a round may change it
+_STAYING = 0.4  # the share of the rounds that keep it
+_MOST_KEPT = 8  # searches, each with its own tables
+_CANDIDATES = 200  # closed sites that are looked at, to add one
+
+
+def searcher_for(archive: Archive, seed: int, exact: RegionSolver | None = None) -> Searcher:
+    return (CountSearcher if archive.is_free else Searcher)(archive, seed, exact)
+
+
+class CountSearcher(Searcher):
+    """It serves objectives that are a cost alone, since no other can compare two counts."""
+
+    def __init__(self, archive: Archive, seed: int, exact: RegionSolver | None = None) -> None:
+        super().__init__(archive, seed, exact)
+        self._by_count: dict[int, Searcher] = {}  # the latest is last
+        problem = archive.problem
+        holding_all = np.sort(problem.capacity)[::-1].cumsum().searchsorted(problem.total_demand)
+        self._fewest = min(max(int(holding_all) + 1, int(problem.fixed.sum())), archive.n)
+        self._has_looked = False
+
+    def under_cap(self, cap: float, rounds: int, budget: Budget) -> None:
+        if not self._has_looked and self.archive.under(cap) is None:
+            self._look_over_counts(cap, budget)
+        for _ in range(rounds):
+            if budget.expired:
+                return
+            best = self.archive.under(cap)
+            searcher = self._at(self._next_count(len(best.placement.sites) if best else None))
+            if best is not None and len(best.placement.sites) != searcher.archive.n:
+                sites = resized(self._problem, best.placement, searcher.archive.n, self.rng, budget)
+                searcher.from_sites(sites, cap, budget)
+            elif best is not None:
+                searcher.archive.offer(best.placement)
+            searcher.under_cap(cap, 1, budget)
+            self._collect(searcher)
+
+    def from_sites(self, sites: Ints, cap: float, budget: Budget) -> None:
+        if self._fewest <= len(sites) <= self.archive.n:
+            (searcher := self._at(len(sites))).from_sites(sites, cap, budget)
+            self._collect(searcher)
+
+    def from_draft(self, draft: Placement, cap: float, budget: Budget) -> None:
+        (searcher := self._at(len(draft.sites))).from_draft(draft, cap, budget)
+        self._collect(searcher)
+
+    def _look_over_counts(self, cap: float, budget: Budget) -> None:
+        """Try ever more servers, until that no longer pays."""
+        self._has_looked, count, vain = True, self._fewest, 0
+        while True:
+            before = self.archive.cost_under(cap)
+            (searcher := self._at(count)).under_cap(cap, 0, budget)
+            self._collect(searcher)
+            vain += self.archive.cost_under(cap) == before < math.inf
+            if count == self.archive.n or vain == 2 or budget.out_of_time:
+                return
+            count = min(math.ceil(count * _GROWTH), self.archive.n)
+
+    def _next_count(self, best: int | None) -> int:
+        rng, most = self.rng, self.archive.n
+        if best is None:
+            return round(self._fewest * (most / self._fewest) ** rng.random())
+        step = 0 if rng.random() < _STAYING else int((2 + _FARTHEST * best) ** rng.random())
+        return min(max(best + step * int(rng.choice([-1, 1])), self._fewest), most)
+
+    def _at(self, count: int) -> Searcher:
+        searcher = self._by_count.pop(count, None) or Searcher(
+            Archive(self._problem, count), int(self.rng.integers(2**32)), self._exact
+        )
+        self._by_count = dict([*self._by_count.items(), (count, searcher)][-_MOST_KEPT:])
+        return searcher
+
+    def _collect(self, searcher: Searcher) -> None:
+        for point in searcher.archive.points:
+            if point.cost < self.archive.cost_under(point.load):
+                self.archive.offer(point.placement)
+
+
+def resized(
+    problem: ScaledInstance, start: Placement, count: int, rng: np.random.Generator, budget: Budget
+) -> Ints:
+    """Close sites that would hardly be missed, or open ones that would save much. Chance helps."""
+    sites, clients = start.sites, np.arange(problem.clients)
+    if count < len(sites):
+        near, distances = problem.metric.nearest(clients, sites, 2)
+        costs = problem.to_costs(distances, problem.cost_weights[:, None])
+        first, second = costs.clip(max=problem.cost_ceiling).T
+        worth = np.bincount(near[:, 0], second - first, problem.sites)[sites]
+        worth = np.where(
+            problem.fixed[sites], np.inf, _blurred(worth - problem.opening[sites], rng)
+        )
+        budget.spend(problem.clients * len(sites) * work.SORTED_PAIR)
+        return np.sort(sites[np.argsort(-worth)[:count]])
+    added = count - len(sites)
+    closed = rng.permutation(np.setdiff1d(np.arange(problem.sites), sites))
+    closed = closed[: max(_CANDIDATES, added)]
+    clients = rng.permutation(clients)[: _CANDIDATES * 10]
+    costs = problem.to_costs(
+        problem.metric.between(clients, closed), problem.cost_weights[clients, None]
+    )
+    saved = (problem.costs_of(start)[clients, None] - costs).clip(min=0).sum(axis=0)
+    worth = saved * problem.clients / len(clients) - problem.opening[closed]
+    budget.spend(costs.size * work.REDUCED_PAIR)
+    return np.union1d(sites, closed[np.argsort(-_blurred(worth, rng))[:added]])
+
+
+def _blurred(values: Floats, rng: np.random.Generator) -> Floats:
+    spread = np.median(np.abs(values - np.median(values))) or 1.0
+    return values + rng.gumbel(0, spread / 2, len(values))

@@ -1,0 +1,175 @@
+"""A search for N sites that reach some clients, by swaps under weights that rise.
+
+A client's weight rises whenever it is left out at a local optimum, so the hard ones come to count
+most (Zhang, Lü, Su, Li, Fang and Ma, 2020).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from edgeplace.heuristics.search.chance import Seed, below, new_seed
+from edgeplace.problem.arrays import Flags, Ints
+from edgeplace.problem.runtime import work
+from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.compiled import as_int, inner, kernel
+
+_LEFT_OUT, _SWAPS = range(2)
+_SLICE = 20_000_000  # steps between two looks at the clock
+_MOST_CANDIDATES = 100  # sites that are tried for one client
+
+
+class State(NamedTuple):
+    first_site: Ints  # per client, into `site`
+    site: Ints
+    first_client: Ints  # per site, into `client`
+    client: Ints
+    seed: Seed
+    weight: Ints  # per client
+    reached_by: Ints  # per client: how many open sites reach it,
+    slot_sum: Ints  # and the sum of their slots
+    left_out: Ints  # the clients that none reaches,
+    position: Ints  # and where each stands among them
+    site_in: Ints  # per slot
+    loss: Ints  # per slot: the weight that it alone reaches
+    relief: Ints  # per slot: how much of that a candidate reaches too
+    gain: Ints  # per site: the weight that it reaches and no open site does
+    moved_at: Ints  # per site: the swap at which it last opened or closed
+    counts: Ints  # indexed by the constants above
+
+
+class CoverSearch:
+    def __init__(self, reaches: Flags, sites: Ints, rng: np.random.Generator) -> None:
+        """`reaches` is clients by sites, and each client has one. The search starts at `sites`."""
+        (clients, count), slots = reaches.shape, len(sites)
+        lists = []
+        for table in (reaches, reaches.T):
+            lists += [
+                np.append(0, table.sum(axis=1).cumsum()),
+                np.nonzero(table)[1].astype(np.int32),
+            ]
+        self._state = State(
+            lists[0],
+            lists[1],
+            lists[2],
+            lists[3],
+            seed=new_seed(rng),
+            weight=np.ones(clients, np.int64),
+            reached_by=np.zeros(clients, np.int64),
+            slot_sum=np.zeros(clients, np.int64),
+            left_out=np.arange(clients),
+            position=np.arange(clients),
+            site_in=np.array(sites, np.int64),
+            loss=np.zeros(slots, np.int64),
+            relief=np.zeros(slots, np.int64),
+            gain=np.diff(lists[2]),
+            moved_at=np.full(count, -9),
+            counts=np.array([clients, 0]),
+        )
+        self._unpaid = reaches.size * work.PAIR + len(lists[1]) * work.REDUCED_PAIR
+        self._has_started = False
+
+    @property
+    def sites(self) -> Ints:
+        return np.sort(self._state.site_in)
+
+    def run(self, budget: Budget) -> bool:
+        """Go on until every client is reached or the budget ends. Return whether they are."""
+        state = self._state
+        while True:
+            most = int(min(_SLICE, budget.work_left / work.COVER_STEP))
+            steps = _search(state, not self._has_started, most)
+            budget.spend(self._unpaid + work.CALL + steps * work.COVER_STEP)
+            self._has_started, self._unpaid = True, 0.0
+            if not state.counts[_LEFT_OUT] or budget.expired:
+                return not state.counts[_LEFT_OUT]
+
+
+@inner
+def _add_gain(state: State, client: int, weight: int) -> int:
+    for index in range(state.first_site[client], state.first_site[client + 1]):
+        state.gain[state.site[index]] += weight
+    return as_int(state.first_site[client + 1] - state.first_site[client])
+
+
+@inner
+def _open(state: State, slot: int) -> int:
+    site, steps = state.site_in[slot], 0
+    for index in range(state.first_client[site], state.first_client[site + 1]):
+        client = as_int(state.client[index])
+        if state.reached_by[client] == 1:
+            state.loss[state.slot_sum[client]] -= state.weight[client]
+        elif state.reached_by[client] == 0:
+            state.loss[slot] += state.weight[client]
+            steps += _add_gain(state, client, -state.weight[client])
+            state.counts[_LEFT_OUT] -= 1
+            last = state.left_out[state.counts[_LEFT_OUT]]
+            state.left_out[state.position[client]] = last
+            state.position[last] = state.position[client]
+        state.reached_by[client] += 1
+        state.slot_sum[client] += slot
+    return steps
+
+
+@inner
+def _close(state: State, slot: int) -> int:
+    site, steps = state.site_in[slot], 0
+    state.loss[slot] = 0
+    for index in range(state.first_client[site], state.first_client[site + 1]):
+        client = as_int(state.client[index])
+        state.reached_by[client] -= 1
+        state.slot_sum[client] -= slot
+        if state.reached_by[client] == 1:
+            state.loss[state.slot_sum[client]] += state.weight[client]
+        elif state.reached_by[client] == 0:
+            steps += _add_gain(state, client, state.weight[client])
+            state.left_out[state.counts[_LEFT_OUT]] = client
+            state.position[client] = state.counts[_LEFT_OUT]
+            state.counts[_LEFT_OUT] += 1
+    return steps
+
+
+@inner
+def _best_swap(state: State, client: int) -> tuple[int, int, int, int]:
+    """Return a site that reaches this client, a slot for it, the weight lost, and the steps."""
+    begin, count = state.first_site[client], state.first_site[client + 1] - state.first_site[client]
+    recent, offset = state.counts[_SWAPS] - 1 - below(state.seed, 2), below(state.seed, count)
+    best, best_age, steps = 1 << 62, 0, 0
+    best_site, best_slot = as_int(state.site[begin + offset]), below(state.seed, len(state.loss))
+    for index in range(min(count, _MOST_CANDIDATES)):
+        site = as_int(state.site[begin + (offset + index) % count])
+        if state.moved_at[site] >= recent:
+            continue
+        for member in range(state.first_client[site], state.first_client[site + 1]):
+            other = state.client[member]
+            if state.reached_by[other] == 1:
+                state.relief[state.slot_sum[other]] += state.weight[other]
+        for slot in range(len(state.loss)):
+            lost = state.loss[slot] - state.relief[slot] - state.gain[site]
+            state.relief[slot] = 0
+            if lost <= best and state.moved_at[state.site_in[slot]] < recent:
+                age = state.moved_at[site] + state.moved_at[state.site_in[slot]]
+                if lost < best or age < best_age:
+                    best, best_age, best_site, best_slot = lost, age, site, slot
+        steps += state.first_client[site + 1] - state.first_client[site] + len(state.loss)
+    return best_site, best_slot, best, steps
+
+
+@kernel
+def _search(state: State, is_first: bool, most_steps: int) -> int:
+    steps = 0
+    for slot in range(len(state.loss) if is_first else 0):
+        steps += _open(state, slot)
+    while state.counts[_LEFT_OUT] and steps <= most_steps:
+        client = state.left_out[below(state.seed, state.counts[_LEFT_OUT])]
+        site, slot, lost, tried = _best_swap(state, client)
+        state.moved_at[site] = state.moved_at[state.site_in[slot]] = state.counts[_SWAPS]
+        state.counts[_SWAPS] += 1
+        steps += tried + 50 + _close(state, slot)
+        state.site_in[slot] = site
+        steps += _open(state, slot)
+        if lost >= 0 and state.counts[_LEFT_OUT]:
+            client = state.left_out[below(state.seed, state.counts[_LEFT_OUT])]
+            state.weight[client] += 1
+            steps += _add_gain(state, client, as_int(1))
+    return steps

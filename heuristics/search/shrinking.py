@@ -1,0 +1,164 @@
+"""The search for the least worst distance: look for a placement within ever shorter reaches."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from edgeplace.heuristics.search.construction import padded
+from edgeplace.heuristics.search.counts import searcher_for
+from edgeplace.heuristics.search.covers import CoverSearch
+from edgeplace.heuristics.search.searcher import Searcher
+from edgeplace.problem.arrays import Floats, Ints
+from edgeplace.problem.placement import TIE
+from edgeplace.problem.runtime import work
+from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.scaled.archive import NearestArchive
+from edgeplace.problem.scaled.site_rows import are_kept
+
+# Given some clients and a reach: up to N sites that reach them, if it finds any.
+ExactCover = Callable[[Ints, float, Budget], Ints | None]
+_FIRST_STRIDE, _LEAST_STRIDE = 0.2, 1e-4  # by which the reach is cut, while that is easy
+_BRIEF_WORK = 2e-8  # per pair, for a cover that is easy
+_LEAST_ADDED = 5  # clients that join the core at a time
+
+
+class Shrinker:
+    """With no capacity and no row on sites, a placement is just a cover of the clients."""
+
+    def __init__(self, archive: NearestArchive, seed: int) -> None:
+        self.archive, self._problem, self._rng = (
+            archive,
+            archive.problem,
+            np.random.default_rng(seed),
+        )
+        problem = archive.problem
+        is_free = problem.is_uncapacitated(math.inf)
+        self.covers_suffice = is_free and not len(problem.site_rows.need)
+        self._stride = _FIRST_STRIDE
+        self._core = np.zeros(0, np.int64)  # clients that earlier covers have left out
+        self._cover: tuple[float, CoverSearch] | None = None
+        self._searcher: Searcher | None = None
+
+    @property
+    def next_reach(self) -> float:
+        """The longest within which a placement would count as better."""
+        return min(self.archive.worst_distance * (1 - TIE / 2), self._problem.reach)
+
+    def start(self, budget: Budget) -> None:
+        """Open a site at the client that is farthest off, again and again (Gonzalez, 1985)."""
+        problem, everyone = self._problem, np.arange(self._problem.clients)
+        sites, usable = np.flatnonzero(problem.fixed), np.flatnonzero(problem.usable)
+        if len(sites) > self.archive.n or len(usable) < self.archive.fewest:
+            return
+        distances, core = self._distances(sites), list[int]()
+        while len(sites) < self.archive.fewest and not budget.out_of_time:
+            core.append(int(distances.argmax()))
+            free = np.setdiff1d(usable, sites)
+            added = problem.metric.nearest(np.array(core[-1:]), free, 1)[0][0]
+            sites = np.append(sites, added)
+            distances = np.minimum(distances, problem.metric.between(everyone, added)[:, 0])
+        budget.spend(len(sites) * (problem.clients + problem.sites) * work.REDUCED_PAIR)
+        self._core = np.unique([*core, distances.argmax()])
+        self.archive.offer(padded(problem, sites, self.archive.fewest))
+
+    def shrink(self, least: float, budget: Budget) -> None:
+        """Work until the budget ends, or the worst distance is down to `least`."""
+        while not budget.expired and self.next_reach >= least and self.archive.worst_distance:
+            reach, turn = self.next_reach, budget
+            if self._stride > _LEAST_STRIDE and self.archive.best is not None:
+                reach, turn = max(reach * (1 - self._stride), least), budget.allow(self._brief)
+            self.look_within(reach, turn)
+            if self.archive.worst_distance > reach:
+                self._stride /= 3
+
+    def look_within(self, reach: float, budget: Budget) -> None:
+        problem, best = self._problem, self.archive.best
+        if not self.covers_suffice or best is None:
+            self._search_within(reach, budget)
+        elif not problem.metric.is_dense:
+            self.cover_lazily(reach, budget)
+        elif (sites := self._cover_of(None, reach, best.placement.sites, budget)) is not None:
+            self.archive.offer(problem.nearest_placement(sites))
+
+    def cover_lazily(
+        self, reach: float, budget: Budget, exact: ExactCover | None = None
+    ) -> Ints | None:
+        """Cover a core of the clients, which those left out then join, until none is left out."""
+        problem, best = self._problem, self.archive.best
+        sites = None if best is None else best.placement.sites
+        while not budget.expired and len(self._core) * problem.sites <= problem.metric.dense_pairs:
+            if sites is not None:
+                turn = budget if exact is None else budget.allow(self._brief)
+                sites = self._cover_of(self._core, reach, sites, turn)
+            if sites is None or not are_kept(problem.site_rows, sites):
+                sites = exact(self._core, reach, budget) if exact else None
+            if sites is None:
+                return None
+            placement = padded(problem, sites, self.archive.fewest)
+            self.archive.offer(placement)
+            sites, distances = placement.sites, self._distances(placement.sites)
+            budget.spend(work.ANNEAL + problem.clients * len(sites) * work.REDUCED_PAIR)
+            if distances.max() <= reach:
+                return sites
+            self._core = np.union1d(self._core, self._far_apart(distances, reach))
+        return None
+
+    @property
+    def _brief(self) -> float:
+        pairs = min(self._problem.clients * self._problem.sites, self._problem.metric.dense_pairs)
+        return 0.005 + _BRIEF_WORK * pairs
+
+    def _distances(self, sites: Ints) -> Floats:
+        everyone = np.arange(self._problem.clients)
+        if not len(sites):
+            return np.full(len(everyone), np.inf)
+        return self._problem.metric.nearest(everyone, sites, 1)[1][:, 0]
+
+    def _far_apart(self, distances: Floats, reach: float) -> list[int]:
+        """Return some clients beyond the reach: the farthest first, and no two neighbours."""
+        metric, everywhere = self._problem.metric, np.arange(self._problem.sites)
+        left = np.flatnonzero(distances > reach)
+        left, chosen = left[np.argsort(-distances[left], kind="stable")], list[int]()
+        while len(left) and len(chosen) < max(self.archive.n, _LEAST_ADDED):
+            chosen.append(left[0])
+            home = metric.nearest(left[:1], everywhere, 1)[0][0]
+            left = left[1:][metric.between(left[1:], home)[:, 0] > reach]
+        return chosen
+
+    def _cover_of(
+        self, clients: Ints | None, reach: float, start: Ints, budget: Budget
+    ) -> Ints | None:
+        """With no `clients`, cover all, and go on from the last try if that had this reach."""
+        problem = self._problem
+        fixed, movable = start[problem.fixed[start]], start[~problem.fixed[start]]
+        if clients is None and self._cover is not None and self._cover[0] == reach:
+            search = self._cover[1]
+        else:
+            metric, everywhere = problem.metric, np.arange(problem.sites)
+            distances = metric.matrix if clients is None else metric.between(clients, everywhere)
+            reaches = (distances <= reach) & problem.usable
+            reaches = reaches[~reaches[:, fixed].any(axis=1)]
+            budget.spend(work.CALL + distances.size * work.PAIR)
+            if not reaches.any(axis=1).all() or (len(reaches) and not len(movable)):
+                budget.spend(self._brief)
+                return None
+            search = CoverSearch(reaches, movable, self._rng)
+            self._cover = (reach, search) if clients is None else self._cover
+        return np.union1d(fixed, search.sites) if search.run(budget) else None
+
+    def _search_within(self, reach: float, budget: Budget) -> None:
+        """A client out of reach costs more than all others together, so the search mends that."""
+        if self._searcher is None or self._searcher.archive.problem.reach != reach:
+            archive = self.archive.within(reach)
+            self._searcher = searcher_for(archive, int(self._rng.integers(2**32)))
+            if archive.problem.metric.is_dense:
+                archive.problem.list_neighbours(budget)
+            if (best := self.archive.best) is not None:
+                self._searcher.from_sites(best.placement.sites, math.inf, budget)
+        found = self._searcher.archive
+        while not (found.points or budget.expired):
+            self._searcher.under_cap(math.inf, 1, budget)
+            budget.spend(work.TURN)
+        for point in found.points:
+            self.archive.offer(point.placement)

@@ -1,0 +1,30 @@
+"""The rows on sites in a model for HiGHS, whose tolerances must not cut off any placement."""
+
+import numpy as np
+
+from edgeplace.milp.models.linear import LinearModel, numbered
+from edgeplace.problem.arrays import Ints, sums_by
+from edgeplace.problem.scaled.site_rows import SiteRows, term_sites
+
+_SAFE_WHOLE = 100_000  # up to here a tolerance of 1e-6 cannot hide a whole unit
+_LARGEST, _LEAST = 1e3, 1e-3  # other rows are scaled to the first, and lesser weights rounded up
+_EXTRA_ROOM = 3.7e-3
+
+
+def add_site_rows(model: LinearModel, y: Ints, rows: SiteRows) -> None:
+    """The model may allow a little more than the rows do, so its solutions need a check."""
+    largest = np.abs(rows.need)
+    np.maximum.at(largest, rows.row, np.abs(rows.weight))
+    fractions = sums_by(rows.row, rows.weight % 1, len(largest)) + rows.need % 1
+    is_safe = (fractions == 0) & (largest <= _SAFE_WHOLE)
+    factor = _LARGEST / np.where(is_safe, _LARGEST, largest)
+    weight = rows.weight * factor[rows.row]
+    weight = np.where(np.abs(weight) < _LEAST, _LEAST * (weight > 0), weight)
+    terms, need = (rows.row, y[term_sites(rows)], weight), rows.need * factor
+    model.add_constraints("site_row", numbered(len(need)), [terms], need - _EXTRA_ROOM * ~is_safe)
+
+
+def forbid_sites(model: LinearModel, y: Ints, sites: Ints) -> None:
+    """Cut off the choice of just these sites."""
+    signs = np.where(np.isin(np.arange(len(y)), sites), 1, -1)
+    model.add_constraints(f"seen_sites_{model.rows}", (), [(0, y, signs)], upper=len(sites) - 1)

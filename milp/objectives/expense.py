@@ -1,0 +1,34 @@
+"""`expense`: an opening cost only adds to its site's value, so the engine takes it as it is."""
+
+from edgeplace.milp.models.assignment import whole_model
+from edgeplace.milp.models.linear import LinearModel
+from edgeplace.milp.objectives.restated import CostMinimiser
+from edgeplace.problem.checker import Measures
+from edgeplace.problem.instance import Instance
+from edgeplace.problem.objectives.expense import Expense
+from edgeplace.problem.scaled.instance import ScaledInstance
+from edgeplace.problem.scaled.scaling import scale
+from edgeplace.problem.servers import Servers
+
+
+class ExpenseMinimiser(CostMinimiser[Expense]):
+    @classmethod
+    def scaled(cls, instance: Instance) -> ScaledInstance:
+        return scale(instance, expense=True)
+
+    @classmethod
+    def ignores_cost(cls, objective: Expense) -> bool:
+        return not objective.distance_price
+
+    @classmethod
+    def equals_of(
+        cls, instance: Instance, plain: ScaledInstance, objective: Expense, measures: Measures
+    ) -> ScaledInstance:
+        if objective.distance_price:
+            return cls.scaled(instance)
+        return scale(instance.with_limits(budget=measures.opening_cost))
+
+    @classmethod
+    def linear_model(cls, instance: Instance, n: Servers, objective: Expense) -> LinearModel:
+        assert instance.opening_costs is not None
+        return whole_model(instance, n, objective.distance_price, instance.opening_costs)

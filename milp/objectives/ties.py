@@ -1,0 +1,74 @@
+"""Of equally good placements, one with few servers and a low total cost, by a short search."""
+
+import math
+
+from edgeplace.heuristics.search.counts import resized
+from edgeplace.heuristics.search.searcher import Searcher
+from edgeplace.milp.objectives import MINIMISERS
+from edgeplace.problem.checker import measure
+from edgeplace.problem.instance import Instance
+from edgeplace.problem.objectives.base import Objective
+from edgeplace.problem.placement import Placement
+from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.scaled.archive import Archive
+from edgeplace.problem.scaled.instance import ScaledInstance
+from edgeplace.problem.servers import ANY, Servers
+
+TIME_BEFORE = 0.95  # the share of a time limit that is spent before this search
+_ROUNDS, _WORK = 4, 1.0
+
+
+def has_ties(objective: Objective, n: Servers) -> bool:
+    return n == ANY or MINIMISERS[type(objective)].ignores_cost(objective)
+
+
+class TieBreaker:
+    """The checker judges every candidate, so `best` never gets a worse value."""
+
+    def __init__(
+        self, instance: Instance, plain: ScaledInstance, objective: Objective, start: Placement
+    ) -> None:
+        self.best, self._measures = start, measure(instance, start)
+        self._instance, self._objective = instance, objective
+        self._minimiser = MINIMISERS[type(objective)]
+        self._problem = self._minimiser.equals_of(instance, plain, objective, self._measures)
+
+    def run(self, n: Servers, seed: int, budget: Budget) -> Placement:
+        budget = budget.allow(_WORK)
+        self._consider(self._problem.nearest_placement(self.best.sites))
+        if self._problem.metric.is_dense and not self._problem.list_neighbours(budget):
+            return self.best
+        if n == ANY:
+            self._close_sites(seed, budget)
+        if self._minimiser.ignores_cost(self._objective):
+            searcher = Searcher(Archive(self._problem, len(self.best.sites)), seed)
+            searcher.archive.offer(self.best)
+            searcher.under_cap(math.inf, _ROUNDS, budget)
+            self._consider_all(searcher.archive)
+        return self.best
+
+    def _close_sites(self, seed: int, budget: Budget) -> None:
+        """Close twice as many after each success, and a single one after a failure."""
+        problem, stride = self._problem, 1
+        while stride and not budget.expired:
+            before, count = len(self.best.sites), len(self.best.sites) - stride
+            if count >= max(problem.fixed.sum(), 1):
+                searcher = Searcher(Archive(problem, count), seed)
+                if math.isfinite(searcher.archive.counted_load):
+                    sites = resized(problem, self.best, count, searcher.rng, budget)
+                    searcher.archive.offer(problem.nearest_placement(sites))
+                    searcher.from_sites(sites, math.inf, budget)
+                    searcher.under_cap(math.inf, 1, budget)
+                    self._consider_all(searcher.archive)
+            stride = 2 * stride if len(self.best.sites) < before else int(stride > 1)
+
+    def _consider_all(self, archive: Archive) -> None:
+        for point in archive.points:
+            self._consider(point.placement)
+
+    def _consider(self, placement: Placement) -> None:
+        old, new = self._measures, measure(self._instance, placement)
+        if new.violations or self._objective.value(new) > self._objective.value(old):
+            return
+        if (len(new.loads), new.total_cost) < (len(old.loads), old.total_cost):
+            self.best, self._measures = placement, new

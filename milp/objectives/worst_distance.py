@@ -1,0 +1,78 @@
+"""`worst-distance`: the least reach within which there is a placement."""
+
+from edgeplace.heuristics.search.shrinking import Shrinker
+from edgeplace.milp.models.assignment import add_worst_distance, whole_model
+from edgeplace.milp.models.linear import LinearModel
+from edgeplace.milp.objectives.minimiser import LocalSearch, Minimiser
+from edgeplace.milp.policy.bisecting import ReachSearch
+from edgeplace.milp.policy.workspace import Workspace
+from edgeplace.milp.proof.verdicts import Verdict
+from edgeplace.problem.checker import Measures
+from edgeplace.problem.instance import Instance
+from edgeplace.problem.objectives.base import Objective
+from edgeplace.problem.placement import Placement
+from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.scaled.archive import NearestArchive, archive_for
+from edgeplace.problem.scaled.instance import ScaledInstance
+from edgeplace.problem.servers import Servers
+
+_ROUND_WORK = 0.03
+
+
+class WorstDistanceMinimiser(Minimiser[Objective]):
+    def __init__(self, instance: Instance, plain: Workspace) -> None:
+        super().__init__(instance, plain)
+        self._search = ReachSearch(plain)
+
+    def minimise(self, objective: Objective, budget: Budget, tolerance: float) -> None:
+        self._search.minimise(budget, tolerance)
+
+    def judge(self, objective: Objective) -> Verdict:
+        return self._search.ledger.judge()
+
+    def offer(self, placement: Placement) -> None:
+        self._search.ledger.archive.offer(placement)
+
+    @classmethod
+    def local_search(
+        cls, instance: Instance, plain: ScaledInstance, n: Servers, objective: Objective, seed: int
+    ) -> LocalSearch:
+        return _ShrinkingSearch(NearestArchive(archive_for(plain, n)), seed)
+
+    @classmethod
+    def ignores_cost(cls, objective: Objective) -> bool:
+        return True
+
+    @classmethod
+    def equals_of(
+        cls, instance: Instance, plain: ScaledInstance, objective: Objective, measures: Measures
+    ) -> ScaledInstance:
+        return plain.within(measures.worst_distance)
+
+    @classmethod
+    def linear_model(cls, instance: Instance, n: Servers, objective: Objective) -> LinearModel:
+        model = whole_model(instance, n, 0.0)
+        add_worst_distance(model, instance)
+        return model
+
+
+class _ShrinkingSearch(LocalSearch):
+    def __init__(self, archive: NearestArchive, seed: int) -> None:
+        self._archive, self._shrinker = archive, Shrinker(archive, seed)
+        self._least = float(archive.problem.metric.to_nearest_site().max())
+
+    def start(self, placement: Placement | None, budget: Budget) -> None:
+        if placement is not None:
+            self._archive.offer(placement)
+        self._shrinker.start(budget)
+
+    def make_round(self, budget: Budget) -> None:
+        self._shrinker.shrink(self._least, budget.allow(_ROUND_WORK))
+
+    @property
+    def value(self) -> float:
+        return self._archive.worst_distance
+
+    @property
+    def best(self) -> Placement | None:
+        return self._archive.best.placement if self._archive.best else None

@@ -1,0 +1,74 @@
+"""Opening costs, and the relaxed rows on sites. Both only add to a site's value.
+
+A placement meets each row, so rewarding it for its surplus there keeps the bound valid.
+"""
+
+from edgeplace.milp.proof.lagrangian.kernels.site_tree import CHOSEN, Choice
+from edgeplace.milp.proof.lagrangian.kernels.state import Lists, Model, NodeState
+from edgeplace.problem.arrays import Floats
+from edgeplace.problem.runtime.compiled import inner
+
+
+@inner
+def rounding(terms: int) -> float:
+    """Return the share of their absolute sum that rounding can add to a sum of so many terms."""
+    return (terms + 64) * 2.0**-52
+
+
+@inner
+def propagate_rows(model: Model, node: NodeState, lists: Lists) -> int:
+    """Decide each site whose other choice would break a row. Return how many; -1 if one is broken.
+
+    Each sum is stretched by more than its rounding, so that no placement is lost.
+    """
+    rows, clients, error = model.site_rows, len(model.demand), rounding(len(model.cap))
+    highest, lowest, decided = lists.need[clients:], lists.unserved[clients:], 0
+    for row in range(len(rows.need)):
+        highest[row] = lowest[row] = error * abs(rows.need[row]) - rows.need[row]
+    for site in range(len(model.cap)):
+        for term in range(rows.first[site], rows.first[site + 1]):
+            row, weight = rows.row[term], rows.weight[term]
+            for_highest, for_lowest = node.most[site], node.fewest[site]
+            if weight < 0:
+                for_highest, for_lowest = for_lowest, for_highest
+            highest[row] += for_highest * (weight + error * abs(weight))
+            lowest[row] += for_lowest * (weight + error * abs(weight))
+    for row in range(len(rows.need)):
+        if highest[row] < 0:
+            return -1
+        lists.may_fail[row] = lowest[row] < 0
+    for site in range(len(model.cap)):
+        for term in range(rows.first[site], rows.first[site + 1]):
+            weight = rows.weight[term]
+            is_needed = abs(weight) * (1 - 2 * error) > highest[rows.row[term]]
+            if is_needed and node.fewest[site] < node.most[site]:
+                node.fewest[site] = node.most[site] = weight > 0
+                decided += 1
+    for row in range(len(rows.need)):
+        lists.need[clients + row] = rows.need[row] * lists.may_fail[row]
+    return decided
+
+
+@inner
+def price_sites(model: Model, lists: Lists, u: Floats) -> None:
+    """Each term is lowered by more than its rounding, as a site's profit may cancel it."""
+    rows, clients, error = model.site_rows, len(model.demand), 4 * rounding(len(u))
+    for site in range(len(model.cap)):
+        opening = model.opening[site] * (1 - error)
+        for term in range(rows.first[site], rows.first[site + 1]):
+            reward = rows.weight[term] * u[clients + rows.row[term]]
+            opening -= reward + error * abs(reward)
+        lists.opening[site] = opening
+
+
+@inner
+def meets_rows(model: Model, lists: Lists, choice: Choice) -> bool:
+    """Take the chosen sites off what each row still asks. Return whether all are met."""
+    rows, unserved, are_met = model.site_rows, lists.unserved[len(model.demand) :], True
+    for position in range(choice.counts[CHOSEN] if len(rows.need) else 0):
+        site = choice.ranked[position]
+        for term in range(rows.first[site], rows.first[site + 1]):
+            unserved[rows.row[term]] -= rows.weight[term] * lists.may_fail[rows.row[term]]
+    for row in range(len(rows.need)):
+        are_met &= unserved[row] <= 0
+    return are_met

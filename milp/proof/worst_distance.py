@@ -1,0 +1,65 @@
+"""The record of what is proven about the least worst distance.
+
+It is above a reach exactly if no placement keeps every client within that reach.
+"""
+
+import math
+
+import numpy as np
+
+from edgeplace.milp.proof.ledger import Ledger
+from edgeplace.milp.proof.limits.covering import least_cover
+from edgeplace.milp.proof.verdicts import Verdict
+from edgeplace.problem.arrays import Floats, Ints
+from edgeplace.problem.placement import TIE
+from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.scaled.archive import NearestArchive
+from edgeplace.problem.sealed import Sealed
+
+
+class ReachLedger(Sealed):
+    def __init__(self, plain: Ledger) -> None:
+        """`plain` tells whether there is any placement at all."""
+        self.archive, self._plain = NearestArchive(plain.archive), plain
+        self._least = float(plain.problem.metric.to_nearest_site().max())
+        self._issued: dict[float, Ledger] = {}
+
+    @property
+    def least(self) -> float:
+        """No placement has a lower worst distance."""
+        metric = self._plain.problem.metric
+        for reach in [reach for reach, ledger in self._issued.items() if ledger.infeasible]:
+            del self._issued[reach]
+            self._rule_out(reach, metric.matrix if metric.is_dense else None)
+        return self._least
+
+    def ledger_within(self, reach: float) -> Ledger:
+        """Return a new ledger for this reach. If it comes to be infeasible, that counts here."""
+        ledger = Ledger(self.archive.within(reach))
+        self._issued = {
+            **{other: each for other, each in self._issued.items() if each.infeasible},
+            ledger.problem.reach: ledger,
+        }
+        return ledger
+
+    def cover(self, clients: Ints, reach: float, budget: Budget) -> Ints | None:
+        """Return up to N sites that reach these clients. If it takes more, rule the reach out."""
+        problem, n = self.archive.problem, self.archive.n
+        distances = problem.metric.between(np.array(clients, np.int64), np.arange(problem.sites))
+        cover = least_cover(problem, budget, n, distances <= reach)
+        if cover.bound > n:
+            self._rule_out(reach, distances)
+        return cover.sites if cover.sites is not None and len(cover.sites) <= n else None
+
+    def judge(self) -> Verdict:
+        best, worst = self.archive.best, self.archive.worst_distance
+        if best is None:
+            return Verdict(None, math.inf, self.least, self._plain.infeasible)
+        return Verdict(best, worst, min(self.least, worst), self.least >= worst * (1 - TIE))
+
+    def _rule_out(self, reach: float, distances: Floats | None) -> None:
+        """Some client must go farther than this reach, and so at least to the next distance."""
+        above = math.nextafter(reach, math.inf)
+        if distances is not None:
+            above = float(distances.min(where=distances > reach, initial=math.inf))
+        self._least = max(self._least, above)
