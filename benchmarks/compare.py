@@ -26,6 +26,7 @@ from benchmarks.measuring import Protocol, Rows, Run, run_here
 from edgeplace.problem.errors import InputError, unknown_choice
 
 _ROOT = Path(__file__).parents[1]
+_USUAL = ["stations", "fronts", "grids", "clusters"]  # which every release can run
 _SHIFT = 1.0  # seconds, in the geometric mean, so that the quickest tasks do not decide it
 _FAMILY_HEADER = ("Family", "Commit", "Mean gap", "Proven", "Shifted geometric mean s", "Longest s")
 _SPEED_HEADER = ("Work", "Commit's median s", "Checkout's median s", "Ratio")
@@ -145,7 +146,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     )
     add_data_arguments(parser)
     parser.add_argument("commit")
-    parser.add_argument("work", nargs="*", default=list(FAMILIES), help=f"of {', '.join(known)}")
+    parser.add_argument("work", nargs="*", default=_USUAL, help=f"of {', '.join(known)}")
     parser.add_argument(
         "--seeds", type=int, nargs="+", default=[1], help="the engine was tuned on 100 and up"
     )

@@ -13,6 +13,7 @@ import edgeplace as ep
 from benchmarks.instances import Task, city_stations
 
 _DEMANDS = ("workload", "num_users")
+_PRICE_KEYS = ("clients", "sites", "spare", "is_planar")
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,47 @@ class ClusterDraw(Task):
         )
 
 
+@dataclass(frozen=True)
+class PriceDraw(Task):
+    """Separate sites of unequal size, whose prices are random or grow with the root of that."""
+
+    def read(self) -> ep.Instance:
+        clients, sites, spare, is_planar = (self.options[key] for key in _PRICE_KEYS)
+        rng = np.random.default_rng([self.options["seed"], clients, sites, round(10 * spare)])
+        demands, sizes = rng.integers(5, 36, clients), rng.uniform(1, 12, sites)
+        capacity = np.rint(sizes / sizes.sum() * spare * demands.sum())
+        costs, prices = rng.integers(0, 100, (clients, sites)), rng.integers(500, 8000, sites)
+        if is_planar:
+            points = rng.random((clients + sites, 2))
+            lengths = np.hypot(*(points[clients:, None] - points[:clients]).T)
+            costs = np.rint(10 * lengths * demands[:, None])
+            prices = np.rint(
+                rng.uniform(0, 90, sites) + rng.uniform(100, 110, sites) * capacity**0.5
+            )
+        return ep.Instance.from_matrix(
+            costs,
+            demands,
+            cost_weights=1,
+            capacity=capacity,
+            opening_cost=prices,
+            separate_sites=True,
+        )
+
+
+@dataclass(frozen=True)
+class CoverDraw(Task):
+    """Clustered points, and a radius at which N servers could just about cover them all."""
+
+    def read(self) -> ep.Instance:
+        size, n = self.options["size"], int(self.n or 1)
+        rng = np.random.default_rng([self.options["seed"], size, n])
+        points = rng.random((size, 2))
+        points[::2] = rng.random((12, 2))[rng.integers(12, size=len(points[::2]))]
+        points[::2] += rng.normal(0, 0.05, points[::2].shape)
+        demands = np.rint(rng.lognormal(5, 1, size))
+        return ep.Instance.from_points(points, demands, distance="euclid", radius=0.48 / n**0.5)
+
+
 def stations(folder: Path, seed: int) -> Iterator[Task]:
     for size in (100, 150, 200, 300):
         for per_server in (5, 10, 20):
@@ -71,6 +113,28 @@ def clusters(folder: Path, seed: int) -> Iterator[Task]:
             yield ClusterDraw(f"{size} points, N = {n}, seed {seed}", "", n, options=options)
 
 
+def prices(folder: Path, seed: int) -> Iterator[Task]:
+    for clients, sites, is_planar in ((50, 20, False), (80, 30, False), (150, 30, True)):
+        for spare in (1.4, 2.0, 3.0):
+            options = dict(zip(_PRICE_KEYS, (clients, sites, spare, is_planar), strict=True))
+            name = f"{clients} clients, {spare} times their demand, seed {seed}"
+            yield PriceDraw(name, "", "any", "expense", options={**options, "seed": seed})
+
+
+def reaches(folder: Path, seed: int) -> Iterator[Task]:
+    for size in (50, 100, 150):
+        for per_server in (2.5, 4, 10):
+            n, options = round(size / per_server), {"size": size, "seed": seed}
+            name = f"{size} points, N = {n}, seed {seed}"
+            yield ClusterDraw(name, "", n, "worst-distance", options=options)
+
+
+def covers(folder: Path, seed: int) -> Iterator[Task]:
+    for size, n in ((1000, 30), (2000, 50), (3000, 80)):
+        name, options = f"{size} points, N = {n}, seed {seed}", {"size": size, "seed": seed}
+        yield CoverDraw(name, "", n, "uncovered", options=options)
+
+
 def _station_draws(
     folder: Path, seed: int, size: int, per_server: int, objective: str
 ) -> Iterator[Task]:
@@ -81,4 +145,7 @@ def _station_draws(
         yield StationDraw(name, path, n, objective, options=options)
 
 
-FAMILIES = {family.__name__: family for family in (stations, fronts, grids, clusters)}
+FAMILIES = {
+    family.__name__: family
+    for family in (stations, fronts, grids, clusters, prices, reaches, covers)
+}

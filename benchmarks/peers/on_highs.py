@@ -1,7 +1,6 @@
 """The peers that run on HiGHS.
 
-Costs in these benchmarks are whole numbers, so an absolute gap under 1 is a proof, and every peer
-that can is told so.
+Where costs are whole numbers, an absolute gap under 1 is a proof, and every peer that can is told so.
 """
 
 import highspy
@@ -10,6 +9,8 @@ import numpy as np
 from benchmarks.peers.request import Answer, Request
 from edgeplace.milp import linear_model
 from edgeplace.milp.highs.loading import load
+
+_WHOLE = ("cost", "expense", "worst-distance", "uncovered")  # whose values are then whole too
 
 
 def pbp_pmedian(request: Request) -> Answer:
@@ -21,33 +22,55 @@ def pbp_pmedian(request: Request) -> Answer:
 
 
 def spopt(request: Request) -> Answer:
-    """spopt weights each distance by the demand, so the distances are divided by it first."""
+    """Its `PMedian`, `PCenter` or `MCLP`, on HiGHS through PuLP."""
     import pulp
-    from spopt.locate import PMedian
+    from spopt.locate import MCLP, PCenter, PMedian
 
-    instance, n, _, seconds, _ = request
-    distances = instance.distances * (instance.cost_weights / instance.weights)[:, None]
-    model = PMedian.from_cost_matrix(
-        distances, np.array(instance.weights), n, facility_capacities=np.array(instance.capacity)
-    )
-    solver = pulp.HiGHS(msg=False, timeLimit=seconds, gapRel=0, gapAbs=0.999, threads=1)
-    model.solve(solver, results=False)
-    return _answer(model.problem.solverModel)
+    instance, n, objective, seconds, _ = request
+    distances, weights = np.array(instance.distances), np.array(instance.cost_weights)
+    if objective == "worst-distance":
+        model = PCenter.from_cost_matrix(distances, n)
+    elif objective == "uncovered":
+        model = MCLP.from_cost_matrix(distances, weights, instance.radius, n)
+    else:  # it weights each distance by the demand, so the distances are divided by that first
+        model = PMedian.from_cost_matrix(
+            distances * (weights / instance.weights)[:, None],
+            np.array(instance.weights),
+            n,
+            facility_capacities=np.array(instance.capacity),
+        )
+    solver = pulp.HiGHS(msg=False, timeLimit=seconds, gapRel=0, gapAbs=_gap(request), threads=1)
+    model.problem.solve(solver)
+    # PuLP hands HiGHS the covered demand with its sign turned.
+    return _answer(model.problem.solverModel, weights.sum() if objective == "uncovered" else 0.0)
 
 
 def textbook(request: Request) -> Answer:
-    """The paper's whole model, with its missing constraint, straight in HiGHS."""
+    """The whole model, with the constraint that the paper lacks, straight in HiGHS."""
     instance, n, objective, seconds, _ = request
     highs = load(linear_model(instance, n, objective, 0.5)).highs
-    gap = 0.999 if objective == "cost" else 1e-9
-    options = {"threads": 1, "time_limit": seconds, "mip_rel_gap": 0.0, "mip_abs_gap": gap}
+    options = {
+        "threads": 1,
+        "time_limit": seconds,
+        "mip_rel_gap": 0.0,
+        "mip_abs_gap": _gap(request),
+    }
     for name, value in options.items():
         highs.setOptionValue(name, value)
     highs.run()
     return _answer(highs)
 
 
-def _answer(highs: highspy.Highs) -> Answer:
-    value = highs.getInfo().objective_function_value
+def _gap(request: Request) -> float:
+    instance = request.instance
+    terms = [instance.cost_weights, instance.opening_costs]
+    terms += [] if request.objective == "uncovered" else [instance.distances]
+    are_whole = all((each == np.rint(each)).all() for each in terms if each is not None)
+    return 0.999 if are_whole and request.objective in _WHOLE else 1e-9
+
+
+def _answer(highs: highspy.Highs, offset: float = 0.0) -> Answer:
+    info = highs.getInfo()
+    value, bound = info.objective_function_value + offset, info.mip_dual_bound + offset
     proven = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
-    return Answer(value if np.isfinite(value) else None, proven)
+    return Answer(value if np.isfinite(value) else None, proven, max(bound, 0.0))

@@ -14,6 +14,14 @@ TITLES = {
     "ceselli-open": "Ceselli and Righini: no proven value",
     "stefanello": "Stefanello",
     "ceselli-peers": "Beside GCG and CP-SAT",
+    "uflp": "Expense with no capacities",
+    "holmberg": "Expense: Holmberg",
+    "diaz-fernandez": "Expense: Díaz and Fernández",
+    "yang": "Expense: Yang",
+    "melbourne": "Cost under a budget",
+    "centers": "Worst distance",
+    "capacitated-centers": "Worst distance with capacities",
+    "coverage": "Uncovered demand",
 }
 
 

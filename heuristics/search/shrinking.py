@@ -148,16 +148,17 @@ class Shrinker:
         return np.union1d(fixed, search.sites) if search.run(budget) else None
 
     def _search_within(self, reach: float, budget: Budget) -> None:
-        """A client out of reach costs more than all others together, so the search mends that."""
-        if self._searcher is None or self._searcher.archive.problem.reach != reach:
-            archive = self.archive.within(reach)
+        """Minimise the demand beyond the reach."""
+        problem, best = self._problem, self.archive.best
+        if problem.metric.is_dense and not problem.list_neighbours(budget):
+            return
+        if self._searcher is None or self._searcher.archive.problem.radius != reach:
+            archive = self.archive.counting_beyond(reach)
             self._searcher = searcher_for(archive, int(self._rng.integers(2**32)))
-            if archive.problem.metric.is_dense:
-                archive.problem.list_neighbours(budget)
-            if (best := self.archive.best) is not None:
+            if best is not None:
                 self._searcher.from_sites(best.placement.sites, math.inf, budget)
         found = self._searcher.archive
-        while not (found.points or budget.expired):
+        while found.cost_under(math.inf) and not budget.expired:
             self._searcher.under_cap(math.inf, 1, budget)
             budget.spend(work.TURN)
         for point in found.points:

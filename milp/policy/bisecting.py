@@ -3,13 +3,17 @@
 import math
 
 from edgeplace.heuristics.search.shrinking import Shrinker
-from edgeplace.milp.policy.limits.feasibility import FirstPlacement, find_first
+from edgeplace.milp.policy.intervals import Intervals
+from edgeplace.milp.policy.limits.feasibility import find_first
 from edgeplace.milp.policy.workspace import Workspace
+from edgeplace.milp.proof.goals import Cheapest
 from edgeplace.milp.proof.worst_distance import ReachLedger
 from edgeplace.problem.placement import TIE
 from edgeplace.problem.runtime.budget import Budget
 
 _FIRST_WORK = 0.02  # for the search, and for each try at a proof; it doubles when nothing moves
+_FITTING = 4.0  # times that for the engine, which searches too
+_MOST_KEPT = 3  # reaches whose trees can go on
 
 
 class ReachSearch:
@@ -25,7 +29,7 @@ class ReachSearch:
         self._shrinker = Shrinker(self._archive, plain.settings.seed)
         self._covered = math.inf  # the shortest reach that is known to have a cover
         self._allowance = _FIRST_WORK
-        self._fitting: FirstPlacement | None = None
+        self._fittings: dict[float, tuple[Workspace, Intervals]] = {}  # the latest is last
 
     def minimise(self, budget: Budget, tolerance: float) -> None:
         archive, ledger, shrinker = self._archive, self.ledger, self._shrinker
@@ -46,36 +50,53 @@ class ReachSearch:
 
         while is_open():
             shrinker.shrink(ledger.least, budget.allow(self._allowance))
-            if is_open() and not self._decide(reach := wanted(), budget):
+            if is_open() and not self._decide(reach := self._at_most(wanted()), budget):
                 self._raise_bound(reach, budget)
                 self._allowance *= 2
 
     def _raise_bound(self, undecided: float, budget: Budget) -> None:
         """Shorter reaches are easier to rule out, and a run that is cut off needs some bound."""
-        turn, failures = budget.allow(2 * self._allowance), 0
+        turn, failures = budget.allow(self._allowance), 0
         while failures < 2 and not turn.expired:
             least, highest = self.ledger.least, min(undecided, self._shrinker.next_reach)
             if highest - least < 1e-3 * highest:
                 return
-            if not self._decide(middle := (least + highest) / 2, turn):
+            if not self._decide(middle := self._at_most((least + highest) / 2), turn):
                 undecided, failures = middle, failures + 1
+
+    def _at_most(self, reach: float) -> float:
+        """Return the longest distance within a reach, which allows the same placements."""
+        metric = self._archive.problem.metric
+        if not metric.is_dense:
+            return reach
+        return float(metric.matrix.max(where=metric.matrix <= reach, initial=0.0))
 
     def _decide(self, reach: float, budget: Budget) -> bool:
         """Return whether the reach is ruled out, or a placement within it is found."""
-        archive, ledger = self._archive, self.ledger
 
         def is_decided() -> bool:
-            return not ledger.least <= reach < archive.worst_distance
+            return not self.ledger.least <= reach < self._archive.worst_distance
 
-        sites = None
         if reach < self._covered:
-            sites = self._shrinker.cover_lazily(reach, budget.allow(self._allowance), ledger.cover)
-            self._covered = self._covered if sites is None else reach
+            turn = budget.allow(self._allowance)
+            if self._shrinker.cover_lazily(reach, turn, self.ledger.cover) is not None:
+                self._covered = reach
         if not (is_decided() or self._shrinker.covers_suffice):
-            if self._fitting is None or self._fitting.space.problem.reach != reach:
-                space = Workspace(ledger.ledger_within(reach), self._plain.settings)
-                self._fitting = FirstPlacement(space, covers=False)
-            self._fitting.work(budget.allow(self._allowance))
-            for point in self._fitting.space.archive.points:
-                archive.offer(point.placement)
+            self._fit_within(reach, budget.allow(_FITTING * self._allowance))
         return is_decided()
+
+    def _fit_within(self, reach: float, budget: Budget) -> None:
+        """Minimise the demand beyond the reach, until that is 0 or proven to be more."""
+        problem = self._archive.problem
+        if problem.metric.is_dense and not problem.list_neighbours(budget):
+            return
+        if (fitting := self._fittings.pop(reach, None)) is None:
+            space = Workspace(self.ledger.counting_beyond(reach), self._plain.settings)
+            goal, top = Cheapest(space.archive, at_most=0.0), space.ledger.top
+            fitting = space, Intervals(space, goal, top, top)
+        self._fittings = dict([*self._fittings.items(), (reach, fitting)][-_MOST_KEPT:])
+        space, intervals = fitting
+        intervals.settle(budget)
+        self.ledger.learn(space.ledger)
+        for point in space.archive.points:
+            self._archive.offer(point.placement)

@@ -4,6 +4,7 @@ It is above a reach exactly if no placement keeps every client within that reach
 """
 
 import math
+from weakref import WeakSet
 
 import numpy as np
 
@@ -22,25 +23,23 @@ class ReachLedger(Sealed):
         """`plain` tells whether there is any placement at all."""
         self.archive, self._plain = NearestArchive(plain.archive), plain
         self._least = float(plain.problem.metric.to_nearest_site().max())
-        self._issued: dict[float, Ledger] = {}
+        self._issued: WeakSet[Ledger] = WeakSet()
 
     @property
     def least(self) -> float:
         """No placement has a lower worst distance."""
-        metric = self._plain.problem.metric
-        for reach in [reach for reach, ledger in self._issued.items() if ledger.infeasible]:
-            del self._issued[reach]
-            self._rule_out(reach, metric.matrix if metric.is_dense else None)
         return self._least
 
-    def ledger_within(self, reach: float) -> Ledger:
-        """Return a new ledger for this reach. If it comes to be infeasible, that counts here."""
-        ledger = Ledger(self.archive.within(reach))
-        self._issued = {
-            **{other: each for other, each in self._issued.items() if each.infeasible},
-            ledger.problem.reach: ledger,
-        }
+    def counting_beyond(self, reach: float) -> Ledger:
+        """Return a new ledger, in which a placement costs 0 just if it keeps within this reach."""
+        self._issued.add(ledger := Ledger(self.archive.counting_beyond(reach)))
         return ledger
+
+    def learn(self, ledger: Ledger) -> None:
+        """Rule out the reach of such a ledger, if every placement is proven to cost more than 0."""
+        if ledger in self._issued and ledger.bound_at(ledger.top) > 0:
+            metric = ledger.problem.metric
+            self._rule_out(ledger.problem.radius, metric.matrix if metric.is_dense else None)
 
     def cover(self, clients: Ints, reach: float, budget: Budget) -> Ints | None:
         """Return up to N sites that reach these clients. If it takes more, rule the reach out."""

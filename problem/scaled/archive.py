@@ -168,6 +168,9 @@ class NearestArchive(Sealed):
             if self.best is None or (worst, point.cost) < (self.worst_distance, self.best.cost):
                 self._best = worst, point
 
-    def within(self, reach: float) -> Archive:
-        """Return an empty archive for the placements that keep every client within this reach."""
-        return Archive(self.problem.within(reach), self.n, self.fewest < self.n)
+    def counting_beyond(self, reach: float) -> Archive:
+        """Return a new archive, in which a placement costs 0 just if it keeps within this reach."""
+        archive = Archive(self.problem.counting_beyond(reach), self.n, self.fewest < self.n)
+        if self.best is not None:
+            archive.offer(self.best.placement)
+        return archive

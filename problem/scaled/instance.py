@@ -21,6 +21,7 @@ from edgeplace.problem.scaled.ladder import NO_LADDER, Ladder, slack
 from edgeplace.problem.scaled.site_rows import SiteRows, as_matrix, on_sites
 
 _FAR_ABOVE = 1e4
+_HEAVIEST = 20  # what the largest demand counts as, where the least counts as 1
 
 
 class Part(NamedTuple):
@@ -336,13 +337,28 @@ class ScaledInstance:
         )
 
     def within(self, reach: float) -> "ScaledInstance":
-        """Return the problem with a shorter reach. Its lists need no sorting, if ours are ready."""
-        shorter = replace(self, reach=min(reach, self.reach))
+        """Return the problem with a shorter reach."""
+        return self._listed_alike(replace(self, reach=min(reach, self.reach)))
+
+    def counting_beyond(self, reach: float) -> "ScaledInstance":
+        """Return a problem in which just those placements cost 0 that keep within this reach.
+
+        A client beyond it counts by its demand, so that making room for a heavy one is worth more.
+        """
+        weights = np.ceil(_HEAVIEST * self.demand / (self.demand.max() or 1.0)).clip(min=1.0)
+        radius = min(reach, self.reach)
+        return self._listed_alike(
+            replace(self, cost_weights=weights, radius=radius, cost_unit=1.0, whole_costs=True)
+        )
+
+    def _listed_alike(self, other: "ScaledInstance") -> "ScaledInstance":
+        """Spare a problem with the same distances the sorting, if our lists are ready."""
         if self.metric.is_dense and self.is_listed:
-            sites, costs = self.near
+            sites = self.near[0]
             distances = np.take_along_axis(self.metric.matrix, sites, axis=1)
-            vars(shorter)["_lists"] = sites, frozen(np.where(distances > reach, np.inf, costs)), []
-        return shorter
+            costs = other.to_costs(distances, other.cost_weights[:, None])
+            vars(other)["_lists"] = sites, frozen(costs), []
+        return other
 
     def with_spread(self, weight: float, cost_unit: float, ladder: Ladder) -> "ScaledInstance":
         """Return the problem with a weight on the spread. The two share their matrix and lists."""

@@ -56,7 +56,9 @@ def dive(
         budget.spend(work.TREE_NODE + len(node.alive) * work.PAIR)
         if ascent.ascend(node, math.inf, gap, DIVING.pace, budget) == math.inf:
             return relaxation.placement()
-        if node.fewest[-1] < node.most[-1]:
+        if regions and relaxation.model.by_knapsack:
+            regions = regions if _open_the_surest(ascent, node, rng) else []
+        elif regions and node.fewest[-1] < node.most[-1]:
             count = round(ascent.opening.sum() + rng.uniform(-0.5, 0.5))
             node.fewest[-1] = node.most[-1] = min(max(count, node.fewest[-1]), node.most[-1])
         elif regions:
@@ -80,6 +82,18 @@ def _close_the_worst(ascent: DualAscent, node: NodeState) -> None:
         opening[relaxation.chosen_here] = 1.0
         order = np.lexsort((relaxation.choice.value[live], -(opening[live] // 0.01)))
         node.most[live[order[enough:]]] = 0
+
+
+def _open_the_surest(ascent: DualAscent, node: NodeState, rng: np.random.Generator) -> bool:
+    """Open some sites and return True; or close the rest, once the relaxation chooses none."""
+    opening, chosen = ascent.opening, ascent.relaxation.chosen_here
+    undecided = np.flatnonzero(node.fewest[: len(opening)] < node.most[: len(opening)])
+    if not np.isin(chosen, undecided).any():
+        node.most[undecided] = 0
+        return False
+    shares = opening[undecided] + _NOISE * rng.random(len(undecided))
+    node.fewest[undecided[shares >= min(shares.max(), 1.0)]] = 1
+    return True
 
 
 def _round_counts(

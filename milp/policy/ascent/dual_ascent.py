@@ -189,9 +189,10 @@ class DualAscent(DualMethod):
         problem, model = self.relaxation.problem, self.relaxation.model
         if model.uncapacitated:
             return 0.0
-        if model.fewest < model.n:  # the bound is not flat there, as more servers would open
-            return 0.0
-        full = min(problem.total_demand / (model.n * model.cap.mean() + 1), 1.0)
+        room = model.n * model.cap.mean()
+        if model.fewest < model.n:  # then the last choice of sites tells
+            room = model.cap[self.relaxation.chosen_here].sum() or math.inf
+        full = min(problem.total_demand / (room + 1), 1.0)
         boost = float(ASCENT.boost * full**2 / (1.03 - full))
         if not model.spread_weight:
             return boost

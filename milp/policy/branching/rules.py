@@ -18,9 +18,12 @@ _LEAST_RATE = 1e-3  # of the mean rate, so that a side that gains nothing still 
 class Pseudocosts:
     """Per region, the mean gain in bound per unit by which a branch moves its count of sites."""
 
-    def __init__(self, children: Ints) -> None:
-        self._children = children
-        regions = 2 * len(children) + 1
+    def __init__(self, formulation: Formulation) -> None:
+        self._children, sites = formulation.regions, len(formulation.sites)
+        regions = 2 * sites - 1
+        self._useful = (
+            sites if formulation.model.by_knapsack else regions
+        )  # it ignores their counts
         self._gains, self._trials = np.zeros((regions, 2)), np.zeros(regions)
         self._mean_gain, self._records = np.ones(2), 0
 
@@ -32,7 +35,10 @@ class Pseudocosts:
             self._children, node, opening, history, BRANCHING.region_bonus, counts, scores
         )
         chosen: list[tuple[int, float]] = []
-        while len(chosen) < BRANCHING.trials and scores[region := int(scores.argmax())] > 0:
+        while (
+            len(chosen) < BRANCHING.trials
+            and scores[region := int(scores[: self._useful].argmax())] > 0
+        ):
             chosen.append((region, counts[region]))
             if self._trials[region]:
                 break

@@ -45,7 +45,7 @@ class TreeSearch(Generic[Method]):
         self.first_bound = root.bound
         self._new_method = new_method
         self._methods: dict[int, Method] = {}
-        self._pseudocosts = Pseudocosts(root.formulation.regions)
+        self._pseudocosts = Pseudocosts(root.formulation)
         is_free = root.formulation.model.uncapacitated
         self._enumerator = None if is_free or enumerator is None else TreeEnumerator(enumerator)
         self._unbounded = Hints(multipliers, np.zeros(0))  # those of the first node
@@ -117,7 +117,8 @@ class TreeSearch(Generic[Method]):
         if node.low < node.high and limit - least_limit > BRANCHING.cap_width * gap:
             halfway = interval.goal.last_open(node.low, node.high, (limit + least_limit) / 2)
             return self._try(method, node, ByCap(min(halfway, node.high - 1)), hints, budget)
-        if state.fewest[-1] < state.most[-1]:  # with its count known, columns can be enumerated
+        by_count = not self._tree.formulation.model.by_knapsack
+        if by_count and state.fewest[-1] < state.most[-1]:  # then columns can be enumerated
             most = min(max(int(hints.opening.sum()), state.fewest[-1]), state.most[-1] - 1)
             return self._try(method, node, ByCount(len(state.most) - 1, most), hints, budget)
         best, best_score = None, -1.0

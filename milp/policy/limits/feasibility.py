@@ -13,49 +13,33 @@ from edgeplace.milp.proof.limits.covering import check_cover, check_reach
 from edgeplace.problem.runtime.budget import Budget
 
 
-class FirstPlacement:
-    """The work on a first placement, or on a proof that there is none. It can stop and go on."""
-
-    def __init__(self, space: Workspace, covers: bool = True) -> None:
-        """With `covers`, it asks whether N sites can reach every client at all."""
-        self.space, problem = space, space.problem
-        self._covers = covers and not problem.all_in_reach and problem.metric.is_dense
-        self._anything: Intervals | None = None
-        self._allowance = LIMITS.first_work
-
-    def work(self, budget: Budget) -> None:
-        space, archive, ledger = self.space, self.space.archive, self.space.ledger
-        if self._anything is None:
-            self._start(budget)
-            self._anything = Intervals(space, AnyPlacement(archive), ledger.top, ledger.top)
-        whole = budget.work_left
-        while is_undecided(ledger, ledger.top) and not budget.expired:
-            allowance = min(self._allowance, whole / 2)
-            if self._covers and (sites := check_cover(ledger, budget.allow(allowance))) is not None:
-                archive.offer(padded(space.problem, sites, archive.fewest))
-                self._covers = False
-            find_feasible(space, space.searcher, ledger.top, budget.allow(allowance))
-            self._anything.settle(budget.allow(allowance))
-            self._allowance *= 2
-
-    def _start(self, budget: Budget) -> None:
-        space, problem, ledger = self.space, self.space.problem, self.space.ledger
-        if not problem.all_in_reach:
-            check_reach(ledger)
-        if ledger.infeasible:
-            return
-        if problem.clients * problem.sites > SIZE.slow_sorting:
-            space.searcher.under_cap(ledger.top, 0, budget)
-        if problem.metric.is_dense and problem.list_neighbours(budget):
-            space.searcher.under_cap(ledger.top, int(not space.is_large), budget)
-        elif not space.archive.points:
-            space.searcher.under_cap(ledger.top, 0, budget)
-
-
 def find_first(space: Workspace, budget: Budget) -> None:
     """Find a first placement, or prove that there is none."""
-    if is_undecided(space.ledger, space.ledger.top):
-        FirstPlacement(space).work(budget)
+    problem, archive, ledger = space.problem, space.archive, space.ledger
+    if not is_undecided(ledger, ledger.top):
+        return
+    if not problem.all_in_reach:
+        check_reach(ledger)
+        if ledger.infeasible:
+            return
+    if problem.clients * problem.sites > SIZE.slow_sorting:
+        space.searcher.under_cap(ledger.top, 0, budget)
+    if problem.metric.is_dense and problem.list_neighbours(budget):
+        space.searcher.under_cap(ledger.top, int(not space.is_large), budget)
+    elif not archive.points:
+        space.searcher.under_cap(ledger.top, 0, budget)
+    anything, allowance = (
+        Intervals(space, AnyPlacement(archive), ledger.top, ledger.top),
+        LIMITS.first_work,
+    )
+    covers = not problem.all_in_reach and problem.metric.is_dense
+    while is_undecided(ledger, ledger.top) and not budget.expired:
+        if covers and (sites := check_cover(ledger, budget.allow(allowance))) is not None:
+            archive.offer(padded(problem, sites, archive.fewest))
+            covers = False
+        find_feasible(space, space.searcher, ledger.top, budget.allow(allowance))
+        anything.settle(budget.allow(allowance))
+        allowance *= 2
 
 
 def minimise_load(

@@ -30,9 +30,10 @@ class ColumnPool:
     """
 
     def __init__(self, relaxation: Relaxation, node: NodeState) -> None:
-        """The relaxation must have just fixed this node's pairs."""
+        """The relaxation must have just fixed this node's pairs, and know its count."""
         self._relaxation, self._node = relaxation, node
         problem, lists = relaxation.problem, relaxation.lists
+        self.n = relaxation.known_count(node) or 0
         self._sites = np.flatnonzero(node.most[: len(relaxation.sites)])
         self._is_idle = (problem.demand == 0) & (problem.cost_weights == 0) & problem.all_in_reach
         self._forced_to, self._hosts = lists.forced_to.copy(), lists.host[self._sites]
@@ -64,7 +65,7 @@ class ColumnPool:
             (site[busy], self._client[busy], gain[busy]),
             needed,
         )
-        spare = spare_room(problem, int(self._node.most[-1]), relaxation.cap)
+        spare = spare_room(problem, self.n, relaxation.cap)
         sacks = sacks._replace(least=(sacks.room - spare).clip(min=0))
         self._client, self._cost = sacks.client, self._cost[busy][order]
         held = (model.cap - lists.room)[sites]

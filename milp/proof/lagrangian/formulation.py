@@ -6,6 +6,7 @@ import threading
 import numpy as np
 
 from edgeplace.milp.proof.lagrangian.cuts import CapacityCuts
+from edgeplace.milp.proof.lagrangian.kernels.site_knapsack import MOST_SITES
 from edgeplace.milp.proof.lagrangian.kernels.site_tree import any_tree, is_tree
 from edgeplace.milp.proof.lagrangian.kernels.state import Effort, Model, NodeState
 from edgeplace.milp.proof.lagrangian.twins import needless_pairs
@@ -92,6 +93,7 @@ class WholeFormulations(Sealed):
         """Where no cap binds, a server's own node is a client like any other."""
         problem, n = self.archive.problem, self.archive.n
         clients, sites = problem.clients, np.arange(problem.sites)
+        is_uneven = bool(np.ptp(problem.capacity))  # or else holding the demand is a count
         model = Model(
             *_listed_pairs(problem, uncapacitated),
             demand=problem.demand,
@@ -107,6 +109,8 @@ class WholeFormulations(Sealed):
             n=n,
             spread_weight=problem.spread_weight,
             mean_load=problem.total_demand / n,
+            total_demand=problem.total_demand,
+            by_knapsack=self.archive.is_free and is_uneven and problem.sites <= MOST_SITES,
             uncapacitated=uncapacitated,
         )
         alive = np.isfinite(model.pair_cost)

@@ -17,7 +17,7 @@ from edgeplace.milp.proof.lagrangian.kernels import evaluation, site_terms
 from edgeplace.milp.proof.lagrangian.kernels.fixing import fix_pairs, fix_sites
 from edgeplace.milp.proof.lagrangian.kernels.knapsack import ERROR, LAXNESS, SEARCHED, new_knapsack
 from edgeplace.milp.proof.lagrangian.kernels.propagation import prepare_node
-from edgeplace.milp.proof.lagrangian.kernels.site_tree import CHOSEN, new_choice
+from edgeplace.milp.proof.lagrangian.kernels.site_tree import CHOSEN, STEPS, new_choice
 from edgeplace.milp.proof.lagrangian.kernels.state import TABLE_ITEMS, NodeState, new_lists
 from edgeplace.problem.arrays import Floats, Ints, frozen
 from edgeplace.problem.placement import Placement
@@ -82,6 +82,13 @@ class Relaxation:
         self.bound = -math.inf if is_open else math.inf
         return is_open
 
+    def known_count(self, node: NodeState) -> int | None:
+        """Return a node's number of servers, if it has one and its sites' penalties add up."""
+        if self._are_sites_decided(node):
+            return int(node.most[: len(self.sites)].sum())
+        is_known = node.fewest[-1] == node.most[-1] and not self.model.by_knapsack
+        return int(node.most[-1]) if is_known else None
+
     def _are_sites_decided(self, node: NodeState) -> bool:
         return np.array_equal(node.fewest[: len(self.sites)], node.most[: len(self.sites)])
 
@@ -135,11 +142,14 @@ class Relaxation:
         )
         self.sack.work[SEARCHED] += steps
         value[sites] = np.fmax(value[sites], least)
-        evaluation.choose_again(self.choice, node)
+        lacked = float(self.choice.lack[0])
+        evaluation.choose_again(self.model, node, self.choice)
         after = value[self.chosen_here]
         magnitude = refund + np.abs(before).sum() + np.abs(after[after < np.inf]).sum()
         error = _rounding(len(node.multipliers) + len(rows.dual)) * magnitude
-        bound = float(self.bound + after.sum() - before.sum() - refund - error)
+        bound = float(
+            self.bound + after.sum() - before.sum() - refund - error + lacked - self.choice.lack[0]
+        )
         self.bound = -math.inf if math.isnan(bound) else bound
         return self.bound
 
@@ -197,7 +207,8 @@ class Relaxation:
     def pay(self, iterations: int, budget: Budget) -> None:
         """Count the work of so many evaluations, and of the knapsacks since the last count."""
         budget.spend(iterations * self.iteration_work + float(self.sack.work @ work.KNAPSACK))
-        self.sack.work[:] = 0.0
+        budget.spend(self.choice.counts[STEPS] * work.CHOICE_STEP)
+        self.sack.work[:] = self.choice.counts[STEPS] = 0
 
 
 def certify(

@@ -180,7 +180,7 @@ class Enumeration(Sealed):
         """The node's gap, as a share of its limit; NaN if its columns cannot be enumerated."""
         relaxation = self._relaxation
         is_current = relaxation.fixed_node is self._state
-        if not is_current or self._state.fewest[-1] < self._state.most[-1]:
+        if not is_current or not relaxation.known_count(self._state):
             return math.nan
         if np.count_nonzero(relaxation.lists.forced_to < 0) > MOST_ELEMENTS:
             return math.nan
@@ -205,7 +205,7 @@ class Enumeration(Sealed):
             target = Target(
                 low=low,
                 high=high,
-                n=int(self._state.most[-1]),
+                n=pool.n,
                 total_load=problem.total_demand,
                 cap=node._high,
                 bound=bound,

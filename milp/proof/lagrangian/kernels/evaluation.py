@@ -27,6 +27,7 @@ from edgeplace.milp.proof.lagrangian.kernels.knapsack import (
     sort_by_ratio,
     trace_table,
 )
+from edgeplace.milp.proof.lagrangian.kernels.site_knapsack import choose_by_knapsack
 from edgeplace.milp.proof.lagrangian.kernels.site_terms import meets_rows, price_sites, rounding
 from edgeplace.milp.proof.lagrangian.kernels.site_tree import (
     CHOSEN,
@@ -194,6 +195,23 @@ def solve_site(
 
 
 @inner
+def _next_to_solve(model: Model, node: NodeState, choice: Choice, thorough: bool) -> int:
+    """Return a chosen site that has only an estimate. If there is none, choose again and look.
+
+    A `thorough` evaluation takes every site. Those that were returned are marked in `size`.
+    """
+    for has_chosen in range(2):
+        for position in range(choice.counts[LIVE if thorough else CHOSEN]):
+            site = choice.live[position] if thorough else choice.ranked[position]
+            if not choice.size[site]:
+                choice.size[site] = 1
+                return site
+        if not has_chosen:
+            choose_by_knapsack(model, node, choice)
+    return -1
+
+
+@inner
 def _value_sites(
     model: Model,
     node: NodeState,
@@ -208,14 +226,21 @@ def _value_sites(
     Without a last choice, the estimates make one. Without laxness, every knapsack is solved.
     """
     live = choice.counts[LIVE]
-    for position in range(0 if warm else live):
+    for position in range(0 if warm and not model.by_knapsack else live):
         site = choice.live[position]
         choice.value[site] = host_value(lists, u, site) - relaxed_profit(model, lists, u, site)
+        lists.solved[site], choice.size[site] = False, 0
     if not warm:
-        choose(choice, node.fewest)
+        choice.counts[CHOSEN] = 0
+        if not model.by_knapsack:
+            choose(choice, node.fewest)
     chosen = choice.counts[CHOSEN]
-    for position in range(chosen + live):
-        if position < chosen:
+    for position in range(chosen + live + model.by_knapsack):
+        if model.by_knapsack:
+            site, rival = _next_to_solve(model, node, choice, sack.tolerance[LAXNESS] != 1), np.inf
+            if site < 0:
+                return
+        elif position < chosen:
             site, rival = choice.ranked[position], np.inf
         else:
             if position == chosen:
@@ -260,12 +285,13 @@ def evaluate(
     else:
         reward_entries(lists, u)
         _value_sites(model, node, lists, choice, sack, u, warm)
-    choose(choice, node.fewest)
+    if not model.by_knapsack:
+        choose(choice, node.fewest)
     error = rounding(len(u))
     for position in range(choice.counts[CHOSEN]):
         value = choice.value[choice.ranked[position]]
         bound += value * (1 - error if value > 0 else 1 + error)
-    return bound - error * magnitude
+    return bound - error * magnitude - choice.lack[0]
 
 
 @inner
@@ -304,8 +330,11 @@ def find_unserved(model: Model, lists: Lists, choice: Choice, u: Floats) -> int:
 
 
 @kernel
-def choose_again(choice: Choice, node: NodeState) -> None:
-    choose(choice, node.fewest)
+def choose_again(model: Model, node: NodeState, choice: Choice) -> None:
+    if model.by_knapsack:
+        choose_by_knapsack(model, node, choice)
+    else:
+        choose(choice, node.fewest)
 
 
 @kernel

@@ -14,6 +14,7 @@ from edgeplace.milp.proof.lagrangian.kernels.evaluation import (
 )
 from edgeplace.milp.proof.lagrangian.kernels.knapsack import Knapsack, fill_table, fits_table
 from edgeplace.milp.proof.lagrangian.kernels.propagation import crowding, is_usable
+from edgeplace.milp.proof.lagrangian.kernels.site_knapsack import value_opposites
 from edgeplace.milp.proof.lagrangian.kernels.site_terms import rounding
 from edgeplace.milp.proof.lagrangian.kernels.site_tree import Choice, value_exchanges
 from edgeplace.milp.proof.lagrangian.kernels.state import Lists, Model, NodeState
@@ -24,7 +25,10 @@ from edgeplace.problem.runtime.compiled import as_int, inner, kernel
 @kernel
 def fix_sites(model: Model, node: NodeState, choice: Choice, gap: float) -> None:
     """Fix sites by the last evaluation, and leave in `penalty` what opening each would add."""
-    value_exchanges(choice, node.fewest, node.most)
+    if model.by_knapsack:
+        value_opposites(model, node, choice, gap)
+    else:
+        value_exchanges(choice, node.fewest, node.most)
     for site in range(len(model.cap)):
         chosen = choice.size[site]
         if node.fewest[site] < node.most[site] and choice.penalty[site] > gap:

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edgeplace.problem.arrays import Floats, Ints
+from edgeplace.problem.arrays import Flags, Floats, Ints
 from edgeplace.problem.runtime.compiled import inner
 
-LIVE, BINDING, CHOSEN = range(3)
+LIVE, BINDING, CHOSEN, ITEMS, STEPS = range(5)
 
 
 class Choice(NamedTuple):
@@ -20,7 +20,7 @@ class Choice(NamedTuple):
     value: Floats  # per site: what opening it adds to the bound
     live: Ints  # the sites that may open, so ordered that each region's are adjacent
     limits: Ints  # rows of (begin, end, fewest, most) on `live`, inner regions first
-    counts: Ints  # how much of `live`, `limits` and `ranked` is in use, by the constants above
+    counts: Ints  # how much of `live`, `limits`, `ranked` and `item` is in use; steps searched
     ranked: Ints  # after `choose`, the chosen sites come first
     key: Floats
     size: Ints  # the rest is scratch, per region
@@ -30,6 +30,11 @@ class Choice(NamedTuple):
     penalty: Floats  # per region that is a site: what the opposite choice adds to the bound
     displace: Floats  # likewise: the highest value of a chosen site that it could replace
     refill: Floats
+    item: Ints  # these serve `site_knapsack`
+    taken: Flags
+    path: Ints
+    spent: Floats
+    lack: Floats  # by how much the bound falls short of the chosen sites' values
 
 
 def new_choice(children: Ints) -> Choice:
@@ -40,7 +45,7 @@ def new_choice(children: Ints) -> Choice:
         value=np.zeros(sites),
         live=np.empty(sites, np.int64),
         limits=np.empty((sites, 4), np.int64),
-        counts=np.zeros(3, np.int64),
+        counts=np.zeros(5, np.int64),
         ranked=np.arange(sites, dtype=np.int64),
         key=np.empty(sites),
         size=np.empty(regions, np.int64),
@@ -50,6 +55,11 @@ def new_choice(children: Ints) -> Choice:
         penalty=np.empty(regions),
         displace=np.empty(regions),
         refill=np.empty(regions),
+        item=np.empty(sites, np.int64),
+        taken=np.empty(sites, bool),
+        path=np.empty(sites, np.int64),
+        spent=np.empty(sites + 1),
+        lack=np.zeros(1),
     )
 
 

@@ -43,6 +43,8 @@ class Model(NamedTuple):
     n: int  # and the most
     spread_weight: float  # a server also costs this, times the square of its load less the mean
     mean_load: float
+    total_demand: float
+    by_knapsack: bool  # whether sites are chosen to hold that, and not by their count
     uncapacitated: bool  # no cap binds, so a site simply takes every client that pays
 
 
