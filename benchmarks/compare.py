@@ -46,7 +46,12 @@ class Pair:
             assert worker.stdin is not None
             pickle.dump((function, arguments), worker.stdin)
             worker.stdin.flush()
-        return [pickle.load(worker.stdout) for worker in self._workers if worker.stdout]
+        try:
+            return [pickle.load(worker.stdout) for worker in self._workers if worker.stdout]
+        except EOFError:
+            raise InputError(
+                "A run failed, as shown above. An old commit may lack its objective."
+            ) from None
 
     def runs(self, tasks: Sequence[Task], protocol: Protocol) -> list[tuple[Run, ...]]:
         """Return the commit's runs, and the checkout's."""

@@ -7,14 +7,13 @@ import sys
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 import edgeplace as ep
 from benchmarks import planners
 from edgeplace.problem.errors import name_some
-from edgeplace.problem.servers import Servers
 
 CASE_FILES = tuple(
     f"{shape}-{demand}.graphml" for shape in ("lattice", "grid") for demand in ("uniform", "random")
@@ -33,7 +32,7 @@ class Task:
 
     name: str
     network: str
-    n: Servers | None = None
+    n: int | Literal["any"] | None = None
     objective: str = "cost"
     known: Any = None  # a value, or the points of a front
     options: dict[str, Any] = field(default_factory=dict)

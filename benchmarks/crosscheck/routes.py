@@ -1,5 +1,6 @@
 """Ways to force the engine: a list of steps, with a search that finds nothing."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -43,12 +44,18 @@ class EagerPrice(SteadyPrice):
             priced.has_stalled |= priced.method.has_converged
 
 
+def _without_caps(searches: Searches) -> Step:
+    """Under a radius not every pair is listed, so only a tree can finish."""
+    is_listed = math.isinf(searches.space.problem.radius) or not searches.is_uncapacitated
+    return steps.Radius(searches) if is_listed else steps.Branch(searches, None)
+
+
 def _pricing(searches: Searches, enumerator: Enumerator) -> list[Step]:
     price = SteadyPrice(searches, enumerator)
-    return [price, steps.DivePriced(searches, price), steps.Radius(searches)]
+    return [price, steps.DivePriced(searches, price), _without_caps(searches)]
 
 
-# Each is what follows `Bound`. Column generation leaves it to `Radius` where no cap binds.
+# Each is what follows `Bound`. Column generation needs a cap that binds.
 ROUTES: dict[str, Callable[[Searches, Enumerator], list[Step]] | None] = {
     "branching": lambda at, _: [steps.Branch(at, None)],
     "rough": lambda at, _: [steps.Branch(at, None)],
@@ -60,8 +67,8 @@ ROUTES: dict[str, Callable[[Searches, Enumerator], list[Step]] | None] = {
     ],
     "packing": lambda at, _: [steps.FindFeasible(at), steps.Branch(at, None)],
     "pricing": _pricing,
-    "priced tree": lambda at, _: [EagerPrice(at, None), steps.Radius(at)],
-    "priced enumeration": lambda at, enumerator: [EagerPrice(at, enumerator), steps.Radius(at)],
+    "priced tree": lambda at, _: [EagerPrice(at, None), _without_caps(at)],
+    "priced enumeration": lambda at, enumerator: [EagerPrice(at, enumerator), _without_caps(at)],
     "unaided": None,
 }
 _EFFORTS = {"rough": EFFORT._replace(table_cells=0, spare_cells=0, search_steps=4, core_items=2)}

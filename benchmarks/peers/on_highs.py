@@ -1,6 +1,6 @@
 """The peers that run on HiGHS.
 
-Where costs are whole numbers, an absolute gap under 1 is a proof, and every peer that can is told so.
+Where costs are whole, an absolute gap under 1 is a proof, and every peer that can is told so.
 """
 
 import highspy

@@ -94,7 +94,8 @@ class Annealer:
         typical = problem.near[1][:, rank] - problem.near[1][:, 0].clip(max=problem.cost_ceiling)
         typical = typical[(typical >= 0) & (typical < dearest)]
         self._typical_cost = float(typical.mean()) if typical.any() else 1.0
-        self._typical_cost = max(self._typical_cost, self._state.opening.std() * n / clients)
+        if problem.has_site_terms:
+            self._typical_cost = max(self._typical_cost, self._state.opening.std() * n / clients)
         self._typical_cost += ANNEALING.spread * problem.spread_weight * problem.demand.mean() ** 2
         self._base_price = self._typical_cost * clients / max(1.0, problem.total_demand)
 

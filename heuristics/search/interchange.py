@@ -12,6 +12,7 @@ import numpy as np
 
 from edgeplace.heuristics.search.chance import Seed, below, new_seed, uniform
 from edgeplace.heuristics.search.shortfall import more_shortfall, move_server, total_shortfall
+from edgeplace.heuristics.search.tuning import ROUNDS
 from edgeplace.problem.arrays import Flags, Floats, Ints
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime import work
@@ -32,6 +33,7 @@ class State(NamedTuple):
     site_rows: SiteRows
     surplus: Floats  # per row on sites
     unserved: float  # the cost of a client with no site in reach
+    least_heat: float  # where the cost says little of what a server is worth
     seed: Seed
     site_in: Ints  # per slot
     best_sites: Ints
@@ -65,6 +67,9 @@ class Interchange:
             site_rows=problem.site_rows,
             surplus=np.empty(len(problem.site_rows.need)),
             unserved=dearest,
+            least_heat=ROUNDS.covering_heat
+            * problem.cost_weights.sum()
+            * math.isfinite(problem.radius),
             seed=new_seed(rng),
             site_in=np.zeros(n, np.int64),
             best_sites=np.zeros(n, np.int64),
@@ -262,7 +267,7 @@ def _kick(state: State) -> None:
             done += 1
             _swap(state, site, slot)
     _remember(state)
-    temperature = 0.003 * state.totals[1] / slots
+    temperature = max(0.003 * state.totals[1], state.least_heat) / slots
     is_dearer = state.totals[0] > before - temperature * math.log(1 - uniform(seed))
     short_now = total_shortfall(state.site_rows, state.surplus)
     if short_now > short or (is_dearer and short_now == short):

@@ -59,6 +59,7 @@ class ROUNDS:
     most_working = 64  # caps whose placements are kept
     kicks, first_kicks = 20, 5  # of the swap search: per round, and before the first annealing
     servers_per_kick, most_kicks = 20, 4  # a round's kicks grow with N, up to this multiple
+    covering_heat = 0.02  # of the swaps under a radius, in the weight per server
     polishing_sweeps, starting_sweeps = 300, 600
     sweeps = (300, 1500)  # the range of a round on a small problem,
     least_sweeps, sweeps_per_client = 100, 20  # which is cut to this on a tiny one

@@ -1,7 +1,6 @@
 """A linear programme that grows and shrinks, and is solved again from its last basis."""
 
 from collections.abc import Sequence
-from functools import partial
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -12,7 +11,6 @@ from scipy.sparse import csr_array
 from edgeplace.problem.arrays import Flags, Floats, Ints
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.budget import Budget
-from edgeplace.problem.runtime.threads import in_own_thread
 
 _SLICE = 1000  # pivots between two looks at the clock
 _DUAL, _PRIMAL = 1, 4
@@ -68,8 +66,12 @@ class Simplex:
 
     def solve(self, budget: Budget) -> Solution | None:
         """Return None if time runs out, or HiGHS fails."""
-        # HiGHS fixes its count of threads once per calling thread, and the user's is not ours.
-        return in_own_thread(partial(self._solve, budget))
+        # HiGHS keeps one count of threads per calling thread, and the user's may not be ours.
+        highspy.Highs.resetGlobalScheduler(True)
+        try:
+            return self._solve(budget)
+        finally:
+            highspy.Highs.resetGlobalScheduler(True)
 
     def _solve(self, budget: Budget) -> Solution | None:
         highs = self._highs

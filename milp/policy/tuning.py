@@ -98,6 +98,7 @@ class STEPS:
     branch = Turns(share=1.0, first=0.02, growth=0.15)
     price = Turns(share=4.0, first=0.02, growth=0.15)
     first_price = price._replace(first=0.1)  # most easy intervals are settled by then
+    small_first_price = price._replace(first=0.25)  # and most small trees by then
     dive = Turns(share=0.2, first=0.01)
     large_dive = dive._replace(share=2.0)  # with no tree, only dives move servers between regions
     priced_dive = dive._replace(share=0.7)

@@ -3,21 +3,12 @@
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
 
 from edgeplace.problem.runtime.budget import Budget
-
-Answer = TypeVar("Answer")
 
 
 def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def in_own_thread(task: Callable[[], Answer]) -> Answer:
-    """Run a task in a new thread, and wait for its answer."""
-    with ThreadPoolExecutor(1) as pool:
-        return pool.submit(task).result()
 
 
 def side_by_side(tasks: Sequence[Callable[[Budget], object]], budget: Budget) -> None:

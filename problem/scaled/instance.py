@@ -210,7 +210,9 @@ class ScaledInstance:
     @cached_property
     def parts(self) -> tuple[Part, ...]:
         metric = self.metric
-        if metric.is_dense and math.isfinite(self.reach) and not self.all_in_reach:
+        if self.all_in_reach:
+            return (Part(frozen(np.arange(self.clients)), self.demand, self.capacity, self.fixed),)
+        if metric.is_dense:
             metric = MatrixMetric(np.where(metric.matrix <= self.reach, 0.0, np.inf))
         of_client, of_site = metric.parts()
         labels = np.unique(of_client)

@@ -70,7 +70,9 @@ def _cost_unit(
         units.append(distance_unit and weight_unit and weight_unit * distance_unit)
         farthest = largest_finite(metric.matrix) if distance_unit else metric.diameter
     most = weight * farthest + math.fsum(opening)
-    unit = common_unit(np.array(units)) if all(units) else None
+    unit = units[0] if all(units) else None
+    if unit and len(units) > 1:
+        unit = common_unit(np.array(units))
     if unit and most <= _MOST_UNITS * unit:
         return unit, True
     # Any unit would do here, since every margin is relative to the costs that it compares.

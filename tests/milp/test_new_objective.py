@@ -44,7 +44,7 @@ def least_squares(instance, n):
 def test_a_new_objective_is_solved(grid, engine):
     result = ep.solve(grid, 3, "squared", engine=engine, threads=1)
     assert (result.status, result.objective) == ("optimal", least_squares(grid, 3))
-    assert result.objective < ep.check(grid, ep.solve(grid, 3, "cost"), "squared").objective
+    assert ep.check(grid, result, "squared").objective == result.objective
 
 
 def test_a_new_objective_has_gaps(grid):
@@ -58,7 +58,7 @@ def test_a_new_objective_has_a_study(grid, tmp_path):
     (tmp_path / "study.toml").write_text(keys)
     ep.study(tmp_path / "study.toml", tmp_path / "out")
     curves = (tmp_path / "out/tables/curves.csv").read_text()
-    assert re.search(rf"squared,,optimum,optimum,3,{least_squares(grid, 3):g}\b", curves)
+    assert re.search(rf",3,squared,,optimum,optimum,{least_squares(grid, 3):g}\b", curves)
     assert list((tmp_path / "out/figures").glob("against-n-squared.*"))
 
 

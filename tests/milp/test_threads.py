@@ -1,11 +1,10 @@
-import threading
-
 import highspy
 import numpy as np
 import pytest
 
 import edgeplace as ep
 from benchmarks.crosscheck.oracles import textbook_cost
+from edgeplace.milp.highs.simplex import Simplex
 from edgeplace.milp.policy.branching.capacity_cuts import _fractions
 from edgeplace.milp.policy.limits.patterns import _best_values
 from edgeplace.milp.proof.ledger import Ledger
@@ -24,21 +23,29 @@ def test_a_second_thread_from_the_start_changes_no_value(seed, monkeypatch):
         assert (result.status, result.objective) == ("optimal", textbook_cost(instance, n))
 
 
-def test_highs_never_runs_in_the_callers_thread(monkeypatch):
-    """HiGHS would then refuse the caller's own count of threads."""
-    threads, run = [], highspy.Highs.run
+def test_the_callers_own_count_of_threads_in_highs_works_before_and_after_ours(monkeypatch):
+    solved, solve = [], Simplex.solve
+    monkeypatch.setattr(Simplex, "solve", lambda *at: solved.append(solve(*at)) or solved[-1])
 
-    def noted_run(highs):
-        threads.append(threading.current_thread())
-        return run(highs)
+    def callers_run_works():
+        highs = highspy.Highs()
+        highs.setOptionValue("output_flag", False)
+        highs.setOptionValue("threads", 2)
+        highs.addConstr(highs.addBinary() >= 0.5)
+        return highs.run() == highspy.HighsStatus.kOk
 
-    monkeypatch.setattr(highspy.Highs, "run", noted_run)
     grid = ep.read("grid:10x10", weights="random:3-9", seed=1)
-    ep.solve(grid, 25, "cost", capacity=grid.weights.sum() // 25 + 2, threads=1)
-    for_clusters, ledger = len(threads), Ledger(Archive(scale(grid), 25))
-    _best_values(ledger, ledger.least_load, Budget(work=0.05))
-    assert 0 < for_clusters < len(threads)
-    assert threading.current_thread() not in threads
+    ledger = Ledger(Archive(scale(grid), 25))
+    for ours in (
+        lambda: ep.solve(grid, 25, "cost", capacity=grid.weights.sum() // 25 + 2, threads=1),
+        lambda: _best_values(ledger, ledger.least_load, Budget(work=0.05)),
+    ):
+        assert callers_run_works()
+        solved.clear()
+        ours()
+        assert solved
+        assert None not in solved
+    assert callers_run_works()
 
 
 @pytest.mark.filterwarnings("error")

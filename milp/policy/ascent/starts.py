@@ -75,7 +75,8 @@ class Starts:
         scale += 0.5 * problem.spread_weight * problem.demand**2
         scale += max(_LEAST_STEPS * cutoff / problem.clients - scale.mean(), 0.0)
         scale += (scale.mean() or 1.0) * (ASCENT.step_floor * weight + 1e-9)
-        scale += _OPENING_STEPS * problem.opening.clip(max=cutoff).std() * self._n / problem.clients
+        if problem.has_site_terms:
+            scale += _OPENING_STEPS * problem.opening.clip(max=cutoff).std() * self._n / len(scale)
         of_rows = ASCENT.row_step * scale.sum() / self._n**1.5 / problem.site_rows.unit**2
         if not len(cuts):
             return np.append(scale, of_rows)

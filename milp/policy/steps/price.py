@@ -4,7 +4,7 @@ from edgeplace.milp.policy.branching.branch_and_bound import BranchAndBound
 from edgeplace.milp.policy.branching.enumerator import Enumerator
 from edgeplace.milp.policy.schedule import Step, Turns, Worker
 from edgeplace.milp.policy.steps.searches import PricingRecord, Searches
-from edgeplace.milp.policy.tuning import STEPS
+from edgeplace.milp.policy.tuning import SIZE, STEPS
 from edgeplace.milp.proof.lagrangian.relaxation import Duals
 from edgeplace.problem.runtime.budget import Budget
 
@@ -30,7 +30,9 @@ class Price(Step):
                 return None
         elif priced.tree is None and not (worker.number == self.owner and priced.may_start_tree):
             return None
-        return (STEPS.price if priced else STEPS.first_price).scaled(searches.pricing_share)
+        is_small = searches.space.problem.clients <= SIZE.small[0]
+        first = STEPS.small_first_price if is_small else STEPS.first_price
+        return (STEPS.price if priced else first).scaled(searches.pricing_share)
 
     def work(self, worker: Worker, budget: Budget) -> None:
         searches = self._searches

@@ -16,6 +16,7 @@ from edgeplace.milp.proof.interval import CapInterval, record_within_cutoff
 from edgeplace.problem.arrays import Floats
 from edgeplace.problem.placement import TIE, Placement
 from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.threads import usable_cores
 from edgeplace.problem.scaled.site_rows import are_kept
 
 _COST_BITS = 20  # costs of this size put HiGHS's absolute tolerances far below what counts as equal
@@ -36,7 +37,8 @@ class Closing:
         self.cap, self._interval = interval.high, interval
         self.archive, self.problem = interval.ledger.archive, interval.ledger.problem
         self._backend = backend
-        self._options = {"threads": int(threads), **({} if heuristics else NO_HEURISTICS)}
+        threads = min(max(int(threads), 1), usable_cores())
+        self._options = {"threads": threads, **({} if heuristics else NO_HEURISTICS)}
 
     @property
     def cutoff(self) -> float:

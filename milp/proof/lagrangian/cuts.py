@@ -66,3 +66,8 @@ class CapacityCuts(Sealed):
             share_cut=cut,
             share=frozen(whole + np.minimum(1.0, part / remainder.clip(min=1.0)[cut])),
         )
+
+
+def no_rows(clients: int, sites: int) -> Rows:
+    empty, first = frozen(np.zeros(0)), frozen(np.zeros(clients + 1, np.int64))
+    return Rows(frozen(np.zeros((0, sites), bool)), empty, first, first[:0], empty)

@@ -5,7 +5,7 @@ import threading
 
 import numpy as np
 
-from edgeplace.milp.proof.lagrangian.cuts import CapacityCuts
+from edgeplace.milp.proof.lagrangian.cuts import no_rows
 from edgeplace.milp.proof.lagrangian.kernels.site_knapsack import MOST_SITES
 from edgeplace.milp.proof.lagrangian.kernels.site_tree import any_tree, is_tree
 from edgeplace.milp.proof.lagrangian.kernels.state import Effort, Model, NodeState
@@ -103,7 +103,8 @@ class WholeFormulations(Sealed):
             opening=problem.opening,
             cap=np.full(problem.sites, 2.0**60),
             site_rows=problem.site_rows,
-            rows=CapacityCuts.none(problem).rows(math.inf, sites),
+            has_site_terms=problem.has_site_terms,
+            rows=no_rows(clients, problem.sites),
             spare=math.inf,
             fewest=self.archive.fewest,
             n=n,

@@ -5,6 +5,7 @@ proof works each bound out again, by `certify`, in relaxations that the policy n
 """
 
 import math
+from operator import mul
 from typing import NamedTuple
 
 import numpy as np
@@ -84,10 +85,9 @@ class Relaxation:
 
     def known_count(self, node: NodeState) -> int | None:
         """Return a node's number of servers, if it has one and its sites' penalties add up."""
-        if self._are_sites_decided(node):
-            return int(node.most[: len(self.sites)].sum())
-        is_known = node.fewest[-1] == node.most[-1] and not self.model.by_knapsack
-        return int(node.most[-1]) if is_known else None
+        if node.fewest[-1] == node.most[-1] and not self.model.by_knapsack:
+            return int(node.most[-1])
+        return int(node.most[: len(self.sites)].sum()) if self._are_sites_decided(node) else None
 
     def _are_sites_decided(self, node: NodeState) -> bool:
         return np.array_equal(node.fewest[: len(self.sites)], node.most[: len(self.sites)])
@@ -110,7 +110,7 @@ class Relaxation:
         """Return the bound at a prepared node's multipliers. A `thorough` one fixes more."""
         self.sack.tolerance[ERROR] = error
         self.sack.tolerance[LAXNESS] = _LAXNESS if thorough else 1.0
-        if not math.isfinite(self.lists.rate.sum()):  # left by multipliers that overflowed
+        if not (self.model.uncapacitated or math.isfinite(self.lists.rate.sum())):  # an overflow
             self.lists.rate[:] = 0.0
         bound, found = evaluation.bound_node(self.model, node, self.lists, self.choice, self.sack)
         if math.isnan(bound):
@@ -201,14 +201,16 @@ class Relaxation:
     def iteration_work(self) -> float:
         """The work of one evaluation of the prepared node, but for its knapsacks."""
         lists, size = self.lists, self.problem.rows + len(self.model.rows.need) + len(self.sites)
-        entries, terms = int(lists.first_entry[-2]), int(lists.terms.first[-1])
+        entries, terms = lists.first_entry.item(-2), lists.terms.first.item(-1)
         return entries * work.ENTRY + terms * work.TERM + size * work.NODE
 
     def pay(self, iterations: int, budget: Budget) -> None:
         """Count the work of so many evaluations, and of the knapsacks since the last count."""
-        budget.spend(iterations * self.iteration_work + float(self.sack.work @ work.KNAPSACK))
-        budget.spend(self.choice.counts[STEPS] * work.CHOICE_STEP)
-        self.sack.work[:] = self.choice.counts[STEPS] = 0
+        searched = self.choice.counts.item(STEPS) * work.CHOICE_STEP
+        searched += sum(map(mul, self.sack.work.tolist(), work.KNAPSACK))
+        budget.spend(iterations * self.iteration_work + searched)
+        self.sack.work.fill(0.0)
+        self.choice.counts[STEPS] = 0
 
 
 def certify(

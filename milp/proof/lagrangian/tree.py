@@ -116,11 +116,7 @@ class Tree(Sealed):
             relaxation.fix_sites(state, limit)
             if not relaxation.model.uncapacitated:
                 state = relaxation.fix_pairs(state, limit, budget)
-            elif (
-                len(self.formulation.live_sites(state))
-                == len(relaxation.chosen_here)
-                == _fewest(state)
-            ):
+            elif _must_open_all(state, len(relaxation.chosen_here)):
                 solution, is_cheapest = relaxation.placement(), True
             node._state = state._replace(multipliers=np.zeros(0))
         relaxation.pay(work.PREPARING, budget)
@@ -164,9 +160,12 @@ class Tree(Sealed):
             node._high = cap
 
 
-def _fewest(state: NodeState) -> int:
-    """Return how many sites a node must open."""
-    return max(int(state.fewest[: (len(state.fewest) + 1) // 2].sum()), int(state.fewest[-1]))
+def _must_open_all(state: NodeState, chosen: int) -> bool:
+    """Whether the chosen sites are all that a node has left, and it needs each of them."""
+    sites = (len(state.most) + 1) // 2
+    if np.count_nonzero(state.most[:sites]) != chosen:
+        return False
+    return bool(chosen == max(np.count_nonzero(state.fewest[:sites]), state.fewest[-1]))
 
 
 class Enumeration(Sealed):

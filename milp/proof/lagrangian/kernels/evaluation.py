@@ -267,7 +267,8 @@ def evaluate(
 ) -> float:
     """Return the bound. `warm` says that `choice` holds an earlier choice for this node."""
     hold(model, lists, u)
-    price_sites(model, lists, u)
+    if model.has_site_terms:
+        price_sites(model, lists, u)
     bound = lists.constant[0]
     magnitude = bound + 2 * model.n * model.spread_weight * model.mean_load**2
     for row in range(len(u)):

@@ -22,6 +22,8 @@ def propagate_rows(model: Model, node: NodeState, lists: Lists) -> int:
     Each sum is stretched by more than its rounding, so that no placement is lost.
     """
     rows, clients, error = model.site_rows, len(model.demand), rounding(len(model.cap))
+    if not len(rows.need):
+        return 0
     highest, lowest, decided = lists.need[clients:], lists.unserved[clients:], 0
     for row in range(len(rows.need)):
         highest[row] = lowest[row] = error * abs(rows.need[row]) - rows.need[row]

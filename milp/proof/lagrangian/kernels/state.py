@@ -37,6 +37,7 @@ class Model(NamedTuple):
     opening: Floats  # per site: its cost
     cap: Floats
     site_rows: SiteRows
+    has_site_terms: bool  # any such row, or any opening cost
     rows: Rows
     spare: float  # the most room that a server may leave; inf unless the knapsacks enforce it
     fewest: int  # servers,
