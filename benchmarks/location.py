@@ -89,8 +89,8 @@ def uncapacitated(folder: Path, prefix: str) -> list[Task]:
             kind, options = (
                 (ByFormat, {"format": "ghosh"}) if prefix == "gs" else (Task, {"capacity": np.inf})
             )
-            request = (name, str(files / f"{name}.txt"), "any", "expense", float(row["value"]))
-            tasks.append(kind(*request, options, rounding=_UFLP_DIGITS))
+            path, value = str(files / f"{name}.txt"), float(row["value"])
+            tasks.append(kind(name, path, "any", "expense", value, options, rounding=_UFLP_DIGITS))
     return tasks
 
 

@@ -115,7 +115,10 @@ class Solver:
         if placement is not None:
             result = with_bound(result, verdict.bound, verdict.proven)
         elif verdict.proven:
-            result = replace(result, status="infeasible", reason=self.why_infeasible(n, budget))
+            reason = self.why_infeasible(n, budget)
+            if objective.if_out_of_reach and not self.problem.all_in_reach:
+                reason += f" {objective.if_out_of_reach}"
+            result = replace(result, status="infeasible", reason=reason)
         else:
             result = replace(result, bound=verdict.bound, reason=NOTHING_FOUND)
         return replace(result, seconds=budget.elapsed)

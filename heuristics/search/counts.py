@@ -87,8 +87,8 @@ class CountSearcher(Searcher):
         return searcher
 
     def _collect(self, searcher: Searcher) -> None:
-        for point in searcher.archive.points:
-            if point.cost < self.archive.cost_under(point.load):
+        for point in searcher.archive.points[-1:]:
+            if point.cost < self.archive.cost_under(math.inf):
                 self.archive.offer(point.placement)
 
 

@@ -13,7 +13,7 @@ from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.placement import TIE
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.budget import Budget
-from edgeplace.problem.scaled.archive import NearestArchive
+from edgeplace.problem.scaled.nearest_archive import NearestArchive
 from edgeplace.problem.scaled.site_rows import are_kept
 
 # Given some clients and a reach: up to N sites that reach them, if it finds any.

@@ -58,7 +58,7 @@ class TieBreaker:
                     sites = resized(problem, self.best, count, searcher.rng, budget)
                     searcher.archive.offer(problem.nearest_placement(sites))
                     searcher.from_sites(sites, math.inf, budget)
-                    searcher.under_cap(math.inf, 1, budget)
+                    searcher.under_cap(math.inf, _ROUNDS, budget)
                     self._consider_all(searcher.archive)
             stride = 2 * stride if len(self.best.sites) < before else int(stride > 1)
 

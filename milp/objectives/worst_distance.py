@@ -12,8 +12,9 @@ from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives.base import Objective
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime.budget import Budget
-from edgeplace.problem.scaled.archive import NearestArchive, archive_for
+from edgeplace.problem.scaled.archive import archive_for
 from edgeplace.problem.scaled.instance import ScaledInstance
+from edgeplace.problem.scaled.nearest_archive import NearestArchive
 from edgeplace.problem.servers import Servers
 
 _ROUND_WORK = 0.03

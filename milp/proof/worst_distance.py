@@ -14,7 +14,7 @@ from edgeplace.milp.proof.verdicts import Verdict
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.placement import TIE
 from edgeplace.problem.runtime.budget import Budget
-from edgeplace.problem.scaled.archive import NearestArchive
+from edgeplace.problem.scaled.nearest_archive import NearestArchive
 from edgeplace.problem.sealed import Sealed
 
 

@@ -10,6 +10,10 @@ from edgeplace.problem.servers import Servers
 class Uncovered(Objective):
     name, label = "uncovered", "weight beyond the radius"
     aliases = ("coverage", "covered", "covering", "mclp")
+    if_out_of_reach = (
+        "A node that is not covered still needs a server that it can reach, so give such pairs a "
+        "distance beyond the radius, and no maximum distance below that."
+    )
 
     @classmethod
     def check(cls, instance: Instance, n: Servers) -> None:

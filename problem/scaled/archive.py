@@ -143,34 +143,3 @@ def archive_for(problem: ScaledInstance, n: Servers) -> Archive:
     if n == ANY:
         return Archive(problem, max(problem.most_servers, 1), or_fewer=True)
     return Archive(problem, n)
-
-
-class NearestArchive(Sealed):
-    """The placement with the least worst distance, of those offered that break no limit."""
-
-    def __init__(self, plain: Archive) -> None:
-        """`plain` has the limits, and is offered nothing."""
-        self._checker = Archive(plain.problem, plain.n, plain.is_free)
-        self.problem, self.n, self.fewest = plain.problem, plain.n, plain.fewest
-        self._best: tuple[float, Point | None] = (math.inf, None)
-
-    @property
-    def worst_distance(self) -> float:
-        return self._best[0]
-
-    @property
-    def best(self) -> Point | None:
-        return self._best[1]
-
-    def offer(self, placement: Placement) -> None:
-        if (point := self._checker.offer(placement)) is not None:
-            worst = float(self.problem.metric.along(point.placement.site_of).max())
-            if self.best is None or (worst, point.cost) < (self.worst_distance, self.best.cost):
-                self._best = worst, point
-
-    def counting_beyond(self, reach: float) -> Archive:
-        """Return a new archive, in which a placement costs 0 just if it keeps within this reach."""
-        archive = Archive(self.problem.counting_beyond(reach), self.n, self.fewest < self.n)
-        if self.best is not None:
-            archive.offer(self.best.placement)
-        return archive

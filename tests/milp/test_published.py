@@ -6,7 +6,7 @@ import pytest
 from tiny import ENGINES, pairs_of
 
 import edgeplace as ep
-from benchmarks import instances
+from benchmarks import instances, location
 
 
 @pytest.mark.parametrize("name", instances.CASE_FILES)
@@ -49,3 +49,18 @@ def test_highs_alone_on_published_optima(shared, engine):
     for task in (instances.pmed(shared)[0], instances.pmedcap(shared)[1]):
         result = ep.solve(task.read(), engine=engine)
         assert (result.status, result.objective) == ("optimal", task.known)
+
+
+def test_published_expenses_and_worst_distances(shared):
+    tasks = [
+        *location.uncapacitated(shared, "cap"),
+        *location.uncapacitated(shared, "Kcap"),
+        *location.single_source(shared, "holmberg")[:12],
+        *location.single_source(shared, "diaz-fernandez")[:8],
+        *location.os3e(shared),
+        *location.centers(shared, "orlib")[:10],
+        *location.centers(shared, "ceselli")[5:10],
+    ]
+    for task in tasks:
+        result = ep.solve(task.read(), task.n, task.objective)
+        assert (result.status, result.objective) == ("optimal", pytest.approx(task.known, abs=0.01))

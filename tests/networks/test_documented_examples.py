@@ -23,6 +23,9 @@ def test_networks(save, name):
     instance = read(save(FILES[name], name))
     if name.startswith("sndlib"):
         assert (instance.weights.tolist(), instance.diameter) == ([5, 5], 1)
+    elif name == "cap.txt":
+        assert instance.distances.tolist() == [[1, 2], [3, 1], [2.5, 9]]
+        assert (instance.opening_costs.tolist(), instance.capacity.tolist()) == ([7, 100], [10, 20])
     elif name == "ceselli.txt":
         assert (instance.weights.tolist(), instance.diameter) == ([5, 2, 1, 4], 12)
     else:
