@@ -218,7 +218,8 @@ def _optimum(case: Case, name: str, front: Points) -> tuple[float, float]:
         request = (case.instance, case.n, name, case.lam)
         return min(objective_value(*request, load * rounding, cost) for load, cost in front)
 
-    return least(1 - 1e-14) * (1 - _CLOSE), least(1 + 1e-14) * (1 + _CLOSE)
+    tie = 1e-9 if name == "weighted" and not case.lam else 1e-14  # at λ = 0 only loads are compared
+    return least(1 - 1e-14) * (1 - _CLOSE), least(1 + tie) * (1 + _CLOSE)
 
 
 def assert_valid_bounds(space: Workspace, points: Points) -> None:
