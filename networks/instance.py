@@ -65,18 +65,7 @@ class Instance(instance.Instance):
             strongly_connected=strongly_connected,
             undirected=undirected,
             fill_coordinates=fill_coordinates,
-            **_shared(
-                weights,
-                cost_weights,
-                candidates,
-                fixed,
-                capacity,
-                max_distance,
-                seed,
-                opening_cost,
-                budget,
-                radius,
-            ),
+            **_shared(locals()),
         )
         return assemble(cls, network, choices)
 
@@ -115,18 +104,7 @@ class Instance(instance.Instance):
         >>> Instance.from_matrix([[0, 2], [3, 0]], nodes=["a", "b"]).sites
         ('a', 'b')
         """
-        shared = _shared(
-            weights,
-            cost_weights,
-            candidates,
-            fixed,
-            capacity,
-            max_distance,
-            seed,
-            opening_cost,
-            budget,
-            radius,
-        )
+        shared = _shared(locals())
         if format not in (None, *(forms := [form for form in TABLE_FORMS if form != "points"])):
             raise unknown_choice("format", format, forms)
         choices = Choices(
@@ -170,22 +148,12 @@ class Instance(instance.Instance):
         >>> Instance.from_points([(0, 0), (3, 4)]).distances[0].tolist()
         [0.0, 5.0]
         """
-        shared = _shared(
-            weights,
-            cost_weights,
-            candidates,
-            fixed,
-            capacity,
-            max_distance,
-            seed,
-            opening_cost,
-            budget,
-            radius,
-        )
+        shared = _shared(locals())
         choices = Choices(name=name, distance=distance, order=order, **shared)
         return assemble(cls, *points_object(points, nodes, sites, choices))
 
 
-def _shared(*values: Any) -> dict[str, Any]:
+def _shared(arguments: dict[str, Any]) -> dict[str, Any]:
+    """Return, of a method's arguments, those that all three have."""
     names = ("weights", "cost_weights", "candidates", "fixed", "capacity", "max_distance", "seed")
-    return dict(zip((*names, "opening_cost", "budget", "radius"), values, strict=True))
+    return {name: arguments[name] for name in (*names, "opening_cost", "budget", "radius")}

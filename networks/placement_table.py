@@ -184,8 +184,10 @@ def _texts(column: Field, key: str) -> list[str | None]:
     return texts
 
 
-def _counts(column: Field) -> list[int]:
+def _counts(column: Field) -> list[int | None]:
+    """An N of "any" leaves the count open, as a table with no such column does."""
+    is_any = np.array([str(each).strip().casefold() == ANY for each in column.values], bool)
     numbers = column.numbers()
     is_count = np.isfinite(numbers) & (numbers >= 1) & (numbers == np.rint(numbers))
-    column.refuse(~is_count, "N", "Give a whole number, 1 or more.")
-    return [int(each) for each in numbers]
+    column.refuse(~(is_count | is_any), "N", "Give a whole number, 1 or more, or any.")
+    return [None if free else int(each) for free, each in zip(is_any, numbers, strict=True)]

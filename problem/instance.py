@@ -192,6 +192,12 @@ class Instance:
         return replace(self, **changes) if changes else self
 
     def _per_site(self, kind: str, given: Any, before: Floats | None) -> Any:
+        if _is_labelled(given) and all(str(site) in self.site_lookup for site in given.index):
+            given = dict(given.items())
+        if isinstance(given, str):
+            given = _limit(
+                kind, given, " A field's name goes to `read` or `from_*`, with the sites."
+            )
         if isinstance(given, Mapping):
             values = [None] * len(self.sites) if before is None else before.tolist()
             for site, amount in given.items():
@@ -208,13 +214,20 @@ class Instance:
         return f"<Instance {self.name}: {self.source or size}>"
 
 
-def _limit(kind: str, given: Any) -> float:
+def _is_labelled(given: Any) -> bool:
+    """Whether this is a pandas Series whose index does more than count its rows."""
+    if isinstance(given, Mapping) or not (hasattr(given, "index") and hasattr(given, "items")):
+        return False
+    return list(given.index) != list(range(len(given)))
+
+
+def _limit(kind: str, given: Any, hint: str = "") -> float:
     try:
         if float(given) >= 0:
             return float(given) + 0.0  # turns -0 into 0
     except (TypeError, ValueError):
         pass
-    raise InputError(f"The {kind} is {given!r}. Give a number of 0 or more.")
+    raise InputError(f"The {kind} is {given!r}. Give a number of 0 or more.{hint}")
 
 
 def _refuse_tiny(kind: str, largest: float) -> None:

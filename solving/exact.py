@@ -83,6 +83,11 @@ class Solver:
             self._case = Case(self.instance, plain.n, plain)
         return self._case
 
+    def is_plainly_infeasible(self, n: Servers) -> bool:
+        """Whether counting alone shows that no placement exists."""
+        ledger = self.case(n).plain.ledger
+        return ledger.infeasible or ledger.archive.fewest > self.problem.most_servers
+
     def why_infeasible(self, n: Servers | None, budget: Budget) -> str:
         n = None if n == ANY else n
         if n not in self._reasons:
@@ -133,7 +138,9 @@ class Solver:
         enough: float = -math.inf,
     ) -> Placement | None:
         """Run `search`, which knows nothing of the exact method's placements."""
-        if math.isinf(least_load(self.problem, self.problem.sites if n == ANY else n)):
+        if math.isinf(least_load(self.problem, self.problem.sites if n == ANY else n)) or (
+            (1 if n == ANY else n) > self.problem.most_servers
+        ):
             return None
         minimiser, seed = MINIMISERS[type(objective)], self.options.seed
         search = minimiser.local_search(self.instance, self.problem, n, objective, seed)

@@ -149,8 +149,8 @@ def attempt(
         placement = solver.search(n, objective, start, budget, work, enough)
     elif n == ANY:
         raise NotApplicableError(
-            f"{method.name} needs a number of servers, and N is any. Give a number, or use "
-            "exact, search or a function of your own."
+            "The schemes and baselines need a number of servers, and N is any. Give a number, or "
+            "use exact, search or a function of your own."
         )
     elif method.name in BASELINES:
         place = baseline(method.name)

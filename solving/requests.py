@@ -207,7 +207,7 @@ def _with_servers(
     result = describe(
         instance, n, objective, method.name, attempt(method, solver, n, objective, work, start)
     )
-    if result.status == "unknown" and solver.case(n).plain.ledger.infeasible:
+    if result.status == "unknown" and solver.is_plainly_infeasible(n):
         reason = solver.why_infeasible(n, work.budget.part(solver.options.search_seconds))
         return replace(result, status="infeasible", reason=reason)
     return result
@@ -234,6 +234,12 @@ def _with_fewest_servers(
         if fewest.proof.rules_out_all:
             reason = solver.why_infeasible(None, budget)
             result = replace(nothing, status="infeasible", reason=reason)
+        elif fewest.space and method.name not in ("exact", "search"):
+            reason = (
+                f"{method.name} breaks a limit at every N that it tried, though "
+                f"{counted(fewest.space.n, 'server')} can keep them all. Use exact or search."
+            )
+            result = replace(nothing, reason=reason)
     return replace(result, seconds=budget.elapsed)
 
 

@@ -117,6 +117,9 @@ def with_variance(
             minimiser = solver.case(case.n).minimiser(objective)
             assert isinstance(minimiser, VarianceMinimiser)
             bounds = [line.bound for line in minimiser.hull.lines if line.objective == objective]
+            ledger = minimiser.hull.ledger(objective)
+            if ledger.problem.spread_weight:  # a line is cut down to the best value, this is not
+                bounds.append(ledger.bound_at(ledger.top) * ledger.problem.cost_unit)
             assert result.bound is not None
             assert max([result.bound, *bounds]) <= least + margin, (result, bounds, least)
             assert result.objective is None or result.objective >= least - margin, (result, least)
@@ -219,7 +222,7 @@ def _optimum(case: Case, name: str, front: Points) -> tuple[float, float]:
         return min(objective_value(*request, load * rounding, cost) for load, cost in front)
 
     tie = 1e-9 if name == "weighted" and not case.lam else 1e-14  # at λ = 0 only loads are compared
-    return least(1 - 1e-14) * (1 - _CLOSE), least(1 + tie) * (1 + _CLOSE)
+    return least(1 - tie) * (1 - _CLOSE), least(1 + tie) * (1 + _CLOSE)
 
 
 def assert_valid_bounds(space: Workspace, points: Points) -> None:

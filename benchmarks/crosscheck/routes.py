@@ -9,7 +9,7 @@ from edgeplace.heuristics.search.searcher import Searcher
 from edgeplace.milp.policy import steps
 from edgeplace.milp.policy.branching.enumerator import Enumerator
 from edgeplace.milp.policy.schedule import Step, Turns, Worker
-from edgeplace.milp.policy.steps.searches import Searches
+from edgeplace.milp.policy.steps.trees import Trees
 from edgeplace.milp.policy.tuning import EFFORT
 from edgeplace.milp.policy.workspace import Workspace
 from edgeplace.milp.proof.interval import CapInterval
@@ -40,23 +40,23 @@ class EagerPrice(SteadyPrice):
 
     def make_round(self, budget: Budget) -> None:
         super().make_round(budget)
-        if priced := self._searches.by_pricing:
+        if priced := self._trees.by_pricing:
             priced.has_stalled |= priced.method.has_converged
 
 
-def _without_caps(searches: Searches) -> Step:
+def _without_caps(trees: Trees) -> Step:
     """Under a radius not every pair is listed, so only a tree can finish."""
-    is_listed = math.isinf(searches.space.problem.radius) or not searches.is_uncapacitated
-    return steps.Radius(searches) if is_listed else steps.Branch(searches, None)
+    is_listed = math.isinf(trees.space.problem.radius) or not trees.is_uncapacitated
+    return steps.Radius(trees) if is_listed else steps.Branch(trees, None)
 
 
-def _pricing(searches: Searches, enumerator: Enumerator) -> list[Step]:
-    price = SteadyPrice(searches, enumerator)
-    return [price, steps.DivePriced(searches, price), _without_caps(searches)]
+def _pricing(trees: Trees, enumerator: Enumerator) -> list[Step]:
+    price = SteadyPrice(trees, enumerator)
+    return [price, steps.DivePriced(trees, price), _without_caps(trees)]
 
 
 # Each is what follows `Bound`. Column generation needs a cap that binds.
-ROUTES: dict[str, Callable[[Searches, Enumerator], list[Step]] | None] = {
+ROUTES: dict[str, Callable[[Trees, Enumerator], list[Step]] | None] = {
     "branching": lambda at, _: [steps.Branch(at, None)],
     "rough": lambda at, _: [steps.Branch(at, None)],
     "cuts": lambda at, _: [EagerCut(at), steps.Branch(at, None)],
@@ -77,8 +77,8 @@ _EFFORTS = {"rough": EFFORT._replace(table_cells=0, spare_cells=0, search_steps=
 def _steps_of(route: str, space: Workspace, interval: CapInterval) -> list[Step]:
     if (after_bound := ROUTES[route]) is None:
         return steps.auto(space, interval)
-    searches = Searches(space, interval)
-    return [steps.Bound(searches), *after_bound(searches, space.memory(Enumerator))]
+    trees = Trees(space, interval)
+    return [steps.Bound(trees), *after_bound(trees, space.memory(Enumerator))]
 
 
 class IdleSearcher(Searcher):

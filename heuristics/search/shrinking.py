@@ -33,8 +33,8 @@ class Shrinker:
             np.random.default_rng(seed),
         )
         problem = archive.problem
-        is_free = problem.is_uncapacitated(math.inf)
-        self.covers_suffice = is_free and not len(problem.site_rows.need)
+        is_uncapacitated = problem.is_uncapacitated(math.inf)
+        self.covers_suffice = is_uncapacitated and not len(problem.site_rows.need)
         self._stride = _FIRST_STRIDE
         self._core = np.zeros(0, np.int64)  # clients that earlier covers have left out
         self._cover: tuple[float, CoverSearch] | None = None

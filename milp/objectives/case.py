@@ -17,6 +17,8 @@ from edgeplace.problem.servers import Servers
 
 
 class Case:
+    """It makes a minimiser for each kind of objective, and passes placements among them."""
+
     def __init__(self, instance: Instance, n: Servers, plain: Workspace) -> None:
         self.instance, self.n, self.plain = instance, n, plain
         self._neatest: dict[Objective, Placement] = {}  # of the placements that tied for the best

@@ -71,7 +71,7 @@ class Minimiser(ABC, Generic[Kind]):
     """It keeps what it learns of one instance and N, for every objective and λ that it serves."""
 
     def __init__(self, instance: Instance, plain: Workspace) -> None:
-        """All minimisers share the `plain` workspace, whose costs are those of `cost`."""
+        """`plain` is the workspace of the objective `cost`, which every minimiser may use."""
         self.instance, self.plain = instance, plain
 
     @abstractmethod

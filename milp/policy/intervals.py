@@ -106,7 +106,10 @@ class Intervals:
         return worst if self._pieces else None
 
     def _is_too_wide(self, piece: _Piece) -> bool:
-        """Whether some of its caps leave much more than the highest does, where the bound is."""
+        """Whether to split an interval, because its low caps have a much wider gap than its top.
+
+        The bound is computed at the top, and is weak at the low caps, whose cutoffs are higher.
+        """
         low, high = piece.interval.low, piece.interval.high
         if low == high or piece.schedule.needs_whole_interval:
             return False

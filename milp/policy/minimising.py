@@ -9,7 +9,7 @@ from edgeplace.milp.policy.schedule import Worker
 from edgeplace.milp.policy.steps.bound import Bound
 from edgeplace.milp.policy.tuning import SIZE, STEPS
 from edgeplace.milp.policy.workspace import Workspace
-from edgeplace.milp.proof.goals import Cheapest, Weighted
+from edgeplace.milp.proof.goals import Cheapest, WeightedGoal
 from edgeplace.milp.proof.interval import CapInterval
 from edgeplace.problem.objectives.terms import Terms
 from edgeplace.problem.placement import TIE
@@ -31,7 +31,7 @@ def minimise(space: Workspace, terms: Terms, budget: Budget, tolerance: float = 
     if not archive.points:
         return
     if terms.per_cost and terms.per_load:
-        _minimise_both(space, Weighted(archive, tolerance, terms=terms), budget)
+        _minimise_both(space, WeightedGoal(archive, tolerance, terms=terms), budget)
     elif terms.per_load:
         _minimise_load(space, terms, tolerance, budget)
     elif terms.per_cost:
@@ -53,7 +53,7 @@ def _minimise_load(space: Workspace, terms: Terms, tolerance: float, budget: Bud
             space.searcher.under_cap(cheapened := load, _CHEAPENING_ROUNDS, cheapening)
 
 
-def _minimise_both(space: Workspace, goal: Weighted, budget: Budget) -> None:
+def _minimise_both(space: Workspace, goal: WeightedGoal, budget: Budget) -> None:
     """A good placement and a bound with no cap leave only a narrow interval of caps open."""
     ledger = space.ledger
     if CapInterval(ledger, goal, 0.0, ledger.top).settled:
@@ -66,7 +66,11 @@ def _minimise_both(space: Workspace, goal: Weighted, budget: Budget) -> None:
 
 
 def _bound_loosest(space: Workspace, budget: Budget) -> None:
-    """With no full matrix, bounds under caps are slow and add little, so this one is finished."""
+    """Bound the cost under the highest cap, which bounds it under every cap.
+
+    That gets one short turn. With no full matrix it runs to its end, since bounds under lower caps
+    are then slow and add little.
+    """
     loosest = CapInterval(space.ledger, Cheapest(space.archive), space.ledger.top, space.ledger.top)
     turn = budget.allow(STEPS.bound.first) if space.problem.metric.is_dense else budget
     for step in space.settings.steps(space, loosest):

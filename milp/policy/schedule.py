@@ -51,7 +51,7 @@ class Step(ABC):
 
 
 class TurnLengths(dict[type, float]):
-    """The work in which each kind of step was found to be able to stop, on one instance."""
+    """For each kind of step that overran its turn, how long its turns really are."""
 
 
 class Schedule:
@@ -64,7 +64,10 @@ class Schedule:
         return any(step.needs_whole_interval for step in self._steps)
 
     def take_turn(self, worker: Worker, budget: Budget) -> bool:
-        """Run the step that will have had least of its share. Return False if none applies."""
+        """Give one turn to the step that is furthest behind its share, counting this turn.
+
+        Return False if no step is of use.
+        """
         offers, shortest = [], self._shortest_turn
         for order, step in enumerate(self._steps):
             if turns := step.turns(worker):

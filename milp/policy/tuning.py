@@ -32,7 +32,7 @@ class Pace(NamedTuple):
 class ASCENT:
     root_pace = Pace(iterations=30, memory=0.25, step=0.05)  # of one round
     node_pace = Pace(iterations=120, memory=0.2, step=0.5, window=15, enough=0.22)
-    longest_node_step = 0.06  # a node's first step is that of its pace, times the root of its gap
+    longest_node_step = 0.06  # a node's first step is its pace's, times its gap's square root
     memory_decay, least_memory = 0.85, 0.02  # per round: the direction steadies as the bound does
     stall_gain = 0.03  # of the gap: a root has stalled when three rounds close no more
     error = 0.02  # of the gap, in all knapsacks: more is quicker, and blurs the way up

@@ -26,7 +26,10 @@ class Goal(ABC):
 
     @abstractmethod
     def cutoff(self, cap: float) -> float:
-        """Return the most that a placement under this cap may cost and still be wanted."""
+        """Return the most that a placement may cost and still be wanted, if its load is this cap.
+
+        A lighter placement is judged at its own, lower cap.
+        """
 
     def gap(self, cap: float, bound: float) -> float:
         """Return the relative gap that a cap with this bound leaves. The worst goes first."""
@@ -69,7 +72,7 @@ class Cheapest(Goal):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Weighted(Goal):
+class WeightedGoal(Goal):
     """The least `a cost + b load`: the higher the cap, the less a better placement can cost."""
 
     terms: Terms
@@ -100,4 +103,4 @@ class WholeFront(Goal):
         return corner_epsilon(self.archive.points, cap, bound)
 
 
-GOALS = (AnyPlacement, Cheapest, Weighted, WholeFront)
+GOALS = (AnyPlacement, Cheapest, WeightedGoal, WholeFront)

@@ -52,9 +52,8 @@ class Hull(Sealed):
 
     def __init__(self, plain: Ledger) -> None:
         self._plain, self._spreads = plain, Spreads(plain.problem, plain.archive.n)
-        self._ledgers: dict[
-            WeightedVariance, Ledger
-        ] = {}  # these two are replaced whole, for threads
+        # These two are replaced whole, so that threads may read them.
+        self._ledgers: dict[WeightedVariance, Ledger] = {}
         self._corners: tuple[Corner, ...] = ()
         self._gathered: dict[Archive, Sequence[Point]] = {}
         self._lock = threading.RLock()

@@ -33,7 +33,7 @@ class Objective(ABC):
         if n == ANY and cls.heeds_balance:
             raise InputError(
                 f"N = any is not for {cls.name}, since loads can be compared only among equally "
-                "many servers. Give a number, or another objective."
+                "many servers. Give a number, or --objective expense."
             )
         if n == ANY and math.isinf(instance.budget):
             raise InputError(

@@ -43,7 +43,7 @@ def test_under_a_free_n_each_row_has_its_own_count(run, folder):
         (3, 25, 16),
         (1, 33, 16),
     ]
-    assert rows[0]["reason"].startswith("fg needs a number of servers")
+    assert rows[0]["reason"].startswith("The schemes and baselines need a number")
     assert "any" in run(command, "-o", "gaps.tex").out
 
 
@@ -92,7 +92,7 @@ def test_unused_prices_and_limits_leave_the_fingerprint_as_it_was():
         ("solve line.csv -n 2 --objective worst_distance", "Did you mean 'worst-distance'?"),
         ("solve line.csv -n any --objective cost", "Give --budget"),
         (f"solve {PRICED} -n any --budget 9", "N = any is not for weighted"),
-        (f"solve {PRICED} -n any --objective expense --method fg", "fg needs a number of servers"),
+        (f"solve {PRICED} -n any --objective expense --method fg", "The schemes and baselines need a number"),
         (f"front {PRICED} -n any", "takes a number of servers"),
         (f"front {PRICED} -n 2 --objective expense", "A front weighs two terms"),
         ("solve line.csv -n 2 --radius -1", "The radius is -1"),

@@ -14,7 +14,7 @@ from benchmarks.crosscheck.routes import IdleSearcher
 from edgeplace.milp.policy import steps
 from edgeplace.milp.policy.branching.enumerator import Enumerator
 from edgeplace.milp.policy.schedule import Step, Turns
-from edgeplace.milp.policy.steps.searches import Searches
+from edgeplace.milp.policy.steps.trees import Trees
 from edgeplace.milp.proof.closing.radius import close_by_radius
 from edgeplace.milp.proof.closing.whole_model import close_whole_model
 from edgeplace.milp.proof.columns.subset_rows import SubsetRowDuals
@@ -64,12 +64,12 @@ class Greedy(Cheapest):
 
 
 class Hostile(Step):
-    def __init__(self, searches, rng, accepted):
-        self.space, self.interval, self.searches = searches.space, searches.interval, searches
+    def __init__(self, trees, rng, accepted):
+        self.space, self.interval, self.trees = trees.space, trees.interval, trees
         self.rng, self.accepted, self.turns_left = rng, accepted, 2
 
     def turns(self, worker):
-        return Turns(share=1e3, first=1e-3) if self.turns_left and self.searches.by_ascent else None
+        return Turns(share=1e3, first=1e-3) if self.turns_left and self.trees.by_ascent else None
 
     def attempt(self, function, *arguments):
         with suppress(*REFUSED), np.errstate(all="ignore"):
@@ -93,7 +93,7 @@ class Hostile(Step):
         clients, count = problem.clients, rng.choice([0, 0, 3])
         members, inside = (rng.random((count, size)) < 0.6 for size in problem.metric.shape)
         counts = rng.integers(0, 4, count) + rng.choice([0, 0, 0, 0.5])
-        good = self.searches.by_ascent.duals.multipliers[:clients]
+        good = self.trees.by_ascent.duals.multipliers[:clients]
         size = np.abs(good).mean()
         multipliers = np.append(good * rng.uniform(0.9, 1.1), rng.normal(0, size, count))
         multipliers[rng.random(len(multipliers)) < 0.05] = rng.choice(WILD)
@@ -175,11 +175,11 @@ def test_no_bound_is_false_and_the_honest_steps_still_reach_the_optimum(make_cas
     rng, accepted = np.random.default_rng(0), Counter()
 
     def with_hostile(space, interval):
-        searches = Searches(space, interval)
+        trees = Trees(space, interval)
         return [
-            steps.Bound(searches),
-            Hostile(searches, rng, accepted),
-            steps.Branch(searches, space.memory(Enumerator)),
+            steps.Bound(trees),
+            Hostile(trees, rng, accepted),
+            steps.Branch(trees, space.memory(Enumerator)),
         ]
 
     def solver(instance, options, route):

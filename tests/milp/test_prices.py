@@ -4,6 +4,7 @@ import math
 
 import highspy
 import numpy as np
+import pandas as pd
 import pytest
 from tiny import ENGINES, line
 
@@ -172,3 +173,37 @@ def test_without_the_full_matrix_no_bound_passes_the_optimum(objective, n):
     assert not result.violations
     assert result.bound <= optimum * (1 + 1e-9)
     assert optimum * (1 - 1e-9) <= result.objective
+
+
+def _three_in_a_row(**limits):
+    return ep.Instance.from_points({"a": (0, 0), "b": (1, 0), "c": (5, 0)}, **limits)
+
+
+def test_a_series_of_prices_goes_by_its_labels():
+    prices = pd.Series({"c": 1.0, "b": 20.0, "a": 300.0})
+    assert _three_in_a_row().with_limits(opening_cost=prices).opening_costs.tolist() == [300, 20, 1]
+    unlabelled = prices.reset_index(drop=True)
+    assert _three_in_a_row().with_limits(capacity=unlabelled).capacity.tolist() == [1, 20, 300]
+
+
+def test_a_field_of_prices_is_sent_to_the_reader():
+    with pytest.raises(ep.InputError, match="goes to `read`"):
+        ep.solve(_three_in_a_row(), 1, "expense", opening_cost="rent")
+
+
+def test_search_knows_a_budget_that_buys_too_few_sites():
+    result = ep.solve(_three_in_a_row(opening_cost=5, budget=9), 2, "cost", method="search")
+    assert result.status == "infeasible"
+    assert "10" in result.reason
+
+
+def test_a_scheme_that_never_fits_does_not_blame_the_time():
+    instance = _three_in_a_row(opening_cost=[9, 9, 1], budget=1)
+    result = ep.solve(instance, "auto", "cost", method="fg")
+    assert "breaks a limit at every N that it tried, though 1 server can" in result.reason
+
+
+def test_a_table_of_placements_may_say_any(tmp_path):
+    (table := tmp_path / "mine.csv").write_text("method,n,site\nmine,any,b\nmine,any,c\n")
+    gaps = ep.gaps(_three_in_a_row(opening_cost=2), "any", objectives="expense", methods=[], placements=table)
+    assert [row.value for row in gaps.rows if row.method == "mine"] == [5]

@@ -45,9 +45,9 @@ class DualAscent(DualMethod):
     def _restart(self, cuts: CapacityCuts, pace: Pace) -> None:
         relaxation, interval = self.relaxation, self._interval
         self.cuts, self._root_pace = cuts, pace
-        is_free = relaxation.model.uncapacitated
-        self.scale = self._starts.step_scale(is_free, cuts, interval.high, interval.cutoff)
-        self._usage = np.zeros(0 if is_free else len(relaxation.lists.cost))
+        is_uncapacitated = relaxation.model.uncapacitated
+        self.scale = self._starts.step_scale(is_uncapacitated, cuts, interval.high, interval.cutoff)
+        self._usage = np.zeros(0 if is_uncapacitated else len(relaxation.lists.cost))
         rows, sites = np.zeros((2, len(self.scale))), np.zeros(len(relaxation.sites))
         self._volume = Volume(self.scale, rows[0], rows[1], sites, self._usage, np.zeros(3))
 

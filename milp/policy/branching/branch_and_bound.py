@@ -117,8 +117,8 @@ class BranchAndBound(Generic[Method]):
         if (root := self.fixed_root(budget)) is None:
             return
         formulation, state = root.formulation, root.state(np.zeros(0))
-        is_free = formulation.model.uncapacitated
-        if np.count_nonzero(state.alive) > BRANCHING.most_pairs[is_free]:
+        is_uncapacitated = formulation.model.uncapacitated
+        if np.count_nonzero(state.alive) > BRANCHING.most_pairs[is_uncapacitated]:
             self._gap_at_failed_start = self.interval.cutoff - root.bound
             return
         sites = formulation.sites[formulation.live_sites(state)]

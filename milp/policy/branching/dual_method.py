@@ -47,7 +47,10 @@ class DualMethod(ABC):
 
     @abstractmethod
     def at_root(self, state: NodeState, limit: float, budget: Budget, to_fix: bool) -> Duals:
-        """Make one round at the root, from the state's multipliers."""
+        """Make one round at the root, from the state's multipliers.
+
+        With `to_fix`, variables will be fixed by the duals, so they should be the best at hand.
+        """
 
     @abstractmethod
     def at_node(

@@ -17,21 +17,21 @@ class Enumerator:
     def __init__(self, allowance: float | None = None, likely: float = math.inf) -> None:
         """It tries any gap once. After a failure, it tries none wider than is `likely` to do."""
         self.allowance = allowance or ENUMERATION.least_work
-        self.reach, self._likely = math.inf, likely
+        self.widest_gap, self._likely = math.inf, likely
 
     def with_more(self, allowance: float) -> "Enumerator":
         """The number of columns grows with about the fifth power of the gap."""
-        return Enumerator(allowance, _HOPE * self.reach * (allowance / self.allowance) ** 0.2)
+        return Enumerator(allowance, _HOPE * self.widest_gap * (allowance / self.allowance) ** 0.2)
 
     def leaves_open(self, enumeration: Enumeration, budget: Budget) -> bool:
-        if not (gap := enumeration.gap) <= self.reach:
+        if not (gap := enumeration.gap) <= self.widest_gap:
             return True
         turn = budget.overtime(self.allowance)
         is_open = enumeration.leaves_open(int(_COLUMNS_PER_WORK * self.allowance), turn)
         if is_open:
-            self.reach = min(gap * ENUMERATION.shrink, self._likely)
+            self.widest_gap = min(gap * ENUMERATION.shrink, self._likely)
         elif turn.spent < _EASY * self.allowance:
-            self.reach = max(self.reach, gap * _GROW)
+            self.widest_gap = max(self.widest_gap, gap * _GROW)
         return is_open
 
 

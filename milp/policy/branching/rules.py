@@ -21,14 +21,16 @@ class Pseudocosts:
     def __init__(self, formulation: Formulation) -> None:
         self._children, sites = formulation.regions, len(formulation.sites)
         regions = 2 * sites - 1
-        self._useful = (
-            sites if formulation.model.by_knapsack else regions
-        )  # it ignores their counts
+        # The knapsack over sites ignores the counts of larger regions.
+        self._useful = sites if formulation.model.by_knapsack else regions
         self._gains, self._trials = np.zeros((regions, 2)), np.zeros(regions)
         self._mean_gain, self._records = np.ones(2), 0
 
     def candidates(self, node: NodeState, opening: Floats) -> list[tuple[int, float]]:
-        """Return regions with their fractional counts, best first, up to one that is tried."""
+        """Return the regions for strong branching, best first, each with its fractional count.
+
+        The list ends at the first region that has pseudocosts of its own.
+        """
         counts, scores = np.empty((2, len(self._trials)))
         history = (self._gains, self._trials, self._mean_gain)
         _score_regions(

@@ -46,14 +46,16 @@ class TreeSearch(Generic[Method]):
         self._new_method = new_method
         self._methods: dict[int, Method] = {}
         self._pseudocosts = Pseudocosts(root.formulation)
-        is_free = root.formulation.model.uncapacitated
-        self._enumerator = None if is_free or enumerator is None else TreeEnumerator(enumerator)
+        is_uncapacitated = root.formulation.model.uncapacitated
+        self._enumerator = (
+            None if is_uncapacitated or enumerator is None else TreeEnumerator(enumerator)
+        )
         self._unbounded = Hints(multipliers, np.zeros(0))  # those of the first node
         self._waiting = [(-math.inf, 0, self._tree.first, self._unbounded)]
         self._serial = itertools.count(-1, -1)
         self._lock = threading.Lock()
         state = root.state(multipliers)
-        node_bytes = sum(each.nbytes for each in state) - is_free * state.alive.nbytes
+        node_bytes = sum(each.nbytes for each in state) - is_uncapacitated * state.alive.nbytes
         self._most_waiting = _MOST_BYTES // (1000 + node_bytes)
 
     def method(self, worker: int) -> Method:
@@ -138,7 +140,10 @@ class TreeSearch(Generic[Method]):
         return best
 
     def _try(self, method: Method, node: Node, split: Split, hints: Hints, budget: Budget) -> Trial:
-        """The upper child of a split by caps has the same decisions and cap, so the same bound."""
+        """Bound both children of a split, without committing it.
+
+        The upper child of a split by caps keeps its parent's decisions, cap and bound.
+        """
         trial = Trial(self._tree.branch(node, split), {})
         for child in trial.branches.children:
             if isinstance(split, ByCap) and child.high == node.high:

@@ -14,7 +14,7 @@ from edgeplace.milp.policy.steps.price import DivePriced, Price
 from edgeplace.milp.policy.steps.radius import Radius
 from edgeplace.milp.policy.steps.recombine import Recombine
 from edgeplace.milp.policy.steps.search import Search
-from edgeplace.milp.policy.steps.searches import Searches
+from edgeplace.milp.policy.steps.trees import Trees
 from edgeplace.milp.policy.steps.whole_model import WholeModel
 from edgeplace.milp.policy.workspace import MakeSteps, Workspace
 from edgeplace.milp.proof.interval import CapInterval
@@ -22,31 +22,31 @@ from edgeplace.milp.proof.interval import CapInterval
 
 def auto(space: Workspace, interval: CapInterval) -> list[Step]:
     """Return the steps of the default engine, for one interval of caps."""
-    searches, enumerator = Searches(space, interval), space.memory(Enumerator)
-    enumerate_root, price = Enumerate(searches, enumerator), Price(searches, enumerator)
+    trees, enumerator = Trees(space, interval), space.memory(Enumerator)
+    enumerate_root, price = Enumerate(trees, enumerator), Price(trees, enumerator)
     return [
-        Bound(searches, enumerate_root.is_promising),
+        Bound(trees, enumerate_root.is_promising),
         enumerate_root,
-        Search(searches),
-        Branch(searches, enumerator),
-        Cut(searches),
-        Dive(searches),
-        DivePriced(searches, price),
+        Search(trees),
+        Branch(trees, enumerator),
+        Cut(trees),
+        Dive(trees),
+        DivePriced(trees, price),
         price,
-        Recombine(searches),
-        FindFeasible(searches),
-        Radius(searches),
+        Recombine(trees),
+        FindFeasible(trees),
+        Radius(trees),
     ]
 
 
 def plain_branching(space: Workspace, interval: CapInterval) -> list[Step]:
     """Return the fewest steps that settle a small problem quickly."""
-    searches = Searches(space, interval)
-    return [Bound(searches), Branch(searches, space.memory(Enumerator))]
+    trees = Trees(space, interval)
+    return [Bound(trees), Branch(trees, space.memory(Enumerator))]
 
 
 def _by_highs(backend: str, threads: int, space: Workspace, interval: CapInterval) -> list[Step]:
-    return [FindFeasible(Searches(space, interval)), WholeModel(interval, backend, threads)]
+    return [FindFeasible(Trees(space, interval)), WholeModel(interval, backend, threads)]
 
 
 def steps_of(engine: str, threads: int) -> MakeSteps:

@@ -8,7 +8,7 @@ import numpy as np
 from edgeplace.milp.policy.ascent.dual_ascent import DualAscent
 from edgeplace.milp.policy.branching.branch_and_bound import BranchAndBound
 from edgeplace.milp.policy.schedule import Step, Turns, Worker
-from edgeplace.milp.policy.steps.searches import Searches
+from edgeplace.milp.policy.steps.trees import Trees
 from edgeplace.milp.policy.tuning import STEPS
 from edgeplace.problem.runtime.budget import Budget
 
@@ -17,27 +17,27 @@ _STAIR = 0.06  # of its gap, that an interval may lose because its bound is a st
 
 
 class Bound(Step):
-    def __init__(self, searches: Searches, is_enough: Callable[[], bool] = bool) -> None:
-        """A turn ends early once the bound `is_enough` for another step."""
-        self._searches, self._is_enough, self._work = searches, is_enough, 0.0
+    def __init__(self, trees: Trees, is_enough: Callable[[], bool] = bool) -> None:
+        """A turn ends early once `is_enough` says that another step can finish from here."""
+        self._trees, self._is_enough, self._work = trees, is_enough, 0.0
 
     @property
     def needs_whole_interval(self) -> bool:
-        return self._searches.by_ascent is not None and self._searches.first_ascent_work is None
+        return self._trees.by_ascent is not None and self._trees.first_ascent_work is None
 
     def turns(self, worker: Worker) -> Turns | None:
-        searches = self._searches
-        if worker.number or (searches.by_ascent and searches.by_ascent.tree):
+        trees = self._trees
+        if worker.number or (trees.by_ascent and trees.by_ascent.tree):
             return None
-        if searches.first_ascent_work is None:
+        if trees.first_ascent_work is None:
             return STEPS.first_bound
-        return searches.for_ascent(STEPS.bound)
+        return trees.for_ascent(STEPS.bound)
 
     def work(self, worker: Worker, budget: Budget) -> None:
-        searches, interval = self._searches, self._searches.interval
-        if not searches.space.problem.list_neighbours(budget):
+        trees, interval = self._trees, self._trees.interval
+        if not trees.space.problem.list_neighbours(budget):
             return
-        search = searches.by_ascent or searches.start_ascent()
+        search = trees.by_ascent or trees.start_ascent()
 
         def make_placement() -> None:
             if not (interval.settled or budget.out_of_time):
@@ -46,13 +46,13 @@ class Bound(Step):
         if search.has_stalled:
             search.method.revive()
         while search.bound_root(budget) and not interval.settled:
-            if searches.is_uncapacitated and search.rounds % _ROUNDS_PER_PLACEMENT == 0:
+            if trees.is_uncapacitated and search.rounds % _ROUNDS_PER_PLACEMENT == 0:
                 make_placement()
             if budget.expired or self._is_enough():
                 self._work += budget.spent
                 return
-        if searches.first_ascent_work is None:
-            searches.first_ascent_work = self._work + budget.spent
+        if trees.first_ascent_work is None:
+            trees.first_ascent_work = self._work + budget.spent
         bound_lower_caps(search, budget)
         make_placement()
 

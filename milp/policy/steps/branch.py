@@ -2,7 +2,7 @@
 
 from edgeplace.milp.policy.branching.enumerator import Enumerator
 from edgeplace.milp.policy.schedule import Step, Turns, Worker
-from edgeplace.milp.policy.steps.searches import Searches
+from edgeplace.milp.policy.steps.trees import Trees
 from edgeplace.milp.policy.tuning import STEPS
 from edgeplace.problem.runtime.budget import Budget
 
@@ -10,9 +10,9 @@ _LEAST_LEFT = 0.2
 
 
 class Branch(Step):
-    def __init__(self, searches: Searches, enumerator: Enumerator | None) -> None:
+    def __init__(self, trees: Trees, enumerator: Enumerator | None) -> None:
         """With an `enumerator`, a node near its cutoff has its columns enumerated."""
-        self._searches, self._enumerator = searches, enumerator
+        self._trees, self._enumerator = trees, enumerator
         self._has_branched = False
 
     @property
@@ -20,16 +20,16 @@ class Branch(Step):
         return self._has_branched  # a tree divides its caps by itself
 
     def turns(self, worker: Worker) -> Turns | None:
-        searches, idle = self._searches, self._searches.idle_ascent(worker)
-        if (searches.by_ascent and searches.by_ascent.tree) or (idle and idle.may_start_tree):
-            assert searches.by_ascent is not None
+        trees, idle = self._trees, self._trees.idle_ascent(worker)
+        if (trees.by_ascent and trees.by_ascent.tree) or (idle and idle.may_start_tree):
+            assert trees.by_ascent is not None
             # A tree that has closed most of its gap is likely to finish, so it gets more.
-            left = max(searches.by_ascent.gap_left, _LEAST_LEFT)
-            return searches.for_ascent(STEPS.branch.scaled(left**-2))
+            left = max(trees.by_ascent.gap_left, _LEAST_LEFT)
+            return trees.for_ascent(STEPS.branch.scaled(left**-2))
         return None
 
     def work(self, worker: Worker, budget: Budget) -> None:
-        searches, search = self._searches, self._searches.by_ascent
+        trees, search = self._trees, self._trees.by_ascent
         assert search is not None
         if search.tree is None and not worker.number:
             search.start_tree(self._enumerator, budget)
@@ -37,7 +37,7 @@ class Branch(Step):
             return
         self._has_branched = True
         tree.run(worker.number, budget)
-        if not (searches.is_uncapacitated or searches.interval.settled or budget.out_of_time):
+        if not (trees.is_uncapacitated or trees.interval.settled or budget.out_of_time):
             last = tree.method(worker.number).relaxation
             if last.cuts is not None:  # or else other workers had taken every node
                 worker.searcher.from_sites(last.chosen, last.cap, budget)

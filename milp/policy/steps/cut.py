@@ -2,7 +2,7 @@
 
 from edgeplace.milp.policy.schedule import Step, Turns, Worker
 from edgeplace.milp.policy.steps.bound import bound_lower_caps
-from edgeplace.milp.policy.steps.searches import Searches
+from edgeplace.milp.policy.steps.trees import Trees
 from edgeplace.milp.policy.tuning import CUTTING, STEPS
 from edgeplace.problem.runtime.budget import Budget
 
@@ -18,22 +18,22 @@ class _Record:
 
 
 class Cut(Step):
-    def __init__(self, searches: Searches) -> None:
-        self._searches, self._record = searches, searches.space.memory(_Record)
+    def __init__(self, trees: Trees) -> None:
+        self._trees, self._record = trees, trees.space.memory(_Record)
         self._vain_rounds = 0
 
     def turns(self, worker: Worker) -> Turns | None:
-        searches = self._searches
-        caps_bind = searches.space.problem.caps_bind(searches.interval.low)
-        if not (caps_bind and searches.idle_ascent(worker)):
+        trees = self._trees
+        caps_bind = trees.space.problem.caps_bind(trees.interval.low)
+        if not (caps_bind and trees.idle_ascent(worker)):
             return None
         if not (self._record.has_paid or self._vain_rounds):
-            return searches.for_ascent(STEPS.first_cut)
+            return trees.for_ascent(STEPS.first_cut)
         hope = self._record.success * _DECAY**self._vain_rounds
-        return searches.for_ascent(STEPS.cut.scaled(hope))
+        return trees.for_ascent(STEPS.cut.scaled(hope))
 
     def work(self, worker: Worker, budget: Budget) -> None:
-        search, interval, record = self._searches.by_ascent, self._searches.interval, self._record
+        search, interval, record = self._trees.by_ascent, self._trees.interval, self._record
         assert search is not None
         before = search.root.bound
         if search.add_capacity_cuts(budget):

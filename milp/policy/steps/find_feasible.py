@@ -2,14 +2,14 @@
 
 from edgeplace.milp.policy.limits.packing import find_feasible
 from edgeplace.milp.policy.schedule import Step, Turns, Worker
-from edgeplace.milp.policy.steps.searches import Searches
+from edgeplace.milp.policy.steps.trees import Trees
 from edgeplace.milp.policy.tuning import STEPS
 from edgeplace.problem.runtime.budget import Budget
 
 
 class FindFeasible(Step):
-    def __init__(self, searches: Searches) -> None:
-        self._space, self._interval = searches.space, searches.interval
+    def __init__(self, trees: Trees) -> None:
+        self._space, self._interval = trees.space, trees.interval
 
     def turns(self, worker: Worker) -> Turns | None:
         return None if self._space.archive.under(self._interval.high) else STEPS.find_feasible

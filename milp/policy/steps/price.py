@@ -3,7 +3,7 @@
 from edgeplace.milp.policy.branching.branch_and_bound import BranchAndBound
 from edgeplace.milp.policy.branching.enumerator import Enumerator
 from edgeplace.milp.policy.schedule import Step, Turns, Worker
-from edgeplace.milp.policy.steps.searches import PricingRecord, Searches
+from edgeplace.milp.policy.steps.trees import PricingRecord, Trees
 from edgeplace.milp.policy.tuning import SIZE, STEPS
 from edgeplace.milp.proof.lagrangian.relaxation import Duals
 from edgeplace.problem.runtime.budget import Budget
@@ -12,59 +12,55 @@ _MOST_CLIENTS = 3200  # beyond, one LP takes longer than most runs have
 
 
 class Price(Step):
-    def __init__(self, searches: Searches, enumerator: Enumerator | None) -> None:
-        self._searches, self._enumerator = searches, enumerator
+    def __init__(self, trees: Trees, enumerator: Enumerator | None) -> None:
+        self._trees, self._enumerator = trees, enumerator
         self.owner = 0  # the worker that has its root
 
     @property
     def needs_whole_interval(self) -> bool:
-        return self._searches.has_tree
+        return self._trees.has_tree
 
     def turns(self, worker: Worker) -> Turns | None:
-        searches, priced = self._searches, self._searches.by_pricing
+        trees, priced = self._trees, self._trees.by_pricing
         if priced is None:
-            suits = (
-                searches.space.problem.clients <= _MOST_CLIENTS and not searches.is_uncapacitated
-            )
-            if not (suits and searches.idle_ascent(worker)):
+            suits = trees.space.problem.clients <= _MOST_CLIENTS and not trees.is_uncapacitated
+            if not (suits and trees.idle_ascent(worker)):
                 return None
         elif priced.tree is None and not (worker.number == self.owner and priced.may_start_tree):
             return None
-        is_small = searches.space.problem.clients <= SIZE.small[0]
+        is_small = trees.space.problem.clients <= SIZE.small[0]
         first = STEPS.small_first_price if is_small else STEPS.first_price
-        return (STEPS.price if priced else first).scaled(searches.pricing_share)
+        return (STEPS.price if priced else first).scaled(trees.pricing_share)
 
     def work(self, worker: Worker, budget: Budget) -> None:
-        searches = self._searches
-        if searches.by_pricing is None:
+        trees = self._trees
+        if trees.by_pricing is None:
             self.owner = worker.number
             self._start()
-        priced = searches.by_pricing
+        priced = trees.by_pricing
         assert priced is not None
-        while not (priced.has_stalled or budget.expired or searches.interval.settled):
+        while not (priced.has_stalled or budget.expired or trees.interval.settled):
             self.make_round(budget)
         if priced.tree is not None:
             priced.tree.run(worker.number, budget)
-        elif not (budget.expired or searches.interval.settled):
+        elif not (budget.expired or trees.interval.settled):
             priced.start_tree(self._enumerator, budget)
-        if not searches.pricing_leads:
-            searches.space.memory(PricingRecord).work_behind += budget.spent
+        if not trees.pricing_leads:
+            trees.space.memory(PricingRecord).work_behind += budget.spent
 
     def _start(self) -> None:
         # scipy's sparse tables are slow to load
         from edgeplace.milp.policy.pricing.column_generation import ColumnGeneration
 
-        ascent = self._searches.by_ascent
+        ascent = self._trees.by_ascent
         assert ascent is not None
         root, cuts = ascent.root.fork(), ascent.duals.cuts
         method = ColumnGeneration(root.formulation, root.interval, ascent.method.scale, cuts)
-        self._searches.by_pricing = BranchAndBound(
-            root, method, Duals(ascent.duals.multipliers, cuts)
-        )
+        self._trees.by_pricing = BranchAndBound(root, method, Duals(ascent.duals.multipliers, cuts))
 
     def make_round(self, budget: Budget) -> None:
         """Solve the root's LP, or go on with that. Then add cuts, while they pay."""
-        priced, problem = self._searches.by_pricing, self._searches.space.problem
+        priced, problem = self._trees.by_pricing, self._trees.space.problem
         assert priced is not None
         if not priced.bound_root(budget):
             return
@@ -76,19 +72,19 @@ class Price(Step):
 
 
 class DivePriced(Step):
-    def __init__(self, searches: Searches, price: Price) -> None:
-        self._searches, self._price = searches, price
+    def __init__(self, trees: Trees, price: Price) -> None:
+        self._trees, self._price = trees, price
 
     def turns(self, worker: Worker) -> Turns | None:
-        priced = self._searches.by_pricing
-        if priced is None or not (priced.has_stalled and self._searches.pricing_leads):
+        priced = self._trees.by_pricing
+        if priced is None or not (priced.has_stalled and self._trees.pricing_leads):
             return None
         return STEPS.priced_dive if priced.tree or worker.number == self._price.owner else None
 
     def work(self, worker: Worker, budget: Budget) -> None:
         from edgeplace.milp.policy.pricing.diving import dive
 
-        priced, rng = self._searches.by_pricing, worker.searcher.rng
+        priced, rng = self._trees.by_pricing, worker.searcher.rng
         assert priced is not None
         if priced.tree is None:
             state = priced.root.state(priced.duals.multipliers)

@@ -5,7 +5,7 @@ from contextlib import suppress
 import numpy as np
 
 from edgeplace.milp.policy.schedule import Step, Turns, Worker
-from edgeplace.milp.policy.steps.searches import Searches
+from edgeplace.milp.policy.steps.trees import Trees
 from edgeplace.milp.policy.tuning import STEPS
 from edgeplace.milp.proof.closing.radius import close_by_radius
 from edgeplace.problem.errors import SolverError
@@ -15,12 +15,12 @@ _PAIRS_PER_WORK, _MOST_PAIRS = 30_000, 150_000  # about what HiGHS can settle
 
 
 class Radius(Step):
-    def __init__(self, searches: Searches) -> None:
-        self._searches = searches
+    def __init__(self, trees: Trees) -> None:
+        self._trees = trees
 
     def turns(self, worker: Worker) -> Turns | None:
-        search = self._searches.idle_ascent(worker)
-        if search is None or not self._searches.is_uncapacitated:
+        search = self._trees.idle_ascent(worker)
+        if search is None or not self._trees.is_uncapacitated:
             return None
         if np.isfinite(search.root.formulation.model.beyond[0]):  # some pairs are not listed
             return None
@@ -28,8 +28,8 @@ class Radius(Step):
         return STEPS.radius if search.tree or (worker.team == 1 and search.may_start_tree) else None
 
     def work(self, worker: Worker, budget: Budget) -> None:
-        assert self._searches.by_ascent is not None
-        if (root := self._searches.by_ascent.fixed_root(budget)) is None:
+        assert self._trees.by_ascent is not None
+        if (root := self._trees.by_ascent.fixed_root(budget)) is None:
             return
         pairs = np.count_nonzero(root.state(np.zeros(0)).alive)
         if pairs <= min(_PAIRS_PER_WORK * budget.work_left, _MOST_PAIRS):

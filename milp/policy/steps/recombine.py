@@ -8,7 +8,7 @@ import numpy as np
 from edgeplace.milp.highs.running import NO_HEURISTICS, Job, run
 from edgeplace.milp.models.partition import partition_model
 from edgeplace.milp.policy.schedule import Step, Turns, Worker
-from edgeplace.milp.policy.steps.searches import Searches
+from edgeplace.milp.policy.steps.trees import Trees
 from edgeplace.milp.policy.tuning import STEPS
 from edgeplace.problem.arrays import Ints, sums_by
 from edgeplace.problem.errors import SolverError
@@ -30,20 +30,19 @@ _OPTIONS = {**NO_HEURISTICS, "mip_max_nodes": 200, "mip_allow_restart": False}
 class Recombine(Step):
     """It pays where column generation leads, as set partitioning is easy there."""
 
-    def __init__(self, searches: Searches) -> None:
-        self._searches, self._archive, self._offers = searches, searches.space.archive, 0
+    def __init__(self, trees: Trees) -> None:
+        self._trees, self._archive, self._offers = trees, trees.space.archive, 0
 
     def turns(self, worker: Worker) -> Turns | None:
         suits = (
-            _LEAST_SERVERS <= self._archive.likely_n < _MOST_COLUMNS
-            and self._searches.pricing_leads
+            _LEAST_SERVERS <= self._archive.likely_n < _MOST_COLUMNS and self._trees.pricing_leads
         )
         has_news = self._archive.offers >= self._offers + _LEAST_OFFERS
         return STEPS.recombine if suits and has_news else None
 
     def work(self, worker: Worker, budget: Budget) -> None:
         self._offers = self._archive.offers
-        recombine(self._archive, self._searches.interval.high, budget.overtime(1.0))
+        recombine(self._archive, self._trees.interval.high, budget.overtime(1.0))
 
 
 def recombine(archive: Archive, cap: float, budget: Budget) -> None:

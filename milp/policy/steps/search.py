@@ -1,9 +1,9 @@
 """Let the local search look for a placement that would narrow the gap."""
 
 from edgeplace.milp.policy.schedule import Step, Turns, Worker
-from edgeplace.milp.policy.steps.searches import Searches
+from edgeplace.milp.policy.steps.trees import Trees
 from edgeplace.milp.policy.tuning import SIZE, STEPS
-from edgeplace.milp.proof.goals import Weighted
+from edgeplace.milp.proof.goals import WeightedGoal
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.budget import Budget
 
@@ -11,16 +11,16 @@ _NARROW_GAP = 0.002  # under it, a tree may well finish
 
 
 class Search(Step):
-    def __init__(self, searches: Searches) -> None:
-        self._searches, self._space, self._interval = searches, searches.space, searches.interval
+    def __init__(self, trees: Trees) -> None:
+        self._trees, self._space, self._interval = trees, trees.space, trees.interval
 
     def turns(self, worker: Worker) -> Turns | None:
-        searches = self._searches
-        if not (searches.by_ascent or worker.number):
+        trees = self._trees
+        if not (trees.by_ascent or worker.number):
             return None  # the bound says first whether this interval needs a search at all
-        if self._space.is_large and (not searches.has_tree or searches.gap > _NARROW_GAP):
+        if self._space.is_large and (not trees.has_tree or trees.gap > _NARROW_GAP):
             return STEPS.large_search
-        is_small = self._space.problem.clients <= SIZE.small[searches.is_uncapacitated]
+        is_small = self._space.problem.clients <= SIZE.small[trees.is_uncapacitated]
         return STEPS.small_search if is_small else STEPS.search
 
     def work(self, worker: Worker, budget: Budget) -> None:
@@ -31,7 +31,7 @@ class Search(Step):
     def _cap(self, worker: Worker) -> float:
         """Where cost and load are weighed, a better best placement narrows every interval's gap."""
         goal, polishing = self._interval.goal, STEPS.polishing[self._space.is_large]
-        if isinstance(goal, Weighted) and worker.searcher.rng.random() < polishing:
+        if isinstance(goal, WeightedGoal) and worker.searcher.rng.random() < polishing:
             best = goal.archive.best(goal.terms)
             return self._interval.high if best is None else best.load
         return self._interval.high

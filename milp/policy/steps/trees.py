@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 _LEAST_WORK = 0.02  # that a first ascent counts as
 
 
-class Searches:
+class Trees:
     """Dual ascent starts first. Column generation may start later, from its multipliers."""
 
     def __init__(self, space: Workspace, interval: CapInterval) -> None:
@@ -39,10 +39,10 @@ class Searches:
         return self.by_ascent
 
     def idle_ascent(self, worker: Worker) -> BranchAndBound[DualAscent] | None:
-        """Return the search by ascent, if this worker may go on from its first root bound.
+        """Return dual ascent's branch and bound, if its root has stalled and is this worker's.
 
-        The root is the first worker's until it has a tree, and then the last one's. With no full
-        matrix, some pairs are not listed, and nothing goes beyond that bound.
+        One worker at a time may change the root: the first until there is a tree, and then the
+        last. With no full matrix some pairs are not listed, so no step goes beyond the root bound.
         """
         search = self.by_ascent
         if search is None or self.first_ascent_work is None:
@@ -98,7 +98,7 @@ class PricingRecord:
 
 
 class _RootRelaxation:
-    """The roots of a workspace take turns on one, as it is most of a large problem's memory."""
+    """One relaxation that all roots of a workspace reuse, as it takes most of the memory."""
 
     def __init__(self) -> None:
         self._by_formulation: dict[Formulation, Relaxation] = {}
