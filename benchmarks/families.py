@@ -122,7 +122,7 @@ def prices(folder: Path, seed: int) -> Iterator[Task]:
 
 
 def reaches(folder: Path, seed: int) -> Iterator[Task]:
-    for size in (50, 100, 150):
+    for size in (50, 100, 150, 200):
         for per_server in (2.5, 4, 10):
             n, options = round(size / per_server), {"size": size, "seed": seed}
             name = f"{size} points, N = {n}, seed {seed}"

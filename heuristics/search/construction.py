@@ -104,3 +104,10 @@ def padded(problem: ScaledInstance, sites: Ints, fewest: int) -> Placement:
     spare = np.flatnonzero(problem.usable & ~np.isin(np.arange(problem.sites), sites))
     added = spare[np.argsort(-favour[spare], kind="stable")][: max(fewest - len(sites), 0)]
     return problem.nearest_placement(np.concatenate([sites, added]))
+
+
+def with_more_servers(problem: ScaledInstance, placement: Placement, n: int) -> Placement:
+    """Open further sites until there are `n`. Each takes only its own node, so no load rises."""
+    closed = np.setdiff1d(np.flatnonzero(problem.usable), placement.sites)
+    sites = np.union1d(placement.sites, closed[: max(n - len(placement.sites), 0)])
+    return problem.with_hosts(sites, placement.site_of.copy())

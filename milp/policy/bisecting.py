@@ -2,6 +2,7 @@
 
 import math
 
+from edgeplace.heuristics.search.construction import with_more_servers
 from edgeplace.heuristics.search.shrinking import Shrinker
 from edgeplace.milp.policy.intervals import Intervals
 from edgeplace.milp.policy.limits.feasibility import find_first
@@ -13,7 +14,8 @@ from edgeplace.problem.runtime.budget import Budget
 
 _FIRST_WORK = 0.02  # for the search, and for each try at a proof; it doubles when nothing moves
 _FITTING = 4.0  # times that for the engine, which searches too
-_MOST_KEPT = 3  # reaches whose trees can go on
+_MOST_KEPT = 6  # trees that can go on
+_CROWDED = 6  # clients per server
 
 
 class ReachSearch:
@@ -29,7 +31,7 @@ class ReachSearch:
         self._shrinker = Shrinker(self._archive, plain.settings.seed)
         self._covered = math.inf  # the shortest reach that is known to have a cover
         self._allowance = _FIRST_WORK
-        self._fittings: dict[float, tuple[Workspace, Intervals]] = {}  # the latest is last
+        self._fittings: dict[tuple[float, bool], tuple[Workspace, Intervals]] = {}  # latest last
 
     def minimise(self, budget: Budget, tolerance: float) -> None:
         archive, ledger, shrinker = self._archive, self.ledger, self._shrinker
@@ -82,21 +84,31 @@ class ReachSearch:
             if self._shrinker.cover_lazily(reach, turn, self.ledger.cover) is not None:
                 self._covered = reach
         if not (is_decided() or self._shrinker.covers_suffice):
-            self._fit_within(reach, budget.allow(_FITTING * self._allowance))
+            self._fit_within(reach, False, budget.allow(_FITTING * self._allowance))
+        if not (is_decided() or self._shrinker.covers_suffice) and self._counting_suits:
+            self._fit_within(reach, True, budget.allow(_FITTING * self._allowance))
         return is_decided()
 
-    def _fit_within(self, reach: float, budget: Budget) -> None:
-        """Minimise the demand beyond the reach, until that is 0 or proven to be more."""
-        problem = self._archive.problem
+    @property
+    def _counting_suits(self) -> bool:
+        """With few clients a server the question is one of bin packing, where counts bound best."""
+        problem, archive = self._archive.problem, self._archive
+        is_crowded = problem.clients <= _CROWDED * archive.n and archive.fewest == archive.n
+        return is_crowded and problem.metric.is_dense and problem.caps_bind(math.inf)
+
+    def _fit_within(self, reach: float, by_count: bool, budget: Budget) -> None:
+        """Minimise the demand beyond the reach until that is 0, or the servers until N do."""
+        problem, n = self._archive.problem, self._archive.n
         if problem.metric.is_dense and not problem.list_neighbours(budget):
             return
-        if (fitting := self._fittings.pop(reach, None)) is None:
-            space = Workspace(self.ledger.counting_beyond(reach), self._plain.settings)
-            goal, top = Cheapest(space.archive, at_most=0.0), space.ledger.top
+        if (fitting := self._fittings.pop((reach, by_count), None)) is None:
+            issue = self.ledger.counting_servers if by_count else self.ledger.counting_beyond
+            space = Workspace(issue(reach), self._plain.settings)
+            goal, top = Cheapest(space.archive, at_most=n * by_count), space.ledger.top
             fitting = space, Intervals(space, goal, top, top)
-        self._fittings = dict([*self._fittings.items(), (reach, fitting)][-_MOST_KEPT:])
+        self._fittings = dict([*self._fittings.items(), ((reach, by_count), fitting)][-_MOST_KEPT:])
         space, intervals = fitting
         intervals.settle(budget)
         self.ledger.learn(space.ledger)
         for point in space.archive.points:
-            self._archive.offer(point.placement)
+            self._archive.offer(with_more_servers(problem, point.placement, self._archive.fewest))

@@ -4,7 +4,7 @@ It is above a reach exactly if no placement keeps every client within that reach
 """
 
 import math
-from weakref import WeakSet
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -14,8 +14,10 @@ from edgeplace.milp.proof.verdicts import Verdict
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.placement import TIE
 from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.scaled.archive import archive_for
 from edgeplace.problem.scaled.nearest_archive import NearestArchive
 from edgeplace.problem.sealed import Sealed
+from edgeplace.problem.servers import ANY
 
 
 class ReachLedger(Sealed):
@@ -23,7 +25,8 @@ class ReachLedger(Sealed):
         """`plain` tells whether there is any placement at all."""
         self.archive, self._plain = NearestArchive(plain.archive), plain
         self._least = float(plain.problem.metric.to_nearest_site().max())
-        self._issued: WeakSet[Ledger] = WeakSet()
+        # For each ledger: its reach, and what a placement of ours within that costs there at most.
+        self._issued: WeakKeyDictionary[Ledger, tuple[float, int]] = WeakKeyDictionary()
 
     @property
     def least(self) -> float:
@@ -32,14 +35,22 @@ class ReachLedger(Sealed):
 
     def counting_beyond(self, reach: float) -> Ledger:
         """Return a new ledger, in which a placement costs 0 just if it keeps within this reach."""
-        self._issued.add(ledger := Ledger(self.archive.counting_beyond(reach)))
+        ledger = Ledger(self.archive.counting_beyond(reach))
+        self._issued[ledger] = ledger.problem.radius, 0
+        return ledger
+
+    def counting_servers(self, reach: float) -> Ledger:
+        """Return a new ledger of the placements within this reach, which cost their count."""
+        ledger = Ledger(archive_for(self.archive.problem.counting_servers(reach), ANY))
+        self._issued[ledger] = ledger.problem.reach, self.archive.n
         return ledger
 
     def learn(self, ledger: Ledger) -> None:
-        """Rule out the reach of such a ledger, if every placement is proven to cost more than 0."""
-        if ledger in self._issued and ledger.bound_at(ledger.top) > 0:
+        """Rule out the reach of such a ledger, if its bound is above what a placement needs."""
+        reach, most = self._issued.get(ledger, (0.0, math.inf))
+        if ledger.bound_at(ledger.top) > most:
             metric = ledger.problem.metric
-            self._rule_out(ledger.problem.radius, metric.matrix if metric.is_dense else None)
+            self._rule_out(reach, metric.matrix if metric.is_dense else None)
 
     def cover(self, clients: Ints, reach: float, budget: Budget) -> Ints | None:
         """Return up to N sites that reach these clients. If it takes more, rule the reach out."""

@@ -353,6 +353,13 @@ class ScaledInstance:
             replace(self, cost_weights=weights, radius=radius, cost_unit=1.0, whole_costs=True)
         )
 
+    def counting_servers(self, reach: float) -> "ScaledInstance":
+        """Return the problem within a reach, in which a placement costs its number of servers."""
+        free = replace(self, cost_weights=np.zeros(self.clients), opening=np.ones(self.sites))
+        return self._listed_alike(
+            replace(free, reach=min(reach, self.reach), cost_unit=1.0, whole_costs=True)
+        )
+
     def _listed_alike(self, other: "ScaledInstance") -> "ScaledInstance":
         """Spare a problem with the same distances the sorting, if our lists are ready."""
         if self.metric.is_dense and self.is_listed:

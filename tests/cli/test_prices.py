@@ -92,7 +92,10 @@ def test_unused_prices_and_limits_leave_the_fingerprint_as_it_was():
         ("solve line.csv -n 2 --objective worst_distance", "Did you mean 'worst-distance'?"),
         ("solve line.csv -n any --objective cost", "Give --budget"),
         (f"solve {PRICED} -n any --budget 9", "N = any is not for weighted"),
-        (f"solve {PRICED} -n any --objective expense --method fg", "The schemes and baselines need a number"),
+        (
+            f"solve {PRICED} -n any --objective expense --method fg",
+            "The schemes and baselines need a number",
+        ),
         (f"front {PRICED} -n any", "takes a number of servers"),
         (f"front {PRICED} -n 2 --objective expense", "A front weighs two terms"),
         ("solve line.csv -n 2 --radius -1", "The radius is -1"),

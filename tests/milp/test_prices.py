@@ -205,5 +205,7 @@ def test_a_scheme_that_never_fits_does_not_blame_the_time():
 
 def test_a_table_of_placements_may_say_any(tmp_path):
     (table := tmp_path / "mine.csv").write_text("method,n,site\nmine,any,b\nmine,any,c\n")
-    gaps = ep.gaps(_three_in_a_row(opening_cost=2), "any", objectives="expense", methods=[], placements=table)
+    gaps = ep.gaps(
+        _three_in_a_row(opening_cost=2), "any", objectives="expense", methods=[], placements=table
+    )
     assert [row.value for row in gaps.rows if row.method == "mine"] == [5]

@@ -1,4 +1,4 @@
-"""Settle a root by enumerating its columns, as soon as its gap is within widest of that."""
+"""Settle a root by enumerating its columns, as soon as its gap is narrow enough for that."""
 
 import math
 
