@@ -11,10 +11,12 @@ from edgeplace.problem.instance import Capacity, Instance, OpeningCost
 from edgeplace.problem.limits import limited
 from edgeplace.problem.result import Result
 from edgeplace.problem.runtime.files import require_writable
-from edgeplace.problem.servers import Servers
+from edgeplace.problem.servers import Servers, servers_asked
 from edgeplace.report import tables
 from edgeplace.report.geojson import require_coordinates, write_geojson
 from edgeplace.report.text import write_json
+from edgeplace.solving.custom.model import ModelLike, refuse_model_objects, resolve_model
+from edgeplace.solving.options import Options
 from edgeplace.validation.front import scheme_results
 from edgeplace.validation.front_types import Front
 from edgeplace.validation.gap_table import GapTable
@@ -103,22 +105,30 @@ def export(
     budget: float | None = None,
     radius: float | None = None,
     distance_price: float | None = None,
+    model: ModelLike = None,
+    engine: str = "auto",
 ) -> None:
-    """Write the whole MILP as .mps or .lp, for any solver."""
+    """Write the whole MILP as .mps or .lp, for any solver.
+
+    `model` is a function that adds to it. That is given Pyomo's model, or under the `engine`
+    "pulp" PuLP's.
+    """
     from edgeplace.milp import linear_model
     from edgeplace.milp.models.export import write_model
+    from edgeplace.milp.objectives import make_objective
 
     path = Path(path).expanduser()
     require_saveable("model", path)
-    write_model(
-        linear_model(
-            limited(instance, capacity, max_distance, opening_cost, budget, radius, distance_price),
-            n,
-            objective,
-            lam,
-        ),
-        path,
+    refuse_model_objects(instance)
+    instance = limited(
+        instance, capacity, max_distance, opening_cost, budget, radius, distance_price
     )
+    if (own := resolve_model(model, Options(engine).engine)) is None:
+        write_model(linear_model(instance, n, objective, lam), path)
+    else:
+        n = servers_asked(instance, n)
+        read = own.read(instance, n, make_objective(instance, n, objective, lam))
+        write_model(read.whole(scaled=False)[0], path)
 
 
 def require_saveable(kind: str, path: Path) -> None:
@@ -165,7 +175,7 @@ def _drawn_with(answer: Answer, may_run: bool = True) -> Sequence[Result]:
         return ()
     if answer.scores or not may_run:
         return [at.result for score in answer.scores for at in score.points if at.reason is None]
-    return scheme_results(answer.instance, answer.n)
+    return scheme_results(answer)
 
 
 def _has_placement(answer: Result | Front) -> bool:

@@ -11,7 +11,9 @@ from pathlib import Path
 from edgeplace.interrupts import DeferredCtrlC
 from edgeplace.problem.display import NOT_JSON, Document, Table, records_table, text_table
 from edgeplace.problem.errors import InputError, InputWarning, Interrupted
+from edgeplace.problem.own_model import on_model
 from edgeplace.report.study.tables import failure_lines, overview_table, reached_line
+from edgeplace.solving.custom.model import ModelLike
 from edgeplace.solving.given import TablesLike
 from edgeplace.solving.methods import MethodLike
 from edgeplace.solving.options import Options, one_or_several, require_whole
@@ -30,6 +32,7 @@ class Study(Document):
     """A finished study. `cases_run` and `optima_solved` count what this call had to do."""
 
     title: str
+    model: str | None = None
     folder: str
     cases: int
     cases_run: int
@@ -49,7 +52,8 @@ class Study(Document):
             f"Cases: {self.cases:,} ({self.cases_run:,} run now). "
             f"Optima: {self.optima_proven:,} of {self.optima:,} proven "
             f"({self.optima_solved:,} solved now). {self.seconds:.1f} s. "
-            f"{reached_line(self.tolerance_reached)}"
+            + (f"{on_model(self.model)} " if self.model else "")
+            + f"{reached_line(self.tolerance_reached)}"
         ).strip()
 
     def as_table(self) -> Table:
@@ -70,6 +74,8 @@ def study(
     quick: bool = False,
     time_limit: float | None = None,
     tolerance: float | str | None = None,
+    model: ModelLike = None,
+    engine: str | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     progress: OnProgress | None = None,
@@ -77,9 +83,9 @@ def study(
     """Run a study file or, for None, Section 5 of the paper, and write its reports in `folder`.
 
     What the folder holds already is not run again. `methods` and the tables `placements` are added
-    to the study's own, and `time_limit` and `tolerance` replace its own. `workers` starts local
-    Dask workers, and `scheduler` is the address of a running cluster. After Ctrl-C, the same call
-    resumes. Once the reports are being written, only a second Ctrl-C stops that.
+    to the study's own, and `time_limit`, `tolerance`, `model` and `engine` replace its own.
+    `workers` starts local Dask workers, and `scheduler` is the address of a running cluster. After
+    Ctrl-C, the same call resumes. While the reports are written, it takes a second Ctrl-C.
     """
     started = time.perf_counter()
     Options(time_limit=time_limit)
@@ -87,7 +93,8 @@ def study(
         require_whole("The number of workers", workers, 1)
         if scheduler is not None:
             raise InputError("Give --workers or --scheduler, not both.")
-    asked = read_spec(spec, quick, one_or_several(methods), time_limit, tolerance, placements)
+    added = one_or_several(methods)
+    asked = read_spec(spec, quick, added, time_limit, tolerance, placements, model, engine)
     home = Path(os.path.expanduser(folder))
     instances = [*(case.instance for case in asked.cases), *asked.growth_networks]
     for message in dict.fromkeys(each for instance in instances for each in instance.warnings):
@@ -108,6 +115,7 @@ def study(
         warnings.warn(message, stacklevel=2)
     done = Study(
         title=asked.title,
+        model=findings.model,
         folder=str(home),
         cases=len(asked.cases),
         cases_run=session.cases_run,

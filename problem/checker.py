@@ -104,6 +104,7 @@ def measure(instance: Instance, placement: Placement, n: Servers | None = None) 
         uncovered = math.fsum(instance.cost_weights[~is_covered].tolist())
         covered = math.fsum(instance.cost_weights[is_covered].tolist())
         coverage = covered / cost_weight if cost_weight else 1.0
+    model = instance.own_model
     return Measures(
         total_cost=total_cost,
         mean_cost=total_cost / cost_weight if cost_weight else total_cost,
@@ -122,6 +123,7 @@ def measure(instance: Instance, placement: Placement, n: Servers | None = None) 
             *_load_violations(instance, placement, loads),
             *_distance_violations(instance, placement, distances),
             *_budget_violations(instance, opening_cost),
+            *(model.score(placement.sites, placement.site_of).violations if model else ()),
         ),
     )
 

@@ -1,18 +1,26 @@
 """How far a value lies above the optimum, as a share of the optimum and in words."""
 
+import math
+
 from edgeplace.problem.display import number, percent
 
 
 def excess(value: float, base: float) -> float | None:
     """Return by what share a value lies above a base; None if it does and the base is 0."""
-    if value <= base * (1 + 1e-12):
-        return 0.0
-    return (value - base) / base if base > 0 else None
+    if math.isinf(base) or value <= base + 1e-12 * abs(base):
+        return None if base == -math.inf else 0.0
+    return (value - base) / abs(base) if base else None
+
+
+def most_excess(value: float, best: float, bound: float) -> float | None:
+    """Return the most that `excess` can be, over an optimum that lies from `bound` to `best`."""
+    may_be_zero = bound < best and bound <= 0 < value
+    return None if may_be_zero else excess(value, bound)
 
 
 def against_optimum(value: float, best: float, bound: float) -> str:
     """Compare a feasible placement's value with an optimum that lies from `bound` to `best`."""
-    least, most = excess(value, best), excess(value, bound)
+    least, most = excess(value, best), most_excess(value, best, bound)
     if most == 0:
         return f"This placement meets the optimum, which {_extent(best, bound)}."
     if least is None:
@@ -29,7 +37,7 @@ def beside_optimum(value: float | None, best: float, bound: float) -> str:
     sentence = f"Within the limits, the optimum {_extent(best, bound)}."
     if value is None or not best or value == best:
         return sentence
-    side = f"{_share(abs(value - best) / best)} {'above' if value > best else 'below'}"
+    side = f"{_share(abs((value - best) / best))} {'above' if value > best else 'below'}"
     return f"{sentence} This placement, which breaks them, is {side} {number(best)}."
 
 

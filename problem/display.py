@@ -128,7 +128,7 @@ def number(value: float | None) -> str:
 
 def percent(fraction: float | None) -> str:
     """Format a gap, never showing a real one as zero."""
-    if fraction is None:
+    if fraction is None or math.isinf(fraction):
         return "-"
     return f"{100 * fraction:.1g}%" if 0 < fraction < 1e-4 else f"{fraction:.2%}"
 

@@ -15,6 +15,7 @@ from edgeplace.problem.arrays import Flags, Floats, Ints, read_only
 from edgeplace.problem.errors import InputError, counted, name_some
 from edgeplace.problem.metrics.base import Metric
 from edgeplace.problem.names import NO_NAMES, Names
+from edgeplace.problem.own_model import OwnModel
 
 _LARGEST = 1e100  # keeps every sum of products finite
 _SMALLEST = 1e-100  # of the largest demand or distance: keeps their product above 0
@@ -61,6 +62,7 @@ class Instance:
     layout: Layout = Layout()
     node_names: Names = NO_NAMES
     site_names: Names = NO_NAMES
+    own_model: OwnModel | None = None  # only on the copy that the solver makes for a user's model
 
     def __post_init__(self) -> None:
         for kind, ids in (("node", self.nodes), ("candidate site", self.sites)):

@@ -21,6 +21,7 @@ from edgeplace.problem.display import (
 from edgeplace.problem.errors import name_some
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives.base import Objective
+from edgeplace.problem.own_model import Route, on_model
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.servers import ANY, Servers
 
@@ -64,6 +65,8 @@ class Result(Document):
     optimum: float | None = None  # the best value known, where `check` was asked for the gap
     network: str = ""
     source: str = ""
+    model: str | None = None  # the name of a user's model,
+    route: Route | None = None  # and the way in which the exact method solved it
     instance: Instance | None = field(default=None, compare=False, metadata=NOT_JSON)
     sites_only: bool = field(default=False, compare=False, metadata=NOT_JSON)
 
@@ -94,8 +97,9 @@ class Result(Document):
     @property
     def remarks(self) -> list[str]:
         """The sentences that a reader needs beside the status and the values."""
-        sentences = (self.sites_only and self._on_assignment(), self._on_optimum(), self.reason)
-        return [each for each in sentences if each]
+        on_assignment = self.sites_only and self._on_assignment()
+        sentences = (on_model(self.model, self.route), on_assignment, self._on_optimum())
+        return [each for each in (*sentences, self.reason) if each]
 
     @property
     def flaw(self) -> str | None:
@@ -163,26 +167,32 @@ def make_result(
         lam=objective.lam,
         network=instance.name,
         source=instance.source,
+        model=objective.model.name if objective.model else None,
         instance=instance,
     )
     if placement is None:
         return empty
     measures = measure(instance, placement, n)
     sites = tuple(instance.sites[site] for site in placement.sites)
-    reached = math.isfinite(measures.total_cost)
+    value = objective.value(measures) if math.isfinite(measures.total_cost) else None
+    violations = measures.violations
+    if objective.model is not None:
+        score = objective.model.score(placement.sites, placement.site_of)
+        value = score.value if objective.is_changed else value
+        violations += score.violations
     values: dict[str, Any] = {
         name: each and finite(each) for name, each in measures_of(measures).items()
     }
     return replace(
         empty,
-        status="violating" if measures.violations else "feasible",
-        objective=objective.value(measures) if reached else None,
+        status="violating" if violations else "feasible",
+        objective=value,
         **values,
         load_variance=measures.load_variance,
         sites=sites,
         assignment=named_assignment(instance.nodes, instance.sites, placement.site_of),
         loads=named_loads(sites, measures.loads),
-        violations=measures.violations,
+        violations=violations,
         sites_only=placement.sites_only,
     )
 
@@ -208,4 +218,7 @@ def with_bound(result: Result, bound: float, proven: bool) -> Result:
 
 
 def solve_gap(value: float, bound: float) -> float:
-    return max(value - bound, 0.0) / value if value else 0.0
+    """Under a user's model a value may be negative, or 0 with a bound below that."""
+    if value <= bound:
+        return 0.0
+    return (value - bound) / abs(value) if value else math.inf

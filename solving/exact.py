@@ -10,6 +10,7 @@ from edgeplace.milp.models.assignment import require_modest_size
 from edgeplace.milp.objectives import MINIMISERS
 from edgeplace.milp.objectives.case import Case
 from edgeplace.milp.objectives.ties import TIME_BEFORE, TieBreaker, has_ties
+from edgeplace.milp.policy.limits.feasibility import find_first
 from edgeplace.milp.policy.limits.reasons import explain
 from edgeplace.milp.policy.limits.servers import LeastServers
 from edgeplace.milp.policy.steps import steps_of
@@ -29,6 +30,7 @@ from edgeplace.solving.progress import Work
 from edgeplace.solving.tolerance import why_stopped
 
 NOTHING_FOUND = "No placement was found in time, and none is ruled out. Raise the time limit."
+_BLAMING_SECONDS = 10.0
 _MEANWHILE = 0.4  # of the work on the least N, for the best placement with the lowest N so far
 
 
@@ -58,7 +60,7 @@ class Solver:
         return self._case
 
     def judge(self, n: Servers, objective: Objective) -> Verdict:
-        return self.case(n).judge(objective)
+        return self.case(n).under(objective).judge(objective)
 
     def least_servers(
         self, objective_for: Callable[[int], Objective] | None, budget: Budget
@@ -94,10 +96,24 @@ class Solver:
             self._reasons[n] = explain(self.instance, n, self.settings, budget)
         return self._reasons[n]
 
+    def _why_no_solution(self, n: Servers, budget: Budget) -> str:
+        """Say whether a user's model is to blame."""
+        plain = self.case(n).plain
+        find_first(plain, budget.part(_BLAMING_SECONDS))
+        if plain.archive.points:
+            return "The model has no solution, though there are placements without its constraints."
+        if plain.ledger.infeasible:
+            cause = self.why_infeasible(n, budget)
+            return f"There is no placement even without the model's constraints. {cause}"
+        return (
+            "The model has no solution. There was no time to decide that without its constraints."
+        )
+
     def solve(self, n: Servers, objective: Objective, budget: Budget, work: Work) -> Result:
-        minimiser = self.case(n).minimiser(objective)
+        case = self.case(n).under(objective)
+        minimiser = case.minimiser(objective)
         if self.options.engine != "auto":
-            minimiser.require_linear()
+            MINIMISERS[type(objective)].require_linear()
 
         def figures() -> tuple[float, float]:
             verdict = minimiser.judge(objective)
@@ -105,7 +121,7 @@ class Solver:
 
         work.clock, work.figures = budget, figures
         with budget.keeping_the_best():
-            self.case(n).minimise(objective, budget, self.options.tolerance)
+            case.minimise(objective, budget, self.options.tolerance)
         result = self.result(n, objective, budget)
         if result.status != "feasible":
             return result
@@ -117,8 +133,11 @@ class Solver:
         verdict = self.judge(n, objective)
         placement = None if verdict.point is None else verdict.point.placement
         result = make_result(self.instance, n, objective, "exact", placement)
+        result = replace(result, route=objective.model.route if objective.model else None)
         if placement is not None:
             result = with_bound(result, verdict.bound, verdict.proven)
+        elif verdict.proven and objective.model is not None:
+            result = replace(result, status="infeasible", reason=self._why_no_solution(n, budget))
         elif verdict.proven:
             reason = self.why_infeasible(n, budget)
             if objective.if_out_of_reach and not self.problem.all_in_reach:
@@ -142,6 +161,8 @@ class Solver:
             (1 if n == ANY else n) > self.problem.most_servers
         ):
             return None
+        if objective.model is not None:  # like any heuristic, it knows nothing of a user's model
+            objective, enough = replace(objective, model=None), -math.inf
         minimiser, seed = MINIMISERS[type(objective)], self.options.seed
         search = minimiser.local_search(self.instance, self.problem, n, objective, seed)
         work.clock, work.figures = budget, lambda: (search.value, math.inf)

@@ -7,8 +7,13 @@ from numbers import Integral, Real
 from typing import Any
 
 from edgeplace.milp import ENGINES
+from edgeplace.milp.objectives import make_objective
 from edgeplace.problem.errors import InputError, unknown_choice
+from edgeplace.problem.instance import Instance
+from edgeplace.problem.objectives.base import Objective
 from edgeplace.problem.runtime.threads import usable_cores
+from edgeplace.problem.servers import Servers
+from edgeplace.solving.custom.model import Model
 
 DEFAULT_SECONDS = 60.0
 SEARCH_SECONDS = 1.0
@@ -23,6 +28,7 @@ class Options:
     iterations: int | None = None  # of `search`
     search_time: float | None = None  # of `search`, where it should differ from `time_limit`
     tolerance: float = 0.0  # as `read_tolerance` returns it
+    model: Model | None = None
 
     def __post_init__(self) -> None:
         if self.engine not in ENGINES:
@@ -35,6 +41,13 @@ class Options:
             require_whole("The number of threads", self.threads, 1)
         if self.iterations is not None:
             require_whole("The number of iterations", self.iterations, 1)
+
+    def objective(
+        self, instance: Instance, n: Servers, name: str | None, lam: float = 0.5
+    ) -> Objective:
+        """Return the objective of a request, under the user's model if there is one."""
+        usual = make_objective(instance, n, name, lam)
+        return usual if self.model is None else self.model.applied(instance, n, usual)
 
     @property
     def seconds(self) -> float:

@@ -20,6 +20,7 @@ from edgeplace.problem.result import Result, make_result, with_bound
 from edgeplace.problem.runtime import clock
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.servers import ANY, Servers, servers_asked
+from edgeplace.solving.custom.model import ModelLike, refuse_model_objects, resolve_model
 from edgeplace.solving.exact import NOTHING_FOUND, Solver
 from edgeplace.solving.methods import Method, MethodLike, attempt, describe, resolve_method
 from edgeplace.solving.options import Options
@@ -27,6 +28,7 @@ from edgeplace.solving.progress import OnProgress, Work, working
 from edgeplace.solving.tolerance import read_tolerance
 
 PlacementLike = Result | Placement | Mapping[Any, Any] | Iterable[Any]
+_LEAST_N = "N = {} is proven to be the least; the placement is not proven the best."
 
 
 def solve(
@@ -46,6 +48,7 @@ def solve(
     budget: float | None = None,
     radius: float | None = None,
     distance_price: float | None = None,
+    model: ModelLike = None,
     seed: int = 0,
     threads: int | None = None,
     iterations: int | None = None,
@@ -58,18 +61,19 @@ def solve(
     "worst-distance"; or "uncovered", which needs a `radius`. A `budget` limits the opening costs.
     `method` is "exact", a scheme or baseline, "search", or your own. The time limit is 60 s,
     and 1 s for "search". "exact" stops once its gap is within `tolerance`, such as 0.001 or "0.1%".
+    `model` is a function that adds your own constraints or objective to the whole model.
     An infeasible request is an answer: see `status` and `reason`.
 
     >>> import edgeplace as ep
     >>> ep.solve(ep.read("lattice:7x7", weights="uniform:6"), n=5, objective="load").objective
     60.0
     """
+    refuse_model_objects(instance, method, start)
     instance = limited(
         instance, capacity, max_distance, opening_cost, budget, radius, distance_price
     )
-    options = Options(
-        engine, time_limit, seed, threads, iterations, tolerance=read_tolerance(tolerance)
-    )
+    own, tolerance = resolve_model(model, engine), read_tolerance(tolerance)
+    options = Options(engine, time_limit, seed, threads, iterations, tolerance=tolerance, model=own)
     chosen = resolve_method(method)
     name = instance.default_objective if objective is None else objective
     check_objective(name, lam).check(instance, 1)
@@ -108,6 +112,7 @@ def check(
     budget: float | None = None,
     radius: float | None = None,
     distance_price: float | None = None,
+    model: ModelLike = None,
     seed: int = 0,
     threads: int | None = None,
     progress: OnProgress | None = None,
@@ -117,17 +122,19 @@ def check(
     With `gap`, also solve for as many servers, and fill in `optimum`, `bound` and `gap`. With
     `n="any"` that optimum is over all N; a number is the count that the placement must have.
     """
+    refuse_model_objects(instance, placement)
     instance = limited(
         instance, capacity, max_distance, opening_cost, budget, radius, distance_price
     )
-    options = Options(engine, time_limit, seed, threads, tolerance=read_tolerance(tolerance))
+    own, tolerance = resolve_model(model, engine), read_tolerance(tolerance)
+    options = Options(engine, time_limit, seed, threads, tolerance=tolerance, model=own)
     given = as_placement(instance, placement)
     name = instance.default_objective if objective is None else objective
     if n is None:  # a benchmark whose N is free is compared as it was published
         is_free = instance.default_n == ANY and name == instance.default_objective
         n = ANY if is_free else len(given.sites)
     n = servers_asked(instance, n)
-    goal = make_objective(instance, n, objective, lam)
+    goal = options.objective(instance, n, objective, lam)
     with working(progress) as work:
         allowed = work.budget.part(options.seconds)
         result = make_result(instance, n, goal, "given", given)
@@ -147,7 +154,7 @@ def _compared(given: Result, best: Result) -> Result:
     meets = given.objective is not None and math.isclose(given.objective, bound, rel_tol=1e-12)
     bounded = with_bound(given, bound, meets and best.status == "optimal")
     reason = best.reason and f"The optimum is not proven. {best.reason}"
-    return replace(bounded, optimum=best.objective, reason=reason)
+    return replace(bounded, optimum=best.objective, reason=reason, route=best.route)
 
 
 def as_placement(instance: Instance, given: Any) -> Placement:
@@ -197,7 +204,7 @@ def _with_servers(
     instance = solver.instance
     if method.depends_on_objective:
         prepare_distances(instance)
-    objective = make_objective(instance, n, name, lam)
+    objective = solver.options.objective(instance, n, name, lam)
     if method.name == "exact":
         budget = work.budget.part(solver.options.seconds)
         if start is not None:
@@ -219,11 +226,17 @@ def _with_fewest_servers(
     instance = solver.instance
     prepare_distances(instance)
     unlimited = np.isinf([*instance.capacity, instance.max_distance, instance.budget]).all()
-    if unlimited and solver.problem.all_in_reach:
+    model = solver.options.model
+    if unlimited and solver.problem.all_in_reach and model is None:
         raise InputError("N = auto needs a limit to meet. Give --capacity or --max-distance.")
     budget = work.clock = work.budget.part(solver.options.seconds)
     nothing = make_result(instance, None, make_objective(instance, 1, name, lam), method.name, None)
-    if method.name in ("exact", "search"):
+    nothing = replace(nothing, model=model.name if model else None)
+    if model is not None and method.name == "exact":
+        return replace(
+            _first_solvable(solver, nothing, name, lam, work, budget), seconds=budget.elapsed
+        )
+    if method.name in ("exact", "search") and model is None:
         objective_for = partial(make_objective, instance, name=name, lam=lam)
         fewest = solver.least_servers(objective_for if method.name == "exact" else None, budget)
         result = _best_with(fewest, solver, method, name, lam, work, budget)
@@ -234,13 +247,34 @@ def _with_fewest_servers(
         if fewest.proof.rules_out_all:
             reason = solver.why_infeasible(None, budget)
             result = replace(nothing, status="infeasible", reason=reason)
-        elif fewest.space and method.name not in ("exact", "search"):
+        elif model is not None and not budget.expired:
+            result = replace(nothing, reason=f"{method.name} breaks a limit at every N. Use exact.")
+        elif fewest.space and model is None and method.name not in ("exact", "search"):
             reason = (
                 f"{method.name} breaks a limit at every N that it tried, though "
                 f"{counted(fewest.space.n, 'server')} can keep them all. Use exact or search."
             )
             result = replace(nothing, reason=reason)
     return replace(result, seconds=budget.elapsed)
+
+
+def _first_solvable(
+    solver: Solver, nothing: Result, name: str, lam: float, work: Work, budget: Budget
+) -> Result:
+    """A user's model may allow any N and forbid the next, so each is tried in turn."""
+    instance, needed = solver.instance, solver.least_servers(None, budget.share(0.25)).proof
+    if needed.rules_out_all:
+        cause = solver.why_infeasible(None, budget)
+        reason = f"There is no placement even without the model's constraints. {cause}"
+        return replace(nothing, status="infeasible", reason=reason)
+    for n in range(int(needed.least), needed.most + 1):
+        result = solver.solve(n, solver.options.objective(instance, n, name, lam), budget, work)
+        if result.status == "feasible":
+            return _prefaced(result, _LEAST_N.format(n))
+        if result.status != "infeasible":
+            return result if result.sites else replace(nothing, reason=NOTHING_FOUND)
+    reason = "The model has no solution for any number of servers."
+    return replace(nothing, status="infeasible", reason=reason)
 
 
 def _best_with(
@@ -261,8 +295,7 @@ def _best_with(
         start = space.archive.points[0].placement
         result = _with_servers(solver, method, space.n, name, lam, work, start)
     if fewest.is_settled:
-        proven = f"N = {space.n} is proven to be the least; the placement is not proven the best."
-        return result if result.status == "optimal" else _prefaced(result, proven)
+        return result if result.status == "optimal" else _prefaced(result, _LEAST_N.format(space.n))
     needed = f"at least {fewest.proof.least:.0f} servers are needed"
     reason = f"N = {space.n} is not proven to be the least; {needed}."
     return replace(_prefaced(result, reason), status="feasible")

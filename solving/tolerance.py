@@ -46,6 +46,6 @@ def why_stopped(reached: float | None, tolerance: float, budget: Budget, proof: 
 
 def reached_text(reached: float | None) -> str:
     """Name the tolerance that a proven gap or ε meets, as it could be typed."""
-    if reached is None or float(percent_up(reached)[:-1]) >= 100:
+    if reached is None or reached >= 1 or float(percent_up(reached)[:-1]) >= 100:
         return "no tolerance below 100%"
     return f"a tolerance of {percent_up(reached)}"

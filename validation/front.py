@@ -1,6 +1,7 @@
 """The trade-off between cost and load: the complete Pareto front, or a sweep of λ."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from edgeplace.problem.objectives.weighted import Weighted
 from edgeplace.problem.result import Result, Status
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.servers import server_count, servers_asked
+from edgeplace.solving.custom.model import Model, ModelLike, refuse_model_objects, resolve_model
 from edgeplace.solving.exact import Solver
 from edgeplace.solving.given import GivenPlacements, TablesLike
 from edgeplace.solving.methods import (
@@ -58,6 +60,7 @@ def front(
     opening_cost: OpeningCost | None = None,
     budget: float | None = None,
     radius: float | None = None,
+    model: ModelLike = None,
     seed: int = 0,
     threads: int | None = None,
     progress: OnProgress | None = None,
@@ -74,8 +77,10 @@ def front(
     >>> found.complete, [(point.max_load, point.total_cost) for point in found.points]
     (True, [(60.0, 354.0), (66.0, 348.0)])
     """
+    refuse_model_objects(instance, methods, placements)
     instance = limited(instance, capacity, max_distance, opening_cost, budget, radius)
-    options = Options(engine, time_limit, seed, threads, tolerance=read_tolerance(tolerance))
+    own, tolerance = resolve_model(model, engine), read_tolerance(tolerance)
+    options = Options(engine, time_limit, seed, threads, tolerance=tolerance, model=own)
     kind = trade_off_named(objective)
     kind.check(instance, servers_asked(instance, n) if n is not None else 1)
     n = server_count(instance, n)
@@ -95,6 +100,7 @@ def front(
     prepare_distances(instance)
     count = sweep or _SCORED_LAMBDAS
     goal = kind.on(instance, n, 1.0)
+    goal = goal if own is None else _under_model(own, instance, n, goal)
     objectives = [goal.at(lam) for lam in (np.arange(count) / (count - 1)).tolist()]
     with working(progress) as work:
         runs = [*(run_method(method, solver, n, objectives, work) for method in chosen), *given]
@@ -111,6 +117,20 @@ def front(
         return work.finish(with_scores(found, checked))
 
 
+def _under_model(model: Model, instance: Instance, n: int, objective: TradeOff) -> TradeOff:
+    """One front serves every λ, so the model must ask the same at each, and keep the objective."""
+    lams = (0.5, 0.0, 1.0) if model.takes_lam else (0.5,)
+    read, *others = (model.read(instance, n, objective.at(lam)) for lam in lams)
+    refusal = f"The model {model.name} has no front: it"
+    if read.mentions_largest:
+        raise InputError(f"{refusal} constrains W. State that on the loads, or use solve.")
+    if not all(each.keeps_objective for each in (read, *others)):
+        raise InputError(f"{refusal} changes the objective. Leave that alone, or use solve.")
+    if not all(map(read.asks_the_same_as, others)):
+        raise InputError(f"{refusal} has constraints that depend on lam. Use solve for each λ.")
+    return replace(objective, model=read)
+
+
 def trace(
     solver: Solver,
     n: int,
@@ -120,7 +140,7 @@ def trace(
     work: Work,
 ) -> Front:
     """Work on an objective's front, or on a sweep of its λ, and describe what is known then."""
-    case = solver.case(n)
+    case = solver.case(n).under(objective)
     minimiser = case.minimiser(objective)
     search = minimiser.front(objective, sweep, solver.options.tolerance)
     work.label = "front" if sweep is None else "sweep, at its worst λ"
@@ -134,13 +154,21 @@ def trace(
 
 def whole_front(solver: Solver, n: int, budget: Budget) -> Front:
     """Return the Pareto front of cost and largest load, with no report of progress."""
-    return trace(solver, n, Weighted.on(solver.instance, n, 1.0), None, budget, Work(budget))
+    goal = front_objective(solver.instance, n, solver.options.model)
+    return trace(solver, n, goal, None, budget, Work(budget))
 
 
-def scheme_results(instance: Instance, n: int, time_limit: float = 10.0) -> tuple[Result, ...]:
-    """Return the results of those schemes that apply and keep the limits, for figures."""
+def front_objective(instance: Instance, n: int, model: Model | None) -> TradeOff:
+    """Raise an InputError if the model has no front."""
+    goal = Weighted.on(instance, n, 1.0)
+    return goal if model is None else _under_model(model, instance, n, goal)
+
+
+def scheme_results(found: Front, time_limit: float = 10.0) -> tuple[Result, ...]:
+    """Return the results of those schemes that apply and keep a front's limits, for figures."""
+    instance, n = found.instance, found.n
     solver = Solver(instance, Options(time_limit=time_limit))
-    objective = Weighted.on(instance, n, 0.5)
+    objective = replace(Weighted.on(instance, n, 0.5), model=found.own_model)
     results = []
     with working(None) as work:
         for method in map(Method, SCHEMES):
@@ -152,6 +180,7 @@ def scheme_results(instance: Instance, n: int, time_limit: float = 10.0) -> tupl
 
 def _describe(solver: Solver, n: int, objective: TradeOff, traced: Traced, budget: Budget) -> Front:
     instance, reached = solver.instance, finite(traced.epsilon)
+    model, limits = objective.model, solver.case(n).under(objective).instance
     status: Status = "optimal" if traced.complete else "feasible"
     proof = f"the {'hull' if objective.front_is_hull else 'front'} was proven complete"
     reason: str | None = traced.obstacle or why_stopped(
@@ -169,7 +198,10 @@ def _describe(solver: Solver, n: int, objective: TradeOff, traced: Traced, budge
         objective_name=objective.name,
         network=instance.name,
         source=instance.source,
-        points=tuple(checked_point(instance, n, *point) for point in traced.points),
+        model=model.name if model else None,
+        route=model.route if model else None,
+        own_model=model,
+        points=tuple(checked_point(limits, n, *point) for point in traced.points),
         bounds=tuple(BoundStep(*stair) for stair in traced.stairs),
         bound_lines=tuple(bound_line(*line) for line in traced.lines),
         sweep=None,

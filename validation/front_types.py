@@ -19,6 +19,7 @@ from edgeplace.problem.display import (
 )
 from edgeplace.problem.errors import counted
 from edgeplace.problem.instance import Instance
+from edgeplace.problem.own_model import OwnModel, Route
 from edgeplace.problem.result import Status
 from edgeplace.validation.bound_lines import BoundLine
 from edgeplace.validation.outline import outline
@@ -105,7 +106,10 @@ class Front(Document):
     sweep: tuple[SweepRow, ...] | None
     scores: tuple[Score, ...] = ()
     score_scale: Scale | None = None
+    model: str | None = None  # the name of a user's model,
+    route: Route | None = None  # and the way in which it was solved
     instance: Instance = field(compare=False, metadata=NOT_JSON)
+    own_model: OwnModel | None = field(default=None, compare=False, metadata=NOT_JSON)
 
     @property
     def is_hull(self) -> bool:

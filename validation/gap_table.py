@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from edgeplace.problem.checker import measures_of
-from edgeplace.problem.comparison import excess
+from edgeplace.problem.comparison import excess, most_excess
 from edgeplace.problem.display import (
     Document,
     Record,
@@ -14,6 +14,7 @@ from edgeplace.problem.display import (
     records_table,
     text_table,
 )
+from edgeplace.problem.own_model import Route
 from edgeplace.problem.result import Result
 from edgeplace.problem.servers import ANY, Servers
 
@@ -47,6 +48,8 @@ class GapRow(Record):
     opening_cost: float | None = None
     coverage: float | None = None
     any_n: bool = False  # the optimum is over all N
+    model: str | None = None  # the name of a user's model,
+    route: Route | None = None  # and the way in which the optimum was solved
 
     @property
     def asked(self) -> Servers:
@@ -62,6 +65,7 @@ class GapRow(Record):
 class GapTable(Document):
     rows: tuple[GapRow, ...]
     sources: tuple[str, ...] = ()  # what was read, a line per network
+    model: str | None = None
 
     def __iter__(self) -> Iterator[GapRow]:
         return iter(self.rows)
@@ -98,7 +102,7 @@ def gap_row(found: Result, best: Result, run: str | None = None) -> GapRow:
     gap = gap_max = None
     if value is not None and reason is None:
         optimum = value if optimum is None else optimum if proven else min(optimum, value)
-        gap, gap_max = excess(value, optimum), excess(value, best.bound or 0.0)
+        gap, gap_max = excess(value, optimum), most_excess(value, optimum, best.bound or 0.0)
         reason = ZERO_OPTIMUM if gap is None else None
     return GapRow(
         network=found.network,
@@ -117,4 +121,6 @@ def gap_row(found: Result, best: Result, run: str | None = None) -> GapRow:
         **measures_of(found),
         run=run,
         any_n=found.any_n,
+        model=found.model,
+        route=best.route,
     )

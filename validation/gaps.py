@@ -6,12 +6,13 @@ from dataclasses import replace
 from itertools import product
 from typing import Any
 
-from edgeplace.milp.objectives import check_objective, default_objectives, make_objective
+from edgeplace.milp.objectives import check_objective, default_objectives
 from edgeplace.problem.errors import InputError
 from edgeplace.problem.instance import Capacity, Instance, OpeningCost
 from edgeplace.problem.limits import limited
 from edgeplace.problem.objectives.base import Objective
 from edgeplace.problem.servers import Servers, servers_asked
+from edgeplace.solving.custom.model import ModelLike, refuse_model_objects, resolve_model
 from edgeplace.solving.exact import Solver
 from edgeplace.solving.given import GivenPlacements, TablesLike
 from edgeplace.solving.methods import (
@@ -50,6 +51,7 @@ def gaps(
     budget: float | None = None,
     radius: float | None = None,
     distance_price: float | None = None,
+    model: ModelLike = None,
     seed: int = 0,
     threads: int | None = None,
     iterations: int | None = None,
@@ -66,9 +68,9 @@ def gaps(
     >>> [(row.value, row.optimum, row.proven) for row in table.rows]
     [(11.0, 10.0, True)]
     """
-    options = Options(
-        engine, time_limit, seed, threads, iterations, search_time, read_tolerance(tolerance)
-    )
+    refuse_model_objects(instance, n, methods, placements)
+    own, tolerance = resolve_model(model, engine), read_tolerance(tolerance)
+    options = Options(engine, time_limit, seed, threads, iterations, search_time, tolerance, own)
     instances = [
         limited(each, capacity, max_distance, opening_cost, budget, radius, distance_price)
         for each in _listed("network", instance)
@@ -84,6 +86,8 @@ def gaps(
     for each, its_counts in zip(instances, counts, strict=True):
         for kind, count in product(kinds, its_counts):
             kind.check(each, count)
+    if own is not None:  # so that its error shows before any work
+        options.objective(instances[0], counts[0][0], names[0], lam)
     rows: list[GapRow] = []
     with working(progress) as work:
         cases, done = sum(map(len, counts)), 0
@@ -93,7 +97,8 @@ def gaps(
                 if not work.budget.cancelled:
                     work.done, done = done / cases, done + 1
                     rows += _case(solver, count, chosen, given.runs(each, count), names, lam, work)
-        return work.finish(GapTable(tuple(rows), tuple(each.source for each in instances)))
+        sources = tuple(each.source for each in instances)
+        return work.finish(GapTable(tuple(rows), sources, own.name if own else None))
 
 
 def _listed(kind: str, given: Any, default: Iterable[Any] = ()) -> list[Any]:
@@ -114,7 +119,7 @@ def _case(
     """Every placement met is offered to the exact method, so no gap can be negative."""
     instance = solver.instance
     prepare_distances(instance)
-    objectives = [make_objective(instance, n, name, lam) for name in names]
+    objectives = [solver.options.objective(instance, n, name, lam) for name in names]
     runs: dict[tuple[Method, Objective | None], Attempt] = {}
 
     def run(method: Method, objective: Objective, enough: float = -math.inf) -> Attempt:

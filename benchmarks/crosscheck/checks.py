@@ -17,6 +17,7 @@ from benchmarks.crosscheck.routes import forced_solver
 from edgeplace.milp.objectives import PAPER_OBJECTIVES, make_objective
 from edgeplace.milp.objectives.variance import VarianceMinimiser
 from edgeplace.milp.policy.workspace import Workspace
+from edgeplace.problem.objectives.weighted_variance import WeightedVariance
 from edgeplace.problem.result import Result
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.servers import ANY, Servers
@@ -117,6 +118,7 @@ def with_variance(
             minimiser = solver.case(case.n).minimiser(objective)
             assert isinstance(minimiser, VarianceMinimiser)
             bounds = [line.bound for line in minimiser.hull.lines if line.objective == objective]
+            assert isinstance(objective, WeightedVariance)
             ledger = minimiser.hull.ledger(objective)
             if ledger.problem.spread_weight:  # a line is cut down to the best value, this is not
                 bounds.append(ledger.bound_at(ledger.top) * ledger.problem.cost_unit)

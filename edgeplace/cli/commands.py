@@ -18,6 +18,7 @@ from edgeplace.cli.options import (
     Network,
     ObjectiveName,
     Output,
+    OwnModel,
     Placements,
     Reading,
     Servers,
@@ -222,6 +223,10 @@ def export(
     objective: ObjectiveName = None,
     lam: Lambda = 0.5,
     distance_price: DistancePrice = None,
+    model: OwnModel = None,
+    engine: Annotated[
+        str, option("--engine E", "pulp, if your model is written for PuLP.")
+    ] = "auto",
     output: Output,
     reading: Reading,
 ) -> None:
@@ -238,10 +243,20 @@ def export(
     instance = reading.network(network)
     with DeferredCtrlC() as ctrl_c, streams.stdout_reserved():
         for path in paths:
-            write(instance, count, path, objective, lam, distance_price=distance_price)
+            write(
+                instance,
+                count,
+                path,
+                objective,
+                lam,
+                distance_price=distance_price,
+                model=model,
+                engine=engine,
+            )
             streams.tell(f"Wrote {path}")
     if output.json:
-        read = {"network": instance.name, "source": instance.source}
+        name = model and model.rpartition(":")[2]
+        read = {"network": instance.name, "source": instance.source, "model": name}
         files = [str(path) for path in paths]
         streams.emit(json_text({"format_version": FORMAT_VERSION, **read, "files": files}))
     else:

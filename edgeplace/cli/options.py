@@ -52,6 +52,11 @@ Placements = Annotated[
     option("--placements FILE", "A table of placements made elsewhere: method, site. May repeat."),
 ]
 
+OwnModel = Annotated[
+    str | None,
+    option("--model FILE.py:FUNCTION", "Your own constraints or objective, in Pyomo or PuLP."),
+]
+
 Read = TypeVar("Read")
 
 
@@ -76,6 +81,7 @@ class Solving:
         str, option("--tolerance T", "Stop at this gap, or a front's epsilon: 0.001 or 0.1%.")
     ] = "0"
     threads: Annotated[int | None, option("--threads K", "The most cores to use: 2.")] = None
+    model: OwnModel = None
 
 
 @dataclass(frozen=True)

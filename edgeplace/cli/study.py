@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from edgeplace.cli import streams
-from edgeplace.cli.options import Placements, option
+from edgeplace.cli.options import OwnModel, Placements, option
 from edgeplace.cli.parsing import method_names
 from edgeplace.cli.progress import progress_bar
 from edgeplace.problem.errors import Interrupted
@@ -35,6 +35,10 @@ def study(
     tolerance: Annotated[
         str | None, option("--tolerance T", "A gap to stop at, 0.001 or 0.1%, if not the study's.")
     ] = None,
+    model: OwnModel = None,
+    engine: Annotated[
+        str | None, option("--engine E", "The engine for the optima; pulp for a model in PuLP.")
+    ] = None,
     workers: Annotated[int | None, option("--workers K", "Start K local Dask workers.")] = None,
     scheduler: Annotated[
         str | None, option("--scheduler ADDRESS", "Use a running Dask cluster.")
@@ -58,6 +62,8 @@ def study(
                 quick=quick,
                 time_limit=time_limit,
                 tolerance=tolerance,
+                model=model,
+                engine=engine,
                 workers=workers,
                 scheduler=scheduler,
                 progress=progress,

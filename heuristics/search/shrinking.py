@@ -34,7 +34,9 @@ class Shrinker:
         )
         problem = archive.problem
         is_uncapacitated = problem.is_uncapacitated(math.inf)
-        self.covers_suffice = is_uncapacitated and not len(problem.site_rows.need)
+        self.covers_suffice = is_uncapacitated and not (
+            len(problem.site_rows.need) or problem.further
+        )
         self._stride = _FIRST_STRIDE
         self._core = np.zeros(0, np.int64)  # clients that earlier covers have left out
         self._cover: tuple[float, CoverSearch] | None = None

@@ -56,6 +56,8 @@ class Job:
     backend: str = "highs"
     options: dict[str, Any] = field(default_factory=dict)
     most_work: float = math.inf
+    start: Floats | None = None  # a solution to begin from
+    is_brief: bool = False  # so that it needs no process of its own, however large
 
 
 def run(job: Job, budget: Budget, watch: Callable[[Outcome], object] | None = None) -> Outcome:
@@ -68,7 +70,7 @@ def run(job: Job, budget: Budget, watch: Callable[[Outcome], object] | None = No
 
     if not budget.expired:
         job = replace(job, most_work=budget.work_left)
-        if len(job.model.costs) <= _MOST_IN_THREAD:
+        if job.is_brief or len(job.model.costs) <= _MOST_IN_THREAD:
             _run_in_thread(job, budget, report)
         else:
             _run_in_child(job, budget, report)
@@ -88,6 +90,10 @@ def solve(job: Job, budget: Budget, report: Callable[[dict[str, Any]], object]) 
     options = {"output_flag": False, "threads": 1, **job.options, "mip_rel_gap": 0.0}
     for name, value in {**options, "time_limit": max(budget.remaining, 1e-3)}.items():
         highs.setOptionValue(name, value)
+    if job.start is not None:
+        start = highspy.HighsSolution()
+        start.col_value = job.start[columns].tolist()
+        highs.setSolution(start)
     reported, entries = -math.inf, highs.getNumNz()
     done = work.HIGHS_RUN + entries * work.HIGHS_ENTRY
 
@@ -116,7 +122,9 @@ def solve(job: Job, budget: Budget, report: Callable[[dict[str, Any]], object]) 
         report_solution(highs.getSolution().col_value, info.objective_function_value)
     report({"ending": status.name, "work": done})
     if status.name == "kOptimal":
-        report({"finished": True, "bound": info.mip_dual_bound})
+        is_mip = any(family.integer for family in job.model.variables)
+        bound = info.mip_dual_bound if is_mip else info.objective_function_value
+        report({"finished": True, "bound": bound})
     elif status.name in _INFEASIBLE:
         report({"finished": True, "bound": math.inf})
 

@@ -29,10 +29,10 @@ def write_model(model: LinearModel, path: str | os.PathLike[str]) -> None:
 
 
 def _check_numbers(model: LinearModel, path: str | os.PathLike[str]) -> None:
-    cost, coefficients = model.costs.max(), np.abs(model.matrix()[2])
+    cost, coefficients = np.abs(model.costs).max(), np.abs(model.matrix()[2])
     if cost >= _INFINITE_COST:
         names = (name for family in model.variables for name in family.safe_names())
-        name = next(islice(names, int(model.costs.argmax()), None))
+        name = next(islice(names, int(np.abs(model.costs).argmax()), None))
         raise InputError(
             f"Cannot write {path}: {name} costs {cost:g}, and solvers take {_INFINITE_COST:g} for "
             "infinity. Use other units for the distances or demands, or bar such pairs with "

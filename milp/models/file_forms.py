@@ -66,6 +66,8 @@ def lp_lines(model: LinearModel) -> Iterator[str]:
 
 
 def _lp_bounds(column: _Member) -> str:
+    if math.isinf(column.lower) and math.isinf(column.upper):
+        return f"{column.name} free"
     if math.isinf(column.upper):
         return f"{column.name} >= {_number(column.lower)}"
     return f"{_number(column.lower)} <= {column.name} <= {_number(column.upper)}"
@@ -98,9 +100,12 @@ def _mps_bounds(column: _Member) -> str:
     lower = f"BOUND {column.name} {_number(column.lower)}"
     if column.lower == column.upper:
         return f" FX {lower}"
-    if math.isinf(column.upper):
-        return f" LO {lower}"
-    return f" LO {lower}\n UP BOUND {column.name} {_number(column.upper)}"
+    if math.isinf(column.lower) and math.isinf(column.upper):
+        return f" FR BOUND {column.name}"
+    below = f" MI BOUND {column.name}" if math.isinf(column.lower) else f" LO {lower}"
+    if math.isinf(column.upper):  # without PL, some readers take an integer for a binary
+        return below + f"\n PL BOUND {column.name}" * column.integer
+    return f"{below}\n UP BOUND {column.name} {_number(column.upper)}"
 
 
 def _column_terms(model: LinearModel) -> Iterator[list[tuple[int, float]]]:

@@ -94,6 +94,11 @@ class LinearModel:
             lower = most if fewest == most else -np.inf
             self.add_constraints("server_count", (), [(0, columns, 1)], lower, most)
 
+    def copy(self) -> "LinearModel":
+        """Return a model to which more can be added, while this one stays as it is."""
+        variables, constraints = [*self.variables], [*self.constraints]
+        return replace(self, variables=variables, constraints=constraints, _terms=[*self._terms])
+
     def with_offset_as_column(self) -> "LinearModel":
         """Programs drop a file's offset or differ on its sign; all agree on a column fixed at 1."""
         if not self.offset:

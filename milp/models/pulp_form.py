@@ -8,6 +8,7 @@ import pulp
 
 from edgeplace.milp.highs.loading import Loaded
 from edgeplace.milp.models.linear import LinearModel
+from edgeplace.problem.display import finite
 
 
 def build(linear: LinearModel) -> Any:
@@ -26,7 +27,7 @@ def _build(linear: LinearModel) -> Any:
         kind = pulp.LpInteger if family.integer else pulp.LpContinuous
         limits = zip(family.safe_names(), family.lower.tolist(), family.upper.tolist(), strict=True)
         members = [
-            problem.add_variable(name, lower, None if math.isinf(upper) else upper, kind)
+            problem.add_variable(name, finite(lower), finite(upper), kind)
             for name, lower, upper in limits
         ]
         keys = (key if len(key) > 1 else key[0] for key in family.keys())  # noqa: SIM118

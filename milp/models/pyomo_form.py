@@ -15,7 +15,7 @@ from edgeplace.problem.instance import Instance
 
 
 def build(linear: LinearModel) -> Any:
-    return _build(linear)[0]
+    return build_with_columns(linear)[0]
 
 
 def add_variance(model: Any, instance: Instance, n: int, per_variance: float) -> None:
@@ -31,11 +31,11 @@ def add_variance(model: Any, instance: Instance, n: int, per_variance: float) ->
     model.objective.expr += per_variance * model.load_variance
 
 
-def _build(linear: LinearModel) -> tuple[Any, list[Any]]:
+def build_with_columns(linear: LinearModel) -> tuple[Any, list[Any]]:
     model = pyo.ConcreteModel(name="edgeplace")
     columns: list[Any] = []
     for family in linear.variables:
-        binary = family.integer and family.upper.max(initial=0) <= 1
+        binary = family.integer and family.lower.min() >= 0 and family.upper.max() <= 1
         domain = pyo.Binary if binary else pyo.Integers if family.integer else pyo.Reals
         members = _declare(model, family, pyo.Var, domain=domain)
         for key, lower, upper in _members(family):
@@ -73,7 +73,7 @@ def _members(family: Family) -> list[tuple[Any, float | None, float | None]]:
 
 def load(linear: LinearModel) -> Loaded:
     """Pyomo's own HiGHS interfaces redirect the process's output, which threads cannot share."""
-    model, columns = _build(linear)
+    model, columns = build_with_columns(linear)
     form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
     number = {id(variable): index for index, variable in enumerate(columns)}
     bounds = np.array([variable.bounds for variable in form.columns], dtype=float)

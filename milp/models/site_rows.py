@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from edgeplace.milp.models.linear import LinearModel, numbered
-from edgeplace.problem.arrays import Ints, sums_by
+from edgeplace.milp.models.linear import LinearModel, Term, numbered
+from edgeplace.problem.arrays import Floats, Ints, sums_by
 from edgeplace.problem.scaled.site_rows import SiteRows, term_sites
 
 _SAFE_WHOLE = 100_000  # up to here a tolerance of 1e-6 cannot hide a whole unit
@@ -28,3 +28,10 @@ def forbid_sites(model: LinearModel, y: Ints, sites: Ints) -> None:
     """Cut off the choice of just these sites."""
     signs = np.where(np.isin(np.arange(len(y)), sites), 1, -1)
     model.add_constraints(f"seen_sites_{model.rows}", (), [(0, y, signs)], upper=len(sites) - 1)
+
+
+def forbid_placement(model: LinearModel, columns: Ints, y: Ints, values: Floats) -> None:
+    """Cut off the solutions with a 1 in each of the `columns` that has one, and no other `y`."""
+    ones, closed = columns[values[columns] > 0.5], y[values[y] < 0.5]
+    terms: list[Term] = [(0, ones, 1), (0, closed, -1)]
+    model.add_constraints(f"seen_{model.rows}", (), terms, upper=len(ones) - 1)

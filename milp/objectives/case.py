@@ -4,15 +4,18 @@ from dataclasses import replace
 from typing import Any
 
 from edgeplace.milp.objectives import MINIMISERS
-from edgeplace.milp.objectives.minimiser import Minimiser
+from edgeplace.milp.objectives.minimiser import Minimising
+from edgeplace.milp.objectives.own import OwnCostsMinimiser, WholeMinimiser
 from edgeplace.milp.objectives.ties import TIME_BEFORE, TieBreaker, has_ties
 from edgeplace.milp.policy.workspace import Workspace
 from edgeplace.milp.proof.verdicts import Verdict
 from edgeplace.problem.checker import measure
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives.base import Objective
+from edgeplace.problem.own_model import OwnModel
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.scaled.scaling import scale
 from edgeplace.problem.servers import Servers
 
 
@@ -22,21 +25,41 @@ class Case:
     def __init__(self, instance: Instance, n: Servers, plain: Workspace) -> None:
         self.instance, self.n, self.plain = instance, n, plain
         self._neatest: dict[Objective, Placement] = {}  # of the placements that tied for the best
-        self._minimisers: dict[type, Minimiser[Any]] = {}
+        self._minimisers: dict[type, Minimising[Any]] = {}
+        self._by_model: dict[OwnModel, Case] = {}
         self._offered: list[Placement] = []
 
-    def minimiser(self, objective: Objective) -> Minimiser[Any]:
-        kind = MINIMISERS[type(objective)]
+    def under(self, objective: Objective) -> "Case":
+        """Return the case whose instance has the objective's model, if that has one."""
+        if (model := objective.model) is self.instance.own_model:
+            return self
+        assert model is not None
+        if model not in self._by_model:
+            instance = replace(self.instance, own_model=model)
+            case = Case(
+                instance, self.n, Workspace.of(scale(instance), self.n, self.plain.settings)
+            )
+            case._offered = self._known()
+            self._by_model[model] = case
+        return self._by_model[model]
+
+    def minimiser(self, objective: Objective) -> Minimising[Any]:
+        kind: Any = MINIMISERS[type(objective)]
+        if objective.model is not None and objective.is_changed:
+            kind = WholeMinimiser if objective.model.route == "whole" else OwnCostsMinimiser
         if kind not in self._minimisers:
             made = kind(self.instance, self.plain)
-            for placement in (*self._offered, *(at.placement for at in self.plain.archive.points)):
+            for placement in self._known():
                 made.offer(placement)
             self._minimisers[kind] = made
         return self._minimisers[kind]
 
+    def _known(self) -> list[Placement]:
+        return [*self._offered, *(at.placement for at in self.plain.archive.points)]
+
     def minimise(self, objective: Objective, budget: Budget, tolerance: float) -> None:
         minimiser = self.minimiser(objective)
-        if not has_ties(objective, self.n):
+        if objective.is_changed or not has_ties(objective, self.n):
             minimiser.minimise(objective, budget, tolerance)
             return
         minimiser.minimise(objective, budget.share(TIME_BEFORE), tolerance)
@@ -60,3 +83,5 @@ class Case:
         self._offered.append(placement)
         for minimiser in self._minimisers.values():
             minimiser.offer(placement)
+        for case in self._by_model.values():
+            case.offer(placement)

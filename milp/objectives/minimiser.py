@@ -67,12 +67,8 @@ class TermsSearch(LocalSearch):
         return None if point is None else point.placement
 
 
-class Minimiser(ABC, Generic[Kind]):
+class Minimising(ABC, Generic[Kind]):
     """It keeps what it learns of one instance and N, for every objective and λ that it serves."""
-
-    def __init__(self, instance: Instance, plain: Workspace) -> None:
-        """`plain` is the workspace of the objective `cost`, which every minimiser may use."""
-        self.instance, self.plain = instance, plain
 
     @abstractmethod
     def minimise(self, objective: Kind, budget: Budget, tolerance: float) -> None:
@@ -82,13 +78,24 @@ class Minimiser(ABC, Generic[Kind]):
     def judge(self, objective: Kind) -> Verdict:
         """Return the best placement known, and what is proven of it."""
 
+    @abstractmethod
     def offer(self, placement: Placement) -> None:
         """Keep a placement that was found elsewhere, unless it breaks a limit."""
-        self.plain.archive.offer(placement)
 
     def front(self, objective: Kind, sweep: Sequence[Kind] | None, tolerance: float) -> FrontSearch:
         """Return the work on a trade-off's whole front, or on the optima of a sweep of λ."""
         raise NotImplementedError
+
+
+class Minimiser(Minimising[Kind]):
+    """An entry of the table, which also says how its objective is searched and modelled."""
+
+    def __init__(self, instance: Instance, plain: Workspace) -> None:
+        """`plain` is the workspace of the objective `cost`, which every minimiser may use."""
+        self.instance, self.plain = instance, plain
+
+    def offer(self, placement: Placement) -> None:
+        self.plain.archive.offer(placement)
 
     @classmethod
     @abstractmethod

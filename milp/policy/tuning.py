@@ -108,6 +108,8 @@ class STEPS:
     large_search = search._replace(share=1.5)  # placements close more of a wide gap than bounds
     polishing = (0.2, 0.7)  # of the search, on the best placement: if small, and if large
     radius = Turns(share=1.0, first=0.2, growth=1.0)
+    own_rows = Turns(share=1.0, first=2.0, growth=2.0)  # a restart of HiGHS loses all its work
+    binding_rows = Turns(share=400.0, first=10.0, growth=3.0)  # then nothing else can finish
     find_feasible = Turns(share=0.5, first=0.05, growth=1.0)
 
 

@@ -9,6 +9,7 @@ from edgeplace.problem.checker import Measures
 from edgeplace.problem.errors import InputError
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives.terms import Terms
+from edgeplace.problem.own_model import OwnModel
 from edgeplace.problem.servers import ANY, Servers
 
 
@@ -26,6 +27,7 @@ class Objective(ABC):
     aliases: ClassVar[tuple[str, ...]] = ()  # what people may call it, for a hint
 
     lam: float | None = None
+    model: OwnModel | None = None  # a user's, which may ask more and may change the value
 
     @classmethod
     def check(cls, instance: Instance, n: Servers) -> None:
@@ -47,6 +49,11 @@ class Objective(ABC):
 
     @abstractmethod
     def value(self, measures: Measures) -> float: ...
+
+    @property
+    def is_changed(self) -> bool:
+        """Whether a user's model gives placements other values than `value` does."""
+        return self.model is not None and not self.model.keeps_objective
 
     @property
     def cost_share(self) -> float:

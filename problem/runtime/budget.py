@@ -98,6 +98,17 @@ class Budget:
 
 
 @contextmanager
+def hearing_ctrl_c() -> Iterator[None]:
+    """Let the first Ctrl-C break into work that asks no budget, as it does into compiling."""
+    global compiling
+    compiling += 1
+    try:
+        yield
+    finally:
+        compiling -= 1
+
+
+@contextmanager
 def until_ctrl_c() -> Iterator[Budget]:
     """Yield an endless budget that Ctrl-C cancels, so that work can end with its best so far.
 

@@ -39,6 +39,7 @@ class Archive(Sealed):
         self._recent: deque[Point] = deque(
             maxlen=min(_MOST_RECENT, _MOST_MEMBERS // problem.clients)
         )
+        self._refused: tuple[Point, ...] = ()
         self._offers = 0
         self._lock = threading.Lock()
         self._last_best: tuple[Terms | None, object, Point | None] = (None, (), None)
@@ -70,7 +71,29 @@ class Archive(Sealed):
         return self._offers
 
     def offer(self, placement: Placement) -> Point | None:
-        """Keep a placement unless it is dominated. Return its point if it breaks no limit."""
+        """Keep a placement unless it is dominated. Return its point if it breaks no limit.
+
+        A user's model may take a solver to check, so a dominated placement is not checked there,
+        and gets no point.
+        """
+        if (point := self.checked(placement)) is None:
+            return None
+        if self.problem.further and (
+            point.cost > self.cost_under(point.load) or not self.passes(point)
+        ):
+            return None
+        with self._lock:
+            self._recent.append(point)
+            self._offers += 1
+            if point.cost < self.cost_under(point.load):
+                points = self._points
+                lighter = bisect_left(points, point.load, key=_load)
+                cheaper = bisect_right(points, -point.cost, key=lambda old: -old.cost)
+                self._points = (*points[:lighter], point, *points[cheaper:])
+        return point
+
+    def checked(self, placement: Placement) -> Point | None:
+        """Return a placement's point if it keeps every limit but those of `problem.further`."""
         problem, sites = self.problem, read_only(placement.sites, np.int64)
         placement = Placement(sites, read_only(placement.site_of, np.int64))
         loads, cost = problem.loads_of(placement), problem.cost_of(placement)
@@ -89,16 +112,23 @@ class Archive(Sealed):
             or (placement.site_of[problem.own_client[hosts]] != hosts).any()
         ):
             return None
-        point = Point(float(loads.max()), cost, placement)
+        return Point(float(loads.max()), cost, placement)
+
+    def passes(self, point: Point) -> bool:
+        """Whether `problem.further` allows a placement."""
+        further, placement = self.problem.further, point.placement
+        if further is None or not further.score(placement.sites, placement.site_of).violations:
+            return True
         with self._lock:
-            self._recent.append(point)
-            self._offers += 1
-            if cost < self.cost_under(point.load):
-                points = self._points
-                lighter = bisect_left(points, point.load, key=_load)
-                cheaper = bisect_right(points, -cost, key=lambda old: -old.cost)
-                self._points = (*points[:lighter], point, *points[cheaper:])
-        return point
+            if all(each.load > point.load or each.cost > point.cost for each in self._refused):
+                kept = (at for at in self._refused if at.load < point.load or at.cost < point.cost)
+                self._refused = (*kept, point)
+        return False
+
+    @property
+    def refused(self) -> tuple[Point, ...]:
+        """The best placements that keep all limits but those of `problem.further`."""
+        return self._refused
 
     def recent(self) -> list[Point]:
         """Return the last ones offered, kept or not: a poor placement may have good clusters."""

@@ -15,6 +15,7 @@ from edgeplace.problem.arrays import Flags, Floats, Ints, frozen
 from edgeplace.problem.metrics.base import Metric, chunks
 from edgeplace.problem.metrics.matrix import MatrixMetric
 from edgeplace.problem.objectives.weighted_variance import is_rounding
+from edgeplace.problem.own_model import OwnModel
 from edgeplace.problem.placement import TIE, Placement, own_sites
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.scaled.ladder import NO_LADDER, Ladder, slack
@@ -67,6 +68,9 @@ class ScaledInstance:
     ladder: Ladder = NO_LADDER
     radius: float = math.inf  # if finite, a distance counts as 1 beyond it and as 0 within it,
     tie_break: float = 0.0  # plus this multiple of itself
+    # A user's model that asks more than `site_rows` say. The bounds ignore it, as it only removes
+    # placements; but no placement counts as known unless it passes.
+    further: OwnModel | None = None
 
     def __post_init__(self) -> None:
         """Every bound rests on these arrays, so none can be written to."""
@@ -336,6 +340,7 @@ class ScaledInstance:
             site_rows=on_sites(self.site_rows, sites, open_elsewhere),
             true_loads=true and TrueLoads(true.demand[clients], true.capacity[sites]),
             ladder=NO_LADDER,
+            further=None,
         )
 
     def within(self, reach: float) -> "ScaledInstance":

@@ -12,7 +12,7 @@ class NearestArchive(Sealed):
 
     def __init__(self, plain: Archive) -> None:
         """`plain` has the limits, and is offered nothing."""
-        self._checker = Archive(plain.problem, plain.n, plain.is_free)
+        self._plain = plain
         self.problem, self.n, self.fewest = plain.problem, plain.n, plain.fewest
         self._best: tuple[float, Point | None] = (math.inf, None)
 
@@ -25,7 +25,7 @@ class NearestArchive(Sealed):
         return self._best[1]
 
     def offer(self, placement: Placement) -> None:
-        if (point := self._checker.offer(placement)) is not None:
+        if (point := self._plain.checked(placement)) is not None and self._plain.passes(point):
             worst = float(self.problem.metric.along(point.placement.site_of).max())
             if self.best is None or _rank(worst, point) < _rank(self.worst_distance, self.best):
                 self._best = worst, point

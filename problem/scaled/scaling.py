@@ -21,8 +21,17 @@ from edgeplace.problem.scaled.units import common_unit
 _MOST_UNITS = 1e11  # in a placement's cost, if that is to count as whole
 
 
-def scale(instance: Instance, *, expense: bool = False, uncovered: bool = False) -> ScaledInstance:
-    """A placement's cost is its total cost, or else its `expense` or its `uncovered` weight."""
+def scale(
+    instance: Instance,
+    *,
+    expense: bool = False,
+    uncovered: bool = False,
+    opening: Floats | None = None,
+) -> ScaledInstance:
+    """A placement's cost is its total cost, or else its `expense` or its `uncovered` weight.
+
+    With `opening`, each open site adds so much to the total cost.
+    """
     total = math.fsum(instance.weights)
     load_unit = common_unit(instance.weights)
     whole_loads = load_unit is not None and total < 2**52 * load_unit
@@ -32,7 +41,8 @@ def scale(instance: Instance, *, expense: bool = False, uncovered: bool = False)
     allowed = allowed_loads(instance)
     capacity = np.floor(np.minimum(allowed, 2 * total) / load_unit).clip(max=demand.sum())
     is_coarse = not whole_loads and len(demand) * load_unit > TIE / 2 * allowed.min()
-    weights, opening = instance.cost_weights, np.zeros(len(instance.sites))
+    weights, model = instance.cost_weights, instance.own_model
+    opening = np.zeros(len(instance.sites)) if opening is None else opening
     if expense:
         assert instance.opening_costs is not None
         weights, opening = instance.distance_price * weights, instance.opening_costs
@@ -53,6 +63,7 @@ def scale(instance: Instance, *, expense: bool = False, uncovered: bool = False)
         whole_loads=whole_loads,
         true_loads=TrueLoads(instance.weights, allowed) if is_coarse else None,
         radius=allowed_radius(instance) if uncovered else math.inf,
+        further=model if model and model.has_other_rows else None,
     )
 
 
@@ -88,6 +99,8 @@ def _site_rows(instance: Instance, capacity: Floats, demand: float, expense: boo
         if unit and prices.sum() < _MOST_UNITS * unit:
             prices, budget = np.rint(prices / unit), math.floor(budget / unit)
         rows.append((-prices, -budget))
+    if model := instance.own_model:
+        rows += zip(model.site_weights, model.site_needs, strict=True)
     if (rows or expense) and capacity.min() < demand:
         rows.append((capacity, demand))
     weights = np.reshape([weights for weights, _ in rows], (len(rows), len(capacity)))

@@ -6,6 +6,7 @@ from typing import Any
 
 from edgeplace.problem.display import Record
 from edgeplace.problem.errors import InputError, counted
+from edgeplace.problem.own_model import on_model
 from edgeplace.report.figures.style import figure_bytes, save_figure
 from edgeplace.report.looks import method_looks
 from edgeplace.report.page import Section, front_panel, write_page
@@ -94,6 +95,7 @@ def _about(findings: Findings) -> Section:
     source = "The schemes are those of Oikonomou and Rouskas (2024), doi:10.3390/info15110670."
     lines = [
         f"{counts} {reached_line(findings.tolerance_reached)}".strip(),
+        *filter(None, [on_model(findings.model)]),
         *map(_machine_line, findings.machines),
         source,
     ]

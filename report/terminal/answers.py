@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from edgeplace.problem.display import Table, number, percent, share
 from edgeplace.problem.errors import counted
+from edgeplace.problem.own_model import on_model
 from edgeplace.problem.result import Result
 from edgeplace.report.tables.answers import readable_points, readable_scored, readable_sweep
 from edgeplace.report.tables.cells import Cell
@@ -69,6 +70,9 @@ def show_gaps(screen: Screen, table: GapTable) -> None:
         if index:
             screen.line()
         _show_source(screen, grids[0].network, source)
+        routes = {row.route for row in table.rows}
+        if sentence := on_model(table.model, routes.pop() if len(routes) == 1 else None):
+            screen.line(sentence)
         for grid in grids:
             screen.line()
             screen.line(grid.title, "bold")
@@ -96,7 +100,9 @@ def show_front(screen: Screen, front: Front) -> None:
         style,
     )
     _show_source(screen, front.network, front.source)
-    for sentence in filter(None, (front.reason, guarantee(front))):
+    for sentence in filter(
+        None, (on_model(front.model, front.route), front.reason, guarantee(front))
+    ):
         screen.line(sentence)
     if not front.points:
         return

@@ -9,12 +9,11 @@ import pickle
 import random
 import sys
 import time
-import traceback
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from edgeplace.solving.custom.heuristic import Answer, Heuristic
-from edgeplace.solving.custom.loading import load
+from edgeplace.solving.custom.loading import describe_error, load
 
 _OF_THE_MACHINE = (ImportError, OSError, MemoryError)
 
@@ -40,7 +39,7 @@ def main() -> None:
             function = function or load(heuristic)
             wanted = inspect.signature(function).parameters
         except BaseException as error:
-            reply(Answer(failure=f"could not be loaded: {_describe(error)}", lasting=False))
+            reply(Answer(failure=f"could not be loaded: {describe_error(error)}", lasting=False))
             return
         random.seed(extras["seed"])
         np.random.seed(extras["seed"] % 2**32)
@@ -56,7 +55,7 @@ def _call(
         answer = _as_answers(function(instance, n, **extras), instance)
     except BaseException as error:
         lasting = not isinstance(error, _OF_THE_MACHINE)
-        answer = Answer(failure=f"raised {_describe(error)}", lasting=lasting)
+        answer = Answer(failure=f"raised {describe_error(error)}", lasting=lasting)
     return answer._replace(seconds=time.perf_counter() - started)
 
 
@@ -91,16 +90,6 @@ def _as_answer(returned: Any) -> Answer:
     return Answer(
         failure=f"returned {returned!r:.60}. Return site ids, or a mapping from nodes to sites."
     )
-
-
-def _describe(error: BaseException) -> str:
-    text = f"{type(error).__name__}: {' '.join(str(error).split()):.300}".rstrip(":. ")
-    frames = traceback.extract_tb(error.__traceback__)
-    libraries = (os.path.dirname(__file__), os.path.dirname(os.__file__), "<frozen")
-    for frame in reversed(frames):
-        if not frame.filename.startswith(libraries) and "-packages" not in frame.filename:
-            return f"{text} ({os.path.basename(frame.filename)}, line {frame.lineno})."
-    return f"{text}."
 
 
 if __name__ == "__main__":

@@ -23,7 +23,7 @@ _CACHED = type(functools.cache(len))
 _registry_lock = threading.Lock()
 
 
-def from_callable(function: Callable[..., Any]) -> Heuristic:
+def from_callable(function: Callable[..., Any], role: str = "heuristic") -> Heuristic:
     inner = function.func if isinstance(function, functools.partial) else function
     name = getattr(inner, "__name__", type(inner).__name__).strip("<>")
     module = inspect.getmodule(inner)
@@ -36,7 +36,7 @@ def from_callable(function: Callable[..., Any]) -> Heuristic:
             pickled = _dumps(function)
         except Exception as error:
             raise InputError(
-                f"The heuristic {name} cannot be sent to a process of its own: {error}. "
+                f"The {role} {name} cannot be sent to a process of its own: {error}. "
                 "Make that object inside the function, or give FILE.py:FUNCTION."
             ) from None
     digest = hashlib.sha256(pickled)

@@ -17,13 +17,14 @@ def names_a_file(given: str) -> bool:
     return given.lower().endswith(".py") or ":" in given
 
 
-def from_file(given: str, folder: Path = Path()) -> Heuristic:
+def from_file(given: str, folder: Path = Path(), role: str = "heuristic") -> Heuristic:
     """A relative path starts from `folder`."""
     file, _, function = given.rpartition(":")
     if not file or not function.isidentifier():
-        raise InputError(f"The method {given!r} names no function. Write it as FILE.py:FUNCTION.")
+        kind = "method" if role == "heuristic" else role
+        raise InputError(f"The {kind} {given!r} names no function. Write it as FILE.py:FUNCTION.")
     path = folder / os.path.expanduser(file)
-    main = _read(path)
+    main = _read(path, role)
     takes_lam = False
     if tree := _parse(main):  # else its syntax error is the reason in each row
         _require_defined(function, file, main, tree)
@@ -44,12 +45,12 @@ def from_file(given: str, folder: Path = Path()) -> Heuristic:
     )
 
 
-def _read(path: Path) -> Source:
+def _read(path: Path, role: str = "heuristic") -> Source:
     try:
         return Source(str(path.resolve()), path.read_bytes())
     except OSError as error:
         raise InputError(
-            f"Cannot read the heuristic's file {path}: {error.strerror}. Check the path."
+            f"Cannot read the {role}'s file {path}: {error.strerror}. Check the path."
         ) from None
 
 

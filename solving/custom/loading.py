@@ -1,16 +1,21 @@
-"""In the child: turning a packed heuristic back into a function."""
+"""Turning a packed heuristic or model back into a function."""
 
+import contextlib
 import importlib.abc
 import importlib.machinery
 import importlib.util
 import os
 import pickle
 import sys
-from collections.abc import Callable, Mapping
+import threading
+import traceback
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 from edgeplace.solving.custom.heuristic import Heuristic, Source
+
+_lock = threading.RLock()
 
 
 def load(heuristic: Heuristic) -> Callable[..., Any]:
@@ -26,6 +31,37 @@ def load(heuristic: Heuristic) -> Callable[..., Any]:
     finder = _Finder({**heuristic.siblings, name: heuristic.main})
     sys.meta_path.insert(sys.meta_path.index(importlib.machinery.PathFinder), finder)
     return getattr(importlib.import_module(name), heuristic.function)
+
+
+@contextlib.contextmanager
+def loaded_briefly(packed: Heuristic) -> Iterator[Callable[..., Any]]:
+    """Load a file's function here, and leave no trace that would hide a later edit of it."""
+    with _lock:
+        path, modules = sys.path[:], dict(sys.modules)
+        for name in packed.siblings:
+            sys.modules.pop(name, None)
+        try:
+            yield load(packed)
+        finally:
+            sys.path[:] = path
+            sys.meta_path[:] = [each for each in sys.meta_path if not isinstance(each, _Finder)]
+            for name, module in list(sys.modules.items()):
+                if isinstance(getattr(module, "__dict__", {}).get("__loader__"), _Loader):
+                    del sys.modules[name]
+            sys.modules.update({name: modules[name] for name in packed.siblings if name in modules})
+
+
+def describe_error(error: BaseException) -> str:
+    """Name an error, and the last line of the user's own code that led to it."""
+    text = f"{type(error).__name__}: {' '.join(str(error).split()):.300}".rstrip(":. ")
+    if isinstance(error, SyntaxError) and error.filename:
+        return f"{text}."  # it names its own file and line
+    frames = traceback.extract_tb(error.__traceback__)
+    libraries = (os.path.dirname(__file__), os.path.dirname(os.__file__), "<frozen")
+    for frame in reversed(frames):
+        if not frame.filename.startswith(libraries) and "-packages" not in frame.filename:
+            return f"{text} ({os.path.basename(frame.filename)}, line {frame.lineno})."
+    return f"{text}."
 
 
 class _Loader(importlib.abc.SourceLoader):

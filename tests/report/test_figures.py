@@ -117,7 +117,7 @@ def test_gaps_are_in_per_cent_with_ranges(gap_table):
 
 def test_a_front_marks_all_eight_schemes(named_line):
     instance = named_line(list("abcd"))
-    figure = answer_figure(ep.front(instance, 2), scheme_results(instance, 2))
+    figure = answer_figure(found := ep.front(instance, 2), scheme_results(found))
     drawn = labelled(figure.axes[0].lines)
     assert drawn["on the hull, proven"].get_xydata().tolist() == [[2, 10], [3, 2]]
     named = {name for label in drawn for name in label.split(", ")}

@@ -1,24 +1,32 @@
 """What a study runs on each case, and the keys under which the outcomes are stored."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from edgeplace.milp.objectives import make_objective, objective_named
+from edgeplace.milp.objectives import objective_named
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives.base import Objective
 from edgeplace.problem.servers import Servers
+from edgeplace.solving.custom.model import Model
 from edgeplace.solving.methods import Method
 from edgeplace.solving.options import Options
 
 
-class Goal(NamedTuple):
+@dataclass(frozen=True)
+class Goal:
     objective: str
     lam: float | None
+    model: Model | None = field(default=None, compare=False)  # one for the whole study
+
+    @property
+    def usual_key(self) -> str:
+        """Heuristics know nothing of a model, so their runs are stored under this."""
+        return self.objective if self.lam is None else f"{self.objective} lambda={self.lam!r}"
 
     @property
     def key(self) -> str:
-        return self.objective if self.lam is None else f"{self.objective} lambda={self.lam!r}"
+        return self.usual_key + _model_key(self.model)
 
     @property
     def label(self) -> str:
@@ -29,7 +37,11 @@ class Goal(NamedTuple):
         return objective_named(self.objective)
 
     def on(self, instance: Instance, n: Servers) -> Objective:
-        return make_objective(instance, n, self.objective, self.lam or 0.0)
+        return Options(model=self.model).objective(instance, n, self.objective, self.lam or 0.0)
+
+
+def _model_key(model: Model | None) -> str:
+    return "" if model is None else f" model={model.key}"
 
 
 class Run(NamedTuple):
@@ -51,6 +63,12 @@ class Plan:
     heuristic_time_limit: float
     search_time: float | None
     iterations: int | None
+    engine: str
+    model: Model | None
+
+    @property
+    def front_key(self) -> str:
+        return "whole" + _model_key(self.model)
 
     def runs(self) -> Iterator[Run]:
         for goal in self.goals:
@@ -61,7 +79,7 @@ class Plan:
     @property
     def exact_options(self) -> Options:
         """One thread, as a Dask worker has, and so that a solve repeats."""
-        return Options(threads=1, tolerance=self.tolerance)
+        return Options(self.engine, threads=1, tolerance=self.tolerance, model=self.model)
 
     def heuristic_options(self, method: Method, seed: int | None) -> Options:
         if method.name == "search":
@@ -71,7 +89,7 @@ class Plan:
     def _key(self, method: Method, goal: Goal, seed: int | None) -> str:
         parts = [method_key(method)]
         if method.depends_on_objective:
-            parts.append(goal.key)
+            parts.append(goal.usual_key)
         if seed is not None:
             parts.append(f"seed={seed}")
         if method.name == "search":

@@ -15,10 +15,12 @@ from edgeplace.networks.limits import LIMITS
 from edgeplace.problem.errors import InputError
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives.base import TradeOff
+from edgeplace.solving.custom.model import Model, ModelLike, resolve_model
 from edgeplace.solving.given import GivenPlacements, TableLike, TablesLike
 from edgeplace.solving.methods import Method, MethodLike, distinct_methods, resolve_method
-from edgeplace.solving.options import DEFAULT_SECONDS, one_or_several
+from edgeplace.solving.options import DEFAULT_SECONDS, Options, one_or_several
 from edgeplace.solving.tolerance import read_tolerance
+from edgeplace.validation.front import front_objective
 from edgeplace.validation.study.cases import PRICES, Case, read_cases, read_growth_networks
 from edgeplace.validation.study.keys import Keys
 from edgeplace.validation.study.plan import Goal, Plan
@@ -54,6 +56,8 @@ _KEYS = (
     "network_seed",
     "cost_weights",
     "placements",
+    "model",
+    "engine",
     *PRICES,
 )
 _LIMIT_KEYS = ("tolerance", "heuristic_time_limit", "search_time", "iterations")
@@ -81,20 +85,25 @@ def read_spec(
     time_limit: float | None = None,
     tolerance: float | str | None = None,
     placements: TablesLike = None,
+    model: ModelLike = None,
+    engine: str | None = None,
 ) -> Spec:
-    """`methods` and `placements` add to the file's; `time_limit` and `tolerance` override."""
+    """`methods` and `placements` add to the file's, and the others replace its own."""
     tables = one_or_several(placements)
     added = [resolve_method(each) for each in methods]
-    changes = {} if time_limit is None else {"time_limit": float(time_limit)}
+    changes: dict[str, Any] = {} if time_limit is None else {"time_limit": float(time_limit)}
     if tolerance is not None:
         changes["tolerance"] = read_tolerance(tolerance)
+    if engine is not None:
+        changes["engine"] = engine
     if path is None:
-        return _spec({**(QUICK if quick else PAPER), **changes}, Path(), added, tables)
+        return _spec({**(QUICK if quick else PAPER), **changes}, Path(), added, tables, model)
     if quick:
         raise InputError("--quick is a small version of the paper's study. Give it or a file.")
     file = Path(path)
     try:
-        return _spec({"title": file.stem, **_load(file), **changes}, file.parent, added, tables)
+        table = {"title": file.stem, **_load(file), **changes}
+        return _spec(table, file.parent, added, tables, model)
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
 
@@ -132,21 +141,31 @@ def _within_nesting_limit(table: dict[str, Any]) -> dict[str, Any]:
 
 
 def _spec(
-    table: Mapping[str, Any], folder: Path, added: list[Method], tables: list[TableLike]
+    table: Mapping[str, Any],
+    folder: Path,
+    added: list[Method],
+    tables: list[TableLike],
+    given_model: ModelLike,
 ) -> Spec:
     keys = Keys(table, (*_KEYS, *_LIMIT_KEYS))
     for key in ("networks", "demands", "n", "objectives", "lambdas", "seeds"):
         if table.get(key) == []:
             raise InputError(f"{key} is empty. Give at least one.")
     lambdas = keys.several("lambdas", float, [0.5])
+    engine = Options(keys.one("engine", str, "auto")).engine
+    model = resolve_model(given_model, engine) or resolve_model(
+        keys.one("model", str), engine, folder
+    )
     cases, goals = read_cases(keys, folder), []
     usual = default_objectives([case.instance for case in cases], [case.n for case in cases])
     for name in keys.several("objectives", str, usual):
         for lam in lambdas:
-            takes_lambda = issubclass(check_objective(name, lam), TradeOff)
-            goals.append(Goal(name, lam if takes_lambda else None))
+            takes_lambda = issubclass(check_objective(name, lam, engine), TradeOff)
+            goals.append(Goal(name, lam if takes_lambda else None, model))
         for case in cases:
             objective_named(name).check(case.instance, case.n)
+    if model is not None:
+        cases = _checked_under(model, cases, goals, "fronts" in table)
     listed = [resolve_method(each, folder) for each in keys.several("methods", str, SCHEMES)]
     methods = distinct_methods([*listed, *added])
     files = [folder / os.path.expanduser(each) for each in keys.several("placements", str)]
@@ -163,6 +182,8 @@ def _spec(
         heuristic_time_limit=keys.seconds("heuristic_time_limit", time_limit),
         search_time=keys.seconds("search_time"),
         iterations=keys.whole("iterations", 1),
+        engine=engine,
+        model=model,
     )
     growth_n = keys.ranges("growth_n", default=[5])
     return Spec(
@@ -177,3 +198,20 @@ def _spec(
         ),
         written=table,
     )
+
+
+def _checked_under(
+    model: Model, cases: tuple[Case, ...], goals: list[Goal], needs_fronts: bool
+) -> tuple[Case, ...]:
+    """Try the model before any work. One that has no front loses those that were not asked for."""
+    for goal in goals:
+        goal.on(cases[0].instance, cases[0].n)
+    try:
+        for case in cases:
+            if case.has_front:
+                front_objective(case.instance, int(case.n), model)
+    except InputError:
+        if needs_fronts:
+            raise
+        return tuple(replace(case, has_front=False) for case in cases)
+    return cases

@@ -1,6 +1,7 @@
 """A study's folder of results: JSON files, each replaced whole. docs/studies.md has the format."""
 
 import json
+import math
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -39,6 +40,11 @@ def placement_of(entry: Entry) -> Placement | None:
     if (packed := entry["placement"]) is None:
         return None
     return Placement(np.array(packed["sites"], np.int64), np.array(packed["site_of"], np.int64))
+
+
+def stored_bound(entry: Entry) -> float:
+    """Under a user's model, an optimum that is not proven may have no bound at all."""
+    return -math.inf if entry["bound"] is None else entry["bound"]
 
 
 def pack_attempt(made: Attempt) -> Entry:

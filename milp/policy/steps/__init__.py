@@ -10,6 +10,7 @@ from edgeplace.milp.policy.steps.cut import Cut
 from edgeplace.milp.policy.steps.dive import Dive
 from edgeplace.milp.policy.steps.enumerate import Enumerate
 from edgeplace.milp.policy.steps.find_feasible import FindFeasible
+from edgeplace.milp.policy.steps.own_rows import OwnRows
 from edgeplace.milp.policy.steps.price import DivePriced, Price
 from edgeplace.milp.policy.steps.radius import Radius
 from edgeplace.milp.policy.steps.recombine import Recombine
@@ -36,6 +37,7 @@ def auto(space: Workspace, interval: CapInterval) -> list[Step]:
         Recombine(trees),
         FindFeasible(trees),
         Radius(trees),
+        OwnRows(trees),
     ]
 
 

@@ -20,7 +20,7 @@ class Radius(Step):
 
     def turns(self, worker: Worker) -> Turns | None:
         search = self._trees.idle_ascent(worker)
-        if search is None or not self._trees.is_uncapacitated:
+        if search is None or not self._trees.is_uncapacitated or self._trees.space.problem.further:
             return None
         if np.isfinite(search.root.formulation.model.beyond[0]):  # some pairs are not listed
             return None

@@ -10,10 +10,10 @@ import numpy as np
 
 from edgeplace.milp.highs.running import NO_HEURISTICS, Job, Outcome, run
 from edgeplace.milp.models.linear import LinearModel
-from edgeplace.milp.models.site_rows import add_site_rows, forbid_sites
+from edgeplace.milp.models.site_rows import add_site_rows, forbid_placement, forbid_sites
 from edgeplace.milp.proof.goals import AnyPlacement
 from edgeplace.milp.proof.interval import CapInterval, record_within_cutoff
-from edgeplace.problem.arrays import Floats
+from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.placement import TIE, Placement
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.runtime.threads import usable_cores
@@ -85,7 +85,7 @@ class Closing:
             if not are_kept(problem.site_rows, sites := np.flatnonzero(outcome.values[y] > 0.5)):
                 forbid_sites(model, y, sites)
             elif point is None or not fits or point.cost > cutoff:
-                _forbid_solution(model, outcome.values)
+                _forbid_solution(model, outcome.values, y)
 
     def _record_bound(self, scale: "_Scale", outcome: Outcome) -> None:
         bound = outcome.bound - 2 * scale.precision
@@ -119,8 +119,7 @@ class _Scale(NamedTuple):
         return np.ldexp(np.minimum(costs, 4 * self.proof), self.exponent)
 
 
-def _forbid_solution(model: LinearModel, values: Floats) -> None:
-    """Under a free N that also forbids it with idle servers added, which is no cheaper."""
-    binary = np.concatenate([family.numbers for family in model.variables if family.integer])
-    ones = binary[values[binary] > 0.5]
-    model.add_constraints(f"seen_{model.rows}", (), [(0, ones, 1)], upper=len(ones) - 1)
+def _forbid_solution(model: LinearModel, values: Floats, y: Ints) -> None:
+    """Cut off just this placement, whatever values a user's own variables have with it."""
+    ours = [each.numbers for each in model.variables if each.integer and each.name in ("x", "y")]
+    forbid_placement(model, np.concatenate(ours), y, values)

@@ -13,13 +13,13 @@ from edgeplace.problem.runtime.budget import Budget
 
 def close_by_radius(root: Root, budget: Budget) -> None:
     closing, formulation = Closing(root.interval, heuristics=False), root.formulation
-    problem, model, state = formulation.problem, formulation.model, root.state(np.zeros(0))
-    if not model.uncapacitated or np.isfinite(model.beyond).any():
-        raise ValueError("The radius model needs every pair, and no cap that binds.")
-    live, fixed = np.flatnonzero(state.alive), np.zeros(problem.sites, bool)
-    clients = model.first_pair.searchsorted(live, "right") - 1
-    pairs = Pairs(clients, formulation.sites[model.pair_site[live]], model.pair_cost[live])
-    fixed[formulation.sites] = state.fewest[: len(formulation.sites)]
+    problem, model = formulation.problem, formulation.model
+    if not model.uncapacitated or np.isfinite(model.beyond).any() or problem.further:
+        raise ValueError("The radius model needs every pair, and each client at its nearest site.")
+    left, fixed = root.decisions()
+    clients, sites = np.nonzero(left)
+    order = np.lexsort((costs := problem.cost[sites, clients], clients))
+    pairs = Pairs(clients[order], sites[order], costs[order])
     if len(np.unique(pairs.client)) < problem.clients:
         closing.record_nothing_left()
         return

@@ -1,14 +1,20 @@
 """HiGHS on the whole assignment model, under the highest cap of an interval."""
 
+from typing import TYPE_CHECKING, cast
+
 import numpy as np
 
 from edgeplace.milp.models.assignment import Pairs, assignment_model
 from edgeplace.milp.models.linear import LinearModel, numbered
 from edgeplace.milp.proof.closing.confirming import Closing
 from edgeplace.milp.proof.interval import CapInterval
+from edgeplace.milp.proof.lagrangian.root import Root
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime.budget import Budget
+
+if TYPE_CHECKING:
+    from edgeplace.milp.own.extension import Extension
 
 _SAFE_WHOLE = 100_000  # up to here HiGHS's tolerance of 1e-6 cannot hide a whole unit of load
 _SCALED_CAP = 1e3  # larger caps are scaled to this
@@ -16,13 +22,24 @@ _EXTRA_ROOM = 3.7e-6  # and get more room than that tolerance, away from round n
 _LEAST_DEMAND, _LEAST_CAP = 1e-6, 1e-2  # after scaling; both only allow more
 
 
-def close_whole_model(interval: CapInterval, backend: str, threads: int, budget: Budget) -> None:
-    """Whatever slips through the extra room is cut off, and the model solved again."""
+def close_whole_model(
+    interval: CapInterval, backend: str, threads: int, budget: Budget, root: Root | None = None
+) -> None:
+    """With a `root`, the model has only the pairs that fixing has left of that.
+
+    Whatever slips through the extra room is cut off, and the model solved again.
+    """
     closing, problem = Closing(interval, backend, threads), interval.ledger.problem
     if problem.spread_weight:
         raise ValueError("The assignment model is linear, so it cannot weigh the spread.")
     caps, demand, cost = problem.caps(closing.cap), problem.demand, problem.cost.T
-    clients, sites = np.nonzero((cost <= closing.cutoff) & (demand[:, None] <= caps))
+    usable, fixed = (cost <= closing.cutoff) & (demand[:, None] <= caps), problem.fixed
+    if root is not None:
+        if root.interval is not interval:
+            raise ValueError("The root is that of another interval.")
+        left, fixed = root.decisions()
+        usable &= left
+    clients, sites = np.nonzero(usable)
     pairs = Pairs(clients, sites, cost[clients, sites])
     if len(np.unique(pairs.client)) < problem.clients:
         closing.record_nothing_left()
@@ -38,14 +55,16 @@ def close_whole_model(interval: CapInterval, backend: str, threads: int, budget:
         np.where(demand > _LEAST_DEMAND * unit, demand / unit, 0.0),
         np.where(caps < problem.total_demand, np.maximum(caps * room / unit, _LEAST_CAP), np.inf),
         problem.own_client,
-        problem.fixed,
+        fixed,
     )
+    if problem.further is not None:
+        cast("Extension", problem.further).add_other_rows(model)
 
     def decode(values: Floats) -> Placement:
         used = values[: len(pairs.cost)] > 0.5
         site_of = np.zeros(problem.clients, np.int64)
         site_of[pairs.client[used]] = pairs.site[used]
-        placement = Placement(np.flatnonzero(values[len(used) :] > 0.5), site_of)
+        placement = Placement(np.flatnonzero(values[len(used) :][: problem.sites] > 0.5), site_of)
         for site in np.flatnonzero(problem.loads_of(placement) > caps):
             _forbid_together(model, pairs, demand, caps, np.flatnonzero(site_of == site))
         return placement

@@ -12,7 +12,7 @@ from edgeplace.milp.proof.lagrangian.formulation import Formulation, WholeFormul
 from edgeplace.milp.proof.lagrangian.kernels.state import NodeState
 from edgeplace.milp.proof.lagrangian.relaxation import Duals, Relaxation, certify
 from edgeplace.milp.proof.ledger import whole_cap
-from edgeplace.problem.arrays import Floats, Ints
+from edgeplace.problem.arrays import Flags, Floats, Ints
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.sealed import Sealed
@@ -46,6 +46,20 @@ class Root(Sealed):
     def state(self, multipliers: Floats) -> NodeState:
         """Return a copy of the decisions that have been made, for the policy to work on."""
         return self._state.copy(multipliers)
+
+    def decisions(self) -> tuple[Flags, Flags]:
+        """Return which pairs may be used, by client and site, and which sites must open."""
+        formulation, state = self._formulation, self._state
+        model, sites = formulation.model, formulation.sites
+        left = np.zeros(formulation.problem.metric.shape, bool)
+        if np.isfinite(model.beyond).any():  # some pairs are not listed, so only sites are fixed
+            left[:, sites] = True
+        live = np.flatnonzero(state.alive)
+        left[model.first_pair.searchsorted(live, "right") - 1, sites[model.pair_site[live]]] = True
+        left[:, sites[state.most[: len(sites)] == 0]] = False
+        must_open = np.zeros(formulation.problem.sites, bool)
+        must_open[sites] = state.fewest[: len(sites)]
+        return left, must_open
 
     def fork(self) -> "Root":
         """Return a root with the same decisions, which goes on by itself."""

@@ -11,11 +11,11 @@ def needless_pairs(problem: ScaledInstance) -> Flags:
 
     Twins cost the same to open and for every client, hold as much, and weigh the same in every row
     on sites. In such a pair the earlier twin is closed, so moving the server there changes no cost
-    and no load, and lowers its rank.
+    and no load, and lowers its rank. A user's other rows may tell any two sites apart.
     """
     near_site, near_cost = problem.near
     needless = np.zeros(near_site.shape, bool)
-    if not problem.metric.is_dense or problem.sites < 2:
+    if not problem.metric.is_dense or problem.sites < 2 or problem.further is not None:
         return needless.ravel()
     sites = np.flatnonzero((problem.own_client >= 0) & ~problem.fixed)
     own = problem.own_client[sites]

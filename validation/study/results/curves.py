@@ -118,7 +118,7 @@ def _leaning_to_cost(objective: Objective) -> tuple[float, float]:
 
 
 def _equal_to(value: float, values: dict[str, float]) -> list[str]:
-    return [name for name, other in values.items() if abs(other - value) <= TIE * value]
+    return [name for name, other in values.items() if abs(other - value) <= TIE * abs(value)]
 
 
 def _method_points(goal: Goal, rows: list[StudyRow]) -> Iterator[CurvePoint]:
@@ -135,6 +135,9 @@ def _optimum_point(goal: Goal, cases: list[Optimum]) -> CurvePoint:
     mean, bound = mean_of_all(getattr(each, measure) for each in cases), None
     if mean is not None and not all(each.proven for each in cases):
         shares = [(each.bound or 0.0) / each.value if each.value else 0.0 for each in cases]
+        shares = [
+            share if 0 <= share <= 1 else 0.0 for share in shares
+        ]  # a model's may be negative
         bound = fmean(getattr(each, measure) * k for each, k in zip(cases, shares, strict=True))
     return _point(goal, cases[0], "optimum", "optimum", mean, bound)
 

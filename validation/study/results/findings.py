@@ -28,7 +28,6 @@ from edgeplace.validation.study.results.rows import (
     run_result,
 )
 from edgeplace.validation.study.results.summaries import Profile, Summary, profiles, summarise
-from edgeplace.validation.study.running.task import FRONT
 from edgeplace.validation.study.spec import Spec
 from edgeplace.validation.study.store import Store, Stored
 from edgeplace.validation.study.stored_front import stored_front
@@ -59,6 +58,7 @@ class FrontRow(Record):
 @dataclass(frozen=True, kw_only=True)
 class Findings:
     title: str
+    model: str | None
     cases: int
     rows: list[StudyRow]
     optima: list[Optimum]
@@ -100,19 +100,19 @@ def gather(spec: Spec, store: Store) -> Findings:
         if case.has_front:
             showcases.append(_showcase(case, spec.plan, stored))
     for row in rows:
-        if row.proven and row.gap == 0 and (row.value or 0.0) < (row.bound or 0.0) * (1 - 10 * TIE):
+        if row.proven and row.gap == 0 and (row.value or 0.0) < _just_under(row.bound or 0.0):
             store.warnings.append(
                 f"{row.method} beats a stored optimum of {row.network} at N = {row.asked}. Unless "
                 "the folder was edited, that is a fault in edgeplace: please report it."
             )
     solvable = [row for row in rows if not row.infeasible]
-    largest = max(
-        spec.cases, key=lambda case: by_count(case.n)
-    )  # with one server, balance has no weight
+    # With one server, balance has no weight.
+    largest = max(spec.cases, key=lambda case: by_count(case.n))
     objectives = {goal: goal.on(largest.instance, largest.n) for goal in spec.plan.goals}
     points, growth_timings = curves(rows, optima, objectives), times.growth_timings(spec, store)
     return Findings(
         title=spec.title,
+        model=spec.plan.model.name if spec.plan.model else None,
         cases=len(spec.cases),
         rows=rows,
         optima=optima,
@@ -132,6 +132,10 @@ def gather(spec: Spec, store: Store) -> Findings:
     )
 
 
+def _just_under(optimum: float) -> float:
+    return optimum - 10 * TIE * abs(optimum)
+
+
 def _showcase(case: Case, plan: Plan, stored: Stored) -> Showcase:
     weighted = [goal for goal in plan.goals if goal.lam is not None]
     goal = min(weighted, key=lambda each: abs((each.lam or 0.0) - 0.5), default=plan.goals[0])
@@ -146,7 +150,7 @@ def _showcase(case: Case, plan: Plan, stored: Stored) -> Showcase:
     return Showcase(
         case,
         goal,
-        stored_front(stored["fronts"][FRONT]["document"], case.instance),
+        stored_front(stored["fronts"][plan.front_key]["document"], case.instance),
         best_result(case, goal, stored),
         [each for each in results if each.status == "feasible" and not each.reason],
     )

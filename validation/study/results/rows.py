@@ -11,7 +11,7 @@ from edgeplace.solving.methods import MethodRun, describe
 from edgeplace.validation.gap_table import GapRow, gap_row
 from edgeplace.validation.study.cases import Case
 from edgeplace.validation.study.plan import Goal, Plan, Run
-from edgeplace.validation.study.store import Stored, attempt_of, placement_of
+from edgeplace.validation.study.store import Stored, attempt_of, placement_of, stored_bound
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -119,9 +119,10 @@ def best_result(case: Case, goal: Goal, stored: Stored) -> Result:
         )
         valid = [each for each in (best, *results) if each.status == "feasible"]
         best = min(valid, key=lambda each: each.objective or 0.0, default=best)
-    bound = entry["bound"] or 0.0
+    bound = stored_bound(entry)
     proven |= best.objective is not None and best.objective <= bound
     reason = entry["reason"] if best.objective is None else None
+    best = replace(best, route=objective.model.route if objective.model else None)
     return replace(with_bound(best, bound, proven), reason=reason, seconds=entry["seconds"])
 
 

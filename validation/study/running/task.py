@@ -5,6 +5,7 @@ import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from edgeplace.problem.display import finite
 from edgeplace.problem.objectives.base import Objective
 from edgeplace.problem.servers import Servers
 from edgeplace.solving.exact import Solver
@@ -23,10 +24,9 @@ from edgeplace.validation.study.store import (
     nothing_stored,
     pack,
     pack_attempt,
+    stored_bound,
 )
 from edgeplace.validation.study.stored_front import placements, stored_front
-
-FRONT = "whole"
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ class Task:
 
     @property
     def needs_front(self) -> bool:
-        return self.has_front and self._lacks("fronts", FRONT)
+        return self.has_front and self._lacks("fronts", self.plan.front_key)
 
     @property
     def is_done(self) -> bool:
@@ -76,8 +76,8 @@ def task_for(case: Case, plan: Plan, stored: Stored) -> Task:
     if plan.tolerance:
         solved = (goal for goal in plan.goals if goal.key in stored["optima"])
         reached = {goal.key: best_result(case, goal, stored).gap for goal in solved}
-        if entry := stored["fronts"].get(FRONT):
-            reached[FRONT] = stored_front(entry["document"], case.instance).epsilon
+        if entry := stored["fronts"].get(plan.front_key):
+            reached[plan.front_key] = stored_front(entry["document"], case.instance).epsilon
     good_enough = frozenset(key for key, gap in reached.items() if meets(gap, plan.tolerance))
     return Task(case.n, plan, case.has_front, stored, good_enough)
 
@@ -113,7 +113,7 @@ def perform(task: Task, solver: Solver, work: Work) -> Stored:
             keep("optima", goal.key, _optimum(task, goal, solver, work))
     attempt_each([run for run in task.runs if run.method.name == "search"])
     if task.needs_front and not work.budget.cancelled:
-        keep("fronts", FRONT, _front(task, solver, work))
+        keep("fronts", task.plan.front_key, _front(task, solver, work))
     return news
 
 
@@ -156,11 +156,11 @@ def _optimum(task: Task, goal: Goal, solver: Solver, work: Work) -> Entry:
     proven = result.status in ("optimal", "infeasible")
     bound = result.bound
     if not proven and (earlier := task.stored["optima"].get(goal.key)):
-        bound = max(bound or 0.0, earlier["bound"] or 0.0)
+        bound = max(bound or 0.0, stored_bound(earlier))
     return {
         "status": result.status,
         "placement": pack(None if point is None else point.placement),
-        "bound": bound,
+        "bound": bound and finite(bound),
         "reason": result.reason,
         "seconds": result.seconds,
         **_limits(task.plan, proven),
@@ -169,7 +169,7 @@ def _optimum(task: Task, goal: Goal, solver: Solver, work: Work) -> Entry:
 
 def _front(task: Task, solver: Solver, work: Work) -> Entry:
     """A retry starts from the stored points, and keeps the stored front if that has a lower ε."""
-    entry = task.stored["fronts"].get(FRONT)
+    entry = task.stored["fronts"].get(task.plan.front_key)
     earlier = [stored_front(entry["document"], solver.instance)] if entry else []
     for placement in (each for front in earlier for each in placements(front)):
         solver.case(task.n).offer(placement)

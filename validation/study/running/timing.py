@@ -1,5 +1,6 @@
 """Timing the heuristics: in this process, one at a time, after all other work has ended."""
 
+from dataclasses import replace
 from statistics import fmean
 
 from edgeplace.solving.exact import Solver
@@ -56,7 +57,10 @@ def take_timings(session: Session, work: Work) -> None:
 
 def _time(plan: Plan, run: Run, case: Case, repeats: int, work: Work) -> Entry:
     """A first run warms the caches, and is not counted."""
-    solver, objective = Solver(case.instance, Options()), run.goal.on(case.instance, case.n)
+    solver, objective = (
+        Solver(case.instance, Options()),
+        replace(run.goal, model=None).on(case.instance, case.n),
+    )
     times: list[float] = []
     while len(times) <= repeats and sum(times) < _MOST_REPEATING_SECONDS:
         made = attempt_in_study(plan, run.method, run.seed, solver, case.n, objective, work)

@@ -1,0 +1,77 @@
+"""Seven models of your own, for Pyomo. Copy one, and change its numbers.
+
+Each function is given the whole model, with `x[node, site]` and `y[site]`, and adds to it.
+"""
+
+import numpy as np
+import pyomo.environ as pyo
+
+
+def near_each_other(model, instance, limit=350):
+    """No two servers are more than `limit` apart, as controllers that must agree quickly."""
+    between = instance.distances[instance.own_client]  # from each site's own node to each site
+    model.near = pyo.ConstraintList()
+    for a, b in zip(*np.nonzero(np.tril(np.maximum(between, between.T) > limit, -1)), strict=True):
+        model.near.add(model.y[instance.sites[a]] + model.y[instance.sites[b]] <= 1)
+
+
+def few_in_the_centre(model, instance, most=1):
+    """At most so many servers stand in a region: here the most central third of the sites."""
+    by_centrality = np.argsort(instance.distances.sum(axis=0), kind="stable")
+    region = [instance.sites[k] for k in by_centrality[: len(instance.sites) // 3 + 1]]
+    model.region = pyo.Constraint(expr=sum(model.y[site] for site in region) <= most)
+
+
+def move_few(model, instance, n, most=2):
+    """At most so many of today's servers move. Here those stand at the first N sites."""
+    today = instance.sites[:n]
+    model.moves = pyo.Constraint(expr=sum(1 - model.y[site] for site in today) <= most)
+
+
+def backup(model, instance, share=0.6):
+    """Each client has a second server to fall back on, within a share of the diameter."""
+    is_near = instance.distances <= share * instance.diameter
+    model.second = pyo.Var(list(model.x), bounds=(0, 1))
+    model.backup = pyo.ConstraintList()
+    for j, node in enumerate(instance.nodes):
+        near = [s for k, s in enumerate(instance.sites) if is_near[j, k] and (node, s) in model.x]
+        model.backup.add(sum(model.second[node, site] for site in near) >= 1)
+        for site in near:
+            model.backup.add(model.second[node, site] + model.x[node, site] <= model.y[site])
+
+
+def sizes(model, instance, n, prices=(20, 35, 60)):
+    """Each server is small, medium or large. That limits its load, and adds its price."""
+    holds = np.array([0.7, 1.1, 2.0]) * instance.weights.sum() / n
+    model.has = pyo.Var(instance.sites, range(3), domain=pyo.Binary)
+    model.one_size, model.fits = pyo.Constraint(instance.sites), pyo.Constraint(instance.sites)
+    for site in instance.sites:
+        model.one_size[site] = sum(model.has[site, size] for size in range(3)) == model.y[site]
+        room = sum(holds[size] * model.has[site, size] for size in range(3))
+        model.fits[site] = load(model, instance, site, instance.weights) <= room
+    model.objective.expr += sum(prices[size] * model.has[site, size] for site, size in model.has)
+
+
+def energy(model, instance, idle=(30, 10), per_load=(0.5, 1.5)):
+    """A server draws power when idle, and more with its load. Every second site is of type 1."""
+    for k, site in enumerate(instance.sites):
+        served = load(model, instance, site, instance.weights)
+        model.objective.expr += idle[k % 2] * model.y[site] + per_load[k % 2] * served
+
+
+def day_and_night(model, instance, n, spare=1.25):
+    """The demands differ by night, here in reverse order, and each period has its capacity."""
+    periods = {"day": instance.weights, "night": instance.weights[::-1]}
+    model.period = pyo.Constraint(list(periods), instance.sites)
+    for period, demands in periods.items():
+        room = spare * demands.sum() / n
+        for site in instance.sites:
+            model.period[period, site] = (
+                load(model, instance, site, demands) <= room * model.y[site]
+            )
+
+
+def load(model, instance, site, demands):
+    """Return a site's load. A pair beyond the maximum distance has no variable."""
+    pairs = zip(instance.nodes, demands, strict=True)
+    return sum(demand * model.x[node, site] for node, demand in pairs if (node, site) in model.x)

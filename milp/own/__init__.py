@@ -1,0 +1,1 @@
+"""Users' own models: reading what a function added, and scoring placements under it."""

@@ -1,0 +1,114 @@
+"""A user's model in no library's terms, and the check that it still describes placements."""
+
+import math
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from edgeplace.milp.models.linear import Family, LinearModel
+from edgeplace.problem.errors import InputError
+
+_SIDES = ("lower", "upper")
+_KEEP = "A model may add to what is there, but a solution must remain a placement."
+
+
+class Variable(NamedTuple):
+    name: str
+    lower: float
+    upper: float
+    integer: bool
+
+
+class Row(NamedTuple):
+    name: str
+    terms: dict[int, float]  # coefficients by column
+    lower: float
+    upper: float
+
+
+@dataclass
+class Statement:
+    """The whole model after a user's function has run. Our variables keep their columns."""
+
+    variables: list[Variable] = field(default_factory=list)
+    added: list[Row] = field(default_factory=list)
+    touched: dict[int, Row | None] = field(default_factory=dict)  # our rows that may have changed
+    costs: dict[int, float] = field(default_factory=dict)
+    offset: float = 0.0
+
+
+def member_names(families: list[Family]) -> list[str]:
+    """Return names such as `x[a,b]`, as a user would write them."""
+    return [
+        f"{family.name}[{','.join(map(str, key))}]" if key else family.name
+        for family in families
+        for key in family.keys()  # noqa: SIM118
+    ]
+
+
+def own_rows(base: LinearModel) -> list[Row]:
+    """Return the rows of our model."""
+    sides = (np.concatenate([getattr(f, side) for f in base.constraints]) for side in _SIDES)
+    rows = zip(member_names(base.constraints), base.row_terms(), *sides, strict=True)
+    return [Row(name, {c: v for c, v in terms if v}, low, up) for name, terms, low, up in rows]
+
+
+def demanded_rows(base: LinearModel, stated: Statement) -> list[Row]:
+    """Return all that the function asks beyond our model, with tighter bounds as rows.
+
+    Raise an InputError if it has removed or loosened anything.
+    """
+    rows = [*stated.added, *_tighter_bounds(base, stated)]
+    ours = own_rows(base) if stated.touched else []
+    for number, new in stated.touched.items():
+        old = ours[number]
+        if new is None:
+            raise InputError(f"It removes the constraint {old.name}. {_KEEP}")
+        if new[1:] != old[1:]:
+            if not _implies(new, old, stated.variables):
+                raise InputError(f"It loosens or changes the constraint {old.name}. {_KEEP}")
+            rows.append(new._replace(name=old.name))
+    for row in rows:
+        has_nan = math.isnan(row.lower) or math.isnan(row.upper)
+        if has_nan or not all(map(math.isfinite, row.terms.values())):
+            raise InputError(f"The constraint {row.name} has a number that is not finite.")
+    if not all(map(math.isfinite, [stated.offset, *stated.costs.values()])):
+        raise InputError("The objective has a number that is not finite.")
+    return [row for row in rows if row.lower > -math.inf or row.upper < math.inf]
+
+
+def _tighter_bounds(base: LinearModel, stated: Statement) -> list[Row]:
+    rows = []
+    for family in base.variables:
+        limits = zip(family.lower.tolist(), family.upper.tolist(), strict=True)
+        for column, (lower, upper) in enumerate(limits, family.first):
+            now = stated.variables[column]
+            if now.lower < lower or now.upper > upper:
+                raise InputError(f"It loosens the bounds of the variable {now.name}. {_KEEP}")
+            if now.integer != family.integer:
+                raise InputError(f"It changes the kind of the variable {now.name}. {_KEEP}")
+            if now.lower > lower or now.upper < upper:
+                low = now.lower if now.lower > lower else -math.inf
+                high = now.upper if now.upper < upper else math.inf
+                rows.append(Row(f"on the bounds of {now.name}", {column: 1.0}, low, high))
+    return rows
+
+
+def _implies(new: Row, old: Row, variables: list[Variable]) -> bool:
+    """Whether the old row holds wherever the new one does, going by the variables' bounds."""
+    least = most = 0.0  # of the old row's sum, less the new one's
+    for column in old.terms.keys() | new.terms.keys():
+        if difference := old.terms.get(column, 0.0) - new.terms.get(column, 0.0):
+            ends = [difference * end for end in variables[column][1:3]]
+            least, most = least + min(ends), most + max(ends)
+    keeps_lower = old.lower == -math.inf or new.lower + least >= old.lower
+    return keeps_lower and (old.upper == math.inf or new.upper + most <= old.upper)
+
+
+def not_linear(what: str) -> InputError:
+    return InputError(f"{what} is not linear. State it with linear terms and further variables.")
+
+
+def maximised(name: str) -> InputError:
+    return InputError(f"The objective {name} is maximised. Minimise its negative.")
