@@ -1,6 +1,7 @@
-"""Users' own models, beside the same whole model in HiGHS."""
+"""Users' own models, beside the same whole model in HiGHS. Give the folder of the data."""
 
 import runpy
+import sys
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -15,9 +16,9 @@ from edgeplace.milp.objectives import make_objective
 from edgeplace.problem.placement import assign_to_nearest
 from edgeplace.solving.custom.model import Model
 
-RECIPES = runpy.run_path(str(Path(__file__).parents[1] / "examples/models/recipes.py"))
+RECIPES = runpy.run_path(str(Path(__file__).resolve().parents[1] / "examples/models/recipes.py"))
 _OTHERS = ("move_few", "backup", "sizes", "energy", "day_and_night")
-_SECONDS, _PEER_SECONDS = 20.0, 4.0
+_SECONDS, _PEER_SECONDS = 60.0, 20.0
 
 
 def rows() -> Iterator[list[str]]:
@@ -41,6 +42,15 @@ def rows() -> Iterator[list[str]]:
         yield [instance.name, f"`{recipe}`", f"`{objective}`", str(ours.route), *times, ratio]
 
 
+def slowest_with_a_region(folder: Path) -> float:
+    """Return the longest proof of `weighted` on the paper's four networks, at N = 5 and 10."""
+    networks = [ep.read(path) for path in sorted((folder / "cases").glob("*.graphml"))]
+    model = RECIPES["few_in_the_centre"]
+    results = [ep.solve(each, n, model=model, threads=1) for each in networks for n in (5, 10)]
+    assert all(each.status == "optimal" for each in results)
+    return max(each.seconds for each in results)
+
+
 def scoring_seconds(count: int = 1000) -> float:
     """Return how long a gap table takes to score so many placements, with the solve."""
     instance, rng = ep.read("grid:7x7", weights="random:3-9"), np.random.default_rng(0)
@@ -60,7 +70,7 @@ def _whole(
 ) -> tuple[float, bool]:
     """Neither side's time includes building the model."""
     read = Model(recipe, "pyomo").read(instance, 5, make_objective(instance, 5, objective))
-    highs = load(read.whole(scaled=False)[0]).highs
+    highs = load(read.exported()).highs
     for name, value in (("threads", 1), ("mip_rel_gap", 0.0), ("time_limit", _PEER_SECONDS)):
         highs.setOptionValue(name, value)
     started = time.perf_counter()
@@ -81,4 +91,5 @@ if __name__ == "__main__":
             f"| {' | '.join(row)} |" + ("" if number else "\n" + "|---" * len(row) + "|"),
             flush=True,
         )
-    print(f"\n1,000 placements are scored in {scoring_seconds():.2f} s.")
+    print(f"\nWith a region, the slowest takes {slowest_with_a_region(Path(sys.argv[1])):.2f} s.")
+    print(f"1,000 placements are scored in {scoring_seconds():.2f} s.")

@@ -128,7 +128,7 @@ def export(
     else:
         n = servers_asked(instance, n)
         read = own.read(instance, n, make_objective(instance, n, objective, lam))
-        write_model(read.whole(scaled=False)[0], path)
+        write_model(read.exported(), path)
 
 
 def require_saveable(kind: str, path: Path) -> None:

@@ -17,11 +17,12 @@ from benchmarks.crosscheck.checks import (
     with_prices,
     with_variance,
 )
+from benchmarks.crosscheck.own_rows import with_own_rows
 from benchmarks.crosscheck.routes import ROUTES
 
 # The checks, and their shares.
 _CHECKS = {
-    "enumeration": 0.22,
+    "enumeration": 0.16,
     "subsets": 0.04,
     "cut short": 0.1,
     "HiGHS": 0.04,
@@ -30,6 +31,7 @@ _CHECKS = {
     "huge": 0.18,
     "prices": 0.18,
     "budgets": 0.08,
+    "own models": 0.06,
 }
 
 
@@ -44,6 +46,10 @@ def check_seed(seed: int, only: str | None = None) -> tuple[str, str, str]:
     try:
         if check == "HiGHS":
             verdict = against_highs(random_case(seed, 10, 25), route)
+        elif check == "own models":
+            case, route = random_case(seed, 2, 7), None
+            case = priced(case, seed) if rng.random() < 0.4 else case
+            verdict = with_own_rows(case, seed, "pulp" if rng.random() < 0.15 else "auto")
         elif check == "crowded":
             route = ("pricing", "priced tree", "priced enumeration")[rng.integers(3)]
             verdict = _when_crowded(seed, route, rng.random())

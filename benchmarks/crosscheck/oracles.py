@@ -19,7 +19,7 @@ def enumerated_front(instance: Instance, n: int) -> Points:
         np.column_stack([loads.max(axis=1, initial=0), totals])
         for loads, totals in _all_placements(instance, n)
     ]
-    return _undominated(np.vstack([np.zeros((0, 2)), *found]))
+    return undominated(np.vstack([np.zeros((0, 2)), *found]))
 
 
 def _all_placements(instance: Instance, n: int) -> Iterator[tuple[np.ndarray, np.ndarray]]:
@@ -93,7 +93,7 @@ def front_by_subsets(instance: Instance, n: int) -> Points:
     while (point := _cheapest_below(prices, loads, np.array(instance.fixed), n, below))[1] < np.inf:
         found.append(point)
         below = point[0] * (1 - 1e-13)
-    return _undominated(np.array(found).reshape(-1, 2))
+    return undominated(np.array(found).reshape(-1, 2))
 
 
 def least_weighted_variance(instance: Instance, n: int, lam: float) -> float:
@@ -155,7 +155,7 @@ def _cheapest_below(
     return load[n, everyone], cost[n, everyone]
 
 
-def _undominated(points: np.ndarray) -> Points:
+def undominated(points: np.ndarray) -> Points:
     points = points[np.lexsort(points.T[::-1])]
     record = np.minimum.accumulate(np.append(np.inf, points[:, 1]))[:-1]
     front: Points = []

@@ -7,8 +7,10 @@ from typing import TYPE_CHECKING, cast
 import numpy as np
 
 from edgeplace.milp.objectives.minimiser import Minimising
+from edgeplace.milp.policy.intervals import Intervals
 from edgeplace.milp.policy.minimising import minimise
 from edgeplace.milp.policy.workspace import Workspace
+from edgeplace.milp.proof.goals import WholeFront
 from edgeplace.milp.proof.verdicts import Verdict, judge
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.metrics.matrix import MatrixMetric
@@ -22,7 +24,7 @@ from edgeplace.problem.servers import ANY
 if TYPE_CHECKING:
     from edgeplace.milp.own.extension import Extension
 
-_FIRST_ROUNDS, _FIRST_WORK = 2, 0.3  # of the search for a placement for HiGHS to start from
+_FIRST_WORK, _FIRST_TOLERANCE = 0.1, 0.005  # of the search for a placement for HiGHS to start from
 
 
 class OwnCostsMinimiser(Minimising[Objective]):
@@ -71,14 +73,19 @@ class WholeMinimiser(Minimising[Objective]):
     def __init__(self, instance: Instance, plain: Workspace) -> None:
         from edgeplace.milp.proof.closing.own_model import WholeOwnModel
 
-        self._plain = plain
+        unscored = replace(plain.problem, further=None)  # the proof scores the few that matter
+        self._plain = Workspace.of(unscored, plain.asked, plain.settings)
         self._proof = WholeOwnModel(instance, plain.asked, cast("Extension", instance.own_model))
 
     def minimise(self, objective: Objective, budget: Budget, tolerance: float) -> None:
+        """What a model adds often favours even loads, so the search looks over the whole front."""
         plain, brief = self._plain, budget.allow(_FIRST_WORK)
         if not plain.ledger.infeasible and plain.problem.list_neighbours(brief):
-            terms = getattr(objective, "terms", Terms(1.0))
-            plain.searcher.improve(terms, _FIRST_ROUNDS, brief)
+            plain.searcher.under_cap(math.inf, 1, brief)
+            if plain.archive.points and plain.asked != ANY:
+                plain.searcher.lower_load(brief)
+                goal, ledger = WholeFront(plain.archive, _FIRST_TOLERANCE), plain.ledger
+                Intervals(plain, goal, ledger.least_load, ledger.top).settle(brief)
         for point in plain.archive.points:
             self.offer(point.placement)
         self._proof.minimise(budget, tolerance, 1)

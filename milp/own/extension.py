@@ -17,6 +17,8 @@ from edgeplace.problem.arrays import Flags, Floats, Ints
 from edgeplace.problem.own_model import ModelScore, OwnModel
 
 _MOST_SITE_CELLS = 20_000_000  # rows by sites; more rows than that are left to HiGHS
+_MOST_BITS = 14  # of a term for HiGHS. Scaling down only allows more, and scoring then decides
+_UNIT_BITS = 7
 _MOST_REMEMBERED = 4096  # placements, with their completions
 
 
@@ -72,10 +74,24 @@ class Extension(OwnModel):
     def _free_variables(self, stated: Statement, rows: list[Row]) -> FreeVariables:
         """Where the objective is ours, `W` or `R` can follow the placement, and need no row."""
         first = self._first_free
+        variables, self._units = stated.variables[first:], np.ones(len(self.costs))
         if not self.keeps_objective and len(self.base.costs) > first:
-            rows += [row for row in own_rows(self.base) if first in row.terms]
-        costs = self.costs[first:] * (not self.keeps_objective)
-        return FreeVariables(stated.variables[first:], costs, Rows.of(rows, len(self.costs)), first)
+            ours = [row for row in own_rows(self.base) if first in row.terms]
+            terms = (abs(term) for row in ours for at, term in row.terms.items() if at != first)
+            unit = self._units[first] = (
+                2.0 ** math.frexp(max(terms, default=1.0))[1] / 2**_UNIT_BITS
+            )
+            largest = variables[0]
+            variables[0] = largest._replace(lower=largest.lower / unit, upper=largest.upper / unit)
+            rows += ours
+        costs = (self.costs * self._units)[first:] * (not self.keeps_objective)
+        return FreeVariables(variables, costs, self._in_units(rows), first)
+
+    def _in_units(self, rows: list[Row]) -> Rows:
+        """`W` or `R` is counted in a unit near its terms, since tolerances are absolute."""
+        table = Rows.of(rows, len(self.costs))
+        table.table.data *= self._units[table.table.indices]
+        return table
 
     def _must_go_whole(self) -> bool:
         """Our engine takes any costs on `x` and `y`, and one on the largest load."""
@@ -110,7 +126,7 @@ class Extension(OwnModel):
     @property
     def least_free_cost(self) -> float:
         """The least that the free variables can cost, going by their bounds."""
-        costs, free = self.costs[self._first_free :], self._free
+        costs, free = self._free.costs, self._free
         paid = costs != 0
         return float(costs[paid] @ np.where(costs > 0, free.lower, free.upper)[paid])
 
@@ -154,15 +170,26 @@ class Extension(OwnModel):
         columns[self._y : self._first_free] = y.numbers
         own = np.arange(ours, len(self.costs)) - self._first_free
         columns[ours:] = self._free.add_to(model, own, np.zeros(len(own)))
-        self._other.add_to(model, columns)
+        self._other.scaled(_MOST_BITS).add_to(model, columns)
 
-    def whole(self, scaled: bool = True) -> tuple[LinearModel, Ints]:
-        """Return the user's whole model, and its number for each of our columns."""
+    def exported(self) -> LinearModel:
+        """Return the user's whole model, with the names and the numbers that it was given."""
         model, ours = self.base.copy(), len(self.base.costs)
         model.costs, model.offset = self.costs[:ours].copy(), self.offset
         own = np.arange(ours, len(self.costs)) - self._first_free
         columns = np.append(np.arange(ours), self._free.add_to(model, own, self.costs[ours:]))
-        self._added.add_to(model, columns, scaled)
+        self._added.add_to(model, columns)
+        return model
+
+    def for_highs(self) -> tuple[LinearModel, Ints]:
+        """Return the same in numbers that suit HiGHS, and its number for each of our columns."""
+        first = self._first_free
+        model = LinearModel(self.base.variables[:2], costs=self.costs[:first], offset=self.offset)
+        free = self._free.add_to(model, np.arange(len(self._free.names)), self._free.costs)
+        columns = np.append(np.arange(first), free)
+        self._in_units([*own_rows(self.base), *self._demands[0]]).scaled(_MOST_BITS).add_to(
+            model, columns
+        )
         return model, columns
 
     def solution(self, sites: Ints, site_of: Ints) -> Floats:

@@ -21,6 +21,7 @@ _OPTIONS = {
     "mip_abs_gap": 0.0,
     "mip_heuristic_run_feasibility_jump": False,  # it takes longer than the rest
 }
+_MOST_BITS = 40  # of a term: any lower, and the tolerance would be wider than it says
 _MOST_NAMED = 4
 
 
@@ -90,7 +91,7 @@ class FreeVariables:
         sides = (
             np.where(np.isinf(side), side, 0.0) for side in (self._rows.lower, self._rows.upper)
         )
-        Rows(self._rows.names, self._table, *sides).add_to(model, everyone)
+        Rows(self._rows.names, self._table, *sides).scaled(1).add_to(model, everyone)
         if (ray := _solved(model)) is not None and costs @ ray < -_TOLERANCE:
             name = self.names[int((costs * ray).argmin())]
             raise InputError(
@@ -132,7 +133,7 @@ class FreeVariables:
         model = LinearModel()
         columns = self.add_to(model, np.arange(len(costs)), costs / (np.abs(costs).max() or 1.0))
         model.costs *= 2.0**20
-        rows.add_to(model, columns)
+        rows.scaled(_MOST_BITS).add_to(model, columns)
         if (values := _solved(model)) is None:
             return None
         return np.where(self.integer, np.rint(values[columns]), values[columns])

@@ -85,15 +85,18 @@ class Rows:
         may_fail = needs > weights.clip(max=0).sum(axis=1) * (1 + _ROUNDING * ~is_whole)
         return weights[may_fail], needs[may_fail]
 
-    def add_to(self, model: LinearModel, columns: Ints, scaled: bool = True) -> None:
-        """`columns` has the model's number for each of ours, or -1 for one that is 0 there.
-
-        A solver's tolerances are absolute, so rows of small numbers are `scaled` up.
-        """
-        cells = self.table.tocoo()
+    def scaled(self, most_bits: int) -> "Rows":
+        """Bring each row's largest term between 1 and `2**most_bits`, for absolute tolerances."""
         largest = np.zeros(len(self))
-        np.maximum.at(largest, cells.row, np.abs(cells.data))
-        factor = np.ldexp(1.0, (1 - np.frexp(largest)[1]).clip(min=0) * scaled)
+        np.maximum.at(largest, self.table.tocoo().row, np.abs(self.table.data))
+        bits = np.frexp(largest)[1]
+        factor = np.ldexp(1.0, bits.clip(1, most_bits) - bits)
+        table = sparse.csr_array(self.table.multiply(factor[:, None]))
+        return Rows(self.names, table, self.lower * factor, self.upper * factor)
+
+    def add_to(self, model: LinearModel, columns: Ints) -> None:
+        """`columns` has the model's number for each of ours, or -1 for one that is 0 there."""
+        cells = self.table.tocoo()
         is_equation, none = self.lower == self.upper, np.full(len(self), np.inf)
         for name, which, lower, upper in (
             ("own_equal", is_equation, self.lower, self.upper),
@@ -101,9 +104,8 @@ class Rows:
             ("own_most", ~is_equation & (self.upper < np.inf), -none, self.upper),
         ):
             rows, kept = np.flatnonzero(which), which[cells.row] & (columns[cells.col] >= 0)
-            row, values = cells.row[kept], cells.data[kept]
-            terms = (rows.searchsorted(row), columns[cells.col[kept]], values * factor[row])
-            sides = (lower * factor)[rows], (upper * factor)[rows]
+            terms = (rows.searchsorted(cells.row[kept]), columns[cells.col[kept]], cells.data[kept])
+            sides = lower[rows], upper[rows]
             model.add_constraints(name, ((_distinct(self.names), rows),), [terms], *sides)
 
 

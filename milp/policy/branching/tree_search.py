@@ -43,6 +43,7 @@ class TreeSearch(Generic[Method]):
     ) -> None:
         self._tree, self._interval = Tree(root), root.interval
         self.first_bound = root.bound
+        self.is_stuck = False  # a node has stayed open with nothing left to branch on
         self._new_method = new_method
         self._methods: dict[int, Method] = {}
         self._pseudocosts = Pseudocosts(root.formulation)
@@ -86,6 +87,7 @@ class TreeSearch(Generic[Method]):
                     self._put(child, trial.hints[child])
             elif again := self._bound(method, node, hints, budget):  # fixing has changed it
                 self._put(node, again)
+                self.is_stuck |= hints is not self._unbounded
         self._tree.update_ledger()
         budget.spend(len(self._waiting) * work.RECORDED_NODE)
 

@@ -21,6 +21,8 @@ class Branch(Step):
 
     def turns(self, worker: Worker) -> Turns | None:
         trees, idle = self._trees, self._trees.idle_ascent(worker)
+        if trees.are_blocked:
+            return None
         if (trees.by_ascent and trees.by_ascent.tree) or (idle and idle.may_start_tree):
             assert trees.by_ascent is not None
             # A tree that has closed most of its gap is likely to finish, so it gets more.

@@ -14,16 +14,16 @@ class OwnRows(Step):
         self._trees = trees
 
     def turns(self, worker: Worker) -> Turns | None:
-        trees, interval = self._trees, self._trees.interval
+        trees = self._trees
         if trees.space.problem.further is None or not trees.idle_ascent(worker):
             return None
-        is_needed = any(
-            at.load <= interval.high and at.cost <= interval.goal.cutoff(max(at.load, interval.low))
-            for at in trees.space.archive.refused
-        )
-        return STEPS.binding_rows if is_needed else STEPS.own_rows
+        return STEPS.binding_rows if trees.are_blocked else STEPS.own_rows
 
     def work(self, worker: Worker, budget: Budget) -> None:
-        assert self._trees.by_ascent is not None
-        if (root := self._trees.by_ascent.fixed_root(budget)) is not None:
-            close_whole_model(self._trees.interval, "highs", 1, budget, root)
+        """HiGHS settles the highest cap, and the interval then has a lower one."""
+        search, interval = self._trees.by_ascent, self._trees.interval
+        assert search is not None
+        while interval.narrow() and not budget.expired:
+            root = search.fixed_root(budget)
+            if not interval.settled:
+                close_whole_model(interval, "highs", 1, budget, root)

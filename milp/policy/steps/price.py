@@ -22,6 +22,8 @@ class Price(Step):
 
     def turns(self, worker: Worker) -> Turns | None:
         trees, priced = self._trees, self._trees.by_pricing
+        if trees.are_blocked:
+            return None
         if priced is None:
             suits = trees.space.problem.clients <= _MOST_CLIENTS and not trees.is_uncapacitated
             if not (suits and trees.idle_ascent(worker)):

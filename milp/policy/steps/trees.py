@@ -59,6 +59,17 @@ class Trees:
         return any(search and search.tree for search in (self.by_ascent, self.by_pricing))
 
     @property
+    def are_blocked(self) -> bool:
+        """Whether a user's rows refuse a placement that our bounds then cannot get past."""
+        interval, search = self.interval, self.by_ascent
+        if self.space.problem.further is None:
+            return False
+        return bool(search and search.tree and search.tree.is_stuck) or any(
+            at.load <= interval.high and at.cost <= interval.goal.cutoff(max(at.load, interval.low))
+            for at in self.space.archive.refused
+        )
+
+    @property
     def gap(self) -> float:
         """The share of the cutoff that the bound at the highest cap leaves open."""
         bound = self.space.ledger.bound_at(self.interval.high)

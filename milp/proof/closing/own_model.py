@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from edgeplace.milp.highs.running import Job, Outcome, run
+from edgeplace.milp.highs.running import NO_HEURISTICS, Job, Outcome, run
 from edgeplace.milp.models.site_rows import forbid_placement
 from edgeplace.milp.own.extension import Extension
 from edgeplace.milp.proof.verdicts import Verdict
@@ -20,6 +20,8 @@ from edgeplace.problem.sealed import Sealed
 from edgeplace.problem.servers import Servers
 
 _COST_BITS = 20  # values of this size put HiGHS's absolute tolerances far below a tie
+# With a good start, restarts and most searches for placements cost HiGHS more than they give.
+_WITH_START = {**NO_HEURISTICS, "mip_heuristic_run_rins": True, "mip_allow_restart": False}
 _AGREEMENT = 1e-7  # of a value's terms: by so much may HiGHS's differ from the one that we find
 
 
@@ -28,7 +30,7 @@ class WholeOwnModel(Sealed):
 
     def __init__(self, instance: Instance, n: Servers, extension: Extension) -> None:
         self._instance, self._n, self._extension = instance, n, extension
-        self._model, self._columns = extension.whole()
+        self._model, self._columns = extension.for_highs()
         self._y = self._model.variables[1].numbers
         fixed = self._y[instance.fixed]
         self._model.add_constraints("fixed", (), [(0, fixed, 1)], len(fixed))
@@ -81,7 +83,7 @@ class WholeOwnModel(Sealed):
             if self._is_within(tolerance) and not outcome.finished:
                 budget.cancel()
 
-        options = {"threads": threads, "mip_abs_gap": precision}
+        options = {"threads": threads, "mip_abs_gap": precision, **(_WITH_START if best else {})}
         outcome = run(Job(model, options=options, start=start), budget, watch)
         if not outcome.finished:
             return

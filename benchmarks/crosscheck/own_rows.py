@@ -1,0 +1,201 @@
+"""Users' models with random rows on `y` and on `x`, against enumeration."""
+
+import itertools
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import edgeplace as ep
+from benchmarks.crosscheck.cases import Case
+from benchmarks.crosscheck.oracles import objective_value, true_epsilon, undominated
+from edgeplace.problem.arrays import Floats, Ints
+from edgeplace.problem.instance import Instance
+
+_CLOSE = 1e-7  # HiGHS makes many of these proofs
+
+
+class RandomRow(NamedTuple):
+    on_x: Any  # by client and site
+    on_y: Any
+    lower: float
+    upper: float
+
+
+class RandomModel(NamedTuple):
+    """The objective gains `costs`, and `penalty` for each unit by which the last row is broken."""
+
+    rows: list[RandomRow]
+    costs: RandomRow | None = None
+    penalty: float | None = None
+
+
+def random_model(case: Case, seed: int) -> RandomModel:
+    """Each row is near what some placement reaches, so that it matters and may just hold."""
+    rng, (clients, sites) = np.random.default_rng([seed, 4]), case.instance.metric.shape
+    with_x, rows = rng.random() < 0.5, []
+    for _ in range(rng.integers(1, 5)):
+        unit = rng.choice([1, 1, 0.1])
+        on_y = rng.integers(-2, 4, sites) * (rng.random(sites) < 0.6) * unit
+        on_x = rng.integers(-1, 4, (clients, sites)) * unit * (with_x and rng.random() < 0.7)
+        on_x = on_x * (rng.random((clients, sites)) < 0.4)
+        opened = rng.permutation(sites)[: case.n]
+        side = on_y[opened].sum() + on_x[np.arange(clients), rng.choice(opened, clients)].sum()
+        kind = rng.integers(7)
+        rows.append(
+            RandomRow(on_x, on_y, side if kind < 4 else -math.inf, side if kind > 2 else math.inf)
+        )
+    for _ in range(rng.integers(sites) * (sites > 2) * (rng.random() < 0.4)):
+        pair = np.isin(np.arange(sites), rng.permutation(sites)[:2]) * 1.0
+        rows.insert(0, RandomRow(np.zeros((clients, sites)), pair, -math.inf, 1.0))
+    if rng.random() < 0.6:
+        return RandomModel(rows)
+    costs = RandomRow(rng.integers(-9, 9, (clients, sites)), rng.integers(-9, 9, sites), 0, 0)
+    return RandomModel(rows, costs, rng.choice([None, 0.5, 4.0]))  # type: ignore[arg-type]
+
+
+def stated(made: RandomModel, scale: float, model: Any, instance: Instance) -> None:
+    """Add a random model in Pyomo or in PuLP. Its costs are multiples of `scale`."""
+    is_pulp, nodes, sites = (
+        hasattr(model, "addConstraint"),
+        instance.node_index,
+        instance.site_index,
+    )
+
+    def total(row: RandomRow) -> Any:
+        on_x = sum(float(row.on_x[nodes[j], sites[k]]) * each for (j, k), each in model.x.items())
+        return on_x + sum(float(row.on_y[sites[k]]) * each for k, each in model.y.items())
+
+    if is_pulp:
+        add, slack = model.addConstraint, model.add_variable("slack", 0)
+    else:
+        import pyomo.environ as pyo
+
+        model.random, model.slack = pyo.ConstraintList(), pyo.Var(bounds=(0, None))
+        add, slack = model.random.add, model.slack
+    for row in made.rows:
+        room = slack if made.penalty and row is made.rows[-1] else 0 * model.y[instance.sites[0]]
+        if math.isfinite(row.lower):
+            add(total(row) + room >= float(row.lower))
+        if math.isfinite(row.upper):
+            add(total(row) - room <= float(row.upper))
+    if made.costs is not None:
+        more = scale * (total(made.costs) + (made.penalty or 0.0) * slack)
+        if is_pulp:
+            model.objective += more
+        else:
+            model.objective.expr += more
+
+
+def placements(instance: Instance, n: int) -> Iterator[tuple[Ints, Ints]]:
+    """Yield each set of sites, with a row for each assignment that keeps the planning limits."""
+    clients, prices = np.arange(len(instance.nodes)), instance.opening_costs
+    is_whole = (instance.weights % 1 == 0).all() and instance.weights.sum() < 2**52
+    room = instance.capacity + np.minimum(instance.capacity * 1e-12, 0.25 if is_whole else np.inf)
+    for sites in map(np.array, itertools.combinations(range(len(instance.sites)), n)):
+        is_paid = prices is None or math.fsum(prices[sites]) <= instance.budget * (1 + 1e-12)
+        if is_paid and instance.fixed[sites].sum() == instance.fixed.sum():
+            hosted = {int(instance.own_client[site]): [site] for site in sites}
+            options = (hosted.get(client, sites) for client in clients.tolist())
+            site_of = np.array(list(itertools.product(*options)))
+            distances = instance.distances[clients, site_of]
+            fits = (np.isfinite(distances) & (distances <= instance.max_distance)).all(axis=1)
+            fits &= (loads_at(sites, site_of, instance.weights) <= room[sites]).all(axis=1)
+            yield sites, site_of[fits]
+
+
+def loads_at(sites: Ints, site_of: Ints, demands: Floats) -> Floats:
+    return (site_of[:, None, :] == sites[:, None]) @ demands
+
+
+def usual_values(case: Case, name: str, sites: Ints, site_of: Ints) -> Floats:
+    """Return any linear objective's value for each assignment."""
+    instance = case.instance
+    distances = instance.distances[np.arange(len(instance.nodes)), site_of]
+    costs, loads = distances @ instance.cost_weights, loads_at(sites, site_of, instance.weights)
+    if name == "worst-distance":
+        return distances.max(axis=1)
+    if name == "uncovered":
+        return (distances > (instance.radius or 0.0) * (1 + 1e-12)) @ instance.cost_weights
+    if name == "expense" and instance.opening_costs is not None:
+        return instance.distance_price * costs + instance.opening_costs[sites].sum()
+    value = partial(objective_value, instance, len(sites), name, case.lam)
+    pairs, which = np.unique(
+        np.column_stack([loads.max(axis=1), costs]), axis=0, return_inverse=True
+    )
+    return np.array([value(*pair) for pair in pairs.tolist()])[which.ravel()]
+
+
+def _extra(made: RandomModel, sites: Ints, site_of: Ints) -> Floats:
+    """Return what the model adds to each assignment's value; inf if it forbids that."""
+
+    def total(row: RandomRow) -> Floats:
+        return row.on_x[np.arange(site_of.shape[1]), site_of].sum(axis=1) + row.on_y[sites].sum()
+
+    extra = np.zeros(len(site_of)) + (0 if made.costs is None else total(made.costs))
+    for row in made.rows:
+        missed = np.maximum(row.lower - total(row), total(row) - row.upper).clip(min=0)
+        is_soft = made.penalty and row is made.rows[-1]
+        extra += (made.penalty or 0.0) * missed if is_soft else np.where(missed > 1e-9, np.inf, 0)
+    return extra
+
+
+def with_own_rows(case: Case, seed: int, engine: str = "auto") -> str:
+    """Check every linear objective that the instance has, N = any, the least N, and the front."""
+    instance, made = case.instance, random_model(case, seed)
+    names = ["cost", "load", "weighted", "worst-distance"]
+    names += ["expense", "uncovered"] * (instance.opening_costs is not None)
+    options: dict[str, Any] = {"lam": case.lam or 0.01, "engine": engine, "threads": 1}
+    case = replace(case, lam=options["lam"])
+    counts = range(1, len(instance.sites) + 1) if len(instance.sites) <= 5 else [case.n]
+    every = {n: [each for each in placements(instance, n) if len(each[1])] for n in counts}
+    for name in names:
+        usual = {n: [usual_values(case, name, *each) for each in every[n]] for n in counts}
+        size = max((each.max() for each in usual[case.n]), default=0.0) or 1.0
+        model: Callable[..., None] = partial(stated, made, size / 50)
+        least = {
+            n: min(
+                (
+                    (at + size / 50 * _extra(made, *each)).min()
+                    for at, each in zip(usual[n], every[n], strict=True)
+                ),
+                default=math.inf,
+            )
+            for n in counts
+        }
+        _require(ep.solve(instance, case.n, name, model=model, **options), least[case.n], size)
+        if name == "expense" and len(counts) > 1:
+            _require(
+                ep.solve(instance, "any", name, model=model, **options), min(least.values()), size
+            )
+        if name == "cost" and len(counts) > 1:
+            fewest = ep.solve(instance, "auto", name, model=model, **options)
+            assert fewest.n == min((n for n in counts if least[n] < math.inf), default=None), fewest
+    if made.costs is None:
+        _check_front(case, made, every[case.n], engine)
+    return "agrees"
+
+
+def _require(result: ep.Result, optimum: float, size: float) -> None:
+    assert result.status == ("optimal" if optimum < math.inf else "infeasible"), (result, optimum)
+    if result.objective is not None:
+        assert abs(result.objective - optimum) <= _CLOSE * size, (result, optimum)
+
+
+def _check_front(
+    case: Case, made: RandomModel, every: list[tuple[Ints, Ints]], engine: str
+) -> None:
+    points = [np.zeros((0, 2))]
+    for sites, site_of in every:
+        allowed = site_of[_extra(made, sites, site_of) == 0]
+        if len(allowed):
+            values = [usual_values(case, name, sites, allowed) for name in ("load", "cost")]
+            points.append(np.column_stack(values))
+    front, model = undominated(np.vstack(points)), partial(stated, made, 1.0)
+    traced = ep.front(case.instance, case.n, model=model, engine=engine, threads=1)
+    assert traced.status == ("optimal" if front else "infeasible"), (traced, front)
+    if found := [(point.max_load, point.total_cost) for point in traced.points]:
+        assert max(true_epsilon(front, found), true_epsilon(found, front)) <= 2e-9, (front, found)
