@@ -10,12 +10,15 @@ if TYPE_CHECKING:
     from edgeplace.output import export, plot, save
     from edgeplace.problem.errors import EdgeplaceError, InputError, InputWarning, Interrupted
     from edgeplace.problem.result import Result
+    from edgeplace.solving.methods import assigned
     from edgeplace.solving.requests import check, solve
     from edgeplace.studies import study
     from edgeplace.validation.front import front
     from edgeplace.validation.front_types import Front
     from edgeplace.validation.gap_table import GapTable
     from edgeplace.validation.gaps import gaps
+    from edgeplace.validation.worst.request import worst
+    from edgeplace.validation.worst.types import WorstCase
 
 __version__ = "0.1.0"
 
@@ -32,6 +35,8 @@ __all__ = [
     "Instance",
     "Interrupted",
     "Result",
+    "WorstCase",
+    "assigned",
     "check",
     "export",
     "front",
@@ -42,6 +47,7 @@ __all__ = [
     "save",
     "solve",
     "study",
+    "worst",
 ]
 
 # Each name is imported on first use, so that `edgeplace --help` loads no solver.
@@ -55,6 +61,9 @@ _HOMES = {
     "validation.front_types": ("Front",),
     "validation.gap_table": ("GapTable",),
     "validation.gaps": ("gaps",),
+    "validation.worst.request": ("worst",),
+    "validation.worst.types": ("WorstCase",),
+    "solving.methods": ("assigned",),
     "solving.requests": ("check", "solve"),
 }
 

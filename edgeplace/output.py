@@ -13,6 +13,7 @@ from edgeplace.problem.result import Result
 from edgeplace.problem.runtime.files import require_writable
 from edgeplace.problem.servers import Servers, servers_asked
 from edgeplace.report import tables
+from edgeplace.report.answers import Answer
 from edgeplace.report.geojson import require_coordinates, write_geojson
 from edgeplace.report.text import write_json
 from edgeplace.solving.custom.model import ModelLike, refuse_model_objects, resolve_model
@@ -20,11 +21,10 @@ from edgeplace.solving.options import Options
 from edgeplace.validation.front import scheme_results
 from edgeplace.validation.front_types import Front
 from edgeplace.validation.gap_table import GapTable
+from edgeplace.validation.worst.types import WorstCase
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-Answer = Result | GapTable | Front
 
 _FIGURES = (".png", ".svg", ".pdf")
 _ANY_ANSWER = (".json", *tables.ENDINGS, *_FIGURES)
@@ -32,15 +32,16 @@ ENDINGS = {
     "placement": (*_ANY_ANSWER, ".geojson"),
     "gap table": _ANY_ANSWER,
     "front": (*_ANY_ANSWER, ".html"),
+    "worst case": (".json", ".csv", ".tsv", *_FIGURES),
     "model": (".mps", ".lp"),
 }
-_KINDS = {Result: "placement", GapTable: "gap table", Front: "front"}
+_KINDS = {Result: "placement", GapTable: "gap table", Front: "front", WorstCase: "worst case"}
 
 
 def save(
     answer: Answer, path: str | os.PathLike[str], *, schemes: Sequence[Result] | None = None
 ) -> None:
-    """Write the answer of `solve`, `check`, `gaps` or `front`, whole or not at all.
+    """Write the answer of `solve`, `check`, `gaps`, `front` or `worst`, whole or not at all.
 
     The ending picks the format: .json; a table as .csv, .tsv, .xlsx or .tex; a figure as .png,
     .svg or .pdf; for a placement, .geojson; and for a front, .html. A front's figure and page mark
@@ -84,7 +85,7 @@ def plot(answer: Answer, ax: Any = None, *, schemes: Sequence[Result] | None = N
     A gap table takes one axes for each network and objective. `schemes` is as in `save`.
     """
     _require_answer(answer)
-    if not isinstance(answer, GapTable) and not _has_placement(answer):
+    if not isinstance(answer, GapTable | WorstCase) and not _has_placement(answer):
         raise InputError(f"There is nothing to draw: the status is {answer.status}.")
     from edgeplace.report.figures.answers import draw_answer, pyplot_figure
 
@@ -157,7 +158,7 @@ def require_mappable(instance: Instance, paths: Iterable[Path]) -> None:
 
 def why_not_saveable(answer: Answer, path: Path) -> str | None:
     """Only JSON can hold an answer that has no placement."""
-    if path.suffix.lower() == ".json" or isinstance(answer, GapTable):
+    if path.suffix.lower() == ".json" or isinstance(answer, GapTable | WorstCase):
         return None
     if _has_placement(answer):
         return None
@@ -185,5 +186,6 @@ def _has_placement(answer: Result | Front) -> bool:
 def _require_answer(answer: object) -> None:
     if type(answer) not in _KINDS:
         raise InputError(
-            f"Expected the answer of solve, check, gaps or front, not {type(answer).__name__}."
+            f"Expected the answer of solve, check, gaps, front or worst, "
+            f"not {type(answer).__name__}."
         )

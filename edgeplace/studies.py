@@ -12,12 +12,14 @@ from edgeplace.interrupts import DeferredCtrlC
 from edgeplace.problem.display import NOT_JSON, Document, Table, records_table, text_table
 from edgeplace.problem.errors import InputError, InputWarning, Interrupted
 from edgeplace.problem.own_model import on_model
+from edgeplace.report.study.statistics import TESTS_NOTE, comparison_lines, split_lines
 from edgeplace.report.study.tables import failure_lines, overview_table, reached_line
 from edgeplace.solving.custom.model import ModelLike
 from edgeplace.solving.given import TablesLike
 from edgeplace.solving.methods import MethodLike
 from edgeplace.solving.options import Options, one_or_several, require_whole
 from edgeplace.solving.progress import OnProgress, Progress, working
+from edgeplace.validation.study.results.comparisons import Comparison
 from edgeplace.validation.study.results.findings import Findings, gather
 from edgeplace.validation.study.results.rows import StudyRow
 from edgeplace.validation.study.results.summaries import Summary
@@ -44,6 +46,8 @@ class Study(Document):
     files: tuple[str, ...]  # within the folder
     failures: tuple[str, ...]  # a line for each method that has rows with no gap
     summary: tuple[Summary, ...]
+    tests: tuple[Comparison, ...] = ()
+    findings: tuple[str, ...] = ()  # sentences on the user's methods, and on how gaps divide
     rows: tuple[StudyRow, ...] = field(metadata=NOT_JSON)
 
     @property
@@ -62,7 +66,7 @@ class Study(Document):
     def __repr__(self) -> str:
         overview = overview_table(self.summary)
         table = text_table(overview.header, overview.rows)
-        return "\n".join([self.title, self.headline, table, *self.failures])
+        return "\n".join([self.title, self.headline, table, *self.findings, *self.failures])
 
 
 def study(
@@ -113,6 +117,7 @@ def study(
         files = _write_reports(findings, home, store)
     for message in store.warnings:
         warnings.warn(message, stacklevel=2)
+    verdicts = list(comparison_lines(findings))
     done = Study(
         title=asked.title,
         model=findings.model,
@@ -127,6 +132,8 @@ def study(
         files=tuple(files),
         failures=tuple(failure_lines(findings.rows)),
         summary=tuple(findings.summaries),
+        tests=tuple(findings.comparisons),
+        findings=(*verdicts, *[TESTS_NOTE] * bool(verdicts), *split_lines(findings)),
         rows=tuple(findings.rows),
     )
     if ctrl_c.pressed:

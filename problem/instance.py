@@ -57,6 +57,7 @@ class Instance:
     name: str = "instance"
     source: str = ""  # one line that says what was read
     warnings: tuple[str, ...] = ()
+    distance_unit: str | None = None  # where the input makes it plain, such as "km" or "hops"
     default_n: int | Literal["any"] | None = None  # benchmark files bring their own
     default_objective: str = "weighted"
     layout: Layout = Layout()
@@ -192,6 +193,16 @@ class Instance:
             if given is not None:
                 changes[name] = _limit(kind, given)
         return replace(self, **changes) if changes else self
+
+    def with_unit(self, measure: str, label: str) -> str:
+        """Return the label of a measure, such as `mean_distance`, with its unit if known."""
+        unit = self.distance_unit
+        if measure == "total_cost":
+            weight = "demand" if np.array_equal(self.weights, self.cost_weights) else "weight"
+            unit = unit and f"{weight} × {unit}"
+        elif measure not in ("mean_cost", "mean_distance", "worst_distance"):
+            unit = None
+        return f"{label} ({unit})" if unit else label
 
     def _per_site(self, kind: str, given: Any, before: Floats | None) -> Any:
         if _is_labelled(given) and all(str(site) in self.site_lookup for site in given.index):

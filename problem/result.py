@@ -27,6 +27,7 @@ from edgeplace.problem.servers import ANY, Servers
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown", "violating"]
 
+GIVEN = {"given": "the given placement", "given+assign": "the given sites, assigned anew"}
 _SENT_TO_NEAREST = "Only sites were given, so each node was sent to the nearest."
 
 
@@ -69,6 +70,7 @@ class Result(Document):
     route: Route | None = None  # and the way in which the exact method solved it
     instance: Instance | None = field(default=None, compare=False, metadata=NOT_JSON)
     sites_only: bool = field(default=False, compare=False, metadata=NOT_JSON)
+    is_scored_anyway: bool = field(default=False, compare=False, metadata=NOT_JSON)  # see `flaw`
 
     def __repr__(self) -> str:
         lines = [f"{self.network}, N = {self.count_label}, {self.method}: {self.status}"]
@@ -105,9 +107,11 @@ class Result(Document):
     def flaw(self) -> str | None:
         """Why a heuristic's placement cannot be scored, if it cannot."""
         if not self.violations:
-            return self.reason
-        explained = self.sites_only and self._overloads_a_site()
-        return self.violations[0] + f" {_SENT_TO_NEAREST}" * explained
+            return None if self.is_scored_anyway else self.reason
+        if not self._overloads_a_site() or self.method.endswith("+assign"):
+            return self.violations[0]
+        advice = f"{self.method}+assign keeps its sites, and assigns within the capacities."
+        return " ".join([self.violations[0], *[_SENT_TO_NEAREST] * self.sites_only, advice])
 
     @property
     def is_beaten(self) -> bool:
@@ -135,8 +139,12 @@ class Result(Document):
         return any(load > allowed[index[site]] for site, load in self.loads.items())
 
     def _on_assignment(self) -> str:
-        advice = " That ignores capacities. To check another assignment, give each node's site."
-        return _SENT_TO_NEAREST + advice * self._overloads_a_site()
+        advice = (
+            "To check another assignment, give each node's site; --assign finds the best."
+            if self.method == "given"
+            else f"{self.method}+assign finds the best assignment."
+        )
+        return _SENT_TO_NEAREST + f" That ignores capacities. {advice}" * self._overloads_a_site()
 
     def _on_optimum(self) -> str | None:
         if self.optimum is None:

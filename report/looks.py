@@ -48,9 +48,15 @@ def method_looks(names: Iterable[str]) -> Looks:
     A user's method starts from a look that its name decides, and so keeps it from one command to
     the next, unless a method earlier in the alphabet has taken a part of it.
     """
-    looks = {}
+    looks: dict[str, Look] = {}
     uses: Counter[object] = Counter()
     for name in sorted(set(names)):
+        base = name.removesuffix("+assign")
+        if base != name and (look := looks.get(base) or BUILT_IN_LOOKS.get(base)):
+            looks[name] = look._replace(
+                line=":" if look.line != ":" else "-", marker="+x"[look.hollow]
+            )
+            continue
         if name in BUILT_IN_LOOKS:
             looks[name] = BUILT_IN_LOOKS[name]
             continue

@@ -135,8 +135,12 @@ def write_page(
     title: str,
     panels: Iterable[Json],
     sections: Iterable[Section] = (),
+    before: int = 0,
 ) -> None:
-    """Write the page, whole or not at all. Several panels get a selector."""
+    """Write the page, whole or not at all.
+
+    Several panels get a selector, and so many sections come `before` them.
+    """
     networks: list[Json] = []
     stored = []
     for panel in panels:  # a study's panels share few networks
@@ -155,6 +159,7 @@ def write_page(
         title=title,
         data={"panels": stored, "networks": networks, "palette": CLUSTERS},
         sections=[_section(section) for section in sections],
+        before=before,
     )
     write_text(path, page + "\n")
 
@@ -170,6 +175,8 @@ def _network(instance: Instance, at: Positions) -> dict[str, Any]:
         "size": on_map(np.array([at.high[0], at.low[1]])),
         "note": at.note,
         "nodes": list(map(instance.node_names.shown, instance.nodes)),
+        "unit": instance.distance_unit,
+        "cost_label": instance.with_unit("total_cost", "Total cost"),
         "node_at": on_map(at.clients),
         "demands": instance.weights.tolist(),
         "sites": list(map(instance.site_names.shown, instance.sites)),

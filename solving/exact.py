@@ -30,6 +30,7 @@ from edgeplace.solving.progress import Work
 from edgeplace.solving.tolerance import why_stopped
 
 NOTHING_FOUND = "No placement was found in time, and none is ruled out. Raise the time limit."
+_STEP_STRIDE = 1.3  # in time, between the improvements of `search` that are kept
 _BLAMING_SECONDS = 10.0
 _MEANWHILE = 0.4  # of the work on the least N, for the best placement with the lowest N so far
 
@@ -114,12 +115,7 @@ class Solver:
         minimiser = case.minimiser(objective)
         if self.options.engine != "auto":
             MINIMISERS[type(objective)].require_linear()
-
-        def figures() -> tuple[float, float]:
-            verdict = minimiser.judge(objective)
-            return verdict.value, verdict.bound
-
-        work.clock, work.figures = budget, figures
+        work.watch(budget, minimiser, objective)
         with budget.keeping_the_best():
             case.minimise(objective, budget, self.options.tolerance)
         result = self.result(n, objective, budget)
@@ -154,9 +150,13 @@ class Solver:
         start: Placement | None,
         budget: Budget,
         work: Work,
-        enough: float = -math.inf,
+        enough: float,
+        steps: list[tuple[Placement, float]],
     ) -> Placement | None:
-        """Run `search`, which knows nothing of the exact method's placements."""
+        """Run `search`, which knows nothing of the exact method's placements.
+
+        Some of its improvements go into `steps`, with their times.
+        """
         if math.isinf(least_load(self.problem, self.problem.sites if n == ANY else n)) or (
             (1 if n == ANY else n) > self.problem.most_servers
         ):
@@ -172,6 +172,10 @@ class Solver:
         while True:
             search.make_round(turn)
             rounds -= 1
+            if search.best is not None and not (steps and search.best is steps[-1][0]):
+                if len(steps) > 1 and budget.elapsed < _STEP_STRIDE * steps[-2][1]:
+                    steps.pop()
+                steps.append((search.best, budget.elapsed))
             if rounds <= 0 or turn.expired or search.value <= enough * (1 + 1e-12):
                 break
         if (best := search.best) is None or turn is budget or budget.out_of_time:

@@ -10,19 +10,46 @@ from edgeplace.networks.placement_table import Listed, PlacementTable, read_plac
 from edgeplace.problem.errors import InputError, InputWarning, name_some
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.servers import Servers
-from edgeplace.solving.methods import RESERVED, Attempt, Method, MethodRun
+from edgeplace.solving.methods import (
+    ASSIGN,
+    RESERVED,
+    Attempt,
+    Method,
+    MethodLike,
+    MethodRun,
+    distinct_methods,
+    resolve_method,
+)
 from edgeplace.solving.options import one_or_several
 
 TableLike = str | os.PathLike[str] | PlacementTable
 TablesLike = TableLike | Sequence[TableLike] | None
 
 
+def methods_and_tables(
+    given: Iterable[tuple[MethodLike, Path]], tables: TablesLike
+) -> tuple[list[Method], "GivenPlacements"]:
+    """Resolve methods, each with the folder that its path starts from, beside tables."""
+    read = _read(tables)
+    tabled = {each.method for table in read for each in table.listed}
+    methods = distinct_methods(resolve_method(each, folder, tabled) for each, folder in given)
+    run_here = [each for each in methods if (each.base or each).kind != "table"]
+    assigning = {
+        each.base.name: each.name for each in methods if each.base and each not in run_here
+    }
+    return run_here, GivenPlacements(read, run_here, assigning)
+
+
 class GivenPlacements:
     """A table's method keeps its name, unless one of `beside` or of another table has it."""
 
-    def __init__(self, tables: TablesLike, beside: Iterable[Method] = ()) -> None:
+    def __init__(
+        self, tables: list[PlacementTable], beside: Iterable[Method], assigning: dict[str, str]
+    ) -> None:
+        """`assigning` has, by a table's method, the name of its "+assign" if that is wanted."""
+        self._assigning = assigning
         by_method: dict[tuple[str, str], list[Listed]] = {}
-        for table in _read(tables):
+        for table in tables:
             for each in table.listed:
                 by_method.setdefault((table.path, each.method), []).append(each)
         uses = Counter([*RESERVED, *(each.name for each in beside), *(m for _, m in by_method)])
@@ -36,7 +63,10 @@ class GivenPlacements:
         return bool(self._methods)
 
     def runs(self, instance: Instance, n: Servers, network: str | None = None) -> list[MethodRun]:
-        """Return each method's runs for a case; for a method that has none, one that says so."""
+        """Return each method's runs for a case; for a method that has none, one that says so.
+
+        A run with `sites_of` still has the placements of that method, to be assigned anew.
+        """
         network = network or instance.name
         found = []
         for name, listed in self._methods.items():
@@ -44,10 +74,12 @@ class GivenPlacements:
             for each in listed:
                 if each.is_for(network, n):
                     runs.setdefault(each.run, []).append(_attempt(each, instance, n))
-            if not runs:
-                runs[None] = [Attempt(None, 0.0, _why_none(listed, network, n))]
-            for run, many in runs.items():
-                found.append(MethodRun(name, run, Attempt(None, 0.0, many=tuple(many))))
+            made = {run: Attempt(None, 0.0, many=tuple(many)) for run, many in runs.items()}
+            made = made or {None: Attempt(None, 0.0, _why_none(listed, network, n))}
+            found += [MethodRun(name, run, each) for run, each in made.items()]
+            if shown := self._assigning.get(listed[0].method):
+                shown = shown if name == listed[0].method else name + ASSIGN
+                found += [MethodRun(shown, run, each, name) for run, each in made.items()]
         return found
 
 

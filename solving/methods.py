@@ -1,9 +1,10 @@
 """Naming a heuristic, and running it into a checked result."""
 
+import copy
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -18,9 +19,12 @@ from edgeplace.problem.placement import Placement, placement_from_ids
 from edgeplace.problem.result import Result, make_result
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.servers import ANY, Servers
-from edgeplace.solving.custom.calling import call
+from edgeplace.solving.assigning import best_assignment
+from edgeplace.solving.custom.calling import call, parameters_of
 from edgeplace.solving.custom.from_file import from_file, names_a_file
-from edgeplace.solving.custom.heuristic import Answer, Heuristic
+from edgeplace.solving.custom.heuristic import Answer, Call, Heuristic
+from edgeplace.solving.custom.thinning import Thinner
+from edgeplace.solving.options import Options
 from edgeplace.solving.progress import Work
 
 if TYPE_CHECKING:
@@ -29,27 +33,61 @@ if TYPE_CHECKING:
 RESERVED = ("exact", *SCHEMES, *CONVERGED, "search")  # no method of a user has these names
 BUILT_IN = (*RESERVED, *BASELINES)
 DEFAULT_METHODS = (*SCHEMES, "search")
+_OF_THE_LIMIT = 0.9  # is what a function is told, which leaves it time to answer
 _SCHEME_GRACE = 0.5  # seconds: a scheme that is cut short has nothing to show
 
-MethodLike = str | Callable[..., Any]
+ASSIGN = "+assign"
+_SEARCH_OPTIONS = ("iterations", "search_time")
+
+
+@dataclass(frozen=True)
+class Assigned:
+    """What `assigned` returns."""
+
+    method: "MethodLike"
+
+
+MethodLike = str | Callable[..., Any] | Assigned | Mapping[str, Any]
+
+
+def assigned(method: MethodLike) -> Assigned:
+    """Return a method that keeps this one's sites, and assigns the clients at the best.
+
+    Its gap is what the choice of sites loses. For a name, "lslb+assign" does the same.
+    """
+    return Assigned(method)
 
 
 @dataclass(frozen=True)
 class Method:
-    name: str  # a user's heuristic can have the name of a baseline
+    name: str  # to show. A user's heuristic can have the name of a baseline
+    kind: str  # a built-in name, or "own", "table" or "assign"
     heuristic: Heuristic | None = None
+    options: tuple[tuple[str, Any], ...] = field(default=(), hash=False)
+    base: "Method | None" = None  # whose sites it keeps
 
     @property
     def takes_start(self) -> bool:
-        return self.name in ("exact", "search", *LOCAL_SEARCHES)
+        return (self.base or self).kind in ("exact", "search", *LOCAL_SEARCHES)
 
     @property
     def is_seeded(self) -> bool:
-        return self.heuristic is not None or self.name in ("search", *SEEDED_BASELINES)
+        return (self.base or self).kind in ("own", "search", *SEEDED_BASELINES)
+
+    @property
+    def is_users(self) -> bool:
+        return (self.base or self).kind in ("own", "table")
 
     @property
     def depends_on_objective(self) -> bool:
-        return self.heuristic.takes_lam if self.heuristic else self.name in ("exact", "search")
+        if self.heuristic is not None:
+            return self.heuristic.takes_lam
+        return self.kind in ("exact", "search", "assign")
+
+    def with_assignment(self) -> "Method":
+        if self.kind in ("exact", "assign"):
+            raise InputError(f"{self.name} already assigns at the best. Leave out {ASSIGN}.")
+        return Method(self.name + ASSIGN, "assign", base=self)
 
 
 @dataclass(frozen=True)
@@ -61,6 +99,20 @@ class Attempt:
     reason: str | None = None
     retry_above: float | None = None  # a time limit above this may end otherwise
     many: tuple["Attempt", ...] = ()  # each with a placement, or the reason that it is none
+    note: str | None = None  # a remark that does not keep it from being scored
+    steps: tuple["Attempt", ...] = ()  # the earlier placements of `search`, each with its time
+
+    @property
+    def applies(self) -> bool:
+        """Whether the method is defined here. One that has failed took time, or is tried again."""
+        return bool(self.placements or self.many or self.seconds or self.retry_above is not None)
+
+    @property
+    def history(self) -> tuple["Attempt", ...]:
+        """The placements that it gave over time, if it did so."""
+        if self.steps:
+            return *self.steps, self
+        return self.many if any(each.seconds for each in self.many) else ()
 
     @property
     def solutions(self) -> tuple["Attempt", ...]:
@@ -78,17 +130,31 @@ class MethodRun:
     method: str
     run: str | None
     made: Attempt
+    sites_of: str | None = None  # the method whose sites it keeps
 
 
-def resolve_method(given: MethodLike, folder: Path = Path()) -> Method:
-    """Take a built-in name, FILE.py:FUNCTION with the file's path from `folder`, or a callable."""
+def resolve_method(
+    given: MethodLike, folder: Path = Path(), tabled: Collection[str] = ()
+) -> Method:
+    """Take a built-in name, FILE.py:FUNCTION with the file's path from `folder`, or a callable.
+
+    Each may have "+assign", as may the `tabled` methods of tables of placements. A mapping gives
+    a `method` its `options` and a `name`.
+    """
+    if isinstance(given, Assigned):
+        return resolve_method(given.method, folder, tabled).with_assignment()
+    if isinstance(given, Mapping):
+        return _with_options(given, folder, tabled)
     if isinstance(given, str):
         if given in BUILT_IN:
-            return Method(given)
+            return Method(given, given)
+        if given in tabled:
+            return Method(given, "table")
+        if given.endswith(ASSIGN):
+            return resolve_method(given.removesuffix(ASSIGN), folder, tabled).with_assignment()
         if not names_a_file(given):
-            raise InputError(
-                f"{unknown_choice('method', given, BUILT_IN)} Your own is FILE.py:FUNCTION."
-            )
+            choice = unknown_choice("method", given, [*BUILT_IN, *tabled])
+            raise InputError(f"{choice} Your own is FILE.py:FUNCTION.")
         heuristic = from_file(given, folder)
     elif callable(given):
         from edgeplace.solving.custom.from_callable import from_callable
@@ -97,26 +163,72 @@ def resolve_method(given: MethodLike, folder: Path = Path()) -> Method:
     else:
         raise InputError(f"A method is a name or a function, not {type(given).__name__}.")
     name = heuristic.function
-    return Method(_longer_name(heuristic) if name in RESERVED else name, heuristic)
+    return Method(_longer_name(heuristic) if name in RESERVED else name, "own", heuristic)
+
+
+def _with_options(table: Mapping[str, Any], folder: Path, tabled: Collection[str]) -> Method:
+    for key in table.keys() - (keys := ("method", "name", "options")):
+        raise unknown_choice("key of a method", key, keys)
+    options, name = table.get("options", {}), table.get("name")
+    if (
+        "method" not in table
+        or not isinstance(options, Mapping)
+        or not isinstance(name, str | None)
+    ):
+        example = '{ method = "mine.py:ga", name = "GA-50", options = { population = 50 } }'
+        raise InputError(f"A method is given as {dict(table)!r:.80}. Write it as {example}.")
+    whole = resolve_method(table["method"], folder, tabled)
+    method = whole.base or whole
+    _check_options(method, options)
+    method = replace(method, options=tuple(sorted(options.items())))
+    if name is not None:
+        if not name.strip() or (name in RESERVED and name != method.kind) or method.kind == "table":
+            raise InputError(
+                f"The method {method.name} cannot be named {name!r}. Give another name."
+            )
+        method = replace(method, name=name.removesuffix(ASSIGN) if whole.base else name)
+    return replace(method.with_assignment(), name=name or whole.name) if whole.base else method
+
+
+def _check_options(method: Method, options: Mapping[str, Any]) -> None:
+    known: Collection[str] | None = _SEARCH_OPTIONS if method.kind == "search" else ()
+    if method.heuristic is not None and options:
+        known = parameters_of(method.heuristic)
+    for option in options:
+        if known is not None and option not in known:
+            raise InputError(f"{method.name}: {unknown_choice('option', option, known)}")
+    if method.kind == "search":
+        Options(**options)
 
 
 def distinct_methods(methods: Iterable[Method]) -> list[Method]:
     """Drop repeats, and give different functions of one name different names."""
     unique = list(dict.fromkeys(methods))
-    uses = Counter(method.name for method in unique)
-    built_in = {method.name for method in unique if method.heuristic is None}
-    named: dict[str, Method] = {}
-    for method in unique:
-        stem = method.name
-        own = method.heuristic
-        if own and uses[stem] > 1 and (own.file_name or stem in built_in):
-            stem = _longer_name(own)
+    bases = list(dict.fromkeys(method.base or method for method in unique))
+    uses = Counter(method.name for method in bases)
+    built_in = {method.name for method in bases if method.heuristic is None}
+    taken: set[str] = set()
+
+    def renamed(method: Method, stem: str) -> Method:
         name, count = stem, 1
-        while name in named:
+        while name in taken:
             count += 1
             name = f"{stem}-{count}"
-        named[name] = replace(method, name=name)
-    return list(named.values())
+        taken.add(name)
+        return replace(method, name=name)
+
+    named: dict[Method, Method] = {}
+    for method in bases:
+        stem, own = method.name, method.heuristic
+        if own and uses[stem] > 1 and stem == own.function and (own.file_name or stem in built_in):
+            stem = _longer_name(own)
+        named[method] = renamed(method, stem)
+    for method in unique:
+        if base := method.base:
+            has_own_name = method.name not in (base.name, base.name + ASSIGN)
+            stem = method.name if has_own_name else named[base].name + ASSIGN
+            named[method] = renamed(replace(method, base=named[base]), stem)
+    return [named[method] for method in unique if method.kind != "table"]
 
 
 def _longer_name(heuristic: Heuristic) -> str:
@@ -141,35 +253,75 @@ def attempt(
         return Attempt(
             None, 0.0, f"N is {n}, but {fixed} sites are fixed open. Give N of {fixed} or more."
         )
+    if method.base is not None:
+        made = attempt(method.base, solver, n, objective, work, start)
+        return reassigned(made, solver, n, objective, work)
     if method.heuristic is not None:
-        return _attempt_custom(method.name, method.heuristic, solver, n, objective, work)
+        return _attempt_custom(method, solver, n, objective, work)
     budget: Budget
-    if method.name == "search":
+    steps: list[tuple[Placement, float]] = []
+    if method.kind == "search":
+        solver = copy.copy(solver)
+        options = solver.options = replace(options, **dict(method.options))
         budget = work.budget.part(options.search_seconds)
-        placement = solver.search(n, objective, start, budget, work, enough)
+        placement = solver.search(n, objective, start, budget, work, enough, steps)
     elif n == ANY:
         raise NotApplicableError(
             "The schemes and baselines need a number of servers, and N is any. Give a number, or "
             "use exact, search or a function of your own."
         )
-    elif method.name in BASELINES:
-        place = baseline(method.name)
+    elif method.kind in BASELINES:
+        place = baseline(method.kind)
         if instance.metric.is_dense:
             instance.distances  # noqa: B018 (part of reading, so before the clock starts)
         budget = work.clock = work.budget.part(options.seconds + _SCHEME_GRACE)
         placement = place(instance, n, int(options.seed), budget)
     else:
-        run = scheme(method.name)
+        run = scheme(method.kind)
         instance.distances  # noqa: B018 (part of reading, so before the clock starts)
         budget = work.clock = work.budget.part(options.seconds + _SCHEME_GRACE)
         placement = run(instance, n, start, budget)
-        if budget.expired and placement is not None and method.name in LOCAL_SEARCHES:
+        if budget.expired and placement is not None and method.kind in LOCAL_SEARCHES:
             reason = f"{method.name} was stopped before its end."
             return Attempt(placement, budget.elapsed, reason, options.seconds)
     if placement is None:
         reason = f"{method.name} found no placement in time."
         return Attempt(None, budget.elapsed, reason, options.seconds)
-    return Attempt(placement, budget.elapsed)
+    return Attempt(placement, budget.elapsed, steps=tuple(Attempt(*step) for step in steps))
+
+
+def reassigned(
+    made: Attempt, solver: "Solver", n: Servers, objective: Objective, work: Work
+) -> Attempt:
+    """Keep the sites of each of a run's placements, and assign the clients at the best."""
+    instance, budget = solver.instance, work.budget.part(solver.options.seconds)
+    given = [each.placement for each in made.solutions if each.placement and not each.reason]
+    if not given:
+        return made
+
+    def value(placement: Placement) -> tuple[bool, float]:
+        result = make_result(instance, n, objective, "", placement)
+        return bool(result.violations), math.inf if result.objective is None else result.objective
+
+    starts: dict[bytes, Placement] = {}  # the best for each set of sites, and the best set first
+    for placement in sorted(given, key=value) if len(given) > 1 else given:
+        starts.setdefault(placement.sites.tobytes(), placement)
+    found, notes = list[Attempt](), list[str]()
+    for left, start in zip(range(len(starts), 0, -1), starts.values(), strict=True):
+        turn = budget.share(1 / min(left, 2))
+        if found and budget.expired:
+            notes.append("The time ran out before each of its placements was assigned anew.")
+            break
+        placement, note = best_assignment(solver, n, objective, start, turn, work)
+        found.append(Attempt(placement, 0.0))
+        notes += filter(None, [note])
+    retry_above = solver.options.seconds if notes else made.retry_above
+    whole = Attempt(None, made.seconds + budget.elapsed, None, retry_above, note=(*notes, None)[0])
+    return (
+        replace(whole, many=tuple(found))
+        if made.many
+        else replace(whole, placement=found[0].placement)
+    )
 
 
 def attempt_or_reason(
@@ -187,25 +339,29 @@ def attempt_or_reason(
 
 
 def _attempt_custom(
-    name: str, heuristic: Heuristic, solver: "Solver", n: Servers, objective: Objective, work: Work
+    method: Method, solver: "Solver", n: Servers, objective: Objective, work: Work
 ) -> Attempt:
-    instance, options = solver.instance, solver.options
+    instance, options, name = solver.instance, solver.options, method.name
+    assert method.heuristic is not None
     if instance.metric.is_dense:
         instance.distances  # noqa: B018 (travels with the instance, off the clock)
     extras = {
         "lam": objective.cost_share,
         "capacity": _capacity(instance),
         "seed": int(options.seed),
+        "time_limit": _OF_THE_LIMIT * options.seconds,
     }
     budget = work.clock = work.budget.part(options.seconds)
-    answer = call(heuristic, instance, None if n == ANY else n, extras, budget)
+    asked = Call(None if n == ANY else n, extras, dict(method.options))
+    answer = call(method.heuristic, instance, asked, budget, Thinner(instance).keeps)
     if answer.failure is not None:
         retry_above = options.seconds if budget.expired else None if answer.lasting else 0.0
         return Attempt(None, answer.seconds, f"{name} {answer.failure}", retry_above)
+    retry_above = options.seconds if answer.heeds_time else None
     if answer.many:
         many = tuple(_read_answer(name, instance, each) for each in answer.many)
-        return Attempt(None, answer.seconds, many=many)
-    return _read_answer(name, instance, answer)
+        return Attempt(None, answer.seconds, None, retry_above, many)
+    return replace(_read_answer(name, instance, answer), retry_above=retry_above)
 
 
 def _read_answer(name: str, instance: Instance, answer: Answer) -> Attempt:
@@ -231,7 +387,7 @@ def describe(
 ) -> Result:
     """Of many placements, take the best that keeps the limits, or else the first."""
     results = describe_each(instance, n, objective, method, run)
-    valid = (each for each in results if each.status == "feasible" and not each.reason)
+    valid = (each for each in results if each.status == "feasible" and not each.flaw)
     return min(valid, key=_rank, default=results[0])
 
 
@@ -242,7 +398,8 @@ def describe_each(
         replace(
             make_result(instance, n, objective, method, each.placement),
             seconds=run.seconds,
-            reason=each.reason,
+            reason=each.reason or run.note,
+            is_scored_anyway=not each.reason,
         )
         for each in run.solutions
     ]

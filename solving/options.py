@@ -1,7 +1,7 @@
 """The options that every kind of request shares, checked before any work."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
@@ -75,5 +75,9 @@ def require_whole(subject: str, value: Any, least: int) -> None:
 def one_or_several(given: Any, default: Iterable[Any] = ()) -> list[Any]:
     """Return a list with no repeats. None stands for the default."""
     given = default if given is None else given
-    single = isinstance(given, str) or not isinstance(given, Iterable)
-    return [given] if single else list(dict.fromkeys(given))
+    if isinstance(given, str | Mapping) or not isinstance(given, Iterable):
+        return [given]
+    items = list(given)
+    return list(
+        {id(each) if isinstance(each, Mapping) else (each,): each for each in items}.values()
+    )

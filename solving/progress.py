@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from edgeplace.problem.display import finite
 from edgeplace.problem.errors import Interrupted
@@ -48,6 +48,15 @@ class Work:
         self.points_and_epsilon: Callable[[], tuple[int, float]] = lambda: (0, math.inf)
         self._shown = Progress(self.label, 0.0)
         self._shown_until = -math.inf
+
+    def watch(self, clock: Budget, minimiser: Any, objective: Any) -> None:
+        """Show a minimiser's best value and bound from now on."""
+
+        def figures() -> tuple[float, float]:
+            verdict = minimiser.judge(objective)
+            return verdict.value, verdict.bound
+
+        self.clock, self.figures = clock, figures
 
     def progress(self) -> Progress:
         done, clock = self.done, self.clock

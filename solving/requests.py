@@ -20,9 +20,10 @@ from edgeplace.problem.result import Result, make_result, with_bound
 from edgeplace.problem.runtime import clock
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.servers import ANY, Servers, servers_asked
+from edgeplace.solving.assigning import best_assignment
 from edgeplace.solving.custom.model import ModelLike, refuse_model_objects, resolve_model
 from edgeplace.solving.exact import NOTHING_FOUND, Solver
-from edgeplace.solving.methods import Method, MethodLike, attempt, describe, resolve_method
+from edgeplace.solving.methods import ASSIGN, Method, MethodLike, attempt, describe, resolve_method
 from edgeplace.solving.options import Options
 from edgeplace.solving.progress import OnProgress, Work, working
 from edgeplace.solving.tolerance import read_tolerance
@@ -102,6 +103,7 @@ def check(
     lam: float = 0.5,
     *,
     gap: bool = False,
+    assign: bool = False,
     n: Servers | None = None,
     engine: str = "auto",
     time_limit: float | None = None,
@@ -121,6 +123,7 @@ def check(
 
     With `gap`, also solve for as many servers, and fill in `optimum`, `bound` and `gap`. With
     `n="any"` that optimum is over all N; a number is the count that the placement must have.
+    With `assign`, keep only its sites, and assign the clients at the best for the objective.
     """
     refuse_model_objects(instance, placement)
     instance = limited(
@@ -137,12 +140,24 @@ def check(
     goal = options.objective(instance, n, objective, lam)
     with working(progress) as work:
         allowed = work.budget.part(options.seconds)
-        result = make_result(instance, n, goal, "given", given)
+        solver, note, method = (
+            Solver(instance, options if gap or assign else Options()),
+            None,
+            "given",
+        )
+        if assign:
+            prepare_distances(instance)
+            work.label, method = "assigning", method + ASSIGN
+            given, note = best_assignment(
+                solver, n, goal, given, allowed.share(0.5 if gap else 1), work
+            )
+        result = make_result(instance, n, goal, method, given)
         if gap:
-            solver, work.label = Solver(instance, options), f"exact, {goal.name}"
+            work.label = f"exact, {goal.name}"
             if result.status == "feasible":
                 solver.case(n).offer(given)
             result = _compared(result, solver.solve(n, goal, allowed, work))
+        result = result if note is None else _prefaced(result, note)
         return work.finish(replace(result, seconds=allowed.elapsed))
 
 
@@ -205,7 +220,7 @@ def _with_servers(
     if method.depends_on_objective:
         prepare_distances(instance)
     objective = solver.options.objective(instance, n, name, lam)
-    if method.name == "exact":
+    if method.kind == "exact":
         budget = work.budget.part(solver.options.seconds)
         if start is not None:
             solver.case(n).plain.searcher.start_from(start, budget)
@@ -232,13 +247,13 @@ def _with_fewest_servers(
     budget = work.clock = work.budget.part(solver.options.seconds)
     nothing = make_result(instance, None, make_objective(instance, 1, name, lam), method.name, None)
     nothing = replace(nothing, model=model.name if model else None)
-    if model is not None and method.name == "exact":
+    if model is not None and method.kind == "exact":
         return replace(
             _first_solvable(solver, nothing, name, lam, work, budget), seconds=budget.elapsed
         )
-    if method.name in ("exact", "search") and model is None:
+    if method.kind in ("exact", "search") and model is None:
         objective_for = partial(make_objective, instance, name=name, lam=lam)
-        fewest = solver.least_servers(objective_for if method.name == "exact" else None, budget)
+        fewest = solver.least_servers(objective_for if method.kind == "exact" else None, budget)
         result = _best_with(fewest, solver, method, name, lam, work, budget)
     elif (result := _first_that_fits(solver, method, name, lam, work, budget)) is None:
         fewest = solver.least_servers(None, budget)
@@ -249,7 +264,7 @@ def _with_fewest_servers(
             result = replace(nothing, status="infeasible", reason=reason)
         elif model is not None and not budget.expired:
             result = replace(nothing, reason=f"{method.name} breaks a limit at every N. Use exact.")
-        elif fewest.space and model is None and method.name not in ("exact", "search"):
+        elif fewest.space and model is None and method.kind not in ("exact", "search"):
             reason = (
                 f"{method.name} breaks a limit at every N that it tried, though "
                 f"{counted(fewest.space.n, 'server')} can keep them all. Use exact or search."
@@ -288,7 +303,7 @@ def _best_with(
 ) -> Result | None:
     if (space := fewest.space) is None:
         return None
-    if method.name == "exact":
+    if method.kind == "exact":
         objective = make_objective(solver.instance, space.n, name, lam)
         result = solver.solve(space.n, objective, budget, work)
     else:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
@@ -19,15 +20,13 @@ from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.servers import server_count, servers_asked
 from edgeplace.solving.custom.model import Model, ModelLike, refuse_model_objects, resolve_model
 from edgeplace.solving.exact import Solver
-from edgeplace.solving.given import GivenPlacements, TablesLike
+from edgeplace.solving.given import TablesLike, methods_and_tables
 from edgeplace.solving.methods import (
     Method,
     MethodLike,
     attempt_or_reason,
     describe,
     describe_each,
-    distinct_methods,
-    resolve_method,
 )
 from edgeplace.solving.options import Options, one_or_several, require_whole
 from edgeplace.solving.progress import OnProgress, Work, working
@@ -37,7 +36,7 @@ from edgeplace.validation.bound_lines import bound_line
 from edgeplace.validation.front_points import Rows, TracingBudget, checked_point
 from edgeplace.validation.front_sweep import with_sweep
 from edgeplace.validation.front_types import BoundStep, Front
-from edgeplace.validation.scores.running import run_method
+from edgeplace.validation.scores.running import run_methods
 from edgeplace.validation.scores.scoring import CheckedRun, with_scores
 
 _SCORED_LAMBDAS = 11  # at which a method that heeds λ runs, unless a sweep has its own
@@ -92,10 +91,11 @@ def front(
                 f"The sweep has {sweep:,} values of λ; the limit is {_LONGEST_SWEEP:,}. Give "
                 "fewer, or leave it out for the whole front."
             )
-    chosen = distinct_methods(map(resolve_method, one_or_several(methods)))
-    if Method("exact") in chosen:
+    named = [(each, Path()) for each in one_or_several(methods)]
+    chosen, tables = methods_and_tables(named, placements)
+    if any(method.kind == "exact" for method in chosen):
         raise InputError("The front is the exact method's own. Leave exact out of the methods.")
-    given = GivenPlacements(placements, chosen).runs(instance, n)
+    given = tables.runs(instance, n)
     solver = Solver(instance, options)
     prepare_distances(instance)
     count = sweep or _SCORED_LAMBDAS
@@ -103,7 +103,7 @@ def front(
     goal = goal if own is None else _under_model(own, instance, n, goal)
     objectives = [goal.at(lam) for lam in (np.arange(count) / (count - 1)).tolist()]
     with working(progress) as work:
-        runs = [*(run_method(method, solver, n, objectives, work) for method in chosen), *given]
+        runs = run_methods(chosen, given, solver, n, objectives, work)
         for placement in (placement for run in runs for placement in run.made.placements):
             solver.case(n).offer(placement)
         allowed = work.budget.part(options.seconds)
@@ -171,10 +171,10 @@ def scheme_results(found: Front, time_limit: float = 10.0) -> tuple[Result, ...]
     objective = replace(Weighted.on(instance, n, 0.5), model=found.own_model)
     results = []
     with working(None) as work:
-        for method in map(Method, SCHEMES):
+        for method in map(Method, SCHEMES, SCHEMES):
             run = attempt_or_reason(method, solver, n, objective, work)
             results.append(describe(instance, n, objective, method.name, run))
-        kept = (result for result in results if result.status == "feasible" and not result.reason)
+        kept = (result for result in results if result.status == "feasible" and not result.flaw)
         return work.finish(tuple(kept))
 
 

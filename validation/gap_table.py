@@ -50,6 +50,7 @@ class GapRow(Record):
     any_n: bool = False  # the optimum is over all N
     model: str | None = None  # the name of a user's model,
     route: Route | None = None  # and the way in which the optimum was solved
+    sites_of: str | None = None  # under "+assign": the method whose sites it keeps
 
     @property
     def asked(self) -> Servers:
@@ -90,10 +91,17 @@ def _cells(row: GapRow) -> tuple[str, ...]:
     if not row.proven and row.optimum is not None:
         optimum, gap = f"{number(row.bound)} to {optimum}", f"{gap} to {percent(row.gap_max)}"
     key = (row.network, str(row.asked), row.objective, row.label)
-    return *key, number(row.value), optimum, row.reason or gap
+    return (
+        *key,
+        number(row.value),
+        optimum,
+        " ".join(filter(None, [None if row.gap is None else gap, row.reason])) or gap,
+    )
 
 
-def gap_row(found: Result, best: Result, run: str | None = None) -> GapRow:
+def gap_row(
+    found: Result, best: Result, run: str | None = None, sites_of: str | None = None
+) -> GapRow:
     """Compare a heuristic's result with the exact method's for the same request."""
     reason = found.flaw
     if best.status == "infeasible":
@@ -103,7 +111,7 @@ def gap_row(found: Result, best: Result, run: str | None = None) -> GapRow:
     if value is not None and reason is None:
         optimum = value if optimum is None else optimum if proven else min(optimum, value)
         gap, gap_max = excess(value, optimum), most_excess(value, optimum, best.bound or 0.0)
-        reason = ZERO_OPTIMUM if gap is None else None
+        reason = ZERO_OPTIMUM if gap is None else None if found is best else found.reason
     return GapRow(
         network=found.network,
         n=found.n,
@@ -123,4 +131,5 @@ def gap_row(found: Result, best: Result, run: str | None = None) -> GapRow:
         any_n=found.any_n,
         model=found.model,
         route=best.route,
+        sites_of=sites_of,
     )

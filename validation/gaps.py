@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import replace
 from itertools import product
+from pathlib import Path
 from typing import Any
 
 from edgeplace.milp.objectives import check_objective, default_objectives
@@ -14,7 +15,7 @@ from edgeplace.problem.objectives.base import Objective
 from edgeplace.problem.servers import Servers, servers_asked
 from edgeplace.solving.custom.model import ModelLike, refuse_model_objects, resolve_model
 from edgeplace.solving.exact import Solver
-from edgeplace.solving.given import GivenPlacements, TablesLike
+from edgeplace.solving.given import TablesLike, methods_and_tables
 from edgeplace.solving.methods import (
     DEFAULT_METHODS,
     Attempt,
@@ -23,8 +24,7 @@ from edgeplace.solving.methods import (
     MethodRun,
     attempt_or_reason,
     describe,
-    distinct_methods,
-    resolve_method,
+    reassigned,
 )
 from edgeplace.solving.options import Options, one_or_several
 from edgeplace.solving.progress import OnProgress, Work, working
@@ -75,8 +75,8 @@ def gaps(
         limited(each, capacity, max_distance, opening_cost, budget, radius, distance_price)
         for each in _listed("network", instance)
     ]
-    chosen = distinct_methods(map(resolve_method, one_or_several(methods, DEFAULT_METHODS)))
-    given = GivenPlacements(placements, chosen)
+    named = [(each, Path()) for each in one_or_several(methods, DEFAULT_METHODS)]
+    chosen, given = methods_and_tables(named, placements)
     if not given:
         _listed("method", chosen)
     names = _listed("objective", objectives, default_objectives(instances, n))
@@ -125,8 +125,12 @@ def _case(
     def run(method: Method, objective: Objective, enough: float = -math.inf) -> Attempt:
         key = (method, objective if method.depends_on_objective else None)
         if key not in runs:
+            base = method.base and run(method.base, objective, enough)
             work.label = f"{instance.name}, N = {n}, {method.name}"
-            runs[key] = attempt_or_reason(method, solver, n, objective, work, enough)
+            if isinstance(base, Attempt):
+                runs[key] = reassigned(base, solver, n, objective, work)
+            else:
+                runs[key] = attempt_or_reason(method, solver, n, objective, work, enough)
         return runs[key]
 
     def offer(attempts: Iterable[Attempt]) -> None:
@@ -145,20 +149,28 @@ def _case(
             n, objective, work.budget.part(solver.options.seconds), work
         )
         for method in methods:
-            if method.name != "exact" and best.status != "infeasible":
+            if method.kind != "exact" and best.status != "infeasible":
                 run(method, objective, best.bound or 0.0 if best.status == "optimal" else -math.inf)
+    tabled = {
+        objective: [
+            replace(at, made=reassigned(at.made, solver, n, objective, work)) if at.sites_of else at
+            for at in given
+        ]
+        for objective in objectives
+    }
+    offer(at.made for its in tabled.values() for at in its if at.sites_of)
     offer(runs.values())  # only now, as `search` runs by the clock and must not steer a proof
     rows = []
     for objective in objectives:
         best = replace(solver.result(n, objective, work.budget), seconds=solved[objective].seconds)
         for method in methods:
             found = best
-            if method.name != "exact":
+            if method.kind != "exact":
                 key = (method, objective if method.depends_on_objective else None)
                 made = runs.get(key, Attempt(None, 0.0))
                 found = describe(instance, n, objective, method.name, made)
-            rows.append(gap_row(found, best))
-        for each in given:
+            rows.append(gap_row(found, best, None, method.base.name if method.base else None))
+        for each in tabled[objective]:
             found = describe(instance, n, objective, each.method, each.made)
-            rows.append(gap_row(found, best, each.run))
+            rows.append(gap_row(found, best, each.run, each.sites_of))
     return rows

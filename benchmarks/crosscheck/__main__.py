@@ -17,12 +17,13 @@ from benchmarks.crosscheck.checks import (
     with_prices,
     with_variance,
 )
+from benchmarks.crosscheck.given_sites import with_given_sites
 from benchmarks.crosscheck.own_rows import with_own_rows
 from benchmarks.crosscheck.routes import ROUTES
 
 # The checks, and their shares.
 _CHECKS = {
-    "enumeration": 0.16,
+    "enumeration": 0.12,
     "subsets": 0.04,
     "cut short": 0.1,
     "HiGHS": 0.04,
@@ -32,6 +33,7 @@ _CHECKS = {
     "prices": 0.18,
     "budgets": 0.08,
     "own models": 0.06,
+    "given sites": 0.04,
 }
 
 
@@ -50,6 +52,9 @@ def check_seed(seed: int, only: str | None = None) -> tuple[str, str, str]:
             case, route = random_case(seed, 2, 7), None
             case = priced(case, seed) if rng.random() < 0.4 else case
             verdict = with_own_rows(case, seed, "pulp" if rng.random() < 0.15 else "auto")
+        elif check == "given sites":
+            case, route = random_case(seed, 2, 7), None
+            verdict = with_given_sites(priced(case, seed) if rng.random() < 0.5 else case, seed)
         elif check == "crowded":
             route = ("pricing", "priced tree", "priced enumeration")[rng.integers(3)]
             verdict = _when_crowded(seed, route, rng.random())

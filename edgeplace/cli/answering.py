@@ -16,8 +16,8 @@ from edgeplace.interrupts import DeferredCtrlC
 from edgeplace.problem.errors import InputError, Interrupted
 
 if TYPE_CHECKING:
-    from edgeplace.output import Answer
     from edgeplace.problem.instance import Instance
+    from edgeplace.report.answers import Answer
     from edgeplace.solving.progress import OnProgress
 
 
@@ -113,9 +113,12 @@ def _write(
 
 def _status(answer: "Answer") -> int:
     from edgeplace.validation.gap_table import GapTable
+    from edgeplace.validation.worst.types import WorstCase
 
     if isinstance(answer, GapTable):
         answered = any(row.value is not None for row in answer.rows)
+    elif isinstance(answer, WorstCase):
+        answered = answer.gap is not None
     else:
         answered = answer.status in ("optimal", "feasible")
     return 0 if answered else streams.NO_ANSWER

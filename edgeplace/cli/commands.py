@@ -1,4 +1,4 @@
-"""`solve`, `gaps`, `front`, `check` and `export`: options in, one call of the API."""
+"""`solve`, `gaps`, `front`, `check`, `worst` and `export`: options in, one call of the API."""
 
 from collections import Counter
 from dataclasses import asdict, replace
@@ -41,7 +41,8 @@ if TYPE_CHECKING:
 
 _METHODS = (
     "exact, snnp, snlb, fg, fglb, rg, rglb, ls, lslb, ls-converged, lslb-converged, search, "
-    "topk, random, kmeans, or FILE.py:FUNCTION"
+    "topk, random, kmeans, or FILE.py:FUNCTION; "
+    "M+assign keeps the sites of M, and assigns at the best"
 )
 
 
@@ -191,6 +192,9 @@ def check(
     lam: Lambda = 0.5,
     distance_price: DistancePrice = None,
     gap: Annotated[bool, option("--gap", "Also solve for as many servers, and compare.")] = False,
+    assign: Annotated[
+        bool, option("--assign", "Keep only its sites, and assign the clients at the best.")
+    ] = False,
     n: Annotated[
         str | None, option("-n N", "The count that it must have, or any: compare over all N.")
     ] = None,
@@ -206,9 +210,44 @@ def check(
     paths = output_paths(output, "placement", [network, placement, *reading.files])
     instance = network_for(paths, reading, network)
     given, settings = reading.placement(placement, instance), _settings(solving, reading)
-    settings |= {"n": count, "distance_price": distance_price}
+    settings |= {"n": count, "assign": assign, "distance_price": distance_price}
     answer_with(
         lambda bar: ep.check(instance, given, objective, lam, gap=gap, progress=bar, **settings),
+        output.json,
+        paths,
+    )
+
+
+def worst(
+    network: Network,
+    *,
+    n: Servers = None,
+    method: Annotated[str, option("--method M", "A heuristic, as in solve.")],
+    objective: ObjectiveName = None,
+    lam: Lambda = 0.5,
+    distance_price: DistancePrice = None,
+    demands: Annotated[str, option("--demands 3-9", "The range of the whole demands.")] = "3-9",
+    shrink: Annotated[bool, option("--shrink", "Then remove nodes while the gap stays.")] = False,
+    iterations: Annotated[
+        int | None, option("--iterations K", "Stop after K tries, so that it repeats exactly.")
+    ] = None,
+    time_limit: Annotated[
+        float | None, option("--time-limit S", "Seconds to search, and again to shrink: 60.")
+    ] = None,
+    output: Output,
+    reading: Reading,
+) -> None:
+    """Search for the demands on which a method does worst.
+
+    -o takes .json; .png, .svg and .pdf for both placements; and .csv for the case as a network.
+    """
+    count = one_count(n)
+    paths = output_paths(output, "worst case", [network, method_file(method), *reading.files])
+    instance = reading.network(network)
+    settings: dict[str, Any] = {"demands": demands, "shrink": shrink, "iterations": iterations}
+    settings |= {"time_limit": time_limit, "distance_price": distance_price, "seed": reading.seed}
+    answer_with(
+        lambda bar: ep.worst(instance, count, method, objective, lam, progress=bar, **settings),
         output.json,
         paths,
     )

@@ -90,6 +90,6 @@ def _render(done: "Study") -> str:
     screen.line()
     screen.line(overview.note)
     screen.table(overview.header, overview.rows, together=overview.together)
-    for line in done.failures:
+    for line in (*done.findings, *done.failures):
         screen.line(line)
     return screen.text()

@@ -85,6 +85,7 @@ def assemble(kind: type[AnyInstance], network: Network, choices: Choices) -> Any
         name=str(choices.name),
         source=f"{network.form}: {'; '.join(filter(None, notes))}",
         warnings=tuple(map(str, dict.fromkeys(warnings))),
+        distance_unit=found.unit,
         default_n=network.default_n,
         default_objective=network.default_objective,
         layout=replace(_layout(network, coordinates, possible, clients, sites), links=links),

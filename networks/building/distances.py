@@ -1,5 +1,6 @@
 """The distances of each kind of network: along links, between points, or from a matrix."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -31,11 +32,12 @@ _BETWEEN_POINTS: dict[str, tuple[PointDistance, str]] = {
 class Distances:
     note: str
     metric: Callable[[Ints, Ints], Metric]  # for these nodes and these places of sites
+    unit: str | None = None
 
 
 def from_matrix(network: Network, matrix: Matrix, distance: str | None) -> Distances:
     if matrix.source is not None:
-        return Distances(f"from {matrix.source!r}", matrix.distances.part)
+        return Distances(f"from {matrix.source!r}", matrix.distances.part, _unit_in(matrix.source))
     if distance is not None:
         raise InputError(f"{network.origin} gives the distances itself. Leave out --distance.")
     return Distances("from the matrix", matrix.distances.part)
@@ -56,10 +58,12 @@ def between_points(
     if distance is None:
         network.warnings.extend(plane_or_globe(network.origin, start))
     kind, note = _BETWEEN_POINTS[distance or ("geo" if start.geographic else "euclid")]
+    unit = "km" if kind == "geo" else None
     if (system := start.system) and not start.geographic:
         note += f" in {system.name}" + (f", by the {system.unit}" if system.unit else "")
+        unit = "m" if system.unit in ("metre", "meter") else system.unit
     return Distances(
-        note, lambda nodes, places: PointMetric(start.points[nodes], end.points[places], kind)
+        note, lambda nodes, places: PointMetric(start.points[nodes], end.points[places], kind), unit
     )
 
 
@@ -72,19 +76,20 @@ def along_links(
 ) -> Distances:
     from edgeplace.problem.metrics.graph import GraphMetric
 
-    lengths, note = _link_lengths(network, links, choices, coordinates)
+    lengths, note, unit = _link_lengths(network, links, choices, coordinates)
     size = len(network.nodes.ids)
     if network.form == "link table" and not (links.directed or choices.undirected):
         network.warnings.extend(two_lengths(network, links.ends, lengths))
     return Distances(
         note,
         lambda nodes, places: GraphMetric(size, links.ends, lengths, nodes, places, links.directed),
+        unit,
     )
 
 
 def _link_lengths(
     network: Network, links: Links, choices: Choices, coordinates: Coordinates | None
-) -> tuple[Floats, str]:
+) -> tuple[Floats, str, str | None]:
     distance, ids = choices.distance, network.nodes.ids
     if plain_name(distance or "") in network.in_pixels:
         taken = f"its positions are a drawing's, and {distance!r} takes them for degrees"
@@ -100,7 +105,8 @@ def _link_lengths(
                 advice = f", give --fill-coordinates to put them between their neighbours{advice}"
             points = complete(coordinates, network.nodes, advice).points
         tails, heads = links.ends.T
-        return PointMetric(points[tails], points, kind).along(heads), f"{note} along links"
+        lengths = PointMetric(points[tails], points, kind).along(heads)
+        return lengths, f"{note} along links", "km" if kind == "geo" else None
     field = None
     if distance is None:
         field = links.records.find(LENGTH, "Name the link length with --distance.")
@@ -109,7 +115,7 @@ def _link_lengths(
     elif distance != "hops":
         field = links.records.named(distance, "distance", others=("hops", "geo", "euclid"))
     if field is None:
-        return np.ones(len(links.ends)), "in hops"
+        return np.ones(len(links.ends)), "in hops", "hops"
     lengths = _lengths_in(field, network.form == "link table" and choices.format is None)
     network.warnings.extend(
         no_way_markers(
@@ -119,7 +125,13 @@ def _link_lengths(
             "remove the link",
         )
     )
-    return lengths, f"from {field.name!r}"
+    return lengths, f"from {field.name!r}", _unit_in(field.name)
+
+
+def _unit_in(name: str) -> str | None:
+    """Return the unit at the end of a field's name, as in `km` or `latency_ms`."""
+    found = re.search(r"(?:^|[^a-z])(km|m|miles|ms|minutes|seconds|hops)\W*$", name.lower())
+    return found[1] if found else None
 
 
 def _lengths_in(field: Field, may_be_pairs: bool) -> Floats:

@@ -20,6 +20,7 @@ class Objective(ABC):
     name: ClassVar[str]
     label: ClassVar[str]  # what a study's figure against N shows on its axis,
     curve: ClassVar[str] = "value"  # which is this column of its rows
+    measure: ClassVar[str] = ""  # whose unit its value has, if it is one of the measures
     figure: ClassVar[str] = "against-n-{}"  # that figure's file, with room for the name and λ
     heeds_distance: ClassVar[bool] = True
     heeds_balance: ClassVar[bool] = False

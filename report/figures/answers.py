@@ -9,22 +9,27 @@ from matplotlib.figure import Figure
 
 from edgeplace.problem.errors import InputError, counted
 from edgeplace.problem.result import Result
+from edgeplace.report.answers import Answer
 from edgeplace.report.figures.front import draw_front, front_figure
 from edgeplace.report.figures.gaps import GAP_LABEL, draw_gaps, gap_styles, gaps_figure
 from edgeplace.report.figures.placement import draw_result, placement_figure
 from edgeplace.report.figures.style import TEXT_SIZE
+from edgeplace.report.figures.worst import draw_worst, worst_figure
 from edgeplace.report.tables.gap_grids import gap_grids
 from edgeplace.validation.front_types import Front
 from edgeplace.validation.gap_table import GapTable
+from edgeplace.validation.worst.types import WorstCase
 
 
-def answer_figure(answer: Result | GapTable | Front, schemes: Sequence[Result] = ()) -> Figure:
+def answer_figure(answer: Answer, schemes: Sequence[Result] = ()) -> Figure:
     if isinstance(answer, Result):
         return placement_figure(answer)
+    if isinstance(answer, WorstCase):
+        return worst_figure(answer)
     return gaps_figure(answer) if isinstance(answer, GapTable) else front_figure(answer, schemes)
 
 
-def pyplot_figure(answer: Result | GapTable | Front, schemes: Sequence[Result]) -> Figure:
+def pyplot_figure(answer: Answer, schemes: Sequence[Result]) -> Figure:
     """A notebook and `pyplot.show` show only the figures that pyplot knows."""
     from matplotlib import pyplot
 
@@ -33,7 +38,7 @@ def pyplot_figure(answer: Result | GapTable | Front, schemes: Sequence[Result]) 
     return pyplot.figure(FigureClass=made)
 
 
-def draw_answer(given: Any, answer: Result | GapTable | Front, schemes: Sequence[Result]) -> Figure:
+def draw_answer(given: Any, answer: Answer, schemes: Sequence[Result]) -> Figure:
     """Draw on a user's axes, and leave the rest of their figure alone."""
     panels: list[Any] = np.array(given, object).ravel().tolist()
     if not panels or not all(isinstance(each, Axes) for each in panels):
@@ -41,13 +46,15 @@ def draw_answer(given: Any, answer: Result | GapTable | Front, schemes: Sequence
     grids = (
         [grid for its in gap_grids(answer) for grid in its] if isinstance(answer, GapTable) else []
     )
-    if len(panels) != (needed := len(grids) or 1):
+    if len(panels) != (needed := 2 if isinstance(answer, WorstCase) else len(grids) or 1):
         raise InputError(
             f"This answer has {counted(needed, 'panel')}, and ax has {len(panels)}. Give as many "
             "axes, or none. A gap table has a panel for each network and objective."
         )
     if isinstance(answer, Result):
         draw_result(panels[0], answer)
+    elif isinstance(answer, WorstCase):
+        draw_worst(panels, answer)
     elif isinstance(answer, Front):
         draw_front(panels[0], answer, schemes)
     else:
@@ -55,6 +62,6 @@ def draw_answer(given: Any, answer: Result | GapTable | Front, schemes: Sequence
         for axes, grid in zip(panels, grids, strict=False):
             draw_gaps(axes, grid, styles)
             axes.set_ylabel(GAP_LABEL, fontsize=TEXT_SIZE)
-    if not isinstance(answer, Result) and panels[0].get_legend_handles_labels()[0]:
+    if not isinstance(answer, Result | WorstCase) and panels[0].get_legend_handles_labels()[0]:
         panels[0].legend(fontsize=TEXT_SIZE - 1)
     return panels[0].figure.figure

@@ -50,7 +50,9 @@ def front_figure(front: Front, schemes: Sequence[Result] = ()) -> Figure:
         panels[0, 0].get_gridspec().set_width_ratios((2, 3))
     for axes, view in zip(panels.flat, shown, strict=True):
         _draw_view(axes, front, schemes, view, overview=view is not shown[-1])
-    panels[0, 0].set_ylabel("Total cost", fontsize=TEXT_SIZE)
+    panels[0, 0].set_ylabel(
+        front.instance.with_unit("total_cost", "Total cost"), fontsize=TEXT_SIZE
+    )
     if enlarged:
         corner, size = np.min(views.main, axis=1), np.ptp(views.main, axis=1)
         frame = Rectangle(corner, *size, facecolor="#eef2f6", edgecolor=GREY, lw=0.6, zorder=0.6)
@@ -67,7 +69,7 @@ def front_figure(front: Front, schemes: Sequence[Result] = ()) -> Figure:
 def draw_front(axes: Axes, front: Front, schemes: Sequence[Result] = ()) -> None:
     """Draw all of it in one panel."""
     _draw_view(axes, front, schemes, front_views(front, schemes).with_schemes, overview=False)
-    axes.set_ylabel("Total cost", fontsize=TEXT_SIZE)
+    axes.set_ylabel(front.instance.with_unit("total_cost", "Total cost"), fontsize=TEXT_SIZE)
     axes.set_title(_heading(front, 50), fontsize=TEXT_SIZE)
 
 

@@ -20,7 +20,7 @@ from edgeplace.report.figures.style import (
 from edgeplace.report.palette import GREY
 from edgeplace.report.tables.gap_grids import GapGrid, gap_grids
 from edgeplace.report.text import shortened
-from edgeplace.validation.gap_table import GapTable
+from edgeplace.validation.gap_table import GapTable, run_label
 
 GAP_LABEL = "Gap to the optimum (%)"
 _SPREAD = 0.3  # of one step of N: methods often tie, and would hide each other
@@ -68,6 +68,7 @@ def draw_gaps(axes: Axes, grid: GapGrid, styles: Styles) -> None:
         for row in rows.values():
             if not row.proven and row.gap is not None:
                 _draw_range(axes, axis.at(row.asked) + shift, row.gap, row.gap_max, style["color"])
+    _shade_assignments(axes, grid, axis, styles)
     if not axes.lines:
         axes.text(0.5, 0.5, "no gaps", transform=axes.transAxes, ha="center", color=GREY)
     top = max(axes.get_ylim()[1], 1.0)
@@ -75,6 +76,18 @@ def draw_gaps(axes: Axes, grid: GapGrid, styles: Styles) -> None:
     axis.mark(axes)
     axes.set_xlabel("Servers, N", fontsize=TEXT_SIZE)
     axes.set_title(title_text(shortened(grid.network, 32), grid.goal), fontsize=TEXT_SIZE)
+
+
+def _shade_assignments(axes: Axes, grid: GapGrid, axis: ServersAxis, styles: Styles) -> None:
+    """A bar from a method's "+assign" up to the method is what its assignment loses."""
+    methods, label = grid.methods, "lost by the assignment; the rest, by the sites"
+    for n, case in grid.cases.items():
+        for row in case.values():
+            own = case.get(run_label(row.sites_of, row.run)) if row.sites_of else None
+            if own is not None and own.gap is not None and row.gap is not None:
+                shift = _SPREAD * ((methods.index(own.label) + 0.5) / len(methods) - 0.5)
+                look = {"color": styles[own.label]["color"], "alpha": 0.25, "linewidth": 7}
+                axes.vlines(axis.at(n) + shift, 100 * row.gap, 100 * own.gap, label=label, **look)
 
 
 def _draw_range(axes: Axes, x: float, low: float, high: float | None, colour: str) -> None:

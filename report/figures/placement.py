@@ -12,7 +12,7 @@ from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.display import number
 from edgeplace.problem.errors import InputError
 from edgeplace.problem.instance import Instance
-from edgeplace.problem.result import Result
+from edgeplace.problem.result import GIVEN, Result
 from edgeplace.report.figures.labels import MarkNames
 from edgeplace.report.figures.style import TEXT_SIZE, add_legend, new_figure, plain, title_text
 from edgeplace.report.palette import CLUSTERS, GREY, cluster_colours
@@ -54,7 +54,7 @@ def _draw_own(axes: Axes, result: Result) -> None:
 
 
 def _heading(result: Result) -> str:
-    method = "given placement" if result.method == "given" else result.method
+    method = GIVEN.get(result.method, result.method)
     goal = result.objective_name + ("" if result.lam is None else f" (λ = {result.lam:g})")
     values = f"total cost {number(result.total_cost)}, max load {number(result.max_load)}"
     heading = f"{shortened(result.network, 40)}, N = {len(result.sites)}, {method}"
@@ -62,7 +62,11 @@ def _heading(result: Result) -> str:
 
 
 def draw_placement(
-    axes: Axes, instance: Instance, sites: Sequence[str], assignment: Mapping[str, str]
+    axes: Axes,
+    instance: Instance,
+    sites: Sequence[str],
+    assignment: Mapping[str, str],
+    with_names: bool = True,
 ) -> None:
     """Draw each node in its server's colour, with a line to it, and its demand as its area."""
     at = positions(instance)
@@ -75,7 +79,7 @@ def draw_placement(
     room = _room(axes)
     area = float(np.clip(3500 * room / len(instance.nodes), 0.3, 45 * room))
     _draw_clients(axes, instance, at, at.sites[site_of], colours[site_of], area)
-    _draw_sites(axes, instance, at, np.array(opened), colours, room)
+    _draw_sites(axes, instance, at, np.array(opened), colours, room, with_names)
     axes.set(xlim=(at.low[0], at.high[0]), ylim=(at.low[1], at.high[1]), aspect="equal")
     axes.set_axis_off()
     if at.note:
@@ -113,7 +117,13 @@ def _draw_clients(
 
 
 def _draw_sites(
-    axes: Axes, instance: Instance, at: Positions, opened: Ints, colours: Floats, room: float
+    axes: Axes,
+    instance: Instance,
+    at: Positions,
+    opened: Ints,
+    colours: Floats,
+    room: float,
+    with_names: bool,
 ) -> None:
     unused = instance.own_client < 0
     unused[opened] = False
@@ -144,7 +154,7 @@ def _draw_sites(
                 label=label,
                 zorder=5,
             )
-    if len(opened) <= _MOST_LABELS * room:
+    if with_names and len(opened) <= _MOST_LABELS * room:
         tags, size = site_tags(instance), 8 if room > 0.7 else 6
         names = [plain(tags[site]) for site in opened]
         axes.add_artist(MarkNames(axes, names, at.sites[opened], np.sqrt(area), size))

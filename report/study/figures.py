@@ -1,13 +1,17 @@
 """The paper's Figures 2 to 6 with the optima added, and performance profiles."""
 
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from edgeplace.problem.display import number
 from edgeplace.problem.errors import counted
+from edgeplace.problem.instance import Instance
+from edgeplace.problem.result import Result
 from edgeplace.report.figures.placement import draw_placement
 from edgeplace.report.figures.servers_axis import ServersAxis
 from edgeplace.report.figures.style import (
@@ -21,8 +25,10 @@ from edgeplace.report.figures.style import (
 )
 from edgeplace.report.looks import BUILT_IN_LOOKS
 from edgeplace.report.palette import GREY
+from edgeplace.report.study.diagnosis_figures import diagnosis_figures
 from edgeplace.report.study.measure_figures import measure_figures
 from edgeplace.report.study.panels import (
+    COLUMN_INCHES,
     MOST_PANELS,
     Drawn,
     label_against_n,
@@ -33,7 +39,7 @@ from edgeplace.report.study.panels import (
     shared_legend,
 )
 from edgeplace.report.study.tables import goal_slug
-from edgeplace.solving.methods import BUILT_IN, RESERVED
+from edgeplace.solving.methods import RESERVED
 from edgeplace.validation.grouping import grouped
 from edgeplace.validation.study.cases import group_label
 from edgeplace.validation.study.results.curves import CurvePoint
@@ -44,18 +50,24 @@ _MOST_SHOWCASES = 4
 
 def study_figures(findings: Findings) -> Iterator[Drawn]:
     styles = method_styles(["exact", *findings.methods])
+    yield from diagnosis_figures(findings, styles)
     if findings.profiles:
         yield _profiles(findings, styles)
     if shown := [each for each in findings.showcases if each.best.sites]:
-        yield _placements(shown[:_MOST_SHOWCASES])
+        drawn = _placements(shown[:_MOST_SHOWCASES], findings.own_methods)
+        yield drawn._replace(
+            in_a_column=partial(_placements_in_a_column, shown[0], findings.own_methods)
+        )
     for points in grouped(findings.curves, "goal").values():
-        yield _against_n(points, styles)
-    yield from measure_figures(findings.measures, findings.floors, styles)
+        yield _against_n(points, styles, findings.instances)
+    yield from measure_figures(findings.measures, findings.floors, styles, findings.instances)
     if any(each.total_seconds for each in findings.timings):
         yield _times(findings, styles)
 
 
-def _against_n(points: Sequence[CurvePoint], styles: Styles) -> Drawn:
+def _against_n(
+    points: Sequence[CurvePoint], styles: Styles, instances: Mapping[str, Instance]
+) -> Drawn:
     goal = points[0].goal
     name, quantity = goal.kind.figure, goal.kind.label
     quantity += "" if goal.lam is None else f", λ = {goal.lam:g}"
@@ -77,7 +89,9 @@ def _against_n(points: Sequence[CurvePoint], styles: Styles) -> Drawn:
         values = [each.value for each in its if each.value is not None]
         if values and max(values) > 5 * min(values) > 0:
             make_logarithmic(axes)
-        label_against_n(axes, axis, f"{group_label(*group)}\n{borrowed}", quantity)
+        measure = goal.kind.measure or goal.kind.curve
+        with_unit = instances[group[0]].with_unit(measure, quantity)
+        label_against_n(axes, axis, f"{group_label(*group)}\n{borrowed}", with_unit)
     shared_legend(figure)
     heading = f"{quantity.capitalize()}{',' * (goal.lam is not None)} against N"
     note = f"Means over the draws, of the {borrowed}." if borrowed else "Means over the draws."
@@ -123,14 +137,37 @@ def _profiles(findings: Findings, styles: Styles) -> Drawn:
     return Drawn("profiles", "Performance profiles", note, figure)
 
 
-def _placements(shown: list[Showcase]) -> Drawn:
-    """A row for each case: the best placement, the paper's two, and two more, the user's first."""
-    rows = []
-    for each in shown:
-        others = [result for result in each.placements if result.method not in RESERVED]
-        own = sorted(others, key=lambda result: result.method in BUILT_IN)[:2]
-        papers = [result for result in each.placements if result.method in ("snlb", "lslb")]
-        rows.append([each.best, *([*papers, *own] or each.placements[:2])])
+def _shown_results(showcase: Showcase, own_methods: Sequence[str]) -> list[Result]:
+    """Return the best placement, the paper's two, and two more, the user's first."""
+    others = [result for result in showcase.placements if result.method not in RESERVED]
+    own = sorted(others, key=lambda result: result.method not in own_methods)[:2]
+    papers = [result for result in showcase.placements if result.method in ("snlb", "lslb")]
+    return [showcase.best, *([*papers, *own] or showcase.placements[:2])]
+
+
+def _placements_in_a_column(showcase: Showcase, own_methods: Sequence[str]) -> Iterator[Figure]:
+    best, *others = _shown_results(showcase, own_methods)
+    results = [best, *sorted(others, key=lambda result: result.method not in own_methods)[:2]]
+    figure, grid = new_figure(len(results), size=(COLUMN_INCHES, 2.4 * len(results)), squeeze=False)
+    for axes, result in zip(grid.flat, results, strict=True):
+        _draw_showcase(axes, showcase, result)
+    yield figure
+
+
+def _draw_showcase(axes: Axes, showcase: Showcase, result: Result) -> None:
+    draw_placement(axes, showcase.case.instance, result.sites, result.assignment)
+    name = result.method
+    if result is showcase.best:
+        standing = "optimum" if result.status == "optimal" else "best known"
+        name = f"{standing} of {showcase.goal.objective}"
+    values = f"total cost {number(result.total_cost)}, max load {number(result.max_load)}"
+    value = f"{showcase.goal.label}: {number(result.objective)}"
+    label_panel(axes, f"{name}\n{value}\n{values}", letters=40)
+
+
+def _placements(shown: list[Showcase], own_methods: Sequence[str]) -> Drawn:
+    """A row for each case."""
+    rows = [_shown_results(each, own_methods) for each in shown]
     columns = max(map(len, rows))
     figure, _ = new_figure(size=(max(3.0 * columns, 4.5), 3.5 * len(rows)))
     figure.clear()
@@ -139,15 +176,7 @@ def _placements(shown: list[Showcase]) -> Drawn:
         heading = textwrap.wrap(each.case.label, int(10 * figure.get_figwidth()), max_lines=2)
         strip.suptitle(title_text(*heading), fontsize=TEXT_SIZE + 1, fontweight="bold")
         for column, result in enumerate(results, 1):
-            axes = strip.add_subplot(1, columns, column)
-            draw_placement(axes, each.case.instance, result.sites, result.assignment)
-            name = result.method
-            if result is each.best:
-                standing = "optimum" if result.status == "optimal" else "best known"
-                name = f"{standing} of {each.goal.objective}"
-            values = f"total cost {number(result.total_cost)}, max load {number(result.max_load)}"
-            value = f"{each.goal.label}: {number(result.objective)}"
-            label_panel(axes, f"{name}\n{value}\n{values}", letters=40)
+            _draw_showcase(strip.add_subplot(1, columns, column), each, result)
     note = f"The optimum is that of {shown[0].goal.label}, and each panel gives that value."
     return Drawn("figure2-placements", "Placements", note, figure)
 

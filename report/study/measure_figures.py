@@ -1,12 +1,13 @@
 """The usual figures of the literature: mean distance and deviation of the loads."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from edgeplace.milp.objectives import objective_named
+from edgeplace.problem.instance import Instance
 from edgeplace.report.figures.servers_axis import ServersAxis
 from edgeplace.report.figures.style import Styles, plain, series_styles
 from edgeplace.report.palette import GREY, VERMILION
@@ -25,6 +26,7 @@ from edgeplace.validation.grouping import grouped
 from edgeplace.validation.study.cases import group_label
 from edgeplace.validation.study.results.measures import Floors, MeasurePoint
 
+Instances = Mapping[str, Instance]  # by network
 _ABOUT_PANELS = 6  # of the two against each other
 _NOTE = (
     "Means over the draws, seeds and runs. 'exact' is the best placement known for an objective."
@@ -34,7 +36,7 @@ _FLOOR_STOPS = 400
 
 
 def measure_figures(
-    points: Sequence[MeasurePoint], floors: Floors, styles: Styles
+    points: Sequence[MeasurePoint], floors: Floors, styles: Styles, instances: Instances
 ) -> Iterator[Drawn]:
     """The optima of `load` ignore distance and would squeeze the rest, so they are left out."""
     drawn = [
@@ -42,11 +44,11 @@ def measure_figures(
     ]
     if any(at.mean_distance is not None for at in drawn):
         of_series = series_styles({at.series: at.method for at in drawn}, styles)
-        yield _against_n(drawn, of_series)
-        yield _against_each_other(drawn, floors, of_series)
+        yield _against_n(drawn, of_series, instances)
+        yield _against_each_other(drawn, floors, of_series, instances)
 
 
-def _against_n(points: Sequence[MeasurePoint], styles: Styles) -> Drawn:
+def _against_n(points: Sequence[MeasurePoint], styles: Styles, instances: Instances) -> Drawn:
     groups = list(grouped(points, "network", "demand").items())
     shown = [(*each, measure) for each in groups for measure in QUANTITIES][:MOST_PANELS]
     figure, panels = new_panels(len(shown), 2, 4.3, 3.1)
@@ -56,13 +58,16 @@ def _against_n(points: Sequence[MeasurePoint], styles: Styles) -> Drawn:
             values = [or_nan(getattr(at, measure)) for at in line]
             axes.plot(*axis.line([at.n for at in line], values), label=plain(name), **styles[name])
         axes.set_ylim(bottom=0)
-        label_against_n(axes, axis, group_label(*group), QUANTITIES[measure])
+        quantity = instances[group[0]].with_unit(measure, QUANTITIES[measure])
+        label_against_n(axes, axis, group_label(*group), quantity)
     shared_legend(figure)
     note = _noted(len(shown) < len(groups) * len(QUANTITIES))
     return Drawn("distance-and-deviation", "Distance and deviation against N", note, figure)
 
 
-def _against_each_other(points: Sequence[MeasurePoint], floors: Floors, styles: Styles) -> Drawn:
+def _against_each_other(
+    points: Sequence[MeasurePoint], floors: Floors, styles: Styles, instances: Instances
+) -> Drawn:
     groups = grouped(points, "network", "demand")
     per_group = max(1, _ABOUT_PANELS // len(groups))
     cases = [case for its in groups.values() for case in _spread(its, per_group)][:MOST_PANELS]
@@ -77,7 +82,10 @@ def _against_each_other(points: Sequence[MeasurePoint], floors: Floors, styles: 
             _draw_floor(axes, floor)
         axes.locator_params(axis="x", nbins=4)
         title = f"{group_label(case[0].network, case[0].demand)}\nN = {case[0].n}"
-        label_panel(axes, title, QUANTITIES["load_std"], QUANTITIES["mean_distance"])
+        distance = instances[case[0].network].with_unit(
+            "mean_distance", QUANTITIES["mean_distance"]
+        )
+        label_panel(axes, title, QUANTITIES["load_std"], distance)
     shared_legend(figure)
     note = _noted(len(cases) < len(grouped(points, "network", "demand", "n")))
     note += _FLOOR_NOTE * bool(floors)

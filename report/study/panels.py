@@ -2,6 +2,7 @@
 
 import math
 import textwrap
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
@@ -12,6 +13,8 @@ from edgeplace.report.figures.servers_axis import ServersAxis
 from edgeplace.report.figures.style import TEXT_SIZE, new_figure, plain
 
 MOST_PANELS = 12
+COLUMN_INCHES = 3.15  # a column of the class `article` with two, and less than one of IEEE or ACM
+_COLUMN_PANELS, _COLUMN_PANEL_INCHES = 3, 2.05
 
 
 class Drawn(NamedTuple):
@@ -19,6 +22,29 @@ class Drawn(NamedTuple):
     heading: str
     note: str
     figure: Figure
+    in_a_column: Callable[[], Iterator[Figure]] | None = None  # if `restacked` will not do
+
+
+def restacked(figure: Figure) -> Iterator[Figure]:
+    """Rebuild a figure in the width of a column, a few panels at a time. That uses it up."""
+    panels, height = list(figure.axes), _COLUMN_PANEL_INCHES
+    for axes in panels:
+        figure.delaxes(axes)
+    for first in range(0, len(panels), _COLUMN_PANELS):
+        some = panels[first : first + _COLUMN_PANELS]
+        figure.legends.clear()
+        figure.set_layout_engine("constrained")
+        for axes, place in zip(some, figure.add_gridspec(len(some)), strict=False):  # type: ignore[call-overload]
+            figure.add_axes(axes).set_subplotspec(place)
+            axes.tick_params(labelsize=TEXT_SIZE - 1)
+            for text in (axes.title, axes.xaxis.label, axes.yaxis.label):
+                text.set_fontsize(TEXT_SIZE - 1)
+        figure.set_figwidth(COLUMN_INCHES)
+        lines = shared_legend(figure, TEXT_SIZE - 2)
+        figure.set_figheight(height * len(some) + 0.16 * lines + 0.1)
+        yield figure
+        for axes in some:
+            figure.delaxes(axes)
 
 
 def new_panels(count: int, columns: int, width: float, height: float) -> tuple[Figure, list[Axes]]:
@@ -37,25 +63,34 @@ def label_panel(axes: Axes, title: str, x: str = "", y: str = "", letters: int =
     )
     axes.set_title("\n".join(map(plain, lines)), fontsize=TEXT_SIZE)
     axes.set_xlabel(x, fontsize=TEXT_SIZE)
+    if axes.get_yscale() == "log":
+        y = f"{y[:-1]}, log scale)" if y.endswith(")") else f"{y} (log scale)"
     axes.set_ylabel(y, fontsize=TEXT_SIZE)
 
 
-def shared_legend(figure: Figure) -> None:
+def shared_legend(figure: Figure, size: int = TEXT_SIZE) -> int:
+    """Return its number of lines."""
     entries: dict[str, Any] = {}
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))
     columns = max(
-        1, min(6, int(12 * figure.get_figwidth()) // (max(map(len, entries), default=0) + 7))
+        1,
+        min(
+            6,
+            int(12 * TEXT_SIZE / size * figure.get_figwidth())
+            // (max(map(len, entries), default=0) + 7),
+        ),
     )
     figure.legend(
         list(entries.values()),
         list(entries),
         loc="outside lower center",
         ncols=columns,
-        fontsize=TEXT_SIZE,
+        fontsize=size,
         frameon=False,
     )
+    return math.ceil(len(entries) / columns)
 
 
 def make_logarithmic(axes: Axes) -> None:

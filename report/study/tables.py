@@ -1,11 +1,12 @@
 """A study's tables as people read them: in the terminal, in LaTeX and on the page."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from edgeplace.problem.display import number, percent_up
 from edgeplace.problem.errors import counted
+from edgeplace.problem.instance import Instance
 from edgeplace.report.tables.cells import rounded
 from edgeplace.solving.tolerance import reached_text
 from edgeplace.validation.grouping import grouped
@@ -19,7 +20,7 @@ from edgeplace.validation.study.results.summaries import Summary
 
 QUANTITIES = {"mean_distance": "mean distance", "load_std": "standard deviation of the loads"}
 _RANGE_NOTE = " A range is against the best value known and against the bound."
-_MARGIN_NOTE = " ± gives the 95% interval over the draws."
+_MARGIN_NOTE = " ± gives the 95% interval over the draws or, with one draw, over the seeds."
 
 
 class Table(NamedTuple):
@@ -32,7 +33,7 @@ class Table(NamedTuple):
     together: int = 1  # how many of the others stay side by side
 
 
-def overview_table(summaries: Sequence[Summary]) -> Table:
+def overview_table(summaries: Sequence[Summary], first: Sequence[str] = ()) -> Table:
     """Where any mean leaves out some runs, every mean has its count beside it."""
     overall = [each for each in summaries if each.network is None]
     partial = any(each.without_gap for each in overall)
@@ -40,7 +41,7 @@ def overview_table(summaries: Sequence[Summary]) -> Table:
     def cells(each: Summary) -> list[str]:
         count = f"{each.runs - each.without_gap} of {each.runs}"
         mean = _range(each.mean_gap, each.mean_gap_max)
-        return [mean, *[count] * partial, _percent(each.share_optimal, 0)]
+        return [mean, *[count] * partial, as_percent(each.share_optimal, 0)]
 
     after_mean = [*["runs"] * partial, "optimal"]
     header = ["method"]
@@ -50,6 +51,7 @@ def overview_table(summaries: Sequence[Summary]) -> Table:
         [method, *(cell for each in its for cell in cells(each))]
         for method, its in grouped(overall, "method").items()
     ]
+    rows.sort(key=lambda row: row[0] not in first)
     note = "Mean gap to the optimum over all cases, and the share of them solved optimally."
     if partial:
         note = (
@@ -82,7 +84,7 @@ def _first(rows: list[StudyRow]) -> str:
 
 def detail_tables(findings: Findings) -> Iterator[Table]:
     yield from _gap_tables(findings.summaries)
-    yield from _measure_tables(findings.measures)
+    yield from _measure_tables(findings.measures, findings.instances)
     for make in (_unproven, _fronts, _ranks, _times, _growth):
         if (table := make(findings)).rows:
             yield table
@@ -101,7 +103,7 @@ def _gap_tables(summaries: Sequence[Summary]) -> Iterator[Table]:
                     each.method,
                     _range(each.mean_gap, each.mean_gap_max, _margin(each.mean_gap_margin, 1)),
                     _range(each.worst_gap, each.worst_gap_max),
-                    _percent(each.share_optimal, 0) + _margin(each.share_optimal_margin, 0),
+                    as_percent(each.share_optimal, 0) + _margin(each.share_optimal_margin, 0),
                     *[f"{each.without_gap} of {each.runs}"] * failures,
                 ]
                 for each in its
@@ -111,7 +113,9 @@ def _gap_tables(summaries: Sequence[Summary]) -> Iterator[Table]:
             yield Table(name, heading, _noted("", rows), header, rows)
 
 
-def _measure_tables(points: Sequence[MeasurePoint]) -> Iterator[Table]:
+def _measure_tables(
+    points: Sequence[MeasurePoint], instances: Mapping[str, Instance]
+) -> Iterator[Table]:
     """One for each network, demand and measure: the methods down, and N across."""
     note = "Means over the draws, seeds and runs. 'exact' is the best placement known."
     for place, (group, its) in enumerate(grouped(points, "network", "demand").items(), 1):
@@ -122,7 +126,8 @@ def _measure_tables(points: Sequence[MeasurePoint]) -> Iterator[Table]:
                 for name, line in grouped(its, "series").items()
             ]
             name = f"{slug(measure)}-{place}-{slug(' '.join(group))}"
-            heading = f"{quantity.capitalize()}: {group_label(*group)}"
+            quantity = instances[group[0]].with_unit(measure, quantity.capitalize())
+            heading = f"{quantity}: {group_label(*group)}"
             yield Table(name, heading, note, header, rows)
 
 
@@ -225,7 +230,7 @@ def _noted(note: str, rows: list[list[str]]) -> str:
     return (note + _MARGIN_NOTE * ("±" in cells) + _RANGE_NOTE * (" to " in cells)).strip()
 
 
-def _percent(fraction: float | None, digits: int = 1) -> str:
+def as_percent(fraction: float | None, digits: int = 1) -> str:
     """Never show a share as none or all when it is not."""
     if fraction is None:
         return "-"
@@ -236,9 +241,9 @@ def _percent(fraction: float | None, digits: int = 1) -> str:
 
 
 def _range(low: float | None, high: float | None, margin: str = "") -> str:
-    if _percent(low) == _percent(high):
-        return _percent(low) + margin
-    return _percent(low) + margin + (" or more" if high is None else f" to {_percent(high)}")
+    if as_percent(low) == as_percent(high):
+        return as_percent(low) + margin
+    return as_percent(low) + margin + (" or more" if high is None else f" to {as_percent(high)}")
 
 
 def _margin(margin: float | None, digits: int) -> str:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from edgeplace.problem.display import Table
 from edgeplace.problem.result import Result
+from edgeplace.report.answers import Answer
 from edgeplace.report.tables import Cell, write_table
 from edgeplace.report.tables.gap_grids import LEADING, gap_grids
 from edgeplace.report.tables.latex import (
@@ -15,7 +16,7 @@ from edgeplace.report.tables.latex import (
     write_latex,
 )
 from edgeplace.report.tables.measure_grids import measure_grids
-from edgeplace.validation.front_types import Front, FrontPoint, SweepRow, verdict
+from edgeplace.validation.front_types import FrontPoint, SweepRow, verdict
 from edgeplace.validation.gap_table import GapTable
 from edgeplace.validation.scores.types import (
     SHORT_HEADINGS,
@@ -24,12 +25,13 @@ from edgeplace.validation.scores.types import (
     percent_range,
     score_table,
 )
+from edgeplace.validation.worst.types import WorstCase
 
 _MEASURE_HEADINGS = ("max load", "total cost", *SHORT_HEADINGS)
 
 
-def write_answer(path: Path, answer: Result | GapTable | Front) -> None:
-    if path.suffix.lower() != ".tex":
+def write_answer(path: Path, answer: Answer) -> None:
+    if path.suffix.lower() != ".tex" or isinstance(answer, WorstCase):
         write_table(path, *answer.as_table())
     elif isinstance(answer, Result):
         header, rows = answer.as_table()

@@ -7,7 +7,7 @@ from edgeplace.problem.display import number
 
 Cell = str | float | bool | None
 
-_FIGURE = re.compile(r"[-<]?|[-<]?\d.*|\(\d+\)|inf|to")
+_FIGURE = re.compile(r"[-<]?|(?:-|< ?)?\d.*|\(\d+\)|inf|to")
 
 
 def cell_text(cell: Cell) -> str:

@@ -9,6 +9,7 @@ from edgeplace.problem.result import solve_gap
 from edgeplace.problem.servers import Servers, by_count
 from edgeplace.solving.tolerance import reached_text
 from edgeplace.validation.gap_table import GapRow, GapTable
+from edgeplace.validation.splits import splits
 
 LEADING = ("N", "optimum", "proven")
 _RANGES = (
@@ -79,6 +80,8 @@ class GapGrid:
                 "A mean leaves out each N at which the method has no gap, so it is over "
                 f"{', '.join(partial)}."
             )
+        rows = [row for case in self.cases.values() for row in case.values()]
+        notes += [each.sentence for each in splits(rows, lambda row: (row.asked, row.run))]
         if ranges := [case for case in self.cases.values() if _is_range(case)]:
             reached = max(solve_gap(*_optimum_range(case)) for case in ranges)
             notes.append(f"{_RANGES} The optima reached {reached_text(reached)}.")
@@ -122,7 +125,8 @@ def _high(row: GapRow) -> float:
 
 def _low_cell(row: GapRow | None, reasons: list[str]) -> str:
     if row is not None and row.reason:
-        return f"({reasons.index(row.reason) + 1})"
+        mark = f"({reasons.index(row.reason) + 1})"
+        return mark if row.gap is None else f"{_gap(row.gap)} {mark}"
     return "-" if row is None or row.gap is None else _gap(row.gap)
 
 

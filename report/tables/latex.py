@@ -22,6 +22,7 @@ from edgeplace.report.tables.latex_text import (
 from edgeplace.report.text import visible, write_text
 
 _PAGE_POINTS = 330  # a line of 345, less a paragraph's indent
+COLUMN_POINTS = 214  # likewise, of 229.5 in one column of two
 _PAGE_LINES = 36  # these leave room for a caption
 _CELL_EMS = (math.inf, 24, 16, 12, 9, 4.5)  # the widths to try wrapping at
 _CELL_EMS_IN_PARTS = 9
@@ -36,9 +37,9 @@ class _Size(NamedTuple):
     points_per_em: float
     points_per_column: float
 
-    def holds(self, widths: Sequence[float]) -> bool:
+    def holds(self, widths: Sequence[float], points: float) -> bool:
         needed = self.points_per_em * sum(widths) + self.points_per_column * len(widths)
-        return needed <= _PAGE_POINTS
+        return needed <= points
 
 
 _SIZES = (
@@ -62,13 +63,17 @@ def warn_of_letters(path: str | os.PathLike[str], latex: str) -> None:
 
 
 def latex_table(
-    header: Sequence[str], rows: Iterable[Sequence[Cell]], keys: int = 1, together: int = 1
+    header: Sequence[str],
+    rows: Iterable[Sequence[Cell]],
+    keys: int = 1,
+    together: int = 1,
+    points: float = _PAGE_POINTS,
 ) -> str:
     """Return a `tabular` or, where one page cannot hold that, several.
 
     Each repeats the header and the first `keys` columns. The others stay in groups of `together`.
     """
-    return "\\par\\bigskip\n".join(_tabulars(header, rows, keys, together))
+    return "\\par\\bigskip\n".join(_tabulars(header, rows, keys, together, points))
 
 
 def latex_floats(
@@ -96,11 +101,15 @@ def joined_floats(floats: Iterable[str]) -> str:
 
 
 def _tabulars(
-    header: Sequence[str], rows: Iterable[Sequence[Cell]], keys: int, together: int
+    header: Sequence[str],
+    rows: Iterable[Sequence[Cell]],
+    keys: int,
+    together: int,
+    points: float = _PAGE_POINTS,
 ) -> Iterator[str]:
     texts = [[printable(cell_text(cell)) for cell in row] for row in (header, *rows)]
     aligns = ["r" if numeric else "l" for numeric in numeric_columns(len(header), texts[1:])]
-    size, cell_ems, blocks = _layout(texts, keys, together)
+    size, cell_ems, blocks = _layout(texts, keys, together, points)
     for block in blocks:
         head, *body = (_lines([row[column] for column in block], cell_ems) for row in texts)
         for page in _pages(body, _PAGE_LINES - len(head)):
@@ -110,7 +119,9 @@ def _tabulars(
             yield f"{{{size.commands}%\n{tabular}}}\n" if size.commands else f"{tabular}\n"
 
 
-def _layout(texts: list[Row], keys: int, together: int) -> tuple[_Size, float, list[list[int]]]:
+def _layout(
+    texts: list[Row], keys: int, together: int, points: float
+) -> tuple[_Size, float, list[list[int]]]:
     """Return the type size, the width to wrap cells at, and the columns of each part.
 
     Smaller type comes first, then wrapping, and only then parts.
@@ -125,13 +136,13 @@ def _layout(texts: list[Row], keys: int, together: int) -> tuple[_Size, float, l
     for cell_ems in _CELL_EMS:
         widths = widths_at(cell_ems)
         for size in _SIZES:
-            if size.holds(widths):
+            if size.holds(widths, points):
                 return size, cell_ems, [list(range(len(columns)))]
     size, widths = _SIZES[-1], widths_at(_CELL_EMS_IN_PARTS)
     leading, blocks = list(range(keys)), list[list[int]]()
     for first in range(keys, len(columns), together):
         group = list(range(first, min(first + together, len(columns))))
-        if blocks and size.holds([widths[column] for column in blocks[-1] + group]):
+        if blocks and size.holds([widths[column] for column in blocks[-1] + group], points):
             blocks[-1] += group
         else:
             blocks.append(leading + group)

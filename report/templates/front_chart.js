@@ -32,7 +32,9 @@ function drawAxes(chart, name, loads, costs, width, height) {
     svg("path", { d: grid, stroke: "#e6e6e6" }),
     svg("path", { d: `M${left} ${top}V${bottom}H${right}`, stroke: "#555", fill: "none" }),
     label(name, { x: (left + right) / 2, y: height - 6 }),
-    label("Total cost", { transform: `translate(12 ${(top + bottom) / 2}) rotate(-90)` }),
+    label(data.networks[panel.network].cost_label, {
+      transform: `translate(12 ${(top + bottom) / 2}) rotate(-90)`,
+    }),
   );
   return [x, y];
 }

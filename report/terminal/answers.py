@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from edgeplace.problem.display import Table, number, percent, share
 from edgeplace.problem.errors import counted
 from edgeplace.problem.own_model import on_model
-from edgeplace.problem.result import Result
+from edgeplace.problem.result import GIVEN, Result
 from edgeplace.report.tables.answers import readable_points, readable_scored, readable_sweep
 from edgeplace.report.tables.cells import Cell
 from edgeplace.report.tables.gap_grids import GapGrid, gap_grids
@@ -17,6 +17,7 @@ from edgeplace.validation.front_types import MOST_ROWS, Front, SweepRow, guarant
 from edgeplace.validation.gap_table import GapTable
 from edgeplace.validation.outline import outline
 from edgeplace.validation.scores.types import Score, score_notes, score_table
+from edgeplace.validation.worst.types import WorstCase
 
 _MOST_SITES = 50
 _MOST_VIOLATIONS = 20
@@ -35,7 +36,7 @@ def show_result(screen: Screen, result: Result) -> None:
     words, style = _STATUS[result.status]
     if result.is_beaten:
         words = "feasible (proven not optimal)"
-    method = "the given placement" if result.method == "given" else result.method
+    method = GIVEN.get(result.method, result.method)
     screen.line(f"N = {result.count_label}, {method}: {words}, in {result.seconds:.2f} s", style)
     for violation in result.violations[:_MOST_VIOLATIONS]:
         screen.line(violation)
@@ -60,6 +61,27 @@ def show_result(screen: Screen, result: Result) -> None:
         screen.line()
         screen.table(list(columns), list(zip(*columns.values(), strict=True)))
         _show_rest(screen, len(result.sites) - _MOST_SITES, "site")
+
+
+def show_worst(screen: Screen, case: WorstCase) -> None:
+    _show_source(screen, case.network, case.source)
+    heading, *sentences = case.lines
+    screen.line(f"{heading}, in {case.seconds:.1f} s", "bold")
+    for sentence in sentences:
+        screen.line(sentence)
+    if case.placement is None or case.best is None or len(case.demands) > _MOST_SITES:
+        return
+    header, rows = (
+        ["node", "demand"],
+        [[node, number(demand)] for node, demand in case.demands.items()],
+    )
+    for name, result in ((case.method, case.placement), ("optimum", case.best)):
+        header += [f"site in {name}", "distance"]
+        sites = [case.instance.site_index[site] for site in result.assignment.values()]
+        for node, (row, site) in enumerate(zip(rows, sites, strict=True)):
+            row += [case.instance.sites[site], number(case.instance.distances[node, site])]
+    screen.line()
+    screen.table(header, rows)
 
 
 def show_gaps(screen: Screen, table: GapTable) -> None:

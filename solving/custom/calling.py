@@ -19,7 +19,7 @@ from edgeplace.problem.instance import Instance
 from edgeplace.problem.runtime import clock
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.runtime.processes import kill_family, start_module
-from edgeplace.solving.custom.heuristic import Answer, Heuristic
+from edgeplace.solving.custom.heuristic import Answer, Call, Heuristic
 
 _LEAST_LOADING_SECONDS = 15.0  # imports may take this long, however short the time limit
 _MOST_IDLE = 16
@@ -31,9 +31,13 @@ _never_loaded: "weakref.WeakKeyDictionary[Heuristic, Answer]" = weakref.WeakKeyD
 
 
 def call(
-    heuristic: Heuristic, instance: Instance, n: int | None, extras: dict[str, Any], budget: Budget
+    heuristic: Heuristic,
+    instance: Instance | None,
+    asked: Call | None,
+    budget: Budget,
+    keeps: Callable[[Answer], bool] = bool,
 ) -> Answer:
-    """`extras` go to a function that names them. Start-up takes nothing from the budget."""
+    """`keeps` is shown each yielded placement. Start-up takes nothing from the budget."""
     if known := _never_loaded.get(heuristic):
         return known
     if budget.cancelled:
@@ -41,7 +45,7 @@ def call(
     child = _take(heuristic)
     try:
         with clock.paused():
-            child.send(instance, n, extras)
+            child.send(instance, asked, keeps)
             refusal = child.wait_until_ready(budget)
         if refusal and not budget.expired:
             _never_loaded[heuristic] = refusal
@@ -53,6 +57,11 @@ def call(
     finally:
         _put_back(child)
     return _INTERRUPTED if answer.failure and budget.cancelled else answer
+
+
+def parameters_of(heuristic: Heuristic) -> list[str] | None:
+    """Return the keywords that a function takes. None if it takes any, or does not load."""
+    return call(heuristic, None, None, Budget(_LEAST_LOADING_SECONDS)).parameters
 
 
 class _Child:
@@ -77,21 +86,26 @@ class _Child:
         self._unsent: list[Any] = [heuristic]
         self._instance: weakref.ref[Instance] | None = None
         self._replies: queue.SimpleQueue[Answer | None] = queue.SimpleQueue()
+        self._yielded: list[Answer] = []
         self._talker: threading.Thread | None = None
 
     @property
     def alive(self) -> bool:
         return self._process.poll() is None
 
-    def send(self, instance: Instance, n: int | None, extras: dict[str, Any]) -> None:
-        known = self._instance is not None and self._instance() is instance
-        # Protocol 5 keeps arrays read-only.
-        self._unsent.append((None if known else pickle.dumps(instance, 5), n, extras))
-        self._instance, self.busy = weakref.ref(instance), True
-        self._talker = threading.Thread(target=self._talk, daemon=True)
+    def send(
+        self, instance: Instance | None, asked: Call | None, keeps: Callable[[Answer], bool]
+    ) -> None:
+        packed = None
+        if instance is not None and not (self._instance and self._instance() is instance):
+            # Protocol 5 keeps arrays read-only.
+            packed, self._instance = pickle.dumps(instance, 5), weakref.ref(instance)
+        self._unsent.append((packed, asked))
+        self.busy, self._yielded = True, []
+        self._talker = threading.Thread(target=self._talk, args=(keeps,), daemon=True)
         self._talker.start()
 
-    def _talk(self) -> None:
+    def _talk(self, keeps: Callable[[Answer], bool]) -> None:
         calls, replies = self._process.stdin, self._process.stdout
         assert calls is not None
         assert replies is not None
@@ -99,8 +113,11 @@ class _Child:
             while self._unsent:
                 pickle.dump(self._unsent.pop(0), calls)
             calls.flush()
-            while (reply := pickle.load(replies)) is None:
-                self._replies.put(None)
+            while (reply := pickle.load(replies)) is None or reply.is_yielded:
+                if reply is None:
+                    self._replies.put(None)
+                elif keeps(reply):
+                    self._yielded.append(reply)
             self._replies.put(reply)
 
     def wait_until_ready(self, budget: Budget) -> Answer | None:
@@ -118,12 +135,14 @@ class _Child:
         try:
             answer = self._next_reply(lambda: budget.expired)
         except TimeoutError:
+            if yielded := tuple(self._yielded):
+                return Answer(seconds=budget.elapsed, many=yielded, heeds_time=True)
             return Answer(failure="gave no answer in the time limit.", seconds=budget.elapsed)
         except ChildProcessError as error:
             return Answer(failure=str(error), seconds=budget.elapsed)
         assert answer is not None
         self.busy = False
-        return answer
+        return answer if answer.failure else answer._replace(many=(*self._yielded, *answer.many))
 
     def _next_reply(self, too_late: Callable[[], bool]) -> Answer | None:
         while True:

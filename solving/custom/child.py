@@ -1,6 +1,7 @@
 """The child process that runs one heuristic, call after call. Messages travel as pickles.
 
-To each call it replies twice: None when it starts the clock, and then an `Answer`.
+To each call it replies None when it starts the clock, then an `Answer` for each placement that the
+function yields, and a last one. A call of None asks for the function's parameters.
 """
 
 import inspect
@@ -9,7 +10,8 @@ import pickle
 import random
 import sys
 import time
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import partial
 from typing import Any
 
 from edgeplace.solving.custom.heuristic import Answer, Heuristic
@@ -32,43 +34,64 @@ def main() -> None:
     heuristic: Heuristic = pickle.load(calls)
     function, packed_instance = None, b""
     while calls.peek(1):
-        new_instance, n, extras = pickle.load(calls)
+        new_instance, asked = pickle.load(calls)
         packed_instance = new_instance or packed_instance
-        instance = pickle.loads(packed_instance)  # afresh, so no call can change the next one's
         try:
             function = function or load(heuristic)
             wanted = inspect.signature(function).parameters
         except BaseException as error:
             reply(Answer(failure=f"could not be loaded: {describe_error(error)}", lasting=False))
             return
-        random.seed(extras["seed"])
-        np.random.seed(extras["seed"] % 2**32)
+        if asked is None:
+            takes_any = any(each.kind is each.VAR_KEYWORD for each in wanted.values())
+            reply(None)
+            reply(Answer(parameters=None if takes_any else list(wanted)[2:]))
+            continue
+        instance = pickle.loads(packed_instance)  # afresh, so no call can change the next one's
+        random.seed(asked.extras["seed"])
+        np.random.seed(asked.extras["seed"] % 2**32)
+        keywords = {key: value for key, value in asked.extras.items() if key in wanted}
+        if "time_limit" in keywords and wanted["time_limit"].default is not inspect.Parameter.empty:
+            del keywords["time_limit"]  # the function has a limit of its own
+        is_told = "time_limit" in keywords.keys() - asked.options.keys()
         reply(None)
-        reply(_call(function, instance, n, {key: extras[key] for key in extras if key in wanted}))
+        answer = _call(
+            partial(function, instance, asked.n, **keywords | asked.options), instance, reply
+        )
+        reply(answer._replace(heeds_time=is_told))
 
 
-def _call(
-    function: Callable[..., Any], instance: Any, n: int | None, extras: dict[str, Any]
-) -> Answer:
+def _call(function: Callable[[], Any], instance: Any, reply: Callable[[Answer], None]) -> Answer:
+    """A list of placements is many. One that reads as sites, as tuples do on a grid, is one."""
     started = time.perf_counter()
     try:
-        answer = _as_answers(function(instance, n, **extras), instance)
+        returned, others, many = function(), [], list[Answer | None]()
+        if not _is_collection(returned) or isinstance(returned, Mapping) or _is_result(returned):
+            return _as_answer(returned)._replace(seconds=time.perf_counter() - started)
+        for item in returned:
+            if not _is_placement(item, instance):
+                others.append(item)
+            elif isinstance(returned, Iterator):
+                seconds = time.perf_counter() - started
+                reply(_as_answer(item)._replace(seconds=seconds, is_yielded=True))
+                many.append(None)
+            else:
+                many.append(_as_answer(item))
+        if others and many:
+            answer = Answer(failure="gave both sites and whole placements. Give one or the other.")
+        else:
+            answer = Answer(many=tuple(filter(None, many))) if many else _as_answer(others)
     except BaseException as error:
         lasting = not isinstance(error, _OF_THE_MACHINE)
         answer = Answer(failure=f"raised {describe_error(error)}", lasting=lasting)
     return answer._replace(seconds=time.perf_counter() - started)
 
 
-def _as_answers(returned: Any, instance: Any) -> Answer:
-    """A list of placements is many. One that reads as sites, as tuples do on a grid, is one."""
-    if not _is_collection(returned) or isinstance(returned, Mapping) or _is_result(returned):
-        return _as_answer(returned)
-    items = list(returned)
-    nested = all(_is_collection(item) or _is_result(item) for item in items)
+def _is_placement(item: Any, instance: Any) -> bool:
+    if isinstance(item, Mapping) or _is_result(item):
+        return True
     known = instance.site_lookup, instance.node_lookup
-    if items and nested and not any(str(item) in ids for item in items for ids in known):
-        return Answer(many=tuple(map(_as_answer, items)))
-    return _as_answer(items)
+    return _is_collection(item) and not any(str(item) in ids for ids in known)
 
 
 def _is_collection(value: Any) -> bool:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,14 @@ class Heuristic:
     search_path: tuple[str, ...] = field(default=(), compare=False, repr=False)
 
 
+class Call(NamedTuple):
+    """`extras` go to a function that names them, and `options` in any case."""
+
+    n: int | None
+    extras: dict[str, Any]
+    options: dict[str, Any]
+
+
 class Answer(NamedTuple):
     """What one call gave. `failure` is a sentence that lacks its subject, the heuristic's name."""
 
@@ -34,3 +42,6 @@ class Answer(NamedTuple):
     seconds: float = 0.0
     lasting: bool = True  # false where the same code may do better on another day
     many: tuple["Answer", ...] = ()  # in place of one placement
+    is_yielded: bool = False  # so more is to come
+    heeds_time: bool = False  # it was told the time limit, or was stopped at it
+    parameters: list[str] | None = None  # of the function, if it takes no others

@@ -1,38 +1,69 @@
 """Running the methods that are to be set against a front."""
 
 import copy
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import cache
+from typing import Any
 
 from edgeplace.problem.objectives.base import Objective
 from edgeplace.solving.exact import Solver
-from edgeplace.solving.methods import Attempt, Method, MethodRun, attempt_or_reason
+from edgeplace.solving.methods import Attempt, Method, MethodRun, attempt_or_reason, reassigned
 from edgeplace.solving.progress import Work
 
 
-def run_method(
-    method: Method, solver: Solver, n: int, objectives: Sequence[Objective], work: Work
-) -> MethodRun:
+def run_methods(
+    methods: Sequence[Method],
+    given: Sequence[MethodRun],
+    solver: Solver,
+    n: int,
+    objectives: Sequence[Objective],
+    work: Work,
+) -> list[MethodRun]:
     """A method that heeds λ runs for each of the objectives, and all its placements count."""
-    work.label = method.name
-    if not method.depends_on_objective:
-        return MethodRun(
-            method.name, None, attempt_or_reason(method, solver, n, objectives[0], work)
+
+    @cache
+    def run(method: Method) -> Attempt:
+        if method.base is not None:
+            return assign(method.name, run(method.base))
+        work.label = method.name
+        if not method.depends_on_objective:
+            return attempt_or_reason(method, solver, n, objectives[0], work)
+        shares_time = method.kind == "search" and solver.options.time_limit is not None
+        each = (
+            limited(search_time=solver.options.seconds / len(objectives)) if shares_time else solver
         )
-    if method.name == "search" and solver.options.time_limit is not None:
-        solver = copy.copy(solver)
-        solver.options = replace(
-            solver.options, search_time=solver.options.seconds / len(objectives)
-        )
+        return _for_each(objectives, lambda at: attempt_or_reason(method, each, n, at, work), work)
+
+    def assign(name: str, made: Attempt) -> Attempt:
+        work.label, each = name, limited(time_limit=solver.options.seconds / len(objectives))
+        untimed = replace(made, seconds=0.0)
+        found = _for_each(objectives, lambda at: reassigned(untimed, each, n, at, work), work)
+        return replace(found, seconds=made.seconds + found.seconds)
+
+    def limited(**limits: Any) -> Solver:
+        other = copy.copy(solver)
+        other.options = replace(solver.options, **limits)
+        return other
+
+    return [
+        *(MethodRun(method.name, None, run(method)) for method in methods),
+        *(replace(at, made=assign(at.method, at.made)) if at.sites_of else at for at in given),
+    ]
+
+
+def _for_each(
+    objectives: Sequence[Objective], run: Callable[[Objective], Attempt], work: Work
+) -> Attempt:
     distinct: dict[object, Attempt] = {}
     seconds = 0.0
     for objective in objectives:
-        made = attempt_or_reason(method, solver, n, objective, work)
+        made = run(objective)
         seconds += made.seconds
         for each in made.solutions:
             at = each.placement
             key = each.reason if at is None else (at.sites.tobytes(), at.site_of.tobytes())
             distinct.setdefault(key, each)
-        if work.budget.cancelled or (made.retry_above is not None and method.heuristic):
+        if work.budget.cancelled or (made.retry_above is not None and not made.placements):
             break  # a function that hangs would take the time limit once for each λ
-    return MethodRun(method.name, None, Attempt(None, seconds, many=tuple(distinct.values())))
+    return Attempt(None, seconds, many=tuple(distinct.values()))

@@ -1,7 +1,9 @@
 """What a study runs on each case, and the keys under which the outcomes are stored."""
 
+import hashlib
+import json
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from edgeplace.milp.objectives import objective_named
@@ -9,7 +11,7 @@ from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives.base import Objective
 from edgeplace.problem.servers import Servers
 from edgeplace.solving.custom.model import Model
-from edgeplace.solving.methods import Method
+from edgeplace.solving.methods import ASSIGN, Attempt, Method
 from edgeplace.solving.options import Options
 
 
@@ -76,29 +78,55 @@ class Plan:
                 for seed in self.seeds if method.is_seeded else (None,):
                     yield Run(method, goal, seed, self._key(method, goal, seed))
 
+    def base_run(self, run: Run) -> Run | None:
+        """Return the run whose sites this one keeps."""
+        base = run.method.base
+        return Run(base, run.goal, run.seed, self._key(base, run.goal, run.seed)) if base else None
+
     @property
     def exact_options(self) -> Options:
         """One thread, as a Dask worker has, and so that a solve repeats."""
         return Options(self.engine, threads=1, tolerance=self.tolerance, model=self.model)
 
     def heuristic_options(self, method: Method, seed: int | None) -> Options:
-        if method.name == "search":
-            return Options(seed=seed or 0, iterations=self.iterations, search_time=self.search_time)
+        if method.kind == "search":
+            usual = Options(
+                seed=seed or 0, iterations=self.iterations, search_time=self.search_time
+            )
+            return replace(usual, **dict(method.options))
         return Options(seed=seed or 0, time_limit=self.heuristic_time_limit)
 
     def _key(self, method: Method, goal: Goal, seed: int | None) -> str:
+        if method.base is not None:
+            return f"{self._key(method.base, goal, seed)} assigned for {goal.key}"
         parts = [method_key(method)]
         if method.depends_on_objective:
             parts.append(goal.usual_key)
         if seed is not None:
             parts.append(f"seed={seed}")
-        if method.name == "search":
-            seconds = self.heuristic_options(method, seed).search_seconds
-            parts.append(f"seconds={seconds!r} iterations={self.iterations or 'any'}")
+        if method.kind == "search":
+            limits = self.heuristic_options(method, seed)
+            parts.append(
+                f"seconds={limits.search_seconds!r} iterations={limits.iterations or 'any'}"
+            )
         return " ".join(parts)
 
 
 def method_key(method: Method) -> str:
     """A user's heuristic is known by its code."""
-    own = method.heuristic
-    return method.name if own is None else f"{own.function}@{own.digest[:16]}"
+    if method.base is not None:
+        return method_key(method.base) + ASSIGN
+    if (own := method.heuristic) is None:
+        return method.kind
+    options = (
+        json.dumps(dict(method.options), sort_keys=True, default=repr) if method.options else ""
+    )
+    return f"{own.function}@{own.digest[:16]}{options}"
+
+
+def table_key(made: Attempt, goal: Goal) -> str:
+    """The best assignment for a table's placements is stored under their content."""
+    digest = hashlib.sha256()
+    for each in made.placements:
+        digest.update(json.dumps([each.sites.tolist(), each.site_of.tolist()]).encode())
+    return f"table@{digest.hexdigest()[:16]} assigned for {goal.key}"

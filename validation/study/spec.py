@@ -16,8 +16,8 @@ from edgeplace.problem.errors import InputError
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives.base import TradeOff
 from edgeplace.solving.custom.model import Model, ModelLike, resolve_model
-from edgeplace.solving.given import GivenPlacements, TableLike, TablesLike
-from edgeplace.solving.methods import Method, MethodLike, distinct_methods, resolve_method
+from edgeplace.solving.given import TableLike, TablesLike, methods_and_tables
+from edgeplace.solving.methods import MethodLike
 from edgeplace.solving.options import DEFAULT_SECONDS, Options, one_or_several
 from edgeplace.solving.tolerance import read_tolerance
 from edgeplace.validation.front import front_objective
@@ -90,7 +90,7 @@ def read_spec(
 ) -> Spec:
     """`methods` and `placements` add to the file's, and the others replace its own."""
     tables = one_or_several(placements)
-    added = [resolve_method(each) for each in methods]
+    added = list(methods)
     changes: dict[str, Any] = {} if time_limit is None else {"time_limit": float(time_limit)}
     if tolerance is not None:
         changes["tolerance"] = read_tolerance(tolerance)
@@ -143,7 +143,7 @@ def _within_nesting_limit(table: dict[str, Any]) -> dict[str, Any]:
 def _spec(
     table: Mapping[str, Any],
     folder: Path,
-    added: list[Method],
+    added: list[MethodLike],
     tables: list[TableLike],
     given_model: ModelLike,
 ) -> Spec:
@@ -166,10 +166,10 @@ def _spec(
             objective_named(name).check(case.instance, case.n)
     if model is not None:
         cases = _checked_under(model, cases, goals, "fronts" in table)
-    listed = [resolve_method(each, folder) for each in keys.several("methods", str, SCHEMES)]
-    methods = distinct_methods([*listed, *added])
+    listed = keys.listed("methods") if "methods" in table else SCHEMES
     files = [folder / os.path.expanduser(each) for each in keys.several("placements", str)]
-    given = GivenPlacements([*files, *tables], methods)
+    named = [*((each, folder) for each in listed), *((each, Path()) for each in added)]
+    methods, given = methods_and_tables(named, [*files, *tables])
     if not (methods or given):
         raise InputError("methods is empty. Give at least one.")
     time_limit = keys.seconds("time_limit", DEFAULT_SECONDS)

@@ -53,13 +53,19 @@ def pack_attempt(made: Attempt) -> Entry:
         "reason": made.reason,
         "seconds": made.seconds,
     }
-    return entry | {"many": [pack_attempt(each) for each in made.many]} if made.many else entry
+    optional = {
+        "many": [pack_attempt(each) for each in made.many],
+        "steps": [pack_attempt(each) for each in made.steps],
+        "note": made.note,
+    }
+    return entry | {key: value for key, value in optional.items() if value}
 
 
 def attempt_of(entry: Entry) -> Attempt:
     """Also reads the entry of an optimum."""
-    many = tuple(map(attempt_of, entry.get("many", ())))
-    return Attempt(placement_of(entry), entry["seconds"], entry["reason"], many=many)
+    many, steps = (tuple(map(attempt_of, entry.get(key, ()))) for key in ("many", "steps"))
+    read = placement_of(entry), entry["seconds"], entry["reason"], entry.get("retry_above")
+    return Attempt(*read, many, entry.get("note"), steps)
 
 
 class Store:
@@ -74,8 +80,9 @@ class Store:
         try:
             stored = {section: dict(document[section]) for section in SECTIONS}
             for entry in (*stored["optima"].values(), *stored["attempts"].values()):
-                for placement in attempt_of(entry).placements:
-                    _require_fit(placement, instance)
+                for made in (whole := attempt_of(entry), *whole.steps):
+                    for placement in made.placements:
+                        _require_fit(placement, instance)
             for entry in stored["fronts"].values():
                 stored_front(entry["document"], instance)
         except (KeyError, TypeError, ValueError):

@@ -17,7 +17,7 @@ from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.runtime.threads import usable_cores
 from edgeplace.problem.scaled.archive import Point
 from edgeplace.problem.sealed import Sealed
-from edgeplace.problem.servers import Servers
+from edgeplace.problem.servers import ANY, Servers
 
 _COST_BITS = 20  # values of this size put HiGHS's absolute tolerances far below a tie
 # With a good start, restarts and most searches for placements cost HiGHS more than they give.
@@ -34,6 +34,8 @@ class WholeOwnModel(Sealed):
         self._y = self._model.variables[1].numbers
         fixed = self._y[instance.fixed]
         self._model.add_constraints("fixed", (), [(0, fixed, 1)], len(fixed))
+        if n != ANY:  # the model may have been read for any N
+            self._model.add_constraints("count", (), [(0, self._y, 1)], n, n)
         self._best: tuple[float, Point | None] = (math.inf, None)
         pairs, opening = extension.pair_costs.min(axis=1), extension.opening_costs.clip(max=0)
         least = extension.offset + pairs.sum() + opening.sum()

@@ -4,14 +4,17 @@ from dataclasses import dataclass
 from typing import Any
 
 from edgeplace.problem.display import Record
+from edgeplace.problem.instance import Instance
 from edgeplace.problem.placement import TIE
 from edgeplace.problem.result import Result
 from edgeplace.problem.servers import by_count
 from edgeplace.validation.front_types import Front
 from edgeplace.validation.grouping import grouped
+from edgeplace.validation.splits import Split, splits
 from edgeplace.validation.study.cases import Case, timed_cases
 from edgeplace.validation.study.plan import Goal, Plan, Run
 from edgeplace.validation.study.results import times
+from edgeplace.validation.study.results.comparisons import Comparison, MeanRank, compare
 from edgeplace.validation.study.results.curves import CurvePoint, Rank, curves, ranks
 from edgeplace.validation.study.results.measures import (
     Floors,
@@ -25,8 +28,10 @@ from edgeplace.validation.study.results.rows import (
     best_result,
     case_rows,
     given_result,
-    run_result,
+    given_run,
+    stored_run,
 )
+from edgeplace.validation.study.results.seeds import Moment, OverSeeds, convergence, over_seeds
 from edgeplace.validation.study.results.summaries import Profile, Summary, profiles, summarise
 from edgeplace.validation.study.spec import Spec
 from edgeplace.validation.study.store import Store, Stored
@@ -64,6 +69,13 @@ class Findings:
     optima: list[Optimum]
     summaries: list[Summary]
     profiles: list[Profile]
+    own_methods: list[str]  # the user's functions and tables
+    splits: list[Split]
+    seeds: list[OverSeeds]
+    comparisons: list[Comparison]
+    mean_ranks: list[MeanRank]
+    convergence: list[Moment]
+    instances: dict[str, Instance]  # one for each network, which tells its units
     curves: list[CurvePoint]
     measures: list[MeasurePoint]
     floors: Floors
@@ -90,15 +102,19 @@ class Findings:
 
 def gather(spec: Spec, store: Store) -> Findings:
     """Every case must be stored."""
-    rows, optima, showcases, runs = [], [], [], set()
+    scored, optima, showcases, runs = [], [], [], set()
     for case in spec.cases:
         stored = store.load(case.key, case.instance)
         its_rows, its_optima = case_rows(case, spec.plan, stored)
-        rows += its_rows
+        scored += its_rows
         optima += its_optima
         runs |= {entry["run"] for section in stored.values() for entry in section.values()}
         if case.has_front:
             showcases.append(_showcase(case, spec.plan, stored))
+    rows = [each.row for each in scored]
+    comparisons, mean_ranks = compare(
+        [at.row for at in scored if at.applies and not at.row.infeasible]
+    )
     for row in rows:
         if row.proven and row.gap == 0 and (row.value or 0.0) < _just_under(row.bound or 0.0):
             store.warnings.append(
@@ -110,6 +126,8 @@ def gather(spec: Spec, store: Store) -> Findings:
     largest = max(spec.cases, key=lambda case: by_count(case.n))
     objectives = {goal: goal.on(largest.instance, largest.n) for goal in spec.plan.goals}
     points, growth_timings = curves(rows, optima, objectives), times.growth_timings(spec, store)
+    own = [method.name for method in spec.plan.methods if method.is_users]
+    own += [given.method for case in spec.cases for given in case.given]
     return Findings(
         title=spec.title,
         model=spec.plan.model.name if spec.plan.model else None,
@@ -118,6 +136,13 @@ def gather(spec: Spec, store: Store) -> Findings:
         optima=optima,
         summaries=summarise(solvable),
         profiles=profiles(solvable),
+        own_methods=list(dict.fromkeys(own)),
+        splits=splits(solvable, lambda row: (row.case, row.seed, row.run)),
+        seeds=over_seeds(solvable),
+        comparisons=comparisons,
+        mean_ranks=mean_ranks,
+        convergence=convergence(scored),
+        instances={case.network: case.instance for case in spec.cases},
         curves=points,
         measures=measure_points(rows, optima),
         floors=distance_floors(spec.cases, optima),
@@ -141,18 +166,17 @@ def _showcase(case: Case, plan: Plan, stored: Stored) -> Showcase:
     goal = min(weighted, key=lambda each: abs((each.lam or 0.0) - 0.5), default=plan.goals[0])
     first: dict[str, Run] = {}
     for run in plan.runs():
-        if run.goal == goal and run.method.name != "exact":
+        if run.goal == goal and run.method.kind != "exact":
             first.setdefault(run.method.name, run)
-    results = [run_result(case, run, stored) for run in first.values()]
-    results += [
-        given_result(case, goal, runs[0]) for runs in grouped(case.given, "method").values()
-    ]
+    runs = [stored_run(run, stored) for run in first.values()]
+    runs += [given_run(its[0], goal, stored) for its in grouped(case.given, "method").values()]
+    results = [given_result(case, goal, run) for run in runs]
     return Showcase(
         case,
         goal,
         stored_front(stored["fronts"][plan.front_key]["document"], case.instance),
         best_result(case, goal, stored),
-        [each for each in results if each.status == "feasible" and not each.reason],
+        [each for each in results if each.status == "feasible" and not each.flaw],
     )
 
 

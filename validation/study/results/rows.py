@@ -2,15 +2,16 @@
 
 import math
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from edgeplace.problem.checker import measures_of
 from edgeplace.problem.display import Record
 from edgeplace.problem.result import Result, Status, make_result, with_bound
 from edgeplace.problem.servers import ANY, Servers
-from edgeplace.solving.methods import MethodRun, describe
+from edgeplace.solving.methods import Attempt, MethodRun, describe
 from edgeplace.validation.gap_table import GapRow, gap_row
 from edgeplace.validation.study.cases import Case
-from edgeplace.validation.study.plan import Goal, Plan, Run
+from edgeplace.validation.study.plan import Goal, Plan, Run, table_key
 from edgeplace.validation.study.store import Stored, attempt_of, placement_of, stored_bound
 
 
@@ -27,6 +28,10 @@ class StudyRow(GapRow):
     @property
     def goal(self) -> Goal:
         return Goal(self.objective, self.lam)
+
+    @property
+    def case(self) -> tuple[str, str, int, Servers]:
+        return self.network, self.demand, self.draw, self.asked
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,34 +74,60 @@ class Optimum(Record):
         return self.status in ("optimal", "infeasible")
 
 
-def case_rows(case: Case, plan: Plan, stored: Stored) -> tuple[list[StudyRow], list[Optimum]]:
+class ScoredRun(NamedTuple):
+    """A row, with what the statistics need beside it."""
+
+    row: StudyRow
+    applies: bool  # whether the method is defined on the case
+    history: list[tuple[float, float]]  # times, each with the best gap by then
+
+
+def case_rows(case: Case, plan: Plan, stored: Stored) -> tuple[list[ScoredRun], list[Optimum]]:
     bests = {goal: best_result(case, goal, stored) for goal in plan.goals}
-    rows = []
+    scored = []
 
-    def add(found: Result, best: Result, seed: int | None, run: str | None) -> None:
-        rows.append(
-            StudyRow(
-                **vars(replace(gap_row(found, best, run), network=case.network)),
-                demand=case.demand,
-                draw=case.draw,
-                seed=seed,
-                status=found.status,
-                infeasible=best.status == "infeasible",
-            )
+    def add(goal: Goal, run: MethodRun, seed: int | None, is_exact: bool = False) -> None:
+        best = bests[goal]
+        found = best if is_exact else given_result(case, goal, run)
+        row = StudyRow(
+            **vars(replace(gap_row(found, best, run.run, run.sites_of), network=case.network)),
+            demand=case.demand,
+            draw=case.draw,
+            seed=seed,
+            status=found.status,
+            infeasible=best.status == "infeasible",
         )
+        scored.append(ScoredRun(row, is_exact or run.made.applies, _history(case, goal, run, best)))
 
-    for goal, best in bests.items():
+    for goal in plan.goals:
         for run in (run for run in plan.runs() if run.goal == goal):
-            found = best if run.method.name == "exact" else run_result(case, run, stored)
-            add(found, best, run.seed, None)
+            add(goal, stored_run(run, stored), run.seed, run.method.kind == "exact")
         for given in case.given:
-            add(given_result(case, goal, given), best, None, given.run)
-    return rows, [_optimum(case, best) for best in bests.values()]
+            add(goal, given_run(given, goal, stored), None)
+    return scored, [_optimum(case, best) for best in bests.values()]
 
 
-def run_result(case: Case, run: Run, stored: Stored) -> Result:
-    made = attempt_of(stored["attempts"][run.key])
-    return given_result(case, run.goal, MethodRun(run.method.name, None, made))
+def _history(case: Case, goal: Goal, run: MethodRun, best: Result) -> list[tuple[float, float]]:
+    found: list[tuple[float, float]] = []
+    for step in run.made.history:
+        alone = MethodRun(run.method, None, Attempt(step.placement, step.seconds, step.reason))
+        gap = gap_row(given_result(case, goal, alone), best).gap
+        if gap is not None and not (found and found[-1][1] <= gap):
+            found.append((step.seconds, gap))
+    return found
+
+
+def stored_run(run: Run, stored: Stored) -> MethodRun:
+    method, is_exact = run.method, run.method.kind == "exact"
+    made = Attempt(None, 0.0) if is_exact else attempt_of(stored["attempts"][run.key])
+    return MethodRun(method.name, None, made, method.base.name if method.base else None)
+
+
+def given_run(given: MethodRun, goal: Goal, stored: Stored) -> MethodRun:
+    """Return a table's run as it is, or with the best assignment if that was asked for."""
+    if not (given.sites_of and given.made.placements):
+        return given
+    return replace(given, made=attempt_of(stored["attempts"][table_key(given.made, goal)]))
 
 
 def given_result(case: Case, goal: Goal, given: MethodRun) -> Result:

@@ -21,7 +21,7 @@ class Summary(Record):
     """One method on one network and demand or, where those are None, on all of them.
 
     Gaps are against the best value known, and those ending in `_max` against the bound. A margin
-    is half the width of a 95% interval over the draws.
+    is half the width of a 95% interval over the draws or, with a single draw, over the seeds.
     """
 
     network: str | None
@@ -81,7 +81,9 @@ def profiles(rows: Sequence[StudyRow]) -> list[Profile]:
 
 def _summary(rows: list[StudyRow], overall: bool) -> Summary:
     first, gaps = rows[0], _gaps(rows)
-    draws = [] if overall else list(grouped(rows, "draw").values())
+    by_draw = grouped(rows, "draw")
+    repeats = by_draw if len(by_draw) > 1 else grouped(rows, "seed", "run")
+    draws = [] if overall else list(repeats.values())
     ceilings = [row.gap_max for row in rows if row.gap_max is not None]
     bounded = bool(gaps) and len(ceilings) == len(gaps)
     return Summary(

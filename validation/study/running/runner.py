@@ -69,7 +69,11 @@ class Session:
         distinct: dict[str, Case] = {}
         for case in self.spec.cases:
             first = distinct.setdefault(case.key, case)
-            distinct[case.key] = replace(first, has_front=first.has_front or case.has_front)
+            distinct[case.key] = replace(
+                first,
+                has_front=first.has_front or case.has_front,
+                given=first.given + case.given * (case is not first),
+            )
         tasks = {
             case: task_for(case, self.spec.plan, self.store.load(key, case.instance))
             for key, case in distinct.items()

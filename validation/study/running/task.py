@@ -2,20 +2,21 @@
 
 import copy
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import product
 from typing import Any, NamedTuple
 
 from edgeplace.problem.display import finite
 from edgeplace.problem.objectives.base import Objective
 from edgeplace.problem.servers import Servers
 from edgeplace.solving.exact import Solver
-from edgeplace.solving.methods import Attempt, Method, attempt_or_reason
+from edgeplace.solving.methods import Attempt, Method, attempt_or_reason, reassigned
 from edgeplace.solving.progress import Work
 from edgeplace.solving.requests import prepare_distances
 from edgeplace.solving.tolerance import meets
 from edgeplace.validation.front import whole_front
 from edgeplace.validation.study.cases import Case
-from edgeplace.validation.study.plan import Goal, Plan, Run
+from edgeplace.validation.study.plan import Goal, Plan, Run, table_key
 from edgeplace.validation.study.results.rows import best_result
 from edgeplace.validation.study.store import (
     Entry,
@@ -36,6 +37,7 @@ class Task:
     has_front: bool
     stored: Stored
     good_enough: frozenset[str]  # the keys of the stored optima and front that meet the tolerance
+    tabled: tuple[Attempt, ...]  # placements from tables, whose best assignments are wanted
 
     @property
     def goals(self) -> list[Goal]:
@@ -44,8 +46,18 @@ class Task:
     @property
     def runs(self) -> list[Run]:
         attempts, limit = self.stored["attempts"], self.plan.heuristic_time_limit
-        distinct = {run.key: run for run in self.plan.runs() if run.method.name != "exact"}
-        return [run for key, run in distinct.items() if is_due(attempts.get(key), limit)]
+        wanted = [run for run in self.plan.runs() if run.method.kind != "exact"]
+        bases = {run.key: base for run in wanted if (base := self.plan.base_run(run))}
+        distinct = {run.key: run for run in (*bases.values(), *wanted)}
+        due = {key for key in distinct if is_due(attempts.get(key), limit)}
+        due |= {key for key, base in bases.items() if base.key in due}
+        return [run for key, run in distinct.items() if key in due]
+
+    @property
+    def assignments(self) -> dict[str, tuple[Attempt, Goal]]:
+        attempts, limit = self.stored["attempts"], self.plan.heuristic_time_limit
+        wanted = {table_key(*each): each for each in product(self.tabled, self.plan.goals)}
+        return {key: each for key, each in wanted.items() if is_due(attempts.get(key), limit)}
 
     @property
     def needs_front(self) -> bool:
@@ -53,7 +65,7 @@ class Task:
 
     @property
     def is_done(self) -> bool:
-        return not (self.goals or self.runs or self.needs_front)
+        return not (self.goals or self.runs or self.assignments or self.needs_front)
 
     def _lacks(self, section: str, key: str) -> bool:
         """What is open is tried again with more time or a tighter tolerance, unless it meets it."""
@@ -79,7 +91,8 @@ def task_for(case: Case, plan: Plan, stored: Stored) -> Task:
         if entry := stored["fronts"].get(plan.front_key):
             reached[plan.front_key] = stored_front(entry["document"], case.instance).epsilon
     good_enough = frozenset(key for key, gap in reached.items() if meets(gap, plan.tolerance))
-    return Task(case.n, plan, case.has_front, stored, good_enough)
+    tabled = tuple(each.made for each in case.given if each.sites_of and each.made.placements)
+    return Task(case.n, plan, case.has_front, stored, good_enough, tabled)
 
 
 def is_due(entry: Entry | None, time_limit: float) -> bool:
@@ -102,16 +115,25 @@ def perform(task: Task, solver: Solver, work: Work) -> Stored:
                 keep("attempts", run.key, _attempt(task, run, best, solver, work))
 
     # `search` comes after the optima, so that it can stop when it meets one.
-    attempt_each([run for run in task.runs if run.method.name != "search"])
+    attempt_each([run for run in task.runs if run.method.kind not in ("search", "assign")])
     if task.goals or task.needs_front:
-        known = task.stored["optima"], task.stored["attempts"], news["attempts"]
-        for entry in (entry for section in known for entry in section.values()):
+        sections = task.stored["optima"], task.stored["attempts"], news["attempts"]
+        for entry in (entry for section in sections for entry in section.values()):
             for placement in attempt_of(entry).placements:
                 solver.case(task.n).offer(placement)
     for goal in task.goals:
         if not work.budget.cancelled:
             keep("optima", goal.key, _optimum(task, goal, solver, work))
-    attempt_each([run for run in task.runs if run.method.name == "search"])
+    attempt_each([run for run in task.runs if run.method.kind == "search"])
+    known = task.stored["attempts"] | news["attempts"]
+    assignments = {
+        run.key: (attempt_of(known[base.key]), run.goal)
+        for run in task.runs
+        if (base := task.plan.base_run(run)) and base.key in known
+    }
+    for key, (made, goal) in (assignments | task.assignments).items():
+        if not work.budget.cancelled:
+            keep("attempts", key, _assigned(task, made, goal, solver, work))
     if task.needs_front and not work.budget.cancelled:
         keep("fronts", task.plan.front_key, _front(task, solver, work))
     return news
@@ -136,7 +158,7 @@ def attempt_in_study(
 def _attempt(task: Task, run: Run, best: Entry | None, solver: Solver, work: Work) -> Entry:
     enough = best["bound"] if best and best["status"] == "optimal" else -math.inf
     objective = run.goal.on(solver.instance, task.n)
-    if run.method.name == "search" and best and best["status"] == "infeasible":
+    if run.method.kind == "search" and best and best["status"] == "infeasible":
         made = Attempt(None, 0.0, best["reason"])
     else:
         made = attempt_in_study(
@@ -145,8 +167,15 @@ def _attempt(task: Task, run: Run, best: Entry | None, solver: Solver, work: Wor
     return {
         **pack_attempt(made),
         # The limits of `search` are part of its key.
-        "retry_above": None if run.method.name == "search" else made.retry_above,
+        "retry_above": None if run.method.kind == "search" else made.retry_above,
     }
+
+
+def _assigned(task: Task, made: Attempt, goal: Goal, solver: Solver, work: Work) -> Entry:
+    limited = copy.copy(solver)
+    limited.options = replace(solver.options, time_limit=task.plan.heuristic_time_limit)
+    found = reassigned(made, limited, task.n, goal.on(solver.instance, task.n), work)
+    return {**pack_attempt(found), "retry_above": found.retry_above if found.note else None}
 
 
 def _optimum(task: Task, goal: Goal, solver: Solver, work: Work) -> Entry:

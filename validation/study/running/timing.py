@@ -24,7 +24,7 @@ def timed_runs(plan: Plan) -> list[Run]:
     """Return each method's first run. `search` takes what time it is given, so it has none."""
     first: dict[Method, Run] = {}
     for run in plan.runs():
-        if run.method.name not in ("exact", "search"):
+        if run.method.kind not in ("exact", "search", "assign"):
             first.setdefault(run.method, run)
     return list(first.values())
 
@@ -44,7 +44,7 @@ def take_timings(session: Session, work: Work) -> None:
         for run in timed_runs(spec.plan):
             earlier, made = stored["timings"].get(run.key), stored["attempts"].get(run.key)
             enough = earlier is not None and earlier["asked"] >= repeats
-            if made is not None and made["reason"] is not None:
+            if made is not None and (made["reason"] or made["retry_above"]):
                 continue
             if not enough or is_due(earlier, spec.plan.heuristic_time_limit):
                 entry = _time(spec.plan, run, case, repeats, Work(work.budget))
@@ -64,7 +64,7 @@ def _time(plan: Plan, run: Run, case: Case, repeats: int, work: Work) -> Entry:
     times: list[float] = []
     while len(times) <= repeats and sum(times) < _MOST_REPEATING_SECONDS:
         made = attempt_in_study(plan, run.method, run.seed, solver, case.n, objective, work)
-        if made.reason is not None or work.budget.cancelled:
+        if made.reason or made.retry_above or work.budget.cancelled:
             return {**UNTIMED, "asked": repeats, "retry_above": made.retry_above}
         times.append(made.seconds)
     counted = times[1:] or times

@@ -1,0 +1,83 @@
+"""An instance on only some of its sites, or some of its nodes."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from edgeplace.problem.arrays import Floats, Ints
+from edgeplace.problem.instance import Instance
+from edgeplace.problem.metrics.base import Metric
+from edgeplace.problem.metrics.matrix import MatrixMetric
+from edgeplace.problem.placement import Placement
+
+
+def on_sites(instance: Instance, sites: Ints) -> Instance:
+    """`sites` rise. An objective that was made for the whole instance keeps its scales here."""
+    metric: Metric = _SomeSites(instance.metric, sites)
+    if metric.is_dense:
+        metric = MatrixMetric(instance.metric.between(np.arange(len(instance.nodes)), sites))
+    prices, places = instance.opening_costs, instance.layout.sites
+    return replace(
+        instance,
+        sites=tuple(instance.sites[site] for site in sites.tolist()),
+        metric=metric,
+        own_client=instance.own_client[sites],
+        fixed=instance.fixed[sites],
+        capacity=instance.capacity[sites],
+        opening_costs=None if prices is None else prices[sites],
+        layout=replace(instance.layout, sites=None if places is None else places[sites]),
+    )
+
+
+def on_all_sites(placement: Placement, sites: Ints) -> Placement:
+    """Turn a placement of `on_sites` into one of the whole instance."""
+    return Placement(sites[placement.sites], sites[placement.site_of])
+
+
+def on_nodes(instance: Instance, nodes: Ints) -> Instance:
+    """`nodes` rise. The others go with their own sites, and all distances stay as they are."""
+    number = np.full(len(instance.nodes) + 1, -1)  # so that -1 stays -1
+    number[nodes] = np.arange(len(nodes))
+    own = instance.own_client
+    part = on_sites(instance, np.flatnonzero((own < 0) | (number[own] >= 0)))
+    layout, links = part.layout, part.layout.links
+    links = None if links is None else number[links][(number[links] >= 0).all(axis=1)]
+    places = None if layout.clients is None else layout.clients[nodes]
+    return replace(
+        part,
+        nodes=tuple(instance.nodes[node] for node in nodes.tolist()),
+        metric=MatrixMetric(part.distances[nodes]),
+        weights=instance.weights[nodes],
+        cost_weights=instance.cost_weights[nodes],
+        own_client=number[part.own_client],
+        layout=replace(layout, clients=places, links=links),
+    )
+
+
+class _SomeSites(Metric):
+    """For a part that is too large for a matrix of its own."""
+
+    def __init__(self, whole: Metric, sites: Ints) -> None:
+        self._whole, self._sites = whole, sites
+        self.shape, self.far_pairs_are_slow = (whole.shape[0], len(sites)), whole.far_pairs_are_slow
+
+    def block(self, clients: Ints, sites: Ints) -> Floats:
+        return self._whole.between(clients, self._sites[sites])
+
+    def content(self) -> tuple[np.ndarray, ...]:
+        return *self._whole.content(), self._sites
+
+    def along(self, site_of: Ints) -> Floats:
+        return self._whole.along(self._sites[site_of])
+
+    def nearest(self, clients: Ints, sites: Ints, count: int) -> tuple[Ints, Floats]:
+        found, distances = self._whole.nearest(clients, self._sites[sites], count)
+        return self._sites.searchsorted(found).astype(np.int32), distances
+
+    def own_distances(self, own_client: Ints) -> Floats:
+        of_all = np.full(self._whole.shape[1], -1)
+        of_all[self._sites] = own_client
+        return self._whole.own_distances(of_all)[self._sites]
+
+    def _diameter(self) -> float:
+        return self._whole.diameter  # the solvers need only an upper bound

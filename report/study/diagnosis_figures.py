@@ -1,0 +1,108 @@
+"""The figures that explain a heuristic: its gap over seeds, against time, and split in two."""
+
+from collections.abc import Iterator
+from statistics import fmean
+
+from matplotlib.ticker import StrMethodFormatter
+
+from edgeplace.report.figures.style import TEXT_SIZE, Styles, plain
+from edgeplace.report.palette import BLUE, ORANGE
+from edgeplace.report.study.panels import (
+    MOST_PANELS,
+    Drawn,
+    label_panel,
+    new_panels,
+    or_nan,
+    shared_legend,
+)
+from edgeplace.report.text import shortened
+from edgeplace.validation.grouping import grouped
+from edgeplace.validation.study.cases import group_label
+from edgeplace.validation.study.plan import Goal
+from edgeplace.validation.study.results.findings import Findings
+from edgeplace.validation.study.results.seeds import OverSeeds
+
+_GAP = "gap to the optimum (%)"
+_MOST_BOXED = 6  # values of N in a panel
+
+
+def diagnosis_figures(findings: Findings, styles: Styles) -> Iterator[Drawn]:
+    if any(each.gap is not None for each in findings.splits):
+        yield _split(findings)
+    if repeated := [at for at in findings.seeds if at.runs > 1 and at.gaps and not at.draw]:
+        yield _boxes(repeated, styles)
+    if any(each.mean_gap is not None for each in findings.convergence):
+        yield _convergence(findings, styles)
+
+
+def _split(findings: Findings) -> Drawn:
+    by_goal = grouped((at for at in findings.splits if at.gap is not None), "objective", "lam")
+    height = 1.0 + 0.3 * max(map(len, by_goal.values()))
+    figure, panels = new_panels(len(by_goal), 3, 3.1, height)
+    for axes, (goal, splits) in zip(panels, by_goal.items(), strict=True):
+        names = [plain(shortened(each.method, 20)) for each in splits]
+        sites = [100 * or_nan(each.of_sites) for each in splits]
+        rest, places = [100 * or_nan(each.of_assignment) for each in splits], range(len(splits))
+        axes.barh(places, sites, 0.6, color=BLUE, label="lost by the sites")
+        axes.barh(
+            places, rest, 0.6, sites, color=ORANGE, hatch="//", label="lost by the assignment"
+        )
+        axes.set_yticks(places, names)
+        axes.set_ylim(len(splits) - 0.5, -0.5)
+        label_panel(axes, Goal(*goal).label, f"mean {_GAP}")
+    shared_legend(figure)
+    note = "The sites lose what is left of the gap under the best assignment to them."
+    return Drawn("split", "Sites or assignment", note, figure)
+
+
+def _boxes(repeated: list[OverSeeds], styles: Styles) -> Drawn:
+    groups = list(grouped(repeated, "goal", "network", "demand").items())
+    figure, panels = new_panels(min(len(groups), MOST_PANELS), 2, 4.3, 3.1)
+    for axes, ((goal, *group), its) in zip(panels, groups, strict=False):
+        counts, by_method = list(grouped(its, "n")), grouped(its, "method")
+        counts, width = counts[:: (len(counts) - 1) // _MOST_BOXED + 1], 0.8 / len(by_method)
+        for index, (method, cases) in enumerate(by_method.items()):
+            shown, style = [at for at in cases if at.n in counts], styles[method]
+            places = [counts.index(at.n) - 0.4 + (index + 0.5) * width for at in shown]
+            line = {"color": style["color"], "linewidth": 1.0}
+            parts = dict.fromkeys(("boxprops", "whiskerprops", "capprops", "medianprops"), line)
+            if shown:
+                gaps = [[100 * gap for gap in at.gaps] for at in shown]
+                axes.boxplot(gaps, positions=places, widths=0.75 * width, whis=(0, 100), **parts)  # type: ignore[arg-type]
+                means = [100 * or_nan(at.mean) for at in shown]
+                axes.plot(places, means, label=plain(method), **style)[0].set_linestyle("")
+        axes.set_xticks(range(len(counts)), list(map(str, counts)))
+        axes.set_xlim(-0.5, len(counts) - 0.5)
+        label_panel(axes, f"{group_label(*group)}\n{goal.label}", "servers, N", _GAP)
+    shared_legend(figure)
+    note = (
+        "Over the seeds or runs, on the first draw: a box holds the middle half and the median, "
+        "the whiskers reach the best and the worst, and the mark is the mean. tables/seeds.csv has "
+        "every case."
+    )
+    return Drawn("seeds", "Gaps over the seeds", note, figure)
+
+
+def _convergence(findings: Findings, styles: Styles) -> Drawn:
+    by_goal, rows = grouped(findings.convergence, "goal"), grouped(findings.rows, "goal")
+    figure, panels = new_panels(len(by_goal), 3, 3.1, 3.0)
+    for axes, (goal, moments) in zip(panels, by_goal.items(), strict=True):
+        over_time = grouped(moments, "method")
+        for method, its in over_time.items():
+            times, gaps = [at.seconds for at in its], [100 * or_nan(at.mean_gap) for at in its]
+            axes.step(times, gaps, where="post", label=plain(method), markevery=4, **styles[method])
+        for method, runs in grouped(rows[goal], "method").items():
+            gaps = [100 * row.gap for row in runs if row.gap is not None]
+            if method not in over_time and gaps and (seconds := fmean(at.seconds for at in runs)):
+                (mark,) = axes.plot(seconds, fmean(gaps), label=plain(method), **styles[method])
+                mark.set_linestyle("")
+        axes.set_xscale("log")
+        axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+        axes.tick_params(axis="x", which="minor", labelbottom=False, labelsize=TEXT_SIZE)
+        label_panel(axes, goal.label, "time (s, log scale)", f"mean {_GAP}")
+    shared_legend(figure)
+    note = (
+        "The mean over all runs of the best gap so far. A method that gives one placement is a "
+        "single mark, at its mean time."
+    )
+    return Drawn("convergence", "Convergence", note, figure)

@@ -1,0 +1,69 @@
+"""The best assignment of the clients to given sites."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from edgeplace.milp.objectives.case import Case
+from edgeplace.milp.policy.workspace import Workspace
+from edgeplace.milp.proof.verdicts import Verdict
+from edgeplace.problem.arrays import Ints
+from edgeplace.problem.objectives.base import Objective
+from edgeplace.problem.parts import on_all_sites, on_sites
+from edgeplace.problem.placement import Placement
+from edgeplace.problem.result import solve_gap
+from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.scaled.scaling import scale
+from edgeplace.problem.servers import ANY, Servers
+from edgeplace.solving.progress import Work
+from edgeplace.solving.tolerance import why_stopped
+
+if TYPE_CHECKING:
+    from edgeplace.solving.exact import Solver
+
+
+def best_assignment(
+    solver: "Solver", n: Servers, objective: Objective, start: Placement, budget: Budget, work: Work
+) -> tuple[Placement, str | None]:
+    """Return the best placement on the sites of `start`, with a remark if that is not proven.
+
+    Where those sites allow no placement, that is `start` itself.
+    """
+    instance, sites = solver.instance, start.sites
+    if n not in (ANY, len(sites)) or instance.fixed[sites].sum() < instance.fixed.sum():
+        return start, None
+    verdict = assignment_verdict(solver, objective, sites, start, budget, work)
+    placement = (
+        replace(start, sites_only=False) if verdict.point is None else verdict.point.placement
+    )
+    if verdict.proven:
+        return placement, None
+    gap = None if verdict.point is None else solve_gap(verdict.value, verdict.bound)
+    proof = "the assignment was proven the best for these sites"
+    return placement, why_stopped(gap, solver.options.tolerance, budget, proof)
+
+
+def assignment_verdict(
+    solver: "Solver",
+    objective: Objective,
+    sites: Ints,
+    start: Placement | None,
+    budget: Budget,
+    work: Work,
+) -> Verdict:
+    """Open just these sites. A user's model speaks of all sites, so under one the others stay."""
+    instance = solver.instance
+    kept = sites if objective.model is None else np.arange(len(instance.sites))
+    part = replace(on_sites(instance, kept), fixed=np.isin(kept, sites))
+    case = Case(part, len(sites), Workspace.of(scale(part), len(sites), solver.settings))
+    if start is not None:
+        case.offer(Placement(kept.searchsorted(sites), kept.searchsorted(start.site_of)))
+    case = case.under(objective)
+    work.watch(budget, case.minimiser(objective), objective)
+    with budget.keeping_the_best():
+        case.minimise(objective, budget, solver.options.tolerance)
+    if (verdict := case.judge(objective)).point is None:
+        return verdict
+    placement = on_all_sites(verdict.point.placement, kept)
+    return replace(verdict, point=replace(verdict.point, placement=placement))

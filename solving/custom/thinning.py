@@ -1,0 +1,42 @@
+"""Which of a heuristic's yielded placements to keep, once there are very many."""
+
+import numpy as np
+
+from edgeplace.problem.checker import measure
+from edgeplace.problem.errors import InputError
+from edgeplace.problem.instance import Instance
+from edgeplace.problem.placement import placement_from_ids
+from edgeplace.solving.custom.heuristic import Answer
+
+_MOST_UNSEEN = 10_000
+_MEASURES = (
+    "total_cost",
+    "max_load",
+    "load_variance",
+    "worst_distance",
+    "uncovered",
+    "opening_cost",
+)
+
+
+class Thinner:
+    """Past a limit, it keeps only what no placement since then matches in every measure."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._instance, self._unseen = instance, _MOST_UNSEEN
+        self._best = np.zeros((0, len(_MEASURES) + 2))
+
+    def keeps(self, answer: Answer) -> bool:
+        self._unseen -= 1
+        if self._unseen >= 0:
+            return True
+        try:
+            placement = placement_from_ids(self._instance, answer.sites, answer.assignment)
+        except InputError:
+            return False
+        measures, count = measure(self._instance, placement), len(placement.sites)
+        values = [count, -count, *(getattr(measures, name) or 0.0 for name in _MEASURES)]
+        if measures.violations or (self._best <= values).all(axis=1).any():
+            return False
+        self._best = np.vstack([self._best[(self._best < values).any(axis=1)], values])
+        return True

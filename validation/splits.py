@@ -1,0 +1,73 @@
+"""How a method's gap divides between its choice of sites and its assignment."""
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, field
+from statistics import fmean
+from typing import TypeVar
+
+from edgeplace.problem.display import Record
+from edgeplace.problem.errors import counted
+from edgeplace.validation.gap_table import GapRow
+from edgeplace.validation.grouping import grouped
+
+Row = TypeVar("Row", bound=GapRow)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Split(Record):
+    """Means over the runs in which a method and its "+assign" both have a gap."""
+
+    objective: str
+    lam: float | None = field(metadata={"key": "lambda"})
+    method: str
+    runs: int
+    gap: float | None
+    of_sites: float | None
+    of_assignment: float | None
+    rescued: int  # runs that keep the limits only with the best assignment
+    proven: bool  # whether each optimum and each best assignment is
+
+    @property
+    def sentence(self) -> str:
+        parts = []
+        if self.gap:
+            mean, about = "mean " * (self.runs > 1), "" if self.proven else "about "
+            parts.append(
+                f"Of {self.method}'s {mean}gap of {self.gap:.1%}, its sites lose "
+                f"{about}{100 * (self.of_sites or 0):.1f} points and its assignment "
+                f"{100 * (self.of_assignment or 0):.1f}."
+            )
+        elif self.runs:
+            parts.append(f"{self.method} loses nothing, by its sites or by its assignment.")
+        if self.rescued:
+            runs = counted(self.rescued, "run")
+            parts.append(
+                f"In {runs}, {self.method} keeps the limits only with the best assignment."
+            )
+        return " ".join(parts)
+
+
+def splits(rows: Sequence[Row], case_of: Callable[[Row], Hashable]) -> list[Split]:
+    """`case_of` tells apart the rows of one method and objective."""
+    by_key = {(row.objective, row.lam, row.method, case_of(row)): row for row in rows}
+    assigned = (row for row in rows if row.sites_of and row.gap is not None)
+    found = []
+    for (objective, lam, method), its in grouped(assigned, "objective", "lam", "sites_of").items():
+        pairs = [
+            (at, row) for row in its if (at := by_key.get((objective, lam, method, case_of(row))))
+        ]
+        gaps = [(own.gap, row.gap or 0.0) for own, row in pairs if own.gap is not None]
+        whole, of_sites = map(fmean, zip(*gaps, strict=True)) if gaps else (None, None)
+        split = Split(
+            objective=objective,
+            lam=lam,
+            method=method,
+            runs=len(gaps),
+            gap=whole,
+            of_sites=of_sites,
+            of_assignment=None if whole is None else max(whole - (of_sites or 0.0), 0.0),
+            rescued=sum(own.gap is None and own.optimum != 0 for own, _ in pairs),
+            proven=all(row.proven and not row.reason for _, row in pairs),
+        )
+        found += [split] if split.sentence else []
+    return found

@@ -1,0 +1,128 @@
+"""Each method's gaps over its seeds or runs, and against time."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from statistics import fmean, stdev
+
+from edgeplace.problem.display import NOT_JSON, Record
+from edgeplace.problem.servers import Servers
+from edgeplace.validation.grouping import grouped
+from edgeplace.validation.study.plan import Goal
+from edgeplace.validation.study.results.rows import ScoredRun, StudyRow
+
+# Of each power of ten. Tables show 1, 2 and 5.
+_TIMES = (1.0, 1.25, 1.6, 2.0, 2.5, 3.2, 4.0, 5.0, 6.3, 8.0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class OverSeeds(Record):
+    """One case, objective and method, without its runs that have no gap. `std` is a sample's."""
+
+    network: str
+    demand: str
+    draw: int
+    n: Servers
+    objective: str
+    lam: float | None = field(metadata={"key": "lambda"})
+    method: str
+    runs: int
+    without_gap: int
+    best: float | None
+    mean: float | None
+    std: float | None
+    worst: float | None
+    gaps: tuple[float, ...] = field(metadata=NOT_JSON)
+
+    @property
+    def goal(self) -> Goal:
+        return Goal(self.objective, self.lam)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Moment(Record):
+    """A method's mean gap by some time. It is None until each of its runs has a placement."""
+
+    objective: str
+    lam: float | None = field(metadata={"key": "lambda"})
+    method: str
+    seconds: float
+    mean_gap: float | None
+    runs_with_gap: int
+    runs: int  # that have a gap in the end
+
+    @property
+    def goal(self) -> Goal:
+        return Goal(self.objective, self.lam)
+
+
+def over_seeds(rows: Sequence[StudyRow]) -> list[OverSeeds]:
+    found = []
+    for ((network, demand, draw, n), goal, method), runs in grouped(
+        rows, "case", "goal", "method"
+    ).items():
+        gaps = tuple(row.gap for row in runs if row.gap is not None)
+        found.append(
+            OverSeeds(
+                network=network,
+                demand=demand,
+                draw=draw,
+                n=n,
+                objective=goal.objective,
+                lam=goal.lam,
+                method=method,
+                runs=len(runs),
+                without_gap=len(runs) - len(gaps),
+                best=min(gaps, default=None),
+                mean=fmean(gaps) if gaps else None,
+                std=stdev(gaps) if len(gaps) > 1 else None,
+                worst=max(gaps, default=None),
+                gaps=gaps,
+            )
+        )
+    return found
+
+
+def convergence(scored: Sequence[ScoredRun]) -> list[Moment]:
+    """Cover the methods that give placements over time. A run that has ended keeps its last gap."""
+    found = []
+    for (goal, method), runs in grouped(scored, "row.goal", "row.method").items():
+        if not any(each.history for each in runs):
+            continue
+        histories = [
+            each.history or [(each.row.seconds, each.row.gap)]
+            for each in runs
+            if each.row.gap is not None
+        ]
+        first = min((history[0][0] for history in histories), default=math.inf)
+        last = max(max(each.row.seconds, each.history[-1][0]) for each in runs if each.history)
+        for seconds in _times_over(first, last) if histories else ():
+            reached = (
+                history[: bisect_right(history, (seconds, math.inf))] for history in histories
+            )
+            gaps = [history[-1][1] for history in reached if history]
+            found.append(
+                Moment(
+                    objective=goal.objective,
+                    lam=goal.lam,
+                    method=method,
+                    seconds=seconds,
+                    mean_gap=fmean(gaps) if len(gaps) == len(histories) else None,
+                    runs_with_gap=len(gaps),
+                    runs=len(histories),
+                )
+            )
+    return found
+
+
+def _times_over(first: float, last: float) -> list[float]:
+    """Return round times from `first` on, up to the first of 1, 2 or 5 that reaches `last`."""
+    times = []
+    for power in range(-4, 8):
+        for digits in _TIMES:
+            if (seconds := float(f"{digits}e{power}")) >= first:
+                times.append(seconds)
+                if seconds >= last and digits in (1, 2, 5):
+                    return times
+    return times

@@ -1,0 +1,159 @@
+"""`worst`, from its arguments to its answer."""
+
+import math
+import re
+from dataclasses import replace
+from numbers import Integral
+from statistics import fmean
+from typing import Any
+
+from edgeplace.milp.objectives import make_objective
+from edgeplace.problem.display import FrozenDict
+from edgeplace.problem.errors import InputError
+from edgeplace.problem.instance import Capacity, Instance, OpeningCost
+from edgeplace.problem.limits import limited
+from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.servers import server_count
+from edgeplace.solving.methods import MethodLike, resolve_method
+from edgeplace.solving.options import Options, require_whole
+from edgeplace.solving.progress import OnProgress, working
+from edgeplace.solving.requests import prepare_distances
+from edgeplace.validation.worst.searching import DemandSearch, Effort
+from edgeplace.validation.worst.shrinking import Shrinker
+from edgeplace.validation.worst.trials import Judge, Trial
+from edgeplace.validation.worst.types import Failure, WorstCase
+
+_RANDOM_SHARE, _MOST_RANDOM = 0.1, 100  # of the effort, and tries, for the mean gap
+_SEARCH_ROUNDS = 3  # for `search` as the method, so that it repeats
+
+
+def worst(
+    instance: Instance,
+    n: int | None,
+    method: MethodLike,
+    objective: str | None = None,
+    lam: float = 0.5,
+    *,
+    demands: tuple[int, int] | str = (3, 9),
+    shrink: bool = False,
+    iterations: int | None = None,
+    time_limit: float | None = None,
+    capacity: Capacity | None = None,
+    max_distance: float | None = None,
+    opening_cost: OpeningCost | None = None,
+    budget: float | None = None,
+    radius: float | None = None,
+    distance_price: float | None = None,
+    seed: int = 0,
+    progress: OnProgress | None = None,
+) -> WorstCase:
+    """Search for whole demands within a range on which a method is furthest from the optimum.
+
+    It stops at the time limit, 60 s, or after so many `iterations`, and then repeats exactly.
+    `shrink` goes on to remove nodes while nine tenths of the gap stay, with the same limit again.
+    """
+    instance = limited(
+        instance, capacity, max_distance, opening_cost, budget, radius, distance_price
+    )
+    seconds = Options(time_limit=time_limit, seed=seed).seconds
+    if iterations is not None:
+        require_whole("The number of iterations", iterations, 1)
+        seconds = seconds if time_limit else math.inf
+    elif math.isinf(seconds):
+        raise InputError("With no time limit the search would not end. Give --iterations.")
+    n, chosen, span = server_count(instance, n), resolve_method(method), _demand_range(demands)
+    if chosen.kind == "exact":
+        raise InputError("exact has no gap. Give a heuristic as the method.")
+    prepare_distances(instance)
+    goal = make_objective(instance, n, objective, lam)
+    options = Options(time_limit=time_limit, seed=seed, threads=1, iterations=_SEARCH_ROUNDS)
+    judge = Judge(n, chosen, goal.name, lam, options)
+    search = DemandSearch(instance, judge, span, seed)
+    with working(progress) as work:
+        whole = work.budget.part()
+        effort = Effort(allowed := work.budget.part(seconds), judge, iterations)
+        work.clock, work.label = allowed, f"demands for {chosen.name}"
+        work.figures = lambda: (
+            100 * (search.worst.gap or 0) if search.worst else math.inf,
+            math.inf,
+        )
+        with allowed.keeping_the_best():
+            _require_provable(search.draw(allowed), allowed)
+            while effort.done < _RANDOM_SHARE and judge.tried < _MOST_RANDOM:
+                search.draw(allowed)
+            search.anneal(effort)
+        found, tried = search.worst, judge.tried
+        if found is None and judge.first_failure is None:
+            work.finish(None)
+            raise InputError(
+                f"None of the {tried:,} draws has a proven optimum above 0. Most likely they break "
+                "a limit: give other --demands, or loosen the limits."
+            )
+        unshrunk = found.gap if found and shrink else None
+        if found is not None and unshrunk:
+            work.clock = allowed = work.budget.part(seconds)
+            work.label = "shrinking"
+            shrinker = Shrinker(found, Effort(allowed, replace(judge), iterations), seed)
+            with allowed.keeping_the_best():
+                shrinker.run()
+            found = shrinker.smallest
+        answer = _described(found, judge, search, span, whole)
+        return work.finish(replace(answer, unshrunk_gap=unshrunk, lam=goal.lam))
+
+
+def _demand_range(given: Any) -> tuple[int, int]:
+    ends = given
+    if isinstance(given, str):
+        match = re.fullmatch(r"\s*(\d{1,15})\s*-\s*(\d{1,15})\s*", given)
+        ends = tuple(map(int, match.groups())) if match else ()
+    is_pair = isinstance(ends, tuple | list) and len(ends) == 2
+    if not (
+        is_pair and all(isinstance(end, Integral) for end in ends) and 0 <= ends[0] <= ends[1] > 0
+    ):
+        raise InputError(f"The demands are {given!r}. Give a range of whole numbers, such as 3-9.")
+    return int(ends[0]), int(ends[1])
+
+
+def _require_provable(first: Trial, budget: Budget) -> None:
+    if first.best.status in ("feasible", "unknown") and not budget.cancelled:
+        raise InputError(
+            f"{first.instance.name} is too large for worst in this time: it needs a proven optimum "
+            "for each of hundreds of draws, and the first was not proven within a few seconds. "
+            "Give a smaller network, or the objective cost, which is the quickest."
+        )
+
+
+def _described(
+    found: Trial | None, judge: Judge, search: DemandSearch, span: tuple[int, int], budget: Budget
+) -> WorstCase:
+    def demands_of(trial: Trial) -> FrozenDict[float]:
+        return FrozenDict(zip(trial.instance.nodes, trial.instance.weights.tolist(), strict=True))
+
+    failed = judge.first_failure
+    shown, failure = found or failed, None
+    assert shown is not None
+    if failed is not None:
+        reason = failed.found.flaw or ""
+        failure = Failure(reason=reason, demands=demands_of(failed), instance=failed.instance)
+    return WorstCase(
+        gap=shown.gap,
+        value=shown.found.objective,
+        optimum=shown.best.objective,
+        mean_gap=fmean(search.random_gaps) if search.random_gaps else None,
+        tried=judge.tried,
+        demands=demands_of(shown),
+        unshrunk_gap=None,
+        placement=replace(shown.found, seconds=0.0) if shown.found.sites else None,
+        best=shown.best,
+        failures=judge.failures,
+        failure=failure,
+        n=judge.n,
+        method=judge.method.name,
+        objective_name=judge.objective,
+        lam=None,
+        demand_range=span,
+        network=shown.instance.name,
+        source=shown.instance.source,
+        seconds=budget.elapsed,
+        instance=shown.instance,
+    )

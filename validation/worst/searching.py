@@ -1,0 +1,88 @@
+"""Annealing over the demands."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from edgeplace.problem.arrays import Floats
+from edgeplace.problem.instance import Instance
+from edgeplace.problem.runtime.budget import Budget
+from edgeplace.validation.worst.trials import Judge, Trial, with_demands
+
+_HOT, _COLD = 0.03, 0.004  # of the largest gap so far
+_AT_AN_END = 0.75  # of the changes: a ratio of sums is largest with demands at their limits
+_MOST_CHANGED = 3
+
+
+@dataclass
+class Effort:
+    """So many tries, or else the budget's time."""
+
+    budget: Budget
+    judge: Judge
+    tries: int | None
+
+    def __post_init__(self) -> None:
+        self._before = self.judge.tried
+
+    @property
+    def done(self) -> float:
+        """The share that is spent."""
+        budget = self.budget
+        if budget.expired:
+            return 1.0
+        if self.tries is not None:
+            return (self.judge.tried - self._before) / self.tries
+        return budget.elapsed / (budget.elapsed + budget.remaining)
+
+
+class DemandSearch:
+    def __init__(
+        self, instance: Instance, judge: Judge, demands: tuple[int, int], seed: int
+    ) -> None:
+        self._instance, self._judge, (self._low, self._high) = instance, judge, demands
+        self._rng = np.random.default_rng(seed)
+        self._as_cost_weights = np.array_equal(instance.weights, instance.cost_weights)
+        self.worst: Trial | None = None
+        self.random_gaps: list[float] = []
+
+    def draw(self, budget: Budget) -> Trial:
+        demands = self._rng.integers(self._low, self._high + 1, len(self._instance.nodes))
+        trial = self._try(demands.astype(float), self.worst, budget)
+        self.random_gaps += [] if trial.gap is None else [trial.gap]
+        return trial
+
+    def anneal(self, effort: Effort) -> None:
+        current = self.worst
+        while (done := effort.done) < 1:
+            if current is None or not current.gap:  # nothing yet says where to go
+                current = self._try(
+                    self._at_ends(len(self._instance.nodes)), current, effort.budget
+                )
+                continue
+            assert self.worst is not None
+            heat = (self.worst.gap or 0.0) * _HOT * (_COLD / _HOT) ** done
+            trial = self._try(self._changed(current.instance.weights), current, effort.budget)
+            if trial.gap and trial.gap - current.gap >= heat * math.log(1 - self._rng.random()):
+                current = trial
+
+    def _changed(self, demands: Floats) -> Floats:
+        changed, rng = demands.copy(), self._rng
+        while self._low < self._high and np.array_equal(changed, demands):
+            nodes = rng.integers(len(demands), size=rng.integers(1, _MOST_CHANGED + 1))
+            changed[nodes] = self._at_ends(len(nodes))
+        return changed
+
+    def _at_ends(self, count: int) -> Floats:
+        """Return demands, most of which are the least or the most that is allowed."""
+        rng, ends = self._rng, self._rng.choice([self._low, self._high], count)
+        between = rng.integers(self._low, self._high + 1, count)
+        return np.where(rng.random(count) < _AT_AN_END, ends, between) * 1.0
+
+    def _try(self, demands: Floats, near: Trial | None, budget: Budget) -> Trial:
+        instance = with_demands(self._instance, demands, self._as_cost_weights)
+        trial = self._judge.trial(instance, near, budget)
+        if trial.gap is not None and (self.worst is None or trial.gap > (self.worst.gap or 0.0)):
+            self.worst = trial
+        return trial

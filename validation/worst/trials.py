@@ -1,0 +1,83 @@
+"""One try: a method against the proven optimum, on one draw of the demands."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from edgeplace.problem.arrays import Floats
+from edgeplace.problem.comparison import excess
+from edgeplace.problem.instance import Instance
+from edgeplace.problem.placement import Placement, placement_from_ids
+from edgeplace.problem.result import Result, make_result
+from edgeplace.problem.runtime.budget import Budget
+from edgeplace.solving.exact import Solver
+from edgeplace.solving.methods import Method, attempt, describe
+from edgeplace.solving.options import Options
+from edgeplace.solving.progress import Work
+
+_MOST_WORK = 5.0  # on one optimum
+
+
+@dataclass(frozen=True)
+class Trial:
+    """`gap` is None if the method failed, or the optimum is not proven, infeasible or 0."""
+
+    instance: Instance
+    found: Result
+    best: Result
+    gap: float | None
+
+    @property
+    def has_failed(self) -> bool:
+        return self.best.status == "optimal" and self.found.flaw is not None
+
+
+@dataclass
+class Judge:
+    """It counts its tries, and keeps the first on which the method failed."""
+
+    n: int
+    method: Method
+    objective: str
+    lam: float
+    options: Options
+    tried: int = 0
+    failures: int = 0
+    first_failure: Trial | None = None
+
+    def trial(self, instance: Instance, near: Trial | None, budget: Budget) -> Trial:
+        """The optimum of a trial that is `near` is a good start. Raises NotApplicableError."""
+        solver, work = Solver(instance, self.options), Work(budget)
+        goal = self.options.objective(instance, self.n, self.objective, self.lam)
+        made = attempt(self.method, solver, self.n, goal, work)
+        found = describe(instance, self.n, goal, self.method.name, made)
+        for placement in (*made.placements, *_start_from(near, instance)):
+            solver.case(self.n).offer(placement)
+        with budget.keeping_the_best():
+            solver.case(self.n).minimise(goal, budget.allow(_MOST_WORK), 0.0)
+        verdict, gap = solver.judge(self.n, goal), None
+        if verdict.point is None:  # the reason would take longer than the try
+            best = make_result(instance, self.n, goal, "exact", None)
+            best = replace(best, status="infeasible" if verdict.proven else "unknown")
+        else:
+            best = solver.result(self.n, goal, Budget())
+        if best.status == "optimal" and found.flaw is None and found.objective is not None:
+            gap = excess(found.objective, best.objective or 0.0)
+        trial = Trial(instance, found, replace(best, seconds=0.0), gap)
+        self.tried += 1
+        if trial.has_failed and not budget.out_of_time:
+            self.failures += 1
+            self.first_failure = self.first_failure or trial
+        return trial
+
+
+def with_demands(instance: Instance, demands: Floats, as_cost_weights: bool) -> Instance:
+    demands = np.array(demands, float)
+    weights = demands if as_cost_weights else instance.cost_weights
+    return replace(instance, weights=demands, cost_weights=weights)
+
+
+def _start_from(near: Trial | None, instance: Instance) -> list[Placement]:
+    if near is None or not near.best.sites:
+        return []
+    return [placement_from_ids(instance, near.best.sites, near.best.assignment)]

@@ -1,0 +1,88 @@
+"""The answer of `worst`."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from edgeplace.problem.display import NOT_JSON, Document, Record, Table, number, percent
+from edgeplace.problem.errors import counted
+from edgeplace.problem.instance import Instance
+from edgeplace.problem.result import Result
+
+
+@dataclass(frozen=True, kw_only=True)
+class Failure(Record):
+    """A case on which the method failed or broke a limit, though a placement exists."""
+
+    reason: str
+    demands: Mapping[str, float]
+    instance: Instance = field(compare=False, metadata=NOT_JSON)
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class WorstCase(Document):
+    """The largest gap found to a proven optimum. The method may do worse still."""
+
+    gap: float | None  # None if it failed on every try
+    value: float | None
+    optimum: float | None
+    mean_gap: float | None  # of random draws
+    tried: int
+    demands: Mapping[str, float]
+    unshrunk_gap: float | None  # if nodes were removed: the gap on all of them
+    placement: Result | None  # the method's
+    best: Result | None
+    failures: int
+    failure: Failure | None  # the first
+    n: int
+    method: str
+    objective_name: str
+    lam: float | None = field(metadata={"key": "lambda"})
+    demand_range: tuple[int, int]
+    network: str
+    source: str
+    seconds: float
+    instance: Instance = field(compare=False, metadata=NOT_JSON)
+
+    @property
+    def lines(self) -> list[str]:
+        goal = self.objective_name + ("" if self.lam is None else f" (λ = {self.lam:g})")
+        tries = f"{self.tried:,} {'try' if self.tried == 1 else 'tries'}"
+        low, high = self.demand_range
+        lines = [f"N = {self.n}, {self.method}, {goal}: {tries} with demands from {low} to {high}"]
+        if self.gap is not None:
+            lines += [
+                f"The largest gap found is {percent(self.gap)}: {number(self.value)} against a "
+                f"proven optimum of {number(self.optimum)}. Other demands may give more."
+            ]
+        if self.mean_gap is not None:
+            lines.append(f"Random draws have a mean gap of {percent(self.mean_gap)}.")
+        if self.unshrunk_gap is not None:
+            nodes, before = counted(len(self.instance.nodes), "node"), percent(self.unshrunk_gap)
+            lines.append(f"The case is shrunk to {nodes}. On all nodes its gap was {before}.")
+        if self.failure is not None:
+            lines.append(
+                f"It failed on {self.failures:,} of the tries. The first: {self.failure.reason}"
+            )
+        return lines
+
+    def as_table(self) -> Table:
+        """Return the matrix of distances with the demands, which reads back as a network."""
+        instance, fields = self.instance, {"demand": self.instance.weights.tolist()}
+        if (instance.own_client >= 0).all():
+            by_site = {"capacity": instance.capacity, "fixed": instance.fixed * 1}
+            own_site = {node: site for site, node in enumerate(instance.own_client.tolist())}
+            for name, usual in (("capacity", float("inf")), ("fixed", 0)):
+                if (by_site[name] != usual).any():
+                    values = by_site[name].tolist()
+                    nodes = range(len(instance.nodes))
+                    fields[name] = [values[own_site[j]] if j in own_site else usual for j in nodes]
+        table = zip(instance.nodes, instance.distances.tolist(), *fields.values(), strict=True)
+        rows = [[node, *map(_cell, (*more, *distances))] for node, distances, *more in table]
+        return ["id", *fields, *instance.sites], rows
+
+    def __repr__(self) -> str:
+        return f"{self.network}, " + "\n  ".join(self.lines)
+
+
+def _cell(value: float) -> float | str:
+    return "inf" if value == float("inf") else value
