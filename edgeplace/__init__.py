@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from edgeplace.validation.front_types import Front
     from edgeplace.validation.gap_table import GapTable
     from edgeplace.validation.gaps import gaps
+    from edgeplace.validation.verification import Verification, verify
     from edgeplace.validation.worst.request import worst
     from edgeplace.validation.worst.types import WorstCase
 
@@ -35,6 +36,7 @@ __all__ = [
     "Instance",
     "Interrupted",
     "Result",
+    "Verification",
     "WorstCase",
     "assigned",
     "check",
@@ -47,6 +49,7 @@ __all__ = [
     "save",
     "solve",
     "study",
+    "verify",
     "worst",
 ]
 
@@ -61,6 +64,7 @@ _HOMES = {
     "validation.front_types": ("Front",),
     "validation.gap_table": ("GapTable",),
     "validation.gaps": ("gaps",),
+    "validation.verification": ("Verification", "verify"),
     "validation.worst.request": ("worst",),
     "validation.worst.types": ("WorstCase",),
     "solving.methods": ("assigned",),

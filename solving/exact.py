@@ -13,7 +13,7 @@ from edgeplace.milp.objectives.ties import TIME_BEFORE, TieBreaker, has_ties
 from edgeplace.milp.policy.limits.feasibility import find_first
 from edgeplace.milp.policy.limits.reasons import explain
 from edgeplace.milp.policy.limits.servers import LeastServers
-from edgeplace.milp.policy.steps import steps_of
+from edgeplace.milp.policy.steps import certifiable, steps_of
 from edgeplace.milp.policy.workspace import Settings, Workspace
 from edgeplace.milp.proof.verdicts import Verdict
 from edgeplace.problem.instance import Instance
@@ -41,13 +41,16 @@ class Solver:
     Nothing passes from one N to another, so that no placement depends on an earlier time-out.
     """
 
-    def __init__(self, instance: Instance, options: Options) -> None:
+    def __init__(self, instance: Instance, options: Options, is_certified: bool = False) -> None:
         self.instance, self.options = instance, options
         if options.engine != "auto":
             require_modest_size(instance.metric.shape)
             loader(options.engine)
         team = options.cores if options.engine == "auto" else 1  # or else HiGHS has the threads
         self.settings = Settings(steps_of(options.engine, options.cores), team, options.seed)
+        self._uncertified = self.settings
+        if is_certified:
+            self.settings = replace(self.settings, steps=certifiable, is_certified=True)
         self._case: Case | None = None
         self._reasons: dict[Servers | None, str] = {}
 
@@ -93,8 +96,9 @@ class Solver:
 
     def why_infeasible(self, n: Servers | None, budget: Budget) -> str:
         n = None if n == ANY else n
+        settings = self._uncertified if self.settings.is_certified else self.settings
         if n not in self._reasons:
-            self._reasons[n] = explain(self.instance, n, self.settings, budget)
+            self._reasons[n] = explain(self.instance, n, settings, budget)
         return self._reasons[n]
 
     def _why_no_solution(self, n: Servers, budget: Budget) -> str:

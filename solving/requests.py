@@ -21,6 +21,7 @@ from edgeplace.problem.runtime import clock
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.servers import ANY, Servers, servers_asked
 from edgeplace.solving.assigning import best_assignment
+from edgeplace.solving.certificates import PathLike, certificate_path, write_for_solve
 from edgeplace.solving.custom.model import ModelLike, refuse_model_objects, resolve_model
 from edgeplace.solving.exact import NOTHING_FOUND, Solver
 from edgeplace.solving.methods import ASSIGN, Method, MethodLike, attempt, describe, resolve_method
@@ -50,6 +51,7 @@ def solve(
     radius: float | None = None,
     distance_price: float | None = None,
     model: ModelLike = None,
+    certificate: PathLike | None = None,
     seed: int = 0,
     threads: int | None = None,
     iterations: int | None = None,
@@ -63,6 +65,7 @@ def solve(
     `method` is "exact", a scheme or baseline, "search", or your own. The time limit is 60 s,
     and 1 s for "search". "exact" stops once its gap is within `tolerance`, such as 0.001 or "0.1%".
     `model` is a function that adds your own constraints or objective to the whole model.
+    `certificate` names a file for the proof, which `verify` checks.
     An infeasible request is an answer: see `status` and `reason`.
 
     >>> import edgeplace as ep
@@ -77,12 +80,18 @@ def solve(
     options = Options(engine, time_limit, seed, threads, iterations, tolerance=tolerance, model=own)
     chosen = resolve_method(method)
     name = instance.default_objective if objective is None else objective
-    check_objective(name, lam).check(instance, 1)
+    (kind := check_objective(name, lam)).check(instance, 1)
+    path = None if certificate is None else certificate_path(certificate, instance, kind, options)
+    if path is not None and (chosen.kind != "exact" or (isinstance(n, str) and n == "auto")):
+        raise InputError(
+            "A certificate is for the method exact, with a number of servers or any. Change that, "
+            "or leave out --certificate."
+        )
     if start is not None and not chosen.takes_start:
         raise InputError(
             f"The method {chosen.name} takes no start. Leave it out, or use exact, search or ls."
         )
-    solver = Solver(instance, options)
+    solver = Solver(instance, options, is_certified=path is not None)
     with working(progress) as work:
         work.label = f"{chosen.name}, {name}"
         if isinstance(n, str) and n == "auto":
@@ -93,7 +102,11 @@ def solve(
             return work.finish(_with_fewest_servers(solver, chosen, name, lam, work))
         count = servers_asked(instance, n)
         first = None if start is None else _start(instance, count, start, seed)
-        return work.finish(_with_servers(solver, chosen, count, name, lam, work, first))
+        result = _with_servers(solver, chosen, count, name, lam, work, first)
+        if path is not None:
+            work.label = "writing the certificate"
+            write_for_solve(path, solver, count, make_objective(instance, count, name, lam))
+        return work.finish(result)
 
 
 def check(

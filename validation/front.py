@@ -15,9 +15,11 @@ from edgeplace.problem.instance import Capacity, Instance, OpeningCost
 from edgeplace.problem.limits import limited
 from edgeplace.problem.objectives.base import TradeOff
 from edgeplace.problem.objectives.weighted import Weighted
+from edgeplace.problem.placement import placement_from_ids
 from edgeplace.problem.result import Result, Status
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.servers import server_count, servers_asked
+from edgeplace.solving.certificates import PathLike, certificate_path, write_for_front
 from edgeplace.solving.custom.model import Model, ModelLike, refuse_model_objects, resolve_model
 from edgeplace.solving.exact import Solver
 from edgeplace.solving.given import TablesLike, methods_and_tables
@@ -60,6 +62,7 @@ def front(
     budget: float | None = None,
     radius: float | None = None,
     model: ModelLike = None,
+    certificate: PathLike | None = None,
     seed: int = 0,
     threads: int | None = None,
     progress: OnProgress | None = None,
@@ -96,7 +99,8 @@ def front(
     if any(method.kind == "exact" for method in chosen):
         raise InputError("The front is the exact method's own. Leave exact out of the methods.")
     given = tables.runs(instance, n)
-    solver = Solver(instance, options)
+    path = None if certificate is None else certificate_path(certificate, instance, kind, options)
+    solver = Solver(instance, options, is_certified=path is not None)
     prepare_distances(instance)
     count = sweep or _SCORED_LAMBDAS
     goal = kind.on(instance, n, 1.0)
@@ -108,6 +112,10 @@ def front(
             solver.case(n).offer(placement)
         allowed = work.budget.part(options.seconds)
         found = trace(solver, n, goal, objectives if sweep else None, allowed, work)
+        if path is not None:
+            work.label = "writing the certificate"
+            points = (placement_from_ids(instance, at.sites, at.assignment) for at in found.points)
+            write_for_front(path, solver, n, points)
         checked = [
             CheckedRun(
                 at.method, at.run, describe_each(instance, n, objectives[0], at.method, at.made)

@@ -10,6 +10,7 @@ from functools import partial
 import numpy as np
 
 from benchmarks.crosscheck.cases import Case, crowded_case, huge_case, priced, random_case
+from benchmarks.crosscheck.certified import with_certificates
 from benchmarks.crosscheck.checks import (
     against_highs,
     against_oracle,
@@ -23,17 +24,18 @@ from benchmarks.crosscheck.routes import ROUTES
 
 # The checks, and their shares.
 _CHECKS = {
-    "enumeration": 0.12,
+    "enumeration": 0.09,
     "subsets": 0.04,
     "cut short": 0.1,
     "HiGHS": 0.04,
     "variance": 0.1,
     "crowded": 0.06,
-    "huge": 0.18,
+    "huge": 0.16,
     "prices": 0.18,
     "budgets": 0.08,
     "own models": 0.06,
     "given sites": 0.04,
+    "certificates": 0.05,
 }
 
 
@@ -55,6 +57,8 @@ def check_seed(seed: int, only: str | None = None) -> tuple[str, str, str]:
         elif check == "given sites":
             case, route = random_case(seed, 2, 7), None
             verdict = with_given_sites(priced(case, seed) if rng.random() < 0.5 else case, seed)
+        elif check == "certificates":
+            route, verdict = None, _certified(seed, rng)
         elif check == "crowded":
             route = ("pricing", "priced tree", "priced enumeration")[rng.integers(3)]
             verdict = _when_crowded(seed, route, rng.random())
@@ -86,6 +90,19 @@ def _when_crowded(seed: int, route: str, draw: float) -> str:
         return against_highs(crowded_case(seed, 14, 28), route)
     check = with_variance if draw < 0.85 else against_oracle
     return check(crowded_case(seed, 10, 13), route=route)
+
+
+def _certified(seed: int, rng: np.random.Generator) -> str:
+    names = ["cost", "load", "weighted", "front", "expense", "uncovered"]
+    if rng.random() < 0.6:
+        case, is_priced = random_case(seed, 1, 9), rng.random() < 0.6
+        return with_certificates(
+            priced(case, seed) if is_priced else case, names[: 4 + 2 * is_priced], 5
+        )
+    size = int(40 * 7.5 ** rng.random())  # up to 300, where there is no oracle
+    case = (random_case if rng.random() < 0.5 else crowded_case)(seed, size, size)
+    name = str(rng.choice(["cost", "cost", "weighted", "expense", "uncovered"]))
+    return with_certificates(priced(case, seed) if name in names[4:] else case, [name], 1)
 
 
 def _priced_case(seed: int, draw: float) -> Case:

@@ -38,6 +38,16 @@ def output_paths(output: Output, kind: str, inputs: Iterable[str | None]) -> lis
     return paths
 
 
+def require_apart(certificate: str | None, others: Iterable[str | Path | None]) -> None:
+    """A certificate may have any ending, so it could take the place of an input or an output."""
+
+    def place(name: str | Path) -> str:
+        return os.path.realpath(os.path.expanduser(name))
+
+    if certificate and place(certificate) in map(place, filter(None, others)):
+        raise InputError(f"Cannot write {certificate}: another file has that name. Give a new one.")
+
+
 def network_for(paths: list[Path], reading: Reading, name: str) -> "Instance":
     """Read the network, and refuse now a file that it lacks the coordinates for."""
     from edgeplace.output import require_mappable

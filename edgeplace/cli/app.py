@@ -13,6 +13,7 @@ from edgeplace.cli.commands import check, export, front, gaps, solve, worst
 from edgeplace.cli.groups import with_groups
 from edgeplace.cli.streams import emit, warn
 from edgeplace.cli.study import study
+from edgeplace.cli.verify import verify
 
 app = typer.Typer(
     add_completion=False,
@@ -75,7 +76,7 @@ class _Command(TyperCommand):
         return super().parse_args(ctx, args)
 
 
-for _command in (solve, gaps, front, check, worst, export, study):
+for _command in (solve, gaps, front, check, worst, verify, export, study):
     app.command(cls=_Command)(with_groups(_passing_failures(_command)))
 
 

@@ -8,10 +8,11 @@ import typer
 
 import edgeplace as ep
 from edgeplace.cli import streams
-from edgeplace.cli.answering import answer_with, network_for, output_paths
+from edgeplace.cli.answering import answer_with, network_for, output_paths, require_apart
 from edgeplace.cli.options import (
     NETWORK_HELP,
     OBJECTIVES,
+    Certificate,
     DistancePrice,
     Iterations,
     Lambda,
@@ -61,6 +62,7 @@ def solve(
         str | None, option("--start PLACEMENT", "Where the method begins: a file, or random.")
     ] = None,
     iterations: Iterations = None,
+    certificate: Certificate = None,
     output: Output,
     solving: Solving,
     reading: Reading,
@@ -76,7 +78,8 @@ def solve(
     instance = network_for(paths, reading, network)
     first = start if start is None or start == "random" else reading.placement(start, instance)
     settings = {"start": first, "iterations": iterations, **_settings(solving, reading)}
-    settings["distance_price"] = distance_price
+    settings |= {"distance_price": distance_price, "certificate": certificate}
+    require_apart(certificate, [*inputs, *paths])
     answer_with(
         lambda bar: ep.solve(instance, count, objective, lam, method, progress=bar, **settings),
         output.json,
@@ -156,6 +159,7 @@ def front(
         option("--method M", "Score and draw this method of solve against the front. May repeat."),
     ] = None,
     placements: Placements = None,
+    certificate: Certificate = None,
     output: Output,
     solving: Solving,
     reading: Reading,
@@ -171,6 +175,8 @@ def front(
     paths = output_paths(output, "front", inputs)
     instance, settings = reading.network(network), _settings(solving, reading)
     settings |= {"methods": methods, "placements": reading.placement_tables(placements)}
+    settings["certificate"] = certificate
+    require_apart(certificate, [*inputs, *paths])
     answer_with(
         lambda bar: ep.front(instance, count, sweep, objective=objective, progress=bar, **settings),
         output.json,

@@ -57,6 +57,10 @@ OwnModel = Annotated[
     option("--model FILE.py:FUNCTION", "Your own constraints or objective, in Pyomo or PuLP."),
 ]
 
+Certificate = Annotated[
+    str | None, option("--certificate FILE", "Also write the proof, for 'edgeplace verify'.")
+]
+
 Read = TypeVar("Read")
 
 

@@ -12,6 +12,8 @@ from edgeplace.problem.servers import Servers
 
 
 class ExpenseMinimiser(CostMinimiser[Expense]):
+    is_certifiable = True
+
     @classmethod
     def scaled(cls, instance: Instance) -> ScaledInstance:
         return scale(instance, expense=True)

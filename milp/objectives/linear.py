@@ -8,9 +8,11 @@ from edgeplace.milp.objectives.minimiser import LocalSearch, Minimiser, TermsSea
 from edgeplace.milp.policy.fronts.base import FrontSearch
 from edgeplace.milp.policy.fronts.pareto import ParetoSearch
 from edgeplace.milp.policy.minimising import minimise
+from edgeplace.milp.policy.workspace import Workspace
 from edgeplace.milp.proof.verdicts import Verdict, judge
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives.base import Linear
+from edgeplace.problem.objectives.terms import Terms
 from edgeplace.problem.objectives.weighted import Weighted
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.scaled.instance import ScaledInstance
@@ -18,6 +20,11 @@ from edgeplace.problem.servers import Servers
 
 
 class LinearMinimiser(Minimiser[Linear]):
+    is_certifiable = True
+
+    def certified(self, objective: Linear) -> tuple[Workspace, Terms]:
+        return self.plain, objective.terms
+
     def minimise(self, objective: Linear, budget: Budget, tolerance: float) -> None:
         minimise(self.plain, objective.terms, budget, tolerance)
 

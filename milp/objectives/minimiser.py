@@ -86,9 +86,15 @@ class Minimising(ABC, Generic[Kind]):
         """Return the work on a trade-off's whole front, or on the optima of a sweep of λ."""
         raise NotImplementedError
 
+    def certified(self, objective: Kind) -> tuple[Workspace, Terms]:
+        """Return the workspace that holds the proof, and the objective in its costs and loads."""
+        raise NotImplementedError
+
 
 class Minimiser(Minimising[Kind]):
     """An entry of the table, which also says how its objective is searched and modelled."""
+
+    is_certifiable = False  # whether the verifier knows the objective
 
     def __init__(self, instance: Instance, plain: Workspace) -> None:
         """`plain` is the workspace of the objective `cost`, which every minimiser may use."""

@@ -16,7 +16,7 @@ from edgeplace.problem.checker import allowed_distance
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.metrics.matrix import MatrixMetric
 from edgeplace.problem.objectives.base import Objective
-from edgeplace.problem.objectives.terms import COST_ALONE
+from edgeplace.problem.objectives.terms import COST_ALONE, Terms
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.scaled.instance import ScaledInstance
@@ -40,6 +40,9 @@ class CostMinimiser(Minimiser[Kind]):
 
     def judge(self, objective: Kind) -> Verdict:
         return judge(self.space.ledger, COST_ALONE)
+
+    def certified(self, objective: Kind) -> tuple[Workspace, Terms]:
+        return self.space, COST_ALONE
 
     def offer(self, placement: Placement) -> None:
         self.space.archive.offer(placement)

@@ -14,6 +14,8 @@ _TIE_BREAK = 1e-3  # what the longest distance counts for, beside being uncovere
 
 
 class UncoveredMinimiser(RestatedMinimiser):
+    is_certifiable = True
+
     @classmethod
     def costs(cls, instance: Instance) -> tuple[Floats, Floats]:
         return (instance.distances > allowed_radius(instance)).astype(float), instance.cost_weights

@@ -29,6 +29,7 @@ class Settings:
     seed: int = 0
     searcher: Callable[[Archive, int], Searcher] = searcher_for
     effort: Effort = EFFORT
+    is_certified: bool = False
 
 
 class Workspace(Sealed):
@@ -48,6 +49,8 @@ class Workspace(Sealed):
         if not problem.metric.is_dense:
             per_server = math.isqrt(problem.sites) if n == ANY else problem.sites // n
             problem = replace(problem, most_listed=SIZE.listed_clusters * (per_server + 1))
+        if settings.is_certified:
+            problem = replace(problem, is_certified=True)
         return cls(Ledger(archive_for(problem, n)), settings)
 
     @property

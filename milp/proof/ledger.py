@@ -6,6 +6,7 @@ from bisect import bisect_left
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from edgeplace.milp.proof.reasoning import Reasons
 from edgeplace.problem.scaled.archive import Archive
 from edgeplace.problem.sealed import Sealed
 
@@ -31,6 +32,7 @@ class Ledger(Sealed):
         self._least_load = archive.counted_load
         self._corners = [(self.top, 0.0)]  # caps rise, bounds fall; replaced whole, for threads
         self._lock = threading.Lock()
+        self._reasons: Reasons = [] if self.problem.is_certified else None
 
     @property
     def least_load(self) -> float:

@@ -171,5 +171,6 @@ class Archive(Sealed):
 
 def archive_for(problem: ScaledInstance, n: Servers) -> Archive:
     if n == ANY:
-        return Archive(problem, max(problem.most_servers, 1), or_fewer=True)
+        most = problem.sites if problem.is_certified else max(problem.most_servers, 1)
+        return Archive(problem, most, or_fewer=True)
     return Archive(problem, n)

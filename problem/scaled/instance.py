@@ -71,6 +71,7 @@ class ScaledInstance:
     # A user's model that asks more than `site_rows` say. The bounds ignore it, as it only removes
     # placements; but no placement counts as known unless it passes.
     further: OwnModel | None = None
+    is_certified: bool = False  # so only rules that the verifier knows may be used
 
     def __post_init__(self) -> None:
         """Every bound rests on these arrays, so none can be written to."""
@@ -313,7 +314,8 @@ class ScaledInstance:
 
     def lighter_than(self, load: float) -> float:
         """Return the largest load that counts as lower."""
-        return load - 1.0 if self.whole_loads else min(load - 1.0, math.floor(load * (1 - TIE)))
+        tie = TIE / 2 if self.is_certified else TIE  # the verifier counts unrounded demands
+        return load - 1.0 if self.whole_loads else min(load - 1.0, math.floor(load * (1 - tie)))
 
     def as_light_as(self, cap: float) -> float:
         """Return a load such that all loads from `cap` up to it count as equal."""
@@ -341,6 +343,7 @@ class ScaledInstance:
             true_loads=true and TrueLoads(true.demand[clients], true.capacity[sites]),
             ladder=NO_LADDER,
             further=None,
+            is_certified=False,
         )
 
     def within(self, reach: float) -> "ScaledInstance":

@@ -12,7 +12,9 @@ _MOST_COUNTS = 5000  # of parts; they take a tenth of a second, and ask no budge
 def least_load(problem: ScaledInstance, n: int) -> float:
     """Return a lower bound on the largest load; inf if N servers plainly cannot do."""
     bound = _by_counting(problem, n)
-    return max(bound, _by_parts(problem, n)) if len(problem.parts) > 1 else bound
+    if problem.is_certified or len(problem.parts) == 1:
+        return bound
+    return max(bound, _by_parts(problem, n))
 
 
 def _by_parts(problem: ScaledInstance, n: int) -> float:

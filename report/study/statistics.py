@@ -94,17 +94,10 @@ def _test_tables(findings: Findings) -> Iterator[Table]:
     shown = [at for at in findings.comparisons if not own or own & {at.method_a, at.method_b}]
     for goal, tests in grouped(shown, "goal").items():
         rows = [
-            [
-                at.method_a,
-                at.method_b,
-                str(at.cases),
-                f"{at.wins_a} : {at.wins_b}",
-                _p(at.p_value),
-                _p(at.p_holm),
-            ]
+            [at.method_a, at.method_b, f"{at.wins_a}:{at.wins_b} of {at.cases}", _p(at.p_holm)]
             for at in tests
         ]
-        header, note = ["A", "B", "cases", "wins", "p", "Holm"], TESTS_NOTE
+        header, note = ["A", "B", "wins", "p"], TESTS_NOTE
         if any(at.p_value is None for at in tests):
             note += f" With under {LEAST_CASES} cases that are not ties, there is no p-value."
         yield Table(

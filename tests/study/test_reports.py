@@ -108,7 +108,7 @@ def test_one_command_writes_every_report_despite_failures(write_spec, home, capf
     spec = write_spec(networks=[network], methods=["fg", "search", "exact"], timing_runs=1)
     assert main(["study", spec, "-o", "out", "--method", "broken.py:place", "--json"]) == 0
     document = json.loads(capfd.readouterr().out)
-    figures = ["distance-against-deviation", "distance-and-deviation"]
+    figures = ["convergence", "distance-against-deviation", "distance-and-deviation"]
     figures += ["figure2-placements", "figure3-mean-cost", "figure4-max-load"]
     figures += ["figure5-weighted-0.5", "figure6-times", "profiles"]
     assert sorted(file.stem for file in Path("out/figures").glob("*.pdf")) == figures

@@ -18,7 +18,8 @@ def find_first(space: Workspace, budget: Budget) -> None:
     problem, archive, ledger = space.problem, space.archive, space.ledger
     if not is_undecided(ledger, ledger.top):
         return
-    if not problem.all_in_reach:
+    may_cover = not (problem.all_in_reach or problem.is_certified)
+    if may_cover:
         check_reach(ledger)
         if ledger.infeasible:
             return
@@ -32,7 +33,7 @@ def find_first(space: Workspace, budget: Budget) -> None:
         Intervals(space, AnyPlacement(archive), ledger.top, ledger.top),
         LIMITS.first_work,
     )
-    covers = not problem.all_in_reach and problem.metric.is_dense
+    covers = may_cover and problem.metric.is_dense
     while is_undecided(ledger, ledger.top) and not budget.expired:
         if covers and (sites := check_cover(ledger, budget.allow(allowance))) is not None:
             archive.offer(padded(problem, sites, archive.fewest))

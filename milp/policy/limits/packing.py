@@ -27,6 +27,8 @@ def find_feasible(space: Workspace, searcher: Searcher, cap: float, budget: Budg
     for _ in range(SEARCH_TRIES):
         if is_undecided(ledger, cap) and not budget.expired:
             searcher.under_cap(cap, 2, budget)
+    if problem.is_certified:  # the verifier knows no packing
+        return
     ways: list[Callable[[Ledger, float, Budget], Ints | None]] = [pack_by_flow]
     if cap * len(np.unique(problem.demand)) > LIMITS.most_arcs:
         ways = [_briefly_by_search, pack_by_search]

@@ -41,6 +41,21 @@ def auto(space: Workspace, interval: CapInterval) -> list[Step]:
     ]
 
 
+def certifiable(space: Workspace, interval: CapInterval) -> list[Step]:
+    """Return those that a certificate can record: no enumeration, and no proof by HiGHS."""
+    trees = Trees(space, interval)
+    price = Price(trees, None)
+    proving = [Bound(trees), Search(trees), Branch(trees, None), Cut(trees)]
+    return [
+        *proving,
+        Dive(trees),
+        DivePriced(trees, price),
+        price,
+        Recombine(trees),
+        FindFeasible(trees),
+    ]
+
+
 def plain_branching(space: Workspace, interval: CapInterval) -> list[Step]:
     """Return the fewest steps that settle a small problem quickly."""
     trees = Trees(space, interval)

@@ -52,6 +52,16 @@ class Formulation(Sealed):
         """Return the model's numbers of the sites that a node may open."""
         return np.flatnonzero(state.most[: len(self.sites)])
 
+    def sites_in(self, region: int) -> Ints:
+        """Return the problem's numbers of a region's sites."""
+        found, waiting, sites = [], [region], len(self.sites)
+        while waiting:
+            if (each := waiting.pop()) < sites:
+                found.append(each)
+            else:
+                waiting += self.regions[each - sites].tolist()
+        return self.sites[found]
+
     def restricted(self, state: NodeState, regions: Ints) -> "Formulation":
         """Return a node's live sites and pairs as a formulation of their own."""
         model, kept = self.model, self.live_sites(state)
@@ -94,6 +104,7 @@ class WholeFormulations(Sealed):
         problem, n = self.archive.problem, self.archive.n
         clients, sites = problem.clients, np.arange(problem.sites)
         is_uneven = bool(np.ptp(problem.capacity))  # or else holding the demand is a count
+        is_uneven &= not problem.is_certified
         model = Model(
             *_listed_pairs(problem, uncapacitated),
             demand=problem.demand,

@@ -20,6 +20,7 @@ from edgeplace.milp.proof.lagrangian.kernels.knapsack import ERROR, LAXNESS, SEA
 from edgeplace.milp.proof.lagrangian.kernels.propagation import prepare_node
 from edgeplace.milp.proof.lagrangian.kernels.site_tree import CHOSEN, STEPS, new_choice
 from edgeplace.milp.proof.lagrangian.kernels.state import TABLE_ITEMS, NodeState, new_lists
+from edgeplace.milp.proof.reasoning import Bounded
 from edgeplace.problem.arrays import Floats, Ints, frozen
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime import work
@@ -29,6 +30,7 @@ from edgeplace.problem.scaled.site_rows import are_kept
 
 _LAXNESS = 0.15  # before fixing, a closed site's value is found to this share of its distance
 _BINDING_SHARE = (0.5, 0.9)  # of the cap: a lower least load is ignored, in tables and in searches
+_CERTIFIED_ROOM = 200
 _SLICE_PAIRS = 2_000_000  # fixed between two looks at the clock
 _rounding = getattr(site_terms.rounding, "py_func", site_terms.rounding)
 
@@ -101,6 +103,8 @@ class Relaxation:
         enforced = (
             enforced and spare < (1 - binding) * float(caps.max()) and not problem.spread_weight
         )
+        if problem.is_certified:  # the verifier enforces it by tables only
+            enforced &= caps.max() <= _CERTIFIED_ROOM and self.model.fewest == self.model.n
         if len(cuts) or len(rows.need):
             rows = cuts.rows(cap, self.sites)
         spare = spare if enforced else math.inf
@@ -171,6 +175,17 @@ class Relaxation:
                 fix_pairs(model, node, *space, self.fixed_gap, some, alive)
         self.fixed_node = node._replace(alive=frozen(alive))
         return self.fixed_node
+
+    def reason(self, node: NodeState, limit: float | None = None) -> Bounded:
+        """Describe the last evaluation for a certificate, with the `limit` of any fixing."""
+        assert self.cuts is not None
+        problem, bound = self.problem, self.problem.round_up(self.bound)
+        if self.solution is not None and self.is_attained:
+            bound = max(
+                bound, problem.dearer_than(problem.cheaper_than(problem.cost_of(self.solution)))
+            )
+        duals = node.multipliers.copy(), self.cuts, self.subset_rows
+        return Bounded(self.cap, bound, limit, *duals, self.model.spare < math.inf)
 
     @property
     def needed_profit(self) -> Floats:

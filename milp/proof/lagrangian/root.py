@@ -12,6 +12,7 @@ from edgeplace.milp.proof.lagrangian.formulation import Formulation, WholeFormul
 from edgeplace.milp.proof.lagrangian.kernels.state import NodeState
 from edgeplace.milp.proof.lagrangian.relaxation import Duals, Relaxation, certify
 from edgeplace.milp.proof.ledger import whole_cap
+from edgeplace.milp.proof.reasoning import follow
 from edgeplace.problem.arrays import Flags, Floats, Ints
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.budget import Budget
@@ -32,7 +33,7 @@ class Root(Sealed):
             raise ValueError("The formulations are those of another instance or N.")
         self.interval, self._formulation = interval, formulations.under(interval.low)
         self._state = self._formulation.state(np.zeros(0))
-        self._bound = -math.inf
+        self._bound, self._reasons = -math.inf, interval.ledger._reasons
 
     @property
     def formulation(self) -> Formulation:
@@ -69,7 +70,9 @@ class Root(Sealed):
         """Bound the highest cap by these duals, and record that."""
         relaxation, state, limit = self._certify(duals, False, budget)
         is_open = self._bound <= limit
-        if is_open and relaxation.model.uncapacitated:  # every site has its exact value anyway
+        if self._reasons is not None:  # fixing in each round would make a long certificate
+            follow(self._reasons, relaxation.reason(state))
+        elif is_open and relaxation.model.uncapacitated:  # every site has its exact value anyway
             relaxation.fix_sites(state, limit)
         if is_open:
             self._state = state
@@ -81,7 +84,9 @@ class Root(Sealed):
         for cap in map(whole_cap, caps):
             if budget.out_of_time or self._formulation.model.uncapacitated or cap > interval.high:
                 return
-            relaxation, _ = certify(self._formulation, self._state, cap, duals, thorough=False)
+            relaxation, state = certify(self._formulation, self._state, cap, duals, thorough=False)
+            if self._reasons is not None:
+                follow(self._reasons, relaxation.reason(state))
             relaxation.pay(work.PREPARING, budget)
             budget.spend(work.TREE_NODE)
             record_within_cutoff(interval, cap, relaxation.problem.round_up(relaxation.bound))
@@ -90,11 +95,14 @@ class Root(Sealed):
         """Return a root with all fixed that these duals allow; None if they settle the interval."""
         relaxation, state, limit = self._certify(duals, True, budget)
         limit = min(limit, self.interval.limit(self.interval.low))
+        reasons = self._reasons
+        if reasons is not None:
+            reasons = follow(reasons, relaxation.reason(state, limit))
         if self.interval.settled or not -math.inf < self._bound <= limit:
             return None
         relaxation.fix_sites(state, limit)
         fixed = self.fork()
-        fixed._state = relaxation.fix_pairs(state, limit, budget)
+        fixed._state, fixed._reasons = relaxation.fix_pairs(state, limit, budget), reasons
         return fixed
 
     def compacted(self, regions: Ints) -> "Root":

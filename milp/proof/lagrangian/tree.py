@@ -13,9 +13,11 @@ from edgeplace.milp.proof.columns.exact_cover import MOST_ELEMENTS, Target, chea
 from edgeplace.milp.proof.lagrangian.kernels.state import NodeState
 from edgeplace.milp.proof.lagrangian.relaxation import Duals, Relaxation, certify
 from edgeplace.milp.proof.lagrangian.root import Root
-from edgeplace.milp.proof.lagrangian.splits import Part, Split, parts
+from edgeplace.milp.proof.lagrangian.splits import ByCap, ByCount, ByPair, Part, Split, parts
 from edgeplace.milp.proof.ledger import record
+from edgeplace.milp.proof.reasoning import Bounded, ByClient, ByRegion, Reason, Reasons, follow
 from edgeplace.problem.arrays import Floats
+from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.scaled.ladder import slack
@@ -25,7 +27,8 @@ from edgeplace.problem.sealed import Sealed
 class Node(Sealed):
     """The placements that some decisions leave, under each cap from `low` to `high`."""
 
-    def __init__(self, part: Part, bound: float, origin: object) -> None:
+    def __init__(self, part: Part, bound: float, origin: object, reasons: Reasons) -> None:
+        self._reasons = reasons
         self._state, self._low, self._high = part
         self._bound, self._origin = bound, origin  # the mark of its tree
 
@@ -53,6 +56,7 @@ class Branches(Sealed):
     def __init__(self, parent: Node, children: tuple[Node, Node]) -> None:
         self.parent, self.children = parent, children
         self._origin: object = None
+        self._reason: tuple[list[Reason], Reason] | None = None  # a case, and this split of it
 
 
 class Tree(Sealed):
@@ -62,7 +66,7 @@ class Tree(Sealed):
         self.interval, self.formulation = root.interval, root.formulation
         self._origin = object()
         whole = (root.state(np.zeros(0)), self.interval.low, self.interval.high)
-        self.first = Node(whole, root.bound, self._origin)
+        self.first = Node(whole, root.bound, self._origin, root._reasons)
         self._open = {self.first}
         self._marks = {self.first.low}  # the caps whose cutoffs have been used to drop placements
         self._lock = threading.Lock()
@@ -70,8 +74,15 @@ class Tree(Sealed):
     def branch(self, node: Node, split: Split) -> Branches:
         first, second = parts(self.formulation, (node._state, node._low, node._high), split)
         bound, origin = node._bound, node._origin
-        branches = Branches(node, (Node(first, bound, origin), Node(second, bound, origin)))
-        branches._origin = origin
+        cases: tuple[Reasons, ...] = (node._reasons, node._reasons)
+        recorded = None
+        if node._reasons is not None and not isinstance(split, ByCap):  # caps need no step
+            recorded = node._reasons, Reason(self._described(split), ([], []))
+            cases = recorded[1].cases
+        branches = Branches(
+            node, (Node(first, bound, origin, cases[0]), Node(second, bound, origin, cases[1]))
+        )
+        branches._origin, branches._reason = origin, recorded
         return branches
 
     def commit(self, branches: Branches) -> list[Node]:
@@ -83,6 +94,8 @@ class Tree(Sealed):
                 return []
             self._open.remove(branches.parent)
             self._open.update(children)
+        if branches._reason is not None:
+            branches._reason[0].append(branches._reason[1])
         return children
 
     def trim(self, node: Node) -> bool:
@@ -112,12 +125,19 @@ class Tree(Sealed):
         relaxation, state = certify(self.formulation, node._state, node._high, duals, thorough)
         node._bound = max(node._bound, relaxation.bound)
         solution, is_cheapest = relaxation.solution, relaxation.is_attained
-        if not is_cheapest and -math.inf < relaxation.bound <= limit:
+        fixes = not is_cheapest and -math.inf < relaxation.bound <= limit
+        if node._reasons is not None:
+            node._reasons = follow(
+                node._reasons, relaxation.reason(state, limit if fixes else None)
+            )
+        if fixes:
             relaxation.fix_sites(state, limit)
             if not relaxation.model.uncapacitated:
                 state = relaxation.fix_pairs(state, limit, budget)
             elif _must_open_all(state, len(relaxation.chosen_here)):
                 solution, is_cheapest = relaxation.placement(), True
+                if node._reasons is not None:
+                    follow(node._reasons, _at_nearest_sites(relaxation, state, solution))
             node._state = state._replace(multipliers=np.zeros(0))
         relaxation.pay(work.PREPARING, budget)
         point = None if solution is None else self.interval.ledger.archive.offer(solution)
@@ -150,6 +170,14 @@ class Tree(Sealed):
         bounds = map(min, map(problem.round_up, least.tolist()), dropped)
         record(interval.ledger, zip(caps, bounds, strict=True))
 
+    def _described(self, split: ByCount | ByPair) -> ByRegion | ByClient:
+        if isinstance(split, ByCount):
+            return ByRegion(self.formulation.sites_in(int(split.region)), int(split.most))
+        sites, site = self.formulation.sites, int(split.site)
+        if not 0 <= site < len(sites):
+            raise ValueError(f"There is no such split: {split}.")
+        return ByClient(int(split.client), int(sites[site]))
+
     def _require_own(self, proposed: Node | Branches) -> None:
         if proposed._origin is not self._origin:
             raise ValueError("That was not made by this tree.")
@@ -158,6 +186,14 @@ class Tree(Sealed):
         if cap < node._high:
             self._marks.add(max(cap + 1, node._low))
             node._high = cap
+
+
+def _at_nearest_sites(relaxation: Relaxation, state: NodeState, solution: Placement) -> Bounded:
+    """Once the sites are decided, the clients' least costs are multipliers that prove their sum."""
+    problem, multipliers = relaxation.problem, np.zeros(len(state.multipliers))
+    multipliers[: problem.clients] = problem.costs_of(solution).clip(max=2 * problem.cost_ceiling)
+    bound = problem.round_up(problem.cost_of(solution))
+    return relaxation.reason(state)._replace(bound=bound, multipliers=multipliers)
 
 
 def _must_open_all(state: NodeState, chosen: int) -> bool:

@@ -15,7 +15,7 @@ def needless_pairs(problem: ScaledInstance) -> Flags:
     """
     near_site, near_cost = problem.near
     needless = np.zeros(near_site.shape, bool)
-    if not problem.metric.is_dense or problem.sites < 2 or problem.further is not None:
+    if not problem.metric.is_dense or problem.sites < 2 or problem.further or problem.is_certified:
         return needless.ravel()
     sites = np.flatnonzero((problem.own_client >= 0) & ~problem.fixed)
     own = problem.own_client[sites]

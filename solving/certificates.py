@@ -1,0 +1,200 @@
+"""Writing a certificate: which requests can have one, and the lines of its file."""
+
+import gzip
+import json
+import math
+import os
+from collections.abc import Callable, Iterable, Iterator
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from edgeplace.milp.objectives import MINIMISERS
+from edgeplace.milp.policy.workspace import Workspace
+from edgeplace.milp.proof.certificate import Steps
+from edgeplace.milp.proof.verdicts import judge
+from edgeplace.problem.arrays import Floats
+from edgeplace.problem.checker import allowed_opening_cost
+from edgeplace.problem.display import finite
+from edgeplace.problem.errors import InputError
+from edgeplace.problem.instance import Instance
+from edgeplace.problem.objectives.base import Objective
+from edgeplace.problem.objectives.terms import Terms
+from edgeplace.problem.placement import TIE, Placement
+from edgeplace.problem.runtime.files import replacing, require_writable
+from edgeplace.problem.scaled.instance import ScaledInstance
+from edgeplace.problem.scaled.site_rows import as_matrix
+from edgeplace.problem.servers import ANY, Servers
+from edgeplace.solving.exact import Solver
+from edgeplace.solving.options import Options
+
+FORMAT_VERSION = 1
+PathLike = str | os.PathLike[str]
+Line = dict[str, Any]
+
+
+def certificate_path(
+    given: PathLike, instance: Instance, kind: type[Objective], options: Options
+) -> Path:
+    """Refuse, before any solving, a request that the verifier could not follow."""
+    covered = [each.name for each, minimiser in MINIMISERS.items() if minimiser.is_certifiable]
+    metric = instance.metric
+    refusals = {
+        f"is for {', '.join(covered)}, and not for {kind.name}": kind.name not in covered,
+        "cannot hold a model of your own": options.model is not None,
+        "needs the engine auto, as HiGHS's proofs cannot be followed": options.engine != "auto",
+        f"holds the whole matrix, of up to {metric.dense_pairs:,} pairs": not metric.is_dense,
+    }
+    for reason, holds in refusals.items():
+        if holds:
+            raise InputError(f"A certificate {reason}. Change that, or leave out --certificate.")
+    require_writable(path := Path(given).expanduser())
+    return path
+
+
+def instance_line(instance: Instance) -> Line:
+    prices = instance.opening_costs
+    return {
+        "nodes": list(instance.nodes),
+        "sites": list(instance.sites),
+        "demands": instance.weights.tolist(),
+        "cost_weights": instance.cost_weights.tolist(),
+        "own_client": [None if client < 0 else client for client in instance.own_client.tolist()],
+        "fixed": np.flatnonzero(instance.fixed).tolist(),
+        "capacity": list(map(finite, instance.capacity.tolist())),
+        "max_distance": finite(instance.max_distance),
+        "opening_costs": None if prices is None else prices.tolist(),
+        "budget": finite(instance.budget),
+        "radius": None if instance.radius is None else finite(instance.radius),
+    }
+
+
+def write_for_solve(path: Path, solver: Solver, n: Servers, objective: Objective) -> None:
+    space, terms = solver.case(n).minimiser(objective).certified(objective)
+    point, verdict = solver.judge(n, objective).point, judge(space.ledger, terms)
+    enough = verdict.value * (1 - 0.6 * TIE) if verdict.proven else verdict.bound * (1 - 1e-12)
+    placements = [] if point is None else [point.placement]
+    request = {"objective": objective.name, "lambda": objective.cost_share}
+    _write(path, solver.instance, n, request, placements, space, _wanted(space, terms, enough))
+
+
+def write_for_front(path: Path, solver: Solver, n: int, placements: Iterable[Placement]) -> None:
+    space = solver.case(n).plain
+
+    def wanted(cap: float) -> float:
+        known = space.archive.cost_under(space.problem.as_light_as(cap)) * (1 - 0.6 * TIE)
+        return min(space.ledger.bound_at(cap) * (1 - 1e-11), known)
+
+    _write(path, solver.instance, n, {"objective": "front", "lambda": 0}, placements, space, wanted)
+
+
+def _wanted(space: Workspace, terms: Terms, enough: float) -> Callable[[float], float]:
+    """Return the cost that a bound must reach under each cap, for this value of the objective."""
+    per_cost = terms.per_cost * space.problem.cost_unit
+
+    def wanted(cap: float) -> float:
+        missing = enough - space.archive.value(terms, 0.0, cap)
+        return 0.0 if missing <= 0 else missing / per_cost if per_cost else math.inf
+
+    return wanted
+
+
+def _write(
+    path: Path,
+    instance: Instance,
+    n: Servers,
+    request: Line,
+    placements: Iterable[Placement],
+    space: Workspace,
+    wanted: Callable[[float], float],
+) -> None:
+    problem, per_cost = space.problem, _fineness(space)
+    price_unit, rows = _rows_of(instance, problem)
+    is_exact = (
+        problem.whole_costs and _all_whole(instance) and float(problem.cost_unit).is_integer()
+    )
+    units = {
+        "cost_unit": problem.cost_unit / per_cost * (1 if is_exact else 1 - 1e-13),
+        "load_unit": _unit_of(instance.weights, problem.demand, problem.load_unit),
+        "price_unit": price_unit,
+    }
+
+    def lines() -> Iterator[Line]:
+        kind = {"format": "edgeplace certificate", "format_version": FORMAT_VERSION}
+        yield kind | {"network": instance.name} | instance_line(instance)
+        yield (
+            request
+            | {"n": None if n == ANY else n, "distance_price": instance.distance_price}
+            | units
+        )
+        for row in instance.distances:
+            yield {"distances": row.tolist() if np.isfinite(row).all() else list(map(finite, row))}
+        for placement in placements:
+            yield {"open": placement.sites.tolist(), "placement": placement.site_of.tolist()}
+        yield from Steps(space.ledger, per_cost, rows).lines(wanted)
+        yield {"end": True}
+
+    level = 6 if instance.distances.size < 1e6 else 1
+    with (
+        replacing(path) as draft,
+        draft.open("wb") as raw,
+        gzip.GzipFile("", "wb", level, raw, mtime=0) as file,
+    ):
+        for line in lines():
+            file.write(json.dumps(line, separators=(",", ":"), allow_nan=False).encode() + b"\n")
+
+
+def _all_whole(instance: Instance) -> bool:
+    """Then the verifier's unit can be ours, and its bound needs no margin for rounding."""
+    distances, prices = instance.distances, instance.opening_costs
+    numbers = (
+        instance.cost_weights,
+        distances[np.isfinite(distances)],
+        prices,
+        instance.distance_price,
+    )
+    return all(each is None or np.array_equal(each, np.rint(each)) for each in numbers)
+
+
+def _fineness(space: Workspace) -> float:
+    """Return the verifier's units of cost in one of ours. Rounding down to them loses nothing."""
+    problem, costs = space.problem, [point.cost for point in space.archive.points if point.cost]
+    if problem.whole_costs:
+        return 1.0
+    size = min(costs, default=problem.cost_ceiling)
+    return 2.0 ** (44 + (problem.clients + problem.sites).bit_length() - math.frexp(size)[1])
+
+
+def _unit_of(values: Floats, wholes: Floats, unit: float) -> float:
+    """Return the largest unit up to ours in which the values, rounded down, are these wholes."""
+    pairs = zip(values.tolist(), wholes.tolist(), strict=True)
+    exact = min(
+        [Fraction(unit), *(Fraction(value) / int(count) for value, count in pairs if count)]
+    )
+    return float(exact) if float(exact) <= exact else math.nextafter(float(exact), 0)
+
+
+def _rows_of(instance: Instance, problem: ScaledInstance) -> tuple[float, list[tuple[str, float]]]:
+    """Return the verifier's unit of price, and each row's name and its units in one of ours."""
+    table, budget, unit, rows = (
+        as_matrix(problem.site_rows),
+        allowed_opening_cost(instance),
+        1.0,
+        [],
+    )
+    for weights in table:
+        if (weights >= 0).all() or instance.opening_costs is None:
+            rows.append(("demand", 1.0))
+            continue
+        affordable = instance.opening_costs <= budget
+        prices, ours = instance.opening_costs[affordable], -weights[affordable]
+        if not ours.any():
+            unit, per_unit = float(instance.opening_costs[~affordable].min()) / 2**40, 1.0
+        elif (weights % 1 == 0).all():
+            unit, per_unit = _unit_of(prices, ours, prices.max() / ours.max()), 1.0
+        else:
+            unit, per_unit = budget / 2**52, 2**52 / budget
+        rows.append(("budget", per_unit))
+    return unit, rows
