@@ -230,6 +230,8 @@ class Rounded:
     def least_load(self) -> int:
         """The servers must hold the total. And of the rN + 1 largest demands, one has r + 1."""
         summed, n = [0, *accumulate(sorted(self.demand, reverse=True))], self.instance.most
+        if len(self.instance.fixed) > n:
+            return self.total + 1
         rounds = range((len(self.demand) - 1) // n + 1)
         low, high = max(summed[r * n + 1] - summed[r * n - r] for r in rounds), self.total + 1
         while low < high:
@@ -285,10 +287,9 @@ class Knapsack:
 
     def __init__(self, items: list[tuple[int, int, int]], room: int, spare: Any) -> None:
         """An item is a gain, a demand and a client."""
-        self.room, self.spare, self._items = room, spare, items
+        self.room, self.spare = room, spare
         paying = [item for item in items if item[0] > 0]
-        if sum(item[1] for item in paying) > room:  # this key orders any two ratios exactly
-            paying.sort(key=lambda at: -(at[0] << 130) // at[1] if at[1] else -inf)
+        paying.sort(key=lambda at: -(at[0] << 130) // at[1] if at[1] else -inf)  # by exact ratio
         self._items = paying + [item for item in items if item[0] <= 0 and spare < room]
         self._gains = [0, *accumulate(item[0] for item in paying)]
         self._loads = [0, *accumulate(item[1] for item in paying)]
@@ -308,18 +309,23 @@ class Knapsack:
 
     def best(self) -> Any:
         """Return the most gain, or a bound on it where that takes too long."""
-        room, items = self.room, self._items
+        room = self.room
         if self._loads[-1] <= room and self.spare >= room:
             return self._gains[-1]
-        if room > TABLE_ROOM and room * len(items) > TABLE_CELLS:
+        if room > TABLE_ROOM and room * len(self._items) > TABLE_CELLS:
             return self._by_branching()
-        rows = [[0 if left <= self.spare else -inf for left in range(room + 1)]]
-        for gain, demand, _ in reversed(items):
-            row = rows[-1]
-            either = zip(row[demand:], row, strict=False)
-            rows.append(row[:demand] + [a if a > b + gain else b + gain for a, b in either])
-        self._table = rows[::-1]
-        return self._table[0][room]
+        return self.tabulate()[0][room]
+
+    def tabulate(self) -> list[list[Any]]:
+        """Return, for each first item and each room, the most that the items from there gain."""
+        if not self._table:
+            rows = [[0 if left <= self.spare else -inf for left in range(self.room + 1)]]
+            for gain, demand, _ in reversed(self._items):
+                row = rows[-1]
+                either = zip(row[demand:], row, strict=False)
+                rows.append(row[:demand] + [a if a > b + gain else b + gain for a, b in either])
+            self._table = rows[::-1]
+        return self._table
 
     def _by_branching(self) -> int:
         """Always branch where the bound is highest, on the item of which it takes a part."""
@@ -559,6 +565,10 @@ class Relaxation:
             for site in self._chosen - self.opened
             if self.cheapest([at for at in live if at != site], self.opened)[0] > most
         ]
+
+        for site in live:
+            if self.sacks[site].room <= TABLE_ROOM:
+                self.sacks[site].tabulate()
 
         def is_left(client: int, cost: int, site: int) -> bool:
             if not self.fits(client, site) or self.problem.host.get(site) == client:

@@ -314,7 +314,7 @@ class ScaledInstance:
 
     def lighter_than(self, load: float) -> float:
         """Return the largest load that counts as lower."""
-        tie = TIE / 2 if self.is_certified else TIE  # the verifier counts unrounded demands
+        tie = TIE / 1000 if self.is_certified else TIE  # the verifier compares values, not loads
         return load - 1.0 if self.whole_loads else min(load - 1.0, math.floor(load * (1 - tie)))
 
     def as_light_as(self, cap: float) -> float:
