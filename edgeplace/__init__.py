@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from edgeplace.validation.front_types import Front
     from edgeplace.validation.gap_table import GapTable
     from edgeplace.validation.gaps import gaps
+    from edgeplace.validation.plans.request import plan
+    from edgeplace.validation.plans.types import Plan
     from edgeplace.validation.verification import Verification, verify
     from edgeplace.validation.worst.request import worst
     from edgeplace.validation.worst.types import WorstCase
@@ -35,6 +37,7 @@ __all__ = [
     "InputWarning",
     "Instance",
     "Interrupted",
+    "Plan",
     "Result",
     "Verification",
     "WorstCase",
@@ -44,6 +47,7 @@ __all__ = [
     "front",
     "gaps",
     "milp",
+    "plan",
     "plot",
     "read",
     "save",
@@ -64,6 +68,8 @@ _HOMES = {
     "validation.front_types": ("Front",),
     "validation.gap_table": ("GapTable",),
     "validation.gaps": ("gaps",),
+    "validation.plans.request": ("plan",),
+    "validation.plans.types": ("Plan",),
     "validation.verification": ("Verification", "verify"),
     "validation.worst.request": ("worst",),
     "validation.worst.types": ("WorstCase",),

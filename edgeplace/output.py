@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from edgeplace.problem.errors import InputError, unknown_choice
 from edgeplace.problem.instance import Capacity, Instance, OpeningCost
-from edgeplace.problem.limits import limited
+from edgeplace.problem.limits import SiteIds, limited
 from edgeplace.problem.result import Result
 from edgeplace.problem.runtime.files import require_writable
 from edgeplace.problem.servers import Servers, servers_asked
@@ -21,6 +21,8 @@ from edgeplace.solving.options import Options
 from edgeplace.validation.front import scheme_results
 from edgeplace.validation.front_types import Front
 from edgeplace.validation.gap_table import GapTable
+from edgeplace.validation.plans.request import as_plan, with_failures
+from edgeplace.validation.plans.types import Plan
 from edgeplace.validation.worst.types import WorstCase
 
 if TYPE_CHECKING:
@@ -29,23 +31,31 @@ if TYPE_CHECKING:
 _FIGURES = (".png", ".svg", ".pdf")
 _ANY_ANSWER = (".json", *tables.ENDINGS, *_FIGURES)
 ENDINGS = {
-    "placement": (*_ANY_ANSWER, ".geojson"),
+    "placement": (*_ANY_ANSWER, ".geojson", ".html"),
+    "plan": (*_ANY_ANSWER, ".html"),
     "gap table": _ANY_ANSWER,
     "front": (*_ANY_ANSWER, ".html"),
     "worst case": (".json", ".csv", ".tsv", *_FIGURES),
     "model": (".mps", ".lp"),
 }
-_KINDS = {Result: "placement", GapTable: "gap table", Front: "front", WorstCase: "worst case"}
+_KINDS = {
+    Result: "placement",
+    GapTable: "gap table",
+    Front: "front",
+    Plan: "plan",
+    WorstCase: "worst case",
+}
 
 
 def save(
     answer: Answer, path: str | os.PathLike[str], *, schemes: Sequence[Result] | None = None
 ) -> None:
-    """Write the answer of `solve`, `check`, `gaps`, `front` or `worst`, whole or not at all.
+    """Write the answer of `solve`, `check`, `gaps`, `front`, `plan` or `worst`, whole or not at all.
 
     The ending picks the format: .json; a table as .csv, .tsv, .xlsx or .tex; a figure as .png,
-    .svg or .pdf; for a placement, .geojson; and for a front, .html. A front's figure and page mark
-    the results `schemes`, or else the placements that it has scored, or else the paper's eight.
+    .svg or .pdf; for a placement, .geojson; and for that, a plan or a front, .html. A front's
+    figure and page mark the results `schemes`, or else the placements that it has scored, or else
+    the paper's eight.
     """
     _require_answer(answer)
     path = Path(path).expanduser()
@@ -69,6 +79,10 @@ def save(
         from edgeplace.report.figures.style import save_figure
 
         save_figure(answer_figure(answer, marked), path)
+    elif isinstance(answer, Result | Plan):
+        from edgeplace.report.plan.page import write_plan_page
+
+        write_plan_page(path, with_failures(as_plan(answer)))
     else:
         from edgeplace.report.page import front_panel, score_sections, write_page
 
@@ -86,7 +100,7 @@ def plot(answer: Answer, ax: Any = None, *, schemes: Sequence[Result] | None = N
     """
     _require_answer(answer)
     if not isinstance(answer, GapTable | WorstCase) and not _has_placement(answer):
-        raise InputError(f"There is nothing to draw: the status is {answer.status}.")
+        raise InputError(f"There is nothing to draw: the status is {_status(answer)}.")
     from edgeplace.report.figures.answers import draw_answer, pyplot_figure
 
     marked = _drawn_with(answer) if schemes is None else schemes
@@ -105,6 +119,8 @@ def export(
     opening_cost: OpeningCost | None = None,
     budget: float | None = None,
     radius: float | None = None,
+    fixed: SiteIds = None,
+    exclude: SiteIds = None,
     distance_price: float | None = None,
     model: ModelLike = None,
     engine: str = "auto",
@@ -122,7 +138,15 @@ def export(
     require_saveable("model", path)
     refuse_model_objects(instance)
     instance = limited(
-        instance, capacity, max_distance, opening_cost, budget, radius, distance_price
+        instance,
+        capacity,
+        max_distance,
+        opening_cost,
+        budget,
+        radius,
+        distance_price,
+        fixed,
+        exclude,
     )
     if (own := resolve_model(model, Options(engine).engine)) is None:
         write_model(linear_model(instance, n, objective, lam), path)
@@ -162,7 +186,7 @@ def why_not_saveable(answer: Answer, path: Path) -> str | None:
         return None
     if _has_placement(answer):
         return None
-    return f"{path} is not written: the status is {answer.status}, so there is no placement."
+    return f"{path} is not written: the status is {_status(answer)}, so there is no placement."
 
 
 def marked_schemes(answer: Answer, paths: Iterable[Path], may_run: bool = True) -> Sequence[Result]:
@@ -179,13 +203,21 @@ def _drawn_with(answer: Answer, may_run: bool = True) -> Sequence[Result]:
     return scheme_results(answer)
 
 
-def _has_placement(answer: Result | Front) -> bool:
+def _status(answer: Result | Front | Plan) -> str:
+    if isinstance(answer, Plan):
+        return " or ".join(dict.fromkeys(row.status for row in answer.rows)) or "unknown"
+    return answer.status
+
+
+def _has_placement(answer: Result | Front | Plan) -> bool:
+    if isinstance(answer, Plan):
+        return any(each.sites for each in answer.results)
     return bool(answer.points if isinstance(answer, Front) else answer.sites)
 
 
 def _require_answer(answer: object) -> None:
     if type(answer) not in _KINDS:
         raise InputError(
-            f"Expected the answer of solve, check, gaps, front or worst, "
+            f"Expected the answer of solve, check, gaps, front, plan or worst, "
             f"not {type(answer).__name__}."
         )

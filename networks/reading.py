@@ -9,6 +9,7 @@ from typing import Any
 from edgeplace.networks.building.assemble import assemble
 from edgeplace.networks.building.choices import Choices
 from edgeplace.networks.building.network import Network
+from edgeplace.networks.building.site_options import SiteOptions
 from edgeplace.networks.dispatch import FORMATS, read_network_file, read_node_file
 from edgeplace.networks.formats.several import pick_instance
 from edgeplace.networks.instance import Instance
@@ -34,6 +35,9 @@ def read(
     sites: Any = None,
     instance: int | None = None,
     largest_component: bool = False,
+    fixed: Any = None,
+    exclude: Any = None,
+    candidates: Any = None,
     capacity: Any = None,
     max_distance: float | None = None,
     opening_cost: Any = None,
@@ -63,6 +67,8 @@ def read(
       for `Instance`.
     - `distance`: "hops", "geo", "euclid", or a field of the links or pairs.
     - `nodes`, `sites`: a table of node fields; a separate table of candidate sites.
+    - `fixed`, `exclude`: ids of sites that must open, or may not, beside those of the file.
+      `candidates`: the only sites that may. `fixed` and `candidates` also take a column's name.
     - `instance`: which one, from 1, of a file that holds several.
     - `seed` decides a grid's links and random demands; `draw` varies only the demands.
     - `directed`: each row of a link table is one-way. `undirected`: every link is two-way.
@@ -84,6 +90,7 @@ def read(
         weights=weights,
         cost_weights=cost_weights,
         distance=distance,
+        site_options=SiteOptions(fixed, exclude, candidates),
         capacity=capacity,
         max_distance=max_distance,
         opening_cost=opening_cost,
@@ -104,6 +111,10 @@ def read(
     tables = (_table(*each, options, distance) for each in (("nodes", nodes), ("sites", sites)))
     request = Request(choices, *tables)
     found, name = _network(network, instance, options, request)
+    if columns := choices.site_options.columns_in_matrix(found):
+        choices = replace(choices, more_fields=columns)
+        request = Request(choices, request.nodes, request.sites)
+        found, name = _network(network, instance, options, request)
     if request.nodes:
         found = with_node_table(found, request.nodes)
     if request.sites:

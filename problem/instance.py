@@ -194,15 +194,16 @@ class Instance:
                 changes[name] = _limit(kind, given)
         return replace(self, **changes) if changes else self
 
-    def with_unit(self, measure: str, label: str) -> str:
-        """Return the label of a measure, such as `mean_distance`, with its unit if known."""
+    def unit_of(self, measure: str) -> str | None:
+        """Return the unit of a measure, such as `mean_distance`, if it is known."""
         unit = self.distance_unit
         if measure == "total_cost":
             weight = "demand" if np.array_equal(self.weights, self.cost_weights) else "weight"
-            unit = unit and f"{weight} × {unit}"
-        elif measure not in ("mean_cost", "mean_distance", "worst_distance"):
-            unit = None
-        return f"{label} ({unit})" if unit else label
+            return unit and f"{weight} × {unit}"
+        return unit if measure in ("mean_cost", "mean_distance", "worst_distance") else None
+
+    def with_unit(self, measure: str, label: str) -> str:
+        return f"{label} ({unit})" if (unit := self.unit_of(measure)) else label
 
     def _per_site(self, kind: str, given: Any, before: Floats | None) -> Any:
         if _is_labelled(given) and all(str(site) in self.site_lookup for site in given.index):

@@ -3,6 +3,7 @@
 from edgeplace.problem.result import Result
 from edgeplace.validation.front_types import Front
 from edgeplace.validation.gap_table import GapTable
+from edgeplace.validation.plans.types import Plan
 from edgeplace.validation.worst.types import WorstCase
 
-Answer = Result | GapTable | Front | WorstCase
+Answer = Result | GapTable | Front | Plan | WorstCase

@@ -91,7 +91,7 @@ def front_panel(
         "label": label,
         "verdict": f"{words[0].upper()}{words[1:]}.",
         "about": " ".join(filter(None, (guarantee(front), front.reason, read))),
-        "network": _network(instance, at),
+        "network": network_data(instance, at),
         "points": [
             {"number": index + 1, **placement(front.points[index], "proven", "lambda_range")}
             for index in marked_points(front, about)
@@ -147,6 +147,18 @@ def write_page(
         if panel["network"] not in networks:
             networks.append(panel["network"])
         stored.append({**panel, "network": networks.index(panel["network"])})
+    render_page(
+        path,
+        title=title,
+        explorer="front.html" if stored else None,
+        data={"panels": stored, "networks": networks, "palette": CLUSTERS},
+        sections=[_section(section) for section in sections],
+        before=before,
+    )
+
+
+def render_page(path: str | os.PathLike[str], **values: Any) -> None:
+    """The `explorer` is the template of the part that the reader can work."""
     templates = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
         autoescape=jinja2.select_autoescape(["html"]),
@@ -155,16 +167,11 @@ def write_page(
         lstrip_blocks=True,
     )
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    page = templates.get_template("page.html").render(
-        title=title,
-        data={"panels": stored, "networks": networks, "palette": CLUSTERS},
-        sections=[_section(section) for section in sections],
-        before=before,
-    )
+    page = templates.get_template("page.html").render({"sections": [], "before": 0} | values)
     write_text(path, page + "\n")
 
 
-def _network(instance: Instance, at: Positions) -> dict[str, Any]:
+def network_data(instance: Instance, at: Positions) -> dict[str, Any]:
     scale = _MAP_UNITS / (at.high - at.low).max()
 
     def on_map(points: Floats) -> list[Any]:
@@ -175,7 +182,6 @@ def _network(instance: Instance, at: Positions) -> dict[str, Any]:
         "size": on_map(np.array([at.high[0], at.low[1]])),
         "note": at.note,
         "nodes": list(map(instance.node_names.shown, instance.nodes)),
-        "unit": instance.distance_unit,
         "cost_label": instance.with_unit("total_cost", "Total cost"),
         "node_at": on_map(at.clients),
         "demands": instance.weights.tolist(),

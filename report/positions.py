@@ -1,5 +1,6 @@
 """Where to draw each node and site: at its coordinates, or else by a computed layout."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +9,7 @@ from edgeplace.problem.arrays import Flags, Floats, Ints
 from edgeplace.problem.errors import counted
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.metrics.base import chunks
+from edgeplace.problem.metrics.points import EARTH_RADIUS_KM, PointMetric
 from edgeplace.report.embedding import embed, fill_from_neighbours, spiral
 
 _FEWEST_TO_CROP = 200
@@ -23,6 +25,7 @@ class Positions:
     low: Floats
     high: Floats
     note: str  # what a reader must know so as not to take the drawing for a true map
+    scale: tuple[float, str] | None = None  # what one of its units is in truth, and in which unit
 
 
 def positions(instance: Instance) -> Positions:
@@ -34,11 +37,13 @@ def positions(instance: Instance) -> Positions:
     clients[:] = np.nan if layout.clients is None else layout.clients
     sites[:] = np.nan if layout.sites is None else layout.sites
     lacking, notes = int(np.isnan(clients).any(axis=1).sum()), []
+    scale = None
     all_in_one_place = count > 1 and not lacking and (both[~np.isnan(both[:, 0])] == both[0]).all()
     if lacking > (count / 2 if len(links) else 0) or all_in_one_place:
         clients[:], sites[:] = embed(instance, links), np.nan
         notes.append("The layout is computed.")
     else:
+        scale = _scale(instance)
         if layout.geographic:
             _project(both)
         if layout.downward:
@@ -53,7 +58,15 @@ def positions(instance: Instance) -> Positions:
     low, high = both[shown].min(axis=0), both[shown].max(axis=0)
     size = float((high - low).max()) or 1.0
     margin = np.maximum(0.06 * size, (0.3 * size - (high - low)) / 2)
-    return Positions(clients, sites, links, low - margin, high + margin, " ".join(notes))
+    return Positions(clients, sites, links, low - margin, high + margin, " ".join(notes), scale)
+
+
+def _scale(instance: Instance) -> tuple[float, str] | None:
+    if instance.layout.geographic:
+        return math.radians(EARTH_RADIUS_KM), "km"
+    if isinstance(instance.metric, PointMetric) and instance.distance_unit:
+        return 1.0, instance.distance_unit
+    return None if instance.layout.downward else (1.0, "in the coordinates' unit")
 
 
 def _project(points: Floats) -> None:

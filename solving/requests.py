@@ -14,7 +14,7 @@ from edgeplace.milp.policy.limits.servers import LeastServers
 from edgeplace.problem.checker import allowed_loads
 from edgeplace.problem.errors import InputError, counted
 from edgeplace.problem.instance import Capacity, Instance, OpeningCost
-from edgeplace.problem.limits import limited
+from edgeplace.problem.limits import SiteIds, limited
 from edgeplace.problem.placement import Placement, assign_to_nearest, placement_from_ids
 from edgeplace.problem.result import Result, make_result, with_bound
 from edgeplace.problem.runtime import clock
@@ -49,6 +49,8 @@ def solve(
     opening_cost: OpeningCost | None = None,
     budget: float | None = None,
     radius: float | None = None,
+    fixed: SiteIds = None,
+    exclude: SiteIds = None,
     distance_price: float | None = None,
     model: ModelLike = None,
     certificate: PathLike | None = None,
@@ -74,7 +76,15 @@ def solve(
     """
     refuse_model_objects(instance, method, start)
     instance = limited(
-        instance, capacity, max_distance, opening_cost, budget, radius, distance_price
+        instance,
+        capacity,
+        max_distance,
+        opening_cost,
+        budget,
+        radius,
+        distance_price,
+        fixed,
+        exclude,
     )
     own, tolerance = resolve_model(model, engine), read_tolerance(tolerance)
     options = Options(engine, time_limit, seed, threads, iterations, tolerance=tolerance, model=own)
@@ -126,6 +136,8 @@ def check(
     opening_cost: OpeningCost | None = None,
     budget: float | None = None,
     radius: float | None = None,
+    fixed: SiteIds = None,
+    exclude: SiteIds = None,
     distance_price: float | None = None,
     model: ModelLike = None,
     seed: int = 0,
@@ -140,7 +152,15 @@ def check(
     """
     refuse_model_objects(instance, placement)
     instance = limited(
-        instance, capacity, max_distance, opening_cost, budget, radius, distance_price
+        instance,
+        capacity,
+        max_distance,
+        opening_cost,
+        budget,
+        radius,
+        distance_price,
+        fixed,
+        exclude,
     )
     own, tolerance = resolve_model(model, engine), read_tolerance(tolerance)
     options = Options(engine, time_limit, seed, threads, tolerance=tolerance, model=own)

@@ -12,7 +12,7 @@ from edgeplace.milp.policy.fronts.base import Traced
 from edgeplace.problem.display import finite
 from edgeplace.problem.errors import InputError
 from edgeplace.problem.instance import Capacity, Instance, OpeningCost
-from edgeplace.problem.limits import limited
+from edgeplace.problem.limits import SiteIds, limited
 from edgeplace.problem.objectives.base import TradeOff
 from edgeplace.problem.objectives.weighted import Weighted
 from edgeplace.problem.placement import placement_from_ids
@@ -61,6 +61,8 @@ def front(
     opening_cost: OpeningCost | None = None,
     budget: float | None = None,
     radius: float | None = None,
+    fixed: SiteIds = None,
+    exclude: SiteIds = None,
     model: ModelLike = None,
     certificate: PathLike | None = None,
     seed: int = 0,
@@ -80,7 +82,9 @@ def front(
     (True, [(60.0, 354.0), (66.0, 348.0)])
     """
     refuse_model_objects(instance, methods, placements)
-    instance = limited(instance, capacity, max_distance, opening_cost, budget, radius)
+    instance = limited(
+        instance, capacity, max_distance, opening_cost, budget, radius, None, fixed, exclude
+    )
     own, tolerance = resolve_model(model, engine), read_tolerance(tolerance)
     options = Options(engine, time_limit, seed, threads, tolerance=tolerance, model=own)
     kind = trade_off_named(objective)

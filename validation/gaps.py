@@ -10,7 +10,7 @@ from typing import Any
 from edgeplace.milp.objectives import check_objective, default_objectives
 from edgeplace.problem.errors import InputError
 from edgeplace.problem.instance import Capacity, Instance, OpeningCost
-from edgeplace.problem.limits import limited
+from edgeplace.problem.limits import SiteIds, limited
 from edgeplace.problem.objectives.base import Objective
 from edgeplace.problem.servers import Servers, servers_asked
 from edgeplace.solving.custom.model import ModelLike, refuse_model_objects, resolve_model
@@ -50,6 +50,8 @@ def gaps(
     opening_cost: OpeningCost | None = None,
     budget: float | None = None,
     radius: float | None = None,
+    fixed: SiteIds = None,
+    exclude: SiteIds = None,
     distance_price: float | None = None,
     model: ModelLike = None,
     seed: int = 0,
@@ -72,7 +74,17 @@ def gaps(
     own, tolerance = resolve_model(model, engine), read_tolerance(tolerance)
     options = Options(engine, time_limit, seed, threads, iterations, search_time, tolerance, own)
     instances = [
-        limited(each, capacity, max_distance, opening_cost, budget, radius, distance_price)
+        limited(
+            each,
+            capacity,
+            max_distance,
+            opening_cost,
+            budget,
+            radius,
+            distance_price,
+            fixed,
+            exclude,
+        )
         for each in _listed("network", instance)
     ]
     named = [(each, Path()) for each in one_or_several(methods, DEFAULT_METHODS)]

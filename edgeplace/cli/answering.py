@@ -123,10 +123,13 @@ def _write(
 
 def _status(answer: "Answer") -> int:
     from edgeplace.validation.gap_table import GapTable
+    from edgeplace.validation.plans.types import Plan
     from edgeplace.validation.worst.types import WorstCase
 
     if isinstance(answer, GapTable):
         answered = any(row.value is not None for row in answer.rows)
+    elif isinstance(answer, Plan):
+        answered = any(each.sites for each in answer.results)
     elif isinstance(answer, WorstCase):
         answered = answer.gap is not None
     else:

@@ -9,7 +9,7 @@ import typer
 from typer.core import TyperCommand
 
 import edgeplace
-from edgeplace.cli.commands import check, export, front, gaps, solve, worst
+from edgeplace.cli.commands import check, export, front, gaps, plan, solve, worst
 from edgeplace.cli.groups import with_groups
 from edgeplace.cli.streams import emit, warn
 from edgeplace.cli.study import study
@@ -76,7 +76,7 @@ class _Command(TyperCommand):
         return super().parse_args(ctx, args)
 
 
-for _command in (solve, gaps, front, check, worst, verify, export, study):
+for _command in (solve, plan, gaps, front, check, worst, verify, export, study):
     app.command(cls=_Command)(with_groups(_passing_failures(_command)))
 
 

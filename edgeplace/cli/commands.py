@@ -1,4 +1,4 @@
-"""`solve`, `gaps`, `front`, `check`, `worst` and `export`: options in, one call of the API."""
+"""`solve`, `plan`, `gaps`, `front`, `check`, `worst` and `export`: options in, one call of the API."""
 
 from collections import Counter
 from dataclasses import asdict, replace
@@ -16,6 +16,7 @@ from edgeplace.cli.options import (
     DistancePrice,
     Iterations,
     Lambda,
+    Modelling,
     Network,
     ObjectiveName,
     Output,
@@ -64,13 +65,13 @@ def solve(
     iterations: Iterations = None,
     certificate: Certificate = None,
     output: Output,
-    solving: Solving,
+    solving: Modelling,
     reading: Reading,
 ) -> None:
     """Place N servers, exactly or by a heuristic.
 
-    -o takes .json, .csv, .tsv, .xlsx and .tex for the placement, .png, .svg and .pdf for a map, and
-    .geojson for a GIS.
+    -o takes .json, .csv, .tsv, .xlsx and .tex for the placement, .png, .svg and .pdf for a map,
+    .html for a page, and .geojson for a GIS.
     """
     count = one_count(n, "auto", "any")
     inputs = [network, start, method_file(method), *reading.files]
@@ -82,6 +83,37 @@ def solve(
     require_apart(certificate, [*inputs, *paths])
     answer_with(
         lambda bar: ep.solve(instance, count, objective, lam, method, progress=bar, **settings),
+        output.json,
+        paths,
+    )
+
+
+def plan(
+    network: Network,
+    *,
+    n: Annotated[list[str] | None, option("-n 2-10", "The numbers of servers to compare.")] = None,
+    objective: Annotated[str, option("--objective O", f"{OBJECTIVES}.")] = "cost",
+    lam: Lambda = 0.5,
+    distance_price: DistancePrice = None,
+    what_if: Annotated[
+        bool, option("--what-if", "Also: what if each server fails, or its site is refused.")
+    ] = False,
+    output: Output,
+    solving: Solving,
+    reading: Reading,
+) -> None:
+    """Compare the best plans for several numbers of servers.
+
+    -o takes .html for a page to explore and print, .xlsx for a workbook, .json, .csv, .tsv and .tex
+    for the table, and .png, .svg and .pdf for the curves.
+    """
+    ranges = count_ranges(n or ())
+    paths = output_paths(output, "plan", [network, *reading.files])
+    instance, settings = reading.network(network), _settings(solving, reading)
+    counts = _counts(ranges, [instance]) or None
+    settings |= {"what_if": what_if, "distance_price": distance_price}
+    answer_with(
+        lambda bar: ep.plan(instance, counts, objective, lam, progress=bar, **settings),
         output.json,
         paths,
     )
@@ -113,7 +145,7 @@ def gaps(
     ] = None,
     iterations: Iterations = None,
     output: Output,
-    solving: Solving,
+    solving: Modelling,
     reading: Reading,
 ) -> None:
     """Show how far each heuristic is from the optimum.
@@ -161,7 +193,7 @@ def front(
     placements: Placements = None,
     certificate: Certificate = None,
     output: Output,
-    solving: Solving,
+    solving: Modelling,
     reading: Reading,
 ) -> None:
     """Find the Pareto front of cost against load, or the hull of cost against variance.
@@ -205,7 +237,7 @@ def check(
         str | None, option("-n N", "The count that it must have, or any: compare over all N.")
     ] = None,
     output: Output,
-    solving: Solving,
+    solving: Modelling,
     reading: Reading,
 ) -> None:
     """Recompute a placement, and list the limits it breaks.

@@ -85,6 +85,10 @@ class Solving:
         str, option("--tolerance T", "Stop at this gap, or a front's epsilon: 0.001 or 0.1%.")
     ] = "0"
     threads: Annotated[int | None, option("--threads K", "The most cores to use: 2.")] = None
+
+
+@dataclass(frozen=True)
+class Modelling(Solving):
     model: OwnModel = None
 
 
@@ -106,6 +110,13 @@ class Reading:
     ] = None
     radius: Annotated[
         float | None, option("--radius R", "A node counts as covered within this of its server.")
+    ] = None
+    fixed: Annotated[
+        str | None, option("--fixed IDS", "Sites that must open too: a,b or a column's name.")
+    ] = None
+    exclude: Annotated[str | None, option("--exclude IDS", "Sites that may not open: a,b.")] = None
+    candidates: Annotated[
+        str | None, option("--candidates IDS", "The only sites that may: a,b or a column's name.")
     ] = None
     weights: Annotated[
         str | None, option("--weights W", "The demands: a node field, uniform:6 or random:3-9.")

@@ -60,6 +60,8 @@ def _other_command(text: str) -> str:
     if text.strip().lower() == "auto":
         return " Only 'edgeplace solve' takes auto."
     if text.strip().lower() == "any":
-        return " A front compares loads, which takes a number of servers."
+        return " This command takes numbers of servers; 'edgeplace solve' takes any."
     several = re.fullmatch(r"[0-9]+([,-][0-9]+)+", text)
-    return " For several, use 'edgeplace gaps'." if several else ""
+    return (
+        " For several, use 'edgeplace plan', or for heuristics 'edgeplace gaps'." if several else ""
+    )

@@ -17,6 +17,7 @@ from edgeplace.networks.building.given import (
 )
 from edgeplace.networks.building.network import Network, Nodes
 from edgeplace.networks.building.records import Records
+from edgeplace.networks.building.site_options import SiteOptions
 from edgeplace.networks.doubts.unused import unused_demands
 from edgeplace.networks.maps.axes import ORDERS
 from edgeplace.problem.arrays import Flags, Floats
@@ -31,6 +32,8 @@ class Choices:
     distance: str | None = None
     candidates: Any = None
     fixed: Any = None
+    site_options: SiteOptions = SiteOptions()  # noqa: RUF009 (a tuple)
+    more_fields: tuple[str, ...] = ()  # the columns of a matrix that those options name
     capacity: Any = None
     max_distance: float | None = None
     opening_cost: Any = None
@@ -73,7 +76,8 @@ class Choices:
     @property
     def field_names(self) -> list[str]:
         """The node fields that the user asked for."""
-        return [each for each in self.per_node if isinstance(each, str) and not is_recipe(each)]
+        asked = (*self.per_node, *self.more_fields)
+        return [each for each in asked if isinstance(each, str) and not is_recipe(each)]
 
 
 def chosen_names(records: Records, given: Any, usual: Sequence[str] = ()) -> list[str]:
@@ -136,6 +140,7 @@ def site_limits(sites: Nodes, choices: Choices, warnings: list[str]) -> SiteLimi
 
     candidate = flags("candidates", choices.candidates, "candidate", default=True)
     fixed = flags("fixed", choices.fixed, "fixed", default=False)
+    candidate, fixed = choices.site_options.apply(sites, candidate, fixed, warnings)
     if both := sites.ids_of(fixed & ~candidate):
         raise InputError(
             f"{records.origin}: fixed open and barred from hosting at once: {name_some(both)}. "

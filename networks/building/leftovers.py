@@ -26,6 +26,8 @@ def name_leftovers(
     for_sites = _identifying(listed, sites.coordinates)
     for name, given in choices.per_site.items():
         for_sites += chosen_names(listed.records, given, [name])
+    for column in choices.site_options.columns:
+        for_sites += chosen_names(listed.records, column)
     for_nodes = _identifying(nodes, coordinates) + ([] if network.sites else for_sites)
     for_nodes += chosen_names(nodes.records, choices.weights, DEMAND)
     for_nodes += chosen_names(nodes.records, choices.cost_weights)

@@ -15,15 +15,20 @@ from edgeplace.report.figures.gaps import GAP_LABEL, draw_gaps, gap_styles, gaps
 from edgeplace.report.figures.placement import draw_result, placement_figure
 from edgeplace.report.figures.style import TEXT_SIZE
 from edgeplace.report.figures.worst import draw_worst, worst_figure
+from edgeplace.report.plan.figure import draw_plan, plan_figure
+from edgeplace.report.plan.tables import measures_in
 from edgeplace.report.tables.gap_grids import gap_grids
 from edgeplace.validation.front_types import Front
 from edgeplace.validation.gap_table import GapTable
+from edgeplace.validation.plans.types import Plan
 from edgeplace.validation.worst.types import WorstCase
 
 
 def answer_figure(answer: Answer, schemes: Sequence[Result] = ()) -> Figure:
     if isinstance(answer, Result):
         return placement_figure(answer)
+    if isinstance(answer, Plan):
+        return plan_figure(answer)
     if isinstance(answer, WorstCase):
         return worst_figure(answer)
     return gaps_figure(answer) if isinstance(answer, GapTable) else front_figure(answer, schemes)
@@ -46,7 +51,8 @@ def draw_answer(given: Any, answer: Answer, schemes: Sequence[Result]) -> Figure
     grids = (
         [grid for its in gap_grids(answer) for grid in its] if isinstance(answer, GapTable) else []
     )
-    if len(panels) != (needed := 2 if isinstance(answer, WorstCase) else len(grids) or 1):
+    needed = 2 if isinstance(answer, WorstCase) else len(grids) or 1
+    if len(panels) != (needed := len(measures_in(answer)) if isinstance(answer, Plan) else needed):
         raise InputError(
             f"This answer has {counted(needed, 'panel')}, and ax has {len(panels)}. Give as many "
             "axes, or none. A gap table has a panel for each network and objective."
@@ -55,6 +61,8 @@ def draw_answer(given: Any, answer: Answer, schemes: Sequence[Result]) -> Figure
         draw_result(panels[0], answer)
     elif isinstance(answer, WorstCase):
         draw_worst(panels, answer)
+    elif isinstance(answer, Plan):
+        draw_plan(panels, answer)
     elif isinstance(answer, Front):
         draw_front(panels[0], answer, schemes)
     else:

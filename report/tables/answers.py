@@ -2,10 +2,13 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import cast
 
 from edgeplace.problem.display import Table
 from edgeplace.problem.result import Result
 from edgeplace.report.answers import Answer
+from edgeplace.report.plan.tables import summary
+from edgeplace.report.plan.workbook import write_plan_workbook
 from edgeplace.report.tables import Cell, write_table
 from edgeplace.report.tables.gap_grids import LEADING, gap_grids
 from edgeplace.report.tables.latex import (
@@ -18,6 +21,7 @@ from edgeplace.report.tables.latex import (
 from edgeplace.report.tables.measure_grids import measure_grids
 from edgeplace.validation.front_types import FrontPoint, SweepRow, verdict
 from edgeplace.validation.gap_table import GapTable
+from edgeplace.validation.plans.types import Plan
 from edgeplace.validation.scores.types import (
     SHORT_HEADINGS,
     Score,
@@ -31,8 +35,13 @@ _MEASURE_HEADINGS = ("max load", "total cost", *SHORT_HEADINGS)
 
 
 def write_answer(path: Path, answer: Answer) -> None:
-    if path.suffix.lower() != ".tex" or isinstance(answer, WorstCase):
+    has_instance = isinstance(answer, Plan | Result) and answer.instance is not None
+    if path.suffix.lower() == ".xlsx" and has_instance:
+        write_plan_workbook(path, cast(Plan | Result, answer))
+    elif path.suffix.lower() != ".tex" or isinstance(answer, WorstCase):
         write_table(path, *answer.as_table())
+    elif isinstance(answer, Plan):
+        write_table(path, *summary(answer))
     elif isinstance(answer, Result):
         header, rows = answer.as_table()
         write_table(path, header, [(node or "", site) for node, site in rows])

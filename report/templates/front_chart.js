@@ -2,14 +2,6 @@
 
 const MOST_LARGE_MARKS = 40; // more would hide the curve and the band
 
-function ticks([low, high], most) {
-  const power = 10 ** Math.floor(Math.log10((high - low) / most));
-  const step = power * [1, 2, 5, 10].find((factor) => (high - low) / (power * factor) <= most);
-  const first = Math.ceil(low / step);
-  const count = Math.floor(high / step) - first + 1;
-  return Array.from({ length: count }, (_, k) => Number(((first + k) * step).toPrecision(14)));
-}
-
 // Draws the axes, and returns the functions from a load and a cost to pixels.
 function drawAxes(chart, name, loads, costs, width, height) {
   const costTicks = ticks(costs, 8);

@@ -34,6 +34,24 @@ function standing() {
   return `${proof} Of the points here, it is the best for λ = ${rangeText(shown.lambda_range)}.`;
 }
 
+// All placements of a front share one scale, so that the bars can be compared.
+function drawLoads(panel, network, shown) {
+  const most = largest([...panel.points, shown].map((each) => each.max_load)) || 1;
+  const rows = shown.sites.map((site, server) => {
+    const load = shown.loads[server];
+    const style = `width: ${(100 * load) / most}%; background: ${colourOf(shown, server)}`;
+    return html(
+      "tr",
+      {},
+      html("th", { scope: "row" }, fullName(network, site)),
+      html("td", { class: "figure" }, number(load)),
+      html("td", {}, html("div", { class: "bar", style })),
+    );
+  });
+  byId("loads").replaceChildren(...rows);
+  byId("load-list").classList.toggle("tall", rows.length > MOST_NAMES);
+}
+
 function draw() {
   if (!shown) return;
   const network = data.networks[panel.network];

@@ -32,7 +32,7 @@ _STATUS = {
 
 
 def show_result(screen: Screen, result: Result) -> None:
-    _show_source(screen, result.network, result.source)
+    show_source(screen, result.network, result.source)
     words, style = _STATUS[result.status]
     if result.is_beaten:
         words = "feasible (proven not optimal)"
@@ -64,7 +64,7 @@ def show_result(screen: Screen, result: Result) -> None:
 
 
 def show_worst(screen: Screen, case: WorstCase) -> None:
-    _show_source(screen, case.network, case.source)
+    show_source(screen, case.network, case.source)
     heading, *sentences = case.lines
     screen.line(f"{heading}, in {case.seconds:.1f} s", "bold")
     for sentence in sentences:
@@ -91,7 +91,7 @@ def show_gaps(screen: Screen, table: GapTable) -> None:
     for index, (grids, source) in enumerate(zip(networks, table.sources, strict=False)):
         if index:
             screen.line()
-        _show_source(screen, grids[0].network, source)
+        show_source(screen, grids[0].network, source)
         routes = {row.route for row in table.rows}
         if sentence := on_model(table.model, routes.pop() if len(routes) == 1 else None):
             screen.line(sentence)
@@ -121,7 +121,7 @@ def show_front(screen: Screen, front: Front) -> None:
         f"N = {front.n}: {verdict(front) if front.points else words}, in {front.seconds:.2f} s",
         style,
     )
-    _show_source(screen, front.network, front.source)
+    show_source(screen, front.network, front.source)
     for sentence in filter(
         None, (on_model(front.model, front.route), front.reason, guarantee(front))
     ):
@@ -169,7 +169,7 @@ def _show_share(screen: Screen, shown: int, count: int, what: str) -> None:
         screen.line(f"These are {shown} of {count:,} {what}; --json and -o files hold all.")
 
 
-def _show_source(screen: Screen, network: str, source: str) -> None:
+def show_source(screen: Screen, network: str, source: str) -> None:
     screen.line(f"Read {network} ({source})" if source else f"Read {network}")
 
 
@@ -181,17 +181,21 @@ def _show_rest(screen: Screen, count: int, noun: str) -> None:
 def _figures(result: Result) -> list[tuple[str, str]]:
     goal = result.objective_name + ("" if result.lam is None else f", λ = {result.lam:g}")
     is_open = result.status != "optimal" and result.optimum is None  # or else a remark compares
+    unit = result.instance.distance_unit if result.instance else None
+    distance = number if unit in (None, "hops") else lambda value: f"{number(value)} {unit}"
+    cost_unit = result.instance.unit_of("total_cost") if result.instance else None
+    cost = number if distance is number else lambda value: f"{number(value)} {cost_unit}"
     figures = (
         (f"objective ({goal})", result.objective, number),
         ("lower bound", result.bound if is_open else None, number),
         ("gap", result.gap if is_open else None, percent),
-        ("total cost", result.total_cost, number),
-        ("mean cost", result.mean_cost, number),
+        ("total cost", result.total_cost, cost),
+        ("mean cost", result.mean_cost, distance),
         ("max load", result.max_load, number),
         ("load variance", result.load_variance, number),
         ("load std", result.load_std, number),
-        ("mean distance", result.mean_distance, number),
-        ("worst distance", result.worst_distance, number),
+        ("mean distance", result.mean_distance, distance),
+        ("worst distance", result.worst_distance, distance),
         ("opening cost", result.opening_cost, number),
         ("coverage", result.coverage, share),
     )

@@ -49,6 +49,7 @@ class Screen:
         footer: Sequence[Sequence[Cell]] = (),
         repeated: int = 1,
         together: int = 1,
+        wrapped_header: bool = False,
     ) -> None:
         """A table that is too wide goes on below, with its first `repeated` columns again.
 
@@ -57,6 +58,12 @@ class Screen:
         lines = [[visible(cell_text(cell)) for cell in row] for row in (header, *rows, *footer)]
         right = numeric_columns(len(header), lines[1 : len(rows) + 1])
         widths = [min(max(map(cell_len, each)), _WIDEST_NAME) for each in zip(*lines, strict=True)]
+        if wrapped_header:  # a long heading then breaks between its words
+            cells = zip(lines[0], zip(*lines[1:], strict=True), strict=False)
+            widths = [
+                max(map(cell_len, [*name.split(), *its, " " * min(len(name), 9)]))
+                for name, its in cells
+            ] or widths
         roomy = sum(widths) + 2 * (len(widths) - 1) <= self._width
         for number, columns in enumerate(_blocks(widths, repeated, together, self._width)):
             table = Table(box=_RULES, show_edge=False, pad_edge=False, padding=(0, 0, 0, roomy))
@@ -68,8 +75,8 @@ class Screen:
                     max_width=widths[column],
                 )
             for count, line in enumerate(lines[1:], 1):
-                cells = (Text(line[column]) for column in columns)
-                table.add_row(*cells, end_section=count == len(rows))
+                texts = (Text(line[column]) for column in columns)
+                table.add_row(*texts, end_section=count == len(rows))
             self._parts += [Text(), table] if number else [table]
 
     def text(self) -> str:

@@ -28,7 +28,9 @@ _READING = {  # the options of `read`, with their types
     "capacity": object,
     "max_distance": float,
 }
-PRICES = {"opening_cost": object, "budget": float, "radius": float, "distance_price": float}
+# These may stand in the study itself, for each network that has none of its own.
+SHARED_KEYS = {"opening_cost": object, "budget": float, "radius": float, "distance_price": float}
+SHARED_KEYS |= dict.fromkeys(("fixed", "exclude", "candidates"), object)
 
 
 @dataclass(frozen=True)
@@ -106,7 +108,7 @@ def timed_cases(cases: tuple[Case, ...]) -> list[Case]:
 
 def _entry_keys(entry: Any) -> Keys:
     table = entry if isinstance(entry, dict) else {"network": entry}
-    keys = Keys(table, ("network", "name", "n", "demands", *_READING, *PRICES))
+    keys = Keys(table, ("network", "name", "n", "demands", *_READING, *SHARED_KEYS))
     if "network" not in table:
         raise InputError('A table in networks lacks its network, as in network = "links.csv".')
     return keys
@@ -129,7 +131,7 @@ def _read(keys: Keys, study: Keys, folder: Path, demand: str, draw: int) -> Inst
     for key, kind in _READING.items():
         if (value := keys.one(key, kind)) is not None:
             options[key] = _from(folder, value) if key in ("nodes", "sites") else value
-    options |= {key: keys.one(key, kind, study.one(key, kind)) for key, kind in PRICES.items()}
+    options |= {key: keys.one(key, kind, study.one(key, kind)) for key, kind in SHARED_KEYS.items()}
     distance_price = options.pop("distance_price")
     network = keys.one("network", str)
     is_name = re.match(r"\s*[A-Za-z]{2,}:", network) and not os.path.exists(folder / network)

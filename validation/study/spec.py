@@ -21,7 +21,7 @@ from edgeplace.solving.methods import MethodLike
 from edgeplace.solving.options import DEFAULT_SECONDS, Options, one_or_several
 from edgeplace.solving.tolerance import read_tolerance
 from edgeplace.validation.front import front_objective
-from edgeplace.validation.study.cases import PRICES, Case, read_cases, read_growth_networks
+from edgeplace.validation.study.cases import SHARED_KEYS, Case, read_cases, read_growth_networks
 from edgeplace.validation.study.keys import Keys
 from edgeplace.validation.study.plan import Goal, Plan
 
@@ -58,7 +58,7 @@ _KEYS = (
     "placements",
     "model",
     "engine",
-    *PRICES,
+    *SHARED_KEYS,
 )
 _LIMIT_KEYS = ("tolerance", "heuristic_time_limit", "search_time", "iterations")
 _DEEPEST = LIMITS["levels of nesting"]

@@ -11,7 +11,7 @@ from edgeplace.milp.objectives import make_objective
 from edgeplace.problem.display import FrozenDict
 from edgeplace.problem.errors import InputError
 from edgeplace.problem.instance import Capacity, Instance, OpeningCost
-from edgeplace.problem.limits import limited
+from edgeplace.problem.limits import SiteIds, limited
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.servers import server_count
 from edgeplace.solving.methods import MethodLike, resolve_method
@@ -43,6 +43,8 @@ def worst(
     opening_cost: OpeningCost | None = None,
     budget: float | None = None,
     radius: float | None = None,
+    fixed: SiteIds = None,
+    exclude: SiteIds = None,
     distance_price: float | None = None,
     seed: int = 0,
     progress: OnProgress | None = None,
@@ -53,7 +55,15 @@ def worst(
     `shrink` goes on to remove nodes while nine tenths of the gap stay, with the same limit again.
     """
     instance = limited(
-        instance, capacity, max_distance, opening_cost, budget, radius, distance_price
+        instance,
+        capacity,
+        max_distance,
+        opening_cost,
+        budget,
+        radius,
+        distance_price,
+        fixed,
+        exclude,
     )
     seconds = Options(time_limit=time_limit, seed=seed).seconds
     if iterations is not None:

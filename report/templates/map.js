@@ -1,9 +1,11 @@
-// The placement on its network, and the servers' loads.
+// The placement on its network.
 
 const MOST_NAMES = 25;
 const NARROW_MAP = 480; // pixels
 const MOST_SINGLE_NODES = 3000; // beyond this a server's nodes are one shape, with no hints
+const FADED = 0.2;
 
+const isFaded = (shown, node) => shown.stressed?.has(node) === false;
 const colourOf = (shown, server) => data.palette[shown.colours[server]];
 
 function fullName(network, site) {
@@ -15,6 +17,7 @@ function fullName(network, site) {
 const briefTags = ({ site_tags: tags, site_ids: ids }) =>
   tags.map((tag, site) => (tag.startsWith(`${ids[site]} `) ? ids[site] : tag));
 
+// With `shown.stressed`, the other nodes fade. Returns the pixels in one unit of the network.
 function drawMap(network, shown) {
   const width = byId("map").clientWidth;
   const scale = Math.min(width / network.size[0], 420 / network.size[1]);
@@ -28,21 +31,29 @@ function drawMap(network, shown) {
   const links = network.links.map(([from, to]) => `M${nodes[from]}L${nodes[to]}`);
   strokes(links.join(""), "#c9c9c9", clamp(400 / links.length, 0.15, 1));
   const radius = clamp((0.07 * width) / Math.sqrt(nodes.length), 0.6, 5.5);
-  const served = shown.sites.map(() => []);
-  shown.server_of.forEach((server, node) => served[server].push(nodes[node]));
-  served.forEach((points, server) => {
-    const spokes = points.map((point) => `M${point}L${sites[shown.sites[server]]}`).join("");
-    strokes(spokes, colourOf(shown, server), clamp(radius / 4, 0.3, 1.4), { opacity: 0.6 });
-    if (nodes.length > MOST_SINGLE_NODES) {
-      const dots = points.map((point) => `M${point}h0`).join("");
-      strokes(dots, colourOf(shown, server), 2 * radius, { "stroke-linecap": "round" });
-    }
-  });
+  for (const faded of [true, false]) {
+    const served = shown.sites.map(() => []);
+    shown.server_of.forEach((server, node) => {
+      if (isFaded(shown, node) === faded) served[server].push(nodes[node]);
+    });
+    served.forEach((points, server) => {
+      if (!points.length) return;
+      const [colour, opacity] = [colourOf(shown, server), faded ? FADED : 1];
+      const spokes = points.map((point) => `M${point}L${sites[shown.sites[server]]}`).join("");
+      const isLost = server === shown.failed;
+      if (!isLost) strokes(spokes, colour, clamp(radius / 4, 0.3, 1.4), { opacity: 0.6 * opacity });
+      if (nodes.length > MOST_SINGLE_NODES) {
+        const dots = points.map((point) => `M${point}h0`).join("");
+        strokes(dots, colour, 2 * radius, { "stroke-linecap": "round", opacity });
+      }
+    });
+  }
   if (nodes.length <= MOST_SINGLE_NODES) drawNodes(map, network, shown, nodes, radius);
   const triangles = network.separate_sites.map((site) => `M${sites[site]}m0-3l3 5h-6z`);
   strokes(triangles.join(""), "#555", 0.7);
   drawServers(map, network, shown, sites, width);
   byId("map-note").textContent = `Squares are servers; a node's area is its demand. ${network.note}`;
+  return scale;
 }
 
 function drawNodes(map, network, shown, nodes, radius) {
@@ -52,7 +63,8 @@ function drawNodes(map, network, shown, nodes, radius) {
     const r = radius * Math.sqrt(mean ? clamp(demand / mean, 0.25, 4) : 1);
     const site = fullName(network, shown.sites[server]);
     const hint = svg("title", {}, `${network.nodes[node]}: demand ${number(demand)}, at ${site}`);
-    map.append(svg("circle", { cx, cy, r, fill: colourOf(shown, server) }, hint));
+    const opacity = isFaded(shown, node) ? FADED : 1;
+    map.append(svg("circle", { cx, cy, r, fill: colourOf(shown, server), opacity }, hint));
   });
 }
 
@@ -63,7 +75,12 @@ function drawServers(map, network, shown, sites, width) {
     const square = { x: x - side / 2, y: y - side / 2, width: side, height: side, stroke: "#000" };
     const load = number(shown.loads[server]);
     const hint = svg("title", {}, `${fullName(network, site)}: load ${load}`);
-    map.append(svg("rect", { ...square, fill: colourOf(shown, server) }, hint));
+    const turned = network.fixed?.includes(site) ? { transform: `rotate(45 ${x} ${y})` } : {};
+    const fill = server === shown.failed ? "white" : colourOf(shown, server);
+    map.append(svg("rect", { ...square, ...turned, fill, "data-server": server }, hint));
+    if (server !== shown.failed) return;
+    const d = `M${x - 9} ${y - 9}l18 18m0-18l-18 18`;
+    map.append(svg("path", { d, class: "failed" }));
   });
   if (shown.sites.length > MOST_NAMES) return;
   const within = [0, 0, width, map.clientHeight];
@@ -78,22 +95,4 @@ function drawServers(map, network, shown, sites, width) {
     const ids = draw(network.site_ids);
     (named(ids) > named(tags) ? tags : ids).remove();
   }
-}
-
-// All placements of a front share one scale, so that the bars can be compared.
-function drawLoads(panel, network, shown) {
-  const most = largest([...panel.points, shown].map((each) => each.max_load)) || 1;
-  const rows = shown.sites.map((site, server) => {
-    const load = shown.loads[server];
-    const style = `width: ${(100 * load) / most}%; background: ${colourOf(shown, server)}`;
-    return html(
-      "tr",
-      {},
-      html("th", { scope: "row" }, fullName(network, site)),
-      html("td", { class: "figure" }, number(load)),
-      html("td", {}, html("div", { class: "bar", style })),
-    );
-  });
-  byId("loads").replaceChildren(...rows);
-  byId("load-list").classList.toggle("tall", rows.length > MOST_NAMES);
 }

@@ -1,0 +1,124 @@
+"""What the page of a plan or of one placement holds."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from edgeplace.problem.arrays import Floats
+from edgeplace.problem.display import Table
+from edgeplace.problem.result import GIVEN, Result
+from edgeplace.report.page import network_data, render_page
+from edgeplace.report.palette import CLUSTERS, cluster_colours
+from edgeplace.report.plan import tables
+from edgeplace.report.positions import Positions, positions
+from edgeplace.report.tables.cells import cell_text, numeric_columns, rounded
+from edgeplace.report.tables.delimited import delimited_text
+from edgeplace.validation.plans.types import Plan, WhatIf
+
+_MOST_VIOLATIONS = 5
+
+
+def write_plan_page(path: Path, plan: Plan) -> None:
+    instance, at = plan.instance, positions(plan.instance)
+    colours: dict[int, int] = {}
+    placements = []
+    for result in plan.results:
+        opened = [instance.site_index[site] for site in result.sites]
+        colours = cluster_colours(at.sites, opened, colours) if opened else colours
+        placements.append(_placement(plan, result, colours))
+    sentences = [tables.goal_sentence(plan), plan.note]
+    data = {
+        "network": network_data(instance, at) | _for_planners(plan, at),
+        "palette": CLUSTERS,
+        "measures": list(tables.measures_in(plan).items()),
+        "placements": placements,
+        "summary": _table(tables.summary(plan)),
+        "gains": _table(tables.gains(plan)),
+    }
+    first = plan.results[0]
+    title = f"How many servers: {plan.network}"
+    if len(plan.results) == 1:
+        method = "" if first.method == "exact" else f", {GIVEN.get(first.method, first.method)}"
+        title = f"{plan.network}: {first.n} server{'s' * (first.n != 1)}{method}"
+    has_refusals = any(row.refused for row in plan.what_if or ())
+    render_page(
+        path,
+        title=title,
+        explorer="plan.html",
+        data=data,
+        about=" ".join(filter(None, sentences)),
+        source=f"Read: {plan.source}." if plan.source else "",
+        roles=tables.ROLES_NOTE if has_refusals else "",
+    )
+
+
+def _for_planners(plan: Plan, at: Positions) -> dict[str, Any]:
+    instance = plan.instance
+
+    def as_cells(ids: tuple[str, ...]) -> list[str]:
+        return [delimited_text([each], [], ",").removesuffix("\n") for each in ids]
+
+    return {
+        "name": plan.network,
+        "unit": instance.distance_unit,
+        "radius": instance.radius,
+        "fixed": np.flatnonzero(instance.fixed).tolist(),
+        "node_cells": as_cells(instance.nodes),
+        "site_cells": as_cells(instance.sites),
+        "extent": at.scale and [float((at.high - at.low).max()) * at.scale[0], at.scale[1]],
+    }
+
+
+def _placement(plan: Plan, result: Result, colours: dict[int, int]) -> dict[str, Any]:
+    remarks = [*result.violations[:_MOST_VIOLATIONS], *result.remarks]
+    found = {
+        "n": result.n,
+        "standing": tables.standing(result),
+        "proven": result.status == "optimal",
+    }
+    found |= {"remarks": " ".join(remarks), **_figures(result)}
+    if not result.sites:
+        return found
+    opened = [plan.instance.site_index[site] for site in result.sites]
+    site_of, distances = tables.served(result)
+    rows = [row for row in plan.what_if or () if row.n == result.n]
+    header, cells = tables.servers(result)
+    shown = [[rounded(at) if isinstance(at, float) else at for at in row] for row in cells]
+    return found | {
+        "sites": opened,
+        "colours": [colours[site] for site in opened],
+        "loads": [result.loads[site] for site in result.sites],
+        "server_of": np.searchsorted(opened, site_of).tolist(),
+        "distances": _short(distances),
+        "servers": _table((header, shown)),
+        "what_if": _table(tables.what_if_table(plan, rows)),
+        "hurts_most": [row.hurts_most for row in rows],
+        "failures": [_failure(row, opened, site_of) for row in rows],
+    }
+
+
+def _failure(row: WhatIf, opened: list[int], before: np.ndarray) -> dict[str, Any]:
+    """Only the clients that move are stored."""
+    fails = row.fails
+    assert fails is not None
+    found = {"reason": fails.reason or "", **_figures(fails)}
+    if not fails.sites:
+        return found
+    site_of, distances = tables.served(fails)
+    moved = np.flatnonzero(site_of != before)
+    servers = np.searchsorted(opened, site_of[moved]).tolist()
+    return found | {"moved": moved.tolist(), "to": servers, "distances": _short(distances[moved])}
+
+
+def _figures(result: Result) -> dict[str, Any]:
+    return {measure: getattr(result, measure) for measure in tables.MEASURES}
+
+
+def _short(distances: Floats) -> list[float | None]:
+    return [float(f"{each:.5g}") if np.isfinite(each) else None for each in distances.tolist()]
+
+
+def _table(table: Table) -> dict[str, Any]:
+    header, rows = table[0], [[cell_text(cell) for cell in row] for row in table[1]]
+    return {"header": header, "rows": rows, "numeric": numeric_columns(len(header), rows)}

@@ -1,0 +1,227 @@
+"""A plan's tables, with units and in plain words. Their cells are numbers where they can be."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from edgeplace.problem.arrays import Floats, Ints
+from edgeplace.problem.display import Table, percent, percent_up, share
+from edgeplace.problem.instance import Instance
+from edgeplace.problem.result import Result
+from edgeplace.report.tables.cells import Cell, rounded
+from edgeplace.validation.plans.types import Plan, WhatIf
+from edgeplace.validation.plans.what_if import ESSENTIAL, REPLACEABLE
+
+MEASURES = {
+    "mean_distance": "mean distance",
+    "worst_distance": "worst distance",
+    "max_load": "largest load",
+    "coverage": "coverage",
+    "opening_cost": "opening cost",
+}
+ROLES_NOTE = (
+    f"A site is essential if no plan does without it, or the best is {ESSENTIAL:.0%} worse or more; "
+    f"and replaceable if that is at most {REPLACEABLE:.0%} worse. After a failure the other servers "
+    "stay, and all clients are assigned anew."
+)
+_MOST_NAMED = 3
+
+
+def measures_in(plan: Plan) -> dict[str, str]:
+    """Return the measures that apply, each with its label."""
+    instance, labels = plan.instance, {}
+    for measure, label in MEASURES.items():
+        if any(getattr(row, measure) is not None for row in plan.rows):
+            labels[measure] = instance.with_unit(measure, label)
+    if "coverage" in labels:
+        labels["coverage"] = f"coverage within {with_unit(instance, instance.radius or 0.0)}"
+    return labels
+
+
+def with_unit(instance: Instance, distance: float) -> str:
+    return f"{rounded(distance)} {instance.distance_unit or ''}".strip()
+
+
+def standing(result: Result) -> str:
+    if result.status == "feasible" and result.gap is not None:
+        return f"within {percent_up(result.gap)} of the best"
+    words = {"optimal": "proven best", "infeasible": "impossible", "unknown": "none found in time"}
+    return (words | {"feasible": "keeps the limits", "violating": "breaks a limit"})[result.status]
+
+
+def goal_sentence(plan: Plan) -> str:
+    goals = {
+        "cost": "the total cost, which is each client's distance times its weight, and no money",
+        "load": "the largest load",
+        "expense": "the opening costs plus the price of distance",
+        "worst-distance": "the worst distance",
+        "uncovered": "the demand that is not covered",
+    }
+    mixed = f"a mix of distance and balance, {plan.objective_name} at λ = {plan.lam}"
+    goal = goals.get(plan.objective_name, plan.objective_name if plan.lam is None else mixed)
+    return f"Best means the least of {goal}."
+
+
+def summary(plan: Plan, in_full: bool = False) -> Table:
+    """A row for each N. `in_full` keeps every digit, and adds the total cost and the reasons."""
+    labels = measures_in(plan)
+    rows: list[list[Cell]] = []
+    for row, result in zip(plan.rows, plan.results, strict=True):
+        cells = [_shown(at, getattr(row, at), in_full) for at in labels]
+        more: list[Cell] = [row.total_cost, " ".join([*result.violations[:1], *result.remarks])]
+        rows.append([row.n, *cells, standing(result), *more * in_full])
+    more_labels = [plan.instance.with_unit("total_cost", "total cost"), "remark"]
+    return ["servers", *labels.values(), "standing", *more_labels * in_full], rows
+
+
+def gains(plan: Plan, in_full: bool = False) -> Table:
+    """What each further server gains. A loss has a minus sign."""
+    labels = {at: label for at, label in measures_in(plan).items() if at != "opening_cost"}
+    rows = [
+        [row.n, *(_shown(at, getattr(row, f"{at}_gain"), in_full) for at in labels)]
+        for row in plan.rows
+        if row.mean_distance_gain is not None
+    ]
+    return [
+        "servers",
+        *(f"{'more' if at == 'coverage' else 'less'} {labels[at]}" for at in labels),
+    ], rows
+
+
+def reasons(plan: Plan) -> Iterator[str]:
+    return (
+        f"N = {row.n}: {row.reason}" for row in plan.rows if row.reason and row.max_load is None
+    )
+
+
+def served(result: Result) -> tuple[Ints, Floats]:
+    """Return each client's site, and its distance."""
+    instance = result.instance
+    assert instance is not None
+    site_of = np.array([instance.site_index[result.assignment[node]] for node in instance.nodes])
+    return site_of, instance.metric.along(site_of)
+
+
+def servers(result: Result) -> Table:
+    instance = result.instance
+    assert instance is not None
+    (site_of, distances), counts = served(result), Counter(result.assignment.values())
+    rows: list[list[Cell]] = []
+    for site in result.sites:
+        index = instance.site_index[site]
+        own = distances[site_of == index]
+        price = None if instance.opening_costs is None else float(instance.opening_costs[index])
+        capacity = float(instance.capacity[index])
+        rows.append(
+            [
+                site,
+                instance.site_names.labels.get(site),
+                "existing" if instance.fixed[index] else "new",
+                result.loads[site],
+                capacity if np.isfinite(capacity) else None,
+                counts[site],
+                *((float(own.mean()), float(own.max())) if len(own) else (None, None)),
+                price,
+            ]
+        )
+    distance_labels = (instance.with_unit(at, MEASURES[at]) for at in list(MEASURES)[:2])
+    header = [
+        "site",
+        "name",
+        "kind",
+        "load",
+        "capacity",
+        "clients",
+        *distance_labels,
+        "opening cost",
+    ]
+    return _without_empty_columns(header, rows)
+
+
+def clients(result: Result) -> Table:
+    instance = result.instance
+    assert instance is not None
+    rows: list[list[Cell]] = [
+        [
+            node,
+            instance.node_names.labels.get(node),
+            demand,
+            result.assignment[node],
+            instance.site_names.labels.get(result.assignment[node]),
+            distance,
+            None if instance.radius is None else distance <= instance.radius * (1 + 1e-12),
+        ]
+        for node, demand, distance in zip(
+            instance.nodes, instance.weights.tolist(), served(result)[1].tolist(), strict=True
+        )
+    ]
+    distance_label = instance.with_unit("mean_distance", "distance")
+    header = ["client", "name", "demand", "site", "site's name", distance_label, "covered"]
+    return _without_empty_columns(header, rows)
+
+
+def what_if_table(plan: Plan, rows: Sequence[WhatIf]) -> Table:
+    header = ["site", "if it fails", "role", "if it is refused"]
+    cells: list[list[Cell]] = [
+        [
+            site_name(plan.instance, row.site),
+            failure_words(row),
+            row.role,
+            _refusal_words(plan, row),
+        ]
+        for row in rows
+    ]
+    return (
+        (header, cells)
+        if any(row.refused for row in rows)
+        else (header[:2], [at[:2] for at in cells])
+    )
+
+
+def failure_words(row: WhatIf) -> str:
+    fails = row.fails
+    assert fails is not None
+    assert fails.instance is not None
+    if not fails.sites:
+        return "the rest cannot serve all" if fails.status == "infeasible" else standing(fails)
+    rise = "cost rises from 0" if row.failure_rise is None else f"cost +{row.failure_rise:.1%}"
+    parts = [rise + " at most" * (fails.status != "optimal")]
+    parts.append(f"worst {with_unit(fails.instance, fails.worst_distance or 0.0)}")
+    parts += [] if fails.coverage is None else [f"coverage {share(fails.coverage)}"]
+    return ", ".join(parts) + "; hurts most" * row.hurts_most
+
+
+def _refusal_words(plan: Plan, row: WhatIf) -> str:
+    if (refused := row.refused) is None:
+        return "-"
+    if not refused.sites:
+        return "no plan does without it" if refused.status == "infeasible" else standing(refused)
+
+    def named(sites: Sequence[str]) -> str:
+        names = [site_name(plan.instance, site) for site in sites]
+        return ", ".join(names) if len(names) <= _MOST_NAMED else f"{len(names)} sites"
+
+    rise = "worse than 0" if row.rise is None else f"{percent(row.rise)} worse"
+    others = [site for site in row.closes if site != row.site]
+    moves = f"opens {named(row.opens)}" + f"; also closes {named(others)}" * bool(others)
+    return f"{'at most ' * (refused.status != 'optimal')}{rise}: {moves}"
+
+
+def site_name(instance: Instance, site: str) -> str:
+    """A long label would crowd a table, and the list of servers has it."""
+    label = instance.site_names.shown(site)
+    return label if len(label) <= 24 and instance.site_lookup.get(label) is not None else site
+
+
+def _shown(measure: str, value: float | None, in_full: bool) -> Cell:
+    if in_full:
+        return value
+    if measure == "coverage":
+        return share(value)
+    return rounded(value) if value is None or value >= 0 else f"-{rounded(-value)}"
+
+
+def _without_empty_columns(header: list[str], rows: list[list[Cell]]) -> Table:
+    kept = [at for at in range(len(header)) if any(row[at] is not None for row in rows)]
+    return [header[at] for at in kept], [[row[at] for at in kept] for row in rows]

@@ -1,0 +1,64 @@
+"""A plan or a placement as a workbook: a summary, the servers and the clients."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from edgeplace.networks.tables.workbook import FIRST_SHEET
+from edgeplace.problem.display import Table
+from edgeplace.problem.result import Result
+from edgeplace.report.plan import tables
+from edgeplace.report.tables.cells import Cell
+from edgeplace.report.tables.workbook import write_sheets
+from edgeplace.validation.plans.request import as_plan
+from edgeplace.validation.plans.types import Plan
+
+_MOST_ROWS = 1_048_575  # that a sheet can hold
+
+
+def write_plan_workbook(path: Path, answer: Result | Plan) -> None:
+    """A placement's first sheet is its table of nodes and sites, which reads back."""
+    plan = as_plan(answer)
+    sheets = {} if isinstance(answer, Plan) else {FIRST_SHEET: answer.as_table()}
+    header, rows = tables.summary(plan, in_full=True)
+    notes = [tables.goal_sentence(plan), plan.note, f"Read {plan.network} ({plan.source})"]
+    sheets["Summary"] = header, [*rows, [], *([note] for note in notes if note)]
+    if (gains := tables.gains(plan, in_full=True))[1]:
+        sheets["Gains"] = gains
+    sheets["Servers"] = _for_each_n(plan, tables.servers)
+    header, rows = _for_each_n(plan, tables.clients)
+    for first in range(0, len(rows), _MOST_ROWS):
+        sheets[f"Clients {first // _MOST_ROWS + 1}" if first else "Clients"] = (
+            header,
+            rows[first : first + _MOST_ROWS],
+        )
+    if plan.what_if:
+        header, rows = tables.what_if_table(plan, plan.what_if)
+        cells: list[list[Cell]] = [
+            [
+                at.n,
+                *row,
+                *(each and 100 * each for each in (at.failure_rise, at.rise)),
+                at.fails.reason if at.fails else None,
+            ]
+            for at, row in zip(plan.what_if, rows, strict=True)
+        ]
+        more = [
+            "rise of cost if it fails (%)",
+            "rise if it is refused (%)",
+            "remark on its failure",
+        ]
+        sheets["What if"] = ["servers", *header, *more], [*cells, [], [tables.ROLES_NOTE]]
+    write_sheets(path, sheets)
+
+
+def _for_each_n(plan: Plan, table_of: Callable[[Result], Table]) -> Table:
+    """A column that is empty for one N may not be for another."""
+    records = [
+        {"servers": result.n, **dict(zip(header, row, strict=True))}
+        for result in plan.results
+        if result.sites
+        for header, rows in [table_of(result)]
+        for row in rows
+    ]
+    names = list(dict.fromkeys(name for record in records for name in record))
+    return names, [[record.get(name) for name in names] for record in records]

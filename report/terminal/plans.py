@@ -1,0 +1,30 @@
+"""What the terminal shows of a plan."""
+
+from edgeplace.report.plan import tables
+from edgeplace.report.terminal.answers import show_source
+from edgeplace.report.terminal.screen import Screen
+from edgeplace.validation.grouping import grouped
+from edgeplace.validation.plans.types import Plan
+
+
+def show_plan(screen: Screen, plan: Plan) -> None:
+    show_source(screen, plan.network, plan.source)
+    screen.line(f"The best plan for each number of servers, in {plan.seconds:.2f} s", "bold")
+    screen.line(tables.goal_sentence(plan))
+    screen.line()
+    screen.table(*tables.summary(plan), wrapped_header=True)
+    for sentence in filter(None, (*tables.reasons(plan), plan.note)):
+        screen.line(sentence)
+    if (gains := tables.gains(plan))[1]:
+        screen.line()
+        screen.line("What each further server gains", "bold")
+        screen.table(*gains, wrapped_header=True)
+    for n, rows in grouped(plan.what_if or (), "n").items():
+        screen.line()
+        screen.line(f"N = {n}: what if a server goes", "bold")
+        screen.table(*tables.what_if_table(plan, rows))
+    if plan.what_if:
+        screen.line(tables.ROLES_NOTE)
+    elif any(each.sites for each in plan.results):
+        screen.line()
+        screen.line("-o plan.html and -o plan.xlsx show the sites of each plan.")

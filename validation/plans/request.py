@@ -1,0 +1,161 @@
+"""`plan`, from its arguments to its answer."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import takewhile
+from typing import Any
+
+from edgeplace.milp.objectives import check_objective, make_objective
+from edgeplace.problem.checker import measures_of
+from edgeplace.problem.errors import InputError
+from edgeplace.problem.instance import Capacity, Instance, OpeningCost
+from edgeplace.problem.limits import SiteIds, limited
+from edgeplace.problem.objectives.uncovered import Uncovered
+from edgeplace.problem.result import Result
+from edgeplace.problem.servers import server_count
+from edgeplace.solving.exact import Solver
+from edgeplace.solving.options import Options, one_or_several
+from edgeplace.solving.progress import OnProgress, Work, working
+from edgeplace.solving.requests import prepare_distances
+from edgeplace.solving.tolerance import read_tolerance
+from edgeplace.validation.plans.types import Plan, PlanRow, WhatIf
+from edgeplace.validation.plans.what_if import what_ifs, with_the_worst_marked
+
+_GAINS = {"mean_distance": -1, "worst_distance": -1, "max_load": -1, "coverage": 1}
+_PAGE_SECONDS, _EACH_SECONDS = 20.0, 1.0  # for the failures that only a page shows
+
+
+def plan(
+    instance: Instance,
+    n: int | Iterable[int] | None = None,
+    objective: str | None = "cost",
+    lam: float = 0.5,
+    *,
+    what_if: bool = False,
+    engine: str = "auto",
+    time_limit: float | None = None,
+    tolerance: float | str = 0.0,
+    capacity: Capacity | None = None,
+    max_distance: float | None = None,
+    opening_cost: OpeningCost | None = None,
+    budget: float | None = None,
+    radius: float | None = None,
+    fixed: SiteIds = None,
+    exclude: SiteIds = None,
+    distance_price: float | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: OnProgress | None = None,
+) -> Plan:
+    """Return the best placement for each of several N, and what each further server gains.
+
+    With `what_if`, also see for each open site what happens if it fails, and if it is refused.
+    The time limit holds for each solve.
+
+    >>> import edgeplace as ep
+    >>> [row.worst_distance for row in ep.plan(ep.read("lattice:3x3"), [1, 9]).rows]
+    [2.0, 0.0]
+    """
+    instance = limited(
+        instance,
+        capacity,
+        max_distance,
+        opening_cost,
+        budget,
+        radius,
+        distance_price,
+        fixed,
+        exclude,
+    )
+    options = Options(engine, time_limit, seed, threads, tolerance=read_tolerance(tolerance))
+    if not (counts := sorted(server_count(instance, each) for each in one_or_several(n, [None]))):
+        raise InputError("No N is given. Give at least one.")
+    name = check_objective(objective or "cost", lam, engine).name
+    prepare_distances(instance)
+    goals = {count: make_objective(instance, count, name, lam) for count in counts}
+    solver, results, asides = Solver(instance, options), list[Result](), list[WhatIf]()
+    solves = len(counts) + what_if * sum(counts)
+    with working(progress) as work:
+        whole = work.budget.part()
+        for count, goal in goals.items():
+            if not work.budget.cancelled:
+                work.label, work.done = f"N = {count}", len(results) / solves
+                results.append(solver.solve(count, goal, work.budget.part(options.seconds), work))
+        del solver  # its memory is needed for the what-ifs
+        for result in results if what_if else ():
+            rows = []
+            for row in what_ifs(result, goals[result.n or 0], options, work):
+                rows.append(row)
+                work.done = (len(results) + len(asides) + len(rows)) / solves
+            asides += with_the_worst_marked(rows)
+        found = of_results(instance, results, whole.elapsed, goals[counts[0]].lam, name)
+        return work.finish(replace(found, what_if=tuple(asides) if what_if else None))
+
+
+def of_results(
+    instance: Instance, results: Sequence[Result], seconds: float, lam: float | None, name: str
+) -> Plan:
+    note = None
+    if instance.radius is not None and name != Uncovered.name:
+        note = (
+            f"These placements are chosen for {name}, so their coverage is not the most possible. "
+            f"For that, give --objective {Uncovered.name}."
+        )
+    return Plan(
+        rows=tuple(_rows(results)),
+        results=tuple(results),
+        what_if=None,
+        note=note,
+        objective_name=name,
+        lam=lam,
+        distance_unit=instance.distance_unit,
+        network=instance.name,
+        source=instance.source,
+        seconds=seconds,
+        instance=instance,
+    )
+
+
+def as_plan(answer: Result | Plan) -> Plan:
+    """A single placement is shown as a plan with one N."""
+    if isinstance(answer, Plan):
+        return answer
+    if answer.instance is None:
+        raise InputError("This result has lost its instance, so it cannot be shown.")
+    result = replace(answer, n=len(answer.sites))
+    return of_results(answer.instance, [result], answer.seconds, answer.lam, answer.objective_name)
+
+
+def with_failures(found: Plan) -> Plan:
+    """Add what a page needs to show a failure, for as many servers as there is time for."""
+    if found.what_if is not None or any(each.model for each in found.results):
+        return found
+    options, rows = Options(time_limit=_EACH_SECONDS, threads=1), list[WhatIf]()
+    with working(None) as work:
+        within = Work(work.budget.part(_PAGE_SECONDS))
+        for result in found.results:
+            every = what_ifs(result, None, options, within)
+            its = list(takewhile(lambda _: not within.budget.expired, every))
+            rows += with_the_worst_marked(its) if len(its) == len(result.sites) else its
+    return replace(found, what_if=tuple(rows))
+
+
+def _rows(results: Sequence[Result]) -> Iterator[PlanRow]:
+    before = None
+    for result in results:
+        gains: dict[str, Any] = {f"{measure}_gain": None for measure in _GAINS}
+        for measure, sign in _GAINS.items() if before and result.sites else ():
+            assert before is not None
+            if (value := getattr(result, measure)) is not None:
+                added = len(result.sites) - len(before.sites)
+                gains[f"{measure}_gain"] = sign * (value - getattr(before, measure)) / added + 0.0
+        yield PlanRow(
+            n=result.n or 0,
+            status=result.status,
+            objective=result.objective,
+            gap=result.gap,
+            **measures_of(result),
+            **gains,
+            reason=result.reason,
+        )
+        before = result if result.sites else before

@@ -1,0 +1,115 @@
+"""What happens to a plan if one of its servers fails, or its site is refused."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from edgeplace.problem.comparison import excess
+from edgeplace.problem.instance import Instance
+from edgeplace.problem.objectives.base import Objective
+from edgeplace.problem.objectives.cost import Cost
+from edgeplace.problem.parts import on_sites
+from edgeplace.problem.placement import assign_to_nearest
+from edgeplace.problem.result import Result, make_result, with_bound
+from edgeplace.solving.exact import Solver
+from edgeplace.solving.options import Options
+from edgeplace.solving.progress import Work
+from edgeplace.validation.plans.types import Role, WhatIf
+
+REPLACEABLE, ESSENTIAL = 0.01, 0.05  # of the objective, by which it rises without a site
+
+
+def what_ifs(
+    plan: Result, objective: Objective | None, options: Options, work: Work
+) -> Iterator[WhatIf]:
+    """With no `objective`, only the failures are worked out. Ctrl-C ends the list early."""
+    assert plan.instance is not None
+    for site in plan.sites:
+        index = plan.instance.site_index[site]
+        work.label = f"N = {plan.n}, without {site}"
+        fails, refused = _after_failure(plan, index, options, work), None
+        if objective is not None and not plan.instance.fixed[index]:
+            others = np.delete(np.arange(len(plan.instance.sites)), index)
+            refused = _solved(plan.instance, others, len(plan.sites), objective, options, work)
+        if work.budget.cancelled:
+            return
+        yield WhatIf(
+            n=len(plan.sites),
+            site=site,
+            fails=fails,
+            refused=refused,
+            failure_rise=_rise(fails.total_cost, plan.total_cost),
+            hurts_most=False,
+            rise=None if refused is None else _rise(refused.objective, plan.objective),
+            opens=tuple(at for at in refused.sites if at not in plan.sites) if refused else (),
+            closes=tuple(at for at in plan.sites if at not in refused.sites)
+            if refused and refused.sites
+            else (),
+            role="existing" if plan.instance.fixed[index] else _role(refused, plan),
+        )
+
+
+def with_the_worst_marked(rows: list[WhatIf]) -> list[WhatIf]:
+    """Failures that leave no assignment hurt most; otherwise the one that costs most does."""
+
+    def harm(row: WhatIf) -> float:
+        assert row.fails is not None
+        return math.inf if row.fails.status == "infeasible" else row.fails.total_cost or 0.0
+
+    most = max(map(harm, rows), default=0.0)
+    return [replace(row, hurts_most=math.isclose(harm(row), most)) for row in rows]
+
+
+def _after_failure(plan: Result, failed: int, options: Options, work: Work) -> Result:
+    instance = plan.instance
+    assert instance is not None
+    others = np.setdiff1d([instance.site_index[site] for site in plan.sites], [failed])
+    is_other = np.isin(np.arange(len(instance.sites)), others)
+    left = replace(instance, fixed=is_other)
+    if len(others):
+        nearest = make_result(left, len(others), Cost(), "exact", assign_to_nearest(left, others))
+        if not (nearest.violations or instance.metric.own_distances(instance.own_client).any()):
+            return replace(with_bound(nearest, 0.0, proven=True), instance=instance)
+    return replace(_solved(left, others, len(others), Cost(), options, work), instance=instance)
+
+
+def _solved(
+    instance: Instance,
+    sites: np.ndarray,
+    n: int,
+    objective: Objective,
+    options: Options,
+    work: Work,
+) -> Result:
+    """The objective keeps the whole instance's scales, and so does the result's instance."""
+    if not 0 < n <= len(sites):
+        reason = (
+            f"Only {len(sites)} of the {n} sites that it takes are left."
+            if n
+            else "No server is left."
+        )
+        return replace(
+            make_result(instance, n, objective, "exact", None), status="infeasible", reason=reason
+        )
+    solver = Solver(on_sites(instance, sites), options)
+    return replace(
+        solver.solve(n, objective, work.budget.part(options.seconds), work), instance=instance
+    )
+
+
+def _rise(value: float | None, before: float | None) -> float | None:
+    return None if value is None or before is None else excess(value, before)
+
+
+def _role(refused: Result | None, plan: Result) -> Role | None:
+    """A site is called essential only where a bound proves it."""
+    if refused is None or refused.status == "unknown":
+        return None
+    if refused.status == "infeasible":
+        return "essential"
+    least, most = _rise(refused.bound, plan.objective), _rise(refused.objective, plan.objective)
+    if least is None or least >= ESSENTIAL:
+        return "essential"
+    return "replaceable" if most is not None and most <= REPLACEABLE else "useful"
