@@ -21,6 +21,7 @@ _SECONDS = 60.0
 class Checked(NamedTuple):
     name: str
     is_verified: bool
+    value: float | None
     plain: float  # seconds to solve without a certificate,
     solving: float  # to solve and to write one,
     checking: float  # and to check that
@@ -42,7 +43,8 @@ def check(task: Task, seconds: float, is_front: bool = False) -> Checked:
     assert found.status != "rejected", found
     loss = 0.0 if is_front else 1 - (found.bound or 0.0) / (result.bound or 1.0)
     is_verified = found.status == "optimal" and max(solving, found.seconds) <= seconds
-    return Checked(task.name, is_verified, plain, solving, found.seconds, size, loss)
+    value = None if is_front else result.objective
+    return Checked(task.name, is_verified, value, plain, solving, found.seconds, size, loss)
 
 
 def suite(name: str, folder: Path) -> Iterator[Checked]:
@@ -58,11 +60,13 @@ def suite(name: str, folder: Path) -> Iterator[Checked]:
         yield check(task, 120 if name == "city" else _SECONDS, name == "fronts")
 
 
-def mark(page: Path, names: set[str]) -> None:
-    """Put a tick after the name of each verified instance, on the page of results."""
+def mark(page: Path, values: dict[str, float]) -> None:
+    """Tick each verified value. An instance may have other rows, for other objectives."""
     text = page.read_text(encoding="utf-8")
-    for name in names:
-        text = re.sub(rf"^\| {re.escape(name)} \|", f"| {name} ✓ |", text, flags=re.M)
+    for name, value in values.items():
+        ours = re.escape(f"{value:,.2f}".removesuffix(".00"))
+        row = rf"^(\| `{re.escape(name)}` \|[^|]*\| {ours}) \|"
+        text = re.sub(row, r"\1 ✓ |", text, flags=re.M)
     with replacing(page) as draft:
         draft.write_text(text, encoding="utf-8")
 
@@ -91,7 +95,7 @@ def main() -> None:
             flush=True,
         )
         if options.page:
-            mark(options.page, {each.name for each in runs if each.is_verified})
+            mark(options.page, {at.name: at.value for at in runs if at.is_verified and at.value})
 
 
 if __name__ == "__main__":

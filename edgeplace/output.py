@@ -50,7 +50,7 @@ _KINDS = {
 def save(
     answer: Answer, path: str | os.PathLike[str], *, schemes: Sequence[Result] | None = None
 ) -> None:
-    """Write the answer of `solve`, `check`, `gaps`, `front`, `plan` or `worst`, whole or not at all.
+    """Write the answer of `solve`, `check`, `gaps`, `front`, `plan` or `worst`, never in part.
 
     The ending picks the format: .json; a table as .csv, .tsv, .xlsx or .tex; a figure as .png,
     .svg or .pdf; for a placement, .geojson; and for that, a plan or a front, .html. A front's

@@ -1,4 +1,4 @@
-"""`solve`, `plan`, `gaps`, `front`, `check`, `worst` and `export`: options in, one call of the API."""
+"""The commands that take a network: options in, and one call of the API."""
 
 from collections import Counter
 from dataclasses import asdict, replace

@@ -56,13 +56,14 @@ class SiteOptions(NamedTuple):
 def _named(option: str, given: Any, sites: Nodes, warnings: list[str]) -> Flags:
     if isinstance(given, str):
         known = sites.names.lookup(sites.ids)
-        is_column = option != "exclude" and bool(sites.records.called(given))
+        words = [given] if given in known else list(filter(None, map(str.strip, given.split(","))))
+        is_list = "," in given and all(word in known for word in words)
+        is_column = option != "exclude" and not is_list and bool(sites.records.called(given))
         if is_column and given in known:
             raise InputError(
                 f"--{option} {given} names both a column and a site. Rename the column, or for the "
                 f"site write {given + ','!r}."
             )
         if not is_column:
-            words = [given] if given in known else filter(None, map(str.strip, given.split(",")))
             given = frozenset(words)
     return chosen_nodes(f"--{option}", given, sites, option == "candidates", warnings)

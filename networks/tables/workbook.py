@@ -16,7 +16,8 @@ from edgeplace.problem.errors import InputError, name_some, unknown_choice
 # A workbook keeps a control character as _x000D_, and the _ of text that looks so as _x005F_.
 _ANY_CODE = re.compile("_x([0-9A-Fa-f]{4})_")
 _SURE_CODE = re.compile("_x(005F|000D)_")
-FIRST_SHEET = "edgeplace"  # of our own workbooks: the table, before any that are for people
+# Our own workbook of a placement has its table first, and then the sheets that are for people.
+FIRST_SHEET, SECOND_SHEET = "edgeplace", "Summary"
 _STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(spreadsheetml|officeDocument|drawingml)/")
 
 
@@ -94,6 +95,8 @@ def _choose_sheet(
     path: str, book: Any, sheet: str | None, usual: Sequence[str], notes: list[str]
 ) -> str:
     titles = [each.title for each in book.worksheets]
+    if sheet is None and titles[:2] == [FIRST_SHEET, SECOND_SHEET]:
+        return FIRST_SHEET
     for title in titles:
         if is_named(title, usual):
             return title
@@ -102,8 +105,6 @@ def _choose_sheet(
             if title.casefold() == str(sheet).casefold():
                 return title
         raise InputError(f"{path}: {unknown_choice('sheet', sheet, titles)}")
-    if titles[:1] == [FIRST_SHEET]:
-        return FIRST_SHEET
     if not titles:
         raise InputError(f"{path} has no sheet of cells. Save it as an Excel Workbook, or as CSV.")
     if len(titles) == 1:

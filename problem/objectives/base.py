@@ -20,6 +20,7 @@ class Objective(ABC):
     name: ClassVar[str]
     label: ClassVar[str]  # what a study's figure against N shows on its axis,
     curve: ClassVar[str] = "value"  # which is this column of its rows
+    in_words: ClassVar[str] = ""  # what is least in a best plan, for a reader with no formula
     measure: ClassVar[str] = ""  # whose unit its value has, if it is one of the measures
     figure: ClassVar[str] = "against-n-{}"  # that figure's file, with room for the name and λ
     heeds_distance: ClassVar[bool] = True
@@ -83,6 +84,7 @@ class TradeOff(Objective):
     """λ times the cost, plus 1 - λ times the imbalance, each scaled to lie from 0 to 1."""
 
     figure = "figure5-{}"
+    in_words = "a mix of distance and imbalance"
     heeds_balance = True
     balance: ClassVar[str]  # the measure that its front sets against the cost
     front_is_hull: ClassVar[bool] = False  # whether that front has only the points that a λ selects

@@ -13,6 +13,7 @@ from edgeplace.problem.servers import Servers
 @dataclass(frozen=True, kw_only=True)
 class Expense(Objective):
     name, label = "expense", "expense"
+    in_words = "the opening costs plus the price of distance"
 
     distance_price: float
 

@@ -6,5 +6,6 @@ from edgeplace.problem.objectives.terms import Terms
 
 class Load(Linear):
     name, label, curve, figure = "load", "maximum load", "max_load", "figure4-max-load"
+    in_words = "the largest load"
     heeds_distance, heeds_balance = False, True
     terms = Terms(per_cost=0.0, per_load=1.0)

@@ -6,6 +6,7 @@ from edgeplace.problem.objectives.base import Objective
 
 class WorstDistance(Objective):
     name, label = "worst-distance", "worst distance"
+    in_words = "the worst distance"
     measure = "worst_distance"
     aliases = (
         "worst_distance",

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from edgeplace.milp.objectives import objective_named
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.display import Table, percent, percent_up, share
 from edgeplace.problem.instance import Instance
@@ -21,9 +22,9 @@ MEASURES = {
     "opening_cost": "opening cost",
 }
 ROLES_NOTE = (
-    f"A site is essential if no plan does without it, or the best is {ESSENTIAL:.0%} worse or more; "
-    f"and replaceable if that is at most {REPLACEABLE:.0%} worse. After a failure the other servers "
-    "stay, and all clients are assigned anew."
+    "A site is essential if no plan does without it, or the best plan without it is at least "
+    f"{ESSENTIAL:.0%} worse. It is replaceable if that plan is at most {REPLACEABLE:.0%} worse. "
+    "After a failure the other servers stay, and all clients are assigned anew."
 )
 _MOST_NAMED = 3
 
@@ -51,16 +52,9 @@ def standing(result: Result) -> str:
 
 
 def goal_sentence(plan: Plan) -> str:
-    goals = {
-        "cost": "the total cost, which is each client's distance times its weight, and no money",
-        "load": "the largest load",
-        "expense": "the opening costs plus the price of distance",
-        "worst-distance": "the worst distance",
-        "uncovered": "the demand that is not covered",
-    }
-    mixed = f"a mix of distance and balance, {plan.objective_name} at λ = {plan.lam}"
-    goal = goals.get(plan.objective_name, plan.objective_name if plan.lam is None else mixed)
-    return f"Best means the least of {goal}."
+    words = objective_named(plan.objective_name).in_words or plan.objective_name
+    mix = "" if plan.lam is None else f", {plan.objective_name} at λ = {plan.lam}"
+    return f"A best plan minimises {words}{mix}."
 
 
 def summary(plan: Plan, in_full: bool = False) -> Table:
@@ -184,7 +178,8 @@ def failure_words(row: WhatIf) -> str:
     assert fails is not None
     assert fails.instance is not None
     if not fails.sites:
-        return "the rest cannot serve all" if fails.status == "infeasible" else standing(fails)
+        is_proven = fails.status == "infeasible"
+        return "the rest cannot serve all; hurts most" if is_proven else standing(fails)
     rise = "cost rises from 0" if row.failure_rise is None else f"cost +{row.failure_rise:.1%}"
     parts = [rise + " at most" * (fails.status != "optimal")]
     parts.append(f"worst {with_unit(fails.instance, fails.worst_distance or 0.0)}")

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from edgeplace.networks.tables.workbook import FIRST_SHEET
+from edgeplace.networks.tables.workbook import FIRST_SHEET, SECOND_SHEET
 from edgeplace.problem.display import Table
 from edgeplace.problem.result import Result
 from edgeplace.report.plan import tables
@@ -21,7 +21,7 @@ def write_plan_workbook(path: Path, answer: Result | Plan) -> None:
     sheets = {} if isinstance(answer, Plan) else {FIRST_SHEET: answer.as_table()}
     header, rows = tables.summary(plan, in_full=True)
     notes = [tables.goal_sentence(plan), plan.note, f"Read {plan.network} ({plan.source})"]
-    sheets["Summary"] = header, [*rows, [], *([note] for note in notes if note)]
+    sheets[SECOND_SHEET] = header, [*rows, [], *([note] for note in notes if note)]
     if (gains := tables.gains(plan, in_full=True))[1]:
         sheets["Gains"] = gains
     sheets["Servers"] = _for_each_n(plan, tables.servers)

@@ -41,6 +41,7 @@ def write_sheets(path: str | os.PathLike[str], sheets: Mapping[str, Table]) -> N
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.styles import Font
     from openpyxl.utils import get_column_letter
+    from openpyxl.worksheet.properties import PageSetupProperties
 
     def stored(value: Cell, form: str | None = None) -> Any:
         if isinstance(value, str):
@@ -63,6 +64,8 @@ def write_sheets(path: str | os.PathLike[str], sheets: Mapping[str, Table]) -> N
             sheet.freeze_panes, names = "A2", [stored(name) for name in header]
             forms: list[str | None] = [None] * len(header)
             if title != FIRST_SHEET:
+                sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
+                sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
                 forms = ["0.0%" if "coverage" in name else "#,##0.000" for name in header]
                 full = [header, *(row for row in rows[:_MEASURED] if len(row) == len(header))]
                 for column, (name, cells) in enumerate(

@@ -22,7 +22,7 @@ def show_plan(screen: Screen, plan: Plan) -> None:
     for n, rows in grouped(plan.what_if or (), "n").items():
         screen.line()
         screen.line(f"N = {n}: what if a server goes", "bold")
-        screen.table(*tables.what_if_table(plan, rows))
+        screen.table(*tables.what_if_table(plan, rows), wrapped_text=True)
     if plan.what_if:
         screen.line(tables.ROLES_NOTE)
     elif any(each.sites for each in plan.results):

@@ -15,6 +15,7 @@ from edgeplace.report.text import visible
 
 _PIPED_WIDTH = 80
 _WIDEST_NAME = 40  # a longer name goes on in the next line
+_NARROWEST = 16  # of a column of words
 _UNBOUNDED = 100_000  # the layout is decided here, so Rich must never squeeze a column
 
 # A rule of dashes under the header and above the footer, which any console can print.
@@ -50,10 +51,12 @@ class Screen:
         repeated: int = 1,
         together: int = 1,
         wrapped_header: bool = False,
+        wrapped_text: bool = False,
     ) -> None:
         """A table that is too wide goes on below, with its first `repeated` columns again.
 
-        The other columns stay side by side in groups of `together`.
+        The other columns stay side by side in groups of `together`. With `wrapped_text`, the cells
+        are words, which go on in the next line instead.
         """
         lines = [[visible(cell_text(cell)) for cell in row] for row in (header, *rows, *footer)]
         right = numeric_columns(len(header), lines[1 : len(rows) + 1])
@@ -64,6 +67,10 @@ class Screen:
                 max(map(cell_len, [*name.split(), *its, " " * min(len(name), 9)]))
                 for name, its in cells
             ] or widths
+        if wrapped_text:
+            right = [False] * len(header)
+            while sum(widths) + 2 * (len(widths) - 1) > self._width and max(widths) > _NARROWEST:
+                widths[widths.index(max(widths))] -= 1
         roomy = sum(widths) + 2 * (len(widths) - 1) <= self._width
         for number, columns in enumerate(_blocks(widths, repeated, together, self._width)):
             table = Table(box=_RULES, show_edge=False, pad_edge=False, padding=(0, 0, 0, roomy))

@@ -143,12 +143,7 @@ def with_failures(found: Plan) -> Plan:
 def _rows(results: Sequence[Result]) -> Iterator[PlanRow]:
     before = None
     for result in results:
-        gains: dict[str, Any] = {f"{measure}_gain": None for measure in _GAINS}
-        for measure, sign in _GAINS.items() if before and result.sites else ():
-            assert before is not None
-            if (value := getattr(result, measure)) is not None:
-                added = len(result.sites) - len(before.sites)
-                gains[f"{measure}_gain"] = sign * (value - getattr(before, measure)) / added + 0.0
+        gains: dict[str, Any] = {f"{at}_gain": _gain(at, before, result) for at in _GAINS}
         yield PlanRow(
             n=result.n or 0,
             status=result.status,
@@ -159,3 +154,10 @@ def _rows(results: Sequence[Result]) -> Iterator[PlanRow]:
             reason=result.reason,
         )
         before = result if result.sites else before
+
+
+def _gain(measure: str, before: Result | None, result: Result) -> float | None:
+    if before is None or not result.sites or (value := getattr(result, measure)) is None:
+        return None
+    added = len(result.sites) - len(before.sites)
+    return _GAINS[measure] * float(value - getattr(before, measure)) / added + 0.0  # never -0

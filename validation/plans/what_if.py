@@ -27,6 +27,8 @@ def what_ifs(
     """With no `objective`, only the failures are worked out. Ctrl-C ends the list early."""
     assert plan.instance is not None
     for site in plan.sites:
+        if work.budget.cancelled:
+            return
         index = plan.instance.site_index[site]
         work.label = f"N = {plan.n}, without {site}"
         fails, refused = _after_failure(plan, index, options, work), None
