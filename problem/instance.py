@@ -63,6 +63,7 @@ class Instance:
     layout: Layout = Layout()
     node_names: Names = NO_NAMES
     site_names: Names = NO_NAMES
+    has_own_cost_weights: bool = False  # they were given, though they may equal the demands
     own_model: OwnModel | None = None  # only on the copy that the solver makes for a user's model
 
     def __post_init__(self) -> None:

@@ -78,6 +78,7 @@ def assemble(kind: type[AnyInstance], network: Network, choices: Choices) -> Any
         metric=found.metric(clients, possible.place[sites]),
         weights=weights[clients],
         cost_weights=(weights if in_cost is None else in_cost)[clients],
+        has_own_cost_weights=in_cost is not None,
         own_client=own_client,
         fixed=limits.fixed[sites],
         capacity=limits.capacity[sites],

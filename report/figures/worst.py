@@ -18,7 +18,8 @@ _MOST_NUMBERED = 60  # nodes
 def worst_figure(case: WorstCase) -> Figure:
     figure, panels = new_figure(1, 2, (8.6, 4.6))
     draw_worst(panels, case)
-    heading = f"{shortened(case.network, 40)}, N = {case.n}: a gap of {percent(case.gap)}"
+    shrunk = "" if case.unshrunk_gap is None else f" shrunk to {len(case.instance.nodes)} nodes"
+    heading = f"{shortened(case.network, 40)}{shrunk}, N = {case.n}: a gap of {percent(case.gap)}"
     key = "Squares are servers, and a node's area and number are its demand."
     figure.suptitle(title_text(heading, key), fontsize=TEXT_SIZE + 1)
     return figure

@@ -43,6 +43,8 @@ def _sentence(test: Comparison, is_a_first: bool) -> str:
     verdict = f"there is no clear difference between {mine} and {other}"
     if test.is_clear:
         verdict = f"{mine} is {'better' if test.ahead == mine else 'worse'} than {other}"
+    elif not (wins and losses):
+        verdict += ", since the cases are few for so many pairs of methods"
     return f"{test.goal.label}: {verdict}. {mine} {score}; corrected p {_p(test.p_holm, '= ')}."
 
 

@@ -63,3 +63,10 @@ def test_refusals(options, words, capfd):
 def test_a_method_that_does_not_apply_says_so():
     with pytest.raises(ep.InputError, match="coordinates"):
         ep.worst(ep.Instance.from_matrix([[0, 1], [1, 0]]), 1, "kmeans", iterations=1)
+
+
+def test_given_cost_weights_stay_though_they_equal_the_demands():
+    instance = ep.read("grid:4x4", cost_weights=1)
+    case = ep.worst(instance, 3, "snlb", objective="cost", iterations=3)
+    assert len(set(case.demands.values())) > 1
+    assert set(case.instance.cost_weights) == {1}

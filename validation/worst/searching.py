@@ -43,7 +43,8 @@ class DemandSearch:
     ) -> None:
         self._instance, self._judge, (self._low, self._high) = instance, judge, demands
         self._rng = np.random.default_rng(seed)
-        self._as_cost_weights = np.array_equal(instance.weights, instance.cost_weights)
+        are_equal = np.array_equal(instance.weights, instance.cost_weights)
+        self._as_cost_weights = are_equal and not instance.has_own_cost_weights
         self.worst: Trial | None = None
         self.random_gaps: list[float] = []
 
