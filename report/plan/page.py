@@ -27,7 +27,8 @@ def write_plan_page(path: Path, plan: Plan) -> None:
         opened = [instance.site_index[site] for site in result.sites]
         colours = cluster_colours(at.sites, opened, colours) if opened else colours
         placements.append(_placement(plan, result, colours))
-    sentences = [tables.goal_sentence(plan), plan.note]
+    is_given = plan.results[0].method in GIVEN
+    sentences = [None if is_given else tables.goal_sentence(plan), plan.note]
     data = {
         "network": network_data(instance, at) | _for_planners(plan, at),
         "palette": CLUSTERS,
@@ -49,6 +50,7 @@ def write_plan_page(path: Path, plan: Plan) -> None:
         data=data,
         about=" ".join(filter(None, sentences)),
         source=f"Read: {plan.source}." if plan.source else "",
+        reasons=list(tables.reasons(plan)),
         roles=tables.ROLES_NOTE if has_refusals else "",
     )
 
@@ -71,7 +73,10 @@ def _for_planners(plan: Plan, at: Positions) -> dict[str, Any]:
 
 
 def _placement(plan: Plan, result: Result, colours: dict[int, int]) -> dict[str, Any]:
-    remarks = [*result.violations[:_MOST_VIOLATIONS], *result.remarks]
+    remarks = list(result.violations[:_MOST_VIOLATIONS])
+    if more := len(result.violations[_MOST_VIOLATIONS:]):
+        remarks.append(f"And {more} more.")
+    remarks += result.remarks
     found = {
         "n": result.n,
         "standing": tables.standing(result),
@@ -83,17 +88,19 @@ def _placement(plan: Plan, result: Result, colours: dict[int, int]) -> dict[str,
     opened = [plan.instance.site_index[site] for site in result.sites]
     site_of, distances = tables.served(result)
     rows = [row for row in plan.what_if or () if row.n == result.n]
+    is_even = all(row.hurts_most for row in rows)
     header, cells = tables.servers(result)
-    shown = [[rounded(at) if isinstance(at, float) else at for at in row] for row in cells]
+    shown = [[rounded(_finite(at)) if isinstance(at, float) else at for at in row] for row in cells]
+    has_numbers = [str not in map(type, column) for column in zip(*cells, strict=True)]
     return found | {
         "sites": opened,
         "colours": [colours[site] for site in opened],
         "loads": [result.loads[site] for site in result.sites],
         "server_of": np.searchsorted(opened, site_of).tolist(),
         "distances": _short(distances),
-        "servers": _table((header, shown)),
-        "what_if": _table(tables.what_if_table(plan, rows)),
-        "hurts_most": [row.hurts_most for row in rows],
+        "servers": _table((header, shown)) | {"numeric": has_numbers},
+        "what_if": _table(tables.what_if_table(plan, rows)) | {"numeric": []},
+        "hurts_most": [row.hurts_most and not is_even for row in rows],
         "failures": [_failure(row, opened, site_of) for row in rows],
     }
 
@@ -112,7 +119,13 @@ def _failure(row: WhatIf, opened: list[int], before: np.ndarray) -> dict[str, An
 
 
 def _figures(result: Result) -> dict[str, Any]:
-    return {measure: getattr(result, measure) for measure in tables.MEASURES}
+    figures = {measure: _finite(getattr(result, measure)) for measure in tables.MEASURES}
+    return figures | {"impossible": result.status == "infeasible"}
+
+
+def _finite(value: float | None) -> float | None:
+    """A given placement may send a client to a site that it cannot reach."""
+    return value if value is not None and np.isfinite(value) else None
 
 
 def _short(distances: Floats) -> list[float | None]:

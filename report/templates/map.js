@@ -2,7 +2,7 @@
 
 const MOST_NAMES = 25;
 const NARROW_MAP = 480; // pixels
-const MOST_SINGLE_NODES = 3000; // beyond this a server's nodes are one shape, with no hints
+const MOST_SINGLE_NODES = 1500; // beyond this a server's nodes are one shape, with no hints
 const FADED = 0.2;
 
 const isFaded = (shown, node) => shown.stressed?.has(node) === false;
@@ -44,7 +44,8 @@ function drawMap(network, shown) {
       if (!isLost) strokes(spokes, colour, clamp(radius / 4, 0.3, 1.4), { opacity: 0.6 * opacity });
       if (nodes.length > MOST_SINGLE_NODES) {
         const dots = points.map((point) => `M${point}h0`).join("");
-        strokes(dots, colour, 2 * radius, { "stroke-linecap": "round", opacity });
+        const thickness = Math.max(2 * radius, shown.stressed && !faded ? 3 : 0);
+        strokes(dots, colour, thickness, { "stroke-linecap": "round", opacity });
       }
     });
   }
@@ -52,7 +53,8 @@ function drawMap(network, shown) {
   const triangles = network.separate_sites.map((site) => `M${sites[site]}m0-3l3 5h-6z`);
   strokes(triangles.join(""), "#555", 0.7);
   drawServers(map, network, shown, sites, width);
-  byId("map-note").textContent = `Squares are servers; a node's area is its demand. ${network.note}`;
+  const areas = nodes.length <= MOST_SINGLE_NODES ? "; a node's area is its demand" : "";
+  byId("map-note").textContent = `Squares are servers${areas}. ${network.note}`;
   return scale;
 }
 

@@ -1,23 +1,34 @@
 // A plan's curves against the number of servers, the spread of its distances, and its scale bar.
 
+const MOST_BARS = 20;
+
+const sentences = (...all) => all.filter(Boolean).join(" ");
 const brief = (value) => number(Math.abs(value) >= 1000 ? Math.round(value) : +value.toPrecision(4));
-const withUnit = (distance) => `${brief(distance)} ${data.network.unit ?? ""}`.trim();
+const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
+const withUnit = (distance) =>
+  data.network.unit === "hops"
+    ? counted(+brief(distance), "hop")
+    : `${brief(distance)} ${data.network.unit ?? ""}`.trim();
 const percent = (share) => `${share > 0.9999 && share < 1 ? 99.99 : (100 * share).toFixed(2)}%`;
 const measured = (measure, value) =>
   value === null ? "-" : measure === "coverage" ? percent(value) : brief(value);
 
 // Draws a grid and its labels, and returns the functions that turn values into pixels.
-function drawAxes(drawing, height, xs, top, xLabel, isWhole) {
-  const [left, right, above, bottom] = [50, drawing.clientWidth - 12, 8, height - 36];
+function drawAxes(drawing, height, { xs, top, xLabel, isWhole, isPercent }) {
+  const levels = ticks([0, top], 5).map((value) => [value, brief(value) + (isPercent ? "%" : "")]);
+  const left = 12 + 8 * largest(levels.map(([, text]) => text.length));
+  const [right, above, bottom] = [drawing.clientWidth - 12, 8, height - 36];
   cleared(drawing, height);
   const x = (value) => left + ((value - xs[0]) / (xs[1] - xs[0])) * (right - left);
   const y = (value) => bottom - (value / top) * (bottom - above);
   const label = (text, place, anchor) => svg("text", { ...place, "text-anchor": anchor }, text);
-  for (const value of ticks([0, top], 4)) {
+  for (const [value, text] of levels) {
     const line = svg("path", { d: `M${left} ${y(value)}H${right}`, stroke: "#e3e6ea" });
-    drawing.append(line, label(brief(value), { x: left - 6, y: y(value) + 4 }, "end"));
+    drawing.append(line, label(text, { x: left - 6, y: y(value) + 4 }, "end"));
   }
-  for (const value of ticks(xs, (right - left) / 45).filter((at) => !isWhole || at % 1 === 0)) {
+  const room = isWhole ? 14 + 8 * String(Math.floor(xs[1])).length : 50;
+  const most = Math.max((right - left) / room, 2);
+  for (const value of ticks(xs, most).filter((at) => !isWhole || at % 1 === 0)) {
     drawing.append(label(brief(value), { x: x(value), y: bottom + 15 }, "middle"));
   }
   drawing.append(label(xLabel, { x: (left + right) / 2, y: height - 4 }, "middle"));
@@ -26,27 +37,38 @@ function drawAxes(drawing, height, xs, top, xLabel, isWhole) {
 
 function drawCurves(shown, choose) {
   const all = data.placements;
+  const impossible = all.filter((each) => each.impossible);
   const drawings = data.measures.map(() => svg("svg", { role: "img" }));
-  const captions = data.measures.map(([at, label]) => label + (at === "coverage" ? " (%)" : ""));
-  const figure = (drawing, k) => html("figure", {}, html("figcaption", {}, captions[k]), drawing);
-  byId("curves").replaceChildren(...drawings.map(figure));
-  data.measures.forEach(([measure], k) => {
-    const [drawing, factor] = [drawings[k], measure === "coverage" ? 100 : 1];
+  const figure = ([, label], k) => html("figure", {}, html("figcaption", {}, label), drawings[k]);
+  byId("curves").replaceChildren(...data.measures.map(figure));
+  data.measures.forEach(([measure, label], k) => {
+    const [drawing, isPercent] = [drawings[k], measure === "coverage"];
     const placed = all.filter((each) => each[measure] !== null);
-    const top = 1.05 * factor * largest(placed.map((each) => each[measure])) || 1;
-    const [x, y] = drawAxes(drawing, 170, [all[0].n - 0.5, all.at(-1).n + 0.5], top, "servers", true);
-    const places = placed.map((each) => [x(each.n), y(factor * each[measure])]);
-    drawing.setAttribute("aria-label", `${captions[k]} against the number of servers`);
+    const values = placed.map((each) => each[measure] * (isPercent ? 100 : 1));
+    const top = 1.05 * (isPercent ? 100 : largest(values)) || 1;
+    const xs = [all[0].n - 0.5, all.at(-1).n + 0.5];
+    const [x, y] = drawAxes(drawing, 150, { xs, top, xLabel: "servers", isWhole: true, isPercent });
+    for (const { n } of impossible) {
+      const d = `M${x(n - 0.5)} ${y(top)}H${x(n + 0.5)}V${y(0)}H${x(n - 0.5)}z`;
+      drawing.append(svg("path", { d, class: "impossible" }));
+    }
+    const places = placed.map((each, index) => [x(each.n), y(values[index])]);
+    drawing.setAttribute("aria-label", `${label} against the number of servers`);
     drawing.append(svg("path", { d: `M${places.join("L")}`, class: "curve" }));
     placed.forEach((each, index) => {
       const [cx, cy] = places[index];
-      const fill = each === shown ? "#d55e00" : each.proven ? "#0072b2" : "white";
-      const hint = svg("title", {}, `${each.n} servers: ${measured(measure, each[measure])}`);
-      const look = { r: each === shown ? 6 : 4, fill, stroke: "#0072b2", class: "mark" };
-      const mark = drawing.appendChild(svg("circle", { cx, cy, ...look }, hint));
+      const stroke = each === shown ? "#d55e00" : "#0072b2";
+      const hint = svg("title", {}, `${counted(each.n, "server")}: ${measured(measure, each[measure])}`);
+      const look = { r: each === shown ? 6 : 4, fill: each.proven ? stroke : "white", stroke };
+      const mark = drawing.appendChild(svg("circle", { cx, cy, ...look, class: "mark" }, hint));
       mark.addEventListener("click", () => choose(each));
     });
   });
+  byId("curves-note").textContent = sentences(
+    shown.sites && "The orange mark is the plan below.",
+    all.some((each) => each.sites && !each.proven) && "A hollow mark is not proven best.",
+    impossible.length && "A grey number is impossible.",
+  );
 }
 
 function drawSpread(distances) {
@@ -56,34 +78,44 @@ function drawSpread(distances) {
   const reached = distances.map((distance, node) => [distance, weights[node] / total]);
   const rising = reached.filter(([distance]) => distance !== null).sort(([a], [b]) => a - b);
   const farthest = rising.at(-1)?.[0] || 1;
-  const step = ticks([0, farthest], 16)[1];
-  const shares = Array(Math.floor(farthest / step + 1e-9) + 1).fill(0);
-  for (const [distance, share] of rising) shares[Math.floor(distance / step + 1e-9)] += 100 * share;
+  // Few whole distances, such as hops, get a bar each. Otherwise a bar includes its right end,
+  // as the radius does.
+  const isWhole = farthest <= MOST_BARS && rising.every(([distance]) => distance % 1 === 0);
+  const [step, start] = isWhole ? [1, -0.5] : [ticks([0, farthest], MOST_BARS)[1], 0];
+  const barOf = (distance) => Math.max(Math.ceil((distance - start) / step - 1e-9) - 1, 0);
+  const shares = Array(barOf(farthest) + 1).fill(0);
+  for (const [distance, share] of rising) shares[barOf(distance)] += 100 * share;
   const [drawing, top] = [byId("spread"), 1.08 * largest(shares) || 1];
-  const label = unit ? `distance (${unit})` : "distance";
-  const [x, y] = drawAxes(drawing, 260, [0, step * shares.length], top, label);
+  const xs = [start, start + step * shares.length];
+  const xLabel = unit ? `distance (${unit})` : "distance";
+  const [x, y] = drawAxes(drawing, 190, { xs, top, xLabel, isWhole, isPercent: true });
   shares.forEach((share, k) => {
-    const box = { x: x(k * step) + 1, y: y(share), width: x(step) - x(0) - 1, height: y(0) - y(share) };
-    const hint = svg("title", {}, `from ${withUnit(k * step)}: ${brief(share)}%`);
+    const [width, height] = [Math.max(x(step) - x(0) - 1, 1), y(0) - y(share)];
+    const span = isWhole ? withUnit(k) : `${brief(k * step)} to ${withUnit((k + 1) * step)}`;
+    const hint = svg("title", {}, `${span}: ${brief(share)}%`);
+    const box = { x: x(start + k * step) + 1, y: y(share), width, height };
     drawing.append(svg("rect", { ...box, fill: "#0072b2" }, hint));
   });
-  const hasRadius = radius !== null && radius <= step * shares.length;
-  if (hasRadius) drawing.append(svg("path", { d: `M${x(radius)} 8V${y(0)}`, class: "radius" }));
+  const edge = isWhole ? Math.floor(radius) + 0.5 : radius;
+  const hasRadius = radius !== null && edge <= xs[1];
+  if (hasRadius) drawing.append(svg("path", { d: `M${x(edge)} 8V${y(0)}`, class: "radius" }));
   const within = (part) => {
     let sum = 0;
     return rising.find(([, share]) => (sum += share) >= part - 1e-9)?.[0];
   };
   const [half, most] = [within(0.5), within(0.95)];
-  const words = most === undefined ? "" : `Half is within ${withUnit(half)}, and 95% within ${withUnit(most)}.`;
-  byId("spread-note").textContent =
-    `The bars are percent of the demand. ${words} ${hasRadius ? "The line is the radius." : ""}`;
+  byId("spread-note").textContent = sentences(
+    most !== undefined &&
+      `Half of the demand is within ${withUnit(half)} of its server, and 95% within ${withUnit(most)}.`,
+    hasRadius && `What lies left of the dashed line is within ${withUnit(radius)}.`,
+  );
 }
 
 function drawScaleBar(pixelsPerUnit) {
   const { extent, size } = data.network;
   if (!extent) return;
   const [map, pixels] = [byId("map"), pixelsPerUnit * Math.max(...size)];
-  const length = ticks([0, (extent[0] * 160) / pixels], 2)[1];
+  const length = ticks([0, (extent[0] * 200) / pixels], 4)[1];
   const [width, height] = [(length / extent[0]) * pixels, Number(map.getAttribute("height")) + 16];
   map.setAttribute("height", height);
   const bar = svg("path", { d: `M2 ${height - 10}v6h${width}v-6`, id: "scale-bar" });

@@ -1,16 +1,18 @@
 // Which plan is shown and which of its servers has failed, and the controls that change them.
 
+const MOST_TAKERS = 4;
+const LEAST_WIDTH = 200; // pixels: a hidden frame has none, and nothing can be drawn in it
+
 const network = data.network;
 let shown;
 let failed = -1; // the number of a server, if one has failed
 
-const servers = (count) => `${count} server${count === 1 ? "" : "s"}`;
-
-// With `press`, each row's first cell is a button.
+// With `press`, each row's first cell is a button. A phone shows a cell's label beside it.
 function table({ header, rows, numeric }, press, isStressed = () => false) {
-  const look = (column) => (numeric[column] && !(press && !column) ? { class: "figure" } : {});
+  const look = (column) => (column && numeric[column] ? { class: "figure" } : {});
   const cell = (text, column, row) => {
-    if (column || !press) return html("td", look(column), text);
+    if (column) return html("td", { ...look(column), "data-label": header[column] }, text);
+    if (!press) return html("td", {}, text);
     const button = html("button", { type: "button", "data-row": row }, text);
     button.addEventListener("click", () => press(row));
     return html("td", {}, button);
@@ -45,31 +47,69 @@ function afterFailure() {
   return after;
 }
 
-function failureWords() {
-  if (failed < 0) return "";
+function takersWords({ to }) {
+  const counts = new Map();
+  for (const server of to) counts.set(server, (counts.get(server) ?? 0) + 1);
+  const takers = [...counts].sort(([, a], [, b]) => b - a);
+  const tags = briefTags(network);
+  const parts = takers.map(([server, count]) => `${count} to ${tags[shown.sites[server]]}`);
+  if (parts.length > MOST_TAKERS + 1) parts.splice(MOST_TAKERS, Infinity, "the rest to others");
+  return parts.join("; ");
+}
+
+function failureReport() {
+  const say = (...words) => html("p", {}, sentences(...words));
+  if (failed < 0) {
+    const worst = shown.sites.filter((_, server) => shown.hurts_most[server]);
+    const others = worst.length > 1 ? `, as does that of ${counted(worst.length - 1, "other")}` : "";
+    const words = worst.length && `The failure of ${fullName(network, worst[0])} hurts most${others}.`;
+    return [say(words, "Choose a server here, on the map or in a table.")];
+  }
   const [failure, name] = [shown.failures[failed], fullName(network, shown.sites[failed])];
-  if (!failure) return `These are the clients of ${name}. Its failure has not been worked out.`;
-  if (!failure.moved) return `If ${name} fails, the rest do not serve all. ${failure.reason}`;
-  const changes = data.measures
-    .filter(([measure]) => measure !== "opening_cost")
-    .map(([at, label]) => `${label} ${measured(at, shown[at])} → ${measured(at, failure[at])}`);
+  const own = `The map shows its ${counted(shown.server_of.filter((at) => at === failed).length, "client")}.`;
+  if (!failure) return [say(`The failure of ${name} has not been worked out: plan --what-if does that.`, own)];
+  if (!failure.moved) {
+    const outcome = failure.impossible ? "the rest cannot serve all" : "no assignment was found in time";
+    return [say(`If ${name} fails, ${outcome}.`, failure.reason, own)];
+  }
   const count = failure.moved.length;
-  const moves = count === 1 ? "1 client moves" : `${count} clients move`;
-  return `If ${name} fails, ${moves}: ${changes.join("; ")}. ${failure.reason}`;
+  const moves = `${counted(count, "client")} ${count === 1 ? "moves" : "move"}`;
+  const rows = data.measures
+    .filter(([measure]) => measure !== "opening_cost")
+    .map(([at, label]) => [label, measured(at, shown[at]), measured(at, failure[at])]);
+  return [
+    say(`If ${name} fails, ${moves}${count ? ` (${takersWords(failure)})` : ""}.`, failure.reason),
+    table({ header: ["measure", "before", "after"], rows, numeric: [false, true, true] }),
+  ];
+}
+
+function mapKey({ moved }) {
+  const hasFixed = network.fixed.length > 0;
+  return sentences(
+    hasFixed ? "Diamonds are existing servers, and squares new ones." : "Squares are servers.",
+    "Dots are clients, in their server's colour.",
+    network.demands.some((demand) => demand !== network.demands[0]) &&
+      network.nodes.length <= MOST_SINGLE_NODES &&
+      "A larger dot has more demand.",
+    network.separate_sites.length > shown.sites.length && "Triangles are other sites.",
+    failed >= 0 && `The cross is the failed server, and the clients that ${moved ? "stay" : "others serve"} are pale.`,
+    network.note,
+  );
 }
 
 function drawPlacement() {
   if (!shown.sites) return;
   const placement = afterFailure();
-  drawScaleBar(drawMap(network, placement));
-  if (network.fixed.length) {
-    byId("map-note").textContent =
-      `Diamonds are existing servers, and squares new ones; a node's area is its demand. ${network.note}`;
-  }
-  drawSpread(placement.distances);
-  byId("failure").textContent = failureWords();
+  byId("failure").replaceChildren(...failureReport());
+  byId("failure-card").classList.toggle("no-print", failed < 0);
   byId("failing").selectedIndex = failed + 1;
+  const when = placement.moved ? ", after the failure" : failed < 0 ? "" : ", before the failure";
+  byId("spread-heading").textContent = `How far the demand travels${when}`;
   for (const id of ["servers", "what-if"]) markPressed(id, failed);
+  if (document.body.clientWidth < LEAST_WIDTH) return;
+  drawScaleBar(drawMap(network, placement));
+  byId("map-note").textContent = mapKey(placement);
+  drawSpread(placement.distances);
 }
 
 function fail(server) {
@@ -79,7 +119,12 @@ function fail(server) {
 
 function failFromTable(server) {
   fail(server);
-  byId("map").scrollIntoView({ block: "nearest" });
+  if (failed >= 0) byId("map-card").scrollIntoView({ block: "nearest" });
+}
+
+function chooseFromTable(row) {
+  choose(data.placements[row]);
+  byId("controls").scrollIntoView();
 }
 
 function choose(placement) {
@@ -89,7 +134,7 @@ function choose(placement) {
   byId("count").selectedIndex = index;
   byId("fewer").setAttribute("aria-disabled", index === 0);
   byId("more").setAttribute("aria-disabled", index === data.placements.length - 1);
-  byId("standing").textContent = `${servers(shown.n)}: ${shown.standing}.`;
+  byId("standing").textContent = `${counted(shown.n, "server")}: ${shown.standing}.`;
   byId("remarks").textContent = shown.remarks;
   const figure = ([measure, label]) =>
     html("div", {}, html("dt", {}, label), html("dd", {}, measured(measure, shown[measure])));
@@ -97,9 +142,12 @@ function choose(placement) {
   byId("placed").hidden = byId("download").hidden = !shown.sites;
   markPressed("summary", index);
   if (shown.sites) {
-    const names = ["no server", ...shown.sites.map((site) => fullName(network, site))];
+    const names = ["none", ...shown.sites.map((site) => fullName(network, site))];
     byId("failing").replaceChildren(...names.map((name) => html("option", {}, name)));
     byId("servers").replaceChildren(table(shown.servers, failFromTable));
+    byId("servers").querySelectorAll("button").forEach((button, server) => {
+      button.before(html("span", { class: "swatch", style: `background: ${colourOf(shown, server)}` }));
+    });
     const hurtsMost = (row) => shown.hurts_most[row];
     byId("what-if").replaceChildren(table(shown.what_if, failFromTable, hurtsMost));
     byId("what-if-card").hidden = !shown.failures.length;
@@ -108,7 +156,7 @@ function choose(placement) {
 }
 
 function draw() {
-  if (data.placements.length > 1) drawCurves(shown, choose);
+  if (!byId("curves-card").hidden && document.body.clientWidth >= LEAST_WIDTH) drawCurves(shown, choose);
   drawPlacement();
 }
 
@@ -128,8 +176,9 @@ const step = (by) => choose(data.placements[data.placements.indexOf(shown) + by]
 
 byId("count").append(...data.placements.map((each) => html("option", {}, each.n)));
 byId("choosing").hidden = byId("counts-card").hidden = data.placements.length < 2;
-byId("gains").hidden = byId("gains-heading").hidden = !data.gains.rows.length;
-byId("summary").append(table(data.summary, (row) => choose(data.placements[row])));
+byId("curves-card").hidden = data.placements.length < 2 || !data.measures.length;
+byId("gains-card").hidden = !data.gains.rows.length;
+byId("summary").append(table(data.summary, chooseFromTable));
 byId("gains").append(table(data.gains));
 byId("count").addEventListener("change", ({ target }) => choose(data.placements[target.selectedIndex]));
 byId("failing").addEventListener("change", ({ target }) => fail(target.selectedIndex - 1));

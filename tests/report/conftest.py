@@ -6,6 +6,42 @@ import edgeplace as ep
 from edgeplace.validation.gap_table import GapRow, GapTable
 
 
+@pytest.fixture(scope="module")
+def browser(program):
+    chromium = program("chromium", "chromium")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium)
+
+
+@pytest.fixture(scope="module")
+def tab(browser):
+    """One tab for all of a module, since a new one is slow to start, and what went wrong in it."""
+    page, faults = browser.new_page(), []
+    page.on("pageerror", lambda error: faults.append(error))
+    page.on("console", lambda message: faults.append(message.text))
+    page.on("request", lambda request: faults.append(request.url))
+    return page, faults
+
+
+@pytest.fixture
+def visit(tab):
+    """Open a file. The test fails on any script error, and on a request for anything else."""
+    (page, faults), opened = tab, []
+    faults.clear()
+
+    def visit(path, width=1200):
+        opened.append(path.as_uri())
+        page.emulate_media(media="null")
+        page.set_viewport_size({"width": width, "height": 800})
+        page.goto(path.as_uri())
+        return page
+
+    yield visit
+    assert [fault for fault in faults if fault not in opened] == []
+
+
 @pytest.fixture(scope="session")
 def named_line():
     """Make four points at 0, 1, 2 and 11 with these names. For N = 2 the front has two points:

@@ -17,34 +17,6 @@ MARKUP = ["<b>x</b>", "</script><script>throw 1</script>", "<!--", "{{ 1 + 1 }}"
 
 
 @pytest.fixture(scope="module")
-def browser(program):
-    chromium = program("chromium", "chromium")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium)
-
-
-@pytest.fixture
-def visit(browser):
-    """Open a file. The test fails on any script error, and on a request for anything else."""
-    page, faults, opened = browser.new_page(), [], []
-    page.on("pageerror", lambda error: faults.append(error))
-    page.on("console", lambda message: faults.append(message.text))
-    page.on("request", lambda request: request.url in opened or faults.append(request.url))
-
-    def visit(path, width=1200):
-        opened.append(path.as_uri())
-        page.set_viewport_size({"width": width, "height": 800})
-        page.goto(path.as_uri())
-        return page
-
-    yield visit
-    page.close()
-    assert faults == []
-
-
-@pytest.fixture(scope="module")
 def lattice(tmp_path_factory):
     """The page and the JSON of a front that has points above its hull."""
     folder = tmp_path_factory.mktemp("page")
