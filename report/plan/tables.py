@@ -24,7 +24,8 @@ MEASURES = {
 ROLES_NOTE = (
     "A site is essential if no plan does without it, or the best plan without it is at least "
     f"{ESSENTIAL:.0%} worse. It is replaceable if that plan is at most {REPLACEABLE:.0%} worse. "
-    "After a failure the other servers stay, and all clients are assigned anew."
+    "After a failure the other servers stay, and all clients are assigned anew. The rise in "
+    "distance is that of the total cost, which weighs each client by its demand."
 )
 _MOST_NAMED = 3
 
@@ -111,7 +112,7 @@ def servers(result: Result) -> Table:
             [
                 site,
                 instance.site_names.labels.get(site),
-                "existing" if instance.fixed[index] else "new",
+                ("existing" if instance.fixed[index] else "new") if instance.fixed.any() else None,
                 result.loads[site],
                 capacity if np.isfinite(capacity) else None,
                 counts[site],
@@ -180,7 +181,9 @@ def failure_words(row: WhatIf) -> str:
     if not fails.sites:
         is_proven = fails.status == "infeasible"
         return "the rest cannot serve all; hurts most" if is_proven else standing(fails)
-    rise = "cost rises from 0" if row.failure_rise is None else f"cost +{row.failure_rise:.1%}"
+    rise = "distance " + (
+        "rises from 0" if row.failure_rise is None else f"+{row.failure_rise:.1%}"
+    )
     parts = [rise + " at most" * (fails.status != "optimal")]
     parts.append(f"worst {with_unit(fails.instance, fails.worst_distance or 0.0)}")
     parts += [] if fails.coverage is None else [f"coverage {share(fails.coverage)}"]

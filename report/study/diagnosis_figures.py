@@ -91,8 +91,8 @@ def _convergence(findings: Findings, styles: Styles) -> Drawn:
         for method, its in over_time.items():
             times, gaps = [at.seconds for at in its], [100 * or_nan(at.mean_gap) for at in its]
             marked = list(range(len(its) - 1, -1, -4))  # the last may be the only one with a mean
-            style = styles[method] | {"markevery": marked}
-            axes.step(times, gaps, where="post", label=plain(method), **style)
+            (line,) = axes.step(times, gaps, where="post", label=plain(method), **styles[method])
+            line.set_markevery(marked)
         for method, runs in grouped(rows[goal], "method").items():
             gaps = [100 * row.gap for row in runs if row.gap is not None]
             if method not in over_time and gaps and (seconds := fmean(at.seconds for at in runs)):

@@ -1,5 +1,6 @@
 """What a table's cell may hold, and how it reads in a table that is meant for people."""
 
+import math
 import re
 from collections.abc import Sequence
 
@@ -18,7 +19,7 @@ def cell_text(cell: Cell) -> str:
 
 def rounded(value: float | None) -> str:
     """Show four digits, and all of those before the point."""
-    return number(value and (round(value) if value >= 1000 else float(f"{value:.4g}")))
+    return number(value and (round(value) if 1000 <= value < math.inf else float(f"{value:.4g}")))
 
 
 def numeric_columns(width: int, rows: Sequence[Sequence[str]]) -> list[bool]:

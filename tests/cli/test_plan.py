@@ -5,7 +5,12 @@ import csv
 import openpyxl
 import pytest
 
-SHEET = "name,x,y,users,built,free\n=1+1,0,0,5,no,yes\nb,1,0,1,yes,yes\nc,9,0,2,no,no\nd,10,0,3,no,yes\n"
+SHEET = """name,x,y,users,built,free
+=1+1,0,0,5,no,yes
+b,1,0,1,yes,yes
+c,9,0,2,no,no
+d,10,0,3,no,yes
+"""
 
 
 @pytest.fixture
