@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import groupby
 from pathlib import PureWindowsPath
 from typing import Any
@@ -187,7 +187,8 @@ def _texts(column: Field, key: str) -> list[str | None]:
 def _counts(column: Field) -> list[int | None]:
     """An N of "any" leaves the count open, as a table with no such column does."""
     is_any = np.array([str(each).strip().casefold() == ANY for each in column.values], bool)
-    numbers = column.numbers()
+    others = [None if free else each for free, each in zip(is_any, column.values, strict=True)]
+    numbers = replace(column, values=others).numbers()
     is_count = np.isfinite(numbers) & (numbers >= 1) & (numbers == np.rint(numbers))
     column.refuse(~(is_count | is_any), "N", "Give a whole number, 1 or more, or any.")
     return [None if free else int(each) for free, each in zip(is_any, numbers, strict=True)]

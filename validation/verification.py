@@ -90,7 +90,5 @@ def _difference(instance: Instance, read: verifier.Instance) -> str | None:
     pairs = zip(instance.distances, read.distances, strict=True)
     if not all(np.array_equal(*pair) for pair in pairs):
         return "distances"
-    is_priced = read.objective == "expense" and instance.distance_price != 1
-    return (
-        "distance price" if is_priced and instance.distance_price != read.distance_price else None
-    )
+    # The price is part of the request, so it is compared only if one was given.
+    return None if instance.distance_price in (1, read.distance_price) else "distance price"

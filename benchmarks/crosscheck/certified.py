@@ -8,6 +8,7 @@ from typing import Any
 import edgeplace as ep
 from benchmarks.crosscheck.cases import Case
 from benchmarks.crosscheck.oracles import least_by_count
+from edgeplace.problem.objectives.weighted import Weighted
 from edgeplace.problem.servers import ANY, Servers
 
 _CLOSE = 2e-9
@@ -42,7 +43,7 @@ def _agree(result: ep.Result, found: ep.Verification, n: Servers) -> bool:
     if result.objective is None:
         assert found.objective is None, (result, found)
     else:
-        margin = _CLOSE * result.objective + 1e-14 * (result.objective_name == "weighted")
+        margin = _CLOSE * result.objective + _rounding(result)
         assert abs((found.objective or 0.0) - result.objective) <= margin, (result, found)
     instance, name = result.instance, result.objective_name
     assert instance is not None
@@ -54,3 +55,11 @@ def _agree(result: ep.Result, found: ep.Verification, n: Servers) -> bool:
     if result.status in ("optimal", "infeasible"):
         return found.status == result.status
     return found.status == "infeasible" or (found.bound or 0.0) >= 0.99 * (result.bound or 0.0)
+
+
+def _rounding(result: ep.Result) -> float:
+    """`weighted` takes the mean load from the largest, so nearly equal loads cost it digits."""
+    if result.objective_name != Weighted.name or result.instance is None:
+        return 0.0
+    objective = Weighted.on(result.instance, len(result.sites), result.lam or 0.0)
+    return 1e-14 + 1e-15 * objective.terms.per_load * math.fsum(result.instance.weights)

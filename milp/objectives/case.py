@@ -39,7 +39,8 @@ class Case:
             case = Case(
                 instance, self.n, Workspace.of(scale(instance), self.n, self.plain.settings)
             )
-            case._offered = self._known()
+            for placement in self._known():
+                case.offer(placement)
             self._by_model[model] = case
         return self._by_model[model]
 

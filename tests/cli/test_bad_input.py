@@ -51,7 +51,7 @@ CASES = {
 OUTPUTS = {
     "solve line.csv -n 2 -o plan.pgn": "Did you mean '.png'",
     "solve line.csv -n 2 -o plan": "End the name with",
-    "solve line.csv -n 2 -o plan.html": "Unknown ending '.html'",
+    "gaps line.csv -n 2 -o plan.html": "Unknown ending '.html'",
     "export line.csv -n 2 -o model.csv": ".mps",
     "gaps line.csv -n 2 -o fine.json -o absent/gaps.csv": "no folder absent",
     "front line.csv -n 2 -o folder.png": "not a plain file",

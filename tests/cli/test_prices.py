@@ -96,7 +96,7 @@ def test_unused_prices_and_limits_leave_the_fingerprint_as_it_was():
             f"solve {PRICED} -n any --objective expense --method fg",
             "The schemes and baselines need a number",
         ),
-        (f"front {PRICED} -n any", "takes a number of servers"),
+        (f"front {PRICED} -n any", "takes numbers of servers"),
         (f"front {PRICED} -n 2 --objective expense", "A front weighs two terms"),
         ("solve line.csv -n 2 --radius -1", "The radius is -1"),
         (f"solve {PRICED} -n 2 --distance-price inf", "The distance price is inf"),

@@ -65,7 +65,8 @@ def test_a_new_objective_has_a_study(grid, tmp_path):
 def test_no_code_outside_the_objectives_compares_with_one_of_their_names():
     names = {kind.name for kind in MINIMISERS} | {f"{kind.__name__}.name" for kind in MINIMISERS}
     folders = ("edgeplace/cli", "milp", "problem", "heuristics", "solving", "validation", "report")
-    for path in (path for folder in folders for path in (ROOT / folder).rglob("*.py")):
+    paths = {path for folder in folders for path in (ROOT / folder).rglob("*.py")}
+    for path in paths - {ROOT / "validation/verifier.py"}:  # it may share no code with them
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Compare | ast.Match) and path.parent.name != "objectives":
                 used = {

@@ -268,3 +268,8 @@ def test_the_whole_model_stops_at_a_tolerance_with_a_true_bound():
     assert early.status == "feasible"
     assert early.bound <= ep.solve(instance, 4, "cost", model=sizes).objective <= early.objective
     assert early.gap <= 0.6
+
+
+def test_a_bound_that_passes_the_best_placement_after_a_cut_still_ends_in_a_proof():
+    case = random_case(1960, 2, 7)  # distances near 1e15 that differ in their seventh digit
+    assert with_own_rows(priced(case, 1960), 1960, "auto") == "agrees"

@@ -13,7 +13,7 @@ from edgeplace.networks.placement_table import read_placement_table
 from edgeplace.networks.tables.escaping import escape_cell, unescape_cell
 from edgeplace.problem.errors import InputError
 from edgeplace.problem.placement import placement_from_ids
-from edgeplace.solving.given import GivenPlacements
+from edgeplace.solving.given import methods_and_tables
 
 ODD_IDS = [
     *(
@@ -123,9 +123,8 @@ def nine():
 
 
 def failures(path, instance, n):
-    return [
-        each.reason for run in GivenPlacements(path).runs(instance, n) for each in run.made.many
-    ]
+    _, given = methods_and_tables([], path)
+    return [each.reason for run in given.runs(instance, n) for each in run.made.many]
 
 
 @pytest.mark.parametrize(

@@ -61,8 +61,9 @@ class WholeOwnModel(Sealed):
             self._run(budget.part(), tolerance, min(max(int(threads), 1), usable_cores()))
 
     def _is_within(self, tolerance: float) -> bool:
+        """Once the best placement is cut off, the bound may pass it. That run ends in a proof."""
         value = self._best[0]
-        return value < math.inf and value - self._bound < (tolerance - TIE) * abs(value)
+        return value < math.inf and 0 < value - self._bound < (tolerance - TIE) * abs(value)
 
     def _run(self, budget: Budget, tolerance: float, threads: int) -> None:
         model, best, start = self._model.copy(), self._best[1], None
