@@ -160,9 +160,15 @@ def undominated(points: np.ndarray) -> Points:
     record = np.minimum.accumulate(np.append(np.inf, points[:, 1]))[:-1]
     front: Points = []
     for load, cost in points[points[:, 1] < record].tolist():
-        if not front or cost < front[-1][1] * (1 - 1e-13):
-            front = [point for point in front if point[0] < load * (1 - 1e-13)] + [(load, cost)]
+        if not front or _is_below(cost, front[-1][1]):
+            front = [point for point in front if _is_below(point[0], load)] + [(load, cost)]
     return front
+
+
+def _is_below(one: float, other: float) -> bool:
+    """Sums may differ by rounding alone, unless they are whole numbers that a double holds."""
+    is_exact = one % 1 == other % 1 == 0 and other < 2**52
+    return one < (other if is_exact else other * (1 - 1e-13))
 
 
 def true_epsilon(front: Points, listed: Points) -> float:

@@ -25,6 +25,7 @@ class Objective(ABC):
     figure: ClassVar[str] = "against-n-{}"  # that figure's file, with room for the name and λ
     heeds_distance: ClassVar[bool] = True
     heeds_balance: ClassVar[bool] = False
+    heeds_coverage: ClassVar[bool] = False
     if_out_of_reach: ClassVar[str] = ""  # a remark for a request that reach makes infeasible
     aliases: ClassVar[tuple[str, ...]] = ()  # what people may call it, for a hint
 

@@ -10,6 +10,7 @@ from edgeplace.problem.servers import Servers
 class Uncovered(Objective):
     name, label = "uncovered", "weight beyond the radius"
     in_words = "the demand that is not covered"
+    heeds_coverage = True
     aliases = ("coverage", "covered", "covering", "mclp")
     if_out_of_reach = (
         "A node that is not covered still needs a server that it can reach, so give such pairs a "

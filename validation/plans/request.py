@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import takewhile
 from typing import Any
 
-from edgeplace.milp.objectives import check_objective, make_objective
+from edgeplace.milp.objectives import check_objective, make_objective, objective_named
 from edgeplace.problem.checker import measures_of
 from edgeplace.problem.errors import InputError
 from edgeplace.problem.instance import Capacity, Instance, OpeningCost
@@ -96,7 +96,7 @@ def of_results(
     instance: Instance, results: Sequence[Result], seconds: float, lam: float | None, name: str
 ) -> Plan:
     note = None
-    if instance.radius is not None and name != Uncovered.name:
+    if instance.radius is not None and not objective_named(name).heeds_coverage:
         note = (
             f"These placements are chosen for {name}, so their coverage is not the most possible. "
             f"For that, give --objective {Uncovered.name}."
