@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 from edgeplace.problem.display import finite
 from edgeplace.problem.errors import Interrupted
 from edgeplace.problem.result import solve_gap
+from edgeplace.problem.runtime import first_run
 from edgeplace.problem.runtime.budget import Budget, until_ctrl_c
 
 _MOST_SHARE = 0.03  # of the time, for the figures: those of a long front take a while
@@ -78,9 +79,9 @@ class Work:
 
 
 @contextmanager
-def working(on_progress: OnProgress | None) -> Iterator[Work]:
+def working(on_progress: OnProgress | None, must_repeat: bool = True) -> Iterator[Work]:
     stop = threading.Event()
-    with until_ctrl_c() as budget:
+    with until_ctrl_c() as budget, first_run.request(must_repeat):
         work = Work(budget)
 
         def tick() -> None:

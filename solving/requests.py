@@ -102,7 +102,7 @@ def solve(
             f"The method {chosen.name} takes no start. Leave it out, or use exact, search or ls."
         )
     solver = Solver(instance, options, is_certified=path is not None)
-    with working(progress) as work:
+    with working(progress, options.must_repeat) as work:
         work.label = f"{chosen.name}, {name}"
         if isinstance(n, str) and n == "auto":
             if start is not None:
@@ -171,7 +171,7 @@ def check(
         n = ANY if is_free else len(given.sites)
     n = servers_asked(instance, n)
     goal = options.objective(instance, n, objective, lam)
-    with working(progress) as work:
+    with working(progress, options.must_repeat) as work:
         allowed = work.budget.part(options.seconds)
         solver, note, method = (
             Solver(instance, options if gap or assign else Options()),

@@ -110,7 +110,7 @@ def front(
     goal = kind.on(instance, n, 1.0)
     goal = goal if own is None else _under_model(own, instance, n, goal)
     objectives = [goal.at(lam) for lam in (np.arange(count) / (count - 1)).tolist()]
-    with working(progress) as work:
+    with working(progress, options.must_repeat) as work:
         runs = run_methods(chosen, given, solver, n, objectives, work)
         for placement in (placement for run in runs for placement in run.made.placements):
             solver.case(n).offer(placement)

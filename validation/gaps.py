@@ -101,7 +101,7 @@ def gaps(
     if own is not None:  # so that its error shows before any work
         options.objective(instances[0], counts[0][0], names[0], lam)
     rows: list[GapRow] = []
-    with working(progress) as work:
+    with working(progress, options.must_repeat) as work:
         cases, done = sum(map(len, counts)), 0
         for each, its_counts in zip(instances, counts, strict=True):
             solver = Solver(each, options)

@@ -244,10 +244,10 @@ def _best_swap(state: State, barred_site: int) -> tuple[int, int]:
 def _kick(state: State) -> None:
     """Make a few random swaps near one client and descend; undo it all if that ends too dear."""
     seed, slots, sites = state.seed, len(state.site_in), len(state.slot_of)
-    before, done, barred = state.totals[0], 0, -1
+    before, done, barred = state.totals[0], 0, as_int(-1)
     short = total_shortfall(state.site_rows, state.surplus)
     focus, span = below(seed, len(state.first)), min(sites, 4 * sites // slots + 2)
-    random_swaps = 1 + below(seed, 3)
+    random_swaps = 1 + below(seed, as_int(3))
     for step in range(_JOURNAL):
         if step < random_swaps:
             site = as_int(state.near_site[focus, below(seed, span)])

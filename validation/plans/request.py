@@ -75,7 +75,7 @@ def plan(
     goals = {count: make_objective(instance, count, name, lam) for count in counts}
     solver, results, asides = Solver(instance, options), list[Result](), list[WhatIf]()
     solves = len(counts) + what_if * sum(counts)
-    with working(progress) as work:
+    with working(progress, options.must_repeat) as work:
         whole = work.budget.part()
         for count, goal in goals.items():
             if not work.budget.cancelled:

@@ -19,7 +19,12 @@ from edgeplace.milp.proof.lagrangian.kernels.fixing import fix_pairs, fix_sites
 from edgeplace.milp.proof.lagrangian.kernels.knapsack import ERROR, LAXNESS, SEARCHED, new_knapsack
 from edgeplace.milp.proof.lagrangian.kernels.propagation import prepare_node
 from edgeplace.milp.proof.lagrangian.kernels.site_tree import CHOSEN, STEPS, new_choice
-from edgeplace.milp.proof.lagrangian.kernels.state import TABLE_ITEMS, NodeState, new_lists
+from edgeplace.milp.proof.lagrangian.kernels.state import (
+    TABLE_ITEMS,
+    NodeState,
+    new_lists,
+    new_terms,
+)
 from edgeplace.milp.proof.reasoning import Bounded
 from edgeplace.problem.arrays import Floats, Ints, frozen
 from edgeplace.problem.placement import Placement
@@ -107,6 +112,8 @@ class Relaxation:
             enforced &= caps.max() <= _CERTIFIED_ROOM and self.model.fewest == self.model.n
         if len(cuts) or len(rows.need):
             rows = cuts.rows(cap, self.sites)
+        if len(cuts) and not len(self.lists.terms.entry):  # most relaxations never need that room
+            self.lists = self.lists._replace(terms=new_terms(len(caps), len(self.lists.cost)))
         spare = spare if enforced else math.inf
         self.model = self.model._replace(cap=frozen(caps), spare=spare, rows=rows)
 

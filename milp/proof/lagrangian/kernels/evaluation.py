@@ -125,7 +125,7 @@ def _by_table(
     lists: Lists, sack: Knapsack, u: Floats, site: int, count: int, least: float, room: float
 ) -> tuple[float, int]:
     """Return the profit, and how many items were looked at."""
-    cells, done, low = int(room), 0, 0.0
+    cells, done, low = int(room), as_int(0), 0.0
     while True:
         fill_table(sack, done, count, cells)
         best = best_load(sack, count, int(least), cells)

@@ -113,23 +113,27 @@ class Lists(NamedTuple):
     site_of: Ints  # per client: where the relaxed solution serves it
 
 
+def new_terms(sites: int, entries: int) -> CutTerms:
+    terms = min(MOST_CUTS * entries, _MOST_TERMS)
+    return CutTerms(
+        first=np.zeros(sites + 1, np.int64),
+        entry=np.empty(terms, np.uint32),
+        cut=np.empty(terms, np.uint32),
+        share=np.empty(terms),
+        plain_cost=np.empty(terms),
+    )
+
+
 def new_lists(model: Model) -> Lists:
     clients, sites = len(model.demand), len(model.cap)
     entries, rows = sites + len(model.pair_site), clients + len(model.site_rows.need) + MOST_CUTS
-    terms = 0 if model.uncapacitated else min(MOST_CUTS * entries, _MOST_TERMS)
     return Lists(
         first_entry=np.zeros(sites + 2, np.int64),
         client=np.empty(entries, np.uint32),
         cost=np.empty(entries),
         weight=np.empty(entries),
         taken=np.empty(entries),
-        terms=CutTerms(
-            first=np.zeros(sites + 1, np.int64),
-            entry=np.empty(terms, np.uint32),
-            cut=np.empty(terms, np.uint32),
-            share=np.empty(terms),
-            plain_cost=np.empty(terms),
-        ),
+        terms=new_terms(sites, 0),
         forced_to=np.empty(clients, np.int64),
         ceiling=np.empty(clients),
         last_pair=np.empty(clients, np.int64),
