@@ -80,7 +80,11 @@ class Metric(Sealed, ABC):
 
     def between(self, clients: Ints, sites: Ints) -> Floats:
         """Like `block`, but from the matrix where that is kept."""
-        return self.matrix[np.ix_(clients, sites)] if self.is_dense else self.block(clients, sites)
+        if not self.is_dense:
+            return self.block(clients, sites)
+        if 8 * len(sites) < self.shape[1]:
+            return self.matrix[np.ix_(clients, sites)]
+        return self.matrix[clients].take(sites, axis=1)  # whole rows copy far faster
 
     def along(self, site_of: Ints) -> Floats:
         """Return each client's distance to the site given for it."""
@@ -103,7 +107,7 @@ class Metric(Sealed, ABC):
             block = self.between(clients[rows], sites)
             order = block.argmin(axis=1)[:, None] if count == 1 else block.argsort(axis=1)
             found[rows] = sites[order[:, :count]]
-            distances[rows] = np.take_along_axis(block, order[:, :count], axis=1)
+            distances[rows] = block.take(order[:, :count] + len(sites) * np.c_[: len(rows)])
         return found, distances
 
 

@@ -242,7 +242,11 @@ class ScaledInstance:
         return np.minimum(self.capacity, cap)
 
     def caps_bind(self, cap: float) -> bool:
-        return bool(min(cap, self.capacity.min()) < self.total_demand)
+        return bool(min(cap, self._least_capacity) < self.total_demand)
+
+    @cached_property
+    def _least_capacity(self) -> float:
+        return float(self.capacity.min())
 
     def is_uncapacitated(self, cap: float) -> bool:
         """Whether, under this cap, every client can simply go to its nearest open site."""

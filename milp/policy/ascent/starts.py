@@ -111,7 +111,7 @@ def first_multipliers(problem: ScaledInstance, n: int, dearest: float) -> tuple[
         costs = near_cost[clients, :listed]
         radii = np.maximum.accumulate(np.where(costs <= dearest, costs, 0.0), axis=1)
         radii /= weights[clients, None]
-        inside = home_weight[near_site[clients, :listed]]
+        inside = home_weight.take(near_site[clients, :listed])
         within = inside.cumsum(axis=1)
         return radii, within, radii * within - (inside * radii).cumsum(axis=1)
 
@@ -120,7 +120,7 @@ def first_multipliers(problem: ScaledInstance, n: int, dearest: float) -> tuple[
     if not len(paying):
         return multipliers, 0.0
     sample = paying[:: len(paying) // _SAMPLE + 1]
-    _, within, value = balls(sample)
+    _, within, value = sampled = balls(sample)
     rows, shares = np.arange(len(sample)), weights[sample] * weights.sum() / weights[sample].sum()
     high = float(value.max()) or 1.0
     low = high * 1e-9
@@ -129,7 +129,7 @@ def first_multipliers(problem: ScaledInstance, n: int, dearest: float) -> tuple[
         clusters = (shares / within[rows, (value <= common).sum(axis=1) - 1]).sum()
         low, high = (common, high) if clusters > n else (low, common)
     for clients in chunks(paying, listed):
-        radii, within, value = balls(clients)
+        radii, within, value = sampled if np.array_equal(clients, sample) else balls(clients)
         edge = np.arange(len(clients)), (value <= common).sum(axis=1) - 1
         radius = np.minimum(radii[edge] + (common - value[edge]) / within[edge], radii[:, -1])
         multipliers[clients] = weights[clients] * radius

@@ -66,22 +66,26 @@ def _propagate(model: Model, node: NodeState, lists: Lists) -> bool:
 
 
 @inner
-def _trim(model: Model, node: NodeState, lists: Lists, client: int) -> None:
-    """Keep the pairs that pay, and a margin. The first one omitted caps the multiplier."""
-    spare, previous = _SPARE_PAIRS, -1.0
+def _trim(model: Model, node: NodeState, lists: Lists, client: int, listed: int) -> int:
+    """List the pairs that pay, and a margin. The first one omitted caps the multiplier.
+
+    Return how many pairs are listed by now.
+    """
+    spare, previous, own = _SPARE_PAIRS, -1.0, model.own_site[client]
     paying = node.multipliers[client] + reward(model, node.multipliers, client, as_int(-1))
-    lists.ceiling[client], end = model.beyond[client], model.first_pair[client + 1]
-    for pair in range(model.first_pair[client], end):
-        if is_usable(model, node, lists, client, pair):
-            cost = model.pair_cost[pair]
-            spare += _SPARE_PER_PAIR if cost <= paying else -1.0
-            if spare < 0 and cost > previous and model.spare == np.inf:
-                lists.ceiling[client], end = cost, pair
-                break
-            previous = cost
-            if model.pair_site[pair] != model.own_site[client]:
-                lists.first_entry[model.pair_site[pair] + 2] += 1
-    lists.last_pair[client] = end
+    lists.ceiling[client] = model.beyond[client]
+    # Unsigned, since numba would test each index for being negative.
+    for pair in range(np.uint64(model.first_pair[client]), np.uint64(model.first_pair[client + 1])):
+        cost, site = model.pair_cost[pair], np.uint32(model.pair_site[pair])
+        fits = (site == own) | (model.demand[client] <= lists.room[site])
+        usable = node.alive[pair] & (node.most[site] > 0) & fits
+        spare += usable * (_SPARE_PER_PAIR if cost <= paying else -1.0)
+        if spare < 0 and usable and cost > previous and model.spare == np.inf:
+            lists.ceiling[client] = cost
+            break
+        previous, lists.listed[np.uint64(listed)] = cost if usable else previous, pair
+        listed += usable & (site != own)
+    return listed
 
 
 @kernel
@@ -103,9 +107,13 @@ def prepare_node(model: Model, node: NodeState, lists: Lists, choice: Choice) ->
     if decided < 0 or not arrange(choice, node.fewest, node.most):
         return False
     prepare_needs(model, node, lists)
+    listed = as_int(0)
     for client in range(len(model.demand)):
         if lists.forced_to[client] < 0:
-            _trim(model, node, lists, client)
+            listed = _trim(model, node, lists, client, listed)
+        lists.listed_until[client] = listed
+    for pair in lists.listed[:listed]:
+        first[model.pair_site[pair] + 2] += 1
     for site in range(len(model.cap)):
         first[site + 2] += first[site + 1]
         lists.cost[site] = model.own_cost[site] if lists.host[site] >= 0 else 0.0
@@ -113,16 +121,14 @@ def prepare_node(model: Model, node: NodeState, lists: Lists, choice: Choice) ->
         lists.cost[site] += model.spread_weight * (held - mean) * (held + mean)
         lists.taken[site] = 1.0
     for client in range(len(model.demand)):
-        if lists.forced_to[client] >= 0:
-            continue
-        for pair in range(model.first_pair[client], lists.last_pair[client]):
-            site = model.pair_site[pair]
-            if site != model.own_site[client] and is_usable(model, node, lists, client, pair):
-                entry = first[site + 1]
-                first[site + 1] += 1
-                lists.client[entry], lists.cost[entry] = client, model.pair_cost[pair]
-                if not model.uncapacitated:
-                    lists.weight[entry] = model.demand[client]
-                    lists.cost[entry] += crowding(model, lists, site, model.demand[client])
+        begin = lists.listed_until[client - 1] if client else 0
+        for pair in lists.listed[begin : lists.listed_until[client]]:
+            site = as_int(model.pair_site[pair])
+            entry = np.uint64(first[site + 1])
+            first[site + 1] += 1
+            lists.client[entry], lists.cost[entry] = client, model.pair_cost[pair]
+            if not model.uncapacitated:
+                lists.weight[entry] = model.demand[client]
+                lists.cost[entry] += crowding(model, lists, site, model.demand[client])
     prepare_terms(model, node, lists)
     return True

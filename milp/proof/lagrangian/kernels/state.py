@@ -99,7 +99,8 @@ class Lists(NamedTuple):
     terms: CutTerms
     forced_to: Ints  # per client: its only site, or -1
     ceiling: Floats  # per client: its multiplier's limit, under which no omitted pair pays
-    last_pair: Ints
+    listed: Ints  # the pairs that become entries, by client,
+    listed_until: Ints  # and where those of each client end
     room: Floats  # per site: its cap less its own and its forced clients
     host: Ints  # per site: its own client, unless that is forced
     opening: Floats  # per site: its cost, less what the rows on sites reward
@@ -136,7 +137,8 @@ def new_lists(model: Model) -> Lists:
         terms=new_terms(sites, 0),
         forced_to=np.empty(clients, np.int64),
         ceiling=np.empty(clients),
-        last_pair=np.empty(clients, np.int64),
+        listed=np.empty(entries, np.uint32),
+        listed_until=np.empty(clients, np.int64),
         room=np.empty(sites),
         host=np.empty(sites, np.int64),
         opening=model.opening.copy(),
