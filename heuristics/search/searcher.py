@@ -129,6 +129,12 @@ class Searcher:
         for placement in found:
             self._keep(placement, cap)
 
+    def from_rough_draft(self, draft: Placement, cap: float, budget: Budget) -> None:
+        """Finish one of many quick drafts, in which a few servers may be far over the cap."""
+        if self._compact and self._problem.fixed[draft.sites].sum() == self._problem.fixed.sum():
+            sweeps = round(math.exp(self.rng.uniform(*np.log(ROUNDS.drafting_sweeps))))
+            self._keep(self._annealer.run(draft, cap, SOFT, sweeps, budget), cap)
+
     def lower_load(self, budget: Budget) -> None:
         """Look for a placement with a lower largest load than any known, at any cost."""
         if not self.archive.points:

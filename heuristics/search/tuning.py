@@ -61,6 +61,7 @@ class ROUNDS:
     servers_per_kick, most_kicks = 20, 4  # a round's kicks grow with N, up to this multiple
     covering_heat = 0.02  # of the swaps under a radius, in the weight per server
     polishing_sweeps, starting_sweeps = 300, 600
+    drafting_sweeps = (400, 2500)
     sweeps = (300, 1500)  # the range of a round on a small problem,
     least_sweeps, sweeps_per_client = 100, 20  # which is cut to this on a tiny one
     heat = (0.3, 1.0)

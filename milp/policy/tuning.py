@@ -13,7 +13,7 @@ EFFORT = Effort(
     table_cells=200,  # larger tables solve more knapsacks exactly, and are slower
     spare_cells=4000,  # tables beat searching where demands are nearly equal
     search_steps=20_000,  # per knapsack: fewer are quicker, and give weaker bounds
-    core_items=70,  # likewise
+    core_items=300,  # likewise
     charged_steps=50_000,  # likewise, under subset-row cuts
 )
 
@@ -54,6 +54,27 @@ class CUTTING:
     restart = 0.4  # a tree starts anew once its root has gained this share of what the tree has
 
 
+class Patience(NamedTuple):
+    """When a run of the bundle method ends."""
+
+    steps: int
+    enough: float  # of the gap: it ends once it expects to gain less,
+    haste: float  # and that share grows by so much with each step
+
+
+class BUNDLE:
+    at_root = Patience(steps=40, enough=0.03, haste=0.003)
+    at_node = Patience(steps=20, enough=0.05, haste=0.03)  # its children go on from there
+    step = 1.0  # in the multipliers' ranges: longer ones need more columns and sweeps
+    cut_step, region_step = 0.15, 0.05  # in a cut's step of the ascent, and in a server's range
+    sweeps, overshoot = 32, 1.3  # of coordinate descent, per step
+    kept = 2.0  # columns per client that a node leaves to its children
+    error, rough = 0.05, 0.2  # in all knapsacks: of the gap, or of the gain that is expected
+    cap_rounds = 4  # of cuts at a node with a lower cap than its parent; any other has one,
+    worthwhile = 0.1  # and each must close this share of the gap
+    rest = 2  # generations without a round, after one that found nothing
+
+
 class PRICING:
     """Of column generation."""
 
@@ -74,6 +95,7 @@ class BRANCHING:
     most_pairs = (300_000, 6_000_000)  # left by fixing, with caps and without: more slow each node
     trials = 2  # regions tried per node: more give a smaller tree of dearer nodes
     region_bonus = 4.0  # an untried region usually moves the bound more than an untried site
+    stale = 0.3  # bound a node again once its top cap has fallen by this share of its width
     cap_width = 0.4  # split a node's caps once they account for this share of its gap
 
 
@@ -99,6 +121,8 @@ class STEPS:
     price = Turns(share=4.0, first=0.02, growth=0.15)
     first_price = price._replace(first=0.1)  # most easy intervals are settled by then
     small_first_price = price._replace(first=0.25)  # and most small trees by then
+    round = Turns(share=0.5, first=0.01)
+    rec = wait = 0
     dive = Turns(share=0.2, first=0.01)
     large_dive = dive._replace(share=2.0)  # with no tree, only dives move servers between regions
     priced_dive = dive._replace(share=0.7)

@@ -33,6 +33,12 @@ _LEAST_SHARE = 0.02  # smaller fractions of a solution are noise
 _LEAST_ROOT_STEP, _REVIVAL = 2e-3, 3.0  # and the factor on the step after a stall
 
 
+def node_gap(node: Node, limit: float) -> float:
+    """Return about how far a node's bound has to rise, in cost."""
+    share = max(1 - node.bound / limit, 0.0) if limit > 0 else 1.0
+    return min(share, WIDEST_GAP) * max(node.bound, 0.0)
+
+
 class DualAscent(DualMethod):
     """The state of one ascent. Several may take turns on one relaxation."""
 
@@ -54,7 +60,7 @@ class DualAscent(DualMethod):
     def on(self, formulation: Formulation, cuts: CapacityCuts) -> Self:
         return type(self)(Relaxation(formulation), self._interval, self._starts, cuts)
 
-    def change_cuts(self, cuts: CapacityCuts, kept: Flags) -> None:
+    def change_cuts(self, cuts: CapacityCuts, kept: Flags | None = None) -> None:
         self._restart(cuts, CUTTING.pace_after)
 
     def at_root(self, state: NodeState, limit: float, budget: Budget, to_fix: bool) -> Duals:
@@ -82,7 +88,7 @@ class DualAscent(DualMethod):
             return Duals(state.multipliers, self.cuts), math.inf
         share = max(1 - node.bound / limit, 0.0) if limit > 0 else 1.0
         step = min(max(pace.step * math.sqrt(share), 1e-4), ASCENT.longest_node_step)
-        gap = min(share, WIDEST_GAP) * max(node.bound, 0.0)
+        gap = node_gap(node, limit)
         bound = self.ascend(state, limit, gap, pace._replace(step=step), budget)
         return self._duals(state, gap, bound), bound
 

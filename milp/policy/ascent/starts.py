@@ -1,5 +1,7 @@
 """First multipliers, and the size of their steps. Good guesses only save iterations."""
 
+from typing import Any
+
 import numpy as np
 
 from edgeplace.milp.policy.tuning import ASCENT
@@ -10,6 +12,7 @@ from edgeplace.problem.scaled.archive import Archive
 from edgeplace.problem.scaled.instance import ScaledInstance
 
 _MOST_KEPT = 10_000_000  # multipliers, as starts for other caps
+_MOST_BUNDLES = 100
 _SAMPLE = 400  # clients from which the sites' common value is judged
 _LEAST_STEPS = 1e-3  # of the cutoff, in all, since it may be made of a few huge costs
 _OPENING_STEPS = 0.2  # of the spread of the opening costs, which may be all that there is
@@ -30,11 +33,20 @@ class Starts:
         # A unit of load adds this to the cost of a server's square, if that has the mean load.
         self._spread = 2 * problem.spread_weight * problem.total_demand / n * problem.demand
         self._by_cap: dict[float, tuple[CapacityCuts, Floats]] = {}
+        self._bundles: dict[float, Any] = {}
 
-    def keep(self, cap: float, cuts: CapacityCuts, multipliers: Floats) -> None:
-        if len(self._by_cap) * len(multipliers) > _MOST_KEPT:
+    def keep(self, cap: float, cuts: CapacityCuts, multipliers: Floats, bundle: Any = None) -> None:
+        is_first_bundle = bundle is not None and not self._bundles  # far better than what is kept
+        if is_first_bundle or len(self._by_cap) * len(multipliers) > _MOST_KEPT:
             self._by_cap = {}
         self._by_cap[cap] = cuts, multipliers
+        if bundle is not None:  # replaced whole, as other threads read it
+            self._bundles = dict([*self._bundles.items(), (cap, bundle)][-_MOST_BUNDLES:])
+
+    def bundle_near(self, cap: float) -> Any:
+        """Return the bundle of the nearest cap that has one, or None."""
+        bundles = self._bundles
+        return bundles[min(bundles, key=lambda other: abs(other - cap))] if bundles else None
 
     def adopt(self, other: "Starts", cap: float) -> None:
         """Start from the multipliers of the same costs with another weight on the spread."""

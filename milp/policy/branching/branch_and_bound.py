@@ -33,7 +33,7 @@ class BranchAndBound(Generic[Method]):
         self.tree: TreeSearch[Method] | None = None
         self.rounds, self.has_stalled = 0, False  # at the root
         self._best = -math.inf
-        self._method, self._is_outdated = method, False
+        self.last_method, self._is_outdated = method, False
         self._bounds: list[float] = []  # of the rounds that count towards a stall
         self._idle_rounds = np.zeros(len(duals.cuts))  # per cut: since it last had a multiplier
         self._gap_at_failed_start = math.inf
@@ -42,9 +42,9 @@ class BranchAndBound(Generic[Method]):
     def method(self) -> Method:
         """The root's way of finding duals, on what fixing has left of it."""
         if self._is_outdated:
-            self._method = self._method.on(self.root.formulation, self.duals.cuts)
+            self.last_method = self.last_method.on(self.root.formulation, self.duals.cuts)
             self._is_outdated = False
-        return self._method
+        return self.last_method
 
     @property
     def bound(self) -> float:
@@ -76,7 +76,7 @@ class BranchAndBound(Generic[Method]):
         self.duals = method.at_root(self.root.state(self.duals.multipliers), limit, budget, False)
         bound, is_open, self.sites = self.root.apply(self.duals, budget)
         self.rounds, self._best = self.rounds + 1, max(self._best, bound)
-        self.has_stalled = not is_open or self.rounds % _MOST_ROUNDS == 0
+        self.has_stalled = method.is_optimal or not is_open or self.rounds % _MOST_ROUNDS == 0
         if method.has_converged:
             bounds.append(bound)
             if len(bounds) > _STALL_ROUNDS:

@@ -1,14 +1,17 @@
 """What branch and bound needs of a way of finding duals."""
 
+import math
 from abc import ABC, abstractmethod
 from typing import Any, NamedTuple, Self
+
+import numpy as np
 
 from edgeplace.milp.proof.lagrangian.cuts import CapacityCuts
 from edgeplace.milp.proof.lagrangian.formulation import Formulation
 from edgeplace.milp.proof.lagrangian.kernels.state import NodeState
 from edgeplace.milp.proof.lagrangian.relaxation import Duals, Relaxation
 from edgeplace.milp.proof.lagrangian.tree import Node
-from edgeplace.problem.arrays import Flags, Floats, Ints
+from edgeplace.problem.arrays import Flags, Floats, Ints, sums_by
 from edgeplace.problem.runtime.budget import Budget
 
 NO_PAIR = (-1, -1)
@@ -20,7 +23,8 @@ class Hints(NamedTuple):
     multipliers: Floats
     opening: Floats  # per site: its share in the fractional optimum
     pair: tuple[int, int] = NO_PAIR  # the client and site to branch on once the sites are settled
-    basis: Any = None  # of the restricted master LP, if that was solved
+    basis: Any = None  # what the method needs to go on from there
+    cap: float = math.inf  # under which the node was bounded
 
 
 class FractionalSolution(NamedTuple):
@@ -31,6 +35,25 @@ class FractionalSolution(NamedTuple):
     client: Ints
     share: Floats
 
+    def most_doubtful_pair(self, demand: Floats) -> tuple[int, int]:
+        """Return the most undecided client and site, heavy clients first."""
+        share = self.share * self.opening[self.site]
+        if not len(share):
+            return NO_PAIR
+        best = (np.minimum(share, 1 - share) * (demand[self.client] + 1)).argmax()
+        return int(self.client[best]), int(self.site[best])
+
+
+def from_columns(
+    sites: Ints, weights: Floats, sizes: Ints, members: Ints, shape: tuple[int, int]
+) -> FractionalSolution:
+    """Add up weighted columns. `shape` has the numbers of all clients and all sites."""
+    opening = sums_by(sites, weights, shape[1])
+    pairs, index = np.unique(np.repeat(sites, sizes) * shape[0] + members, return_inverse=True)
+    site, client = np.divmod(pairs, shape[0])
+    share = sums_by(index, np.repeat(weights, sizes)) / opening[site]
+    return FractionalSolution(opening, site, client, share)
+
 
 class DualMethod(ABC):
     """Dual ascent, or column generation. It works in a relaxation of its own, on copies of nodes.
@@ -39,6 +62,7 @@ class DualMethod(ABC):
     """
 
     relaxation: Relaxation
+    is_optimal = False  # whether it knows that another round at the root would gain little
     has_converged = True  # whether the last round at the root got as far as it was meant to
 
     @abstractmethod

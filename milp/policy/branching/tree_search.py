@@ -22,6 +22,7 @@ from edgeplace.problem.runtime.budget import Budget
 
 Method = TypeVar("Method", bound=DualMethod)
 _MOST_BYTES = 300_000_000  # of waiting nodes; beyond it the search goes depth first
+_COLUMN_BYTES = 300  # per client, of the columns and cuts that a waiting node may keep
 _PROMISING = 15  # nodes, of which a dive starts from one
 _LEAST_GAIN = 0.01  # of the gap: so that a split with one useless side still ranks
 
@@ -51,12 +52,12 @@ class TreeSearch(Generic[Method]):
         self._enumerator = (
             None if is_uncapacitated or enumerator is None else TreeEnumerator(enumerator)
         )
-        self._unbounded = Hints(multipliers, np.zeros(0))  # those of the first node
-        self._waiting = [(-math.inf, 0, self._tree.first, self._unbounded)]
+        self._waiting = [(-math.inf, 0, self._tree.first, Hints(multipliers, np.zeros(0)))]
         self._serial = itertools.count(-1, -1)
         self._lock = threading.Lock()
         state = root.state(multipliers)
         node_bytes = sum(each.nbytes for each in state) - is_uncapacitated * state.alive.nbytes
+        node_bytes += _COLUMN_BYTES * len(multipliers) * (not is_uncapacitated)
         self._most_waiting = _MOST_BYTES // (1000 + node_bytes)
 
     def method(self, worker: int) -> Method:
@@ -81,13 +82,15 @@ class TreeSearch(Generic[Method]):
         method = self.method(worker)
         while not budget.expired and (taken := self._take()):
             node, hints = taken
-            trial = None if hints is self._unbounded else self._branch(method, *taken, budget)
+            # Once many of its top caps are settled, a bound at the new top may settle more.
+            is_stale = hints.cap - node.high > BRANCHING.stale * (node.high - node.low)
+            trial = None if is_stale else self._branch(method, *taken, budget)
             if trial is not None:
                 for child in self._tree.commit(trial.branches):
                     self._put(child, trial.hints[child])
             elif again := self._bound(method, node, hints, budget):  # fixing has changed it
                 self._put(node, again)
-                self.is_stuck |= hints is not self._unbounded
+                self.is_stuck |= not is_stale
         self._tree.update_ledger()
         budget.spend(len(self._waiting) * work.RECORDED_NODE)
 
@@ -156,7 +159,7 @@ class TreeSearch(Generic[Method]):
 
     def _bound(self, method: Method, node: Node, parent: Hints, budget: Budget) -> Hints | None:
         """Return None if the node is closed."""
-        limit, before = self._interval.limit(node.low), budget.spent
+        limit, cap, before = self._interval.limit(node.low), node.high, budget.spent
         budget.spend(len(self._tree.formulation.model.pair_cost) * work.PAIR)
         duals, expected = method.at_node(node, parent, limit, budget)
         if (enumeration := self._tree.apply(node, duals, budget, expected <= limit)) is None:
@@ -164,4 +167,4 @@ class TreeSearch(Generic[Method]):
         node_work = budget.spent - before
         if self._enumerator and not self._enumerator.leaves_open(enumeration, node_work, budget):
             return None
-        return method.hints(node.state(duals.multipliers))
+        return method.hints(node.state(duals.multipliers))._replace(cap=cap)

@@ -9,10 +9,10 @@ import numpy as np
 
 from edgeplace.milp.highs.simplex import table
 from edgeplace.milp.policy.branching.dual_method import (
-    NO_PAIR,
     DualMethod,
     FractionalSolution,
     Hints,
+    from_columns,
 )
 from edgeplace.milp.policy.pricing.master import NO_SHARE, Master, Optimum
 from edgeplace.milp.policy.pricing.rows import Column, Row, capacity_rows
@@ -24,7 +24,7 @@ from edgeplace.milp.proof.lagrangian.formulation import Formulation
 from edgeplace.milp.proof.lagrangian.kernels.state import NodeState
 from edgeplace.milp.proof.lagrangian.relaxation import Duals, Relaxation
 from edgeplace.milp.proof.lagrangian.tree import Node
-from edgeplace.problem.arrays import Flags, Floats, Ints, sums_by
+from edgeplace.problem.arrays import Flags, Floats, Ints
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime.budget import Budget
 
@@ -87,12 +87,9 @@ class ColumnGeneration(DualMethod):
     def hints(self, state: NodeState) -> Hints:
         if self.optimum is None:
             return Hints(state.multipliers, np.zeros(len(self.relaxation.sites)))
-        opening, site, client, share = self._fractions(self.optimum)
-        share = share * opening[site]
-        doubt = np.minimum(share, 1 - share) * (self.relaxation.model.demand[client] + 1)
-        best = doubt.argmax() if len(doubt) else None
-        pair = NO_PAIR if best is None else (int(client[best]), int(site[best]))
-        return Hints(state.multipliers, opening, pair, self.optimum.basis)
+        solution = self._fractions(self.optimum)
+        pair = solution.most_doubtful_pair(self.relaxation.model.demand)
+        return Hints(state.multipliers, solution.opening, pair, self.optimum.basis)
 
     def least_gain(self, bound: float, limit: float) -> float:
         return PRICING.stall_gain * _gap(limit, bound)
@@ -160,13 +157,8 @@ class ColumnGeneration(DualMethod):
         (columns, shares, _), clients = optimum.basis, self._clients
         sizes = np.array([len(column) - 1 for column in columns], np.int64)
         sites = np.array([column[-1] for column in columns], np.int64) - clients
-        opening = sums_by(sites, shares, len(self.relaxation.sites))
         members = np.array([client for column in columns for client in column[:-1]], np.int64)
-        pairs, index = np.unique(np.repeat(sites, sizes) * clients + members, return_inverse=True)
-        site, client = np.divmod(pairs, clients)
-        return FractionalSolution(
-            opening, site, client, sums_by(index, np.repeat(shares, sizes)) / opening[site]
-        )
+        return from_columns(sites, shares, sizes, members, (clients, len(self.relaxation.sites)))
 
     def _generate(self, node: NodeState, limit: float, budget: Budget) -> Optimum | None:
         """Add columns until the bound is near the LP's value, or passes the limit.

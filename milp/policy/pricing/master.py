@@ -52,9 +52,7 @@ class Master:
         self._relaxation, self._lp, model = relaxation, Simplex(), relaxation.model
         self.unit = cost / servers / _COLUMN_COST
         clients, sites = self._clients, self._sites = len(model.demand), len(model.cap)
-        self._pair = np.full((clients, sites), -1, np.int32)
-        owner = np.repeat(np.arange(clients), np.diff(model.first_pair))
-        self._pair[owner, model.pair_site] = np.arange(len(owner))
+        self._pair = relaxation.pair_numbers
         self._slacks, self._width = 2 * clients + 1, clients + sites
         self._solution: Solution | None = None
 

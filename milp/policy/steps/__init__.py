@@ -14,6 +14,7 @@ from edgeplace.milp.policy.steps.own_rows import OwnRows
 from edgeplace.milp.policy.steps.price import DivePriced, Price
 from edgeplace.milp.policy.steps.radius import Radius
 from edgeplace.milp.policy.steps.recombine import Recombine
+from edgeplace.milp.policy.steps.round import Round
 from edgeplace.milp.policy.steps.search import Search
 from edgeplace.milp.policy.steps.trees import Trees
 from edgeplace.milp.policy.steps.whole_model import WholeModel
@@ -31,6 +32,7 @@ def auto(space: Workspace, interval: CapInterval) -> list[Step]:
         Search(trees),
         Branch(trees, enumerator),
         Cut(trees),
+        Round(trees),
         Dive(trees),
         DivePriced(trees, price),
         price,
@@ -48,6 +50,7 @@ def certifiable(space: Workspace, interval: CapInterval) -> list[Step]:
     proving = [Bound(trees), Search(trees), Branch(trees, None), Cut(trees)]
     return [
         *proving,
+        Round(trees),
         Dive(trees),
         DivePriced(trees, price),
         price,

@@ -21,7 +21,9 @@ class Branch(Step):
 
     def turns(self, worker: Worker) -> Turns | None:
         trees, idle = self._trees, self._trees.idle_ascent(worker)
-        if trees.are_blocked:
+        if trees.are_blocked or (
+            STEPS.wait and trees.bundle and not trees.has_tree and trees.cut_rounds < STEPS.wait
+        ):
             return None
         if (trees.by_ascent and trees.by_ascent.tree) or (idle and idle.may_start_tree):
             assert trees.by_ascent is not None
@@ -39,7 +41,9 @@ class Branch(Step):
             return
         self._has_branched = True
         tree.run(worker.number, budget)
-        if not (trees.is_uncapacitated or trees.interval.settled or budget.out_of_time):
+        if not (
+            trees.is_uncapacitated or trees.bundle or trees.interval.settled or budget.out_of_time
+        ):
             last = tree.method(worker.number).relaxation
             if last.cuts is not None:  # or else other workers had taken every node
                 worker.searcher.from_sites(last.chosen, last.cap, budget)

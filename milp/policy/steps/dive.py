@@ -16,7 +16,7 @@ class Dive(Step):
     def turns(self, worker: Worker) -> Turns | None:
         trees = self._trees
         if trees.by_ascent and trees.by_ascent.tree:
-            return STEPS.dive
+            return None if trees.bundle else STEPS.dive  # rounding a bundle is far quicker
         return STEPS.large_dive if trees.space.is_large and trees.idle_ascent(worker) else None
 
     def work(self, worker: Worker, budget: Budget) -> None:
@@ -38,6 +38,10 @@ class Dive(Step):
             support = trees.by_pricing.method.support
         if support is None and tree and (promising := tree.promising_node(worker.searcher.rng)):
             node, hints = promising
+            if (
+                hints.basis
+            ):  # another thread has just started a tree whose nodes have their own cuts
+                return None
             return tree.method(worker.number), node.state(hints.multipliers), node.high
         if idle and (start := narrowed(idle, support, budget)):
             return *start, trees.interval.high

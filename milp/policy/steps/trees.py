@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING
 from edgeplace.milp.policy.ascent.dual_ascent import DualAscent
 from edgeplace.milp.policy.ascent.starts import StartsByCost
 from edgeplace.milp.policy.branching.branch_and_bound import BranchAndBound
+from edgeplace.milp.policy.bundle.master import Bundle
+from edgeplace.milp.policy.bundle.method import BundleAscent
 from edgeplace.milp.policy.schedule import Turns, Worker
 from edgeplace.milp.policy.tuning import PRICING
 from edgeplace.milp.policy.workspace import Workspace
@@ -26,6 +28,7 @@ class Trees:
         self.space, self.interval = space, interval
         self.by_ascent: BranchAndBound[DualAscent] | None = None
         self.by_pricing: BranchAndBound[ColumnGeneration] | None = None
+        self.cut_rounds = 0
         self.first_ascent_work: float | None = None  # known once that ascent has stalled
 
     def start_ascent(self) -> BranchAndBound[DualAscent]:
@@ -34,7 +37,8 @@ class Trees:
         starts = space.memory(StartsByCost).below(space.archive, interval.cutoff)
         cuts, multipliers = starts.near(interval.high)
         relaxation = space.memory(_RootRelaxation).of(root.formulation)
-        ascent = DualAscent(relaxation, interval, starts, cuts)
+        kind = BundleAscent if BundleAscent.suits(root.formulation) else DualAscent
+        ascent = kind(relaxation, interval, starts, cuts)
         self.by_ascent = BranchAndBound(root, ascent, Duals(multipliers, cuts))
         return self.by_ascent
 
@@ -49,6 +53,13 @@ class Trees:
             return None
         owner = 0 if search.tree is None else worker.team - 1
         return search if worker.number == owner and self.space.problem.metric.is_dense else None
+
+    @property
+    def bundle(self) -> Bundle | None:
+        """The root's columns, once dual ascent has stalled and turned to the bundle method."""
+        method = self.by_ascent and self.by_ascent.last_method
+        is_ready = self.first_ascent_work is not None
+        return method.bundle if is_ready and isinstance(method, BundleAscent) else None
 
     @property
     def is_uncapacitated(self) -> bool:

@@ -5,6 +5,7 @@ proof works each bound out again, by `certify`, in relaxations that the policy n
 """
 
 import math
+from functools import cached_property
 from operator import mul
 from typing import NamedTuple
 
@@ -193,6 +194,15 @@ class Relaxation:
             )
         duals = node.multipliers.copy(), self.cuts, self.subset_rows
         return Bounded(self.cap, bound, limit, *duals, self.model.spare < math.inf)
+
+    @cached_property
+    def pair_numbers(self) -> Ints:
+        """Clients by sites: the model's number for the pair, or -1 if it has none."""
+        model = self.model
+        numbers = np.full((len(model.demand), len(model.cap)), -1, np.int32)
+        owner = np.repeat(np.arange(len(model.demand)), np.diff(model.first_pair))
+        numbers[owner, model.pair_site] = np.arange(len(owner))
+        return numbers
 
     @property
     def needed_profit(self) -> Floats:

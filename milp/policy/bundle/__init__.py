@@ -1,0 +1,1 @@
+"""A proximal bundle method, which goes on where the volume algorithm stalls."""

@@ -1,0 +1,264 @@
+"""The bundle's master problem: set partitioning over known columns, with soft rows.
+
+A row's dual is its centre, plus its step times what the columns leave of its need. Coordinate
+descent on the columns' weights maximises the bundle's model, less the distance from the centre.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from edgeplace.heuristics.search.chance import Seed, below
+from edgeplace.milp.proof.lagrangian.kernels.cutting import first_cut
+from edgeplace.milp.proof.lagrangian.kernels.site_tree import Choice
+from edgeplace.milp.proof.lagrangian.kernels.state import Lists, Model, NodeState
+from edgeplace.problem.arrays import Flags, Floats, Ints
+from edgeplace.problem.runtime.compiled import as_int, inner, kernel
+
+_FULL_SWEEP = 8  # every so many sweeps also visit the columns that have no weight
+
+
+class Columns(NamedTuple):
+    """Columns that are kept for another node or cap."""
+
+    site: Ints
+    weight: Floats
+    first: Ints  # per column, and one past the end
+    member: Ints
+
+
+class Pool(NamedTuple):
+    """The columns of the prepared node. A column's terms are its entries beyond the clients."""
+
+    size: Ints  # how many columns there are
+    site: Ints
+    weight: Floats
+    first: Ints
+    member: Ints
+    first_term: Ints
+    term_row: Ints
+    term: Floats
+    cost: Floats
+    reduced: Floats
+    key: Ints  # the sum of the random tags of its site and its clients
+    tag: Ints
+    pair: Ints  # clients by sites: the model's number, or -1
+    parent: Ints  # per region: the next larger one that has a row, or -1
+    order: Ints  # the rest is scratch
+    inverse: Floats
+    share: Floats
+    seed: Seed
+
+
+class SoftRows(NamedTuple):
+    """The rows of the multipliers, then those of the regions, and last that of the total load."""
+
+    centre: Floats
+    step: Floats
+    need: Floats
+    surplus: Floats  # how far the columns may exceed the need
+    level: Floats  # the dual, if the row were an equation
+    dual: Floats
+
+
+@inner
+def _add_term(pool: Pool, at: int, row: int, term: float) -> int:
+    pool.term_row[at], pool.term[at] = row, term
+    return at + (term != 0)
+
+
+@inner
+def _reduced_cost(pool: Pool, dual: Floats, column: int) -> float:
+    of_clients = of_terms = 0.0
+    for index in range(np.uint64(pool.first[column]), np.uint64(pool.first[column + 1])):
+        of_clients += dual[pool.member[index]]
+    for index in range(np.uint64(pool.first_term[column]), np.uint64(pool.first_term[column + 1])):
+        of_terms += pool.term[index] * dual[pool.term_row[index]]
+    return pool.cost[column] - of_clients - of_terms
+
+
+@inner
+def _complete(model: Model, pool: Pool, rows: SoftRows, site: int, end: int) -> bool:
+    """Fill in the column whose clients have been written after the last. Return whether it fits."""
+    column, cuts, load = pool.size[0], model.rows, 0.0
+    cost, key = model.opening[site], pool.tag[len(model.demand) + site]
+    for cut in range(len(cuts.need)):
+        pool.share[cut] = 0.0
+    for client in pool.member[pool.first[column] : end]:
+        load, key = load + model.demand[client], key + pool.tag[client]
+        cost += model.pair_cost[pool.pair[client, site]]
+        for index in range(cuts.first_share[client], cuts.first_share[client + 1]):
+            pool.share[cuts.share_cut[index]] += cuts.share[index]
+    at, above = pool.first_term[column], load - model.mean_load
+    for index in range(model.site_rows.first[site], model.site_rows.first[site + 1]):
+        row = len(model.demand) + model.site_rows.row[index]
+        at = _add_term(pool, at, row, model.site_rows.weight[index])
+    for cut in range(len(cuts.need)):
+        term = 1.0 if cuts.inside[cut, site] else pool.share[cut]
+        at = _add_term(pool, at, first_cut(model) + cut, term)
+    region = site if model.own_client[site] < 0 else pool.parent[site]
+    while region >= 0:
+        at = _add_term(pool, at, first_cut(model) + len(cuts.need) + region, 1.0)
+        region = pool.parent[region]
+    at = _add_term(pool, at, len(rows.dual) - 1, above)
+    pool.site[column], pool.key[column], pool.weight[column] = site, key, 0.0
+    pool.cost[column] = cost + model.spread_weight * above * (load + model.mean_load)
+    pool.first[column + 1], pool.first_term[column + 1] = end, at
+    return 0 <= model.cap[site] - load <= model.spare
+
+
+@inner
+def _has_room(model: Model, pool: Pool, rows: SoftRows) -> bool:
+    column = pool.size[0]
+    fits = pool.first[column] + len(model.demand) < len(pool.member)
+    return (
+        fits
+        and column < len(pool.site)
+        and pool.first_term[column] + len(rows.dual) < len(pool.term)
+    )
+
+
+@inner
+def _begin(lists: Lists, pool: Pool, site: int, is_forced_to: bool) -> int:
+    """Write the clients that the site must serve. Return where the others go."""
+    end = pool.first[pool.size[0]]
+    for client in range(len(lists.forced_to) if is_forced_to else 0):
+        pool.member[end] = client
+        end += lists.forced_to[client] == site
+    if lists.host[site] >= 0:
+        pool.member[end] = lists.host[site]
+        end += 1
+    return end
+
+
+@inner
+def _lighten(
+    model: Model, pool: Pool, dual: Floats, site: int, begin: int, end: int, excess: float
+) -> int:
+    """Drop the least profitable client that makes room enough, if there is one."""
+    least, dropped = np.inf, -1
+    for index in range(begin, end):
+        client = pool.member[index]
+        profit = dual[client] - model.pair_cost[pool.pair[client, site]]
+        if model.demand[client] >= excess and profit < least:
+            least, dropped = profit, index
+    if dropped < 0:
+        return end
+    pool.member[dropped] = pool.member[end - 1]
+    return end - 1
+
+
+@kernel
+def enter(
+    model: Model, node: NodeState, lists: Lists, pool: Pool, rows: SoftRows, kept: Columns
+) -> None:
+    """Fill the pool with kept columns, each mended to suit the prepared node."""
+    pool.size[0] = 0
+    for column in range(len(kept.site)):
+        site = kept.site[column]
+        if not (node.most[site] and _has_room(model, pool, rows)):
+            continue
+        begin = end = _begin(lists, pool, site, node.fewest[site] > 0)
+        excess = -lists.room[site]
+        for client in kept.member[kept.first[column] : kept.first[column + 1]]:
+            pair = pool.pair[client, site]
+            is_free = lists.forced_to[client] < 0 and client != lists.host[site]
+            if is_free and pair >= 0 and node.alive[pair]:
+                pool.member[end] = client
+                end, excess = end + 1, excess + model.demand[client]
+        if excess > 0:
+            end = _lighten(model, pool, rows.centre, site, begin, end, excess)
+        if _complete(model, pool, rows, site, end):
+            pool.weight[pool.size[0]] = kept.weight[column]
+            pool.size[0] += 1
+
+
+@kernel
+def collect(
+    model: Model, node: NodeState, lists: Lists, choice: Choice, pool: Pool, rows: SoftRows
+) -> int:
+    """Add the last evaluation's knapsacks that are new and pay. Return how many."""
+    before, regions = pool.size[0], first_cut(model) + len(model.rows.need)
+    for site in range(len(model.cap)):
+        value, region = (
+            choice.value[site],
+            site if model.own_client[site] < 0 else pool.parent[site],
+        )
+        while region >= 0:
+            value, region = value - rows.dual[regions + region], pool.parent[region]
+        may_pay = node.fewest[site] or (node.most[site] and value < 0)
+        if not (may_pay and _has_room(model, pool, rows)):
+            continue
+        end = _begin(lists, pool, site, node.fewest[site] > 0)
+        for entry in range(lists.first_entry[site], lists.first_entry[site + 1]):
+            pool.member[end] = lists.client[entry]
+            end += lists.taken[entry] == 1
+        column = pool.size[0]
+        if _complete(model, pool, rows, site, end) and _reduced_cost(pool, rows.dual, column) < 0:
+            is_known = False
+            for other in range(column):
+                is_known |= pool.key[other] == pool.key[column]
+            pool.size[0] += not is_known
+    return pool.size[0] - before
+
+
+@inner
+def _shift(pool: Pool, rows: SoftRows, column: int, more: float) -> None:
+    for index in range(np.uint64(pool.first[column]), np.uint64(pool.first[column + 1])):
+        rows.dual[pool.member[index]] -= more * rows.step[pool.member[index]]
+    for index in range(np.uint64(pool.first_term[column]), np.uint64(pool.first_term[column + 1])):
+        row = pool.term_row[index]
+        level = rows.level[row] = rows.level[row] - more * pool.term[index] * rows.step[row]
+        rows.dual[row] = max(level, min(level + rows.step[row] * rows.surplus[row], 0.0))
+
+
+@kernel
+def descend(pool: Pool, rows: SoftRows, sweeps: int, overshoot: float) -> tuple[float, int]:
+    """Improve the weights. Return the model's value at the new duals, and the entries visited."""
+    count, visited, active = pool.size[0], 0, 0
+    for row in range(len(rows.dual)):
+        level = rows.level[row] = rows.centre[row] + rows.step[row] * rows.need[row]
+        rows.dual[row] = max(level, min(level + rows.step[row] * rows.surplus[row], 0.0))
+    for column in range(count):
+        curvature = 0.0
+        for client in pool.member[pool.first[column] : pool.first[column + 1]]:
+            curvature += rows.step[client]
+        for index in range(pool.first_term[column], pool.first_term[column + 1]):
+            curvature += pool.term[index] ** 2 * rows.step[pool.term_row[index]]
+        pool.inverse[column] = overshoot / curvature
+        if pool.weight[column]:
+            _shift(pool, rows, column, pool.weight[column])
+    for sweep in range(sweeps):
+        if sweep % _FULL_SWEEP == 0:
+            active = count
+            for column in range(count):
+                other = below(pool.seed, column + 1)
+                pool.order[column] = pool.order[other]
+                pool.order[other] = column
+        visiting, active = active, as_int(0)
+        for position in range(visiting):
+            column = pool.order[active] = pool.order[position]
+            pool.reduced[column] = _reduced_cost(pool, rows.dual, column)
+            more = max(-pool.reduced[column] * pool.inverse[column], -pool.weight[column])
+            if more:
+                pool.weight[column] += more
+                _shift(pool, rows, column, more)
+                active += 1
+        visited += visiting
+    value = 0.0
+    for column in range(count):
+        pool.reduced[column] = _reduced_cost(pool, rows.dual, column)
+        value += pool.weight[column] * pool.reduced[column]
+    for row in range(len(rows.dual)):
+        dual = rows.dual[row]
+        value += dual * (rows.need[row] + (rows.surplus[row] if dual < 0 else 0.0))
+    return value, visited * (pool.first[count] + pool.first_term[count]) // max(count, 1)
+
+
+@kernel
+def link_regions(children: Ints, has_row: Flags, parent: Ints) -> None:
+    parent[-1] = -1
+    for index in range(len(children) - 1, -1, -1):
+        region = len(children) + 1 + index
+        for side in range(2):
+            parent[children[index, side]] = region if has_row[region] else parent[region]

@@ -1,0 +1,186 @@
+"""The bundle method's master problem at one node, and the bundle that it leaves to the next."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from edgeplace.milp.policy.branching.dual_method import FractionalSolution, from_columns
+from edgeplace.milp.policy.bundle import kernels
+from edgeplace.milp.policy.bundle.kernels import Columns, Pool, SoftRows
+from edgeplace.milp.policy.tuning import BUNDLE
+from edgeplace.milp.proof.lagrangian.kernels.state import NodeState
+from edgeplace.milp.proof.lagrangian.relaxation import Relaxation
+from edgeplace.problem.arrays import Flags, Floats, Ints
+from edgeplace.problem.runtime import work
+from edgeplace.problem.runtime.budget import Budget
+
+_COLUMNS_PER_CLIENT, _TERMS_PER_COLUMN = 8, 40  # that the pool has room for
+_CROWDED = 0.8  # of that room: then the least promising columns go
+_NO_LIMIT = 1e100
+_LEAST_WEIGHT = 1e-3
+
+
+class Bundle(NamedTuple):
+    """The columns that have weight, and the most promising others."""
+
+    columns: Columns  # with the problem's numbers for the sites
+    region_duals: Floats  # the last is that of the count of all servers
+
+    def used(self) -> Columns:
+        return _some(self.columns, self.columns.weight > _LEAST_WEIGHT)
+
+    def solution(self, relaxation: Relaxation) -> FractionalSolution:
+        site, weight, first, member = _renumbered(self.used(), relaxation)
+        shape = (relaxation.problem.clients, len(relaxation.sites))
+        return from_columns(site, weight, np.diff(first), member, shape)
+
+
+class Master:
+    def __init__(
+        self,
+        relaxation: Relaxation,
+        node: NodeState,
+        scale: Floats,
+        boost: float,
+        start: Bundle | None,
+    ) -> None:
+        """The node has just been evaluated. Its multipliers are the first centre."""
+        self._relaxation, self._node = relaxation, node
+        has_row = _regions_with_rows(relaxation, node)
+        of_regions = np.zeros(len(has_row))
+        if start is not None and len(start.region_duals) == len(has_row):
+            of_regions = start.region_duals * has_row
+        else:
+            of_regions[-1] = relaxation.choice.value[relaxation.chosen_here].max()
+        self._rows = _soft_rows(relaxation, node, of_regions, scale, boost)
+        self._rows.step[-1 - len(has_row) : -1] *= has_row
+        self._pool = _new_pool(relaxation, len(self._rows.step))
+        kernels.link_regions(relaxation.choice.children, has_row, self._pool.parent)
+        if start is not None:
+            self._load(start.columns)
+
+    def collect(self) -> None:
+        """Add the columns of the last evaluation."""
+        relaxation, pool, count = self._relaxation, self._pool, self._pool.size.item()
+        used = (count, pool.first[count], pool.first_term[count])
+        room = (len(pool.site), len(pool.member), len(pool.term))
+        if any(part > _CROWDED * whole for part, whole in zip(used, room, strict=True)):
+            self._load(self.bundle.columns)
+        space = (relaxation.lists, relaxation.choice, pool, self._rows)
+        kernels.collect(relaxation.model, self._node, *space)
+
+    def solve(self, budget: Budget) -> float:
+        """Set the node's multipliers to the next trial. Return the bound that is expected there."""
+        rows, model, regions = self._rows, self._relaxation.model, len(self._node.multipliers)
+        expected, entries = kernels.descend(self._pool, rows, BUNDLE.sweeps, BUNDLE.overshoot)
+        budget.spend(work.BUNDLE_STEP + entries * work.BUNDLE_ENTRY)
+        # The total load is a sum of other rows, so its dual is shared out among theirs.
+        rows.dual[: len(model.demand)] += rows.dual[-1] * model.demand
+        rows.dual[-2:] = rows.dual[-2] - rows.dual[-1] * model.mean_load, 0.0
+        self._node.multipliers[:] = rows.dual[:regions]
+        # The bound takes the best duals of the regions by itself, so they need no holding back.
+        moved = rows.dual[regions:] - rows.centre[regions:]
+        rows.centre[regions:] = rows.dual[regions:]
+        return float(expected + moved @ (moved / rows.step[regions:].clip(min=1e-300)))
+
+    def move_centre(self) -> None:
+        self._rows.centre[:] = self._rows.dual
+
+    def scale_steps(self, factor: float) -> None:
+        self._rows.step[:] *= factor
+
+    @property
+    def bundle(self) -> Bundle:
+        pool, count = self._pool, self._pool.size.item()
+        columns = Columns(
+            self._relaxation.sites[pool.site[:count]],
+            pool.weight[:count],
+            pool.first[: count + 1],
+            pool.member[: pool.first[count]],
+        )
+        reduced, most = pool.reduced[:count], int(BUNDLE.kept * self._relaxation.problem.clients)
+        dearest = np.partition(reduced, most)[most] if count > most else np.inf
+        is_kept = (columns.weight > 0) | (reduced < dearest)
+        return Bundle(_some(columns, is_kept), self._rows.centre[-1 - len(pool.parent) : -1].copy())
+
+    def _load(self, columns: Columns) -> None:
+        relaxation, space = self._relaxation, (self._relaxation.lists, self._pool, self._rows)
+        kernels.enter(relaxation.model, self._node, *space, _renumbered(columns, relaxation))
+
+
+def _some(columns: Columns, is_kept: Flags) -> Columns:
+    sizes = np.diff(columns.first)
+    first, member = np.append(0, sizes[is_kept].cumsum()), columns.member[is_kept.repeat(sizes)]
+    return Columns(columns.site[is_kept], columns.weight[is_kept], first, member)
+
+
+def _renumbered(columns: Columns, relaxation: Relaxation) -> Columns:
+    """Return those whose sites the relaxation has, by its own numbers."""
+    number = np.full(relaxation.problem.sites, -1)
+    number[relaxation.sites] = np.arange(len(relaxation.sites))
+    columns = columns._replace(site=number[columns.site])
+    return columns if columns.site.min(initial=0) >= 0 else _some(columns, columns.site >= 0)
+
+
+def _regions_with_rows(relaxation: Relaxation, node: NodeState) -> Flags:
+    """Those whose limits say more than their halves' do. A site's own client is its row."""
+    children, sites = relaxation.choice.children, len(relaxation.sites)
+    binds = node.fewest[sites:] > node.fewest[children].sum(axis=1)
+    binds |= node.most[sites:] < node.most[children].sum(axis=1)
+    has_row = np.append(relaxation.model.own_client < 0, binds)
+    has_row[-1] = True
+    return has_row
+
+
+def _soft_rows(
+    relaxation: Relaxation, node: NodeState, of_regions: Floats, scale: Floats, boost: float
+) -> SoftRows:
+    model, clients = relaxation.model, relaxation.problem.clients
+    steps = (
+        scale[:clients],
+        BUNDLE.cut_step * scale[clients:],
+        np.full(len(of_regions), BUNDLE.region_step * scale[:clients].sum() / model.n),
+        [boost / max((model.demand**2 / scale[:clients]).sum(), 1e-300)],
+    )
+    needs = (np.ones(clients), model.site_rows.need, model.rows.need, node.fewest, [0.0])
+    unlimited = np.full(len(scale) - clients, _NO_LIMIT)
+    centre = np.concatenate([node.multipliers, of_regions, [0.0]])
+    return SoftRows(
+        centre=centre,
+        step=BUNDLE.step * np.concatenate(steps),
+        need=np.concatenate(needs),
+        surplus=np.concatenate([np.zeros(clients), unlimited, node.most - node.fewest, [0.0]]),
+        level=centre.copy(),
+        dual=centre.copy(),
+    )
+
+
+def _new_pool(relaxation: Relaxation, rows: int) -> Pool:
+    model, clients, sites = relaxation.model, relaxation.problem.clients, len(relaxation.sites)
+    size = _COLUMNS_PER_CLIENT * clients + sites
+    return Pool(
+        size=np.zeros(1, np.int64),
+        site=np.empty(size, np.int64),
+        weight=np.empty(size),
+        first=np.zeros(size + 1, np.int64),
+        member=np.empty(size * (2 * clients // model.n + 2), np.uint32),
+        first_term=np.zeros(size + 1, np.int64),
+        term_row=np.empty(size * _TERMS_PER_COLUMN + rows, np.uint32),
+        term=np.empty(size * _TERMS_PER_COLUMN + rows),
+        cost=np.empty(size),
+        reduced=np.zeros(size),
+        key=np.empty(size, np.int64),
+        tag=_tags(clients + sites),
+        pair=relaxation.pair_numbers,
+        parent=np.empty(2 * sites - 1, np.int64),
+        order=np.zeros(size, np.int64),
+        inverse=np.empty(size),
+        share=np.empty(len(model.rows.need)),
+        seed=np.ones(1, np.uint64),
+    )
+
+
+@lru_cache(8)
+def _tags(count: int) -> Ints:
+    return np.random.default_rng(0).integers(2**48, size=count)
