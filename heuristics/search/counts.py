@@ -56,8 +56,8 @@ class CountSearcher(Searcher):
             (searcher := self._at(len(sites))).from_sites(sites, cap, budget)
             self._collect(searcher)
 
-    def from_draft(self, draft: Placement, cap: float, budget: Budget) -> None:
-        (searcher := self._at(len(draft.sites))).from_draft(draft, cap, budget)
+    def from_draft(self, draft: Placement, promising: Ints, cap: float, budget: Budget) -> None:
+        (searcher := self._at(len(draft.sites))).from_draft(draft, promising, cap, budget)
         self._collect(searcher)
 
     def _look_over_counts(self, cap: float, budget: Budget) -> None:

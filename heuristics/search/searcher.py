@@ -8,12 +8,14 @@ import numpy as np
 from edgeplace.heuristics.search.annealing import Annealer
 from edgeplace.heuristics.search.centring import centred
 from edgeplace.heuristics.search.construction import bisected_placement, spread_sites
+from edgeplace.heuristics.search.core import Core
 from edgeplace.heuristics.search.interchange import Interchange
 from edgeplace.heuristics.search.rebalancing import rebalance
 from edgeplace.heuristics.search.regions import score
 from edgeplace.heuristics.search.tuning import (
     CAPS,
     CENTRING,
+    CORE,
     FIRM,
     FIRST_LARGE,
     FIRST_SMALL,
@@ -116,9 +118,16 @@ class Searcher:
             self._interchange.restart(sites)
             self._free_placement(0, budget)
 
-    def from_draft(self, draft: Placement, cap: float, budget: Budget) -> None:
-        """Finish a placement that is nearly within the cap, and nearly the cheapest."""
+    def from_draft(self, draft: Placement, promising: Ints, cap: float, budget: Budget) -> None:
+        """Finish a placement that is nearly within the cap, and nearly the cheapest.
+
+        On a large problem, its servers may move only to the `promising` sites.
+        """
         if not self._compact:
+            self._keep(self._on_core(draft, promising, cap, budget), cap)
+            return
+        if self._problem.is_uncapacitated(cap):
+            self.from_sites(draft.sites, cap, budget)
             return
         self._rounds_to_restart = math.inf  # drafts shift servers between regions far better
         coolings = (FIRM, QUENCH)
@@ -151,6 +160,23 @@ class Searcher:
                 least + self.rng.random() ** ROUNDS.load_bias * (lightest.load - least)
             )
             self.under_cap(float(cap), 1, budget)
+
+    def _on_core(self, draft: Placement, promising: Ints, cap: float, budget: Budget) -> Placement:
+        """To be compared fairly, the draft must also be polished like the best."""
+        problem, rng = self._problem, self.rng
+        self.archive.offer(draft)
+        if budget.out_of_time:
+            return draft
+        if Core.room(problem, self._n) < 0:
+            return self._centred(draft, cap, budget)
+        core = Core(problem, draft, promising, budget)
+        if problem.is_uncapacitated(cap):
+            swaps = Interchange(core.problem, core.start.sites, self._dearest, rng)
+            found = problem.nearest_placement(core.widened(swaps.run(self._n, budget)).sites)
+        else:
+            annealer = Annealer(core.problem, self._n, self._dearest, rng)
+            found = core.widened(annealer.run(core.start, cap, FIRM, CORE.sweeps, budget))
+        return vary_regions(problem, found, cap, self._exact, rng, budget.overtime(math.inf))
 
     def _leave_huge_costs_aside(self) -> None:
         """The kernels keep running sums, in which one huge cost would wipe out all the others."""
@@ -233,11 +259,7 @@ class Searcher:
             free = problem.is_uncapacitated(cap)
             start = bisected_placement(problem, self._n, not free, self.rng, budget)
             start = self._keep(problem.nearest_placement(start.sites) if free else start, cap)
-            if problem.metric.is_dense or problem.metric.far_pairs_are_slow:
-                return start
-            mean_load = problem.total_demand / self._n
-            aim = cap if free else mean_load + CENTRING.aim * (cap - mean_load)
-            return self._keep(centred(problem, start, aim, budget), cap)
+            return self._keep(self._centred(start, cap, budget), cap)
         points = self.archive.points
         start = points[0].placement if points else self._free_placement(ROUNDS.first_kicks, budget)
         cooling = FIRST_SMALL if self._small else FIRST_LARGE
@@ -245,6 +267,13 @@ class Searcher:
         if score(problem, start, cap)[1]:
             start = rebalance(problem, start, cap, ROUNDS.starting_tries, self.rng, budget)
         return self._keep(start, cap)
+
+    def _centred(self, start: Placement, cap: float, budget: Budget) -> Placement:
+        problem, mean_load = self._problem, self._problem.total_demand / self._n
+        if problem.metric.is_dense or problem.metric.far_pairs_are_slow:
+            return start
+        aim = cap if problem.is_uncapacitated(cap) else mean_load + CENTRING.aim * (cap - mean_load)
+        return centred(problem, start, aim, budget)
 
     def _restart(self, current: Placement, cap: float, budget: Budget) -> Placement:
         """Anneal the whole, longer each time: only that shifts servers between distant regions."""

@@ -101,6 +101,11 @@ class CENTRING:
     aim = 0.7  # of the cap's room above the mean load: the rest is for what prices leave uneven
 
 
+class CORE:
+    sites_per_server, most_pairs = 6, 8_000_000
+    sweeps = 400
+
+
 class REGIONS:
     most_pairs = 600_000
     clients = 400  # at most, going by the mean cluster,

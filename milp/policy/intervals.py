@@ -113,8 +113,7 @@ class Intervals:
         low, high = piece.interval.low, piece.interval.high
         if low == high or piece.schedule.needs_whole_interval:
             return False
-        is_slow = self._space.problem.clients > INTERVALS.many_clients
-        width = INTERVALS.narrow_width if is_slow else INTERVALS.width
+        width = INTERVALS.narrow_width if self._space.is_large else INTERVALS.width
         return self._goal.gap(high, self._space.ledger.bound_at(high)) < (1 - width) * piece.gap
 
 

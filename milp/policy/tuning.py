@@ -13,7 +13,7 @@ EFFORT = Effort(
     table_cells=200,  # larger tables solve more knapsacks exactly, and are slower
     spare_cells=4000,  # tables beat searching where demands are nearly equal
     search_steps=20_000,  # per knapsack: fewer are quicker, and give weaker bounds
-    core_items=300,  # likewise
+    core_items=70,  # likewise
     charged_steps=50_000,  # likewise, under subset-row cuts
 )
 
@@ -71,8 +71,7 @@ class BUNDLE:
     kept = 2.0  # columns per client that a node leaves to its children
     error, rough = 0.05, 0.2  # in all knapsacks: of the gap, or of the gain that is expected
     cap_rounds = 4  # of cuts at a node with a lower cap than its parent; any other has one,
-    worthwhile = 0.1  # and each must close this share of the gap
-    rest = 2  # generations without a round, after one that found nothing
+    worthwhile = 0.07  # and each must close this share of the gap
 
 
 class PRICING:
@@ -108,12 +107,14 @@ class ENUMERATION:
 class DIVING:
     pace = Pace(iterations=40, memory=0.1, step=0.02)
     sites_per_server = 5  # that stay in a dive: fewer are quicker
+    lowering_rounds = 4  # of ascent, before a dive under a lower cap than its multipliers had
     assigning_steps = 10  # more leave less for the search to mend
     fraction = 0.2  # of the doubtful assignments, per step: more is quicker and worse
 
 
 class STEPS:
     first_bound = Turns(share=8.0, first=0.02, growth=0.25)  # until it stalls, little else helps
+    long_bound = first_bound._replace(share=2.5)  # with no full matrix, dives help meanwhile
     bound = first_bound._replace(share=0.5)
     first_cut = Turns(share=2.0, first=0.3)  # most small trees are done by then
     cut = Turns(share=4.0, first=0.1)
@@ -122,7 +123,6 @@ class STEPS:
     first_price = price._replace(first=0.1)  # most easy intervals are settled by then
     small_first_price = price._replace(first=0.25)  # and most small trees by then
     round = Turns(share=0.5, first=0.01)
-    rec = wait = 0
     dive = Turns(share=0.2, first=0.01)
     large_dive = dive._replace(share=2.0)  # with no tree, only dives move servers between regions
     priced_dive = dive._replace(share=0.7)
@@ -139,7 +139,7 @@ class STEPS:
 
 class INTERVALS:
     width = 0.5  # split an interval of caps once its width accounts for this share of its gap
-    many_clients, narrow_width = 250, 0.2  # the same where trees are slow beside roots
+    narrow_width = 0.2  # the same on a large problem, whose trees are slow beside its roots
     work_alone = 0.2  # before other threads join in, which costs a little
 
 

@@ -29,6 +29,7 @@ KNAPSACK = (
 ANNEAL = 1e-4
 REGION = 4e-4
 SORTED_PAIR = 4e-8
+CORE_PAIR = 8e-8
 MOVE = 3e-8
 MOVE_CLIENTS = 1500  # so many double that, as the costs outgrow the cache
 SWAP_ENTRY = 5e-10

@@ -35,7 +35,7 @@ def narrowed(
         state.most[np.flatnonzero(~np.isin(formulation.sites, support))] = 0
     sites = formulation.sites[formulation.live_sites(state)]
     budget.spend(len(state.alive) * work.REDUCED_PAIR)
-    if (regions := tree_of_neighbours(formulation.problem.metric, sites, budget)) is None:
+    if (regions := tree_of_neighbours(formulation.problem, sites, budget)) is None:
         return None
     smaller = formulation.restricted(state, regions)
     return ascent.on(smaller, duals.cuts), smaller.state(state.multipliers)

@@ -19,7 +19,7 @@ from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.budget import Budget
 
 Method = TypeVar("Method", bound=DualMethod)
-_STALL_ROUNDS = 3  # over which the root's gain is judged
+_STALL_ROUNDS = 3  # over which the root's gain is judged; one with no full matrix, as each is long
 _MOST_ROUNDS = 200  # between two stalls
 _RETRY_GAP = 0.8  # with too many pairs for a tree, wait until the gap is this share of what it was
 
@@ -79,8 +79,9 @@ class BranchAndBound(Generic[Method]):
         self.has_stalled = method.is_optimal or not is_open or self.rounds % _MOST_ROUNDS == 0
         if method.has_converged:
             bounds.append(bound)
-            if len(bounds) > _STALL_ROUNDS:
-                gain = bound - bounds[-1 - _STALL_ROUNDS]
+            rounds = _STALL_ROUNDS if self.interval.ledger.problem.metric.is_dense else 1
+            if len(bounds) > rounds:
+                gain = bound - bounds[-1 - rounds]
                 self.has_stalled |= not gain > method.least_gain(bound, limit)
         return not self.has_stalled
 
@@ -122,7 +123,7 @@ class BranchAndBound(Generic[Method]):
             self._gap_at_failed_start = self.interval.cutoff - root.bound
             return
         sites = formulation.sites[formulation.live_sites(state)]
-        if (regions := tree_of_neighbours(formulation.problem.metric, sites, budget)) is None:
+        if (regions := tree_of_neighbours(formulation.problem, sites, budget)) is None:
             return
         method, cuts, self.root = self.method, self.duals.cuts, root.compacted(regions)
         self.duals, self._is_outdated = Duals(self.duals.multipliers, cuts), True

@@ -3,21 +3,23 @@
 import numpy as np
 
 from edgeplace.problem.arrays import Floats, Ints
-from edgeplace.problem.metrics.base import Metric, chunks
+from edgeplace.problem.metrics.base import chunks
 from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.scaled.instance import ScaledInstance
 
 _FAR = 1e101  # stands for no way
 _MOST_LINKED = 1500  # sites that are linked without a pause
 
 
-def tree_of_neighbours(metric: Metric, sites: Ints, budget: Budget) -> Ints | None:
+def tree_of_neighbours(problem: ScaledInstance, sites: Ints, budget: Budget) -> Ints | None:
     """Join sites so that a region holds ones that stand in for each other. None if time ran out."""
-    nearest_client = []
-    for some in chunks(sites, metric.shape[0]):
+    metric, children = problem.metric, list[list[int]]()
+    stand_in = problem.own_client[sites]  # for each site, a client at the same place or near it
+    unknown = np.flatnonzero((stand_in < 0) | metric.is_dense)
+    for some in chunks(unknown, metric.shape[0]):
         if budget.out_of_time:
             return None
-        nearest_client.append(metric.matrix[:, some].argmin(axis=0))
-    stand_in, children = np.concatenate(nearest_client), list[list[int]]()
+        stand_in[some] = metric.between(np.arange(problem.clients), sites[some]).argmin(axis=0)
 
     def apart(these: Ints, those: Ints) -> Floats:
         return metric.between(stand_in[these], sites[those]).clip(max=_FAR)

@@ -37,7 +37,6 @@ class Basis(NamedTuple):
 
     bundle: Bundle
     cuts: CapacityCuts
-    rest: int = 0  # generations that look for no cuts, as none were found
 
 
 class BundleAscent(DualAscent):
@@ -47,7 +46,6 @@ class BundleAscent(DualAscent):
         super().__init__(relaxation, interval, starts, cuts)
         self.bundle: Bundle | None = starts.bundle_near(interval.high)
         self._first_node: Basis | None = None
-        self._rest = 0
 
     @staticmethod
     def suits(formulation: Formulation) -> bool:
@@ -91,12 +89,10 @@ class BundleAscent(DualAscent):
             self.change_cuts(basis.cuts)
         state, is_lower = node.state(parent.multipliers), cap < parent.cap
         bound = self._maximise(state, cap, limit, gap, BUNDLE.at_node, budget)
-        self._rest = 0 if is_lower else max(basis.rest - 1, 0)
-        for _ in range(BUNDLE.cap_rounds if is_lower else int(not basis.rest)):
+        for _ in range(BUNDLE.cap_rounds if is_lower else 1):
             if bound > limit or budget.out_of_time:
                 break
             if (with_cuts := self._with_more_cuts(state, cap, gap, budget)) is None:
-                self._rest = BUNDLE.rest
                 break
             state, before = with_cuts, bound
             bound = self._maximise(state, cap, limit, gap, BUNDLE.at_node, budget)
@@ -109,7 +105,7 @@ class BundleAscent(DualAscent):
             return super().hints(state)
         solution = self.bundle.solution(self.relaxation)
         pair = solution.most_doubtful_pair(self.relaxation.model.demand)
-        basis = Basis(self.bundle, self.cuts, self._rest)
+        basis = Basis(self.bundle, self.cuts)
         return Hints(state.multipliers, solution.opening, pair, basis)
 
     def _solution(

@@ -30,7 +30,7 @@ class Bound(Step):
         if worker.number or (trees.by_ascent and trees.by_ascent.tree):
             return None
         if trees.first_ascent_work is None:
-            return STEPS.first_bound
+            return STEPS.first_bound if trees.space.problem.metric.is_dense else STEPS.long_bound
         return trees.for_ascent(STEPS.bound)
 
     def work(self, worker: Worker, budget: Budget) -> None:

@@ -21,9 +21,7 @@ class Branch(Step):
 
     def turns(self, worker: Worker) -> Turns | None:
         trees, idle = self._trees, self._trees.idle_ascent(worker)
-        if trees.are_blocked or (
-            STEPS.wait and trees.bundle and not trees.has_tree and trees.cut_rounds < STEPS.wait
-        ):
+        if trees.are_blocked:
             return None
         if (trees.by_ascent and trees.by_ascent.tree) or (idle and idle.may_start_tree):
             assert trees.by_ascent is not None

@@ -36,7 +36,6 @@ class Cut(Step):
         search, interval, record = self._trees.by_ascent, self._trees.interval, self._record
         assert search is not None
         before = search.root.bound
-        self._trees.cut_rounds += 1
         if search.add_capacity_cuts(budget):
             search.forget_stall()
             while search.bound_root(budget) and not (interval.settled or budget.out_of_time):

@@ -1,12 +1,21 @@
 """Dive from a promising node, or from the root, and let the search finish what that drafts."""
 
+import math
+
 from edgeplace.milp.policy.ascent.diving import dive, narrowed
 from edgeplace.milp.policy.ascent.dual_ascent import DualAscent
+from edgeplace.milp.policy.branching.branch_and_bound import BranchAndBound
 from edgeplace.milp.policy.schedule import Step, Turns, Worker
 from edgeplace.milp.policy.steps.trees import Trees
-from edgeplace.milp.policy.tuning import STEPS
+from edgeplace.milp.policy.tuning import ASCENT, DIVING, STEPS
 from edgeplace.milp.proof.lagrangian.kernels.state import NodeState
 from edgeplace.problem.runtime.budget import Budget
+
+_LEAST_ROUNDS = 2
+_CAPS = (
+    0.3,
+    0.6,
+)  # where in an interval it dives, with no full matrix: the search seldom gets lower
 
 
 class Dive(Step):
@@ -17,7 +26,7 @@ class Dive(Step):
         trees = self._trees
         if trees.by_ascent and trees.by_ascent.tree:
             return None if trees.bundle else STEPS.dive  # rounding a bundle is far quicker
-        return STEPS.large_dive if trees.space.is_large and trees.idle_ascent(worker) else None
+        return STEPS.large_dive if trees.space.is_large and self._root(worker) else None
 
     def work(self, worker: Worker, budget: Budget) -> None:
         if (start := self._start(worker, budget)) is None:
@@ -25,15 +34,19 @@ class Dive(Step):
         searcher, (ascent, node, cap) = worker.searcher, start
         if (draft := dive(ascent, node, cap, searcher.rng, budget)) is None:
             return
-        if self._trees.is_uncapacitated:
-            searcher.from_sites(draft.sites, cap, budget)
-        else:
-            searcher.from_draft(draft, cap, budget)
+        searcher.from_draft(draft, ascent.relaxation.sites, cap, budget)
+
+    def _root(self, worker: Worker) -> BranchAndBound[DualAscent] | None:
+        """With no full matrix an ascent takes long, and a dive need not wait for it to stall."""
+        trees, search = self._trees, self._trees.by_ascent
+        if trees.space.problem.metric.is_dense:
+            return trees.idle_ascent(worker)
+        return search if search and search.rounds >= _LEAST_ROUNDS and not worker.number else None
 
     def _start(self, worker: Worker, budget: Budget) -> tuple[DualAscent, NodeState, float] | None:
         """Where column generation leads, the sites that its LP opens are the best guess."""
         trees, support = self._trees, None
-        idle, tree = trees.idle_ascent(worker), trees.by_ascent and trees.by_ascent.tree
+        idle, tree = self._root(worker), trees.by_ascent and trees.by_ascent.tree
         if idle and trees.by_pricing and trees.pricing_leads:
             support = trees.by_pricing.method.support
         if support is None and tree and (promising := tree.promising_node(worker.searcher.rng)):
@@ -44,5 +57,11 @@ class Dive(Step):
                 return None
             return tree.method(worker.number), node.state(hints.multipliers), node.high
         if idle and (start := narrowed(idle, support, budget)):
-            return *start, trees.interval.high
+            (ascent, node), low, cap = start, trees.interval.low, trees.interval.high
+            if low < cap and not trees.space.problem.metric.is_dense:
+                cap = low + (cap - low) * worker.searcher.rng.uniform(*_CAPS) // 1
+                for _ in range(DIVING.lowering_rounds):
+                    if ascent.relaxation.prepare(node, cap, ascent.cuts):
+                        ascent.ascend(node, math.inf, ascent.root_gap, ASCENT.root_pace, budget)
+            return ascent, node, cap
         return None

@@ -34,8 +34,8 @@ class Recombine(Step):
         self._trees, self._archive, self._offers = trees, trees.space.archive, 0
 
     def turns(self, worker: Worker) -> Turns | None:
-        suits = _LEAST_SERVERS <= self._archive.likely_n < _MOST_COLUMNS and (
-            self._trees.pricing_leads or (STEPS.rec and self._trees.bundle)
+        suits = (
+            _LEAST_SERVERS <= self._archive.likely_n < _MOST_COLUMNS and self._trees.pricing_leads
         )
         has_news = self._archive.offers >= self._offers + _LEAST_OFFERS
         return STEPS.recombine if suits and has_news else None

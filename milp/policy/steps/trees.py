@@ -28,7 +28,6 @@ class Trees:
         self.space, self.interval = space, interval
         self.by_ascent: BranchAndBound[DualAscent] | None = None
         self.by_pricing: BranchAndBound[ColumnGeneration] | None = None
-        self.cut_rounds = 0
         self.first_ascent_work: float | None = None  # known once that ascent has stalled
 
     def start_ascent(self) -> BranchAndBound[DualAscent]:
@@ -46,7 +45,7 @@ class Trees:
         """Return dual ascent's branch and bound, if its root has stalled and is this worker's.
 
         One worker at a time may change the root: the first until there is a tree, and then the
-        last. With no full matrix some pairs are not listed, so no step goes beyond the root bound.
+        last. With no full matrix some pairs are not listed, so nothing cuts or branches.
         """
         search = self.by_ascent
         if search is None or self.first_ascent_work is None:

@@ -67,8 +67,7 @@ class Formulation(Sealed):
         model, kept = self.model, self.live_sites(state)
         renumber = np.full(len(self.sites) + 1, -1)
         renumber[kept] = np.arange(len(kept))
-        pairs = np.flatnonzero(state.alive)
-        pairs = pairs[renumber[model.pair_site[pairs]] >= 0]
+        pairs = np.flatnonzero(state.alive & (renumber >= 0)[model.pair_site])
         smaller = model._replace(
             first_pair=pairs.searchsorted(model.first_pair),
             pair_site=renumber[model.pair_site[pairs]].astype(np.int32),

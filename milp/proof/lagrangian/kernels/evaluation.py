@@ -43,6 +43,7 @@ from edgeplace.problem.runtime.compiled import as_int, inner, kernel, summing
 # The last is a placement that costs just the bound, were it not for rounding.
 NO_PLACEMENT, PLACEMENT, ATTAINED = range(3)
 _FEW_ITEMS = 16  # with more, the capacity is relaxed first, which often saves sorting them
+_LIGHT = 0.1  # of the room
 _SHORT_STEPS = 300  # of a search that a table can follow
 
 
@@ -154,8 +155,9 @@ def solve_site(
         gather(lists, sack, u, site, as_int(0), 0.0, np.inf),
         host_value(lists, u, site),
     )
-    load = profit = filler = 0.0
+    load = profit = filler = heaviest = 0.0
     for item in range(count):
+        heaviest = max(heaviest, sack.weight[item])
         load, profit, sack.take[item] = load + sack.weight[item], profit + sack.profit[item], 1.0
     takes_all = load <= room and not (model.spread_weight and load)
     if model.spread_weight:
@@ -168,7 +170,8 @@ def solve_site(
         profit, lists.rate[site] = relax_capacity(sack, count, room, lists.rate[site])
         if profit < wanted and sack.tolerance[LAXNESS] == 1:
             return opening - profit
-        if least <= 0 and count > effort.core_items:
+        # The items left out count as if they filled any room, which flatters heavy ones.
+        if least <= 0 and count > effort.core_items * (1 if heaviest < _LIGHT * room else 4):
             count, filler = keep_core(sack, count, room, lists.rate[site])
     paying = count
     if not (lists.solved[site] or tabulate):

@@ -1,0 +1,34 @@
+"""A large problem on only a few sites for each server, so that the kernels can take it whole."""
+
+import numpy as np
+
+from edgeplace.heuristics.search.tuning import CORE
+from edgeplace.problem.arrays import Ints
+from edgeplace.problem.placement import Placement
+from edgeplace.problem.runtime import work
+from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.scaled.instance import ScaledInstance
+
+
+class Core:
+    """It has every client, the sites of a placement, and as many promising ones as there is room for."""
+
+    def __init__(
+        self, problem: ScaledInstance, start: Placement, promising: Ints, budget: Budget
+    ) -> None:
+        others = promising[~np.isin(promising, start.sites)]
+        self._sites = np.union1d(start.sites, others[: self.room(problem, len(start.sites))])
+        self.problem = problem.restrict(np.arange(problem.clients), self._sites, self._sites[:0])
+        self.start = Placement(*map(self._sites.searchsorted, (start.sites, start.site_of)))
+        budget.spend(problem.clients * len(self._sites) * work.CORE_PAIR)
+
+    @staticmethod
+    def room(problem: ScaledInstance, n: int) -> int:
+        """Return how many sites fit beside those of a placement; below 0 if not even those do."""
+        if problem.metric.far_pairs_are_slow and not problem.metric.is_dense:
+            return -1
+        return min(CORE.sites_per_server * n, CORE.most_pairs // problem.clients) - n
+
+    def widened(self, placement: Placement) -> Placement:
+        """Return a placement of the core as one of the whole problem."""
+        return Placement(self._sites[placement.sites], self._sites[placement.site_of])
