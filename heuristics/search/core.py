@@ -11,7 +11,7 @@ from edgeplace.problem.scaled.instance import ScaledInstance
 
 
 class Core:
-    """It has every client, the sites of a placement, and as many promising ones as there is room for."""
+    """It has every client, the sites of a placement, and some promising others."""
 
     def __init__(
         self, problem: ScaledInstance, start: Placement, promising: Ints, budget: Budget
@@ -19,7 +19,9 @@ class Core:
         others = promising[~np.isin(promising, start.sites)]
         self._sites = np.union1d(start.sites, others[: self.room(problem, len(start.sites))])
         self.problem = problem.restrict(np.arange(problem.clients), self._sites, self._sites[:0])
-        self.start = Placement(*map(self._sites.searchsorted, (start.sites, start.site_of)))
+        self.start = Placement(
+            self._sites.searchsorted(start.sites), self._sites.searchsorted(start.site_of)
+        )
         budget.spend(problem.clients * len(self._sites) * work.CORE_PAIR)
 
     @staticmethod

@@ -70,6 +70,7 @@ class BUNDLE:
     sweeps, overshoot = 32, 1.3  # of coordinate descent, per step
     kept = 2.0  # columns per client that a node leaves to its children
     error, rough = 0.05, 0.2  # in all knapsacks: of the gap, or of the gain that is expected
+    trials = 4  # as in BRANCHING: its bounds are sharp enough to tell more splits apart
     cap_rounds = 4  # of cuts at a node with a lower cap than its parent; any other has one,
     worthwhile = 0.07  # and each must close this share of the gap
 
@@ -122,7 +123,7 @@ class STEPS:
     price = Turns(share=4.0, first=0.02, growth=0.15)
     first_price = price._replace(first=0.1)  # most easy intervals are settled by then
     small_first_price = price._replace(first=0.25)  # and most small trees by then
-    round = Turns(share=0.5, first=0.01)
+    round = Turns(share=0.8, first=0.01)
     dive = Turns(share=0.2, first=0.01)
     large_dive = dive._replace(share=2.0)  # with no tree, only dives move servers between regions
     priced_dive = dive._replace(share=0.7)

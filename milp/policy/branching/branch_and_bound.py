@@ -58,15 +58,6 @@ class BranchAndBound(Generic[Method]):
         return self.interval.limit(self.interval.low)
 
     @property
-    def gap_left(self) -> float:
-        """The share of its first gap that the tree has yet to close; 1 if there is no tree."""
-        tree, limit = self.tree, self.interval.limit(self.interval.high)
-        if tree is None or not tree.first_bound < limit < math.inf:
-            return 1.0
-        bound = min(self.interval.ledger.bound_at(self.interval.high), tree.bound)
-        return min(max((limit - bound) / (limit - tree.first_bound), 0.0), 1.0)
-
-    @property
     def may_start_tree(self) -> bool:
         return self.interval.cutoff - self.root.bound < _RETRY_GAP * self._gap_at_failed_start
 

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from edgeplace.milp.policy.tuning import BRANCHING
 from edgeplace.milp.proof.lagrangian.cuts import CapacityCuts
 from edgeplace.milp.proof.lagrangian.formulation import Formulation
 from edgeplace.milp.proof.lagrangian.kernels.state import NodeState
@@ -62,6 +63,7 @@ class DualMethod(ABC):
     """
 
     relaxation: Relaxation
+    trials = BRANCHING.trials
     is_optimal = False  # whether it knows that another round at the root would gain little
     has_converged = True  # whether the last round at the root got as far as it was meant to
 

@@ -26,7 +26,7 @@ class Pseudocosts:
         self._gains, self._trials = np.zeros((regions, 2)), np.zeros(regions)
         self._mean_gain, self._records = np.ones(2), 0
 
-    def candidates(self, node: NodeState, opening: Floats) -> list[tuple[int, float]]:
+    def candidates(self, node: NodeState, opening: Floats, most: int) -> list[tuple[int, float]]:
         """Return the regions for strong branching, best first, each with its fractional count.
 
         The list ends at the first region that has pseudocosts of its own.
@@ -37,10 +37,7 @@ class Pseudocosts:
             self._children, node, opening, history, BRANCHING.region_bonus, counts, scores
         )
         chosen: list[tuple[int, float]] = []
-        while (
-            len(chosen) < BRANCHING.trials
-            and scores[region := int(scores[: self._useful].argmax())] > 0
-        ):
+        while len(chosen) < most and scores[region := int(scores[: self._useful].argmax())] > 0:
             chosen.append((region, counts[region]))
             if self._trials[region]:
                 break

@@ -71,6 +71,18 @@ class TreeSearch(Generic[Method]):
         with self._lock:
             return self._waiting[0][2].bound if self._waiting else math.inf
 
+    @property
+    def gap_left(self) -> float:
+        """The share of its first gap that it has yet to close."""
+        with self._lock:
+            if not self._waiting:
+                return 0.0
+            node = self._waiting[0][2]
+        goal, caps = self._interval.goal, (self._interval.low, self._interval.high)
+        first = sum(goal.gap(cap, self.first_bound) for cap in caps) / 2 - goal.tolerance
+        left = goal.gap(node.low, node.bound) - goal.tolerance
+        return min(left / first, 1.0) if 0 < first < math.inf else 1.0
+
     def promising_node(self, rng: np.random.Generator) -> tuple[Node, Hints] | None:
         """Return one of the waiting nodes with a low bound."""
         with self._lock:
@@ -130,7 +142,7 @@ class TreeSearch(Generic[Method]):
             return self._try(method, node, ByCount(len(state.most) - 1, most), hints, budget)
         best, best_score = None, -1.0
         # Strong branching on the most promising regions, until one has known pseudocosts.
-        for region, count in self._pseudocosts.candidates(state, hints.opening):
+        for region, count in self._pseudocosts.candidates(state, hints.opening, method.trials):
             most = min(max(int(count), state.fewest[region]), state.most[region] - 1)
             trial = self._try(method, node, ByCount(region, most), hints, budget)
             children = trial.branches.children

@@ -49,15 +49,17 @@ class BundleAscent(DualAscent):
 
     @staticmethod
     def suits(formulation: Formulation) -> bool:
+        """Where tables solve the knapsacks, the volume algorithm's many steps are cheap."""
         model = formulation.model
-        is_listed = formulation.problem.metric.is_dense and bool(np.isinf(model.beyond).all())
-        return (
-            is_listed and model.fewest == model.n and not (model.uncapacitated or model.by_knapsack)
-        )
+        is_whole = formulation.problem.metric.is_dense and bool(np.isinf(model.beyond).all())
+        has_one_count = model.fewest == model.n and not model.by_knapsack
+        is_slow = not model.uncapacitated and model.mean_load > formulation.effort.table_cells
+        return is_whole and has_one_count and is_slow
 
     def on(self, formulation: Formulation, cuts: CapacityCuts) -> Self:
         other = super().on(formulation, cuts)
         other.bundle, other._first_node = self.bundle, self.bundle and Basis(self.bundle, cuts)
+        other.trials = BUNDLE.trials if self.bundle else self.trials
         return other
 
     def change_cuts(self, cuts: CapacityCuts, kept: Flags | None = None) -> None:

@@ -26,7 +26,8 @@ from edgeplace.problem.placement import TIE
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.scaled.archive import Point
 
-_STAGES = (1e-2, 1e-3, 1e-4, 1e-5)  # of ε: within a stage, what is already that near is dropped
+# Of ε. A stage drops what is already that near, and the next one has to start its trees anew.
+_STAGES = (3e-3, 3e-4, 1e-5)
 _LEAST_STRIDE = 1.5  # a stage within this factor of the last one, or of the tolerance, is skipped
 _PACKED_CLIENTS = 60  # up to here, packing finds the light end sooner than bounds on cost do
 _FIRST_WORK, _GROWTH = 0.5, 3.0  # per λ and round of a sweep; each round starts its trees anew

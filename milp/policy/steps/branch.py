@@ -24,9 +24,9 @@ class Branch(Step):
         if trees.are_blocked:
             return None
         if (trees.by_ascent and trees.by_ascent.tree) or (idle and idle.may_start_tree):
-            assert trees.by_ascent is not None
+            tree = trees.by_ascent and trees.by_ascent.tree
             # A tree that has closed most of its gap is likely to finish, so it gets more.
-            left = max(trees.by_ascent.gap_left, _LEAST_LEFT)
+            left = max(tree.gap_left, _LEAST_LEFT) if tree else 1.0
             return trees.for_ascent(STEPS.branch.scaled(left**-2))
         return None
 

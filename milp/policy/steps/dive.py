@@ -57,11 +57,11 @@ class Dive(Step):
                 return None
             return tree.method(worker.number), node.state(hints.multipliers), node.high
         if idle and (start := narrowed(idle, support, budget)):
-            (ascent, node), low, cap = start, trees.interval.low, trees.interval.high
+            (ascent, state), low, cap = start, trees.interval.low, trees.interval.high
             if low < cap and not trees.space.problem.metric.is_dense:
                 cap = low + (cap - low) * worker.searcher.rng.uniform(*_CAPS) // 1
                 for _ in range(DIVING.lowering_rounds):
-                    if ascent.relaxation.prepare(node, cap, ascent.cuts):
-                        ascent.ascend(node, math.inf, ascent.root_gap, ASCENT.root_pace, budget)
-            return ascent, node, cap
+                    if ascent.relaxation.prepare(state, cap, ascent.cuts):
+                        ascent.ascend(state, math.inf, ascent.root_gap, ASCENT.root_pace, budget)
+            return ascent, state, cap
         return None

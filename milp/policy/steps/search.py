@@ -1,12 +1,15 @@
 """Let the local search look for a placement that would narrow the gap."""
 
+import math
+
 from edgeplace.milp.policy.schedule import Step, Turns, Worker
 from edgeplace.milp.policy.steps.trees import Trees
 from edgeplace.milp.policy.tuning import SIZE, STEPS
-from edgeplace.milp.proof.goals import WeightedGoal
+from edgeplace.milp.proof.goals import WeightedGoal, WholeFront
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.budget import Budget
 
+_WITHIN_GAP = (0.3, 1.0)
 _NARROW_GAP = 0.002  # under it, a tree may well finish
 
 
@@ -34,4 +37,9 @@ class Search(Step):
         if isinstance(goal, WeightedGoal) and worker.searcher.rng.random() < polishing:
             best = goal.archive.best(goal.terms)
             return self._interval.high if best is None else best.load
+        if isinstance(goal, WholeFront) and (stairs := list(self._interval.open_stairs())):
+            gap, low = max((goal.gap(low, bound), low) for low, _, bound in stairs)
+            # A placement closes the widest gap only if it is lighter than the cap, plus that gap.
+            reach = min(low * gap, self._interval.high - low) if gap < math.inf else 0.0
+            return low + reach * worker.searcher.rng.uniform(*_WITHIN_GAP) // 1
         return self._interval.high
