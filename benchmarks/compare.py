@@ -4,6 +4,7 @@ Runs the checkout beside another commit, each task at the same moment on a core 
 """
 
 import argparse
+import itertools
 import math
 import os
 import pickle
@@ -11,12 +12,15 @@ import statistics
 import subprocess
 import sys
 import tempfile
+import time
 import warnings
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from benchmarks import cells, instances, speed
 from benchmarks.commands import add_data_arguments, bad_input_exits
@@ -27,6 +31,7 @@ from edgeplace.problem.errors import InputError, unknown_choice
 
 _ROOT = Path(__file__).parents[1]
 _USUAL = ["stations", "fronts", "grids", "clusters"]  # which every release can run
+_FIRST_COMMANDS, _FIRST_RUNS = ("solve zoo:Geant2012 -n 5", "gaps zoo:Geant2012 -n 2-8"), 3
 _SHIFT = 1.0  # seconds, in the geometric mean, so that the quickest tasks do not decide it
 _FAMILY_HEADER = ("Family", "Commit", "Mean gap", "Proven", "Shifted geometric mean s", "Longest s")
 _SPEED_HEADER = ("Work", "Commit's median s", "Checkout's median s", "Ratio")
@@ -35,7 +40,8 @@ _SPEED_HEADER = ("Work", "Commit's median s", "Checkout's median s", "Ratio")
 class Pair:
     """Two processes that run the same function of `benchmarks`, each with its own edgeplace."""
 
-    def __init__(self, workers: Sequence["subprocess.Popen[bytes]"]) -> None:
+    def __init__(self, workers: Sequence["subprocess.Popen[bytes]"], homes: Sequence[Path]) -> None:
+        self.homes = homes  # where `import edgeplace` finds each
         self._workers, self._cores = workers, sorted(os.sched_getaffinity(0))[-2:]
 
     def call(self, function: Callable[..., Any], *arguments: Any) -> list[Any]:
@@ -92,15 +98,16 @@ def side_by_side(commit: str) -> Iterator[Pair]:
         archive = subprocess.check_output(["git", "archive", commit], cwd=_ROOT)
         subprocess.run(["tar", "-x"], input=archive, cwd=files, check=True)
     with ExitStack() as stack:
-        workers = []
+        workers, homes = [], []
         for source in (files, _ROOT):
             home = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+            homes.append(home)
             (home / "edgeplace").symlink_to(source / "edgeplace")
             (home / "benchmarks").symlink_to(_ROOT / "benchmarks")
             command = [sys.executable, "-c", "from benchmarks.compare import serve; serve()"]
             pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
             workers.append(stack.enter_context(subprocess.Popen(command, cwd=home, **pipes)))
-        yield Pair(workers)
+        yield Pair(workers, homes)
 
 
 def _contradict(first: Run, second: Run) -> bool:
@@ -144,8 +151,36 @@ def _speed(pair: Pair, folder: Path, repeats: int) -> Rows:
         yield work, f"{old:.3g}", f"{new:.3g}", f"{new / old:.2f}"
 
 
+def _cold(pair: Pair, folder: Path, repeats: int) -> Rows:
+    """Whole commands with nothing compiled, and their next runs. They take turns, on all cores."""
+    for command in _FIRST_COMMANDS:
+        seconds = np.empty((repeats, len(pair.homes), _FIRST_RUNS))
+        for repeat, side in itertools.product(range(repeats), range(len(pair.homes))):
+            with tempfile.TemporaryDirectory() as cache:
+                for run in range(_FIRST_RUNS):
+                    started = time.perf_counter()
+                    subprocess.run(
+                        [sys.executable, "-m", "edgeplace", *command.split()],
+                        cwd=pair.homes[side],
+                        env=os.environ | {"NUMBA_CACHE_DIR": cache},
+                        capture_output=True,
+                        check=True,
+                    )
+                    seconds[repeat, side, run] = time.perf_counter() - started
+        for run, (old, new) in enumerate(np.median(seconds, axis=0).T, 1):
+            yield (
+                f"`edgeplace {command}`, run {run}",
+                f"{old:.3g}",
+                f"{new:.3g}",
+                f"{new / old:.2f}",
+            )
+
+
+_TIMINGS = {"speed": _speed, "cold": _cold}
+
+
 def main(arguments: Sequence[str] | None = None) -> None:
-    known = [*FAMILIES, "ceselli", "speed"]
+    known = [*FAMILIES, "ceselli", *_TIMINGS]
     parser = argparse.ArgumentParser(
         "python -m benchmarks.compare", description="Run the checkout beside a commit."
     )
@@ -156,18 +191,18 @@ def main(arguments: Sequence[str] | None = None) -> None:
         "--seeds", type=int, nargs="+", default=[1], help="the engine was tuned on 100 and up"
     )
     parser.add_argument("--seconds", type=float, default=10.0, help="for each task of a family")
-    parser.add_argument("--repeats", type=int, default=5, help="of the speed table")
+    parser.add_argument("--repeats", type=int, default=5, help="of speed and of cold")
     options = parser.parse_args(arguments)
     for name in set(options.work) - set(known):
         parser.error(str(unknown_choice("work", name, known)))
     options.folder = options.folder.resolve()
     with bad_input_exits(), side_by_side(options.commit) as pair:
-        if families := [name for name in options.work if name != "speed"]:
+        if families := [name for name in options.work if name not in _TIMINGS]:
             print(cells.heading(_FAMILY_HEADER))
         for row in (row for name in families for row in _family(pair, name, options)):
             print(cells.line(row), flush=True)
-        if "speed" in options.work:
-            rows = _speed(pair, options.folder, options.repeats)
+        for name in filter(_TIMINGS.__contains__, options.work):
+            rows = _TIMINGS[name](pair, options.folder, options.repeats)
             print(f"\n{cells.heading(_SPEED_HEADER)}", *map(cells.line, rows), sep="\n")
 
 

@@ -93,6 +93,12 @@ def stations(folder: Path, seed: int) -> Iterator[Task]:
             yield from _station_draws(folder, seed, size, per_server, "weighted")
 
 
+def hundreds(folder: Path, seed: int) -> Iterator[Task]:
+    """About the largest draws that are often proven."""
+    for size, per_server in ((100, 10), (100, 11), (100, 12), (120, 10), (120, 12)):
+        yield from _station_draws(folder, seed, size, per_server, "weighted")
+
+
 def fronts(folder: Path, seed: int) -> Iterator[Task]:
     for size in (60, 100, 200):
         yield from _station_draws(folder, seed, size, 10, "front")
@@ -135,6 +141,12 @@ def covers(folder: Path, seed: int) -> Iterator[Task]:
         yield CoverDraw(name, "", n, "uncovered", options=options)
 
 
+def towns(folder: Path, seed: int) -> Iterator[Task]:
+    for objective in ("cost", "weighted"):
+        name = f"10,000 points, {objective}, seed {seed}"
+        yield Task(name, "points:10000", 100, objective, options={"seed": seed})
+
+
 def _station_draws(
     folder: Path, seed: int, size: int, per_server: int, objective: str
 ) -> Iterator[Task]:
@@ -147,5 +159,5 @@ def _station_draws(
 
 FAMILIES = {
     family.__name__: family
-    for family in (stations, fronts, grids, clusters, prices, reaches, covers)
+    for family in (stations, hundreds, fronts, grids, clusters, prices, reaches, covers, towns)
 }

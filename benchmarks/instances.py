@@ -46,7 +46,7 @@ class Task:
 
     def read(self) -> ep.Instance:
         if self.network.startswith("points:"):
-            return _clustered_points(int(self.network.removeprefix("points:")))
+            return _clustered_points(int(self.network.removeprefix("points:")), **self.options)
         if self.network.startswith("even:"):
             return _even_points(int(self.network.removeprefix("even:")))
         if self.network in planners.FAMILIES:
@@ -209,9 +209,9 @@ def _even_points(size: int) -> ep.Instance:
     )
 
 
-def _clustered_points(size: int) -> ep.Instance:
+def _clustered_points(size: int, seed: int = 0) -> ep.Instance:
     """Half spread evenly over a square, half in twenty towns; demands from 3 to 9."""
-    rng = np.random.default_rng(0)
+    rng = np.random.default_rng(seed)
     points = rng.random((size, 2))
     towns = rng.uniform(0.1, 0.9, (20, 2))
     points[::2] = towns[rng.integers(20, size=len(points[::2]))] + rng.normal(

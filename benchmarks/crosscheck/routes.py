@@ -27,6 +27,14 @@ class EagerCut(steps.Cut):
         return turns and turns._replace(first=0.005)
 
 
+class BundleAtOnce(steps.Cut):
+    """Its round comes before any tree, so that every node is bounded by the bundle method."""
+
+    def turns(self, worker: Worker) -> Turns | None:
+        turns = None if self._trees.has_tree else super().turns(worker)
+        return turns and turns._replace(first=1e-4)
+
+
 class SteadyPrice(steps.Price):
     """It keeps its share, however far behind it is."""
 
@@ -60,6 +68,7 @@ ROUTES: dict[str, Callable[[Trees, Enumerator], list[Step]] | None] = {
     "branching": lambda at, _: [steps.Branch(at, None)],
     "rough": lambda at, _: [steps.Branch(at, None)],
     "cuts": lambda at, _: [EagerCut(at), steps.Branch(at, None)],
+    "bundle": lambda at, _: [BundleAtOnce(at), steps.Branch(at, None)],
     "enumerated nodes": lambda at, enumerator: [EagerCut(at), steps.Branch(at, enumerator)],
     "enumerated root": lambda at, enumerator: [
         steps.Enumerate(at, enumerator),
@@ -71,7 +80,10 @@ ROUTES: dict[str, Callable[[Trees, Enumerator], list[Step]] | None] = {
     "priced enumeration": lambda at, enumerator: [EagerPrice(at, enumerator), _without_caps(at)],
     "unaided": None,
 }
-_EFFORTS = {"rough": EFFORT._replace(table_cells=0, spare_cells=0, search_steps=4, core_items=2)}
+_EFFORTS = {
+    "rough": EFFORT._replace(table_cells=0, spare_cells=0, search_steps=4, core_items=0),
+    "bundle": EFFORT._replace(table_cells=0),
+}
 
 
 def _steps_of(route: str, space: Workspace, interval: CapInterval) -> list[Step]:
@@ -87,7 +99,8 @@ class IdleSearcher(Searcher):
     def _rest(self, *_: object) -> None:
         pass
 
-    improve = under_cap = from_sites = from_draft = lower_load = _rest  # type: ignore[assignment]
+    improve = under_cap = from_sites = from_draft = _rest  # type: ignore[assignment]
+    from_rough_draft = lower_load = _rest  # type: ignore[assignment]
 
 
 def forced_solver(instance: Instance, options: Options, route: str | None) -> Solver:

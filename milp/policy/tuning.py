@@ -63,6 +63,7 @@ class Patience(NamedTuple):
 
 
 class BUNDLE:
+    longest = 60  # clients per server
     at_root = Patience(steps=40, enough=0.03, haste=0.003)
     at_node = Patience(steps=20, enough=0.05, haste=0.03)  # its children go on from there
     step = 1.0  # in the multipliers' ranges: longer ones need more columns and sweeps
@@ -95,7 +96,6 @@ class BRANCHING:
     most_pairs = (300_000, 6_000_000)  # left by fixing, with caps and without: more slow each node
     trials = 2  # regions tried per node: more give a smaller tree of dearer nodes
     region_bonus = 4.0  # an untried region usually moves the bound more than an untried site
-    stale = 0.3  # bound a node again once its top cap has fallen by this share of its width
     cap_width = 0.4  # split a node's caps once they account for this share of its gap
 
 
@@ -155,4 +155,5 @@ class SIZE:
     small = (70, 400)  # clients, with caps and without: up to here a tree finds placements soon
     large = 400  # clients: beyond, a proof under caps is unlikely, so the gap comes first
     slow_sorting = 4_000_000  # pairs: beyond, a first placement is made before they are sorted
+    listed = 27_000_000  # pairs, with no full matrix: each takes about 40 bytes in all
     listed_clusters = 6  # around a client, with no full matrix: fewer sort sooner, and bound less

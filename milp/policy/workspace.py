@@ -48,7 +48,8 @@ class Workspace(Sealed):
     def of(cls, problem: ScaledInstance, n: Servers, settings: Settings) -> "Workspace":
         if not problem.metric.is_dense:
             per_server = math.isqrt(problem.sites) if n == ANY else problem.sites // n
-            problem = replace(problem, most_listed=SIZE.listed_clusters * (per_server + 1))
+            listed = min(SIZE.listed_clusters * (per_server + 1), SIZE.listed // problem.clients)
+            problem = replace(problem, most_listed=max(listed, 2))
         if settings.is_certified:
             problem = replace(problem, is_certified=True)
         return cls(Ledger(archive_for(problem, n)), settings)

@@ -95,7 +95,7 @@ def _with_closed_sites(
     """Add what each closed site's knapsack would serve."""
     lists, (entries, site) = relaxation.lists, relaxation.entries()
     is_closed = np.bincount(solution.site, minlength=len(solution.opening)) == 0
-    taken = is_closed[site] & (lists.taken[entries] > 0)
+    taken = is_closed[site] & lists.taken[entries]
     hosts = np.flatnonzero(is_closed & (lists.host >= 0))
     return (
         np.concatenate([solution.site, site[taken], hosts]),

@@ -5,7 +5,7 @@ import numpy as np
 from edgeplace.milp.policy.branching.dual_method import Hints
 from edgeplace.milp.policy.tuning import BRANCHING
 from edgeplace.milp.proof.lagrangian.formulation import Formulation
-from edgeplace.milp.proof.lagrangian.kernels.state import NodeState, other_pairs
+from edgeplace.milp.proof.lagrangian.kernels.state import Model, NodeState, other_pairs
 from edgeplace.milp.proof.lagrangian.splits import ByCount, ByPair, Split
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.runtime.compiled import kernel
@@ -84,11 +84,15 @@ def _score_regions(
             scores[region] = down * up * bonus
 
 
+def can_split(model: Model, node: NodeState, pair: tuple[int, int]) -> bool:
+    """Whether the client may still take that site, and another one too."""
+    return pair[0] >= 0 and all(node.alive[pairs].any() for pairs in other_pairs(model, *pair))
+
+
 def split_beyond_regions(formulation: Formulation, node: NodeState, hints: Hints) -> Split | None:
     """Split a node whose counts of sites are nearly whole, so that both children are smaller."""
-    (client, site), model = hints.pair, formulation.model
-    if client >= 0 and all(node.alive[pairs].any() for pairs in other_pairs(model, client, site)):
-        return ByPair(client, site)
+    if can_split(formulation.model, node, hints.pair):
+        return ByPair(*hints.pair)
     sites = len(formulation.sites)
     undecided = np.flatnonzero(node.fewest[:sites] < node.most[:sites])
     return ByCount(int(undecided[0]), 0) if len(undecided) else None

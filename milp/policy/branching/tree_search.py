@@ -52,7 +52,8 @@ class TreeSearch(Generic[Method]):
         self._enumerator = (
             None if is_uncapacitated or enumerator is None else TreeEnumerator(enumerator)
         )
-        self._waiting = [(-math.inf, 0, self._tree.first, Hints(multipliers, np.zeros(0)))]
+        self._unbounded = Hints(multipliers, np.zeros(0))  # those of the first node
+        self._waiting = [(-math.inf, 0, self._tree.first, self._unbounded)]
         self._serial = itertools.count(-1, -1)
         self._lock = threading.Lock()
         state = root.state(multipliers)
@@ -94,15 +95,13 @@ class TreeSearch(Generic[Method]):
         method = self.method(worker)
         while not budget.expired and (taken := self._take()):
             node, hints = taken
-            # Once many of its top caps are settled, a bound at the new top may settle more.
-            is_stale = hints.cap - node.high > BRANCHING.stale * (node.high - node.low)
-            trial = None if is_stale else self._branch(method, *taken, budget)
+            trial = None if hints is self._unbounded else self._branch(method, *taken, budget)
             if trial is not None:
                 for child in self._tree.commit(trial.branches):
                     self._put(child, trial.hints[child])
             elif again := self._bound(method, node, hints, budget):  # fixing has changed it
                 self._put(node, again)
-                self.is_stuck |= not is_stale
+                self.is_stuck |= hints is not self._unbounded
         self._tree.update_ledger()
         budget.spend(len(self._waiting) * work.RECORDED_NODE)
 

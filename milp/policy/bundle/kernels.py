@@ -192,7 +192,7 @@ def collect(
         end = _begin(lists, pool, site, node.fewest[site] > 0)
         for entry in range(lists.first_entry[site], lists.first_entry[site + 1]):
             pool.member[end] = lists.client[entry]
-            end += lists.taken[entry] == 1
+            end += lists.taken[entry]
         column = pool.size[0]
         if _complete(model, pool, rows, site, end) and _reduced_cost(pool, rows.dual, column) < 0:
             is_known = False

@@ -14,7 +14,9 @@ from edgeplace.milp.policy.ascent.dual_ascent import WIDEST_GAP, DualAscent, nod
 from edgeplace.milp.policy.ascent.starts import Starts
 from edgeplace.milp.policy.branching.capacity_cuts import violated_cuts
 from edgeplace.milp.policy.branching.dual_method import FractionalSolution, Hints
+from edgeplace.milp.policy.branching.rules import can_split
 from edgeplace.milp.policy.bundle.master import Bundle, Master
+from edgeplace.milp.policy.bundle.rounding import rounded
 from edgeplace.milp.policy.tuning import BUNDLE, Patience
 from edgeplace.milp.proof.interval import CapInterval
 from edgeplace.milp.proof.lagrangian.cuts import CapacityCuts
@@ -49,12 +51,16 @@ class BundleAscent(DualAscent):
 
     @staticmethod
     def suits(formulation: Formulation) -> bool:
-        """Where tables solve the knapsacks, the volume algorithm's many steps are cheap."""
+        """Where tables solve the knapsacks, the volume algorithm's many steps are cheap.
+
+        Very long columns make the bundle slow, and leave little for cuts to gain.
+        """
         model = formulation.model
         is_whole = formulation.problem.metric.is_dense and bool(np.isinf(model.beyond).all())
         has_one_count = model.fewest == model.n and not model.by_knapsack
         is_slow = not model.uncapacitated and model.mean_load > formulation.effort.table_cells
-        return is_whole and has_one_count and is_slow
+        is_short = len(model.demand) <= BUNDLE.longest * model.n
+        return is_whole and has_one_count and is_slow and is_short
 
     def on(self, formulation: Formulation, cuts: CapacityCuts) -> Self:
         other = super().on(formulation, cuts)
@@ -105,10 +111,14 @@ class BundleAscent(DualAscent):
     def hints(self, state: NodeState) -> Hints:
         if self._first_node is None or self.bundle is None:
             return super().hints(state)
-        solution = self.bundle.solution(self.relaxation)
-        pair = solution.most_doubtful_pair(self.relaxation.model.demand)
-        basis = Basis(self.bundle, self.cuts)
-        return Hints(state.multipliers, solution.opening, pair, basis)
+        relaxation, columns, n = self.relaxation, self.bundle.used(), self.relaxation.model.n
+        if len(columns.site) == n and (draft := rounded(relaxation.problem, columns, n)):
+            self._interval.ledger.archive.offer(draft)  # the fractional solution is nearly whole
+        solution = self.bundle.solution(relaxation)
+        pair = solution.most_doubtful_pair(relaxation.model.demand)
+        if not can_split(relaxation.model, state, pair):
+            pair = super().hints(state).pair  # which is any that is still open
+        return Hints(state.multipliers, solution.opening, pair, Basis(self.bundle, self.cuts))
 
     def _solution(
         self, state: NodeState, cap: float, gap: float, budget: Budget

@@ -80,7 +80,8 @@ class Relaxation:
         self.cap, self.cuts, self.solution, self.is_attained = cap, cuts, None, False
         self.subset_rows, self.best_columns = self._no_subset_rows, None
         self.fixed_node = None
-        is_open = prepare_node(self.model, node, self.lists, self.choice)
+        scratch: Ints = np.empty(len(node.alive) + 1, np.uint32)
+        is_open = prepare_node(self.model, node, self.lists, self.choice, scratch)
         if is_open and self.problem.true_loads is not None:
             forced = np.flatnonzero(self.lists.forced_to >= 0)
             site_of = self.sites[self.lists.forced_to[forced]]

@@ -191,9 +191,9 @@ def solve_site(
         lists.solved[site] = True
     taken = lists.taken[lists.first_entry[site] : lists.first_entry[site + 1]]
     for index in range(len(taken)):
-        taken[index] = 0.0
+        taken[index] = False
     for item in range(count):
-        lists.taken[sack.entry[item]] = sack.take[item]
+        lists.taken[sack.entry[item]] = sack.take[item] > 0
     return opening - profit
 
 

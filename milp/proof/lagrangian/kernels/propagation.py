@@ -6,6 +6,7 @@ from edgeplace.milp.proof.lagrangian.kernels.cutting import prepare_needs, prepa
 from edgeplace.milp.proof.lagrangian.kernels.site_terms import propagate_rows
 from edgeplace.milp.proof.lagrangian.kernels.site_tree import Choice, arrange
 from edgeplace.milp.proof.lagrangian.kernels.state import Lists, Model, NodeState
+from edgeplace.problem.arrays import Ints
 from edgeplace.problem.runtime.compiled import as_int, inner, kernel
 
 # A client lists so many pairs that do not pay, and so many more for each that does. More let its
@@ -66,7 +67,9 @@ def _propagate(model: Model, node: NodeState, lists: Lists) -> bool:
 
 
 @inner
-def _trim(model: Model, node: NodeState, lists: Lists, client: int, listed: int) -> int:
+def _trim(
+    model: Model, node: NodeState, lists: Lists, client: int, pairs: Ints, listed: int
+) -> int:
     """List the pairs that pay, and a margin. The first one omitted caps the multiplier.
 
     Return how many pairs are listed by now.
@@ -83,14 +86,14 @@ def _trim(model: Model, node: NodeState, lists: Lists, client: int, listed: int)
         if spare < 0 and usable and cost > previous and model.spare == np.inf:
             lists.ceiling[client] = cost
             break
-        previous, lists.listed[np.uint64(listed)] = cost if usable else previous, pair
+        previous, pairs[np.uint64(listed)] = cost if usable else previous, pair
         listed += usable & (site != own)
     return listed
 
 
 @kernel
-def prepare_node(model: Model, node: NodeState, lists: Lists, choice: Choice) -> bool:
-    """Return False if the node plainly holds no placement."""
+def prepare_node(model: Model, node: NodeState, lists: Lists, choice: Choice, pairs: Ints) -> bool:
+    """Return False if the node plainly holds no placement. `pairs` is scratch."""
     first = lists.first_entry
     lists.constant[0], first[0], first[1] = 0.0, len(model.cap), len(model.cap)
     for site in range(len(model.cap)):
@@ -110,19 +113,19 @@ def prepare_node(model: Model, node: NodeState, lists: Lists, choice: Choice) ->
     listed = as_int(0)
     for client in range(len(model.demand)):
         if lists.forced_to[client] < 0:
-            listed = _trim(model, node, lists, client, listed)
+            listed = _trim(model, node, lists, client, pairs, listed)
         lists.listed_until[client] = listed
-    for pair in lists.listed[:listed]:
+    for pair in pairs[:listed]:
         first[model.pair_site[pair] + 2] += 1
     for site in range(len(model.cap)):
         first[site + 2] += first[site + 1]
         lists.cost[site] = model.own_cost[site] if lists.host[site] >= 0 else 0.0
         held, mean = model.cap[site] - lists.room[site], model.mean_load
         lists.cost[site] += model.spread_weight * (held - mean) * (held + mean)
-        lists.taken[site] = 1.0
+        lists.taken[site] = True
     for client in range(len(model.demand)):
         begin = lists.listed_until[client - 1] if client else 0
-        for pair in lists.listed[begin : lists.listed_until[client]]:
+        for pair in pairs[begin : lists.listed_until[client]]:
             site = as_int(model.pair_site[pair])
             entry = np.uint64(first[site + 1])
             first[site + 1] += 1

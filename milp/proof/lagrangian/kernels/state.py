@@ -95,12 +95,11 @@ class Lists(NamedTuple):
     client: Ints
     cost: Floats  # with its part of the spread, less what the cuts reward at the last multipliers
     weight: Floats
-    taken: Floats  # per entry: whether it is in the site's last knapsack
+    taken: Flags  # per entry: whether it is in the site's last knapsack
     terms: CutTerms
     forced_to: Ints  # per client: its only site, or -1
     ceiling: Floats  # per client: its multiplier's limit, under which no omitted pair pays
-    listed: Ints  # the pairs that become entries, by client,
-    listed_until: Ints  # and where those of each client end
+    listed_until: Ints  # per client: how many pairs become entries, up to and with its own
     room: Floats  # per site: its cap less its own and its forced clients
     host: Ints  # per site: its own client, unless that is forced
     opening: Floats  # per site: its cost, less what the rows on sites reward
@@ -133,11 +132,10 @@ def new_lists(model: Model) -> Lists:
         client=np.empty(entries, np.uint32),
         cost=np.empty(entries),
         weight=np.empty(entries),
-        taken=np.empty(entries),
+        taken=np.zeros(entries, bool),
         terms=new_terms(sites, 0),
         forced_to=np.empty(clients, np.int64),
         ceiling=np.empty(clients),
-        listed=np.empty(entries, np.uint32),
         listed_until=np.empty(clients, np.int64),
         room=np.empty(sites),
         host=np.empty(sites, np.int64),
