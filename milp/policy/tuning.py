@@ -121,7 +121,7 @@ class STEPS:
     cut = Turns(share=4.0, first=0.1)
     branch = Turns(share=1.0, first=0.02, growth=0.15)
     price = Turns(share=4.0, first=0.02, growth=0.15)
-    first_price = price._replace(first=0.1)  # most easy intervals are settled by then
+    first_price = price._replace(first=0.03)  # most easy intervals are settled by then
     small_first_price = price._replace(first=0.25)  # and most small trees by then
     round = Turns(share=0.8, first=0.01)
     dive = Turns(share=0.2, first=0.01)
