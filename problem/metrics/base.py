@@ -84,7 +84,9 @@ class Metric(Sealed, ABC):
             return self.block(clients, sites)
         if 8 * len(sites) < self.shape[1]:
             return self.matrix[np.ix_(clients, sites)]
-        return self.matrix[clients].take(sites, axis=1)  # whole rows copy far faster
+        rows = self.matrix[clients]  # whole rows copy far faster
+        is_all = len(sites) == self.shape[1] and bool((np.diff(sites) == 1).all())
+        return rows if is_all else rows.take(sites, axis=1)
 
     def along(self, site_of: Ints) -> Floats:
         """Return each client's distance to the site given for it."""
@@ -107,7 +109,11 @@ class Metric(Sealed, ABC):
             block = self.between(clients[rows], sites)
             order = block.argmin(axis=1)[:, None] if count == 1 else block.argsort(axis=1)
             found[rows] = sites[order[:, :count]]
-            distances[rows] = block.take(order[:, :count] + len(sites) * np.c_[: len(rows)])
+            distances[rows] = (
+                np.sort(block, axis=1)  # on vectors, which beats picking them by their order
+                if count == len(sites)
+                else np.take_along_axis(block, order[:, :count], axis=1)
+            )
         return found, distances
 
 

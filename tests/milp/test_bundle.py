@@ -56,13 +56,12 @@ def value_over_all_columns(problem, cap, n, cuts):
     return linprog(costs, -at_least, -rows.need, equal, needs).fun
 
 
-@pytest.mark.parametrize("seed", range(6))
-def test_the_bound_is_that_of_the_lp_over_all_columns(seed):
-    trees, search, cap = root_with_cuts(seed, 12, 3)
-    value = value_over_all_columns(trees.space.problem, cap, 3, search.duals.cuts)
-    if trees.interval.settled:  # then it stopped at the optimum, which the LP cannot pass
-        assert value <= trees.space.archive.cost_under(cap) * (1 + 1e-7)
-    else:
+def test_the_bound_is_that_of_the_lp_over_all_columns():
+    roots = (root_with_cuts(seed, 12, 3) for seed in range(100))
+    still_open = (root for root in roots if not root[0].interval.settled)
+    for _ in range(5):
+        trees, search, cap = next(still_open)
+        value = value_over_all_columns(trees.space.problem, cap, 3, search.duals.cuts)
         assert value * 0.995 <= search.bound <= value * (1 + 1e-7)
 
 

@@ -55,10 +55,10 @@ class Duals(NamedTuple):
 class Relaxation:
     """One thread at a time uses it, in this order: `prepare` a node, `evaluate` it, and fix."""
 
-    def __init__(self, formulation: Formulation) -> None:
+    def __init__(self, formulation: Formulation, margin: float = 1.0) -> None:
         self.problem, self.sites = formulation.problem, formulation.sites
         self.model, self.effort = formulation.model, formulation.effort
-        self.lists, self.choice = new_lists(self.model), new_choice(formulation.regions)
+        self.lists, self.choice = new_lists(self.model, margin), new_choice(formulation.regions)
         self.sack = new_knapsack(self.problem.clients + 1, self.effort, self.model.spread_weight)
         self.cap = math.nan
         self.cuts: CapacityCuts | None = None
@@ -258,7 +258,7 @@ def certify(
     if not is_fit or (formulation.model.uncapacitated and (len(cuts) or duals.subset_rows)):
         raise ValueError("These cuts are not for this formulation.")
     if (relaxation := getattr(formulation._scratch, "relaxation", None)) is None:
-        relaxation = formulation._scratch.relaxation = Relaxation(formulation)
+        relaxation = formulation._scratch.relaxation = Relaxation(formulation, margin=0.0)
     node = node.copy(duals.multipliers)
     if duals.rates is not None:
         np.fmax(duals.rates, 0.0, out=relaxation.lists.rate)

@@ -74,7 +74,7 @@ def _trim(
 
     Return how many pairs are listed by now.
     """
-    spare, previous, own = _SPARE_PAIRS, -1.0, model.own_site[client]
+    spare, previous, own = _SPARE_PAIRS * lists.margin, -1.0, model.own_site[client]
     paying = node.multipliers[client] + reward(model, node.multipliers, client, as_int(-1))
     lists.ceiling[client] = model.beyond[client]
     # Unsigned, since numba would test each index for being negative.
@@ -82,7 +82,7 @@ def _trim(
         cost, site = model.pair_cost[pair], np.uint32(model.pair_site[pair])
         fits = (site == own) | (model.demand[client] <= lists.room[site])
         usable = node.alive[pair] & (node.most[site] > 0) & fits
-        spare += usable * (_SPARE_PER_PAIR if cost <= paying else -1.0)
+        spare += usable * (_SPARE_PER_PAIR * lists.margin if cost <= paying else -1.0)
         if spare < 0 and usable and cost > previous and model.spare == np.inf:
             lists.ceiling[client] = cost
             break

@@ -91,6 +91,7 @@ class Lists(NamedTuple):
     Entry k stands for opening site k, with its own client; the pairs follow.
     """
 
+    margin: float  # 1 to list some pairs that do not pay yet; 0 if no multiplier will move
     first_entry: Ints
     client: Ints
     cost: Floats  # with its part of the spread, less what the cuts reward at the last multipliers
@@ -124,10 +125,11 @@ def new_terms(sites: int, entries: int) -> CutTerms:
     )
 
 
-def new_lists(model: Model) -> Lists:
+def new_lists(model: Model, margin: float) -> Lists:
     clients, sites = len(model.demand), len(model.cap)
     entries, rows = sites + len(model.pair_site), clients + len(model.site_rows.need) + MOST_CUTS
     return Lists(
+        margin=margin,
         first_entry=np.zeros(sites + 2, np.int64),
         client=np.empty(entries, np.uint32),
         cost=np.empty(entries),
