@@ -101,7 +101,7 @@ class Searcher:
 
     def from_sites(self, sites: Ints, cap: float, budget: Budget) -> None:
         """Build a placement around given sites, such as those that a relaxation opens."""
-        if self._problem.fixed[sites].sum() < self._problem.fixed.sum():
+        if not self._has_fixed_sites(sites):
             return
         if not self._compact:
             self.archive.offer(self._problem.nearest_placement(sites))
@@ -140,9 +140,10 @@ class Searcher:
 
     def from_rough_draft(self, draft: Placement, cap: float, budget: Budget) -> None:
         """Finish one of many quick drafts, in which a few servers may be far over the cap."""
-        if self._compact and self._problem.fixed[draft.sites].sum() == self._problem.fixed.sum():
-            sweeps = round(math.exp(self.rng.uniform(*np.log(ROUNDS.drafting_sweeps))))
-            self._keep(self._annealer.run(draft, cap, SOFT, sweeps, budget), cap)
+        if self._compact and self._has_fixed_sites(draft.sites):
+            sweeps = round(math.exp(self.rng.uniform(*np.log(ROUNDS.drafting_sweeps(self._n)))))
+            cooling = ROUNDS.drafting[self.rng.integers(len(ROUNDS.drafting))]
+            self._keep(self._annealer.run(draft, cap, cooling, sweeps, budget), cap)
 
     def lower_load(self, budget: Budget) -> None:
         """Look for a placement with a lower largest load than any known, at any cost."""
@@ -160,6 +161,9 @@ class Searcher:
                 least + self.rng.random() ** ROUNDS.load_bias * (lightest.load - least)
             )
             self.under_cap(float(cap), 1, budget)
+
+    def _has_fixed_sites(self, sites: Ints) -> bool:
+        return bool(self._problem.fixed[sites].sum() == self._problem.fixed.sum())
 
     def _on_core(self, draft: Placement, promising: Ints, cap: float, budget: Budget) -> Placement:
         """To be compared fairly, the draft must also be polished like the best."""
@@ -259,7 +263,8 @@ class Searcher:
             free = problem.is_uncapacitated(cap)
             start = bisected_placement(problem, self._n, not free, self.rng, budget)
             start = self._keep(problem.nearest_placement(start.sites) if free else start, cap)
-            return self._keep(self._centred(start, cap, budget), cap)
+            moved = self._centred(start, cap, budget)
+            return start if moved is start else self._keep(moved, cap)
         points = self.archive.points
         start = points[0].placement if points else self._free_placement(ROUNDS.first_kicks, budget)
         cooling = FIRST_SMALL if self._small else FIRST_LARGE

@@ -12,6 +12,7 @@ class Cooling(NamedTuple):
 POLISH = Cooling(hot=0.2)  # of a relaxation's sites
 SOFT = Cooling(hot=0.06, cold=0.01, stiffness=0.8)
 FIRM = Cooling(hot=0.03, cold=0.01, stiffness=10.0)  # keeps the shape of a good start
+COOL = Cooling(hot=0.01, cold=0.002, stiffness=10.0)
 QUENCH = Cooling(hot=0.005, cold=0.002)
 FIRST_SMALL, FIRST_LARGE = Cooling(hot=0.5), Cooling(hot=1.5)
 
@@ -61,7 +62,7 @@ class ROUNDS:
     servers_per_kick, most_kicks = 20, 4  # a round's kicks grow with N, up to this multiple
     covering_heat = 0.02  # of the swaps under a radius, in the weight per server
     polishing_sweeps, starting_sweeps = 300, 600
-    drafting_sweeps = (400, 2500)
+    drafting = (QUENCH, COOL, FIRM)  # a softer start would undo what the relaxation has packed
     sweeps = (300, 1500)  # the range of a round on a small problem,
     least_sweeps, sweeps_per_client = 100, 20  # which is cut to this on a tiny one
     heat = (0.3, 1.0)
@@ -70,6 +71,11 @@ class ROUNDS:
     rebalancing_tries, starting_tries = 16, 10
     lightening = 0.8  # of the rounds for `load`; the others lower the cost
     load_bias = 0.3  # an exponent: less tries caps nearer to the lightest known load
+
+    @staticmethod
+    def drafting_sweeps(n: int) -> tuple[int, int]:
+        """Return their range. With more servers, an overload has further to travel."""
+        return min(25 * n, 600), min(150 * n, 4000)
 
 
 class RESTARTS:

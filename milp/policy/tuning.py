@@ -34,6 +34,7 @@ class ASCENT:
     node_pace = Pace(iterations=120, memory=0.2, step=0.5, window=15, enough=0.22)
     longest_node_step = 0.06  # a node's first step is its pace's, times its gap's square root
     memory_decay, least_memory = 0.85, 0.02  # per round: the direction steadies as the bound does
+    widest_gap = 0.05  # of the bound: a wider one mostly shows that the best placement is poor
     stall_gain = 0.03  # of the gap: a root has stalled when three rounds close no more
     error = 0.02  # of the gap, in all knapsacks: more is quicker, and blurs the way up
     final_error = 0.003  # likewise, for the bound that counts
@@ -50,8 +51,21 @@ class CUTTING:
     pace_after = ASCENT.root_pace._replace(memory=0.15, step=0.03)
     most_sites = 60  # in the group that a cut is grown from: more find wider cuts, slowly
     least_violation = 0.05  # in servers
+    wide_gap = 0.008  # at a root: beyond it, a tree on heavy demands waits for cuts
     most_alike = 0.9  # of their demand, that two cuts of one round may share
     restart = 0.4  # a tree starts anew once its root has gained this share of what the tree has
+
+
+class Selection(NamedTuple):
+    """How a node's split is chosen. Sharper bounds can tell more splits apart."""
+
+    trials: int  # splits tried per node: more give a smaller tree of dearer nodes
+    good_gain: float  # of the gap: no more are tried after a split whose sides gain so much
+    region_bonus: float  # on the score of an untried region, beside that of an untried site
+    pair_bonus: float  # on that of a pair; at 0, pairs wait until all counts are nearly whole
+    least_gain: (
+        float  # of the gap: added to each side's expected gain, which favours lopsided splits
+    )
 
 
 class Patience(NamedTuple):
@@ -62,17 +76,30 @@ class Patience(NamedTuple):
     haste: float  # and that share grows by so much with each step
 
 
+class Sweeps(NamedTuple):
+    """Of coordinate descent, in one step of the bundle method. Too few make a far larger tree."""
+
+    rounds: int  # each visits every column, and pairs them anew for trades
+    of_trades: int  # per round
+    of_columns: int  # per round, over those that have weight
+
+
 class BUNDLE:
+    widest_gap = 0.012  # as in ASCENT: beyond it, its solutions would be too rough to cut
     longest = 60  # clients per server
     at_root = Patience(steps=40, enough=0.03, haste=0.003)
     at_node = Patience(steps=20, enough=0.05, haste=0.03)  # its children go on from there
-    step = 1.0  # in the multipliers' ranges: longer ones need more columns and sweeps
-    cut_step, region_step = 0.15, 0.05  # in a cut's step of the ascent, and in a server's range
-    sweeps, overshoot = 32, 1.3  # of coordinate descent, per step
+    step = 1.5  # in the multipliers' ranges: longer ones need more columns and sweeps
+    cut_step, region_step = 0.25, 0.05  # in a cut's step of the ascent, and in a server's range
+    sweeps = Sweeps(rounds=10, of_trades=6, of_columns=1)
     kept = 2.0  # columns per client that a node leaves to its children
     error, rough = 0.05, 0.2  # in all knapsacks: of the gap, or of the gain that is expected
-    trials = 4  # as in BRANCHING: its bounds are sharp enough to tell more splits apart
-    cap_rounds = 4  # of cuts at a node with a lower cap than its parent; any other has one,
+    master_error = 0.007  # of either, in the master problem
+    selection = Selection(
+        trials=4, good_gain=0.3, region_bonus=1.0, pair_bonus=0.6, least_gain=0.01
+    )
+    least_violation = 0.03  # as in CUTTING: its fractional solutions are sharper
+    cut_rounds = 4  # at a node that needs them,
     worthwhile = 0.07  # and each must close this share of the gap
 
 
@@ -94,9 +121,10 @@ class PRICING:
 
 class BRANCHING:
     most_pairs = (300_000, 6_000_000)  # left by fixing, with caps and without: more slow each node
-    trials = 2  # regions tried per node: more give a smaller tree of dearer nodes
-    region_bonus = 4.0  # an untried region usually moves the bound more than an untried site
-    cap_width = 0.4  # split a node's caps once they account for this share of its gap
+    selection = Selection(trials=2, good_gain=1.0, region_bonus=4.0, pair_bonus=0.0, least_gain=0.0)
+    cap_width = 0.4  # split a node's caps once they account for this share of its gap,
+    cap_gain = 1.5  # and for this multiple of what another split is expected to gain
+    stale = 0.7  # of its gap: a node is bounded anew once it has lost caps that span so much
 
 
 class ENUMERATION:
@@ -123,7 +151,9 @@ class STEPS:
     price = Turns(share=4.0, first=0.02, growth=0.15)
     first_price = price._replace(first=0.03)  # most easy intervals are settled by then
     small_first_price = price._replace(first=0.25)  # and most small trees by then
-    round = Turns(share=0.8, first=0.01)
+    round = Turns(share=0.3, first=0.005)
+    wide_round = round._replace(share=1.0)  # much of a wide gap is the placement's
+    large_round = round._replace(share=4.0)  # no other step finds placements as good
     dive = Turns(share=0.2, first=0.01)
     large_dive = dive._replace(share=2.0)  # with no tree, only dives move servers between regions
     priced_dive = dive._replace(share=0.7)
@@ -141,6 +171,7 @@ class STEPS:
 class INTERVALS:
     width = 0.5  # split an interval of caps once its width accounts for this share of its gap
     narrow_width = 0.2  # the same on a large problem, whose trees are slow beside its roots
+    tree_gap = 0.03  # under it, a tree with cuts divides an interval's caps by itself
     work_alone = 0.2  # before other threads join in, which costs a little
 
 

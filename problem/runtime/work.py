@@ -16,7 +16,7 @@ PREPARING = 4  # iterations that preparing a node, and fixing it, amount to
 ENTRY = 7e-10  # per listed pair and iteration
 TERM = 1.5e-9  # per coefficient of a cut and iteration
 NODE = 6e-9  # per client or site and iteration
-BUNDLE_STEP, BUNDLE_ENTRY = 1e-4, 2e-9
+BUNDLE_STEP, BUNDLE_ENTRY = 1.5e-4, 2.2e-9
 CHOICE_STEP = 2e-8  # of the knapsack on the sites
 KNAPSACK = (
     1.5e-9,

@@ -8,7 +8,7 @@ from edgeplace.milp.policy.ascent.dual_ascent import DualAscent
 from edgeplace.milp.policy.branching.branch_and_bound import BranchAndBound
 from edgeplace.milp.policy.branching.regions import tree_of_neighbours
 from edgeplace.milp.policy.branching.rules import NEARLY_WHOLE
-from edgeplace.milp.policy.tuning import DIVING
+from edgeplace.milp.policy.tuning import ASCENT, DIVING
 from edgeplace.milp.proof.lagrangian.kernels.state import NodeState, other_pairs
 from edgeplace.problem.arrays import Ints
 from edgeplace.problem.placement import Placement
@@ -39,6 +39,13 @@ def narrowed(
         return None
     smaller = formulation.restricted(state, regions)
     return ascent.on(smaller, duals.cuts), smaller.state(state.multipliers)
+
+
+def adapt_to_cap(ascent: DualAscent, node: NodeState, cap: float, budget: Budget) -> None:
+    """Move the node's multipliers to suit a lower cap than they were found for."""
+    for _ in range(DIVING.lowering_rounds):
+        if ascent.relaxation.prepare(node, cap, ascent.cuts):
+            ascent.ascend(node, math.inf, ascent.root_gap, ASCENT.root_pace, budget)
 
 
 def dive(

@@ -12,9 +12,14 @@ from edgeplace.milp.policy.ascent.volume import (
     STEP,
     Volume,
     ascend,
-    most_doubtful_pair,
+    find_doubts,
 )
-from edgeplace.milp.policy.branching.dual_method import DualMethod, FractionalSolution, Hints
+from edgeplace.milp.policy.branching.dual_method import (
+    Doubts,
+    DualMethod,
+    FractionalSolution,
+    Hints,
+)
 from edgeplace.milp.policy.tuning import ASCENT, CUTTING, Pace
 from edgeplace.milp.proof.interval import CapInterval
 from edgeplace.milp.proof.lagrangian.cuts import CapacityCuts
@@ -27,16 +32,9 @@ from edgeplace.problem.arrays import Flags, Floats
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.budget import Budget
 
-WIDEST_GAP = 0.05  # of the bound: a wider gap mostly shows that the best placement is poor
 _SLICE_WORK, _LEAST_SLICE = 0.05, 4  # work between two looks at the clock, and iterations
 _LEAST_SHARE = 0.02  # smaller fractions of a solution are noise
 _LEAST_ROOT_STEP, _REVIVAL = 2e-3, 3.0  # and the factor on the step after a stall
-
-
-def node_gap(node: Node, limit: float) -> float:
-    """Return about how far a node's bound has to rise, in cost."""
-    share = max(1 - node.bound / limit, 0.0) if limit > 0 else 1.0
-    return min(share, WIDEST_GAP) * max(node.bound, 0.0)
 
 
 class DualAscent(DualMethod):
@@ -86,20 +84,21 @@ class DualAscent(DualMethod):
         state, pace = node.state(parent.multipliers), ASCENT.node_pace
         if not self.relaxation.prepare(state, node.high, self.cuts):
             return Duals(state.multipliers, self.cuts), math.inf
-        share = max(1 - node.bound / limit, 0.0) if limit > 0 else 1.0
+        gap = self._gap(node.bound, limit)
+        share = gap / node.bound if node.bound > 0 else 1.0
         step = min(max(pace.step * math.sqrt(share), 1e-4), ASCENT.longest_node_step)
-        gap = node_gap(node, limit)
         bound = self.ascend(state, limit, gap, pace._replace(step=step), budget)
         return self._duals(state, gap, bound), bound
 
     def hints(self, state: NodeState) -> Hints:
         if self.relaxation.model.uncapacitated:
             return Hints(state.multipliers, self.opening)
-        pair = most_doubtful_pair(state, self.relaxation.lists, self._usage, self._mass)
-        return Hints(state.multipliers, self.opening, pair)
+        doubts = Doubts.none(self.relaxation.problem.clients)
+        find_doubts(state, self.relaxation.lists, self._usage, self._mass, *doubts)
+        return Hints(state.multipliers, self.opening, doubts)
 
     def least_gain(self, bound: float, limit: float) -> float:
-        return ASCENT.stall_gain * min(limit - bound, WIDEST_GAP * abs(bound))
+        return ASCENT.stall_gain * self._gap(bound, limit)
 
     def fractional_solution(self, state: NodeState, budget: Budget) -> FractionalSolution | None:
         """Average the relaxed solutions of a slow ascent."""
@@ -161,6 +160,11 @@ class DualAscent(DualMethod):
         return float(figures[BOUND])
 
     @property
+    def widest_gap(self) -> float:
+        """The share of the bound that a gap counts as at most, in deciding how hard to work."""
+        return ASCENT.widest_gap
+
+    @property
     def servers(self) -> int:
         return self._interval.ledger.archive.likely_n
 
@@ -169,7 +173,7 @@ class DualAscent(DualMethod):
         """The gap at the interval's highest cap, in cost."""
         cutoff = self._interval.cutoff
         bound = min(self._interval.ledger.bound_at(self._interval.high), cutoff)
-        return min(cutoff - bound, WIDEST_GAP * (bound or cutoff))
+        return min(cutoff - bound, self.widest_gap * (bound or cutoff))
 
     @property
     def opening(self) -> Floats:
@@ -184,6 +188,10 @@ class DualAscent(DualMethod):
     @property
     def _mass(self) -> float:
         return float(self._volume.figures[MASS]) or 1.0
+
+    def _gap(self, bound: float, limit: float) -> float:
+        """Return about how far a bound has to rise, in cost."""
+        return max(min(limit - bound, self.widest_gap * abs(bound)), 0.0)
 
     def _duals(self, state: NodeState, gap: float, bound: float) -> Duals:
         error = 0.0 if bound == math.inf else ASCENT.final_error * gap / self.servers

@@ -37,10 +37,12 @@ class Starts:
 
     def keep(self, cap: float, cuts: CapacityCuts, multipliers: Floats, bundle: Any = None) -> None:
         is_first_bundle = bundle is not None and not self._bundles  # far better than what is kept
-        if is_first_bundle or len(self._by_cap) * len(multipliers) > _MOST_KEPT:
-            self._by_cap = {}
-        self._by_cap[cap] = cuts, multipliers
-        if bundle is not None:  # replaced whole, as other threads read it
+        is_full = len(self._by_cap) * len(multipliers) > _MOST_KEPT
+        # Both are replaced whole, as other threads read them.
+        self._by_cap = ({} if is_first_bundle or is_full else self._by_cap) | {
+            cap: (cuts, multipliers)
+        }
+        if bundle is not None:
             self._bundles = dict([*self._bundles.items(), (cap, bundle)][-_MOST_BUNDLES:])
 
     def bundle_near(self, cap: float) -> Any:
@@ -61,10 +63,10 @@ class Starts:
         def unlike(other: float) -> float:
             return abs(1 / (other + 1) - 1 / (cap + 1))
 
-        if not self._by_cap:
+        if not (by_cap := self._by_cap):
             of_rows = np.zeros(len(self._problem.site_rows.need))
             return CapacityCuts.none(self._problem), np.append(self._guess + self._spread, of_rows)
-        cuts, multipliers = self._by_cap[min(self._by_cap, key=unlike)]
+        cuts, multipliers = by_cap[min(by_cap, key=unlike)]
         if self._problem.is_uncapacitated(cap):
             return CapacityCuts.none(self._problem), multipliers[: self._problem.rows]
         return cuts, multipliers

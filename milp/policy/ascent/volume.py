@@ -14,8 +14,8 @@ from edgeplace.milp.proof.lagrangian.kernels.evaluation import ATTAINED, evaluat
 from edgeplace.milp.proof.lagrangian.kernels.knapsack import Knapsack
 from edgeplace.milp.proof.lagrangian.kernels.site_tree import CHOSEN, Choice
 from edgeplace.milp.proof.lagrangian.kernels.state import Lists, Model, NodeState
-from edgeplace.problem.arrays import Floats
-from edgeplace.problem.runtime.compiled import as_int, inner, kernel
+from edgeplace.problem.arrays import Floats, Ints
+from edgeplace.problem.runtime.compiled import inner, kernel
 
 # The best bound, the step's length, and the total weight of the relaxed solutions averaged.
 BOUND, STEP, MASS = range(3)
@@ -124,16 +124,13 @@ def ascend(
 
 
 @kernel
-def most_doubtful_pair(
-    node: NodeState, lists: Lists, usage: Floats, mass: float
-) -> tuple[int, int]:
-    """Return the most undecided client and site, heavy clients first; (-1, -1) if none is open."""
-    best, best_client, best_site = -1.0, -1, -1
+def find_doubts(
+    node: NodeState, lists: Lists, usage: Floats, mass: float, site_of: Ints, share_of: Floats
+) -> None:
+    """Write for each client the listed site at which its share is nearest to a half."""
     for site in range(len(lists.room)):
         if node.most[site]:
             for entry in range(lists.first_entry[site], lists.first_entry[site + 1]):
-                share = usage[entry] / mass
-                score = (min(share, 1 - share) + 1e-6) * (lists.weight[entry] + 1)
-                if score > best:
-                    best, best_client, best_site = score, as_int(lists.client[entry]), site
-    return best_client, best_site
+                client, share = lists.client[entry], usage[entry] / mass
+                if abs(share - 0.5) < abs(share_of[client] - 0.5):
+                    site_of[client], share_of[client] = site, share

@@ -6,13 +6,12 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from edgeplace.milp.policy.branching.capacity_cuts import violated_cuts
+from edgeplace.milp.policy.branching.capacity_cuts import renew_cuts
 from edgeplace.milp.policy.branching.dual_method import DualMethod
 from edgeplace.milp.policy.branching.enumerator import Enumerator
 from edgeplace.milp.policy.branching.regions import tree_of_neighbours
 from edgeplace.milp.policy.branching.tree_search import TreeSearch
 from edgeplace.milp.policy.tuning import BRANCHING
-from edgeplace.milp.proof.lagrangian.kernels.state import MOST_CUTS
 from edgeplace.milp.proof.lagrangian.relaxation import Duals
 from edgeplace.milp.proof.lagrangian.root import Root
 from edgeplace.problem.runtime import work
@@ -85,17 +84,15 @@ class BranchAndBound(Generic[Method]):
         if (solution := method.fractional_solution(state, budget)) is None:
             return 0
         self.duals = self.duals._replace(multipliers=state.multipliers)
-        of_rows, of_cuts = np.split(state.multipliers, [method.relaxation.problem.rows])
+        of_cuts = state.multipliers[method.relaxation.problem.rows :]
         self._idle_rounds = np.where(of_cuts > 0, 0, self._idle_rounds + 1)
         kept = self._idle_rounds <= 1  # a cut often pays only together with later ones
-        added = violated_cuts(method.relaxation, solution, MOST_CUTS - int(kept.sum()), budget)
-        if len(added):
-            zeros, cuts = np.zeros(len(added)), self.duals.cuts.renewed(kept, added)
-            multipliers = np.concatenate([of_rows, of_cuts[kept], zeros])
-            self.duals = self.duals._replace(multipliers=multipliers, cuts=cuts)
-            self._idle_rounds = np.append(self._idle_rounds[kept], zeros)
-            method.change_cuts(cuts, kept)
-        return len(added)
+        if (renewed := renew_cuts(method, solution, self.duals, kept, budget)) is None:
+            return 0
+        self.duals, added = renewed, len(renewed.cuts) - int(kept.sum())
+        self._idle_rounds = np.append(self._idle_rounds[kept], np.zeros(added))
+        method.change_cuts(renewed.cuts, kept)
+        return added
 
     def fixed_root(self, budget: Budget) -> Root | None:
         """Return the root with all fixed that can be; None if that settles the interval."""

@@ -4,16 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edgeplace.milp.policy.branching.dual_method import FractionalSolution
+from edgeplace.milp.policy.branching.dual_method import DualMethod, FractionalSolution
 from edgeplace.milp.policy.tuning import CUTTING
 from edgeplace.milp.proof.lagrangian.cuts import CapacityCuts
-from edgeplace.milp.proof.lagrangian.relaxation import Relaxation
+from edgeplace.milp.proof.lagrangian.kernels.state import MOST_CUTS
+from edgeplace.milp.proof.lagrangian.relaxation import Duals, Relaxation
 from edgeplace.problem.arrays import Flags, Floats, Ints
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.runtime.compiled import inner, kernel
 
 _THRESHOLDS = (0.97, 0.9, 0.8, 0.65, 0.5, 0.3)  # of a client's share at a group, to be in its cut
+_LEAST_SEED = 0.08  # a group grown from a site that opens less is mostly found from its neighbour
 
 
 class Fractions(NamedTuple):
@@ -36,11 +38,23 @@ class Group(NamedTuple):
     best_clients: Flags
 
 
+def renew_cuts(
+    method: DualMethod, solution: FractionalSolution, duals: Duals, kept: Flags, budget: Budget
+) -> Duals | None:
+    """Return the duals with the `kept` cuts, and then violated ones. None if there are none."""
+    added = violated_cuts(method, solution, MOST_CUTS - int(kept.sum()), budget)
+    if not len(added):
+        return None
+    of_rows, of_cuts = np.split(duals.multipliers, [method.relaxation.problem.rows])
+    multipliers = np.concatenate([of_rows, of_cuts[kept], np.zeros(len(added))])
+    return duals._replace(multipliers=multipliers, cuts=duals.cuts.renewed(kept, added))
+
+
 def violated_cuts(
-    relaxation: Relaxation, solution: FractionalSolution, most: int, budget: Budget
+    method: DualMethod, solution: FractionalSolution, most: int, budget: Budget
 ) -> CapacityCuts:
-    """Return the most promising cuts. The relaxation must have just been evaluated."""
-    problem = relaxation.problem
+    """Return the most promising cuts. The method's relaxation must have just been evaluated."""
+    relaxation, problem = method.relaxation, method.relaxation.problem
     fractions = _fractions(*solution, problem.demand / max(relaxation.model.cap.max(), 1.0))
     group = Group(
         attachment=np.empty(len(fractions.opening)),
@@ -49,10 +63,10 @@ def violated_cuts(
         best_clients=np.empty(problem.clients, bool),
     )
     found = []
-    for seed in range(len(fractions.opening)):
+    for seed in np.flatnonzero(fractions.opening > _LEAST_SEED).tolist():
         score, count, steps = _grow(fractions, group, seed, CUTTING.most_sites)
         budget.spend(work.CALL + steps * work.PAIR)
-        if score > CUTTING.least_violation:
+        if score > method.least_violation:
             found.append((score, count, group.best_clients.copy()))
     chosen: list[float] = []
     taken = np.empty((min(most, len(found)), problem.clients))

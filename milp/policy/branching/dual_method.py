@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from edgeplace.milp.policy.tuning import BRANCHING
+from edgeplace.milp.policy.tuning import BRANCHING, CUTTING
 from edgeplace.milp.proof.lagrangian.cuts import CapacityCuts
 from edgeplace.milp.proof.lagrangian.formulation import Formulation
 from edgeplace.milp.proof.lagrangian.kernels.state import NodeState
@@ -15,7 +15,16 @@ from edgeplace.milp.proof.lagrangian.tree import Node
 from edgeplace.problem.arrays import Flags, Floats, Ints, sums_by
 from edgeplace.problem.runtime.budget import Budget
 
-NO_PAIR = (-1, -1)
+
+class Doubts(NamedTuple):
+    """Per client: the site at which its share is nearest to a half, and that share; or else -1."""
+
+    site: Ints
+    share: Floats
+
+    @classmethod
+    def none(cls, clients: int) -> "Doubts":
+        return cls(np.full(clients, -1), np.full(clients, -1.0))
 
 
 class Hints(NamedTuple):
@@ -23,7 +32,7 @@ class Hints(NamedTuple):
 
     multipliers: Floats
     opening: Floats  # per site: its share in the fractional optimum
-    pair: tuple[int, int] = NO_PAIR  # the client and site to branch on once the sites are settled
+    doubts: Doubts | None = None  # where caps bind
     basis: Any = None  # what the method needs to go on from there
     cap: float = math.inf  # under which the node was bounded
 
@@ -36,13 +45,13 @@ class FractionalSolution(NamedTuple):
     client: Ints
     share: Floats
 
-    def most_doubtful_pair(self, demand: Floats) -> tuple[int, int]:
-        """Return the most undecided client and site, heavy clients first."""
+    def doubts(self, clients: int) -> Doubts:
         share = self.share * self.opening[self.site]
-        if not len(share):
-            return NO_PAIR
-        best = (np.minimum(share, 1 - share) * (demand[self.client] + 1)).argmax()
-        return int(self.client[best]), int(self.site[best])
+        share /= sums_by(self.client, share, clients)[self.client]
+        found, surest_first = Doubts.none(clients), (-abs(share - 0.5)).argsort(kind="stable")
+        found.site[self.client[surest_first]] = self.site[surest_first]
+        found.share[self.client[surest_first]] = share[surest_first]
+        return found
 
 
 def from_columns(
@@ -63,7 +72,8 @@ class DualMethod(ABC):
     """
 
     relaxation: Relaxation
-    trials = BRANCHING.trials
+    selection = BRANCHING.selection
+    least_violation = CUTTING.least_violation
     is_optimal = False  # whether it knows that another round at the root would gain little
     has_converged = True  # whether the last round at the root got as far as it was meant to
 

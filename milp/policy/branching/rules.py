@@ -1,98 +1,141 @@
-"""Branching rules: a region's count of sites by its pseudocosts, and else a pair or a site."""
+"""Branching rules: a region's count of sites, or a client's site, by their pseudocosts."""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from edgeplace.milp.policy.branching.dual_method import Hints
-from edgeplace.milp.policy.tuning import BRANCHING
+from edgeplace.milp.policy.tuning import Selection
 from edgeplace.milp.proof.lagrangian.formulation import Formulation
 from edgeplace.milp.proof.lagrangian.kernels.state import Model, NodeState, other_pairs
 from edgeplace.milp.proof.lagrangian.splits import ByCount, ByPair, Split
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.runtime.compiled import kernel
 
-NEARLY_WHOLE = 0.08  # a count of sites this near to whole counts as whole
-_REMEMBERED = 8  # gains averaged per region, so that they follow the tree's depth
-_LEAST_RATE = 1e-3  # of the mean rate, so that a side that gains nothing still ranks
+NEARLY_WHOLE = 0.08  # a count of sites, or a client's share, this near to whole counts as whole
+_REMEMBERED = 8  # gains averaged per variable, so that they follow the tree's depth
+_LEAST_RATE = 1e-3  # of the usual rate, so that a side that gains nothing still ranks
+_COUNT, _PAIR = range(2)
+
+
+class Candidate(NamedTuple):
+    split: Split
+    variable: int  # a region, or a client after all regions
+    fraction: float
+    gain: float  # the geometric mean of what its two sides are expected to add to the bound
+
+
+class History(NamedTuple):
+    """A rate is a gain in bound, per unit by which a branch moves a variable down or up."""
+
+    kind: Ints  # per variable
+    size: Floats  # per variable: until it is tried, its rates are this times those of its kind
+    rates: Floats
+    trials: Floats
+    of_kind: Floats  # per kind: the sums of its rates down and up, and of its sizes
 
 
 class Pseudocosts:
-    """Per region, the mean gain in bound per unit by which a branch moves its count of sites."""
-
     def __init__(self, formulation: Formulation) -> None:
-        self._children, sites = formulation.regions, len(formulation.sites)
-        regions = 2 * sites - 1
-        # The knapsack over sites ignores the counts of larger regions.
-        self._useful = sites if formulation.model.by_knapsack else regions
-        self._gains, self._trials = np.zeros((regions, 2)), np.zeros(regions)
-        self._mean_gain, self._records = np.ones(2), 0
+        self._formulation, model, sites = formulation, formulation.model, len(formulation.sites)
+        kind = np.repeat([_COUNT, _PAIR], [2 * sites - 1, len(model.demand)])
+        size = np.append(np.ones(2 * sites - 1), (model.demand + 1) / (model.mean_load + 1))
+        if model.by_knapsack:  # the knapsack over sites ignores the counts of larger regions
+            size[sites : 2 * sites - 1] = 0.0
+        rates, trials = np.zeros((len(kind), 2)), np.zeros(len(kind))
+        self._history = History(kind, size, rates, trials, np.zeros((2, 3)))
 
-    def candidates(self, node: NodeState, opening: Floats, most: int) -> list[tuple[int, float]]:
-        """Return the regions for strong branching, best first, each with its fractional count.
+    def candidates(
+        self, node: NodeState, hints: Hints, gap: float, selection: Selection
+    ) -> list[Candidate]:
+        """Return the splits for strong branching, best first.
 
-        The list ends at the first region that has pseudocosts of its own.
+        The list ends at the first that has pseudocosts of its own.
         """
-        counts, scores = np.empty((2, len(self._trials)))
-        history = (self._gains, self._trials, self._mean_gain)
-        _score_regions(
-            self._children, node, opening, history, BRANCHING.region_bonus, counts, scores
-        )
-        chosen: list[tuple[int, float]] = []
-        while len(chosen) < most and scores[region := int(scores[: self._useful].argmax())] > 0:
-            chosen.append((region, counts[region]))
-            if self._trials[region]:
+        history, regions = self._history, len(node.most)
+        values, scores = np.zeros((2, len(history.kind)))
+        if hints.doubts is not None and selection.pair_bonus:
+            values[regions:] = hints.doubts.share.clip(min=0)
+        children = self._formulation.regions
+        _score(children, node, hints.opening, history, gap, selection, values, scores)
+        chosen: list[Candidate] = []
+        while len(chosen) < selection.trials and scores[best := int(scores.argmax())] > 0:
+            value, gain, scores[best] = values[best], gap * scores[best] ** 0.5, 0.0
+            gain *= history.of_kind[history.kind[best], 2] > 0  # or else it is a blind guess
+            if best < regions:
+                split: Split = ByCount(best, int(value))
+            else:
+                assert hints.doubts is not None
+                split = ByPair(best - regions, int(hints.doubts.site[best - regions]))
+                if not _can_split(self._formulation.model, node, split):
+                    continue
+            chosen.append(Candidate(split, best, value % 1, gain))
+            if history.trials[best]:
                 break
-            scores[region] = 0.0
         return chosen
 
-    def learn(self, region: int, count: float, gains: list[float]) -> None:
-        fraction = min(max(count % 1, NEARLY_WHOLE), 1 - NEARLY_WHOLE)
+    def learn(self, candidate: Candidate, gains: list[float], gap: float) -> None:
+        (_, variable, fraction, _), history = candidate, self._history
         rates = np.array([gains[0] / fraction, gains[1] / (1 - fraction)])
-        self._trials[region] += 1
-        self._records += 1
-        self._gains[region] += (rates - self._gains[region]) / min(
-            self._trials[region], _REMEMBERED
-        )
-        self._mean_gain += (rates - self._mean_gain) / self._records
+        history.trials[variable] += 1
+        weight = 1 / min(history.trials[variable], _REMEMBERED)
+        history.rates[variable] += weight * (rates - history.rates[variable])
+        history.of_kind[history.kind[variable]] += *rates, history.size[variable]
 
 
 @kernel
-def _score_regions(
+def _score(
     children: Ints,
     node: NodeState,
     opening: Floats,
-    history: tuple[Floats, Floats, Floats],
-    region_bonus: float,
-    counts: Floats,
+    history: History,
+    gap: float,
+    selection: Selection,
+    values: Floats,
     scores: Floats,
 ) -> None:
-    gains, trials, mean_gain = history
-    sites = len(opening)
-    for region in range(len(counts)):
-        if region < sites:
-            counts[region] = min(max(opening[region], node.fewest[region]), node.most[region])
-        else:
-            counts[region] = (
-                counts[children[region - sites, 0]] + counts[children[region - sites, 1]]
-            )
-        fraction, scores[region] = counts[region] % 1, 0.0
-        undecided = node.fewest[region] < counts[region] < node.most[region]
-        if undecided and NEARLY_WHOLE < fraction < 1 - NEARLY_WHOLE:
-            rates = gains[region] if trials[region] else mean_gain
-            down = rates[0] * fraction + _LEAST_RATE * mean_gain[0] + 1e-30
-            up = rates[1] * (1 - fraction) + _LEAST_RATE * mean_gain[1] + 1e-30
-            bonus = region_bonus if region >= sites and not trials[region] else 1.0
-            scores[region] = down * up * bonus
+    """Add up the regions' counts, and score each fractional variable by its expected gains."""
+    sites, regions = len(opening), len(node.most)
+    for at in range(len(values)):
+        if at < sites:
+            values[at] = min(max(opening[at], node.fewest[at]), node.most[at])
+        elif at < regions:
+            values[at] = values[children[at - sites, 0]] + values[children[at - sites, 1]]
+        fraction, kind = values[at] % 1, history.kind[at]
+        is_undecided = at >= regions or node.fewest[at] < values[at] < node.most[at]
+        if is_undecided and history.size[at] and NEARLY_WHOLE < fraction < 1 - NEARLY_WHOLE:
+            scores[at], is_tried, sums = 1.0, history.trials[at] > 0, history.of_kind[kind]
+            if kind == _PAIR:
+                scores[at] = selection.pair_bonus
+            elif at >= sites and not is_tried:
+                scores[at] = selection.region_bonus
+            for side in range(2):
+                usual = history.size[at] * (sums[side] / sums[2] if sums[2] else gap)
+                rate = history.rates[at, side] if is_tried else usual
+                gain = rate * (1 - fraction if side else fraction) + _LEAST_RATE * usual
+                scores[at] *= gain / gap + selection.least_gain + 1e-30
 
 
-def can_split(model: Model, node: NodeState, pair: tuple[int, int]) -> bool:
+def _can_split(model: Model, node: NodeState, pair: ByPair) -> bool:
     """Whether the client may still take that site, and another one too."""
-    return pair[0] >= 0 and all(node.alive[pairs].any() for pairs in other_pairs(model, *pair))
+    return pair.site >= 0 and all(node.alive[pairs].any() for pairs in other_pairs(model, *pair))
 
 
-def split_beyond_regions(formulation: Formulation, node: NodeState, hints: Hints) -> Split | None:
-    """Split a node whose counts of sites are nearly whole, so that both children are smaller."""
-    if can_split(formulation.model, node, hints.pair):
-        return ByPair(*hints.pair)
-    sites = len(formulation.sites)
+def last_resort(formulation: Formulation, node: NodeState, hints: Hints) -> Split | None:
+    """Split a node whose fractional solution is nearly whole, so that both children are smaller."""
+    model, sites = formulation.model, len(formulation.sites)
+    if hints.doubts is not None:
+        site, share = hints.doubts
+        doubt = (np.minimum(share, 1 - share) + 1e-6) * (model.demand + 1)
+        for client in np.argsort(-doubt, kind="stable").tolist():
+            if _can_split(model, node, split := ByPair(client, int(site[client]))):
+                return split
     undecided = np.flatnonzero(node.fewest[:sites] < node.most[:sites])
-    return ByCount(int(undecided[0]), 0) if len(undecided) else None
+    if len(undecided):
+        return ByCount(int(undecided[0]), 0)
+    if not model.uncapacitated:  # then any client with two sites left will do
+        live = np.flatnonzero(node.alive)
+        owner = model.first_pair.searchsorted(live, "right") - 1
+        for index in np.flatnonzero(owner[1:] == owner[:-1])[:1].tolist():
+            return ByPair(int(owner[index]), int(model.pair_site[live[index]]))
+    return None

@@ -1,4 +1,4 @@
-"""Which node of the tree to branch on, and how: by caps, by counts of sites, then by a pair."""
+"""Which node of the tree to branch on, and how: by caps, by a count of sites, or by a pair."""
 
 import heapq
 import itertools
@@ -11,7 +11,7 @@ import numpy as np
 
 from edgeplace.milp.policy.branching.dual_method import DualMethod, Hints
 from edgeplace.milp.policy.branching.enumerator import Enumerator, TreeEnumerator
-from edgeplace.milp.policy.branching.rules import Pseudocosts, split_beyond_regions
+from edgeplace.milp.policy.branching.rules import Pseudocosts, last_resort
 from edgeplace.milp.policy.tuning import BRANCHING
 from edgeplace.milp.proof.lagrangian.root import Root
 from edgeplace.milp.proof.lagrangian.splits import ByCap, ByCount, Split
@@ -24,7 +24,9 @@ Method = TypeVar("Method", bound=DualMethod)
 _MOST_BYTES = 300_000_000  # of waiting nodes; beyond it the search goes depth first
 _COLUMN_BYTES = 300  # per client, of the columns and cuts that a waiting node may keep
 _PROMISING = 15  # nodes, of which a dive starts from one
-_LEAST_GAIN = 0.01  # of the gap: so that a split with one useless side still ranks
+_LEAST_GAIN = 0.01  # of the gap: so that a tried split with one useless side still ranks
+_FRESH = 16  # recent nodes, of which one is rounded
+_DOUBT = 0.1  # about what rounding adds to the cost, if no server is sure of its site
 
 
 class Trial(NamedTuple):
@@ -56,6 +58,7 @@ class TreeSearch(Generic[Method]):
         self._waiting = [(-math.inf, 0, self._tree.first, self._unbounded)]
         self._serial = itertools.count(-1, -1)
         self._lock = threading.Lock()
+        self._fresh: list[tuple[Node, Hints]] = []
         state = root.state(multipliers)
         node_bytes = sum(each.nbytes for each in state) - is_uncapacitated * state.alive.nbytes
         node_bytes += _COLUMN_BYTES * len(multipliers) * (not is_uncapacitated)
@@ -90,20 +93,42 @@ class TreeSearch(Generic[Method]):
             count = min(len(self._waiting), _PROMISING)
             return self._waiting[rng.integers(count)][2:] if count else None
 
+    def fresh_node(self) -> tuple[Node, Hints] | None:
+        """Return the recent node that is the likeliest to round to a better placement, once."""
+
+        def hope(taken: tuple[Node, Hints]) -> float:
+            node, opening = taken[0], taken[1].opening
+            doubt = opening @ (1 - opening) / opening.sum()
+            return self._interval.goal.gap(node.high, node.bound) - _DOUBT * doubt
+
+        with self._lock:
+            best = max(self._fresh, key=hope, default=None)
+            self._fresh = [each for each in self._fresh if each is not best]
+        return best
+
     def run(self, worker: int, budget: Budget) -> None:
         """Branch until the budget ends or no node waits."""
         method = self.method(worker)
         while not budget.expired and (taken := self._take()):
             node, hints = taken
-            trial = None if hints is self._unbounded else self._branch(method, *taken, budget)
+            is_stale = hints is self._unbounded or self._is_stale(node, hints)
+            trial = None if is_stale else self._branch(method, *taken, budget)
             if trial is not None:
                 for child in self._tree.commit(trial.branches):
                     self._put(child, trial.hints[child])
+                    if trial.hints[child] is not hints:
+                        self._fresh = [*self._fresh, (child, trial.hints[child])][-_FRESH:]
             elif again := self._bound(method, node, hints, budget):  # fixing has changed it
                 self._put(node, again)
-                self.is_stuck |= hints is not self._unbounded
+                self.is_stuck |= not is_stale
         self._tree.update_ledger()
         budget.spend(len(self._waiting) * work.RECORDED_NODE)
+
+    def _is_stale(self, node: Node, hints: Hints) -> bool:
+        """Whether its bound has closed so many of its caps that it is worth bounding anew."""
+        interval = self._interval
+        fall = interval.limit(node.high) - interval.limit(max(hints.cap, node.high))
+        return fall > max(BRANCHING.stale * (interval.limit(node.low) - node.bound), 0.0)
 
     def _priority(self, node: Node) -> float:
         return -self._interval.goal.gap(node.low, node.bound)
@@ -132,7 +157,10 @@ class TreeSearch(Generic[Method]):
         interval, state = self._interval, node.state(hints.multipliers)
         limit, least_limit = interval.limit(node.low), interval.limit(node.high)
         gap = max(limit - node.bound, 1e-9 * limit)
-        if node.low < node.high and limit - least_limit > BRANCHING.cap_width * gap:
+        candidates = self._pseudocosts.candidates(state, hints, gap, method.selection)
+        likely_gain = candidates[0].gain if candidates else 0.0
+        # Caps that are a hair apart could be halved without end, so that must also pay.
+        if limit - least_limit > max(BRANCHING.cap_width * gap, BRANCHING.cap_gain * likely_gain):
             halfway = interval.goal.last_open(node.low, node.high, (limit + least_limit) / 2)
             return self._try(method, node, ByCap(min(halfway, node.high - 1)), hints, budget)
         by_count = not self._tree.formulation.model.by_knapsack
@@ -140,18 +168,19 @@ class TreeSearch(Generic[Method]):
             most = min(max(int(hints.opening.sum()), state.fewest[-1]), state.most[-1] - 1)
             return self._try(method, node, ByCount(len(state.most) - 1, most), hints, budget)
         best, best_score = None, -1.0
-        # Strong branching on the most promising regions, until one has known pseudocosts.
-        for region, count in self._pseudocosts.candidates(state, hints.opening, method.trials):
-            most = min(max(int(count), state.fewest[region]), state.most[region] - 1)
-            trial = self._try(method, node, ByCount(region, most), hints, budget)
+        # Strong branching on the most promising splits, until one has known pseudocosts.
+        for candidate in candidates:
+            trial = self._try(method, node, candidate.split, hints, budget)
             children = trial.branches.children
             gains = [each.bound - node.bound if each in trial.hints else gap for each in children]
-            self._pseudocosts.learn(region, count, gains)
+            self._pseudocosts.learn(candidate, gains, gap)
             if len(trial.hints) < len(children) or budget.out_of_time:
                 return trial
             if (score := math.prod(gain + _LEAST_GAIN * gap for gain in gains)) > best_score:
                 best, best_score = trial, score
-        if best is None and (split := split_beyond_regions(self._tree.formulation, state, hints)):
+            if best_score > (method.selection.good_gain * gap) ** 2:
+                break
+        if best is None and (split := last_resort(self._tree.formulation, state, hints)):
             return self._try(method, node, split, hints, budget)
         return best
 

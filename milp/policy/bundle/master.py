@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from edgeplace.milp.policy.branching.dual_method import FractionalSolution, from_columns
-from edgeplace.milp.policy.bundle import kernels
-from edgeplace.milp.policy.bundle.kernels import Columns, Pool, SoftRows
+from edgeplace.milp.policy.bundle.descent import descend, new_descent
+from edgeplace.milp.policy.bundle.pool import Columns, Pool, SoftRows, collect, enter, link_regions
 from edgeplace.milp.policy.tuning import BUNDLE
 from edgeplace.milp.proof.lagrangian.kernels.state import NodeState
 from edgeplace.milp.proof.lagrangian.relaxation import Relaxation
@@ -19,6 +19,7 @@ _COLUMNS_PER_CLIENT, _TERMS_PER_COLUMN = 8, 40  # that the pool has room for
 _CROWDED = 0.8  # of that room: then the least promising columns go
 _NO_LIMIT = 1e100
 _LEAST_WEIGHT = 1e-3
+_UNMET, _LOOSENING = 0.4, 8.0  # a client's step grows so much, if it is served so far from once
 
 
 class Bundle(NamedTuple):
@@ -55,8 +56,15 @@ class Master:
             of_regions[-1] = relaxation.choice.value[relaxation.chosen_here].max()
         self._rows = _soft_rows(relaxation, node, of_regions, scale, boost)
         self._rows.step[-1 - len(has_row) : -1] *= has_row
+        # The bound takes the best duals of regions and forced clients by itself, so no centre
+        # holds those back.
+        self._is_free = np.arange(len(self._rows.step)) >= len(node.multipliers)
+        self._is_free[: relaxation.problem.clients] = relaxation.lists.forced_to >= 0
+        self._is_free[-1] = False
+        self._unmet = np.zeros(len(self._is_free))  # per row: what the columns leave of its need
         self._pool = _new_pool(relaxation, len(self._rows.step))
-        kernels.link_regions(relaxation.choice.children, has_row, self._pool.parent)
+        self._descent = new_descent(self._pool, relaxation.problem.clients, len(self._rows.step))
+        link_regions(relaxation.choice.children, has_row, self._pool.parent)
         if start is not None:
             self._load(start.columns)
 
@@ -68,24 +76,45 @@ class Master:
         if any(part > _CROWDED * whole for part, whole in zip(used, room, strict=True)):
             self._load(self.bundle.columns)
         space = (relaxation.lists, relaxation.choice, pool, self._rows)
-        kernels.collect(relaxation.model, self._node, *space)
+        collect(relaxation.model, self._node, *space)
 
-    def solve(self, budget: Budget) -> float:
+    def solve(self, error: float, budget: Budget) -> float:
         """Set the node's multipliers to the next trial. Return the bound that is expected there."""
         rows, model, regions = self._rows, self._relaxation.model, len(self._node.multipliers)
-        expected, entries = kernels.descend(self._pool, rows, BUNDLE.sweeps, BUNDLE.overshoot)
+        expected, entries = descend(self._pool, rows, self._descent, BUNDLE.sweeps, error)
         budget.spend(work.BUNDLE_STEP + entries * work.BUNDLE_ENTRY)
+        moved = rows.dual - rows.centre
+        self._unmet = moved / rows.step.clip(min=1e-300)
+        rows.centre[self._is_free] = rows.dual[self._is_free]
         # The total load is a sum of other rows, so its dual is shared out among theirs.
         rows.dual[: len(model.demand)] += rows.dual[-1] * model.demand
         rows.dual[-2:] = rows.dual[-2] - rows.dual[-1] * model.mean_load, 0.0
         self._node.multipliers[:] = rows.dual[:regions]
-        # The bound takes the best duals of the regions by itself, so they need no holding back.
-        moved = rows.dual[regions:] - rows.centre[regions:]
-        rows.centre[regions:] = rows.dual[regions:]
-        return float(expected + moved @ (moved / rows.step[regions:].clip(min=1e-300)))
+        return float(expected + (moved * self._is_free) @ self._unmet)
+
+    def loosen(self) -> bool:
+        """Lengthen the steps of the clients that the columns serve far from once, if any.
+
+        A light client's multiplier takes short steps, and yet may have to displace a heavy client.
+        """
+        clients = self._relaxation.problem.clients
+        is_unmet = abs(self._unmet[:clients]) > _UNMET
+        self._rows.step[:clients][is_unmet] *= _LOOSENING
+        return bool(is_unmet.any())
+
+    @property
+    def was_held_back(self) -> bool:
+        """Whether the last evaluation had to lower a multiplier, as its list of pairs was short."""
+        clients = self._relaxation.problem.clients
+        return bool((self._node.multipliers[:clients] < self._rows.dual[:clients]).any())
+
+    @property
+    def centre(self) -> Floats:
+        return self._rows.centre[: len(self._node.multipliers)]
 
     def move_centre(self) -> None:
         self._rows.centre[:] = self._rows.dual
+        self._rows.centre[: len(self._node.multipliers)] = self._node.multipliers
 
     def scale_steps(self, factor: float) -> None:
         self._rows.step[:] *= factor
@@ -106,7 +135,7 @@ class Master:
 
     def _load(self, columns: Columns) -> None:
         relaxation, space = self._relaxation, (self._relaxation.lists, self._pool, self._rows)
-        kernels.enter(relaxation.model, self._node, *space, _renumbered(columns, relaxation))
+        enter(relaxation.model, self._node, *space, _renumbered(columns, relaxation))
 
 
 def _some(columns: Columns, is_kept: Flags) -> Columns:
@@ -174,10 +203,7 @@ def _new_pool(relaxation: Relaxation, rows: int) -> Pool:
         tag=_tags(clients + sites),
         pair=relaxation.pair_numbers,
         parent=np.empty(2 * sites - 1, np.int64),
-        order=np.zeros(size, np.int64),
-        inverse=np.empty(size),
         share=np.empty(len(model.rows.need)),
-        seed=np.ones(1, np.uint64),
     )
 
 

@@ -10,18 +10,17 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from edgeplace.milp.policy.ascent.dual_ascent import WIDEST_GAP, DualAscent, node_gap
+from edgeplace.milp.policy.ascent.dual_ascent import DualAscent
 from edgeplace.milp.policy.ascent.starts import Starts
-from edgeplace.milp.policy.branching.capacity_cuts import violated_cuts
+from edgeplace.milp.policy.branching.capacity_cuts import renew_cuts
 from edgeplace.milp.policy.branching.dual_method import FractionalSolution, Hints
-from edgeplace.milp.policy.branching.rules import can_split
 from edgeplace.milp.policy.bundle.master import Bundle, Master
 from edgeplace.milp.policy.bundle.rounding import rounded
-from edgeplace.milp.policy.tuning import BUNDLE, Patience
+from edgeplace.milp.policy.tuning import ASCENT, BUNDLE, Patience
 from edgeplace.milp.proof.interval import CapInterval
 from edgeplace.milp.proof.lagrangian.cuts import CapacityCuts
 from edgeplace.milp.proof.lagrangian.formulation import Formulation
-from edgeplace.milp.proof.lagrangian.kernels.state import MOST_CUTS, NodeState
+from edgeplace.milp.proof.lagrangian.kernels.state import NodeState
 from edgeplace.milp.proof.lagrangian.relaxation import Duals, Relaxation
 from edgeplace.milp.proof.lagrangian.tree import Node
 from edgeplace.problem.arrays import Flags
@@ -29,7 +28,7 @@ from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.budget import Budget
 
 _LEAST_STEPS = 2  # before the bundle's expectation means much
-_STEPS_PER_LISTING = 3  # listing the pairs again lets the multipliers rise further
+_LOWER = 0.9995  # of its parent's cap: under it, a node needs other cuts
 _GOOD, _GROW = 0.5, 1.3  # steps grow after one that gains this share of what was expected,
 _BAD, _SHRINK = 2.0, 0.85  # and shrink after one that loses this multiple
 
@@ -42,12 +41,18 @@ class Basis(NamedTuple):
 
 
 class BundleAscent(DualAscent):
+    least_violation = BUNDLE.least_violation
+
     def __init__(
         self, relaxation: Relaxation, interval: CapInterval, starts: Starts, cuts: CapacityCuts
     ) -> None:
         super().__init__(relaxation, interval, starts, cuts)
         self.bundle: Bundle | None = starts.bundle_near(interval.high)
         self._first_node: Basis | None = None
+
+    @property
+    def widest_gap(self) -> float:
+        return ASCENT.widest_gap if self.bundle is None else BUNDLE.widest_gap
 
     @staticmethod
     def suits(formulation: Formulation) -> bool:
@@ -65,7 +70,7 @@ class BundleAscent(DualAscent):
     def on(self, formulation: Formulation, cuts: CapacityCuts) -> Self:
         other = super().on(formulation, cuts)
         other.bundle, other._first_node = self.bundle, self.bundle and Basis(self.bundle, cuts)
-        other.trials = BUNDLE.trials if self.bundle else self.trials
+        other.selection = BUNDLE.selection if self.bundle else self.selection
         return other
 
     def change_cuts(self, cuts: CapacityCuts, kept: Flags | None = None) -> None:
@@ -84,27 +89,36 @@ class BundleAscent(DualAscent):
         cap, limit = self._interval.high, self._interval.limit(self._interval.low)
         if not self.is_optimal:
             self._maximise(state, cap, limit, self.root_gap, BUNDLE.at_root, budget)
-        return self._solution(state, cap, self.root_gap, budget)
+        if not self.relaxation.prepare(state, cap, self.cuts):
+            return None
+        self.relaxation.evaluate(state, error=BUNDLE.error * self.root_gap / self.servers)
+        self.relaxation.pay(work.PREPARING, budget)
+        return self._solution()
 
     def at_node(
         self, node: Node, parent: Hints, limit: float, budget: Budget
     ) -> tuple[Duals, float]:
-        """A lower cap needs other cuts, so it gets more rounds of them."""
+        """A node with a lower cap than its parent, or with a wide gap, gets rounds of cuts.
+
+        Any other only finds cuts, and leaves them to its children.
+        """
         if (basis := parent.basis or self._first_node) is None:
             return super().at_node(node, parent, limit, budget)
-        self.bundle, cap, gap = basis.bundle, node.high, node_gap(node, limit)
+        self.bundle, cap, gap = basis.bundle, node.high, self._gap(node.bound, limit)
         if basis.cuts is not self.cuts:
             self.change_cuts(basis.cuts)
-        state, is_lower = node.state(parent.multipliers), cap < parent.cap
+        state = node.state(parent.multipliers)
+        needs_cuts = cap < _LOWER * parent.cap or gap < limit - node.bound
         bound = self._maximise(state, cap, limit, gap, BUNDLE.at_node, budget)
-        for _ in range(BUNDLE.cap_rounds if is_lower else 1):
+        for _ in range(BUNDLE.cut_rounds if needs_cuts else 1):
             if bound > limit or budget.out_of_time:
                 break
-            if (with_cuts := self._with_more_cuts(state, cap, gap, budget)) is None:
+            if (with_cuts := self._with_more_cuts(state, budget)) is None:
                 break
             state, before = with_cuts, bound
-            bound = self._maximise(state, cap, limit, gap, BUNDLE.at_node, budget)
-            if not bound - before > BUNDLE.worthwhile * (limit - before):
+            if needs_cuts:
+                bound = self._maximise(state, cap, limit, gap, BUNDLE.at_node, budget)
+            if not bound - before > BUNDLE.worthwhile * self._gap(before, limit):
                 break
         return self._duals(state, gap, bound), bound
 
@@ -115,35 +129,21 @@ class BundleAscent(DualAscent):
         if len(columns.site) == n and (draft := rounded(relaxation.problem, columns, n)):
             self._interval.ledger.archive.offer(draft)  # the fractional solution is nearly whole
         solution = self.bundle.solution(relaxation)
-        pair = solution.most_doubtful_pair(relaxation.model.demand)
-        if not can_split(relaxation.model, state, pair):
-            pair = super().hints(state).pair  # which is any that is still open
-        return Hints(state.multipliers, solution.opening, pair, Basis(self.bundle, self.cuts))
+        doubts = solution.doubts(relaxation.problem.clients)
+        return Hints(state.multipliers, solution.opening, doubts, Basis(self.bundle, self.cuts))
 
-    def _solution(
-        self, state: NodeState, cap: float, gap: float, budget: Budget
-    ) -> FractionalSolution | None:
-        relaxation = self.relaxation
-        if self.bundle is None or not relaxation.prepare(state, cap, self.cuts):
-            return None
-        relaxation.evaluate(state, error=BUNDLE.error * gap / self.servers)
-        relaxation.pay(work.PREPARING, budget)
-        solution = self.bundle.solution(relaxation)
-        return solution if len(solution.site) else None
+    def _solution(self) -> FractionalSolution | None:
+        solution = self.bundle and self.bundle.solution(self.relaxation)
+        return solution if solution and len(solution.site) else None
 
-    def _with_more_cuts(
-        self, state: NodeState, cap: float, gap: float, budget: Budget
-    ) -> NodeState | None:
+    def _with_more_cuts(self, state: NodeState, budget: Budget) -> NodeState | None:
         """Put violated cuts in the place of the idle ones. Return None if there are none."""
-        if (solution := self._solution(state, cap, gap, budget)) is None:
+        kept, solution = state.multipliers[self.relaxation.problem.rows :] > 0, self._solution()
+        duals = Duals(state.multipliers, self.cuts)
+        if not (renewed := solution and renew_cuts(self, solution, duals, kept, budget)):
             return None
-        of_rows, of_cuts = np.split(state.multipliers, [self.relaxation.problem.rows])
-        kept = of_cuts > 0
-        added = violated_cuts(self.relaxation, solution, MOST_CUTS - int(kept.sum()), budget)
-        if not len(added):
-            return None
-        self.change_cuts(self.cuts.renewed(kept, added))
-        return state.copy(np.concatenate([of_rows, of_cuts[kept], np.zeros(len(added))]))
+        self.change_cuts(renewed.cuts)
+        return state.copy(renewed.multipliers)
 
     def _maximise(
         self,
@@ -163,25 +163,30 @@ class BundleAscent(DualAscent):
         if relaxation.is_attained or not -math.inf < best <= aim:
             return math.inf if relaxation.is_attained else best
         master = Master(relaxation, state, self.scale, self._boost(), self.bundle)
-        multipliers = state.multipliers.copy()
+        lists_again, hope = False, gap
         for step in range(patience.steps):
             master.collect()
-            hope, enough = master.solve(budget) - best, patience.enough + patience.haste * step
-            if step >= _LEAST_STEPS and not hope > enough * min(aim - best, WIDEST_GAP * abs(best)):
-                self.is_optimal = True
-                break
-            if lists_again := (step + 1) % _STEPS_PER_LISTING == 0:
+            hope, enough = (
+                master.solve(BUNDLE.master_error * max(gap, hope), budget) - best,
+                patience.enough + patience.haste * step,
+            )
+            if step >= _LEAST_STEPS and not hope > enough * self._gap(best, aim):
+                self.is_optimal = not master.loosen()
+                if self.is_optimal:
+                    break
+            if lists_again:
                 relaxation.prepare(state, cap, self.cuts)
             error = max(BUNDLE.error * gap, BUNDLE.rough * min(gap, hope))
             bound = relaxation.evaluate(state, False, error / servers)
             relaxation.pay(1 + work.PREPARING * lists_again, budget)
+            lists_again = master.was_held_back
             gain = math.inf if relaxation.is_attained else bound - best
             if gain > 0:
-                best, multipliers[:] = best + gain, state.multipliers
+                best += gain
                 master.move_centre()
             if gain > _GOOD * abs(hope) or gain < -_BAD * abs(hope):
                 master.scale_steps(_GROW if gain > 0 else _SHRINK)
             if best > aim or budget.out_of_time:
                 break
-        state.multipliers[:], self.bundle = multipliers, master.bundle
+        state.multipliers[:], self.bundle = master.centre, master.bundle
         return best

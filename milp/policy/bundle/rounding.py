@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from edgeplace.milp.policy.bundle.kernels import Columns
-from edgeplace.problem.arrays import sums_by
+from edgeplace.milp.policy.bundle.pool import Columns
+from edgeplace.problem.arrays import Floats, Ints, sums_by
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.scaled.instance import ScaledInstance
 
@@ -14,7 +14,11 @@ _NOVELTY = 3  # the power of the share of a column's load that no earlier column
 def rounded(
     problem: ScaledInstance, columns: Columns, n: int, rng: np.random.Generator | None = None
 ) -> Placement | None:
-    """Take N columns in turn, each with much weight and few clients that an earlier one has."""
+    """Take N columns in turn, each with much weight and few clients that an earlier one has.
+
+    Every other column then joins the one with which it shares most load, and each client goes
+    where most of its weight lies.
+    """
     site, weight, first, member = columns
     owner, unserved = np.repeat(np.arange(len(site)), np.diff(first)), problem.demand + 1e-9
     load, chosen = sums_by(owner, unserved[member], len(site)) + 1e-9, []
@@ -29,4 +33,14 @@ def rounded(
     draft = problem.nearest_placement(site[chosen])
     for column in reversed(chosen):
         draft.site_of[member[first[column] : first[column + 1]]] = site[column]
+    server = draft.sites.searchsorted(draft.site_of)[member]
+    joins = _heaviest(owner, server, problem.demand[member] + 1e-9, len(site))
+    server = _heaviest(member, joins[owner], weight[owner], problem.clients)
+    draft.site_of[member] = draft.sites[server[member]]
     return problem.with_hosts(draft.sites, draft.site_of)
+
+
+def _heaviest(voter: Ints, choice: Ints, weight: Floats, voters: int) -> Ints:
+    """Return, for each voter, the choice on which it has put the most weight in all."""
+    choices = int(choice.max()) + 1
+    return sums_by(voter * choices + choice, weight, voters * choices).reshape(voters, -1).argmax(1)

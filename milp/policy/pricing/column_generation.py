@@ -88,8 +88,8 @@ class ColumnGeneration(DualMethod):
         if self.optimum is None:
             return Hints(state.multipliers, np.zeros(len(self.relaxation.sites)))
         solution = self._fractions(self.optimum)
-        pair = solution.most_doubtful_pair(self.relaxation.model.demand)
-        return Hints(state.multipliers, solution.opening, pair, self.optimum.basis)
+        doubts = solution.doubts(self._clients)
+        return Hints(state.multipliers, solution.opening, doubts, self.optimum.basis)
 
     def least_gain(self, bound: float, limit: float) -> float:
         return PRICING.stall_gain * _gap(limit, bound)

@@ -26,12 +26,13 @@ def auto(space: Workspace, interval: CapInterval) -> list[Step]:
     """Return the steps of the default engine, for one interval of caps."""
     trees, enumerator = Trees(space, interval), space.memory(Enumerator)
     enumerate_root, price = Enumerate(trees, enumerator), Price(trees, enumerator)
+    cut = Cut(trees)
     return [
         Bound(trees, enumerate_root.is_promising),
         enumerate_root,
         Search(trees),
-        Branch(trees, enumerator),
-        Cut(trees),
+        Branch(trees, enumerator, cut),
+        cut,
         Round(trees),
         Dive(trees),
         DivePriced(trees, price),
@@ -46,8 +47,8 @@ def auto(space: Workspace, interval: CapInterval) -> list[Step]:
 def certifiable(space: Workspace, interval: CapInterval) -> list[Step]:
     """Return those that a certificate can record: no enumeration, and no proof by HiGHS."""
     trees = Trees(space, interval)
-    price = Price(trees, None)
-    proving = [Bound(trees), Search(trees), Branch(trees, None), Cut(trees)]
+    price, cut = Price(trees, None), Cut(trees)
+    proving = [Bound(trees), Search(trees), Branch(trees, None, cut), cut]
     return [
         *proving,
         Round(trees),

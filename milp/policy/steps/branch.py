@@ -2,17 +2,16 @@
 
 from edgeplace.milp.policy.branching.enumerator import Enumerator
 from edgeplace.milp.policy.schedule import Step, Turns, Worker
+from edgeplace.milp.policy.steps.cut import Cut
 from edgeplace.milp.policy.steps.trees import Trees
 from edgeplace.milp.policy.tuning import STEPS
 from edgeplace.problem.runtime.budget import Budget
 
-_LEAST_LEFT = 0.2
-
 
 class Branch(Step):
-    def __init__(self, trees: Trees, enumerator: Enumerator | None) -> None:
+    def __init__(self, trees: Trees, enumerator: Enumerator | None, cut: Cut | None = None) -> None:
         """With an `enumerator`, a node near its cutoff has its columns enumerated."""
-        self._trees, self._enumerator = trees, enumerator
+        self._trees, self._enumerator, self._cut = trees, enumerator, cut
         self._has_branched = False
 
     @property
@@ -21,20 +20,18 @@ class Branch(Step):
 
     def turns(self, worker: Worker) -> Turns | None:
         trees, idle = self._trees, self._trees.idle_ascent(worker)
-        if trees.are_blocked:
+        if trees.are_blocked or (self._cut and self._cut.comes_first):
             return None
         if (trees.by_ascent and trees.by_ascent.tree) or (idle and idle.may_start_tree):
-            tree = trees.by_ascent and trees.by_ascent.tree
-            # A tree that has closed most of its gap is likely to finish, so it gets more.
-            left = max(tree.gap_left, _LEAST_LEFT) if tree else 1.0
-            return trees.for_ascent(STEPS.branch.scaled(left**-2))
+            return trees.for_ascent(STEPS.branch.scaled(trees.promise))
         return None
 
     def work(self, worker: Worker, budget: Budget) -> None:
         trees, search = self._trees, self._trees.by_ascent
         assert search is not None
         if search.tree is None and not worker.number:
-            search.start_tree(self._enumerator, budget)
+            # Light clients beside heavy ones make far too many columns to enumerate.
+            search.start_tree(None if trees.relies_on_cuts else self._enumerator, budget)
         if (tree := search.tree) is None:
             return
         self._has_branched = True

@@ -3,7 +3,7 @@
 from edgeplace.milp.policy.schedule import Step, Turns, Worker
 from edgeplace.milp.policy.steps.bound import bound_lower_caps
 from edgeplace.milp.policy.steps.trees import Trees
-from edgeplace.milp.policy.tuning import CUTTING, STEPS
+from edgeplace.milp.policy.tuning import CUTTING, INTERVALS, STEPS
 from edgeplace.problem.runtime.budget import Budget
 
 _DECAY = 0.4  # of the step's share, per round in vain
@@ -20,13 +20,31 @@ class _Record:
 class Cut(Step):
     def __init__(self, trees: Trees) -> None:
         self._trees, self._record = trees, trees.space.memory(_Record)
-        self._vain_rounds = 0
+        self._vain_rounds, self._has_failed = 0, False
+
+    @property
+    def comes_first(self) -> bool:
+        """Whether a tree should wait for further rounds."""
+        trees = self._trees
+        caps_bind = trees.space.problem.caps_bind(trees.interval.low)
+        return caps_bind and trees.relies_on_cuts and not (self._has_failed or trees.has_tree)
+
+    @property
+    def needs_whole_interval(self) -> bool:
+        """Within a narrow gap, a tree's node at a lower cap is quicker than a root there."""
+        trees, interval = self._trees, self._trees.interval
+        if trees.space.is_large or not trees.relies_on_cuts:
+            return False
+        bound = interval.ledger.bound_at(interval.low)
+        return interval.goal.gap(interval.low, bound) < INTERVALS.tree_gap
 
     def turns(self, worker: Worker) -> Turns | None:
         trees = self._trees
         caps_bind = trees.space.problem.caps_bind(trees.interval.low)
         if not (caps_bind and trees.idle_ascent(worker)):
             return None
+        if self.comes_first:
+            return STEPS.cut._replace(first=STEPS.branch.first)
         if not (self._record.has_paid or self._vain_rounds):
             return trees.for_ascent(STEPS.first_cut)
         hope = self._record.success * _DECAY**self._vain_rounds
@@ -45,6 +63,7 @@ class Cut(Step):
         record.has_paid |= has_paid
         self._vain_rounds = max(self._vain_rounds + (-1 if has_paid else 1), 0)
         if not has_paid:
+            self._has_failed = True
             return
         bound_lower_caps(search, budget)
         if (tree := search.tree) is not None:

@@ -1,21 +1,17 @@
 """Dive from a promising node, or from the root, and let the search finish what that drafts."""
 
-import math
-
-from edgeplace.milp.policy.ascent.diving import dive, narrowed
+from edgeplace.milp.policy.ascent.diving import adapt_to_cap, dive, narrowed
 from edgeplace.milp.policy.ascent.dual_ascent import DualAscent
 from edgeplace.milp.policy.branching.branch_and_bound import BranchAndBound
 from edgeplace.milp.policy.schedule import Step, Turns, Worker
 from edgeplace.milp.policy.steps.trees import Trees
-from edgeplace.milp.policy.tuning import ASCENT, DIVING, STEPS
+from edgeplace.milp.policy.tuning import STEPS
 from edgeplace.milp.proof.lagrangian.kernels.state import NodeState
 from edgeplace.problem.runtime.budget import Budget
 
 _LEAST_ROUNDS = 2
-_CAPS = (
-    0.3,
-    0.6,
-)  # where in an interval it dives, with no full matrix: the search seldom gets lower
+# Where in an interval it dives with no full matrix, as the search seldom gets to a lower cap.
+_CAPS = (0.3, 0.6)
 
 
 class Dive(Step):
@@ -24,8 +20,10 @@ class Dive(Step):
 
     def turns(self, worker: Worker) -> Turns | None:
         trees = self._trees
+        if trees.bundle:  # rounding it is far quicker
+            return None
         if trees.by_ascent and trees.by_ascent.tree:
-            return None if trees.bundle else STEPS.dive  # rounding a bundle is far quicker
+            return STEPS.dive
         return STEPS.large_dive if trees.space.is_large and self._root(worker) else None
 
     def work(self, worker: Worker, budget: Budget) -> None:
@@ -51,17 +49,14 @@ class Dive(Step):
             support = trees.by_pricing.method.support
         if support is None and tree and (promising := tree.promising_node(worker.searcher.rng)):
             node, hints = promising
-            if (
-                hints.basis
-            ):  # another thread has just started a tree whose nodes have their own cuts
+            # Another thread may just have started a tree whose nodes have their own cuts.
+            if hints.basis:
                 return None
             return tree.method(worker.number), node.state(hints.multipliers), node.high
         if idle and (start := narrowed(idle, support, budget)):
             (ascent, state), low, cap = start, trees.interval.low, trees.interval.high
             if low < cap and not trees.space.problem.metric.is_dense:
                 cap = low + (cap - low) * worker.searcher.rng.uniform(*_CAPS) // 1
-                for _ in range(DIVING.lowering_rounds):
-                    if ascent.relaxation.prepare(state, cap, ascent.cuts):
-                        ascent.ascend(state, math.inf, ascent.root_gap, ASCENT.root_pace, budget)
+                adapt_to_cap(ascent, state, cap, budget)
             return ascent, state, cap
         return None

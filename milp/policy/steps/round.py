@@ -3,7 +3,7 @@
 from edgeplace.milp.policy.bundle.rounding import rounded
 from edgeplace.milp.policy.schedule import Step, Turns, Worker
 from edgeplace.milp.policy.steps.trees import Trees
-from edgeplace.milp.policy.tuning import STEPS
+from edgeplace.milp.policy.tuning import BUNDLE, STEPS
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.budget import Budget
 
@@ -13,14 +13,21 @@ class Round(Step):
         self._trees = trees
 
     def turns(self, worker: Worker) -> Turns | None:
-        return STEPS.round if self._trees.bundle else None
+        trees = self._trees
+        if not trees.bundle:
+            return None
+        if trees.space.is_large and not trees.has_tree:
+            return STEPS.large_round
+        is_wide = trees.space.is_large or trees.gap > BUNDLE.widest_gap
+        return STEPS.wide_round if is_wide else STEPS.round.scaled(trees.promise)
 
     def work(self, worker: Worker, budget: Budget) -> None:
         trees, rng = self._trees, worker.searcher.rng
         while not (budget.expired or trees.interval.settled):
             bundle, cap = trees.bundle, trees.interval.high
             tree = trees.by_ascent and trees.by_ascent.tree
-            if tree and (promising := tree.promising_node(rng)) and promising[1].basis:
+            promising = tree and (tree.fresh_node() or tree.promising_node(rng))
+            if promising and promising[1].basis:
                 bundle, cap = promising[1].basis.bundle, promising[0].high
             assert bundle is not None
             columns = bundle.used()

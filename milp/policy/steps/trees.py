@@ -8,7 +8,7 @@ from edgeplace.milp.policy.branching.branch_and_bound import BranchAndBound
 from edgeplace.milp.policy.bundle.master import Bundle
 from edgeplace.milp.policy.bundle.method import BundleAscent
 from edgeplace.milp.policy.schedule import Turns, Worker
-from edgeplace.milp.policy.tuning import PRICING
+from edgeplace.milp.policy.tuning import CUTTING, PRICING, SIZE
 from edgeplace.milp.policy.workspace import Workspace
 from edgeplace.milp.proof.interval import CapInterval
 from edgeplace.milp.proof.lagrangian.formulation import Formulation
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from edgeplace.milp.policy.pricing.column_generation import ColumnGeneration
 
 _LEAST_WORK = 0.02  # that a first ascent counts as
+_LEAST_LEFT = 0.2  # of its first gap, that a tree counts as having left
 
 
 class Trees:
@@ -61,12 +62,26 @@ class Trees:
         return method.bundle if is_ready and isinstance(method, BundleAscent) else None
 
     @property
+    def relies_on_cuts(self) -> bool:
+        """Whether a tree would get nowhere without cuts, as heavy clients leave a wide gap."""
+        method = self.by_ascent and self.by_ascent.last_method
+        if not isinstance(method, BundleAscent) or self.space.problem.clients <= SIZE.small[0]:
+            return False
+        return method.bundle is not None or self.gap > CUTTING.wide_gap
+
+    @property
     def is_uncapacitated(self) -> bool:
         return self.space.problem.is_uncapacitated(self.interval.low)
 
     @property
     def has_tree(self) -> bool:
         return any(search and search.tree for search in (self.by_ascent, self.by_pricing))
+
+    @property
+    def promise(self) -> float:
+        """A tree that has closed most of its gap is likely to finish, so it gets this much more."""
+        tree = self.by_ascent and self.by_ascent.tree
+        return max(tree.gap_left, _LEAST_LEFT) ** -2 if tree else 1.0
 
     @property
     def are_blocked(self) -> bool:

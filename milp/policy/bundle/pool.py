@@ -1,21 +1,14 @@
-"""The bundle's master problem: set partitioning over known columns, with soft rows.
-
-A row's dual is its centre, plus its step times what the columns leave of its need. Coordinate
-descent on the columns' weights maximises the bundle's model, less the distance from the centre.
-"""
+"""The columns and rows of the bundle's master problem, and the kernels that fill them in."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from edgeplace.heuristics.search.chance import Seed, below
 from edgeplace.milp.proof.lagrangian.kernels.cutting import first_cut
 from edgeplace.milp.proof.lagrangian.kernels.site_tree import Choice
 from edgeplace.milp.proof.lagrangian.kernels.state import Lists, Model, NodeState
 from edgeplace.problem.arrays import Flags, Floats, Ints
-from edgeplace.problem.runtime.compiled import as_int, inner, kernel
-
-_FULL_SWEEP = 8  # every so many sweeps also visit the columns that have no weight
+from edgeplace.problem.runtime.compiled import inner, kernel
 
 
 class Columns(NamedTuple):
@@ -44,10 +37,7 @@ class Pool(NamedTuple):
     tag: Ints
     pair: Ints  # clients by sites: the model's number, or -1
     parent: Ints  # per region: the next larger one that has a row, or -1
-    order: Ints  # the rest is scratch
-    inverse: Floats
-    share: Floats
-    seed: Seed
+    share: Floats  # scratch, per cut
 
 
 class SoftRows(NamedTuple):
@@ -68,7 +58,7 @@ def _add_term(pool: Pool, at: int, row: int, term: float) -> int:
 
 
 @inner
-def _reduced_cost(pool: Pool, dual: Floats, column: int) -> float:
+def reduced_cost(pool: Pool, dual: Floats, column: int) -> float:
     of_clients = of_terms = 0.0
     for index in range(np.uint64(pool.first[column]), np.uint64(pool.first[column + 1])):
         of_clients += dual[pool.member[index]]
@@ -194,65 +184,12 @@ def collect(
             pool.member[end] = lists.client[entry]
             end += lists.taken[entry]
         column = pool.size[0]
-        if _complete(model, pool, rows, site, end) and _reduced_cost(pool, rows.dual, column) < 0:
+        if _complete(model, pool, rows, site, end) and reduced_cost(pool, rows.dual, column) < 0:
             is_known = False
             for other in range(column):
                 is_known |= pool.key[other] == pool.key[column]
             pool.size[0] += not is_known
     return pool.size[0] - before
-
-
-@inner
-def _shift(pool: Pool, rows: SoftRows, column: int, more: float) -> None:
-    for index in range(np.uint64(pool.first[column]), np.uint64(pool.first[column + 1])):
-        rows.dual[pool.member[index]] -= more * rows.step[pool.member[index]]
-    for index in range(np.uint64(pool.first_term[column]), np.uint64(pool.first_term[column + 1])):
-        row = pool.term_row[index]
-        level = rows.level[row] = rows.level[row] - more * pool.term[index] * rows.step[row]
-        rows.dual[row] = max(level, min(level + rows.step[row] * rows.surplus[row], 0.0))
-
-
-@kernel
-def descend(pool: Pool, rows: SoftRows, sweeps: int, overshoot: float) -> tuple[float, int]:
-    """Improve the weights. Return the model's value at the new duals, and the entries visited."""
-    count, visited, active = pool.size[0], 0, 0
-    for row in range(len(rows.dual)):
-        level = rows.level[row] = rows.centre[row] + rows.step[row] * rows.need[row]
-        rows.dual[row] = max(level, min(level + rows.step[row] * rows.surplus[row], 0.0))
-    for column in range(count):
-        curvature = 0.0
-        for client in pool.member[pool.first[column] : pool.first[column + 1]]:
-            curvature += rows.step[client]
-        for index in range(pool.first_term[column], pool.first_term[column + 1]):
-            curvature += pool.term[index] ** 2 * rows.step[pool.term_row[index]]
-        pool.inverse[column] = overshoot / curvature
-        if pool.weight[column]:
-            _shift(pool, rows, column, pool.weight[column])
-    for sweep in range(sweeps):
-        if sweep % _FULL_SWEEP == 0:
-            active = count
-            for column in range(count):
-                other = below(pool.seed, column + 1)
-                pool.order[column] = pool.order[other]
-                pool.order[other] = column
-        visiting, active = active, as_int(0)
-        for position in range(visiting):
-            column = pool.order[active] = pool.order[position]
-            pool.reduced[column] = _reduced_cost(pool, rows.dual, column)
-            more = max(-pool.reduced[column] * pool.inverse[column], -pool.weight[column])
-            if more:
-                pool.weight[column] += more
-                _shift(pool, rows, column, more)
-                active += 1
-        visited += visiting
-    value = 0.0
-    for column in range(count):
-        pool.reduced[column] = _reduced_cost(pool, rows.dual, column)
-        value += pool.weight[column] * pool.reduced[column]
-    for row in range(len(rows.dual)):
-        dual = rows.dual[row]
-        value += dual * (rows.need[row] + (rows.surplus[row] if dual < 0 else 0.0))
-    return value, visited * (pool.first[count] + pool.first_term[count]) // max(count, 1)
 
 
 @kernel
