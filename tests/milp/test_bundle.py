@@ -2,19 +2,25 @@
 
 import itertools
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy.optimize import linprog
+from scipy.optimize import linprog, minimize
 
 import edgeplace as ep
+from benchmarks.crosscheck.routes import forced_solver
 from edgeplace.milp.objectives import make_objective
 from edgeplace.milp.policy import steps
+from edgeplace.milp.policy.bundle.descent import descend, new_descent
+from edgeplace.milp.policy.bundle.pool import Columns, Pool, SoftRows
 from edgeplace.milp.policy.bundle.rounding import rounded
 from edgeplace.milp.policy.steps.trees import Trees
+from edgeplace.milp.policy.tuning import BUNDLE
 from edgeplace.milp.policy.workspace import Settings, Workspace
 from edgeplace.milp.proof.goals import Cheapest
 from edgeplace.milp.proof.interval import CapInterval
+from edgeplace.milp.proof.lagrangian.relaxation import certify
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.scaled.scaling import scale
 from edgeplace.solving.exact import Solver
@@ -22,12 +28,12 @@ from edgeplace.solving.options import Options
 from edgeplace.solving.progress import Work
 
 
-def root_with_cuts(seed, size, n):
+def root_with_cuts(seed, size, n, room=1.06):
     rng = np.random.default_rng(seed)
     demands = np.rint(rng.lognormal(7, 0.7, size))
     instance = ep.Instance.from_points(rng.random((size, 2)), demands, distance="euclid")
     space = Workspace.of(scale(instance), n, Settings(steps.auto))
-    cap = max(1.06 * space.problem.total_demand // n, space.problem.demand.max())
+    cap = max(room * space.problem.total_demand // n, space.problem.demand.max())
     interval = CapInterval(space.ledger, Cheapest(space.archive), cap, cap)
     search, budget = (trees := Trees(space, interval)).start_ascent(), Budget()
     for _ in range(3):
@@ -40,7 +46,7 @@ def root_with_cuts(seed, size, n):
     return trees, search, cap
 
 
-def value_over_all_columns(problem, cap, n, cuts):
+def value_over_all_columns(problem, cap, n, cuts, must_open=None):
     """The set-partitioning LP with these cuts, which is the best that any multipliers can give."""
     columns, costs, rows = [], [], cuts.rows(cap, np.arange(problem.sites))
     shares = np.zeros((problem.clients, len(cuts)))
@@ -49,6 +55,8 @@ def value_over_all_columns(problem, cap, n, cuts):
     )
     for clients in map(np.array, itertools.product([0.0, 1.0], repeat=problem.clients)):
         for site in np.flatnonzero(clients) if clients @ problem.demand <= cap else ():
+            if must_open is not None and clients[must_open] and site != must_open:
+                continue
             columns.append([*clients, 1.0, *np.where(rows.inside[:, site], 1.0, clients @ shares)])
             costs.append(clients @ problem.cost[site])
     equal, at_least = np.split(np.array(columns).T, [problem.clients + 1])
@@ -63,6 +71,92 @@ def test_the_bound_is_that_of_the_lp_over_all_columns():
         trees, search, cap = next(still_open)
         value = value_over_all_columns(trees.space.problem, cap, 3, search.duals.cuts)
         assert value * 0.995 <= search.bound <= value * (1 + 1e-7)
+
+
+def test_a_node_with_a_forced_client_gets_the_bound_of_its_lp_under_a_tight_cap():
+    roots = (root_with_cuts(seed, 12, 3, room=1.01) for seed in range(100))
+    still_open = (root for root in roots if not root[0].interval.settled)
+    for trees, search, cap in itertools.islice(still_open, 6):
+        problem, method, root = trees.space.problem, search.method, search.root
+        site, duals = int(method.bundle.solution(method.relaxation).opening.argmin()), search.duals
+        value = value_over_all_columns(problem, cap, 3, duals.cuts, must_open=site)
+        for _ in range(5):
+            state = root.state(duals.multipliers)
+            state.fewest[site] = 1
+            duals = method.at_root(state, 1.01 * value, Budget(), False)
+        assert certify(root.formulation, state, cap, duals, False)[0].bound >= 0.997 * value
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_descent_solves_a_master_problem_of_nearly_equal_columns(seed):
+    """Forty columns have one of four heavy clients each, and some of twelve light ones."""
+    rng, count, clients = np.random.default_rng(seed), 40, 16
+    table = np.hstack([np.eye(4)[np.arange(count) % 4], rng.random((count, 12)) < 0.3])
+    step, centre = np.append(np.full(4, 1e3), np.ones(12)), np.append(np.full(4, 5.0), np.ones(12))
+    cost, first = table @ centre + rng.random(count), np.append(0, table.sum(axis=1).cumsum())
+    whole, real = np.zeros(count + 1, np.int64), np.zeros(count)
+    pool = Pool(
+        size=np.array([count]),
+        site=whole[:count],
+        weight=real.copy(),
+        first=first.astype(np.int64),
+        member=table.nonzero()[1].astype(np.uint32),
+        first_term=whole,
+        term_row=np.zeros(1000, np.uint32),
+        term=np.zeros(1000),
+        cost=cost,
+        reduced=real.copy(),
+        key=whole,
+        tag=whole,
+        pair=np.zeros((1, 1), np.int32),
+        parent=whole,
+        share=real,
+    )
+    rows = SoftRows(centre, step, np.ones(clients), np.zeros(clients), *np.zeros((2, clients)))
+    descend(pool, rows, new_descent(pool, clients, clients), BUNDLE.sweeps._replace(rounds=30), 0.0)
+
+    def value_and_slope(weights):
+        unmet = 1 - weights @ table
+        value = cost @ weights + centre @ unmet + step @ unmet**2 / 2
+        return value, cost - table @ (centre + step * unmet)
+
+    limits, options = [(0, None)] * count, {"ftol": 1e-14, "maxiter": 1000}
+    least = minimize(
+        value_and_slope, real, jac=True, method="SLSQP", bounds=limits, options=options
+    )
+    assert pool.weight.min() >= 0
+    assert value_and_slope(pool.weight)[0] == pytest.approx(least.fun, abs=0.01)
+    assert rows.dual == pytest.approx(centre + step * (1 - pool.weight @ table))
+
+
+def test_a_draft_sends_a_client_where_most_of_its_weight_lies():
+    """Site 0's heaviest column has client 2, but that client is mostly served at site 4."""
+    line = ep.Instance.from_points([[x, 0] for x in (0, 1, 2, 9, 10)], distance="euclid")
+    members = [[0, 1, 2], [0, 1], [1, 0], [2, 3, 4], [4, 3, 2], [3, 4]]
+    columns = Columns(
+        site=np.array([0, 0, 0, 4, 4, 4]),
+        weight=np.array([0.4, 0.3, 0.3, 0.3, 0.3, 0.4]),
+        first=np.cumsum([0, *map(len, members)]),
+        member=np.concatenate(members),
+    )
+    assert rounded(scale(line), columns, 2).site_of.tolist() == [0, 0, 4, 4, 4]
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_a_tree_that_waits_for_cuts_proves_what_plain_branching_does(seed):
+    rng = np.random.default_rng(seed)
+    demands = np.rint(rng.lognormal(7, 1.2, 72))
+    instance = ep.Instance.from_points(rng.random((72, 2)), demands, distance="euclid")
+    instance = replace(instance, capacity=np.full(72, max(demands.sum() // 5.7, demands.max())))
+    objective = make_objective(instance, 6, "cost", 0.5)
+    with_cuts, plain = (
+        forced_solver(instance, Options(threads=1), route).solve(
+            6, objective, Budget(), Work(Budget())
+        )
+        for route in (None, "branching")
+    )
+    assert (with_cuts.status, plain.status) == ("optimal", "optimal")
+    assert with_cuts.objective == pytest.approx(plain.objective, rel=1e-9)
 
 
 def test_a_draft_has_n_sites_that_serve_their_own_nodes():
