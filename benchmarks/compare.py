@@ -102,8 +102,10 @@ def side_by_side(commit: str) -> Iterator[Pair]:
         for source in (files, _ROOT):
             home = Path(stack.enter_context(tempfile.TemporaryDirectory()))
             homes.append(home)
-            (home / "edgeplace").symlink_to(source / "edgeplace")
-            (home / "benchmarks").symlink_to(_ROOT / "benchmarks")
+            for part in source.iterdir():  # an early commit seeks its folders beside the package
+                (home / part.name).symlink_to(
+                    _ROOT / part.name if part.name == "benchmarks" else part
+                )
             command = [sys.executable, "-c", "from benchmarks.compare import serve; serve()"]
             pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
             workers.append(stack.enter_context(subprocess.Popen(command, cwd=home, **pipes)))
