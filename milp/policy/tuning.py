@@ -124,6 +124,9 @@ class BRANCHING:
     selection = Selection(trials=2, good_gain=1.0, region_bonus=4.0, pair_bonus=0.0, least_gain=0.0)
     cap_width = 0.4  # split a node's caps once they account for this share of its gap,
     cap_gain = 1.5  # and for this multiple of what another split is expected to gain
+    settled = 1.0  # once fewer servers than this are unsure of their site,
+    sure_gain = 4.0  # this multiple is enough by itself,
+    plunge = 0.5  # and a child goes next if it has this share of the widest gap
     stale = 0.7  # of its gap: a node is bounded anew once it has lost caps that span so much
 
 

@@ -12,11 +12,12 @@ import edgeplace as ep
 from benchmarks.crosscheck.routes import forced_solver
 from edgeplace.milp.objectives import make_objective
 from edgeplace.milp.policy import steps
+from edgeplace.milp.policy.branching.tree_search import TreeSearch
 from edgeplace.milp.policy.bundle.descent import descend, new_descent
 from edgeplace.milp.policy.bundle.pool import Columns, Pool, SoftRows
 from edgeplace.milp.policy.bundle.rounding import rounded
 from edgeplace.milp.policy.steps.trees import Trees
-from edgeplace.milp.policy.tuning import BUNDLE
+from edgeplace.milp.policy.tuning import BRANCHING, BUNDLE
 from edgeplace.milp.policy.workspace import Settings, Workspace
 from edgeplace.milp.proof.goals import Cheapest
 from edgeplace.milp.proof.interval import CapInterval
@@ -142,6 +143,12 @@ def test_a_draft_sends_a_client_where_most_of_its_weight_lies():
     assert rounded(scale(line), columns, 2).site_of.tolist() == [0, 0, 4, 4, 4]
 
 
+def test_columns_with_no_clients_give_the_nearest_assignment():
+    line = ep.Instance.from_points([[x, 0] for x in (0, 1, 2, 9, 10)], distance="euclid")
+    columns = Columns(np.array([0, 4]), np.ones(2), np.zeros(3, int), np.zeros(0, int))
+    assert rounded(scale(line), columns, 2).site_of.tolist() == [0, 0, 0, 4, 4]
+
+
 @pytest.mark.parametrize("seed", range(2))
 def test_a_tree_that_waits_for_cuts_proves_what_plain_branching_does(seed):
     rng = np.random.default_rng(seed)
@@ -157,6 +164,30 @@ def test_a_tree_that_waits_for_cuts_proves_what_plain_branching_does(seed):
     )
     assert (with_cuts.status, plain.status) == ("optimal", "optimal")
     assert with_cuts.objective == pytest.approx(plain.objective, rel=1e-9)
+
+
+def test_a_tree_that_always_plunges_proves_what_highs_does(monkeypatch):
+    plunges, plunge = [], TreeSearch._plunge
+
+    def noted(search, children):
+        plunges.append(plunge(search, children))
+        return plunges[-1]
+
+    monkeypatch.setattr(TreeSearch, "_plunge", noted)
+    monkeypatch.setattr(BRANCHING, "settled", math.inf)
+    monkeypatch.setattr(BRANCHING, "plunge", 0.0)
+    for rng in map(np.random.default_rng, (0, 2, 5)):  # most other draws need no tree
+        demands = np.rint(rng.lognormal(4, 0.8, 24))
+        points, capacity = rng.random((24, 2)), demands.sum() // 3.9
+        instance = ep.Instance.from_points(points, demands, distance="euclid", capacity=capacity)
+        by_highs = ep.solve(instance, 4, "cost", engine="highs", threads=1)
+        for route in ("branching", "bundle"):
+            solver = forced_solver(instance, Options(threads=1), route)
+            objective = make_objective(instance, 4, "cost", 0.5)
+            result = solver.solve(4, objective, Budget(), Work(Budget()))
+            assert (result.status, by_highs.status) == ("optimal", "optimal")
+            assert result.objective == pytest.approx(by_highs.objective, rel=1e-9)
+    assert any(plunges)
 
 
 def test_a_draft_has_n_sites_that_serve_their_own_nodes():

@@ -22,7 +22,7 @@ class Candidate(NamedTuple):
     split: Split
     variable: int  # a region, or a client after all regions
     fraction: float
-    gain: float  # the geometric mean of what its two sides are expected to add to the bound
+    gain: float  # about what each of its sides adds to the bound, with the selection's bonuses
 
 
 class History(NamedTuple):
@@ -74,7 +74,7 @@ class Pseudocosts:
                 break
         return chosen
 
-    def learn(self, candidate: Candidate, gains: list[float], gap: float) -> None:
+    def learn(self, candidate: Candidate, gains: list[float]) -> None:
         (_, variable, fraction, _), history = candidate, self._history
         rates = np.array([gains[0] / fraction, gains[1] / (1 - fraction)])
         history.trials[variable] += 1
@@ -136,6 +136,6 @@ def last_resort(formulation: Formulation, node: NodeState, hints: Hints) -> Spli
     if not model.uncapacitated:  # then any client with two sites left will do
         live = np.flatnonzero(node.alive)
         owner = model.first_pair.searchsorted(live, "right") - 1
-        for index in np.flatnonzero(owner[1:] == owner[:-1])[:1].tolist():
-            return ByPair(int(owner[index]), int(model.pair_site[live[index]]))
+        if len(twice := np.flatnonzero(owner[1:] == owner[:-1])):
+            return ByPair(int(owner[twice[0]]), int(model.pair_site[live[twice[0]]]))
     return None

@@ -34,8 +34,16 @@ class Trial(NamedTuple):
     hints: dict[Node, Hints]  # of the children that stay open
 
 
+Bounded = tuple[Node, Hints]
+
+
+def _doubt(hints: Hints) -> float:
+    """Return about how many servers are not sure of their site."""
+    return float(hints.opening @ (1 - hints.opening))
+
+
 class TreeSearch(Generic[Method]):
-    """Best first: the node with the widest gap. Threads may call `run` side by side."""
+    """Best first, with plunges where the sites are settled. Threads may call `run` side by side."""
 
     def __init__(
         self,
@@ -58,7 +66,7 @@ class TreeSearch(Generic[Method]):
         self._waiting = [(-math.inf, 0, self._tree.first, self._unbounded)]
         self._serial = itertools.count(-1, -1)
         self._lock = threading.Lock()
-        self._fresh: list[tuple[Node, Hints]] = []
+        self._fresh: list[Bounded] = []
         state = root.state(multipliers)
         node_bytes = sum(each.nbytes for each in state) - is_uncapacitated * state.alive.nbytes
         node_bytes += _COLUMN_BYTES * len(multipliers) * (not is_uncapacitated)
@@ -87,18 +95,17 @@ class TreeSearch(Generic[Method]):
         left = goal.gap(node.low, node.bound) - goal.tolerance
         return min(left / first, 1.0) if 0 < first < math.inf else 1.0
 
-    def promising_node(self, rng: np.random.Generator) -> tuple[Node, Hints] | None:
+    def promising_node(self, rng: np.random.Generator) -> Bounded | None:
         """Return one of the waiting nodes with a low bound."""
         with self._lock:
             count = min(len(self._waiting), _PROMISING)
             return self._waiting[rng.integers(count)][2:] if count else None
 
-    def fresh_node(self) -> tuple[Node, Hints] | None:
+    def fresh_node(self) -> Bounded | None:
         """Return the recent node that is the likeliest to round to a better placement, once."""
 
-        def hope(taken: tuple[Node, Hints]) -> float:
-            node, opening = taken[0], taken[1].opening
-            doubt = opening @ (1 - opening) / opening.sum()
+        def hope(taken: Bounded) -> float:
+            node, doubt = taken[0], _doubt(taken[1]) / taken[1].opening.sum()
             return self._interval.goal.gap(node.high, node.bound) - _DOUBT * doubt
 
         with self._lock:
@@ -108,21 +115,41 @@ class TreeSearch(Generic[Method]):
 
     def run(self, worker: int, budget: Budget) -> None:
         """Branch until the budget ends or no node waits."""
-        method = self.method(worker)
-        while not budget.expired and (taken := self._take()):
-            node, hints = taken
+        method, taken = self.method(worker), None
+        while not budget.expired and (taken := taken or self._take()):
+            (node, hints), taken = taken, None
             is_stale = hints is self._unbounded or self._is_stale(node, hints)
-            trial = None if is_stale else self._branch(method, *taken, budget)
+            trial = None if is_stale else self._branch(method, node, hints, budget)
             if trial is not None:
-                for child in self._tree.commit(trial.branches):
-                    self._put(child, trial.hints[child])
-                    if trial.hints[child] is not hints:
-                        self._fresh = [*self._fresh, (child, trial.hints[child])][-_FRESH:]
+                children = [(each, trial.hints[each]) for each in self._tree.commit(trial.branches)]
+                taken = self._plunge(children)
+                for child in children:
+                    if child is not taken:
+                        self._put(*child)
+                with self._lock:
+                    fresh = (child for child in children if child[1] is not hints)
+                    self._fresh = [*self._fresh, *fresh][-_FRESH:]
             elif again := self._bound(method, node, hints, budget):  # fixing has changed it
                 self._put(node, again)
                 self.is_stuck |= not is_stale
+        if taken:
+            self._put(*taken)
         self._tree.update_ledger()
         budget.spend(len(self._waiting) * work.RECORDED_NODE)
+
+    def _plunge(self, children: list[Bounded]) -> Bounded | None:
+        """Return the better child, if it should go before the waiting nodes.
+
+        Once the sites are settled, splits gain little. Best first would then spread over many
+        nodes of nearly one bound, and be late to reach a leaf and its placement.
+        """
+        best = min(children, key=lambda child: self._priority(child[0]), default=None)
+        if best is None or _doubt(best[1]) >= BRANCHING.settled:
+            return None
+        with self._lock:
+            widest = self._waiting[0][0] if self._waiting else 0.0
+        is_near = self._priority(best[0]) < BRANCHING.plunge * widest
+        return best if is_near and self._tree.trim(best[0]) else None
 
     def _is_stale(self, node: Node, hints: Hints) -> bool:
         """Whether its bound has closed so many of its caps that it is worth bounding anew."""
@@ -139,7 +166,7 @@ class TreeSearch(Generic[Method]):
             priority = -math.inf if crowded else self._priority(node)
             heapq.heappush(self._waiting, (priority, next(self._serial), node, hints))
 
-    def _take(self) -> tuple[Node, Hints] | None:
+    def _take(self) -> Bounded | None:
         """New placements shrink gaps, so a node may have to queue again."""
         while True:
             with self._lock:
@@ -160,7 +187,10 @@ class TreeSearch(Generic[Method]):
         candidates = self._pseudocosts.candidates(state, hints, gap, method.selection)
         likely_gain = candidates[0].gain if candidates else 0.0
         # Caps that are a hair apart could be halved without end, so that must also pay.
-        if limit - least_limit > max(BRANCHING.cap_width * gap, BRANCHING.cap_gain * likely_gain):
+        width = max(BRANCHING.cap_width * gap, BRANCHING.cap_gain * likely_gain)
+        if likely_gain and _doubt(hints) < BRANCHING.settled:
+            width = min(width, BRANCHING.sure_gain * likely_gain)
+        if node.low < node.high and limit - least_limit > width:
             halfway = interval.goal.last_open(node.low, node.high, (limit + least_limit) / 2)
             return self._try(method, node, ByCap(min(halfway, node.high - 1)), hints, budget)
         by_count = not self._tree.formulation.model.by_knapsack
@@ -173,7 +203,7 @@ class TreeSearch(Generic[Method]):
             trial = self._try(method, node, candidate.split, hints, budget)
             children = trial.branches.children
             gains = [each.bound - node.bound if each in trial.hints else gap for each in children]
-            self._pseudocosts.learn(candidate, gains, gap)
+            self._pseudocosts.learn(candidate, gains)
             if len(trial.hints) < len(children) or budget.out_of_time:
                 return trial
             if (score := math.prod(gain + _LEAST_GAIN * gap for gain in gains)) > best_score:

@@ -16,7 +16,7 @@ from edgeplace.milp.policy.branching.capacity_cuts import renew_cuts
 from edgeplace.milp.policy.branching.dual_method import FractionalSolution, Hints
 from edgeplace.milp.policy.bundle.master import Bundle, Master
 from edgeplace.milp.policy.bundle.rounding import rounded
-from edgeplace.milp.policy.tuning import ASCENT, BUNDLE, Patience
+from edgeplace.milp.policy.tuning import BUNDLE, Patience
 from edgeplace.milp.proof.interval import CapInterval
 from edgeplace.milp.proof.lagrangian.cuts import CapacityCuts
 from edgeplace.milp.proof.lagrangian.formulation import Formulation
@@ -52,7 +52,7 @@ class BundleAscent(DualAscent):
 
     @property
     def widest_gap(self) -> float:
-        return ASCENT.widest_gap if self.bundle is None else BUNDLE.widest_gap
+        return super().widest_gap if self.bundle is None else BUNDLE.widest_gap
 
     @staticmethod
     def suits(formulation: Formulation) -> bool:

@@ -42,5 +42,5 @@ def rounded(
 
 def _heaviest(voter: Ints, choice: Ints, weight: Floats, voters: int) -> Ints:
     """Return, for each voter, the choice on which it has put the most weight in all."""
-    choices = int(choice.max()) + 1
+    choices = int(choice.max(initial=0)) + 1
     return sums_by(voter * choices + choice, weight, voters * choices).reshape(voters, -1).argmax(1)
