@@ -1,9 +1,11 @@
 """How good placements and bounds are at a time limit. Each suite yields the rows of one table."""
 
 from dataclasses import replace
+from itertools import groupby
 from pathlib import Path
 
 from benchmarks import cells, instances, planners
+from benchmarks.families import FAMILIES
 from benchmarks.instances import Task
 from benchmarks.measuring import Measure, Protocol, Rows, Run
 from edgeplace.milp.objectives import PAPER_OBJECTIVES
@@ -18,6 +20,7 @@ HEADER = (
     "Peak MB",
 )
 _KINDS = {"front": "Front", "weighted": "`weighted`"}
+_UNTUNED_SEEDS = (1, 2)
 
 
 def _row(work: str, runs: list[Run]) -> tuple[str, ...]:
@@ -32,6 +35,16 @@ def _row(work: str, runs: list[Run]) -> tuple[str, ...]:
         ),
         f"{max(run.megabytes for run in runs):.0f}",
     )
+
+
+def families(measure: Measure, folder: Path) -> Rows:
+    """A row for each size of each seeded family. The towns need longer, and are in `points`."""
+    for name, family in FAMILIES.items():
+        if name != "towns":
+            draws = zip(*(family(folder, seed) for seed in _UNTUNED_SEEDS), strict=True)
+            runs = measure([task for shape in draws for task in shape], Protocol(seconds=10))
+            for size, same in groupby(runs, lambda run: run.task.name.partition(",")[0]):
+                yield _row(f"`{name}`, {size}", list(same))
 
 
 def grids(measure: Measure, folder: Path) -> Rows:
@@ -127,5 +140,5 @@ def points(measure: Measure, folder: Path) -> Rows:
             yield _row(f"{task.name}, {limit} s", measure([task], Protocol(seconds=limit)))
 
 
-_SUITES = (grids, sndlib, samples, city, variance, planning, p3038, tsplib, even, points)
+_SUITES = (families, grids, sndlib, samples, city, variance, planning, p3038, tsplib, even, points)
 SUITES = {suite.__name__: suite for suite in _SUITES}
