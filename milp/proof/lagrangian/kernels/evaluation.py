@@ -45,6 +45,8 @@ NO_PLACEMENT, PLACEMENT, ATTAINED = range(3)
 _FEW_ITEMS = 16  # with more, the capacity is relaxed first, which often saves sorting them
 _LIGHT = 0.1  # of the room
 _SHORT_STEPS = 300  # of a search that a table can follow
+# The rivals are chosen anew once so many sites have beaten theirs: per chosen site, and per site.
+_STALE_RIVALS, _STALE_PER_SITE = 0.5, 0.005
 
 
 @summing
@@ -215,6 +217,15 @@ def _next_to_solve(model: Model, node: NodeState, choice: Choice, thorough: bool
 
 
 @inner
+def _choose_so_far(node: NodeState, choice: Choice, valued: int) -> None:
+    """Choose among the chosen sites and the first live ones. The rest will be valued later."""
+    for position in range(valued, choice.counts[LIVE]):
+        if not choice.size[choice.live[position]]:
+            choice.value[choice.live[position]] = np.inf
+    choose(choice, node.fewest)
+
+
+@inner
 def _value_sites(
     model: Model,
     node: NodeState,
@@ -226,7 +237,8 @@ def _value_sites(
 ) -> None:
     """Solve the last choice's knapsacks, then those whose estimate might displace one.
 
-    Without a last choice, the estimates make one. Without laxness, every knapsack is solved.
+    Without a last choice, the estimates make one. Without laxness, every knapsack is solved. Among
+    many similar sites, thousands may beat the worst of an old choice, so it is renewed on the way.
     """
     live = choice.counts[LIVE]
     for position in range(0 if warm and not model.by_knapsack else live):
@@ -237,7 +249,8 @@ def _value_sites(
         choice.counts[CHOSEN] = 0
         if not model.by_knapsack:
             choose(choice, node.fewest)
-    chosen = choice.counts[CHOSEN]
+    chosen, displacers = choice.counts[CHOSEN], 0
+    patience = _STALE_RIVALS * chosen + _STALE_PER_SITE * live
     for position in range(chosen + live + model.by_knapsack):
         if model.by_knapsack:
             site, rival = _next_to_solve(model, node, choice, sack.tolerance[LAXNESS] != 1), np.inf
@@ -246,16 +259,21 @@ def _value_sites(
         elif position < chosen:
             site, rival = choice.ranked[position], np.inf
         else:
-            if position == chosen:
+            if displacers > patience:
+                _choose_so_far(node, choice, position - chosen)
+            if displacers > patience or position == chosen:
                 value_exchanges(choice, node.fewest, node.most)
+                displacers = 0
             site = choice.live[position - chosen]
-            if choice.size[site]:
+            if choice.size[site] and choice.value[site] < np.inf:  # or it may have no value yet
                 continue
-            rival, lists.solved[site] = choice.displace[site], False
+            rival = np.inf if choice.size[site] else choice.displace[site]
+            lists.solved[site] = False
             choice.value[site] = host_value(lists, u, site) - relaxed_profit(model, lists, u, site)
             if choice.value[site] > rival and sack.tolerance[LAXNESS] == 1:
                 continue
         choice.value[site] = solve_site(model, lists, sack, u, site, rival)
+        displacers += position >= chosen and choice.value[site] < rival
 
 
 @inner
