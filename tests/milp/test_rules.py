@@ -167,6 +167,21 @@ def test_multipliers_that_are_no_numbers_prove_and_drop_nothing(bad, cap, rows):
     assert not state.fewest[:6].any()
 
 
+@pytest.mark.parametrize("thorough", [False, True])
+def test_the_bound_takes_the_best_of_many_sites_whose_estimates_mislead(thorough):
+    rng, subsets = np.random.default_rng(0), assignments(8, 2)
+    for _ in range(20):
+        costs, demand = rng.integers(0, 60, (8, 80)), rng.integers(3, 10, 8)
+        instance = ep.Instance.from_matrix(costs, demand, cost_weights=1, separate_sites=True)
+        problem, cap = scale(instance), 22.0
+        relaxation, node = relaxed(problem, 4, rng.uniform(40, 90, 8))
+        fits = subsets[subsets @ problem.demand <= cap]
+        values = (fits @ (problem.cost.T - node.multipliers[:, None])).min(axis=0)
+        expected = node.multipliers.sum() + np.sort(values)[:4].sum()
+        assert relaxation.prepare(node, cap, CapacityCuts.none(problem))
+        assert relaxation.evaluate(node, thorough) == pytest.approx(expected)
+
+
 def test_a_limit_or_bound_that_is_no_number_proves_and_drops_nothing():
     interval = open_interval(20.0, 20.0)
     problem = interval.ledger.problem
