@@ -33,6 +33,7 @@ class ASCENT:
     root_pace = Pace(iterations=30, memory=0.25, step=0.05)  # of one round
     node_pace = Pace(iterations=120, memory=0.2, step=0.5, window=15, enough=0.22)
     longest_node_step = 0.06  # a node's first step is its pace's, times its gap's square root
+    clear = 0.2  # a node with no caps is rounded once each site's share is so far from a half
     memory_decay, least_memory = 0.85, 0.02  # per round: the direction steadies as the bound does
     widest_gap = 0.05  # of the bound: a wider one mostly shows that the best placement is poor
     stall_gain = 0.03  # of the gap: a root has stalled when three rounds close no more

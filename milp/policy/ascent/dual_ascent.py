@@ -88,7 +88,17 @@ class DualAscent(DualMethod):
         share = gap / node.bound if node.bound > 0 else 1.0
         step = min(max(pace.step * math.sqrt(share), 1e-4), ASCENT.longest_node_step)
         bound = self.ascend(state, limit, gap, pace._replace(step=step), budget)
+        if self.relaxation.model.uncapacitated and bound <= limit:
+            self._offer_rounded(budget)
         return self._duals(state, gap, bound), bound
+
+    def _offer_rounded(self, budget: Budget) -> None:
+        """With no caps, sites that are nearly whole are a placement at about the node's bound."""
+        relaxation, opening = self.relaxation, self.opening
+        sites = relaxation.sites[opening > 0.5]
+        if len(sites) == len(relaxation.chosen_here) and abs(opening - 0.5).min() > ASCENT.clear:
+            budget.spend(work.CALL + relaxation.problem.clients * len(sites) * work.PAIR)
+            self._interval.ledger.archive.offer(relaxation.problem.nearest_placement(sites))
 
     def hints(self, state: NodeState) -> Hints:
         if self.relaxation.model.uncapacitated:
