@@ -47,6 +47,20 @@ class ClusterDraw(Task):
 
 
 @dataclass(frozen=True)
+class DistrictDraw(Task):
+    """Even points with demands from 1 to 100, and a capacity that leaves a fifth free."""
+
+    def read(self) -> ep.Instance:
+        size, n = self.options["size"], int(self.n or 1)
+        rng = np.random.default_rng([self.options["seed"], size, n])
+        points, demands = rng.random((size, 2)) * 1000, rng.integers(1, 101, size)
+        capacity = int(demands.sum() / n / 0.8)
+        return ep.Instance.from_points(
+            points, demands, distance="euclid", cost_weights=np.ones(size), capacity=capacity
+        )
+
+
+@dataclass(frozen=True)
 class PriceDraw(Task):
     """Separate sites of unequal size, whose prices are random or grow with the root of that."""
 
@@ -119,6 +133,14 @@ def clusters(folder: Path, seed: int) -> Iterator[Task]:
             yield ClusterDraw(f"{size} points, N = {n}, seed {seed}", "", n, options=options)
 
 
+def districts(folder: Path, seed: int) -> Iterator[Task]:
+    """Too large for a tree of dual ascent, and with demands too varied for tables."""
+    for size in (700, 1400):
+        for per_server in (6, 8, 10, 13):
+            n, options = round(size / per_server), {"size": size, "seed": seed}
+            yield DistrictDraw(f"{size} points, N = {n}, seed {seed}", "", n, options=options)
+
+
 def prices(folder: Path, seed: int) -> Iterator[Task]:
     for clients, sites, is_planar in ((50, 20, False), (80, 30, False), (150, 30, True)):
         for spare in (1.4, 2.0, 3.0):
@@ -157,7 +179,5 @@ def _station_draws(
         yield StationDraw(name, path, n, objective, options=options)
 
 
-FAMILIES = {
-    family.__name__: family
-    for family in (stations, hundreds, fronts, grids, clusters, prices, reaches, covers, towns)
-}
+_FAMILIES = (stations, hundreds, fronts, grids, clusters, districts, prices, reaches, covers, towns)
+FAMILIES = {family.__name__: family for family in _FAMILIES}

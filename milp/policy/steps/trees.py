@@ -1,5 +1,6 @@
 """The two branch and bounds of one interval of caps, which its steps share."""
 
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from edgeplace.milp.policy.ascent.dual_ascent import DualAscent
@@ -114,13 +115,19 @@ class Trees:
         rise while it leads, and otherwise fall with all the work that it has spent behind.
         """
         length = self.space.problem.clients / self.space.archive.likely_n
-        odds = (PRICING.even_length / length) ** PRICING.power
+        odds = (self._even_length / length) ** PRICING.power
         if self.pricing_leads:
             odds *= PRICING.lead
         else:
             patience = PRICING.patience * max(self.first_ascent_work or 0.0, _LEAST_WORK)
             odds /= 1 + self.space.memory(PricingRecord).work_behind / patience
         return odds / (1 + odds)
+
+    @cached_property
+    def _even_length(self) -> float:
+        demand = self.space.problem.demand
+        is_light_tailed = self.space.is_large and demand.std() < PRICING.heavy_tail * demand.mean()
+        return PRICING.large_even_length if is_light_tailed else PRICING.even_length
 
     def for_ascent(self, turns: Turns) -> Turns:
         """Return the place of a step of dual ascent, less what column generation has taken."""
