@@ -35,8 +35,7 @@ class ClusterDraw(Task):
     """Even points with demands from 1 to 20, and a capacity that leaves a tenth free."""
 
     def read(self) -> ep.Instance:
-        size, n = self.options["size"], int(self.n or 1)
-        rng = np.random.default_rng([self.options["seed"], size, n])
+        size, n, rng = _shape_and_generator(self)
         points, demands = rng.random((size, 2)) * 1000, rng.integers(1, 21, size)
         return ep.Instance.from_matrix(
             np.floor(np.hypot(*(points[:, None] - points).T)),
@@ -51,8 +50,7 @@ class DistrictDraw(Task):
     """Even points with demands from 1 to 100, and a capacity that leaves a fifth free."""
 
     def read(self) -> ep.Instance:
-        size, n = self.options["size"], int(self.n or 1)
-        rng = np.random.default_rng([self.options["seed"], size, n])
+        size, n, rng = _shape_and_generator(self)
         points, demands = rng.random((size, 2)) * 1000, rng.integers(1, 101, size)
         capacity = int(demands.sum() / n / 0.8)
         return ep.Instance.from_points(
@@ -92,13 +90,18 @@ class CoverDraw(Task):
     """Clustered points, and a radius at which N servers could just about cover them all."""
 
     def read(self) -> ep.Instance:
-        size, n = self.options["size"], int(self.n or 1)
-        rng = np.random.default_rng([self.options["seed"], size, n])
+        size, n, rng = _shape_and_generator(self)
         points = rng.random((size, 2))
         points[::2] = rng.random((12, 2))[rng.integers(12, size=len(points[::2]))]
         points[::2] += rng.normal(0, 0.05, points[::2].shape)
         demands = np.rint(rng.lognormal(5, 1, size))
         return ep.Instance.from_points(points, demands, distance="euclid", radius=0.48 / n**0.5)
+
+
+def _shape_and_generator(task: Task) -> tuple[int, int, np.random.Generator]:
+    """Return a draw's size, its number of servers, and random numbers that depend on both."""
+    size, n = task.options["size"], int(task.n or 1)
+    return size, n, np.random.default_rng([task.options["seed"], size, n])
 
 
 def stations(folder: Path, seed: int) -> Iterator[Task]:

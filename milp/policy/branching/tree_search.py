@@ -34,7 +34,7 @@ class Trial(NamedTuple):
     hints: dict[Node, Hints]  # of the children that stay open
 
 
-Bounded = tuple[Node, Hints]
+HintedNode = tuple[Node, Hints]
 
 
 def _doubt(hints: Hints) -> float:
@@ -66,7 +66,7 @@ class TreeSearch(Generic[Method]):
         self._waiting = [(-math.inf, 0, self._tree.first, self._unbounded)]
         self._serial = itertools.count(-1, -1)
         self._lock = threading.Lock()
-        self._fresh: list[Bounded] = []
+        self._fresh: list[HintedNode] = []
         state = root.state(multipliers)
         node_bytes = sum(each.nbytes for each in state) - is_uncapacitated * state.alive.nbytes
         node_bytes += _COLUMN_BYTES * len(multipliers) * (not is_uncapacitated)
@@ -95,17 +95,17 @@ class TreeSearch(Generic[Method]):
         left = goal.gap(node.low, node.bound) - goal.tolerance
         return min(left / first, 1.0) if 0 < first < math.inf else 1.0
 
-    def promising_node(self, rng: np.random.Generator) -> Bounded | None:
+    def promising_node(self, rng: np.random.Generator) -> HintedNode | None:
         """Return one of the waiting nodes with a low bound."""
         with self._lock:
             count = min(len(self._waiting), _PROMISING)
             return self._waiting[rng.integers(count)][2:] if count else None
 
-    def fresh_node(self) -> Bounded | None:
+    def fresh_node(self) -> HintedNode | None:
         """Return the recent node that is the likeliest to round to a better placement, once."""
 
-        def hope(taken: Bounded) -> float:
-            node, doubt = taken[0], _doubt(taken[1]) / taken[1].opening.sum()
+        def hope(fresh: HintedNode) -> float:
+            node, doubt = fresh[0], _doubt(fresh[1]) / fresh[1].opening.sum()
             return self._interval.goal.gap(node.high, node.bound) - _DOUBT * doubt
 
         with self._lock:
@@ -115,16 +115,16 @@ class TreeSearch(Generic[Method]):
 
     def run(self, worker: int, budget: Budget) -> None:
         """Branch until the budget ends or no node waits."""
-        method, taken = self.method(worker), None
-        while not budget.expired and (taken := taken or self._take()):
-            (node, hints), taken = taken, None
+        method, plunged = self.method(worker), None
+        while not budget.expired and (taken := plunged or self._take()):
+            (node, hints), plunged = taken, None
             is_stale = hints is self._unbounded or self._is_stale(node, hints)
             trial = None if is_stale else self._branch(method, node, hints, budget)
             if trial is not None:
                 children = [(each, trial.hints[each]) for each in self._tree.commit(trial.branches)]
-                taken = self._plunge(children)
+                plunged = self._plunge(children)
                 for child in children:
-                    if child is not taken:
+                    if child is not plunged:
                         self._put(*child)
                 with self._lock:
                     fresh = (child for child in children if child[1] is not hints)
@@ -132,12 +132,12 @@ class TreeSearch(Generic[Method]):
             elif again := self._bound(method, node, hints, budget):  # fixing has changed it
                 self._put(node, again)
                 self.is_stuck |= not is_stale
-        if taken:
-            self._put(*taken)
+        if plunged:
+            self._put(*plunged)
         self._tree.update_ledger()
         budget.spend(len(self._waiting) * work.RECORDED_NODE)
 
-    def _plunge(self, children: list[Bounded]) -> Bounded | None:
+    def _plunge(self, children: list[HintedNode]) -> HintedNode | None:
         """Return the better child, if it should go before the waiting nodes.
 
         Once the sites are settled, splits gain little. Best first would then spread over many
@@ -149,7 +149,7 @@ class TreeSearch(Generic[Method]):
         with self._lock:
             widest = self._waiting[0][0] if self._waiting else 0.0
         is_near = self._priority(best[0]) < BRANCHING.plunge * widest
-        return best if is_near and self._tree.trim(best[0]) else None
+        return best if is_near else None
 
     def _is_stale(self, node: Node, hints: Hints) -> bool:
         """Whether its bound has closed so many of its caps that it is worth bounding anew."""
@@ -166,7 +166,7 @@ class TreeSearch(Generic[Method]):
             priority = -math.inf if crowded else self._priority(node)
             heapq.heappush(self._waiting, (priority, next(self._serial), node, hints))
 
-    def _take(self) -> Bounded | None:
+    def _take(self) -> HintedNode | None:
         """New placements shrink gaps, so a node may have to queue again."""
         while True:
             with self._lock:

@@ -6,17 +6,17 @@ Each test is written so that a NaN drops nothing.
 import numpy as np
 
 from edgeplace.milp.proof.lagrangian.kernels.cutting import reward
-from edgeplace.milp.proof.lagrangian.kernels.evaluation import (
-    gather,
-    host_value,
-    missing_share,
-    relaxed_profit,
-)
 from edgeplace.milp.proof.lagrangian.kernels.knapsack import Knapsack, fill_table, fits_table
 from edgeplace.milp.proof.lagrangian.kernels.propagation import crowding, is_usable
 from edgeplace.milp.proof.lagrangian.kernels.site_knapsack import value_opposites
 from edgeplace.milp.proof.lagrangian.kernels.site_terms import rounding
 from edgeplace.milp.proof.lagrangian.kernels.site_tree import Choice, value_exchanges
+from edgeplace.milp.proof.lagrangian.kernels.site_value import (
+    gather,
+    host_value,
+    missing_share,
+    relaxed_profit,
+)
 from edgeplace.milp.proof.lagrangian.kernels.state import Lists, Model, NodeState
 from edgeplace.problem.arrays import Flags, Floats
 from edgeplace.problem.runtime.compiled import as_int, inner, kernel
