@@ -139,7 +139,7 @@ def clusters(folder: Path, seed: int) -> Iterator[Task]:
 def districts(folder: Path, seed: int) -> Iterator[Task]:
     """Too large for a tree of dual ascent, and with demands too varied for tables."""
     for size in (700, 1400):
-        for per_server in (6, 8, 10, 13):
+        for per_server in (6, 10, 13, 16):
             n, options = round(size / per_server), {"size": size, "seed": seed}
             yield DistrictDraw(f"{size} points, N = {n}, seed {seed}", "", n, options=options)
 

@@ -115,7 +115,7 @@ class PRICING:
     node_rounds = 3  # of cuts at a node of the tree
     stall_gain = 0.05  # as in ASCENT
     even_length = 6.5  # clients per server, at which it starts with half of the work on bounds,
-    large_even_length = 13.0  # and that on a large problem, if the demands' standard deviation
+    large_even_length = 16.0  # and that on a large problem, if the demands' standard deviation
     heavy_tail = 0.8  # is under this share of their mean: it then often needs no tree
     power = 8  # of the columns' length, by which its odds fall beyond that
     lead = 4.0  # its odds grow so much while it has the better bound,

@@ -47,7 +47,7 @@ class Price(Step):
             priced.tree.run(worker.number, budget)
         elif not (budget.expired or trees.interval.settled):
             priced.start_tree(self._enumerator, budget)
-        if not trees.pricing_leads:
+        if trees.pricing_trails:
             trees.space.memory(PricingRecord).work_behind += budget.spent
 
     def _start(self) -> None:

@@ -115,7 +115,8 @@ class Trees:
         rise while it leads, and otherwise fall with all the work that it has spent behind.
         """
         length = self.space.problem.clients / self.space.archive.likely_n
-        odds = (self._even_length / length) ** PRICING.power
+        even_length = PRICING.large_even_length if self._needs_pricing else PRICING.even_length
+        odds = (even_length / length) ** PRICING.power
         if self.pricing_leads:
             odds *= PRICING.lead
         else:
@@ -123,11 +124,19 @@ class Trees:
             odds /= 1 + self.space.memory(PricingRecord).work_behind / patience
         return odds / (1 + odds)
 
+    @property
+    def pricing_trails(self) -> bool:
+        """Whether column generation is behind. Where it is needed, it may first finish its root."""
+        is_catching_up = self._needs_pricing and not (
+            self.by_pricing and self.by_pricing.has_stalled
+        )
+        return not (self.pricing_leads or is_catching_up)
+
     @cached_property
-    def _even_length(self) -> float:
+    def _needs_pricing(self) -> bool:
+        """Whether a tree would be too large, while subset-row cuts may close the gap alone."""
         demand = self.space.problem.demand
-        is_light_tailed = self.space.is_large and demand.std() < PRICING.heavy_tail * demand.mean()
-        return PRICING.large_even_length if is_light_tailed else PRICING.even_length
+        return self.space.is_large and bool(demand.std() < PRICING.heavy_tail * demand.mean())
 
     def for_ascent(self, turns: Turns) -> Turns:
         """Return the place of a step of dual ascent, less what column generation has taken."""
