@@ -212,3 +212,19 @@ def test_dives_without_the_matrix_come_near_the_optimum_of_the_whole_matrix(seed
     assert optimum.status == "optimal"
     assert found.bound <= optimum.objective * (1 + 1e-9)
     assert found.objective <= optimum.objective * 1.002
+
+
+def test_a_node_with_no_caps_offers_its_sites_once_they_are_nearly_whole(monkeypatch):
+    points = np.array([[0, 0], [1, 0], [2, 0], [50, 0], [51, 0], [52, 0]])
+    instance = ep.Instance.from_points(points, distance="euclid")
+    space = Workspace.of(scale(instance), 2, Settings(steps.auto))
+    archive, problem, cap = space.archive, space.problem, space.problem.total_demand
+    archive.offer(problem.nearest_placement(np.array([0, 1])))
+    search = Trees(space, CapInterval(space.ledger, Cheapest(archive), cap, cap)).start_ascent()
+    ascent, state = search.method, search.root.state(search.duals.multipliers)
+    assert ascent.relaxation.prepare(state, cap, ascent.cuts)
+    ascent.relaxation.evaluate(state)
+    for opening, best in (([0, 0.6, 0.4, 0, 1, 0], [0, 1]), ([0, 0.9, 0.1, 0, 1, 0], [1, 4])):
+        monkeypatch.setattr(type(ascent), "opening", np.array(opening))
+        ascent._offer_rounded(Budget())
+        assert archive.under(cap).placement.sites.tolist() == best
