@@ -13,6 +13,7 @@ from benchmarks.crosscheck.cases import crowded_case, huge_case, priced, random_
 from benchmarks.crosscheck.checks import against_oracle, with_prices
 from benchmarks.crosscheck.oracles import enumerated_front, least_by_count
 from benchmarks.crosscheck.routes import ROUTES
+from benchmarks.families import CoverDraw
 
 NEW = ("expense", "worst-distance", "uncovered")
 
@@ -82,6 +83,13 @@ def test_a_budget_that_is_too_low_says_what_would_do(n, options, needed):
     assert result.status == "infeasible"
     assert f"It needs a budget of {needed}" in result.reason
     assert ep.solve(towns(), n, "cost", budget=needed, **options).status == "optimal"
+
+
+def test_coverage_gets_a_bound_where_few_balls_seem_to_cover_all():
+    """Every other point lies in a town, and the first multipliers are judged from just those."""
+    draw = CoverDraw("", "", 80, "uncovered", options={"size": 3000, "seed": 100})
+    result = ep.solve(draw.read(), 80, "uncovered", tolerance=0.4, threads=1)
+    assert 0.6 * result.objective <= result.bound <= result.objective
 
 
 def test_a_client_that_no_site_reaches_is_not_just_uncovered():

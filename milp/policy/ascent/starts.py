@@ -14,6 +14,7 @@ from edgeplace.problem.scaled.instance import ScaledInstance
 _MOST_KEPT = 10_000_000  # multipliers, as starts for other caps
 _MOST_BUNDLES = 100
 _SAMPLE = 400  # clients from which the sites' common value is judged
+_LEAST_COVER = 0.1  # under a covering radius, the common value is at least this quantile of all
 _LEAST_STEPS = 1e-3  # of the cutoff, in all, since it may be made of a few huge costs
 _OPENING_STEPS = 0.2  # of the spread of the opening costs, which may be all that there is
 
@@ -142,6 +143,10 @@ def first_multipliers(problem: ScaledInstance, n: int, dearest: float) -> tuple[
         common = low**0.5 * high**0.5
         clusters = (shares / within[rows, (value <= common).sum(axis=1) - 1]).sum()
         low, high = (common, high) if clusters > n else (low, common)
+    if np.isfinite(problem.radius) and value.any():
+        # No ball is smaller than a covering radius. If such balls already amount to fewer than N
+        # clusters, the search above ends at 0, and ascent cannot find its way from there.
+        common = max(common, float(np.quantile(value[value > 0], _LEAST_COVER)))
     for clients in chunks(paying, listed):
         radii, within, value = sampled if np.array_equal(clients, sample) else balls(clients)
         edge = np.arange(len(clients)), (value <= common).sum(axis=1) - 1
