@@ -20,8 +20,10 @@ from edgeplace.milp.policy.steps.trees import Trees
 from edgeplace.milp.policy.tuning import BRANCHING, BUNDLE
 from edgeplace.milp.policy.workspace import Settings, Workspace
 from edgeplace.milp.proof.goals import Cheapest
+from edgeplace.milp.proof.hull import Hull
 from edgeplace.milp.proof.interval import CapInterval
 from edgeplace.milp.proof.lagrangian.relaxation import certify
+from edgeplace.problem.objectives.weighted_variance import WeightedVariance
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.scaled.scaling import scale
 from edgeplace.solving.exact import Solver
@@ -228,3 +230,22 @@ def test_a_node_with_no_caps_offers_its_sites_once_they_are_nearly_whole(monkeyp
         monkeypatch.setattr(type(ascent), "opening", np.array(opening))
         ascent._offer_rounded(Budget())
         assert archive.under(cap).placement.sites.tolist() == best
+
+
+def test_column_generation_leads_the_work_on_the_spread_of_many_heavy_clients():
+    """Capacity cuts cannot raise that bound, so it stands still without subset-row cuts."""
+    rng, n = np.random.default_rng(0), 50
+    demands = np.rint(rng.lognormal(7, 1, 10 * n))
+    instance = ep.Instance.from_points(rng.random((10 * n, 2)), demands, distance="euclid")
+    plain = Workspace.of(scale(instance), n, Settings(steps.auto))
+    spread = Workspace(
+        Hull(plain.ledger).ledger(WeightedVariance.on(instance, n, 0.5)), plain.settings
+    )
+
+    def trees(space, cap):
+        return Trees(space, CapInterval(space.ledger, Cheapest(space.archive), cap, cap))
+
+    assert trees(plain, 1.1 * plain.problem.total_demand // n).pricing_share < 0.1
+    by_spread = trees(spread, spread.ledger.top)
+    assert by_spread.pricing_share > 0.5
+    assert not by_spread.pricing_trails

@@ -134,9 +134,13 @@ class Trees:
 
     @cached_property
     def _needs_pricing(self) -> bool:
-        """Whether a tree would be too large, while subset-row cuts may close the gap alone."""
-        demand = self.space.problem.demand
-        return self.space.is_large and bool(demand.std() < PRICING.heavy_tail * demand.mean())
+        """Whether a tree would be too large, while subset-row cuts may close the gap alone.
+
+        Heavy clients leave a gap that capacity cuts close, but those know nothing of the spread.
+        """
+        problem = self.space.problem
+        is_light_tailed = problem.demand.std() < PRICING.heavy_tail * problem.demand.mean()
+        return self.space.is_large and bool(is_light_tailed or problem.spread_weight)
 
     def for_ascent(self, turns: Turns) -> Turns:
         """Return the place of a step of dual ascent, less what column generation has taken."""
