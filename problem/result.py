@@ -230,3 +230,8 @@ def solve_gap(value: float, bound: float) -> float:
     if value <= bound:
         return 0.0
     return (value - bound) / abs(value) if value else math.inf
+
+
+def prefaced(result: Result, sentence: str) -> Result:
+    """Put a sentence before the result's reason."""
+    return replace(result, reason=f"{sentence} {result.reason or ''}".strip())

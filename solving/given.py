@@ -10,13 +10,12 @@ from edgeplace.networks.placement_table import Listed, PlacementTable, read_plac
 from edgeplace.problem.errors import InputError, InputWarning, name_some
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.servers import Servers
+from edgeplace.solving.attempts import Attempt, MethodRun
 from edgeplace.solving.methods import (
     ASSIGN,
     RESERVED,
-    Attempt,
     Method,
     MethodLike,
-    MethodRun,
     distinct_methods,
     resolve_method,
 )

@@ -3,34 +3,30 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from functools import partial
 from typing import Any, Literal
 
 import numpy as np
 
 from edgeplace.heuristics.baselines import random_sites
 from edgeplace.milp.objectives import check_objective, make_objective
-from edgeplace.milp.policy.limits.servers import LeastServers
-from edgeplace.problem.checker import allowed_loads
 from edgeplace.problem.errors import InputError, counted
 from edgeplace.problem.instance import Capacity, Instance, OpeningCost
 from edgeplace.problem.limits import SiteIds, limited
 from edgeplace.problem.placement import Placement, assign_to_nearest, placement_from_ids
-from edgeplace.problem.result import Result, make_result, with_bound
-from edgeplace.problem.runtime import clock
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.result import Result, make_result, prefaced, with_bound
 from edgeplace.problem.servers import ANY, Servers, servers_asked
 from edgeplace.solving.assigning import best_assignment
 from edgeplace.solving.certificates import PathLike, certificate_path, write_for_solve
 from edgeplace.solving.custom.model import ModelLike, refuse_model_objects, resolve_model
-from edgeplace.solving.exact import NOTHING_FOUND, Solver
-from edgeplace.solving.methods import ASSIGN, Method, MethodLike, attempt, describe, resolve_method
+from edgeplace.solving.exact import Solver
+from edgeplace.solving.fewest import with_fewest_servers
+from edgeplace.solving.methods import ASSIGN, MethodLike, resolve_method
 from edgeplace.solving.options import Options
-from edgeplace.solving.progress import OnProgress, Work, working
+from edgeplace.solving.placing import prepare_distances, with_servers
+from edgeplace.solving.progress import OnProgress, working
 from edgeplace.solving.tolerance import read_tolerance
 
 PlacementLike = Result | Placement | Mapping[Any, Any] | Iterable[Any]
-_LEAST_N = "N = {} is proven to be the least; the placement is not proven the best."
 
 
 def solve(
@@ -109,10 +105,10 @@ def solve(
                 raise InputError(
                     "A start fixes N, so it cannot go with N = auto. Give one of them."
                 )
-            return work.finish(_with_fewest_servers(solver, chosen, name, lam, work))
+            return work.finish(with_fewest_servers(solver, chosen, name, lam, work))
         count = servers_asked(instance, n)
         first = None if start is None else _start(instance, count, start, seed)
-        result = _with_servers(solver, chosen, count, name, lam, work, first)
+        result = with_servers(solver, chosen, count, name, lam, work, first)
         if path is not None:
             work.label = "writing the certificate"
             write_for_solve(path, solver, count, make_objective(instance, count, name, lam))
@@ -190,7 +186,7 @@ def check(
             if result.status == "feasible":
                 solver.case(n).offer(given)
             result = _compared(result, solver.solve(n, goal, allowed, work))
-        result = result if note is None else _prefaced(result, note)
+        result = result if note is None else prefaced(result, note)
         return work.finish(replace(result, seconds=allowed.elapsed))
 
 
@@ -219,12 +215,6 @@ def as_placement(instance: Instance, given: Any) -> Placement:
     return placement_from_ids(instance, given)
 
 
-def prepare_distances(instance: Instance) -> None:
-    """Shortest paths and D belong to reading, which is off the clock."""
-    with clock.paused():
-        instance.diameter  # noqa: B018
-
-
 def _start(instance: Instance, n: Servers, start: Any, seed: int) -> Placement:
     fixed = np.flatnonzero(instance.fixed)
     if isinstance(start, str) and start == "random":
@@ -238,136 +228,3 @@ def _start(instance: Instance, n: Servers, start: Any, seed: int) -> Placement:
     if len(closed := np.setdiff1d(fixed, placement.sites)):
         raise InputError(f"The start lacks the fixed site {instance.sites[closed[0]]!r}. Add it.")
     return placement
-
-
-def _with_servers(
-    solver: Solver,
-    method: Method,
-    n: Servers,
-    name: str,
-    lam: float,
-    work: Work,
-    start: Placement | None = None,
-) -> Result:
-    instance = solver.instance
-    if method.depends_on_objective:
-        prepare_distances(instance)
-    objective = solver.options.objective(instance, n, name, lam)
-    if method.kind == "exact":
-        budget = work.budget.part(solver.options.seconds)
-        if start is not None:
-            solver.case(n).plain.searcher.start_from(start, budget)
-            solver.case(n).offer(start)
-        return solver.solve(n, objective, budget, work)
-    result = describe(
-        instance, n, objective, method.name, attempt(method, solver, n, objective, work, start)
-    )
-    if result.status == "unknown" and solver.is_plainly_infeasible(n):
-        reason = solver.why_infeasible(n, work.budget.part(solver.options.search_seconds))
-        return replace(result, status="infeasible", reason=reason)
-    return result
-
-
-def _with_fewest_servers(
-    solver: Solver, method: Method, name: str, lam: float, work: Work
-) -> Result:
-    instance = solver.instance
-    prepare_distances(instance)
-    unlimited = np.isinf([*instance.capacity, instance.max_distance, instance.budget]).all()
-    model = solver.options.model
-    if unlimited and solver.problem.all_in_reach and model is None:
-        raise InputError("N = auto needs a limit to meet. Give --capacity or --max-distance.")
-    budget = work.clock = work.budget.part(solver.options.seconds)
-    nothing = make_result(instance, None, make_objective(instance, 1, name, lam), method.name, None)
-    nothing = replace(nothing, model=model.name if model else None)
-    if model is not None and method.kind == "exact":
-        return replace(
-            _first_solvable(solver, nothing, name, lam, work, budget), seconds=budget.elapsed
-        )
-    if method.kind in ("exact", "search") and model is None:
-        objective_for = partial(make_objective, instance, name=name, lam=lam)
-        fewest = solver.least_servers(objective_for if method.kind == "exact" else None, budget)
-        result = _best_with(fewest, solver, method, name, lam, work, budget)
-    elif (result := _first_that_fits(solver, method, name, lam, work, budget)) is None:
-        fewest = solver.least_servers(None, budget)
-    if result is None:
-        result = replace(nothing, reason=NOTHING_FOUND)
-        if fewest.proof.rules_out_all:
-            reason = solver.why_infeasible(None, budget)
-            result = replace(nothing, status="infeasible", reason=reason)
-        elif model is not None and not budget.expired:
-            result = replace(nothing, reason=f"{method.name} breaks a limit at every N. Use exact.")
-        elif fewest.space and model is None and method.kind not in ("exact", "search"):
-            reason = (
-                f"{method.name} breaks a limit at every N that it tried, though "
-                f"{counted(fewest.space.n, 'server')} can keep them all. Use exact or search."
-            )
-            result = replace(nothing, reason=reason)
-    return replace(result, seconds=budget.elapsed)
-
-
-def _first_solvable(
-    solver: Solver, nothing: Result, name: str, lam: float, work: Work, budget: Budget
-) -> Result:
-    """A user's model may allow any N and forbid the next, so each is tried in turn."""
-    instance, needed = solver.instance, solver.least_servers(None, budget.share(0.25)).proof
-    if needed.rules_out_all:
-        cause = solver.why_infeasible(None, budget)
-        reason = f"There is no placement even without the model's constraints. {cause}"
-        return replace(nothing, status="infeasible", reason=reason)
-    for n in range(int(needed.least), needed.most + 1):
-        result = solver.solve(n, solver.options.objective(instance, n, name, lam), budget, work)
-        if result.status == "feasible":
-            return _prefaced(result, _LEAST_N.format(n))
-        if result.status != "infeasible":
-            return result if result.sites else replace(nothing, reason=NOTHING_FOUND)
-    reason = "The model has no solution for any number of servers."
-    return replace(nothing, status="infeasible", reason=reason)
-
-
-def _best_with(
-    fewest: LeastServers,
-    solver: Solver,
-    method: Method,
-    name: str,
-    lam: float,
-    work: Work,
-    budget: Budget,
-) -> Result | None:
-    if (space := fewest.space) is None:
-        return None
-    if method.kind == "exact":
-        objective = make_objective(solver.instance, space.n, name, lam)
-        result = solver.solve(space.n, objective, budget, work)
-    else:
-        start = space.archive.points[0].placement
-        result = _with_servers(solver, method, space.n, name, lam, work, start)
-    if fewest.is_settled:
-        return result if result.status == "optimal" else _prefaced(result, _LEAST_N.format(space.n))
-    needed = f"at least {fewest.proof.least:.0f} servers are needed"
-    reason = f"N = {space.n} is not proven to be the least; {needed}."
-    return replace(_prefaced(result, reason), status="feasible")
-
-
-def _prefaced(result: Result, sentence: str) -> Result:
-    return replace(result, reason=f"{sentence} {result.reason or ''}".strip())
-
-
-def _first_that_fits(
-    solver: Solver, method: Method, name: str, lam: float, work: Work, budget: Budget
-) -> Result | None:
-    """Section 3 of the paper: raise N until the heuristic's own placement breaks no limit."""
-    instance = solver.instance
-    room = np.sort(allowed_loads(instance))[::-1].cumsum()
-    fewest = max(
-        int(room.searchsorted(instance.weights.sum() * (1 - 1e-9))) + 1, instance.fixed.sum()
-    )
-    within_limit = Work(budget)
-    for n in range(int(fewest), len(instance.sites) + 1):
-        work.label = f"{method.name}, N = {n}"
-        result = _with_servers(solver, method, n, name, lam, within_limit)
-        if result.status != "violating":
-            return result
-        if budget.expired:
-            break
-    return None

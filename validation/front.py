@@ -19,20 +19,15 @@ from edgeplace.problem.placement import placement_from_ids
 from edgeplace.problem.result import Result, Status
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.servers import server_count, servers_asked
+from edgeplace.solving.attempts import attempt_or_reason, describe, describe_each
 from edgeplace.solving.certificates import PathLike, certificate_path, write_for_front
 from edgeplace.solving.custom.model import Model, ModelLike, refuse_model_objects, resolve_model
 from edgeplace.solving.exact import Solver
 from edgeplace.solving.given import TablesLike, methods_and_tables
-from edgeplace.solving.methods import (
-    Method,
-    MethodLike,
-    attempt_or_reason,
-    describe,
-    describe_each,
-)
+from edgeplace.solving.methods import Method, MethodLike
 from edgeplace.solving.options import Options, one_or_several, require_whole
+from edgeplace.solving.placing import prepare_distances
 from edgeplace.solving.progress import OnProgress, Work, working
-from edgeplace.solving.requests import prepare_distances
 from edgeplace.solving.tolerance import read_tolerance, why_stopped
 from edgeplace.validation.bound_lines import bound_line
 from edgeplace.validation.front_points import Rows, TracingBudget, checked_point

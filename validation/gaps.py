@@ -13,22 +13,14 @@ from edgeplace.problem.instance import Capacity, Instance, OpeningCost
 from edgeplace.problem.limits import SiteIds, limited
 from edgeplace.problem.objectives.base import Objective
 from edgeplace.problem.servers import Servers, servers_asked
+from edgeplace.solving.attempts import Attempt, MethodRun, attempt_or_reason, describe, reassigned
 from edgeplace.solving.custom.model import ModelLike, refuse_model_objects, resolve_model
 from edgeplace.solving.exact import Solver
 from edgeplace.solving.given import TablesLike, methods_and_tables
-from edgeplace.solving.methods import (
-    DEFAULT_METHODS,
-    Attempt,
-    Method,
-    MethodLike,
-    MethodRun,
-    attempt_or_reason,
-    describe,
-    reassigned,
-)
+from edgeplace.solving.methods import DEFAULT_METHODS, Method, MethodLike
 from edgeplace.solving.options import Options, one_or_several
+from edgeplace.solving.placing import prepare_distances
 from edgeplace.solving.progress import OnProgress, Work, working
-from edgeplace.solving.requests import prepare_distances
 from edgeplace.solving.tolerance import read_tolerance
 from edgeplace.validation.gap_table import GapRow, GapTable, gap_row
 

@@ -15,8 +15,8 @@ from edgeplace.problem.result import Result
 from edgeplace.problem.servers import server_count
 from edgeplace.solving.exact import Solver
 from edgeplace.solving.options import Options, one_or_several
+from edgeplace.solving.placing import prepare_distances
 from edgeplace.solving.progress import OnProgress, Work, working
-from edgeplace.solving.requests import prepare_distances
 from edgeplace.solving.tolerance import read_tolerance
 from edgeplace.validation.plans.types import Plan, PlanRow, WhatIf
 from edgeplace.validation.plans.what_if import what_ifs, with_the_worst_marked

@@ -7,8 +7,9 @@ from functools import cache
 from typing import Any
 
 from edgeplace.problem.objectives.base import Objective
+from edgeplace.solving.attempts import Attempt, MethodRun, attempt_or_reason, reassigned
 from edgeplace.solving.exact import Solver
-from edgeplace.solving.methods import Attempt, Method, MethodRun, attempt_or_reason, reassigned
+from edgeplace.solving.methods import Method
 from edgeplace.solving.progress import Work
 
 

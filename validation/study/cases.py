@@ -14,7 +14,7 @@ from edgeplace.problem.errors import InputError, InputWarning
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.limits import limited
 from edgeplace.problem.servers import ANY, Servers, server_count, servers_asked
-from edgeplace.solving.methods import MethodRun
+from edgeplace.solving.attempts import MethodRun
 from edgeplace.validation.study.keys import Keys
 
 AS_READ = "as read"

@@ -10,8 +10,9 @@ from edgeplace.milp.objectives import objective_named
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives.base import Objective
 from edgeplace.problem.servers import Servers
+from edgeplace.solving.attempts import Attempt
 from edgeplace.solving.custom.model import Model
-from edgeplace.solving.methods import ASSIGN, Attempt, Method
+from edgeplace.solving.methods import ASSIGN, Method
 from edgeplace.solving.options import Options
 
 

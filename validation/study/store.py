@@ -15,7 +15,7 @@ from edgeplace.problem.errors import InputError
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime.files import replacing
-from edgeplace.solving.methods import Attempt
+from edgeplace.solving.attempts import Attempt
 from edgeplace.solving.progress import Work
 from edgeplace.validation.study.stored_front import stored_front
 

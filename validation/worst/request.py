@@ -16,8 +16,8 @@ from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.servers import server_count
 from edgeplace.solving.methods import MethodLike, resolve_method
 from edgeplace.solving.options import Options, require_whole
+from edgeplace.solving.placing import prepare_distances
 from edgeplace.solving.progress import OnProgress, working
-from edgeplace.solving.requests import prepare_distances
 from edgeplace.validation.worst.searching import DemandSearch, Effort
 from edgeplace.validation.worst.shrinking import Shrinker
 from edgeplace.validation.worst.trials import Judge, Trial

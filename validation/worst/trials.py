@@ -10,8 +10,9 @@ from edgeplace.problem.instance import Instance
 from edgeplace.problem.placement import Placement, placement_from_ids
 from edgeplace.problem.result import Result, make_result
 from edgeplace.problem.runtime.budget import Budget
+from edgeplace.solving.attempts import attempt, describe
 from edgeplace.solving.exact import Solver
-from edgeplace.solving.methods import Method, attempt, describe
+from edgeplace.solving.methods import Method
 from edgeplace.solving.options import Options
 from edgeplace.solving.progress import Work
 

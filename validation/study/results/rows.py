@@ -8,7 +8,7 @@ from edgeplace.problem.checker import measures_of
 from edgeplace.problem.display import Record
 from edgeplace.problem.result import Result, Status, make_result, with_bound
 from edgeplace.problem.servers import ANY, Servers
-from edgeplace.solving.methods import Attempt, MethodRun, describe
+from edgeplace.solving.attempts import Attempt, MethodRun, describe
 from edgeplace.validation.gap_table import GapRow, gap_row
 from edgeplace.validation.study.cases import Case
 from edgeplace.validation.study.plan import Goal, Plan, Run, table_key

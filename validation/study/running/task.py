@@ -9,10 +9,11 @@ from typing import Any, NamedTuple
 from edgeplace.problem.display import finite
 from edgeplace.problem.objectives.base import Objective
 from edgeplace.problem.servers import Servers
+from edgeplace.solving.attempts import Attempt, attempt_or_reason, reassigned
 from edgeplace.solving.exact import Solver
-from edgeplace.solving.methods import Attempt, Method, attempt_or_reason, reassigned
+from edgeplace.solving.methods import Method
+from edgeplace.solving.placing import prepare_distances
 from edgeplace.solving.progress import Work
-from edgeplace.solving.requests import prepare_distances
 from edgeplace.solving.tolerance import meets
 from edgeplace.validation.front import whole_front
 from edgeplace.validation.study.cases import Case

@@ -1,0 +1,120 @@
+"""N = auto: finding the fewest servers that keep the limits, and placing them."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from edgeplace.milp.objectives import make_objective
+from edgeplace.milp.policy.limits.servers import LeastServers
+from edgeplace.problem.checker import allowed_loads
+from edgeplace.problem.errors import InputError, counted
+from edgeplace.problem.result import Result, make_result, prefaced
+from edgeplace.problem.runtime.budget import Budget
+from edgeplace.solving.exact import NOTHING_FOUND, Solver
+from edgeplace.solving.methods import Method
+from edgeplace.solving.placing import prepare_distances, with_servers
+from edgeplace.solving.progress import Work
+
+_LEAST_N = "N = {} is proven to be the least; the placement is not proven the best."
+
+
+def with_fewest_servers(
+    solver: Solver, method: Method, name: str, lam: float, work: Work
+) -> Result:
+    instance = solver.instance
+    prepare_distances(instance)
+    unlimited = np.isinf([*instance.capacity, instance.max_distance, instance.budget]).all()
+    model = solver.options.model
+    if unlimited and solver.problem.all_in_reach and model is None:
+        raise InputError("N = auto needs a limit to meet. Give --capacity or --max-distance.")
+    budget = work.clock = work.budget.part(solver.options.seconds)
+    nothing = make_result(instance, None, make_objective(instance, 1, name, lam), method.name, None)
+    nothing = replace(nothing, model=model.name if model else None)
+    if model is not None and method.kind == "exact":
+        return replace(
+            _first_solvable(solver, nothing, name, lam, work, budget), seconds=budget.elapsed
+        )
+    if method.kind in ("exact", "search") and model is None:
+        objective_for = partial(make_objective, instance, name=name, lam=lam)
+        fewest = solver.least_servers(objective_for if method.kind == "exact" else None, budget)
+        result = _best_with(fewest, solver, method, name, lam, work, budget)
+    elif (result := _first_that_fits(solver, method, name, lam, work, budget)) is None:
+        fewest = solver.least_servers(None, budget)
+    if result is None:
+        result = replace(nothing, reason=NOTHING_FOUND)
+        if fewest.proof.rules_out_all:
+            reason = solver.why_infeasible(None, budget)
+            result = replace(nothing, status="infeasible", reason=reason)
+        elif model is not None and not budget.expired:
+            result = replace(nothing, reason=f"{method.name} breaks a limit at every N. Use exact.")
+        elif fewest.space and model is None and method.kind not in ("exact", "search"):
+            reason = (
+                f"{method.name} breaks a limit at every N that it tried, though "
+                f"{counted(fewest.space.n, 'server')} can keep them all. Use exact or search."
+            )
+            result = replace(nothing, reason=reason)
+    return replace(result, seconds=budget.elapsed)
+
+
+def _first_solvable(
+    solver: Solver, nothing: Result, name: str, lam: float, work: Work, budget: Budget
+) -> Result:
+    """A user's model may allow any N and forbid the next, so each is tried in turn."""
+    instance, needed = solver.instance, solver.least_servers(None, budget.share(0.25)).proof
+    if needed.rules_out_all:
+        cause = solver.why_infeasible(None, budget)
+        reason = f"There is no placement even without the model's constraints. {cause}"
+        return replace(nothing, status="infeasible", reason=reason)
+    for n in range(int(needed.least), needed.most + 1):
+        result = solver.solve(n, solver.options.objective(instance, n, name, lam), budget, work)
+        if result.status == "feasible":
+            return prefaced(result, _LEAST_N.format(n))
+        if result.status != "infeasible":
+            return result if result.sites else replace(nothing, reason=NOTHING_FOUND)
+    reason = "The model has no solution for any number of servers."
+    return replace(nothing, status="infeasible", reason=reason)
+
+
+def _best_with(
+    fewest: LeastServers,
+    solver: Solver,
+    method: Method,
+    name: str,
+    lam: float,
+    work: Work,
+    budget: Budget,
+) -> Result | None:
+    if (space := fewest.space) is None:
+        return None
+    if method.kind == "exact":
+        objective = make_objective(solver.instance, space.n, name, lam)
+        result = solver.solve(space.n, objective, budget, work)
+    else:
+        start = space.archive.points[0].placement
+        result = with_servers(solver, method, space.n, name, lam, work, start)
+    if fewest.is_settled:
+        return result if result.status == "optimal" else prefaced(result, _LEAST_N.format(space.n))
+    needed = f"at least {fewest.proof.least:.0f} servers are needed"
+    reason = f"N = {space.n} is not proven to be the least; {needed}."
+    return replace(prefaced(result, reason), status="feasible")
+
+
+def _first_that_fits(
+    solver: Solver, method: Method, name: str, lam: float, work: Work, budget: Budget
+) -> Result | None:
+    """Section 3 of the paper: raise N until the heuristic's own placement breaks no limit."""
+    instance = solver.instance
+    room = np.sort(allowed_loads(instance))[::-1].cumsum()
+    fewest = max(
+        int(room.searchsorted(instance.weights.sum() * (1 - 1e-9))) + 1, instance.fixed.sum()
+    )
+    within_limit = Work(budget)
+    for n in range(int(fewest), len(instance.sites) + 1):
+        work.label = f"{method.name}, N = {n}"
+        result = with_servers(solver, method, n, name, lam, within_limit)
+        if result.status != "violating":
+            return result
+        if budget.expired:
+            break
+    return None

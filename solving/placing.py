@@ -1,0 +1,47 @@
+"""Placing a given number of servers, by the exact method or a heuristic."""
+
+from dataclasses import replace
+
+from edgeplace.problem.instance import Instance
+from edgeplace.problem.placement import Placement
+from edgeplace.problem.result import Result
+from edgeplace.problem.runtime import clock
+from edgeplace.problem.servers import Servers
+from edgeplace.solving.attempts import attempt, describe
+from edgeplace.solving.exact import Solver
+from edgeplace.solving.methods import Method
+from edgeplace.solving.progress import Work
+
+
+def prepare_distances(instance: Instance) -> None:
+    """Shortest paths and D belong to reading, which is off the clock."""
+    with clock.paused():
+        instance.diameter  # noqa: B018
+
+
+def with_servers(
+    solver: Solver,
+    method: Method,
+    n: Servers,
+    name: str,
+    lam: float,
+    work: Work,
+    start: Placement | None = None,
+) -> Result:
+    instance = solver.instance
+    if method.depends_on_objective:
+        prepare_distances(instance)
+    objective = solver.options.objective(instance, n, name, lam)
+    if method.kind == "exact":
+        budget = work.budget.part(solver.options.seconds)
+        if start is not None:
+            solver.case(n).plain.searcher.start_from(start, budget)
+            solver.case(n).offer(start)
+        return solver.solve(n, objective, budget, work)
+    result = describe(
+        instance, n, objective, method.name, attempt(method, solver, n, objective, work, start)
+    )
+    if result.status == "unknown" and solver.is_plainly_infeasible(n):
+        reason = solver.why_infeasible(n, work.budget.part(solver.options.search_seconds))
+        return replace(result, status="infeasible", reason=reason)
+    return result
