@@ -10,7 +10,7 @@ from edgeplace.problem.errors import InputError, unknown_choice
 from edgeplace.problem.instance import Capacity, Instance, OpeningCost
 from edgeplace.problem.limits import SiteIds, limited
 from edgeplace.problem.result import Result
-from edgeplace.problem.runtime.files import require_writable
+from edgeplace.problem.runtime.files import require_no_input, require_writable
 from edgeplace.problem.servers import Servers, servers_asked
 from edgeplace.report import tables
 from edgeplace.report.answers import Answer
@@ -59,7 +59,7 @@ def save(
     """
     _require_answer(answer)
     path = Path(path).expanduser()
-    require_saveable(_KINDS[type(answer)], path)
+    require_saveable(_KINDS[type(answer)], path, _inputs(answer))
     if reason := why_not_saveable(answer, path):
         raise InputError(reason)
     marked = marked_schemes(answer, [path]) if schemes is None else schemes
@@ -135,7 +135,6 @@ def export(
     from edgeplace.milp.objectives import make_objective
 
     path = Path(path).expanduser()
-    require_saveable("model", path)
     refuse_model_objects(instance)
     instance = limited(
         instance,
@@ -148,6 +147,7 @@ def export(
         fixed,
         exclude,
     )
+    require_saveable("model", path, instance.files)
     if (own := resolve_model(model, Options(engine).engine)) is None:
         write_model(linear_model(instance, n, objective, lam), path)
     else:
@@ -156,8 +156,9 @@ def export(
         write_model(read.exported(), path)
 
 
-def require_saveable(kind: str, path: Path) -> None:
+def require_saveable(kind: str, path: Path, inputs: Iterable[str | None] = ()) -> None:
     """Refuse an ending or a place that will not do for this kind of answer, a key of ENDINGS."""
+    require_no_input(path, inputs)
     ending = path.suffix.lower()
     if not ending:
         choices = ", ".join(ENDINGS[kind])
@@ -181,9 +182,11 @@ def require_mappable(instance: Instance, paths: Iterable[Path]) -> None:
 
 
 def why_not_saveable(answer: Answer, path: Path) -> str | None:
-    """Only JSON can hold an answer that has no placement."""
-    if path.suffix.lower() == ".json" or isinstance(answer, GapTable | WorstCase):
+    """Say why a file is left as it is: only JSON can hold an answer that has no placement."""
+    if path.suffix.lower() == ".json" or isinstance(answer, WorstCase):
         return None
+    if isinstance(answer, GapTable):
+        return None if answer.rows else f"{path} is not written: no case was finished."
     if _has_placement(answer):
         return None
     return f"{path} is not written: the status is {_status(answer)}, so there is no placement."
@@ -201,6 +204,12 @@ def _drawn_with(answer: Answer, may_run: bool = True) -> Sequence[Result]:
     if answer.scores or not may_run:
         return [at.result for score in answer.scores for at in score.points if at.reason is None]
     return scheme_results(answer)
+
+
+def _inputs(answer: Answer) -> tuple[str, ...]:
+    if isinstance(answer, GapTable | Front):
+        return answer.files
+    return answer.instance.files if answer.instance else ()
 
 
 def _status(answer: Result | Front | Plan) -> str:

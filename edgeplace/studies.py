@@ -63,7 +63,7 @@ class Study(Document):
     def as_table(self) -> Table:
         return records_table(StudyRow, self.rows)
 
-    def __repr__(self) -> str:
+    def as_text(self) -> str:
         overview = overview_table(self.summary)
         table = text_table(overview.header, overview.rows)
         return "\n".join([self.title, self.headline, table, *self.findings, *self.failures])

@@ -21,6 +21,7 @@ from edgeplace.networks.tables.forms.request import Request
 from edgeplace.networks.tables.nodes import NodeTable, with_node_table
 from edgeplace.networks.tables.table import TableOptions
 from edgeplace.problem.errors import InputError, unknown_choice
+from edgeplace.problem.runtime.files import files_among
 
 _GENERATORS = ("lattice", "grid")
 
@@ -123,7 +124,8 @@ def read(
         listed = request.sites.nodes("s", found.matrix.columns if found.matrix else known)
         found = replace(found, sites=listed)
     found.warnings[:0] = options.warnings
-    return assemble(Instance, found, replace(choices, name=name))
+    made = assemble(Instance, found, replace(choices, name=name))
+    return replace(made, files=files_among(network, nodes, sites))
 
 
 def _table(role: str, given: Any, options: TableOptions, distance: str | None) -> NodeTable | None:

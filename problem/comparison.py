@@ -2,7 +2,7 @@
 
 import math
 
-from edgeplace.problem.display import number, percent
+from edgeplace.problem.display import number, number_down, percent
 
 
 def excess(value: float, base: float) -> float | None:
@@ -42,7 +42,11 @@ def beside_optimum(value: float | None, best: float, bound: float) -> str:
 
 
 def _extent(best: float, bound: float) -> str:
-    return f"lies from {number(bound)} to {number(best)}" if bound < best else f"is {number(best)}"
+    return (
+        f"lies from {number_down(bound)} to {number(best)}"
+        if bound < best
+        else f"is {number(best)}"
+    )
 
 
 def _share(fraction: float) -> str:

@@ -1,11 +1,15 @@
 """What all answers share: a versioned JSON form, and plain text for terminals and notebooks."""
 
+import codecs
 import html
+import locale
 import math
+import re
+import sys
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import fields
-from decimal import ROUND_CEILING, Context
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from functools import partial
 from typing import Any, Generic, NoReturn, TypeVar
 
@@ -13,6 +17,8 @@ from edgeplace.problem.errors import InputError
 
 FORMAT_VERSION = 1
 NOT_JSON = {"json": False}  # metadata for a field that documents leave out
+SPELLING = "edgeplace.spell"  # the name of our handler of encoding errors
+_SYMBOLS = {"λ": "lambda", "ε": "epsilon", "×": "x"}
 
 Value = TypeVar("Value")
 Table = tuple[Sequence[str], Sequence[Sequence[Any]]]  # a header, and rows
@@ -54,6 +60,10 @@ def _made(value: Any) -> Any:
 class Record:
     """A base for dataclasses whose fields are JSON keys."""
 
+    def __str__(self) -> str:
+        """Return the `repr` with our symbols spelt out, as `print` may write to any file."""
+        return encodable(re.sub(r"\b[λε]\b|×", lambda found: _SYMBOLS[found[0]], repr(self)))
+
     def to_dict(self) -> dict[str, Any]:
         """Return the JSON form, in which NaN and infinity are None."""
         return plain(self.json_fields())
@@ -75,6 +85,13 @@ class Document(Record, ABC):
     def json_fields(self) -> dict[str, Any]:
         return {"format_version": self.format_version, **super().json_fields()}
 
+    def __repr__(self) -> str:
+        return encodable(self.as_text())
+
+    @abstractmethod
+    def as_text(self) -> str:
+        """Return a summary for people to read."""
+
     @abstractmethod
     def as_table(self) -> Table:
         """Return the header and the rows of its table files."""
@@ -89,12 +106,13 @@ class Document(Record, ABC):
         return pandas.DataFrame(list(rows), columns=list(header))
 
     def _repr_html_(self) -> str:
-        return f"<pre>{html.escape(repr(self))}</pre>"
+        return f"<pre>{html.escape(self.as_text())}</pre>"
 
 
 def records_table(kind: Any, records: Iterable[Record]) -> Table:
     """Return a row for each record of a kind, under the JSON keys."""
-    header = [field.metadata.get("key", field.name) for field in fields(kind)]
+    shown = (field for field in fields(kind) if field.metadata.get("json", True))
+    header = [field.metadata.get("key", field.name) for field in shown]
     return header, [list(record.to_dict().values()) for record in records]
 
 
@@ -126,6 +144,29 @@ def number(value: float | None) -> str:
     return f"{value:.2f}" if 1e4 <= abs(value) < 1e15 else f"{value:.6g}"
 
 
+def number_down(bound: float | None) -> str:
+    """Format a lower bound as `number` does, but rounded down, so that it holds as it is shown."""
+    text = number(bound)
+    if bound is None or text == "-" or float(text) <= bound:
+        return text
+    exact = Decimal(repr(float(bound)))
+    step = Decimal(1).scaleb(-2 if 1e4 <= abs(bound) < 1e15 else exact.adjusted() - 5)
+    return number(float(exact.quantize(step, ROUND_FLOOR)))
+
+
+def in_full(value: float) -> str:
+    """Format a number that the user gave, such as λ or a limit, with none of its digits lost."""
+    return repr(float(value)).removesuffix(".0")
+
+
+def lambda_range(ends: tuple[float, float]) -> str:
+    """Format a range of λ to four digits, or more where an end would else look like 1."""
+    texts = (
+        f"{end:.4g}" if end < 0.9999 else f"{1 - float(f'{1 - end:.2g}'):.15g}" for end in ends
+    )
+    return " to ".join(dict.fromkeys(texts))
+
+
 def percent(fraction: float | None) -> str:
     """Format a gap, never showing a real one as zero."""
     if fraction is None or math.isinf(fraction):
@@ -144,6 +185,25 @@ def percent_up(fraction: float | None) -> str:
         return "-"
     rounded = Context(prec=3, rounding=ROUND_CEILING).create_decimal(str(fraction))
     return f"{(100 * rounded).normalize():f}%"
+
+
+def _spell(error: UnicodeError) -> tuple[str, int]:
+    """Return ASCII for characters that an encoding lacks: a symbol's name, or else an escape."""
+    assert isinstance(error, UnicodeEncodeError)
+    lacking = error.object[error.start : error.end]
+    return "".join(_SYMBOLS.get(each, ascii(each)[1:-1]) for each in lacking), error.end
+
+
+codecs.register_error(SPELLING, _spell)
+
+
+def encodable(text: str) -> str:
+    """Spell out the characters that standard output, or a file opened as usual, could not take."""
+    of_files = locale.getpreferredencoding(False)
+    encodings = (getattr(sys.stdout, "encoding", None) or of_files, of_files)
+    for encoding in encodings:
+        text = text.encode(encoding, SPELLING).decode(encoding)
+    return text
 
 
 def text_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:

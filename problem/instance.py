@@ -12,6 +12,7 @@ from typing import Any, Literal, Self
 import numpy as np
 
 from edgeplace.problem.arrays import Flags, Floats, Ints, read_only
+from edgeplace.problem.display import encodable
 from edgeplace.problem.errors import InputError, counted, name_some
 from edgeplace.problem.metrics.base import Metric
 from edgeplace.problem.names import NO_NAMES, Names
@@ -56,6 +57,7 @@ class Instance:
     distance_price: float = 1.0  # of a unit of the total cost, in `expense`
     name: str = "instance"
     source: str = ""  # one line that says what was read
+    files: tuple[str, ...] = ()  # the paths that it was read from, which no output may replace
     warnings: tuple[str, ...] = ()
     distance_unit: str | None = None  # where the input makes it plain, such as "km" or "hops"
     default_n: int | Literal["any"] | None = None  # benchmark files bring their own
@@ -64,6 +66,7 @@ class Instance:
     node_names: Names = NO_NAMES
     site_names: Names = NO_NAMES
     has_own_cost_weights: bool = False  # they were given, though they may equal the demands
+    has_own_distance_price: bool = False  # it was given, though it may be 1
     own_model: OwnModel | None = None  # only on the copy that the solver makes for a user's model
 
     def __post_init__(self) -> None:
@@ -193,6 +196,8 @@ class Instance:
         ):
             if given is not None:
                 changes[name] = _limit(kind, given)
+        if distance_price is not None:
+            changes["has_own_distance_price"] = True
         return replace(self, **changes) if changes else self
 
     def unit_of(self, measure: str) -> str | None:
@@ -226,7 +231,7 @@ class Instance:
 
     def __repr__(self) -> str:
         size = f"{counted(len(self.nodes), 'node')}, {counted(len(self.sites), 'candidate site')}"
-        return f"<Instance {self.name}: {self.source or size}>"
+        return encodable(f"<Instance {self.name}: {self.source or size}>")
 
 
 def _is_labelled(given: Any) -> bool:

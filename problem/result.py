@@ -72,7 +72,7 @@ class Result(Document):
     sites_only: bool = field(default=False, compare=False, metadata=NOT_JSON)
     is_scored_anyway: bool = field(default=False, compare=False, metadata=NOT_JSON)  # see `flaw`
 
-    def __repr__(self) -> str:
+    def as_text(self) -> str:
         lines = [f"{self.network}, N = {self.count_label}, {self.method}: {self.status}"]
         if self.sites:
             value = f"{self.objective_name} = {number(self.objective)}"

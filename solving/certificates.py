@@ -4,6 +4,9 @@ import gzip
 import json
 import math
 import os
+import re
+import warnings
+import zlib
 from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from pathlib import Path
@@ -21,9 +24,9 @@ from edgeplace.problem.display import finite
 from edgeplace.problem.errors import InputError
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives.base import Objective
-from edgeplace.problem.objectives.terms import Terms
+from edgeplace.problem.objectives.terms import COST_ALONE, Terms
 from edgeplace.problem.placement import TIE, Placement
-from edgeplace.problem.runtime.files import replacing, require_writable
+from edgeplace.problem.runtime.files import NotWrittenWarning, replacing, require_writable
 from edgeplace.problem.scaled.instance import ScaledInstance
 from edgeplace.problem.scaled.site_rows import as_matrix
 from edgeplace.problem.servers import ANY, Servers
@@ -33,6 +36,7 @@ from edgeplace.solving.options import Options
 FORMAT_VERSION = 1
 PathLike = str | os.PathLike[str]
 Line = dict[str, Any]
+_FORMAT = "edgeplace certificate"
 
 
 def certificate_path(
@@ -51,7 +55,29 @@ def certificate_path(
         if holds:
             raise InputError(f"A certificate {reason}. Change that, or leave out --certificate.")
     require_writable(path := Path(given).expanduser())
+    _require_replaceable(path)
     return path
+
+
+def _require_replaceable(path: Path) -> None:
+    """A certificate may have any name, so a slip could put it in the place of any file."""
+    if _has_content(path) and not _is_certificate(path):
+        raise InputError(
+            f"Cannot write the certificate to {path}: that file exists, and is no certificate. "
+            "Give another name, such as proof.gz."
+        )
+
+
+def _has_content(path: Path) -> bool:
+    return os.path.isfile(path) and os.path.getsize(path) > 0
+
+
+def _is_certificate(path: Path) -> bool:
+    try:
+        with gzip.open(path) as file:
+            return re.match(rb'{\s*"format":\s*"%s"' % _FORMAT.encode(), file.read(100)) is not None
+    except (OSError, EOFError, zlib.error):
+        return False
 
 
 def instance_line(instance: Instance) -> Line:
@@ -75,19 +101,31 @@ def write_for_solve(path: Path, solver: Solver, n: Servers, objective: Objective
     space, terms = solver.case(n).minimiser(objective).certified(objective)
     point, verdict = solver.judge(n, objective).point, judge(space.ledger, terms)
     enough = verdict.value * (1 - 0.6 * TIE) if verdict.proven else verdict.bound * (1 - 1e-12)
+    if point is None and not verdict.proven and _keeps_the_old(path):
+        return
     placements = [] if point is None else [point.placement]
     request = {"objective": objective.name, "lambda": objective.cost_share}
     _write(path, solver.instance, n, request, placements, space, _wanted(space, terms, enough))
 
 
 def write_for_front(path: Path, solver: Solver, n: int, placements: Iterable[Placement]) -> None:
-    space = solver.case(n).plain
+    space, placements = solver.case(n).plain, list(placements)
+    if not (placements or judge(space.ledger, COST_ALONE).proven) and _keeps_the_old(path):
+        return
 
     def wanted(cap: float) -> float:
         known = space.archive.cost_under(space.problem.as_light_as(cap)) * (1 - 0.6 * TIE)
         return min(space.ledger.bound_at(cap) * (1 - 1e-11), known)
 
     _write(path, solver.instance, n, {"objective": "front", "lambda": 0}, placements, space, wanted)
+
+
+def _keeps_the_old(path: Path) -> bool:
+    """Warn and return True if there is a file that a run with no finding would replace."""
+    if is_there := _has_content(path):
+        message = f"{path} is left as it was: this run found no placement, and ruled out none."
+        warnings.warn(NotWrittenWarning(message, has_failed=False), stacklevel=4)
+    return is_there
 
 
 def _wanted(space: Workspace, terms: Terms, enough: float) -> Callable[[float], float]:
@@ -122,7 +160,7 @@ def _write(
     }
 
     def lines() -> Iterator[Line]:
-        kind = {"format": "edgeplace certificate", "format_version": FORMAT_VERSION}
+        kind = {"format": _FORMAT, "format_version": FORMAT_VERSION}
         yield kind | {"network": instance.name} | instance_line(instance)
         yield (
             request
@@ -136,13 +174,21 @@ def _write(
         yield from Steps(space.ledger, per_cost, rows).lines(wanted)
         yield {"end": True}
 
-    level = 6 if instance.distances.size < 1e6 else 1
+    try:
+        _require_replaceable(path)  # it may have changed during the solve
+        _write_lines(path, lines(), 6 if instance.distances.size < 1e6 else 1)
+    except (InputError, MemoryError) as error:  # raising it would lose the answer
+        message = f"The certificate is not written. {str(error) or 'The memory ran out.'}"
+        warnings.warn(NotWrittenWarning(message), stacklevel=4)
+
+
+def _write_lines(path: Path, lines: Iterable[Line], level: int) -> None:
     with (
         replacing(path) as draft,
         draft.open("wb") as raw,
         gzip.GzipFile("", "wb", level, raw, mtime=0) as file,
     ):
-        for line in lines():
+        for line in lines:
             file.write(json.dumps(line, separators=(",", ":"), allow_nan=False).encode() + b"\n")
 
 

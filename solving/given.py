@@ -9,6 +9,7 @@ from pathlib import Path
 from edgeplace.networks.placement_table import Listed, PlacementTable, read_placement_table
 from edgeplace.problem.errors import InputError, InputWarning, name_some
 from edgeplace.problem.instance import Instance
+from edgeplace.problem.runtime.files import files_among
 from edgeplace.problem.servers import Servers
 from edgeplace.solving.attempts import Attempt, MethodRun
 from edgeplace.solving.methods import (
@@ -47,6 +48,7 @@ class GivenPlacements:
     ) -> None:
         """`assigning` has, by a table's method, the name of its "+assign" if that is wanted."""
         self._assigning = assigning
+        self.files = files_among(*(table.path for table in tables))
         by_method: dict[tuple[str, str], list[Listed]] = {}
         for table in tables:
             for each in table.listed:

@@ -121,6 +121,7 @@ def front(
             )
             for at in runs
         ]
+        found = replace(found, files=(*instance.files, *tables.files))
         return work.finish(with_scores(found, checked))
 
 

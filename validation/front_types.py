@@ -12,6 +12,7 @@ from edgeplace.problem.display import (
     OnFirstUse,
     Record,
     Table,
+    lambda_range,
     number,
     percent_up,
     records_table,
@@ -110,6 +111,7 @@ class Front(Document):
     route: Route | None = None  # and the way in which it was solved
     instance: Instance = field(compare=False, metadata=NOT_JSON)
     own_model: OwnModel | None = field(default=None, compare=False, metadata=NOT_JSON)
+    files: tuple[str, ...] = field(default=(), compare=False, metadata=NOT_JSON)  # its inputs
 
     @property
     def is_hull(self) -> bool:
@@ -140,7 +142,7 @@ class Front(Document):
             header = list(dict.fromkeys([*header, "method", "run", *rows[-1]]))
         return header, [[row.get(key) for key in header] for row in rows]
 
-    def __repr__(self) -> str:
+    def as_text(self) -> str:
         if not self.points:
             return f"{self.network}, N = {self.n}: {self.status}. {self.reason}"
         shown = [self.points[index] for index in outline(self.points, MOST_ROWS, self.balance)]
@@ -149,7 +151,7 @@ class Front(Document):
                 number(point.max_load),
                 number(point.total_cost),
                 *map(number, (point.mean_distance, point.load_std, point.worst_distance)),
-                "{:.4g} to {:.4g}".format(*point.lambda_range) if point.lambda_range else "none",
+                lambda_range(point.lambda_range) if point.lambda_range else "none",
                 "yes" if point.proven else "no",
             )
             for point in shown

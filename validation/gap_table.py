@@ -6,10 +6,12 @@ from dataclasses import dataclass, field
 from edgeplace.problem.checker import measures_of
 from edgeplace.problem.comparison import excess, most_excess
 from edgeplace.problem.display import (
+    NOT_JSON,
     Document,
     Record,
     Table,
     number,
+    number_down,
     percent,
     records_table,
     text_table,
@@ -58,6 +60,11 @@ class GapRow(Record):
         return ANY if self.any_n or self.n is None else self.n
 
     @property
+    def has_failed(self) -> bool:
+        """Whether the method gave no placement that can be scored. One above a 0 has a value."""
+        return self.gap is None and self.reason != ZERO_OPTIMUM
+
+    @property
     def label(self) -> str:
         return run_label(self.method, self.run)
 
@@ -67,6 +74,7 @@ class GapTable(Document):
     rows: tuple[GapRow, ...]
     sources: tuple[str, ...] = ()  # what was read, a line per network
     model: str | None = None
+    files: tuple[str, ...] = field(default=(), compare=False, metadata=NOT_JSON)  # its inputs
 
     def __iter__(self) -> Iterator[GapRow]:
         return iter(self.rows)
@@ -77,7 +85,7 @@ class GapTable(Document):
     def as_table(self) -> Table:
         return records_table(GapRow, self.rows)
 
-    def __repr__(self) -> str:
+    def as_text(self) -> str:
         header = ("network", "N", "objective", "method", "value", "optimum", "gap")
         return text_table(header, [_cells(row) for row in self.rows])
 
@@ -89,7 +97,7 @@ def run_label(method: str, run: str | None) -> str:
 def _cells(row: GapRow) -> tuple[str, ...]:
     optimum, gap = number(row.optimum), percent(row.gap)
     if not row.proven and row.optimum is not None:
-        optimum, gap = f"{number(row.bound)} to {optimum}", f"{gap} to {percent(row.gap_max)}"
+        optimum, gap = f"{number_down(row.bound)} to {optimum}", f"{gap} to {percent(row.gap_max)}"
     key = (row.network, str(row.asked), row.objective, row.label)
     return (
         *key,

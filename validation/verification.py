@@ -1,15 +1,22 @@
 """`verify`: the verifier's findings as an answer, and whether they are about a given instance."""
 
-import math
 import os
 import time
 from dataclasses import dataclass
-from fractions import Fraction
 from typing import Literal
 
 import numpy as np
 
-from edgeplace.problem.display import Document, Table, number, percent_up, records_table
+from edgeplace.problem.display import (
+    Document,
+    Record,
+    Table,
+    number,
+    number_down,
+    percent_up,
+    records_table,
+    text_table,
+)
 from edgeplace.problem.errors import InputError
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.limits import limited
@@ -25,6 +32,14 @@ _WORDS = {
 }
 
 
+@dataclass(frozen=True)
+class VerifiedPoint(Record):
+    """A point of a front, as the verifier has worked it out from its placement."""
+
+    max_load: float
+    total_cost: float
+
+
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Verification(Document):
     """What the verifier has itself established. `complete` and `epsilon` are for a front."""
@@ -38,20 +53,36 @@ class Verification(Document):
     reason: str | None = None
     request: str  # what the certificate is about
     seconds: float
+    limits: tuple[str, ...] = ()  # a line for each limit and price under which it holds
+    network: str | None = None  # the name of the one that it was compared with
+    points: tuple[VerifiedPoint, ...] = ()  # of a front, by rising load
 
     @property
     def lines(self) -> list[str]:
         words = "complete (verified)" if self.complete else _WORDS[self.status]
-        figures = {"objective": number(self.objective), "lower bound": number(self.bound)}
+        figures = {"objective": number(self.objective), "lower bound": number_down(self.bound)}
         if self.status != "optimal":
             figures |= {"gap": percent_up(self.gap), "ε": percent_up(self.epsilon)}
         shown = ", ".join(f"{name} {text}" for name, text in figures.items() if text != "-")
-        return [f"{self.request}: {words}", *filter(None, [shown, self.reason])]
+        under = ", under the limits below" * bool(self.limits)
+        lines = [f"{self.request}{under}: {words}", *filter(None, [shown, self.reason])]
+        if self.points:
+            cells = [(number(at.max_load), number(at.total_cost)) for at in self.points]
+            lines += text_table(("max load", "total cost"), cells).split("\n")
+        if self.limits:
+            lines += ["Limits and prices:", *(f"  {each}" for each in self.limits)]
+        else:
+            lines.append("Limits and prices: none")
+        if self.network is None:
+            lines.append("No network was compared: this holds for the numbers in the file.")
+        elif self.status != "rejected":
+            lines.append(f"Compared with the network {self.network}: it is the same.")
+        return lines
 
     def as_table(self) -> Table:
         return records_table(Verification, [self])
 
-    def __repr__(self) -> str:
+    def as_text(self) -> str:
         return "\n  ".join(self.lines)
 
 
@@ -70,17 +101,17 @@ def verify(path: PathLike, instance: Instance | None = None) -> Verification:
         reason = f"The certificate is about another instance: it differs in its {part}."
         found = {"status": "rejected", "reason": reason}
     for name in found.keys() & {"objective", "bound", "gap", "epsilon"}:
-        found[name] = None if found[name] is None else _as_float(found[name], name)
+        found[name] = None if found[name] is None else verifier.as_float(found[name], name)
+    found["points"] = tuple(VerifiedPoint(*map(float, at)) for at in found.get("points", ()))
     if read.objective == "front":
         found.setdefault("complete", False)
-    seconds = time.perf_counter() - started
-    return Verification(**found, request=verifier.describe(read), seconds=seconds)
-
-
-def _as_float(exact: Fraction, name: str) -> float:
-    """A bound is rounded down, so that it holds as it is shown."""
-    nearest = float(exact)
-    return math.nextafter(nearest, 0) if name == "bound" and nearest > exact else nearest
+    return Verification(
+        **found,
+        request=verifier.describe(read),
+        limits=tuple(verifier.limits(read)),
+        network=None if instance is None else instance.name,
+        seconds=time.perf_counter() - started,
+    )
 
 
 def _difference(instance: Instance, read: verifier.Instance) -> str | None:
@@ -91,4 +122,5 @@ def _difference(instance: Instance, read: verifier.Instance) -> str | None:
     if not all(np.array_equal(*pair) for pair in pairs):
         return "distances"
     # The price is part of the request, so it is compared only if one was given.
-    return None if instance.distance_price in (1, read.distance_price) else "distance price"
+    is_given = instance.has_own_distance_price or instance.distance_price != 1
+    return "distance price" if is_given and instance.distance_price != read.distance_price else None

@@ -100,6 +100,7 @@ class Instance:
         if not 0 < clients * sites <= MOST_PAIRS:
             raise ValueError(f"it has {clients * sites:,} pairs, and the limit is {MOST_PAIRS:,}")
         self.clients, self.sites = range(clients), range(sites)
+        self.site_ids = list(head["sites"])
         self.demand = [amount(each) for each in sized(head["demands"], clients)]
         self.weight = [amount(each) for each in sized(head["cost_weights"], clients)]
         self.price = [amount(each) for each in sized(head["opening_costs"] or [0] * sites, sites)]
@@ -312,6 +313,8 @@ class Knapsack:
         room = self.room
         if self._loads[-1] <= room and self.spare >= room:
             return self._gains[-1]
+        if not self._items:  # no client can fill the room to within `spare`
+            return -inf
         if room > TABLE_ROOM and room * len(self._items) > TABLE_CELLS:
             return self._by_branching()
         return self.tabulate()[0][room]
@@ -702,6 +705,14 @@ def corners(problem: Rounded, stairs: Stairs) -> list[tuple[Fraction, Fraction]]
     return found
 
 
+def undominated(placements: list[Any]) -> Iterator[Any]:
+    """Yield the costs and loads that no other placement matches in both, by rising load."""
+    cheapest = inf
+    for cost, load in sorted(placements, key=lambda each: each[::-1]):
+        if cost < cheapest:
+            yield (cheapest := cost), load
+
+
 def judge(instance: Instance, placements: list[Any], least: list[Any]) -> Line:
     """Set the placements' costs and loads against the `least` that any can have."""
     if not placements:
@@ -717,7 +728,9 @@ def judge(instance: Instance, placements: list[Any], least: list[Any]) -> Line:
         worst = max(min(factor(each, corner) for each in placements) for corner in least)
         complete, epsilon = worst <= 1 + TIE, None if worst == inf else max(worst - 1, 0)
         status = "optimal" if complete else "feasible"
-        return {"status": status, "complete": complete, "epsilon": 0 if complete else epsilon}
+        points = [(load, cost) for cost, load in undominated(placements)]
+        epsilon = 0 if complete else epsilon
+        return {"status": status, "complete": complete, "epsilon": epsilon, "points": points}
     value, bound = (min(instance.value(*each) for each in pairs) for pairs in (placements, least))
     status = "optimal" if bound >= value * (1 - TIE) else "feasible"
     gap = (value - bound) / value if value else 0
@@ -745,6 +758,8 @@ def verify(path: str) -> tuple[Line, Instance]:
         raise NoCertificateError(
             f"Cannot read {path} as a certificate: {error.strerror or error}."
         ) from None
+    except MemoryError:
+        raise NoCertificateError(f"{path} is too large for this machine's memory.") from None
     except (EOFError, StopIteration, zlib.error):
         raise NoCertificateError(f"{path} is cut off or damaged. Get a whole copy.") from None
     except (
@@ -762,12 +777,55 @@ def verify(path: str) -> tuple[Line, Instance]:
     return judge(instance, placements, corners(problem, stairs)), instance
 
 
+# Saying what is verified.
+
+
+def in_full(value: Any) -> str:
+    return repr(float(value)).removesuffix(".0")
+
+
+def as_float(exact: Any, name: str) -> float:
+    """Round a finding so that it still holds: a bound down, and a gap or an epsilon up."""
+    nearest = float(min(exact, sys.float_info.max))
+    if name == "bound" and nearest > exact:
+        return nextafter(nearest, 0)
+    return nextafter(nearest, inf) if name in ("gap", "epsilon") and nearest < exact else nearest
+
+
+def limits(instance: Instance) -> Iterator[str]:
+    """Yield a line for each limit and price, since the proof holds only under these."""
+    head, clients, sites = instance.head, len(instance.clients), len(instance.sites)
+
+    def extent(values: list[Any]) -> str:
+        ends = " to ".join(dict.fromkeys(map(in_full, (min(values), max(values)))))
+        return ends if len(values) == sites else f"{ends}, at {len(values)} of the sites"
+
+    if instance.fixed:
+        names = (f"{instance.site_ids[site]!s:.60}" for site in sorted(instance.fixed))
+        yield f"fixed sites: {', '.join(names)}"
+    if 0 < len(instance.host) < clients:
+        yield f"candidate sites: only {len(instance.host)} of the {clients} nodes"
+    if capacities := [each for each in instance.capacity if each < inf]:
+        yield f"capacity: {extent(capacities)}"
+    for key in ("max_distance", "radius", "budget"):
+        if head[key] is not None:
+            yield f"{key.replace('_', ' ')}: {in_full(head[key])}"
+    if head["opening_costs"]:
+        yield f"opening cost: {extent(instance.price)}"
+    if instance.objective == "expense" or instance.distance_price != 1:
+        yield f"distance price: {in_full(instance.distance_price)}"
+    if head["cost_weights"] != head["demands"]:
+        yield "cost weights: not the demands"
+    if barred := sum(row.count(inf) for row in instance.distances):
+        yield f"pairs with no way: {barred} of {clients * sites}"
+
+
 def describe(instance: Instance) -> str:
     """Say what the certificate is about."""
     count = instance.most if instance.fewest == instance.most else "any"
     terms = {
-        "weighted": f", lambda = {float(instance.lam):g}",
-        "expense": f", distance price {float(instance.distance_price):g}",
+        "weighted": f", lambda = {in_full(instance.lam)}",
+        "expense": f", distance price {in_full(instance.distance_price)}",
     }
     sizes = f"{len(instance.clients)} nodes, {len(instance.sites)} sites"
     return f"{sizes}, N = {count}, {instance.objective}{terms.get(instance.objective, '')}"
@@ -782,11 +840,13 @@ def main(arguments: list[str]) -> int:
     except NoCertificateError as error:
         print(ascii(str(error))[1:-1], file=sys.stderr)
         return 2
-    print(describe(instance))
+    lines, points = [describe(instance), *limits(instance)], found.pop("points", ())
     for name, value in found.items():
         if value is not None:
-            shown = float(value) if isinstance(value, Fraction) else value
-            print(ascii(f"{name}: {shown}")[1:-1])
+            lines.append(f"{name}: {as_float(value, name) if type(value) is Fraction else value}")
+    lines += (f"point: max load {in_full(load)}, total cost {in_full(at)}" for load, at in points)
+    for line in [*lines, "No network was compared: this holds for the numbers in the file."]:
+        print(ascii(line)[1:-1])
     return int(found["status"] == "rejected")
 
 

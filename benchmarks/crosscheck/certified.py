@@ -22,6 +22,7 @@ def with_certificates(case: Case, objectives: list[str], seconds: float) -> str:
         path = Path(folder, "proof.gz")
         options: dict[str, Any] = {"certificate": path, "threads": 1, "time_limit": seconds}
         for name in objectives:
+            path.unlink(missing_ok=True)  # a run that finds nothing would keep the last one
             if name == "front":
                 front, found = ep.front(instance, case.n, **options), ep.verify(path, instance)
                 assert found.status != "rejected", found
@@ -33,6 +34,7 @@ def with_certificates(case: Case, objectives: list[str], seconds: float) -> str:
             )
             counts: list[Servers] = [case.n, ANY] if is_free else [case.n]
             for n in counts:
+                path.unlink(missing_ok=True)
                 result = ep.solve(instance, n, name, case.lam, **options)
                 verdicts.add(_agree(result, ep.verify(path, instance), n))
     return "agrees" if all(verdicts) else "open"

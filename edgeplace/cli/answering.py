@@ -1,10 +1,11 @@
 """What every command does around its work: check the outputs, then print, write and exit."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import typer
 
@@ -14,6 +15,7 @@ from edgeplace.cli.parsing import comma_separated
 from edgeplace.cli.progress import progress_bar
 from edgeplace.interrupts import DeferredCtrlC
 from edgeplace.problem.errors import InputError, Interrupted
+from edgeplace.problem.runtime.files import NotWrittenWarning
 
 if TYPE_CHECKING:
     from edgeplace.problem.instance import Instance
@@ -21,7 +23,7 @@ if TYPE_CHECKING:
     from edgeplace.solving.progress import OnProgress
 
 
-def output_paths(output: Output, kind: str, inputs: Iterable[str | None]) -> list[Path]:
+def output_paths(output: Output, kind: str, inputs: Sequence[str | None]) -> list[Path]:
     """Refuse now what could not be written later, and never write over an input."""
     from edgeplace.output import ENDINGS, require_saveable
 
@@ -30,11 +32,8 @@ def output_paths(output: Output, kind: str, inputs: Iterable[str | None]) -> lis
         return len(pieces) == 1 or not set(pieces) <= set(ENDINGS[kind])
 
     paths = [Path(os.path.expanduser(n)) for n in comma_separated(output.files or (), is_one_name)]
-    sources = [os.path.expanduser(name) for name in inputs if name]
     for path in paths:
-        if os.path.exists(path) and any(os.path.exists(s) and path.samefile(s) for s in sources):
-            raise InputError(f"Cannot write {path}: it is one of the inputs. Give another name.")
-        require_saveable(kind, path)
+        require_saveable(kind, path, inputs)
     return paths
 
 
@@ -58,11 +57,14 @@ def network_for(paths: list[Path], reading: Reading, name: str) -> "Instance":
 
 
 def answer_with(
-    work: Callable[["OnProgress"], "Answer"], as_json: bool, paths: list[Path]
+    work: Callable[["OnProgress"], "Answer"],
+    as_json: bool,
+    paths: list[Path],
+    certificate: str | None = None,
 ) -> NoReturn:
     """Do the work, print its answer, and write it. After Ctrl-C that is the best so far."""
     refusals: list[InputError] = []
-    with DeferredCtrlC() as ctrl_c:
+    with DeferredCtrlC() as ctrl_c, _unwritten_files() as unwritten:
         try:
             with streams.stdout_reserved(), progress_bar() as progress, ctrl_c.suspended():
                 answer = work(progress)
@@ -73,10 +75,30 @@ def answer_with(
             streams.tell("Interrupted. This is the best so far.")
         with _going_on(refusals):
             _print(answer, as_json)
+        for each in unwritten:
+            streams.tell(f"{'Error' if each.has_failed else 'Warning'}: {each}")
+        if certificate and not unwritten:
+            streams.tell(f"Wrote {certificate}")
         _write(answer, paths, ctrl_c, refusals)
-    if refusals:
+    if refusals or any(each.has_failed for each in unwritten):
         raise typer.Exit(streams.BAD_INPUT)
     raise typer.Exit(streams.INTERRUPTED if ctrl_c.pressed else _status(answer))
+
+
+@contextmanager
+def _unwritten_files() -> Iterator[list[NotWrittenWarning]]:
+    """Collect the warnings of files that the work could not write, and show all others."""
+    unwritten, show_other = list[NotWrittenWarning](), warnings.showwarning
+
+    def show(message: Warning | str, *where: Any, **more: Any) -> None:
+        if isinstance(message, NotWrittenWarning):
+            unwritten.append(message)
+        else:
+            show_other(message, *where, **more)
+
+    with warnings.catch_warnings(action="always", category=NotWrittenWarning):
+        warnings.showwarning = show
+        yield unwritten
 
 
 @contextmanager

@@ -85,6 +85,7 @@ def solve(
         lambda bar: ep.solve(instance, count, objective, lam, method, progress=bar, **settings),
         output.json,
         paths,
+        certificate,
     )
 
 
@@ -213,6 +214,7 @@ def front(
         lambda bar: ep.front(instance, count, sweep, objective=objective, progress=bar, **settings),
         output.json,
         paths,
+        certificate,
     )
 
 

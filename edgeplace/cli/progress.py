@@ -7,7 +7,7 @@ from time import monotonic
 from typing import TYPE_CHECKING
 
 from edgeplace.cli import streams
-from edgeplace.problem.display import number, percent, percent_up
+from edgeplace.problem.display import number, number_down, percent, percent_up
 from edgeplace.report.text import visible
 
 if TYPE_CHECKING:
@@ -60,7 +60,7 @@ def _bar(progress: "Progress") -> "RenderableType":
 def _figures(progress: "Progress") -> str:
     figures = (
         ("best", progress.value, number),
-        ("bound", progress.bound, number),
+        ("bound", progress.bound, number_down),
         ("gap", progress.gap, percent),
         ("points", progress.points, number),
         ("ε", progress.epsilon, percent_up),

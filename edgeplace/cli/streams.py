@@ -1,6 +1,5 @@
 """Standard output holds the answer and standard error all else; and the exit statuses."""
 
-import codecs
 import io
 import os
 import sys
@@ -8,26 +7,18 @@ from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout, suppress
 from typing import TextIO
 
+from edgeplace.problem.display import SPELLING
 from edgeplace.problem.errors import InputError
 from edgeplace.report.text import visible
 
 NO_ANSWER, BAD_INPUT, OUR_FAILURE, INTERRUPTED = 1, 2, 3, 130
 
-_SPELLINGS = {"λ": "lambda", "ε": "epsilon", "×": "x"}
-
 
 def accept_any_text() -> None:
     """Spell out what the console's encoding lacks, in place of failing on it."""
-
-    def spell(error: UnicodeError) -> tuple[str, int]:
-        assert isinstance(error, UnicodeEncodeError)
-        lacking = error.object[error.start : error.end]
-        return "".join(_SPELLINGS.get(each, ascii(each)[1:-1]) for each in lacking), error.end
-
-    codecs.register_error("edgeplace.spell", spell)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="edgeplace.spell")
+            stream.reconfigure(errors=SPELLING)
 
 
 def emit(text: str) -> None:

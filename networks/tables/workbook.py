@@ -18,6 +18,7 @@ _ANY_CODE = re.compile("_x([0-9A-Fa-f]{4})_")
 _SURE_CODE = re.compile("_x(005F|000D)_")
 # Our own workbook of a placement has its table first, and then the sheets that are for people.
 FIRST_SHEET, SECOND_SHEET = "edgeplace", "Summary"
+CONTINUED = " (continued)"  # ends the heading of a column that holds the rest of long cells
 _STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(spreadsheetml|officeDocument|drawingml)/")
 
 
@@ -47,6 +48,8 @@ def read_sheet(
             rows, formulas = _texts(origin, book[title], codes)
             if formulas:
                 _fill_results(origin, rows, formulas, _open(data, data_only=True)[title], codes)
+            if title == FIRST_SHEET:
+                rows = _rejoined(origin, book, rows)
     except InputError:
         raise
     except Exception as error:  # openpyxl passes on whatever a damaged part provokes
@@ -55,6 +58,19 @@ def read_sheet(
             "or another kind of archive. Save it again as .xlsx or CSV."
         ) from None
     return rows, origin
+
+
+def _rejoined(origin: str, book: Any, rows: list[list[str]]) -> list[list[str]]:
+    """Join the further sheets and columns in which our own table goes on, if it is too large."""
+    for title in book.sheetnames:
+        if re.fullmatch(rf"{FIRST_SHEET} \d+", title):
+            rows += _texts(origin, book[title], _ANY_CODE)[0][1:]
+    for column, name in reversed(list(enumerate(rows[0] if rows else ()))):
+        for row in rows if column and name.endswith(CONTINUED) else ():
+            rest = row.pop(column) if column < len(row) else ""
+            if rest and row is not rows[0]:
+                row[column - 1] += rest
+    return rows
 
 
 def _as_transitional(path: str, data: bytes) -> bytes:
@@ -95,7 +111,7 @@ def _choose_sheet(
     path: str, book: Any, sheet: str | None, usual: Sequence[str], notes: list[str]
 ) -> str:
     titles = [each.title for each in book.worksheets]
-    if sheet is None and titles[:2] == [FIRST_SHEET, SECOND_SHEET]:
+    if sheet is None and titles[:1] == [FIRST_SHEET] and SECOND_SHEET in titles:
         return FIRST_SHEET
     for title in titles:
         if is_named(title, usual):

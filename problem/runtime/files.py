@@ -1,15 +1,40 @@
-"""Writing a file whole or not at all."""
+"""Writing a file whole or not at all, and never over an input."""
 
 import os
 import shutil
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from edgeplace.problem.errors import InputError
 
 _HELD = "another program may hold it open"  # Windows then refuses to write or replace a file
+
+
+class NotWrittenWarning(UserWarning):
+    """A file was not written, and the answer is returned without it."""
+
+    def __init__(self, message: str, has_failed: bool = True) -> None:
+        super().__init__(message)
+        self.has_failed = has_failed  # or else the old file was kept on purpose
+
+
+def files_among(*given: object) -> tuple[str, ...]:
+    """Return the absolute paths of those arguments that name an existing file."""
+    names = (os.fsdecode(each) for each in given if isinstance(each, str | os.PathLike))
+    return tuple(map(os.path.realpath, filter(os.path.isfile, map(os.path.expanduser, names))))
+
+
+def is_one_of(path: Path, files: Iterable[object]) -> bool:
+    """Whether the path leads to one of these files, also through a link or in another case."""
+    return os.path.isfile(path) and any(map(path.samefile, files_among(*files)))
+
+
+def require_no_input(path: Path, inputs: Iterable[object], instead: str = "name") -> None:
+    """Refuse to write over a file that was read."""
+    if is_one_of(path, inputs):
+        raise InputError(f"Cannot write {path}: it is one of the inputs. Give another {instead}.")
 
 
 def require_writable(path: str | os.PathLike[str]) -> None:

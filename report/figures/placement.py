@@ -9,7 +9,7 @@ from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
 
 from edgeplace.problem.arrays import Floats, Ints
-from edgeplace.problem.display import number
+from edgeplace.problem.display import in_full, number
 from edgeplace.problem.errors import InputError
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.result import GIVEN, Result
@@ -55,7 +55,7 @@ def _draw_own(axes: Axes, result: Result) -> None:
 
 def _heading(result: Result) -> str:
     method = GIVEN.get(result.method, result.method)
-    goal = result.objective_name + ("" if result.lam is None else f" (λ = {result.lam:g})")
+    goal = result.objective_name + ("" if result.lam is None else f" (λ = {in_full(result.lam)})")
     values = f"total cost {number(result.total_cost)}, max load {number(result.max_load)}"
     heading = f"{shortened(result.network, 40)}, N = {len(result.sites)}, {method}"
     return title_text(heading, f"{goal}: {result.status}; {values}")

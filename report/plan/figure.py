@@ -1,13 +1,14 @@
 """A plan's measures against the number of servers."""
 
 import math
+import textwrap
 from collections.abc import Sequence
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from edgeplace.report.figures.servers_axis import ServersAxis
-from edgeplace.report.figures.style import TEXT_SIZE, new_figure, plain, title_text
+from edgeplace.report.figures.style import TEXT_SIZE, new_figure, title_text
 from edgeplace.report.palette import BLUE, GREY
 from edgeplace.report.plan.tables import measures_in
 from edgeplace.report.text import shortened
@@ -49,4 +50,5 @@ def draw_plan(panels: Sequence[Axes], plan: Plan) -> None:
         axes.set(xlim=(counts[0] - 0.5, counts[-1] + 0.5), ylim=(0, 1.06 * axes.get_ylim()[1]))
         ServersAxis(counts).mark(axes)
         axes.set_xlabel("servers, N", fontsize=TEXT_SIZE)
-        axes.set_ylabel(plain(label + " (%)" * (factor != 1)), fontsize=TEXT_SIZE)
+        lines = textwrap.wrap(label + " (%)" * (factor != 1), 28)
+        axes.set_ylabel(title_text(*lines), fontsize=TEXT_SIZE)

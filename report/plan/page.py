@@ -33,6 +33,7 @@ def write_plan_page(path: Path, plan: Plan) -> None:
         "network": network_data(instance, at) | _for_planners(plan, at),
         "palette": CLUSTERS,
         "measures": list(tables.measures_in(plan).items()),
+        "harm": tables.harm_words(plan),
         "placements": placements,
         "summary": _table(tables.summary(plan)),
         "gains": _table(tables.gains(plan)),
@@ -100,7 +101,7 @@ def _placement(plan: Plan, result: Result, colours: dict[int, int]) -> dict[str,
         "distances": _short(distances),
         "servers": _table((header, shown)) | {"numeric": has_numbers},
         "what_if": _table(tables.what_if_table(plan, rows)) | {"numeric": []},
-        "hurts_most": [row.hurts_most and not is_even for row in rows],
+        "hurts_most": [tables.hurts_most(row) and not is_even for row in rows],
         "failures": [_failure(row, opened, site_of) for row in rows],
     }
 

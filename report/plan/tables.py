@@ -9,12 +9,14 @@ from edgeplace.milp.objectives import objective_named
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.display import Table, percent, percent_up, share
 from edgeplace.problem.instance import Instance
+from edgeplace.problem.objectives.cost import Cost
 from edgeplace.problem.result import Result
 from edgeplace.report.tables.cells import Cell, rounded
-from edgeplace.validation.plans.types import Plan, WhatIf
+from edgeplace.validation.plans.types import Plan, WhatIf, mean_kinds
 from edgeplace.validation.plans.what_if import ESSENTIAL, REPLACEABLE
 
 MEASURES = {
+    "mean_cost": "mean distance",
     "mean_distance": "mean distance",
     "worst_distance": "worst distance",
     "max_load": "largest load",
@@ -24,8 +26,8 @@ MEASURES = {
 ROLES_NOTE = (
     "A site is essential if no plan does without it, or the best plan without it is at least "
     f"{ESSENTIAL:.0%} worse. It is replaceable if that plan is at most {REPLACEABLE:.0%} worse. "
-    "After a failure the other servers stay, and all clients are assigned anew. The rise in "
-    "distance is that of the total cost, which weighs each client by its demand."
+    "After a failure the other servers stay, and all clients are assigned anew at the least total "
+    "cost, whatever the objective. The failure that hurts most is the one that raises that most."
 )
 _MOST_NAMED = 3
 
@@ -33,7 +35,9 @@ _MOST_NAMED = 3
 def measures_in(plan: Plan) -> dict[str, str]:
     """Return the measures that apply, each with its label."""
     instance, labels = plan.instance, {}
-    for measure, label in MEASURES.items():
+    means = {at: f"{MEASURES[at]} {per}" for at, per in mean_kinds(instance).items()}
+    others = {at: label for at, label in MEASURES.items() if not at.startswith("mean")}
+    for measure, label in (means | others).items():
         if any(getattr(row, measure) is not None for row in plan.rows):
             labels[measure] = instance.with_unit(measure, label)
     if "coverage" in labels:
@@ -102,10 +106,12 @@ def servers(result: Result) -> Table:
     instance = result.instance
     assert instance is not None
     (site_of, distances), counts = served(result), Counter(result.assignment.values())
+    mean, per = next(iter(mean_kinds(instance).items()))
+    all_weights = instance.cost_weights if mean == "mean_cost" else np.ones(len(site_of))
     rows: list[list[Cell]] = []
     for site in result.sites:
         index = instance.site_index[site]
-        own = distances[site_of == index]
+        own, weights = distances[site_of == index], all_weights[site_of == index]
         price = None if instance.opening_costs is None else float(instance.opening_costs[index])
         capacity = float(instance.capacity[index])
         rows.append(
@@ -116,11 +122,11 @@ def servers(result: Result) -> Table:
                 result.loads[site],
                 capacity if np.isfinite(capacity) else None,
                 counts[site],
-                *((float(own.mean()), float(own.max())) if len(own) else (None, None)),
+                _weighted_mean(own, weights),
+                float(own.max()) if len(own) else None,
                 price,
             ]
         )
-    distance_labels = (instance.with_unit(at, MEASURES[at]) for at in list(MEASURES)[:2])
     header = [
         "site",
         "name",
@@ -128,10 +134,18 @@ def servers(result: Result) -> Table:
         "load",
         "capacity",
         "clients",
-        *distance_labels,
+        instance.with_unit(mean, f"mean distance {per}"),
+        instance.with_unit("worst_distance", "worst distance"),
         "opening cost",
     ]
     return _without_empty_columns(header, rows)
+
+
+def _weighted_mean(distances: Floats, weights: Floats) -> float | None:
+    counted = weights > 0
+    return (
+        float(np.average(distances[counted], weights=weights[counted])) if counted.any() else None
+    )
 
 
 def clients(result: Result) -> Table:
@@ -161,7 +175,7 @@ def what_if_table(plan: Plan, rows: Sequence[WhatIf]) -> Table:
     cells: list[list[Cell]] = [
         [
             site_name(plan.instance, row.site),
-            failure_words(row),
+            _failure_words(plan, row),
             row.role,
             _refusal_words(plan, row),
         ]
@@ -174,20 +188,32 @@ def what_if_table(plan: Plan, rows: Sequence[WhatIf]) -> Table:
     )
 
 
-def failure_words(row: WhatIf) -> str:
-    fails = row.fails
+def harm_words(plan: Plan) -> str:
+    """Return the words for the failure that raises the total cost most, whatever the objective."""
+    by_distance = objective_named(plan.objective_name).heeds_balance
+    return "hurts distance most" if by_distance else "hurts most"
+
+
+def hurts_most(row: WhatIf) -> bool:
+    """Whether to point out a failure. One that brings the clients no further away is no harm."""
+    return row.hurts_most and (row.failure_rise is None or row.failure_rise > 0)
+
+
+def _failure_words(plan: Plan, row: WhatIf) -> str:
+    fails, before = row.fails, _result_for(plan, row)
     assert fails is not None
-    assert fails.instance is not None
     if not fails.sites:
         is_proven = fails.status == "infeasible"
         return "the rest cannot serve all; hurts most" if is_proven else standing(fails)
-    rise = "distance " + (
-        "rises from 0" if row.failure_rise is None else f"+{row.failure_rise:.1%}"
-    )
-    parts = [rise + " at most" * (fails.status != "optimal")]
-    parts.append(f"worst {with_unit(fails.instance, fails.worst_distance or 0.0)}")
+    at_most = " at most" * (fails.status != "optimal")
+    rise = "" if row.failure_rise is None else f" ({_signed(row.failure_rise)}{at_most})"
+    parts = [
+        _mean_change(plan.instance, before, fails) + rise,
+        f"worst {with_unit(plan.instance, fails.worst_distance or 0.0)}",
+        f"largest load {rounded(before.max_load)} to {rounded(fails.max_load)}",
+    ]
     parts += [] if fails.coverage is None else [f"coverage {share(fails.coverage)}"]
-    return ", ".join(parts) + "; hurts most" * row.hurts_most
+    return ", ".join(parts) + f"; {harm_words(plan)}" * hurts_most(row)
 
 
 def _refusal_words(plan: Plan, row: WhatIf) -> str:
@@ -200,10 +226,35 @@ def _refusal_words(plan: Plan, row: WhatIf) -> str:
         names = [site_name(plan.instance, site) for site in sites]
         return ", ".join(names) if len(names) <= _MOST_NAMED else f"{len(names)} sites"
 
-    rise = "worse than 0" if row.rise is None else f"{percent(row.rise)} worse"
+    before, is_proven = _result_for(plan, row), refused.status == "optimal"
+    if row.rise is not None and row.rise < 0:  # the plan itself is not proven best
+        rise = f"{'at least ' * (not is_proven)}{percent(-row.rise)} better"
+    else:
+        rise = "worse" if row.rise is None else f"{percent(row.rise)} worse"
+        rise = "at most " * (not is_proven and row.rise is not None) + rise
+    change = f"{plan.objective_name} {rounded(before.objective)} to {rounded(refused.objective)}"
+    if plan.objective_name == Cost.name:
+        change = _mean_change(plan.instance, before, refused)
     others = [site for site in row.closes if site != row.site]
     moves = f"opens {named(row.opens)}" + f"; also closes {named(others)}" * bool(others)
-    return f"{'at most ' * (refused.status != 'optimal')}{rise}: {moves}"
+    return f"{rise} ({change}): {moves}"
+
+
+def _result_for(plan: Plan, row: WhatIf) -> Result:
+    return next(result for result in plan.results if result.n == row.n)
+
+
+def _mean_change(instance: Instance, before: Result, after: Result) -> str:
+    """Give both values of the plan's first measure, from which a rise in the total cost follows."""
+    mean = next(iter(mean_kinds(instance)))
+    values = f"{rounded(getattr(before, mean))} to {with_unit(instance, getattr(after, mean))}"
+    return f"mean distance {values}"
+
+
+def _signed(change: float) -> str:
+    """Format a change with its sign, never showing a real one as zero."""
+    size = percent(abs(change)) if 0 < abs(change) < 0.001 else f"{abs(change):.1%}"
+    return f"{'-' if change < 0 else '+'}{size}"
 
 
 def site_name(instance: Instance, site: str) -> str:

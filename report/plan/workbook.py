@@ -12,8 +12,6 @@ from edgeplace.report.tables.workbook import write_sheets
 from edgeplace.validation.plans.request import as_plan
 from edgeplace.validation.plans.types import Plan
 
-_MOST_ROWS = 1_048_575  # that a sheet can hold
-
 
 def write_plan_workbook(path: Path, answer: Result | Plan) -> None:
     """A placement's first sheet is its table of nodes and sites, which reads back."""
@@ -25,12 +23,7 @@ def write_plan_workbook(path: Path, answer: Result | Plan) -> None:
     if (gains := tables.gains(plan, in_full=True))[1]:
         sheets["Gains"] = gains
     sheets["Servers"] = _for_each_n(plan, tables.servers)
-    header, rows = _for_each_n(plan, tables.clients)
-    for first in range(0, len(rows), _MOST_ROWS):
-        sheets[f"Clients {first // _MOST_ROWS + 1}" if first else "Clients"] = (
-            header,
-            rows[first : first + _MOST_ROWS],
-        )
+    sheets["Clients"] = _for_each_n(plan, tables.clients)
     if plan.what_if:
         header, rows = tables.what_if_table(plan, plan.what_if)
         cells: list[list[Cell]] = [
@@ -38,6 +31,7 @@ def write_plan_workbook(path: Path, answer: Result | Plan) -> None:
                 at.n,
                 *row,
                 *(each and 100 * each for each in (at.failure_rise, at.rise)),
+                at.fails.max_load if at.fails else None,
                 at.fails.reason if at.fails else None,
             ]
             for at, row in zip(plan.what_if, rows, strict=True)
@@ -45,6 +39,7 @@ def write_plan_workbook(path: Path, answer: Result | Plan) -> None:
         more = [
             "rise of cost if it fails (%)",
             "rise if it is refused (%)",
+            "largest load if it fails",
             "remark on its failure",
         ]
         sheets["What if"] = ["servers", *header, *more], [*cells, [], [tables.ROLES_NOTE]]

@@ -8,7 +8,7 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from edgeplace.problem.display import number
+from edgeplace.problem.display import in_full, number
 from edgeplace.problem.errors import counted
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.result import Result
@@ -70,7 +70,7 @@ def _against_n(
 ) -> Drawn:
     goal = points[0].goal
     name, quantity = goal.kind.figure, goal.kind.label
-    quantity += "" if goal.lam is None else f", λ = {goal.lam:g}"
+    quantity += "" if goal.lam is None else f", λ = {in_full(goal.lam)}"
     run_goal = next((each.run_goal for each in points if each.run_goal), goal)
     borrowed = "" if run_goal == goal else f"methods as run for {run_goal.label}"
     groups = list(grouped(points, "network", "demand").items())

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from edgeplace.problem.display import number, percent_up
+from edgeplace.problem.display import number, number_down, percent_up
 from edgeplace.problem.errors import counted
 from edgeplace.problem.instance import Instance
 from edgeplace.report.tables.cells import rounded
@@ -138,7 +138,7 @@ def _unproven(findings: Findings) -> Table:
             str(each.draw),
             str(each.asked),
             each.goal.label,
-            number(each.bound),
+            number_down(each.bound),
             number(each.value),
             percent_up(each.gap),
         ]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import cast
 
-from edgeplace.problem.display import Table
+from edgeplace.problem.display import Table, lambda_range, number, number_down
 from edgeplace.problem.result import Result
 from edgeplace.report.answers import Answer
 from edgeplace.report.plan.tables import summary
@@ -59,7 +59,7 @@ def write_answer(path: Path, answer: Answer) -> None:
 
 def readable_points(points: Sequence[FrontPoint]) -> Table:
     def lambdas(ends: tuple[float, float] | None) -> str:
-        return " to ".join(f"{end:.4g}" for end in dict.fromkeys(ends)) if ends else "-"
+        return lambda_range(ends) if ends else "-"
 
     rows = [(*_readable_measures(at), lambdas(at.lambda_range), at.proven) for at in points]
     return (*_MEASURE_HEADINGS, "best for λ", "proven"), rows
@@ -70,7 +70,7 @@ def readable_sweep(sweep: Sequence[SweepRow]) -> Table:
         (
             at.lam,
             at.objective,
-            at.bound,
+            number(at.bound) if at.status == "optimal" else number_down(at.bound),
             at.max_load,
             at.total_cost,
             at.status,

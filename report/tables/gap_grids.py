@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from statistics import fmean
 
-from edgeplace.problem.display import number
+from edgeplace.problem.display import in_full, number, number_down
 from edgeplace.problem.result import solve_gap
 from edgeplace.problem.servers import Servers, by_count
 from edgeplace.solving.tolerance import reached_text
@@ -31,7 +31,7 @@ class GapGrid:
 
     @property
     def goal(self) -> str:
-        return self.objective + ("" if self.lam is None else f" (λ = {self.lam:g})")
+        return self.objective + ("" if self.lam is None else f" (λ = {in_full(self.lam)})")
 
     @property
     def title(self) -> str:
@@ -55,7 +55,7 @@ class GapGrid:
             if _is_range(case):
                 best, bound = _optimum_range(case)
                 highs = [_gap(_high(row)) if row and row.gap is not None else "" for row in rows]
-                lines.append([str(n), number(bound), "no", *cells])
+                lines.append([str(n), number_down(bound), "no", *cells])
                 lines.append(["to", number(best), "", *highs])
             else:
                 lines.append(

@@ -3,10 +3,10 @@
 import math
 import os
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from edgeplace.networks.tables.workbook import FIRST_SHEET
+from edgeplace.networks.tables.workbook import CONTINUED, FIRST_SHEET
 from edgeplace.problem.display import Table
 from edgeplace.problem.errors import InputError
 from edgeplace.problem.runtime.files import replacing
@@ -16,6 +16,8 @@ from edgeplace.report.tables.cells import Cell
 # underscore of text that only looks like such a code.
 _CODED = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 _MEASURED = 200  # rows, from which the widths of the columns are taken
+_MOST_ROWS = 1_048_575  # that a sheet can hold under its header
+_MOST_LETTERS = 32_767  # that a cell can hold
 
 
 def require_workbooks(path: str | os.PathLike[str]) -> None:
@@ -35,7 +37,10 @@ def write_workbook(
 
 
 def write_sheets(path: str | os.PathLike[str], sheets: Mapping[str, Table]) -> None:
-    """Columns of coverage show as percentages, but for those of the plain first sheet."""
+    """Write tables as sheets. What a cell or a sheet cannot hold goes on in a further one.
+
+    Columns of coverage show as percentages, but for those of the plain first sheet.
+    """
     require_workbooks(path)
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
@@ -45,7 +50,7 @@ def write_sheets(path: str | os.PathLike[str], sheets: Mapping[str, Table]) -> N
 
     def stored(value: Cell, form: str | None = None) -> Any:
         if isinstance(value, str):
-            cell = WriteOnlyCell(sheet, _CODED.sub(lambda at: f"_x{ord(at[0]):04X}_", value))
+            cell = WriteOnlyCell(sheet, _coded(value))
             cell.data_type = "s"  # openpyxl takes "=A1" for a formula, and "#N/A" for an error
             cell.quotePrefix = value.startswith(("=", "+", "-", "@"))  # still text after an edit
             return cell
@@ -59,8 +64,8 @@ def write_sheets(path: str | os.PathLike[str], sheets: Mapping[str, Table]) -> N
 
     with replacing(path) as draft:
         book = Workbook(write_only=True)
-        for title, (header, rows) in sheets.items():
-            sheet = book.create_sheet(title)
+        for title, part, (header, rows) in _within_limits(sheets):
+            sheet = book.create_sheet(title if part == 1 else f"{title} {part}")
             sheet.freeze_panes, names = "A2", [stored(name) for name in header]
             forms: list[str | None] = [None] * len(header)
             if title != FIRST_SHEET:
@@ -78,3 +83,43 @@ def write_sheets(path: str | os.PathLike[str], sheets: Mapping[str, Table]) -> N
             for row in rows:
                 sheet.append(list(map(stored, row, forms)))
         book.save(draft)
+
+
+def _coded(text: str) -> str:
+    return _CODED.sub(lambda at: f"_x{ord(at[0]):04X}_", text)
+
+
+def _within_limits(sheets: Mapping[str, Table]) -> Iterator[tuple[str, int, Table]]:
+    """Yield each table in parts that a sheet can hold, with its title and the part's number."""
+    for title, table in sheets.items():
+        header, rows = _with_short_cells(*table)
+        for part, first in enumerate(range(0, len(rows) or 1, _MOST_ROWS), 1):
+            yield title, part, (header, rows[first : first + _MOST_ROWS])
+
+
+def _with_short_cells(header: Sequence[str], rows: Sequence[Sequence[Cell]]) -> Table:
+    """Give a column that has too long a text further columns to its right, for the rest."""
+    widths = [1] * len(header)
+    for row in rows:
+        for column, cell in enumerate(row):
+            widths[column] = max(widths[column], len(_pieces(cell)))
+    if max(widths, default=1) == 1:
+        return header, rows
+
+    def spread(row: Sequence[Cell]) -> Iterator[Cell]:
+        for cell, width in zip(row, widths, strict=False):
+            yield from [*_pieces(cell), *[None] * width][:width]
+
+    named = zip(header, widths, strict=True)
+    names = [name + CONTINUED * bool(piece) for name, width in named for piece in range(width)]
+    return names, [list(spread(row)) for row in rows]
+
+
+def _pieces(cell: Cell) -> list[Cell]:
+    """Halve a text until each piece fits a cell, after a comma where there is one near."""
+    if not isinstance(cell, str) or len(cell) <= _MOST_LETTERS // 7:  # a code has seven letters
+        return [cell]
+    if len(_coded(cell).encode("utf-16-le")) <= 2 * _MOST_LETTERS:
+        return [cell]
+    cut = cell.rfind(",", len(cell) // 3, len(cell) // 2) + 1 or len(cell) // 2
+    return _pieces(cell[:cut]) + _pieces(cell[cut:])

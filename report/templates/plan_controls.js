@@ -61,8 +61,9 @@ function failureReport() {
   const say = (...words) => html("p", {}, sentences(...words));
   if (failed < 0) {
     const worst = shown.sites.filter((_, server) => shown.hurts_most[server]);
+    const worstIsImpossible = shown.failures.some((each) => each.impossible);
     const others = worst.length > 1 ? `, as does that of ${counted(worst.length - 1, "other")}` : "";
-    const words = worst.length && `The failure of ${fullName(network, worst[0])} hurts most${others}.`;
+    const words = worst.length && `The failure of ${fullName(network, worst[0])} ${worstIsImpossible ? "hurts most" : data.harm}${others}.`;
     return [say(words, "Choose a server here, on the map or in a table.")];
   }
   const [failure, name] = [shown.failures[failed], fullName(network, shown.sites[failed])];

@@ -2,9 +2,9 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
-from edgeplace.problem.display import Table, number, percent, share
+from edgeplace.problem.display import Table, in_full, number, number_down, percent, share
 from edgeplace.problem.errors import counted
 from edgeplace.problem.own_model import on_model
 from edgeplace.problem.result import GIVEN, Result
@@ -16,6 +16,7 @@ from edgeplace.report.terminal.screen import Screen
 from edgeplace.validation.front_types import MOST_ROWS, Front, SweepRow, guarantee, verdict
 from edgeplace.validation.gap_table import GapTable
 from edgeplace.validation.outline import outline
+from edgeplace.validation.plans.types import mean_kinds
 from edgeplace.validation.scores.types import Score, score_notes, score_table
 from edgeplace.validation.worst.types import WorstCase
 
@@ -179,22 +180,28 @@ def _show_rest(screen: Screen, count: int, noun: str) -> None:
 
 
 def _figures(result: Result) -> list[tuple[str, str]]:
-    goal = result.objective_name + ("" if result.lam is None else f", λ = {result.lam:g}")
+    goal = result.objective_name + ("" if result.lam is None else f", λ = {in_full(result.lam)}")
     is_open = result.status != "optimal" and result.optimum is None  # or else a remark compares
     unit = result.instance.distance_unit if result.instance else None
     distance = number if unit in (None, "hops") else lambda value: f"{number(value)} {unit}"
     cost_unit = result.instance.unit_of("total_cost") if result.instance else None
     cost = number if distance is number else lambda value: f"{number(value)} {cost_unit}"
+    kinds = mean_kinds(result.instance) if result.instance else {}
+
+    def mean(measure: str) -> Callable[[float], str]:
+        """Where the two means differ, each says what it is a mean over."""
+        return distance if len(kinds) < 2 else lambda value: f"{distance(value)} {kinds[measure]}"
+
     figures = (
         (f"objective ({goal})", result.objective, number),
-        ("lower bound", result.bound if is_open else None, number),
+        ("lower bound", result.bound if is_open else None, number_down),
         ("gap", result.gap if is_open else None, percent),
         ("total cost", result.total_cost, cost),
-        ("mean cost", result.mean_cost, distance),
+        ("mean cost", result.mean_cost, mean("mean_cost")),
         ("max load", result.max_load, number),
         ("load variance", result.load_variance, number),
         ("load std", result.load_std, number),
-        ("mean distance", result.mean_distance, distance),
+        ("mean distance", result.mean_distance, mean("mean_distance")),
         ("worst distance", result.worst_distance, distance),
         ("opening cost", result.opening_cost, number),
         ("coverage", result.coverage, share),

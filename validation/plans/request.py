@@ -21,7 +21,7 @@ from edgeplace.solving.tolerance import read_tolerance
 from edgeplace.validation.plans.types import Plan, PlanRow, WhatIf
 from edgeplace.validation.plans.what_if import what_ifs, with_the_worst_marked
 
-_GAINS = {"mean_distance": -1, "worst_distance": -1, "max_load": -1, "coverage": 1}
+_GAINS = {"mean_cost": -1, "mean_distance": -1, "worst_distance": -1, "max_load": -1, "coverage": 1}
 _PAGE_SECONDS, _EACH_SECONDS = 20.0, 1.0  # for the failures that only a page shows
 
 

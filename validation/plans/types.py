@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
+import numpy as np
+
 from edgeplace.problem.checker import Measured
 from edgeplace.problem.display import (
     NOT_JSON,
@@ -20,6 +22,21 @@ from edgeplace.problem.result import Result, Status
 Role = Literal["existing", "essential", "useful", "replaceable"]
 
 
+def mean_kinds(instance: Instance) -> dict[str, str]:
+    """Return the mean distances that differ here, each with what it is a mean over.
+
+    The first is the one that `cost` minimises.
+    """
+    weights = instance.cost_weights
+    if not weights.any():
+        return {"mean_distance": "per client"}
+    are_demands = np.array_equal(weights, instance.weights)
+    if not np.ptp(weights):
+        return {"mean_cost": "per unit of demand" if are_demands else "per client"}
+    per = f"per unit of {'demand' if are_demands else 'cost weight'}"
+    return {"mean_cost": per, "mean_distance": "per client"}
+
+
 @dataclass(frozen=True, kw_only=True)
 class PlanRow(Measured):
     """One N. A gain is per further server, against the last lower N that has a placement."""
@@ -28,6 +45,7 @@ class PlanRow(Measured):
     status: Status
     objective: float | None
     gap: float | None
+    mean_cost_gain: float | None
     mean_distance_gain: float | None
     worst_distance_gain: float | None
     max_load_gain: float | None
@@ -37,7 +55,10 @@ class PlanRow(Measured):
 
 @dataclass(frozen=True, kw_only=True)
 class WhatIf(Record):
-    """One open site of one plan. A rise is a share of the plan's own value, if that is not 0."""
+    """What losing one open site does to one plan.
+
+    A rise is a share of the plan's own value, if that is not 0. It is negative for a fall.
+    """
 
     n: int
     site: str
@@ -72,13 +93,14 @@ class Plan(Document):
         order = sorted(range(len(header)), key=lambda at: header[at] not in ("n", "status"))
         return [header[at] for at in order], [[row[at] for at in order] for row in rows]
 
-    def __repr__(self) -> str:
-        header = ("N", "status", "mean distance", "worst distance", "max load", "coverage")
+    def as_text(self) -> str:
+        mean, per = next(iter(mean_kinds(self.instance).items()))
+        header = ("N", "status", f"mean distance {per}", "worst distance", "max load", "coverage")
         rows = [
             (
                 str(row.n),
                 row.status,
-                *map(number, (row.mean_distance, row.worst_distance, row.max_load)),
+                *map(number, (getattr(row, mean), row.worst_distance, row.max_load)),
                 percent(row.coverage),
             )
             for row in self.rows

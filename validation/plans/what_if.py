@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from edgeplace.problem.comparison import excess
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives.base import Objective
 from edgeplace.problem.objectives.cost import Cost
@@ -102,7 +101,12 @@ def _solved(
 
 
 def _rise(value: float | None, before: float | None) -> float | None:
-    return None if value is None or before is None else excess(value, before)
+    """Return the change as a share of the value before; None for a rise from 0."""
+    if value is None or before is None:
+        return None
+    if math.isclose(value, before, rel_tol=1e-12):
+        return 0.0
+    return (value - before) / before if before else None
 
 
 def _role(refused: Result | None, plan: Result) -> Role | None:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from edgeplace.milp.objectives import objective_named
+from edgeplace.problem.display import in_full
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives.base import Objective
 from edgeplace.problem.servers import Servers
@@ -33,7 +34,7 @@ class Goal:
 
     @property
     def label(self) -> str:
-        return self.objective if self.lam is None else f"{self.objective}, λ = {self.lam:g}"
+        return self.objective if self.lam is None else f"{self.objective}, λ = {in_full(self.lam)}"
 
     @property
     def kind(self) -> type[Objective]:

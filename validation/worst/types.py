@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from edgeplace.problem.display import NOT_JSON, Document, Record, Table, number, percent
+from edgeplace.problem.display import NOT_JSON, Document, Record, Table, in_full, number, percent
 from edgeplace.problem.errors import counted
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.result import Result
@@ -45,7 +45,7 @@ class WorstCase(Document):
 
     @property
     def lines(self) -> list[str]:
-        goal = self.objective_name + ("" if self.lam is None else f" (λ = {self.lam:g})")
+        goal = self.objective_name + ("" if self.lam is None else f" (λ = {in_full(self.lam)})")
         tries = f"{self.tried:,} {'try' if self.tried == 1 else 'tries'}"
         low, high = self.demand_range
         lines = [f"N = {self.n}, {self.method}, {goal}: {tries} with demands from {low} to {high}"]
@@ -80,7 +80,7 @@ class WorstCase(Document):
         rows = [[node, *map(_cell, (*more, *distances))] for node, distances, *more in table]
         return ["id", *fields, *instance.sites], rows
 
-    def __repr__(self) -> str:
+    def as_text(self) -> str:
         return f"{self.network}, " + "\n  ".join(self.lines)
 
 
