@@ -12,7 +12,9 @@ from edgeplace.interrupts import DeferredCtrlC
 from edgeplace.problem.display import NOT_JSON, Document, Table, records_table, text_table
 from edgeplace.problem.errors import InputError, InputWarning, Interrupted
 from edgeplace.problem.own_model import on_model
-from edgeplace.report.study.statistics import TESTS_NOTE, comparison_lines, split_lines
+from edgeplace.problem.runtime.files import files_among
+from edgeplace.report.study.folder import ReportFolder
+from edgeplace.report.study.statistics import comparison_lines, split_lines
 from edgeplace.report.study.tables import failure_lines, overview_table, reached_line
 from edgeplace.solving.custom.model import ModelLike
 from edgeplace.solving.given import TablesLike
@@ -20,13 +22,13 @@ from edgeplace.solving.methods import MethodLike
 from edgeplace.solving.options import Options, one_or_several, require_whole
 from edgeplace.solving.progress import OnProgress, Progress, working
 from edgeplace.validation.study.results.comparisons import Comparison
-from edgeplace.validation.study.results.findings import Findings, gather
+from edgeplace.validation.study.results.findings import gather
 from edgeplace.validation.study.results.rows import StudyRow
 from edgeplace.validation.study.results.summaries import Summary
 from edgeplace.validation.study.running.runner import Session
 from edgeplace.validation.study.running.timing import take_timings
 from edgeplace.validation.study.spec import read_spec
-from edgeplace.validation.study.store import Store, open_store
+from edgeplace.validation.study.store import open_store
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -66,7 +68,9 @@ class Study(Document):
     def as_text(self) -> str:
         overview = overview_table(self.summary)
         table = text_table(overview.header, overview.rows)
-        return "\n".join([self.title, self.headline, table, *self.findings, *self.failures])
+        return "\n".join(
+            [self.title, self.headline, overview.note, table, *self.findings, *self.failures]
+        )
 
 
 def study(
@@ -91,6 +95,8 @@ def study(
     `workers` starts local Dask workers, and `scheduler` is the address of a running cluster. After
     Ctrl-C, the same call resumes. While the reports are written, it takes a second Ctrl-C.
     """
+    from edgeplace.report.study.writing import USUAL_REPORTS, write_reports
+
     started = time.perf_counter()
     Options(time_limit=time_limit)
     if workers is not None:
@@ -103,6 +109,9 @@ def study(
     instances = [*(case.instance for case in asked.cases), *asked.growth_networks]
     for message in dict.fromkeys(each for instance in instances for each in instance.warnings):
         warnings.warn(message, InputWarning, stacklevel=2)
+    inputs = [*files_among(spec), *asked.placement_files]
+    reports = ReportFolder(home, [*inputs, *{name for each in instances for name in each.files}])
+    reports.require_free(USUAL_REPORTS)
     with DeferredCtrlC() as ctrl_c, ExitStack() as held:
         with ctrl_c.suspended(), working(progress) as work:
             store = held.enter_context(open_store(home, work))
@@ -114,10 +123,9 @@ def study(
         if progress is not None:
             progress(Progress("writing the reports", 1.0))
         findings = gather(asked, store)
-        files = _write_reports(findings, home, store)
+        write_reports(findings, reports)
     for message in store.warnings:
         warnings.warn(message, stacklevel=2)
-    verdicts = list(comparison_lines(findings))
     done = Study(
         title=asked.title,
         model=findings.model,
@@ -129,27 +137,13 @@ def study(
         optima_solved=session.optima_solved,
         tolerance_reached=findings.tolerance_reached,
         seconds=time.perf_counter() - started,
-        files=tuple(files),
-        failures=tuple(failure_lines(findings.rows)),
+        files=tuple(reports.written),
+        failures=tuple(failure_lines(findings)),
         summary=tuple(findings.summaries),
         tests=tuple(findings.comparisons),
-        findings=(*verdicts, *[TESTS_NOTE] * bool(verdicts), *split_lines(findings)),
+        findings=(*comparison_lines(findings), *split_lines(findings)),
         rows=tuple(findings.rows),
     )
     if ctrl_c.pressed:
         raise Interrupted(done)
     return done
-
-
-def _write_reports(findings: Findings, folder: Path, store: Store) -> list[str]:
-    """Also remove the reports of an earlier call that this study no longer has."""
-    from edgeplace.report.study.writing import REPORT_FOLDERS, write_reports
-
-    files = list(write_reports(findings, folder))
-    stale = set((store.read("reports.json") or {}).get("files", ())) - set(files)
-    for part in REPORT_FOLDERS:
-        for path in (folder / part).iterdir():
-            if f"{part}/{path.name}" in stale:
-                path.unlink()
-    store.write("reports.json", {"files": files})
-    return files

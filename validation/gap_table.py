@@ -21,6 +21,7 @@ from edgeplace.problem.result import Result
 from edgeplace.problem.servers import ANY, Servers
 
 ZERO_OPTIMUM = "The optimum is 0, so no relative gap exists."
+BEST_KNOWN = "best known"  # what reports call an optimum that is not proven
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,11 +7,12 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from edgeplace.milp.objectives import check_objective, default_objectives
+from edgeplace.milp.objectives import check_objective, default_objectives, make_objective
 from edgeplace.problem.errors import InputError
 from edgeplace.problem.instance import Capacity, Instance, OpeningCost
 from edgeplace.problem.limits import SiteIds, limited
 from edgeplace.problem.objectives.base import Objective
+from edgeplace.problem.result import make_result
 from edgeplace.problem.servers import Servers, servers_asked
 from edgeplace.solving.attempts import Attempt, MethodRun, attempt_or_reason, describe, reassigned
 from edgeplace.solving.custom.model import ModelLike, refuse_model_objects, resolve_model
@@ -90,8 +91,8 @@ def gaps(
     for each, its_counts in zip(instances, counts, strict=True):
         for kind, count in product(kinds, its_counts):
             kind.check(each, count)
-    if own is not None:  # so that its error shows before any work
-        options.objective(instances[0], counts[0][0], names[0], lam)
+    for name in names if own is not None else ():
+        _require_a_case(instances, counts, options, name, lam)
     rows: list[GapRow] = []
     with working(progress, options.must_repeat) as work:
         cases, done = sum(map(len, counts)), 0
@@ -102,13 +103,30 @@ def gaps(
                     work.done, done = done / cases, done + 1
                     rows += _case(solver, count, chosen, given.runs(each, count), names, lam, work)
         sources = tuple(each.source for each in instances)
-        return work.finish(GapTable(tuple(rows), sources, own.name if own else None))
+        files = (*(name for each in instances for name in each.files), *given.files)
+        return work.finish(GapTable(tuple(rows), sources, own.name if own else None, files))
 
 
 def _listed(kind: str, given: Any, default: Iterable[Any] = ()) -> list[Any]:
     if items := one_or_several(given, default):
         return items
     raise InputError(f"No {kind} is given. Give at least one.")
+
+
+def _require_a_case(
+    instances: list[Instance], counts: list[list[Servers]], options: Options, name: str, lam: float
+) -> None:
+    """Raise a model's first error, before any work, if it fails on every network and N."""
+    errors = []
+    for instance, its_counts in zip(instances, counts, strict=True):
+        for n in its_counts:
+            try:
+                options.objective(instance, n, name, lam)
+            except InputError as error:
+                errors.append(error)
+            else:
+                return
+    raise errors[0]
 
 
 def _case(
@@ -120,10 +138,34 @@ def _case(
     lam: float,
     work: Work,
 ) -> list[GapRow]:
+    """Return the rows of one network and N. Where a model fails, they hold only its error."""
+    instance, model = solver.instance, solver.options.model
+    prepare_distances(instance)
+    objectives, rows = list[Objective](), list[GapRow]()
+    for name in names:
+        try:
+            objectives.append(solver.options.objective(instance, n, name, lam))
+        except InputError as error:
+            if model is None:
+                raise
+            empty = make_result(instance, n, make_objective(instance, n, name, lam), "", None)
+            empty = replace(empty, reason=str(error), model=model.name)
+            labels = [*((at.name, None) for at in methods), *((at.method, at.run) for at in given)]
+            rows += [gap_row(replace(empty, method=each), empty, run) for each, run in labels]
+    rows += _compared(solver, n, methods, given, objectives, work) if objectives else []
+    return sorted(rows, key=lambda row: names.index(row.objective))
+
+
+def _compared(
+    solver: Solver,
+    n: Servers,
+    methods: list[Method],
+    given: list[MethodRun],
+    objectives: list[Objective],
+    work: Work,
+) -> list[GapRow]:
     """Every placement met is offered to the exact method, so no gap can be negative."""
     instance = solver.instance
-    prepare_distances(instance)
-    objectives = [solver.options.objective(instance, n, name, lam) for name in names]
     runs: dict[tuple[Method, Objective | None], Attempt] = {}
 
     def run(method: Method, objective: Objective, enough: float = -math.inf) -> Attempt:

@@ -21,3 +21,9 @@ def mean_of_all(values: Iterable[float | None]) -> float | None:
     listed = list(values)
     known = [value for value in listed if value is not None]
     return fmean(known) if known and len(known) == len(listed) else None
+
+
+def in_common(groups: Iterable[Iterable[Item]]) -> set[Item]:
+    """Return the items that are in every group that is not empty."""
+    filled = [group for group in map(set, groups) if group]
+    return set.intersection(*filled) if filled else set()

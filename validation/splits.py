@@ -66,7 +66,7 @@ def splits(rows: Sequence[Row], case_of: Callable[[Row], Hashable]) -> list[Spli
             gap=whole,
             of_sites=of_sites,
             of_assignment=None if whole is None else max(whole - (of_sites or 0.0), 0.0),
-            rescued=sum(own.gap is None and own.optimum != 0 for own, _ in pairs),
+            rescued=sum(own.has_failed for own, _ in pairs),
             proven=all(row.proven and not row.reason for _, row in pairs),
         )
         found += [split] if split.sentence else []

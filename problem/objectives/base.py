@@ -24,6 +24,7 @@ class Objective(ABC):
     measure: ClassVar[str] = ""  # whose unit its value has, if it is one of the measures
     figure: ClassVar[str] = "against-n-{}"  # that figure's file, with room for the name and λ
     heeds_distance: ClassVar[bool] = True
+    heeds_cost_weights: ClassVar[bool] = True
     heeds_balance: ClassVar[bool] = False
     heeds_coverage: ClassVar[bool] = False
     if_out_of_reach: ClassVar[str] = ""  # a remark for a request that reach makes infeasible

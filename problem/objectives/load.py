@@ -7,5 +7,5 @@ from edgeplace.problem.objectives.terms import Terms
 class Load(Linear):
     name, label, curve, figure = "load", "maximum load", "max_load", "figure4-max-load"
     in_words = "the largest load"
-    heeds_distance, heeds_balance = False, True
+    heeds_distance, heeds_cost_weights, heeds_balance = False, False, True
     terms = Terms(per_cost=0.0, per_load=1.0)

@@ -8,6 +8,7 @@ class WorstDistance(Objective):
     name, label = "worst-distance", "worst distance"
     in_words = "the worst distance"
     measure = "worst_distance"
+    heeds_cost_weights = False
     aliases = (
         "worst_distance",
         "p-center",

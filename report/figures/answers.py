@@ -11,7 +11,7 @@ from edgeplace.problem.errors import InputError, counted
 from edgeplace.problem.result import Result
 from edgeplace.report.answers import Answer
 from edgeplace.report.figures.front import draw_front, front_figure
-from edgeplace.report.figures.gaps import GAP_LABEL, draw_gaps, gap_styles, gaps_figure
+from edgeplace.report.figures.gaps import draw_gaps, gap_label, gap_styles, gaps_figure
 from edgeplace.report.figures.placement import draw_result, placement_figure
 from edgeplace.report.figures.style import TEXT_SIZE
 from edgeplace.report.figures.worst import draw_worst, worst_figure
@@ -69,7 +69,7 @@ def draw_answer(given: Any, answer: Answer, schemes: Sequence[Result]) -> Figure
         styles = gap_styles(answer)
         for axes, grid in zip(panels, grids, strict=False):
             draw_gaps(axes, grid, styles)
-            axes.set_ylabel(GAP_LABEL, fontsize=TEXT_SIZE)
+            axes.set_ylabel(gap_label([grid]), fontsize=TEXT_SIZE)
     if not isinstance(answer, Result | WorstCase) and panels[0].get_legend_handles_labels()[0]:
         panels[0].legend(fontsize=TEXT_SIZE - 1)
     return panels[0].figure.figure

@@ -2,6 +2,7 @@
 
 import math
 import textwrap
+from collections.abc import Sequence
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -20,9 +21,8 @@ from edgeplace.report.figures.style import (
 from edgeplace.report.palette import GREY
 from edgeplace.report.tables.gap_grids import GapGrid, gap_grids
 from edgeplace.report.text import shortened
-from edgeplace.validation.gap_table import GapTable, run_label
+from edgeplace.validation.gap_table import BEST_KNOWN, GapTable, run_label
 
-GAP_LABEL = "Gap to the optimum (%)"
 _SPREAD = 0.3  # of one step of N: methods often tie, and would hide each other
 
 
@@ -39,12 +39,17 @@ def gaps_figure(table: GapTable) -> Figure:
     for axes in panels.flat[len(grids) :]:
         axes.set_axis_off()
     for axes in panels[:, 0]:
-        axes.set_ylabel(GAP_LABEL, fontsize=TEXT_SIZE)
+        axes.set_ylabel(gap_label(grids), fontsize=TEXT_SIZE)
     if any(not row.proven and row.gap is not None for row in table.rows):
         label = "range, not proven"
         panels[0, 0].plot([], [], "|", color=GREY, markersize=10, label=label)
     add_legend(figure, *panels.flat)
     return figure
+
+
+def gap_label(grids: Sequence[GapGrid]) -> str:
+    """Return the label of the axis of gaps, which speaks of an optimum only if all are proven."""
+    return f"Gap to the {'optimum' if all(at.is_proven for at in grids) else BEST_KNOWN} (%)"
 
 
 def gap_styles(table: GapTable) -> Styles:
@@ -60,6 +65,8 @@ def draw_gaps(axes: Axes, grid: GapGrid, styles: Styles) -> None:
         if not rows:
             continue
         style = styles[method]
+        if method == "exact" and not grid.is_proven:
+            style, method = style | {"markerfacecolor": "white"}, BEST_KNOWN
         shift = _SPREAD * ((index + 0.5) / len(methods) - 0.5)
         gaps = [100 * (rows[n].gap or 0.0) if n in rows else math.nan for n in counts]
         label = title_text(*textwrap.wrap(method, 40))  # cut short, two names could become one

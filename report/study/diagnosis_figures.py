@@ -5,24 +5,26 @@ from statistics import fmean
 
 from matplotlib.ticker import StrMethodFormatter
 
+from edgeplace.problem.errors import counted
 from edgeplace.report.figures.style import TEXT_SIZE, Styles, plain
 from edgeplace.report.palette import BLUE, ORANGE
 from edgeplace.report.study.panels import (
     MOST_PANELS,
     Drawn,
     label_panel,
+    legend_name,
     new_panels,
     or_nan,
     shared_legend,
 )
 from edgeplace.report.text import shortened
+from edgeplace.validation.gap_table import BEST_KNOWN
 from edgeplace.validation.grouping import grouped
 from edgeplace.validation.study.cases import group_label
 from edgeplace.validation.study.plan import Goal
 from edgeplace.validation.study.results.findings import Findings
 from edgeplace.validation.study.results.seeds import OverSeeds
 
-_GAP = "gap to the optimum (%)"
 _MOST_BOXED = 6  # values of N in a panel
 
 
@@ -30,9 +32,13 @@ def diagnosis_figures(findings: Findings, styles: Styles) -> Iterator[Drawn]:
     if any(each.gap is not None for each in findings.splits):
         yield _split(findings)
     if repeated := [at for at in findings.seeds if at.runs > 1 and at.gaps and not at.draw]:
-        yield _boxes(repeated, styles)
+        yield _boxes(findings, repeated, styles)
     if any(each.mean_gap is not None for each in findings.convergence):
         yield _convergence(findings, styles)
+
+
+def _gap_label(findings: Findings, goal: Goal) -> str:
+    return f"gap to the {'optimum' if findings.is_proven(goal) else BEST_KNOWN} (%)"
 
 
 def _split(findings: Findings) -> Drawn:
@@ -40,7 +46,11 @@ def _split(findings: Findings) -> Drawn:
     height = 1.0 + 0.3 * max(map(len, by_goal.values()))
     figure, panels = new_panels(len(by_goal), 3, 3.1, height)
     for axes, (goal, splits) in zip(panels, by_goal.items(), strict=True):
-        names = [plain(shortened(each.method, 20)) for each in splits]
+        differ = len(grouped(splits, "runs")) > 1
+        names = [
+            plain(shortened(each.method, 20)) + f"\n({counted(each.runs, 'run')})" * differ
+            for each in splits
+        ]
         sites = [100 * or_nan(each.of_sites) for each in splits]
         rest, places = [100 * or_nan(each.of_assignment) for each in splits], range(len(splits))
         axes.barh(places, sites, 0.6, color=BLUE, label="lost by the sites")
@@ -49,13 +59,13 @@ def _split(findings: Findings) -> Drawn:
         )
         axes.set_yticks(places, names)
         axes.set_ylim(len(splits) - 0.5, -0.5)
-        label_panel(axes, Goal(*goal).label, f"mean {_GAP}")
+        label_panel(axes, Goal(*goal).label, f"mean {_gap_label(findings, Goal(*goal))}")
     shared_legend(figure)
     note = "The sites lose what is left of the gap under the best assignment to them."
     return Drawn("split", "Sites or assignment", note, figure)
 
 
-def _boxes(repeated: list[OverSeeds], styles: Styles) -> Drawn:
+def _boxes(findings: Findings, repeated: list[OverSeeds], styles: Styles) -> Drawn:
     groups = list(grouped(repeated, "goal", "network", "demand").items())
     figure, panels = new_panels(min(len(groups), MOST_PANELS), 2, 4.3, 3.1)
     for axes, ((goal, *group), its) in zip(panels, groups, strict=False):
@@ -73,7 +83,9 @@ def _boxes(repeated: list[OverSeeds], styles: Styles) -> Drawn:
                 axes.plot(places, means, label=plain(method), **style)[0].set_linestyle("")
         axes.set_xticks(range(len(counts)), list(map(str, counts)))
         axes.set_xlim(-0.5, len(counts) - 0.5)
-        label_panel(axes, f"{group_label(*group)}\n{goal.label}", "servers, N", _GAP)
+        label_panel(
+            axes, f"{group_label(*group)}\n{goal.label}", "servers, N", _gap_label(findings, goal)
+        )
     shared_legend(figure)
     note = (
         "Over the seeds or runs, on the first draw: a box holds the middle half and the median, "
@@ -84,7 +96,7 @@ def _boxes(repeated: list[OverSeeds], styles: Styles) -> Drawn:
 
 
 def _convergence(findings: Findings, styles: Styles) -> Drawn:
-    by_goal, rows = grouped(findings.convergence, "goal"), grouped(findings.rows, "goal")
+    by_goal, rows = grouped(findings.convergence, "goal"), grouped(findings.common_rows, "goal")
     figure, panels = new_panels(len(by_goal), 3, 3.1, 3.0)
     for axes, (goal, moments) in zip(panels, by_goal.items(), strict=True):
         over_time = grouped(moments, "method")
@@ -96,15 +108,17 @@ def _convergence(findings: Findings, styles: Styles) -> Drawn:
         for method, runs in grouped(rows[goal], "method").items():
             gaps = [100 * row.gap for row in runs if row.gap is not None]
             if method not in over_time and gaps and (seconds := fmean(at.seconds for at in runs)):
-                (mark,) = axes.plot(seconds, fmean(gaps), label=plain(method), **styles[method])
+                (mark,) = axes.plot(
+                    seconds, fmean(gaps), label=legend_name(findings, method), **styles[method]
+                )
                 mark.set_linestyle("")
         axes.set_xscale("log")
         axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
         axes.tick_params(axis="x", which="minor", labelbottom=False, labelsize=TEXT_SIZE)
-        label_panel(axes, goal.label, "time (s, log scale)", f"mean {_GAP}")
+        label_panel(axes, goal.label, "time (s, log scale)", f"mean {_gap_label(findings, goal)}")
     shared_legend(figure)
     note = (
-        "The mean over all runs of the best gap so far. A method that gives one placement is a "
-        "single mark, at its mean time."
+        "The mean of the best gap so far, over the cases in which every method has a gap. A method "
+        "that gives one placement is a single mark, at its mean time."
     )
     return Drawn("convergence", "Convergence", note, figure)

@@ -1,7 +1,7 @@
 """The paper's Figures 2 to 6 with the optima added, and performance profiles."""
 
 import textwrap
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any
 
@@ -10,7 +10,6 @@ from matplotlib.figure import Figure
 
 from edgeplace.problem.display import in_full, number
 from edgeplace.problem.errors import counted
-from edgeplace.problem.instance import Instance
 from edgeplace.problem.result import Result
 from edgeplace.report.figures.placement import draw_placement
 from edgeplace.report.figures.servers_axis import ServersAxis
@@ -33,6 +32,7 @@ from edgeplace.report.study.panels import (
     Drawn,
     label_against_n,
     label_panel,
+    legend_name,
     make_logarithmic,
     new_panels,
     or_nan,
@@ -40,6 +40,7 @@ from edgeplace.report.study.panels import (
 )
 from edgeplace.report.study.tables import goal_slug
 from edgeplace.solving.methods import RESERVED
+from edgeplace.validation.gap_table import BEST_KNOWN
 from edgeplace.validation.grouping import grouped
 from edgeplace.validation.study.cases import group_label
 from edgeplace.validation.study.results.curves import CurvePoint
@@ -50,6 +51,8 @@ _MOST_SHOWCASES = 4
 
 def study_figures(findings: Findings) -> Iterator[Drawn]:
     styles = method_styles(["exact", *findings.methods])
+    if not findings.is_proven():
+        styles["exact"]["markerfacecolor"] = "white"
     yield from diagnosis_figures(findings, styles)
     if findings.profiles:
         yield _profiles(findings, styles)
@@ -59,15 +62,13 @@ def study_figures(findings: Findings) -> Iterator[Drawn]:
             in_a_column=partial(_placements_in_a_column, shown[0], findings.own_methods)
         )
     for points in grouped(findings.curves, "goal").values():
-        yield _against_n(points, styles, findings.instances)
+        yield _against_n(points, styles, findings)
     yield from measure_figures(findings.measures, findings.floors, styles, findings.instances)
     if any(each.total_seconds for each in findings.timings):
         yield _times(findings, styles)
 
 
-def _against_n(
-    points: Sequence[CurvePoint], styles: Styles, instances: Mapping[str, Instance]
-) -> Drawn:
+def _against_n(points: Sequence[CurvePoint], styles: Styles, findings: Findings) -> Drawn:
     goal = points[0].goal
     name, quantity = goal.kind.figure, goal.kind.label
     quantity += "" if goal.lam is None else f", λ = {in_full(goal.lam)}"
@@ -79,9 +80,11 @@ def _against_n(
         axis = ServersAxis(p.n for p in its)
         for (kind, curve), line in grouped(its, "kind", "curve").items():
             counts, values = axis.line([p.n for p in line], [or_nan(p.value) for p in line])
+            if kind == "method" and curve == "exact" and not borrowed:
+                continue  # the optimum's curve is the same, and shows what is proven
             if kind == "method":
                 small = styles[curve] | {"markersize": 0.85 * styles[curve]["markersize"]}
-                axes.plot(counts, values, label=plain(curve), **small)
+                axes.plot(counts, values, label=legend_name(findings, curve), **small)
             elif kind == "optimum":
                 _draw_optimum(axes, axis, line)
             else:
@@ -90,7 +93,7 @@ def _against_n(
         if values and max(values) > 5 * min(values) > 0:
             make_logarithmic(axes)
         measure = goal.kind.measure or goal.kind.curve
-        with_unit = instances[group[0]].with_unit(measure, quantity)
+        with_unit = findings.instances[group[0]].with_unit(measure, quantity)
         label_against_n(axes, axis, f"{group_label(*group)}\n{borrowed}", with_unit)
     shared_legend(figure)
     heading = f"{quantity.capitalize()}{',' * (goal.lam is not None)} against N"
@@ -106,14 +109,16 @@ def _draw_optimum(axes: Axes, axis: ServersAxis, line: list[CurvePoint]) -> None
     """Where it is not proven, the marker is hollow and a bar reaches down to the bound."""
     style: dict[str, Any] = {**line_style(BUILT_IN_LOOKS["exact"]), "markersize": 3, "zorder": 3}
     counts, values = axis.line([p.n for p in line], [or_nan(p.value) for p in line])
-    proven_at = {axis.at(point.n) for point in line if point.bound is None}
+    proven_at = {
+        axis.at(point.n) for point in line if point.bound is None and point.value is not None
+    }
     proven = [at in proven_at for at in counts]
-    axes.plot(counts, values, label="optimum", markevery=proven, **style)
+    axes.plot(counts, values, label="optimum" if any(proven) else None, markevery=proven, **style)
     if open_points := [point for point in line if point.bound is not None]:
         counts, tops = [axis.at(p.n) for p in open_points], [or_nan(p.value) for p in open_points]
         axes.vlines(counts, [or_nan(p.bound) for p in open_points], tops, "black", linewidth=1)
         style.update(linestyle="none", markerfacecolor="white", markersize=4)
-        axes.plot(counts, tops, label="not proven", **style)
+        axes.plot(counts, tops, label=f"{BEST_KNOWN}, not proven", **style)
 
 
 def _profiles(findings: Findings, styles: Styles) -> Drawn:
@@ -126,7 +131,7 @@ def _profiles(findings: Findings, styles: Styles) -> Drawn:
                 [*each.ratios, widest],
                 [*each.shares, each.shares[-1]],
                 where="post",
-                label=plain(each.method),
+                label=legend_name(findings, each.method),
                 markevery=[0, len(each.ratios) // 3, 2 * len(each.ratios) // 3],
                 **styles[each.method],
             )
@@ -158,7 +163,7 @@ def _draw_showcase(axes: Axes, showcase: Showcase, result: Result) -> None:
     draw_placement(axes, showcase.case.instance, result.sites, result.assignment)
     name = result.method
     if result is showcase.best:
-        standing = "optimum" if result.status == "optimal" else "best known"
+        standing = "optimum" if result.status == "optimal" else BEST_KNOWN
         name = f"{standing} of {showcase.goal.objective}"
     values = f"total cost {number(result.total_cost)}, max load {number(result.max_load)}"
     value = f"{showcase.goal.label}: {number(result.objective)}"
@@ -177,7 +182,9 @@ def _placements(shown: list[Showcase], own_methods: Sequence[str]) -> Drawn:
         strip.suptitle(title_text(*heading), fontsize=TEXT_SIZE + 1, fontweight="bold")
         for column, result in enumerate(results, 1):
             _draw_showcase(strip.add_subplot(1, columns, column), each, result)
-    note = f"The optimum is that of {shown[0].goal.label}, and each panel gives that value."
+    note = f"The first placement is the best for {shown[0].goal.label}"
+    note += "" if all(each.best.status == "optimal" for each in shown) else " that is known"
+    note += ", and each panel gives that value."
     return Drawn("figure2-placements", "Placements", note, figure)
 
 

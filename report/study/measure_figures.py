@@ -1,6 +1,7 @@
 """The usual figures of the literature: mean distance and deviation of the loads."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from edgeplace.milp.objectives import objective_named
 from edgeplace.problem.instance import Instance
 from edgeplace.report.figures.servers_axis import ServersAxis
 from edgeplace.report.figures.style import Styles, plain, series_styles
-from edgeplace.report.palette import GREY, VERMILION
+from edgeplace.report.palette import BLACK, GREY, VERMILION
 from edgeplace.report.study.panels import (
     MOST_PANELS,
     Drawn,
@@ -20,19 +21,19 @@ from edgeplace.report.study.panels import (
     or_nan,
     shared_legend,
 )
-from edgeplace.report.study.tables import QUANTITIES
+from edgeplace.report.study.tables import QUANTITIES, best_note
 from edgeplace.validation.bound_lines import CostFloor
+from edgeplace.validation.gap_table import BEST_KNOWN
 from edgeplace.validation.grouping import grouped
 from edgeplace.validation.study.cases import group_label
 from edgeplace.validation.study.results.measures import Floors, MeasurePoint
 
 Instances = Mapping[str, Instance]  # by network
 _ABOUT_PANELS = 6  # of the two against each other
-_NOTE = (
-    "Means over the draws, seeds and runs. 'exact' is the best placement known for an objective."
-)
+_BEST_MARKERS = "osD^vp"  # one for each objective
 _FLOOR_NOTE = " It is proven that no placement lies in the shaded area, under the lower bound."
 _FLOOR_STOPS = 400
+_HOLLOW: dict[str, Any] = {"markerfacecolor": "none"}
 
 
 def measure_figures(
@@ -44,6 +45,9 @@ def measure_figures(
     ]
     if any(at.mean_distance is not None for at in drawn):
         of_series = series_styles({at.series: at.method for at in drawn}, styles)
+        best = grouped((at for at in drawn if at.proven is not None), "series")
+        for series, marker in zip(best, cycle(_BEST_MARKERS)):  # their fill says what is proven
+            of_series[series] |= {"marker": marker, "fillstyle": "full", "markerfacecolor": BLACK}
         yield _against_n(drawn, of_series, instances)
         yield _against_each_other(drawn, floors, of_series, instances)
 
@@ -56,12 +60,20 @@ def _against_n(points: Sequence[MeasurePoint], styles: Styles, instances: Instan
         axis = ServersAxis(at.n for at in its)
         for name, line in grouped(its, "series").items():
             values = [or_nan(getattr(at, measure)) for at in line]
-            axes.plot(*axis.line([at.n for at in line], values), label=plain(name), **styles[name])
+            counts, values = axis.line([at.n for at in line], values)
+            style = styles[name] | (_HOLLOW if line[0].name == BEST_KNOWN else {})
+            axes.plot(counts, values, label=plain(name), **style)
+            if line[0].name == BEST_KNOWN and (proven := [at for at in line if at.proven]):
+                marks = (
+                    [axis.at(at.n) for at in proven],
+                    [or_nan(getattr(at, measure)) for at in proven],
+                )
+                axes.plot(*marks, **styles[name])[0].set_linestyle("")
         axes.set_ylim(bottom=0)
         quantity = instances[group[0]].with_unit(measure, QUANTITIES[measure])
         label_against_n(axes, axis, group_label(*group), quantity)
     shared_legend(figure)
-    note = _noted(len(shown) < len(groups) * len(QUANTITIES))
+    note = _noted(points, len(shown) < len(groups) * len(QUANTITIES))
     return Drawn("distance-and-deviation", "Distance and deviation against N", note, figure)
 
 
@@ -75,9 +87,11 @@ def _against_each_other(
     for axes, case in zip(panels, cases, strict=True):
         for at in case:
             style: dict[str, Any] = styles[at.series] | {"linestyle": "", "markersize": 6}
-            axes.plot(
-                or_nan(at.load_std), or_nan(at.mean_distance), label=plain(at.series), **style
-            )
+            place = or_nan(at.load_std), or_nan(at.mean_distance)
+            is_known = at.name == BEST_KNOWN
+            axes.plot(*place, label=plain(at.series), **style | (_HOLLOW if is_known else {}))
+            if is_known and at.proven:
+                axes.plot(*place, **style)
         if floor := floors.get((case[0].network, case[0].demand, case[0].n)):
             _draw_floor(axes, floor)
         axes.locator_params(axis="x", nbins=4)
@@ -87,7 +101,7 @@ def _against_each_other(
         )
         label_panel(axes, title, QUANTITIES["load_std"], distance)
     shared_legend(figure)
-    note = _noted(len(cases) < len(grouped(points, "network", "demand", "n")))
+    note = _noted(points, len(cases) < len(grouped(points, "network", "demand", "n")))
     note += _FLOOR_NOTE * bool(floors)
     return Drawn("distance-against-deviation", "Distance against deviation", note, figure)
 
@@ -111,5 +125,8 @@ def _spread(points: Sequence[MeasurePoint], most: int) -> list[list[MeasurePoint
     return [by_n[int(index)] for index in (np.arange(count) + 0.5) * len(by_n) / count]
 
 
-def _noted(partly: bool) -> str:
-    return _NOTE + " These are some of the cases; tables/measures.csv has all." * partly
+def _noted(points: Sequence[MeasurePoint], partly: bool) -> str:
+    note = "Means over the draws, seeds and runs." + best_note(points)
+    if any(at.proven is False for at in points):
+        note += " Its mark is hollow where it is not proven."
+    return note + " These are some of the cases; tables/measures.csv has all." * partly

@@ -11,6 +11,8 @@ from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from edgeplace.report.figures.servers_axis import ServersAxis
 from edgeplace.report.figures.style import TEXT_SIZE, new_figure, plain
+from edgeplace.validation.gap_table import BEST_KNOWN
+from edgeplace.validation.study.results.findings import Findings
 
 MOST_PANELS = 12
 COLUMN_INCHES = 3.15  # a column of the class `article` with two, and less than one of IEEE or ACM
@@ -99,6 +101,11 @@ def make_logarithmic(axes: Axes) -> None:
     axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 1000 * low else (1,)))
     axes.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
     axes.yaxis.set_minor_formatter(NullFormatter())
+
+
+def legend_name(findings: Findings, method: str) -> str:
+    """Return a method's name in a figure, where `exact` is called so only if all is proven."""
+    return BEST_KNOWN if method == "exact" and not findings.is_proven() else plain(method)
 
 
 def or_nan(value: float | None) -> float:

@@ -9,6 +9,7 @@ from edgeplace.problem.errors import counted
 from edgeplace.problem.instance import Instance
 from edgeplace.report.tables.cells import rounded
 from edgeplace.solving.tolerance import reached_text
+from edgeplace.validation.gap_table import BEST_KNOWN, ZERO_OPTIMUM
 from edgeplace.validation.grouping import grouped
 from edgeplace.validation.study.cases import AS_READ, group_label
 from edgeplace.validation.study.plan import Goal
@@ -21,6 +22,8 @@ from edgeplace.validation.study.results.summaries import Summary
 QUANTITIES = {"mean_distance": "mean distance", "load_std": "standard deviation of the loads"}
 _RANGE_NOTE = " A range is against the best value known and against the bound."
 _MARGIN_NOTE = " ± gives the 95% interval over the draws or, with one draw, over the seeds."
+_COUNTS = ["common cases", "runs with no gap"]
+_COMMON_NOTE = " Each mean is over the common cases: those in which every method has a gap."
 
 
 class Table(NamedTuple):
@@ -34,32 +37,36 @@ class Table(NamedTuple):
 
 
 def overview_table(summaries: Sequence[Summary], first: Sequence[str] = ()) -> Table:
-    """Where any mean leaves out some runs, every mean has its count beside it."""
+    """Return each method's mean gap for each goal, over the cases that the methods share."""
     overall = [each for each in summaries if each.network is None]
-    partial = any(each.without_gap for each in overall)
+    partial, unproven = _is_partial(overall), {each.goal for each in overall if each.unproven}
 
     def cells(each: Summary) -> list[str]:
-        count = f"{each.runs - each.without_gap} of {each.runs}"
-        mean = _range(each.mean_gap, each.mean_gap_max)
-        return [mean, *[count] * partial, as_percent(each.share_optimal, 0)]
+        mean = _range(each.common_mean_gap, each.common_mean_gap_max)
+        return [mean, *_counts(each) * partial, as_percent(each.share_best_known, 0)]
 
-    after_mean = [*["runs"] * partial, "optimal"]
     header = ["method"]
     for goal in grouped(overall, "goal"):
-        header += [goal.label, *after_mean]
+        header += [goal.label, *_COUNTS * partial, BEST_KNOWN if goal in unproven else "optimal"]
     rows = [
         [method, *(cell for each in its for cell in cells(each))]
         for method, its in grouped(overall, "method").items()
     ]
     rows.sort(key=lambda row: row[0] not in first)
-    note = "Mean gap to the optimum over all cases, and the share of them solved optimally."
+    target = f"the {BEST_KNOWN} value" if unproven else "the optimum"
+    note = f"Mean gap to {target} over all cases, and the share of the runs that reach it."
     if partial:
-        note = (
-            "Mean gap to the optimum over the runs that have a gap, the count of those runs, and "
-            "the share of all runs solved optimally."
-        )
-    together = 1 + len(after_mean)
+        note = f"Mean gap to {target}, and the share of all runs that reach it.{_COMMON_NOTE}"
+    together = 2 + len(_COUNTS) * partial
     return Table("overview", "Overview", _noted(note, rows), header, rows, together=together)
+
+
+def _is_partial(summaries: Sequence[Summary]) -> bool:
+    return any(each.without_gap for each in summaries)
+
+
+def _counts(each: Summary) -> list[str]:
+    return [f"{each.common_cases} of {each.cases}", f"{each.without_gap} of {each.runs}"]
 
 
 def reached_line(reached: float | None) -> str:
@@ -67,14 +74,21 @@ def reached_line(reached: float | None) -> str:
     return "" if reached == 0 else f"The optima and fronts reached {reached_text(reached)}."
 
 
-def failure_lines(rows: Sequence[StudyRow]) -> Iterator[str]:
-    """Name each method's first reason; results.csv has them all."""
+def failure_lines(findings: Findings) -> Iterator[str]:
+    """Yield a line on each kind of row with no gap, with its first reason. results.csv has all."""
+    rows = findings.rows
+    yield from findings.left_out
     if infeasible := [row for row in rows if row.infeasible]:
         cases = counted(len(grouped(infeasible, "network", "demand", "draw", "asked")), "case")
         yield f"Left out as infeasible: {cases}. {_first(infeasible)}"
     for method, its in grouped((row for row in rows if not row.infeasible), "method").items():
-        if failed := [row for row in its if row.gap is None]:
+        if failed := [row for row in its if row.has_failed]:
             yield f"{method} has no gap in {len(failed):,} of {len(its):,} rows. {_first(failed)}"
+        if above := sum(row.reason == ZERO_OPTIMUM for row in its):
+            yield (
+                f"{method} is above an optimum of 0 in {above:,} of {len(its):,} rows. They have "
+                "no relative gap, so the means leave them out, and the tests compare their values."
+            )
 
 
 def _first(rows: list[StudyRow]) -> str:
@@ -96,28 +110,33 @@ def _gap_tables(summaries: Sequence[Summary]) -> Iterator[Table]:
     places = {group: place for place, group in enumerate(grouped(detailed, "network", "demand"), 1)}
     for goal, of_goal in grouped(detailed, "goal").items():
         for group, its in grouped(of_goal, "network", "demand").items():
-            failures = any(each.without_gap for each in its)
-            header = ["method", "mean gap", "worst gap", "optimal", *["no gap"] * failures]
+            partial, unproven = _is_partial(its), any(each.unproven for each in its)
+            header = ["method", "mean gap", *_COUNTS * partial, "worst gap"]
+            header.append(BEST_KNOWN if unproven else "optimal")
             rows = [
                 [
                     each.method,
-                    _range(each.mean_gap, each.mean_gap_max, _margin(each.mean_gap_margin, 1)),
+                    _range(
+                        each.common_mean_gap,
+                        each.common_mean_gap_max,
+                        _margin(each.common_mean_gap_margin, 1),
+                    ),
+                    *_counts(each) * partial,
                     _range(each.worst_gap, each.worst_gap_max),
-                    as_percent(each.share_optimal, 0) + _margin(each.share_optimal_margin, 0),
-                    *[f"{each.without_gap} of {each.runs}"] * failures,
+                    as_percent(each.share_best_known, 0) + _margin(each.share_best_known_margin, 0),
                 ]
                 for each in its
             ]
             name = f"gaps-{goal_slug(goal)}-{places[group]}-{slug(' '.join(group))}"
             heading = f"Gaps in {goal.label}: {group_label(*group)}"
-            yield Table(name, heading, _noted("", rows), header, rows)
+            yield Table(name, heading, _noted(_COMMON_NOTE * partial, rows), header, rows)
 
 
 def _measure_tables(
     points: Sequence[MeasurePoint], instances: Mapping[str, Instance]
 ) -> Iterator[Table]:
     """One for each network, demand and measure: the methods down, and N across."""
-    note = "Means over the draws, seeds and runs. 'exact' is the best placement known."
+    note = "Means over the draws, seeds and runs." + best_note(points)
     for place, (group, its) in enumerate(grouped(points, "network", "demand").items(), 1):
         header = ["method", *(f"N = {n}" for n in grouped(its, "n"))]
         for measure, quantity in QUANTITIES.items():
@@ -129,6 +148,16 @@ def _measure_tables(
             quantity = instances[group[0]].with_unit(measure, quantity.capitalize())
             heading = f"{quantity}: {group_label(*group)}"
             yield Table(name, heading, note, header, rows)
+
+
+def best_note(points: Sequence[MeasurePoint]) -> str:
+    """Explain the names under which the exact method's placements are listed."""
+    meanings = {
+        "exact": " 'exact' is the proven optimum of an objective.",
+        BEST_KNOWN: f" '{BEST_KNOWN}' is the best placement found, which is not always proven.",
+    }
+    names = grouped((at for at in points if at.proven is not None), "name")
+    return "".join(meaning for name, meaning in meanings.items() if name in names)
 
 
 def _unproven(findings: Findings) -> Table:

@@ -9,6 +9,7 @@ from edgeplace.problem.result import solve_gap
 from edgeplace.problem.servers import Servers, by_count
 from edgeplace.solving.tolerance import reached_text
 from edgeplace.validation.gap_table import GapRow, GapTable
+from edgeplace.validation.grouping import in_common
 from edgeplace.validation.splits import splits
 
 LEADING = ("N", "optimum", "proven")
@@ -38,6 +39,10 @@ class GapGrid:
         return f"{self.network}, {self.goal}: % above the optimum"
 
     @property
+    def is_proven(self) -> bool:
+        return not any(map(_is_range, self.cases.values()))
+
+    @property
     def header(self) -> list[str]:
         return [*LEADING, *self.methods]
 
@@ -64,21 +69,27 @@ class GapGrid:
         return lines
 
     def means(self) -> list[list[str]]:
-        columns = [self.of_method(method) for method in self.methods]
-        if len(self.cases) < 2 or not any(columns):
+        """Return the rows of means. All are over the same N, so that they can be compared."""
+        common = self._common_counts()
+        columns = [
+            [at for at in self.of_method(each) if at.asked in common] for each in self.methods
+        ]
+        if len(self.cases) < 2 or not common:
             return []
         lows = [_gap(fmean(row.gap or 0.0 for row in rows)) if rows else "-" for rows in columns]
         highs = [_gap(fmean(map(_high, rows))) if rows else "" for rows in columns]
-        lines = [["mean", "", "", *lows], ["to", "", "", *highs]]
-        return lines if any(map(_is_range, self.cases.values())) else lines[:1]
+        count = f"{len(common)} of {len(self.cases)} N" * (len(common) < len(self.cases))
+        lines = [["mean", count, "", *lows], ["to", "", "", *highs]]
+        return lines if any(_is_range(self.cases[n]) for n in common) else lines[:1]
 
     def notes(self) -> list[str]:
         notes = [f"({mark}) {reason}" for mark, reason in enumerate(self._reasons(), 1)]
-        counts, total = {each: len(self.of_method(each)) for each in self.methods}, len(self.cases)
-        if partial := [f"{k} of {total} for {each}" for each, k in counts.items() if 0 < k < total]:
+        common, total = len(self._common_counts()), len(self.cases)
+        if total > 1 and common < total and any(map(self.of_method, self.methods)):
             notes.append(
-                "A mean leaves out each N at which the method has no gap, so it is over "
-                f"{', '.join(partial)}."
+                f"The means are over the {common} of {total} N at which every method has a gap."
+                if common
+                else "There are no means, since at no N does every method have a gap."
             )
         rows = [row for case in self.cases.values() for row in case.values()]
         notes += [each.sentence for each in splits(rows, lambda row: (row.asked, row.run))]
@@ -86,6 +97,9 @@ class GapGrid:
             reached = max(solve_gap(*_optimum_range(case)) for case in ranges)
             notes.append(f"{_RANGES} The optima reached {reached_text(reached)}.")
         return notes
+
+    def _common_counts(self) -> set[Servers]:
+        return in_common((row.asked for row in self.of_method(each)) for each in self.methods)
 
     def _reasons(self) -> list[str]:
         rows = (row for case in self.cases.values() for row in case.values())

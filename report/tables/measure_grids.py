@@ -7,7 +7,7 @@ from edgeplace.problem.display import number, share
 from edgeplace.problem.servers import Servers
 from edgeplace.report.tables.cells import rounded
 from edgeplace.report.tables.gap_grids import GapGrid
-from edgeplace.validation.gap_table import ZERO_OPTIMUM, GapRow
+from edgeplace.validation.gap_table import BEST_KNOWN, ZERO_OPTIMUM, GapRow
 
 _HEADINGS = {
     "mean_distance": "mean distance",
@@ -56,15 +56,17 @@ def _headings(rows: Sequence[GapRow]) -> dict[str, str]:
 def _series(grids: Sequence[GapGrid], measures: Iterable[str]) -> Iterator[tuple[str, Cells]]:
     """A method whose measures depend on the objective has a row for each."""
     for method in grids[0].methods:
+        is_open = method == "exact" and not all(grid.is_proven for grid in grids)
+        name = BEST_KNOWN if is_open else method
         by_objective = {
-            f"{method}: {grid.objective}": {
+            f"{name}: {grid.objective}": {
                 n: _cells(case.get(method), measures) for n, case in grid.cases.items()
             }
             for grid in grids
         }
         first, *others = by_objective.values()
         if all(each == first for each in others):
-            yield method, first
+            yield name, first
         else:
             yield from by_objective.items()
 

@@ -93,7 +93,7 @@ def show_gaps(screen: Screen, table: GapTable) -> None:
         if index:
             screen.line()
         show_source(screen, grids[0].network, source)
-        routes = {row.route for row in table.rows}
+        routes = {row.route for row in table.rows if row.route}
         if sentence := on_model(table.model, routes.pop() if len(routes) == 1 else None):
             screen.line(sentence)
         for grid in grids:

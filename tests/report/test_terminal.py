@@ -18,18 +18,22 @@ def test_gaps_show_ranges_reasons_and_means(gap_table):
         (2, "mine", 100, 100, 100),
         (3, "fg", 60, 50, 40),
         (3, "mine", None, 50, 40, "It raised."),
+        (4, "fg", 30, 25, 20),
+        (4, "mine", 25, 25, 20),
     )
     lines = [line.split() for line in render(table, 80).splitlines() if line.strip("-")]
-    assert lines[2:9] == [
+    assert lines[2:11] == [
         ["N", "optimum", "proven", "fg", "mine"],
         ["2", "100", "yes", "10.0", "0"],
         ["3", "40", "no", "20.0", "(1)"],
         ["to", "50", "50.0"],
-        ["mean", "15.0", "0"],
-        ["to", "30.0", "0"],
+        ["4", "20", "no", "20.0", "0"],
+        ["to", "25", "50.0", "25.0"],
+        ["mean", "2", "of", "3", "N", "15.0", "0"],
+        ["to", "30.0", "12.5"],
         ["(1)", "It", "raised."],
     ]
-    assert "is over 1 of 2 for mine." in render(table, 400)
+    assert "over the 2 of 3 N at which every method has a gap." in render(table, 400)
 
 
 def test_a_small_gap_is_not_shown_as_none(gap_table):

@@ -52,19 +52,6 @@ def test_a_curve_takes_the_runs_that_care_most(run, objectives, lambdas, for_cos
     assert fields(drawn["load"]) == (*for_load, "3")
 
 
-def test_a_mean_over_fewer_runs_has_the_counts_beside_it(run):
-    def mine(instance, n):
-        return ["c"]
-
-    done = run(objectives="cost", options={"methods": mine})
-    latex = Path("out/tables/overview.tex").read_text(encoding="utf-8")
-    assert r"mine & 0.0\% & 1 of 2 & 50\%" in latex
-    assert "2 of 2" in latex
-    assert "over all cases" not in latex
-    assert "1 of 2" in repr(done).splitlines()[4]
-    assert "2 of 2" not in repr(run(objectives="cost")).splitlines()[3]
-
-
 def test_the_interval_is_students_over_the_draws(run):
     assert margin([1, 2, 3]) == pytest.approx(4.303 / math.sqrt(3), rel=1e-3)
     done = run(methods="mine.py:first", objectives="cost", demands="random:1-9", draws=2)

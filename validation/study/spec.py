@@ -15,15 +15,15 @@ from edgeplace.networks.limits import LIMITS
 from edgeplace.problem.errors import InputError
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives.base import TradeOff
-from edgeplace.solving.custom.model import Model, ModelLike, resolve_model
+from edgeplace.solving.custom.model import ModelLike, resolve_model
 from edgeplace.solving.given import TableLike, TablesLike, methods_and_tables
 from edgeplace.solving.methods import MethodLike
 from edgeplace.solving.options import DEFAULT_SECONDS, Options, one_or_several
 from edgeplace.solving.tolerance import read_tolerance
-from edgeplace.validation.front import front_objective
 from edgeplace.validation.study.cases import SHARED_KEYS, Case, read_cases, read_growth_networks
 from edgeplace.validation.study.keys import Keys
 from edgeplace.validation.study.plan import Goal, Plan
+from edgeplace.validation.study.under_model import cases_under
 
 PAPER = {
     "title": "The study of Oikonomou and Rouskas (2024), with optima",
@@ -76,6 +76,8 @@ class Spec:
     growth_networks: tuple[Instance, ...]
     growth_n: tuple[int, ...]
     written: Mapping[str, Any]  # the keys as given, for the folder's record
+    placement_files: tuple[str, ...]
+    left_out: tuple[str, ...]  # a line on the cases on which the model fails
 
 
 def read_spec(
@@ -164,8 +166,9 @@ def _spec(
             goals.append(Goal(name, lam if takes_lambda else None, model))
         for case in cases:
             objective_named(name).check(case.instance, case.n)
+    left_out: tuple[str, ...] = ()
     if model is not None:
-        cases = _checked_under(model, cases, goals, "fronts" in table)
+        cases, left_out = cases_under(model, cases, goals, "fronts" in table)
     listed = keys.listed("methods") if "methods" in table else SCHEMES
     files = [folder / os.path.expanduser(each) for each in keys.several("placements", str)]
     named = [*((each, folder) for each in listed), *((each, Path()) for each in added)]
@@ -197,21 +200,6 @@ def _spec(
             for case in cases
         ),
         written=table,
+        placement_files=given.files,
+        left_out=left_out,
     )
-
-
-def _checked_under(
-    model: Model, cases: tuple[Case, ...], goals: list[Goal], needs_fronts: bool
-) -> tuple[Case, ...]:
-    """Try the model before any work. One that has no front loses those that were not asked for."""
-    for goal in goals:
-        goal.on(cases[0].instance, cases[0].n)
-    try:
-        for case in cases:
-            if case.has_front:
-                front_objective(case.instance, int(case.n), model)
-    except InputError:
-        if needs_fronts:
-            raise
-        return tuple(replace(case, has_front=False) for case in cases)
-    return cases

@@ -77,10 +77,10 @@ def worst(
     prepare_distances(instance)
     goal = make_objective(instance, n, objective, lam)
     options = Options(time_limit=time_limit, seed=seed, threads=1, iterations=_SEARCH_ROUNDS)
-    judge = Judge(n, chosen, goal.name, lam, options)
-    search = DemandSearch(instance, judge, span, seed)
     with working(progress) as work:
         whole = work.budget.part()
+        judge = Judge(n, chosen, goal.name, lam, options, whole)
+        search = DemandSearch(instance, judge, span, seed)
         effort = Effort(allowed := work.budget.part(seconds), judge, iterations)
         work.clock, work.label = allowed, f"demands for {chosen.name}"
         work.figures = lambda: (
@@ -88,13 +88,14 @@ def worst(
             math.inf,
         )
         with allowed.keeping_the_best():
-            _require_provable(search.draw(allowed), allowed)
+            _require_provable(first := search.draw(allowed), allowed, seconds)
             while effort.done < _RANDOM_SHARE and judge.tried < _MOST_RANDOM:
                 search.draw(allowed)
             search.anneal(effort)
         found, tried = search.worst, judge.tried
         if found is None and judge.first_failure is None:
             work.finish(None)
+            _require_time_left(first, seconds)
             raise InputError(
                 f"None of the {tried:,} draws has a proven optimum above 0. Most likely they break "
                 "a limit: give other --demands, or loosen the limits."
@@ -124,8 +125,19 @@ def _demand_range(given: Any) -> tuple[int, int]:
     return int(ends[0]), int(ends[1])
 
 
-def _require_provable(first: Trial, budget: Budget) -> None:
+def _require_time_left(first: Trial, seconds: float) -> None:
+    """Blame the method for a search with no finding, if its first run took most of the time."""
+    found = first.found
+    if found.seconds > seconds / 2:
+        raise InputError(
+            f"{found.flaw or f'{found.method} took {found.seconds:.1f} s on the first draw.'} That "
+            "left no time for other draws. Make it quicker, or give a longer --time-limit."
+        )
+
+
+def _require_provable(first: Trial, budget: Budget, seconds: float) -> None:
     if first.best.status in ("feasible", "unknown") and not budget.cancelled:
+        _require_time_left(first, seconds)
         raise InputError(
             f"{first.instance.name} is too large for worst in this time: it needs a proven optimum "
             "for each of hundreds of draws, and the first was not proven within a few seconds. "

@@ -17,6 +17,7 @@ from edgeplace.solving.options import Options
 from edgeplace.solving.progress import Work
 
 _MOST_WORK = 5.0  # on one optimum
+_SLOWER, _MARGIN_SECONDS = 10, 0.5  # than every earlier try: a method that is then stopped has hung
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,8 @@ class Judge:
     objective: str
     lam: float
     options: Options
+    whole: Budget  # of the request, beyond the search's own time
+    slowest: float = 0.0  # seconds, of the method on the tries so far
     tried: int = 0
     failures: int = 0
     first_failure: Trial | None = None
@@ -52,6 +55,10 @@ class Judge:
         goal = self.options.objective(instance, self.n, self.objective, self.lam)
         made = attempt(self.method, solver, self.n, goal, work)
         found = describe(instance, self.n, goal, self.method.name, made)
+        margin = min(_MARGIN_SECONDS, self.options.seconds / 2)
+        if made.seconds > max(_SLOWER * self.slowest + margin, budget.remaining):
+            budget = self.whole  # the method used up the time, and is judged all the same
+        self.slowest = max(self.slowest, made.seconds * (found.flaw is None))
         for placement in (*made.placements, *_start_from(near, instance)):
             solver.case(self.n).offer(placement)
         with budget.keeping_the_best():

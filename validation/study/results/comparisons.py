@@ -1,7 +1,7 @@
 """Whether one method really beats another: see `docs/statistics.md`."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import combinations
 from statistics import fmean
@@ -11,6 +11,7 @@ import numpy as np
 from edgeplace.problem.arrays import Floats
 from edgeplace.problem.display import Record
 from edgeplace.problem.placement import TIE
+from edgeplace.validation.gap_table import ZERO_OPTIMUM
 from edgeplace.validation.grouping import grouped
 from edgeplace.validation.study.plan import Goal
 from edgeplace.validation.study.results.rows import StudyRow
@@ -19,7 +20,8 @@ LEAST_CASES = 6  # with fewer, even a clean sweep has a p-value above the level
 LEVEL = 0.05
 _MOST_EXACT, _MOST_PERMUTED = 50, 13  # cases, without ties and with them; then the normal law
 
-Gaps = Mapping[object, float]  # by case: a method's mean gap, or inf where it failed
+# By case: a method's mean gap, its mean value where the optimum is 0, or inf where it failed.
+Gaps = Mapping[object, float]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,6 +38,11 @@ class Comparison(Record):
     p_value: float | None
     p_holm: float | None
     ahead: str | None  # the method with the higher sum of ranks, whether or not that is clear
+    failures_a: int  # cases; each is among the other's wins, unless that failed too
+    failures_b: int
+    finished: int  # the cases on which neither failed,
+    finished_wins_a: int  # and the wins on those
+    finished_wins_b: int
 
     @property
     def goal(self) -> Goal:
@@ -56,6 +63,7 @@ class MeanRank(Record):
     cases: int
     mean_rank: float
     p_friedman: float | None
+    failures: int  # cases, in which it is ranked last
 
     @property
     def goal(self) -> Goal:
@@ -67,26 +75,45 @@ def compare(rows: Sequence[StudyRow]) -> tuple[list[Comparison], list[MeanRank]]
     comparisons, ranks = [], list[MeanRank]()
     for goal, of_goal in grouped(rows, "goal").items():
         gaps = {method: _mean_gaps(its) for method, its in grouped(of_goal, "method").items()}
-        pairs = [pair_test(goal, a, b, gaps[a], gaps[b]) for a, b in combinations(gaps, 2)]
+        at_zero = {row.problem for row in of_goal if row.reason == ZERO_OPTIMUM}
+        pairs = [pair_test(goal, a, b, gaps[a], gaps[b], at_zero) for a, b in combinations(gaps, 2)]
         adjusted = holm([each.p_value for each in pairs])
         comparisons += [replace(each, p_holm=p) for each, p in zip(pairs, adjusted, strict=True)]
-        ranks += mean_ranks(goal, gaps)
+        ranks += mean_ranks(goal, gaps, at_zero)
     return comparisons, ranks
 
 
 def _mean_gaps(rows: Sequence[StudyRow]) -> Gaps:
-    return {
-        case: fmean(math.inf if row.gap is None else row.gap for row in runs)
-        for case, runs in grouped(rows, "case").items()
-    }
+    def figure(row: StudyRow) -> float:
+        if row.has_failed:
+            return math.inf
+        return (row.value if row.gap is None else row.gap) or 0.0
+
+    return {case: fmean(map(figure, runs)) for case, runs in grouped(rows, "problem").items()}
 
 
-def pair_test(goal: Goal, name_a: str, name_b: str, a: Gaps, b: Gaps) -> Comparison:
-    """A failure is a loss of the largest rank, and two failures tie."""
+def pair_test(
+    goal: Goal, name_a: str, name_b: str, a: Gaps, b: Gaps, at_zero: Collection[object] = ()
+) -> Comparison:
+    """Test two methods against each other. `at_zero` are the cases whose optimum is 0.
+
+    A difference in those ranks above any between gaps, as it would with an optimum near 0. A
+    failure is a loss of the largest rank, and two failures tie.
+    """
     shared = [case for case in a if case in b]
-    differences = np.array([b[case] - a[case] for case in shared if a[case] != b[case]])
-    differences = differences[np.abs(differences) > TIE]
-    signed = np.sign(differences) * _ranks(np.abs(differences))
+    of_gaps, of_values, of_failures = list[float](), list[float](), list[float]()
+    for case in (case for case in shared if a[case] != b[case]):
+        difference = b[case] - a[case]
+        if math.isinf(difference):
+            of_failures.append(difference)
+        elif case in at_zero:
+            of_values += [difference] * (abs(difference) > TIE * max(a[case], b[case]))
+        elif abs(difference) > TIE:
+            of_gaps.append(difference)
+    signed = np.empty(0)
+    for differences in (of_gaps, of_values, of_failures):
+        ranks = len(signed) + _ranks(np.abs(differences), differences is of_values)
+        signed = np.append(signed, np.sign(differences) * ranks)
     return Comparison(
         objective=goal.objective,
         lam=goal.lam,
@@ -98,6 +125,11 @@ def pair_test(goal: Goal, name_a: str, name_b: str, a: Gaps, b: Gaps) -> Compari
         p_value=_signed_rank_p(signed) if len(signed) >= LEAST_CASES else None,
         p_holm=None,
         ahead=name_a if signed.sum() > 0 else name_b if signed.sum() < 0 else None,
+        failures_a=sum(math.isinf(a[case]) for case in shared),
+        failures_b=sum(math.isinf(b[case]) for case in shared),
+        finished=sum(math.isfinite(a[case] + b[case]) for case in shared),
+        finished_wins_a=sum(each > 0 for each in of_gaps + of_values),
+        finished_wins_b=sum(each < 0 for each in of_gaps + of_values),
     )
 
 
@@ -122,13 +154,18 @@ def holm(p_values: Sequence[float | None]) -> list[float | None]:
     return adjusted
 
 
-def mean_ranks(goal: Goal, gaps: Mapping[str, Gaps]) -> Iterator[MeanRank]:
+def mean_ranks(
+    goal: Goal, gaps: Mapping[str, Gaps], at_zero: Collection[object] = ()
+) -> Iterator[MeanRank]:
     from scipy import stats
 
     shared = [case for case in next(iter(gaps.values())) if all(case in of for of in gaps.values())]
     if len(gaps) < 3 or not shared:
         return
-    ranks = np.array([_ranks(np.array([of[case] for of in gaps.values()])) for case in shared])
+    figures = np.array([[of[case] for of in gaps.values()] for case in shared], float)
+    ranks = np.array(
+        [_ranks(its, case in at_zero) for case, its in zip(shared, figures, strict=True)]
+    )
     has_test = np.count_nonzero(np.ptp(ranks, axis=1)) >= LEAST_CASES
     p = float(stats.friedmanchisquare(*ranks.T).pvalue) if has_test else None
     for method, mean in zip(gaps, ranks.mean(axis=0).tolist(), strict=True):
@@ -139,14 +176,15 @@ def mean_ranks(goal: Goal, gaps: Mapping[str, Gaps]) -> Iterator[MeanRank]:
             cases=len(shared),
             mean_rank=mean,
             p_friedman=p,
+            failures=sum(math.isinf(gaps[method][case]) for case in shared),
         )
 
 
-def _ranks(values: Floats) -> Floats:
-    """Rank from 1 up. Values within a tie of each other share their mean rank."""
+def _ranks(values: Floats, has_unit: bool = False) -> Floats:
+    """Rank from 1 up. Values within a tie, relative if they have a unit, share their mean rank."""
     from scipy import stats
 
     order = np.argsort(values)
     rising, levels = values[order], np.zeros(len(values))
-    levels[order[1:]] = np.cumsum(rising[1:] > rising[:-1] + TIE)
+    levels[order[1:]] = np.cumsum(rising[1:] > rising[:-1] + TIE * (rising[:-1] if has_unit else 1))
     return stats.rankdata(levels)

@@ -16,6 +16,7 @@ from edgeplace.validation.study.plan import Goal, Plan, Run
 from edgeplace.validation.study.results import times
 from edgeplace.validation.study.results.comparisons import Comparison, MeanRank, compare
 from edgeplace.validation.study.results.curves import CurvePoint, Rank, curves, ranks
+from edgeplace.validation.study.results.distinct import on_common_cases, with_problems
 from edgeplace.validation.study.results.measures import (
     Floors,
     MeasurePoint,
@@ -66,6 +67,8 @@ class Findings:
     model: str | None
     cases: int
     rows: list[StudyRow]
+    common_rows: list[StudyRow]  # on the cases over which the methods' means are compared
+    left_out: tuple[str, ...]
     optima: list[Optimum]
     summaries: list[Summary]
     profiles: list[Profile]
@@ -92,6 +95,10 @@ class Findings:
     def methods(self) -> list[str]:
         return list(grouped(self.rows, "method"))
 
+    def is_proven(self, goal: Goal | None = None) -> bool:
+        """Whether every optimum is proven: of one goal, or of all."""
+        return all(each.proven for each in self.optima if goal in (None, each.goal))
+
     @property
     def tolerance_reached(self) -> float | None:
         """The largest gap or ε of all the optima and fronts; None if one has no finite figure."""
@@ -111,7 +118,8 @@ def gather(spec: Spec, store: Store) -> Findings:
         runs |= {entry["run"] for section in stored.values() for entry in section.values()}
         if case.has_front:
             showcases.append(_showcase(case, spec.plan, stored))
-    rows = [each.row for each in scored]
+    rows = with_problems([each.row for each in scored], spec.cases)
+    scored = [each._replace(row=row) for each, row in zip(scored, rows, strict=True)]
     comparisons, mean_ranks = compare(
         [at.row for at in scored if at.applies and not at.row.infeasible]
     )
@@ -122,6 +130,8 @@ def gather(spec: Spec, store: Store) -> Findings:
                 "the folder was edited, that is a fault in edgeplace: please report it."
             )
     solvable = [row for row in rows if not row.infeasible]
+    common = on_common_cases(solvable)
+    compared = grouped(common, "goal", "problem")
     # With one server, balance has no weight.
     largest = max(spec.cases, key=lambda case: by_count(case.n))
     objectives = {goal: goal.on(largest.instance, largest.n) for goal in spec.plan.goals}
@@ -133,6 +143,8 @@ def gather(spec: Spec, store: Store) -> Findings:
         model=spec.plan.model.name if spec.plan.model else None,
         cases=len(spec.cases),
         rows=rows,
+        common_rows=common,
+        left_out=spec.left_out,
         optima=optima,
         summaries=summarise(solvable),
         profiles=profiles(solvable),
@@ -141,7 +153,7 @@ def gather(spec: Spec, store: Store) -> Findings:
         seeds=over_seeds(solvable),
         comparisons=comparisons,
         mean_ranks=mean_ranks,
-        convergence=convergence(scored),
+        convergence=convergence([at for at in scored if (at.row.goal, at.row.problem) in compared]),
         instances={case.network: case.instance for case in spec.cases},
         curves=points,
         measures=measure_points(rows, optima),

@@ -6,8 +6,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from edgeplace.problem.checker import MEASURES, Measured
+from edgeplace.problem.display import NOT_JSON
 from edgeplace.problem.servers import Servers
 from edgeplace.validation.bound_lines import BoundLine, CostFloor
+from edgeplace.validation.gap_table import BEST_KNOWN
 from edgeplace.validation.grouping import grouped, mean_of_all
 from edgeplace.validation.study.cases import Case
 from edgeplace.validation.study.plan import Goal
@@ -30,12 +32,14 @@ class MeasurePoint(Measured):
     lam: float | None = field(metadata={"key": "lambda"})
     method: str
     runs: int
+    proven: bool | None  # whether each of the runs of `exact` is optimal; None for another method
+    name: str = field(metadata=NOT_JSON)  # to show
 
     @property
     def series(self) -> str:
         if self.objective is None:
-            return self.method
-        return f"{self.method}: {Goal(self.objective, self.lam).label}"
+            return self.name
+        return f"{self.name}: {Goal(self.objective, self.lam).label}"
 
 
 def measure_points(rows: Sequence[StudyRow], optima: Sequence[Optimum]) -> list[MeasurePoint]:
@@ -83,11 +87,13 @@ def distance_floors(cases: Sequence[Case], optima: Sequence[Optimum]) -> Floors:
 def _points(
     method: str, goal: Goal | None, rows: Sequence[StudyRow | Optimum]
 ) -> Iterator[MeasurePoint]:
+    is_exact = method == "exact"
+    name = BEST_KNOWN if is_exact and not all(row.proven for row in rows) else method
     for (network, demand, n), runs in grouped(rows, "network", "demand", "asked").items():
         valid = all(run.status in ("feasible", "optimal") for run in runs)
         means = {
-            name: mean_of_all(getattr(run, name) for run in runs) if valid else None
-            for name in MEASURES
+            each: mean_of_all(getattr(run, each) for run in runs) if valid else None
+            for each in MEASURES
         }
         yield MeasurePoint(
             network=network,
@@ -97,5 +103,7 @@ def _points(
             lam=None if goal is None else goal.lam,
             method=method,
             runs=len(runs),
+            proven=all(run.proven for run in runs) if is_exact else None,
+            name=name,
             **means,
         )

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from edgeplace.problem.checker import measures_of
-from edgeplace.problem.display import Record
+from edgeplace.problem.display import NOT_JSON, Record
 from edgeplace.problem.result import Result, Status, make_result, with_bound
 from edgeplace.problem.servers import ANY, Servers
 from edgeplace.solving.attempts import Attempt, MethodRun, describe
@@ -24,6 +24,9 @@ class StudyRow(GapRow):
     seed: int | None
     status: Status
     infeasible: bool  # the case is proven to have no placement
+    problem: str = field(
+        default="", metadata=NOT_JSON
+    )  # shared by cases that are alike in its goal
 
     @property
     def goal(self) -> Goal:

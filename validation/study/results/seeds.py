@@ -36,6 +36,10 @@ class OverSeeds(Record):
     gaps: tuple[float, ...] = field(metadata=NOT_JSON)
 
     @property
+    def case(self) -> tuple[str, str, int, Servers]:
+        return self.network, self.demand, self.draw, self.n
+
+    @property
     def goal(self) -> Goal:
         return Goal(self.objective, self.lam)
 

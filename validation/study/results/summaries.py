@@ -11,8 +11,9 @@ from scipy.special import stdtrit
 
 from edgeplace.problem.display import Record
 from edgeplace.problem.placement import TIE
-from edgeplace.validation.grouping import grouped
+from edgeplace.validation.grouping import grouped, mean_of_all
 from edgeplace.validation.study.plan import Goal
+from edgeplace.validation.study.results.distinct import on_common_cases
 from edgeplace.validation.study.results.rows import StudyRow
 
 
@@ -22,6 +23,8 @@ class Summary(Record):
 
     Gaps are against the best value known, and those ending in `_max` against the bound. A margin
     is half the width of a 95% interval over the draws or, with a single draw, over the seeds.
+    The `common_` figures are over the cases in which every method has a gap, and so can be set
+    beside another method's. Cases that pose the same problem count once in them.
     """
 
     network: str | None
@@ -39,6 +42,14 @@ class Summary(Record):
     share_optimal: float
     share_optimal_margin: float | None
     mean_seconds: float
+    cases: int
+    common_cases: int
+    common_mean_gap: float | None
+    common_mean_gap_margin: float | None
+    common_mean_gap_max: float | None
+    unproven: int  # runs whose optimum is not proven
+    share_best_known: float
+    share_best_known_margin: float | None
 
     @property
     def goal(self) -> Goal:
@@ -57,9 +68,12 @@ class Profile:
 
 def summarise(rows: Sequence[StudyRow]) -> list[Summary]:
     """Return the summaries over all cases, and then those by network and demand."""
-    overall = grouped(rows, "goal", "method").values()
-    by_group = grouped(rows, "network", "demand", "goal", "method").values()
-    return [_summary(each, True) for each in overall] + [_summary(each, False) for each in by_group]
+    found = []
+    for group in (rows, *grouped(rows, "network", "demand").values()):
+        common = grouped(on_common_cases(group), "goal", "method")
+        for key, its in grouped(group, "goal", "method").items():
+            found.append(_summary(its, common.get(key, []), overall=group is rows))
+    return found
 
 
 def margin(values: Sequence[float]) -> float | None:
@@ -79,11 +93,10 @@ def profiles(rows: Sequence[StudyRow]) -> list[Profile]:
     return found
 
 
-def _summary(rows: list[StudyRow], overall: bool) -> Summary:
-    first, gaps = rows[0], _gaps(rows)
-    by_draw = grouped(rows, "draw")
-    repeats = by_draw if len(by_draw) > 1 else grouped(rows, "seed", "run")
-    draws = [] if overall else list(repeats.values())
+def _summary(rows: list[StudyRow], common: list[StudyRow], overall: bool) -> Summary:
+    first, gaps, by_case = rows[0], _gaps(rows), grouped(common, "problem").values()
+    draws = [] if overall else _repeats(rows)
+    common_draws = [] if overall else _repeats(common)
     ceilings = [row.gap_max for row in rows if row.gap_max is not None]
     bounded = bool(gaps) and len(ceilings) == len(gaps)
     return Summary(
@@ -102,7 +115,23 @@ def _summary(rows: list[StudyRow], overall: bool) -> Summary:
         share_optimal=_share_optimal(rows),
         share_optimal_margin=margin([_share_optimal(draw) for draw in draws]),
         mean_seconds=fmean(row.seconds for row in rows),
+        cases=len(grouped(rows, "problem")),
+        common_cases=len(by_case),
+        common_mean_gap=mean_of_all(fmean(_gaps(runs)) for runs in by_case),
+        common_mean_gap_margin=margin([fmean(_gaps(draw)) for draw in common_draws]),
+        common_mean_gap_max=mean_of_all(mean_of_all(at.gap_max for at in runs) for runs in by_case),
+        unproven=sum(not row.proven for row in rows),
+        share_best_known=_share_best_known(rows),
+        share_best_known_margin=margin([_share_best_known(draw) for draw in draws]),
     )
+
+
+def _repeats(rows: list[StudyRow]) -> list[list[StudyRow]]:
+    """Group the rows by draw or, unless two draws pose different problems, by seed and run."""
+    draws: dict[frozenset[str], list[StudyRow]] = {}
+    for its in grouped(rows, "draw").values():
+        draws.setdefault(frozenset(row.problem for row in its), []).extend(its)
+    return list((draws if len(draws) > 1 else grouped(rows, "seed", "run")).values())
 
 
 def _gaps(rows: list[StudyRow]) -> list[float]:
@@ -111,3 +140,7 @@ def _gaps(rows: list[StudyRow]) -> list[float]:
 
 def _share_optimal(rows: list[StudyRow]) -> float:
     return fmean(row.proven and row.gap is not None and row.gap <= TIE for row in rows)
+
+
+def _share_best_known(rows: list[StudyRow]) -> float:
+    return fmean(row.gap is not None and row.gap <= TIE for row in rows)

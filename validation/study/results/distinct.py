@@ -1,0 +1,78 @@
+"""Which cases of a study pose the same problem, and so count once in its statistics."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from edgeplace.problem.arrays import Floats
+from edgeplace.problem.instance import Instance
+from edgeplace.problem.objectives.expense import Expense
+from edgeplace.validation.grouping import grouped, in_common
+from edgeplace.validation.study.cases import Case
+from edgeplace.validation.study.plan import Goal
+from edgeplace.validation.study.results.rows import StudyRow
+
+
+def with_problems(rows: Sequence[StudyRow], cases: Sequence[Case]) -> list[StudyRow]:
+    """Return the rows with their `problem`.
+
+    Where only a capacity or a model could make the demands matter, they are taken to matter unless
+    every such case has the same outcome.
+    """
+    instances = {(at.network, at.demand, at.draw, at.n): at.instance for at in cases}
+    fingerprint = cache(_fingerprint)
+
+    def keyed(some: Sequence[StudyRow], with_limits: bool) -> Iterator[StudyRow]:
+        for row in some:
+            digest = fingerprint(instances[row.case], row.goal, with_limits, bool(row.model))
+            yield replace(row, problem=f"{digest}-{row.asked}")
+
+    loose = list(keyed(rows, False))
+    varying = {
+        key
+        for key, alike in grouped(loose, "goal", "problem").items()
+        if len({_outcome(its) for its in grouped(alike, "case").values()}) > 1
+    }
+    pairs = zip(loose, keyed(rows, True), strict=True)
+    return [strict if (row.goal, row.problem) in varying else row for row, strict in pairs]
+
+
+def on_common_cases(rows: Sequence[StudyRow]) -> list[StudyRow]:
+    """Return the rows with a gap, on the cases in which every method that has any gap has one."""
+    with_gap = [row for row in rows if row.gap is not None]
+    common = {
+        goal: in_common(grouped(its, "problem") for its in grouped(of_goal, "method").values())
+        for goal, of_goal in grouped(with_gap, "goal").items()
+    }
+    return [row for row in with_gap if row.problem in common[row.goal]]
+
+
+def _outcome(rows: Sequence[StudyRow]) -> tuple[object, ...]:
+    return tuple((row.method, row.value, row.optimum, row.has_failed) for row in rows)
+
+
+def _fingerprint(instance: Instance, goal: Goal, with_limits: bool, has_model: bool) -> str:
+    """Hash what the gaps under a goal can depend on. They do not depend on the weights' unit."""
+    if with_limits and has_model:
+        return instance.fingerprint
+    kind, nothing = goal.kind, np.zeros(len(instance.nodes))
+    is_priced = kind is Expense
+    demands = _in_shares(instance.weights) if kind.heeds_balance and goal.lam != 1 else nothing
+    if with_limits and instance.capacity.min() < math.fsum(instance.weights):
+        demands = instance.weights
+    weights = instance.cost_weights if is_priced else _in_shares(instance.cost_weights)
+    return replace(
+        instance,
+        weights=demands,
+        cost_weights=weights if kind.heeds_cost_weights and goal.lam != 0 else nothing,
+        radius=instance.radius if kind.heeds_coverage else None,
+        opening_costs=instance.opening_costs if is_priced or instance.budget < math.inf else None,
+        distance_price=instance.distance_price if is_priced else 1.0,
+    ).fingerprint
+
+
+def _in_shares(weights: Floats) -> Floats:
+    return weights / (weights.max() or 1.0)
