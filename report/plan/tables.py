@@ -27,7 +27,8 @@ ROLES_NOTE = (
     "A site is essential if no plan does without it, or the best plan without it is at least "
     f"{ESSENTIAL:.0%} worse. It is replaceable if that plan is at most {REPLACEABLE:.0%} worse. "
     "After a failure the other servers stay, and all clients are assigned anew at the least total "
-    "cost, whatever the objective. The failure that hurts most is the one that raises that most."
+    "cost, whatever the objective. The failure that hurts most is the one that raises that most. "
+    "The mean distance here is the plan's first, which weighs each client as the total cost does."
 )
 _MOST_NAMED = 3
 

@@ -22,8 +22,11 @@ from edgeplace.validation.study.results.summaries import Summary
 QUANTITIES = {"mean_distance": "mean distance", "load_std": "standard deviation of the loads"}
 _RANGE_NOTE = " A range is against the best value known and against the bound."
 _MARGIN_NOTE = " ± gives the 95% interval over the draws or, with one draw, over the seeds."
-_COUNTS = ["common cases", "runs with no gap"]
-_COMMON_NOTE = " Each mean is over the common cases: those in which every method has a gap."
+_COUNTS = ["common cases", "unscored runs"]
+_COMMON_NOTE = (
+    " Each mean is over the common cases: those in which every method is scored. A run is unscored "
+    "if it failed, or lies above an optimum of 0."
+)
 
 
 class Table(NamedTuple):

@@ -116,13 +116,13 @@ def test_a_bound_is_never_shown_higher_and_a_lambda_never_as_one():
 def test_a_vast_empty_knapsack_takes_no_table():
     assert verifier.Knapsack([], 10**12, 5).best() == -math.inf
     assert verifier.Knapsack([], 10**12, 10**12).best() == 0
-    ep.solve(on_a_line([0, 1], [1, 1e12]), 1, "cost", certificate="p.gz")
+    network = ep.Instance.from_matrix([[math.inf, 1, 1]], [1e12], capacity=1e12)
+    ep.solve(network, 1, "cost", certificate="p.gz")
     lines = [json.loads(line) for line in gzip.decompress(Path("p.gz").read_bytes()).splitlines()]
     lines[1]["load_unit"] = 1
     step = {"step": 1, "after": 0, "side": 0, "cap": None, "cutoff": None, "least_load": True}
-    step |= {"duals": [0, 0], "rows": {}, "capacity_cuts": [], "subset_row_cuts": []}
-    lines[2:] = [{"distances": [0, None]}, {"distances": [None, 0]}, step, {"end": True}]
-    lines[1]["n"], lines[0]["capacity"] = 2, [1e12, 1e12]
+    step |= {"duals": [0], "rows": {}, "capacity_cuts": [], "subset_row_cuts": []}
+    lines[3:] = [step, {"end": True}]
     Path("p.gz").write_bytes(gzip.compress("".join(f"{json.dumps(at)}\n" for at in lines).encode()))
     assert ep.verify("p.gz").status == "unknown"
 
