@@ -1,9 +1,13 @@
 """What the rest of the product may ask of a user's own model, once it has been read."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from contextlib import AbstractContextManager
 from typing import Literal, NamedTuple
 
 from edgeplace.problem.arrays import Floats, Ints
+from edgeplace.problem.errors import SolverError, counted
+from edgeplace.problem.runtime.budget import Budget
 
 Route = Literal["sites", "caps", "whole"]
 _ROUTES: dict[Route, str] = {
@@ -13,14 +17,29 @@ _ROUTES: dict[Route, str] = {
 }
 
 
-def on_model(name: str | None, route: Route | None = None) -> str | None:
-    """Return the sentence that names a model in an answer, and says how it was solved."""
-    return name and f"Under the model {name}." + (f" {_ROUTES[route]}" if route else "")
+def on_model(
+    name: str | None, route: Route | None = None, added: tuple[int, int] | None = None
+) -> str | None:
+    """Return the sentences that name a model, with the rows and variables `added` and its route."""
+    size = added and f", which adds {counted(added[0], 'row')} and {counted(added[1], 'variable')}"
+    return name and f"Under the model {name}{size or ''}." + (f" {_ROUTES[route]}" if route else "")
+
+
+class UndecidedError(SolverError):
+    """The time ran out before a placement could be scored."""
+
+    def __str__(self) -> str:
+        return (
+            "The time ran out before any values were found for the model's own variables under "
+            "one placement. Raise the time limit, or give those variables tighter bounds."
+        )
 
 
 class ModelScore(NamedTuple):
     value: float | None  # None if the placement has no value in the model
     violations: tuple[str, ...]
+    variables: Mapping[str, float] | None = None  # the model's own, where not 0
+    is_least: bool = True  # unless the time ran out on those
 
 
 class OwnModel(ABC):
@@ -32,6 +51,15 @@ class OwnModel(ABC):
     site_needs: Floats  # these
     has_other_rows: bool  # whether it asks anything beyond those rows
     route: Route
+    added: tuple[int, int]  # how many rows, and how many variables
+
+    @abstractmethod
+    def within(self, budget: Budget) -> AbstractContextManager[None]:
+        """Score placements on this budget. If it ends in the middle of one, so does the block."""
+
+    @abstractmethod
+    def allows(self, sites: Ints, site_of: Ints) -> bool:
+        """Whether a placement breaks none of its rows."""
 
     @abstractmethod
     def score(self, sites: Ints, site_of: Ints) -> ModelScore:

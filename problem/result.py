@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import islice
 from typing import Any, Literal
 
 from edgeplace.problem.arrays import Floats, Ints
@@ -29,6 +30,8 @@ Status = Literal["optimal", "feasible", "infeasible", "unknown", "violating"]
 
 GIVEN = {"given": "the given placement", "given+assign": "the given sites, assigned anew"}
 _SENT_TO_NEAREST = "Only sites were given, so each node was sent to the nearest."
+_NOT_LEAST = "The time ran out on the model's own variables, so other values may cost less."
+_MOST_VARIABLES = 5  # of a user's model, in a summary
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -68,6 +71,9 @@ class Result(Document):
     source: str = ""
     model: str | None = None  # the name of a user's model,
     route: Route | None = None  # and the way in which the exact method solved it
+    added_rows: int | None = None  # by that model, with the bounds of ours that it tightened
+    added_variables: int | None = None
+    variables: Mapping[str, float] | None = None  # the values of those, where not 0
     instance: Instance | None = field(default=None, compare=False, metadata=NOT_JSON)
     sites_only: bool = field(default=False, compare=False, metadata=NOT_JSON)
     is_scored_anyway: bool = field(default=False, compare=False, metadata=NOT_JSON)  # see `flaw`
@@ -100,7 +106,9 @@ class Result(Document):
     def remarks(self) -> list[str]:
         """The sentences that a reader needs beside the status and the values."""
         on_assignment = self.sites_only and self._on_assignment()
-        sentences = (on_model(self.model, self.route), on_assignment, self._on_optimum())
+        added = None if self.added_rows is None else (self.added_rows, self.added_variables or 0)
+        on_own = on_model(self.model, self.route, added), self._on_variables()
+        sentences = (*on_own, on_assignment, self._on_optimum())
         return [each for each in (*sentences, self.reason) if each]
 
     @property
@@ -146,6 +154,14 @@ class Result(Document):
         )
         return _SENT_TO_NEAREST + f" That ignores capacities. {advice}" * self._overloads_a_site()
 
+    def _on_variables(self) -> str | None:
+        if not self.variables:
+            return None
+        first = islice(self.variables.items(), _MOST_VARIABLES)
+        shown = ", ".join(f"{name} = {number(value)}" for name, value in first)
+        more = len(self.variables) - _MOST_VARIABLES
+        return f"Its variables that are not 0: {shown}{f' and {more:,} more' * (more > 0)}."
+
     def _on_optimum(self) -> str | None:
         if self.optimum is None:
             return None
@@ -176,6 +192,8 @@ def make_result(
         network=instance.name,
         source=instance.source,
         model=objective.model.name if objective.model else None,
+        added_rows=objective.model.added[0] if objective.model else None,
+        added_variables=objective.model.added[1] if objective.model else None,
         instance=instance,
     )
     if placement is None:
@@ -188,6 +206,9 @@ def make_result(
         score = objective.model.score(placement.sites, placement.site_of)
         value = score.value if objective.is_changed else value
         violations += score.violations
+        empty = replace(
+            empty, variables=score.variables, reason=None if score.is_least else _NOT_LEAST
+        )
     values: dict[str, Any] = {
         name: each and finite(each) for name, each in measures_of(measures).items()
     }

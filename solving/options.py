@@ -47,7 +47,7 @@ class Options:
     ) -> Objective:
         """Return the objective of a request, under the user's model if there is one."""
         usual = make_objective(instance, n, name, lam)
-        return usual if self.model is None else self.model.applied(instance, n, usual)
+        return usual if self.model is None else self.model.applied(instance, n, usual, self.seconds)
 
     @property
     def seconds(self) -> float:

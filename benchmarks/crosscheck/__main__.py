@@ -20,6 +20,7 @@ from benchmarks.crosscheck.checks import (
 )
 from benchmarks.crosscheck.given_sites import with_given_sites
 from benchmarks.crosscheck.own_rows import with_own_rows
+from benchmarks.crosscheck.penalties import with_penalties
 from benchmarks.crosscheck.routes import ROUTES
 
 # The checks, and their shares.
@@ -30,8 +31,9 @@ _CHECKS = {
     "HiGHS": 0.04,
     "variance": 0.1,
     "crowded": 0.06,
-    "huge": 0.16,
-    "prices": 0.18,
+    "huge": 0.12,
+    "penalties": 0.08,
+    "prices": 0.14,
     "budgets": 0.08,
     "own models": 0.06,
     "given sites": 0.04,
@@ -54,6 +56,9 @@ def check_seed(seed: int, only: str | None = None) -> tuple[str, str, str]:
             case, route = random_case(seed, 2, 7), None
             case = priced(case, seed) if rng.random() < 0.4 else case
             verdict = with_own_rows(case, seed, "pulp" if rng.random() < 0.15 else "auto")
+        elif check == "penalties":
+            engine = str(rng.choice(["auto", "auto", "pulp", "pulp", "pyomo", "highs"]))
+            route, verdict = None, with_penalties(seed, engine)
         elif check == "given sites":
             case, route = random_case(seed, 2, 7), None
             verdict = with_given_sites(priced(case, seed) if rng.random() < 0.5 else case, seed)

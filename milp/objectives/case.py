@@ -1,5 +1,6 @@
 """All that is known about one instance and one N, for every objective."""
 
+from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any
 
@@ -59,6 +60,10 @@ class Case:
         return [*self._offered, *(at.placement for at in self.plain.archive.points)]
 
     def minimise(self, objective: Objective, budget: Budget, tolerance: float) -> None:
+        with objective.model.within(budget) if objective.model else nullcontext():
+            self._minimise(objective, budget, tolerance)
+
+    def _minimise(self, objective: Objective, budget: Budget, tolerance: float) -> None:
         minimiser = self.minimiser(objective)
         if objective.is_changed or not has_ties(objective, self.n):
             minimiser.minimise(objective, budget, tolerance)

@@ -1,20 +1,16 @@
 """The rows that a user's model adds, as a sparse table."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from edgeplace.milp.models.linear import LinearModel
-from edgeplace.milp.own.statement import Row
+from edgeplace.milp.own.exact import Row
 from edgeplace.problem.arrays import Flags, Floats, Ints
-
-_ROUNDING = 1e-12  # of a row's side, as for a capacity
-_CANCELLING = 1e-15  # of its terms: lets 0.1 + 0.2 - 0.3 be 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +21,7 @@ class Rows:
     table: Any  # a CSR array
     lower: Floats
     upper: Floats
+    stated: Sequence[Row] = ()  # the first rows before they were rounded; the others are exact
 
     @classmethod
     def of(cls, rows: Sequence[Row], columns: int) -> "Rows":
@@ -33,66 +30,52 @@ class Rows:
         values = np.array([value for row in rows for value in row.terms.values()], float)
         table = sparse.csr_array((values, indices, starts), shape=(len(rows), columns))
         sides = np.array([row[2:] for row in rows], float).reshape(-1, 2).T
-        return cls([row.name for row in rows], table, *sides)
+        return cls([row.name for row in rows], table, sides[0], sides[1], rows)
+
+    @classmethod
+    def of_model(cls, model: LinearModel, columns: int) -> "Rows":
+        """Return our own rows, with the room for rounding that the checker gives the limits."""
+        starts, indices, values = model.matrix()
+        table = sparse.csr_array((values, indices, starts), shape=(model.rows, columns))
+        names = [family.name for family in model.constraints for _ in family.lower]
+        lower = np.concatenate([family.lower for family in model.constraints])
+        upper = np.concatenate([family.upper for family in model.constraints])
+        room = np.isin(names, ("capacity", "budget")) * 1e-12 * abs(table).sum(axis=1)
+        return cls(names, table, lower, upper + room)
 
     def __len__(self) -> int:
         return len(self.names)
 
     def some(self, which: Flags) -> "Rows":
-        kept = np.flatnonzero(which)
-        names = [self.names[row] for row in kept.tolist()]
-        return Rows(names, self.table[kept], self.lower[kept], self.upper[kept])
+        names, stated = (list(compress(each, which.tolist())) for each in (self.names, self.stated))
+        return Rows(names, self.table[which], self.lower[which], self.upper[which], stated)  # type: ignore[arg-type]
+
+    def joined(self, more: "Rows") -> "Rows":
+        """Return these rows and then `more`, which count as their floats are."""
+        table = sparse.vstack([self.table, more.table], format="csr")
+        sides = np.append(self.lower, more.lower), np.append(self.upper, more.upper)
+        return Rows([*self.names, *more.names], table, *sides, self.stated)
+
+    def exact_row(self, number: int) -> Row:
+        if number < len(self.stated):
+            return self.stated[number]
+        cells = slice(*self.table.indptr[number : number + 2])
+        columns, values = self.table.indices[cells].tolist(), self.table.data[cells].tolist()
+        sides = float(self.lower[number]), float(self.upper[number])
+        return Row(self.names[number], dict(zip(columns, values, strict=True)), *sides)
 
     def terms_on(self, columns: slice) -> Ints:
         """Return how many of these columns each row has."""
         return np.diff(self.table[:, columns].indptr)
 
-    @cached_property
-    def allowed(self) -> tuple[Floats, Floats]:
-        """The sides, with room for rounding."""
-        room = _CANCELLING * abs(self.table).sum(axis=1)
-        below, above = (
-            room + _ROUNDING * np.abs(np.where(np.isinf(side), 0.0, side))
-            for side in (self.lower, self.upper)
-        )
-        return self.lower - below, self.upper + above
-
-    @cached_property
-    def _by_column(self) -> Any:
-        return self.table.tocsc()
-
-    def sums(self, ones: Ints) -> Floats:
-        """Return each row's sum if these columns are 1 and the others 0."""
-        return self._by_column[:, ones].sum(axis=1)
-
-    def broken_by(self, ones: Ints) -> list[tuple[int, float]]:
-        """Return the rows that these columns break, with their sums. A close call is exact."""
-        chosen, (lower, upper) = self._by_column[:, ones].tocsr(), self.allowed
-        sums, doubt = chosen.sum(axis=1), 1e-13 * abs(chosen).sum(axis=1)
-        broken = []
-        for row in np.flatnonzero((sums - doubt < lower) | (sums + doubt > upper)).tolist():
-            total = math.fsum(chosen.data[chosen.indptr[row] : chosen.indptr[row + 1]])
-            if not lower[row] <= total <= upper[row]:
-                broken.append((row, total))
-        return broken
-
-    def at_least(self) -> tuple[Floats, Floats]:
+    def at_least(self, columns: slice) -> tuple[Floats, Floats]:
         """Return the rows as weights and needs, for columns that are 0 or 1."""
-        table, (lower, upper) = self.table.toarray(), self.allowed
-        weights, needs = np.vstack([table, -table]), np.concatenate([lower, -upper])
+        table = self.table[:, columns].toarray()
+        weights, needs = np.vstack([table, -table]), np.concatenate([self.lower, -self.upper])
         is_whole = (weights % 1 == 0).all(axis=1) & (np.abs(weights).sum(axis=1) < 2**52)
         needs = np.where(is_whole, np.ceil(needs), needs)
-        may_fail = needs > weights.clip(max=0).sum(axis=1) * (1 + _ROUNDING * ~is_whole)
+        may_fail = needs > weights.clip(max=0).sum(axis=1) * (1 + 1e-12 * ~is_whole)
         return weights[may_fail], needs[may_fail]
-
-    def scaled(self, most_bits: int) -> "Rows":
-        """Bring each row's largest term between 1 and `2**most_bits`, for absolute tolerances."""
-        largest = np.zeros(len(self))
-        np.maximum.at(largest, self.table.tocoo().row, np.abs(self.table.data))
-        bits = np.frexp(largest)[1]
-        factor = np.ldexp(1.0, bits.clip(1, most_bits) - bits)
-        table = sparse.csr_array(self.table.multiply(factor[:, None]))
-        return Rows(self.names, table, self.lower * factor, self.upper * factor)
 
     def add_to(self, model: LinearModel, columns: Ints) -> None:
         """`columns` has the model's number for each of ours, or -1 for one that is 0 there."""

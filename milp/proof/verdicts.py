@@ -22,6 +22,7 @@ class Verdict:
     value: float
     bound: float
     proven: bool  # with no point: proven infeasible
+    obstacle: str | None = None  # why more time would bring no proof
 
 
 def judge(ledger: Ledger, terms: Terms) -> Verdict:

@@ -117,7 +117,7 @@ class Archive(Sealed):
     def passes(self, point: Point) -> bool:
         """Whether `problem.further` allows a placement."""
         further, placement = self.problem.further, point.placement
-        if further is None or not further.score(placement.sites, placement.site_of).violations:
+        if further is None or further.allows(placement.sites, placement.site_of):
             return True
         with self._lock:
             if all(each.load > point.load or each.cost > point.cost for each in self._refused):

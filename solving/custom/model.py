@@ -3,7 +3,7 @@
 import contextlib
 import inspect
 import pickle
-from collections.abc import Callable
+from collections.abc import Callable, Coroutine, Iterator
 from dataclasses import replace
 from functools import cached_property, lru_cache, partial
 from pathlib import Path
@@ -32,7 +32,10 @@ _HOW_TO_PASS = (
 
 
 class Model:
-    """Its function runs in this process, once for each instance, N and objective."""
+    """A user's function that extends the MILP.
+
+    It runs in this process, once for each instance, N and objective.
+    """
 
     def __init__(self, given: Heuristic | Callable[..., Any], library: str) -> None:
         self._given, self._library = given, library
@@ -62,9 +65,14 @@ class Model:
     def __reduce__(self) -> tuple[Any, ...]:
         return Model, (self.packed, self._library)
 
-    def applied(self, instance: Instance, n: Servers, objective: Objective) -> Any:
-        """Return the objective under this model. Building it is part of reading, off the clock."""
-        return replace(objective, model=self.read(instance, n, objective))
+    def applied(self, instance: Instance, n: Servers, objective: Objective, seconds: float) -> Any:
+        """Return the objective under this model. Building it is part of reading, off the clock.
+
+        Outside a solve, a placement may take so many `seconds` to score.
+        """
+        model = self.read(instance, n, objective)
+        model.seconds = seconds
+        return replace(objective, model=model)
 
     def read(self, instance: Instance, n: Servers, objective: Objective) -> "Extension":
         with hearing_ctrl_c(), clock.paused():
@@ -89,7 +97,7 @@ class Model:
         except InputError as error:
             raise InputError(f"The model {self.name}: {error}") from None
 
-    def _change(self, instance: Instance, extras: dict[str, Any], model: Any) -> None:
+    def _change(self, instance: Instance, extras: dict[str, Any], model: Any) -> Any:
         try:
             with self._function() as function:
                 wanted = {key: extras[key] for key in extras if key in _parameters(function)}
@@ -98,6 +106,13 @@ class Model:
             raise InputError(f"It raised {describe_error(error)}{self._hint(error)}") from None
         if returned is not model and _is_model_object(returned):
             raise InputError("It returns another model. Change the one that it is given, in place.")
+        if isinstance(returned, Iterator | Coroutine):
+            getattr(returned, "close", list)()
+            raise InputError(
+                "It yields, or returns an iterator, so nothing would be added. "
+                "Write a plain function that adds its rows to the model in place."
+            )
+        return returned
 
     def _function(self) -> contextlib.AbstractContextManager[Callable[..., Any]]:
         if not isinstance(self._given, Heuristic):

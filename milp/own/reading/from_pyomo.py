@@ -5,24 +5,26 @@ from collections.abc import Callable
 from typing import Any
 
 import pyomo.environ as pyo
+from pyomo.core import expr as nodes
 from pyomo.repn import generate_standard_repn
 
 from edgeplace.milp.models.linear import LinearModel
 from edgeplace.milp.models.pyomo_form import build_with_columns
-from edgeplace.milp.own.statement import (
-    Row,
+from edgeplace.milp.own.exact import Number, Row, Variable, exact, exact_sum, ratio
+from edgeplace.milp.own.reading.statement import (
     Statement,
-    Variable,
     maximised,
     member_names,
     not_linear,
+    refuse_strays,
 )
 from edgeplace.problem.errors import InputError
 
 _HARMLESS = (pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix, pyo.BuildAction, pyo.BuildCheck)
+_HOW_TO_ADD = "Add it in place, as in model.rule = pyo.Constraint(expr=...)."
 
 
-def state(base: LinearModel, change: Callable[[Any], None]) -> Statement:
+def state(base: LinearModel, change: Callable[[Any], Any]) -> Statement:
     model, columns = build_with_columns(base)
     constraints = [
         (each, each.expr)
@@ -30,7 +32,7 @@ def state(base: LinearModel, change: Callable[[Any], None]) -> Statement:
         for each in model.component(family.name).values()
     ]
     names = member_names(base.variables)
-    change(model)
+    returned = change(model)
     _refuse_other_components(model)
     reader = _Reader(model, columns, names)
     ours = {id(each): number for number, (each, _) in enumerate(constraints)}
@@ -47,18 +49,29 @@ def state(base: LinearModel, change: Callable[[Any], None]) -> Statement:
     reader.stated.costs, reader.stated.offset = reader.terms(
         objective.expr, f"The objective {objective.name}"
     )
+    named = {each.name: each.expr for each in model.component_data_objects(pyo.Expression)}
+    refuse_strays(returned, vars(model) | named, reader.is_stray, _HOW_TO_ADD)
     return reader.stated
 
 
 class _Reader:
     def __init__(self, model: Any, columns: list[Any], names: list[str]) -> None:
+        self._model = model
         self._column_of = {id(each): column for column, each in enumerate(columns)}
         self.stated = Statement(list(map(_variable, columns, names)))
         present = set(map(id, model.component_data_objects(pyo.Var)))
         for variable, name in zip(columns, names, strict=True):
             if id(variable) not in present:
                 raise InputError(f"It removes the variable {name}. Leave ours in the model.")
-            variable.unfix()  # its bounds now say so, and its terms must not become constants
+
+    def is_stray(self, value: Any, is_returned: bool) -> bool:
+        if isinstance(value, nodes.RelationalExpression):
+            used = self._model.component_data_objects(pyo.Constraint, active=True)
+            return all(each.expr is not value for each in used)
+        if getattr(value, "ctype", None) in (pyo.Constraint, pyo.Objective, pyo.Block):
+            return value.model() is not self._model
+        is_term = is_returned and isinstance(value, nodes.NumericExpression)
+        return is_term and value is not _objective(self._model).expr
 
     def row(self, constraint: Any) -> Row:
         what = f"The constraint {constraint.name}"
@@ -67,25 +80,73 @@ class _Reader:
         except ValueError as error:
             raise InputError(f"{what} cannot be read: {' '.join(str(error).split())}") from None
         terms, constant = self.terms(body, what)
-        lower = -math.inf if lower is None else lower - constant
-        return Row(constraint.name, terms, lower, math.inf if upper is None else upper - constant)
+        sides = -math.inf if lower is None else lower, math.inf if upper is None else upper
+        lower, upper = (
+            exact(float(side)) - constant if constant else float(side) for side in sides
+        )
+        return Row(constraint.name, terms, lower, upper)
 
-    def terms(self, expression: Any, what: str) -> tuple[dict[int, float], float]:
+    def terms(self, expression: Any, what: str) -> tuple[dict[int, Number], Number]:
+        """Return the coefficients and the constant.
+
+        Pyomo's own reading adds in floats, where `3.5 + 1e15 * (1 - u)` loses digits of 3.5.
+        """
+        terms: dict[int, Number] = {}
+        constants, waiting = [], [(1, expression)]
         try:
-            form = generate_standard_repn(expression, quadratic=False)
-        except (ArithmeticError, TypeError, ValueError) as error:
+            while waiting:
+                factor, node = waiting.pop()
+                if isinstance(node, nodes.MonomialTermExpression):
+                    factor, node = _times(factor, pyo.value(node.args[0])), node.args[1]
+                if _is_number(node):
+                    constants.append(_times(factor, pyo.value(node)))
+                elif not node.is_variable_type():
+                    waiting += _parts(factor, node, what)
+                elif factor:
+                    column = self._column(node)
+                    terms[column] = (
+                        exact_sum((terms[column], factor)) if column in terms else factor
+                    )
+        except InputError:
+            raise
+        except (ArithmeticError, AttributeError, TypeError, ValueError) as error:
             raise InputError(f"{what} cannot be read: {' '.join(str(error).split())}") from None
-        if not form.is_linear():
-            raise not_linear(what)
-        pairs = zip(form.linear_vars, form.linear_coefs, strict=True)
-        terms = {self._column(variable): float(value) for variable, value in pairs if value}
-        return terms, float(form.constant)
+        return {column: value for column, value in terms.items() if value}, exact_sum(constants)
 
     def _column(self, variable: Any) -> int:
         if id(variable) not in self._column_of:
             self._column_of[id(variable)] = len(self.stated.variables)
             self.stated.variables.append(_variable(variable, variable.name))
         return self._column_of[id(variable)]
+
+
+def _times(factor: Number, value: Any) -> Number:
+    return float(value) if factor == 1 else exact(factor) * exact(float(value))
+
+
+def _parts(factor: Number, node: Any, what: str) -> list[tuple[Number, Any]]:
+    """Return multiples of simpler expressions that add up to a multiple of this one."""
+    if isinstance(node, nodes.SumExpression) or node.is_named_expression_type():
+        return [(factor, each) for each in reversed(node.args)]
+    if isinstance(node, nodes.NegationExpression):
+        return [(-factor, node.args[0])]
+    if isinstance(node, nodes.ProductExpression):
+        for is_known in (_is_number, pyo.is_fixed):
+            for known, other in (node.args, node.args[::-1]):
+                if is_known(known):
+                    return [(_times(factor, pyo.value(known)), other)]
+    if isinstance(node, nodes.DivisionExpression) and pyo.is_fixed(node.args[1]):
+        return [(ratio(exact(factor), exact(float(pyo.value(node.args[1])))), node.args[0])]
+    if isinstance(node, nodes.RelationalExpression):
+        raise not_linear(what)
+    if not (form := generate_standard_repn(node, quadratic=False)).is_linear():
+        raise not_linear(what)
+    pairs = zip([form.constant, *form.linear_coefs], [1.0, *form.linear_vars], strict=True)
+    return [(_times(factor, value), each) for value, each in pairs]
+
+
+def _is_number(node: Any) -> bool:
+    return not pyo.is_potentially_variable(node)
 
 
 def _variable(variable: Any, name: str) -> Variable:
@@ -118,3 +179,5 @@ def _refuse_other_components(model: Any) -> None:
     for component in model.component_objects(active=True):
         if hasattr(component, "deactivate") and component.ctype not in _HARMLESS:
             raise not_linear(f"The {component.ctype.__name__} {component.name}")
+        if component.ctype is pyo.Suffix and component.local_name in ("sosno", "ref"):
+            raise not_linear(f"The special ordered set in the suffix {component.name}")

@@ -1,30 +1,18 @@
 """A user's model in no library's terms, and the check that it still describes placements."""
 
 import math
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
 from edgeplace.milp.models.linear import Family, LinearModel
+from edgeplace.milp.own.exact import Number, Row, Variable, exact, extent
 from edgeplace.problem.errors import InputError
 
 _SIDES = ("lower", "upper")
 _KEEP = "A model may add to what is there, but a solution must remain a placement."
-
-
-class Variable(NamedTuple):
-    name: str
-    lower: float
-    upper: float
-    integer: bool
-
-
-class Row(NamedTuple):
-    name: str
-    terms: dict[int, float]  # coefficients by column
-    lower: float
-    upper: float
 
 
 @dataclass
@@ -34,8 +22,8 @@ class Statement:
     variables: list[Variable] = field(default_factory=list)
     added: list[Row] = field(default_factory=list)
     touched: dict[int, Row | None] = field(default_factory=dict)  # our rows that may have changed
-    costs: dict[int, float] = field(default_factory=dict)
-    offset: float = 0.0
+    costs: dict[int, Number] = field(default_factory=dict)
+    offset: Number = 0.0
 
 
 def member_names(families: list[Family]) -> list[str]:
@@ -73,6 +61,11 @@ def demanded_rows(base: LinearModel, stated: Statement) -> list[Row]:
         has_nan = math.isnan(row.lower) or math.isnan(row.upper)
         if has_nan or not all(map(math.isfinite, row.terms.values())):
             raise InputError(f"The constraint {row.name} has a number that is not finite.")
+        if row.lower == math.inf or row.upper == -math.inf:
+            raise InputError(f"The constraint {row.name} has an infinite side that nothing meets.")
+    for name, lower, upper, _ in stated.variables[len(base.costs) :]:
+        if not (lower < math.inf and upper > -math.inf):
+            raise InputError(f"The variable {name} has a bound that no number meets.")
     if not all(map(math.isfinite, [stated.offset, *stated.costs.values()])):
         raise InputError("The objective has a number that is not finite.")
     return [row for row in rows if row.lower > -math.inf or row.upper < math.inf]
@@ -97,13 +90,40 @@ def _tighter_bounds(base: LinearModel, stated: Statement) -> list[Row]:
 
 def _implies(new: Row, old: Row, variables: list[Variable]) -> bool:
     """Whether the old row holds wherever the new one does, going by the variables' bounds."""
-    least = most = 0.0  # of the old row's sum, less the new one's
-    for column in old.terms.keys() | new.terms.keys():
-        if difference := old.terms.get(column, 0.0) - new.terms.get(column, 0.0):
-            ends = [difference * end for end in variables[column][1:3]]
-            least, most = least + min(ends), most + max(ends)
-    keeps_lower = old.lower == -math.inf or new.lower + least >= old.lower
-    return keeps_lower and (old.upper == math.inf or new.upper + most <= old.upper)
+    terms = {
+        column: difference
+        for column in old.terms.keys() | new.terms.keys()
+        if (difference := exact(old.terms.get(column, 0)) - exact(new.terms.get(column, 0)))
+    }
+    ranges = {at: (exact(variables[at].lower), exact(variables[at].upper)) for at in terms}
+    least, most = extent(terms, ranges)  # of the old row's sum, less the new one's
+    keeps_lower = old.lower == -math.inf or exact(new.lower) + least >= old.lower
+    return keeps_lower and (old.upper == math.inf or exact(new.upper) + most <= old.upper)
+
+
+def refuse_strays(
+    returned: Any, attributes: Mapping[str, Any], is_stray: Callable[[Any, bool], bool], how: str
+) -> None:
+    """Refuse a row that the function made but did not add, since it would be passed over.
+
+    `is_stray` is also told whether its object was returned, and `how` says how to add a row.
+    """
+    if any(is_stray(each, True) for each in _members(returned)):
+        raise InputError(f"It returns a row or a term that is not in the model. {how}")
+    for name, value in attributes.items():
+        if any(is_stray(each, False) for each in _members(value)):
+            raise InputError(f"It sets model.{name} to a row, which does not add that row. {how}")
+
+
+def _members(value: Any, depth: int = 3) -> Iterator[Any]:
+    if depth and type(value) in (list, tuple, set, dict, np.ndarray):
+        members = value.values() if isinstance(value, dict) else value
+        if isinstance(value, np.ndarray):
+            members = value.flat if value.dtype == object else ()
+        for each in members:
+            yield from _members(each, depth - 1)
+    else:
+        yield value
 
 
 def not_linear(what: str) -> InputError:

@@ -1,0 +1,139 @@
+"""An integer programme in arrays, and the bounds that its rows and its costs imply."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from edgeplace.milp.own.rows import Rows
+from edgeplace.problem.arrays import Flags, Floats, Ints, sums_by
+
+_PASSES = 6
+_EPSILON = 2.3e-16  # the rounding of a sum is at most this, times its terms and their number
+
+
+@dataclass(frozen=True)
+class Programme:
+    """Minimises `costs @ columns`. Those before `first_free` may be in other rows as well."""
+
+    costs: Floats
+    lower: Floats
+    upper: Floats
+    integer: Flags
+    rows: Rows
+    first_free: int = 0
+    choices: Ints | None = None  # per first column, its set: a solution has a 1 in each set
+
+    @property
+    def cheapest(self) -> Floats:
+        """Each column's value at which it costs least, going by its bounds."""
+        nearest_to_0 = np.clip(0.0, self.lower, self.upper)
+        return np.select([self.costs > 0, self.costs < 0], [self.lower, self.upper], nearest_to_0)
+
+    def excess_of(self, point: Floats) -> float:
+        """Return by how much a point costs more than `cheapest`."""
+        return float((self.costs * (point - self.cheapest)).clip(min=0).sum())
+
+    def narrowed(self, known: Floats | None = None) -> "Programme":
+        """Tighten the bounds. Each choice of the first columns keeps a best one of the rest.
+
+        With a `known` solution, that holds only for the choices that cost no more.
+        """
+        rows, now = self.rows, self._within(self.lower, self.upper)
+        sides = np.concatenate([rows.upper, -rows.lower])
+        table = sparse.vstack([rows.table, -rows.table], format="csr")[np.isfinite(sides)].tocoo()
+        sides = sides[np.isfinite(sides)]
+        for _ in range(_PASSES):
+            before = now
+            now = now._within(*now._allowed(table, sides))
+            if (now.lower > now.upper).any():
+                break
+            now = now._needed(table, sides, 1)._needed(table, sides, -1)
+            if known is not None:
+                now = now._no_dearer_than(known)
+            if (now.upper - now.lower >= (before.upper - before.lower) / 2).all():
+                break
+        return now
+
+    def _within(self, lower: Floats, upper: Floats) -> "Programme":
+        lower, upper = np.maximum(self.lower, lower), np.minimum(self.upper, upper)
+        lower = np.where(self.integer, np.ceil(lower), lower)
+        return replace(self, lower=lower, upper=np.where(self.integer, np.floor(upper), upper))
+
+    def _allowed(self, table: Any, sides: Floats) -> tuple[Floats, Floats]:
+        """Return the bounds beyond which a row breaks, whatever the other columns are."""
+        left = _left_by_others(table, sides, self.lower, self.upper, 1)
+        ends = left / table.data
+        lower, upper = np.full(len(self.costs), -np.inf), np.full(len(self.costs), np.inf)
+        np.maximum.at(lower, table.col[table.data < 0], ends[table.data < 0])
+        np.minimum.at(upper, table.col[table.data > 0], ends[table.data > 0])
+        if self.choices is not None:
+            upper = np.minimum(upper, self._by_choices(table, left, 1))
+            lower = np.maximum(lower, -self._by_choices(table, left, -1))
+        return lower, upper
+
+    def _by_choices(self, table: Any, left: Floats, way: int) -> Floats:
+        """Return how far one `way` each column can go, if every member of some set limits it.
+
+        So rows `least <= load[k] + M * (1 - y[k])` bound `least`, as some site is open.
+        """
+        assert self.choices is not None
+        far, row, column = np.full(len(self.costs), np.inf), table.row, table.col
+        limited = np.flatnonzero((column >= self.first_free) & (way * table.data > 0))
+        may_open = (self.lower < self.upper)[column]
+        switches = np.flatnonzero((column < self.first_free) & (table.data > 0) & may_open)
+        switches = switches[np.argsort(table.data[switches])]
+        switch_of = np.full(table.shape[0], -1)
+        switch_of[row[switches]] = switches  # each row keeps its largest
+        limited = limited[switch_of[row[limited]] >= 0]
+        switch = switch_of[row[limited]]
+        ends = (left[limited] - table.data[switch] * (1 - 4 * _EPSILON)) / np.abs(
+            table.data[limited]
+        )
+        pairs, pair = np.unique([column[limited], column[switch]], axis=1, return_inverse=True)
+        if_open = np.full(pairs.shape[1], np.inf)
+        np.minimum.at(if_open, pair.ravel(), ends)
+        sets, within, members = np.unique(
+            [pairs[0], self.choices[pairs[1]]], axis=1, return_inverse=True, return_counts=True
+        )
+        most = np.full(len(members), -np.inf)
+        np.maximum.at(most, within.ravel(), if_open)
+        is_whole = members == np.bincount(self.choices, self.upper[: self.first_free])[sets[1]]
+        np.minimum.at(far, sets[0][is_whole], most[is_whole])
+        return far
+
+    def _needed(self, table: Any, sides: Floats, way: int) -> "Programme":
+        """Keep free columns from going further one `way` than any row could ask, at a loss."""
+        helps = way * table.data < 0
+        ends = _left_by_others(table, sides, self.upper, self.lower, -1) / table.data
+        far = (self.lower if way > 0 else -self.upper).copy()
+        np.maximum.at(far, table.col[helps], way * ends[helps])
+        far = np.where(self.integer, np.ceil(far), far)
+        far[(way * self.costs < 0) | (far == -np.inf)] = np.inf
+        far[: self.first_free] = np.inf
+        return self._within(self.lower, far) if way > 0 else self._within(-far, self.upper)
+
+    def _no_dearer_than(self, known: Floats) -> "Programme":
+        cheapest, excess = self.cheapest, self.excess_of(known) * (1 + 1e-9)
+        if not np.isfinite(excess):
+            return self
+        with np.errstate(divide="ignore", invalid="ignore"):
+            far = cheapest + excess / self.costs
+        lower = np.where(self.costs < 0, np.minimum(far, known), -np.inf)
+        return self._within(lower, np.where(self.costs > 0, np.maximum(far, known), np.inf))
+
+
+def _left_by_others(table: Any, sides: Floats, first: Floats, second: Floats, way: int) -> Floats:
+    """Return for each cell its row's side less the other terms, rounded up or down by `way`.
+
+    A positive term's column is taken at `first`, and a negative one's at `second`.
+    """
+    row, count = table.row, len(sides)
+    terms = table.data * np.where(table.data > 0, first[table.col], second[table.col])
+    endless = np.isinf(terms)
+    terms[endless] = 0.0
+    size = sums_by(row, np.abs(terms), count) + np.abs(sides)
+    rounding = _EPSILON * size * (np.bincount(row[terms != 0], minlength=count) + 4)
+    left = (sides - sums_by(row, terms, count) + way * rounding)[row] + terms
+    return np.where(np.bincount(row[endless], minlength=count)[row] > endless, way * np.inf, left)

@@ -1,0 +1,1 @@
+"""A placement's value under a user's model, in exact arithmetic."""
