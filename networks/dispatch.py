@@ -1,5 +1,6 @@
 """Handing a file to the reader of its format."""
 
+from edgeplace.networks.building.given import pick_instance
 from edgeplace.networks.building.network import Network
 from edgeplace.networks.building.records import records_from_dicts
 from edgeplace.networks.files import read_bytes
@@ -7,18 +8,12 @@ from edgeplace.networks.formats import benchmarks, tsplib
 from edgeplace.networks.formats.foreign import refuse_foreign_json
 from edgeplace.networks.formats.graphs import edge_list, gml, graphml, node_link, sndlib
 from edgeplace.networks.formats.json_text import is_json, parse_json
-from edgeplace.networks.formats.several import pick_instance
 from edgeplace.networks.maps.geojson import geojson_layer, is_geojson
 from edgeplace.networks.maps.gis_files import gis_form, read_layer
 from edgeplace.networks.maps.layer import layer_records
-from edgeplace.networks.recognition import recognise
-from edgeplace.networks.tables.forms.recognition import (
-    layer_network,
-    records_network,
-    table_network,
-)
-from edgeplace.networks.tables.forms.request import TABLE_FORMS, Request
-from edgeplace.networks.tables.nodes import NodeTable, node_table
+from edgeplace.networks.recognition import has_cap_size, recognise
+from edgeplace.networks.tables.forms import recognition
+from edgeplace.networks.tables.nodes import TABLE_FORMS, NodeTable, Request, node_table
 from edgeplace.networks.tables.table import TableOptions, content_of, parse_table
 from edgeplace.problem.errors import InputError
 
@@ -32,6 +27,11 @@ _OF_ONE = {
 }
 _OF_SEVERAL = {"gml": gml.read_gml, "pmedcap": benchmarks.read_pmedcap}
 FORMATS = (*TABLE_FORMS, "geojson", "graphml", "json", *_OF_SEVERAL, *_OF_ONE)
+_OTHER_LAYOUT = (
+    "seems to be a benchmark in a layout that is not read. After the numbers of sites and clients, "
+    "we expect a line with each site's capacity and opening cost, and then each client's demand "
+    "and costs. For any other order, give its numbers to Instance.from_matrix in Python."
+)
 
 
 def read_network_file(
@@ -41,7 +41,7 @@ def read_network_file(
     if kind := gis_form(path, data):
         if given and not request.form:
             raise InputError(f"{path} is a {kind}, so it is not {given}. Leave out --format.")
-        network = layer_network(kind, read_layer(path, kind, options, ()), request)
+        network = recognition.layer_network(kind, read_layer(path, kind, options, ()), request)
         return pick_instance(path, [network], instance)
     content = content_of(path, data, options)
     del data
@@ -50,7 +50,12 @@ def read_network_file(
     if (form in TABLE_FORMS and found == "json") or (form, found) == ("links", "edge list"):
         form = found
     if form == "table" or form in TABLE_FORMS:
-        network = table_network(parse_table(path, content, options), request)
+        try:
+            network = recognition.table_network(parse_table(path, content, options), request)
+        except InputError:
+            if not given and isinstance(content, str) and has_cap_size(content):
+                raise InputError(f"{path} {_OTHER_LAYOUT}") from None
+            raise
     elif not isinstance(content, str):
         raise InputError(f"{path} is a workbook, so it is not {given}. Leave out --format.")
     elif form == "xml":
@@ -66,7 +71,7 @@ def read_network_file(
     return pick_instance(path, [network], instance)
 
 
-def read_node_file(path: str, role: str, options: TableOptions, distance: str | None) -> NodeTable:
+def read_node_file(path: str, role: str, options: TableOptions) -> NodeTable:
     """Read the file of --nodes or --sites, which is its `role`: a table or a map."""
     data = read_bytes(path)
     if kind := gis_form(path, data):
@@ -79,16 +84,18 @@ def read_node_file(path: str, role: str, options: TableOptions, distance: str | 
         layer = geojson_layer(path, document)
     else:
         return node_table(parse_table(path, content, options, usual_sheets=[role]), role)
-    return NodeTable(layer_records(layer, distance, options.warnings))
+    return NodeTable(layer_records(layer))
 
 
 def _read_json(path: str, text: str, request: Request) -> Network:
     document = parse_json(path, text)
     refuse_foreign_json(path, document)
     if is_geojson(document) or request.choices.format == "geojson":
-        return layer_network("GeoJSON", geojson_layer(path, document), request)
+        return recognition.layer_network("GeoJSON", geojson_layer(path, document), request)
     rows = records_from_dicts(path, document, _item) if _is_rows(document) else None
-    return (rows and records_network(rows, request)) or node_link.read_node_link(path, document)
+    return (rows and recognition.records_network(rows, request)) or node_link.read_node_link(
+        path, document
+    )
 
 
 def _is_rows(document: object) -> bool:

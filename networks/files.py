@@ -2,10 +2,11 @@
 
 import difflib
 import os
+import re
 from contextlib import suppress
 from pathlib import Path
 
-from edgeplace.networks.doubts.rule import Note
+from edgeplace.networks.doubts.rule import Note, warn
 from edgeplace.networks.limits import LIMITS, check_limit
 from edgeplace.problem.errors import InputError
 
@@ -37,17 +38,15 @@ def read_bytes(path: str) -> bytes:
 
 def _nearest_file(path: Path) -> str:
     with suppress(OSError):
-        names = {
-            entry.name.casefold(): entry for entry in sorted(path.expanduser().parent.iterdir())
-        }
+        names = {each.name.casefold(): each for each in sorted(path.expanduser().parent.iterdir())}
         if nearest := difflib.get_close_matches(path.name.casefold(), names, n=1):
             return f"Did you mean {str(names[nearest[0]])!r}?"
     return "Check its name and folder."
 
 
-def decode(path: str, data: bytes, encoding: str | None, warnings: list[str]) -> str:
+def decode(path: str, data: bytes, encoding: str | None) -> str:
     """Return a file's text. Its byte order mark comes before `encoding`, given for all files."""
-    found = detect_encoding(path, data.rstrip(b"\x1a"), [] if encoding else warnings)
+    found = detect_encoding(path, data.rstrip(b"\x1a"), quiet=bool(encoding))
     chosen = found if found in _MARKED else encoding or found
     try:
         text = data.decode(chosen).lstrip("\ufeff").rstrip("\0\x1a")  # as old programs pad a file
@@ -58,8 +57,8 @@ def decode(path: str, data: bytes, encoding: str | None, warnings: list[str]) ->
     except ValueError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise InputError(
-            f"{path}, line {line}: this is not {chosen} text. "
-            "Is the file cut off? If not, name its encoding with --encoding."
+            f"{path}, line {line}: this is not {chosen} text, or not a text file at all. "
+            "Is it cut off? If not, name its encoding with --encoding."
         ) from None
     if "\0" in text:
         raise InputError(f"{path} is not a text file. If it is, name its encoding with --encoding.")
@@ -68,14 +67,15 @@ def decode(path: str, data: bytes, encoding: str | None, warnings: list[str]) ->
     return text
 
 
-def detect_encoding(path: str, data: bytes, warnings: list[str]) -> str:
+def detect_encoding(path: str, data: bytes, quiet: bool = False) -> str:
     """Return the encoding that chardet finds, with a warning if it is a code page."""
     from chardet import EncodingEra, detect
 
     eras = EncodingEra.MODERN_WEB | EncodingEra.LEGACY_ISO
     found = detect(data, encoding_era=eras, max_bytes=len(data) + 1, compat_names=False)
     name = found["encoding"] or "utf-8"
-    if not name.startswith(("utf", "ascii")):
-        advice = "If names come out misspelt, give --encoding."
-        warnings.append(Note(f"{path} is not UTF-8, and was read as {name}. {advice}"))
+    if not (quiet or name.startswith(("utf", "ascii")) or found["mime_type"] == "text/xml"):
+        word = re.search(r"\w{0,20}[^\0-\x7f]\w{0,20}|$", data[:1_000_000].decode(name, "replace"))
+        advice = f"If a name such as {word and word[0]!r} is misspelt, give --encoding."
+        warn(Note(f"{path} is not UTF-8, and was read as {name}. {advice}"))
     return name

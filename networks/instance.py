@@ -4,8 +4,9 @@ from typing import Any, Self
 
 from edgeplace.networks.building.assemble import assemble
 from edgeplace.networks.building.choices import Choices
+from edgeplace.networks.doubts.rule import collected
 from edgeplace.networks.sources.objects import distances_object, graph_object, points_object
-from edgeplace.networks.tables.forms.request import TABLE_FORMS
+from edgeplace.networks.tables.nodes import TABLE_FORMS
 from edgeplace.problem import instance
 from edgeplace.problem.errors import unknown_choice
 
@@ -13,7 +14,8 @@ from edgeplace.problem.errors import unknown_choice
 class Instance(instance.Instance):
     """A placement problem. Make one with `read`, `from_graph`, `from_matrix` or `from_points`.
 
-    The three methods share these arguments. Ids become strings.
+    The three methods take their arguments as given: they never stop for a doubt, as `read` does.
+    They share these arguments. Ids become strings.
 
     - `weights`: the demands, as a field's name, one number, a sequence in node order, a mapping
       by id, "uniform:6", or "random:3-9" (drawn with `seed`).
@@ -24,10 +26,12 @@ class Instance(instance.Instance):
     - `max_distance`: how far a node may be from its server.
     - `opening_cost`: what it costs to open a site, in the same forms as a capacity.
     - `budget`: the most that the open sites may cost together.
-    - `radius`: the distance within which a node counts as covered.
+    - `radius`: the distance within which a node counts as covered. Like `max_distance`, it can
+      have a unit, as in "500m", where the distances have one.
     """
 
     @classmethod
+    @collected()
     def from_graph(
         cls,
         graph: Any,
@@ -38,10 +42,10 @@ class Instance(instance.Instance):
         candidates: Any = None,
         fixed: Any = None,
         capacity: Any = None,
-        max_distance: float | None = None,
+        max_distance: float | str | None = None,
         opening_cost: Any = None,
         budget: float | None = None,
-        radius: float | None = None,
+        radius: float | str | None = None,
         largest_component: bool = False,
         strongly_connected: bool = False,
         undirected: bool = False,
@@ -57,19 +61,11 @@ class Instance(instance.Instance):
         >>> Instance.from_graph(nx.path_graph(3)).distances[0].tolist()
         [0.0, 1.0, 2.0]
         """
-        network = graph_object(graph)
-        choices = Choices(
-            name=name or getattr(graph, "name", "") or "graph",
-            distance=distance,
-            largest_component=largest_component,
-            strongly_connected=strongly_connected,
-            undirected=undirected,
-            fill_coordinates=fill_coordinates,
-            **_shared(locals()),
-        )
-        return assemble(cls, network, choices)
+        name = name or getattr(graph, "name", "") or "graph"
+        return assemble(cls, graph_object(graph), Choices.among(locals(), as_given=True))
 
     @classmethod
+    @collected()
     def from_matrix(
         cls,
         distances: Any,
@@ -81,10 +77,10 @@ class Instance(instance.Instance):
         candidates: Any = None,
         fixed: Any = None,
         capacity: Any = None,
-        max_distance: float | None = None,
+        max_distance: float | str | None = None,
         opening_cost: Any = None,
         budget: float | None = None,
-        radius: float | None = None,
+        radius: float | str | None = None,
         separate_sites: bool = False,
         own_sites: bool = False,
         format: str | None = None,
@@ -104,20 +100,13 @@ class Instance(instance.Instance):
         >>> Instance.from_matrix([[0, 2], [3, 0]], nodes=["a", "b"]).sites
         ('a', 'b')
         """
-        shared = _shared(locals())
+        choices = Choices.among(locals(), as_given=True, sites_in="columns")
         if format not in (None, *(forms := [form for form in TABLE_FORMS if form != "points"])):
             raise unknown_choice("format", format, forms)
-        choices = Choices(
-            name=name,
-            separate_sites=separate_sites,
-            own_sites=own_sites,
-            format=format,
-            distance=distance,
-            **shared,
-        )
         return assemble(cls, distances_object(distances, nodes, sites, choices), choices)
 
     @classmethod
+    @collected()
     def from_points(
         cls,
         points: Any,
@@ -131,10 +120,10 @@ class Instance(instance.Instance):
         candidates: Any = None,
         fixed: Any = None,
         capacity: Any = None,
-        max_distance: float | None = None,
+        max_distance: float | str | None = None,
         opening_cost: Any = None,
         budget: float | None = None,
-        radius: float | None = None,
+        radius: float | str | None = None,
         name: str = "points",
         seed: int = 0,
     ) -> Self:
@@ -148,12 +137,5 @@ class Instance(instance.Instance):
         >>> Instance.from_points([(0, 0), (3, 4)]).distances[0].tolist()
         [0.0, 5.0]
         """
-        shared = _shared(locals())
-        choices = Choices(name=name, distance=distance, order=order, **shared)
+        choices = Choices.among(locals(), as_given=True)
         return assemble(cls, *points_object(points, nodes, sites, choices))
-
-
-def _shared(arguments: dict[str, Any]) -> dict[str, Any]:
-    """Return, of a method's arguments, those that all three have."""
-    names = ("weights", "cost_weights", "candidates", "fixed", "capacity", "max_distance", "seed")
-    return {name: arguments[name] for name in (*names, "opening_cost", "budget", "radius")}

@@ -11,17 +11,13 @@ from unicodedata import normalize
 
 import numpy as np
 
-from edgeplace.networks.building.fields import is_named
+from edgeplace.networks import placements
 from edgeplace.networks.building.records import Field
+from edgeplace.networks.doubts.rule import collected, doubt, settled
 from edgeplace.networks.files import path_text
-from edgeplace.networks.placements import (
-    NODE_HEADINGS,
-    SITE_HEADINGS,
-    first_named,
-    listed_placement,
-)
 from edgeplace.networks.tables.escaping import unescape_cell
 from edgeplace.networks.tables.table import MOST_TITLE_ROWS, Table, TableOptions, load, parse_table
+from edgeplace.networks.terms import is_named
 from edgeplace.problem.errors import InputError, name_some
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.placement import Placement
@@ -29,8 +25,8 @@ from edgeplace.problem.servers import ANY, Servers
 
 _HEADINGS = {
     "method": ("method", "algorithm", "heuristic"),
-    "site": SITE_HEADINGS,
-    "node": NODE_HEADINGS,
+    "site": placements.SITE_HEADINGS,
+    "node": placements.NODE_HEADINGS,
     "n": ("n",),
     "network": ("network",),
     "run": ("run", "seed"),
@@ -50,25 +46,14 @@ class Listed:
     run: str | None
     rows: Table = field(repr=False)
     columns: tuple[int | None, int]  # of the nodes and of the sites
-    doubt: str = ""  # names the unused columns by which its rows may be several placements
 
     def is_for(self, network: str, n: Servers) -> bool:
         """A network goes by its name, or by its file's."""
-        named = self.network is None or network in (
-            self.network,
-            PureWindowsPath(self.network).stem,
-        )
+        named = not self.network or network in (self.network, PureWindowsPath(self.network).stem)
         return named and (n == ANY or self.n in (None, n))
 
-    def on(self, instance: Instance, n: Servers | None = None) -> Placement:
-        """Return the placement. Rows that do not fit may be several, and the error says so."""
-        try:
-            placement = listed_placement(self.rows, self.columns, instance)
-        except InputError as error:
-            raise InputError(f"{error} {self.doubt}".strip()) from None
-        if self.doubt and n not in (None, ANY, len(placement.sites)):
-            raise InputError(f"{self.rows.where(0)}: the rows do not fit N = {n}. {self.doubt}")
-        return placement
+    def on(self, instance: Instance) -> Placement:
+        return placements.listed_placement(self.rows, self.columns, instance)
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,11 +71,14 @@ def read_placement_table(
     warnings: list[str] | None = None,
 ) -> PlacementTable:
     """Ids are looked up later, so that a wrong one spoils only its own placement."""
-    name = path_text(path)
-    options = TableOptions(encoding, separator, None, sheet, [] if warnings is None else warnings)
+    with collected(warnings):
+        return _read(path_text(path), TableOptions(encoding, separator, None, sheet))
+
+
+def _read(name: str, options: TableOptions) -> PlacementTable:
     table = parse_table(name, load(name, options), options, usual_sheets=("placements",))
     start, columns = _header(table)
-    body = table.body(start, has_header=True)
+    body = table.body(start, has_header=True, is_id=lambda _: False)
     names = table.heading(start)
     wide = next((at for at, row in enumerate(body.rows) if len(row) > len(names)), None)
     if wide is not None and columns["site"] == len(names) - 1:
@@ -100,27 +88,25 @@ def read_placement_table(
         )
     fields = body.records(names).fields
     listed = tuple(_placements(body, columns, fields))
-    options.warnings.extend(_near_names(name, [each.method for each in listed]))
-    options.warnings.extend([f"{body.origin}: {each.doubt}" for each in listed if each.doubt][:1])
+    _near_names(name, [each.method for each in listed])
+    settled(stops=True)
     return PlacementTable(name, listed)
 
 
-def _near_names(path: str, methods: Sequence[str]) -> Iterator[str]:
+def _near_names(path: str, methods: Sequence[str]) -> None:
     """A slip in one row would part it from the rest of its placement."""
     first: dict[str, str] = {}
     for method in dict.fromkeys(methods):
         twin = first.setdefault(normalize("NFKC", method).casefold().rstrip("."), method)
         if twin != method:
-            yield (
-                f"{path}: {twin!r} and {method!r} were read as two methods. "
-                "If they are one, spell them alike."
-            )
+            readings = {"they are one": "spell them alike", "they are two": "rename one of them"}
+            doubt(path, f"the methods {twin!r} and {method!r} have nearly one name", readings)
 
 
 def _header(table: Table) -> tuple[int, dict[str, int]]:
     for row in range(min(len(table.rows), MOST_TITLE_ROWS)):
         names = table.heading(row)
-        found = {key: first_named(names, aliases) for key, aliases in _HEADINGS.items()}
+        found = {key: placements.first_named(names, aliases) for key, aliases in _HEADINGS.items()}
         columns = {key: column for key, column in found.items() if column is not None}
         if {"method", "site"} <= columns.keys():
             return row, columns
@@ -142,13 +128,12 @@ def _placements(body: Table, columns: dict[str, int], fields: Sequence[Field]) -
         groups.setdefault(key, []).append(row)
     for (method, network, n, run, _), rows in groups.items():
         ends = (columns.get("node"), columns["site"])
-        yield Listed(
-            method, network, n, run, body.picked(rows), ends, _doubt(fields, columns, rows)
-        )
+        _splits(body.origin, fields, columns, rows)
+        yield Listed(method, network, n, run, body.picked(rows), ends)
 
 
-def _doubt(fields: Sequence[Field], columns: dict[str, int], rows: Sequence[int]) -> str:
-    """Name the unused columns that part the rows into groups, each of which could stand alone."""
+def _splits(origin: str, fields: Sequence[Field], columns: dict[str, int], rows: list[int]) -> None:
+    """Add the doubt on unused columns that part the rows into groups, each a whole placement."""
     listing = fields[columns.get("node", columns["site"])].values
     keys = [(row, listing[row]) for row in rows if listing[row]]
     repeats = len({key for _, key in keys}) < len(keys)
@@ -163,14 +148,11 @@ def _doubt(fields: Sequence[Field], columns: dict[str, int], rows: Sequence[int]
         may_be_several = repeats or "node" not in columns
         if groups > 1 and may_be_several and (mends or are_blocks or is_counter):
             splitting.append(column.name)
-    if not splitting:
-        return ""
     names = [f"{key!r} for {meaning}" for key, meaning in _MEANINGS.items() if key not in columns]
     advice = f"call it {', or '.join(names)}" if names else "join it with the run in one column"
-    return (
-        f"Nothing uses {name_some(splitting)}, which differs among the rows of one placement. "
-        f"If it tells placements apart, {advice}."
-    )
+    if splitting:
+        readings = {"it tells placements apart": advice, "not": "delete the column"}
+        doubt(origin, f"{name_some(splitting)} differs among the rows of one placement", readings)
 
 
 def _texts(column: Field, key: str) -> list[str | None]:

@@ -7,18 +7,21 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from edgeplace.networks.building.fields import is_named
 from edgeplace.networks.building.network import respelt, unique_ids
 from edgeplace.networks.building.records import Field
+from edgeplace.networks.doubts.rule import collected
 from edgeplace.networks.files import path_text
 from edgeplace.networks.formats.json_text import is_json, parse_json
 from edgeplace.networks.tables.escaping import unescape_cell
 from edgeplace.networks.tables.table import MOST_TITLE_ROWS, Table, TableOptions, load, parse_table
+from edgeplace.networks.terms import is_named
 from edgeplace.problem.errors import InputError
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.placement import Placement, placement_from_ids
 
 FORMAT_VERSION = 1
+Named = tuple[list[str], dict[str, str]]  # the open sites, and each node's site
+Columns = tuple[int | None, int]  # of the nodes, if any, and of the sites
 
 NODE_HEADINGS = ("node", "nodes", "node id", "client", "clients", "client id", "user")
 SITE_HEADINGS = ("site", "sites", "site id", "server", "servers", "server id")
@@ -38,21 +41,20 @@ def read_placement(
     Warnings, such as of skipped rows, are added to the list `warnings`.
     """
     name = path_text(path)
-    options = TableOptions(encoding, separator, None, sheet, [] if warnings is None else warnings)
-    content = load(name, options)
-    if isinstance(content, str) and is_json(content):
-        sites, assignment = _from_document(name, parse_json(name, content), instance)
-    else:
-        sites, assignment = _from_table(_table(name, content, options, instance), instance)
+    options = TableOptions(encoding, separator, None, sheet)
+    with collected(warnings):
+        content = load(name, options)
+        if isinstance(content, str) and is_json(content):
+            sites, assignment = _from_document(name, parse_json(name, content), instance)
+        else:
+            sites, assignment = _from_table(_table(name, content, options, instance), instance)
     try:
         return placement_from_ids(instance, sites, assignment)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
 
 
-def _from_document(
-    path: str, document: Any, instance: Instance
-) -> tuple[list[str], dict[str, str]]:
+def _from_document(path: str, document: Any, instance: Instance) -> Named:
     if isinstance(document, list):
         document = {"sites": document}
     version = document.get("format_version", str(FORMAT_VERSION))
@@ -78,9 +80,8 @@ def _table(path: str, content: str | bytes, options: TableOptions, instance: Ins
     """Ids can hold spaces or commas, so first try the lines of the file as whole ids."""
     if isinstance(content, str) and options.separator is None:
         lines = [line.strip() for line in content.splitlines() if line.strip()]
-        header = (
-            at for at, line in enumerate(lines[:MOST_TITLE_ROWS]) if is_named(line, SITE_HEADINGS)
-        )
+        top = lines[:MOST_TITLE_ROWS]
+        header = (at for at, line in enumerate(top) if is_named(line, SITE_HEADINGS))
         listed = respelt(lines[next(header, -1) + 1 :], instance.site_lookup)
         if lines[0].startswith("node,site"):  # our own, whatever its ids hold
             options = replace(options, separator=",")
@@ -89,7 +90,7 @@ def _table(path: str, content: str | bytes, options: TableOptions, instance: Ins
     return parse_table(path, content, options, usual_sheets=("placement", "assignment"))
 
 
-def _from_table(table: Table, instance: Instance) -> tuple[list[str], dict[str, str]]:
+def _from_table(table: Table, instance: Instance) -> Named:
     start, columns = _find_start(table, instance)
 
     def is_id(cell: str) -> bool:
@@ -106,7 +107,7 @@ def _from_table(table: Table, instance: Instance) -> tuple[list[str], dict[str, 
     return _from_columns(body, columns, instance)
 
 
-def listed_placement(body: Table, columns: tuple[int | None, int], instance: Instance) -> Placement:
+def listed_placement(body: Table, columns: Columns, instance: Instance) -> Placement:
     """Read the rows of one placement among many, from its column of nodes and that of sites."""
     sites, assignment = _from_columns(body, columns, instance)
     try:
@@ -117,9 +118,7 @@ def listed_placement(body: Table, columns: tuple[int | None, int], instance: Ins
         raise InputError(f"{body.where(0)}: {error}{hint}") from None
 
 
-def _from_columns(
-    body: Table, columns: tuple[int | None, int], instance: Instance
-) -> tuple[list[str], dict[str, str]]:
+def _from_columns(body: Table, columns: Columns, instance: Instance) -> Named:
     rows, (node_column, site_column) = body.rows, columns
 
     def ids(column: int, known: Mapping[str, int]) -> list[str]:
@@ -135,7 +134,7 @@ def _from_columns(
     return idle, {nodes[row]: sites[row] for row in served}
 
 
-def _find_start(table: Table, instance: Instance) -> tuple[int, tuple[int | None, int] | None]:
+def _find_start(table: Table, instance: Instance) -> tuple[int, Columns | None]:
     """Return the header's row with its node and site columns, or the first row of data."""
     known = {**instance.node_lookup, **instance.site_lookup}
     for row in range(min(len(table.rows), MOST_TITLE_ROWS)):
@@ -169,11 +168,7 @@ def _as_id(cell: str, known: Mapping[str, int], table: Table) -> str:
 
 
 def _check_row(
-    table: Table,
-    row: int,
-    ids: tuple[str, str],
-    columns: tuple[int | None, int],
-    instance: Instance,
+    table: Table, row: int, ids: tuple[str, str], columns: Columns, instance: Instance
 ) -> None:
     """Raise what `placement_from_ids` would, but with the row and the column."""
     node, site = ids

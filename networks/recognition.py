@@ -1,14 +1,12 @@
 """Telling a file's format from its content."""
 
 import re
-from itertools import islice
+from itertools import accumulate, islice
 
 from edgeplace.networks.formats.graphs.edge_list import LINE
 from edgeplace.networks.formats.json_text import is_json
 
-_GML = re.compile(
-    r'(?:\s++|#[^\r\n]*+|(?!graph\b)\w++[ \t]++(?:"[^"]*+"|[\d.]++))*+graph\s*\[', re.I
-)
+_GML = re.compile(r'(?i)(?:\s++|#[^\r\n]*+|(?!graph\b)\w++[ \t]++(?:"[^"]*+"|[\d.]++))*+graph\s*\[')
 _XML = re.compile(r"\s*<(\?xml|!--|!DOCTYPE|(\w+:)?(graphml|network|gexf|html)\b)", re.I)
 _ZERO = re.compile(r"0+([.,]0*)?(e[+-]?0+)?", re.I)
 
@@ -67,8 +65,17 @@ def _is_cap(first_rows: list[list[str]], text: str) -> bool:
     rows = list(islice(filter(None, map(str.split, text.splitlines())), count + 1, count + 3))
     if len(rows) == 2 and len(rows[0]) == 1:
         return True
-    is_whole = len(text.split()) == 2 + 2 * count + size * (1 + count)
-    return is_whole and bool(rows) and len(rows[0]) > 2
+    ends = set(accumulate(len(line.split()) for line in text.splitlines()))
+    starts = {2 + 2 * count + node * (1 + count) for node in range(min(size, len(ends)) + 1)}
+    return has_cap_size(text) and bool(rows) and len(rows[0]) > 2 and starts <= ends
+
+
+def has_cap_size(text: str) -> bool:
+    """Whether "sites nodes" stands over as many numbers as OR-Library's `cap` layout needs."""
+    if not (found := re.match(r"\s*(\d{1,9})[ \t]+(\d{1,9})\s*[\r\n]", text)):
+        return False
+    count, size = map(int, found.groups())
+    return len(text.split()) == 2 + 2 * count + size * (1 + count)
 
 
 def _is_ceselli(first_rows: list[list[str]], text: str) -> bool:
@@ -79,9 +86,7 @@ def _is_ceselli(first_rows: list[list[str]], text: str) -> bool:
         return False
     rows = list(filter(None, map(str.split, text.splitlines())))[1:]
     whole = sum(len(row) == size for row in rows)
-    fitting = sum(
-        len(row) == size and bool(_ZERO.fullmatch(row[k])) for k, row in enumerate(rows[:3])
-    )
+    fitting = sum(len(r) == size and bool(_ZERO.fullmatch(r[k])) for k, r in enumerate(rows[:3]))
     if size == 4:  # as wide as Lorena's
         return fitting == 3 and whole == len(rows) == size + 2
     is_titled_matrix = whole == size or len(rows[0]) == size - 1  # bare, or with labels

@@ -1,8 +1,11 @@
 """The exceptions, and the pieces that their messages share."""
 
 import difflib
+import json
+import re
+import shlex
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 
 class EdgeplaceError(Exception):
@@ -11,6 +14,38 @@ class EdgeplaceError(Exception):
 
 class InputError(EdgeplaceError, ValueError):
     """Bad input. The message names the cause and the fix."""
+
+
+class Doubt(NamedTuple):
+    """What an input leaves open. Each reading is a case, and its option or its edit."""
+
+    origin: str
+    fact: str
+    readings: tuple[tuple[str, str], ...]
+
+
+class DoubtError(InputError):
+    """An input has several readings. The message has a line for each doubt and each reading."""
+
+    keyword = ""  # its first option, as a study file spells it
+
+    @classmethod
+    def of(cls, doubts: Sequence[Doubt]) -> "DoubtError":
+        # One option can settle many cells, as the decimal mark does. The first stands for all.
+        first: dict[Any, Doubt] = {}
+        for each in doubts:
+            fixes = tuple(fix for _, fix in each.readings)
+            first.setdefault(fixes if all(fix[:2] == "--" for fix in fixes) else each, each)
+        lines = [f"The input can be read in several ways. Settle {counted(len(first), 'doubt')}:"]
+        for origin, fact, readings in first.values():
+            lines += [f"{origin}: {fact}.", *(f"  If {case}: {fix}" for case, fix in readings)]
+        error = cls("\n".join(lines))
+        if options := [fix for each in doubts for _, fix in each.readings if fix[:2] == "--"]:
+            name, value, *_ = *shlex.split(options[0]), True
+            key = name[2:].replace("-", "_")
+            error.keyword = f"{key} = {json.dumps(value, ensure_ascii=False)}"
+            error.add_note(f"In `read`, an option is a keyword, as in {key}={value!r}.")
+        return error
 
 
 class NotApplicableError(InputError):
@@ -22,7 +57,7 @@ class SolverError(EdgeplaceError):
 
 
 class InputWarning(UserWarning):
-    """The input was read in one way, and another reading could change the answer."""
+    """The input was read as it stands, but holds something that may surprise."""
 
 
 class Interrupted(KeyboardInterrupt):
@@ -46,6 +81,14 @@ def unknown_choice(
     if 1 < len(by_folded) <= 16:
         message += f" The choices are {', '.join(by_folded.values())}."
     return InputError(message)
+
+
+def option(name: str, value: str) -> str:
+    """Write an option as it is typed. Only double quotes work in Windows's command prompt too."""
+    value = " ".join(value.split())
+    if re.fullmatch(r"\w[\w.:-]*", value):
+        return f"--{name} {value}"
+    return f"--{name} " + (shlex.quote(value) if re.search(r'["$`!\\]', value) else f'"{value}"')
 
 
 def name_some(names: Sequence[str], most: int = 10) -> str:

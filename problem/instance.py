@@ -17,6 +17,7 @@ from edgeplace.problem.errors import InputError, counted, name_some
 from edgeplace.problem.metrics.base import Metric
 from edgeplace.problem.names import NO_NAMES, Names
 from edgeplace.problem.own_model import OwnModel
+from edgeplace.problem.units import in_unit
 
 _LARGEST = 1e100  # keeps every sum of products finite
 _SMALLEST = 1e-100  # of the largest demand or distance: keeps their product above 0
@@ -170,17 +171,17 @@ class Instance:
     def with_limits(
         self,
         capacity: Capacity | None = None,
-        max_distance: float | None = None,
+        max_distance: float | str | None = None,
         *,
         opening_cost: OpeningCost | None = None,
         budget: float | None = None,
-        radius: float | None = None,
+        radius: float | str | None = None,
         distance_price: float | None = None,
     ) -> Self:
         """Return a copy with other limits and prices. None keeps one, and inf lifts a limit.
 
         A capacity or an opening cost is one number, one per site, or a mapping from some sites to
-        theirs.
+        theirs. A distance can have a unit, as in "500m", where the instance's have one.
         """
         changes: dict[str, Any] = {}
         if capacity is not None:
@@ -195,7 +196,9 @@ class Instance:
             ("distance_price", "distance price", distance_price),
         ):
             if given is not None:
-                changes[name] = _limit(kind, given)
+                is_distance = name in ("max_distance", "radius")
+                number = in_unit(kind, given, self.distance_unit) if is_distance else given
+                changes[name] = _limit(kind, number)
         if distance_price is not None:
             changes["has_own_distance_price"] = True
         return replace(self, **changes) if changes else self

@@ -74,7 +74,7 @@ class GivenPlacements:
             runs: dict[str | None, list[Attempt]] = {}
             for each in listed:
                 if each.is_for(network, n):
-                    runs.setdefault(each.run, []).append(_attempt(each, instance, n))
+                    runs.setdefault(each.run, []).append(_attempt(each, instance))
             made = {run: Attempt(None, 0.0, many=tuple(many)) for run, many in runs.items()}
             made = made or {None: Attempt(None, 0.0, _why_none(listed, network, n))}
             found += [MethodRun(name, run, each) for run, each in made.items()]
@@ -99,9 +99,9 @@ def _read(tables: TablesLike) -> list[PlacementTable]:
     return list(read.values())
 
 
-def _attempt(listed: Listed, instance: Instance, n: Servers) -> Attempt:
+def _attempt(listed: Listed, instance: Instance) -> Attempt:
     try:
-        return Attempt(listed.on(instance, n), 0.0)
+        return Attempt(listed.on(instance), 0.0)
     except InputError as error:
         return Attempt(None, 0.0, str(error))
 

@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Sequence
 
 from edgeplace.cli import streams
-from edgeplace.problem.errors import EdgeplaceError, SolverError
+from edgeplace.problem.errors import DoubtError, EdgeplaceError, SolverError
 
 __all__ = ["main"]
 
@@ -33,7 +33,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return streams.BAD_INPUT
     except BaseException as error:  # Python would exit with 1, which means infeasible
         if isinstance(error, EdgeplaceError) and not isinstance(error, SolverError):
-            streams.tell(f"Error: {error}")
+            message = f"Error: {error}"
+            for line in message.split("\n") if isinstance(error, DoubtError) else [message]:
+                streams.tell(line)
             return streams.BAD_INPUT
         from edgeplace.cli.failure import tell_failure
 

@@ -2,13 +2,13 @@
 
 import warnings
 from collections.abc import Callable, Iterable
-from contextlib import suppress
 from dataclasses import asdict, dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 
+from edgeplace.cli.parsing import number_or_column
 from edgeplace.cli.streams import warn
 
 if TYPE_CHECKING:
@@ -100,7 +100,7 @@ class Reading:
         str | None, option("--capacity C", "The most load on a server: a number or a node field.")
     ] = None
     max_distance: Annotated[
-        float | None, option("--max-distance D", "How far a node may be from its server.")
+        str | None, option("--max-distance D", "How far a node may be from its server: 5, or 5km.")
     ] = None
     opening_cost: Annotated[
         str | None, option("--opening-cost F", "What a site costs to open: a number or a field.")
@@ -109,14 +109,17 @@ class Reading:
         float | None, option("--budget B", "The most that the open sites may cost together.")
     ] = None
     radius: Annotated[
-        float | None, option("--radius R", "A node counts as covered within this of its server.")
+        str | None, option("--radius R", "A node is covered within this of its server: 5, or 500m.")
     ] = None
     fixed: Annotated[
-        str | None, option("--fixed IDS", "Sites that must open too: a,b or a column's name.")
+        list[str] | None,
+        option("--fixed IDS", "Sites that must open: a,b or a column. May repeat."),
     ] = None
-    exclude: Annotated[str | None, option("--exclude IDS", "Sites that may not open: a,b.")] = None
+    exclude: Annotated[
+        list[str] | None, option("--exclude IDS", "Sites that may not open, likewise.")
+    ] = None
     candidates: Annotated[
-        str | None, option("--candidates IDS", "The only sites that may: a,b or a column's name.")
+        list[str] | None, option("--candidates IDS", "The only sites that may open, likewise.")
     ] = None
     weights: Annotated[
         str | None, option("--weights W", "The demands: a node field, uniform:6 or random:3-9.")
@@ -152,6 +155,16 @@ class Reading:
     own_sites: Annotated[
         bool, option("--own-sites", "Each open site serves the node with its id.")
     ] = False
+    ignore: Annotated[
+        list[str] | None, option("--ignore COLUMNS", "Columns that do not matter: a,b. May repeat.")
+    ] = None
+    no_route: Annotated[
+        list[str] | None,
+        option("--no-route D", "A distance that means no route, such as 99999; or none."),
+    ] = None
+    sites_in: Annotated[
+        str | None, option("--sites-in AXIS", "rows or columns: where a matrix has its sites.")
+    ] = None
     order: Annotated[
         str | None, option("--order O", "latlon or lonlat: for degrees that are not named so.")
     ] = None
@@ -177,9 +190,11 @@ class Reading:
         from edgeplace.problem.errors import InputWarning
 
         keywords = asdict(self)
-        for key in ("capacity", "opening_cost"):
-            with suppress(TypeError, ValueError):  # else there is none, or it names a field
-                keywords[key] = float(keywords[key])
+        for key in ("capacity", "opening_cost", "max_distance", "radius"):
+            keywords[key] = keywords[key] and number_or_column(keywords[key])
+        for key in ("fixed", "exclude", "candidates"):
+            if words := keywords[key]:  # as a list, 0 and 1 could also be no and yes
+                keywords[key] = words[0] if len(words) == 1 else frozenset(words)
         with warnings.catch_warnings(action="ignore", category=InputWarning):  # all follow below
             instance = read(name, **keywords)
         for message in instance.warnings:

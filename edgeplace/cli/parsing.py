@@ -1,4 +1,4 @@
-"""The values that Typer cannot convert: numbers of servers, and lists with commas."""
+"""The values that Typer cannot convert: numbers of servers, lists, and numbers or columns."""
 
 import os
 import re
@@ -44,6 +44,18 @@ def comma_separated(
         pieces = [piece.strip() for piece in text.split(",") if piece.strip()]
         items += [text] if is_whole(text) or not pieces else pieces
     return list(dict.fromkeys(items))
+
+
+def number_or_column(text: str) -> float | str:
+    """Read a number, or a column's name. "column:2026" is a column whose name is a number."""
+    from edgeplace.networks.building.given import TypedNumber
+
+    try:
+        number = TypedNumber(text)
+    except ValueError:
+        return text.removeprefix("column:")
+    number.text = text.strip()
+    return number
 
 
 def method_names(texts: Iterable[str] | None) -> list[str]:

@@ -8,19 +8,20 @@ import numpy as np
 from edgeplace.networks.building import distances
 from edgeplace.networks.building.choices import Choices, cost_weights, demands, site_limits
 from edgeplace.networks.building.filling import filled
-from edgeplace.networks.building.leftovers import name_leftovers
+from edgeplace.networks.building.leftovers import Taken, name_leftovers, without_ignored
 from edgeplace.networks.building.network import Network
 from edgeplace.networks.building.parts import kept_parts
 from edgeplace.networks.building.sites import Sites, possible_sites
 from edgeplace.networks.doubts.look_alikes import look_alikes
-from edgeplace.networks.doubts.rule import announce
-from edgeplace.networks.doubts.units import differing_units
-from edgeplace.networks.maps.coordinates import Coordinates, coordinates_to_draw, find_coordinates
+from edgeplace.networks.doubts.rule import announce, settled
+from edgeplace.networks.doubts.units import beyond_every_distance
+from edgeplace.networks.maps.coordinates import Coordinates, coordinates_in, coordinates_to_draw
 from edgeplace.problem.arrays import Flags, Ints
 from edgeplace.problem.errors import InputError, counted
 from edgeplace.problem.instance import Instance, Layout
 
 AnyInstance = TypeVar("AnyInstance", bound=Instance)
+_LISTING = ("distance matrix", "pairs")
 
 
 def assemble(kind: type[AnyInstance], network: Network, choices: Choices) -> AnyInstance:
@@ -28,32 +29,34 @@ def assemble(kind: type[AnyInstance], network: Network, choices: Choices) -> Any
         choices = replace(choices, distance=network.default_distance)
     if choices.opening_cost is None and network.opening_cost:
         choices = replace(choices, opening_cost=network.opening_cost)
-    network = _with_directions(network, choices)
-    distance, warnings = choices.distance, network.warnings
+    network = _with_directions(without_ignored(network, choices.ignore), choices)
+    distance = choices.distance
     if distances.needs_coordinates(network, distance):
-        coordinates = find_coordinates(network.nodes.records, distance, choices.order, warnings)
+        coordinates = coordinates_in(network.nodes.records, distance, choices.order)
     else:
-        coordinates = coordinates_to_draw(network.nodes.records, choices.order, warnings)
+        coordinates = coordinates_to_draw(network.nodes.records, choices.order)
     if network.links and coordinates and choices.fill_coordinates:
         coordinates = filled(network, network.links.ends, coordinates, choices)
     possible = possible_sites(network, coordinates, choices)
     if network.links:
         found = distances.along_links(network, network.links, choices, coordinates)
+        network = replace(network, links=found.links)
     elif network.matrix:
         found = distances.from_matrix(network, network.matrix, distance)
     else:
         found = distances.between_points(network, distance, coordinates, possible.coordinates)
-    weights, demand_note = demands(network, choices, coordinates.sources if coordinates else ())
+    if {*map(str, choices.no_route)} - {"none"} and not (found.fields or network.form in _LISTING):
+        raise InputError(f"--no-route is for tables of distances, unlike {network.origin}.")
+    weights, demand_note, demand = demands(network, choices)
     in_cost, cost_note = cost_weights(network, choices)
-    limits = site_limits(possible.listed, choices, warnings)
-    warnings += differing_units(network, choices, possible, coordinates)
-    unused_notes = name_leftovers(network, choices, possible, coordinates)
+    limits = site_limits(possible.listed, choices)
+    taken = Taken(demand, found.fields)
+    unused_notes = name_leftovers(network, choices, possible, coordinates, taken)
     columns = network.matrix.columns if network.matrix else ()
-    warnings += look_alikes(network.nodes.records.origin, [*network.nodes.ids, *columns])
-    warnings += network.nodes.warnings
+    is_graph = bool(network.links) and network.form not in ("link table", "adjacency matrix")
+    look_alikes(network.nodes.records.origin, [*network.nodes.ids, *columns], is_graph)
     if network.sites:
-        warnings += look_alikes(network.sites.records.origin, network.sites.ids)
-        warnings += network.sites.warnings
+        look_alikes(network.sites.records.origin, network.sites.ids)
 
     is_client, is_kept = kept_parts(network, possible.place, possible.node_at, choices)
     clients, sites = np.flatnonzero(is_client), np.flatnonzero(is_kept & limits.candidate)
@@ -85,7 +88,6 @@ def assemble(kind: type[AnyInstance], network: Network, choices: Choices) -> Any
         opening_costs=None if limits.opening_costs is None else limits.opening_costs[sites],
         name=str(choices.name),
         source=f"{network.form}: {'; '.join(filter(None, notes))}",
-        warnings=tuple(map(str, dict.fromkeys(warnings))),
         distance_unit=found.unit,
         default_n=network.default_n,
         default_objective=network.default_objective,
@@ -93,15 +95,15 @@ def assemble(kind: type[AnyInstance], network: Network, choices: Choices) -> Any
         node_names=network.nodes.names,
         site_names=possible.names,
     ).with_limits(max_distance=choices.max_distance, budget=choices.budget, radius=choices.radius)
-    announce(dict.fromkeys(warnings))
-    return instance
+    beyond_every_distance(instance, choices)
+    announce(warnings := settled(stops=not choices.as_given))
+    return replace(instance, warnings=tuple(map(str, warnings))) if warnings else instance
 
 
 def _with_directions(network: Network, choices: Choices) -> Network:
-    if choices.directed and network.form not in ("link table", "adjacency matrix", "pairs"):
-        raise InputError(
-            f"--directed is for link tables, and {network.origin} is none. Leave it out."
-        )
+    is_table = network.form in ("link table", "adjacency matrix", "pairs")
+    if choices.directed and not (is_table or (network.links and network.links.directed)):
+        raise InputError(f"--directed is for link tables; {network.origin} is none. Leave it out.")
     if (choices.undirected or choices.fill_coordinates) and network.links is None:
         option = "--undirected" if choices.undirected else "--fill-coordinates"
         raise InputError(f"{option} is for links, and {network.origin} has none. Leave it out.")

@@ -1,27 +1,21 @@
 """What the user chose, and the demands and site limits that follow from it."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
-from edgeplace.networks.building.fields import DEMAND, OPENING_COST, SITE_FIELDS
-from edgeplace.networks.building.given import (
-    chosen_nodes,
-    is_recipe,
-    per_node,
-    random_stream,
-    recipe_values,
-)
+from edgeplace.networks.building.given import chosen_nodes, is_recipe, per_node, recipe_values
 from edgeplace.networks.building.network import Network, Nodes
-from edgeplace.networks.building.records import Records
+from edgeplace.networks.building.records import Field, Records
 from edgeplace.networks.building.site_options import SiteOptions
-from edgeplace.networks.doubts.unused import unused_demands
+from edgeplace.networks.doubts.rule import doubt
 from edgeplace.networks.maps.axes import ORDERS
+from edgeplace.networks.terms import DEMAND, OPENING_COST, OTHER_DEMAND, SITE_FIELDS
 from edgeplace.problem.arrays import Flags, Floats
-from edgeplace.problem.errors import InputError, name_some, unknown_choice
+from edgeplace.problem.errors import InputError, name_some, option, unknown_choice
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,12 +27,14 @@ class Choices:
     candidates: Any = None
     fixed: Any = None
     site_options: SiteOptions = SiteOptions()  # noqa: RUF009 (a tuple)
+    ignore: Sequence[str] = ()
+    no_route: Sequence[Any] = ()  # numbers, or "none"
     more_fields: tuple[str, ...] = ()  # the columns of a matrix that those options name
     capacity: Any = None
-    max_distance: float | None = None
+    max_distance: float | str | None = None
     opening_cost: Any = None
     budget: float | None = None
-    radius: float | None = None
+    radius: float | str | None = None
     largest_component: bool = False
     fill_coordinates: bool = False
     strongly_connected: bool = False
@@ -47,25 +43,30 @@ class Choices:
     separate_sites: bool = False
     own_sites: bool = False
     order: str | None = None
+    sites_in: str | None = None
     format: str | None = None
     seed: int = 0
     draw: int = 0
+    as_given: bool = False  # the arguments of `Instance.from_*` leave no doubt open
 
     def __post_init__(self) -> None:
         if not isinstance(self.distance, str | None):
             raise InputError(
                 f"The distance is {self.distance!r}. Give hops, geo, euclid or a field's name."
             )
-        if self.order not in (None, *ORDERS):
-            raise unknown_choice("order", self.order, ORDERS)
+        for name, choices in (("order", ORDERS), ("sites_in", ("rows", "columns"))):
+            if getattr(self, name) not in (None, *choices):
+                raise unknown_choice(name, getattr(self, name), choices)
         if self.directed and self.undirected:
             raise InputError("Give --directed or --undirected, not both.")
         if self.separate_sites and self.own_sites:
             raise InputError("Give --separate-sites or --own-sites, not both.")
 
-    @property
-    def per_node(self) -> tuple[Any, ...]:
-        return self.weights, self.cost_weights, *self.per_site.values()
+    @classmethod
+    def among(cls, arguments: Mapping[str, Any], **changes: Any) -> Self:
+        """Return the choices that are among a function's arguments."""
+        names = cls.__dataclass_fields__.keys() & arguments.keys()
+        return cls(**{name: arguments[name] for name in names} | changes)
 
     @property
     def per_site(self) -> dict[str, Any]:
@@ -76,7 +77,7 @@ class Choices:
     @property
     def field_names(self) -> list[str]:
         """The node fields that the user asked for."""
-        asked = (*self.per_node, *self.more_fields)
+        asked = (self.weights, self.cost_weights, *self.per_site.values(), *self.more_fields)
         return [each for each in asked if isinstance(each, str) and not is_recipe(each)]
 
 
@@ -88,16 +89,34 @@ def chosen_names(records: Records, given: Any, usual: Sequence[str] = ()) -> lis
     return [field.name for field in records.called(name)] if isinstance(name, str) else []
 
 
-def demands(network: Network, choices: Choices, axes: Collection[str]) -> tuple[Floats, str]:
-    """Return each node's demand, and where it came from. `axes` name the coordinates' fields."""
-    if choices.weights is not None:
-        return _amounts("weights", "demand", choices.weights, network.nodes, choices)
-    records = network.nodes.records
-    if found := records.find(DEMAND, "Name the demand with --weights."):
-        return found.amounts("demand"), f"demand {network.demand_note or f'from {found.name!r}'}"
-    asked = [name for given in choices.per_node for name in chosen_names(records, given)]
-    network.warnings.extend(unused_demands(network, [*axes, *asked, choices.distance or ""]))
-    return np.ones(len(network.nodes.ids)), "demand 1 each"
+def usual_field(
+    records: Records, names: Sequence[Sequence[str]], flag: str, choices: Choices
+) -> Field | None:
+    """Return the field with one of the first `names`, or else the one with one of the second."""
+    if choices.as_given:
+        records.find(names[0], f"Name one with --{flag}.")
+    if len(found := records.matching(names[0])) > 1:
+        several_fit(records.origin, found, flag)
+    taken = [name for each in choices.field_names for name in chosen_names(records, each)]
+    others = [f for f in records.matching(names[1]) if f.holds_numbers and f.name not in taken]
+    return found[0] if found else others[0] if len(others) == 1 else None
+
+
+def several_fit(origin: str, fields: Sequence[Field], flag: str) -> None:
+    readings = {f"{each.name!r} is meant": option(flag, each.name) for each in fields}
+    doubt(origin, f"several fields fit --{flag}", readings)
+
+
+def demands(network: Network, choices: Choices) -> tuple[Floats, str, list[str] | None]:
+    """Return each node's demand, a note, and the fields it came from; None if it is the default."""
+    nodes, given = network.nodes, choices.weights
+    if given is not None:
+        names = chosen_names(nodes.records, given)
+        return *_amounts("weights", "demand", given, nodes, choices), names
+    if found := usual_field(nodes.records, (DEMAND, OTHER_DEMAND), "weights", choices):
+        note = f"demand {network.demand_note or f'from {found.name!r}'}"
+        return found.amounts("demand"), note, [found.name]
+    return np.ones(len(nodes.ids)), "demand 1 each", None
 
 
 def cost_weights(network: Network, choices: Choices) -> tuple[Floats | None, str]:
@@ -109,14 +128,11 @@ def cost_weights(network: Network, choices: Choices) -> tuple[Floats | None, str
     return None, ""
 
 
-def _amounts(
-    option: str, kind: str, given: Any, nodes: Nodes, choices: Choices
-) -> tuple[Floats, str]:
+def _amounts(key: str, kind: str, given: Any, nodes: Nodes, choices: Choices) -> tuple[Floats, str]:
     note = f"from {given!r}" if isinstance(given, str) else "as given"
     if is_recipe(given):
-        stream = random_stream(option, choices.seed, choices.draw)
-        note, given = given, recipe_values(given, len(nodes.ids), stream)
-    field = per_node(option, given, nodes, others=("uniform:6", "random:3-9"))
+        note, given = given, recipe_values(given, len(nodes.ids), key, choices.seed, choices.draw)
+    field = per_node(key, given, nodes, others=("uniform:6", "random:3-9"))
     return field.amounts(kind), f"{kind} {note}"
 
 
@@ -128,19 +144,19 @@ class SiteLimits:
     opening_costs: Floats | None
 
 
-def site_limits(sites: Nodes, choices: Choices, warnings: list[str]) -> SiteLimits:
+def site_limits(sites: Nodes, choices: Choices) -> SiteLimits:
     """Read which of the possible sites may open, which must, and what they can carry."""
     records, count = sites.records, len(sites.ids)
 
-    def flags(option: str, given: Any, field: str, default: bool) -> Flags:
+    def flags(flag: str, given: Any, field: str, default: bool) -> Flags:
         if given is not None:
-            return chosen_nodes(option, given, sites, default, warnings)
+            return chosen_nodes(flag, given, sites, default)
         found = records.find([field])
         return found.flags(default) if found else np.full(count, default)
 
     candidate = flags("candidates", choices.candidates, "candidate", default=True)
     fixed = flags("fixed", choices.fixed, "fixed", default=False)
-    candidate, fixed = choices.site_options.apply(sites, candidate, fixed, warnings)
+    candidate, fixed = choices.site_options.apply(sites, candidate, fixed)
     if both := sites.ids_of(fixed & ~candidate):
         raise InputError(
             f"{records.origin}: fixed open and barred from hosting at once: {name_some(both)}. "
@@ -149,21 +165,20 @@ def site_limits(sites: Nodes, choices: Choices, warnings: list[str]) -> SiteLimi
     return SiteLimits(
         candidate,
         fixed,
-        _capacity(sites, choices.capacity, candidate),
+        _capacity(sites, choices.capacity),
         _opening_costs(sites, choices.opening_cost, candidate),
     )
 
 
-def _capacity(sites: Nodes, given: Any, candidate: Flags) -> Floats:
+def _capacity(sites: Nodes, given: Any) -> Floats:
     if isinstance(given, int | float | np.number):
         if not given >= 0:
             raise InputError(f"The capacity is {given}. Give a number of 0 or more.")
-        return np.full(len(candidate), float(given))
-    field = (
-        sites.records.find(["capacity"]) if given is None else per_node("capacity", given, sites)
-    )
+        return np.full(len(sites.ids), float(given))
+    name = "capacity"
+    field = sites.records.find([name]) if given is None else per_node(name, given, sites)
     if field is None:
-        return np.full(len(candidate), math.inf)
+        return np.full(len(sites.ids), math.inf)
     return field.amounts("capacity", blank=math.inf, allow_inf=True)
 
 
@@ -173,7 +188,7 @@ def _opening_costs(sites: Nodes, given: Any, candidate: Flags) -> Floats | None:
         return None
     field = per_node("opening_cost", given, sites)
     values = [
-        value if may_open else 0 for value, may_open in zip(field.values, candidate, strict=True)
+        cost if may_open else 0 for cost, may_open in zip(field.values, candidate, strict=True)
     ]
 
     def where(row: int) -> str:

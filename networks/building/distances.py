@@ -1,25 +1,26 @@
 """The distances of each kind of network: along links, between points, or from a matrix."""
 
-import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
-from edgeplace.networks.building.choices import Choices
-from edgeplace.networks.building.fields import LENGTH, plain_name
+from edgeplace.networks.building.choices import Choices, usual_field
 from edgeplace.networks.building.network import Links, Matrix, Network
 from edgeplace.networks.building.records import Field
 from edgeplace.networks.doubts.directions import two_lengths
-from edgeplace.networks.doubts.markers import no_way_markers
+from edgeplace.networks.doubts.markers import without_markers
 from edgeplace.networks.doubts.places import plane_or_globe, stray_warnings
 from edgeplace.networks.doubts.rule import doubt
-from edgeplace.networks.doubts.unused import unused_lengths
+from edgeplace.networks.doubts.units import differing_units
 from edgeplace.networks.maps.coordinates import Coordinates, complete
+from edgeplace.networks.terms import LENGTH, OTHER_LENGTH, plain_name
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.errors import InputError, unknown_choice
 from edgeplace.problem.metrics.base import Metric
 from edgeplace.problem.metrics.points import PointDistance, PointMetric
+from edgeplace.problem.units import unit_in
 
 _BETWEEN_POINTS: dict[str, tuple[PointDistance, str]] = {
     "geo": ("geo", "great-circle km"),
@@ -33,14 +34,16 @@ class Distances:
     note: str
     metric: Callable[[Ints, Ints], Metric]  # for these nodes and these places of sites
     unit: str | None = None
+    fields: list[str] | None = None  # of the links, which gave the lengths; None for the default
+    links: Links | None = None  # those that have a route
 
 
 def from_matrix(network: Network, matrix: Matrix, distance: str | None) -> Distances:
     if matrix.source is not None:
-        return Distances(f"from {matrix.source!r}", matrix.distances.part, _unit_in(matrix.source))
+        return Distances(f"from {matrix.source!r}", matrix.distances.part, unit_in(matrix.source))
     if distance is not None:
         raise InputError(f"{network.origin} gives the distances itself. Leave out --distance.")
-    return Distances("from the matrix", matrix.distances.part)
+    return Distances("from the matrix", matrix.distances.part, unit_in(matrix.corner))
 
 
 def between_points(
@@ -51,14 +54,15 @@ def between_points(
         error = unknown_choice("distance", distance, _BETWEEN_POINTS)
         raise InputError(f"{network.origin} has points and no links. {error}")
     start = end = complete(clients, network.nodes)
-    network.warnings.extend(stray_warnings(start, network.nodes))
+    stray_warnings(start, network.nodes)
     if sites and network.sites:
         end = complete(sites, network.sites)
-        network.warnings.extend(stray_warnings(end, network.sites))
+        stray_warnings(end, network.sites)
+    differing_units(network.origin, [a for a in (*start.columns, *end.columns) if unit_in(a)])
     if distance is None:
-        network.warnings.extend(plane_or_globe(network.origin, start))
+        plane_or_globe(network.origin, start, end)
     kind, note = _BETWEEN_POINTS[distance or ("geo" if start.geographic else "euclid")]
-    unit = "km" if kind == "geo" else None
+    unit = "km" if kind == "geo" else unit_in(start.axes[0].name)
     if (system := start.system) and not start.geographic:
         note += f" in {system.name}" + (f", by the {system.unit}" if system.unit else "")
         unit = "m" if system.unit in ("metre", "meter") else system.unit
@@ -76,62 +80,54 @@ def along_links(
 ) -> Distances:
     from edgeplace.problem.metrics.graph import GraphMetric
 
-    lengths, note, unit = _link_lengths(network, links, choices, coordinates)
-    size = len(network.nodes.ids)
-    if network.form == "link table" and not (links.directed or choices.undirected):
-        network.warnings.extend(two_lengths(network, links.ends, lengths))
-    return Distances(
-        note,
-        lambda nodes, places: GraphMetric(size, links.ends, lengths, nodes, places, links.directed),
-        unit,
-    )
-
-
-def _link_lengths(
-    network: Network, links: Links, choices: Choices, coordinates: Coordinates | None
-) -> tuple[Floats, str, str | None]:
-    distance, ids = choices.distance, network.nodes.ids
-    if plain_name(distance or "") in network.in_pixels:
-        taken = f"its positions are a drawing's, and {distance!r} takes them for degrees"
-        option = "--distance euclid; or else --distance hops"
-        network.warnings.append(doubt(network.origin, taken, "the drawing is to scale", option))
-    if distance in _BETWEEN_POINTS:
-        kind, note = _BETWEEN_POINTS[distance]
-        advice = ", or use --distance hops"
-        if coordinates and choices.fill_coordinates:
-            points = np.nan_to_num(coordinates.points)  # no link that stays leads to those left
-        else:
-            if coordinates and not np.isnan(coordinates.points).all():
-                advice = f", give --fill-coordinates to put them between their neighbours{advice}"
-            points = complete(coordinates, network.nodes, advice).points
-        tails, heads = links.ends.T
-        lengths = PointMetric(points[tails], points, kind).along(heads)
-        return lengths, f"{note} along links", "km" if kind == "geo" else None
-    field = None
+    distance, ids, field = choices.distance, network.nodes.ids, None
+    if plain_name(distance or "") in network.in_pixels and not choices.order:
+        readings = {
+            "it is to scale": "--distance euclid",
+            "it is not": "--distance hops",
+            "they are degrees": "--order lonlat",
+        }
+        fact = f"the positions are a drawing's, but {distance!r} takes them for degrees"
+        doubt(network.origin, fact, readings)
     if distance is None:
-        field = links.records.find(LENGTH, "Name the link length with --distance.")
-        if field is None:
-            network.warnings.extend(unused_lengths(network, links.records))
-    elif distance != "hops":
+        field = usual_field(links.records, (LENGTH, OTHER_LENGTH), "distance", choices)
+    elif distance not in ("hops", *_BETWEEN_POINTS):
         field = links.records.named(distance, "distance", others=("hops", "geo", "euclid"))
-    if field is None:
-        return np.ones(len(links.ends)), "in hops", "hops"
-    lengths = _lengths_in(field, network.form == "link table" and choices.format is None)
-    network.warnings.extend(
-        no_way_markers(
+    if field:
+        lengths = _lengths_in(field, network.form == "link table" and choices.format is None)
+        lengths = without_markers(
             network.origin,
             lengths,
             lambda link: (ids[links.ends[link, 0]], ids[links.ends[link, 1]]),
-            "remove the link",
+            choices.no_route,
         )
-    )
-    return lengths, f"from {field.name!r}", _unit_in(field.name)
+        has_route = np.isfinite(lengths)
+        links, lengths = replace(links, ends=links.ends[has_route]), lengths[has_route]
+        note, unit = f"from {field.name!r}", unit_in(field.name)
+    elif distance in _BETWEEN_POINTS:
+        lengths, note, unit = _between_ends(network, links, choices, coordinates)
+    else:
+        lengths, note, unit = np.ones(len(links.ends)), "in hops", "hops"
+    if network.form == "link table" and not (links.directed or choices.undirected):
+        two_lengths(network, links.ends, lengths)
+    metric = partial(GraphMetric, len(ids), links.ends, lengths, directed=links.directed)
+    return Distances(note, metric, unit, [field.name] if field else [] if distance else None, links)
 
 
-def _unit_in(name: str) -> str | None:
-    """Return the unit at the end of a field's name, as in `km` or `latency_ms`."""
-    found = re.search(r"(?:^|[^a-z])(km|m|miles|ms|minutes|seconds|hops)\W*$", name.lower())
-    return found[1] if found else None
+def _between_ends(
+    network: Network, links: Links, choices: Choices, coordinates: Coordinates | None
+) -> tuple[Floats, str, str | None]:
+    (kind, note), advice = _BETWEEN_POINTS[choices.distance or ""], ", or use --distance hops"
+    if coordinates and choices.fill_coordinates:
+        points = np.nan_to_num(coordinates.points)  # no link that stays leads to those left
+    else:
+        if coordinates and not np.isnan(coordinates.points).all():
+            advice = f", give --fill-coordinates to put them between their neighbours{advice}"
+        points = (coordinates := complete(coordinates, network.nodes, advice)).points
+    differing_units(network.origin, filter(unit_in, coordinates.columns))
+    tails, heads = links.ends.T
+    unit = "km" if kind == "geo" else unit_in(coordinates.axes[0].name)
+    return PointMetric(points[tails], points, kind).along(heads), f"{note} along links", unit
 
 
 def _lengths_in(field: Field, may_be_pairs: bool) -> Floats:

@@ -7,6 +7,7 @@ import numpy as np
 from edgeplace.networks.building.choices import Choices
 from edgeplace.networks.building.network import Network
 from edgeplace.networks.building.parts import label_parts, largest_part
+from edgeplace.networks.doubts.rule import warn
 from edgeplace.networks.maps.coordinates import Coordinates
 from edgeplace.problem.arrays import Flags, Floats, Ints
 from edgeplace.problem.errors import InputError, counted, name_some
@@ -36,7 +37,7 @@ def filled(network: Network, ends: Ints, given: Coordinates, choices: Choices) -
     else:
         points[free] = _means_of_neighbours(points, ends, free)
     names = network.nodes.ids_of(free)
-    network.warnings.append(
+    warn(
         f"{network.origin}: put {counted(len(names), 'node')} with no coordinates between their "
         f"neighbours, so the lengths of their links are estimates: {name_some(names)}."
     )

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -10,15 +10,42 @@ from edgeplace.networks.building.network import Nodes, given_field, positions
 from edgeplace.networks.building.records import Field, is_flag
 from edgeplace.networks.doubts.rule import doubt
 from edgeplace.problem.arrays import Flags, Ints
-from edgeplace.problem.errors import InputError
+from edgeplace.problem.errors import InputError, counted
 
+Item = TypeVar("Item")
 _NUMBER = r"\s*((?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*"
+
+
+class TypedNumber(float):
+    """A number from the command line, where the same `text` could also name a column."""
+
+    text: str
+
+
+def as_list(given: Any) -> list[Any]:
+    """Return the values of an option that takes none, one or several."""
+    is_several = isinstance(given, Iterable) and not isinstance(given, str)
+    return list(given) if is_several else [] if given is None else [given]
 
 
 def whole_number(option: str, given: Any, least: int = 0) -> int:
     if not isinstance(given, int | np.integer) or given < least:
         raise InputError(f"The {option} is {given!r}. Give a whole number of {least} or more.")
     return int(given)
+
+
+def pick_instance(path: str, items: Sequence[Item], instance: int | None) -> Item:
+    if not items:
+        raise InputError(f"{path} holds no graph. Is it the right file?")
+    if instance is None and len(items) == 1:
+        return items[0]
+    if instance is None or whole_number("instance", instance, least=1) > len(items):
+        advice = f"Pick one with --instance, from 1 to {len(items)}."
+        raise InputError(
+            f"{path} holds {counted(len(items), 'instance')}. "
+            + (advice if len(items) > 1 else "Leave out --instance.")
+        )
+    return items[instance - 1]
 
 
 def random_stream(purpose: str, seed: int, draw: int = 0) -> np.random.Generator:
@@ -31,9 +58,9 @@ def is_recipe(given: Any) -> bool:
     return isinstance(given, str) and bool(re.match(r"(?i)\s*(uniform|random)\s*:", given))
 
 
-def recipe_values(recipe: str, count: int, stream: np.random.Generator) -> Any:
+def recipe_values(recipe: str, count: int, purpose: str, seed: int, draw: int) -> Any:
     """`uniform:6`, or `random:3-9`: whole numbers with both ends, or reals if an end is one."""
-    text = recipe.strip().lower()
+    text, stream = recipe.strip().lower(), random_stream(purpose, seed, draw)
     if match := re.fullmatch(f"uniform:{_NUMBER}", text):
         return np.full(count, float(match[1]))
     if match := re.fullmatch(f"random:{_NUMBER}-{_NUMBER}", text):
@@ -101,13 +128,13 @@ def _rows(option: str, names: Sequence[Any], nodes: Nodes) -> Ints:
     return positions([str(name) for name in names], nodes.ids, lambda _: where, nodes.names)
 
 
-def chosen_nodes(option: str, given: Any, nodes: Nodes, default: bool, notes: list[str]) -> Flags:
+def chosen_nodes(option: str, given: Any, nodes: Nodes, default: bool) -> Flags:
     """Read a choice of nodes: their ids, a yes or no for each, or the name of such a field."""
     if isinstance(given, Iterable) and not isinstance(given, str):
         is_series = hasattr(given, "iloc")
         if is_series or not hasattr(given, "items"):
             values = list(given)
-            if isinstance(given, set | frozenset) or not _is_mask(option, values, nodes, notes):
+            if isinstance(given, set | frozenset) or not _is_mask(option, values, nodes):
                 return np.isin(np.arange(len(nodes.ids)), _rows(option, values, nodes))
             given = given if is_series else values
     elif not isinstance(given, str | bool):
@@ -115,7 +142,7 @@ def chosen_nodes(option: str, given: Any, nodes: Nodes, default: bool, notes: li
     return per_node(option, given, nodes).flags(default)
 
 
-def _is_mask(option: str, values: Sequence[Any], nodes: Nodes, notes: list[str]) -> bool:
+def _is_mask(option: str, values: Sequence[Any], nodes: Nodes) -> bool:
     """0 and 1 can be ids too, but a list of ids has no repeats."""
     if not values or not all(map(is_flag, values)):
         return False
@@ -128,7 +155,6 @@ def _is_mask(option: str, values: Sequence[Any], nodes: Nodes, notes: list[str])
     if fits and repeats:
         return True
     if words <= {"0", "1"} and len(values) > 1 and (fits or repeats):
-        taken = f"the 0 and 1 in {option} were taken as ids"
-        mask = f"True or False for each of the {len(nodes.ids):,} sites"
-        notes.append(doubt(nodes.records.origin, taken, "they mean no and yes", mask))
+        readings = {"they are ids": "give a set", "they mean no and yes": "give True and False"}
+        doubt(nodes.records.origin, f"{option} holds only 0 and 1", readings)
     return False

@@ -1,69 +1,96 @@
 """The one rule for columns that an instance does not use: each is named, with its table."""
 
-from collections.abc import Collection
+import re
+from collections import defaultdict
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from pathlib import PurePath
+from typing import NamedTuple
 
 from edgeplace.networks.building.choices import Choices, chosen_names
-from edgeplace.networks.building.fields import DEMAND, LABEL, LENGTH, SITE_FIELDS, is_named
 from edgeplace.networks.building.network import Network, Nodes
 from edgeplace.networks.building.records import Field, Records
 from edgeplace.networks.building.sites import Sites
+from edgeplace.networks.doubts import columns
 from edgeplace.networks.doubts.places import repeated_places
-from edgeplace.networks.doubts.site_columns import link_columns, site_columns
-from edgeplace.networks.doubts.unused import less_the_zoos
+from edgeplace.networks.doubts.units import differing_units
 from edgeplace.networks.maps.coordinates import Coordinates
-from edgeplace.problem.errors import name_some
+from edgeplace.networks.terms import ID, LABEL, SITE_FIELDS, ignored, is_named
+from edgeplace.problem.errors import name_some, unknown_choice
 
 _MOST_NAMED = 100
+_OF_THE_ZOO = re.compile(r"Internal|hyperedge|Link(Speed\w*|Status|Note|Label|Type)")
+
+
+class Taken(NamedTuple):
+    """The fields that gave the demands and the lengths; None where each is 1 by default."""
+
+    demand: list[str] | None
+    length: list[str] | None
+
+
+def without_ignored(network: Network, words: Sequence[str]) -> Network:
+    """Leave out the columns of `--ignore`, in whichever table they are."""
+    headings = network.headings
+    meant = ignored(words, headings)
+    if unknown := [name for name, found in meant.items() if not found]:
+        raise unknown_choice("column to ignore", unknown[0], headings)
+    kept = {key: part.records.without(words) for key, part in network.parts.items()}
+    return replace(network, **{k: replace(network.parts[k], records=kept[k]) for k in kept})
 
 
 def name_leftovers(
-    network: Network, choices: Choices, sites: Sites, coordinates: Coordinates | None
+    network: Network, choices: Choices, sites: Sites, places: Coordinates | None, taken: Taken
 ) -> list[str]:
-    """Return a note for each table with unused columns, and warn of those that seem to matter."""
+    """Return a note for each table with unused columns, and add the doubts on those that matter."""
     nodes, listed = network.nodes, sites.listed
     for_sites = _identifying(listed, sites.coordinates)
     for name, given in choices.per_site.items():
         for_sites += chosen_names(listed.records, given, [name])
     for column in choices.site_options.columns:
         for_sites += chosen_names(listed.records, column)
-    for_nodes = _identifying(nodes, coordinates) + ([] if network.sites else for_sites)
-    for_nodes += chosen_names(nodes.records, choices.weights, DEMAND)
-    for_nodes += chosen_names(nodes.records, choices.cost_weights)
-
-    of_nodes = _unused(nodes.records, for_nodes)
-    if network.matrix:
-        of_nodes += _unused(Records(network.origin, network.matrix.site_fields), for_nodes)
-    of_sites = _unused(listed.records, for_sites) if network.sites else []
-    links = network.links.records if network.links else Records(network.origin)
-    for_links = chosen_names(links, choices.distance, LENGTH)
-    of_links = _unused(links, [*for_links, "id", "key"])  # those two only number a graph's links
-
-    network.warnings.extend(_of_planners(network, choices, listed, of_nodes, of_sites))
-    if network.form == "link table":
-        network.warnings.extend(link_columns(of_links))
+    for_nodes = _identifying(nodes, places) + ([] if network.sites else for_sites)
+    for_nodes += [*(taken.demand or ()), *chosen_names(nodes.records, choices.cost_weights)]
+    used = {"sites": for_sites, "links": [*(taken.length or ()), "id", "key"]}
+    is_zoo = network.form in ("GML", "GraphML")
+    unused, doubtful = [], defaultdict[str, list[Field]](list)
+    for key, part in network.parts.items():
+        fields = _unused(part.records, used.get(key, for_nodes))
+        doubtful[key] = [f for f in fields if not (is_zoo and _OF_THE_ZOO.fullmatch(f.name))]
+        unused += fields + _unused(Records(part.records.origin, part.records.left_out), ())
+    _add_doubts(network, choices, sites, taken, doubtful)
+    capacity = chosen_names(listed.records, choices.capacity, ["capacity"])
+    differing_units(network.origin, [*(taken.demand or ()), *capacity])
     if not (network.links or network.matrix):
-        network.warnings.extend(repeated_places(nodes, coordinates, of_nodes))
-        network.warnings.extend(repeated_places(listed, sites.coordinates, of_sites))
-    unused = [*of_nodes, *of_links, *of_sites]
+        repeated_places(nodes, places, doubtful["nodes"])
+        repeated_places(listed, sites.coordinates, doubtful["sites"])
     if network.default_distance:  # named networks and benchmarks have no columns of the user's
         unused = [field for field in unused if field.origin != network.origin]
     return _notes(network.origin, unused)
 
 
-def _of_planners(
-    network: Network, choices: Choices, sites: Nodes, of_nodes: list[Field], of_sites: list[Field]
-) -> list[str]:
-    """Warn of the unused columns that may describe sites."""
-    records = network.nodes.records
-    passed = records.matching(SITE_FIELDS)  # beside a list of sites, they have their own warning
-    if network.form == "pairs":
-        passed += records.left_out  # such as a toll, which belongs to a pair
-    names = {field.name for field in passed}
-    fields = [*(field for field in of_nodes if field.name not in names), *of_sites]
-    stated = [name for name, given in choices.per_site.items() if given is not None]
-    return site_columns(less_the_zoos(network, fields), sites, stated)
+def _add_doubts(
+    network: Network, choices: Choices, sites: Sites, taken: Taken, unused: dict[str, list[Field]]
+) -> None:
+    records, matrix, amounts = sites.listed.records, network.matrix, []
+    has_capacity = choices.capacity is not None or records.matching(["capacity"])
+    are_apart = (sites.node < 0).all() and not (matrix and {*matrix.columns} & {*network.nodes.ids})
+    for key, field in ((k, f) for k in ("nodes", "matrix", "sites") for f in unused[k]):
+        elsewhere = records.origin if network.sites and key != "sites" else ""
+        kind, is_limit = columns.kind_of_column(field), is_named(field.name, SITE_FIELDS)
+        may_be_demand = key == "nodes" and taken.demand is None and not is_limit
+        is_there = elsewhere and records.called(field.name)
+        is_given = is_there or (kind == columns.CAPACITY and has_capacity)
+        if kind and not is_given and (is_limit or key != "nodes" or not are_apart):
+            columns.site_column(field, kind, elsewhere, may_be_demand)
+        elif may_be_demand and not is_named(field.name, ID) and ":" not in "".join(field.sample(1)):
+            amounts.append(field)
+    columns.unused_numbers(amounts, "demand", "weights", "uniform:1")
+    for field in unused["links"]:
+        columns.link_column(field, network.form == "link table", taken.demand is None)
+    if taken.length is None:
+        amounts = [f for f in unused["links"] if not is_named(f.name, ("capacity", "bandwidth"))]
+        columns.unused_numbers(amounts, "length", "distance", "hops")
 
 
 def _identifying(nodes: Nodes, coordinates: Coordinates | None) -> list[str]:
@@ -74,11 +101,10 @@ def _identifying(nodes: Nodes, coordinates: Coordinates | None) -> list[str]:
 
 
 def _unused(records: Records, used: Collection[str]) -> list[Field]:
-    fields = [*(field for field in records.fields if field.name not in used), *records.left_out]
     return [
         replace(field, origin=field.origin or records.origin)
-        for field in fields
-        if field.name or field.sample(1)
+        for field in records.fields
+        if field.name not in used and (field.name or field.sample(1))
     ]
 
 

@@ -1,7 +1,6 @@
 """What a reader found, before the user's choices of demand and distance are applied."""
 
 import re
-import unicodedata
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -9,10 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from edgeplace.networks.building.fields import LABEL
 from edgeplace.networks.building.numbers import is_number
 from edgeplace.networks.building.records import Field, Records, records_from_dicts
+from edgeplace.networks.doubts.look_alikes import as_seen
 from edgeplace.networks.limits import check_limit
+from edgeplace.networks.terms import LABEL
 from edgeplace.problem.arrays import Flags, Ints
 from edgeplace.problem.errors import InputError
 from edgeplace.problem.names import NO_NAMES, Names, in_one_naming
@@ -33,7 +33,6 @@ class Nodes:
     id_field: Field | None = None
     frame_index: Sequence[Any] | None = None  # of the data frame that they came from
     twins: Mapping[str, str] = field(default_factory=dict)  # see `Names`
-    warnings: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         check_limit(self.records.origin, len(self.ids), "nodes")
@@ -76,9 +75,10 @@ class Links:
 class Matrix:
     distances: "MatrixMetric | PairsMetric"  # nodes by columns
     columns: Sequence[str]
-    site_fields: Sequence[Field] = ()  # with a value per column
+    records: Records = field(default_factory=lambda: Records(""))  # with a value per column
     has_borrowed_ids: bool = False  # an axis has no labels of its own
     has_stated_sites: bool = False  # no column can be a slip
+    corner: str = ""  # the heading over the labels of the rows
     has_separate_sites: bool = False  # by its format's convention, no site must serve a node
     source: str | None = None  # the field that gave the distances, in a table of pairs
 
@@ -100,11 +100,20 @@ class Network:
     opening_cost: str | None = None  # the field of sites in which a benchmark has them
     default_n: Servers | None = None
     default_objective: str = "weighted"
-    warnings: list[str] = field(default_factory=list)
 
     @property
     def origin(self) -> str:
         return (self.links or self.nodes).records.origin
+
+    @property
+    def parts(self) -> dict[str, Any]:
+        """By attribute, those of its parts that it has. Each has `records`."""
+        return {k: vars(self)[k] for k in ("nodes", "matrix", "links", "sites") if vars(self)[k]}
+
+    @property
+    def headings(self) -> list[str]:
+        tables = (part.records for part in self.parts.values())
+        return [each.name for table in tables for each in (*table.fields, *table.left_out)]
 
 
 def numbered_ids(count: int, prefix: str = "") -> list[str]:
@@ -126,10 +135,10 @@ def unique_ids(names: Field) -> list[str]:
 
 
 def respelt(names: Sequence[str], ids: Collection[str], any_case: bool = False) -> list[str]:
-    """Spell names as the ids do. An accent can be one character or two, and looks the same."""
+    """Spell names as the ids do, where they differ only in what cannot be seen."""
 
     def loose(name: str) -> str:
-        return unicodedata.normalize("NFC", name.casefold() if any_case else name)
+        return as_seen(name.casefold() if any_case else name)
 
     if all(name in ids for name in names):
         return list(names)
@@ -194,7 +203,8 @@ def _link_place(origin: str) -> Callable[[int], str]:
     return lambda end: f"{origin}, {('source', 'target')[end % 2]} of link {end // 2 + 1}"
 
 
-def nodes_from_columns(origin: str, ids: Sequence[str], **columns: Any) -> Nodes:
+def numbered_nodes(origin: str, **columns: Any) -> Nodes:
+    ids = numbered_ids(len(next(iter(columns.values()))))
     fields = [given_field(origin, name, values, ids) for name, values in columns.items()]
     return Nodes(ids, Records(origin, fields))
 

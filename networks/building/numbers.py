@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from edgeplace.networks.doubts.rule import doubt
 from edgeplace.problem.arrays import Floats
 from edgeplace.problem.errors import InputError
 
@@ -20,6 +21,9 @@ _WRITTEN_WITH = {
     for mark, group in (".,", ",.")
 }
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_UNITS = r"k?m|mi|miles?|ft|m?s|secs?|min(ute)?s?|h(ou)?r?s?"
+_MEASURE = re.compile(rf"(?i)\d+(:\d\d){{1,2}}([.,]\d+)?|(\d[\d.,]*+ ?({_UNITS})\.? ?)+")
+ONE_UNIT = "Write plain numbers in one unit, and put that unit in the heading."
 
 
 class StoredNumber(str):
@@ -49,6 +53,11 @@ def is_number(text: str) -> bool:
     return any(pattern.fullmatch(_tidy(text)) for pattern in _WRITTEN_WITH.values())
 
 
+def is_measure(text: str) -> bool:
+    """Whether it is a clock's time or a number with its unit: 0:12:30, or 12 min."""
+    return bool(_MEASURE.fullmatch(text.strip()))
+
+
 def parse_numbers(
     values: Sequence[Any], notation: Notation, where: Callable[[int], str], small: bool = False
 ) -> Floats:
@@ -66,7 +75,8 @@ def parse_numbers(
             number = _number(value, mark)
             if number is None:
                 hint = f" with the decimal mark {mark!r}" if is_number(str(value)) else ""
-                raise InputError(f"{where(index)}: {value!r:.60} is not a number{hint}. Give one.")
+                fix = ONE_UNIT if is_measure(str(value)) else "Give one."
+                raise InputError(f"{where(index)}: {value!r:.60} is not a number{hint}. {fix}")
             numbers[index] = number
     return numbers
 
@@ -125,17 +135,17 @@ def _decimal_mark(
     mark = doubtful[0][-4]
     if small:
         return mark
-    if mark == "." and notation.separator == "," and notation.mark_elsewhere != ",":
-        return mark
     if notation.mark_elsewhere:
         return notation.mark_elsewhere
     # Beside whole numbers, as in 850 and 1.200, a point may well set off thousands.
-    beside_whole = any(text.isdigit() and text != "0" for text in _texts(values))
-    if mark == "." and notation.separator != ";" and not beside_whole:
+    whole = [len(text) for text in _texts(values) if text.isdigit() and text != "0"]
+    if mark == "." and notation.separator == ",":  # here, only where a 0 has no other reason
+        doubtful = [text for text in doubtful if text.endswith("0") and max(whole, default=4) < 4]
+    if not doubtful or (mark == "." and notation.separator != ";" and not whole):
         return mark
-    index = next(i for i, value in enumerate(values) if _tidy(str(value)) == doubtful[0])
-    raise InputError(
-        f"{where(index)}: {doubtful[0]!r} can be {doubtful[0].replace(mark, '')} or "
-        f"{doubtful[0].replace(mark, '.')}. Name the decimal mark: --decimal point or "
-        "--decimal comma."
-    )
+    text = doubtful[0]
+    index = next(at for at, value in enumerate(values) if _tidy(str(value)) == text)
+    marks = {"point": ".", "comma": ","}
+    readings = {f"it is {_number(text, marks[name]):g}": f"--decimal {name}" for name in marks}
+    doubt(where(index), f"{text!r} can be two numbers", readings)
+    return mark

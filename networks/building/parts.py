@@ -5,7 +5,7 @@ import numpy as np
 from edgeplace.networks.building.choices import Choices
 from edgeplace.networks.building.network import Network
 from edgeplace.networks.doubts.directions import dead_ends
-from edgeplace.networks.doubts.rule import Note
+from edgeplace.networks.doubts.rule import Note, warn
 from edgeplace.problem.arrays import Flags, Ints
 from edgeplace.problem.errors import counted, name_some
 
@@ -33,7 +33,7 @@ def kept_parts(network: Network, places: Ints, own: Ints, choices: Choices) -> t
         kind = "strongly connected parts" if strong else "parts that no link joins"
         parts = f"{network.origin} has {len(np.unique(node_part)):,} {kind}"
         rest = f"{counted(len(outside), 'node')} outside the largest: {name_some(outside)}"
-        network.warnings.append(
+        warn(
             Note(f"{parts}. Dropped {rest}.")
             if largest
             else f"{parts}, with {rest}. Each part needs a server; --largest-component drops them."
@@ -41,7 +41,7 @@ def kept_parts(network: Network, places: Ints, own: Ints, choices: Choices) -> t
     if links and links.directed and not strong:
         joined, strong_part = node_part == main, label_parts(len(ids), links.ends, strong=True)
         core = strong_part == largest_part(strong_part[joined])
-        network.warnings.extend(dead_ends(network, links.ends, core, joined))
+        dead_ends(network, links.ends, core, joined, choices.directed)
     return (node_part == main) | (not largest), (site_part == main) | (not largest)
 
 

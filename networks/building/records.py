@@ -1,21 +1,28 @@
 """Named fields of nodes or links, whatever they came from, with each value's place."""
 
-import difflib
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
 
-from edgeplace.networks.building.fields import is_named, plain_name
-from edgeplace.networks.building.numbers import Notation, is_blank, is_number, parse_numbers
+from edgeplace.networks.building.numbers import (
+    Notation,
+    is_blank,
+    is_measure,
+    is_number,
+    parse_numbers,
+)
 from edgeplace.networks.limits import check_limit
 from edgeplace.networks.maps.systems import System
+from edgeplace.networks.terms import ignored, is_named, plain_name
 from edgeplace.problem.arrays import Flags, Floats
 from edgeplace.problem.errors import InputError, name_some, unknown_choice
 
-_YES = {"1", "1.0", "1,0", "yes", "y", "true", "t", "x", "✓", "ja", "wahr", "oui", "vrai", "sí"}
+Place = Callable[[int], str]  # names the record at an index, for a message
+
+YES = {"1", "1.0", "1,0", "yes", "y", "true", "t", "x", "✓", "ja", "wahr", "oui", "vrai", "sí"}
 _NO = {"0", "0.0", "0,0", "no", "n", "false", "f", "nein", "falsch", "non", "faux", "falso"}
 _NO_WAY = {None, "", "NULL", "null", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "None", "<Null>"}
 
@@ -26,10 +33,11 @@ class Field:
 
     name: str
     values: Sequence[Any]
-    where: Callable[[int], str]
+    where: Place
     notation: Notation = field(default_factory=Notation)
     origin: str = ""  # its file, where that is not the one of its records
     system: System | None = None  # of a map's coordinates
+    is_geometry: bool = False  # it is an axis of a map, with or without a system
 
     def sample(self, most: int = 200) -> list[str]:
         """Return the first values that are not missing, as text."""
@@ -39,7 +47,7 @@ class Field:
     @property
     def holds_numbers(self) -> bool:
         sample = self.sample()
-        return 2 * sum(map(is_number, sample)) >= len(sample) > 0
+        return 2 * sum(is_number(c) or is_measure(c) for c in sample) >= len(sample) > 0
 
     @property
     def distinct(self) -> int:
@@ -76,7 +84,7 @@ class Field:
     def flags(self, default: bool) -> Flags:
         """Read yes and no. Where only one of them is written, a blank is the other."""
         words = list(map(_word, self.values))
-        yes, no = (np.array([word in known for word in words], bool) for known in (_YES, _NO))
+        yes, no = (np.array([word in known for word in words], bool) for known in (YES, _NO))
         blank = np.array([not word for word in words], bool)
         self.refuse(~(yes | no | blank), "value", "Write yes or no, or 1 or 0.")
         if default and yes.any() and no.any():
@@ -106,7 +114,7 @@ class Field:
             shown = "missing" if is_blank(value) else repr(text) if is_word else text
             raise InputError(f"{self.where(index)}: the {kind} is {shown}. {advice}")
 
-    def picked(self, rows: Sequence[int], absent: Callable[[int], str]) -> "Field":
+    def picked(self, rows: Sequence[int], absent: Place) -> "Field":
         """Return the field in another order; row -1 has no value, and `absent` names it."""
         return replace(
             self,
@@ -117,7 +125,7 @@ class Field:
 
 def is_flag(value: Any) -> bool:
     """Whether a value says yes or no, or is blank."""
-    return not (word := _word(value)) or word in _YES or word in _NO
+    return not (word := _word(value)) or word in YES or word in _NO
 
 
 def _word(value: Any) -> str:
@@ -164,19 +172,15 @@ class Records:
         choices = [each.name for each in self.fields if each.name]
         raise InputError(f"{self.origin}: {unknown_choice(kind, name, [*choices, *others])}")
 
-    def resembling(self, names: Sequence[str]) -> list[str]:
-        """Return the fields that are nearly called by one of these names."""
-        return [
-            each.name
-            for each in self.fields
-            for word in plain_name(each.name).split()
-            if difflib.get_close_matches(word, names, cutoff=0.77)
-        ]
+    def without(self, words: Iterable[str]) -> "Records":
+        """Return the records with the fields of `--ignore` left out."""
+        names = {*chain(*ignored(words, [each.name for each in self.fields]).values())}
+        dropped = [each for each in self.fields if each.name in names]
+        kept = [each for each in self.fields if each.name not in names]
+        return Records(self.origin, kept, [*self.left_out, *dropped])
 
 
-def records_from_dicts(
-    origin: str, rows: Sequence[Mapping[Any, Any]], place: Callable[[int], str]
-) -> Records:
+def records_from_dicts(origin: str, rows: Sequence[Mapping[Any, Any]], place: Place) -> Records:
     """Collect the attributes of a graph's nodes or links. `place` names one of those."""
     names = dict.fromkeys(name for row in rows for name in row)
     check_limit(origin, len(names) * len(rows), "cells")
@@ -184,7 +188,5 @@ def records_from_dicts(
     return Records(origin, [column_field(origin, *column, place) for column in columns])
 
 
-def column_field(
-    origin: str, name: Any, values: Sequence[Any], place: Callable[[int], str]
-) -> Field:
+def column_field(origin: str, name: Any, values: Sequence[Any], place: Place) -> Field:
     return Field(str(name), values, lambda i: f"{origin}, {place(i)}, attribute {name!r}")

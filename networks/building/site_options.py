@@ -6,8 +6,10 @@ import numpy as np
 
 from edgeplace.networks.building.given import chosen_nodes
 from edgeplace.networks.building.network import Network, Nodes
+from edgeplace.networks.building.records import is_flag
+from edgeplace.networks.doubts.rule import doubt
 from edgeplace.problem.arrays import Flags
-from edgeplace.problem.errors import InputError
+from edgeplace.problem.errors import InputError, option
 
 
 class SiteOptions(NamedTuple):
@@ -18,52 +20,46 @@ class SiteOptions(NamedTuple):
     @property
     def columns(self) -> list[str]:
         """The words that may name a column."""
-        return [each for each in (self.fixed, self.candidates) if isinstance(each, str)]
+        several = (each if isinstance(each, list | frozenset) else [each] for each in self)
+        return list({w for words in several for w in words if isinstance(w, str) and w[-1:] != ","})
 
     def columns_in_matrix(self, network: Network) -> tuple[str, ...]:
         """A matrix takes any column for a site, unless it is known to be a field."""
         if (matrix := network.matrix) is None:
             return ()
-        known, nodes = (
-            network.nodes.names.lookup(network.nodes.ids),
-            np.arange(len(network.nodes.ids)),
-        )
+        ids, given = network.nodes.ids, (self.fixed, self.candidates)
+        sites = {*matrix.columns} - {*network.nodes.names.lookup(ids)}
+        at = {w: list(matrix.columns).index(w) for w in given if isinstance(w, str) and w in sites}
+        cells = {w: matrix.distances.between(np.arange(len(ids)), np.array([at[w]])) for w in at}
+        return tuple(word for word in at if np.isin(cells[word], (0, 1)).all())
 
-        def may_be_flags(word: str) -> bool:
-            if word not in matrix.columns:
-                return "," not in word
-            column = np.array([list(matrix.columns).index(word)])
-            return bool(np.isin(matrix.distances.between(nodes, column), (0, 1)).all())
-
-        return tuple(word for word in self.columns if word not in known and may_be_flags(word))
-
-    def apply(
-        self, sites: Nodes, candidate: Flags, fixed: Flags, warnings: list[str]
-    ) -> tuple[Flags, Flags]:
+    def apply(self, sites: Nodes, candidate: Flags, fixed: Flags) -> tuple[Flags, Flags]:
         """Return which sites may open and which must, given what the file says."""
         if self.candidates is not None:
-            candidate = _named("candidates", self.candidates, sites, warnings)
+            candidate = _named("candidates", self.candidates, sites)
         if self.fixed is not None:
-            fixed = fixed | _named("fixed", self.fixed, sites, warnings)
+            fixed = fixed | _named("fixed", self.fixed, sites)
         if self.exclude is not None:
-            excluded = _named("exclude", self.exclude, sites, warnings)
+            excluded = _named("exclude", self.exclude, sites)
             if both := sites.ids_of(fixed & excluded):
                 raise InputError(f"The site {both[0]!r} is both fixed and excluded. Make it one.")
             candidate = candidate & ~excluded
         return candidate, fixed
 
 
-def _named(option: str, given: Any, sites: Nodes, warnings: list[str]) -> Flags:
-    if isinstance(given, str):
-        known = sites.names.lookup(sites.ids)
-        words = [given] if given in known else list(filter(None, map(str.strip, given.split(","))))
-        is_list = "," in given and all(word in known for word in words)
-        is_column = option != "exclude" and not is_list and bool(sites.records.called(given))
-        if is_column and given in known:
-            raise InputError(
-                f"--{option} {given} names both a column and a site. Rename the column, or for the "
-                f"site write {given + ','!r}."
-            )
-        if not is_column:
-            given = frozenset(words)
-    return chosen_nodes(f"--{option}", given, sites, option == "candidates", warnings)
+def _named(flag: str, given: Any, sites: Nodes) -> Flags:
+    """Each word is an id, ids with commas between them, or a column's name. They add up."""
+    known, default = sites.names.lookup(sites.ids), flag == "candidates"
+    if not isinstance(given, str):
+        is_words = isinstance(given, list | frozenset) and all(isinstance(w, str) for w in given)
+        if not (is_words and any(w not in known for w in given)) or all(map(is_flag, given)):
+            return chosen_nodes(f"--{flag}", given, sites, default)
+        parts = [{w for w in given if w in known}, *(w for w in given if w not in known)]
+        return np.any([_named(flag, part, sites) for part in parts], axis=0)
+    words = [given] if given in known else list(filter(None, map(str.strip, given.split(","))))
+    columns = sites.records.called(given)
+    if columns and given in known and all(map(is_flag, columns[0].values)):
+        readings = {"it is the site": option(flag, f"{given},"), "it is the column": "rename that"}
+        doubt(sites.records.origin, f"{given!r} is both a column and a site", readings)
+    is_column = columns and not all(word in known for word in words)
+    return chosen_nodes(f"--{flag}", given if is_column else frozenset(words), sites, default)

@@ -6,18 +6,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from edgeplace.networks.building.choices import Choices
-from edgeplace.networks.building.fields import SITE_FIELDS, is_named, plain_name
 from edgeplace.networks.building.network import Matrix, Network, Nodes, positions
 from edgeplace.networks.building.records import Records
-from edgeplace.networks.doubts.matrices import demand_columns, sites_are_separate
+from edgeplace.networks.doubts.matrices import are_separate
+from edgeplace.networks.doubts.rule import collected
 from edgeplace.networks.maps.coordinates import (
     Coordinates,
+    coordinates_in,
     coordinates_to_draw,
-    find_coordinates,
     in_clients_system,
 )
+from edgeplace.networks.terms import SITE_FIELDS, is_named, plain_name
 from edgeplace.problem.arrays import Floats, Ints
-from edgeplace.problem.errors import InputError, name_some
+from edgeplace.problem.errors import InputError
 from edgeplace.problem.names import Names
 
 
@@ -44,16 +45,15 @@ class Sites:
 
 
 def possible_sites(network: Network, clients: Coordinates | None, choices: Choices) -> Sites:
-    sites = (
-        _columns(network, network.matrix, choices) if network.matrix else _nodes(network, choices)
-    )
+    matrix = network.matrix
+    sites = _columns(network, matrix, choices) if matrix else _nodes(network, choices)
     if network.sites:
         sites = _from_list(network, network.sites, sites, clients, choices)
     if network.matrix and clients:
         # Beside a table of distances, coordinates only serve figures and maps.
-        with suppress(InputError):
-            if own := coordinates_to_draw(sites.listed.records, choices.order, []):
-                own = in_clients_system(clients, own, (network.origin, network.origin), [])
+        with suppress(InputError), collected():
+            if own := coordinates_to_draw(sites.listed.records, choices.order):
+                own = in_clients_system(clients, own, (network.origin, network.origin), None)
                 return replace(sites, coordinates=own)
     return sites
 
@@ -77,18 +77,15 @@ def _columns(network: Network, matrix: Matrix, choices: Choices) -> Sites:
     node_at, place = np.array(rows), np.arange(len(rows))
     separate = choices.separate_sites or (matrix.has_separate_sites and not choices.own_sites)
     if not (separate or choices.own_sites):
-        doubts = [] if network.sites else network.warnings
-        separate = sites_are_separate(network, matrix, node_at, doubts)
-    if not network.sites:
-        network.warnings.extend(demand_columns(network, matrix))
-    own = {field.name for field in matrix.site_fields}
-    limits = (*SITE_FIELDS, *map(plain_name, choices.field_names))
+        separate = are_separate(network, matrix, node_at, choices.sites_in)
+    own = {field.name for field in matrix.records.fields}
+    limits = (*SITE_FIELDS, *map(plain_name, [*choices.field_names, *choices.site_options.columns]))
     fields = [
         field.picked(rows, lambda index: f"{network.origin}, site {matrix.columns[index]!r}")
         for field in network.nodes.records.fields
         if field.name not in own and (not separate or is_named(field.name, limits))
     ]
-    listed = Nodes(matrix.columns, Records(network.origin, [*fields, *matrix.site_fields]))
+    listed = Nodes(matrix.columns, Records(network.origin, [*fields, *matrix.records.fields]))
     return Sites(
         listed=listed,
         names=listed.names,
@@ -103,16 +100,12 @@ def _from_list(
     network: Network, listed: Nodes, places: Sites, clients: Coordinates | None, choices: Choices
 ) -> Sites:
     """A list names some of the `places` or, beside points, has points of its own."""
-    warnings, records = network.warnings, places.listed.records
-    if unused := [field.name for field in records.matching(SITE_FIELDS)]:
-        warnings.append(
-            f"{records.origin}: with a separate list of sites, {name_some(unused)} is not used."
-        )
     sites = replace(places, listed=listed, names=listed.names, are_separate=not choices.own_sites)
     if clients and not (network.links or network.matrix):
-        own = find_coordinates(listed.records, choices.distance, choices.order, warnings)
+        own = coordinates_in(listed.records, choices.distance, choices.order)
         if own:
-            own = in_clients_system(clients, own, (network.origin, listed.records.origin), warnings)
+            origins = (network.origin, listed.records.origin)
+            own = in_clients_system(clients, own, origins, choices.distance)
             each, nowhere = np.arange(len(listed.ids)), np.full(len(listed.ids), -1)
             return replace(sites, place=each, rank=each, node_at=nowhere, coordinates=own)
     if listed.numbered:

@@ -1,56 +1,43 @@
 """Ids that differ, though no reader could tell them apart."""
 
 import re
-import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from unicodedata import normalize
 
-_MOST_NAMED = 5
+from edgeplace.networks.doubts.rule import doubt, warn
+
 _ODD_SPACE = re.compile(r"[\t-\r]|  |\0 | \0")
+_UNSEEN = dict.fromkeys([0xAD, 0x200B, 0x200E, 0x200F, *range(0x202A, 0x202F), 0x2060, 0xFEFF])
+_WIDE = {code + 0xFEE0: code for code in range(0x21, 0x7F)}  # as East Asian keyboards type ASCII
 # Dashes, quotes, and the Cyrillic and Greek letters that are drawn like Latin ones.
 _TWINS = str.maketrans(
     "‐‑‒–—−‘’ʼ“”АВЕКМНОРСТХаеорсухіΑΒΕΖΗΙΚΜΝΟΡΤΥΧο",
     "------'''\"\"ABEKMHOPCTXaeopcyxiABEZHIKMNOPTYXo",
+    "\u200c\u200d",
 )
 
 
-def look_alikes(origin: str, ids: Sequence[str]) -> list[str]:
+def as_seen(name: str) -> str:
+    """Return the name with plain spaces and letters, composed accents, and no invisible marks."""
+    return " ".join(normalize("NFC", name.translate(_UNSEEN).translate(_WIDE)).split())
+
+
+def one_spelling(ids: Sequence[str], look: Callable[[str], str] = as_seen) -> dict[str, str]:
+    """Map each id that has the `look` of another to the plain one, or else to the earliest."""
     joined = "\0".join(["", *ids, ""])
     if joined.isascii() and not _ODD_SPACE.search(joined):
-        return []
-    first: dict[str, str] = {}
-    pairs = [(twin, name) for name in ids if (twin := first.setdefault(_look(name), name)) != name]
-    pairs = list(dict.fromkeys(pairs))
-    found = [
-        f"{origin}: the ids {one!r} and {other!r} look the same, but were read as two: "
-        f"{_difference(one, other)}. If they are one, spell them alike."
-        for one, other in pairs[:_MOST_NAMED]
-    ]
-    if rest := len(pairs) - len(found):
-        found[-1] += f" So it is with {rest:,} more."
-    return found
+        return {}
+    first = {name: name for name in ids if look(name) == name}
+    return {name: twin for name in ids if (twin := first.setdefault(look(name), name)) != name}
 
 
-def _look(name: str) -> str:
-    if not name.isascii():
-        letters = unicodedata.normalize("NFKD", name).translate(_TWINS)
-        name = "".join(each for each in letters if unicodedata.category(each) != "Cf")
-    return " ".join(name.split())
-
-
-def _difference(one: str, other: str) -> str:
-    start = _alike_for(one, other)
-    end = _alike_for(one[start:][::-1], other[start:][::-1])
-    first, second = (_spelt(name[start : len(name) - end]) for name in (one, other))
-    return f"at character {start + 1}, the first has {first} and the second has {second}"
-
-
-def _alike_for(one: str, other: str) -> int:
-    shorter = min(len(one), len(other))
-    return next((at for at in range(shorter) if one[at] != other[at]), shorter)
-
-
-def _spelt(text: str) -> str:
-    codes = (
-        f"{unicodedata.name(each, 'control').lower()} (U+{ord(each):04X})" for each in text[:3]
-    )
-    return " + ".join(codes) or "nothing"
+def look_alikes(origin: str, ids: Sequence[str], are_declared: bool = False) -> None:
+    """Add the doubt on such ids; only a warning where a graph declares each as a node."""
+    twins = one_spelling(ids, lambda name: normalize("NFKD", as_seen(name)).translate(_TWINS))
+    pairs = [f"{one!a} and {other!a}" for other, one in twins.items()]
+    fact = f"some ids look the same, but differ: {'; '.join(pairs[:5])}{'; ...' * (len(pairs) > 5)}"
+    readings = {"they are one place": "spell them alike", "they are two": "rename one of them"}
+    if pairs and are_declared:
+        warn(f"{origin}: {fact}. They are kept apart, as the graph has them.")
+    elif pairs:
+        doubt(origin, fact, readings)

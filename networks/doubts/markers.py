@@ -1,21 +1,48 @@
 """A large number that may stand for "no way", and would then set the largest distance D."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from typing import Any
 
 import numpy as np
 
+from edgeplace.networks.doubts.rule import doubt
 from edgeplace.problem.arrays import Floats
+from edgeplace.problem.errors import InputError
 
 _LEAST_MARKER = 999
 _MOST_MARKERS = 5  # different ones in one table
 _LIMITS_OF_INTEGERS = {2.0**bits - 1 for bits in (15, 16, 31, 32)}
 
 
-def no_way_markers(
-    origin: str, values: Floats, ends: Callable[[int], tuple[str, str]], fix: str = "write inf"
-) -> list[str]:
-    """Name the first of the values that stand far above all others. `ends` gives its two ids."""
+def without_markers(
+    origin: str, values: Floats, ends: Callable[[int], tuple[str, str]], no_route: Sequence[Any]
+) -> Floats:
+    """Return the distances with inf for those of `--no-route`. `ends` gives the ids of one."""
+    numbers = [_marker(each) for each in no_route if str(each).lower() != "none"]
+    if numbers:
+        values = np.where(np.isin(values, numbers), np.inf, values)
+    if len(numbers) == len(no_route) and (usual := _below_markers(flat := values.ravel())):
+        marked = np.flatnonzero((flat > usual) & np.isfinite(flat))
+        tail, head = ends(int(marked[0]))
+        fact = f"{tail!r} to {head!r} is {flat[marked[0]]:.15g}, and the rest reach only {usual:g}"
+        each = [f"--no-route {float(v)!r}".removesuffix(".0") for v in np.unique(flat[marked])]
+        fix = " ".join(each) if len(each) <= _MOST_MARKERS else "write inf, or drop the link"
+        readings = {"it means that there is no route": fix, "it is a distance": "--no-route none"}
+        doubt(origin, fact, readings)
+    return values
+
+
+def _marker(given: Any) -> float:
+    with suppress(TypeError, ValueError):
+        if float(given) > 0:
+            return float(given)
+    raise InputError(f"--no-route is {given!r}. Give a number above 0, or none.")
+
+
+def _below_markers(values: Floats) -> float | None:
+    """Return the largest of the usual values, if any others stand far above them."""
     if np.isinf(largest := float(values.max(initial=0))):
         largest = _largest_below(values, np.inf)
     usual, sample = largest, values[:: 1 + len(values) // 10_000]  # which mostly settles it
@@ -28,16 +55,7 @@ def no_way_markers(
         if not 0 < (below := _largest_below(values, limit)) * ratio < usual:
             break
         usual = below
-    if usual == largest:
-        return []
-    marked = np.flatnonzero((values > usual) & np.isfinite(values))
-    tail, head = ends(int(marked[0]))
-    more = f" (one of {len(marked):,} such)" if len(marked) > 1 else ""
-    return [
-        f"{origin}: the distance from {tail!r} to {head!r} is {values[marked[0]]:.15g}{more}, "
-        f"while the rest reach only {usual:g}. That stretches the largest distance D. If it means "
-        f"that there is no way, {fix}."
-    ]
+    return None if usual == largest else usual
 
 
 def _largest_below(values: Floats, limit: float) -> float:

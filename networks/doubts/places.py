@@ -4,54 +4,54 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from edgeplace.networks.building.fields import LABEL, SHOWN
 from edgeplace.networks.building.network import Nodes
 from edgeplace.networks.building.records import Field
-from edgeplace.networks.doubts.rule import doubt
+from edgeplace.networks.doubts.rule import doubt, warn
 from edgeplace.networks.maps.coordinates import Coordinates, could_be_degrees
 from edgeplace.networks.maps.systems import stretch
+from edgeplace.networks.terms import LABEL, SHOWN
 from edgeplace.problem.arrays import Floats
-from edgeplace.problem.errors import counted, name_some
+from edgeplace.problem.errors import counted, name_some, option
 
 _MOST_STRETCH = 0.02
 
 
-def plane_or_globe(origin: str, coordinates: Coordinates) -> list[str]:
-    """For points on a plane, where the user named no distance."""
-    points, system = coordinates.points, coordinates.system
-    if coordinates.geographic:
-        return []
-    if system and abs((factor := stretch(points, system)) - 1) > _MOST_STRETCH:
-        taken = (
-            f"distances are on the plane of {system.name}, here {factor:.3g} times the true ones"
-        )
-        return [doubt(origin, taken, "you want great-circle km", "--distance geo")]
-    if look_like_degrees(points):
-        taken = "x and y were taken as a plane, though they look like degrees"
-        return [doubt(origin, taken, "they are longitude and latitude", "--distance geo")]
-    return []
+def plane_or_globe(origin: str, clients: Coordinates, sites: Coordinates) -> None:
+    """Add the doubt on points of a plane, where the user named no distance."""
+    points, system = np.vstack([clients.points, sites.points]), clients.system
+    on_plane = {"they lie on a plane": "--distance euclid"}
+    if clients.geographic:
+        return
+    if system and abs((factor := stretch(clients.points, system)) - 1) > _MOST_STRETCH:
+        fact = f"on the plane of {system.name}, distances here are {factor:.3g} times the true ones"
+        readings = {"you want true km": "--distance geo", "you want those": "--distance euclid"}
+        return doubt(origin, fact, readings)
+    for case, fix, pairs in (
+        ("x is the longitude, y the latitude", "--distance geo", points),
+        ("x is the latitude, y the longitude", "--order latlon", points[:, ::-1]),
+    ):
+        if not system and look_like_degrees(pairs):
+            return doubt(origin, "x and y look like degrees", {case: fix, **on_plane})
+    if not system and clients.axes[0].is_geometry and could_be_degrees(points):
+        readings = {"they are degrees": "--distance geo", **on_plane}
+        doubt(origin, "its points have no coordinate system", readings)
 
 
 def look_like_degrees(points: Floats) -> bool:
-    """Whether the points are a small patch far from (0, 0), given to hundredths or finer."""
-    if not could_be_degrees(points):
-        return False
-    is_fine = abs(points * 10 - np.rint(points * 10)) > 1e-6
+    """Whether they are fractions within the range of degrees, in a small patch far from (0, 0)."""
     extent, offset = np.ptp(points, axis=0).max(), abs(points).min(axis=0).max()
-    return bool(is_fine.mean() > 0.5 and offset > max(2 * extent, 5))
+    return could_be_degrees(points) and bool((points % 1).any() and 0 < 2 * extent < offset)
 
 
-def repeated_places(
-    nodes: Nodes, coordinates: Coordinates | None, unused: Sequence[Field]
-) -> list[str]:
+def repeated_places(nodes: Nodes, coordinates: Coordinates | None, unused: Sequence[Field]) -> None:
     """Notice a table with several rows for each place, such as one for every hour."""
     columns = [*unused, *nodes.records.matching(LABEL)]
     if coordinates is None or not unused:
-        return []
+        return
     distinct, place = np.unique(coordinates.points @ [1, 1j], return_inverse=True)
     rows, places = len(place), len(distinct)
     if places == rows:
-        return []
+        return
     keys = [
         field.name
         for field in columns
@@ -61,18 +61,17 @@ def repeated_places(
     ]
     # Rows that have ids of their own may well share a place now and then.
     if not ((keys and (nodes.numbered or 4 * places <= 3 * rows)) or 2 * places <= rows):
-        return []
-    others = [field.name for field in unused if field.name not in keys]
+        return
     under = f" under {name_some([name.replace(SHOWN, 'name') for name in keys])}" * bool(keys)
-    return [
-        f"{nodes.records.origin}: the places repeat{under}: {rows:,} rows lie at "
-        f"{counted(places, 'place')}, and each row was read as a place of its own. If there is a "
-        f"row for each time or kind{f', as in {name_some(others)}' * bool(others)}, keep one row "
-        "a place, or add them up."
-    ]
+    fact = f"the places repeat{under}: {rows:,} rows lie at {counted(places, 'place')}"
+    readings = {
+        "there is a row for each time or kind": "keep one row a place, or add them up",
+        "each row is a place of its own": " ".join(option("ignore", each.name) for each in unused),
+    }
+    doubt(nodes.records.origin, fact, readings)
 
 
-def stray_warnings(coordinates: Coordinates, nodes: Nodes) -> list[str]:
+def stray_warnings(coordinates: Coordinates, nodes: Nodes) -> None:
     """Name the points that lie far beyond the inner 95%, or beyond an empty ring around those."""
     points = coordinates.points
     offsets = points - np.median(points, axis=0)
@@ -84,9 +83,9 @@ def stray_warnings(coordinates: Coordinates, nodes: Nodes) -> list[str]:
     usual, inside, outside = outer[0], outer[:-1], outer[1:]
     far = (outside > 3 * usual) | ((outside > 1.5 * usual) & (outside > 1.3 * inside))
     if len(points) < 20 or usual == 0 or not far.any():
-        return []
+        return
     strays = nodes.ids_of(radius >= outside[far][0])
-    return [
+    warn(
         f"Far from all the others, and so stretching the largest distance D: "
         f"{counted(len(strays), 'point')}, {name_some(strays, most=40)}. They are kept as given."
-    ]
+    )

@@ -1,50 +1,43 @@
-"""Columns that are compared with each other, though their headings give different units."""
+"""Numbers that are compared with each other, though they seem to be in different units."""
 
-import re
+from collections.abc import Iterable
 from itertools import combinations
 
-from edgeplace.networks.building.choices import Choices, chosen_names
-from edgeplace.networks.building.fields import DEMAND
-from edgeplace.networks.building.network import Network
-from edgeplace.networks.building.sites import Sites
-from edgeplace.networks.maps.coordinates import Coordinates
+import numpy as np
 
-_LENGTHS = {"m", "km", "mi", "ft"}
-_UNBRACKETED = re.compile(r"[ _]([kmgt]?(bps|bit|byte|b|wh?|hz|ips|flops)|k?m|mi|ft|rp[sm])$")
-_SPELLINGS = {
-    r"(bit|b)s?[/_ ]?(per )?s(ec)?\b": "bps",
-    r"(req(uest)?s?)[/_ ](per )?s(ec(ond)?)?\b": "rps",
-    r"\bkilomet(re|er)s?\b": "km",
-    r"\bmet(re|er)s?\b": "m",
-    r"\bmiles?\b": "mi",
-    r"\bfeet\b": "ft",
-}
-_NO_UNIT = re.compile(r"\b(\d{4}|in|peak|max|mean|avg|average|total|est|estimated|approx)\b")
+from edgeplace.networks.building.choices import Choices
+from edgeplace.networks.doubts.rule import doubt
+from edgeplace.problem.instance import Instance
+from edgeplace.problem.metrics.base import largest_finite
+from edgeplace.problem.units import any_unit_in, unit_in
 
 
-def differing_units(
-    network: Network, choices: Choices, sites: Sites, coordinates: Coordinates | None
-) -> list[str]:
-    """Compare the demand's unit with the capacity's, and those of the coordinates."""
-    loads = chosen_names(network.nodes.records, choices.weights, DEMAND)
-    loads += chosen_names(sites.listed.records, choices.capacity, ["capacity"])
-    axes = [name for each in (coordinates, sites.coordinates) if each for name in each.columns]
-    found = []
-    for names in (filter(_unit, loads), (name for name in axes if _unit(name) in _LENGTHS)):
-        differing = [two for two in combinations(names, 2) if _unit(two[0]) != _unit(two[1])]
-        found += [
-            f"{network.origin}: {one!r} and {other!r} seem to have different units, and their "
-            "numbers were taken as they stand. If so, convert one of the columns."
-            for one, other in differing[:1]
-        ]
-    return found
+def differing_units(origin: str, headings: Iterable[str]) -> None:
+    readings = {"they do": "convert one column, and its heading", "not": "write one unit in both"}
+    for one, other in combinations(filter(any_unit_in, headings), 2):
+        if any_unit_in(one) != any_unit_in(other):
+            return doubt(origin, f"{one!r} and {other!r} seem to have different units", readings)
 
 
-def _unit(heading: str) -> str:
-    """Return the unit in brackets or at the end, in one spelling; or nothing."""
-    text = re.sub(r"B(/s|ps)", "byte", heading[:200]).casefold()
-    for pattern, spelling in _SPELLINGS.items():
-        text = re.sub(pattern, spelling, text)
-    found = re.search(r"[(\[]([^)\]]*)", text) or _UNBRACKETED.search(text)
-    words = re.findall(r"[^\W_]+", _NO_UNIT.sub("", found[1])) if found else []
-    return " ".join(word.removesuffix("s") for word in words if word != "per")
+def beyond_every_distance(instance: Instance, choices: Choices) -> None:
+    """Add the doubt on a radius or a maximum distance that has no unit, and limits nothing."""
+    unit = unit_in(instance.distance_unit or "")
+    smaller = {"km": "m", "miles": "ft", "minutes": "seconds", "hours": "minutes"}.get(unit or "")
+    limits = {"radius": choices.radius} if smaller or not choices.distance or unit == "m" else {}
+    limits |= {"max-distance": choices.max_distance} if unit == "km" else {}
+    for flag, given in limits.items():
+        if given is None or choices.as_given or str(given).strip()[-1].isalpha():
+            continue
+        # A generous limit is usual, unless it is a radius in km or the like. Others are in doubt
+        # only where they are far too large, and would make sense in a thousandth of the unit.
+        limit, given = float(given), f"--{flag} {float(given):.15g}"
+        least, most = (0, limit) if flag == "radius" and smaller else (limit / 1000, limit / 10)
+        to_one = instance.metric.block(np.arange(len(instance.nodes)), np.zeros(1, np.int64))
+        if largest_finite(to_one) >= most or not least < (longest := instance.diameter) < most:
+            continue
+        if 2 * longest > limit and np.isinf(to_one).any():
+            continue  # a table of pairs is often cut off at the radius
+        other = given + smaller if smaller else "give it in that of the distances"
+        readings = {"it is in a smaller unit": other, "not": f"{given}{unit or 'units'}"}
+        fact = f"{given} is beyond every distance, the longest being {longest:g} {unit or ''}"
+        doubt(instance.name, fact.strip(), readings)

@@ -4,19 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from edgeplace.networks.building.fields import OPENING_COST
-from edgeplace.networks.building.network import (
-    Links,
-    Matrix,
-    Network,
-    Nodes,
-    positions,
-    unique_ids,
-)
+from edgeplace.networks.building.given import pick_instance
+from edgeplace.networks.building.network import Links, Matrix, Network, Nodes, positions, unique_ids
 from edgeplace.networks.building.records import Field, Records
 from edgeplace.networks.formats.lines import Lines, split_lines, whole
-from edgeplace.networks.formats.several import pick_instance
 from edgeplace.networks.limits import check_limit
+from edgeplace.networks.terms import OPENING_COST
 from edgeplace.problem.metrics.matrix import MatrixMetric
 from edgeplace.problem.servers import ANY
 
@@ -72,10 +65,8 @@ def read_ceselli(path: str, text: str) -> Network:
     check_limit(path, size * size, "cells")
     rows = (lines.row(size, "distance", f"the distances of node {k + 1}") for k in range(size))
     distances = np.array([row.amounts("distance", allow_inf=True) for row in rows])
-    fields = [
-        lines.row(size, "demand", "the demands"),
-        lines.row(size, "capacity", "the capacities"),
-    ]
+    fields = [lines.row(size, "demand", "the demands")]
+    fields += [lines.row(size, "capacity", "the capacities")]
     lines.finish()
     nodes = Nodes(_from_one(size), Records(path, fields))
     matrix = Matrix(MatrixMetric(distances), nodes.ids, has_separate_sites=True)
@@ -102,7 +93,7 @@ def read_cap(path: str, text: str) -> Network:
         matrix=Matrix(
             MatrixMetric(costs[:, 1:]),
             [f"s{k}" for k in _from_one(count)],
-            fields,
+            Records(path, fields),
             has_separate_sites=True,
         ),
         unweighted_cost=True,

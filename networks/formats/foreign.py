@@ -48,9 +48,7 @@ def refuse_foreign_file(path: str, data: bytes) -> None:
             if "[Content_Types].xml" not in names:  # which every workbook has
                 for ending, kind in _BY_PART.items():
                     found += [kind for name in names if name.lower().endswith(ending)]
-                found.append(
-                    f"a zip archive of {name_some(names, 3)}. Unpack it, and name one file"
-                )
+                found.append(f"a zip archive of {name_some(names, 3)}. Unpack it and name one file")
     if found:
         raise InputError(f"{path} is {found[0]}.")
 

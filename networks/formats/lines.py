@@ -89,7 +89,7 @@ class Lines:
     def error(self, problem: str) -> InputError:
         return InputError(
             f"{self.path}, read as {self.form}, {problem}. "
-            "Mend the file, or name another form with --format."
+            "Mend it, name another form with --format, or give its numbers to Instance.from_matrix."
         )
 
 

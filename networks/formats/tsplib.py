@@ -1,7 +1,8 @@
 """TSPLIB points, with distances rounded down as in the p-median literature."""
 
-from edgeplace.networks.building.network import Network, Nodes, unique_ids
+from edgeplace.networks.building.network import Network, Nodes, given_field, unique_ids
 from edgeplace.networks.building.records import Field, Records
+from edgeplace.networks.doubts.rule import warn
 from edgeplace.networks.formats.lines import Line, Lines, split_lines, whole
 from edgeplace.problem.errors import InputError
 
@@ -28,10 +29,13 @@ def read_tsplib(path: str, text: str) -> Network:
     lines = Lines(path, "TSPLIB", sections.pop("NODE_COORD_SECTION", []))
     fields = lines.take(whole(dimension), "id", "x", "y").fields
     lines.finish()
+    if demands := dict(words[:2] for _, words in sections.pop("DEMAND_SECTION", []) if words[1:]):
+        values = [demands.get(name) for name in fields[0].values]
+        fields = [*fields, given_field(path, "DEMAND_SECTION", values, fields[0].values)]
+    warn(*(f"{path}: its {name} is not used." for name, rest in sections.items() if rest))
     return Network(
         form="TSPLIB",
         nodes=Nodes(unique_ids(fields[0]), Records(path, fields)),
         default_distance="floor",
         default_objective="cost",
-        warnings=[f"{path}: its {name} is not used." for name, rest in sections.items() if rest],
     )

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from edgeplace.networks.building.fields import LATITUDE, LONGITUDE, X, Y, is_named, plain_name
 from edgeplace.networks.building.numbers import Notation, is_blank, is_number
 from edgeplace.networks.building.records import Field, Records
 from edgeplace.networks.doubts.rule import doubt
+from edgeplace.networks.terms import LATITUDE, LONGITUDE, X, Y, is_named, plain_name
 from edgeplace.problem.errors import InputError
 
 ORDERS = {"latlon": ("latitude", "longitude"), "lonlat": ("longitude", "latitude")}
@@ -60,14 +60,19 @@ def _by_other_words(names: Sequence[str], axis: Sequence[str]) -> dict[str, int]
     return found
 
 
-def named_axes(records: Records, axes: Axes) -> list[Field]:
+def _named_axes(records: Records, axes: Axes) -> list[Field]:
     found = axis_columns([field.name for field in records.fields], axes)
     for axis in axes if found else ():
         records.find(axis)  # refuses two fields for one axis
     return [records.fields[columns[0]] for columns in found]
 
 
-def networkx_pos(records: Records) -> list[Field]:
+def both_kinds(records: Records) -> tuple[list[Field], list[Field]]:
+    """Return the two fields of degrees and the two of a plane; none for a kind that is absent."""
+    return _named_axes(records, DEGREES), _named_axes(records, PLANE) or _networkx_pos(records)
+
+
+def _networkx_pos(records: Records) -> list[Field]:
     """networkx keeps both coordinates in one attribute."""
     pos = records.find(["pos"])
     if pos is None or not all(value is None or _is_two(value) for value in pos.values):
@@ -96,13 +101,11 @@ def joins_both(name: str, sample: Sequence[str]) -> bool:
 
 def joining_field(records: Records) -> Field | None:
     """Return the field that joins both coordinates, if just one does."""
-    joined = [
-        each for each in records.fields if each.name and joins_both(each.name, each.sample(20))
-    ]
+    joined = [f for f in records.fields if f.name and joins_both(f.name, f.sample(20))]
     return joined[0] if len(joined) == 1 else None
 
 
-def joined_axes(origin: str, field: Field, order: str | None, warnings: list[str]) -> Records:
+def joined_axes(origin: str, field: Field, order: str | None, distance: str | None) -> Records:
     """Return the two halves of a field that joins both, under the names of their axes."""
     halves: list[Sequence[str]] = []
     for index, value in enumerate(field.values):
@@ -116,11 +119,8 @@ def joined_axes(origin: str, field: Field, order: str | None, warnings: list[str
         replace(field, values=values, notation=Notation()) for values in zip(*halves, strict=True)
     )
     names = _stated_axes(field.name) or ORDERS.get(order or "")
-    names = names or _likely_axes(origin, field, first, second, warnings)
-    halves_named = (
-        replace(each, name=name) for each, name in zip((first, second), names, strict=True)
-    )
-    return Records(origin, list(halves_named))
+    names = names or _likely_axes(origin, field, first, second, distance)
+    return Records(origin, [replace(first, name=names[0]), replace(second, name=names[1])])
 
 
 def _split(cell: str) -> tuple[str, str] | None:
@@ -137,19 +137,15 @@ def _stated_axes(heading: str) -> tuple[str, str] | None:
 
 
 def _likely_axes(
-    origin: str, field: Field, first: Field, second: Field, warnings: list[str]
+    origin: str, field: Field, first: Field, second: Field, distance: str | None
 ) -> tuple[str, str]:
     one, other = (np.nanmax(abs(each.numbers())) for each in (first, second))
     is_wkt = bool(_POINT.fullmatch(field.sample(1)[0]))
-    if is_named(field.name, ["pos"]) or min(one, other) > 90 or max(one, other) > 180:
+    is_plane = min(one, other) > 90 or max(one, other) > 180 or (is_wkt and other > 90)
+    if is_plane or is_named(field.name, ["pos"]):
         return "x", "y"
-    if is_wkt and other > 90:
-        return "x", "y"
-    names = ORDERS["lonlat" if is_wkt or one > 90 else "latlon"]
-    taken = f"each {field.name!r} was taken as ({', '.join(names)})"
-    if is_wkt:
-        warnings.append(doubt(origin, taken, "they lie on a plane", "--distance euclid"))
-    elif max(one, other) <= 90:
-        option = "--order lonlat; or --distance euclid for a plane"
-        warnings.append(doubt(origin, taken, "the longitude comes first", option))
-    return names
+    readings = {} if is_wkt else {"the latitude is first": "--order latlon"}
+    readings |= {"the longitude is first": "--order lonlat", "it is a plane": "--distance euclid"}
+    if distance in (None, *["geo"] * (not is_wkt)) and (is_wkt or max(one, other) <= 90):
+        doubt(origin, f"{field.name!r} does not name its two axes", readings)
+    return ORDERS["lonlat" if is_wkt or one > 90 else "latlon"]

@@ -1,6 +1,5 @@
 """Where nodes lie: on the globe or on a plane, and clients and sites in one system."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -8,16 +7,9 @@ import numpy as np
 
 from edgeplace.networks.building.network import Nodes
 from edgeplace.networks.building.records import Field, Records
-from edgeplace.networks.doubts.rule import Note, doubt
-from edgeplace.networks.maps.axes import (
-    DEGREES,
-    PLANE,
-    joined_axes,
-    joining_field,
-    named_axes,
-    networkx_pos,
-)
-from edgeplace.networks.maps.systems import INSTALL, WGS84, System, transformed
+from edgeplace.networks.doubts.rule import Note, collected, doubt, warn
+from edgeplace.networks.maps.axes import both_kinds, joined_axes, joining_field
+from edgeplace.networks.maps.systems import WGS84, System, transformed
 from edgeplace.problem.arrays import Floats
 from edgeplace.problem.errors import InputError, counted, name_some
 
@@ -30,7 +22,6 @@ class Coordinates:
     points: Floats  # rows of (x, y) or (longitude, latitude); NaN where a node has none
     system: System | None  # WGS84 for all degrees; None for a plane that is on no map
     axes: Sequence[Field]
-    sources: Sequence[str] = ()  # the names of all fields of coordinates, unless one joins both
     columns: Sequence[str] = ()  # the names of the fields that they came from
 
     @property
@@ -38,17 +29,11 @@ class Coordinates:
         return self.system == WGS84
 
 
-def find_coordinates(
-    records: Records, distance: str | None, order: str | None, warnings: list[str]
-) -> Coordinates | None:
+def coordinates_in(records: Records, distance: str | None, order: str | None) -> Coordinates | None:
     """Prefer degrees, unless `distance` is Euclidean. For `geo`, x and y are taken as degrees."""
-    degrees = named_axes(records, DEGREES)
-    plane = named_axes(records, PLANE) or networkx_pos(records)
-    sources = [axis.name for axis in (*degrees, *plane)]
-    if joined := None if sources else joining_field(records):
-        doubts = [] if distance in ON_A_PLANE else warnings
-        halves = joined_axes(records.origin, joined, order, doubts)
-        degrees, plane = named_axes(halves, DEGREES), named_axes(halves, PLANE)
+    degrees, plane = both_kinds(records)
+    if joined := None if degrees or plane else joining_field(records):
+        degrees, plane = both_kinds(joined_axes(records.origin, joined, order, distance))
     if not (axes := (plane or degrees) if distance in ON_A_PLANE else (degrees or plane)):
         return None
     system = axes[0].system
@@ -57,21 +42,17 @@ def find_coordinates(
     if system is None and (order == "lonlat" or (order and distance not in ON_A_PLANE)):
         system = WGS84
     if order == "latlon" and axes is plane and system and not axes[0].system:
+        names = [field.name for field in records.fields]
         if distance == "geo":
-            taken = f"{axes[0].name!r} was taken as the longitude, as --distance geo says"
-            warnings.append(doubt(records.origin, taken, "it is the latitude", "only --order"))
-        else:
+            readings = {"x is the latitude": "leave out --distance", "y is": "--order lonlat"}
+            doubt(records.origin, "--order and --distance geo disagree", readings)
+        elif names.index(axes[0].name) <= names.index(axes[1].name):
             axes = axes[::-1]
-            taken = f"{axes[1].name!r} was taken as the latitude, since it comes first"
-            warnings.append(doubt(records.origin, taken, "it is the longitude", "--order lonlat"))
     points = np.column_stack([axis.numbers(small=system == WGS84) for axis in axes])
     for axis, values in zip(axes, points.T, strict=True):
         axis.refuse(abs(values) > _LARGEST, "coordinate", f"Give one below {_LARGEST:g}.")
     if system and system.is_guess:
         system = replace(system, geographic=could_be_degrees(points))
-        if system.geographic and distance is None and not re.fullmatch(r"EPSG:4\d{3}", system.text):
-            taken = f"{system.name} was taken as degrees; {INSTALL} would tell for sure"
-            warnings.append(doubt(records.origin, taken, "it is a plane", "--distance euclid"))
     if system and system.geographic and not could_be_degrees(points):
         if distance not in ON_A_PLANE:
             _refuse_degrees(points, axes)
@@ -79,23 +60,18 @@ def find_coordinates(
     if system and (system.geographic or distance == "geo"):
         points, system = transformed(records.origin, points, system, WGS84), WGS84
     columns = [field.name for field in ([joined] if joined else axes)]
-    return Coordinates(points, system, axes, sources, columns)
+    return Coordinates(points, system, axes, columns)
 
 
-def coordinates_to_draw(
-    records: Records, order: str | None, warnings: list[str]
-) -> Coordinates | None:
+def coordinates_to_draw(records: Records, order: str | None) -> Coordinates | None:
     """Where no distance depends on coordinates, bad ones only cost a figure its positions."""
     for distance in (None, "euclid"):
-        doubts: list[str] = []
         try:
-            found = find_coordinates(records, distance, order, doubts)
+            with collected():
+                return coordinates_in(records, distance, order)
         except InputError as error:
             problem = error
-        else:
-            warnings += map(Note, doubts)
-            return found
-    warnings.append(Note(f"Figures do without the coordinates. {problem}"))
+    warn(Note(f"Figures do without the coordinates. {problem}"))
     return None
 
 
@@ -131,7 +107,7 @@ def complete(coordinates: Coordinates | None, nodes: Nodes, advice: str = "") ->
 
 
 def in_clients_system(
-    clients: Coordinates, sites: Coordinates, origins: tuple[str, str], warnings: list[str]
+    clients: Coordinates, sites: Coordinates, origins: tuple[str, str], distance: str | None
 ) -> Coordinates:
     """Return the sites' coordinates in the system of the clients."""
     if clients.system and sites.system:
@@ -139,7 +115,7 @@ def in_clients_system(
         return replace(sites, points=points, system=clients.system)
     system = clients.system or sites.system
     is_map = clients.axes[0].system or sites.axes[0].system
-    if system is None or (not is_map and clients.sources == sites.sources != []):
+    if system is None or (not is_map and clients.columns == sites.columns != clients.columns[:1]):
         return sites  # the second: metres under "latitude", of which some happen to be small
     known, unknown = origins if clients.system else origins[::-1]
     if system == WGS84 or could_be_degrees(clients.points) != could_be_degrees(sites.points):
@@ -148,9 +124,7 @@ def in_clients_system(
             f"{unknown}: a plane, in no stated system. If those are degrees, call them longitude "
             "and latitude, or give --order lonlat. If not, give both in one system."
         )
-    warnings.append(
-        f"{unknown}: no coordinate system is stated, so that of the "
-        f"{'clients' if clients.system else 'sites'} was taken, {system.name}. If it is another, "
-        "save the points with theirs in a GIS."
-    )
+    if distance is None:
+        readings = {"it is the same": "--distance euclid", "not": "save the points with theirs"}
+        doubt(unknown, f"it states no coordinate system, and {known} has {system.name}", readings)
     return sites

@@ -11,13 +11,14 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from edgeplace.networks.building.fields import is_named
 from edgeplace.networks.building.records import Records, column_field
+from edgeplace.networks.doubts.rule import warn
 from edgeplace.networks.files import GEOPACKAGE, SHAPEFILE, ZIP, detect_encoding
 from edgeplace.networks.limits import check_limit
 from edgeplace.networks.maps.layer import Layer, geometries_of
 from edgeplace.networks.maps.systems import INSTALL, system_of
 from edgeplace.networks.tables.table import TableOptions
+from edgeplace.networks.terms import is_named
 from edgeplace.problem.errors import InputError, name_some, unknown_choice
 
 _SYNTAX = re.compile(r"[!{};]")
@@ -60,9 +61,8 @@ def read_layer(path: str, form: str, options: TableOptions, usual: Sequence[str]
                 layers[name], layer=name, encoding=encoding, force_2d=True
             )
             count = len(columns[0]) if shapes is None else len(shapes)
-            geometries = geometries_of(
-                shapely.from_wkb([None] * count if shapes is None else shapes)
-            )
+            shapes = [None] * count if shapes is None else shapes
+            geometries = geometries_of(shapely.from_wkb(shapes))
     except InputError:
         raise
     except Exception as error:  # GDAL passes on whatever a damaged part provokes
@@ -73,7 +73,7 @@ def read_layer(path: str, form: str, options: TableOptions, usual: Sequence[str]
         ) from None
     origin = f"{path}, layer {name!r}" if len(layers) > 1 else path
     if form == "shapefile" and not len(columns):
-        options.warnings.append(f"{origin} has no fields. Is its .dbf file beside it?")
+        warn(f"{origin} has no fields. Is its .dbf file beside it?")
 
     def place(index: int) -> str:
         return f"feature {index + 1}"
@@ -119,7 +119,7 @@ def _encoding(path: str, file: Path, source: str, options: TableOptions) -> str 
     header_size = int.from_bytes(table[8:10], "little")
     titles = [table[at : at + 11].partition(b"\0")[0] for at in range(32, header_size - 32, 32)]
     text = b" ".join([table[header_size:].replace(b"\0", b" "), *titles])
-    return detect_encoding(path, text, options.warnings)
+    return detect_encoding(path, text)
 
 
 def _part(file: Path, source: str, ending: str) -> bytes:

@@ -7,15 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from edgeplace.networks.building.fields import ID, LABEL, SHOWN, are_serial, is_named
 from edgeplace.networks.building.network import Network
 from edgeplace.networks.building.records import Field, Records
-from edgeplace.networks.doubts.rule import Note, doubt
+from edgeplace.networks.doubts.rule import Note, warn
 from edgeplace.networks.maps.axes import DEGREES, PLANE, Axes, axis_columns
-from edgeplace.networks.maps.coordinates import could_be_degrees
 from edgeplace.networks.maps.shapes import LINES, Geometry, point_of, simplest
 from edgeplace.networks.maps.systems import System, system_of
 from edgeplace.networks.tables.ids import id_fields
+from edgeplace.networks.terms import ID, LABEL, SHOWN, are_serial, is_named
 from edgeplace.problem.errors import InputError, counted
 
 
@@ -49,39 +48,24 @@ def geometries_of(shapes: Any) -> list[Geometry | None]:
     ]
 
 
-def layer_records(layer: Layer, distance: str | None, warnings: list[str]) -> Records:
+def layer_records(layer: Layer) -> Records:
     """Return the layer's fields with two for its coordinates, as a table of points has them."""
     origin, fields = layer.records.origin, list(layer.records.fields)
     left_out = []
     if not (layer.geometries and (fields or any(layer.geometries))):
-        raise InputError(
-            f"{origin}: there are no features. Was a filter left on when it was saved?"
-        )
+        raise InputError(f"{origin} has no features. Was a filter left on when it was saved?")
     if any(layer.geometries):
         degrees, plane = (_columns(layer.records, axes) for axes in (DEGREES, PLANE))
-        x, y = _axes(layer, warnings)
-        if distance is None:
-            warnings += _doubts(layer, x, y, bool(degrees))
+        x, y = _axes(layer)
         # Columns of coordinates go stale when a layer is moved to another system.
         stale = [*plane, *degrees] if layer.system else plane
         left_out = [fields[at] for at in stale]
         fields = [*(field for at, field in enumerate(fields) if at not in stale), x, y]
-    return _with_fit_ids(layer, Records(origin, fields, left_out), warnings)
+    return _with_fit_ids(layer, Records(origin, fields, left_out))
 
 
 def _columns(records: Records, axes: Axes) -> list[int]:
     return list(chain(*axis_columns([field.name for field in records.fields], axes)))
-
-
-def _doubts(layer: Layer, x: Field, y: Field, has_degrees: bool) -> list[str]:
-    origin, system = layer.records.origin, layer.system
-    if system and has_degrees and not system.geographic:
-        taken = f"distances are on the plane of {system.name}, and not from its latitudes"
-        return [doubt(origin, taken, "you want great-circle km", "--distance geo")]
-    if system or has_degrees or not could_be_degrees(np.column_stack([x.numbers(), y.numbers()])):
-        return []
-    taken = "no coordinate system is stated, so x and y were taken as a plane"
-    return [doubt(origin, taken, "they are degrees", "--distance geo")]
 
 
 def with_system(network: Network, stated: Any) -> Network:
@@ -90,14 +74,14 @@ def with_system(network: Network, stated: Any) -> Network:
     try:
         system = system_of(records.origin, stated)
     except InputError as error:
-        network.warnings.append(Note(f"The coordinate system is not used. {error}"))
+        warn(Note(f"The coordinate system is not used. {error}"))
         return network
     axes = _columns(records, PLANE)
     fields = [replace(f, system=system) if at in axes else f for at, f in enumerate(records.fields)]
     return replace(network, nodes=replace(network.nodes, records=replace(records, fields=fields)))
 
 
-def _axes(layer: Layer, warnings: list[str]) -> list[Field]:
+def _axes(layer: Layer) -> list[Field]:
     points, spread = [], []
     for index, given in enumerate(layer.geometries):
         try:
@@ -115,15 +99,15 @@ def _axes(layer: Layer, warnings: list[str]) -> list[Field]:
         if geometry["type"] != "Point":
             spread.append(index)
     if spread:
-        warnings.append(
+        warn(
             f"{layer.records.origin}: each area or group of points counts as one point inside it "
             f"({counted(len(spread), 'feature')}). To choose the points, save them as a layer."
         )
     halves = zip("xy", zip(*points, strict=True), strict=True)
-    return [Field(name, values, layer.where, system=layer.system) for name, values in halves]
+    return [Field(*half, layer.where, system=layer.system, is_geometry=True) for half in halves]
 
 
-def _with_fit_ids(layer: Layer, records: Records, warnings: list[str]) -> Records:
+def _with_fit_ids(layer: Layer, records: Records) -> Records:
     """Maps often repeat a name, or leave `id` empty. Such a field is only shown."""
     fields, left_out = [], [*records.left_out]
     for field in records.fields:
@@ -131,7 +115,7 @@ def _with_fit_ids(layer: Layer, records: Records, warnings: list[str]) -> Record
             fields.append(field)
         elif field.sample(1):
             problem = f"{field.name!r} repeats or has blanks, so it does not give the ids"
-            warnings.append(Note(f"{records.origin}: the field {problem}."))
+            warn(Note(f"{records.origin}: the field {problem}."))
             if is_named(field.name, LABEL):
                 fields.append(replace(field, name=SHOWN))
             else:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from edgeplace.networks.building.given import is_default_index
-from edgeplace.networks.building.records import Field, Records, column_field, records_from_dicts
+from edgeplace.networks.building.records import Records, column_field, records_from_dicts
 from edgeplace.networks.maps.geojson import geojson_layer, is_geojson
 from edgeplace.networks.maps.layer import Layer, geometries_of, layer_records
 from edgeplace.networks.maps.systems import system_of
@@ -70,19 +70,16 @@ def map_layer(origin: str, given: Any) -> Layer | None:
     return Layer(records, geometries_of(shapes), system, lambda at: f"{origin}, {_position(at)}")
 
 
-def object_table(origin: str, given: Any, distance: str | None, warnings: list[str]) -> NodeTable:
+def object_table(origin: str, given: Any) -> NodeTable:
     if layer := map_layer(origin, given):
-        records = layer_records(layer, distance, warnings)
+        records = layer_records(layer)
     elif is_table(given):
         records = table_records(origin, given)
     else:
         raise InputError(f"{origin} are a {type(given).__name__}. Give a path or a data frame.")
     if (labels := index_labels(given)) is None:
         return NodeTable(records)
-    index, columns = (
-        Field("id", labels, lambda at: f"{origin}, {_position(at)}"),
-        id_fields(records),
-    )
+    index, columns = column_field(origin, "id", labels, _position), id_fields(records)
     return NodeTable(records, [*columns, index] if has_old_positions(given) else [index, *columns])
 
 

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from edgeplace.networks.building.given import random_stream
-from edgeplace.networks.building.network import Links, Network, nodes_from_columns, numbered_ids
+from edgeplace.networks.building.network import Links, Network, numbered_nodes
 from edgeplace.networks.building.records import Records
 from edgeplace.networks.limits import check_limit
 from edgeplace.problem.arrays import Ints
@@ -33,9 +33,7 @@ def generate(kind: str, size: str, seed: int) -> Network:
     if kind == "grid":
         ends = _thinned(node.size, ends, random_stream("links", seed))
     return Network(
-        form=kind,
-        nodes=nodes_from_columns(origin, numbered_ids(node.size), x=x, y=y),
-        links=Links(ends, Records(origin)),
+        form=kind, nodes=numbered_nodes(origin, x=x, y=y), links=Links(ends, Records(origin))
     )
 
 

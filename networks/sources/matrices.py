@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from edgeplace.networks.building.choices import Choices
-from edgeplace.networks.building.fields import AREAS, ID, is_named, plain_name
 from edgeplace.networks.building.given import is_default_index
 from edgeplace.networks.building.network import Network, numbered_ids, respelt
 from edgeplace.networks.building.numbers import is_number
 from edgeplace.networks.building.records import Field
 from edgeplace.networks.sources.frames import cells, has_old_positions, index_labels
 from edgeplace.networks.tables.forms.matrix import Grid, matrix_network, says_matrix
+from edgeplace.networks.terms import AREAS, ID, is_named, plain_name
 from edgeplace.problem.arrays import Floats
 from edgeplace.problem.errors import InputError
 from edgeplace.problem.metrics.matrix import MatrixMetric
@@ -23,12 +23,12 @@ ORIGIN = "The matrix"
 
 def matrix_object(given: Any, nodes: Any, sites: Any, choices: Choices) -> Network:
     """`nodes` and `sites` replace the labels of the rows and of the columns."""
-    index = list(given.index) if hasattr(given, "iloc") else None
+    index, corner = list(given.index) if hasattr(given, "iloc") else None, ""
     sites = list(sites) if hasattr(sites, "__next__") else sites
     if isinstance(given, Mapping):
         rows, columns, given = _nested_mapping(given)
     elif hasattr(given, "columns"):
-        rows, columns, given = _frame(given, nodes)
+        rows, columns, given, corner = _frame(given, nodes)
         nodes = None if isinstance(nodes, str) and len(given) > 1 else nodes
     else:
         rows = columns = None
@@ -54,6 +54,7 @@ def matrix_object(given: Any, nodes: Any, sites: Any, choices: Choices) -> Netwo
         column_labels=_labels("sites", columns),
         column=lambda at: _column(given, at, str(columns[at]) if columns else ""),
         distances=lambda chosen, blank: _distances(given, chosen, blank),
+        corner=corner,
     )
     network = matrix_network(
         _with_sites(grid, sites, choices) if sites is not None else _alike(grid), choices
@@ -68,16 +69,18 @@ def _nested_mapping(rows: Mapping[Any, Any]) -> tuple[Any, Any, list[list[Any]]]
     return list(rows), columns, [[row.get(s, np.inf) for s in columns] for row in rows.values()]
 
 
-def _frame(frame: Any, nodes: Any) -> tuple[Any, Any, Any]:
-    """Return the labels of the rows and columns, and the cells. A column may hold the first."""
+def _frame(frame: Any, nodes: Any) -> tuple[Any, Any, Any, str]:
+    """Return the labels of the rows and columns, the cells, and the heading over the first."""
     rows, columns = index_labels(frame), list(frame.columns)
     if hasattr(frame, "iloc") and (at := _id_column(frame, rows, nodes)) is not None:
         others = [column for column in range(len(columns)) if column != at]
-        return cells(frame.iloc[:, at]), [columns[c] for c in others], frame.iloc[:, others]
+        corner = str(columns.pop(at))
+        return cells(frame.iloc[:, at]), columns, frame.iloc[:, others], corner
     if rows is None and hasattr(frame, "iloc") and _counts_the_columns(frame):
         rows = list(frame.index)
     is_same = rows is not None and set(rows) == set(columns)
-    return rows, None if is_default_index(columns) and not is_same else columns, frame
+    corner = str(frame.index.name or "") if hasattr(frame, "iloc") else ""
+    return rows, None if is_default_index(columns) and not is_same else columns, frame, corner
 
 
 def _counts_the_columns(frame: Any) -> bool:
@@ -127,9 +130,8 @@ def _alike(grid: Grid) -> Grid:
     typed = grid.column_labels.ids()
     alike = respelt(typed, row_of, any_case=True)
     changed = [at for at, name in enumerate(alike) if name != typed[at]]
-    if len(set(alike)) < len(alike) or any(
-        grid.column(c).values[row_of[alike[c]]] for c in changed
-    ):
+    are_apart = any(grid.column(c).values[row_of[alike[c]]] for c in changed)
+    if are_apart or len(set(alike)) < len(alike):
         return grid
     return replace(grid, column_labels=replace(grid.column_labels, values=alike))
 
@@ -157,9 +159,8 @@ def _distances(given: Any, columns: Sequence[int], blank: float | None) -> Float
     except (TypeError, ValueError):  # then say which cell is no number
         fields = (_column(given, at, str(given.columns[at])) for at in columns)
         return np.column_stack([each.amounts("distance", blank, allow_inf=True) for each in fields])
-    return MatrixMetric(
-        values if blank is None else np.where(np.isnan(values), blank, values)
-    ).matrix
+    values = values if blank is None else np.where(np.isnan(values), blank, values)
+    return MatrixMetric(values).matrix
 
 
 def number_array(what: str, given: Any) -> Floats:

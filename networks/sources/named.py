@@ -5,13 +5,8 @@ from dataclasses import replace
 from importlib import resources
 
 from edgeplace.networks.building.network import Network, graph_network
+from edgeplace.networks.formats.graphs import sndlib
 from edgeplace.networks.formats.graphs.labels import told_apart
-from edgeplace.networks.formats.graphs.sndlib import (
-    TRAFFIC_NOTE,
-    add_traffic,
-    are_degrees,
-    position_fields,
-)
 from edgeplace.problem.errors import unknown_choice
 
 COLLECTIONS = {"zoo": ("topozoo", "Topology Zoo"), "sndlib": ("sndlib", "SNDlib")}
@@ -32,19 +27,19 @@ def load_named(collection: str, name: str) -> Network:
     origin, document = f"{collection}:{known}", json.loads(files[known].read_bytes())
     keys = [str(node["id"]) for node in document["nodes"]]
     places = [node["pos"] for node in document["nodes"]]
-    in_degrees = are_degrees(places)
-    nodes = list(zip(keys, position_fields(places, in_degrees), strict=True))
+    in_degrees = sndlib.are_degrees(places)
+    nodes = list(zip(keys, sndlib.position_fields(places, in_degrees), strict=True))
     traffic = [
         (source, target, amount)
         for source, row in document["graph"]["demands"].items()
         for target, amount in row.items()
     ]
-    add_traffic(origin, nodes, traffic)
+    sndlib.add_traffic(origin, nodes, traffic)
     links = [(link["source"], link["target"], {"dist": link["dist"]}) for link in document["edges"]]
     names = told_apart([node.get("name") for node in document["nodes"]], keys)
     return replace(
         graph_network(origin, f"{title} (topohub's copy)", nodes, links, names=names),
         default_distance="hops",
-        demand_note=TRAFFIC_NOTE if traffic else None,
+        demand_note=sndlib.TRAFFIC_NOTE if traffic else None,
         in_pixels=() if in_degrees else ("geo", "dist"),  # topohub's lengths are great-circle km
     )

@@ -11,8 +11,7 @@ from edgeplace.networks.building.network import (
     Network,
     Nodes,
     graph_network,
-    nodes_from_columns,
-    numbered_ids,
+    numbered_nodes,
     unique_ids,
 )
 from edgeplace.networks.building.records import Field, Records
@@ -23,8 +22,7 @@ from edgeplace.networks.sources import frames
 from edgeplace.networks.sources.matrices import listed_ids, matrix_object, number_array
 from edgeplace.networks.tables.forms.headers import pair_ends, usual_ends
 from edgeplace.networks.tables.forms.recognition import layer_network, records_network
-from edgeplace.networks.tables.forms.request import Request
-from edgeplace.networks.tables.nodes import NodeTable
+from edgeplace.networks.tables.nodes import NodeTable, Request
 from edgeplace.problem.errors import InputError
 
 
@@ -125,12 +123,10 @@ def graph_object(graph: Any) -> Network:
 
 def points_object(points: Any, nodes: Any, sites: Any, choices: Choices) -> tuple[Network, Choices]:
     """Also return the choices that are left: bare pairs use up the `order`."""
-    warnings: list[str] = []
     network = Network(
         form="points",
-        nodes=_points("points", points, nodes, choices, warnings),
-        sites=None if sites is None else _points("sites", sites, None, choices, warnings),
-        warnings=warnings,
+        nodes=_points("points", points, nodes, choices),
+        sites=None if sites is None else _points("sites", sites, None, choices),
     )
     if choices.order and any(each is not None and _are_bare(each) for each in (points, sites)):
         choices = replace(choices, order="lonlat")  # a column x is then the longitude
@@ -150,15 +146,15 @@ def _are_bare(points: Any) -> bool:
     return not frames.is_map(points)
 
 
-def _points(what: str, points: Any, ids: Any, choices: Choices, warnings: list[str]) -> Nodes:
+def _points(what: str, points: Any, ids: Any, choices: Choices) -> Nodes:
     origin, index = f"The {what}", list(points.index) if hasattr(points, "iloc") else None
     if _are_bare(points):
         labels = list(points) if isinstance(points, Mapping) else frames.index_labels(points)
-        records = _bare_pairs(what, points, choices, warnings)
+        records = _bare_pairs(what, points, choices)
         table = NodeTable(records, [Field("id", labels, str)] if labels else [])
         ids = labels if ids is None else ids
     else:
-        table = frames.object_table(origin, points, choices.distance, warnings)
+        table = frames.object_table(origin, points)
         if isinstance(ids, str):
             column = table.records.named(ids, "field for nodes")
             return Nodes(unique_ids(column), table.records, id_field=column, frame_index=index)
@@ -171,7 +167,7 @@ def _points(what: str, points: Any, ids: Any, choices: Choices, warnings: list[s
     return Nodes(unique_ids(field), table.records, frame_index=index)
 
 
-def _bare_pairs(what: str, points: Any, choices: Choices, warnings: list[str]) -> Records:
+def _bare_pairs(what: str, points: Any, choices: Choices) -> Records:
     values = number_array(what, list(points.values()) if isinstance(points, Mapping) else points)
     if values.ndim != 2 or values.shape[1] != 2:
         raise InputError(
@@ -180,7 +176,7 @@ def _bare_pairs(what: str, points: Any, choices: Choices, warnings: list[str]) -
         )
     order = choices.order or ("latlon" if choices.distance == "geo" else "")
     if order and not choices.order:
-        taken = "each pair was taken as (latitude, longitude), as order='latlon' says"
-        warnings.append(doubt(f"The {what}", taken, "the longitude comes first", "order='lonlat'"))
+        readings = {"it is the latitude": "--order latlon", "it is the longitude": "--order lonlat"}
+        doubt(f"The {what}", "the first of each pair has no name", readings)
     columns = dict(zip(ORDERS.get(order, "xy"), values.T, strict=True))
-    return nodes_from_columns(f"The {what}", numbered_ids(len(values)), **columns).records
+    return numbered_nodes(f"The {what}", **columns).records

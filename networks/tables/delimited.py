@@ -6,9 +6,9 @@ from collections import Counter
 from collections.abc import Sequence
 from io import StringIO
 
-from edgeplace.networks.building.fields import ID, LINK_ENDS, NODE_FIELDS, is_named
 from edgeplace.networks.building.numbers import is_number
 from edgeplace.networks.limits import check_limit
+from edgeplace.networks.terms import ID, LINK_ENDS, NODE_FIELDS, is_named
 from edgeplace.problem.errors import InputError
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|", "space": " "}
@@ -61,9 +61,7 @@ def _split_at_spaces(text: str) -> list[list[str]]:
     rows = []
     for line in StringIO(text, newline=None):
         if '"' in line:
-            rows.append(
-                [plain or quoted.replace('""', '"') for quoted, plain in _WORD.findall(line)]
-            )
+            rows.append([word or quoted.replace('""', '"') for quoted, word in _WORD.findall(line)])
         else:
             rows.append(line.split())
     return rows

@@ -1,30 +1,11 @@
 """Which column of a table names its nodes."""
 
-from edgeplace.networks.building.fields import (
-    ID,
-    NODE_FIELDS,
-    SHOWN,
-    are_serial,
-    is_named,
-    plain_name,
-)
 from edgeplace.networks.building.numbers import is_number
 from edgeplace.networks.building.records import Field, Records
 from edgeplace.networks.maps.axes import any_axes, joins_both
+from edgeplace.networks.terms import ID, NODE_FIELDS, SHOWN, are_serial, is_named, plain_name
 
-_NUMBERS = (
-    "",
-    "no",
-    "nr",
-    "number",
-    "index",
-    "key",
-    "code",
-    "station",
-    "client",
-    "zip",
-    "postcode",
-)
+KEYS = ("", "no", "nr", "number", "index", "key", "code", "station", "client", "zip", "postcode")
 
 
 def id_fields(records: Records) -> list[Field]:
@@ -41,15 +22,13 @@ def id_fields(records: Records) -> list[Field]:
         keys = [field for field in records.fields if plain_name(field.name).endswith(" id")]
         return [*named, *(key for key in keys if key.distinct == len(key.values))]
     is_text = not all(is_number(str(value)) for value in first.values)
-    is_number_of = is_named(first.name, _NUMBERS) or are_serial(first.values)
+    is_number_of = is_named(first.name, KEYS) or are_serial(first.values)
     is_key = (is_text or is_number_of) and first.distinct == len(first.values)
     return [*named, first] if is_key else named
 
 
 def _is_log(records: Records) -> bool:
     """Whether its rows start with a time, and have a place in one cell."""
-    is_timed = not {"time", "date", "timestamp"}.isdisjoint(
-        plain_name(records.fields[0].name).split()
-    )
+    is_timed = bool({"time", "date", "timestamp"} & {*plain_name(records.fields[0].name).split()})
     is_joined = is_timed and any(joins_both(each.name, each.sample(20)) for each in records.fields)
     return is_joined and not any_axes([field.name for field in records.fields])

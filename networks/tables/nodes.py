@@ -1,17 +1,12 @@
 """Tables with a row per node: points, and the files of --nodes and --sites."""
 
+import difflib
+import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
-from edgeplace.networks.building.fields import (
-    DEMAND,
-    DEMAND_LIKE,
-    ID,
-    LABEL,
-    NODE_FIELDS,
-    is_named,
-    plain_name,
-)
+from edgeplace.networks import terms
+from edgeplace.networks.building.choices import Choices
 from edgeplace.networks.building.network import (
     Network,
     Nodes,
@@ -21,14 +16,18 @@ from edgeplace.networks.building.network import (
     unique_ids,
 )
 from edgeplace.networks.building.numbers import is_number
-from edgeplace.networks.building.records import Field, Records
+from edgeplace.networks.building.records import Field, Records, is_flag
+from edgeplace.networks.doubts.rule import warn
 from edgeplace.networks.tables.ids import id_fields
-from edgeplace.networks.tables.table import (
-    MOST_TITLE_ROWS,
-    Table,
-    is_comment,
-)
+from edgeplace.networks.tables.table import MOST_TITLE_ROWS, Table, is_comment
+from edgeplace.networks.terms import ID, LABEL, NODE_FIELDS, is_named, plain_name
 from edgeplace.problem.errors import InputError
+
+TABLE_FORMS = ("links", "pairs", "points", "matrix", "adjacency")
+_HEADING = re.compile(
+    r"(?i)\D*(site|location|base|candidate|depot|facilit|station|server|node|town|cit[yi]|place"
+    r"|warehouse|hub|name|list|standort|\bids?\b)\D*"
+)
 
 
 @dataclass(frozen=True)
@@ -38,8 +37,11 @@ class NodeTable:
 
     def nodes(self, prefix: str = "", known: Collection[str] = ()) -> Nodes:
         """Of several columns that may be the ids, take the one with most of the `known` ids."""
-        candidates = id_fields(self.records) if self.id_choices is None else [*self.id_choices]
         first, wanted = self.records.fields[0], set(known)
+        if len(self.records.fields) == 1 and _starts_with_heading(first.values, wanted):
+            rest = first.picked(range(1, len(first.values)), str)
+            return NodeTable(replace(self.records, fields=[rest])).nodes(prefix, known)
+        candidates = id_fields(self.records) if self.id_choices is None else [*self.id_choices]
         is_unknown = not is_named(first.name, NODE_FIELDS)
         if wanted and is_unknown and _shared(wanted, first) == len(first.values):
             candidates.append(first)
@@ -47,22 +49,28 @@ class NodeTable:
             count = len(first.values)
             return Nodes(numbered_ids(count, prefix), self.records, numbered=True)
         best = max(candidates, key=lambda field: _shared(wanted, field))
-        warnings = []
         if is_named(best.name, LABEL) and not best.can_be_ids and not _shared(wanted, best):
             others = [*candidates, *[first] * _may_number_rows(first)]
             if other := next((field for field in others if field.can_be_ids), None):
-                warnings.append(
+                warn(
                     f"{self.records.origin}: {best.name!r} repeats or has blanks, so the ids come "
-                    f"from {repr(other.name) if other.name else 'the first column'}. If two rows "
-                    "are one place, merge them."
+                    f"from {repr(other.name) if other.name else 'the first column'}."
                 )
                 best = other
         ids = numbers_like(unique_ids(best), wanted)
-        return Nodes(ids, self.records, id_field=best, warnings=warnings)
+        return Nodes(ids, self.records, id_field=best)
+
+
+def _starts_with_heading(cells: Sequence[str], ids: set[str]) -> bool:
+    """Whether a list of ids starts with words such as "Base locations", and not with a slip."""
+    first = str(cells[0])
+    if first in ids or ids.isdisjoint(cells[1:2]) or not _HEADING.fullmatch(first):
+        return False
+    return not difflib.get_close_matches(first, ids.difference(cells), n=1, cutoff=0.8)
 
 
 def _may_number_rows(field: Field) -> bool:
-    is_amount = is_named(field.name, (*NODE_FIELDS, *DEMAND_LIKE))
+    is_amount = is_named(field.name, (*NODE_FIELDS, *terms.DEMAND_LIKE))
     return not is_amount and all(map(str.isdigit, field.sample()))
 
 
@@ -71,6 +79,8 @@ def _shared(ids: set[str], field: Field) -> int:
 
 
 def node_table(table: Table, role: str) -> NodeTable:
+    if _lists_names(table):
+        table = replace(table, rows=[[" ".join(row)] for row in table.rows], separator="\t")
     width = table.usual_width
     headings = [table.heading(row) for row in range(min(len(table.rows), MOST_TITLE_ROWS))]
     fitting = [
@@ -87,15 +97,24 @@ def node_table(table: Table, role: str) -> NodeTable:
         return NodeTable(table.body(0, has_header=False).records(["id"]))
     row, names = next(((r, n) for r, n in fitting if not is_comment(table.rows[r])), (0, ["0"]))
     if any(map(is_number, names)):
-        raise _no_header(table, role)
+        raise InputError(
+            f"{table.origin} has no header, so its columns are unknown. Add a first row that "
+            f"names them, such as id,{'demand' if role == 'nodes' else 'capacity'}."
+        )
     return NodeTable(table.body(row, has_header=True).records(names))
 
 
-def _no_header(table: Table, role: str) -> InputError:
-    return InputError(
-        f"{table.origin} has no header, so its columns are unknown. Add a first row that names "
-        f"them, such as id,{'demand' if role == 'nodes' else 'capacity'}."
-    )
+def _lists_names(table: Table) -> bool:
+    """Whether a table that was split at spaces has just one name, with spaces, in each row."""
+    rows = [row for row in table.rows[:MOST_TITLE_ROWS] if not is_comment(row)]
+    if table.separator != " " or table.options.separator or not rows:
+        return False
+    if any(sum(is_named(cell, (*ID, *NODE_FIELDS)) for cell in row) > 1 for row in rows):
+        return is_named(" ".join(rows[0]), ID) and len(set(map(len, rows))) > 1
+    valued = [row[0] for row in rows if any(is_number(c) or is_flag(c) for c in row[1:])]
+    is_even = len({*map(len, rows)}) == 1 and len({row[0] for row in rows}) == len(rows)
+    is_table = is_even and is_named(rows[0][0], ID)
+    return not is_table and (2 * len(valued) < len(rows) or len(set(valued)) < len(valued))
 
 
 def with_node_table(network: Network, table: NodeTable) -> Network:
@@ -118,10 +137,10 @@ def with_node_table(network: Network, table: NodeTable) -> Network:
         if network.matrix and network.matrix.columns == own.ids:
             network = replace(network, matrix=replace(network.matrix, columns=ids))
     else:
-        network.warnings.append(f"{origin} has no ids, so its rows go to the nodes in order.")
+        warn(f"{origin} has no ids, so its rows go to the nodes in order.")
     replaced = {plain_name(field.name) for field in fields}
-    if table.records.matching(DEMAND):
-        replaced.update(DEMAND)
+    if table.records.matching(terms.DEMAND):
+        replaced.update(terms.DEMAND)
         network = replace(network, demand_note=None)
     left_out = [*own.records.left_out, *(replace(f, origin=origin) for f in table.records.left_out)]
     for field in own.records.fields:
@@ -131,7 +150,6 @@ def with_node_table(network: Network, table: NodeTable) -> Network:
             fields.append(field)
         elif not (is_label or is_id):
             left_out.append(field)
-    network.warnings.extend([*own.warnings, *listed.warnings])
     records = Records(network.origin, fields, left_out)
     return replace(network, nodes=Nodes(ids, records, id_field=listed.id_field, twins=own.twins))
 
@@ -148,12 +166,27 @@ def _joined(network: Network, listed: Nodes, fields: list[Field]) -> tuple[Netwo
         return [f.picked(rows, lambda i: f"{origin}, no row for {ids[i]!r}") for f in fields]
 
     if matrix and (of_sites := [row for row, place in enumerate(found) if place >= len(own.ids)]):
-        demands = (f.picked(of_sites, str) for f in listed.records.matching(DEMAND))
+        demands = (f.picked(of_sites, str) for f in listed.records.matching(terms.DEMAND))
         if any((field.numbers() > 0).any() for field in demands):
-            network.warnings.append(
+            warn(
                 f"{origin}: the demand of a site such as {listed.ids[of_sites[0]]!r} is not used, "
                 f"since {network.origin} has no distances from there."
             )
-        site_fields = [*matrix.site_fields, *picked(matrix.columns)]
-        network = replace(network, matrix=replace(matrix, site_fields=site_fields))
+        of_columns = Records(origin, [*matrix.records.fields, *picked(matrix.columns)])
+        network = replace(network, matrix=replace(matrix, records=of_columns))
     return network, picked(own.ids)
+
+
+@dataclass(frozen=True)
+class Request:
+    choices: Choices
+    nodes: NodeTable | None = None
+    sites: NodeTable | None = None
+
+    @property
+    def form(self) -> str | None:
+        """The user's word on what the table holds, if any."""
+        return self.choices.format if self.choices.format in TABLE_FORMS else None
+
+    def allows(self, form: str) -> bool:
+        return self.form in (None, form)

@@ -4,18 +4,19 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
 from operator import itemgetter
 
-from edgeplace.networks.building.fields import is_named
-from edgeplace.networks.building.numbers import Notation, StoredNumber
+from edgeplace.networks.building.numbers import Notation, StoredNumber, is_number
 from edgeplace.networks.building.records import Field, Records
+from edgeplace.networks.doubts.rule import doubt, warn
 from edgeplace.networks.files import ZIP, decode, read_bytes
 from edgeplace.networks.formats.foreign import refuse_foreign_file
 from edgeplace.networks.limits import check_limit
 from edgeplace.networks.tables.delimited import SEPARATORS, split_rows
+from edgeplace.networks.terms import is_named
 from edgeplace.problem.errors import InputError, counted, unknown_choice
 
 _DECIMAL_MARKS = {"point": ".", "comma": ","}
@@ -25,13 +26,12 @@ MOST_TITLE_ROWS = 100
 
 @dataclass
 class TableOptions:
-    """The user's word on what a file may leave open, and the warnings that reading gives."""
+    """The user's word on what a file may leave open."""
 
     encoding: str | None = None
     separator: str | None = None
     decimal: str | None = None
     sheet: str | None = None
-    warnings: list[str] = field(default_factory=list)
     layer: str | None = None
 
     def __post_init__(self) -> None:
@@ -106,35 +106,54 @@ class Table:
         return replace(self, rows=self.rows[row + 1 :], row_numbers=self.row_numbers[row + 1 :])
 
     def body(
-        self, start: int, has_header: bool, is_id: Callable[[str], bool] = lambda _: False
+        self, start: int, has_header: bool, is_id: Callable[[str], bool] | None = None
     ) -> "Table":
-        """Return the data from row `start` on, and warn of the titles and comments left out."""
+        """Return the data from row `start` on, and warn of the titles and comments left out.
+
+        `is_id` tells a comment from a row, where the ids are known. Without it, that can be open.
+        """
         header = self.rows[start] if has_header else None
         first = start + has_header
         noise = {
             index
             for index, row in enumerate(self.rows[first:], first)
             if (row == header and len(row) > 1) or ("#" in row[0] and is_comment(row))
-            if not is_id(row[0])
+            if not (is_id and is_id(row[0]))
         }
         skipped = [*range(start), *sorted(noise)]
         kept = [index for index in range(first, len(self.rows)) if index not in noise]
         if skipped:
             numbers = ", ".join(str(self.row_numbers[index]) for index in skipped[:10])
-            self.options.warnings.append(
+            warn(
                 f"{self.origin}: skipped {counted(len(skipped), 'row')} of titles or comments "
                 f"(row {numbers}{', ...' * (len(skipped) > 10)}), starting with "
                 f"{' '.join(self.rows[skipped[0]]).strip()[:60]!r}."
             )
         if not kept:
             raise InputError(f"{self.origin} has no rows of data. Is it cut off?")
+        for index in skipped[start if has_header else 0 :] if is_id is None else ():
+            if self.rows[index] != header and self._reads_as_data(index, kept[:200]):
+                readings = {"it is a row": "take the # from its id", "it is a comment": "delete it"}
+                fact = f"the comment {self.rows[index][0].strip()[:60]!r} also reads as a row"
+                doubt(self.where(index), fact, readings)
         last = self.rows[kept[-1]][0]
-        if len(kept) > 1 and is_named(last, _TOTALS) and not is_id(last):
+        if len(kept) > 1 and is_named(last, _TOTALS) and not (is_id and is_id(last)):
             raise InputError(
                 f"{self.where(kept[-1])}: {last!r} looks like a total of the rows above. "
                 "Delete the row, or move it up if it is data."
             )
         return self.picked(kept)
+
+    def _reads_as_data(self, index: int, data: Sequence[int]) -> bool:
+        """Whether a comment has as many cells as some row of data, and numbers where that has."""
+        row, others = self.rows[index], (self.rows[at] for at in data)
+        shape, words = [*map(is_number, row[1:])], row[0].strip("# ").split()
+        if not is_comment(row) or (self.separator == " " and not words):
+            return False
+        # Without numbers it can be prose, or a header, unless it starts like an id.
+        is_short = len(row) > 1 and index > data[0] and len(words) < 3
+        is_row = any(shape) or is_short or "".join(words)[:1].isdigit()
+        return is_row and any([*map(is_number, each[1:])] == shape for each in others)
 
     def picked(self, indices: Sequence[int]) -> "Table":
         return replace(
@@ -143,9 +162,9 @@ class Table:
             row_numbers=[self.row_numbers[index] for index in indices],
         )
 
-    def check_width(self, width: int, exact: bool = False) -> None:
+    def check_width(self, width: int) -> None:
         """Between spaces, a missing cell would move the others into the wrong columns."""
-        least = width if exact or self.separator == " " else 0
+        least = width if self.separator == " " else 0
         if all(least <= cells <= width for cells in set(map(len, self.rows))):
             return
         for index, row in enumerate(self.rows):
@@ -192,7 +211,7 @@ def content_of(path: str, data: bytes, options: TableOptions) -> str | bytes:
     refuse_foreign_file(path, data)
     if data.startswith(ZIP):
         return data
-    return decode(path, data, options.encoding, options.warnings)
+    return decode(path, data, options.encoding)
 
 
 def parse_table(
@@ -202,7 +221,7 @@ def parse_table(
     if isinstance(content, bytes):
         from edgeplace.networks.tables.workbook import read_sheet
 
-        rows, origin = read_sheet(path, content, options.sheet, usual_sheets, options.warnings)
+        rows, origin = read_sheet(path, content, options.sheet, usual_sheets)
         separator = ""
     else:
         (rows, separator), origin = split_rows(path, content, options.separator), path

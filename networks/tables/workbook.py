@@ -8,9 +8,10 @@ from io import BytesIO
 from itertools import islice
 from typing import Any
 
-from edgeplace.networks.building.fields import is_named
 from edgeplace.networks.building.numbers import StoredNumber, is_blank
+from edgeplace.networks.doubts.rule import warn
 from edgeplace.networks.limits import check_limit
+from edgeplace.networks.terms import is_named
 from edgeplace.problem.errors import InputError, name_some, unknown_choice
 
 # A workbook keeps a control character as _x000D_, and the _ of text that looks so as _x005F_.
@@ -23,7 +24,7 @@ _STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(spreadsheetml|officeDocume
 
 
 def read_sheet(
-    path: str, data: bytes, sheet: str | None, usual: Sequence[str], notes: list[str]
+    path: str, data: bytes, sheet: str | None, usual: Sequence[str]
 ) -> tuple[list[list[str]], str]:
     """Return the rows, and the file and sheet as a message names them.
 
@@ -40,7 +41,7 @@ def read_sheet(
         data = _as_transitional(path, data)
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions
             book = _open(data, data_only=False)
-            title = _choose_sheet(path, book, sheet, usual, notes)
+            title = _choose_sheet(path, book, sheet, usual)
             origin = f"{path}, sheet {title!r}" if len(book.sheetnames) > 1 else path
             # openpyxl, and so pandas, write text as it is. Our own sheets have the codes.
             is_coded = book.properties.creator != "openpyxl" or title == "edgeplace"
@@ -107,9 +108,7 @@ def _open(data: bytes, data_only: bool) -> Any:
     return reader.wb
 
 
-def _choose_sheet(
-    path: str, book: Any, sheet: str | None, usual: Sequence[str], notes: list[str]
-) -> str:
+def _choose_sheet(path: str, book: Any, sheet: str | None, usual: Sequence[str]) -> str:
     titles = [each.title for each in book.worksheets]
     if sheet is None and titles[:1] == [FIRST_SHEET] and SECOND_SHEET in titles:
         return FIRST_SHEET
@@ -136,7 +135,7 @@ def _choose_sheet(
         advice = f", or call one {usual[0]!r}" if usual else ""
         raise InputError(f"{path} has the sheets {name_some(tables)}. Pick with --sheet{advice}.")
     if len(filled) > 1:
-        notes.append(f"{path}: only the sheet {tables[0]!r} was read; --sheet picks another.")
+        warn(f"{path}: only the sheet {tables[0]!r} was read; --sheet picks another.")
     return (tables or titles)[0]
 
 

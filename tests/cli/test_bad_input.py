@@ -26,6 +26,14 @@ CASES = {
     "solve line.csv -n 2 --capacity nan": "0 or more",
     "solve line.csv -n 2 --max-distance -1": "0 or more",
     "solve line.csv -n 2 --max-distance nan": "0 or more",
+    "solve line.csv -n 2 --radius wide": "0 or more",
+    "solve line.csv -n 2 --radius 5km": "the distances are in hops",
+    "solve people.csv -n 1 --max-distance 5km": "the distances state no unit",
+    "solve people.csv -n 1 --ignore poeple": "Did you mean 'people'",
+    "solve people.csv -n 1 --no-route 999": "--no-route is for tables of distances",
+    "solve lengths.csv -n 1 --no-route far": "a number above 0, or none",
+    "solve lengths.csv -n 1 --sites-in rows": "--sites-in is for a matrix",
+    "solve lengths.csv -n 1 --sites-in row": "Did you mean 'rows'",
     "solve line.csv -n 2 --time-limit 0": "above 0",
     "solve line.csv -n 2 --time-limit nan": "above 0",
     "solve line.csv -n 2 --threads 0": "1 or more",
@@ -66,6 +74,7 @@ OUTPUTS = {
 @pytest.fixture(autouse=True)
 def files(folder):
     (folder / "negative.csv").write_text("from,to,length\na,b,1\nb,c,-2\n")
+    (folder / "lengths.csv").write_text("from,to,length\na,b,1\n")
     (folder / "nan.csv").write_text("from,to,length\na,b,NaN\nb,c,2\n")
     (folder / "people.csv").write_text("id,x,y,people\na,0,0,1\nb,1,1,2\n")
     (folder / "folder.png").mkdir()

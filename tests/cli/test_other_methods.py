@@ -78,14 +78,15 @@ def test_whole_numbers_may_be_written_as_floats(run, folder):
     assert (row["value"], row["gap"]) == (3, 0.5)
 
 
-def test_a_run_may_be_a_float_and_a_slip_in_a_name_gets_a_warning(run, folder):
-    (folder / "mine.csv").write_text("method,run,site\nga,1.0,b\nga,1,e\nGA,2,b\n")
+def test_a_run_may_be_a_float_and_a_slip_in_a_name_stops(run, folder):
+    (folder / "mine.csv").write_text("method,run,site\nga,1.0,b\nga,1,e\nga,2,b\n")
     done = run(f"{GAPS} mine.csv")
     assert [(row["run"], row["gap"]) for row in done.document["rows"][1:]] == [
         ("1", 0),
         ("2", None),
     ]
-    assert "'ga' and 'GA' were read as two methods" in " ".join(done.err.split())
+    (folder / "mine.csv").write_text("method,run,site\nga,1,b\nGA,1,e\n")
+    assert "'ga' and 'GA' have nearly one name" in run(f"{GAPS} mine.csv").err
 
 
 @pytest.mark.parametrize(

@@ -56,6 +56,7 @@ def test_solve_points_to_plan_for_a_range(run):
     ],
 )
 def test_sites_by_id_or_column(run, sheet, options, sites):
+    options += "".join(f" --ignore {name}" for name in ("built", "free") if name not in options)
     assert run(f"solve sites.csv -n 2 --objective cost --json {options}").document["sites"] == sites
     found = run(f"plan sites.csv -n 2 --json {options}").document
     assert found["results"][0]["sites"] == sites
@@ -79,7 +80,9 @@ def test_refusals_name_the_site(run, sheet, options, words):
 def test_a_word_that_is_a_column_and_a_site_is_refused(run, folder):
     (folder / "sites.csv").write_text(SHEET.replace("\nd,", "\nfree,"))
     assert "both a column and a site" in run("solve sites.csv -n 2 --fixed free").err
-    assert run("solve sites.csv -n 1 --json --fixed free,").document["sites"] == ["free"]
+    assert run("solve sites.csv -n 1 --json --ignore built,free --fixed free,").document[
+        "sites"
+    ] == ["free"]
 
 
 def test_a_column_of_a_matrix(run, folder):
@@ -96,7 +99,9 @@ def test_a_study_takes_the_same_options(run, folder):
 
 
 def test_the_workbook_of_a_plan(run, sheet):
-    assert run("plan sites.csv -n 1-2 --fixed built --what-if -o plan.xlsx").status == 0
+    assert (
+        run("plan sites.csv -n 1-2 --fixed built --ignore free --what-if -o plan.xlsx").status == 0
+    )
     book = cells("plan.xlsx")
     assert list(book) == ["Summary", "Gains", "Servers", "Clients", "What if"]
     assert [row[:4] for row in book["Servers"][1:]] == [
@@ -108,8 +113,9 @@ def test_the_workbook_of_a_plan(run, sheet):
 
 
 def test_a_placements_workbook_starts_as_before_and_reads_back(run, sheet):
-    run("solve sites.csv -n 2 --objective cost -o plan.xlsx")
+    run("solve sites.csv --ignore built,free -n 2 --objective cost -o plan.xlsx")
     book = cells("plan.xlsx")
     assert list(book) == ["edgeplace", "Summary", "Servers", "Clients"]
     assert book["edgeplace"][:3] == [("node", "site"), ("=1+1", "=1+1"), ("b", "=1+1")]
-    assert run("check sites.csv plan.xlsx --objective cost --json").document["total_cost"] == 3
+    checked = run("check sites.csv plan.xlsx --ignore built,free --objective cost --json")
+    assert checked.document["total_cost"] == 3

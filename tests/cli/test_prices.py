@@ -75,7 +75,7 @@ def test_a_cap_file_brings_its_prices_its_objective_and_a_free_n(run, folder):
 def test_unused_prices_and_limits_leave_the_fingerprint_as_it_was():
     plain = ep.read("line.csv", nodes="towns.csv")
     assert plain.opening_costs is None
-    assert "give --opening-cost 'Rent'" in plain.warnings[0]
+    assert plain.source.endswith("'Rent'")
     given = [{"opening_cost": 1}, {"budget": 1}, {"radius": 1}, {"distance_price": 2}]
     assert len({plain.with_limits(**each).fingerprint for each in [{}, *given]}) == 5
     assert plain.with_limits(budget=float("inf"), distance_price=1).fingerprint == plain.fingerprint

@@ -34,10 +34,10 @@ def test_an_option(run, folder, text, key, value, n, cost):
     assert ep.solve(case.instance, n, "cost").total_cost == pytest.approx(cost, abs=0.05)
 
 
-def test_a_doubt_is_told_once_and_a_label_is_shown(run, folder):
-    (folder / "towns.csv").write_text("id,name,x,y,beds\n1,Ayr,0,0,3\n2,Bath,1,0,4\n3,Cobh,2,0,5\n")
+def test_a_warning_is_told_once_and_a_label_is_shown(run, folder):
+    (folder / "towns.csv").write_text("Towns\nid,name,x,y\n1,Ayr,0,0\n2,Bath,1,0\n3,Cobh,2,0\n")
     outcome = run("solve towns.csv -n 1 --objective cost")
-    assert (outcome.status, outcome.err.count("--weights 'beds'")) == (0, 1)
+    assert (outcome.status, outcome.err.count("skipped 1 row")) == (0, 1)
     assert outcome.out.split()[-4:] == ["2", "Bath", "3", "3"]
 
 

@@ -2,7 +2,7 @@ import pytest
 
 from edgeplace import solve
 from edgeplace.networks import read
-from edgeplace.problem.errors import InputError
+from edgeplace.problem.errors import DoubtError, InputError
 
 
 @pytest.fixture
@@ -27,6 +27,18 @@ def load(save):
         return read(save(rows.replace("|", "\n"), "network.csv"), **options)
 
     return load
+
+
+@pytest.fixture
+def doubt(load):
+    """Return the message with which `load` stops for a doubt."""
+
+    def doubt(rows, **options):
+        with pytest.raises(DoubtError) as caught:
+            load(rows, **options)
+        return str(caught.value)
+
+    return doubt
 
 
 @pytest.fixture

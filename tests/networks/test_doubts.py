@@ -1,4 +1,4 @@
-"""Inputs with two readings: the content settles it, or a warning names the other's option."""
+"""Inputs with two readings: the content settles it, or the reading stops."""
 
 import warnings
 
@@ -7,17 +7,31 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from edgeplace import InputWarning, Instance, read
+from edgeplace import InputError, InputWarning, Instance, read
 
 IN_A_ROW = [(0, 0), (1, 0), (2, 0), (3, 0)]
 
 
-def test_a_doubt_goes_through_warnings_from_the_callers_line():
-    with pytest.warns(InputWarning, match="--format adjacency") as caught:
-        instance = Instance.from_matrix(nx.to_numpy_array(nx.path_graph(4)))
+def test_a_warning_is_issued_from_the_callers_line():
+    with pytest.warns(InputWarning, match="2 parts") as caught:
+        instance = Instance.from_graph(nx.Graph(["ab", "cd"]))
     assert [(str(each.message), each.filename) for each in caught] == [
         (instance.warnings[0], __file__)
     ]
+
+
+def test_arguments_are_taken_as_given():
+    graph = nx.DiGraph([("a", "b", {"duct": 7, "open": False}), ("b", "c", {"open": True})])
+    nx.set_node_attributes(graph, {"a": True, "b": False}, "built")
+    frame = pd.DataFrame([[1, 2, 3], [4, 5, 6]], index=["Depot 1", "Capacity"])
+    with warnings.catch_warnings(action="error"):
+        assert Instance.from_graph(graph).diameter == 2
+        assert Instance.from_matrix(nx.to_numpy_array(nx.path_graph(4))).diameter == 1
+        assert Instance.from_matrix([[5, 99999, 7]]).diameter == 99999
+        assert Instance.from_matrix(frame).nodes == ("Depot 1", "Capacity")
+        assert Instance.from_points([(24.5, 60), (25.5, 60)], radius=500).diameter == 1
+    with pytest.raises(InputError, match="--sites-in rows"):
+        read(np.array([[5, 9, 7]]))
 
 
 def test_what_the_user_asked_for_is_only_noted():
@@ -45,10 +59,8 @@ class TestSitesThatShareAnIdWithAClient:
     def test_no_labels(self, cheapest, form):
         assert cheapest(Instance.from_matrix(form(self.ROWS)), 2) == ("0", "1", 6)
 
-    def test_real_names_stay_one_place_with_a_warning(self, load, cheapest):
-        instance = load(self.table("abc"))
-        assert cheapest(instance, 2)[-1] == 17
-        assert "--separate-sites" in instance.warnings[0]
+    def test_real_names_are_in_doubt(self, load, doubt, cheapest):
+        assert "--separate-sites" in doubt(self.table("abc"))
         for option, cost in (("separate_sites", 6), ("own_sites", 17)):
             stated = load(self.table("abc"), **{option: True})
             assert (cheapest(stated, 2)[-1], stated.warnings) == (cost, ())
@@ -77,52 +89,15 @@ class TestMasks:
         instance = Instance.from_points(IN_A_ROW, candidates=[0, 1])
         assert (instance.sites, instance.warnings) == (("0", "1"), ())
 
-    def test_with_two_sites_it_can_be_either(self):
-        instance = Instance.from_points(IN_A_ROW[:2], candidates=[0, 1])
-        assert instance.sites == ("0", "1")
-        assert "True or False" in instance.warnings[0]
+    def test_with_two_sites_it_can_be_either(self, load, doubt):
+        assert Instance.from_points(IN_A_ROW[:2], candidates=[0, 1]).sites == ("0", "1")
+        assert "True and False" in doubt("x,y|0,0|1,0", candidates=[0, 1])
+        assert load("x,y|0,0|1,0", candidates={0, 1}).sites == ("0", "1")
 
 
-class TestUnusedNumbers:
-    @pytest.mark.parametrize(
-        ("length", "demand"), [("drive", "population"), ("Fahrzeit", "2020"), ("lat_ms", "long")]
-    )
-    def test_each_is_named_with_its_file_and_option(self, load, cheapest, length, demand):
-        links, towns = f"from,to,{length}|a,b,4|b,c,6", f"id,{demand}|a,10|b,5|c,800"
-        of_links, of_towns = load(links, nodes=towns).warnings
-        assert "network.csv: " in of_links
-        assert f"--distance {length!r}" in of_links
-        assert "nodes.csv: " in of_towns
-        assert f"--weights {demand!r}" in of_towns
-        stated = load(links, nodes=towns, distance=length, weights=demand)
-        assert (cheapest(stated), stated.warnings) == (("c", 10 * 10 + 5 * 6), ())
-
-    @pytest.mark.parametrize(
-        ("rows", "option"),
-        [
-            ("id,x,y,beds|a,0,0,4|b,1,1,6", "--weights 'beds'"),
-            (",a,b,population|a,0,1,30|b,1,0,40", "--weights 'population'"),
-            ("client,site,km,beds|a,s,1,4|b,s,2,6", "--weights 'beds'"),
-            ("client,site,km,toll|a,s,1,4|a,t,2,6", "--distance 'toll'"),
-            ("from,to,time|a,b,1:30|b,c,2:10", "--distance 'time'"),
-        ],
-    )
-    def test_in_any_form(self, load, rows, option):
-        (warning,) = load(rows).warnings
-        assert option in warning
-
-    def test_keys_and_coordinates_are_no_amounts(self, load):
-        assert load("from,to,link_id|a,b,7", nodes="id,lat,lon|a,50,8|b,51,9").warnings == ()
-
-    def test_the_zoos_own_attributes_are_known(self, save):
-        nodes = "node [ id 0 Internal 1 ] node [ id 1 Internal 0 ]"
-        text = f"graph [ {nodes} edge [ source 0 target 1 LinkSpeed 10 toll 3 ] ]"
-        (warning,) = read(save(text)).warnings
-        assert "nothing uses 'toll'." in warning
-
-    def test_a_warning_about_the_links_names_their_file(self, load):
-        (warning,) = load("from,to,length|a,b,1|b,a,2", nodes="id,demand|a,1|b,2").warnings
-        assert "network.csv: the link between" in warning
+def test_a_doubt_about_the_links_names_their_file(doubt):
+    message = doubt("from,to,length|a,b,1|b,a,2", nodes="id,demand|a,1|b,2")
+    assert "network.csv: the link between" in message
 
 
 @pytest.mark.parametrize(
@@ -133,15 +108,15 @@ class TestUnusedNumbers:
         ("0,1,0|1,0,1|0,1,0", ("1", 2)),
     ],
 )
-def test_an_adjacency_matrix(load, cheapest, rows, best):
-    assert "--format adjacency" in load(rows).warnings[0]
+def test_an_adjacency_matrix(load, doubt, cheapest, rows, best):
+    assert "--format adjacency" in doubt(rows)
     links = load(rows, format="adjacency")
     assert (cheapest(links), links.warnings) == (best, ())
     assert load(rows, format="matrix").warnings == ()
 
 
-def test_two_nodes_at_one_place_are_no_sign_of_an_adjacency_matrix():
-    assert Instance.from_matrix([[0, 0, 5], [0, 0, 5], [5, 5, 0]]).warnings == ()
+def test_two_nodes_at_one_place_are_no_sign_of_an_adjacency_matrix(load):
+    assert load("0,0,5|0,0,5|5,5,0").diameter == 5
 
 
 class TestDeadEnds:
@@ -150,37 +125,128 @@ class TestDeadEnds:
     def test_it_is_named_and_can_be_dropped(self, load, cheapest):
         (warning,) = load(self.STREETS, directed=True).warnings
         assert "'pit'" in warning
-        assert "--strongly-connected" in warning
         assert cheapest(load(self.STREETS, directed=True, strongly_connected=True)) == ("b", 4)
 
     def test_a_clipped_map_names_all_that_make_it_infeasible(self, cheapest):
         graph = nx.MultiDiGraph(["ab", "ba", "bc", "cb", "ay", "cz", "wb"])
-        (warning,) = Instance.from_graph(graph).warnings
-        assert ": 'y', 'z'." in warning
+        with pytest.raises(InputError, match=r": 'y', 'z'\."):
+            read(graph)
         assert cheapest(Instance.from_graph(graph, strongly_connected=True)) == ("b", 2)
         assert cheapest(Instance.from_graph(graph, undirected=True)) == ("b", 7)
 
 
 @pytest.mark.parametrize(
-    ("one", "other", "difference"),
+    ("plain", "other"),
     [
-        ("Old Mill", "Old\xa0Mill", "no-break space (U+00A0)"),
-        ("Orl\xe9ans", "Orle\u0301ans", "combining acute accent (U+0301)"),
-        ("Quay", "Quay\u200b", "zero width space (U+200B)"),
-        ("A1", "\u04101", "cyrillic capital letter a (U+0410)"),
+        ("Old Mill", "Old\xa0Mill"),
+        ("Old Mill", "Old  Mill"),
+        ("Orl\xe9ans", "Orle\u0301ans"),
+        ("Quay", "Quay\u200b"),
+        ("B2", "\uff22\uff12"),
     ],
 )
-def test_ids_that_look_the_same(load, one, other, difference):
-    instance = load(f"from,to|{one},hub|hub,{other}")
-    (warning,) = instance.warnings
-    assert instance.nodes == (one, "hub", other)
-    assert f"{one!r} and {other!r}" in warning
-    assert difference in warning
+def test_ids_that_differ_invisibly_are_one(load, doubt, cheapest, plain, other):
+    links = f"from,to,km|west,{other},2|{plain},east,3|west,east,40"
+    assert cheapest(load(links)) == (plain, 5)
+    assert cheapest(load(links, nodes=f"id,users|west,1|{plain},2|east,1")) == (plain, 5)
+    assert load(f"client,site,km|{other},s,2|{plain},t,3").nodes == (plain,)
+    assert load(f",a,{other}|a,0,2|{plain},2,0").own_client.tolist() == [0, 1]
+    assert load(f"from,to|west,{other}|{other},east").nodes[1] == other  # one spelling stays
+    assert "spell them alike" in doubt(f"id,x,y|{plain},0,0|{other},1,1")
+
+
+def test_letters_that_look_the_same(doubt):
+    assert "'A1' and '\\u04101'" in doubt("from,to|A1,hub|hub,\u04101")
+
+
+class TestComments:
+    @pytest.mark.parametrize(
+        "rows",
+        [
+            "id,x,y|a,0,0|# 4 Dock,7,7|b,1,1",
+            'id;x;y|"# Dock";7;7|a;0;0',
+            "from,to|a,b|# 4,b",
+            ",a,b|a,0,1|b,1,0|# 3,4,5",
+        ],
+    )
+    def test_one_that_reads_as_a_row(self, load, doubt, rows):
+        assert "also reads as a row" in doubt(rows)
+        assert any(
+            node.strip() in ("4 Dock", "Dock", "4", "3")
+            for node in load(rows.replace("#", "")).nodes
+        )
+
+    @pytest.mark.parametrize(
+        "rows",
+        [
+            "id,x,y|# as of May, by hand, unchecked|a,0,0|# closed|b,1,1",
+            "from,to|a,b|# links in the north, added later",
+            "# source,target,length|a,b,2|b,a,2",
+            "# 2 nodes|a b 2|# 1 more|b a 2",
+        ],
+    )
+    def test_others_are_skipped(self, load, rows):
+        assert load(rows).nodes == ("a", "b")
+
+
+class TestDegrees:
+    @pytest.mark.parametrize("places", ["-0.1,51.5|-0.2,51.4", "151.2,-33.9|151,-33.5"])
+    def test_a_small_patch_far_from_the_origin(self, doubt, places):
+        assert "--distance geo" in doubt(f"x,y|{places}")
+
+    @pytest.mark.parametrize(
+        "places", ["0.5,0.25|3.5,9.1", "10,60|11,61", "500.5,300.2|501.5,303", "10.5,60.5"]
+    )
+    def test_other_planes(self, load, places):
+        assert not load(f"x,y|{places}").layout.geographic
+
+    def test_coordinates_that_only_serve_a_figure(self, load):
+        for places in ("a,8.54,47.37|b,8.51,47.39", "a,1.200,3|b,850,4"):
+            assert load("from,to|a,b", nodes=f"id,x,y|{places}").warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("cells", "demands"),
+    [("4.125,90", [4.125, 90]), ("4.250,1500", [4.25, 1500]), ("4.250,0.5", [4.25, 0.5])],
+)
+def test_three_decimals_that_set_off_no_thousands(load, cells, demands):
+    assert load("x,y,load|0,0,{}|1,1,{}".format(*cells.split(","))).weights.tolist() == demands
+
+
+class TestLimitsWithUnits:
+    @pytest.mark.parametrize(
+        ("rows", "given", "limit"),
+        [
+            ("from,to,km|a,b,3", "2500m", 2.5),
+            ("from,to,length_m|a,b,3000", "1.5 km", 1500),
+            ("from,to,Miles|a,b,3", "2640ft", 0.5),
+            ("client,site,Drive time (min)|a,s,45", "0.5h", 30),
+            ("id,x (km),y (km)|a,0,0|b,3,4", "500m", 0.5),
+            ("from/to (km),s|a,3|b,4", "500m", 0.5),
+            ("id,x,y|a,0,0|b,3,4", "700units", 700),
+        ],
+    )
+    def test_a_unit_is_converted(self, load, rows, given, limit):
+        instance = load(rows, radius=given, max_distance=given)
+        assert (instance.radius, instance.max_distance) == pytest.approx((limit, limit))
+
+    @pytest.mark.parametrize(
+        ("rows", "radius"), [("from,to,km|a,b,3", 4), ("from,to|a,b", 500), ("x,y|0,0|3,4", 800)]
+    )
+    def test_a_radius_beyond_every_distance(self, doubt, rows, radius):
+        assert "beyond every distance" in doubt(rows, radius=radius)
+
+    def test_generous_limits(self, load):
+        assert load("from,to,km|a,b,3", radius=3, max_distance=25).radius == 3
+        assert load("x,y|0,0|3,4", radius=20, max_distance=1000).radius == 20
+        assert load("client,site,minutes|a,s,29|a,t,5|b,t,7", radius=30).radius == 30
 
 
 @pytest.mark.parametrize("name", ["atlanta", "india35", "zib54"])
 def test_named_networks_in_pixels(name):
-    assert "--distance euclid" in read(f"sndlib:{name}", distance="dist").warnings[0]
+    with pytest.raises(InputError, match="--distance euclid"):
+        read(f"sndlib:{name}", distance="dist")
+    assert read(f"sndlib:{name}", distance="dist", order="lonlat").diameter > 0
     assert read(f"sndlib:{name}", distance="euclid").warnings == ()
 
 

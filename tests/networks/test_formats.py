@@ -119,7 +119,7 @@ def test_an_open_site_of_ceselli_need_not_serve_its_own_node(save, cheapest):
     [
         (CESELLI[4:-20], "distance matrix"),
         (CESELLI[:-20], "distance matrix"),  # under a title
-        ("3 4\n0 2 0\n3 0 5\n", "distance matrix"),  # with labels, and no corner
+        ("3 4\n4 2 0\n3 0 5\n", "distance matrix"),  # with labels, and no corner
         ("4 1\n0 1 8 1\n1 0 8 1\n2 2 8 1\n3 3 8 1\n", "Lorena"),
         ("4 1\n0 1 8 1\n1 0 8 1\n2 2 0 1\n3 3 8 0\n1 1 1 1\n4 4 4 4\n", "Ceselli"),
         ("3 9\n2 1 9\n1 0 0 3\n2 2 2 4\n", "OR-Library pmedcap"),
@@ -161,7 +161,7 @@ def test_ceselli_is_told_from_its_look_alikes(save, text, form):
         (GML.replace("weight 3", ""), "node 'Hub#1', attribute 'weight': the demand is missing"),
         (GML.replace("length 5", "length -5"), "the link length is -5"),
         (GML.replace("length 5", "length NAN"), "'NAN' is not a number"),
-        (GML.replace("length 5", "length 5 delay 1"), "'length', 'delay' is meant"),
+        (GML.replace("length 5", "length 5 delay 1"), "--distance delay"),
         ("graph [ " + "a [ " * 500, "levels of nesting; the limit is 100"),
         ("<graphml>" + "<a>" * 500, "levels of nesting; the limit is 100"),
         ("[" * 5000, "5,000 levels of nesting; the limit is 100"),

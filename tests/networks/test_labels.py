@@ -38,7 +38,7 @@ def test_plain_lines_are_two_way_and_labels_are_shown(save, cheapest):
 
 def test_arrows_are_one_way_unless_told_otherwise(save, cheapest):
     path = save(drawing("ABC", arrow="standard"))
-    assert cheapest(ep.read(path)) == ("n2", 3)
+    assert cheapest(ep.read(path, directed=True)) == ("n2", 3)
     assert cheapest(ep.read(path, undirected=True)) == ("n1", 2)
 
 

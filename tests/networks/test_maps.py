@@ -44,13 +44,8 @@ def test_the_order_makes_x_and_y_degrees():
 def test_bare_pairs_beside_a_frame():
     doubtful = Instance.from_points(XY, distance="geo", sites=[(11, 60)])
     assert doubtful.distances[0, 0] == pytest.approx(6813, abs=1)
-    assert "order='lonlat'" in doubtful.warnings[0]
     stated = Instance.from_points(XY, distance="geo", sites=[(11, 60)], order="lonlat")
     assert (stated.distances[0, 0], stated.warnings) == (KM, ())
-
-
-def test_x_and_y_that_look_like_degrees(load):
-    assert "--distance geo" in load("id,x,y|a,8.54,47.37|b,8.51,47.39").warnings[0]
 
 
 def test_metres_under_latitude(load):
@@ -70,10 +65,12 @@ def test_metres_under_latitude(load):
         ("WKT", "POINT (10 60)", "POINT (11 60)", False),
     ],
 )
-def test_both_coordinates_in_one_cell(load, heading, first, second, is_sure):
-    instance = load(f"start time,{heading},user id|08:00,{first},u1|09:00,{second},u2")
-    assert (instance.nodes, instance.distances[0, 1]) == (("u1", "u2"), KM)
-    assert is_sure == (not instance.warnings)
+def test_both_coordinates_in_one_cell(load, doubt, heading, first, second, is_sure):
+    rows = f"start time,{heading},user id|08:00,{first},u1|09:00,{second},u2"
+    order = None if is_sure else "lonlat" if heading == "WKT" else "latlon"
+    assert is_sure or f"--order {order}" in doubt(rows)
+    instance = load(rows, order=order)
+    assert (instance.nodes, instance.distances[0, 1], instance.warnings) == (("u1", "u2"), KM, ())
 
 
 def test_geojson_as_the_network_and_as_its_sites(save):
@@ -129,7 +126,17 @@ def test_a_geodataframes_system_decides_the_distance(towns):
 
 
 def test_a_plane_that_stretches_distances(towns):
-    assert "2 times the true ones" in Instance.from_points(towns.to_crs(3857)).warnings[0]
+    with pytest.raises(InputError, match="2 times the true ones"):
+        read(towns.to_crs(3857))
+    assert read(towns.to_crs(3857), distance="geo").diameter == KM
+    assert read(towns.to_crs(3857), distance="euclid").diameter == pytest.approx(111_319, abs=1)
+
+
+def test_sites_in_no_stated_system_beside_a_plane(towns):
+    masts = pd.DataFrame({"x": [555_776], "y": [6_651_833]})
+    with pytest.raises(InputError, match="--distance euclid"):
+        read(towns.to_crs(32632), sites=masts)
+    assert read(towns.to_crs(32632), sites=masts, distance="euclid").distances[0, 0] < 1
 
 
 def test_sites_are_brought_to_the_clients_system(towns):
@@ -167,7 +174,10 @@ def test_a_shapefile_with_parts_missing(towns, tmp_path):
     with pytest.raises(InputError, match="one part of a shapefile"):
         read(path.with_suffix(".dbf"))
     path.with_suffix(".prj").unlink()
-    assert "--distance geo" in read(path).warnings[0]
+    with pytest.raises(InputError, match="--distance geo"):
+        read(path)
+    assert read(path, distance="geo").diameter == KM
+    assert read({"from": ["a"], "to": ["Łódź"]}, nodes=path).diameter == 1
     path.with_suffix(".shx").unlink()
     with pytest.raises(InputError, match="files together"):
         read(path)

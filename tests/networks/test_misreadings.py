@@ -12,26 +12,28 @@ from edgeplace import InputError, Instance, read
 
 class TestNumbersForNoWay:
     @pytest.mark.parametrize("marker", [999, 9999.9, 10_000, 65535, 2147483647, 123456, 1e20])
-    def test_the_cell_is_named(self, load, marker):
+    def test_the_cell_is_named(self, load, doubt, marker):
         matrix = f",a,b,c|a,0,40,{marker}|b,40,0,300|c,340,300,0"
         pairs = f"client,site,km|a,s,40|a,c,{marker}|b,s,340|b,c,300"
         for rows in (matrix, pairs):
-            (warning,) = load(rows).warnings
-            assert f"from 'a' to 'c' is {marker:.15g}, while the rest reach only 340" in warning
+            assert f"'a' to 'c' is {marker:.15g}, and the rest reach only 340" in doubt(rows)
             mended = load(rows.replace(str(marker), "inf"))
-            assert mended.diameter == 340
+            assert load(rows, no_route=marker).fingerprint == mended.fingerprint
+            assert (mended.diameter, load(rows, no_route="none").diameter) == (340, marker)
 
-    def test_several_markers_in_most_cells(self):
-        (warning,) = Instance.from_matrix([[5, 99999, 1e9], [1e9, 7, 99999]]).warnings
-        assert "99999 (one of 4 such), while the rest reach only 7" in warning
+    def test_several_markers_in_most_cells(self, load, doubt):
+        rows = ",s,t|a,5,99999|b,1e9,7|c,1e9,99999"
+        assert "--no-route 99999 --no-route 1000000000\n" in doubt(rows)
+        assert "--no-route 99999\n" in doubt(rows, no_route=1e9)
+        assert load(rows, no_route=[99999, 1e9]).diameter == 7
 
-    def test_a_link(self, load):
-        assert "remove the link" in load("from,to,length|a,b,4|b,c,99999").warnings[0]
+    def test_a_link_with_no_route_is_none(self, load):
+        instance = load("from,to,length|a,b,4|b,c,99999", no_route=99999)
+        assert (len(instance.layout.links), instance.distances[0, 2]) == (1, math.inf)
 
     @pytest.mark.parametrize("far", [(900, 910), (5000, 5010), (math.inf, math.inf)])
     def test_far_places_are_no_markers(self, far):
-        rows = [[0, 10, far[0]], [10, 0, far[1]], [*far, 0]]
-        assert Instance.from_matrix(rows).warnings == ()
+        assert read([[0, 10, far[0]], [10, 0, far[1]], [*far, 0]]).warnings == ()
 
 
 class TestPairsThatLookLikeLinks:
@@ -39,16 +41,16 @@ class TestPairsThatLookLikeLinks:
 
     @pytest.mark.parametrize("header", ["from_id,to_id", "source,target", "src,dst", "u,v"])
     @pytest.mark.parametrize("loops", ["", "|p,p,0|q,q,0|r,r,0"])
-    def test_paths_would_undercut_the_table(self, load, header, loops):
+    def test_paths_would_undercut_the_table(self, load, doubt, header, loops):
         rows = f"{header},secs|{self.ROWS}{loops}"
-        links, pairs = (load(rows, distance="secs", format=form) for form in (None, "pairs"))
-        assert "--format pairs" in links.warnings[0]
+        links, pairs = (load(rows, distance="secs", format=form) for form in ("links", "pairs"))
+        assert "--format pairs" in doubt(rows, distance="secs")
         assert (links.diameter, pairs.diameter) == (5, 9)
         assert load(rows, distance="secs", format="links").warnings == ()
 
-    def test_only_some_nodes_are_sites(self, load):
+    def test_only_some_nodes_are_sites(self, doubt):
         rows = "from,to,cost|p,p,0|p,q,2|q,p,2|q,q,0|r,p,9|r,q,3"
-        assert "--format pairs" in load(rows).warnings[0]
+        assert "--format pairs" in doubt(rows)
 
     @pytest.mark.parametrize("rows", ["p,q,2|q,r,3|p,r,9", "p,q,2|q,p,2|q,r,3|r,q,3"])
     def test_plain_links(self, load, rows):

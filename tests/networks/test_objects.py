@@ -71,7 +71,6 @@ def test_the_order_of_latitude_and_longitude():
     assert Instance.from_points(pairs, order="lonlat").distances[0, 1] == pytest.approx(degree)
     unsaid = Instance.from_points(pairs, distance="geo")
     assert unsaid.fingerprint == latlon.fingerprint
-    assert "(latitude, longitude)" in unsaid.warnings[0]
 
 
 @pytest.mark.parametrize(

@@ -28,7 +28,7 @@ def test_fields_alone_are_no_matrix(refusal, header):
 
 @pytest.mark.parametrize("ends", ["origin,dest", "from_town,to_town", "tail,head"])
 def test_other_names_for_the_ends(load, cheapest, ends):
-    assert cheapest(load(f"{ends},cost|1,3,7|2,3,7|3,1,3|3,2,3")) == ("3", 6)
+    assert cheapest(load(f"{ends},cost|1,3,7|2,3,7|3,1,3|3,2,3", undirected=True)) == ("3", 6)
 
 
 @pytest.mark.parametrize("delimiter", [" ", ",", "\t"])
@@ -59,7 +59,7 @@ def test_nan_in_json_is_a_missing_value(save, refusal):
 def test_a_matrix_with_a_column_of_remarks(load, heading):
     instance = load(f",a,b,{heading}|a,0,4,by the quay|b,3,0,")
     assert instance.distances.tolist() == [[0, 4], [3, 0]]
-    assert repr(heading) in instance.warnings[0]
+    assert repr(heading) in instance.source
 
 
 def test_a_name_that_ends_in_a_number_is_no_decimal_comma(load):

@@ -34,8 +34,7 @@ def test_a_header_that_says_so(load, cheapest, header, rows, depot):
 @pytest.mark.parametrize("header", ["origin,destination,distance", "Origin Zone,Dest Zone,minutes"])
 def test_every_origin_with_every_destination(load, cheapest, header, rows, depot):
     instance = load(f"{header}|{rows}")
-    assert cheapest(instance) == (depot, 24)
-    assert ["--format links" in warning for warning in instance.warnings] == [True]
+    assert (cheapest(instance), instance.warnings) == ((depot, 24), ())
 
 
 @pytest.mark.parametrize("header", ["origin,destination,cost|", "source,target,cost|", ""])
@@ -62,10 +61,13 @@ def test_all_else_stays_links(load, rows):
 @pytest.mark.parametrize(
     "rows", [f"from,to,cost|{NAMED}", f"origin,destination,cost|{NAMED.rpartition('|')[0]}"]
 )
-def test_links_that_may_be_pairs(load, rows):
-    instance = load(rows)
-    assert instance.source.startswith("link table")
-    assert "--format pairs" in instance.warnings[0]
+def test_links_that_may_be_pairs(doubt, rows):
+    assert "--format pairs" in doubt(rows)
+
+
+def test_a_pair_with_two_distances(load, doubt):
+    assert "'a' and 's' has several distances" in doubt("client,site,km|a,s,1|a,s,2")
+    assert load("client,site,km|a,s,1|a,s,1").distances.tolist() == [[1]]
 
 
 def test_a_matrix_with_a_site_called_depot_is_no_table_of_pairs(load):
@@ -104,11 +106,11 @@ def test_a_client_in_no_pair_is_named(load):
 def test_a_layer_against_itself_lacks_the_way_from_a_place_to_itself(load):
     instance = load("InputID,TargetID,Distance|a,b,3|b,a,4")
     assert instance.distances.tolist() == [[0, 3], [4, 0]]
-    assert "--separate-sites" in instance.warnings[0]
+    assert instance.warnings == ()
 
 
 def test_numbers_that_match_by_chance_are_not_0_apart(load):
-    instance = load("client,site,distance|7,2,5|2,9,2|3,2,4|3,9,3")
+    instance = load("client,site,distance|7,2,5|2,9,2|3,2,4|3,9,3", separate_sites=True)
     assert instance.distances.tolist() == [[5, math.inf], [math.inf, 2], [4, 3]]
 
 

@@ -138,12 +138,8 @@ def failures(path, instance, n):
     ],
 )
 def test_an_unused_column_that_tells_placements_apart(save, nine, rows, column):
-    path, warnings = save(rows.replace("|", "\n")), []
-    read_placement_table(path, warnings=warnings)
-    for message in (*warnings, *failures(path, nine, 2)):
-        assert f"Nothing uses {column!r}" in message
-        assert "'solution'" in message
-    assert len(warnings) == 1
+    with pytest.raises(InputError, match=rf"(?s){column!r} differs among the rows.*'solution'"):
+        read_placement_table(save(rows.replace("|", "\n")))
     mended = save(rows.replace("|", "\n").replace(column, "solution"))
     assert failures(mended, nine, 2) == [None, None]
 

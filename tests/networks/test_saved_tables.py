@@ -39,7 +39,9 @@ def matrix(rng, ids):
 
 
 def retyped(rng, heading):
-    unit = "" if heading in ("id", "source", "target") else rng.choice(["", " (km)", " [m]", "_km"])
+    unit = (
+        "" if heading in ("id", "source", "target") else rng.choice(["", " (km)", " [km]", "_km"])
+    )
     return rng.choice([str.upper, str.title, str.lower])(heading) + unit
 
 
@@ -68,7 +70,10 @@ def test_any_saved_form_reads_the_same(save, save_workbook, form):
         above = rng.choice([[], [[], []], [["Plan of the northern region"], []]])
         rows = [*above, header, *rows]
         path = save_workbook(data=rows) if seed % 20 == 0 else save(as_text(rng, rows))
-        instance = read(path)
+        is_code_page = "ü".encode("cp1252") in (data := path.read_bytes()) or b"S\xe3o" in data
+        # A few letters do not show their code page, and a random length can look like "no route".
+        given = {"encoding": "cp1252"} if is_code_page and b"\0" not in data else {}
+        instance = read(path, no_route="none", **given)
         assert instance.nodes == instance.sites == tuple(ids), seed
         assert instance.weights.tolist() == weights, seed
         np.testing.assert_allclose(instance.distances, distances, err_msg=str(seed), atol=1e-6)

@@ -31,9 +31,9 @@ def test_a_link_to_an_unknown_node(save, refusal):
     assert "row 3, column 2 (to): Unknown node 'c'. Did you mean 'cc'?" in message
 
 
-def test_links_of_two_lengths_suggest_directions(save):
+def test_links_of_two_lengths_take_either_option(save):
     path = save("source,target,cost\na,b,1\nb,a,5\n")
-    assert "--directed" in read(path).warnings[0]
+    assert read(path, undirected=True).distances.tolist() == [[0, 1], [1, 0]]
     assert read(path, directed=True).distances.tolist() == [[0, 1], [5, 0]]
 
 
@@ -78,7 +78,6 @@ def test_the_largest_part(save):
         ("  x y\nx 0 1\ny 2 0", "xy", "xy", [0, 1], [[0, 1], [2, 0]]),
         ("id,7,5\n5,1,0\n7,0,2", "57", "57", [0, 1], [[0, 1], [2, 0]]),
         (",A,B\na,0,1\nb,2,0", "ab", "ab", [0, 1], [[0, 1], [2, 0]]),
-        (",s,b\na,1,2\nb,3,0\nc,inf,6", "abc", "sb", [-1, 1], [[1, 2], [3, 0], [math.inf, 6]]),
         ("client,1,2\na,1,2\nb,3,4", "ab", "12", [-1, -1], [[1, 2], [3, 4]]),
         (",a,b,demand\na,0,1,5\nb,2,0,6", "ab", "ab", [0, 1], [[0, 1], [2, 0]]),
         ("a b 2\nb c 3", "abc", "abc", [0, 1, 2], [[0, 2, 5], [2, 0, 3], [5, 3, 0]]),
@@ -121,7 +120,6 @@ def test_forms_are_told_apart(save, text, nodes, sites, own, distances):
         ("id,demand,cost\n1,2,1\n2,3,2\n3,1,1\n", "cannot tell"),
         ("name,breite,laenge\na,1,2\nb,3,4\n", "cannot tell"),
         ("1 20 30\n2 25 17\n3 40 12\n4 11 90\n", "--format"),
-        ("id,x,y\nZürich,0,0\nGenève,1,1\nKöln,2,2\n".encode() + b"\xe9,3,3\n", "line 5"),
     ],
 )
 def test_bad_tables(refusal, text, expected):
@@ -145,7 +143,7 @@ def test_number_notations(save, cells, decimal, expected):
 
 @pytest.mark.parametrize("text", ["x;y;load\n0;0;1.200\n", 'x,y,load\n0,0,"1,200"\n'])
 def test_a_number_with_two_readings_is_not_guessed(refusal, text):
-    assert "can be 1200 or 1.200. Name the decimal mark: --decimal" in refusal(text)
+    assert "If it is 1.2: --decimal" in refusal(text)
 
 
 @pytest.mark.parametrize(
@@ -153,7 +151,9 @@ def test_a_number_with_two_readings_is_not_guessed(refusal, text):
     [
         ("cp1252", ("Zürich", "Besançon"), None),
         ("cp1251", ("Москва", "Новосибирск", "Екатеринбург", "Нижний Новгород"), None),
-        ("cp1250", ("Plzeň", "Łódź"), "cp1250"),
+        ("cp1250", ("Kraków", "Gdańsk", "Poznań"), None),
+        ("big5", ("臺北車站", "高雄"), None),
+        ("cp850", ("Zürich", "Genève"), "cp850"),
     ],
 )
 def test_code_pages(save, encoding, names, given):
@@ -163,12 +163,23 @@ def test_code_pages(save, encoding, names, given):
     assert any("--encoding" in warning for warning in instance.warnings) == (given is None)
 
 
+def test_the_ends_of_a_file_do_not_hide_its_text(save):
+    rows = "".join(
+        f"p{at},{at},0\n" for at in range(30_000)
+    )  # more than chardet looks at by itself
+    assert read(save(f"id,x,y\n{rows}Łódź,0,1\n")).nodes[-1] == "Łódź"
+    for padding in ("\x1a", "\0" * 40):
+        assert read(save(f"id,x,y\nZürich,0,0\n{padding}")).nodes == ("Zürich",)
+    assert read(save("id,x,y\nZürich,0,0".encode("utf-16")), encoding="cp1251").nodes == ("Zürich",)
+
+
 def test_nothing_is_left_out_without_a_word(save):
     text = "My sites\nid,x,y,demnad,capacities\n#1,0,0,2,3\n# closed\nb,1,1,2,3\n"
-    instance = read(save(text))
+    with pytest.raises(InputError, match=r"(?s)--capacity capacities.*--weights demnad"):
+        read(save(text))
+    instance = read(save(text), weights="demnad", capacity="capacities")
     assert instance.nodes == ("#1", "b")
-    for expected in ("skipped 2 rows", "(row 1, 4)", "--weights 'demnad'", "'capacities'"):
-        assert expected in " ".join(instance.warnings)
+    assert "skipped 2 rows of titles or comments (row 1, 4)" in instance.warnings[0]
 
 
 def test_sheets(save_workbook):

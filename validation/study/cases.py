@@ -1,5 +1,6 @@
 """From a study file's networks, demands, draws and N to its cases."""
 
+import json
 import os
 import re
 import warnings
@@ -10,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from edgeplace.networks.reading import read
-from edgeplace.problem.errors import InputError, InputWarning
+from edgeplace.problem.errors import DoubtError, InputError, InputWarning
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.limits import limited
 from edgeplace.problem.servers import ANY, Servers, server_count, servers_asked
@@ -19,18 +20,19 @@ from edgeplace.validation.study.keys import Keys
 
 AS_READ = "as read"
 _USUAL_FRONT = 5
-_READING = {  # the options of `read`, with their types
+# The options of `read`, with their types. Each may stand in the study itself, for every network
+# that has none of its own.
+SHARED_KEYS = {
     **dict.fromkeys(("distance", "nodes", "sites", "format", "encoding", "separator"), str),
-    **dict.fromkeys(("decimal", "sheet", "layer", "order", "cost_weights"), str),
+    **dict.fromkeys(("decimal", "sheet", "layer", "order", "sites_in", "cost_weights"), str),
     **dict.fromkeys(("largest_component", "strongly_connected", "directed", "undirected"), bool),
     **dict.fromkeys(("separate_sites", "own_sites", "fill_coordinates"), bool),
-    **dict.fromkeys(("instance", "seed"), int),
-    "capacity": object,
-    "max_distance": float,
+    **dict.fromkeys(("capacity", "opening_cost", "max_distance", "radius", "no_route"), object),
+    **dict.fromkeys(("fixed", "exclude", "candidates", "ignore"), object),
+    **dict.fromkeys(("budget", "distance_price"), float),
+    "weights": str,
+    "instance": int,
 }
-# These may stand in the study itself, for each network that has none of its own.
-SHARED_KEYS = {"opening_cost": object, "budget": float, "radius": float, "distance_price": float}
-SHARED_KEYS |= dict.fromkeys(("fixed", "exclude", "candidates"), object)
 
 
 @dataclass(frozen=True)
@@ -108,7 +110,7 @@ def timed_cases(cases: tuple[Case, ...]) -> list[Case]:
 
 def _entry_keys(entry: Any) -> Keys:
     table = entry if isinstance(entry, dict) else {"network": entry}
-    keys = Keys(table, ("network", "name", "n", "demands", *_READING, *SHARED_KEYS))
+    keys = Keys(table, ("network", "name", "n", "demands", "seed", *SHARED_KEYS))
     if "network" not in table:
         raise InputError('A table in networks lacks its network, as in network = "links.csv".')
     return keys
@@ -126,19 +128,26 @@ def _is_random(demand: str) -> bool:
 
 
 def _read(keys: Keys, study: Keys, folder: Path, demand: str, draw: int) -> Instance:
-    options: dict[str, Any] = {"seed": study.whole("network_seed", 0, 0)}
-    options["cost_weights"] = study.one("cost_weights", str)
-    for key, kind in _READING.items():
-        if (value := keys.one(key, kind)) is not None:
-            options[key] = _from(folder, value) if key in ("nodes", "sites") else value
-    options |= {key: keys.one(key, kind, study.one(key, kind)) for key, kind in SHARED_KEYS.items()}
+    options = {key: keys.one(key, kind, study.one(key, kind)) for key, kind in SHARED_KEYS.items()}
+    options["seed"] = keys.one("seed", int, study.whole("network_seed", 0, 0))
+    options |= {key: _from(folder, options[key]) for key in ("nodes", "sites") if options[key]}
+    options |= {} if demand == AS_READ else {"weights": demand}
     distance_price = options.pop("distance_price")
+    given = {key: value for key, value in options.items() if value is not None}
     network = keys.one("network", str)
     is_name = re.match(r"\s*[A-Za-z]{2,}:", network) and not os.path.exists(folder / network)
-    weights = None if demand == AS_READ else demand
     source = network if is_name else _from(folder, network)
     with warnings.catch_warnings(action="ignore", category=InputWarning):  # a study gives each once
-        instance = read(source, weights=weights, draw=draw, **options)
+        try:
+            instance = read(source, draw=draw, **given)
+        except DoubtError as error:
+            if not error.keyword:
+                raise
+            entry = f"{{ network = {json.dumps(network, ensure_ascii=False)}, {error.keyword} }}"
+            hint = (
+                f"In a study file, an option is a key of its network, as in networks = [{entry}]."
+            )
+            raise DoubtError(f"{error}\n{hint}") from None
     return limited(instance, distance_price=distance_price)
 
 

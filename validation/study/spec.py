@@ -12,7 +12,7 @@ from typing import Any
 from edgeplace.heuristics.schemes import SCHEMES
 from edgeplace.milp.objectives import check_objective, default_objectives, objective_named
 from edgeplace.networks.limits import LIMITS
-from edgeplace.problem.errors import InputError
+from edgeplace.problem.errors import DoubtError, InputError
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives.base import TradeOff
 from edgeplace.solving.custom.model import ModelLike, resolve_model
@@ -54,7 +54,6 @@ _KEYS = (
     "lambdas",
     "seeds",
     "network_seed",
-    "cost_weights",
     "placements",
     "model",
     "engine",
@@ -107,7 +106,8 @@ def read_spec(
         table = {"title": file.stem, **_load(file), **changes}
         return _spec(table, file.parent, added, tables, model)
     except InputError as error:
-        raise InputError(f"{file}: {error}") from None
+        kind = DoubtError if isinstance(error, DoubtError) else InputError
+        raise kind(f"{file}: {error}") from None
 
 
 def _load(file: Path) -> dict[str, Any]:

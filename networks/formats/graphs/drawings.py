@@ -6,10 +6,10 @@ from dataclasses import replace
 from typing import Any
 from xml.etree.ElementTree import Element
 
-from edgeplace.networks.building.fields import SHOWN
 from edgeplace.networks.building.network import Network, given_field
 from edgeplace.networks.building.records import Records
 from edgeplace.networks.maps.axes import any_axes
+from edgeplace.networks.terms import SHOWN
 
 Link = tuple[Any, Any, dict[Any, Any]]
 Heads = tuple[bool, bool]  # whether there is an arrowhead at the source, and at the target

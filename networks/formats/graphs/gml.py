@@ -5,12 +5,12 @@ import re
 from dataclasses import replace
 from typing import Any
 
-from edgeplace.networks.building.fields import LATITUDE
+from edgeplace.networks.building.given import pick_instance
 from edgeplace.networks.building.network import Network, graph_network
 from edgeplace.networks.formats.graphs import drawings
 from edgeplace.networks.formats.graphs.labels import graphml_ids, told_apart
-from edgeplace.networks.formats.several import pick_instance
 from edgeplace.networks.limits import check_limit
+from edgeplace.networks.terms import LATITUDE
 from edgeplace.problem.errors import InputError
 
 Pairs = list[tuple[str, Any]]
@@ -23,10 +23,7 @@ def read_gml(path: str, text: str, instance: int | None) -> Network:
     graph = pick_instance(path, _blocks(document, "graph"), instance)
     blocks, edges = _blocks(graph, "node"), _blocks(graph, "edge")
     nodes = [(node.pop("id", None), node) for node in map(_attributes, blocks)]
-    links = [
-        (link.pop("source", None), link.pop("target", None), link)
-        for link in map(_attributes, edges)
-    ]
+    links = [(e.pop("source", None), e.pop("target", None), e) for e in map(_attributes, edges)]
     directed = ("directed", "1") in graph
     is_drawn = any(key == "Creator" and "yFiles" in str(value) for key, value in document)
     if directed and is_drawn:

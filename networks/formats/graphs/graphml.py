@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from typing import Any
 from xml.etree.ElementTree import Element
 
+from edgeplace.networks.building.given import pick_instance
 from edgeplace.networks.building.network import Network, graph_network
 from edgeplace.networks.formats.graphs import drawings
 from edgeplace.networks.formats.graphs.labels import graphml_ids, told_apart
-from edgeplace.networks.formats.several import pick_instance
 from edgeplace.networks.maps.layer import with_system
 from edgeplace.problem.errors import InputError
 

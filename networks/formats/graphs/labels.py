@@ -4,15 +4,13 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-from edgeplace.networks.building.fields import are_serial
 from edgeplace.networks.building.numbers import is_blank
+from edgeplace.networks.terms import are_serial
 
 
 def told_apart(labels: Sequence[Any], keys: Sequence[Any]) -> list[str]:
     """Return the labels as ids: 'label#key' for a repeated one, and the key for a missing one."""
-    names = [
-        str(key if is_blank(label) else label) for label, key in zip(labels, keys, strict=True)
-    ]
+    names = [str(key if is_blank(text) else text) for text, key in zip(labels, keys, strict=True)]
     counts = Counter(names)
     taken = set(names)
     for index, name in enumerate(names):

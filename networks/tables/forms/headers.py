@@ -6,16 +6,10 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
-from edgeplace.networks.building.fields import (
-    LENGTH,
-    LINK_ENDS,
-    TRAVEL,
-    is_named,
-    plain_name,
-)
 from edgeplace.networks.building.numbers import is_blank, is_number
 from edgeplace.networks.maps.axes import any_axes, joins_both
-from edgeplace.networks.tables.forms.request import Request
+from edgeplace.networks.tables.nodes import Request
+from edgeplace.networks.terms import LENGTH, LINK_ENDS, TRAVEL, is_named, plain_name
 
 Column = Callable[[int, int | None], Sequence[Any]]  # the cells of a column, or its first few
 
@@ -27,11 +21,8 @@ def _headings(*words: str, before: str = "") -> list[str]:
     return [f"{start} {word}{end}" for start in ("", before) for word in words for end in _PLACE]
 
 
-_CLIENTS = [
-    *_headings("client", "customer", "user", "consumer", before="from"),
-    "clients",
-    "customers",
-]
+_CLIENTS = _headings("client", "customer", "user", "consumer", before="from")
+_CLIENTS += ["clients", "customers"]
 _SITES = [
     *_headings("site", "depot", "facility", "server", "warehouse", before="to"),
     *_headings("site", "depot", "facility", before="candidate"),
@@ -69,12 +60,7 @@ def read_header(names: Sequence[str], column: Column, request: Request) -> Heade
         # Beside coordinates, "start" and "end" are more likely dates.
         if ends and not (axes and form is None and is_named(names[ends[0]], ["start"])):
             return Header("links", ends)
-        if (
-            form is None
-            and (paired or other_ends(names))
-            and not axes
-            and _heads_rows(names, column)
-        ):
+        if not (form or axes) and (paired or other_ends(names)) and _heads_rows(names, column):
             return None
         if form is None and paired and _lists_pairs(names, column, paired, bool(axes)):
             return Header("pairs", paired)

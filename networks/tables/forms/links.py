@@ -4,12 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from edgeplace.networks.building.fields import are_serial
 from edgeplace.networks.building.network import Links, Network, Nodes, positions
 from edgeplace.networks.building.numbers import is_number
 from edgeplace.networks.building.records import Records
-from edgeplace.networks.tables.nodes import NodeTable
+from edgeplace.networks.doubts.look_alikes import one_spelling
+from edgeplace.networks.doubts.rule import doubt, warn
+from edgeplace.networks.tables.nodes import NodeTable, Request
 from edgeplace.networks.tables.table import MOST_TITLE_ROWS, Table, is_comment
+from edgeplace.networks.terms import are_serial
 from edgeplace.problem.errors import InputError
 
 
@@ -19,21 +21,21 @@ def link_network(records: Records, columns: Sequence[int], node_table: NodeTable
         records.named(end.name, "column")  # refuses a name that is there twice
     tails, heads = (end.keys() for end in ends)
     seen = list(dict.fromkeys(name for link in zip(tails, heads, strict=True) for name in link))
+    if not node_table and (first := one_spelling(seen)):
+        tails, heads = ([first.get(name, name) for name in names] for names in (tails, heads))
+        seen = list(dict.fromkeys(first.get(name, name) for name in seen))
     nodes = node_table.nodes(known=seen) if node_table else Nodes(seen, Records(records.origin))
     if nodes.numbered:
         raise InputError(f"{nodes.records.origin} must name its nodes. Add a column 'id'.")
     others = [field for index, field in enumerate(records.fields) if index not in columns]
-    indices = [
-        positions(tails, nodes.ids, ends[0].where),
-        positions(heads, nodes.ids, ends[1].where),
-    ]
+    indices = [positions(ids, nodes.ids, ends[at].where) for at, ids in enumerate((tails, heads))]
     links = Links(np.column_stack(indices), Records(records.origin, others))
     return Network(form="link table", nodes=nodes, links=links)
 
 
-def headerless_links(table: Table, node_table: NodeTable | None, certain: bool) -> Network | None:
-    """Read rows of two ends and perhaps a length. Unless `certain`, they must look like links."""
-    width = table.usual_width
+def headerless_links(table: Table, request: Request) -> Records | None:
+    """Read rows of two ends and perhaps a length. With no --format, they must look so."""
+    width, has_nodes, certain = table.usual_width, bool(request.nodes), bool(request.form)
     starts = (
         index
         for index, row in enumerate(table.rows[:MOST_TITLE_ROWS])
@@ -45,14 +47,19 @@ def headerless_links(table: Table, node_table: NodeTable | None, certain: bool) 
     rows = [row for row in table.rows[start:] if len(row) > 1 and not is_comment(row)]
     pairs = [(row[0].strip(), row[1].strip()) for row in rows]
     has_header = any(len(row) == width and not is_comment(row) for row in table.rows[:start])
-    if not certain and (has_header or not _look_like_links(pairs, node_table is not None)):
+    if not certain and (has_header or not _look_like_links(pairs, has_nodes)):
         return None
+    if width == 2 and len(pairs) > 1 and not (has_nodes or any(map(is_number, pairs[0]))):
+        readings = {"it is a header": "write source and target", "it is a link": "add that header"}
+        if set(pairs[0]).isdisjoint(name for pair in pairs[1:] for name in pair):
+            fact = f"no other row has {pairs[0][0]!r} or {pairs[0][1]!r}"
+            doubt(table.where(start), fact, readings)
     names = ["source", "target", "length"][:width]
-    table.options.warnings.append(
+    warn(
         f"{table.origin} has no header that is known, so its columns were taken as "
         f"{', '.join(names)}, from row {table.row_numbers[start]} on."
     )
-    return link_network(table.body(start, has_header=False).records(names), (0, 1), node_table)
+    return table.body(start, has_header=False).records(names)
 
 
 def _look_like_links(pairs: Sequence[tuple[str, str]], nodes_given: bool) -> bool:

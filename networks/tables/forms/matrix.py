@@ -3,22 +3,12 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 
+from edgeplace.networks import terms
 from edgeplace.networks.building.choices import Choices
-from edgeplace.networks.building.fields import (
-    CORNERS,
-    DEMAND,
-    LABEL,
-    LATITUDE,
-    LONGITUDE,
-    SHOWN,
-    SITE_FIELDS,
-    are_serial,
-    is_named,
-    plain_name,
-)
 from edgeplace.networks.building.network import (
     Links,
     Matrix,
@@ -28,19 +18,28 @@ from edgeplace.networks.building.network import (
     numbers_like,
     unique_ids,
 )
-from edgeplace.networks.building.numbers import is_number
+from edgeplace.networks.building.numbers import is_measure, is_number
 from edgeplace.networks.building.records import Field, Records
-from edgeplace.networks.doubts.markers import no_way_markers
-from edgeplace.networks.doubts.matrices import adjacency
-from edgeplace.networks.doubts.rule import Note
+from edgeplace.networks.doubts.markers import without_markers
+from edgeplace.networks.doubts.matrices import adjacency, coverage
+from edgeplace.networks.doubts.rule import doubt
+from edgeplace.networks.terms import SITE_FIELDS, are_serial, ignored, is_named, plain_name
 from edgeplace.problem.arrays import Floats
-from edgeplace.problem.errors import InputError, name_some
+from edgeplace.problem.errors import InputError, option
 from edgeplace.problem.metrics.matrix import MatrixMetric
 
 _REMARKS = ("remark", "remarks", "note", "notes", "comment", "comments", "description", "address")
+# The labels of rows and columns that are plainly fields, and of those that may be.
+_FIELD = re.compile(
+    r"(\w+ )?(costs?|[co]a?pex|capacity)|candidate|fixed|existing|built|available|status|postcode"
+)
+_MAYBE_FIELD = re.compile(
+    r"(total|sum|average|avg|mean|median|min|minimum|max|maximum|price|rent|supply|elevation"
+    rf"|{'|'.join(terms.DEMAND_LIKE)})( \w+)?|\w+ (price|population|users|demand)"
+)
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Grid:
     """The cells of a matrix, less its labels. Some columns may be fields and no sites."""
 
@@ -51,17 +50,38 @@ class Grid:
     column: Callable[[int], Field]
     distances: Callable[[Sequence[int], float | None], Floats]  # of columns; a blank's value
     has_stated_sites: bool = False  # the user named each column as a site
+    corner: str = ""
+
+    def turned(self, columns: Sequence[int] | None = None) -> "Grid":
+        """Return the grid whose rows are these columns, or all of them."""
+        chosen = range(self.shape[1]) if columns is None else columns
+        fields = [self.column(at) for at in chosen]
+
+        def column(row: int) -> Field:
+            name = str(self.row_labels.values[row]) if self.row_labels else ""
+            values = [field.values[row] for field in fields]
+            return Field(name, values, lambda at: fields[at].where(row), fields[0].notation)
+
+        def distances(rows: Sequence[int], blank: float | None) -> Floats:
+            return np.column_stack([column(r).amounts("distance", blank, True) for r in rows])
+
+        labels = self.column_labels and self.column_labels.picked(chosen, str)
+        shape = (len(fields), self.shape[0])
+        return Grid(self.origin, shape, labels, self.row_labels, column, distances)
 
 
 def matrix_network(grid: Grid, choices: Choices) -> Network:
-    origin, (height, width) = grid.origin, grid.shape
-    ids = unique_ids(grid.row_labels) if grid.row_labels else None
-    fields, remarks = _fields(grid, set(ids or ()), choices)
-    columns = [column for column in range(width) if column not in fields and column not in remarks]
-    warnings = _remarks_left_out(origin, [field.name for field in remarks.values()])
-    if not columns:
+    corner, grid = grid.corner, grid.turned() if choices.sites_in == "rows" else grid
+    origin, width = grid.origin, grid.shape[1]
+    in_rows = [] if choices.as_given else _field_labels(grid, "row", choices)
+    of_sites = [grid.turned().column(row) for row in in_rows]
+    if in_rows:
+        grid = grid.turned().turned([row for row in range(grid.shape[0]) if row not in in_rows])
+    ids, height = unique_ids(grid.row_labels) if grid.row_labels else None, grid.shape[0]
+    fields = _fields(grid, set(ids or ()), choices)
+    if not (columns := [column for column in range(width) if column not in fields]):
         raise InputError(f"{origin} has no column of distances. Give one for each site.")
-    records = Records(origin, list(fields.values()), list(remarks.values()))
+    records = Records(origin, list(fields.values()))
     if (ids is None or are_serial(ids)) and (named := records.find(["id"])):
         ids = unique_ids(named)  # the rows were only counted, as a data frame's are
     is_adjacency = choices.format in ("adjacency", "links")
@@ -72,82 +92,97 @@ def matrix_network(grid: Grid, choices: Choices) -> Network:
     else:
         sites = ids if ids and is_square else numbered_ids(len(columns), "" if is_square else "s")
     # Rows that have fields of their own are the columns' places only if the diagonal shows it.
-    borrows = is_square and not ((fields or remarks) and values.diagonal().any())
+    borrows = is_square and not (fields and values.diagonal().any())
     # Rows that are only counted, as a data frame saves them, may be the nodes of the columns.
     rows = numbers_like(ids or (), {"0", "1", *sites}) if is_square else ()
     are_counted = rows and are_serial(rows) and set(rows) != set(sites)
     if are_counted and is_adjacency:
         ids = sites
     elif are_counted and choices.format is None and not values.diagonal().any():
-        warnings += adjacency(origin, values)
+        adjacency(origin, values)
     nodes = Nodes(
         ids or (sites if borrows else numbered_ids(height)),
         records,
         numbered=not ids and not (grid.column_labels and borrows),
     )
-    matrix = Matrix(
-        MatrixMetric(values),
-        sites,
-        has_borrowed_ids=not (ids and grid.column_labels),
-        has_stated_sites=grid.has_stated_sites,
-    )
-    if set(sites) != set(nodes.ids):
-        if is_adjacency:
-            raise InputError(
-                f"{origin} is no adjacency matrix, which has the same nodes as rows and as "
-                "columns. For distances from clients to sites, give --format matrix."
-            )
-    elif is_adjacency:
-        return _links(nodes, _in_node_order(values, nodes, sites), warnings)
-    elif choices.format is None:
-        warnings += adjacency(origin, _in_node_order(values, nodes, sites))
-    warnings += no_way_markers(
-        origin, values.ravel(), lambda at: (nodes.ids[at // len(sites)], sites[at % len(sites)])
-    )
-    return Network(form="distance matrix", nodes=nodes, matrix=matrix, warnings=warnings)
+    is_alike = set(sites) == set(nodes.ids)
+    if is_adjacency and not is_alike:
+        raise InputError(
+            f"{origin} is no adjacency matrix, which has the same nodes as rows and as "
+            "columns. For distances from clients to sites, give --format matrix."
+        )
+    if is_adjacency:
+        return _links(nodes, _in_node_order(values, nodes, sites))
+    has_labels = bool(ids and grid.column_labels)
+    ordered = _in_node_order(values, nodes, sites) if is_alike else None
+    if ordered is not None and not choices.format:
+        adjacency(origin, ordered)
+    is_open = not choices.format or (choices.radius is not None and not has_labels)
+    if is_open and (ordered is None or ordered.diagonal().any()):
+        coverage(origin, values, "--format matrix" if has_labels else "label both axes")
+
+    def ends(cell: int) -> tuple[str, str]:
+        return nodes.ids[cell // len(sites)], sites[cell % len(sites)]
+
+    metric = MatrixMetric(without_markers(origin, values, ends, choices.no_route))
+    of_columns = Records(origin, [field.picked(columns, str) for field in of_sites])
+    matrix = Matrix(metric, sites, of_columns, not has_labels, grid.has_stated_sites, corner)
+    return Network(form="distance matrix", nodes=nodes, matrix=matrix)
 
 
 def says_matrix(corner: str) -> bool:
-    return not corner or is_named(corner, CORNERS) or bool(re.search(r"[/\\]", corner))
+    return not corner or is_named(corner, terms.CORNERS) or bool(re.search(r"[/\\]", corner))
 
 
 def is_node_field(label: str, row_labels: set[str]) -> bool:
-    return label not in row_labels and is_named(label, (*DEMAND, *SITE_FIELDS))
+    return label not in row_labels and is_named(label, (*terms.DEMAND, *SITE_FIELDS))
 
 
 def holds_remarks(label: str, sample: Sequence[str]) -> bool:
     """`sample` are a column's first cells that are not blank."""
     if is_named(label, _REMARKS):
         return not (sample and all(map(is_number, sample)))
-    return bool(sample) and not any(map(is_number, sample))
+    return bool(sample) and not any(is_number(cell) or is_measure(cell) for cell in sample)
 
 
-def _fields(
-    grid: Grid, rows: set[str], choices: Choices
-) -> tuple[dict[int, Field], dict[int, Field]]:
-    """Return, by column, those that describe the rows, and those of other text."""
+def _field_labels(grid: Grid, axis: str, choices: Choices) -> list[int]:
+    """Return the rows or columns whose labels are of fields. Add a doubt on any that may be."""
+    is_row, axes = axis == "row", (grid.row_labels, grid.column_labels)
+    own, others = ([*map(str, f.values)] if f else [] for f in (axes if is_row else axes[::-1]))
+    known = [*map(plain_name, choices.field_names), "demand", "demands", "weight"]
+    known += [] if is_row else [*terms.ANY_DEMAND, "id"]
+    dropped, shared = {*chain(*ignored(choices.ignore, own).values())}, set(others)
+    # Such rows stand above or below the clients, of which there can be very many.
+    outer = {at: name for at, name in enumerate(own) if not (is_row and 3 <= at < len(own) - 8)}
+    free = {at: plain_name(name) for at, name in outer.items() if name not in shared}
+    named = {at for at in free if own[at] in dropped or is_named(own[at], known)}
+    sure = {at for at in free if _FIELD.fullmatch(free[at])} | named
+    maybe = {at for at in free if _MAYBE_FIELD.fullmatch(free[at])} - sure
+    if len(sure | maybe) == len(outer):  # as in "North cost" and "South cost"
+        return [at for at in free if at in named or is_named(own[at], SITE_FIELDS)]
+    flags = {"prices": "opening-cost", "limits": "capacity"} if is_row else {"demands": "weights"}
+    for label in (own[at] for at in sorted(maybe)):
+        readings = {f"it holds the {what}": option(flag, label) for what, flag in flags.items()}
+        readings |= {"it does not matter": option("ignore", label), "it is a place": "rename it"}
+        doubt(grid.origin, f"the {axis} {label!r} may hold no distances", readings)
+    return sorted(sure)
+
+
+def _fields(grid: Grid, rows: set[str], choices: Choices) -> dict[int, Field]:
+    """Return, by column, those that hold no distances."""
     if grid.column_labels is None or grid.has_stated_sites or _all_are_nodes(grid):
-        return {}, {}
+        return {}
     labels = list(map(str, grid.column_labels.values))
-    known = ["id", *map(plain_name, choices.field_names)]
-    if all(any(is_named(label, axis) for label in labels) for axis in (LATITUDE, LONGITUDE)):
-        known += [*LATITUDE, *LONGITUDE]
-    fields, remarks = {}, {}
-    for column, label in enumerate(labels):
-        if is_node_field(label, rows) or (label not in rows and is_named(label, known)):
-            fields[column] = grid.column(column)
-        elif label not in rows and holds_remarks(label, grid.column(column).sample(20)):
-            if is_named(label, LABEL):
-                fields[column] = replace(grid.column(column), name=SHOWN)
-            else:
-                remarks[column] = grid.column(column)
-    return fields, remarks
-
-
-def _remarks_left_out(origin: str, labels: Sequence[str]) -> list[str]:
-    message = f"{origin}: {name_some(labels)} holds no distances, and is not a site."
-    is_sure = all(is_named(label, _REMARKS) for label in labels)
-    return [Note(message) if is_sure else message] * bool(labels)
+    named = _field_labels(grid, "column", choices)
+    axes = (terms.LATITUDE, terms.LONGITUDE)
+    has_place = all(any(is_named(label, axis) for label in labels) for axis in axes)
+    fields = {}
+    for at, label in ((at, label) for at, label in enumerate(labels) if label not in rows):
+        if at in named or (has_place and is_named(label, (*terms.LATITUDE, *terms.LONGITUDE))):
+            fields[at] = grid.column(at)
+        elif holds_remarks(label, (field := grid.column(at)).sample(20)):
+            fields[at] = replace(field, name=terms.SHOWN) if is_named(label, terms.LABEL) else field
+    return fields
 
 
 def _all_are_nodes(grid: Grid) -> bool:
@@ -166,7 +201,7 @@ def _in_node_order(values: Floats, nodes: Nodes, sites: Sequence[str]) -> Floats
     return values if sites == nodes.ids else values[:, [column_of[name] for name in nodes.ids]]
 
 
-def _links(nodes: Nodes, values: Floats, warnings: list[str]) -> Network:
+def _links(nodes: Nodes, values: Floats) -> Network:
     """Each cell but 0 and inf is a link of that length; one-way, unless the matrix is symmetric."""
     lengths = np.where(np.isfinite(values), values, 0.0)
     np.fill_diagonal(lengths, 0)
@@ -175,4 +210,4 @@ def _links(nodes: Nodes, values: Floats, warnings: list[str]) -> Network:
     along, origin = lengths[ends[:, 0], ends[:, 1]], nodes.records.origin
     fields = [] if (along == 1).all() else [Field("length", along.tolist(), lambda _: origin)]
     links = Links(ends, Records(origin, fields), directed)
-    return Network(form="adjacency matrix", nodes=nodes, links=links, warnings=warnings)
+    return Network(form="adjacency matrix", nodes=nodes, links=links)

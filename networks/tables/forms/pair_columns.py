@@ -1,23 +1,16 @@
 """The columns of a table of pairs: its two ends, its distances, and what describes either end."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
 
 from edgeplace.networks.building.choices import Choices
-from edgeplace.networks.building.fields import (
-    DEMAND,
-    LENGTH,
-    SITE_FIELDS,
-    TRAVEL,
-    is_named,
-    plain_name,
-)
 from edgeplace.networks.building.records import Field, Records
-from edgeplace.networks.doubts.site_columns import kind_of_site_column
-from edgeplace.networks.doubts.unused import unused_distances
+from edgeplace.networks.doubts.columns import kind_of_column, link_column, unused
+from edgeplace.networks.doubts.look_alikes import one_spelling
+from edgeplace.networks.terms import ANY_DEMAND, LENGTH, SITE_FIELDS, TRAVEL, is_named, plain_name
 from edgeplace.problem.arrays import Ints
 from edgeplace.problem.errors import InputError, name_some
 
@@ -35,6 +28,8 @@ class End:
     @classmethod
     def of(cls, field: Field) -> "End":
         names = field.keys()
+        if first := one_spelling(list(dict.fromkeys(names))):
+            names = [first.get(name, name) for name in names]
         index_of = {name: index for index, name in enumerate(dict.fromkeys(names))}
         return cls(list(index_of), np.fromiter(map(index_of.get, names), np.int64, len(names)))
 
@@ -53,10 +48,8 @@ class End:
 
 def require_ends_first(records: Records, distance: str | None, has_header: bool = True) -> None:
     """Refuse to take the first two columns as the ends, where names or content speak against it."""
-    fields, lengths = (
-        records.fields[:_MOST_COLUMNS],
-        (*LENGTH, *TRAVEL, plain_name(distance or "km")),
-    )
+    fields = records.fields[:_MOST_COLUMNS]
+    lengths = (*LENGTH, *TRAVEL, plain_name(distance or "km"))
     are_lengths = [has_header and is_named(f.name, lengths) and f.holds_numbers for f in fields]
     others = [field for field, is_length in zip(fields, are_lengths, strict=True) if not is_length]
     fractions = [any(map(_FRACTION.fullmatch, field.sample())) for field in fields]
@@ -95,7 +88,7 @@ def distance_field(records: Records, clients: End, given: str | None) -> Field:
         if found := records.find(names, advice):
             return found
     numeric = [field for field in records.fields if field.holds_numbers]
-    unknown = [field for field in numeric if not is_named(field.name, (*DEMAND, *SITE_FIELDS))]
+    unknown = [field for field in numeric if not is_named(field.name, (*ANY_DEMAND, *SITE_FIELDS))]
     choices = unknown or Records(records.origin, numeric).matching(["weight"])
     if len(choices) > 1:
         listed = name_some([field.name for field in choices])
@@ -108,34 +101,24 @@ def distance_field(records: Records, clients: End, given: str | None) -> Field:
     return choices[0]
 
 
-def end_fields(
-    others: Records, clients: End, sites: End, choices: Choices, warnings: list[str]
-) -> tuple[Records, list[Field]]:
+def of_ends(others: Records, clients: End, sites: End, choices: Choices) -> tuple[Records, Records]:
     """Return the columns that describe the clients, and those that describe the sites."""
-    given = choices.per_site.values()
+    given = [*choices.per_site.values(), *choices.site_options.columns]
     limits = [*SITE_FIELDS, *(plain_name(each) for each in given if isinstance(each, str))]
-    wanted = [*limits, *DEMAND, *map(plain_name, choices.field_names)]
-    node_fields: list[Field] = []
-    site_fields: list[Field] = []
-    unused: list[Field] = []
-    uneven: list[Field] = []
-    for field in others.fields:
-        is_limit = is_named(field.name, limits)
-        if is_named(field.name, TRAVEL) and not is_named(field.name, wanted):
-            unused.append(field)
-        elif found := (sites if is_limit else clients).per_id(field):
-            (site_fields if is_limit else node_fields).append(found)
-        elif is_named(field.name, wanted):
-            uneven.append(field)
-            kind, option = ("site", "--sites") if is_limit else ("client", "--nodes")
-            warnings.append(
-                f"{others.origin}: {field.name!r} is not used, since it differs among the rows "
-                f"of one {kind}. Give one value for each, there or with {option}."
-            )
-        elif kind_of_site_column(field) and (found := sites.per_id(field)):
-            site_fields.append(found)
+    wanted = [*limits, *ANY_DEMAND, *map(plain_name, choices.field_names)]
+    of_clients, of_sites, left_out = [], [], [*others.left_out]
+    for field in (replace(each, origin=others.origin) for each in others.fields):
+        is_limit, is_wanted = is_named(field.name, limits), is_named(field.name, wanted)
+        is_travel = is_named(field.name, (*LENGTH, *TRAVEL)) and not is_wanted
+        if not (is_limit or is_travel) and (found := clients.per_id(field)):
+            of_clients.append(found)
+        elif (is_limit or kind_of_column(field)) and (found := sites.per_id(field)):
+            of_sites.append(found)
         else:
-            unused.append(field)
-    if choices.distance is None:
-        warnings += unused_distances(Records(others.origin, unused))
-    return Records(others.origin, node_fields, [*unused, *uneven]), site_fields
+            left_out.append(field)
+            link_column(field, in_table=False, lacks_demand=False)
+            if is_wanted:
+                end, flag = ("site", "--sites") if is_limit else ("client", "--nodes")
+                readings = {f"it is of the {end}s": f"give each one value, there or by {flag}"}
+                unused(field, f"differs among the rows of one {end}", readings)
+    return Records(others.origin, of_clients, left_out), Records(others.origin, of_sites)

@@ -6,19 +6,17 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from edgeplace.networks.building.choices import several_fit
 from edgeplace.networks.building.network import Matrix, Network, Nodes, respelt
 from edgeplace.networks.building.records import Records
-from edgeplace.networks.doubts.markers import no_way_markers
-from edgeplace.networks.doubts.rule import doubt
-from edgeplace.networks.tables.forms.pair_columns import (
-    End,
-    distance_field,
-    end_fields,
-)
-from edgeplace.networks.tables.forms.request import Request
-from edgeplace.networks.tables.nodes import NodeTable
+from edgeplace.networks.doubts.markers import without_markers
+from edgeplace.networks.doubts.matrices import coverage
+from edgeplace.networks.doubts.rule import doubt, warn
+from edgeplace.networks.tables.forms.pair_columns import End, distance_field, of_ends
+from edgeplace.networks.tables.nodes import NodeTable, Request
+from edgeplace.networks.terms import LENGTH, TRAVEL, is_named
 from edgeplace.problem.arrays import Floats, Ints
-from edgeplace.problem.errors import counted, name_some
+from edgeplace.problem.errors import counted, name_some, option
 from edgeplace.problem.metrics.matrix import MatrixMetric
 
 if TYPE_CHECKING:
@@ -43,31 +41,35 @@ class _Pairs:
 
 
 def pairs_network(records: Records, columns: Sequence[int], request: Request) -> Network:
-    origin, choices, warnings = records.origin, request.choices, list[str]()
+    origin, choices = records.origin, request.choices
     clients, sites = (End.of(records.fields[column]) for column in columns)
     others = [field for index, field in enumerate(records.fields) if index not in columns]
-    length = distance_field(Records(origin, others), clients, choices.distance)
+    rest = Records(origin, others).without(choices.ignore)
+    length = distance_field(rest, clients, choices.distance)
     if len(set(alike := respelt(sites.ids, set(clients.ids)))) == len(alike):
         sites = replace(sites, ids=alike)
     clients = _with_unpaired(clients, request.nodes, sites.ids)
     sites = _with_unpaired(sites, request.sites, ())
 
     ends = np.column_stack([clients.index, sites.index])
-    pairs = _each_once(_Pairs(origin, clients.ids, sites.ids, ends, length.distances()), warnings)
+    pairs = _each_once(_Pairs(origin, clients.ids, sites.ids, ends, length.distances()))
+    if not (choices.distance or is_named(length.name, (*LENGTH, *TRAVEL))):
+        coverage(origin, pairs.values, option("distance", length.name))
+    if not choices.directed:
+        _one_way_only(pairs)
     if not choices.separate_sites:
-        pairs = _with_own_sites(pairs, choices.own_sites, warnings)
-    pairs = pairs.only(np.isfinite(pairs.values))
-    warnings += _missing(pairs) + no_way_markers(origin, pairs.values, pairs.ids_at)
+        pairs = _with_own_sites(pairs, choices.own_sites)
+    values = without_markers(origin, pairs.values, pairs.ids_at, choices.no_route)
+    pairs = replace(pairs, values=values).only(np.isfinite(values))
+    _missing(pairs)
 
-    rest = Records(origin, [field for field in others if field is not length])
-    of_clients, site_fields = end_fields(rest, clients, sites, choices, warnings)
-    matrix = Matrix(_metric(pairs), sites.ids, site_fields, has_stated_sites=True)
-    return Network(
-        form="pairs",
-        nodes=Nodes(clients.ids, of_clients),
-        matrix=replace(matrix, source=length.name),
-        warnings=warnings,
-    )
+    rest = replace(rest, fields=[field for field in rest.fields if field is not length])
+    is_sure = choices.distance is not None or is_named(length.name, ["total cost"])
+    if not is_sure and (lengths := [f for f in rest.matching(TRAVEL) if f.holds_numbers]):
+        several_fit(origin, [length, *lengths], "distance")
+    of_clients, of_sites = of_ends(rest, clients, sites, choices)
+    matrix = Matrix(_metric(pairs), sites.ids, of_sites, has_stated_sites=True, source=length.name)
+    return Network(form="pairs", nodes=Nodes(clients.ids, of_clients), matrix=matrix)
 
 
 def _with_unpaired(end: End, table: NodeTable | None, others: Sequence[str]) -> End:
@@ -78,45 +80,47 @@ def _with_unpaired(end: End, table: NodeTable | None, others: Sequence[str]) -> 
     return replace(end, ids=end.ids + [n for n in respelt(listed.ids, known) if n not in known])
 
 
-def _each_once(pairs: _Pairs, warnings: list[str]) -> _Pairs:
+def _each_once(pairs: _Pairs) -> _Pairs:
     cells = pairs.ends[:, 0] * len(pairs.sites) + pairs.ends[:, 1]
     order = np.lexsort((pairs.values, cells))
     values, is_repeat = pairs.values[order], np.diff(cells[order]) == 0
     if (differing := np.flatnonzero(is_repeat & (values[1:] != values[:-1]))).size:
         node, site = pairs.ends[order[differing[0]]]
-        warnings.append(
-            f"{pairs.origin}: the pair of {pairs.nodes[node]!r} and {pairs.sites[site]!r} has "
-            "several distances, and the shortest counts. If they are for different times or "
-            "modes, keep just one."
-        )
+        fact = f"the pair of {pairs.nodes[node]!r} and {pairs.sites[site]!r} has several distances"
+        readings = {"they are for other times": "keep one time", "not": "keep the row that counts"}
+        doubt(pairs.origin, fact, readings)
     return pairs.only(order[np.append(True, ~is_repeat)])
 
 
-def _with_own_sites(pairs: _Pairs, is_stated: bool, warnings: list[str]) -> _Pairs:
+def _one_way_only(pairs: _Pairs) -> None:
+    """Add the doubt on half a table, which has each two of its places in only one order."""
+    count, least = len({*pairs.nodes, *pairs.sites}), min(len(pairs.nodes), len(pairs.sites))
+    if count > least + 1 or 2 * len(pairs.ends) > count**2 + count:
+        return
+    listed = {ends for ends in map(pairs.ids_at, range(len(pairs.ends))) if ends[0] != ends[1]}
+    if len(listed) > 2 and not any(ends[::-1] in listed for ends in listed):
+        readings = {"each holds both ways": "add the rows for the way back", "not": "--directed"}
+        doubt(pairs.origin, "no pair is listed with its way back", readings)
+
+
+def _with_own_sites(pairs: _Pairs, is_stated: bool) -> _Pairs:
     """Tools leave out the way from a place to itself. If every such pair is missing, it is 0."""
     row_of = {name: row for row, name in enumerate(pairs.nodes)}
     node_at = np.array([row_of.get(name, -1) for name in pairs.sites])
     own = np.column_stack([node_at, np.arange(len(node_at))])[node_at >= 0]
     if not len(own) or (node_at[pairs.ends[:, 1]] == pairs.ends[:, 0]).any():
         return pairs
-    if not is_stated:
-        shared = [pairs.nodes[row] for row in own[:, 0].tolist()]
-        if set(pairs.nodes) != set(pairs.sites) and all(map(str.isdigit, shared)):
-            return pairs  # numbers can match by chance
-        taken = (
-            f"no pair joins a node to the site with its id, such as {shared[0]!r}, so those were "
-            "taken to be 0 apart"
-        )
-        option = "--separate-sites; or --format links if the rows are links"
-        warnings.append(doubt(pairs.origin, taken, "they are other places", option))
+    are_numbers = all(pairs.nodes[row].isdigit() for row in own[:, 0].tolist())
+    if not is_stated and are_numbers and set(pairs.nodes) != set(pairs.sites):
+        return pairs  # numbers can match by chance
     values = np.append(pairs.values, np.zeros(len(own)))
     return replace(pairs, ends=np.vstack([pairs.ends, own]), values=values)
 
 
-def _missing(pairs: _Pairs) -> list[str]:
+def _missing(pairs: _Pairs) -> None:
     nodes, sites, (rows, columns) = pairs.nodes, pairs.sites, pairs.ends.T
     if not (count := len(nodes) * len(sites) - len(rows)):
-        return []
+        return
     node = int((np.bincount(rows, minlength=len(nodes)) < len(sites)).argmax())
     site = int(np.setdiff1d(np.arange(len(sites)), columns[rows == node])[0])
     message = (
@@ -126,7 +130,7 @@ def _missing(pairs: _Pairs) -> list[str]:
     for kind, ids, index in (("node", nodes, rows), ("site", sites, columns)):
         if idle := [ids[at] for at in np.flatnonzero(~np.isin(range(len(ids)), index)).tolist()]:
             message += f" There is none at all for {counted(len(idle), kind)}: {name_some(idle)}."
-    return [message]
+    warn(message)
 
 
 def _metric(pairs: _Pairs) -> "MatrixMetric | PairsMetric":

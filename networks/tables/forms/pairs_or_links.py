@@ -11,7 +11,7 @@ from edgeplace.networks.tables.forms.headers import are_origin_and_destination
 from edgeplace.networks.tables.forms.links import link_network
 from edgeplace.networks.tables.forms.pair_columns import End, distance_field
 from edgeplace.networks.tables.forms.pairs import pairs_network
-from edgeplace.networks.tables.forms.request import Request
+from edgeplace.networks.tables.nodes import Request
 from edgeplace.problem.arrays import Floats
 from edgeplace.problem.errors import InputError
 
@@ -26,15 +26,14 @@ def links_unless_pairs(records: Records, columns: Sequence[int], request: Reques
         return link_network(records, columns, request.nodes)
     are_pairs, may_be_pairs = _evidence(records, columns, choices.distance)
     if are_pairs:
-        network = pairs_network(records, columns, request)
-        taken = "each row was read as a client and a site, with the distance between them"
-        network.warnings.append(doubt(records.origin, taken, "rows are links", "--format links"))
-        return network
+        return pairs_network(records, columns, request)
     network = link_network(records, columns, request.nodes)
     if may_be_pairs:
-        taken = "each row was read as a two-way link, and distances are shortest paths"
-        otherwise = "a row has a client and a site, with the distance between them"
-        network.warnings.append(doubt(records.origin, taken, otherwise, "--format pairs"))
+        readings = {
+            "they are links, which join into paths": "--format links",
+            "each has a client, a site and the distance between them": "--format pairs",
+        }
+        doubt(records.origin, "the rows can be links or pairs", readings)
     return network
 
 

@@ -3,11 +3,10 @@
 from collections.abc import Sequence
 
 from edgeplace.networks.building.choices import Choices
-from edgeplace.networks.building.fields import AREAS, ID, are_serial, is_named, plain_name
 from edgeplace.networks.building.network import Network
-from edgeplace.networks.building.numbers import is_number
+from edgeplace.networks.building.numbers import ONE_UNIT, is_measure, is_number
 from edgeplace.networks.building.records import Records
-from edgeplace.networks.doubts.rule import Note
+from edgeplace.networks.doubts.rule import Note, warn
 from edgeplace.networks.maps.axes import ORDERS
 from edgeplace.networks.maps.layer import Layer, layer_records
 from edgeplace.networks.tables.forms import shapes
@@ -16,10 +15,10 @@ from edgeplace.networks.tables.forms.links import headerless_links
 from edgeplace.networks.tables.forms.pair_columns import require_ends_first
 from edgeplace.networks.tables.forms.pairs import pairs_network
 from edgeplace.networks.tables.forms.pairs_or_links import links_unless_pairs
-from edgeplace.networks.tables.forms.request import Request
-from edgeplace.networks.tables.forms.wide import is_wide
-from edgeplace.networks.tables.nodes import NodeTable
+from edgeplace.networks.tables.forms.rectangles import is_wide
+from edgeplace.networks.tables.nodes import NodeTable, Request
 from edgeplace.networks.tables.table import MOST_TITLE_ROWS, Table, is_comment
+from edgeplace.networks.terms import AREAS, ID, are_serial, is_named, plain_name
 from edgeplace.problem.errors import InputError
 
 _NEEDS = {
@@ -43,14 +42,12 @@ def table_network(table: Table, request: Request) -> Network:
         return shapes.read_matrix(table, headed, choices)
     if may_be_matrix and (shape := shapes.other_shape(table, certain=form is not None)):
         return shapes.read_matrix(table, shape, choices)
-    if request.allows("links") and (links := headerless_links(table, request.nodes, bool(form))):
-        return links
-    if headed and (network := _wide_matrix(table, headed, is_sure, choices)):
+    if request.allows("links") and (links := headerless_links(table, request)):
+        return links_unless_pairs(links, (0, 1), request)
+    if headed and (network := _rectangle(table, headed, is_sure, choices)):
         return network
-    if form == "links" and (
-        shape := shapes.square_shape(table) or shapes.other_shape(table, False)
-    ):
-        return shapes.read_matrix(table, shape, choices)
+    if form == "links" and (bare := shapes.square_shape(table) or shapes.other_shape(table, False)):
+        return shapes.read_matrix(table, bare, choices)
     if form == "pairs" and table.usual_width >= 3:
         return _first_columns_as_pairs(table, request)
     if form == "points" and table.usual_width == 2 and all(map(is_number, table.rows[0])):
@@ -77,9 +74,7 @@ def layer_network(form: str, layer: Layer, request: Request) -> Network:
         network = records_network(layer.records, request)
         if network and (network.links or network.matrix):
             return network
-    warnings: list[str] = []
-    records = layer_records(layer, request.choices.distance, warnings)
-    return Network(form=form, nodes=NodeTable(records).nodes(), warnings=warnings)
+    return Network(form=form, nodes=NodeTable(layer_records(layer)).nodes())
 
 
 def _network(records: Records, header: Header, request: Request) -> Network:
@@ -115,7 +110,7 @@ def _is_header(table: Table, row: int, columns: Sequence[int]) -> bool:
     return not any(map(is_number, names)) and sum(len(c) == len(names) for c in above) < 2
 
 
-def _wide_matrix(
+def _rectangle(
     table: Table, shape: shapes.Shape, is_sure: bool, choices: Choices
 ) -> Network | None:
     if is_sure:
@@ -131,7 +126,7 @@ def _wide_matrix(
         if is_named(corner, AREAS):
             raise
         return None  # nothing says that it was meant as a matrix
-    return network if is_wide(network, corner) else None
+    return network if is_wide(network, corner, bool(choices.sites_in)) else None
 
 
 def _first_columns_as_pairs(table: Table, request: Request) -> Network:
@@ -143,13 +138,16 @@ def _first_columns_as_pairs(table: Table, request: Request) -> Network:
     else:
         names = ["client", "site", "distance", *(f"column {at + 1}" for at in range(3, width))]
         taken = "client, site and distance"
-    table.options.warnings.append(Note(f"{table.origin}: its first columns were taken, {taken}."))
+    warn(Note(f"{table.origin}: its first columns were taken, {taken}."))
     records = table.body(start, has_header).records(names)
     require_ends_first(records, request.choices.distance, has_header)
     return pairs_network(records, (0, 1), request)
 
 
 def _unknown_form(table: Table, form: str | None) -> InputError:
+    for row, cells in enumerate(table.rows[:MOST_TITLE_ROWS]):
+        if at := next((at for at, cell in enumerate(cells) if at and is_measure(cell)), 0):
+            return InputError(f"{table.where(row, at)}: {cells[at]!r} is not a number. {ONE_UNIT}")
     width = table.usual_width
     row = next(index for index, cells in enumerate(table.rows) if len(cells) >= width)
     shown = [cell.strip()[:30] for cell in table.rows[row][:8]]
@@ -157,5 +155,6 @@ def _unknown_form(table: Table, form: str | None) -> InputError:
     return InputError(
         f"{table.where(row)}: cannot tell what a table holds whose first cells are {shown}. "
         f"{needs[0].upper()}{needs[1:]}. Without a header, name the form with --format. "
-        "If the cells are split wrongly, give --separator; the file may also be cut off."
+        "If the cells are split wrongly, give --separator; the file may also be cut off. "
+        "For any other layout, give its numbers to Instance.from_matrix in Python."
     )

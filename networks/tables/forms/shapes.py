@@ -3,24 +3,24 @@
 import math
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
+import numpy as np
+
 from edgeplace.networks.building.choices import Choices
-from edgeplace.networks.building.fields import AREAS, ID, are_serial, is_named
 from edgeplace.networks.building.network import Network, respelt
 from edgeplace.networks.building.numbers import is_number
 from edgeplace.networks.building.records import Field
-from edgeplace.networks.tables.forms.matrix import (
-    Grid,
-    holds_remarks,
-    is_node_field,
-    matrix_network,
-    says_matrix,
-)
+from edgeplace.networks.doubts.rule import doubt
+from edgeplace.networks.tables.forms import matrix
+from edgeplace.networks.tables.forms.matrix import holds_remarks, is_node_field, says_matrix
+from edgeplace.networks.tables.forms.rectangles import SITES, are_series, is_headed
+from edgeplace.networks.tables.ids import KEYS
 from edgeplace.networks.tables.table import MOST_TITLE_ROWS, Table, is_comment, trimmed
+from edgeplace.networks.terms import AREAS, ID, are_serial, is_named
 from edgeplace.problem.arrays import Floats
-from edgeplace.problem.metrics.base import Metric
+from edgeplace.problem.metrics.base import Metric, largest_finite
 
 _SAMPLE_ROWS = 200
 
@@ -162,6 +162,10 @@ def _has_zero_diagonal(rows: Sequence[Sequence[str]], width: int, shift: int) ->
 
 def read_matrix(table: Table, shape: Shape, choices: Choices) -> Network:
     body = table.body(shape.start, has_header=shape.labels is not None)
+    header = table.heading(shape.start) if shape.labels and shape.has_row_labels else []
+    corner = header[0] if len(header) == shape.width else ""
+    if corner and _starts_with_distances(body, header):
+        shape, corner = replace(shape, has_row_labels=False, labels=header), ""
     body.check_width(shape.width)
     first, notation = int(shape.has_row_labels), body.notation
     labels = list(shape.labels or ())[first - shape.width :]
@@ -184,29 +188,53 @@ def read_matrix(table: Table, shape: Shape, choices: Choices) -> Network:
         return values.reshape(len(body.rows), len(columns))
 
     heading = Field("id", labels, lambda column: table.where(shape.start, first + column))
-    grid = Grid(
+    grid = matrix.Grid(
         origin=table.origin,
         shape=(len(body.rows), shape.width - first),
         row_labels=Field("id", body.column(0), partial(body.where, column=0)) if first else None,
         column_labels=heading if labels else None,
         column=field,
         distances=distances,
+        corner=corner,
     )
-    network = matrix_network(grid, choices)
+    network = matrix.matrix_network(grid, choices)
     if not (first or labels) and network.matrix and _starts_with_labels(network.matrix.distances):
-        network.warnings.append(
-            f"{table.origin}: the first row and column were read as distances. If they are "
-            "labels, empty the first cell."
-        )
+        fix = "write those as names, such as s0 and s1, and head a column of them 'id'"
+        readings = {"they are labels": fix, "they are distances": "add a row that names the sites"}
+        doubt(table.origin, "the numbers of the first row or column rise as labels do", readings)
     return network
 
 
+def _starts_with_distances(body: Table, header: Sequence[str]) -> bool:
+    """Whether the first column is a site's, and holds no ids. If that is open, add a doubt."""
+    corner, cells = header[0], body.column(0)
+    is_key = is_named(corner, (*ID, *AREAS, *KEYS)) or corner.lower().endswith(("id", "code"))
+    says_ids = is_key or says_matrix(corner) or is_headed(corner, SITES)
+    if says_ids or not all(map(is_number, cells)) or set(header[1:]) <= set(cells):
+        return False
+    is_whole = all(re.fullmatch(r"\d+([.,]0*)?", cell) for cell in cells)
+    if are_series(header) or not is_whole or len(set(cells)) < len(cells):
+        return True
+    if not (are_serial(cells) or min(map(len, cells)) > max(map(len, body.column(1)))):
+        readings = {"they are ids": "call it 'id'", "they are distances": "add a column 'id'"}
+        doubt(body.origin, f"{corner!r} holds numbers", readings)
+    return False
+
+
 def _starts_with_labels(distances: Metric) -> bool:
-    """Whether the first row rises as labels would, and does not fit the other distances."""
-    first, values = distances.matrix[0], distances.matrix
-    if len(first) != len(values) or len(first) < 3:
-        return False
-    if not (math.isfinite(first[-1]) and (first[1:] > first[:-1]).all()):
-        return False
-    low, high = abs(first[:, None] - first) * (1 - 1e-9), (first[:, None] + first) * (1 + 1e-9)
-    return bool((first == values[:, 0]).all() and ((values < low) | (values > high)).any())
+    """Whether the first row or column rises as labels would, and does not fit the other cells."""
+    values = distances.matrix
+    first = values[0]
+    if values.shape[0] == values.shape[1] and not values.diagonal().any():
+        if len(first) < 3 or not (math.isfinite(first[-1]) and (first[1:] > first[:-1]).all()):
+            return False
+        low, high = abs(first[:, None] - first) * (1 - 1e-9), (first[:, None] + first) * (1 + 1e-9)
+        return bool((first == values[:, 0]).all() and ((values < low) | (values > high)).any())
+    for line, rest in ((first, values[1:]), (values[:, 0], values[:, 1:])):
+        if len(line) > 1 and rest.size and np.isfinite(line).all() and not (line % 1).any():
+            steps, has_fractions = np.diff(line), (rest[np.isfinite(rest)] % 1 > 0).mean() > 0.5
+            stands_out = has_fractions or line.min() > 2 * largest_finite(rest)
+            counts = (steps == 1).all() and (line[0] <= 1 or len(line) > 3)
+            if counts or (stands_out and (steps > 0).all() and len(line) > 2):
+                return True
+    return False

@@ -1,7 +1,7 @@
 """The names of the fields that mean something, and how a heading is matched to them."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -9,15 +9,19 @@ ID = ("id", "node id", "site id", "node", "site", "name", "node name", "site nam
 SHOWN = "name to show"  # what a reader calls a label that must not be taken for the ids
 LABEL = (SHOWN, "label", "name", "node name", "site name")
 DEMAND = ("weight", "demand", "load", "workload", "users")
-DEMAND_LIKE = (
-    *DEMAND,
-    *("population", "pop", "people", "inhabitants", "residents", "households", "customers"),
-    *("subscribers", "patients", "requests", "traffic", "volume", "quantity", "demands", "weights"),
+OTHER_DEMAND = (  # these count only where none of those is present
+    *("population", "people", "inhabitants", "residents", "households", "customers"),
+    *("subscribers", "patients", "requests", "traffic", "demands", "weights"),
 )
+ANY_DEMAND = (*DEMAND, *OTHER_DEMAND)
+DEMAND_LIKE = (*ANY_DEMAND, "pop", "volume", "quantity")
 LENGTH = ("weight", "cost", "length", "distance", "latency", "delay")
-TRAVEL = (
-    *("time", "duration", "minutes", "seconds", "dist", "km", "miles", "metres", "meters"),
+OTHER_LENGTH = (  # likewise
+    *("minutes", "seconds", "dist", "km", "kilometres", "kilometers", "miles", "metres", "meters"),
     *("travel time", "drive time", "driving time", "travel cost", "travel distance"),
+)
+TRAVEL = (
+    *(*OTHER_LENGTH, "time", "duration"),
     *("total cost", "total time", "total distance", "total length", "total minutes"),
     *("total travel time", "total kilometers", "total miles", "agg cost", "near dist"),
 )
@@ -79,6 +83,16 @@ def is_named(heading: str, names: Iterable[str]) -> bool:
 @lru_cache(maxsize=256)
 def _unspaced(names: tuple[str, ...]) -> set[str]:
     return {name.replace(" ", "") for name in names}
+
+
+def ignored(words: Iterable[str], headings: Collection[str]) -> dict[str, list[str]]:
+    """Return the headings that each name in `--ignore` means. A word may list several: a,b."""
+
+    def meant(word: str) -> list[str]:
+        return [each for each in headings if each.casefold().split() == word.casefold().split()]
+
+    names = (name for word in words for name in ([word] if meant(word) else word.split(",")))
+    return {name.strip(): meant(name) for name in names if name.strip()}
 
 
 def are_serial(keys: Sequence[Any]) -> bool:

@@ -1,0 +1,63 @@
+"""The units that a heading gives, and limits on distance that come with one, such as "500m"."""
+
+import re
+from typing import Any
+
+from edgeplace.problem.errors import InputError
+
+LENGTHS = {"m": 1, "km": 1000, "miles": 1609.344, "ft": 0.3048}
+_TIMES = {"ms": 1, "seconds": 1000, "minutes": 60_000, "hours": 3_600_000}
+_SPELLINGS = {
+    r"(bit|b)s?[/_ ]?(per )?s(ec)?\b": "bps",
+    r"(req(uest)?s?)[/_ ](per )?s(ec(ond)?)?\b": "rps",
+    r"\b(people|persons|subscribers|customers|inhabitants)\b(?=\W*[)\]])": "users",
+    r"\bkilomet(re|er)s?\b": "km",
+    r"\bmet(re|er)s?\b": "m",
+    r"\bmi(le)?\b": "miles",
+    r"\b(feet|(us survey )?foot)\b": "ft",
+    r"\bs(ec)?s?\b": "seconds",
+    r"\bmin(ute|s)?\b": "minutes",
+    r"\bh(ou)?r?s?\b": "hours",
+}
+_UNBRACKETED = re.compile(r" ([kmgt]?(bps|bit|byte|b|wh?|hz|ips|flops)|k?m|miles|ft|rp[sm])$")
+_NO_UNIT = re.compile(
+    r"\b(\d{4}|in|peak|max|mean|avg|average|total|est|estimated|approx|forecast|planned|current)\b"
+)
+
+
+def _spelt(heading: str) -> str:
+    text = re.sub(r"B(/s|ps)", "byte", heading[:200]).casefold().replace("_", " ")
+    for pattern, spelling in _SPELLINGS.items():
+        text = re.sub(pattern, spelling, text)
+    return text
+
+
+def unit_in(heading: str) -> str | None:
+    """Return the unit of distance at the end of a heading, as in `km` or `latency_ms`."""
+    last = re.findall(r"[a-z]+", _spelt(heading))[-1:]
+    return next((word for word in last if word in (*LENGTHS, *_TIMES, "hops")), None)
+
+
+def any_unit_in(heading: str) -> str:
+    """Return the unit in brackets or at the end, in one spelling; or nothing."""
+    found = re.search(r"[(\[]([^)\]]*)", text := _spelt(heading)) or _UNBRACKETED.search(text)
+    words = re.findall(r"[^\W_]+", _NO_UNIT.sub("", found[1])) if found else []
+    return " ".join(word.removesuffix("s") for word in words if word != "per")
+
+
+def in_unit(kind: str, given: Any, distance_unit: str | None) -> Any:
+    """Return a limit such as "500m" in the unit of the distances, and any other as it is.
+
+    "5units" is 5 in that unit, whatever it is.
+    """
+    found = re.fullmatch(r"(?i)\s*((?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*([a-z]+)\s*", str(given))
+    if not found:
+        return given
+    number, stated, unit = float(found[1]), unit_in(found[2]), unit_in(distance_unit or "")
+    if found[2] == "units" or (unit and stated == unit):
+        return number
+    for scale in (LENGTHS, _TIMES):
+        if stated and unit and stated in scale and unit in scale:
+            return number * scale[stated] / scale[unit]
+    known = f"are in {unit}" if unit else "state no unit, as the heading 'length (km)' would"
+    raise InputError(f"The {kind} is {given}, but the distances {known}. Give a plain number.")
