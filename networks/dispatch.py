@@ -93,9 +93,8 @@ def _read_json(path: str, text: str, request: Request) -> Network:
     if is_geojson(document) or request.choices.format == "geojson":
         return recognition.layer_network("GeoJSON", geojson_layer(path, document), request)
     rows = records_from_dicts(path, document, _item) if _is_rows(document) else None
-    return (rows and recognition.records_network(rows, request)) or node_link.read_node_link(
-        path, document
-    )
+    network = rows and recognition.records_network(rows, request)
+    return network or node_link.read_node_link(path, document)
 
 
 def _is_rows(document: object) -> bool:

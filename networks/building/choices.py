@@ -187,9 +187,7 @@ def _opening_costs(sites: Nodes, given: Any, candidate: Flags) -> Floats | None:
     if given is None:
         return None
     field = per_node("opening_cost", given, sites)
-    values = [
-        cost if may_open else 0 for cost, may_open in zip(field.values, candidate, strict=True)
-    ]
+    values = [cost if may else 0 for cost, may in zip(field.values, candidate, strict=True)]
 
     def where(row: int) -> str:
         place, site = field.where(row), repr(sites.ids[row])

@@ -20,7 +20,7 @@ from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.errors import InputError, unknown_choice
 from edgeplace.problem.metrics.base import Metric
 from edgeplace.problem.metrics.points import PointDistance, PointMetric
-from edgeplace.problem.units import unit_in
+from edgeplace.problem.units import LENGTHS, unit_in
 
 _BETWEEN_POINTS: dict[str, tuple[PointDistance, str]] = {
     "geo": ("geo", "great-circle km"),
@@ -43,6 +43,7 @@ def from_matrix(network: Network, matrix: Matrix, distance: str | None) -> Dista
         return Distances(f"from {matrix.source!r}", matrix.distances.part, unit_in(matrix.source))
     if distance is not None:
         raise InputError(f"{network.origin} gives the distances itself. Leave out --distance.")
+    differing_units(network.origin, [site for site in matrix.columns if unit_in(site) in LENGTHS])
     return Distances("from the matrix", matrix.distances.part, unit_in(matrix.corner))
 
 

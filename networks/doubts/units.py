@@ -1,7 +1,6 @@
 """Numbers that are compared with each other, though they seem to be in different units."""
 
 from collections.abc import Iterable
-from itertools import combinations
 
 import numpy as np
 
@@ -14,9 +13,9 @@ from edgeplace.problem.units import any_unit_in, unit_in
 
 def differing_units(origin: str, headings: Iterable[str]) -> None:
     readings = {"they do": "convert one column, and its heading", "not": "write one unit in both"}
-    for one, other in combinations(filter(any_unit_in, headings), 2):
-        if any_unit_in(one) != any_unit_in(other):
-            return doubt(origin, f"{one!r} and {other!r} seem to have different units", readings)
+    one, other, *_ = *{any_unit_in(h): h for h in headings if any_unit_in(h)}.values(), "", ""
+    if other:
+        doubt(origin, f"{one!r} and {other!r} seem to have different units", readings)
 
 
 def beyond_every_distance(instance: Instance, choices: Choices) -> None:

@@ -32,9 +32,8 @@ def generate(kind: str, size: str, seed: int) -> Network:
     ends = ends[np.lexsort(ends.T[::-1])]
     if kind == "grid":
         ends = _thinned(node.size, ends, random_stream("links", seed))
-    return Network(
-        form=kind, nodes=numbered_nodes(origin, x=x, y=y), links=Links(ends, Records(origin))
-    )
+    nodes = numbered_nodes(origin, x=x, y=y)
+    return Network(form=kind, nodes=nodes, links=Links(ends, Records(origin)))
 
 
 def _thinned(size: int, ends: Ints, stream: np.random.Generator) -> Ints:

@@ -56,9 +56,8 @@ def matrix_object(given: Any, nodes: Any, sites: Any, choices: Choices) -> Netwo
         distances=lambda chosen, blank: _distances(given, chosen, blank),
         corner=corner,
     )
-    network = matrix_network(
-        _with_sites(grid, sites, choices) if sites is not None else _alike(grid), choices
-    )
+    grid = _alike(grid) if sites is None else _with_sites(grid, sites, choices)
+    network = matrix_network(grid, choices)
     return replace(network, nodes=replace(network.nodes, frame_index=index))
 
 

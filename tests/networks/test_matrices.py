@@ -19,6 +19,7 @@ def table(corner="", columns="N,M,S", rows=("p", "q")):
     [
         (table("Facility"), {"format": "matrix"}),
         (table("Warehouse", "c1,c2,c3"), {}),
+        ("Facility,Ayr,Bath,Cobh,Ely|p,7,2,5,1|q,1,8,3,1", {}),
         (table("Depot/Customer"), {}),
         (table(columns="Client 1,Client 2,Client 3"), {}),
         (table(rows=("Plant A", "Plant B")), {}),
@@ -59,6 +60,15 @@ def test_nothing_settles_where_the_sites_are(doubt, rows):
     assert "--sites-in rows" in doubt(rows)
 
 
+@pytest.mark.parametrize("columns", ["E,N", "x1,x2", "Breite,Länge"])
+def test_columns_that_may_be_coordinates(doubt, columns):
+    assert "two are coordinates" in doubt(f"id,{columns}|p,1,40|q,30,2")
+
+
+def test_columns_in_different_units(doubt):
+    assert "'N (km)' and 'S (m)' seem" in doubt(",N (km),S (m)|p,1,400|q,3,200")
+
+
 def test_a_tableau_and_its_frame(load):
     rows = "Facility,c1,c2,c3,Capacity,Fixed cost|p,7,2,6,20,5|q,1,9,3,30,8|Demand,4,5,6,,"
     instance = load(rows, opening_cost="Fixed cost")
@@ -87,6 +97,7 @@ def test_rows_that_describe_the_sites(load, doubt):
         ("Ort,west,east|1,2,4|2,2,6|3,3,1", ("west", 7)),
         ("GEOID,west,east|11,2,4|25,2,6|17,3,1", ("west", 7)),
         ("4,9|3,7|8,1", ("s0", 15)),
+        ("zone,1,2|p,2,4|q,5,6|r,3,1", ("1", 10)),
     ],
 )
 def test_a_first_column_of_ids_or_of_distances(load, cheapest, rows, best):
@@ -101,6 +112,7 @@ def test_a_first_column_of_ids_or_of_distances(load, cheapest, rows, best):
         "101,102,105|9.5,7,3.5|8.5,6.5,4.5|2,7.5,5.5",
         "0,5.5,3|1,2.5,4|2,7,1.5|3,4,4",
         "0,1,2|1,0,5|2,5,0",
+        "Ort,1,2,3|p,9,7,3|q,8,6,4|r,2,7,5|s,1,1,1",
     ],
 )
 def test_numbers_that_may_be_labels(doubt, rows):

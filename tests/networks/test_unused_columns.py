@@ -265,7 +265,7 @@ def test_units_of_demand_and_capacity(load, doubt, demand, capacity, differ):
 
 
 def test_units_of_coordinates(doubt):
-    assert "'x (km)' and 'x_m' seem" in doubt("id,x (km),y (km)|a,0,1", sites="id,x_m,y_m|s,0,900")
+    assert "'y (km)' and 'y_m' seem" in doubt("id,x (km),y (km)|a,0,1", sites="id,x_m,y_m|s,0,900")
     assert "'x (km)' and 'y (m)' seem" in doubt("id,x (km),y (m)|a,0,1|b,4,900")
 
 

@@ -110,10 +110,8 @@ def _is_header(table: Table, row: int, columns: Sequence[int]) -> bool:
     return not any(map(is_number, names)) and sum(len(c) == len(names) for c in above) < 2
 
 
-def _rectangle(
-    table: Table, shape: shapes.Shape, is_sure: bool, choices: Choices
-) -> Network | None:
-    if is_sure:
+def _rectangle(table: Table, shape: shapes.Shape, sure: bool, choices: Choices) -> Network | None:
+    if sure:
         return shapes.read_matrix(table, shape, choices)
     corner, labels = table.heading(shape.start)[0], table.after(shape.start).column(0)
     are_names = are_serial(labels) or not any(map(is_number, labels))

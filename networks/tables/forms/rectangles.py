@@ -83,17 +83,19 @@ def is_wide(network: Network, corner: str, is_stated: bool) -> bool:
         return False
     if sum(not is_named(site, DEMAND_LIKE) for site in sites) < 2:
         return False
-    each = np.arange(len(network.nodes.ids))
-    if len(sites) == 2 and look_like_degrees(network.matrix.distances.block(each, np.arange(2))):
+    values, is_series = network.matrix.distances.matrix, are_series(sites)
+    if len(sites) == 2 and look_like_degrees(values):
         return False
-    is_series = are_series(sites)
     are_words = all(site.islower() and len(site) > 1 for site in sites)  # as fields are called
-    may_be_axes = len(sites) < 4 and re.match(r"(?i)(x|v|dim|coord|pos|axis)\W*\d", sites[0])
-    if not is_stated and (not is_series or (may_be_axes and not is_named(corner, AREAS))):
-        readings = {
-            "all are distances": "--format matrix",
-            "two are coordinates": "call those lat and lon, or x and y",
-        }
+    if is_series:  # two or three, such as E and N or x1 and x2, can still be axes
+        is_sure = len(sites) > 3 or is_headed(corner, f"{SITES}|{_MAYBE_CLIENTS}")
+        is_sure = is_sure or _are_labelled(sites, rf"{_MAYBE_SITES}|[sf](?=\d)")
+    else:  # fields would differ in size, as the distances to places do not
+        tops = values.max(axis=0, where=np.isfinite(values), initial=0)
+        is_sure = len(sites) > 3 and is_headed(corner, SITES) and tops.max() < 10 * tops.min()
+    if not (is_stated or is_sure):
+        edit = "call those lat and lon, or x and y"
+        readings = {"all are distances": "--format matrix", "two are coordinates": edit}
         doubt(origin, f"the columns are {name_some(sites)}", readings)
     return is_stated or is_named(corner, AREAS) or is_series or not are_words
 

@@ -1,6 +1,5 @@
 """Finding a matrix in a table's rows, with labels on both axes, on one, or on none."""
 
-import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -64,7 +63,7 @@ def other_shape(table: Table, certain: bool) -> Shape | None:
     for shape, corner, row_labels in _labelled_shapes(table):
         if is_number(corner or ""):
             continue
-        is_marked = corner is not None and says_matrix(corner)
+        is_marked = corner is not None and (says_matrix(corner) or (certain and _is_key(corner)))
         # Without such a corner, or under names, a header of numbers is a labelled row of data.
         if corner and (named_above or not is_marked) and shape.start == first and has_labels:
             continue
@@ -75,6 +74,10 @@ def other_shape(table: Table, certain: bool) -> Shape | None:
     if certain or (has_labels and _has_zero_diagonal(rows, width, 1)):
         return Shape(first - bool(named_above), width, has_labels, named_above)
     return None
+
+
+def _is_key(corner: str) -> bool:
+    return is_named(corner, (*ID, *AREAS, *KEYS)) or is_headed(corner, SITES)
 
 
 def _starts_with_header(rows: Sequence[Sequence[str]], certain: bool) -> bool:
@@ -198,7 +201,7 @@ def read_matrix(table: Table, shape: Shape, choices: Choices) -> Network:
         corner=corner,
     )
     network = matrix.matrix_network(grid, choices)
-    if not (first or labels) and network.matrix and _starts_with_labels(network.matrix.distances):
+    if not labels and network.matrix and _starts_with_labels(network.matrix.distances, first):
         fix = "write those as names, such as s0 and s1, and head a column of them 'id'"
         readings = {"they are labels": fix, "they are distances": "add a row that names the sites"}
         doubt(table.origin, "the numbers of the first row or column rise as labels do", readings)
@@ -208,8 +211,7 @@ def read_matrix(table: Table, shape: Shape, choices: Choices) -> Network:
 def _starts_with_distances(body: Table, header: Sequence[str]) -> bool:
     """Whether the first column is a site's, and holds no ids. If that is open, add a doubt."""
     corner, cells = header[0], body.column(0)
-    is_key = is_named(corner, (*ID, *AREAS, *KEYS)) or corner.lower().endswith(("id", "code"))
-    says_ids = is_key or says_matrix(corner) or is_headed(corner, SITES)
+    says_ids = _is_key(corner) or says_matrix(corner) or corner.lower().endswith(("id", "code"))
     if says_ids or not all(map(is_number, cells)) or set(header[1:]) <= set(cells):
         return False
     is_whole = all(re.fullmatch(r"\d+([.,]0*)?", cell) for cell in cells)
@@ -221,16 +223,15 @@ def _starts_with_distances(body: Table, header: Sequence[str]) -> bool:
     return False
 
 
-def _starts_with_labels(distances: Metric) -> bool:
+def _starts_with_labels(distances: Metric, has_row_labels: int) -> bool:
     """Whether the first row or column rises as labels would, and does not fit the other cells."""
-    values = distances.matrix
-    first = values[0]
+    values, first = distances.matrix, distances.matrix[0]
     if values.shape[0] == values.shape[1] and not values.diagonal().any():
-        if len(first) < 3 or not (math.isfinite(first[-1]) and (first[1:] > first[:-1]).all()):
+        if has_row_labels or len(first) < 3 or np.isinf(first).any() or min(np.diff(first)) <= 0:
             return False
         low, high = abs(first[:, None] - first) * (1 - 1e-9), (first[:, None] + first) * (1 + 1e-9)
         return bool((first == values[:, 0]).all() and ((values < low) | (values > high)).any())
-    for line, rest in ((first, values[1:]), (values[:, 0], values[:, 1:])):
+    for line, rest in ((first, values[1:]), (values[:, 0], values[:, 1:]))[: 2 - has_row_labels]:
         if len(line) > 1 and rest.size and np.isfinite(line).all() and not (line % 1).any():
             steps, has_fractions = np.diff(line), (rest[np.isfinite(rest)] % 1 > 0).mean() > 0.5
             stands_out = has_fractions or line.min() > 2 * largest_finite(rest)
