@@ -32,7 +32,7 @@ class Task:
 
     name: str
     network: str
-    n: int | Literal["any"] | None = None
+    n: int | Literal["any", "auto"] | None = None
     objective: str = "cost"
     known: Any = None  # a value, or the points of a front
     options: dict[str, Any] = field(default_factory=dict)
@@ -40,6 +40,8 @@ class Task:
     rounding: float = 0.0  # how far `known` may be from the true value
     lam: float = 0.5
     total: float | None = None  # under `uncovered`: the whole weight, as coverage is published
+    whole: float | None = None  # what a gap is a share of, if not of the value
+    seconds: float | None = None  # a time limit of its own
 
     def is_beaten_by(self, value: float | None) -> bool:
         return None not in (value, self.known) and value < self.known - PRINTED_TO

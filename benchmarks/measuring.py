@@ -43,6 +43,7 @@ class Run:
     megabytes: float = 0.0
     epsilon: float | None = None  # of a front
     placement: Table | None = field(default=None, repr=False)  # ours, if below the known value
+    servers: int | None = None  # that ours opens
 
     @property
     def gap(self) -> float:
@@ -51,6 +52,8 @@ class Run:
             return math.inf if self.epsilon is None else self.epsilon
         if self.value is None:
             return 1.0
+        if self.task.whole is not None:
+            return (self.value - (self.bound or 0.0)) / self.task.whole
         if (total := self.task.total) is not None:
             return (self.value - (self.bound or 0.0)) / (total - (self.bound or 0.0))
         return 1 - (self.bound or 0.0) / self.value if self.value else 0.0
@@ -121,14 +124,15 @@ def _reported_run(task: Task, protocol: Protocol) -> Run:
 
 def run_here(task: Task, protocol: Protocol) -> Run:
     instance = _shuffled(task.read(), protocol.seed) if protocol.shuffled else task.read()
+    protocol = replace(protocol, seconds=task.seconds or protocol.seconds)
     n, limit = task.n or instance.default_n or 0, protocol.seconds
     if task.objective == "front":
         front = ep.front(instance, int(n), time_limit=limit, threads=protocol.threads)
         points = [[point.max_load, point.total_cost] for point in front.points]
         agrees = not front.complete or task.known in (None, points)
-        outcome = (len(points), None, front.complete, front.seconds, agrees)
-        return Run(task, protocol, *outcome, epsilon=front.epsilon)
-    placement = None
+        traced = (len(points), None, front.complete, front.seconds, agrees)
+        return Run(task, protocol, *traced, epsilon=front.epsilon)
+    placement = servers = None
     if protocol.solver in peers.PEERS:
         instance.distances  # noqa: B018 (reading is off the clock for every solver)
         started = time.perf_counter()
@@ -148,7 +152,7 @@ def run_here(task: Task, protocol: Protocol) -> Run:
             seed=protocol.seed,
         )
         value, bound, seconds = result.objective, result.bound, result.seconds
-        proven = result.status == "optimal"
+        proven, servers = result.status == "optimal", result.n
         if task.is_beaten_by(value):
             placement = result.as_table()
     agrees = True
@@ -157,7 +161,8 @@ def run_here(task: Task, protocol: Protocol) -> Run:
         agrees = (bound or 0.0) <= task.known + rounding
         if value is not None and not task.best_known:
             agrees &= value >= task.known - rounding
-    return Run(task, protocol, value, bound, proven, seconds, agrees, placement=placement)
+    outcome = value, bound, proven, seconds, agrees
+    return Run(task, protocol, *outcome, placement=placement, servers=servers)
 
 
 def _shuffled(instance: ep.Instance, seed: int) -> ep.Instance:

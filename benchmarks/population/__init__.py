@@ -1,0 +1,1 @@
+"""Seeded requests that mix aims and limits as freely as users do."""

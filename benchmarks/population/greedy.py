@@ -1,0 +1,39 @@
+"""The greedy placement that sets each request's N and budget, and that every answer must match.
+
+It shares no code with the engine.
+"""
+
+import numpy as np
+
+import edgeplace as ep
+from edgeplace.problem.placement import Placement
+
+
+def greedy_placement(instance: ep.Instance) -> Placement | None:
+    """Open a site at the heaviest unserved client, and fill it with the nearest that fit.
+
+    The fixed sites are filled first. Return None if some client is left with no site.
+    """
+    distances, demands, own_client = instance.distances, instance.weights, instance.own_client
+    site_of, is_open = np.full(len(demands), -1), instance.fixed.copy()
+    waiting = np.flatnonzero(instance.fixed).tolist()
+    hosts = [site for site in waiting if own_client[site] >= 0]
+    site_of[own_client[hosts]] = hosts
+    while waiting or (site_of < 0).any():
+        if waiting:
+            site = waiting.pop()
+        else:
+            heaviest = int(np.where(site_of < 0, demands, -1).argmax())
+            is_free = ~is_open & np.isin(own_client, (-1, heaviest))
+            is_free &= distances[heaviest] <= instance.max_distance
+            is_free &= instance.capacity >= demands[heaviest]
+            if not is_free.any():
+                return None
+            site = int(np.where(is_free, distances[heaviest], np.inf).argmin())
+            site_of[heaviest], is_open[site] = site, True
+        room = instance.capacity[site] - demands[site_of == site].sum()
+        near = np.flatnonzero((site_of < 0) & (distances[:, site] <= instance.max_distance))
+        for client in near[distances[near, site].argsort(kind="stable")].tolist():
+            if demands[client] <= room:
+                site_of[client], room = site, room - demands[client]
+    return Placement(np.flatnonzero(is_open), site_of)

@@ -1,0 +1,142 @@
+"""One request for each aim under each kind of limits. A greedy placement shows each feasible."""
+
+import itertools
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+import edgeplace as ep
+from benchmarks.instances import Task, city_stations
+from benchmarks.population.greedy import greedy_placement
+from benchmarks.population.networks import NETWORKS
+from edgeplace.problem.placement import Placement
+
+AIMS = ("cost", "load", "weighted", "worst-distance", "uncovered", "expense", "fewest", "auto")
+LIMITS = ("capacity", "capacity and distance", "distance", "capacities and budget")
+_VARIANCE = "weighted-variance"
+_OBJECTIVES = {"fewest": "expense", "auto": "cost"}
+_MEAN_DEMANDS, _FEW_MEAN_DEMANDS = (10, 25), (3, 5, 10)  # in a capacity; the latter if small
+_SMALL, _SMALL_COUNT = (15, 60), 100
+_COVERED = 0.6  # of the clients, by the radius, in the greedy placement
+_LOOSENING = 1.25  # of limits that leave the greedy placement no site for some client
+
+
+@dataclass(frozen=True)
+class Request(Task):
+    """A request of the population. It holds what the greedy placement achieves."""
+
+    aim: str = ""
+    greedy: tuple[int, float] = (0, 0.0)  # its servers, and its value
+
+    def read(self) -> ep.Instance:
+        return _posed(Path(self.network), self.aim, **self.options)[0]
+
+
+def population(folder: Path, seed: int) -> Iterator[Request]:
+    """Every aim under every kind of limits, on 500 and on 2,000 stations."""
+    for size, seconds in ((500, 10), (2000, 20)):
+        for aim, limits in itertools.product(AIMS, LIMITS):
+            yield _request(folder, aim, seconds, "stations", size, limits, seed)
+
+
+def widened(folder: Path, seed: int) -> Iterator[Request]:
+    """Every aim on the other networks. Four seeds in a row pose each under every kind of limits."""
+    for row, (network, aim) in enumerate(itertools.product(NETWORKS, (*AIMS, _VARIANCE))):
+        if network != "stations" or aim == _VARIANCE:
+            limits = LIMITS[(row + seed) % len(LIMITS)]
+            yield _request(folder, aim, 5, network, 600, limits, seed)
+
+
+def small(folder: Path, seed: int) -> Iterator[Request]:
+    """A hundred requests of 15 to 60 clients, with a random network, aim and kind of limits."""
+    rng = np.random.default_rng(seed)
+    for number in range(_SMALL_COUNT):
+        network, aim, limits = (str(rng.choice(list(each))) for each in (NETWORKS, AIMS, LIMITS))
+        size = int(rng.integers(_SMALL[0], _SMALL[1] + 1))
+        yield _request(folder, aim, 10, network, size, limits, seed * _SMALL_COUNT + number)
+
+
+def city(folder: Path, seed: int) -> Iterator[Request]:
+    """The fewest servers for all of Shanghai, asked in both ways. The seed changes nothing."""
+    for aim in ("fewest", "auto"):
+        yield _request(folder, aim, 20, "city", 0, "capacity and distance", 0)
+
+
+GROUPS = {group.__name__: group for group in (population, widened, small, city)}
+
+
+def _request(
+    folder: Path, aim: str, seconds: float, network: str, size: int, limits: str, seed: int
+) -> Request:
+    path = folder / "data/shanghai/stations.csv"
+    instance, greedy = _posed(path, aim, network, size, limits, seed)
+    objective, servers = _OBJECTIVES.get(aim, aim), len(greedy.sites)
+    checked = ep.check(instance, greedy, objective)
+    assert checked.objective is not None
+    assert not checked.violations
+    return Request(
+        f"{aim}, {network} {len(instance.nodes)}, {limits}, seed {seed}",
+        str(path),
+        "auto" if aim == "auto" else "any" if objective == "expense" else servers,
+        objective,
+        options={"network": network, "size": size, "limits": limits, "seed": seed},
+        seconds=seconds,
+        whole=float(instance.weights.sum()) if aim == "uncovered" else None,
+        aim=aim,
+        greedy=(servers, checked.objective),
+    )
+
+
+def _posed(
+    path: Path, aim: str, network: str, size: int, limits: str, seed: int
+) -> tuple[ep.Instance, Placement]:
+    """Return a request's instance, with its limits and prices, and its greedy placement."""
+    rng = np.random.default_rng([seed, size, zlib.crc32(f"{aim} {network} {limits}".encode())])
+    instance = _city(path) if network == "city" else _limited(path, network, size, limits, rng)
+    while (greedy := greedy_placement(instance)) is None:
+        instance = instance.with_limits(
+            instance.capacity * _LOOSENING, instance.max_distance * _LOOSENING
+        )
+    prices = rng.integers(40, 121, len(instance.sites)).astype(float)
+    if aim == "fewest":
+        prices[:] = 1.0
+    spent, distances = prices[greedy.sites].sum(), instance.metric.along(greedy.site_of)
+    if "budget" in limits or aim in ("expense", "fewest"):
+        instance = instance.with_limits(
+            opening_cost=prices, budget=spent if "budget" in limits else None
+        )
+    if aim in ("expense", "fewest"):
+        total_cost = float(instance.weights @ distances) or 1.0
+        instance = instance.with_limits(distance_price=spent / total_cost * (aim == "expense"))
+    if aim == "uncovered":
+        instance = instance.with_limits(radius=float(np.quantile(distances, _COVERED)))
+    return instance, greedy
+
+
+def _limited(
+    path: Path, network: str, size: int, limits: str, rng: np.random.Generator
+) -> ep.Instance:
+    is_small = size <= _SMALL[1]
+    if is_small and network == "separate":
+        size = max(size // 6, 4)
+    instance, reaches = NETWORKS[network](path, size, rng)
+    demands = instance.weights
+    per_server = rng.choice(_FEW_MEAN_DEMANDS if is_small else _MEAN_DEMANDS)
+    per_server *= 6 if network == "separate" else 1
+    capacity = np.full(len(instance.sites), np.ceil(max(per_server * demands.mean(), *demands)))
+    if "budget" in limits:
+        capacity = np.maximum(
+            capacity * rng.choice([0.5, 1, 2], len(capacity)), instance.own_weights
+        )
+    return instance.with_limits(
+        None if limits == "distance" else capacity,
+        float(rng.choice(reaches)) if "distance" in limits else None,
+    )
+
+
+def _city(path: Path) -> ep.Instance:
+    instance = ep.Instance.from_points(*city_stations(path, "workload"), order="latlon")
+    return instance.with_limits(1.2 * instance.weights.max(), 9)
