@@ -70,7 +70,7 @@ class Solver:
         self, objective_for: Callable[[int], Objective] | None, budget: Budget
     ) -> LeastServers:
         """Find the least N. While that is open, improve the placement for the lowest so far."""
-        fewest = LeastServers(self.problem, self.settings)
+        fewest = LeastServers(self.problem, self.settings, budget)
         with budget.keeping_the_best():
             while not (fewest.is_settled or budget.expired):
                 fewest.make_round(budget)

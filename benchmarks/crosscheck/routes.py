@@ -1,6 +1,5 @@
 """Ways to force the engine: a list of steps, with a search that finds nothing."""
 
-import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -35,6 +34,13 @@ class BundleAtOnce(steps.Cut):
         return turns and turns._replace(first=1e-4)
 
 
+class EagerModel(steps.SmallModel):
+    """HiGHS goes before any tree."""
+
+    def turns(self, worker: Worker) -> Turns | None:
+        return super().turns(worker) and Turns(share=1e4, first=1.0, growth=2.0)
+
+
 class SteadyPrice(steps.Price):
     """It keeps its share, however far behind it is."""
 
@@ -52,15 +58,9 @@ class EagerPrice(SteadyPrice):
             priced.has_stalled |= priced.method.has_converged
 
 
-def _without_caps(trees: Trees) -> Step:
-    """Under a radius not every pair is listed, so only a tree can finish."""
-    is_listed = math.isinf(trees.space.problem.radius) or not trees.is_uncapacitated
-    return steps.Radius(trees) if is_listed else steps.Branch(trees, None)
-
-
 def _pricing(trees: Trees, enumerator: Enumerator) -> list[Step]:
     price = SteadyPrice(trees, enumerator)
-    return [price, steps.DivePriced(trees, price), _without_caps(trees)]
+    return [price, steps.DivePriced(trees, price), steps.Radius(trees)]
 
 
 # Each is what follows `Bound`. Column generation needs a cap that binds.
@@ -75,9 +75,10 @@ ROUTES: dict[str, Callable[[Trees, Enumerator], list[Step]] | None] = {
         steps.Branch(at, None),
     ],
     "packing": lambda at, _: [steps.FindFeasible(at), steps.Branch(at, None)],
+    "small model": lambda at, _: [EagerModel(at), steps.Branch(at, None)],
     "pricing": _pricing,
-    "priced tree": lambda at, _: [EagerPrice(at, None), _without_caps(at)],
-    "priced enumeration": lambda at, enumerator: [EagerPrice(at, enumerator), _without_caps(at)],
+    "priced tree": lambda at, _: [EagerPrice(at, None), steps.Radius(at)],
+    "priced enumeration": lambda at, enumerator: [EagerPrice(at, enumerator), steps.Radius(at)],
     "unaided": None,
 }
 _EFFORTS = {
@@ -100,7 +101,7 @@ class IdleSearcher(Searcher):
         pass
 
     improve = under_cap = from_sites = from_draft = _rest  # type: ignore[assignment]
-    from_rough_draft = lower_load = _rest  # type: ignore[assignment]
+    from_rough_draft = lower_load = fit = fit_lighter = _rest  # type: ignore[assignment]
 
 
 def forced_solver(instance: Instance, options: Options, route: str | None) -> Solver:

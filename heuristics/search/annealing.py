@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from edgeplace.heuristics.search.brimming import brimmed, extra_room
 from edgeplace.heuristics.search.chance import Seed, below, new_seed, uniform
 from edgeplace.heuristics.search.shortfall import more_shortfall, move_server, total_shortfall
 from edgeplace.heuristics.search.tuning import ANNEALING, ODDS, Cooling, Odds
@@ -104,7 +105,8 @@ class Annealer:
     ) -> Placement:
         """Return the best placement within the caps or, if none was met, the last one."""
         state, problem = self._state, self.problem
-        state.cap[:] = problem.caps(cap)
+        borrowed = extra_room(problem, start.sites, cap)
+        state.cap[:] = problem.caps(cap) + borrowed
         state.site_in[:] = start.sites
         state.slot_at[:] = -1
         state.slot_at[start.sites] = np.arange(len(start.sites))
@@ -131,7 +133,8 @@ class Annealer:
             state.totals[_ROW_PRICE] *= ANNEALING.freezing_price
         found = state.totals[_BEST] < np.inf
         site_in = state.best_site_in if found else state.site_in
-        return Placement(np.sort(site_in), site_in[state.best_slot_of if found else state.slot_of])
+        best = Placement(np.sort(site_in), site_in[state.best_slot_of if found else state.slot_of])
+        return brimmed(problem, best, cap, budget) if borrowed else best
 
     def _cool(
         self,
@@ -177,6 +180,12 @@ def _neighbours(problem: ScaledInstance, n: int, rng: np.random.Generator) -> In
 @inner
 def _cost(state: State, site: int, client: int) -> float:
     return min(state.cost[site, client], state.unserved)
+
+
+@inner
+def _loses_reach(state: State, client: int, old: int, new: int) -> bool:
+    """Whether a move takes a client out of reach, which no price of overload may outweigh."""
+    return state.cost[new, client] == np.inf and state.cost[old, client] < np.inf
 
 
 @inner
@@ -263,7 +272,9 @@ def _try_exchange(state: State, client: int, allowance: float, odds: Odds) -> bo
         swap = moved + _cost(state, here, other) - _cost(state, there, other)
         swap += _more_penalty(state, target, load)
         swap += _more_penalty(state, home, -load)
-    if min(shift, swap) > allowance:
+    if min(shift, swap) > allowance or _loses_reach(state, client, here, there):
+        return False
+    if swap < shift and _loses_reach(state, other, there, here):
         return False
     _move(state, client, target)
     if swap < shift:
@@ -304,6 +315,9 @@ def _try_other_site(state: State, slot: int, allowance: float, odds: Odds) -> bo
     change += _penalty(state, slot, load - state.cap[site])
     if change - _penalty(state, slot, state.load[slot] - state.cap[old]) > allowance:
         return False
+    for index in range(state.size[slot] if more_cost > 0 else 0):
+        if _loses_reach(state, as_int(state.members[slot, index]), old, site):
+            return False
     state.totals[_COST] += more_cost
     state.totals[_OVERLOAD] += max(state.load[slot] - state.cap[site], 0.0) - overload
     state.site_in[slot], state.slot_at[site], state.slot_at[old] = site, slot, -1

@@ -4,7 +4,11 @@ import math
 
 import numpy as np
 
+from edgeplace.heuristics.search.construction import spread_sites
+from edgeplace.heuristics.search.fitting.fitter import Fitter
+from edgeplace.heuristics.search.fitting.greedy import greedy_placement
 from edgeplace.heuristics.search.searcher import Searcher
+from edgeplace.heuristics.search.tuning import FITTING
 from edgeplace.heuristics.search.variation import RegionSolver
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.placement import Placement
@@ -21,7 +25,8 @@ _CANDIDATES = 200  # closed sites that are looked at, to add one
 
 
 def searcher_for(archive: Archive, seed: int, exact: RegionSolver | None = None) -> Searcher:
-    return (CountSearcher if archive.is_free else Searcher)(archive, seed, exact)
+    kind = OutlaySearcher if archive.problem.is_outlay_alone else CountSearcher
+    return (kind if archive.is_free else Searcher)(archive, seed, exact)
 
 
 class CountSearcher(Searcher):
@@ -30,10 +35,9 @@ class CountSearcher(Searcher):
     def __init__(self, archive: Archive, seed: int, exact: RegionSolver | None = None) -> None:
         super().__init__(archive, seed, exact)
         self._by_count: dict[int, Searcher] = {}  # the latest is last
-        problem = archive.problem
-        holding_all = np.sort(problem.capacity)[::-1].cumsum().searchsorted(problem.total_demand)
-        self._fewest = min(max(int(holding_all) + 1, int(problem.fixed.sum())), archive.n)
+        self._fewest = min(archive.problem.fewest_servers, archive.n)
         self._has_looked = False
+        self._greedy: Placement | None = None
 
     def under_cap(self, cap: float, rounds: int, budget: Budget) -> None:
         if not self._has_looked and self.archive.under(cap) is None:
@@ -60,9 +64,31 @@ class CountSearcher(Searcher):
         (searcher := self._at(len(draft.sites))).from_draft(draft, promising, cap, budget)
         self._collect(searcher)
 
+    def fit(self, cap: float, budget: Budget) -> bool:
+        if self._fitter is None and not self.archive.points:
+            self._start_greedily(budget)
+        return self._fitter is not None and super().fit(cap, budget)
+
+    def _start_greedily(self, budget: Budget) -> None:
+        """Build a greedy placement. If it breaks a row on sites, that is left to the fitter."""
+        problem = self._problem
+        if self._greedy is None:
+            self._greedy = greedy_placement(problem, math.inf, budget)
+        if (start := self._greedy) is not None:
+            self.archive.offer(start)
+        if Fitter.suits(problem) and self._fitter is None:
+            if start is None or len(start.sites) > self.archive.n:
+                count = self.archive.n if start else min(2 * self._fewest, self.archive.n)
+                sites = spread_sites(problem, count, np.zeros(0, np.int64), self.rng)
+                start = problem.nearest_placement(sites)
+            points = self.archive.points
+            self._fitter = Fitter(self.archive, points[-1].placement if points else start, self.rng)
+
     def _look_over_counts(self, cap: float, budget: Budget) -> None:
         """Try ever more servers, until that no longer pays."""
         self._has_looked, count, vain = True, self._fewest, 0
+        if not self._problem.is_plain_packing:
+            self._start_greedily(budget)
         while True:
             before = self.archive.cost_under(cap)
             (searcher := self._at(count)).under_cap(cap, 0, budget)
@@ -90,6 +116,28 @@ class CountSearcher(Searcher):
         for point in searcher.archive.points[-1:]:
             if point.cost < self.archive.cost_under(math.inf):
                 self.archive.offer(point.placement)
+
+
+class OutlaySearcher(CountSearcher):
+    """The search for the cheapest sites that keep the limits, where distances cost nothing."""
+
+    def under_cap(self, cap: float, rounds: int, budget: Budget) -> None:
+        problem, archive = self._problem, self.archive
+        self._start_greedily(budget)
+        if self._fitter is None or problem.further:
+            if rounds or not archive.points:
+                super().under_cap(cap, rounds, budget)
+            return
+        turn = budget.allow(rounds * FITTING.turn(problem.clients))
+        while not turn.expired:
+            wanted = archive.cutoff(cap)
+            outlay = self._stride.below(wanted, 0.0) if archive.points else wanted
+            if not np.ptp(problem.opening):  # servers that have closed cannot open again
+                outlay = wanted
+            fitted = self._fitter.fit(turn, cap, outlay=outlay)
+            self._stride.note(fitted is not None)
+            if fitted is None or archive.offer(fitted) is None:
+                return
 
 
 def resized(

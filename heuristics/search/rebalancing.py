@@ -63,7 +63,7 @@ def rebalance(
 def _closest_subset(values: Floats, target: float) -> list[int]:
     """Meet in the middle: pair each sum of one half with the best sum of the other."""
     half = len(values) // 2
-    first, second = _subset_sums(values[:half]), _subset_sums(values[half:])
+    first, second = subset_sums(values[:half]), subset_sums(values[half:])
     ordered, second_masks = np.unique(second, return_index=True)
     above = ordered.searchsorted(target - first)
     options = np.stack([above - 1, above], axis=1).clip(0, len(ordered) - 1)
@@ -72,7 +72,8 @@ def _closest_subset(values: Floats, target: float) -> list[int]:
     return [index for index in range(len(values)) if mask >> index & 1]
 
 
-def _subset_sums(values: Floats) -> Floats:
+def subset_sums(values: Floats) -> Floats:
+    """Return the sum of each subset, at the index whose bits mark its members."""
     sums = np.zeros(1)
     for value in values:
         sums = np.concatenate([sums, sums + value])

@@ -7,8 +7,16 @@ import numpy as np
 
 from edgeplace.heuristics.search.annealing import Annealer
 from edgeplace.heuristics.search.centring import centred
-from edgeplace.heuristics.search.construction import bisected_placement, spread_sites
+from edgeplace.heuristics.search.construction import (
+    bisected_placement,
+    spread_sites,
+    with_more_servers,
+)
 from edgeplace.heuristics.search.core import Core
+from edgeplace.heuristics.search.coverage import CoverageAnnealer
+from edgeplace.heuristics.search.fitting.fitter import Fitter
+from edgeplace.heuristics.search.fitting.greedy import greedy_placement
+from edgeplace.heuristics.search.fitting.stride import Stride
 from edgeplace.heuristics.search.interchange import Interchange
 from edgeplace.heuristics.search.rebalancing import rebalance
 from edgeplace.heuristics.search.regions import score
@@ -16,9 +24,11 @@ from edgeplace.heuristics.search.tuning import (
     CAPS,
     CENTRING,
     CORE,
+    COVERAGE,
     FIRM,
     FIRST_LARGE,
     FIRST_SMALL,
+    FITTING,
     POLISH,
     QUENCH,
     RESTARTS,
@@ -45,6 +55,9 @@ class Searcher:
         self._exact = exact
         self._least_load = archive.counted_load
         self._interchange: Interchange | None = None
+        self._coverage: CoverageAnnealer | None = None
+        self._fitter: Fitter | None = None
+        self._stride, self._is_floored = Stride(), False
         self._working: dict[float, Placement] = {}
         self._sweeps, self._rounds_to_restart = RESTARTS.first_sweeps, 0.0
         self._tried_even = False
@@ -77,9 +90,15 @@ class Searcher:
         cap = min(cap, float(problem.capacity.max()))
         self._leave_huge_costs_aside()
         if self._compact and problem.is_uncapacitated(cap):
-            self._free_placement(ROUNDS.kicks * rounds, budget)
+            is_covering = rounds and CoverageAnnealer.suits(problem)
+            start = self._free_placement(0 if is_covering else ROUNDS.kicks * rounds, budget)
+            self._floor(start, budget)
+            if is_covering:
+                self._cover_more(start, budget)
             return
         current = self._start(cap, budget)
+        if self._floor(current, budget):
+            current = self._keep(current, cap)
         budget.spend(work.CALL)
         for _ in range(rounds):
             if budget.expired:
@@ -108,15 +127,17 @@ class Searcher:
         elif not self._problem.is_uncapacitated(cap):
             cooling = SOFT if self.rng.random() < ROUNDS.soft else POLISH
             start = self._problem.nearest_placement(sites)
-            self._keep(
-                self._annealer.run(start, cap, cooling, ROUNDS.polishing_sweeps, budget), cap
+            self._finish(
+                self._annealer.run(start, cap, cooling, ROUNDS.polishing_sweeps, budget),
+                cap,
+                budget,
             )
         elif self._interchange is None:
             self._interchange = Interchange(self._problem, sites, self._dearest, self.rng)
-            self._free_placement(0, budget)
+            self._finish(self._free_placement(0, budget), cap, budget)
         else:
             self._interchange.restart(sites)
-            self._free_placement(0, budget)
+            self._finish(self._free_placement(0, budget), cap, budget)
 
     def from_draft(self, draft: Placement, promising: Ints, cap: float, budget: Budget) -> None:
         """Finish a placement that is nearly within the cap, and nearly the cheapest.
@@ -136,20 +157,42 @@ class Searcher:
             for each in coolings
         ]
         for placement in found:
-            self._keep(placement, cap)
+            self._finish(placement, cap, budget)
 
     def from_rough_draft(self, draft: Placement, cap: float, budget: Budget) -> None:
         """Finish one of many quick drafts, in which a few servers may be far over the cap."""
         if self._compact and self._has_fixed_sites(draft.sites):
             sweeps = round(math.exp(self.rng.uniform(*np.log(ROUNDS.drafting_sweeps(self._n)))))
             cooling = ROUNDS.drafting[self.rng.integers(len(ROUNDS.drafting))]
-            self._keep(self._annealer.run(draft, cap, cooling, sweeps, budget), cap)
+            self._finish(self._annealer.run(draft, cap, cooling, sweeps, budget), cap, budget)
+
+    def fit(self, cap: float, budget: Budget) -> bool:
+        """Look for any placement under a cap, whatever it costs. Return whether one is known."""
+        if self.archive.under(cap) is None and Fitter.suits(self._problem):
+            if self._fitter is None:
+                points = self.archive.points
+                start = points[0].placement if points else self._start(cap, budget)
+                self._fitter = self._fitter or Fitter(self.archive, start, self.rng)
+            if (fitted := self._fitter.fit(budget, cap)) is not None:
+                self.archive.offer(fitted)
+        return self.archive.under(cap) is not None
+
+    def fit_lighter(self, least: float, budget: Budget) -> None:
+        """Fit placements under ever lower caps, down to `least`, until the budget ends."""
+        problem = self._problem
+        while Fitter.suits(problem) and not (budget.expired or problem.further):
+            if (wanted := problem.lighter_than(self.archive.points[0].load)) < least:
+                return
+            cap = float(math.ceil(self._stride.below(wanted, least)))
+            self._stride.note(self.fit(cap, budget.allow(FITTING.turn(problem.clients))))
 
     def lower_load(self, budget: Budget) -> None:
         """Look for a placement with a lower largest load than any known, at any cost."""
         if not self.archive.points:
             self.under_cap(math.inf, 1, budget)
             return
+        if not self._problem.is_plain_packing:
+            self.fit_lighter(self._least_load, budget.allow(FITTING.turn(self._problem.clients)))
         lightest, least = self.archive.points[0], self._least_load
         self.archive.offer(
             rebalance(
@@ -161,6 +204,43 @@ class Searcher:
                 least + self.rng.random() ** ROUNDS.load_bias * (lightest.load - least)
             )
             self.under_cap(float(cap), 1, budget)
+
+    def _finish(self, draft: Placement, cap: float, budget: Budget) -> None:
+        """Keep a draft. If it is cheap but breaks a limit, fit it into the limits and polish it."""
+        problem = self._problem
+        self._keep(draft, cap)
+        if problem.is_plain_packing or budget.out_of_time:
+            return
+        breach, overload, cost = score(problem, draft, cap)
+        if not (breach or overload) or cost >= self.archive.cost_under(cap):
+            return
+        turn = budget.overtime(FITTING.turn(problem.clients))
+        if (fitted := Fitter(self.archive, draft, self.rng).fit(turn, cap)) is None:
+            return
+        if not problem.is_uncapacitated(cap):
+            self._keep(self._annealer.run(fitted, cap, POLISH, ROUNDS.starting_sweeps, budget), cap)
+        elif self._interchange is not None:
+            self._interchange.restart(fitted.sites)
+            self._free_placement(0, budget)
+
+    def _floor(self, draft: Placement, budget: Budget) -> bool:
+        """If nothing keeps the limits yet, fit a draft into them, or else build a greedy placement.
+
+        Return whether that gave the first placement.
+        """
+        problem, archive = self._problem, self.archive
+        if archive.points or problem.further:
+            return False
+        if not self._is_floored:
+            self._is_floored = True
+            greedy = greedy_placement(problem, math.inf, budget)
+            if greedy is not None and len(greedy.sites) <= self._n:
+                archive.offer(with_more_servers(problem, greedy, archive.fewest))
+        if Fitter.suits(problem):
+            self._fitter = self._fitter or Fitter(archive, draft, self.rng)
+            if fitted := self._fitter.fit(budget.allow(FITTING.turn(problem.clients))):
+                archive.offer(fitted)
+        return bool(archive.points)
 
     def _has_fixed_sites(self, sites: Ints) -> bool:
         return bool(self._problem.fixed[sites].sum() == self._problem.fixed.sum())
@@ -244,6 +324,13 @@ class Searcher:
         )
         self.archive.offer(placement)
         return placement
+
+    def _cover_more(self, start: Placement, budget: Budget) -> None:
+        """Anneal the sites, longer each time, and finish by swaps."""
+        problem, rng = self._problem, self.rng
+        self._coverage = self._coverage or CoverageAnnealer(problem, self._n, rng)
+        sites = self._coverage.run(start.sites, rng.uniform(*COVERAGE.heat), budget)
+        self.from_sites(sites, math.inf, budget)
 
     def _start(self, cap: float, budget: Budget) -> Placement:
         """Return a placement to work from: within the cap if one comes easily."""

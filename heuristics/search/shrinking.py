@@ -8,6 +8,8 @@ import numpy as np
 from edgeplace.heuristics.search.construction import padded
 from edgeplace.heuristics.search.counts import searcher_for
 from edgeplace.heuristics.search.covers import CoverSearch
+from edgeplace.heuristics.search.fitting.fitter import Fitter
+from edgeplace.heuristics.search.fitting.stride import Stride
 from edgeplace.heuristics.search.searcher import Searcher
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.placement import TIE
@@ -18,7 +20,6 @@ from edgeplace.problem.scaled.site_rows import are_kept
 
 # Given some clients and a reach: up to N sites that reach them, if it finds any.
 ExactCover = Callable[[Ints, float, Budget], Ints | None]
-_FIRST_STRIDE, _LEAST_STRIDE = 0.2, 1e-4  # by which the reach is cut, while that is easy
 _BRIEF_WORK = 2e-8  # per pair, for a cover that is easy
 _LEAST_ADDED = 5  # clients that join the core at a time
 
@@ -37,10 +38,11 @@ class Shrinker:
         self.covers_suffice = is_uncapacitated and not (
             len(problem.site_rows.need) or problem.further
         )
-        self._stride = _FIRST_STRIDE
+        self._stride = Stride()
         self._core = np.zeros(0, np.int64)  # clients that earlier covers have left out
         self._cover: tuple[float, CoverSearch] | None = None
         self._searcher: Searcher | None = None
+        self._fitter: Fitter | None = None
 
     @property
     def next_reach(self) -> float:
@@ -67,17 +69,23 @@ class Shrinker:
     def shrink(self, least: float, budget: Budget) -> None:
         """Work until the budget ends, or the worst distance is down to `least`."""
         while not budget.expired and self.next_reach >= least and self.archive.worst_distance:
-            reach, turn = self.next_reach, budget
-            if self._stride > _LEAST_STRIDE and self.archive.best is not None:
-                reach, turn = max(reach * (1 - self._stride), least), budget.allow(self._brief)
-            self.look_within(reach, turn)
-            if self.archive.worst_distance > reach:
-                self._stride /= 3
+            reach = self._stride.below(self.next_reach, least)
+            is_bold = reach < self.next_reach and self.archive.best is not None
+            self.look_within(
+                reach if is_bold else self.next_reach,
+                budget.allow(self._brief) if is_bold else budget,
+            )
+            self._stride.note(self.archive.worst_distance <= reach)
 
     def look_within(self, reach: float, budget: Budget) -> None:
         problem, best = self._problem, self.archive.best
-        if not self.covers_suffice or best is None:
+        if best is None or problem.further or not (self.covers_suffice or problem.metric.is_dense):
             self._search_within(reach, budget)
+        elif not self.covers_suffice:
+            if problem.list_neighbours(budget):
+                self._fitter = self._fitter or Fitter(self.archive, best.placement, self._rng)
+                if (fitted := self._fitter.fit(budget, reach=reach)) is not None:
+                    self.archive.offer(fitted)
         elif not problem.metric.is_dense:
             self.cover_lazily(reach, budget)
         elif (sites := self._cover_of(None, reach, best.placement.sites, budget)) is not None:

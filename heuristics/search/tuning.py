@@ -119,3 +119,55 @@ class REGIONS:
     least_per_round, servers_per_region = 4, 8
     two_places = 0.25  # the share of regions that join two far places
     exact, exact_clients = 0.15, 80  # the share of such small ones that are solved exactly
+
+
+class COVERAGE:
+    """Of annealing for the most coverage. Heat is in the weight per server."""
+
+    heat, cold = (0.018, 0.04), 0.0015
+    first_sweeps, growth = 2000, 1.5  # moves of each server; longer runs end better
+
+    @staticmethod
+    def most_sweeps(sites: int) -> int:
+        return 200 * sites
+
+
+class BRIMMING:
+    """Where the caps leave almost no room."""
+
+    room = 0.02  # of a mean demand: the least that annealing gets per server
+    least_clients, per_server = 40, 6  # with fewer, there are too few trades to take it back
+    choices = (18, 22, 26, 30)  # moves that are combined, in one try after another
+    waste = 1.5  # times its share of the spare room, that one server may leave
+    reserved = 4  # last servers, whose clients no early one takes
+    few_clients = 10  # servers with up to so many are finished first
+
+
+class Bidding(NamedTuple):
+    """What the fitter's kernel needs."""
+
+    rise: float = 0.02  # of a bid, after a failure: more is quicker, and packs less tightly
+    lack: float = 0.3  # or of this multiple of what the client's best move lacked, if that is more
+    row_rise: float = 0.02  # of the price of the rows on sites, likewise
+    servers: int = 12  # in reach, at which a client tries to displace others
+    moving: float = 0.5  # the share of those failures after which it tries to move a server,
+    sites: int = 24  # to so many sites
+    nearby: float = 0.7  # the share of such servers that are near it
+    tournament: int = 16  # the others are the least missed of up to so many
+    detour: float = 1.5  # times the going price: what a client loses if it must displace others
+
+
+BIDDING = Bidding()
+
+
+class FITTING:
+    least_bid = 0.01  # of the first bid of a mean demand, added to every first bid
+    row_price = 0.3  # at first, of a server's bids
+    spare_slots = 0.15  # of the servers, that are added at a time where their number is free
+    first_stride, least_stride = 0.1, 1e-4  # by which a limit is cut,
+    growth, shrinking = 1.3, 0.4  # and the factors on that after a success, and after a failure
+
+    @staticmethod
+    def turn(clients: int) -> float:
+        """Return the work of one try."""
+        return 0.001 + 3e-5 * clients

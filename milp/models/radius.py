@@ -4,6 +4,9 @@ Take a client's distinct costs c[0] < c[1] < ... and let z[r] = 1 if no site wit
 c[r] is open. The client then costs c[0] + sum_r (c[r+1] - c[r]) z[r], and
 
     z[r] >= z[r-1] - (sum of y over the sites at cost c[r]),    z[-1] = 1,    z[last] = 0.
+
+If every other site serves the client at its last cost, that cost needs no row. Under a covering
+radius, what is left is the usual model of maximal covering.
 """
 
 import numpy as np
@@ -16,7 +19,10 @@ from edgeplace.problem.arrays import Flags, Floats
 def radius_model(
     pairs: Pairs, servers: tuple[int, int], opening: Floats, fixed: Flags
 ) -> LinearModel:
-    """`pairs` are sorted by client, then by cost. The first columns are the sites."""
+    """`pairs` are sorted by client, then by cost. The site -1 stands for all others.
+
+    The first columns are the sites.
+    """
     model = LinearModel()
     y = model.add_variables("y", numbered(len(fixed)), opening, fixed)
     model.add_server_count(y, *servers)
@@ -26,7 +32,13 @@ def radius_model(
     costs, is_first = pairs.cost[new_level], new_client[new_level]
     not_last = np.flatnonzero(~is_first[1:])
     z = model.add_variables("z", numbered(len(not_last)), np.diff(costs)[not_last], integer=False)
-    terms = [(new_level.cumsum() - 1, y[pairs.site], 1), (not_last, z, 1), (not_last + 1, z, -1)]
-    model.add_constraints("reach", numbered(len(costs)), terms, lower=is_first)
+    has_row, is_site = pairs.site[new_level] >= 0, pairs.site >= 0
+    row, is_followed = has_row.cumsum() - 1, has_row[not_last + 1]
+    terms = [
+        (row[new_level.cumsum() - 1][is_site], y[pairs.site[is_site]], 1),
+        (row[not_last], z, 1),
+        (row[not_last + 1][is_followed], z[is_followed], -1),
+    ]
+    model.add_constraints("reach", numbered(int(has_row.sum())), terms, lower=is_first[has_row])
     model.offset = float(costs[is_first].sum())
     return model

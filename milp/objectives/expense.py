@@ -3,9 +3,10 @@
 from edgeplace.milp.models.assignment import whole_model
 from edgeplace.milp.models.linear import LinearModel
 from edgeplace.milp.objectives.restated import CostMinimiser
-from edgeplace.problem.checker import Measures
+from edgeplace.problem.checker import measure
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives.expense import Expense
+from edgeplace.problem.placement import Placement
 from edgeplace.problem.scaled.instance import ScaledInstance
 from edgeplace.problem.scaled.scaling import scale
 from edgeplace.problem.servers import Servers
@@ -24,11 +25,11 @@ class ExpenseMinimiser(CostMinimiser[Expense]):
 
     @classmethod
     def equals_of(
-        cls, instance: Instance, plain: ScaledInstance, objective: Expense, measures: Measures
+        cls, instance: Instance, plain: ScaledInstance, objective: Expense, start: Placement
     ) -> ScaledInstance:
         if objective.distance_price:
             return cls.scaled(instance)
-        return scale(instance.with_limits(budget=measures.opening_cost))
+        return scale(instance.with_limits(budget=measure(instance, start).opening_cost))
 
     @classmethod
     def linear_model(cls, instance: Instance, n: Servers, objective: Expense) -> LinearModel:

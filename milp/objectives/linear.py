@@ -14,6 +14,7 @@ from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives.base import Linear
 from edgeplace.problem.objectives.terms import Terms
 from edgeplace.problem.objectives.weighted import Weighted
+from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.scaled.instance import ScaledInstance
 from edgeplace.problem.servers import Servers
@@ -43,6 +44,16 @@ class LinearMinimiser(Minimiser[Linear]):
         cls, instance: Instance, plain: ScaledInstance, n: Servers, objective: Linear, seed: int
     ) -> LocalSearch:
         return TermsSearch(plain, n, objective.terms, seed)
+
+    @classmethod
+    def ignores_cost(cls, objective: Linear) -> bool:
+        return not objective.terms.per_cost and bool(objective.terms.per_load)
+
+    @classmethod
+    def equals_of(
+        cls, instance: Instance, plain: ScaledInstance, objective: Linear, start: Placement
+    ) -> ScaledInstance:
+        return plain.under(float(plain.loads_of(start).max()))
 
     @classmethod
     def linear_model(cls, instance: Instance, n: Servers, objective: Linear) -> LinearModel:

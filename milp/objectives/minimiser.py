@@ -10,7 +10,6 @@ from edgeplace.milp.policy.fronts.base import FrontSearch
 from edgeplace.milp.policy.region_solver import solve_region
 from edgeplace.milp.policy.workspace import Workspace
 from edgeplace.milp.proof.verdicts import Verdict
-from edgeplace.problem.checker import Measures
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives.base import Objective
 from edgeplace.problem.objectives.terms import Terms
@@ -116,9 +115,9 @@ class Minimiser(Minimising[Kind]):
 
     @classmethod
     def equals_of(
-        cls, instance: Instance, plain: ScaledInstance, objective: Kind, measures: Measures
+        cls, instance: Instance, plain: ScaledInstance, objective: Kind, start: Placement
     ) -> ScaledInstance:
-        """Return a problem whose cheapest placements are as good as the one with these measures."""
+        """Return a problem whose cheapest placements are as good as `start`."""
         return plain
 
     @classmethod

@@ -31,7 +31,7 @@ class TieBreaker:
         self.best, self._measures = start, measure(instance, start)
         self._instance, self._objective = instance, objective
         self._minimiser = MINIMISERS[type(objective)]
-        self._problem = self._minimiser.equals_of(instance, plain, objective, self._measures)
+        self._problem = self._minimiser.equals_of(instance, plain, objective, start)
 
     def run(self, n: Servers, seed: int, budget: Budget) -> Placement:
         budget = budget.allow(_WORK)

@@ -4,9 +4,10 @@ from dataclasses import replace
 
 from edgeplace.milp.objectives.restated import RestatedMinimiser
 from edgeplace.problem.arrays import Floats
-from edgeplace.problem.checker import Measures, allowed_radius
+from edgeplace.problem.checker import allowed_radius, measure
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives.base import Objective
+from edgeplace.problem.placement import Placement
 from edgeplace.problem.scaled.instance import ScaledInstance
 from edgeplace.problem.scaled.scaling import scale
 
@@ -31,8 +32,9 @@ class UncoveredMinimiser(RestatedMinimiser):
 
     @classmethod
     def equals_of(
-        cls, instance: Instance, plain: ScaledInstance, objective: Objective, measures: Measures
+        cls, instance: Instance, plain: ScaledInstance, objective: Objective, start: Placement
     ) -> ScaledInstance:
+        measures = measure(instance, start)
         if not measures.uncovered and instance.cost_weights.all():
             return plain.within(allowed_radius(instance))
         tie_break = _TIE_BREAK / (measures.worst_distance or 1.0)

@@ -7,7 +7,7 @@ from edgeplace.milp.objectives.minimiser import LocalSearch, Minimiser
 from edgeplace.milp.policy.bisecting import ReachSearch
 from edgeplace.milp.policy.workspace import Workspace
 from edgeplace.milp.proof.verdicts import Verdict
-from edgeplace.problem.checker import Measures
+from edgeplace.problem.checker import measure
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives.base import Objective
 from edgeplace.problem.placement import Placement
@@ -46,9 +46,9 @@ class WorstDistanceMinimiser(Minimiser[Objective]):
 
     @classmethod
     def equals_of(
-        cls, instance: Instance, plain: ScaledInstance, objective: Objective, measures: Measures
+        cls, instance: Instance, plain: ScaledInstance, objective: Objective, start: Placement
     ) -> ScaledInstance:
-        return plain.within(measures.worst_distance)
+        return plain.within(measure(instance, start).worst_distance)
 
     @classmethod
     def linear_model(cls, instance: Instance, n: Servers, objective: Objective) -> LinearModel:

@@ -6,6 +6,7 @@ from edgeplace.heuristics.search.construction import with_more_servers
 from edgeplace.heuristics.search.shrinking import Shrinker
 from edgeplace.milp.policy.intervals import Intervals
 from edgeplace.milp.policy.limits.feasibility import find_first
+from edgeplace.milp.policy.service.bisection import ReachBisection
 from edgeplace.milp.policy.workspace import Workspace
 from edgeplace.milp.proof.goals import Cheapest
 from edgeplace.milp.proof.worst_distance import ReachLedger
@@ -14,6 +15,8 @@ from edgeplace.problem.runtime.budget import Budget
 
 _FIRST_WORK = 0.02  # for the search, and for each try at a proof; it doubles when nothing moves
 _FITTING = 4.0  # times that for the engine, which searches too
+_SERVING = 2.0  # and for the service LP
+_COVERS_ALONE = 0.2  # up to this work, most covers are quicker without that LP
 _MOST_KEPT = 6  # trees that can go on
 _CROWDED = 6  # clients per server
 
@@ -29,12 +32,14 @@ class ReachSearch:
         self.ledger, self._plain = ReachLedger(plain.ledger), plain
         self._archive = self.ledger.archive
         self._shrinker = Shrinker(self._archive, plain.settings.seed)
+        self._service = ReachBisection(self.ledger)
         self._covered = math.inf  # the shortest reach that is known to have a cover
         self._allowance = _FIRST_WORK
         self._fittings: dict[tuple[float, bool], tuple[Workspace, Intervals]] = {}  # latest last
 
     def minimise(self, budget: Budget, tolerance: float) -> None:
         archive, ledger, shrinker = self._archive, self.ledger, self._shrinker
+        metric = archive.problem.metric
         if archive.best is None:
             shrinker.start(budget)
         if archive.best is None:
@@ -52,26 +57,22 @@ class ReachSearch:
 
         while is_open():
             shrinker.shrink(ledger.least, budget.allow(self._allowance))
-            if is_open() and not self._decide(reach := self._at_most(wanted()), budget):
+            if is_open() and (self._allowance > _COVERS_ALONE or not shrinker.covers_suffice):
+                self._service.raise_bound(wanted(), budget.allow(_SERVING * self._allowance))
+            if is_open() and not self._decide(reach := metric.longest_within(wanted()), budget):
                 self._raise_bound(reach, budget)
                 self._allowance *= 2
 
     def _raise_bound(self, undecided: float, budget: Budget) -> None:
         """Shorter reaches are easier to rule out, and a run that is cut off needs some bound."""
+        metric = self._archive.problem.metric
         turn, failures = budget.allow(self._allowance), 0
         while failures < 2 and not turn.expired:
             least, highest = self.ledger.least, min(undecided, self._shrinker.next_reach)
             if highest - least < 1e-3 * highest:
                 return
-            if not self._decide(middle := self._at_most((least + highest) / 2), turn):
+            if not self._decide(middle := metric.longest_within((least + highest) / 2), turn):
                 undecided, failures = middle, failures + 1
-
-    def _at_most(self, reach: float) -> float:
-        """Return the longest distance within a reach, which allows the same placements."""
-        metric = self._archive.problem.metric
-        if not metric.is_dense:
-            return reach
-        return float(metric.matrix.max(where=metric.matrix <= reach, initial=0.0))
 
     def _decide(self, reach: float, budget: Budget) -> bool:
         """Return whether the reach is ruled out, or a placement within it is found."""
@@ -83,9 +84,13 @@ class ReachSearch:
             turn = budget.allow(self._allowance)
             if self._shrinker.cover_lazily(reach, turn, self.ledger.cover) is not None:
                 self._covered = reach
-        if not (is_decided() or self._shrinker.covers_suffice):
+        if self._shrinker.covers_suffice or (
+            self._plain.is_large and not self._plain.problem.further
+        ):
+            return is_decided()
+        if not is_decided():
             self._fit_within(reach, False, budget.allow(_FITTING * self._allowance))
-        if not (is_decided() or self._shrinker.covers_suffice) and self._counting_suits:
+        if not is_decided() and self._counting_suits:
             self._fit_within(reach, True, budget.allow(_FITTING * self._allowance))
         return is_decided()
 

@@ -11,14 +11,13 @@ from edgeplace.milp.policy.tuning import SIZE, STEPS
 from edgeplace.milp.policy.workspace import Workspace
 from edgeplace.milp.proof.goals import Cheapest, WeightedGoal
 from edgeplace.milp.proof.interval import CapInterval
+from edgeplace.milp.proof.limits.servers import count_servers
 from edgeplace.problem.objectives.terms import Terms
 from edgeplace.problem.placement import TIE
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.runtime.threads import side_by_side
 
 _FIRST_ROUNDS = 4  # of the local search, before both terms are bounded
-_CHEAPENING_ROUNDS, _CHEAPENING_WORK = 6, 5.0  # likewise, to make the lightest placement cheaper
-_WORK_BEFORE_CHEAPENING = 0.5  # in case the time runs out before the load is proven
 
 
 def minimise(space: Workspace, terms: Terms, budget: Budget, tolerance: float = 0.0) -> None:
@@ -27,6 +26,8 @@ def minimise(space: Workspace, terms: Terms, budget: Budget, tolerance: float = 
     slow_start = problem.clients * problem.sites > SIZE.slow_sorting
     if terms.per_load and slow_start and not (archive.points or ledger.infeasible):
         space.searcher.improve(terms, 0, budget)
+    if problem.opening.any() and not problem.is_certified:
+        count_servers(ledger)
     find_first(space, budget)
     if not archive.points:
         return
@@ -39,18 +40,10 @@ def minimise(space: Workspace, terms: Terms, budget: Budget, tolerance: float = 
 
 
 def _minimise_load(space: Workspace, terms: Terms, tolerance: float, budget: Budget) -> None:
-    """Of the lightest placements, most are absurdly dear; a short search mends that."""
-    archive, cheapened = space.archive, None
     allowed = max(tolerance - TIE, 0.0) / (terms.per_load * space.problem.load_unit)
-
-    def near_enough(load: float) -> float:
-        return load - allowed * archive.value(terms, 0.0, load)
-
-    for turn in (budget.allow(_WORK_BEFORE_CHEAPENING), budget):
-        minimise_load(space, turn, near_enough)
-        if (load := archive.points[0].load) != cheapened:
-            cheapening = budget.allow(_CHEAPENING_WORK)
-            space.searcher.under_cap(cheapened := load, _CHEAPENING_ROUNDS, cheapening)
+    minimise_load(
+        space, budget, lambda load: load - allowed * space.archive.value(terms, 0.0, load)
+    )
 
 
 def _minimise_both(space: Workspace, goal: WeightedGoal, budget: Budget) -> None:

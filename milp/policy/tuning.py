@@ -169,8 +169,12 @@ class STEPS:
     large_search = search._replace(share=1.5)  # placements close more of a wide gap than bounds
     polishing = (0.2, 0.7)  # of the search, on the best placement: if small, and if large
     radius = Turns(share=1.0, first=0.2, growth=1.0)
+    covering = Turns(share=5.0, first=0.2, growth=25.0)  # the LP first, and then one long search
+    small_model = Turns(share=1.2, first=0.25, growth=2.0)
     own_rows = Turns(share=1.0, first=2.0, growth=2.0)  # a restart of HiGHS loses all its work
     binding_rows = Turns(share=400.0, first=10.0, growth=3.0)  # then nothing else can finish
+    serve = Turns(share=8.0, first=0.01, growth=0.5)  # it ends soon, and is nearly exact
+    cover = Turns(share=1.0, first=0.03, growth=1.0)
     find_feasible = Turns(share=0.5, first=0.05, growth=1.0)
 
 
@@ -185,12 +189,27 @@ class LIMITS:
     first_work = 0.4  # for each way of deciding whether anything fits; it doubles
     most_arcs = 3_500  # in the flow model of packing; beyond it a search is quicker
     pattern_clients = 400  # beyond, light clients fill any bin, and patterns prove nothing new
+    full_size = 2000  # clients: with fewer, the fitter and the service LP get less of that work
+    beside_large = 0.2  # the share of it that all else then gets on a large problem
     slow_descent = 0.8  # once the search leaves this share of the open loads, proofs join in
 
 
 class SIZE:
     small = (70, 400)  # clients, with caps and without: up to here a tree finds placements soon
+    small_model = 4_000  # pairs: up to here HiGHS gets a share of the work
     large = 400  # clients: beyond, a proof under caps is unlikely, so the gap comes first
     slow_sorting = 4_000_000  # pairs: beyond, a first placement is made before they are sorted
     listed = 27_000_000  # pairs, with no full matrix: each takes about 40 bytes in all
     listed_clusters = 6  # around a client, with no full matrix: fewer sort sooner, and bound less
+
+
+class SERVICE:
+    """Of the LP that prices the service that neighbourhoods need."""
+
+    groups = 200  # more give a higher bound, and a slower LP
+    sampled_pairs = 8_000_000  # of the clients that count, with no full matrix
+    penalty = 4.0  # for a server's worth of service, in the typical cost of a site
+    per_round = 100  # columns that are added, and rows
+    shortfall = 0.005  # of a server, by which a client must be short to get a row
+    first_stride, stride_growth = 0.02, 3.0  # of a limit, below the lowest that is known to do
+    precision = 0.002  # of a limit, at which the bisection ends

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from edgeplace.heuristics.search.counts import searcher_for
 from edgeplace.heuristics.search.searcher import Searcher
 from edgeplace.milp.policy.schedule import Step
+from edgeplace.milp.policy.service.bisection import CapBisection
 from edgeplace.milp.policy.tuning import EFFORT, SIZE
 from edgeplace.milp.proof.interval import CapInterval
 from edgeplace.milp.proof.lagrangian.formulation import WholeFormulations
@@ -42,6 +43,7 @@ class Workspace(Sealed):
             for thread in range(settings.threads)
         )
         self.searcher = self.searchers[0]
+        self.cap_bisection = CapBisection(ledger)
         self._memories: dict[type, Any] = {}
 
     @classmethod

@@ -10,6 +10,7 @@ import numpy as np
 
 from edgeplace.milp.proof.ledger import Ledger
 from edgeplace.milp.proof.limits.covering import least_cover
+from edgeplace.milp.proof.limits.service import Prices, Service
 from edgeplace.milp.proof.verdicts import Verdict
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.placement import TIE
@@ -60,6 +61,14 @@ class ReachLedger(Sealed):
         if cover.bound > n:
             self._rule_out(reach, distances)
         return cover.sites if cover.sites is not None and len(cover.sites) <= n else None
+
+    def serve(self, service: Service, prices: Prices) -> None:
+        """Rule out the reach of a service, if these prices show that N sites cannot give it."""
+        archive, metric = self.archive, self.archive.problem.metric
+        if service.problem is not archive.problem:
+            raise ValueError("The service is that of another problem.")
+        if service.least_outlay(math.inf, prices, (archive.fewest, archive.n)) == math.inf:
+            self._rule_out(service.reach, metric.matrix if metric.is_dense else None)
 
     def judge(self) -> Verdict:
         best, worst = self.archive.best, self.archive.worst_distance

@@ -98,6 +98,12 @@ class Metric(Sealed, ABC):
             distances[clients] = self.block(clients, site_of[clients[:1]])[:, 0]
         return distances
 
+    def longest_within(self, reach: float) -> float:
+        """Return the longest distance within a reach; with no full matrix, the reach itself."""
+        if not self.is_dense:
+            return reach
+        return float(np.where(self.matrix <= reach, self.matrix, 0.0).max())
+
     def to_nearest_site(self) -> Floats:
         return self.nearest(np.arange(self.shape[0]), np.arange(self.shape[1]), 1)[1][:, 0]
 

@@ -35,6 +35,7 @@ MOVE_CLIENTS = 1500  # so many double that, as the costs outgrow the cache
 SWAP_ENTRY = 5e-10
 CENTRED_CLIENT = 2e-6
 SUBSET = 6e-8
+AUCTION_STEP = 3.5e-9
 REGION_CLIENT = 6e-8  # per client of the whole problem, for each region
 
 # Enumeration and packing

@@ -213,6 +213,26 @@ class ScaledInstance:
         return self.metric.is_dense and bool(self.metric.matrix.max() <= self.reach)
 
     @cached_property
+    def is_plain_packing(self) -> bool:
+        """Whether any N sites can serve what any others can, so that only the demands decide."""
+        reaches_all = self.all_in_reach or not (
+            self.metric.is_dense or self.reach < self.metric.diameter
+        )
+        return reaches_all and not (np.ptp(self.capacity) or len(self.site_rows.need))
+
+    @cached_property
+    def is_outlay_alone(self) -> bool:
+        """Whether a placement costs just its sites' opening costs, whatever its distances."""
+        return bool(self.opening.any() and not self.cost_weights.any())
+
+    @cached_property
+    def fewest_servers(self) -> int:
+        """No placement opens fewer sites: the fixed ones, and enough others to hold the demand."""
+        others = np.sort(self.capacity[~self.fixed])[::-1]
+        holding = np.append(self.capacity[self.fixed].sum(), others).cumsum()
+        return max(int(self.fixed.sum() + holding.searchsorted(self.total_demand)), 1)
+
+    @cached_property
     def parts(self) -> tuple[Part, ...]:
         metric = self.metric
         if self.all_in_reach:
@@ -353,6 +373,12 @@ class ScaledInstance:
     def within(self, reach: float) -> "ScaledInstance":
         """Return the problem with a shorter reach."""
         return self._listed_alike(replace(self, reach=min(reach, self.reach)))
+
+    def under(self, cap: float) -> "ScaledInstance":
+        """Return the problem in which no site carries more than a cap. The two share costs."""
+        capped = replace(self, capacity=self.caps(cap))
+        vars(capped).update({key: vars(self)[key] for key in {"_lists", "cost"} & {*vars(self)}})
+        return capped
 
     def counting_beyond(self, reach: float) -> "ScaledInstance":
         """Return a problem in which just those placements cost 0 that keep within this reach.

@@ -5,7 +5,12 @@ from collections.abc import Callable
 
 from edgeplace.heuristics.search.construction import padded
 from edgeplace.milp.policy.intervals import Intervals, settle_cap
-from edgeplace.milp.policy.limits.packing import SEARCH_TRIES, find_feasible, is_undecided
+from edgeplace.milp.policy.limits.packing import (
+    SEARCH_TRIES,
+    find_feasible,
+    fitting_share,
+    is_undecided,
+)
 from edgeplace.milp.policy.tuning import LIMITS, SIZE
 from edgeplace.milp.policy.workspace import Workspace
 from edgeplace.milp.proof.goals import AnyPlacement
@@ -61,14 +66,23 @@ def minimise_load(
     bisects = True  # or else tries the highest cap; it changes over when it decides nothing
     while cap() >= ledger.least_load and not budget.expired:
         before = (ledger.least_load, cap())
-        for _ in range(SEARCH_TRIES):
+        others, tries = allowance, SEARCH_TRIES
+        if not problem.is_plain_packing:
+            brief = allowance * fitting_share(problem)
+            space.searcher.fit_lighter(ledger.least_load, budget.allow(brief))
+            space.cap_bisection.raise_bound(cap(), budget.allow(2 * brief))
+            if space.is_large and problem.metric.is_dense:
+                others, tries = allowance * LIMITS.beside_large, 1
+        for _ in range(tries):
             if cap() >= ledger.least_load:
-                space.searcher.lower_load(budget.allow(allowance))
+                space.searcher.lower_load(budget.allow(others))
+        if cap() < ledger.least_load:
+            return
         if cap() - ledger.least_load >= LIMITS.slow_descent * (before[1] - before[0]):
             tried = float((ledger.least_load + cap()) // 2 if bisects else cap())
-            find_feasible(space, space.searcher, tried, budget.allow(allowance))
+            find_feasible(space, space.searcher, tried, budget.allow(others))
             if is_undecided(ledger, tried):
-                settle_cap(space, AnyPlacement(archive), tried, budget.allow(allowance))
+                settle_cap(space, AnyPlacement(archive), tried, budget.allow(others))
             if is_undecided(ledger, tried):
                 bisects = not bisects
         if before == (ledger.least_load, cap()):

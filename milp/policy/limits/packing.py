@@ -13,6 +13,7 @@ from edgeplace.milp.proof.limits.packing import pack_by_flow, pack_by_search
 from edgeplace.problem.arrays import Ints
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.scaled.archive import Archive
+from edgeplace.problem.scaled.instance import ScaledInstance
 
 SEARCH_TRIES = 3  # before a proof is tried
 _BRIEF_WORK = 0.003  # of the search for a packing, before patterns are tried
@@ -22,8 +23,19 @@ def is_undecided(ledger: Ledger, cap: float) -> bool:
     return ledger.archive.under(cap) is None and cap >= ledger.least_load
 
 
+def fitting_share(problem: ScaledInstance) -> float:
+    """Return the share of a turn for the fitter, or the service LP: small problems need less."""
+    return min(problem.clients / LIMITS.full_size, 1.0)
+
+
 def find_feasible(space: Workspace, searcher: Searcher, cap: float, budget: Budget) -> None:
     problem, ledger = space.problem, space.ledger
+    if not problem.is_plain_packing:
+        brief = budget.work_left * fitting_share(problem)
+        if is_undecided(ledger, cap):
+            searcher.fit(cap, budget.allow(brief / 4))
+        if is_undecided(ledger, cap):
+            space.cap_bisection.try_limit(cap, budget.allow(brief))
     for _ in range(SEARCH_TRIES):
         if is_undecided(ledger, cap) and not budget.expired:
             searcher.under_cap(cap, 2, budget)

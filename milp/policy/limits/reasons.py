@@ -145,7 +145,7 @@ def _capacity_needed(instance: Instance, n: int, settings: Settings, budget: Bud
 
 def _servers_needed(instance: Instance, n: int, settings: Settings, budget: Budget) -> str:
     problem = scale(instance)
-    fewest = LeastServers(problem, settings)
+    fewest = LeastServers(problem, settings, budget)
     fewest.settle(budget)
     if (space := fewest.space) is None:
         return ""

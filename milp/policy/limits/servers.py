@@ -1,25 +1,38 @@
 """The search for the least N that the limits allow."""
 
+import math
+
+from edgeplace.milp.policy.intervals import Intervals
 from edgeplace.milp.policy.limits.feasibility import find_first
+from edgeplace.milp.policy.limits.packing import fitting_share
 from edgeplace.milp.policy.tuning import LIMITS
 from edgeplace.milp.policy.workspace import Settings, Workspace
+from edgeplace.milp.proof.goals import Cheapest
 from edgeplace.milp.proof.ledger import Ledger
 from edgeplace.milp.proof.limits.servers import ServerBound
-from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.scaled.archive import Archive
 from edgeplace.problem.scaled.instance import ScaledInstance
+from edgeplace.problem.servers import ANY
 
 
 class LeastServers:
-    """Bisects N in rounds. Each round returns to the N that the last left open, with more work."""
+    """Finds the least N in rounds, each with more work than the last.
 
-    def __init__(self, problem: ScaledInstance, settings: Settings) -> None:
-        self.proof = ServerBound(problem)
+    A round minimises the number of servers as a cost. On a small problem it then bisects what is
+    left, by asking whether anything fits with one N.
+    """
+
+    def __init__(self, problem: ScaledInstance, settings: Settings, budget: Budget) -> None:
+        if problem.metric.is_dense:
+            problem.list_neighbours(budget)  # so that both problems share the sorting
+        counting = self._counting = Workspace.of(problem.counting_servers(math.inf), ANY, settings)
+        top = counting.ledger.top
+        self.proof = ServerBound(problem, counting.ledger)
         self.space: Workspace | None = None  # with a placement, for the lowest N known to have one
         self.allowance = LIMITS.first_work
         self._problem, self._settings = problem, settings
-        self._covers = not problem.all_in_reach and problem.metric.is_dense
+        self._fewer = Intervals(counting, Cheapest(counting.archive), top, top)
 
     @property
     def is_settled(self) -> bool:
@@ -34,27 +47,28 @@ class LeastServers:
             self.make_round(budget)
 
     def make_round(self, budget: Budget) -> None:
-        if self._covers:
-            self._cover(budget.allow(4 * self.allowance))
+        counting, turn = self._counting, self.allowance * fitting_share(self._problem)
+        find_first(counting, budget.allow(self.allowance))
+        if counting.archive.points:
+            self._fewer.settle(budget.allow(4 * turn))
+            self._adopt()
+        if not counting.is_large or self._problem.is_plain_packing:
+            self._bisect(budget)
+        self.allowance *= 2
+
+    def _bisect(self, budget: Budget) -> None:
         low, stride = self.proof.least, 0  # below `low`, each N is infeasible or left for later
         while low <= (high := self._highest_open) and not budget.expired:
             n = int(min(low + stride, high) if self.space is None else (low + high) // 2)
             space = self._up_to(n)
             find_first(space, budget.allow(self.allowance))
             self.proof.learn(space.ledger)
-            if space.archive.points and space.archive.is_free:
-                self._adopt(space.archive.points[-1].placement)
-            elif space.archive.points:
-                self.space = space
-            else:
+            if not space.archive.points:
                 low, stride = n + 1, 2 * stride + (n >= self.proof.least)
-        self.allowance *= 2
-
-    def _cover(self, budget: Budget) -> None:
-        sites = self.proof.cover(budget)
-        self._covers = sites is None or len(sites) > self.proof.least
-        if sites is not None and len(sites) <= self._highest_open:
-            self._adopt(self._problem.nearest_placement(sites))
+                continue
+            self._counting.archive.offer(space.archive.points[-1].placement)
+            self.space = self.space if space.archive.is_free else space
+            self._adopt()
 
     def _up_to(self, n: int) -> Workspace:
         """Under a budget, fewer servers may do where N do not, so those are asked about too."""
@@ -63,7 +77,9 @@ class LeastServers:
             return space
         return Workspace(Ledger(Archive(space.problem, n, or_fewer=True)), self._settings)
 
-    def _adopt(self, placement: Placement) -> None:
-        space = Workspace.of(self._problem, len(placement.sites), self._settings)
-        if space.archive.offer(placement):
-            self.space = space
+    def _adopt(self) -> None:
+        """Go on with the placement that has the fewest servers, if that is a new count."""
+        placement = self._counting.archive.points[-1].placement
+        if len(placement.sites) <= self._highest_open:
+            self.space = Workspace.of(self._problem, len(placement.sites), self._settings)
+            self.space.archive.offer(placement)

@@ -10,6 +10,7 @@ from edgeplace.milp.policy.steps.cut import Cut
 from edgeplace.milp.policy.steps.dive import Dive
 from edgeplace.milp.policy.steps.enumerate import Enumerate
 from edgeplace.milp.policy.steps.find_feasible import FindFeasible
+from edgeplace.milp.policy.steps.outlay import Cover, Serve
 from edgeplace.milp.policy.steps.own_rows import OwnRows
 from edgeplace.milp.policy.steps.price import DivePriced, Price
 from edgeplace.milp.policy.steps.radius import Radius
@@ -17,7 +18,7 @@ from edgeplace.milp.policy.steps.recombine import Recombine
 from edgeplace.milp.policy.steps.round import Round
 from edgeplace.milp.policy.steps.search import Search
 from edgeplace.milp.policy.steps.trees import Trees
-from edgeplace.milp.policy.steps.whole_model import WholeModel
+from edgeplace.milp.policy.steps.whole_model import SmallModel, WholeModel
 from edgeplace.milp.policy.workspace import MakeSteps, Workspace
 from edgeplace.milp.proof.interval import CapInterval
 
@@ -26,8 +27,11 @@ def auto(space: Workspace, interval: CapInterval) -> list[Step]:
     """Return the steps of the default engine, for one interval of caps."""
     trees, enumerator = Trees(space, interval), space.memory(Enumerator)
     enumerate_root, price = Enumerate(trees, enumerator), Price(trees, enumerator)
-    cut = Cut(trees)
+    cut, outlay = Cut(trees), [Serve(space), Cover(space)]
+    if space.problem.is_outlay_alone and space.is_large and not space.problem.further:
+        return [*outlay, Search(trees), FindFeasible(trees)]  # every knapsack would be a subset sum
     return [
+        *outlay,
         Bound(trees, enumerate_root.is_promising),
         enumerate_root,
         Search(trees),
@@ -40,6 +44,7 @@ def auto(space: Workspace, interval: CapInterval) -> list[Step]:
         Recombine(trees),
         FindFeasible(trees),
         Radius(trees),
+        SmallModel(trees),
         OwnRows(trees),
     ]
 

@@ -12,6 +12,7 @@ from edgeplace.problem.errors import SolverError
 from edgeplace.problem.runtime.budget import Budget
 
 _PAIRS_PER_WORK, _MOST_PAIRS = 30_000, 150_000  # about what HiGHS can settle
+_COVERING_PAIRS_PER_WORK = 40_000  # for the LP of maximal covering, and the first cuts
 
 
 class Radius(Step):
@@ -22,8 +23,9 @@ class Radius(Step):
         search = self._trees.idle_ascent(worker)
         if search is None or not self._trees.is_uncapacitated or self._trees.space.problem.further:
             return None
-        if np.isfinite(search.root.formulation.model.beyond[0]):  # some pairs are not listed
-            return None
+        if np.isfinite((model := search.root.formulation.model).beyond).any():  # it is covering
+            first = max(STEPS.covering.first, len(model.pair_site) / _COVERING_PAIRS_PER_WORK)
+            return STEPS.covering._replace(first=first)
         # A team first wants a tree, and too many pairs for a tree are too many here.
         return STEPS.radius if search.tree or (worker.team == 1 and search.may_start_tree) else None
 
@@ -32,6 +34,7 @@ class Radius(Step):
         if (root := self._trees.by_ascent.fixed_root(budget)) is None:
             return
         pairs = np.count_nonzero(root.state(np.zeros(0)).alive)
-        if pairs <= min(_PAIRS_PER_WORK * budget.work_left, _MOST_PAIRS):
+        is_covering = np.isfinite(root.formulation.model.beyond).any()
+        if is_covering or pairs <= min(_PAIRS_PER_WORK * budget.work_left, _MOST_PAIRS):
             with suppress(SolverError):  # the other steps go on without it
                 close_by_radius(root, budget)

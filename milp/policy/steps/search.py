@@ -19,7 +19,7 @@ class Search(Step):
 
     def turns(self, worker: Worker) -> Turns | None:
         trees = self._trees
-        if not (trees.by_ascent or worker.number):
+        if not (trees.by_ascent or worker.number or self._space.problem.is_outlay_alone):
             return None  # the bound says first whether this interval needs a search at all
         if self._space.is_large and (not trees.has_tree or trees.gap > _NARROW_GAP):
             return STEPS.large_search

@@ -1,14 +1,21 @@
-"""HiGHS alone on the capped model, built straight or in Pyomo or PuLP."""
+"""HiGHS on the capped assignment model: alone, or beside our own steps on a small problem."""
+
+from contextlib import suppress
 
 from edgeplace.milp.policy.schedule import Step, Turns, Worker
+from edgeplace.milp.policy.steps.trees import Trees
+from edgeplace.milp.policy.tuning import SIZE, STEPS
 from edgeplace.milp.proof.closing.whole_model import close_whole_model
 from edgeplace.milp.proof.interval import CapInterval
+from edgeplace.problem.errors import SolverError
 from edgeplace.problem.runtime.budget import Budget
 
 _LONG_TURNS = Turns(share=20.0, first=20.0, growth=4.0)  # a restart loses all its work
 
 
 class WholeModel(Step):
+    """Solves the model in HiGHS, built straight or in Pyomo or PuLP."""
+
     def __init__(self, interval: CapInterval, backend: str, threads: int) -> None:
         self._interval, self._backend, self._threads = interval, backend, threads
 
@@ -17,3 +24,33 @@ class WholeModel(Step):
 
     def work(self, worker: Worker, budget: Budget) -> None:
         close_whole_model(self._interval, self._backend, self._threads, budget)
+
+
+class SmallModel(Step):
+    """Gives HiGHS a share of a small problem that our trees do not finish soon.
+
+    Its cuts and presolve settle at once some cases, with many equal costs, on which ours stall.
+    """
+
+    def __init__(self, trees: Trees) -> None:
+        self._trees = trees
+        problem = trees.space.problem
+        sites = trees.space.n if problem.fixed.sum() == trees.space.n else problem.sites
+        is_small = problem.clients * sites <= SIZE.small_model and problem.metric.is_dense
+        self._is_of_use = is_small and not (problem.spread_weight or problem.further)
+
+    def turns(self, worker: Worker) -> Turns | None:
+        trees = self._trees
+        if (
+            self._is_of_use
+            and trees.interval.low == trees.interval.high
+            and trees.idle_ascent(worker)
+        ):
+            return STEPS.small_model.scaled(trees.promise)
+        return None
+
+    def work(self, worker: Worker, budget: Budget) -> None:
+        assert self._trees.by_ascent is not None
+        if (root := self._trees.by_ascent.fixed_root(budget)) is not None:
+            with suppress(SolverError):  # the other steps go on without it
+                close_whole_model(self._trees.interval, "highs", 1, budget, root)

@@ -32,13 +32,19 @@ class Closing:
         backend: str = "highs",
         threads: int = 1,
         heuristics: bool = True,
+        by_interior_point: bool = False,
     ) -> None:
         """HiGHS takes no other option from the caller, since most of them can change a bound."""
         self.cap, self._interval = interval.high, interval
         self.archive, self.problem = interval.ledger.archive, interval.ledger.problem
         self._backend = backend
         threads = min(max(int(threads), 1), usable_cores())
-        self._options = {"threads": threads, **({} if heuristics else NO_HEURISTICS)}
+        self._options: dict[str, Any] = {
+            "threads": threads,
+            **({} if heuristics else NO_HEURISTICS),
+        }
+        if by_interior_point:  # the simplex method takes many times as long on a covering LP
+            self._options["mip_lp_solver"] = "ipm"
 
     @property
     def cutoff(self) -> float:

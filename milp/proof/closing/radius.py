@@ -12,13 +12,17 @@ from edgeplace.problem.runtime.budget import Budget
 
 
 def close_by_radius(root: Root, budget: Budget) -> None:
-    closing, formulation = Closing(root.interval, heuristics=False), root.formulation
+    formulation = root.formulation
     problem, model = formulation.problem, formulation.model
-    if not model.uncapacitated or np.isfinite(model.beyond).any() or problem.further:
+    if not (model.uncapacitated and problem.metric.is_dense) or problem.further:
         raise ValueError("The radius model needs every pair, and each client at its nearest site.")
+    unlisted = np.flatnonzero(np.isfinite(model.beyond))  # all their other sites cost the same
+    closing = Closing(root.interval, heuristics=False, by_interior_point=bool(len(unlisted)))
     left, fixed = root.decisions()
-    clients, sites = np.nonzero(left)
-    order = np.lexsort((costs := problem.cost[sites, clients], clients))
+    clients, sites = np.nonzero(left & (model.beyond[:, None] > problem.cost.T))
+    costs = np.append(problem.cost[sites, clients], model.beyond[unlisted])
+    clients, sites = np.append(clients, unlisted), np.append(sites, np.full(len(unlisted), -1))
+    order = np.lexsort((costs, clients))
     pairs = Pairs(clients[order], sites[order], costs[order])
     if len(np.unique(pairs.client)) < problem.clients:
         closing.record_nothing_left()

@@ -1,0 +1,145 @@
+"""Simulated annealing of the sites for the most coverage, where no cap binds.
+
+A swap of one server changes only the clients within the radius of its two sites, so this makes
+millions of moves in the time of a few thousand swaps by the general tables.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from edgeplace.heuristics.search.chance import Seed, below, new_seed, uniform
+from edgeplace.heuristics.search.tuning import COVERAGE
+from edgeplace.problem.arrays import Flags, Floats, Ints
+from edgeplace.problem.runtime import work
+from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.compiled import as_int, inner, kernel
+from edgeplace.problem.scaled.instance import ScaledInstance
+
+_GAINED, _BEST = range(2)
+_SLICE = 30_000_000  # steps between two looks at the clock
+
+
+class State(NamedTuple):
+    first: Ints  # per site, into `client`
+    client: Ints
+    near_site: Ints
+    in_reach: Ints  # per client: how many of its nearest sites cover it
+    home: Ints  # per site: its nearest client
+    weight: Floats
+    fixed: Flags
+    seed: Seed
+    covered_by: Ints  # per client: how many open sites cover it,
+    slot_sum: Ints  # and the sum of their slots
+    is_open: Flags
+    site_in: Ints  # per slot
+    loss: Floats  # per slot: the weight that it alone covers
+    best_sites: Ints
+    totals: Floats  # the weight that is covered, and the most so far
+
+
+class CoverageAnnealer:
+    def __init__(self, problem: ScaledInstance, n: int, rng: np.random.Generator) -> None:
+        covers, clients = problem.metric.matrix <= problem.radius, problem.clients
+        self._state = State(
+            first=np.append(0, covers.sum(axis=0).cumsum()),
+            client=np.nonzero(covers.T)[1].astype(np.int32),
+            near_site=problem.near[0],
+            in_reach=covers.sum(axis=1).clip(min=1),
+            home=problem.metric.matrix.argmin(axis=0),
+            weight=problem.cost_weights,
+            fixed=problem.fixed,
+            seed=new_seed(rng),
+            covered_by=np.empty(clients, np.int64),
+            slot_sum=np.empty(clients, np.int64),
+            is_open=np.empty(problem.sites, bool),
+            site_in=np.empty(n, np.int64),
+            loss=np.empty(n),
+            best_sites=np.empty(n, np.int64),
+            totals=np.empty(2),
+        )
+        self._sweeps = min(COVERAGE.first_sweeps, problem.sites)
+        self._steps_per_move = 20 + len(self._state.client) // problem.sites
+
+    @staticmethod
+    def suits(problem: ScaledInstance) -> bool:
+        """Whether the covered weight is all that counts, and any sites may open together."""
+        is_covering = math.isfinite(problem.radius) and not problem.tie_break
+        return is_covering and problem.all_in_reach and not problem.has_site_terms
+
+    def run(self, sites: Ints, heat: float, budget: Budget) -> Ints:
+        """Return the best sites met. Each run is longer, and `heat` is in the weight per server."""
+        state, sweeps = self._state, min(self._sweeps, COVERAGE.most_sweeps(len(self._state.home)))
+        moves, self._sweeps = sweeps * len(sites), round(sweeps * COVERAGE.growth)
+        state.site_in[:], state.covered_by[:], state.slot_sum[:] = sites, 0, 0
+        state.is_open[:], state.loss[:], state.totals[:] = False, 0.0, (0.0, -1.0)
+        slices = 1 + moves * self._steps_per_move // _SLICE
+        heats = np.geomspace(heat, COVERAGE.cold, slices + 1) * state.weight.sum() / len(sites)
+        for number in range(slices):
+            _anneal(state, heats[number], heats[number + 1], moves // slices, number == 0)
+            budget.spend(work.ANNEAL + moves / slices * self._steps_per_move * work.COVER_STEP)
+            if budget.out_of_time:
+                break
+        return np.sort(state.best_sites)
+
+
+@inner
+def _change(state: State, slot: int, sign: int) -> None:
+    """Open a slot's site, or with a sign of -1 close it."""
+    site = state.site_in[slot]
+    state.is_open[site] = sign > 0
+    for index in range(state.first[site], state.first[site + 1]):
+        client = state.client[index]
+        if sign < 0:
+            state.covered_by[client] -= 1
+            state.slot_sum[client] -= slot
+        if state.covered_by[client] == 0:
+            state.loss[slot] += sign * state.weight[client]
+            state.totals[_GAINED] += sign * state.weight[client]
+        elif state.covered_by[client] == 1:
+            state.loss[state.slot_sum[client]] -= sign * state.weight[client]
+        if sign > 0:
+            state.covered_by[client] += 1
+            state.slot_sum[client] += slot
+
+
+@inner
+def _draw(state: State) -> tuple[int, int]:
+    """Return a slot and a site: mostly one near its own, or else one near an uncovered client."""
+    seed, slots = state.seed, len(state.site_in)
+    slot = below(seed, slots)
+    client, draw = state.home[state.site_in[slot]], uniform(seed)
+    if uniform(seed) < 0.1:
+        for _ in range(8):
+            other = below(seed, slots)
+            slot = other if state.loss[other] < state.loss[slot] else slot
+            client = below(seed, len(state.weight)) if state.covered_by[client] else client
+    else:
+        draw *= draw
+    return slot, as_int(state.near_site[client, int(draw * state.in_reach[client])])
+
+
+@kernel
+def _anneal(state: State, hot: float, cold: float, moves: int, is_first: bool) -> None:
+    for slot in range(len(state.site_in) if is_first else 0):
+        _change(state, slot, as_int(1))
+    heat, cooling = hot, (cold / hot) ** (1 / max(moves, 1))
+    for _ in range(moves + 1):
+        if state.totals[_GAINED] > state.totals[_BEST]:
+            state.totals[_BEST] = state.totals[_GAINED]
+            for each in range(len(state.site_in)):
+                state.best_sites[each] = state.site_in[each]
+        (slot, site), heat = _draw(state), heat * cooling
+        if state.is_open[site] or state.fixed[state.site_in[slot]]:
+            continue
+        gain = -state.loss[slot]
+        for index in range(np.uint64(state.first[site]), np.uint64(state.first[site + 1])):
+            client = np.uint32(state.client[index])
+            count = state.covered_by[client]
+            is_won = (count == 0) | ((count == 1) & (state.slot_sum[client] == slot))
+            gain += state.weight[client] * is_won
+        if gain > -12 * heat and gain >= heat * math.log(1 - uniform(state.seed)):
+            _change(state, slot, as_int(-1))
+            state.site_in[slot] = site
+            _change(state, slot, as_int(1))

@@ -1,0 +1,1 @@
+"""Finding a placement that keeps the limits, whatever it costs."""

@@ -1,0 +1,187 @@
+"""The search for any placement within a number of servers, a load cap and a reach."""
+
+import math
+from typing import Protocol
+
+import numpy as np
+
+from edgeplace.heuristics.search.chance import new_seed
+from edgeplace.heuristics.search.fitting import auction
+from edgeplace.heuristics.search.fitting.auction import (
+    ROW_PRICE,
+    SERVERS,
+    SHORTFALL,
+    STEPS,
+    WAITING,
+)
+from edgeplace.heuristics.search.tuning import BIDDING, FITTING
+from edgeplace.problem.arrays import Ints
+from edgeplace.problem.placement import Placement
+from edgeplace.problem.runtime import work
+from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.scaled.instance import ScaledInstance
+from edgeplace.problem.scaled.site_rows import SiteRows, as_matrix, site_rows, surplus
+
+_SLICE = 10_000_000  # steps between two looks at the clock
+_HIGHEST_BID = 1e30
+
+
+class Limited(Protocol):
+    """What either kind of archive says of the placements that it takes."""
+
+    problem: ScaledInstance
+    fewest: int
+    n: int
+
+
+class Fitter:
+    """Fits a placement into other limits. It needs the full matrix, with sorted lists."""
+
+    def __init__(self, archive: Limited, start: Placement, rng: np.random.Generator) -> None:
+        """The archive gives the problem, and says whether the number of servers is free."""
+        problem, clients = archive.problem, archive.problem.clients
+        self._problem, self._limits = problem, (-1.0, -1.0, math.inf)
+        self._may_fit = False
+        self._has_price_row = problem.is_outlay_alone and bool(np.ptp(problem.opening))
+        self._is_free = archive.fewest < archive.n and bool(
+            self._has_price_row or not problem.is_outlay_alone
+        )
+        self._most_slots, slots, rows = archive.n, len(start.sites), self._rows(0.0)
+        self._state = auction.Auction(
+            reaches=np.zeros((clients, problem.sites // 8 + 1), np.uint8),
+            near_site=problem.near[0],
+            in_reach=np.empty(clients, np.int64),
+            demand=problem.demand,
+            own_client=np.append(problem.own_client, -1),
+            closed=np.full(problem.sites + 1, self._is_free),
+            fixed=np.append(problem.fixed, False),
+            cap=np.zeros(problem.sites + 1),
+            site_rows=rows,
+            surplus=np.empty(len(rows.need)),
+            seed=new_seed(rng),
+            bid=problem.demand / (problem.demand.mean() or 1.0) + FITTING.least_bid,
+            slot_of=start.sites.searchsorted(start.site_of).astype(np.int64),
+            waiting=np.empty(clients, np.int64),
+            position=np.empty(clients, np.int64),
+            site_in=np.array(start.sites, np.int64),
+            room=np.empty(slots),
+            size=np.empty(slots, np.int64),
+            members=np.empty((slots, clients), np.int32),
+            closing_loss=np.zeros(slots),
+            loss=np.empty(clients),
+            room_left=np.empty(slots),
+            counts=np.array([0, slots, 0]),
+            totals=np.array([0.0, FITTING.row_price * clients / slots]),
+        )
+
+    @staticmethod
+    def suits(problem: ScaledInstance) -> bool:
+        return problem.metric.is_dense and problem.is_listed
+
+    def fit(
+        self,
+        budget: Budget,
+        cap: float = math.inf,
+        reach: float = math.inf,
+        outlay: float = math.inf,
+    ) -> Placement | None:
+        """Go on from the last try, under these limits. Return None if the budget ends first.
+
+        `outlay` limits the opening costs, where those are all that a placement costs.
+        """
+        problem = self._problem
+        if not self._set_limits(cap, min(reach, problem.reach), outlay, budget):
+            budget.spend(min(budget.work_left, FITTING.turn(problem.clients)))
+            return None
+        while True:
+            if self._is_free and not (self._sites == problem.sites).any():
+                self._add_slots()
+            state = self._state
+            auction.bid(state, BIDDING, int(min(_SLICE, budget.work_left / work.AUCTION_STEP)) + 1)
+            budget.spend(work.CALL + state.counts[STEPS] * work.AUCTION_STEP)
+            state.counts[STEPS] = 0
+            if (highest := state.bid.max()) > _HIGHEST_BID:
+                state.bid[:] = (state.bid / highest).clip(min=1 / _HIGHEST_BID)
+                state.totals[ROW_PRICE] /= highest
+            if not (state.counts[WAITING] or state.totals[SHORTFALL]):
+                sites = np.sort(self._sites[self._sites < problem.sites])
+                return Placement(sites, state.site_in[state.slot_of])
+            if budget.expired:
+                return None
+
+    @property
+    def _sites(self) -> Ints:
+        return self._state.site_in[: self._state.counts[SERVERS]]
+
+    def _rows(self, outlay: float) -> SiteRows:
+        """Return the rows on the sites and on nowhere, with one for the outlay if prices differ."""
+        problem = self._problem
+        weights, needs = as_matrix(problem.site_rows), problem.site_rows.need
+        if self._has_price_row:
+            weights = np.vstack([weights, -problem.opening])
+            needs = np.append(needs, -min(outlay, problem.cost_ceiling))
+        return site_rows(np.pad(weights, ((0, 0), (0, 1))), needs)
+
+    def _set_limits(self, cap: float, reach: float, outlay: float, budget: Budget) -> bool:
+        """Return False if some client, or some fixed site, plainly cannot keep these limits."""
+        state, problem = self._state, self._problem
+        if (cap, reach, outlay) == self._limits:
+            return self._may_fit
+        if reach != self._limits[1]:
+            bits = np.packbits(problem.metric.matrix <= reach, axis=1, bitorder="little")
+            state.reaches[:, : bits.shape[1]] = bits
+            state.in_reach[:] = np.bitwise_count(bits).sum(axis=1)
+            budget.spend(problem.clients * problem.sites * work.ENTRY)
+        if self._has_price_row:
+            self._state = state = state._replace(site_rows=self._rows(outlay))
+        usable = problem.usable & (problem.own_demand <= cap)
+        usable &= problem.metric.own_distances(problem.own_client) <= reach
+        self._limits, most = (cap, reach, outlay), len(self._sites)
+        if problem.is_outlay_alone and not self._has_price_row:
+            most = int(min(outlay / problem.opening[0], most))
+        kept = np.append(usable, True)[self._sites]
+        spare = np.setdiff1d(np.flatnonzero(usable), self._sites)
+        self._may_fit = bool(
+            state.in_reach.all()
+            and usable[problem.fixed].all()
+            and len(spare) >= (~kept).sum()
+            and most >= problem.fewest_servers
+        )
+        if self._may_fit:
+            self._sites[~kept] = spare[: (~kept).sum()]
+            state.cap[:-1], state.closed[:-1] = problem.caps(cap), usable
+            state.closed[self._sites[self._sites < problem.sites]] = False
+            self._enter(state.slot_of.copy(), budget)
+            while len(self._sites) > most:
+                self._close_servers(max((len(self._sites) - most) // 4, 1), budget)
+        return self._may_fit
+
+    def _add_slots(self) -> None:
+        """Add a few servers that stand nowhere, so that more can open."""
+        state, slots = self._state, len(self._sites)
+        added = min(math.ceil(FITTING.spare_slots * slots), self._most_slots - slots)
+        per_slot = ("site_in", "room", "size", "members", "closing_loss", "room_left")
+        arrays = {name: getattr(state, name) for name in per_slot}
+        longer = {
+            name: np.concatenate([array, np.zeros((added, *array.shape[1:]), array.dtype)])
+            for name, array in arrays.items()
+        }
+        longer["site_in"][slots:], state.counts[SERVERS] = self._problem.sites, slots + added
+        self._state = state._replace(**longer)
+
+    def _close_servers(self, count: int, budget: Budget) -> None:
+        """Close those that would be missed least."""
+        state, sites = self._state, self._sites
+        auction.value_servers(state, BIDDING)
+        losses = np.where(state.fixed[sites], np.inf, state.closing_loss[: len(sites)])
+        order = np.argsort(-losses, kind="stable")
+        kept, new_slot = order[:-count], np.full(len(sites) + 1, -1)
+        new_slot[kept], state.closed[sites[order[-count:]]] = np.arange(len(kept)), True
+        state.site_in[: len(kept)], state.closing_loss[: len(kept)] = sites[kept], losses[kept]
+        state.counts[SERVERS] = len(kept)
+        self._enter(new_slot[state.slot_of], budget)
+
+    def _enter(self, slot_for: Ints, budget: Budget) -> None:
+        self._state.surplus[:] = surplus(self._state.site_rows, self._sites)
+        auction.enter(self._state, slot_for)
+        budget.spend(work.ANNEAL + len(slot_for) * work.SORTED_PAIR)

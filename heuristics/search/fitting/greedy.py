@@ -1,0 +1,61 @@
+"""A first placement that heeds the limits, with as many servers as that takes."""
+
+import numpy as np
+
+from edgeplace.problem.arrays import Floats, Ints
+from edgeplace.problem.placement import Placement
+from edgeplace.problem.runtime import work
+from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.scaled.instance import ScaledInstance
+
+
+def greedy_placement(problem: ScaledInstance, cap: float, budget: Budget) -> Placement | None:
+    """Open a site near the heaviest unserved client, and fill it with the nearest that fit.
+
+    Fixed sites are filled first. It needs no full matrix, and knows nothing of the rows on sites.
+    Return None if a client is left with no site, or the time is up.
+    """
+    caps, demand, own_client = problem.caps(cap), problem.demand, problem.own_client
+    site_of, is_open = np.full(problem.clients + 1, -1), problem.fixed.copy()
+    site_of[own_client[is_open]] = np.flatnonzero(is_open)
+    site_of[-1] = -1  # stands for the own node of a site that has none
+
+    def fill(site: int) -> None:
+        waiting = np.flatnonzero(site_of[:-1] < 0)
+        distances = problem.metric.between(waiting, np.array([site]))[:, 0]
+        near = np.flatnonzero(distances <= problem.reach)
+        room = caps[site] - demand[site_of[:-1] == site].sum()
+        site_of[_fitting(waiting[near[distances[near].argsort(kind="stable")]], demand, room)] = (
+            site
+        )
+        budget.spend(work.ANNEAL + (problem.clients + problem.sites) * work.SORTED_PAIR)
+
+    for site in np.flatnonzero(is_open)[::-1].tolist():
+        fill(site)
+    for client in np.argsort(-demand, kind="stable").tolist():
+        if site_of[client] >= 0:
+            continue
+        load = problem.own_demand + np.where(own_client == client, 0.0, demand[client])
+        free = np.flatnonzero(problem.usable & ~is_open & (load <= caps))
+        if budget.out_of_time or not len(free):
+            return None
+        site = int(problem.own_site[client])
+        if site not in free:
+            (site,), (distance,) = (
+                each[0] for each in problem.metric.nearest(np.array([client]), free, 1)
+            )
+            if distance > problem.reach:
+                return None
+        is_open[site], site_of[[client, own_client[site]]], site_of[-1] = True, site, -1
+        fill(site)
+    return Placement(np.flatnonzero(is_open), site_of[:-1])
+
+
+def _fitting(clients: Ints, demand: Floats, room: float) -> Ints:
+    """Take each of these clients in turn that still fits into the room."""
+    taken = [clients[:0]]
+    while len(clients := clients[demand[clients] <= room]):
+        count = demand[clients].cumsum().searchsorted(room, "right")
+        taken.append(clients[:count])
+        room, clients = room - demand[taken[-1]].sum(), clients[count:]
+    return np.concatenate(taken)

@@ -1,0 +1,147 @@
+"""Raising a bound on the largest load, or on the worst distance, as far as the service LP can."""
+
+import math
+import threading
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from edgeplace.milp.policy.service.neighbourhoods import neighbourhoods
+from edgeplace.milp.policy.tuning import SERVICE
+from edgeplace.milp.proof.ledger import Ledger
+from edgeplace.milp.proof.limits.service import Prices, Service, bound_by_service
+from edgeplace.milp.proof.worst_distance import ReachLedger
+from edgeplace.problem.arrays import Ints
+from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.scaled.instance import ScaledInstance
+
+if TYPE_CHECKING:
+    from edgeplace.milp.policy.service.master import ServiceMaster
+
+
+class ServiceLPs:
+    """The service LPs of one problem and N. The latest can go on where it stopped."""
+
+    def __init__(self, problem: ScaledInstance, servers: tuple[int, int]) -> None:
+        self._problem, self._servers = problem, servers
+        self._group_of: Ints | None = None
+        self.latest: ServiceMaster | None = None
+
+    @staticmethod
+    def suit(problem: ScaledInstance) -> bool:
+        """Whether the distances come quickly enough. The verifier knows no service bound."""
+        metric = problem.metric
+        return not problem.is_certified and (metric.is_dense or not metric.far_pairs_are_slow)
+
+    def proposals(
+        self, cap: float, reach: float, is_priced: bool, budget: Budget
+    ) -> Iterator[tuple[Service, Prices]]:
+        """Yield ever better prices for these limits, until the LP is solved or the budget ends."""
+        from edgeplace.milp.policy.service.master import ServiceMaster  # scipy is slow to load
+
+        master, reach = self.latest, min(reach, self._problem.reach)
+        if self._group_of is None:
+            self._group_of = neighbourhoods(self._problem, budget)
+        if master is None or (master.cap, master.service.reach) != (cap, reach):
+            is_known = master is not None and master.service.reach == reach
+            service = (
+                master.service
+                if master and is_known
+                else Service(self._problem, reach, self._group_of, budget)
+            )
+            master = self.latest = ServiceMaster(
+                service, self._group_of, cap, self._servers, is_priced
+            )
+        for prices in master.proposals(budget):
+            yield master.service, prices
+
+
+class Bisection(ABC):
+    """Tries limits between the least that is proven and the lowest under which the LP is feasible.
+
+    That LP is nearly exact, so it starts just below the best placement's limit.
+    """
+
+    def __init__(self, problem: ScaledInstance, servers: tuple[int, int]) -> None:
+        self._lps, self._lock = ServiceLPs(problem, servers), threading.Lock()
+        self._feasible = math.inf if ServiceLPs.suit(problem) else -math.inf
+        self._stride, self._unfinished = SERVICE.first_stride, math.nan
+
+    @property
+    @abstractmethod
+    def _least(self) -> float: ...
+
+    @abstractmethod
+    def _at_most(self, limit: float) -> float:
+        """Return the highest value within a limit that a placement can have."""
+
+    @abstractmethod
+    def _prove(self, limit: float, budget: Budget) -> None:
+        """Hand the proof the LP's prices, until this limit is ruled out or they end."""
+
+    def raise_bound(self, wanted: float, budget: Budget) -> None:
+        """Rule out as much as the LP can of the limits up to `wanted`."""
+        while not budget.expired and self._least <= wanted:
+            least, top = self._least, min(wanted, self._feasible)
+            if least <= self._unfinished <= wanted:
+                limit = self._unfinished
+            elif wanted < self._feasible and wanted - least <= SERVICE.first_stride * wanted:
+                limit = self._at_most(wanted)
+            elif top - least > SERVICE.precision * top:
+                limit = self._at_most(max((least + top) / 2, top * (1 - self._stride)))
+            else:
+                return
+            if not least <= limit < self._feasible:
+                return
+            self.try_limit(limit, budget)
+
+    def try_limit(self, limit: float, budget: Budget) -> None:
+        """Rule out this limit, if the LP can. One thread at a time does."""
+        if self._least <= limit < self._feasible and self._lock.acquire(blocking=False):
+            try:
+                self._unfinished = limit
+                self._prove(limit, budget)
+                if self._least <= limit and self._lps.latest and self._lps.latest.is_solved:
+                    self._feasible, self._unfinished = limit, math.nan
+                    self._stride *= SERVICE.stride_growth
+            finally:
+                self._lock.release()
+
+
+class CapBisection(Bisection):
+    def __init__(self, ledger: Ledger) -> None:
+        super().__init__(ledger.problem, ledger.archive.servers)
+        self._ledger = ledger
+
+    @property
+    def _least(self) -> float:
+        return self._ledger.least_load
+
+    def _at_most(self, limit: float) -> float:
+        return float(math.floor(limit))
+
+    def _prove(self, limit: float, budget: Budget) -> None:
+        for service, prices in self._lps.proposals(limit, math.inf, False, budget):
+            bound_by_service(self._ledger, service, limit, prices)
+            if self._least > limit:
+                return
+
+
+class ReachBisection(Bisection):
+    def __init__(self, ledger: ReachLedger) -> None:
+        archive = ledger.archive
+        super().__init__(archive.problem, (archive.fewest, archive.n))
+        self._ledger = ledger
+
+    @property
+    def _least(self) -> float:
+        return self._ledger.least
+
+    def _at_most(self, limit: float) -> float:
+        return self._ledger.archive.problem.metric.longest_within(limit)
+
+    def _prove(self, limit: float, budget: Budget) -> None:
+        for service, prices in self._lps.proposals(math.inf, limit, False, budget):
+            self._ledger.serve(service, prices)
+            if self._least > limit:
+                return

@@ -1,0 +1,138 @@
+"""The LP whose duals are prices for the service bound, solved by generating columns and rows."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.sparse import csr_array, eye_array
+
+from edgeplace.milp.highs.simplex import Simplex
+from edgeplace.milp.policy.tuning import SERVICE
+from edgeplace.milp.proof.limits.service import Prices, Service
+from edgeplace.problem.arrays import Floats, Ints
+from edgeplace.problem.runtime import work
+from edgeplace.problem.runtime.budget import Budget
+
+_NOISE = 1e-6
+
+
+class ServiceMaster:
+    """The LP that opens fractions of sites, each with the demand that it carries of every group.
+
+    Its rows are the groups, the rows on sites, the count, each site at most once, and those
+    clients that an earlier solution did not reach. Whatever it leaves unserved has a penalty.
+    """
+
+    def __init__(
+        self,
+        service: Service,
+        group_of: Ints,
+        cap: float,
+        servers: tuple[int, int],
+        is_priced: bool,
+    ) -> None:
+        """If it `is_priced` it minimises the opening costs, and otherwise only the penalties."""
+        self.service, self.cap, self.is_solved = service, cap, False
+        problem, self._usable = service.problem, service.usable(cap)
+        self._group_of, own = group_of, problem.own_client
+        self._place = np.where(own >= 0, group_of[own], -1)  # per site: its group,
+        self._place = np.where(
+            self._place >= 0, self._place, -1 - np.arange(len(own))
+        )  # or else its own
+        costs, caps = problem.opening * is_priced, problem.caps(cap)
+        self._cost_unit = float(np.median(costs[costs > 0])) if costs.any() else 1.0
+        self._costs = costs / self._cost_unit
+        self._penalty = SERVICE.penalty if costs.any() else 1.0
+        self._load_unit = max(float(np.median(caps)), problem.total_demand / servers[1], 1.0)
+        self._row_unit = problem.site_rows.unit
+        self._groups = len(service.demand) * problem.caps_bind(cap)
+        self._count_row = self._groups + len(self._row_unit)
+        are_alike = not (np.ptp(caps) or np.ptp(costs) or len(self._row_unit))
+        self._limited = np.flatnonzero(problem.fixed if are_alike else self._usable)
+        self._lp, self._rows, self._clients = Simplex(), 0, np.zeros(0, np.int64)
+        self._site_of = np.zeros(0, np.int64)  # per column; -1 for a penalty
+        needs = service.demand[: self._groups] / self._load_unit
+        self._add_rows(np.append(needs, problem.site_rows.need / self._row_unit), np.inf)
+        self._add_rows(np.array([servers[0]], float), servers[1])
+        self._add_rows(problem.fixed[self._limited].astype(float), 1.0)
+        self._first_client_row = self._rows
+
+    def proposals(self, budget: Budget) -> Iterator[Prices]:
+        """Yield ever better prices, until the LP is solved or the budget ends."""
+        service = self.service
+        while not (self.is_solved or budget.expired):
+            if (solution := self._lp.solve(budget)) is None:
+                self.is_solved = not budget.out_of_time
+                return
+            duals, is_site = solution.duals, self._site_of >= 0
+            prices = self._prices(duals)
+            gains = service.earnings(self.cap, prices)[0] / self._cost_unit - self._costs
+            gains += duals[self._count_row]
+            gains[self._limited] += duals[self._count_row + 1 : self._first_client_row]
+            used = np.flatnonzero(is_site & (solution.columns > _NOISE))
+            reached = service.reaches[:, self._site_of[used]] @ solution.columns[used]
+            added = self._add_sites(self._promising(gains), prices) + self._add_clients(reached)
+            self.is_solved = not added
+            entries = 3 * service.in_reach.size + len(service.clients) * len(used)
+            budget.spend(work.PRICING_ROUND + 2 * entries * work.PAIR)
+            if solution.value > _NOISE:
+                yield prices
+
+    def _prices(self, duals: Floats) -> Prices:
+        duals, groups = duals.clip(min=0) * self._cost_unit, self._groups
+        per_load, per_client = (
+            np.zeros(len(each)) for each in (self.service.demand, self.service.clients)
+        )
+        per_load[:groups] = duals[:groups] / self._load_unit
+        per_client[self._clients] = duals[self._first_client_row :]
+        return Prices(per_load, per_client, duals[groups : self._count_row] / self._row_unit)
+
+    def _promising(self, gains: Floats) -> Ints:
+        """Return the sites that would gain most, but only one of a neighbourhood."""
+        sites = np.flatnonzero((gains > _NOISE) & self._usable)
+        return _first_of_each(sites[np.argsort(-gains[sites], kind="stable")], self._place)
+
+    def _add_sites(self, sites: Ints, prices: Prices) -> int:
+        service = self.service
+        order = np.argsort(-prices.per_load[: self._groups], kind="stable")
+        carried = np.empty((self._groups, len(sites)))
+        carried[order] = service.carried(self.cap, order, sites) / self._load_unit
+        rows = (
+            carried,
+            service.rows[:, sites] / self._row_unit[:, None],
+            np.ones(len(sites)),
+            self._limited[:, None] == sites,
+            service.reaches[np.ix_(self._clients, sites)],
+        )
+        self._lp.add_columns(self._costs[sites], csr_array(np.vstack(rows).T))
+        self._site_of = np.append(self._site_of, sites)
+        return len(sites)
+
+    def _add_clients(self, reached: Floats) -> int:
+        """Add a row for the least reached client of each group, if that is not reached in full."""
+        service = self.service
+        reached[self._clients] = 1.0
+        short = np.flatnonzero(reached < 1 - SERVICE.shortfall)
+        short = short[np.lexsort((service.reaches[short].sum(axis=1), reached[short]))]
+        clients = _first_of_each(short, self._group_of[service.clients])
+        entries = service.reaches[np.ix_(clients, self._site_of)] & (self._site_of >= 0)
+        self._add_rows(np.ones(len(clients)), np.inf, entries)
+        self._clients = np.append(self._clients, clients)
+        return len(clients)
+
+    def _add_rows(self, lower: Floats, upper: float, entries: ArrayLike | None = None) -> None:
+        """Each row with a need gets a column that meets it at the penalty."""
+        shape = len(lower), len(self._site_of)
+        table = csr_array(shape if entries is None else entries, dtype=np.float64)
+        self._lp.add_rows(lower, np.full(len(lower), float(upper)), table)
+        needy = np.flatnonzero(lower > 0)
+        ones = eye_array(len(lower), self._rows + len(lower), k=self._rows, format="csr")[needy]
+        self._lp.add_columns(np.full(len(needy), self._penalty), ones)
+        self._site_of = np.append(self._site_of, np.full(len(needy), -1))
+        self._rows += len(lower)
+
+
+def _first_of_each(ranked: Ints, group_of: Ints) -> Ints:
+    """Return the first of each group, for as many groups as one round may add."""
+    _, firsts = np.unique(group_of[ranked], return_index=True)
+    return ranked[np.sort(firsts)][: SERVICE.per_round]

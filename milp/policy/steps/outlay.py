@@ -1,0 +1,51 @@
+"""Bound the opening costs where distances cost nothing, by the service LP and by covering."""
+
+import math
+
+import numpy as np
+
+from edgeplace.milp.policy.schedule import Step, Turns, Worker
+from edgeplace.milp.policy.service.bisection import ServiceLPs
+from edgeplace.milp.policy.tuning import STEPS
+from edgeplace.milp.policy.workspace import Workspace
+from edgeplace.milp.proof.limits.servers import cover_clients
+from edgeplace.milp.proof.limits.service import bound_by_service
+from edgeplace.problem.runtime.budget import Budget
+
+
+class Serve(Step):
+    """Solves the service LP once, for the least opening costs."""
+
+    def __init__(self, space: Workspace) -> None:
+        self._space, self._lps = space, ServiceLPs(space.problem, space.archive.servers)
+
+    def turns(self, worker: Worker) -> Turns | None:
+        problem, latest = self._space.problem, self._lps.latest
+        is_of_use = problem.is_outlay_alone and ServiceLPs.suit(problem) and not worker.number
+        return STEPS.serve if is_of_use and not (latest and latest.is_solved) else None
+
+    def work(self, worker: Worker, budget: Budget) -> None:
+        ledger = self._space.ledger
+        for service, prices in self._lps.proposals(ledger.top, math.inf, True, budget):
+            bound_by_service(ledger, service, ledger.top, prices)
+
+
+class Cover(Step):
+    """Has HiGHS look for fewer sites that reach every client, which leaves the capacities out."""
+
+    def __init__(self, space: Workspace) -> None:
+        self._space, self._smallest = space, math.inf
+
+    def turns(self, worker: Worker) -> Turns | None:
+        problem, archive = self._space.problem, self._space.archive
+        if worker.number or not problem.is_outlay_alone or not problem.metric.is_dense:
+            return None
+        is_count = archive.is_free and not np.ptp(problem.opening)
+        is_open = self._smallest >= archive.likely_n and not problem.all_in_reach
+        return STEPS.cover if is_count and is_open else None
+
+    def work(self, worker: Worker, budget: Budget) -> None:
+        space = self._space
+        if (sites := cover_clients(space.ledger, space.archive.likely_n - 1, budget)) is not None:
+            self._smallest = min(self._smallest, len(sites))
+            space.archive.offer(space.problem.nearest_placement(sites))

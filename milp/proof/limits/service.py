@@ -1,0 +1,133 @@
+"""A bound from the service that neighbourhoods need: their demand carried, and a server in reach.
+
+Price each unit of a group's demand, each client's being reached, and each row on sites. A site can
+earn at most its reached clients' prices, its weights in the rows, and the dearest demand in reach
+that fills its capacity. The sites of any placement earn at least what all of that is worth.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from edgeplace.milp.proof.ledger import Ledger, record, rule_out, whole_cap
+from edgeplace.problem.arrays import Flags, Floats, Ints, frozen, read_only
+from edgeplace.problem.metrics.base import chunks
+from edgeplace.problem.runtime import work
+from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.scaled.instance import ScaledInstance
+from edgeplace.problem.scaled.site_rows import as_matrix
+from edgeplace.problem.sealed import Sealed
+
+_ROUNDING = 1e-9  # of the absolute sum of a bound's terms: far more than rounding can add
+_HALVINGS = 10  # of the caps above one that is ruled out
+
+
+class Prices(NamedTuple):
+    """What the policy proposes. Any values give a valid bound, and negative ones count as 0."""
+
+    per_load: Floats  # per group
+    per_client: Floats
+    per_row: Floats
+
+
+class Service(Sealed):
+    """What each site can do for some groups of clients, within a reach."""
+
+    def __init__(
+        self, problem: ScaledInstance, reach: float, group_of: Ints, budget: Budget
+    ) -> None:
+        """A client of group -1 is left out, which only relaxes the problem."""
+        self.problem, self.reach = problem, min(float(reach), problem.reach)
+        group_of = read_only(group_of, np.int64)
+        clients = np.flatnonzero(group_of >= 0)
+        self.clients = frozen(clients[group_of[clients].argsort(kind="stable")])
+        _, firsts = np.unique(group_of[self.clients], return_index=True)
+        demand = problem.demand[self.clients]
+        self.demand = frozen(np.add.reduceat(demand, firsts))  # per group
+        reaches = np.empty((len(clients), problem.sites), bool)
+        for rows in chunks(np.arange(len(clients)), problem.sites):
+            reaches[rows] = (
+                problem.metric.between(self.clients[rows], np.arange(problem.sites)) <= self.reach
+            )
+        groups = zip(np.split(demand, firsts[1:]), np.split(reaches, firsts[1:]), strict=True)
+        self.reaches: Flags = frozen(reaches)  # `clients` by sites
+        self.in_reach = frozen(
+            np.array([each @ table for each, table in groups])
+        )  # groups by sites
+        self.rows = frozen(as_matrix(problem.site_rows))
+        budget.spend(reaches.size * work.PAIR + len(firsts) * work.CALL)
+
+    def usable(self, cap: float) -> Flags:
+        """Return which sites may open under a cap."""
+        return self.problem.usable & (self.problem.own_demand <= cap)
+
+    def carried(self, cap: float, groups: Ints, sites: Ints | slice = slice(None)) -> Floats:
+        """Return what each site carries of each of these groups, if it takes them in this order."""
+        offered = self.in_reach[:, sites][groups]
+        room = self.problem.caps(cap)[sites] - (offered.cumsum(axis=0) - offered)
+        return np.minimum(offered, room.clip(min=0))
+
+    def earnings(self, cap: float, prices: Prices) -> tuple[Floats, float, float]:
+        """Return the most that each site can earn, what all must earn, and a rounding margin."""
+        per_load, per_client, per_row = (np.fmax(each, 0.0) for each in prices)
+        groups = np.argsort(-per_load, kind="stable")[: np.count_nonzero(per_load)]
+        priced, needs = np.flatnonzero(per_client), self.problem.site_rows.need
+        earned = per_load[groups] @ self.carried(cap, groups)
+        earned += per_client[priced] @ self.reaches[priced]
+        owed = per_load @ self.demand + per_client.sum()
+        size = owed + earned.sum() + per_row @ (np.abs(needs) + np.abs(self.rows).sum(axis=1))
+        return earned + per_row @ self.rows, owed + per_row @ needs, _ROUNDING * size
+
+    def least_outlay(self, cap: float, prices: Prices, servers: tuple[int, int]) -> float:
+        """Bound the opening costs of the placements under a cap; inf if there is none.
+
+        `servers` are the fewest and the most that may open.
+        """
+        (earned, owed, margin), usable = self.earnings(cap, prices), self.usable(cap)
+        if not math.isfinite(margin):
+            return 0.0
+        owed, costs = owed - margin, self.problem.opening * (1 - _ROUNDING)
+        if _least_sum(-earned, usable, self.problem.fixed, servers) + owed > 0:
+            return math.inf
+        scales = (0.0, 1.0, *_break_even(costs, earned, usable, self.problem.fixed, owed))
+        return max(
+            _least_sum(costs - scale * earned, usable, self.problem.fixed, servers) + scale * owed
+            for scale in scales
+        )
+
+
+def bound_by_service(ledger: Ledger, service: Service, cap: float, prices: Prices) -> None:
+    """Record what these prices prove under a cap. If they rule it out, try higher caps too."""
+    problem, servers, cap = ledger.problem, ledger.archive.servers, whole_cap(cap)
+    if service.problem is not problem or service.reach < problem.reach:
+        raise ValueError("The service is that of another problem, or of a shorter reach.")
+    if (outlay := service.least_outlay(cap, prices, servers)) < math.inf:
+        record(ledger, [(cap, problem.round_up(outlay))])
+        return
+    points = ledger.archive.points
+    high = points[0].load if points else ledger.top + 1
+    for _ in range(_HALVINGS):
+        if (middle := (cap + high) // 2) > cap:
+            is_out = service.least_outlay(middle, prices, servers) == math.inf
+            cap, high = (middle, high) if is_out else (cap, middle)
+    rule_out(ledger, cap)
+
+
+def _break_even(costs: Floats, earned: Floats, usable: Flags, fixed: Flags, owed: float) -> Floats:
+    """Return the best factor on the prices: the cost per earning of the last site needed."""
+    free = usable & ~fixed & (earned > 0)
+    rates = costs[free] / earned[free]
+    order = rates.argsort()
+    last = earned[free][order].cumsum().searchsorted(owed - earned[fixed].sum())
+    return rates[order[last : last + 1]]
+
+
+def _least_sum(values: Floats, usable: Flags, fixed: Flags, servers: tuple[int, int]) -> float:
+    """Return the least sum of the values over the fixed sites and enough others."""
+    others = np.sort(values[usable & ~fixed])
+    fewest, most = (count - int(fixed.sum()) for count in servers)
+    if most < 0 or fewest > len(others) or (fixed & ~usable).any():
+        return math.inf
+    count = min(max(int(others.searchsorted(0.0)), fewest), most)
+    return float(values[fixed].sum() + others[:count].sum())
