@@ -12,6 +12,7 @@ from benchmarks import cells, heuristic_gaps, libraries, objectives, quality, sp
 from benchmarks.commands import add_data_arguments, bad_input_exits
 from benchmarks.instances import Task
 from benchmarks.measuring import Protocol, Run, measure
+from benchmarks.population import suites as population
 from benchmarks.results import records, run_files
 from edgeplace.problem.errors import InputError, unknown_choice
 from edgeplace.problem.runtime.files import require_writable
@@ -19,6 +20,7 @@ from edgeplace.problem.runtime.files import require_writable
 _GROUPS = {
     "speed": speed,
     "quality": quality,
+    "population": population,
     "libraries": libraries,
     "objectives": objectives,
     "specialists": specialists,
@@ -81,10 +83,13 @@ def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     if options.seconds is not None and not options.seconds > 0:
         parser.error(f"--seconds is {options.seconds:g}. Give a number above 0.")
     is_fixed = any(
-        _GROUP_OF[suite] in ("speed", "quality") or suite == "search" for suite in options.suites
+        _GROUP_OF[suite] in ("speed", "quality", "population") or suite == "search"
+        for suite in options.suites
     )
     if is_fixed and (options.only or options.seconds):
-        parser.error("speed, quality and search are fixed suites. Leave out --only and --seconds.")
+        parser.error(
+            "speed, quality, population and search are fixed. Leave out --only and --seconds."
+        )
     return options
 
 

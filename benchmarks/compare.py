@@ -27,13 +27,24 @@ from benchmarks.commands import add_data_arguments, bad_input_exits
 from benchmarks.families import FAMILIES
 from benchmarks.instances import Task
 from benchmarks.measuring import Protocol, Rows, Run, run_here
+from benchmarks.population import judging
+from benchmarks.population.requests import GROUPS
 from edgeplace.problem.errors import InputError, unknown_choice
 
 _ROOT = Path(__file__).parents[1]
+_SEEDED: dict[str, Callable[[Path, int], Iterator[Task]]] = {**FAMILIES, **GROUPS}
 _USUAL = ["stations", "fronts", "grids", "clusters"]  # which every release can run
 _FIRST_COMMANDS, _FIRST_RUNS = ("solve zoo:Geant2012 -n 5", "gaps zoo:Geant2012 -n 2-8"), 3
 _SHIFT = 1.0  # seconds, in the geometric mean, so that the quickest tasks do not decide it
-_FAMILY_HEADER = ("Family", "Commit", "Mean gap", "Proven", "Shifted geometric mean s", "Longest s")
+_FAMILY_HEADER = (
+    "Family",
+    "Commit",
+    "Mean gap",
+    "Proven",
+    "Shifted geometric mean s",
+    "Longest s",
+    "Poor",
+)
 _SPEED_HEADER = ("Work", "Commit's median s", "Checkout's median s", "Ratio")
 
 
@@ -116,6 +127,9 @@ def _contradict(first: Run, second: Run) -> bool:
     """Whether the bound of one passes the placement of the other."""
     if first.task.objective == "front":
         return first.proven and second.proven and first.value != second.value
+    if first.task.n == "auto" and first.servers != second.servers:
+        ran = [run for run in (first, second) if run.servers]
+        return len(ran) == 2 and max(ran, key=lambda run: run.servers or 0).proven
     values = [run.value for run in (first, second) if run.value is not None]
     return max(first.bound or 0.0, second.bound or 0.0) > min(values, default=math.inf) * (1 + 1e-8)
 
@@ -127,13 +141,13 @@ def summary(runs: Sequence[Run]) -> tuple[str, ...]:
 
 
 def _family(pair: Pair, name: str, options: argparse.Namespace) -> Rows:
-    if name in FAMILIES:
-        tasks = [task for seed in options.seeds for task in FAMILIES[name](options.folder, seed)]
+    if name in _SEEDED:
+        tasks = [task for seed in options.seeds for task in _SEEDED[name](options.folder, seed)]
     else:
         tasks = [task for task in instances.library(options.folder, name) if not task.best_known]
     both = pair.runs(tasks, Protocol(seconds=options.seconds))
     for label, runs in zip((options.commit, "checkout"), both, strict=True):
-        yield (name, label, *summary(runs))
+        yield (name, label, *summary(runs), judging.summary(runs)[-1] if name in GROUPS else "")
 
 
 def _speed(pair: Pair, folder: Path, repeats: int) -> Rows:
@@ -182,7 +196,7 @@ _TIMINGS = {"speed": _speed, "cold": _cold}
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    known = [*FAMILIES, "ceselli", *_TIMINGS]
+    known = [*_SEEDED, "ceselli", *_TIMINGS]
     parser = argparse.ArgumentParser(
         "python -m benchmarks.compare", description="Run the checkout beside a commit."
     )
@@ -192,7 +206,12 @@ def main(arguments: Sequence[str] | None = None) -> None:
     parser.add_argument(
         "--seeds", type=int, nargs="+", default=[1], help="the engine was tuned on 100 and up"
     )
-    parser.add_argument("--seconds", type=float, default=10.0, help="for each task of a family")
+    parser.add_argument(
+        "--seconds",
+        type=float,
+        default=10.0,
+        help="for each task of a family; the population has its own",
+    )
     parser.add_argument("--repeats", type=int, default=5, help="of speed and of cold")
     options = parser.parse_args(arguments)
     for name in set(options.work) - set(known):

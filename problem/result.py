@@ -16,6 +16,7 @@ from edgeplace.problem.display import (
     Table,
     finite,
     number,
+    number_down,
     percent,
     share,
 )
@@ -83,7 +84,7 @@ class Result(Document):
         if self.sites:
             value = f"{self.objective_name} = {number(self.objective)}"
             if self.gap is not None and self.optimum is None and self.status != "optimal":
-                value += f", bound {number(self.bound)}, gap {percent(self.gap)}"
+                value += f", bound {number_down(self.bound)}, gap {percent(self.gap)}"
             lines += [
                 value,
                 f"total cost {number(self.total_cost)}, mean cost {number(self.mean_cost)}, "

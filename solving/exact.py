@@ -16,6 +16,7 @@ from edgeplace.milp.policy.limits.servers import LeastServers
 from edgeplace.milp.policy.steps import certifiable, steps_of
 from edgeplace.milp.policy.workspace import Settings, Workspace
 from edgeplace.milp.proof.verdicts import Verdict
+from edgeplace.problem.free_moves import with_free_moves
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives.base import Objective
 from edgeplace.problem.placement import Placement
@@ -182,6 +183,8 @@ class Solver:
                 steps.append((search.best, budget.elapsed))
             if rounds <= 0 or turn.expired or search.value <= enough * (1 + 1e-12):
                 break
-        if (best := search.best) is None or turn is budget or budget.out_of_time:
-            return best
-        return TieBreaker(self.instance, self.problem, objective, best).run(n, seed, budget)
+        if (best := search.best) is None:
+            return None
+        if not (turn is budget or budget.out_of_time):
+            best = TieBreaker(self.instance, self.problem, objective, best).run(n, seed, budget)
+        return with_free_moves(self.instance, best, objective)

@@ -7,6 +7,7 @@ from functools import partial
 from typing import NamedTuple
 
 from edgeplace.problem.checker import measure, measures_of
+from edgeplace.problem.free_moves import with_free_moves
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.result import named_assignment, named_loads
@@ -29,6 +30,7 @@ def checked_point(
     proven: bool = False,
     lambda_range: tuple[float, float] | None = None,
 ) -> FrontPoint:
+    placement = with_free_moves(instance, placement, None)
     measures = measure(instance, placement, n)
     if measures.violations:
         raise AssertionError(f"A placement failed the checker: {measures.violations[0]}")

@@ -11,6 +11,7 @@ from edgeplace.milp.objectives.ties import TIME_BEFORE, TieBreaker, has_ties
 from edgeplace.milp.policy.workspace import Workspace
 from edgeplace.milp.proof.verdicts import Verdict
 from edgeplace.problem.checker import measure
+from edgeplace.problem.free_moves import with_free_moves
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives.base import Objective
 from edgeplace.problem.own_model import OwnModel
@@ -77,12 +78,14 @@ class Case:
     def judge(self, objective: Objective) -> Verdict:
         """Return the minimiser's verdict, with the neatest placement that is as good as its own."""
         verdict, neatest = self.minimiser(objective).judge(objective), self._neatest.get(objective)
-        if verdict.point is None or neatest is None:
+        if verdict.point is None:
             return verdict
-        own, other = (measure(self.instance, each) for each in (verdict.point.placement, neatest))
-        if objective.value(other) > objective.value(own):
-            return verdict
-        return replace(verdict, point=replace(verdict.point, placement=neatest))
+        best = verdict.point.placement
+        if neatest is not None:
+            own, other = (measure(self.instance, each) for each in (best, neatest))
+            best = best if objective.value(other) > objective.value(own) else neatest
+        best = with_free_moves(self.instance, best, objective)
+        return replace(verdict, point=replace(verdict.point, placement=best))
 
     def offer(self, placement: Placement) -> None:
         """Keep a placement for every objective that it may serve, unless it breaks a limit."""

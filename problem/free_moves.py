@@ -1,0 +1,62 @@
+"""Sending each client whose server does not matter to the objective to its nearest one."""
+
+import numpy as np
+
+from edgeplace.problem.arrays import Floats, Ints
+from edgeplace.problem.checker import Measures, measure
+from edgeplace.problem.instance import Instance
+from edgeplace.problem.metrics.base import chunks
+from edgeplace.problem.objectives.base import Objective
+from edgeplace.problem.placement import Placement
+
+
+def with_free_moves(
+    instance: Instance, placement: Placement, objective: Objective | None
+) -> Placement:
+    """Move the clients with no demand, or no cost weight, to the nearest servers with room.
+
+    No limit may break, and the objective may not rise; with none, no measure of the loads may.
+    So the room is first all that the capacities leave, then what the largest load leaves, and at
+    last none.
+    """
+    is_free = (instance.weights == 0) | (instance.cost_weights == 0)
+    hosts = instance.own_client[placement.sites]
+    is_free[hosts[hosts >= 0]] = False
+    if not is_free.any():
+        return placement
+
+    def value(each: Placement, measures: Measures) -> tuple[float, ...]:
+        if objective is None:
+            return measures.max_load, measures.load_variance
+        if objective.model is not None and objective.is_changed:
+            score = objective.model.score(each.sites, each.site_of).value
+            return (np.inf if score is None else score,)
+        return (objective.value(measures),)
+
+    before = measure(instance, placement)
+    capacity, worst = instance.capacity[placement.sites], value(placement, before)
+    for caps in (capacity, np.minimum(capacity, before.max_load), before.loads):
+        moved = _nearer(instance, placement, np.flatnonzero(is_free), caps - before.loads)
+        if (moved.site_of == placement.site_of).all():
+            break
+        after = measure(instance, moved)
+        if not after.violations and np.less_equal(value(moved, after), worst).all():
+            return moved
+    return placement
+
+
+def _nearer(instance: Instance, placement: Placement, clients: Ints, room: Floats) -> Placement:
+    """Give each client, the farthest first, its nearest server with room. `room` is per server."""
+    sites, site_of = placement.sites, placement.site_of.copy()
+    now = instance.metric.along(site_of)[clients]
+    order = np.argsort(-now, kind="stable")
+    clients, now = clients[order], now[order]
+    for rows in chunks(np.arange(len(clients)), len(sites)):
+        distances = instance.metric.between(clients[rows], sites)
+        for row in np.flatnonzero(distances.min(axis=1) < now[rows]).tolist():
+            client, demand = clients[rows[row]], instance.weights[clients[rows[row]]]
+            open_to = np.where(room.clip(min=0) >= demand, distances[row], np.inf)
+            if open_to[nearest := open_to.argmin()] < now[rows[row]]:
+                room[sites.searchsorted(site_of[client])] += demand
+                site_of[client], room[nearest] = sites[nearest], room[nearest] - demand
+    return Placement(sites, site_of)
