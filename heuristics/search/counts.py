@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from edgeplace.heuristics.search.construction import spread_sites
+from edgeplace.heuristics.search.construction import bisected_placement
 from edgeplace.heuristics.search.fitting.fitter import Fitter
 from edgeplace.heuristics.search.fitting.greedy import greedy_placement
 from edgeplace.heuristics.search.searcher import Searcher
@@ -76,11 +76,11 @@ class CountSearcher(Searcher):
             self._greedy = greedy_placement(problem, math.inf, budget)
         if (start := self._greedy) is not None:
             self.archive.offer(start)
-        if Fitter.suits(problem) and self._fitter is None:
+        may_sort = problem.is_listed or problem.is_outlay_alone or not self.archive.points
+        if self._fitter is None and may_sort and Fitter.is_ready(problem, budget):
             if start is None or len(start.sites) > self.archive.n:
                 count = self.archive.n if start else min(2 * self._fewest, self.archive.n)
-                sites = spread_sites(problem, count, np.zeros(0, np.int64), self.rng)
-                start = problem.nearest_placement(sites)
+                start = bisected_placement(problem, count, True, self.rng, budget)
             points = self.archive.points
             self._fitter = Fitter(self.archive, points[-1].placement if points else start, self.rng)
 
@@ -124,12 +124,12 @@ class OutlaySearcher(CountSearcher):
     def under_cap(self, cap: float, rounds: int, budget: Budget) -> None:
         problem, archive = self._problem, self.archive
         self._start_greedily(budget)
-        if self._fitter is None or problem.further:
+        if not problem.metric.is_scannable or problem.further:
             if rounds or not archive.points:
                 super().under_cap(cap, rounds, budget)
             return
         turn = budget.allow(rounds * FITTING.turn(problem.clients))
-        while not turn.expired:
+        while self._fitter is not None and not turn.expired:
             wanted = archive.cutoff(cap)
             outlay = self._stride.below(wanted, 0.0) if archive.points else wanted
             if not np.ptp(problem.opening):  # servers that have closed cannot open again

@@ -168,7 +168,7 @@ class Searcher:
 
     def fit(self, cap: float, budget: Budget) -> bool:
         """Look for any placement under a cap, whatever it costs. Return whether one is known."""
-        if self.archive.under(cap) is None and Fitter.suits(self._problem):
+        if self.archive.under(cap) is None and Fitter.is_ready(self._problem, budget):
             if self._fitter is None:
                 points = self.archive.points
                 start = points[0].placement if points else self._start(cap, budget)
@@ -180,7 +180,7 @@ class Searcher:
     def fit_lighter(self, least: float, budget: Budget) -> None:
         """Fit placements under ever lower caps, down to `least`, until the budget ends."""
         problem = self._problem
-        while Fitter.suits(problem) and not (budget.expired or problem.further):
+        while not (budget.expired or problem.further) and Fitter.is_ready(problem, budget):
             if (wanted := problem.lighter_than(self.archive.points[0].load)) < least:
                 return
             cap = float(math.ceil(self._stride.below(wanted, least)))
@@ -236,7 +236,7 @@ class Searcher:
             greedy = greedy_placement(problem, math.inf, budget)
             if greedy is not None and len(greedy.sites) <= self._n:
                 archive.offer(with_more_servers(problem, greedy, archive.fewest))
-        if Fitter.suits(problem):
+        if problem.is_listed and Fitter.is_ready(problem, budget):
             self._fitter = self._fitter or Fitter(archive, draft, self.rng)
             if fitted := self._fitter.fit(budget.allow(FITTING.turn(problem.clients))):
                 archive.offer(fitted)

@@ -39,7 +39,7 @@ class Shrinker:
             len(problem.site_rows.need) or problem.further
         )
         self._stride = Stride()
-        self._core = np.zeros(0, np.int64)  # clients that earlier covers have left out
+        self.core = np.zeros(0, np.int64)  # clients that earlier covers have left out
         self._cover: tuple[float, CoverSearch] | None = None
         self._searcher: Searcher | None = None
         self._fitter: Fitter | None = None
@@ -56,15 +56,16 @@ class Shrinker:
         if len(sites) > self.archive.n or len(usable) < self.archive.fewest:
             return
         distances, core = self._distances(sites), list[int]()
-        while len(sites) < self.archive.fewest and not budget.out_of_time:
+        while len(sites) < min(self.archive.n, len(usable)) and not budget.out_of_time:
             core.append(int(distances.argmax()))
             free = np.setdiff1d(usable, sites)
             added = problem.metric.nearest(np.array(core[-1:]), free, 1)[0][0]
             sites = np.append(sites, added)
             distances = np.minimum(distances, problem.metric.between(everyone, added)[:, 0])
         budget.spend(len(sites) * (problem.clients + problem.sites) * work.REDUCED_PAIR)
-        self._core = np.unique([*core, distances.argmax()])
-        self.archive.offer(padded(problem, sites, self.archive.fewest))
+        self.core = np.unique([*core, distances.argmax()])
+        for count in {max(self.archive.fewest, int(problem.fixed.sum())), len(sites)}:
+            self.archive.offer(padded(problem, sites[:count], self.archive.fewest))
 
     def shrink(self, least: float, budget: Budget) -> None:
         """Work until the budget ends, or the worst distance is down to `least`."""
@@ -79,10 +80,14 @@ class Shrinker:
 
     def look_within(self, reach: float, budget: Budget) -> None:
         problem, best = self._problem, self.archive.best
-        if best is None or problem.further or not (self.covers_suffice or problem.metric.is_dense):
+        if (
+            best is None
+            or problem.further
+            or not (self.covers_suffice or problem.metric.is_scannable)
+        ):
             self._search_within(reach, budget)
         elif not self.covers_suffice:
-            if problem.list_neighbours(budget):
+            if Fitter.is_ready(problem, budget):
                 self._fitter = self._fitter or Fitter(self.archive, best.placement, self._rng)
                 if (fitted := self._fitter.fit(budget, reach=reach)) is not None:
                     self.archive.offer(fitted)
@@ -97,12 +102,12 @@ class Shrinker:
         """Cover a core of the clients, which those left out then join, until none is left out."""
         problem, best = self._problem, self.archive.best
         sites = None if best is None else best.placement.sites
-        while not budget.expired and len(self._core) * problem.sites <= problem.metric.dense_pairs:
+        while not budget.expired and len(self.core) * problem.sites <= problem.metric.dense_pairs:
             if sites is not None:
                 turn = budget if exact is None else budget.allow(self._brief)
-                sites = self._cover_of(self._core, reach, sites, turn)
+                sites = self._cover_of(self.core, reach, sites, turn)
             if sites is None or not are_kept(problem.site_rows, sites):
-                sites = exact(self._core, reach, budget) if exact else None
+                sites = exact(self.core, reach, budget) if exact else None
             if sites is None:
                 return None
             placement = padded(problem, sites, self.archive.fewest)
@@ -111,7 +116,7 @@ class Shrinker:
             budget.spend(work.ANNEAL + problem.clients * len(sites) * work.REDUCED_PAIR)
             if distances.max() <= reach:
                 return sites
-            self._core = np.union1d(self._core, self._far_apart(distances, reach))
+            self.core = np.union1d(self.core, self._far_apart(distances, reach))
         return None
 
     @property

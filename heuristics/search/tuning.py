@@ -164,7 +164,7 @@ class FITTING:
     least_bid = 0.01  # of the first bid of a mean demand, added to every first bid
     row_price = 0.3  # at first, of a server's bids
     spare_slots = 0.15  # of the servers, that are added at a time where their number is free
-    first_stride, least_stride = 0.1, 1e-4  # by which a limit is cut,
+    first_stride, least_stride = 0.3, 1e-4  # by which a limit is cut,
     growth, shrinking = 1.3, 0.4  # and the factors on that after a success, and after a failure
 
     @staticmethod

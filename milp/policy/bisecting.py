@@ -11,11 +11,14 @@ from edgeplace.milp.policy.workspace import Workspace
 from edgeplace.milp.proof.goals import Cheapest
 from edgeplace.milp.proof.worst_distance import ReachLedger
 from edgeplace.problem.placement import TIE
+from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.budget import Budget
 
 _FIRST_WORK = 0.02  # for the search, and for each try at a proof; it doubles when nothing moves
 _FITTING = 4.0  # times that for the engine, which searches too
-_SERVING = 2.0  # and for the service LP
+_SEARCHING = 4.0  # and for the fitter, on a problem too large for the engine,
+_STILL_FALLING = 0.9  # which goes on alone while a turn cuts the worst distance to this share
+_SERVING = 2.0  # times that work for the service LP
 _COVERS_ALONE = 0.2  # up to this work, most covers are quicker without that LP
 _MOST_KEPT = 6  # trees that can go on
 _CROWDED = 6  # clients per server
@@ -34,14 +37,20 @@ class ReachSearch:
         self._shrinker = Shrinker(self._archive, plain.settings.seed)
         self._service = ReachBisection(self.ledger)
         self._covered = math.inf  # the shortest reach that is known to have a cover
-        self._allowance = _FIRST_WORK
+        problem = plain.problem
+        pairs = min(problem.clients * problem.sites, problem.metric.dense_pairs)
+        self._allowance = max(_FIRST_WORK, pairs * work.PAIR)
+        is_fitted = not (self._shrinker.covers_suffice or problem.further)
+        self._is_beyond_trees = plain.is_large and is_fitted
         self._fittings: dict[tuple[float, bool], tuple[Workspace, Intervals]] = {}  # latest last
 
     def minimise(self, budget: Budget, tolerance: float) -> None:
         archive, ledger, shrinker = self._archive, self.ledger, self._shrinker
         metric = archive.problem.metric
-        if archive.best is None:
+        if not len(shrinker.core):
             shrinker.start(budget)
+            if metric.is_dense or not metric.far_pairs_are_slow:
+                ledger.share_servers(shrinker.core)
         if archive.best is None:
             find_first(self._plain, budget)
             for point in self._plain.archive.points:
@@ -56,7 +65,10 @@ class ReachSearch:
             return archive.best is not None and is_short and not budget.expired
 
         while is_open():
-            shrinker.shrink(ledger.least, budget.allow(self._allowance))
+            before, share = archive.worst_distance, _SEARCHING if self._is_beyond_trees else 1.0
+            shrinker.shrink(ledger.least, budget.allow(share * self._allowance))
+            if self._is_beyond_trees and archive.worst_distance < _STILL_FALLING * before:
+                continue
             if is_open() and (self._allowance > _COVERS_ALONE or not shrinker.covers_suffice):
                 self._service.raise_bound(wanted(), budget.allow(_SERVING * self._allowance))
             if is_open() and not self._decide(reach := metric.longest_within(wanted()), budget):
@@ -84,9 +96,7 @@ class ReachSearch:
             turn = budget.allow(self._allowance)
             if self._shrinker.cover_lazily(reach, turn, self.ledger.cover) is not None:
                 self._covered = reach
-        if self._shrinker.covers_suffice or (
-            self._plain.is_large and not self._plain.problem.further
-        ):
+        if self._shrinker.covers_suffice or self._is_beyond_trees:
             return is_decided()
         if not is_decided():
             self._fit_within(reach, False, budget.allow(_FITTING * self._allowance))

@@ -173,7 +173,7 @@ class STEPS:
     small_model = Turns(share=1.2, first=0.25, growth=2.0)
     own_rows = Turns(share=1.0, first=2.0, growth=2.0)  # a restart of HiGHS loses all its work
     binding_rows = Turns(share=400.0, first=10.0, growth=3.0)  # then nothing else can finish
-    serve = Turns(share=8.0, first=0.01, growth=0.5)  # it ends soon, and is nearly exact
+    serve = Turns(share=2.0, first=0.01, growth=0.25)  # it ends soon, and is nearly exact
     cover = Turns(share=1.0, first=0.03, growth=1.0)
     find_feasible = Turns(share=0.5, first=0.05, growth=1.0)
 
@@ -207,7 +207,7 @@ class SERVICE:
     """Of the LP that prices the service that neighbourhoods need."""
 
     groups = 200  # more give a higher bound, and a slower LP
-    sampled_pairs = 8_000_000  # of the clients that count, with no full matrix
+    most_pairs = 40_000_000  # of the clients that may get a row
     penalty = 4.0  # for a server's worth of service, in the typical cost of a site
     per_round = 100  # columns that are added, and rows
     shortfall = 0.005  # of a server, by which a client must be short to get a row

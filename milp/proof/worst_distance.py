@@ -13,6 +13,7 @@ from edgeplace.milp.proof.limits.covering import least_cover
 from edgeplace.milp.proof.limits.service import Prices, Service
 from edgeplace.milp.proof.verdicts import Verdict
 from edgeplace.problem.arrays import Floats, Ints
+from edgeplace.problem.metrics.base import chunks
 from edgeplace.problem.placement import TIE
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.scaled.archive import archive_for
@@ -61,6 +62,21 @@ class ReachLedger(Sealed):
         if cover.bound > n:
             self._rule_out(reach, distances)
         return cover.sites if cover.sites is not None and len(cover.sites) <= n else None
+
+    def share_servers(self, clients: Ints) -> None:
+        """Raise the bound by some clients that lie far apart.
+
+        If there are more of them than sites that may still open, one is served at a fixed site, or
+        two share another.
+        """
+        problem, clients = self.archive.problem, np.unique(clients)
+        if len(clients) > max(self.archive.n - problem.fixed.sum(), 1):
+            least = math.inf
+            for sites in chunks(np.arange(problem.sites), len(clients)):
+                distances = problem.metric.between(clients, sites)
+                nearest, second = np.partition(distances, 1, axis=0)[:2]
+                least = min(least, np.where(problem.fixed[sites], nearest, second).min())
+            self._least = max(self._least, float(least))
 
     def serve(self, service: Service, prices: Prices) -> None:
         """Rule out the reach of a service, if these prices show that N sites cannot give it."""

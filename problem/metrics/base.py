@@ -12,6 +12,7 @@ from edgeplace.problem.sealed import Sealed
 
 MOST_PAIRS = 250_000_000  # 2 GB: beyond this no whole matrix is built
 CHUNK_PAIRS = 2_000_000
+_SCANNED_PAIRS = 400_000_000
 
 
 class Metric(Sealed, ABC):
@@ -32,6 +33,12 @@ class Metric(Sealed, ABC):
     @property
     def is_dense(self) -> bool:
         return self.shape[0] * self.shape[1] <= self.dense_pairs
+
+    @property
+    def is_scannable(self) -> bool:
+        """Whether a pass over all pairs takes a few seconds at most."""
+        is_modest = self.shape[0] * self.shape[1] <= _SCANNED_PAIRS
+        return self.is_dense or (is_modest and not self.far_pairs_are_slow)
 
     @cached_property
     def matrix(self) -> Floats:

@@ -16,6 +16,7 @@ from edgeplace.heuristics.search.fitting.auction import (
 )
 from edgeplace.heuristics.search.tuning import BIDDING, FITTING
 from edgeplace.problem.arrays import Ints
+from edgeplace.problem.metrics.base import chunks
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.budget import Budget
@@ -24,6 +25,7 @@ from edgeplace.problem.scaled.site_rows import SiteRows, as_matrix, site_rows, s
 
 _SLICE = 10_000_000  # steps between two looks at the clock
 _HIGHEST_BID = 1e30
+_NO_LIMITS = (-1.0, -1.0, -1.0)  # a cap, a reach and an outlay that no caller asks for
 
 
 class Limited(Protocol):
@@ -35,12 +37,12 @@ class Limited(Protocol):
 
 
 class Fitter:
-    """Fits a placement into other limits. It needs the full matrix, with sorted lists."""
+    """Fits a placement into other limits."""
 
     def __init__(self, archive: Limited, start: Placement, rng: np.random.Generator) -> None:
         """The archive gives the problem, and says whether the number of servers is free."""
         problem, clients = archive.problem, archive.problem.clients
-        self._problem, self._limits = problem, (-1.0, -1.0, math.inf)
+        self._problem, self._limits = problem, _NO_LIMITS
         self._may_fit = False
         self._has_price_row = problem.is_outlay_alone and bool(np.ptp(problem.opening))
         self._is_free = archive.fewest < archive.n and bool(
@@ -75,8 +77,9 @@ class Fitter:
         )
 
     @staticmethod
-    def suits(problem: ScaledInstance) -> bool:
-        return problem.metric.is_dense and problem.is_listed
+    def is_ready(problem: ScaledInstance, budget: Budget) -> bool:
+        """Work on the lists of near sites that a fitter needs. Return whether one can run."""
+        return problem.metric.is_scannable and problem.list_neighbours(budget)
 
     def fit(
         self,
@@ -128,10 +131,18 @@ class Fitter:
         if (cap, reach, outlay) == self._limits:
             return self._may_fit
         if reach != self._limits[1]:
-            bits = np.packbits(problem.metric.matrix <= reach, axis=1, bitorder="little")
-            state.reaches[:, : bits.shape[1]] = bits
-            state.in_reach[:] = np.bitwise_count(bits).sum(axis=1)
-            budget.spend(problem.clients * problem.sites * work.ENTRY)
+            everywhere = np.arange(problem.sites)
+            for rows in chunks(np.arange(problem.clients), problem.sites):
+                if budget.out_of_time:
+                    self._limits = _NO_LIMITS
+                    return False
+                reaches = problem.metric.between(rows, everywhere) <= reach
+                bits = np.packbits(reaches, axis=1, bitorder="little")
+                state.reaches[rows, : bits.shape[1]] = bits
+                counts = np.bitwise_count(bits).sum(axis=1)
+                state.in_reach[rows] = counts.clip(max=state.near_site.shape[1])
+            per_pair = 2 * work.ENTRY if problem.metric.is_dense else 3 * work.PAIR
+            budget.spend(problem.clients * problem.sites * per_pair)
         if self._has_price_row:
             self._state = state = state._replace(site_rows=self._rows(outlay))
         usable = problem.usable & (problem.own_demand <= cap)

@@ -71,7 +71,7 @@ def minimise_load(
             brief = allowance * fitting_share(problem)
             space.searcher.fit_lighter(ledger.least_load, budget.allow(brief))
             space.cap_bisection.raise_bound(cap(), budget.allow(2 * brief))
-            if space.is_large and problem.metric.is_dense:
+            if space.is_large and problem.metric.is_scannable:
                 others, tries = allowance * LIMITS.beside_large, 1
         for _ in range(tries):
             if cap() >= ledger.least_load:

@@ -6,12 +6,11 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from edgeplace.milp.policy.service.neighbourhoods import neighbourhoods
+from edgeplace.milp.policy.service.neighbourhoods import Neighbourhoods, neighbourhoods
 from edgeplace.milp.policy.tuning import SERVICE
 from edgeplace.milp.proof.ledger import Ledger
 from edgeplace.milp.proof.limits.service import Prices, Service, bound_by_service
 from edgeplace.milp.proof.worst_distance import ReachLedger
-from edgeplace.problem.arrays import Ints
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.scaled.instance import ScaledInstance
 
@@ -24,14 +23,13 @@ class ServiceLPs:
 
     def __init__(self, problem: ScaledInstance, servers: tuple[int, int]) -> None:
         self._problem, self._servers = problem, servers
-        self._group_of: Ints | None = None
+        self._groups: Neighbourhoods | None = None
         self.latest: ServiceMaster | None = None
 
     @staticmethod
     def suit(problem: ScaledInstance) -> bool:
         """Whether the distances come quickly enough. The verifier knows no service bound."""
-        metric = problem.metric
-        return not problem.is_certified and (metric.is_dense or not metric.far_pairs_are_slow)
+        return problem.metric.is_scannable and not problem.is_certified
 
     def proposals(
         self, cap: float, reach: float, is_priced: bool, budget: Budget
@@ -40,20 +38,15 @@ class ServiceLPs:
         from edgeplace.milp.policy.service.master import ServiceMaster  # scipy is slow to load
 
         master, reach = self.latest, min(reach, self._problem.reach)
-        if self._group_of is None:
-            self._group_of = neighbourhoods(self._problem, budget)
-        if master is None or (master.cap, master.service.reach) != (cap, reach):
-            is_known = master is not None and master.service.reach == reach
-            service = (
-                master.service
-                if master and is_known
-                else Service(self._problem, reach, self._group_of, budget)
-            )
-            master = self.latest = ServiceMaster(
-                service, self._group_of, cap, self._servers, is_priced
-            )
+        groups = self._groups = self._groups or neighbourhoods(self._problem, budget)
+        if master is None or master.service.reach != reach:
+            service = Service(self._problem, reach, groups.of_client, groups.watched, budget)
+        else:
+            service = master.service
+        if master is None or master.service is not service or master.cap != cap:
+            master = self.latest = ServiceMaster(service, groups, cap, self._servers, is_priced)
         for prices in master.proposals(budget):
-            yield master.service, prices
+            yield service, prices
 
 
 class Bisection(ABC):

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from scipy.sparse import csr_array, eye_array
 
 from edgeplace.milp.highs.simplex import Simplex
+from edgeplace.milp.policy.service.neighbourhoods import Neighbourhoods
 from edgeplace.milp.policy.tuning import SERVICE
 from edgeplace.milp.proof.limits.service import Prices, Service
 from edgeplace.problem.arrays import Floats, Ints
@@ -26,7 +27,7 @@ class ServiceMaster:
     def __init__(
         self,
         service: Service,
-        group_of: Ints,
+        groups: Neighbourhoods,
         cap: float,
         servers: tuple[int, int],
         is_priced: bool,
@@ -34,11 +35,7 @@ class ServiceMaster:
         """If it `is_priced` it minimises the opening costs, and otherwise only the penalties."""
         self.service, self.cap, self.is_solved = service, cap, False
         problem, self._usable = service.problem, service.usable(cap)
-        self._group_of, own = group_of, problem.own_client
-        self._place = np.where(own >= 0, group_of[own], -1)  # per site: its group,
-        self._place = np.where(
-            self._place >= 0, self._place, -1 - np.arange(len(own))
-        )  # or else its own
+        self._near = groups
         costs, caps = problem.opening * is_priced, problem.caps(cap)
         self._cost_unit = float(np.median(costs[costs > 0])) if costs.any() else 1.0
         self._costs = costs / self._cost_unit
@@ -90,7 +87,7 @@ class ServiceMaster:
     def _promising(self, gains: Floats) -> Ints:
         """Return the sites that would gain most, but only one of a neighbourhood."""
         sites = np.flatnonzero((gains > _NOISE) & self._usable)
-        return _first_of_each(sites[np.argsort(-gains[sites], kind="stable")], self._place)
+        return _first_of_each(sites[np.argsort(-gains[sites], kind="stable")], self._near.of_site)
 
     def _add_sites(self, sites: Ints, prices: Prices) -> int:
         service = self.service
@@ -114,7 +111,7 @@ class ServiceMaster:
         reached[self._clients] = 1.0
         short = np.flatnonzero(reached < 1 - SERVICE.shortfall)
         short = short[np.lexsort((service.reaches[short].sum(axis=1), reached[short]))]
-        clients = _first_of_each(short, self._group_of[service.clients])
+        clients = _first_of_each(short, self._near.of_client[service.clients])
         entries = service.reaches[np.ix_(clients, self._site_of)] & (self._site_of >= 0)
         self._add_rows(np.ones(len(clients)), np.inf, entries)
         self._clients = np.append(self._clients, clients)

@@ -1,5 +1,7 @@
 """Groups of neighbouring clients, each of which shares one price for its demand."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from edgeplace.milp.policy.tuning import SERVICE
@@ -9,23 +11,24 @@ from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.scaled.instance import ScaledInstance
 
 
-def neighbourhoods(problem: ScaledInstance, budget: Budget) -> Ints:
-    """Return each client's group, which forms around the client farthest from the earlier ones.
+class Neighbourhoods(NamedTuple):
+    of_client: Ints
+    of_site: Ints
+    watched: Ints  # the clients whose being reached may get a price: the remotest, if not all
 
-    With no full matrix only a sample of the clients counts, and the others get -1.
-    """
-    everywhere, metric = np.arange(problem.sites), problem.metric
-    stride = 1 if metric.is_dense else -(-problem.clients * problem.sites // SERVICE.sampled_pairs)
-    clients = np.arange(0, problem.clients, stride)
-    distances, groups = np.full(len(clients), np.inf), np.zeros(len(clients), np.int64)
-    is_seed = np.zeros(len(clients), bool)
-    for group in range(min(SERVICE.groups, len(clients))):
-        seed = int(np.where(is_seed, -1.0, distances).argmax())
-        home = metric.between(clients[seed : seed + 1], everywhere).argmin(axis=1)
-        to_home = metric.between(clients, home)[:, 0]
-        groups[(to_home < distances) & ~is_seed], groups[seed] = group, group
-        distances, is_seed[seed] = np.minimum(distances, to_home), True
-        budget.spend(2 * work.CALL + (len(clients) + problem.sites) * work.REDUCED_PAIR)
-    group_of = np.full(problem.clients, -1)
-    group_of[clients] = groups
-    return group_of
+
+def neighbourhoods(problem: ScaledInstance, budget: Budget) -> Neighbourhoods:
+    """Form each group around the client that is farthest from the earlier ones."""
+    everyone, everywhere = np.arange(problem.clients), np.arange(problem.sites)
+    to_home, to_seed = np.full(problem.clients, np.inf), np.full(problem.sites, np.inf)
+    of_client, of_site = np.zeros_like(everyone), np.zeros_like(everywhere)
+    for group in range(min(SERVICE.groups, problem.clients)):
+        seed = int(to_home.argmax())
+        row = problem.metric.between(everyone[seed : seed + 1], everywhere)[0]
+        column = problem.metric.between(everyone, row.argmin(keepdims=True))[:, 0]
+        column[seed] = -1.0
+        of_client[column < to_home], of_site[row < to_seed] = group, group
+        to_home, to_seed = np.minimum(to_home, column), np.minimum(to_seed, row)
+        budget.spend(2 * work.CALL + (problem.clients + problem.sites) * work.REDUCED_PAIR)
+    sparsest_first = np.bincount(of_client)[of_client].argsort(kind="stable")
+    return Neighbourhoods(of_client, of_site, sparsest_first[: SERVICE.most_pairs // problem.sites])

@@ -35,28 +35,29 @@ class Service(Sealed):
     """What each site can do for some groups of clients, within a reach."""
 
     def __init__(
-        self, problem: ScaledInstance, reach: float, group_of: Ints, budget: Budget
+        self, problem: ScaledInstance, reach: float, group_of: Ints, clients: Ints, budget: Budget
     ) -> None:
-        """A client of group -1 is left out, which only relaxes the problem."""
+        """`group_of` numbers each client's group from 0. Only `clients` have prices of their own.
+
+        Whatever is not done when the time is up asks nothing, which only relaxes the problem.
+        """
         self.problem, self.reach = problem, min(float(reach), problem.reach)
-        group_of = read_only(group_of, np.int64)
-        clients = np.flatnonzero(group_of >= 0)
-        self.clients = frozen(clients[group_of[clients].argsort(kind="stable")])
-        _, firsts = np.unique(group_of[self.clients], return_index=True)
-        demand = problem.demand[self.clients]
-        self.demand = frozen(np.add.reduceat(demand, firsts))  # per group
-        reaches = np.empty((len(clients), problem.sites), bool)
-        for rows in chunks(np.arange(len(clients)), problem.sites):
-            reaches[rows] = (
-                problem.metric.between(self.clients[rows], np.arange(problem.sites)) <= self.reach
-            )
-        groups = zip(np.split(demand, firsts[1:]), np.split(reaches, firsts[1:]), strict=True)
+        self.clients, group_of = frozen(np.unique(clients)), read_only(group_of, np.int64)
+        everywhere, sizes = np.arange(problem.sites), np.bincount(group_of)
+        demand, in_reach = np.zeros(len(sizes)), np.zeros((len(sizes), problem.sites))
+        reaches = np.ones((len(self.clients), problem.sites), bool)
+        row_of = np.full(problem.clients, -1)
+        row_of[self.clients] = np.arange(len(self.clients))
+        for group, members in enumerate(np.split(group_of.argsort(), sizes.cumsum()[:-1])):
+            for some in () if budget.out_of_time else chunks(members, problem.sites):
+                table = problem.metric.between(some, everywhere) <= self.reach
+                demand[group] += problem.demand[some].sum()
+                in_reach[group] += problem.demand[some] @ table
+                reaches[row_of[some][row_of[some] >= 0]] = table[row_of[some] >= 0]
+        self.demand, self.in_reach = frozen(demand), frozen(in_reach)  # per group, and by sites
         self.reaches: Flags = frozen(reaches)  # `clients` by sites
-        self.in_reach = frozen(
-            np.array([each @ table for each, table in groups])
-        )  # groups by sites
         self.rows = frozen(as_matrix(problem.site_rows))
-        budget.spend(reaches.size * work.PAIR + len(firsts) * work.CALL)
+        budget.spend(problem.clients * problem.sites * 2 * work.PAIR + len(sizes) * work.CALL)
 
     def usable(self, cap: float) -> Flags:
         """Return which sites may open under a cap."""
