@@ -1,5 +1,6 @@
-"""Users' own models, beside the same whole model in HiGHS. Give the folder of the data."""
+"""Users' own models: small ones beside the same whole model in HiGHS, and four at papers' sizes."""
 
+import argparse
 import runpy
 import sys
 import time
@@ -8,11 +9,15 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import networkx as nx
 import numpy as np
+import pyomo.environ as pyo
 
 import edgeplace as ep
+from benchmarks.instances import city_stations
 from edgeplace.milp.highs.loading import load
 from edgeplace.milp.objectives import make_objective
+from edgeplace.problem.display import number, percent
 from edgeplace.problem.placement import assign_to_nearest
 from edgeplace.solving.custom.model import Model
 
@@ -51,6 +56,110 @@ def slowest_with_a_region(folder: Path) -> float:
     return max(each.seconds for each in results)
 
 
+def at_size(folder: Path, seed: int) -> Iterator[tuple[str, ep.Instance, int, Any, float]]:
+    """Yield four models at the sizes of papers: a name, the instance, N, the function, seconds."""
+    rng = np.random.default_rng([seed, 30])
+    points, demands = city_stations(folder / "data/shanghai/stations.csv", "workload")
+
+    def stations(count: int) -> ep.Instance:
+        drawn = np.sort(rng.permutation(len(points))[:count])
+        return ep.Instance.from_points(
+            points[drawn], demands[drawn], distance="geo", order="latlon"
+        )
+
+    city = stations(len(points))
+    centre = rng.choice(len(points), p=demands / demands.sum())
+    yield "few_nearby", city, 60, partial(few_nearby, centre=centre), 30.0
+    yield (
+        "second_resource",
+        stations(300),
+        15,
+        partial(second_resource, needs=rng.integers(1, 20, 300)),
+        60.0,
+    )
+    yield "overload_pays", stations(200), 12, overload_pays, 60.0
+    graph = nx.connected_watts_strogatz_graph(200, 4, 0.2, seed=seed)
+    nx.set_node_attributes(graph, dict(enumerate(rng.integers(50, 501, 200).tolist())), "demand")
+    sizes = rng.uniform(0.5, 1.5, 20)
+    yield (
+        "given_servers",
+        ep.Instance.from_graph(graph, weights="demand"),
+        20,
+        partial(given_servers, sizes=sizes),
+        60.0,
+    )
+
+
+def few_nearby(model: Any, instance: ep.Instance, centre: int) -> None:
+    """At most two servers stand within 10 km of one station."""
+    near = np.flatnonzero(instance.distances[centre] <= 10)
+    model.few = pyo.Constraint(expr=sum(model.y[instance.sites[k]] for k in near) <= 2)
+
+
+def second_resource(model: Any, instance: ep.Instance, n: int, needs: np.ndarray) -> None:
+    """Each station also needs some memory, of which the servers have a tenth to spare."""
+    model.memory = pyo.Constraint(instance.sites)
+    for site in instance.sites:
+        model.memory[site] = RECIPES["load"](model, instance, site, needs) <= 1.1 * needs.sum() / n
+
+
+def overload_pays(model: Any, instance: ep.Instance, n: int) -> None:
+    """Each unit of load above the mean pays as for 8 km."""
+    model.over = pyo.Var(instance.sites, bounds=(0, None))
+    model.excess, mean = pyo.Constraint(instance.sites), instance.weights.sum() / n
+    for site in instance.sites:
+        load = RECIPES["load"](model, instance, site, instance.weights)
+        model.excess[site] = model.over[site] >= load - mean
+    model.objective.expr += 8 * sum(model.over.values())
+
+
+def given_servers(model: Any, instance: ep.Instance, sizes: np.ndarray) -> None:
+    """Each of a set of unequal servers goes to one site. They have a fifth to spare."""
+    holds, servers = sizes / sizes.sum() * 1.2 * instance.weights.sum(), range(len(sizes))
+    model.has = pyo.Var(instance.sites, servers, domain=pyo.Binary)
+    model.rules = pyo.ConstraintList()
+    for server in servers:
+        model.rules.add(sum(model.has[site, server] for site in instance.sites) == 1)
+    for site in instance.sites:
+        model.rules.add(sum(model.has[site, server] for server in servers) == model.y[site])
+        room = sum(holds[server] * model.has[site, server] for server in servers)
+        model.rules.add(RECIPES["load"](model, instance, site, instance.weights) <= room)
+
+
+def rows_at_size(
+    folder: Path, seeds: list[int], only: str | None, share: float
+) -> Iterator[list[str]]:
+    """The memory is the most that this process has had so far, so the city goes first."""
+    yield ["Model", "Nodes", "N", "Seed", "Value", "Bound", "Gap", "Seconds", "Reading, s", "GB"]
+    ep.solve(ep.read("grid:7x7"), 5, "cost", model=RECIPES["few_in_the_centre"])  # compiles
+    cases = [(seed, *case) for seed in seeds for case in at_size(folder, seed)]
+    cases.sort(key=lambda case: -len(case[2].nodes))
+    while cases:
+        seed, name, instance, n, model, seconds = cases.pop(0)
+        if only in (None, name):
+            started = time.perf_counter()
+            found = ep.solve(
+                instance, n, "cost", model=model, threads=1, time_limit=share * seconds
+            )
+            reading, memory = time.perf_counter() - started - found.seconds, _peak_gigabytes()
+            sizes = map(str, (len(instance.nodes), n, seed))
+            values = number(found.objective), number(found.bound), percent(found.gap)
+            yield [
+                f"`{name}`",
+                *sizes,
+                *values,
+                *(f"{at:.2f}" for at in (found.seconds, reading, memory)),
+            ]
+
+
+def _peak_gigabytes() -> float:
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (
+        1e-9 if sys.platform == "darwin" else 1e-6
+    )
+
+
 def scoring_seconds(count: int = 1000) -> float:
     """Return how long a gap table takes to score so many placements, with the solve."""
     instance, rng = ep.read("grid:7x7", weights="random:3-9"), np.random.default_rng(0)
@@ -85,11 +194,26 @@ def _time(seconds: float, is_proven: bool) -> str:
     return f"{seconds:.3g}{'' if is_proven else ', open'}"
 
 
-if __name__ == "__main__":
-    for number, row in enumerate(rows()):
-        print(
-            f"| {' | '.join(row)} |" + ("" if number else "\n" + "|---" * len(row) + "|"),
-            flush=True,
-        )
-    print(f"\nWith a region, the slowest takes {slowest_with_a_region(Path(sys.argv[1])):.2f} s.")
+def _print(table: Iterator[list[str]]) -> None:
+    for count, row in enumerate(table):
+        rule = "" if count else "\n" + "|---" * len(row) + "|"
+        print(f"| {' | '.join(row)} |{rule}", flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description="Time users' own models, and print Markdown.")
+    parser.add_argument("folder", type=Path, help="holds cases/ and data/shanghai")
+    parser.add_argument("--at-size", type=int, nargs="+", metavar="SEED", help="the large models")
+    parser.add_argument("--only", help="one of those")
+    parser.add_argument("--share", type=float, default=1.0, help="of their time limits")
+    options = parser.parse_args()
+    if options.at_size:
+        _print(rows_at_size(options.folder, options.at_size, options.only, options.share))
+        return
+    _print(rows())
+    print(f"\nWith a region, the slowest takes {slowest_with_a_region(options.folder):.2f} s.")
     print(f"1,000 placements are scored in {scoring_seconds():.2f} s.")
+
+
+if __name__ == "__main__":
+    main()

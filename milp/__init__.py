@@ -73,7 +73,7 @@ def linear_model(
     instance: "Instance", n: "Servers | None", objective: str | None, lam: float
 ) -> "LinearModel":
     minimiser, n, goal = _request(instance, n, objective, lam)
-    return minimiser.linear_model(instance, n, goal)
+    return minimiser.linear_model(instance, n, goal).in_full()
 
 
 def _request(

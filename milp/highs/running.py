@@ -48,6 +48,7 @@ class Outcome:
     objective: float = math.inf
     ending: str | None = None  # HiGHS's own word for why it stopped
     work: float = 0.0
+    has_failed: bool = False
 
 
 @dataclass
@@ -58,6 +59,7 @@ class Job:
     most_work: float = math.inf
     start: Floats | None = None  # a solution to begin from
     is_brief: bool = False  # so that it needs no process of its own, however large
+    may_fail: bool = False  # so that an ending with no answer is an outcome, and no error
 
 
 def run(job: Job, budget: Budget, watch: Callable[[Outcome], object] | None = None) -> Outcome:
@@ -76,7 +78,8 @@ def run(job: Job, budget: Budget, watch: Callable[[Outcome], object] | None = No
             _run_in_child(job, budget, report)
             outcome.work += work.HIGHS_PROCESS
         budget.spend(outcome.work)
-    if not (outcome.finished or outcome.ending in _LIMITS or budget.expired):
+    outcome.has_failed = not (outcome.finished or outcome.ending in _LIMITS or budget.expired)
+    if outcome.has_failed and not job.may_fail:
         raise SolverError(
             f"HiGHS stopped without an answer ({outcome.ending or 'its process ended'}). "
             "It may have run out of memory; the engine 'auto' needs far less."

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
 from edgeplace.problem.arrays import Flags, Floats, Ints
@@ -35,12 +36,12 @@ class Simplex:
         self._highs.setOptionValue("threads", 1)
         self._highs.setOptionValue("simplex_iteration_limit", _SLICE)
 
-    def add_columns(self, costs: Floats, entries: csr_array) -> None:
+    def add_columns(
+        self, costs: Floats, entries: csr_array, lower: ArrayLike = 0.0, upper: ArrayLike = np.inf
+    ) -> None:
         """`entries` is columns by rows."""
-        count = len(costs)
-        self._highs.addCols(
-            count, costs, np.zeros(count), np.full(count, np.inf), *_packed(entries)
-        )
+        lower, upper = (np.full(len(costs), end, float) for end in (lower, upper))
+        self._highs.addCols(len(costs), costs, lower, upper, *_packed(entries))
 
     def add_rows(self, lower: Floats, upper: Floats, entries: csr_array) -> None:
         self._highs.addRows(len(lower), lower, upper, *_packed(entries))
@@ -56,7 +57,10 @@ class Simplex:
         self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
 
     def allow(self, columns: Ints, allowed: Flags) -> None:
-        bounds = (np.zeros(len(columns)), np.where(allowed, np.inf, 0.0))
+        self.bound(columns, 0.0, np.where(allowed, np.inf, 0.0))
+
+    def bound(self, columns: Ints, lower: ArrayLike, upper: ArrayLike) -> None:
+        bounds = (np.full(len(columns), end, float) for end in (lower, upper))
         self._highs.changeColsBounds(len(columns), columns.astype(np.int32), *bounds)
         self._is_feasible = False
 

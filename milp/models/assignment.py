@@ -15,7 +15,6 @@ budget            sum_k f[k] y[k] <= B
 worst_distance[j] sum_k d[j, k] x[j, k] <= R
 """
 
-import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -23,11 +22,7 @@ import numpy as np
 
 from edgeplace.milp.models.linear import LinearModel, Term
 from edgeplace.problem.arrays import Flags, Floats, Ints
-from edgeplace.problem.checker import allowed_distance
 from edgeplace.problem.errors import NotApplicableError
-from edgeplace.problem.instance import Instance
-from edgeplace.problem.objectives.terms import Terms
-from edgeplace.problem.servers import ANY, Servers
 
 MOST_PAIRS = 4_000_000
 
@@ -83,58 +78,6 @@ def assignment_model(
     room = (np.arange(len(capped)), y[capped], -capacity[capped])
     model.add_constraints("capacity", ((sites, capped),), [load, room], upper=0)
     return model
-
-
-def whole_model(
-    instance: Instance, n: Servers, per_cost: float, opening: Floats | float = 0.0
-) -> LinearModel:
-    """Return the model of so many times the total cost, plus a cost for opening each site.
-
-    It has the instance's own ids and units.
-    """
-    require_modest_size(instance.metric.shape)
-    distances = instance.distances
-    allowed = distances <= allowed_distance(instance)
-    listed = allowed.copy()
-    listed[~allowed.any(axis=1), 0] = True  # a barred variable keeps the client's row
-    client, site = np.nonzero(listed)
-    costs = per_cost * instance.cost_weights[client]
-    costs = np.where(allowed[listed], costs * np.where(allowed, distances, 0)[listed], np.inf)
-    model = assignment_model(
-        Pairs(client, site, costs),
-        (instance.nodes, instance.sites),
-        (1, len(instance.sites)) if n == ANY else (n, n),
-        opening,
-        instance.weights,
-        instance.capacity,
-        instance.own_client,
-        instance.fixed,
-    )
-    if instance.opening_costs is not None and math.isfinite(instance.budget):
-        spent = (0, model.variables[1].numbers, instance.opening_costs)
-        model.add_constraints("budget", (), [spent], upper=instance.budget)
-    return model
-
-
-def add_worst_distance(model: LinearModel, instance: Instance) -> None:
-    """Add `R` to a whole model, as its objective."""
-    x, nodes = model.variables[0], np.arange(len(instance.nodes))
-    (_, client), (_, site) = x.axes
-    worst = model.add_variables("R", (), 1.0, 0.0, np.inf, integer=False)
-    distances = np.where(x.upper > 0, instance.distances[client, site], 0.0)
-    terms: list[Term] = [(client, x.numbers, distances), (nodes, worst, -1)]
-    model.add_constraints("worst_distance", ((instance.nodes, nodes),), terms, upper=0)
-
-
-def add_largest_load(model: LinearModel, instance: Instance, terms: Terms, n: int) -> None:
-    """Add `W` to a whole model, and its term to the objective."""
-    x, sites = model.variables[0], np.arange(len(instance.sites))
-    (_, client), (_, site) = x.axes
-    mean_load = instance.weights.sum() / n
-    largest = model.add_variables("W", (), terms.per_load, mean_load, np.inf, integer=False)
-    loads: list[Term] = [(site, x.numbers, instance.weights[client]), (sites, largest, -1)]
-    model.add_constraints("max_load", ((instance.sites, sites),), loads, upper=0)
-    model.offset = -terms.per_load * terms.base_load
 
 
 def require_modest_size(shape: tuple[int, int]) -> None:

@@ -1,6 +1,7 @@
 """A linear model in Pyomo, and that Pyomo model handed to HiGHS."""
 
 import math
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,8 @@ from edgeplace.milp.highs.loading import Loaded, load_arrays
 from edgeplace.milp.models.linear import Family, LinearModel
 from edgeplace.problem.arrays import Floats
 from edgeplace.problem.instance import Instance
+
+Terms = Iterable[tuple[int, float]]  # columns, with their coefficients
 
 
 def build(linear: LinearModel) -> Any:
@@ -33,28 +36,38 @@ def add_variance(model: Any, instance: Instance, n: int, per_variance: float) ->
 
 def build_with_columns(linear: LinearModel) -> tuple[Any, list[Any]]:
     model = pyo.ConcreteModel(name="edgeplace")
-    columns: list[Any] = []
-    for family in linear.variables:
-        binary = family.integer and family.lower.min() >= 0 and family.upper.max() <= 1
-        domain = pyo.Binary if binary else pyo.Integers if family.integer else pyo.Reals
-        members = _declare(model, family, pyo.Var, domain=domain)
-        for key, lower, upper in _members(family):
-            members[key].bounds = (lower, upper)
-            columns.append(members[key])
-
-    def total(terms: Any, constant: float = 0.0) -> Any:
-        monomials = [MonomialTermExpression((value, columns[column])) for column, value in terms]
-        return LinearExpression([*monomials, constant] if constant else monomials)
-
+    columns = [each for family in linear.variables for each in declare_variables(model, family)]
     rows = linear.row_terms()
     for family in linear.constraints:
-        members = _declare(model, family, pyo.Constraint)
-        for key, lower, upper in _members(family):
-            body = total(next(rows))
-            members[key] = (body, lower) if lower == upper else (lower, body, upper)
+        declare_rows(model, family, rows, columns)
     costs = [(column, cost) for column, cost in enumerate(linear.costs.tolist()) if cost]
-    model.objective = pyo.Objective(expr=total(costs or [(0, 0.0)], linear.offset))
+    model.objective = pyo.Objective(expr=total(costs or [(0, 0.0)], columns, linear.offset))
     return model, columns
+
+
+def declare_variables(model: Any, family: Family) -> list[Any]:
+    binary = family.integer and family.lower.min() >= 0 and family.upper.max() <= 1
+    domain = pyo.Binary if binary else pyo.Integers if family.integer else pyo.Reals
+    members = _declare(model, family, pyo.Var, domain=domain)
+    for key, lower, upper in _members(family):
+        members[key].bounds = (lower, upper)
+    return list(members.values())
+
+
+def declare_rows(
+    model: Any, family: Family, rows: Iterator[Terms], columns: list[Any]
+) -> list[Any]:
+    """Add a family of constraints, whose terms are the next of `rows`."""
+    members = _declare(model, family, pyo.Constraint)
+    for key, lower, upper in _members(family):
+        body = total(next(rows), columns)
+        members[key] = (body, lower) if lower == upper else (lower, body, upper)
+    return list(members.values())
+
+
+def total(terms: Terms, columns: list[Any], constant: float = 0.0) -> Any:
+    monomials = [MonomialTermExpression((value, columns[column])) for column, value in terms]
+    return LinearExpression([*monomials, constant] if constant else monomials)
 
 
 def _declare(model: Any, family: Family, kind: Any, **options: Any) -> Any:

@@ -6,7 +6,6 @@ from typing import Any
 
 from edgeplace.milp.objectives import MINIMISERS
 from edgeplace.milp.objectives.minimiser import Minimising
-from edgeplace.milp.objectives.own import OwnCostsMinimiser, WholeMinimiser
 from edgeplace.milp.objectives.ties import TIME_BEFORE, TieBreaker, has_ties
 from edgeplace.milp.policy.workspace import Workspace
 from edgeplace.milp.proof.verdicts import Verdict
@@ -48,8 +47,11 @@ class Case:
 
     def minimiser(self, objective: Objective) -> Minimising[Any]:
         kind: Any = MINIMISERS[type(objective)]
-        if objective.model is not None and objective.is_changed:
-            kind = WholeMinimiser if objective.model.route == "whole" else OwnCostsMinimiser
+        if (model := objective.model) and (objective.is_changed or model.has_other_rows):
+            from edgeplace.milp.objectives.own import OwnCostsMinimiser
+            from edgeplace.milp.objectives.own_rows import OwnRowsMinimiser
+
+            kind = OwnCostsMinimiser if model.route == "sites" else OwnRowsMinimiser
         if kind not in self._minimisers:
             made = kind(self.instance, self.plain)
             for placement in self._known():

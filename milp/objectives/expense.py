@@ -1,7 +1,6 @@
 """`expense`: an opening cost only adds to its site's value, so the engine takes it as it is."""
 
-from edgeplace.milp.models.assignment import whole_model
-from edgeplace.milp.models.linear import LinearModel
+from edgeplace.milp.models.whole import WholeModel
 from edgeplace.milp.objectives.restated import CostMinimiser
 from edgeplace.problem.checker import measure
 from edgeplace.problem.instance import Instance
@@ -32,6 +31,6 @@ class ExpenseMinimiser(CostMinimiser[Expense]):
         return scale(instance.with_limits(budget=measure(instance, start).opening_cost))
 
     @classmethod
-    def linear_model(cls, instance: Instance, n: Servers, objective: Expense) -> LinearModel:
+    def linear_model(cls, instance: Instance, n: Servers, objective: Expense) -> WholeModel:
         assert instance.opening_costs is not None
-        return whole_model(instance, n, objective.distance_price, instance.opening_costs)
+        return WholeModel(instance, n, objective.distance_price, instance.opening_costs)

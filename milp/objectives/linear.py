@@ -2,8 +2,7 @@
 
 from collections.abc import Sequence
 
-from edgeplace.milp.models.assignment import add_largest_load, whole_model
-from edgeplace.milp.models.linear import LinearModel
+from edgeplace.milp.models.whole import WholeModel
 from edgeplace.milp.objectives.minimiser import LocalSearch, Minimiser, TermsSearch
 from edgeplace.milp.policy.fronts.base import FrontSearch
 from edgeplace.milp.policy.fronts.pareto import ParetoSearch
@@ -56,8 +55,6 @@ class LinearMinimiser(Minimiser[Linear]):
         return plain.under(float(plain.loads_of(start).max()))
 
     @classmethod
-    def linear_model(cls, instance: Instance, n: Servers, objective: Linear) -> LinearModel:
-        model = whole_model(instance, n, objective.terms.per_cost)
-        if objective.heeds_balance:
-            add_largest_load(model, instance, objective.terms, int(n))
-        return model
+    def linear_model(cls, instance: Instance, n: Servers, objective: Linear) -> WholeModel:
+        largest = objective.terms if objective.heeds_balance else None
+        return WholeModel(instance, n, objective.terms.per_cost, largest_load=largest)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any, Generic, TypeVar
 
 from edgeplace.heuristics.search.counts import searcher_for
-from edgeplace.milp.models.linear import LinearModel
+from edgeplace.milp.models.whole import WholeModel
 from edgeplace.milp.policy.fronts.base import FrontSearch
 from edgeplace.milp.policy.region_solver import solve_region
 from edgeplace.milp.policy.workspace import Workspace
@@ -122,14 +122,14 @@ class Minimiser(Minimising[Kind]):
 
     @classmethod
     @abstractmethod
-    def linear_model(cls, instance: Instance, n: Servers, objective: Kind) -> LinearModel:
+    def linear_model(cls, instance: Instance, n: Servers, objective: Kind) -> WholeModel:
         """Return the whole model, in the instance's own ids and units."""
 
     @classmethod
     def pyomo_model(cls, instance: Instance, n: Servers, objective: Kind) -> Any:
         from edgeplace.milp.models.pyomo_form import build
 
-        return build(cls.linear_model(instance, n, objective))
+        return build(cls.linear_model(instance, n, objective).in_full())
 
     @classmethod
     def require_linear(cls) -> None:

@@ -1,18 +1,19 @@
-"""The objectives that a user's model has changed."""
+"""The objectives that a user's model has changed, where our engine takes the new costs."""
 
 import math
 from dataclasses import replace
-from typing import TYPE_CHECKING, cast
+from typing import cast
 
 import numpy as np
 
 from edgeplace.milp.objectives.minimiser import Minimising
-from edgeplace.milp.own.exact import rounded_down
-from edgeplace.milp.policy.intervals import Intervals
+from edgeplace.milp.own.exact import Number, rounded_down
+from edgeplace.milp.own.extension import Extension
+from edgeplace.milp.own.programmes import Programmes
 from edgeplace.milp.policy.limits.feasibility import find_first
 from edgeplace.milp.policy.minimising import minimise
 from edgeplace.milp.policy.workspace import Workspace
-from edgeplace.milp.proof.goals import WholeFront
+from edgeplace.milp.proof.closing.own_model import WholeOwnModel
 from edgeplace.milp.proof.verdicts import Verdict, judge
 from edgeplace.problem.arrays import Flags
 from edgeplace.problem.instance import Instance
@@ -22,86 +23,106 @@ from edgeplace.problem.objectives.terms import ROUNDING, Terms
 from edgeplace.problem.placement import TIE, Placement
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.scaled.scaling import scale
-from edgeplace.problem.servers import ANY
-
-if TYPE_CHECKING:
-    from edgeplace.milp.own.extension import Extension
-    from edgeplace.milp.proof.closing.own_model import WholeOwnModel
-
-_FIRST_WORK, _FIRST_TOLERANCE = 0.1, 0.005  # of the search for a placement for HiGHS to start from
 
 
-class OwnCostsMinimiser(Minimising[Objective]):
-    """Any costs on `x`, `y` and `W`. Less a constant, none is negative, as the engine needs.
+class RestatedCosts:
+    """The engine's workspace for any costs on `x`, `y` and `W`, less a constant.
 
     The engine's tie is a share of its own value, which that constant can make far larger than the
-    user's. Sites that every good placement opens are then fixed, and lose their costs. If the tie
-    is still too wide, HiGHS gets the model.
+    user's. So the sites that every good placement opens are fixed, and lose their costs.
     """
 
-    def __init__(self, instance: Instance, plain: Workspace) -> None:
-        self._instance, self._plain = instance, plain
-        self._model = cast("Extension", instance.own_model)
-        self._costs = self._model.costs_for(plain.asked)
-        self._pairs, self._opening, per_load = self._model.split(self._costs.values)
+    def __init__(self, programmes: Programmes, instance: Instance, plain: Workspace) -> None:
+        self._instance, self._plain, self._programmes = instance, plain, programmes
+        model, self._costs, sites = programmes.model, programmes.costs, len(instance.sites)
+        self._opening = self._costs.others[:sites]
+        per_load = float(self._costs.others[sites]) if model.whole.largest_load else 0.0
         self.terms = Terms(1.0, per_load, math.fsum(instance.weights) / plain.n)
-        self._whole: WholeOwnModel | None = None
+        self._least = np.nan_to_num(self._costs.pairs.min(axis=1), posinf=0.0)
         self._restate(instance.fixed)
 
     def _restate(self, fixed: Flags) -> None:
-        """The pairs' costs may be negative again, by the little that a smaller penalty leaves."""
-        plain, least = self._plain, np.nan_to_num(self._pairs.min(axis=1), posinf=0.0)
-        others = self._opening[~fixed]
-        least_opening = float(others.min(initial=0.0))
+        plain, least_opening = self._plain, float(self._opening[~fixed].min(initial=0.0))
         restated = replace(
             self._instance,
-            metric=MatrixMetric(self._pairs - least[:, None]),
-            cost_weights=np.ones(len(least)),
+            metric=MatrixMetric(self._costs.pairs - self._least[:, None]),
+            cost_weights=np.ones(len(self._least)),
             max_distance=math.inf,
             fixed=fixed,
         )
         problem = scale(restated, opening=np.where(fixed, 0.0, self._opening - least_opening))
         self.space = Workspace.of(problem, plain.asked, plain.settings)
-        load = self.terms.per_load * self.terms.base_load
-        self._shifts = [
-            *least,
-            *self._opening[fixed],
-            (plain.n - fixed.sum()) * least_opening,
-            load,
-        ]
+        others = (plain.n - fixed.sum()) * least_opening
+        self._shifts = [*self._least, *self._opening[fixed], others, self._mean_load_cost]
 
-    def _fix_sites(self) -> bool:
+    @property
+    def _mean_load_cost(self) -> float:
+        return self.terms.per_load * self.terms.base_load
+
+    def fix_sites(self) -> bool:
         """Fix the sites without which a placement would cost more than the best one does."""
         if (best := self.space.archive.best(self.terms)) is None:
             return False
         placement, fixed, opening = best.placement, self.space.problem.fixed, self._opening
         is_open = np.isin(np.arange(len(fixed)), placement.sites)
-        paid = self._pairs[np.arange(len(self._pairs)), placement.site_of] - self._pairs.min(axis=1)
+        paid = self._costs.pairs[np.arange(len(self._least)), placement.site_of] - self._least
         excess = paid.sum() + np.abs(opening[~fixed & (is_open == (opening > 0))]).sum()
         excess += self.terms.value(0.0, best.load * self.space.problem.load_unit)
-        needed = ~fixed & (-opening > 2 * excess + TIE * self.terms.per_load * self.terms.base_load)
-        if needed.any():
+        if (needed := ~fixed & (-opening > 2 * excess + TIE * self._mean_load_cost)).any():
             self._restate(fixed | needed)
             self.space.archive.offer(placement)
         return bool(needed.any())
 
+    def minimise(self, budget: Budget, tolerance: float) -> None:
+        find_first(self.space, budget)
+        self.fix_sites()
+        minimise(self.space, self.terms, budget, tolerance)
+
+    def judge(self) -> Verdict:
+        """Return the engine's verdict, in its own values."""
+        return judge(self.space.ledger, self.terms)
+
+    @property
+    def bound(self) -> Number:
+        """A bound on the user's value, with the user's own variables at their cheapest."""
+        if math.isinf(bound := self.judge().bound):
+            return bound
+        terms = np.array([bound, *self._shifts, *self._programmes.least_own_costs])
+        least = terms.sum() - 2 * ROUNDING * np.abs(terms).sum()
+        return self._costs.below(self._costs.constant, -float(least))
+
+    def shortfall(self, found: Verdict) -> float:
+        """Return by how much less than a verdict's placement the optimum may cost."""
+        problem = self.space.problem
+        is_exact = problem.whole_loads and float(problem.load_unit).is_integer()
+        rounded = found.value + self._mean_load_cost * (not is_exact)
+        return found.value - found.bound + 2 * ROUNDING * rounded
+
+
+class OwnCostsMinimiser(Minimising[Objective]):
+    """If the engine's tie stays too wide for the user's value, HiGHS gets the model."""
+
+    def __init__(self, instance: Instance, plain: Workspace) -> None:
+        self._model = cast(Extension, instance.own_model)
+        self._programmes = Programmes(instance, plain.asked, self._model)
+        self._engine = RestatedCosts(self._programmes, instance, plain)
+        self._whole: WholeOwnModel | None = None
+
     def minimise(self, objective: Objective, budget: Budget, tolerance: float) -> None:
         """With a negative constant, the engine's gap is narrower than the model's."""
         asked = tolerance
-        find_first(self.space, budget)
-        self._fix_sites()
         while self._whole is None:
-            minimise(self.space, self.terms, budget, asked)
+            self._engine.minimise(budget, asked)
             verdict = self.judge(objective)
             is_met = verdict.value - verdict.bound <= tolerance * abs(verdict.value)
             if verdict.proven or (tolerance and is_met) or budget.expired:
                 return
-            if not asked and not self._fix_sites():
-                self._whole = _whole_model(self._instance, self._plain)
-                for point in self.space.archive.points:
+            if not asked and not self._engine.fix_sites():
+                self._whole = WholeOwnModel(self._programmes)
+                for point in self._engine.space.archive.points:
                     self._whole.offer(point.placement)
             asked = asked / 4 if asked > 1e-6 else 0.0
-        self._whole.minimise(budget, tolerance, 1)
+        self._whole.minimise(budget, tolerance)
 
     def judge(self, objective: Objective) -> Verdict:
         own = self._by_engine()
@@ -110,54 +131,15 @@ class OwnCostsMinimiser(Minimising[Objective]):
         return replace(whole, bound=min(max(whole.bound, own.bound), whole.value))
 
     def _by_engine(self) -> Verdict:
-        problem, found = self.space.problem, judge(self.space.ledger, self.terms)
+        found, costs = self._engine.judge(), self._programmes.costs
         if found.point is None:
-            least = math.fsum([found.bound, *self._shifts]) - TIE * np.abs(self._shifts).sum()
-            bound = self._costs.below(self._costs.constant, -float(least))
-            return replace(found, bound=rounded_down(bound))
-        value, solution = self._model.solution(found.point.placement)
-        shortfall = found.value - found.bound + 2 * ROUNDING * found.value
-        if not (problem.load_unit.is_integer() and problem.whole_loads):
-            shortfall += 2 * ROUNDING * self._shifts[-1]
-        bound = self._costs.below(value, shortfall)
-        proven = found.proven and value - bound <= self._model.tie(value, solution, self._costs)
-        return Verdict(found.point, float(value), rounded_down(bound), proven)
+            return replace(found, bound=rounded_down(self._engine.bound))
+        best = self._model.solution(found.point.placement)
+        bound = costs.below(best.value, self._engine.shortfall(found))
+        proven = found.proven and best.value - bound <= costs.tie(best)
+        return Verdict(found.point, float(best.value), rounded_down(bound), proven)
 
     def offer(self, placement: Placement) -> None:
-        self.space.archive.offer(placement)
+        self._engine.space.archive.offer(placement)
         if self._whole is not None:
             self._whole.offer(placement)
-
-
-def _whole_model(instance: Instance, plain: Workspace) -> "WholeOwnModel":
-    from edgeplace.milp.proof.closing.own_model import WholeOwnModel
-
-    return WholeOwnModel(instance, plain.asked, cast("Extension", instance.own_model))
-
-
-class WholeMinimiser(Minimising[Objective]):
-    """HiGHS gets the whole model, and the best placement that a short search finds in it."""
-
-    def __init__(self, instance: Instance, plain: Workspace) -> None:
-        unscored = replace(plain.problem, further=None)  # the proof scores the few that matter
-        self._plain = Workspace.of(unscored, plain.asked, plain.settings)
-        self._proof = _whole_model(instance, plain)
-
-    def minimise(self, objective: Objective, budget: Budget, tolerance: float) -> None:
-        """What a model adds often favours even loads, so the search looks over the whole front."""
-        plain, brief = self._plain, budget.allow(_FIRST_WORK)
-        if not plain.ledger.infeasible and plain.problem.list_neighbours(brief):
-            plain.searcher.under_cap(math.inf, 1, brief)
-            if plain.archive.points and plain.asked != ANY:
-                plain.searcher.lower_load(brief)
-                goal, ledger = WholeFront(plain.archive, _FIRST_TOLERANCE), plain.ledger
-                Intervals(plain, goal, ledger.least_load, ledger.top).settle(brief)
-        for point in plain.archive.points:
-            self.offer(point.placement)
-        self._proof.minimise(budget, tolerance, 1)
-
-    def judge(self, objective: Objective) -> Verdict:
-        return self._proof.judge()
-
-    def offer(self, placement: Placement) -> None:
-        self._proof.offer(placement)

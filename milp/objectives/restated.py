@@ -5,8 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from edgeplace.milp.models.assignment import require_modest_size, whole_model
-from edgeplace.milp.models.linear import LinearModel
+from edgeplace.milp.models.whole import WholeModel
 from edgeplace.milp.objectives.minimiser import Kind, LocalSearch, Minimiser, TermsSearch
 from edgeplace.milp.policy.minimising import minimise
 from edgeplace.milp.policy.workspace import Workspace
@@ -75,6 +74,5 @@ class RestatedMinimiser(CostMinimiser[Objective]):
         return scale(cls.restated(instance))
 
     @classmethod
-    def linear_model(cls, instance: Instance, n: Servers, objective: Objective) -> LinearModel:
-        require_modest_size(instance.metric.shape)
-        return whole_model(cls.restated(instance), n, 1.0)
+    def linear_model(cls, instance: Instance, n: Servers, objective: Objective) -> WholeModel:
+        return WholeModel(cls.restated(instance), n, 1.0)

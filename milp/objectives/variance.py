@@ -4,8 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from edgeplace.milp.models.assignment import whole_model
-from edgeplace.milp.models.linear import LinearModel
+from edgeplace.milp.models.whole import WholeModel
 from edgeplace.milp.objectives.minimiser import LocalSearch, Minimiser, TermsSearch
 from edgeplace.milp.policy.ascent.starts import StartsByCost
 from edgeplace.milp.policy.fronts.base import FrontSearch
@@ -114,7 +113,7 @@ class VarianceMinimiser(Minimiser[WeightedVariance]):
     @classmethod
     def linear_model(
         cls, instance: Instance, n: Servers, objective: WeightedVariance
-    ) -> LinearModel:
+    ) -> WholeModel:
         raise _quadratic()
 
     @classmethod
@@ -125,7 +124,7 @@ class VarianceMinimiser(Minimiser[WeightedVariance]):
     def pyomo_model(cls, instance: Instance, n: Servers, objective: WeightedVariance) -> Any:
         from edgeplace.milp.models.pyomo_form import add_variance, build
 
-        model = build(whole_model(instance, n, objective.per_cost))
+        model = build(WholeModel(instance, n, objective.per_cost).in_full())
         add_variance(model, instance, objective.n, objective.per_variance)
         return model
 

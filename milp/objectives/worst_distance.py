@@ -1,8 +1,7 @@
 """`worst-distance`: the least reach within which there is a placement."""
 
 from edgeplace.heuristics.search.shrinking import Shrinker
-from edgeplace.milp.models.assignment import add_worst_distance, whole_model
-from edgeplace.milp.models.linear import LinearModel
+from edgeplace.milp.models.whole import WholeModel
 from edgeplace.milp.objectives.minimiser import LocalSearch, Minimiser
 from edgeplace.milp.policy.bisecting import ReachSearch
 from edgeplace.milp.policy.workspace import Workspace
@@ -51,10 +50,8 @@ class WorstDistanceMinimiser(Minimiser[Objective]):
         return plain.within(measure(instance, start).worst_distance)
 
     @classmethod
-    def linear_model(cls, instance: Instance, n: Servers, objective: Objective) -> LinearModel:
-        model = whole_model(instance, n, 0.0)
-        add_worst_distance(model, instance)
-        return model
+    def linear_model(cls, instance: Instance, n: Servers, objective: Objective) -> WholeModel:
+        return WholeModel(instance, n, 0.0, has_worst_distance=True)
 
 
 class _ShrinkingSearch(LocalSearch):

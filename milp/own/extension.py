@@ -4,115 +4,112 @@ import importlib
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
-from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from edgeplace.milp.models.linear import LinearModel
-from edgeplace.milp.own.exact import Number, Row, exact, exact_sum, whole_range
+from edgeplace.milp.models.whole import WholeModel
+from edgeplace.milp.own.exact import Number, exact, exact_sum, whole_range
 from edgeplace.milp.own.reading.statement import Statement, demanded_rows
 from edgeplace.milp.own.relaxing.big_m import tightened
-from edgeplace.milp.own.relaxing.costs import Costs, Layout, modest_costs
-from edgeplace.milp.own.relaxing.programme import Programme
-from edgeplace.milp.own.relaxing.taming import Relaxed
 from edgeplace.milp.own.rows import Rows, merged_conflicts
 from edgeplace.milp.own.scoring.room import with_room
-from edgeplace.milp.own.scoring.scorer import Scorer
+from edgeplace.milp.own.scoring.scorer import Given, Scorer
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.display import FrozenDict
+from edgeplace.problem.objectives.base import Objective
 from edgeplace.problem.own_model import ModelScore, OwnModel, UndecidedError
-from edgeplace.problem.placement import TIE, Placement
+from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime.budget import Budget, hearing_ctrl_c
-from edgeplace.problem.servers import ANY, Servers
+from edgeplace.problem.servers import ANY
 
 _MOST_SITE_CELLS = 20_000_000  # rows by sites; more rows than that are left to HiGHS
-_TIE = 10 * TIE  # of a value: a proof passes through our tie and HiGHS's, at other scales
+
+
+class Solution(NamedTuple):
+    """A placement that a model allows, with the best values of the other variables."""
+
+    placement: Placement
+    value: Number  # exactly
+    free: Floats  # of the columns after `y`
+    usual: float  # what the terms of the usual objective add to the value
 
 
 def read_extension(
-    name: str, base: LinearModel, library: str, change: Callable[[Any], Any]
+    name: str, whole: WholeModel, usual: Objective, library: str, change: Callable[[Any], Any]
 ) -> "Extension":
     """Build our model in "pyomo" or "pulp", let `change` work on it, and read the outcome."""
     reader = importlib.import_module(f"edgeplace.milp.own.reading.from_{library}")
-    return Extension(name, base, reader.state(base, change))
+    return Extension(name, whole, usual, reader.state(whole, change))
 
 
 class Extension(OwnModel):
-    """Its columns are those of `base`, which are `x`, `y` and perhaps `W` or `R`, then its own."""
+    """Its columns are the pairs that the function used, `y`, perhaps `W` or `R`, then its own."""
 
     seconds = math.inf  # for scoring one placement, outside a block of `within`
 
-    def __init__(self, name: str, base: LinearModel, stated: Statement) -> None:
-        self.name, self.base, self._stated = name, base, stated
-        x, y, *_ = base.variables
-        (nodes, self._client), (sites, self._site) = x.axes
-        self._y, self._first_free, ours = y.first, y.first + len(sites), len(base.costs)
-        self._pair_column = np.full((len(nodes), len(sites)), -1)
-        self._pair_column[self._client, self._site] = x.numbers
-        self._demanded = demanded_rows(base, stated)
-        self.added = len(self._demanded), len(stated.variables) - ours
-        self._costs = np.zeros(len(stated.variables))
-        self._costs[list(stated.costs)] = list(stated.costs.values())
-        self._rows = rows = self._with_room(self._demanded)
-        self.mentions_largest = bool(rows.terms_on(slice(self._first_free, ours)).any())
+    def __init__(self, name: str, whole: WholeModel, usual: Objective, stated: Statement) -> None:
+        self.name, self.whole, self.usual, self.stated = name, whole, usual, stated
+        x, y, *_ = stated.base.variables
+        (_, self.client), (_, self.site) = x.axes
+        self.first_y, self.first_free = y.first, y.first + len(y.lower)
+        self.first_own = len(stated.base.costs)
+        self._pairs = self.client * len(y.lower) + self.site  # they rise
+        self._demanded = demanded_rows(stated)
+        self.added = len(self._demanded), len(stated.variables) - self.first_own
+        self.costs = np.zeros(len(stated.variables))
+        self.costs[list(stated.costs)] = list(stated.costs.values())
+        roomy = [with_room(row, stated.variables) for row in self._demanded]
+        self.rows = Rows.of(roomy, len(self.costs))
+        largest = slice(self.first_free, self.first_own)
+        self.has_largest = self.first_free < self.first_own
+        self.mentions_largest = bool(self.rows.terms_on(largest).any())
         self.keeps_objective = self._has_same_costs() and not self.mentions_largest
         self._budget: Budget | None = None
-        self._scorer = self._new_scorer()
+        floor = self.first_free if self.has_largest else None
+        self._scorer = Scorer(stated, self.first_free, floor, self._demanded, self.rows)
         self._scorer.free.refuse_unbounded(Budget())
-        self._sort_out_site_rows(rows.terms_on(slice(self._y, self._first_free)))
-        self.has_other_rows = bool(len(self._other)) or self._scorer.free.has_empty_range
+        self._sort_out_site_rows()
+        self.has_other_rows = bool(len(self.other_rows)) or self._scorer.free.has_empty_range
         self.route = (
             "whole" if self._must_go_whole() else "caps" if self.has_other_rows else "sites"
         )
 
-    def _with_room(self, rows: list[Row]) -> Rows:
-        return Rows.of([with_room(row, self._stated.variables) for row in rows], len(self._costs))
-
     def _has_same_costs(self) -> bool:
-        usual = np.append(self.base.costs, np.zeros(self.added[1]))
-        same_offset = math.isclose(self._stated.offset, self.base.offset, rel_tol=1e-14)
-        return same_offset and np.allclose(self._costs, usual, rtol=1e-14, atol=0)
+        stated, usual = self.stated, np.append(self.stated.base.costs, np.zeros(self.added[1]))
+        same_offset = math.isclose(stated.offset, stated.base.offset, rel_tol=1e-14)
+        is_same = same_offset and (stated.factor == 1 or not self.whole.per_cost)
+        return is_same and np.allclose(self.costs, usual, rtol=1e-14, atol=0)
 
-    def _new_scorer(self) -> Scorer:
-        """Where the objective is ours, `W` or `R` can follow the placement, and need no row."""
-        first, rows, roomy = self._first_free, self._demanded, self._rows
-        if not self.keeps_objective and len(self.base.costs) > first:
-            ours = Rows.of_model(self.base, len(self._costs))
-            numbers = np.flatnonzero(ours.terms_on(slice(first, None))).tolist()
-            largest = [ours.exact_row(number) for number in numbers]
-            rows = [*rows, *largest]
-            roomy = Rows.of([*roomy.stated, *self._with_room(largest).stated], len(self._costs))
-        costs = {} if self.keeps_objective else self._stated.costs
-        return Scorer(self._stated.variables, first, costs, rows, roomy)
-
-    def _sort_out_site_rows(self, site_terms: Ints) -> None:
-        """Our engine takes the rows on `y` alone, if floats can hold their numbers."""
-        rows, ones = self._rows, np.ones(len(self._costs))
-        on_sites = site_terms == np.diff(rows.table.indptr)
-        on_sites &= on_sites.cumsum() * self._pair_column.shape[1] <= _MOST_SITE_CELLS
+    def _sort_out_site_rows(self) -> None:
+        """Our engine takes the rows on `y` alone."""
+        rows, ones, y = self.rows, np.ones(len(self.costs)), slice(self.first_y, self.first_free)
+        on_sites = rows.terms_on(y) == np.diff(rows.table.indptr)
+        on_sites &= on_sites.cumsum() * (y.stop - y.start) <= _MOST_SITE_CELLS
         some = tightened(rows.some(on_sites), 0 * ones, ones, ones > 0)
-        weights, needs = some.at_least(slice(self._y, self._first_free))
-        self.site_weights, self.site_needs = merged_conflicts(weights, needs)
-        self._other = rows.some(~on_sites)
+        self.site_weights, self.site_needs = merged_conflicts(*some.at_least(y))
+        self.other_rows = rows.some(~on_sites)
 
     def _must_go_whole(self) -> bool:
-        """Our engine takes any costs on `x` and `y`, and one on the largest load."""
         if self.keeps_objective:
             return False
-        base = self.base
-        if self.mentions_largest or self._costs[len(base.costs) :].any():
-            return True
-        if any(each.name != "W" and self._costs[each.first] for each in base.variables[2:]):
-            return True
-        count = next((each for each in base.constraints if each.name == "server_count"), None)
-        is_count_fixed = count is not None and count.lower[0] == count.upper[0]
-        return not is_count_fixed and bool((self._costs[self._y : self._first_free] < 0).any())
+        return self.mentions_largest or any(self.costs[self.first_own :]) or not self.suits_engine
+
+    @property
+    def suits_engine(self) -> bool:
+        """Whether our engine takes its costs on our variables: on `x`, `y` and the largest load."""
+        largest = self.costs[self.first_free : self.first_own].sum()
+        if largest < 0 or (largest and self.whole.has_worst_distance):
+            return False
+        return self.whole.n != ANY or not (self.costs[self.first_y : self.first_free] < 0).any()
 
     def asks_the_same_as(self, other: "Extension") -> bool:
-        ours = len(self.base.costs)
-        has_same_variables = self._stated.variables[ours:] == other._stated.variables[ours:]
-        return has_same_variables and self._demanded == other._demanded
+        def demands(model: Extension) -> tuple[Any, ...]:
+            own = model.stated.variables[model.first_own :]
+            return model._demanded, own, model._pairs.tobytes()
+
+        return demands(self) == demands(other)
 
     @contextmanager
     def within(self, budget: Budget) -> Iterator[None]:
@@ -129,124 +126,89 @@ class Extension(OwnModel):
         with nullcontext() if self._budget else hearing_ctrl_c():
             yield self._budget or Budget(self.seconds)
 
+    def columns_of(self, client: Ints, site: Ints) -> Ints:
+        """Return each pair's column, or -1 if the function did not use it."""
+        pairs = client * (self.first_free - self.first_y) + site
+        columns = self._pairs.searchsorted(pairs)
+        return np.where(np.append(self._pairs, -1)[columns] == pairs, columns, -1)
+
+    def _given(self, sites: Ints, site_of: Ints) -> Given:
+        pairs, instance = self.columns_of(np.arange(len(site_of)), site_of), self.whole.instance
+        ones = np.concatenate([pairs[pairs >= 0], self.first_y + np.sort(sites).astype(np.int64)])
+        largest: Number = 0
+        if self.whole.has_worst_distance:
+            distances = instance.metric.along(site_of)
+            largest = exact(float(distances[np.isfinite(distances)].max(initial=0.0)))
+        elif self.has_largest:
+            loads = np.bincount(site_of, instance.weights)
+            heaviest = np.flatnonzero(loads >= loads.max() * (1 - 1e-9))
+            largest = max(exact_sum(instance.weights[site_of == at].tolist()) for at in heaviest)
+        return Given(ones, largest)
+
     def allows(self, sites: Ints, site_of: Ints) -> bool:
         with self._scoring() as budget:
-            return self._scorer.allows(self._ones(sites, site_of), budget)
+            return self._scorer.allows(self._given(sites, site_of), budget)
 
     def score(self, sites: Ints, site_of: Ints) -> ModelScore:
-        ones = self._ones(sites, site_of)
+        given = self._given(sites, site_of)
         with self._scoring() as budget:
-            scored = self._scorer.scored(ones, budget)
+            scored = self._scorer.scored(given, budget)
             violations = self._scorer.violations(scored, budget)
         values, is_best, _ = scored.completion
-        if values is None or len(ones) < len(sites) + len(site_of):
+        usual = self._usual_costs(site_of)
+        if values is None or np.isinf(usual).any():  # the checker reports a pair that is too far
             return ModelScore(None, violations)
-        variables, own = self._stated.variables, sorted(at for at in values if self._is_own(at))
+        own, variables = sorted(at for at in values if at >= self.first_own), self.stated.variables
         named = FrozenDict((variables[at].name, float(f"{float(values[at]):.15g}")) for at in own)
-        return ModelScore(float(self._value(ones, values)), violations, named, is_best)
+        return ModelScore(float(self._value(given.ones, usual, values)), violations, named, is_best)
 
-    def _is_own(self, column: int) -> bool:
-        return column >= len(self.base.costs)
+    def _usual_costs(self, site_of: Ints) -> Floats:
+        distances = self.whole.instance.metric.along(site_of)
+        return self.whole.costs(np.arange(len(site_of)), distances)
 
-    def _value(self, ones: Ints, free: dict[int, Number]) -> Number:
-        costs = self._stated.costs
-        paid = (exact(costs.get(column, 0)) * value for column, value in free.items())
-        return exact_sum([self._stated.offset, *(costs.get(at, 0) for at in ones.tolist()), *paid])
+    def _value(self, ones: Ints, usual: Floats, free: dict[int, Number]) -> Number:
+        stated, unused = self.stated, np.delete(usual, self.client[ones[ones < self.first_y]])
+        terms = [stated.offset, exact(stated.factor) * exact_sum(unused.tolist())]
+        terms += (stated.costs.get(column, 0) for column in ones.tolist())
+        terms += (exact(stated.costs.get(column, 0)) * value for column, value in free.items())
+        return exact_sum(terms)
 
-    def _ones(self, sites: Ints, site_of: Ints) -> Ints:
-        """A pair beyond the maximum distance has no column, and the checker reports it."""
-        pairs = self._pair_column[np.arange(len(site_of)), site_of]
-        return np.concatenate([pairs[pairs >= 0], self._y + np.sort(sites).astype(np.int64)])
-
-    def solution(self, placement: Placement) -> tuple[Number, Floats]:
-        """Return the exact value of a placement that the model allows, and every column's."""
-        ones, values = self._ones(placement.sites, placement.site_of), np.zeros(len(self._costs))
-        with self._scoring() as budget:
-            free = self._scorer.scored(ones, budget).completion.values
-        assert free is not None
-        values[ones], values[list(free)] = 1.0, list(free.values())
-        return self._value(ones, free), values
-
-    def tie(self, value: Number, solution: Floats, costs: Costs) -> float:
-        """Return by how little another value may be lower, and count as the same.
-
-        A value near 0 may be a difference. So the measure is no less than what the usual
-        objective's terms add to it, nor than the least of all the terms.
-        """
-        ours = len(self.base.costs)
-        usual = np.minimum(np.abs(self.base.costs), np.abs(self._costs[:ours])) @ solution[:ours]
-        terms = np.abs(np.append(self._costs, costs.values))
-        least = terms[terms > 0].min() if terms.any() else 0.0
-        return _TIE * max(abs(float(value)), float(usual), float(least))
-
-    def _programme(self, costs: Floats, rows: Rows) -> Programme:
-        own = self._stated.variables[len(self.base.costs) :]
-        families = self.base.variables
-        lower = np.concatenate([*(each.lower for each in families), [each.lower for each in own]])
-        upper = np.concatenate([*(each.upper for each in families), [each.upper for each in own]])
-        integer = np.array([each.integer for each in self._stated.variables])
-        choices = np.append(self._client + 1, np.zeros(self._first_free - self._y, np.int64))
-        return Programme(costs, lower, upper, integer, rows, self._first_free, choices)
-
-    def whole(self) -> Programme:
-        """Return the whole model, with the room for rounding."""
-        rows = self._rows.joined(Rows.of_model(self.base, len(self._costs)))
-        return self._programme(self._costs, rows)
-
-    def costs_for(self, n: Servers) -> Costs:
-        """Return the objective as a solver should get it, for so many servers."""
-        programme = self._programme(self._costs, self._rows)
-        if self._costs[self._first_free :].any():
-            programme = self.whole().narrowed()
-        spans = programme.upper.clip(min=0) - programme.lower.clip(max=0)
-        is_allowed, sites = self.base.variables[0].upper > 0, self._pair_column.shape[1]
-        layout = Layout(self._client, is_allowed, sites, None if n == ANY else n)
-        return modest_costs(
-            self._stated.costs, self._stated.offset, layout, spans, programme.integer
+    def solution(self, placement: Placement) -> Solution:
+        """Complete a placement that the model allows."""
+        given, usual = (
+            self._given(placement.sites, placement.site_of),
+            self._usual_costs(placement.site_of),
         )
-
-    def split(self, costs: Floats) -> tuple[Floats, Floats, float]:
-        """Return the costs by client and site, with inf for no pair; by site; and of `W` or `R`."""
-        pairs = np.full(self._pair_column.shape, np.inf)
-        is_allowed = self.base.variables[0].upper > 0
-        pairs[self._client, self._site] = np.where(is_allowed, costs[: self._y], np.inf)
-        largest = float(costs[self._first_free : len(self.base.costs)].sum())
-        return pairs, costs[self._y : self._first_free], largest
-
-    @cached_property
-    def _relaxed(self) -> Relaxed:
-        return Relaxed(self._programme(np.zeros(len(self._costs)), self._other))
-
-    def add_other_rows(self, model: LinearModel) -> None:
-        """Add all but the rows on sites to an assignment model, which may lack some pairs."""
-        x, y, *_ = model.variables
-        (_, client), (_, site) = x.axes
-        relaxed, is_own = self._relaxed, np.arange(len(self._costs)) >= len(self.base.costs)
-        columns = relaxed.add_columns(model, is_own, np.zeros(len(is_own)))
-        columns[self._pair_column[client, site]] = x.numbers
-        columns[self._y : self._first_free] = y.numbers
-        is_settled = ~relaxed.is_open[: self._first_free]
-        for value in (0, 1) if not relaxed.is_empty else ():
-            if len(
-                settled := np.flatnonzero(is_settled & (relaxed.shift[: len(is_settled)] == value))
-            ):
-                terms = (0, columns[settled][columns[settled] >= 0], 1)
-                total = value * len(settled)
-                model.add_constraints(f"own_settled_{value}", (), [terms], total, total)
-        relaxed.rows_for_presolve.add_to(model, columns)
+        with self._scoring() as budget:
+            free = self._scorer.scored(given, budget).completion.values
+        assert free is not None
+        values, ours = np.zeros(len(self.costs)), slice(self.first_own)
+        values[given.ones], values[list(free)] = 1.0, list(free.values())
+        kept = np.minimum(np.abs(self.stated.base.costs), np.abs(self.costs[ours])) @ values[ours]
+        unused = np.delete(usual, self.client[given.ones[given.ones < self.first_y]])
+        kept += min(abs(self.stated.factor), 1) * unused.sum()
+        value = self._value(given.ones, usual, free)
+        return Solution(placement, value, values[self.first_free :], float(kept))
 
     def exported(self) -> LinearModel:
         """Return the user's whole model, with the names and the numbers that it was given."""
-        model, ours = self.base.copy(), len(self.base.costs)
-        model.costs, model.offset = self._costs[:ours].copy(), float(self._stated.offset)
-        own, columns = self._stated.variables[ours:], np.arange(len(self._costs))
+        model, first_own = self.whole.in_full(), self.first_own
+        (_, client), (_, site) = model.variables[0].axes
+        used = np.flatnonzero(self.columns_of(client, site) >= 0)
+        columns = np.append(used, len(client) + np.arange(len(self.costs) - self.first_y))
+        model.costs, model.offset = (
+            model.costs * float(self.stated.factor),
+            float(self.stated.offset),
+        )
+        model.costs[columns[:first_own]] = self.costs[:first_own]
+        own = self.stated.variables[first_own:]
         names = [each.name for each in own]
         labels = names if len(set(names)) == len(names) else range(len(names))
         for name, integer in (("own_whole", True), ("own", False)):
             if len(some := np.flatnonzero([each.integer == integer for each in own])):
                 ends = [whole_range(*own[at][1:3]) if integer else own[at][1:3] for at in some]
-                (lower, upper), costs = np.array(ends, float).T, self._costs[ours + some]
-                axes = ((labels, some),)
-                columns[ours + some] = model.add_variables(name, axes, costs, lower, upper, integer)
-        Rows.of(self._demanded, len(self._costs)).add_to(model, columns)
+                (lower, upper), costs = np.array(ends, float).T, self.costs[first_own + some]
+                numbers = model.add_variables(name, ((labels, some),), costs, lower, upper, integer)
+                columns[first_own + some] = numbers
+        Rows.of(self._demanded, len(self.costs)).add_to(model, columns)
         return model

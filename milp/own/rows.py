@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import compress
 from typing import Any
 
@@ -55,6 +56,24 @@ class Rows:
         table = sparse.vstack([self.table, more.table], format="csr")
         sides = np.append(self.lower, more.lower), np.append(self.upper, more.upper)
         return Rows([*self.names, *more.names], table, *sides, self.stated)
+
+    def renumbered(self, columns: Ints, count: int, is_exact: bool) -> "Rows":
+        """Return the rows on `count` other columns. One that gets the number -1 is 0 there."""
+        kept = np.flatnonzero(columns >= 0)
+        table = self._by_column[:, kept].tocsr()
+        table = sparse.csr_array(
+            (table.data, columns[kept][table.indices], table.indptr), (len(self), count)
+        )
+        new = columns.tolist() if is_exact else []
+        stated = [
+            row._replace(terms={new[at]: value for at, value in row.terms.items() if new[at] >= 0})
+            for row in (self.stated if is_exact else ())
+        ]
+        return Rows(self.names, table, self.lower, self.upper, stated)
+
+    @cached_property
+    def _by_column(self) -> Any:
+        return self.table.tocsc()
 
     def exact_row(self, number: int) -> Row:
         if number < len(self.stated):

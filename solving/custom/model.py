@@ -9,6 +9,7 @@ from functools import cached_property, lru_cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from edgeplace.milp.models.whole import TooLargeError
 from edgeplace.milp.objectives import MINIMISERS
 from edgeplace.problem.errors import InputError
 from edgeplace.problem.instance import Instance
@@ -89,11 +90,11 @@ class Model:
                 f"{objective.name} takes no model of your own, since it is not linear. "
                 "Use weighted, or leave the model out."
             ) from None
-        base = minimiser.linear_model(instance, n, objective)
+        whole = minimiser.linear_model(instance, n, objective)
         extras = {"n": None if n == ANY else n, "lam": objective.cost_share}
         try:
             change = partial(self._change, instance, extras)
-            return read_extension(self.name, base, self._library, change)
+            return read_extension(self.name, whole, objective, self._library, change)
         except InputError as error:
             raise InputError(f"The model {self.name}: {error}") from None
 
@@ -102,6 +103,8 @@ class Model:
             with self._function() as function:
                 wanted = {key: extras[key] for key in extras if key in _parameters(function)}
                 returned = function(model, instance, **wanted)
+        except TooLargeError:
+            raise
         except (Exception, SystemExit) as error:
             raise InputError(f"It raised {describe_error(error)}{self._hint(error)}") from None
         if returned is not model and _is_model_object(returned):

@@ -11,7 +11,7 @@ from benchmarks.crosscheck.cases import huge_case
 from benchmarks.crosscheck.checks import against_oracle, with_variance
 from benchmarks.crosscheck.routes import ROUTES
 from edgeplace.milp.highs.running import Job, run
-from edgeplace.milp.models.assignment import whole_model
+from edgeplace.milp.models.whole import WholeModel
 from edgeplace.problem.runtime.budget import Budget
 
 SIZES = [1e6, 1e12, 1e15, 1e20, 1e30, 1e100]
@@ -59,7 +59,7 @@ def test_a_variance_of_zero_is_proven_without_waiting():
 def test_no_option_makes_highs_pass_off_a_placement_as_a_bound():
     instance = ep.read("grid:4x5", weights="random:3-9").with_limits(capacity=32)
     optimum = ep.solve(instance, 4, "cost", threads=1).objective
-    model = whole_model(instance, 4, 1.0)
+    model = WholeModel(instance, 4, 1.0).in_full()
     for option in ("mip_rel_gap", "mip_abs_gap"):
         assert run(Job(model, options={option: 1e3}), Budget(20)).bound <= optimum + 1e-6
 

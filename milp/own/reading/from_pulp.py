@@ -10,6 +10,7 @@ import pulp
 
 from edgeplace.milp.models.linear import LinearModel
 from edgeplace.milp.models.pulp_form import build
+from edgeplace.milp.models.whole import WholeModel
 from edgeplace.milp.own.exact import Number, Row, Variable, exact
 from edgeplace.milp.own.reading.statement import (
     Statement,
@@ -23,8 +24,9 @@ from edgeplace.problem.errors import InputError
 _HOW_TO_ADD = "Add it in place, as in model += row."
 
 
-def state(base: LinearModel, change: Callable[[Any], Any]) -> Statement:
-    problem = build(base)
+def state(whole: WholeModel, change: Callable[[Any], Any]) -> Statement:
+    """The engine `pulp` needs every pair anyway, so all are built."""
+    problem = build(base := whole.in_full())
     columns = [
         each
         for family in base.variables
@@ -32,7 +34,7 @@ def state(base: LinearModel, change: Callable[[Any], Any]) -> Statement:
         for each in (members.values() if family.axes else [members])
     ]
     constant = [problem.constant] if base.offset else []  # it carries the objective's offset
-    reader, given = _Reader(problem, columns, constant), set(vars(problem))
+    reader, given = _Reader(problem, base, columns, constant), set(vars(problem))
     with _noticing_unequal():
         returned = change(problem)
     if problem.has_sos() if hasattr(problem, "has_sos") else problem.sos1 or problem.sos2:
@@ -102,8 +104,10 @@ def _noticing_unequal() -> Iterator[None]:
 
 
 class _Reader:
-    def __init__(self, problem: Any, columns: list[Any], constant: list[Any]) -> None:
-        self._problem, self.stated = problem, Statement()
+    def __init__(
+        self, problem: Any, base: LinearModel, columns: list[Any], constant: list[Any]
+    ) -> None:
+        self._problem, self.stated = problem, Statement(base)
         self._held: set[tuple[Any, ...]] | None = None  # the problem's rows, once one is asked for
         self._column_of = {_key(each): column for column, each in enumerate(columns)}
         self._constant = set(map(_key, constant))

@@ -8,9 +8,9 @@ import pyomo.environ as pyo
 from pyomo.core import expr as nodes
 from pyomo.repn import generate_standard_repn
 
-from edgeplace.milp.models.linear import LinearModel
-from edgeplace.milp.models.pyomo_form import build_with_columns
+from edgeplace.milp.models.whole import WholeModel
 from edgeplace.milp.own.exact import Number, Row, Variable, exact, exact_sum, ratio
+from edgeplace.milp.own.reading.on_demand import OnDemand
 from edgeplace.milp.own.reading.statement import (
     Statement,
     maximised,
@@ -21,48 +21,68 @@ from edgeplace.milp.own.reading.statement import (
 from edgeplace.problem.errors import InputError
 
 _HARMLESS = (pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix, pyo.BuildAction, pyo.BuildCheck)
+_PAIR_COSTS = -1  # the column of what stands for the pairs that have no variable
 _HOW_TO_ADD = "Add it in place, as in model.rule = pyo.Constraint(expr=...)."
 
 
-def state(base: LinearModel, change: Callable[[Any], Any]) -> Statement:
-    model, columns = build_with_columns(base)
-    constraints = [
-        (each, each.expr)
-        for family in base.constraints
-        for each in model.component(family.name).values()
-    ]
-    names = member_names(base.variables)
-    returned = change(model)
-    _refuse_other_components(model)
-    reader = _Reader(model, columns, names)
-    ours = {id(each): number for number, (each, _) in enumerate(constraints)}
-    missing = dict.fromkeys(ours.values())
-    for constraint in model.component_data_objects(pyo.Constraint, active=True):
-        if (number := ours.get(id(constraint))) is None:
-            reader.stated.added.append(reader.row(constraint))
-            continue
-        del missing[number]
-        if constraint.expr is not constraints[number][1]:
-            reader.stated.touched[number] = reader.row(constraint)
-    reader.stated.touched |= missing
-    objective = _objective(model)
-    reader.stated.costs, reader.stated.offset = reader.terms(
-        objective.expr, f"The objective {objective.name}"
-    )
-    named = {each.name: each.expr for each in model.component_data_objects(pyo.Expression)}
-    refuse_strays(returned, vars(model) | named, reader.is_stray, _HOW_TO_ADD)
+def state(whole: WholeModel, change: Callable[[Any], Any]) -> Statement:
+    built = OnDemand(whole)
+    returned = change(built.model)
+    built.close()
+    _refuse_other_components(built.model)
+    try:
+        reader = _read(built)
+    except _PairCostsInRowError:
+        built.add_all_pairs()
+        reader = _read(built)
+    named = {each.name: each.expr for each in built.model.component_data_objects(pyo.Expression)}
+    refuse_strays(returned, vars(built.model) | named, reader.is_stray, _HOW_TO_ADD)
     return reader.stated
 
 
+class _PairCostsInRowError(Exception):
+    """A row holds the objective, so it has a term for every pair."""
+
+
+def _read(built: OnDemand) -> "_Reader":
+    reader = _Reader(built)
+    stated = reader.stated
+    ours = {
+        id(each): (family.first + at, expression)
+        for family in stated.base.constraints
+        for at, (each, expression) in enumerate(built.rows.get(family.name, ()))
+    }
+    for constraint in built.model.component_data_objects(pyo.Constraint, active=True):
+        number, expression = ours.pop(id(constraint), (None, None))
+        if number is None:
+            stated.added.append(reader.row(constraint))
+        elif constraint.expr is not expression:
+            stated.touched[number] = reader.row(constraint)
+    stated.touched |= {number: None for number, _ in ours.values()}
+    objective = _objective(built.model)
+    stated.costs, stated.offset = reader.terms(objective.expr, f"The objective {objective.name}")
+    if not built.has_all_pairs:
+        stated.factor = exact(stated.costs.pop(_PAIR_COSTS, 0))
+        for column, cost in enumerate(stated.base.costs[: stated.base.variables[1].first].tolist()):
+            is_usual = stated.factor == 1 and column not in stated.costs
+            stated.costs[column] = (
+                cost
+                if is_usual
+                else exact(stated.costs.get(column, 0)) + stated.factor * exact(cost)
+            )
+    return reader
+
+
 class _Reader:
-    def __init__(self, model: Any, columns: list[Any], names: list[str]) -> None:
-        self._model = model
+    def __init__(self, built: OnDemand) -> None:
+        self._model, (base, columns) = built.model, built.base_and_columns()
         self._column_of = {id(each): column for column, each in enumerate(columns)}
-        self.stated = Statement(list(map(_variable, columns, names)))
-        present = set(map(id, model.component_data_objects(pyo.Var)))
+        self._column_of[id(built.pair_costs)] = _PAIR_COSTS
+        names = member_names(base.variables)
         for variable, name in zip(columns, names, strict=True):
-            if id(variable) not in present:
+            if not built.is_present(variable):
                 raise InputError(f"It removes the variable {name}. Leave ours in the model.")
+        self.stated = Statement(base, list(map(_variable, columns, names)))
 
     def is_stray(self, value: Any, is_returned: bool) -> bool:
         if isinstance(value, nodes.RelationalExpression):
@@ -80,6 +100,8 @@ class _Reader:
         except ValueError as error:
             raise InputError(f"{what} cannot be read: {' '.join(str(error).split())}") from None
         terms, constant = self.terms(body, what)
+        if _PAIR_COSTS in terms:
+            raise _PairCostsInRowError
         sides = -math.inf if lower is None else lower, math.inf if upper is None else upper
         lower, upper = (
             exact(float(side)) - constant if constant else float(side) for side in sides

@@ -19,11 +19,13 @@ _KEEP = "A model may add to what is there, but a solution must remain a placemen
 class Statement:
     """The whole model after a user's function has run. Our variables keep their columns."""
 
+    base: LinearModel  # our model, on the pairs that have a variable
     variables: list[Variable] = field(default_factory=list)
     added: list[Row] = field(default_factory=list)
     touched: dict[int, Row | None] = field(default_factory=dict)  # our rows that may have changed
     costs: dict[int, Number] = field(default_factory=dict)
     offset: Number = 0.0
+    factor: Number = 1  # any other pair costs so many times what it did
 
 
 def member_names(families: list[Family]) -> list[str]:
@@ -42,11 +44,12 @@ def own_rows(base: LinearModel) -> list[Row]:
     return [Row(name, {c: v for c, v in terms if v}, low, up) for name, terms, low, up in rows]
 
 
-def demanded_rows(base: LinearModel, stated: Statement) -> list[Row]:
+def demanded_rows(stated: Statement) -> list[Row]:
     """Return all that the function asks beyond our model, with tighter bounds as rows.
 
     Raise an InputError if it has removed or loosened anything.
     """
+    base = stated.base
     rows = [*stated.added, *_tighter_bounds(base, stated)]
     ours = own_rows(base) if stated.touched else []
     for number, new in stated.touched.items():
@@ -66,7 +69,7 @@ def demanded_rows(base: LinearModel, stated: Statement) -> list[Row]:
     for name, lower, upper, _ in stated.variables[len(base.costs) :]:
         if not (lower < math.inf and upper > -math.inf):
             raise InputError(f"The variable {name} has a bound that no number meets.")
-    if not all(map(math.isfinite, [stated.offset, *stated.costs.values()])):
+    if not all(map(math.isfinite, [stated.offset, stated.factor, *stated.costs.values()])):
         raise InputError("The objective has a number that is not finite.")
     return [row for row in rows if row.lower > -math.inf or row.upper < math.inf]
 

@@ -38,8 +38,7 @@ def find_tier(
     for cut in np.argsort(-jumps)[: min(_MOST_GAPS, int((jumps > _APART).sum()))].tolist():
         big, rest = order[cut + 1 :], sizes.copy()
         rest[big] = 0.0
-        least = abs(term(int(big[0])))
-        if not integer[big].all() or _APART * spread(rest) > least:
+        if not integer[big].all() or _APART * spread(rest) > (least := abs(term(int(big[0])))):
             continue
         for step in (ratio(least, parts) for parts in range(1, _MOST_PARTS + 1)):
             counts = np.rint(sizes[big] / float(step))

@@ -1,86 +1,129 @@
 """A user's objective in floats of modest size, which rank placements as the exact one does."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from edgeplace.milp.own.exact import Number, exact, exact_sum
 from edgeplace.milp.own.relaxing.big_m import find_tier
 from edgeplace.problem.arrays import Flags, Floats, Ints
+from edgeplace.problem.placement import TIE
+from edgeplace.problem.servers import ANY, Servers
+
+if TYPE_CHECKING:
+    from edgeplace.milp.own.extension import Extension, Solution
+
+_TIE = 10 * TIE  # of a value: a proof passes through our tie and HiGHS's, at other scales
 
 
-@dataclass(frozen=True)
 class Costs:
-    """But for `constant` and for a penalty that was made smaller, a solution costs the same."""
+    """What every placement pays is taken off, and a penalty that dwarfs all else is made smaller.
 
-    values: Floats
-    constant: Number
-    step: Number = 0  # a penalty that many terms are multiples of,
-    smaller: Number = 0  # and what stands for it in `values`
+    Each client's cheapest pair then costs about 0, and so does the Nth cheapest site.
+    """
+
+    def __init__(self, model: "Extension", n: Servers, spans: Floats) -> None:
+        """`spans` say how far each column after `y` can lie from 0 or from another value."""
+        whole, stated, self._n = model.whole, model.stated, None if n == ANY else n
+        everyone = np.arange(len(whole.instance.nodes))
+        self.pairs = whole.costs(everyone[:, None], whole.instance.distances)  # inf for none
+        pairs, changed = np.isfinite(self.pairs), _changed_clients(model)
+        client, site = np.nonzero(pairs & changed[:, None])
+        exact_costs = [
+            stated.costs.get(column, 0) if column >= 0 else _times(stated.factor, cost)
+            for column, cost in zip(
+                model.columns_of(client, site).tolist(),
+                self.pairs[client, site].tolist(),
+                strict=True,
+            )
+        ]
+        exact_costs += (stated.costs.get(at, 0) for at in range(model.first_y, len(model.costs)))
+        least = np.nan_to_num(self.pairs.min(axis=1), posinf=0.0) * ~changed
+        self.pairs -= least[:, None]
+        np.multiply(self.pairs, float(stated.factor), out=self.pairs, where=pairs)
+        self.constant = exact(stated.offset) + exact(stated.factor) * exact_sum(least.tolist())
+        self._client, self._y = client, slice(len(client), len(client) + pairs.shape[1])
+        self._unchanged = float(self.pairs.max(axis=1, where=pairs, initial=0.0) @ ~changed)
+        self._spans, self._step, self._smaller = spans, 0, 0
+        integer = [each.integer for each in stated.variables[model.first_y :]]
+        values = self._modest(exact_costs, np.append(np.ones(len(client), bool), integer))
+        self.pairs[client, site], self.others = values[: len(client)], values[len(client) :]
+        terms = (self.pairs[pairs], self.others, model.costs)
+        least_term = min(np.abs(each).min(where=each != 0, initial=np.inf) for each in terms)
+        self._least_term = float(least_term) if least_term < np.inf else 0.0
+
+    def _modest(self, costs: list[Number], integer: Flags) -> Floats:
+        """These are the costs of the changed clients' pairs, and of all other columns."""
+        high = np.array(costs, float)  # a cost is the sum of the two
+        low = np.array(
+            [0 if isinstance(at, float) else at - exact(float(at)) for at in costs], float
+        )
+        client, y, base = self._client, self._y, np.full(len(costs), -1)
+        order = np.lexsort((low[: y.start], high[: y.start], client))
+        clients, firsts = np.unique(client[order], return_index=True)
+        base[: y.start], paid = order[firsts][clients.searchsorted(client)], order[firsts].tolist()
+        if self._n is not None:
+            order = np.lexsort((low[y], high[y]))
+            base[y] = nth = y.start + int(order[min(self._n, len(order)) - 1])
+            paid += [nth] * self._n
+        values = (high - high[base] * (base >= 0)) + (low - low[base] * (base >= 0))
+        self.constant += exact_sum(costs[column] for column in paid)
+
+        def term(column: int) -> Number:
+            return exact(costs[column]) - (exact(costs[base[column]]) if base[column] >= 0 else 0)
+
+        sizes, whole = np.append(values, self._unchanged), np.append(integer, False)
+        if (tier := find_tier(sizes, whole, term, self._spread)) is not None:
+            self._step, self._smaller = tier.step, tier.smaller
+            for column, count in tier.multiples.items():
+                values[column] = float(term(column) - count * (tier.step - tier.smaller))
+        return values
+
+    def _spread(self, values: Floats) -> float:
+        """Return how far solutions, and the one with all columns 0, can differ in cost."""
+        y, most = self._y, self._unchanged
+        for sign in (1, -1):
+            per_client = np.zeros(len(self.pairs))
+            np.maximum.at(per_client, self._client, sign * values[: y.start])
+            most += per_client.sum() + np.sort(sign * values[y])[::-1][: self._n].clip(0).sum()
+        paid: Ints = np.flatnonzero(values[y.stop : -1])
+        return float(most + np.abs(values[y.stop + paid]) @ self._spans[paid]) * (1 + 1e-9)
 
     def below(self, value: Number, shortfall: float) -> Number:
         """Return the least true value of a solution that costs `shortfall` less than another.
 
         That other has this true `value`. It may be the one with all columns 0, at `constant`.
         """
-        if self.step and math.isfinite(shortfall):
-            steps = math.floor(shortfall / self.smaller + 0.5)  # the rest varies by under a half
-            value -= steps * (self.step - self.smaller)
+        if self._step and math.isfinite(shortfall):
+            steps = math.floor(shortfall / self._smaller + 0.5)  # the rest varies by under a half
+            value -= steps * (self._step - self._smaller)
         return value - exact(shortfall)
 
+    def tie(self, solution: "Solution") -> float:
+        """Return by how little a value may be lower than a solution's, and count as the same.
 
-class Layout:
-    """Which columns are pairs, by their clients, and which sites. The rest are free."""
+        A value near 0 may be a difference. So the measure is no less than what the usual
+        objective's terms add to it, nor than the least of all the terms.
+        """
+        return _TIE * max(abs(float(solution.value)), solution.usual, self._least_term)
 
-    def __init__(self, client: Ints, is_allowed: Flags, sites: int, n: int | None) -> None:
-        """`n` is the number of servers, if that is fixed."""
-        self.client, self.is_allowed, self.n = client, is_allowed, n
-        self.x, self.y = slice(len(client)), slice(len(client), len(client) + sites)
-
-    def spread(self, values: Floats, spans: Floats) -> float:
-        """Return how far solutions, and the one with all columns 0, can differ in cost."""
-        clients, most = int(self.client.max()) + 1, 0.0
-        for sign in (1, -1):
-            per_client = np.zeros(clients)
-            np.maximum.at(per_client, self.client, sign * values[self.x])
-            most += per_client.sum() + np.sort(sign * values[self.y])[::-1][: self.n].clip(0).sum()
-        paid = self.y.stop + np.flatnonzero(values[self.y.stop :])
-        return float(most + np.abs(values[paid]) @ spans[paid]) * (1 + 1e-9)
+    def narrow_tie(self, solution: "Solution") -> float:
+        """Return a tie to which no penalty adds, for where a finer proof may still come."""
+        return _TIE * max(solution.usual, self._least_term)
 
 
-def modest_costs(
-    stated: Mapping[int, Number], offset: Number, layout: Layout, spans: Floats, integer: Flags
-) -> Costs:
-    """Take off what every placement pays, and shrink a penalty that dwarfs all else.
+def _times(factor: Number, cost: float) -> Number:
+    return cost if factor == 1 else exact(factor) * exact(cost)
 
-    Each client's cheapest pair then costs 0, and so does the Nth cheapest site.
-    """
-    high, low = np.zeros((2, len(spans)))  # a cost is their sum
-    high[list(stated)] = list(map(float, stated.values()))
-    for column, value in stated.items():
-        if not isinstance(value, float):
-            low[column] = float(value - exact(float(value)))
-    base, pairs = np.full(len(spans), -1), np.flatnonzero(layout.is_allowed)
-    pairs = pairs[np.lexsort((low[pairs], high[pairs], layout.client[pairs]))]
-    clients, firsts = np.unique(layout.client[pairs], return_index=True)
-    base[pairs] = pairs[firsts][clients.searchsorted(layout.client[pairs])]
-    paid = pairs[firsts].tolist()
-    if layout.n is not None:
-        order = np.lexsort((low[layout.y], high[layout.y]))
-        base[layout.y] = nth = layout.y.start + int(order[min(layout.n, len(order)) - 1])
-        paid += [nth] * layout.n
-    values = (high - high[base] * (base >= 0)) + (low - low[base] * (base >= 0))
-    values[layout.x] *= layout.is_allowed
-    costs = Costs(values, exact_sum([offset, *(stated.get(column, 0) for column in paid)]))
 
-    def term(column: int) -> Number:
-        return exact(stated.get(column, 0)) - exact(stated.get(int(base[column]), 0))
-
-    tier = find_tier(values, integer, term, lambda sizes: layout.spread(sizes, spans))
-    if tier is None:
-        return costs
-    for column, count in tier.multiples.items():
-        values[column] = float(term(column) - count * (tier.step - tier.smaller))
-    return replace(costs, step=tier.step, smaller=tier.smaller)
+def _changed_clients(model: "Extension") -> Flags:
+    """Return for each client whether its costs are other than a common multiple of the usual."""
+    stated, changed = (
+        model.stated,
+        np.full(len(model.whole.instance.nodes), model.stated.factor < 0),
+    )
+    usual = enumerate(stated.base.costs[: model.first_y].tolist())
+    others = [at for at, cost in usual if stated.costs.get(at, 0) != _times(stated.factor, cost)]
+    changed[model.client[others]] = True
+    return changed

@@ -9,7 +9,7 @@ from scipy import sparse
 from edgeplace.milp.own.rows import Rows
 from edgeplace.problem.arrays import Flags, Floats, Ints, sums_by
 
-_PASSES = 6
+_PASSES = 50  # at most, and only while each halves some range
 _EPSILON = 2.3e-16  # the rounding of a sum is at most this, times its terms and their number
 
 
@@ -23,7 +23,7 @@ class Programme:
     integer: Flags
     rows: Rows
     first_free: int = 0
-    choices: Ints | None = None  # per first column, its set: a solution has a 1 in each set
+    choices: Ints | None = None  # per first column, its set: each has a 1. Or -1 for none
 
     @property
     def cheapest(self) -> Floats:
@@ -83,6 +83,7 @@ class Programme:
         limited = np.flatnonzero((column >= self.first_free) & (way * table.data > 0))
         may_open = (self.lower < self.upper)[column]
         switches = np.flatnonzero((column < self.first_free) & (table.data > 0) & may_open)
+        switches = switches[self.choices[column[switches]] >= 0]
         switches = switches[np.argsort(table.data[switches])]
         switch_of = np.full(table.shape[0], -1)
         switch_of[row[switches]] = switches  # each row keeps its largest
@@ -99,7 +100,8 @@ class Programme:
         )
         most = np.full(len(members), -np.inf)
         np.maximum.at(most, within.ravel(), if_open)
-        is_whole = members == np.bincount(self.choices, self.upper[: self.first_free])[sets[1]]
+        sizes = np.bincount(self.choices + 1, self.upper[: self.first_free])
+        is_whole = members == sizes[sets[1] + 1]
         np.minimum.at(far, sets[0][is_whole], most[is_whole])
         return far
 

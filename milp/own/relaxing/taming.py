@@ -8,6 +8,7 @@ programme, while its solutions have to be scored again.
 
 import math
 from dataclasses import replace
+from functools import cached_property
 from types import MappingProxyType
 from typing import Any
 
@@ -124,14 +125,32 @@ class Tamed(Relaxed):
         reach = np.maximum(np.abs(self.lower), np.abs(self.upper)).clip(max=1.0)
         self.size = max(paid, float(np.abs(costs * reach).max(initial=0.0)))
         self._factor = 2.0 ** (_COST_BITS - math.frexp(self.size or 1.0)[1])
-        self.model = LinearModel()
-        self._numbers = self.add_columns(self.model, self.is_open, costs * self._factor)
-        if not self.is_open.any():
-            self.model.add_variables("none", (), 0.0)
-        self.rows.add_to(self.model, self._numbers)
-        self.model.add_constraints("none", (), [(0, 0, 0.0)], upper=1.0)
+        self.costs = costs * self._factor
         may_fall = (costs != 0) & np.isinf(np.where(costs > 0, self.lower, self.upper))
         self.is_bounded = self._is_faithful or not may_fall.any()
+
+    @cached_property
+    def _built(self) -> tuple[LinearModel, Ints]:
+        model = LinearModel()
+        numbers = self.add_columns(model, self.is_open, self.costs)
+        if not self.is_open.any():
+            model.add_variables("none", (), 0.0)
+        self.rows.add_to(model, numbers)
+        model.add_constraints("none", (), [(0, 0, 0.0)], upper=1.0)
+        return model, numbers
+
+    @property
+    def model(self) -> LinearModel:
+        return self._built[0]
+
+    @property
+    def least(self) -> float:
+        """The least that the model can cost, going by its bounds."""
+        paid = self.costs != 0
+        return float(self.costs[paid] @ np.where(self.costs > 0, self.lower, self.upper)[paid])
+
+    def in_own_units(self, cost: float) -> float:
+        return cost * self._factor
 
     @property
     def doubt(self) -> float:
@@ -148,13 +167,13 @@ class Tamed(Relaxed):
 
     def values_of(self, solution: Floats) -> Floats:
         """Return the programme's columns for a solution of the model."""
-        values = np.where(self.is_open, solution[self._numbers], 0.0) * self.unit + self.shift
+        values = np.where(self.is_open, solution[self._built[1]], 0.0) * self.unit + self.shift
         return np.where(self.programme.integer, np.rint(values), values)
 
     def solution_of(self, point: Floats) -> Floats:
         solution = np.zeros(len(self.model.costs))
         values = np.clip((point - self.shift) / self.unit, self.lower, self.upper)
-        solution[self._numbers[self.is_open]] = values[self.is_open]
+        solution[self._built[1][self.is_open]] = values[self.is_open]
         return solution
 
     def shortfall(self, point: Floats, bound: float) -> float:

@@ -178,7 +178,7 @@ class Completer:
             tamed = Tamed(programme, known)
             if not tamed.is_bounded:
                 break
-            job = Job(tamed.model, options=_OPTIONS, is_brief=True)
+            job = Job(tamed.model, options=_OPTIONS, is_brief=True, may_fail=True)
             turn = Budget(_FREE_SECONDS) if self._budget.out_of_time else self._budget.beside()
             try:
                 outcome = run(job, turn)

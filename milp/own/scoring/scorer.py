@@ -2,10 +2,11 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from edgeplace.milp.own.exact import Number, Row, Variable, exact
+from edgeplace.milp.own.exact import Number, Row, exact
+from edgeplace.milp.own.reading.statement import Statement
 from edgeplace.milp.own.rows import Rows
 from edgeplace.milp.own.scoring.completing import Values
 from edgeplace.milp.own.scoring.free_variables import Completion, FreeVariables
@@ -15,6 +16,17 @@ from edgeplace.problem.runtime.budget import Budget
 _MOST_REMEMBERED = 256  # placements
 
 
+class Given(NamedTuple):
+    """A placement, as far as rows can see it."""
+
+    ones: Ints  # the columns that are 1
+    largest: Number  # its largest load or distance, if the model has `W` or `R`
+
+    @property
+    def key(self) -> tuple[bytes, Number]:
+        return self.ones.tobytes(), self.largest
+
+
 class Scored(NamedTuple):
     held: Values  # by row, what the placement's `x` and `y` add up to
     broken: list[int]  # the rows with no free variable that it breaks
@@ -22,43 +34,44 @@ class Scored(NamedTuple):
 
 
 class Scorer:
-    """A placement is given by its columns that are 1. Those from `first` on are left open."""
+    """The columns from `first` on are left open. One may be `largest`, which is `W` or `R`."""
 
     def __init__(
-        self,
-        variables: Sequence[Variable],
-        first: int,
-        costs: Mapping[int, Number],
-        rows: Sequence[Row],
-        roomy: Rows,
+        self, stated: Statement, first: int, largest: int | None, rows: Sequence[Row], roomy: Rows
     ) -> None:
         """`roomy` are the same rows, with their room for rounding."""
-        self._rows, self._roomy, self._by_column = rows, roomy.stated, roomy.table.tocsc()
-        self._has_free = (roomy.terms_on(slice(first, None)) > 0).tolist()
-        with_free = {at: row for at, row in enumerate(rows) if self._has_free[at]}
-        self.free = FreeVariables(variables, first, costs, with_free, self._roomy)
+        floor = (
+            []
+            if largest is None
+            else [Row(stated.base.constraints[-1].name, {largest: 1}, 0, math.inf)]
+        )
+        self._rows, self._roomy = [*rows, *floor], [*roomy.stated, *floor]
+        self._floor, self._by_column = len(rows), roomy.table.tocsc()
+        self._has_free = [*(roomy.terms_on(slice(first, None)) > 0).tolist(), True]
+        with_free = {at: row for at, row in enumerate(self._rows) if self._has_free[at]}
+        self.free = FreeVariables(stated.variables, first, stated.costs, with_free, self._roomy)
         self._broken_by_nothing = {
             at for at, row in enumerate(self._roomy) if not row.lower <= 0 <= row.upper
         }
-        self._known: dict[bytes, Scored] = {}
+        self._known: dict[tuple[bytes, Number], Scored] = {}
 
     def forget_doubts(self) -> None:
         """Drop the completions that a time limit cut short."""
         self._known = {key: at for key, at in self._known.items() if at.completion.is_best}
 
-    def allows(self, ones: Ints, budget: Budget) -> bool:
-        if ones.tobytes() not in self._known and self._broken(self._held(ones)):
+    def allows(self, given: Given, budget: Budget) -> bool:
+        if given.key not in self._known and self._broken(self._held(given)):
             return False
-        _, broken, completion = self.scored(ones, budget)
+        _, broken, completion = self.scored(given, budget)
         return not broken and completion.values is not None
 
-    def scored(self, ones: Ints, budget: Budget) -> Scored:
-        if (known := self._known.get(ones.tobytes())) is None:
-            held = self._held(ones)
+    def scored(self, given: Given, budget: Budget) -> Scored:
+        if (known := self._known.get(given.key)) is None:
+            held = self._held(given)
             known = Scored(held, self._broken(held), self.free.complete(held, budget))
             if len(self._known) > _MOST_REMEMBERED:
                 self._known = {}
-            self._known[ones.tobytes()] = known
+            self._known[given.key] = known
         return known
 
     def violations(self, scored: Scored, budget: Budget) -> tuple[str, ...]:
@@ -72,11 +85,12 @@ class Scorer:
             found.append(self.free.conflict(completion.stuck, held, budget))
         return tuple(found)
 
-    def _held(self, ones: Ints) -> Values:
+    def _held(self, given: Given) -> Values:
+        ones = given.ones
         held, cells = defaultdict[int, Number](int), self._by_column[:, ones].tocoo()
         for row, column in zip(cells.row.tolist(), ones[cells.col].tolist(), strict=True):
             held[row] += exact(self._rows[row].terms[column])
-        return dict(held)
+        return {**held, self._floor: -given.largest}
 
     def _broken(self, held: Values) -> list[int]:
         return sorted(

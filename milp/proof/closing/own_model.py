@@ -2,26 +2,26 @@
 
 import math
 from dataclasses import replace
-from typing import NamedTuple
+from functools import cached_property
 
 import numpy as np
 
 from edgeplace.milp.highs.running import NO_HEURISTICS, Job, Outcome, run
 from edgeplace.milp.own.exact import Number, Row, rounded_down
-from edgeplace.milp.own.extension import Extension
+from edgeplace.milp.own.extension import Solution
+from edgeplace.milp.own.programmes import OnPairs, Programmes
+from edgeplace.milp.own.relaxing.costs import Costs
 from edgeplace.milp.own.relaxing.taming import SAFE_OPTIONS, Tamed
-from edgeplace.milp.own.rows import Rows
+from edgeplace.milp.proof.closing.own_duals import Priced, priced
 from edgeplace.milp.proof.verdicts import Verdict
-from edgeplace.problem.arrays import Floats, Ints
+from edgeplace.problem.arrays import Floats
 from edgeplace.problem.checker import measure
-from edgeplace.problem.instance import Instance
 from edgeplace.problem.placement import TIE, Placement
 from edgeplace.problem.runtime.budget import Budget
-from edgeplace.problem.runtime.threads import usable_cores
 from edgeplace.problem.scaled.archive import Point
 from edgeplace.problem.sealed import Sealed
-from edgeplace.problem.servers import ANY, Servers
 
+_MOST_PAIRS = 1_000_000  # unless the function itself used more
 # With a good start, restarts and most searches for placements cost HiGHS more than they give.
 _WITH_START = {**NO_HEURISTICS, "mip_heuristic_run_rins": True, "mip_allow_restart": False}
 _FAR_BETTER = 1e3  # a placement whose terms are so much smaller deserves a run at its own scale
@@ -32,13 +32,6 @@ _TOO_WIDE = (
 )
 
 
-class _Best(NamedTuple):
-    point: Point
-    value: Number
-    solution: Floats
-    tie: float
-
-
 class WholeOwnModel(Sealed):
     """The best placement known under a user's model, and a bound. The instance has the model.
 
@@ -46,54 +39,97 @@ class WholeOwnModel(Sealed):
     is exact, so that no constant of the objective can drown it.
     """
 
-    def __init__(self, instance: Instance, n: Servers, extension: Extension) -> None:
-        self._instance, self._n, self._extension = instance, n, extension
-        self._costs, whole = extension.costs_for(n), extension.whole()
-        self._x, self._y = extension.base.variables[:2]
-        lower = whole.lower.copy()
-        lower[self._y.numbers[instance.fixed]] = 1.0
-        self._programme = replace(whole, costs=self._costs.values, lower=lower)
-        if n != ANY:  # the model may have been read for any N
-            self._add_row(Row("count", dict.fromkeys(self._y.numbers.tolist(), 1), n, n))
-        self._best: _Best | None = None
-        narrowed = self._programme.narrowed()
-        self._is_finished = bool((narrowed.lower > narrowed.upper).any())
-        terms = (narrowed.costs * narrowed.cheapest)[narrowed.costs != 0]
-        least = math.inf if self._is_finished else terms.sum() - 1e-12 * np.abs(terms).sum()
-        self._bound: Number = self._costs.below(self._costs.constant, -float(least))
-        self._has_cuts, self._blurred = False, 0
+    def __init__(self, programmes: Programmes) -> None:
+        self.programmes, self._model = programmes, programmes.model
+        self._best: Solution | None = None
+        self._point: Point | None = None
+        self._bound: Number = -math.inf
+        self._is_finished, self._blurred = False, 0
+        self._seen: list[Placement] = []  # cut off, once they were scored
+        self._priced: Priced | None = None
 
-    def _add_row(self, row: Row) -> None:
-        rows = self._programme.rows.joined(Rows.of([row], len(self._programme.costs)))
-        self._programme = replace(self._programme, rows=rows)
+    @property
+    def best(self) -> Solution | None:
+        return self._best
+
+    @property
+    def can_be_built(self) -> bool:
+        return self._model.whole.pairs <= max(_MOST_PAIRS, len(self._model.client))
 
     def offer(self, placement: Placement) -> None:
         """Keep a placement if it is the best, and breaks no limit."""
-        if not self._extension.allows(placement.sites, placement.site_of):
+        instance, n = self.programmes.instance, self.programmes.n
+        if (measures := measure(replace(instance, own_model=None), placement, n)).violations:
             return
-        if (measures := measure(self._instance, placement, self._n)).violations:
-            return
-        value, solution = self._extension.solution(placement)
-        if self._best is None or value < self._best.value:
-            point = Point(measures.max_load, measures.total_cost, placement)
-            tie = self._extension.tie(value, solution, self._costs)
-            self._best = _Best(point, value, solution, tie)
+        if self._model.allows(placement.sites, placement.site_of):
+            found = self._model.solution(placement)
+            if self._best is None or found.value < self._best.value:
+                self._point = Point(measures.max_load, measures.total_cost, placement)
+                self._best = found
+
+    def accept(self, bound: Number) -> None:
+        """Take a bound that the engine has proven for a relaxation."""
+        self._bound = max(self._bound, bound)
 
     def judge(self) -> Verdict:
-        is_stuck = self._blurred >= _MOST_BLURRED and not self._is_finished
+        is_stuck = self._blurred >= _MOST_BLURRED and not self.is_proven
         obstacle, bound = _TOO_WIDE if is_stuck else None, rounded_down(self._bound)
-        if (best := self._best) is None:
-            return Verdict(None, math.inf, bound, self._is_finished, obstacle)
-        value = float(best.value)
-        return Verdict(best.point, value, min(bound, value), self._is_finished, obstacle)
+        value = math.inf if self._best is None else float(self._best.value)
+        return Verdict(self._point, value, min(bound, value), self.is_proven, obstacle)
 
-    def minimise(self, budget: Budget, tolerance: float, threads: int) -> None:
+    @property
+    def is_proven(self) -> bool:
+        if self._is_finished or (best := self._best) is None:
+            return self._is_finished or self._bound == math.inf
+        tie = min(self._costs.tie(best), self._costs.narrow_tie(best))
+        return bool(best.value - self._bound <= tie)
+
+    @property
+    def _costs(self) -> Costs:
+        return self.programmes.costs
+
+    @cached_property
+    def _relaxation(self) -> tuple[OnPairs, Tamed]:
+        pairs = self.programmes.on(*self._model.whole.all_pairs())
+        return pairs, Tamed(pairs.programme, self._best and pairs.point(self._best))
+
+    def relaxation(self) -> tuple[OnPairs, Tamed]:
+        """Return the model on all pairs, for which `bound_by` takes multipliers."""
+        return self._relaxation
+
+    def bound_by(self, multipliers: Floats) -> None:
+        found = priced(*self._relaxation, multipliers)
+        if found.bound > (self._priced.bound if self._priced else -math.inf):
+            self._priced = found
+            self._record(*self._relaxation, found.bound)
+
+    def _pairs_left(self) -> OnPairs:
+        """Leave out the pairs with which the Lagrangian bound passes the best placement."""
+        client, site = self._model.whole.all_pairs()
+        if self._priced is not None and (best := self._best) is not None:
+            pairs, tamed = self._relaxation
+            room = tamed.in_own_units(tamed.shortfall(pairs.point(best), self._priced.bound))
+            left = (self._priced.extra <= room) | (best.placement.site_of[client] == site)
+            client, site = client[left], site[left]
+        pairs = self.programmes.on(client, site)
+        for placement in self._seen:
+            ones = np.flatnonzero(pairs.ones(placement)).tolist()
+            terms = dict.fromkeys(pairs.y.tolist(), -1) | dict.fromkeys(ones, 1)
+            most = len(placement.sites) + len(placement.site_of) - 1
+            pairs.add_row(Row("seen", terms, -math.inf, most))
+        return pairs
+
+    def minimise(self, budget: Budget, tolerance: float) -> None:
         """A solution that owes its value to HiGHS's tolerances is cut off, for another run."""
-        while not (self._is_finished or budget.expired or self._is_within(tolerance)):
-            if self._blurred >= _MOST_BLURRED:
-                self._is_finished = self._is_tied()
+        while not (self.is_done(tolerance) or budget.expired):
+            if not self.can_be_built:
+                self._blurred = _MOST_BLURRED
                 return
-            self._run(budget.part(), tolerance, min(max(int(threads), 1), usable_cores()))
+            self._run(budget.part(), tolerance)
+            self._is_finished |= self._blurred >= _MOST_BLURRED and self._is_tied()
+
+    def is_done(self, tolerance: float) -> bool:
+        return self.is_proven or self._blurred >= _MOST_BLURRED or self._is_within(tolerance)
 
     def _is_within(self, tolerance: float) -> bool:
         """Once the best placement is cut off, the bound may pass it. That run ends in a proof."""
@@ -101,69 +137,61 @@ class WholeOwnModel(Sealed):
         return bool(best and 0 < best.value - self._bound < (tolerance - TIE) * abs(best.value))
 
     def _is_tied(self) -> bool:
-        return self._best is not None and self._best.value - self._bound <= self._best.tie
+        best = self._best
+        return best is not None and best.value - self._bound <= self._costs.tie(best)
 
-    def _run(self, budget: Budget, tolerance: float, threads: int) -> None:
-        first, seen = self._best, None
-        tamed = Tamed(self._programme, first and first.solution)
+    def _run(self, budget: Budget, tolerance: float) -> None:
+        first, pairs, seen = self._best, self._pairs_left(), None
+        tamed = Tamed(pairs.programme, first and pairs.point(first))
         if not tamed.is_bounded:
             self._blurred = _MOST_BLURRED
             return
+        self._record(pairs, tamed, tamed.least)
 
         def is_outgrown() -> bool:
             best = self._best
-            if best is None or best is first or tamed.doubt < best.tie / 10:
+            if best is None or best is first or tamed.doubt < self._costs.tie(best) / 10:
                 return False
-            return _FAR_BETTER * tamed.excess_of(best.solution) < tamed.size
+            return _FAR_BETTER * tamed.excess_of(pairs.point(best)) < tamed.size
 
         def watch(outcome: Outcome) -> None:
             nonlocal seen
             if outcome.values is not None and outcome.values is not seen:
-                self.offer(self._placement(tamed.values_of(seen := outcome.values)))
-            if math.isfinite(outcome.bound):
-                self._record(tamed, outcome.bound)
+                self.offer(pairs.placement(tamed.values_of(seen := outcome.values)))
+            self._record(pairs, tamed, outcome.bound)
             if (self._is_within(tolerance) or is_outgrown()) and not outcome.finished:
                 budget.cancel()
 
-        options = {**SAFE_OPTIONS, "threads": threads, "mip_abs_gap": tamed.precision}
-        job = Job(tamed.model, options=options)
+        options = {**SAFE_OPTIONS, "mip_abs_gap": tamed.precision}
+        job = Job(tamed.model, options=options, may_fail=True)
         if first is not None:
-            job = Job(tamed.model, "highs", options | _WITH_START)
-            job.start = tamed.solution_of(first.solution)
+            job.options, job.start = (
+                job.options | _WITH_START,
+                tamed.solution_of(pairs.point(first)),
+            )
         outcome = run(job, budget, watch)
         if not outcome.finished:
+            self._blurred += _MOST_BLURRED * outcome.has_failed
             return
         if outcome.values is None:
-            if self._best is None or self._has_cuts:
+            if self._best is None or self._seen:
                 self._is_finished = True  # whatever was cut off has been scored
             else:
                 self._blurred = _MOST_BLURRED  # HiGHS rejects a placement that the model allows
             return
         self._is_finished = self._is_tied()
-        if self._is_finished or budget.out_of_time or (self._best is not first and is_outgrown()):
+        if self._is_finished or budget.out_of_time or is_outgrown():
             return
-        best = self._best
-        if best is not None and best is first:
-            self._blurred += tamed.shortfall(best.solution, outcome.bound) <= 4 * tamed.doubt
-        self._cut_off(tamed.values_of(outcome.values))
+        if first is not None and self._best is first:
+            self._blurred += tamed.shortfall(pairs.point(first), outcome.bound) <= 4 * tamed.doubt
+        self.offer(placement := pairs.placement(tamed.values_of(outcome.values)))
+        self._seen.append(placement)
 
-    def _record(self, tamed: Tamed, bound: float) -> None:
+    def _record(self, pairs: OnPairs, tamed: Tamed, bound: float) -> None:
         """What was cut off, or was left out as too dear, is no better than the best placement."""
-        value, solution = self._costs.constant, np.zeros(len(self._programme.costs))
+        if not math.isfinite(bound) or tamed.is_empty:
+            return
+        value, point = self._costs.constant, np.zeros(len(pairs.programme.costs))
         if (best := self._best) is not None:
-            value, solution = best.value, best.solution
-        self._bound = max(self._bound, self._costs.below(value, tamed.shortfall(solution, bound)))
-
-    def _cut_off(self, values: Floats) -> None:
-        """Forbid a placement that has been scored, whatever values the other variables have."""
-        ones, y = np.flatnonzero(values[: self._programme.first_free] > 0.5), self._y.numbers
-        terms = dict.fromkeys(y.tolist(), -1) | dict.fromkeys(ones.tolist(), 1)
-        self._add_row(Row("seen", terms, -math.inf, len(ones) - 1))
-        self._has_cuts = True
-
-    def _placement(self, values: Floats) -> Placement:
-        (_, client), (_, site) = self._x.axes
-        used = values[: len(site)] > 0.5
-        site_of: Ints = np.zeros(len(self._instance.nodes), np.int64)
-        site_of[client[used]] = site[used]
-        return Placement(np.flatnonzero(values[self._y.numbers] > 0.5), site_of)
+            value, point = best.value, pairs.point(best)
+        self.accept(self._costs.below(value, tamed.shortfall(point, bound)))

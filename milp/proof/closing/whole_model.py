@@ -16,6 +16,7 @@ from edgeplace.problem.runtime.budget import Budget
 if TYPE_CHECKING:
     from edgeplace.milp.own.extension import Extension
 
+MOST_WITH_ROWS = 400_000  # pairs: HiGHS gets nowhere with more, and needs gigabytes
 _SAFE_WHOLE = 100_000  # up to here HiGHS's tolerance of 1e-6 cannot hide a whole unit of load
 _SCALED_CAP = 1e3  # larger caps are scaled to this
 _EXTRA_ROOM = 3.7e-6  # and get more room than that tolerance, away from round numbers
@@ -39,6 +40,9 @@ def close_whole_model(
             raise ValueError("The root is that of another interval.")
         left, fixed = root.decisions()
         usable &= left
+    if root is not None and usable.sum() > MOST_WITH_ROWS:
+        budget.spend(budget.work_left)  # the other steps may fix more
+        return
     clients, sites = np.nonzero(usable)
     pairs = Pairs(clients, sites, cost[clients, sites])
     if len(np.unique(pairs.client)) < problem.clients:
@@ -58,7 +62,9 @@ def close_whole_model(
         fixed,
     )
     if problem.further is not None:
-        cast("Extension", problem.further).add_other_rows(model)
+        from edgeplace.milp.own.programmes import add_other_rows
+
+        add_other_rows(cast("Extension", problem.further), model)
 
     def decode(values: Floats) -> Placement:
         used = values[: len(pairs.cost)] > 0.5

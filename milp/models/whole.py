@@ -1,0 +1,133 @@
+"""The whole model of an objective, which is built only when asked, and on any set of pairs."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import psutil
+
+from edgeplace.milp.models.assignment import MOST_PAIRS, Pairs, assignment_model
+from edgeplace.milp.models.linear import LinearModel, Term
+from edgeplace.problem.arrays import Flags, Floats, Ints
+from edgeplace.problem.checker import allowed_distance
+from edgeplace.problem.errors import NotApplicableError
+from edgeplace.problem.instance import Instance
+from edgeplace.problem.metrics.base import chunks
+from edgeplace.problem.objectives.terms import Terms
+from edgeplace.problem.servers import ANY, Servers
+
+_BYTES_PER_PAIR = 1500  # in Pyomo or PuLP, with its rows
+_SAMPLED = 200  # clients, by whose distances a maximum distance is advised
+
+
+class TooLargeError(NotApplicableError):
+    """A model would not fit in memory."""
+
+
+def most_pairs() -> int:
+    return min(MOST_PAIRS, psutil.virtual_memory().total // _BYTES_PER_PAIR)
+
+
+@dataclass(frozen=True)
+class WholeModel:
+    """So many times the total cost, plus a cost for each open site, in the instance's own units."""
+
+    instance: Instance
+    n: Servers
+    per_cost: float
+    opening: Floats | float = 0.0
+    largest_load: Terms | None = None  # which adds `W`, and its term of the objective
+    has_worst_distance: bool = False  # which adds `R`, at a cost of 1
+
+    def allows(self, distances: Floats) -> Flags:
+        return distances <= allowed_distance(self.instance)
+
+    @cached_property
+    def pairs_per_client(self) -> Ints:
+        """How many sites each client may use."""
+        metric = self.instance.metric
+        clients, sites = map(np.arange, metric.shape)
+        blocks = (metric.between(some, sites) for some in chunks(clients, len(sites)))
+        return np.concatenate([self.allows(block).sum(axis=1) for block in blocks])
+
+    @property
+    def pairs(self) -> int:
+        return int(self.pairs_per_client.sum())
+
+    def distances(self, client: Ints, site: Ints) -> Floats:
+        metric = self.instance.metric
+        if metric.is_dense:
+            return metric.matrix[client, site]
+        distances, order = np.empty(len(client)), np.argsort(site, kind="stable")
+        for some in np.split(order, np.flatnonzero(np.diff(site[order])) + 1) if len(site) else ():
+            distances[some] = metric.block(client[some], site[some[:1]])[:, 0]
+        return distances
+
+    def costs(self, client: Ints, distances: Floats) -> Floats:
+        """Return what clients cost at these distances; inf beyond the maximum distance."""
+        allowed, weights = (
+            self.allows(distances),
+            self.per_cost * self.instance.cost_weights[client],
+        )
+        return np.where(allowed, weights * np.where(allowed, distances, 0), np.inf)
+
+    def all_pairs(self) -> tuple[Ints, Ints]:
+        """A client that reaches no site gets a barred pair, which keeps its row."""
+        if self.pairs > most_pairs():
+            raise self.too_large("has a variable for each of", self.pairs, most_pairs())
+        listed = self.allows(self.instance.distances)
+        listed[self.pairs_per_client == 0, 0] = True
+        client, site = np.nonzero(listed)
+        return client, site
+
+    def too_large(self, has: str, pairs: int, most: int) -> TooLargeError:
+        """Return the refusal of so many pairs, with the limits under which all would fit."""
+        metric, share = (
+            self.instance.metric,
+            0.9 * most_pairs() / math.prod(self.instance.metric.shape),
+        )
+        some = np.unique(np.linspace(0, metric.shape[0] - 1, _SAMPLED).astype(np.int64))
+        distances = metric.between(some, np.arange(metric.shape[1]))
+        reach = float(np.quantile(distances, min(share, 1.0), method="lower"))
+        shorter = f" such as {reach:.2g}," if len(np.unique(distances)) > 3 and reach > 0 else ""
+        return TooLargeError(
+            f"The whole model {has} {pairs:,} pairs of client and site, and would take about "
+            f"{self.pairs * _BYTES_PER_PAIR * 1e-9:,.1f} GB with all; the limit is {most:,} "
+            f"pairs. Give a --max-distance{shorter or ','} or at most "
+            f"{most_pairs() // metric.shape[0]:,} --candidates."
+        )
+
+    def in_full(self) -> LinearModel:
+        return self.on(*self.all_pairs())
+
+    def on(self, client: Ints, site: Ints) -> LinearModel:
+        """Return the model in which only these pairs have a variable."""
+        instance, distances = self.instance, self.distances(client, site)
+        model = assignment_model(
+            Pairs(client, site, self.costs(client, distances)),
+            (instance.nodes, instance.sites),
+            (1, len(instance.sites)) if self.n == ANY else (self.n, self.n),
+            self.opening,
+            instance.weights,
+            instance.capacity,
+            instance.own_client,
+            instance.fixed,
+        )
+        x, y = model.variables
+        if instance.opening_costs is not None and math.isfinite(instance.budget):
+            spent = (0, y.numbers, instance.opening_costs)
+            model.add_constraints("budget", (), [spent], upper=instance.budget)
+        if (terms := self.largest_load) is not None:
+            sites, mean_load = np.arange(len(instance.sites)), instance.weights.sum() / int(self.n)
+            largest = model.add_variables("W", (), terms.per_load, mean_load, np.inf, integer=False)
+            loads: list[Term] = [(site, x.numbers, instance.weights[client]), (sites, largest, -1)]
+            model.add_constraints("max_load", ((instance.sites, sites),), loads, upper=0)
+            model.offset = -terms.per_load * terms.base_load
+        if self.has_worst_distance:
+            nodes = np.arange(len(instance.nodes))
+            worst = model.add_variables("R", (), 1.0, 0.0, np.inf, integer=False)
+            ways: list[Term] = [(client, x.numbers, np.where(x.upper > 0, distances, 0.0))]
+            ways.append((nodes, worst, -1))
+            model.add_constraints("worst_distance", ((instance.nodes, nodes),), ways, upper=0)
+        return model

@@ -1,0 +1,187 @@
+"""Any objective under a user's model that asks more than our engine can see."""
+
+import copy
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, cast
+
+import numpy as np
+
+from edgeplace.milp.objectives import MINIMISERS
+from edgeplace.milp.objectives.minimiser import Minimising
+from edgeplace.milp.objectives.own import OwnCostsMinimiser, RestatedCosts
+from edgeplace.milp.own.extension import Extension
+from edgeplace.milp.own.programmes import Programmes
+from edgeplace.milp.policy.fronts.base import FrontSearch
+from edgeplace.milp.policy.own.neighbourhoods import Neighbourhoods
+from edgeplace.milp.policy.own.relaxation import Relaxation
+from edgeplace.milp.policy.workspace import Workspace
+from edgeplace.milp.proof.closing.own_model import WholeOwnModel
+from edgeplace.milp.proof.verdicts import Verdict
+from edgeplace.problem.instance import Instance
+from edgeplace.problem.objectives.base import Objective
+from edgeplace.problem.objectives.cost import Cost
+from edgeplace.problem.objectives.terms import ROUNDING
+from edgeplace.problem.placement import Placement
+from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.scaled.scaling import scale
+
+_SMALL = 4_000  # pairs: up to here a proof is likely, and is tried first
+_FIRST_PROOF = 15.0  # work, for that try and for the first one after a search
+_PLAIN_WORK = (0.1, 8.0, 1e-5)  # on the problem without the rows: the least, the most, and per pair
+_RELAXATION_WORK = 10.0
+_PATIENCE = 2.0  # neighbourhoods per server that may bring nothing, before a proof is tried
+_GROWTH = 2.0  # of all those, from one round to the next
+
+
+class OwnRowsMinimiser(Minimising[Objective]):
+    """The problem without the rows gives a bound and a start, and the rows' multipliers a better
+    bound. A search then works under the rows, in turns with the proof of the model's route.
+    """
+
+    def __init__(self, instance: Instance, plain: Workspace) -> None:
+        self._instance, self._plain = instance, plain
+        self._model = model = cast(Extension, instance.own_model)
+        self._proof = WholeOwnModel(Programmes(instance, plain.asked, model))
+        self._search = Neighbourhoods(self._proof, plain.settings.seed)
+        self._engine: Minimising[Any] | None = None  # which knows of the rows only what they refuse
+        if model.route != "whole":
+            kind: Any = (
+                MINIMISERS[type(model.usual)] if model.keeps_objective else OwnCostsMinimiser
+            )
+            self._engine = kind(instance, plain)
+        self._without_rows: _WithoutRows | None = None
+        self._relaxation: Relaxation | None = None
+        self._offered: list[Placement] = []
+        self._effort = 1.0
+
+    def offer(self, placement: Placement) -> None:
+        self._offered.append(placement)
+        if self._engine is not None:
+            self._engine.offer(placement)
+
+    def front(self, objective: Any, sweep: Sequence[Any] | None, tolerance: float) -> FrontSearch:
+        assert self._engine is not None
+        return self._engine.front(objective, sweep, tolerance)
+
+    def judge(self, objective: Objective) -> Verdict:
+        """A front asks about each λ, of which only the engine knows."""
+        if self._engine is None:
+            return self._proof.judge()
+        engine = self._engine.judge(objective)
+        if engine.proven or self._without_rows is None or not self._is_for(objective):
+            return engine
+        own = self._proof.judge()
+        best = engine if engine.value < own.value and not own.proven else own
+        return replace(best, bound=min(max(engine.bound, own.bound), best.value))
+
+    def _is_for(self, objective: Objective) -> bool:
+        return replace(objective, model=None) == self._model.usual
+
+    def minimise(self, objective: Objective, budget: Budget, tolerance: float) -> None:
+        def is_done() -> bool:
+            found = self.judge(objective)
+            is_met = tolerance and found.value - found.bound < 0.999 * tolerance * abs(found.value)
+            return found.proven or bool(found.obstacle or is_met) or budget.expired
+
+        is_small = self._model.whole.pairs <= _SMALL
+        if self._engine is not None and (is_small or not self._is_for(objective)):
+            turn = budget.allow(_FIRST_PROOF) if self._is_for(objective) else budget
+            self._engine.minimise(objective, turn, tolerance)
+        while not is_done() and self._is_for(objective):
+            for step in (self._relax, self._price, self._improve):
+                if not is_done():
+                    step(budget)
+            if not is_done():
+                self._prove(objective, budget.allow(self._effort * _FIRST_PROOF), tolerance)
+            self._effort *= _GROWTH
+
+    def _relax(self, budget: Budget) -> None:
+        if self._without_rows is None:
+            self._without_rows = _WithoutRows(self._proof.programmes, self._plain)
+        least, most, per_pair = _PLAIN_WORK
+        work = float(np.clip(per_pair * self._model.whole.pairs, least, most))
+        without = self._without_rows
+        if self._proof.best is None or not (self._relaxation and self._relaxation.is_solved):
+            without.minimise(budget.allow(self._effort * work))
+            self._proof.accept(without.bound)
+        found, self._offered = [without.best, *self._offered], []
+        if self._engine and (point := self._engine.judge(self._model.usual).point):
+            found.append(point.placement)
+        for placement in filter(None, found):
+            self._proof.offer(placement)
+
+    def _price(self, budget: Budget) -> None:
+        """Search first, so that there is a placement whenever the time runs out."""
+        assert self._without_rows is not None
+        start = self._proof.best.placement if self._proof.best else self._without_rows.best
+        if start is None or (self._relaxation and self._relaxation.is_solved):
+            return
+        if self._proof.best is None and self._model.whole.pairs > _SMALL:
+            self._search.assign(start, budget)
+        if self._proof.can_be_built and not budget.expired:
+            self._relaxation = self._relaxation or Relaxation(self._proof, start)
+            self._relaxation.solve(budget.allow(self._effort * _RELAXATION_WORK))
+            self._search.favoured = self._relaxation.site_values
+            if (sites := self._relaxation.rounded(len(start.sites), budget)) is not None:
+                self._search.assign(self._plain.problem.nearest_placement(sites), budget)
+
+    def _improve(self, budget: Budget) -> None:
+        if self._model.whole.pairs <= _SMALL and self._effort == 1:
+            return
+        failures = 0
+        while not (budget.expired or self._proof.is_proven):
+            before = self._proof.best
+            servers = len(before.placement.sites) if before else 1 / _PATIENCE + 10
+            if failures > _PATIENCE * self._effort * servers or not self._search.improve(budget):
+                break
+            failures = failures + 1 if self._proof.best is before else 0
+
+    def _prove(self, objective: Objective, budget: Budget, tolerance: float) -> None:
+        """Under `W` or `R`, HiGHS does far better on one cap or reach at a time."""
+        engine, proof = self._engine, self._proof
+        if engine is not None and proof.best is not None:
+            engine.offer(proof.best.placement)
+        if engine is not None and (self._model.has_largest or not proof.can_be_built):
+            engine.minimise(objective, budget, tolerance)
+        elif proof.can_be_built:
+            proof.minimise(budget, tolerance)
+
+
+class _WithoutRows:
+    """The problem with the user's costs and rows on sites alone, and without the user's variables.
+
+    Where the engine does not take those costs, it gives only a placement.
+    """
+
+    def __init__(self, programmes: Programmes, plain: Workspace) -> None:
+        model, sites_only = programmes.model, copy.copy(programmes.model)
+        sites_only.has_other_rows = False
+        instance = replace(programmes.instance, own_model=sites_only)
+        self._restated, self._is_bound = None, model.keeps_objective
+        if model.suits_engine and not model.keeps_objective:
+            self._restated = RestatedCosts(programmes, instance, plain)
+        else:
+            self._objective = model.usual if model.keeps_objective else Cost()
+            space = Workspace.of(scale(instance), plain.asked, plain.settings)
+            self._minimiser = MINIMISERS[type(self._objective)](instance, space)
+
+    def minimise(self, budget: Budget) -> None:
+        if self._restated:
+            self._restated.minimise(budget, 0.0)
+        else:
+            self._minimiser.minimise(self._objective, budget, 0.0)
+
+    def _verdict(self) -> Verdict:
+        return self._restated.judge() if self._restated else self._minimiser.judge(self._objective)
+
+    @property
+    def best(self) -> Placement | None:
+        return point.placement if (point := self._verdict().point) else None
+
+    @property
+    def bound(self) -> Any:
+        if self._restated:
+            return self._restated.bound
+        bound = self._verdict().bound
+        return bound * (1 - ROUNDING) if self._is_bound or bound == np.inf else -np.inf

@@ -1,0 +1,1 @@
+"""Bounds and search under a user's rows, whatever those are."""

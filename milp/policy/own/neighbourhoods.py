@@ -1,0 +1,201 @@
+"""A large neighbourhood search: HiGHS places a few neighbouring clusters anew, under any rows."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from edgeplace.milp.highs.running import Job, run
+from edgeplace.milp.own.programmes import OnPairs
+from edgeplace.milp.own.relaxing.programme import Programme
+from edgeplace.milp.own.relaxing.taming import Tamed
+from edgeplace.milp.own.rows import Rows
+from edgeplace.milp.proof.closing.own_model import WholeOwnModel
+from edgeplace.problem.arrays import Flags, Floats, Ints, sums_by
+from edgeplace.problem.placement import Placement
+from edgeplace.problem.runtime import work
+from edgeplace.problem.runtime.budget import Budget
+
+_FIRST_PAIRS, _FEWEST_PAIRS, _MOST_PAIRS = 500, 150, 6000  # that one neighbourhood leaves open
+_GROWTH = 1.15  # of that number after a quick run, and its inverse after one that was stopped
+_RUN_WORK, _ASSIGNING_WORK = 0.6, 1.5
+_SITES_PER_CLUSTER, _SITES_PER_CLIENT = 4, 8
+_SERVERS_PER_CLIENT = 4  # where the sites stay
+_PENALTY = 10.0  # for breaking a row by a usual term, against the dearest pair that is left
+_GAP = 1e-4  # of a placement's cost: what a run need not find
+_OPTIONS = {"mip_allow_restart": False, "mip_heuristic_run_feasibility_jump": False}
+
+
+class Neighbourhoods:
+    """Until the model allows some placement, it works on one that breaks rows, at a price."""
+
+    def __init__(self, proof: WholeOwnModel, seed: int) -> None:
+        self._proof, self._programmes = proof, proof.programmes
+        self._instance, self._rng = proof.programmes.instance, np.random.default_rng(seed)
+        self._draft: Placement | None = None
+        self._troubled = np.zeros(0, np.int64)  # the draft's sites in rows that it breaks
+        self._size = float(_FIRST_PAIRS)
+        self.favoured = np.zeros(len(self._instance.sites))  # how far a relaxation opens each site
+
+    @property
+    def _current(self) -> Placement | None:
+        return self._proof.best.placement if self._proof.best else self._draft
+
+    def assign(self, start: Placement, budget: Budget) -> None:
+        """Look for the best assignment to a placement's sites. It may break the model's rows."""
+        clients = np.arange(len(start.site_of))
+        most = max(_MOST_PAIRS // len(clients), _SERVERS_PER_CLIENT) // 2
+        for is_elastic in (False, True):
+            if self._solve(
+                start,
+                clients,
+                start.sites,
+                max(most, 3),
+                budget.allow(_ASSIGNING_WORK),
+                is_elastic,
+                True,
+            ):
+                return
+            if self._proof.best is not None:
+                return
+
+    def improve(self, budget: Budget) -> bool:
+        """Try one neighbourhood. Return whether there is any placement to work on."""
+        if (current := self._current) is None:
+            return False
+        rng, moves_sites = self._rng, self._rng.random() < 0.7
+        each = _SITES_PER_CLIENT if moves_sites else _SERVERS_PER_CLIENT
+        sites = self._near_servers(current, self._size / each)
+        clients = np.flatnonzero(np.isin(current.site_of, sites))
+        if moves_sites:
+            sites = np.union1d(sites, self._candidates(current, sites, clients))
+        else:
+            sites = current.sites
+        turn = budget.allow(_RUN_WORK * rng.uniform(0.8, 1.2))
+        self._solve(current, clients, sites, each, turn, self._proof.best is None)
+        self._size *= 1 / _GROWTH**2 if turn.expired else _GROWTH
+        self._size = min(max(self._size, _FEWEST_PAIRS), _MOST_PAIRS)
+        return True
+
+    def _near_servers(self, current: Placement, clients: float) -> Ints:
+        """Return a server and its neighbours, which have about so many clients in all."""
+        rng, sites, site_of = self._rng, current.sites, current.site_of
+        seeds = self._troubled if self._proof.best is None and len(self._troubled) else sites
+        members = np.flatnonzero(site_of == rng.choice(seeds))
+        member = rng.choice(members if len(members) else len(site_of))
+        distances = self._instance.metric.between(np.array([member]), sites)[0]
+        order = np.argsort(distances * rng.uniform(1, 1.5, len(sites)), kind="stable")
+        if len(order) > 2 and rng.random() < 0.2:  # so that a server can move to a distant region
+            far = rng.integers(2, len(order))
+            order = np.insert(np.delete(order, far), 1, order[far])
+        counts = np.bincount(site_of, minlength=len(self.favoured))[sites[order]].cumsum()
+        return sites[order[: max(int(counts.searchsorted(clients)) + 1, 2)]]
+
+    def _candidates(self, current: Placement, servers: Ints, clients: Ints) -> Ints:
+        """Return closed sites: central ones for each cluster, favoured ones, and random ones."""
+        rng, costs = self._rng, self._programmes.costs
+        closed = np.setdiff1d(np.arange(len(self.favoured)), current.sites)
+        if not (len(closed) and len(clients)):
+            return closed[:_SITES_PER_CLUSTER]
+        table, site_of = costs.pairs[np.ix_(clients, closed)], current.site_of[clients]
+        distances = self._instance.metric.between(clients, closed)
+        table = np.where(
+            np.isinf(table), 4 * table.max(where=np.isfinite(table), initial=1.0), table
+        )
+        found = []
+        for server in servers:
+            totals = table[site_of == server].sum(axis=0) + costs.others[closed]
+            nearness = distances[site_of == server].sum(axis=0)
+            best = np.lexsort((nearness, totals))[: 2 * _SITES_PER_CLUSTER]
+            found += [best[0], *rng.choice(best, _SITES_PER_CLUSTER // 2)]
+        paid = costs.pairs[clients, site_of]
+        nearest = distances.argmin(axis=1)
+        odds = np.bincount(nearest, paid - paid.min() + 1e-9 * (abs(paid).max() or 1), len(closed))
+        found += rng.choice(len(closed), len(servers), p=odds / odds.sum()).tolist()
+        favoured = np.unique(nearest)[self.favoured[closed[np.unique(nearest)]] > 0]
+        chances = self.favoured[closed[favoured]] * rng.random(len(favoured))
+        found += favoured[np.argsort(-chances)[: 2 * len(servers)]].tolist()
+        return closed[found]
+
+    def _solve(
+        self,
+        start: Placement,
+        clients: Ints,
+        sites: Ints,
+        each: int,
+        budget: Budget,
+        is_elastic: bool,
+        is_new: bool = False,
+    ) -> bool:
+        """Let some clients choose among `each` of some sites. Return whether HiGHS found anything.
+
+        A `new` start is not the best placement, and so is no guide for HiGHS.
+        """
+        pairs, best = self._restricted(start, clients, sites, each), self._proof.best
+        programme, known = pairs.programme, None
+        if is_elastic:
+            programme, slack_rows = _elastic(pairs)
+        elif best is not None and not is_new:
+            known = pairs.point(best)
+        tamed = Tamed(programme, known)
+        budget.spend(work.HIGHS_RUN + 3 * programme.rows.table.nnz * work.HIGHS_ENTRY / 10)
+        if tamed.is_empty or not tamed.is_bounded:
+            return False
+        size = tamed.size if known is None else abs(float(best.value if best else 0))
+        options = {**_OPTIONS, "mip_abs_gap": tamed.in_own_units(_GAP * min(size, tamed.size * 10))}
+        job = Job(tamed.model, options=options, is_brief=True, may_fail=True)
+        job.start = None if known is None else tamed.solution_of(known)
+        if (solution := run(job, budget).values) is None:
+            return False
+        values = tamed.values_of(solution)
+        if known is None or programme.costs @ (values - known) < 0:
+            self._proof.offer(found := pairs.placement(values))
+            if is_elastic:
+                broken = slack_rows[values[len(pairs.programme.costs) :] > 0]
+                columns = np.unique(pairs.programme.rows.table[broken].indices)
+                site_of = np.append(pairs.site, np.arange(len(pairs.y)))
+                self._troubled = np.intersect1d(
+                    site_of[columns[columns < len(site_of)]], found.sites
+                )
+            if self._draft is None or is_elastic:
+                self._draft = found
+        return True
+
+    def _restricted(self, start: Placement, clients: Ints, sites: Ints, each: int) -> OnPairs:
+        """Each client keeps its pair. The chosen also get their nearest among `sites`."""
+        instance, count = self._instance, len(self.favoured)
+        distances = instance.metric.between(clients, sites)
+        servers = np.flatnonzero(np.isin(sites, start.sites))
+        nearest = np.argsort(distances, axis=1, kind="stable")[:, :each]
+        stays = servers[np.argsort(distances[:, servers], axis=1, kind="stable")[:, :2]]
+        chosen = clients[:, None] * count + sites[np.hstack([nearest, stays])]
+        hosts = sites[np.isin(instance.own_client[sites], clients)]
+        kept = np.arange(len(start.site_of)) * count + start.site_of
+        listed = np.concatenate([chosen.ravel(), instance.own_client[hosts] * count + hosts, kept])
+        pairs = self._programmes.on(*np.divmod(np.unique(listed), count), is_exact=False)
+        pairs.programme.upper[np.delete(pairs.y, np.union1d(sites, start.sites))] = 0.0
+        return pairs
+
+
+def _elastic(pairs: OnPairs) -> tuple[Programme, Ints]:
+    """Give each side of the user's rows a dear slack. Return the row of each, too."""
+    programme, rows = pairs.programme, pairs.programme.rows
+    is_own: Flags = np.arange(len(rows)) < pairs.own_rows
+    sides = [np.flatnonzero(is_own & np.isfinite(side)) for side in (rows.lower, rows.upper)]
+    row, sign = np.concatenate(sides), np.repeat([1.0, -1.0], [len(each) for each in sides])
+    cells = rows.table.tocoo()
+    logs = sums_by(cells.row, np.log(np.abs(cells.data)), len(rows))
+    usual: Floats = np.exp(logs / np.diff(rows.table.indptr).clip(min=1))
+    slacks = sparse.csr_array(
+        (sign * usual[row], (row, np.arange(len(row)))), (len(rows), len(row))
+    )
+    table, none = sparse.hstack([rows.table, slacks], format="csr"), np.zeros(len(row))
+    price = _PENALTY * (np.abs(programme.costs).max() or 1.0)
+    return replace(
+        programme,
+        costs=np.append(programme.costs, none + price),
+        lower=np.append(programme.lower, none),
+        upper=np.append(programme.upper, none + np.inf),
+        integer=np.append(programme.integer, none > 0),
+        rows=Rows(rows.names, table, rows.lower, rows.upper),
+    ), row

@@ -1,0 +1,127 @@
+"""The linear relaxation of a user's model, with pairs and their rows added as they are needed."""
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from edgeplace.milp.highs.simplex import Simplex
+from edgeplace.milp.proof.closing.own_duals import dualised, priced
+from edgeplace.milp.proof.closing.own_model import WholeOwnModel
+from edgeplace.problem.arrays import Flags, Floats, Ints, sums_by
+from edgeplace.problem.placement import Placement
+from edgeplace.problem.runtime import work
+from edgeplace.problem.runtime.budget import Budget
+
+_FIRST_PAIRS = 2.0  # per client, in the sites that one server stands for
+_NEW_PAIRS = 6  # per client and round
+_ENOUGH = 2e-4  # the share by which the bound may stay below the programme's value
+_ZERO, _SURE = 1e-6, 0.9
+_PENALTY = 20.0  # for a unit of a row, against the dearest of the usual columns
+
+
+class Relaxation:
+    """It only proposes multipliers. Its solution guides the search."""
+
+    def __init__(self, proof: WholeOwnModel, start: Placement) -> None:
+        self._proof, self._lp = proof, Simplex()
+        self._pairs, self._tamed = pairs, tamed = proof.relaxation()
+        self._is_dualised = dualised(tamed)
+        rows = tamed.rows.some(self._is_dualised)
+        self._table, self._count = rows.table.T.tocsr(), len(rows)
+        self._lp.add_rows(rows.lower, rows.upper, csr_array((len(rows), 0)))
+        self._height, self._place = len(rows), np.full(len(tamed.costs), -1)
+        self._width, self._is_linked = 0, np.zeros(len(pairs.site), bool)
+        self._values = np.zeros(len(tamed.costs))
+        self.extra = np.zeros(len(pairs.site))  # per pair: how far it is from the optimum
+        self.is_solved = False
+        count = int(_FIRST_PAIRS * len(pairs.y) / len(start.sites)) + 2
+        rank = _ranks(pairs.client, pairs.programme.costs[: len(pairs.site)])
+        first = (rank < count) | (start.site_of[pairs.client] == pairs.site)
+        self._add_columns(np.append(first, np.ones(len(tamed.costs) - len(first), bool)))
+        self._add_slacks(rows.lower, rows.upper)
+        self._link(first & (rank < count // 4))
+
+    @property
+    def site_values(self) -> Floats:
+        return (self._values + self._tamed.shift)[self._pairs.y]
+
+    def _add_columns(self, which: Flags) -> None:
+        tamed = self._tamed
+        new = np.flatnonzero(which & tamed.is_open & (self._place < 0))
+        entries = self._table[new]
+        entries.resize((len(new), self._height))
+        self._lp.add_columns(tamed.costs[new], entries, tamed.lower[new], tamed.upper[new])
+        self._place[new] = self._width + np.arange(len(new))
+        self._width += len(new)
+
+    def _add_slacks(self, lower: Floats, upper: Floats) -> None:
+        """A client may go unserved at a high price, so that the first pairs need not be enough."""
+        names = np.array(self._tamed.rows.names)[self._is_dualised]
+        rows = np.flatnonzero(names == "assign_once")
+        entries = csr_array(
+            (np.ones(len(rows)), (np.arange(len(rows)), rows)), (len(rows), len(lower))
+        )
+        self._lp.add_columns(
+            np.full(len(rows), _PENALTY * np.abs(self._tamed.costs).max()), entries
+        )
+        self._width += len(rows)
+
+    def _link(self, which: Flags) -> None:
+        """Add the rows `x[j, k] <= y[k]` of some pairs."""
+        x, y = self._place[: len(which)], self._place[self._pairs.y][self._pairs.site]
+        new = np.flatnonzero(which & ~self._is_linked & (x >= 0) & (y >= 0))
+        cells = np.tile([1.0, -1.0], len(new)), np.column_stack([x[new], y[new]]).ravel()
+        entries = csr_array((*cells, 2 * np.arange(len(new) + 1)), (len(new), self._width))
+        self._lp.add_rows(np.full(len(new), -np.inf), np.zeros(len(new)), entries)
+        self._is_linked[new], self._height = True, self._height + len(new)
+
+    def solve(self, budget: Budget) -> None:
+        """Go on until the bound is that of the relaxation, or the budget ends."""
+        pairs, tamed = self._pairs, self._tamed
+        while not (self.is_solved or budget.expired):
+            if (found := self._lp.solve(budget)) is None:
+                self.is_solved = not budget.out_of_time
+                return
+            multipliers = np.zeros(len(tamed.rows))
+            multipliers[self._is_dualised] = found.duals[: self._count]
+            bound, reduced, self.extra = priced(pairs, tamed, multipliers)
+            self._proof.bound_by(multipliers)
+            budget.spend(4 * self._table.nnz * work.LP_ENTRY)
+            self._values = np.where(self._place >= 0, found.columns[self._place], 0.0)
+            x, y = self._values[: len(pairs.site)], self.site_values[pairs.site]
+            is_over, reduced = (x > y + _ZERO) & ~self._is_linked, reduced[: len(x)]
+            value = reduced.clip(max=0) * tamed.is_open[: len(x)]
+            is_worth = (
+                self._reduced_y(multipliers) + sums_by(pairs.site, value, len(pairs.y)) < _ZERO
+            )
+            missing = (value < -_ZERO) & (self._place[: len(x)] < 0) & is_worth[pairs.site]
+            missing &= _ranks(pairs.client, np.where(missing, reduced, 0.0)) < _NEW_PAIRS
+            is_near = found.value - bound <= _ENOUGH * abs(found.value)
+            self.is_solved = not is_over.any() and (is_near or not missing.any())
+            self._add_columns(np.append(missing, np.zeros(len(self._place) - len(x), bool)))
+            self._link(is_over | missing)
+
+    def rounded(self, count: int, budget: Budget) -> Ints | None:
+        """Return sites to open, by fixing the one that is most open and solving again."""
+        if not self.is_solved:
+            return None
+        y, values, fixed = self._place[self._pairs.y], self.site_values, np.zeros(0, np.int64)
+        while len(partly := np.flatnonzero((values > _ZERO) & (values < 1 - _ZERO))):
+            sure = np.flatnonzero((values > _SURE) & (y >= 0))
+            fixed = np.union1d(fixed, np.append(sure, partly[values[partly].argmax()]))
+            self._lp.bound(y[fixed], 1.0, 1.0)
+            if budget.expired or (found := self._lp.solve(budget)) is None:
+                return np.argsort(-values, kind="stable")[:count]
+            values = np.where(y >= 0, found.columns[y], values)
+        return np.flatnonzero(values > 0.5)
+
+    def _reduced_y(self, multipliers: Floats) -> Floats:
+        y = self._pairs.y
+        reduced = self._tamed.costs[y] - self._table[y] @ multipliers[self._is_dualised]
+        return np.where(self._tamed.is_open[y], reduced, 0.0)
+
+
+def _ranks(group: Ints, values: Floats) -> Ints:
+    """Return each value's place within its group, from the least."""
+    order, ranks = np.lexsort((values, group)), np.empty(len(group), np.int64)
+    ranks[order] = np.arange(len(group)) - group[order].searchsorted(group[order])
+    return ranks
