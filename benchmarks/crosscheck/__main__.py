@@ -5,6 +5,7 @@ import sys
 import traceback
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import nullcontext
 from functools import partial
 
 import numpy as np
@@ -19,7 +20,7 @@ from benchmarks.crosscheck.checks import (
     with_variance,
 )
 from benchmarks.crosscheck.given_sites import with_given_sites
-from benchmarks.crosscheck.own_rows import with_own_rows
+from benchmarks.crosscheck.own_rows import as_if_large, with_own_rows
 from benchmarks.crosscheck.penalties import with_penalties
 from benchmarks.crosscheck.routes import ROUTES
 
@@ -55,10 +56,12 @@ def check_seed(seed: int, only: str | None = None) -> tuple[str, str, str]:
         elif check == "own models":
             case, route = random_case(seed, 2, 7), None
             case = priced(case, seed) if rng.random() < 0.4 else case
-            verdict = with_own_rows(case, seed, "pulp" if rng.random() < 0.15 else "auto")
+            with as_if_large() if seed % 2 else nullcontext():
+                verdict = with_own_rows(case, seed, "pulp" if rng.random() < 0.15 else "auto")
         elif check == "penalties":
             engine = str(rng.choice(["auto", "auto", "pulp", "pulp", "pyomo", "highs"]))
-            route, verdict = None, with_penalties(seed, engine)
+            with as_if_large() if seed % 2 else nullcontext():
+                route, verdict = None, with_penalties(seed, engine)
         elif check == "given sites":
             case, route = random_case(seed, 2, 7), None
             verdict = with_given_sites(priced(case, seed) if rng.random() < 0.5 else case, seed)

@@ -3,9 +3,11 @@
 import itertools
 import math
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
+from unittest.mock import patch
 
 import numpy as np
 
@@ -31,6 +33,16 @@ class RandomModel(NamedTuple):
     rows: list[RandomRow]
     costs: RandomRow | None = None
     penalty: float | None = None
+
+
+@contextmanager
+def as_if_large() -> Iterator[None]:
+    """Build pairs on demand, and bound and search under the rows before any proof is tried."""
+    with (
+        patch("edgeplace.milp.own.reading.on_demand.MOST_AT_ONCE", 0),
+        patch("edgeplace.milp.objectives.own_rows._SMALL", 0),
+    ):
+        yield
 
 
 def random_model(case: Case, seed: int) -> RandomModel:

@@ -45,8 +45,17 @@ class Writer:
         self._model, self._is_pulp, self._count = model, hasattr(model, "addConstraint"), 0
         self.nodes = range(len(drawn.demands))
         self.y = [model.y[str(k)] for k in self.nodes]
-        self.x = [[model.x[str(j), str(k)] for k in self.nodes] for j in self.nodes]
-        self.loads = [sum(drawn.demands[j] * self.x[j][k] for j in self.nodes) for k in self.nodes]
+        self._demands = drawn.demands
+
+    def x(self, node: int, site: int) -> Any:
+        return self._model.x[str(node), str(site)]
+
+    def load(self, site: int) -> Any:
+        return sum(self._demands[node] * self.x(node, site) for node in self.nodes)
+
+    @property
+    def loads(self) -> list[Any]:
+        return list(map(self.load, self.nodes))
 
     def _name(self) -> str:
         self._count += 1
@@ -129,13 +138,13 @@ def rewarded_site(to: Writer, at: Drawn) -> Worth:
 
 @_feature
 def wanted_pair(to: Writer, at: Drawn) -> Worth:
-    to.pay(at.big * (1 - to.x[at.a][at.b]))
+    to.pay(at.big * (1 - to.x(at.a, at.b)))
     return lambda plan: Fraction(at.big) * (plan.site_of[at.a] != at.b)
 
 
 @_feature
 def pair_if_open(to: Writer, at: Drawn) -> Worth:
-    to.pay(at.big * (to.y[at.b] - to.x[at.c][at.b]))
+    to.pay(at.big * (to.y[at.b] - to.x(at.c, at.b)))
     return lambda plan: Fraction(at.big) * (at.b in plan.sites and plan.site_of[at.c] != at.b)
 
 
@@ -219,14 +228,14 @@ def defined_only(to: Writer, at: Drawn) -> Worth:
     """Its terms reach 1e20, as a product of bytes and metres can."""
     at = at._replace(big=at.big * 1e3)
     for k in to.nodes:
-        terms = (at.big * at.demands[j] * at.distances[j][k] * to.x[j][k] for j in to.nodes)
+        terms = (at.big * at.demands[j] * at.distances[j][k] * to.x(j, k) for j in to.nodes)
         to.require(to.variable(None) == sum(terms))
     return lambda _: 0
 
 
 @_feature
 def defined_and_paid(to: Writer, at: Drawn) -> Worth:
-    to.require((scaled := to.variable(None)) == at.big * to.loads[at.a])
+    to.require((scaled := to.variable(None)) == at.big * to.load(at.a))
     to.pay((rate := at.price / at.big) * scaled)
     return lambda plan: Fraction(rate) * Fraction(at.big) * plan.loads[at.a]
 
@@ -234,7 +243,7 @@ def defined_and_paid(to: Writer, at: Drawn) -> Worth:
 @_feature
 def limit_if_open(to: Writer, at: Drawn) -> Worth:
     limit = math.floor(at.limit) - 1
-    to.require(to.loads[at.a] <= limit + at.big * (2 - to.y[at.a] - to.y[at.b]))
+    to.require(to.load(at.a) <= limit + at.big * (2 - to.y[at.a] - to.y[at.b]))
     return lambda plan: _only(not {at.a, at.b} <= set(plan.sites) or plan.loads[at.a] <= limit)
 
 
@@ -242,7 +251,7 @@ def limit_if_open(to: Writer, at: Drawn) -> Worth:
 def limit_if_served(to: Writer, at: Drawn) -> Worth:
     limit = math.floor(at.limit)
     for k in to.nodes:
-        to.require(to.loads[k] <= limit + at.big * (to.y[k] - to.x[at.c][k]))
+        to.require(to.load(k) <= limit + at.big * (to.y[k] - to.x(at.c, k)))
     return lambda plan: _only(plan.loads[plan.site_of[at.c]] <= limit)
 
 
@@ -255,8 +264,8 @@ def alone_if_open(to: Writer, at: Drawn) -> Worth:
 @_feature
 def either_light(to: Writer, at: Drawn) -> Worth:
     first, limit = to.switch(), math.floor(at.limit / 2)
-    to.require(to.loads[at.a] <= limit + at.big * first)
-    to.require(to.loads[at.b] <= limit + at.big * (1 - first))
+    to.require(to.load(at.a) <= limit + at.big * first)
+    to.require(to.load(at.b) <= limit + at.big * (1 - first))
     return lambda plan: _only(min(plan.loads[at.a], plan.loads[at.b]) <= limit)
 
 
@@ -288,7 +297,7 @@ def own_distance(to: Writer, at: Drawn) -> Worth:
     for j in to.nodes:
         far = to.variable(None)
         for k in to.nodes:
-            to.require(far >= steps[j][k] - at.big * (1 - to.x[j][k]))
+            to.require(far >= steps[j][k] - at.big * (1 - to.x(j, k)))
         to.pay(at.price * far)
     return lambda plan: (
         Fraction(at.price) * int(sum(steps[j][k] for j, k in enumerate(plan.site_of)))

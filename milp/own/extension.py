@@ -13,7 +13,7 @@ from edgeplace.milp.models.whole import WholeModel
 from edgeplace.milp.own.exact import Number, exact, exact_sum, whole_range
 from edgeplace.milp.own.reading.statement import Statement, demanded_rows
 from edgeplace.milp.own.relaxing.big_m import tightened
-from edgeplace.milp.own.rows import Rows, merged_conflicts
+from edgeplace.milp.own.rows import Rows, as_cliques
 from edgeplace.milp.own.scoring.room import with_room
 from edgeplace.milp.own.scoring.scorer import Given, Scorer
 from edgeplace.problem.arrays import Floats, Ints
@@ -86,10 +86,12 @@ class Extension(OwnModel):
         """Our engine takes the rows on `y` alone."""
         rows, ones, y = self.rows, np.ones(len(self.costs)), slice(self.first_y, self.first_free)
         on_sites = rows.terms_on(y) == np.diff(rows.table.indptr)
-        on_sites &= on_sites.cumsum() * (y.stop - y.start) <= _MOST_SITE_CELLS
         some = tightened(rows.some(on_sites), 0 * ones, ones, ones > 0)
-        self.site_weights, self.site_needs = merged_conflicts(*some.at_least(y))
-        self.other_rows = rows.some(~on_sites)
+        is_pair, cliques = as_cliques(some, y)
+        some = some.some(~is_pair).joined(cliques)
+        fits = np.arange(len(some)) < _MOST_SITE_CELLS // (y.stop - y.start)
+        self.site_weights, self.site_needs = some.some(fits).at_least(y)
+        self.other_rows = rows.some(~on_sites).joined(some.some(~fits))
 
     def _must_go_whole(self) -> bool:
         if self.keeps_objective:

@@ -129,7 +129,7 @@ def _with_sites_open(model: Extension, rows: Rows) -> Rows:
     first, last = np.full(len(rows), len(model.costs)), np.full(len(rows), -1)
     np.minimum.at(first, cells.row, model.site[cells.col])
     np.maximum.at(last, cells.row, model.site[cells.col])
-    restated, variables = list(rows.stated), model.stated.variables
+    restated, variables = list(map(rows.exact_row, range(len(rows)))), model.stated.variables
     for number in np.flatnonzero((first == last) & (np.isinf(rows.lower) | np.isinf(rows.upper))):
         name, terms, lower, upper = restated[number]
         y, sign = model.first_y + int(first[number]), 1 if upper < math.inf else -1

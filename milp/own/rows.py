@@ -11,7 +11,7 @@ from scipy import sparse
 
 from edgeplace.milp.models.linear import LinearModel
 from edgeplace.milp.own.exact import Row
-from edgeplace.problem.arrays import Flags, Floats, Ints
+from edgeplace.problem.arrays import Flags, Floats, Ints, sums_by
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,12 +89,14 @@ class Rows:
 
     def at_least(self, columns: slice) -> tuple[Floats, Floats]:
         """Return the rows as weights and needs, for columns that are 0 or 1."""
-        table = self.table[:, columns].toarray()
-        weights, needs = np.vstack([table, -table]), np.concatenate([self.lower, -self.upper])
-        is_whole = (weights % 1 == 0).all(axis=1) & (np.abs(weights).sum(axis=1) < 2**52)
+        table = self.table[:, columns]
+        weights, needs = sparse.vstack([table, -table], "csr"), np.append(self.lower, -self.upper)
+        row, values, count = weights.tocoo().row, weights.data, len(needs)
+        is_whole = sums_by(row, values % 1, count) == 0
+        is_whole &= sums_by(row, np.abs(values), count) < 2**52
         needs = np.where(is_whole, np.ceil(needs), needs)
-        may_fail = needs > weights.clip(max=0).sum(axis=1) * (1 + 1e-12 * ~is_whole)
-        return weights[may_fail], needs[may_fail]
+        may_fail = needs > sums_by(row, values.clip(max=0), count) * (1 + 1e-12 * ~is_whole)
+        return weights[may_fail].toarray(), needs[may_fail]
 
     def add_to(self, model: LinearModel, columns: Ints) -> None:
         """`columns` has the model's number for each of ours, or -1 for one that is 0 there."""
@@ -117,26 +119,31 @@ def _distinct(names: Sequence[str]) -> Sequence[str]:
     return [f"{name} {number}" for number, name in enumerate(names)]
 
 
-def merged_conflicts(weights: Floats, needs: Floats) -> tuple[Floats, Floats]:
-    """Join rows of the form "not both of two sites" into "at most one of a clique".
+def as_cliques(rows: Rows, sites: slice) -> tuple[Flags, Rows]:
+    """Return which rows on sites say "not both of two", and "at most one of a clique" for those.
 
     They allow the same placements, and bound far better.
     """
-    is_pair = (
-        (needs == -1) & ((weights == -1).sum(axis=1) == 2) & (weights.astype(bool).sum(1) == 2)
-    )
-    first, second = np.nonzero(weights[is_pair])[1].reshape(-1, 2).T
-    conflict = np.zeros((weights.shape[1],) * 2, bool)
+    table = rows.table[:, sites]
+    is_pair = np.diff(table.indptr) == 2
+    terms = table[is_pair].data.reshape(-1, 2)
+    lower, upper = rows.lower[is_pair], rows.upper[is_pair]
+    allowed = [(lower <= at) & (at <= upper) for at in (0, *terms.T, terms.sum(axis=1))]
+    is_pair[is_pair] = allowed[0] & allowed[1] & allowed[2] & ~allowed[3]
+    involved, ends = np.unique(table[is_pair].indices, return_inverse=True)
+    first, second = ends.reshape(-1, 2).T
+    conflict = np.zeros((len(involved),) * 2, bool)
     conflict[first, second] = conflict[second, first] = True
     left, cliques = conflict.copy(), []
     for one, other in zip(first.tolist(), second.tolist(), strict=True):
         if left[one, other]:
-            members, candidates = [one, other], conflict[one] & conflict[other]
-            news = left[one].astype(int) + left[other]
-            while candidates.any():
-                members.append(site := int(np.where(candidates, news, -1).argmax()))
-                candidates, news = candidates & conflict[site], news + left[site]
+            members, candidates = [one, other], np.flatnonzero(conflict[one] & conflict[other])
+            news = left[one, candidates].astype(int) + left[other, candidates]
+            while len(candidates):
+                members.append(site := int(candidates[news.argmax()]))
+                stay = conflict[site, candidates]
+                candidates, news = candidates[stay], news[stay] + left[site, candidates[stay]]
             left[np.ix_(members, members)] = False
-            cliques.append(-np.bincount(members, minlength=len(conflict)))
-    merged = np.vstack([weights[~is_pair], *cliques])
-    return merged, np.append(needs[~is_pair], -np.ones(len(cliques)))
+            columns = (sites.start + involved[members]).tolist()
+            cliques.append(Row("clique", dict.fromkeys(columns, 1), -np.inf, 1))
+    return is_pair, Rows.of(cliques, rows.table.shape[1])

@@ -14,7 +14,7 @@ from edgeplace.problem.arrays import Ints
 
 MOST_AT_ONCE = 10_000  # pairs: a model of up to so many is built in full from the start
 _ON_SITES = ("server_count", "budget")  # our rows that have no `x`
-_SHARE_OF_TOO_MANY = 4  # where not all pairs would fit, a function is stopped this much sooner
+_SHARE_OF_TOO_MANY = 10  # where not all pairs would fit, a function is stopped this much sooner
 
 
 class OnDemand:

@@ -22,6 +22,7 @@ _RUN_WORK, _ASSIGNING_WORK = 0.6, 1.5
 _SITES_PER_CLUSTER, _SITES_PER_CLIENT = 4, 8
 _SERVERS_PER_CLIENT = 4  # where the sites stay
 _PENALTY = 10.0  # for breaking a row by a usual term, against the dearest pair that is left
+_AT_THE_WORST = 0.7  # the share of neighbourhoods that lie around the largest load or distance
 _GAP = 1e-4  # of a placement's cost: what a run need not find
 _OPTIONS = {"mip_allow_restart": False, "mip_heuristic_run_feasibility_jump": False}
 
@@ -77,12 +78,22 @@ class Neighbourhoods:
         self._size = min(max(self._size, _FEWEST_PAIRS), _MOST_PAIRS)
         return True
 
+    def _seed(self, current: Placement) -> int:
+        """Return a client to work around: by a broken row, or by the largest load or distance."""
+        rng, whole, sites = self._rng, self._programmes.model.whole, current.sites
+        if self._proof.best is None and len(self._troubled):
+            sites = self._troubled
+        elif whole.has_worst_distance and rng.random() < _AT_THE_WORST:
+            return int(self._instance.metric.along(current.site_of).argmax())
+        elif whole.largest_load and rng.random() < _AT_THE_WORST:
+            sites = np.bincount(current.site_of, self._instance.weights).argmax(keepdims=True)
+        members = np.flatnonzero(current.site_of == rng.choice(sites))
+        return int(rng.choice(members if len(members) else len(current.site_of)))
+
     def _near_servers(self, current: Placement, clients: float) -> Ints:
         """Return a server and its neighbours, which have about so many clients in all."""
         rng, sites, site_of = self._rng, current.sites, current.site_of
-        seeds = self._troubled if self._proof.best is None and len(self._troubled) else sites
-        members = np.flatnonzero(site_of == rng.choice(seeds))
-        member = rng.choice(members if len(members) else len(site_of))
+        member = self._seed(current)
         distances = self._instance.metric.between(np.array([member]), sites)[0]
         order = np.argsort(distances * rng.uniform(1, 1.5, len(sites)), kind="stable")
         if len(order) > 2 and rng.random() < 0.2:  # so that a server can move to a distant region

@@ -112,7 +112,7 @@ class Relaxation:
             if budget.expired or (found := self._lp.solve(budget)) is None:
                 return np.argsort(-values, kind="stable")[:count]
             values = np.where(y >= 0, found.columns[y], values)
-        return np.flatnonzero(values > 0.5)
+        return np.flatnonzero(values > 0.5) if values.max() > 0.5 else None
 
     def _reduced_y(self, multipliers: Floats) -> Floats:
         y = self._pairs.y
