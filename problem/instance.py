@@ -120,6 +120,25 @@ class Instance:
             )
         return self.metric.diameter
 
+    @property
+    def coordinates(self) -> Floats | None:
+        """Each node's (x, y) or (longitude, latitude), or NaN; None if no node has a position."""
+        return _positions(self.layout.clients)
+
+    @property
+    def site_coordinates(self) -> Floats | None:
+        """The same for the candidate sites."""
+        return _positions(self.layout.sites)
+
+    @cached_property
+    def coordinates_hash(self) -> str:
+        """A hash of both, which the fingerprint does not hold."""
+        digest = hashlib.sha256()
+        for places in (self.coordinates, self.site_coordinates):
+            values = np.nan_to_num([] if places is None else places, nan=np.inf) + 0.0
+            digest.update(np.ascontiguousarray(values, dtype="<f8").tobytes() + b"|")
+        return digest.hexdigest()[:16]
+
     @cached_property
     def node_index(self) -> Mapping[str, int]:
         return {node: index for index, node in enumerate(self.nodes)}
@@ -235,6 +254,10 @@ class Instance:
     def __repr__(self) -> str:
         size = f"{counted(len(self.nodes), 'node')}, {counted(len(self.sites), 'candidate site')}"
         return encodable(f"<Instance {self.name}: {self.source or size}>")
+
+
+def _positions(places: Floats | None) -> Floats | None:
+    return None if places is None or np.isnan(places).all() else read_only(places, np.float64)
 
 
 def _is_labelled(given: Any) -> bool:

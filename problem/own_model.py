@@ -58,6 +58,10 @@ class OwnModel(ABC):
         """Score placements on this budget. If it ends in the middle of one, so does the block."""
 
     @abstractmethod
+    def without(self, site: int) -> "OwnModel":
+        """Return the model in which a site must stay closed."""
+
+    @abstractmethod
     def allows(self, sites: Ints, site_of: Ints) -> bool:
         """Whether a placement breaks none of its rows."""
 

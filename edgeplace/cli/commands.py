@@ -100,7 +100,7 @@ def plan(
         bool, option("--what-if", "Also: what if each server fails, or its site is refused.")
     ] = False,
     output: Output,
-    solving: Solving,
+    solving: Modelling,
     reading: Reading,
 ) -> None:
     """Compare the best plans for several numbers of servers.

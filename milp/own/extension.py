@@ -4,13 +4,14 @@ import importlib
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from edgeplace.milp.models.linear import LinearModel
 from edgeplace.milp.models.whole import WholeModel
-from edgeplace.milp.own.exact import Number, exact, exact_sum, whole_range
+from edgeplace.milp.own.exact import Number, Row, exact, exact_sum, whole_range
 from edgeplace.milp.own.reading.statement import Statement, demanded_rows
 from edgeplace.milp.own.relaxing.big_m import tightened
 from edgeplace.milp.own.rows import Rows, as_cliques
@@ -105,6 +106,13 @@ class Extension(OwnModel):
         if largest < 0 or (largest and self.whole.has_worst_distance):
             return False
         return self.whole.n != ANY or not (self.costs[self.first_y : self.first_free] < 0).any()
+
+    def without(self, site: int) -> "Extension":
+        closed = Row("that the site is refused", {self.first_y + site: 1}, -math.inf, 0)
+        stated = replace(self.stated, added=[*self.stated.added, closed])
+        model = Extension(self.name, self.whole, self.usual, stated)
+        model.added, model.seconds = self.added, self.seconds
+        return model
 
     def asks_the_same_as(self, other: "Extension") -> bool:
         def demands(model: Extension) -> tuple[Any, ...]:

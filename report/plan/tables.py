@@ -60,7 +60,12 @@ def standing(result: Result) -> str:
 def goal_sentence(plan: Plan) -> str:
     words = objective_named(plan.objective_name).in_words or plan.objective_name
     mix = "" if plan.lam is None else f", {plan.objective_name} at λ = {plan.lam}"
-    return f"A best plan minimises {words}{mix}."
+    if plan.model is None:
+        return f"A best plan minimises {words}{mix}."
+    return (
+        f"A best plan minimises {words}{mix}, as the model {plan.model} states it, and keeps that "
+        "model's constraints. After a failure those lapse; a refusal keeps them."
+    )
 
 
 def summary(plan: Plan, in_full: bool = False) -> Table:

@@ -13,6 +13,7 @@ from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from edgeplace import milp
 from edgeplace.solving.custom.heuristic import Heuristic, Source
 
 _lock = threading.RLock()
@@ -57,7 +58,7 @@ def describe_error(error: BaseException) -> str:
     if isinstance(error, SyntaxError) and error.filename:
         return f"{text}."  # it names its own file and line
     frames = traceback.extract_tb(error.__traceback__)
-    libraries = (os.path.dirname(__file__), os.path.dirname(os.__file__), "<frozen")
+    libraries = (*map(os.path.dirname, (__file__, milp.__file__, os.__file__)), "<frozen")
     for frame in reversed(frames):
         if not frame.filename.startswith(libraries) and "-packages" not in frame.filename:
             return f"{text} ({os.path.basename(frame.filename)}, line {frame.lineno})."

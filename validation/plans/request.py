@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import takewhile
 from typing import Any
 
-from edgeplace.milp.objectives import check_objective, make_objective, objective_named
+from edgeplace.milp.objectives import check_objective, objective_named
 from edgeplace.problem.checker import measures_of
 from edgeplace.problem.errors import InputError
 from edgeplace.problem.instance import Capacity, Instance, OpeningCost
@@ -13,6 +13,7 @@ from edgeplace.problem.limits import SiteIds, limited
 from edgeplace.problem.objectives.uncovered import Uncovered
 from edgeplace.problem.result import Result
 from edgeplace.problem.servers import server_count
+from edgeplace.solving.custom.model import ModelLike, refuse_model_objects, resolve_model
 from edgeplace.solving.exact import Solver
 from edgeplace.solving.options import Options, one_or_several
 from edgeplace.solving.placing import prepare_distances
@@ -32,6 +33,7 @@ def plan(
     lam: float = 0.5,
     *,
     what_if: bool = False,
+    model: ModelLike = None,
     engine: str = "auto",
     time_limit: float | None = None,
     tolerance: float | str = 0.0,
@@ -50,12 +52,14 @@ def plan(
     """Return the best placement for each of several N, and what each further server gains.
 
     With `what_if`, also see for each open site what happens if it fails, and if it is refused.
+    A `model` of your own holds for the plans and the refusals, and lapses after a failure.
     The time limit holds for each solve.
 
     >>> import edgeplace as ep
     >>> [row.worst_distance for row in ep.plan(ep.read("lattice:3x3"), [1, 9]).rows]
     [2.0, 0.0]
     """
+    refuse_model_objects(instance)
     instance = limited(
         instance,
         capacity,
@@ -67,12 +71,13 @@ def plan(
         fixed,
         exclude,
     )
-    options = Options(engine, time_limit, seed, threads, tolerance=read_tolerance(tolerance))
+    own, tolerance = resolve_model(model, engine), read_tolerance(tolerance)
+    options = Options(engine, time_limit, seed, threads, tolerance=tolerance, model=own)
     if not (counts := sorted(server_count(instance, each) for each in one_or_several(n, [None]))):
         raise InputError("No N is given. Give at least one.")
     name = check_objective(objective or "cost", lam, engine).name
     prepare_distances(instance)
-    goals = {count: make_objective(instance, count, name, lam) for count in counts}
+    goals = {count: options.objective(instance, count, name, lam) for count in counts}
     solver, results, asides = Solver(instance, options), list[Result](), list[WhatIf]()
     solves = len(counts) + what_if * sum(counts)
     with working(progress, options.must_repeat) as work:
@@ -106,6 +111,7 @@ def of_results(
         results=tuple(results),
         what_if=None,
         note=note,
+        model=results[0].model if results else None,
         objective_name=name,
         lam=lam,
         distance_unit=instance.distance_unit,
@@ -128,7 +134,7 @@ def as_plan(answer: Result | Plan) -> Plan:
 
 def with_failures(found: Plan) -> Plan:
     """Add what a page needs to show a failure, for as many servers as there is time for."""
-    if found.what_if is not None or any(each.model for each in found.results):
+    if found.what_if is not None:
         return found
     options, rows = Options(time_limit=_EACH_SECONDS, threads=1), list[WhatIf]()
     with working(None) as work:

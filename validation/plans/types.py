@@ -80,6 +80,7 @@ class Plan(Document):
     results: tuple[Result, ...]
     what_if: tuple[WhatIf, ...] | None
     note: str | None
+    model: str | None = None  # the name of a user's
     objective_name: str
     lam: float | None = field(metadata={"key": "lambda"})
     distance_unit: str | None

@@ -32,8 +32,7 @@ def what_ifs(
         work.label = f"N = {plan.n}, without {site}"
         fails, refused = _after_failure(plan, index, options, work), None
         if objective is not None and not plan.instance.fixed[index]:
-            others = np.delete(np.arange(len(plan.instance.sites)), index)
-            refused = _solved(plan.instance, others, len(plan.sites), objective, options, work)
+            refused = _after_refusal(plan, index, objective, options, work)
         if work.budget.cancelled:
             return
         yield WhatIf(
@@ -76,6 +75,19 @@ def _after_failure(plan: Result, failed: int, options: Options, work: Work) -> R
     return replace(_solved(left, others, len(others), Cost(), options, work), instance=instance)
 
 
+def _after_refusal(
+    plan: Result, refused: int, objective: Objective, options: Options, work: Work
+) -> Result:
+    """A user's model speaks of every site, so under one the site stays, and is kept closed."""
+    assert plan.instance is not None
+    sites = np.arange(len(plan.instance.sites))
+    if objective.model is None or len(plan.sites) == len(sites):
+        sites = np.delete(sites, refused)
+    else:
+        objective = replace(objective, model=objective.model.without(refused))
+    return _solved(plan.instance, sites, len(plan.sites), objective, options, work)
+
+
 def _solved(
     instance: Instance,
     sites: np.ndarray,
@@ -106,7 +118,7 @@ def _rise(value: float | None, before: float | None) -> float | None:
         return None
     if math.isclose(value, before, rel_tol=1e-12):
         return 0.0
-    return (value - before) / before if before else None
+    return (value - before) / abs(before) if before else None
 
 
 def _role(refused: Result | None, plan: Result) -> Role | None:

@@ -21,6 +21,7 @@ from edgeplace.validation.study.stored_front import stored_front
 
 STORE_VERSION = 1
 SECTIONS = ("optima", "attempts", "fronts", "timings")
+_ASIDE = " coordinates="  # ends the key of an entry whose place one for other coordinates has taken
 
 Entry = dict[str, Any]
 Stored = dict[str, dict[str, Entry]]  # a case's entries, by section and key
@@ -28,6 +29,11 @@ Stored = dict[str, dict[str, Entry]]  # a case's entries, by section and key
 
 def nothing_stored() -> Stored:
     return {section: {} for section in SECTIONS}
+
+
+def has_own_code(key: str) -> bool:
+    """Whether an entry comes from a user's function or model, whose key holds its code's hash."""
+    return "@" in key.removeprefix("table@")
 
 
 def pack(placement: Placement | None) -> dict[str, list[int]] | None:
@@ -74,11 +80,26 @@ class Store:
         self.warnings: list[str] = []
 
     def load(self, key: str, instance: Instance) -> Stored:
+        """Return a case's entries, less those that a user's code made from other coordinates."""
+        mine = instance.coordinates_hash
+        return {
+            section: {
+                name.removesuffix(_ASIDE + mine): entry
+                for name, entry in entries.items()
+                if entry.get("coordinates", mine) == mine
+            }
+            for section, entries in self._load_all(key, instance).items()
+        }
+
+    def _load_all(self, key: str, instance: Instance) -> Stored:
         """A damaged file counts as missing, so its case is run again."""
         name = f"cases/{key}.json"
         document = self.read(name) or nothing_stored()
         try:
-            stored = {section: dict(document[section]) for section in SECTIONS}
+            stored = {
+                section: {name: dict(entry) for name, entry in dict(document[section]).items()}
+                for section in SECTIONS
+            }
             for entry in (*stored["optima"].values(), *stored["attempts"].values()):
                 for made in (whole := attempt_of(entry), *whole.steps):
                     for placement in made.placements:
@@ -92,9 +113,14 @@ class Store:
 
     def add(self, key: str, instance: Instance, news: Stored) -> None:
         if any(news.values()):
-            stored = self.load(key, instance)
-            merged = {section: stored[section] | news[section] for section in SECTIONS}
-            self.write(f"cases/{key}.json", {"instance": instance.fingerprint, **merged})
+            stored, mine = self._load_all(key, instance), instance.coordinates_hash
+            for section, entries in stored.items():
+                for name, entry in news[section].items():
+                    entries.pop(name + _ASIDE + mine, None)
+                    if (other := entries.get(name, {}).get("coordinates", mine)) != mine:
+                        entries[name + _ASIDE + other] = entries[name]
+                    entries[name] = entry | ({"coordinates": mine} if has_own_code(name) else {})
+            self.write(f"cases/{key}.json", {"instance": instance.fingerprint, **stored})
 
     def read(self, name: str) -> dict[str, Any] | None:
         try:

@@ -11,6 +11,7 @@ from edgeplace.milp.models.linear import LinearModel
 from edgeplace.milp.models.pyomo_form import declare_rows, declare_variables, total
 from edgeplace.milp.models.whole import WholeModel, most_pairs
 from edgeplace.problem.arrays import Ints
+from edgeplace.problem.errors import InputError
 
 MOST_AT_ONCE = 10_000  # pairs: a model of up to so many is built in full from the start
 _ON_SITES = ("server_count", "budget")  # our rows that have no `x`
@@ -101,6 +102,8 @@ class OnDemand:
     def close(self) -> None:
         """Build no more, whatever is asked of the model."""
         self._x._builder = self.model._builder = None
+        if self._x.parent_block() is not self.model:
+            raise InputError("It removes the variable x. Leave ours in the model.")
 
     def base_and_columns(self) -> tuple[LinearModel, list[Any]]:
         """Return our model on the pairs that have a variable, and Pyomo's for each column."""
@@ -162,6 +165,10 @@ class _LazyConcreteModel(pyo.ConcreteModel):
     def component(self, name: Any) -> Any:
         self._build_if_missing(name)
         return super().component(name)
+
+    def del_component(self, name: Any) -> None:
+        self._build_if_missing(name)
+        super().del_component(name)
 
     def add_component(self, name: str, value: Any) -> None:
         self._build_if_missing(name)

@@ -86,7 +86,7 @@ class Neighbourhoods:
         elif whole.has_worst_distance and rng.random() < _AT_THE_WORST:
             return int(self._instance.metric.along(current.site_of).argmax())
         elif whole.largest_load and rng.random() < _AT_THE_WORST:
-            sites = np.bincount(current.site_of, self._instance.weights).argmax(keepdims=True)
+            sites = np.bincount(current.site_of, self._instance.weights).argmax(0, keepdims=True)
         members = np.flatnonzero(current.site_of == rng.choice(sites))
         return int(rng.choice(members if len(members) else len(current.site_of)))
 

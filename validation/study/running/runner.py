@@ -14,7 +14,7 @@ from edgeplace.validation.study.plan import method_key
 from edgeplace.validation.study.running.machine import this_machine
 from edgeplace.validation.study.running.task import Finished, Task, perform, task_for
 from edgeplace.validation.study.spec import Spec
-from edgeplace.validation.study.store import Store
+from edgeplace.validation.study.store import Store, has_own_code
 
 
 class Session:
@@ -56,7 +56,7 @@ class Session:
             from edgeplace.validation.study.running.cluster import on_dask
 
             results = on_dask(tasks, work, workers, scheduler)
-        total = len({case.key for case in self.spec.cases})
+        total = len(set(map(self._identity, self.spec.cases)))
         work.done = 1 - len(tasks) / total
         with closing(results):
             for finished in results:
@@ -65,18 +65,24 @@ class Session:
                 self.optima_solved += len(finished.news["optima"])
                 work.done = 1 - (len(tasks) - self.cases_run) / total
 
+    def _identity(self, case: Case) -> tuple[str, str]:
+        """Only a user's code can tell two cases apart by their coordinates."""
+        plan = self.spec.plan
+        has_code = plan.model or any(has_own_code(method_key(each)) for each in plan.methods)
+        return case.key, case.instance.coordinates_hash if has_code else ""
+
     def _tasks(self) -> dict[Case, Task]:
-        distinct: dict[str, Case] = {}
+        distinct: dict[tuple[str, str], Case] = {}
         for case in self.spec.cases:
-            first = distinct.setdefault(case.key, case)
-            distinct[case.key] = replace(
+            first = distinct.setdefault(key := self._identity(case), case)
+            distinct[key] = replace(
                 first,
                 has_front=first.has_front or case.has_front,
                 given=first.given + case.given * (case is not first),
             )
         tasks = {
-            case: task_for(case, self.spec.plan, self.store.load(key, case.instance))
-            for key, case in distinct.items()
+            case: task_for(case, self.spec.plan, self.store.load(case.key, case.instance))
+            for case in distinct.values()
         }
         return {case: task for case, task in tasks.items() if not task.is_done}
 
