@@ -60,6 +60,7 @@ class Job:
     start: Floats | None = None  # a solution to begin from
     is_brief: bool = False  # so that it needs no process of its own, however large
     may_fail: bool = False  # so that an ending with no answer is an outcome, and no error
+    share_enough: float = 0.0  # a search may stop at this relative gap, which then is no proof
 
 
 def run(job: Job, budget: Budget, watch: Callable[[Outcome], object] | None = None) -> Outcome:
@@ -112,7 +113,8 @@ def solve(job: Job, budget: Budget, report: Callable[[dict[str, Any]], object]) 
         if reported < event.data_out.mip_dual_bound < math.inf:
             reported = event.data_out.mip_dual_bound
             report({"bound": reported})
-        if done >= job.most_work or budget.out_of_time:
+        is_near = job.share_enough and event.data_out.mip_gap <= job.share_enough
+        if is_near or done >= job.most_work or budget.out_of_time:
             event.interrupt()
 
     highs.cbMipInterrupt += look_in

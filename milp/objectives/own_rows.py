@@ -29,8 +29,9 @@ from edgeplace.problem.scaled.scaling import scale
 _SMALL = 4_000  # pairs: up to here a proof is likely, and is tried first
 _FIRST_PROOF = 15.0  # work, for that try and for the first one after a search
 _PLAIN_WORK = (0.1, 8.0, 1e-5)  # on the problem without the rows: the least, the most, and per pair
-_RELAXATION_WORK = 10.0
+_RELAXATION_WORK = 2.0
 _PATIENCE = 2.0  # neighbourhoods per server that may bring nothing, before a proof is tried
+_FEWEST_SERVERS = 6  # that it counts with
 _GROWTH = 2.0  # of all those, from one round to the next
 
 
@@ -92,7 +93,7 @@ class OwnRowsMinimiser(Minimising[Objective]):
             for step in (self._relax, self._price, self._improve):
                 if not is_done():
                     step(budget)
-            if not is_done():
+            if not (is_done() or self._is_pricing):
                 self._prove(objective, budget.allow(self._effort * _FIRST_PROOF), tolerance)
             self._effort *= _GROWTH
 
@@ -102,7 +103,7 @@ class OwnRowsMinimiser(Minimising[Objective]):
         least, most, per_pair = _PLAIN_WORK
         work = float(np.clip(per_pair * self._model.whole.pairs, least, most))
         without = self._without_rows
-        if self._proof.best is None or not (self._relaxation and self._relaxation.is_solved):
+        if self._proof.best is None or not self._is_priced:
             without.minimise(budget.allow(self._effort * work))
             self._proof.accept(without.bound)
         found, self._offered = [without.best, *self._offered], []
@@ -115,25 +116,44 @@ class OwnRowsMinimiser(Minimising[Objective]):
         """Search first, so that there is a placement whenever the time runs out."""
         assert self._without_rows is not None
         start = self._proof.best.placement if self._proof.best else self._without_rows.best
-        if start is None or (self._relaxation and self._relaxation.is_solved):
+        if start is None or self._is_priced:
             return
         if self._proof.best is None and self._model.whole.pairs > _SMALL:
             self._search.assign(start, budget)
-        if self._proof.can_be_built and not budget.expired:
+        # The relaxation of a largest load or distance alone is slow, and bounds no better.
+        is_of_use = self._model.whole.per_cost or not self._model.keeps_objective
+        if (
+            (is_of_use or not self._model.has_largest)
+            and self._proof.can_be_built
+            and not budget.expired
+        ):
             self._relaxation = self._relaxation or Relaxation(self._proof, start)
             self._relaxation.solve(budget.allow(self._effort * _RELAXATION_WORK))
             self._search.favoured = self._relaxation.site_values
             if (sites := self._relaxation.rounded(len(start.sites), budget)) is not None:
                 self._search.assign(self._plain.problem.nearest_placement(sites), budget)
 
+    @property
+    def _is_priced(self) -> bool:
+        return self._relaxation is not None and self._relaxation.is_solved
+
+    @property
+    def _is_pricing(self) -> bool:
+        return self._relaxation is not None and not self._relaxation.is_solved
+
     def _improve(self, budget: Budget) -> None:
-        if self._model.whole.pairs <= _SMALL and self._effort == 1:
+        """A small model goes to its proof first, as does one whose relaxation has no solution."""
+        has_failed = self._relaxation is not None and self._relaxation.has_failed
+        if self._effort == 1 and (self._model.whole.pairs <= _SMALL or has_failed):
             return
+        if self._is_pricing:
+            budget = budget.allow(self._effort * _RELAXATION_WORK / 2)
         failures = 0
         while not (budget.expired or self._proof.is_proven):
             before = self._proof.best
-            servers = len(before.placement.sites) if before else 1 / _PATIENCE + 10
-            if failures > _PATIENCE * self._effort * servers or not self._search.improve(budget):
+            servers = len(before.placement.sites) if before else 0
+            patience = _PATIENCE * self._effort * max(servers, _FEWEST_SERVERS)
+            if failures > patience or not self._search.improve(budget):
                 break
             failures = failures + 1 if self._proof.best is before else 0
 
@@ -142,7 +162,8 @@ class OwnRowsMinimiser(Minimising[Objective]):
         engine, proof = self._engine, self._proof
         if engine is not None and proof.best is not None:
             engine.offer(proof.best.placement)
-        if engine is not None and (self._model.has_largest or not proof.can_be_built):
+        suits_whole = proof.best and proof.can_be_built and not self._model.has_largest
+        if engine is not None and not suits_whole:
             engine.minimise(objective, budget, tolerance)
         elif proof.can_be_built:
             proof.minimise(budget, tolerance)

@@ -239,7 +239,7 @@ def _refusal_words(plan: Plan, row: WhatIf) -> str:
         rise = "worse" if row.rise is None else f"{percent(row.rise)} worse"
         rise = "at most " * (not is_proven and row.rise is not None) + rise
     change = f"{plan.objective_name} {rounded(before.objective)} to {rounded(refused.objective)}"
-    if objective_named(plan.objective_name) is Cost:
+    if objective_named(plan.objective_name) is Cost and not plan.model:
         change = _mean_change(plan.instance, before, refused)
     others = [site for site in row.closes if site != row.site]
     moves = f"opens {named(row.opens)}" + f"; also closes {named(others)}" * bool(others)

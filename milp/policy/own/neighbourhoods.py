@@ -18,12 +18,13 @@ from edgeplace.problem.runtime.budget import Budget
 
 _FIRST_PAIRS, _FEWEST_PAIRS, _MOST_PAIRS = 500, 150, 6000  # that one neighbourhood leaves open
 _GROWTH = 1.15  # of that number after a quick run, and its inverse after one that was stopped
-_RUN_WORK, _ASSIGNING_WORK = 0.6, 1.5
+_MOST_ASSIGNED = 30_000  # pairs, where all clients are assigned anew
+_RUN_WORK, _ASSIGNING_WORK = 0.4, 0.4
 _SITES_PER_CLUSTER, _SITES_PER_CLIENT = 4, 8
 _SERVERS_PER_CLIENT = 4  # where the sites stay
 _PENALTY = 10.0  # for breaking a row by a usual term, against the dearest pair that is left
 _AT_THE_WORST = 0.7  # the share of neighbourhoods that lie around the largest load or distance
-_GAP = 1e-4  # of a placement's cost: what a run need not find
+_GAP, _FIRST_GAP = 1e-4, 0.01  # of a placement's cost: what a run need not find
 _OPTIONS = {"mip_allow_restart": False, "mip_heuristic_run_feasibility_jump": False}
 
 
@@ -43,21 +44,20 @@ class Neighbourhoods:
         return self._proof.best.placement if self._proof.best else self._draft
 
     def assign(self, start: Placement, budget: Budget) -> None:
-        """Look for the best assignment to a placement's sites. It may break the model's rows."""
-        clients = np.arange(len(start.site_of))
-        most = max(_MOST_PAIRS // len(clients), _SERVERS_PER_CLIENT) // 2
-        for is_elastic in (False, True):
-            if self._solve(
-                start,
-                clients,
-                start.sites,
-                max(most, 3),
-                budget.allow(_ASSIGNING_WORK),
-                is_elastic,
-                True,
-            ):
+        """Look for a good assignment to a placement's sites: near ones first, and then any.
+
+        If that fails and no placement is known, look for one that breaks the rows least.
+        """
+        clients, count = np.arange(len(start.site_of)), len(start.sites)
+        most = min(max(_MOST_ASSIGNED // len(clients), _SERVERS_PER_CLIENT), count)
+        tries = dict.fromkeys(
+            [(min(_SERVERS_PER_CLIENT, count), False), (most, False), (most, True)]
+        )
+        for each, is_elastic in tries:
+            if is_elastic and self._proof.best is not None:
                 return
-            if self._proof.best is not None:
+            turn = budget.allow(_ASSIGNING_WORK * each / _SERVERS_PER_CLIENT)
+            if self._solve(start, clients, start.sites, each, turn, is_elastic, is_new=True):
                 return
 
     def improve(self, budget: Budget) -> bool:
@@ -152,9 +152,10 @@ class Neighbourhoods:
         budget.spend(work.HIGHS_RUN + 3 * programme.rows.table.nnz * work.HIGHS_ENTRY / 10)
         if tamed.is_empty or not tamed.is_bounded:
             return False
-        size = tamed.size if known is None else abs(float(best.value if best else 0))
-        options = {**_OPTIONS, "mip_abs_gap": tamed.in_own_units(_GAP * min(size, tamed.size * 10))}
+        size = min(abs(float(best.value)), 10 * tamed.size) if best and not is_new else 0.0
+        options = {**_OPTIONS, "mip_abs_gap": tamed.in_own_units(_GAP * size)}
         job = Job(tamed.model, options=options, is_brief=True, may_fail=True)
+        job.share_enough = _FIRST_GAP if is_new else 0.0
         job.start = None if known is None else tamed.solution_of(known)
         if (solution := run(job, budget).values) is None:
             return False

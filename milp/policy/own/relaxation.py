@@ -4,7 +4,8 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from edgeplace.milp.highs.simplex import Simplex
-from edgeplace.milp.proof.closing.own_duals import dualised, priced
+from edgeplace.milp.own.rows import Rows
+from edgeplace.milp.proof.closing.own_duals import dualised
 from edgeplace.milp.proof.closing.own_model import WholeOwnModel
 from edgeplace.problem.arrays import Flags, Floats, Ints, sums_by
 from edgeplace.problem.placement import Placement
@@ -31,13 +32,12 @@ class Relaxation:
         self._height, self._place = len(rows), np.full(len(tamed.costs), -1)
         self._width, self._is_linked = 0, np.zeros(len(pairs.site), bool)
         self._values = np.zeros(len(tamed.costs))
-        self.extra = np.zeros(len(pairs.site))  # per pair: how far it is from the optimum
-        self.is_solved = False
+        self.is_solved = self.has_failed = False
         count = int(_FIRST_PAIRS * len(pairs.y) / len(start.sites)) + 2
         rank = _ranks(pairs.client, pairs.programme.costs[: len(pairs.site)])
         first = (rank < count) | (start.site_of[pairs.client] == pairs.site)
         self._add_columns(np.append(first, np.ones(len(tamed.costs) - len(first), bool)))
-        self._add_slacks(rows.lower, rows.upper)
+        self._slacks = self._add_slacks(rows)
         self._link(first & (rank < count // 4))
 
     @property
@@ -53,17 +53,20 @@ class Relaxation:
         self._place[new] = self._width + np.arange(len(new))
         self._width += len(new)
 
-    def _add_slacks(self, lower: Floats, upper: Floats) -> None:
-        """A client may go unserved at a high price, so that the first pairs need not be enough."""
-        names = np.array(self._tamed.rows.names)[self._is_dualised]
-        rows = np.flatnonzero(names == "assign_once")
-        entries = csr_array(
-            (np.ones(len(rows)), (np.arange(len(rows)), rows)), (len(rows), len(lower))
-        )
-        self._lp.add_columns(
-            np.full(len(rows), _PENALTY * np.abs(self._tamed.costs).max()), entries
-        )
-        self._width += len(rows)
+    def _add_slacks(self, rows: Rows) -> Ints:
+        """Let rows on pairs be broken at a high price, as the first pairs may not be enough."""
+        has_pairs = rows.terms_on(slice(len(self._pairs.site))) > 0
+        ours = np.isin(rows.names, ("serve_own", "capacity", "max_load", "worst_distance"))
+        sides = [
+            np.flatnonzero(has_pairs & ~ours & np.isfinite(at)) for at in (rows.lower, rows.upper)
+        ]
+        row, sign = np.concatenate(sides), np.repeat([1.0, -1.0], [len(each) for each in sides])
+        sizes, new = abs(rows.table).max(axis=1).toarray().ravel()[row], np.arange(len(row))
+        price = _PENALTY * (np.abs(self._tamed.costs).max() or 1.0)
+        entries = csr_array((sign * sizes, (new, row)), (len(row), len(rows)))
+        self._lp.add_columns(np.full(len(row), price), entries)
+        self._width += len(row)
+        return self._width - len(row) + new
 
     def _link(self, which: Flags) -> None:
         """Add the rows `x[j, k] <= y[k]` of some pairs."""
@@ -79,12 +82,11 @@ class Relaxation:
         pairs, tamed = self._pairs, self._tamed
         while not (self.is_solved or budget.expired):
             if (found := self._lp.solve(budget)) is None:
-                self.is_solved = not budget.out_of_time
+                self.is_solved = self.has_failed = not budget.out_of_time
                 return
             multipliers = np.zeros(len(tamed.rows))
             multipliers[self._is_dualised] = found.duals[: self._count]
-            bound, reduced, self.extra = priced(pairs, tamed, multipliers)
-            self._proof.bound_by(multipliers)
+            bound, reduced, _ = self._proof.bound_by(multipliers)
             budget.spend(4 * self._table.nnz * work.LP_ENTRY)
             self._values = np.where(self._place >= 0, found.columns[self._place], 0.0)
             x, y = self._values[: len(pairs.site)], self.site_values[pairs.site]
@@ -97,12 +99,13 @@ class Relaxation:
             missing &= _ranks(pairs.client, np.where(missing, reduced, 0.0)) < _NEW_PAIRS
             is_near = found.value - bound <= _ENOUGH * abs(found.value)
             self.is_solved = not is_over.any() and (is_near or not missing.any())
+            self.has_failed = self.is_solved and bool((found.columns[self._slacks] > _ZERO).any())
             self._add_columns(np.append(missing, np.zeros(len(self._place) - len(x), bool)))
             self._link(is_over | missing)
 
     def rounded(self, count: int, budget: Budget) -> Ints | None:
         """Return sites to open, by fixing the one that is most open and solving again."""
-        if not self.is_solved:
+        if not self.is_solved or self.has_failed:
             return None
         y, values, fixed = self._place[self._pairs.y], self.site_values, np.zeros(0, np.int64)
         while len(partly := np.flatnonzero((values > _ZERO) & (values < 1 - _ZERO))):

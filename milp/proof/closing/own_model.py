@@ -97,11 +97,12 @@ class WholeOwnModel(Sealed):
         """Return the model on all pairs, for which `bound_by` takes multipliers."""
         return self._relaxation
 
-    def bound_by(self, multipliers: Floats) -> None:
+    def bound_by(self, multipliers: Floats) -> Priced:
         found = priced(*self._relaxation, multipliers)
         if found.bound > (self._priced.bound if self._priced else -math.inf):
             self._priced = found
             self._record(*self._relaxation, found.bound)
+        return found
 
     def _pairs_left(self) -> OnPairs:
         """Leave out the pairs with which the Lagrangian bound passes the best placement."""
