@@ -188,7 +188,11 @@ class Completer:
                 if outcome.finished and best is None:
                     return None
                 break
-            found = self._confirmed(part, columns, tamed.values_of(outcome.values))
+            values = tamed.values_of(outcome.values)
+            neat = np.array([float(f"{value:.11g}") for value in values.tolist()])
+            found = self._confirmed(part, columns, neat)
+            if found is None and (neat != values).any():
+                found = self._confirmed(part, columns, values)
             if (best := min(best, found, key=self._cost)) is None:
                 break
             point = np.array([float(best[column]) for column in columns])
