@@ -34,6 +34,7 @@ NOTHING_FOUND = "No placement was found in time, and none is ruled out. Raise th
 _STEP_STRIDE = 1.3  # in time, between the improvements of `search` that are kept
 _BLAMING_SECONDS = 10.0
 _MEANWHILE = 0.4  # of the work on the least N, for the best placement with the lowest N so far
+_LARGE_COUNTING = 0.5  # of the time, after which a large problem only improves that placement
 
 
 class Solver:
@@ -72,9 +73,13 @@ class Solver:
     ) -> LeastServers:
         """Find the least N. While that is open, improve the placement for the lowest so far."""
         fewest = LeastServers(self.problem, self.settings, budget)
+        counting = budget.share(_LARGE_COUNTING)
         with budget.keeping_the_best():
             while not (fewest.is_settled or budget.expired):
-                fewest.make_round(budget)
+                is_large = objective_for and fewest.space and fewest.space.is_large
+                if is_large and counting.expired:
+                    break
+                fewest.make_round(counting if is_large else budget)
                 if fewest.space and objective_for and not fewest.is_settled:
                     objective = objective_for(fewest.space.n)
                     meanwhile = budget.allow(_MEANWHILE * fewest.allowance)

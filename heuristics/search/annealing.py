@@ -136,6 +136,12 @@ class Annealer:
         best = Placement(np.sort(site_in), site_in[state.best_slot_of if found else state.slot_of])
         return brimmed(problem, best, cap, budget) if borrowed else best
 
+    @property
+    def last(self) -> Placement:
+        """Where the last run ended, which may break the caps."""
+        state = self._state
+        return Placement(np.sort(state.site_in), state.site_in[state.slot_of])
+
     def _cool(
         self,
         heat: tuple[float, float],

@@ -108,8 +108,9 @@ class Searcher:
             elif self._compact and self._rounds_to_restart <= 0:
                 current = self._restart(current, cap, budget)
             else:
+                enough = (1 - RESTARTS.worthwhile) * problem.cost_of(current)
                 current = vary_regions(problem, current, cap, self._exact, rng, budget)
-                self._rounds_to_restart -= 1
+                self._rounds_to_restart -= not problem.cost_of(current) < enough
             current = self._keep(current, cap)
 
     def start_from(self, start: Placement, budget: Budget) -> None:
@@ -217,6 +218,7 @@ class Searcher:
         turn = budget.overtime(FITTING.turn(problem.clients))
         if (fitted := Fitter(self.archive, draft, self.rng).fit(turn, cap)) is None:
             return
+        self._keep(fitted, cap)
         if not problem.is_uncapacitated(cap):
             self._keep(self._annealer.run(fitted, cap, POLISH, ROUNDS.starting_sweeps, budget), cap)
         elif self._interchange is not None:
@@ -371,7 +373,9 @@ class Searcher:
         """Anneal the whole, longer each time: only that shifts servers between distant regions."""
         problem, rng = self._problem, self.rng
         cooling = SOFT if rng.random() < ROUNDS.soft else Cooling(rng.uniform(*RESTARTS.heat))
-        current = self._annealer.run(current, cap, cooling, self._sweeps, budget)
+        before, current = current, self._annealer.run(current, cap, cooling, self._sweeps, budget)
+        if np.array_equal(before.site_of, current.site_of):  # it did not get back within the caps
+            self._finish(self._annealer.last, cap, budget)
         rounds = math.ceil(self._sweeps / RESTARTS.sweeps_per_round)
         for _ in range(rounds):  # to be compared fairly, it must be polished like the best
             if not budget.expired:

@@ -83,6 +83,7 @@ class RESTARTS:
 
     first_sweeps, growth, most_sweeps = 1500, 1.6, 60_000
     sweeps_per_round = 2000  # for so many, a restart is polished by one round of regions
+    worthwhile = 0.002  # of the cost: a round that gains more puts off the next restart
     heat = (0.6, 1.8)
 
 

@@ -167,6 +167,7 @@ class STEPS:
     search = Turns(share=0.25, first=0.001, growth=0.1)
     small_search = search._replace(share=0.08)  # a small tree finds placements as soon
     large_search = search._replace(share=1.5)  # placements close more of a wide gap than bounds
+    wide_search = search._replace(share=8.0)
     polishing = (0.2, 0.7)  # of the search, on the best placement: if small, and if large
     radius = Turns(share=1.0, first=0.2, growth=1.0)
     covering = Turns(share=5.0, first=0.2, growth=25.0)  # the LP first, and then one long search
@@ -175,6 +176,7 @@ class STEPS:
     binding_rows = Turns(share=400.0, first=10.0, growth=3.0)  # then nothing else can finish
     serve = Turns(share=2.0, first=0.01, growth=0.25)  # it ends soon, and is nearly exact
     cover = Turns(share=1.0, first=0.03, growth=1.0)
+    capped_cover = cover._replace(share=0.25)
     find_feasible = Turns(share=0.5, first=0.05, growth=1.0)
 
 

@@ -42,7 +42,8 @@ class Cover(Step):
             return None
         is_count = archive.is_free and not np.ptp(problem.opening)
         is_open = self._smallest >= archive.likely_n and not problem.all_in_reach
-        return STEPS.cover if is_count and is_open else None
+        turns = STEPS.capped_cover if problem.caps_bind(math.inf) else STEPS.cover
+        return turns if is_count and is_open else None
 
     def work(self, worker: Worker, budget: Budget) -> None:
         space = self._space

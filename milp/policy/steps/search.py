@@ -10,6 +10,7 @@ from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.budget import Budget
 
 _WITHIN_GAP = (0.3, 1.0)
+_WIDE_GAP = 0.06  # at one cap, beyond which the placement is mostly at fault
 _NARROW_GAP = 0.002  # under it, a tree may well finish
 
 
@@ -22,7 +23,9 @@ class Search(Step):
         if not (trees.by_ascent or worker.number or self._space.problem.is_outlay_alone):
             return None  # the bound says first whether this interval needs a search at all
         if self._space.is_large and (not trees.has_tree or trees.gap > _NARROW_GAP):
-            return STEPS.large_search
+            is_bounded = trees.first_ascent_work and self._interval.low == self._interval.high
+            is_wide = is_bounded and trees.gap > _WIDE_GAP
+            return STEPS.wide_search if is_wide else STEPS.large_search
         is_small = self._space.problem.clients <= SIZE.small[trees.is_uncapacitated]
         return STEPS.small_search if is_small else STEPS.search
 
