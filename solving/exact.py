@@ -28,9 +28,8 @@ from edgeplace.problem.scaled.scaling import scale
 from edgeplace.problem.servers import ANY, Servers
 from edgeplace.solving.options import Options
 from edgeplace.solving.progress import Work
-from edgeplace.solving.tolerance import why_stopped
+from edgeplace.solving.tolerance import why_nothing_found, why_stopped
 
-NOTHING_FOUND = "No placement was found in time, and none is ruled out. Raise the time limit."
 _STEP_STRIDE = 1.3  # in time, between the improvements of `search` that are kept
 _BLAMING_SECONDS = 10.0
 _MEANWHILE = 0.4  # of the work on the least N, for the best placement with the lowest N so far
@@ -150,7 +149,7 @@ class Solver:
                 reason += f" {objective.if_out_of_reach}"
             result = replace(result, status="infeasible", reason=reason)
         else:
-            result = replace(result, bound=verdict.bound, reason=NOTHING_FOUND)
+            result = replace(result, bound=verdict.bound, reason=why_nothing_found(budget))
         return replace(result, seconds=budget.elapsed)
 
     def search(

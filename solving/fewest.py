@@ -11,10 +11,11 @@ from edgeplace.problem.checker import allowed_loads
 from edgeplace.problem.errors import InputError, counted
 from edgeplace.problem.result import Result, make_result, prefaced
 from edgeplace.problem.runtime.budget import Budget
-from edgeplace.solving.exact import NOTHING_FOUND, Solver
+from edgeplace.solving.exact import Solver
 from edgeplace.solving.methods import Method
 from edgeplace.solving.placing import prepare_distances, with_servers
 from edgeplace.solving.progress import Work
+from edgeplace.solving.tolerance import why_nothing_found
 
 _LEAST_N = "N = {} is proven to be the least; the placement is not proven the best."
 
@@ -42,7 +43,7 @@ def with_fewest_servers(
     elif (result := _first_that_fits(solver, method, name, lam, work, budget)) is None:
         fewest = solver.least_servers(None, budget)
     if result is None:
-        result = replace(nothing, reason=NOTHING_FOUND)
+        result = replace(nothing, reason=why_nothing_found(budget))
         if fewest.proof.rules_out_all:
             reason = solver.why_infeasible(None, budget)
             result = replace(nothing, status="infeasible", reason=reason)
@@ -71,7 +72,7 @@ def _first_solvable(
         if result.status == "feasible":
             return prefaced(result, _LEAST_N.format(n))
         if result.status != "infeasible":
-            return result if result.sites else replace(nothing, reason=NOTHING_FOUND)
+            return result if result.sites else replace(nothing, reason=why_nothing_found(budget))
     reason = "The model has no solution for any number of servers."
     return replace(nothing, status="infeasible", reason=reason)
 

@@ -39,7 +39,7 @@ def population(folder: Path, seed: int) -> Iterator[Request]:
     """Every aim under every kind of limits, on 500 and on 2,000 stations."""
     for size, seconds in ((500, 10), (2000, 20)):
         for aim, limits in itertools.product(AIMS, LIMITS):
-            yield _request(folder, aim, seconds, "stations", size, limits, seed)
+            yield make_request(folder, aim, seconds, "stations", size, limits, seed)
 
 
 def widened(folder: Path, seed: int) -> Iterator[Request]:
@@ -47,7 +47,7 @@ def widened(folder: Path, seed: int) -> Iterator[Request]:
     for row, (network, aim) in enumerate(itertools.product(NETWORKS, (*AIMS, _VARIANCE))):
         if network != "stations" or aim == _VARIANCE:
             limits = LIMITS[(row + seed) % len(LIMITS)]
-            yield _request(folder, aim, 5, network, 600, limits, seed)
+            yield make_request(folder, aim, 5, network, 600, limits, seed)
 
 
 def small(folder: Path, seed: int) -> Iterator[Request]:
@@ -56,21 +56,22 @@ def small(folder: Path, seed: int) -> Iterator[Request]:
     for number in range(_SMALL_COUNT):
         network, aim, limits = (str(rng.choice(list(each))) for each in (NETWORKS, AIMS, LIMITS))
         size = int(rng.integers(_SMALL[0], _SMALL[1] + 1))
-        yield _request(folder, aim, 10, network, size, limits, seed * _SMALL_COUNT + number)
+        yield make_request(folder, aim, 10, network, size, limits, seed * _SMALL_COUNT + number)
 
 
 def city(folder: Path, seed: int) -> Iterator[Request]:
     """The fewest servers for all of Shanghai, asked in both ways. The seed changes nothing."""
     for aim in ("fewest", "auto"):
-        yield _request(folder, aim, 20, "city", 0, "capacity and distance", 0)
+        yield make_request(folder, aim, 20, "city", 0, "capacity and distance", 0)
 
 
 GROUPS = {group.__name__: group for group in (population, widened, small, city)}
 
 
-def _request(
+def make_request(
     folder: Path, aim: str, seconds: float, network: str, size: int, limits: str, seed: int
 ) -> Request:
+    """Draw a network of this kind and size, and pose one aim on it under one kind of limits."""
     path = folder / "data/shanghai/stations.csv"
     instance, greedy = _posed(path, aim, network, size, limits, seed)
     objective, servers = _OBJECTIVES.get(aim, aim), len(greedy.sites)

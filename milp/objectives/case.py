@@ -1,9 +1,12 @@
 """All that is known about one instance and one N, for every objective."""
 
+import math
 from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any
 
+from edgeplace.heuristics.search.construction import with_more_servers
+from edgeplace.heuristics.search.fitting.greedy import greedy_placement
 from edgeplace.milp.objectives import MINIMISERS
 from edgeplace.milp.objectives.minimiser import Minimising
 from edgeplace.milp.objectives.ties import TIME_BEFORE, TieBreaker, has_ties
@@ -18,6 +21,8 @@ from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.scaled.scaling import scale
 from edgeplace.problem.servers import Servers
+
+_GREEDY_SECONDS = 0.25  # even after the time limit; it mostly takes a fifth of that
 
 
 class Case:
@@ -68,14 +73,22 @@ class Case:
 
     def _minimise(self, objective: Objective, budget: Budget, tolerance: float) -> None:
         minimiser = self.minimiser(objective)
-        if objective.is_changed or not has_ties(objective, self.n):
-            minimiser.minimise(objective, budget, tolerance)
-            return
-        minimiser.minimise(objective, budget.share(TIME_BEFORE), tolerance)
-        if (point := minimiser.judge(objective).point) is not None and not budget.out_of_time:
+        is_tied = not objective.is_changed and has_ties(objective, self.n)
+        minimiser.minimise(objective, budget.share(TIME_BEFORE) if is_tied else budget, tolerance)
+        if not (objective.model or minimiser.judge(objective).proven or budget.cancelled):
+            self._offer_greedy(minimiser)
+        if is_tied and (point := minimiser.judge(objective).point) and not budget.out_of_time:
             ties = TieBreaker(self.instance, self.plain.problem, objective, point.placement)
             self._neatest[objective] = ties.run(self.n, self.plain.settings.seed, budget)
             minimiser.offer(self._neatest[objective])
+
+    def _offer_greedy(self, minimiser: Minimising[Any]) -> None:
+        """See that no answer under limits is worse than greedy, however soon its run ended."""
+        problem, archive = self.plain.problem, self.plain.archive
+        if problem.metric.is_dense and (problem.caps_bind(math.inf) or not problem.all_in_reach):
+            greedy = greedy_placement(problem, math.inf, Budget(_GREEDY_SECONDS))
+            if greedy is not None and len(greedy.sites) <= archive.n:
+                minimiser.offer(with_more_servers(problem, greedy, archive.fewest))
 
     def judge(self, objective: Objective) -> Verdict:
         """Return the minimiser's verdict, with the neatest placement that is as good as its own."""

@@ -1,5 +1,6 @@
 """Sharing the work on one interval of caps among steps. The schedule knows none of them."""
 
+import math
 from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Sequence
@@ -26,6 +27,7 @@ class Turns(NamedTuple):
     share: float  # of the work, against the other steps
     first: float  # work in its first turn
     growth: float = 0.0  # later turns are this fraction of its work so far; 1 if it cannot resume
+    of_all: bool = False  # whether the share is against all other steps together
 
     def scaled(self, factor: float) -> "Turns":
         return self._replace(share=factor * self.share)
@@ -74,7 +76,11 @@ class Schedule:
                 spent = self._spent[step, worker.number]
                 length = max(turns.first, turns.growth * spent)
                 expected = max(length, shortest.get(type(step), 0.0))
-                offers.append(((spent + expected) / turns.share, order, length, step))
+                due = (spent + expected) / turns.share
+                if turns.of_all:  # it goes first once it is due, and otherwise last
+                    others = sum(self._spent[each, worker.number] for each in self._steps) - spent
+                    due = -math.inf if due <= others else math.inf
+                offers.append((due, order, length, step))
         if not offers:
             return False
         *_, length, step = min(offers)

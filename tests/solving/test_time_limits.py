@@ -14,6 +14,7 @@ from edgeplace.problem.metrics.points import PointMetric
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.scaled import loads
 from edgeplace.problem.scaled.scaling import scale
+from edgeplace.solving.tolerance import why_nothing_found
 
 
 class Countdown(Budget):
@@ -90,3 +91,17 @@ def test_a_long_sweep_that_is_out_of_time_neither_solves_nor_checks_each_row(mon
     assert len(swept.sweep) == 3000
     assert not solves
     assert len(checks) < 100
+
+
+def test_a_run_with_no_time_still_has_the_greedy_placement():
+    result = ep.solve(scattered(300, capacity=30, max_distance=0.3), 20, "cost", time_limit=1e-6)
+    assert (result.status, result.violations) == ("feasible", ())
+
+
+def test_a_longer_time_limit_is_advised_only_after_a_time_out():
+    stopped, roomy = Budget(60), Budget(60)
+    stopped.cancel()
+    assert "Raise the time limit" in why_nothing_found(Budget(0))
+    assert "interrupted" in why_nothing_found(stopped)
+    for budget in (stopped, roomy, Budget()):
+        assert "Raise" not in why_nothing_found(budget)

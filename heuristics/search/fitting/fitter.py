@@ -45,9 +45,7 @@ class Fitter:
         self._problem, self._limits = problem, _NO_LIMITS
         self._may_fit = False
         self._has_price_row = problem.is_outlay_alone and bool(np.ptp(problem.opening))
-        self._is_free = archive.fewest < archive.n and bool(
-            self._has_price_row or not problem.is_outlay_alone
-        )
+        self._is_free = archive.fewest < archive.n
         self._most_slots, slots, rows = archive.n, len(start.sites), self._rows(0.0)
         self._state = auction.Auction(
             reaches=np.zeros((clients, problem.sites // 8 + 1), np.uint8),
@@ -62,7 +60,7 @@ class Fitter:
             surplus=np.empty(len(rows.need)),
             seed=new_seed(rng),
             bid=problem.demand / (problem.demand.mean() or 1.0) + FITTING.least_bid,
-            slot_of=start.sites.searchsorted(start.site_of).astype(np.int64),
+            slot_of=start.sites.searchsorted(start.site_of).clip(max=slots - 1).astype(np.int64),
             waiting=np.empty(clients, np.int64),
             position=np.empty(clients, np.int64),
             site_in=np.array(start.sites, np.int64),
@@ -96,8 +94,9 @@ class Fitter:
         if not self._set_limits(cap, min(reach, problem.reach), outlay, budget):
             budget.spend(min(budget.work_left, FITTING.turn(problem.clients)))
             return None
+        is_count_limited = outlay < problem.cost_ceiling and not self._has_price_row
         while True:
-            if self._is_free and not (self._sites == problem.sites).any():
+            if self._is_free and not is_count_limited and not (self._sites == problem.sites).any():
                 self._add_slots()
             state = self._state
             auction.bid(state, BIDDING, int(min(_SLICE, budget.work_left / work.AUCTION_STEP)) + 1)
@@ -148,7 +147,7 @@ class Fitter:
         usable = problem.usable & (problem.own_demand <= cap)
         usable &= problem.metric.own_distances(problem.own_client) <= reach
         self._limits, most = (cap, reach, outlay), len(self._sites)
-        if problem.is_outlay_alone and not self._has_price_row:
+        if outlay < problem.cost_ceiling and not self._has_price_row:
             most = int(min(outlay / problem.opening[0], most))
         kept = np.append(usable, True)[self._sites]
         spare = np.setdiff1d(np.flatnonzero(usable), self._sites)

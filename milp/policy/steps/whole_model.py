@@ -6,6 +6,7 @@ from edgeplace.milp.policy.schedule import Step, Turns, Worker
 from edgeplace.milp.policy.steps.trees import Trees
 from edgeplace.milp.policy.tuning import SIZE, STEPS
 from edgeplace.milp.proof.closing.whole_model import close_whole_model
+from edgeplace.milp.proof.goals import AnyPlacement, Cheapest
 from edgeplace.milp.proof.interval import CapInterval
 from edgeplace.problem.errors import SolverError
 from edgeplace.problem.runtime.budget import Budget
@@ -37,17 +38,14 @@ class SmallModel(Step):
         problem = trees.space.problem
         sites = trees.space.n if problem.fixed.sum() == trees.space.n else problem.sites
         is_small = problem.clients * sites <= SIZE.small_model and problem.metric.is_dense
-        self._is_of_use = is_small and not (problem.spread_weight or problem.further)
+        has_one_cap = isinstance(trees.interval.goal, Cheapest | AnyPlacement)
+        self._is_of_use = (
+            is_small and has_one_cap and not (problem.spread_weight or problem.further)
+        )
 
     def turns(self, worker: Worker) -> Turns | None:
-        trees = self._trees
-        if (
-            self._is_of_use
-            and trees.interval.low == trees.interval.high
-            and trees.idle_ascent(worker)
-        ):
-            return STEPS.small_model.scaled(trees.promise)
-        return None
+        is_due = self._is_of_use and self._trees.idle_ascent(worker)
+        return STEPS.small_model if is_due else None
 
     def work(self, worker: Worker, budget: Budget) -> None:
         assert self._trees.by_ascent is not None

@@ -41,6 +41,8 @@ class Service(Sealed):
 
         Whatever is not done when the time is up asks nothing, which only relaxes the problem.
         """
+        if math.isnan(reach):
+            raise ValueError("A reach must be a number.")
         self.problem, self.reach = problem, min(float(reach), problem.reach)
         self.clients, group_of = frozen(np.unique(clients)), read_only(group_of, np.int64)
         everywhere, sizes = np.arange(problem.sites), np.bincount(group_of)
