@@ -280,7 +280,7 @@ def least_load(to: Writer, at: Drawn) -> Worth:
 
 @_feature
 def far_apart(to: Writer, at: Drawn) -> Worth:
-    """No bound on `apart` follows from single rows, so a large constant leaves the proof open."""
+    """No bound on `apart` follows from single rows."""
     apart, between = to.variable(), np.ceil(at.distances).tolist()
     for a, b in itertools.combinations(to.nodes, 2):
         to.require(apart <= between[a][b] + at.big * (2 - to.y[a] - to.y[b]))
@@ -385,6 +385,17 @@ def with_penalties(seed: int, engine: str = "auto", names: list[str] | None = No
     names = names or rng.permutation(list(FEATURES))[: rng.choice([1, 1, 2, 3])].tolist()
     if engine == "pulp" and len(names) > 1:  # or else PuLP itself rounds the sum of the constants
         drawn = drawn._replace(big=min(drawn.big, 1e13))
+    if engine != "pulp" and rng.random() < 0.5:  # Pyomo keeps any constant's digits
+        drawn = drawn._replace(
+            big=drawn.big * rng.uniform(1, 3), price=drawn.price * rng.uniform(1, 3)
+        )
+    return against_enumeration(drawn, objective, names, engine, seed)
+
+
+def against_enumeration(
+    drawn: Drawn, objective: str, names: list[str], engine: str = "auto", seed: int = 0
+) -> str:
+    """The seed picks a placement for `check`, beside the best."""
     instance = ep.Instance.from_matrix(drawn.distances, drawn.demands)
     worths: list[Worth] = []
 
@@ -398,7 +409,7 @@ def with_penalties(seed: int, engine: str = "auto", names: list[str] | None = No
     plans = list(_plans(drawn))
     best = min(plans, key=value)
     what = (names, objective, drawn, result, float(value(best)))
-    for plan in (best, plans[rng.integers(len(plans))]):
+    for plan in (best, plans[seed % len(plans)]):
         given = {str(node): str(site) for node, site in enumerate(plan.site_of)}
         checked = ep.check(instance, given, objective, **asked)
         assert (checked.status == "violating") == (value(plan) == math.inf), (checked, *what)

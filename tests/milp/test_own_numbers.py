@@ -10,7 +10,7 @@ import pytest
 from scipy.optimize import linprog
 
 import edgeplace as ep
-from benchmarks.crosscheck.penalties import FEATURES, with_penalties
+from benchmarks.crosscheck.penalties import FEATURES, Drawn, against_enumeration, with_penalties
 from edgeplace.milp.own.exact import Row
 from edgeplace.milp.own.scoring.simplex import least_point
 
@@ -40,7 +40,7 @@ def load(model, instance, site):
     )
 
 
-@pytest.mark.parametrize("name", sorted(FEATURES.keys() - {"far_apart"}))
+@pytest.mark.parametrize("name", FEATURES)
 def test_each_kind_of_penalty_equals_exact_enumeration(name):
     seed = sum(map(ord, name))
     assert with_penalties(seed, ("auto", "pulp")[seed % 2], [name]) == "agrees"
@@ -107,6 +107,14 @@ def test_a_limit_within_the_tolerance_of_highs_from_a_load():
     assert ep.solve(instance, 3, model=soft).objective == pytest.approx(usual - 999.999, abs=1e-7)
 
 
+def test_a_bound_from_a_run_at_the_scale_of_a_penalty_proves_no_small_value():
+    steps = [[0, 12, 6, 3, 10], [12, 0, 10, 9, 5], [6, 10, 0, 4, 10], [3, 9, 4, 0, 8]]
+    distances = (1e3 * np.array([*steps, [10, 5, 10, 8, 0]])).tolist()
+    demands = [1.875, 7.25, 3.125, 2.5, 0.875]
+    drawn = Drawn(distances, demands, 2, 2.5e9 * math.pi, 2, 0, 1, 7.9995, 0.085625)
+    assert against_enumeration(drawn, "weighted", ["pair_if_open", "sent_elsewhere"]) == "open"
+
+
 def test_a_row_may_be_missed_by_rounding_only():
     tenths = ep.Instance.from_points([(0, 0), (1, 0)], [0.1, 0.2])
 
@@ -122,7 +130,7 @@ def test_a_row_may_be_missed_by_rounding_only():
     assert [limited(0.3), limited(0.3 - 1e-9)] == pytest.approx([0.1, 5.1])
 
 
-def test_numbers_beyond_a_proof_leave_a_true_bound():
+def test_a_reward_that_only_big_m_rows_hold():
     def rewarded(model, instance):
         model.apart, model.rows = pyo.Var(bounds=(0, None)), pyo.ConstraintList()
         for a, b in zip(*np.triu_indices(len(instance.sites), 1), strict=True):
@@ -130,9 +138,8 @@ def test_numbers_beyond_a_proof_leave_a_true_bound():
             model.rows.add(model.apart <= instance.distances[a, b] + 1e15 * closed)
         model.objective.expr = -model.apart
 
-    result = ep.solve(instance := points(2, 12), 2, "cost", model=rewarded, time_limit=1)
-    assert result.status == "feasible"
-    assert result.bound <= -instance.diameter <= result.objective
+    result = ep.solve(instance := points(2, 12), 2, "cost", model=rewarded)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(-instance.diameter))
 
 
 def _yields(model):

@@ -1,5 +1,6 @@
 """An integer programme in arrays, and the bounds that its rows and its costs imply."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,6 +11,7 @@ from edgeplace.milp.own.rows import Rows
 from edgeplace.problem.arrays import Flags, Floats, Ints, sums_by
 
 _PASSES = 50  # at most, and only while each halves some range
+_FAR = 30.0  # times a known value
 _EPSILON = 2.3e-16  # the rounding of a sum is at most this, times its terms and their number
 
 
@@ -34,6 +36,22 @@ class Programme:
     def excess_of(self, point: Floats) -> float:
         """Return by how much a point costs more than `cheapest`."""
         return float((self.costs * (point - self.cheapest)).clip(min=0).sum())
+
+    def far_gains(self, known: Floats) -> Iterator[tuple[int, float]]:
+        """Yield the free columns that may gain far beyond a solution, each with a nearer limit.
+
+        No row asks for that gain. So if such a column cannot take its limit, it cannot pass it.
+        """
+        way, table = -np.sign(self.costs), self.rows.table.tocoo()
+        limits = known + way * _FAR * np.maximum(np.abs(known), 1.0)
+        is_far = way * (self.cheapest - known) > _FAR * np.abs(limits - known)
+        rising = way[table.col] * table.data > 0
+        helped = np.isfinite(
+            np.where(rising, self.rows.lower[table.row], self.rows.upper[table.row])
+        )
+        is_far[table.col[helped]] = is_far[: self.first_free] = False
+        for column in np.flatnonzero(is_far).tolist():
+            yield column, float(np.rint(limits[column]))
 
     def narrowed(self, known: Floats | None = None) -> "Programme":
         """Tighten the bounds. Each choice of the first columns keeps a best one of the rest.

@@ -26,6 +26,7 @@ SAFE_OPTIONS = MappingProxyType({"presolve": "off"})
 _EXTRA_ROOM = 3.7e-6  # of a row's largest term: beyond that tolerance, and away from round numbers
 _PRECISION = 1e-11  # of `Tamed.size`: how far HiGHS's bound is trusted
 _COST_BITS = 20  # costs of this size put HiGHS's absolute tolerances far below that
+_LEAST_COST = 1e-6  # in those units
 _ROW_BITS = 14  # of a row's largest term
 _UNIT_BITS = 7  # a continuous variable counts so much finer than the terms beside it
 _LEAST_TERM = 2.0**-26  # of its row's largest
@@ -126,6 +127,10 @@ class Tamed(Relaxed):
         self.size = max(paid, float(np.abs(costs * reach).max(initial=0.0)))
         self._factor = 2.0 ** (_COST_BITS - math.frexp(self.size or 1.0)[1])
         self.costs = costs * self._factor
+        # HiGHS may leave a column with so small a cost at its dearest end, and call that a bound.
+        is_faint = (np.abs(self.costs) < _LEAST_COST) & (self.costs != 0)
+        is_faint &= np.where(self.costs > 0, self.lower, self.upper) == 0
+        self.costs[is_faint] = 0.0
         may_fall = (costs != 0) & np.isinf(np.where(costs > 0, self.lower, self.upper))
         self.is_bounded = self._is_faithful or not may_fall.any()
 

@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 from functools import cached_property
+from itertools import islice
 
 import numpy as np
 
@@ -25,6 +26,9 @@ _MOST_PAIRS = 1_000_000  # unless the function itself used more
 # With a good start, restarts and most searches for placements cost HiGHS more than they give.
 _WITH_START = {**NO_HEURISTICS, "mip_heuristic_run_rins": True, "mip_allow_restart": False}
 _FAR_BETTER = 1e3  # a placement whose terms are so much smaller deserves a run at its own scale
+# A bound that is kept may meet a far better placement later, so it gets so many times the doubt.
+_CAUTION = 1e3
+_MOST_LIMITED = 4  # variables, each of which takes a run of its own
 _MOST_BLURRED = 20  # runs that end with a bound too coarse to tell the best placements apart
 _TOO_WIDE = (
     "The model's numbers lie too far apart for a proof, though the bound holds. Give its "
@@ -46,6 +50,7 @@ class WholeOwnModel(Sealed):
         self._bound: Number = -math.inf
         self._is_finished, self._blurred = False, 0
         self._seen: list[Placement] = []  # cut off, once they were scored
+        self._limits: dict[int, float] = {}  # on the gains of free columns, counted from the last
         self._priced: Priced | None = None
 
     @property
@@ -141,8 +146,33 @@ class WholeOwnModel(Sealed):
         best = self._best
         return best is not None and best.value - self._bound <= self._costs.tie(best)
 
+    def _limit_gains(self, pairs: OnPairs, best: Solution, budget: Budget) -> None:
+        """Bound a variable that only big-M rows hold, as in `z <= d + M * (2 - y[a] - y[b])`.
+
+        At one value of it, those rows become plain ones, and HiGHS can show that none holds.
+        """
+        programme, count = pairs.programme, len(pairs.programme.costs)
+        known = pairs.point(best)
+        for column, limit in islice(programme.narrowed(known).far_gains(known), _MOST_LIMITED):
+            if column - count in self._limits:
+                continue
+            lower, upper = programme.lower.copy(), programme.upper.copy()
+            lower[column] = upper[column] = limit
+            tamed = Tamed(replace(programme, costs=np.zeros(count), lower=lower, upper=upper))
+            outcome = run(Job(tamed.model, options={**SAFE_OPTIONS}, may_fail=True), budget)
+            if outcome.values is not None:
+                self.offer(pairs.placement(tamed.values_of(outcome.values)))
+            elif outcome.finished:
+                self._limits[column - count] = limit
+        for column, limit in self._limits.items():
+            (programme.upper if programme.costs[column] < 0 else programme.lower)[column] = limit
+
     def _run(self, budget: Budget, tolerance: float) -> None:
         first, pairs, seen = self._best, self._pairs_left(), None
+        if first is not None:
+            self._limit_gains(pairs, first, budget)
+            if self._best is not first:
+                return
         tamed = Tamed(pairs.programme, first and pairs.point(first))
         if not tamed.is_bounded:
             self._blurred = _MOST_BLURRED
@@ -159,7 +189,7 @@ class WholeOwnModel(Sealed):
             nonlocal seen
             if outcome.values is not None and outcome.values is not seen:
                 self.offer(pairs.placement(tamed.values_of(seen := outcome.values)))
-            self._record(pairs, tamed, outcome.bound)
+            self._record(pairs, tamed, outcome.bound - _CAUTION * tamed.precision)
             if (self._is_within(tolerance) or is_outgrown()) and not outcome.finished:
                 budget.cancel()
 
@@ -180,7 +210,10 @@ class WholeOwnModel(Sealed):
             else:
                 self._blurred = _MOST_BLURRED  # HiGHS rejects a placement that the model allows
             return
-        self._is_finished = self._is_tied()
+        if (best := self._best) is not None and not is_outgrown():
+            bound = self._costs.below(best.value, tamed.shortfall(pairs.point(best), outcome.bound))
+            is_fine = tamed.doubt <= self._costs.tie(best) or best.value <= self._bound
+            self._is_finished = is_fine and best.value - bound <= self._costs.tie(best)
         if self._is_finished or budget.out_of_time or is_outgrown():
             return
         if first is not None and self._best is first:
