@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from edgeplace.validation.worst.request import worst
     from edgeplace.validation.worst.types import WorstCase
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # An unpacked source distribution lacks the checkout's links: its folders stand beside this one.
 if not os.path.isdir(os.path.join(__path__[0], "problem")):

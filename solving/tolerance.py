@@ -10,7 +10,7 @@ from edgeplace.problem.display import percent_up
 from edgeplace.problem.errors import InputError
 from edgeplace.problem.runtime.budget import Budget
 
-_MOSTLY = 0.9  # of its time: a run that has used so much was stopped by the clock
+_LITTLE_LEFT = 0.1  # of the time used: a run with no more left was stopped by the clock
 _SPELLINGS = "Give a fraction from 0 to below 1, such as 0.001, or a percentage, such as 0.1%."
 
 
@@ -49,7 +49,7 @@ def why_nothing_found(budget: Budget) -> str:
     """Say why a run has neither a placement nor a proof that there is none, and what may help."""
     if budget.cancelled:
         return "The run was interrupted before it found a placement, and none is ruled out."
-    if budget.elapsed >= _MOSTLY * (budget.elapsed + budget.remaining):
+    if budget.remaining <= _LITTLE_LEFT * budget.elapsed:
         return "No placement was found in time, and none is ruled out. Raise the time limit."
     return (
         "No placement was found, and none is ruled out. More time would not help; loosen a limit, "

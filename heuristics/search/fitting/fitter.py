@@ -1,7 +1,7 @@
 """The search for any placement within a number of servers, a load cap and a reach."""
 
 import math
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -172,7 +172,7 @@ class Fitter:
         added = min(math.ceil(FITTING.spare_slots * slots), self._most_slots - slots)
         per_slot = ("site_in", "room", "size", "members", "closing_loss", "room_left")
         arrays = {name: getattr(state, name) for name in per_slot}
-        longer = {
+        longer: dict[str, Any] = {
             name: np.concatenate([array, np.zeros((added, *array.shape[1:]), array.dtype)])
             for name, array in arrays.items()
         }
