@@ -131,7 +131,7 @@ class Solver:
         if result.status != "feasible":
             return result
         reason = why_stopped(result.gap, self.options.tolerance, budget, "the proof was finished")
-        return replace(result, reason=reason)
+        return replace(result, reason=case.judge(objective).obstacle or reason)
 
     def result(self, n: Servers, objective: Objective, budget: Budget) -> Result:
         """Return what is known by now."""
@@ -149,7 +149,8 @@ class Solver:
                 reason += f" {objective.if_out_of_reach}"
             result = replace(result, status="infeasible", reason=reason)
         else:
-            result = replace(result, bound=verdict.bound, reason=why_nothing_found(budget))
+            reason = verdict.obstacle or why_nothing_found(budget)
+            result = replace(result, bound=verdict.bound, reason=reason)
         return replace(result, seconds=budget.elapsed)
 
     def search(

@@ -115,6 +115,18 @@ def test_a_bound_from_a_run_at_the_scale_of_a_penalty_proves_no_small_value():
     assert against_enumeration(drawn, "weighted", ["pair_if_open", "sent_elsewhere"]) == "open"
 
 
+def test_numbers_beyond_a_proof_leave_a_true_bound_and_say_so():
+    def cancelling(model, instance):
+        model.over = pyo.Var(bounds=(0, None))
+        model.limit = pyo.Constraint(expr=load(model, instance, "0") <= 30 + model.over)
+        model.objective.expr += 1e15 * model.over + 1e15 * (model.y["1"] - model.x["2", "1"])
+        model.objective.expr += math.pi * 1e14 * (model.y["3"] - model.x["4", "3"])
+
+    result = ep.solve(instance := points(0, 7), 3, "cost", model=cancelling)
+    assert (result.status, "too far apart" in result.reason) == ("feasible", True)
+    assert result.bound <= ep.solve(instance, 3, "cost", exclude=["0", "1", "3"]).objective
+
+
 def test_a_row_may_be_missed_by_rounding_only():
     tenths = ep.Instance.from_points([(0, 0), (1, 0)], [0.1, 0.2])
 
