@@ -14,6 +14,7 @@ from edgeplace.milp.policy.workspace import Workspace
 from edgeplace.milp.proof.interval import CapInterval
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.scaled.archive import Archive
 from edgeplace.solving.exact import Solver
 from edgeplace.solving.options import Options
 
@@ -97,11 +98,15 @@ def _steps_of(route: str, space: Workspace, interval: CapInterval) -> list[Step]
 class IdleSearcher(Searcher):
     """A good search would hide a step that drops the optimum, by having found it already."""
 
+    def __init__(self, archive: Archive, seed: int) -> None:
+        super().__init__(archive, seed)
+        vars(self.keeper).update(fit_under=self._rest, lighten=self._rest)
+
     def _rest(self, *_: object) -> None:
         pass
 
     improve = under_cap = from_sites = from_draft = _rest  # type: ignore[assignment]
-    from_rough_draft = lower_load = fit = fit_lighter = _rest  # type: ignore[assignment]
+    from_rough_draft = lower_load = _rest  # type: ignore[assignment]
 
 
 def forced_solver(instance: Instance, options: Options, route: str | None) -> Solver:

@@ -4,11 +4,7 @@ import math
 
 import numpy as np
 
-from edgeplace.heuristics.search.construction import bisected_placement
-from edgeplace.heuristics.search.fitting.fitter import Fitter
-from edgeplace.heuristics.search.fitting.greedy import greedy_placement
 from edgeplace.heuristics.search.searcher import Searcher
-from edgeplace.heuristics.search.tuning import FITTING
 from edgeplace.heuristics.search.variation import RegionSolver
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.placement import Placement
@@ -37,7 +33,6 @@ class CountSearcher(Searcher):
         self._by_count: dict[int, Searcher] = {}  # the latest is last
         self._fewest = min(archive.problem.fewest_servers, archive.n)
         self._has_looked = False
-        self._greedy: Placement | None = None
 
     def under_cap(self, cap: float, rounds: int, budget: Budget) -> None:
         if not self._has_looked and self.archive.under(cap) is None:
@@ -64,31 +59,11 @@ class CountSearcher(Searcher):
         (searcher := self._at(len(draft.sites))).from_draft(draft, promising, cap, budget)
         self._collect(searcher)
 
-    def fit(self, cap: float, budget: Budget) -> bool:
-        if self._fitter is None and not self.archive.points:
-            self._start_greedily(budget)
-        return self._fitter is not None and super().fit(cap, budget)
-
-    def _start_greedily(self, budget: Budget) -> None:
-        """Build a greedy placement. If it breaks a row on sites, that is left to the fitter."""
-        problem = self._problem
-        if self._greedy is None:
-            self._greedy = greedy_placement(problem, math.inf, budget)
-        if (start := self._greedy) is not None:
-            self.archive.offer(start)
-        may_sort = problem.is_listed or problem.is_outlay_alone or not self.archive.points
-        if self._fitter is None and may_sort and Fitter.is_ready(problem, budget):
-            if start is None or len(start.sites) > self.archive.n:
-                count = self.archive.n if start else min(2 * self._fewest, self.archive.n)
-                start = bisected_placement(problem, count, True, self.rng, budget)
-            points = self.archive.points
-            self._fitter = Fitter(self.archive, points[-1].placement if points else start, self.rng)
-
     def _look_over_counts(self, cap: float, budget: Budget) -> None:
         """Try ever more servers, until that no longer pays."""
         self._has_looked, count, vain = True, self._fewest, 0
         if not self._problem.is_plain_packing:
-            self._start_greedily(budget)
+            self.keeper.offer_greedy(budget)
         while True:
             before = self.archive.cost_under(cap)
             (searcher := self._at(count)).under_cap(cap, 0, budget)
@@ -122,22 +97,11 @@ class OutlaySearcher(CountSearcher):
     """The search for the cheapest sites that keep the limits, where distances cost nothing."""
 
     def under_cap(self, cap: float, rounds: int, budget: Budget) -> None:
-        problem, archive = self._problem, self.archive
-        self._start_greedily(budget)
-        if not problem.metric.is_scannable or problem.further:
-            if rounds or not archive.points:
-                super().under_cap(cap, rounds, budget)
-            return
-        turn = budget.allow(rounds * FITTING.turn(problem.clients))
-        while self._fitter is not None and not turn.expired:
-            wanted = archive.cutoff(cap)
-            outlay = self._stride.below(wanted, 0.0) if archive.points else wanted
-            if not np.ptp(problem.opening):  # servers that have closed cannot open again
-                outlay = wanted
-            fitted = self._fitter.fit(turn, cap, outlay=outlay)
-            self._stride.note(fitted is not None)
-            if fitted is None or archive.offer(fitted) is None:
-                return
+        self.keeper.offer_greedy(budget)
+        if self._problem.metric.is_scannable and not self._problem.further:
+            self.keeper.cheapen(cap, budget.allow(rounds * self.keeper.turn))
+        elif rounds or not self.archive.points:
+            super().under_cap(cap, rounds, budget)
 
 
 def resized(

@@ -10,13 +10,10 @@ from edgeplace.heuristics.search.centring import centred
 from edgeplace.heuristics.search.construction import (
     bisected_placement,
     spread_sites,
-    with_more_servers,
 )
 from edgeplace.heuristics.search.core import Core
 from edgeplace.heuristics.search.coverage import CoverageAnnealer
-from edgeplace.heuristics.search.fitting.fitter import Fitter
-from edgeplace.heuristics.search.fitting.greedy import greedy_placement
-from edgeplace.heuristics.search.fitting.stride import Stride
+from edgeplace.heuristics.search.fitting.keeper import LimitKeeper
 from edgeplace.heuristics.search.interchange import Interchange
 from edgeplace.heuristics.search.rebalancing import rebalance
 from edgeplace.heuristics.search.regions import score
@@ -28,7 +25,6 @@ from edgeplace.heuristics.search.tuning import (
     FIRM,
     FIRST_LARGE,
     FIRST_SMALL,
-    FITTING,
     POLISH,
     QUENCH,
     RESTARTS,
@@ -52,12 +48,10 @@ class Searcher:
         self.archive = archive
         self._problem, self._n = archive.problem, archive.n
         self.rng = np.random.default_rng(seed)
-        self._exact = exact
+        self.keeper, self._exact = LimitKeeper(archive, self.rng), exact
         self._least_load = archive.counted_load
         self._interchange: Interchange | None = None
         self._coverage: CoverageAnnealer | None = None
-        self._fitter: Fitter | None = None
-        self._stride, self._is_floored = Stride(), False
         self._working: dict[float, Placement] = {}
         self._sweeps, self._rounds_to_restart = RESTARTS.first_sweeps, 0.0
         self._tried_even = False
@@ -92,12 +86,12 @@ class Searcher:
         if self._compact and problem.is_uncapacitated(cap):
             is_covering = rounds and CoverageAnnealer.suits(problem)
             start = self._free_placement(0 if is_covering else ROUNDS.kicks * rounds, budget)
-            self._floor(start, budget)
+            self.keeper.find_first(start, budget)
             if is_covering:
                 self._cover_more(start, budget)
             return
         current = self._start(cap, budget)
-        if self._floor(current, budget):
+        if self.keeper.find_first(current, budget):
             current = self._keep(current, cap)
         budget.spend(work.CALL)
         for _ in range(rounds):
@@ -128,11 +122,8 @@ class Searcher:
         elif not self._problem.is_uncapacitated(cap):
             cooling = SOFT if self.rng.random() < ROUNDS.soft else POLISH
             start = self._problem.nearest_placement(sites)
-            self._finish(
-                self._annealer.run(start, cap, cooling, ROUNDS.polishing_sweeps, budget),
-                cap,
-                budget,
-            )
+            draft = self._annealer.run(start, cap, cooling, ROUNDS.polishing_sweeps, budget)
+            self._finish(draft, cap, budget)
         elif self._interchange is None:
             self._interchange = Interchange(self._problem, sites, self._dearest, self.rng)
             self._finish(self._free_placement(0, budget), cap, budget)
@@ -167,33 +158,13 @@ class Searcher:
             cooling = ROUNDS.drafting[self.rng.integers(len(ROUNDS.drafting))]
             self._finish(self._annealer.run(draft, cap, cooling, sweeps, budget), cap, budget)
 
-    def fit(self, cap: float, budget: Budget) -> bool:
-        """Look for any placement under a cap, whatever it costs. Return whether one is known."""
-        if self.archive.under(cap) is None and Fitter.is_ready(self._problem, budget):
-            if self._fitter is None:
-                points = self.archive.points
-                start = points[0].placement if points else self._start(cap, budget)
-                self._fitter = self._fitter or Fitter(self.archive, start, self.rng)
-            if (fitted := self._fitter.fit(budget, cap)) is not None:
-                self.archive.offer(fitted)
-        return self.archive.under(cap) is not None
-
-    def fit_lighter(self, least: float, budget: Budget) -> None:
-        """Fit placements under ever lower caps, down to `least`, until the budget ends."""
-        problem = self._problem
-        while not (budget.expired or problem.further) and Fitter.is_ready(problem, budget):
-            if (wanted := problem.lighter_than(self.archive.points[0].load)) < least:
-                return
-            cap = float(math.ceil(self._stride.below(wanted, least)))
-            self._stride.note(self.fit(cap, budget.allow(FITTING.turn(problem.clients))))
-
     def lower_load(self, budget: Budget) -> None:
         """Look for a placement with a lower largest load than any known, at any cost."""
         if not self.archive.points:
             self.under_cap(math.inf, 1, budget)
             return
         if not self._problem.is_plain_packing:
-            self.fit_lighter(self._least_load, budget.allow(FITTING.turn(self._problem.clients)))
+            self.keeper.lighten(self._least_load, budget.allow(self.keeper.turn))
         lightest, least = self.archive.points[0], self._least_load
         self.archive.offer(
             rebalance(
@@ -215,8 +186,7 @@ class Searcher:
         breach, overload, cost = score(problem, draft, cap)
         if not (breach or overload) or cost >= self.archive.cost_under(cap):
             return
-        turn = budget.overtime(FITTING.turn(problem.clients))
-        if (fitted := Fitter(self.archive, draft, self.rng).fit(turn, cap)) is None:
+        if (fitted := self.keeper.mended(draft, cap, budget)) is None:
             return
         self._keep(fitted, cap)
         if not problem.is_uncapacitated(cap):
@@ -224,25 +194,6 @@ class Searcher:
         elif self._interchange is not None:
             self._interchange.restart(fitted.sites)
             self._free_placement(0, budget)
-
-    def _floor(self, draft: Placement, budget: Budget) -> bool:
-        """If nothing keeps the limits yet, fit a draft into them, or else build a greedy placement.
-
-        Return whether that gave the first placement.
-        """
-        problem, archive = self._problem, self.archive
-        if archive.points or problem.further:
-            return False
-        if not self._is_floored:
-            self._is_floored = True
-            greedy = greedy_placement(problem, math.inf, budget)
-            if greedy is not None and len(greedy.sites) <= self._n:
-                archive.offer(with_more_servers(problem, greedy, archive.fewest))
-        if problem.is_listed and Fitter.is_ready(problem, budget):
-            self._fitter = self._fitter or Fitter(archive, draft, self.rng)
-            if fitted := self._fitter.fit(budget.allow(FITTING.turn(problem.clients))):
-                archive.offer(fitted)
-        return bool(archive.points)
 
     def _has_fixed_sites(self, sites: Ints) -> bool:
         return bool(self._problem.fixed[sites].sum() == self._problem.fixed.sum())

@@ -5,8 +5,7 @@ from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any
 
-from edgeplace.heuristics.search.construction import with_more_servers
-from edgeplace.heuristics.search.fitting.greedy import greedy_placement
+from edgeplace.heuristics.search.fitting.greedy import greedy_with
 from edgeplace.milp.objectives import MINIMISERS
 from edgeplace.milp.objectives.minimiser import Minimising
 from edgeplace.milp.objectives.ties import TIME_BEFORE, TieBreaker, has_ties
@@ -86,9 +85,9 @@ class Case:
         """See that no answer under limits is worse than greedy, however soon its run ended."""
         problem, archive = self.plain.problem, self.plain.archive
         if problem.metric.is_dense and (problem.caps_bind(math.inf) or not problem.all_in_reach):
-            greedy = greedy_placement(problem, math.inf, Budget(_GREEDY_SECONDS))
-            if greedy is not None and len(greedy.sites) <= archive.n:
-                minimiser.offer(with_more_servers(problem, greedy, archive.fewest))
+            greedy = greedy_with(problem, archive.servers, Budget(_GREEDY_SECONDS))
+            if greedy is not None:
+                minimiser.offer(greedy)
 
     def judge(self, objective: Objective) -> Verdict:
         """Return the minimiser's verdict, with the neatest placement that is as good as its own."""

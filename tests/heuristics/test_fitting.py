@@ -23,13 +23,13 @@ from edgeplace.solving.requests import as_placement
 
 def test_greedy_opens_at_the_heaviest_and_takes_the_nearest_that_fit():
     problem = scale(line([2, 5, 4, 1, 3], capacity=8, max_distance=2))
-    assert greedy_placement(problem, math.inf, Budget()).site_of.tolist() == [1, 1, 2, 1, 2]
+    assert greedy_placement(problem, Budget()).site_of.tolist() == [1, 1, 2, 1, 2]
 
 
 def test_a_greedy_placement_keeps_the_limits():
     built = 0
     for instance in (random_case(seed, 3, 12).instance for seed in range(150)):
-        placement = greedy_placement(problem := scale(instance), math.inf, Budget())
+        placement = greedy_placement(problem := scale(instance), Budget())
         if placement is not None and problem.usable[problem.fixed].all():
             assert not measure(instance, placement).violations, instance.name
             built += 1

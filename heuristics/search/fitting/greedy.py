@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from edgeplace.heuristics.search.construction import with_more_servers
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime import work
@@ -9,13 +10,13 @@ from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.scaled.instance import ScaledInstance
 
 
-def greedy_placement(problem: ScaledInstance, cap: float, budget: Budget) -> Placement | None:
+def greedy_placement(problem: ScaledInstance, budget: Budget) -> Placement | None:
     """Open a site near the heaviest unserved client, and fill it with the nearest that fit.
 
     Fixed sites are filled first. It needs no full matrix, and knows nothing of the rows on sites.
     Return None if a client is left with no site, or the time is up.
     """
-    caps, demand, own_client = problem.caps(cap), problem.demand, problem.own_client
+    caps, demand, own_client = problem.capacity, problem.demand, problem.own_client
     site_of, is_open = np.full(problem.clients + 1, -1), problem.fixed.copy()
     site_of[own_client[is_open]] = np.flatnonzero(is_open)
     site_of[-1] = -1  # stands for the own node of a site that has none
@@ -49,6 +50,16 @@ def greedy_placement(problem: ScaledInstance, cap: float, budget: Budget) -> Pla
         is_open[site], site_of[[client, own_client[site]]], site_of[-1] = True, site, -1
         fill(site)
     return Placement(np.flatnonzero(is_open), site_of[:-1])
+
+
+def greedy_with(
+    problem: ScaledInstance, servers: tuple[int, int], budget: Budget
+) -> Placement | None:
+    """Return the greedy placement with at least the fewest `servers`, unless it needs too many."""
+    greedy = greedy_placement(problem, budget)
+    if greedy is None or len(greedy.sites) > servers[1]:
+        return None
+    return with_more_servers(problem, greedy, servers[0])
 
 
 def _fitting(clients: Ints, demand: Floats, room: float) -> Ints:

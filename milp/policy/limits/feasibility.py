@@ -69,7 +69,7 @@ def minimise_load(
         others, tries = allowance, SEARCH_TRIES
         if not problem.is_plain_packing:
             brief = allowance * fitting_share(problem)
-            space.searcher.fit_lighter(ledger.least_load, budget.allow(brief))
+            space.searcher.keeper.lighten(ledger.least_load, budget.allow(brief))
             space.cap_bisection.raise_bound(cap(), budget.allow(2 * brief))
             if space.is_large and problem.metric.is_scannable:
                 others, tries = allowance * LIMITS.beside_large, 1

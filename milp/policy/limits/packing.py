@@ -33,7 +33,7 @@ def find_feasible(space: Workspace, searcher: Searcher, cap: float, budget: Budg
     if not problem.is_plain_packing:
         brief = budget.work_left * fitting_share(problem)
         if is_undecided(ledger, cap):
-            searcher.fit(cap, budget.allow(brief / 4))
+            searcher.keeper.fit_under(cap, budget.allow(brief / 4))
         if is_undecided(ledger, cap):
             space.cap_bisection.try_limit(cap, budget.allow(brief))
     for _ in range(SEARCH_TRIES):

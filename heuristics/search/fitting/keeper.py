@@ -1,0 +1,89 @@
+"""The part of the search that puts placements within the limits into an archive, at any cost."""
+
+import math
+
+import numpy as np
+
+from edgeplace.heuristics.search.construction import bisected_placement
+from edgeplace.heuristics.search.fitting.fitter import Fitter
+from edgeplace.heuristics.search.fitting.greedy import greedy_with
+from edgeplace.heuristics.search.fitting.stride import Stride
+from edgeplace.heuristics.search.tuning import FITTING
+from edgeplace.problem.placement import Placement
+from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.scaled.archive import Archive
+
+
+class LimitKeeper:
+    """Finds a first placement, and ones under lower caps or with lower opening costs."""
+
+    def __init__(self, archive: Archive, rng: np.random.Generator) -> None:
+        self._archive, self._problem, self._rng = archive, archive.problem, rng
+        self.turn = FITTING.turn(archive.problem.clients)  # the work of one try
+        self._fitter: Fitter | None = None
+        self._greedy: Placement | None = None
+        self._stride, self._has_tried_greedy = Stride(), False
+
+    def offer_greedy(self, budget: Budget) -> None:
+        if not self._has_tried_greedy:
+            self._greedy = greedy_with(self._problem, self._archive.servers, budget)
+            self._has_tried_greedy = not budget.out_of_time
+            if self._greedy is not None:
+                self._archive.offer(self._greedy)
+
+    def find_first(self, draft: Placement, budget: Budget) -> bool:
+        """If nothing keeps the limits yet, try the greedy placement, and fit a draft into them.
+
+        Return whether that gave the first placement.
+        """
+        problem, archive = self._problem, self._archive
+        if archive.points or problem.further:
+            return False
+        self.offer_greedy(budget)
+        if problem.is_listed and Fitter.is_ready(problem, budget):
+            self._fitter = self._fitter or Fitter(archive, draft, self._rng)
+            self._try(budget.allow(self.turn), math.inf)
+        return bool(archive.points)
+
+    def fit_under(self, cap: float, budget: Budget) -> bool:
+        """Look for any placement under a cap. Return whether one is known."""
+        return self._archive.under(cap) is not None or self._try(budget, cap)
+
+    def lighten(self, least: float, budget: Budget) -> None:
+        """Fit placements under ever lower caps, down to `least`, until the budget ends."""
+        problem = self._problem
+        while not (budget.expired or problem.further) and Fitter.is_ready(problem, budget):
+            if (wanted := problem.lighter_than(self._archive.points[0].load)) < least:
+                return
+            cap = float(math.ceil(self._stride.below(wanted, least)))
+            self._stride.note(self.fit_under(cap, budget.allow(self.turn)))
+
+    def cheapen(self, cap: float, budget: Budget) -> None:
+        """Fit placements within ever lower opening costs, which must be all that they cost."""
+        has_fitted = True
+        while has_fitted and not budget.expired:
+            outlay = self._archive.cutoff(cap)
+            if self._archive.points and np.ptp(self._problem.opening):  # or else one server less
+                outlay = self._stride.below(outlay, 0.0)
+            self._stride.note(has_fitted := self._try(budget, cap, outlay))
+
+    def mended(self, draft: Placement, cap: float, budget: Budget) -> Placement | None:
+        """Return a draft that just breaks a limit, changed by one try so that it does not."""
+        return Fitter(self._archive, draft, self._rng).fit(budget.overtime(self.turn), cap)
+
+    def _try(self, budget: Budget, cap: float, outlay: float = math.inf) -> bool:
+        """Let the fitter go on under these limits. Return whether it found a placement."""
+        if not Fitter.is_ready(self._problem, budget):
+            return False
+        self._fitter = self._fitter or Fitter(self._archive, self._start(cap, budget), self._rng)
+        fitted = self._fitter.fit(budget, cap, outlay=outlay)
+        return fitted is not None and self._archive.offer(fitted) is not None
+
+    def _start(self, cap: float, budget: Budget) -> Placement:
+        archive = self._archive
+        if not archive.points:
+            self.offer_greedy(budget)
+        if archive.points:
+            return (archive.under(cap) or archive.points[0]).placement
+        count = min(max(2 * self._problem.fewest_servers, archive.fewest), archive.n)
+        return self._greedy or bisected_placement(self._problem, count, True, self._rng, budget)
