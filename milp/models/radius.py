@@ -40,5 +40,7 @@ def radius_model(
         (row[not_last + 1][is_followed], z[is_followed], -1),
     ]
     model.add_constraints("reach", numbered(int(has_row.sum())), terms, lower=is_first[has_row])
+    if not is_site.all():  # some site must stand for the others
+        model.add_constraints("some_site", (), [(0, y, 1)], lower=1)
     model.offset = float(costs[is_first].sum())
     return model

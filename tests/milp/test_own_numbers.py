@@ -58,6 +58,25 @@ def test_a_penalty_for_a_closed_site_gives_the_optimum_with_that_site_fixed(big)
 
 
 @pytest.mark.parametrize("big", BIG)
+def test_a_product_by_big_m_rows_equals_the_load_itself(big):
+    def direct(model, instance):
+        for rank, site in enumerate(instance.sites):
+            model.objective.expr -= rank % 3 * load(model, instance, site)
+
+    def by_product(model, instance):
+        model.z, model.rows = pyo.Var(instance.sites, bounds=(0, None)), pyo.ConstraintList()
+        for rank, site in enumerate(instance.sites):
+            model.rows.add(model.z[site] <= load(model, instance, site) + big * (1 - model.y[site]))
+            model.rows.add(model.z[site] <= big * model.y[site])
+            model.objective.expr -= rank % 3 * model.z[site]
+
+    plain, result = (
+        ep.solve(points(1, 10), 3, "cost", model=each) for each in (direct, by_product)
+    )
+    assert (result.status, result.objective) == ("optimal", pytest.approx(plain.objective))
+
+
+@pytest.mark.parametrize("big", BIG)
 @pytest.mark.parametrize("is_switched_off", [False, True])
 def test_a_big_m_row_is_paid_for(trio, big, is_switched_off):
     def switched(model, instance):

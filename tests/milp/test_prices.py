@@ -9,7 +9,7 @@ import pytest
 from tiny import ENGINES, line
 
 import edgeplace as ep
-from benchmarks.crosscheck.cases import crowded_case, huge_case, priced, random_case
+from benchmarks.crosscheck.cases import Case, crowded_case, huge_case, priced, random_case
 from benchmarks.crosscheck.checks import against_oracle, with_prices
 from benchmarks.crosscheck.oracles import enumerated_front, least_by_count
 from benchmarks.crosscheck.routes import ROUTES
@@ -132,6 +132,13 @@ def test_highs_alone_equals_enumeration_with_no_start(engine):
 def test_a_run_that_is_cut_short_claims_only_what_is_true(tolerance, work):
     for seed in range(30, 38):
         with_prices(priced(random_case(seed, 6, 9), seed), "branching", tolerance, work)
+
+
+def test_highs_opens_a_site_even_where_none_covers_anyone():
+    instance = ep.Instance.from_matrix(
+        [[5, 6], [7, 5], [6, 6]], separate_sites=True, opening_cost=[2, 1], budget=3, radius=1
+    )
+    assert with_prices(Case(instance, 1, 0.5), "pricing") == "agrees"
 
 
 def test_the_oracle_over_sets_of_sites_agrees_with_plain_enumeration():

@@ -173,7 +173,7 @@ class Fitter:
         per_slot = ("site_in", "room", "size", "members", "closing_loss", "room_left")
         arrays = {name: getattr(state, name) for name in per_slot}
         longer: dict[str, Any] = {
-            name: np.concatenate([array, np.zeros((added, *array.shape[1:]), array.dtype)])
+            name: np.concatenate([array[:slots], np.zeros((added, *array.shape[1:]), array.dtype)])
             for name, array in arrays.items()
         }
         longer["site_in"][slots:], state.counts[SERVERS] = self._problem.sites, slots + added

@@ -86,10 +86,34 @@ class Programme:
         lower, upper = np.full(len(self.costs), -np.inf), np.full(len(self.costs), np.inf)
         np.maximum.at(lower, table.col[table.data < 0], ends[table.data < 0])
         np.minimum.at(upper, table.col[table.data > 0], ends[table.data > 0])
+        upper = np.minimum(upper, self._by_cases(table, left, 1))
+        lower = np.maximum(lower, -self._by_cases(table, left, -1))
         if self.choices is not None:
             upper = np.minimum(upper, self._by_choices(table, left, 1))
             lower = np.maximum(lower, -self._by_choices(table, left, -1))
         return lower, upper
+
+    def _by_cases(self, table: Any, left: Floats, way: int) -> Floats:
+        """Return how far one `way` each column can go, whichever value some binary takes.
+
+        So `z <= load + M * (1 - y)` and `z <= M * y` together bound z by the load.
+        """
+        far, row, column = np.full(len(self.costs), np.inf), table.row, table.col
+        limited = np.flatnonzero((column >= self.first_free) & (way * table.data > 0))
+        is_binary = self.integer & (self.lower == 0) & (self.upper == 1)
+        switches = np.flatnonzero(is_binary[column] & np.isin(row, row[limited]))
+        switches = switches[np.argsort(np.abs(table.data[switches]))]
+        switch_of = np.full(table.shape[0], -1)
+        switch_of[row[switches]] = switches  # each row keeps its largest
+        limited = limited[(switch_of[row[limited]] >= 0) & (switch_of[row[limited]] != limited)]
+        switch = switch_of[row[limited]]
+        taken = np.abs(table.data[switch]) * (1 - 4 * _EPSILON)
+        ends = (left[limited] - taken) / np.abs(table.data[limited])
+        pairs, pair = np.unique([column[limited], column[switch]], axis=1, return_inverse=True)
+        by_value = np.full((2, pairs.shape[1]), np.inf)
+        np.minimum.at(by_value, ((table.data[switch] > 0).astype(int), pair.ravel()), ends)
+        np.minimum.at(far, pairs[0], by_value.max(axis=0))
+        return far
 
     def _by_choices(self, table: Any, left: Floats, way: int) -> Floats:
         """Return how far one `way` each column can go, if every member of some set limits it.

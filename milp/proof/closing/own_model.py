@@ -205,7 +205,8 @@ class WholeOwnModel(Sealed):
             self._blurred += _MOST_BLURRED * outcome.has_failed
             return
         if outcome.values is None:
-            if self._best is None or self._seen:
+            best = self._best
+            if best is None or any(_are_equal(best.placement, each) for each in self._seen):
                 self._is_finished = True  # whatever was cut off has been scored
             else:
                 self._blurred = _MOST_BLURRED  # HiGHS rejects a placement that the model allows
@@ -229,3 +230,7 @@ class WholeOwnModel(Sealed):
         if (best := self._best) is not None:
             value, point = best.value, pairs.point(best)
         self.accept(self._costs.below(value, tamed.shortfall(point, bound)))
+
+
+def _are_equal(one: Placement, other: Placement) -> bool:
+    return np.array_equal(one.sites, other.sites) and np.array_equal(one.site_of, other.site_of)
