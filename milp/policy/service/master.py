@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.sparse import csr_array, eye_array
+from scipy.sparse import csr_array
 
-from edgeplace.milp.highs.simplex import Simplex
+from edgeplace.milp.highs.simplex import Simplex, table
 from edgeplace.milp.policy.service.neighbourhoods import Neighbourhoods
 from edgeplace.milp.policy.tuning import SERVICE
 from edgeplace.milp.proof.limits.service import Prices, Service
@@ -120,10 +120,10 @@ class ServiceMaster:
     def _add_rows(self, lower: Floats, upper: float, entries: ArrayLike | None = None) -> None:
         """Each row with a need gets a column that meets it at the penalty."""
         shape = len(lower), len(self._site_of)
-        table = csr_array(shape if entries is None else entries, dtype=np.float64)
-        self._lp.add_rows(lower, np.full(len(lower), float(upper)), table)
+        cells = csr_array(shape if entries is None else entries, dtype=np.float64)
+        self._lp.add_rows(lower, np.full(len(lower), float(upper)), cells)
         needy = np.flatnonzero(lower > 0)
-        ones = eye_array(len(lower), self._rows + len(lower), k=self._rows, format="csr")[needy]
+        ones = table([(self._rows + row,) for row in needy.tolist()], self._rows + len(lower))
         self._lp.add_columns(np.full(len(needy), self._penalty), ones)
         self._site_of = np.append(self._site_of, np.full(len(needy), -1))
         self._rows += len(lower)
