@@ -22,6 +22,7 @@ from edgeplace.problem.scaled.instance import ScaledInstance
 from edgeplace.problem.scaled.site_rows import SiteRows, surplus
 
 _JOURNAL = 200  # swaps in one kick and its descent
+_COVERING_VISITS = 20
 
 
 class State(NamedTuple):
@@ -87,6 +88,11 @@ class Interchange:
             totals=np.array([0.0, np.inf, np.inf]),
         )
         self._swap_work = 20 * clients * problem.sites // n**2 + 3 * clients + problem.sites
+        if math.isfinite(problem.radius):  # a swap visits the sites of each client that it covers
+            covered = (problem.metric.matrix <= problem.radius).sum(axis=1)
+            self._swap_work += int(
+                _COVERING_VISITS * np.square(covered).mean() * clients / problem.sites
+            )
         if len(problem.site_rows.need):
             self._swap_work += 3 * n * problem.sites
         self._swaps_per_slice = max(1, 20_000_000 // self._swap_work)

@@ -177,6 +177,7 @@ class STEPS:
     serve = Turns(share=2.0, first=0.01, growth=0.25)  # it ends soon, and is nearly exact
     cover = Turns(share=1.0, first=0.03, growth=1.0)
     capped_cover = cover._replace(share=0.25)
+    cover_all = Turns(share=3.0, first=0.1, growth=0.25)
     find_feasible = Turns(share=0.5, first=0.05, growth=1.0)
 
 

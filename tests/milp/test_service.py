@@ -11,7 +11,7 @@ from benchmarks.crosscheck.cases import huge_case, priced, random_case
 from benchmarks.crosscheck.oracles import enumerated_front, least_by_count
 from edgeplace.milp.policy.service.bisection import CapBisection, ReachBisection, ServiceLPs
 from edgeplace.milp.proof.ledger import Ledger
-from edgeplace.milp.proof.limits.service import Prices, Service, bound_by_service
+from edgeplace.milp.proof.limits.service import Prices, Service, bound_by_service, bound_uncovered
 from edgeplace.milp.proof.worst_distance import ReachLedger
 from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.scaled.archive import archive_for
@@ -84,6 +84,19 @@ def test_no_cap_or_reach_that_has_a_placement_is_ruled_out():
         raised_reaches += reaches.least > before
     assert raised_loads >= 2
     assert raised_reaches > 15
+
+
+def test_full_coverage_is_ruled_out_only_where_there_is_none():
+    positive = 0
+    for case in cases():
+        least = least_by_count(case.instance, "uncovered").get(case.n, math.inf)
+        ledger = Ledger(archive_for(scale(case.instance, uncovered=True), case.n))
+        lps = ServiceLPs(ledger.problem, ledger.archive.servers)
+        for service, prices in lps.proposals(ledger.top, ledger.problem.radius, False, Budget()):
+            bound_uncovered(ledger, service, prices)
+        assert bound_of(ledger) <= least * (1 + 1e-9), case.instance.name
+        positive += 0 < bound_of(ledger) <= least < math.inf
+    assert positive > 8
 
 
 def test_a_service_of_a_shorter_reach_or_another_problem_is_refused():

@@ -49,6 +49,10 @@ class LimitKeeper:
         """Look for any placement under a cap. Return whether one is known."""
         return self._archive.under(cap) is not None or self._try(budget, cap)
 
+    def fit_within(self, reach: float, budget: Budget) -> None:
+        """Look for a placement that keeps every client within a shorter reach."""
+        self._try(budget, math.inf, reach=reach)
+
     def lighten(self, least: float, budget: Budget) -> None:
         """Fit placements under ever lower caps, down to `least`, until the budget ends."""
         problem = self._problem
@@ -71,12 +75,14 @@ class LimitKeeper:
         """Return a draft that just breaks a limit, changed by one try so that it does not."""
         return Fitter(self._archive, draft, self._rng).fit(budget.overtime(self.turn), cap)
 
-    def _try(self, budget: Budget, cap: float, outlay: float = math.inf) -> bool:
+    def _try(
+        self, budget: Budget, cap: float, outlay: float = math.inf, reach: float = math.inf
+    ) -> bool:
         """Let the fitter go on under these limits. Return whether it found a placement."""
         if not Fitter.is_ready(self._problem, budget):
             return False
         self._fitter = self._fitter or Fitter(self._archive, self._start(cap, budget), self._rng)
-        fitted = self._fitter.fit(budget, cap, outlay=outlay)
+        fitted = self._fitter.fit(budget, cap, reach, outlay)
         return fitted is not None and self._archive.offer(fitted) is not None
 
     def _start(self, cap: float, budget: Budget) -> Placement:

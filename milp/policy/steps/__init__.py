@@ -6,6 +6,7 @@ from edgeplace.milp.policy.branching.enumerator import Enumerator
 from edgeplace.milp.policy.schedule import Step
 from edgeplace.milp.policy.steps.bound import Bound
 from edgeplace.milp.policy.steps.branch import Branch
+from edgeplace.milp.policy.steps.cover_all import CoverAll
 from edgeplace.milp.policy.steps.cut import Cut
 from edgeplace.milp.policy.steps.dive import Dive
 from edgeplace.milp.policy.steps.enumerate import Enumerate
@@ -43,6 +44,7 @@ def auto(space: Workspace, interval: CapInterval) -> list[Step]:
         price,
         Recombine(trees),
         FindFeasible(trees),
+        CoverAll(space),
         Radius(trees),
         SmallModel(trees),
         OwnRows(trees),

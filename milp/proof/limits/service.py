@@ -117,6 +117,15 @@ def bound_by_service(ledger: Ledger, service: Service, cap: float, prices: Price
     rule_out(ledger, cap)
 
 
+def bound_uncovered(ledger: Ledger, service: Service, prices: Prices) -> None:
+    """Record that some client lies beyond the covering radius, if these prices show that."""
+    problem = ledger.problem
+    if service.problem is not problem or service.reach < min(problem.radius, problem.reach):
+        raise ValueError("The service is that of another problem, or of a shorter reach.")
+    if service.least_outlay(ledger.top, prices, ledger.archive.servers) == math.inf:
+        record(ledger, [(ledger.top, problem.round_up(problem.cost_weights.min()))])
+
+
 def _break_even(costs: Floats, earned: Floats, usable: Flags, fixed: Flags, owed: float) -> Floats:
     """Return the best factor on the prices: the cost per earning of the last site needed."""
     free = usable & ~fixed & (earned > 0)
