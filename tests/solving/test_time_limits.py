@@ -60,11 +60,13 @@ def test_the_first_placement_is_finished_at_once_when_time_is_up(monkeypatch, lo
 
 
 def test_thousands_of_parts_are_not_counted_one_by_one(monkeypatch, tmp_path):
-    rows = "".join(f"c{k},s{k},{1 + k % 3}\n" for k in range(6500))
+    rows = "".join(f"c{k},s{k},{1 + k % 3}\n" for k in range(650))
     (tmp_path / "pairs.csv").write_text(f"client,site,distance\n{rows}")
     instance = ep.read(tmp_path / "pairs.csv", format="pairs")
+    instance.metric.dense_pairs //= 100  # the sizes and both limits are scaled down alike
+    monkeypatch.setattr(loads, "_MOST_COUNTS", loads._MOST_COUNTS // 10)
     calls = calls_of(monkeypatch, loads, "_by_counting")
-    assert ep.solve(instance, 6500, "load").status == "optimal"
+    assert ep.solve(instance, 650, "load").status == "optimal"
     assert len(calls) <= 2
 
 

@@ -23,7 +23,8 @@ def neighbourhoods(problem: ScaledInstance, budget: Budget) -> Neighbourhoods:
     to_home, to_seed = np.full(problem.clients, np.inf), np.full(problem.sites, np.inf)
     of_client, of_site = np.zeros_like(everyone), np.zeros_like(everywhere)
     for group in range(min(SERVICE.groups, problem.clients)):
-        seed = int(to_home.argmax())
+        if to_home[seed := int(to_home.argmax())] <= 0:  # the rest share the earlier ones' places
+            break
         row = problem.metric.between(everyone[seed : seed + 1], everywhere)[0]
         column = problem.metric.between(everyone, row.argmin(keepdims=True))[:, 0]
         column[seed] = -1.0
