@@ -8,20 +8,20 @@ from edgeplace.problem.arrays import Ints
 from edgeplace.problem.errors import NotApplicableError
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.placement import Placement, assign_to_nearest
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 
 BASELINES = ("topk", "random", "kmeans")
 SEEDED_BASELINES = ("random", "kmeans")
 
 
-def baseline(name: str) -> Callable[[Instance, int, int, Budget], Placement | None]:
-    """Load a baseline, which takes an instance, N, a seed and a budget."""
+def baseline(name: str) -> Callable[[Instance, int, int, Quota], Placement | None]:
+    """Load a baseline, which takes an instance, N, a seed and a quota."""
     if name == "kmeans":
         from edgeplace.heuristics.kmeans import kmeans_sites
 
-    def run(instance: Instance, n: int, seed: int, budget: Budget) -> Placement | None:
+    def run(instance: Instance, n: int, seed: int, quota: Quota) -> Placement | None:
         if name == "kmeans":
-            sites = kmeans_sites(instance, n, seed, budget)
+            sites = kmeans_sites(instance, n, seed, quota)
             return None if sites is None else assign_to_nearest(instance, sites)
         if name == "topk":
             return assign_to_nearest(instance, busiest_sites(instance, n))

@@ -10,14 +10,14 @@ from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.errors import NotApplicableError
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.metrics.base import CHUNK_PAIRS, chunks
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 
 _MOST_ROUNDS = 300  # of Lloyd's algorithm, which mostly settles within a few dozen
 _MOST_PAIRS = 250_000_000  # of a centre and a candidate: 2 GB
 
 
-def kmeans_sites(instance: Instance, n: int, seed: int, budget: Budget) -> Ints | None:
-    """The fixed sites stand beside the centres. Return None if the budget ends first."""
+def kmeans_sites(instance: Instance, n: int, seed: int, quota: Quota) -> Ints | None:
+    """The fixed sites stand beside the centres. Return None if the quota ends first."""
     clients, sites = _positions(instance)
     fixed, free = np.flatnonzero(instance.fixed), np.flatnonzero(~instance.fixed)
     count = n - len(fixed)
@@ -28,36 +28,36 @@ def kmeans_sites(instance: Instance, n: int, seed: int, budget: Budget) -> Ints 
             f"kmeans would need over 2 GB to match {count:,} centres with {len(free):,} "
             "candidates. Use fewer of either, or the method search."
         )
-    centres = _spread_centres(clients, count, np.random.default_rng(seed), budget)
+    centres = _spread_centres(clients, count, np.random.default_rng(seed), quota)
     for _ in range(_MOST_ROUNDS):
-        if budget.expired:
+        if quota.expired:
             return None
-        before, centres = centres, _moved_centres(clients, centres, budget)
+        before, centres = centres, _moved_centres(clients, centres, quota)
         if np.array_equal(before, centres):
             break
-    if budget.expired:
+    if quota.expired:
         return None
     return np.concatenate([fixed, free[_matched(centres, sites[free])]])
 
 
 def _spread_centres(
-    points: Floats, count: int, chance: np.random.Generator, budget: Budget
+    points: Floats, count: int, chance: np.random.Generator, quota: Quota
 ) -> Floats:
     """k-means++. scipy's own is slow for many centres, and fails on few distinct points."""
     chosen: list[int] = []
     squares = np.full(len(points), np.inf)
-    while len(chosen) < count and not budget.expired:
+    while len(chosen) < count and not quota.expired:
         total = squares.sum()
         chosen.append(chance.choice(len(points), p=squares / total if 0 < total < np.inf else None))
         squares = np.minimum(squares, ((points - points[chosen[-1]]) ** 2).sum(axis=1))
     return points[chosen]
 
 
-def _moved_centres(points: Floats, centres: Floats, budget: Budget) -> Floats:
+def _moved_centres(points: Floats, centres: Floats, quota: Quota) -> Floats:
     """Make one round of Lloyd's algorithm. A centre with no client stays put."""
     label = np.zeros(len(points), np.int64)
     for some in chunks(np.arange(len(points)), len(centres)):
-        if not budget.expired:
+        if not quota.expired:
             label[some] = vq(points[some], centres, check_finite=False)[0]
     sizes = np.bincount(label, minlength=len(centres))[:, None]
     sums = np.column_stack([np.bincount(label, axis, len(centres)) for axis in points.T])

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.errors import SolverError, counted
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 
 Route = Literal["sites", "caps", "whole"]
 _ROUTES: dict[Route, str] = {
@@ -54,8 +54,8 @@ class OwnModel(ABC):
     added: tuple[int, int]  # how many rows, and how many variables
 
     @abstractmethod
-    def within(self, budget: Budget) -> AbstractContextManager[None]:
-        """Score placements on this budget. If it ends in the middle of one, so does the block."""
+    def within(self, quota: Quota) -> AbstractContextManager[None]:
+        """Score placements on this quota. If it ends in the middle of one, so does the block."""
 
     @abstractmethod
     def without(self, site: int) -> "OwnModel":

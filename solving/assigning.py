@@ -13,7 +13,7 @@ from edgeplace.problem.objectives.base import Objective
 from edgeplace.problem.parts import on_all_sites, on_sites
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.result import solve_gap
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.scaling import scale
 from edgeplace.problem.servers import ANY, Servers
 from edgeplace.solving.progress import Work
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 
 def best_assignment(
-    solver: "Solver", n: Servers, objective: Objective, start: Placement, budget: Budget, work: Work
+    solver: "Solver", n: Servers, objective: Objective, start: Placement, quota: Quota, work: Work
 ) -> tuple[Placement, str | None]:
     """Return the best placement on the sites of `start`, with a remark if that is not proven.
 
@@ -33,7 +33,7 @@ def best_assignment(
     instance, sites = solver.instance, start.sites
     if n not in (ANY, len(sites)) or instance.fixed[sites].sum() < instance.fixed.sum():
         return start, None
-    verdict = assignment_verdict(solver, objective, sites, start, budget, work)
+    verdict = assignment_verdict(solver, objective, sites, start, quota, work)
     placement = (
         replace(start, sites_only=False) if verdict.point is None else verdict.point.placement
     )
@@ -41,7 +41,7 @@ def best_assignment(
         return placement, None
     gap = None if verdict.point is None else solve_gap(verdict.value, verdict.bound)
     proof = "the assignment was proven the best for these sites"
-    return placement, why_stopped(gap, solver.options.tolerance, budget, proof)
+    return placement, why_stopped(gap, solver.options.tolerance, quota, proof)
 
 
 def assignment_verdict(
@@ -49,7 +49,7 @@ def assignment_verdict(
     objective: Objective,
     sites: Ints,
     start: Placement | None,
-    budget: Budget,
+    quota: Quota,
     work: Work,
 ) -> Verdict:
     """Open just these sites. A user's model speaks of all sites, so under one the others stay."""
@@ -60,9 +60,9 @@ def assignment_verdict(
     if start is not None:
         case.offer(Placement(kept.searchsorted(sites), kept.searchsorted(start.site_of)))
     case = case.under(objective)
-    work.watch(budget, case.minimiser(objective), objective)
-    with budget.keeping_the_best():
-        case.minimise(objective, budget, solver.options.tolerance)
+    work.watch(quota, case.minimiser(objective), objective)
+    with quota.keeping_the_best():
+        case.minimise(objective, quota, solver.options.tolerance)
     if (verdict := case.judge(objective)).point is None:
         return verdict
     placement = on_all_sites(verdict.point.placement, kept)

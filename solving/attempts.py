@@ -14,7 +14,7 @@ from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives.base import Objective
 from edgeplace.problem.placement import Placement, placement_from_ids
 from edgeplace.problem.result import Result, make_result
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.servers import ANY, Servers
 from edgeplace.solving.assigning import best_assignment
 from edgeplace.solving.custom.calling import call
@@ -96,13 +96,13 @@ def attempt(
         return reassigned(made, solver, n, objective, work)
     if method.heuristic is not None:
         return _attempt_custom(method, solver, n, objective, work)
-    budget: Budget
+    quota: Quota
     steps: list[tuple[Placement, float]] = []
     if method.kind == "search":
         solver = copy.copy(solver)
         options = solver.options = replace(options, **dict(method.options))
-        budget = work.budget.part(options.search_seconds)
-        placement = solver.search(n, objective, start, budget, work, enough, steps)
+        quota = work.quota.part(options.search_seconds)
+        placement = solver.search(n, objective, start, quota, work, enough, steps)
     elif n == ANY:
         raise NotApplicableError(
             "The schemes and baselines need a number of servers, and N is any. Give a number, or "
@@ -112,27 +112,27 @@ def attempt(
         place = baseline(method.kind)
         if instance.metric.is_dense:
             instance.distances  # noqa: B018 (part of reading, so before the clock starts)
-        budget = work.clock = work.budget.part(options.seconds + _SCHEME_GRACE)
-        placement = place(instance, n, int(options.seed), budget)
+        quota = work.clock = work.quota.part(options.seconds + _SCHEME_GRACE)
+        placement = place(instance, n, int(options.seed), quota)
     else:
         run = scheme(method.kind)
         instance.distances  # noqa: B018 (part of reading, so before the clock starts)
-        budget = work.clock = work.budget.part(options.seconds + _SCHEME_GRACE)
-        placement = run(instance, n, start, budget)
-        if budget.expired and placement is not None and method.kind in LOCAL_SEARCHES:
+        quota = work.clock = work.quota.part(options.seconds + _SCHEME_GRACE)
+        placement = run(instance, n, start, quota)
+        if quota.expired and placement is not None and method.kind in LOCAL_SEARCHES:
             reason = f"{method.name} was stopped before its end."
-            return Attempt(placement, budget.elapsed, reason, options.seconds)
+            return Attempt(placement, quota.elapsed, reason, options.seconds)
     if placement is None:
         reason = f"{method.name} found no placement in time."
-        return Attempt(None, budget.elapsed, reason, options.seconds)
-    return Attempt(placement, budget.elapsed, steps=tuple(Attempt(*step) for step in steps))
+        return Attempt(None, quota.elapsed, reason, options.seconds)
+    return Attempt(placement, quota.elapsed, steps=tuple(Attempt(*step) for step in steps))
 
 
 def reassigned(
     made: Attempt, solver: "Solver", n: Servers, objective: Objective, work: Work
 ) -> Attempt:
     """Keep the sites of each of a run's placements, and assign the clients at the best."""
-    instance, budget = solver.instance, work.budget.part(solver.options.seconds)
+    instance, quota = solver.instance, work.quota.part(solver.options.seconds)
     given = [each.placement for each in made.solutions if each.placement and not each.reason]
     if not given:
         return made
@@ -146,15 +146,15 @@ def reassigned(
         starts.setdefault(placement.sites.tobytes(), placement)
     found, notes = list[Attempt](), list[str]()
     for left, start in zip(range(len(starts), 0, -1), starts.values(), strict=True):
-        turn = budget.share(1 / min(left, 2))
-        if found and budget.expired:
+        turn = quota.share(1 / min(left, 2))
+        if found and quota.expired:
             notes.append("The time ran out before each of its placements was assigned anew.")
             break
         placement, note = best_assignment(solver, n, objective, start, turn, work)
         found.append(Attempt(placement, 0.0))
         notes += filter(None, [note])
     retry_above = solver.options.seconds if notes else made.retry_above
-    whole = Attempt(None, made.seconds + budget.elapsed, None, retry_above, note=(*notes, None)[0])
+    whole = Attempt(None, made.seconds + quota.elapsed, None, retry_above, note=(*notes, None)[0])
     return (
         replace(whole, many=tuple(found))
         if made.many
@@ -189,11 +189,11 @@ def _attempt_custom(
         "seed": int(options.seed),
         "time_limit": _OF_THE_LIMIT * options.seconds,
     }
-    budget = work.clock = work.budget.part(options.seconds)
+    quota = work.clock = work.quota.part(options.seconds)
     asked = Call(None if n == ANY else n, extras, dict(method.options))
-    answer = call(method.heuristic, instance, asked, budget, Thinner(instance).keeps)
+    answer = call(method.heuristic, instance, asked, quota, Thinner(instance).keeps)
     if answer.failure is not None:
-        retry_above = options.seconds if budget.expired else None if answer.lasting else 0.0
+        retry_above = options.seconds if quota.expired else None if answer.lasting else 0.0
         return Attempt(None, answer.seconds, f"{name} {answer.failure}", retry_above)
     retry_above = options.seconds if answer.heeds_time else None
     if answer.many:

@@ -21,7 +21,7 @@ from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives.base import Objective
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.result import Result, make_result, with_bound
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.instance import ScaledInstance
 from edgeplace.problem.scaled.loads import least_load
 from edgeplace.problem.scaled.scaling import scale
@@ -68,20 +68,20 @@ class Solver:
         return self.case(n).under(objective).judge(objective)
 
     def least_servers(
-        self, objective_for: Callable[[int], Objective] | None, budget: Budget
+        self, objective_for: Callable[[int], Objective] | None, quota: Quota
     ) -> LeastServers:
         """Find the least N. While that is open, improve the placement for the lowest so far."""
-        fewest = LeastServers(self.problem, self.settings, budget)
-        counting = budget.share(_LARGE_COUNTING)
-        with budget.keeping_the_best():
-            while not (fewest.is_settled or budget.expired):
+        fewest = LeastServers(self.problem, self.settings, quota)
+        counting = quota.share(_LARGE_COUNTING)
+        with quota.keeping_the_best():
+            while not (fewest.is_settled or quota.expired):
                 is_large = objective_for and fewest.space and fewest.space.is_large
                 if is_large and counting.expired:
                     break
-                fewest.make_round(counting if is_large else budget)
+                fewest.make_round(counting if is_large else quota)
                 if fewest.space and objective_for and not fewest.is_settled:
                     objective = objective_for(fewest.space.n)
-                    meanwhile = budget.allow(_MEANWHILE * fewest.allowance)
+                    meanwhile = quota.allow(_MEANWHILE * fewest.allowance)
                     self._adopt(fewest.space).minimiser(objective).minimise(
                         objective, meanwhile, 0.0
                     )
@@ -99,41 +99,41 @@ class Solver:
         ledger = self.case(n).plain.ledger
         return ledger.infeasible or ledger.archive.fewest > self.problem.most_servers
 
-    def why_infeasible(self, n: Servers | None, budget: Budget) -> str:
+    def why_infeasible(self, n: Servers | None, quota: Quota) -> str:
         n = None if n == ANY else n
         settings = self._uncertified if self.settings.is_certified else self.settings
         if n not in self._reasons:
-            self._reasons[n] = explain(self.instance, n, settings, budget)
+            self._reasons[n] = explain(self.instance, n, settings, quota)
         return self._reasons[n]
 
-    def _why_no_solution(self, n: Servers, budget: Budget) -> str:
+    def _why_no_solution(self, n: Servers, quota: Quota) -> str:
         """Say whether a user's model is to blame."""
         plain = self.case(n).plain
-        find_first(plain, budget.part(_BLAMING_SECONDS))
+        find_first(plain, quota.part(_BLAMING_SECONDS))
         if plain.archive.points:
             return "The model has no solution, though there are placements without its constraints."
         if plain.ledger.infeasible:
-            cause = self.why_infeasible(n, budget)
+            cause = self.why_infeasible(n, quota)
             return f"There is no placement even without the model's constraints. {cause}"
         return (
             "The model has no solution. There was no time to decide that without its constraints."
         )
 
-    def solve(self, n: Servers, objective: Objective, budget: Budget, work: Work) -> Result:
+    def solve(self, n: Servers, objective: Objective, quota: Quota, work: Work) -> Result:
         case = self.case(n).under(objective)
         minimiser = case.minimiser(objective)
         if self.options.engine != "auto":
             MINIMISERS[type(objective)].require_linear()
-        work.watch(budget, minimiser, objective)
-        with budget.keeping_the_best():
-            case.minimise(objective, budget, self.options.tolerance)
-        result = self.result(n, objective, budget)
+        work.watch(quota, minimiser, objective)
+        with quota.keeping_the_best():
+            case.minimise(objective, quota, self.options.tolerance)
+        result = self.result(n, objective, quota)
         if result.status != "feasible":
             return result
-        reason = why_stopped(result.gap, self.options.tolerance, budget, "the proof was finished")
+        reason = why_stopped(result.gap, self.options.tolerance, quota, "the proof was finished")
         return replace(result, reason=case.judge(objective).obstacle or reason)
 
-    def result(self, n: Servers, objective: Objective, budget: Budget) -> Result:
+    def result(self, n: Servers, objective: Objective, quota: Quota) -> Result:
         """Return what is known by now."""
         verdict = self.judge(n, objective)
         placement = None if verdict.point is None else verdict.point.placement
@@ -142,23 +142,23 @@ class Solver:
         if placement is not None:
             result = with_bound(result, verdict.bound, verdict.proven)
         elif verdict.proven and objective.model is not None:
-            result = replace(result, status="infeasible", reason=self._why_no_solution(n, budget))
+            result = replace(result, status="infeasible", reason=self._why_no_solution(n, quota))
         elif verdict.proven:
-            reason = self.why_infeasible(n, budget)
+            reason = self.why_infeasible(n, quota)
             if objective.if_out_of_reach and not self.problem.all_in_reach:
                 reason += f" {objective.if_out_of_reach}"
             result = replace(result, status="infeasible", reason=reason)
         else:
-            reason = verdict.obstacle or why_nothing_found(budget)
+            reason = verdict.obstacle or why_nothing_found(quota)
             result = replace(result, bound=verdict.bound, reason=reason)
-        return replace(result, seconds=budget.elapsed)
+        return replace(result, seconds=quota.elapsed)
 
     def search(
         self,
         n: Servers,
         objective: Objective,
         start: Placement | None,
-        budget: Budget,
+        quota: Quota,
         work: Work,
         enough: float,
         steps: list[tuple[Placement, float]],
@@ -175,21 +175,21 @@ class Solver:
             objective, enough = replace(objective, model=None), -math.inf
         minimiser, seed = MINIMISERS[type(objective)], self.options.seed
         search = minimiser.local_search(self.instance, self.problem, n, objective, seed)
-        work.clock, work.figures = budget, lambda: (search.value, math.inf)
-        turn = budget.share(TIME_BEFORE) if has_ties(objective, n) else budget
+        work.clock, work.figures = quota, lambda: (search.value, math.inf)
+        turn = quota.share(TIME_BEFORE) if has_ties(objective, n) else quota
         search.start(start, turn)
         rounds = self.options.iterations or math.inf
         while True:
             search.make_round(turn)
             rounds -= 1
             if search.best is not None and not (steps and search.best is steps[-1][0]):
-                if len(steps) > 1 and budget.elapsed < _STEP_STRIDE * steps[-2][1]:
+                if len(steps) > 1 and quota.elapsed < _STEP_STRIDE * steps[-2][1]:
                     steps.pop()
-                steps.append((search.best, budget.elapsed))
+                steps.append((search.best, quota.elapsed))
             if rounds <= 0 or turn.expired or search.value <= enough * (1 + 1e-12):
                 break
         if (best := search.best) is None:
             return None
-        if not (turn is budget or budget.out_of_time):
-            best = TieBreaker(self.instance, self.problem, objective, best).run(n, seed, budget)
+        if not (turn is quota or quota.out_of_time):
+            best = TieBreaker(self.instance, self.problem, objective, best).run(n, seed, quota)
         return with_free_moves(self.instance, best, objective)

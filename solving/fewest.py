@@ -10,7 +10,7 @@ from edgeplace.milp.policy.limits.servers import LeastServers
 from edgeplace.problem.checker import allowed_loads
 from edgeplace.problem.errors import InputError, counted
 from edgeplace.problem.result import Result, make_result, prefaced
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.solving.exact import Solver
 from edgeplace.solving.methods import Method
 from edgeplace.solving.placing import prepare_distances, with_servers
@@ -29,25 +29,25 @@ def with_fewest_servers(
     model = solver.options.model
     if unlimited and solver.problem.all_in_reach and model is None:
         raise InputError("N = auto needs a limit to meet. Give --capacity or --max-distance.")
-    budget = work.clock = work.budget.part(solver.options.seconds)
+    quota = work.clock = work.quota.part(solver.options.seconds)
     nothing = make_result(instance, None, make_objective(instance, 1, name, lam), method.name, None)
     nothing = replace(nothing, model=model.name if model else None)
     if model is not None and method.kind == "exact":
         return replace(
-            _first_solvable(solver, nothing, name, lam, work, budget), seconds=budget.elapsed
+            _first_solvable(solver, nothing, name, lam, work, quota), seconds=quota.elapsed
         )
     if method.kind in ("exact", "search") and model is None:
         objective_for = partial(make_objective, instance, name=name, lam=lam)
-        fewest = solver.least_servers(objective_for if method.kind == "exact" else None, budget)
-        result = _best_with(fewest, solver, method, name, lam, work, budget)
-    elif (result := _first_that_fits(solver, method, name, lam, work, budget)) is None:
-        fewest = solver.least_servers(None, budget)
+        fewest = solver.least_servers(objective_for if method.kind == "exact" else None, quota)
+        result = _best_with(fewest, solver, method, name, lam, work, quota)
+    elif (result := _first_that_fits(solver, method, name, lam, work, quota)) is None:
+        fewest = solver.least_servers(None, quota)
     if result is None:
-        result = replace(nothing, reason=why_nothing_found(budget))
+        result = replace(nothing, reason=why_nothing_found(quota))
         if fewest.proof.rules_out_all:
-            reason = solver.why_infeasible(None, budget)
+            reason = solver.why_infeasible(None, quota)
             result = replace(nothing, status="infeasible", reason=reason)
-        elif model is not None and not budget.expired:
+        elif model is not None and not quota.expired:
             result = replace(nothing, reason=f"{method.name} breaks a limit at every N. Use exact.")
         elif fewest.space and model is None and method.kind not in ("exact", "search"):
             reason = (
@@ -55,24 +55,24 @@ def with_fewest_servers(
                 f"{counted(fewest.space.n, 'server')} can keep them all. Use exact or search."
             )
             result = replace(nothing, reason=reason)
-    return replace(result, seconds=budget.elapsed)
+    return replace(result, seconds=quota.elapsed)
 
 
 def _first_solvable(
-    solver: Solver, nothing: Result, name: str, lam: float, work: Work, budget: Budget
+    solver: Solver, nothing: Result, name: str, lam: float, work: Work, quota: Quota
 ) -> Result:
     """A user's model may allow any N and forbid the next, so each is tried in turn."""
-    instance, needed = solver.instance, solver.least_servers(None, budget.share(0.25)).proof
+    instance, needed = solver.instance, solver.least_servers(None, quota.share(0.25)).proof
     if needed.rules_out_all:
-        cause = solver.why_infeasible(None, budget)
+        cause = solver.why_infeasible(None, quota)
         reason = f"There is no placement even without the model's constraints. {cause}"
         return replace(nothing, status="infeasible", reason=reason)
     for n in range(int(needed.least), needed.most + 1):
-        result = solver.solve(n, solver.options.objective(instance, n, name, lam), budget, work)
+        result = solver.solve(n, solver.options.objective(instance, n, name, lam), quota, work)
         if result.status == "feasible":
             return prefaced(result, _LEAST_N.format(n))
         if result.status != "infeasible":
-            return result if result.sites else replace(nothing, reason=why_nothing_found(budget))
+            return result if result.sites else replace(nothing, reason=why_nothing_found(quota))
     reason = "The model has no solution for any number of servers."
     return replace(nothing, status="infeasible", reason=reason)
 
@@ -84,13 +84,13 @@ def _best_with(
     name: str,
     lam: float,
     work: Work,
-    budget: Budget,
+    quota: Quota,
 ) -> Result | None:
     if (space := fewest.space) is None:
         return None
     if method.kind == "exact":
         objective = make_objective(solver.instance, space.n, name, lam)
-        result = solver.solve(space.n, objective, budget, work)
+        result = solver.solve(space.n, objective, quota, work)
     else:
         start = space.archive.points[0].placement
         result = with_servers(solver, method, space.n, name, lam, work, start)
@@ -102,7 +102,7 @@ def _best_with(
 
 
 def _first_that_fits(
-    solver: Solver, method: Method, name: str, lam: float, work: Work, budget: Budget
+    solver: Solver, method: Method, name: str, lam: float, work: Work, quota: Quota
 ) -> Result | None:
     """Section 3 of the paper: raise N until the heuristic's own placement breaks no limit."""
     instance = solver.instance
@@ -110,12 +110,12 @@ def _first_that_fits(
     fewest = max(
         int(room.searchsorted(instance.weights.sum() * (1 - 1e-9))) + 1, instance.fixed.sum()
     )
-    within_limit = Work(budget)
+    within_limit = Work(quota)
     for n in range(int(fewest), len(instance.sites) + 1):
         work.label = f"{method.name}, N = {n}"
         result = with_servers(solver, method, n, name, lam, within_limit)
         if result.status != "violating":
             return result
-        if budget.expired:
+        if quota.expired:
             break
     return None

@@ -33,15 +33,15 @@ def with_servers(
         prepare_distances(instance)
     objective = solver.options.objective(instance, n, name, lam)
     if method.kind == "exact":
-        budget = work.budget.part(solver.options.seconds)
+        quota = work.quota.part(solver.options.seconds)
         if start is not None:
-            solver.case(n).plain.searcher.start_from(start, budget)
+            solver.case(n).plain.searcher.start_from(start, quota)
             solver.case(n).offer(start)
-        return solver.solve(n, objective, budget, work)
+        return solver.solve(n, objective, quota, work)
     result = describe(
         instance, n, objective, method.name, attempt(method, solver, n, objective, work, start)
     )
     if result.status == "unknown" and solver.is_plainly_infeasible(n):
-        reason = solver.why_infeasible(n, work.budget.part(solver.options.search_seconds))
+        reason = solver.why_infeasible(n, work.quota.part(solver.options.search_seconds))
         return replace(result, status="infeasible", reason=reason)
     return result

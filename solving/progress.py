@@ -12,7 +12,7 @@ from edgeplace.problem.display import finite
 from edgeplace.problem.errors import Interrupted
 from edgeplace.problem.result import solve_gap
 from edgeplace.problem.runtime import first_run
-from edgeplace.problem.runtime.budget import Budget, until_ctrl_c
+from edgeplace.problem.runtime.quota import Quota, until_ctrl_c
 
 _MOST_SHARE = 0.03  # of the time, for the figures: those of a long front take a while
 
@@ -38,19 +38,19 @@ Answer = TypeVar("Answer")
 
 
 class Work:
-    """One call of the public API: its root budget, and what it is doing now."""
+    """One call of the public API: its root quota, and what it is doing now."""
 
-    def __init__(self, budget: Budget) -> None:
-        self.budget = budget
+    def __init__(self, quota: Quota) -> None:
+        self.quota = quota
         self.label = "starting"
         self.done: float | None = None
-        self.clock: Budget | None = None
+        self.clock: Quota | None = None
         self.figures: Callable[[], tuple[float, float]] = lambda: (math.inf, math.inf)
         self.points_and_epsilon: Callable[[], tuple[int, float]] = lambda: (0, math.inf)
         self._shown = Progress(self.label, 0.0)
         self._shown_until = -math.inf
 
-    def watch(self, clock: Budget, minimiser: Any, objective: Any) -> None:
+    def watch(self, clock: Quota, minimiser: Any, objective: Any) -> None:
         """Show a minimiser's best value and bound from now on."""
 
         def figures() -> tuple[float, float]:
@@ -73,7 +73,7 @@ class Work:
 
     def finish(self, answer: Answer) -> Answer:
         """Return the answer or, after Ctrl-C, raise with it."""
-        if self.budget.cancelled:
+        if self.quota.cancelled:
             raise Interrupted(answer)
         return answer
 
@@ -81,8 +81,8 @@ class Work:
 @contextmanager
 def working(on_progress: OnProgress | None, must_repeat: bool = True) -> Iterator[Work]:
     stop = threading.Event()
-    with until_ctrl_c() as budget, first_run.request(must_repeat):
-        work = Work(budget)
+    with until_ctrl_c() as quota, first_run.request(must_repeat):
+        work = Work(quota)
 
         def tick() -> None:
             while on_progress is not None and not stop.wait(0.2):

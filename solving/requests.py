@@ -168,7 +168,7 @@ def check(
     n = servers_asked(instance, n)
     goal = options.objective(instance, n, objective, lam)
     with working(progress, options.must_repeat) as work:
-        allowed = work.budget.part(options.seconds)
+        allowed = work.quota.part(options.seconds)
         solver, note, method = (
             Solver(instance, options if gap or assign else Options()),
             None,

@@ -8,7 +8,7 @@ from typing import Any
 
 from edgeplace.problem.display import percent_up
 from edgeplace.problem.errors import InputError
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 
 _LITTLE_LEFT = 0.1  # of the time used: a run with no more left was stopped by the clock
 _SPELLINGS = "Give a fraction from 0 to below 1, such as 0.001, or a percentage, such as 0.1%."
@@ -35,21 +35,21 @@ def meets(reached: float | None, tolerance: float) -> bool:
     return tolerance > 0 and reached is not None and reached <= tolerance
 
 
-def why_stopped(reached: float | None, tolerance: float, budget: Budget, proof: str) -> str:
+def why_stopped(reached: float | None, tolerance: float, quota: Quota, proof: str) -> str:
     """`reached` is the proven gap or ε, and `proof` says what a tolerance of 0 waits for."""
     asked = f"tolerance of {100 * tolerance:.12g}%"
     if meets(reached, tolerance):
         return f"The {asked} is met: the run reached {percent_up(reached)}."
-    cause = "The run was interrupted" if budget.cancelled else "The time ran out"
+    cause = "The run was interrupted" if quota.cancelled else "The time ran out"
     aim = f"the {asked} was met" if tolerance else proof
     return f"{cause} before {aim}. The run reached {reached_text(reached)}."
 
 
-def why_nothing_found(budget: Budget) -> str:
+def why_nothing_found(quota: Quota) -> str:
     """Say why a run has neither a placement nor a proof that there is none, and what may help."""
-    if budget.cancelled:
+    if quota.cancelled:
         return "The run was interrupted before it found a placement, and none is ruled out."
-    if budget.remaining <= _LITTLE_LEFT * budget.elapsed:
+    if quota.remaining <= _LITTLE_LEFT * quota.elapsed:
         return "No placement was found in time, and none is ruled out. Raise the time limit."
     return (
         "No placement was found, and none is ruled out. More time would not help; loosen a limit, "

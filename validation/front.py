@@ -17,7 +17,7 @@ from edgeplace.problem.objectives.base import TradeOff
 from edgeplace.problem.objectives.weighted import Weighted
 from edgeplace.problem.placement import placement_from_ids
 from edgeplace.problem.result import Result, Status
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.servers import server_count, servers_asked
 from edgeplace.solving.attempts import attempt_or_reason, describe, describe_each
 from edgeplace.solving.certificates import PathLike, certificate_path, write_for_front
@@ -30,7 +30,7 @@ from edgeplace.solving.placing import prepare_distances
 from edgeplace.solving.progress import OnProgress, Work, working
 from edgeplace.solving.tolerance import read_tolerance, why_stopped
 from edgeplace.validation.bound_lines import bound_line
-from edgeplace.validation.front_points import Rows, TracingBudget, checked_point
+from edgeplace.validation.front_points import Rows, TracingQuota, checked_point
 from edgeplace.validation.front_sweep import with_sweep
 from edgeplace.validation.front_types import BoundStep, Front
 from edgeplace.validation.scores.running import run_methods
@@ -109,7 +109,7 @@ def front(
         runs = run_methods(chosen, given, solver, n, objectives, work)
         for placement in (placement for run in runs for placement in run.made.placements):
             solver.case(n).offer(placement)
-        allowed = work.budget.part(options.seconds)
+        allowed = work.quota.part(options.seconds)
         found = trace(solver, n, goal, objectives if sweep else None, allowed, work)
         if path is not None:
             work.label = "writing the certificate"
@@ -144,7 +144,7 @@ def trace(
     n: int,
     objective: TradeOff,
     sweep: Sequence[TradeOff] | None,
-    budget: Budget,
+    quota: Quota,
     work: Work,
 ) -> Front:
     """Work on an objective's front, or on a sweep of its λ, and describe what is known then."""
@@ -152,18 +152,18 @@ def trace(
     minimiser = case.minimiser(objective)
     search = minimiser.front(objective, sweep, solver.options.tolerance)
     work.label = "front" if sweep is None else "sweep, at its worst λ"
-    work.clock, work.figures, work.points_and_epsilon = budget, search.widest, search.standing
+    work.clock, work.figures, work.points_and_epsilon = quota, search.widest, search.standing
     rows = Rows(len(sweep or ()), lambda: minimiser.judge(objective.at(0.5)))
-    with budget.keeping_the_best():
-        search.refine(TracingBudget(budget, solver.instance, case.plain.archive, rows))
-    found = _describe(solver, n, objective, search.traced(), budget)
-    return found if sweep is None else with_sweep(found, solver, sweep, budget)
+    with quota.keeping_the_best():
+        search.refine(TracingQuota(quota, solver.instance, case.plain.archive, rows))
+    found = _describe(solver, n, objective, search.traced(), quota)
+    return found if sweep is None else with_sweep(found, solver, sweep, quota)
 
 
-def whole_front(solver: Solver, n: int, budget: Budget) -> Front:
+def whole_front(solver: Solver, n: int, quota: Quota) -> Front:
     """Return the Pareto front of cost and largest load, with no report of progress."""
     goal = front_objective(solver.instance, n, solver.options.model)
-    return trace(solver, n, goal, None, budget, Work(budget))
+    return trace(solver, n, goal, None, quota, Work(quota))
 
 
 def front_objective(instance: Instance, n: int, model: Model | None) -> TradeOff:
@@ -186,16 +186,16 @@ def scheme_results(found: Front, time_limit: float = 10.0) -> tuple[Result, ...]
         return work.finish(tuple(kept))
 
 
-def _describe(solver: Solver, n: int, objective: TradeOff, traced: Traced, budget: Budget) -> Front:
+def _describe(solver: Solver, n: int, objective: TradeOff, traced: Traced, quota: Quota) -> Front:
     instance, reached = solver.instance, finite(traced.epsilon)
     model, limits = objective.model, solver.case(n).under(objective).instance
     status: Status = "optimal" if traced.complete else "feasible"
     proof = f"the {'hull' if objective.front_is_hull else 'front'} was proven complete"
     reason: str | None = traced.obstacle or why_stopped(
-        reached, solver.options.tolerance, budget, proof
+        reached, solver.options.tolerance, quota, proof
     )
     if not traced.points:
-        empty = solver.result(n, objective, budget)
+        empty = solver.result(n, objective, quota)
         status, reason = empty.status, empty.reason
     return Front(
         complete=traced.complete,
@@ -214,5 +214,5 @@ def _describe(solver: Solver, n: int, objective: TradeOff, traced: Traced, budge
         bound_lines=tuple(bound_line(*line) for line in traced.lines),
         sweep=None,
         instance=instance,
-        seconds=budget.elapsed,
+        seconds=quota.elapsed,
     )

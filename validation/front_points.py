@@ -12,7 +12,7 @@ from edgeplace.problem.instance import Instance
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.result import named_assignment, named_loads
 from edgeplace.problem.runtime import clock
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.archive import Archive, Point
 from edgeplace.validation.front_types import FrontPoint
 
@@ -53,15 +53,15 @@ class Rows(NamedTuple):
     make_one: Callable[[], object]
 
 
-class TracingBudget(Budget):
-    """What is left of a budget, less the time to check the archive's points and make the rows."""
+class TracingQuota(Quota):
+    """What is left of a quota, less the time to check the archive's points and make the rows."""
 
-    def __init__(self, whole: Budget, instance: Instance, archive: Archive, rows: Rows) -> None:
+    def __init__(self, whole: Quota, instance: Instance, archive: Archive, rows: Rows) -> None:
         super().__init__(whole.remaining, whole)
         self._instance, self._archive = instance, archive
         self._rows, self._per_row, self._rows_timed_at = rows, 0.0, 0.0
         self._timed_points, self._per_point = 0, 0.0
-        self._kept_back = 0.0  # never falls, so that a budget that has expired stays so
+        self._kept_back = 0.0  # never falls, so that a quota that has expired stays so
         self._lock = threading.Lock()
 
     @property

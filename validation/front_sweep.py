@@ -8,15 +8,13 @@ from edgeplace.problem.display import finite
 from edgeplace.problem.objectives.base import TradeOff
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.result import solve_gap
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.solving.exact import Solver
 from edgeplace.solving.tolerance import why_stopped
 from edgeplace.validation.front_types import Front, SweepRow
 
 
-def with_sweep(
-    found: Front, solver: Solver, objectives: Sequence[TradeOff], budget: Budget
-) -> Front:
+def with_sweep(found: Front, solver: Solver, objectives: Sequence[TradeOff], quota: Quota) -> Front:
     rows, gaps = [], []
     checked: dict[Placement, Measures] = {}  # many λ share a placement
     for objective in objectives:
@@ -39,6 +37,6 @@ def with_sweep(
         )
     reason = None if found.points else found.reason
     if gaps:
-        stop = why_stopped(max(gaps), solver.options.tolerance, budget, "every λ was proven")
+        stop = why_stopped(max(gaps), solver.options.tolerance, quota, "every λ was proven")
         reason = f"{stop} In a sweep, that is the gap at each λ."
-    return replace(found, sweep=tuple(rows), reason=reason, seconds=budget.elapsed)
+    return replace(found, sweep=tuple(rows), reason=reason, seconds=quota.elapsed)

@@ -99,7 +99,7 @@ def gaps(
         for each, its_counts in zip(instances, counts, strict=True):
             solver = Solver(each, options)
             for count in its_counts:
-                if not work.budget.cancelled:
+                if not work.quota.cancelled:
                     work.done, done = done / cases, done + 1
                     rows += _case(solver, count, chosen, given.runs(each, count), names, lam, work)
         sources = tuple(each.source for each in instances)
@@ -192,7 +192,7 @@ def _compared(
     for objective in objectives:
         work.label = f"{instance.name}, N = {n}, {objective.name}"
         best = solved[objective] = solver.solve(
-            n, objective, work.budget.part(solver.options.seconds), work
+            n, objective, work.quota.part(solver.options.seconds), work
         )
         for method in methods:
             if method.kind != "exact" and best.status != "infeasible":
@@ -208,7 +208,7 @@ def _compared(
     offer(runs.values())  # only now, as `search` runs by the clock and must not steer a proof
     rows = []
     for objective in objectives:
-        best = replace(solver.result(n, objective, work.budget), seconds=solved[objective].seconds)
+        best = replace(solver.result(n, objective, work.quota), seconds=solved[objective].seconds)
         for method in methods:
             found = best
             if method.kind != "exact":

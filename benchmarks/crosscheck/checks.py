@@ -19,7 +19,7 @@ from edgeplace.milp.objectives.variance import VarianceMinimiser
 from edgeplace.milp.policy.workspace import Workspace
 from edgeplace.problem.objectives.weighted_variance import WeightedVariance
 from edgeplace.problem.result import Result
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.servers import ANY, Servers
 from edgeplace.solving.options import Options
 from edgeplace.solving.progress import Work
@@ -44,9 +44,9 @@ def against_oracle(case: Case, engine: str = "auto", route: str | None = None) -
     """
     front, options, verdict = exact_front(case), Options(engine, threads=1), "agrees"
     for name in PAPER_OBJECTIVES:
-        result, space = _solve(case, name, options, route, budget := _budget(route))
+        result, space = _solve(case, name, options, route, quota := _quota(route))
         assert_valid_bounds(space, front)
-        if route and budget.expired and result.status in ("feasible", "unknown"):
+        if route and quota.expired and result.status in ("feasible", "unknown"):
             verdict = "open"
         elif not front:
             assert result.status == "infeasible", result
@@ -56,8 +56,8 @@ def against_oracle(case: Case, engine: str = "auto", route: str | None = None) -
             assert low <= (result.objective or 0.0) <= high, (result, low)
         if not front:
             return verdict
-    traced = _trace(case, front, options, route, budget := _budget(route))
-    if route and budget.expired and not traced.complete:
+    traced = _trace(case, front, options, route, quota := _quota(route))
+    if route and quota.expired and not traced.complete:
         return "open"
     assert traced.complete
     assert all(point.proven for point in traced.points)
@@ -67,8 +67,8 @@ def against_oracle(case: Case, engine: str = "auto", route: str | None = None) -
     return verdict
 
 
-def _budget(route: str | None) -> Budget:
-    return Budget(_SECONDS, work=_FORCED_WORK if route else math.inf)
+def _quota(route: str | None) -> Quota:
+    return Quota(_SECONDS, work=_FORCED_WORK if route else math.inf)
 
 
 def when_cut_short(case: Case, route: str | None, tolerance: float, work: float) -> None:
@@ -77,19 +77,19 @@ def when_cut_short(case: Case, route: str | None, tolerance: float, work: float)
     if not front:
         return
     for name in PAPER_OBJECTIVES:
-        budget = Budget(_SECONDS, work=work)
-        result, space = _solve(case, name, options, route, budget)
+        quota = Quota(_SECONDS, work=work)
+        result, space = _solve(case, name, options, route, quota)
         assert_valid_bounds(space, front)
         low, high = _optimum(case, name, front)
         assert result.bound is not None
         assert result.bound <= high, (result, high)
         assert result.status != "optimal" or low <= (result.objective or 0.0) <= high, result
-        assert budget.expired or (result.gap or 0.0) <= tolerance, result
-    budget = Budget(_SECONDS, work=work)
-    traced = _trace(case, front, options, route, budget)
+        assert quota.expired or (result.gap or 0.0) <= tolerance, result
+    quota = Quota(_SECONDS, work=work)
+    traced = _trace(case, front, options, route, quota)
     reported = math.inf if traced.epsilon is None else traced.epsilon
     assert true_epsilon(front, _points(traced)) <= reported + _CLOSE, (front, traced)
-    assert budget.expired or reported <= tolerance, traced
+    assert quota.expired or reported <= tolerance, traced
 
 
 def with_variance(
@@ -102,11 +102,11 @@ def with_variance(
     )
     for lam in (case.lam, 0.02 + case.lam / 3):
         objective = make_objective(case.instance, case.n, "weighted-variance", lam)
-        budget = _budget(route) if work is None else Budget(_SECONDS, work=work)
-        result = solver.solve(case.n, objective, budget, Work(Budget()))
+        quota = _quota(route) if work is None else Quota(_SECONDS, work=work)
+        result = solver.solve(case.n, objective, quota, Work(Quota()))
         least = least_weighted_variance(case.instance, case.n, lam)
         margin = _CLOSE * least + 1e-13 * math.sqrt(least) + 1e-23  # loads have 15 digits
-        if budget.expired and (route or work) and result.status in ("feasible", "unknown"):
+        if quota.expired and (route or work) and result.status in ("feasible", "unknown"):
             verdict = "open" if work is None else verdict
         elif math.isinf(least):
             assert result.status == "infeasible", result
@@ -143,19 +143,19 @@ def with_prices(
         takes_any = name == "expense" or math.isfinite(instance.budget)
         counts: list[Servers] = [case.n, ANY] if takes_any else [case.n]
         for n in counts:
-            budget = _budget(route) if work is None else Budget(_SECONDS, work=work)
+            quota = _quota(route) if work is None else Quota(_SECONDS, work=work)
             solver, objective = (
                 forced_solver(instance, options, route),
                 make_objective(instance, n, name),
             )
-            result = solver.solve(n, objective, budget, Work(Budget()))
+            result = solver.solve(n, objective, quota, Work(Quota()))
             optimum = min((least[k] for k in least if n in (k, ANY)), default=math.inf)
-            may_be_open = budget.expired and bool(route or work)
+            may_be_open = quota.expired and bool(route or work)
             verdicts.add(_against_optimum(result, optimum, tolerance, may_be_open))
-    solver, budget = forced_solver(instance, options, route), _budget(route)
-    fewest = solver.least_servers(None, budget)
+    solver, quota = forced_solver(instance, options, route), _quota(route)
+    fewest = solver.least_servers(None, quota)
     assert fewest.proof.least <= min(least, default=math.inf), (fewest.proof.least, least)
-    assert fewest.is_settled or (route and budget.expired)
+    assert fewest.is_settled or (route and quota.expired)
     if fewest.is_settled:
         assert (fewest.space and fewest.space.n) == min(least, default=None), least
     return "open" if work is None and ("open" in verdicts or not fewest.is_settled) else "agrees"
@@ -185,7 +185,7 @@ def against_highs(case: Case, route: str | None = None) -> str:
     least_cost = textbook_cost(case.instance, case.n)
     if least_cost is None:
         return "no oracle"
-    result, space = _solve(case, "cost", Options(threads=1), route, _budget(route))
+    result, space = _solve(case, "cost", Options(threads=1), route, _quota(route))
     if math.isinf(least_cost):
         assert result.status == "infeasible", result
         return "agrees"
@@ -206,7 +206,7 @@ def with_short_lists(case: Case, listed: int, seconds: float) -> None:
     front = enumerated_front(instance, n)
     instance.metric.dense_pairs = listed * len(instance.nodes)
     for name in PAPER_OBJECTIVES:
-        result, space = _solve(case, name, Options(threads=1), None, Budget(seconds))
+        result, space = _solve(case, name, Options(threads=1), None, Quota(seconds))
         assert_valid_bounds(space, front)
         assert result.status in (
             ("optimal", "feasible", "unknown") if front else ("infeasible", "unknown")
@@ -236,16 +236,16 @@ def assert_valid_bounds(space: Workspace, points: Points) -> None:
 
 
 def _solve(
-    case: Case, name: str, options: Options, route: str | None, budget: Budget
+    case: Case, name: str, options: Options, route: str | None, quota: Quota
 ) -> tuple[Result, Workspace]:
     solver = forced_solver(case.instance, options, route)
     objective = make_objective(case.instance, case.n, name, case.lam)
-    return solver.solve(case.n, objective, budget, Work(Budget())), solver.case(case.n).plain
+    return solver.solve(case.n, objective, quota, Work(Quota())), solver.case(case.n).plain
 
 
-def _trace(case: Case, front: Points, options: Options, route: str | None, budget: Budget) -> Front:
+def _trace(case: Case, front: Points, options: Options, route: str | None, quota: Quota) -> Front:
     solver = forced_solver(case.instance, options, route)
-    traced = whole_front(solver, case.n, budget)
+    traced = whole_front(solver, case.n, quota)
     assert_valid_bounds(solver.case(case.n).plain, front)
     return traced
 

@@ -13,7 +13,7 @@ from edgeplace.milp.policy.tuning import EFFORT
 from edgeplace.milp.policy.workspace import Workspace
 from edgeplace.milp.proof.interval import CapInterval
 from edgeplace.problem.instance import Instance
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.archive import Archive
 from edgeplace.solving.exact import Solver
 from edgeplace.solving.options import Options
@@ -53,15 +53,15 @@ class SteadyPrice(steps.Price):
 class EagerPrice(SteadyPrice):
     """On a small problem, rounds of cuts would leave nothing to fix, enumerate or branch on."""
 
-    def make_round(self, budget: Budget) -> None:
-        super().make_round(budget)
+    def make_round(self, quota: Quota) -> None:
+        super().make_round(quota)
         if priced := self._trees.by_pricing:
             priced.has_stalled |= priced.method.has_converged
 
 
 def _pricing(trees: Trees, enumerator: Enumerator) -> list[Step]:
     price = SteadyPrice(trees, enumerator)
-    return [price, steps.DivePriced(trees, price), steps.Radius(trees)]
+    return [price, steps.DivePriced(trees, price), steps.UncapacitatedModel(trees)]
 
 
 # Each is what follows `Bound`. Column generation needs a cap that binds.
@@ -78,8 +78,11 @@ ROUTES: dict[str, Callable[[Trees, Enumerator], list[Step]] | None] = {
     "packing": lambda at, _: [steps.FindFeasible(at), steps.Branch(at, None)],
     "small model": lambda at, _: [EagerModel(at), steps.Branch(at, None)],
     "pricing": _pricing,
-    "priced tree": lambda at, _: [EagerPrice(at, None), steps.Radius(at)],
-    "priced enumeration": lambda at, enumerator: [EagerPrice(at, enumerator), steps.Radius(at)],
+    "priced tree": lambda at, _: [EagerPrice(at, None), steps.UncapacitatedModel(at)],
+    "priced enumeration": lambda at, enumerator: [
+        EagerPrice(at, enumerator),
+        steps.UncapacitatedModel(at),
+    ],
     "unaided": None,
 }
 _EFFORTS = {

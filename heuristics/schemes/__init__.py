@@ -4,15 +4,15 @@ from collections.abc import Callable
 
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.placement import Placement, assign_to_nearest
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 
 SCHEMES = ("snnp", "snlb", "fg", "fglb", "rg", "rglb", "ls", "lslb")
 CONVERGED = ("ls-converged", "lslb-converged")
 LOCAL_SEARCHES = ("ls", "lslb", *CONVERGED)
 
 
-def scheme(name: str) -> Callable[[Instance, int, Placement | None, Budget], Placement | None]:
-    """Load a scheme. It returns None if the budget ends before it has N sites."""
+def scheme(name: str) -> Callable[[Instance, int, Placement | None, Quota], Placement | None]:
+    """Load a scheme. It returns None if the quota ends before it has N sites."""
     from edgeplace.heuristics.schemes.allocation import allocate_round_robin
     from edgeplace.heuristics.schemes.forward_greedy import forward_greedy
     from edgeplace.heuristics.schemes.local_search import local_search
@@ -22,9 +22,7 @@ def scheme(name: str) -> Callable[[Instance, int, Placement | None, Budget], Pla
 
     balance = name.removesuffix("-converged").endswith("lb")
 
-    def run(
-        instance: Instance, n: int, start: Placement | None, budget: Budget
-    ) -> Placement | None:
+    def run(instance: Instance, n: int, start: Placement | None, quota: Quota) -> Placement | None:
         if name in ("snnp", "snlb"):
             sites = select_spread_sites(instance, n)
             return (allocate_round_robin if balance else assign_to_nearest)(instance, sites)
@@ -32,9 +30,9 @@ def scheme(name: str) -> Callable[[Instance, int, Placement | None, Budget], Pla
         if start is not None:
             opened.open_only(start.sites)
         else:
-            (reverse_greedy if name in ("rg", "rglb") else forward_greedy)(opened, n, budget)
+            (reverse_greedy if name in ("rg", "rglb") else forward_greedy)(opened, n, quota)
         if name in LOCAL_SEARCHES:
-            local_search(opened, name in CONVERGED, budget)
+            local_search(opened, name in CONVERGED, quota)
         return assign_to_nearest(instance, opened.sites) if len(opened.sites) == n else None
 
     return run

@@ -3,14 +3,14 @@
 import numpy as np
 
 from edgeplace.heuristics.schemes.open_set import NONE, OpenSet, State, apply_move, best_scored
-from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.runtime.compiled import kernel
+from edgeplace.problem.runtime.quota import Quota
 
 
-def forward_greedy(opened: OpenSet, n: int, budget: Budget) -> None:
+def forward_greedy(opened: OpenSet, n: int, quota: Quota) -> None:
     opened.open_only(np.flatnonzero(opened.state.fixed))
     for _ in range(n - len(opened.sites)):
-        if budget.expired:
+        if quota.expired:
             return
         _score_additions(opened.state)
         apply_move(opened.state, best_scored(opened.state, True), NONE)

@@ -9,18 +9,18 @@ from edgeplace.heuristics.schemes.open_set import (
     score_drops,
 )
 from edgeplace.problem.placement import TIE
-from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.runtime.compiled import kernel
+from edgeplace.problem.runtime.quota import Quota
 
 
-def local_search(opened: OpenSet, converge: bool, budget: Budget) -> None:
+def local_search(opened: OpenSet, converge: bool, quota: Quota) -> None:
     """Make one pass over the nodes or, to converge, passes until one changes nothing."""
     state = opened.state
     seen = set()  # near-ties are not transitive, so passes could go round in a circle
     while (sites := opened.sites.tobytes()) not in seen:
         seen.add(sites)
         for site in range(len(state.is_open)):
-            if budget.expired:
+            if quota.expired:
                 return
             if state.is_open[site]:
                 continue

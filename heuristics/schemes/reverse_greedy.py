@@ -9,14 +9,14 @@ from edgeplace.heuristics.schemes.open_set import (
     best_scored,
     score_drops,
 )
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 
 
-def reverse_greedy(opened: OpenSet, n: int, budget: Budget) -> None:
+def reverse_greedy(opened: OpenSet, n: int, quota: Quota) -> None:
     state = opened.state
     opened.open_only(np.arange(len(state.is_open)))
     for _ in range(len(state.is_open) - n):
-        if budget.expired:
+        if quota.expired:
             return
         score_drops(state, NONE)
         apply_move(state, NONE, best_scored(state, False))

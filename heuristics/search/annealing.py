@@ -21,8 +21,8 @@ from edgeplace.heuristics.search.tuning import ANNEALING, ODDS, Cooling, Odds
 from edgeplace.problem.arrays import Flags, Floats, Ints
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime import work
-from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.runtime.compiled import as_int, inner, kernel
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.instance import ScaledInstance
 from edgeplace.problem.scaled.site_rows import SiteRows, surplus
 
@@ -101,7 +101,7 @@ class Annealer:
         self._base_price = self._typical_cost * clients / max(1.0, problem.total_demand)
 
     def run(
-        self, start: Placement, cap: float, cooling: Cooling, sweeps: int, budget: Budget
+        self, start: Placement, cap: float, cooling: Cooling, sweeps: int, quota: Quota
     ) -> Placement:
         """Return the best placement within the caps or, if none was met, the last one."""
         state, problem = self._state, self.problem
@@ -115,26 +115,26 @@ class Annealer:
         state.surplus[:] = surplus(problem.site_rows, start.sites)
         state.totals[_ROW_PRICE] = self._typical_cost * problem.clients / len(start.sites)
         _enter_all(state)
-        budget.spend(work.ANNEAL)
+        quota.spend(work.ANNEAL)
         if cooling.stiffness:
             state.price[:], sweeps = 0.0, sweeps // 2
             stiffness = np.array([cooling.stiffness, max(cooling.stiffness, ANNEALING.stiffest)])
             stiffness *= self._base_price / (2 * max(state.cap.mean(), 1.0))
-            self._cool((cooling.hot, cooling.hot), stiffness, sweeps, 1.0, budget)
+            self._cool((cooling.hot, cooling.hot), stiffness, sweeps, 1.0, quota)
             state.price[:] = 2 * ANNEALING.hardening * stiffness[1] * state.cushion
         decay = 1 - max(ANNEALING.least_decay, ANNEALING.decay / len(start.sites))
-        self._cool((cooling.hot, cooling.cold), np.zeros(2), sweeps, decay, budget)
+        self._cool((cooling.hot, cooling.cold), np.zeros(2), sweeps, decay, quota)
         for _ in range(ANNEALING.freezes):
             frozen, length = (cooling.cold, ANNEALING.frozen), ANNEALING.freezing_sweeps(sweeps)
-            self._cool(frozen, np.zeros(2), length, 1.0, budget)
-            if not (state.totals[_OVERLOAD] or state.totals[_SHORTFALL]) or budget.out_of_time:
+            self._cool(frozen, np.zeros(2), length, 1.0, quota)
+            if not (state.totals[_OVERLOAD] or state.totals[_SHORTFALL]) or quota.out_of_time:
                 break
             state.price[:] *= ANNEALING.freezing_price
             state.totals[_ROW_PRICE] *= ANNEALING.freezing_price
         found = state.totals[_BEST] < np.inf
         site_in = state.best_site_in if found else state.site_in
         best = Placement(np.sort(site_in), site_in[state.best_slot_of if found else state.slot_of])
-        return brimmed(problem, best, cap, budget) if borrowed else best
+        return brimmed(problem, best, cap, quota) if borrowed else best
 
     @property
     def last(self) -> Placement:
@@ -148,7 +148,7 @@ class Annealer:
         stiffness: Floats,
         sweeps: int,
         decay: float,
-        budget: Budget,
+        quota: Quota,
     ) -> None:
         """Both the heat and the stiffness change geometrically, in slices that heed the clock."""
         moves = sweeps * self.problem.clients
@@ -160,10 +160,8 @@ class Annealer:
         for _ in range(slices):
             _anneal(self._state, hot, hot * cooling, 1 + sweeps // slices, rates, ODDS)
             hot *= cooling
-            budget.spend(
-                moves / slices * work.MOVE * (1 + self.problem.clients / work.MOVE_CLIENTS)
-            )
-            if budget.out_of_time:
+            quota.spend(moves / slices * work.MOVE * (1 + self.problem.clients / work.MOVE_CLIENTS))
+            if quota.out_of_time:
                 return
 
 

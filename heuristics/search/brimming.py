@@ -11,7 +11,7 @@ from edgeplace.heuristics.search.tuning import BRIMMING
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime import work
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.instance import ScaledInstance
 
 
@@ -23,7 +23,7 @@ def extra_room(problem: ScaledInstance, sites: Ints, cap: float) -> float:
     return max(room // 1, 0.0) if spare >= 0 and has_choices else 0.0
 
 
-def brimmed(problem: ScaledInstance, start: Placement, cap: float, budget: Budget) -> Placement:
+def brimmed(problem: ScaledInstance, start: Placement, cap: float, quota: Quota) -> Placement:
     """Return a placement at little more cost that is within the caps, unless that fails."""
     caps, demand, site_of = problem.caps(cap), problem.demand, start.site_of.copy()
     if (problem.loads_of(start) <= caps).all():
@@ -47,10 +47,10 @@ def brimmed(problem: ScaledInstance, start: Placement, cap: float, budget: Budge
             signs = np.where(moved, -1, 1)
             trade = _cheapest_trade(signs * loads, signs * rises, room, min(waste, spare), count)
             room, moved[trade] = room - (signs * loads)[trade].sum(), ~moved[trade]
-            budget.spend(4 * work.ANNEAL + 2 ** (count / 2 + 1) * work.SUBSET)
+            quota.spend(4 * work.ANNEAL + 2 ** (count / 2 + 1) * work.SUBSET)
             if 0 <= room <= waste:
                 break
-        if not 0 <= room <= spare or budget.out_of_time:
+        if not 0 <= room <= spare or quota.out_of_time:
             return start
         site_of[clients[moved]], spare = targets[moved], spare - room
         clients = clients[site_of[clients] != site]

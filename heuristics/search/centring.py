@@ -9,21 +9,21 @@ from edgeplace.heuristics.search.tuning import CENTRING
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime import work
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.instance import ScaledInstance
 
 
-def centred(problem: ScaledInstance, start: Placement, cap: float, budget: Budget) -> Placement:
+def centred(problem: ScaledInstance, start: Placement, cap: float, quota: Quota) -> Placement:
     """The result may break the cap a little."""
     sites, prices, placement = start.sites.copy(), np.zeros(len(start.sites)), start
     for round_ in range(CENTRING.rounds, 0, -1):
-        if budget.out_of_time:
+        if quota.out_of_time:
             break
         steps = CENTRING.price_steps if round_ > 1 else CENTRING.last_price_steps
         site_of = _assign(problem, sites, prices, cap, steps)
         placement = problem.with_hosts(sites, site_of)
-        sites = _centre(problem, sites, placement.site_of, budget)
-        budget.spend(problem.clients * work.CENTRED_CLIENT + len(sites) * work.TURN)
+        sites = _centre(problem, sites, placement.site_of, quota)
+        quota.spend(problem.clients * work.CENTRED_CLIENT + len(sites) * work.TURN)
     return placement
 
 
@@ -47,13 +47,13 @@ def _assign(problem: ScaledInstance, sites: Ints, prices: Floats, cap: float, st
     return sites[chosen]
 
 
-def _centre(problem: ScaledInstance, sites: Ints, site_of: Ints, budget: Budget) -> Ints:
+def _centre(problem: ScaledInstance, sites: Ints, site_of: Ints, quota: Quota) -> Ints:
     """Move each server to the best of the sites at its nearest clients' own nodes."""
     sites, lengths = sites.copy(), problem.metric.along(site_of)
     by_site = np.lexsort((lengths, site_of))
     begins, ends = (site_of[by_site].searchsorted(sites, side) for side in ("left", "right"))
     for slot in np.flatnonzero(~problem.fixed[sites]).tolist():
-        if budget.out_of_time:
+        if quota.out_of_time:
             break
         clients = by_site[begins[slot] : ends[slot]]
         others = problem.own_site[clients[: CENTRING.candidates]]

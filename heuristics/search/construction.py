@@ -6,7 +6,7 @@ import numpy as np
 
 from edgeplace.problem.arrays import Flags, Ints, sums_by
 from edgeplace.problem.placement import Placement
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.instance import ScaledInstance
 from edgeplace.problem.scaled.site_rows import term_sites
 
@@ -26,7 +26,7 @@ def spread_sites(problem: ScaledInstance, n: int, kept: Ints, rng: np.random.Gen
 
 
 def bisected_placement(
-    problem: ScaledInstance, n: int, balance_loads: bool, rng: np.random.Generator, budget: Budget
+    problem: ScaledInstance, n: int, balance_loads: bool, rng: np.random.Generator, quota: Quota
 ) -> Placement:
     """Halve the clients again and again along their longest direction. Needs no full matrix.
 
@@ -38,7 +38,7 @@ def bisected_placement(
     shares = shares + 1e-9 * (shares.mean() or 1.0)
     is_open, site_of = np.zeros(problem.sites, bool), home.copy()
     groups = deque([(everyone, n)] if n < problem.sites else [])
-    while groups and not budget.out_of_time:
+    while groups and not quota.out_of_time:
         clients, servers = groups.popleft()
         if servers == 1 or len(clients) == 1:
             site_of[clients] = site = _central_site(problem, clients, home, is_open, rng)
@@ -61,17 +61,15 @@ def bisected_placement(
         site_of[clients] = home[clients[is_first]][is_first.cumsum() - 1]
         is_open[site_of[clients]] = True
     is_open[rng.permutation(np.flatnonzero(~is_open))[: n - is_open.sum()]] = True
-    _open_fixed_sites(problem, is_open, site_of, budget)
+    _open_fixed_sites(problem, is_open, site_of, quota)
     return problem.with_hosts(np.flatnonzero(is_open), site_of)
 
 
-def _open_fixed_sites(
-    problem: ScaledInstance, is_open: Flags, site_of: Ints, budget: Budget
-) -> None:
+def _open_fixed_sites(problem: ScaledInstance, is_open: Flags, site_of: Ints, quota: Quota) -> None:
     """Each takes the place of the nearest server that may move or, once time is up, of any."""
     everyone = np.arange(problem.clients)
     for site in np.flatnonzero(problem.fixed & ~is_open).tolist():
-        if budget.out_of_time:
+        if quota.out_of_time:
             break
         distances = problem.metric.between(everyone, np.array([site]))[:, 0].clip(max=1e300)
         replaced = site_of[np.where(problem.fixed[site_of], np.inf, distances).argmin()]

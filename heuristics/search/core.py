@@ -6,7 +6,7 @@ from edgeplace.heuristics.search.tuning import CORE
 from edgeplace.problem.arrays import Ints
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime import work
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.instance import ScaledInstance
 
 
@@ -14,7 +14,7 @@ class Core:
     """It has every client, the sites of a placement, and some promising others."""
 
     def __init__(
-        self, problem: ScaledInstance, start: Placement, promising: Ints, budget: Budget
+        self, problem: ScaledInstance, start: Placement, promising: Ints, quota: Quota
     ) -> None:
         others = promising[~np.isin(promising, start.sites)]
         self._sites = np.union1d(start.sites, others[: self.room(problem, len(start.sites))])
@@ -22,7 +22,7 @@ class Core:
         self.start = Placement(
             self._sites.searchsorted(start.sites), self._sites.searchsorted(start.site_of)
         )
-        budget.spend(problem.clients * len(self._sites) * work.CORE_PAIR)
+        quota.spend(problem.clients * len(self._sites) * work.CORE_PAIR)
 
     @staticmethod
     def room(problem: ScaledInstance, n: int) -> int:

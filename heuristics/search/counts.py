@@ -9,7 +9,7 @@ from edgeplace.heuristics.search.variation import RegionSolver
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime import work
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.archive import Archive
 from edgeplace.problem.scaled.instance import ScaledInstance
 
@@ -34,42 +34,42 @@ class CountSearcher(Searcher):
         self._fewest = min(archive.problem.fewest_servers, archive.n)
         self._has_looked = False
 
-    def under_cap(self, cap: float, rounds: int, budget: Budget) -> None:
+    def under_cap(self, cap: float, rounds: int, quota: Quota) -> None:
         if not self._has_looked and self.archive.under(cap) is None:
-            self._look_over_counts(cap, budget)
+            self._look_over_counts(cap, quota)
         for _ in range(rounds):
-            if budget.expired:
+            if quota.expired:
                 return
             best = self.archive.under(cap)
             searcher = self._at(self._next_count(len(best.placement.sites) if best else None))
             if best is not None and len(best.placement.sites) != searcher.archive.n:
-                sites = resized(self._problem, best.placement, searcher.archive.n, self.rng, budget)
-                searcher.from_sites(sites, cap, budget)
+                sites = resized(self._problem, best.placement, searcher.archive.n, self.rng, quota)
+                searcher.from_sites(sites, cap, quota)
             elif best is not None:
                 searcher.archive.offer(best.placement)
-            searcher.under_cap(cap, 1, budget)
+            searcher.under_cap(cap, 1, quota)
             self._collect(searcher)
 
-    def from_sites(self, sites: Ints, cap: float, budget: Budget) -> None:
+    def from_sites(self, sites: Ints, cap: float, quota: Quota) -> None:
         if self._fewest <= len(sites) <= self.archive.n:
-            (searcher := self._at(len(sites))).from_sites(sites, cap, budget)
+            (searcher := self._at(len(sites))).from_sites(sites, cap, quota)
             self._collect(searcher)
 
-    def from_draft(self, draft: Placement, promising: Ints, cap: float, budget: Budget) -> None:
-        (searcher := self._at(len(draft.sites))).from_draft(draft, promising, cap, budget)
+    def from_draft(self, draft: Placement, promising: Ints, cap: float, quota: Quota) -> None:
+        (searcher := self._at(len(draft.sites))).from_draft(draft, promising, cap, quota)
         self._collect(searcher)
 
-    def _look_over_counts(self, cap: float, budget: Budget) -> None:
+    def _look_over_counts(self, cap: float, quota: Quota) -> None:
         """Try ever more servers, until that no longer pays."""
         self._has_looked, count, vain = True, self._fewest, 0
         if not self._problem.is_plain_packing:
-            self.keeper.offer_greedy(budget)
+            self.keeper.offer_greedy(quota)
         while True:
             before = self.archive.cost_under(cap)
-            (searcher := self._at(count)).under_cap(cap, 0, budget)
+            (searcher := self._at(count)).under_cap(cap, 0, quota)
             self._collect(searcher)
             vain += self.archive.cost_under(cap) == before < math.inf
-            if count == self.archive.n or vain == 2 or budget.out_of_time:
+            if count == self.archive.n or vain == 2 or quota.out_of_time:
                 return
             count = min(math.ceil(count * _GROWTH), self.archive.n)
 
@@ -96,16 +96,16 @@ class CountSearcher(Searcher):
 class OutlaySearcher(CountSearcher):
     """The search for the cheapest sites that keep the limits, where distances cost nothing."""
 
-    def under_cap(self, cap: float, rounds: int, budget: Budget) -> None:
-        self.keeper.offer_greedy(budget)
+    def under_cap(self, cap: float, rounds: int, quota: Quota) -> None:
+        self.keeper.offer_greedy(quota)
         if self._problem.metric.is_scannable and not self._problem.further:
-            self.keeper.cheapen(cap, budget.allow(rounds * self.keeper.turn))
+            self.keeper.cheapen(cap, quota.allow(rounds * self.keeper.turn))
         elif rounds or not self.archive.points:
-            super().under_cap(cap, rounds, budget)
+            super().under_cap(cap, rounds, quota)
 
 
 def resized(
-    problem: ScaledInstance, start: Placement, count: int, rng: np.random.Generator, budget: Budget
+    problem: ScaledInstance, start: Placement, count: int, rng: np.random.Generator, quota: Quota
 ) -> Ints:
     """Close sites that would hardly be missed, or open ones that would save much. Chance helps."""
     sites, clients = start.sites, np.arange(problem.clients)
@@ -117,7 +117,7 @@ def resized(
         worth = np.where(
             problem.fixed[sites], np.inf, _blurred(worth - problem.opening[sites], rng)
         )
-        budget.spend(problem.clients * len(sites) * work.SORTED_PAIR)
+        quota.spend(problem.clients * len(sites) * work.SORTED_PAIR)
         return np.sort(sites[np.argsort(-worth)[:count]])
     added = count - len(sites)
     closed = rng.permutation(np.setdiff1d(np.arange(problem.sites), sites))
@@ -128,7 +128,7 @@ def resized(
     )
     saved = (problem.costs_of(start)[clients, None] - costs).clip(min=0).sum(axis=0)
     worth = saved * problem.clients / len(clients) - problem.opening[closed]
-    budget.spend(costs.size * work.REDUCED_PAIR)
+    quota.spend(costs.size * work.REDUCED_PAIR)
     return np.union1d(sites, closed[np.argsort(-_blurred(worth, rng))[:added]])
 
 

@@ -13,8 +13,8 @@ from edgeplace.heuristics.search.chance import Seed, below, new_seed, uniform
 from edgeplace.heuristics.search.tuning import COVERAGE
 from edgeplace.problem.arrays import Flags, Floats, Ints
 from edgeplace.problem.runtime import work
-from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.runtime.compiled import as_int, inner, kernel
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.instance import ScaledInstance
 
 _GAINED, _BEST = range(2)
@@ -68,7 +68,7 @@ class CoverageAnnealer:
         is_covering = math.isfinite(problem.radius) and not problem.tie_break
         return is_covering and problem.all_in_reach and not problem.has_site_terms
 
-    def run(self, sites: Ints, heat: float, budget: Budget) -> Ints:
+    def run(self, sites: Ints, heat: float, quota: Quota) -> Ints:
         """Return the best sites met. Each run is longer, and `heat` is in the weight per server."""
         state, sweeps = self._state, min(self._sweeps, COVERAGE.most_sweeps(len(self._state.home)))
         moves, self._sweeps = sweeps * len(sites), round(sweeps * COVERAGE.growth)
@@ -78,8 +78,8 @@ class CoverageAnnealer:
         heats = np.geomspace(heat, COVERAGE.cold, slices + 1) * state.weight.sum() / len(sites)
         for number in range(slices):
             _anneal(state, heats[number], heats[number + 1], moves // slices, number == 0)
-            budget.spend(work.ANNEAL + moves / slices * self._steps_per_move * work.COVER_STEP)
-            if budget.out_of_time:
+            quota.spend(work.ANNEAL + moves / slices * self._steps_per_move * work.COVER_STEP)
+            if quota.out_of_time:
                 break
         return np.sort(state.best_sites)
 

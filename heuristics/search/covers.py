@@ -11,8 +11,8 @@ import numpy as np
 from edgeplace.heuristics.search.chance import Seed, below, new_seed
 from edgeplace.problem.arrays import Flags, Ints
 from edgeplace.problem.runtime import work
-from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.runtime.compiled import as_int, inner, kernel
+from edgeplace.problem.runtime.quota import Quota
 
 _LEFT_OUT, _SWAPS = range(2)
 _SLICE = 20_000_000  # steps between two looks at the clock
@@ -73,15 +73,15 @@ class CoverSearch:
     def sites(self) -> Ints:
         return np.sort(self._state.site_in)
 
-    def run(self, budget: Budget) -> bool:
-        """Go on until every client is reached or the budget ends. Return whether they are."""
+    def run(self, quota: Quota) -> bool:
+        """Go on until every client is reached or the quota ends. Return whether they are."""
         state = self._state
         while True:
-            most = int(min(_SLICE, budget.work_left / work.COVER_STEP))
+            most = int(min(_SLICE, quota.work_left / work.COVER_STEP))
             steps = _search(state, not self._has_started, most)
-            budget.spend(self._unpaid + work.CALL + steps * work.COVER_STEP)
+            quota.spend(self._unpaid + work.CALL + steps * work.COVER_STEP)
             self._has_started, self._unpaid = True, 0.0
-            if not state.counts[_LEFT_OUT] or budget.expired:
+            if not state.counts[_LEFT_OUT] or quota.expired:
                 return not state.counts[_LEFT_OUT]
 
 

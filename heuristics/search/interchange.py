@@ -16,8 +16,8 @@ from edgeplace.heuristics.search.tuning import ROUNDS
 from edgeplace.problem.arrays import Flags, Floats, Ints
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime import work
-from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.runtime.compiled import as_int, inner, kernel
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.instance import ScaledInstance
 from edgeplace.problem.scaled.site_rows import SiteRows, surplus
 
@@ -111,15 +111,15 @@ class Interchange:
         state.changed[:] = True
         _enter_all(state)
 
-    def run(self, kicks: int, budget: Budget) -> Placement:
+    def run(self, kicks: int, quota: Quota) -> Placement:
         """Descend to a local optimum, then leave it `kicks` times. Return the best so far."""
         state, swaps = self._state, self._swaps_per_slice
-        budget.spend(
+        quota.spend(
             work.ANNEAL + (len(state.site_in) / 2 + 8 * kicks) * self._swap_work * work.SWAP_ENTRY
         )
-        while _search(state, swaps, 0) and not budget.out_of_time:
+        while _search(state, swaps, 0) and not quota.out_of_time:
             pass
-        while kicks > 0 and not budget.out_of_time:
+        while kicks > 0 and not quota.out_of_time:
             _search(state, 0, min(kicks, max(1, swaps // 8)))
             kicks -= max(1, swaps // 8)
         return self._placement(np.sort(state.best_sites))

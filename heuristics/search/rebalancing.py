@@ -8,7 +8,7 @@ import numpy as np
 from edgeplace.problem.arrays import Floats
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime import work
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.instance import ScaledInstance
 
 
@@ -18,13 +18,13 @@ def rebalance(
     cap: float,
     tries: int,
     rng: np.random.Generator,
-    budget: Budget,
+    quota: Quota,
 ) -> Placement:
     """Work towards loads of at most `cap`, giving up after `tries` failures in a row."""
     sites, site_of = start.sites, start.site_of.copy()
     loads, caps = problem.loads_of(start), problem.caps(cap)
     failures = 0
-    while failures < tries and len(sites) > 1 and not budget.expired:
+    while failures < tries and len(sites) > 1 and not quota.expired:
         excess = (loads - caps)[sites]
         if excess.max() <= 0:
             break
@@ -48,7 +48,7 @@ def rebalance(
 
         relief = np.where(site_of[clients] == heavy, 1.0, -1.0) * problem.demand[clients]
         chosen = _closest_subset(relief, -float(np.diff((loads - caps)[pair])[0]) / 2)
-        budget.spend(
+        quota.spend(
             work.ANNEAL + 2 ** (len(clients) / 2) * work.SUBSET + problem.clients * work.PAIR
         )
         moved = clients[chosen]

@@ -37,12 +37,12 @@ from edgeplace.problem.arrays import Ints
 from edgeplace.problem.objectives.terms import Terms
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime import work
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.archive import Archive
 
 
 class Searcher:
-    """Fills an archive with placements. Only the budget makes two equal runs differ."""
+    """Fills an archive with placements. Only the quota makes two equal runs differ."""
 
     def __init__(self, archive: Archive, seed: int, exact: RegionSolver | None = None) -> None:
         self.archive = archive
@@ -57,63 +57,63 @@ class Searcher:
         self._tried_even = False
         self._dearest = self._problem.cost_ceiling
 
-    def improve(self, terms: Terms, rounds: float, budget: Budget) -> None:
-        """Work on an objective until the rounds or the budget are spent."""
+    def improve(self, terms: Terms, rounds: float, quota: Quota) -> None:
+        """Work on an objective until the rounds or the quota are spent."""
         while True:
             best = self.archive.best(terms)
             if best is None and terms.per_load and not self._compact:
-                self.under_cap(self._nearly_even_cap, 0, budget)
+                self.under_cap(self._nearly_even_cap, 0, quota)
                 best = self.archive.best(terms)
             if not rounds:
                 return
             if best is None or not terms.per_load:
-                self.under_cap(math.inf, int(not terms.per_load or self._small), budget)
+                self.under_cap(math.inf, int(not terms.per_load or self._small), quota)
             elif terms.per_cost:
-                self.under_cap(self._promising_cap(terms, best.load), 1, budget)
+                self.under_cap(self._promising_cap(terms, best.load), 1, quota)
             elif best.load > self._least_load and self.rng.random() < ROUNDS.lightening:
-                self.lower_load(budget)
+                self.lower_load(quota)
             else:
-                self.under_cap(best.load, 1, budget)
+                self.under_cap(best.load, 1, quota)
             rounds -= 1
-            if rounds <= 0 or budget.expired:
+            if rounds <= 0 or quota.expired:
                 return
 
-    def under_cap(self, cap: float, rounds: int, budget: Budget) -> None:
+    def under_cap(self, cap: float, rounds: int, quota: Quota) -> None:
         """Look for a cheaper placement with loads of at most `cap`."""
         problem, rng = self._problem, self.rng
         cap = min(cap, float(problem.capacity.max()))
         self._leave_huge_costs_aside()
         if self._compact and problem.is_uncapacitated(cap):
             is_covering = rounds and CoverageAnnealer.suits(problem)
-            start = self._free_placement(0 if is_covering else ROUNDS.kicks * rounds, budget)
-            self.keeper.find_first(start, budget)
+            start = self._free_placement(0 if is_covering else ROUNDS.kicks * rounds, quota)
+            self.keeper.find_first(start, quota)
             if is_covering:
-                self._cover_more(start, budget)
+                self._cover_more(start, quota)
             return
-        current = self._start(cap, budget)
-        if self.keeper.find_first(current, budget):
+        current = self._start(cap, quota)
+        if self.keeper.find_first(current, quota):
             current = self._keep(current, cap)
-        budget.spend(work.CALL)
+        quota.spend(work.CALL)
         for _ in range(rounds):
-            if budget.expired:
+            if quota.expired:
                 break
             if self._small:
-                current = vary_whole(self._annealer, current, cap, rng, budget)
+                current = vary_whole(self._annealer, current, cap, rng, quota)
             elif self._compact and self._rounds_to_restart <= 0:
-                current = self._restart(current, cap, budget)
+                current = self._restart(current, cap, quota)
             else:
                 enough = (1 - RESTARTS.worthwhile) * problem.cost_of(current)
-                current = vary_regions(problem, current, cap, self._exact, rng, budget)
+                current = vary_regions(problem, current, cap, self._exact, rng, quota)
                 self._rounds_to_restart -= not problem.cost_of(current) < enough
             current = self._keep(current, cap)
 
-    def start_from(self, start: Placement, budget: Budget) -> None:
+    def start_from(self, start: Placement, quota: Quota) -> None:
         """Take a user's placement, and repair it if it breaks a limit."""
         if self.archive.offer(start) is None and self._problem.metric.is_dense:
-            self._problem.list_neighbours(budget)
-            self.from_sites(start.sites, math.inf, budget)
+            self._problem.list_neighbours(quota)
+            self.from_sites(start.sites, math.inf, quota)
 
-    def from_sites(self, sites: Ints, cap: float, budget: Budget) -> None:
+    def from_sites(self, sites: Ints, cap: float, quota: Quota) -> None:
         """Build a placement around given sites, such as those that a relaxation opens."""
         if not self._has_fixed_sites(sites):
             return
@@ -122,98 +122,97 @@ class Searcher:
         elif not self._problem.is_uncapacitated(cap):
             cooling = SOFT if self.rng.random() < ROUNDS.soft else POLISH
             start = self._problem.nearest_placement(sites)
-            draft = self._annealer.run(start, cap, cooling, ROUNDS.polishing_sweeps, budget)
-            self._finish(draft, cap, budget)
+            draft = self._annealer.run(start, cap, cooling, ROUNDS.polishing_sweeps, quota)
+            self._finish(draft, cap, quota)
         elif self._interchange is None:
             self._interchange = Interchange(self._problem, sites, self._dearest, self.rng)
-            self._finish(self._free_placement(0, budget), cap, budget)
+            self._finish(self._free_placement(0, quota), cap, quota)
         else:
             self._interchange.restart(sites)
-            self._finish(self._free_placement(0, budget), cap, budget)
+            self._finish(self._free_placement(0, quota), cap, quota)
 
-    def from_draft(self, draft: Placement, promising: Ints, cap: float, budget: Budget) -> None:
+    def from_draft(self, draft: Placement, promising: Ints, cap: float, quota: Quota) -> None:
         """Finish a placement that is nearly within the cap, and nearly the cheapest.
 
         On a large problem, its servers may move only to the `promising` sites.
         """
         if not self._compact:
-            self._keep(self._on_core(draft, promising, cap, budget), cap)
+            self._keep(self._on_core(draft, promising, cap, quota), cap)
             return
         if self._problem.is_uncapacitated(cap):
-            self.from_sites(draft.sites, cap, budget)
+            self.from_sites(draft.sites, cap, quota)
             return
         self._rounds_to_restart = math.inf  # drafts shift servers between regions far better
         coolings = (FIRM, QUENCH)
         found = [
-            self._annealer.run(draft, cap, each, ROUNDS.starting_sweeps, budget)
-            for each in coolings
+            self._annealer.run(draft, cap, each, ROUNDS.starting_sweeps, quota) for each in coolings
         ]
         for placement in found:
-            self._finish(placement, cap, budget)
+            self._finish(placement, cap, quota)
 
-    def from_rough_draft(self, draft: Placement, cap: float, budget: Budget) -> None:
+    def from_rough_draft(self, draft: Placement, cap: float, quota: Quota) -> None:
         """Finish one of many quick drafts, in which a few servers may be far over the cap."""
         if self._compact and self._has_fixed_sites(draft.sites):
             sweeps = round(math.exp(self.rng.uniform(*np.log(ROUNDS.drafting_sweeps(self._n)))))
             cooling = ROUNDS.drafting[self.rng.integers(len(ROUNDS.drafting))]
-            self._finish(self._annealer.run(draft, cap, cooling, sweeps, budget), cap, budget)
+            self._finish(self._annealer.run(draft, cap, cooling, sweeps, quota), cap, quota)
 
-    def lower_load(self, budget: Budget) -> None:
+    def lower_load(self, quota: Quota) -> None:
         """Look for a placement with a lower largest load than any known, at any cost."""
         if not self.archive.points:
-            self.under_cap(math.inf, 1, budget)
+            self.under_cap(math.inf, 1, quota)
             return
         if not self._problem.is_plain_packing:
-            self.keeper.lighten(self._least_load, budget.allow(self.keeper.turn))
+            self.keeper.lighten(self._least_load, quota.allow(self.keeper.turn))
         lightest, least = self.archive.points[0], self._least_load
         self.archive.offer(
             rebalance(
-                self._problem, lightest.placement, least, ROUNDS.rebalancing_tries, self.rng, budget
+                self._problem, lightest.placement, least, ROUNDS.rebalancing_tries, self.rng, quota
             )
         )
         if self.archive.points[0].load == lightest.load > least:
             cap = math.floor(
                 least + self.rng.random() ** ROUNDS.load_bias * (lightest.load - least)
             )
-            self.under_cap(float(cap), 1, budget)
+            self.under_cap(float(cap), 1, quota)
 
-    def _finish(self, draft: Placement, cap: float, budget: Budget) -> None:
+    def _finish(self, draft: Placement, cap: float, quota: Quota) -> None:
         """Keep a draft. If it is cheap but breaks a limit, fit it into the limits and polish it."""
         problem = self._problem
         self._keep(draft, cap)
-        if problem.is_plain_packing or budget.out_of_time:
+        if problem.is_plain_packing or quota.out_of_time:
             return
         breach, overload, cost = score(problem, draft, cap)
         if not (breach or overload) or cost >= self.archive.cost_under(cap):
             return
-        if (fitted := self.keeper.mended(draft, cap, budget)) is None:
+        if (fitted := self.keeper.mended(draft, cap, quota)) is None:
             return
         self._keep(fitted, cap)
         if not problem.is_uncapacitated(cap):
-            self._keep(self._annealer.run(fitted, cap, POLISH, ROUNDS.starting_sweeps, budget), cap)
+            self._keep(self._annealer.run(fitted, cap, POLISH, ROUNDS.starting_sweeps, quota), cap)
         elif self._interchange is not None:
             self._interchange.restart(fitted.sites)
-            self._free_placement(0, budget)
+            self._free_placement(0, quota)
 
     def _has_fixed_sites(self, sites: Ints) -> bool:
         return bool(self._problem.fixed[sites].sum() == self._problem.fixed.sum())
 
-    def _on_core(self, draft: Placement, promising: Ints, cap: float, budget: Budget) -> Placement:
+    def _on_core(self, draft: Placement, promising: Ints, cap: float, quota: Quota) -> Placement:
         """To be compared fairly, the draft must also be polished like the best."""
         problem, rng = self._problem, self.rng
         self.archive.offer(draft)
-        if budget.out_of_time:
+        if quota.out_of_time:
             return draft
         if Core.room(problem, self._n) < 0:
-            return self._centred(draft, cap, budget)
-        core = Core(problem, draft, promising, budget)
+            return self._centred(draft, cap, quota)
+        core = Core(problem, draft, promising, quota)
         if problem.is_uncapacitated(cap):
             swaps = Interchange(core.problem, core.start.sites, self._dearest, rng)
-            found = problem.nearest_placement(core.widened(swaps.run(self._n, budget)).sites)
+            found = problem.nearest_placement(core.widened(swaps.run(self._n, quota)).sites)
         else:
             annealer = Annealer(core.problem, self._n, self._dearest, rng)
-            found = core.widened(annealer.run(core.start, cap, FIRM, CORE.sweeps, budget))
-        return vary_regions(problem, found, cap, self._exact, rng, budget.overtime(math.inf))
+            found = core.widened(annealer.run(core.start, cap, FIRM, CORE.sweeps, quota))
+        return vary_regions(problem, found, cap, self._exact, rng, quota.overtime(math.inf))
 
     def _leave_huge_costs_aside(self) -> None:
         """The kernels keep running sums, in which one huge cost would wipe out all the others."""
@@ -265,7 +264,7 @@ class Searcher:
         step = max(1.0, round(min(abs(end - load), problem.total_demand) * rng.random() ** 2))
         return max(load + math.copysign(step, end - load), least)
 
-    def _free_placement(self, kicks: int, budget: Budget) -> Placement:
+    def _free_placement(self, kicks: int, quota: Quota) -> Placement:
         if self._interchange is None:
             points = self.archive.points
             kept = points[-1].placement.sites if points else np.zeros(0, np.int64)
@@ -273,19 +272,19 @@ class Searcher:
             self._interchange = Interchange(self._problem, sites, self._dearest, self.rng)
         # With few servers a swap touches most clients, and few kicks are needed.
         placement = self._interchange.run(
-            math.ceil(kicks * min(self._n / ROUNDS.servers_per_kick, ROUNDS.most_kicks)), budget
+            math.ceil(kicks * min(self._n / ROUNDS.servers_per_kick, ROUNDS.most_kicks)), quota
         )
         self.archive.offer(placement)
         return placement
 
-    def _cover_more(self, start: Placement, budget: Budget) -> None:
+    def _cover_more(self, start: Placement, quota: Quota) -> None:
         """Anneal the sites, longer each time, and finish by swaps."""
         problem, rng = self._problem, self.rng
         self._coverage = self._coverage or CoverageAnnealer(problem, self._n, rng)
-        sites = self._coverage.run(start.sites, rng.uniform(*COVERAGE.heat), budget)
-        self.from_sites(sites, math.inf, budget)
+        sites = self._coverage.run(start.sites, rng.uniform(*COVERAGE.heat), quota)
+        self.from_sites(sites, math.inf, quota)
 
-    def _start(self, cap: float, budget: Budget) -> Placement:
+    def _start(self, cap: float, quota: Quota) -> Placement:
         """Return a placement to work from: within the cap if one comes easily."""
         problem, known = self._problem, self.archive.under(cap)
         if cap in self._working:
@@ -293,7 +292,7 @@ class Searcher:
         heavier = next((point for point in self.archive.points if point.load > cap), None)
         if self._compact and heavier is not None and heavier.load <= CAPS.adaptable * cap:
             adapted = self._annealer.run(
-                heavier.placement, cap, FIRM, ROUNDS.polishing_sweeps, budget
+                heavier.placement, cap, FIRM, ROUNDS.polishing_sweeps, quota
             )
             self.archive.offer(adapted)
             known = self.archive.under(cap)
@@ -301,36 +300,36 @@ class Searcher:
             return self._keep(known.placement, cap)
         if not self._compact:
             free = problem.is_uncapacitated(cap)
-            start = bisected_placement(problem, self._n, not free, self.rng, budget)
+            start = bisected_placement(problem, self._n, not free, self.rng, quota)
             start = self._keep(problem.nearest_placement(start.sites) if free else start, cap)
-            moved = self._centred(start, cap, budget)
+            moved = self._centred(start, cap, quota)
             return start if moved is start else self._keep(moved, cap)
         points = self.archive.points
-        start = points[0].placement if points else self._free_placement(ROUNDS.first_kicks, budget)
+        start = points[0].placement if points else self._free_placement(ROUNDS.first_kicks, quota)
         cooling = FIRST_SMALL if self._small else FIRST_LARGE
-        start = self._annealer.run(start, cap, cooling, ROUNDS.starting_sweeps, budget)
+        start = self._annealer.run(start, cap, cooling, ROUNDS.starting_sweeps, quota)
         if score(problem, start, cap)[1]:
-            start = rebalance(problem, start, cap, ROUNDS.starting_tries, self.rng, budget)
+            start = rebalance(problem, start, cap, ROUNDS.starting_tries, self.rng, quota)
         return self._keep(start, cap)
 
-    def _centred(self, start: Placement, cap: float, budget: Budget) -> Placement:
+    def _centred(self, start: Placement, cap: float, quota: Quota) -> Placement:
         problem, mean_load = self._problem, self._problem.total_demand / self._n
         if problem.metric.is_dense or problem.metric.far_pairs_are_slow:
             return start
         aim = cap if problem.is_uncapacitated(cap) else mean_load + CENTRING.aim * (cap - mean_load)
-        return centred(problem, start, aim, budget)
+        return centred(problem, start, aim, quota)
 
-    def _restart(self, current: Placement, cap: float, budget: Budget) -> Placement:
+    def _restart(self, current: Placement, cap: float, quota: Quota) -> Placement:
         """Anneal the whole, longer each time: only that shifts servers between distant regions."""
         problem, rng = self._problem, self.rng
         cooling = SOFT if rng.random() < ROUNDS.soft else Cooling(rng.uniform(*RESTARTS.heat))
-        before, current = current, self._annealer.run(current, cap, cooling, self._sweeps, budget)
+        before, current = current, self._annealer.run(current, cap, cooling, self._sweeps, quota)
         if np.array_equal(before.site_of, current.site_of):  # it did not get back within the caps
-            self._finish(self._annealer.last, cap, budget)
+            self._finish(self._annealer.last, cap, quota)
         rounds = math.ceil(self._sweeps / RESTARTS.sweeps_per_round)
         for _ in range(rounds):  # to be compared fairly, it must be polished like the best
-            if not budget.expired:
-                current = vary_regions(problem, current, cap, self._exact, rng, budget)
+            if not quota.expired:
+                current = vary_regions(problem, current, cap, self._exact, rng, quota)
         self._sweeps = min(round(self._sweeps * RESTARTS.growth), RESTARTS.most_sweeps)
         self._rounds_to_restart = rounds
         return current

@@ -14,12 +14,12 @@ from edgeplace.heuristics.search.searcher import Searcher
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.placement import TIE
 from edgeplace.problem.runtime import work
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.nearest_archive import NearestArchive
 from edgeplace.problem.scaled.site_rows import are_kept
 
 # Given some clients and a reach: up to N sites that reach them, if it finds any.
-ExactCover = Callable[[Ints, float, Budget], Ints | None]
+ExactCover = Callable[[Ints, float, Quota], Ints | None]
 _BRIEF_WORK = 2e-8  # per pair, for a cover that is easy
 _LEAST_ADDED = 5  # clients that join the core at a time
 
@@ -49,71 +49,71 @@ class Shrinker:
         """The longest within which a placement would count as better."""
         return min(self.archive.worst_distance * (1 - TIE / 2), self._problem.reach)
 
-    def start(self, budget: Budget) -> None:
+    def start(self, quota: Quota) -> None:
         """Open a site at the client that is farthest off, again and again (Gonzalez, 1985)."""
         problem, everyone = self._problem, np.arange(self._problem.clients)
         sites, usable = np.flatnonzero(problem.fixed), np.flatnonzero(problem.usable)
         if len(sites) > self.archive.n or len(usable) < self.archive.fewest:
             return
         distances, core = self._distances(sites), list[int]()
-        while len(sites) < min(self.archive.n, len(usable)) and not budget.out_of_time:
+        while len(sites) < min(self.archive.n, len(usable)) and not quota.out_of_time:
             core.append(int(distances.argmax()))
             free = np.setdiff1d(usable, sites)
             added = problem.metric.nearest(np.array(core[-1:]), free, 1)[0][0]
             sites = np.append(sites, added)
             distances = np.minimum(distances, problem.metric.between(everyone, added)[:, 0])
-        budget.spend(len(sites) * (problem.clients + problem.sites) * work.REDUCED_PAIR)
+        quota.spend(len(sites) * (problem.clients + problem.sites) * work.REDUCED_PAIR)
         self.core = np.unique([*core, distances.argmax()])
         for count in {max(self.archive.fewest, int(problem.fixed.sum())), len(sites)}:
             self.archive.offer(padded(problem, sites[:count], self.archive.fewest))
 
-    def shrink(self, least: float, budget: Budget) -> None:
-        """Work until the budget ends, or the worst distance is down to `least`."""
-        while not budget.expired and self.next_reach >= least and self.archive.worst_distance:
+    def shrink(self, least: float, quota: Quota) -> None:
+        """Work until the quota ends, or the worst distance is down to `least`."""
+        while not quota.expired and self.next_reach >= least and self.archive.worst_distance:
             reach = self._stride.below(self.next_reach, least)
             is_bold = reach < self.next_reach and self.archive.best is not None
             self.look_within(
                 reach if is_bold else self.next_reach,
-                budget.allow(self._brief) if is_bold else budget,
+                quota.allow(self._brief) if is_bold else quota,
             )
             self._stride.note(self.archive.worst_distance <= reach)
 
-    def look_within(self, reach: float, budget: Budget) -> None:
+    def look_within(self, reach: float, quota: Quota) -> None:
         problem, best = self._problem, self.archive.best
         if (
             best is None
             or problem.further
             or not (self.covers_suffice or problem.metric.is_scannable)
         ):
-            self._search_within(reach, budget)
+            self._search_within(reach, quota)
         elif not self.covers_suffice:
-            if Fitter.is_ready(problem, budget):
+            if Fitter.is_ready(problem, quota):
                 self._fitter = self._fitter or Fitter(self.archive, best.placement, self._rng)
-                if (fitted := self._fitter.fit(budget, reach=reach)) is not None:
+                if (fitted := self._fitter.fit(quota, reach=reach)) is not None:
                     self.archive.offer(fitted)
         elif not problem.metric.is_dense:
-            self.cover_lazily(reach, budget)
-        elif (sites := self._cover_of(None, reach, best.placement.sites, budget)) is not None:
+            self.cover_lazily(reach, quota)
+        elif (sites := self._cover_of(None, reach, best.placement.sites, quota)) is not None:
             self.archive.offer(problem.nearest_placement(sites))
 
     def cover_lazily(
-        self, reach: float, budget: Budget, exact: ExactCover | None = None
+        self, reach: float, quota: Quota, exact: ExactCover | None = None
     ) -> Ints | None:
         """Cover a core of the clients, which those left out then join, until none is left out."""
         problem, best = self._problem, self.archive.best
         sites = None if best is None else best.placement.sites
-        while not budget.expired and len(self.core) * problem.sites <= problem.metric.dense_pairs:
+        while not quota.expired and len(self.core) * problem.sites <= problem.metric.dense_pairs:
             if sites is not None:
-                turn = budget if exact is None else budget.allow(self._brief)
+                turn = quota if exact is None else quota.allow(self._brief)
                 sites = self._cover_of(self.core, reach, sites, turn)
             if sites is None or not are_kept(problem.site_rows, sites):
-                sites = exact(self.core, reach, budget) if exact else None
+                sites = exact(self.core, reach, quota) if exact else None
             if sites is None:
                 return None
             placement = padded(problem, sites, self.archive.fewest)
             self.archive.offer(placement)
             sites, distances = placement.sites, self._distances(placement.sites)
-            budget.spend(work.ANNEAL + problem.clients * len(sites) * work.REDUCED_PAIR)
+            quota.spend(work.ANNEAL + problem.clients * len(sites) * work.REDUCED_PAIR)
             if distances.max() <= reach:
                 return sites
             self.core = np.union1d(self.core, self._far_apart(distances, reach))
@@ -142,7 +142,7 @@ class Shrinker:
         return chosen
 
     def _cover_of(
-        self, clients: Ints | None, reach: float, start: Ints, budget: Budget
+        self, clients: Ints | None, reach: float, start: Ints, quota: Quota
     ) -> Ints | None:
         """With no `clients`, cover all, and go on from the last try if that had this reach."""
         problem = self._problem
@@ -154,27 +154,27 @@ class Shrinker:
             distances = metric.matrix if clients is None else metric.between(clients, everywhere)
             reaches = (distances <= reach) & problem.usable
             reaches = reaches[~reaches[:, fixed].any(axis=1)]
-            budget.spend(work.CALL + distances.size * work.PAIR)
+            quota.spend(work.CALL + distances.size * work.PAIR)
             if not reaches.any(axis=1).all() or (len(reaches) and not len(movable)):
-                budget.spend(self._brief)
+                quota.spend(self._brief)
                 return None
             search = CoverSearch(reaches, movable, self._rng)
             self._cover = (reach, search) if clients is None else self._cover
-        return np.union1d(fixed, search.sites) if search.run(budget) else None
+        return np.union1d(fixed, search.sites) if search.run(quota) else None
 
-    def _search_within(self, reach: float, budget: Budget) -> None:
+    def _search_within(self, reach: float, quota: Quota) -> None:
         """Minimise the demand beyond the reach."""
         problem, best = self._problem, self.archive.best
-        if problem.metric.is_dense and not problem.list_neighbours(budget):
+        if problem.metric.is_dense and not problem.list_neighbours(quota):
             return
         if self._searcher is None or self._searcher.archive.problem.radius != reach:
             archive = self.archive.counting_beyond(reach)
             self._searcher = searcher_for(archive, int(self._rng.integers(2**32)))
             if best is not None:
-                self._searcher.from_sites(best.placement.sites, math.inf, budget)
+                self._searcher.from_sites(best.placement.sites, math.inf, quota)
         found = self._searcher.archive
-        while found.cost_under(math.inf) and not budget.expired:
-            self._searcher.under_cap(math.inf, 1, budget)
-            budget.spend(work.TURN)
+        while found.cost_under(math.inf) and not quota.expired:
+            self._searcher.under_cap(math.inf, 1, quota)
+            quota.spend(work.TURN)
         for point in found.points:
             self.archive.offer(point.placement)

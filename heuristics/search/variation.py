@@ -10,15 +10,15 @@ from edgeplace.heuristics.search.regions import Regions
 from edgeplace.heuristics.search.tuning import REGIONS, ROUNDS, SOFT, Cooling
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime import work
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.instance import ScaledInstance
 
 # Given a small problem, a cap and a placement: a cheaper placement, if it finds one soon.
-RegionSolver = Callable[[ScaledInstance, float, Placement, Budget], Placement | None]
+RegionSolver = Callable[[ScaledInstance, float, Placement, Quota], Placement | None]
 
 
 def vary_whole(
-    annealer: Annealer, start: Placement, cap: float, rng: np.random.Generator, budget: Budget
+    annealer: Annealer, start: Placement, cap: float, rng: np.random.Generator, quota: Quota
 ) -> Placement:
     """Anneal once, at times after moving one server to where the costs are high."""
     problem, heat = annealer.problem, rng.uniform(*ROUNDS.heat)
@@ -32,7 +32,7 @@ def vary_whole(
     most_sweeps = ROUNDS.least_sweeps + ROUNDS.sweeps_per_client * problem.clients
     sweeps = min(int(rng.integers(*ROUNDS.sweeps)), most_sweeps)
     cooling = SOFT if rng.random() < ROUNDS.soft else Cooling(heat)
-    return annealer.run(start, cap, cooling, sweeps, budget)
+    return annealer.run(start, cap, cooling, sweeps, quota)
 
 
 def vary_regions(
@@ -41,24 +41,24 @@ def vary_regions(
     cap: float,
     exact: RegionSolver | None,
     rng: np.random.Generator,
-    budget: Budget,
+    quota: Quota,
 ) -> Placement:
     """Solve enough regions anew to touch most servers once."""
     n, free = len(start.sites), problem.is_uncapacitated(cap)
 
     def improver(part: ScaledInstance, before: Placement) -> Placement:
-        budget.spend(
+        quota.spend(
             work.REGION
             + problem.clients * work.REGION_CLIENT
             + part.clients * part.sites * work.SORTED_PAIR
         )
         dearest = part.dearest_to_heed(part.cost_of(before))
         if free:
-            return Interchange(part, before.sites, dearest, rng).run(len(before.sites), budget)
+            return Interchange(part, before.sites, dearest, rng).run(len(before.sites), quota)
         if exact and part.clients <= REGIONS.exact_clients and rng.random() < REGIONS.exact:
-            return exact(part, cap, before, budget) or before
+            return exact(part, cap, before, quota) or before
         annealer = Annealer(part, len(before.sites), dearest, rng)
-        return vary_whole(annealer, before, cap, rng, budget)
+        return vary_whole(annealer, before, cap, rng, quota)
 
     regions = Regions(problem, start, cap, rng)
     most_clusters = min(
@@ -66,7 +66,7 @@ def vary_regions(
     )
     roams = problem.metric.is_dense or not problem.metric.far_pairs_are_slow
     for _ in range(REGIONS.least_per_round + n // REGIONS.servers_per_region):
-        if not budget.expired:
+        if not quota.expired:
             clusters = int(rng.integers(REGIONS.fewest_clusters, most_clusters + 1))
             regions.improve(clusters, roams and rng.random() < REGIONS.two_places, improver)
     return problem.nearest_placement(regions.placement.sites) if free else regions.placement

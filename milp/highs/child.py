@@ -7,8 +7,8 @@ import sys
 from typing import Any
 
 from edgeplace.milp.highs.running import solve
-from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.runtime.processes import end_with
+from edgeplace.problem.runtime.quota import Quota
 
 
 def main() -> None:
@@ -22,7 +22,7 @@ def main() -> None:
         pickle.dump(change, reports)
         reports.flush()
 
-    solve(job, Budget(seconds), report)
+    solve(job, Quota(seconds), report)
     report({})
     os._exit(0)
 

@@ -1,4 +1,4 @@
-"""One run of HiGHS under a budget.
+"""One run of HiGHS under a quota.
 
 A small model runs in a thread, which HiGHS's callback can stop. Building and presolving a large
 one answer no callback, so that runs in a child process, which can be killed.
@@ -23,7 +23,7 @@ from edgeplace.milp.models.linear import LinearModel
 from edgeplace.problem.arrays import Floats
 from edgeplace.problem.errors import SolverError
 from edgeplace.problem.runtime import work
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 
 _MOST_IN_THREAD = 4_000  # columns
 _LIMITS = ("kTimeLimit", "kInterrupt", "kSolutionLimit", "kObjectiveTarget")
@@ -63,7 +63,7 @@ class Job:
     share_enough: float = 0.0  # a search may stop at this relative gap, which then is no proof
 
 
-def run(job: Job, budget: Budget, watch: Callable[[Outcome], object] | None = None) -> Outcome:
+def run(job: Job, quota: Quota, watch: Callable[[Outcome], object] | None = None) -> Outcome:
     outcome = Outcome()
 
     def report(change: dict[str, Any]) -> None:
@@ -71,15 +71,15 @@ def run(job: Job, budget: Budget, watch: Callable[[Outcome], object] | None = No
         if watch is not None:
             watch(outcome)
 
-    if not budget.expired:
-        job = replace(job, most_work=budget.work_left)
+    if not quota.expired:
+        job = replace(job, most_work=quota.work_left)
         if job.is_brief or len(job.model.costs) <= _MOST_IN_THREAD:
-            _run_in_thread(job, budget, report)
+            _run_in_thread(job, quota, report)
         else:
-            _run_in_child(job, budget, report)
+            _run_in_child(job, quota, report)
             outcome.work += work.HIGHS_PROCESS
-        budget.spend(outcome.work)
-    outcome.has_failed = not (outcome.finished or outcome.ending in _LIMITS or budget.expired)
+        quota.spend(outcome.work)
+    outcome.has_failed = not (outcome.finished or outcome.ending in _LIMITS or quota.expired)
     if outcome.has_failed and not job.may_fail:
         raise SolverError(
             f"HiGHS stopped without an answer ({outcome.ending or 'its process ended'}). "
@@ -88,11 +88,11 @@ def run(job: Job, budget: Budget, watch: Callable[[Outcome], object] | None = No
     return replace(outcome)  # a thread that is still winding down must not change it
 
 
-def solve(job: Job, budget: Budget, report: Callable[[dict[str, Any]], object]) -> None:
+def solve(job: Job, quota: Quota, report: Callable[[dict[str, Any]], object]) -> None:
     """Run here and now, reporting changes to an `Outcome` as they come."""
     highs, columns = loader(job.backend)(job.model)
     options = {"output_flag": False, "threads": 1, **job.options, "mip_rel_gap": 0.0}
-    for name, value in {**options, "time_limit": max(budget.remaining, 1e-3)}.items():
+    for name, value in {**options, "time_limit": max(quota.remaining, 1e-3)}.items():
         highs.setOptionValue(name, value)
     if job.start is not None:
         start = highspy.HighsSolution()
@@ -114,7 +114,7 @@ def solve(job: Job, budget: Budget, report: Callable[[dict[str, Any]], object]) 
             reported = event.data_out.mip_dual_bound
             report({"bound": reported})
         is_near = job.share_enough and event.data_out.mip_gap <= job.share_enough
-        if is_near or done >= job.most_work or budget.out_of_time:
+        if is_near or done >= job.most_work or quota.out_of_time:
             event.interrupt()
 
     highs.cbMipInterrupt += look_in
@@ -134,25 +134,25 @@ def solve(job: Job, budget: Budget, report: Callable[[dict[str, Any]], object]) 
         report({"finished": True, "bound": math.inf})
 
 
-def _run_in_thread(job: Job, budget: Budget, report: Callable[[dict[str, Any]], object]) -> None:
+def _run_in_thread(job: Job, quota: Quota, report: Callable[[dict[str, Any]], object]) -> None:
     """HiGHS fixes its thread count once per thread, so each run gets a new one."""
     loader(job.backend)
     failures: list[Exception] = []
 
     def work() -> None:
         try:
-            solve(job, budget, report)
+            solve(job, quota, report)
         except Exception as error:
             failures.append(error)
 
     thread = threading.Thread(target=work)
     thread.start()
-    _wait(thread, budget)
+    _wait(thread, quota)
     if failures:
         raise failures[0]
 
 
-def _run_in_child(job: Job, budget: Budget, report: Callable[[dict[str, Any]], object]) -> None:
+def _run_in_child(job: Job, quota: Quota, report: Callable[[dict[str, Any]], object]) -> None:
     command = [sys.executable, "-P", "-m", "edgeplace.milp.highs.child"]
     pipe = subprocess.PIPE
     # In a session of its own the child does not see Ctrl-C; it ends when its input closes.
@@ -163,7 +163,7 @@ def _run_in_child(job: Job, budget: Budget, report: Callable[[dict[str, Any]], o
 
     def listen() -> None:
         with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
-            pickle.dump((job, budget.remaining), jobs)
+            pickle.dump((job, quota.remaining), jobs)
             jobs.flush()
             while change := pickle.load(reports):
                 report(change)
@@ -171,7 +171,7 @@ def _run_in_child(job: Job, budget: Budget, report: Callable[[dict[str, Any]], o
     thread = threading.Thread(target=listen)
     thread.start()
     try:
-        _wait(thread, budget, grace=0.0)
+        _wait(thread, quota, grace=0.0)
     finally:
         child.kill()
         thread.join()
@@ -179,7 +179,7 @@ def _run_in_child(job: Job, budget: Budget, report: Callable[[dict[str, Any]], o
             child.__exit__(None, None, None)
 
 
-def _wait(thread: threading.Thread, budget: Budget, grace: float = _GRACE) -> None:
-    while thread.is_alive() and not budget.out_of_time:
+def _wait(thread: threading.Thread, quota: Quota, grace: float = _GRACE) -> None:
+    while thread.is_alive() and not quota.out_of_time:
         thread.join(0.02)
     thread.join(grace)

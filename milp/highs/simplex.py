@@ -11,7 +11,7 @@ from scipy.sparse import csr_array
 
 from edgeplace.problem.arrays import Flags, Floats, Ints
 from edgeplace.problem.runtime import work
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 
 _SLICE = 1000  # pivots between two looks at the clock
 _DUAL, _PRIMAL = 1, 4
@@ -68,23 +68,23 @@ class Simplex:
         self._highs.changeRowBounds(row, lower, upper)
         self._is_feasible = False
 
-    def solve(self, budget: Budget) -> Solution | None:
+    def solve(self, quota: Quota) -> Solution | None:
         """Return None if time runs out, or HiGHS fails."""
         # HiGHS keeps one count of threads per calling thread, and the user's may not be ours.
         highspy.Highs.resetGlobalScheduler(True)
         try:
-            return self._solve(budget)
+            return self._solve(quota)
         finally:
             highspy.Highs.resetGlobalScheduler(True)
 
-    def _solve(self, budget: Budget) -> Solution | None:
+    def _solve(self, quota: Quota) -> Solution | None:
         highs = self._highs
         highs.setOptionValue("simplex_strategy", _PRIMAL if self._is_feasible else _DUAL)
-        while not budget.out_of_time:
+        while not quota.out_of_time:
             highs.run()
             pivots, entries = highs.getInfoValue("simplex_iteration_count")[1], highs.getNumNz()
-            budget.spend(work.LP_RUN + entries * work.LP_ENTRY)
-            budget.spend(pivots * (work.SIMPLEX_PIVOT + entries * work.SIMPLEX_PIVOT_ENTRY))
+            quota.spend(work.LP_RUN + entries * work.LP_ENTRY)
+            quota.spend(pivots * (work.SIMPLEX_PIVOT + entries * work.SIMPLEX_PIVOT_ENTRY))
             status = highs.getModelStatus()
             if status == highspy.HighsModelStatus.kOptimal:
                 found, self._is_feasible = highs.getSolution(), True

@@ -17,7 +17,7 @@ from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives.base import Objective
 from edgeplace.problem.own_model import OwnModel
 from edgeplace.problem.placement import Placement
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.scaling import scale
 from edgeplace.problem.servers import Servers
 
@@ -66,26 +66,26 @@ class Case:
     def _known(self) -> list[Placement]:
         return [*self._offered, *(at.placement for at in self.plain.archive.points)]
 
-    def minimise(self, objective: Objective, budget: Budget, tolerance: float) -> None:
-        with objective.model.within(budget) if objective.model else nullcontext():
-            self._minimise(objective, budget, tolerance)
+    def minimise(self, objective: Objective, quota: Quota, tolerance: float) -> None:
+        with objective.model.within(quota) if objective.model else nullcontext():
+            self._minimise(objective, quota, tolerance)
 
-    def _minimise(self, objective: Objective, budget: Budget, tolerance: float) -> None:
+    def _minimise(self, objective: Objective, quota: Quota, tolerance: float) -> None:
         minimiser = self.minimiser(objective)
         is_tied = not objective.is_changed and has_ties(objective, self.n)
-        minimiser.minimise(objective, budget.share(TIME_BEFORE) if is_tied else budget, tolerance)
-        if not (objective.model or minimiser.judge(objective).proven or budget.cancelled):
+        minimiser.minimise(objective, quota.share(TIME_BEFORE) if is_tied else quota, tolerance)
+        if not (objective.model or minimiser.judge(objective).proven or quota.cancelled):
             self._offer_greedy(minimiser)
-        if is_tied and (point := minimiser.judge(objective).point) and not budget.out_of_time:
+        if is_tied and (point := minimiser.judge(objective).point) and not quota.out_of_time:
             ties = TieBreaker(self.instance, self.plain.problem, objective, point.placement)
-            self._neatest[objective] = ties.run(self.n, self.plain.settings.seed, budget)
+            self._neatest[objective] = ties.run(self.n, self.plain.settings.seed, quota)
             minimiser.offer(self._neatest[objective])
 
     def _offer_greedy(self, minimiser: Minimising[Any]) -> None:
         """See that no answer under limits is worse than greedy, however soon its run ended."""
         problem, archive = self.plain.problem, self.plain.archive
         if problem.metric.is_dense and (problem.caps_bind(math.inf) or not problem.all_in_reach):
-            greedy = greedy_with(problem, archive.servers, Budget(_GREEDY_SECONDS))
+            greedy = greedy_with(problem, archive.servers, Quota(_GREEDY_SECONDS))
             if greedy is not None:
                 minimiser.offer(greedy)
 

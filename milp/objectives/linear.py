@@ -14,7 +14,7 @@ from edgeplace.problem.objectives.base import Linear
 from edgeplace.problem.objectives.terms import Terms
 from edgeplace.problem.objectives.weighted import Weighted
 from edgeplace.problem.placement import Placement
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.instance import ScaledInstance
 from edgeplace.problem.servers import Servers
 
@@ -25,8 +25,8 @@ class LinearMinimiser(Minimiser[Linear]):
     def certified(self, objective: Linear) -> tuple[Workspace, Terms]:
         return self.plain, objective.terms
 
-    def minimise(self, objective: Linear, budget: Budget, tolerance: float) -> None:
-        minimise(self.plain, objective.terms, budget, tolerance)
+    def minimise(self, objective: Linear, quota: Quota, tolerance: float) -> None:
+        minimise(self.plain, objective.terms, quota, tolerance)
 
     def judge(self, objective: Linear) -> Verdict:
         return judge(self.plain.ledger, objective.terms)

@@ -14,7 +14,7 @@ from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives.base import Objective
 from edgeplace.problem.objectives.terms import Terms
 from edgeplace.problem.placement import Placement
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.archive import archive_for
 from edgeplace.problem.scaled.instance import ScaledInstance
 from edgeplace.problem.servers import Servers
@@ -26,10 +26,10 @@ class LocalSearch(ABC):
     """The method `search` on one objective. It knows none of the exact method's placements."""
 
     @abstractmethod
-    def start(self, placement: Placement | None, budget: Budget) -> None: ...
+    def start(self, placement: Placement | None, quota: Quota) -> None: ...
 
     @abstractmethod
-    def make_round(self, budget: Budget) -> None: ...
+    def make_round(self, quota: Quota) -> None: ...
 
     @property
     @abstractmethod
@@ -47,14 +47,14 @@ class TermsSearch(LocalSearch):
         self._archive, self._terms = archive_for(problem, n), terms
         self._searcher = searcher_for(self._archive, seed, solve_region)
 
-    def start(self, placement: Placement | None, budget: Budget) -> None:
+    def start(self, placement: Placement | None, quota: Quota) -> None:
         if self._archive.problem.metric.is_dense:
-            self._archive.problem.list_neighbours(budget.share(0.5))
+            self._archive.problem.list_neighbours(quota.share(0.5))
         if placement is not None:
-            self._searcher.start_from(placement, budget)
+            self._searcher.start_from(placement, quota)
 
-    def make_round(self, budget: Budget) -> None:
-        self._searcher.improve(self._terms, 1, budget)
+    def make_round(self, quota: Quota) -> None:
+        self._searcher.improve(self._terms, 1, quota)
 
     @property
     def value(self) -> float:
@@ -70,8 +70,8 @@ class Minimising(ABC, Generic[Kind]):
     """It keeps what it learns of one instance and N, for every objective and λ that it serves."""
 
     @abstractmethod
-    def minimise(self, objective: Kind, budget: Budget, tolerance: float) -> None:
-        """Work until the optimum is proven, within the tolerance, or the budget ends."""
+    def minimise(self, objective: Kind, quota: Quota, tolerance: float) -> None:
+        """Work until the optimum is proven, within the tolerance, or the quota ends."""
 
     @abstractmethod
     def judge(self, objective: Kind) -> Verdict:

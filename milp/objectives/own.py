@@ -21,7 +21,7 @@ from edgeplace.problem.metrics.matrix import MatrixMetric
 from edgeplace.problem.objectives.base import Objective
 from edgeplace.problem.objectives.terms import ROUNDING, Terms
 from edgeplace.problem.placement import TIE, Placement
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.scaling import scale
 
 
@@ -73,10 +73,10 @@ class RestatedCosts:
             self.space.archive.offer(placement)
         return bool(needed.any())
 
-    def minimise(self, budget: Budget, tolerance: float) -> None:
-        find_first(self.space, budget)
+    def minimise(self, quota: Quota, tolerance: float) -> None:
+        find_first(self.space, quota)
         self.fix_sites()
-        minimise(self.space, self.terms, budget, tolerance)
+        minimise(self.space, self.terms, quota, tolerance)
 
     def judge(self) -> Verdict:
         """Return the engine's verdict, in its own values."""
@@ -108,21 +108,21 @@ class OwnCostsMinimiser(Minimising[Objective]):
         self._engine = RestatedCosts(self._programmes, instance, plain)
         self._whole: WholeOwnModel | None = None
 
-    def minimise(self, objective: Objective, budget: Budget, tolerance: float) -> None:
+    def minimise(self, objective: Objective, quota: Quota, tolerance: float) -> None:
         """With a negative constant, the engine's gap is narrower than the model's."""
         asked = tolerance
         while self._whole is None:
-            self._engine.minimise(budget, asked)
+            self._engine.minimise(quota, asked)
             verdict = self.judge(objective)
             is_met = verdict.value - verdict.bound <= tolerance * abs(verdict.value)
-            if verdict.proven or (tolerance and is_met) or budget.expired:
+            if verdict.proven or (tolerance and is_met) or quota.expired:
                 return
             if not asked and not self._engine.fix_sites():
                 self._whole = WholeOwnModel(self._programmes)
                 for point in self._engine.space.archive.points:
                     self._whole.offer(point.placement)
             asked = asked / 4 if asked > 1e-6 else 0.0
-        self._whole.minimise(budget, tolerance)
+        self._whole.minimise(quota, tolerance)
 
     def judge(self, objective: Objective) -> Verdict:
         own = self._by_engine()

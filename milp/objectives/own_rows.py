@@ -23,7 +23,7 @@ from edgeplace.problem.objectives.base import Objective
 from edgeplace.problem.objectives.cost import Cost
 from edgeplace.problem.objectives.terms import ROUNDING
 from edgeplace.problem.placement import Placement
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.scaling import scale
 
 _SMALL = 4_000  # pairs: up to here a proof is likely, and is tried first
@@ -79,32 +79,32 @@ class OwnRowsMinimiser(Minimising[Objective]):
     def _is_for(self, objective: Objective) -> bool:
         return replace(objective, model=None) == self._model.usual
 
-    def minimise(self, objective: Objective, budget: Budget, tolerance: float) -> None:
+    def minimise(self, objective: Objective, quota: Quota, tolerance: float) -> None:
         def is_done() -> bool:
             found = self.judge(objective)
             is_met = tolerance and found.value - found.bound < 0.999 * tolerance * abs(found.value)
-            return found.proven or bool(found.obstacle or is_met) or budget.expired
+            return found.proven or bool(found.obstacle or is_met) or quota.expired
 
         is_small = self._model.whole.pairs <= _SMALL
         if self._engine is not None and (is_small or not self._is_for(objective)):
-            turn = budget.allow(_FIRST_PROOF) if self._is_for(objective) else budget
+            turn = quota.allow(_FIRST_PROOF) if self._is_for(objective) else quota
             self._engine.minimise(objective, turn, tolerance)
         while not is_done() and self._is_for(objective):
             for step in (self._relax, self._price, self._improve):
                 if not is_done():
-                    step(budget)
+                    step(quota)
             if not (is_done() or self._is_pricing):
-                self._prove(objective, budget.allow(self._effort * _FIRST_PROOF), tolerance)
+                self._prove(objective, quota.allow(self._effort * _FIRST_PROOF), tolerance)
             self._effort *= _GROWTH
 
-    def _relax(self, budget: Budget) -> None:
+    def _relax(self, quota: Quota) -> None:
         if self._without_rows is None:
             self._without_rows = _WithoutRows(self._proof.programmes, self._plain)
         least, most, per_pair = _PLAIN_WORK
         work = float(np.clip(per_pair * self._model.whole.pairs, least, most))
         without = self._without_rows
         if self._proof.best is None or not self._is_priced:
-            without.minimise(budget.allow(self._effort * work))
+            without.minimise(quota.allow(self._effort * work))
             self._proof.accept(without.bound)
         found, self._offered = [without.best, *self._offered], []
         if self._engine and (point := self._engine.judge(self._model.usual).point):
@@ -112,26 +112,26 @@ class OwnRowsMinimiser(Minimising[Objective]):
         for placement in filter(None, found):
             self._proof.offer(placement)
 
-    def _price(self, budget: Budget) -> None:
+    def _price(self, quota: Quota) -> None:
         """Search first, so that there is a placement whenever the time runs out."""
         assert self._without_rows is not None
         start = self._proof.best.placement if self._proof.best else self._without_rows.best
         if start is None or self._is_priced:
             return
         if self._proof.best is None and self._model.whole.pairs > _SMALL:
-            self._search.assign(start, budget)
+            self._search.assign(start, quota)
         # The relaxation of a largest load or distance alone is slow, and bounds no better.
         is_of_use = self._model.whole.per_cost or not self._model.keeps_objective
         if (
             (is_of_use or not self._model.has_largest)
             and self._proof.can_be_built
-            and not budget.expired
+            and not quota.expired
         ):
             self._relaxation = self._relaxation or Relaxation(self._proof, start)
-            self._relaxation.solve(budget.allow(self._effort * _RELAXATION_WORK))
+            self._relaxation.solve(quota.allow(self._effort * _RELAXATION_WORK))
             self._search.favoured = self._relaxation.site_values
-            if (sites := self._relaxation.rounded(len(start.sites), budget)) is not None:
-                self._search.assign(self._plain.problem.nearest_placement(sites), budget)
+            if (sites := self._relaxation.rounded(len(start.sites), quota)) is not None:
+                self._search.assign(self._plain.problem.nearest_placement(sites), quota)
 
     @property
     def _is_priced(self) -> bool:
@@ -141,32 +141,32 @@ class OwnRowsMinimiser(Minimising[Objective]):
     def _is_pricing(self) -> bool:
         return self._relaxation is not None and not self._relaxation.is_solved
 
-    def _improve(self, budget: Budget) -> None:
+    def _improve(self, quota: Quota) -> None:
         """A small model goes to its proof first, as does one whose relaxation has no solution."""
         has_failed = self._relaxation is not None and self._relaxation.has_failed
         if self._effort == 1 and (self._model.whole.pairs <= _SMALL or has_failed):
             return
         if self._is_pricing:
-            budget = budget.allow(self._effort * _RELAXATION_WORK / 2)
+            quota = quota.allow(self._effort * _RELAXATION_WORK / 2)
         failures = 0
-        while not (budget.expired or self._proof.is_proven):
+        while not (quota.expired or self._proof.is_proven):
             before = self._proof.best
             servers = len(before.placement.sites) if before else 0
             patience = _PATIENCE * self._effort * max(servers, _FEWEST_SERVERS)
-            if failures > patience or not self._search.improve(budget):
+            if failures > patience or not self._search.improve(quota):
                 break
             failures = failures + 1 if self._proof.best is before else 0
 
-    def _prove(self, objective: Objective, budget: Budget, tolerance: float) -> None:
+    def _prove(self, objective: Objective, quota: Quota, tolerance: float) -> None:
         """Under `W` or `R`, HiGHS does far better on one cap or reach at a time."""
         engine, proof = self._engine, self._proof
         if engine is not None and proof.best is not None:
             engine.offer(proof.best.placement)
         suits_whole = proof.best and proof.can_be_built and not self._model.has_largest
         if engine is not None and not suits_whole:
-            engine.minimise(objective, budget, tolerance)
+            engine.minimise(objective, quota, tolerance)
         elif proof.can_be_built:
-            proof.minimise(budget, tolerance)
+            proof.minimise(quota, tolerance)
 
 
 class _WithoutRows:
@@ -187,11 +187,11 @@ class _WithoutRows:
             space = Workspace.of(scale(instance), plain.asked, plain.settings)
             self._minimiser = MINIMISERS[type(self._objective)](instance, space)
 
-    def minimise(self, budget: Budget) -> None:
+    def minimise(self, quota: Quota) -> None:
         if self._restated:
-            self._restated.minimise(budget, 0.0)
+            self._restated.minimise(quota, 0.0)
         else:
-            self._minimiser.minimise(self._objective, budget, 0.0)
+            self._minimiser.minimise(self._objective, quota, 0.0)
 
     def _verdict(self) -> Verdict:
         return self._restated.judge() if self._restated else self._minimiser.judge(self._objective)

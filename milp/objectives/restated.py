@@ -17,7 +17,7 @@ from edgeplace.problem.metrics.matrix import MatrixMetric
 from edgeplace.problem.objectives.base import Objective
 from edgeplace.problem.objectives.terms import COST_ALONE, Terms
 from edgeplace.problem.placement import Placement
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.instance import ScaledInstance
 from edgeplace.problem.scaled.scaling import scale
 from edgeplace.problem.servers import Servers
@@ -34,8 +34,8 @@ class CostMinimiser(Minimiser[Kind]):
     @abstractmethod
     def scaled(cls, instance: Instance) -> ScaledInstance: ...
 
-    def minimise(self, objective: Kind, budget: Budget, tolerance: float) -> None:
-        minimise(self.space, COST_ALONE, budget, tolerance)
+    def minimise(self, objective: Kind, quota: Quota, tolerance: float) -> None:
+        minimise(self.space, COST_ALONE, quota, tolerance)
 
     def judge(self, objective: Kind) -> Verdict:
         return judge(self.space.ledger, COST_ALONE)

@@ -9,7 +9,7 @@ from edgeplace.problem.checker import measure
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives.base import Objective
 from edgeplace.problem.placement import Placement
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.archive import Archive
 from edgeplace.problem.scaled.instance import ScaledInstance
 from edgeplace.problem.servers import ANY, Servers
@@ -33,32 +33,32 @@ class TieBreaker:
         self._minimiser = MINIMISERS[type(objective)]
         self._problem = self._minimiser.equals_of(instance, plain, objective, start)
 
-    def run(self, n: Servers, seed: int, budget: Budget) -> Placement:
-        budget = budget.allow(_WORK)
+    def run(self, n: Servers, seed: int, quota: Quota) -> Placement:
+        quota = quota.allow(_WORK)
         self._consider(self._problem.nearest_placement(self.best.sites))
-        if self._problem.metric.is_dense and not self._problem.list_neighbours(budget):
+        if self._problem.metric.is_dense and not self._problem.list_neighbours(quota):
             return self.best
         if n == ANY:
-            self._close_sites(seed, budget)
+            self._close_sites(seed, quota)
         if self._minimiser.ignores_cost(self._objective):
             searcher = Searcher(Archive(self._problem, len(self.best.sites)), seed)
             searcher.archive.offer(self.best)
-            searcher.under_cap(math.inf, _ROUNDS, budget)
+            searcher.under_cap(math.inf, _ROUNDS, quota)
             self._consider_all(searcher.archive)
         return self.best
 
-    def _close_sites(self, seed: int, budget: Budget) -> None:
+    def _close_sites(self, seed: int, quota: Quota) -> None:
         """Close twice as many after each success, and a single one after a failure."""
         problem, stride = self._problem, 1
-        while stride and not budget.expired:
+        while stride and not quota.expired:
             before, count = len(self.best.sites), len(self.best.sites) - stride
             if count >= max(problem.fixed.sum(), 1):
                 searcher = Searcher(Archive(problem, count), seed)
                 if math.isfinite(searcher.archive.counted_load):
-                    sites = resized(problem, self.best, count, searcher.rng, budget)
+                    sites = resized(problem, self.best, count, searcher.rng, quota)
                     searcher.archive.offer(problem.nearest_placement(sites))
-                    searcher.from_sites(sites, math.inf, budget)
-                    searcher.under_cap(math.inf, _ROUNDS, budget)
+                    searcher.from_sites(sites, math.inf, quota)
+                    searcher.under_cap(math.inf, _ROUNDS, quota)
                     self._consider_all(searcher.archive)
             stride = 2 * stride if len(self.best.sites) < before else int(stride > 1)
 

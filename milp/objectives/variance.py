@@ -21,7 +21,7 @@ from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives.terms import COST_ALONE, Terms
 from edgeplace.problem.objectives.weighted_variance import WeightedVariance
 from edgeplace.problem.placement import Placement
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.instance import ScaledInstance
 from edgeplace.problem.scaled.spread import Spreads
 from edgeplace.problem.servers import Servers
@@ -41,35 +41,35 @@ class VarianceMinimiser(Minimiser[WeightedVariance]):
         self.hull = Hull(plain.ledger)
         self._lambdas: dict[WeightedVariance, _AtLambda] = {}  # the latest is last
 
-    def minimise(self, objective: WeightedVariance, budget: Budget, tolerance: float) -> None:
+    def minimise(self, objective: WeightedVariance, quota: Quota, tolerance: float) -> None:
         plain = self.plain
-        find_first(plain, budget)
+        find_first(plain, quota)
         if not plain.archive.points:
             return
         if not objective.per_variance:
             self.hull.ledger(objective)  # so that its bound is a line of the hull
-            minimise(plain, Terms(objective.per_cost), budget, tolerance)
+            minimise(plain, Terms(objective.per_cost), quota, tolerance)
             return
         if plain.problem.whole_costs and objective.per_cost and not self._lambdas:
             # With the least cost known, few values lie below the best.
-            settle_cap(plain, Cheapest(plain.archive), plain.ledger.top, budget.allow(_COST_WORK))
+            settle_cap(plain, Cheapest(plain.archive), plain.ledger.top, quota.allow(_COST_WORK))
         ledger = self.hull.ledger(objective)
         if (work := self._lambdas.pop(objective, None)) is None:
             work = _AtLambda(Workspace(ledger, plain.settings), {})
-            self._start(work.space, budget)
+            self._start(work.space, quota)
         kept = min(max(_MOST_PAIRS // math.prod(plain.problem.metric.shape), 1), _MOST_KEPT)
         self._lambdas = dict([*self._lambdas.items(), (objective, work)][-kept:])
         if tolerance not in work.by_tolerance:
             goal = Cheapest(ledger.archive, tolerance)
             work.by_tolerance[tolerance] = Intervals(work.space, goal, ledger.top, ledger.top)
-        work.by_tolerance[tolerance].settle(budget)
+        work.by_tolerance[tolerance].settle(quota)
 
-    def _start(self, space: Workspace, budget: Budget) -> None:
+    def _start(self, space: Workspace, quota: Quota) -> None:
         """Take the multipliers of the nearest λ, and search before a bound is aimed at a cutoff."""
         problem, top = space.problem, space.ledger.top
         if not Cheapest(space.archive).is_open(top, space.ledger.bound_at(top)):
             return
-        space.searcher.under_cap(top, 1, budget)
+        space.searcher.under_cap(top, 1, quota)
 
         def distance(other: Workspace) -> float:
             return abs(math.log(other.problem.spread_weight / problem.spread_weight))

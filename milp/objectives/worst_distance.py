@@ -10,7 +10,7 @@ from edgeplace.problem.checker import measure
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives.base import Objective
 from edgeplace.problem.placement import Placement
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.archive import archive_for
 from edgeplace.problem.scaled.instance import ScaledInstance
 from edgeplace.problem.scaled.nearest_archive import NearestArchive
@@ -24,8 +24,8 @@ class WorstDistanceMinimiser(Minimiser[Objective]):
         super().__init__(instance, plain)
         self._search = ReachSearch(plain)
 
-    def minimise(self, objective: Objective, budget: Budget, tolerance: float) -> None:
-        self._search.minimise(budget, tolerance)
+    def minimise(self, objective: Objective, quota: Quota, tolerance: float) -> None:
+        self._search.minimise(quota, tolerance)
 
     def judge(self, objective: Objective) -> Verdict:
         return self._search.ledger.judge()
@@ -59,13 +59,13 @@ class _ShrinkingSearch(LocalSearch):
         self._archive, self._shrinker = archive, Shrinker(archive, seed)
         self._least = float(archive.problem.metric.to_nearest_site().max())
 
-    def start(self, placement: Placement | None, budget: Budget) -> None:
+    def start(self, placement: Placement | None, quota: Quota) -> None:
         if placement is not None:
             self._archive.offer(placement)
-        self._shrinker.start(budget)
+        self._shrinker.start(quota)
 
-    def make_round(self, budget: Budget) -> None:
-        self._shrinker.shrink(self._least, budget.allow(_ROUND_WORK))
+    def make_round(self, quota: Quota) -> None:
+        self._shrinker.shrink(self._least, quota.allow(_ROUND_WORK))
 
     @property
     def value(self) -> float:

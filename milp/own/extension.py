@@ -22,7 +22,7 @@ from edgeplace.problem.display import FrozenDict
 from edgeplace.problem.objectives.base import Objective
 from edgeplace.problem.own_model import ModelScore, OwnModel, UndecidedError
 from edgeplace.problem.placement import Placement
-from edgeplace.problem.runtime.budget import Budget, hearing_ctrl_c
+from edgeplace.problem.runtime.quota import Quota, hearing_ctrl_c
 from edgeplace.problem.servers import ANY
 
 _MOST_SITE_CELLS = 20_000_000  # rows by sites; more rows than that are left to HiGHS
@@ -67,10 +67,10 @@ class Extension(OwnModel):
         self.has_largest = self.first_free < self.first_own
         self.mentions_largest = bool(self.rows.terms_on(largest).any())
         self.keeps_objective = self._has_same_costs() and not self.mentions_largest
-        self._budget: Budget | None = None
+        self._quota: Quota | None = None
         floor = self.first_free if self.has_largest else None
         self._scorer = Scorer(stated, self.first_free, floor, self._demanded, self.rows)
-        self._scorer.free.refuse_unbounded(Budget())
+        self._scorer.free.refuse_unbounded(Quota())
         self._sort_out_site_rows()
         self.has_other_rows = bool(len(self.other_rows)) or self._scorer.free.has_empty_range
         self.route = (
@@ -122,19 +122,19 @@ class Extension(OwnModel):
         return demands(self) == demands(other)
 
     @contextmanager
-    def within(self, budget: Budget) -> Iterator[None]:
-        before, self._budget = self._budget, budget
+    def within(self, quota: Quota) -> Iterator[None]:
+        before, self._quota = self._quota, quota
         self._scorer.forget_doubts()
         try:
             with suppress(UndecidedError):
                 yield
         finally:
-            self._budget = before
+            self._quota = before
 
     @contextmanager
-    def _scoring(self) -> Iterator[Budget]:
-        with nullcontext() if self._budget else hearing_ctrl_c():
-            yield self._budget or Budget(self.seconds)
+    def _scoring(self) -> Iterator[Quota]:
+        with nullcontext() if self._quota else hearing_ctrl_c():
+            yield self._quota or Quota(self.seconds)
 
     def columns_of(self, client: Ints, site: Ints) -> Ints:
         """Return each pair's column, or -1 if the function did not use it."""
@@ -156,14 +156,14 @@ class Extension(OwnModel):
         return Given(ones, largest)
 
     def allows(self, sites: Ints, site_of: Ints) -> bool:
-        with self._scoring() as budget:
-            return self._scorer.allows(self._given(sites, site_of), budget)
+        with self._scoring() as quota:
+            return self._scorer.allows(self._given(sites, site_of), quota)
 
     def score(self, sites: Ints, site_of: Ints) -> ModelScore:
         given = self._given(sites, site_of)
-        with self._scoring() as budget:
-            scored = self._scorer.scored(given, budget)
-            violations = self._scorer.violations(scored, budget)
+        with self._scoring() as quota:
+            scored = self._scorer.scored(given, quota)
+            violations = self._scorer.violations(scored, quota)
         values, is_best, _ = scored.completion
         usual = self._usual_costs(site_of)
         if values is None or np.isinf(usual).any():  # the checker reports a pair that is too far
@@ -189,8 +189,8 @@ class Extension(OwnModel):
             self._given(placement.sites, placement.site_of),
             self._usual_costs(placement.site_of),
         )
-        with self._scoring() as budget:
-            free = self._scorer.scored(given, budget).completion.values
+        with self._scoring() as quota:
+            free = self._scorer.scored(given, quota).completion.values
         assert free is not None
         values, ours = np.zeros(len(self.costs)), slice(self.first_own)
         values[given.ones], values[list(free)] = 1.0, list(free.values())

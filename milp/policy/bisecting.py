@@ -12,7 +12,7 @@ from edgeplace.milp.proof.goals import Cheapest
 from edgeplace.milp.proof.worst_distance import ReachLedger
 from edgeplace.problem.placement import TIE
 from edgeplace.problem.runtime import work
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 
 _FIRST_WORK = 0.02  # for the search, and for each try at a proof; it doubles when nothing moves
 _FITTING = 4.0  # times that for the engine, which searches too
@@ -44,15 +44,15 @@ class ReachSearch:
         self._is_beyond_trees = plain.is_large and is_fitted
         self._fittings: dict[tuple[float, bool], tuple[Workspace, Intervals]] = {}  # latest last
 
-    def minimise(self, budget: Budget, tolerance: float) -> None:
+    def minimise(self, quota: Quota, tolerance: float) -> None:
         archive, ledger, shrinker = self._archive, self.ledger, self._shrinker
         metric = archive.problem.metric
         if not len(shrinker.core):
-            shrinker.start(budget)
+            shrinker.start(quota)
             if metric.is_dense or not metric.far_pairs_are_slow:
                 ledger.share_servers(shrinker.core)
         if archive.best is None:
-            find_first(self._plain, budget)
+            find_first(self._plain, quota)
             for point in self._plain.archive.points:
                 archive.offer(point.placement)
 
@@ -62,23 +62,23 @@ class ReachSearch:
 
         def is_open() -> bool:
             is_short = ledger.least <= wanted() and ledger.least < archive.worst_distance
-            return archive.best is not None and is_short and not budget.expired
+            return archive.best is not None and is_short and not quota.expired
 
         while is_open():
             before, share = archive.worst_distance, _SEARCHING if self._is_beyond_trees else 1.0
-            shrinker.shrink(ledger.least, budget.allow(share * self._allowance))
+            shrinker.shrink(ledger.least, quota.allow(share * self._allowance))
             if self._is_beyond_trees and archive.worst_distance < _STILL_FALLING * before:
                 continue
             if is_open() and (self._allowance > _COVERS_ALONE or not shrinker.covers_suffice):
-                self._service.raise_bound(wanted(), budget.allow(_SERVING * self._allowance))
-            if is_open() and not self._decide(reach := metric.longest_within(wanted()), budget):
-                self._raise_bound(reach, budget)
+                self._service.raise_bound(wanted(), quota.allow(_SERVING * self._allowance))
+            if is_open() and not self._decide(reach := metric.longest_within(wanted()), quota):
+                self._raise_bound(reach, quota)
                 self._allowance *= 2
 
-    def _raise_bound(self, undecided: float, budget: Budget) -> None:
+    def _raise_bound(self, undecided: float, quota: Quota) -> None:
         """Shorter reaches are easier to rule out, and a run that is cut off needs some bound."""
         metric = self._archive.problem.metric
-        turn, failures = budget.allow(self._allowance), 0
+        turn, failures = quota.allow(self._allowance), 0
         while failures < 2 and not turn.expired:
             least, highest = self.ledger.least, min(undecided, self._shrinker.next_reach)
             if highest - least < 1e-3 * highest:
@@ -86,22 +86,22 @@ class ReachSearch:
             if not self._decide(middle := metric.longest_within((least + highest) / 2), turn):
                 undecided, failures = middle, failures + 1
 
-    def _decide(self, reach: float, budget: Budget) -> bool:
+    def _decide(self, reach: float, quota: Quota) -> bool:
         """Return whether the reach is ruled out, or a placement within it is found."""
 
         def is_decided() -> bool:
             return not self.ledger.least <= reach < self._archive.worst_distance
 
         if reach < self._covered:
-            turn = budget.allow(self._allowance)
+            turn = quota.allow(self._allowance)
             if self._shrinker.cover_lazily(reach, turn, self.ledger.cover) is not None:
                 self._covered = reach
         if self._shrinker.covers_suffice or self._is_beyond_trees:
             return is_decided()
         if not is_decided():
-            self._fit_within(reach, False, budget.allow(_FITTING * self._allowance))
+            self._fit_within(reach, False, quota.allow(_FITTING * self._allowance))
         if not is_decided() and self._counting_suits:
-            self._fit_within(reach, True, budget.allow(_FITTING * self._allowance))
+            self._fit_within(reach, True, quota.allow(_FITTING * self._allowance))
         return is_decided()
 
     @property
@@ -111,10 +111,10 @@ class ReachSearch:
         is_crowded = problem.clients <= _CROWDED * archive.n and archive.fewest == archive.n
         return is_crowded and problem.metric.is_dense and problem.caps_bind(math.inf)
 
-    def _fit_within(self, reach: float, by_count: bool, budget: Budget) -> None:
+    def _fit_within(self, reach: float, by_count: bool, quota: Quota) -> None:
         """Minimise the demand beyond the reach until that is 0, or the servers until N do."""
         problem, n = self._archive.problem, self._archive.n
-        if problem.metric.is_dense and not problem.list_neighbours(budget):
+        if problem.metric.is_dense and not problem.list_neighbours(quota):
             return
         if (fitting := self._fittings.pop((reach, by_count), None)) is None:
             issue = self.ledger.counting_servers if by_count else self.ledger.counting_beyond
@@ -123,7 +123,7 @@ class ReachSearch:
             fitting = space, Intervals(space, goal, top, top)
         self._fittings = dict([*self._fittings.items(), ((reach, by_count), fitting)][-_MOST_KEPT:])
         space, intervals = fitting
-        intervals.settle(budget)
+        intervals.settle(quota)
         self.ledger.learn(space.ledger)
         for point in space.archive.points:
             self._archive.offer(with_more_servers(problem, point.placement, self._archive.fewest))

@@ -9,7 +9,7 @@ from edgeplace.milp.policy.workspace import Workspace
 from edgeplace.milp.proof.goals import Goal
 from edgeplace.milp.proof.interval import CapInterval
 from edgeplace.problem.runtime import work
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.runtime.threads import side_by_side
 
 _OFF_CENTRE = 0.25  # of its width, that a split may lie from the middle on first sight
@@ -42,37 +42,37 @@ class Intervals:
             high -= 1
         self._add(low, high)
 
-    def settle(self, budget: Budget) -> bool:
-        """Work until the goal is met or the budget ends. Return whether it is met."""
+    def settle(self, quota: Quota) -> bool:
+        """Work until the goal is met or the quota ends. Return whether it is met."""
         space, team = self._space, len(self._space.searchers)
-        alone = budget.allow(math.inf if team == 1 else INTERVALS.work_alone - self._spent)
+        alone = quota.allow(math.inf if team == 1 else INTERVALS.work_alone - self._spent)
         self._lead(Worker(0, 1, space.searcher), alone)
         self._spent += alone.spent
-        if team > 1 and self._pieces and not budget.expired:
+        if team > 1 and self._pieces and not quota.expired:
             leader, *others = (Worker(k, team, each) for k, each in enumerate(space.searchers))
             helpers = [partial(self._help, worker) for worker in others]
-            side_by_side([partial(self._lead, leader), *helpers], budget)
-        return self._weakest(budget) is None
+            side_by_side([partial(self._lead, leader), *helpers], quota)
+        return self._weakest(quota) is None
 
     def _add(self, low: float, high: float) -> _Piece:
         added = _Piece(self._space, CapInterval(self._space.ledger, self._goal, low, high))
         self._pieces = [*self._pieces, added]  # replaced whole, as helpers read it
         return added
 
-    def _lead(self, worker: Worker, budget: Budget) -> None:
-        while (worst := self._weakest(budget)) and not budget.expired:
+    def _lead(self, worker: Worker, quota: Quota) -> None:
+        while (worst := self._weakest(quota)) and not quota.expired:
             if self._space.problem.dearest_to_heed(worst.interval.cutoff) < worst.dearest:
                 worst.start(self._space)  # its multipliers were made for far higher costs
             if self._is_too_wide(worst):
                 worst = self._split(worst)
-            if not worst.schedule.take_turn(worker, budget):
+            if not worst.schedule.take_turn(worker, quota):
                 return
 
-    def _help(self, worker: Worker, budget: Budget) -> None:
-        while not budget.expired:
+    def _help(self, worker: Worker, quota: Quota) -> None:
+        while not quota.expired:
             worst_first = sorted(self._pieces, key=_urgency, reverse=True)
             piece = next((each for each in worst_first if not each.interval.settled), None)
-            if piece is None or not piece.schedule.take_turn(worker, budget):
+            if piece is None or not piece.schedule.take_turn(worker, quota):
                 return
 
     def _split(self, whole: _Piece) -> _Piece:
@@ -92,12 +92,12 @@ class Intervals:
         whole.jump = lower.jump = jump
         return lower
 
-    def _weakest(self, budget: Budget) -> _Piece | None:
+    def _weakest(self, quota: Quota) -> _Piece | None:
         """Narrow intervals, worst first, until one is still the worst. Drop the settled ones."""
         fresh = set()
         while self._pieces and (worst := max(self._pieces, key=_urgency)) not in fresh:
             stairs = worst.interval.narrow()
-            budget.spend(work.CALL + len(stairs) * work.STAIR)
+            quota.spend(work.CALL + len(stairs) * work.STAIR)
             if stairs:
                 worst.gap = max(self._goal.gap(low, bound) for low, _, bound in stairs)
                 fresh.add(worst)
@@ -121,5 +121,5 @@ def _urgency(piece: _Piece) -> tuple[float, float]:
     return piece.gap, piece.interval.high
 
 
-def settle_cap(space: Workspace, goal: Goal, cap: float, budget: Budget) -> bool:
-    return Intervals(space, goal, cap, cap).settle(budget)
+def settle_cap(space: Workspace, goal: Goal, cap: float, quota: Quota) -> bool:
+    return Intervals(space, goal, cap, cap).settle(quota)

@@ -14,58 +14,56 @@ from edgeplace.milp.proof.interval import CapInterval
 from edgeplace.milp.proof.limits.servers import count_servers
 from edgeplace.problem.objectives.terms import Terms
 from edgeplace.problem.placement import TIE
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.runtime.threads import side_by_side
 
 _FIRST_ROUNDS = 4  # of the local search, before both terms are bounded
 
 
-def minimise(space: Workspace, terms: Terms, budget: Budget, tolerance: float = 0.0) -> None:
-    """Work until the least value is proven, within the tolerance, or the budget ends."""
+def minimise(space: Workspace, terms: Terms, quota: Quota, tolerance: float = 0.0) -> None:
+    """Work until the least value is proven, within the tolerance, or the quota ends."""
     problem, archive, ledger = space.problem, space.archive, space.ledger
     slow_start = problem.clients * problem.sites > SIZE.slow_sorting
     if terms.per_load and slow_start and not (archive.points or ledger.infeasible):
-        space.searcher.improve(terms, 0, budget)
+        space.searcher.improve(terms, 0, quota)
     if problem.opening.any() and not problem.is_certified:
         count_servers(ledger)
-    find_first(space, budget)
+    find_first(space, quota)
     if not archive.points:
         return
     if terms.per_cost and terms.per_load:
-        _minimise_both(space, WeightedGoal(archive, tolerance, terms=terms), budget)
+        _minimise_both(space, WeightedGoal(archive, tolerance, terms=terms), quota)
     elif terms.per_load:
-        _minimise_load(space, terms, tolerance, budget)
+        _minimise_load(space, terms, tolerance, quota)
     elif terms.per_cost:
-        settle_cap(space, Cheapest(archive, tolerance), ledger.top, budget)
+        settle_cap(space, Cheapest(archive, tolerance), ledger.top, quota)
 
 
-def _minimise_load(space: Workspace, terms: Terms, tolerance: float, budget: Budget) -> None:
+def _minimise_load(space: Workspace, terms: Terms, tolerance: float, quota: Quota) -> None:
     allowed = max(tolerance - TIE, 0.0) / (terms.per_load * space.problem.load_unit)
-    minimise_load(
-        space, budget, lambda load: load - allowed * space.archive.value(terms, 0.0, load)
-    )
+    minimise_load(space, quota, lambda load: load - allowed * space.archive.value(terms, 0.0, load))
 
 
-def _minimise_both(space: Workspace, goal: WeightedGoal, budget: Budget) -> None:
+def _minimise_both(space: Workspace, goal: WeightedGoal, quota: Quota) -> None:
     """A good placement and a bound with no cap leave only a narrow interval of caps open."""
     ledger = space.ledger
     if CapInterval(ledger, goal, 0.0, ledger.top).settled:
         return
-    space.searcher.improve(goal.terms, 1 if space.is_large else _FIRST_ROUNDS, budget)
+    space.searcher.improve(goal.terms, 1 if space.is_large else _FIRST_ROUNDS, quota)
     if not ledger.bound_at(ledger.top):
         polish = [partial(each.improve, goal.terms, math.inf) for each in space.searchers[1:]]
-        side_by_side([partial(_bound_loosest, space), *(polish if space.is_large else [])], budget)
-    Intervals(space, goal, ledger.least_load, ledger.top).settle(budget)
+        side_by_side([partial(_bound_loosest, space), *(polish if space.is_large else [])], quota)
+    Intervals(space, goal, ledger.least_load, ledger.top).settle(quota)
 
 
-def _bound_loosest(space: Workspace, budget: Budget) -> None:
+def _bound_loosest(space: Workspace, quota: Quota) -> None:
     """Bound the cost under the highest cap, which bounds it under every cap.
 
     That gets one short turn. With no full matrix it runs to its end, since bounds under lower caps
     are then slow and add little.
     """
     loosest = CapInterval(space.ledger, Cheapest(space.archive), space.ledger.top, space.ledger.top)
-    turn = budget.allow(STEPS.bound.first) if space.problem.metric.is_dense else budget
+    turn = quota.allow(STEPS.bound.first) if space.problem.metric.is_dense else quota
     for step in space.settings.steps(space, loosest):
         if isinstance(step, Bound):
             step.work(Worker(0, 1, space.searcher), turn)

@@ -5,20 +5,20 @@ from edgeplace.milp.policy.steps import plain_branching
 from edgeplace.milp.policy.workspace import Settings, Workspace
 from edgeplace.milp.proof.goals import Cheapest
 from edgeplace.problem.placement import Placement
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.instance import ScaledInstance
 
 _WORK = 0.01  # per region
 
 
 def solve_region(
-    problem: ScaledInstance, cap: float, start: Placement, budget: Budget
+    problem: ScaledInstance, cap: float, start: Placement, quota: Quota
 ) -> Placement | None:
     space = Workspace.of(problem, len(start.sites), Settings(plain_branching))
     space.archive.offer(start)
     if space.archive.under(cap) is None:
         return None
     cap = min(cap, space.ledger.top)
-    settle_cap(space, Cheapest(space.archive), cap, budget.allow(_WORK))
+    settle_cap(space, Cheapest(space.archive), cap, quota.allow(_WORK))
     best = space.archive.under(cap)
     return None if best is None else best.placement

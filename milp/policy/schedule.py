@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from edgeplace.heuristics.search.searcher import Searcher
 from edgeplace.problem.runtime import work
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 
 _OVERRUN = 2.0  # a step that takes so many times its turn cannot stop sooner
 
@@ -44,7 +44,7 @@ class Step(ABC):
         """
 
     @abstractmethod
-    def work(self, worker: Worker, budget: Budget) -> None: ...
+    def work(self, worker: Worker, quota: Quota) -> None: ...
 
     @property
     def needs_whole_interval(self) -> bool:
@@ -65,7 +65,7 @@ class Schedule:
     def needs_whole_interval(self) -> bool:
         return any(step.needs_whole_interval for step in self._steps)
 
-    def take_turn(self, worker: Worker, budget: Budget) -> bool:
+    def take_turn(self, worker: Worker, quota: Quota) -> bool:
         """Give one turn to the step that is furthest behind its share, counting this turn.
 
         Return False if no step is of use.
@@ -84,9 +84,9 @@ class Schedule:
         if not offers:
             return False
         *_, length, step = min(offers)
-        turn = budget.allow(length)
+        turn = quota.allow(length)
         step.work(worker, turn)
-        budget.spend(work.TURN)
+        quota.spend(work.TURN)
         if turn.spent > _OVERRUN * length:
             shortest[type(step)] = (shortest.get(type(step), 0.0) + turn.spent) / 2
         # A step that had nothing to do waits as long as if it had.

@@ -15,7 +15,7 @@ from edgeplace.milp.proof.verdicts import Verdict
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.metrics.base import chunks
 from edgeplace.problem.placement import TIE
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.archive import archive_for
 from edgeplace.problem.scaled.nearest_archive import NearestArchive
 from edgeplace.problem.sealed import Sealed
@@ -54,11 +54,11 @@ class ReachLedger(Sealed):
             metric = ledger.problem.metric
             self._rule_out(reach, metric.matrix if metric.is_dense else None)
 
-    def cover(self, clients: Ints, reach: float, budget: Budget) -> Ints | None:
+    def cover(self, clients: Ints, reach: float, quota: Quota) -> Ints | None:
         """Return up to N sites that reach these clients. If it takes more, rule the reach out."""
         problem, n = self.archive.problem, self.archive.n
         distances = problem.metric.between(np.array(clients, np.int64), np.arange(problem.sites))
-        cover = least_cover(problem, budget, n, distances <= reach)
+        cover = least_cover(problem, quota, n, distances <= reach)
         if cover.bound > n:
             self._rule_out(reach, distances)
         return cover.sites if cover.sites is not None and len(cover.sites) <= n else None

@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 from types import FunctionType
 from typing import Any, TypeVar, cast
 
-from edgeplace.problem.runtime import budget, clock, first_run
+from edgeplace.problem.runtime import clock, first_run, quota
 
 with clock.paused():
     import numba
@@ -134,7 +134,7 @@ class _Report:
         self._depth += 1
         gc.disable()  # it would sift numba's many objects again and again
         try:
-            with budget.hearing_ctrl_c():
+            with quota.hearing_ctrl_c():
                 yield
             self._functions += 1
             self._tell()

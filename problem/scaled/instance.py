@@ -17,7 +17,7 @@ from edgeplace.problem.metrics.matrix import MatrixMetric
 from edgeplace.problem.objectives.weighted_variance import is_rounding
 from edgeplace.problem.own_model import OwnModel
 from edgeplace.problem.placement import TIE, Placement, own_sites
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.ladder import NO_LADDER, Ladder, slack
 from edgeplace.problem.scaled.site_rows import SiteRows, as_matrix, on_sites
 
@@ -165,7 +165,7 @@ class ScaledInstance:
         unlisted = list(chunks(np.arange(self.clients), count))
         return np.empty((self.clients, count), np.int32), np.empty((self.clients, count)), unlisted
 
-    def list_neighbours(self, budget: Budget) -> bool:
+    def list_neighbours(self, quota: Quota) -> bool:
         """Work on `near`, which takes seconds on a large problem. Return whether it is ready."""
         sites, costs, unlisted = self._lists
         while unlisted:
@@ -175,7 +175,7 @@ class ScaledInstance:
             unlisted.pop()
             if not unlisted:
                 frozen(sites), frozen(costs)
-            if budget.expired:
+            if quota.expired:
                 break
         return self.is_listed
 
@@ -187,7 +187,7 @@ class ScaledInstance:
     def near(self) -> tuple[Ints, Floats]:
         """Each client's sites, nearest first, and their costs. All sites if the metric is dense."""
         if not self.is_listed:
-            self.list_neighbours(Budget())
+            self.list_neighbours(Quota())
         return self._lists[:2]
 
     @cached_property

@@ -17,8 +17,8 @@ import psutil
 
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.runtime import clock
-from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.runtime.processes import kill_family, start_module
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.solving.custom.heuristic import Answer, Call, Heuristic
 
 _LEAST_LOADING_SECONDS = 15.0  # imports may take this long, however short the time limit
@@ -34,34 +34,34 @@ def call(
     heuristic: Heuristic,
     instance: Instance | None,
     asked: Call | None,
-    budget: Budget,
+    quota: Quota,
     keeps: Callable[[Answer], bool] = bool,
 ) -> Answer:
-    """`keeps` is shown each yielded placement. Start-up takes nothing from the budget."""
+    """`keeps` is shown each yielded placement. Start-up takes nothing from the quota."""
     if known := _never_loaded.get(heuristic):
         return known
-    if budget.cancelled:
+    if quota.cancelled:
         return _INTERRUPTED
     child = _take(heuristic)
     try:
         with clock.paused():
             child.send(instance, asked, keeps)
-            refusal = child.wait_until_ready(budget)
-        if refusal and not budget.expired:
+            refusal = child.wait_until_ready(quota)
+        if refusal and not quota.expired:
             _never_loaded[heuristic] = refusal
-        answer = refusal or child.wait_for_answer(budget)
+        answer = refusal or child.wait_for_answer(quota)
     except KeyboardInterrupt:  # how Ctrl-C arrives while the clock is paused
-        if not budget.cancelled:
+        if not quota.cancelled:
             raise
         return _INTERRUPTED
     finally:
         _put_back(child)
-    return _INTERRUPTED if answer.failure and budget.cancelled else answer
+    return _INTERRUPTED if answer.failure and quota.cancelled else answer
 
 
 def parameters_of(heuristic: Heuristic) -> list[str] | None:
     """Return the keywords that a function takes. None if it takes any, or does not load."""
-    return call(heuristic, None, None, Budget(_LEAST_LOADING_SECONDS)).parameters
+    return call(heuristic, None, None, Quota(_LEAST_LOADING_SECONDS)).parameters
 
 
 class _Child:
@@ -120,26 +120,26 @@ class _Child:
                     self._yielded.append(reply)
             self._replies.put(reply)
 
-    def wait_until_ready(self, budget: Budget) -> Answer | None:
-        seconds = max(budget.remaining, _LEAST_LOADING_SECONDS)
+    def wait_until_ready(self, quota: Quota) -> Answer | None:
+        seconds = max(quota.remaining, _LEAST_LOADING_SECONDS)
         deadline = time.monotonic() + seconds
         try:
-            return self._next_reply(lambda: budget.cancelled or time.monotonic() > deadline)
+            return self._next_reply(lambda: quota.cancelled or time.monotonic() > deadline)
         except TimeoutError:
             failure = f"was still loading after {seconds:.0f} s."
         except ChildProcessError as error:
             failure = f"could not be loaded: it {error}"
         return Answer(failure=failure, lasting=False)
 
-    def wait_for_answer(self, budget: Budget) -> Answer:
+    def wait_for_answer(self, quota: Quota) -> Answer:
         try:
-            answer = self._next_reply(lambda: budget.expired)
+            answer = self._next_reply(lambda: quota.expired)
         except TimeoutError:
             if yielded := tuple(self._yielded):
-                return Answer(seconds=budget.elapsed, many=yielded, heeds_time=True)
-            return Answer(failure="gave no answer in the time limit.", seconds=budget.elapsed)
+                return Answer(seconds=quota.elapsed, many=yielded, heeds_time=True)
+            return Answer(failure="gave no answer in the time limit.", seconds=quota.elapsed)
         except ChildProcessError as error:
-            return Answer(failure=str(error), seconds=budget.elapsed)
+            return Answer(failure=str(error), seconds=quota.elapsed)
         assert answer is not None
         self.busy = False
         return answer if answer.failure else answer._replace(many=(*self._yielded, *answer.many))

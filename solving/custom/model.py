@@ -15,7 +15,7 @@ from edgeplace.problem.errors import InputError
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives.base import Objective
 from edgeplace.problem.runtime import clock
-from edgeplace.problem.runtime.budget import hearing_ctrl_c
+from edgeplace.problem.runtime.quota import hearing_ctrl_c
 from edgeplace.problem.servers import ANY, Servers
 from edgeplace.solving.custom.from_file import from_file
 from edgeplace.solving.custom.heuristic import Heuristic

@@ -15,7 +15,7 @@ from edgeplace.heuristics.search.coverage import CoverageAnnealer
 from edgeplace.heuristics.search.fitting.fitter import Fitter
 from edgeplace.heuristics.search.fitting.greedy import greedy_placement
 from edgeplace.problem.checker import measure
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.archive import Archive
 from edgeplace.problem.scaled.scaling import scale
 from edgeplace.solving.requests import as_placement
@@ -23,13 +23,13 @@ from edgeplace.solving.requests import as_placement
 
 def test_greedy_opens_at_the_heaviest_and_takes_the_nearest_that_fit():
     problem = scale(line([2, 5, 4, 1, 3], capacity=8, max_distance=2))
-    assert greedy_placement(problem, Budget()).site_of.tolist() == [1, 1, 2, 1, 2]
+    assert greedy_placement(problem, Quota()).site_of.tolist() == [1, 1, 2, 1, 2]
 
 
 def test_a_greedy_placement_keeps_the_limits():
     built = 0
     for instance in (random_case(seed, 3, 12).instance for seed in range(150)):
-        placement = greedy_placement(problem := scale(instance), Budget())
+        placement = greedy_placement(problem := scale(instance), Quota())
         if placement is not None and problem.usable[problem.fixed].all():
             assert not measure(instance, placement).violations, instance.name
             built += 1
@@ -47,7 +47,7 @@ def test_the_fitter_meets_the_least_load_and_the_least_reach():
         load, reach = front[0][0], least_by_count(instance, "worst-distance")[n]
         for limit in ({"cap": round(load / problem.load_unit)}, {"reach": reach}):
             start, rng = problem.nearest_placement(sites), np.random.default_rng(seed)
-            fitted = Fitter(Archive(problem, n), start, rng).fit(Budget(work=0.02), **limit)
+            fitted = Fitter(Archive(problem, n), start, rng).fit(Quota(work=0.02), **limit)
             tried += 1
             if fitted is not None:
                 measures = measure(instance, fitted, n)
@@ -81,7 +81,7 @@ def test_servers_are_filled_to_the_brim_at_little_cost():
     tight = roomy.with_limits(capacity)
     assert ep.check(tight, start).status == "violating"
     placement = as_placement(tight, start)
-    result = ep.check(tight, brimmed(scale(tight), placement, math.inf, Budget()), "cost")
+    result = ep.check(tight, brimmed(scale(tight), placement, math.inf, Quota()), "cost")
     assert result.status == "feasible"
     assert result.objective < 1.1 * start.objective
 
@@ -98,5 +98,5 @@ def test_annealing_finds_the_most_coverage():
 
         annealer, sites = CoverageAnnealer(scale(instance, uncovered=True), 3, rng), np.arange(3)
         for _ in range(12):
-            sites = annealer.run(sites, 0.1, Budget())
+            sites = annealer.run(sites, 0.1, Quota())
         assert covered(sites) == max(map(covered, itertools.combinations(range(18), 3)))

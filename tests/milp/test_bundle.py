@@ -24,7 +24,7 @@ from edgeplace.milp.proof.hull import Hull
 from edgeplace.milp.proof.interval import CapInterval
 from edgeplace.milp.proof.lagrangian.relaxation import certify
 from edgeplace.problem.objectives.weighted_variance import WeightedVariance
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.scaling import scale
 from edgeplace.solving.exact import Solver
 from edgeplace.solving.options import Options
@@ -38,14 +38,14 @@ def root_with_cuts(seed, size, n, room=1.06):
     space = Workspace.of(scale(instance), n, Settings(steps.auto))
     cap = max(room * space.problem.total_demand // n, space.problem.demand.max())
     interval = CapInterval(space.ledger, Cheapest(space.archive), cap, cap)
-    search, budget = (trees := Trees(space, interval)).start_ascent(), Budget()
+    search, quota = (trees := Trees(space, interval)).start_ascent(), Quota()
     for _ in range(3):
-        while search.bound_root(budget):
+        while search.bound_root(quota):
             pass
-        search.add_capacity_cuts(budget)
+        search.add_capacity_cuts(quota)
         search.forget_stall()
     for _ in range(10):
-        search.bound_root(budget)
+        search.bound_root(quota)
     return trees, search, cap
 
 
@@ -86,7 +86,7 @@ def test_a_node_with_a_forced_client_gets_the_bound_of_its_lp_under_a_tight_cap(
         for _ in range(5):
             state = root.state(duals.multipliers)
             state.fewest[site] = 1
-            duals = method.at_root(state, 1.01 * value, Budget(), False)
+            duals = method.at_root(state, 1.01 * value, Quota(), False)
         assert certify(root.formulation, state, cap, duals, False)[0].bound >= 0.997 * value
 
 
@@ -160,7 +160,7 @@ def test_a_tree_that_waits_for_cuts_proves_what_plain_branching_does(seed):
     objective = make_objective(instance, 6, "cost", 0.5)
     with_cuts, plain = (
         forced_solver(instance, Options(threads=1), route).solve(
-            6, objective, Budget(), Work(Budget())
+            6, objective, Quota(), Work(Quota())
         )
         for route in (None, "branching")
     )
@@ -186,7 +186,7 @@ def test_a_tree_that_always_plunges_proves_what_highs_does(monkeypatch):
         for route in ("branching", "bundle"):
             solver = forced_solver(instance, Options(threads=1), route)
             objective = make_objective(instance, 4, "cost", 0.5)
-            result = solver.solve(4, objective, Budget(), Work(Budget()))
+            result = solver.solve(4, objective, Quota(), Work(Quota()))
             assert (result.status, by_highs.status) == ("optimal", "optimal")
             assert result.objective == pytest.approx(by_highs.objective, rel=1e-9)
     assert any(plunges)
@@ -208,9 +208,9 @@ def test_dives_without_the_matrix_come_near_the_optimum_of_the_whole_matrix(seed
     points[::2] = rng.random((5, 2))[rng.integers(5, size=300)] + rng.normal(0, 0.03, (300, 2))
     whole, listed = (ep.Instance.from_points(points, distance="euclid") for _ in range(2))
     listed.metric.dense_pairs = 100_000
-    optimum, budget = ep.solve(whole, 30, "cost", threads=1), Budget(math.inf, work=0.5)
+    optimum, quota = ep.solve(whole, 30, "cost", threads=1), Quota(math.inf, work=0.5)
     objective = make_objective(listed, 30, "cost", 0.5)
-    found = Solver(listed, Options(threads=1)).solve(30, objective, budget, Work(Budget()))
+    found = Solver(listed, Options(threads=1)).solve(30, objective, quota, Work(Quota()))
     assert optimum.status == "optimal"
     assert found.bound <= optimum.objective * (1 + 1e-9)
     assert found.objective <= optimum.objective * 1.002
@@ -228,7 +228,7 @@ def test_a_node_with_no_caps_offers_its_sites_once_they_are_nearly_whole(monkeyp
     ascent.relaxation.evaluate(state)
     for opening, best in (([0, 0.6, 0.4, 0, 1, 0], [0, 1]), ([0, 0.9, 0.1, 0, 1, 0], [1, 4])):
         monkeypatch.setattr(type(ascent), "opening", np.array(opening))
-        ascent._offer_rounded(Budget())
+        ascent._offer_rounded(Quota())
         assert archive.under(cap).placement.sites.tolist() == best
 
 

@@ -115,13 +115,13 @@ class Hostile(Step):
             self.rng.integers(3)
         ]
 
-    def work(self, worker, budget):
+    def work(self, worker, quota):
         self.turns_left -= 1
         space, interval, attempt, ample = (
             self.space,
             self.interval,
             self.attempt,
-            budget.overtime(0.05),
+            quota.overtime(0.05),
         )
         effort = Effort(*self.rng.integers(-5, 300, len(Effort._fields)))
         for goal in (Greedy(space.archive), replace(interval.goal)):
@@ -153,14 +153,14 @@ class Hostile(Step):
             attempt(close_by_radius, root, ample)
             attempt(close_whole_model, interval, "highs", self.number, ample)
 
-    def in_a_tree(self, root, budget):
+    def in_a_tree(self, root, quota):
         tree, other, attempt = Tree(root), Tree(root), self.attempt
         nodes, enumerations = [tree.first, other.first], []
         for _ in range(8):
             node, stray = self.rng.choice(nodes, 2)
-            enumerations += filter(None, [attempt(tree.apply, node, self.duals, budget)])
+            enumerations += filter(None, [attempt(tree.apply, node, self.duals, quota)])
             for enumeration in enumerations[-2:]:  # the older one is stale
-                attempt(enumeration.leaves_open, self.rng.choice([0, 3, 5000]), budget)
+                attempt(enumeration.leaves_open, self.rng.choice([0, 3, 5000]), quota)
             if branches := attempt(tree.branch, node, self.split):
                 vandalise([tree, branches, enumerations, node.state([])], {})
                 nodes += branches.children

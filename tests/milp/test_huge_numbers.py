@@ -12,7 +12,7 @@ from benchmarks.crosscheck.checks import against_oracle, with_variance
 from benchmarks.crosscheck.routes import ROUTES
 from edgeplace.milp.highs.running import Job, run
 from edgeplace.milp.models.whole import WholeModel
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 
 SIZES = [1e6, 1e12, 1e15, 1e20, 1e30, 1e100]
 
@@ -61,7 +61,7 @@ def test_no_option_makes_highs_pass_off_a_placement_as_a_bound():
     optimum = ep.solve(instance, 4, "cost", threads=1).objective
     model = WholeModel(instance, 4, 1.0).in_full()
     for option in ("mip_rel_gap", "mip_abs_gap"):
-        assert run(Job(model, options={option: 1e3}), Budget(20)).bound <= optimum + 1e-6
+        assert run(Job(model, options={option: 1e3}), Quota(20)).bound <= optimum + 1e-6
 
 
 @pytest.mark.parametrize("huge", SIZES)

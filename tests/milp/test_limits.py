@@ -10,13 +10,13 @@ from benchmarks.crosscheck.cases import random_case
 from benchmarks.crosscheck.oracles import enumerated_front
 from edgeplace.milp.proof.ledger import Ledger
 from edgeplace.milp.proof.limits.packing import pack_by_flow, pack_by_search
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.archive import Archive
 from edgeplace.problem.scaled.scaling import scale
 
 
-def by_search(ledger, cap, budget):
-    return pack_by_search(ledger, cap, budget)
+def by_search(ledger, cap, quota):
+    return pack_by_search(ledger, cap, quota)
 
 
 @pytest.mark.parametrize(("pack", "largest"), [(pack_by_flow, 9), (by_search, 10**6)])
@@ -30,8 +30,8 @@ def test_packing_equals_enumeration(pack, largest):
         loads = [(every_way == number) @ problem.demand for number in range(bins)]
         if least := np.max(loads, axis=0).min():
             ledger = Ledger(Archive(problem, bins))
-            assert pack(ledger, least - 1, Budget()) is None, seed
-            assert np.bincount(pack(ledger, least, Budget()), problem.demand).max() == least
+            assert pack(ledger, least - 1, Quota()) is None, seed
+            assert np.bincount(pack(ledger, least, Quota()), problem.demand).max() == least
             assert ledger.least_load == least, seed
 
 

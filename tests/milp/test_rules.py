@@ -21,7 +21,7 @@ from edgeplace.milp.proof.lagrangian.tree import Tree
 from edgeplace.milp.proof.lagrangian.twins import needless_pairs
 from edgeplace.milp.proof.ledger import Ledger
 from edgeplace.milp.proof.limits.patterns import ItemValues
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.archive import Archive
 from edgeplace.problem.scaled.loads import least_load
 from edgeplace.problem.scaled.scaling import scale
@@ -66,11 +66,11 @@ def test_any_values_rule_out_just_the_caps_that_no_packing_meets():
         problem = scale(line(demand))
         best = loads_by_site(assignments(7, n), problem.demand, n).max(axis=1).min()
         ledger = Ledger(Archive(problem, n))
-        values = ItemValues(ledger, rng.integers(0, rng.choice([1, 3, 40]), 7), Budget())
-        bin_of = values.pack(best, 1000, Budget(work=1))
+        values = ItemValues(ledger, rng.integers(0, rng.choice([1, 3, 40]), 7), Quota())
+        bin_of = values.pack(best, 1000, Quota(work=1))
         assert np.bincount(bin_of, problem.demand).max() == best
         assert bin_of.max() < n
-        assert values.pack(best - 1, 1000, Budget(work=1)) is None
+        assert values.pack(best - 1, 1000, Quota(work=1)) is None
         assert ledger.least_load == best
 
 
@@ -156,9 +156,9 @@ def test_multipliers_that_are_no_numbers_prove_and_drop_nothing(bad, cap, rows):
     problem, multipliers[rows] = interval.ledger.problem, bad
     root = Root(interval, WholeFormulations(interval.ledger.archive, EFFORT))
     duals = Duals(multipliers, CapacityCuts.none(problem))
-    assert root.apply(duals, Budget()).is_open
+    assert root.apply(duals, Quota()).is_open
     tree = Tree(root)
-    assert tree.apply(tree.first, duals, Budget())
+    assert tree.apply(tree.first, duals, Quota())
     tree.update_ledger()
     assert interval.ledger.bound_at(cap) == 0
     state = tree.first.state(multipliers)
@@ -189,7 +189,7 @@ def test_a_limit_or_bound_that_is_no_number_proves_and_drops_nothing():
     assert relaxation.prepare(node, 20.0, CapacityCuts.none(problem))
     relaxation.evaluate(node)
     relaxation.fix_sites(node, math.nan)
-    assert relaxation.fix_pairs(node, math.nan, Budget()).alive.all()
+    assert relaxation.fix_pairs(node, math.nan, Quota()).alive.all()
     assert node.most.all()
     for bound in (math.nan, problem.round_up(math.nan)):
         record_within_cutoff(interval, 20.0, bound)

@@ -13,7 +13,7 @@ from edgeplace.milp.policy.service.bisection import CapBisection, ReachBisection
 from edgeplace.milp.proof.ledger import Ledger
 from edgeplace.milp.proof.limits.service import Prices, Service, bound_by_service, bound_uncovered
 from edgeplace.milp.proof.worst_distance import ReachLedger
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.archive import archive_for
 from edgeplace.problem.scaled.scaling import scale
 
@@ -40,7 +40,7 @@ def test_the_least_outlay_is_bounded_by_the_lp_and_mostly_met():
     for case in cases():
         ledger, least = outlay_ledger(case.instance)
         lps = ServiceLPs(ledger.problem, ledger.archive.servers)
-        for service, prices in lps.proposals(ledger.top, math.inf, True, Budget()):
+        for service, prices in lps.proposals(ledger.top, math.inf, True, Quota()):
             bound_by_service(ledger, service, ledger.top, prices)
         assert bound_of(ledger) <= least * (1 + 1e-9), case.instance.name
         met += 0 < least * (1 - 1e-6) <= bound_of(ledger) < math.inf
@@ -54,7 +54,7 @@ def test_any_groups_and_prices_give_a_valid_bound():
         problem = ledger.problem
         for _ in range(10):
             groups, clients = rng.integers(3, size=problem.clients), rng.integers(3, size=2)
-            service = Service(problem, math.inf, groups, clients, Budget())
+            service = Service(problem, math.inf, groups, clients, Quota())
             sizes = len(service.demand), len(service.clients), len(problem.site_rows.need)
             prices = [rng.lognormal(0, 3, size) for size in sizes]
             for each in prices:
@@ -73,13 +73,13 @@ def test_no_cap_or_reach_that_has_a_placement_is_ruled_out():
         if not (front := enumerated_front(instance, n)):
             continue
         ledger = Ledger(archive_for(scale(instance), n))
-        CapBisection(ledger).raise_bound(ledger.top, Budget())
+        CapBisection(ledger).raise_bound(ledger.top, Quota())
         assert ledger.least_load * ledger.problem.load_unit <= front[0][0] * (1 + 1e-9)
         raised_loads += ledger.least_load > ledger.archive.counted_load
         reaches = ReachLedger(ledger)
         before = reaches.least
         reaches.share_servers(np.arange(len(instance.nodes)))
-        ReachBisection(reaches).raise_bound(instance.diameter, Budget())
+        ReachBisection(reaches).raise_bound(instance.diameter, Quota())
         assert reaches.least <= least_by_count(instance, "worst-distance")[n], instance.name
         raised_reaches += reaches.least > before
     assert raised_loads >= 2
@@ -92,7 +92,7 @@ def test_full_coverage_is_ruled_out_only_where_there_is_none():
         least = least_by_count(case.instance, "uncovered").get(case.n, math.inf)
         ledger = Ledger(archive_for(scale(case.instance, uncovered=True), case.n))
         lps = ServiceLPs(ledger.problem, ledger.archive.servers)
-        for service, prices in lps.proposals(ledger.top, ledger.problem.radius, False, Budget()):
+        for service, prices in lps.proposals(ledger.top, ledger.problem.radius, False, Quota()):
             bound_uncovered(ledger, service, prices)
         assert bound_of(ledger) <= least * (1 + 1e-9), case.instance.name
         positive += 0 < bound_of(ledger) <= least < math.inf
@@ -104,9 +104,9 @@ def test_a_service_of_a_shorter_reach_or_another_problem_is_refused():
     ledger, prices = Ledger(archive_for(problem, 1)), Prices(np.ones(3), np.ones(3), np.ones(0))
     for other, reach in ((problem, 0.5), (scale(line([1, 1, 1])), math.inf)):
         with pytest.raises(ValueError, match="another problem"):
-            bound_by_service(ledger, Service(other, reach, everyone, everyone, Budget()), 3, prices)
+            bound_by_service(ledger, Service(other, reach, everyone, everyone, Quota()), 3, prices)
     with pytest.raises(ValueError, match="must be a number"):
-        Service(problem, math.nan, everyone, everyone, Budget())
+        Service(problem, math.nan, everyone, everyone, Quota())
 
 
 def town_and_road(**limits):

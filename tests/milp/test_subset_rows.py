@@ -18,7 +18,7 @@ from edgeplace.milp.proof.columns.subset_rows import SubsetRowDuals
 from edgeplace.milp.proof.columns.subsets import Knapsacks, best_subsets, enumerate_subsets
 from edgeplace.milp.proof.lagrangian.cuts import CapacityCuts
 from edgeplace.problem.placement import Placement
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.archive import Archive
 from edgeplace.problem.scaled.scaling import scale
 
@@ -66,7 +66,7 @@ def test_the_listed_sets_are_those_that_gain_enough_after_charges_and_spread():
     rng = np.random.default_rng(0)
     for _ in range(300):
         sacks, gains = random_sacks(rng)
-        found = enumerate_subsets(sacks, 400, 3000, Budget(work=1))
+        found = enumerate_subsets(sacks, 400, 3000, Quota(work=1))
         for sack, gain in enumerate(gains):
             numbers, surplus = (
                 each[found.sack == sack] for each in (numbers_of(sacks, found), found.surplus)
@@ -160,10 +160,10 @@ def test_under_any_charges_the_best_placements_are_bounded_kept_and_listed(sprea
 
         pairs = node.alive.sum()
         relaxation.fix_sites(node, limit)
-        node = relaxation.fix_pairs(node, limit, Budget())
+        node = relaxation.fix_pairs(node, limit, Quota())
         dropped += pairs - node.alive.sum()
         pool = ColumnPool(relaxation, node)
-        assert pool.find(2000, Budget(work=1))
+        assert pool.find(2000, Quota(work=1))
         model, excess = relaxation.model, pool.excess
         for value, sites, site_of in best:
             assert node.most[sites].all()
@@ -224,8 +224,8 @@ def test_lists_that_omit_pairs_give_no_complete_enumeration():
     assert prepare(relaxation, node, 20.0)
     relaxation.evaluate(node)
     relaxation.fix_sites(node, 100.0)
-    node = relaxation.fix_pairs(node, 100.0, Budget())
-    assert not ColumnPool(relaxation, node).find(2000, Budget(work=1))
+    node = relaxation.fix_pairs(node, 100.0, Quota())
+    assert not ColumnPool(relaxation, node).find(2000, Quota(work=1))
 
 
 def test_only_cuts_that_the_shares_break_are_returned():
@@ -233,13 +233,13 @@ def test_only_cuts_that_the_shares_break_are_returned():
     rng = np.random.default_rng(0)
     for _ in range(30):
         whole = np.vstack([rng.integers(0, 4, 12) == np.arange(4)[:, None] for _ in range(3)])
-        assert not violated_rows(csr_array(whole * 1.0), np.full(12, 1 / 3), 20, Budget())
+        assert not violated_rows(csr_array(whole * 1.0), np.full(12, 1 / 3), 20, Quota())
         rings = np.split(rng.permutation(12), [3, 8])
         ends = np.vstack([np.column_stack([ring, np.roll(ring, 1)]) for ring in rings])
         members = np.vstack([np.eye(12)[ends].sum(axis=1), whole])
         mix = rng.uniform(0.8, 1)
         shares = np.repeat([mix / 2, (1 - mix) / 3], 12)
-        rows = violated_rows(csr_array(members), shares, 20, Budget())
+        rows = violated_rows(csr_array(members), shares, 20, Quota())
         assert rows
         for row in rows:
             assert all(0 < weight < row.divisor for weight in row.weights)
@@ -251,7 +251,7 @@ def test_two_placements_that_are_each_good_in_one_half_make_a_better_one():
     archive = Archive(scale(line([1] * 6)), 2)
     for sites in ([1, 3], [0, 4]):
         assert archive.offer(Placement(np.array(sites), np.repeat(sites, 3))).cost == 5
-    recombine(archive, 3.0, Budget(work=1))
+    recombine(archive, 3.0, Quota(work=1))
     best = archive.under(3.0)
     assert (best.cost, best.placement.site_of.tolist()) == (4, [1, 1, 1, 4, 4, 4])
 

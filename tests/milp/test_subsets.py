@@ -9,7 +9,7 @@ from edgeplace.milp.policy.tuning import EFFORT
 from edgeplace.milp.proof.columns import exact_cover
 from edgeplace.milp.proof.columns.subsets import Knapsacks, enumerate_subsets
 from edgeplace.milp.proof.lagrangian.kernels import knapsack
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 
 
 def every_set(size):
@@ -108,12 +108,12 @@ def test_the_listed_subsets_are_all_those_in_the_window_that_gain_enough():
         least, room = np.sort(rng.integers(0, 20, 2)) * 1.0
         needed = rng.integers(-8, 15) - 0.01
         sacks = Knapsacks.single(gain, weight, least, room, needed)
-        found = enumerate_subsets(sacks, 256, 2048, Budget(work=1))
+        found = enumerate_subsets(sacks, 256, 2048, Quota(work=1))
         loads, gains = every_set(size) @ weight, every_set(size) @ gain
         wanted = np.flatnonzero((least <= loads) & (loads <= room) & (gains >= needed))
         assert sorted(found.sums(1 << np.arange(size))) == wanted.tolist()
         if len(wanted):
-            assert enumerate_subsets(sacks, len(wanted) - 1, 2048, Budget(work=1)) is None
+            assert enumerate_subsets(sacks, len(wanted) - 1, 2048, Quota(work=1)) is None
 
 
 def test_the_cheapest_cover_is_the_cheapest_of_all_choices():
@@ -129,7 +129,7 @@ def test_the_cheapest_cover_is_the_cheapest_of_all_choices():
         )
         elements = (int(low @ required), int(high @ required))
         target = exact_cover.Target(*elements, n, demand.sum(), cap * 1.0, 0.0, limit * 1.0, True)
-        chosen, tried_all = exact_cover.cheapest_cover(columns, target, Budget(work=1))
+        chosen, tried_all = exact_cover.cheapest_cover(columns, target, Quota(work=1))
         choices = np.array(list(itertools.combinations(range(14), n)))
         uses, costs = holds[choices].sum(axis=1), cost[choices].sum(axis=1)
         fits = ((required <= uses) & (uses <= 1)).all(axis=1) & (costs <= limit)

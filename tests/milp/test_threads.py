@@ -8,7 +8,7 @@ from edgeplace.milp.highs.simplex import Simplex
 from edgeplace.milp.policy.branching.capacity_cuts import _fractions
 from edgeplace.milp.policy.limits.patterns import _best_values
 from edgeplace.milp.proof.ledger import Ledger
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.archive import Archive
 from edgeplace.problem.scaled.scaling import scale
 
@@ -38,7 +38,7 @@ def test_the_callers_own_count_of_threads_in_highs_works_before_and_after_ours(m
     ledger = Ledger(Archive(scale(grid), 25))
     for ours in (
         lambda: ep.solve(grid, 25, "cost", capacity=grid.weights.sum() // 25 + 2, threads=1),
-        lambda: _best_values(ledger, ledger.least_load, Budget(work=0.05)),
+        lambda: _best_values(ledger, ledger.least_load, Quota(work=0.05)),
     ):
         assert callers_run_works()
         solved.clear()

@@ -11,13 +11,13 @@ from edgeplace.milp.policy.fronts import pareto
 from edgeplace.problem.checker import measure
 from edgeplace.problem.metrics.matrix import MatrixMetric
 from edgeplace.problem.metrics.points import PointMetric
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled import loads
 from edgeplace.problem.scaled.scaling import scale
 from edgeplace.solving.tolerance import why_nothing_found
 
 
-class Countdown(Budget):
+class Countdown(Quota):
     """Runs out at the given look at the clock."""
 
     def __init__(self, looks):
@@ -101,9 +101,9 @@ def test_a_run_with_no_time_still_has_the_greedy_placement():
 
 
 def test_a_longer_time_limit_is_advised_only_after_a_time_out():
-    stopped, roomy = Budget(60), Budget(60)
+    stopped, roomy = Quota(60), Quota(60)
     stopped.cancel()
-    assert "Raise the time limit" in why_nothing_found(Budget(0))
+    assert "Raise the time limit" in why_nothing_found(Quota(0))
     assert "interrupted" in why_nothing_found(stopped)
-    for budget in (stopped, roomy, Budget()):
-        assert "Raise" not in why_nothing_found(budget)
+    for quota in (stopped, roomy, Quota()):
+        assert "Raise" not in why_nothing_found(quota)

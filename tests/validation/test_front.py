@@ -14,7 +14,7 @@ from benchmarks.crosscheck.oracles import enumerated_front, objective_value
 from edgeplace.milp.policy.fronts.pareto import lambda_ranges
 from edgeplace.problem.display import percent_up
 from edgeplace.problem.runtime import clock
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.archive import Archive
 from edgeplace.problem.scaled.scaling import scale
 from edgeplace.validation import front_points
@@ -149,8 +149,8 @@ def test_tracing_leaves_time_to_check_its_points(monkeypatch):
     monkeypatch.setattr(clock, "now", lambda: 0.01 * len(checks))
     monkeypatch.setattr(front_points, "checked_point", lambda *given: checks.append(given))
     instance = two_sites(200)
-    archive, whole = Archive(scale(instance), 2), Budget(2.0)
-    tracing = front_points.TracingBudget(whole, instance, archive, front_points.Rows(0, list))
+    archive, whole = Archive(scale(instance), 2), Quota(2.0)
+    tracing = front_points.TracingQuota(whole, instance, archive, front_points.Rows(0, list))
     for k in range(200):
         if not tracing.part().expired:
             archive.offer(moved(instance, k))

@@ -10,7 +10,7 @@ from tiny import ENGINES, line
 
 import edgeplace as ep
 from edgeplace.problem.objectives.weighted_variance import WeightedVariance
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.solving.exact import Solver
 from edgeplace.solving.options import Options
 from edgeplace.solving.progress import Work
@@ -75,8 +75,8 @@ def test_a_hull_that_is_cut_short_claims_no_more_than_is_true(work):
     unfinished = 0
     for case, everything in map(enumerated, SEEDS):
         solver = Solver(case.instance, Options(threads=1))
-        objective, budget = WeightedVariance.on(case.instance, case.n, 1.0), Budget(work=work)
-        front = trace(solver, case.n, objective, None, budget, Work(budget))
+        objective, quota = WeightedVariance.on(case.instance, case.n, 1.0), Quota(work=work)
+        front = trace(solver, case.n, objective, None, quota, Work(quota))
         assert_claims_hold(case, front, everything)
         unfinished += bool(front.points and front.epsilon)
     assert unfinished >= 3

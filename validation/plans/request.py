@@ -81,11 +81,11 @@ def plan(
     solver, results, asides = Solver(instance, options), list[Result](), list[WhatIf]()
     solves = len(counts) + what_if * sum(counts)
     with working(progress, options.must_repeat) as work:
-        whole = work.budget.part()
+        whole = work.quota.part()
         for count, goal in goals.items():
-            if not work.budget.cancelled:
+            if not work.quota.cancelled:
                 work.label, work.done = f"N = {count}", len(results) / solves
-                results.append(solver.solve(count, goal, work.budget.part(options.seconds), work))
+                results.append(solver.solve(count, goal, work.quota.part(options.seconds), work))
         del solver  # its memory is needed for the what-ifs
         for result in results if what_if else ():
             rows = []
@@ -138,10 +138,10 @@ def with_failures(found: Plan) -> Plan:
         return found
     options, rows = Options(time_limit=_EACH_SECONDS, threads=1), list[WhatIf]()
     with working(None) as work:
-        within = Work(work.budget.part(_PAGE_SECONDS))
+        within = Work(work.quota.part(_PAGE_SECONDS))
         for result in found.results:
             every = what_ifs(result, None, options, within)
-            its = list(takewhile(lambda _: not within.budget.expired, every))
+            its = list(takewhile(lambda _: not within.quota.expired, every))
             rows += with_the_worst_marked(its) if len(its) == len(result.sites) else its
     return replace(found, what_if=tuple(rows))
 

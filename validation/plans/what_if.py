@@ -26,14 +26,14 @@ def what_ifs(
     """With no `objective`, only the failures are worked out. Ctrl-C ends the list early."""
     assert plan.instance is not None
     for site in plan.sites:
-        if work.budget.cancelled:
+        if work.quota.cancelled:
             return
         index = plan.instance.site_index[site]
         work.label = f"N = {plan.n}, without {site}"
         fails, refused = _after_failure(plan, index, options, work), None
         if objective is not None and not plan.instance.fixed[index]:
             refused = _after_refusal(plan, index, objective, options, work)
-        if work.budget.cancelled:
+        if work.quota.cancelled:
             return
         yield WhatIf(
             n=len(plan.sites),
@@ -108,7 +108,7 @@ def _solved(
         )
     solver = Solver(on_sites(instance, sites), options)
     return replace(
-        solver.solve(n, objective, work.budget.part(options.seconds), work), instance=instance
+        solver.solve(n, objective, work.quota.part(options.seconds), work), instance=instance
     )
 
 

@@ -65,6 +65,6 @@ def _for_each(
             at = each.placement
             key = each.reason if at is None else (at.sites.tobytes(), at.site_of.tobytes())
             distinct.setdefault(key, each)
-        if work.budget.cancelled or (made.retry_above is not None and not made.placements):
+        if work.quota.cancelled or (made.retry_above is not None and not made.placements):
             break  # a function that hangs would take the time limit once for each λ
     return Attempt(None, seconds, many=tuple(distinct.values()))

@@ -12,7 +12,7 @@ from edgeplace.problem.display import FrozenDict
 from edgeplace.problem.errors import InputError
 from edgeplace.problem.instance import Capacity, Instance, OpeningCost
 from edgeplace.problem.limits import SiteIds, limited
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.servers import server_count
 from edgeplace.solving.methods import MethodLike, resolve_method
 from edgeplace.solving.options import Options, require_whole
@@ -78,10 +78,10 @@ def worst(
     goal = make_objective(instance, n, objective, lam)
     options = Options(time_limit=time_limit, seed=seed, threads=1, iterations=_SEARCH_ROUNDS)
     with working(progress) as work:
-        whole = work.budget.part()
+        whole = work.quota.part()
         judge = Judge(n, chosen, goal.name, lam, options, whole)
         search = DemandSearch(instance, judge, span, seed)
-        effort = Effort(allowed := work.budget.part(seconds), judge, iterations)
+        effort = Effort(allowed := work.quota.part(seconds), judge, iterations)
         work.clock, work.label = allowed, f"demands for {chosen.name}"
         work.figures = lambda: (
             100 * (search.worst.gap or 0) if search.worst else math.inf,
@@ -102,7 +102,7 @@ def worst(
             )
         unshrunk = found.gap if found and shrink else None
         if found is not None and unshrunk:
-            work.clock = allowed = work.budget.part(seconds)
+            work.clock = allowed = work.quota.part(seconds)
             work.label = "shrinking"
             shrinker = Shrinker(found, Effort(allowed, replace(judge), iterations), seed)
             with allowed.keeping_the_best():
@@ -135,8 +135,8 @@ def _require_time_left(first: Trial, seconds: float) -> None:
         )
 
 
-def _require_provable(first: Trial, budget: Budget, seconds: float) -> None:
-    if first.best.status in ("feasible", "unknown") and not budget.cancelled:
+def _require_provable(first: Trial, quota: Quota, seconds: float) -> None:
+    if first.best.status in ("feasible", "unknown") and not quota.cancelled:
         _require_time_left(first, seconds)
         raise InputError(
             f"{first.instance.name} is too large for worst in this time: it needs a proven optimum "
@@ -146,7 +146,7 @@ def _require_provable(first: Trial, budget: Budget, seconds: float) -> None:
 
 
 def _described(
-    found: Trial | None, judge: Judge, search: DemandSearch, span: tuple[int, int], budget: Budget
+    found: Trial | None, judge: Judge, search: DemandSearch, span: tuple[int, int], quota: Quota
 ) -> WorstCase:
     def demands_of(trial: Trial) -> FrozenDict[float]:
         return FrozenDict(zip(trial.instance.nodes, trial.instance.weights.tolist(), strict=True))
@@ -176,6 +176,6 @@ def _described(
         demand_range=span,
         network=shown.instance.name,
         source=shown.instance.source,
-        seconds=budget.elapsed,
+        seconds=quota.elapsed,
         instance=shown.instance,
     )

@@ -7,7 +7,7 @@ import numpy as np
 
 from edgeplace.problem.arrays import Floats
 from edgeplace.problem.instance import Instance
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.validation.worst.trials import Judge, Trial, with_demands
 
 _HOT, _COLD = 0.03, 0.004  # of the largest gap so far
@@ -17,9 +17,9 @@ _MOST_CHANGED = 3
 
 @dataclass
 class Effort:
-    """So many tries, or else the budget's time."""
+    """So many tries, or else the quota's time."""
 
-    budget: Budget
+    quota: Quota
     judge: Judge
     tries: int | None
 
@@ -29,12 +29,12 @@ class Effort:
     @property
     def done(self) -> float:
         """The share that is spent."""
-        budget = self.budget
-        if budget.expired:
+        quota = self.quota
+        if quota.expired:
             return 1.0
         if self.tries is not None:
             return (self.judge.tried - self._before) / self.tries
-        return budget.elapsed / (budget.elapsed + budget.remaining)
+        return quota.elapsed / (quota.elapsed + quota.remaining)
 
 
 class DemandSearch:
@@ -48,9 +48,9 @@ class DemandSearch:
         self.worst: Trial | None = None
         self.random_gaps: list[float] = []
 
-    def draw(self, budget: Budget) -> Trial:
+    def draw(self, quota: Quota) -> Trial:
         demands = self._rng.integers(self._low, self._high + 1, len(self._instance.nodes))
-        trial = self._try(demands.astype(float), self.worst, budget)
+        trial = self._try(demands.astype(float), self.worst, quota)
         self.random_gaps += [] if trial.gap is None else [trial.gap]
         return trial
 
@@ -58,13 +58,11 @@ class DemandSearch:
         current = self.worst
         while (done := effort.done) < 1:
             if current is None or not current.gap:  # nothing yet says where to go
-                current = self._try(
-                    self._at_ends(len(self._instance.nodes)), current, effort.budget
-                )
+                current = self._try(self._at_ends(len(self._instance.nodes)), current, effort.quota)
                 continue
             assert self.worst is not None
             heat = (self.worst.gap or 0.0) * _HOT * (_COLD / _HOT) ** done
-            trial = self._try(self._changed(current.instance.weights), current, effort.budget)
+            trial = self._try(self._changed(current.instance.weights), current, effort.quota)
             if trial.gap and trial.gap - current.gap >= heat * math.log(1 - self._rng.random()):
                 current = trial
 
@@ -81,9 +79,9 @@ class DemandSearch:
         between = rng.integers(self._low, self._high + 1, count)
         return np.where(rng.random(count) < _AT_AN_END, ends, between) * 1.0
 
-    def _try(self, demands: Floats, near: Trial | None, budget: Budget) -> Trial:
+    def _try(self, demands: Floats, near: Trial | None, quota: Quota) -> Trial:
         instance = with_demands(self._instance, demands, self._as_cost_weights)
-        trial = self._judge.trial(instance, near, budget)
+        trial = self._judge.trial(instance, near, quota)
         if trial.gap is not None and (self.worst is None or trial.gap > (self.worst.gap or 0.0)):
             self.worst = trial
         return trial

@@ -45,7 +45,7 @@ class Shrinker:
         try:
             part = on_nodes(self._whole.instance, nodes)
             is_case = effort.done < 1 and len(part.sites) >= effort.judge.n
-            trial = effort.judge.trial(part, None, effort.budget) if is_case else None
+            trial = effort.judge.trial(part, None, effort.quota) if is_case else None
         except InputError:
             trial = None
         if trial is None:

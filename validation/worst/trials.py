@@ -9,7 +9,7 @@ from edgeplace.problem.comparison import excess
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.placement import Placement, placement_from_ids
 from edgeplace.problem.result import Result, make_result
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.solving.attempts import attempt, describe
 from edgeplace.solving.exact import Solver
 from edgeplace.solving.methods import Method
@@ -43,37 +43,37 @@ class Judge:
     objective: str
     lam: float
     options: Options
-    whole: Budget  # of the request, beyond the search's own time
+    whole: Quota  # of the request, beyond the search's own time
     slowest: float = 0.0  # seconds, of the method on the tries so far
     tried: int = 0
     failures: int = 0
     first_failure: Trial | None = None
 
-    def trial(self, instance: Instance, near: Trial | None, budget: Budget) -> Trial:
+    def trial(self, instance: Instance, near: Trial | None, quota: Quota) -> Trial:
         """The optimum of a trial that is `near` is a good start. Raises NotApplicableError."""
-        solver, work = Solver(instance, self.options), Work(budget)
+        solver, work = Solver(instance, self.options), Work(quota)
         goal = self.options.objective(instance, self.n, self.objective, self.lam)
         made = attempt(self.method, solver, self.n, goal, work)
         found = describe(instance, self.n, goal, self.method.name, made)
         margin = min(_MARGIN_SECONDS, self.options.seconds / 2)
-        if made.seconds > max(_SLOWER * self.slowest + margin, budget.remaining):
-            budget = self.whole  # the method used up the time, and is judged all the same
+        if made.seconds > max(_SLOWER * self.slowest + margin, quota.remaining):
+            quota = self.whole  # the method used up the time, and is judged all the same
         self.slowest = max(self.slowest, made.seconds * (found.flaw is None))
         for placement in (*made.placements, *_start_from(near, instance)):
             solver.case(self.n).offer(placement)
-        with budget.keeping_the_best():
-            solver.case(self.n).minimise(goal, budget.allow(_MOST_WORK), 0.0)
+        with quota.keeping_the_best():
+            solver.case(self.n).minimise(goal, quota.allow(_MOST_WORK), 0.0)
         verdict, gap = solver.judge(self.n, goal), None
         if verdict.point is None:  # the reason would take longer than the try
             best = make_result(instance, self.n, goal, "exact", None)
             best = replace(best, status="infeasible" if verdict.proven else "unknown")
         else:
-            best = solver.result(self.n, goal, Budget())
+            best = solver.result(self.n, goal, Quota())
         if best.status == "optimal" and found.flaw is None and found.objective is not None:
             gap = excess(found.objective, best.objective or 0.0)
         trial = Trial(instance, found, replace(best, seconds=0.0), gap)
         self.tried += 1
-        if trial.has_failed and not budget.out_of_time:
+        if trial.has_failed and not quota.out_of_time:
             self.failures += 1
             self.first_failure = self.first_failure or trial
         return trial

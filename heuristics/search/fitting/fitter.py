@@ -19,7 +19,7 @@ from edgeplace.problem.arrays import Ints
 from edgeplace.problem.metrics.base import chunks
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime import work
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.instance import ScaledInstance
 from edgeplace.problem.scaled.site_rows import SiteRows, as_matrix, site_rows, surplus
 
@@ -75,32 +75,32 @@ class Fitter:
         )
 
     @staticmethod
-    def is_ready(problem: ScaledInstance, budget: Budget) -> bool:
+    def is_ready(problem: ScaledInstance, quota: Quota) -> bool:
         """Work on the lists of near sites that a fitter needs. Return whether one can run."""
-        return problem.metric.is_scannable and problem.list_neighbours(budget)
+        return problem.metric.is_scannable and problem.list_neighbours(quota)
 
     def fit(
         self,
-        budget: Budget,
+        quota: Quota,
         cap: float = math.inf,
         reach: float = math.inf,
         outlay: float = math.inf,
     ) -> Placement | None:
-        """Go on from the last try, under these limits. Return None if the budget ends first.
+        """Go on from the last try, under these limits. Return None if the quota ends first.
 
         `outlay` limits the opening costs, where those are all that a placement costs.
         """
         problem = self._problem
-        if not self._set_limits(cap, min(reach, problem.reach), outlay, budget):
-            budget.spend(min(budget.work_left, FITTING.turn(problem.clients)))
+        if not self._set_limits(cap, min(reach, problem.reach), outlay, quota):
+            quota.spend(min(quota.work_left, FITTING.turn(problem.clients)))
             return None
         is_count_limited = outlay < problem.cost_ceiling and not self._has_price_row
         while True:
             if self._is_free and not is_count_limited and not (self._sites == problem.sites).any():
                 self._add_slots()
             state = self._state
-            auction.bid(state, BIDDING, int(min(_SLICE, budget.work_left / work.AUCTION_STEP)) + 1)
-            budget.spend(work.CALL + state.counts[STEPS] * work.AUCTION_STEP)
+            auction.bid(state, BIDDING, int(min(_SLICE, quota.work_left / work.AUCTION_STEP)) + 1)
+            quota.spend(work.CALL + state.counts[STEPS] * work.AUCTION_STEP)
             state.counts[STEPS] = 0
             if (highest := state.bid.max()) > _HIGHEST_BID:
                 state.bid[:] = (state.bid / highest).clip(min=1 / _HIGHEST_BID)
@@ -108,7 +108,7 @@ class Fitter:
             if not (state.counts[WAITING] or state.totals[SHORTFALL]):
                 sites = np.sort(self._sites[self._sites < problem.sites])
                 return Placement(sites, state.site_in[state.slot_of])
-            if budget.expired:
+            if quota.expired:
                 return None
 
     @property
@@ -124,7 +124,7 @@ class Fitter:
             needs = np.append(needs, -min(outlay, problem.cost_ceiling))
         return site_rows(np.pad(weights, ((0, 0), (0, 1))), needs)
 
-    def _set_limits(self, cap: float, reach: float, outlay: float, budget: Budget) -> bool:
+    def _set_limits(self, cap: float, reach: float, outlay: float, quota: Quota) -> bool:
         """Return False if some client, or some fixed site, plainly cannot keep these limits."""
         state, problem = self._state, self._problem
         if (cap, reach, outlay) == self._limits:
@@ -132,7 +132,7 @@ class Fitter:
         if reach != self._limits[1]:
             everywhere = np.arange(problem.sites)
             for rows in chunks(np.arange(problem.clients), problem.sites):
-                if budget.out_of_time:
+                if quota.out_of_time:
                     self._limits = _NO_LIMITS
                     return False
                 reaches = problem.metric.between(rows, everywhere) <= reach
@@ -141,7 +141,7 @@ class Fitter:
                 counts = np.bitwise_count(bits).sum(axis=1)
                 state.in_reach[rows] = counts.clip(max=state.near_site.shape[1])
             per_pair = 2 * work.ENTRY if problem.metric.is_dense else 3 * work.PAIR
-            budget.spend(problem.clients * problem.sites * per_pair)
+            quota.spend(problem.clients * problem.sites * per_pair)
         if self._has_price_row:
             self._state = state = state._replace(site_rows=self._rows(outlay))
         usable = problem.usable & (problem.own_demand <= cap)
@@ -161,9 +161,9 @@ class Fitter:
             self._sites[~kept] = spare[: (~kept).sum()]
             state.cap[:-1], state.closed[:-1] = problem.caps(cap), usable
             state.closed[self._sites[self._sites < problem.sites]] = False
-            self._enter(state.slot_of.copy(), budget)
+            self._enter(state.slot_of.copy(), quota)
             while len(self._sites) > most:
-                self._close_servers(max((len(self._sites) - most) // 4, 1), budget)
+                self._close_servers(max((len(self._sites) - most) // 4, 1), quota)
         return self._may_fit
 
     def _add_slots(self) -> None:
@@ -179,7 +179,7 @@ class Fitter:
         longer["site_in"][slots:], state.counts[SERVERS] = self._problem.sites, slots + added
         self._state = state._replace(**longer)
 
-    def _close_servers(self, count: int, budget: Budget) -> None:
+    def _close_servers(self, count: int, quota: Quota) -> None:
         """Close those that would be missed least."""
         state, sites = self._state, self._sites
         auction.value_servers(state, BIDDING)
@@ -189,9 +189,9 @@ class Fitter:
         new_slot[kept], state.closed[sites[order[-count:]]] = np.arange(len(kept)), True
         state.site_in[: len(kept)], state.closing_loss[: len(kept)] = sites[kept], losses[kept]
         state.counts[SERVERS] = len(kept)
-        self._enter(new_slot[state.slot_of], budget)
+        self._enter(new_slot[state.slot_of], quota)
 
-    def _enter(self, slot_for: Ints, budget: Budget) -> None:
+    def _enter(self, slot_for: Ints, quota: Quota) -> None:
         self._state.surplus[:] = surplus(self._state.site_rows, self._sites)
         auction.enter(self._state, slot_for)
-        budget.spend(work.ANNEAL + len(slot_for) * work.SORTED_PAIR)
+        quota.spend(work.ANNEAL + len(slot_for) * work.SORTED_PAIR)

@@ -6,11 +6,11 @@ from edgeplace.heuristics.search.construction import with_more_servers
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime import work
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.instance import ScaledInstance
 
 
-def greedy_placement(problem: ScaledInstance, budget: Budget) -> Placement | None:
+def greedy_placement(problem: ScaledInstance, quota: Quota) -> Placement | None:
     """Open a site near the heaviest unserved client, and fill it with the nearest that fit.
 
     Fixed sites are filled first. It needs no full matrix, and knows nothing of the rows on sites.
@@ -29,7 +29,7 @@ def greedy_placement(problem: ScaledInstance, budget: Budget) -> Placement | Non
         site_of[_fitting(waiting[near[distances[near].argsort(kind="stable")]], demand, room)] = (
             site
         )
-        budget.spend(work.ANNEAL + (problem.clients + problem.sites) * work.SORTED_PAIR)
+        quota.spend(work.ANNEAL + (problem.clients + problem.sites) * work.SORTED_PAIR)
 
     for site in np.flatnonzero(is_open)[::-1].tolist():
         fill(site)
@@ -38,7 +38,7 @@ def greedy_placement(problem: ScaledInstance, budget: Budget) -> Placement | Non
             continue
         load = problem.own_demand + np.where(own_client == client, 0.0, demand[client])
         free = np.flatnonzero(problem.usable & ~is_open & (load <= caps))
-        if budget.out_of_time or not len(free):
+        if quota.out_of_time or not len(free):
             return None
         site = int(problem.own_site[client])
         if site not in free:
@@ -53,10 +53,10 @@ def greedy_placement(problem: ScaledInstance, budget: Budget) -> Placement | Non
 
 
 def greedy_with(
-    problem: ScaledInstance, servers: tuple[int, int], budget: Budget
+    problem: ScaledInstance, servers: tuple[int, int], quota: Quota
 ) -> Placement | None:
     """Return the greedy placement with at least the fewest `servers`, unless it needs too many."""
-    greedy = greedy_placement(problem, budget)
+    greedy = greedy_placement(problem, quota)
     if greedy is None or len(greedy.sites) > servers[1]:
         return None
     return with_more_servers(problem, greedy, servers[0])

@@ -10,7 +10,7 @@ from edgeplace.heuristics.search.fitting.greedy import greedy_with
 from edgeplace.heuristics.search.fitting.stride import Stride
 from edgeplace.heuristics.search.tuning import FITTING
 from edgeplace.problem.placement import Placement
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.archive import Archive
 
 
@@ -24,14 +24,14 @@ class LimitKeeper:
         self._greedy: Placement | None = None
         self._stride, self._has_tried_greedy = Stride(), False
 
-    def offer_greedy(self, budget: Budget) -> None:
+    def offer_greedy(self, quota: Quota) -> None:
         if not self._has_tried_greedy:
-            self._greedy = greedy_with(self._problem, self._archive.servers, budget)
-            self._has_tried_greedy = not budget.out_of_time
+            self._greedy = greedy_with(self._problem, self._archive.servers, quota)
+            self._has_tried_greedy = not quota.out_of_time
             if self._greedy is not None:
                 self._archive.offer(self._greedy)
 
-    def find_first(self, draft: Placement, budget: Budget) -> bool:
+    def find_first(self, draft: Placement, quota: Quota) -> bool:
         """If nothing keeps the limits yet, try the greedy placement, and fit a draft into them.
 
         Return whether that gave the first placement.
@@ -39,57 +39,57 @@ class LimitKeeper:
         problem, archive = self._problem, self._archive
         if archive.points or problem.further:
             return False
-        self.offer_greedy(budget)
-        if problem.is_listed and Fitter.is_ready(problem, budget):
+        self.offer_greedy(quota)
+        if problem.is_listed and Fitter.is_ready(problem, quota):
             self._fitter = self._fitter or Fitter(archive, draft, self._rng)
-            self._try(budget.allow(self.turn), math.inf)
+            self._try(quota.allow(self.turn), math.inf)
         return bool(archive.points)
 
-    def fit_under(self, cap: float, budget: Budget) -> bool:
+    def fit_under(self, cap: float, quota: Quota) -> bool:
         """Look for any placement under a cap. Return whether one is known."""
-        return self._archive.under(cap) is not None or self._try(budget, cap)
+        return self._archive.under(cap) is not None or self._try(quota, cap)
 
-    def fit_within(self, reach: float, budget: Budget) -> None:
+    def fit_within(self, reach: float, quota: Quota) -> None:
         """Look for a placement that keeps every client within a shorter reach."""
-        self._try(budget, math.inf, reach=reach)
+        self._try(quota, math.inf, reach=reach)
 
-    def lighten(self, least: float, budget: Budget) -> None:
-        """Fit placements under ever lower caps, down to `least`, until the budget ends."""
+    def lighten(self, least: float, quota: Quota) -> None:
+        """Fit placements under ever lower caps, down to `least`, until the quota ends."""
         problem = self._problem
-        while not (budget.expired or problem.further) and Fitter.is_ready(problem, budget):
+        while not (quota.expired or problem.further) and Fitter.is_ready(problem, quota):
             if (wanted := problem.lighter_than(self._archive.points[0].load)) < least:
                 return
             cap = float(math.ceil(self._stride.below(wanted, least)))
-            self._stride.note(self.fit_under(cap, budget.allow(self.turn)))
+            self._stride.note(self.fit_under(cap, quota.allow(self.turn)))
 
-    def cheapen(self, cap: float, budget: Budget) -> None:
+    def cheapen(self, cap: float, quota: Quota) -> None:
         """Fit placements within ever lower opening costs, which must be all that they cost."""
         has_fitted = True
-        while has_fitted and not budget.expired:
+        while has_fitted and not quota.expired:
             outlay = self._archive.cutoff(cap)
             if self._archive.points and np.ptp(self._problem.opening):  # or else one server less
                 outlay = self._stride.below(outlay, 0.0)
-            self._stride.note(has_fitted := self._try(budget, cap, outlay))
+            self._stride.note(has_fitted := self._try(quota, cap, outlay))
 
-    def mended(self, draft: Placement, cap: float, budget: Budget) -> Placement | None:
+    def mended(self, draft: Placement, cap: float, quota: Quota) -> Placement | None:
         """Return a draft that just breaks a limit, changed by one try so that it does not."""
-        return Fitter(self._archive, draft, self._rng).fit(budget.overtime(self.turn), cap)
+        return Fitter(self._archive, draft, self._rng).fit(quota.overtime(self.turn), cap)
 
     def _try(
-        self, budget: Budget, cap: float, outlay: float = math.inf, reach: float = math.inf
+        self, quota: Quota, cap: float, outlay: float = math.inf, reach: float = math.inf
     ) -> bool:
         """Let the fitter go on under these limits. Return whether it found a placement."""
-        if not Fitter.is_ready(self._problem, budget):
+        if not Fitter.is_ready(self._problem, quota):
             return False
-        self._fitter = self._fitter or Fitter(self._archive, self._start(cap, budget), self._rng)
-        fitted = self._fitter.fit(budget, cap, reach, outlay)
+        self._fitter = self._fitter or Fitter(self._archive, self._start(cap, quota), self._rng)
+        fitted = self._fitter.fit(quota, cap, reach, outlay)
         return fitted is not None and self._archive.offer(fitted) is not None
 
-    def _start(self, cap: float, budget: Budget) -> Placement:
+    def _start(self, cap: float, quota: Quota) -> Placement:
         archive = self._archive
         if not archive.points:
-            self.offer_greedy(budget)
+            self.offer_greedy(quota)
         if archive.points:
             return (archive.under(cap) or archive.points[0]).placement
         count = min(max(2 * self._problem.fewest_servers, archive.fewest), archive.n)
-        return self._greedy or bisected_placement(self._problem, count, True, self._rng, budget)
+        return self._greedy or bisected_placement(self._problem, count, True, self._rng, quota)

@@ -19,7 +19,7 @@ from edgeplace.milp.own.rows import Rows
 from edgeplace.milp.own.scoring.simplex import least_point
 from edgeplace.problem.own_model import UndecidedError
 from edgeplace.problem.placement import TIE
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 
 Values = dict[int, Number]
 
@@ -62,8 +62,8 @@ def linked(rows: Iterable[Collection[int]], columns: Iterable[int]) -> dict[int,
 class Completer:
     """`is_best` turns false if the time ran out on a part that had some solution by then."""
 
-    def __init__(self, costs: Mapping[int, Number], integer: Sequence[bool], budget: Budget):
-        self._costs, self._integer, self._budget = costs, integer, budget
+    def __init__(self, costs: Mapping[int, Number], integer: Sequence[bool], quota: Quota):
+        self._costs, self._integer, self._quota = costs, integer, quota
         self._steps, self.is_best = 0, True
 
     def solve(self, whole: Part) -> Values | None:
@@ -138,7 +138,7 @@ class Completer:
 
     def _step(self) -> None:
         self._steps += 1
-        if self._steps > _FREE_STEPS and self._budget.out_of_time:
+        if self._steps > _FREE_STEPS and self._quota.out_of_time:
             raise UndecidedError
 
     def _by_branching(self, part: Part, best: Values | None = None) -> Values | None:
@@ -179,7 +179,7 @@ class Completer:
             if not tamed.is_bounded:
                 break
             job = Job(tamed.model, options=_OPTIONS, is_brief=True, may_fail=True)
-            turn = Budget(_FREE_SECONDS) if self._budget.out_of_time else self._budget.beside()
+            turn = Quota(_FREE_SECONDS) if self._quota.out_of_time else self._quota.beside()
             try:
                 outcome = run(job, turn)
             finally:

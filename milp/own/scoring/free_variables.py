@@ -10,7 +10,7 @@ from edgeplace.milp.own.scoring.completing import Completer, Part, Values, linke
 from edgeplace.milp.own.scoring.room import ROUNDING
 from edgeplace.milp.own.scoring.simplex import UnboundedError
 from edgeplace.problem.errors import InputError, name_some
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 
 Held = Mapping[int, Number]  # by row, what a placement's `x` and `y` add up to, where not 0
 
@@ -67,9 +67,9 @@ class FreeVariables:
     def has_empty_range(self) -> bool:
         return any(lower > upper for lower, upper in self._ranges.values())
 
-    def complete(self, held: Held, budget: Budget) -> Completion:
+    def complete(self, held: Held, quota: Quota) -> Completion:
         """Return the cheapest values that a placement allows."""
-        completer, values = Completer(self._costs, self._integer, budget), Values()
+        completer, values = Completer(self._costs, self._integer, quota), Values()
         touched = defaultdict[int, list[object]](list)
         for number in sorted(held.keys() & self._roomy.keys()):
             touched[self._group_of[next(iter(self._roomy[number].terms))]] += number, held[number]
@@ -118,7 +118,7 @@ class FreeVariables:
                 ranges[column] = lower - next(room), upper + next(room)
         return Part(rows, ranges)
 
-    def refuse_unbounded(self, budget: Budget) -> None:
+    def refuse_unbounded(self, quota: Quota) -> None:
         """The objective has no least value if it falls along a ray that the rows allow."""
         costs, continuous = self._costs, [False] * len(self._integer)
         falling = (
@@ -131,7 +131,7 @@ class FreeVariables:
                 for row in rows
             ]
             box = {at: (-math.isinf(low), +math.isinf(high)) for at, (low, high) in ranges.items()}
-            ray = Completer(costs, continuous, budget).solve(Part(rays, box)) or {}
+            ray = Completer(costs, continuous, quota).solve(Part(rays, box)) or {}
             if sum(costs[column] * value for column, value in ray.items()) < 0:
                 raise self._unbounded(min((costs[at] * value, at) for at, value in ray.items())[1])
 
@@ -141,10 +141,10 @@ class FreeVariables:
             "objective without end. Give that variable bounds."
         )
 
-    def conflict(self, stuck: int, held: Held, budget: Budget) -> str:
+    def conflict(self, stuck: int, held: Held, quota: Quota) -> str:
         """Name rows that cannot hold together, though they can with any one of them left out."""
         rows, ranges = self._part(self._groups[stuck], held, self._roomy)
-        completer = Completer(dict.fromkeys(ranges, 0), self._integer, budget)
+        completer = Completer(dict.fromkeys(ranges, 0), self._integer, quota)
 
         def fail(some: list[int]) -> bool:
             return completer.solve(Part([rows[row] for row in some], ranges)) is None

@@ -11,7 +11,7 @@ from edgeplace.milp.own.rows import Rows
 from edgeplace.milp.own.scoring.completing import Values
 from edgeplace.milp.own.scoring.free_variables import Completion, FreeVariables
 from edgeplace.problem.arrays import Ints
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 
 _MOST_REMEMBERED = 256  # placements
 
@@ -59,22 +59,22 @@ class Scorer:
         """Drop the completions that a time limit cut short."""
         self._known = {key: at for key, at in self._known.items() if at.completion.is_best}
 
-    def allows(self, given: Given, budget: Budget) -> bool:
+    def allows(self, given: Given, quota: Quota) -> bool:
         if given.key not in self._known and self._broken(self._held(given)):
             return False
-        _, broken, completion = self.scored(given, budget)
+        _, broken, completion = self.scored(given, quota)
         return not broken and completion.values is not None
 
-    def scored(self, given: Given, budget: Budget) -> Scored:
+    def scored(self, given: Given, quota: Quota) -> Scored:
         if (known := self._known.get(given.key)) is None:
             held = self._held(given)
-            known = Scored(held, self._broken(held), self.free.complete(held, budget))
+            known = Scored(held, self._broken(held), self.free.complete(held, quota))
             if len(self._known) > _MOST_REMEMBERED:
                 self._known = {}
             self._known[given.key] = known
         return known
 
-    def violations(self, scored: Scored, budget: Budget) -> tuple[str, ...]:
+    def violations(self, scored: Scored, quota: Quota) -> tuple[str, ...]:
         held, broken, completion = scored
         found = [
             f"The model's constraint {self._rows[at].name} is broken: its terms add up to "
@@ -82,7 +82,7 @@ class Scorer:
             for at in broken
         ]
         if completion.values is None:
-            found.append(self.free.conflict(completion.stuck, held, budget))
+            found.append(self.free.conflict(completion.stuck, held, quota))
         return tuple(found)
 
     def _held(self, given: Given) -> Values:

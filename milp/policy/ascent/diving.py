@@ -13,7 +13,7 @@ from edgeplace.milp.proof.lagrangian.kernels.state import NodeState, other_pairs
 from edgeplace.problem.arrays import Ints
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime import work
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 
 _NOISE = 0.15  # in rounding, so that dives differ
 _LEAST_WEIGHT = 0.03  # of the cap: lighter clients are left to the search
@@ -21,7 +21,7 @@ _DOUBTFUL = (0.3, 0.93)  # a heavier one's share at a site is fixed if it lies b
 
 
 def narrowed(
-    search: BranchAndBound[DualAscent], support: Ints | None, budget: Budget
+    search: BranchAndBound[DualAscent], support: Ints | None, quota: Quota
 ) -> tuple[DualAscent, NodeState] | None:
     """Return an ascent on the root's most promising sites, or on those of `support`."""
     ascent, formulation, duals = search.method, search.root.formulation, search.duals
@@ -34,22 +34,22 @@ def narrowed(
     else:
         state.most[np.flatnonzero(~np.isin(formulation.sites, support))] = 0
     sites = formulation.sites[formulation.live_sites(state)]
-    budget.spend(len(state.alive) * work.REDUCED_PAIR)
-    if (regions := tree_of_neighbours(formulation.problem, sites, budget)) is None:
+    quota.spend(len(state.alive) * work.REDUCED_PAIR)
+    if (regions := tree_of_neighbours(formulation.problem, sites, quota)) is None:
         return None
     smaller = formulation.restricted(state, regions)
     return ascent.on(smaller, duals.cuts), smaller.state(state.multipliers)
 
 
-def adapt_to_cap(ascent: DualAscent, node: NodeState, cap: float, budget: Budget) -> None:
+def adapt_to_cap(ascent: DualAscent, node: NodeState, cap: float, quota: Quota) -> None:
     """Move the node's multipliers to suit a lower cap than they were found for."""
     for _ in range(DIVING.lowering_rounds):
         if ascent.relaxation.prepare(node, cap, ascent.cuts):
-            ascent.ascend(node, math.inf, ascent.root_gap, ASCENT.root_pace, budget)
+            ascent.ascend(node, math.inf, ascent.root_gap, ASCENT.root_pace, quota)
 
 
 def dive(
-    ascent: DualAscent, node: NodeState, cap: float, rng: np.random.Generator, budget: Budget
+    ascent: DualAscent, node: NodeState, cap: float, rng: np.random.Generator, quota: Quota
 ) -> Placement | None:
     """Return a draft, which may break the cap a little.
 
@@ -59,9 +59,9 @@ def dive(
     relaxation, gap, draft = ascent.relaxation, ascent.root_gap, None
     assigning_steps = DIVING.assigning_steps
     regions = [len(node.fewest) - 1]  # whose count is fixed, while those of their halves are not
-    while not budget.out_of_time and relaxation.prepare(node, cap, ascent.cuts):
-        budget.spend(work.TREE_NODE + len(node.alive) * work.PAIR)
-        if ascent.ascend(node, math.inf, gap, DIVING.pace, budget) == math.inf:
+    while not quota.out_of_time and relaxation.prepare(node, cap, ascent.cuts):
+        quota.spend(work.TREE_NODE + len(node.alive) * work.PAIR)
+        if ascent.ascend(node, math.inf, gap, DIVING.pace, quota) == math.inf:
             return relaxation.placement()
         if regions and relaxation.model.by_knapsack:
             regions = regions if _open_the_surest(ascent, node, rng) else []

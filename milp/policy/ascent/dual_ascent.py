@@ -30,7 +30,7 @@ from edgeplace.milp.proof.lagrangian.relaxation import Duals, Relaxation
 from edgeplace.milp.proof.lagrangian.tree import Node
 from edgeplace.problem.arrays import Flags, Floats
 from edgeplace.problem.runtime import work
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 
 _SLICE_WORK, _LEAST_SLICE = 0.05, 4  # work between two looks at the clock, and iterations
 _LEAST_SHARE = 0.02  # smaller fractions of a solution are noise
@@ -61,12 +61,12 @@ class DualAscent(DualMethod):
     def change_cuts(self, cuts: CapacityCuts, kept: Flags | None = None) -> None:
         self._restart(cuts, CUTTING.pace_after)
 
-    def at_root(self, state: NodeState, limit: float, budget: Budget, to_fix: bool) -> Duals:
+    def at_root(self, state: NodeState, limit: float, quota: Quota, to_fix: bool) -> Duals:
         """Each round goes on where the last one ended, in a steadier direction."""
         cap, pace = self._interval.high, self._root_pace
         if to_fix or not self.relaxation.prepare(state, cap, self.cuts):
             return self._duals(state, self.root_gap, -math.inf)
-        bound = self.ascend(state, limit, self.root_gap, pace, budget, resume=True)
+        bound = self.ascend(state, limit, self.root_gap, pace, quota, resume=True)
         self._starts.keep(cap, self.cuts, state.multipliers)
         step = max(float(self._volume.figures[STEP]), _LEAST_ROOT_STEP)
         memory = max(ASCENT.least_memory, pace.memory * ASCENT.memory_decay)
@@ -77,9 +77,7 @@ class DualAscent(DualMethod):
         """Let an ascent that has stalled go on with longer steps."""
         self._root_pace = self._root_pace._replace(step=_REVIVAL * self._root_pace.step)
 
-    def at_node(
-        self, node: Node, parent: Hints, limit: float, budget: Budget
-    ) -> tuple[Duals, float]:
+    def at_node(self, node: Node, parent: Hints, limit: float, quota: Quota) -> tuple[Duals, float]:
         """The smaller the node's gap, the less its multipliers have to move."""
         state, pace = node.state(parent.multipliers), ASCENT.node_pace
         if not self.relaxation.prepare(state, node.high, self.cuts):
@@ -87,17 +85,17 @@ class DualAscent(DualMethod):
         gap = self._gap(node.bound, limit)
         share = gap / node.bound if node.bound > 0 else 1.0
         step = min(max(pace.step * math.sqrt(share), 1e-4), ASCENT.longest_node_step)
-        bound = self.ascend(state, limit, gap, pace._replace(step=step), budget)
+        bound = self.ascend(state, limit, gap, pace._replace(step=step), quota)
         if self.relaxation.model.uncapacitated and bound <= limit:
-            self._offer_rounded(budget)
+            self._offer_rounded(quota)
         return self._duals(state, gap, bound), bound
 
-    def _offer_rounded(self, budget: Budget) -> None:
+    def _offer_rounded(self, quota: Quota) -> None:
         """With no caps, sites that are nearly whole are a placement at about the node's bound."""
         relaxation, opening = self.relaxation, self.opening
         sites = relaxation.sites[opening > 0.5]
         if len(sites) == len(relaxation.chosen_here) and abs(opening - 0.5).min() > ASCENT.clear:
-            budget.spend(work.CALL + relaxation.problem.clients * len(sites) * work.PAIR)
+            quota.spend(work.CALL + relaxation.problem.clients * len(sites) * work.PAIR)
             self._interval.ledger.archive.offer(relaxation.problem.nearest_placement(sites))
 
     def hints(self, state: NodeState) -> Hints:
@@ -110,13 +108,13 @@ class DualAscent(DualMethod):
     def least_gain(self, bound: float, limit: float) -> float:
         return ASCENT.stall_gain * self._gap(bound, limit)
 
-    def fractional_solution(self, state: NodeState, budget: Budget) -> FractionalSolution | None:
+    def fractional_solution(self, state: NodeState, quota: Quota) -> FractionalSolution | None:
         """Average the relaxed solutions of a slow ascent."""
         relaxation, lists, interval = self.relaxation, self.relaxation.lists, self._interval
         if not relaxation.prepare(state, interval.high, self.cuts):
             return None
         limit = interval.limit(interval.low)
-        if self.ascend(state, limit, self.root_gap, CUTTING.averaging, budget) > limit:
+        if self.ascend(state, limit, self.root_gap, CUTTING.averaging, quota) > limit:
             return None
         relaxation.evaluate(state, error=ASCENT.final_error * self.root_gap / self.servers)
         (entries, site), opening = relaxation.entries(), self.opening
@@ -138,7 +136,7 @@ class DualAscent(DualMethod):
         aim: float,
         gap: float,
         pace: Pace,
-        budget: Budget,
+        quota: Quota,
         resume: bool = False,
     ) -> float:
         """Move a prepared node's multipliers, and return the bound that they seem to give.
@@ -162,9 +160,9 @@ class DualAscent(DualMethod):
         while left > 0 and figures[BOUND] < math.inf and not figures[BOUND] > aim:
             asked = min(left, per_slice)
             made = ascend(relaxation.model, state, *space, pace, self._boost(), float(aim), asked)
-            relaxation.pay(made + work.PREPARING, budget)
-            budget.spend(work.TREE_NODE)
-            left = 0 if made < asked or budget.out_of_time else left - made
+            relaxation.pay(made + work.PREPARING, quota)
+            quota.spend(work.TREE_NODE)
+            left = 0 if made < asked or quota.out_of_time else left - made
         if figures[BOUND] == math.inf:
             self._interval.ledger.archive.offer(relaxation.placement())
         return float(figures[BOUND])

@@ -15,7 +15,7 @@ from edgeplace.milp.policy.tuning import BRANCHING
 from edgeplace.milp.proof.lagrangian.relaxation import Duals
 from edgeplace.milp.proof.lagrangian.root import Root
 from edgeplace.problem.runtime import work
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 
 Method = TypeVar("Method", bound=DualMethod)
 _STALL_ROUNDS = 3  # over which the root's gain is judged; one with no full matrix, as each is long
@@ -60,11 +60,11 @@ class BranchAndBound(Generic[Method]):
     def may_start_tree(self) -> bool:
         return self.interval.cutoff - self.root.bound < _RETRY_GAP * self._gap_at_failed_start
 
-    def bound_root(self, budget: Budget) -> bool:
+    def bound_root(self, quota: Quota) -> bool:
         """Make one round at the root. Return whether another looks worth making."""
         method, limit, bounds = self.method, self.limit, self._bounds
-        self.duals = method.at_root(self.root.state(self.duals.multipliers), limit, budget, False)
-        bound, is_open, self.sites = self.root.apply(self.duals, budget)
+        self.duals = method.at_root(self.root.state(self.duals.multipliers), limit, quota, False)
+        bound, is_open, self.sites = self.root.apply(self.duals, quota)
         self.rounds, self._best = self.rounds + 1, max(self._best, bound)
         self.has_stalled = method.is_optimal or not is_open or self.rounds % _MOST_ROUNDS == 0
         if method.has_converged:
@@ -78,32 +78,32 @@ class BranchAndBound(Generic[Method]):
     def forget_stall(self) -> None:
         self._bounds, self.has_stalled = [], False
 
-    def add_capacity_cuts(self, budget: Budget) -> int:
+    def add_capacity_cuts(self, quota: Quota) -> int:
         """Drop the idle cuts, and add violated ones. Return how many."""
         method, state = self.method, self.root.state(self.duals.multipliers)
-        if (solution := method.fractional_solution(state, budget)) is None:
+        if (solution := method.fractional_solution(state, quota)) is None:
             return 0
         self.duals = self.duals._replace(multipliers=state.multipliers)
         of_cuts = state.multipliers[method.relaxation.problem.rows :]
         self._idle_rounds = np.where(of_cuts > 0, 0, self._idle_rounds + 1)
         kept = self._idle_rounds <= 1  # a cut often pays only together with later ones
-        if (renewed := renew_cuts(method, solution, self.duals, kept, budget)) is None:
+        if (renewed := renew_cuts(method, solution, self.duals, kept, quota)) is None:
             return 0
         self.duals, added = renewed, len(renewed.cuts) - int(kept.sum())
         self._idle_rounds = np.append(self._idle_rounds[kept], np.zeros(added))
         method.change_cuts(renewed.cuts, kept)
         return added
 
-    def fixed_root(self, budget: Budget) -> Root | None:
+    def fixed_root(self, quota: Quota) -> Root | None:
         """Return the root with all fixed that can be; None if that settles the interval."""
         state = self.root.state(self.duals.multipliers)
-        budget.spend(len(state.alive) * work.PAIR)
-        self.duals = self.method.at_root(state, self.limit, budget, True)
-        return self.root.fixed(self.duals, budget)
+        quota.spend(len(state.alive) * work.PAIR)
+        self.duals = self.method.at_root(state, self.limit, quota, True)
+        return self.root.fixed(self.duals, quota)
 
-    def start_tree(self, enumerator: Enumerator | None, budget: Budget) -> None:
+    def start_tree(self, enumerator: Enumerator | None, quota: Quota) -> None:
         """Start to branch, unless fixing leaves so many pairs that a node would be too slow."""
-        if (root := self.fixed_root(budget)) is None:
+        if (root := self.fixed_root(quota)) is None:
             return
         formulation, state = root.formulation, root.state(np.zeros(0))
         is_uncapacitated = formulation.model.uncapacitated
@@ -111,7 +111,7 @@ class BranchAndBound(Generic[Method]):
             self._gap_at_failed_start = self.interval.cutoff - root.bound
             return
         sites = formulation.sites[formulation.live_sites(state)]
-        if (regions := tree_of_neighbours(formulation.problem, sites, budget)) is None:
+        if (regions := tree_of_neighbours(formulation.problem, sites, quota)) is None:
             return
         method, cuts, self.root = self.method, self.duals.cuts, root.compacted(regions)
         self.duals, self._is_outdated = Duals(self.duals.multipliers, cuts), True

@@ -11,8 +11,8 @@ from edgeplace.milp.proof.lagrangian.kernels.state import MOST_CUTS
 from edgeplace.milp.proof.lagrangian.relaxation import Duals, Relaxation
 from edgeplace.problem.arrays import Flags, Floats, Ints
 from edgeplace.problem.runtime import work
-from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.runtime.compiled import inner, kernel
+from edgeplace.problem.runtime.quota import Quota
 
 _THRESHOLDS = (0.97, 0.9, 0.8, 0.65, 0.5, 0.3)  # of a client's share at a group, to be in its cut
 _LEAST_SEED = 0.08  # a group grown from a site that opens less is mostly found from its neighbour
@@ -39,10 +39,10 @@ class Group(NamedTuple):
 
 
 def renew_cuts(
-    method: DualMethod, solution: FractionalSolution, duals: Duals, kept: Flags, budget: Budget
+    method: DualMethod, solution: FractionalSolution, duals: Duals, kept: Flags, quota: Quota
 ) -> Duals | None:
     """Return the duals with the `kept` cuts, and then violated ones. None if there are none."""
-    added = violated_cuts(method, solution, MOST_CUTS - int(kept.sum()), budget)
+    added = violated_cuts(method, solution, MOST_CUTS - int(kept.sum()), quota)
     if not len(added):
         return None
     of_rows, of_cuts = np.split(duals.multipliers, [method.relaxation.problem.rows])
@@ -51,7 +51,7 @@ def renew_cuts(
 
 
 def violated_cuts(
-    method: DualMethod, solution: FractionalSolution, most: int, budget: Budget
+    method: DualMethod, solution: FractionalSolution, most: int, quota: Quota
 ) -> CapacityCuts:
     """Return the most promising cuts. The method's relaxation must have just been evaluated."""
     relaxation, problem = method.relaxation, method.relaxation.problem
@@ -65,7 +65,7 @@ def violated_cuts(
     found = []
     for seed in np.flatnonzero(fractions.opening > _LEAST_SEED).tolist():
         score, count, steps = _grow(fractions, group, seed, CUTTING.most_sites)
-        budget.spend(work.CALL + steps * work.PAIR)
+        quota.spend(work.CALL + steps * work.PAIR)
         if score > method.least_violation:
             found.append((score, count, group.best_clients.copy()))
     chosen: list[float] = []
@@ -79,7 +79,7 @@ def violated_cuts(
             chosen.append(count)
     clients, counts = taken[: len(chosen)] > 0, np.array(chosen)
     return CapacityCuts(
-        problem, clients, _sites_inside(relaxation, solution, clients, counts, budget), counts
+        problem, clients, _sites_inside(relaxation, solution, clients, counts, quota), counts
     )
 
 
@@ -88,7 +88,7 @@ def _sites_inside(
     solution: FractionalSolution,
     members: Flags,
     counts: Floats,
-    budget: Budget,
+    quota: Quota,
 ) -> Flags:
     """A site belongs inside a cut if what it would serve counts for more than a server does."""
     problem = relaxation.problem
@@ -99,7 +99,7 @@ def _sites_inside(
         worth = clients * np.minimum(demand / (demand @ clients - count + 1), 1)
         row[relaxation.sites] = np.bincount(site, share * worth[client], sites) > 0.99
     entries = relaxation.lists.first_entry[sites]
-    budget.spend(work.REGION + (len(counts) * len(site) + entries) * work.PAIR)
+    quota.spend(work.REGION + (len(counts) * len(site) + entries) * work.PAIR)
     return inside
 
 

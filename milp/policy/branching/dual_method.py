@@ -13,7 +13,7 @@ from edgeplace.milp.proof.lagrangian.kernels.state import NodeState
 from edgeplace.milp.proof.lagrangian.relaxation import Duals, Relaxation
 from edgeplace.milp.proof.lagrangian.tree import Node
 from edgeplace.problem.arrays import Flags, Floats, Ints, sums_by
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 
 
 class Doubts(NamedTuple):
@@ -82,16 +82,14 @@ class DualMethod(ABC):
         """Return a method for the same interval, on a smaller formulation or for another thread."""
 
     @abstractmethod
-    def at_root(self, state: NodeState, limit: float, budget: Budget, to_fix: bool) -> Duals:
+    def at_root(self, state: NodeState, limit: float, quota: Quota, to_fix: bool) -> Duals:
         """Make one round at the root, from the state's multipliers.
 
         With `to_fix`, variables will be fixed by the duals, so they should be the best at hand.
         """
 
     @abstractmethod
-    def at_node(
-        self, node: Node, parent: Hints, limit: float, budget: Budget
-    ) -> tuple[Duals, float]:
+    def at_node(self, node: Node, parent: Hints, limit: float, quota: Quota) -> tuple[Duals, float]:
         """Return duals for a node, and the bound that they are expected to give."""
 
     @abstractmethod
@@ -103,7 +101,7 @@ class DualMethod(ABC):
         """Return what a few rounds at the root must add to this bound to be worth their work."""
 
     @abstractmethod
-    def fractional_solution(self, state: NodeState, budget: Budget) -> FractionalSolution | None:
+    def fractional_solution(self, state: NodeState, quota: Quota) -> FractionalSolution | None:
         """Return that of the root, and leave the relaxation evaluated there."""
 
     @abstractmethod

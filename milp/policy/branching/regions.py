@@ -4,20 +4,20 @@ import numpy as np
 
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.metrics.base import chunks
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.instance import ScaledInstance
 
 _FAR = 1e101  # stands for no way
 _MOST_LINKED = 1500  # sites that are linked without a pause
 
 
-def tree_of_neighbours(problem: ScaledInstance, sites: Ints, budget: Budget) -> Ints | None:
+def tree_of_neighbours(problem: ScaledInstance, sites: Ints, quota: Quota) -> Ints | None:
     """Join sites so that a region holds ones that stand in for each other. None if time ran out."""
     metric, children = problem.metric, list[list[int]]()
     stand_in = problem.own_client[sites]  # for each site, a client at the same place or near it
     unknown = np.flatnonzero((stand_in < 0) | metric.is_dense)
     for some in chunks(unknown, metric.shape[0]):
-        if budget.out_of_time:
+        if quota.out_of_time:
             return None
         stand_in[some] = metric.between(np.arange(problem.clients), sites[some]).argmin(axis=0)
 
@@ -32,14 +32,14 @@ def tree_of_neighbours(problem: ScaledInstance, sites: Ints, budget: Budget) -> 
             other_end = group[apart(group, one_end).argmax(axis=0)]
             order = (apart(group, one_end) - apart(group, other_end))[:, 0].argsort(kind="stable")
             children.append([join(half) for half in np.array_split(group[order], 2)])
-        elif len(group) > 1 and not budget.out_of_time:
+        elif len(group) > 1 and not quota.out_of_time:
             for left, right in _average_linkage(apart(group, group)):
                 children.append([regions[left], regions[right]])
                 regions.append(len(sites) + len(children) - 1)
         return regions[0] if len(group) == 1 else len(sites) + len(children) - 1
 
     join(np.arange(len(sites)))
-    return None if budget.out_of_time else np.array(children, np.int64).reshape(-1, 2)
+    return None if quota.out_of_time else np.array(children, np.int64).reshape(-1, 2)
 
 
 def _average_linkage(distances: Floats) -> list[list[int]]:

@@ -18,7 +18,7 @@ from edgeplace.milp.proof.lagrangian.splits import ByCap, ByCount, Split
 from edgeplace.milp.proof.lagrangian.tree import Branches, Node, Tree
 from edgeplace.problem.arrays import Floats
 from edgeplace.problem.runtime import work
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 
 Method = TypeVar("Method", bound=DualMethod)
 _MOST_BYTES = 300_000_000  # of waiting nodes; beyond it the search goes depth first
@@ -113,13 +113,13 @@ class TreeSearch(Generic[Method]):
             self._fresh = [each for each in self._fresh if each is not best]
         return best
 
-    def run(self, worker: int, budget: Budget) -> None:
-        """Branch until the budget ends or no node waits."""
+    def run(self, worker: int, quota: Quota) -> None:
+        """Branch until the quota ends or no node waits."""
         method, plunged = self.method(worker), None
-        while not budget.expired and (taken := plunged or self._take()):
+        while not quota.expired and (taken := plunged or self._take()):
             (node, hints), plunged = taken, None
             is_stale = hints is self._unbounded or self._is_stale(node, hints)
-            trial = None if is_stale else self._branch(method, node, hints, budget)
+            trial = None if is_stale else self._branch(method, node, hints, quota)
             if trial is not None:
                 children = [(each, trial.hints[each]) for each in self._tree.commit(trial.branches)]
                 plunged = self._plunge(children)
@@ -129,13 +129,13 @@ class TreeSearch(Generic[Method]):
                 with self._lock:
                     fresh = (child for child in children if child[1] is not hints)
                     self._fresh = [*self._fresh, *fresh][-_FRESH:]
-            elif again := self._bound(method, node, hints, budget):  # fixing has changed it
+            elif again := self._bound(method, node, hints, quota):  # fixing has changed it
                 self._put(node, again)
                 self.is_stuck |= not is_stale
         if plunged:
             self._put(*plunged)
         self._tree.update_ledger()
-        budget.spend(len(self._waiting) * work.RECORDED_NODE)
+        quota.spend(len(self._waiting) * work.RECORDED_NODE)
 
     def _plunge(self, children: list[HintedNode]) -> HintedNode | None:
         """Return the better child, if it should go before the waiting nodes.
@@ -179,7 +179,7 @@ class TreeSearch(Generic[Method]):
                     return node, hints
                 self._put(node, hints)
 
-    def _branch(self, method: Method, node: Node, hints: Hints, budget: Budget) -> Trial | None:
+    def _branch(self, method: Method, node: Node, hints: Hints, quota: Quota) -> Trial | None:
         """Return None if nothing is left to branch on."""
         interval, state = self._interval, node.state(hints.multipliers)
         limit, least_limit = interval.limit(node.low), interval.limit(node.high)
@@ -192,29 +192,29 @@ class TreeSearch(Generic[Method]):
             width = min(width, BRANCHING.sure_gain * likely_gain)
         if node.low < node.high and limit - least_limit > width:
             halfway = interval.goal.last_open(node.low, node.high, (limit + least_limit) / 2)
-            return self._try(method, node, ByCap(min(halfway, node.high - 1)), hints, budget)
+            return self._try(method, node, ByCap(min(halfway, node.high - 1)), hints, quota)
         by_count = not self._tree.formulation.model.by_knapsack
         if by_count and state.fewest[-1] < state.most[-1]:  # then columns can be enumerated
             most = min(max(int(hints.opening.sum()), state.fewest[-1]), state.most[-1] - 1)
-            return self._try(method, node, ByCount(len(state.most) - 1, most), hints, budget)
+            return self._try(method, node, ByCount(len(state.most) - 1, most), hints, quota)
         best, best_score = None, -1.0
         # Strong branching on the most promising splits, until one has known pseudocosts.
         for candidate in candidates:
-            trial = self._try(method, node, candidate.split, hints, budget)
+            trial = self._try(method, node, candidate.split, hints, quota)
             children = trial.branches.children
             gains = [each.bound - node.bound if each in trial.hints else gap for each in children]
             self._pseudocosts.learn(candidate, gains)
-            if len(trial.hints) < len(children) or budget.out_of_time:
+            if len(trial.hints) < len(children) or quota.out_of_time:
                 return trial
             if (score := math.prod(gain + _LEAST_GAIN * gap for gain in gains)) > best_score:
                 best, best_score = trial, score
             if best_score > (method.selection.good_gain * gap) ** 2:
                 break
         if best is None and (split := last_resort(self._tree.formulation, state, hints)):
-            return self._try(method, node, split, hints, budget)
+            return self._try(method, node, split, hints, quota)
         return best
 
-    def _try(self, method: Method, node: Node, split: Split, hints: Hints, budget: Budget) -> Trial:
+    def _try(self, method: Method, node: Node, split: Split, hints: Hints, quota: Quota) -> Trial:
         """Bound both children of a split, without committing it.
 
         The upper child of a split by caps keeps its parent's decisions, cap and bound.
@@ -223,18 +223,18 @@ class TreeSearch(Generic[Method]):
         for child in trial.branches.children:
             if isinstance(split, ByCap) and child.high == node.high:
                 trial.hints[child] = hints
-            elif found := self._bound(method, child, hints, budget):
+            elif found := self._bound(method, child, hints, quota):
                 trial.hints[child] = found
         return trial
 
-    def _bound(self, method: Method, node: Node, parent: Hints, budget: Budget) -> Hints | None:
+    def _bound(self, method: Method, node: Node, parent: Hints, quota: Quota) -> Hints | None:
         """Return None if the node is closed."""
-        limit, cap, before = self._interval.limit(node.low), node.high, budget.spent
-        budget.spend(len(self._tree.formulation.model.pair_cost) * work.PAIR)
-        duals, expected = method.at_node(node, parent, limit, budget)
-        if (enumeration := self._tree.apply(node, duals, budget, expected <= limit)) is None:
+        limit, cap, before = self._interval.limit(node.low), node.high, quota.spent
+        quota.spend(len(self._tree.formulation.model.pair_cost) * work.PAIR)
+        duals, expected = method.at_node(node, parent, limit, quota)
+        if (enumeration := self._tree.apply(node, duals, quota, expected <= limit)) is None:
             return None
-        node_work = budget.spent - before
-        if self._enumerator and not self._enumerator.leaves_open(enumeration, node_work, budget):
+        node_work = quota.spent - before
+        if self._enumerator and not self._enumerator.leaves_open(enumeration, node_work, quota):
             return None
         return method.hints(node.state(duals.multipliers))._replace(cap=cap)

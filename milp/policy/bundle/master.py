@@ -13,7 +13,7 @@ from edgeplace.milp.proof.lagrangian.kernels.state import NodeState
 from edgeplace.milp.proof.lagrangian.relaxation import Relaxation
 from edgeplace.problem.arrays import Flags, Floats, Ints
 from edgeplace.problem.runtime import work
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 
 _COLUMNS_PER_CLIENT, _TERMS_PER_COLUMN = 8, 40  # that the pool has room for
 _CROWDED = 0.8  # of that room: then the least promising columns go
@@ -78,11 +78,11 @@ class Master:
         space = (relaxation.lists, relaxation.choice, pool, self._rows)
         collect(relaxation.model, self._node, *space)
 
-    def solve(self, error: float, budget: Budget) -> float:
+    def solve(self, error: float, quota: Quota) -> float:
         """Set the node's multipliers to the next trial. Return the bound that is expected there."""
         rows, model, regions = self._rows, self._relaxation.model, len(self._node.multipliers)
         expected, entries = descend(self._pool, rows, self._descent, BUNDLE.sweeps, error)
-        budget.spend(work.BUNDLE_STEP + entries * work.BUNDLE_ENTRY)
+        quota.spend(work.BUNDLE_STEP + entries * work.BUNDLE_ENTRY)
         moved = rows.dual - rows.centre
         self._unmet = moved / rows.step.clip(min=1e-300)
         rows.centre[self._is_free] = rows.dual[self._is_free]

@@ -25,7 +25,7 @@ from edgeplace.milp.proof.lagrangian.relaxation import Duals, Relaxation
 from edgeplace.milp.proof.lagrangian.tree import Node
 from edgeplace.problem.arrays import Flags
 from edgeplace.problem.runtime import work
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 
 _LEAST_STEPS = 2  # before the bundle's expectation means much
 _LOWER = 0.9995  # of its parent's cap: under it, a node needs other cuts
@@ -77,47 +77,45 @@ class BundleAscent(DualAscent):
         super().change_cuts(cuts, kept)
         self.is_optimal = False
 
-    def at_root(self, state: NodeState, limit: float, budget: Budget, to_fix: bool) -> Duals:
+    def at_root(self, state: NodeState, limit: float, quota: Quota, to_fix: bool) -> Duals:
         if to_fix or self.bundle is None:
-            return super().at_root(state, limit, budget, to_fix)
+            return super().at_root(state, limit, quota, to_fix)
         cap, gap = self._interval.high, self.root_gap
-        bound = self._maximise(state, cap, limit, gap, BUNDLE.at_root, budget)
+        bound = self._maximise(state, cap, limit, gap, BUNDLE.at_root, quota)
         self._starts.keep(cap, self.cuts, state.multipliers, self.bundle)
         return self._duals(state, gap, bound)
 
-    def fractional_solution(self, state: NodeState, budget: Budget) -> FractionalSolution | None:
+    def fractional_solution(self, state: NodeState, quota: Quota) -> FractionalSolution | None:
         cap, limit = self._interval.high, self._interval.limit(self._interval.low)
         if not self.is_optimal:
-            self._maximise(state, cap, limit, self.root_gap, BUNDLE.at_root, budget)
+            self._maximise(state, cap, limit, self.root_gap, BUNDLE.at_root, quota)
         if not self.relaxation.prepare(state, cap, self.cuts):
             return None
         self.relaxation.evaluate(state, error=BUNDLE.error * self.root_gap / self.servers)
-        self.relaxation.pay(work.PREPARING, budget)
+        self.relaxation.pay(work.PREPARING, quota)
         return self._solution()
 
-    def at_node(
-        self, node: Node, parent: Hints, limit: float, budget: Budget
-    ) -> tuple[Duals, float]:
+    def at_node(self, node: Node, parent: Hints, limit: float, quota: Quota) -> tuple[Duals, float]:
         """A node with a lower cap than its parent, or with a wide gap, gets rounds of cuts.
 
         Any other only finds cuts, and leaves them to its children.
         """
         if (basis := parent.basis or self._first_node) is None:
-            return super().at_node(node, parent, limit, budget)
+            return super().at_node(node, parent, limit, quota)
         self.bundle, cap, gap = basis.bundle, node.high, self._gap(node.bound, limit)
         if basis.cuts is not self.cuts:
             self.change_cuts(basis.cuts)
         state = node.state(parent.multipliers)
         needs_cuts = cap < _LOWER * parent.cap or gap < limit - node.bound
-        bound = self._maximise(state, cap, limit, gap, BUNDLE.at_node, budget)
+        bound = self._maximise(state, cap, limit, gap, BUNDLE.at_node, quota)
         for _ in range(BUNDLE.cut_rounds if needs_cuts else 1):
-            if bound > limit or budget.out_of_time:
+            if bound > limit or quota.out_of_time:
                 break
-            if (with_cuts := self._with_more_cuts(state, budget)) is None:
+            if (with_cuts := self._with_more_cuts(state, quota)) is None:
                 break
             state, before = with_cuts, bound
             if needs_cuts:
-                bound = self._maximise(state, cap, limit, gap, BUNDLE.at_node, budget)
+                bound = self._maximise(state, cap, limit, gap, BUNDLE.at_node, quota)
             if not bound - before > BUNDLE.worthwhile * self._gap(before, limit):
                 break
         return self._duals(state, gap, bound), bound
@@ -136,11 +134,11 @@ class BundleAscent(DualAscent):
         solution = self.bundle and self.bundle.solution(self.relaxation)
         return solution if solution and len(solution.site) else None
 
-    def _with_more_cuts(self, state: NodeState, budget: Budget) -> NodeState | None:
+    def _with_more_cuts(self, state: NodeState, quota: Quota) -> NodeState | None:
         """Put violated cuts in the place of the idle ones. Return None if there are none."""
         kept, solution = state.multipliers[self.relaxation.problem.rows :] > 0, self._solution()
         duals = Duals(state.multipliers, self.cuts)
-        if not (renewed := solution and renew_cuts(self, solution, duals, kept, budget)):
+        if not (renewed := solution and renew_cuts(self, solution, duals, kept, quota)):
             return None
         self.change_cuts(renewed.cuts)
         return state.copy(renewed.multipliers)
@@ -152,14 +150,14 @@ class BundleAscent(DualAscent):
         aim: float,
         gap: float,
         patience: Patience,
-        budget: Budget,
+        quota: Quota,
     ) -> float:
         """Move the multipliers, and return the bound that they seem to give, as `ascend` does."""
         relaxation, servers, self.is_optimal = self.relaxation, self.servers, False
         if not relaxation.prepare(state, cap, self.cuts):
             return math.inf
         best = relaxation.evaluate(state, False, BUNDLE.error * gap / servers)
-        relaxation.pay(work.PREPARING, budget)
+        relaxation.pay(work.PREPARING, quota)
         if relaxation.is_attained or not -math.inf < best <= aim:
             return math.inf if relaxation.is_attained else best
         master = Master(relaxation, state, self.scale, self._boost(), self.bundle)
@@ -167,7 +165,7 @@ class BundleAscent(DualAscent):
         for step in range(patience.steps):
             master.collect()
             hope, enough = (
-                master.solve(BUNDLE.master_error * max(gap, hope), budget) - best,
+                master.solve(BUNDLE.master_error * max(gap, hope), quota) - best,
                 patience.enough + patience.haste * step,
             )
             if step >= _LEAST_STEPS and not hope > enough * self._gap(best, aim):
@@ -178,7 +176,7 @@ class BundleAscent(DualAscent):
                 relaxation.prepare(state, cap, self.cuts)
             error = max(BUNDLE.error * gap, BUNDLE.rough * min(gap, hope))
             bound = relaxation.evaluate(state, False, error / servers)
-            relaxation.pay(1 + work.PREPARING * lists_again, budget)
+            relaxation.pay(1 + work.PREPARING * lists_again, quota)
             lists_again = master.was_held_back
             gain = math.inf if relaxation.is_attained else bound - best
             if gain > 0:
@@ -186,7 +184,7 @@ class BundleAscent(DualAscent):
                 master.move_centre()
             if gain > _GOOD * abs(hope) or gain < -_BAD * abs(hope):
                 master.scale_steps(_GROW if gain > 0 else _SHRINK)
-            if best > aim or budget.out_of_time:
+            if best > aim or quota.out_of_time:
                 break
         state.multipliers[:], self.bundle = master.centre, master.bundle
         return best

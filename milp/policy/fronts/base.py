@@ -8,7 +8,7 @@ from typing import NamedTuple
 from edgeplace.milp.proof.hull import Line
 from edgeplace.milp.proof.ledger import Stair
 from edgeplace.problem.placement import Placement
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 
 
 class TracedPoint(NamedTuple):
@@ -30,7 +30,7 @@ class Traced(NamedTuple):
 
 class FrontSearch(ABC):
     @abstractmethod
-    def refine(self, budget: Budget) -> None:
+    def refine(self, quota: Quota) -> None:
         """Work where the front is least certain, until it is within its tolerance."""
 
     @abstractmethod

@@ -11,7 +11,7 @@ from edgeplace.milp.policy.workspace import Workspace
 from edgeplace.milp.proof.hull import Envelope, Hull
 from edgeplace.problem.objectives.weighted_variance import WeightedVariance
 from edgeplace.problem.runtime import work
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 
 _FIRST_WORK, _FIRST_WORK_PER_CLIENT = 0.2, 1e-3  # of a λ's first turn: whichever is more
 _TOLERANCE_SHARE = 0.7  # where each λ stops: the rest is for the λ between them
@@ -23,7 +23,7 @@ class HullSearch(FrontSearch):
         self,
         plain: Workspace,
         hull: Hull,
-        minimise: Callable[[WeightedVariance, Budget, float], None],
+        minimise: Callable[[WeightedVariance, Quota, float], None],
         objective: WeightedVariance,
         sweep: Sequence[WeightedVariance] | None,
         tolerance: float,
@@ -35,10 +35,10 @@ class HullSearch(FrontSearch):
         # A look gathers placements, so one from the progress bar's thread would make runs differ.
         self._standing, self._is_stuck = (0, math.inf), False
 
-    def refine(self, budget: Budget) -> None:
-        find_first(self._plain, budget)
+    def refine(self, quota: Quota) -> None:
+        find_first(self._plain, quota)
         first = max(_FIRST_WORK, _FIRST_WORK_PER_CLIENT * self._plain.problem.clients)
-        while self._plain.archive.points and not budget.expired:
+        while self._plain.archive.points and not quota.expired:
             envelope = Envelope(self._hull, self._objective, self._sweep)
             self._standing = len(envelope.corners), envelope.widest()[1]
             lams = self._of_sweep(self._sweep, envelope) if self._sweep else self._own(envelope)
@@ -46,8 +46,8 @@ class HullSearch(FrontSearch):
                 self._is_stuck = not self._tolerance or self._standing[1] > self._tolerance
                 return
             had = self._had.get(lam, 0.0)
-            self._minimise(self._objective.at(lam), budget.allow(max(first, had)), self._aim)
-            budget.spend(work.TURN)
+            self._minimise(self._objective.at(lam), quota.allow(max(first, had)), self._aim)
+            quota.spend(work.TURN)
             self._had[lam] = had + max(first, had)
 
     def standing(self) -> tuple[int, float]:

@@ -23,7 +23,7 @@ from edgeplace.problem.convex import convex_chain, selected
 from edgeplace.problem.objectives.terms import Terms
 from edgeplace.problem.objectives.weighted import Weighted
 from edgeplace.problem.placement import TIE
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.archive import Point
 
 # Of ε. A stage drops what is already that near, and the next one has to start its trees anew.
@@ -44,13 +44,13 @@ class ParetoSearch(FrontSearch):
             tolerance,
         )
 
-    def refine(self, budget: Budget) -> None:
-        find_first(self._space, budget)
+    def refine(self, quota: Quota) -> None:
+        find_first(self._space, quota)
         if self._space.archive.points:
             if self._sweep is None:
-                _trace(self._space, budget, self._tolerance)
+                _trace(self._space, quota, self._tolerance)
             else:
-                self._refine_sweep(self._sweep, budget)
+                self._refine_sweep(self._sweep, quota)
 
     def standing(self) -> tuple[int, float]:
         points = self._points()
@@ -89,24 +89,24 @@ class ParetoSearch(FrontSearch):
         best = set(selected(self._sweep, archive.best))
         return [point for point in archive.points if point in best]
 
-    def _refine_sweep(self, sweep: Sequence[Terms], budget: Budget) -> None:
+    def _refine_sweep(self, sweep: Sequence[Terms], quota: Quota) -> None:
         """Go from the easy end, giving each λ more work in every round. Then prove the points."""
         space, pending, allowance = self._space, list(sweep[::-1]), _FIRST_WORK
         while pending:
             unfinished: list[Terms] = []
             for terms in pending:
-                if budget.expired:
+                if quota.expired:
                     return
                 is_last = terms is pending[-1] and not unfinished
-                turn = budget if is_last else budget.allow(allowance)
+                turn = quota if is_last else quota.allow(allowance)
                 minimise(space, terms, turn, self._tolerance)
                 if turn.expired:
                     unfinished.append(terms)
             pending, allowance = unfinished, allowance * _GROWTH
-        while not (self._tolerance or budget.expired) and (point := self._unproven()):
-            settle_cap(space, Cheapest(space.archive), point.load, budget)
+        while not (self._tolerance or quota.expired) and (point := self._unproven()):
+            settle_cap(space, Cheapest(space.archive), point.load, quota)
             as_cheap = Cheapest(space.archive, at_most=space.problem.as_cheap_as(point.cost))
-            settle_cap(space, as_cheap, space.problem.lighter_than(point.load), budget)
+            settle_cap(space, as_cheap, space.problem.lighter_than(point.load), quota)
 
     def _unproven(self) -> Point | None:
         """λ = 0 and λ = 1 leave ties, and the rounding of a sum hides a little of each term."""
@@ -116,20 +116,20 @@ class ParetoSearch(FrontSearch):
         return next((point for point in points if not is_on_front(ledger, point)), None)
 
 
-def _trace(space: Workspace, budget: Budget, tolerance: float) -> None:
+def _trace(space: Workspace, quota: Quota, tolerance: float) -> None:
     """Work in stages of falling ε."""
     archive, ledger, aim = space.archive, space.ledger, 1.0
-    while aim > tolerance and not budget.expired:
+    while aim > tolerance and not quota.expired:
         reached = min(aim, epsilon(ledger, archive.points))
         aim = next((stage for stage in _STAGES if _LEAST_STRIDE * stage < reached), 0.0)
         if aim < _LEAST_STRIDE * tolerance or aim * ledger.least_load < 1:
             aim = tolerance
         if space.problem.clients <= _PACKED_CLIENTS:
-            minimise_load(space, budget.allow(1.0), partial(mul, 1 / (1 + aim)))
-        Intervals(space, WholeFront(archive, aim), ledger.least_load, ledger.top).settle(budget)
+            minimise_load(space, quota.allow(1.0), partial(mul, 1 / (1 + aim)))
+        Intervals(space, WholeFront(archive, aim), ledger.least_load, ledger.top).settle(quota)
     # Loads that differ only by rounding can leave a cap between the stages' intervals.
-    while not (tolerance or budget.expired) and (cap := highest_open_cap(ledger)) is not None:
-        settle_cap(space, Cheapest(archive), cap, budget)
+    while not (tolerance or quota.expired) and (cap := highest_open_cap(ledger)) is not None:
+        settle_cap(space, Cheapest(archive), cap, quota)
 
 
 def lambda_ranges(

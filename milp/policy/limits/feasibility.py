@@ -15,10 +15,10 @@ from edgeplace.milp.policy.tuning import LIMITS, SIZE
 from edgeplace.milp.policy.workspace import Workspace
 from edgeplace.milp.proof.goals import AnyPlacement
 from edgeplace.milp.proof.limits.covering import check_cover, check_reach
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 
 
-def find_first(space: Workspace, budget: Budget) -> None:
+def find_first(space: Workspace, quota: Quota) -> None:
     """Find a first placement, or prove that there is none."""
     problem, archive, ledger = space.problem, space.archive, space.ledger
     if not is_undecided(ledger, ledger.top):
@@ -29,27 +29,27 @@ def find_first(space: Workspace, budget: Budget) -> None:
         if ledger.infeasible:
             return
     if problem.clients * problem.sites > SIZE.slow_sorting:
-        space.searcher.under_cap(ledger.top, 0, budget)
-    if problem.metric.is_dense and problem.list_neighbours(budget):
-        space.searcher.under_cap(ledger.top, int(not space.is_large), budget)
+        space.searcher.under_cap(ledger.top, 0, quota)
+    if problem.metric.is_dense and problem.list_neighbours(quota):
+        space.searcher.under_cap(ledger.top, int(not space.is_large), quota)
     elif not archive.points:
-        space.searcher.under_cap(ledger.top, 0, budget)
+        space.searcher.under_cap(ledger.top, 0, quota)
     anything, allowance = (
         Intervals(space, AnyPlacement(archive), ledger.top, ledger.top),
         LIMITS.first_work,
     )
     covers = may_cover and problem.metric.is_dense
-    while is_undecided(ledger, ledger.top) and not budget.expired:
-        if covers and (sites := check_cover(ledger, budget.allow(allowance))) is not None:
+    while is_undecided(ledger, ledger.top) and not quota.expired:
+        if covers and (sites := check_cover(ledger, quota.allow(allowance))) is not None:
             archive.offer(padded(problem, sites, archive.fewest))
             covers = False
-        find_feasible(space, space.searcher, ledger.top, budget.allow(allowance))
-        anything.settle(budget.allow(allowance))
+        find_feasible(space, space.searcher, ledger.top, quota.allow(allowance))
+        anything.settle(quota.allow(allowance))
         allowance *= 2
 
 
 def minimise_load(
-    space: Workspace, budget: Budget, near_enough: Callable[[float], float] = float
+    space: Workspace, quota: Quota, near_enough: Callable[[float], float] = float
 ) -> None:
     """Close in on the least load from both sides, giving each attempt more work than the last.
 
@@ -64,25 +64,25 @@ def minimise_load(
         return min(problem.lighter_than(lightest), math.ceil(near_enough(lightest)) - 1)
 
     bisects = True  # or else tries the highest cap; it changes over when it decides nothing
-    while cap() >= ledger.least_load and not budget.expired:
+    while cap() >= ledger.least_load and not quota.expired:
         before = (ledger.least_load, cap())
         others, tries = allowance, SEARCH_TRIES
         if not problem.is_plain_packing:
             brief = allowance * fitting_share(problem)
-            space.searcher.keeper.lighten(ledger.least_load, budget.allow(brief))
-            space.cap_bisection.raise_bound(cap(), budget.allow(2 * brief))
+            space.searcher.keeper.lighten(ledger.least_load, quota.allow(brief))
+            space.cap_bisection.raise_bound(cap(), quota.allow(2 * brief))
             if space.is_large and problem.metric.is_scannable:
                 others, tries = allowance * LIMITS.beside_large, 1
         for _ in range(tries):
             if cap() >= ledger.least_load:
-                space.searcher.lower_load(budget.allow(others))
+                space.searcher.lower_load(quota.allow(others))
         if cap() < ledger.least_load:
             return
         if cap() - ledger.least_load >= LIMITS.slow_descent * (before[1] - before[0]):
             tried = float((ledger.least_load + cap()) // 2 if bisects else cap())
-            find_feasible(space, space.searcher, tried, budget.allow(others))
+            find_feasible(space, space.searcher, tried, quota.allow(others))
             if is_undecided(ledger, tried):
-                settle_cap(space, AnyPlacement(archive), tried, budget.allow(others))
+                settle_cap(space, AnyPlacement(archive), tried, quota.allow(others))
             if is_undecided(ledger, tried):
                 bisects = not bisects
         if before == (ledger.least_load, cap()):

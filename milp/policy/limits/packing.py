@@ -11,7 +11,7 @@ from edgeplace.milp.policy.workspace import Workspace
 from edgeplace.milp.proof.ledger import Ledger
 from edgeplace.milp.proof.limits.packing import pack_by_flow, pack_by_search
 from edgeplace.problem.arrays import Ints
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.archive import Archive
 from edgeplace.problem.scaled.instance import ScaledInstance
 
@@ -28,33 +28,33 @@ def fitting_share(problem: ScaledInstance) -> float:
     return min(problem.clients / LIMITS.full_size, 1.0)
 
 
-def find_feasible(space: Workspace, searcher: Searcher, cap: float, budget: Budget) -> None:
+def find_feasible(space: Workspace, searcher: Searcher, cap: float, quota: Quota) -> None:
     problem, ledger = space.problem, space.ledger
     if not problem.is_plain_packing:
-        brief = budget.work_left * fitting_share(problem)
+        brief = quota.work_left * fitting_share(problem)
         if is_undecided(ledger, cap):
-            searcher.keeper.fit_under(cap, budget.allow(brief / 4))
+            searcher.keeper.fit_under(cap, quota.allow(brief / 4))
         if is_undecided(ledger, cap):
-            space.cap_bisection.try_limit(cap, budget.allow(brief))
+            space.cap_bisection.try_limit(cap, quota.allow(brief))
     for _ in range(SEARCH_TRIES):
-        if is_undecided(ledger, cap) and not budget.expired:
-            searcher.under_cap(cap, 2, budget)
+        if is_undecided(ledger, cap) and not quota.expired:
+            searcher.under_cap(cap, 2, quota)
     if problem.is_certified:  # the verifier knows no packing
         return
-    ways: list[Callable[[Ledger, float, Budget], Ints | None]] = [pack_by_flow]
+    ways: list[Callable[[Ledger, float, Quota], Ints | None]] = [pack_by_flow]
     if cap * len(np.unique(problem.demand)) > LIMITS.most_arcs:
         ways = [_briefly_by_search, pack_by_search]
         if problem.clients <= LIMITS.pattern_clients and len(problem.parts) == 1:
             ways.insert(1, space.memory(Patterns).pack)
     for pack in ways:
-        wanted = is_undecided(ledger, cap) and cap < problem.total_demand and not budget.expired
-        if wanted and (bin_of := pack(ledger, cap, budget)) is not None:
+        wanted = is_undecided(ledger, cap) and cap < problem.total_demand and not quota.expired
+        if wanted and (bin_of := pack(ledger, cap, quota)) is not None:
             assign_bins_to_sites(ledger.archive, bin_of)
             return
 
 
-def _briefly_by_search(ledger: Ledger, cap: float, budget: Budget) -> Ints | None:
-    return pack_by_search(ledger, cap, budget.allow(_BRIEF_WORK))
+def _briefly_by_search(ledger: Ledger, cap: float, quota: Quota) -> Ints | None:
+    return pack_by_search(ledger, cap, quota.allow(_BRIEF_WORK))
 
 
 def assign_bins_to_sites(archive: Archive, bin_of: Ints) -> None:

@@ -6,7 +6,7 @@ from edgeplace.milp.policy.tuning import ENUMERATION
 from edgeplace.milp.proof.ledger import Ledger
 from edgeplace.milp.proof.limits.patterns import ItemValues
 from edgeplace.problem.arrays import Floats, Ints
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 
 _SCALES = (2_000, 40_000)  # a bin's value: a larger one loses less in rounding, and is slower
 _PATTERNS_PER_ROUND, _MOST_PATTERNS = 12, 300_000  # added to the LP, and enumerated
@@ -20,19 +20,19 @@ class Patterns:
     def __init__(self) -> None:
         self._values: ItemValues | None = None
 
-    def pack(self, ledger: Ledger, cap: float, budget: Budget) -> Ints | None:
+    def pack(self, ledger: Ledger, cap: float, quota: Quota) -> Ints | None:
         """Return each client's bin. Otherwise the cap may have been ruled out."""
         by_demand = np.rint(ledger.problem.demand / cap * _SCALES[-1])
-        values = self._values or ItemValues(ledger, by_demand.astype(np.int64), budget)
-        bin_of = values.pack(cap, _MOST_PATTERNS, budget.allow(_BRIEF_WORK))
+        values = self._values or ItemValues(ledger, by_demand.astype(np.int64), quota)
+        bin_of = values.pack(cap, _MOST_PATTERNS, quota.allow(_BRIEF_WORK))
         if bin_of is None and cap >= ledger.least_load:
-            values = self._values = _best_values(ledger, cap, budget) or values
+            values = self._values = _best_values(ledger, cap, quota) or values
             if cap >= ledger.least_load:
-                return values.pack(cap, _MOST_PATTERNS, budget.allow(ENUMERATION.most_work))
+                return values.pack(cap, _MOST_PATTERNS, quota.allow(ENUMERATION.most_work))
         return bin_of
 
 
-def _best_values(ledger: Ledger, cap: float, budget: Budget) -> ItemValues | None:
+def _best_values(ledger: Ledger, cap: float, quota: Quota) -> ItemValues | None:
     from edgeplace.milp.highs.simplex import Simplex, table  # scipy's tables are slow to load
 
     problem, n = ledger.problem, ledger.archive.n
@@ -43,10 +43,10 @@ def _best_values(ledger: Ledger, cap: float, budget: Budget) -> ItemValues | Non
     duals: Floats = problem.demand / cap
     steady = duals  # the best duals so far, which the others are mixed with
     best, most_bins, scales = None, 0.0, list(_SCALES)
-    while scales and cap >= ledger.least_load and not budget.expired:
+    while scales and cap >= ledger.least_load and not quota.expired:
         scale, added = scales[0], list[tuple[int, ...]]()
         for mixed in ((steady + duals) / 2, duals):
-            values = ItemValues(ledger, np.rint(mixed.clip(min=0) * scale).astype(np.int64), budget)
+            values = ItemValues(ledger, np.rint(mixed.clip(min=0) * scale).astype(np.int64), quota)
             fullest = min(values.most_under(cap), len(values.least_load) - 1)
             if (bins := values.value.sum() / max(values.most_under(cap), 1)) > most_bins:
                 best, most_bins, steady = values, bins, mixed
@@ -60,7 +60,7 @@ def _best_values(ledger: Ledger, cap: float, budget: Budget) -> ItemValues | Non
                 break
         if not added and len(seen) > clients:
             scales.pop(0)
-        if (solution := master.solve(budget)) is None or solution.value <= n - _LOOSE:
+        if (solution := master.solve(quota)) is None or solution.value <= n - _LOOSE:
             break
         duals = solution.duals
     return best

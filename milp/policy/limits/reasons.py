@@ -16,18 +16,18 @@ from edgeplace.problem.checker import allowed_distance, allowed_loads, measure
 from edgeplace.problem.errors import counted, name_some
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives.terms import COST_ALONE
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.scaling import scale
 from edgeplace.problem.servers import ANY
 
 _SECONDS = 10.0  # on finding what would do
 
 
-def explain(instance: Instance, n: int | None, settings: Settings, budget: Budget) -> str:
+def explain(instance: Instance, n: int | None, settings: Settings, quota: Quota) -> str:
     """Explain a proven infeasibility. With no `n`, no number of servers will do."""
-    budget = budget.part(_SECONDS)
+    quota = quota.part(_SECONDS)
     cause = next(_plain_causes(instance, n), None)
-    if cause is None and (too_low := _budget_needed(instance, n, settings, budget.share(1 / 2))):
+    if cause is None and (too_low := _budget_needed(instance, n, settings, quota.share(1 / 2))):
         return too_low
     if cause is None:
         subject = "No number of servers can" if n is None else f"{counted(n, 'server')} cannot"
@@ -35,9 +35,9 @@ def explain(instance: Instance, n: int | None, settings: Settings, budget: Budge
     if n is None:
         return cause
     remedies = [
-        _capacity_needed(instance, n, settings, budget.share(1 / 3)),
-        _servers_needed(instance, n, settings, budget.share(1 / 2)),
-        _distance_needed(instance, n, settings, budget),
+        _capacity_needed(instance, n, settings, quota.share(1 / 3)),
+        _servers_needed(instance, n, settings, quota.share(1 / 2)),
+        _distance_needed(instance, n, settings, quota),
     ]
     if any(remedies):
         return f"{cause} It needs {', or '.join(filter(None, remedies))}."
@@ -104,13 +104,13 @@ def _plain_causes(instance: Instance, n: int | None) -> Iterator[str]:
         yield f"The total demand is {total:.15g}, and {servers} can hold at most {room:.15g}."
 
 
-def _budget_needed(instance: Instance, n: int | None, settings: Settings, budget: Budget) -> str:
+def _budget_needed(instance: Instance, n: int | None, settings: Settings, quota: Quota) -> str:
     """Explain a request that only lacks money, by the cheapest sites that keep the other limits."""
     if math.isinf(instance.budget):
         return ""
     unlimited = instance.with_limits(budget=math.inf, distance_price=0)
     space = Workspace.of(scale(unlimited, expense=True), n or ANY, settings)
-    minimise(space, COST_ALONE, budget)
+    minimise(space, COST_ALONE, quota)
     if (verdict := judge(space.ledger, COST_ALONE)).point is None:
         return ""
     needed = measure(instance, verdict.point.placement).opening_cost or 0.0
@@ -119,23 +119,23 @@ def _budget_needed(instance: Instance, n: int | None, settings: Settings, budget
     return (
         f"The budget of {instance.budget:.15g} is too low for {servers}{others}. "
         f"It needs a budget of {_rounded_up(needed)}{'' if verdict.proven else ' (less may do)'}"
-        f"{_or_other_count(instance, n, settings, budget)}."
+        f"{_or_other_count(instance, n, settings, quota)}."
     )
 
 
-def _or_other_count(instance: Instance, n: int | None, settings: Settings, budget: Budget) -> str:
-    servers = "" if n is None else _servers_needed(instance, n, settings, budget)
+def _or_other_count(instance: Instance, n: int | None, settings: Settings, quota: Quota) -> str:
+    servers = "" if n is None else _servers_needed(instance, n, settings, quota)
     return servers and f", or {servers}"
 
 
-def _capacity_needed(instance: Instance, n: int, settings: Settings, budget: Budget) -> str:
+def _capacity_needed(instance: Instance, n: int, settings: Settings, quota: Quota) -> str:
     if np.isinf(instance.capacity).all():
         return ""
     space = Workspace.of(scale(instance.with_limits(capacity=math.inf)), n, settings)
-    find_first(space, budget)
+    find_first(space, quota)
     if not space.archive.points:
         return ""
-    minimise_load(space, budget)
+    minimise_load(space, quota)
     lightest = space.archive.points[0]
     least = space.problem.lighter_than(lightest.load) < space.ledger.least_load
     everywhere = "" if (instance.capacity == instance.capacity[0]).all() else " at every site"
@@ -143,10 +143,10 @@ def _capacity_needed(instance: Instance, n: int, settings: Settings, budget: Bud
     return f"capacity {load}{everywhere}{'' if least else ' (less may do)'}"
 
 
-def _servers_needed(instance: Instance, n: int, settings: Settings, budget: Budget) -> str:
+def _servers_needed(instance: Instance, n: int, settings: Settings, quota: Quota) -> str:
     problem = scale(instance)
-    fewest = LeastServers(problem, settings, budget)
-    fewest.settle(budget)
+    fewest = LeastServers(problem, settings, quota)
+    fewest.settle(quota)
     if (space := fewest.space) is None:
         return ""
     if n > space.n and math.isfinite(instance.budget):
@@ -156,16 +156,16 @@ def _servers_needed(instance: Instance, n: int, settings: Settings, budget: Budg
     return f"{counted(space.n, 'server')}{'' if fewest.is_settled else ' (fewer may do)'}"
 
 
-def _distance_needed(instance: Instance, n: int, settings: Settings, budget: Budget) -> str:
+def _distance_needed(instance: Instance, n: int, settings: Settings, quota: Quota) -> str:
     if math.isinf(instance.max_distance) or not instance.metric.is_dense:
         return ""
     distances = instance.distances
     options = np.unique(distances[(distances > instance.max_distance) & np.isfinite(distances)])
     low, high, least = 0, len(options), True
-    while low < high and not budget.expired:
+    while low < high and not quota.expired:
         middle = (low + high) // 2
         space = Workspace.of(scale(instance.with_limits(max_distance=options[middle])), n, settings)
-        find_first(space, budget.share(1 / 3))
+        find_first(space, quota.share(1 / 3))
         if space.archive.points:
             high = middle
         else:

@@ -10,7 +10,7 @@ from edgeplace.milp.policy.workspace import Settings, Workspace
 from edgeplace.milp.proof.goals import Cheapest
 from edgeplace.milp.proof.ledger import Ledger
 from edgeplace.milp.proof.limits.servers import ServerBound
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.archive import Archive
 from edgeplace.problem.scaled.instance import ScaledInstance
 from edgeplace.problem.servers import ANY
@@ -23,9 +23,9 @@ class LeastServers:
     left, by asking whether anything fits with one N.
     """
 
-    def __init__(self, problem: ScaledInstance, settings: Settings, budget: Budget) -> None:
+    def __init__(self, problem: ScaledInstance, settings: Settings, quota: Quota) -> None:
         if problem.metric.is_dense:
-            problem.list_neighbours(budget)  # so that both problems share the sorting
+            problem.list_neighbours(quota)  # so that both problems share the sorting
         counting = self._counting = Workspace.of(problem.counting_servers(math.inf), ANY, settings)
         top = counting.ledger.top
         self.proof = ServerBound(problem, counting.ledger)
@@ -42,26 +42,26 @@ class LeastServers:
     def _highest_open(self) -> int:
         return self.proof.most if self.space is None else self.space.n - 1
 
-    def settle(self, budget: Budget) -> None:
-        while not (self.is_settled or budget.expired):
-            self.make_round(budget)
+    def settle(self, quota: Quota) -> None:
+        while not (self.is_settled or quota.expired):
+            self.make_round(quota)
 
-    def make_round(self, budget: Budget) -> None:
+    def make_round(self, quota: Quota) -> None:
         counting, turn = self._counting, self.allowance * fitting_share(self._problem)
-        find_first(counting, budget.allow(self.allowance))
+        find_first(counting, quota.allow(self.allowance))
         if counting.archive.points:
-            self._fewer.settle(budget.allow(4 * turn))
+            self._fewer.settle(quota.allow(4 * turn))
             self._adopt()
         if not counting.is_large or self._problem.is_plain_packing:
-            self._bisect(budget)
+            self._bisect(quota)
         self.allowance *= 2
 
-    def _bisect(self, budget: Budget) -> None:
+    def _bisect(self, quota: Quota) -> None:
         low, stride = self.proof.least, 0  # below `low`, each N is infeasible or left for later
-        while low <= (high := self._highest_open) and not budget.expired:
+        while low <= (high := self._highest_open) and not quota.expired:
             n = int(min(low + stride, high) if self.space is None else (low + high) // 2)
             space = self._up_to(n)
-            find_first(space, budget.allow(self.allowance))
+            find_first(space, quota.allow(self.allowance))
             self.proof.learn(space.ledger)
             if not space.archive.points:
                 low, stride = n + 1, 2 * stride + (n >= self.proof.least)

@@ -14,7 +14,7 @@ from edgeplace.milp.proof.closing.own_model import WholeOwnModel
 from edgeplace.problem.arrays import Flags, Floats, Ints, sums_by
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime import work
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 
 _FIRST_PAIRS, _FEWEST_PAIRS, _MOST_PAIRS = 500, 150, 6000  # that one neighbourhood leaves open
 _GROWTH = 1.15  # of that number after a quick run, and its inverse after one that was stopped
@@ -43,7 +43,7 @@ class Neighbourhoods:
     def _current(self) -> Placement | None:
         return self._proof.best.placement if self._proof.best else self._draft
 
-    def assign(self, start: Placement, budget: Budget) -> None:
+    def assign(self, start: Placement, quota: Quota) -> None:
         """Look for a good assignment to a placement's sites: near ones first, and then any.
 
         If that fails and no placement is known, look for one that breaks the rows least.
@@ -56,11 +56,11 @@ class Neighbourhoods:
         for each, is_elastic in tries:
             if is_elastic and self._proof.best is not None:
                 return
-            turn = budget.allow(_ASSIGNING_WORK * each / _SERVERS_PER_CLIENT)
+            turn = quota.allow(_ASSIGNING_WORK * each / _SERVERS_PER_CLIENT)
             if self._solve(start, clients, start.sites, each, turn, is_elastic, is_new=True):
                 return
 
-    def improve(self, budget: Budget) -> bool:
+    def improve(self, quota: Quota) -> bool:
         """Try one neighbourhood. Return whether there is any placement to work on."""
         if (current := self._current) is None:
             return False
@@ -72,7 +72,7 @@ class Neighbourhoods:
             sites = np.union1d(sites, self._candidates(current, sites, clients))
         else:
             sites = current.sites
-        turn = budget.allow(_RUN_WORK * rng.uniform(0.8, 1.2))
+        turn = quota.allow(_RUN_WORK * rng.uniform(0.8, 1.2))
         self._solve(current, clients, sites, each, turn, self._proof.best is None)
         self._size *= 1 / _GROWTH**2 if turn.expired else _GROWTH
         self._size = min(max(self._size, _FEWEST_PAIRS), _MOST_PAIRS)
@@ -134,7 +134,7 @@ class Neighbourhoods:
         clients: Ints,
         sites: Ints,
         each: int,
-        budget: Budget,
+        quota: Quota,
         is_elastic: bool,
         is_new: bool = False,
     ) -> bool:
@@ -149,7 +149,7 @@ class Neighbourhoods:
         elif best is not None and not is_new:
             known = pairs.point(best)
         tamed = Tamed(programme, known)
-        budget.spend(work.HIGHS_RUN + 3 * programme.rows.table.nnz * work.HIGHS_ENTRY / 10)
+        quota.spend(work.HIGHS_RUN + 3 * programme.rows.table.nnz * work.HIGHS_ENTRY / 10)
         if tamed.is_empty or not tamed.is_bounded:
             return False
         size = min(abs(float(best.value)), 10 * tamed.size) if best and not is_new else 0.0
@@ -157,7 +157,7 @@ class Neighbourhoods:
         job = Job(tamed.model, options=options, is_brief=True, may_fail=True)
         job.share_enough = _FIRST_GAP if is_new else 0.0
         job.start = None if known is None else tamed.solution_of(known)
-        if (solution := run(job, budget).values) is None:
+        if (solution := run(job, quota).values) is None:
             return False
         values = tamed.values_of(solution)
         if known is None or programme.costs @ (values - known) < 0:

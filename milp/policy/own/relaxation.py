@@ -10,7 +10,7 @@ from edgeplace.milp.proof.closing.own_model import WholeOwnModel
 from edgeplace.problem.arrays import Flags, Floats, Ints, sums_by
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime import work
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 
 _FIRST_PAIRS = 2.0  # per client, in the sites that one server stands for
 _NEW_PAIRS = 6  # per client and round
@@ -77,17 +77,17 @@ class Relaxation:
         self._lp.add_rows(np.full(len(new), -np.inf), np.zeros(len(new)), entries)
         self._is_linked[new], self._height = True, self._height + len(new)
 
-    def solve(self, budget: Budget) -> None:
-        """Go on until the bound is that of the relaxation, or the budget ends."""
+    def solve(self, quota: Quota) -> None:
+        """Go on until the bound is that of the relaxation, or the quota ends."""
         pairs, tamed = self._pairs, self._tamed
-        while not (self.is_solved or budget.expired):
-            if (found := self._lp.solve(budget)) is None:
-                self.is_solved = self.has_failed = not budget.out_of_time
+        while not (self.is_solved or quota.expired):
+            if (found := self._lp.solve(quota)) is None:
+                self.is_solved = self.has_failed = not quota.out_of_time
                 return
             multipliers = np.zeros(len(tamed.rows))
             multipliers[self._is_dualised] = found.duals[: self._count]
             bound, reduced, _ = self._proof.bound_by(multipliers)
-            budget.spend(4 * self._table.nnz * work.LP_ENTRY)
+            quota.spend(4 * self._table.nnz * work.LP_ENTRY)
             self._values = np.where(self._place >= 0, found.columns[self._place], 0.0)
             x, y = self._values[: len(pairs.site)], self.site_values[pairs.site]
             is_over, reduced = (x > y + _ZERO) & ~self._is_linked, reduced[: len(x)]
@@ -103,7 +103,7 @@ class Relaxation:
             self._add_columns(np.append(missing, np.zeros(len(self._place) - len(x), bool)))
             self._link(is_over | missing)
 
-    def rounded(self, count: int, budget: Budget) -> Ints | None:
+    def rounded(self, count: int, quota: Quota) -> Ints | None:
         """Return sites to open, by fixing the one that is most open and solving again."""
         if not self.is_solved or self.has_failed:
             return None
@@ -112,7 +112,7 @@ class Relaxation:
             sure = np.flatnonzero((values > _SURE) & (y >= 0))
             fixed = np.union1d(fixed, np.append(sure, partly[values[partly].argmax()]))
             self._lp.bound(y[fixed], 1.0, 1.0)
-            if budget.expired or (found := self._lp.solve(budget)) is None:
+            if quota.expired or (found := self._lp.solve(quota)) is None:
                 return np.argsort(-values, kind="stable")[:count]
             values = np.where(y >= 0, found.columns[y], values)
         return np.flatnonzero(values > 0.5) if values.max() > 0.5 else None

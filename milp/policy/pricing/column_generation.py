@@ -26,7 +26,7 @@ from edgeplace.milp.proof.lagrangian.relaxation import Duals, Relaxation
 from edgeplace.milp.proof.lagrangian.tree import Node
 from edgeplace.problem.arrays import Flags, Floats, Ints
 from edgeplace.problem.placement import Placement
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 
 NODE_WORK = 5.0  # after which a node's LP is left unsolved
 _WIDEST_GAP = 0.005  # of the bound: a wider gap mostly shows that the best placement is poor
@@ -67,21 +67,19 @@ class ColumnGeneration(DualMethod):
         self.master.keep_capacity_cuts(kept)
         self.master.add_rows(capacity_rows(rows, int(kept.sum())), None)
 
-    def at_root(self, state: NodeState, limit: float, budget: Budget, to_fix: bool) -> Duals:
+    def at_root(self, state: NodeState, limit: float, quota: Quota, to_fix: bool) -> Duals:
         if (point := self._interval.ledger.archive.under(self._interval.high)) is not None:
             self._take(point.placement)
-        budget = budget.overtime(math.inf) if to_fix else budget
-        self.solve(state, self._interval.high, limit, 0, budget)
+        quota = quota.overtime(math.inf) if to_fix else quota
+        self.solve(state, self._interval.high, limit, 0, quota)
         return self._duals(state, limit if to_fix else -math.inf)
 
-    def at_node(
-        self, node: Node, parent: Hints, limit: float, budget: Budget
-    ) -> tuple[Duals, float]:
+    def at_node(self, node: Node, parent: Hints, limit: float, quota: Quota) -> tuple[Duals, float]:
         state = node.state(parent.multipliers)
         if parent.basis is not None:
             self.master.add_columns(parent.basis.columns)
             self.master.add_rows(parent.basis.rows, state)
-        bound = self.solve(state, node.high, limit, PRICING.node_rounds, budget.overtime(NODE_WORK))
+        bound = self.solve(state, node.high, limit, PRICING.node_rounds, quota.overtime(NODE_WORK))
         return self._duals(state, limit), bound
 
     def hints(self, state: NodeState) -> Hints:
@@ -94,7 +92,7 @@ class ColumnGeneration(DualMethod):
     def least_gain(self, bound: float, limit: float) -> float:
         return PRICING.stall_gain * _gap(limit, bound)
 
-    def fractional_solution(self, state: NodeState, budget: Budget) -> FractionalSolution | None:
+    def fractional_solution(self, state: NodeState, quota: Quota) -> FractionalSolution | None:
         return None if self.optimum is None else self._fractions(self.optimum)
 
     @property
@@ -103,23 +101,21 @@ class ColumnGeneration(DualMethod):
         optimum = self.optimum
         return None if optimum is None else self.relaxation.sites[optimum.opening > 0]
 
-    def solve(
-        self, node: NodeState, cap: float, limit: float, rounds: int, budget: Budget
-    ) -> float:
+    def solve(self, node: NodeState, cap: float, limit: float, rounds: int, quota: Quota) -> float:
         """Solve a node's LP, with up to so many rounds of cuts while they pay. Return its bound."""
         self.has_converged, relaxation, value = False, self.relaxation, -math.inf
         if not relaxation.prepare(node, cap, self.cuts):
             return math.inf
         self.master.add_rows(self._binding_regions(node), node)
         self.master.enter(node)
-        while (optimum := self._generate(node, limit, budget)) and relaxation.bound <= limit:
+        while (optimum := self._generate(node, limit, quota)) and relaxation.bound <= limit:
             gained, value, rounds = optimum.value - value, optimum.value, rounds - 1
             pays = self.has_converged and gained > _WORTHWHILE * _gap(limit, value)
-            if rounds < 0 or not (pays and self.add_subset_rows(budget)):
+            if rounds < 0 or not (pays and self.add_subset_rows(quota)):
                 break
         return relaxation.bound
 
-    def add_subset_rows(self, budget: Budget) -> int:
+    def add_subset_rows(self, quota: Quota) -> int:
         """Add the subset-row cuts that the last optimum violates, and return how many."""
         if self.optimum is None:
             return 0
@@ -127,7 +123,7 @@ class ColumnGeneration(DualMethod):
         fractional = shares < 1 - NO_SHARE
         members = table([each[:-1] for each in compress(columns, fractional)], self._clients)
         most = math.ceil(PRICING.cuts_per_client * self._clients)
-        return self.master.add_rows(violated_rows(members, shares[fractional], most, budget), None)
+        return self.master.add_rows(violated_rows(members, shares[fractional], most, quota), None)
 
     def adopt(self, columns: Iterable[Column], sites: Ints) -> None:
         """Add columns whose sites are numbered as these are, unless fixing has dropped them."""
@@ -160,7 +156,7 @@ class ColumnGeneration(DualMethod):
         members = np.array([client for column in columns for client in column[:-1]], np.int64)
         return from_columns(sites, shares, sizes, members, (clients, len(self.relaxation.sites)))
 
-    def _generate(self, node: NodeState, limit: float, budget: Budget) -> Optimum | None:
+    def _generate(self, node: NodeState, limit: float, quota: Quota) -> Optimum | None:
         """Add columns until the bound is near the LP's value, or passes the limit.
 
         Duals swing wildly while columns are missing, so a box holds them near the multipliers
@@ -170,7 +166,7 @@ class ColumnGeneration(DualMethod):
         centre, box = node.multipliers[: self._clients].copy(), self._box.copy()
         master.confine(centre - box, centre + box)
         self.has_converged = False
-        while (optimum := master.solve(budget)) is not None:
+        while (optimum := master.solve(quota)) is not None:
             if master.add_rows(self._violated_sites(node, optimum.opening), node):
                 continue
             self.optimum, node.multipliers[:] = optimum, optimum.multipliers
@@ -178,7 +174,7 @@ class ColumnGeneration(DualMethod):
             if not relaxation.prepare(node, cap, self.cuts):
                 return None
             found = [
-                each for each in self._price(node, optimum, budget) if each not in master.columns
+                each for each in self._price(node, optimum, quota) if each not in master.columns
             ]
             if relaxation.bound > limit:
                 return optimum
@@ -192,17 +188,17 @@ class ColumnGeneration(DualMethod):
             if self.has_converged or master.is_crowded:
                 master.tidy()
             master.add_columns(self._varied(found))
-            if self.has_converged or budget.expired:
+            if self.has_converged or quota.expired:
                 return optimum
         return None
 
-    def _price(self, node: NodeState, optimum: Optimum, budget: Budget) -> list[Column]:
+    def _price(self, node: NodeState, optimum: Optimum, quota: Quota) -> list[Column]:
         """Bound the node by the last duals. Return the columns that might lower the LP's value."""
         relaxation, duals = self.relaxation, self._duals(node, -math.inf)
         assert duals.enough is not None
         relaxation.evaluate(node, thorough=False)
         relaxation.add_subset_rows(node, optimum.subset_rows, duals.enough)
-        relaxation.pay(0, budget)
+        relaxation.pay(0, quota)
         if (best := relaxation.best_columns) is None:
             return []
         columns = self._columns(*best)

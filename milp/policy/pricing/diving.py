@@ -10,7 +10,7 @@ from edgeplace.milp.policy.pricing.rows import Column
 from edgeplace.milp.proof.interval import CapInterval
 from edgeplace.milp.proof.lagrangian.kernels.state import Model, NodeState
 from edgeplace.problem.runtime import work
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 
 
 def dive(
@@ -18,15 +18,15 @@ def dive(
     interval: CapInterval,
     node: NodeState,
     rng: np.random.Generator,
-    budget: Budget,
+    quota: Quota,
 ) -> None:
     """A step that leads past the cutoff is taken back, a few times, and a shorter one is tried."""
     model, cap = method.relaxation.model, interval.high
     last, retries, fraction = None, 3, 0.1
-    while not budget.out_of_time:
+    while not quota.out_of_time:
         limit = interval.limit(cap)
-        budget.spend(work.TREE_NODE + len(node.alive) * work.PAIR)
-        is_open = method.solve(node, cap, limit, 1, budget.overtime(NODE_WORK)) <= limit
+        quota.spend(work.TREE_NODE + len(node.alive) * work.PAIR)
+        is_open = method.solve(node, cap, limit, 1, quota.overtime(NODE_WORK)) <= limit
         if is_open and method.optimum is not None:
             last = node, method.optimum.basis
         elif last is None or not retries or limit > interval.limit(cap):

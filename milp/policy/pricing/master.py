@@ -15,7 +15,7 @@ from edgeplace.milp.proof.lagrangian.kernels.state import NodeState
 from edgeplace.milp.proof.lagrangian.relaxation import Relaxation
 from edgeplace.problem.arrays import Flags, Floats, Ints, sums_by
 from edgeplace.problem.runtime import work
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 
 NO_SHARE = 1e-6
 _COLUMN_COST = 1000.0  # in the LP's units, beside HiGHS's tolerance of 1e-7
@@ -148,9 +148,9 @@ class Master:
         self._index_rows()
         return len(new)
 
-    def solve(self, budget: Budget) -> Optimum | None:
-        found = self._solution = self._lp.solve(budget)
-        budget.spend(work.PRICING_ROUND + self._features.nnz * work.PRICED_FEATURE)
+    def solve(self, quota: Quota) -> Optimum | None:
+        found = self._solution = self._lp.solve(quota)
+        quota.spend(work.PRICING_ROUND + self._features.nnz * work.PRICED_FEATURE)
         if found is None:
             return None
         clients, divisor = self._clients, self._divisor

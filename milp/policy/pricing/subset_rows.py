@@ -13,8 +13,8 @@ from edgeplace.milp.policy.pricing.rows import Row
 from edgeplace.milp.policy.tuning import PRICING
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.runtime import work
-from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.runtime.compiled import kernel
+from edgeplace.problem.runtime.quota import Quota
 
 _SHAPES = ((2, 3, 6), (2, 7, 15), (3, 8, 20), (4, 8, 20))  # divisor, most members, moves
 _TABU = 2  # moves for which a client keeps its new weight
@@ -38,7 +38,7 @@ class Walk(NamedTuple):
     violation: Floats  # per seed
 
 
-def violated_rows(members: csr_array, shares: Floats, most: int, budget: Budget) -> list[Row]:
+def violated_rows(members: csr_array, shares: Floats, most: int, quota: Quota) -> list[Row]:
     """`members` is the fractional columns by the clients. Return the cuts violated most."""
     by_client, clients = members.T.tocsr(), members.shape[1]
     arrays = (members.indptr, members.indices, by_client.indptr, by_client.indices)
@@ -57,7 +57,7 @@ def violated_rows(members: csr_array, shares: Floats, most: int, budget: Budget)
             violation=np.zeros(len(seeds)),
         )
         settings = (size, moves, PRICING.per_member)
-        budget.spend(work.TREE_NODE + _search(support, walk, seeds, divisor, settings) * work.PAIR)
+        quota.spend(work.TREE_NODE + _search(support, walk, seeds, divisor, settings) * work.PAIR)
         for seed in np.flatnonzero(walk.violation > _LEAST_VIOLATION).tolist():
             pairs = sorted(pair for pair in zip(*walk.best[seed].tolist(), strict=True) if pair[1])
             features, weights = zip(*pairs, strict=True)

@@ -11,7 +11,7 @@ from edgeplace.milp.policy.tuning import SERVICE
 from edgeplace.milp.proof.ledger import Ledger
 from edgeplace.milp.proof.limits.service import Prices, Service, bound_by_service
 from edgeplace.milp.proof.worst_distance import ReachLedger
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.instance import ScaledInstance
 
 if TYPE_CHECKING:
@@ -32,20 +32,20 @@ class ServiceLPs:
         return problem.metric.is_scannable and not problem.is_certified
 
     def proposals(
-        self, cap: float, reach: float, is_priced: bool, budget: Budget
+        self, cap: float, reach: float, is_priced: bool, quota: Quota
     ) -> Iterator[tuple[Service, Prices]]:
-        """Yield ever better prices for these limits, until the LP is solved or the budget ends."""
+        """Yield ever better prices for these limits, until the LP is solved or the quota ends."""
         from edgeplace.milp.policy.service.master import ServiceMaster  # scipy is slow to load
 
         master, reach = self.latest, min(reach, self._problem.reach)
-        groups = self._groups = self._groups or neighbourhoods(self._problem, budget)
+        groups = self._groups = self._groups or neighbourhoods(self._problem, quota)
         if master is None or master.service.reach != reach:
-            service = Service(self._problem, reach, groups.of_client, groups.watched, budget)
+            service = Service(self._problem, reach, groups.of_client, groups.watched, quota)
         else:
             service = master.service
         if master is None or master.service is not service or master.cap != cap:
             master = self.latest = ServiceMaster(service, groups, cap, self._servers, is_priced)
-        for prices in master.proposals(budget):
+        for prices in master.proposals(quota):
             yield service, prices
 
 
@@ -69,12 +69,12 @@ class Bisection(ABC):
         """Return the highest value within a limit that a placement can have."""
 
     @abstractmethod
-    def _prove(self, limit: float, budget: Budget) -> None:
+    def _prove(self, limit: float, quota: Quota) -> None:
         """Hand the proof the LP's prices, until this limit is ruled out or they end."""
 
-    def raise_bound(self, wanted: float, budget: Budget) -> None:
+    def raise_bound(self, wanted: float, quota: Quota) -> None:
         """Rule out as much as the LP can of the limits up to `wanted`."""
-        while not budget.expired and self._least <= wanted:
+        while not quota.expired and self._least <= wanted:
             least, top = self._least, min(wanted, self._feasible)
             if least <= self._unfinished <= wanted:
                 limit = self._unfinished
@@ -86,14 +86,14 @@ class Bisection(ABC):
                 return
             if not least <= limit < self._feasible:
                 return
-            self.try_limit(limit, budget)
+            self.try_limit(limit, quota)
 
-    def try_limit(self, limit: float, budget: Budget) -> None:
+    def try_limit(self, limit: float, quota: Quota) -> None:
         """Rule out this limit, if the LP can. One thread at a time does."""
         if self._least <= limit < self._feasible and self._lock.acquire(blocking=False):
             try:
                 self._unfinished = limit
-                self._prove(limit, budget)
+                self._prove(limit, quota)
                 if self._least <= limit and self._lps.latest and self._lps.latest.is_solved:
                     self._feasible, self._unfinished = limit, math.nan
                     self._stride *= SERVICE.stride_growth
@@ -113,8 +113,8 @@ class CapBisection(Bisection):
     def _at_most(self, limit: float) -> float:
         return float(math.floor(limit))
 
-    def _prove(self, limit: float, budget: Budget) -> None:
-        for service, prices in self._lps.proposals(limit, math.inf, False, budget):
+    def _prove(self, limit: float, quota: Quota) -> None:
+        for service, prices in self._lps.proposals(limit, math.inf, False, quota):
             bound_by_service(self._ledger, service, limit, prices)
             if self._least > limit:
                 return
@@ -133,8 +133,8 @@ class ReachBisection(Bisection):
     def _at_most(self, limit: float) -> float:
         return self._ledger.archive.problem.metric.longest_within(limit)
 
-    def _prove(self, limit: float, budget: Budget) -> None:
-        for service, prices in self._lps.proposals(math.inf, limit, False, budget):
+    def _prove(self, limit: float, quota: Quota) -> None:
+        for service, prices in self._lps.proposals(math.inf, limit, False, quota):
             self._ledger.serve(service, prices)
             if self._least > limit:
                 return

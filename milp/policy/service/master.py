@@ -12,7 +12,7 @@ from edgeplace.milp.policy.tuning import SERVICE
 from edgeplace.milp.proof.limits.service import Prices, Service
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.runtime import work
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 
 _NOISE = 1e-6
 
@@ -54,12 +54,12 @@ class ServiceMaster:
         self._add_rows(problem.fixed[self._limited].astype(float), 1.0)
         self._first_client_row = self._rows
 
-    def proposals(self, budget: Budget) -> Iterator[Prices]:
-        """Yield ever better prices, until the LP is solved or the budget ends."""
+    def proposals(self, quota: Quota) -> Iterator[Prices]:
+        """Yield ever better prices, until the LP is solved or the quota ends."""
         service = self.service
-        while not (self.is_solved or budget.expired):
-            if (solution := self._lp.solve(budget)) is None:
-                self.is_solved = not budget.out_of_time
+        while not (self.is_solved or quota.expired):
+            if (solution := self._lp.solve(quota)) is None:
+                self.is_solved = not quota.out_of_time
                 return
             duals, is_site = solution.duals, self._site_of >= 0
             prices = self._prices(duals)
@@ -71,7 +71,7 @@ class ServiceMaster:
             added = self._add_sites(self._promising(gains), prices) + self._add_clients(reached)
             self.is_solved = not added
             entries = 3 * service.in_reach.size + len(service.clients) * len(used)
-            budget.spend(work.PRICING_ROUND + 2 * entries * work.PAIR)
+            quota.spend(work.PRICING_ROUND + 2 * entries * work.PAIR)
             if solution.value > _NOISE:
                 yield prices
 

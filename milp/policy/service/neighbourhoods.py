@@ -7,7 +7,7 @@ import numpy as np
 from edgeplace.milp.policy.tuning import SERVICE
 from edgeplace.problem.arrays import Ints
 from edgeplace.problem.runtime import work
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.instance import ScaledInstance
 
 
@@ -17,7 +17,7 @@ class Neighbourhoods(NamedTuple):
     watched: Ints  # the clients whose being reached may get a price: the remotest, if not all
 
 
-def neighbourhoods(problem: ScaledInstance, budget: Budget) -> Neighbourhoods:
+def neighbourhoods(problem: ScaledInstance, quota: Quota) -> Neighbourhoods:
     """Form each group around the client that is farthest from the earlier ones."""
     everyone, everywhere = np.arange(problem.clients), np.arange(problem.sites)
     to_home, to_seed = np.full(problem.clients, np.inf), np.full(problem.sites, np.inf)
@@ -30,6 +30,6 @@ def neighbourhoods(problem: ScaledInstance, budget: Budget) -> Neighbourhoods:
         column[seed] = -1.0
         of_client[column < to_home], of_site[row < to_seed] = group, group
         to_home, to_seed = np.minimum(to_home, column), np.minimum(to_seed, row)
-        budget.spend(2 * work.CALL + (problem.clients + problem.sites) * work.REDUCED_PAIR)
+        quota.spend(2 * work.CALL + (problem.clients + problem.sites) * work.REDUCED_PAIR)
     sparsest_first = np.bincount(of_client)[of_client].argsort(kind="stable")
     return Neighbourhoods(of_client, of_site, sparsest_first[: SERVICE.most_pairs // problem.sites])

@@ -14,11 +14,11 @@ from edgeplace.milp.policy.steps.find_feasible import FindFeasible
 from edgeplace.milp.policy.steps.outlay import Cover, Serve
 from edgeplace.milp.policy.steps.own_rows import OwnRows
 from edgeplace.milp.policy.steps.price import DivePriced, Price
-from edgeplace.milp.policy.steps.radius import Radius
 from edgeplace.milp.policy.steps.recombine import Recombine
 from edgeplace.milp.policy.steps.round import Round
 from edgeplace.milp.policy.steps.search import Search
 from edgeplace.milp.policy.steps.trees import Trees
+from edgeplace.milp.policy.steps.uncapacitated_model import UncapacitatedModel
 from edgeplace.milp.policy.steps.whole_model import SmallModel, WholeModel
 from edgeplace.milp.policy.workspace import MakeSteps, Workspace
 from edgeplace.milp.proof.interval import CapInterval
@@ -45,7 +45,7 @@ def auto(space: Workspace, interval: CapInterval) -> list[Step]:
         Recombine(trees),
         FindFeasible(trees),
         CoverAll(space),
-        Radius(trees),
+        UncapacitatedModel(trees),
         SmallModel(trees),
         OwnRows(trees),
     ]

@@ -10,7 +10,7 @@ from edgeplace.milp.policy.branching.branch_and_bound import BranchAndBound
 from edgeplace.milp.policy.schedule import Step, Turns, Worker
 from edgeplace.milp.policy.steps.trees import Trees
 from edgeplace.milp.policy.tuning import STEPS
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 
 _ROUNDS_PER_PLACEMENT = 4  # where no cap binds, the relaxed sites are nearly a placement
 _STAIR = 0.06  # of its gap, that an interval may lose because its bound is a staircase
@@ -33,31 +33,31 @@ class Bound(Step):
             return STEPS.first_bound if trees.space.problem.metric.is_dense else STEPS.long_bound
         return trees.for_ascent(STEPS.bound)
 
-    def work(self, worker: Worker, budget: Budget) -> None:
+    def work(self, worker: Worker, quota: Quota) -> None:
         trees, interval = self._trees, self._trees.interval
-        if not trees.space.problem.list_neighbours(budget):
+        if not trees.space.problem.list_neighbours(quota):
             return
         search = trees.by_ascent or trees.start_ascent()
 
         def make_placement() -> None:
-            if not (interval.settled or budget.out_of_time):
-                worker.searcher.from_sites(search.sites, interval.high, budget)
+            if not (interval.settled or quota.out_of_time):
+                worker.searcher.from_sites(search.sites, interval.high, quota)
 
         if search.has_stalled:
             search.method.revive()
-        while search.bound_root(budget) and not interval.settled:
+        while search.bound_root(quota) and not interval.settled:
             if trees.is_uncapacitated and search.rounds % _ROUNDS_PER_PLACEMENT == 0:
                 make_placement()
-            if budget.expired or self._is_enough():
-                self._work += budget.spent
+            if quota.expired or self._is_enough():
+                self._work += quota.spent
                 return
         if trees.first_ascent_work is None:
-            trees.first_ascent_work = self._work + budget.spent
-        bound_lower_caps(search, budget)
+            trees.first_ascent_work = self._work + quota.spent
+        bound_lower_caps(search, quota)
         make_placement()
 
 
-def bound_lower_caps(search: BranchAndBound[DualAscent], budget: Budget) -> None:
+def bound_lower_caps(search: BranchAndBound[DualAscent], quota: Quota) -> None:
     """Use the root's duals on the rest of its interval, in stairs that are small beside the gap."""
     interval = search.interval
     if not (stairs := interval.narrow()) or interval.low == interval.high:
@@ -67,4 +67,4 @@ def bound_lower_caps(search: BranchAndBound[DualAscent], budget: Budget) -> None
     )
     count = min(1 - at_high / at_low, 1.0) / _STAIR if 0 < at_low < math.inf else 0
     caps = np.unique(np.linspace(interval.low, interval.high, int(count) + 1)[1:-1] // 1)
-    search.root.apply_below(caps[::-1].tolist(), search.duals, budget)
+    search.root.apply_below(caps[::-1].tolist(), search.duals, quota)

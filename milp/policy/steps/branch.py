@@ -5,7 +5,7 @@ from edgeplace.milp.policy.schedule import Step, Turns, Worker
 from edgeplace.milp.policy.steps.cut import Cut
 from edgeplace.milp.policy.steps.trees import Trees
 from edgeplace.milp.policy.tuning import STEPS
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 
 
 class Branch(Step):
@@ -26,19 +26,19 @@ class Branch(Step):
             return trees.for_ascent(STEPS.branch.scaled(trees.promise))
         return None
 
-    def work(self, worker: Worker, budget: Budget) -> None:
+    def work(self, worker: Worker, quota: Quota) -> None:
         trees, search = self._trees, self._trees.by_ascent
         assert search is not None
         if search.tree is None and not worker.number:
             # Light clients beside heavy ones make far too many columns to enumerate.
-            search.start_tree(None if trees.relies_on_cuts else self._enumerator, budget)
+            search.start_tree(None if trees.relies_on_cuts else self._enumerator, quota)
         if (tree := search.tree) is None:
             return
         self._has_branched = True
-        tree.run(worker.number, budget)
+        tree.run(worker.number, quota)
         if not (
-            trees.is_uncapacitated or trees.bundle or trees.interval.settled or budget.out_of_time
+            trees.is_uncapacitated or trees.bundle or trees.interval.settled or quota.out_of_time
         ):
             last = tree.method(worker.number).relaxation
             if last.cuts is not None:  # or else other workers had taken every node
-                worker.searcher.from_sites(last.chosen, last.cap, budget)
+                worker.searcher.from_sites(last.chosen, last.cap, quota)

@@ -7,7 +7,7 @@ from edgeplace.milp.policy.service.bisection import ServiceLPs
 from edgeplace.milp.policy.tuning import STEPS
 from edgeplace.milp.policy.workspace import Workspace
 from edgeplace.milp.proof.limits.service import bound_uncovered
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 
 _NEARLY = 0.02  # of the weight, that the best placement may leave uncovered
 
@@ -25,10 +25,10 @@ class CoverAll(Step):
         suits = math.isfinite(problem.radius) and self._space.is_large and ServiceLPs.suit(problem)
         return STEPS.cover_all if is_due and suits and not worker.number else None
 
-    def work(self, worker: Worker, budget: Budget) -> None:
+    def work(self, worker: Worker, quota: Quota) -> None:
         ledger, radius = self._space.ledger, self._space.problem.radius
-        proving = budget.allow(budget.work_left / 2)
+        proving = quota.allow(quota.work_left / 2)
         for service, prices in self._lps.proposals(ledger.top, radius, False, proving):
             bound_uncovered(ledger, service, prices)
         if not ledger.bound_at(ledger.top):
-            worker.searcher.keeper.fit_within(radius, budget)
+            worker.searcher.keeper.fit_within(radius, quota)

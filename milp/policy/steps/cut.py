@@ -4,7 +4,7 @@ from edgeplace.milp.policy.schedule import Step, Turns, Worker
 from edgeplace.milp.policy.steps.bound import bound_lower_caps
 from edgeplace.milp.policy.steps.trees import Trees
 from edgeplace.milp.policy.tuning import CUTTING, INTERVALS, STEPS
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 
 _DECAY = 0.4  # of the step's share, per round in vain
 _LEARNING = 0.2  # the weight of the latest round in the record
@@ -50,13 +50,13 @@ class Cut(Step):
         hope = self._record.success * _DECAY**self._vain_rounds
         return trees.for_ascent(STEPS.cut.scaled(hope))
 
-    def work(self, worker: Worker, budget: Budget) -> None:
+    def work(self, worker: Worker, quota: Quota) -> None:
         search, interval, record = self._trees.by_ascent, self._trees.interval, self._record
         assert search is not None
         before = search.root.bound
-        if search.add_capacity_cuts(budget):
+        if search.add_capacity_cuts(quota):
             search.forget_stall()
-            while search.bound_root(budget) and not (interval.settled or budget.out_of_time):
+            while search.bound_root(quota) and not (interval.settled or quota.out_of_time):
                 pass
         has_paid = search.root.bound - before > search.method.least_gain(before, search.limit)
         record.success += _LEARNING * (has_paid - record.success)
@@ -65,7 +65,7 @@ class Cut(Step):
         if not has_paid:
             self._has_failed = True
             return
-        bound_lower_caps(search, budget)
+        bound_lower_caps(search, quota)
         if (tree := search.tree) is not None:
             by_tree = interval.ledger.bound_at(interval.high) - tree.first_bound
             if search.root.bound - tree.first_bound > CUTTING.restart * by_tree:

@@ -7,7 +7,7 @@ from edgeplace.milp.policy.schedule import Step, Turns, Worker
 from edgeplace.milp.policy.steps.trees import Trees
 from edgeplace.milp.policy.tuning import STEPS
 from edgeplace.milp.proof.lagrangian.kernels.state import NodeState
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 
 _LEAST_ROUNDS = 2
 # Where in an interval it dives with no full matrix, as the search seldom gets to a lower cap.
@@ -26,13 +26,13 @@ class Dive(Step):
             return STEPS.dive
         return STEPS.large_dive if trees.space.is_large and self._root(worker) else None
 
-    def work(self, worker: Worker, budget: Budget) -> None:
-        if (start := self._start(worker, budget)) is None:
+    def work(self, worker: Worker, quota: Quota) -> None:
+        if (start := self._start(worker, quota)) is None:
             return
         searcher, (ascent, node, cap) = worker.searcher, start
-        if (draft := dive(ascent, node, cap, searcher.rng, budget)) is None:
+        if (draft := dive(ascent, node, cap, searcher.rng, quota)) is None:
             return
-        searcher.from_draft(draft, ascent.relaxation.sites, cap, budget)
+        searcher.from_draft(draft, ascent.relaxation.sites, cap, quota)
 
     def _root(self, worker: Worker) -> BranchAndBound[DualAscent] | None:
         """With no full matrix an ascent takes long, and a dive need not wait for it to stall."""
@@ -41,7 +41,7 @@ class Dive(Step):
             return trees.idle_ascent(worker)
         return search if search and search.rounds >= _LEAST_ROUNDS and not worker.number else None
 
-    def _start(self, worker: Worker, budget: Budget) -> tuple[DualAscent, NodeState, float] | None:
+    def _start(self, worker: Worker, quota: Quota) -> tuple[DualAscent, NodeState, float] | None:
         """Where column generation leads, the sites that its LP opens are the best guess."""
         trees, support = self._trees, None
         idle, tree = self._root(worker), trees.by_ascent and trees.by_ascent.tree
@@ -53,10 +53,10 @@ class Dive(Step):
             if hints.basis:
                 return None
             return tree.method(worker.number), node.state(hints.multipliers), node.high
-        if idle and (start := narrowed(idle, support, budget)):
+        if idle and (start := narrowed(idle, support, quota)):
             (ascent, state), low, cap = start, trees.interval.low, trees.interval.high
             if low < cap and not trees.space.problem.metric.is_dense:
                 cap = low + (cap - low) * worker.searcher.rng.uniform(*_CAPS) // 1
-                adapt_to_cap(ascent, state, cap, budget)
+                adapt_to_cap(ascent, state, cap, quota)
             return ascent, state, cap
         return None

@@ -9,7 +9,7 @@ from edgeplace.milp.policy.tuning import ENUMERATION
 from edgeplace.milp.proof.columns.exact_cover import MOST_ELEMENTS
 from edgeplace.milp.proof.lagrangian.tree import Tree
 from edgeplace.problem.runtime import work
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 
 _AT_ONCE = Turns(share=100.0, first=0.001)
 
@@ -34,11 +34,11 @@ class Enumerate(Step):
         is_ready = self._trees.by_ascent and not worker.number
         return _AT_ONCE if is_ready and self.is_promising() else None
 
-    def work(self, worker: Worker, budget: Budget) -> None:
+    def work(self, worker: Worker, quota: Quota) -> None:
         search, self._gap_at_last_try = self._trees.by_ascent, self._trees.gap
         assert search is not None
         tree = Tree(search.root)
-        budget.spend(work.TREE_NODE + len(tree.formulation.model.pair_cost) * work.PAIR)
-        if enumeration := tree.apply(tree.first, search.duals, budget):
-            self._enumerator.leaves_open(enumeration, budget)
+        quota.spend(work.TREE_NODE + len(tree.formulation.model.pair_cost) * work.PAIR)
+        if enumeration := tree.apply(tree.first, search.duals, quota):
+            self._enumerator.leaves_open(enumeration, quota)
         tree.update_ledger()

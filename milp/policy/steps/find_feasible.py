@@ -4,7 +4,7 @@ from edgeplace.milp.policy.limits.packing import find_feasible
 from edgeplace.milp.policy.schedule import Step, Turns, Worker
 from edgeplace.milp.policy.steps.trees import Trees
 from edgeplace.milp.policy.tuning import STEPS
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 
 
 class FindFeasible(Step):
@@ -14,5 +14,5 @@ class FindFeasible(Step):
     def turns(self, worker: Worker) -> Turns | None:
         return None if self._space.archive.under(self._interval.high) else STEPS.find_feasible
 
-    def work(self, worker: Worker, budget: Budget) -> None:
-        find_feasible(self._space, worker.searcher, self._interval.high, budget)
+    def work(self, worker: Worker, quota: Quota) -> None:
+        find_feasible(self._space, worker.searcher, self._interval.high, quota)

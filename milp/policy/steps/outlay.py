@@ -10,7 +10,7 @@ from edgeplace.milp.policy.tuning import STEPS
 from edgeplace.milp.policy.workspace import Workspace
 from edgeplace.milp.proof.limits.servers import cover_clients
 from edgeplace.milp.proof.limits.service import bound_by_service
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 
 
 class Serve(Step):
@@ -24,9 +24,9 @@ class Serve(Step):
         is_of_use = problem.is_outlay_alone and ServiceLPs.suit(problem) and not worker.number
         return STEPS.serve if is_of_use and not (latest and latest.is_solved) else None
 
-    def work(self, worker: Worker, budget: Budget) -> None:
+    def work(self, worker: Worker, quota: Quota) -> None:
         ledger = self._space.ledger
-        for service, prices in self._lps.proposals(ledger.top, math.inf, True, budget):
+        for service, prices in self._lps.proposals(ledger.top, math.inf, True, quota):
             bound_by_service(ledger, service, ledger.top, prices)
 
 
@@ -45,8 +45,8 @@ class Cover(Step):
         turns = STEPS.capped_cover if problem.caps_bind(math.inf) else STEPS.cover
         return turns if is_count and is_open else None
 
-    def work(self, worker: Worker, budget: Budget) -> None:
+    def work(self, worker: Worker, quota: Quota) -> None:
         space = self._space
-        if (sites := cover_clients(space.ledger, space.archive.likely_n - 1, budget)) is not None:
+        if (sites := cover_clients(space.ledger, space.archive.likely_n - 1, quota)) is not None:
             self._smallest = min(self._smallest, len(sites))
             space.archive.offer(space.problem.nearest_placement(sites))

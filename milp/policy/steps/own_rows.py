@@ -4,7 +4,7 @@ from edgeplace.milp.policy.schedule import Step, Turns, Worker
 from edgeplace.milp.policy.steps.trees import Trees
 from edgeplace.milp.policy.tuning import STEPS
 from edgeplace.milp.proof.closing.whole_model import close_whole_model
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 
 
 class OwnRows(Step):
@@ -19,11 +19,11 @@ class OwnRows(Step):
             return None
         return STEPS.binding_rows if trees.are_blocked else STEPS.own_rows
 
-    def work(self, worker: Worker, budget: Budget) -> None:
+    def work(self, worker: Worker, quota: Quota) -> None:
         """HiGHS settles the highest cap, and the interval then has a lower one."""
         search, interval = self._trees.by_ascent, self._trees.interval
         assert search is not None
-        while interval.narrow() and not budget.expired:
-            root = search.fixed_root(budget)
+        while interval.narrow() and not quota.expired:
+            root = search.fixed_root(quota)
             if not interval.settled:
-                close_whole_model(interval, "highs", 1, budget, root)
+                close_whole_model(interval, "highs", 1, quota, root)

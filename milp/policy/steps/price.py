@@ -6,7 +6,7 @@ from edgeplace.milp.policy.schedule import Step, Turns, Worker
 from edgeplace.milp.policy.steps.trees import PricingRecord, Trees
 from edgeplace.milp.policy.tuning import SIZE, STEPS
 from edgeplace.milp.proof.lagrangian.relaxation import Duals
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 
 _MOST_CLIENTS = 3200  # beyond, one LP takes longer than most runs have
 
@@ -34,21 +34,21 @@ class Price(Step):
         first = STEPS.small_first_price if is_small else STEPS.first_price
         return (STEPS.price if priced else first).scaled(trees.pricing_share)
 
-    def work(self, worker: Worker, budget: Budget) -> None:
+    def work(self, worker: Worker, quota: Quota) -> None:
         trees = self._trees
         if trees.by_pricing is None:
             self.owner = worker.number
             self._start()
         priced = trees.by_pricing
         assert priced is not None
-        while not (priced.has_stalled or budget.expired or trees.interval.settled):
-            self.make_round(budget)
+        while not (priced.has_stalled or quota.expired or trees.interval.settled):
+            self.make_round(quota)
         if priced.tree is not None:
-            priced.tree.run(worker.number, budget)
-        elif not (budget.expired or trees.interval.settled):
-            priced.start_tree(self._enumerator, budget)
+            priced.tree.run(worker.number, quota)
+        elif not (quota.expired or trees.interval.settled):
+            priced.start_tree(self._enumerator, quota)
         if trees.pricing_trails:
-            trees.space.memory(PricingRecord).work_behind += budget.spent
+            trees.space.memory(PricingRecord).work_behind += quota.spent
 
     def _start(self) -> None:
         # scipy's sparse tables are slow to load
@@ -60,17 +60,17 @@ class Price(Step):
         method = ColumnGeneration(root.formulation, root.interval, ascent.method.scale, cuts)
         self._trees.by_pricing = BranchAndBound(root, method, Duals(ascent.duals.multipliers, cuts))
 
-    def make_round(self, budget: Budget) -> None:
+    def make_round(self, quota: Quota) -> None:
         """Solve the root's LP, or go on with that. Then add cuts, while they pay."""
         priced, problem = self._trees.by_pricing, self._trees.space.problem
         assert priced is not None
-        if not priced.bound_root(budget):
+        if not priced.bound_root(quota):
             return
         if not priced.method.has_converged:
-            priced.has_stalled = not budget.expired
+            priced.has_stalled = not quota.expired
             return
-        added = priced.add_capacity_cuts(budget) if problem.caps_bind(priced.interval.high) else 0
-        priced.has_stalled = not added + priced.method.add_subset_rows(budget)
+        added = priced.add_capacity_cuts(quota) if problem.caps_bind(priced.interval.high) else 0
+        priced.has_stalled = not added + priced.method.add_subset_rows(quota)
 
 
 class DivePriced(Step):
@@ -83,14 +83,14 @@ class DivePriced(Step):
             return None
         return STEPS.priced_dive if priced.tree or worker.number == self._price.owner else None
 
-    def work(self, worker: Worker, budget: Budget) -> None:
+    def work(self, worker: Worker, quota: Quota) -> None:
         from edgeplace.milp.policy.pricing.diving import dive
 
         priced, rng = self._trees.by_pricing, worker.searcher.rng
         assert priced is not None
         if priced.tree is None:
             state = priced.root.state(priced.duals.multipliers)
-            dive(priced.method, priced.interval, state, rng, budget)
+            dive(priced.method, priced.interval, state, rng, quota)
         elif promising := priced.tree.promising_node(rng):
             state = promising[0].state(promising[1].multipliers)
-            dive(priced.tree.method(worker.number), priced.interval, state, rng, budget)
+            dive(priced.tree.method(worker.number), priced.interval, state, rng, quota)

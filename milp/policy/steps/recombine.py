@@ -14,7 +14,7 @@ from edgeplace.problem.arrays import Ints, sums_by
 from edgeplace.problem.errors import SolverError
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime import work
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.archive import Archive, Point
 
 # By site and clients: the cost, and the clients
@@ -40,18 +40,18 @@ class Recombine(Step):
         has_news = self._archive.offers >= self._offers + _LEAST_OFFERS
         return STEPS.recombine if suits and has_news else None
 
-    def work(self, worker: Worker, budget: Budget) -> None:
+    def work(self, worker: Worker, quota: Quota) -> None:
         self._offers = self._archive.offers
-        recombine(self._archive, self._trees.interval.high, budget.overtime(1.0))
+        recombine(self._archive, self._trees.interval.high, quota.overtime(1.0))
 
 
-def recombine(archive: Archive, cap: float, budget: Budget) -> None:
+def recombine(archive: Archive, cap: float, quota: Quota) -> None:
     """Offer the cheapest placement under the cap that HiGHS can make of the recent ones."""
     if (best := archive.under(cap)) is None:
         return
     problem = archive.problem
     near = (each for each in archive.recent() if each.cost <= _DEAREST * best.cost)
-    pool = _pool(archive, [best, *sorted(near, key=lambda each: each.cost)], cap, budget)
+    pool = _pool(archive, [best, *sorted(near, key=lambda each: each.cost)], cap, quota)
     if len(pool) == len(best.placement.sites):
         return
     sites = np.array([site for site, _ in pool])
@@ -67,14 +67,14 @@ def recombine(archive: Archive, cap: float, budget: Budget) -> None:
     model = partition_model(costs * scale, elements, holders, required, archive.servers)
     options = {**_OPTIONS, "objective_bound": archive.cutoff(cap) * scale}
     with suppress(SolverError):
-        if (values := run(Job(model, options=options), budget).values) is not None:
+        if (values := run(Job(model, options=options), quota).values) is not None:
             chosen, site_of = np.flatnonzero(values > 0.5), best.placement.site_of.copy()
             for number in chosen.tolist():
                 site_of[members[number]] = sites[number]
             archive.offer(Placement(np.unique(sites[chosen]), site_of))
 
 
-def _pool(archive: Archive, points: Iterable[Point], cap: float, budget: Budget) -> _Pool:
+def _pool(archive: Archive, points: Iterable[Point], cap: float, quota: Quota) -> _Pool:
     """Return the distinct columns under the cap, of as many points as there is room for."""
     problem, mean_load = archive.problem, archive.problem.total_demand / archive.n
     pool: _Pool = {}
@@ -89,7 +89,7 @@ def _pool(archive: Archive, points: Iterable[Point], cap: float, budget: Budget)
         for site, load, cost, clients in zip(sites.tolist(), loads, costs, members, strict=True):
             if load <= cap:
                 pool[site, clients.tobytes()] = cost, clients
-        budget.spend(work.ANNEAL + len(sites) * work.STAIR)
+        quota.spend(work.ANNEAL + len(sites) * work.STAIR)
         if len(pool) > most:
             break
     return pool

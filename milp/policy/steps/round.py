@@ -5,7 +5,7 @@ from edgeplace.milp.policy.schedule import Step, Turns, Worker
 from edgeplace.milp.policy.steps.trees import Trees
 from edgeplace.milp.policy.tuning import BUNDLE, STEPS
 from edgeplace.problem.runtime import work
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 
 
 class Round(Step):
@@ -21,9 +21,9 @@ class Round(Step):
         is_wide = trees.space.is_large or trees.gap > BUNDLE.widest_gap
         return STEPS.wide_round if is_wide else STEPS.round.scaled(trees.promise)
 
-    def work(self, worker: Worker, budget: Budget) -> None:
+    def work(self, worker: Worker, quota: Quota) -> None:
         trees, rng = self._trees, worker.searcher.rng
-        while not (budget.expired or trees.interval.settled):
+        while not (quota.expired or trees.interval.settled):
             bundle, cap = trees.bundle, trees.interval.high
             tree = trees.by_ascent and trees.by_ascent.tree
             promising = tree and (tree.fresh_node() or tree.promising_node(rng))
@@ -31,8 +31,8 @@ class Round(Step):
                 bundle, cap = promising[1].basis.bundle, promising[0].high
             assert bundle is not None
             columns = bundle.used()
-            budget.spend(
+            quota.spend(
                 work.TREE_NODE + trees.space.n * (work.CALL + len(columns.member) * work.PAIR)
             )
             if draft := rounded(trees.space.problem, columns, trees.space.n, rng):
-                worker.searcher.from_rough_draft(draft, cap, budget)
+                worker.searcher.from_rough_draft(draft, cap, quota)

@@ -7,7 +7,7 @@ from edgeplace.milp.policy.steps.trees import Trees
 from edgeplace.milp.policy.tuning import SIZE, STEPS
 from edgeplace.milp.proof.goals import WeightedGoal, WholeFront
 from edgeplace.problem.runtime import work
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 
 _WITHIN_GAP = (0.3, 1.0)
 _WIDE_GAP = 0.06  # at one cap, beyond which the placement is mostly at fault
@@ -29,10 +29,10 @@ class Search(Step):
         is_small = self._space.problem.clients <= SIZE.small[trees.is_uncapacitated]
         return STEPS.small_search if is_small else STEPS.search
 
-    def work(self, worker: Worker, budget: Budget) -> None:
-        while not (self._interval.settled or budget.expired):
-            worker.searcher.under_cap(self._cap(worker), 1, budget)
-            budget.spend(work.CALL)
+    def work(self, worker: Worker, quota: Quota) -> None:
+        while not (self._interval.settled or quota.expired):
+            worker.searcher.under_cap(self._cap(worker), 1, quota)
+            quota.spend(work.CALL)
 
     def _cap(self, worker: Worker) -> float:
         """Where cost and load are weighed, a better best placement narrows every interval's gap."""

@@ -9,7 +9,7 @@ from edgeplace.milp.proof.closing.whole_model import close_whole_model
 from edgeplace.milp.proof.goals import AnyPlacement, Cheapest
 from edgeplace.milp.proof.interval import CapInterval
 from edgeplace.problem.errors import SolverError
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 
 _LONG_TURNS = Turns(share=20.0, first=20.0, growth=4.0)  # a restart loses all its work
 
@@ -23,8 +23,8 @@ class WholeModel(Step):
     def turns(self, worker: Worker) -> Turns | None:
         return None if worker.number else _LONG_TURNS
 
-    def work(self, worker: Worker, budget: Budget) -> None:
-        close_whole_model(self._interval, self._backend, self._threads, budget)
+    def work(self, worker: Worker, quota: Quota) -> None:
+        close_whole_model(self._interval, self._backend, self._threads, quota)
 
 
 class SmallModel(Step):
@@ -47,8 +47,8 @@ class SmallModel(Step):
         is_due = self._is_of_use and self._trees.idle_ascent(worker)
         return STEPS.small_model if is_due else None
 
-    def work(self, worker: Worker, budget: Budget) -> None:
+    def work(self, worker: Worker, quota: Quota) -> None:
         assert self._trees.by_ascent is not None
-        if (root := self._trees.by_ascent.fixed_root(budget)) is not None:
+        if (root := self._trees.by_ascent.fixed_root(quota)) is not None:
             with suppress(SolverError):  # the other steps go on without it
-                close_whole_model(self._trees.interval, "highs", 1, budget, root)
+                close_whole_model(self._trees.interval, "highs", 1, quota, root)

@@ -15,7 +15,7 @@ from edgeplace.milp.proof.goals import AnyPlacement
 from edgeplace.milp.proof.interval import CapInterval, record_within_cutoff
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.placement import TIE, Placement
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.runtime.threads import usable_cores
 from edgeplace.problem.scaled.site_rows import are_kept
 
@@ -57,7 +57,7 @@ class Closing:
         self,
         model: LinearModel,
         decode: Callable[[Floats], Placement],
-        budget: Budget,
+        quota: Quota,
     ) -> None:
         """Solve until HiGHS's optimum is one that exact arithmetic confirms, or none is left.
 
@@ -66,7 +66,7 @@ class Closing:
         problem, ledger = self.problem, self._interval.ledger
         y = next(family.numbers for family in model.variables if family.name == "y")
         add_site_rows(model, y, problem.site_rows)
-        while not (budget.expired or problem.excludes(ledger.bound_at(self.cap), self.cutoff)):
+        while not (quota.expired or problem.excludes(ledger.bound_at(self.cap), self.cutoff)):
             cutoff = self.cutoff
             scale = _Scale.of(problem.dearer_than(cutoff), problem.whole_costs)
             options = {
@@ -78,7 +78,7 @@ class Closing:
                 options["mip_max_improving_sols"] = 1
             costs, offset = scale.to_highs(model.costs), float(scale.to_highs(model.offset))
             job = Job(replace(model, costs=costs, offset=offset), self._backend, options)
-            outcome = run(job, budget, partial(self._record_bound, scale))
+            outcome = run(job, quota, partial(self._record_bound, scale))
             if outcome.values is None:
                 return
             point = self.archive.offer(decode(outcome.values))

@@ -18,7 +18,7 @@ from edgeplace.milp.proof.verdicts import Verdict
 from edgeplace.problem.arrays import Floats
 from edgeplace.problem.checker import measure
 from edgeplace.problem.placement import TIE, Placement
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.archive import Point
 from edgeplace.problem.sealed import Sealed
 
@@ -125,13 +125,13 @@ class WholeOwnModel(Sealed):
             pairs.add_row(Row("seen", terms, -math.inf, most))
         return pairs
 
-    def minimise(self, budget: Budget, tolerance: float) -> None:
+    def minimise(self, quota: Quota, tolerance: float) -> None:
         """A solution that owes its value to HiGHS's tolerances is cut off, for another run."""
-        while not (self.is_done(tolerance) or budget.expired):
+        while not (self.is_done(tolerance) or quota.expired):
             if not self.can_be_built:
                 self._blurred = _MOST_BLURRED
                 return
-            self._run(budget.part(), tolerance)
+            self._run(quota.part(), tolerance)
             self._is_finished |= self._blurred >= _MOST_BLURRED and self._is_tied()
 
     def is_done(self, tolerance: float) -> bool:
@@ -146,7 +146,7 @@ class WholeOwnModel(Sealed):
         best = self._best
         return best is not None and best.value - self._bound <= self._costs.tie(best)
 
-    def _limit_gains(self, pairs: OnPairs, best: Solution, budget: Budget) -> None:
+    def _limit_gains(self, pairs: OnPairs, best: Solution, quota: Quota) -> None:
         """Bound a variable that only big-M rows hold, as in `z <= d + M * (2 - y[a] - y[b])`.
 
         At one value of it, those rows become plain ones, and HiGHS can show that none holds.
@@ -159,7 +159,7 @@ class WholeOwnModel(Sealed):
             lower, upper = programme.lower.copy(), programme.upper.copy()
             lower[column] = upper[column] = limit
             tamed = Tamed(replace(programme, costs=np.zeros(count), lower=lower, upper=upper))
-            outcome = run(Job(tamed.model, options={**SAFE_OPTIONS}, may_fail=True), budget)
+            outcome = run(Job(tamed.model, options={**SAFE_OPTIONS}, may_fail=True), quota)
             if outcome.values is not None:
                 self.offer(pairs.placement(tamed.values_of(outcome.values)))
             elif outcome.finished:
@@ -167,10 +167,10 @@ class WholeOwnModel(Sealed):
         for column, limit in self._limits.items():
             (programme.upper if programme.costs[column] < 0 else programme.lower)[column] = limit
 
-    def _run(self, budget: Budget, tolerance: float) -> None:
+    def _run(self, quota: Quota, tolerance: float) -> None:
         first, pairs, seen = self._best, self._pairs_left(), None
         if first is not None:
-            self._limit_gains(pairs, first, budget)
+            self._limit_gains(pairs, first, quota)
             if self._best is not first:
                 return
         tamed = Tamed(pairs.programme, first and pairs.point(first))
@@ -191,7 +191,7 @@ class WholeOwnModel(Sealed):
                 self.offer(pairs.placement(tamed.values_of(seen := outcome.values)))
             self._record(pairs, tamed, outcome.bound - _CAUTION * tamed.precision)
             if (self._is_within(tolerance) or is_outgrown()) and not outcome.finished:
-                budget.cancel()
+                quota.cancel()
 
         options = {**SAFE_OPTIONS, "mip_abs_gap": tamed.precision}
         job = Job(tamed.model, options=options, may_fail=True)
@@ -200,7 +200,7 @@ class WholeOwnModel(Sealed):
                 job.options | _WITH_START,
                 tamed.solution_of(pairs.point(first)),
             )
-        outcome = run(job, budget, watch)
+        outcome = run(job, quota, watch)
         if not outcome.finished:
             self._blurred += _MOST_BLURRED * outcome.has_failed
             return
@@ -215,7 +215,7 @@ class WholeOwnModel(Sealed):
             bound = self._costs.below(best.value, tamed.shortfall(pairs.point(best), outcome.bound))
             is_fine = tamed.doubt <= self._costs.tie(best) or best.value <= self._bound
             self._is_finished = is_fine and best.value - bound <= self._costs.tie(best)
-        if self._is_finished or budget.out_of_time or is_outgrown():
+        if self._is_finished or quota.out_of_time or is_outgrown():
             return
         if first is not None and self._best is first:
             self._blurred += tamed.shortfall(pairs.point(first), outcome.bound) <= 4 * tamed.doubt

@@ -8,10 +8,10 @@ from edgeplace.milp.proof.closing.confirming import Closing
 from edgeplace.milp.proof.lagrangian.root import Root
 from edgeplace.problem.arrays import Floats
 from edgeplace.problem.placement import Placement
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 
 
-def close_by_radius(root: Root, budget: Budget) -> None:
+def close_by_radius(root: Root, quota: Quota) -> None:
     formulation = root.formulation
     problem, model = formulation.problem, formulation.model
     if not (model.uncapacitated and problem.metric.is_dense) or problem.further:
@@ -32,5 +32,5 @@ def close_by_radius(root: Root, budget: Budget) -> None:
         return problem.nearest_placement(np.flatnonzero(values[: problem.sites] > 0.5))
 
     closing.minimise(
-        radius_model(pairs, closing.archive.servers, problem.opening, fixed), decode, budget
+        radius_model(pairs, closing.archive.servers, problem.opening, fixed), decode, quota
     )

@@ -11,7 +11,7 @@ from edgeplace.milp.proof.interval import CapInterval
 from edgeplace.milp.proof.lagrangian.root import Root
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.placement import Placement
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 
 if TYPE_CHECKING:
     from edgeplace.milp.own.extension import Extension
@@ -24,7 +24,7 @@ _LEAST_DEMAND, _LEAST_CAP = 1e-6, 1e-2  # after scaling; both only allow more
 
 
 def close_whole_model(
-    interval: CapInterval, backend: str, threads: int, budget: Budget, root: Root | None = None
+    interval: CapInterval, backend: str, threads: int, quota: Quota, root: Root | None = None
 ) -> None:
     """With a `root`, the model has only the pairs that fixing has left of that.
 
@@ -41,7 +41,7 @@ def close_whole_model(
         left, fixed = root.decisions()
         usable &= left
     if root is not None and usable.sum() > MOST_WITH_ROWS:
-        budget.spend(budget.work_left)  # the other steps may fix more
+        quota.spend(quota.work_left)  # the other steps may fix more
         return
     clients, sites = np.nonzero(usable)
     pairs = Pairs(clients, sites, cost[clients, sites])
@@ -75,7 +75,7 @@ def close_whole_model(
             _forbid_together(model, pairs, demand, caps, np.flatnonzero(site_of == site))
         return placement
 
-    closing.minimise(model, decode, budget)
+    closing.minimise(model, decode, quota)
 
 
 def _forbid_together(

@@ -15,7 +15,7 @@ from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.objectives.weighted_variance import is_rounding
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime import work
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.loads import spare_room
 
 _MEMBERS_PER_COLUMN = 12  # for which memory is set aside
@@ -45,7 +45,7 @@ class ColumnPool:
         self._site_element[bare] = len(clients) + np.arange(bare.sum())
         self.required = np.append(np.ones(len(clients), bool), node.fewest[self._sites[bare]] > 0)
 
-    def find(self, most: int, budget: Budget) -> bool:
+    def find(self, most: int, quota: Quota) -> bool:
         """Enumerate up to so many columns. Return whether those are all."""
         relaxation, sites = self._relaxation, self._sites
         model, lists, problem = relaxation.model, relaxation.lists, relaxation.problem
@@ -69,8 +69,8 @@ class ColumnPool:
         sacks = sacks._replace(least=(sacks.room - spare).clip(min=0))
         self._client, self._cost = sacks.client, self._cost[busy][order]
         held = (model.cap - lists.room)[sites]
-        budget.spend(work.TREE_NODE + len(order) * work.SORTED_PAIR)
-        if (found := enumerate_subsets(sacks, most, most * _MEMBERS_PER_COLUMN, budget)) is None:
+        quota.spend(work.TREE_NODE + len(order) * work.SORTED_PAIR)
+        if (found := enumerate_subsets(sacks, most, most * _MEMBERS_PER_COLUMN, quota)) is None:
             return False
         self._found: Subsets = found
         own_cost = np.where(self._hosts >= 0, model.own_cost[sites], 0.0) + model.opening[sites]
@@ -81,7 +81,7 @@ class ColumnPool:
             squares[is_rounding(squares / model.n, model.mean_load)] = 0.0
             self.costs += model.spread_weight * squares
         self.excess = np.fmax(relaxation.fixed_gap - found.surplus, 0.0)
-        budget.spend(len(self.costs) * work.COLUMN)
+        quota.spend(len(self.costs) * work.COLUMN)
         return True
 
     def _pairs(self) -> tuple[Ints, Ints, Floats, Floats]:

@@ -11,8 +11,8 @@ import numpy as np
 from edgeplace.problem.arrays import Flags, Floats, Ints
 from edgeplace.problem.placement import TIE
 from edgeplace.problem.runtime import work
-from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.runtime.compiled import inner, kernel, lowest_bit
+from edgeplace.problem.runtime.quota import Quota
 
 MOST_ELEMENTS = 126  # a set of them is two words, of 63 bits each
 _WORD = MOST_ELEMENTS // 2
@@ -64,7 +64,7 @@ def distinct_columns(low: Ints, high: Ints, excess: Floats, cost: Floats, load: 
     return Columns(low[kept], high[kept], least[rising], cost[kept], load[kept], kept)
 
 
-def cheapest_cover(columns: Columns, target: Target, budget: Budget) -> tuple[Ints | None, bool]:
+def cheapest_cover(columns: Columns, target: Target, quota: Quota) -> tuple[Ints | None, bool]:
     """Return the numbers of the best cover found, and whether all ways were tried."""
     stack = _Stack(
         lists=np.empty(len(columns.low) * target.n + 1, np.int32),
@@ -73,9 +73,9 @@ def cheapest_cover(columns: Columns, target: Target, budget: Budget) -> tuple[In
         best=np.full(target.n, -1),
         uses=np.empty(MOST_ELEMENTS, np.int64),
     )
-    most = math.floor(budget.work_left / work.COVER_STEP)
+    most = math.floor(quota.work_left / work.COVER_STEP)
     steps = _search(columns, target, stack, most)
-    budget.spend(work.CALL + steps * work.COVER_STEP)
+    quota.spend(work.CALL + steps * work.COVER_STEP)
     return (columns.number[stack.best] if stack.best[0] >= 0 else None), steps <= most
 
 

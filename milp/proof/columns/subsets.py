@@ -7,8 +7,8 @@ import numpy as np
 from edgeplace.milp.proof.columns.subset_rows import SubsetRowDuals
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.runtime import work
-from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.runtime.compiled import inner, kernel
+from edgeplace.problem.runtime.quota import Quota
 
 
 class Knapsacks(NamedTuple):
@@ -60,11 +60,11 @@ class _Path(NamedTuple):
     most: Floats  # per sack: no set gains more than this and is left out
 
 
-def enumerate_subsets(sacks: Knapsacks, most: int, members: int, budget: Budget) -> Subsets | None:
+def enumerate_subsets(sacks: Knapsacks, most: int, members: int, quota: Quota) -> Subsets | None:
     """Return None if there are more than `most`, with so many members in all, or work runs out."""
-    steps = int(budget.work_left / work.ENUMERATION_STEP)
+    steps = int(quota.work_left / work.ENUMERATION_STEP)
     found, left_out, steps = _run(sacks, (most, members), steps, best_only=False)
-    budget.spend(work.CALL + steps * work.ENUMERATION_STEP)
+    quota.spend(work.CALL + steps * work.ENUMERATION_STEP)
     return found if (left_out < np.inf).all() else None
 
 

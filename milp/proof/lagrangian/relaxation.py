@@ -30,7 +30,7 @@ from edgeplace.milp.proof.reasoning import Bounded
 from edgeplace.problem.arrays import Floats, Ints, frozen
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime import work
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.loads import spare_room
 from edgeplace.problem.scaled.site_rows import are_kept
 
@@ -170,7 +170,7 @@ class Relaxation:
         """After `evaluate`: fix the sites on which all placements within `limit` agree."""
         fix_sites(self.model, node, self.choice, limit - self.bound)
 
-    def fix_pairs(self, node: NodeState, limit: float, budget: Budget) -> NodeState:
+    def fix_pairs(self, node: NodeState, limit: float, quota: Quota) -> NodeState:
         """After `fix_sites`: return the node without the pairs that none of those uses."""
         model, cells = self.model, self.effort.table_cells
         if not self._others.size and model.cap.min() <= cells:
@@ -179,7 +179,7 @@ class Relaxation:
         clients, self.fixed_gap = self.problem.clients, limit - self.bound
         stride = 1 + _SLICE_PAIRS * clients // (len(alive) + 1)
         for begin in range(0, clients, stride):
-            if not (begin and budget.out_of_time):
+            if not (begin and quota.out_of_time):
                 some = (begin, min(begin + stride, clients))
                 fix_pairs(model, node, *space, self.fixed_gap, some, alive)
         self.fixed_node = node._replace(alive=frozen(alive))
@@ -237,11 +237,11 @@ class Relaxation:
         entries, terms = lists.first_entry.item(-2), lists.terms.first.item(-1)
         return entries * work.ENTRY + terms * work.TERM + size * work.NODE
 
-    def pay(self, iterations: int, budget: Budget) -> None:
+    def pay(self, iterations: int, quota: Quota) -> None:
         """Count the work of so many evaluations, and of the knapsacks since the last count."""
         searched = self.choice.counts.item(STEPS) * work.CHOICE_STEP
         searched += sum(map(mul, self.sack.work.tolist(), work.KNAPSACK))
-        budget.spend(iterations * self.iteration_work + searched)
+        quota.spend(iterations * self.iteration_work + searched)
         self.sack.work.fill(0.0)
         self.choice.counts[STEPS] = 0
 

@@ -15,7 +15,7 @@ from edgeplace.milp.proof.ledger import whole_cap
 from edgeplace.milp.proof.reasoning import follow
 from edgeplace.problem.arrays import Flags, Floats, Ints
 from edgeplace.problem.runtime import work
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.sealed import Sealed
 
 
@@ -66,9 +66,9 @@ class Root(Sealed):
         """Return a root with the same decisions, which goes on by itself."""
         return copy.copy(self)
 
-    def apply(self, duals: Duals, budget: Budget) -> RootBound:
+    def apply(self, duals: Duals, quota: Quota) -> RootBound:
         """Bound the highest cap by these duals, and record that."""
-        relaxation, state, limit = self._certify(duals, False, budget)
+        relaxation, state, limit = self._certify(duals, False, quota)
         is_open = self._bound <= limit
         if self._reasons is not None:  # fixing in each round would make a long certificate
             follow(self._reasons, relaxation.reason(state))
@@ -78,22 +78,22 @@ class Root(Sealed):
             self._state = state
         return RootBound(self._bound, is_open, relaxation.chosen)
 
-    def apply_below(self, caps: Iterable[float], duals: Duals, budget: Budget) -> None:
+    def apply_below(self, caps: Iterable[float], duals: Duals, quota: Quota) -> None:
         """Any duals bound any cap. At lower caps, those of the highest give about a tangent."""
         interval = self.interval
         for cap in map(whole_cap, caps):
-            if budget.out_of_time or self._formulation.model.uncapacitated or cap > interval.high:
+            if quota.out_of_time or self._formulation.model.uncapacitated or cap > interval.high:
                 return
             relaxation, state = certify(self._formulation, self._state, cap, duals, thorough=False)
             if self._reasons is not None:
                 follow(self._reasons, relaxation.reason(state))
-            relaxation.pay(work.PREPARING, budget)
-            budget.spend(work.TREE_NODE)
+            relaxation.pay(work.PREPARING, quota)
+            quota.spend(work.TREE_NODE)
             record_within_cutoff(interval, cap, relaxation.problem.round_up(relaxation.bound))
 
-    def fixed(self, duals: Duals, budget: Budget) -> "Root | None":
+    def fixed(self, duals: Duals, quota: Quota) -> "Root | None":
         """Return a root with all fixed that these duals allow; None if they settle the interval."""
-        relaxation, state, limit = self._certify(duals, True, budget)
+        relaxation, state, limit = self._certify(duals, True, quota)
         limit = min(limit, self.interval.limit(self.interval.low))
         reasons = self._reasons
         if reasons is not None:
@@ -102,7 +102,7 @@ class Root(Sealed):
             return None
         relaxation.fix_sites(state, limit)
         fixed = self.fork()
-        fixed._state, fixed._reasons = relaxation.fix_pairs(state, limit, budget), reasons
+        fixed._state, fixed._reasons = relaxation.fix_pairs(state, limit, quota), reasons
         return fixed
 
     def compacted(self, regions: Ints) -> "Root":
@@ -113,7 +113,7 @@ class Root(Sealed):
         return compact
 
     def _certify(
-        self, duals: Duals, thorough: bool, budget: Budget
+        self, duals: Duals, thorough: bool, quota: Quota
     ) -> tuple[Relaxation, NodeState, float]:
         interval, problem = self.interval, self._formulation.problem
         cap, limit = interval.high, interval.limit(interval.low)
@@ -124,5 +124,5 @@ class Root(Sealed):
             if point is not None and relaxation.is_attained:
                 bound = problem.dearer_than(problem.cheaper_than(point.cost))
         record_within_cutoff(interval, cap, bound)
-        relaxation.pay(work.PREPARING, budget)
+        relaxation.pay(work.PREPARING, quota)
         return relaxation, state, limit

@@ -19,7 +19,7 @@ from edgeplace.milp.proof.reasoning import Bounded, ByClient, ByRegion, Reason, 
 from edgeplace.problem.arrays import Floats
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime import work
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.ladder import slack
 from edgeplace.problem.sealed import Sealed
 
@@ -113,7 +113,7 @@ class Tree(Sealed):
         return False
 
     def apply(
-        self, node: Node, duals: Duals, budget: Budget, thorough: bool = True
+        self, node: Node, duals: Duals, quota: Quota, thorough: bool = True
     ) -> "Enumeration | None":
         """Raise a node's bound by these duals, and fix what that allows.
 
@@ -133,13 +133,13 @@ class Tree(Sealed):
         if fixes:
             relaxation.fix_sites(state, limit)
             if not relaxation.model.uncapacitated:
-                state = relaxation.fix_pairs(state, limit, budget)
+                state = relaxation.fix_pairs(state, limit, quota)
             elif _must_open_all(state, len(relaxation.chosen_here)):
                 solution, is_cheapest = relaxation.placement(), True
                 if node._reasons is not None:
                     follow(node._reasons, _at_nearest_sites(relaxation, state, solution))
             node._state = state._replace(multipliers=np.zeros(0))
-        relaxation.pay(work.PREPARING, budget)
+        relaxation.pay(work.PREPARING, quota)
         point = None if solution is None else self.interval.ledger.archive.offer(solution)
         if point is not None and is_cheapest:  # so it is under every cap that it fits
             self._drop_caps_above(node, point.load - 1)
@@ -221,16 +221,16 @@ class Enumeration(Sealed):
             return math.nan
         return relaxation.fixed_gap / (relaxation.bound + relaxation.fixed_gap or 1.0)
 
-    def leaves_open(self, most_columns: int, budget: Budget) -> bool:
+    def leaves_open(self, most_columns: int, quota: Quota) -> bool:
         """Find the node's cheapest placements, from its highest cap down.
 
-        Return whether the node stays open, as it does with too many columns or too little budget.
+        Return whether the node stays open, as it does with too many columns or too little quota.
         """
         tree, node, relaxation = self._tree, self._node, self._relaxation
         if not math.isfinite(self.gap):
             return True
         pool, problem = ColumnPool(relaxation, self._state), relaxation.problem
-        if len(pool.required) > MOST_ELEMENTS or not pool.find(most_columns, budget):
+        if len(pool.required) > MOST_ELEMENTS or not pool.find(most_columns, quota):
             return True
         columns, forced_cost = pool.columns(), pool.forced_cost
         low, high = (int(word.sum()) for word in words(np.flatnonzero(pool.required)))
@@ -247,7 +247,7 @@ class Enumeration(Sealed):
                 limit=tree.interval.limit(node._low) - forced_cost,
                 whole_costs=problem.whole_costs,
             )
-            chosen, tried_all = cheapest_cover(columns, target, budget)
+            chosen, tried_all = cheapest_cover(columns, target, quota)
             if chosen is None:
                 node._bound = math.inf if tried_all else node._bound
                 break

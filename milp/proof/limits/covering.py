@@ -11,8 +11,8 @@ from edgeplace.milp.models.site_rows import add_site_rows
 from edgeplace.milp.proof.ledger import Ledger, rule_out
 from edgeplace.problem.arrays import Flags, Ints
 from edgeplace.problem.runtime import work
-from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.runtime.compiled import kernel
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.instance import ScaledInstance
 
 _SLICE = 1000  # rows between two looks at the clock
@@ -30,17 +30,17 @@ def check_reach(ledger: Ledger) -> None:
         rule_out(ledger, ledger.top)
 
 
-def check_cover(ledger: Ledger, budget: Budget) -> Ints | None:
+def check_cover(ledger: Ledger, quota: Quota) -> Ints | None:
     """Return up to N sites that reach every client. If it takes more, there is no placement."""
     n = ledger.archive.n
-    cover = least_cover(ledger.problem, budget, enough=n)
+    cover = least_cover(ledger.problem, quota, enough=n)
     if cover.bound > n:
         rule_out(ledger, ledger.top)
     return cover.sites if cover.sites is not None and len(cover.sites) <= n else None
 
 
 def least_cover(
-    problem: ScaledInstance, budget: Budget, enough: int = 0, reaches: Flags | None = None
+    problem: ScaledInstance, quota: Quota, enough: int = 0, reaches: Flags | None = None
 ) -> Cover:
     """Stop early at a cover of `enough` sites, or once it is clear that it takes more.
 
@@ -53,7 +53,7 @@ def least_cover(
         return Cover(None, math.inf)
     reaches, useful = reaches[~reaches[:, problem.fixed].any(axis=1)], problem.usable
     if not len(problem.site_rows.need):
-        reaches, useful = _without_dominated(reaches, budget)
+        reaches, useful = _without_dominated(reaches, quota)
     clients, sites = np.nonzero(reaches)
     model = LinearModel()
     y = model.add_variables(
@@ -66,23 +66,23 @@ def least_cover(
         "objective_target": enough + 0.5,
         **({"objective_bound": enough + 0.5} if enough else {}),
     }
-    outcome = run(Job(model, options=options), budget)
+    outcome = run(Job(model, options=options), quota)
     chosen = None if outcome.values is None else np.flatnonzero(outcome.values > 0.5)
     bound = max(1.0, float(np.ceil(outcome.bound - 1e-3)))
     return Cover(chosen, min(bound, enough + 1.0) if enough else bound)
 
 
-def _without_dominated(reaches: Flags, budget: Budget) -> tuple[Flags, Flags]:
+def _without_dominated(reaches: Flags, quota: Quota) -> tuple[Flags, Flags]:
     """Drop each site whose clients another one reaches, and each client that comes with another.
 
     Return the clients' rows that are left, and which sites are.
     """
     sites = np.flatnonzero(reaches.any(axis=0))
     left, size = reaches[:, sites], 0
-    while left.size != size and not budget.out_of_time:
-        size, kept = left.size, _maximal(left.T, budget)
+    while left.size != size and not quota.out_of_time:
+        size, kept = left.size, _maximal(left.T, quota)
         sites, left = sites[kept], left[:, kept]
-        left = left[_maximal(~left, budget)]
+        left = left[_maximal(~left, quota)]
     reduced, useful = (
         np.zeros((len(left), reaches.shape[1]), bool),
         np.zeros(reaches.shape[1], bool),
@@ -91,15 +91,15 @@ def _without_dominated(reaches: Flags, budget: Budget) -> tuple[Flags, Flags]:
     return reduced, useful
 
 
-def _maximal(sets: Flags, budget: Budget) -> Ints:
+def _maximal(sets: Flags, quota: Quota) -> Ints:
     """Return rows that together hold every other one as a subset, with no two alike."""
     bits = np.packbits(np.pad(sets, ((0, 0), (0, -sets.shape[1] % 64))), axis=1)
     order = np.argsort(-sets.sum(axis=1), kind="stable")
     words, is_kept = np.ascontiguousarray(bits[order]).view(np.int64), np.ones(len(sets), bool)
     for begin in range(0, len(sets), _SLICE):
-        if not budget.out_of_time:
+        if not quota.out_of_time:
             steps = _drop_subsets(words, is_kept, begin, min(begin + _SLICE, len(sets)))
-            budget.spend(work.CALL + steps * work.COVER_STEP)
+            quota.spend(work.CALL + steps * work.COVER_STEP)
     return np.sort(order[is_kept])
 
 

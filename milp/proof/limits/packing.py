@@ -14,8 +14,8 @@ from edgeplace.milp.models.linear import LinearModel, numbered
 from edgeplace.milp.proof.ledger import Ledger, rule_out, whole_cap
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.runtime import work
-from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.runtime.compiled import kernel
+from edgeplace.problem.runtime.quota import Quota
 
 _SLICE = 2_000_000  # steps of the search between two looks at the clock
 
@@ -25,14 +25,14 @@ class Packing(NamedTuple):
     finished: bool  # with no `bin_of`: proven not to fit
 
 
-def pack_by_flow(ledger: Ledger, cap: float, budget: Budget) -> Ints | None:
-    """For small whole demands: return each client's bin, rule the cap out, or run out of budget."""
-    return _pack(ledger, cap, partial(_by_arc_flow, budget=budget))
+def pack_by_flow(ledger: Ledger, cap: float, quota: Quota) -> Ints | None:
+    """For small whole demands: return each client's bin, rule the cap out, or run out of quota."""
+    return _pack(ledger, cap, partial(_by_arc_flow, quota=quota))
 
 
-def pack_by_search(ledger: Ledger, cap: float, budget: Budget) -> Ints | None:
-    """For any demands: return each client's bin, rule the cap out, or run out of budget."""
-    return _pack(ledger, cap, partial(_by_search, budget=budget))
+def pack_by_search(ledger: Ledger, cap: float, quota: Quota) -> Ints | None:
+    """For any demands: return each client's bin, rule the cap out, or run out of quota."""
+    return _pack(ledger, cap, partial(_by_search, quota=quota))
 
 
 def _pack(
@@ -68,7 +68,7 @@ def _nothing(weights: Floats, bins: int, cap: float) -> Packing:
     return Packing(np.zeros(0, np.int64), True)
 
 
-def _by_arc_flow(weights: Floats, bins: int, cap: float, budget: Budget) -> Packing:
+def _by_arc_flow(weights: Floats, bins: int, cap: float, quota: Quota) -> Packing:
     """Each bin is a path from load 0 to `cap`, along arcs that add an item or a unit of waste."""
     sizes, counts = np.unique(weights.astype(np.int64), return_counts=True)
     lengths, room = np.append(sizes, 1), int(cap)
@@ -83,7 +83,7 @@ def _by_arc_flow(weights: Floats, bins: int, cap: float, budget: Budget) -> Pack
     model.add_constraints(
         "pack", numbered(len(sizes)), [(kind[item], flow[item], 1)], counts, counts
     )
-    outcome = run(Job(model), budget)
+    outcome = run(Job(model), quota)
     if outcome.values is None:
         return Packing(None, outcome.finished)
     left, bin_of = np.rint(outcome.values), np.full(len(weights), -1)
@@ -98,12 +98,12 @@ def _by_arc_flow(weights: Floats, bins: int, cap: float, budget: Budget) -> Pack
     return Packing(bin_of, True)
 
 
-def _by_search(weights: Floats, bins: int, cap: float, budget: Budget) -> Packing:
+def _by_search(weights: Floats, bins: int, cap: float, quota: Quota) -> Packing:
     bin_of, path = np.full(len(weights), -1), np.zeros(len(weights), np.int64)
     loads, cursor = np.zeros(bins), np.zeros(2, np.int64)
-    while not budget.expired:
+    while not quota.expired:
         verdict = _fill_bins(weights, float(cap), bin_of, path, loads, cursor, _SLICE)
-        budget.spend(work.CALL if verdict else _SLICE * work.PACKING_STEP)
+        quota.spend(work.CALL if verdict else _SLICE * work.PACKING_STEP)
         if verdict:
             return Packing(bin_of if verdict > 0 else None, True)
     return Packing(None, False)

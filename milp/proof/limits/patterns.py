@@ -11,14 +11,14 @@ from edgeplace.milp.proof.columns.subsets import Knapsacks, enumerate_subsets
 from edgeplace.milp.proof.ledger import Ledger, rule_out, whole_cap
 from edgeplace.problem.arrays import Ints, frozen, read_only
 from edgeplace.problem.runtime import work
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.sealed import Sealed
 
 
 class ItemValues(Sealed):
     """A whole value for each client, and the bound on the largest load that follows."""
 
-    def __init__(self, ledger: Ledger, value: Ints, budget: Budget) -> None:
+    def __init__(self, ledger: Ledger, value: Ints, quota: Quota) -> None:
         """Tabulate the least load of each value, up to twice an N-th, and record the bound."""
         value = read_only(value, np.int64)
         if (
@@ -37,7 +37,7 @@ class ItemValues(Sealed):
             np.less(with_it, loads, out=taken)
             np.minimum(with_it, loads, out=loads)
         self.least_load = frozen(loads)  # per value, of the clients that have it or more
-        budget.spend(len(self._valued) * (work.CALL / 2 + len(loads) * work.PAIR))
+        quota.spend(len(self._valued) * (work.CALL / 2 + len(loads) * work.PAIR))
         rule_out(ledger, loads[share] - 1)
 
     def most_under(self, cap: float) -> int:
@@ -53,7 +53,7 @@ class ItemValues(Sealed):
                 value -= int(self.value[client])
         return clients
 
-    def pack(self, cap: float, most: int, budget: Budget) -> Ints | None:
+    def pack(self, cap: float, most: int, quota: Quota) -> Ints | None:
         """Return each client's bin, rule the cap out, or give up if over `most` sets could be bins.
 
         Together, the bins fall short of N times the most by a known amount; so none does by more.
@@ -67,9 +67,9 @@ class ItemValues(Sealed):
         gap, least = n * fullest - value.sum(), problem.total_demand - (n - 1) * cap
         window = (max(least, 1), cap, fullest - gap - 0.5)
         sacks = Knapsacks.single(value, problem.demand[clients], *window)
-        if (found := enumerate_subsets(sacks, most, most * len(clients) // n * 2, budget)) is None:
+        if (found := enumerate_subsets(sacks, most, most * len(clients) // n * 2, quota)) is None:
             return None
-        budget.spend(len(found.load) * work.COLUMN)
+        quota.spend(len(found.load) * work.COLUMN)
         low, high = exact_cover.words(np.arange(len(clients)))
         short, free = fullest - found.sums(value), np.zeros(len(found.load))
         columns = exact_cover.distinct_columns(
@@ -78,7 +78,7 @@ class ItemValues(Sealed):
         # With more clients than bins, a packing can always be spread so that no bin is empty.
         everything = (int(low.sum()), int(high.sum()), n, problem.total_demand, float(cap))
         target = exact_cover.Target(*everything, bound=0.0, limit=float(gap), whole_costs=True)
-        chosen, tried_all = exact_cover.cheapest_cover(columns, target, budget)
+        chosen, tried_all = exact_cover.cheapest_cover(columns, target, quota)
         if chosen is None:
             if tried_all:
                 rule_out(self._ledger, cap)

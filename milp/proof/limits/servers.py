@@ -7,7 +7,7 @@ import numpy as np
 from edgeplace.milp.proof.ledger import Ledger, record
 from edgeplace.milp.proof.limits.covering import least_cover
 from edgeplace.problem.arrays import Ints
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.instance import ScaledInstance
 
 
@@ -16,12 +16,12 @@ def count_servers(ledger: Ledger) -> None:
     _record_count(ledger, ledger.problem.fewest_servers)
 
 
-def cover_clients(ledger: Ledger, enough: int, budget: Budget) -> Ints | None:
+def cover_clients(ledger: Ledger, enough: int, quota: Quota) -> Ints | None:
     """Record what it costs at least to open enough sites to reach every client.
 
     Stop at such a set of `enough` sites. Return the smallest found.
     """
-    cover = least_cover(ledger.problem, budget, max(int(enough), 0))
+    cover = least_cover(ledger.problem, quota, max(int(enough), 0))
     _record_count(ledger, cover.bound)
     return cover.sites
 

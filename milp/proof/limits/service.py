@@ -14,7 +14,7 @@ from edgeplace.milp.proof.ledger import Ledger, record, rule_out, whole_cap
 from edgeplace.problem.arrays import Flags, Floats, Ints, frozen, read_only
 from edgeplace.problem.metrics.base import chunks
 from edgeplace.problem.runtime import work
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.instance import ScaledInstance
 from edgeplace.problem.scaled.site_rows import as_matrix
 from edgeplace.problem.sealed import Sealed
@@ -35,7 +35,7 @@ class Service(Sealed):
     """What each site can do for some groups of clients, within a reach."""
 
     def __init__(
-        self, problem: ScaledInstance, reach: float, group_of: Ints, clients: Ints, budget: Budget
+        self, problem: ScaledInstance, reach: float, group_of: Ints, clients: Ints, quota: Quota
     ) -> None:
         """`group_of` numbers each client's group from 0. Only `clients` have prices of their own.
 
@@ -51,7 +51,7 @@ class Service(Sealed):
         row_of = np.full(problem.clients, -1)
         row_of[self.clients] = np.arange(len(self.clients))
         for group, members in enumerate(np.split(group_of.argsort(), sizes.cumsum()[:-1])):
-            for some in () if budget.out_of_time else chunks(members, problem.sites):
+            for some in () if quota.out_of_time else chunks(members, problem.sites):
                 table = problem.metric.between(some, everywhere) <= self.reach
                 demand[group] += problem.demand[some].sum()
                 in_reach[group] += problem.demand[some] @ table
@@ -59,7 +59,7 @@ class Service(Sealed):
         self.demand, self.in_reach = frozen(demand), frozen(in_reach)  # per group, and by sites
         self.reaches: Flags = frozen(reaches)  # `clients` by sites
         self.rows = frozen(as_matrix(problem.site_rows))
-        budget.spend(problem.clients * problem.sites * 2 * work.PAIR + len(sizes) * work.CALL)
+        quota.spend(problem.clients * problem.sites * 2 * work.PAIR + len(sizes) * work.CALL)
 
     def usable(self, cap: float) -> Flags:
         """Return which sites may open under a cap."""

@@ -14,8 +14,8 @@ from collections.abc import Generator, Iterator
 from typing import Any
 
 from edgeplace.problem.errors import EdgeplaceError, InputError, counted
-from edgeplace.problem.runtime.budget import Budget
 from edgeplace.problem.runtime.processes import start_module
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.solving.exact import Solver
 from edgeplace.solving.progress import Work
 from edgeplace.validation.study.cases import Case
@@ -50,11 +50,11 @@ def on_dask(
         ended = _submit(client, tasks)
         failures = []
         for left in range(len(tasks), 0, -1):
-            while ended.empty() and not work.budget.cancelled:
+            while ended.empty() and not work.quota.cancelled:
                 if local and all(worker.poll() is not None for worker in local):
                     raise EdgeplaceError(f"Every worker has ended. {_RESUME}")
                 time.sleep(0.02)
-            if work.budget.cancelled:
+            if work.quota.cancelled:
                 return
             case, future = ended.get()
             try:
@@ -98,12 +98,12 @@ def run_case(version: str, instance: bytes, task: bytes) -> tuple[Stored, dict[s
         raise EdgeplaceError(f"A worker has edgeplace {own}, not {version}.")
     asked: Task = pickle.loads(task)
     solver = Solver(pickle.loads(instance), asked.plan.exact_options)
-    return perform(asked, solver, Work(Budget())), this_machine()
+    return perform(asked, solver, Work(Quota())), this_machine()
 
 
 def _connect(address: str, work: Work) -> Any:
     """Try in short turns, so that Ctrl-C is heard."""
-    patience = work.budget.part(_CONNECT_SECONDS)
+    patience = work.quota.part(_CONNECT_SECONDS)
     while True:
         try:
             return distributed.Client(address, timeout=1.5, set_as_default=False)

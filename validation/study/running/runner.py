@@ -61,7 +61,7 @@ class Session:
         with closing(results):
             for finished in results:
                 self.keep(finished)
-                self.cases_run += not work.budget.cancelled
+                self.cases_run += not work.quota.cancelled
                 self.optima_solved += len(finished.news["optima"])
                 work.done = 1 - (len(tasks) - self.cases_run) / total
 
@@ -90,9 +90,9 @@ class Session:
 def _in_this_process(tasks: dict[Case, Task], work: Work) -> Generator[Finished, None, None]:
     solver = None
     for case, task in tasks.items():
-        if work.budget.cancelled:
+        if work.quota.cancelled:
             return
         if solver is None or solver.instance is not case.instance:
             solver = Solver(case.instance, task.plan.exact_options)
         work.label = case.label
-        yield Finished(case, perform(task, solver, Work(work.budget)), this_machine())
+        yield Finished(case, perform(task, solver, Work(work.quota)), this_machine())

@@ -106,12 +106,12 @@ def perform(task: Task, solver: Solver, work: Work) -> Stored:
     prepare_distances(solver.instance)
 
     def keep(section: str, key: str, entry: Entry) -> None:
-        if not work.budget.cancelled:
+        if not work.quota.cancelled:
             news[section][key] = entry
 
     def attempt_each(runs: list[Run]) -> None:
         for run in runs:
-            if not work.budget.cancelled:
+            if not work.quota.cancelled:
                 best = (task.stored["optima"] | news["optima"]).get(run.goal.key)
                 keep("attempts", run.key, _attempt(task, run, best, solver, work))
 
@@ -123,7 +123,7 @@ def perform(task: Task, solver: Solver, work: Work) -> Stored:
             for placement in attempt_of(entry).placements:
                 solver.case(task.n).offer(placement)
     for goal in task.goals:
-        if not work.budget.cancelled:
+        if not work.quota.cancelled:
             keep("optima", goal.key, _optimum(task, goal, solver, work))
     attempt_each([run for run in task.runs if run.method.kind == "search"])
     known = task.stored["attempts"] | news["attempts"]
@@ -133,9 +133,9 @@ def perform(task: Task, solver: Solver, work: Work) -> Stored:
         if (base := task.plan.base_run(run)) and base.key in known
     }
     for key, (made, goal) in (assignments | task.assignments).items():
-        if not work.budget.cancelled:
+        if not work.quota.cancelled:
             keep("attempts", key, _assigned(task, made, goal, solver, work))
-    if task.needs_front and not work.budget.cancelled:
+    if task.needs_front and not work.quota.cancelled:
         keep("fronts", task.plan.front_key, _front(task, solver, work))
     return news
 
@@ -181,7 +181,7 @@ def _assigned(task: Task, made: Attempt, goal: Goal, solver: Solver, work: Work)
 
 def _optimum(task: Task, goal: Goal, solver: Solver, work: Work) -> Entry:
     objective = goal.on(solver.instance, task.n)
-    result = solver.solve(task.n, objective, work.budget.part(task.plan.time_limit), work)
+    result = solver.solve(task.n, objective, work.quota.part(task.plan.time_limit), work)
     point = solver.judge(task.n, objective).point
     proven = result.status in ("optimal", "infeasible")
     bound = result.bound
@@ -203,7 +203,7 @@ def _front(task: Task, solver: Solver, work: Work) -> Entry:
     earlier = [stored_front(entry["document"], solver.instance)] if entry else []
     for placement in (each for front in earlier for each in placements(front)):
         solver.case(task.n).offer(placement)
-    fronts = [whole_front(solver, int(task.n), work.budget.part(task.plan.time_limit)), *earlier]
+    fronts = [whole_front(solver, int(task.n), work.quota.part(task.plan.time_limit)), *earlier]
     best = min(fronts, key=lambda front: math.inf if front.epsilon is None else front.epsilon)
     return {"document": best.to_dict(), **_limits(task.plan, best.complete)}
 

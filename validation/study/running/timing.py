@@ -47,8 +47,8 @@ def take_timings(session: Session, work: Work) -> None:
             if made is not None and (made["reason"] or made["retry_above"]):
                 continue
             if not enough or is_due(earlier, spec.plan.heuristic_time_limit):
-                entry = _time(spec.plan, run, case, repeats, Work(work.budget))
-                if work.budget.cancelled:
+                entry = _time(spec.plan, run, case, repeats, Work(work.quota))
+                if work.quota.cancelled:
                     return
                 news["timings"][run.key] = entry
         if news["timings"]:
@@ -64,7 +64,7 @@ def _time(plan: Plan, run: Run, case: Case, repeats: int, work: Work) -> Entry:
     times: list[float] = []
     while len(times) <= repeats and sum(times) < _MOST_REPEATING_SECONDS:
         made = attempt_in_study(plan, run.method, run.seed, solver, case.n, objective, work)
-        if made.reason or made.retry_above or work.budget.cancelled:
+        if made.reason or made.retry_above or work.quota.cancelled:
             return {**UNTIMED, "asked": repeats, "retry_above": made.retry_above}
         times.append(made.seconds)
     counted = times[1:] or times

@@ -1,4 +1,4 @@
-"""Time limits, work and Ctrl-C. Long work runs in short slices and asks its budget between them."""
+"""Time limits, work and Ctrl-C. Long work runs in short slices and asks its quota between them."""
 
 import math
 import signal
@@ -8,18 +8,18 @@ from contextlib import contextmanager
 
 from edgeplace.problem.runtime import clock
 
-compiling = 0  # kernels being compiled, which takes seconds and asks no budget
+compiling = 0  # kernels being compiled, which takes seconds and asks no quota
 
 
-class Budget:
-    """Seconds or work to spend. A part of a budget ends when the whole does.
+class Quota:
+    """Seconds or work to spend. A part of a quota ends when the whole does.
 
     Work is counted from the sizes of what was done, in units of about a second of one core. A
     schedule that counts work repeats on any machine, however busy; seconds only end it.
     """
 
     def __init__(
-        self, seconds: float = math.inf, parent: "Budget | None" = None, work: float = math.inf
+        self, seconds: float = math.inf, parent: "Quota | None" = None, work: float = math.inf
     ) -> None:
         self._started = clock.now()
         self._seconds, self._work = seconds, work
@@ -27,24 +27,24 @@ class Budget:
         self._cancelled = self._is_overtime = False
         self.spent = 0.0
 
-    def part(self, seconds: float = math.inf) -> "Budget":
-        return Budget(seconds, self)
+    def part(self, seconds: float = math.inf) -> "Quota":
+        return Quota(seconds, self)
 
-    def share(self, fraction: float) -> "Budget":
+    def share(self, fraction: float) -> "Quota":
         """Return a part with this fraction of the time that is left. Not for a way to a proof."""
-        return Budget(fraction * self.remaining, self)
+        return Quota(fraction * self.remaining, self)
 
-    def allow(self, work: float) -> "Budget":
+    def allow(self, work: float) -> "Quota":
         """Return a part that ends after this much work."""
-        return Budget(math.inf, self, work)
+        return Quota(math.inf, self, work)
 
-    def overtime(self, work: float) -> "Budget":
+    def overtime(self, work: float) -> "Quota":
         """Return a part that may take this much work, even if less is left of this one."""
         part = self.allow(work)
         part._is_overtime = True
         return part
 
-    def beside(self) -> "Budget":
+    def beside(self) -> "Quota":
         """Return a part for another thread, whose work does not count against this one."""
         part = self.part()
         part._payer = None
@@ -65,7 +65,7 @@ class Budget:
 
     @contextmanager
     def keeping_the_best(self) -> Iterator[None]:
-        """End a block that Ctrl-C breaks into as if it had noticed the cancelled budget itself."""
+        """End a block that Ctrl-C breaks into as if it had noticed the cancelled quota itself."""
         try:
             yield
         except KeyboardInterrupt:
@@ -99,7 +99,7 @@ class Budget:
 
 @contextmanager
 def hearing_ctrl_c() -> Iterator[None]:
-    """Let the first Ctrl-C break into work that asks no budget, as it does into compiling."""
+    """Let the first Ctrl-C break into work that asks no quota, as it does into compiling."""
     global compiling
     compiling += 1
     try:
@@ -109,26 +109,26 @@ def hearing_ctrl_c() -> Iterator[None]:
 
 
 @contextmanager
-def until_ctrl_c() -> Iterator[Budget]:
-    """Yield an endless budget that Ctrl-C cancels, so that work can end with its best so far.
+def until_ctrl_c() -> Iterator[Quota]:
+    """Yield an endless quota that Ctrl-C cancels, so that work can end with its best so far.
 
     A second Ctrl-C, or one during compiling, raises KeyboardInterrupt as usual. A handler that
     the caller has installed is left alone.
     """
-    budget = Budget()
+    quota = Quota()
     in_main_thread = threading.current_thread() is threading.main_thread()
     if not in_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-        yield budget
+        yield quota
         return
 
     def cancel(*_: object) -> None:
-        urgent = budget.cancelled or compiling > 0
-        budget.cancel()
+        urgent = quota.cancelled or compiling > 0
+        quota.cancel()
         if urgent:
             raise KeyboardInterrupt
 
     signal.signal(signal.SIGINT, cancel)
     try:
-        yield budget
+        yield quota
     finally:
         signal.signal(signal.SIGINT, signal.default_int_handler)

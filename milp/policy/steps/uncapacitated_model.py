@@ -9,13 +9,13 @@ from edgeplace.milp.policy.steps.trees import Trees
 from edgeplace.milp.policy.tuning import STEPS
 from edgeplace.milp.proof.closing.radius import close_by_radius
 from edgeplace.problem.errors import SolverError
-from edgeplace.problem.runtime.budget import Budget
+from edgeplace.problem.runtime.quota import Quota
 
 _PAIRS_PER_WORK, _MOST_PAIRS = 30_000, 150_000  # about what HiGHS can settle
 _COVERING_PAIRS_PER_WORK = 40_000  # for the LP of maximal covering, and the first cuts
 
 
-class Radius(Step):
+class UncapacitatedModel(Step):
     def __init__(self, trees: Trees) -> None:
         self._trees = trees
 
@@ -29,12 +29,12 @@ class Radius(Step):
         # A team first wants a tree, and too many pairs for a tree are too many here.
         return STEPS.radius if search.tree or (worker.team == 1 and search.may_start_tree) else None
 
-    def work(self, worker: Worker, budget: Budget) -> None:
+    def work(self, worker: Worker, quota: Quota) -> None:
         assert self._trees.by_ascent is not None
-        if (root := self._trees.by_ascent.fixed_root(budget)) is None:
+        if (root := self._trees.by_ascent.fixed_root(quota)) is None:
             return
         pairs = np.count_nonzero(root.state(np.zeros(0)).alive)
         is_covering = np.isfinite(root.formulation.model.beyond).any()
-        if is_covering or pairs <= min(_PAIRS_PER_WORK * budget.work_left, _MOST_PAIRS):
+        if is_covering or pairs <= min(_PAIRS_PER_WORK * quota.work_left, _MOST_PAIRS):
             with suppress(SolverError):  # the other steps go on without it
-                close_by_radius(root, budget)
+                close_by_radius(root, quota)
