@@ -15,6 +15,8 @@ from numba.core.caching import FunctionCache
 from numba.core.codegen import get_host_cpu_features
 from numba.core.runtime import rtsys
 
+_COMPILER = ("compiled.py", "lean_numba.py")  # the files here that can change machine code
+
 
 class DispensableCache(FunctionCache):
     """A damaged file or a full disk costs a compilation, and never the answer."""
@@ -53,12 +55,13 @@ def stamp(functions: Iterable[FunctionType]) -> str:
     kinds of processor that share a cache's file can get each other's code.
     """
     folders = {Path(each.__code__.co_filename).parent for each in functions}
-    return f"{sum(map(_checksum, folders | {Path(__file__).parent})):08x}_{_processor():08x}"
+    compiler = sum(_checksum(Path(__file__).parent, name) for name in _COMPILER)
+    return f"{sum(map(_checksum, folders), compiler):08x}_{_processor():08x}"
 
 
 @cache
-def _checksum(folder: Path) -> int:
-    return zlib.crc32(b"".join(path.read_bytes() for path in sorted(folder.glob("*.py"))))
+def _checksum(folder: Path, files: str = "*.py") -> int:
+    return zlib.crc32(b"".join(path.read_bytes() for path in sorted(folder.glob(files))))
 
 
 @cache
