@@ -1,58 +1,84 @@
 """Recomputes every value of a placement from its assignment, and lists the limits it breaks."""
 
 import math
-from dataclasses import dataclass, fields
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field, fields
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
 from edgeplace.problem.arrays import Floats
-from edgeplace.problem.display import Record
+from edgeplace.problem.display import Record, number, share
 from edgeplace.problem.errors import counted, name_some
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.placement import TIE, Placement
 from edgeplace.problem.servers import ANY, Servers
 
 _ROUNDING = 1e-12  # lets 0.1 + 0.2 fit a limit of 0.3
+_NO_PLACEMENT: Any = None
 
 
-@dataclass(frozen=True, eq=False)
-class Measures:
-    total_cost: float  # inf if a client cannot reach its site
-    mean_cost: float
-    max_load: float
-    load_variance: float  # of a sample
-    mean_distance: float  # unweighted
-    load_std: float  # of the population
-    worst_distance: float
-    opening_cost: float | None  # of the open sites; None without opening costs
-    coverage: float | None  # the share of the cost weights within the radius; None without one
-    uncovered: float | None  # the cost weights beyond it
+Figure = TypeVar("Figure", bound=float | None)  # `float` in a record that always has a placement
+
+
+def _optional(form: Callable[[float | None], str]) -> Any:
+    """Declare a measure that only some instances have, with the function that formats it."""
+    return field(default=None, metadata={"form": form})
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Measured(Record, Generic[Figure]):
+    """The numbers that describe a placement in every answer and every row of a table.
+
+    They are None where there is no placement. A new measure is a field here or in `Detailed`, and
+    its value in `measure`.
+    """
+
+    total_cost: Figure = _NO_PLACEMENT  # inf if a client cannot reach its site
+    mean_cost: Figure = _NO_PLACEMENT
+    max_load: Figure = _NO_PLACEMENT
+    mean_distance: Figure = _NO_PLACEMENT  # unweighted
+    load_std: Figure = _NO_PLACEMENT  # of the population
+    worst_distance: Figure = _NO_PLACEMENT
+    opening_cost: float | None = _optional(number)  # of the open sites
+    coverage: float | None = _optional(share)  # the share of the cost weights within the radius
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Detailed(Measured[Figure]):
+    """The measures, and the details that only an answer with a whole placement gives.
+
+    No table has a column for a detail, and no study averages it, so it need not be a number.
+    """
+
+    load_variance: Figure = _NO_PLACEMENT  # of a sample
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Measures(Detailed[float]):
+    """All that the checker finds out about a placement."""
+
+    uncovered: float | None  # the cost weights beyond the radius
     distances: Floats  # per client, to its site
     loads: Floats  # in the order of the placement's sites
     violations: tuple[str, ...]
 
 
-@dataclass(frozen=True, kw_only=True)
-class Measured(Record):
-    """A base for records that start with the measures of a placement, if there is one."""
-
-    total_cost: float | None
-    mean_cost: float | None
-    max_load: float | None
-    mean_distance: float | None
-    load_std: float | None
-    worst_distance: float | None
-    opening_cost: float | None = None
-    coverage: float | None = None
+MEASURES = tuple(each.name for each in fields(Measured))
+DETAILS = tuple(each.name for each in fields(Detailed))  # with the measures
+OPTIONAL_MEASURES = {each.name: each.metadata["form"] for each in fields(Measured) if each.metadata}
 
 
-MEASURES = tuple(field.name for field in fields(Measured))
+def measures_of(placed: Measured[Any], names: Iterable[str] = MEASURES) -> dict[str, Any]:
+    """Return a record's measures by name, as keywords for another record."""
+    return {name: getattr(placed, name) for name in names}
 
 
-def measures_of(placed: object) -> dict[str, Any]:
-    """Return, by name, the measures that go with a placement wherever it is listed."""
-    return {name: getattr(placed, name) for name in MEASURES}
+def optional_measures(placed: Measured[Any]) -> Iterator[tuple[str, str]]:
+    """Yield the heading and the formatted value of each optional measure that a record has."""
+    for name, form in OPTIONAL_MEASURES.items():
+        if (value := getattr(placed, name)) is not None:
+            yield name.replace("_", " "), form(value)
 
 
 def allowed_loads(instance: Instance) -> Floats:

@@ -10,8 +10,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import fields
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
-from functools import partial
-from typing import Any, Generic, NoReturn, TypeVar
+from functools import cache, partial
+from typing import Any, ClassVar, Generic, NoReturn, TypeVar
 
 from edgeplace.problem.errors import InputError
 
@@ -60,6 +60,8 @@ def _made(value: Any) -> Any:
 class Record:
     """A base for dataclasses whose fields are JSON keys."""
 
+    leading: ClassVar[str] = ""  # the fields that documents and tables list first, between spaces
+
     def __str__(self) -> str:
         """Return the `repr` with our symbols spelt out, as `print` may write to any file."""
         return encodable(re.sub(r"\b[λε]\b|×", lambda found: _SYMBOLS[found[0]], repr(self)))
@@ -70,11 +72,15 @@ class Record:
 
     def json_fields(self) -> dict[str, Any]:
         """Return the values by their keys. What is made for this is not kept in the record."""
-        return {
-            field.metadata.get("key", field.name): _made(vars(self)[field.name])
-            for field in fields(self)  # type: ignore[arg-type]
-            if field.metadata.get("json", True)
-        }
+        kind: type = type(self)
+        return {key: _made(vars(self)[name]) for key, name in _field_names(kind).items()}
+
+
+@cache
+def _field_names(kind: Any) -> dict[str, str]:
+    """Return the name of the field behind each JSON key of a kind of record, in their order."""
+    shown = {each.name: each.metadata for each in fields(kind) if each.metadata.get("json", True)}
+    return {shown[name].get("key", name): name for name in (*kind.leading.split(), *shown)}
 
 
 class Document(Record, ABC):
@@ -111,9 +117,7 @@ class Document(Record, ABC):
 
 def records_table(kind: Any, records: Iterable[Record]) -> Table:
     """Return a row for each record of a kind, under the JSON keys."""
-    shown = (field for field in fields(kind) if field.metadata.get("json", True))
-    header = [field.metadata.get("key", field.name) for field in shown]
-    return header, [list(record.to_dict().values()) for record in records]
+    return list(_field_names(kind)), [list(record.to_dict().values()) for record in records]
 
 
 def plain(value: Any) -> Any:

@@ -1,13 +1,20 @@
 """The answer to one request, and what is proven about it."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any, Literal
 
 from edgeplace.problem.arrays import Floats, Ints
-from edgeplace.problem.checker import allowed_loads, measure, measures_of
+from edgeplace.problem.checker import (
+    DETAILS,
+    Detailed,
+    allowed_loads,
+    measure,
+    measures_of,
+    optional_measures,
+)
 from edgeplace.problem.comparison import against_optimum, beside_optimum, excess
 from edgeplace.problem.display import (
     NOT_JSON,
@@ -18,7 +25,6 @@ from edgeplace.problem.display import (
     number,
     number_down,
     percent,
-    share,
 )
 from edgeplace.problem.errors import name_some
 from edgeplace.problem.instance import Instance
@@ -36,26 +42,19 @@ _MOST_VARIABLES = 5  # of a user's model, in a summary
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
-class Result(Document):
+class Result(Document, Detailed[float | None]):
     """A checked placement, or the reason that there is none.
 
     `optimal` and `infeasible` are proven. `bound` is a proven lower bound on the objective, and
     `gap` is `(objective - bound) / objective`.
     """
 
+    leading = "status objective bound gap total_cost mean_cost max_load load_variance"
+
     status: Status
     objective: float | None = None
     bound: float | None = None
     gap: float | None = None
-    total_cost: float | None = None
-    mean_cost: float | None = None
-    max_load: float | None = None
-    load_variance: float | None = None
-    mean_distance: float | None = None
-    load_std: float | None = None
-    worst_distance: float | None = None
-    opening_cost: float | None = None
-    coverage: float | None = None
     sites: tuple[str, ...] = ()
     assignment: Mapping[str, str] = field(default_factory=FrozenDict)
     loads: Mapping[str, float] = field(default_factory=FrozenDict)
@@ -91,7 +90,7 @@ class Result(Document):
                 f"max load {number(self.max_load)}",
                 f"mean distance {number(self.mean_distance)}, load std {number(self.load_std)}, "
                 f"worst distance {number(self.worst_distance)}",
-                *filter(None, [", ".join(self._optional_measures())]),
+                *filter(None, [", ".join(map(" ".join, optional_measures(self)))]),
                 f"sites: {name_some([self._with_label(site) for site in self.sites], 20)}",
             ]
         return "\n  ".join([*lines, *self.violations[:5], *self.remarks])
@@ -134,12 +133,6 @@ class Result(Document):
         serving = set(self.assignment.values())
         idle = [(None, site) for site in self.sites if site not in serving]
         return ("node", "site"), [*self.assignment.items(), *idle]
-
-    def _optional_measures(self) -> Iterator[str]:
-        if self.opening_cost is not None:
-            yield f"opening cost {number(self.opening_cost)}"
-        if self.coverage is not None:
-            yield f"coverage {share(self.coverage)}"
 
     def _overloads_a_site(self) -> bool:
         if self.instance is None:
@@ -211,14 +204,14 @@ def make_result(
             empty, variables=score.variables, reason=None if score.is_least else _NOT_LEAST
         )
     values: dict[str, Any] = {
-        name: each and finite(each) for name, each in measures_of(measures).items()
+        name: finite(each) if isinstance(each, float) else each
+        for name, each in measures_of(measures, DETAILS).items()
     }
     return replace(
         empty,
         status="violating" if violations else "feasible",
         objective=value,
         **values,
-        load_variance=measures.load_variance,
         sites=sites,
         assignment=named_assignment(instance.nodes, instance.sites, placement.site_of),
         loads=named_loads(sites, measures.loads),

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
-from edgeplace.problem.checker import measure, measures_of
+from edgeplace.problem.checker import DETAILS, measure, measures_of
 from edgeplace.problem.free_moves import with_free_moves
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.placement import Placement
@@ -36,8 +36,7 @@ def checked_point(
         raise AssertionError(f"A placement failed the checker: {measures.violations[0]}")
     sites = tuple(map(instance.sites.__getitem__, placement.sites.tolist()))
     return FrontPoint(
-        **measures_of(measures),
-        load_variance=measures.load_variance,
+        **measures_of(measures, DETAILS),
         proven=proven,
         lambda_range=lambda_range,
         sites=sites,

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from edgeplace.problem.checker import MEASURES, Measures, measure, measures_of
+from edgeplace.problem.checker import Measures, measure, measures_of
 from edgeplace.problem.display import finite
 from edgeplace.problem.objectives.base import TradeOff
 from edgeplace.problem.placement import Placement
@@ -19,12 +19,7 @@ def with_sweep(found: Front, solver: Solver, objectives: Sequence[TradeOff], quo
     checked: dict[Placement, Measures] = {}  # many λ share a placement
     for objective in objectives:
         verdict = solver.judge(found.n, objective)
-        value, bound, status, measures = (
-            None,
-            finite(verdict.bound),
-            found.status,
-            dict.fromkeys(MEASURES),
-        )
+        value, bound, status, measures = None, finite(verdict.bound), found.status, {}
         if verdict.point is not None:
             if (placement := verdict.point.placement) not in checked:
                 checked[placement] = measure(solver.instance, placement, found.n)

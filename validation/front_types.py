@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from edgeplace.milp.objectives import trade_off_named
-from edgeplace.problem.checker import measures_of
+from edgeplace.problem.checker import MEASURES, Detailed, Measured, measures_of
 from edgeplace.problem.display import (
     NOT_JSON,
     Document,
@@ -27,28 +27,18 @@ from edgeplace.validation.outline import outline
 from edgeplace.validation.scores.types import SHORT_HEADINGS, Scale, Score, score_table
 
 MOST_ROWS = 30  # of a table of points that is printed
-_POINT_COLUMNS = (
-    *("max_load", "total_cost", "mean_cost", "proven", "lambda_low", "lambda_high", "sites"),
-    *("mean_distance", "load_std", "worst_distance", "opening_cost", "coverage"),
-)
+_FIRST_COLUMNS = "max_load total_cost mean_cost proven lambda_low lambda_high sites"
 
 
 @dataclass(frozen=True, kw_only=True)
-class FrontPoint(Record):
+class FrontPoint(Detailed[float]):
     """`proven`: no placement is as good in both and better in one.
 
     `lambda_range` holds the λ for which the point is the best of those listed; None above the hull.
     """
 
-    max_load: float
-    total_cost: float
-    mean_cost: float
-    mean_distance: float
-    load_std: float
-    worst_distance: float
-    opening_cost: float | None = None
-    coverage: float | None = None
-    load_variance: float
+    leading = "max_load"
+
     proven: bool
     lambda_range: tuple[float, float] | None
     sites: tuple[str, ...]
@@ -58,19 +48,15 @@ class FrontPoint(Record):
 
 
 @dataclass(frozen=True, kw_only=True)
-class SweepRow(Record):
+class SweepRow(Measured[float | None]):
+    """The best placement known for one λ of a sweep, with its bound."""
+
+    leading = "lam objective bound max_load total_cost status"
+
     lam: float = field(metadata={"key": "lambda"})
     objective: float | None
     bound: float | None
-    max_load: float | None
-    total_cost: float | None
     status: Status
-    mean_cost: float | None
-    mean_distance: float | None
-    load_std: float | None
-    worst_distance: float | None
-    opening_cost: float | None = None
-    coverage: float | None = None
 
 
 @dataclass(frozen=True)
@@ -132,7 +118,7 @@ class Front(Document):
         """A row per point or, for a sweep, per λ. With scores, the scored placements follow."""
         if self.sweep is None:
             rows = [_point_row(point) for point in self.points]
-            header: Sequence[str] = _POINT_COLUMNS
+            header: Sequence[str] = list(dict.fromkeys([*_FIRST_COLUMNS.split(), *MEASURES]))
         else:
             rows = [row.to_dict() for row in self.sweep]
             header = records_table(SweepRow, ())[0]

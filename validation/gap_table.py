@@ -3,12 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from edgeplace.problem.checker import measures_of
+from edgeplace.problem.checker import Measured, measures_of
 from edgeplace.problem.comparison import excess, most_excess
 from edgeplace.problem.display import (
     NOT_JSON,
     Document,
-    Record,
     Table,
     number,
     number_down,
@@ -25,8 +24,11 @@ BEST_KNOWN = "best known"  # what reports call an optimum that is not proven
 
 
 @dataclass(frozen=True, kw_only=True)
-class GapRow(Record):
+class GapRow(Measured[float | None]):
     """`gap` is against the best value known and `gap_max` against the bound; equal if `proven`."""
+
+    leading = """network n method objective lam value optimum bound proven gap gap_max reason
+        seconds total_cost mean_cost max_load mean_distance load_std worst_distance run"""
 
     network: str
     n: int | None  # under `any_n` the method's own count, if it has a placement
@@ -41,15 +43,7 @@ class GapRow(Record):
     gap_max: float | None
     reason: str | None
     seconds: float
-    total_cost: float | None
-    mean_cost: float | None
-    max_load: float | None
-    mean_distance: float | None
-    load_std: float | None
-    worst_distance: float | None
     run: str | None = None  # of a table of placements
-    opening_cost: float | None = None
-    coverage: float | None = None
     any_n: bool = False  # the optimum is over all N
     model: str | None = None  # the name of a user's model,
     route: Route | None = None  # and the way in which the optimum was solved

@@ -3,17 +3,14 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from edgeplace.problem.display import number, share
+from edgeplace.problem.checker import OPTIONAL_MEASURES
+from edgeplace.problem.display import number
 from edgeplace.problem.servers import Servers
 from edgeplace.report.tables.cells import rounded
 from edgeplace.report.tables.gap_grids import GapGrid
 from edgeplace.validation.gap_table import BEST_KNOWN, ZERO_OPTIMUM, GapRow
 
-_HEADINGS = {
-    "mean_distance": "mean distance",
-    "load_std": "load std",
-    "worst_distance": "worst distance",
-}
+_USUAL = ("mean_distance", "load_std", "worst_distance")
 
 Cells = dict[Servers, list[str]]  # by N, then by measure
 
@@ -43,14 +40,10 @@ def measure_grids(grids: Sequence[GapGrid]) -> list[MeasureGrid]:
 
 
 def _headings(rows: Sequence[GapRow]) -> dict[str, str]:
-    """Return the usual measures, and those that only some requests have."""
-    optional = {"opening_cost": "opening cost", "coverage": "coverage"}
-    known = {
-        name: text
-        for name, text in optional.items()
-        if any(getattr(row, name) is not None for row in rows)
-    }
-    return {**({"n": "servers"} if any(row.any_n for row in rows) else {}), **_HEADINGS, **known}
+    """Return the heading of each measure to show: the usual ones, and any that a row has."""
+    optional = [at for at in OPTIONAL_MEASURES if any(getattr(row, at) is not None for row in rows)]
+    headings = {name: name.replace("_", " ") for name in (*_USUAL, *optional)}
+    return {"n": "servers", **headings} if any(row.any_n for row in rows) else headings
 
 
 def _series(grids: Sequence[GapGrid], measures: Iterable[str]) -> Iterator[tuple[str, Cells]]:
@@ -74,5 +67,5 @@ def _series(grids: Sequence[GapGrid], measures: Iterable[str]) -> Iterator[tuple
 def _cells(row: GapRow | None, measures: Iterable[str]) -> list[str]:
     """A placement that breaks a limit is left out, as it would look better than it is."""
     is_valid = row is not None and row.reason in (None, ZERO_OPTIMUM)
-    forms = {"coverage": share, "n": number, "opening_cost": number}
+    forms = {"n": number, **OPTIONAL_MEASURES}
     return [forms.get(each, rounded)(getattr(row, each) if is_valid else None) for each in measures]

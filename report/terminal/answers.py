@@ -4,7 +4,8 @@ import math
 from collections import Counter
 from collections.abc import Callable, Sequence
 
-from edgeplace.problem.display import Table, in_full, number, number_down, percent, share
+from edgeplace.problem.checker import optional_measures
+from edgeplace.problem.display import Table, in_full, number, number_down, percent
 from edgeplace.problem.errors import counted
 from edgeplace.problem.own_model import on_model
 from edgeplace.problem.result import GIVEN, Result
@@ -203,7 +204,6 @@ def _figures(result: Result) -> list[tuple[str, str]]:
         ("load std", result.load_std, number),
         ("mean distance", result.mean_distance, mean("mean_distance")),
         ("worst distance", result.worst_distance, distance),
-        ("opening cost", result.opening_cost, number),
-        ("coverage", result.coverage, share),
     )
-    return [(name, form(value)) for name, value, form in figures if value is not None]
+    usual = [(name, form(value)) for name, value, form in figures if value is not None]
+    return [*usual, *optional_measures(result)]

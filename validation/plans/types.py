@@ -38,7 +38,7 @@ def mean_kinds(instance: Instance) -> dict[str, str]:
 
 
 @dataclass(frozen=True, kw_only=True)
-class PlanRow(Measured):
+class PlanRow(Measured[float | None]):
     """One N. A gain is per further server, against the last lower N that has a placement."""
 
     n: int

@@ -15,7 +15,7 @@ SHORT_HEADINGS = ("mean dist", "load std", "worst dist")
 
 
 @dataclass(frozen=True, kw_only=True)
-class ScoredPoint(Measured):
+class ScoredPoint(Measured[float | None]):
     """How much dearer a placement is than the cheapest with no worse balance.
 
     `excess_cost` is against our placements, and `excess_cost_max` against our bounds.

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from edgeplace.milp.proof.verdicts import corner_epsilon
-from edgeplace.problem.checker import MEASURES, measure
+from edgeplace.problem.checker import DETAILS, measure
 from edgeplace.problem.display import FrozenDict, finite
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.placement import TIE, Placement, placement_from_ids
@@ -36,14 +36,13 @@ def placements(front: Front) -> list[Placement]:
 
 def _point(stored: dict[str, Any], instance: Instance) -> FrontPoint:
     """A point from before there were all the measures gets them from its placement."""
-    names = (*MEASURES, "load_variance")
-    if not stored.keys() >= set(names):
+    if not stored.keys() >= set(DETAILS):
         sites = [instance.site_index[site] for site in stored["sites"]]
         site_of = [instance.site_index[stored["assignment"][node]] for node in instance.nodes]
         placement = Placement(np.array(sites, np.int64), np.array(site_of, np.int64))
         stored = vars(measure(instance, placement)) | stored
     return FrontPoint(
-        **{key: stored[key] for key in (*names, "proven")},
+        **{key: stored[key] for key in (*DETAILS, "proven")},
         lambda_range=stored["lambda_range"] and tuple(stored["lambda_range"]),
         sites=tuple(stored["sites"]),
         assignment=FrozenDict(stored["assignment"]),

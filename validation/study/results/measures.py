@@ -19,7 +19,7 @@ Floors = dict[tuple[str, str, Servers], CostFloor]  # by network, demand and N
 
 
 @dataclass(frozen=True, kw_only=True)
-class MeasurePoint(Measured):
+class MeasurePoint(Measured[float | None]):
     """The measures are None if any run lacks a valid placement.
 
     `objective` is None for a method whose placements are the same for every objective.

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from edgeplace.problem.checker import measures_of
-from edgeplace.problem.display import NOT_JSON, Record
+from edgeplace.problem.checker import Measured, measures_of
+from edgeplace.problem.display import NOT_JSON
 from edgeplace.problem.result import Result, Status, make_result, with_bound
 from edgeplace.problem.servers import ANY, Servers
 from edgeplace.solving.attempts import Attempt, MethodRun, describe
@@ -38,8 +38,11 @@ class StudyRow(GapRow):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Optimum(Record):
+class Optimum(Measured[float | None]):
     """`value` is the best known; unless proven, the optimum lies from `bound` to it."""
+
+    leading = """network demand draw n objective lam status value bound seconds total_cost
+        mean_cost max_load mean_load gap"""
 
     network: str
     demand: str
@@ -51,16 +54,8 @@ class Optimum(Record):
     value: float | None
     bound: float | None
     seconds: float
-    total_cost: float | None
-    mean_cost: float | None
-    max_load: float | None
     mean_load: float | None
     gap: float | None
-    mean_distance: float | None
-    load_std: float | None
-    worst_distance: float | None
-    opening_cost: float | None
-    coverage: float | None
     any_n: bool
 
     @property
