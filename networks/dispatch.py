@@ -37,6 +37,7 @@ _OTHER_LAYOUT = (
 def read_network_file(
     path: str, instance: int | None, options: TableOptions, request: Request
 ) -> Network:
+    """Read a network from a file, in the format that `--format` names or its content shows."""
     given, data = request.choices.format, read_bytes(path)
     if kind := gis_form(path, data):
         if given and not request.form:
@@ -72,7 +73,7 @@ def read_network_file(
 
 
 def read_node_file(path: str, role: str, options: TableOptions) -> NodeTable:
-    """Read the file of --nodes or --sites, which is its `role`: a table or a map."""
+    """Read the table or map that `--nodes` or `--sites` names. `role` is "nodes" or "sites"."""
     data = read_bytes(path)
     if kind := gis_form(path, data):
         layer = read_layer(path, kind, options, [role])
@@ -88,6 +89,7 @@ def read_node_file(path: str, role: str, options: TableOptions) -> NodeTable:
 
 
 def _read_json(path: str, text: str, request: Request) -> Network:
+    """Read JSON text as GeoJSON, as a list of table rows, or as a node-link graph."""
     document = parse_json(path, text)
     refuse_foreign_json(path, document)
     if is_geojson(document) or request.choices.format == "geojson":
@@ -98,16 +100,18 @@ def _read_json(path: str, text: str, request: Request) -> Network:
 
 
 def _is_rows(document: object) -> bool:
-    """Whether it is a list of objects, as a data frame writes its records."""
+    """Whether a JSON document is a list of objects, as a data frame writes its records."""
     rows = document if isinstance(document, list) and not is_geojson(document) else []
     return bool(rows) and all(isinstance(row, dict) and row for row in rows)
 
 
 def _item(index: int) -> str:
+    """Name an item of a JSON list for a message, counting from 1."""
     return f"item {index + 1}"
 
 
 def _read_xml(path: str, text: str, instance: int | None) -> Network:
+    """Read XML text as GraphML or as an SNDlib network, depending on its root element."""
     from edgeplace.networks.formats.xml import parse_xml
 
     root = parse_xml(path, text)

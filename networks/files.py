@@ -10,17 +10,19 @@ from edgeplace.networks.doubts.rule import Note, warn
 from edgeplace.networks.limits import LIMITS, check_limit
 from edgeplace.problem.errors import InputError
 
-_MARKED = ("utf-8-sig", "utf-16", "utf-32")  # by the first bytes of a file
+_MARKED = ("utf-8-sig", "utf-16", "utf-32")  # known by a byte order mark
 ZIP, SHAPEFILE, GEOPACKAGE = b"PK\x03\x04", b"\0\0\x27\x0a", b"SQLite format 3\0"
 
 
 def path_text(path: object) -> str:
+    """Return a path as a string. Raise an `InputError` if the object is not a path."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"Expected a path, not a {type(path).__name__}.")
     return os.fsdecode(path)
 
 
 def read_bytes(path: str) -> bytes:
+    """Return a file's bytes. Raise an `InputError` if it is missing, unreadable or too large."""
     try:
         with open(os.path.expanduser(path), "rb") as file:
             check_limit(path, os.fstat(file.fileno()).st_size, "bytes")
@@ -37,6 +39,7 @@ def read_bytes(path: str) -> bytes:
 
 
 def _nearest_file(path: Path) -> str:
+    """Return advice for a missing file, which suggests a similar name in its folder if it can."""
     with suppress(OSError):
         names = {each.name.casefold(): each for each in sorted(path.expanduser().parent.iterdir())}
         if nearest := difflib.get_close_matches(path.name.casefold(), names, n=1):
@@ -45,11 +48,14 @@ def _nearest_file(path: Path) -> str:
 
 
 def decode(path: str, data: bytes, encoding: str | None) -> str:
-    """Return a file's text. Its byte order mark comes before `encoding`, given for all files."""
+    """Decode a file's bytes to text, or raise if they are empty or not text.
+
+    A byte order mark overrides `encoding`, since one `--encoding` is given for all files.
+    """
     found = detect_encoding(path, data.rstrip(b"\x1a"), quiet=bool(encoding))
     chosen = found if found in _MARKED else encoding or found
     try:
-        text = data.decode(chosen).lstrip("\ufeff").rstrip("\0\x1a")  # as old programs pad a file
+        text = data.decode(chosen).lstrip("\ufeff").rstrip("\0\x1a")  # old programs pad with these
     except (LookupError, TypeError):
         raise InputError(
             f"Unknown encoding {chosen!r}. Give --encoding one such as utf-8, utf-16 or cp1252."

@@ -38,7 +38,10 @@ _COUNTERS = ("k", "p", "run", "seed", "trial", "rep", "repeat", "replicate", "it
 
 @dataclass(frozen=True)
 class Listed:
-    """One placement. Each of `network`, `n` and `run` is None where the table leaves it open."""
+    """One placement in a table of many: its rows, and the method and case that it is for.
+
+    `network`, `n` and `run` are None where the table does not give them.
+    """
 
     method: str
     network: str | None
@@ -48,16 +51,19 @@ class Listed:
     columns: tuple[int | None, int]  # of the nodes and of the sites
 
     def is_for(self, network: str, n: Servers) -> bool:
-        """A network goes by its name, or by its file's."""
+        """Whether the placement applies to this network, named by itself or its file, and N."""
         named = not self.network or network in (self.network, PureWindowsPath(self.network).stem)
         return named and (n == ANY or self.n in (None, n))
 
     def on(self, instance: Instance) -> Placement:
+        """Return the placement with its ids looked up in this instance."""
         return placements.listed_placement(self.rows, self.columns, instance)
 
 
 @dataclass(frozen=True, eq=False)
 class PlacementTable:
+    """A file of placements that methods made elsewhere, to be compared with the optimum."""
+
     path: str
     listed: tuple[Listed, ...]
 
@@ -70,12 +76,17 @@ def read_placement_table(
     sheet: str | None = None,
     warnings: list[str] | None = None,
 ) -> PlacementTable:
-    """Ids are looked up later, so that a wrong one spoils only its own placement."""
+    """Read a table of many placements, with the columns method and site, and optionally more.
+
+    Ids are looked up later, so that a wrong one spoils only its own placement. Warnings are added
+    to the list `warnings`.
+    """
     with collected(warnings):
         return _read(path_text(path), TableOptions(encoding, separator, None, sheet))
 
 
 def _read(name: str, options: TableOptions) -> PlacementTable:
+    """Load the table, group its rows into placements, and raise for any doubts."""
     table = parse_table(name, load(name, options), options, usual_sheets=("placements",))
     start, columns = _header(table)
     body = table.body(start, has_header=True, is_id=lambda _: False)
@@ -94,7 +105,10 @@ def _read(name: str, options: TableOptions) -> PlacementTable:
 
 
 def _near_names(path: str, methods: Sequence[str]) -> None:
-    """A slip in one row would part it from the rest of its placement."""
+    """Add a doubt on method names that differ only in case, Unicode form or a final point.
+
+    Such a typing error would split one placement in two.
+    """
     first: dict[str, str] = {}
     for method in dict.fromkeys(methods):
         twin = first.setdefault(normalize("NFKC", method).casefold().rstrip("."), method)
@@ -104,6 +118,7 @@ def _near_names(path: str, methods: Sequence[str]) -> None:
 
 
 def _header(table: Table) -> tuple[int, dict[str, int]]:
+    """Find the header. Return its row, and the column of each heading that is recognised."""
     for row in range(min(len(table.rows), MOST_TITLE_ROWS)):
         names = table.heading(row)
         found = {key: placements.first_named(names, aliases) for key, aliases in _HEADINGS.items()}
@@ -117,7 +132,10 @@ def _header(table: Table) -> tuple[int, dict[str, int]]:
 
 
 def _placements(body: Table, columns: dict[str, int], fields: Sequence[Field]) -> Iterator[Listed]:
+    """Yield a placement for each group of rows with one method, network, N, run and solution."""
+
     def cells(key: str) -> Sequence[Any]:
+        """Return the parsed cells of a key column, or None for each row if it is absent."""
         if key not in columns:
             return [None] * len(body.rows)
         return _counts(fields[columns[key]]) if key == "n" else _texts(fields[columns[key]], key)
@@ -133,7 +151,7 @@ def _placements(body: Table, columns: dict[str, int], fields: Sequence[Field]) -
 
 
 def _splits(origin: str, fields: Sequence[Field], columns: dict[str, int], rows: list[int]) -> None:
-    """Add the doubt on unused columns that part the rows into groups, each a whole placement."""
+    """Add a doubt if an unused column, such as "trial", seems to tell several placements apart."""
     listing = fields[columns.get("node", columns["site"])].values
     keys = [(row, listing[row]) for row in rows if listing[row]]
     repeats = len({key for _, key in keys}) < len(keys)
@@ -156,6 +174,7 @@ def _splits(origin: str, fields: Sequence[Field], columns: dict[str, int], rows:
 
 
 def _texts(column: Field, key: str) -> list[str | None]:
+    """Return the cleaned text of a key column's cells, with None for a blank."""
     texts = [normalize("NFC", unescape_cell(str(cell)).strip()) or None for cell in column.values]
     if key == "method" and None in texts:
         raise InputError(
@@ -167,7 +186,7 @@ def _texts(column: Field, key: str) -> list[str | None]:
 
 
 def _counts(column: Field) -> list[int | None]:
-    """An N of "any" leaves the count open, as a table with no such column does."""
+    """Parse the column N as positive integers, with None for "any"."""
     is_any = np.array([str(each).strip().casefold() == ANY for each in column.values], bool)
     others = [None if free else each for free, each in zip(is_any, column.values, strict=True)]
     numbers = replace(column, values=others).numbers()

@@ -55,6 +55,7 @@ def read_placement(
 
 
 def _from_document(path: str, document: Any, instance: Instance) -> Named:
+    """Return the open sites and the assignment in a JSON result, or in a JSON list of sites."""
     if isinstance(document, list):
         document = {"sites": document}
     version = document.get("format_version", str(FORMAT_VERSION))
@@ -77,13 +78,16 @@ def _from_document(path: str, document: Any, instance: Instance) -> Named:
 
 
 def _table(path: str, content: str | bytes, options: TableOptions, instance: Instance) -> Table:
-    """Ids can hold spaces or commas, so first try the lines of the file as whole ids."""
+    """Parse a placement file as a table.
+
+    Ids can hold spaces or commas, so a file whose lines are whole site ids is not split at those.
+    """
     if isinstance(content, str) and options.separator is None:
         lines = [line.strip() for line in content.splitlines() if line.strip()]
         top = lines[:MOST_TITLE_ROWS]
         header = (at for at, line in enumerate(top) if is_named(line, SITE_HEADINGS))
         listed = respelt(lines[next(header, -1) + 1 :], instance.site_lookup)
-        if lines[0].startswith("node,site"):  # our own, whatever its ids hold
+        if lines[0].startswith("node,site"):  # our own CSV has commas, whatever its ids contain
             options = replace(options, separator=",")
         elif any(line in instance.site_lookup and '"' not in line for line in listed):
             return parse_table(path, content, replace(options, separator="tab"))
@@ -91,6 +95,7 @@ def _table(path: str, content: str | bytes, options: TableOptions, instance: Ins
 
 
 def _from_table(table: Table, instance: Instance) -> Named:
+    """Return the sites and the assignment in a table of nodes and sites, or a list of sites."""
     start, columns = _find_start(table, instance)
 
     def is_id(cell: str) -> bool:
@@ -108,7 +113,7 @@ def _from_table(table: Table, instance: Instance) -> Named:
 
 
 def listed_placement(body: Table, columns: Columns, instance: Instance) -> Placement:
-    """Read the rows of one placement among many, from its column of nodes and that of sites."""
+    """Return the placement that these rows give, as one of many in a table."""
     sites, assignment = _from_columns(body, columns, instance)
     try:
         return placement_from_ids(instance, sites, assignment)
@@ -119,9 +124,11 @@ def listed_placement(body: Table, columns: Columns, instance: Instance) -> Place
 
 
 def _from_columns(body: Table, columns: Columns, instance: Instance) -> Named:
+    """Return the sites listed without a node, and the assignment that the other rows give."""
     rows, (node_column, site_column) = body.rows, columns
 
     def ids(column: int, known: Mapping[str, int]) -> list[str]:
+        """Return a column's cells as ids, spelt as in `known` where they match."""
         return [_as_id(row[column], known, body) if column < len(row) else "" for row in rows]
 
     sites = ids(site_column, instance.site_lookup)
@@ -135,7 +142,7 @@ def _from_columns(body: Table, columns: Columns, instance: Instance) -> Named:
 
 
 def _find_start(table: Table, instance: Instance) -> tuple[int, Columns | None]:
-    """Return the header's row with its node and site columns, or the first row of data."""
+    """Return the header's row and its node and site columns; or the first data row and None."""
     known = {**instance.node_lookup, **instance.site_lookup}
     for row in range(min(len(table.rows), MOST_TITLE_ROWS)):
         names = table.heading(row)
@@ -153,11 +160,16 @@ def _find_start(table: Table, instance: Instance) -> tuple[int, Columns | None]:
 
 
 def first_named(names: Sequence[str], aliases: Sequence[str]) -> int | None:
+    """Return the index of the first heading that matches one of the aliases, or None."""
     return next((index for index, name in enumerate(names) if is_named(name, aliases)), None)
 
 
 def _as_id(cell: str, known: Mapping[str, int], table: Table) -> str:
-    """Our CSV files are escaped and a user's need not be; a workbook keeps text as it is."""
+    """Return the known id that a cell stands for, or else the cell's stripped text.
+
+    Our CSV files escape formulas, but a user's need not, so both forms are tried. In a workbook,
+    the text as it stands comes first.
+    """
     forms = [unescape_cell(cell), str(cell), cell.strip(), unescape_cell(cell.strip())]
     if not table.separator:
         forms.insert(0, str(cell))
@@ -170,7 +182,7 @@ def _as_id(cell: str, known: Mapping[str, int], table: Table) -> str:
 def _check_row(
     table: Table, row: int, ids: tuple[str, str], columns: Columns, instance: Instance
 ) -> None:
-    """Raise what `placement_from_ids` would, but with the row and the column."""
+    """Raise, naming the row and column, if a row's node or site is unknown or its site is blank."""
     node, site = ids
     if node and node not in instance.node_lookup:
         column, assignment = columns[0], {node: site}

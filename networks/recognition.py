@@ -12,7 +12,7 @@ _ZERO = re.compile(r"0+([.,]0*)?(e[+-]?0+)?", re.I)
 
 
 def recognise(text: str) -> str:
-    """Return "xml", "edge list", "table", or one of the names that --format takes."""
+    """Return a text's format: "xml", "edge list", "table", or a name that `--format` takes."""
     start = text[:20_000]
     lines = "\n".join(start.splitlines())
     if _XML.match(start):
@@ -32,7 +32,10 @@ def recognise(text: str) -> str:
 
 
 def _benchmark(start: str, text: str) -> str | None:
-    """Benchmark files are bare numbers, told apart by the lengths of their first lines."""
+    """Return the name of the benchmark format that the text is in, or None.
+
+    Such files hold only numbers, so the number of values in their first lines tells them apart.
+    """
     rows = list(islice(filter(None, map(str.split, start.splitlines())), 200))
     if not rows or not all(re.fullmatch("[0-9]{1,15}", word) for word in rows[0]):
         return None
@@ -51,14 +54,18 @@ def _benchmark(start: str, text: str) -> str | None:
         size, count, n = map(int, rows[0])
         ends = [end for row in rows[1:-1] or rows[1:] for end in row[:2]]
         within = all(re.fullmatch("[0-9]{1,15}", end) and 1 <= int(end) <= size for end in ends)
-        # The first line of a list of links would have to name a node beyond all the others.
+        # Read as a link, the first line would name a node above all others, so it is a header.
         if within and 1 <= n <= size and (count > size or len(text.split()) == 3 * count + 3):
             return "pmed"
     return None
 
 
 def _is_cap(first_rows: list[list[str]], text: str) -> bool:
-    """Whether "sites nodes" stands over a pair for each site, and then a demand on its own line."""
+    """Whether the text has OR-Library's `cap` layout.
+
+    That is the numbers of sites and nodes, two values for each site, then each node's demand and
+    costs.
+    """
     count, size = map(int, first_rows[0])
     if not (count and size) or any(len(row) != 2 for row in first_rows[1 : count + 1]):
         return False
@@ -71,7 +78,7 @@ def _is_cap(first_rows: list[list[str]], text: str) -> bool:
 
 
 def has_cap_size(text: str) -> bool:
-    """Whether "sites nodes" stands over as many numbers as OR-Library's `cap` layout needs."""
+    """Whether the text has exactly as many values as its first line implies for a `cap` file."""
     if not (found := re.match(r"\s*(\d{1,9})[ \t]+(\d{1,9})\s*[\r\n]", text)):
         return False
     count, size = map(int, found.groups())
@@ -79,7 +86,10 @@ def has_cap_size(text: str) -> bool:
 
 
 def _is_ceselli(first_rows: list[list[str]], text: str) -> bool:
-    """Whether "nodes N" stands over a matrix of that size and two more rows, whole or damaged."""
+    """Whether the text has Ceselli and Righini's layout, even if it is damaged.
+
+    That is the numbers of nodes and servers, a square matrix, and rows of demands and capacities.
+    """
     size, n = map(int, first_rows[0])
     # Three columns may be links, or a labelled matrix of two sites.
     if size < max(n, 4) or len(first_rows) < 2 or not _ZERO.fullmatch(first_rows[1][0]):
@@ -87,7 +97,7 @@ def _is_ceselli(first_rows: list[list[str]], text: str) -> bool:
     rows = list(filter(None, map(str.split, text.splitlines())))[1:]
     whole = sum(len(row) == size for row in rows)
     fitting = sum(len(r) == size and bool(_ZERO.fullmatch(r[k])) for k, r in enumerate(rows[:3]))
-    if size == 4:  # as wide as Lorena's
+    if size == 4:  # Lorena's format also has four columns
         return fitting == 3 and whole == len(rows) == size + 2
     is_titled_matrix = whole == size or len(rows[0]) == size - 1  # bare, or with labels
     return fitting >= 2 and not is_titled_matrix

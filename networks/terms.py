@@ -1,4 +1,4 @@
-"""The names of the fields that mean something, and how a heading is matched to them."""
+"""The column names that have a meaning, and how a heading is matched to them."""
 
 import re
 from collections.abc import Collection, Iterable, Sequence
@@ -6,17 +6,17 @@ from functools import lru_cache
 from typing import Any
 
 ID = ("id", "node id", "site id", "node", "site", "name", "node name", "site name", "label")
-SHOWN = "name to show"  # what a reader calls a label that must not be taken for the ids
+SHOWN = "name to show"  # readers give this name to a label column that cannot be the ids
 LABEL = (SHOWN, "label", "name", "node name", "site name")
 DEMAND = ("weight", "demand", "load", "workload", "users")
-OTHER_DEMAND = (  # these count only where none of those is present
+OTHER_DEMAND = (  # used only if no column has a name in DEMAND
     *("population", "people", "inhabitants", "residents", "households", "customers"),
     *("subscribers", "patients", "requests", "traffic", "demands", "weights"),
 )
 ANY_DEMAND = (*DEMAND, *OTHER_DEMAND)
 DEMAND_LIKE = (*ANY_DEMAND, "pop", "volume", "quantity")
 LENGTH = ("weight", "cost", "length", "distance", "latency", "delay")
-OTHER_LENGTH = (  # likewise
+OTHER_LENGTH = (  # used only if no column has a name in LENGTH
     *("minutes", "seconds", "dist", "km", "kilometres", "kilometers", "miles", "metres", "meters"),
     *("travel time", "drive time", "driving time", "travel cost", "travel distance"),
 )
@@ -30,7 +30,7 @@ LONGITUDE = ("longitude", "lon", "lng", "long")
 X = ("x", "easting", "x coord", "x coordinate")
 Y = ("y", "northing", "y coord", "y coordinate")
 SITE_FIELDS = ("candidate", "fixed", "capacity")
-OPENING_COST = "opening cost"  # unlike those, it is read only when it is asked for
+OPENING_COST = "opening cost"  # unlike SITE_FIELDS, it is read only on request
 LINK_ENDS = (
     ("source", "target"),
     ("source", "destination"),
@@ -49,7 +49,7 @@ LINK_ENDS = (
     ("node a", "node b"),
     ("u", "v"),
 )
-# What may stand over the labels of a matrix's rows. Only the first kind says that it is one.
+# Headings over a matrix's row labels. CORNERS show that a table is a matrix; AREAS only allow it.
 CORNERS = ("client", "clients", "from", "origin", "distance", "distances", "latency")
 AREAS = tuple(
     f"{word}{ending}"
@@ -69,14 +69,14 @@ _UNIT = re.compile(
 
 @lru_cache(maxsize=4096)
 def plain_name(heading: str) -> str:
-    """Drop case, punctuation and a unit: 'Length (km)' and 'length_km' are both 'length'."""
+    """Return a heading without case, punctuation or unit: 'Length (km)' becomes 'length'."""
     words = re.sub(r"[(\[].*", "", heading[:200], flags=re.DOTALL)
     words = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]|ID$)", " ", words)
     return _UNIT.sub("", " ".join(re.findall(r"[^\W_]+", words.casefold())))
 
 
 def is_named(heading: str, names: Iterable[str]) -> bool:
-    """Spaces do not count, so that 'NODEID' and 'Work load' are known too."""
+    """Whether a heading is one of the names, ignoring case, punctuation, spaces and a unit."""
     return plain_name(heading).replace(" ", "") in _unspaced(tuple(names))
 
 
@@ -86,9 +86,10 @@ def _unspaced(names: tuple[str, ...]) -> set[str]:
 
 
 def ignored(words: Iterable[str], headings: Collection[str]) -> dict[str, list[str]]:
-    """Return the headings that each name in `--ignore` means. A word may list several: a,b."""
+    """Map each name given to `--ignore` to the headings that it matches. "a,b" gives two names."""
 
     def meant(word: str) -> list[str]:
+        """Return the headings that equal the word, apart from case and spacing."""
         return [each for each in headings if each.casefold().split() == word.casefold().split()]
 
     names = (name for word in words for name in ([word] if meant(word) else word.split(",")))
@@ -96,7 +97,7 @@ def ignored(words: Iterable[str], headings: Collection[str]) -> dict[str, list[s
 
 
 def are_serial(keys: Sequence[Any]) -> bool:
-    """Whether the keys only count the nodes, as 0, 1, 2 or n1, n2, n3 do."""
+    """Whether the keys are consecutive numbers from 0 or 1, in any order, as 2, 0, 1 or n1, n2."""
     numbers = {str(key).removeprefix("n") for key in keys}
     starts = (first for first in (0, 1) if str(first) in numbers or not numbers)
     return any(numbers == set(map(str, range(first, first + len(keys)))) for first in starts)

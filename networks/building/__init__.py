@@ -1,1 +1,1 @@
-"""From what a reader found, and what the user chose, to an instance."""
+"""Building an instance from the network that a reader found and the user's options."""

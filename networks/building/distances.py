@@ -31,14 +31,17 @@ _BETWEEN_POINTS: dict[str, tuple[PointDistance, str]] = {
 
 @dataclass(frozen=True)
 class Distances:
+    """A network's distances: a factory for the metric, and a `note` that says their source."""
+
     note: str
-    metric: Callable[[Ints, Ints], Metric]  # for these nodes and these places of sites
+    metric: Callable[[Ints, Ints], Metric]  # takes the clients' nodes and the sites' places
     unit: str | None = None
-    fields: list[str] | None = None  # of the links, which gave the lengths; None for the default
-    links: Links | None = None  # those that have a route
+    fields: list[str] | None = None  # link fields read as lengths; None if hops by default
+    links: Links | None = None  # without the links that --no-route removes
 
 
 def from_matrix(network: Network, matrix: Matrix, distance: str | None) -> Distances:
+    """Return the distances of a matrix or a table of pairs, with the unit in its heading."""
     if matrix.source is not None:
         return Distances(f"from {matrix.source!r}", matrix.distances.part, unit_in(matrix.source))
     if distance is not None:
@@ -50,7 +53,11 @@ def from_matrix(network: Network, matrix: Matrix, distance: str | None) -> Dista
 def between_points(
     network: Network, distance: str | None, clients: Coordinates | None, sites: Coordinates | None
 ) -> Distances:
-    """`sites` are the coordinates of a separate list, if it has its own."""
+    """Return the great-circle or Euclidean distances from client points to site points.
+
+    `sites` are the coordinates of a separate list of sites. Without them, the clients are the
+    sites.
+    """
     if distance is not None and distance not in _BETWEEN_POINTS:
         error = unknown_choice("distance", distance, _BETWEEN_POINTS)
         raise InputError(f"{network.origin} has points and no links. {error}")
@@ -73,12 +80,14 @@ def between_points(
 
 
 def needs_coordinates(network: Network, distance: str | None) -> bool:
+    """Whether the distances are computed from the nodes' coordinates."""
     return distance in _BETWEEN_POINTS or not (network.links or network.matrix)
 
 
 def along_links(
     network: Network, links: Links, choices: Choices, coordinates: Coordinates | None
 ) -> Distances:
+    """Return shortest-path distances, with link lengths from a field, from coordinates, or 1."""
     from edgeplace.problem.metrics.graph import GraphMetric
 
     distance, ids, field = choices.distance, network.nodes.ids, None
@@ -118,9 +127,10 @@ def along_links(
 def _between_ends(
     network: Network, links: Links, choices: Choices, coordinates: Coordinates | None
 ) -> tuple[Floats, str, str | None]:
+    """Return each link's length from the coordinates of its ends, with a note and the unit."""
     (kind, note), advice = _BETWEEN_POINTS[choices.distance or ""], ", or use --distance hops"
     if coordinates and choices.fill_coordinates:
-        points = np.nan_to_num(coordinates.points)  # no link that stays leads to those left
+        points = np.nan_to_num(coordinates.points)  # no kept link touches an unplaced node
     else:
         if coordinates and not np.isnan(coordinates.points).all():
             advice = f", give --fill-coordinates to put them between their neighbours{advice}"
@@ -132,6 +142,7 @@ def _between_ends(
 
 
 def _lengths_in(field: Field, may_be_pairs: bool) -> Floats:
+    """Parse a field as link lengths. The error suggests `--format pairs` where that would work."""
     try:
         return field.amounts("link length")
     except InputError as error:
@@ -139,7 +150,7 @@ def _lengths_in(field: Field, may_be_pairs: bool) -> Floats:
             raise
         try:
             field.distances()
-        except InputError:  # pairs cannot have such a cell either
+        except InputError:  # the cell would be invalid in a table of pairs too
             raise error from None
         raise InputError(
             f"{error} If the rows are clients and sites, and this pair has no way, give "

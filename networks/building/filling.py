@@ -14,7 +14,7 @@ from edgeplace.problem.errors import InputError, counted, name_some
 
 
 def filled(network: Network, ends: Ints, given: Coordinates, choices: Choices) -> Coordinates:
-    """Put each node without a position at the mean of its neighbours, placed ones included."""
+    """Return the coordinates with each unplaced node at the mean position of its neighbours."""
     absent, part = np.isnan(given.points).any(axis=1), label_parts(len(given.points), ends)
     adrift = ~np.isin(part, part[~absent])
     is_needed = np.bincount(part)[part] > 1  # a node without links gives no length
@@ -29,7 +29,7 @@ def filled(network: Network, ends: Ints, given: Coordinates, choices: Choices) -
     if not (free := absent & ~adrift).any():
         return given
     points = given.points.copy()
-    if given.geographic:  # as directions in space, so that the date line is no edge
+    if given.geographic:  # average unit vectors, which also works across the date line
         east, north = np.radians(points.T)
         rays = [np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
         x, y, z = _means_of_neighbours(np.column_stack(rays), ends, free).T

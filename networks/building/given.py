@@ -17,7 +17,7 @@ _NUMBER = r"\s*((?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*"
 
 
 class TypedNumber(float):
-    """A number from the command line, where the same `text` could also name a column."""
+    """A number from the command line that keeps its `text`, since a column may have that name."""
 
     text: str
 
@@ -29,12 +29,14 @@ def as_list(given: Any) -> list[Any]:
 
 
 def whole_number(option: str, given: Any, least: int = 0) -> int:
+    """Return an option's value as an int. Raise unless it is an integer of at least `least`."""
     if not isinstance(given, int | np.integer) or given < least:
         raise InputError(f"The {option} is {given!r}. Give a whole number of {least} or more.")
     return int(given)
 
 
 def pick_instance(path: str, items: Sequence[Item], instance: int | None) -> Item:
+    """Return the item that `--instance` selects, counting from 1, or else the file's only item."""
     if not items:
         raise InputError(f"{path} holds no graph. Is it the right file?")
     if instance is None and len(items) == 1:
@@ -49,17 +51,24 @@ def pick_instance(path: str, items: Sequence[Item], instance: int | None) -> Ite
 
 
 def random_stream(purpose: str, seed: int, draw: int = 0) -> np.random.Generator:
-    """Each purpose has its own stream, so that new demands leave the links as they are."""
+    """Return a random generator for one purpose, such as "links", and one seed and draw.
+
+    The streams are independent, so that drawing new demands does not change the links.
+    """
     key = (int.from_bytes(purpose.encode()), whole_number("draw", draw))
     return np.random.default_rng(np.random.SeedSequence(whole_number("seed", seed), spawn_key=key))
 
 
 def is_recipe(given: Any) -> bool:
+    """Whether `given` is a recipe for generated values, such as `uniform:6` or `random:3-9`."""
     return isinstance(given, str) and bool(re.match(r"(?i)\s*(uniform|random)\s*:", given))
 
 
 def recipe_values(recipe: str, count: int, purpose: str, seed: int, draw: int) -> Any:
-    """`uniform:6`, or `random:3-9`: whole numbers with both ends, or reals if an end is one."""
+    """Generate `count` values from a recipe: `uniform:6` is constant, `random:3-9` is drawn.
+
+    A range includes both ends. It gives integers if both ends are written as integers, else reals.
+    """
     text, stream = recipe.strip().lower(), random_stream(purpose, seed, draw)
     if match := re.fullmatch(f"uniform:{_NUMBER}", text):
         return np.full(count, float(match[1]))
@@ -76,7 +85,10 @@ def recipe_values(recipe: str, count: int, purpose: str, seed: int, draw: int) -
 
 
 def per_node(option: str, given: Any, nodes: Nodes, others: Sequence[str] = ()) -> Field:
-    """Return `given` as a field. Nodes that a mapping leaves out are blank."""
+    """Return an option's value for each node, from a field's name, a mapping, a list or a scalar.
+
+    Nodes that a mapping leaves out are blank. `others` are further choices to suggest in an error.
+    """
     origin, ids = nodes.records.origin, nodes.ids
     if isinstance(given, str):
         if not nodes.records.fields and ":" not in given:
@@ -103,7 +115,10 @@ def per_node(option: str, given: Any, nodes: Nodes, others: Sequence[str] = ()) 
 
 
 def _is_keyed(option: str, given: Any, nodes: Nodes) -> bool:
-    """A mapping is, and so is a pandas series, unless its index only gives positions."""
+    """Whether `given` has its values by node id, as a mapping does, and not in node order.
+
+    A pandas series is keyed by id unless its index only gives positions.
+    """
     if not hasattr(given, "iloc"):
         return hasattr(given, "items")
     if given.ndim != 1:
@@ -120,16 +135,18 @@ def _is_keyed(option: str, given: Any, nodes: Nodes) -> bool:
 
 
 def is_default_index(index: Any) -> bool:
+    """Whether a pandas index is 0, 1, 2, ... in order."""
     return list(index) == list(range(len(index)))
 
 
 def _rows(option: str, names: Sequence[Any], nodes: Nodes) -> Ints:
+    """Return the index of each node that an option names by id or label."""
     where = f"{nodes.records.origin}, {option}"
     return positions([str(name) for name in names], nodes.ids, lambda _: where, nodes.names)
 
 
 def chosen_nodes(option: str, given: Any, nodes: Nodes, default: bool) -> Flags:
-    """Read a choice of nodes: their ids, a yes or no for each, or the name of such a field."""
+    """Return a mask of nodes, given as ids, as a yes or no for each, or as such a field's name."""
     if isinstance(given, Iterable) and not isinstance(given, str):
         is_series = hasattr(given, "iloc")
         if is_series or not hasattr(given, "items"):
@@ -143,7 +160,10 @@ def chosen_nodes(option: str, given: Any, nodes: Nodes, default: bool) -> Flags:
 
 
 def _is_mask(option: str, values: Sequence[Any], nodes: Nodes) -> bool:
-    """0 and 1 can be ids too, but a list of ids has no repeats."""
+    """Whether the values are a yes or no for each node, and not a list of ids.
+
+    0 and 1 can be ids too, but a list of ids has no repeats.
+    """
     if not values or not all(map(is_flag, values)):
         return False
     if all(isinstance(value, bool | np.bool_) for value in values):

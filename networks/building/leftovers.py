@@ -1,4 +1,4 @@
-"""The one rule for columns that an instance does not use: each is named, with its table."""
+"""Reporting the input's columns that an instance does not use."""
 
 import re
 from collections import defaultdict
@@ -23,14 +23,14 @@ _OF_THE_ZOO = re.compile(r"Internal|hyperedge|Link(Speed\w*|Status|Note|Label|Ty
 
 
 class Taken(NamedTuple):
-    """The fields that gave the demands and the lengths; None where each is 1 by default."""
+    """The names of the fields read as demands and as link lengths; None where 1 is assumed."""
 
     demand: list[str] | None
     length: list[str] | None
 
 
 def without_ignored(network: Network, words: Sequence[str]) -> Network:
-    """Leave out the columns of `--ignore`, in whichever table they are."""
+    """Return the network without the columns that `--ignore` names, in any of its tables."""
     headings = network.headings
     meant = ignored(words, headings)
     if unknown := [name for name, found in meant.items() if not found]:
@@ -42,7 +42,7 @@ def without_ignored(network: Network, words: Sequence[str]) -> Network:
 def name_leftovers(
     network: Network, choices: Choices, sites: Sites, places: Coordinates | None, taken: Taken
 ) -> list[str]:
-    """Return a note for each table with unused columns, and add the doubts on those that matter."""
+    """Return a note for each table that has unused columns, and add doubts on suspicious ones."""
     nodes, listed = network.nodes, sites.listed
     for_sites = _identifying(listed, sites.coordinates)
     for name, given in choices.per_site.items():
@@ -72,6 +72,7 @@ def name_leftovers(
 def _add_doubts(
     network: Network, choices: Choices, sites: Sites, taken: Taken, unused: dict[str, list[Field]]
 ) -> None:
+    """Add doubts on unused columns that may hold demands, link lengths or limits of sites."""
     records, matrix, amounts = sites.listed.records, network.matrix, []
     has_capacity = choices.capacity is not None or records.matching(["capacity"])
     are_apart = (sites.node < 0).all() and not (matrix and {*matrix.columns} & {*network.nodes.ids})
@@ -94,13 +95,14 @@ def _add_doubts(
 
 
 def _identifying(nodes: Nodes, coordinates: Coordinates | None) -> list[str]:
-    """Name the fields that say which node is meant, and where it lies."""
+    """Return the names of the fields that hold the nodes' ids, labels and coordinates."""
     names = [field.name for field in nodes.records.fields if is_named(field.name, ("id", *LABEL))]
     names += [nodes.id_field.name] if nodes.id_field else []
     return [*names, *(coordinates.columns if coordinates else ())]
 
 
 def _unused(records: Records, used: Collection[str]) -> list[Field]:
+    """Return the fields that are not named in `used`, except for wholly blank columns."""
     return [
         replace(field, origin=field.origin or records.origin)
         for field in records.fields
@@ -109,6 +111,7 @@ def _unused(records: Records, used: Collection[str]) -> list[Field]:
 
 
 def _notes(own_origin: str, fields: list[Field]) -> list[str]:
+    """Return a note such as "unused in sites.csv: a, b" for each table that the fields are from."""
     by_table: dict[str, dict[str, None]] = {}
     for field in fields:
         table = "" if field.origin == own_origin else f" in {PurePath(field.origin).name}"

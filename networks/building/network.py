@@ -1,4 +1,4 @@
-"""What a reader found, before the user's choices of demand and distance are applied."""
+"""The network as a reader found it, before the user's options are applied."""
 
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
@@ -25,13 +25,13 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Nodes:
-    """Nodes or sites: their ids and their fields."""
+    """A list of nodes or of sites, with their ids and their fields."""
 
     ids: Sequence[str]
     records: Records
-    numbered: bool = False  # the input has no ids, so these are positions
+    numbered: bool = False  # the input has no ids, so `ids` are row numbers
     id_field: Field | None = None
-    frame_index: Sequence[Any] | None = None  # of the data frame that they came from
+    frame_index: Sequence[Any] | None = None  # the index of the source, if it is a data frame
     twins: Mapping[str, str] = field(default_factory=dict)  # see `Names`
 
     def __post_init__(self) -> None:
@@ -40,18 +40,20 @@ class Nodes:
             raise InputError(f"{self.records.origin} lists no nodes. It needs at least one.")
 
     def ids_of(self, chosen: Flags | Ints) -> list[str]:
+        """Return the ids of the nodes that a mask or an array of indices selects."""
         return [self.ids[index] for index in np.arange(len(self.ids))[chosen].tolist()]
 
     def where(self, index: int) -> str:
+        """Return the file and row of a node's id, for an error message."""
         return self.id_field.where(index) if self.id_field else self.records.origin
 
     @cached_property
     def names(self) -> Names:
-        """The labels are those of the first field of names that says more than the ids do."""
+        """The nodes' display labels, from the first label field that differs from the ids."""
         for found in (each for name in LABEL for each in self.records.matching([name])):
             sample = found.sample()
             if all(map(is_number, sample)) and len(set(sample)) < len(sample):
-                continue  # classes, not names
+                continue  # repeated numbers are categories, not names
             labels = {
                 name: label
                 for name, value in zip(self.ids, found.values, strict=True)
@@ -66,6 +68,8 @@ class Nodes:
 
 @dataclass(frozen=True)
 class Links:
+    """The links of a graph: their end nodes, and their fields."""
+
     ends: Ints  # rows of two node indices
     records: Records
     directed: bool = False
@@ -73,19 +77,21 @@ class Links:
 
 @dataclass(frozen=True)
 class Matrix:
+    """A table of distances, with a row for each node and a column for each site."""
+
     distances: "MatrixMetric | PairsMetric"  # nodes by columns
     columns: Sequence[str]
     records: Records = field(default_factory=lambda: Records(""))  # with a value per column
-    has_borrowed_ids: bool = False  # an axis has no labels of its own
-    has_stated_sites: bool = False  # no column can be a slip
+    has_borrowed_ids: bool = False  # the rows or the columns have no labels in the input
+    has_stated_sites: bool = False  # every column is known to be a site
     corner: str = ""  # the heading over the labels of the rows
-    has_separate_sites: bool = False  # by its format's convention, no site must serve a node
+    has_separate_sites: bool = False  # the format says that no site must serve a node
     source: str | None = None  # the field that gave the distances, in a table of pairs
 
 
 @dataclass(frozen=True, kw_only=True)
 class Network:
-    """A graph if it has `links`, a table of distances if it has `matrix`, and else points."""
+    """A parsed input: a graph if it has `links`, distances if it has `matrix`, else points."""
 
     form: str  # for the user: "GraphML", "link table"
     nodes: Nodes
@@ -95,32 +101,36 @@ class Network:
     default_distance: str | None = None
     demand_note: str | None = None  # how the reader made the field "demand"
     unweighted_cost: bool = False
-    in_pixels: Collection[str] = ()  # the distances that would take a drawing for the globe
+    in_pixels: Collection[str] = ()  # the --distance values that would misread pixels as degrees
     downward: bool = False  # see `Layout`
-    opening_cost: str | None = None  # the field of sites in which a benchmark has them
+    opening_cost: str | None = None  # the site field that holds a benchmark's opening costs
     default_n: Servers | None = None
     default_objective: str = "weighted"
 
     @property
     def origin(self) -> str:
+        """The name of the input, such as its path, for messages."""
         return (self.links or self.nodes).records.origin
 
     @property
     def parts(self) -> dict[str, Any]:
-        """By attribute, those of its parts that it has. Each has `records`."""
+        """The nodes, matrix, links and sites that are present, by attribute name."""
         return {k: vars(self)[k] for k in ("nodes", "matrix", "links", "sites") if vars(self)[k]}
 
     @property
     def headings(self) -> list[str]:
+        """The names of all columns in all of the network's tables, ignored ones included."""
         tables = (part.records for part in self.parts.values())
         return [each.name for table in tables for each in (*table.fields, *table.left_out)]
 
 
 def numbered_ids(count: int, prefix: str = "") -> list[str]:
+    """Return the ids "0", "1", ..., each after the prefix."""
     return [f"{prefix}{index}" for index in range(count)]
 
 
 def unique_ids(names: Field) -> list[str]:
+    """Return a field's values as ids. Raise if one is missing or repeated."""
     ids = names.ids()
     if len(set(ids)) == len(ids):
         return ids
@@ -135,9 +145,13 @@ def unique_ids(names: Field) -> list[str]:
 
 
 def respelt(names: Sequence[str], ids: Collection[str], any_case: bool = False) -> list[str]:
-    """Spell names as the ids do, where they differ only in what cannot be seen."""
+    """Return the names, each replaced by the known id that looks the same, if there is one.
+
+    Spacing, invisible marks and the Unicode form of accents are ignored in the comparison.
+    """
 
     def loose(name: str) -> str:
+        """Return the form in which two spellings are compared."""
         return as_seen(name.casefold() if any_case else name)
 
     if all(name in ids for name in names):
@@ -147,7 +161,10 @@ def respelt(names: Sequence[str], ids: Collection[str], any_case: bool = False) 
 
 
 def numbers_like(names: Sequence[str], ids: Collection[str]) -> Sequence[str]:
-    """Write whole numbers as the ids do. A GIS or a data frame may have saved 7 as 7.0."""
+    """Return numeric names spelt as 7 or as 7.0, whichever matches more of the ids.
+
+    A GIS or a data frame may have saved the id 7 as 7.0.
+    """
     if not ids or all(name in ids for name in names):
         return names
     whole = [re.sub(r"^(-?\d+)[.,]0+$", r"\1", name) for name in names]
@@ -159,7 +176,7 @@ def numbers_like(names: Sequence[str], ids: Collection[str]) -> Sequence[str]:
 def positions(
     names: Sequence[str], ids: Sequence[str], where: Callable[[int], str], other: Names = NO_NAMES
 ) -> Ints:
-    """Return the position of each name among the ids, which may have `other` names."""
+    """Return each name's index among the ids, or raise. `other` has the ids' further names."""
     index_of = {name: index for index, name in enumerate(ids)}
     if not all(name in index_of for name in names):
         index_of = other.lookup(ids)
@@ -180,7 +197,11 @@ def graph_network(
     names: Sequence[str] | None = None,
     twins: Sequence[str] | None = None,
 ) -> Network:
-    """Build a graph from (key, attributes) and (key, key, attributes). `names` replace the keys."""
+    """Build a network from nodes (key, attributes) and links (key, key, attributes).
+
+    `names` become the ids in place of the keys. `twins` are the ids that the nodes would have in
+    another graph format, which are accepted too.
+    """
     keys = unique_ids(Field("id", [key for key, _ in nodes], lambda i: f"{origin}, node {i + 1}"))
     ids = names or keys
     attributes = [attributes for _, attributes in nodes]
@@ -200,14 +221,17 @@ def graph_network(
 
 
 def _link_place(origin: str) -> Callable[[int], str]:
+    """Return a function that names a link's end for a message; link k has the ends 2k, 2k + 1."""
     return lambda end: f"{origin}, {('source', 'target')[end % 2]} of link {end // 2 + 1}"
 
 
 def numbered_nodes(origin: str, **columns: Any) -> Nodes:
+    """Return nodes with the ids "0", "1", ... and a field for each keyword's values."""
     ids = numbered_ids(len(next(iter(columns.values()))))
     fields = [given_field(origin, name, values, ids) for name, values in columns.items()]
     return Nodes(ids, Records(origin, fields))
 
 
 def given_field(origin: str, name: str, values: Any, ids: Sequence[str]) -> Field:
+    """Wrap one value per node as a field whose error messages name the node by its id."""
     return Field(name, values, lambda index: f"{origin}, {name} of {ids[index]!r}")

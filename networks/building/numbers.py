@@ -27,20 +27,20 @@ ONE_UNIT = "Write plain numbers in one unit, and put that unit in the heading."
 
 
 class StoredNumber(str):
-    """The text of a cell that a workbook holds as a number, so that no notation applies."""
+    """The text of a workbook's numeric cell, which has a decimal point in every locale."""
 
 
 @dataclass(frozen=True)
 class Notation:
-    """What is known about a file's decimal mark."""
+    """How a table writes its numbers: the decimal mark, or the evidence to infer it from."""
 
-    mark: str | None = "."  # None: the cells must show it
+    mark: str | None = "."  # None: infer it from the cells
     separator: str = ""
     rows: Sequence[Sequence[str]] = ()
 
     @cached_property
     def mark_elsewhere(self) -> str | None:
-        """The decimal mark of the table as a whole, if it shows just one."""
+        """The decimal mark that the whole table's cells imply; None if they imply both or none."""
         marks = _marks_shown(cell for row in self.rows[:2000] for cell in row[:200])
         return next(iter(marks)) if len(marks) == 1 else None
 
@@ -50,18 +50,22 @@ def is_blank(value: Any) -> bool:
 
 
 def is_number(text: str) -> bool:
+    """Whether the text is a number, with either a decimal point or a decimal comma."""
     return any(pattern.fullmatch(_tidy(text)) for pattern in _WRITTEN_WITH.values())
 
 
 def is_measure(text: str) -> bool:
-    """Whether it is a clock's time or a number with its unit: 0:12:30, or 12 min."""
+    """Whether the text is a duration such as 0:12:30, or a number with a unit such as 12 min."""
     return bool(_MEASURE.fullmatch(text.strip()))
 
 
 def parse_numbers(
     values: Sequence[Any], notation: Notation, where: Callable[[int], str], small: bool = False
 ) -> Floats:
-    """Return the values as floats, NaN for a blank. `small` ones, as degrees, have no thousands."""
+    """Parse the values as floats, with NaN for a blank. Raise for any that is not a number.
+
+    Set `small` for values such as degrees, which never have a thousands separator.
+    """
     mark = notation.mark or _decimal_mark(values, notation, where, small)
     if mark == ".":
         with suppress(TypeError, ValueError, OverflowError):
@@ -82,6 +86,7 @@ def parse_numbers(
 
 
 def _number(value: Any, mark: str) -> float | None:
+    """Parse one value with this decimal mark; None if it is not a number."""
     if isinstance(value, str) and not isinstance(value, StoredNumber):
         text = _tidy(value)
         if not _WRITTEN_WITH[mark].fullmatch(text):
@@ -95,21 +100,24 @@ def _number(value: Any, mark: str) -> float | None:
 
 
 def _tidy(text: str) -> str:
+    """Strip a number's text, and write its Unicode minus and infinity signs in ASCII."""
     return text.strip().replace("−", "-").replace("∞", "inf")
 
 
 def _texts(values: Iterable[Any]) -> Iterable[str]:
+    """Yield the values that are plain strings, which leaves out a workbook's stored numbers."""
     return (value for value in values if type(value) is str)
 
 
 def _joined(values: Sequence[Any]) -> str:
+    """Concatenate the values that are strings, for one fast search of them all."""
     with suppress(TypeError):
         return "".join(values)
     return "".join(_texts(values))
 
 
 def _marks_shown(values: Iterable[Any], enough: int = 2) -> dict[str, str]:
-    """Return each decimal mark that some value must be read with, and that value."""
+    """Map each decimal mark to a value that parses only with that mark. Stop at `enough` marks."""
     shown: dict[str, str] = {}
     for text in _texts(values):
         if "." in text or "," in text:
@@ -124,6 +132,7 @@ def _marks_shown(values: Iterable[Any], enough: int = 2) -> dict[str, str]:
 def _decimal_mark(
     values: Sequence[Any], notation: Notation, where: Callable[[int], str], small: bool
 ) -> str:
+    """Infer a column's decimal mark. Add a doubt if a value such as 1.200 stays ambiguous."""
     if not re.search("[.,]", _joined(values)):
         return "."
     if shown := _marks_shown(values, enough=1):
@@ -137,9 +146,10 @@ def _decimal_mark(
         return mark
     if notation.mark_elsewhere:
         return notation.mark_elsewhere
-    # Beside whole numbers, as in 850 and 1.200, a point may well set off thousands.
+    # Beside whole numbers, as in 850 and 1.200, a point may be a thousands separator.
     whole = [len(text) for text in _texts(values) if text.isdigit() and text != "0"]
-    if mark == "." and notation.separator == ",":  # here, only where a 0 has no other reason
+    # In a comma-separated file, suspect that only of a final 0 beside numbers below 1000.
+    if mark == "." and notation.separator == ",":
         doubtful = [text for text in doubtful if text.endswith("0") and max(whole, default=4) < 4]
     if not doubtful or (mark == "." and notation.separator != ";" and not whole):
         return mark

@@ -1,4 +1,4 @@
-"""The parts of a network that cannot reach each other."""
+"""The connected components of a network, and `--largest-component`."""
 
 import numpy as np
 
@@ -11,9 +11,10 @@ from edgeplace.problem.errors import counted, name_some
 
 
 def kept_parts(network: Network, places: Ints, own: Ints, choices: Choices) -> tuple[Flags, Flags]:
-    """Return which nodes and which sites stay: all, or those of the part with the most nodes.
+    """Return masks of the nodes and sites to keep: all, or the largest component if asked.
 
-    `own` gives the node of each column of a matrix, or -1.
+    It warns if the network is disconnected. `places` has each site's node or matrix column, and
+    `own` has the node of each matrix column, or -1.
     """
     ids, links = network.nodes.ids, network.links
     largest = choices.largest_component or choices.strongly_connected
@@ -46,11 +47,12 @@ def kept_parts(network: Network, places: Ints, own: Ints, choices: Choices) -> t
 
 
 def largest_part(part: Ints) -> int:
-    """Of equally large parts, that of the earliest node."""
+    """Return the label of the largest component; in a tie, the one with the earliest node."""
     return int(part[np.bincount(part)[part].argmax()])
 
 
 def label_parts(size: int, ends: Ints, strong: bool = False) -> Ints:
+    """Return each node's connected component or, with `strong`, its strongly connected one."""
     from scipy.sparse import csgraph, csr_array
 
     tails, heads = ends.T.astype(np.int32)

@@ -1,4 +1,4 @@
-"""Named fields of nodes or links, whatever they came from, with each value's place."""
+"""Named columns of raw values from any source, which can say where each value came from."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -35,9 +35,9 @@ class Field:
     values: Sequence[Any]
     where: Place
     notation: Notation = field(default_factory=Notation)
-    origin: str = ""  # its file, where that is not the one of its records
+    origin: str = ""  # its file, if that differs from the origin of its `Records`
     system: System | None = None  # of a map's coordinates
-    is_geometry: bool = False  # it is an axis of a map, with or without a system
+    is_geometry: bool = False  # it is the x or y of a map's geometry, and not an attribute
 
     def sample(self, most: int = 200) -> list[str]:
         """Return the first values that are not missing, as text."""
@@ -46,6 +46,7 @@ class Field:
 
     @property
     def holds_numbers(self) -> bool:
+        """Whether at least half of the first values are numbers, with or without a unit."""
         sample = self.sample()
         return 2 * sum(is_number(c) or is_measure(c) for c in sample) >= len(sample) > 0
 
@@ -56,6 +57,7 @@ class Field:
 
     @property
     def can_be_ids(self) -> bool:
+        """Whether every value is present and unique."""
         return self.distinct == len(self.values) and not any(map(_is_missing, self.values))
 
     def numbers(self, small: bool = False) -> Floats:
@@ -63,7 +65,7 @@ class Field:
         return parse_numbers(self.values, self.notation, self.where, small)
 
     def amounts(self, kind: str, blank: float | None = None, allow_inf: bool = False) -> Floats:
-        """Return numbers of 0 or more. `blank` stands in for one that may be missing."""
+        """Parse the values as numbers of 0 or more, or raise. `blank` replaces missing ones."""
         numbers = self.numbers()
         if blank is not None:
             absent = np.flatnonzero(np.isnan(numbers)).tolist()
@@ -74,15 +76,18 @@ class Field:
         return numbers + 0.0  # turns -0 into 0
 
     def distances(self) -> Floats:
-        """Return the distances of pairs. Routing tools leave a blank, or NULL, for no way."""
+        """Parse the values as distances. A blank or NULL, as routing tools write, becomes inf."""
         try:
             values = ["inf" if value in _NO_WAY else value for value in self.values]
-        except TypeError:  # a list, which is named below
+        except TypeError:  # an unhashable value, which `amounts` reports
             values = list(self.values)
         return replace(self, values=values).amounts("distance", allow_inf=True)
 
     def flags(self, default: bool) -> Flags:
-        """Read yes and no. Where only one of them is written, a blank is the other."""
+        """Parse the values as yes or no. If only one of the two occurs, a blank is the other.
+
+        With a `default` of False, a blank is always no.
+        """
         words = list(map(_word, self.values))
         yes, no = (np.array([word in known for word in words], bool) for known in (YES, _NO))
         blank = np.array([not word for word in words], bool)
@@ -92,20 +97,21 @@ class Field:
         return ~no if default and not yes.any() else yes
 
     def ids(self) -> list[str]:
+        """Return the values as strings. Raise if one is missing."""
         if set(map(type, self.values)) == {str} and all(map(str.strip, self.values)):
             return list(self.values)
         self.refuse(np.array([_is_missing(value) for value in self.values]), "id", "Give one.")
         return [str(value) for value in self.values]
 
     def keys(self) -> list[str]:
-        """Return ids that refer to nodes. An array, or a map's table, holds 7 as 7.0."""
+        """Return the values as references to node ids, with a float such as 7.0 written as "7"."""
         ids = self.ids()
         if any(isinstance(value, float) for value in self.values[:1]):
             return [name.removesuffix(".0") for name in ids]
         return ids
 
     def refuse(self, wrong: Flags, kind: str, advice: str) -> None:
-        """Raise for the first value that is marked as wrong."""
+        """Raise an `InputError` for the first value that the mask `wrong` marks, if any."""
         if wrong.any():
             index = int(wrong.argmax())
             value = self.values[index]
@@ -115,7 +121,7 @@ class Field:
             raise InputError(f"{self.where(index)}: the {kind} is {shown}. {advice}")
 
     def picked(self, rows: Sequence[int], absent: Place) -> "Field":
-        """Return the field in another order; row -1 has no value, and `absent` names it."""
+        """Return the field with only these rows. Row -1 is blank, and `absent` describes it."""
         return replace(
             self,
             values=[self.values[row] if row >= 0 else None for row in rows],
@@ -129,10 +135,12 @@ def is_flag(value: Any) -> bool:
 
 
 def _word(value: Any) -> str:
+    """Return a value as stripped, lower-case text; empty if it is missing."""
     return "" if _is_missing(value) else str(value).strip().lower()
 
 
 def _is_missing(value: Any) -> bool:
+    """Whether a value is None, blank text, NaN or pandas' NA."""
     if value is None or isinstance(value, str):
         return is_blank(value)
     return value != value if isinstance(value, float) else type(value).__name__ == "NAType"
@@ -140,16 +148,19 @@ def _is_missing(value: Any) -> bool:
 
 @dataclass(frozen=True)
 class Records:
+    """The columns of one table, and the name of its source."""
+
     origin: str
     fields: Sequence[Field] = ()
-    left_out: Sequence[Field] = ()  # columns that a reader set aside, kept only to be named
+    left_out: Sequence[Field] = ()  # columns that were set aside, kept to be reported as unused
 
     def matching(self, names: Iterable[str]) -> list[Field]:
+        """Return the fields with any of these names, ignoring case, punctuation and units."""
         wanted = tuple(names)
         return [found for found in self.fields if is_named(found.name, wanted)]
 
     def find(self, names: Iterable[str], advice: str = "Rename all but one.") -> Field | None:
-        """Return the one field that has any of these names."""
+        """Return the field with any of these names, or None. Raise if there are several."""
         found = self.matching(names)
         if len(found) > 1:
             listed = name_some([each.name for each in found])
@@ -157,14 +168,14 @@ class Records:
         return found[0] if found else None
 
     def called(self, name: str) -> list[Field]:
-        """Return the fields whose spelling comes nearest to this name, if any means the same."""
+        """Return the fields with this name: exactly, else in any case, else by `plain_name`."""
         for spelling in (str, str.casefold, plain_name):
             if found := [each for each in self.fields if spelling(each.name) == spelling(name)]:
                 return found
         return []
 
     def named(self, name: str, kind: str, others: Sequence[str] = ()) -> Field:
-        """Return the field that the user asked for. `others` are the choices that are no field."""
+        """Return the one field with this name, or raise. The error also suggests `others`."""
         if len(found := self.called(name)) > 1:
             raise InputError(f"{self.origin} has several fields {name!r}. Rename all but one.")
         if found:
@@ -181,7 +192,7 @@ class Records:
 
 
 def records_from_dicts(origin: str, rows: Sequence[Mapping[Any, Any]], place: Place) -> Records:
-    """Collect the attributes of a graph's nodes or links. `place` names one of those."""
+    """Turn a mapping per row into a field per key. `place` names a row in messages."""
     names = dict.fromkeys(name for row in rows for name in row)
     check_limit(origin, len(names) * len(rows), "cells")
     columns = ((name, [row.get(name) for row in rows]) for name in names)
@@ -189,4 +200,5 @@ def records_from_dicts(origin: str, rows: Sequence[Mapping[Any, Any]], place: Pl
 
 
 def column_field(origin: str, name: Any, values: Sequence[Any], place: Place) -> Field:
+    """Wrap an attribute's values as a field whose messages name the source, row and attribute."""
     return Field(str(name), values, lambda i: f"{origin}, {place(i)}, attribute {name!r}")

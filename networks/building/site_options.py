@@ -13,18 +13,23 @@ from edgeplace.problem.errors import InputError, option
 
 
 class SiteOptions(NamedTuple):
+    """The values of `--fixed`, `--exclude` and `--candidates`, as the user gave them."""
+
     fixed: Any = None
     exclude: Any = None
     candidates: Any = None
 
     @property
     def columns(self) -> list[str]:
-        """The words that may name a column."""
+        """The words in the three options that may be column names. A final comma marks an id."""
         several = (each if isinstance(each, list | frozenset) else [each] for each in self)
         return list({w for words in several for w in words if isinstance(w, str) and w[-1:] != ","})
 
     def columns_in_matrix(self, network: Network) -> tuple[str, ...]:
-        """A matrix takes any column for a site, unless it is known to be a field."""
+        """Return the matrix's columns of 0 and 1 that `--fixed` or `--candidates` names.
+
+        A first reading takes such columns for sites, so the matrix must be read again.
+        """
         if (matrix := network.matrix) is None:
             return ()
         ids, given = network.nodes.ids, (self.fixed, self.candidates)
@@ -34,7 +39,7 @@ class SiteOptions(NamedTuple):
         return tuple(word for word in at if np.isin(cells[word], (0, 1)).all())
 
     def apply(self, sites: Nodes, candidate: Flags, fixed: Flags) -> tuple[Flags, Flags]:
-        """Return which sites may open and which must, given what the file says."""
+        """Return the file's masks of candidate and fixed sites, changed by these options."""
         if self.candidates is not None:
             candidate = _named("candidates", self.candidates, sites)
         if self.fixed is not None:
@@ -48,7 +53,11 @@ class SiteOptions(NamedTuple):
 
 
 def _named(flag: str, given: Any, sites: Nodes) -> Flags:
-    """Each word is an id, ids with commas between them, or a column's name. They add up."""
+    """Return a mask of the sites that an option names.
+
+    Each word is an id, a comma-separated list of ids, or a column's name. The result is their
+    union.
+    """
     known, default = sites.names.lookup(sites.ids), flag == "candidates"
     if not isinstance(given, str):
         is_words = isinstance(given, list | frozenset) and all(isinstance(w, str) for w in given)

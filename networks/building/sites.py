@@ -24,27 +24,30 @@ from edgeplace.problem.names import Names
 
 @dataclass(frozen=True, kw_only=True)
 class Sites:
-    """Every possible site, barred ones too."""
+    """All possible sites, including those that may not open, and how they relate to the nodes."""
 
     listed: Nodes
     names: Names
     place: Ints  # its node, its column of the matrix, or its row of `coordinates`
-    rank: Ints  # the instance lists sites by this
+    rank: Ints  # the sort key for the instance's order of sites
     node_at: Ints  # per place: the node that lies there, or -1
     are_separate: bool  # no site has to serve a node, not even the one at its place
-    coordinates: Coordinates | None = None  # where they have their own
+    coordinates: Coordinates | None = None  # only if the sites have coordinates of their own
 
     @property
     def node(self) -> Ints:
+        """For each site, the index of the node at its place, or -1."""
         return self.node_at[self.place]
 
     def points(self, clients: Coordinates) -> Floats:
+        """Return each site's coordinates: its own, or else those of its node, or NaN."""
         if self.coordinates:
             return self.coordinates.points
         return np.where(self.node[:, None] >= 0, clients.points[self.node], np.nan)
 
 
 def possible_sites(network: Network, clients: Coordinates | None, choices: Choices) -> Sites:
+    """Return the possible sites: those of `--sites`, else a matrix's columns, else the nodes."""
     matrix = network.matrix
     sites = _columns(network, matrix, choices) if matrix else _nodes(network, choices)
     if network.sites:
@@ -59,6 +62,7 @@ def possible_sites(network: Network, clients: Coordinates | None, choices: Choic
 
 
 def _nodes(network: Network, choices: Choices) -> Sites:
+    """Return one site at each node."""
     each = np.arange(len(network.nodes.ids))
     return Sites(
         listed=network.nodes,
@@ -71,7 +75,10 @@ def _nodes(network: Network, choices: Choices) -> Sites:
 
 
 def _columns(network: Network, matrix: Matrix, choices: Choices) -> Sites:
-    """Each site has its own fields, or else those of the node with its id."""
+    """Return one site for each column of a matrix.
+
+    A site takes any field that it lacks from the node with the same id.
+    """
     row_of = {name: row for row, name in enumerate(network.nodes.ids)}
     rows = [row_of.get(name, -1) for name in matrix.columns]
     node_at, place = np.array(rows), np.arange(len(rows))
@@ -99,7 +106,7 @@ def _columns(network: Network, matrix: Matrix, choices: Choices) -> Sites:
 def _from_list(
     network: Network, listed: Nodes, places: Sites, clients: Coordinates | None, choices: Choices
 ) -> Sites:
-    """A list names some of the `places` or, beside points, has points of its own."""
+    """Return the sites of a separate list, which names some of `places` or has its own points."""
     sites = replace(places, listed=listed, names=listed.names, are_separate=not choices.own_sites)
     if clients and not (network.links or network.matrix):
         own = coordinates_in(listed.records, choices.distance, choices.order)

@@ -1,1 +1,1 @@
-"""Where an input has two plausible readings: the rule, and a module per kind of doubt."""
+"""Detecting inputs that have two plausible readings. Each module adds one kind of doubt."""

@@ -22,7 +22,7 @@ _STATE = re.compile(
 _STATUS = re.compile(
     rf"\b({_STATE.pattern}|status|fixed|open|active|(en|dis)abled|blocked|operational|must)\b"
 )
-# Headings that are plainly of no demand, length or limit: by their last word, or as a whole.
+# Headings that clearly name no demand, length or limit, by their last word or as a whole.
 _OTHER = re.compile(
     r"(?!.*\bper\b)(.* )?(\w*code|zip\d?|plz|fips|elev(ation)?|alt(itude)?|height|azimuth|tilt"
     r"|id|key|index|idx|[fog]id|objectid|osmid|serial|no|nr|ref|\w+ number|year|date|timestamp"
@@ -33,7 +33,7 @@ _OTHER = re.compile(
 
 
 def kind_of_column(field: Field) -> str | None:
-    """Say whether it seems to tell which sites may open, or what each can carry."""
+    """Classify a column as YES_AND_NO, STATUS or CAPACITY if it seems to limit sites, or None."""
     name, varies = plain_name(field.name), field.distinct > 1
     words = [cell.lower() for cell in field.sample() if not is_number(cell)]
     says_status = (_STATUS.search(name) or "?" in field.name) and not _OTHER.fullmatch(name)
@@ -44,16 +44,16 @@ def kind_of_column(field: Field) -> str | None:
         is_length = set(name.split()) & {*LENGTH, *TRAVEL} - {"weight"}
         return None if is_length or _OTHER.fullmatch(name) else CAPACITY
     if words:
-        answers = [word for word in words if len(word) > 1 and is_flag(word)]  # or "n/a", "maybe"
+        answers = [word for word in words if len(word) > 1 and is_flag(word)]  # skips "maybe"
         says_yes = 2 * len(answers) >= len(words) and not YES.isdisjoint(answers)
         is_status = bool(says_status) or says_yes or any(map(_STATE.fullmatch, words))
-    else:  # codes, as ArcGIS has them, but no amount such as "Existing load"
+    else:  # numeric status codes, as in ArcGIS, but not an amount such as "Existing load"
         is_status = bool(re.fullmatch(rf"facility ?ty(pe)?|.*status.*|{_STATUS.pattern}", name))
     return STATUS if is_status and varies else None
 
 
 def _holds_amounts(field: Field) -> bool:
-    """Whether it may be the demands or the lengths. A column of 0 and 1 is neither."""
+    """Whether a column's numbers may be demands or lengths, and not flags, codes or a count."""
     name, sample = plain_name(field.name), field.sample()
     counts = any(sample == list(map(str, range(at, at + max(5, len(sample))))) for at in (0, 1))
     is_other = _OTHER.fullmatch(name) or all(map(is_flag, field.values))
@@ -61,8 +61,12 @@ def _holds_amounts(field: Field) -> bool:
 
 
 def unused_numbers(fields: Sequence[Field], what: str, flag: str, ones: str) -> None:
-    """Add a doubt for each table with numbers that may be meant for --weights or --distance."""
-    # One axis alone is no coordinate: "lat" can be a latency.
+    """Add a doubt for each table whose unused numeric columns may hold the demands or lengths.
+
+    `what` is "demand" or "length", `flag` is its option, and `ones` is the value that sets each to
+    1.
+    """
+    # Columns count as coordinates only if both axes are present: "lat" alone can be a latency.
     words = [set(plain_name(field.name).split()) for field in fields]
     degrees = [[at for at, each in enumerate(words) if each & {*axis}] for axis in DEGREES]
     axes = {*chain(*axis_columns([f.name for f in fields], PLANE), *degrees * all(degrees))}
@@ -76,7 +80,10 @@ def unused_numbers(fields: Sequence[Field], what: str, flag: str, ones: str) -> 
 
 
 def site_column(field: Field, kind: str, elsewhere: str, may_be_demand: bool) -> None:
-    """Add the doubt on a column of this kind. The sites' own table is `elsewhere`, or this one."""
+    """Add a doubt on an unused column that seems to limit the sites (see `kind_of_column`).
+
+    `elsewhere` names the sites' own table, if the column is in another one.
+    """
     readings = {"it is the most load on a site": option("capacity", field.name)}
     if elsewhere:
         readings = {"it describes the sites": f"move it to {elsewhere}"}
@@ -92,7 +99,7 @@ def site_column(field: Field, kind: str, elsewhere: str, may_be_demand: bool) ->
 
 
 def link_column(field: Field, in_table: bool, lacks_demand: bool) -> None:
-    """Add the doubt on a column that may mark links as closed, or hold the nodes' demands."""
+    """Add a doubt on an unused link column that may mark closed links or hold nodes' demands."""
     if lacks_demand and is_named(field.name, DEMAND_LIKE) and _holds_amounts(field):
         unused(field, "is of the links", {"it has the nodes' demands": "give those by --nodes"})
     # The links of a street map have many flags, such as `bridge`, that close none.
@@ -103,6 +110,6 @@ def link_column(field: Field, in_table: bool, lacks_demand: bool) -> None:
 
 
 def unused(field: Field, fact: str, readings: dict[str, str]) -> None:
-    """Add a doubt on a column, with `--ignore` as its last reading."""
+    """Add a doubt on an unused column, and offer `--ignore` as its last reading."""
     readings["it does not matter"] = option("ignore", field.name)
     doubt(field.origin, f"{field.name!r} {fact}", readings)

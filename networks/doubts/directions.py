@@ -9,7 +9,7 @@ from edgeplace.problem.errors import counted, name_some
 
 
 def two_lengths(network: Network, ends: Ints, lengths: Floats) -> None:
-    """A table cannot say that its links are one-way, but two lengths for a pair suggest it."""
+    """Add a doubt if a table lists a link both ways with different lengths: it may be one-way."""
     ids = network.nodes.ids
     order = np.argsort(lengths, kind="stable")
     tails, heads = ends[order].T
@@ -25,7 +25,11 @@ def two_lengths(network: Network, ends: Ints, lengths: Floats) -> None:
 
 
 def dead_ends(network: Network, ends: Ints, core: Flags, joined: Flags, is_stated: bool) -> None:
-    """Name the `joined` nodes with no way to the `core`, the largest strongly connected part."""
+    """Report the nodes that have no directed path to the largest strongly connected component.
+
+    `core` marks that component, and `joined` the nodes to check. It adds a doubt, or only a warning
+    if `--directed` `is_stated`.
+    """
     from scipy.sparse import csgraph, csr_array
 
     tails, heads = ends[ends[:, 0] != ends[:, 1]].T.astype(np.int32)

@@ -1,4 +1,4 @@
-"""Ids that differ, though no reader could tell them apart."""
+"""Ids that look the same to a person, but differ as strings."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -23,7 +23,11 @@ def as_seen(name: str) -> str:
 
 
 def one_spelling(ids: Sequence[str], look: Callable[[str], str] = as_seen) -> dict[str, str]:
-    """Map each id that has the `look` of another to the plain one, or else to the earliest."""
+    """Map each id that looks like another to the spelling that should stand for both.
+
+    Ids look alike if `look` gives the same for both. An id that `look` does not change is
+    preferred, and otherwise the earliest.
+    """
     joined = "\0".join(["", *ids, ""])
     if joined.isascii() and not _ODD_SPACE.search(joined):
         return {}
@@ -32,7 +36,7 @@ def one_spelling(ids: Sequence[str], look: Callable[[str], str] = as_seen) -> di
 
 
 def look_alikes(origin: str, ids: Sequence[str], are_declared: bool = False) -> None:
-    """Add the doubt on such ids; only a warning where a graph declares each as a node."""
+    """Add a doubt on ids that differ but look the same; only warn if a graph declares them."""
     twins = one_spelling(ids, lambda name: normalize("NFKD", as_seen(name)).translate(_TWINS))
     pairs = [f"{one!a} and {other!a}" for other, one in twins.items()]
     fact = f"some ids look the same, but differ: {'; '.join(pairs[:5])}{'; ...' * (len(pairs) > 5)}"

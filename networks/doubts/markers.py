@@ -1,4 +1,4 @@
-"""A large number that may stand for "no way", and would then set the largest distance D."""
+"""Large numbers, such as 9999, that may mean "no route" and would distort the diameter D."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -12,14 +12,18 @@ from edgeplace.problem.arrays import Floats
 from edgeplace.problem.errors import InputError
 
 _LEAST_MARKER = 999
-_MOST_MARKERS = 5  # different ones in one table
+_MOST_MARKERS = 5  # the most distinct markers to look for in one table
 _LIMITS_OF_INTEGERS = {2.0**bits - 1 for bits in (15, 16, 31, 32)}
 
 
 def without_markers(
     origin: str, values: Floats, ends: Callable[[int], tuple[str, str]], no_route: Sequence[Any]
 ) -> Floats:
-    """Return the distances with inf for those of `--no-route`. `ends` gives the ids of one."""
+    """Return the distances with the values of `--no-route` replaced by inf.
+
+    It adds a doubt if other values look like such markers. `ends` gives the two ids of a flat
+    index.
+    """
     numbers = [_marker(each) for each in no_route if str(each).lower() != "none"]
     if numbers:
         values = np.where(np.isin(values, numbers), np.inf, values)
@@ -35,6 +39,7 @@ def without_markers(
 
 
 def _marker(given: Any) -> float:
+    """Parse one value of `--no-route` as a number above 0."""
     with suppress(TypeError, ValueError):
         if float(given) > 0:
             return float(given)
@@ -42,14 +47,15 @@ def _marker(given: Any) -> float:
 
 
 def _below_markers(values: Floats) -> float | None:
-    """Return the largest of the usual values, if any others stand far above them."""
+    """Return the largest ordinary distance if suspected markers lie far above it, else None."""
     if np.isinf(largest := float(values.max(initial=0))):
         largest = _largest_below(values, np.inf)
-    usual, sample = largest, values[:: 1 + len(values) // 10_000]  # which mostly settles it
+    usual, sample = largest, values[:: 1 + len(values) // 10_000]  # usually spares a full pass
     for _ in range(_MOST_MARKERS):
         if usual < _LEAST_MARKER:
             break
-        limit, ratio = 0.999 * usual, _suspicious_ratio(usual)  # a distance may be added to it
+        # Values within 0.1% count as one marker, since a distance may have been added to it.
+        limit, ratio = 0.999 * usual, _suspicious_ratio(usual)
         if _largest_below(sample, limit) * ratio >= usual:
             break
         if not 0 < (below := _largest_below(values, limit)) * ratio < usual:
@@ -63,7 +69,10 @@ def _largest_below(values: Floats, limit: float) -> float:
 
 
 def _suspicious_ratio(value: float) -> int:
-    """Return how far above the next a value must be. The more it looks chosen, the less far."""
+    """Return the factor by which a value must exceed the next smaller to count as a marker.
+
+    It is 2 for values such as 9999 or 65535, 10 for round ones such as 5000, and otherwise 100.
+    """
     if value in _LIMITS_OF_INTEGERS or re.fullmatch(r"[9.]+", f"{value:.15g}"):
         return 2
     return 10 if value == float(f"{value:.0e}") else 100

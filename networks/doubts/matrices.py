@@ -13,9 +13,10 @@ _SAMPLE = 200
 
 
 def are_separate(network: Network, matrix: Matrix, node_at: Ints, sites_in: str | None) -> bool:
-    """Decide whether a site is another place than the node with its id, which `node_at` gives.
+    """Whether a matrix's sites are different places from the nodes that have the same ids.
 
-    No site is nearer to a node than its own. Where one is, ids that only count match by chance.
+    `node_at` has each column's node, or -1. The evidence is a node that is nearer to another site
+    than to its own. If both axes are merely numbered, that decides it; otherwise it adds a doubt.
     """
     if not (node_at >= 0).any():
         return False
@@ -45,7 +46,10 @@ def are_separate(network: Network, matrix: Matrix, node_at: Ints, sites_in: str 
 
 
 def coverage(origin: str, values: Floats, fix: str) -> None:
-    """Add the doubt on a table of only 0 and 1. `fix` has those read as distances."""
+    """Add a doubt if all cells are 0 or 1, as in a coverage matrix and unlike distances.
+
+    `fix` tells the user how to have them read as distances.
+    """
     if values.max(initial=0) == 1 and values.min() == 0 and not (values % 1).any():
         edit = "write distances, 0 for each 1 and 2 for each 0, and give --radius 1"
         readings = {"1 means that a site covers a client": edit, "they are distances": fix}
@@ -53,7 +57,10 @@ def coverage(origin: str, values: Floats, fix: str) -> None:
 
 
 def adjacency(origin: str, values: Floats) -> None:
-    """`values` have the same nodes on both axes, in one order. Is 0 a distance, or no link?"""
+    """Add a doubt if zeros off the diagonal may mean "no link", as in an adjacency matrix.
+
+    `values` must have the same nodes on both axes, in the same order.
+    """
     zeros = values == 0
     np.fill_diagonal(zeros, False)
     count, cells = int(zeros.sum()), len(values) * (len(values) - 1)

@@ -1,4 +1,4 @@
-"""Coordinates that may be of another kind than they were taken for, lie far out, or repeat."""
+"""Doubts on coordinates: degrees read as a plane, repeated places, and outliers."""
 
 from collections.abc import Sequence
 
@@ -17,7 +17,7 @@ _MOST_STRETCH = 0.02
 
 
 def plane_or_globe(origin: str, clients: Coordinates, sites: Coordinates) -> None:
-    """Add the doubt on points of a plane, where the user named no distance."""
+    """Add a doubt if planar coordinates look like degrees, or their projection distorts lengths."""
     points, system = np.vstack([clients.points, sites.points]), clients.system
     on_plane = {"they lie on a plane": "--distance euclid"}
     if clients.geographic:
@@ -38,13 +38,13 @@ def plane_or_globe(origin: str, clients: Coordinates, sites: Coordinates) -> Non
 
 
 def look_like_degrees(points: Floats) -> bool:
-    """Whether they are fractions within the range of degrees, in a small patch far from (0, 0)."""
+    """Whether points look like degrees: in range, fractional, and clustered far from (0, 0)."""
     extent, offset = np.ptp(points, axis=0).max(), abs(points).min(axis=0).max()
     return could_be_degrees(points) and bool((points % 1).any() and 0 < 2 * extent < offset)
 
 
 def repeated_places(nodes: Nodes, coordinates: Coordinates | None, unused: Sequence[Field]) -> None:
-    """Notice a table with several rows for each place, such as one for every hour."""
+    """Add a doubt if a table seems to have several rows for each place, such as one per hour."""
     columns = [*unused, *nodes.records.matching(LABEL)]
     if coordinates is None or not unused:
         return
@@ -72,7 +72,7 @@ def repeated_places(nodes: Nodes, coordinates: Coordinates | None, unused: Seque
 
 
 def stray_warnings(coordinates: Coordinates, nodes: Nodes) -> None:
-    """Name the points that lie far beyond the inner 95%, or beyond an empty ring around those."""
+    """Warn of outliers: points far beyond the inner 95%, or beyond an empty ring around those."""
     points = coordinates.points
     offsets = points - np.median(points, axis=0)
     if coordinates.geographic:

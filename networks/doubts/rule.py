@@ -1,8 +1,8 @@
-"""The one rule for doubt.
+"""Collecting the doubts and warnings that arise while an input is read.
 
-What an input plainly means is taken. Where two readings remain and the answer could differ, a
-reader adds a doubt and reads on, so that one error can list them all. A warning is only for what
-was read rightly, but may surprise.
+A doubt is an ambiguity: the input has two plausible readings, and the answer could differ. A reader
+adds the doubt and reads on, so that one error can list them all. A warning is only for what was
+read correctly, but may surprise.
 """
 
 import sys
@@ -23,7 +23,7 @@ class Note(str):
 
 @contextmanager
 def collected(into: list | None = None) -> Iterator[list[str | Doubt]]:
-    """Keep the warnings and doubts of what is read within, apart from any others."""
+    """Collect the warnings and doubts added within this context in a list of their own."""
     token = _MESSAGES.set([] if into is None else into)
     try:
         yield _MESSAGES.get()
@@ -32,16 +32,17 @@ def collected(into: list | None = None) -> Iterator[list[str | Doubt]]:
 
 
 def warn(*messages: str | Doubt) -> None:
+    """Add warnings or doubts to the list of the innermost `collected` context."""
     _MESSAGES.get().extend(messages)
 
 
 def doubt(origin: str, fact: str, readings: Mapping[str, str]) -> None:
-    """Add a doubt. `readings` has the option or the edit for each case, such as "it is km"."""
+    """Record that an input is ambiguous. `readings` maps each possible meaning to its fix."""
     warn(Doubt(origin, fact, tuple(readings.items())))
 
 
 def settled(stops: bool) -> list[str]:
-    """Return the warnings so far, each once. If it `stops`, any doubt raises the error."""
+    """Return the distinct warnings so far. With `stops`, raise a `DoubtError` for any doubts."""
     messages = dict.fromkeys(_MESSAGES.get())
     if stops and (doubts := [each for each in messages if isinstance(each, Doubt)]):
         raise DoubtError.of(doubts)
@@ -49,7 +50,7 @@ def settled(stops: bool) -> list[str]:
 
 
 def announce(messages: Iterable[str]) -> None:
-    """Issue all but the notes through `warnings`, from the line that called edgeplace."""
+    """Issue the messages, except for notes, as Python warnings at the user's calling line."""
     frame: FrameType | None = sys._getframe()
     level = 1
     while frame and frame.f_globals.get("__name__", "").startswith(("edgeplace.", "contextlib")):

@@ -12,6 +12,7 @@ from edgeplace.problem.units import any_unit_in, unit_in
 
 
 def differing_units(origin: str, headings: Iterable[str]) -> None:
+    """Add a doubt if two of the column headings name different units."""
     readings = {"they do": "convert one column, and its heading", "not": "write one unit in both"}
     one, other, *_ = *{any_unit_in(h): h for h in headings if any_unit_in(h)}.values(), "", ""
     if other:
@@ -19,7 +20,10 @@ def differing_units(origin: str, headings: Iterable[str]) -> None:
 
 
 def beyond_every_distance(instance: Instance, choices: Choices) -> None:
-    """Add the doubt on a radius or a maximum distance that has no unit, and limits nothing."""
+    """Add a doubt if a radius or maximum distance with no unit exceeds every distance.
+
+    The user may have meant a smaller unit, such as metres where the distances are in km.
+    """
     unit = unit_in(instance.distance_unit or "")
     smaller = {"km": "m", "miles": "ft", "minutes": "seconds", "hours": "minutes"}.get(unit or "")
     limits = {"radius": choices.radius} if smaller or not choices.distance or unit == "m" else {}
@@ -27,8 +31,8 @@ def beyond_every_distance(instance: Instance, choices: Choices) -> None:
     for flag, given in limits.items():
         if given is None or choices.as_given or str(given).strip()[-1].isalpha():
             continue
-        # A generous limit is usual, unless it is a radius in km or the like. Others are in doubt
-        # only where they are far too large, and would make sense in a thousandth of the unit.
+        # A radius in km, miles, minutes or hours is suspect once it exceeds the longest distance.
+        # Other limits are often generous, so they are suspect only at 10 to 1000 times that.
         limit, given = float(given), f"--{flag} {float(given):.15g}"
         least, most = (0, limit) if flag == "radius" and smaller else (limit / 1000, limit / 10)
         to_one = instance.metric.block(np.arange(len(instance.nodes)), np.zeros(1, np.int64))

@@ -15,6 +15,7 @@ from edgeplace.problem.servers import ANY
 
 
 def read_pmed(path: str, text: str) -> Network:
+    """Read an OR-Library p-median file: a graph with link lengths, and the number of servers."""
     lines = Lines(path, "OR-Library pmed", split_lines(path, text))
     size, count, n = lines.counts("nodes", "links", "servers")
     check_limit(path, size, "nodes")
@@ -36,6 +37,7 @@ def read_pmed(path: str, text: str) -> Network:
 
 
 def read_pmedcap(path: str, text: str, instance: int | None) -> Network:
+    """Read one instance of an OR-Library capacitated p-median file: points with demands."""
     lines = Lines(path, "OR-Library pmedcap", split_lines(path, text))
     # An instance that was cut out of the published file has no count before it.
     count = lines.counts("instances")[0] if len(lines.lines[0][1]) == 1 else 1
@@ -52,6 +54,7 @@ def read_pmedcap(path: str, text: str, instance: int | None) -> Network:
 
 
 def read_lorena(path: str, text: str) -> Network:
+    """Read one of Lorena's capacitated p-median files: points with capacities and demands."""
     lines = Lines(path, "Lorena's .dat", split_lines(path, text))
     size, n = lines.counts("nodes", "servers")
     records = lines.take(size, "x", "y", "capacity", "demand")
@@ -60,6 +63,7 @@ def read_lorena(path: str, text: str) -> Network:
 
 
 def read_ceselli(path: str, text: str) -> Network:
+    """Read Ceselli and Righini's capacitated p-median format: a matrix, demands, capacities."""
     lines = Lines(path, "Ceselli and Righini's matrix", split_lines(path, text))
     size, n = lines.counts("nodes", "servers")
     check_limit(path, size * size, "cells")
@@ -74,7 +78,10 @@ def read_ceselli(path: str, text: str) -> Network:
 
 
 def read_cap(path: str, text: str) -> Network:
-    """A cost is for the client's whole demand, and its costs may run over several lines."""
+    """Read an OR-Library capacitated warehouse location file, which has opening costs.
+
+    Each cost is for a client's whole demand, and a client's costs may run over several lines.
+    """
     lines = Lines(path, "OR-Library cap", split_lines(path, text))
     count, size = lines.counts("sites", "nodes")
     check_limit(path, size * count, "cells")
@@ -104,6 +111,7 @@ def read_cap(path: str, text: str) -> Network:
 
 
 def _capacitated(lines: Lines, nodes: Nodes, n: int, distance: str | None) -> Network:
+    """Return a capacitated p-median benchmark, whose cost is not weighted by demand."""
     return Network(
         form=lines.form,
         nodes=nodes,
@@ -115,4 +123,5 @@ def _capacitated(lines: Lines, nodes: Nodes, n: int, distance: str | None) -> Ne
 
 
 def _from_one(count: int) -> list[str]:
+    """Return the ids "1" to `count`."""
     return [str(number) for number in range(1, count + 1)]

@@ -1,4 +1,4 @@
-"""Files that have no reader here: what each is, and what to save it as."""
+"""Recognising unsupported file formats, to tell the user what to convert them to."""
 
 import re
 import zipfile
@@ -39,6 +39,7 @@ _XML_MAP = re.compile(rb"[^<]{0,8}(?:<[?!][^>]*>\s*)*<(?:\w+:)?(kml|gpx)\b")
 
 
 def refuse_foreign_file(path: str, data: bytes) -> None:
+    """Raise an error with advice if the bytes are in a known but unsupported format, as PDF is."""
     found = [kind for start, kind in _BY_START.items() if data.startswith(start)]
     if root := _XML_MAP.match(data[:2000]):
         found.append(f"{root[1].decode().upper()}. {_AS_A_MAP}")
@@ -54,6 +55,7 @@ def refuse_foreign_file(path: str, data: bytes) -> None:
 
 
 def refuse_foreign_json(path: str, document: Any) -> None:
+    """Raise an error with advice if the JSON is another tool's format, such as an OSRM table."""
     if isinstance(document, dict) and not {"nodes", "features"} & document.keys():
         for keys, kind in _BY_KEY.items():
             if document.keys() & keys:

@@ -15,11 +15,15 @@ _START = re.compile(
 
 
 def is_json(text: str) -> bool:
+    """Whether the text starts as a JSON object or list does."""
     return bool(_START.match(text))
 
 
 def parse_json(path: str, text: str) -> Any:
+    """Parse JSON, keeping numbers as strings. Refuse deep nesting and keys with two values."""
+
     def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        """Build a JSON object, and raise if a key has two different values."""
         found: dict[str, Any] = {}
         for key, value in pairs:
             if found.setdefault(key, value) != value:

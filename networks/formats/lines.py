@@ -11,6 +11,7 @@ Line = tuple[int, list[str]]  # its number in the file, and its words
 
 
 def split_lines(path: str, text: str) -> list[Line]:
+    """Return the number and the words of each line that is not blank."""
     check_limit(path, text.count("\n"), "cells")
     numbered = enumerate(map(str.split, text.splitlines()), start=1)
     return [(number, words) for number, words in numbered if words]
@@ -18,7 +19,7 @@ def split_lines(path: str, text: str) -> list[Line]:
 
 @dataclass
 class Lines:
-    """Takes a file's lines in turn."""
+    """A cursor over a benchmark file's lines, which checks each against the expected layout."""
 
     path: str
     form: str
@@ -26,7 +27,7 @@ class Lines:
     position: int = 0
 
     def take(self, count: int, *names: str) -> Records:
-        """Return the next lines, each of which must have a value for each name."""
+        """Read the next `count` lines as a table, with one value for each name on every line."""
         taken = self.lines[self.position : self.position + count]
         self.position += count
         layout = " ".join(names)
@@ -46,7 +47,7 @@ class Lines:
         return Records(self.path, [column(index) for index in range(len(names))])
 
     def row(self, size: int, name: str, content: str) -> Field:
-        """Return the next line as one field. `content` names it in a message."""
+        """Read the next line as one field of `size` values. `content` describes it in an error."""
         if self.position >= len(self.lines):
             raise self.error(f"is cut off, or has lost a line: it ends before {content}")
         number, words = self.lines[self.position]
@@ -58,7 +59,7 @@ class Lines:
         return Field(name, words, lambda at: f"{self.path}, line {number}, column {at + 1}")
 
     def running(self, size: int, name: str, content: str) -> Field:
-        """Like `row`, for values that may run over several lines."""
+        """Read the next `size` values, which may run over several lines, as one field."""
         first, words = self.position, list[str]()
         while len(words) < size:
             if self.position >= len(self.lines):
@@ -83,10 +84,12 @@ class Lines:
         return [whole(field) for field in fields]
 
     def finish(self) -> None:
+        """Raise if any line has not been read."""
         if self.position < len(self.lines):
             raise self.error(f"should end before line {self.lines[self.position][0]}")
 
     def error(self, problem: str) -> InputError:
+        """Return an error that names the file, its format and the problem, with advice."""
         return InputError(
             f"{self.path}, read as {self.form}, {problem}. "
             "Mend it, name another form with --format, or give its numbers to Instance.from_matrix."
@@ -94,6 +97,7 @@ class Lines:
 
 
 def whole(field: Field) -> int:
+    """Parse a field's single value as an integer of 0 or more."""
     value = field.amounts(f"number of {field.name}")
     field.refuse(value % 1 != 0, f"number of {field.name}", "Give a whole number.")
     return int(value[0])

@@ -8,6 +8,7 @@ from edgeplace.problem.errors import InputError
 
 
 def read_tsplib(path: str, text: str) -> Network:
+    """Read the points of a TSPLIB file of the type EUC_2D. A DEMAND_SECTION becomes a field."""
     header: dict[str, str] = {}
     sections: dict[str, list[Line]] = {}
     section: list[Line] = []

@@ -15,7 +15,7 @@ _PIECE = 2**16
 
 
 def parse_xml(path: str, text: str) -> Element:
-    """Return the root element. Tags lose their namespaces."""
+    """Parse XML and return its root, with no namespaces in the tags. Entities are refused."""
     text, depth, deepest = text.lstrip(), 0, 0
     try:
         # Entities are declared before the root, so the slower, guarded parser can stop there.
@@ -42,7 +42,10 @@ def parse_xml(path: str, text: str) -> Element:
 
 
 def _events(text: str) -> Iterator[Any]:
-    """Parse in pieces, since a StringIO would hold the text again, at four bytes a letter."""
+    """Yield the start and end events of an XML text.
+
+    The parser is fed in pieces, since a StringIO would copy the text at four bytes a character.
+    """
     parser: Any = XMLPullParser(events=("start", "end"))
     for start in range(0, len(text), _PIECE):
         parser.feed(text[start : start + _PIECE])

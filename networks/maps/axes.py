@@ -1,4 +1,4 @@
-"""Which fields hold coordinates: two by their names, or one that joins both."""
+"""Finding the columns that hold coordinates: one for each axis, or one that holds both."""
 
 import re
 from collections.abc import Sequence
@@ -42,16 +42,18 @@ def axis_columns(names: Sequence[str], axes: Axes) -> list[list[int]]:
 
 
 def any_axes(names: Sequence[str]) -> list[int]:
+    """Return the two coordinate columns: longitude and latitude, else x and y, else none."""
     return [columns[0] for columns in axis_columns(names, DEGREES) or axis_columns(names, PLANE)]
 
 
 def _by_name(names: Sequence[str], axes: Axes) -> list[list[int]]:
+    """Return the columns with a standard name for each axis, or nothing if either has none."""
     found = [[i for i, name in enumerate(names) if is_named(name, axis)] for axis in axes]
     return found if all(found) else []
 
 
 def _by_other_words(names: Sequence[str], axis: Sequence[str]) -> dict[str, int]:
-    """Find headings such as `coord_x` and `site_lat`, by what they hold beside the axis."""
+    """Find headings such as `coord_x` for an axis. Map each one's other words to its column."""
     found = {}
     for column, name in enumerate(names):
         words = plain_name(re.sub(r"(?<=[a-z])(?=[XY]$)", " ", name)).split()
@@ -61,6 +63,7 @@ def _by_other_words(names: Sequence[str], axis: Sequence[str]) -> dict[str, int]
 
 
 def _named_axes(records: Records, axes: Axes) -> list[Field]:
+    """Return the field for each of the two axes, or nothing. Raise if an axis has two."""
     found = axis_columns([field.name for field in records.fields], axes)
     for axis in axes if found else ():
         records.find(axis)  # refuses two fields for one axis
@@ -68,12 +71,12 @@ def _named_axes(records: Records, axes: Axes) -> list[Field]:
 
 
 def both_kinds(records: Records) -> tuple[list[Field], list[Field]]:
-    """Return the two fields of degrees and the two of a plane; none for a kind that is absent."""
+    """Return the longitude and latitude fields, and the x and y fields. Either may be empty."""
     return _named_axes(records, DEGREES), _named_axes(records, PLANE) or _networkx_pos(records)
 
 
 def _networkx_pos(records: Records) -> list[Field]:
-    """networkx keeps both coordinates in one attribute."""
+    """Split networkx's attribute `pos` into an x and a y field; nothing if it holds no pairs."""
     pos = records.find(["pos"])
     if pos is None or not all(value is None or _is_two(value) for value in pos.values):
         return []
@@ -84,11 +87,12 @@ def _networkx_pos(records: Records) -> list[Field]:
 
 
 def _is_two(value: Any) -> bool:
+    """Whether the value is a list, tuple or array of two items."""
     return isinstance(value, list | tuple | np.ndarray) and len(value) == 2
 
 
 def joins_both(name: str, sample: Sequence[str]) -> bool:
-    """Whether a column with this heading, and these first cells, has two coordinates in each."""
+    """Whether a column has both coordinates in each cell, judging by its name and first cells."""
     if not sample or _split(name):
         return False
     stated = _stated_axes(name) is not None
@@ -100,13 +104,13 @@ def joins_both(name: str, sample: Sequence[str]) -> bool:
 
 
 def joining_field(records: Records) -> Field | None:
-    """Return the field that joins both coordinates, if just one does."""
+    """Return the field that has both coordinates in each cell, if there is exactly one."""
     joined = [f for f in records.fields if f.name and joins_both(f.name, f.sample(20))]
     return joined[0] if len(joined) == 1 else None
 
 
 def joined_axes(origin: str, field: Field, order: str | None, distance: str | None) -> Records:
-    """Return the two halves of a field that joins both, under the names of their axes."""
+    """Split a field that has both coordinates in each cell into two, named for their axes."""
     halves: list[Sequence[str]] = []
     for index, value in enumerate(field.values):
         if not (pair := ("", "") if is_blank(value) else _split(str(value))):
@@ -124,11 +128,13 @@ def joined_axes(origin: str, field: Field, order: str | None, distance: str | No
 
 
 def _split(cell: str) -> tuple[str, str] | None:
+    """Return the two numbers of a cell such as "(1.5, 2)" or "POINT (1.5 2)", or None."""
     found = _PAIR.fullmatch(cell.strip()) or _POINT.fullmatch(cell.strip())
     return (found[1], found[2]) if found else None
 
 
 def _stated_axes(heading: str) -> tuple[str, str] | None:
+    """Return the axes in the order that a heading such as "lat/lon" names them, or None."""
     text = heading.casefold()
     if (latitude := text.find("lat")) >= 0 and (longitude := re.search("lon|lng", text)):
         return ORDERS["latlon" if latitude < longitude.start() else "lonlat"]
@@ -139,6 +145,7 @@ def _stated_axes(heading: str) -> tuple[str, str] | None:
 def _likely_axes(
     origin: str, field: Field, first: Field, second: Field, distance: str | None
 ) -> tuple[str, str]:
+    """Guess the axes of a column of coordinate pairs from their range; add a doubt if unsure."""
     one, other = (np.nanmax(abs(each.numbers())) for each in (first, second))
     is_wkt = bool(_POINT.fullmatch(field.sample(1)[0]))
     is_plane = min(one, other) > 90 or max(one, other) > 180 or (is_wkt and other > 90)

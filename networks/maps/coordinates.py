@@ -19,18 +19,25 @@ _LARGEST = 1e150  # squares of larger coordinates overflow
 
 @dataclass(frozen=True)
 class Coordinates:
+    """The positions of nodes or sites, with their coordinate system and their source fields."""
+
     points: Floats  # rows of (x, y) or (longitude, latitude); NaN where a node has none
-    system: System | None  # WGS84 for all degrees; None for a plane that is on no map
+    system: System | None  # WGS84 for all degrees; None for a plane with no known projection
     axes: Sequence[Field]
     columns: Sequence[str] = ()  # the names of the fields that they came from
 
     @property
     def geographic(self) -> bool:
+        """Whether the points are longitude and latitude."""
         return self.system == WGS84
 
 
 def coordinates_in(records: Records, distance: str | None, order: str | None) -> Coordinates | None:
-    """Prefer degrees, unless `distance` is Euclidean. For `geo`, x and y are taken as degrees."""
+    """Read the coordinates in a table's fields; None if it has none.
+
+    Degrees are preferred to x and y, unless `distance` is Euclidean. For `geo`, x and y with no
+    coordinate system are taken as degrees.
+    """
     degrees, plane = both_kinds(records)
     if joined := None if degrees or plane else joining_field(records):
         degrees, plane = both_kinds(joined_axes(records.origin, joined, order, distance))
@@ -64,7 +71,7 @@ def coordinates_in(records: Records, distance: str | None, order: str | None) ->
 
 
 def coordinates_to_draw(records: Records, order: str | None) -> Coordinates | None:
-    """Where no distance depends on coordinates, bad ones only cost a figure its positions."""
+    """Read coordinates that only figures need. If they are invalid, note that and return None."""
     for distance in (None, "euclid"):
         try:
             with collected():
@@ -76,11 +83,13 @@ def coordinates_to_draw(records: Records, order: str | None) -> Coordinates | No
 
 
 def could_be_degrees(points: Floats) -> bool:
+    """Whether all points are within the ranges of (longitude, latitude)."""
     x, y = points.T
     return not ((abs(y) > 90) | (x < -180) | (x > 360)).any()
 
 
 def _refuse_degrees(points: Floats, axes: Sequence[Field]) -> None:
+    """Raise for the first latitude or longitude that is out of range."""
     plane = "If they are metres or pixels on a plane, give --distance euclid."
     swapped = "Are latitude and longitude swapped? " * could_be_degrees(points[:, ::-1])
     axes[1].refuse(abs(points[:, 1]) > 90, "latitude", f"Give -90 to 90. {swapped}{plane}")
@@ -89,7 +98,7 @@ def _refuse_degrees(points: Floats, axes: Sequence[Field]) -> None:
 
 
 def complete(coordinates: Coordinates | None, nodes: Nodes, advice: str = "") -> Coordinates:
-    """Return the coordinates if every node has them."""
+    """Return the coordinates, or raise if any node lacks them."""
     if coordinates is None:
         raise InputError(
             f"{nodes.records.origin} has no coordinates. "
@@ -116,7 +125,8 @@ def in_clients_system(
     system = clients.system or sites.system
     is_map = clients.axes[0].system or sites.axes[0].system
     if system is None or (not is_map and clients.columns == sites.columns != clients.columns[:1]):
-        return sites  # the second: metres under "latitude", of which some happen to be small
+        # Both are on one plane. Metres headed "latitude" can pass for degrees in just one table.
+        return sites
     known, unknown = origins if clients.system else origins[::-1]
     if system == WGS84 or could_be_degrees(clients.points) != could_be_degrees(sites.points):
         raise InputError(

@@ -1,4 +1,4 @@
-"""GeoJSON: longitude and latitude, unless it names another system as older files do."""
+"""Reading GeoJSON, which is in degrees unless it names another system, as older files may."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -13,6 +13,7 @@ _GEOMETRIES = ("Point", "MultiPoint", "Polygon", "MultiPolygon", "GeometryCollec
 
 
 def is_geojson(document: Any) -> bool:
+    """Whether a parsed document is a GeoJSON object, or a list of GeoJSON features."""
     if isinstance(document, list) and document:
         return isinstance(document[0], Mapping) and document[0].get("type") == "Feature"
     kind = document.get("type") if isinstance(document, Mapping) else None
@@ -21,6 +22,8 @@ def is_geojson(document: Any) -> bool:
 
 
 def geojson_layer(origin: str, document: Any) -> Layer:
+    """Check a GeoJSON document, and return its features as a layer."""
+
     def where(index: int) -> str:
         return f"{origin}, feature {index + 1}"
 
@@ -43,6 +46,7 @@ def geojson_layer(origin: str, document: Any) -> Layer:
 
 
 def _features(origin: str, document: Any) -> list[Any]:
+    """Return a GeoJSON document's features. A bare MultiPoint gives one for each point."""
     if not is_geojson(document):
         raise InputError(f'{origin} is not GeoJSON. It needs the "type" "FeatureCollection".')
     if isinstance(document, list):
@@ -57,6 +61,7 @@ def _features(origin: str, document: Any) -> list[Any]:
 
 
 def _system(origin: str, document: Any) -> System | None:
+    """Return the coordinate system that a GeoJSON document states, or else WGS84."""
     stated = document.get("crs") if isinstance(document, Mapping) else None
     if isinstance(stated, Mapping) and isinstance(about := stated.get("properties"), Mapping):
         stated = f"EPSG:{about['code']}" if "code" in about else about.get("name", stated)

@@ -1,4 +1,4 @@
-"""Shapefiles and GeoPackages, through pyogrio, which is an extra."""
+"""Reading shapefiles and GeoPackages through pyogrio, an optional dependency."""
 
 import re
 import shutil
@@ -40,7 +40,10 @@ def gis_form(path: str, data: bytes) -> str | None:
 
 
 def read_layer(path: str, form: str, options: TableOptions, usual: Sequence[str]) -> Layer:
-    """Of several layers, one with a `usual` name comes first, then the one that the user named."""
+    """Read one layer of a shapefile or a GeoPackage.
+
+    Of several layers, one with a `usual` name is preferred, and then the one that the user named.
+    """
     try:
         import pyogrio
         import shapely
@@ -87,17 +90,19 @@ def read_layer(path: str, form: str, options: TableOptions, usual: Sequence[str]
 
 
 def _whole_of(part: Path) -> Path | None:
+    """Return the .shp file that a file such as its .dbf belongs to, or None."""
     is_part = part.suffix.lower() in (".dbf", ".shx", ".prj", ".cpg")
     return whole if is_part and (whole := part.with_suffix(".shp")).expanduser().exists() else None
 
 
 def _is_shapefile(name: str) -> bool:
+    """Whether a name in an archive is a .shp file, and not macOS's metadata for one."""
     return name.lower().endswith(".shp") and not Path(name).name.startswith("._")
 
 
 @contextmanager
 def _plainly_named(path: str) -> Iterator[Path]:
-    """Yield the file, or a copy of it and its parts where GDAL would take its path for syntax."""
+    """Yield a path that GDAL can open: the file's own, or a copy's if that has any of !{};"""
     file = Path(path).expanduser().resolve()
     if not _SYNTAX.search(str(file)):
         yield file
@@ -123,7 +128,7 @@ def _encoding(path: str, file: Path, source: str, options: TableOptions) -> str 
 
 
 def _part(file: Path, source: str, ending: str) -> bytes:
-    """Return a file that belongs to the shapefile `source`, or nothing if it has none such."""
+    """Return the bytes of a shapefile's companion with this ending; empty if there is none."""
     if source == str(file):
         parts = (file.with_suffix(each) for each in (ending, ending.upper()))
         return next((part.read_bytes() for part in parts if part.is_file()), b"")
@@ -133,7 +138,7 @@ def _part(file: Path, source: str, ending: str) -> bytes:
 
 
 def _sources(file: Path, form: str) -> list[str]:
-    """Return what GDAL is to open. By itself it would not look into an archive's folders."""
+    """Return the paths for GDAL to open: the file, or each shapefile within a zip archive."""
     if form != "shapefile" or not zipfile.is_zipfile(file):
         return [str(file)]
     with zipfile.ZipFile(file) as archive:
@@ -141,7 +146,8 @@ def _sources(file: Path, form: str) -> list[str]:
 
 
 def _choose_layer(path: str, names: list[str], given: str | None, usual: Sequence[str]) -> str:
-    names = [name for name in names if name != "layer_styles"]  # QGIS's own
+    """Return the layer with a `usual` name, else the `given` one, else the only one; or raise."""
+    names = [name for name in names if name != "layer_styles"]  # QGIS keeps its styles there
     if found := [name for name in names if is_named(name, usual)]:
         return found[0]
     if len(names) == 1 and (given is None or usual):
@@ -155,7 +161,10 @@ def _choose_layer(path: str, names: list[str], given: str | None, usual: Sequenc
 
 
 def _values(column: Any, kind: Any) -> list[Any]:
-    """A column of whole numbers or of yes and no comes as floats, with NaN, if it has blanks."""
+    """Return a layer's column as a list, with None for blanks and with integers restored.
+
+    pyogrio gives an integer or boolean column as floats if it has blanks.
+    """
     is_whole = str(kind).startswith(("int", "bool"))
     return [
         None if value is None or value != value else int(value) if is_whole else value

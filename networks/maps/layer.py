@@ -1,4 +1,4 @@
-"""A layer of a map, whatever it came from, as a table of points."""
+"""A map layer from any source, and its conversion to a table of points."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -20,6 +20,8 @@ from edgeplace.problem.errors import InputError, counted
 
 @dataclass(frozen=True)
 class Layer:
+    """A map's features: their attributes, their GeoJSON geometries and their coordinate system."""
+
     records: Records
     geometries: Sequence[Geometry | None]
     system: System | None
@@ -28,13 +30,16 @@ class Layer:
 
     @property
     def holds_places(self) -> bool:
-        """Lines, pairs of points and bare rows may be links or pairs instead."""
+        """Whether some feature is a point or an area, so that the layer lists places.
+
+        Lines, multipoints and rows without geometry may be links or pairs instead.
+        """
         kinds = {each.get("type") if each else None for each in self.geometries}
         return not kinds <= {None, "MultiPoint", *LINES}
 
 
 def geometries_of(shapes: Any) -> list[Geometry | None]:
-    """Convert shapely's geometries; points all at once, since there can be very many."""
+    """Convert shapely geometries to GeoJSON mappings. Points are converted in bulk, for speed."""
     import shapely
 
     shapes = np.asarray(shapes, dtype=object)
@@ -49,7 +54,7 @@ def geometries_of(shapes: Any) -> list[Geometry | None]:
 
 
 def layer_records(layer: Layer) -> Records:
-    """Return the layer's fields with two for its coordinates, as a table of points has them."""
+    """Return a layer as a table of points: its attributes, and the x and y of each geometry."""
     origin, fields = layer.records.origin, list(layer.records.fields)
     left_out = []
     if not (layer.geometries and (fields or any(layer.geometries))):
@@ -65,11 +70,12 @@ def layer_records(layer: Layer) -> Records:
 
 
 def _columns(records: Records, axes: Axes) -> list[int]:
+    """Return the indices of the fields that hold coordinates on these axes."""
     return list(chain(*axis_columns([field.name for field in records.fields], axes)))
 
 
 def with_system(network: Network, stated: Any) -> Network:
-    """Give x and y the coordinate system that their graph states, as OSMnx's do."""
+    """Return the network with the `stated` coordinate system on its x and y, as OSMnx needs."""
     records = network.nodes.records
     try:
         system = system_of(records.origin, stated)
@@ -82,6 +88,7 @@ def with_system(network: Network, stated: Any) -> Network:
 
 
 def _axes(layer: Layer) -> list[Field]:
+    """Return the fields x and y, with one point for each feature. Raise if a feature is a line."""
     points, spread = [], []
     for index, given in enumerate(layer.geometries):
         try:
@@ -108,7 +115,10 @@ def _axes(layer: Layer) -> list[Field]:
 
 
 def _with_fit_ids(layer: Layer, records: Records) -> Records:
-    """Maps often repeat a name, or leave `id` empty. Such a field is only shown."""
+    """Return the records with only usable id fields, and the features' own ids if they help.
+
+    Maps often repeat a name or leave `id` empty. Such a field becomes a label, or is left out.
+    """
     fields, left_out = [], [*records.left_out]
     for field in records.fields:
         if not is_named(field.name, ID) or field.can_be_ids:

@@ -1,4 +1,4 @@
-"""One point for each GeoJSON geometry. GeoJSON needs no extra, so this does without shapely."""
+"""Reducing a GeoJSON geometry to one point, without shapely, which is optional."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -13,7 +13,7 @@ LINES = ("LineString", "MultiLineString")
 
 
 def simplest(geometry: Geometry) -> Geometry:
-    """Return a group of one as its member, and of a mixed collection an area or a point."""
+    """Unwrap a MultiPoint of one point, or a collection: its first area, else its first point."""
     if geometry["type"] == "MultiPoint" and len(geometry["coordinates"]) == 1:
         return {"type": "Point", "coordinates": geometry["coordinates"][0]}
     if geometry["type"] != "GeometryCollection":
@@ -24,7 +24,11 @@ def simplest(geometry: Geometry) -> Geometry:
 
 
 def point_of(geometry: Geometry) -> Sequence[Any]:
-    """Return x and y; None for both if the geometry is empty. A malformed one raises."""
+    """Return the (x, y) that stands for a geometry; (None, None) if it is empty.
+
+    A MultiPoint gives its most central point, and polygons a point inside the largest one. A
+    malformed geometry raises.
+    """
     kind, coordinates = geometry["type"], geometry["coordinates"]
     if not isinstance(coordinates, list | tuple | np.ndarray):
         raise TypeError(coordinates)
@@ -40,24 +44,26 @@ def point_of(geometry: Geometry) -> Sequence[Any]:
 
 
 def _rows(positions: Any) -> Floats:
+    """Return GeoJSON positions as an array of (x, y), without their heights."""
     return np.array([(position[0], position[1]) for position in positions], float).reshape(-1, 2)
 
 
 def _area(rings: Sequence[Floats]) -> float:
+    """Return the area within a polygon's outer ring, by the shoelace formula."""
     x, y = (rings[0] - rings[0][0]).T
     return float(abs(x @ np.roll(y, 1) - y @ np.roll(x, 1)) / 2)
 
 
 def _inside(rings: Sequence[Floats]) -> list[float]:
-    """Return the middle of the widest stretch within the area, along a level line at half height.
+    """Return a point inside a polygon: the middle of its widest horizontal span at half height.
 
-    A centroid can lie outside, as that of a ring or a horseshoe does.
+    The centroid would not do, since that of a ring or a horseshoe lies outside.
     """
     starts, ends = np.vstack(rings), np.vstack([np.roll(ring, -1, axis=0) for ring in rings])
     heights = np.unique(starts[:, 1])
     if len(heights) == 1:
         return list(starts.mean(axis=0))
-    # Between the heights of two corners, the line passes through none.
+    # Put the line between the heights of two corners, so that it passes through no corner.
     above = np.searchsorted(heights[:-1], (heights[0] + heights[-1]) / 2, side="right")
     level = (heights[above - 1] + heights[above]) / 2
     crossed = (starts[:, 1] > level) != (ends[:, 1] > level)

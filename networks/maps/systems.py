@@ -1,4 +1,4 @@
-"""Coordinate systems. pyproj knows them all; without it, EPSG codes are still told apart."""
+"""Coordinate reference systems. Without pyproj, only EPSG codes are recognised."""
 
 import re
 from collections.abc import Iterator
@@ -17,6 +17,8 @@ _CODES_OF_BOTH_KINDS = range(3819, 20047)  # all other EPSG codes of maps are pl
 
 @dataclass(frozen=True)
 class System:
+    """A coordinate reference system: degrees if it is `geographic`, else a projected plane."""
+
     text: str  # an EPSG code, or else WKT
     name: str  # for the user
     geographic: bool
@@ -59,7 +61,7 @@ def system_of(origin: str, given: Any) -> System | None:
 
 
 def transformed(origin: str, points: Floats, source: System, target: System) -> Floats:
-    """Return rows of (x, y) in another system. NaN stays NaN."""
+    """Transform rows of (x, y) from one coordinate system to another. NaN stays NaN."""
     if source.text == target.text:
         return points
     problem = f"{origin} is in {source.name}, and cannot be brought to {target.name}"
@@ -79,8 +81,8 @@ def transformed(origin: str, points: Floats, source: System, target: System) -> 
 
 
 def stretch(points: Floats, system: System) -> float:
-    """Return by what factor the plane most distorts a distance amid the points; 1 if unknown."""
-    with suppress(ImportError, RuntimeError), _offline():  # pyproj raises the second kind
+    """Return a projection's worst ratio of map to true distance amid the points; 1 if unknown."""
+    with suppress(ImportError, RuntimeError), _offline():  # pyproj's errors are RuntimeErrors
         import pyproj
 
         # Steps are measured, since pyproj's own factors err where longitude 0 is not Greenwich.
@@ -98,7 +100,7 @@ def stretch(points: Floats, system: System) -> float:
 
 @contextmanager
 def _offline() -> Iterator[None]:
-    """Keep PROJ from fetching grids, as PROJ_NETWORK=ON has it do. They gain a few metres."""
+    """Keep PROJ from downloading datum grids, even with PROJ_NETWORK=ON. They add only metres."""
     from pyproj import network
 
     was_enabled = network.is_network_enabled()

@@ -1,4 +1,4 @@
-"""Data frames, mappings of columns and maps in memory, as the tables that files give."""
+"""Converting data frames, mappings of columns and in-memory maps to the tables that files give."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -14,7 +14,7 @@ from edgeplace.problem.errors import InputError
 
 
 def is_table(given: Any) -> bool:
-    """Whether it has named columns: a data frame, a mapping of columns, or a list of mappings."""
+    """Whether an object has named columns: a data frame, or a mapping, or a list of mappings."""
     if isinstance(given, list | tuple):
         return bool(given) and all(isinstance(row, Mapping) for row in given)
     return hasattr(given, "columns") or isinstance(given, Mapping)
@@ -27,6 +27,7 @@ def column_names(table: Any) -> list[str]:
 
 
 def table_records(origin: str, table: Any) -> Records:
+    """Return the columns of a data frame, a mapping of columns or a list of mappings as fields."""
     if isinstance(table, list | tuple):
         return records_from_dicts(origin, table, _position)
     names = list(table if isinstance(table, Mapping) else table.columns)
@@ -44,19 +45,20 @@ def table_records(origin: str, table: Any) -> Records:
 
 
 def cells(column: Any) -> list[Any]:
-    """A data frame marks an empty cell with NaN or NA."""
+    """Return a column's values as a list, with None in place of NaN and NA."""
     if hasattr(column, "notna"):
         return list(column.astype(object).where(column.notna(), None))
     return [None if not isinstance(c, str) and str(c) in ("nan", "<NA>") else c for c in column]
 
 
 def is_map(given: Any) -> bool:
-    """Whether it is a GeoDataFrame, a GeoSeries, shapely's geometries or a GeoJSON document."""
+    """Whether an object is a GeoDataFrame, a GeoSeries, shapely geometries or GeoJSON."""
     is_series = str(getattr(given, "dtype", "")) == "geometry"
     return is_series or bool(_geometry_columns(given)) or is_geojson(given) or _are_shapes(given)
 
 
 def map_layer(origin: str, given: Any) -> Layer | None:
+    """Return an in-memory map, such as a GeoDataFrame, as a layer; None for any other object."""
     if is_geojson(given):
         return geojson_layer(origin, given)
     if not is_map(given):
@@ -71,6 +73,7 @@ def map_layer(origin: str, given: Any) -> Layer | None:
 
 
 def object_table(origin: str, given: Any) -> NodeTable:
+    """Return an in-memory table or map as a table of nodes. A frame's index may give the ids."""
     if layer := map_layer(origin, given):
         records = layer_records(layer)
     elif is_table(given):
@@ -84,29 +87,34 @@ def object_table(origin: str, given: Any) -> NodeTable:
 
 
 def index_labels(frame: Any) -> list[Any] | None:
+    """Return a pandas object's index as a list; None if it has none, or only 0, 1, 2, ..."""
     if not hasattr(frame, "iloc") or is_default_index(frame.index):
         return None
     return list(frame.index)
 
 
 def has_old_positions(frame: Any) -> bool:
-    """Filtering or sorting a data frame leaves such an index."""
+    """Whether a frame's index is unnamed integers, as filtering or sorting leaves it."""
     return frame.index.name is None and frame.index.dtype.kind == "i"
 
 
 def _geometry_columns(frame: Any) -> list[Any]:
+    """Return the names of a GeoDataFrame's geometry columns; none for any other object."""
     kinds = zip(frame.columns, frame.dtypes, strict=True) if is_frame(frame) else ()
     return [name for name, kind in kinds if str(kind) == "geometry"]
 
 
 def is_frame(given: Any) -> bool:
+    """Whether an object is a pandas data frame."""
     return hasattr(given, "iloc") and given.ndim == 2
 
 
 def _are_shapes(given: Any) -> bool:
+    """Whether an object is a non-empty sequence of shapely geometries."""
     is_list = isinstance(given, list | tuple) or getattr(given, "ndim", 0) == 1
     return is_list and len(given) > 0 and all(hasattr(each, "geom_type") for each in given)
 
 
 def _position(index: int) -> str:
+    """Name a row of an in-memory table for a message, counting from 0."""
     return f"position {index}"

@@ -1,4 +1,4 @@
-"""The paper's two kinds of network, at any size."""
+"""Generating the paper's two kinds of network, lattices and grids, at any size."""
 
 import re
 
@@ -13,7 +13,11 @@ from edgeplace.problem.errors import InputError
 
 
 def generate(kind: str, size: str, seed: int) -> Network:
-    """`lattice` has six neighbours per inner node; `grid` four, less a fifth of the links."""
+    """Generate a `lattice` or a `grid` of a size such as "7x7".
+
+    An inner node of a lattice has six neighbours. One of a grid has four, but a fifth of the grid's
+    links are then removed at random.
+    """
     origin = f"{kind}:{size}"
     match = re.fullmatch(r"0*([1-9]\d{0,17}) *[xX×] *0*([1-9]\d{0,17})", size)
     if not match:
@@ -37,10 +41,10 @@ def generate(kind: str, size: str, seed: int) -> Network:
 
 
 def _thinned(size: int, ends: Ints, stream: np.random.Generator) -> Ints:
-    """Remove links in random order, passing over each whose loss would split the network.
+    """Remove a fifth of the links in random order, skipping any that would split the network.
 
-    Those passed over are the links of the spanning tree that prefers late links, so one such
-    tree replaces a connectivity test per link.
+    The skipped links are those of the spanning tree that prefers links late in the order, so one
+    such tree replaces a connectivity test for each link.
     """
     from scipy.sparse import csgraph, csr_array
 

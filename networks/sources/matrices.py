@@ -1,4 +1,4 @@
-"""Arrays, nested mappings and data frames, as the grid of cells that a file's matrix gives."""
+"""Reading a distance matrix from an array, a nested mapping or a data frame."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -22,7 +22,10 @@ ORIGIN = "The matrix"
 
 
 def matrix_object(given: Any, nodes: Any, sites: Any, choices: Choices) -> Network:
-    """`nodes` and `sites` replace the labels of the rows and of the columns."""
+    """Read an array, a nested mapping or a data frame as a distance or adjacency matrix.
+
+    `nodes` and `sites`, if given, replace the labels of the rows and of the columns.
+    """
     index, corner = list(given.index) if hasattr(given, "iloc") else None, ""
     sites = list(sites) if hasattr(sites, "__next__") else sites
     if isinstance(given, Mapping):
@@ -41,7 +44,7 @@ def matrix_object(given: Any, nodes: Any, sites: Any, choices: Choices) -> Netwo
     height, width = given.shape
     if nodes is not None:
         nodes = listed_ids("nodes", nodes, height)
-        if rows is not None and columns is not None:  # new names are for their own columns too
+        if rows is not None and columns is not None:  # rename the nodes' own columns too
             renamed = dict(zip(rows, nodes, strict=True))
             columns = [renamed.get(label, label) for label in columns]
         elif columns is None and height == width:
@@ -62,6 +65,7 @@ def matrix_object(given: Any, nodes: Any, sites: Any, choices: Choices) -> Netwo
 
 
 def _nested_mapping(rows: Mapping[Any, Any]) -> tuple[Any, Any, list[list[Any]]]:
+    """Return the row labels, column labels and cells of {node: {site: distance}}; inf if absent."""
     if not all(isinstance(row, Mapping) for row in rows.values()):
         raise InputError("Distances in a mapping must have the form {node: {site: distance}}.")
     columns = list(dict.fromkeys(site for row in rows.values() for site in row))
@@ -69,7 +73,7 @@ def _nested_mapping(rows: Mapping[Any, Any]) -> tuple[Any, Any, list[list[Any]]]
 
 
 def _frame(frame: Any, nodes: Any) -> tuple[Any, Any, Any, str]:
-    """Return the labels of the rows and columns, the cells, and the heading over the first."""
+    """Return a data frame's row labels, column labels, cells, and heading over the row labels."""
     rows, columns = index_labels(frame), list(frame.columns)
     if hasattr(frame, "iloc") and (at := _id_column(frame, rows, nodes)) is not None:
         others = [column for column in range(len(columns)) if column != at]
@@ -83,14 +87,14 @@ def _frame(frame: Any, nodes: Any) -> tuple[Any, Any, Any, str]:
 
 
 def _counts_the_columns(frame: Any) -> bool:
-    """Whether an index of 0, 1, 2 labels the rows, as the columns do in another order."""
+    """Whether a frame's index 0, 1, 2 must be labels, since its columns are a shuffle of it."""
     rows, columns = (list(map(str, axis)) for axis in (frame.index, frame.columns))
     is_shuffled = rows != columns and sorted(rows) == sorted(columns)
     return is_shuffled and any(frame.iloc[at, at] != 0 for at in range(len(rows)))
 
 
 def _id_column(frame: Any, rows: Sequence[Any] | None, nodes: Any) -> int | None:
-    """In a file the first column labels the rows. A frame's may, if its index does not."""
+    """Return the column that labels a frame's rows, or None if the index does or nothing does."""
     names = [str(name) for name in frame.columns]
     if isinstance(nodes, str) and nodes in names:
         return names.index(nodes)
@@ -109,7 +113,10 @@ def _id_column(frame: Any, rows: Sequence[Any] | None, nodes: Any) -> int | None
 
 
 def _with_sites(grid: Grid, sites: Any, choices: Choices) -> Grid:
-    """Name all the columns or, in a frame with fields, those that hold distances."""
+    """Return the grid with `sites` as its column labels.
+
+    If there are fewer labels than columns, they rename only the columns that hold distances.
+    """
     rows = grid.row_labels or _labels("nodes", numbered_ids(grid.shape[0]))
     grid, count = replace(grid, row_labels=rows), len(sites) if hasattr(sites, "__len__") else 1
     if grid.column_labels and count < grid.shape[1]:
@@ -122,7 +129,10 @@ def _with_sites(grid: Grid, sites: Any, choices: Choices) -> Grid:
 
 
 def _alike(grid: Grid) -> Grid:
-    """As in a file, a column can be a row's site in another spelling; here, only if 0 apart."""
+    """Respell column labels that differ from a row's only in case or unseen characters.
+
+    Nothing is changed unless each such row is at distance 0 from its column.
+    """
     if not (grid.row_labels and grid.column_labels):
         return grid
     row_of = {name: row for row, name in enumerate(grid.row_labels.ids())}
@@ -136,10 +146,12 @@ def _alike(grid: Grid) -> Grid:
 
 
 def _labels(what: str, labels: Sequence[Any] | None) -> Field | None:
+    """Wrap the labels of a matrix's "nodes" or "sites" as a field of ids; None stays None."""
     return None if labels is None else Field("id", labels, lambda at: f"The {what}, position {at}")
 
 
 def _column(given: Any, at: int, name: str) -> Field:
+    """Return column `at` of an array or a data frame as a field."""
     values = given.iloc[:, at] if hasattr(given, "iloc") else given[:, at]
     is_plain = values.dtype == np.float64 and not np.isnan(values).any()
     return Field(
@@ -150,6 +162,7 @@ def _column(given: Any, at: int, name: str) -> Field:
 
 
 def _distances(given: Any, columns: Sequence[int], blank: float | None) -> Floats:
+    """Return these columns as a checked array of distances. `blank` replaces missing cells."""
     chosen = given
     if len(columns) < given.shape[1]:
         chosen = given.iloc[:, list(columns)] if hasattr(given, "iloc") else given[:, columns]
@@ -163,6 +176,7 @@ def _distances(given: Any, columns: Sequence[int], blank: float | None) -> Float
 
 
 def number_array(what: str, given: Any) -> Floats:
+    """Convert an object to an array of floats, or raise an error that calls it `what`."""
     if hasattr(given, "toarray"):
         links = ", or format='adjacency' if it holds links" if what == "distances" else ""
         raise InputError(f"The {what} are a sparse matrix. Give a full array{links}.")
@@ -173,6 +187,7 @@ def number_array(what: str, given: Any) -> Floats:
 
 
 def listed_ids(what: str, given: Any, count: int) -> list[Any]:
+    """Return the given ids as a list. Raise unless there are exactly `count`."""
     names = list(given) if hasattr(given, "__iter__") and not isinstance(given, str) else [given]
     if len(names) != count:
         raise InputError(f"There are {len(names):,} ids for the {what}; give {count:,}.")

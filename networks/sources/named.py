@@ -13,6 +13,7 @@ COLLECTIONS = {"zoo": ("topozoo", "Topology Zoo"), "sndlib": ("sndlib", "SNDlib"
 
 
 def load_named(collection: str, name: str) -> Network:
+    """Load a network of the collection "zoo" or "sndlib" by its name, in any case."""
     folder, title = COLLECTIONS[collection]
     files = {
         entry.name.removesuffix(".json"): entry

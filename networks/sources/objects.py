@@ -27,7 +27,7 @@ from edgeplace.problem.errors import InputError
 
 
 def object_network(given: Any, request: Request) -> Network:
-    """Know an object by its content, as a file is known."""
+    """Read a Python object as a graph, points, links, pairs or a matrix, judging by its content."""
     if hasattr(given, "is_directed"):
         return graph_object(given)
     given = _with_ends_as_columns(given)
@@ -48,7 +48,7 @@ def object_network(given: Any, request: Request) -> Network:
 
 
 def distances_object(given: Any, nodes: Any, sites: Any, choices: Choices) -> Network:
-    """Read a matrix, unless the header is that of pairs or links."""
+    """Read the argument of `from_matrix`: a matrix, unless its header is that of pairs or links."""
     given = _with_ends_as_columns(given)
     if choices.format is None and (nodes is not None or sites is not None or _is_labelled(given)):
         return matrix_object(given, nodes, sites, choices)
@@ -61,7 +61,10 @@ def distances_object(given: Any, nodes: Any, sites: Any, choices: Choices) -> Ne
 
 
 def _with_ends_as_columns(given: Any) -> Any:
-    """Pairs can have their two ends as the keys of a mapping, or in the index of a frame."""
+    """Turn pairs keyed by (client, site) into a table with those as columns; pass on all else.
+
+    The keys can be those of a mapping, or the index of a series or a frame.
+    """
     if frames.is_frame(given):
         index = [str(name) for name in given.index.names if name is not None]
         names = [*index, *frames.column_names(given)]
@@ -87,6 +90,7 @@ def _is_labelled(given: Any) -> bool:
 
 
 def _headed_network(given: Any, request: Request) -> Network | None:
+    """Read an object as a table of links, pairs or points; None if it may be a matrix."""
     if request.form in ("matrix", "adjacency"):
         return None
     is_nested = isinstance(given, Mapping) and all(isinstance(v, Mapping) for v in given.values())
@@ -106,6 +110,7 @@ def _is_square(given: Any) -> bool:
 
 
 def graph_object(graph: Any) -> Network:
+    """Convert a networkx graph, with its attributes, to a network."""
     if not all(hasattr(graph, name) for name in ("nodes", "edges", "is_directed")):
         raise InputError(f"from_graph takes a networkx graph, not a {type(graph).__name__}.")
     nodes, links = list(graph.nodes(data=True)), list(graph.edges(data=True))
@@ -122,7 +127,10 @@ def graph_object(graph: Any) -> Network:
 
 
 def points_object(points: Any, nodes: Any, sites: Any, choices: Choices) -> tuple[Network, Choices]:
-    """Also return the choices that are left: bare pairs use up the `order`."""
+    """Read Python objects as client and site points. Return the network and updated choices.
+
+    Bare pairs are put in order here, so the returned choices no longer ask for a swap of the axes.
+    """
     network = Network(
         form="points",
         nodes=_points("points", points, nodes, choices),
@@ -134,7 +142,7 @@ def points_object(points: Any, nodes: Any, sites: Any, choices: Choices) -> tupl
 
 
 def _are_bare(points: Any) -> bool:
-    """Whether they are pairs of numbers, with no names for the two."""
+    """Whether the points are plain pairs of numbers, with no names for their axes."""
     if isinstance(points, list | tuple) and frames.is_table(points):
         return False
     if frames.is_table(points) and any_axes(frames.column_names(points)):
@@ -147,6 +155,7 @@ def _are_bare(points: Any) -> bool:
 
 
 def _points(what: str, points: Any, ids: Any, choices: Choices) -> Nodes:
+    """Read points in any in-memory form as nodes with coordinate fields, and these ids if given."""
     origin, index = f"The {what}", list(points.index) if hasattr(points, "iloc") else None
     if _are_bare(points):
         labels = list(points) if isinstance(points, Mapping) else frames.index_labels(points)
@@ -168,6 +177,7 @@ def _points(what: str, points: Any, ids: Any, choices: Choices) -> Nodes:
 
 
 def _bare_pairs(what: str, points: Any, choices: Choices) -> Records:
+    """Return plain pairs of numbers as two fields: x and y, or degrees in the chosen order."""
     values = number_array(what, list(points.values()) if isinstance(points, Mapping) else points)
     if values.ndim != 2 or values.shape[1] != 2:
         raise InputError(

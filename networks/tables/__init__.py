@@ -1,1 +1,1 @@
-"""The one table reader, and the networks that tables can hold."""
+"""Reading text tables and workbooks, and the networks that they hold."""

@@ -21,8 +21,8 @@ _SAMPLE_ROWS = 200
 
 
 def split_rows(path: str, text: str, separator: str | None) -> tuple[Sequence[Sequence[str]], str]:
-    """Return every row, empty ones too, and the separator."""
-    if hint := re.match(r'"?sep=([^\r\n"])"?[^\w\r\n]*(?=[\r\n])', text):  # Excel's own line
+    """Split text into rows of cells, empty rows too. Also return the separator, given or found."""
+    if hint := re.match(r'"?sep=([^\r\n"])"?[^\w\r\n]*(?=[\r\n])', text):  # as Excel writes
         text, separator = text[hint.end() :], separator or hint[1]
     separator = separator or _find_separator(text)
     if separator == " ":
@@ -39,11 +39,12 @@ def split_rows(path: str, text: str, separator: str | None) -> tuple[Sequence[Se
 
 
 def _split_csv(path: str, text: str, separator: str) -> list[tuple[str, ...]]:
+    """Split text into rows of cells by CSV's rules. Raise if a quote is not closed."""
     rows: list[tuple[str, ...]] = []  # the garbage collector would scan lists again and again
     source = StringIO(text, newline="")
     usual_limit = csv.field_size_limit()
     try:
-        csv.field_size_limit(max(usual_limit, len(text)))  # an outline from a GIS is one vast cell
+        csv.field_size_limit(max(usual_limit, len(text)))  # a GIS polygon can be one huge cell
         # Strict, since a quote that is left open would swallow the rows after it.
         reader = csv.reader(source, delimiter=separator, skipinitialspace=True, strict=True)
         rows.extend(map(tuple, reader))
@@ -58,6 +59,7 @@ def _split_csv(path: str, text: str, separator: str) -> list[tuple[str, ...]]:
 
 
 def _split_at_spaces(text: str) -> list[list[str]]:
+    """Split each line at white space, keeping quoted text together."""
     rows = []
     for line in StringIO(text, newline=None):
         if '"' in line:
@@ -68,7 +70,7 @@ def _split_at_spaces(text: str) -> list[list[str]]:
 
 
 def _find_separator(text: str) -> str:
-    """Take the mark that splits the most rows, and the most of them alike; else spaces."""
+    """Guess the separator: the mark that splits the most rows most evenly, or else a space."""
     start = _QUOTED.sub("q", text[:1_000_000])
     if len(text) > 1_000_000:
         start = _CUT_QUOTE.sub("q", start)
@@ -77,6 +79,7 @@ def _find_separator(text: str) -> str:
     lines = [line for line in lines if not re.match(r"\s*#+ ", line)] or lines
 
     def score(mark: str) -> tuple[int, int]:
+        """Count the lines that the mark splits, and the most that it splits equally."""
         widths = Counter(line.count(mark) for line in lines if _splits(line, mark))
         return widths.total(), max(widths.values(), default=0)
 
@@ -87,7 +90,7 @@ def _find_separator(text: str) -> str:
     if best == "," and len(commas) == 1 and _splits(lines[0], best):
         return best  # under "id,demand", the row "Zone 1,500" has no decimal comma
     spaced = Counter(len(line.split()) for line in lines if not _splits(line, best))
-    # Rows that the mark leaves whole are titles, unless they outnumber the others alike.
+    # Rows without the mark count as titles, unless they are the majority and split as evenly.
     if not lines or 2 * score(best)[0] >= len(lines) or score(best)[1] > max(spaced.values()):
         if best == "\t" and _tabs_only_align(lines):
             return " "
@@ -97,6 +100,7 @@ def _find_separator(text: str) -> str:
 
 
 def _splits(line: str, mark: str) -> bool:
+    """Whether the mark separates cells in this line, and is not padding or a decimal comma."""
     if mark == "\t":
         return "\t" in re.sub(r"[,;]\t+|(?<!\t)\t++[,;]", "", line.rstrip())
     if mark == "," and len(words := line.split()) > 1:
@@ -112,7 +116,11 @@ def _tabs_only_align(lines: list[str]) -> bool:
 
 
 def _only_in_ids(lines: list[str], mark: str) -> bool:
-    """Whether spaces give a header and rows that end in numbers, and the mark gives no header."""
+    """Whether the mark occurs only within the ids of a table that is separated by spaces.
+
+    The sign is that spaces give a header and rows that end in numbers, while the mark gives no
+    header.
+    """
     marked = [line for line in lines if _splits(line, mark)]
     if not marked or any(f"{mark} " in line or f" {mark}" in line for line in marked):
         return False

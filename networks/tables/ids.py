@@ -28,7 +28,7 @@ def id_fields(records: Records) -> list[Field]:
 
 
 def _is_log(records: Records) -> bool:
-    """Whether its rows start with a time, and have a place in one cell."""
+    """Whether a table is a log: its first column is a time, and one holds both coordinates."""
     is_timed = bool({"time", "date", "timestamp"} & {*plain_name(records.fields[0].name).split()})
     is_joined = is_timed and any(joins_both(each.name, each.sample(20)) for each in records.fields)
     return is_joined and not any_axes([field.name for field in records.fields])

@@ -32,11 +32,16 @@ _HEADING = re.compile(
 
 @dataclass(frozen=True)
 class NodeTable:
+    """A table with a row per node or site, whose id column has not been chosen yet."""
+
     records: Records
     id_choices: Sequence[Field] | None = None  # in place of the columns that look like ids
 
     def nodes(self, prefix: str = "", known: Collection[str] = ()) -> Nodes:
-        """Of several columns that may be the ids, take the one with most of the `known` ids."""
+        """Choose the id column, and return the nodes. Without one, number them after `prefix`.
+
+        Of several possible columns, the one that has most of the `known` ids wins.
+        """
         first, wanted = self.records.fields[0], set(known)
         if len(self.records.fields) == 1 and _starts_with_heading(first.values, wanted):
             rest = first.picked(range(1, len(first.values)), str)
@@ -62,7 +67,7 @@ class NodeTable:
 
 
 def _starts_with_heading(cells: Sequence[str], ids: set[str]) -> bool:
-    """Whether a list of ids starts with words such as "Base locations", and not with a slip."""
+    """Whether a list of ids starts with a heading, as "Base locations", and not a misspelt id."""
     first = str(cells[0])
     if first in ids or ids.isdisjoint(cells[1:2]) or not _HEADING.fullmatch(first):
         return False
@@ -70,15 +75,18 @@ def _starts_with_heading(cells: Sequence[str], ids: set[str]) -> bool:
 
 
 def _may_number_rows(field: Field) -> bool:
+    """Whether a column holds integers that could be ids, since its name suggests no amount."""
     is_amount = is_named(field.name, (*NODE_FIELDS, *terms.DEMAND_LIKE))
     return not is_amount and all(map(str.isdigit, field.sample()))
 
 
 def _shared(ids: set[str], field: Field) -> int:
+    """Count the ids that occur among a field's values."""
     return len(ids.intersection(numbers_like(list(map(str, field.values)), ids))) if ids else 0
 
 
 def node_table(table: Table, role: str) -> NodeTable:
+    """Find the header of the table for `--nodes` or `--sites`, and return the rows under it."""
     if _lists_names(table):
         table = replace(table, rows=[[" ".join(row)] for row in table.rows], separator="\t")
     width = table.usual_width
@@ -155,13 +163,17 @@ def with_node_table(network: Network, table: NodeTable) -> Network:
 
 
 def _joined(network: Network, listed: Nodes, fields: list[Field]) -> tuple[Network, list[Field]]:
-    """Return the fields in node order. A row may be for a matrix's site that is no node."""
+    """Join a table's fields to the nodes by id. Return the network, and the fields in node order.
+
+    Rows for a matrix's sites that are not nodes are added to the matrix of the returned network.
+    """
     own, matrix, origin = network.nodes, network.matrix, listed.records.origin
     places = list(dict.fromkeys([*own.ids, *(matrix.columns if matrix else ())]))
     found = positions(listed.ids, places, listed.where, own.names).tolist()
     row_of = {places[place]: row for row, place in enumerate(found)}
 
     def picked(ids: Sequence[str]) -> list[Field]:
+        """Return the table's fields with a value for each id; blank where it has no row."""
         rows = [row_of.get(name, -1) for name in ids]
         return [f.picked(rows, lambda i: f"{origin}, no row for {ids[i]!r}") for f in fields]
 
@@ -179,14 +191,17 @@ def _joined(network: Network, listed: Nodes, fields: list[Field]) -> tuple[Netwo
 
 @dataclass(frozen=True)
 class Request:
+    """What a reader is given beside the input: the options, and the tables of nodes and sites."""
+
     choices: Choices
     nodes: NodeTable | None = None
     sites: NodeTable | None = None
 
     @property
     def form(self) -> str | None:
-        """The user's word on what the table holds, if any."""
+        """The table form that `--format` names, if it names one."""
         return self.choices.format if self.choices.format in TABLE_FORMS else None
 
     def allows(self, form: str) -> bool:
+        """Whether `--format` leaves this table form possible."""
         return self.form in (None, form)

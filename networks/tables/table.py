@@ -1,4 +1,4 @@
-"""The one table reader: any text table or workbook, as rows of cells."""
+"""Reading any text table or workbook as rows of cells."""
 
 import re
 from collections import Counter
@@ -26,7 +26,7 @@ MOST_TITLE_ROWS = 100
 
 @dataclass
 class TableOptions:
-    """The user's word on what a file may leave open."""
+    """The user's options for reading a file. Each that is None is detected."""
 
     encoding: str | None = None
     separator: str | None = None
@@ -40,6 +40,7 @@ class TableOptions:
 
 
 def _mark(kind: str, given: str | None, marks: dict[str, str]) -> str | None:
+    """Return the character for a separator or decimal mark, given as itself or by its name."""
     if given is None or given in marks.values():
         return given
     if str(given).lower() not in marks:
@@ -49,7 +50,7 @@ def _mark(kind: str, given: str | None, marks: dict[str, str]) -> str | None:
 
 @dataclass(frozen=True)
 class Table:
-    """The rows that hold something, without their trailing empty cells. Cells are as typed."""
+    """A file's non-empty rows, as raw text cells, without the empty cells at their ends."""
 
     origin: str
     rows: Sequence[Sequence[str]]
@@ -66,15 +67,18 @@ class Table:
 
     @property
     def notation(self) -> Notation:
+        """How the table writes its numbers."""
         return Notation(self.options.decimal, self.separator, self.rows)
 
     def where(self, row: int, column: int | None = None, name: str = "") -> str:
+        """Describe a row or a cell for a message, by its position in the file."""
         place = f"{self.origin}, row {self.row_numbers[row]}"
         if column is None:
             return place
         return f"{place}, column {self.first_column + column}" + (f" ({name})" if name else "")
 
     def column(self, index: int) -> list[str]:
+        """Return a column's stripped cells, with "" where a row is too short."""
         if self.separator:
             with suppress(IndexError):  # three times as fast, where no row is short
                 return list(map(str.strip, map(itemgetter(index), self.rows)))
@@ -103,14 +107,16 @@ class Table:
         return names
 
     def after(self, row: int) -> "Table":
+        """Return the table of the rows below this one."""
         return replace(self, rows=self.rows[row + 1 :], row_numbers=self.row_numbers[row + 1 :])
 
     def body(
         self, start: int, has_header: bool, is_id: Callable[[str], bool] | None = None
     ) -> "Table":
-        """Return the data from row `start` on, and warn of the titles and comments left out.
+        """Return the data rows from `start` on, and warn of the titles and comments left out.
 
-        `is_id` tells a comment from a row, where the ids are known. Without it, that can be open.
+        A row that starts with # is kept if `is_id` knows its first cell. Without `is_id`, a comment
+        that also reads as data adds a doubt. A last row of totals raises.
         """
         header = self.rows[start] if has_header else None
         first = start + has_header
@@ -156,6 +162,7 @@ class Table:
         return is_row and any([*map(is_number, each[1:])] == shape for each in others)
 
     def picked(self, indices: Sequence[int]) -> "Table":
+        """Return the table with only these rows."""
         return replace(
             self,
             rows=[self.rows[index] for index in indices],
@@ -163,7 +170,10 @@ class Table:
         )
 
     def check_width(self, width: int) -> None:
-        """Between spaces, a missing cell would move the others into the wrong columns."""
+        """Raise if a row has more than `width` cells or, in a table split at spaces, fewer.
+
+        There, a missing cell would move the others into the wrong columns.
+        """
         least = width if self.separator == " " else 0
         if all(least <= cells <= width for cells in set(map(len, self.rows))):
             return
@@ -193,16 +203,21 @@ class Table:
 
 
 def trimmed(cell: str) -> str:
+    """Strip a cell's white space, but keep a `StoredNumber` as one."""
     return cell if isinstance(cell, StoredNumber) else cell.strip()
 
 
 def is_comment(row: Sequence[str]) -> bool:
-    """'#1' may well be an id, so a comment has a space after its mark, or nothing beside it."""
+    """Whether a row is a comment: it starts with "# ", or is one cell that starts with "#".
+
+    A first cell such as "#1" may be an id.
+    """
     first = row[0].lstrip()
     return first.startswith("#") and (len(row) == 1 or first.lstrip("#")[:1] in ("", " "))
 
 
 def load(path: str, options: TableOptions) -> str | bytes:
+    """Read a file, and return its text or, for a workbook, its bytes."""
     return content_of(path, read_bytes(path), options)
 
 
@@ -217,6 +232,7 @@ def content_of(path: str, data: bytes, options: TableOptions) -> str | bytes:
 def parse_table(
     path: str, content: str | bytes, options: TableOptions, usual_sheets: Sequence[str] = ()
 ) -> Table:
+    """Split text, or a workbook's sheet, into a table without blank rows or left margin."""
     rows: Sequence[Sequence[str]]
     if isinstance(content, bytes):
         from edgeplace.networks.tables.workbook import read_sheet
@@ -247,7 +263,7 @@ def _without_blank_end(row: Sequence[str]) -> Sequence[str]:
 
 
 def _check_last_row(path: str, text: str, rows: Sequence[Sequence[str]]) -> None:
-    """A short last row with no line end, under full ones, is the mark of a broken copy."""
+    """Raise if the file looks truncated: its last row is short, and has no line end."""
     before = {len(row) for row in rows[-51:-1]}
     if len(rows) < 3 or text[-1] in "\r\n" or len(before) > 1:
         return

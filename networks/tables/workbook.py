@@ -14,7 +14,7 @@ from edgeplace.networks.limits import check_limit
 from edgeplace.networks.terms import is_named
 from edgeplace.problem.errors import InputError, name_some, unknown_choice
 
-# A workbook keeps a control character as _x000D_, and the _ of text that looks so as _x005F_.
+# A workbook escapes a control character as in _x000D_, and an _ that starts such text as _x005F_.
 _ANY_CODE = re.compile("_x([0-9A-Fa-f]{4})_")
 _SURE_CODE = re.compile("_x(005F|000D)_")
 # Our own workbook of a placement has its table first, and then the sheets that are for people.
@@ -26,9 +26,9 @@ _STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(spreadsheetml|officeDocume
 def read_sheet(
     path: str, data: bytes, sheet: str | None, usual: Sequence[str]
 ) -> tuple[list[list[str]], str]:
-    """Return the rows, and the file and sheet as a message names them.
+    """Return one sheet's rows as text, and the name of the file and sheet for messages.
 
-    Of several sheets, one with a `usual` name comes first, then `sheet`, then the only table.
+    Of several sheets, one with a `usual` name is preferred, then `sheet`, then the only table.
     """
     try:
         import openpyxl  # noqa: F401
@@ -62,7 +62,7 @@ def read_sheet(
 
 
 def _rejoined(origin: str, book: Any, rows: list[list[str]]) -> list[list[str]]:
-    """Join the further sheets and columns in which our own table goes on, if it is too large."""
+    """Reassemble a large table that our own writer spread over further sheets and columns."""
     for title in book.sheetnames:
         if re.fullmatch(rf"{FIRST_SHEET} \d+", title):
             rows += _texts(origin, book[title], _ANY_CODE)[0][1:]
@@ -75,7 +75,7 @@ def _rejoined(origin: str, book: Any, rows: list[list[str]]) -> list[list[str]]:
 
 
 def _as_transitional(path: str, data: bytes) -> bytes:
-    """A Strict workbook differs in its namespaces, and openpyxl knows only the usual ones."""
+    """Convert a Strict Open XML workbook to the usual namespaces, the only ones openpyxl reads."""
     archive = zipfile.ZipFile(BytesIO(data))
     check_limit(path, sum(part.file_size for part in archive.infolist()), "bytes when unpacked")
     heads = (name for name in archive.namelist() if name.endswith(("workbook.xml", ".xml.rels")))
@@ -89,7 +89,10 @@ def _as_transitional(path: str, data: bytes) -> bytes:
 
 
 def _open(data: bytes, data_only: bool) -> Any:
-    """Keep shared text as stored. openpyxl drops each x005F_, which turns text into codes."""
+    """Open a workbook read-only, with its shared strings exactly as they are stored.
+
+    openpyxl's own reader drops each x005F_, which turns escaped text into escape codes.
+    """
     from openpyxl.cell.text import Text
     from openpyxl.reader.excel import ExcelReader
     from openpyxl.xml.constants import SHARED_STRINGS
@@ -109,6 +112,7 @@ def _open(data: bytes, data_only: bool) -> Any:
 
 
 def _choose_sheet(path: str, book: Any, sheet: str | None, usual: Sequence[str]) -> str:
+    """Return the title of the sheet to read. Raise if several tables leave it open."""
     titles = [each.title for each in book.worksheets]
     if sheet is None and titles[:1] == [FIRST_SHEET] and SECOND_SHEET in titles:
         return FIRST_SHEET
@@ -140,6 +144,7 @@ def _choose_sheet(path: str, book: Any, sheet: str | None, usual: Sequence[str])
 
 
 def _rows(sheet: Any) -> Iterator[Sequence[Any]]:
+    """Iterate over all of a sheet's rows, whatever size the sheet claims to have."""
     sheet.reset_dimensions()  # the size that a sheet states can be too small, or vast
     return sheet.iter_rows()
 
@@ -147,7 +152,7 @@ def _rows(sheet: Any) -> Iterator[Sequence[Any]]:
 def _texts(
     origin: str, sheet: Any, codes: re.Pattern[str]
 ) -> tuple[list[list[str]], dict[int, list[int]]]:
-    """Return the cells, and per row the columns that hold formulas."""
+    """Return a sheet's cells as text, and for each row the columns that hold formulas."""
     rows: list[list[str]] = []
     formulas, cells = {}, 0
     for row in _rows(sheet):
@@ -166,6 +171,7 @@ def _fill_results(
     results: Any,
     codes: re.Pattern[str],
 ) -> None:
+    """Replace the formulas in `rows` by their saved results. Raise if one has none."""
     for index, row in enumerate(_rows(results)):
         for column in formulas.get(index, ()):
             cell = row[column]
@@ -178,6 +184,7 @@ def _fill_results(
 
 
 def _text(cell: Any, codes: re.Pattern[str]) -> str:
+    """Return a cell's value as text, with escapes decoded. A number becomes a `StoredNumber`."""
     value = cell.value
     if value is None:
         return ""

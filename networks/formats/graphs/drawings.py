@@ -18,7 +18,10 @@ TWO_WAY, FORWARD = (False, False), (False, True)
 
 
 def oriented(links: Sequence[Link], heads: Iterable[Heads]) -> tuple[list[Link], bool]:
-    """Return the links, and whether any is one-way. If so, the others are there both ways."""
+    """Turn each link the way its arrowheads point. Return the links, and whether any is one-way.
+
+    If any is, each two-way link is listed in both directions.
+    """
     heads = list(heads)
     if all(at_source == at_target for at_source, at_target in heads):
         return list(links), False
@@ -33,7 +36,10 @@ def oriented(links: Sequence[Link], heads: Iterable[Heads]) -> tuple[list[Link],
 
 
 def arrowheads(edge: Element) -> Heads:
-    """yEd calls every graph directed, and keeps a line's looks apart."""
+    """Return whether a yEd edge is drawn with an arrowhead at its source, and at its target.
+
+    yEd declares every graph directed, so only the arrowheads show which links are one-way.
+    """
     arrows = edge.find("data/*/Arrows")
     if arrows is None:
         return FORWARD
@@ -55,11 +61,13 @@ def with_drawing(network: Network, nodes: Sequence[Element]) -> Network:
 
 
 def _label(node: Element) -> str | None:
+    """Return the text drawn on a yEd node, if any."""
     texts = ((label.text or "").strip() for label in node.iterfind("data//NodeLabel"))
     return next(filter(None, texts), None)
 
 
 def _centre(node: Element) -> tuple[float, float] | None:
+    """Return the centre of a yEd node's box, if it has one."""
     if (box := node.find("data//Geometry")) is not None:
         with suppress(KeyError, ValueError):
             width, height = (float(box.get(side, 0)) for side in ("width", "height"))

@@ -15,6 +15,7 @@ _NUMPY = re.compile(r"\b(?:np|numpy)\.\w+\(([^()]*)\)")  # as numpy 2 prints its
 
 
 def read_edge_list(path: str, text: str, node_table: NodeTable | None) -> Network:
+    """Read a networkx edge list, whose lines are such as `a b {'weight': 2}`."""
     numbers, ends, attributes = [], [], []
     for number, line in enumerate(text.splitlines(), start=1):
         if line.strip() and not line.lstrip().startswith("#"):
@@ -33,6 +34,7 @@ def read_edge_list(path: str, text: str, node_table: NodeTable | None) -> Networ
 
 
 def _link(line: str, where: str) -> tuple[list[str], dict[Any, Any]]:
+    """Parse one line of an edge list into its two nodes and its attributes."""
     match = LINE.fullmatch(line)
     try:
         found = ast.literal_eval(_NUMPY.sub(r"\1", match[3])) if match else None

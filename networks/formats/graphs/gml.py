@@ -1,4 +1,4 @@
-"""GML. networkx refuses repeated labels and links, which most Topology Zoo files have."""
+"""Reading GML. networkx's reader refuses the repeated labels and links of the Topology Zoo."""
 
 import html
 import re
@@ -19,6 +19,7 @@ _TOKEN = re.compile(r'#[^\r\n]*|"[^"]*"|[\[\]"]|[^\s\[\]"]+')
 
 
 def read_gml(path: str, text: str, instance: int | None) -> Network:
+    """Read a graph from GML text. `instance` picks one, from 1, if the file has several."""
     document = _parse(path, text)
     graph = pick_instance(path, _blocks(document, "graph"), instance)
     blocks, edges = _blocks(graph, "node"), _blocks(graph, "edge")
@@ -37,6 +38,7 @@ def read_gml(path: str, text: str, instance: int | None) -> Network:
 
 
 def _arrowheads(edge: Pairs) -> drawings.Heads:
+    """Return whether a yEd edge in GML has an arrowhead at its source, and at its target."""
     if not (blocks := _blocks(edge, "graphics")):
         return drawings.FORWARD
     looks = dict(blocks[0])
@@ -48,11 +50,15 @@ def _arrowheads(edge: Pairs) -> drawings.Heads:
 
 
 def _blocks(pairs: Pairs, name: str) -> list[Pairs]:
+    """Return the nested GML blocks that have this key, such as every `node [...]`."""
     return [value for key, value in pairs if key.lower() == name and isinstance(value, list)]
 
 
 def _attributes(pairs: Pairs) -> dict[str, Any]:
-    """A repeated key is a list, as networkx writes `pos`. Editors keep x and y in `graphics`."""
+    """Return the scalar attributes of a GML node or edge, and the x and y of its `graphics`.
+
+    A repeated key becomes a list, since networkx writes `pos` that way.
+    """
     found: dict[str, Any] = {}
     for key, value in pairs:
         if isinstance(value, str):
@@ -67,6 +73,7 @@ def _attributes(pairs: Pairs) -> dict[str, Any]:
 
 
 def _parse(path: str, text: str) -> Pairs:
+    """Parse GML text into (key, value) pairs. A value is a string, or a nested list of pairs."""
     open_blocks: list[Pairs] = [[]]
     key = None
     for match in _TOKEN.finditer(text):
@@ -96,6 +103,7 @@ def _parse(path: str, text: str) -> Pairs:
 
 
 def _text(token: str) -> str:
+    """Return a GML token's value, without its quotes and with HTML entities decoded."""
     if token[0] != '"':
         return token
     return re.sub(r"&#?\w{1,32};", lambda entity: html.unescape(entity[0]), token[1:-1])

@@ -1,4 +1,4 @@
-"""GraphML. Values stay text until they are used, so a bad one in an unused field is harmless."""
+"""Reading GraphML. Values stay text until used, so a bad one in an unused field is harmless."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -13,6 +13,7 @@ from edgeplace.problem.errors import InputError
 
 
 def read_graphml(path: str, root: Element, instance: int | None) -> Network:
+    """Read a graph from parsed GraphML. `instance` picks one, from 1, if the file has several."""
     graph = pick_instance(path, root.findall("graph"), instance)
     if graph.find(".//hyperedge") is not None:
         raise InputError(f"{path} has hyperedges. Replace each with links between two nodes.")
@@ -39,7 +40,7 @@ def read_graphml(path: str, root: Element, instance: int | None) -> Network:
 
 
 def _edges(parent: Element, is_directed: bool) -> Iterator[tuple[Element, bool]]:
-    """Yield each edge with the default of the innermost graph that states one."""
+    """Yield each edge, nested ones too, and whether its innermost graph is directed by default."""
     if default := parent.get("edgedefault"):
         is_directed = default == "directed"
     for child in parent:
@@ -50,6 +51,7 @@ def _edges(parent: Element, is_directed: bool) -> Iterator[tuple[Element, bool]]
 
 
 def _heads(edge: Element, is_directed: bool, is_drawn: bool) -> drawings.Heads:
+    """Return whether a GraphML edge has an arrowhead at its source, and at its target."""
     if (stated := edge.get("directed")) is not None:
         return drawings.FORWARD if stated in ("true", "1") else drawings.TWO_WAY
     if is_directed:
@@ -58,7 +60,7 @@ def _heads(edge: Element, is_directed: bool, is_drawn: bool) -> drawings.Heads:
 
 
 class _Keys:
-    """The declared attributes of nodes, of edges or of graphs."""
+    """The attribute names and defaults that GraphML declares for nodes, for edges or for graphs."""
 
     def __init__(self, root: Element, kind: str) -> None:
         keys = [key for key in root.findall("key") if key.get("for", "all") in (kind, "all")]
@@ -70,10 +72,11 @@ class _Keys:
         }
 
     def attributes(self, element: Element) -> dict[Any, Any]:
+        """Return an element's `data` values by attribute name, with the defaults filled in."""
         found: dict[Any, Any] = dict(self._defaults)
         for data in element.findall("data"):
             key = data.get("key")
             name = self._names.get(key, key)
-            # GML keeps the spaces around a label, so they are needed to know its ids there.
+            # A label keeps its outer spaces, which are part of the node's id in a GML copy.
             found[name] = data.text if name == "label" else data.text and data.text.strip()
         return found

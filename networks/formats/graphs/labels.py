@@ -9,7 +9,7 @@ from edgeplace.networks.terms import are_serial
 
 
 def told_apart(labels: Sequence[Any], keys: Sequence[Any]) -> list[str]:
-    """Return the labels as ids: 'label#key' for a repeated one, and the key for a missing one."""
+    """Return unique ids from labels: 'label#key' for a repeated one, the key for a missing one."""
     names = [str(key if is_blank(text) else text) for text, key in zip(labels, keys, strict=True)]
     counts = Counter(names)
     taken = set(names)
@@ -22,6 +22,9 @@ def told_apart(labels: Sequence[Any], keys: Sequence[Any]) -> list[str]:
 
 
 def graphml_ids(labels: Sequence[Any], keys: Sequence[Any]) -> list[str]:
-    """In GraphML the labels are the ids only if every node has one, and the keys only count."""
+    """Return a GraphML file's node ids: its keys, or its labels if the keys are mere numbering.
+
+    Labels are used only if every node has one.
+    """
     trimmed = [label.strip() if isinstance(label, str) else label for label in labels]
     return told_apart(trimmed, keys) if all(trimmed) and are_serial(keys) else list(map(str, keys))

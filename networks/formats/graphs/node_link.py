@@ -10,6 +10,7 @@ from edgeplace.problem.errors import InputError
 
 
 def read_node_link(path: str, document: Any) -> Network:
+    """Read a graph from a JSON document with a list "nodes" and a list "edges" or "links"."""
     found = document if isinstance(document, dict) else {}
     link_lists = [found[key] for key in ("edges", "links") if key in found]
     if not isinstance(found.get("nodes"), list) or len(link_lists) != 1:
@@ -40,14 +41,14 @@ def read_node_link(path: str, document: Any) -> Network:
 
 
 def _end_keys(keys: list[str]) -> tuple[str, str]:
-    """The ends of a link may have any of the names that they have in a table."""
+    """Return the two keys that name a link's ends. Any names that a link table takes will do."""
     is_usual = "source" in keys and "target" in keys
     found = None if is_usual else usual_ends(keys) or other_ends(keys)
     return (keys[found[0]], keys[found[1]]) if found else ("source", "target")
 
 
 def _key(value: Any) -> str | None:
-    """networkx writes a tuple, such as a node of a grid, as a list."""
+    """Return a JSON node key as text. A list becomes "(a, b)", the tuple that networkx wrote."""
     if isinstance(value, list):
         return f"({', '.join(map(str, value))})"
     return None if value is None else str(value)

@@ -14,7 +14,7 @@ from edgeplace.networks.building.records import Field
 from edgeplace.problem.errors import InputError
 
 TRAFFIC_NOTE = "is the traffic that starts or ends at a node"
-_FEWEST_ON_A_GRID = 10  # so many real places are never all at whole degrees
+_FEWEST_ON_A_GRID = 10  # this many real places never all lie at whole degrees
 
 _ENDS = r"[^\s()]+\s*\(\s*([^\s()]+)\s+([^\s()]+)\s*\)\s*"
 _ENTRIES = {
@@ -25,6 +25,7 @@ _ENTRIES = {
 
 
 def read_native(path: str, text: str) -> Network:
+    """Read a network from SNDlib's native text format."""
     entries: dict[str, list[tuple[Any, ...]]] = {}
     section, depth = "", 0
     for number, whole_line in enumerate(text.splitlines(), start=1):
@@ -48,7 +49,10 @@ def read_native(path: str, text: str) -> Network:
 
 
 def read_xml(path: str, root: Element) -> Network:
+    """Read a network from SNDlib's XML format."""
+
     def texts(within: str, *names: str) -> list[tuple[Any, ...]]:
+        """Return, for each element at the path `within`, the texts of these children."""
         found = root.iterfind(within)
         return [tuple(each.findtext(name, "").strip() for name in names) for each in found]
 
@@ -70,6 +74,11 @@ def _network(
     traffic: Sequence[Sequence[Any]],
     may_be_degrees: bool,
 ) -> Network:
+    """Build the network from SNDlib's rows of nodes, links and traffic.
+
+    A point is (id, x, y), a link is (source, target, routing cost, setup cost), and a row of
+    traffic is (source, target, amount).
+    """
     places = [point[1:] for point in points]
     in_degrees = may_be_degrees and are_degrees(places)
     fields = position_fields(places, in_degrees)
@@ -88,7 +97,7 @@ def _network(
 
 
 def are_degrees(points: Sequence[Sequence[Any]]) -> bool:
-    """Points are (longitude, latitude), unless some are out of range, or all are whole numbers."""
+    """Whether points can be (longitude, latitude): all in range, and not a grid of integers."""
     try:
         values = np.array([point for point in points if not any(map(is_blank, point))], float)
     except ValueError:
@@ -98,6 +107,7 @@ def are_degrees(points: Sequence[Sequence[Any]]) -> bool:
 
 
 def position_fields(points: Sequence[Sequence[Any]], in_degrees: bool) -> list[dict[str, Any]]:
+    """Return each point as node attributes: longitude and latitude, or x and y."""
     axes = ("longitude", "latitude") if in_degrees else ("x", "y")
     return [dict(zip(axes, point, strict=True)) for point in points]
 
@@ -105,7 +115,10 @@ def position_fields(points: Sequence[Sequence[Any]], in_degrees: bool) -> list[d
 def add_traffic(
     origin: str, nodes: Sequence[tuple[Any, dict[str, Any]]], traffic: Sequence[Sequence[Any]]
 ) -> None:
-    """Give each node, as its demand, the sum of the (source, target, amount) that touch it."""
+    """Set each node's "demand" to the total traffic that starts or ends there.
+
+    A row of `traffic` is (source, target, amount).
+    """
     if not traffic:
         return
 

@@ -18,6 +18,7 @@ _PLACE = (*_KEY, " zone", " point", " location")
 
 
 def _headings(*words: str, before: str = "") -> list[str]:
+    """Return each word's variants as a heading, such as "site id" or "to site name"."""
     return [f"{start} {word}{end}" for start in ("", before) for word in words for end in _PLACE]
 
 
@@ -29,7 +30,7 @@ _SITES = [
     *("candidate id", "sites", "depots", "facilities"),
 ]
 _ORIGINS = _headings("origin", "orig")
-_DESTINATIONS = _headings("destination", "dest", "destinatio")  # as a shapefile cuts it
+_DESTINATIONS = _headings("destination", "dest", "destinatio")  # a shapefile keeps 10 letters
 _PAIR_ENDS = (
     (_CLIENTS, (*_SITES, *_DESTINATIONS)),
     ((*_ORIGINS, "zone", "zone id", "demand id", "demand point", "incident id"), _SITES),
@@ -47,11 +48,14 @@ _NO_NODE = (" time", " date", " x", " y", " lat", " lon", " lng", " latitude", "
 
 @dataclass(frozen=True)
 class Header:
+    """What a table's header says that it holds, and the columns that show it."""
+
     form: str  # "links" may yet turn out to be pairs
     columns: Sequence[int]  # the two ends, or the coordinates
 
 
 def read_header(names: Sequence[str], column: Column, request: Request) -> Header | None:
+    """Tell from column names whether a table holds links, pairs or points; None if none of them."""
     form, axes, ends = request.form, any_axes(names), usual_ends(names)
     if form in (None, "links", "pairs"):
         paired = pair_ends(names)
@@ -78,17 +82,20 @@ def read_header(names: Sequence[str], column: Column, request: Request) -> Heade
 
 
 def pair_ends(names: Sequence[str]) -> tuple[int, int] | None:
+    """Return the client and site columns of a table of pairs, by their names, or None."""
     return _ends_among(names, _PAIR_ENDS)
 
 
 def usual_ends(names: Sequence[str]) -> tuple[int, int] | None:
+    """Return the columns with standard names for a link's ends, as source and target, or None."""
     return _ends_among(names, [([tail], [head]) for tail, head in LINK_ENDS])
 
 
 def other_ends(names: Sequence[str]) -> tuple[int, int] | None:
-    """Find ends such as `origin,dest` and `from_town,to_town`."""
+    """Return the columns with looser names for a link's ends, as from_town and to_town, or None."""
 
     def by_rest(pattern: re.Pattern[str]) -> dict[str | None, int]:
+        """Map what follows the pattern's first word, such as " town", to the matching column."""
         matches = (pattern.fullmatch(plain_name(name)) for name in names)
         return {found[1]: at for at, found in enumerate(matches) if found}
 
@@ -98,12 +105,14 @@ def other_ends(names: Sequence[str]) -> tuple[int, int] | None:
 
 
 def are_origin_and_destination(tail: str, head: str) -> bool:
+    """Whether two headings are forms of "origin" and "destination", as routing tools write."""
     return is_named(tail, _ORIGINS) and is_named(head, _DESTINATIONS)
 
 
 def _ends_among(
     names: Sequence[str], ends: Sequence[tuple[Sequence[str], Sequence[str]]]
 ) -> tuple[int, int] | None:
+    """Return the two columns for the first pair of name lists in which both match, or None."""
     for pair in ends:
         tails, heads = ([i for i, name in enumerate(names) if is_named(name, end)] for end in pair)
         if tails and heads:
@@ -117,7 +126,11 @@ def _heads_rows(names: Sequence[str], column: Column) -> bool:
 
 
 def _lists_pairs(names: Sequence[str], column: Column, ends: Sequence[int], has_axes: bool) -> bool:
-    """A matrix can have a site called "depot", and a table of customers each one's depot."""
+    """Whether columns named as client and site really list pairs with their distances.
+
+    They may not: a matrix can have a site called "depot", and a table of customers can give each
+    one's depot.
+    """
     clients, sites = (column(end, None) for end in ends)
     has_distance = any(is_named(name, (*LENGTH, *TRAVEL)) for name in names)
     repeats = len(set(map(str, clients))) < len(clients)
@@ -128,4 +141,5 @@ def _lists_pairs(names: Sequence[str], column: Column, ends: Sequence[int], has_
 
 
 def _sample(cells: Sequence[Any]) -> list[str]:
+    """Return the first 20 cells that are not blank, as text."""
     return list(islice((str(cell) for cell in cells if not is_blank(cell)), 20))

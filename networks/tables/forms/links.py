@@ -16,6 +16,7 @@ from edgeplace.problem.errors import InputError
 
 
 def link_network(records: Records, columns: Sequence[int], node_table: NodeTable | None) -> Network:
+    """Build a graph from a table with a row per link, whose ends are in these two columns."""
     ends = [records.fields[column] for column in columns]
     for end in ends:
         records.named(end.name, "column")  # refuses a name that is there twice
@@ -34,7 +35,10 @@ def link_network(records: Records, columns: Sequence[int], node_table: NodeTable
 
 
 def headerless_links(table: Table, request: Request) -> Records | None:
-    """Read rows of two ends and perhaps a length. With no --format, they must look so."""
+    """Read a table with no known header as source, target and perhaps length; or return None.
+
+    Unless `--format` says that they are links, the rows must look like links.
+    """
     width, has_nodes, certain = table.usual_width, bool(request.nodes), bool(request.form)
     starts = (
         index
@@ -63,7 +67,10 @@ def headerless_links(table: Table, request: Request) -> Records | None:
 
 
 def _look_like_links(pairs: Sequence[tuple[str, str]], nodes_given: bool) -> bool:
-    """Points can be bare numbers too, so numbered nodes must run on from 0 or 1."""
+    """Whether the first two cells of a headerless table's rows seem to be the ends of links.
+
+    Points can be bare numbers too, so numeric ids must be consecutive from 0 or 1.
+    """
     tails, heads = ({pair[end] for pair in pairs} for end in (0, 1))
     names = tails | heads
     if not any(map(is_number, names)):

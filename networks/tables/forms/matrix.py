@@ -29,7 +29,7 @@ from edgeplace.problem.errors import InputError, option
 from edgeplace.problem.metrics.matrix import MatrixMetric
 
 _REMARKS = ("remark", "remarks", "note", "notes", "comment", "comments", "description", "address")
-# The labels of rows and columns that are plainly fields, and of those that may be.
+# Labels of rows and columns that hold no distances: surely (_FIELD), or perhaps (_MAYBE_FIELD).
 _FIELD = re.compile(
     r"(\w+ )?(costs?|[co]a?pex|capacity)|candidate|fixed|existing|built|available|status|postcode"
 )
@@ -41,19 +41,19 @@ _MAYBE_FIELD = re.compile(
 
 @dataclass(frozen=True)
 class Grid:
-    """The cells of a matrix, less its labels. Some columns may be fields and no sites."""
+    """A matrix's labels and its unparsed cells. Some columns may be fields and not sites."""
 
     origin: str
     shape: tuple[int, int]
     row_labels: Field | None
     column_labels: Field | None
     column: Callable[[int], Field]
-    distances: Callable[[Sequence[int], float | None], Floats]  # of columns; a blank's value
+    distances: Callable[[Sequence[int], float | None], Floats]  # takes columns, and a blank's value
     has_stated_sites: bool = False  # the user named each column as a site
     corner: str = ""
 
     def turned(self, columns: Sequence[int] | None = None) -> "Grid":
-        """Return the grid whose rows are these columns, or all of them."""
+        """Return the transpose of these columns, or of the whole grid."""
         chosen = range(self.shape[1]) if columns is None else columns
         fields = [self.column(at) for at in chosen]
 
@@ -71,6 +71,10 @@ class Grid:
 
 
 def matrix_network(grid: Grid, choices: Choices) -> Network:
+    """Build a network from a grid, as a distance matrix or, if asked, an adjacency matrix.
+
+    Rows and columns that hold fields, such as demands or capacities, are first set apart.
+    """
     corner, grid = grid.corner, grid.turned() if choices.sites_in == "rows" else grid
     origin, width = grid.origin, grid.shape[1]
     in_rows = [] if choices.as_given else _field_labels(grid, "row", choices)
@@ -91,7 +95,7 @@ def matrix_network(grid: Grid, choices: Choices) -> Network:
         sites = unique_ids(grid.column_labels.picked(columns, str))
     else:
         sites = ids if ids and is_square else numbered_ids(len(columns), "" if is_square else "s")
-    # Rows that have fields of their own are the columns' places only if the diagonal shows it.
+    # Unlabelled rows take the columns' ids. If they have fields, that needs a zero diagonal too.
     borrows = is_square and not (fields and values.diagonal().any())
     # Rows that are only counted, as a data frame saves them, may be the nodes of the columns.
     rows = numbers_like(ids or (), {"0", "1", *sites}) if is_square else ()
@@ -122,6 +126,7 @@ def matrix_network(grid: Grid, choices: Choices) -> Network:
         coverage(origin, values, "--format matrix" if has_labels else "label both axes")
 
     def ends(cell: int) -> tuple[str, str]:
+        """Return the ids of the node and the site at a flat index of the matrix."""
         return nodes.ids[cell // len(sites)], sites[cell % len(sites)]
 
     metric = MatrixMetric(without_markers(origin, values, ends, choices.no_route))
@@ -131,22 +136,24 @@ def matrix_network(grid: Grid, choices: Choices) -> Network:
 
 
 def says_matrix(corner: str) -> bool:
+    """Whether a table's top left cell marks it as a matrix: blank, "from/to", "client" or such."""
     return not corner or is_named(corner, terms.CORNERS) or bool(re.search(r"[/\\]", corner))
 
 
 def is_node_field(label: str, row_labels: set[str]) -> bool:
+    """Whether a matrix's column label names a field, such as demand, and not a site."""
     return label not in row_labels and is_named(label, (*terms.DEMAND, *SITE_FIELDS))
 
 
 def holds_remarks(label: str, sample: Sequence[str]) -> bool:
-    """`sample` are a column's first cells that are not blank."""
+    """Whether a matrix's column holds text and not distances, judging by its first filled cells."""
     if is_named(label, _REMARKS):
         return not (sample and all(map(is_number, sample)))
     return bool(sample) and not any(is_number(cell) or is_measure(cell) for cell in sample)
 
 
 def _field_labels(grid: Grid, axis: str, choices: Choices) -> list[int]:
-    """Return the rows or columns whose labels are of fields. Add a doubt on any that may be."""
+    """Return the rows or columns whose labels name fields. Add a doubt on any that only may."""
     is_row, axes = axis == "row", (grid.row_labels, grid.column_labels)
     own, others = ([*map(str, f.values)] if f else [] for f in (axes if is_row else axes[::-1]))
     known = [*map(plain_name, choices.field_names), "demand", "demands", "weight"]
@@ -169,7 +176,7 @@ def _field_labels(grid: Grid, axis: str, choices: Choices) -> list[int]:
 
 
 def _fields(grid: Grid, rows: set[str], choices: Choices) -> dict[int, Field]:
-    """Return, by column, those that hold no distances."""
+    """Return the columns that hold fields and not distances, by their index."""
     if grid.column_labels is None or grid.has_stated_sites or _all_are_nodes(grid):
         return {}
     labels = list(map(str, grid.column_labels.values))
@@ -186,7 +193,10 @@ def _fields(grid: Grid, rows: set[str], choices: Choices) -> dict[int, Field]:
 
 
 def _all_are_nodes(grid: Grid) -> bool:
-    """Without row labels, a node may be called "users". A diagonal of zeros shows that."""
+    """Whether a matrix without row labels is square with a zero diagonal, and so has no fields.
+
+    A column called "users" is then a node.
+    """
     height, width = grid.shape
     if grid.row_labels or height != width:
         return False
@@ -197,12 +207,16 @@ def _all_are_nodes(grid: Grid) -> bool:
 
 
 def _in_node_order(values: Floats, nodes: Nodes, sites: Sequence[str]) -> Floats:
+    """Return a square matrix with its columns in the order of its rows."""
     column_of = {name: column for column, name in enumerate(sites)}
     return values if sites == nodes.ids else values[:, [column_of[name] for name in nodes.ids]]
 
 
 def _links(nodes: Nodes, values: Floats) -> Network:
-    """Each cell but 0 and inf is a link of that length; one-way, unless the matrix is symmetric."""
+    """Build a graph from an adjacency matrix: each cell but 0 and inf is a link of that length.
+
+    The links are one-way unless the matrix is symmetric.
+    """
     lengths = np.where(np.isfinite(values), values, 0.0)
     np.fill_diagonal(lengths, 0)
     directed = not np.array_equal(lengths, lengths.T)

@@ -20,13 +20,14 @@ _MOST_COLUMNS = 8  # to try as the ends
 
 @dataclass(frozen=True)
 class End:
-    """One of the two columns of ids."""
+    """The client column or the site column of a table of pairs, encoded as indices."""
 
-    ids: list[str]  # each once, as they first come
-    index: Ints  # per row
+    ids: list[str]  # the distinct ids, in order of first appearance
+    index: Ints  # for each row, the index of its id
 
     @classmethod
     def of(cls, field: Field) -> "End":
+        """Encode a column of ids, merging those that differ only in unseen characters."""
         names = field.keys()
         if first := one_spelling(list(dict.fromkeys(names))):
             names = [first.get(name, name) for name in names]
@@ -34,7 +35,7 @@ class End:
         return cls(list(index_of), np.fromiter(map(index_of.get, names), np.int64, len(names)))
 
     def per_id(self, field: Field) -> Field | None:
-        """Return the field by id, if the rows of each id that give a value agree on it."""
+        """Reduce a column to one value for each id; None if the rows of some id disagree."""
         rows, values = [-1] * len(self.ids), field.values
         for row, (at, value) in enumerate(zip(self.index.tolist(), values, strict=True)):
             if value is None or value == "":
@@ -47,7 +48,7 @@ class End:
 
 
 def require_ends_first(records: Records, distance: str | None, has_header: bool = True) -> None:
-    """Refuse to take the first two columns as the ends, where names or content speak against it."""
+    """Raise if the first two columns do not seem to be the clients and sites of the pairs."""
     fields = records.fields[:_MOST_COLUMNS]
     lengths = (*LENGTH, *TRAVEL, plain_name(distance or "km"))
     are_lengths = [has_header and is_named(f.name, lengths) and f.holds_numbers for f in fields]
@@ -73,6 +74,7 @@ def _cross(one: Field, other: Field) -> bool:
 
 
 def distance_field(records: Records, clients: End, given: str | None) -> Field:
+    """Return the distance column of a table of pairs: the `given` one, or the likeliest."""
     if given in ("hops", "geo", "euclid", "floor") and not records.matching([given]):
         raise InputError(
             f"{records.origin} lists pairs with their distances. Leave out --distance {given}; "
@@ -81,7 +83,7 @@ def distance_field(records: Records, clients: End, given: str | None) -> Field:
     if given is not None:
         return records.named(given, "distance")
     advice = "Name the distance with --distance."
-    # Beside any other distance, a weight that each client has just one of is its demand.
+    # A "weight" that is constant for each client is a demand, unless nothing else is a distance.
     varying = [each.name for each in records.matching(["weight"]) if not clients.per_id(each)]
     lengths = [name for name in LENGTH if name != "weight"]
     for names in (["total cost"], lengths, map(plain_name, varying), TRAVEL):
@@ -102,7 +104,7 @@ def distance_field(records: Records, clients: End, given: str | None) -> Field:
 
 
 def of_ends(others: Records, clients: End, sites: End, choices: Choices) -> tuple[Records, Records]:
-    """Return the columns that describe the clients, and those that describe the sites."""
+    """Sort a pair table's other columns into the fields of the clients and those of the sites."""
     given = [*choices.per_site.values(), *choices.site_options.columns]
     limits = [*SITE_FIELDS, *(plain_name(each) for each in given if isinstance(each, str))]
     wanted = [*limits, *ANY_DEMAND, *map(plain_name, choices.field_names)]

@@ -27,6 +27,8 @@ MOST_CELLS = 10_000_000  # beyond this, a sparse table keeps only its listed pai
 
 @dataclass(frozen=True)
 class _Pairs:
+    """A list of client-site pairs with their distances."""
+
     origin: str
     nodes: Sequence[str]
     sites: Sequence[str]
@@ -34,13 +36,16 @@ class _Pairs:
     values: Floats
 
     def only(self, rows: np.ndarray) -> "_Pairs":
+        """Return the pairs that a mask or an array of indices selects."""
         return replace(self, ends=self.ends[rows], values=self.values[rows])
 
     def ids_at(self, row: int) -> tuple[str, str]:
+        """Return the ids of one pair's node and site."""
         return self.nodes[self.ends[row, 0]], self.sites[self.ends[row, 1]]
 
 
 def pairs_network(records: Records, columns: Sequence[int], request: Request) -> Network:
+    """Build a network from a table with a row per pair, whose ends are in these two columns."""
     origin, choices = records.origin, request.choices
     clients, sites = (End.of(records.fields[column]) for column in columns)
     others = [field for index, field in enumerate(records.fields) if index not in columns]
@@ -73,7 +78,7 @@ def pairs_network(records: Records, columns: Sequence[int], request: Request) ->
 
 
 def _with_unpaired(end: End, table: NodeTable | None, others: Sequence[str]) -> End:
-    """Add the table's ids that are in no pair, so that none is lost without a word."""
+    """Add the ids that `--nodes` or `--sites` lists but no pair has, so that they are reported."""
     if table is None or (listed := table.nodes(known=end.ids)).numbered:
         return end
     known = {*end.ids, *others}
@@ -81,6 +86,7 @@ def _with_unpaired(end: End, table: NodeTable | None, others: Sequence[str]) -> 
 
 
 def _each_once(pairs: _Pairs) -> _Pairs:
+    """Keep the shortest of each repeated pair. Add a doubt if the repeats' distances differ."""
     cells = pairs.ends[:, 0] * len(pairs.sites) + pairs.ends[:, 1]
     order = np.lexsort((pairs.values, cells))
     values, is_repeat = pairs.values[order], np.diff(cells[order]) == 0
@@ -93,7 +99,7 @@ def _each_once(pairs: _Pairs) -> _Pairs:
 
 
 def _one_way_only(pairs: _Pairs) -> None:
-    """Add the doubt on half a table, which has each two of its places in only one order."""
+    """Add a doubt if the table seems to be half of a symmetric one: no pair has its reverse."""
     count, least = len({*pairs.nodes, *pairs.sites}), min(len(pairs.nodes), len(pairs.sites))
     if count > least + 1 or 2 * len(pairs.ends) > count**2 + count:
         return
@@ -104,7 +110,10 @@ def _one_way_only(pairs: _Pairs) -> None:
 
 
 def _with_own_sites(pairs: _Pairs, is_stated: bool) -> _Pairs:
-    """Tools leave out the way from a place to itself. If every such pair is missing, it is 0."""
+    """Add the distance 0 from each node to the site with its id, if no such pair is listed.
+
+    Routing tools often leave these pairs out.
+    """
     row_of = {name: row for row, name in enumerate(pairs.nodes)}
     node_at = np.array([row_of.get(name, -1) for name in pairs.sites])
     own = np.column_stack([node_at, np.arange(len(node_at))])[node_at >= 0]
@@ -118,6 +127,7 @@ def _with_own_sites(pairs: _Pairs, is_stated: bool) -> _Pairs:
 
 
 def _missing(pairs: _Pairs) -> None:
+    """Warn of the pairs that have no distance, and of nodes and sites that have none at all."""
     nodes, sites, (rows, columns) = pairs.nodes, pairs.sites, pairs.ends.T
     if not (count := len(nodes) * len(sites) - len(rows)):
         return
@@ -134,6 +144,7 @@ def _missing(pairs: _Pairs) -> None:
 
 
 def _metric(pairs: _Pairs) -> "MatrixMetric | PairsMetric":
+    """Return the pairs as a full matrix or, if that would be large and mostly empty, sparsely."""
     shape, (rows, columns) = (len(pairs.nodes), len(pairs.sites)), pairs.ends.T
     if shape[0] * shape[1] > max(MOST_CELLS, 3 * len(rows)):
         from edgeplace.problem.metrics.pairs import PairsMetric

@@ -20,6 +20,10 @@ _LEAST_SHARE = 0.75  # of all pairs, since a routing tool may leave out those wi
 
 
 def links_unless_pairs(records: Records, columns: Sequence[int], request: Request) -> Network:
+    """Read rows of two ids as a graph's links, unless they are clearly client-site pairs.
+
+    It adds a doubt if they could be either.
+    """
     choices = request.choices
     says_links = choices.directed or choices.undirected or choices.strongly_connected
     if request.form or says_links or choices.distance in ("hops", "geo", "euclid", "floor"):
@@ -38,7 +42,7 @@ def links_unless_pairs(records: Records, columns: Sequence[int], request: Reques
 
 
 def _evidence(records: Records, columns: Sequence[int], distance: str | None) -> tuple[bool, bool]:
-    """Return whether the rows are pairs, and whether they may be."""
+    """Return whether the rows are surely client-site pairs, and whether they may be."""
     tail, head = (records.fields[column] for column in columns)
     is_trips = are_origin_and_destination(tail.name, head.name)
     counts = [len(set(map(str, end.values))) for end in (tail, head)]
@@ -70,7 +74,7 @@ def _evidence(records: Records, columns: Sequence[int], distance: str | None) ->
         # A few links can fill such a table too, but hardly one that leads from a node to itself.
         has_own_sites = is_loop.sum() > 1 or (listed == cells and (origin_at >= 0).all())
         return False, bool(has_own_sites or (is_trips and listed == cells))
-    # Where loops show a routing tool's table, a path may also undercut a pair that has no way.
+    # Rows from a place to itself suggest a routing table, in which a missing pair is unreachable.
     square = np.full((len(origin_at), len(origin_at)), np.inf if is_loop.sum() > 1 else np.nan)
     square[origins.index, origin_at[destinations.index]] = lengths
     return False, _has_shortcut(square)

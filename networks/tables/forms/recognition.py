@@ -30,6 +30,7 @@ _NEEDS = {
 
 
 def table_network(table: Table, request: Request) -> Network:
+    """Read a table as a matrix, links, pairs or points, trying the surest signs first."""
     form, choices = request.form, request.choices
     may_be_matrix = form in (None, "matrix", "adjacency")
     if may_be_matrix and (shape := shapes.square_shape(table)):
@@ -57,7 +58,7 @@ def table_network(table: Table, request: Request) -> Network:
 
 
 def records_network(records: Records, request: Request) -> Network | None:
-    """Read named columns that come from no text: a data frame's, or those of JSON or a map."""
+    """Read named columns, as of a data frame, as links, pairs or points; None if none fits."""
     fields = records.fields
     names = [field.name for field in fields]
     header = read_header(names, lambda column, most: fields[column].values[:most], request)
@@ -69,7 +70,7 @@ def records_network(records: Records, request: Request) -> Network | None:
 
 
 def layer_network(form: str, layer: Layer, request: Request) -> Network:
-    """A layer holds points, unless its fields make its lines into links or pairs."""
+    """Read a map layer as points, or as links or pairs if its attributes name two ends."""
     if not layer.holds_places or request.form in ("links", "pairs"):
         network = records_network(layer.records, request)
         if network and (network.links or network.matrix):
@@ -78,6 +79,7 @@ def layer_network(form: str, layer: Layer, request: Request) -> Network:
 
 
 def _network(records: Records, header: Header, request: Request) -> Network:
+    """Build the network of points, pairs or links that the header announces."""
     if header.form == "points":
         return Network(form="points", nodes=NodeTable(records).nodes())
     reader = pairs_network if header.form == "pairs" else links_unless_pairs
@@ -85,6 +87,7 @@ def _network(records: Records, header: Header, request: Request) -> Network:
 
 
 def _under_header(table: Table, request: Request) -> Network | None:
+    """Read the table from the first header of links, pairs or points; None if it has none."""
     if request.form in ("matrix", "adjacency"):
         return None
     for row in range(min(len(table.rows), MOST_TITLE_ROWS)):
@@ -98,7 +101,10 @@ def _under_header(table: Table, request: Request) -> Network | None:
 
 
 def _is_header(table: Table, row: int, columns: Sequence[int]) -> bool:
-    """A title can have the words of a header, and a link can join the nodes x and y."""
+    """Whether a row with known column names is really the header.
+
+    A title can have a header's words, and a link can join nodes called x and y.
+    """
     names, below = table.heading(row), table.after(row)
     if len(columns) == 1 and len(names) < below.usual_width:
         return False
@@ -111,6 +117,7 @@ def _is_header(table: Table, row: int, columns: Sequence[int]) -> bool:
 
 
 def _rectangle(table: Table, shape: shapes.Shape, sure: bool, choices: Choices) -> Network | None:
+    """Read a table of labelled rows of numbers as a matrix; None if it does not seem to be one."""
     if sure:
         return shapes.read_matrix(table, shape, choices)
     corner, labels = table.heading(shape.start)[0], table.after(shape.start).column(0)
@@ -128,6 +135,7 @@ def _rectangle(table: Table, shape: shapes.Shape, sure: bool, choices: Choices) 
 
 
 def _first_columns_as_pairs(table: Table, request: Request) -> Network:
+    """Read `--format pairs` with no known header, taking the first two columns as the ends."""
     width = table.usual_width
     start = next(i for i, row in enumerate(table.rows) if len(row) >= width and not is_comment(row))
     names = table.heading(start)
@@ -143,6 +151,7 @@ def _first_columns_as_pairs(table: Table, request: Request) -> Network:
 
 
 def _unknown_form(table: Table, form: str | None) -> InputError:
+    """Return the error for a table that no reader recognises, with what each form needs."""
     for row, cells in enumerate(table.rows[:MOST_TITLE_ROWS]):
         if at := next((at for at, cell in enumerate(cells) if at and is_measure(cell)), 0):
             return InputError(f"{table.where(row, at)}: {cells[at]!r} is not a number. {ONE_UNIT}")

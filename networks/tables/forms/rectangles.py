@@ -21,16 +21,22 @@ _MAYBE_CLIENTS = "|".join([_CLIENTS, *AREAS])
 
 
 def is_headed(heading: str, words: str) -> bool:
+    """Whether a heading is one of the `words`, a regex, perhaps plural or followed by "id"."""
     return bool(re.fullmatch(rf"({words})s?( (id|name|no|code))?", plain_name(heading)))
 
 
 def _are_labelled(labels: Sequence[str], words: str) -> bool:
+    """Whether each of the first 100 labels contains one of the `words`, a regex, as "Depot 3"."""
     pattern = re.compile(rf"\b({words})(\b|\d)")
     return all(pattern.search(plain_name(label)) for label in labels[:100])
 
 
 def sites_are_rows(network: Network, request: Request) -> bool:
-    """Decide by the other tables, the labels and the fields; if they do not, add a doubt."""
+    """Whether a distance matrix has its sites in the rows, and so must be transposed.
+
+    The tables of nodes and sites, the labels and the fields decide. If they do not, it adds a
+    doubt.
+    """
     if network.form != "distance matrix" or not (matrix := network.matrix):
         return False
     rows, columns = network.nodes.ids, matrix.columns
@@ -76,7 +82,7 @@ def sites_are_rows(network: Network, request: Request) -> bool:
 
 
 def is_wide(network: Network, corner: str, is_stated: bool) -> bool:
-    """Say whether a table of names and numbers may be a matrix. Add a doubt unless it is sure."""
+    """Whether a table of names and numbers, read as a matrix, may be one. Add a doubt if unsure."""
     assert network.matrix
     sites, origin = network.matrix.columns, network.origin
     if any(is_named(site, terms.NODE_FIELDS) and len(site) > 1 for site in sites):
@@ -86,11 +92,11 @@ def is_wide(network: Network, corner: str, is_stated: bool) -> bool:
     values, is_series = network.matrix.distances.matrix, are_series(sites)
     if len(sites) == 2 and look_like_degrees(values):
         return False
-    are_words = all(site.islower() and len(site) > 1 for site in sites)  # as fields are called
+    are_words = all(site.islower() and len(site) > 1 for site in sites)  # typical of fields
     if is_series:  # two or three, such as E and N or x1 and x2, can still be axes
         is_sure = len(sites) > 3 or is_headed(corner, f"{SITES}|{_MAYBE_CLIENTS}")
         is_sure = is_sure or _are_labelled(sites, rf"{_MAYBE_SITES}|[sf](?=\d)")
-    else:  # fields would differ in size, as the distances to places do not
+    else:  # columns of distances have similar magnitudes, and fields rarely do
         tops = values.max(axis=0, where=np.isfinite(values), initial=0)
         is_sure = len(sites) > 3 and is_headed(corner, SITES) and tops.max() < 10 * tops.min()
     if not (is_stated or is_sure):
@@ -101,6 +107,6 @@ def is_wide(network: Network, corner: str, is_stated: bool) -> bool:
 
 
 def are_series(sites: Sequence[str]) -> bool:
-    """Whether they differ only in a last number or letter: S1, S2, or Clinic A, Clinic B."""
+    """Whether labels differ only in a last number or letter: S1, S2, or Clinic A, Clinic B."""
     stems = {re.sub(r"(\d+|(?<![^\W\d_])[^\W\d_])$", "", site) for site in sites}
     return len(stems) == 1 and not any(site[-1:] in "xyXY" for site in sites[:2])

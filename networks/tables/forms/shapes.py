@@ -26,7 +26,7 @@ _SAMPLE_ROWS = 200
 
 @dataclass(frozen=True)
 class Shape:
-    """One way to read a table as a matrix."""
+    """Where a matrix lies in a table, and which of its axes have labels."""
 
     start: int  # the header's row, or else the first row of distances
     width: int
@@ -47,7 +47,10 @@ def square_shape(table: Table) -> Shape | None:
 
 
 def other_shape(table: Table, certain: bool) -> Shape | None:
-    """Find any other matrix. Unless `certain`, something must set it apart from other numbers."""
+    """Find a matrix that `square_shape` does not, such as a rectangular or an unlabelled one.
+
+    Unless the user made it `certain`, it needs a sign, such as a zero diagonal or a blank corner.
+    """
     first = _first_numeric_row(table)
     if first is None:
         return None
@@ -77,11 +80,12 @@ def other_shape(table: Table, certain: bool) -> Shape | None:
 
 
 def _is_key(corner: str) -> bool:
+    """Whether a corner cell names a column of ids, as "id", "zone" or "depot" does."""
     return is_named(corner, (*ID, *AREAS, *KEYS)) or is_headed(corner, SITES)
 
 
 def _starts_with_header(rows: Sequence[Sequence[str]], certain: bool) -> bool:
-    """Whether the first cell, which is no number, is a matrix's corner rather than a slip."""
+    """Whether a first cell that is no number is a matrix's corner, and not a mistyped distance."""
     corner, *labels = (row[0].strip() for row in rows)
     is_corner = are_serial(labels) or is_named(corner, (*ID, *AREAS))
     return (is_corner or (certain and says_matrix(corner))) and not is_number(corner)
@@ -109,11 +113,12 @@ def headed_shape(table: Table) -> Shape | None:
 
 
 def _names_rows(corner: str, labels: Sequence[str], row_labels: set[str]) -> bool:
+    """Whether the first column holds ids: its heading says so, or each also labels a column."""
     return is_named(corner, (*AREAS, *ID)) or row_labels <= set(labels)
 
 
 def is_surely_matrix(table: Table, shape: Shape) -> bool:
-    """Whether the corner says so, or a column has a row's label. `shape` is a headed one."""
+    """Whether a shape from `headed_shape` is surely a matrix, by its corner or a shared label."""
     row_labels = table.after(shape.start).column(0)
     is_shared = not set(shape.labels or ()).isdisjoint(row_labels)
     corner = table.heading(shape.start)[0]
@@ -122,6 +127,7 @@ def is_surely_matrix(table: Table, shape: Shape) -> bool:
 
 
 def _first_numeric_row(table: Table) -> int | None:
+    """Return the index of the first row that is mostly numbers, below any titles; or None."""
     width = table.usual_width
     for index, row in enumerate(table.rows[:MOST_TITLE_ROWS]):
         cells = row[1:40] or row
@@ -134,7 +140,7 @@ def _first_numeric_row(table: Table) -> int | None:
 
 
 def _labelled_shapes(table: Table) -> Iterator[tuple[Shape, str | None, set[str]]]:
-    """Yield each reading with a header and row labels, its corner cell, and those labels."""
+    """Yield each possible shape with labels on both axes, with its corner cell and row labels."""
     first = _first_numeric_row(table)
     for start in () if first is None else (first - 1, first):  # labels can be numbers too
         if 0 <= start < len(table.rows) - 1:
@@ -148,13 +154,19 @@ def _labelled_shapes(table: Table) -> Iterator[tuple[Shape, str | None, set[str]
 
 
 def _is_link(table: Table, row: int) -> bool:
-    """Two names under two more continue a list of links, whose first number may come late."""
+    """Whether this row and the one above each have two filled cells, as in a list of links.
+
+    Such a list can start with names, so that a row above its first number looks like a header.
+    """
     rows = [cells for cells in table.rows[: row + 1] if not is_comment(cells)][-2:]
     return len(rows) == 2 and all(len(cells) == 2 and all(map(str.strip, cells)) for cells in rows)
 
 
 def _has_zero_diagonal(rows: Sequence[Sequence[str]], width: int, shift: int) -> bool:
-    """One cell may hold no number at all, so that the message can name it."""
+    """Whether the rows, after `shift` columns of labels, are a square with a zero diagonal.
+
+    One diagonal cell may be no number at all, so that a later error can name that cell.
+    """
     if len(rows) != width - shift:
         return False
     cells = [row[at].strip() if at < len(row) else "0" for at, row in enumerate(rows, start=shift)]
@@ -164,6 +176,7 @@ def _has_zero_diagonal(rows: Sequence[Sequence[str]], width: int, shift: int) ->
 
 
 def read_matrix(table: Table, shape: Shape, choices: Choices) -> Network:
+    """Read the matrix that lies in the table as `shape` says, and return its network."""
     body = table.body(shape.start, has_header=shape.labels is not None)
     header = table.heading(shape.start) if shape.labels and shape.has_row_labels else []
     corner = header[0] if len(header) == shape.width else ""
@@ -209,7 +222,7 @@ def read_matrix(table: Table, shape: Shape, choices: Choices) -> Network:
 
 
 def _starts_with_distances(body: Table, header: Sequence[str]) -> bool:
-    """Whether the first column is a site's, and holds no ids. If that is open, add a doubt."""
+    """Whether a matrix's first column holds distances and not row ids. Add a doubt if unsure."""
     corner, cells = header[0], body.column(0)
     says_ids = _is_key(corner) or says_matrix(corner) or corner.lower().endswith(("id", "code"))
     if says_ids or not all(map(is_number, cells)) or set(header[1:]) <= set(cells):
