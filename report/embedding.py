@@ -13,7 +13,7 @@ _MOST_TO_REFINE = 150  # the refinement takes quadratic time and memory
 
 
 def embed(instance: Instance, links: Ints) -> Floats:
-    """Return a point per client, such that near clients lie near each other."""
+    """Compute a 2D layout of the clients, from hops along the links or else from the distances."""
     count = len(instance.nodes)
     clients = np.arange(count)
     if not len(links):
@@ -27,6 +27,7 @@ def embed(instance: Instance, links: Ints) -> Floats:
     graph = csr_array((np.ones(len(links)), (ends[0], ends[1])), shape=(count, count))
 
     def hops(sources: int | Ints) -> Floats:
+        """Return the number of links from each source to every node."""
         return csgraph.dijkstra(graph, directed=False, unweighted=True, indices=sources)
 
     points = _from_landmarks(hops, clients)
@@ -34,7 +35,7 @@ def embed(instance: Instance, links: Ints) -> Floats:
 
 
 def fill_from_neighbours(points: Floats, links: Ints) -> None:
-    """Put each point that is NaN beside its linked neighbours, or with none, below the rest."""
+    """Move each NaN point, in place, beside its linked neighbours, or else below all others."""
     low, size = np.nanmin(points, axis=0), np.nanmax(points, axis=0) - np.nanmin(points, axis=0)
     step = 0.04 * (size.max() or 1.0)
     ends = np.vstack([links, links[:, ::-1]])
@@ -51,13 +52,17 @@ def fill_from_neighbours(points: Floats, links: Ints) -> None:
 
 
 def spiral(count: int) -> Floats:
-    """Return directions of length 1, each as far as can be from those before it."""
+    """Return `count` unit vectors a golden angle apart, to spread out coincident points."""
     angles = np.arange(count) * np.pi * (3 - np.sqrt(5))
     return np.column_stack([np.cos(angles), np.sin(angles)])
 
 
 def _from_landmarks(distances_to: Callable[[int], Floats], own_client: Ints) -> Floats:
-    """Pivot MDS, in which each new landmark is far from those before it."""
+    """Lay out points by pivot MDS, choosing each landmark to be far from the earlier ones.
+
+    `distances_to` gives each point's distance to a possible landmark, and `own_client` the point at
+    which each landmark lies, or -1.
+    """
     columns: list[Floats] = []
     remoteness = np.full(len(own_client), np.inf)
     for _ in range(min(_LANDMARKS, len(own_client))):
@@ -77,6 +82,7 @@ def _from_landmarks(distances_to: Callable[[int], Floats], own_client: Ints) -> 
 
 
 def _refined(points: Floats, hops: Floats) -> Floats:
+    """Improve a layout by Kamada and Kawai's method, so that distances follow the hop counts."""
     import networkx as nx
 
     lengths = {node: dict(enumerate(row)) for node, row in enumerate(hops.tolist())}
@@ -86,5 +92,5 @@ def _refined(points: Floats, hops: Floats) -> Floats:
 
 
 def _finite(distances: Floats) -> Floats:
-    """Set the parts of a disconnected network a little apart."""
+    """Replace inf by a little more than the longest distance, to draw components apart."""
     return np.where(np.isfinite(distances), distances, 1.2 * largest_finite(distances) or 1.0)

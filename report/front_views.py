@@ -1,4 +1,4 @@
-"""What a drawing of a front takes in, which is the same in the figure and on the page."""
+"""The axis ranges and curves of a front's chart, shared by the figure and the page."""
 
 import math
 from collections.abc import Sequence
@@ -23,6 +23,8 @@ _CURVE_STOPS = 200  # across a view, so that a parabola looks smooth
 
 
 class Words(NamedTuple):
+    """The names of a measure of balance: for an axis label, and for use within a sentence."""
+
     axis: str
     short: str
 
@@ -34,35 +36,44 @@ BALANCE_WORDS = {
 
 
 class View(NamedTuple):
+    """The axis ranges of a front's chart: (low, high) for the loads and for the costs."""
+
     loads: Pair
     costs: Pair
 
     def holds(self, point: Pair) -> bool:
+        """Whether a (load, cost) point lies within the view."""
         return all(low <= value <= high for value, (low, high) in zip(point, self, strict=True))
 
 
 @dataclass(frozen=True)
 class FrontViews:
-    main: View  # the part of the front that matters
+    """Three zoom levels of a front's chart: its main part, that with the schemes, and all."""
+
+    main: View  # the front without its extreme ends
     with_schemes: View
     whole: View
 
     @property
     def schemes_lie_far(self) -> bool:
+        """Whether showing the schemes would shrink the front so much that it needs its own view."""
         return bool(min(np.ptp(self.main, axis=1) / np.ptp(self.with_schemes, axis=1)) < _SMALL)
 
 
 def front_views(front: Front, schemes: Sequence[Result]) -> FrontViews:
+    """Return the three zoom levels for a chart of this front and these schemes."""
     own, marked = point_pairs(front), [pair_of(front, each) for each in schemes]
     main = own[main_part(front.points, front.balance)]
     return FrontViews(*(_view(front, each) for each in (main, main + marked, own + marked)))
 
 
 def point_pairs(front: Front) -> list[Pair]:
+    """Return (balance, total cost) for each point of the front."""
     return [pair_of(front, point) for point in front.points]
 
 
 def pair_of(front: Front, placed: Result | FrontPoint) -> Pair:
+    """Return a placement's (balance, total cost), by the front's measure of balance."""
     return getattr(placed, front.balance) or 0.0, placed.total_cost or 0.0
 
 
@@ -74,7 +85,7 @@ def staircase(steps: list[Pair], right: float) -> Floats:
 
 
 def bound_curve(front: Front, *right_ends: float) -> Floats:
-    """Return the lower bound as a line through points, for views that end at these loads."""
+    """Return the front's lower bound as a polyline, for views that end at these loads."""
     if front.bound_lines:
         return CostFloor(front.bound_lines, front.n).curve(_stops(right_ends))
     steps = (step for step in front.bounds if math.isfinite(step.total_cost))
@@ -82,7 +93,10 @@ def bound_curve(front: Front, *right_ends: float) -> Floats:
 
 
 def hull_curve(front: Front, *right_ends: float) -> Floats:
-    """An edge that is straight in the variance is a parabola against the deviation."""
+    """Return the front's convex hull as a polyline, for views that end at these loads.
+
+    An edge that is straight in the variance is a parabola against the standard deviation.
+    """
     hull = np.array([pair_of(front, point) for point in front.points if point.lambda_range])
     if not front.is_hull:
         return hull
@@ -92,16 +106,20 @@ def hull_curve(front: Front, *right_ends: float) -> Floats:
 
 
 def _stops(right_ends: Sequence[float]) -> Floats:
+    """Return evenly spaced loads from 0 to each right end, at which to sample a curve."""
     return np.linspace(0, right_ends, _CURVE_STOPS).ravel()
 
 
 def marked_points(front: Front, about: int) -> list[int]:
-    """Pick points to mark one by one. All corners are among them, so each λ has its best."""
+    """Return the indices of `about` so many points to mark, and of all corners of the hull.
+
+    The corners are kept so that the best point for every λ is among them.
+    """
     return sorted({*outline(front.points, about, front.balance), *corners(front.points)})
 
 
 def left_out(front: Front, view: View) -> str:
-    """Say which points lie outside a view, if any do."""
+    """Return a sentence on the front's points that lie outside a view; empty if none do."""
     outside = [pair for pair in point_pairs(front) if not view.holds(pair)]
     dearer = [cost for _, cost in outside if cost > view.costs[1]]
     heavier = [load for load, cost in outside if cost <= view.costs[1]]
@@ -115,7 +133,7 @@ def left_out(front: Front, view: View) -> str:
 
 
 def _view(front: Front, points: list[Pair]) -> View:
-    """Take in these points, and the bound below and beside them."""
+    """Return the axis ranges that show these points, and the lower bound below and beside them."""
     loads, costs = (list(each) for each in zip(*points, strict=True))
     heaviest, cheapest = max(loads), min(costs)
     steps = [step for step in bound_curve(front, heaviest).tolist() if step[0] <= heaviest]
@@ -125,5 +143,6 @@ def _view(front: Front, points: list[Pair]) -> View:
 
 
 def _padded(values: list[float]) -> Pair:
+    """Return the range of the values, with a margin at each end."""
     margin = _MARGIN * (max(values) - min(values)) or 0.05 * max(values) or 1.0
     return min(values) - margin, max(values) + margin

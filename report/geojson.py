@@ -23,6 +23,7 @@ Json = dict[str, Any]
 
 
 def require_coordinates(instance: Instance | None, path: str | os.PathLike[str]) -> None:
+    """Raise unless the instance has some coordinates, which writing GeoJSON to `path` needs."""
     if instance is None or all(np.isnan(points).any(axis=1).all() for points in _points(instance)):
         raise InputError(
             f"Cannot write {path}: the network has no coordinates. Give its nodes the fields "
@@ -32,6 +33,7 @@ def require_coordinates(instance: Instance | None, path: str | os.PathLike[str])
 
 
 def write_geojson(path: str | os.PathLike[str], result: Result) -> None:
+    """Write a placement's assignments, clients and servers as GeoJSON, in degrees if possible."""
     instance = result.instance
     assert instance is not None
     points, in_degrees, system = _points(instance), instance.layout.geographic, ""
@@ -77,6 +79,7 @@ def _points(instance: Instance) -> list[Floats]:
 
 
 def _positions(instance: Instance, both: list[Floats]) -> list[dict[str, Position | None]]:
+    """Map the clients' ids, and the sites' ids, to [x, y], or to None where that is unknown."""
     return [
         {
             name: None if math.isnan(x + y) else [x, y]
@@ -93,7 +96,7 @@ def _features(
     sites: dict[str, Position | None],
     in_degrees: bool,
 ) -> Iterator[Json]:
-    """Servers come last, so that they are drawn on top."""
+    """Yield a placement's GeoJSON features: assignments, clients, and servers last, on top."""
     site_of = np.array([instance.site_index[result.assignment[node]] for node in instance.nodes])
     amounts = zip(instance.weights.tolist(), instance.metric.along(site_of).tolist(), strict=True)
     served = [
@@ -120,6 +123,7 @@ def _features(
 
 
 def _name(names: Names, key: str) -> Json:
+    """Return the property "name" for an id that has a label, and otherwise no property."""
     return {"name": names.labels[key]} if key in names.labels else {}
 
 
@@ -132,7 +136,10 @@ def _point(position: Position | None) -> Json | None:
 
 
 def _line(start: Position, end: Position, geographic: bool) -> Json | None:
-    """Cut a line at 180 degrees where that is the short way, or a GIS draws it round the globe."""
+    """Return the GeoJSON line between two positions, cut in two if it crosses the date line.
+
+    Uncut, a GIS would draw it the long way round the globe.
+    """
     if not geographic or abs(end[0] - start[0]) <= 180:
         return {"type": "LineString", "coordinates": [start, end]}
     edge = math.copysign(180, start[0])

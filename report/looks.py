@@ -9,7 +9,7 @@ from edgeplace.report.palette import BLACK, BLUE, GREEN, GREY, ORANGE, OWN_COLOU
 
 
 class Look(NamedTuple):
-    """The marker and the line are in matplotlib's notation."""
+    """A method's colour, marker and line style, the last two in matplotlib's notation."""
 
     colour: str
     marker: str

@@ -40,13 +40,13 @@ Json = Mapping[str, Any]
 
 _MAP_UNITS = 10_000  # whole numbers up to this are fine enough to draw, and short to store
 _MOST_PLACEMENTS = 200  # of one front, beside the corners of its hull
-_MOST_ASSIGNED = 300_000  # nodes in all those placements, at about four bytes each
-_FEW_POINTS = 10  # can be told apart even where far schemes leave them little room
+_MOST_ASSIGNED = 300_000  # assignments stored for one front, at about four bytes each
+_FEW_POINTS = 10  # so few can be told apart without zooming in
 
 
 @dataclass(frozen=True)
 class Section:
-    """A heading, then what is given of: paragraphs, an SVG document, and a table. All is text."""
+    """A static part of the page: a heading, and optionally paragraphs, an SVG and a table."""
 
     heading: str
     text: str = ""
@@ -58,9 +58,10 @@ class Section:
 def front_panel(
     label: str, front: Front, schemes: Sequence[Result] = (), looks: Looks | None = None
 ) -> dict[str, Any]:
-    """Return what the page needs of one front, as JSON. It draws all points, and holds some.
+    """Return the JSON data from which the page draws one front.
 
-    `looks` are those of a whole report, if the front is part of one.
+    The chart has every point, but only a sample of the placements is stored. Pass a report's
+    `looks` if the front is part of one.
     """
     looks = looks or method_looks(each.method for each in schemes)
     instance = front.instance
@@ -68,6 +69,7 @@ def front_panel(
     colours: dict[int, int] = {}
 
     def placement(given: Result | FrontPoint, *keys: str) -> dict[str, Any]:
+        """Return a placement's JSON data, with the fields `keys` too. Sites keep their colours."""
         nonlocal colours
         document = given.json_fields()
         sites = document["sites"]
@@ -105,7 +107,7 @@ def front_panel(
 
 
 def _some_of_each(front: Front, results: list[Result], about: int) -> Iterator[Result]:
-    """Thin out the methods that have many placements, evenly along the load."""
+    """Yield `about` so many results, shared among the methods and spread evenly over the load."""
     by_method = grouped(results, "method")
     for its in by_method.values():
         stride = math.ceil(len(its) * len(by_method) / about)
@@ -113,12 +115,14 @@ def _some_of_each(front: Front, results: list[Result], about: int) -> Iterator[R
 
 
 def score_sections(front: Front) -> list[Section]:
+    """Return a section with the front's table of scores, or none if it has no scores."""
     if not front.scores:
         return []
     return [Section("Scores", "\n\n".join(score_notes(front.scores)), *score_table(front.scores))]
 
 
 def _drawing(front: Front, schemes: list[Result]) -> dict[str, Any]:
+    """Return the chart's data for the page: the bound, the hull, and the axis ranges."""
     views = front_views(front, schemes)
     note = left_out(front, views.main)
     crowded = views.schemes_lie_far and len(front.points) > _FEW_POINTS
@@ -137,9 +141,9 @@ def write_page(
     sections: Iterable[Section] = (),
     before: int = 0,
 ) -> None:
-    """Write the page, whole or not at all.
+    """Write an HTML page with these fronts and sections, atomically.
 
-    Several panels get a selector, and so many sections come `before` them.
+    Several panels get a selector. The first `before` sections stand above the panels.
     """
     networks: list[Json] = []
     stored = []
@@ -158,7 +162,7 @@ def write_page(
 
 
 def render_page(path: str | os.PathLike[str], **values: Any) -> None:
-    """The `explorer` is the template of the part that the reader can work."""
+    """Fill `page.html` with the values and write it. `explorer` names its interactive template."""
     templates = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
         autoescape=jinja2.select_autoescape(["html"]),
@@ -172,9 +176,11 @@ def render_page(path: str | os.PathLike[str], **values: Any) -> None:
 
 
 def network_data(instance: Instance, at: Positions) -> dict[str, Any]:
+    """Return the JSON data from which the page draws a network, in integer map coordinates."""
     scale = _MAP_UNITS / (at.high - at.low).max()
 
     def on_map(points: Floats) -> list[Any]:
+        """Convert points to integer map coordinates, with y growing downward."""
         from_top_left = (points - [at.low[0], at.high[1]]) * [scale, -scale]
         return np.rint(from_top_left).astype(np.int64).tolist()
 
@@ -195,7 +201,10 @@ def network_data(instance: Instance, at: Positions) -> dict[str, Any]:
 
 
 def _section(section: Section) -> dict[str, Any]:
-    """An SVG becomes an image, in which no script runs and no id can clash with the page's."""
+    """Return a section's values for the template.
+
+    Its SVG is embedded as an image, in which no script runs and no id can clash with the page's.
+    """
     rows = [[cell_text(cell) for cell in row] for row in section.rows]
     return {
         "heading": section.heading,

@@ -17,18 +17,22 @@ _FEWEST_TO_CROP = 200
 
 @dataclass(frozen=True, eq=False)
 class Positions:
-    """Rows of (x, y), with one scale on both axes. `low` and `high` are the corners to show."""
+    """Where to draw an instance's clients and sites, as rows of (x, y) with equal scales.
+
+    `low` and `high` are the corners of the area to show.
+    """
 
     clients: Floats
     sites: Floats
     links: Ints
     low: Floats
     high: Floats
-    note: str  # what a reader must know so as not to take the drawing for a true map
-    scale: tuple[float, str] | None = None  # what one of its units is in truth, and in which unit
+    note: str  # tells the reader where the drawing is not a true map
+    scale: tuple[float, str] | None = None  # the true length of 1, and that length's unit
 
 
 def positions(instance: Instance) -> Positions:
+    """Return where to draw an instance: at its coordinates or, if too many lack, by a layout."""
     layout = instance.layout
     links = np.empty((0, 2), np.int64) if layout.links is None else layout.links
     count = len(instance.nodes)
@@ -62,6 +66,7 @@ def positions(instance: Instance) -> Positions:
 
 
 def _scale(instance: Instance) -> tuple[float, str] | None:
+    """Return the true length of one unit of the drawing, with its unit; None for pixels."""
     if instance.layout.geographic:
         return math.radians(EARTH_RADIUS_KM), "km"
     if isinstance(instance.metric, PointMetric) and instance.distance_unit:
@@ -70,7 +75,7 @@ def _scale(instance: Instance) -> tuple[float, str] | None:
 
 
 def _project(points: Floats) -> None:
-    """Turn degrees into a plane that is true at the middle latitude, unbroken at 180 degrees."""
+    """Project degrees to a plane in place, true at the median latitude and across the date line."""
     longitudes = points[:, 0]
     eastward = longitudes % 360
     spans = [np.nanmax(each) - np.nanmin(each) for each in (longitudes, eastward)]
@@ -80,7 +85,7 @@ def _project(points: Floats) -> None:
 
 
 def _place_sites(instance: Instance, clients: Floats, sites: Floats) -> None:
-    """A site stands at its own node or, without coordinates, among its nearest clients."""
+    """Place each site at its own node or, if it has no coordinates, among its nearest clients."""
     hosted = instance.own_client >= 0
     sites[hosted] = clients[instance.own_client[hosted]]
     everyone = np.arange(len(clients))
@@ -96,7 +101,7 @@ def _place_sites(instance: Instance, clients: Floats, sites: Floats) -> None:
 
 
 def _without_strays(points: Floats) -> Flags:
-    """A few points far from the rest would shrink all the others to a blot."""
+    """Return a mask of the points to keep in view, without outliers that would shrink the rest."""
     low, high = np.percentile(points, [2, 98], axis=0)
     reach = 0.6 * (high - low).max() or np.inf
     return ((points >= low - reach) & (points <= high + reach)).all(axis=1)

@@ -10,7 +10,7 @@ _FEWEST_OF_A_LABEL = 8  # letters: less of a label tells nothing
 
 
 def site_tags(instance: Instance) -> list[str]:
-    """Return each site's label or, where that is long or shared, its id and the label's start."""
+    """Return a short, unique name for each site: its label, else its id and the label's start."""
     labels = list(map(instance.site_names.shown, instance.sites))
     uses = Counter(labels)
     tags = [
@@ -22,6 +22,7 @@ def site_tags(instance: Instance) -> list[str]:
 
 
 def _with_id(site: str, label: str) -> str:
+    """Return a site's id and as much of its label as fits; a long id loses its middle."""
     room = _MOST_LETTERS - len(site) - 1
     if label != site and room >= _FEWEST_OF_A_LABEL:
         return f"{site} {shortened(label, room)}"

@@ -1,4 +1,4 @@
-"""Plain text and JSON, in which a user's names can do no harm."""
+"""Writing text and JSON safely, whatever characters a user's names contain."""
 
 import json
 import os
@@ -14,26 +14,31 @@ _UNSEEN = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff
 
 
 def visible(text: str) -> str:
-    r"""Spell out the characters that would steer a terminal or break a line, as in `\x1b`."""
+    """Escape control characters and others that would disturb a terminal or break a line."""
     return _UNSEEN.sub(lambda found: ascii(found[0])[1:-1], text)
 
 
 def shortened(text: str, most: int) -> str:
+    """Cut a text to at most `most` characters, ending in "..." if it was cut."""
     return text if len(text) <= most else f"{text[: most - 3]}..."
 
 
 def json_text(document: Any) -> str:
+    """Return a document as strict, indented, ASCII JSON."""
     return "".join(json_pieces(document))
 
 
 def json_pieces(document: Any) -> Iterator[str]:
-    """Yield strict JSON, a record at a time. It is ASCII, so that it passes through any console."""
+    """Yield a document's strict JSON in pieces. It is ASCII, so that any console can print it."""
     yield from _indented(document, "\n")
     yield "\n"
 
 
 def _indented(value: Any, margin: str) -> Iterator[str]:
-    """As `json.dumps` with an indent of 2, which holds all of its text and is far slower."""
+    """Yield a value's JSON with an indent of 2. `margin` is a newline and the current indent.
+
+    `json.dumps` gives the same text, but holds all of it at once and is far slower when it indents.
+    """
     value, inner = value.json_fields() if isinstance(value, Record) else value, f"{margin}  "
     if not (isinstance(value, Mapping | list | tuple) and value):
         yield json.dumps(plain(value))
@@ -51,10 +56,12 @@ def _indented(value: Any, margin: str) -> Iterator[str]:
 
 
 def write_json(path: str | os.PathLike[str], document: Any) -> None:
+    """Write a document as JSON, atomically and without holding all of its text."""
     with replacing(path) as draft, draft.open("w", encoding="ascii", newline="") as file:
         file.writelines(json_pieces(document))
 
 
 def write_text(path: str | os.PathLike[str], text: str) -> None:
+    """Write text as UTF-8, atomically."""
     with replacing(path) as draft:
         draft.write_bytes(text.encode(errors="backslashreplace"))

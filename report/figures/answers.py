@@ -25,6 +25,7 @@ from edgeplace.validation.worst.types import WorstCase
 
 
 def answer_figure(answer: Answer, schemes: Sequence[Result] = ()) -> Figure:
+    """Return the figure for any kind of answer. `schemes` are marked if it is a front."""
     if isinstance(answer, Result):
         return placement_figure(answer)
     if isinstance(answer, Plan):
@@ -35,7 +36,7 @@ def answer_figure(answer: Answer, schemes: Sequence[Result] = ()) -> Figure:
 
 
 def pyplot_figure(answer: Answer, schemes: Sequence[Result]) -> Figure:
-    """A notebook and `pyplot.show` show only the figures that pyplot knows."""
+    """Return the answer's figure, registered with pyplot so that notebooks display it."""
     from matplotlib import pyplot
 
     figure = answer_figure(answer, schemes)
@@ -44,7 +45,7 @@ def pyplot_figure(answer: Answer, schemes: Sequence[Result]) -> Figure:
 
 
 def draw_answer(given: Any, answer: Answer, schemes: Sequence[Result]) -> Figure:
-    """Draw on a user's axes, and leave the rest of their figure alone."""
+    """Draw an answer on the user's `given` axes, one for each panel, and return their figure."""
     panels: list[Any] = np.array(given, object).ravel().tolist()
     if not panels or not all(isinstance(each, Axes) for each in panels):
         raise InputError(f"ax is {given!r:.60}. Give matplotlib axes, as from pyplot.subplots().")

@@ -41,7 +41,10 @@ _ABOUT_MARKS = 40  # more would hide the curve and the band
 
 
 def front_figure(front: Front, schemes: Sequence[Result] = ()) -> Figure:
-    """Where the schemes lie so far out that the front is small, a second panel enlarges it."""
+    """Return the figure of a Pareto front, with the schemes' placements marked.
+
+    If the schemes lie so far out that the front looks small, a second panel enlarges it.
+    """
     views = front_views(front, schemes)
     enlarged = len(front.points) > 1 and views.schemes_lie_far
     shown = (views.whole, views.main) if enlarged else (views.with_schemes,)
@@ -67,13 +70,14 @@ def front_figure(front: Front, schemes: Sequence[Result] = ()) -> Figure:
 
 
 def draw_front(axes: Axes, front: Front, schemes: Sequence[Result] = ()) -> None:
-    """Draw all of it in one panel."""
+    """Draw a Pareto front and the schemes' placements in one panel."""
     _draw_view(axes, front, schemes, front_views(front, schemes).with_schemes, overview=False)
     axes.set_ylabel(front.instance.with_unit("total_cost", "Total cost"), fontsize=TEXT_SIZE)
     axes.set_title(_heading(front, 50), fontsize=TEXT_SIZE)
 
 
 def _heading(front: Front, width: int) -> str:
+    """Return the front's title, with its network, N and verdict, wrapped at `width` characters."""
     heading = f"{shortened(front.network, 40)}, N = {front.n}: {verdict(front)}"
     return title_text(*textwrap.wrap(heading, width))
 
@@ -81,6 +85,7 @@ def _heading(front: Front, width: int) -> str:
 def _draw_view(
     axes: Axes, front: Front, schemes: Sequence[Result], view: View, overview: bool
 ) -> None:
+    """Draw the front's curves and marks within a view. An `overview` has less detail."""
     _draw_steps(axes, front, view)
     if len(hull := hull_curve(front, view.loads[1])) > 1:
         axes.plot(*hull.T, color=BLACK, linewidth=0.7, zorder=2)
@@ -98,6 +103,7 @@ def _draw_view(
 
 
 def _draw_points(axes: Axes, front: Front, small: bool) -> None:
+    """Mark the front's points by whether each is on the convex hull, and whether it is proven."""
     points = [front.points[index] for index in marked_points(front, _ABOUT_MARKS)]
     at = np.array([pair_of(front, point) for point in points])
     on_hull = np.array([point.lambda_range is not None for point in points])
@@ -126,25 +132,29 @@ def _draw_steps(axes: Axes, front: Front, view: View) -> None:
     axes.plot(*upper.T, color=BLUE, linewidth=0.7, label=label, zorder=2.5)
     if len(lower := bound_curve(front, view.loads[1])):
         axes.plot(*lower.T, color=VERMILION, linewidth=0.9, label="lower bound", zorder=2.2)
-        top = max(view.costs[1], upper[0, 1], lower[0, 1])  # no lighter placement is known
+        top = max(view.costs[1], upper[0, 1], lower[0, 1])  # the band has no upper edge at far left
         band = np.vstack([(lower[0, 0], top), (upper[0, 0], top), upper, lower[::-1]])
         axes.fill(*band.T, color=VERMILION, alpha=0.2, lw=0, label="the front lies here", zorder=1)
 
 
 def _draw_schemes(axes: Axes, front: Front, schemes: Sequence[Result]) -> None:
-    """Methods with one placement share a mark if their values are equal; others are hollow."""
+    """Mark the schemes' placements in the plane of balance and cost.
+
+    Methods with a single placement share a mark if their values are equal. A method with several
+    gets hollow marks.
+    """
     names: dict[Pair, list[str]] = {}
     styles = method_styles(each.method for each in schemes)
     for method, results in grouped(schemes, "method").items():
         if len(pairs := {pair_of(front, each) for each in results}) == 1:
             names.setdefault(pairs.pop(), []).append(method)
         else:
-            size = 10 if len(pairs) <= _ABOUT_MARKS else 5  # a hollow mark shows around a point
+            size = 10 if len(pairs) <= _ABOUT_MARKS else 5  # 10 encircles a point of the front
             style: dict[str, Any] = {**styles[method], "linestyle": "", "markerfacecolor": "none"}
             style.update(markersize=size, markeredgewidth=0.9, zorder=3)
             axes.plot(*np.array(sorted(pairs)).T, label=plain(method), **style)
     for point, methods in names.items():
         style = styles[methods[0]]
-        size = 11 if style["markerfacecolor"] == "none" else 7  # a hollow mark shows around a full
+        size = 11 if style["markerfacecolor"] == "none" else 7  # a hollow mark encircles a full one
         style.update(linestyle="", markersize=size, markeredgewidth=1.3, zorder=3)
         axes.plot(*point, label=plain(", ".join(methods)), **style)

@@ -27,6 +27,7 @@ _SPREAD = 0.3  # of one step of N: methods often tie, and would hide each other
 
 
 def gaps_figure(table: GapTable) -> Figure:
+    """Return a figure of each method's gap against N, with a panel per network and objective."""
     grids = [grid for of_network in gap_grids(table) for grid in of_network]
     objectives = len({grid.objective for grid in grids})
     columns = objectives if objectives > 1 else max(1, min(3, len(grids)))
@@ -48,7 +49,7 @@ def gaps_figure(table: GapTable) -> Figure:
 
 
 def gap_label(grids: Sequence[GapGrid]) -> str:
-    """Return the label of the axis of gaps, which speaks of an optimum only if all are proven."""
+    """Return the label of the gap axis. It says "optimum" only if every optimum is proven."""
     return f"Gap to the {'optimum' if all(at.is_proven for at in grids) else BEST_KNOWN} (%)"
 
 
@@ -59,6 +60,7 @@ def gap_styles(table: GapTable) -> Styles:
 
 
 def draw_gaps(axes: Axes, grid: GapGrid, styles: Styles) -> None:
+    """Draw one panel: each method's gap against N, with a range where the gap is not proven."""
     counts, methods, axis = sorted(grid.cases, key=by_count), grid.methods, ServersAxis(grid.cases)
     for index, method in enumerate(methods):
         rows = {row.asked: row for row in grid.of_method(method)}
@@ -69,7 +71,7 @@ def draw_gaps(axes: Axes, grid: GapGrid, styles: Styles) -> None:
             style, method = style | {"markerfacecolor": "white"}, BEST_KNOWN
         shift = _SPREAD * ((index + 0.5) / len(methods) - 0.5)
         gaps = [100 * (rows[n].gap or 0.0) if n in rows else math.nan for n in counts]
-        label = title_text(*textwrap.wrap(method, 40))  # cut short, two names could become one
+        label = title_text(*textwrap.wrap(method, 40))  # shortening could make two names equal
         places, gaps = axis.line(counts, gaps)
         axes.plot([at + shift for at in places], gaps, label=label, clip_on=False, **style)
         for row in rows.values():
@@ -86,7 +88,7 @@ def draw_gaps(axes: Axes, grid: GapGrid, styles: Styles) -> None:
 
 
 def _shade_assignments(axes: Axes, grid: GapGrid, axis: ServersAxis, styles: Styles) -> None:
-    """A bar from a method's "+assign" up to the method is what its assignment loses."""
+    """Shade the part of each gap that is due to the assignment: from "+assign" up to the method."""
     methods, label = grid.methods, "lost by the assignment; the rest, by the sites"
     for n, case in grid.cases.items():
         for row in case.values():
@@ -98,7 +100,7 @@ def _shade_assignments(axes: Axes, grid: GapGrid, axis: ServersAxis, styles: Sty
 
 
 def _draw_range(axes: Axes, x: float, low: float, high: float | None, colour: str) -> None:
-    """Where the bound is 0 the range has no end, and the line runs through the panel."""
+    """Draw the range of an unproven gap. If `high` is None, the line spans the whole panel."""
     if high is None:
         axes.axvline(x, color=colour, linewidth=0.8, linestyle=":")
     else:

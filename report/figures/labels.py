@@ -21,9 +21,10 @@ _OVERHANG = 6  # points by which a name may pass the edge of its panel
 
 
 class MarkNames(Artist):
-    """It places the names as the figure is drawn: only then is the size of the axes known.
+    """An artist that labels the marks of a map, so that no label covers another or a mark.
 
-    A name that has no room is left out.
+    It places the labels at drawing time, since only then is the size of the axes known. A label
+    that has no room is left out.
     """
 
     def __init__(
@@ -49,6 +50,7 @@ class MarkNames(Artist):
         self.set(zorder=4.5, in_layout=False)  # under the marks, and before the names
 
     def draw(self, renderer: RendererBase) -> None:
+        """Move each label to the first free position around its mark, or hide it."""
         point = self._map.figure.dpi / 72
         marks = self._map.transData.transform(self._places)
         reach = point * (self._mark_side / 2 + 1)
@@ -75,5 +77,6 @@ class MarkNames(Artist):
 
 
 def _draw_leader(renderer: RendererBase, start: Floats, end: Floats) -> None:
+    """Draw a line from a mark to its displaced label, in display coordinates."""
     xs, ys = zip(start, end, strict=True)
     Line2D(xs, ys, linewidth=0.6, color="black", transform=IdentityTransform()).draw(renderer)

@@ -26,6 +26,7 @@ _FAINT = "#c9c9c9"
 
 
 def placement_figure(result: Result) -> Figure:
+    """Return a map of a result's placement, with a title and a legend."""
     figure, axes = new_figure()
     _draw_own(axes, result)
     shape = float(np.ptp(axes.get_ylim()) / np.ptp(axes.get_xlim()))
@@ -43,17 +44,20 @@ def placement_figure(result: Result) -> Figure:
 
 
 def draw_result(axes: Axes, result: Result) -> None:
+    """Draw a map of a result's placement on these axes, with a title."""
     _draw_own(axes, result)
     axes.set_title(_heading(result), fontsize=TEXT_SIZE)
 
 
 def _draw_own(axes: Axes, result: Result) -> None:
+    """Draw a result's placement on the result's own instance. Raise if it has none."""
     if result.instance is None:
         raise InputError("This result has lost its instance, so it cannot be drawn.")
     draw_placement(axes, result.instance, result.sites, result.assignment)
 
 
 def _heading(result: Result) -> str:
+    """Return a map's title: the network, N and method, then the objective, status and values."""
     method = GIVEN.get(result.method, result.method)
     goal = result.objective_name + ("" if result.lam is None else f" (λ = {in_full(result.lam)})")
     values = f"total cost {number(result.total_cost)}, max load {number(result.max_load)}"
@@ -68,7 +72,7 @@ def draw_placement(
     assignment: Mapping[str, str],
     with_names: bool = True,
 ) -> None:
-    """Draw each node in its server's colour, with a line to it, and its demand as its area."""
+    """Draw a placement as a map: each node in its server's colour, and sized by its demand."""
     at = positions(instance)
     opened = [instance.site_index[site] for site in sites]
     site_of = np.array([instance.site_index[assignment[node]] for node in instance.nodes])
@@ -87,13 +91,14 @@ def draw_placement(
 
 
 def _room(axes: Axes) -> float:
-    """How much smaller the marks must be where the axes are one panel of several."""
+    """Return a scale for the marks, from 0.3 to 1, that is smaller for narrower axes."""
     return float(np.clip(axes.bbox.width / axes.figure.dpi / 4.8, 0.3, 1.0))
 
 
 def _draw_clients(
     axes: Axes, instance: Instance, at: Positions, served_at: Floats, colours: Floats, area: float
 ) -> None:
+    """Draw the network's links, the clients, and a line from each client to its server."""
     raster = max(len(at.clients), len(at.links)) > _MOST_VECTOR_POINTS
     thickness = float(np.clip(0.16 * np.sqrt(area), 0.15, 1.0))
     if len(at.links):
@@ -125,6 +130,7 @@ def _draw_sites(
     room: float,
     with_names: bool,
 ) -> None:
+    """Draw the open servers with their names, and the unused sites that are not nodes."""
     unused = instance.own_client < 0
     unused[opened] = False
     if unused.any():

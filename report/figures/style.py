@@ -28,7 +28,7 @@ Styles = dict[str, dict[str, Any]]
 
 
 def line_style(look: Look) -> dict[str, Any]:
-    """Return keywords for `Axes.plot`."""
+    """Return the keywords for `Axes.plot` that draw a method's look."""
     return {
         "color": look.colour,
         "marker": look.marker,
@@ -40,14 +40,15 @@ def line_style(look: Look) -> dict[str, Any]:
 
 
 def method_styles(names: Iterable[str]) -> Styles:
-    """Give it all the methods of a report, so that each has one style throughout."""
+    """Return the plot style of each method. Pass all of a report's methods, for consistency."""
     return {name: line_style(look) for name, look in method_looks(names).items()}
 
 
 def series_styles(method_of: Mapping[str, str], styles: Styles) -> Styles:
-    """Tell apart the series of one method, such as its runs, by their fill and their line.
+    """Return a plot style for each series, such as a run, as a variant of its method's style.
 
-    They keep the method's colour, and the first few keep its marker.
+    The series of one method keep its colour, and differ in fill and line. The first few also keep
+    its marker.
     """
     found, earlier = {}, Counter[str]()
     for series, method in method_of.items():
@@ -63,19 +64,20 @@ def series_styles(method_of: Mapping[str, str], styles: Styles) -> Styles:
 
 
 def plain(text: str) -> str:
-    """Return a user's text so that matplotlib shows it as typed, and not as mathematics."""
+    """Escape a user's text so that matplotlib shows it as typed, and not as mathematics."""
     shown = visible(text).replace("$", r"\$")
     return f"\u200b{shown}" if shown.startswith("_") else shown  # a legend skips "_name"
 
 
 def title_text(*lines: str) -> str:
+    """Join lines into a matplotlib title, with each escaped by `plain`."""
     return "\n".join(map(plain, lines))
 
 
 def new_figure(
     rows: int = 1, columns: int = 1, size: tuple[float, float] = (6.4, 4.2), **keywords: Any
 ) -> tuple[Figure, Any]:
-    """Return a figure, its size in inches, and its axes as `Figure.subplots` gives them."""
+    """Return a figure of `size` inches in our style, and its axes as `subplots` gives them."""
     figure = Figure(figsize=size, layout="constrained")
     grid = figure.subplots(rows, columns, **keywords)
     for axes in figure.axes:
@@ -109,7 +111,7 @@ def add_legend(figure: Figure, *panels: Axes) -> Any:
 
 
 def figure_bytes(figure: Figure, form: str) -> bytes:
-    """Render as "png", "svg" or "pdf". The same figure gives the same bytes."""
+    """Render a figure as "png", "svg" or "pdf". The same figure gives the same bytes."""
     content = BytesIO()
     with matplotlib.rc_context(_SAVING), warnings.catch_warnings(record=True) as raised:
         warnings.simplefilter("always")
@@ -122,6 +124,6 @@ def figure_bytes(figure: Figure, form: str) -> bytes:
 
 
 def save_figure(figure: Figure, path: str | os.PathLike[str]) -> None:
-    """Write .png, .svg or .pdf, whole or not at all."""
+    """Write a figure atomically as .png, .svg or .pdf, according to the path's ending."""
     with replacing(path) as draft:
         draft.write_bytes(figure_bytes(figure, Path(path).suffix[1:].lower()))

@@ -16,6 +16,7 @@ _MOST_NUMBERED = 60  # nodes
 
 
 def worst_figure(case: WorstCase) -> Figure:
+    """Return two maps of a method's worst case: its placement, and the optimal one."""
     figure, panels = new_figure(1, 2, (8.6, 4.6))
     draw_worst(panels, case)
     shrunk = "" if case.unshrunk_gap is None else f" shrunk to {len(case.instance.nodes)} nodes"
@@ -26,6 +27,7 @@ def worst_figure(case: WorstCase) -> Figure:
 
 
 def draw_worst(panels: Sequence[Axes], case: WorstCase) -> None:
+    """Draw the method's placement in the first panel, and the optimum in the second."""
     instance, shown = case.instance, ((case.method, case.placement), ("optimum", case.best))
     places = positions(instance).clients.tolist() if len(instance.nodes) <= _MOST_NUMBERED else []
     for axes, (name, result) in zip(panels, shown, strict=True):

@@ -16,6 +16,7 @@ from edgeplace.validation.plans.types import Plan
 
 
 def plan_figure(plan: Plan) -> Figure:
+    """Return a figure with a panel for each of the plan's measures, against N."""
     count = len(measures_in(plan))
     columns = 2 if count == 4 else min(count, 3)
     rows = math.ceil(count / columns)
@@ -35,6 +36,7 @@ def plan_figure(plan: Plan) -> Figure:
 
 
 def draw_plan(panels: Sequence[Axes], plan: Plan) -> None:
+    """Plot each of the plan's measures against N in its own panel."""
     counts = [row.n for row in plan.rows]
     for axes, (measure, label) in zip(panels, measures_in(plan).items(), strict=True):
         factor = 100 if measure == "coverage" else 1

@@ -1,4 +1,4 @@
-"""What the page of a plan or of one placement holds."""
+"""The interactive HTML page of a plan, or of a single placement."""
 
 from pathlib import Path
 from typing import Any
@@ -20,6 +20,7 @@ _MOST_VIOLATIONS = 5
 
 
 def write_plan_page(path: Path, plan: Plan) -> None:
+    """Write a plan as one interactive HTML page, with a map and tables for each N."""
     instance, at = plan.instance, positions(plan.instance)
     colours: dict[int, int] = {}
     placements = []
@@ -57,9 +58,11 @@ def write_plan_page(path: Path, plan: Plan) -> None:
 
 
 def _for_planners(plan: Plan, at: Positions) -> dict[str, Any]:
+    """Return the network data that only a plan's page needs: units, radius, fixed sites, scale."""
     instance = plan.instance
 
     def as_cells(ids: tuple[str, ...]) -> list[str]:
+        """Return each id as an escaped CSV cell, for the page's download button."""
         return [delimited_text([each], [], ",").removesuffix("\n") for each in ids]
 
     return {
@@ -74,6 +77,7 @@ def _for_planners(plan: Plan, at: Positions) -> dict[str, Any]:
 
 
 def _placement(plan: Plan, result: Result, colours: dict[int, int]) -> dict[str, Any]:
+    """Return the JSON data for one N: its measures, assignment, tables and server failures."""
     remarks = list(result.violations[:_MOST_VIOLATIONS])
     if more := len(result.violations[_MOST_VIOLATIONS:]):
         remarks.append(f"And {more} more.")
@@ -107,7 +111,7 @@ def _placement(plan: Plan, result: Result, colours: dict[int, int]) -> dict[str,
 
 
 def _failure(row: WhatIf, opened: list[int], before: np.ndarray) -> dict[str, Any]:
-    """Only the clients that move are stored."""
+    """Return the JSON data for a server's failure: the new measures, and the moved clients."""
     fails = row.fails
     assert fails is not None
     found = {"reason": fails.reason or "", **_figures(fails)}
@@ -120,19 +124,22 @@ def _failure(row: WhatIf, opened: list[int], before: np.ndarray) -> dict[str, An
 
 
 def _figures(result: Result) -> dict[str, Any]:
+    """Return a result's measures for JSON, and whether it is proven infeasible."""
     figures = {measure: _finite(getattr(result, measure)) for measure in tables.MEASURES}
     return figures | {"impossible": result.status == "infeasible"}
 
 
 def _finite(value: float | None) -> float | None:
-    """A given placement may send a client to a site that it cannot reach."""
+    """Return None for a value that is not finite, as the distance to an unreachable site is."""
     return value if value is not None and np.isfinite(value) else None
 
 
 def _short(distances: Floats) -> list[float | None]:
+    """Round distances to five significant digits for JSON, with None for inf."""
     return [float(f"{each:.5g}") if np.isfinite(each) else None for each in distances.tolist()]
 
 
 def _table(table: Table) -> dict[str, Any]:
+    """Return a table as JSON data: its header, its rows as text, and which columns are numeric."""
     header, rows = table[0], [[cell_text(cell) for cell in row] for row in table[1]]
     return {"header": header, "rows": rows, "numeric": numeric_columns(len(header), rows)}

@@ -47,10 +47,12 @@ def measures_in(plan: Plan) -> dict[str, str]:
 
 
 def with_unit(instance: Instance, distance: float) -> str:
+    """Format a distance, rounded, with the instance's unit."""
     return f"{rounded(distance)} {instance.distance_unit or ''}".strip()
 
 
 def standing(result: Result) -> str:
+    """Return a result's status in plain words, such as "proven best" or "impossible"."""
     if result.status == "feasible" and result.gap is not None:
         return f"within {percent_up(result.gap)} of the best"
     words = {"optimal": "proven best", "infeasible": "impossible", "unknown": "none found in time"}
@@ -58,6 +60,7 @@ def standing(result: Result) -> str:
 
 
 def goal_sentence(plan: Plan) -> str:
+    """Return a sentence that says in plain words what the plan minimises."""
     words = objective_named(plan.objective_name).in_words or plan.objective_name
     mix = "" if plan.lam is None else f", {plan.objective_name} at λ = {plan.lam}"
     if plan.model is None:
@@ -69,7 +72,10 @@ def goal_sentence(plan: Plan) -> str:
 
 
 def summary(plan: Plan, in_full: bool = False) -> Table:
-    """A row for each N. `in_full` keeps every digit, and adds the total cost and the reasons."""
+    """Return the table of the plan's measures, with a row for each N.
+
+    `in_full` keeps every digit, and adds the total cost and the remarks.
+    """
     labels = measures_in(plan)
     rows: list[list[Cell]] = []
     for row, result in zip(plan.rows, plan.results, strict=True):
@@ -81,7 +87,7 @@ def summary(plan: Plan, in_full: bool = False) -> Table:
 
 
 def gains(plan: Plan, in_full: bool = False) -> Table:
-    """What each further server gains. A loss has a minus sign."""
+    """Return the table of how each further server improves each measure. Losses are negative."""
     labels = {at: label for at, label in measures_in(plan).items() if at != "opening_cost"}
     rows = [
         [row.n, *(_shown(at, getattr(row, f"{at}_gain"), in_full) for at in labels)]
@@ -95,13 +101,14 @@ def gains(plan: Plan, in_full: bool = False) -> Table:
 
 
 def reasons(plan: Plan) -> Iterator[str]:
+    """Yield, for each N that has no placement, a sentence that says why."""
     return (
         f"N = {row.n}: {row.reason}" for row in plan.rows if row.reason and row.max_load is None
     )
 
 
 def served(result: Result) -> tuple[Ints, Floats]:
-    """Return each client's site, and its distance."""
+    """Return the index of each client's site, and the client's distance to it."""
     instance = result.instance
     assert instance is not None
     site_of = np.array([instance.site_index[result.assignment[node]] for node in instance.nodes])
@@ -109,6 +116,7 @@ def served(result: Result) -> tuple[Ints, Floats]:
 
 
 def servers(result: Result) -> Table:
+    """Return a table with a row for each open site: its load, clients, distances and cost."""
     instance = result.instance
     assert instance is not None
     (site_of, distances), counts = served(result), Counter(result.assignment.values())
@@ -155,6 +163,7 @@ def _weighted_mean(distances: Floats, weights: Floats) -> float | None:
 
 
 def clients(result: Result) -> Table:
+    """Return a table with a row for each client: its demand, its site and the distance to it."""
     instance = result.instance
     assert instance is not None
     rows: list[list[Cell]] = [
@@ -177,6 +186,7 @@ def clients(result: Result) -> Table:
 
 
 def what_if_table(plan: Plan, rows: Sequence[WhatIf]) -> Table:
+    """Return a table of what happens if each server fails, or if its site is refused."""
     header = ["site", "if it fails", "role", "if it is refused"]
     cells: list[list[Cell]] = [
         [
@@ -195,17 +205,18 @@ def what_if_table(plan: Plan, rows: Sequence[WhatIf]) -> Table:
 
 
 def harm_words(plan: Plan) -> str:
-    """Return the words for the failure that raises the total cost most, whatever the objective."""
+    """Return the phrase that flags the failure that raises the total cost most."""
     by_distance = objective_named(plan.objective_name).heeds_balance
     return "hurts distance most" if by_distance else "hurts most"
 
 
 def hurts_most(row: WhatIf) -> bool:
-    """Whether to point out a failure. One that brings the clients no further away is no harm."""
+    """Whether to flag this failure as the worst. It is not flagged if the cost does not rise."""
     return row.hurts_most and (row.failure_rise is None or row.failure_rise > 0)
 
 
 def _failure_words(plan: Plan, row: WhatIf) -> str:
+    """Describe how a server's failure changes the distances, largest load and coverage."""
     fails, before = row.fails, _result_for(plan, row)
     assert fails is not None
     if not fails.sites:
@@ -223,12 +234,14 @@ def _failure_words(plan: Plan, row: WhatIf) -> str:
 
 
 def _refusal_words(plan: Plan, row: WhatIf) -> str:
+    """Describe the best plan without this site: how much worse it is, and which sites change."""
     if (refused := row.refused) is None:
         return "-"
     if not refused.sites:
         return "no plan does without it" if refused.status == "infeasible" else standing(refused)
 
     def named(sites: Sequence[str]) -> str:
+        """List the sites by name, or only count them if they are many."""
         names = [site_name(plan.instance, site) for site in sites]
         return ", ".join(names) if len(names) <= _MOST_NAMED else f"{len(names)} sites"
 
@@ -247,29 +260,31 @@ def _refusal_words(plan: Plan, row: WhatIf) -> str:
 
 
 def _result_for(plan: Plan, row: WhatIf) -> Result:
+    """Return the plan's result for the N of this what-if row."""
     return next(result for result in plan.results if result.n == row.n)
 
 
 def _mean_change(instance: Instance, before: Result, after: Result) -> str:
-    """Give both values of the plan's first measure, from which a rise in the total cost follows."""
+    """Describe a change in the plan's first mean distance, as "mean distance 2 to 3 km"."""
     mean = next(iter(mean_kinds(instance)))
     values = f"{rounded(getattr(before, mean))} to {with_unit(instance, getattr(after, mean))}"
     return f"mean distance {values}"
 
 
 def _signed(change: float) -> str:
-    """Format a change with its sign, never showing a real one as zero."""
+    """Format a relative change as a signed percentage, never rounding a real change to zero."""
     size = percent(abs(change)) if 0 < abs(change) < 0.001 else f"{abs(change):.1%}"
     return f"{'-' if change < 0 else '+'}{size}"
 
 
 def site_name(instance: Instance, site: str) -> str:
-    """A long label would crowd a table, and the list of servers has it."""
+    """Return a site's label for a table, or its id if the label is long or ambiguous."""
     label = instance.site_names.shown(site)
     return label if len(label) <= 24 and instance.site_lookup.get(label) is not None else site
 
 
 def _shown(measure: str, value: float | None, in_full: bool) -> Cell:
+    """Return a measure's value as a cell: unchanged if `in_full`, else rounded or as a share."""
     if in_full:
         return value
     if measure == "coverage":

@@ -14,7 +14,10 @@ from edgeplace.validation.plans.types import Plan
 
 
 def write_plan_workbook(path: Path, answer: Result | Plan) -> None:
-    """A placement's first sheet is its table of nodes and sites, which reads back."""
+    """Write a plan or a placement as a workbook: summary, gains, servers, clients and what-ifs.
+
+    For a placement, the first sheet is its table of nodes and sites, which `check` can read back.
+    """
     plan = as_plan(answer)
     sheets = {} if isinstance(answer, Plan) else {FIRST_SHEET: answer.as_table()}
     header, rows = tables.summary(plan, in_full=True)
@@ -47,7 +50,7 @@ def write_plan_workbook(path: Path, answer: Result | Plan) -> None:
 
 
 def _for_each_n(plan: Plan, table_of: Callable[[Result], Table]) -> Table:
-    """A column that is empty for one N may not be for another."""
+    """Stack the tables of all N into one, with a column "servers" and all of their columns."""
     records = [
         {"servers": result.n, **dict(zip(header, row, strict=True))}
         for result in plan.results

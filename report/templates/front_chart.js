@@ -33,7 +33,7 @@ function drawAxes(chart, name, loads, costs, width, height) {
 
 const methodNames = (placed) => [...new Set(placed.map((each) => each.method))].join(", ");
 
-// Schemes with equal values share a mark.
+// Groups the schemes' placements that have equal values, so that they share a mark.
 function schemeGroups(schemes) {
   const groups = new Map();
   for (const scheme of schemes) {
@@ -43,7 +43,7 @@ function schemeGroups(schemes) {
   return [...groups.values()];
 }
 
-// A line that keeps each cost up to the next load, and the last one on to the right.
+// Returns the corners of a line that keeps each cost up to the next load, or to `right`.
 function staircase(steps, right) {
   return steps.flatMap(([load, cost], k) => [
     [load, cost],
@@ -51,7 +51,7 @@ function staircase(steps, right) {
   ]);
 }
 
-// The least cost known under each load, the hull, the bound, and the band above the bound.
+// Draws the least cost known under each load, the hull, the bound, and the band above the bound.
 function drawCurves(plot, panel, [loads, costs], x, y) {
   const line = (pairs) => pairs.map(([load, cost]) => `${x(load).toFixed(1)},${y(cost).toFixed(1)}`);
   const draw = (tag, pairs, look) =>
@@ -59,7 +59,7 @@ function drawCurves(plot, panel, [loads, costs], x, y) {
   const upper = staircase(panel.steps, loads[1]);
   const lower = panel.bound;
   if (lower.length) {
-    const top = Math.max(costs[1], upper[0][1], lower[0][1]); // no lighter placement is known
+    const top = Math.max(costs[1], upper[0][1], lower[0][1]); // the band has no upper edge at far left
     const band = [[lower[0][0], top], [upper[0][0], top], ...upper, ...[...lower].reverse()];
     draw("polygon", band, { class: "band", fill: "#d55e00", opacity: 0.2 });
     draw("polyline", lower, { class: "floor", stroke: "#d55e00" });
@@ -83,7 +83,7 @@ function drawChart(panel, shown, zoomed, choose) {
   const at = (each) => [x(each.at[0]), y(each.at[1])];
   const [left, top] = [x(view[0][0]), y(view[1][1])];
   const box = { x: left, y: top, width: x(view[0][1]) - left, height: y(view[1][0]) - top };
-  const plot = svg("svg", { ...box, viewBox: Object.values(box).join(" ") }); // it clips
+  const plot = svg("svg", { ...box, viewBox: Object.values(box).join(" ") }); // clips to the plot area
   chart.append(plot);
   drawCurves(plot, panel, view, x, y);
   const hidden = panel.schemes.filter((each) => !isIn(view, each));

@@ -4,11 +4,11 @@ const LISTED = ["max_load", "total_cost", "mean_distance", "load_std", "worst_di
 
 const slider = byId("lambda");
 let panel, shown;
-let corners; // of the hull: the slider has one stop for each, however narrow its range of λ
+let corners; // The hull's corners. The slider has one stop for each, however narrow its range of λ.
 
 const everyChoice = () => [...panel.points, ...panel.schemes];
 
-// Gives more digits where four would make the ends equal, or round one of them up to 1.
+// Formats a range of λ, with more than four digits if its ends would look equal, or look like 1.
 function rangeText([low, high]) {
   const exact = [...new Set([low, high, 1])];
   const rounded = (values, digits) => values.map((value) => Number(value.toPrecision(digits)));
@@ -16,17 +16,18 @@ function rangeText([low, high]) {
   return [...new Set(rounded([low, high], enough ?? 12))].join(" to ");
 }
 
-// A point on an edge of the hull is best for one λ only. It is no corner, unless it is an end.
+// Returns the hull's corners: its two ends, and the points that are best for more than one λ.
 function cornersOf(points) {
   const hull = points.filter((point) => point.lambda_range);
   const isEnd = (k) => k === 0 || k === hull.length - 1;
   return hull.filter(({ lambda_range: [low, high] }, k) => low < high || isEnd(k));
 }
 
-// Where two points tie, λ = 0 takes the lighter and any other λ the cheaper.
+// Returns the best corner for λ. In a tie, λ = 0 takes the lighter and any other λ the cheaper.
 const cornerAt = (lambda) =>
   corners.findLast((point) => lambda > 0 && point.lambda_range[0] <= lambda) ?? corners[0];
 
+// Returns a sentence on the placement shown: its method, or its place on the front.
 function standing() {
   if (shown.method) return `A placement of ${shown.method}.`;
   const proof = shown.proven ? "Proven to be on the front." : "Not proven to be on the front.";
@@ -34,7 +35,7 @@ function standing() {
   return `${proof} Of the points here, it is the best for λ = ${rangeText(shown.lambda_range)}.`;
 }
 
-// All placements of a front share one scale, so that the bars can be compared.
+// Draws a bar for each server's load. All placements of a front share one scale.
 function drawLoads(panel, network, shown) {
   const most = largest([...panel.points, shown].map((each) => each.max_load)) || 1;
   const rows = shown.sites.map((site, server) => {
@@ -86,7 +87,8 @@ function choose(choice) {
   draw();
 }
 
-// From a placement that is no corner, the slider's own step would pass over a corner or be lost.
+// Handles the slider's keys when the placement shown is no corner, since the slider's own step
+// would then skip a corner or do nothing.
 function stepToCorner(event) {
   if (corners.includes(shown)) return;
   const [before, after] = [lighter(corners) ?? corners[0], cheaper(corners) ?? corners.at(-1)];
@@ -96,6 +98,7 @@ function stepToCorner(event) {
   choose(target);
 }
 
+// Shows the best corner for the λ that is being typed.
 function followTyping({ target }) {
   if (target.value && target.validity.valid) choose(cornerAt(target.valueAsNumber));
 }

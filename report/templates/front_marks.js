@@ -1,4 +1,4 @@
-// The marks of the points and the methods, which are those that they have in the figures.
+// The markers of the front's points and of the methods, drawn as in the figures.
 
 // Returns the corners of a regular polygon or, with `inner`, of a star. `turn` is in degrees.
 function ring(count, turn = 0, inner = null) {

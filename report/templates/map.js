@@ -1,4 +1,4 @@
-// The placement on its network.
+// Draws a placement on its network.
 
 const MOST_NAMES = 25;
 const NARROW_MAP = 480; // pixels
@@ -13,11 +13,12 @@ function fullName(network, site) {
   return id === label ? id : `${label} (${id})`;
 }
 
-// A tag that starts with its id can do without the rest.
+// Returns the sites' tags, with each that starts with its id cut down to that id.
 const briefTags = ({ site_tags: tags, site_ids: ids }) =>
   tags.map((tag, site) => (tag.startsWith(`${ids[site]} `) ? ids[site] : tag));
 
-// With `shown.stressed`, the other nodes fade. Returns the pixels in one unit of the network.
+// Draws the map, and returns the pixels per unit of the network. If there is a set
+// `shown.stressed`, the nodes outside it fade.
 function drawMap(network, shown) {
   const width = byId("map").clientWidth;
   const scale = Math.min(width / network.size[0], 420 / network.size[1]);

@@ -11,7 +11,7 @@ const boxAround = ([x, y], [across, down]) => [x - across, y - down, x + across,
 const overlap = (a, b) => a[0] < b[2] && b[0] < a[2] && a[1] < b[3] && b[1] < a[3];
 const contains = (a, b) => a[0] <= b[0] && a[1] <= b[1] && b[2] <= a[2] && b[3] <= a[3];
 
-// Takes pairs of a text and its mark's place, all the marks, and the box to stay within.
+// Draws `names`, pairs of a text and its mark's place, clear of all `marks` and inside `within`.
 // Returns the group that it drew. A name that has no room is left out.
 function drawNames(drawing, names, marks, reach, within) {
   const group = drawing.appendChild(svg("g"));

@@ -7,7 +7,8 @@ const network = data.network;
 let shown;
 let failed = -1; // the number of a server, if one has failed
 
-// With `press`, each row's first cell is a button. A phone shows a cell's label beside it.
+// Builds a table. With `press`, each row's first cell is a button. On a phone, each cell shows its
+// column's heading.
 function table({ header, rows, numeric }, press, isStressed = () => false) {
   const look = (column) => (column && numeric[column] ? { class: "figure" } : {});
   const cell = (text, column, row) => {
@@ -47,6 +48,7 @@ function afterFailure() {
   return after;
 }
 
+// Says which servers take over the clients of the one that failed.
 function takersWords({ to }) {
   const counts = new Map();
   for (const server of to) counts.set(server, (counts.get(server) ?? 0) + 1);
@@ -113,6 +115,7 @@ function drawPlacement() {
   drawSpread(placement.distances);
 }
 
+// Toggles the failure of a server.
 function fail(server) {
   failed = server === failed ? -1 : server;
   drawPlacement();
@@ -161,7 +164,7 @@ function draw() {
   drawPlacement();
 }
 
-// The same file as `solve -o plan.csv` writes, of the placement on the map.
+// Downloads the placement on the map as the same CSV that `solve -o plan.csv` writes.
 function download() {
   const { server_of: serverOf, sites, moved } = afterFailure();
   const cellOf = (server) => network.site_cells[sites[server]];

@@ -1,4 +1,4 @@
-"""What the terminal shows of a placement, a gap table and a front."""
+"""Showing a placement, a worst case, a gap table or a front in the terminal."""
 
 import math
 from collections import Counter
@@ -34,6 +34,7 @@ _STATUS = {
 
 
 def show_result(screen: Screen, result: Result) -> None:
+    """Add a result to the screen: its status, its measures, and a table of its sites."""
     show_source(screen, result.network, result.source)
     words, style = _STATUS[result.status]
     if result.is_beaten:
@@ -66,6 +67,7 @@ def show_result(screen: Screen, result: Result) -> None:
 
 
 def show_worst(screen: Screen, case: WorstCase) -> None:
+    """Add a worst case to the screen: its summary and, if it is small, both assignments."""
     show_source(screen, case.network, case.source)
     heading, *sentences = case.lines
     screen.line(f"{heading}, in {case.seconds:.1f} s", "bold")
@@ -87,6 +89,7 @@ def show_worst(screen: Screen, case: WorstCase) -> None:
 
 
 def show_gaps(screen: Screen, table: GapTable) -> None:
+    """Add a gap table to the screen, with a grid for each network and objective."""
     networks = gap_grids(table)
     if not networks:
         screen.line("No case was finished.")
@@ -107,6 +110,7 @@ def show_gaps(screen: Screen, table: GapTable) -> None:
 
 
 def _show_measures(screen: Screen, grids: Sequence[GapGrid]) -> None:
+    """Add the tables of each method's other measures or, for many N, say where to find them."""
     if len(grids[0].cases) > _MOST_MEASURED:
         screen.line()
         screen.line("--json and -o files also hold each placement's distances and load std.")
@@ -118,6 +122,7 @@ def _show_measures(screen: Screen, grids: Sequence[GapGrid]) -> None:
 
 
 def show_front(screen: Screen, front: Front) -> None:
+    """Add a front to the screen: its verdict, a sample of its points, its λ sweep and scores."""
     words, style = _STATUS[front.status]
     screen.line(
         f"N = {front.n}: {verdict(front) if front.points else words}, in {front.seconds:.2f} s",
@@ -147,13 +152,14 @@ def show_front(screen: Screen, front: Front) -> None:
 
 
 def _narrow_sweep(rows: Sequence[SweepRow], balance: str) -> Table:
-    """The other measures are in the table of points above it."""
+    """Return the λ sweep's table with only the main columns; the table of points has the rest."""
     header, cells = readable_sweep(rows)
     shown = ("λ", "objective", "bound", balance, "total cost", "status")
     return shown, [[row[header.index(name)] for name in shown] for row in cells]
 
 
 def _show_scores(screen: Screen, scores: Sequence[Score]) -> None:
+    """Add the methods' scores against a front and, if they are few, the scored placements."""
     header, rows = readable_scored(scores)
     if 0 < len(rows) <= MOST_ROWS:
         screen.line()
@@ -167,20 +173,24 @@ def _show_scores(screen: Screen, scores: Sequence[Score]) -> None:
 
 
 def _show_share(screen: Screen, shown: int, count: int, what: str) -> None:
+    """Say that only `shown` of `count` rows were printed, if some were left out."""
     if shown < count:
         screen.line(f"These are {shown} of {count:,} {what}; --json and -o files hold all.")
 
 
 def show_source(screen: Screen, network: str, source: str) -> None:
+    """Add the line that says which network was read, and how it was understood."""
     screen.line(f"Read {network} ({source})" if source else f"Read {network}")
 
 
 def _show_rest(screen: Screen, count: int, noun: str) -> None:
+    """Add a line such as "... and 3 more sites", if `count` is positive."""
     if count > 0:
         screen.line(f"... and {counted(count, f'more {noun}')}; --json lists them all.")
 
 
 def _figures(result: Result) -> list[tuple[str, str]]:
+    """Return the name and the formatted value of each measure that a result has."""
     goal = result.objective_name + ("" if result.lam is None else f", λ = {in_full(result.lam)}")
     is_open = result.status != "optimal" and result.optimum is None  # or else a remark compares
     unit = result.instance.distance_unit if result.instance else None
@@ -190,7 +200,7 @@ def _figures(result: Result) -> list[tuple[str, str]]:
     kinds = mean_kinds(result.instance) if result.instance else {}
 
     def mean(measure: str) -> Callable[[float], str]:
-        """Where the two means differ, each says what it is a mean over."""
+        """Return a mean's formatter, which says what it averages over if the two means differ."""
         return distance if len(kinds) < 2 else lambda value: f"{distance(value)} {kinds[measure]}"
 
     figures = (

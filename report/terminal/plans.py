@@ -8,6 +8,7 @@ from edgeplace.validation.plans.types import Plan
 
 
 def show_plan(screen: Screen, plan: Plan) -> None:
+    """Add a plan to the screen: its summary, each further server's gains, and its what-ifs."""
     show_source(screen, plan.network, plan.source)
     screen.line(f"The best plan for each number of servers, in {plan.seconds:.2f} s", "bold")
     screen.line(tables.goal_sentence(plan))

@@ -23,6 +23,8 @@ _RULES = box.Box("    \n    \n -- \n    \n -- \n -- \n    \n    \n", ascii=True)
 
 
 class Screen:
+    """A buffer of lines and tables, laid out for the terminal's width. `text` renders it."""
+
     def __init__(self, width: int | None = None) -> None:
         console = Console()
         self._width = width or (console.width if console.is_terminal else _PIPED_WIDTH)
@@ -30,6 +32,7 @@ class Screen:
         self._parts: list[RenderableType] = []
 
     def line(self, text: str = "", style: str = "") -> None:
+        """Add a line of text, wrapped to the width, in a Rich style such as "bold"."""
         lines = textwrap.wrap(
             visible(text),
             self._width,
@@ -40,6 +43,7 @@ class Screen:
         self._parts.append(Text("\n".join(lines), style))
 
     def pairs(self, pairs: Sequence[tuple[str, str]]) -> None:
+        """Add a line for each name and value, with the values aligned."""
         widest = max(len(name) for name, _ in pairs)
         self._parts += [Text(visible(f"{name:{widest}}  {value}")) for name, value in pairs]
 
@@ -53,10 +57,10 @@ class Screen:
         wrapped_header: bool = False,
         wrapped_text: bool = False,
     ) -> None:
-        """A table that is too wide goes on below, with its first `repeated` columns again.
+        """Add a table. One that is too wide continues below, with its first `repeated` columns.
 
-        The other columns stay side by side in groups of `together`. With `wrapped_text`, the cells
-        are words, which go on in the next line instead.
+        The other columns stay side by side in groups of `together`. `wrapped_header` lets headings
+        break between words, and `wrapped_text` wraps the cells until the table fits.
         """
         lines = [[visible(cell_text(cell)) for cell in row] for row in (header, *rows, *footer)]
         right = numeric_columns(len(header), lines[1 : len(rows) + 1])
@@ -87,6 +91,7 @@ class Screen:
             self._parts += [Text(), table] if number else [table]
 
     def text(self) -> str:
+        """Return all that was added as one string, with styles only for a terminal."""
         printed = StringIO()
         console = Console(file=printed, force_terminal=self._styled, width=_UNBOUNDED, height=25)
         for part in self._parts:
@@ -95,7 +100,7 @@ class Screen:
 
 
 def _blocks(widths: list[int], repeated: int, together: int, room: int) -> list[list[int]]:
-    """Share the columns out among tables that fit, with a space between two columns."""
+    """Split the columns into tables that fit `room`, each starting with the `repeated` ones."""
     blocks = [list(range(repeated))]
     for first in range(repeated, len(widths), together):
         group = range(first, first + together)
