@@ -1,4 +1,4 @@
-"""What every source of distances can answer, with or without a full matrix."""
+"""The interface of all distance sources, which works with or without a full matrix."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
@@ -20,7 +20,7 @@ class Metric(Sealed, ABC):
 
     shape: tuple[int, int]
     far_pairs_are_slow = False
-    dense_pairs = 36_000_000  # the most pairs that the solvers list; beyond it, only near ones
+    dense_pairs = 36_000_000  # with more pairs than this, solvers use only the near ones
 
     @abstractmethod
     def block(self, clients: Ints, sites: Ints) -> Floats:
@@ -32,6 +32,7 @@ class Metric(Sealed, ABC):
 
     @property
     def is_dense(self) -> bool:
+        """Whether there are few enough pairs to keep and use the full matrix."""
         return self.shape[0] * self.shape[1] <= self.dense_pairs
 
     @property
@@ -63,19 +64,20 @@ class Metric(Sealed, ABC):
 
     @property
     def magnitude(self) -> float:
-        """The rough size of the distances, at little cost."""
+        """A cheap estimate of the distances' order of magnitude."""
         return self.diameter
 
     def _diameter(self) -> float:
+        """Compute the largest finite distance without building the full matrix."""
         clients, sites = np.arange(self.shape[0]), np.arange(self.shape[1])
         return max(largest_finite(self.block(clients, s)) for s in chunks(sites, len(clients)))
 
     def own_distances(self, own_client: Ints) -> Floats:
-        """Per site, the distance from its own node, which only a matrix can set above 0."""
+        """Return each site's distance from its own client: 0, unless a table says otherwise."""
         return np.zeros(self.shape[1])
 
     def parts(self) -> tuple[Ints, Ints]:
-        """Label the clients and the sites so that no client reaches a site of another label."""
+        """Label the clients and the sites by component. Only equal labels can be in reach."""
         clients, sites = self.shape
         if not self.is_dense or np.isfinite(self.matrix.max()):
             return np.zeros(clients, np.int64), np.zeros(sites, np.int64)
@@ -86,7 +88,7 @@ class Metric(Sealed, ABC):
         return labels[:clients], labels[clients:]
 
     def between(self, clients: Ints, sites: Ints) -> Floats:
-        """Like `block`, but from the matrix where that is kept."""
+        """Return the distances from these clients to these sites, from the matrix if dense."""
         if not self.is_dense:
             return self.block(clients, sites)
         if 8 * len(sites) < self.shape[1]:
@@ -106,16 +108,17 @@ class Metric(Sealed, ABC):
         return distances
 
     def longest_within(self, reach: float) -> float:
-        """Return the longest distance within a reach; with no full matrix, the reach itself."""
+        """Return the longest distance that is at most `reach`; if not dense, `reach` itself."""
         if not self.is_dense:
             return reach
         return float(np.where(self.matrix <= reach, self.matrix, 0.0).max())
 
     def to_nearest_site(self) -> Floats:
+        """Return each client's distance to its nearest site."""
         return self.nearest(np.arange(self.shape[0]), np.arange(self.shape[1]), 1)[1][:, 0]
 
     def nearest(self, clients: Ints, sites: Ints, count: int) -> tuple[Ints, Floats]:
-        """Return each client's `count` nearest among `sites`, and their distances, rising."""
+        """Return each client's `count` nearest of `sites`, and their distances, nearest first."""
         found = np.empty((len(clients), count), np.int32)
         distances = np.empty(found.shape)
         for rows in chunks(np.arange(len(clients)), len(sites)):
@@ -123,7 +126,7 @@ class Metric(Sealed, ABC):
             order = block.argmin(axis=1)[:, None] if count == 1 else block.argsort(axis=1)
             found[rows] = sites[order[:, :count]]
             distances[rows] = (
-                np.sort(block, axis=1)  # on vectors, which beats picking them by their order
+                np.sort(block, axis=1)  # a vectorised sort is faster than indexing by `order`
                 if count == len(sites)
                 else np.take_along_axis(block, order[:, :count], axis=1)
             )
@@ -131,10 +134,11 @@ class Metric(Sealed, ABC):
 
 
 def chunks(indices: Ints, width: int) -> Iterator[Ints]:
-    """Split indices so that each piece, `width` wide, makes a block of modest size."""
+    """Split indices into pieces, so that a piece's block of `width` columns has a modest size."""
     size = max(1, CHUNK_PAIRS // max(1, width))
     return (indices[start : start + size] for start in range(0, len(indices), size))
 
 
 def largest_finite(values: Floats) -> float:
+    """Return the largest finite value, or 0 if there is none."""
     return float(values.max(where=np.isfinite(values), initial=0.0))

@@ -10,7 +10,10 @@ from edgeplace.problem.runtime.compiled import inner, kernel
 def nearest_targets(
     graph: csr_array, sources: Ints, targets: Ints, count: int
 ) -> tuple[Ints, Floats]:
-    """Return, per source, the positions in `targets` of its nearest ones, and their distances."""
+    """Find each source's `count` nearest targets. Return indices into `targets`, and lengths.
+
+    The lengths are inf where fewer targets can be reached.
+    """
     size, room = graph.shape[0], graph.nnz + 1
     position = np.full(size, -1)
     position[targets] = np.arange(len(targets))
@@ -33,6 +36,12 @@ def _search(
     seen_from: Ints,
     best: Floats,
 ) -> None:
+    """Run Dijkstra from each source until its row of `found` and `lengths` is full.
+
+    `links` is the graph in CSR form, and `position` is each vertex's index among the targets, or
+    -1. `best[v]` is valid only if `seen_from[v]` is the current row, so nothing is cleared between
+    sources.
+    """
     first, head, length = links
     keys, vertices = heap
     for row in range(len(sources)):
@@ -57,6 +66,7 @@ def _search(
 
 @inner
 def _sift_up(keys: Floats, vertices: Ints, slot: int, key: float, vertex: int) -> None:
+    """Push a vertex onto the binary min-heap, whose first free slot is `slot`."""
     while slot and keys[(slot - 1) // 2] > key:
         parent = (slot - 1) // 2
         keys[slot], vertices[slot] = keys[parent], vertices[parent]
@@ -66,7 +76,7 @@ def _sift_up(keys: Floats, vertices: Ints, slot: int, key: float, vertex: int) -
 
 @inner
 def _sift_down(keys: Floats, vertices: Ints, size: int) -> None:
-    """Fill the root with the entry that stands just past the heap's end."""
+    """Restore the min-heap after a pop: move the entry at index `size` down from the root."""
     slot = 0
     while 2 * slot + 1 < size:
         child = 2 * slot + 1

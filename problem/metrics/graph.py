@@ -9,7 +9,7 @@ from edgeplace.problem.metrics.base import Metric, largest_finite
 
 
 class GraphMetric(Metric):
-    """Paths from clients to sites, which are given as vertex numbers below `size`.
+    """Shortest-path distances from clients to sites, which are vertex numbers below `size`.
 
     `links` has a row (from, to) per link, and `lengths` are finite and not negative. Of parallel
     links the shortest counts, and a link of length 0 is still a link.
@@ -41,21 +41,26 @@ class GraphMetric(Metric):
         self.shape = (len(self._clients), len(self._sites))
 
     def content(self) -> tuple[np.ndarray, ...]:
+        """Return the links and the vertices of clients and sites, for a fingerprint."""
         graph = self._forward
         return graph.indptr, graph.indices, graph.data, self._clients, self._sites
 
     @property
     def magnitude(self) -> float:
+        """The longest link, as a cheap estimate of the distances' size."""
         return largest_finite(self._forward.data)
 
     def parts(self) -> tuple[Ints, Ints]:
+        """Return the connected component of each client and of each site."""
         labels = csgraph.connected_components(self._forward, directed=False)[1]
         return labels[self._clients], labels[self._sites]
 
     def _to_site(self, sites: Ints | int) -> Floats:
+        """Return the distance from every vertex to each of these sites, a row per site."""
         return csgraph.dijkstra(self._backward, indices=self._sites[sites])
 
     def block(self, clients: Ints, sites: Ints) -> Floats:
+        """Return the shortest-path distances from these clients to these sites."""
         if len(clients) == self.shape[0]:
             return np.ascontiguousarray(self._to_site(sites)[:, self._clients[clients]].T)
         from edgeplace.problem.metrics.dijkstra import nearest_targets
@@ -68,6 +73,7 @@ class GraphMetric(Metric):
         return block
 
     def nearest(self, clients: Ints, sites: Ints, count: int) -> tuple[Ints, Floats]:
+        """Return each client's `count` nearest of `sites`, and their distances."""
         if self.is_dense:
             return super().nearest(clients, sites, count)
         sources, targets = self._clients[clients], self._sites[sites]
@@ -84,7 +90,10 @@ class GraphMetric(Metric):
         return sites[found].astype(np.int32), lengths
 
     def _diameter(self) -> float:
-        """Skip sites by the triangle inequality: farthest(k) <= farthest(v) + d(v, k)."""
+        """Compute the largest finite distance, searching from as few sites as possible.
+
+        In an undirected graph, farthest(k) <= farthest(v) + d(v, k) lets most sites k be skipped.
+        """
         if self._directed:
             return super()._diameter()
         ceiling, floor = np.full(self.shape[1], np.inf), np.zeros(self.shape[1])

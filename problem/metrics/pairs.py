@@ -10,12 +10,12 @@ from edgeplace.problem.metrics.base import Metric, largest_finite
 
 
 class PairsMetric(Metric):
-    """Each pair is listed once, with a finite distance. All the others are out of reach."""
+    """Sparse distances: each listed pair occurs once and is finite, and all others are inf."""
 
     def __init__(self, shape: tuple[int, int], clients: Ints, sites: Ints, lengths: Floats) -> None:
         order = np.lexsort((sites, clients))
         self.shape = shape
-        # The table holds places in `_lengths`, since a sparse matrix cannot tell 0 from no entry.
+        # `_places` holds indices into `_lengths`, as a sparse matrix cannot tell 0 from no entry.
         self._lengths = np.append(np.inf, lengths[order])
         places = np.arange(1, len(order) + 1)
         self._places = csr_array((places, (clients[order], sites[order])), shape=shape)
@@ -26,38 +26,46 @@ class PairsMetric(Metric):
         return found.row, found.col, self._lengths[found.data]
 
     def block(self, clients: Ints, sites: Ints) -> Floats:
+        """Return the distances from these clients to these sites, with inf for unlisted pairs."""
         rows, columns, lengths = self._listed(clients, sites)
         block = np.full((len(clients), len(sites)), np.inf)
         block[rows, columns] = lengths
         return block
 
     def part(self, clients: Ints, sites: Ints) -> "PairsMetric":
+        """Return the metric restricted to these clients and sites."""
         return PairsMetric((len(clients), len(sites)), *self._listed(clients, sites))
 
     def reached(self) -> Ints:
-        """Return a row of client and site for each pair within reach."""
+        """Return a row (client, site) for each pair with a finite distance."""
         return np.column_stack(self._places.nonzero())
 
     def content(self) -> tuple[np.ndarray, ...]:
+        """Return the listed pairs and their distances, for a fingerprint."""
         return self._places.indptr, self._places.indices, self._lengths
 
     @cached_property
     def diameter(self) -> float:
+        """The largest listed distance."""
         return largest_finite(self._lengths)
 
     def along(self, site_of: Ints) -> Floats:
+        """Return each client's distance to the site given for it."""
         return self._lengths[self._places[np.arange(len(site_of)), site_of]]
 
     def own_distances(self, own_client: Ints) -> Floats:
+        """Return each site's distance from its own client, or 0 if it has none."""
         places = self._places[np.maximum(own_client, 0), np.arange(self.shape[1])]
         return np.where(own_client >= 0, self._lengths[places], 0.0)
 
     def parts(self) -> tuple[Ints, Ints]:
+        """Return the component of each client and of each site in the graph of listed pairs."""
         graph = block_array([[None, self._places], [self._places.T, None]])
         labels = csgraph.connected_components(graph)[1]
         return labels[: self.shape[0]], labels[self.shape[0] :]
 
     def nearest(self, clients: Ints, sites: Ints, count: int) -> tuple[Ints, Floats]:
+        """Return each client's `count` nearest of `sites`, and their distances."""
         if self.is_dense:
             return super().nearest(clients, sites, count)
         rows, columns, lengths = self._listed(clients, sites)

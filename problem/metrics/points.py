@@ -26,6 +26,7 @@ class PointMetric(Metric):
         self.shape = (len(self._clients), len(self._sites))
 
     def _embed(self, points: ArrayLike) -> Floats:
+        """Return the points in Cartesian space: unit vectors for `geo`, else unchanged."""
         coordinates = np.array(points, dtype=np.float64)
         if self.kind != "geo":
             return coordinates
@@ -36,24 +37,30 @@ class PointMetric(Metric):
         )
 
     def _from_straight(self, straight: Floats) -> Floats:
+        """Convert straight-line distances between embedded points to this metric's distances."""
         if self.kind == "geo":
             return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(straight / 2, 1.0))
         return np.floor(straight) if self.kind == "floor" else straight
 
     def block(self, clients: Ints, sites: Ints) -> Floats:
+        """Return the distances from these clients to these sites."""
         return self._from_straight(_straight(self._clients[clients, None], self._sites[sites]))
 
     def along(self, site_of: Ints) -> Floats:
+        """Return each client's distance to the site given for it."""
         return self._from_straight(_straight(self._clients, self._sites[site_of]))
 
     def content(self) -> tuple[np.ndarray, ...]:
+        """Return the points and the kind of distance, for a fingerprint."""
         return self._clients, self._sites, np.frombuffer(self.kind.encode(), np.uint8)
 
     @property
     def magnitude(self) -> float:
+        """The embedded points' widest extent, as a cheap estimate of the distances' size."""
         return float(np.ptp(np.vstack([self._clients, self._sites]), axis=0).max())
 
     def nearest(self, clients: Ints, sites: Ints, count: int) -> tuple[Ints, Floats]:
+        """Return each client's `count` nearest of `sites`, and their distances."""
         if self.is_dense:
             return super().nearest(clients, sites, count)
         from scipy.spatial import KDTree
@@ -64,7 +71,10 @@ class PointMetric(Metric):
         return sites[np.reshape(found, shape)].astype(np.int32), distances
 
     def _diameter(self) -> float:
-        """Skip each pair whose two distances from the centre sum to less than the best so far."""
+        """Compute the largest distance, skipping pairs that the triangle inequality rules out.
+
+        A pair is skipped if its two distances from the centre sum to less than the longest so far.
+        """
         centre = (self._sites.min(axis=0) + self._sites.max(axis=0)) / 2
         client_radius = _straight(self._clients, centre)
         site_radius = _straight(self._sites, centre)
@@ -78,5 +88,6 @@ class PointMetric(Metric):
 
 
 def _straight(first: Floats, second: Floats) -> Floats:
+    """Return the Euclidean distances between two arrays of points, with broadcasting."""
     squares = sum((first[..., axis] - second[..., axis]) ** 2 for axis in range(first.shape[-1]))
     return np.sqrt(squares)
