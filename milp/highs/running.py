@@ -6,9 +6,6 @@ one answer no callback, so that runs in a child process, which can be killed.
 
 import contextlib
 import math
-import pickle
-import subprocess
-import sys
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -23,6 +20,7 @@ from edgeplace.milp.models.linear import LinearModel
 from edgeplace.problem.arrays import Floats
 from edgeplace.problem.errors import SolverError
 from edgeplace.problem.runtime import work
+from edgeplace.problem.runtime.processes.child import Child
 from edgeplace.problem.runtime.quota import Quota
 
 _MOST_IN_THREAD = 4_000  # columns
@@ -147,39 +145,21 @@ def _run_in_thread(job: Job, quota: Quota, report: Callable[[dict[str, Any]], ob
 
     thread = threading.Thread(target=work)
     thread.start()
-    _wait(thread, quota)
+    while thread.is_alive() and not quota.out_of_time:
+        thread.join(0.02)
+    thread.join(_GRACE)
     if failures:
         raise failures[0]
 
 
 def _run_in_child(job: Job, quota: Quota, report: Callable[[dict[str, Any]], object]) -> None:
-    command = [sys.executable, "-P", "-m", "edgeplace.milp.highs.child"]
-    pipe = subprocess.PIPE
-    # In a session of its own the child does not see Ctrl-C; it ends when its input closes.
-    child = subprocess.Popen(command, stdin=pipe, stdout=pipe, bufsize=-1, start_new_session=True)
-    jobs, reports = child.stdin, child.stdout
-    assert jobs is not None
-    assert reports is not None
-
-    def listen() -> None:
-        with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
-            pickle.dump((job, quota.remaining), jobs)
-            jobs.flush()
-            while change := pickle.load(reports):
-                report(change)
-
-    thread = threading.Thread(target=listen)
-    thread.start()
-    try:
-        _wait(thread, quota, grace=0.0)
-    finally:
-        child.kill()
-        thread.join()
-        with contextlib.suppress(OSError):
-            child.__exit__(None, None, None)
+    """Solve in a child process, which is killed when time runs out."""
+    # What it has reported stands, however it ends; `run` sees if that is too little.
+    with Child() as child, contextlib.suppress(TimeoutError, ChildProcessError):
+        child.start(_solve_for, job, quota.remaining, on_report=report)
+        child.result(lambda: quota.out_of_time)
 
 
-def _wait(thread: threading.Thread, quota: Quota, grace: float = _GRACE) -> None:
-    while thread.is_alive() and not quota.out_of_time:
-        thread.join(0.02)
-    thread.join(grace)
+def _solve_for(job: Job, seconds: float, report: Callable[[dict[str, Any]], object]) -> None:
+    """Solve for so many seconds. A quota cannot travel, since each process has its own clock."""
+    solve(job, Quota(seconds), report)

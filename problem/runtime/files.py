@@ -13,11 +13,11 @@ _HELD = "another program may hold it open"  # Windows then refuses to write or r
 
 
 class NotWrittenWarning(UserWarning):
-    """A file was not written, and the answer is returned without it."""
+    """The warning that an answer is returned without one of its files, which was not written."""
 
     def __init__(self, message: str, has_failed: bool = True) -> None:
         super().__init__(message)
-        self.has_failed = has_failed  # or else the old file was kept on purpose
+        self.has_failed = has_failed  # false if the old file was kept on purpose
 
 
 def files_among(*given: object) -> tuple[str, ...]:
@@ -32,7 +32,7 @@ def is_one_of(path: Path, files: Iterable[object]) -> bool:
 
 
 def require_no_input(path: Path, inputs: Iterable[object], instead: str = "name") -> None:
-    """Refuse to write over a file that was read."""
+    """Raise InputError if the path is one of the input files. It asks for another `instead`."""
     if is_one_of(path, inputs):
         raise InputError(f"Cannot write {path}: it is one of the inputs. Give another {instead}.")
 
@@ -51,7 +51,10 @@ def require_writable(path: str | os.PathLike[str]) -> None:
 
 @contextmanager
 def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
-    """Yield a draft's path, with the same ending. It replaces `path` if the block succeeds."""
+    """Yield a temporary file to write, which replaces `path` if the block succeeds.
+
+    It has the same suffix as `path`, for libraries that choose a format by that.
+    """
     target = Path(os.path.realpath(path))
     with _draft(Path(path)) as draft:
         yield draft
@@ -66,6 +69,10 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
 
 @contextmanager
 def _draft(path: Path) -> Iterator[Path]:
+    """Yield an empty hidden file beside `path`, and remove it afterwards.
+
+    A path that cannot be written, and any OSError in the block, raise InputError.
+    """
     draft = Path(os.path.realpath(path)).with_name(f".{uuid.uuid4().hex}{path.suffix}")
     try:
         if path.exists() and not path.is_file():
@@ -89,7 +96,7 @@ def _draft(path: Path) -> Iterator[Path]:
 
 
 def _take_permissions(old: Path, new: Path) -> None:
-    """Keep the group, owner, mode and access list, as far as we and the file system may."""
+    """Give the new file the old one's group, owner, mode and access list, as far as is allowed."""
     if hasattr(os, "chown"):
         with suppress(OSError):
             os.chown(new, -1, old.stat().st_gid)

@@ -42,6 +42,5 @@ class Answer(NamedTuple):
     seconds: float = 0.0
     lasting: bool = True  # false where the same code may do better on another day
     many: tuple["Answer", ...] = ()  # in place of one placement
-    is_yielded: bool = False  # so more is to come
     heeds_time: bool = False  # it was told the time limit, or was stopped at it
     parameters: list[str] | None = None  # of the function, if it takes no others

@@ -119,10 +119,11 @@ def test_local_workers_listen_on_loopback_only_and_end_with_the_study(run, plain
     me, hosts, workers = psutil.Process(), set(), set()
 
     def look(_):
-        with suppress(psutil.Error):
-            workers.update(each for each in me.children() if ".worker" in " ".join(each.cmdline()))
-            for process in (me, *workers):
-                hosts.update(c.laddr.ip for c in process.net_connections() if c.status == "LISTEN")
+        for process in (me, *me.children(recursive=True)):
+            with suppress(psutil.Error):
+                if found := {c.laddr.ip for c in process.net_connections() if c.status == "LISTEN"}:
+                    hosts.update(found)
+                    workers.update({process} - {me})
 
     assert values(run(options={"workers": 2, "progress": look}, **KEYS)) == plain
     assert (len(workers), hosts) == (2, {"127.0.0.1"})

@@ -3,10 +3,8 @@
 import contextlib
 import logging
 import operator
-import os
 import pickle
 import queue
-import subprocess
 import tempfile
 import time
 from asyncio import CancelledError
@@ -14,7 +12,7 @@ from collections.abc import Generator, Iterator
 from typing import Any
 
 from edgeplace.problem.errors import EdgeplaceError, InputError, counted
-from edgeplace.problem.runtime.processes import start_module
+from edgeplace.problem.runtime.processes.child import Child
 from edgeplace.problem.runtime.quota import Quota
 from edgeplace.solving.exact import Solver
 from edgeplace.solving.progress import Work
@@ -25,6 +23,8 @@ from edgeplace.validation.study.store import Stored
 
 try:
     import distributed
+
+    from edgeplace.validation.study.running.worker import serve
 except ImportError:
     raise InputError(
         "--workers and --scheduler need Dask. Install it: pip install 'dask[distributed]'."
@@ -38,7 +38,7 @@ def on_dask(
     tasks: dict[Case, Task], work: Work, workers: int | None, scheduler: str | None
 ) -> Generator[Finished, None, None]:
     with contextlib.ExitStack() as stack:
-        local: list[subprocess.Popen[bytes]] = []
+        local: list[Child] = []
         if scheduler is None:
             scheduler, local = stack.enter_context(_local_cluster(min(workers or 1, len(tasks))))
         work.label = f"connecting to {scheduler}"
@@ -51,7 +51,7 @@ def on_dask(
         failures = []
         for left in range(len(tasks), 0, -1):
             while ended.empty() and not work.quota.cancelled:
-                if local and all(worker.poll() is not None for worker in local):
+                if local and not any(worker.alive for worker in local):
                     raise EdgeplaceError(f"Every worker has ended. {_RESUME}")
                 time.sleep(0.02)
             if work.quota.cancelled:
@@ -117,7 +117,7 @@ def _connect(address: str, work: Work) -> Any:
 
 
 @contextlib.contextmanager
-def _local_cluster(count: int) -> Iterator[tuple[str, list["subprocess.Popen[bytes]"]]]:
+def _local_cluster(count: int) -> Iterator[tuple[str, list[Child]]]:
     """Our own worker processes need no main guard in the caller's script, and end at once."""
     with (
         tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch,
@@ -131,11 +131,8 @@ def _local_cluster(count: int) -> Iterator[tuple[str, list["subprocess.Popen[byt
         ) as cluster,
         contextlib.ExitStack() as stack,
     ):
-        address, workers = cluster.scheduler_address, []
-        for _ in range(count):
-            worker = start_module(
-                f"{__package__}.worker", os.getpid(), address, scratch, stdin=subprocess.DEVNULL
-            )
-            workers.append(stack.enter_context(worker))
-            stack.callback(worker.kill)
+        address = cluster.scheduler_address
+        workers = [stack.enter_context(Child()) for _ in range(count)]
+        for worker in workers:
+            worker.start(serve, address, scratch)
         yield address, workers
