@@ -1,4 +1,5 @@
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -37,17 +38,19 @@ def typeset(program, tmp_path):
     pdflatex = program("pdflatex", "texlive-latex-recommended")
     pdftotext = program("pdftotext", "poppler-utils")
 
-    def typeset(*paths, preamble=""):
+    def typeset(*paths, preamble="", options=""):
+        for path in paths:  # the article loads only the packages that the files name
+            preamble += re.search(r"% Needs (.usepackage{.*})", Path(path).read_text("utf-8"))[1]
         inputs = "".join(f"\\input{{{Path(path).resolve().as_posix()}}}\n\n" for path in paths)
         (tmp_path / "paper.tex").write_text(
-            f"\\documentclass{{article}}\\usepackage{{booktabs}}{preamble}\\pagestyle{{empty}}\n"
+            f"\\documentclass[{options}]{{article}}{preamble}\\pagestyle{{empty}}\n"
             f"\\begin{{document}}\n{inputs}\\end{{document}}\n"
         )
-        options = {"cwd": tmp_path, "capture_output": True, "errors": "replace"}
-        done = subprocess.run([pdflatex, "-interaction=nonstopmode", "paper.tex"], **options)
+        how = {"cwd": tmp_path, "capture_output": True, "errors": "replace"}
+        done = subprocess.run([pdflatex, "-interaction=nonstopmode", "paper.tex"], **how)
         assert done.returncode == 0, done.stdout
         for fault in ("Overfull", "too large"):
             assert fault not in done.stdout
-        return subprocess.run([pdftotext, "-layout", "paper.pdf", "-"], **options).stdout.split()
+        return subprocess.run([pdftotext, "-layout", "paper.pdf", "-"], **how).stdout.split()
 
     return typeset

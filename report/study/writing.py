@@ -24,7 +24,7 @@ from edgeplace.report.study.tables import (
     reached_line,
 )
 from edgeplace.report.tables import write_table
-from edgeplace.report.tables.latex import COLUMN_POINTS, latex_table, warn_of_letters, write_latex
+from edgeplace.report.tables.latex import COLUMN_LINE, latex_table, warn_of_letters, write_latex
 from edgeplace.validation.study.results.findings import Findings
 
 _RECORDS = {  # each CSV file, with the part of the findings that it holds
@@ -92,7 +92,7 @@ def _write_records(findings: Findings, folder: ReportFolder) -> None:
 def _write_latex(tables: list[Table], folder: ReportFolder) -> None:
     texts = [latex_table(each.header, each.rows, each.keys, each.together) for each in tables]
     for table, latex in zip(tables, texts, strict=True):
-        narrow = latex_table(table.header, table.rows, table.keys, table.together, COLUMN_POINTS)
+        narrow = latex_table(table.header, table.rows, table.keys, table.together, COLUMN_LINE)
         for part, text in (("tables", latex), ("tables/column", narrow)):
             path = folder.claim(f"{part}/{table.name}.tex")
             write_latex(path, text, about=f"{table.heading}. {table.note}".strip())

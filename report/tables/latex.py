@@ -1,63 +1,75 @@
-"""LaTeX tables in the style of booktabs, cut to fit the page of the class `article`.
+"""LaTeX tables in the style of booktabs.
 
-They need no other package: longtable would fail where a user puts a table inside a float.
+LaTeX does the layout: graphicx shrinks a wide table, array wraps long cells, and longtable breaks
+a long table across pages. We count characters only to choose among those, and to cut a table
+into parts where shrinking would make it too small to read.
 """
 
 import math
 import os
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import zip_longest
 from typing import NamedTuple
 
 from edgeplace.report.tables.cells import Cell, cell_text, numeric_columns
-from edgeplace.report.tables.latex_text import (
-    ems,
-    latex_prose,
-    latex_text,
-    needs_of_letters,
-    printable,
-    wrapped,
-)
+from edgeplace.report.tables.latex_text import latex_prose, latex_text, needs_of_letters
 from edgeplace.report.text import visible, write_text
 
-_PAGE_POINTS = 330  # a line of 345, less a paragraph's indent
-COLUMN_POINTS = 214  # likewise, of 229.5 in one column of two
-_PAGE_LINES = 36  # these leave room for a caption
-_CELL_EMS = (math.inf, 24, 16, 12, 9, 4.5)  # the widths to try wrapping at
-_CELL_EMS_IN_PARTS = 9
-_CAPTION_EMS = 250
+# The characters in a line of the class `article`, with one column of text and with two.
+PAGE_LINE, COLUMN_LINE = 69, 46
+_GUTTER = 1.3  # characters between two columns that are set tightly
+# How many lines wide a table may be: as it is, where it may shrink, and in small type.
+_AS_IT_IS, _SHRUNK, _IN_SMALL_TYPE = 0.7, 1.4, 1.1
+_WIDEST_CELL = 18  # characters, in a table that is too wide without wrapping
+_MOST_LINES = 40  # of a table that leaves room for a caption on its page
 _WAITING_FLOATS = 16  # LaTeX stops where too many wait for a place
 
-Row = list[str]
-
-
-class _Size(NamedTuple):
-    commands: str
-    points_per_em: float
-    points_per_column: float
-
-    def holds(self, widths: Sequence[float], points: float) -> bool:
-        needed = self.points_per_em * sum(widths) + self.points_per_column * len(widths)
-        return needed <= points
-
-
-_SIZES = (
-    _Size("", 10, 12),
-    _Size(r"\small\setlength{\tabcolsep}{3pt}", 9.25, 6),
-    _Size(r"\footnotesize\setlength{\tabcolsep}{2.5pt}", 8.5, 5),
+_PACKAGES = {"array": r"\arraybackslash", "graphicx": r"\resizebox", "longtable": r"\endhead"}
+_TIGHT = r"\setlength{\tabcolsep}{3pt}"
+_SHRINK = r"\noindent\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}"
+_ONE_COLUMN = (
+    r"\csname if@twocolumn\endcsname\onecolumn\let\afterlongtable\twocolumn"
+    r"\else\let\afterlongtable\relax\fi"
 )
+
+
+class _Column(NamedTuple):
+    """A column of a table, with the width at which its texts wrap."""
+
+    texts: Sequence[str]  # the heading, and then the cells
+    is_numeric: bool
+    width: int  # in characters
+
+    @property
+    def wraps(self) -> bool:
+        """Whether any of its texts takes more than one line."""
+        return any(len(text) > self.width for text in self.texts)
+
+    @property
+    def specifier(self) -> str:
+        """Its entry in the preamble of a `tabular`, such as `r`."""
+        if not self.wraps:
+            return "r" if self.is_numeric else "l"
+        ragged = r"\raggedleft" if self.is_numeric else r"\raggedright"
+        return rf">{{{ragged}\arraybackslash}}p{{{0.55 * self.width:.1f}em}}"
+
+    def narrowed(self) -> "_Column":
+        """Return the column with its heading wrapped between words, and its long cells too."""
+        heading, *cells = self.texts
+        needed = max(map(len, [*heading.split(), *cells]), default=0)
+        return self._replace(width=min(self.width, max(needed, 8), _WIDEST_CELL))
 
 
 def write_latex(path: str | os.PathLike[str], latex: str, about: str = "") -> None:
-    """Start the file with comments that say what it is, and what it needs."""
-    comments = [about, "Needs the package booktabs."]
-    if needs := needs_of_letters(latex):
-        comments.append(f"Needs {needs}.")
+    """Write LaTeX to a file, under comments that say what it is and which packages it needs."""
+    packages = ["booktabs", *(name for name, command in _PACKAGES.items() if command in latex)]
+    needs = (rf"\usepackage{{{','.join(packages)}}}", needs_of_letters(latex))
+    comments = [about, *(f"Needs {each}." for each in needs if each)]
     write_text(path, "".join(f"% {visible(each)}\n" for each in comments if each) + latex)
 
 
 def warn_of_letters(path: str | os.PathLike[str], latex: str) -> None:
+    """Warn if the LaTeX has letters that plain pdflatex cannot set."""
     if needs := needs_of_letters(latex):
         warnings.warn(f"The LaTeX in {path} needs {needs}.", stacklevel=2)
 
@@ -67,99 +79,112 @@ def latex_table(
     rows: Iterable[Sequence[Cell]],
     keys: int = 1,
     together: int = 1,
-    points: float = _PAGE_POINTS,
+    line: int = PAGE_LINE,
 ) -> str:
-    """Return a `tabular` or, where one page cannot hold that, several.
+    """Return a table with no caption, in several parts if it is too wide for the `line`.
 
-    Each repeats the header and the first `keys` columns. The others stay in groups of `together`.
+    Each part repeats the first `keys` columns. The others stay in groups of `together`.
     """
-    return "\\par\\bigskip\n".join(_tabulars(header, rows, keys, together, points))
+    columns = _columns(header, rows)
+    parts = _parts(columns, keys, together, _SHRUNK * line)
+    if max(map(_lines, parts)) <= _MOST_LINES:
+        return "\\par\\bigskip\n".join(_tabular(part, line) for part in parts)
+    parts = _parts(columns, keys, together, _IN_SMALL_TYPE * PAGE_LINE)
+    return _in_one_column("".join(map(_longtable, parts)))
 
 
 def latex_floats(
     title: str, notes: str, header: Sequence[str], rows: Iterable[Sequence[Cell]], keys: int
 ) -> Iterator[str]:
-    """Yield a `table` with a caption for each part. Long notes follow the last, as text."""
-    in_caption = ems(f"{title} {notes}") <= _CAPTION_EMS
-    tabulars = list(_tabulars(header, rows, keys, 1))
-    for number, tabular in enumerate(tabulars, 1):
-        part = f", part {number} of {len(tabulars)}" if len(tabulars) > 1 else ""
-        caption = latex_prose(f"{title}{part}. {notes if in_caption else ''}".strip())
-        latex = f"\\begin{{table}}\n\\centering\\small\n\\caption{{{caption}}}\n{tabular}"
-        latex += "\\end{table}\n"
-        if notes and not in_caption and number == len(tabulars):
-            words = latex_prose(f"Notes on {title}. {notes}")
-            latex += f"\\clearpage\n{{\\small\\raggedright {words}\\par}}\n"
-        yield latex
+    """Yield a float with a caption for each part of a table, or longtables if it needs pages."""
+    columns = _columns(header, rows)
+    below = f"\\par\\medskip{{\\small\\raggedright {latex_prose(notes)}\\par}}\n" * bool(notes)
+    parts = _parts(columns, keys, 1, _SHRUNK * PAGE_LINE)
+    if max(map(_lines, parts)) + len(notes) / PAGE_LINE <= _MOST_LINES:
+        for part, caption in _captioned(parts, title):
+            content = f"\\centering\n{caption}\\smallskip\n{_tabular(part, PAGE_LINE)}{below}"
+            yield f"\\begin{{table*}}\n{content}\\end{{table*}}\n"
+    else:
+        parts = _parts(columns, keys, 1, _IN_SMALL_TYPE * PAGE_LINE)
+        tables = "".join(_longtable(*each) for each in _captioned(parts, title))
+        yield f"\\clearpage\n{_in_one_column(tables + below)}\\clearpage\n"  # clear of any floats
 
 
 def joined_floats(floats: Iterable[str]) -> str:
+    """Join floats, with a page break before too many of them wait for a place."""
     return "\n".join(
         "\\clearpage\n" + each if number and not number % _WAITING_FLOATS else each
         for number, each in enumerate(floats)
     )
 
 
-def _tabulars(
-    header: Sequence[str],
-    rows: Iterable[Sequence[Cell]],
-    keys: int,
-    together: int,
-    points: float = _PAGE_POINTS,
-) -> Iterator[str]:
-    texts = [[printable(cell_text(cell)) for cell in row] for row in (header, *rows)]
-    aligns = ["r" if numeric else "l" for numeric in numeric_columns(len(header), texts[1:])]
-    size, cell_ems, blocks = _layout(texts, keys, together, points)
-    for block in blocks:
-        head, *body = (_lines([row[column] for column in block], cell_ems) for row in texts)
-        for page in _pages(body, _PAGE_LINES - len(head)):
-            columns = "".join(aligns[column] for column in block)
-            lines = [r"\toprule", *head, r"\midrule", *page, r"\bottomrule"]
-            tabular = "\n".join([rf"\begin{{tabular}}{{{columns}}}", *lines, r"\end{tabular}"])
-            yield f"{{{size.commands}%\n{tabular}}}\n" if size.commands else f"{tabular}\n"
+def _columns(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> list[_Column]:
+    texts = [[visible(cell_text(cell)) for cell in row] for row in (header, *rows)]
+    columns = zip(zip(*texts, strict=True), numeric_columns(len(header), texts[1:]), strict=True)
+    return [_Column(its, is_numeric, max(map(len, its))) for its, is_numeric in columns]
 
 
-def _layout(
-    texts: list[Row], keys: int, together: int, points: float
-) -> tuple[_Size, float, list[list[int]]]:
-    """Return the type size, the width to wrap cells at, and the columns of each part.
-
-    Smaller type comes first, then wrapping, and only then parts.
-    """
-    columns = [set(column) for column in zip(*texts, strict=True)]
-
-    def widths_at(cell_ems: float) -> list[float]:
-        return [
-            max(ems(line) for text in each for line in wrapped(text, cell_ems)) for each in columns
-        ]
-
-    for cell_ems in _CELL_EMS:
-        widths = widths_at(cell_ems)
-        for size in _SIZES:
-            if size.holds(widths, points):
-                return size, cell_ems, [list(range(len(columns)))]
-    size, widths = _SIZES[-1], widths_at(_CELL_EMS_IN_PARTS)
-    leading, blocks = list(range(keys)), list[list[int]]()
-    for first in range(keys, len(columns), together):
-        group = list(range(first, min(first + together, len(columns))))
-        if blocks and size.holds([widths[column] for column in blocks[-1] + group], points):
-            blocks[-1] += group
-        else:
-            blocks.append(leading + group)
-    return size, _CELL_EMS_IN_PARTS, blocks
+def _width(columns: Sequence[_Column]) -> float:
+    """Return the width of a table in characters."""
+    return sum(column.width + _GUTTER for column in columns)
 
 
-def _lines(row: Row, cell_ems: float) -> list[str]:
-    lines = zip_longest(*(wrapped(text, cell_ems) for text in row), fillvalue="")
-    return [" & ".join(map(latex_text, line)) + r" \\" for line in lines]
+def _lines(columns: Sequence[_Column]) -> int:
+    """Return about how many lines the header and the rows take."""
+    heights = ([math.ceil(len(text) / (at.width or 1)) for text in at.texts] for at in columns)
+    return sum(max(1, *row) for row in zip(*heights, strict=True))
 
 
-def _pages(rows: list[list[str]], most_lines: int) -> Iterator[list[str]]:
-    page: list[str] = []
-    for lines in rows:
-        ends_a_range = lines[0].startswith("to & ") and len(page) <= most_lines
-        if page and len(page) + len(lines) > most_lines and not ends_a_range:
-            yield page
-            page = []
-        page += lines + [r"\addlinespace"] * (len(lines) > 1)
-    yield page
+def _parts(columns: list[_Column], keys: int, together: int, most: float) -> list[list[_Column]]:
+    """Return the fewest even parts of at most `most` characters. Wrapping comes before cutting."""
+    if _width(columns) > most or any(at.width > 2 * _WIDEST_CELL for at in columns):
+        columns = [column.narrowed() for column in columns]
+    leading, others, parts = columns[:keys], columns[keys:], [columns]
+    for count in range(2, len(others) // together + 1):
+        if max(map(_width, parts)) > most:
+            size = together * math.ceil(len(others) / together / count)
+            parts = [leading + others[at : at + size] for at in range(0, len(others), size)]
+    return parts
+
+
+def _captioned(parts: list[list[_Column]], title: str) -> Iterator[tuple[list[_Column], str]]:
+    """Yield each part of a table with its caption, which numbers the parts if there are several."""
+    for number, part in enumerate(parts, 1):
+        which = f", part {number} of {len(parts)}" * (len(parts) > 1)
+        yield part, f"\\caption{{{latex_prose(title)}{which}.}}"
+
+
+def _cells(columns: Sequence[_Column]) -> tuple[str, str, str]:
+    """Return the LaTeX for a table's column specifiers, for its header, and for its body."""
+    cells = (map(latex_prose if at.wraps else latex_text, at.texts) for at in columns)
+    header, *rows = map(" & ".join, zip(*cells, strict=True))
+    body = "".join(f"{row} \\\\\n" for row in rows)
+    return (
+        "".join(at.specifier for at in columns),
+        f"\\toprule\n{header} \\\\\n\\midrule\n",
+        f"{body}\\bottomrule\n",
+    )
+
+
+def _tabular(columns: Sequence[_Column], line: int) -> str:
+    """Return a `tabular`, which shrinks to the width of the line unless it is clearly narrower."""
+    specifiers, header, body = _cells(columns)
+    tabular = f"\\begin{{tabular}}{{{specifiers}}}\n{header}{body}\\end{{tabular}}"
+    if _width(columns) <= _AS_IT_IS * line:
+        return f"{tabular}\n"
+    return f"{_SHRINK}{{{_TIGHT}%\n{tabular}}}\n"
+
+
+def _longtable(columns: Sequence[_Column], caption: str = "") -> str:
+    """Return a `longtable`. It cannot shrink, so a wide one is set in small type."""
+    specifiers, header, body = _cells(columns)
+    size = "" if _width(columns) <= _AS_IT_IS * PAGE_LINE else rf"\footnotesize{_TIGHT}"
+    first = caption and f"{caption} \\\\\n{header}\\endfirsthead\n"
+    body = body.replace("\nto & ", "*\nto & ")  # no page breaks between the two ends of a range
+    table = f"{{{specifiers}}}\n{first}{header}\\endhead\n{body}"
+    return f"{{{size}\n\\begin{{longtable}}{table}\\end{{longtable}}}}\n"
+
+
+def _in_one_column(longtables: str) -> str:
+    """Give longtables pages of one column if the article has two, where they cannot be set."""
+    return f"{_ONE_COLUMN}\n{longtables}\\afterlongtable\\relax\n"

@@ -1,10 +1,7 @@
-"""Text for LaTeX: its escapes, its width, and what its letters need."""
+"""Text for LaTeX: its escapes, and what its letters need."""
 
 import re
 import unicodedata
-from collections.abc import Iterator
-from functools import cache
-from itertools import accumulate, takewhile
 
 from edgeplace.problem.errors import name_some
 from edgeplace.report.text import visible
@@ -27,65 +24,28 @@ _ESCAPES = str.maketrans(
 _GREEK_WORD = re.compile("[Ά-κμ-ώ]")  # any letter but λ, which alone is a symbol
 _NEEDS_T1 = re.compile("[«»ÐÞðþĄąĐđĘęĮįŊŋŲų‚„‹›]")
 _BEYOND_PDFLATEX = re.compile("[ĦħĸĿŀŉŦŧ]|[^\n -žȘ-ț‐-―‘’‚“”„‹›•…€№™]")
-
-# In ems of Computer Modern, rounded up.
-_WIDTHS = (
-    dict.fromkeys("0123456789acegosz/*$", 0.5)
-    | dict.fromkeys("bdhknpquvxy", 0.56)
-    | dict.fromkeys("fjrtI() -_", 0.39)
-    | dict.fromkeys("il.,:;'![]|", 0.28)
-    | dict.fromkeys("mw%#", 0.84)
-    | dict.fromkeys("MW", 1.03)
-)
-_WHOLE_WORD_EMS = 9  # holds any number
-
-
-def printable(text: str) -> str:
-    """Spell out control characters, and join each accent to its letter, as pdflatex needs."""
-    return unicodedata.normalize("NFC", visible(text))
+_LONG_WORD = re.compile("([^ ]{15,})")
+_BREAK = r"\nolinebreak[3]"  # a line may break here, but does so only if it must
 
 
 def latex_text(text: str) -> str:
     """Return LaTeX that prints this text as it is, with no dashes or quotes joined."""
-    escaped = re.sub(r"([-',])(?=\1)", r"\1{}", printable(text).translate(_ESCAPES))
+    escaped = re.sub(r"([-',])(?=\1)", r"\1{}", _printable(text).translate(_ESCAPES))
     return escaped if _GREEK_WORD.search(escaped) else escaped.replace("λ", r"$\lambda$")
 
 
 def latex_prose(text: str) -> str:
-    """Like `latex_text`, but a word that is too long for a line may break."""
-    return r"\hspace{0pt}".join(map(latex_text, re.split(r"(?<=\S{20})(?=\S)", text)))
-
-
-def ems(text: str) -> float:
-    """Return an estimate of the printed width that errs on the wide side."""
-    return sum(map(_letter_ems, text))
-
-
-@cache
-def _letter_ems(letter: str) -> float:
-    bare = unicodedata.normalize("NFD", letter)[0]
-    return _WIDTHS.get(bare, 0.8 if bare.isascii() or bare in "±λ" else 1.2)
-
-
-def wrapped(text: str, most_ems: float) -> Iterator[str]:
-    """Yield the lines of a text. It breaks best after a comma or a stroke, and last in a word."""
-    while ems(text) > most_ems:
-        start = text[: _fitting(text, most_ems) + 1]
-        space = max(start.rfind(", "), start.rfind("/ ")) + 1 or start.rfind(" ", 1)
-        if space < 0:
-            word = text[: _fitting(text, max(most_ems, _WHOLE_WORD_EMS))]
-            space = word.find(" ", 1) if " " in word[1:] else len(word)
-        if space == len(text):
-            break
-        yield text[:space]
-        text = text[space:].removeprefix(" ")
-    yield text
-
-
-def _fitting(text: str, most_ems: float) -> int:
-    return sum(
-        1 for _ in takewhile(lambda end: end <= most_ems, accumulate(map(_letter_ems, text)))
+    """Return LaTeX for a text that is wrapped, in which a long word may break too."""
+    latex = "".join(
+        _BREAK.join(map(latex_text, re.findall(".{1,6}", piece))) if odd % 2 else latex_text(piece)
+        for odd, piece in enumerate(_LONG_WORD.split(_printable(text)))
     )
+    return latex.replace(" = ", "~=~")
+
+
+def _printable(text: str) -> str:
+    """Spell out control characters, and join each accent to its letter, as pdflatex needs."""
+    return unicodedata.normalize("NFC", visible(text))
 
 
 def needs_of_letters(latex: str) -> str | None:

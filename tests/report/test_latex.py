@@ -28,9 +28,17 @@ def served_at_the_first(names):
     return ep.check(instance, names[:1])
 
 
-def test_every_row_of_a_long_placement_reaches_a_page(typeset, saved):
+@pytest.mark.parametrize("columns", ["onecolumn", "twocolumn"])
+def test_every_row_of_a_long_placement_reaches_a_page(typeset, saved, columns):
     names = [f"town{number}" for number in range(130)]
-    assert set(names) <= set(typeset(saved(served_at_the_first(names))))
+    words = typeset(saved(served_at_the_first(names)), options=columns)
+    assert set(names) <= set(words)
+    assert words.count("node") == 3  # the header is on each page
+
+
+def test_a_small_table_needs_only_booktabs(saved):
+    path = saved(served_at_the_first([r"\resizebox", r"\endhead"]))
+    assert path.read_text().startswith("% Needs \\usepackage{booktabs}.\n\\begin{tabular}")
 
 
 def test_long_names_are_wrapped_and_not_cut(typeset, saved):

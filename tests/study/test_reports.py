@@ -148,7 +148,9 @@ def test_the_latex_tables_fit_a_page(run, home, typeset):
     done = run(networks=[network], demands="random:3-9", draws=3, time_limit=1e-9, **keys)
     tables = [home / "out" / name for name in done.files if name.endswith(".tex")]
     assert {"overview", "ranks", "unproven"} <= {path.stem for path in tables}
-    assert typeset(*tables).count("fglb") >= len(tables)
+    narrow = [path for path in tables if path.parent.name == "column"]
+    assert typeset(*sorted(set(tables) - set(narrow))).count("fglb") >= len(narrow)
+    assert typeset(*narrow, options="twocolumn").count("fglb") >= len(narrow)
     assert typeset(home / "out/tables/ranks.tex").count("coast") == 2 * 6  # no row comes twice
 
 
