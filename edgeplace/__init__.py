@@ -10,8 +10,8 @@ if TYPE_CHECKING:
     from edgeplace.output import export, plot, save
     from edgeplace.problem.errors import EdgeplaceError, InputError, InputWarning, Interrupted
     from edgeplace.problem.result import Result
+    from edgeplace.solving.calls import check, solve
     from edgeplace.solving.methods import assigned
-    from edgeplace.solving.requests import check, solve
     from edgeplace.studies import study
     from edgeplace.validation.front import front
     from edgeplace.validation.front_types import Front
@@ -74,7 +74,7 @@ _HOMES = {
     "validation.worst.request": ("worst",),
     "validation.worst.types": ("WorstCase",),
     "solving.methods": ("assigned",),
-    "solving.requests": ("check", "solve"),
+    "solving.calls": ("check", "solve"),
 }
 
 

@@ -4,11 +4,11 @@ import importlib
 import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 from edgeplace.problem.errors import InputError, unknown_choice
-from edgeplace.problem.instance import Capacity, Instance, OpeningCost
-from edgeplace.problem.limits import SiteIds, limited
+from edgeplace.problem.instance import Instance
+from edgeplace.problem.keywords import spelt_out
 from edgeplace.problem.result import Result
 from edgeplace.problem.runtime.files import require_no_input, require_writable
 from edgeplace.problem.servers import Servers, servers_asked
@@ -16,8 +16,9 @@ from edgeplace.report import tables
 from edgeplace.report.answers import Answer
 from edgeplace.report.geojson import require_coordinates, write_geojson
 from edgeplace.report.text import write_json
-from edgeplace.solving.custom.model import ModelLike, refuse_model_objects, resolve_model
-from edgeplace.solving.options import Options
+from edgeplace.solving.keywords import ExportKeywords
+from edgeplace.solving.methods import ELSEWHERE
+from edgeplace.solving.request import Request
 from edgeplace.validation.front import scheme_results
 from edgeplace.validation.front_types import Front
 from edgeplace.validation.gap_table import GapTable
@@ -107,48 +108,35 @@ def plot(answer: Answer, ax: Any = None, *, schemes: Sequence[Result] | None = N
     return pyplot_figure(answer, marked) if ax is None else draw_answer(ax, answer, marked)
 
 
+@spelt_out
 def export(
     instance: Instance,
     n: Servers | None,
     path: str | os.PathLike[str],
     objective: str | None = None,
     lam: float = 0.5,
-    *,
-    capacity: Capacity | None = None,
-    max_distance: float | None = None,
-    opening_cost: OpeningCost | None = None,
-    budget: float | None = None,
-    radius: float | None = None,
-    fixed: SiteIds = None,
-    exclude: SiteIds = None,
-    distance_price: float | None = None,
-    model: ModelLike = None,
-    engine: str = "auto",
+    **keywords: Unpack[ExportKeywords],
 ) -> None:
-    """Write the whole MILP as .mps or .lp, for any solver.
+    """Write the whole MILP to a file, for any solver.
 
-    `model` is a function that adds to it. That is given Pyomo's model, or under the `engine`
-    "pulp" PuLP's.
+    Args:
+        instance: The network, from `read` or `Instance.from_*`.
+        n: The number of servers, "any", or None for a benchmark file's own.
+        path: The file, which ends in .mps or .lp.
+        objective: As in `solve`, except "weighted-variance", which is not linear.
+        lam: As in `solve`.
+
+    Raises:
+        InputError: An argument is not valid, or the file cannot be written.
     """
     from edgeplace.milp import linear_model
     from edgeplace.milp.models.export import write_model
     from edgeplace.milp.objectives import make_objective
 
-    path = Path(path).expanduser()
-    refuse_model_objects(instance)
-    instance = limited(
-        instance,
-        capacity,
-        max_distance,
-        opening_cost,
-        budget,
-        radius,
-        distance_price,
-        fixed,
-        exclude,
-    )
+    request = Request.of(instance, keywords, objective, lam, ELSEWHERE)
+    instance, path = request.instance, Path(path).expanduser()
     require_saveable("model", path, instance.files)
-    if (own := resolve_model(model, Options(engine).engine)) is None:
+    if (own := request.options.model) is None:
         write_model(linear_model(instance, n, objective, lam), path)
     else:
         n = servers_asked(instance, n)

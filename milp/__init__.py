@@ -1,12 +1,13 @@
 """Everything exact: the models, the engines, and the searches over load caps."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
+
+from edgeplace.problem.keywords import spelt_out
+from edgeplace.problem.limits import Limits
 
 if TYPE_CHECKING:
     from edgeplace.milp.models.linear import LinearModel
-    from edgeplace.milp.objectives.minimiser import Minimiser
-    from edgeplace.problem.instance import Instance, OpeningCost
-    from edgeplace.problem.objectives.base import Objective
+    from edgeplace.problem.instance import Instance
     from edgeplace.problem.servers import Servers
 
 __all__ = ["pulp_model", "pyomo_model"]
@@ -14,74 +15,78 @@ __all__ = ["pulp_model", "pyomo_model"]
 ENGINES = ("auto", "highs", "pyomo", "pulp")
 
 
+@spelt_out
 def pyomo_model(
     instance: "Instance",
     n: "Servers | None" = None,
     objective: str | None = None,
     lam: float = 0.5,
-    *,
-    capacity: float | None = None,
-    max_distance: float | None = None,
-    opening_cost: "OpeningCost | None" = None,
-    budget: float | None = None,
-    radius: float | None = None,
-    distance_price: float | None = None,
+    **limits: Unpack[Limits],
 ) -> Any:
     """Return the whole model as a Pyomo `ConcreteModel`, to extend or to solve elsewhere.
 
     Its variables are `x[node, site]`, `y[site]`, for `load` and `weighted` also `W`, and for
     `worst-distance` `R`. The objective of `weighted-variance` is quadratic, and needs a solver such
     as Gurobi or SCIP.
+
+    Args:
+        instance: The network, from `read` or `Instance.from_*`.
+        n: The number of servers, or "any". A benchmark file brings its own.
+        objective: As in `solve`.
+        lam: As in `solve`.
+
+    Raises:
+        InputError: An argument is not valid, or the model would not fit in memory.
     """
-    from edgeplace.problem.limits import limited
-
-    instance = limited(
-        instance, capacity, max_distance, opening_cost, budget, radius, distance_price
-    )
-    minimiser, n, goal = _request(instance, n, objective, lam)
-    return minimiser.pyomo_model(instance, n, goal)
+    minimiser, *problem = _stated(instance, n, objective, lam, limits)
+    return minimiser.pyomo_model(*problem)
 
 
+@spelt_out
 def pulp_model(
     instance: "Instance",
     n: "Servers | None" = None,
     objective: str | None = None,
     lam: float = 0.5,
-    *,
-    capacity: float | None = None,
-    max_distance: float | None = None,
-    opening_cost: "OpeningCost | None" = None,
-    budget: float | None = None,
-    radius: float | None = None,
-    distance_price: float | None = None,
+    **limits: Unpack[Limits],
 ) -> Any:
-    """Return the whole MILP as a PuLP `LpProblem`, with `x`, `y`, `W` and `R` as attributes."""
-    from edgeplace.milp.models.pulp_form import build
-    from edgeplace.problem.limits import limited
+    """Return the whole MILP as a PuLP `LpProblem`, with `x`, `y`, `W` and `R` as attributes.
 
-    return build(
-        linear_model(
-            limited(instance, capacity, max_distance, opening_cost, budget, radius, distance_price),
-            n,
-            objective,
-            lam,
-        )
-    )
+    Args:
+        instance: The network, from `read` or `Instance.from_*`.
+        n: The number of servers, or "any". A benchmark file brings its own.
+        objective: As in `solve`, except "weighted-variance", which is not linear.
+        lam: As in `solve`.
+
+    Raises:
+        InputError: An argument is not valid, or the model would not fit in memory.
+    """
+    from edgeplace.milp.models.pulp_form import build
+
+    return build(linear_model(instance, n, objective, lam, **limits))
 
 
 def linear_model(
-    instance: "Instance", n: "Servers | None", objective: str | None, lam: float
+    instance: "Instance",
+    n: "Servers | None",
+    objective: str | None,
+    lam: float,
+    **limits: Unpack[Limits],
 ) -> "LinearModel":
-    minimiser, n, goal = _request(instance, n, objective, lam)
-    return minimiser.linear_model(instance, n, goal).in_full()
+    """Return the whole MILP in our own description, from which every library's form is built."""
+    minimiser, *problem = _stated(instance, n, objective, lam, limits)
+    return minimiser.linear_model(*problem).in_full()
 
 
-def _request(
-    instance: "Instance", n: "Servers | None", objective: str | None, lam: float
-) -> tuple["type[Minimiser[Any]]", "Servers", "Objective"]:
+def _stated(
+    instance: "Instance", n: "Servers | None", objective: str | None, lam: float, limits: Limits
+) -> tuple[Any, ...]:
+    """Return the objective's minimiser, then the checked instance, N and objective to give it."""
     from edgeplace.milp.objectives import MINIMISERS, make_objective
+    from edgeplace.problem.instance import limited
     from edgeplace.problem.servers import servers_asked
 
+    instance = limited(instance, **limits)
     n = servers_asked(instance, n)
     goal = make_objective(instance, n, objective, lam)
-    return MINIMISERS[type(goal)], n, goal
+    return MINIMISERS[type(goal)], instance, n, goal

@@ -1,6 +1,6 @@
 """The public instance, which can be made from Python objects."""
 
-from typing import Any, Self
+from typing import Any, Self, Unpack
 
 from edgeplace.networks.building.assemble import assemble
 from edgeplace.networks.building.choices import Choices
@@ -9,6 +9,8 @@ from edgeplace.networks.sources.objects import distances_object, graph_object, p
 from edgeplace.networks.tables.nodes import TABLE_FORMS
 from edgeplace.problem import instance
 from edgeplace.problem.errors import unknown_choice
+from edgeplace.problem.keywords import spelt_out
+from edgeplace.problem.limits import Limits
 
 
 class Instance(instance.Instance):
@@ -22,15 +24,14 @@ class Instance(instance.Instance):
     - `cost_weights`: likewise, the weight of each node's distance in the cost; else its demand.
     - `candidates`, `fixed`: the sites that may and that must open, as ids, a field's name, or
       for each site True or False, or 1 or 0.
-    - `capacity`: one number, one for each site (barred ones too), a mapping, or a field's name.
-    - `max_distance`: how far a node may be from its server.
-    - `opening_cost`: what it costs to open a site, in the same forms as a capacity.
-    - `budget`: the most that the open sites may cost together.
-    - `radius`: the distance within which a node counts as covered. Like `max_distance`, it can
-      have a unit, as in "500m", where the distances have one.
+    - `name`: what answers call the network.
+    - The limits and prices. One with a number for each site has one for the barred sites too.
+
+    Each raises an `InputError` for an argument that is not valid.
     """
 
     @classmethod
+    @spelt_out
     @collected()
     def from_graph(
         cls,
@@ -40,18 +41,13 @@ class Instance(instance.Instance):
         distance: str | None = None,
         cost_weights: Any = None,
         candidates: Any = None,
-        fixed: Any = None,
-        capacity: Any = None,
-        max_distance: float | str | None = None,
-        opening_cost: Any = None,
-        budget: float | None = None,
-        radius: float | str | None = None,
         largest_component: bool = False,
         strongly_connected: bool = False,
         undirected: bool = False,
         fill_coordinates: bool = False,
         name: str | None = None,
         seed: int = 0,
+        **limits: Unpack[Limits],
     ) -> Self:
         """Use the shortest paths of a networkx graph, from client to site if it is directed.
 
@@ -65,6 +61,7 @@ class Instance(instance.Instance):
         return assemble(cls, graph_object(graph), Choices.among(locals(), as_given=True))
 
     @classmethod
+    @spelt_out
     @collected()
     def from_matrix(
         cls,
@@ -75,18 +72,13 @@ class Instance(instance.Instance):
         sites: Any = None,
         cost_weights: Any = None,
         candidates: Any = None,
-        fixed: Any = None,
-        capacity: Any = None,
-        max_distance: float | str | None = None,
-        opening_cost: Any = None,
-        budget: float | None = None,
-        radius: float | str | None = None,
         separate_sites: bool = False,
         own_sites: bool = False,
         format: str | None = None,
         distance: str | None = None,
         name: str = "matrix",
         seed: int = 0,
+        **limits: Unpack[Limits],
     ) -> Self:
         """Use distances with a row per client and a column per site; inf where there is no way.
 
@@ -106,6 +98,7 @@ class Instance(instance.Instance):
         return assemble(cls, distances_object(distances, nodes, sites, choices), choices)
 
     @classmethod
+    @spelt_out
     @collected()
     def from_points(
         cls,
@@ -118,14 +111,9 @@ class Instance(instance.Instance):
         nodes: Any = None,
         cost_weights: Any = None,
         candidates: Any = None,
-        fixed: Any = None,
-        capacity: Any = None,
-        max_distance: float | str | None = None,
-        opening_cost: Any = None,
-        budget: float | None = None,
-        radius: float | str | None = None,
         name: str = "points",
         seed: int = 0,
+        **limits: Unpack[Limits],
     ) -> Self:
         """Use points: pairs, a mapping from id to pair, a data frame, a GeoDataFrame or GeoJSON.
 

@@ -4,7 +4,7 @@ import os
 import re
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 from edgeplace.networks.building.assemble import assemble
 from edgeplace.networks.building.choices import Choices
@@ -22,11 +22,14 @@ from edgeplace.networks.tables.forms.rectangles import sites_are_rows
 from edgeplace.networks.tables.nodes import NodeTable, Request, with_node_table
 from edgeplace.networks.tables.table import TableOptions
 from edgeplace.problem.errors import InputError, option, unknown_choice
+from edgeplace.problem.keywords import spelt_out
+from edgeplace.problem.limits import LIMITS, Limits
 from edgeplace.problem.runtime.files import files_among
 
 _GENERATORS = ("lattice", "grid")
 
 
+@spelt_out
 @collected()
 def read(
     network: Any,
@@ -38,14 +41,7 @@ def read(
     sites: Any = None,
     instance: int | None = None,
     largest_component: bool = False,
-    fixed: Any = None,
-    exclude: Any = None,
     candidates: Any = None,
-    capacity: Any = None,
-    max_distance: float | str | None = None,
-    opening_cost: Any = None,
-    budget: float | None = None,
-    radius: float | str | None = None,
     seed: int = 0,
     draw: int = 0,
     directed: bool = False,
@@ -64,39 +60,59 @@ def read(
     sheet: str | None = None,
     layer: str | None = None,
     fill_coordinates: bool = False,
+    **limits: Unpack[Limits],
 ) -> Instance:
     """Read `lattice:7x7`, `grid:7x7`, `zoo:NAME`, `sndlib:NAME`, or a file, known by its content.
 
     A data frame, an array or a graph can stand for the file, and a frame for `nodes` or `sites`.
-    An input with two readings raises an `InputError` that gives the option or the edit for each.
-
-    - `weights`, `cost_weights`, `capacity`, `max_distance`, `opening_cost`, `budget`, `radius`: as
-      for `Instance`.
-    - `distance`: "hops", "geo", "euclid", or a field of the links or pairs.
-    - `nodes`, `sites`: a table of node fields; a separate table of candidate sites.
-    - `fixed`, `exclude`: ids of sites that must open, or may not, beside those of the file.
-      `candidates`: the only sites that may. Each also takes a column's name.
-    - `instance`: which one, from 1, of a file that holds several.
-    - `seed` decides a grid's links and random demands; `draw` varies only the demands.
-    - `directed`: each row of a link table is one-way. `undirected`: every link is two-way.
-    - `largest_component`, `strongly_connected`: keep only the largest part; for the second, the
-      largest with a way from each node to each other.
-    - `fill_coordinates`: put the nodes of a graph that have no position between their neighbours.
-    - `separate_sites`, `own_sites`: no site has to serve the node with its id; each one has to.
-    - `ignore`: columns that do not matter. `no_route`: the numbers that stand for no route, or
-      "none". `sites_in`: whether a matrix has its sites in "rows" or in "columns".
-    - `order`, `format`, `encoding`, `separator`, `decimal`, `sheet`, `layer`: needed only where a
-      message asks.
 
     >>> read("lattice:7x7", weights="uniform:6").source
     'lattice: 49 nodes, 120 links; demand uniform:6; distance in hops'
+
+    Args:
+        network: The name, the file or the object.
+        weights: The demands, in any form that `Instance` lists.
+        cost_weights: Likewise, the weight of each node's distance in the cost; else its demand.
+        distance: "hops", "geo", "euclid", or a field of the links or pairs.
+        nodes: A table of the nodes' fields.
+        sites: A separate table of candidate sites.
+        instance: Which one, from 1, of a file that holds several.
+        largest_component: Keep only the largest part of the network.
+        candidates: The only sites that may open, as ids or a column's name. `fixed` and `exclude`
+            add to what the file says.
+        seed: Decides a grid's links and random demands.
+        draw: Varies only the random demands.
+        directed: Each row of a link table is one-way.
+        undirected: Every link is two-way.
+        strongly_connected: Keep only the largest part with a way from each node to each other.
+        separate_sites: No site has to serve the node with its id.
+        own_sites: Each open site has to serve the node with its id.
+        ignore: Columns that do not matter.
+        no_route: The numbers that stand for no route, or "none".
+        sites_in: Whether a matrix has its sites in "rows" or in "columns".
+        order: "latlon" or "lonlat", for degrees that are not named so.
+        format: The kind of file, where its content leaves that open.
+        encoding: The encoding of text files, such as "cp1252".
+        separator: "comma", "semicolon", "tab", "bar" or "space".
+        decimal: The decimal mark: "point" or "comma".
+        sheet: The sheet of a workbook.
+        layer: The layer of a GeoPackage.
+        fill_coordinates: Put the nodes of a graph that have no position between their neighbours.
+
+    Returns:
+        The instance. Its `source` says what was read.
+
+    Raises:
+        InputError: The input cannot be read, or has two readings. The message then gives the
+            option or the edit for each.
     """
     if format not in (None, *FORMATS):
         raise unknown_choice("format", format, FORMATS)
     options = TableOptions(encoding, separator, decimal, sheet, layer=layer)
     ignore, no_route = list(map(str, as_list(ignore))), as_list(no_route)
-    named = SiteOptions(fixed, exclude, candidates)  # these add to the file's, and replace none
-    choices = Choices.among(locals(), name="data", site_options=named, fixed=None, candidates=None)
+    # These add to the file's, and replace none.
+    named = SiteOptions(limits.pop("fixed", None), limits.get("exclude"), candidates)
+    choices = Choices.among(locals(), name="data", site_options=named, candidates=None)
     request = Request(choices, _table("nodes", nodes, options), _table("sites", sites, options))
 
     def found_with(**changes: Any) -> tuple[Network, str, list[Any]]:
@@ -122,14 +138,15 @@ def read(
         known = [*own.ids, *own.names.labels.values()] if is_list else []
         listed = request.sites.nodes("s", found.matrix.columns if found.matrix else known)
         found = replace(found, sites=listed)
-    for flag, given in (("capacity", capacity), ("opening-cost", opening_cost)):
+    for key, given in choices.amounts.items():
+        flag = LIMITS[key].flag[2:]
         if isinstance(given, TypedNumber) and given.text in found.headings:
             number = given.text + ("0" if "." in given.text else ".0")
             values = {"it is the column": f"column:{given.text}", "it is the number": number}
             readings = {case: option(flag, value) for case, value in values.items()}
             doubt(found.origin, f"--{flag} {given.text} can be a column or a number", readings)
     made = assemble(Instance, found, replace(request.choices, name=name))
-    return replace(made, files=files_among(network, nodes, sites))
+    return replace(made, files=files_among(network, nodes, sites, *made.files))
 
 
 def _table(role: str, given: Any, options: TableOptions) -> NodeTable | None:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -61,7 +61,7 @@ class Measures(Detailed[float]):
     uncovered: float | None  # the cost weights beyond the radius
     distances: Floats  # per client, to its site
     loads: Floats  # in the order of the placement's sites
-    violations: tuple[str, ...]
+    violations: tuple[str, ...] = ()
 
 
 MEASURES = tuple(each.name for each in fields(Measured))
@@ -87,6 +87,15 @@ def allowed_loads(instance: Instance) -> Floats:
     if _has_whole_demands(instance):
         room = np.minimum(room, 0.25)
     return instance.capacity + room
+
+
+def allowed_loads_in(instance: Instance, placement: Placement) -> Floats:
+    """Return the most load that each open site of a placement may carry."""
+    allowed = allowed_loads(instance)[placement.sites]
+    if not _has_whole_demands(instance):  # solvers see each demand only to the total's last bits
+        served = np.bincount(placement.site_of, minlength=len(instance.sites))[placement.sites]
+        allowed += np.minimum(served * instance.weights.sum() * 2.0**-51, TIE * allowed)
+    return allowed
 
 
 def _has_whole_demands(instance: Instance) -> bool:
@@ -130,8 +139,7 @@ def measure(instance: Instance, placement: Placement, n: Servers | None = None) 
         uncovered = math.fsum(instance.cost_weights[~is_covered].tolist())
         covered = math.fsum(instance.cost_weights[is_covered].tolist())
         coverage = covered / cost_weight if cost_weight else 1.0
-    model = instance.own_model
-    return Measures(
+    found = Measures(
         total_cost=total_cost,
         mean_cost=total_cost / cost_weight if cost_weight else total_cost,
         max_load=float(loads.max()),
@@ -144,63 +152,32 @@ def measure(instance: Instance, placement: Placement, n: Servers | None = None) 
         uncovered=uncovered,
         distances=distances,
         loads=loads,
-        violations=(
-            *_site_violations(instance, placement, n),
-            *_load_violations(instance, placement, loads),
-            *_distance_violations(instance, placement, distances),
-            *_budget_violations(instance, opening_cost),
-            *(model.score(placement.sites, placement.site_of).violations if model else ()),
-        ),
     )
+    violations = _faults(instance, placement, n, distances)
+    for limit, _ in instance.limits:
+        violations += limit.violations(instance, placement, found) if limit.violations else ()
+    if model := instance.own_model:
+        violations += model.score(placement.sites, placement.site_of).violations
+    return replace(found, violations=tuple(violations))
 
 
-def _site_violations(instance: Instance, placement: Placement, n: Servers | None) -> list[str]:
-    found = []
-    is_open = np.zeros(len(instance.sites), bool)
+def _faults(
+    instance: Instance, placement: Placement, n: Servers | None, distances: Floats
+) -> list[str]:
+    """Return a sentence for each way in which this is no placement of N servers, limits apart."""
+    found, nodes, sites = [], instance.nodes, instance.sites
+    is_open = np.zeros(len(sites), bool)
     is_open[placement.sites] = True
     if n not in (None, ANY) and is_open.sum() != n:
         found.append(f"The placement opens {counted(int(is_open.sum()), 'server')}, not {n}.")
-    if stray := [instance.nodes[j] for j in np.flatnonzero(~is_open[placement.site_of])]:
+    if stray := [nodes[j] for j in np.flatnonzero(~is_open[placement.site_of])]:
         found.append(f"No server is open at the site given for {name_some(stray)}.")
-    found += [
-        f"The fixed site {instance.sites[site]!r} is not open."
-        for site in np.flatnonzero(instance.fixed & ~is_open)
-    ]
     hosts = np.flatnonzero(is_open & (instance.own_client >= 0))
-    return found + [
-        f"The server at {instance.sites[site]!r} does not serve its own node."
+    found += [
+        f"The server at {sites[site]!r} does not serve its own node."
         for site in hosts[placement.site_of[instance.own_client[hosts]] != hosts]
     ]
-
-
-def _load_violations(instance: Instance, placement: Placement, loads: Floats) -> list[str]:
-    allowed = allowed_loads(instance)[placement.sites]
-    if not _has_whole_demands(instance):  # solvers see each demand only to the total's last bits
-        served = np.bincount(placement.site_of, minlength=len(instance.sites))[placement.sites]
-        allowed += np.minimum(served * instance.weights.sum() * 2.0**-51, TIE * allowed)
-    over = loads > allowed
-    return [
-        f"The server at {instance.sites[site]!r} carries {load:.15g}, "
-        f"over its capacity of {instance.capacity[site]:.15g}."
-        for site, load in zip(placement.sites[over], loads[over], strict=True)
+    return found + [
+        f"The node {nodes[client]!r} cannot reach its site {sites[placement.site_of[client]]!r}."
+        for client in np.flatnonzero(np.isinf(distances))
     ]
-
-
-def _distance_violations(instance: Instance, placement: Placement, distances: Floats) -> list[str]:
-    found = []
-    for client in np.flatnonzero(distances > allowed_distance(instance)):
-        node, site = instance.nodes[client], instance.sites[placement.site_of[client]]
-        if math.isinf(distances[client]):
-            found.append(f"The node {node!r} cannot reach its site {site!r}.")
-        else:
-            found.append(
-                f"The node {node!r} is {distances[client]:.10g} from its site {site!r}, "
-                f"beyond the maximum distance of {instance.max_distance:.10g}."
-            )
-    return found
-
-
-def _budget_violations(instance: Instance, opening_cost: float | None) -> list[str]:
-    if opening_cost is None or opening_cost <= allowed_opening_cost(instance):
-        return []
-    return [f"The open sites cost {opening_cost:.15g}, over the budget of {instance.budget:.15g}."]

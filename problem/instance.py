@@ -4,27 +4,26 @@ import hashlib
 import json
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, Unpack
 
 import numpy as np
 
 from edgeplace.problem.arrays import Flags, Floats, Ints, read_only
 from edgeplace.problem.display import encodable
-from edgeplace.problem.errors import InputError, counted, name_some
+from edgeplace.problem.errors import InputError, NotApplicableError, counted, name_some
+from edgeplace.problem.keywords import spelt_out
+from edgeplace.problem.limits import LIMITS, Amounts, Limits, Part
+from edgeplace.problem.limits.kinds import BySite, Limit, SiteAmounts
 from edgeplace.problem.metrics.base import Metric
 from edgeplace.problem.names import NO_NAMES, Names
 from edgeplace.problem.own_model import OwnModel
-from edgeplace.problem.units import in_unit
 
 _LARGEST = 1e100  # keeps every sum of products finite
 _SMALLEST = 1e-100  # of the largest demand or distance: keeps their product above 0
-_PRICES = (1e-50, 1e50)  # of distance: likewise
-
-Capacity = float | Mapping[Any, float] | Iterable[float]
-OpeningCost = Capacity
+_ALWAYS_HASHED = ("fixed", "capacity", "max_distance")  # any other limit is hashed only if set
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +55,8 @@ class Instance:
     budget: float = math.inf  # for the opening costs of the open sites
     radius: float | None = None  # within which a client counts as covered
     distance_price: float = 1.0  # of a unit of the total cost, in `expense`
+    # The values of the limits that have no field above. Each is an attribute all the same.
+    other_limits: Mapping[str, Any] = field(default_factory=dict)
     name: str = "instance"
     source: str = ""  # one line that says what was read
     files: tuple[str, ...] = ()  # the paths that it was read from, which no output may replace
@@ -85,25 +86,29 @@ class Instance:
         checked = {
             "weights": _amounts("demand", self.weights, self.nodes),
             "cost_weights": _amounts("cost weight", self.cost_weights, self.nodes),
-            "capacity": _amounts("capacity", self.capacity, self.sites, allow_inf=True),
             "own_client": read_only(self.own_client, np.int64),
-            "fixed": read_only(self.fixed, np.bool_),
         }
-        if self.opening_costs is not None:
-            checked["opening_costs"] = _amounts("opening cost", self.opening_costs, self.sites)
-            _refuse_tiny("opening cost", checked["opening_costs"].max())
+        for name, value in self.other_limits.items():
+            object.__setattr__(self, name, value)
+        checked |= {limit.attribute: self._checked(limit) for limit in LIMITS.values()}
         for name, values in checked.items():
             object.__setattr__(self, name, values)
         _refuse_tiny("demand", self.weights.max())
         _refuse_tiny("cost weight", self.cost_weights.max())
         _refuse_tiny("distance", self.metric.magnitude)
-        if not self.max_distance >= 0:
-            raise InputError(f"The maximum distance is {self.max_distance:g}. Give 0 or more.")
-        if self.distance_price and not _PRICES[0] <= self.distance_price <= _PRICES[1]:
-            raise InputError(
-                f"The distance price is {self.distance_price:g}. "
-                f"Give 0, or a number from {_PRICES[0]:g} to {_PRICES[1]:g}."
-            )
+
+    def _checked(self, limit: Limit) -> Any:
+        """Return a limit's value, or its unset one. Numbers by site are checked and frozen."""
+        value = getattr(self, limit.attribute, limit.unset)
+        if value is None or not isinstance(limit, BySite):
+            return value
+        value = np.full(len(self.sites), value) if value is limit.unset else value
+        if not isinstance(limit, SiteAmounts):
+            return read_only(value, np.bool_)
+        amounts = _amounts(limit.noun, value, self.sites, allow_inf=limit.unset == math.inf)
+        if limit.unset != math.inf:
+            _refuse_tiny(limit.noun, amounts.max())
+        return amounts
 
     @property
     def distances(self) -> Floats:
@@ -170,57 +175,72 @@ class Instance:
         return np.where(self.own_client >= 0, self.weights[self.own_client], 0.0)
 
     @cached_property
+    def limits(self) -> tuple[tuple[Limit, Any], ...]:
+        """Each limit and price that is set, with its value, in the order of their declaration."""
+        pairs = ((limit, getattr(self, limit.attribute)) for limit in LIMITS.values())
+        return tuple((limit, value) for limit, value in pairs if limit.is_set(value))
+
+    @property
+    def limits_in_words(self) -> list[str]:
+        """A phrase for each limit that a placement can break, other than the fixed sites."""
+        binding = ((at, value) for at, value in self.limits if at.violations and at.name != "fixed")
+        return [limit.in_words(value) for limit, value in binding]
+
+    def unknown_to(self, part: Part) -> list[Limit]:
+        """Return the limits that are set, and that a part of the product would leave out."""
+        return [limit for limit, _ in self.limits if part not in limit.known_to]
+
+    def require_known(self, part: Part) -> None:
+        """Raise a NotApplicableError if a part of the product would leave out a limit."""
+        if unknown := [f"the {each.noun} ({each.flag})" for each in self.unknown_to(part)]:
+            raise NotApplicableError(part.value.format(" and ".join(unknown)))
+
+    @cached_property
     def fingerprint(self) -> str:
         """A hash of all that decides an answer: the content, not the name or the source."""
         digest = hashlib.sha256(json.dumps([self.nodes, self.sites]).encode())
-        per_axis = (self.weights, self.cost_weights, self.own_client, self.fixed, self.capacity)
-        for values in (*per_axis, [self.max_distance], *self.metric.content()):
+        always = (getattr(self, name) for name in _ALWAYS_HASHED)
+        arrays = (self.weights, self.cost_weights, self.own_client, *always, *self.metric.content())
+        for values in arrays:
             digest.update(np.ascontiguousarray(values, dtype="<f8").data)
-        optional = {
-            "opening costs": self.opening_costs,
-            "budget": self.budget if math.isfinite(self.budget) else None,
-            "radius": self.radius,
-            "distance price": None if self.distance_price == 1 else self.distance_price,
-        }
-        for name, given in optional.items():
-            if given is not None:
-                digest.update(name.encode() + np.ascontiguousarray(given, dtype="<f8").tobytes())
+        for limit, value in self.limits:
+            if limit.name not in _ALWAYS_HASHED:
+                digest.update(limit.attribute.replace("_", " ").encode() + limit.hashed(value))
         return digest.hexdigest()
 
+    @spelt_out
     def with_limits(
         self,
-        capacity: Capacity | None = None,
+        capacity: Amounts | None = None,
         max_distance: float | str | None = None,
-        *,
-        opening_cost: OpeningCost | None = None,
-        budget: float | None = None,
-        radius: float | str | None = None,
-        distance_price: float | None = None,
+        /,
+        **limits: Unpack[Limits],
     ) -> Self:
         """Return a copy with other limits and prices. None keeps one, and inf lifts a limit.
 
-        A capacity or an opening cost is one number, one per site, or a mapping from some sites to
-        theirs. A distance can have a unit, as in "500m", where the instance's have one.
+        Raises:
+            InputError: A value is not valid, or names a site that the instance lacks.
         """
-        changes: dict[str, Any] = {}
-        if capacity is not None:
-            changes["capacity"] = self._per_site("capacity", capacity, self.capacity)
-        if opening_cost is not None:
-            costs = self._per_site("opening cost", opening_cost, self.opening_costs)
-            changes["opening_costs"] = costs
-        for name, kind, given in (
-            ("max_distance", "maximum distance", max_distance),
-            ("budget", "budget", budget),
-            ("radius", "radius", radius),
-            ("distance_price", "distance price", distance_price),
-        ):
-            if given is not None:
-                is_distance = name in ("max_distance", "radius")
-                number = in_unit(kind, given, self.distance_unit) if is_distance else given
-                changes[name] = _limit(kind, number)
-        if distance_price is not None:
-            changes["has_own_distance_price"] = True
-        return replace(self, **changes) if changes else self
+        from edgeplace.problem.parts import without_sites
+
+        given = {"capacity": capacity, "max_distance": max_distance, **limits}
+        values = {
+            LIMITS[name].attribute: LIMITS[name].read(self, each)
+            for name, each in given.items()
+            if each is not None
+        }
+        excluded = values.pop("exclude", None)
+        if "distance_price" in values:
+            values["has_own_distance_price"] = True
+        changed = self.replaced(**values) if values else self
+        if excluded is None and "fixed" not in values:
+            return changed
+        return without_sites(changed, excluded)
+
+    def replaced(self, **values: Any) -> Self:
+        """Return a copy with other values of its fields, or of limits that have no field."""
+        others = {name: values.pop(name) for name in values.keys() - self.__dataclass_fields__}
+        return replace(self, **values, other_limits={**self.other_limits, **others})
 
     def unit_of(self, measure: str) -> str | None:
         """Return the unit of a measure, such as `mean_distance`, if it is known."""
@@ -233,47 +253,27 @@ class Instance:
     def with_unit(self, measure: str, label: str) -> str:
         return f"{label} ({unit})" if (unit := self.unit_of(measure)) else label
 
-    def _per_site(self, kind: str, given: Any, before: Floats | None) -> Any:
-        if _is_labelled(given) and all(str(site) in self.site_lookup for site in given.index):
-            given = dict(given.items())
-        if isinstance(given, str):
-            given = _limit(
-                kind, given, " A field's name goes to `read` or `from_*`, with the sites."
-            )
-        if isinstance(given, Mapping):
-            values = [None] * len(self.sites) if before is None else before.tolist()
-            for site, amount in given.items():
-                if str(site) not in self.site_lookup:
-                    raise self.site_names.unknown("site", str(site), self.sites)
-                values[self.site_lookup[str(site)]] = amount
-            return values
-        if isinstance(given, Iterable) and not isinstance(given, str):
-            return list(given)
-        return np.full(len(self.sites), _limit(kind, given))
-
     def __repr__(self) -> str:
         size = f"{counted(len(self.nodes), 'node')}, {counted(len(self.sites), 'candidate site')}"
         return encodable(f"<Instance {self.name}: {self.source or size}>")
 
 
+def limited(instance: Any, **limits: Unpack[Limits]) -> Instance:
+    """Return the instance that a call is about: the user's, under further limits that all agree."""
+    if not isinstance(instance, Instance):
+        raise InputError(
+            f"Expected an instance, not {type(instance).__name__}. Make one with edgeplace.read "
+            "or Instance.from_graph, from_matrix or from_points."
+        )
+    instance = instance.with_limits(**limits)
+    for limit, _ in instance.limits:
+        if limit.conflict and (refusal := limit.conflict(instance)):
+            raise InputError(refusal)
+    return instance
+
+
 def _positions(places: Floats | None) -> Floats | None:
     return None if places is None or np.isnan(places).all() else read_only(places, np.float64)
-
-
-def _is_labelled(given: Any) -> bool:
-    """Whether this is a pandas Series whose index does more than count its rows."""
-    if isinstance(given, Mapping) or not (hasattr(given, "index") and hasattr(given, "items")):
-        return False
-    return list(given.index) != list(range(len(given)))
-
-
-def _limit(kind: str, given: Any, hint: str = "") -> float:
-    try:
-        if float(given) >= 0:
-            return float(given) + 0.0  # turns -0 into 0
-    except (TypeError, ValueError):
-        pass
-    raise InputError(f"The {kind} is {given!r}. Give a number of 0 or more.{hint}")
 
 
 def _refuse_tiny(kind: str, largest: float) -> None:

@@ -1,32 +1,45 @@
 """An instance on only some of its sites, or some of its nodes."""
 
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
-from edgeplace.problem.arrays import Floats, Ints
+from edgeplace.problem.arrays import Flags, Floats, Ints
+from edgeplace.problem.errors import InputError
 from edgeplace.problem.instance import Instance
+from edgeplace.problem.limits import LIMITS
+from edgeplace.problem.limits.kinds import BySite
 from edgeplace.problem.metrics.base import Metric
 from edgeplace.problem.metrics.matrix import MatrixMetric
 from edgeplace.problem.placement import Placement
 
+AnyInstance = TypeVar("AnyInstance", bound=Instance)
 
-def on_sites(instance: Instance, sites: Ints) -> Instance:
+
+def on_sites(instance: AnyInstance, sites: Ints) -> AnyInstance:
     """`sites` rise. An objective that was made for the whole instance keeps its scales here."""
     metric: Metric = _SomeSites(instance.metric, sites)
     if metric.is_dense:
         metric = MatrixMetric(instance.metric.between(np.arange(len(instance.nodes)), sites))
-    prices, places = instance.opening_costs, instance.layout.sites
-    return replace(
-        instance,
+    names = (limit.attribute for limit in LIMITS.values() if isinstance(limit, BySite))
+    by_site, places = {name: getattr(instance, name) for name in names}, instance.layout.sites
+    return instance.replaced(
         sites=tuple(instance.sites[site] for site in sites.tolist()),
         metric=metric,
         own_client=instance.own_client[sites],
-        fixed=instance.fixed[sites],
-        capacity=instance.capacity[sites],
-        opening_costs=None if prices is None else prices[sites],
         layout=replace(instance.layout, sites=None if places is None else places[sites]),
+        **{name: values[sites] for name, values in by_site.items() if values is not None},
     )
+
+
+def without_sites(instance: AnyInstance, excluded: Flags | None) -> AnyInstance:
+    """Return the instance without the excluded sites, none of which may be fixed."""
+    excluded = np.zeros(len(instance.sites), bool) if excluded is None else excluded
+    if (both := instance.fixed & excluded).any():
+        site = instance.sites[int(both.argmax())]
+        raise InputError(f"The site {site!r} is both fixed and excluded. Make it one.")
+    return on_sites(instance, np.flatnonzero(~excluded))
 
 
 def on_all_sites(placement: Placement, sites: Ints) -> Placement:

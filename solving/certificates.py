@@ -23,6 +23,7 @@ from edgeplace.problem.checker import allowed_opening_cost
 from edgeplace.problem.display import finite
 from edgeplace.problem.errors import InputError
 from edgeplace.problem.instance import Instance
+from edgeplace.problem.limits import LIMITS, Part
 from edgeplace.problem.objectives.base import Objective
 from edgeplace.problem.objectives.terms import COST_ALONE, Terms
 from edgeplace.problem.placement import TIE, Placement
@@ -37,12 +38,15 @@ FORMAT_VERSION = 1
 PathLike = str | os.PathLike[str]
 Line = dict[str, Any]
 _FORMAT = "edgeplace certificate"
+# The first line always has these limits, and any other only if it is set.
+_ALWAYS_WRITTEN = ("fixed", "capacity", "max_distance", "opening_cost", "budget", "radius")
 
 
 def certificate_path(
     given: PathLike, instance: Instance, kind: type[Objective], options: Options
 ) -> Path:
     """Refuse, before any solving, a request that the verifier could not follow."""
+    instance.require_known(Part.CERTIFICATE)
     covered = [each.name for each, minimiser in MINIMISERS.items() if minimiser.is_certifiable]
     metric = instance.metric
     refusals = {
@@ -81,19 +85,16 @@ def _is_certificate(path: Path) -> bool:
 
 
 def instance_line(instance: Instance) -> Line:
-    prices = instance.opening_costs
+    """Return a certificate's first line: the instance, but for its distances and their price."""
+    names = [*_ALWAYS_WRITTEN, *(limit.name for limit, _ in instance.limits)]
+    limits = [LIMITS[name] for name in names if name != "distance_price"]
     return {
         "nodes": list(instance.nodes),
         "sites": list(instance.sites),
         "demands": instance.weights.tolist(),
         "cost_weights": instance.cost_weights.tolist(),
         "own_client": [None if client < 0 else client for client in instance.own_client.tolist()],
-        "fixed": np.flatnonzero(instance.fixed).tolist(),
-        "capacity": list(map(finite, instance.capacity.tolist())),
-        "max_distance": finite(instance.max_distance),
-        "opening_costs": None if prices is None else prices.tolist(),
-        "budget": finite(instance.budget),
-        "radius": None if instance.radius is None else finite(instance.radius),
+        **{each.attribute: each.as_json(getattr(instance, each.attribute)) for each in limits},
     }
 
 
@@ -124,7 +125,7 @@ def _keeps_the_old(path: Path) -> bool:
     """Warn and return True if there is a file that a run with no finding would replace."""
     if is_there := _has_content(path):
         message = f"{path} is left as it was: this run found no placement, and ruled out none."
-        warnings.warn(NotWrittenWarning(message, has_failed=False), stacklevel=4)
+        warnings.warn(NotWrittenWarning(message, has_failed=False), stacklevel=5)
     return is_there
 
 
@@ -179,7 +180,7 @@ def _write(
         _write_lines(path, lines(), 6 if instance.distances.size < 1e6 else 1)
     except (InputError, MemoryError) as error:  # raising it would lose the answer
         message = f"The certificate is not written. {str(error) or 'The memory ran out.'}"
-        warnings.warn(NotWrittenWarning(message), stacklevel=4)
+        warnings.warn(NotWrittenWarning(message), stacklevel=5)
 
 
 def _write_lines(path: Path, lines: Iterable[Line], level: int) -> None:

@@ -18,6 +18,7 @@ from edgeplace.milp.policy.workspace import Settings, Workspace
 from edgeplace.milp.proof.verdicts import Verdict
 from edgeplace.problem.free_moves import with_free_moves
 from edgeplace.problem.instance import Instance
+from edgeplace.problem.limits import Part
 from edgeplace.problem.objectives.base import Objective
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.result import Result, make_result, with_bound
@@ -45,6 +46,7 @@ class Solver:
     def __init__(self, instance: Instance, options: Options, is_certified: bool = False) -> None:
         self.instance, self.options = instance, options
         if options.engine != "auto":
+            instance.require_known(Part.WHOLE_MODEL)
             require_modest_size(instance.metric.shape)
             loader(options.engine)
         team = options.cores if options.engine == "auto" else 1  # or else HiGHS has the threads
@@ -96,6 +98,8 @@ class Solver:
 
     def is_plainly_infeasible(self, n: Servers) -> bool:
         """Whether counting alone shows that no placement exists."""
+        if self.instance.unknown_to(Part.ENGINE):
+            return False
         ledger = self.case(n).plain.ledger
         return ledger.infeasible or ledger.archive.fewest > self.problem.most_servers
 

@@ -1,7 +1,6 @@
 """N = auto: finding the fewest servers that keep the limits, and placing them."""
 
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -11,36 +10,31 @@ from edgeplace.problem.checker import allowed_loads
 from edgeplace.problem.errors import InputError, counted
 from edgeplace.problem.result import Result, make_result, prefaced
 from edgeplace.problem.runtime.quota import Quota
-from edgeplace.solving.exact import Solver
-from edgeplace.solving.methods import Method
 from edgeplace.solving.placing import prepare_distances, with_servers
 from edgeplace.solving.progress import Work
+from edgeplace.solving.request import Request
 from edgeplace.solving.tolerance import why_nothing_found
 
 _LEAST_N = "N = {} is proven to be the least; the placement is not proven the best."
 
 
-def with_fewest_servers(
-    solver: Solver, method: Method, name: str, lam: float, work: Work
-) -> Result:
-    instance = solver.instance
+def with_fewest_servers(request: Request, work: Work) -> Result:
+    """Return a placement with the fewest servers with which the method keeps the limits."""
+    instance, method, solver = request.instance, request.method, request.solver
+    model = request.options.model
     prepare_distances(instance)
-    unlimited = np.isinf([*instance.capacity, instance.max_distance, instance.budget]).all()
-    model = solver.options.model
-    if unlimited and solver.problem.all_in_reach and model is None:
+    if not instance.limits_in_words and model is None and solver.problem.all_in_reach:
         raise InputError("N = auto needs a limit to meet. Give --capacity or --max-distance.")
-    quota = work.clock = work.quota.part(solver.options.seconds)
-    nothing = make_result(instance, None, make_objective(instance, 1, name, lam), method.name, None)
+    quota = work.clock = work.quota.part(request.options.seconds)
+    goal = make_objective(instance, 1, request.objective, request.lam)
+    nothing = make_result(instance, None, goal, method.name, None)
     nothing = replace(nothing, model=model.name if model else None)
     if model is not None and method.kind == "exact":
-        return replace(
-            _first_solvable(solver, nothing, name, lam, work, quota), seconds=quota.elapsed
-        )
+        return replace(_first_solvable(request, nothing, work, quota), seconds=quota.elapsed)
     if method.kind in ("exact", "search") and model is None:
-        objective_for = partial(make_objective, instance, name=name, lam=lam)
-        fewest = solver.least_servers(objective_for if method.kind == "exact" else None, quota)
-        result = _best_with(fewest, solver, method, name, lam, work, quota)
-    elif (result := _first_that_fits(solver, method, name, lam, work, quota)) is None:
+        fewest = solver.least_servers(request.goal if method.kind == "exact" else None, quota)
+        result = _best_with(fewest, request, work, quota)
+    elif (result := _first_that_fits(request, work, quota)) is None:
         fewest = solver.least_servers(None, quota)
     if result is None:
         result = replace(nothing, reason=why_nothing_found(quota))
@@ -58,17 +52,19 @@ def with_fewest_servers(
     return replace(result, seconds=quota.elapsed)
 
 
-def _first_solvable(
-    solver: Solver, nothing: Result, name: str, lam: float, work: Work, quota: Quota
-) -> Result:
-    """A user's model may allow any N and forbid the next, so each is tried in turn."""
-    instance, needed = solver.instance, solver.least_servers(None, quota.share(0.25)).proof
+def _first_solvable(request: Request, nothing: Result, work: Work, quota: Quota) -> Result:
+    """Solve a user's model for each N in turn, until it has a solution; or else explain `nothing`.
+
+    Such a model may allow one N and forbid the next, so none can be skipped.
+    """
+    solver = request.solver
+    needed = solver.least_servers(None, quota.share(0.25)).proof
     if needed.rules_out_all:
         cause = solver.why_infeasible(None, quota)
         reason = f"There is no placement even without the model's constraints. {cause}"
         return replace(nothing, status="infeasible", reason=reason)
     for n in range(int(needed.least), needed.most + 1):
-        result = solver.solve(n, solver.options.objective(instance, n, name, lam), quota, work)
+        result = request.solve(n, work, quota)
         if result.status == "feasible":
             return prefaced(result, _LEAST_N.format(n))
         if result.status != "infeasible":
@@ -77,23 +73,14 @@ def _first_solvable(
     return replace(nothing, status="infeasible", reason=reason)
 
 
-def _best_with(
-    fewest: LeastServers,
-    solver: Solver,
-    method: Method,
-    name: str,
-    lam: float,
-    work: Work,
-    quota: Quota,
-) -> Result | None:
+def _best_with(fewest: LeastServers, request: Request, work: Work, quota: Quota) -> Result | None:
+    """Return the best placement with the lowest N that was found, and say if that is the least."""
     if (space := fewest.space) is None:
         return None
-    if method.kind == "exact":
-        objective = make_objective(solver.instance, space.n, name, lam)
-        result = solver.solve(space.n, objective, quota, work)
+    if request.method.kind == "exact":
+        result = request.solve(space.n, work, quota)
     else:
-        start = space.archive.points[0].placement
-        result = with_servers(solver, method, space.n, name, lam, work, start)
+        result = with_servers(request, space.n, work, space.archive.points[0].placement)
     if fewest.is_settled:
         return result if result.status == "optimal" else prefaced(result, _LEAST_N.format(space.n))
     needed = f"at least {fewest.proof.least:.0f} servers are needed"
@@ -101,19 +88,17 @@ def _best_with(
     return replace(prefaced(result, reason), status="feasible")
 
 
-def _first_that_fits(
-    solver: Solver, method: Method, name: str, lam: float, work: Work, quota: Quota
-) -> Result | None:
-    """Section 3 of the paper: raise N until the heuristic's own placement breaks no limit."""
-    instance = solver.instance
+def _first_that_fits(request: Request, work: Work, quota: Quota) -> Result | None:
+    """Raise N until the heuristic's own placement breaks no limit, as in the paper's Section 3."""
+    instance = request.instance
     room = np.sort(allowed_loads(instance))[::-1].cumsum()
     fewest = max(
         int(room.searchsorted(instance.weights.sum() * (1 - 1e-9))) + 1, instance.fixed.sum()
     )
     within_limit = Work(quota)
     for n in range(int(fewest), len(instance.sites) + 1):
-        work.label = f"{method.name}, N = {n}"
-        result = with_servers(solver, method, n, name, lam, within_limit)
+        work.label = f"{request.method.name}, N = {n}"
+        result = with_servers(request, n, within_limit)
         if result.status != "violating":
             return result
         if quota.expired:

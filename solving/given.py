@@ -95,7 +95,7 @@ def _read(tables: TablesLike) -> list[PlacementTable]:
             given = read_placement_table(given, warnings=messages)
         read[given.path] = given
     for message in messages:
-        warnings.warn(message, InputWarning, stacklevel=4)
+        warnings.warn(message, InputWarning, stacklevel=5)
     return list(read.values())
 
 

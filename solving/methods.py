@@ -61,15 +61,23 @@ class Method:
         return (self.base or self).kind in ("own", "table")
 
     @property
+    def uses_engine(self) -> bool:
+        """Whether it runs on our engine, which keeps to the limits by itself."""
+        return self.kind in ("exact", "search", "assign")
+
+    @property
     def depends_on_objective(self) -> bool:
         if self.heuristic is not None:
             return self.heuristic.takes_lam
-        return self.kind in ("exact", "search", "assign")
+        return self.uses_engine
 
     def with_assignment(self) -> "Method":
         if self.kind in ("exact", "assign"):
             raise InputError(f"{self.name} already assigns at the best. Leave out {ASSIGN}.")
         return Method(self.name + ASSIGN, "assign", base=self)
+
+
+ELSEWHERE = Method("given", "table")  # for a request whose placement is not made here
 
 
 def resolve_method(

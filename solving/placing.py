@@ -8,9 +8,8 @@ from edgeplace.problem.result import Result
 from edgeplace.problem.runtime import clock
 from edgeplace.problem.servers import Servers
 from edgeplace.solving.attempts import attempt, describe
-from edgeplace.solving.exact import Solver
-from edgeplace.solving.methods import Method
 from edgeplace.solving.progress import Work
+from edgeplace.solving.request import Request
 
 
 def prepare_distances(instance: Instance) -> None:
@@ -20,27 +19,21 @@ def prepare_distances(instance: Instance) -> None:
 
 
 def with_servers(
-    solver: Solver,
-    method: Method,
-    n: Servers,
-    name: str,
-    lam: float,
-    work: Work,
-    start: Placement | None = None,
+    request: Request, n: Servers, work: Work, start: Placement | None = None
 ) -> Result:
-    instance = solver.instance
+    """Place so many servers by the request's method, and return the checked result."""
+    instance, method, solver = request.instance, request.method, request.solver
     if method.depends_on_objective:
         prepare_distances(instance)
-    objective = solver.options.objective(instance, n, name, lam)
+    objective = request.goal(n)
     if method.kind == "exact":
         quota = work.quota.part(solver.options.seconds)
         if start is not None:
             solver.case(n).plain.searcher.start_from(start, quota)
             solver.case(n).offer(start)
         return solver.solve(n, objective, quota, work)
-    result = describe(
-        instance, n, objective, method.name, attempt(method, solver, n, objective, work, start)
-    )
+    made = attempt(method, solver, n, objective, work, start)
+    result = describe(instance, n, objective, method.name, made)
     if result.status == "unknown" and solver.is_plainly_infeasible(n):
         reason = solver.why_infeasible(n, work.quota.part(solver.options.search_seconds))
         return replace(result, status="infeasible", reason=reason)

@@ -3,16 +3,17 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Unpack
 
 import numpy as np
 
 from edgeplace.heuristics.schemes import SCHEMES
-from edgeplace.milp.objectives import check_objective, trade_off_named
+from edgeplace.milp.objectives import trade_off_named
 from edgeplace.milp.policy.fronts.base import Traced
 from edgeplace.problem.display import finite
 from edgeplace.problem.errors import InputError
-from edgeplace.problem.instance import Capacity, Instance, OpeningCost
-from edgeplace.problem.limits import SiteIds, limited
+from edgeplace.problem.instance import Instance
+from edgeplace.problem.keywords import spelt_out
 from edgeplace.problem.objectives.base import TradeOff
 from edgeplace.problem.objectives.weighted import Weighted
 from edgeplace.problem.placement import placement_from_ids
@@ -20,15 +21,17 @@ from edgeplace.problem.result import Result, Status
 from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.servers import server_count, servers_asked
 from edgeplace.solving.attempts import attempt_or_reason, describe, describe_each
-from edgeplace.solving.certificates import PathLike, certificate_path, write_for_front
-from edgeplace.solving.custom.model import Model, ModelLike, refuse_model_objects, resolve_model
+from edgeplace.solving.certificates import PathLike, write_for_front
+from edgeplace.solving.custom.model import Model, refuse_model_objects
 from edgeplace.solving.exact import Solver
 from edgeplace.solving.given import TablesLike, methods_and_tables
+from edgeplace.solving.keywords import RequestKeywords
 from edgeplace.solving.methods import Method, MethodLike
 from edgeplace.solving.options import Options, one_or_several, require_whole
 from edgeplace.solving.placing import prepare_distances
-from edgeplace.solving.progress import OnProgress, Work, working
-from edgeplace.solving.tolerance import read_tolerance, why_stopped
+from edgeplace.solving.progress import Work, working
+from edgeplace.solving.request import Request
+from edgeplace.solving.tolerance import why_stopped
 from edgeplace.validation.bound_lines import bound_line
 from edgeplace.validation.front_points import Rows, TracingQuota, checked_point
 from edgeplace.validation.front_sweep import with_sweep
@@ -40,6 +43,7 @@ _SCORED_LAMBDAS = 11  # at which a method that heeds λ runs, unless a sweep has
 _LONGEST_SWEEP = 100_000
 
 
+@spelt_out
 def front(
     instance: Instance,
     n: int | None = None,
@@ -48,44 +52,42 @@ def front(
     objective: str = "weighted",
     methods: MethodLike | Iterable[MethodLike] | None = None,
     placements: TablesLike = None,
-    engine: str = "auto",
-    time_limit: float | None = None,
-    tolerance: float | str = 0.0,
-    capacity: Capacity | None = None,
-    max_distance: float | None = None,
-    opening_cost: OpeningCost | None = None,
-    budget: float | None = None,
-    radius: float | None = None,
-    fixed: SiteIds = None,
-    exclude: SiteIds = None,
-    model: ModelLike = None,
     certificate: PathLike | None = None,
-    seed: int = 0,
-    threads: int | None = None,
-    progress: OnProgress | None = None,
+    **keywords: Unpack[RequestKeywords],
 ) -> Front:
-    """Return the Pareto front or, with `sweep`, the optima of that many λ from 0 to 1.
+    """Find the Pareto front of the total cost against the largest load.
 
-    The front stops once its `epsilon` is within `tolerance`, such as 0.001 or "0.1%". In a sweep,
-    the tolerance is the gap at which each λ stops. `methods`, and the tables of placements that
-    `placements` names, are set against the front in `scores`. With the objective
-    "weighted-variance", it is the lower convex hull of the cost and the loads' variance.
+    It stops once its `epsilon` is within the tolerance. In a sweep, the tolerance is the gap at
+    which each λ stops.
 
     >>> import edgeplace as ep
     >>> found = ep.front(ep.read("lattice:7x7", weights="uniform:6"), n=5)
     >>> found.complete, [(point.max_load, point.total_cost) for point in found.points]
     (True, [(60.0, 354.0), (66.0, 348.0)])
+
+    Args:
+        instance: The network, from `read` or `Instance.from_*`.
+        n: The number of servers. A benchmark file brings its own.
+        sweep: Find only the optima of so many evenly spaced λ from 0 to 1.
+        objective: "weighted", or "weighted-variance" for the lower convex hull of the cost and
+            the variance of the loads.
+        methods: Heuristics, as in `solve`, which are set against the front in `scores`.
+        placements: The files of tables of placements made elsewhere, which are scored likewise.
+        certificate: A file for the proof, which `verify` checks.
+
+    Returns:
+        The points with their placements, and bounds on any that are not found yet.
+
+    Raises:
+        InputError: An argument is not valid.
+        Interrupted: Ctrl-C stopped the work. Its `result` is the front so far.
     """
-    refuse_model_objects(instance, methods, placements)
-    instance = limited(
-        instance, capacity, max_distance, opening_cost, budget, radius, None, fixed, exclude
-    )
-    own, tolerance = resolve_model(model, engine), read_tolerance(tolerance)
-    options = Options(engine, time_limit, seed, threads, tolerance=tolerance, model=own)
+    refuse_model_objects(methods, placements)
     kind = trade_off_named(objective)
+    request = Request.of(instance, keywords, objective, certificate=certificate)
+    instance, options = request.instance, request.options
     kind.check(instance, servers_asked(instance, n) if n is not None else 1)
     n = server_count(instance, n)
-    check_objective(objective, 0.5, engine)
     if sweep is not None:
         require_whole("The number of λ in the sweep", sweep, 2)
         if sweep > _LONGEST_SWEEP:
@@ -98,23 +100,22 @@ def front(
     if any(method.kind == "exact" for method in chosen):
         raise InputError("The front is the exact method's own. Leave exact out of the methods.")
     given = tables.runs(instance, n)
-    path = None if certificate is None else certificate_path(certificate, instance, kind, options)
-    solver = Solver(instance, options, is_certified=path is not None)
+    solver, own = request.solver, options.model
     prepare_distances(instance)
     count = sweep or _SCORED_LAMBDAS
     goal = kind.on(instance, n, 1.0)
     goal = goal if own is None else _under_model(own, instance, n, goal)
     objectives = [goal.at(lam) for lam in (np.arange(count) / (count - 1)).tolist()]
-    with working(progress, options.must_repeat) as work:
+    with request.working() as work:
         runs = run_methods(chosen, given, solver, n, objectives, work)
         for placement in (placement for run in runs for placement in run.made.placements):
             solver.case(n).offer(placement)
         allowed = work.quota.part(options.seconds)
         found = trace(solver, n, goal, objectives if sweep else None, allowed, work)
-        if path is not None:
+        if request.certificate:
             work.label = "writing the certificate"
             points = (placement_from_ids(instance, at.sites, at.assignment) for at in found.points)
-            write_for_front(path, solver, n, points)
+            write_for_front(request.certificate, solver, n, points)
         checked = [
             CheckedRun(
                 at.method, at.run, describe_each(instance, n, objectives[0], at.method, at.made)

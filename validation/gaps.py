@@ -5,27 +5,29 @@ from collections.abc import Iterable
 from dataclasses import replace
 from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 from edgeplace.milp.objectives import check_objective, default_objectives, make_objective
 from edgeplace.problem.errors import InputError
-from edgeplace.problem.instance import Capacity, Instance, OpeningCost
-from edgeplace.problem.limits import SiteIds, limited
+from edgeplace.problem.instance import Instance
+from edgeplace.problem.keywords import spelt_out
 from edgeplace.problem.objectives.base import Objective
 from edgeplace.problem.result import make_result
 from edgeplace.problem.servers import Servers, servers_asked
 from edgeplace.solving.attempts import Attempt, MethodRun, attempt_or_reason, describe, reassigned
-from edgeplace.solving.custom.model import ModelLike, refuse_model_objects, resolve_model
+from edgeplace.solving.custom.model import refuse_model_objects
 from edgeplace.solving.exact import Solver
 from edgeplace.solving.given import TablesLike, methods_and_tables
+from edgeplace.solving.keywords import RequestKeywords
 from edgeplace.solving.methods import DEFAULT_METHODS, Method, MethodLike
 from edgeplace.solving.options import Options, one_or_several
 from edgeplace.solving.placing import prepare_distances
-from edgeplace.solving.progress import OnProgress, Work, working
-from edgeplace.solving.tolerance import read_tolerance
+from edgeplace.solving.progress import Work
+from edgeplace.solving.request import Request
 from edgeplace.validation.gap_table import GapRow, GapTable, gap_row
 
 
+@spelt_out
 def gaps(
     instance: Instance | Iterable[Instance],
     n: Servers | Iterable[Servers] | None = None,
@@ -33,59 +35,49 @@ def gaps(
     objectives: str | Iterable[str] | None = None,
     lam: float = 0.5,
     *,
-    engine: str = "auto",
-    time_limit: float | None = None,
-    tolerance: float | str = 0.0,
     placements: TablesLike = None,
     search_time: float | None = None,
-    capacity: Capacity | None = None,
-    max_distance: float | None = None,
-    opening_cost: OpeningCost | None = None,
-    budget: float | None = None,
-    radius: float | None = None,
-    fixed: SiteIds = None,
-    exclude: SiteIds = None,
-    distance_price: float | None = None,
-    model: ModelLike = None,
-    seed: int = 0,
-    threads: int | None = None,
     iterations: int | None = None,
-    progress: OnProgress | None = None,
+    **keywords: Unpack[RequestKeywords],
 ) -> GapTable:
-    """Return a row per network, N, objective and method.
-
-    The time limit and the tolerance hold for each solve. The default methods are the paper's eight
-    schemes and `search`. `placements` names one or more tables of placements made elsewhere, which
-    add a row for each of their methods and runs.
+    """Measure how far heuristics are from the optimum. The time limit holds for each solve.
 
     >>> import edgeplace as ep
     >>> table = ep.gaps(ep.read("lattice:7x7"), n=5, methods=["snlb"], objectives=["load"])
     >>> [(row.value, row.optimum, row.proven) for row in table.rows]
     [(11.0, 10.0, True)]
+
+    Args:
+        instance: One network or several, from `read` or `Instance.from_*`.
+        n: One number of servers or several, or "any". A benchmark file brings its own.
+        methods: One or several, as in `solve`. The default is the eight schemes and "search".
+        objectives: One or several, as in `solve`. The default is "cost", "load" and "weighted".
+        lam: As in `solve`.
+        placements: The files of one or more tables of placements that were made elsewhere. Each
+            of their methods and runs adds a row.
+        search_time: Seconds for each run of "search", if not the time limit.
+        iterations: Stop "search" after so many rounds, so that it repeats exactly.
+
+    Returns:
+        A table with a row for each network, N, objective and method.
+
+    Raises:
+        InputError: An argument is not valid.
+        Interrupted: Ctrl-C stopped the work. Its `result` is the table so far.
     """
     refuse_model_objects(instance, n, methods, placements)
-    own, tolerance = resolve_model(model, engine), read_tolerance(tolerance)
-    options = Options(engine, time_limit, seed, threads, iterations, search_time, tolerance, own)
-    instances = [
-        limited(
-            each,
-            capacity,
-            max_distance,
-            opening_cost,
-            budget,
-            radius,
-            distance_price,
-            fixed,
-            exclude,
-        )
+    requests = [
+        Request.of(each, keywords, iterations=iterations, search_time=search_time)
         for each in _listed("network", instance)
     ]
+    instances, options = [each.instance for each in requests], requests[0].options
+    own = options.model
     named = [(each, Path()) for each in one_or_several(methods, DEFAULT_METHODS)]
     chosen, given = methods_and_tables(named, placements)
     if not given:
         _listed("method", chosen)
     names = _listed("objective", objectives, default_objectives(instances, n))
-    kinds = [check_objective(name, lam, engine) for name in names]
+    kinds = [check_objective(name, lam, options.engine) for name in names]
     asked = _listed("N", n, [None])
     counts = [[servers_asked(each, count) for count in asked] for each in instances]
     for each, its_counts in zip(instances, counts, strict=True):
@@ -94,7 +86,7 @@ def gaps(
     for name in names if own is not None else ():
         _require_a_case(instances, counts, options, name, lam)
     rows: list[GapRow] = []
-    with working(progress, options.must_repeat) as work:
+    with requests[0].working() as work:
         cases, done = sum(map(len, counts)), 0
         for each, its_counts in zip(instances, counts, strict=True):
             solver = Solver(each, options)

@@ -18,8 +18,7 @@ from edgeplace.problem.display import (
     text_table,
 )
 from edgeplace.problem.errors import InputError
-from edgeplace.problem.instance import Instance
-from edgeplace.problem.limits import limited
+from edgeplace.problem.instance import Instance, limited
 from edgeplace.solving.certificates import PathLike, instance_line
 from edgeplace.validation import verifier
 
@@ -115,8 +114,9 @@ def verify(path: PathLike, instance: Instance | None = None) -> Verification:
 
 
 def _difference(instance: Instance, read: verifier.Instance) -> str | None:
-    for key, value in instance_line(instance).items():
-        if read.head[key] != value:
+    ours = instance_line(instance)
+    for key in (*ours, *read.head.keys() - verifier.ABOUT_THE_FILE):
+        if read.head.get(key) != ours.get(key):
             return key.replace("_", " ")
     pairs = zip(instance.distances, read.distances, strict=True)
     if not all(np.array_equal(*pair) for pair in pairs):

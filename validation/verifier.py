@@ -30,6 +30,11 @@ MOST_DEPTH, MOST_HELD, MOST_PLACEMENTS = 5_000, 150_000_000, 100_000
 MOST_COST, MOST_LOAD = 2**400, 2**64  # in their units; a higher cost counts as this one
 TABLE_ROOM, TABLE_CELLS, MOST_BRANCHING, MOST_SEARCHING = 200, 40_000, 400_000, 300_000
 
+# The keys of the first line. Any other would be a limit that this program does not check.
+ABOUT_THE_FILE = {"format", "format_version", "network"}
+NETWORK_KEYS = {"nodes", "sites", "demands", "cost_weights", "own_client"}
+LIMIT_KEYS = {"fixed", "capacity", "max_distance", "opening_costs", "budget", "radius"}
+
 Line = dict[str, Any]
 Stairs = list[tuple[Any, Any]]  # (cap, bound): no placement with loads up to the cap costs less
 
@@ -746,6 +751,8 @@ def verify(path: str) -> tuple[Line, Instance]:
         if head["format_version"] != FORMAT_VERSION:
             version = f"{head['format_version']!r:.20}"
             raise ValueError(f"it has the version {version}, which needs a newer verifier")
+        if unknown := head.keys() - ABOUT_THE_FILE - NETWORK_KEYS - LIMIT_KEYS:
+            raise ValueError(f"it has the limit {min(unknown)!r:.40}, which needs a newer verifier")
         instance = Instance(head, request := next(lines), lines)
         problem, placements = Rounded(instance, request), list[Any]()
         try:

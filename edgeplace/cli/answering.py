@@ -20,7 +20,6 @@ from edgeplace.problem.runtime.files import NotWrittenWarning
 if TYPE_CHECKING:
     from edgeplace.problem.instance import Instance
     from edgeplace.report.answers import Answer
-    from edgeplace.solving.progress import OnProgress
 
 
 def output_paths(output: Output, kind: str, inputs: Sequence[str | None]) -> list[Path]:
@@ -57,7 +56,7 @@ def network_for(paths: list[Path], reading: Reading, name: str) -> "Instance":
 
 
 def answer_with(
-    work: Callable[["OnProgress"], "Answer"],
+    work: Callable[..., "Answer"],
     as_json: bool,
     paths: list[Path],
     certificate: str | None = None,
@@ -67,7 +66,7 @@ def answer_with(
     with DeferredCtrlC() as ctrl_c, _unwritten_files() as unwritten:
         try:
             with streams.stdout_reserved(), progress_bar() as progress, ctrl_c.suspended():
-                answer = work(progress)
+                answer = work(progress=progress)
         except Interrupted as stop:
             if stop.result is None:
                 raise

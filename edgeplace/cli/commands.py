@@ -1,7 +1,8 @@
 """The commands that take a network: options in, and one call of the API."""
 
 from collections import Counter
-from dataclasses import asdict, replace
+from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -13,18 +14,14 @@ from edgeplace.cli.options import (
     NETWORK_HELP,
     OBJECTIVES,
     Certificate,
-    DistancePrice,
     Iterations,
     Lambda,
-    Modelling,
     Network,
     ObjectiveName,
     Output,
-    OwnModel,
     Placements,
     Reading,
     Servers,
-    Solving,
     option,
 )
 from edgeplace.cli.parsing import (
@@ -37,6 +34,7 @@ from edgeplace.cli.parsing import (
 from edgeplace.interrupts import DeferredCtrlC
 from edgeplace.problem.errors import InputError
 from edgeplace.report.text import json_text, visible
+from edgeplace.solving.keywords import Modelling, Solving
 
 if TYPE_CHECKING:
     from edgeplace.problem.instance import Instance
@@ -57,7 +55,6 @@ def solve(
     ] = None,
     objective: ObjectiveName = None,
     lam: Lambda = 0.5,
-    distance_price: DistancePrice = None,
     method: Annotated[str, option("--method M", f"{_METHODS}.")] = "exact",
     start: Annotated[
         str | None, option("--start PLACEMENT", "Where the method begins: a file, or random.")
@@ -65,7 +62,7 @@ def solve(
     iterations: Iterations = None,
     certificate: Certificate = None,
     output: Output,
-    solving: Modelling,
+    solving: Solving,
     reading: Reading,
 ) -> None:
     """Place N servers, exactly or by a heuristic.
@@ -78,15 +75,10 @@ def solve(
     paths = output_paths(output, "placement", inputs)
     instance = network_for(paths, reading, network)
     first = start if start is None or start == "random" else reading.placement(start, instance)
-    settings = {"start": first, "iterations": iterations, **_settings(solving, reading)}
-    settings |= {"distance_price": distance_price, "certificate": certificate}
     require_apart(certificate, [*inputs, *paths])
-    answer_with(
-        lambda bar: ep.solve(instance, count, objective, lam, method, progress=bar, **settings),
-        output.json,
-        paths,
-        certificate,
-    )
+    call = partial(ep.solve, instance, count, objective, lam, method, **solving, seed=reading.seed)
+    call = partial(call, start=first, iterations=iterations, certificate=certificate)
+    answer_with(call, output.json, paths, certificate)
 
 
 def plan(
@@ -95,12 +87,11 @@ def plan(
     n: Annotated[list[str] | None, option("-n 2-10", "The numbers of servers to compare.")] = None,
     objective: Annotated[str, option("--objective O", f"{OBJECTIVES}.")] = "cost",
     lam: Lambda = 0.5,
-    distance_price: DistancePrice = None,
     what_if: Annotated[
         bool, option("--what-if", "Also: what if each server fails, or its site is refused.")
     ] = False,
     output: Output,
-    solving: Modelling,
+    solving: Solving,
     reading: Reading,
 ) -> None:
     """Compare the best plans for several numbers of servers.
@@ -110,14 +101,10 @@ def plan(
     """
     ranges = count_ranges(n or ())
     paths = output_paths(output, "plan", [network, *reading.files])
-    instance, settings = reading.network(network), _settings(solving, reading)
+    instance = reading.network(network)
     counts = _counts(ranges, [instance]) or None
-    settings |= {"what_if": what_if, "distance_price": distance_price}
-    answer_with(
-        lambda bar: ep.plan(instance, counts, objective, lam, progress=bar, **settings),
-        output.json,
-        paths,
-    )
+    call = partial(ep.plan, instance, counts, objective, lam, **solving, seed=reading.seed)
+    answer_with(partial(call, what_if=what_if), output.json, paths)
 
 
 def gaps(
@@ -139,14 +126,13 @@ def gaps(
         ),
     ] = None,
     lam: Lambda = 0.5,
-    distance_price: DistancePrice = None,
     placements: Placements = None,
     search_time: Annotated[
         float | None, option("--search-time S", "Seconds for each search, if not the time limit.")
     ] = None,
     iterations: Iterations = None,
     output: Output,
-    solving: Modelling,
+    solving: Solving,
     reading: Reading,
 ) -> None:
     """Show how far each heuristic is from the optimum.
@@ -163,14 +149,10 @@ def gaps(
     paths = output_paths(output, "gap table", inputs)
     instances = _told_apart({name: reading.network(name) for name in dict.fromkeys(networks)})
     counts: Any = [*_counts(ranges, instances), *["any"] * (numbers != asked)] or None
-    settings = {"search_time": search_time, "iterations": iterations, **_settings(solving, reading)}
-    settings["distance_price"] = distance_price
-    settings["placements"] = reading.placement_tables(placements)
-    answer_with(
-        lambda bar: ep.gaps(instances, counts, methods, names, lam, progress=bar, **settings),
-        output.json,
-        paths,
-    )
+    tables = reading.placement_tables(placements)
+    call = partial(ep.gaps, instances, counts, methods, names, lam, **solving, seed=reading.seed)
+    call = partial(call, placements=tables, search_time=search_time, iterations=iterations)
+    answer_with(call, output.json, paths)
 
 
 def front(
@@ -194,7 +176,7 @@ def front(
     placements: Placements = None,
     certificate: Certificate = None,
     output: Output,
-    solving: Modelling,
+    solving: Solving,
     reading: Reading,
 ) -> None:
     """Find the Pareto front of cost against load, or the hull of cost against variance.
@@ -206,16 +188,11 @@ def front(
     methods = method_names(method)
     inputs = [network, *map(method_file, methods), *(placements or ()), *reading.files]
     paths = output_paths(output, "front", inputs)
-    instance, settings = reading.network(network), _settings(solving, reading)
-    settings |= {"methods": methods, "placements": reading.placement_tables(placements)}
-    settings["certificate"] = certificate
+    instance, tables = reading.network(network), reading.placement_tables(placements)
     require_apart(certificate, [*inputs, *paths])
-    answer_with(
-        lambda bar: ep.front(instance, count, sweep, objective=objective, progress=bar, **settings),
-        output.json,
-        paths,
-        certificate,
-    )
+    call = partial(ep.front, instance, count, sweep, **solving, seed=reading.seed)
+    call = partial(call, objective=objective, methods=methods, placements=tables)
+    answer_with(partial(call, certificate=certificate), output.json, paths, certificate)
 
 
 def check(
@@ -230,7 +207,6 @@ def check(
     *,
     objective: ObjectiveName = None,
     lam: Lambda = 0.5,
-    distance_price: DistancePrice = None,
     gap: Annotated[bool, option("--gap", "Also solve for as many servers, and compare.")] = False,
     assign: Annotated[
         bool, option("--assign", "Keep only its sites, and assign the clients at the best.")
@@ -239,7 +215,7 @@ def check(
         str | None, option("-n N", "The count that it must have, or any: compare over all N.")
     ] = None,
     output: Output,
-    solving: Modelling,
+    solving: Solving,
     reading: Reading,
 ) -> None:
     """Recompute a placement, and list the limits it breaks.
@@ -249,13 +225,9 @@ def check(
     count = one_count(n, "any")
     paths = output_paths(output, "placement", [network, placement, *reading.files])
     instance = network_for(paths, reading, network)
-    given, settings = reading.placement(placement, instance), _settings(solving, reading)
-    settings |= {"n": count, "assign": assign, "distance_price": distance_price}
-    answer_with(
-        lambda bar: ep.check(instance, given, objective, lam, gap=gap, progress=bar, **settings),
-        output.json,
-        paths,
-    )
+    given = reading.placement(placement, instance)
+    call = partial(ep.check, instance, given, objective, lam, **solving, seed=reading.seed)
+    answer_with(partial(call, gap=gap, assign=assign, n=count), output.json, paths)
 
 
 def worst(
@@ -265,7 +237,6 @@ def worst(
     method: Annotated[str, option("--method M", "A heuristic, as in solve.")],
     objective: ObjectiveName = None,
     lam: Lambda = 0.5,
-    distance_price: DistancePrice = None,
     demands: Annotated[str, option("--demands 3-9", "The range of the whole demands.")] = "3-9",
     shrink: Annotated[bool, option("--shrink", "Then remove nodes while the gap stays.")] = False,
     iterations: Annotated[
@@ -283,14 +254,9 @@ def worst(
     """
     count = one_count(n)
     paths = output_paths(output, "worst case", [network, method_file(method), *reading.files])
-    instance = reading.network(network)
-    settings: dict[str, Any] = {"demands": demands, "shrink": shrink, "iterations": iterations}
-    settings |= {"time_limit": time_limit, "distance_price": distance_price, "seed": reading.seed}
-    answer_with(
-        lambda bar: ep.worst(instance, count, method, objective, lam, progress=bar, **settings),
-        output.json,
-        paths,
-    )
+    call = partial(ep.worst, reading.network(network), count, method, objective, lam)
+    call = partial(call, demands=demands, shrink=shrink, iterations=iterations, seed=reading.seed)
+    answer_with(partial(call, time_limit=time_limit), output.json, paths)
 
 
 def export(
@@ -301,12 +267,8 @@ def export(
     ] = None,
     objective: ObjectiveName = None,
     lam: Lambda = 0.5,
-    distance_price: DistancePrice = None,
-    model: OwnModel = None,
-    engine: Annotated[
-        str, option("--engine E", "pulp, if your model is written for PuLP.")
-    ] = "auto",
     output: Output,
+    modelling: Modelling,
     reading: Reading,
 ) -> None:
     """Write the whole model for another solver.
@@ -322,19 +284,10 @@ def export(
     instance = reading.network(network)
     with DeferredCtrlC() as ctrl_c, streams.stdout_reserved():
         for path in paths:
-            write(
-                instance,
-                count,
-                path,
-                objective,
-                lam,
-                distance_price=distance_price,
-                model=model,
-                engine=engine,
-            )
+            write(instance, count, path, objective, lam, **modelling)
             streams.tell(f"Wrote {path}")
     if output.json:
-        name = model and model.rpartition(":")[2]
+        name = str(modelling["model"]).rpartition(":")[2] if "model" in modelling else None
         read = {"network": instance.name, "source": instance.source, "model": name}
         files = [str(path) for path in paths]
         streams.emit(json_text({"format_version": FORMAT_VERSION, **read, "files": files}))
@@ -342,10 +295,6 @@ def export(
         streams.emit(visible(f"Read {instance.name} ({instance.source})") + "\n")
     if ctrl_c.pressed:
         raise typer.Exit(streams.INTERRUPTED)
-
-
-def _settings(solving: Solving, reading: Reading) -> dict[str, Any]:
-    return {**asdict(solving), "seed": reading.seed}
 
 
 def _told_apart(instances: dict[str, "Instance"]) -> list["Instance"]:

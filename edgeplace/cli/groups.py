@@ -2,31 +2,53 @@
 
 import functools
 import inspect
-from collections.abc import Callable
-from dataclasses import fields, is_dataclass
-from typing import Any
+from collections.abc import Callable, Iterator
+from dataclasses import is_dataclass
+from typing import Annotated, Any, is_typeddict
+
+import typer
+
+from edgeplace.problem.keywords import declared
 
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:
-    """Show Typer the fields of each dataclass parameter, and hand the command the dataclass."""
-    groups: dict[str, Any] = {}
-    flat: list[inspect.Parameter] = []
-    for name, parameter in inspect.signature(command).parameters.items():
-        if is_dataclass(parameter.annotation):
-            groups[name] = parameter.annotation
-            flat += inspect.signature(groups[name]).parameters.values()
-        else:
-            flat.append(parameter)
+    """Show Typer the options within each parameter that is a group, and hand over the group.
+
+    A group is a TypedDict of declared keywords, or a dataclass of options and further groups.
+    """
 
     @functools.wraps(command)
     def run(**given: Any) -> None:
-        gathered = {
-            name: group(**{field.name: given.pop(field.name) for field in fields(group)})
-            for name, group in groups.items()
-        }
-        command(**given, **gathered)
+        _called(command, given)
 
-    signature = inspect.Signature([each.replace(kind=each.KEYWORD_ONLY) for each in flat])
-    run.__signature__ = signature  # type: ignore[attr-defined]
+    flat = [each.replace(kind=each.KEYWORD_ONLY) for each in _options(command)]
+    run.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
     run.__annotations__ = {each.name: each.annotation for each in flat}
     return run
+
+
+def _is_group(kind: Any) -> bool:
+    return is_dataclass(kind) or is_typeddict(kind)
+
+
+def _options(group: Any) -> Iterator[inspect.Parameter]:
+    """Yield a parameter, annotated for Typer, for each option of a command or a group."""
+    if not is_typeddict(group):
+        for each in inspect.signature(group).parameters.values():
+            yield from _options(each.annotation) if _is_group(each.annotation) else [each]
+        return
+    for name, keyword in declared(group).items():
+        option = typer.Option(keyword.flag, metavar=keyword.symbol, help=keyword.help(False))
+        kind, hint = inspect.Parameter.KEYWORD_ONLY, Annotated[keyword.typed | None, option]
+        yield inspect.Parameter(name, kind, default=keyword.default, annotation=hint)
+
+
+def _called(group: Any, given: dict[str, Any]) -> Any:
+    """Call a command, or make a group, with its own options among those given."""
+    if is_typeddict(group):
+        return {name: given[name] for name in declared(group) if given[name] is not None}
+    arguments = {
+        name: _called(each.annotation, given) if _is_group(each.annotation) else given[name]
+        for name, each in inspect.signature(group).parameters.items()
+    }
+    return group(**arguments)

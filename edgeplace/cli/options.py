@@ -10,6 +10,8 @@ import typer
 
 from edgeplace.cli.parsing import number_or_column
 from edgeplace.cli.streams import warn
+from edgeplace.problem.limits import LIMITS, Limits
+from edgeplace.problem.limits.kinds import Distance, SiteAmounts
 
 if TYPE_CHECKING:
     from edgeplace.networks.placement_table import PlacementTable
@@ -41,9 +43,6 @@ ObjectiveName = Annotated[
 Lambda = Annotated[
     float, option("--lambda L", "The weight of the cost in weighted and weighted-variance, 0 to 1.")
 ]
-DistancePrice = Annotated[
-    float | None, option("--distance-price P", "What a unit of the total cost adds to expense: 1.")
-]
 Iterations = Annotated[
     int | None, option("--iterations K", "Stop search after K rounds, so that it repeats exactly.")
 ]
@@ -74,52 +73,13 @@ class Output:
 
 
 @dataclass(frozen=True)
-class Solving:
-    engine: Annotated[
-        str, option("--engine E", "auto, or HiGHS alone through highs, pyomo or pulp.")
-    ] = "auto"
-    time_limit: Annotated[
-        float | None, option("--time-limit S", "Seconds for one answer: 60, and 1 for search.")
-    ] = None
-    tolerance: Annotated[
-        str, option("--tolerance T", "Stop at this gap, or a front's epsilon: 0.001 or 0.1%.")
-    ] = "0"
-    threads: Annotated[int | None, option("--threads K", "The most cores to use: 2.")] = None
-
-
-@dataclass(frozen=True)
-class Modelling(Solving):
-    model: OwnModel = None
-
-
-@dataclass(frozen=True)
 class Reading:
-    """The keywords of `networks.read`."""
+    """The options that say how to read a network, which are the keywords of `networks.read`."""
 
-    capacity: Annotated[
-        str | None, option("--capacity C", "The most load on a server: a number or a node field.")
-    ] = None
-    max_distance: Annotated[
-        str | None, option("--max-distance D", "How far a node may be from its server: 5, or 5km.")
-    ] = None
-    opening_cost: Annotated[
-        str | None, option("--opening-cost F", "What a site costs to open: a number or a field.")
-    ] = None
-    budget: Annotated[
-        float | None, option("--budget B", "The most that the open sites may cost together.")
-    ] = None
-    radius: Annotated[
-        str | None, option("--radius R", "A node is covered within this of its server: 5, or 500m.")
-    ] = None
-    fixed: Annotated[
-        list[str] | None,
-        option("--fixed IDS", "Sites that must open: a,b or a column. May repeat."),
-    ] = None
-    exclude: Annotated[
-        list[str] | None, option("--exclude IDS", "Sites that may not open, likewise.")
-    ] = None
+    limits: Limits
     candidates: Annotated[
-        list[str] | None, option("--candidates IDS", "The only sites that may open, likewise.")
+        list[str] | None,
+        option("--candidates IDS", "The only sites that may open, like --fixed."),
     ] = None
     weights: Annotated[
         str | None, option("--weights W", "The demands: a node field, uniform:6 or random:3-9.")
@@ -183,17 +143,20 @@ class Reading:
 
     @property
     def files(self) -> list[str | None]:
-        return [self.nodes, self.sites]
+        """The files that these options name, beside the network's own."""
+        named = (str(each) for name, each in self.limits.items() if LIMITS[name].names_file)
+        return [self.nodes, self.sites, *named]
 
     def network(self, name: str) -> "Instance":
         from edgeplace.networks import read
         from edgeplace.problem.errors import InputWarning
 
         keywords = asdict(self)
-        for key in ("capacity", "opening_cost", "max_distance", "radius"):
-            keywords[key] = keywords[key] and number_or_column(keywords[key])
+        for key, text in keywords.pop("limits").items():
+            may_be_number = isinstance(LIMITS[key], SiteAmounts | Distance)
+            keywords[key] = number_or_column(text) if may_be_number else text
         for key in ("fixed", "exclude", "candidates"):
-            if words := keywords[key]:  # as a list, 0 and 1 could also be no and yes
+            if words := keywords.get(key):  # as a list, 0 and 1 could also be no and yes
                 keywords[key] = words[0] if len(words) == 1 else frozenset(words)
         with warnings.catch_warnings(action="ignore", category=InputWarning):  # all follow below
             instance = read(name, **keywords)

@@ -6,7 +6,7 @@ import typer
 
 import edgeplace as ep
 from edgeplace.cli import streams
-from edgeplace.cli.options import DistancePrice, Reading, option
+from edgeplace.cli.options import Reading, option
 from edgeplace.problem.errors import InputError
 from edgeplace.report.text import json_text, visible
 
@@ -17,7 +17,6 @@ def verify(
         str | None, typer.Argument(metavar="[NETWORK]", help="Confirm that it is about this one.")
     ] = None,
     *,
-    distance_price: DistancePrice = None,
     json: Annotated[bool, option("--json", "Print one JSON document, and nothing else.")] = False,
     reading: Reading,
 ) -> None:
@@ -26,14 +25,9 @@ def verify(
     The exit status is 0 if its reasoning holds, 1 for a wrong step or another instance, and 2 for a
     file that is no certificate.
     """
-    if network is None and (reading != Reading() or distance_price is not None):
+    if network is None and reading != Reading({}):
         raise InputError("These options say how to read a NETWORK. Give one, or leave them out.")
-    instance = (
-        None
-        if network is None
-        else reading.network(network).with_limits(distance_price=distance_price)
-    )
-    found = ep.verify(file, instance)
+    found = ep.verify(file, None if network is None else reading.network(network))
     text = "".join(f"{visible(line)}\n" for line in found.lines)
     streams.emit(json_text(found.to_dict()) if json else text)
     raise typer.Exit(streams.NO_ANSWER if found.status == "rejected" else 0)

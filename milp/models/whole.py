@@ -13,6 +13,7 @@ from edgeplace.problem.arrays import Flags, Floats, Ints
 from edgeplace.problem.checker import allowed_distance
 from edgeplace.problem.errors import NotApplicableError
 from edgeplace.problem.instance import Instance
+from edgeplace.problem.limits import Part
 from edgeplace.problem.metrics.base import chunks
 from edgeplace.problem.objectives.terms import Terms
 from edgeplace.problem.servers import ANY, Servers
@@ -39,6 +40,9 @@ class WholeModel:
     opening: Floats | float = 0.0
     largest_load: Terms | None = None  # which adds `W`, and its term of the objective
     has_worst_distance: bool = False  # which adds `R`, at a cost of 1
+
+    def __post_init__(self) -> None:
+        self.instance.require_known(Part.WHOLE_MODEL)
 
     def allows(self, distances: Floats) -> Flags:
         return distances <= allowed_distance(self.instance)

@@ -1,7 +1,6 @@
 """The one way from a network, whatever its source, to an instance."""
 
 from dataclasses import replace
-from typing import TypeVar
 
 import numpy as np
 
@@ -18,17 +17,20 @@ from edgeplace.networks.doubts.units import beyond_every_distance
 from edgeplace.networks.maps.coordinates import Coordinates, coordinates_in, coordinates_to_draw
 from edgeplace.problem.arrays import Flags, Ints
 from edgeplace.problem.errors import InputError, counted
-from edgeplace.problem.instance import Instance, Layout
+from edgeplace.problem.instance import Layout
+from edgeplace.problem.limits import LIMITS
+from edgeplace.problem.limits.kinds import BySite
+from edgeplace.problem.parts import AnyInstance
+from edgeplace.problem.runtime.files import files_among
 
-AnyInstance = TypeVar("AnyInstance", bound=Instance)
 _LISTING = ("distance matrix", "pairs")
 
 
 def assemble(kind: type[AnyInstance], network: Network, choices: Choices) -> AnyInstance:
     if choices.distance is None:
         choices = replace(choices, distance=network.default_distance)
-    if choices.opening_cost is None and network.opening_cost:
-        choices = replace(choices, opening_cost=network.opening_cost)
+    if "opening_cost" not in choices.amounts and network.opening_cost:
+        choices = replace(choices, limits={**choices.limits, "opening_cost": network.opening_cost})
     network = _with_directions(without_ignored(network, choices.ignore), choices)
     distance = choices.distance
     if distances.needs_coordinates(network, distance):
@@ -67,12 +69,16 @@ def assemble(kind: type[AnyInstance], network: Network, choices: Choices) -> Any
     own_client = np.where(possible.are_separate, -1, client_of[possible.node[sites]])
     links = _links_among(network, is_client, client_of)
 
+    given = {name: each for name, each in choices.limits.items() if each is not None}
+    from_fields = [(name, given[name]) for name in limits.amounts if isinstance(given[name], str)]
+    others = {name: each for name, each in given.items() if not isinstance(LIMITS[name], BySite)}
+    others |= {name: amounts[sites] for name, amounts in limits.amounts.items()}
     notes = [
         _sizes(network, len(clients), links, own_client, int(limits.fixed[sites].sum())),
         demand_note,
         cost_note,
         f"distance {found.note}",
-        f"opening cost from {price!r}" if isinstance(price := choices.opening_cost, str) else "",
+        *(f"{LIMITS[name].noun} from {field!r}" for name, field in from_fields),
         *unused_notes,
     ]
     instance = kind(
@@ -85,16 +91,16 @@ def assemble(kind: type[AnyInstance], network: Network, choices: Choices) -> Any
         own_client=own_client,
         fixed=limits.fixed[sites],
         capacity=limits.capacity[sites],
-        opening_costs=None if limits.opening_costs is None else limits.opening_costs[sites],
         name=str(choices.name),
         source=f"{network.form}: {'; '.join(filter(None, notes))}",
+        files=files_among(*(each for name, each in others.items() if LIMITS[name].names_file)),
         distance_unit=found.unit,
         default_n=network.default_n,
         default_objective=network.default_objective,
         layout=replace(_layout(network, coordinates, possible, clients, sites), links=links),
         node_names=network.nodes.names,
         site_names=possible.names,
-    ).with_limits(max_distance=choices.max_distance, budget=choices.budget, radius=choices.radius)
+    ).with_limits(**others)
     beyond_every_distance(instance, choices)
     announce(warnings := settled(stops=not choices.as_given))
     return replace(instance, warnings=tuple(map(str, warnings))) if warnings else instance

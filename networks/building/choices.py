@@ -13,9 +13,11 @@ from edgeplace.networks.building.records import Field, Records
 from edgeplace.networks.building.site_options import SiteOptions
 from edgeplace.networks.doubts.rule import doubt
 from edgeplace.networks.maps.axes import ORDERS
-from edgeplace.networks.terms import DEMAND, OPENING_COST, OTHER_DEMAND, SITE_FIELDS
+from edgeplace.networks.terms import DEMAND, OTHER_DEMAND
 from edgeplace.problem.arrays import Flags, Floats
 from edgeplace.problem.errors import InputError, name_some, option, unknown_choice
+from edgeplace.problem.limits import LIMITS
+from edgeplace.problem.limits.kinds import SiteAmounts
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,16 +27,11 @@ class Choices:
     cost_weights: Any = None
     distance: str | None = None
     candidates: Any = None
-    fixed: Any = None
     site_options: SiteOptions = SiteOptions()  # noqa: RUF009 (a tuple)
     ignore: Sequence[str] = ()
     no_route: Sequence[Any] = ()  # numbers, or "none"
     more_fields: tuple[str, ...] = ()  # the columns of a matrix that those options name
-    capacity: Any = None
-    max_distance: float | str | None = None
-    opening_cost: Any = None
-    budget: float | None = None
-    radius: float | str | None = None
+    limits: Mapping[str, Any]  # by their keywords
     largest_component: bool = False
     fill_coordinates: bool = False
     strongly_connected: bool = False
@@ -66,13 +63,21 @@ class Choices:
     def among(cls, arguments: Mapping[str, Any], **changes: Any) -> Self:
         """Return the choices that are among a function's arguments."""
         names = cls.__dataclass_fields__.keys() & arguments.keys()
-        return cls(**{name: arguments[name] for name in names} | changes)
+        given = {name: arguments[name] for name in names}
+        given["site_options"] = SiteOptions(exclude=arguments["limits"].get("exclude"))
+        return cls(**given | changes)
+
+    @property
+    def amounts(self) -> dict[str, Any]:
+        """What was given for each limit with a number for each site, by its keyword."""
+        given = ((name, each) for name, each in self.limits.items() if each is not None)
+        return {name: each for name, each in given if isinstance(LIMITS[name], SiteAmounts)}
 
     @property
     def per_site(self) -> dict[str, Any]:
         """By the name of each field of sites, what the user gave in its place."""
-        given = dict(zip(SITE_FIELDS, (self.candidates, self.fixed, self.capacity), strict=True))
-        return given if self.opening_cost is None else {**given, OPENING_COST: self.opening_cost}
+        usual = {"candidate": self.candidates, "fixed": self.limits.get("fixed"), "capacity": None}
+        return usual | {LIMITS[name].noun: each for name, each in self.amounts.items()}
 
     @property
     def field_names(self) -> list[str]:
@@ -141,7 +146,7 @@ class SiteLimits:
     candidate: Flags
     fixed: Flags
     capacity: Floats
-    opening_costs: Floats | None
+    amounts: dict[str, Floats]  # of the other limits by site, such as the opening cost
 
 
 def site_limits(sites: Nodes, choices: Choices) -> SiteLimits:
@@ -155,19 +160,17 @@ def site_limits(sites: Nodes, choices: Choices) -> SiteLimits:
         return found.flags(default) if found else np.full(count, default)
 
     candidate = flags("candidates", choices.candidates, "candidate", default=True)
-    fixed = flags("fixed", choices.fixed, "fixed", default=False)
+    fixed = flags("fixed", choices.limits.get("fixed"), "fixed", default=False)
     candidate, fixed = choices.site_options.apply(sites, candidate, fixed)
     if both := sites.ids_of(fixed & ~candidate):
         raise InputError(
             f"{records.origin}: fixed open and barred from hosting at once: {name_some(both)}. "
             "Make each a candidate, or not fixed."
         )
-    return SiteLimits(
-        candidate,
-        fixed,
-        _capacity(sites, choices.capacity),
-        _opening_costs(sites, choices.opening_cost, candidate),
-    )
+    given = choices.amounts
+    capacity = _capacity(sites, given.pop("capacity", None))
+    others = {name: _of_candidates(name, each, sites, candidate) for name, each in given.items()}
+    return SiteLimits(candidate, fixed, capacity, others)
 
 
 def _capacity(sites: Nodes, given: Any) -> Floats:
@@ -182,15 +185,13 @@ def _capacity(sites: Nodes, given: Any) -> Floats:
     return field.amounts("capacity", blank=math.inf, allow_inf=True)
 
 
-def _opening_costs(sites: Nodes, given: Any, candidate: Flags) -> Floats | None:
-    """A site that may not open needs none."""
-    if given is None:
-        return None
-    field = per_node("opening_cost", given, sites)
-    values = [cost if may else 0 for cost, may in zip(field.values, candidate, strict=True)]
+def _of_candidates(name: str, given: Any, sites: Nodes, candidate: Flags) -> Floats:
+    """Return each site's number for a limit such as the opening cost. A barred site needs none."""
+    field = per_node(name, given, sites)
+    values = [each if may else 0 for each, may in zip(field.values, candidate, strict=True)]
 
     def where(row: int) -> str:
         place, site = field.where(row), repr(sites.ids[row])
         return place if site in place else f"{place}, site {site}"
 
-    return replace(field, values=values, where=where).amounts("opening cost")
+    return replace(field, values=values, where=where).amounts(LIMITS[name].noun)

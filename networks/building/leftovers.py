@@ -59,7 +59,7 @@ def name_leftovers(
         doubtful[key] = [f for f in fields if not (is_zoo and _OF_THE_ZOO.fullmatch(f.name))]
         unused += fields + _unused(Records(part.records.origin, part.records.left_out), ())
     _add_doubts(network, choices, sites, taken, doubtful)
-    capacity = chosen_names(listed.records, choices.capacity, ["capacity"])
+    capacity = chosen_names(listed.records, choices.amounts.get("capacity"), ["capacity"])
     differing_units(network.origin, [*(taken.demand or ()), *capacity])
     if not (network.links or network.matrix):
         repeated_places(nodes, places, doubtful["nodes"])
@@ -74,7 +74,7 @@ def _add_doubts(
 ) -> None:
     """Add doubts on unused columns that may hold demands, link lengths or limits of sites."""
     records, matrix, amounts = sites.listed.records, network.matrix, []
-    has_capacity = choices.capacity is not None or records.matching(["capacity"])
+    has_capacity = "capacity" in choices.amounts or records.matching(["capacity"])
     are_apart = (sites.node < 0).all() and not (matrix and {*matrix.columns} & {*network.nodes.ids})
     for key, field in ((k, f) for k in ("nodes", "matrix", "sites") for f in unused[k]):
         elsewhere = records.origin if network.sites and key != "sites" else ""

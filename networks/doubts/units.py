@@ -26,8 +26,9 @@ def beyond_every_distance(instance: Instance, choices: Choices) -> None:
     """
     unit = unit_in(instance.distance_unit or "")
     smaller = {"km": "m", "miles": "ft", "minutes": "seconds", "hours": "minutes"}.get(unit or "")
-    limits = {"radius": choices.radius} if smaller or not choices.distance or unit == "m" else {}
-    limits |= {"max-distance": choices.max_distance} if unit == "km" else {}
+    radius, max_distance = map(choices.limits.get, ("radius", "max_distance"))
+    limits = {"radius": radius} if smaller or not choices.distance or unit == "m" else {}
+    limits |= {"max-distance": max_distance} if unit == "km" else {}
     for flag, given in limits.items():
         if given is None or choices.as_given or str(given).strip()[-1].isalpha():
             continue

@@ -12,6 +12,7 @@ from edgeplace.problem.checker import (
     allowed_radius,
 )
 from edgeplace.problem.instance import Instance
+from edgeplace.problem.limits import Part
 from edgeplace.problem.metrics.base import largest_finite
 from edgeplace.problem.placement import TIE
 from edgeplace.problem.scaled.instance import ScaledInstance, TrueLoads
@@ -32,6 +33,7 @@ def scale(
 
     With `opening`, each open site adds so much to the total cost.
     """
+    instance.require_known(Part.ENGINE)
     total = math.fsum(instance.weights)
     load_unit = common_unit(instance.weights)
     whole_loads = load_unit is not None and total < 2**52 * load_unit

@@ -18,7 +18,7 @@ from edgeplace.problem.checker import measure
 from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.archive import Archive
 from edgeplace.problem.scaled.scaling import scale
-from edgeplace.solving.requests import as_placement
+from edgeplace.solving.calls import as_placement
 
 
 def test_greedy_opens_at_the_heaviest_and_takes_the_nearest_that_fit():

@@ -3,22 +3,23 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import takewhile
-from typing import Any
+from typing import Any, Unpack
 
-from edgeplace.milp.objectives import check_objective, objective_named
+from edgeplace.milp.objectives import objective_named
 from edgeplace.problem.checker import measures_of
 from edgeplace.problem.errors import InputError
-from edgeplace.problem.instance import Capacity, Instance, OpeningCost
-from edgeplace.problem.limits import SiteIds, limited
+from edgeplace.problem.instance import Instance
+from edgeplace.problem.keywords import spelt_out
+from edgeplace.problem.limits import Part
 from edgeplace.problem.objectives.uncovered import Uncovered
 from edgeplace.problem.result import Result
 from edgeplace.problem.servers import server_count
-from edgeplace.solving.custom.model import ModelLike, refuse_model_objects, resolve_model
 from edgeplace.solving.exact import Solver
+from edgeplace.solving.keywords import RequestKeywords
 from edgeplace.solving.options import Options, one_or_several
 from edgeplace.solving.placing import prepare_distances
-from edgeplace.solving.progress import OnProgress, Work, working
-from edgeplace.solving.tolerance import read_tolerance
+from edgeplace.solving.progress import Work, working
+from edgeplace.solving.request import Request
 from edgeplace.validation.plans.types import Plan, PlanRow, WhatIf
 from edgeplace.validation.plans.what_if import what_ifs, with_the_worst_marked
 
@@ -26,6 +27,7 @@ _GAINS = {"mean_cost": -1, "mean_distance": -1, "worst_distance": -1, "max_load"
 _PAGE_SECONDS, _EACH_SECONDS = 20.0, 1.0  # for the failures that only a page shows
 
 
+@spelt_out
 def plan(
     instance: Instance,
     n: int | Iterable[int] | None = None,
@@ -33,54 +35,40 @@ def plan(
     lam: float = 0.5,
     *,
     what_if: bool = False,
-    model: ModelLike = None,
-    engine: str = "auto",
-    time_limit: float | None = None,
-    tolerance: float | str = 0.0,
-    capacity: Capacity | None = None,
-    max_distance: float | None = None,
-    opening_cost: OpeningCost | None = None,
-    budget: float | None = None,
-    radius: float | None = None,
-    fixed: SiteIds = None,
-    exclude: SiteIds = None,
-    distance_price: float | None = None,
-    seed: int = 0,
-    threads: int | None = None,
-    progress: OnProgress | None = None,
+    **keywords: Unpack[RequestKeywords],
 ) -> Plan:
-    """Return the best placement for each of several N, and what each further server gains.
+    """Find the best placement for each of several N, and what each further server gains.
 
-    With `what_if`, also see for each open site what happens if it fails, and if it is refused.
-    A `model` of your own holds for the plans and the refusals, and lapses after a failure.
-    The time limit holds for each solve.
+    The time limit holds for each solve. A `model` of your own holds for the plans and the
+    refusals, and lapses after a failure.
 
     >>> import edgeplace as ep
     >>> [row.worst_distance for row in ep.plan(ep.read("lattice:3x3"), [1, 9]).rows]
     [2.0, 0.0]
+
+    Args:
+        instance: The network, from `read` or `Instance.from_*`.
+        n: The numbers of servers, as a list or a range. A benchmark file brings its own.
+        objective: As in `solve`, but the default is "cost".
+        lam: As in `solve`.
+        what_if: Also see, for each open site, what happens if it fails and if it is refused.
+
+    Returns:
+        A result for each N, their figures in `rows`, and any what-ifs.
+
+    Raises:
+        InputError: An argument is not valid.
+        Interrupted: Ctrl-C stopped the work. Its `result` holds the plans so far.
     """
-    refuse_model_objects(instance)
-    instance = limited(
-        instance,
-        capacity,
-        max_distance,
-        opening_cost,
-        budget,
-        radius,
-        distance_price,
-        fixed,
-        exclude,
-    )
-    own, tolerance = resolve_model(model, engine), read_tolerance(tolerance)
-    options = Options(engine, time_limit, seed, threads, tolerance=tolerance, model=own)
+    request = Request.of(instance, keywords, objective or "cost", lam)
+    instance, options, name = request.instance, request.options, request.objective
     if not (counts := sorted(server_count(instance, each) for each in one_or_several(n, [None]))):
         raise InputError("No N is given. Give at least one.")
-    name = check_objective(objective or "cost", lam, engine).name
     prepare_distances(instance)
-    goals = {count: options.objective(instance, count, name, lam) for count in counts}
+    goals = {count: request.goal(count) for count in counts}
     solver, results, asides = Solver(instance, options), list[Result](), list[WhatIf]()
     solves = len(counts) + what_if * sum(counts)
-    with working(progress, options.must_repeat) as work:
+    with request.working() as work:
         whole = work.quota.part()
         for count, goal in goals.items():
             if not work.quota.cancelled:
@@ -136,6 +124,8 @@ def with_failures(found: Plan) -> Plan:
     """Add what a page needs to show a failure, for as many servers as there is time for."""
     if found.what_if is not None:
         return found
+    if found.instance.unknown_to(Part.ENGINE):
+        return replace(found, what_if=())
     options, rows = Options(time_limit=_EACH_SECONDS, threads=1), list[WhatIf]()
     with working(None) as work:
         within = Work(work.quota.part(_PAGE_SECONDS))

@@ -12,8 +12,8 @@ from typing import Any
 
 from edgeplace.networks.reading import read
 from edgeplace.problem.errors import DoubtError, InputError, InputWarning
-from edgeplace.problem.instance import Instance
-from edgeplace.problem.limits import limited
+from edgeplace.problem.instance import Instance, limited
+from edgeplace.problem.limits import LIMITS
 from edgeplace.problem.servers import ANY, Servers, server_count, servers_asked
 from edgeplace.solving.attempts import MethodRun
 from edgeplace.validation.study.keys import Keys
@@ -27,12 +27,12 @@ SHARED_KEYS = {
     **dict.fromkeys(("decimal", "sheet", "layer", "order", "sites_in", "cost_weights"), str),
     **dict.fromkeys(("largest_component", "strongly_connected", "directed", "undirected"), bool),
     **dict.fromkeys(("separate_sites", "own_sites", "fill_coordinates"), bool),
-    **dict.fromkeys(("capacity", "opening_cost", "max_distance", "radius", "no_route"), object),
-    **dict.fromkeys(("fixed", "exclude", "candidates", "ignore"), object),
-    **dict.fromkeys(("budget", "distance_price"), float),
+    **dict.fromkeys(("candidates", "ignore", "no_route"), object),
+    **{name: float if limit.typed is float else object for name, limit in LIMITS.items()},
     "weights": str,
     "instance": int,
 }
+_FILE_KEYS = ("nodes", "sites", *(name for name, limit in LIMITS.items() if limit.names_file))
 
 
 @dataclass(frozen=True)
@@ -130,9 +130,8 @@ def _is_random(demand: str) -> bool:
 def _read(keys: Keys, study: Keys, folder: Path, demand: str, draw: int) -> Instance:
     options = {key: keys.one(key, kind, study.one(key, kind)) for key, kind in SHARED_KEYS.items()}
     options["seed"] = keys.one("seed", int, study.whole("network_seed", 0, 0))
-    options |= {key: _from(folder, options[key]) for key in ("nodes", "sites") if options[key]}
+    options |= {key: _from(folder, options[key]) for key in _FILE_KEYS if options[key]}
     options |= {} if demand == AS_READ else {"weights": demand}
-    distance_price = options.pop("distance_price")
     given = {key: value for key, value in options.items() if value is not None}
     network = keys.one("network", str)
     is_name = re.match(r"\s*[A-Za-z]{2,}:", network) and not os.path.exists(folder / network)
@@ -148,7 +147,7 @@ def _read(keys: Keys, study: Keys, folder: Path, demand: str, draw: int) -> Inst
                 f"In a study file, an option is a key of its network, as in networks = [{entry}]."
             )
             raise DoubtError(f"{error}\n{hint}") from None
-    return limited(instance, distance_price=distance_price)
+    return limited(instance)
 
 
 def _from(folder: Path, path: str) -> Path:

@@ -14,6 +14,7 @@ from edgeplace.milp.objectives import check_objective, default_objectives, objec
 from edgeplace.networks.limits import LIMITS
 from edgeplace.problem.errors import DoubtError, InputError
 from edgeplace.problem.instance import Instance
+from edgeplace.problem.limits import Part
 from edgeplace.problem.objectives.base import TradeOff
 from edgeplace.solving.custom.model import ModelLike, resolve_model
 from edgeplace.solving.given import TableLike, TablesLike, methods_and_tables
@@ -159,6 +160,8 @@ def _spec(
         keys.one("model", str), engine, folder
     )
     cases, goals = read_cases(keys, folder), []
+    for case in cases:  # each needs its optimum
+        case.instance.require_known(Part.ENGINE)
     usual = default_objectives([case.instance for case in cases], [case.n for case in cases])
     for name in keys.several("objectives", str, usual):
         for lam in lambdas:

@@ -5,19 +5,20 @@ import re
 from dataclasses import replace
 from numbers import Integral
 from statistics import fmean
-from typing import Any
+from typing import Any, Unpack
 
-from edgeplace.milp.objectives import make_objective
 from edgeplace.problem.display import FrozenDict
 from edgeplace.problem.errors import InputError
-from edgeplace.problem.instance import Capacity, Instance, OpeningCost
-from edgeplace.problem.limits import SiteIds, limited
+from edgeplace.problem.instance import Instance
+from edgeplace.problem.keywords import spelt_out
+from edgeplace.problem.limits import Limits, Part
 from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.servers import server_count
-from edgeplace.solving.methods import MethodLike, resolve_method
-from edgeplace.solving.options import Options, require_whole
+from edgeplace.solving.methods import MethodLike
+from edgeplace.solving.options import require_whole
 from edgeplace.solving.placing import prepare_distances
 from edgeplace.solving.progress import OnProgress, working
+from edgeplace.solving.request import Request
 from edgeplace.validation.worst.searching import DemandSearch, Effort
 from edgeplace.validation.worst.shrinking import Shrinker
 from edgeplace.validation.worst.trials import Judge, Trial
@@ -27,6 +28,7 @@ _RANDOM_SHARE, _MOST_RANDOM = 0.1, 100  # of the effort, and tries, for the mean
 _SEARCH_ROUNDS = 3  # for `search` as the method, so that it repeats
 
 
+@spelt_out
 def worst(
     instance: Instance,
     n: int | None,
@@ -38,45 +40,47 @@ def worst(
     shrink: bool = False,
     iterations: int | None = None,
     time_limit: float | None = None,
-    capacity: Capacity | None = None,
-    max_distance: float | None = None,
-    opening_cost: OpeningCost | None = None,
-    budget: float | None = None,
-    radius: float | None = None,
-    fixed: SiteIds = None,
-    exclude: SiteIds = None,
-    distance_price: float | None = None,
     seed: int = 0,
     progress: OnProgress | None = None,
+    **limits: Unpack[Limits],
 ) -> WorstCase:
-    """Search for whole demands within a range on which a method is furthest from the optimum.
+    """Search for the whole demands on which a heuristic is furthest from the proven optimum.
 
-    It stops at the time limit, 60 s, or after so many `iterations`, and then repeats exactly.
-    `shrink` goes on to remove nodes while nine tenths of the gap stay, with the same limit again.
+    Args:
+        instance: The network, from `read` or `Instance.from_*`. Its demands are replaced.
+        n: The number of servers, or None for a benchmark file's own.
+        method: A heuristic, as in `solve`.
+        objective: As in `solve`.
+        lam: As in `solve`.
+        demands: The least and the most demand of a node, as a pair or as "3-9".
+        shrink: Then remove nodes while nine tenths of the gap stay, with the same limit again.
+        iterations: Stop after so many tries, so that the search repeats exactly.
+        time_limit: Seconds for the search: 60, unless `iterations` is given.
+        seed: Seeds all randomness.
+        progress: As in `solve`.
+
+    Returns:
+        The case with the largest gap, with the method's placement and the best one.
+
+    Raises:
+        InputError: An argument is not valid, or no draw has a proven optimum above 0.
+        Interrupted: Ctrl-C stopped the work. Its `result` is the worst case so far.
     """
-    instance = limited(
-        instance,
-        capacity,
-        max_distance,
-        opening_cost,
-        budget,
-        radius,
-        distance_price,
-        fixed,
-        exclude,
+    request = Request.of(
+        instance, limits, objective, lam, method, time_limit=time_limit, seed=seed, threads=1
     )
-    seconds = Options(time_limit=time_limit, seed=seed).seconds
+    instance, chosen, seconds = request.instance, request.method, request.options.seconds
+    instance.require_known(Part.ENGINE)
     if iterations is not None:
         require_whole("The number of iterations", iterations, 1)
         seconds = seconds if time_limit else math.inf
     elif math.isinf(seconds):
         raise InputError("With no time limit the search would not end. Give --iterations.")
-    n, chosen, span = server_count(instance, n), resolve_method(method), _demand_range(demands)
+    n, span = server_count(instance, n), _demand_range(demands)
     if chosen.kind == "exact":
         raise InputError("exact has no gap. Give a heuristic as the method.")
     prepare_distances(instance)
-    goal = make_objective(instance, n, objective, lam)
-    options = Options(time_limit=time_limit, seed=seed, threads=1, iterations=_SEARCH_ROUNDS)
+    goal, options = request.goal(n), replace(request.options, iterations=_SEARCH_ROUNDS)
     with working(progress) as work:
         whole = work.quota.part()
         judge = Judge(n, chosen, goal.name, lam, options, whole)

@@ -45,15 +45,7 @@ def explain(instance: Instance, n: int | None, settings: Settings, quota: Quota)
 
 
 def _limits(instance: Instance) -> str:
-    limits = []
-    if np.isfinite(instance.capacity).any():
-        alike = (instance.capacity == instance.capacity[0]).all()
-        limits.append(f"a capacity of {instance.capacity[0]:.15g}" if alike else "the capacities")
-    if math.isfinite(instance.max_distance):
-        limits.append(f"a distance of {instance.max_distance:.15g}")
-    if math.isfinite(instance.budget):
-        limits.append(f"a budget of {instance.budget:.15g}")
-    return " and ".join(limits) or "reach"
+    return " and ".join(instance.limits_in_words) or "reach"
 
 
 def _plain_causes(instance: Instance, n: int | None) -> Iterator[str]:

@@ -121,7 +121,7 @@ def matrix_network(grid: Grid, choices: Choices) -> Network:
     ordered = _in_node_order(values, nodes, sites) if is_alike else None
     if ordered is not None and not choices.format:
         adjacency(origin, ordered)
-    is_open = not choices.format or (choices.radius is not None and not has_labels)
+    is_open = not choices.format or (choices.limits.get("radius") is not None and not has_labels)
     if is_open and (ordered is None or ordered.diagonal().any()):
         coverage(origin, values, "--format matrix" if has_labels else "label both axes")
 

@@ -1,0 +1,163 @@
+"""Every limit and price that a request can have, each declared once.
+
+The Python keywords, the options of the commands, the keys of a study, the fingerprint, the checker
+and a certificate's first line derive from `Limits`. `docs/development.md` says how to add one.
+
+`edgeplace --help` imports this module, so the checks load the checker only when they run.
+"""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Annotated, Any, TypedDict
+
+from edgeplace.problem.keywords import declared
+from edgeplace.problem.limits.kinds import Distance, Limit, Part, SiteAmounts, SiteIds
+
+if TYPE_CHECKING:
+    from edgeplace.problem.checker import Measures
+    from edgeplace.problem.instance import Instance
+    from edgeplace.problem.placement import Placement
+
+__all__ = ["LIMITS", "Limits", "Part"]
+
+Amounts = float | str | Mapping[Any, float] | Iterable[float]
+
+
+def _closed_fixed_sites(
+    instance: "Instance", placement: "Placement", _: "Measures"
+) -> Iterator[str]:
+    """Yield a sentence for each fixed site that is not open."""
+    for site in sorted({*instance.fixed.nonzero()[0].tolist()} - {*placement.sites.tolist()}):
+        yield f"The fixed site {instance.sites[site]!r} is not open."
+
+
+def _overloads(instance: "Instance", placement: "Placement", found: "Measures") -> Iterator[str]:
+    """Yield a sentence for each server whose load is over its capacity."""
+    from edgeplace.problem.checker import allowed_loads_in
+
+    over = found.loads > allowed_loads_in(instance, placement)
+    for site, load in zip(placement.sites[over], found.loads[over], strict=True):
+        yield (
+            f"The server at {instance.sites[site]!r} carries {load:.15g}, "
+            f"over its capacity of {instance.capacity[site]:.15g}."
+        )
+
+
+def _far_clients(instance: "Instance", placement: "Placement", found: "Measures") -> Iterator[str]:
+    """Yield a sentence for each client that reaches its site, but beyond the maximum distance."""
+    from edgeplace.problem.checker import allowed_distance
+
+    distances = found.distances
+    for client in ((distances > allowed_distance(instance)) & (distances < math.inf)).nonzero()[0]:
+        node, site = instance.nodes[client], instance.sites[placement.site_of[client]]
+        yield (
+            f"The node {node!r} is {distances[client]:.10g} from its site {site!r}, "
+            f"beyond the maximum distance of {instance.max_distance:.10g}."
+        )
+
+
+def _overspending(instance: "Instance", _: "Placement", found: "Measures") -> Iterator[str]:
+    """Yield a sentence if the open sites cost more than the budget."""
+    from edgeplace.problem.checker import allowed_opening_cost
+
+    if (spent := found.opening_cost or 0.0) > allowed_opening_cost(instance):
+        yield f"The open sites cost {spent:.15g}, over the budget of {instance.budget:.15g}."
+
+
+def _lacks_prices(instance: "Instance") -> str | None:
+    """Return the refusal of a budget where the sites have no opening costs."""
+    if instance.opening_costs is not None:
+        return None
+    return (
+        "A budget needs the sites' opening costs. Give --opening-cost (opening_cost= in Python), "
+        "with a number or a field of the sites."
+    )
+
+
+class Limits(TypedDict, total=False):
+    """The keywords that limit or price a placement. None leaves the instance's own value.
+
+    Their order is part of the fingerprint, so a new one goes last.
+    """
+
+    fixed: Annotated[
+        str | Iterable[Any] | None,
+        SiteIds(
+            "IDS",
+            "Sites that must open.",
+            noun="fixed sites",
+            violations=_closed_fixed_sites,
+            known_to=(Part.ENGINE, Part.WHOLE_MODEL, Part.CERTIFICATE),
+        ),
+    ]
+    # These sites are taken out of the instance, so nothing else has to know of this limit.
+    exclude: Annotated[
+        str | Iterable[Any] | None, SiteIds("IDS", "Sites that may not open.", noun="barred sites")
+    ]
+    capacity: Annotated[
+        Amounts | None,
+        SiteAmounts(
+            "C",
+            "The most load on a server.",
+            noun="capacity",
+            unset=math.inf,
+            violations=_overloads,
+            known_to=(Part.ENGINE, Part.WHOLE_MODEL, Part.CERTIFICATE),
+        ),
+    ]
+    max_distance: Annotated[
+        float | str | None,
+        Distance(
+            "D",
+            "How far a node may be from its server.",
+            noun="maximum distance",
+            unset=math.inf,
+            violations=_far_clients,
+            known_to=(Part.ENGINE, Part.WHOLE_MODEL, Part.CERTIFICATE),
+        ),
+    ]
+    opening_cost: Annotated[
+        Amounts | None,
+        SiteAmounts(
+            "F",
+            "What a site costs to open.",
+            noun="opening cost",
+            stored_as="opening_costs",
+            known_to=(Part.ENGINE, Part.WHOLE_MODEL, Part.CERTIFICATE),
+        ),
+    ]
+    budget: Annotated[
+        float | None,
+        Limit(
+            "B",
+            "The most that the open sites may cost together.",
+            noun="budget",
+            unset=math.inf,
+            violations=_overspending,
+            conflict=_lacks_prices,
+            known_to=(Part.ENGINE, Part.WHOLE_MODEL, Part.CERTIFICATE),
+        ),
+    ]
+    radius: Annotated[
+        float | str | None,
+        Distance(
+            "R",
+            "A node is covered within this of its server.",
+            noun="radius",
+            known_to=(Part.ENGINE, Part.WHOLE_MODEL, Part.CERTIFICATE),
+        ),
+    ]
+    distance_price: Annotated[
+        float | None,
+        Limit(
+            "P",
+            "What a unit of the total cost adds to expense: 1.",
+            noun="distance price",
+            unset=1.0,
+            span=(1e-50, 1e50),  # keeps its products with the costs finite, and above 0
+            known_to=(Part.ENGINE, Part.WHOLE_MODEL, Part.CERTIFICATE),
+        ),
+    ]
+
+
+LIMITS: dict[str, Limit] = declared(Limits)

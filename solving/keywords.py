@@ -1,0 +1,53 @@
+"""The keywords that say how a request is solved, each declared once.
+
+`edgeplace --help` imports this module, so it may load no heavy library.
+"""
+
+from collections.abc import Callable
+from typing import Annotated, Any, TypedDict
+
+from edgeplace.problem.keywords import Keyword
+from edgeplace.problem.limits import Limits
+
+
+class Modelling(TypedDict, total=False):
+    """The keywords that choose the engine, and a user's addition to the model."""
+
+    engine: Annotated[
+        str,
+        Keyword(
+            "E",
+            "auto, or HiGHS alone through highs, pyomo or pulp. A model in PuLP needs pulp.",
+            default="auto",
+        ),
+    ]
+    model: Annotated[
+        str | Callable[..., Any] | None,
+        Keyword("FILE.py:FUNCTION", "Your own constraints or objective, in Pyomo or PuLP."),
+    ]
+
+
+class Solving(Modelling, total=False):
+    """The keywords that say how to solve, and for how long."""
+
+    time_limit: Annotated[
+        float | None, Keyword("S", "Seconds for one answer: 60, and 1 for search.", float)
+    ]
+    tolerance: Annotated[
+        float | str, Keyword("T", "Stop at this gap, or a front's epsilon: 0.001 or 0.1%.", str, 0)
+    ]
+    threads: Annotated[int | None, Keyword("K", "The most cores to use: 2.", int)]
+
+
+class ExportKeywords(Limits, Modelling, total=False):
+    """The keywords of `export`."""
+
+
+class RequestKeywords(Limits, Solving, total=False):
+    """The keywords that `solve`, `check`, `gaps`, `front` and `plan` share."""
+
+    seed: Annotated[int, Keyword("K", "Seeds all randomness.", int, 0)]
+    progress: Annotated[
+        Callable[[Any], object] | None,
+        Keyword("F", "Is told how the work stands five times a second, from another thread."),
+    ]
