@@ -1,4 +1,4 @@
-"""Names for the array types used throughout."""
+"""Names for the array types used throughout, and helpers that make arrays read-only."""
 
 from typing import Any
 
@@ -26,5 +26,8 @@ def frozen(array: NDArray[Any]) -> NDArray[Any]:
 
 
 def sums_by(group: Ints, values: Floats, groups: int = 0) -> Floats:
-    """`np.bincount`, which gives integers if there are no values."""
+    """Return the sum of the values in each group, always as floats.
+
+    `np.bincount` alone gives integers if there are no values.
+    """
     return np.bincount(group, values, groups).astype(np.float64, copy=False)

@@ -82,7 +82,10 @@ def optional_measures(placed: Measured[Any]) -> Iterator[tuple[str, str]]:
 
 
 def allowed_loads(instance: Instance) -> Floats:
-    """Return each site's capacity with the room that rounding needs; never a whole demand."""
+    """Return each site's capacity with the room that rounding needs.
+
+    Where the demands are whole numbers, that room is always less than 1.
+    """
     room = instance.capacity * _ROUNDING
     if _has_whole_demands(instance):
         room = np.minimum(room, 0.25)
@@ -99,6 +102,7 @@ def allowed_loads_in(instance: Instance, placement: Placement) -> Floats:
 
 
 def _has_whole_demands(instance: Instance) -> bool:
+    """Whether all demands are whole numbers, and small enough for their sums to be exact."""
     weights = instance.weights
     return bool((weights == np.rint(weights)).all() and weights.sum() < 2**52)
 
@@ -115,11 +119,15 @@ def allowed_radius(instance: Instance) -> float:
 
 
 def allowed_opening_cost(instance: Instance) -> float:
+    """Return the budget with the room that rounding needs."""
     return instance.budget * (1 + _ROUNDING)
 
 
 def measure(instance: Instance, placement: Placement, n: Servers | None = None) -> Measures:
-    """Check a placement. With a number `n`, it must also open exactly that many servers."""
+    """Compute a placement's measures, and list the limits that it breaks.
+
+    With a number `n`, it must also open exactly that many servers.
+    """
     order = np.argsort(placement.site_of, kind="stable")
     demands, by_site = instance.weights[order].tolist(), placement.site_of[order]
     starts, ends = (by_site.searchsorted(placement.sites, side) for side in ("left", "right"))

@@ -19,7 +19,10 @@ def most_excess(value: float, best: float, bound: float) -> float | None:
 
 
 def against_optimum(value: float, best: float, bound: float) -> str:
-    """Compare a feasible placement's value with an optimum that lies from `bound` to `best`."""
+    """Return a sentence on how far a feasible value is above the optimum.
+
+    The optimum lies from `bound` to `best`.
+    """
     least, most = excess(value, best), most_excess(value, best, bound)
     if most == 0:
         return f"This placement meets the optimum, which {_extent(best, bound)}."
@@ -33,7 +36,10 @@ def against_optimum(value: float, best: float, bound: float) -> str:
 
 
 def beside_optimum(value: float | None, best: float, bound: float) -> str:
-    """Do the same for a placement that breaks a limit, and so can lie below the optimum."""
+    """Return the sentences that compare the value of a violating placement with the optimum.
+
+    It breaks a limit, so it can lie below the optimum.
+    """
     sentence = f"Within the limits, the optimum {_extent(best, bound)}."
     if value is None or not best or value == best:
         return sentence
@@ -42,6 +48,7 @@ def beside_optimum(value: float | None, best: float, bound: float) -> str:
 
 
 def _extent(best: float, bound: float) -> str:
+    """Return the phrase "is 5" for a proven optimum, or else "lies from 4 to 5"."""
     return (
         f"lies from {number_down(bound)} to {number(best)}"
         if bound < best
@@ -50,4 +57,5 @@ def _extent(best: float, bound: float) -> str:
 
 
 def _share(fraction: float) -> str:
+    """Format a fraction as a percentage with one decimal, or with more if it is tiny."""
     return percent(fraction) if 0 < fraction < 0.001 else f"{fraction:.1%}"

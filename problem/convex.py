@@ -10,7 +10,10 @@ Weight = TypeVar("Weight")
 def convex_chain(
     items: Iterable[Item], is_inside: Callable[[Item, Item, Item], bool]
 ) -> list[Item]:
-    """Take points in order along one axis, and drop each that `is_inside` its two neighbours."""
+    """Return one side of the convex hull of points that are in order along an axis.
+
+    `is_inside(before, point, after)` says whether the middle one of three is no corner.
+    """
     chain: list[Item] = []
     for item in items:
         while len(chain) > 1 and is_inside(chain[-2], chain[-1], item):
@@ -20,12 +23,14 @@ def convex_chain(
 
 
 def selected(weights: Sequence[Weight], best_at: Callable[[Weight], Item]) -> list[Item]:
-    """Return the corners that some rising weights select, without asking at each of them.
+    """Return the corners of a hull that are the best at any of some rising weights.
 
-    A corner that is the best at two weights is the best between them too.
+    A corner that is the best at two weights is the best between them too, so `best_at` is not
+    called for each.
     """
 
     def between(low: int, first: Item, high: int, last: Item) -> list[Item]:
+        """Return the corners after `first`, up to `last`, for the weights from `low` to `high`."""
         if first is last or low + 1 >= high:
             return [] if first is last else [last]
         best = best_at(weights[middle := (low + high) // 2])

@@ -28,6 +28,7 @@ class FrozenDict(dict[str, Value]):
     """A dict that cannot be changed. Unlike a mapping proxy, it pickles and dumps as JSON."""
 
     def _refuse(self, *_: Any, **__: Any) -> NoReturn:
+        """Raise a TypeError, in place of any method that would change the dict."""
         raise TypeError("A result is read-only. Change a copy: dict(...).")
 
     __setitem__ = __delitem__ = __ior__ = _refuse
@@ -54,6 +55,7 @@ class OnFirstUse(Generic[Value]):
 
 
 def _made(value: Any) -> Any:
+    """Return a value, calling it first if it is a `partial`."""
     return value() if isinstance(value, partial) else value
 
 
@@ -84,7 +86,10 @@ def _field_names(kind: Any) -> dict[str, str]:
 
 
 class Document(Record, ABC):
-    """A whole answer. Its `repr` is a readable summary."""
+    """A base for the answers of the public calls, with their JSON, table and text forms.
+
+    Its `repr` is a readable summary.
+    """
 
     format_version = FORMAT_VERSION
 
@@ -112,6 +117,7 @@ class Document(Record, ABC):
         return pandas.DataFrame(list(rows), columns=list(header))
 
     def _repr_html_(self) -> str:
+        """Return the summary as a notebook shows it."""
         return f"<pre>{html.escape(self.as_text())}</pre>"
 
 
@@ -136,6 +142,7 @@ def plain(value: Any) -> Any:
 
 
 def finite(value: float) -> float | None:
+    """Return the value as a float, or None if it is infinite or NaN."""
     return float(value) if math.isfinite(value) else None
 
 
@@ -211,6 +218,7 @@ def encodable(text: str) -> str:
 
 
 def text_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    """Return a table as plain text, with its columns aligned to the left."""
     lines = [header, *rows]
     widths = [max(len(line[column]) for line in lines) for column in range(len(header))]
     return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)

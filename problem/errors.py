@@ -17,7 +17,10 @@ class InputError(EdgeplaceError, ValueError):
 
 
 class Doubt(NamedTuple):
-    """What an input leaves open. Each reading is a case, and its option or its edit."""
+    """An ambiguity in an input: where it is, what was found, and its possible readings.
+
+    Each reading is a case, and the option or the edit that settles it so.
+    """
 
     origin: str
     fact: str
@@ -31,6 +34,7 @@ class DoubtError(InputError):
 
     @classmethod
     def of(cls, doubts: Sequence[Doubt]) -> "DoubtError":
+        """Return one error that lists all the doubts, each with its readings."""
         # One option can settle many cells, as the decimal mark does. The first stands for all.
         first: dict[Any, Doubt] = {}
         for each in doubts:
@@ -49,7 +53,7 @@ class DoubtError(InputError):
 
 
 class NotApplicableError(InputError):
-    """A method is not defined on this instance, or the instance is too large for it."""
+    """A method is not defined on this instance, or cannot take its size or one of its limits."""
 
 
 class SolverError(EdgeplaceError):
@@ -61,7 +65,7 @@ class InputWarning(UserWarning):
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C stopped the work. `result` holds the best answer found until then."""
+    """Raised when Ctrl-C stops the work. `result` holds the best answer found until then."""
 
     def __init__(self, result: Any = None) -> None:
         super().__init__()
@@ -84,7 +88,10 @@ def unknown_choice(
 
 
 def option(name: str, value: str) -> str:
-    """Write an option as it is typed. Only double quotes work in Windows's command prompt too."""
+    """Return a command-line option with its value, quoted as it would be typed.
+
+    It prefers double quotes, since only those work in Windows's command prompt too.
+    """
     value = " ".join(value.split())
     if re.fullmatch(r"\w[\w.:-]*", value):
         return f"--{name} {value}"
@@ -98,5 +105,5 @@ def name_some(names: Sequence[str], most: int = 10) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    """Return '1 site' or '3 sites'."""
+    """Return a count with its noun, as in '1 site' or '3 sites'."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"

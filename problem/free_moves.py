@@ -26,6 +26,7 @@ def with_free_moves(
         return placement
 
     def value(each: Placement, measures: Measures) -> tuple[float, ...]:
+        """Return the values of a placement that no move may raise."""
         if objective is None:
             return measures.max_load, measures.load_variance
         if objective.model is not None and objective.is_changed:

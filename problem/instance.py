@@ -28,7 +28,10 @@ _ALWAYS_HASHED = ("fixed", "capacity", "max_distance")  # any other limit is has
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """What a figure needs. Coordinates are rows of (x, y), NaN where a node has none."""
+    """The positions and links with which a figure draws an instance.
+
+    Coordinates are rows of (x, y), NaN where a node has none.
+    """
 
     clients: Floats | None = None
     sites: Floats | None = None
@@ -40,7 +43,10 @@ class Layout:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Instance:
-    """Clients (`nodes`) and candidate `sites` are separate axes. All of it is read-only."""
+    """A placement problem: clients, candidate sites, the distances between them, and limits.
+
+    Clients (`nodes`) and candidate `sites` are separate axes. All of it is read-only.
+    """
 
     nodes: tuple[str, ...]
     sites: tuple[str, ...]
@@ -132,12 +138,12 @@ class Instance:
 
     @property
     def site_coordinates(self) -> Floats | None:
-        """The same for the candidate sites."""
+        """Each candidate site's position, in the form of `coordinates`."""
         return _positions(self.layout.sites)
 
     @cached_property
     def coordinates_hash(self) -> str:
-        """A hash of both, which the fingerprint does not hold."""
+        """A hash of the nodes' and the sites' positions, which the fingerprint does not hold."""
         digest = hashlib.sha256()
         for places in (self.coordinates, self.site_coordinates):
             values = np.nan_to_num([] if places is None else places, nan=np.inf) + 0.0
@@ -146,19 +152,22 @@ class Instance:
 
     @cached_property
     def node_index(self) -> Mapping[str, int]:
+        """Each node's position in `nodes`, by its id."""
         return {node: index for index, node in enumerate(self.nodes)}
 
     @cached_property
     def site_index(self) -> Mapping[str, int]:
+        """Each site's position in `sites`, by its id."""
         return {site: index for index, site in enumerate(self.sites)}
 
     @cached_property
     def node_lookup(self) -> Mapping[str, int]:
-        """Like `node_index`, with the other names that a user may give."""
+        """Each node's position in `nodes`, by its id and by any other name that a user may give."""
         return self.node_names.lookup(self.nodes)
 
     @cached_property
     def site_lookup(self) -> Mapping[str, int]:
+        """Each site's position in `sites`, by its id and by any other name that a user may give."""
         return self.site_names.lookup(self.sites)
 
     @property
@@ -251,6 +260,7 @@ class Instance:
         return unit if measure in ("mean_cost", "mean_distance", "worst_distance") else None
 
     def with_unit(self, measure: str, label: str) -> str:
+        """Return a measure's label with its unit in brackets, if that is known."""
         return f"{label} ({unit})" if (unit := self.unit_of(measure)) else label
 
     def __repr__(self) -> str:
@@ -273,10 +283,12 @@ def limited(instance: Any, **limits: Unpack[Limits]) -> Instance:
 
 
 def _positions(places: Floats | None) -> Floats | None:
+    """Return coordinates as a read-only array, or None if there are none or all are NaN."""
     return None if places is None or np.isnan(places).all() else read_only(places, np.float64)
 
 
 def _refuse_tiny(kind: str, largest: float) -> None:
+    """Raise an InputError if even the largest value of a kind is too small to compute with."""
     if 0 < largest < _SMALLEST:
         raise InputError(
             f"No {kind} is much above {largest:.3g}, and the lower limit for the largest is "
@@ -285,6 +297,7 @@ def _refuse_tiny(kind: str, largest: float) -> None:
 
 
 def _amounts(kind: str, given: Any, ids: tuple[str, ...], allow_inf: bool = False) -> Floats:
+    """Return one number of 0 or more for each id, read-only, or raise an InputError."""
     try:
         values = read_only(given, np.float64)
     except (TypeError, ValueError) as error:

@@ -13,16 +13,23 @@ _MOST_COMPARED = 300
 
 @dataclass(frozen=True, eq=False)
 class Names:
-    """Of the nodes, or of the sites. Both mappings are by id, and may leave ids out."""
+    """The other names of the nodes, or of the sites: labels to show, and ids in another format.
+
+    Both mappings are by id, and may leave ids out.
+    """
 
     labels: Mapping[str, str] = field(default_factory=dict)
     twins: Mapping[str, str] = field(default_factory=dict)  # ids in the file's other format
 
     def shown(self, name: str) -> str:
+        """Return the label of an id, or the id itself if it has none."""
         return self.labels.get(name, name)
 
     def lookup(self, ids: Sequence[str]) -> dict[str, int]:
-        """Return the position of everything that names just one of the ids. An id comes first."""
+        """Return the position in `ids` for each id, and for each other name that only one bears.
+
+        Where a name is also an id, the id counts.
+        """
         found: dict[str, int] = {}
         for naming in ({name: name.strip() for name in ids}, self.twins, self.labels):
             found.update(_positions(naming, ids))
@@ -48,7 +55,10 @@ class Names:
 
 
 def _nearest(name: str, known: Sequence[str]) -> str | None:
-    """Return the name that this one is likely a slip for. One number is no slip for another."""
+    """Return the known name of which this one is likely a misspelling, if there is one.
+
+    A number is never taken for a misspelling of another number.
+    """
     typed = name.casefold()
     if number := re.fullmatch(r"0*(\d+)(?:\.0+)?", typed):
         slips = [rf"0*{number[1]}(?:\.0+)?"]
@@ -88,6 +98,7 @@ def in_one_naming(*uses: tuple[Sequence[str], Sequence[str], Names]) -> list[lis
 
 
 def _positions(naming: Mapping[str, str], ids: Sequence[str]) -> dict[str, int]:
+    """Return the position in `ids` for each name that `naming` gives to exactly one id."""
     named = [(naming[name], index) for index, name in enumerate(ids) if name in naming]
     counts = Counter(name for name, _ in named)
     return {name: index for name, index in named if counts[name] == 1}

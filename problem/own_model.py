@@ -36,6 +36,8 @@ class UndecidedError(SolverError):
 
 
 class ModelScore(NamedTuple):
+    """A placement's value under a user's model, with the rows that it breaks."""
+
     value: float | None  # None if the placement has no value in the model
     violations: tuple[str, ...]
     variables: Mapping[str, float] | None = None  # the model's own, where not 0
@@ -47,15 +49,19 @@ class OwnModel(ABC):
 
     name: str
     keeps_objective: bool  # whether every placement that it allows has its usual value
-    site_weights: Floats  # rows by sites: the open sites' weights must add up to at least
-    site_needs: Floats  # these
+    # Its rows on the sites alone: in each, the open sites' weights add up to at least the need.
+    site_weights: Floats  # rows by sites
+    site_needs: Floats  # per row
     has_other_rows: bool  # whether it asks anything beyond those rows
     route: Route
     added: tuple[int, int]  # how many rows, and how many variables
 
     @abstractmethod
     def within(self, quota: Quota) -> AbstractContextManager[None]:
-        """Score placements on this quota. If it ends in the middle of one, so does the block."""
+        """Return a block in which placements are scored on this quota.
+
+        If the quota ends in the middle of a placement, so does the block.
+        """
 
     @abstractmethod
     def without(self, site: int) -> "OwnModel":

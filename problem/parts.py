@@ -18,7 +18,10 @@ AnyInstance = TypeVar("AnyInstance", bound=Instance)
 
 
 def on_sites(instance: AnyInstance, sites: Ints) -> AnyInstance:
-    """`sites` rise. An objective that was made for the whole instance keeps its scales here."""
+    """Return the instance with only these candidate sites, whose indices must rise.
+
+    An objective that was made for the whole instance keeps its scales on the part.
+    """
     metric: Metric = _SomeSites(instance.metric, sites)
     if metric.is_dense:
         metric = MatrixMetric(instance.metric.between(np.arange(len(instance.nodes)), sites))
@@ -48,7 +51,10 @@ def on_all_sites(placement: Placement, sites: Ints) -> Placement:
 
 
 def on_nodes(instance: Instance, nodes: Ints) -> Instance:
-    """`nodes` rise. The others go with their own sites, and all distances stay as they are."""
+    """Return the instance with only these nodes, whose indices must rise.
+
+    The other nodes go with their own sites, and all distances stay as they are.
+    """
     number = np.full(len(instance.nodes) + 1, -1)  # so that -1 stays -1
     number[nodes] = np.arange(len(nodes))
     own = instance.own_client
@@ -68,7 +74,7 @@ def on_nodes(instance: Instance, nodes: Ints) -> Instance:
 
 
 class _SomeSites(Metric):
-    """For a part that is too large for a matrix of its own."""
+    """A view of another metric's distances to some sites, where a matrix would be too large."""
 
     def __init__(self, whole: Metric, sites: Ints) -> None:
         self._whole, self._sites = whole, sites

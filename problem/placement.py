@@ -18,6 +18,8 @@ TIE = 1e-9  # values within this relative distance of each other are equal
 
 @dataclass(frozen=True, eq=False)
 class Placement:
+    """The open sites and the site of each client, by their indices in an instance."""
+
     sites: Ints  # the open sites, rising
     site_of: Ints  # per client, its site
     sites_only: bool = False  # a user gave only the sites, so each client went to the nearest
@@ -71,11 +73,13 @@ def placement_from_ids(
 
 
 def _refuse_repeats(kind: str, indices: list[int], ids: tuple[str, ...]) -> None:
+    """Raise an InputError if a placement lists a node or a site twice."""
     if twice := [ids[index] for index, count in Counter(indices).items() if count > 1]:
         raise InputError(f"The placement lists a {kind} twice: {name_some(twice)}. List each once.")
 
 
 def _node_index(instance: Instance, name: str) -> int:
+    """Return the index of the node with this id or label, or raise an InputError."""
     for known in (name, name.strip()):
         if known in instance.node_lookup:
             return instance.node_lookup[known]
@@ -83,6 +87,7 @@ def _node_index(instance: Instance, name: str) -> int:
 
 
 def _site_index(instance: Instance, name: str) -> int:
+    """Return the index of the site with this id or label, or raise an InputError."""
     for known in (name, name.strip()):
         if known in instance.site_lookup:
             return instance.site_lookup[known]
@@ -92,7 +97,7 @@ def _site_index(instance: Instance, name: str) -> int:
 
 
 def own_sites(own_client: Ints, clients: int) -> Ints:
-    """Return the site at each client's own node, or -1."""
+    """Return, for each client, the site at its own node, or -1 if there is none."""
     own_site, hosts = np.full(clients, -1), np.flatnonzero(own_client >= 0)
     own_site[own_client[hosts]] = hosts
     return own_site

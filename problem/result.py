@@ -69,11 +69,11 @@ class Result(Document, Detailed[float | None]):
     optimum: float | None = None  # the best value known, where `check` was asked for the gap
     network: str = ""
     source: str = ""
-    model: str | None = None  # the name of a user's model,
-    route: Route | None = None  # and the way in which the exact method solved it
+    model: str | None = None  # the name of a user's model
+    route: Route | None = None  # the way in which the exact method solved that model
     added_rows: int | None = None  # by that model, with the bounds of ours that it tightened
     added_variables: int | None = None
-    variables: Mapping[str, float] | None = None  # the values of those, where not 0
+    variables: Mapping[str, float] | None = None  # the added ones, where not 0
     instance: Instance | None = field(default=None, compare=False, metadata=NOT_JSON)
     sites_only: bool = field(default=False, compare=False, metadata=NOT_JSON)
     is_scored_anyway: bool = field(default=False, compare=False, metadata=NOT_JSON)  # see `flaw`
@@ -129,18 +129,20 @@ class Result(Document, Detailed[float | None]):
         return excess(self.objective, self.optimum) != 0
 
     def as_table(self) -> Table:
-        """An open site that serves nobody has a row with no node."""
+        """Return a row of node and site for each client, and one with no node for an idle site."""
         serving = set(self.assignment.values())
         idle = [(None, site) for site in self.sites if site not in serving]
         return ("node", "site"), [*self.assignment.items(), *idle]
 
     def _overloads_a_site(self) -> bool:
+        """Whether some server's load is over its capacity."""
         if self.instance is None:
             return False
         allowed, index = allowed_loads(self.instance), self.instance.site_index
         return any(load > allowed[index[site]] for site, load in self.loads.items())
 
     def _on_assignment(self) -> str:
+        """Return the remark that the clients went to their nearest sites, with any advice."""
         advice = (
             "To check another assignment, give each node's site; --assign finds the best."
             if self.method == "given"
@@ -149,6 +151,7 @@ class Result(Document, Detailed[float | None]):
         return _SENT_TO_NEAREST + f" That ignores capacities. {advice}" * self._overloads_a_site()
 
     def _on_variables(self) -> str | None:
+        """Return the remark that lists the first few variables of a user's model."""
         if not self.variables:
             return None
         first = islice(self.variables.items(), _MOST_VARIABLES)
@@ -157,6 +160,7 @@ class Result(Document, Detailed[float | None]):
         return f"Its variables that are not 0: {shown}{f' and {more:,} more' * (more > 0)}."
 
     def _on_optimum(self) -> str | None:
+        """Return the remark that compares this placement with the optimum, if that was sought."""
         if self.optimum is None:
             return None
         if self.violations or self.objective is None:
@@ -164,6 +168,7 @@ class Result(Document, Detailed[float | None]):
         return against_optimum(self.objective, self.optimum, self.bound or 0.0)
 
     def _with_label(self, site: str) -> str:
+        """Return a site's id, followed by its label if it has one."""
         label = self.instance.site_names.labels.get(site) if self.instance else None
         return site if label is None else f"{site} ({label})"
 
@@ -175,7 +180,7 @@ def make_result(
     method: str,
     placement: Placement | None,
 ) -> Result:
-    """Describe a placement by the checker's values alone. Nothing is claimed as proven yet."""
+    """Return a placement's result, with the checker's values. Nothing is claimed as proven yet."""
     empty = Result(
         status="unknown",
         n=n if n != ANY else None if placement is None else len(placement.sites),
@@ -223,10 +228,12 @@ def make_result(
 def named_assignment(
     nodes: tuple[str, ...], sites: tuple[str, ...], site_of: Ints
 ) -> Mapping[str, str]:
+    """Return the id of each client's site, by the client's id."""
     return FrozenDict(zip(nodes, [sites[site] for site in site_of.tolist()], strict=True))
 
 
 def named_loads(sites: tuple[str, ...], loads: Floats) -> Mapping[str, float]:
+    """Return each open site's load, by its id."""
     return FrozenDict(zip(sites, loads.tolist(), strict=True))
 
 
@@ -241,7 +248,10 @@ def with_bound(result: Result, bound: float, proven: bool) -> Result:
 
 
 def solve_gap(value: float, bound: float) -> float:
-    """Under a user's model a value may be negative, or 0 with a bound below that."""
+    """Return the relative gap between a value and its lower bound, as a share of the value.
+
+    Under a user's model a value may be negative, or 0 with a bound below that.
+    """
     if value <= bound:
         return 0.0
     return (value - bound) / abs(value) if value else math.inf

@@ -4,7 +4,10 @@ from typing import Any
 
 
 class Sealed:
-    """A public attribute is set once, and no method is replaced. What changes is private."""
+    """An object whose public attributes are set only once, and whose methods cannot be replaced.
+
+    Whatever changes in it is private.
+    """
 
     def __setattr__(self, name: str, value: Any) -> None:
         if name[0] != "_" and (name in vars(self) or callable(getattr(type(self), name, None))):

@@ -11,13 +11,16 @@ Servers = int | Literal["any"]
 
 
 def servers_asked(instance: Instance, n: Any) -> Servers:
-    """Like `server_count`, where "any" is a choice too."""
+    """Return the checked number of servers, or "any". None stands for the instance's own."""
     n = instance.default_n if n is None else n
     return ANY if isinstance(n, str) and n == ANY else server_count(instance, n)
 
 
 def server_count(instance: Instance, n: Any) -> int:
-    """Return N as given, or the instance's own, if the instance has room for it."""
+    """Return the checked number of servers, from 1 to that of the sites.
+
+    None stands for the instance's own.
+    """
     most = len(instance.sites)
     n = instance.default_n if n is None and instance.default_n != ANY else n
     if n is None:
@@ -33,5 +36,5 @@ def server_count(instance: Instance, n: Any) -> int:
 
 
 def by_count(n: Servers) -> float:
-    """Order numbers of servers, with "any" last."""
+    """Return a key that sorts numbers of servers, with "any" last."""
     return float("inf") if n == ANY else n

@@ -26,6 +26,7 @@ _NO_UNIT = re.compile(
 
 
 def _spelt(heading: str) -> str:
+    """Return a heading in lower case, with each unit in one standard spelling."""
     text = re.sub(r"B(/s|ps)", "byte", heading[:200]).casefold().replace("_", " ")
     for pattern, spelling in _SPELLINGS.items():
         text = re.sub(pattern, spelling, text)
@@ -39,7 +40,7 @@ def unit_in(heading: str) -> str | None:
 
 
 def any_unit_in(heading: str) -> str:
-    """Return the unit in brackets or at the end, in one spelling; or nothing."""
+    """Return the unit of any kind that a heading has in brackets or at its end, or else ""."""
     found = re.search(r"[(\[]([^)\]]*)", text := _spelt(heading)) or _UNBRACKETED.search(text)
     words = re.findall(r"[^\W_]+", _NO_UNIT.sub("", found[1])) if found else []
     return " ".join(word.removesuffix("s") for word in words if word != "per")

@@ -1,3 +1,3 @@
-"""One placement by any method: `solve`, `check`, the methods, options and progress."""
+"""One placement by any method: `solve`, `check`, their request, the methods and progress."""
 
 __all__: list[str] = []

@@ -52,7 +52,10 @@ def assignment_verdict(
     quota: Quota,
     work: Work,
 ) -> Verdict:
-    """Open just these sites. A user's model speaks of all sites, so under one the others stay."""
+    """Solve for the best assignment to just these sites, and return it with its bound.
+
+    A user's model speaks of all sites, so under one the other sites stay in the instance, closed.
+    """
     instance = solver.instance
     kept = sites if objective.model is None else np.arange(len(instance.sites))
     part = replace(on_sites(instance, kept), fixed=np.isin(kept, sites))

@@ -26,8 +26,8 @@ from edgeplace.solving.progress import Work
 if TYPE_CHECKING:
     from edgeplace.solving.exact import Solver
 
-_OF_THE_LIMIT = 0.9  # is what a function is told, which leaves it time to answer
-_SCHEME_GRACE = 0.5  # seconds: a scheme that is cut short has nothing to show
+_OF_THE_LIMIT = 0.9  # A user's function is told this share of the time, so that it can answer.
+_SCHEME_GRACE = 0.5  # Extra seconds, since a scheme that is cut short has nothing to show.
 
 
 @dataclass(frozen=True)
@@ -56,16 +56,21 @@ class Attempt:
 
     @property
     def solutions(self) -> tuple["Attempt", ...]:
+        """An attempt for each placement or failure that the run gave."""
         return self.many or (self,)
 
     @property
     def placements(self) -> list[Placement]:
+        """All placements that the run gave."""
         return [each.placement for each in self.solutions if each.placement is not None]
 
 
 @dataclass(frozen=True)
 class MethodRun:
-    """`run` tells apart the repeats that a table of placements holds."""
+    """A named method's attempt on one case.
+
+    `run` tells apart the repeats that a table of placements holds.
+    """
 
     method: str
     run: str | None
@@ -138,6 +143,7 @@ def reassigned(
         return made
 
     def value(placement: Placement) -> tuple[bool, float]:
+        """Return a key that sorts valid placements first, and then by their objective."""
         result = make_result(instance, n, objective, "", placement)
         return bool(result.violations), math.inf if result.objective is None else result.objective
 
@@ -170,6 +176,7 @@ def attempt_or_reason(
     work: Work,
     enough: float = -math.inf,
 ) -> Attempt:
+    """Run a heuristic as `attempt` does; where it is not defined, return the reason instead."""
     try:
         return attempt(method, solver, n, objective, work, enough=enough)
     except NotApplicableError as error:
@@ -179,6 +186,7 @@ def attempt_or_reason(
 def _attempt_custom(
     method: Method, solver: "Solver", n: Servers, objective: Objective, work: Work
 ) -> Attempt:
+    """Run a user's heuristic in its child process, and read the placements that it returns."""
     instance, options, name = solver.instance, solver.options, method.name
     assert method.heuristic is not None
     if instance.metric.is_dense:
@@ -203,6 +211,7 @@ def _attempt_custom(
 
 
 def _read_answer(name: str, instance: Instance, answer: Answer) -> Attempt:
+    """Turn the ids that a user's heuristic returned into a placement, or the reason for none."""
     if answer.failure is not None:
         return Attempt(None, answer.seconds, f"{name} {answer.failure}")
     try:
@@ -213,7 +222,7 @@ def _read_answer(name: str, instance: Instance, answer: Answer) -> Attempt:
 
 
 def _capacity(instance: Instance) -> Any:
-    """Return None for no limit, the one number that all sites share, or an array by site."""
+    """Return the capacity for a user's heuristic: None, one shared number, or an array by site."""
     first = float(instance.capacity[0])
     if np.any(instance.capacity != first):
         return instance.capacity
@@ -223,7 +232,10 @@ def _capacity(instance: Instance) -> Any:
 def describe(
     instance: Instance, n: Servers, objective: Objective, method: str, run: Attempt
 ) -> Result:
-    """Of many placements, take the best that keeps the limits, or else the first."""
+    """Return the checked result of a heuristic's run.
+
+    Of many placements, it takes the best that keeps the limits, or else the first.
+    """
     results = describe_each(instance, n, objective, method, run)
     valid = (each for each in results if each.status == "feasible" and not each.flaw)
     return min(valid, key=_rank, default=results[0])
@@ -232,6 +244,7 @@ def describe(
 def describe_each(
     instance: Instance, n: Servers, objective: Objective, method: str, run: Attempt
 ) -> list[Result]:
+    """Return a checked result for each placement or failure of a heuristic's run."""
     return [
         replace(
             make_result(instance, n, objective, method, each.placement),
@@ -244,4 +257,5 @@ def describe_each(
 
 
 def _rank(result: Result) -> tuple[float | None, ...]:
+    """Return a key that sorts results by objective, then total cost, then largest load."""
     return result.objective, result.total_cost, result.max_load

@@ -153,7 +153,10 @@ def check(
 
 
 def _compared(given: Result, best: Result) -> Result:
-    """Add what is known of the optimum. A placement that breaks a limit gets no gap."""
+    """Return a given placement's result, with the bound and the optimum of an exact solve.
+
+    A placement that breaks a limit gets no gap.
+    """
     if best.status == "infeasible":
         return replace(given, reason=f"There is no optimum, as nothing is feasible. {best.reason}")
     bound = best.bound or 0.0
@@ -164,6 +167,7 @@ def _compared(given: Result, best: Result) -> Result:
 
 
 def as_placement(instance: Instance, given: Any) -> Placement:
+    """Return the placement that a result, a mapping or a list of sites stands for."""
     if isinstance(given, Placement):
         return given
     if isinstance(given, Result):
@@ -178,6 +182,7 @@ def as_placement(instance: Instance, given: Any) -> Placement:
 
 
 def _start(instance: Instance, n: Servers, start: Any, seed: int) -> Placement:
+    """Return the placement that a method starts from, checked against N and the fixed sites."""
     fixed = np.flatnonzero(instance.fixed)
     if isinstance(start, str) and start == "random":
         if n == ANY:

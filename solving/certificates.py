@@ -45,7 +45,10 @@ _ALWAYS_WRITTEN = ("fixed", "capacity", "max_distance", "opening_cost", "budget"
 def certificate_path(
     given: PathLike, instance: Instance, kind: type[Objective], options: Options
 ) -> Path:
-    """Refuse, before any solving, a request that the verifier could not follow."""
+    """Return the path for a certificate, if it can be written there and for this request.
+
+    It refuses, before any solving, whatever the verifier could not follow.
+    """
     instance.require_known(Part.CERTIFICATE)
     covered = [each.name for each, minimiser in MINIMISERS.items() if minimiser.is_certifiable]
     metric = instance.metric
@@ -64,7 +67,10 @@ def certificate_path(
 
 
 def _require_replaceable(path: Path) -> None:
-    """A certificate may have any name, so a slip could put it in the place of any file."""
+    """Raise an InputError if the path holds a file that is no certificate.
+
+    A certificate may have any name, so a slip could put it in the place of any file.
+    """
     if _has_content(path) and not _is_certificate(path):
         raise InputError(
             f"Cannot write the certificate to {path}: that file exists, and is no certificate. "
@@ -99,6 +105,7 @@ def instance_line(instance: Instance) -> Line:
 
 
 def write_for_solve(path: Path, solver: Solver, n: Servers, objective: Objective) -> None:
+    """Write the certificate of a finished solve: its placement, and the steps of its bound."""
     space, terms = solver.case(n).minimiser(objective).certified(objective)
     point, verdict = solver.judge(n, objective).point, judge(space.ledger, terms)
     enough = verdict.value * (1 - 0.6 * TIE) if verdict.proven else verdict.bound * (1 - 1e-12)
@@ -110,11 +117,13 @@ def write_for_solve(path: Path, solver: Solver, n: Servers, objective: Objective
 
 
 def write_for_front(path: Path, solver: Solver, n: int, placements: Iterable[Placement]) -> None:
+    """Write the certificate of a front: its placements, and the steps of its bounds."""
     space, placements = solver.case(n).plain, list(placements)
     if not (placements or judge(space.ledger, COST_ALONE).proven) and _keeps_the_old(path):
         return
 
     def wanted(cap: float) -> float:
+        """Return the cost that a bound must reach under a load cap."""
         known = space.archive.cost_under(space.problem.as_light_as(cap)) * (1 - 0.6 * TIE)
         return min(space.ledger.bound_at(cap) * (1 - 1e-11), known)
 
@@ -130,7 +139,10 @@ def _keeps_the_old(path: Path) -> bool:
 
 
 def _wanted(space: Workspace, terms: Terms, enough: float) -> Callable[[float], float]:
-    """Return the cost that a bound must reach under each cap, for this value of the objective."""
+    """Return a function from a load cap to the cost that a bound must reach under it.
+
+    That cost proves the value `enough` of the objective.
+    """
     per_cost = terms.per_cost * space.problem.cost_unit
 
     def wanted(cap: float) -> float:
@@ -149,6 +161,10 @@ def _write(
     space: Workspace,
     wanted: Callable[[float], float],
 ) -> None:
+    """Write a certificate, or warn if that fails.
+
+    `wanted` gives the cost that the steps must prove under each load cap.
+    """
     problem, per_cost = space.problem, _fineness(space)
     price_unit, rows = _rows_of(instance, problem)
     is_exact = (
@@ -184,6 +200,7 @@ def _write(
 
 
 def _write_lines(path: Path, lines: Iterable[Line], level: int) -> None:
+    """Write JSON lines to a gzip file, which takes the place of any old one only when whole."""
     with (
         replacing(path) as draft,
         draft.open("wb") as raw,
@@ -194,7 +211,10 @@ def _write_lines(path: Path, lines: Iterable[Line], level: int) -> None:
 
 
 def _all_whole(instance: Instance) -> bool:
-    """Then the verifier's unit can be ours, and its bound needs no margin for rounding."""
+    """Whether the cost weights, distances and prices are all whole numbers.
+
+    Then the verifier's unit can be ours, and its bound needs no margin for rounding.
+    """
     distances, prices = instance.distances, instance.opening_costs
     numbers = (
         instance.cost_weights,
@@ -206,7 +226,10 @@ def _all_whole(instance: Instance) -> bool:
 
 
 def _fineness(space: Workspace) -> float:
-    """Return the verifier's units of cost in one of ours. Rounding down to them loses nothing."""
+    """Return how many of the verifier's units of cost make one of ours.
+
+    They are so fine that rounding down to them loses nothing.
+    """
     problem, costs = space.problem, [point.cost for point in space.archive.points if point.cost]
     if problem.whole_costs:
         return 1.0
@@ -224,7 +247,10 @@ def _unit_of(values: Floats, wholes: Floats, unit: float) -> float:
 
 
 def _rows_of(instance: Instance, problem: ScaledInstance) -> tuple[float, list[tuple[str, float]]]:
-    """Return the verifier's unit of price, and each row's name and its units in one of ours."""
+    """Return the verifier's unit of price, and the name and scale of each row on the sites.
+
+    A row's scale is how many of the verifier's units make one of ours.
+    """
     table, budget, unit, rows = (
         as_matrix(problem.site_rows),
         allowed_opening_cost(instance),

@@ -31,16 +31,21 @@ from edgeplace.solving.options import Options
 from edgeplace.solving.progress import Work
 from edgeplace.solving.tolerance import why_nothing_found, why_stopped
 
-_STEP_STRIDE = 1.3  # in time, between the improvements of `search` that are kept
+# The improvements of `search` that are kept lie about this factor apart in time.
+_STEP_STRIDE = 1.3
+# The time for finding out whether a request is infeasible even without a user's model.
 _BLAMING_SECONDS = 10.0
-_MEANWHILE = 0.4  # of the work on the least N, for the best placement with the lowest N so far
-_LARGE_COUNTING = 0.5  # of the time, after which a large problem only improves that placement
+# For each unit of work on the least N, so much goes to the placement with the lowest N so far.
+_MEANWHILE = 0.4
+# After this share of the time, a large problem only improves that placement.
+_LARGE_COUNTING = 0.5
 
 
 class Solver:
-    """Keeps bounds, multipliers and placements from one request to the next, while N stays.
+    """Runs the exact method and `search` on one instance.
 
-    Nothing passes from one N to another, so that no placement depends on an earlier time-out.
+    It keeps bounds, multipliers and placements from one solve to the next, while N stays. Nothing
+    passes from one N to another, so that no placement depends on an earlier time-out.
     """
 
     def __init__(self, instance: Instance, options: Options, is_certified: bool = False) -> None:
@@ -59,14 +64,17 @@ class Solver:
 
     @cached_property
     def problem(self) -> ScaledInstance:
+        """The instance in the engine's own units."""
         return scale(self.instance)
 
     def case(self, n: Servers) -> Case:
+        """Return all that is known for this N. Asking for another N discards it."""
         if self._case is None or self._case.n != n:
             self._case = Case(self.instance, n, Workspace.of(self.problem, n, self.settings))
         return self._case
 
     def judge(self, n: Servers, objective: Objective) -> Verdict:
+        """Return the best placement and the bound that are known, with no further work."""
         return self.case(n).under(objective).judge(objective)
 
     def least_servers(
@@ -92,6 +100,7 @@ class Solver:
         return fewest
 
     def _adopt(self, plain: Workspace) -> Case:
+        """Make this workspace the current case's, so that its bounds and placements are kept."""
         if self._case is None or self._case.plain is not plain:
             self._case = Case(self.instance, plain.n, plain)
         return self._case
@@ -104,6 +113,7 @@ class Solver:
         return ledger.infeasible or ledger.archive.fewest > self.problem.most_servers
 
     def why_infeasible(self, n: Servers | None, quota: Quota) -> str:
+        """Explain a proven infeasibility, and say what would do. None stands for every N."""
         n = None if n == ANY else n
         settings = self._uncertified if self.settings.is_certified else self.settings
         if n not in self._reasons:
@@ -111,7 +121,7 @@ class Solver:
         return self._reasons[n]
 
     def _why_no_solution(self, n: Servers, quota: Quota) -> str:
-        """Say whether a user's model is to blame."""
+        """Explain an infeasibility under a user's model: whether that model is to blame."""
         plain = self.case(n).plain
         find_first(plain, quota.part(_BLAMING_SECONDS))
         if plain.archive.points:
@@ -124,6 +134,7 @@ class Solver:
         )
 
     def solve(self, n: Servers, objective: Objective, quota: Quota, work: Work) -> Result:
+        """Minimise the objective until it is proven, within the tolerance, or out of time."""
         case = self.case(n).under(objective)
         minimiser = case.minimiser(objective)
         if self.options.engine != "auto":
@@ -138,7 +149,7 @@ class Solver:
         return replace(result, reason=case.judge(objective).obstacle or reason)
 
     def result(self, n: Servers, objective: Objective, quota: Quota) -> Result:
-        """Return what is known by now."""
+        """Return the checked result of the work so far, with its bound or its reason."""
         verdict = self.judge(n, objective)
         placement = None if verdict.point is None else verdict.point.placement
         result = make_result(self.instance, n, objective, "exact", placement)
@@ -167,8 +178,9 @@ class Solver:
         enough: float,
         steps: list[tuple[Placement, float]],
     ) -> Placement | None:
-        """Run `search`, which knows nothing of the exact method's placements.
+        """Run the heuristic `search`, and return its best placement, if it finds one.
 
+        It knows nothing of the exact method's placements, and stops early at a value of `enough`.
         Some of its improvements go into `steps`, with their times.
         """
         if math.isinf(least_load(self.problem, self.problem.sites if n == ANY else n)) or (

@@ -29,7 +29,10 @@ TablesLike = TableLike | Sequence[TableLike] | None
 def methods_and_tables(
     given: Iterable[tuple[MethodLike, Path]], tables: TablesLike
 ) -> tuple[list[Method], "GivenPlacements"]:
-    """Resolve methods, each with the folder that its path starts from, beside tables."""
+    """Return the methods to run here, and the placements that tables bring.
+
+    Each method is given with the folder that its path starts from.
+    """
     read = _read(tables)
     tabled = {each.method for table in read for each in table.listed}
     methods = distinct_methods(resolve_method(each, folder, tabled) for each, folder in given)
@@ -41,7 +44,10 @@ def methods_and_tables(
 
 
 class GivenPlacements:
-    """A table's method keeps its name, unless one of `beside` or of another table has it."""
+    """The placements of some tables, by method, to be scored like runs of our own.
+
+    A table's method keeps its name, unless one of `beside` or of another table has it.
+    """
 
     def __init__(
         self, tables: list[PlacementTable], beside: Iterable[Method], assigning: dict[str, str]
@@ -85,6 +91,7 @@ class GivenPlacements:
 
 
 def _read(tables: TablesLike) -> list[PlacementTable]:
+    """Read each table of placements once, and issue its warnings."""
     read, messages = {}, list[str]()
     if hasattr(tables, "columns"):
         raise InputError(
@@ -100,6 +107,7 @@ def _read(tables: TablesLike) -> list[PlacementTable]:
 
 
 def _attempt(listed: Listed, instance: Instance) -> Attempt:
+    """Return a table's placement on an instance as an attempt, or the reason that it is none."""
     try:
         return Attempt(listed.on(instance), 0.0)
     except InputError as error:
@@ -107,6 +115,7 @@ def _attempt(listed: Listed, instance: Instance) -> Attempt:
 
 
 def _why_none(listed: Sequence[Listed], network: str, n: Servers) -> str:
+    """Return the message that a table's method has no placement for this network and N."""
     first = listed[0]
     reason = f"{first.rows.origin} has no placement of {first.method} for {network} with N = {n}."
     if any(each.is_for(network, each.n or n) for each in listed):

@@ -24,7 +24,7 @@ _SEARCH_OPTIONS = ("iterations", "search_time")
 
 @dataclass(frozen=True)
 class Assigned:
-    """What `assigned` returns."""
+    """A method that keeps another's sites, and assigns the clients at the best."""
 
     method: "MethodLike"
 
@@ -36,28 +36,36 @@ def assigned(method: MethodLike) -> Assigned:
     """Return a method that keeps this one's sites, and assigns the clients at the best.
 
     Its gap is what the choice of sites loses. For a name, "lslb+assign" does the same.
+
+    Args:
+        method: A heuristic, as in `solve`.
     """
     return Assigned(method)
 
 
 @dataclass(frozen=True)
 class Method:
-    name: str  # to show. A user's heuristic can have the name of a baseline
+    """A way to place servers, resolved from its name or function, with its options."""
+
+    name: str  # as shown, which for a user's heuristic can be that of a baseline
     kind: str  # a built-in name, or "own", "table" or "assign"
     heuristic: Heuristic | None = None
     options: tuple[tuple[str, Any], ...] = field(default=(), hash=False)
-    base: "Method | None" = None  # whose sites it keeps
+    base: "Method | None" = None  # the method whose sites it keeps
 
     @property
     def takes_start(self) -> bool:
+        """Whether it can begin from a given placement."""
         return (self.base or self).kind in ("exact", "search", *LOCAL_SEARCHES)
 
     @property
     def is_seeded(self) -> bool:
+        """Whether its placement can depend on the seed."""
         return (self.base or self).kind in ("own", "search", *SEEDED_BASELINES)
 
     @property
     def is_users(self) -> bool:
+        """Whether its sites come from a user's function or table."""
         return (self.base or self).kind in ("own", "table")
 
     @property
@@ -67,11 +75,13 @@ class Method:
 
     @property
     def depends_on_objective(self) -> bool:
+        """Whether it must run anew for each objective and λ."""
         if self.heuristic is not None:
             return self.heuristic.takes_lam
         return self.uses_engine
 
     def with_assignment(self) -> "Method":
+        """Return its "+assign" form, which keeps its sites and assigns at the best."""
         if self.kind in ("exact", "assign"):
             raise InputError(f"{self.name} already assigns at the best. Leave out {ASSIGN}.")
         return Method(self.name + ASSIGN, "assign", base=self)
@@ -83,10 +93,10 @@ ELSEWHERE = Method("given", "table")  # for a request whose placement is not mad
 def resolve_method(
     given: MethodLike, folder: Path = Path(), tabled: Collection[str] = ()
 ) -> Method:
-    """Take a built-in name, FILE.py:FUNCTION with the file's path from `folder`, or a callable.
+    """Return the method for a built-in name, FILE.py:FUNCTION, or a callable.
 
-    Each may have "+assign", as may the `tabled` methods of tables of placements. A mapping gives
-    a `method` its `options` and a `name`.
+    A file's path starts from `folder`. Each may have "+assign", as may the `tabled` methods of
+    tables of placements. A mapping gives a `method` its `options` and a `name`.
     """
     if isinstance(given, Assigned):
         return resolve_method(given.method, folder, tabled).with_assignment()
@@ -114,6 +124,7 @@ def resolve_method(
 
 
 def _with_options(table: Mapping[str, Any], folder: Path, tabled: Collection[str]) -> Method:
+    """Return the method that a mapping of `method`, `name` and `options` describes."""
     for key in table.keys() - (keys := ("method", "name", "options")):
         raise unknown_choice("key of a method", key, keys)
     options, name = table.get("options", {}), table.get("name")
@@ -138,6 +149,7 @@ def _with_options(table: Mapping[str, Any], folder: Path, tabled: Collection[str
 
 
 def _check_options(method: Method, options: Mapping[str, Any]) -> None:
+    """Raise an InputError for an option that the method does not take, or for a bad value."""
     known: Collection[str] | None = _SEARCH_OPTIONS if method.kind == "search" else ()
     if method.heuristic is not None and options:
         known = parameters_of(method.heuristic)
@@ -157,6 +169,7 @@ def distinct_methods(methods: Iterable[Method]) -> list[Method]:
     taken: set[str] = set()
 
     def renamed(method: Method, stem: str) -> Method:
+        """Return the method under this name, with a number added if the name is taken."""
         name, count = stem, 1
         while name in taken:
             count += 1
@@ -179,4 +192,5 @@ def distinct_methods(methods: Iterable[Method]) -> list[Method]:
 
 
 def _longer_name(heuristic: Heuristic) -> str:
+    """Return a function's name with that of its file, to tell it from a namesake."""
     return f"{heuristic.file_name or 'own'}:{heuristic.function}"

@@ -21,6 +21,8 @@ SEARCH_SECONDS = 1.0
 
 @dataclass(frozen=True)
 class Options:
+    """How to solve a request: the engine, the limits on effort, the seed and any model."""
+
     engine: str = "auto"
     time_limit: float | None = None
     seed: int = 0
@@ -51,13 +53,15 @@ class Options:
 
     @property
     def seconds(self) -> float:
+        """The time limit of one solve."""
         return DEFAULT_SECONDS if self.time_limit is None else float(self.time_limit)
 
     @property
     def search_seconds(self) -> float:
-        """An iteration budget alone is not cut short, so that it repeats on any machine.
+        """The time limit of one run of `search`.
 
-        Without one, `search` has no end of its own, so an endless limit does not apply to it.
+        With only `iterations` there is none, so that the run repeats on any machine. Without them,
+        `search` has no end of its own, so an endless limit does not apply to it.
         """
         given = float(self.search_time or self.time_limit or math.inf)
         return SEARCH_SECONDS if math.isinf(given) and self.iterations is None else given
@@ -69,16 +73,18 @@ class Options:
 
     @property
     def cores(self) -> int:
+        """The number of cores that one solve uses."""
         return min(self.threads or 2, usable_cores())
 
 
 def require_whole(subject: str, value: Any, least: int) -> None:
+    """Raise an InputError unless the value is a whole number of at least `least`."""
     if not isinstance(value, Integral) or isinstance(value, bool) or int(value) < least:
         raise InputError(f"{subject} is {value!r}. Give a whole number, {least} or more.")
 
 
 def one_or_several(given: Any, default: Iterable[Any] = ()) -> list[Any]:
-    """Return a list with no repeats. None stands for the default."""
+    """Return one value, or several, as a list with no repeats. None stands for the default."""
     given = default if given is None else given
     if isinstance(given, str | Mapping) or not isinstance(given, Iterable):
         return [given]

@@ -13,7 +13,7 @@ from edgeplace.solving.request import Request
 
 
 def prepare_distances(instance: Instance) -> None:
-    """Shortest paths and D belong to reading, which is off the clock."""
+    """Compute the shortest paths and the diameter now, off the clock, as part of reading."""
     with clock.paused():
         instance.diameter  # noqa: B018
 

@@ -14,11 +14,14 @@ from edgeplace.problem.result import solve_gap
 from edgeplace.problem.runtime import first_run
 from edgeplace.problem.runtime.quota import Quota, until_ctrl_c
 
-_MOST_SHARE = 0.03  # of the time, for the figures: those of a long front take a while
+# The figures of a long front take a while, so computing them gets at most this share of the time.
+_MOST_SHARE = 0.03
 
 
 @dataclass(frozen=True)
 class Progress:
+    """How a call stands: what it is doing, how far it is, and its best value and bound."""
+
     label: str
     done: float  # from 0 to 1: of the tasks or, for a single one, of its time limit
     value: float | None = None
@@ -28,6 +31,7 @@ class Progress:
 
     @property
     def gap(self) -> float | None:
+        """The relative gap between the value and the bound, if both are known."""
         if self.value is None or self.bound is None:
             return None
         return solve_gap(self.value, self.bound)
@@ -38,7 +42,7 @@ Answer = TypeVar("Answer")
 
 
 class Work:
-    """One call of the public API: its root quota, and what it is doing now."""
+    """The running state of one public call: its root quota, and what it is doing now."""
 
     def __init__(self, quota: Quota) -> None:
         self.quota = quota
@@ -60,6 +64,7 @@ class Work:
         self.clock, self.figures = clock, figures
 
     def progress(self) -> Progress:
+        """Return how the work stands. Figures that are slow to compute are renewed less often."""
         done, clock = self.done, self.clock
         if done is None:
             done = clock.elapsed / (clock.elapsed + clock.remaining + 1e-9) if clock else 0.0
@@ -80,11 +85,17 @@ class Work:
 
 @contextmanager
 def working(on_progress: OnProgress | None, must_repeat: bool = True) -> Iterator[Work]:
+    """Run a call's work in this block, with Ctrl-C cancelling its quota, and report progress.
+
+    `must_repeat` says that the same request is promised the same placement, so its kernels are
+    compiled at once.
+    """
     stop = threading.Event()
     with until_ctrl_c() as quota, first_run.request(must_repeat):
         work = Work(quota)
 
         def tick() -> None:
+            """Report the progress five times a second, until the block ends."""
             while on_progress is not None and not stop.wait(0.2):
                 on_progress(work.progress())
 

@@ -64,11 +64,11 @@ class Request:
         name = instance.default_objective if objective is None else objective
         kind = check_objective(name, lam, options.engine if method.kind == "exact" else "auto")
         kind.check(instance, 1)
-        if method.uses_engine:
-            instance.require_known(Part.ENGINE)
         path = None
         if certificate is not None:
             path = certificate_path(certificate, instance, kind, options)
+        if method.uses_engine:
+            instance.require_known(Part.ENGINE)
         return cls(instance, name, lam, method, options, path, progress)
 
     @cached_property

@@ -10,7 +10,8 @@ from edgeplace.problem.display import percent_up
 from edgeplace.problem.errors import InputError
 from edgeplace.problem.runtime.quota import Quota
 
-_LITTLE_LEFT = 0.1  # of the time used: a run with no more left was stopped by the clock
+# A run counts as stopped by the clock if no more is left than this share of the time that it used.
+_LITTLE_LEFT = 0.1
 _SPELLINGS = "Give a fraction from 0 to below 1, such as 0.001, or a percentage, such as 0.1%."
 
 
@@ -31,12 +32,15 @@ def read_tolerance(given: Any) -> float:
 
 
 def meets(reached: float | None, tolerance: float) -> bool:
-    """Whether a proven gap or ε is enough. Only a proof meets a tolerance of 0."""
+    """Whether a proven gap or ε is within the tolerance. Only a proof meets a tolerance of 0."""
     return tolerance > 0 and reached is not None and reached <= tolerance
 
 
 def why_stopped(reached: float | None, tolerance: float, quota: Quota, proof: str) -> str:
-    """`reached` is the proven gap or ε, and `proof` says what a tolerance of 0 waits for."""
+    """Say why a run ended with no proof, and which tolerance it reached.
+
+    `reached` is the proven gap or ε, and `proof` says what a tolerance of 0 waits for.
+    """
     asked = f"tolerance of {100 * tolerance:.12g}%"
     if meets(reached, tolerance):
         return f"The {asked} is met: the run reached {percent_up(reached)}."
