@@ -16,7 +16,7 @@ from edgeplace.networks.building.records import Field
 from edgeplace.networks.doubts.rule import collected, doubt, settled
 from edgeplace.networks.files import path_text
 from edgeplace.networks.tables.escaping import unescape_cell
-from edgeplace.networks.tables.table import MOST_TITLE_ROWS, Table, TableOptions, load, parse_table
+from edgeplace.networks.tables.table import Table, TableOptions, load, parse_table
 from edgeplace.networks.terms import is_named
 from edgeplace.problem.errors import InputError, name_some
 from edgeplace.problem.instance import Instance
@@ -48,7 +48,7 @@ class Listed:
     n: int | None
     run: str | None
     rows: Table = field(repr=False)
-    columns: tuple[int | None, int]  # of the nodes and of the sites
+    columns: placements.Columns
 
     def is_for(self, network: str, n: Servers) -> bool:
         """Whether the placement applies to this network, named by itself or its file, and N."""
@@ -81,26 +81,12 @@ def read_placement_table(
     Ids are looked up later, so that a wrong one spoils only its own placement. Warnings are added
     to the list `warnings`.
     """
+    name, options = path_text(path), TableOptions(encoding, separator, None, sheet)
     with collected(warnings):
-        return _read(path_text(path), TableOptions(encoding, separator, None, sheet))
-
-
-def _read(name: str, options: TableOptions) -> PlacementTable:
-    """Load the table, group its rows into placements, and raise for any doubts."""
-    table = parse_table(name, load(name, options), options, usual_sheets=("placements",))
-    start, columns = _header(table)
-    body = table.body(start, has_header=True, is_id=lambda _: False)
-    names = table.heading(start)
-    wide = next((at for at, row in enumerate(body.rows) if len(row) > len(names)), None)
-    if wide is not None and columns["site"] == len(names) - 1:
-        raise InputError(
-            f"{body.where(wide)}: the row has more cells than the header. Give each site a row of "
-            "its own, and each column a name."
-        )
-    fields = body.records(names).fields
-    listed = tuple(_placements(body, columns, fields))
-    _near_names(name, [each.method for each in listed])
-    settled(stops=True)
+        table = parse_table(name, load(name, options), options, usual_sheets=("placements",))
+        listed = tuple(_placements(table))
+        _near_names(name, [each.method for each in listed])
+        settled(stops=True)
     return PlacementTable(name, listed)
 
 
@@ -119,8 +105,7 @@ def _near_names(path: str, methods: Sequence[str]) -> None:
 
 def _header(table: Table) -> tuple[int, dict[str, int]]:
     """Find the header. Return its row, and the column of each heading that is recognised."""
-    for row in range(min(len(table.rows), MOST_TITLE_ROWS)):
-        names = table.heading(row)
+    for row, names in table.top_headings():
         found = {key: placements.first_named(names, aliases) for key, aliases in _HEADINGS.items()}
         columns = {key: column for key, column in found.items() if column is not None}
         if {"method", "site"} <= columns.keys():
@@ -131,8 +116,18 @@ def _header(table: Table) -> tuple[int, dict[str, int]]:
     )
 
 
-def _placements(body: Table, columns: dict[str, int], fields: Sequence[Field]) -> Iterator[Listed]:
+def _placements(table: Table) -> Iterator[Listed]:
     """Yield a placement for each group of rows with one method, network, N, run and solution."""
+    start, columns = _header(table)
+    body = table.body(start, has_header=True, is_id=lambda _: False)
+    names = table.heading(start)
+    wide = next((at for at, row in enumerate(body.rows) if len(row) > len(names)), None)
+    if wide is not None and columns["site"] == len(names) - 1:
+        raise InputError(
+            f"{body.where(wide)}: the row has more cells than the header. Give each site a row of "
+            "its own, and each column a name."
+        )
+    fields = body.records(names).fields
 
     def cells(key: str) -> Sequence[Any]:
         """Return the parsed cells of a key column, or None for each row if it is absent."""

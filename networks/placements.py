@@ -15,11 +15,11 @@ from edgeplace.networks.formats.json_text import is_json, parse_json
 from edgeplace.networks.tables.escaping import unescape_cell
 from edgeplace.networks.tables.table import MOST_TITLE_ROWS, Table, TableOptions, load, parse_table
 from edgeplace.networks.terms import is_named
+from edgeplace.problem.display import FORMAT_VERSION
 from edgeplace.problem.errors import InputError
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.placement import Placement, placement_from_ids
 
-FORMAT_VERSION = 1
 Named = tuple[list[str], dict[str, str]]  # the open sites, and each node's site
 Columns = tuple[int | None, int]  # of the nodes, if any, and of the sites
 
@@ -144,8 +144,7 @@ def _from_columns(body: Table, columns: Columns, instance: Instance) -> Named:
 def _find_start(table: Table, instance: Instance) -> tuple[int, Columns | None]:
     """Return the header's row and its node and site columns; or the first data row and None."""
     known = {**instance.node_lookup, **instance.site_lookup}
-    for row in range(min(len(table.rows), MOST_TITLE_ROWS)):
-        names = table.heading(row)
+    for row, names in table.top_headings():
         node, site = (first_named(names, aliases) for aliases in (NODE_HEADINGS, SITE_HEADINGS))
         are_ids = [_as_id(cell, known, table) in known for cell in table.rows[row][:2]]
         if site is not None and (node is not None or not all(are_ids)):

@@ -1,7 +1,7 @@
 """The network as a reader found it, before the user's options are applied."""
 
 import re
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -173,15 +173,20 @@ def numbers_like(names: Sequence[str], ids: Collection[str]) -> Sequence[str]:
     return max(spellings, key=lambda each: sum(name in ids for name in each))
 
 
+def indices_in(names: Iterable[str], ids: Sequence[str]) -> Ints:
+    """Return each name's index among the ids, or -1 if no id is spelt exactly so."""
+    index_of = {name: index for index, name in enumerate(ids)}
+    return np.array([index_of.get(name, -1) for name in names], np.int64)
+
+
 def positions(
     names: Sequence[str], ids: Sequence[str], where: Callable[[int], str], other: Names = NO_NAMES
 ) -> Ints:
     """Return each name's index among the ids, or raise. `other` has the ids' further names."""
-    index_of = {name: index for index, name in enumerate(ids)}
-    if not all(name in index_of for name in names):
+    if ((found := indices_in(names, ids)) < 0).any():
         index_of = other.lookup(ids)
         names = respelt(in_one_naming((numbers_like(names, index_of), ids, other))[0], index_of)
-    found = np.array([index_of.get(name, -1) for name in names], np.int64)
+        found = np.array([index_of.get(name, -1) for name in names], np.int64)
     if (found < 0).any():
         first = int(found.argmin())
         raise InputError(f"{where(first)}: {other.unknown('node', names[first], ids)}")
@@ -210,7 +215,11 @@ def graph_network(
         records_from_dicts(origin, attributes, lambda i: f"node {ids[i]!r}"),
         twins={name: twin for name, twin in zip(ids, twins or ids, strict=True) if name != twin},
     )
-    both = Field("end", [key for link in links for key in link[:2]], _link_place(origin))
+    both = Field(
+        "end",
+        [key for link in links for key in link[:2]],
+        lambda end: f"{origin}, {('source', 'target')[end % 2]} of link {end // 2 + 1}",
+    )
     ends = positions(both.ids(), keys, both.where).reshape(-1, 2)
     records = records_from_dicts(
         origin,
@@ -218,11 +227,6 @@ def graph_network(
         lambda i: f"link from {ids[ends[i, 0]]!r} to {ids[ends[i, 1]]!r}",
     )
     return Network(form=form, nodes=found, links=Links(ends, records, directed))
-
-
-def _link_place(origin: str) -> Callable[[int], str]:
-    """Return a function that names a link's end for a message; link k has the ends 2k, 2k + 1."""
-    return lambda end: f"{origin}, {('source', 'target')[end % 2]} of link {end // 2 + 1}"
 
 
 def numbered_nodes(origin: str, **columns: Any) -> Nodes:

@@ -23,6 +23,7 @@ _WRITTEN_WITH = {
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _UNITS = r"k?m|mi|miles?|ft|m?s|secs?|min(ute)?s?|h(ou)?r?s?"
 _MEASURE = re.compile(rf"(?i)\d+(:\d\d){{1,2}}([.,]\d+)?|(\d[\d.,]*+ ?({_UNITS})\.? ?)+")
+DECIMAL_MARKS = {"point": ".", "comma": ","}
 ONE_UNIT = "Write plain numbers in one unit, and put that unit in the heading."
 
 
@@ -155,7 +156,6 @@ def _decimal_mark(
         return mark
     text = doubtful[0]
     index = next(at for at, value in enumerate(values) if _tidy(str(value)) == text)
-    marks = {"point": ".", "comma": ","}
-    readings = {f"it is {_number(text, marks[name]):g}": f"--decimal {name}" for name in marks}
+    readings = {f"it is {_number(text, m):g}": f"--decimal {n}" for n, m in DECIMAL_MARKS.items()}
     doubt(where(index), f"{text!r} can be two numbers", readings)
     return mark

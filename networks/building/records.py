@@ -183,6 +183,10 @@ class Records:
         choices = [each.name for each in self.fields if each.name]
         raise InputError(f"{self.origin}: {unknown_choice(kind, name, [*choices, *others])}")
 
+    def other_than(self, columns: Sequence[int]) -> "Records":
+        """Return the records without the fields at these indices."""
+        return Records(self.origin, [f for at, f in enumerate(self.fields) if at not in columns])
+
     def without(self, words: Iterable[str]) -> "Records":
         """Return the records with the fields of `--ignore` left out."""
         names = {*chain(*ignored(words, [each.name for each in self.fields]).values())}

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from edgeplace.networks.building.choices import Choices
-from edgeplace.networks.building.network import Matrix, Network, Nodes, positions
+from edgeplace.networks.building.network import Matrix, Network, Nodes, indices_in, positions
 from edgeplace.networks.building.records import Records
 from edgeplace.networks.doubts.matrices import are_separate
 from edgeplace.networks.doubts.rule import collected
@@ -79,9 +79,8 @@ def _columns(network: Network, matrix: Matrix, choices: Choices) -> Sites:
 
     A site takes any field that it lacks from the node with the same id.
     """
-    row_of = {name: row for row, name in enumerate(network.nodes.ids)}
-    rows = [row_of.get(name, -1) for name in matrix.columns]
-    node_at, place = np.array(rows), np.arange(len(rows))
+    node_at = indices_in(matrix.columns, network.nodes.ids)
+    rows, place = node_at.tolist(), np.arange(len(node_at))
     separate = choices.separate_sites or (matrix.has_separate_sites and not choices.own_sites)
     if not (separate or choices.own_sites):
         separate = are_separate(network, matrix, node_at, choices.sites_in)
@@ -117,9 +116,7 @@ def _from_list(
             return replace(sites, place=each, rank=each, node_at=nowhere, coordinates=own)
     if listed.numbered:
         raise InputError(f"{listed.records.origin} must name its sites. Add a column 'id'.")
-    ids = places.listed.ids
-    place = positions(listed.ids, ids, listed.where, places.names)
-    row_of = {name: row for row, name in enumerate(network.nodes.ids)}
-    rows = np.array([row_of.get(ids[at], -1) for at in place.tolist()])
+    place = positions(listed.ids, places.listed.ids, listed.where, places.names)
+    rows = indices_in(places.listed.ids_of(place), network.nodes.ids)
     names = listed.names if listed.names.labels else places.names
     return replace(sites, names=names, place=place, rank=rows if rows.min() >= 0 else place)

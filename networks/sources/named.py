@@ -4,9 +4,9 @@ import json
 from dataclasses import replace
 from importlib import resources
 
-from edgeplace.networks.building.network import Network, graph_network
-from edgeplace.networks.formats.graphs import sndlib
+from edgeplace.networks.building.network import Network
 from edgeplace.networks.formats.graphs.labels import told_apart
+from edgeplace.networks.formats.graphs.sndlib import traffic_network
 from edgeplace.problem.errors import unknown_choice
 
 COLLECTIONS = {"zoo": ("topozoo", "Topology Zoo"), "sndlib": ("sndlib", "SNDlib")}
@@ -26,21 +26,15 @@ def load_named(collection: str, name: str) -> Network:
             "network", f"{collection}:{name}", [f"{collection}:{each}" for each in sorted(files)]
         )
     origin, document = f"{collection}:{known}", json.loads(files[known].read_bytes())
-    keys = [str(node["id"]) for node in document["nodes"]]
-    places = [node["pos"] for node in document["nodes"]]
-    in_degrees = sndlib.are_degrees(places)
-    nodes = list(zip(keys, sndlib.position_fields(places, in_degrees), strict=True))
+    points = [(str(node["id"]), *node["pos"]) for node in document["nodes"]]
     traffic = [
         (source, target, amount)
         for source, row in document["graph"]["demands"].items()
         for target, amount in row.items()
     ]
-    sndlib.add_traffic(origin, nodes, traffic)
     links = [(link["source"], link["target"], {"dist": link["dist"]}) for link in document["edges"]]
-    names = told_apart([node.get("name") for node in document["nodes"]], keys)
-    return replace(
-        graph_network(origin, f"{title} (topohub's copy)", nodes, links, names=names),
-        default_distance="hops",
-        demand_note=sndlib.TRAFFIC_NOTE if traffic else None,
-        in_pixels=() if in_degrees else ("geo", "dist"),  # topohub's lengths are great-circle km
-    )
+    names = told_apart([node.get("name") for node in document["nodes"]], [at[0] for at in points])
+    form = f"{title} (topohub's copy)"
+    network = traffic_network(origin, form, points, links, traffic, names=names)
+    # topohub computes each "dist" in great-circle km, even from the pixels of a drawing.
+    return replace(network, in_pixels=("geo", "dist")) if network.in_pixels else network

@@ -90,10 +90,9 @@ def node_table(table: Table, role: str) -> NodeTable:
     if _lists_names(table):
         table = replace(table, rows=[[" ".join(row)] for row in table.rows], separator="\t")
     width = table.usual_width
-    headings = [table.heading(row) for row in range(min(len(table.rows), MOST_TITLE_ROWS))]
     fitting = [
         (row, names)
-        for row, names in enumerate(headings)
+        for row, names in table.top_headings()
         if len(names) == width or (len(names) > width and table.separator != " ")
     ]
     for row, names in fitting:

@@ -2,14 +2,14 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
 from operator import itemgetter
 
-from edgeplace.networks.building.numbers import Notation, StoredNumber, is_number
+from edgeplace.networks.building.numbers import DECIMAL_MARKS, Notation, StoredNumber, is_number
 from edgeplace.networks.building.records import Field, Records
 from edgeplace.networks.doubts.rule import doubt, warn
 from edgeplace.networks.files import ZIP, decode, read_bytes
@@ -19,7 +19,6 @@ from edgeplace.networks.tables.delimited import SEPARATORS, split_rows
 from edgeplace.networks.terms import is_named
 from edgeplace.problem.errors import InputError, counted, unknown_choice
 
-_DECIMAL_MARKS = {"point": ".", "comma": ","}
 _TOTALS = ("total", "totals", "grand total", "sum", "summe", "gesamt")
 MOST_TITLE_ROWS = 100
 
@@ -36,7 +35,7 @@ class TableOptions:
 
     def __post_init__(self) -> None:
         self.separator = _mark("separator", self.separator, SEPARATORS)
-        self.decimal = _mark("decimal mark", self.decimal, _DECIMAL_MARKS)
+        self.decimal = _mark("decimal mark", self.decimal, DECIMAL_MARKS)
 
 
 def _mark(kind: str, given: str | None, marks: dict[str, str]) -> str | None:
@@ -105,6 +104,10 @@ class Table:
             else:
                 names.append(cell)
         return names
+
+    def top_headings(self) -> Iterator[tuple[int, list[str]]]:
+        """Yield the index and the `heading` of each row that is high enough to be the header."""
+        return ((row, self.heading(row)) for row in range(min(len(self.rows), MOST_TITLE_ROWS)))
 
     def after(self, row: int) -> "Table":
         """Return the table of the rows below this one."""

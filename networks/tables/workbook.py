@@ -44,7 +44,7 @@ def read_sheet(
             title = _choose_sheet(path, book, sheet, usual)
             origin = f"{path}, sheet {title!r}" if len(book.sheetnames) > 1 else path
             # openpyxl, and so pandas, write text as it is. Our own sheets have the codes.
-            is_coded = book.properties.creator != "openpyxl" or title == "edgeplace"
+            is_coded = book.properties.creator != "openpyxl" or title == FIRST_SHEET
             codes = _ANY_CODE if is_coded else _SURE_CODE
             rows, formulas = _texts(origin, book[title], codes)
             if formulas:

@@ -59,15 +59,11 @@ def _attributes(pairs: Pairs) -> dict[str, Any]:
 
     A repeated key becomes a list, since networkx writes `pos` that way.
     """
-    found: dict[str, Any] = {}
+    values: dict[str, list[str]] = {}
     for key, value in pairs:
         if isinstance(value, str):
-            if key not in found:
-                found[key] = value
-            elif isinstance(found[key], list):
-                found[key].append(value)
-            else:
-                found[key] = [found[key], value]
+            values.setdefault(key, []).append(value)
+    found = {key: each if len(each) > 1 else each[0] for key, each in values.items()}
     drawn = [pair for block in _blocks(pairs, "graphics") for pair in block]
     return {key: value for key, value in drawn if key in ("x", "y")} | found
 

@@ -11,9 +11,12 @@ import numpy as np
 from edgeplace.networks.building.network import Network, graph_network, positions
 from edgeplace.networks.building.numbers import is_blank
 from edgeplace.networks.building.records import Field
+from edgeplace.networks.formats.graphs.drawings import Link
+from edgeplace.problem.arrays import Floats
 from edgeplace.problem.errors import InputError
 
-TRAFFIC_NOTE = "is the traffic that starts or ends at a node"
+Rows = Sequence[Sequence[Any]]
+
 _FEWEST_ON_A_GRID = 10  # this many real places never all lie at whole degrees
 
 _ENDS = r"[^\s()]+\s*\(\s*([^\s()]+)\s+([^\s()]+)\s*\)\s*"
@@ -45,7 +48,8 @@ def read_native(path: str, text: str) -> Network:
         raise InputError(f"{path} is cut off: its {section} section does not end. Get all of it.")
     if absent := [name for name in _ENTRIES if name not in entries]:
         raise InputError(f"{path} has no {absent[0]} section. Is it cut off?")
-    return _network(path, entries["NODES"], entries["LINKS"], entries["DEMANDS"], True)
+    links = _with_costs(entries["LINKS"])
+    return traffic_network(path, "SNDlib", entries["NODES"], links, entries["DEMANDS"])
 
 
 def read_xml(path: str, root: Element) -> Network:
@@ -58,45 +62,55 @@ def read_xml(path: str, root: Element) -> Network:
 
     at = "networkStructure/nodes/node"
     points = zip(root.iterfind(at), texts(at, "coordinates/x", "coordinates/y"), strict=True)
-    return _network(
+    links = texts("networkStructure/links/link", "source", "target", "routingCost", "setupCost")
+    return traffic_network(
         path,
+        "SNDlib",
         [(node.get("id"), *point) for node, point in points],
-        texts("networkStructure/links/link", "source", "target", "routingCost", "setupCost"),
+        _with_costs(links),
         texts("demands/demand", "source", "target", "demandValue"),
-        root.find("networkStructure/nodes[@coordinatesType='pixel']") is None,
+        is_drawing=root.find("networkStructure/nodes[@coordinatesType='pixel']") is not None,
     )
 
 
-def _network(
-    path: str,
-    points: Sequence[Sequence[Any]],
-    links: Sequence[Sequence[Any]],
-    traffic: Sequence[Sequence[Any]],
-    may_be_degrees: bool,
-) -> Network:
-    """Build the network from SNDlib's rows of nodes, links and traffic.
-
-    A point is (id, x, y), a link is (source, target, routing cost, setup cost), and a row of
-    traffic is (source, target, amount).
-    """
-    places = [point[1:] for point in points]
-    in_degrees = may_be_degrees and are_degrees(places)
-    fields = position_fields(places, in_degrees)
-    nodes = [(point[0], found) for point, found in zip(points, fields, strict=True)]
-    add_traffic(path, nodes, traffic)
-    costed = [
+def _with_costs(links: Rows) -> list[Link]:
+    """Turn rows (source, target, routing cost, setup cost) into links with those attributes."""
+    return [
         (tail, head, {"routing_cost": routing or 0, "setup_cost": setup or 0})
         for tail, head, routing, setup in links
     ]
+
+
+def traffic_network(
+    origin: str,
+    form: str,
+    points: Rows,
+    links: Sequence[Link],
+    traffic: Rows,
+    is_drawing: bool = False,
+    names: Sequence[str] | None = None,
+) -> Network:
+    """Build a graph whose demands come from its traffic, and whose default distance is hops.
+
+    A point is (key, x, y), and a row of traffic is (source, target, amount). `names` become the
+    ids in place of the keys.
+    """
+    in_degrees = not is_drawing and _are_degrees([point[1:] for point in points])
+    across, up = ("longitude", "latitude") if in_degrees else ("x", "y")
+    nodes = [(key, {across: x, up: y}) for key, x, y in points]
+    if traffic:
+        totals = _traffic_at(origin, [str(key) for key, _ in nodes], traffic)
+        for (_, fields), total in zip(nodes, totals, strict=True):
+            fields["demand"] = total
     return replace(
-        graph_network(path, "SNDlib", nodes, costed),
+        graph_network(origin, form, nodes, links, names=names),
         default_distance="hops",
-        demand_note=TRAFFIC_NOTE if traffic else None,
+        demand_note="is the traffic that starts or ends at a node" if traffic else None,
         in_pixels=() if in_degrees else ("geo",),
     )
 
 
-def are_degrees(points: Sequence[Sequence[Any]]) -> bool:
+def _are_degrees(points: Rows) -> bool:
     """Whether points can be (longitude, latitude): all in range, and not a grid of integers."""
     try:
         values = np.array([point for point in points if not any(map(is_blank, point))], float)
@@ -106,30 +120,11 @@ def are_degrees(points: Sequence[Sequence[Any]]) -> bool:
     return bool((abs(values.reshape(-1, 2)) <= (180, 90)).all()) and not is_grid
 
 
-def position_fields(points: Sequence[Sequence[Any]], in_degrees: bool) -> list[dict[str, Any]]:
-    """Return each point as node attributes: longitude and latitude, or x and y."""
-    axes = ("longitude", "latitude") if in_degrees else ("x", "y")
-    return [dict(zip(axes, point, strict=True)) for point in points]
-
-
-def add_traffic(
-    origin: str, nodes: Sequence[tuple[Any, dict[str, Any]]], traffic: Sequence[Sequence[Any]]
-) -> None:
-    """Set each node's "demand" to the total traffic that starts or ends there.
-
-    A row of `traffic` is (source, target, amount).
-    """
-    if not traffic:
-        return
-
-    def where(index: int) -> str:
-        return f"{origin}, demand {index + 1}"
-
-    keys = [str(key) for key, _ in nodes]
+def _traffic_at(origin: str, keys: Sequence[str], traffic: Rows) -> Floats:
+    """Return, for each node, the total traffic that starts or ends there."""
     sources, targets, written = zip(*traffic, strict=True)
-    amounts = Field("demand", written, where).amounts("traffic")
-    tails, heads = positions(sources, keys, where), positions(targets, keys, where)
-    totals = np.bincount(tails, amounts, len(keys))
-    totals += np.bincount(heads, amounts * (tails != heads), len(keys))
-    for (_, fields), total in zip(nodes, totals, strict=True):
-        fields["demand"] = total
+    field = Field("demand", written, lambda index: f"{origin}, demand {index + 1}")
+    amounts = field.amounts("traffic")
+    tails, heads = positions(sources, keys, field.where), positions(targets, keys, field.where)
+    leaving = np.bincount(tails, amounts, len(keys))
+    return np.add(leaving, np.bincount(heads, amounts * (tails != heads), len(keys)))

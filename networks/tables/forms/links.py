@@ -28,9 +28,8 @@ def link_network(records: Records, columns: Sequence[int], node_table: NodeTable
     nodes = node_table.nodes(known=seen) if node_table else Nodes(seen, Records(records.origin))
     if nodes.numbered:
         raise InputError(f"{nodes.records.origin} must name its nodes. Add a column 'id'.")
-    others = [field for index, field in enumerate(records.fields) if index not in columns]
     indices = [positions(ids, nodes.ids, ends[at].where) for at, ids in enumerate((tails, heads))]
-    links = Links(np.column_stack(indices), Records(records.origin, others))
+    links = Links(np.column_stack(indices), records.other_than(columns))
     return Network(form="link table", nodes=nodes, links=links)
 
 

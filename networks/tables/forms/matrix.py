@@ -14,6 +14,7 @@ from edgeplace.networks.building.network import (
     Matrix,
     Network,
     Nodes,
+    indices_in,
     numbered_ids,
     numbers_like,
     unique_ids,
@@ -208,8 +209,7 @@ def _all_are_nodes(grid: Grid) -> bool:
 
 def _in_node_order(values: Floats, nodes: Nodes, sites: Sequence[str]) -> Floats:
     """Return a square matrix with its columns in the order of its rows."""
-    column_of = {name: column for column, name in enumerate(sites)}
-    return values if sites == nodes.ids else values[:, [column_of[name] for name in nodes.ids]]
+    return values if sites == nodes.ids else values[:, indices_in(nodes.ids, sites)]
 
 
 def _links(nodes: Nodes, values: Floats) -> Network:

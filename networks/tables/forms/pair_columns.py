@@ -4,9 +4,8 @@ import re
 from dataclasses import dataclass, replace
 from itertools import combinations
 
-import numpy as np
-
 from edgeplace.networks.building.choices import Choices
+from edgeplace.networks.building.network import indices_in
 from edgeplace.networks.building.records import Field, Records
 from edgeplace.networks.doubts.columns import kind_of_column, link_column, unused
 from edgeplace.networks.doubts.look_alikes import one_spelling
@@ -31,8 +30,8 @@ class End:
         names = field.keys()
         if first := one_spelling(list(dict.fromkeys(names))):
             names = [first.get(name, name) for name in names]
-        index_of = {name: index for index, name in enumerate(dict.fromkeys(names))}
-        return cls(list(index_of), np.fromiter(map(index_of.get, names), np.int64, len(names)))
+        ids = list(dict.fromkeys(names))
+        return cls(ids, indices_in(names, ids))
 
     def per_id(self, field: Field) -> Field | None:
         """Reduce a column to one value for each id; None if the rows of some id disagree."""

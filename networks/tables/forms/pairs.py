@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from edgeplace.networks.building.choices import several_fit
-from edgeplace.networks.building.network import Matrix, Network, Nodes, respelt
+from edgeplace.networks.building.network import Matrix, Network, Nodes, indices_in, respelt
 from edgeplace.networks.building.records import Records
 from edgeplace.networks.doubts.markers import without_markers
 from edgeplace.networks.doubts.matrices import coverage
@@ -48,8 +48,7 @@ def pairs_network(records: Records, columns: Sequence[int], request: Request) ->
     """Build a network from a table with a row per pair, whose ends are in these two columns."""
     origin, choices = records.origin, request.choices
     clients, sites = (End.of(records.fields[column]) for column in columns)
-    others = [field for index, field in enumerate(records.fields) if index not in columns]
-    rest = Records(origin, others).without(choices.ignore)
+    rest = records.other_than(columns).without(choices.ignore)
     length = distance_field(rest, clients, choices.distance)
     if len(set(alike := respelt(sites.ids, set(clients.ids)))) == len(alike):
         sites = replace(sites, ids=alike)
@@ -91,8 +90,8 @@ def _each_once(pairs: _Pairs) -> _Pairs:
     order = np.lexsort((pairs.values, cells))
     values, is_repeat = pairs.values[order], np.diff(cells[order]) == 0
     if (differing := np.flatnonzero(is_repeat & (values[1:] != values[:-1]))).size:
-        node, site = pairs.ends[order[differing[0]]]
-        fact = f"the pair of {pairs.nodes[node]!r} and {pairs.sites[site]!r} has several distances"
+        node, site = pairs.ids_at(order[differing[0]])
+        fact = f"the pair of {node!r} and {site!r} has several distances"
         readings = {"they are for other times": "keep one time", "not": "keep the row that counts"}
         doubt(pairs.origin, fact, readings)
     return pairs.only(order[np.append(True, ~is_repeat)])
@@ -114,8 +113,7 @@ def _with_own_sites(pairs: _Pairs, is_stated: bool) -> _Pairs:
 
     Routing tools often leave these pairs out.
     """
-    row_of = {name: row for row, name in enumerate(pairs.nodes)}
-    node_at = np.array([row_of.get(name, -1) for name in pairs.sites])
+    node_at = indices_in(pairs.sites, pairs.nodes)
     own = np.column_stack([node_at, np.arange(len(node_at))])[node_at >= 0]
     if not len(own) or (node_at[pairs.ends[:, 1]] == pairs.ends[:, 0]).any():
         return pairs

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from edgeplace.networks.building.network import Network
+from edgeplace.networks.building.network import Network, indices_in
 from edgeplace.networks.building.records import Records
 from edgeplace.networks.doubts.rule import doubt
 from edgeplace.networks.tables.forms.headers import are_origin_and_destination
@@ -45,23 +45,22 @@ def _evidence(records: Records, columns: Sequence[int], distance: str | None) ->
     """Return whether the rows are surely client-site pairs, and whether they may be."""
     tail, head = (records.fields[column] for column in columns)
     is_trips = are_origin_and_destination(tail.name, head.name)
-    counts = [len(set(map(str, end.values))) for end in (tail, head)]
+    counts = tail.distinct, head.distinct
     most_missing = min(counts)  # the way from each place to itself
     is_dense = len(tail.values) + most_missing >= _LEAST_SHARE * counts[0] * counts[1]
     if min(counts) < 2 or not (is_trips or is_dense):
         return False, False
     origins, destinations = End.of(tail), End.of(head)
-    row_of = {name: row for row, name in enumerate(origins.ids)}
-    origin_at = np.array([row_of.get(name, -1) for name in destinations.ids])
+    origin_at = indices_in(destinations.ids, origins.ids)
     cells = len(origins.ids) * len(destinations.ids)
     in_order = np.sort(origins.index * len(destinations.ids) + destinations.index)
     listed = 1 + np.count_nonzero(np.diff(in_order))  # np.unique hashes, which takes far longer
     is_full, is_apart = bool(listed == cells), bool((origin_at < 0).all())
-    others = [field for index, field in enumerate(records.fields) if index not in columns]
+    others = records.other_than(columns)
     try:
-        lengths = distance_field(Records(records.origin, others), origins, distance).distances()
+        lengths = distance_field(others, origins, distance).distances()
     except InputError:  # with several fields to choose from, the reader of pairs asks which
-        has_numbers = sum(field.holds_numbers for field in others) > 1
+        has_numbers = sum(field.holds_numbers for field in others.fields) > 1
         return is_trips and is_full and is_apart and has_numbers, False
     is_loop = origin_at[destinations.index] == origins.index
     if is_apart or (lengths[is_loop] > 0).any():

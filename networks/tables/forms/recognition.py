@@ -90,8 +90,7 @@ def _under_header(table: Table, request: Request) -> Network | None:
     """Read the table from the first header of links, pairs or points; None if it has none."""
     if request.form in ("matrix", "adjacency"):
         return None
-    for row in range(min(len(table.rows), MOST_TITLE_ROWS)):
-        names = table.heading(row)
+    for row, names in table.top_headings():
         if sum(not is_number(name) for name in names) < min(2, table.usual_width):
             continue
         header = read_header(names, table.cells_below(row), request)
