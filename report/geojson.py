@@ -12,10 +12,13 @@ import numpy as np
 
 from edgeplace.networks.maps.systems import WGS84, system_of, transformed
 from edgeplace.problem.arrays import Floats
+from edgeplace.problem.display import finite
 from edgeplace.problem.errors import InputError, counted, name_some
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.names import Names
 from edgeplace.problem.result import Result
+from edgeplace.report.answers import served
+from edgeplace.report.positions import coordinates
 from edgeplace.report.text import write_text
 
 Position = list[float]
@@ -67,15 +70,11 @@ def write_geojson(path: str | os.PathLike[str], result: Result) -> None:
 
 
 def _points(instance: Instance) -> list[Floats]:
-    """Return rows of (x, y) for the clients and for the sites, with NaN where there are none."""
-    clients = np.full((len(instance.nodes), 2), np.nan)
-    sites = np.full((len(instance.sites), 2), np.nan)
-    for points, known in ((clients, instance.layout.clients), (sites, instance.layout.sites)):
-        if known is not None:
-            points[:] = known
-        if instance.layout.geographic:
-            points[points[:, 0] > 180, 0] -= 360
-    return [clients, sites]
+    """Return rows of (x, y) for the clients and for the sites, with longitudes up to 180."""
+    both = coordinates(instance)
+    if instance.layout.geographic:
+        both[both[:, 0] > 180, 0] -= 360
+    return np.split(both, [len(instance.nodes)])
 
 
 def _positions(instance: Instance, both: list[Floats]) -> list[dict[str, Position | None]]:
@@ -97,23 +96,22 @@ def _features(
     in_degrees: bool,
 ) -> Iterator[Json]:
     """Yield a placement's GeoJSON features: assignments, clients, and servers last, on top."""
-    site_of = np.array([instance.site_index[result.assignment[node]] for node in instance.nodes])
-    amounts = zip(instance.weights.tolist(), instance.metric.along(site_of).tolist(), strict=True)
-    served = [
-        {"node": node, "site": result.assignment[node], "demand": demand, "distance": _finite(far)}
+    amounts = zip(instance.weights.tolist(), served(result)[1].tolist(), strict=True)
+    rows = [
+        {"node": node, "site": result.assignment[node], "demand": demand, "distance": finite(far)}
         for node, (demand, far) in zip(instance.nodes, amounts, strict=True)
     ]
-    for each in served:
+    for each in rows:
         start, end = clients[each["node"]], sites[each["site"]]
         if start and end and start != end:  # a line of no length is invalid in a GIS
             yield _feature("assignment", _line(start, end, in_degrees), each)
-    for each in served:
+    for each in rows:
         yield _feature(
             "client", _point(clients[each["node"]]), each | _name(instance.node_names, each["node"])
         )
     counts = Counter(result.assignment.values())
     for site in result.sites:
-        capacity = _finite(float(instance.capacity[instance.site_index[site]]))
+        capacity = finite(instance.capacity[instance.site_index[site]])
         about = {"load": result.loads[site], "capacity": capacity, "clients": counts[site]}
         yield _feature(
             "server",
@@ -148,7 +146,3 @@ def _line(start: Position, end: Position, geographic: bool) -> Json | None:
     halves = [[start, [edge, latitude]], [[-edge, latitude], end]]
     parts = [half for half in halves if half[0] != half[1]]
     return {"type": "MultiLineString", "coordinates": parts} if parts else None
-
-
-def _finite(value: float) -> float | None:
-    return value if math.isfinite(value) else None

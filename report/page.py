@@ -200,17 +200,21 @@ def network_data(instance: Instance, at: Positions) -> dict[str, Any]:
     }
 
 
+def table_data(header: Sequence[str], cells: Sequence[Sequence[Cell]]) -> dict[str, Any]:
+    """Return a table for the page: its header, its rows as text, and which columns are numeric."""
+    rows = [[cell_text(cell) for cell in row] for row in cells]
+    numeric = numeric_columns(len(rows[0]) if rows else len(header), rows)
+    return {"header": header, "rows": rows, "numeric": numeric}
+
+
 def _section(section: Section) -> dict[str, Any]:
     """Return a section's values for the template.
 
     Its SVG is embedded as an image, in which no script runs and no id can clash with the page's.
     """
-    rows = [[cell_text(cell) for cell in row] for row in section.rows]
     return {
         "heading": section.heading,
         "paragraphs": [each for each in section.text.split("\n\n") if each.strip()],
-        "header": section.header,
-        "rows": rows,
-        "numeric": numeric_columns(len(rows[0]) if rows else len(section.header), rows),
+        **table_data(section.header, section.rows),
         "image": base64.b64encode(section.svg.encode(errors="replace")).decode(),
     }

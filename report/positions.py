@@ -31,15 +31,21 @@ class Positions:
     scale: tuple[float, str] | None = None  # the true length of 1, and that length's unit
 
 
+def coordinates(instance: Instance) -> Floats:
+    """Return a new array of (x, y) for the clients and then the sites; NaN where unknown."""
+    layout, count = instance.layout, len(instance.nodes)
+    both = np.full((count + len(instance.sites), 2), np.nan)
+    both[:count] = np.nan if layout.clients is None else layout.clients
+    both[count:] = np.nan if layout.sites is None else layout.sites
+    return both
+
+
 def positions(instance: Instance) -> Positions:
     """Return where to draw an instance: at its coordinates or, if too many lack, by a layout."""
     layout = instance.layout
     links = np.empty((0, 2), np.int64) if layout.links is None else layout.links
-    count = len(instance.nodes)
-    both = np.full((count + len(instance.sites), 2), np.nan)
+    count, both = len(instance.nodes), coordinates(instance)
     clients, sites = both[:count], both[count:]
-    clients[:] = np.nan if layout.clients is None else layout.clients
-    sites[:] = np.nan if layout.sites is None else layout.sites
     lacking, notes = int(np.isnan(clients).any(axis=1).sum()), []
     scale = None
     all_in_one_place = count > 1 and not lacking and (both[~np.isnan(both[:, 0])] == both[0]).all()

@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 
 from edgeplace.problem.arrays import Floats
-from edgeplace.problem.display import Table
+from edgeplace.problem.display import finite, plain
 from edgeplace.problem.result import GIVEN, Result
-from edgeplace.report.page import network_data, render_page
+from edgeplace.report.answers import served
+from edgeplace.report.page import network_data, render_page, table_data
 from edgeplace.report.palette import CLUSTERS, cluster_colours
 from edgeplace.report.plan import tables
 from edgeplace.report.positions import Positions, positions
-from edgeplace.report.tables.cells import cell_text, numeric_columns, rounded
+from edgeplace.report.tables.cells import rounded
 from edgeplace.report.tables.delimited import delimited_text
 from edgeplace.validation.plans.types import Plan, WhatIf
 
@@ -36,8 +37,8 @@ def write_plan_page(path: Path, plan: Plan) -> None:
         "measures": list(tables.measures_in(plan).items()),
         "harm": tables.harm_words(plan),
         "placements": placements,
-        "summary": _table(tables.summary(plan)),
-        "gains": _table(tables.gains(plan)),
+        "summary": table_data(*tables.summary(plan)),
+        "gains": table_data(*tables.gains(plan)),
     }
     first = plan.results[0]
     title = f"How many servers: {plan.network}"
@@ -91,11 +92,11 @@ def _placement(plan: Plan, result: Result, colours: dict[int, int]) -> dict[str,
     if not result.sites:
         return found
     opened = [plan.instance.site_index[site] for site in result.sites]
-    site_of, distances = tables.served(result)
+    site_of, distances = served(result)
     rows = [row for row in plan.what_if or () if row.n == result.n]
     is_even = all(row.hurts_most for row in rows)
     header, cells = tables.servers(result)
-    shown = [[rounded(_finite(at)) if isinstance(at, float) else at for at in row] for row in cells]
+    shown = [[rounded(at) if isinstance(at, float) else at for at in row] for row in cells]
     has_numbers = [str not in map(type, column) for column in zip(*cells, strict=True)]
     return found | {
         "sites": opened,
@@ -103,8 +104,8 @@ def _placement(plan: Plan, result: Result, colours: dict[int, int]) -> dict[str,
         "loads": [result.loads[site] for site in result.sites],
         "server_of": np.searchsorted(opened, site_of).tolist(),
         "distances": _short(distances),
-        "servers": _table((header, shown)) | {"numeric": has_numbers},
-        "what_if": _table(tables.what_if_table(plan, rows)) | {"numeric": []},
+        "servers": table_data(header, shown) | {"numeric": has_numbers},
+        "what_if": table_data(*tables.what_if_table(plan, rows)) | {"numeric": []},
         "hurts_most": [tables.hurts_most(row) and not is_even for row in rows],
         "failures": [_failure(row, opened, site_of) for row in rows],
     }
@@ -117,7 +118,7 @@ def _failure(row: WhatIf, opened: list[int], before: np.ndarray) -> dict[str, An
     found = {"reason": fails.reason or "", **_figures(fails)}
     if not fails.sites:
         return found
-    site_of, distances = tables.served(fails)
+    site_of, distances = served(fails)
     moved = np.flatnonzero(site_of != before)
     servers = np.searchsorted(opened, site_of[moved]).tolist()
     return found | {"moved": moved.tolist(), "to": servers, "distances": _short(distances[moved])}
@@ -125,21 +126,10 @@ def _failure(row: WhatIf, opened: list[int], before: np.ndarray) -> dict[str, An
 
 def _figures(result: Result) -> dict[str, Any]:
     """Return a result's measures for JSON, and whether it is proven infeasible."""
-    figures = {measure: _finite(getattr(result, measure)) for measure in tables.MEASURES}
+    figures = {measure: plain(getattr(result, measure)) for measure in tables.MEASURES}
     return figures | {"impossible": result.status == "infeasible"}
-
-
-def _finite(value: float | None) -> float | None:
-    """Return None for a value that is not finite, as the distance to an unreachable site is."""
-    return value if value is not None and np.isfinite(value) else None
 
 
 def _short(distances: Floats) -> list[float | None]:
     """Round distances to five significant digits for JSON, with None for inf."""
-    return [float(f"{each:.5g}") if np.isfinite(each) else None for each in distances.tolist()]
-
-
-def _table(table: Table) -> dict[str, Any]:
-    """Return a table as JSON data: its header, its rows as text, and which columns are numeric."""
-    header, rows = table[0], [[cell_text(cell) for cell in row] for row in table[1]]
-    return {"header": header, "rows": rows, "numeric": numeric_columns(len(header), rows)}
+    return [finite(float(f"{each:.5g}")) for each in distances.tolist()]

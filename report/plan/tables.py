@@ -6,11 +6,13 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from edgeplace.milp.objectives import objective_named
-from edgeplace.problem.arrays import Floats, Ints
-from edgeplace.problem.display import Table, percent, percent_up, share
+from edgeplace.problem.arrays import Floats
+from edgeplace.problem.checker import allowed_radius
+from edgeplace.problem.display import Table, finite, percent, percent_up, share
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives.cost import Cost
 from edgeplace.problem.result import Result
+from edgeplace.report.answers import served
 from edgeplace.report.tables.cells import Cell, rounded
 from edgeplace.validation.plans.types import Plan, WhatIf, mean_kinds
 from edgeplace.validation.plans.what_if import ESSENTIAL, REPLACEABLE
@@ -107,14 +109,6 @@ def reasons(plan: Plan) -> Iterator[str]:
     )
 
 
-def served(result: Result) -> tuple[Ints, Floats]:
-    """Return the index of each client's site, and the client's distance to it."""
-    instance = result.instance
-    assert instance is not None
-    site_of = np.array([instance.site_index[result.assignment[node]] for node in instance.nodes])
-    return site_of, instance.metric.along(site_of)
-
-
 def servers(result: Result) -> Table:
     """Return a table with a row for each open site: its load, clients, distances and cost."""
     instance = result.instance
@@ -127,14 +121,13 @@ def servers(result: Result) -> Table:
         index = instance.site_index[site]
         own, weights = distances[site_of == index], all_weights[site_of == index]
         price = None if instance.opening_costs is None else float(instance.opening_costs[index])
-        capacity = float(instance.capacity[index])
         rows.append(
             [
                 site,
                 instance.site_names.labels.get(site),
                 ("existing" if instance.fixed[index] else "new") if instance.fixed.any() else None,
                 result.loads[site],
-                capacity if np.isfinite(capacity) else None,
+                finite(instance.capacity[index]),
                 counts[site],
                 _weighted_mean(own, weights),
                 float(own.max()) if len(own) else None,
@@ -174,7 +167,7 @@ def clients(result: Result) -> Table:
             result.assignment[node],
             instance.site_names.labels.get(result.assignment[node]),
             distance,
-            None if instance.radius is None else distance <= instance.radius * (1 + 1e-12),
+            None if instance.radius is None else distance <= allowed_radius(instance),
         ]
         for node, demand, distance in zip(
             instance.nodes, instance.weights.tolist(), served(result)[1].tolist(), strict=True
@@ -197,11 +190,8 @@ def what_if_table(plan: Plan, rows: Sequence[WhatIf]) -> Table:
         ]
         for row in rows
     ]
-    return (
-        (header, cells)
-        if any(row.refused for row in rows)
-        else (header[:2], [at[:2] for at in cells])
-    )
+    width = len(header) if any(row.refused for row in rows) else 2
+    return header[:width], [row[:width] for row in cells]
 
 
 def harm_words(plan: Plan) -> str:

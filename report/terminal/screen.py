@@ -52,12 +52,11 @@ class Screen:
         header: Sequence[str],
         rows: Sequence[Sequence[Cell]],
         footer: Sequence[Sequence[Cell]] = (),
-        repeated: int = 1,
         together: int = 1,
         wrapped_header: bool = False,
         wrapped_text: bool = False,
     ) -> None:
-        """Add a table. One that is too wide continues below, with its first `repeated` columns.
+        """Add a table. One that is too wide continues below, with its first column repeated.
 
         The other columns stay side by side in groups of `together`. `wrapped_header` lets headings
         break between words, and `wrapped_text` wraps the cells until the table fits.
@@ -76,7 +75,7 @@ class Screen:
             while sum(widths) + 2 * (len(widths) - 1) > self._width and max(widths) > _NARROWEST:
                 widths[widths.index(max(widths))] -= 1
         roomy = sum(widths) + 2 * (len(widths) - 1) <= self._width
-        for number, columns in enumerate(_blocks(widths, repeated, together, self._width)):
+        for number, columns in enumerate(_blocks(widths, together, self._width)):
             table = Table(box=_RULES, show_edge=False, pad_edge=False, padding=(0, 0, 0, roomy))
             for column in columns:
                 table.add_column(
@@ -99,13 +98,13 @@ class Screen:
         return "".join(f"{line.rstrip()}\n" for line in printed.getvalue().splitlines())
 
 
-def _blocks(widths: list[int], repeated: int, together: int, room: int) -> list[list[int]]:
-    """Split the columns into tables that fit `room`, each starting with the `repeated` ones."""
-    blocks = [list(range(repeated))]
-    for first in range(repeated, len(widths), together):
+def _blocks(widths: list[int], together: int, room: int) -> list[list[int]]:
+    """Split the columns into tables that fit `room`, each of which starts with column 0."""
+    blocks = [[0]]
+    for first in range(1, len(widths), together):
         group = range(first, first + together)
         needed = sum(widths[each] + 1 for each in (*blocks[-1], *group)) - 1
-        if needed > room and len(blocks[-1]) > repeated:
-            blocks.append(list(range(repeated)))
+        if needed > room and len(blocks[-1]) > 1:
+            blocks.append([0])
         blocks[-1] += group
     return blocks
