@@ -173,3 +173,8 @@ def test_a_wrong_first_id_is_no_heading(load, first):
 )
 def test_a_benchmark_in_another_layout(refusal, text, end):
     assert "give its numbers to Instance.from_matrix" in refusal(text + end)
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_a_bare_matrix_whose_other_sites_are_out_of_reach(load):
+    assert load("5,inf|1,inf|4,inf", format="matrix").distances[:, 0].tolist() == [5, 1, 4]

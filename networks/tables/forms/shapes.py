@@ -246,7 +246,8 @@ def _starts_with_labels(distances: Metric, has_row_labels: int) -> bool:
         return bool((first == values[:, 0]).all() and ((values < low) | (values > high)).any())
     for line, rest in ((first, values[1:]), (values[:, 0], values[:, 1:]))[: 2 - has_row_labels]:
         if len(line) > 1 and rest.size and np.isfinite(line).all() and not (line % 1).any():
-            steps, has_fractions = np.diff(line), (rest[np.isfinite(rest)] % 1 > 0).mean() > 0.5
+            steps, finite = np.diff(line), rest[np.isfinite(rest)]
+            has_fractions = 2 * np.count_nonzero(finite % 1) > finite.size
             stands_out = has_fractions or line.min() > 2 * largest_finite(rest)
             counts = (steps == 1).all() and (line[0] <= 1 or len(line) > 3)
             if counts or (stands_out and (steps > 0).all() and len(line) > 2):
