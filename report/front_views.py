@@ -60,6 +60,11 @@ class FrontViews:
         return bool(min(np.ptp(self.main, axis=1) / np.ptp(self.with_schemes, axis=1)) < _SMALL)
 
 
+def valid_placements(results: Sequence[Result]) -> list[Result]:
+    """Return the results that a chart may mark: those with a placement that keeps the limits."""
+    return [each for each in results if each.sites and not each.violations]
+
+
 def front_views(front: Front, schemes: Sequence[Result]) -> FrontViews:
     """Return the three zoom levels for a chart of this front and these schemes."""
     own, marked = point_pairs(front), [pair_of(front, each) for each in schemes]

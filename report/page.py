@@ -25,6 +25,7 @@ from edgeplace.report.front_views import (
     marked_points,
     pair_of,
     point_pairs,
+    valid_placements,
 )
 from edgeplace.report.looks import Looks, method_looks
 from edgeplace.report.palette import CLUSTERS, cluster_colours
@@ -85,7 +86,7 @@ def front_panel(
             "server_of": [server[document["assignment"][node]] for node in instance.nodes],
         }
 
-    valid = [each for each in schemes if each.sites and not each.violations]
+    valid = valid_placements(schemes)
     about = min(_MOST_PLACEMENTS, max(MOST_ROWS, _MOST_ASSIGNED // len(instance.nodes)))
     read = instance.source and f"Read: {instance.source}."
     words = verdict(front) if front.points else "there is no placement"

@@ -31,6 +31,7 @@ from edgeplace.report.front_views import (
     pair_of,
     point_pairs,
     staircase,
+    valid_placements,
 )
 from edgeplace.report.palette import BLACK, BLUE, GREY, VERMILION
 from edgeplace.report.text import shortened
@@ -45,6 +46,7 @@ def front_figure(front: Front, schemes: Sequence[Result] = ()) -> Figure:
 
     If the schemes lie so far out that the front looks small, a second panel enlarges it.
     """
+    schemes = valid_placements(schemes)
     views = front_views(front, schemes)
     enlarged = len(front.points) > 1 and views.schemes_lie_far
     shown = (views.whole, views.main) if enlarged else (views.with_schemes,)
@@ -71,6 +73,7 @@ def front_figure(front: Front, schemes: Sequence[Result] = ()) -> Figure:
 
 def draw_front(axes: Axes, front: Front, schemes: Sequence[Result] = ()) -> None:
     """Draw a Pareto front and the schemes' placements in one panel."""
+    schemes = valid_placements(schemes)
     _draw_view(axes, front, schemes, front_views(front, schemes).with_schemes, overview=False)
     axes.set_ylabel(front.instance.with_unit("total_cost", "Total cost"), fontsize=TEXT_SIZE)
     axes.set_title(_heading(front, 50), fontsize=TEXT_SIZE)

@@ -125,6 +125,21 @@ def test_a_front_marks_all_eight_schemes(named_line):
     assert "not complete" not in " ".join(texts(figure))
 
 
+def test_a_front_marks_no_result_that_lacks_a_valid_placement(named_line):
+    instance = named_line(list("abcd"))
+    front, valid = ep.front(instance, 2), ep.check(instance, ["a", "b"])
+    impossible = ep.solve(instance, 2, capacity=1)
+    violating = ep.check(instance, ["a", "d"], capacity=2)
+    assert (impossible.status, violating.status) == ("infeasible", "violating")
+    schemes = [valid, impossible, violating]
+    _, own = new_figure()
+    ep.plot(front, own, schemes=schemes)
+    for axes in (own, answer_figure(front, schemes).axes[0]):
+        drawn = labelled(axes.lines)
+        assert "exact" not in drawn
+        assert drawn[valid.method].get_xydata().tolist() == [[3, 11]]
+
+
 def test_an_incomplete_front_says_so_and_shows_its_bound(named_line):
     front = ep.front(named_line(list("abcd")), 2)
     light, cheap = front.points
