@@ -14,11 +14,17 @@ from edgeplace.problem.runtime import clock
 
 
 class Loaded(NamedTuple):
+    """A HiGHS solver that holds a model, with the order in which it holds the variables."""
+
     highs: Any
     columns: Ints  # the model's number for each of the solver's columns
 
 
 def loader(backend: str) -> Callable[[LinearModel], Loaded]:
+    """Return the function that puts a model into HiGHS by way of `highs`, `pyomo` or `pulp`.
+
+    Importing that library does not count against the time limit.
+    """
     if backend == "highs":
         return load
     with clock.paused():
@@ -26,7 +32,10 @@ def loader(backend: str) -> Callable[[LinearModel], Loaded]:
 
 
 def load(model: LinearModel) -> Loaded:
+    """Put a model straight into a new HiGHS solver, with its variables in their own order."""
+
     def limits(families: list[Any]) -> tuple[Floats, Floats]:
+        """Return the lower and the upper bounds of these variables or rows, end to end."""
         lower, upper = zip(*((family.lower, family.upper) for family in families), strict=True)
         return np.concatenate(lower), np.concatenate(upper)
 
@@ -44,6 +53,11 @@ def load_arrays(
     row_limits: tuple[Floats, Floats],
     matrix: tuple[Ints, Ints, Floats],
 ) -> Any:
+    """Return a new HiGHS solver that holds the minimisation given by these arrays.
+
+    Each pair of limits is lower and upper. `matrix` is in compressed rows: where each row starts,
+    then the column and the value of each entry.
+    """
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("small_matrix_value", 1e-12)

@@ -26,7 +26,8 @@ from edgeplace.problem.runtime.quota import Quota
 _MOST_IN_THREAD = 4_000  # columns
 _LIMITS = ("kTimeLimit", "kInterrupt", "kSolutionLimit", "kObjectiveTarget")
 _INFEASIBLE = ("kInfeasible", "kUnboundedOrInfeasible", "kObjectiveBound")  # all models are bounded
-# These look for placements, which the engine has, and cannot be stopped by a count of work.
+# Options that turn off HiGHS's own heuristics. They look for placements, which the engine already
+# has, and no count of work can stop them.
 NO_HEURISTICS = MappingProxyType(
     {
         f"mip_heuristic_run_{name}": False
@@ -38,30 +39,37 @@ _GRACE = 0.3  # seconds for a run to stop by itself
 
 @dataclass
 class Outcome:
-    """`finished`: the search ended with a proof, so the bound is near the optimum, or inf."""
+    """What a run of HiGHS has found so far: a lower bound, its best solution, and how it ended."""
 
-    finished: bool = False
+    finished: bool = False  # the search ended with a proof: the bound is near the optimum, or inf
     bound: float = -math.inf
     values: Floats | None = None
     objective: float = math.inf
     ending: str | None = None  # HiGHS's own word for why it stopped
     work: float = 0.0
-    has_failed: bool = False
+    has_failed: bool = False  # it stopped with no proof, and at no limit
 
 
 @dataclass
 class Job:
+    """A model for HiGHS to minimise, with the settings of the run."""
+
     model: LinearModel
-    backend: str = "highs"
+    backend: str = "highs"  # or "pyomo" or "pulp", the library that hands the model to HiGHS
     options: dict[str, Any] = field(default_factory=dict)
     most_work: float = math.inf
     start: Floats | None = None  # a solution to begin from
-    is_brief: bool = False  # so that it needs no process of its own, however large
-    may_fail: bool = False  # so that an ending with no answer is an outcome, and no error
+    is_brief: bool = False  # it ends soon, so it runs in a thread however large it is
+    may_fail: bool = False  # a run that fails returns its outcome, and raises no error
     share_enough: float = 0.0  # a search may stop at this relative gap, which then is no proof
 
 
 def run(job: Job, quota: Quota, watch: Callable[[Outcome], object] | None = None) -> Outcome:
+    """Minimise a job's model with HiGHS within the quota, and charge the work to it.
+
+    `watch` is shown the outcome after each change, from another thread. If HiGHS stops with no
+    proof and at no limit, this raises SolverError, unless the job `may_fail`.
+    """
     outcome = Outcome()
 
     def report(change: dict[str, Any]) -> None:
@@ -87,7 +95,7 @@ def run(job: Job, quota: Quota, watch: Callable[[Outcome], object] | None = None
 
 
 def solve(job: Job, quota: Quota, report: Callable[[dict[str, Any]], object]) -> None:
-    """Run here and now, reporting changes to an `Outcome` as they come."""
+    """Run HiGHS in this thread, and pass each change of the `Outcome`'s fields to `report`."""
     highs, columns = loader(job.backend)(job.model)
     options = {"output_flag": False, "threads": 1, **job.options, "mip_rel_gap": 0.0}
     for name, value in {**options, "time_limit": max(quota.remaining, 1e-3)}.items():
@@ -100,12 +108,16 @@ def solve(job: Job, quota: Quota, report: Callable[[dict[str, Any]], object]) ->
     done = work.HIGHS_RUN + entries * work.HIGHS_ENTRY
 
     def report_solution(solution: Any, objective: float) -> None:
+        """Report a solution, with its values in the model's order of variables."""
         values = np.zeros(len(job.model.costs))
         values[columns] = solution
         report({"values": values, "objective": objective})
 
     def look_in(event: Any) -> None:
-        """HiGHS calls this at the same points of its search on every run."""
+        """Count the work, report a better bound, and stop HiGHS if a limit or the gap is reached.
+
+        HiGHS calls this at the same points of its search on every run, so the count repeats.
+        """
         nonlocal reported, done
         done += work.HIGHS_CALL + entries * work.HIGHS_CALL_ENTRY
         if reported < event.data_out.mip_dual_bound < math.inf:
@@ -133,8 +145,11 @@ def solve(job: Job, quota: Quota, report: Callable[[dict[str, Any]], object]) ->
 
 
 def _run_in_thread(job: Job, quota: Quota, report: Callable[[dict[str, Any]], object]) -> None:
-    """HiGHS fixes its thread count once per thread, so each run gets a new one."""
-    loader(job.backend)
+    """Solve in a new thread, and wait until it ends or time runs out.
+
+    HiGHS fixes its number of threads once for each calling thread, so none is used twice.
+    """
+    loader(job.backend)  # imports the library before the thread starts
     failures: list[Exception] = []
 
     def work() -> None:
@@ -154,7 +169,7 @@ def _run_in_thread(job: Job, quota: Quota, report: Callable[[dict[str, Any]], ob
 
 def _run_in_child(job: Job, quota: Quota, report: Callable[[dict[str, Any]], object]) -> None:
     """Solve in a child process, which is killed when time runs out."""
-    # What it has reported stands, however it ends; `run` sees if that is too little.
+    # What the child has reported stands, however it ends. `run` decides whether it has failed.
     with Child() as child, contextlib.suppress(TimeoutError, ChildProcessError):
         child.start(_solve_for, job, quota.remaining, on_report=report)
         child.result(lambda: quota.out_of_time)

@@ -14,10 +14,12 @@ from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.quota import Quota
 
 _SLICE = 1000  # pivots between two looks at the clock
-_DUAL, _PRIMAL = 1, 4
+_DUAL, _PRIMAL = 1, 4  # values of HiGHS's option simplex_strategy
 
 
 class Solution(NamedTuple):
+    """An optimum of a linear programme: each column's and row's value, and their duals."""
+
     value: float
     columns: Floats
     reduced_costs: Floats
@@ -26,11 +28,14 @@ class Solution(NamedTuple):
 
 
 class Simplex:
-    """Its answers are hints: no proof rests on them."""
+    """A linear programme in HiGHS that can be edited, and solved again from its last basis.
+
+    It minimises. Its answers are only hints: no proof rests on them.
+    """
 
     def __init__(self) -> None:
         self._highs = highspy.Highs()
-        self._is_feasible = False  # whether the last solution still is
+        self._is_feasible = False  # whether the last solution still satisfies all bounds and rows
         self._highs.setOptionValue("output_flag", False)
         self._highs.setOptionValue("presolve", "off")
         self._highs.setOptionValue("threads", 1)
@@ -39,37 +44,42 @@ class Simplex:
     def add_columns(
         self, costs: Floats, entries: csr_array, lower: ArrayLike = 0.0, upper: ArrayLike = np.inf
     ) -> None:
-        """`entries` is columns by rows."""
+        """Add variables with these costs and bounds. `entries` has a line for each of them."""
         lower, upper = (np.full(len(costs), end, float) for end in (lower, upper))
         self._highs.addCols(len(costs), costs, lower, upper, *_packed(entries))
 
     def add_rows(self, lower: Floats, upper: Floats, entries: csr_array) -> None:
+        """Add the constraints `lower <= entries @ x <= upper`."""
         self._highs.addRows(len(lower), lower, upper, *_packed(entries))
         self._is_feasible = False
 
     def delete(self, columns: Flags, rows: Flags) -> None:
+        """Delete the flagged columns and rows. Those after them move up."""
         for delete, flags in ((self._highs.deleteCols, columns), (self._highs.deleteRows, rows)):
             if flags.any():
                 delete(int(flags.sum()), np.flatnonzero(flags).astype(np.int32))
 
     def set_costs(self, costs: Floats) -> None:
-        """Of the first columns."""
+        """Set the costs of the first `len(costs)` columns."""
         self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
 
     def allow(self, columns: Ints, allowed: Flags) -> None:
+        """Let these columns take any value from 0 up where `allowed`, and fix the others at 0."""
         self.bound(columns, 0.0, np.where(allowed, np.inf, 0.0))
 
     def bound(self, columns: Ints, lower: ArrayLike, upper: ArrayLike) -> None:
+        """Set the lower and upper bounds of these columns."""
         bounds = (np.full(len(columns), end, float) for end in (lower, upper))
         self._highs.changeColsBounds(len(columns), columns.astype(np.int32), *bounds)
         self._is_feasible = False
 
     def set_row(self, row: int, lower: float, upper: float) -> None:
+        """Set the lower and upper bound of one constraint."""
         self._highs.changeRowBounds(row, lower, upper)
         self._is_feasible = False
 
     def solve(self, quota: Quota) -> Solution | None:
-        """Return None if time runs out, or HiGHS fails."""
+        """Return the optimum, or None if there is none, time runs out or HiGHS fails."""
         # HiGHS keeps one count of threads per calling thread, and the user's may not be ours.
         highspy.Highs.resetGlobalScheduler(True)
         try:
@@ -78,6 +88,7 @@ class Simplex:
             highspy.Highs.resetGlobalScheduler(True)
 
     def _solve(self, quota: Quota) -> Solution | None:
+        """Pivot in short runs: by the primal method from a feasible basis, or else by the dual."""
         highs = self._highs
         highs.setOptionValue("simplex_strategy", _PRIMAL if self._is_feasible else _DUAL)
         while not quota.out_of_time:
@@ -99,7 +110,10 @@ class Simplex:
 def table(
     features: Sequence[Sequence[int]], width: int, weights: Sequence[Sequence[float]] = ()
 ) -> csr_array:
-    """Return a line for each list of features, with these weights or else ones."""
+    """Return a sparse matrix whose line k has entries in the columns `features[k]`.
+
+    It has `width` columns. The entries are `weights[k]`, or ones if there are no weights.
+    """
     first = np.cumsum([0, *map(len, features)], dtype=np.int32)
     indices = np.fromiter(chain.from_iterable(features), np.int32, first[-1])
     data = np.fromiter(chain.from_iterable(weights), np.float64) if weights else np.ones(first[-1])
@@ -107,4 +121,5 @@ def table(
 
 
 def _packed(entries: csr_array) -> tuple[int, Any, Any, Floats]:
+    """Return a sparse matrix as the four arguments that HiGHS takes for new rows or columns."""
     return entries.nnz, entries.indptr[:-1], entries.indices, entries.data

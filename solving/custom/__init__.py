@@ -1,1 +1,1 @@
-"""Users' heuristics, each run in a child process of its own."""
+"""Users' own functions: heuristics, which run in child processes, and extensions of the MILP."""

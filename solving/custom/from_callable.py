@@ -24,6 +24,10 @@ _registry_lock = threading.Lock()
 
 
 def from_callable(function: Callable[..., Any], role: str = "heuristic") -> Heuristic:
+    """Pack a user's callable so that it can run in another process, or on another machine.
+
+    `role` is what an error calls it: "heuristic" or "model".
+    """
     inner = function.func if isinstance(function, functools.partial) else function
     name = getattr(inner, "__name__", type(inner).__name__).strip("<>")
     module = inspect.getmodule(inner)
@@ -31,7 +35,7 @@ def from_callable(function: Callable[..., Any], role: str = "heuristic") -> Heur
     try:
         with _by_value(_own_modules(file.parent)):
             pickled = _dumps(function)
-    except Exception:  # such as a module that holds a lock: the child imports that instead
+    except Exception:  # a module may hold a lock, for one; the child then imports the modules
         try:
             pickled = _dumps(function)
         except Exception as error:
@@ -56,14 +60,17 @@ def from_callable(function: Callable[..., Any], role: str = "heuristic") -> Heur
 
 
 class _Pickler(cloudpickle.Pickler):
+    """A cloudpickle pickler that also handles the cached functions of the user's script."""
+
     def reducer_override(self, value: Any) -> Any:
-        """A cached function pickles as its name, which the child's `__main__` lacks."""
+        """Pickle a cached function of `__main__` by its code, since the child lacks its name."""
         if isinstance(value, _CACHED) and value.__module__ == "__main__":
             return functools.cache, (value.__wrapped__,)
         return super().reducer_override(value)
 
 
 def _dumps(function: Callable[..., Any]) -> bytes:
+    """Pickle a function with `_Pickler`."""
     buffer = io.BytesIO()
     _Pickler(buffer).dump(function)
     return buffer.getvalue()
@@ -88,6 +95,7 @@ def _own_modules(folder: Path) -> list[ModuleType]:
 
 @contextlib.contextmanager
 def _by_value(modules: list[ModuleType]) -> Iterator[None]:
+    """In this block, have cloudpickle send these modules' code, and not only their names."""
     with _registry_lock, contextlib.ExitStack() as undo:
         for module in modules:
             if module.__name__ not in cloudpickle.list_registry_pickle_by_value():

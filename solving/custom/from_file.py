@@ -14,11 +14,15 @@ from edgeplace.solving.custom.heuristic import Heuristic, Source
 
 
 def names_a_file(given: str) -> bool:
+    """Whether a method's name is meant as FILE.py:FUNCTION, even if it is incomplete."""
     return given.lower().endswith(".py") or ":" in given
 
 
 def from_file(given: str, folder: Path = Path(), role: str = "heuristic") -> Heuristic:
-    """A relative path starts from `folder`."""
+    """Pack the function that FILE.py:FUNCTION names, with the modules beside it that it imports.
+
+    A relative path starts from `folder`. `role` is what an error calls it: "heuristic" or "model".
+    """
     file, _, function = given.rpartition(":")
     if not file or not function.isidentifier():
         kind = "method" if role == "heuristic" else role
@@ -26,7 +30,7 @@ def from_file(given: str, folder: Path = Path(), role: str = "heuristic") -> Heu
     path = folder / os.path.expanduser(file)
     main = _read(path, role)
     takes_lam = False
-    if tree := _parse(main):  # else its syntax error is the reason in each row
+    if tree := _parse(main):  # a syntax error is reported later, when the function is loaded
         _require_defined(function, file, main, tree)
         takes_lam = _may_take_lam(function, tree)
     home = Path(main.path).parent
@@ -46,6 +50,7 @@ def from_file(given: str, folder: Path = Path(), role: str = "heuristic") -> Heu
 
 
 def _read(path: Path, role: str = "heuristic") -> Source:
+    """Read a user's Python file, or raise InputError."""
     try:
         return Source(str(path.resolve()), path.read_bytes())
     except OSError as error:
@@ -55,6 +60,7 @@ def _read(path: Path, role: str = "heuristic") -> Source:
 
 
 def _parse(source: Source) -> ast.Module | None:
+    """Return a file's syntax tree, or None if it does not compile."""
     try:
         with warnings.catch_warnings(action="ignore"):
             compile(source.code, source.path, "exec", dont_inherit=True)
@@ -64,6 +70,7 @@ def _parse(source: Source) -> ast.Module | None:
 
 
 def _require_defined(function: str, file: str, main: Source, tree: ast.Module) -> None:
+    """Raise InputError unless the file defines or imports this name. A star import may do so."""
     if any(isinstance(node, ast.alias) and node.name == "*" for node in ast.walk(tree)):
         return
     symbols = symtable.symtable(ast.unparse(tree), main.path, "exec").get_symbols()
@@ -74,7 +81,10 @@ def _require_defined(function: str, file: str, main: Source, tree: ast.Module) -
 
 
 def _may_take_lam(function: str, tree: ast.Module) -> bool:
-    """Only a plain `def` shows its parameters; anything else is rerun for each λ, to be safe."""
+    """Whether the function may have a parameter `lam`, and so must run once for each λ.
+
+    Only a plain `def` shows its parameters, so the answer is yes for anything else.
+    """
     rebound = any(
         isinstance(node, ast.Name) and node.id == function and isinstance(node.ctx, ast.Store)
         for node in ast.walk(tree)
@@ -87,6 +97,7 @@ def _may_take_lam(function: str, tree: ast.Module) -> bool:
 
 
 def _siblings(main: Source, home: Path) -> dict[str, Source]:
+    """Return, by name, the modules under `home` that a file imports, directly or through others."""
     found: dict[str, Source] = {}
     unread = [("", main)]
     while unread:

@@ -7,16 +7,21 @@ from typing import Any, NamedTuple
 
 @dataclass(frozen=True)
 class Source:
+    """A Python file's absolute path, and its content when it was read."""
+
     path: str
     code: bytes
 
 
 @dataclass(frozen=True, kw_only=True)
 class Heuristic:
-    """Either `function` in the file `main`, with the `siblings` that it imports, or `pickled`."""
+    """A user's function, packed with its code. A user's model is packed in the same way.
+
+    It is either `function` in the file `main`, with the `siblings` that it imports, or `pickled`.
+    """
 
     function: str
-    digest: str  # of all its code, so an edited heuristic is another one
+    digest: str  # a hash of all its code, so an edited heuristic is another one
     takes_lam: bool
     file_name: str | None = None
     main: Source | None = field(default=None, compare=False, repr=False)
@@ -26,7 +31,10 @@ class Heuristic:
 
 
 class Call(NamedTuple):
-    """`extras` go to a function that names them, and `options` in any case."""
+    """The arguments of one call of a heuristic, beside the instance.
+
+    Each of `extras` is passed only if the function names it. The `options` are always passed.
+    """
 
     n: int | None
     extras: dict[str, Any]
@@ -34,13 +42,16 @@ class Call(NamedTuple):
 
 
 class Answer(NamedTuple):
-    """What one call gave. `failure` is a sentence that lacks its subject, the heuristic's name."""
+    """What one call of a heuristic gave: sites, an assignment, several placements, or a failure.
+
+    `failure` is a sentence that lacks its subject, the heuristic's name.
+    """
 
     sites: list[str] | None = None
     assignment: dict[str, str] | None = None
     failure: str | None = None
     seconds: float = 0.0
-    lasting: bool = True  # false where the same code may do better on another day
-    many: tuple["Answer", ...] = ()  # in place of one placement
+    lasting: bool = True  # false for a failure that another run of the same code may not meet
+    many: tuple["Answer", ...] = ()  # each placement, if it gave several
     heeds_time: bool = False  # it was told the time limit, or was stopped at it
-    parameters: list[str] | None = None  # of the function, if it takes no others
+    parameters: list[str] | None = None  # the function's keywords, unless it takes any

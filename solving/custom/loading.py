@@ -20,14 +20,17 @@ _lock = threading.RLock()
 
 
 def load(heuristic: Heuristic) -> Callable[..., Any]:
-    """Run the code as it was when it was named, whether or not its files are on this disk."""
+    """Import or unpickle a packed function, and return it. This changes `sys.path`.
+
+    The code is that which was packed, whether or not its files are on this disk.
+    """
     if heuristic.main is None:
         sys.path += [each for each in heuristic.search_path if each not in sys.path]
         return pickle.loads(heuristic.pickled)
     home, *others = heuristic.search_path
     sys.path[:] = dict.fromkeys([home, *sys.path, *others])
     name = Path(heuristic.main.path).stem
-    if name in sys.modules or not name.isidentifier():  # such as random.py
+    if name in sys.modules or not name.isidentifier():  # random.py must not replace a module
         name = "edgeplace_heuristic"
     finder = _Finder({**heuristic.siblings, name: heuristic.main})
     sys.meta_path.insert(sys.meta_path.index(importlib.machinery.PathFinder), finder)
@@ -36,7 +39,10 @@ def load(heuristic: Heuristic) -> Callable[..., Any]:
 
 @contextlib.contextmanager
 def loaded_briefly(packed: Heuristic) -> Iterator[Callable[..., Any]]:
-    """Load a file's function here, and leave no trace that would hide a later edit of it."""
+    """Yield a file's function, loaded in this process, and unload its modules afterwards.
+
+    If they stayed, they would hide a later edit of the file.
+    """
     with _lock:
         path, modules = sys.path[:], dict(sys.modules)
         for name in packed.siblings:
@@ -66,6 +72,8 @@ def describe_error(error: BaseException) -> str:
 
 
 class _Loader(importlib.abc.SourceLoader):
+    """An import loader that takes a module's code from its packed `Source`."""
+
     def __init__(self, source: Source) -> None:
         self._source = source
 
@@ -77,6 +85,8 @@ class _Loader(importlib.abc.SourceLoader):
 
 
 class _Finder(importlib.abc.MetaPathFinder):
+    """An import hook that finds the packed modules by name, ahead of any on this disk."""
+
     def __init__(self, sources: Mapping[str, Source]) -> None:
         self._sources = sources
 
@@ -85,6 +95,6 @@ class _Finder(importlib.abc.MetaPathFinder):
             return importlib.util.spec_from_loader(fullname, _Loader(source))
         for name, source in self._sources.items():
             if name.startswith(f"{fullname}.") and not os.path.exists(source.path):
-                # A folder with no __init__.py, which this disk lacks.
+                # The name is that of a folder with no __init__.py, which this disk lacks.
                 return importlib.machinery.ModuleSpec(fullname, None, is_package=True)
         return None

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from edgeplace.milp.own.extension import Extension
 
 ModelLike = str | Callable[..., Any] | None
-_MOST_KEPT = 8  # readings of the function, each for one instance, N and objective
+_MOST_KEPT = 8  # cached answers of `Model.read`, each for one instance, N and objective
 _HOW_TO_PASS = (
     "Write a function that takes the model and the instance and changes the model in place, "
     "and give that as model=, beside the instance."
@@ -47,7 +47,7 @@ class Model:
 
     @cached_property
     def packed(self) -> Heuristic:
-        """Its code, by which a study knows it, and in which it travels."""
+        """The function with its code, as it travels to workers and is hashed for a study."""
         if isinstance(self._given, Heuristic):
             return self._given
         from edgeplace.solving.custom.from_callable import from_callable
@@ -56,30 +56,35 @@ class Model:
 
     @property
     def takes_lam(self) -> bool:
+        """Whether the function may have a parameter `lam`, and so depend on λ."""
         given = self._given
         return given.takes_lam if isinstance(given, Heuristic) else "lam" in _parameters(given)
 
     @property
     def key(self) -> str:
+        """The function's name and a hash of its code, under which a study stores results."""
         return f"{self.name}@{self.packed.digest[:16]}"
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Model, (self.packed, self._library)
 
     def applied(self, instance: Instance, n: Servers, objective: Objective, seconds: float) -> Any:
-        """Return the objective under this model. Building it is part of reading, off the clock.
+        """Return a copy of the objective that carries this model's constraints and costs.
 
-        Outside a solve, a placement may take so many `seconds` to score.
+        Building them does not count against the time limit. Outside a solve, scoring one
+        placement may take `seconds`.
         """
         model = self.read(instance, n, objective)
         model.seconds = seconds
         return replace(objective, model=model)
 
     def read(self, instance: Instance, n: Servers, objective: Objective) -> "Extension":
+        """Return what the function adds to the MILP. Recent answers are cached."""
         with hearing_ctrl_c(), clock.paused():
             return self._read(instance, n, objective)
 
     def _read_anew(self, instance: Instance, n: Servers, objective: Objective) -> "Extension":
+        """Build the whole MILP, run the function on it, and return what that changed."""
         from edgeplace.milp.own.extension import read_extension
 
         minimiser = MINIMISERS[type(objective)]
@@ -99,6 +104,10 @@ class Model:
             raise InputError(f"The model {self.name}: {error}") from None
 
     def _change(self, instance: Instance, extras: dict[str, Any], model: Any) -> Any:
+        """Call the user's function on a Pyomo or PuLP model, and return what it returns.
+
+        Its errors, and a return value that shows a misunderstanding, raise InputError.
+        """
         try:
             with self._function() as function:
                 wanted = {key: extras[key] for key in extras if key in _parameters(function)}
@@ -118,6 +127,7 @@ class Model:
         return returned
 
     def _function(self) -> contextlib.AbstractContextManager[Callable[..., Any]]:
+        """Return a context that yields the user's function, loaded first if it is packed."""
         if not isinstance(self._given, Heuristic):
             return contextlib.nullcontext(self._given)
         if self._given.main is None:
@@ -125,6 +135,7 @@ class Model:
         return loaded_briefly(self._given)
 
     def _hint(self, error: BaseException) -> str:
+        """Return a sentence of advice on a common error in the function, or an empty string."""
         text = str(error)
         if isinstance(error, TypeError) and "positional argument" in text:
             return " A model's function takes the model and the instance."
@@ -136,7 +147,11 @@ class Model:
 
 
 def resolve_model(given: ModelLike, engine: str, folder: Path = Path()) -> Model | None:
-    """Take FILE.py:FUNCTION with the file's path from `folder`, or a callable."""
+    """Turn the argument `model`, a callable or FILE.py:FUNCTION, into a `Model`.
+
+    A relative path starts from `folder`. It gets PuLP's model if the engine is `pulp`, and
+    Pyomo's otherwise.
+    """
     refuse_model_objects(given)
     library = "pulp" if engine == "pulp" else "pyomo"
     if isinstance(given, str):
@@ -147,17 +162,20 @@ def resolve_model(given: ModelLike, engine: str, folder: Path = Path()) -> Model
 
 
 def refuse_model_objects(*arguments: Any) -> None:
+    """Raise InputError if an argument is a Pyomo or PuLP model, and say what to pass instead."""
     for each in arguments:
         if _is_model_object(each):
             raise InputError(f"A {type(each).__name__} cannot be passed as it is. {_HOW_TO_PASS}")
 
 
 def _is_model_object(value: Any) -> bool:
+    """Whether a value is a Pyomo or PuLP model. Neither library is imported to find out."""
     names = {each.__name__ for each in type(value).__mro__}
     return bool(names & {"ConcreteModel", "AbstractModel", "LpProblem"})
 
 
 def _parameters(function: Callable[..., Any]) -> Any:
+    """Return the names of a function's parameters, or none if it has no signature."""
     try:
         return inspect.signature(function).parameters
     except ValueError:

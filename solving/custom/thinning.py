@@ -20,13 +20,18 @@ _MEASURES = (
 
 
 class Thinner:
-    """Past a limit, it keeps only what no placement since then matches in every measure."""
+    """A filter that limits how many of a heuristic's yielded placements are kept.
+
+    It keeps the first 10,000 unchecked. After that, it keeps a feasible one unless another, kept
+    since then, has as many servers and is as good in every measure.
+    """
 
     def __init__(self, instance: Instance) -> None:
         self._instance, self._unseen = instance, _MOST_UNSEEN
         self._best = np.zeros((0, len(_MEASURES) + 2))
 
     def keeps(self, answer: Answer) -> bool:
+        """Whether to keep this placement, which is the next that the heuristic has yielded."""
         self._unseen -= 1
         if self._unseen >= 0:
             return True

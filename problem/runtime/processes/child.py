@@ -45,6 +45,7 @@ class Child:
 
     @property
     def alive(self) -> bool:
+        """Whether the process still runs."""
         return self._process.poll() is None
 
     def start(
