@@ -1,4 +1,4 @@
-"""The paper's models of `cost`, `load` and `weighted`, stated once, with its numbers.
+"""The paper's models of `cost`, `load` and `weighted`, with its equation numbers.
 
 x[j, k] = 1 if client j is served at site k;  y[k] = 1 if site k is open;  W = largest load
 
@@ -28,7 +28,7 @@ MOST_PAIRS = 4_000_000
 
 
 class Pairs(NamedTuple):
-    """The assignments that a model may make. Their columns come first, then those of `y`."""
+    """The client-site pairs that get a variable `x` in a model, with their costs."""
 
     client: Ints
     site: Ints
@@ -45,9 +45,9 @@ def assignment_model(
     own_client: Ints,
     fixed: Flags,
 ) -> LinearModel:
-    """Return the capacitated K-median model, with the fewest and the most `servers`.
+    """Return the capacitated K-median model on these pairs. Its columns are `x`, then `y`.
 
-    `labels` name the clients and the sites.
+    `labels` name the clients and the sites, and `servers` is the least and the greatest N.
     """
     nodes, sites = labels
     model, allowed = LinearModel(), np.isfinite(pairs.cost)
@@ -81,6 +81,7 @@ def assignment_model(
 
 
 def require_modest_size(shape: tuple[int, int]) -> None:
+    """Raise a NotApplicableError if (clients, sites) has too many pairs for a whole model."""
     if (pairs := shape[0] * shape[1]) > MOST_PAIRS:
         raise NotApplicableError(
             f"The whole model has a variable for each of {pairs:,} pairs of client and site, and "

@@ -20,6 +20,7 @@ _SAFE_COSTS, _SAFE_COEFFICIENTS = (1e-5, 1e12), (1e-5, 1e8)
 
 
 def write_model(model: LinearModel, path: str | os.PathLike[str]) -> None:
+    """Write a model as an LP or MPS file, according to the path's ending."""
     lines = _FORMS.get(Path(path).suffix.lower())
     if lines is None:
         raise InputError(f"Cannot write a model to {path}. End the name with .mps or .lp.")
@@ -29,6 +30,7 @@ def write_model(model: LinearModel, path: str | os.PathLike[str]) -> None:
 
 
 def _check_numbers(model: LinearModel, path: str | os.PathLike[str]) -> None:
+    """Refuse numbers that other solvers cannot read, and warn of those that may mislead them."""
     cost, coefficients = np.abs(model.costs).max(), np.abs(model.matrix()[2])
     if cost >= _INFINITE_COST:
         names = (name for family in model.variables for name in family.safe_names())

@@ -18,7 +18,7 @@ _RELATIONS = {"E": "=", "L": "<=", "G": ">="}
 
 
 class _Member(NamedTuple):
-    """A column or a row."""
+    """A column or a row of a model, with its name in the file and its bounds."""
 
     name: str
     lower: float
@@ -31,14 +31,17 @@ class _Member(NamedTuple):
 
     @property
     def sense(self) -> str:
+        """A row's type in MPS: "E" for =, "L" for <=, and "G" for >=."""
         return "E" if self.lower == self.upper else "L" if math.isinf(self.lower) else "G"
 
     @property
     def side(self) -> float:
+        """A row's right-hand side."""
         return self.upper if math.isinf(self.lower) else self.lower
 
 
 def lp_lines(model: LinearModel) -> Iterator[str]:
+    """Yield the lines of a model in CPLEX's LP format."""
     columns = _members(model.variables)
 
     def total(terms: list[tuple[int, float]]) -> str:
@@ -74,6 +77,7 @@ def _lp_bounds(column: _Member) -> str:
 
 
 def mps_lines(model: LinearModel) -> Iterator[str]:
+    """Yield the lines of a model in free MPS format."""
     columns, rows = _members(model.variables), _members(model.constraints)
     yield "NAME edgeplace FREE"  # without that word, CBC cuts some lines at fixed places
     yield "ROWS\n N Obj"
@@ -109,6 +113,7 @@ def _mps_bounds(column: _Member) -> str:
 
 
 def _column_terms(model: LinearModel) -> Iterator[list[tuple[int, float]]]:
+    """Yield each column's rows and coefficients."""
     starts, columns, values = model.matrix()
     order = np.argsort(columns, kind="stable")
     rows, values = np.repeat(np.arange(model.rows), np.diff(starts))[order], values[order]
@@ -125,4 +130,5 @@ def _members(families: list[Family]) -> list[_Member]:
 
 
 def _number(value: float) -> str:
+    """Format a float with no loss of precision, and with no trailing ".0"."""
     return repr(value).removesuffix(".0")

@@ -16,7 +16,10 @@ Term = tuple[ArrayLike, ArrayLike, ArrayLike]  # rows within the family, columns
 
 @dataclass(frozen=True)
 class Family:
-    """Members such as `x[j, k]`. With no axes there is one member, which has the bare name."""
+    """An indexed group of variables or constraints, such as all `x[j, k]`, with their bounds.
+
+    With no axes it has one member, which has the bare name.
+    """
 
     name: str
     axes: tuple[Axis, ...]
@@ -27,9 +30,11 @@ class Family:
 
     @property
     def numbers(self) -> Ints:
+        """The members' column or row numbers in the model."""
         return self.first + np.arange(len(self.lower))
 
     def keys(self) -> list[tuple[object, ...]]:
+        """Return each member's labels, one for each axis."""
         columns = ([labels[index] for index in which.tolist()] for labels, which in self.axes)
         return list(zip(*columns, strict=True)) if self.axes else [()]
 
@@ -41,13 +46,14 @@ class Family:
 
 
 def _escaped(labels: Sequence[object]) -> list[str]:
+    """Percent-encode labels for LP and MPS files. A long one is cut, and ends in its position."""
     texts = (quote(str(label), safe="", errors="replace").replace("-", "%2D") for label in labels)
     return [text if len(text) <= 40 else f"{text[:32]}#{index}" for index, text in enumerate(texts)]
 
 
 @dataclass
 class LinearModel:
-    """Minimises `offset + costs @ columns`."""
+    """A mixed-integer linear model that minimises `offset + costs @ columns`."""
 
     variables: list[Family] = field(default_factory=list)
     constraints: list[Family] = field(default_factory=list)
@@ -65,8 +71,8 @@ class LinearModel:
         upper: ArrayLike = 1.0,
         integer: bool = True,
     ) -> Ints:
-        """Return the new columns' numbers."""
-        costs, lower, upper = _spread(axes, costs, lower, upper)
+        """Add a family of variables, binary by default, and return their column numbers."""
+        costs, lower, upper = _per_member(axes, costs, lower, upper)
         self.variables.append(Family(name, axes, len(self.costs), lower, upper, integer))
         self.costs = np.concatenate([self.costs, costs])
         return self.variables[-1].numbers
@@ -80,7 +86,7 @@ class LinearModel:
         upper: ArrayLike = np.inf,
     ) -> None:
         """Add rows that are equations or bounded on one side. No cell may be given twice."""
-        lower, upper = _spread(axes, lower, upper)
+        lower, upper = _per_member(axes, lower, upper)
         if len(lower):
             self.constraints.append(Family(name, axes, self.rows, lower, upper))
             for rows, columns, values in terms:
@@ -89,7 +95,10 @@ class LinearModel:
             self.rows += len(lower)
 
     def add_server_count(self, columns: Ints, fewest: int, most: int) -> None:
-        """Every client needs a server, so a least count of 1 needs no row."""
+        """Add the row on the number of open sites. `fewest` must be 1 or equal to `most`.
+
+        Every client needs a server, so a least count of 1 needs no row.
+        """
         if fewest == most or most < len(columns):
             lower = most if fewest == most else -np.inf
             self.add_constraints("server_count", (), [(0, columns, 1)], lower, most)
@@ -100,7 +109,10 @@ class LinearModel:
         return replace(self, variables=variables, constraints=constraints, _terms=[*self._terms])
 
     def with_offset_as_column(self) -> "LinearModel":
-        """Programs drop a file's offset or differ on its sign; all agree on a column fixed at 1."""
+        """Return the model with its offset as the cost of a variable that is fixed at 1.
+
+        Solvers drop a file's offset, or differ on its sign, but all agree on such a variable.
+        """
         if not self.offset:
             return self
         model = replace(self, variables=[*self.variables], offset=0.0)
@@ -123,9 +135,11 @@ class LinearModel:
 
 
 def numbered(count: int) -> tuple[Axis]:
+    """Return the axes of a family whose members are labelled 0 to `count - 1`."""
     return ((range(count), np.arange(count)),)
 
 
-def _spread(axes: tuple[Axis, ...], *values: ArrayLike) -> list[Floats]:
+def _per_member(axes: tuple[Axis, ...], *values: ArrayLike) -> list[Floats]:
+    """Broadcast each value to an array with one float for each member of a family."""
     size = len(axes[0][1]) if axes else 1
     return [np.array(np.broadcast_to(value, size), dtype=np.float64) for value in values]

@@ -7,7 +7,11 @@ from edgeplace.problem.arrays import Flags, Floats, Ints
 def partition_model(
     costs: Floats, elements: Ints, holders: Ints, required: Flags, servers: tuple[int, int]
 ) -> LinearModel:
-    """Cluster `holders[i]` holds `elements[i]`."""
+    """Return the model that picks the cheapest disjoint clusters that cover the required elements.
+
+    Cluster `holders[i]` holds `elements[i]`. `servers` is the least and the greatest number of
+    clusters.
+    """
     model = LinearModel()
     used = model.add_variables("cluster", numbered(len(costs)), costs)
     held = (elements, used[holders], 1)

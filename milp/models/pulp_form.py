@@ -12,7 +12,10 @@ from edgeplace.problem.display import finite
 
 
 def build(linear: LinearModel) -> Any:
-    """Return the problem, with each family of variables as an attribute: `problem.x[j, k]`."""
+    """Return a model as a PuLP problem, with each family of variables as an attribute.
+
+    So `problem.x[j, k]` is a variable.
+    """
     # PuLP leaves an offset out of the files that it writes, for us or for a solver.
     problem = _build(linear.with_offset_as_column())
     if linear.offset:
@@ -21,6 +24,7 @@ def build(linear: LinearModel) -> Any:
 
 
 def _build(linear: LinearModel) -> Any:
+    """Return a model as a PuLP problem, with any offset as a constant of the objective."""
     problem = pulp.LpProblem("edgeplace", pulp.LpMinimize)
     columns: list[Any] = []
     for family in linear.variables:
@@ -56,7 +60,10 @@ def _build(linear: LinearModel) -> Any:
 
 
 def load(linear: LinearModel) -> Loaded:
-    """PuLP only passes the model on. HiGHS tells the outcome: PuLP 3 calls a time-out optimal."""
+    """Pass a model through PuLP into HiGHS, without solving it.
+
+    The outcome is read from HiGHS itself, since PuLP 3 calls a time-out optimal.
+    """
     problem, solver = _build(linear), pulp.HiGHS(msg=False)
     if hasattr(solver, "createAndConfigureSolver"):  # PuLP 3
         solver.createAndConfigureSolver(problem)

@@ -18,11 +18,12 @@ Terms = Iterable[tuple[int, float]]  # columns, with their coefficients
 
 
 def build(linear: LinearModel) -> Any:
+    """Return a linear model as a Pyomo `ConcreteModel`."""
     return build_with_columns(linear)[0]
 
 
 def add_variance(model: Any, instance: Instance, n: int, per_variance: float) -> None:
-    """Add the variance (8) to the objective, as a sum of squares, which is convex."""
+    """Add the variance of the loads, the paper's (8), to the objective as a sum of squares."""
     demands = dict(zip(instance.nodes, instance.weights.tolist(), strict=True))
     mean_load = math.fsum(demands.values()) / n
     terms = {site: [-mean_load * model.y[site]] for site in instance.sites}
@@ -35,6 +36,7 @@ def add_variance(model: Any, instance: Instance, n: int, per_variance: float) ->
 
 
 def build_with_columns(linear: LinearModel) -> tuple[Any, list[Any]]:
+    """Return a linear model as a Pyomo model, and the Pyomo variable of each column."""
     model = pyo.ConcreteModel(name="edgeplace")
     columns = [each for family in linear.variables for each in declare_variables(model, family)]
     rows = linear.row_terms()
@@ -46,6 +48,7 @@ def build_with_columns(linear: LinearModel) -> tuple[Any, list[Any]]:
 
 
 def declare_variables(model: Any, family: Family) -> list[Any]:
+    """Add a family of variables to a Pyomo model, and return its members."""
     binary = family.integer and family.lower.min() >= 0 and family.upper.max() <= 1
     domain = pyo.Binary if binary else pyo.Integers if family.integer else pyo.Reals
     members = _declare(model, family, pyo.Var, domain=domain)
@@ -57,7 +60,7 @@ def declare_variables(model: Any, family: Family) -> list[Any]:
 def declare_rows(
     model: Any, family: Family, rows: Iterator[Terms], columns: list[Any]
 ) -> list[Any]:
-    """Add a family of constraints, whose terms are the next of `rows`."""
+    """Add a family of constraints to a Pyomo model, with terms taken from the iterator `rows`."""
     members = _declare(model, family, pyo.Constraint)
     for key, lower, upper in _members(family):
         body = total(next(rows), columns)
@@ -66,17 +69,21 @@ def declare_rows(
 
 
 def total(terms: Terms, columns: list[Any], constant: float = 0.0) -> Any:
+    """Return a sum of terms as a Pyomo expression. `columns` has the variables by number."""
     monomials = [MonomialTermExpression((value, columns[column])) for column, value in terms]
     return LinearExpression([*monomials, constant] if constant else monomials)
 
 
 def _declare(model: Any, family: Family, kind: Any, **options: Any) -> Any:
+    """Add an indexed Pyomo component of this kind for a family, and return it."""
     index = [[key for key, _, _ in _members(family)]] if family.axes else []
     model.add_component(family.name, kind(*index, **options))
     return model.component(family.name)
 
 
 def _members(family: Family) -> list[tuple[Any, float | None, float | None]]:
+    """Return each member's Pyomo index and bounds, with None for an infinite bound."""
+
     def limits(values: Floats) -> list[float | None]:
         return [None if abs(value) == np.inf else value for value in values.tolist()]
 
@@ -85,7 +92,10 @@ def _members(family: Family) -> list[tuple[Any, float | None, float | None]]:
 
 
 def load(linear: LinearModel) -> Loaded:
-    """Pyomo's own HiGHS interfaces redirect the process's output, which threads cannot share."""
+    """Pass a model through Pyomo into HiGHS, without solving it.
+
+    Pyomo's own HiGHS interfaces redirect the process's output, which is unsafe with threads.
+    """
     model, columns = build_with_columns(linear)
     form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
     number = {id(variable): index for index, variable in enumerate(columns)}

@@ -19,9 +19,9 @@ from edgeplace.problem.arrays import Flags, Floats
 def radius_model(
     pairs: Pairs, servers: tuple[int, int], opening: Floats, fixed: Flags
 ) -> LinearModel:
-    """`pairs` are sorted by client, then by cost. The site -1 stands for all others.
+    """Return the radius model of the uncapacitated problem. Its first columns are the sites.
 
-    The first columns are the sites.
+    `pairs` must be sorted by client, then by cost. The site -1 stands for all unlisted sites.
     """
     model = LinearModel()
     y = model.add_variables("y", numbered(len(fixed)), opening, fixed)

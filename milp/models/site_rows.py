@@ -1,4 +1,4 @@
-"""The rows on sites in a model for HiGHS, whose tolerances must not cut off any placement."""
+"""Rows on the open sites for a HiGHS model, and cuts that exclude single solutions."""
 
 import numpy as np
 
@@ -7,12 +7,16 @@ from edgeplace.problem.arrays import Floats, Ints, sums_by
 from edgeplace.problem.scaled.site_rows import SiteRows, term_sites
 
 _SAFE_WHOLE = 100_000  # up to here a tolerance of 1e-6 cannot hide a whole unit
-_LARGEST, _LEAST = 1e3, 1e-3  # other rows are scaled to the first, and lesser weights rounded up
+_LARGEST, _LEAST = 1e3, 1e-3  # a scaled row's largest number, and its least nonzero weight
 _EXTRA_ROOM = 3.7e-3
 
 
 def add_site_rows(model: LinearModel, y: Ints, rows: SiteRows) -> None:
-    """The model may allow a little more than the rows do, so its solutions need a check."""
+    """Add the rows on open sites, such as a budget, to a model whose sites are the columns `y`.
+
+    They are relaxed a little, so that HiGHS's tolerances cut off no placement. The model's
+    solutions therefore need a check.
+    """
     largest = np.abs(rows.need)
     np.maximum.at(largest, rows.row, np.abs(rows.weight))
     fractions = sums_by(rows.row, rows.weight % 1, len(largest)) + rows.need % 1
@@ -25,13 +29,16 @@ def add_site_rows(model: LinearModel, y: Ints, rows: SiteRows) -> None:
 
 
 def forbid_sites(model: LinearModel, y: Ints, sites: Ints) -> None:
-    """Cut off the choice of just these sites."""
+    """Add a row that excludes exactly this set of open sites."""
     signs = np.where(np.isin(np.arange(len(y)), sites), 1, -1)
     model.add_constraints(f"seen_sites_{model.rows}", (), [(0, y, signs)], upper=len(sites) - 1)
 
 
 def forbid_placement(model: LinearModel, columns: Ints, y: Ints, values: Floats) -> None:
-    """Cut off the solutions with a 1 in each of the `columns` that has one, and no other `y`."""
+    """Add a row that excludes the placement in the solution `values`.
+
+    `columns` are all those of `x` and `y`. No other variable is restricted.
+    """
     ones, closed = columns[values[columns] > 0.5], y[values[y] < 0.5]
     terms: list[Term] = [(0, ones, 1), (0, closed, -1)]
     model.add_constraints(f"seen_{model.rows}", (), terms, upper=len(ones) - 1)

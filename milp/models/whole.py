@@ -19,7 +19,7 @@ from edgeplace.problem.objectives.terms import Terms
 from edgeplace.problem.servers import ANY, Servers
 
 _BYTES_PER_PAIR = 1500  # in Pyomo or PuLP, with its rows
-_SAMPLED = 200  # clients, by whose distances a maximum distance is advised
+_SAMPLED = 200  # clients that are sampled to suggest a maximum distance
 
 
 class TooLargeError(NotApplicableError):
@@ -27,12 +27,17 @@ class TooLargeError(NotApplicableError):
 
 
 def most_pairs() -> int:
+    """Return the most client-site pairs that a whole model may have in this machine's memory."""
     return min(MOST_PAIRS, psutil.virtual_memory().total // _BYTES_PER_PAIR)
 
 
 @dataclass(frozen=True)
 class WholeModel:
-    """So many times the total cost, plus a cost for each open site, in the instance's own units."""
+    """The full MILP of an instance, N and objective, in the instance's own units.
+
+    It minimises `per_cost` times the total cost, plus `opening` for each open site, plus any term
+    for the largest load or the worst distance.
+    """
 
     instance: Instance
     n: Servers
@@ -45,6 +50,7 @@ class WholeModel:
         self.instance.require_known(Part.WHOLE_MODEL)
 
     def allows(self, distances: Floats) -> Flags:
+        """Return which distances are within the maximum distance."""
         return distances <= allowed_distance(self.instance)
 
     @cached_property
@@ -57,9 +63,11 @@ class WholeModel:
 
     @property
     def pairs(self) -> int:
+        """How many client-site pairs are within the maximum distance."""
         return int(self.pairs_per_client.sum())
 
     def distances(self, client: Ints, site: Ints) -> Floats:
+        """Return the distance of each listed client-site pair."""
         metric = self.instance.metric
         if metric.is_dense:
             return metric.matrix[client, site]
@@ -77,7 +85,10 @@ class WholeModel:
         return np.where(allowed, weights * np.where(allowed, distances, 0), np.inf)
 
     def all_pairs(self) -> tuple[Ints, Ints]:
-        """A client that reaches no site gets a barred pair, which keeps its row."""
+        """Return the clients and sites of all allowed pairs, or raise a TooLargeError.
+
+        A client that reaches no site gets one barred pair, so that its row stays in the model.
+        """
         if self.pairs > most_pairs():
             raise self.too_large("has a variable for each of", self.pairs, most_pairs())
         listed = self.allows(self.instance.distances)
@@ -86,7 +97,7 @@ class WholeModel:
         return client, site
 
     def too_large(self, has: str, pairs: int, most: int) -> TooLargeError:
-        """Return the refusal of so many pairs, with the limits under which all would fit."""
+        """Return the error for too many pairs, which suggests limits under which all would fit."""
         metric, share = (
             self.instance.metric,
             0.9 * most_pairs() / math.prod(self.instance.metric.shape),
@@ -103,6 +114,7 @@ class WholeModel:
         )
 
     def in_full(self) -> LinearModel:
+        """Return the model with a variable for every allowed pair."""
         return self.on(*self.all_pairs())
 
     def on(self, client: Ints, site: Ints) -> LinearModel:

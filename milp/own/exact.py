@@ -10,6 +10,8 @@ Range = tuple[Number, Number]
 
 
 class Variable(NamedTuple):
+    """A variable of a user's model, with its bounds."""
+
     name: str
     lower: float
     upper: float
@@ -17,6 +19,8 @@ class Variable(NamedTuple):
 
 
 class Row(NamedTuple):
+    """A linear constraint: `lower <= the sum of the terms <= upper`."""
+
     name: str
     terms: dict[int, Number]  # coefficients by column
     lower: Number
@@ -31,16 +35,18 @@ def exact(value: Number) -> Number:
 
 
 def exact_sum(values: Iterable[Number]) -> Number:
+    """Add numbers with no rounding."""
     return sum(map(exact, values))
 
 
 def rounded_down(value: Number) -> float:
+    """Return the largest float that does not exceed an exact number."""
     near = float(value)
     return near if near <= value else math.nextafter(near, -math.inf)
 
 
 def ratio(above: Number, below: Number) -> Number:
-    """Divide exact numbers, of which the first may be infinite."""
+    """Return `above / below` exactly. Both are exact numbers, but `above` may be infinite."""
     if below in (1, -1):
         return above * below
     return above / below if isinstance(above, float) else Fraction(above, below)
@@ -55,7 +61,7 @@ def whole_range(lower: Number, upper: Number) -> Range:
 
 
 def extent(terms: Mapping[int, Number], ranges: Mapping[int, Range]) -> Range:
-    """Return the least and the most that exact terms can add up to, by their variables' ranges."""
+    """Return the least and greatest value of a sum of exact terms, given the variables' ranges."""
     least = most = 0
     for column, value in terms.items():
         lower, upper = ranges[column] if value > 0 else ranges[column][::-1]

@@ -1,4 +1,4 @@
-"""What a user's function added to the whole model, sorted by how it can be solved."""
+"""The rows, variables and costs that a user's function added to the whole model."""
 
 import importlib
 import math
@@ -40,13 +40,18 @@ class Solution(NamedTuple):
 def read_extension(
     name: str, whole: WholeModel, usual: Objective, library: str, change: Callable[[Any], Any]
 ) -> "Extension":
-    """Build our model in "pyomo" or "pulp", let `change` work on it, and read the outcome."""
+    """Build the whole model in "pyomo" or "pulp", call `change` on it, and read the result."""
     reader = importlib.import_module(f"edgeplace.milp.own.reading.from_{library}")
     return Extension(name, whole, usual, reader.state(whole, change))
 
 
 class Extension(OwnModel):
-    """Its columns are the pairs that the function used, `y`, perhaps `W` or `R`, then its own."""
+    """A user's additions to the whole model: scores placements, and picks the route to solve by.
+
+    Its columns are, in order: the pairs `x` that the function used, the sites `y` (from `first_y`),
+    `W` or `R` if the objective has one (at `first_free`), and the user's own variables (from
+    `first_own`). A placement fixes the columns before `first_free`.
+    """
 
     seconds = math.inf  # for scoring one placement, outside a block of `within`
 
@@ -56,7 +61,7 @@ class Extension(OwnModel):
         (_, self.client), (_, self.site) = x.axes
         self.first_y, self.first_free = y.first, y.first + len(y.lower)
         self.first_own = len(stated.base.costs)
-        self._pairs = self.client * len(y.lower) + self.site  # they rise
+        self._pairs = self.client * len(y.lower) + self.site  # in ascending order
         self._demanded = demanded_rows(stated)
         self.added = len(self._demanded), len(stated.variables) - self.first_own
         self.costs = np.zeros(len(stated.variables))
@@ -78,13 +83,14 @@ class Extension(OwnModel):
         )
 
     def _has_same_costs(self) -> bool:
+        """Whether the function left the objective unchanged, up to rounding."""
         stated, usual = self.stated, np.append(self.stated.base.costs, np.zeros(self.added[1]))
         same_offset = math.isclose(stated.offset, stated.base.offset, rel_tol=1e-14)
         is_same = same_offset and (stated.factor == 1 or not self.whole.per_cost)
         return is_same and np.allclose(self.costs, usual, rtol=1e-14, atol=0)
 
     def _sort_out_site_rows(self) -> None:
-        """Our engine takes the rows on `y` alone."""
+        """Split the rows into those on `y` alone, which our engine takes, and `other_rows`."""
         rows, ones, y = self.rows, np.ones(len(self.costs)), slice(self.first_y, self.first_free)
         on_sites = rows.terms_on(y) == np.diff(rows.table.indptr)
         some = tightened(rows.some(on_sites), 0 * ones, ones, ones > 0)
@@ -95,19 +101,21 @@ class Extension(OwnModel):
         self.other_rows = rows.some(~on_sites).joined(some.some(~fits))
 
     def _must_go_whole(self) -> bool:
+        """Whether the changed objective is beyond our engine, so that HiGHS gets the model."""
         if self.keeps_objective:
             return False
         return self.mentions_largest or any(self.costs[self.first_own :]) or not self.suits_engine
 
     @property
     def suits_engine(self) -> bool:
-        """Whether our engine takes its costs on our variables: on `x`, `y` and the largest load."""
+        """Whether our engine can minimise the model's costs on `x`, `y` and the largest load."""
         largest = self.costs[self.first_free : self.first_own].sum()
         if largest < 0 or (largest and self.whole.has_worst_distance):
             return False
         return self.whole.n != ANY or not (self.costs[self.first_y : self.first_free] < 0).any()
 
     def without(self, site: int) -> "Extension":
+        """Return a copy of this model in which a site must stay closed."""
         closed = Row("that the site is refused", {self.first_y + site: 1}, -math.inf, 0)
         stated = replace(self.stated, added=[*self.stated.added, closed])
         model = Extension(self.name, self.whole, self.usual, stated)
@@ -115,16 +123,19 @@ class Extension(OwnModel):
         return model
 
     def asks_the_same_as(self, other: "Extension") -> bool:
-        def demands(model: Extension) -> tuple[Any, ...]:
+        """Whether two models add the same rows and variables, whatever their objectives."""
+
+        def additions(model: Extension) -> tuple[Any, ...]:
             own = model.stated.variables[model.first_own :]
             return model._demanded, own, model._pairs.tobytes()
 
-        return demands(self) == demands(other)
+        return additions(self) == additions(other)
 
     @contextmanager
     def within(self, quota: Quota) -> Iterator[None]:
+        """Score placements on this quota. The block ends early if a scoring runs out of time."""
         before, self._quota = self._quota, quota
-        self._scorer.forget_doubts()
+        self._scorer.forget_unproven()
         try:
             with suppress(UndecidedError):
                 yield
@@ -133,16 +144,18 @@ class Extension(OwnModel):
 
     @contextmanager
     def _scoring(self) -> Iterator[Quota]:
+        """Yield the quota for one scoring: that of `within`, or else a new one of `seconds`."""
         with nullcontext() if self._quota else hearing_ctrl_c():
             yield self._quota or Quota(self.seconds)
 
     def columns_of(self, client: Ints, site: Ints) -> Ints:
-        """Return each pair's column, or -1 if the function did not use it."""
+        """Return the column of each client-site pair, or -1 if the function did not use it."""
         pairs = client * (self.first_free - self.first_y) + site
         columns = self._pairs.searchsorted(pairs)
         return np.where(np.append(self._pairs, -1)[columns] == pairs, columns, -1)
 
     def _given(self, sites: Ints, site_of: Ints) -> Given:
+        """Return the columns that a placement sets to 1, and its exact largest load or distance."""
         pairs, instance = self.columns_of(np.arange(len(site_of)), site_of), self.whole.instance
         ones = np.concatenate([pairs[pairs >= 0], self.first_y + np.sort(sites).astype(np.int64)])
         largest: Number = 0
@@ -156,10 +169,12 @@ class Extension(OwnModel):
         return Given(ones, largest)
 
     def allows(self, sites: Ints, site_of: Ints) -> bool:
+        """Whether a placement meets the added rows, for some values of the other variables."""
         with self._scoring() as quota:
             return self._scorer.allows(self._given(sites, site_of), quota)
 
     def score(self, sites: Ints, site_of: Ints) -> ModelScore:
+        """Return a placement's least objective value under the model, and the rows it breaks."""
         given = self._given(sites, site_of)
         with self._scoring() as quota:
             scored = self._scorer.scored(given, quota)
@@ -173,10 +188,15 @@ class Extension(OwnModel):
         return ModelScore(float(self._value(given.ones, usual, values)), violations, named, is_best)
 
     def _usual_costs(self, site_of: Ints) -> Floats:
+        """Return each client's cost under the unchanged objective."""
         distances = self.whole.instance.metric.along(site_of)
         return self.whole.costs(np.arange(len(site_of)), distances)
 
     def _value(self, ones: Ints, usual: Floats, free: dict[int, Number]) -> Number:
+        """Return the exact objective value, given the columns at 1 and the free columns' values.
+
+        `usual` has each client's unchanged cost, which counts where its pair has no column.
+        """
         stated, unused = self.stated, np.delete(usual, self.client[ones[ones < self.first_y]])
         terms = [stated.offset, exact(stated.factor) * exact_sum(unused.tolist())]
         terms += (stated.costs.get(column, 0) for column in ones.tolist())
@@ -184,7 +204,7 @@ class Extension(OwnModel):
         return exact_sum(terms)
 
     def solution(self, placement: Placement) -> Solution:
-        """Complete a placement that the model allows."""
+        """Return an allowed placement with its exact value and the best values of the rest."""
         given, usual = (
             self._given(placement.sites, placement.site_of),
             self._usual_costs(placement.site_of),

@@ -1,4 +1,4 @@
-"""A user's model as a programme for a solver, on all pairs or on only some."""
+"""A user's model as an integer programme in arrays, on all client-site pairs or only some."""
 
 import math
 from dataclasses import replace
@@ -20,13 +20,18 @@ from edgeplace.problem.servers import ANY, Servers
 
 
 class Programmes:
-    """The instance may fix more sites than the model's own, and N may be set where that is free."""
+    """Builds the integer programme of a user's model on any chosen set of client-site pairs.
+
+    The instance may fix more sites than the model's own does, and `n` may be a number where the
+    model leaves N free.
+    """
 
     def __init__(self, instance: Instance, n: Servers, model: Extension) -> None:
         self.instance, self.n, self.model = instance, n, model
 
     @cached_property
     def _narrowed(self) -> Programme:
+        """The user's rows alone, with bounds tightened if the user's variables have costs."""
         stated = _as_stated(self.model, self.model.costs, self.model.rows)
         return stated.narrowed() if self.model.costs[self.model.first_own :].any() else stated
 
@@ -40,6 +45,7 @@ class Programmes:
 
     @cached_property
     def costs(self) -> Costs:
+        """The model's objective, restated in floats of modest size."""
         model, whole, narrowed = self.model, self.model.whole, self._narrowed
         spans = (narrowed.upper.clip(min=0) - narrowed.lower.clip(max=0))[model.first_free :]
         if model.has_largest and not model.mentions_largest:
@@ -52,7 +58,11 @@ class Programmes:
         return _with_sites_open(self.model, self.model.rows)
 
     def on(self, client: Ints, site: Ints, is_exact: bool = True) -> "OnPairs":
-        """Return the model with only these pairs. A heuristic needs no exact numbers."""
+        """Return the programme in which only these pairs have a variable.
+
+        With `is_exact` false, the rows keep only their rounded numbers, which is enough for a
+        heuristic.
+        """
         model, ours = self.model, self.model.whole.on(client, site)
         y = ours.variables[1].numbers
         if self.n != ANY and model.whole.n != self.n:
@@ -65,7 +75,7 @@ class Programmes:
         columns[: model.first_y] = -1
         columns[used[used >= 0]] = np.flatnonzero(used >= 0)
         rows = self._rows.renumbered(columns, len(costs), is_exact)
-        lower, upper, integer = _limits(model, ours)
+        lower, upper, integer = _column_bounds(model, ours)
         lower[y[self.instance.fixed]] = 1.0
         choices = np.append(client + 1, np.zeros(len(y), np.int64))
         every = rows.joined(Rows.of_model(ours, len(costs)))
@@ -77,19 +87,22 @@ class OnPairs:
     """A programme whose columns are some pairs, `y`, and the free variables."""
 
     def __init__(self, client: Ints, site: Ints, programme: Programme, own_rows: int) -> None:
-        """The user's rows are the first `own_rows`."""
+        """The programme's first `own_rows` rows are the user's, and the rest are ours."""
         self.client, self.site, self.programme, self.own_rows = client, site, programme, own_rows
         self.y = np.arange(len(client), programme.first_free)
 
     def point(self, solution: Solution) -> Floats:
+        """Return the value of each column in a solution."""
         values = np.append(self.ones(solution.placement), solution.free)
         return np.append(values, np.zeros(len(self.programme.costs) - len(values)))
 
     def ones(self, placement: Placement) -> Flags:
+        """Return which of the columns `x` and `y` are 1 in a placement."""
         is_open = np.isin(np.arange(len(self.y)), placement.sites)
         return np.append(placement.site_of[self.client] == self.site, is_open)
 
     def placement(self, values: Floats) -> Placement:
+        """Return the placement that these values of the columns describe."""
         used, site_of = values[: len(self.site)] > 0.5, np.zeros(self.client.max() + 1, np.int64)
         site_of[self.client[used]] = self.site[used]
         return Placement(np.flatnonzero(values[self.y] > 0.5), site_of)
@@ -99,8 +112,8 @@ class OnPairs:
         self.programme = replace(self.programme, rows=rows)
 
 
-def _limits(model: Extension, ours: LinearModel) -> tuple[Floats, Floats, Flags]:
-    """Return the bounds and kinds of the columns of a model of ours, then of the user's own."""
+def _column_bounds(model: Extension, ours: LinearModel) -> tuple[Floats, Floats, Flags]:
+    """Return the lower bounds, upper bounds and integrality of our columns, then the user's."""
     own = np.array([each[1:] for each in model.stated.variables[model.first_own :]]).reshape(-1, 3)
     kinds = [np.full(len(each.lower), each.integer) for each in ours.variables]
     return (
@@ -111,13 +124,15 @@ def _limits(model: Extension, ours: LinearModel) -> tuple[Floats, Floats, Flags]
 
 
 def _as_stated(model: Extension, costs: Floats, rows: Rows) -> Programme:
-    """Return some of the user's rows by themselves, on the columns that they were read with."""
+    """Return a programme of only these rows, on the columns that they were read with."""
     allowed = model.whole.pairs_per_client
     has_all = np.bincount(model.client, minlength=len(allowed)) >= allowed
     choices = np.full(model.first_own, -1)
     choices[: model.first_y] = np.where(has_all[model.client], model.client + 1, -1)
     choices[model.first_y : model.first_free] = 0
-    return Programme(costs, *_limits(model, model.stated.base), rows, model.first_own, choices)
+    return Programme(
+        costs, *_column_bounds(model, model.stated.base), rows, model.first_own, choices
+    )
 
 
 def _with_sites_open(model: Extension, rows: Rows) -> Rows:
@@ -144,12 +159,16 @@ def _with_sites_open(model: Extension, rows: Rows) -> Rows:
 
 @lru_cache(1)
 def _other_rows(model: Extension) -> Relaxed:
+    """Return the user's rows that our engine cannot take, rescaled for HiGHS."""
     rows = _with_sites_open(model, model.other_rows)
     return Relaxed(_as_stated(model, np.zeros(len(model.costs)), rows))
 
 
 def add_other_rows(model: Extension, linear: LinearModel) -> None:
-    """Add all but the rows on sites to an assignment model, which may lack some pairs."""
+    """Add a user's rows and variables to an assignment model, which may lack some pairs.
+
+    The rows on `y` alone are left out, since the engine adds those.
+    """
     x, y, *_ = linear.variables
     (_, client), (_, site) = x.axes
     relaxed, is_own = _other_rows(model), np.arange(len(model.costs)) >= model.first_own

@@ -16,7 +16,7 @@ from edgeplace.problem.arrays import Flags, Floats, Ints, sums_by
 
 @dataclass(frozen=True, eq=False)
 class Rows:
-    """`lower <= table @ columns <= upper`."""
+    """Linear constraints as a sparse matrix: `lower <= table @ columns <= upper`."""
 
     names: Sequence[str]
     table: Any  # a CSR array
@@ -26,6 +26,7 @@ class Rows:
 
     @classmethod
     def of(cls, rows: Sequence[Row], columns: int) -> "Rows":
+        """Build the table from exact rows, on this number of columns."""
         starts = np.cumsum([0, *(len(row.terms) for row in rows)])
         indices = np.array([column for row in rows for column in row.terms], np.int64)
         values = np.array([value for row in rows for value in row.terms.values()], float)
@@ -35,7 +36,7 @@ class Rows:
 
     @classmethod
     def of_model(cls, model: LinearModel, columns: int) -> "Rows":
-        """Return our own rows, with the room for rounding that the checker gives the limits."""
+        """Return the rows of one of our models, with the checker's tolerance on its limits."""
         starts, indices, values = model.matrix()
         table = sparse.csr_array((values, indices, starts), shape=(model.rows, columns))
         names = [family.name for family in model.constraints for _ in family.lower]
@@ -48,17 +49,21 @@ class Rows:
         return len(self.names)
 
     def some(self, which: Flags) -> "Rows":
+        """Return the rows that a mask selects."""
         names, stated = (list(compress(each, which.tolist())) for each in (self.names, self.stated))
         return Rows(names, self.table[which], self.lower[which], self.upper[which], stated)  # type: ignore[arg-type]
 
     def joined(self, more: "Rows") -> "Rows":
-        """Return these rows and then `more`, which count as their floats are."""
+        """Return these rows followed by `more`, whose floats are taken as exact."""
         table = sparse.vstack([self.table, more.table], format="csr")
         sides = np.append(self.lower, more.lower), np.append(self.upper, more.upper)
         return Rows([*self.names, *more.names], table, *sides, self.stated)
 
     def renumbered(self, columns: Ints, count: int, is_exact: bool) -> "Rows":
-        """Return the rows on `count` other columns. One that gets the number -1 is 0 there."""
+        """Return the rows with column j moved to `columns[j]`, in a table of `count` columns.
+
+        A column that is mapped to -1 is dropped. The unrounded rows are kept only if `is_exact`.
+        """
         kept = np.flatnonzero(columns >= 0)
         table = self._by_column[:, kept].tocsr()
         table = sparse.csr_array(
@@ -76,6 +81,7 @@ class Rows:
         return self.table.tocsc()
 
     def exact_row(self, number: int) -> Row:
+        """Return one row, with its unrounded numbers if those were kept."""
         if number < len(self.stated):
             return self.stated[number]
         cells = slice(*self.table.indptr[number : number + 2])
@@ -84,11 +90,14 @@ class Rows:
         return Row(self.names[number], dict(zip(columns, values, strict=True)), *sides)
 
     def terms_on(self, columns: slice) -> Ints:
-        """Return how many of these columns each row has."""
+        """Return, for each row, how many terms it has in these columns."""
         return np.diff(self.table[:, columns].indptr)
 
     def at_least(self, columns: slice) -> tuple[Floats, Floats]:
-        """Return the rows as weights and needs, for columns that are 0 or 1."""
+        """Return the rows on these binary columns in the form `weights @ columns >= needs`.
+
+        Rows that always hold are left out.
+        """
         table = self.table[:, columns]
         weights, needs = sparse.vstack([table, -table], "csr"), np.append(self.lower, -self.upper)
         row, values, count = weights.tocoo().row, weights.data, len(needs)
@@ -99,7 +108,7 @@ class Rows:
         return weights[may_fail].toarray(), needs[may_fail]
 
     def add_to(self, model: LinearModel, columns: Ints) -> None:
-        """`columns` has the model's number for each of ours, or -1 for one that is 0 there."""
+        """Add these rows to a model, with column j as `columns[j]`, or dropped if that is -1."""
         cells = self.table.tocoo()
         is_equation, none = self.lower == self.upper, np.full(len(self), np.inf)
         for name, which, lower, upper in (
@@ -114,15 +123,17 @@ class Rows:
 
 
 def _distinct(names: Sequence[str]) -> Sequence[str]:
+    """Return the names, each with its position appended if any name is repeated."""
     if len(set(names)) == len(names):
         return names
     return [f"{name} {number}" for number, name in enumerate(names)]
 
 
 def as_cliques(rows: Rows, sites: slice) -> tuple[Flags, Rows]:
-    """Return which rows on sites say "not both of two", and "at most one of a clique" for those.
+    """Merge rows that say "not both of two sites" into rows "at most one site of a clique".
 
-    They allow the same placements, and bound far better.
+    Return which rows were merged, and the clique rows. Those allow the same placements, and give a
+    far better bound.
     """
     table = rows.table[:, sites]
     is_pair = np.diff(table.indptr) == 2

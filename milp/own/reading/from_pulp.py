@@ -1,4 +1,4 @@
-"""Handing a function the whole model in PuLP 3 or 4, and reading what it then holds."""
+"""Calling a user's function on the whole model in PuLP 3 or 4, and reading the result."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -25,7 +25,10 @@ _HOW_TO_ADD = "Add it in place, as in model += row."
 
 
 def state(whole: WholeModel, change: Callable[[Any], Any]) -> Statement:
-    """The engine `pulp` needs every pair anyway, so all are built."""
+    """Build the whole model in PuLP, call `change` on it, and return what it then holds.
+
+    Every pair gets a variable, since the engine `pulp` needs them all anyway.
+    """
     problem = build(base := whole.in_full())
     columns = [
         each
@@ -64,7 +67,7 @@ def state(whole: WholeModel, change: Callable[[Any], Any]) -> Statement:
 
 
 def _restore_costs(base: LinearModel, costs: dict[int, Number]) -> None:
-    """Undo the rounding of `cost + penalty`, which PuLP adds in floats, in an objective of ours."""
+    """Recover the exact `cost + penalty` where PuLP added to one of our costs in floats."""
     ours = {column: cost for column, cost in enumerate(base.costs.tolist()) if cost}
     changed = [column for column, cost in ours.items() if costs.get(column) != cost]
     if len(changed) < len(ours):
@@ -75,11 +78,12 @@ def _restore_costs(base: LinearModel, costs: dict[int, Number]) -> None:
 
 
 class _Unequal:
-    """What `!=` gives in place of True, which a problem would take for a row that always holds."""
+    """The result of `!=` on PuLP terms. PuLP's own result, True, would pass for a valid row."""
 
 
 @contextmanager
 def _noticing_unequal() -> Iterator[None]:
+    """Patch PuLP's `!=` for the block, so that adding such a row gives a clear error."""
     made = []
 
     def noticing(usual: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
@@ -104,6 +108,8 @@ def _noticing_unequal() -> Iterator[None]:
 
 
 class _Reader:
+    """Turns PuLP expressions into terms by column, and records each new variable in `stated`."""
+
     def __init__(
         self, problem: Any, base: LinearModel, columns: list[Any], constant: list[Any]
     ) -> None:
@@ -113,6 +119,7 @@ class _Reader:
         self._constant = set(map(_key, constant))
 
     def is_stray(self, value: Any, is_returned: bool) -> bool:
+        """Whether a value is a row, or a returned expression, that the model does not hold."""
         if not isinstance(value, pulp.LpConstraint | pulp.LpAffineExpression):
             return isinstance(value, _Unequal)
         if getattr(value, "sense", None) is None:
@@ -129,6 +136,7 @@ class _Reader:
         return Row(name, terms, lower, upper)
 
     def terms(self, expression: Any) -> tuple[dict[int, Number], Number]:
+        """Return an expression's coefficients by column, and its constant."""
         terms, constant = {}, float(expression.constant)
         for variable, value in expression.items():
             if (key := _key(variable)) in self._constant:
@@ -142,11 +150,12 @@ class _Reader:
 
 
 def _content(row: Row) -> tuple[Any, ...]:
+    """Return a hashable form of a row's terms and sides, without its name."""
     return frozenset(row.terms.items()), row.lower, row.upper
 
 
 def _key(variable: Any) -> int:
-    """PuLP 4 makes a new object each time that it hands a variable out."""
+    """Return a PuLP variable's identity. PuLP 4 makes a new object for it at each access."""
     return variable.id if hasattr(variable, "id") else id(variable)
 
 

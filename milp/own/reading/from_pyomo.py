@@ -1,4 +1,4 @@
-"""Handing a function the whole model in Pyomo, and reading what it then holds."""
+"""Calling a user's function on the whole model in Pyomo, and reading the result."""
 
 import math
 from collections.abc import Callable
@@ -21,11 +21,12 @@ from edgeplace.milp.own.reading.statement import (
 from edgeplace.problem.errors import InputError
 
 _HARMLESS = (pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix, pyo.BuildAction, pyo.BuildCheck)
-_PAIR_COSTS = -1  # the column of what stands for the pairs that have no variable
+_PAIR_COSTS = -1  # the column of the stand-in for the costs of pairs that have no variable
 _HOW_TO_ADD = "Add it in place, as in model.rule = pyo.Constraint(expr=...)."
 
 
 def state(whole: WholeModel, change: Callable[[Any], Any]) -> Statement:
+    """Build the whole model in Pyomo, call `change` on it, and return what it then holds."""
     built = OnDemand(whole)
     returned = change(built.model)
     built.close()
@@ -41,10 +42,11 @@ def state(whole: WholeModel, change: Callable[[Any], Any]) -> Statement:
 
 
 class _PairCostsInRowError(Exception):
-    """A row holds the objective, so it has a term for every pair."""
+    """A constraint contains the objective, so every pair needs a variable before it is read."""
 
 
 def _read(built: OnDemand) -> "_Reader":
+    """Read the model's constraints and objective. Return the reader, which has them in `stated`."""
     reader = _Reader(built)
     stated = reader.stated
     ours = {
@@ -74,6 +76,8 @@ def _read(built: OnDemand) -> "_Reader":
 
 
 class _Reader:
+    """Turns Pyomo expressions into terms by column, and records each new variable in `stated`."""
+
     def __init__(self, built: OnDemand) -> None:
         self._model, (base, columns) = built.model, built.base_and_columns()
         self._column_of = {id(each): column for column, each in enumerate(columns)}
@@ -85,6 +89,7 @@ class _Reader:
         self.stated = Statement(base, list(map(_variable, columns, names)))
 
     def is_stray(self, value: Any, is_returned: bool) -> bool:
+        """Whether a value is a row, component or returned expression that the model lacks."""
         if isinstance(value, nodes.RelationalExpression):
             used = self._model.component_data_objects(pyo.Constraint, active=True)
             return all(each.expr is not value for each in used)
@@ -109,7 +114,7 @@ class _Reader:
         return Row(constraint.name, terms, lower, upper)
 
     def terms(self, expression: Any, what: str) -> tuple[dict[int, Number], Number]:
-        """Return the coefficients and the constant.
+        """Return an expression's coefficients by column, and its constant. Errors name `what`.
 
         Pyomo's own reading adds in floats, where `3.5 + 1e15 * (1 - u)` loses digits of 3.5.
         """
@@ -136,6 +141,7 @@ class _Reader:
         return {column: value for column, value in terms.items() if value}, exact_sum(constants)
 
     def _column(self, variable: Any) -> int:
+        """Return a variable's column, and give it a new one if it has none yet."""
         if id(variable) not in self._column_of:
             self._column_of[id(variable)] = len(self.stated.variables)
             self.stated.variables.append(_variable(variable, variable.name))
@@ -143,11 +149,12 @@ class _Reader:
 
 
 def _times(factor: Number, value: Any) -> Number:
+    """Multiply without rounding."""
     return float(value) if factor == 1 else exact(factor) * exact(float(value))
 
 
 def _parts(factor: Number, node: Any, what: str) -> list[tuple[Number, Any]]:
-    """Return multiples of simpler expressions that add up to a multiple of this one."""
+    """Split `factor * node` into (coefficient, simpler expression) terms, if it is linear."""
     if isinstance(node, nodes.SumExpression) or node.is_named_expression_type():
         return [(factor, each) for each in reversed(node.args)]
     if isinstance(node, nodes.NegationExpression):
@@ -183,6 +190,7 @@ def _variable(variable: Any, name: str) -> Variable:
 
 
 def _objective(model: Any) -> Any:
+    """Return the model's one active objective. Raise an InputError unless it is minimised."""
     objectives = list(model.component_data_objects(pyo.Objective, active=True))
     if not objectives:
         raise InputError("It leaves no active objective. Keep `objective`, or add another.")
@@ -197,7 +205,7 @@ def _objective(model: Any) -> Any:
 
 
 def _refuse_other_components(model: Any) -> None:
-    """Special ordered sets, disjunctions and logical constraints would be passed over."""
+    """Refuse special ordered sets, disjunctions and logical constraints, which are not read."""
     for component in model.component_objects(active=True):
         if hasattr(component, "deactivate") and component.ctype not in _HARMLESS:
             raise not_linear(f"The {component.ctype.__name__} {component.name}")

@@ -15,12 +15,13 @@ from edgeplace.problem.errors import InputError
 
 MOST_AT_ONCE = 10_000  # pairs: a model of up to so many is built in full from the start
 _ON_SITES = ("server_count", "budget")  # our rows that have no `x`
-_SHARE_OF_TOO_MANY = 10  # where not all pairs would fit, a function is stopped this much sooner
+_SHARE_OF_TOO_MANY = 10  # if not all pairs would fit, the limit on pairs is divided by this
 
 
 class OnDemand:
-    """Our rows on `x` are built only if the function looks at one, or goes through the model.
+    """The whole model in Pyomo, whose variables `x` and their rows are built on first use.
 
+    Our rows on `x` are built only if the user's function names one, or iterates over the model.
     Until all pairs have variables, `pair_costs` stands for their terms in the objective.
     """
 
@@ -48,6 +49,7 @@ class OnDemand:
             model.objective = pyo.Objective(expr=self._stand_in + _objective(bare, self._others))
 
     def _declare(self, linear: LinearModel, columns: list[Any], names: Any) -> None:
+        """Add the named families of constraints of `linear` to the Pyomo model."""
         rows = linear.row_terms()
         for family in linear.constraints:
             terms = list(islice(rows, len(family.lower)))
@@ -69,11 +71,13 @@ class OnDemand:
         return pair if self._whole.allows(distance).all() else None
 
     def note(self, pair: tuple[int, int], variable: Any) -> None:
+        """Record a pair's new variable. Raise a TooLargeError once there are too many."""
         self._made[pair] = variable
         if len(self._made) > self._most:
             raise self._whole.too_large("is asked for over", self._most, self._most)
 
     def add_all_pairs(self) -> None:
+        """Give every allowed pair a variable, and put their real costs into the objective."""
         if self.has_all_pairs:
             return
         x, instance, (client, site) = self._x, self._whole.instance, self._whole.all_pairs()
@@ -94,19 +98,20 @@ class OnDemand:
         )
 
     def add_all_rows(self) -> None:
+        """Build every variable `x`, and all of our constraints that are still missing."""
         self.add_all_pairs()
         names, self.missing = self.missing, set()
         self.model._builder = None
         self._declare(*self.base_and_columns(), names)
 
     def close(self) -> None:
-        """Build no more, whatever is asked of the model."""
+        """Stop building on demand, and check that the function has not removed `x`."""
         self._x._builder = self.model._builder = None
         if self._x.parent_block() is not self.model:
             raise InputError("It removes the variable x. Leave ours in the model.")
 
     def base_and_columns(self) -> tuple[LinearModel, list[Any]]:
-        """Return our model on the pairs that have a variable, and Pyomo's for each column."""
+        """Return our model on the pairs built so far, and the Pyomo variable of each column."""
         pairs = sorted(self._made)
         client, site = np.array(pairs, np.int64).reshape(-1, 2).T
         return self._whole.on(client, site), [*(self._made[at] for at in pairs), *self._others]
@@ -120,17 +125,19 @@ class OnDemand:
 
 
 def _objective(linear: LinearModel, columns: list[Any]) -> Any:
+    """Return a linear model's objective as a Pyomo expression in these variables."""
     paid: Ints = np.flatnonzero(linear.costs)
     terms = list(zip(paid.tolist(), linear.costs[paid].tolist(), strict=True))
     return total(terms or [(0, 0.0)], columns, linear.offset)
 
 
 class _Pairs(IndexedVar):
-    """`model.x`. Going through it gives every pair a variable."""
+    """The variable `model.x`. Indexing builds one pair, and iterating builds them all."""
 
     _builder: OnDemand | None = None
 
     def index_by(self, keys: list[tuple[str, str]]) -> None:
+        """Replace the index set, which was all clients by all sites, by these keys."""
         self._index_set = pyo.Set(initialize=keys, dimen=2)
         self._index_set.construct()
 
@@ -150,7 +157,7 @@ class _Pairs(IndexedVar):
 
 
 class _LazyConcreteModel(pyo.ConcreteModel):
-    """Going through it, or naming one of our rows on `x`, builds all that is missing."""
+    """A Pyomo model that builds our missing rows when it is iterated, or one of them is named."""
 
     _builder: OnDemand | None = None
 
@@ -176,6 +183,7 @@ class _LazyConcreteModel(pyo.ConcreteModel):
 
 
 def _building_first(kind: type, name: str, build: Any) -> None:
+    """Wrap the method `name` of a class so that it first calls `build` on the builder."""
     usual = getattr(kind, name)
 
     def method(self: Any, *arguments: Any, **keywords: Any) -> Any:

@@ -1,4 +1,4 @@
-"""A user's model in no library's terms, and the check that it still describes placements."""
+"""A user's model apart from Pyomo and PuLP, and the check that it still describes placements."""
 
 import math
 from collections.abc import Callable, Iterator, Mapping
@@ -25,7 +25,7 @@ class Statement:
     touched: dict[int, Row | None] = field(default_factory=dict)  # our rows that may have changed
     costs: dict[int, Number] = field(default_factory=dict)
     offset: Number = 0.0
-    factor: Number = 1  # any other pair costs so many times what it did
+    factor: Number = 1  # on the usual cost of each pair that has no variable
 
 
 def member_names(families: list[Family]) -> list[str]:
@@ -37,21 +37,21 @@ def member_names(families: list[Family]) -> list[str]:
     ]
 
 
-def own_rows(base: LinearModel) -> list[Row]:
-    """Return the rows of our model."""
+def _base_rows(base: LinearModel) -> list[Row]:
+    """Return the constraints of our model as named rows."""
     sides = (np.concatenate([getattr(f, side) for f in base.constraints]) for side in _SIDES)
     rows = zip(member_names(base.constraints), base.row_terms(), *sides, strict=True)
     return [Row(name, {c: v for c, v in terms if v}, low, up) for name, terms, low, up in rows]
 
 
 def demanded_rows(stated: Statement) -> list[Row]:
-    """Return all that the function asks beyond our model, with tighter bounds as rows.
+    """Return every row that the user's function added or tightened, bounds included.
 
     Raise an InputError if it has removed or loosened anything.
     """
     base = stated.base
     rows = [*stated.added, *_tighter_bounds(base, stated)]
-    ours = own_rows(base) if stated.touched else []
+    ours = _base_rows(base) if stated.touched else []
     for number, new in stated.touched.items():
         old = ours[number]
         if new is None:
@@ -75,6 +75,7 @@ def demanded_rows(stated: Statement) -> list[Row]:
 
 
 def _tighter_bounds(base: LinearModel, stated: Statement) -> list[Row]:
+    """Return a row for each of our variables whose bounds were tightened. Refuse looser ones."""
     rows = []
     for family in base.variables:
         limits = zip(family.lower.tolist(), family.upper.tolist(), strict=True)
@@ -107,9 +108,10 @@ def _implies(new: Row, old: Row, variables: list[Variable]) -> bool:
 def refuse_strays(
     returned: Any, attributes: Mapping[str, Any], is_stray: Callable[[Any, bool], bool], how: str
 ) -> None:
-    """Refuse a row that the function made but did not add, since it would be passed over.
+    """Raise an InputError if the user's function made a row but did not add it to the model.
 
-    `is_stray` is also told whether its object was returned, and `how` says how to add a row.
+    Such a row would be ignored silently. `is_stray` is also told whether the function returned the
+    object, and `how` tells the user how to add a row.
     """
     if any(is_stray(each, True) for each in _members(returned)):
         raise InputError(f"It returns a row or a term that is not in the model. {how}")
@@ -119,6 +121,7 @@ def refuse_strays(
 
 
 def _members(value: Any, depth: int = 3) -> Iterator[Any]:
+    """Yield the items of nested containers, down to this depth, or else the value itself."""
     if depth and type(value) in (list, tuple, set, dict, np.ndarray):
         members = value.values() if isinstance(value, dict) else value
         if isinstance(value, np.ndarray):
@@ -130,8 +133,10 @@ def _members(value: Any, depth: int = 3) -> Iterator[Any]:
 
 
 def not_linear(what: str) -> InputError:
+    """Return the error for a part of a user's model that is not linear."""
     return InputError(f"{what} is not linear. State it with linear terms and further variables.")
 
 
 def maximised(name: str) -> InputError:
+    """Return the error for an objective that is maximised."""
     return InputError(f"The objective {name} is maximised. Minimise its negative.")

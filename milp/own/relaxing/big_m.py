@@ -10,15 +10,15 @@ from edgeplace.milp.own.exact import Number, Range, Row, exact, extent, ratio
 from edgeplace.milp.own.rows import Rows
 from edgeplace.problem.arrays import Flags, Floats, Ints, sums_by
 
-_APART = 16  # a term that is so many times the next lesser one may be a big-M constant
-_MOST_GAPS, _MOST_PARTS = 3, 12  # tried for one sum: such jumps, and divisors of the constant
+_APART = 16  # a term this many times the next smaller one may be a big-M constant
+_MOST_GAPS, _MOST_PARTS = 3, 12  # per sum: the jumps in size, and the divisors of M, that are tried
 
 
 class Tier(NamedTuple):
-    """A sum in which some terms are whole multiples of `step`, plus a little.
+    """The big-M terms of a sum: each is a whole multiple of `step`, plus a small remainder.
 
-    All the rest varies by less than `smaller`, so that can stand for the step, and the sum's
-    values keep their order.
+    The rest of the sum varies by less than `smaller`. So `smaller` can replace `step`, and the
+    sum's values keep their order.
     """
 
     step: Number
@@ -32,7 +32,11 @@ def find_tier(
     term: Callable[[int], Number],
     spread: Callable[[Floats], float],
 ) -> Tier | None:
-    """`sizes` are a sum's terms, and `spread` says how far it can vary with other terms."""
+    """Find the big-M terms of a sum that a smaller constant can replace. Return None if none.
+
+    `sizes` are the coefficients as floats, and `term` gives one exactly. `spread` says how far a
+    sum with the given coefficients can vary.
+    """
     order = np.flatnonzero(sizes)[np.argsort(np.abs(sizes[sizes != 0]))]
     jumps = np.abs(sizes[order[1:]] / sizes[order[:-1]])
     for cut in np.argsort(-jumps)[: min(_MOST_GAPS, int((jumps > _APART).sum()))].tolist():
@@ -52,7 +56,7 @@ def find_tier(
 
 
 def tightened(rows: Rows, lower: Floats, upper: Floats, integer: Flags) -> Rows:
-    """Return rows that allow the same points within these bounds, with lesser big-M constants."""
+    """Return rows with smaller big-M constants that allow the same points within these bounds."""
     has_big_m = _has_big_m(rows, upper - lower, integer)
     if not has_big_m.any():
         return rows
@@ -68,6 +72,7 @@ def tightened(rows: Rows, lower: Floats, upper: Floats, integer: Flags) -> Rows:
 
 
 def _has_big_m(rows: Rows, spans: Floats, integer: Flags) -> Flags:
+    """Return which rows have an integer or fixed term that dwarfs their smaller terms together."""
     cells, count = rows.table.tocoo(), len(rows)
     sizes, largest = np.abs(cells.data), np.zeros(count)
     switches = (integer | (spans == 0))[cells.col]
@@ -79,7 +84,7 @@ def _has_big_m(rows: Rows, spans: Floats, integer: Flags) -> Flags:
 
 
 def _as_upper_limits(row: Row, ranges: Mapping[int, Range]) -> Iterator[Row | None]:
-    """Yield each side of a row as an upper limit, with the fixed variables put in."""
+    """Yield each finite side of a row as a `<=` row, with the fixed variables substituted."""
     terms = {at: exact(value) for at, value in row.terms.items()}
     held = sum(terms.pop(at) * low for at, (low, high) in ranges.items() if low == high)
     for sign, side in ((1, row.upper), (-1, row.lower)):
@@ -89,7 +94,10 @@ def _as_upper_limits(row: Row, ranges: Mapping[int, Range]) -> Iterator[Row | No
 
 
 def _with_lesser_terms(row: Row, ranges: Mapping[int, Range], integer: Flags) -> Row | None:
-    """No whole variable needs a term above the most by which the row can be broken."""
+    """Cap each integer coefficient of a `<=` row at the most by which the row can be violated.
+
+    Return None if the row always holds.
+    """
     terms, side = dict(row.terms), row.upper
     if (excess := extent(terms, ranges)[1] - side) <= 0:
         return None
@@ -101,7 +109,7 @@ def _with_lesser_terms(row: Row, ranges: Mapping[int, Range], integer: Flags) ->
 
 
 def _with_lesser_step(row: Row, ranges: Mapping[int, Range], integer: Flags) -> Row:
-    """Mend what that leaves, as in `load <= 3 + M * (y - x)`."""
+    """Shrink a big-M constant that several terms share, as in `load <= 3 + M * (y - x)`."""
     columns: Ints = np.array(list(row.terms), np.int64)
     values = list(row.terms.values())
     spans = np.array([ranges[at][1] - ranges[at][0] for at in row.terms], float)

@@ -14,17 +14,18 @@ from edgeplace.problem.servers import ANY, Servers
 if TYPE_CHECKING:
     from edgeplace.milp.own.extension import Extension, Solution
 
-_TIE = 10 * TIE  # of a value: a proof passes through our tie and HiGHS's, at other scales
+_TIE = 10 * TIE  # relative; wider than TIE, as the engine and HiGHS each tie at their own scale
 
 
 class Costs:
-    """What every placement pays is taken off, and a penalty that dwarfs all else is made smaller.
+    """A user's objective as `pairs` and `others` costs that are small enough for a float solver.
 
-    Each client's cheapest pair then costs about 0, and so does the Nth cheapest site.
+    What every placement pays moves into `constant`, so each client's cheapest pair costs about 0,
+    and so does the Nth cheapest site. A penalty that dwarfs all other terms is made smaller.
     """
 
     def __init__(self, model: "Extension", n: Servers, spans: Floats) -> None:
-        """`spans` say how far each column after `y` can lie from 0 or from another value."""
+        """`spans` bound how far each column after `y` can lie from 0, and how far it can vary."""
         whole, stated, self._n = model.whole, model.stated, None if n == ANY else n
         everyone = np.arange(len(whole.instance.nodes))
         self.pairs = whole.costs(everyone[:, None], whole.instance.distances)  # inf for none
@@ -47,15 +48,18 @@ class Costs:
         self._unchanged = float(self.pairs.max(axis=1, where=pairs, initial=0.0) @ ~changed)
         self._spans, self._step, self._smaller = spans, 0, 0
         integer = [each.integer for each in stated.variables[model.first_y :]]
-        values = self._modest(exact_costs, np.append(np.ones(len(client), bool), integer))
+        values = self._reduce(exact_costs, np.append(np.ones(len(client), bool), integer))
         self.pairs[client, site], self.others = values[: len(client)], values[len(client) :]
         terms = (self.pairs[pairs], self.others, model.costs)
         least_term = min(np.abs(each).min(where=each != 0, initial=np.inf) for each in terms)
         self._least_term = float(least_term) if least_term < np.inf else 0.0
 
-    def _modest(self, costs: list[Number], integer: Flags) -> Floats:
-        """These are the costs of the changed clients' pairs, and of all other columns."""
-        high = np.array(costs, float)  # a cost is the sum of the two
+    def _reduce(self, costs: list[Number], integer: Flags) -> Floats:
+        """Return exact costs as floats, less what every placement pays, with penalties shrunk.
+
+        `costs` are those of the changed clients' pairs, and then of every column from `y` on.
+        """
+        high = np.array(costs, float)  # each exact cost is high + low
         low = np.array(
             [0 if isinstance(at, float) else at - exact(float(at)) for at in costs], float
         )
@@ -81,7 +85,7 @@ class Costs:
         return values
 
     def _spread(self, values: Floats) -> float:
-        """Return how far solutions, and the one with all columns 0, can differ in cost."""
+        """Return the most by which two solutions, or one and all zeros, differ at these costs."""
         y, most = self._y, self._unchanged
         for sign in (1, -1):
             per_client = np.zeros(len(self.pairs))
@@ -91,9 +95,10 @@ class Costs:
         return float(most + np.abs(values[y.stop + paid]) @ self._spans[paid]) * (1 + 1e-9)
 
     def below(self, value: Number, shortfall: float) -> Number:
-        """Return the least true value of a solution that costs `shortfall` less than another.
+        """Return the least true value of a solution that is `shortfall` cheaper than a known one.
 
-        That other has this true `value`. It may be the one with all columns 0, at `constant`.
+        `shortfall` is in the restated costs. `value` is the known solution's true value, or
+        `constant` for the point with every column at 0.
         """
         if self._step and math.isfinite(shortfall):
             steps = math.floor(shortfall / self._smaller + 0.5)  # the rest varies by under a half
@@ -101,24 +106,26 @@ class Costs:
         return value - exact(shortfall)
 
     def tie(self, solution: "Solution") -> float:
-        """Return by how little a value may be lower than a solution's, and count as the same.
+        """Return the absolute tolerance within which a value counts as equal to a solution's.
 
-        A value near 0 may be a difference. So the measure is no less than what the usual
-        objective's terms add to it, nor than the least of all the terms.
+        It is relative to that value. As a value near 0 may be a difference of large terms, the
+        scale is never less than the usual objective's part of the value, nor than the smallest
+        cost.
         """
         return _TIE * max(abs(float(solution.value)), solution.usual, self._least_term)
 
     def narrow_tie(self, solution: "Solution") -> float:
-        """Return a tie to which no penalty adds, for where a finer proof may still come."""
+        """Return the tolerance of `tie` without what penalties add, for an unfinished proof."""
         return _TIE * max(solution.usual, self._least_term)
 
 
 def _times(factor: Number, cost: float) -> Number:
+    """Multiply without rounding."""
     return cost if factor == 1 else exact(factor) * exact(cost)
 
 
 def _changed_clients(model: "Extension") -> Flags:
-    """Return for each client whether its costs are other than a common multiple of the usual."""
+    """Return which clients have pair costs other than `stated.factor` times the usual ones."""
     stated, changed = (
         model.stated,
         np.full(len(model.whole.instance.nodes), model.stated.factor < 0),

@@ -10,14 +10,19 @@ from scipy import sparse
 from edgeplace.milp.own.rows import Rows
 from edgeplace.problem.arrays import Flags, Floats, Ints, sums_by
 
-_PASSES = 50  # at most, and only while each halves some range
-_FAR = 30.0  # times a known value
-_EPSILON = 2.3e-16  # the rounding of a sum is at most this, times its terms and their number
+_PASSES = 50  # of bound tightening at most; it stops once a pass halves no range
+_FAR = 30.0  # a bound counts as far at this multiple of a known value
+_EPSILON = 2.3e-16  # a sum's rounding error is at most this, times its size and number of terms
 
 
 @dataclass(frozen=True)
 class Programme:
-    """Minimises `costs @ columns`. Those before `first_free` may be in other rows as well."""
+    """An integer programme: minimise `costs @ columns` within the bounds and the rows.
+
+    The columns before `first_free` are `x` and `y`, which may be in further rows that are not
+    listed here. `choices` groups them into sets of which at least one member is 1: a client's
+    pairs, or the sites.
+    """
 
     costs: Floats
     lower: Floats
@@ -25,7 +30,7 @@ class Programme:
     integer: Flags
     rows: Rows
     first_free: int = 0
-    choices: Ints | None = None  # per first column, its set: each has a 1. Or -1 for none
+    choices: Ints | None = None  # for each column before `first_free`: its set, or -1
 
     @property
     def cheapest(self) -> Floats:
@@ -38,9 +43,10 @@ class Programme:
         return float((self.costs * (point - self.cheapest)).clip(min=0).sum())
 
     def far_gains(self, known: Floats) -> Iterator[tuple[int, float]]:
-        """Yield the free columns that may gain far beyond a solution, each with a nearer limit.
+        """Yield each free column whose cheapest bound is far beyond `known`, with a nearer limit.
 
-        No row asks for that gain. So if such a column cannot take its limit, it cannot pass it.
+        Moving such a column towards that bound helps no row. So if it cannot take the limit, it
+        cannot pass the limit either.
         """
         way, table = -np.sign(self.costs), self.rows.table.tocoo()
         limits = known + way * _FAR * np.maximum(np.abs(known), 1.0)
@@ -54,9 +60,10 @@ class Programme:
             yield column, float(np.rint(limits[column]))
 
     def narrowed(self, known: Floats | None = None) -> "Programme":
-        """Tighten the bounds. Each choice of the first columns keeps a best one of the rest.
+        """Return the programme with tighter bounds, by propagating its rows and costs.
 
-        With a `known` solution, that holds only for the choices that cost no more.
+        For each choice of `x` and `y`, some best values of the free columns remain. With a `known`
+        solution, that holds only for the choices that cost no more than it does.
         """
         rows, now = self.rows, self._within(self.lower, self.upper)
         sides = np.concatenate([rows.upper, -rows.lower])
@@ -75,12 +82,13 @@ class Programme:
         return now
 
     def _within(self, lower: Floats, upper: Floats) -> "Programme":
+        """Return the programme with its bounds intersected with these, and rounded if integer."""
         lower, upper = np.maximum(self.lower, lower), np.minimum(self.upper, upper)
         lower = np.where(self.integer, np.ceil(lower), lower)
         return replace(self, lower=lower, upper=np.where(self.integer, np.floor(upper), upper))
 
     def _allowed(self, table: Any, sides: Floats) -> tuple[Floats, Floats]:
-        """Return the bounds beyond which a row breaks, whatever the other columns are."""
+        """Return the bounds that the rows `table @ columns <= sides` imply for each column."""
         left = _left_by_others(table, sides, self.lower, self.upper, 1)
         ends = left / table.data
         lower, upper = np.full(len(self.costs), -np.inf), np.full(len(self.costs), np.inf)
@@ -94,7 +102,7 @@ class Programme:
         return lower, upper
 
     def _by_cases(self, table: Any, left: Floats, way: int) -> Floats:
-        """Return how far one `way` each column can go, whichever value some binary takes.
+        """Bound `way * column` for each free column, by trying both values of a binary.
 
         So `z <= load + M * (1 - y)` and `z <= M * y` together bound z by the load.
         """
@@ -116,7 +124,7 @@ class Programme:
         return far
 
     def _by_choices(self, table: Any, left: Floats, way: int) -> Floats:
-        """Return how far one `way` each column can go, if every member of some set limits it.
+        """Bound `way * column` for each free column that every member of a set of choices limits.
 
         So rows `least <= load[k] + M * (1 - y[k])` bound `least`, as some site is open.
         """
@@ -148,7 +156,7 @@ class Programme:
         return far
 
     def _needed(self, table: Any, sides: Floats, way: int) -> "Programme":
-        """Keep free columns from going further one `way` than any row could ask, at a loss."""
+        """Stop each free column where going further in direction `way` helps no row and no cost."""
         helps = way * table.data < 0
         ends = _left_by_others(table, sides, self.upper, self.lower, -1) / table.data
         far = (self.lower if way > 0 else -self.upper).copy()
@@ -159,6 +167,7 @@ class Programme:
         return self._within(self.lower, far) if way > 0 else self._within(-far, self.upper)
 
     def _no_dearer_than(self, known: Floats) -> "Programme":
+        """Tighten the bounds to what a solution no dearer than `known` can afford."""
         cheapest, excess = self.cheapest, self.excess_of(known) * (1 + 1e-9)
         if not np.isfinite(excess):
             return self
@@ -169,7 +178,7 @@ class Programme:
 
 
 def _left_by_others(table: Any, sides: Floats, first: Floats, second: Floats, way: int) -> Floats:
-    """Return for each cell its row's side less the other terms, rounded up or down by `way`.
+    """Return, for each matrix entry, its row's side less the other terms; `way` is the rounding.
 
     A positive term's column is taken at `first`, and a negative one's at `second`.
     """

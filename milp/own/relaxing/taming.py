@@ -1,6 +1,6 @@
 """A relaxation of a programme whose numbers lie close enough together for HiGHS.
 
-Its tolerances are absolute, and it takes 1e-6 for 0 in a whole variable. So big-M constants are
+HiGHS has absolute tolerances, and takes 1e-6 for 0 in an integer. So big-M constants are
 tightened, and every column and row gets a unit near its terms. A term that is still too small for
 its row is dropped, in the way that allows more. A bound on this model is thus a bound on the
 programme, while its solutions have to be scored again.
@@ -23,23 +23,26 @@ from edgeplace.problem.arrays import Flags, Floats, Ints, sums_by
 
 # With presolve, HiGHS loses optima where a side lies within its tolerance of some sum of terms.
 SAFE_OPTIONS = MappingProxyType({"presolve": "off"})
-_EXTRA_ROOM = 3.7e-6  # of a row's largest term: beyond that tolerance, and away from round numbers
+_EXTRA_ROOM = 3.7e-6  # times a row's largest term: above that tolerance, and not a round number
 _PRECISION = 1e-11  # of `Tamed.size`: how far HiGHS's bound is trusted
 _COST_BITS = 20  # costs of this size put HiGHS's absolute tolerances far below that
-_LEAST_COST = 1e-6  # in those units
-_ROW_BITS = 14  # of a row's largest term
-_UNIT_BITS = 7  # a continuous variable counts so much finer than the terms beside it
-_LEAST_TERM = 2.0**-26  # of its row's largest
-_LEAST_TERMS = 2.0**-18  # likewise, for all the terms below that share together
+_LEAST_COST = 1e-6  # a smaller scaled cost may be dropped
+_ROW_BITS = 14  # a row is scaled so that its largest term has at most this many bits
+_UNIT_BITS = 7  # a continuous variable's unit is this many bits finer than the terms beside it
+_LEAST_TERM = 2.0**-26  # a term below this share of its row's largest is dropped
+_LEAST_TERMS = 2.0**-18  # so are the terms below this share, if their sum is below it too
 _MOST_WHOLE = 2.0**24  # a variable whose unit would be larger counts as continuous
 _MOST_VALUE = 2.0**36  # in units: a bound beyond that is dropped
 
 
 class Relaxed:
-    """The rows on the columns that are not fixed, each as `(value - shift) / unit`."""
+    """A programme's rows, tightened, rescaled and relaxed so that HiGHS's tolerances are safe.
+
+    Only the columns that are not fixed (`is_open`) remain, each as `(value - shift) / unit`.
+    """
 
     def __init__(self, given: Programme, known: Floats | None = None) -> None:
-        """With a `known` solution, only what costs no more than that is kept."""
+        """With a `known` solution, the bounds keep only the solutions that cost no more."""
         self.programme = narrowed = given.narrowed(known)
         lower, upper, rows = narrowed.lower, narrowed.upper, narrowed.rows
         self.is_empty = bool((lower > upper).any())
@@ -68,6 +71,10 @@ class Relaxed:
     def _without_tiny_terms(
         self, rows: Rows, cells: Any, lower: Floats, upper: Floats
     ) -> tuple[Rows, bool]:
+        """Scale each row, and move its negligible terms into the sides, which only relaxes it.
+
+        Return the rows, and whether every term was kept.
+        """
         count, row = len(rows), cells.row
         sizes = np.abs(cells.data) * np.where(self.integer, 1.0, 2.0**_UNIT_BITS)[cells.col]
         largest = _largest(row, sizes, count)
@@ -97,7 +104,11 @@ class Relaxed:
 
     @property
     def rows_for_presolve(self) -> Rows:
-        """The rows with more room, unless their numbers are whole. A cost would multiply it."""
+        """The rows with wider sides, so that HiGHS's presolve loses no solution.
+
+        Rows of whole numbers need no such room. These rows suit only variables that have no cost,
+        since a cost would multiply the room.
+        """
         rows, cells = self.rows, self.rows.table.tocoo()
         is_odd = (cells.data % 1 != 0) | ~self.integer[cells.col]
         room = _EXTRA_ROOM * _largest(cells.row, np.abs(cells.data), len(rows))
@@ -107,7 +118,7 @@ class Relaxed:
         return replace(rows, lower=lower, upper=upper)
 
     def add_columns(self, model: LinearModel, which: Flags, costs: Floats) -> Ints:
-        """Add some columns to a model. Return each one's number there, and -1 for the others."""
+        """Add the selected open columns to a model. Return their numbers, with -1 for the rest."""
         numbers = np.full(len(which), -1)
         for name, integer in (("own_whole", True), ("own", False)):
             if (some := which & self.is_open & (self.integer == integer)).any():
@@ -117,7 +128,7 @@ class Relaxed:
 
 
 class Tamed(Relaxed):
-    """The same with its costs, as a model of its own."""
+    """A rescaled relaxation of a programme, with its costs, that HiGHS can solve as `model`."""
 
     def __init__(self, given: Programme, known: Floats | None = None) -> None:
         super().__init__(given, known)
@@ -136,6 +147,7 @@ class Tamed(Relaxed):
 
     @cached_property
     def _built(self) -> tuple[LinearModel, Ints]:
+        """The model for HiGHS, and each column's number in it, or -1 for a fixed column."""
         model = LinearModel()
         numbers = self.add_columns(model, self.is_open, self.costs)
         if not self.is_open.any():
@@ -155,16 +167,17 @@ class Tamed(Relaxed):
         return float(self.costs[paid] @ np.where(self.costs > 0, self.lower, self.upper)[paid])
 
     def in_own_units(self, cost: float) -> float:
+        """Convert a cost of the programme into the scaled units that HiGHS sees."""
         return cost * self._factor
 
     @property
     def doubt(self) -> float:
-        """How far HiGHS's bound may be off."""
+        """How far HiGHS's bound may be off, in the programme's units of cost."""
         return _PRECISION * self.size
 
     @property
     def precision(self) -> float:
-        """The same in HiGHS's own units."""
+        """How far HiGHS's bound may be off, in the scaled units that HiGHS sees."""
         return self.doubt * self._factor
 
     def excess_of(self, point: Floats) -> float:
@@ -176,6 +189,7 @@ class Tamed(Relaxed):
         return np.where(self.programme.integer, np.rint(values), values)
 
     def solution_of(self, point: Floats) -> Floats:
+        """Return the model's scaled solution for these values of the programme's columns."""
         solution = np.zeros(len(self.model.costs))
         values = np.clip((point - self.shift) / self.unit, self.lower, self.upper)
         solution[self._built[1][self.is_open]] = values[self.is_open]
@@ -191,20 +205,22 @@ class Tamed(Relaxed):
 
 
 def _kept(cells: Any, which: Flags) -> Any:
+    """Return a sparse COO matrix with only the selected entries."""
     return sparse.coo_array((cells.data[which], (cells.row[which], cells.col[which])), cells.shape)
 
 
 def _largest(groups: Ints, sizes: Floats, count: int) -> Floats:
+    """Return the largest size in each of `count` groups, or 0 for an empty group."""
     largest = np.zeros(count)
     np.maximum.at(largest, groups, sizes)
     return largest
 
 
 def _units(cells: Any, spans: Floats, integer: Flags) -> tuple[Floats, Flags]:
-    """Return each column's unit, and whether it stays whole.
+    """Choose the unit in which each column is counted. Return the units, and which stay integer.
 
-    A continuous column takes its unit from the other terms of its rows. A lone whole one may be
-    a big-M constant, and tells nothing.
+    A continuous column takes its unit from the other terms of its rows. A row's only integer term
+    may be a big-M constant, so it is not used for that.
     """
     (rows, columns), row, column, sizes = cells.shape, cells.row, cells.col, np.abs(cells.data)
     unit = np.where(integer & (spans <= _MOST_WHOLE), 1.0, 0.0)  # 0 until it is known
@@ -217,7 +233,7 @@ def _units(cells: Any, spans: Floats, integer: Flags) -> tuple[Floats, Flags]:
         usual = np.zeros(rows)  # the upper quartile of each row's terms
         usual[tells] = terms[order[(counts.cumsum() - counts + (counts - 1) * 3 // 4)[tells]]]
         found = _largest(column[~has_unit], (usual[row] / sizes)[~has_unit], columns)
-        if not found.any():  # the narrowest of the rest go by their own ranges
+        if not found.any():  # no row gives a unit, so the narrowest columns use their own ranges
             left = np.where(unit > 0, np.inf, spans)
             is_next = (unit == 0) & (left <= 2.0**_ROW_BITS * left.min())
             found = is_next * np.where((spans > 0) & np.isfinite(spans), spans, 2.0**_UNIT_BITS)

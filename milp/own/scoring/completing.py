@@ -23,9 +23,9 @@ from edgeplace.problem.runtime.quota import Quota
 
 Values = dict[int, Number]
 
-_MOST_EXACT = 16  # variables of a part that HiGHS is not asked about
+_MOST_EXACT = 16  # a part with more variables than this goes to HiGHS first
 _FREE_STEPS = 500  # pivots that a part may take after the time is up, so that an easy one ends
-_FREE_SECONDS = 0.3  # likewise for HiGHS
+_FREE_SECONDS = 0.3  # that HiGHS may take after the time is up
 _PASSES = 4  # of presolve
 _OPTIONS = {
     **SAFE_OPTIONS,
@@ -37,14 +37,14 @@ _OPTIONS = {
 
 
 class Part(NamedTuple):
-    """Rows with exact numbers, and the ranges of their variables."""
+    """An integer programme or an independent piece of one: exact rows, and variables' ranges."""
 
     rows: list[Row]
     ranges: dict[int, Range]
 
 
 def linked(rows: Iterable[Collection[int]], columns: Iterable[int]) -> dict[int, int]:
-    """Return for each column one that stands for all those that rows link it to."""
+    """Return, for each column, a representative of all the columns that rows connect it to."""
     parent = {column: column for column in columns}
 
     def root(column: int) -> int:
@@ -60,7 +60,10 @@ def linked(rows: Iterable[Collection[int]], columns: Iterable[int]) -> dict[int,
 
 
 class Completer:
-    """`is_best` turns false if the time ran out on a part that had some solution by then."""
+    """Solves small integer programmes exactly, with these costs and integer variables.
+
+    `is_best` turns false if the time ran out on a part after some solution of it was found.
+    """
 
     def __init__(self, costs: Mapping[int, Number], integer: Sequence[bool], quota: Quota):
         self._costs, self._integer, self._quota = costs, integer, quota
@@ -88,7 +91,7 @@ class Completer:
         return values
 
     def _presolved(self, part: Part) -> Part | None:
-        """Put in the fixed variables, drop rows that always hold, and tighten the ranges."""
+        """Remove fixed variables and redundant rows, and tighten ranges. None if infeasible."""
         rows, ranges = part.rows, dict(part.ranges)
         if any(lower > upper for lower, upper in ranges.values()):
             return None
@@ -113,13 +116,13 @@ class Completer:
         return Part(rows, ranges)
 
     def _tighten(self, row: Row, least: Number, most: Number, ranges: dict[int, Range]) -> bool:
-        """Narrow the ranges by one row. Return whether each keeps a value."""
+        """Narrow `ranges` by a row whose sum lies in [least, most]. False if a range empties."""
         above, below = row.upper - least, most - row.lower
         for column, value in row.terms.items():
             lower, upper = ranges[column]
             if len(row.terms) == 1:
                 low, high = sorted((ratio(row.lower, value), ratio(row.upper, value)))
-            elif self._integer[column] or not (above and below):  # others could narrow for ever
+            elif self._integer[column] or not (above and below):  # or it might never end
                 rise, fall = (above, below) if value > 0 else (below, above)
                 low = upper - ratio(fall, abs(value)) if fall < math.inf else lower
                 high = lower + ratio(rise, abs(value)) if rise < math.inf else upper
@@ -132,16 +135,19 @@ class Completer:
         return True
 
     def _cost(self, values: Values | None) -> Number:
+        """Return the objective at these values, or inf for None."""
         if values is None:
             return math.inf
         return sum(self._costs[column] * value for column, value in values.items())
 
     def _step(self) -> None:
+        """Count one pivot or node. Raise UndecidedError once the free steps and the time are up."""
         self._steps += 1
         if self._steps > _FREE_STEPS and self._quota.out_of_time:
             raise UndecidedError
 
     def _by_branching(self, part: Part, best: Values | None = None) -> Values | None:
+        """Solve a part by exact branch and bound, from the incumbent `best`. None if infeasible."""
         if not part.rows:
             ((column, (lower, upper)),) = part.ranges.items()
             cost = self._costs[column]
@@ -170,7 +176,10 @@ class Completer:
         return best
 
     def _by_highs(self, part: Part) -> Values | None:
-        """A second run has a known solution, by which it can leave out the dearest variables."""
+        """Solve a part with HiGHS, and fall back on exact branching if its answer is not confirmed.
+
+        A second run uses the first run's solution to leave out the dearest variables.
+        """
         columns, best = list(part.ranges), None
         programme = self._programme(part, columns)
         for _ in range(2):
@@ -203,6 +212,7 @@ class Completer:
         return self._by_branching(part, best)
 
     def _programme(self, part: Part, columns: list[int]) -> Programme:
+        """Return a part as a programme in floats, with its columns in this order."""
         place = {column: at for at, column in enumerate(columns)}
         rows = [
             row._replace(terms={place[at]: value for at, value in row.terms.items()})
@@ -214,7 +224,11 @@ class Completer:
         return Programme(costs, lower, upper, integer, Rows.of(rows, len(columns)))
 
     def _confirmed(self, part: Part, columns: list[int], found: np.ndarray) -> Values | None:
-        """Keep HiGHS's whole values, and solve for the rest. With none, only check its values."""
+        """Turn HiGHS's solution into exact values, or None if it does not hold.
+
+        The integers are kept, and the rest is solved again. With no integers, the rows are only
+        checked.
+        """
         values = {
             column: min(max(exact(value), part.ranges[column][0]), part.ranges[column][1])
             for column, value in zip(columns, found.tolist(), strict=True)

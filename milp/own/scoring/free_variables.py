@@ -15,24 +15,26 @@ from edgeplace.problem.runtime.quota import Quota
 Held = Mapping[int, Number]  # by row, what a placement's `x` and `y` add up to, where not 0
 
 _MOST_NAMED = 4
-_MOST_REMEMBERED = 50_000  # groups, each under one placement
+_MOST_REMEMBERED = 50_000  # cached solutions of groups
 
 
 class Completion(NamedTuple):
+    """The best values of the free variables under one placement."""
+
     values: Values | None  # the best for the free variables, where not 0; None if there are none
     is_best: bool = True  # unless the time ran out
     stuck: int = -1  # the group that has no values
 
 
 class _Group(NamedTuple):
-    """Variables that rows link, and those rows' numbers."""
+    """Free variables that rows connect, with the numbers of those rows."""
 
     columns: list[int]
     rows: list[int]
 
 
 class FreeVariables:
-    """`rows` have a free variable each, and `roomy` are the same with their room for rounding."""
+    """Finds the cheapest values of the variables that a placement does not fix."""
 
     def __init__(
         self,
@@ -42,7 +44,11 @@ class FreeVariables:
         rows: Mapping[int, Row],
         roomy: Sequence[Row],
     ) -> None:
-        """The free variables are those from the column `first`."""
+        """The free variables are the columns from `first` on.
+
+        `rows` are those that contain one, by number. `roomy` has every row, with its sides widened
+        by the rounding tolerance.
+        """
         self._variables, columns = variables, range(first, len(variables))
         self._integer = [each.integer for each in variables]
         self._costs = {column: exact(costs.get(column, 0)) for column in columns}
@@ -65,10 +71,11 @@ class FreeVariables:
 
     @property
     def has_empty_range(self) -> bool:
+        """Whether some variable's bounds allow no value at all."""
         return any(lower > upper for lower, upper in self._ranges.values())
 
     def complete(self, held: Held, quota: Quota) -> Completion:
-        """Return the cheapest values that a placement allows."""
+        """Return the cheapest values, given what a placement's `x` and `y` add to each row."""
         completer, values = Completer(self._costs, self._integer, quota), Values()
         touched = defaultdict[int, list[object]](list)
         for number in sorted(held.keys() & self._roomy.keys()):
@@ -89,9 +96,10 @@ class FreeVariables:
         return Completion(values, completer.is_best)
 
     def _solve(self, completer: Completer, group: _Group, held: Held) -> Values | None:
-        """Whole variables may use the room for rounding, and continuous ones only if they must.
+        """Return one group's cheapest nonzero values, or None if it has no solution.
 
-        Or else a penalty would multiply that room, and take it off the value.
+        Integer variables may use the rounding tolerance, but continuous ones only if they must.
+        Otherwise a penalty would multiply that tolerance, and take it off the value.
         """
         strict, choosing = (self._part(group, held, at) for at in (self._strict, self._choosing))
         whole, found = [column for column in group.columns if self._integer[column]], None
@@ -108,6 +116,7 @@ class FreeVariables:
         return found and {column: value for column, value in found.items() if value}
 
     def _part(self, group: _Group, held: Held, kind: Mapping[int, Row]) -> Part:
+        """Return a group's programme under a placement, with its rows taken from `kind`."""
         rows, ranges = [], {column: self._ranges[column] for column in group.columns}
         for number in group.rows:
             name, terms, lower, upper = kind[number]
@@ -119,7 +128,7 @@ class FreeVariables:
         return Part(rows, ranges)
 
     def refuse_unbounded(self, quota: Quota) -> None:
-        """The objective has no least value if it falls along a ray that the rows allow."""
+        """Raise an InputError if the objective falls along a ray that the rows allow."""
         costs, continuous = self._costs, [False] * len(self._integer)
         falling = (
             at for at, cost in costs.items() if cost and math.isinf(self._ranges[at][cost < 0])
@@ -136,13 +145,14 @@ class FreeVariables:
                 raise self._unbounded(min((costs[at] * value, at) for at, value in ray.items())[1])
 
     def _unbounded(self, column: int) -> InputError:
+        """Return the error that names this column as the cause of an unbounded objective."""
         return InputError(
             f"It is unbounded: the variable {self._variables[column].name} can lower the "
             "objective without end. Give that variable bounds."
         )
 
     def conflict(self, stuck: int, held: Held, quota: Quota) -> str:
-        """Name rows that cannot hold together, though they can with any one of them left out."""
+        """Return a sentence that names a minimal set of conflicting rows in the group `stuck`."""
         rows, ranges = self._part(self._groups[stuck], held, self._roomy)
         completer = Completer(dict.fromkeys(ranges, 0), self._integer, quota)
 
@@ -165,5 +175,6 @@ class FreeVariables:
 
 
 def _range(variable: Variable) -> Range:
+    """Return a variable's exact bounds, rounded inwards if it is an integer."""
     ends = exact(variable.lower), exact(variable.upper)
     return whole_range(*ends) if variable.integer else ends

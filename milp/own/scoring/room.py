@@ -1,4 +1,4 @@
-"""The room for rounding by which a user's constraint may be missed."""
+"""The rounding tolerance, or room, by which a user's constraint may be missed."""
 
 import math
 from collections.abc import Sequence
@@ -7,12 +7,15 @@ from edgeplace.milp.own.exact import Number, Row, Variable, exact, whole_range
 
 ROUNDING = 1e-12  # of a row's side, as for a capacity
 _CANCELLING = 1e-15  # of its terms: lets 0.1 + 0.2 - 0.3 be 0
-_BIG_M = 1e3  # a term is a big-M constant from so many times all lesser terms together
-_BESIDE_BIG_M = 1e-10  # of those lesser terms, and of what the constants leave of the side
+_BIG_M = 1e3  # a term above this multiple of all smaller terms together is a big-M constant
+_BESIDE_BIG_M = 1e-10  # the most room in such a row, relative to its small terms and remaining side
 
 
 def with_room(row: Row, variables: Sequence[Variable]) -> Row:
-    """Return a row with its sides moved out by the room, to which no big-M constant adds."""
+    """Return a row with its sides widened by the rounding tolerance.
+
+    Big-M constants do not add to the tolerance.
+    """
     terms = sorted((abs(float(value)), column) for column, value in row.terms.items())
     total, ordinary, big = math.fsum(size for size, _ in terms), 0.0, []
     for at, (size, _) in enumerate(terms):
@@ -25,6 +28,7 @@ def with_room(row: Row, variables: Sequence[Variable]) -> Row:
     )
 
     def room(side: Number) -> Number:
+        """Return the tolerance for one side of the row."""
         if math.isinf(left := float(side)) or (is_whole and side % 1 == 0):
             return 0
         usual = ROUNDING * abs(left) + _CANCELLING * total

@@ -17,7 +17,7 @@ _MOST_REMEMBERED = 256  # placements
 
 
 class Given(NamedTuple):
-    """A placement, as far as rows can see it."""
+    """What a user's rows can see of a placement."""
 
     ones: Ints  # the columns that are 1
     largest: Number  # its largest load or distance, if the model has `W` or `R`
@@ -28,18 +28,23 @@ class Given(NamedTuple):
 
 
 class Scored(NamedTuple):
+    """A placement's row sums, the rows that it breaks, and the free variables' best values."""
+
     held: Values  # by row, what the placement's `x` and `y` add up to
     broken: list[int]  # the rows with no free variable that it breaks
     completion: Completion
 
 
 class Scorer:
-    """The columns from `first` on are left open. One may be `largest`, which is `W` or `R`."""
+    """Checks placements against a user's rows in exact arithmetic, and caches the results."""
 
     def __init__(
         self, stated: Statement, first: int, largest: int | None, rows: Sequence[Row], roomy: Rows
     ) -> None:
-        """`roomy` are the same rows, with their room for rounding."""
+        """The columns from `first` on are free. `largest` is that of `W` or `R`, if there is one.
+
+        `roomy` are the same as `rows`, with their sides widened by the rounding tolerance.
+        """
         floor = (
             []
             if largest is None
@@ -55,17 +60,19 @@ class Scorer:
         }
         self._known: dict[tuple[bytes, Number], Scored] = {}
 
-    def forget_doubts(self) -> None:
+    def forget_unproven(self) -> None:
         """Drop the completions that a time limit cut short."""
         self._known = {key: at for key, at in self._known.items() if at.completion.is_best}
 
     def allows(self, given: Given, quota: Quota) -> bool:
+        """Whether some values of the free variables let the placement meet every row."""
         if given.key not in self._known and self._broken(self._held(given)):
             return False
         _, broken, completion = self.scored(given, quota)
         return not broken and completion.values is not None
 
     def scored(self, given: Given, quota: Quota) -> Scored:
+        """Check a placement against the rows, and find the free variables' best values."""
         if (known := self._known.get(given.key)) is None:
             held = self._held(given)
             known = Scored(held, self._broken(held), self.free.complete(held, quota))
@@ -75,6 +82,7 @@ class Scorer:
         return known
 
     def violations(self, scored: Scored, quota: Quota) -> tuple[str, ...]:
+        """Return a sentence for each broken row, and one if the free variables have no values."""
         held, broken, completion = scored
         found = [
             f"The model's constraint {self._rows[at].name} is broken: its terms add up to "
@@ -86,6 +94,7 @@ class Scorer:
         return tuple(found)
 
     def _held(self, given: Given) -> Values:
+        """Return, by row, the sum of the terms that the placement fixes."""
         ones = given.ones
         held, cells = defaultdict[int, Number](int), self._by_column[:, ones].tocoo()
         for row, column in zip(cells.row.tolist(), ones[cells.col].tolist(), strict=True):
@@ -93,6 +102,7 @@ class Scorer:
         return {**held, self._floor: -given.largest}
 
     def _broken(self, held: Values) -> list[int]:
+        """Return the violated rows among those that have no free variable."""
         return sorted(
             at
             for at in held.keys() | self._broken_by_nothing
@@ -102,6 +112,7 @@ class Scorer:
 
 
 def _asked(row: Row) -> str:
+    """Describe a row's sides in words, such as "at least 1 and at most 3"."""
     lower, upper = float(row.lower) + 0.0, float(row.upper) + 0.0
     if lower == upper:
         return f"{lower:.15g}"

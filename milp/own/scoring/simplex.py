@@ -27,7 +27,10 @@ def least_point(
 
 
 class _Tableau:
-    """Each row's sum is a variable too, with a negative number. Bland's rule prevents cycles."""
+    """A simplex tableau with bounded variables, in exact arithmetic and under Bland's rule.
+
+    The sum of row i is a variable too, with the number `~i`.
+    """
 
     def __init__(
         self, costs: Mapping[int, Number], rows: Sequence[Row], ranges: Mapping[int, Range]
@@ -41,6 +44,7 @@ class _Tableau:
             self.values[basic] = sum(value * self.values[at] for at, value in terms.items())
 
     def make_feasible(self, on_pivot: Callable[[], None]) -> bool:
+        """Pivot until every variable is within its range. Return False if that is impossible."""
         while outside := [basic for basic in self._basis if self._shortfall(basic)]:
             on_pivot()
             basic = min(outside)
@@ -53,6 +57,7 @@ class _Tableau:
         return True
 
     def descend(self, on_pivot: Callable[[], None]) -> None:
+        """Pivot from a feasible point to an optimum, or raise UnboundedError."""
         while able := [at for at, cost in self._reduced.items() if self._leeway(at, cost < 0)]:
             on_pivot()
             entering = min(able)
@@ -69,14 +74,17 @@ class _Tableau:
                 self._pivot(leaving, entering)
 
     def _shortfall(self, column: int) -> Number:
+        """Return the change that would bring a variable into its range."""
         (lower, upper), value = self._ranges[column], self.values[column]
         return min(max(value, lower), upper) - value
 
     def _leeway(self, column: int, upwards: bool) -> Number:
+        """Return how far a variable can rise, or fall, before it meets its bound."""
         (lower, upper), value = self._ranges[column], self.values[column]
         return upper - value if upwards else value - lower
 
     def _move(self, column: int, change: Number) -> None:
+        """Change a nonbasic variable's value, and update the basic ones."""
         self.values[column] += change
         for basic, terms in self._basis.items():
             if column in terms:

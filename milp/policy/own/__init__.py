@@ -1,1 +1,1 @@
-"""Bounds and search under a user's rows, whatever those are."""
+"""A linear relaxation and a neighbourhood search that work under any rows of a user's model."""

@@ -16,20 +16,26 @@ from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.quota import Quota
 
-_FIRST_PAIRS, _FEWEST_PAIRS, _MOST_PAIRS = 500, 150, 6000  # that one neighbourhood leaves open
-_GROWTH = 1.15  # of that number after a quick run, and its inverse after one that was stopped
-_MOST_ASSIGNED = 30_000  # pairs, where all clients are assigned anew
+_FIRST_PAIRS, _FEWEST_PAIRS, _MOST_PAIRS = 500, 150, 6000  # free pairs in a neighbourhood
+_GROWTH = 1.15  # a neighbourhood grows by this after a quick run, and shrinks after a stopped one
+_MOST_ASSIGNED = 30_000  # the most pairs in a run that reassigns every client
 _RUN_WORK, _ASSIGNING_WORK = 0.4, 0.4
 _SITES_PER_CLUSTER, _SITES_PER_CLIENT = 4, 8
-_SERVERS_PER_CLIENT = 4  # where the sites stay
-_PENALTY = 10.0  # for breaking a row by a usual term, against the dearest pair that is left
+_SERVERS_PER_CLIENT = 4  # a client's choices in a run that moves no site
+_PENALTY = 10.0  # breaking a row by a typical term costs this many times the dearest column
 _AT_THE_WORST = 0.7  # the share of neighbourhoods that lie around the largest load or distance
-_GAP, _FIRST_GAP = 1e-4, 0.01  # of a placement's cost: what a run need not find
+_GAP, _FIRST_GAP = (
+    1e-4,
+    0.01,
+)  # relative gaps at which a run stops: to improve, and from a new start
 _OPTIONS = {"mip_allow_restart": False, "mip_heuristic_run_feasibility_jump": False}
 
 
 class Neighbourhoods:
-    """Until the model allows some placement, it works on one that breaks rows, at a price."""
+    """Improves a placement under a user's model, by letting HiGHS re-solve small parts of it.
+
+    Until the model allows some placement, it works on a draft that breaks rows, at a penalty.
+    """
 
     def __init__(self, proof: WholeOwnModel, seed: int) -> None:
         self._proof, self._programmes = proof, proof.programmes
@@ -41,10 +47,11 @@ class Neighbourhoods:
 
     @property
     def _current(self) -> Placement | None:
+        """The best allowed placement, or else the draft."""
         return self._proof.best.placement if self._proof.best else self._draft
 
     def assign(self, start: Placement, quota: Quota) -> None:
-        """Look for a good assignment to a placement's sites: near ones first, and then any.
+        """Look for a good assignment to the sites of `start`, first with near sites only.
 
         If that fails and no placement is known, look for one that breaks the rows least.
         """
@@ -138,9 +145,10 @@ class Neighbourhoods:
         is_elastic: bool,
         is_new: bool = False,
     ) -> bool:
-        """Let some clients choose among `each` of some sites. Return whether HiGHS found anything.
+        """Let HiGHS reassign `clients`, each among its `each` nearest of `sites`.
 
-        A `new` start is not the best placement, and so is no guide for HiGHS.
+        Return whether it found a solution. If `is_elastic`, the user's rows may be broken at a
+        penalty. If `is_new`, `start` is not the best placement, so HiGHS gets no starting solution.
         """
         pairs, best = self._restricted(start, clients, sites, each), self._proof.best
         programme, known = pairs.programme, None
@@ -174,7 +182,7 @@ class Neighbourhoods:
         return True
 
     def _restricted(self, start: Placement, clients: Ints, sites: Ints, each: int) -> OnPairs:
-        """Each client keeps its pair. The chosen also get their nearest among `sites`."""
+        """Return the programme on the pairs of `start`, plus near `sites` for `clients`."""
         instance, count = self._instance, len(self.favoured)
         distances = instance.metric.between(clients, sites)
         servers = np.flatnonzero(np.isin(sites, start.sites))
@@ -190,7 +198,10 @@ class Neighbourhoods:
 
 
 def _elastic(pairs: OnPairs) -> tuple[Programme, Ints]:
-    """Give each side of the user's rows a dear slack. Return the row of each, too."""
+    """Return the programme with a penalised slack on each side of the user's rows.
+
+    Also return the row of each slack.
+    """
     programme, rows = pairs.programme, pairs.programme.rows
     is_own: Flags = np.arange(len(rows)) < pairs.own_rows
     sides = [np.flatnonzero(is_own & np.isfinite(side)) for side in (rows.lower, rows.upper)]

@@ -12,15 +12,18 @@ from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.quota import Quota
 
-_FIRST_PAIRS = 2.0  # per client, in the sites that one server stands for
+_FIRST_PAIRS = 2.0  # a client starts with this many pairs, times the sites per server
 _NEW_PAIRS = 6  # per client and round
 _ENOUGH = 2e-4  # the share by which the bound may stay below the programme's value
 _ZERO, _SURE = 1e-6, 0.9
-_PENALTY = 20.0  # for a unit of a row, against the dearest of the usual columns
+_PENALTY = 20.0  # a unit of slack costs this many times the dearest column
 
 
 class Relaxation:
-    """It only proposes multipliers. Its solution guides the search."""
+    """Solves the LP of a user's model by adding pairs as needed, and hands its duals to the proof.
+
+    It proves nothing itself. Its fractional solution also guides the search.
+    """
 
     def __init__(self, proof: WholeOwnModel, start: Placement) -> None:
         self._proof, self._lp = proof, Simplex()
@@ -42,9 +45,11 @@ class Relaxation:
 
     @property
     def site_values(self) -> Floats:
+        """The value of `y` for each site in the last LP solution."""
         return (self._values + self._tamed.shift)[self._pairs.y]
 
     def _add_columns(self, which: Flags) -> None:
+        """Add the selected columns to the LP, unless they are fixed or already there."""
         tamed = self._tamed
         new = np.flatnonzero(which & tamed.is_open & (self._place < 0))
         entries = self._table[new]
@@ -54,7 +59,10 @@ class Relaxation:
         self._width += len(new)
 
     def _add_slacks(self, rows: Rows) -> Ints:
-        """Let rows on pairs be broken at a high price, as the first pairs may not be enough."""
+        """Add penalised slacks to the rows on pairs, and return their columns.
+
+        The first pairs alone may have no solution.
+        """
         has_pairs = rows.terms_on(slice(len(self._pairs.site))) > 0
         ours = np.isin(rows.names, ("serve_own", "capacity", "max_load", "worst_distance"))
         sides = [
@@ -78,7 +86,7 @@ class Relaxation:
         self._is_linked[new], self._height = True, self._height + len(new)
 
     def solve(self, quota: Quota) -> None:
-        """Go on until the bound is that of the relaxation, or the quota ends."""
+        """Add pairs and linking rows until the LP is solved, or the quota ends."""
         pairs, tamed = self._pairs, self._tamed
         while not (self.is_solved or quota.expired):
             if (found := self._lp.solve(quota)) is None:
@@ -104,7 +112,10 @@ class Relaxation:
             self._link(is_over | missing)
 
     def rounded(self, count: int, quota: Quota) -> Ints | None:
-        """Return sites to open, by fixing the one that is most open and solving again."""
+        """Return sites to open, found by repeatedly fixing the most open site and solving again.
+
+        If that is cut short, return the `count` most open sites. Return None with no solved LP.
+        """
         if not self.is_solved or self.has_failed:
             return None
         y, values, fixed = self._place[self._pairs.y], self.site_values, np.zeros(0, np.int64)
@@ -118,6 +129,7 @@ class Relaxation:
         return np.flatnonzero(values > 0.5) if values.max() > 0.5 else None
 
     def _reduced_y(self, multipliers: Floats) -> Floats:
+        """Return each site's reduced cost, or 0 for a fixed one."""
         y = self._pairs.y
         reduced = self._tamed.costs[y] - self._table[y] @ multipliers[self._is_dualised]
         return np.where(self._tamed.is_open[y], reduced, 0.0)

@@ -1,4 +1,4 @@
-"""HiGHS on the highest cap of an interval, with its tolerances kept from deciding anything."""
+"""Solving an interval's highest cap with HiGHS, and confirming its answers in exact arithmetic."""
 
 import math
 from collections.abc import Callable
@@ -24,7 +24,10 @@ _WHOLE_PRECISION = 0.2  # of a unit
 
 
 class Closing:
-    """One try. The interval may narrow meanwhile, so its cap is noted at the start."""
+    """One attempt to settle the highest cap of an interval with HiGHS.
+
+    The interval may narrow meanwhile, so the cap is noted at the start.
+    """
 
     def __init__(
         self,
@@ -34,7 +37,7 @@ class Closing:
         heuristics: bool = True,
         by_interior_point: bool = False,
     ) -> None:
-        """HiGHS takes no other option from the caller, since most of them can change a bound."""
+        """The caller can set no other option of HiGHS, since most can invalidate a bound."""
         self.cap, self._interval = interval.high, interval
         self.archive, self.problem = interval.ledger.archive, interval.ledger.problem
         self._backend = backend
@@ -48,9 +51,11 @@ class Closing:
 
     @property
     def cutoff(self) -> float:
+        """The highest cost that a placement under the cap may have, and still be wanted."""
         return min(self._interval.cutoff, self.archive.cutoff(self.cap))
 
     def record_nothing_left(self) -> None:
+        """Record in the ledger that no placement under the cap is within the cutoff."""
         record_within_cutoff(self._interval, self.cap, self.problem.dearer_than(self.cutoff))
 
     def minimise(
@@ -59,9 +64,10 @@ class Closing:
         decode: Callable[[Floats], Placement],
         quota: Quota,
     ) -> None:
-        """Solve until HiGHS's optimum is one that exact arithmetic confirms, or none is left.
+        """Solve a model until exact arithmetic confirms HiGHS's optimum, or no solution is left.
 
-        The model's `y` are the sites, and get their rows here.
+        `decode` turns a solution into a placement. The model's variables `y` must be the sites, and
+        the rows on sites are added to them here.
         """
         problem, ledger = self.problem, self._interval.ledger
         y = next(family.numbers for family in model.variables if family.name == "y")
@@ -94,6 +100,7 @@ class Closing:
                 _forbid_solution(model, outcome.values, y)
 
     def _record_bound(self, scale: "_Scale", outcome: Outcome) -> None:
+        """Record HiGHS's bound in the ledger, less its tolerance and in our units."""
         bound = outcome.bound - 2 * scale.precision
         if bound >= scale.to_highs(scale.proof):
             record_within_cutoff(self._interval, self.cap, scale.proof)
@@ -111,6 +118,7 @@ class _Scale(NamedTuple):
 
     @classmethod
     def of(cls, proof: float, whole_costs: bool) -> "_Scale":
+        """Choose the scale for a model in which the bound `proof` would settle the cap."""
         exponent = _COST_BITS - math.ceil(math.log2(proof))
         if whole_costs:
             exponent = min(exponent, 0)
@@ -118,9 +126,10 @@ class _Scale(NamedTuple):
         return cls(proof, exponent, TIE / 20 * math.ldexp(proof, exponent))
 
     def to_highs(self, costs: Any) -> Any:
-        """A cost far above the proof is cut down, or it would drown the others.
+        """Convert costs to HiGHS's units, and cap them at four times `proof`.
 
-        No cost or variable is negative, so whatever pays it is still too dear.
+        A far larger cost would drown the others. No cost or variable is negative, so a solution
+        that pays a capped cost is still too dear.
         """
         return np.ldexp(np.minimum(costs, 4 * self.proof), self.exponent)
 

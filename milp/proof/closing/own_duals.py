@@ -8,11 +8,11 @@ from edgeplace.milp.own.programmes import OnPairs
 from edgeplace.milp.own.relaxing.taming import Tamed
 from edgeplace.problem.arrays import Flags, Floats, sums_by
 
-_ROUNDING = 1e-12  # of all the terms of a bound
+_ROUNDING = 1e-12  # the allowance for rounding, relative to the size of a bound's terms
 
 
 class Priced(NamedTuple):
-    """In the units of the tamed model."""
+    """A Lagrangian bound and its reduced costs, in the scaled units of the `Tamed` model."""
 
     bound: float
     reduced: Floats  # per column
@@ -25,9 +25,11 @@ def dualised(tamed: Tamed) -> Flags:
 
 
 def priced(pairs: OnPairs, tamed: Tamed, multipliers: Floats) -> Priced:
-    """With the other rows in the objective, a site opens if it and its pairs then cost below 0.
+    """Return the Lagrangian bound of a user's model for these multipliers of its rows.
 
-    A multiplier is positive for a row's lower side, and negative for its upper one.
+    Only `x[j, k] <= y[k]` is kept, so a site opens if its reduced cost, plus those of its
+    profitable pairs, is below 0. A multiplier is positive for a row's lower side, and negative for
+    its upper one.
     """
     rows, x, y = tamed.rows, slice(len(pairs.site)), pairs.y
     sides = np.where(multipliers > 0, rows.lower, rows.upper)

@@ -22,14 +22,16 @@ from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.archive import Point
 from edgeplace.problem.sealed import Sealed
 
-_MOST_PAIRS = 1_000_000  # unless the function itself used more
+_MOST_PAIRS = 1_000_000  # no larger model is built, unless the user's function used as many
 # With a good start, restarts and most searches for placements cost HiGHS more than they give.
 _WITH_START = {**NO_HEURISTICS, "mip_heuristic_run_rins": True, "mip_allow_restart": False}
-_FAR_BETTER = 1e3  # a placement whose terms are so much smaller deserves a run at its own scale
-# A bound that is kept may meet a far better placement later, so it gets so many times the doubt.
+_FAR_BETTER = 1e3  # a run restarts at a new scale once the best placement's terms shrink by this
+# A recorded bound may later meet a far better placement, so its tolerance is multiplied by this.
 _CAUTION = 1e3
-_MOST_LIMITED = 4  # variables, each of which takes a run of its own
-_MOST_BLURRED = 20  # runs that end with a bound too coarse to tell the best placements apart
+_MOST_LIMITED = 4  # the most variables that `_limit_gains` tries, with one run each
+_MOST_BLURRED = (
+    20  # give up after this many runs whose bounds cannot tell the best placements apart
+)
 _TOO_WIDE = (
     "The model's numbers lie too far apart for a proof, though the bound holds. Give its "
     "variables tighter bounds, or state its largest penalties as constraints."
@@ -37,10 +39,10 @@ _TOO_WIDE = (
 
 
 class WholeOwnModel(Sealed):
-    """The best placement known under a user's model, and a bound. The instance has the model.
+    """Keeps the best placement and a proven bound under a user's model, and runs HiGHS on it.
 
-    HiGHS gets a relaxation. Its bound is kept as a distance from the best placement, whose value
-    is exact, so that no constant of the objective can drown it.
+    HiGHS gets a relaxation. Its bound is kept as a distance from the best placement, whose value is
+    exact, so that no constant of the objective can drown it.
     """
 
     def __init__(self, programmes: Programmes) -> None:
@@ -50,7 +52,7 @@ class WholeOwnModel(Sealed):
         self._bound: Number = -math.inf
         self._is_finished, self._blurred = False, 0
         self._seen: list[Placement] = []  # cut off, once they were scored
-        self._limits: dict[int, float] = {}  # on the gains of free columns, counted from the last
+        self._limits: dict[int, float] = {}  # proven bounds of free columns, by negative index
         self._priced: Priced | None = None
 
     @property
@@ -59,6 +61,7 @@ class WholeOwnModel(Sealed):
 
     @property
     def can_be_built(self) -> bool:
+        """Whether the model on all pairs is small enough to build."""
         return self._model.whole.pairs <= max(_MOST_PAIRS, len(self._model.client))
 
     def offer(self, placement: Placement) -> None:
@@ -73,10 +76,11 @@ class WholeOwnModel(Sealed):
                 self._best = found
 
     def accept(self, bound: Number) -> None:
-        """Take a bound that the engine has proven for a relaxation."""
+        """Raise the lower bound to one that has been proven for a relaxation."""
         self._bound = max(self._bound, bound)
 
     def judge(self) -> Verdict:
+        """Return the best placement, its value, the bound, and whether it is proven optimal."""
         is_stuck = self._blurred >= _MOST_BLURRED and not self.is_proven
         obstacle, bound = _TOO_WIDE if is_stuck else None, rounded_down(self._bound)
         value = math.inf if self._best is None else float(self._best.value)
@@ -84,6 +88,7 @@ class WholeOwnModel(Sealed):
 
     @property
     def is_proven(self) -> bool:
+        """Whether the best placement is proven optimal, or the model proven infeasible."""
         if self._is_finished or (best := self._best) is None:
             return self._is_finished or self._bound == math.inf
         tie = min(self._costs.tie(best), self._costs.narrow_tie(best))
@@ -103,6 +108,7 @@ class WholeOwnModel(Sealed):
         return self._relaxation
 
     def bound_by(self, multipliers: Floats) -> Priced:
+        """Work out the Lagrangian bound for these multipliers, and record it if it is the best."""
         found = priced(*self._relaxation, multipliers)
         if found.bound > (self._priced.bound if self._priced else -math.inf):
             self._priced = found
@@ -110,7 +116,10 @@ class WholeOwnModel(Sealed):
         return found
 
     def _pairs_left(self) -> OnPairs:
-        """Leave out the pairs with which the Lagrangian bound passes the best placement."""
+        """Return the programme without the pairs that reduced costs rule out.
+
+        It also has a row that cuts off each placement that has been scored already.
+        """
         client, site = self._model.whole.all_pairs()
         if self._priced is not None and (best := self._best) is not None:
             pairs, tamed = self._relaxation
@@ -126,7 +135,10 @@ class WholeOwnModel(Sealed):
         return pairs
 
     def minimise(self, quota: Quota, tolerance: float) -> None:
-        """A solution that owes its value to HiGHS's tolerances is cut off, for another run."""
+        """Run HiGHS until the gap is within the tolerance, or the quota ends.
+
+        A solution that owes its value to HiGHS's tolerances is cut off before the next run.
+        """
         while not (self.is_done(tolerance) or quota.expired):
             if not self.can_be_built:
                 self._blurred = _MOST_BLURRED
@@ -135,21 +147,27 @@ class WholeOwnModel(Sealed):
             self._is_finished |= self._blurred >= _MOST_BLURRED and self._is_tied()
 
     def is_done(self, tolerance: float) -> bool:
+        """Whether the gap is closed or within the tolerance, or the proof has been given up."""
         return self.is_proven or self._blurred >= _MOST_BLURRED or self._is_within(tolerance)
 
     def _is_within(self, tolerance: float) -> bool:
-        """Once the best placement is cut off, the bound may pass it. That run ends in a proof."""
+        """Whether the gap is positive, and within the relative tolerance.
+
+        Once the best placement is cut off, the bound may pass its value. That run is left to end in
+        a proof.
+        """
         best = self._best
         return bool(best and 0 < best.value - self._bound < (tolerance - TIE) * abs(best.value))
 
     def _is_tied(self) -> bool:
+        """Whether the bound equals the best value, up to the tolerance for ties."""
         best = self._best
         return best is not None and best.value - self._bound <= self._costs.tie(best)
 
     def _limit_gains(self, pairs: OnPairs, best: Solution, quota: Quota) -> None:
-        """Bound a variable that only big-M rows hold, as in `z <= d + M * (2 - y[a] - y[b])`.
+        """Find bounds for variables that only big-M rows limit: `z <= d + M * (2 - y[a] - y[b])`.
 
-        At one value of it, those rows become plain ones, and HiGHS can show that none holds.
+        With the variable fixed at a trial value, HiGHS can show that those rows have no solution.
         """
         programme, count = pairs.programme, len(pairs.programme.costs)
         known = pairs.point(best)
@@ -168,6 +186,7 @@ class WholeOwnModel(Sealed):
             (programme.upper if programme.costs[column] < 0 else programme.lower)[column] = limit
 
     def _run(self, quota: Quota, tolerance: float) -> None:
+        """Run HiGHS once on the pairs that are left, and record its placements and its bound."""
         first, pairs, seen = self._best, self._pairs_left(), None
         if first is not None:
             self._limit_gains(pairs, first, quota)
@@ -180,6 +199,7 @@ class WholeOwnModel(Sealed):
         self._record(pairs, tamed, tamed.least)
 
         def is_outgrown() -> bool:
+            """Whether a new best placement is so cheap that the run's scale is too coarse."""
             best = self._best
             if best is None or best is first or tamed.doubt < self._costs.tie(best) / 10:
                 return False
@@ -223,7 +243,10 @@ class WholeOwnModel(Sealed):
         self._seen.append(placement)
 
     def _record(self, pairs: OnPairs, tamed: Tamed, bound: float) -> None:
-        """What was cut off, or was left out as too dear, is no better than the best placement."""
+        """Convert a bound on the scaled model into one on the true objective, and keep it.
+
+        Whatever was cut off, or left out as too dear, is no better than the best placement.
+        """
         if not math.isfinite(bound) or tamed.is_empty:
             return
         value, point = self._costs.constant, np.zeros(len(pairs.programme.costs))

@@ -19,16 +19,20 @@ if TYPE_CHECKING:
 MOST_WITH_ROWS = 400_000  # pairs: HiGHS gets nowhere with more, and needs gigabytes
 _SAFE_WHOLE = 100_000  # up to here HiGHS's tolerance of 1e-6 cannot hide a whole unit of load
 _SCALED_CAP = 1e3  # larger caps are scaled to this
-_EXTRA_ROOM = 3.7e-6  # and get more room than that tolerance, away from round numbers
-_LEAST_DEMAND, _LEAST_CAP = 1e-6, 1e-2  # after scaling; both only allow more
+_EXTRA_ROOM = 3.7e-6  # a scaled cap is widened by this share: above that tolerance, and not round
+_LEAST_DEMAND, _LEAST_CAP = (
+    1e-6,
+    1e-2,
+)  # scaled; a lesser demand becomes 0, and a lesser cap is raised
 
 
 def close_whole_model(
     interval: CapInterval, backend: str, threads: int, quota: Quota, root: Root | None = None
 ) -> None:
-    """With a `root`, the model has only the pairs that fixing has left of that.
+    """Solve the assignment model under the interval's highest cap, and record the result.
 
-    Whatever slips through the extra room is cut off, and the model solved again.
+    With a `root`, the model has only the pairs that its fixing has left. A solution that passes a
+    cap within HiGHS's tolerance is cut off, and the model is solved again.
     """
     closing, problem = Closing(interval, backend, threads), interval.ledger.problem
     if problem.spread_weight:
@@ -67,6 +71,7 @@ def close_whole_model(
         add_other_rows(cast("Extension", problem.further), model)
 
     def decode(values: Floats) -> Placement:
+        """Return a solution's placement, and add a cover cut for each overloaded site."""
         used = values[: len(pairs.cost)] > 0.5
         site_of = np.zeros(problem.clients, np.int64)
         site_of[pairs.client[used]] = pairs.site[used]
@@ -81,7 +86,10 @@ def close_whole_model(
 def _forbid_together(
     model: LinearModel, pairs: Pairs, demand: Floats, caps: Floats, clients: Ints
 ) -> None:
-    """Add a cover cut at each site that cannot hold these clients, or as many at least as large."""
+    """Add a cover cut at each site that cannot hold all of these clients.
+
+    The cut also counts any other client that is at least as large as the largest of them.
+    """
     clients = clients[demand[clients] > 0]
     members = demand >= demand[clients].max()
     members[clients] = True
