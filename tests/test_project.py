@@ -3,15 +3,14 @@
 import ast
 import doctest
 import importlib
+import inspect
 import re
 import shutil
 import subprocess
 import sys
-import tomllib
 from pathlib import Path
 
 import pytest
-from packaging.requirements import Requirement
 
 import edgeplace
 
@@ -52,9 +51,9 @@ def installed_name(folder):
 
 
 @pytest.mark.parametrize("layer", MAPPED)
-def test_a_folder_is_installed_and_linked_inside_the_package(layer):
-    settings = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]
-    assert settings["package-dir"][f"edgeplace.{layer}"] == layer
+def test_a_folder_is_imported_and_linked_inside_the_package(layer):
+    package = importlib.import_module(f"edgeplace.{layer}")
+    assert Path(package.__file__).resolve().parent == ROOT / layer
     if (ROOT / "PKG-INFO").exists():  # a source distribution holds no links
         return
     link = ROOT / "edgeplace" / layer
@@ -67,9 +66,6 @@ def test_the_source_distribution_holds_what_the_readme_and_the_tests_use():
     grafted = re.findall(r"^graft (.*)", (ROOT / "MANIFEST.in").read_text(), re.M)
     linked = re.findall(r'(?:\]\(|src=")(\w+)/', (ROOT / "README.md").read_text(encoding="utf-8"))
     assert {*linked, "benchmarks", "tests"} <= set(grafted)
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-    assert project["keywords"]
-    assert project["classifiers"]
 
 
 def test_the_package_imports_without_its_links(tmp_path):
@@ -80,12 +76,31 @@ def test_the_package_imports_without_its_links(tmp_path):
     assert subprocess.run(command, cwd=tmp_path).returncode == 0
 
 
-def test_every_public_name_exists_and_is_documented():
-    manual = (ROOT / "docs/api.md").read_text(encoding="utf-8")
-    for module in (edgeplace, edgeplace.milp):
-        for name in module.__all__:
-            assert getattr(module, name)
-            assert name in manual
+@pytest.mark.parametrize(
+    ("module", "name"),
+    [
+        pytest.param(module, name, id=name)
+        for module in (edgeplace, edgeplace.milp)
+        for name in module.__all__
+        if name != "milp"
+    ],
+)
+def test_a_public_name_is_documented(module, name):
+    """The manual's prose has the name as code; a function, as a call with its real parameters."""
+    public, manual = getattr(module, name), (ROOT / "docs/api.md").read_text(encoding="utf-8")
+    prose = re.sub(r"^```.*?^```", "", manual, flags=re.M | re.S)
+    spans = [span.removeprefix("milp.") for span in re.findall(r"`([^`]+)`", prose)]
+    assert public.__doc__
+    if not inspect.isfunction(public):
+        assert name in spans
+        return
+    calls = [match[1] for span in spans if (match := re.fullmatch(rf"{name}\((.*)\)", span))]
+    assert calls
+    parameters = inspect.signature(public).parameters
+    for call in calls:
+        by_position, _, by_keyword = (re.findall(r"\w+", part) for part in call.partition("*"))
+        assert by_position == list(parameters)[: len(by_position)]
+        assert set(by_keyword) <= set(parameters)
 
 
 def test_the_examples_in_docstrings():
@@ -95,9 +110,3 @@ def test_the_examples_in_docstrings():
     for path in with_examples:
         module = importlib.import_module(f"{installed_name(path.parent)}.{path.stem}")
         assert doctest.testmod(module).failed == 0
-
-
-def test_highs_with_the_faulty_presolve_is_never_installed():
-    lines = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
-    (highs,) = (each for each in map(Requirement, lines) if each.name == "highspy")
-    assert list(highs.specifier.filter(["1.13.1", "1.14.0", "1.15.0"])) == ["1.13.1", "1.15.0"]

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +13,6 @@ import edgeplace as ep
 from benchmarks.crosscheck.routes import forced_solver
 from edgeplace.milp.objectives import make_objective
 from edgeplace.milp.policy import steps
-from edgeplace.milp.policy.branching.tree_search import TreeSearch
 from edgeplace.milp.policy.bundle.descent import descend, new_descent
 from edgeplace.milp.policy.bundle.pool import Columns, Pool, SoftRows
 from edgeplace.milp.policy.bundle.rounding import rounded
@@ -20,10 +20,9 @@ from edgeplace.milp.policy.steps.trees import Trees
 from edgeplace.milp.policy.tuning import BRANCHING, BUNDLE
 from edgeplace.milp.policy.workspace import Settings, Workspace
 from edgeplace.milp.proof.goals import Cheapest
-from edgeplace.milp.proof.hull import Hull
 from edgeplace.milp.proof.interval import CapInterval
 from edgeplace.milp.proof.lagrangian.relaxation import certify
-from edgeplace.problem.objectives.weighted_variance import WeightedVariance
+from edgeplace.milp.proof.lagrangian.tree import Tree
 from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.scaling import scale
 from edgeplace.solving.exact import Solver
@@ -169,13 +168,18 @@ def test_a_tree_that_waits_for_cuts_proves_what_plain_branching_does(seed):
 
 
 def test_a_tree_that_always_plunges_proves_what_highs_does(monkeypatch):
-    plunges, plunge = [], TreeSearch._plunge
+    """A plunge shows as branching on a node while another open one has a lower bound."""
+    open_nodes, passed_over, commit = defaultdict(set), [], Tree.commit
 
-    def noted(search, children):
-        plunges.append(plunge(search, children))
-        return plunges[-1]
+    def watched(tree, branches):
+        if passed_over:
+            return commit(tree, branches)
+        others = open_nodes[tree] = set(filter(tree.trim, open_nodes[tree] - {branches.parent}))
+        passed_over.extend(node for node in others if node.bound < branches.parent.bound)
+        others.update(children := commit(tree, branches))
+        return children
 
-    monkeypatch.setattr(TreeSearch, "_plunge", noted)
+    monkeypatch.setattr(Tree, "commit", watched)
     monkeypatch.setattr(BRANCHING, "settled", math.inf)
     monkeypatch.setattr(BRANCHING, "plunge", 0.0)
     for rng in map(np.random.default_rng, (0, 2, 5)):  # most other draws need no tree
@@ -189,7 +193,7 @@ def test_a_tree_that_always_plunges_proves_what_highs_does(monkeypatch):
             result = solver.solve(4, objective, Quota(), Work(Quota()))
             assert (result.status, by_highs.status) == ("optimal", "optimal")
             assert result.objective == pytest.approx(by_highs.objective, rel=1e-9)
-    assert any(plunges)
+    assert passed_over
 
 
 def test_a_draft_has_n_sites_that_serve_their_own_nodes():
@@ -216,36 +220,28 @@ def test_dives_without_the_matrix_come_near_the_optimum_of_the_whole_matrix(seed
     assert found.objective <= optimum.objective * 1.002
 
 
-def test_a_node_with_no_caps_offers_its_sites_once_they_are_nearly_whole(monkeypatch):
-    points = np.array([[0, 0], [1, 0], [2, 0], [50, 0], [51, 0], [52, 0]])
+def test_a_tree_with_no_caps_rounds_its_nodes_to_a_good_placement_with_no_search():
+    """On this draw the root is fractional, and the first eight splits reach no leaf."""
+    points = np.random.default_rng(8).random((150, 2))
     instance = ep.Instance.from_points(points, distance="euclid")
-    space = Workspace.of(scale(instance), 2, Settings(steps.auto))
+    space = Workspace.of(scale(instance), 15, Settings(steps.auto))
     archive, problem, cap = space.archive, space.problem, space.problem.total_demand
-    archive.offer(problem.nearest_placement(np.array([0, 1])))
+    archive.offer(problem.nearest_placement(np.arange(15)))
     search = Trees(space, CapInterval(space.ledger, Cheapest(archive), cap, cap)).start_ascent()
-    ascent, state = search.method, search.root.state(search.duals.multipliers)
-    assert ascent.relaxation.prepare(state, cap, ascent.cuts)
-    ascent.relaxation.evaluate(state)
-    for opening, best in (([0, 0.6, 0.4, 0, 1, 0], [0, 1]), ([0, 0.9, 0.1, 0, 1, 0], [1, 4])):
-        monkeypatch.setattr(type(ascent), "opening", np.array(opening))
-        ascent._offer_rounded(Quota())
-        assert archive.under(cap).placement.sites.tolist() == best
+    while search.bound_root(Quota()):
+        pass
+    search.start_tree(None, Quota())
+    assert archive.cost_under(cap) > 1.5 * search.bound
+    for _ in range(8):
+        search.tree.run(0, Quota(math.inf, work=1e-9))  # enough for one node
+    assert archive.cost_under(cap) < 1.01 * space.ledger.bound_at(cap)
 
 
-def test_column_generation_leads_the_work_on_the_spread_of_many_heavy_clients():
-    """Capacity cuts cannot raise that bound, so it stands still without subset-row cuts."""
-    rng, n = np.random.default_rng(0), 50
-    demands = np.rint(rng.lognormal(7, 1, 10 * n))
-    instance = ep.Instance.from_points(rng.random((10 * n, 2)), demands, distance="euclid")
-    plain = Workspace.of(scale(instance), n, Settings(steps.auto))
-    spread = Workspace(
-        Hull(plain.ledger).ledger(WeightedVariance.on(instance, n, 0.5)), plain.settings
-    )
-
-    def trees(space, cap):
-        return Trees(space, CapInterval(space.ledger, Cheapest(space.archive), cap, cap))
-
-    assert trees(plain, 1.1 * plain.problem.total_demand // n).pricing_share < 0.1
-    by_spread = trees(spread, spread.ledger.top)
-    assert by_spread.pricing_share > 0.5
-    assert not by_spread.pricing_trails
+def test_the_gap_on_the_spread_of_many_heavy_clients_narrows_soon():
+    """It is 2.6% after this much work, and 4.3% if column generation gets only its usual share."""
+    rng, n = np.random.default_rng(0), 42
+    demands, points = np.rint(rng.lognormal(7, 1, 10 * n)), rng.random((10 * n, 2))
+    instance = ep.Instance.from_points(points, demands, cost_weights=1, distance="euclid")
+    objective = make_objective(instance, n, "weighted-variance", 0.03)
+    solver, quota = Solver(instance, Options(threads=1)), Quota(math.inf, work=1.5)
+    assert solver.solve(n, objective, quota, Work(Quota())).gap < 0.035

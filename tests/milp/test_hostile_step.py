@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from tiny import line
 
 from benchmarks.crosscheck import checks
 from benchmarks.crosscheck.cases import crowded_case, random_case
@@ -15,6 +16,7 @@ from edgeplace.milp.policy import steps
 from edgeplace.milp.policy.branching.enumerator import Enumerator
 from edgeplace.milp.policy.schedule import Step, Turns
 from edgeplace.milp.policy.steps.trees import Trees
+from edgeplace.milp.policy.workspace import Settings, Workspace
 from edgeplace.milp.proof.closing.radius import close_by_radius
 from edgeplace.milp.proof.closing.whole_model import close_whole_model
 from edgeplace.milp.proof.columns.subset_rows import SubsetRowDuals
@@ -31,6 +33,8 @@ from edgeplace.milp.proof.limits.packing import pack_by_search
 from edgeplace.milp.proof.limits.patterns import ItemValues
 from edgeplace.problem.errors import EdgeplaceError
 from edgeplace.problem.placement import Placement
+from edgeplace.problem.runtime.quota import Quota
+from edgeplace.problem.scaled.scaling import scale
 from edgeplace.solving.exact import Solver
 
 REFUSED = (ValueError, TypeError, AttributeError, IndexError, OverflowError, EdgeplaceError)
@@ -64,9 +68,9 @@ class Greedy(Cheapest):
 
 
 class Hostile(Step):
-    def __init__(self, trees, rng, accepted):
+    def __init__(self, trees, rng, accepted, front):
         self.space, self.interval, self.trees = trees.space, trees.interval, trees
-        self.rng, self.accepted, self.turns_left = rng, accepted, 2
+        self.rng, self.accepted, self.front, self.turns_left = rng, accepted, front, 2
 
     def turns(self, worker):
         return Turns(share=1e3, first=1e-3) if self.turns_left and self.trees.by_ascent else None
@@ -115,6 +119,23 @@ class Hostile(Step):
             self.rng.integers(3)
         ]
 
+    def regions(self, root):
+        """Return a random tree of regions over the root's live sites, at times with a fault."""
+        sites = len(root.formulation.live_sites(root.state([])))
+        tops, regions = list(range(sites)), np.zeros((max(sites - 1, 0), 2), int)
+        for number, children in enumerate(regions):
+            self.rng.shuffle(tops)
+            children[:] = tops.pop(), tops.pop()
+            tops.append(sites + number)
+        if regions.size and self.rng.random() < 0.3:
+            regions.flat[self.rng.integers(regions.size)] = self.whole()
+        return regions
+
+    def narrowed(self, root, duals, quota):
+        """Return the root after fixing by wild duals and compacting, as far as those succeed."""
+        root = self.attempt(root.fixed, duals, quota) or root
+        return self.attempt(root.compacted, self.regions(root)) or root
+
     def work(self, worker, quota):
         self.turns_left -= 1
         space, interval, attempt, ample = (
@@ -137,8 +158,7 @@ class Hostile(Step):
                 [space, interval, root, root.state([]), attempt(root.apply, self.duals, ample)], {}
             )
             attempt(root.apply_below, [self.number(), self.number()], self.duals, ample)
-            root = attempt(root.fixed, self.duals, ample) or root
-            root = attempt(root.compacted, self.whole((self.rng.integers(6), 2))) or root
+            root = self.narrowed(root, self.duals, ample)
         self.in_a_tree(root, ample)
         attempt(
             space.archive.offer, Placement(self.whole(space.n), self.whole(space.problem.clients))
@@ -152,6 +172,17 @@ class Hostile(Step):
         if self.rng.random() < 0.1:
             attempt(close_by_radius, root, ample)
             attempt(close_whole_model, interval, "highs", self.number, ample)
+        if self.rng.random() < 0.3:
+            self.by_radius(effort, ample)
+
+    def by_radius(self, effort, quota):
+        """Work at the highest cap, on a new ledger: a known optimum would hide a false bound."""
+        space = Workspace.of(self.space.problem, self.space.n, self.space.settings)
+        top = CapInterval(space.ledger, Cheapest(space.archive), space.ledger.top, space.ledger.top)
+        root = Root(top, WholeFormulations(space.archive, effort))
+        root = self.narrowed(root, lambda: self.duals()._replace(rates=None), quota)
+        self.attempt(close_by_radius, root, quota)
+        checks.assert_valid_bounds(space, self.front)
 
     def in_a_tree(self, root, quota):
         tree, other, attempt = Tree(root), Tree(root), self.attempt
@@ -170,15 +201,21 @@ class Hostile(Step):
             attempt(tree.update_ledger)
 
 
-@pytest.mark.parametrize("make_case", [random_case, lambda seed: crowded_case(seed, 6, 8)])
-def test_no_bound_is_false_and_the_honest_steps_still_reach_the_optimum(make_case, monkeypatch):
+@pytest.mark.parametrize(
+    ("make_case", "least_radius_models"),
+    [(random_case, 20), (lambda seed: crowded_case(seed, 6, 8), 0)],  # crowded caps always bind
+    ids=["random", "crowded"],
+)
+def test_no_bound_is_false_and_the_honest_steps_still_reach_the_optimum(
+    make_case, least_radius_models, monkeypatch
+):
     rng, accepted = np.random.default_rng(0), Counter()
 
     def with_hostile(space, interval):
         trees = Trees(space, interval)
         return [
             steps.Bound(trees),
-            Hostile(trees, rng, accepted),
+            Hostile(trees, rng, accepted, front),
             steps.Branch(trees, space.memory(Enumerator)),
         ]
 
@@ -189,5 +226,18 @@ def test_no_bound_is_false_and_the_honest_steps_still_reach_the_optimum(make_cas
 
     monkeypatch.setattr(checks, "forced_solver", solver)
     for seed in range(12):
-        assert checks.against_oracle(make_case(seed)) == "agrees"
-    assert min(accepted[name] for name in ("apply", "fixed", "commit", "leaves_open")) > 20
+        front = checks.exact_front(case := make_case(seed))
+        assert checks.against_oracle(case) == "agrees"
+    for name in ("apply", "fixed", "compacted", "commit", "leaves_open"):
+        assert accepted[name] > 20, f"too few calls of {name} got past its guards"
+    assert accepted["close_by_radius"] >= least_radius_models
+
+
+@pytest.mark.xfail(reason="`certify` takes rates where no cap binds, and fixing then charges them")
+def test_prices_on_capacity_fix_no_pair_where_no_cap_binds():
+    space = Workspace.of(scale(line([1, 1, 1, 1])), 2, Settings(steps.auto))
+    top = CapInterval(space.ledger, Cheapest(space.archive), space.ledger.top, space.ledger.top)
+    cuts = CapacityCuts(space.problem, *np.zeros((2, 0, 4), bool), np.zeros(0))
+    duals = Duals(np.zeros(4), cuts, rates=np.full(4, 1e9))
+    usable, _ = Root(top, space.formulations).fixed(duals, Quota()).decisions()
+    assert usable.any(axis=1).all()
