@@ -15,7 +15,7 @@ SEEDED_BASELINES = ("random", "kmeans")
 
 
 def baseline(name: str) -> Callable[[Instance, int, int, Quota], Placement | None]:
-    """Load a baseline, which takes an instance, N, a seed and a quota."""
+    """Return the named baseline, as a function of an instance, N, a seed and a quota."""
     if name == "kmeans":
         from edgeplace.heuristics.kmeans import kmeans_sites
 
@@ -31,6 +31,7 @@ def baseline(name: str) -> Callable[[Instance, int, int, Quota], Placement | Non
 
 
 def busiest_sites(instance: Instance, n: int) -> Ints:
+    """Return the fixed sites, then those whose own nodes have the largest demands, N in all."""
     if (instance.own_client < 0).any():
         raise NotApplicableError(
             "topk ranks the sites by their own demands, and separate sites have none. "
@@ -41,9 +42,11 @@ def busiest_sites(instance: Instance, n: int) -> Ints:
 
 
 def random_sites(instance: Instance, n: int, seed: int) -> Ints:
+    """Return the fixed sites, then sites drawn uniformly at random, N in all."""
     free = np.flatnonzero(~instance.fixed)
     return _after_fixed(instance, np.random.default_rng(seed).permutation(free), n)
 
 
 def _after_fixed(instance: Instance, ranked: Ints, n: int) -> Ints:
+    """Return the fixed sites, then the first of the ranked ones, N in all."""
     return np.concatenate([np.flatnonzero(instance.fixed), ranked])[:n]

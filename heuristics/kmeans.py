@@ -13,11 +13,14 @@ from edgeplace.problem.metrics.base import CHUNK_PAIRS, chunks
 from edgeplace.problem.runtime.quota import Quota
 
 _MOST_ROUNDS = 300  # of Lloyd's algorithm, which mostly settles within a few dozen
-_MOST_PAIRS = 250_000_000  # of a centre and a candidate: 2 GB
+_MOST_PAIRS = 250_000_000  # pairs of a centre and a candidate, which take 2 GB
 
 
 def kmeans_sites(instance: Instance, n: int, seed: int, quota: Quota) -> Ints | None:
-    """The fixed sites stand beside the centres. Return None if the quota ends first."""
+    """Return N sites: the fixed ones, and for the rest the candidates nearest to k-means centres.
+
+    Return None if the quota ends first.
+    """
     clients, sites = _positions(instance)
     fixed, free = np.flatnonzero(instance.fixed), np.flatnonzero(~instance.fixed)
     count = n - len(fixed)
@@ -43,7 +46,10 @@ def kmeans_sites(instance: Instance, n: int, seed: int, quota: Quota) -> Ints | 
 def _spread_centres(
     points: Floats, count: int, chance: np.random.Generator, quota: Quota
 ) -> Floats:
-    """k-means++. scipy's own is slow for many centres, and fails on few distinct points."""
+    """Choose first centres by k-means++.
+
+    scipy's own version is slow for many centres, and fails on few distinct points.
+    """
     chosen: list[int] = []
     squares = np.full(len(points), np.inf)
     while len(chosen) < count and not quota.expired:
@@ -65,7 +71,7 @@ def _moved_centres(points: Floats, centres: Floats, quota: Quota) -> Floats:
 
 
 def _matched(centres: Floats, sites: Floats) -> Ints:
-    """Give each centre a site of its own, at the least total distance."""
+    """Return a distinct site for each centre, at the least total distance."""
     count = len(sites) if len(centres) * len(sites) <= CHUNK_PAIRS else 2
     while count < len(sites):
         lists = KDTree(sites).query(centres, count)[1]
@@ -79,7 +85,10 @@ def _matched(centres: Floats, sites: Floats) -> Ints:
 
 
 def _positions(instance: Instance) -> tuple[Floats, Floats]:
-    """Degrees become points on a sphere, so that a degree of longitude has its true length."""
+    """Return the coordinates of the clients and of the sites, for clustering.
+
+    Degrees become points on a sphere, so that a degree of longitude has its true length.
+    """
     layout = instance.layout
     if layout.clients is None or layout.sites is None:
         points = np.full((1, 2), np.nan)

@@ -12,7 +12,10 @@ LOCAL_SEARCHES = ("ls", "lslb", *CONVERGED)
 
 
 def scheme(name: str) -> Callable[[Instance, int, Placement | None, Quota], Placement | None]:
-    """Load a scheme. It returns None if the quota ends before it has N sites."""
+    """Return the named scheme, as a function of an instance, N, an optional start and a quota.
+
+    That function returns None if the quota ends before it has N sites.
+    """
     from edgeplace.heuristics.schemes.allocation import allocate_round_robin
     from edgeplace.heuristics.schemes.forward_greedy import forward_greedy
     from edgeplace.heuristics.schemes.local_search import local_search

@@ -12,13 +12,14 @@ from edgeplace.problem.runtime.compiled import kernel
 
 
 def allocate_round_robin(instance: Instance, sites: Iterable[int]) -> Placement:
+    """Assign the nodes to these sites by the paper's Algorithm 2, which balances the loads."""
     opened = np.array(sorted(sites))
     distances = np.ascontiguousarray(instance.distances[:, opened].T)
     totals = distances.sum(axis=0)
     relative = distances / np.where(totals > 0, totals, 1.0)  # equation (7)
     server_of = np.full(len(instance.nodes), -1)
     server_of[instance.own_client[opened]] = np.arange(len(opened))
-    # A taken node moves out of every server's sight.
+    # An infinite relative distance marks a node as taken.
     relative[:, server_of >= 0] = np.inf
     while (server_of < 0).any():
         _cycle(rising_order(relative.min(axis=1)), relative, distances, server_of)
@@ -27,7 +28,7 @@ def allocate_round_robin(instance: Instance, sites: Iterable[int]) -> Placement:
 
 @kernel
 def _cycle(servers: Ints, relative: Floats, distances: Floats, server_of: Ints) -> None:
-    """Steps 7 to 13."""
+    """Let each server in turn take its relatively nearest free node: steps 7 to 13."""
     for server in servers:
         least = nearest = np.inf
         for node in range(len(server_of)):

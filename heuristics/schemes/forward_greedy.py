@@ -8,6 +8,7 @@ from edgeplace.problem.runtime.quota import Quota
 
 
 def forward_greedy(opened: OpenSet, n: int, quota: Quota) -> None:
+    """Start from the fixed sites, and open the best site until N are open or the quota ends."""
     opened.open_only(np.flatnonzero(opened.state.fixed))
     for _ in range(n - len(opened.sites)):
         if quota.expired:
@@ -18,6 +19,7 @@ def forward_greedy(opened: OpenSet, n: int, quota: Quota) -> None:
 
 @kernel
 def _score_additions(state: State) -> None:
+    """Fill in `cut_off` and `cost` for opening each closed site."""
     for site in range(len(state.cost)):
         state.cut_off[site] = np.inf
         if state.is_open[site]:

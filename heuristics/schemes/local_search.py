@@ -14,7 +14,7 @@ from edgeplace.problem.runtime.quota import Quota
 
 
 def local_search(opened: OpenSet, converge: bool, quota: Quota) -> None:
-    """Make one pass over the nodes or, to converge, passes until one changes nothing."""
+    """Improve the open sites by swaps: one pass, or with `converge`, until nothing changes."""
     state = opened.state
     seen = set()  # near-ties are not transitive, so passes could go round in a circle
     while (sites := opened.sites.tobytes()) not in seen:
@@ -34,7 +34,11 @@ def local_search(opened: OpenSet, converge: bool, quota: Quota) -> None:
 
 @kernel
 def _best_swap(state: State, added: int, current: tuple[float, float, float]) -> int:
-    """Steps 6 to 10."""
+    """Return the site that `added` should replace, or NONE if no swap improves: steps 6 to 10.
+
+    `current` is what `evaluate` gives with no swap. `score_drops` must have been called for
+    `added`.
+    """
     fewest, cheapest, evenest = current
     best = NONE
     for site in range(len(state.cost)):

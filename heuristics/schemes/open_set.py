@@ -17,6 +17,8 @@ NONE = -1
 
 
 class State(NamedTuple):
+    """The arrays of an `OpenSet`, in the form that kernels take."""
+
     distances: Floats  # sites by clients
     weights: Floats
     cost_weights: Floats
@@ -35,6 +37,11 @@ class State(NamedTuple):
 
 
 class OpenSet:
+    """The open sites of a greedy or swap scheme, with each client's two nearest among them.
+
+    With `balance`, ties in cost go to the move with the least variance of the loads.
+    """
+
     def __init__(self, instance: Instance, balance: bool) -> None:
         clients, sites = instance.metric.shape
         self.state = State(
@@ -55,6 +62,7 @@ class OpenSet:
         return np.flatnonzero(self.state.is_open)
 
     def open_only(self, sites: Ints) -> None:
+        """Open exactly these sites, and find each client's two nearest anew."""
         self.state.is_open[:] = False
         self.state.is_open[sites] = True
         self.state.first[:] = self.state.second[:] = NONE
@@ -75,6 +83,7 @@ def prefers(state: State, client: int, site: int, rival: int, rival_distance: fl
 
 @inner
 def _offer(state: State, client: int, site: int) -> None:
+    """Make an open site the client's first or second choice, if the client prefers it."""
     distance = state.distances[site, client]
     if prefers(state, client, site, state.first[client], state.first_distance[client]):
         state.second[client] = state.first[client]
@@ -104,7 +113,10 @@ def apply_move(state: State, added: int, dropped: int) -> None:
 
 @kernel
 def evaluate(state: State, added: int, dropped: int) -> tuple[float, float, float]:
-    """Return the clients cut off, the cost, and (8) times N - 1, after a move."""
+    """Return the unreachable clients, the cost, and N - 1 times the load variance after a move.
+
+    The move is not made. The variance is the paper's (8), and is 0 without `balance`.
+    """
     cut_off = cost = total = 0.0
     for site in range(len(state.loads)):
         state.loads[site] = 0.0
@@ -159,7 +171,7 @@ def score_drops(state: State, added: int) -> None:
 
 @kernel
 def best_scored(state: State, adding: bool) -> int:
-    """Return the site whose scored move is best; the move opens it or closes it."""
+    """Return the site whose move scored best: an opening if `adding`, and otherwise a closing."""
     fewest = cheapest = evenest = np.inf
     for site in range(len(state.cost)):
         if state.cut_off[site] < fewest:

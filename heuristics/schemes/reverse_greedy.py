@@ -13,6 +13,7 @@ from edgeplace.problem.runtime.quota import Quota
 
 
 def reverse_greedy(opened: OpenSet, n: int, quota: Quota) -> None:
+    """Open all sites, and close the least useful until N are left or the quota ends."""
     state = opened.state
     opened.open_only(np.arange(len(state.is_open)))
     for _ in range(len(state.is_open) - n):

@@ -9,6 +9,7 @@ from edgeplace.problem.instance import Instance
 
 
 def select_spread_sites(instance: Instance, n: int) -> list[int]:
+    """Return N sites that are central, yet far from each other, by the paper's Algorithm 1."""
     _require_defined(instance)
     distances = instance.distances
     queue = rising_order(instance.cost_weights @ distances)
@@ -40,11 +41,15 @@ def select_spread_sites(instance: Instance, n: int) -> list[int]:
 
 
 def _first_far_enough(distances: Floats, spacing: float, free: Flags) -> int:
-    """Steps 8 and 10. Where no candidate is far enough, take the farthest."""
+    """Return the first free candidate at least `spacing` away, or else the farthest.
+
+    These are steps 8 and 10 of the algorithm.
+    """
     return int((free & at_least(distances, min(spacing, distances[free].max()))).argmax())
 
 
 def _require_defined(instance: Instance) -> None:
+    """Raise a NotApplicableError for an instance on which Algorithm 1 is not defined."""
     if instance.fixed.any():
         obstacle = "with fixed sites"
     elif (instance.own_client < 0).any():

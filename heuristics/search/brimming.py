@@ -16,7 +16,7 @@ from edgeplace.problem.scaled.instance import ScaledInstance
 
 
 def extra_room(problem: ScaledInstance, sites: Ints, cap: float) -> float:
-    """Return the room that a search should borrow per server, which `brimmed` takes back."""
+    """Return how far a search may exceed a tight cap per server, for `brimmed` to repair later."""
     spare = problem.caps(cap)[sites].mean() - problem.total_demand / len(sites)
     room = BRIMMING.room * problem.total_demand / problem.clients - spare
     has_choices = problem.clients >= max(BRIMMING.per_server * len(sites), BRIMMING.least_clients)
@@ -24,7 +24,7 @@ def extra_room(problem: ScaledInstance, sites: Ints, cap: float) -> float:
 
 
 def brimmed(problem: ScaledInstance, start: Placement, cap: float, quota: Quota) -> Placement:
-    """Return a placement at little more cost that is within the caps, unless that fails."""
+    """Reassign clients at little extra cost so that every load meets the cap, or return `start`."""
     caps, demand, site_of = problem.caps(cap), problem.demand, start.site_of.copy()
     if (problem.loads_of(start) <= caps).all():
         return start
@@ -37,7 +37,7 @@ def brimmed(problem: ScaledInstance, start: Placement, cap: float, quota: Quota)
         targets[is_own] = others[problem.cost[np.ix_(others, clients[is_own])].argmin(axis=0)]
         with np.errstate(invalid="ignore"):
             rises = problem.cost[targets, clients] - problem.cost[site_of[clients], clients]
-        if len(others) > 2 * BRIMMING.reserved:  # or the last would have only heavy clients left
+        if len(others) > 2 * BRIMMING.reserved:  # the last servers must keep their light clients
             rises[np.isin(site_of[clients], others[-BRIMMING.reserved :])] = np.inf
         room = caps[site] - demand[site_of == site].sum()
         loads = np.where(is_own, -1, 1) * demand[clients]
@@ -58,7 +58,10 @@ def brimmed(problem: ScaledInstance, start: Placement, cap: float, quota: Quota)
 
 
 def _outside_in(problem: ScaledInstance, start: Placement) -> Ints:
-    """Order the servers so that the unfinished ones stay together, and have many light clients."""
+    """Return the open sites in the order in which to fill them: small and outlying ones first.
+
+    The unfinished servers then stay close together, and have many light clients.
+    """
     sizes = np.bincount(start.site_of, minlength=problem.sites)[start.sites]
     last = np.flatnonzero(start.site_of == start.sites[sizes.argmax()])
     distances = problem.metric.between(last, start.sites).clip(max=1e100).mean(axis=0)
@@ -66,9 +69,10 @@ def _outside_in(problem: ScaledInstance, start: Placement) -> Ints:
 
 
 def _cheapest_trade(loads: Floats, rises: Floats, room: float, waste: float, count: int) -> Ints:
-    """Choose moves whose loads fill the room but for the waste, or else as nearly as is found.
+    """Return cheap moves whose changes of load add up to `room`, less at most `waste`.
 
-    Those that cost least per load come near it, and the `count` cheapest others are then combined.
+    `rises` are the moves' costs. It first takes those that cost least per load, and then tries all
+    combinations of `count` cheap others. If none fits, it returns the nearest found.
     """
     options, first = np.flatnonzero(np.isfinite(rises)), list[int]()
     helping = options[loads[options] * room > 0]

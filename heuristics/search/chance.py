@@ -9,6 +9,7 @@ Seed = NDArray[np.uint64]
 
 
 def new_seed(rng: np.random.Generator) -> Seed:
+    """Draw the state of a new generator for kernels."""
     return rng.integers(1, 2**63, size=1, dtype=np.uint64)
 
 
@@ -21,4 +22,5 @@ def uniform(seed: Seed) -> float:
 
 @inner
 def below(seed: Seed, count: int) -> int:
+    """Draw a random integer from 0 to `count - 1`."""
     return int(uniform(seed) * count)

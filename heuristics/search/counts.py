@@ -13,20 +13,24 @@ from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.archive import Archive
 from edgeplace.problem.scaled.instance import ScaledInstance
 
-_GROWTH = 1.4  # from one count to the next, in the first look
-_FARTHEST = 0.15  # of the best count, by which a round may change it
-_STAYING = 0.4  # the share of the rounds that keep it
-_MOST_KEPT = 8  # searches, each with its own tables
-_CANDIDATES = 200  # closed sites that are looked at, to add one
+_GROWTH = 1.4  # the factor from one count to the next, in the first scan
+_FARTHEST = 0.15  # a round changes the best count by at most about this share of it
+_STAYING = 0.4  # the share of the rounds that keep the best count
+_MOST_KEPT = 8  # searches that are kept, since each has large tables
+_CANDIDATES = 200  # closed sites that are sampled when servers are added
 
 
 def searcher_for(archive: Archive, seed: int, exact: RegionSolver | None = None) -> Searcher:
+    """Return the kind of local search that suits an archive's problem and number of servers."""
     kind = OutlaySearcher if archive.problem.is_outlay_alone else CountSearcher
     return (kind if archive.is_free else Searcher)(archive, seed, exact)
 
 
 class CountSearcher(Searcher):
-    """It serves objectives that are a cost alone, since no other can compare two counts."""
+    """The local search for a free number of servers, which runs a `Searcher` for each count.
+
+    It suits only objectives that are a pure cost, since no other can compare two counts.
+    """
 
     def __init__(self, archive: Archive, seed: int, exact: RegionSolver | None = None) -> None:
         super().__init__(archive, seed, exact)
@@ -60,7 +64,7 @@ class CountSearcher(Searcher):
         self._collect(searcher)
 
     def _look_over_counts(self, cap: float, quota: Quota) -> None:
-        """Try ever more servers, until that no longer pays."""
+        """Make a first scan of growing counts, until two of them have not lowered the cost."""
         self._has_looked, count, vain = True, self._fewest, 0
         if not self._problem.is_plain_packing:
             self.keeper.offer_greedy(quota)
@@ -74,6 +78,7 @@ class CountSearcher(Searcher):
             count = min(math.ceil(count * _GROWTH), self.archive.n)
 
     def _next_count(self, best: int | None) -> int:
+        """Draw the number of servers for the next round, near the best count if there is one."""
         rng, most = self.rng, self.archive.n
         if best is None:
             return round(self._fewest * (most / self._fewest) ** rng.random())
@@ -81,6 +86,7 @@ class CountSearcher(Searcher):
         return min(max(best + step * int(rng.choice([-1, 1])), self._fewest), most)
 
     def _at(self, count: int) -> Searcher:
+        """Return the searcher for a number of servers, from the cache or newly made."""
         searcher = self._by_count.pop(count, None) or Searcher(
             Archive(self._problem, count), int(self.rng.integers(2**32)), self._exact
         )
@@ -88,6 +94,7 @@ class CountSearcher(Searcher):
         return searcher
 
     def _collect(self, searcher: Searcher) -> None:
+        """Take another searcher's cheapest placement, if it is cheaper than ours."""
         for point in searcher.archive.points[-1:]:
             if point.cost < self.archive.cost_under(math.inf):
                 self.archive.offer(point.placement)
@@ -107,7 +114,10 @@ class OutlaySearcher(CountSearcher):
 def resized(
     problem: ScaledInstance, start: Placement, count: int, rng: np.random.Generator, quota: Quota
 ) -> Ints:
-    """Close sites that would hardly be missed, or open ones that would save much. Chance helps."""
+    """Return `count` sites, by closing the least useful of `start` or opening the most useful.
+
+    The estimates have random noise, so that repeated calls differ.
+    """
     sites, clients = start.sites, np.arange(problem.clients)
     if count < len(sites):
         near, distances = problem.metric.nearest(clients, sites, 2)
@@ -133,5 +143,6 @@ def resized(
 
 
 def _blurred(values: Floats, rng: np.random.Generator) -> Floats:
+    """Add random noise to values, on the scale of their median deviation."""
     spread = np.median(np.abs(values - np.median(values))) or 1.0
     return values + rng.gumbel(0, spread / 2, len(values))

@@ -1,7 +1,7 @@
-"""A search for N sites that reach some clients, by swaps under weights that rise.
+"""A weighted swap search for N sites that cover a set of clients.
 
-A client's weight rises whenever it is left out at a local optimum, so the hard ones come to count
-most (Zhang, Lü, Su, Li, Fang and Ma, 2020).
+A client's weight rises whenever it is left uncovered at a local optimum, so the hard clients come
+to count most (Zhang, Lü, Su, Li, Fang and Ma, 2020). A slot holds one open site.
 """
 
 from typing import NamedTuple
@@ -15,21 +15,23 @@ from edgeplace.problem.runtime.compiled import as_int, inner, kernel
 from edgeplace.problem.runtime.quota import Quota
 
 _LEFT_OUT, _SWAPS = range(2)
-_SLICE = 20_000_000  # steps between two looks at the clock
+_SLICE = 20_000_000  # steps between two checks of the quota
 _MOST_CANDIDATES = 100  # sites that are tried for one client
 
 
 class State(NamedTuple):
+    """The arrays of a `CoverSearch`, in the form that kernels take."""
+
     first_site: Ints  # per client, into `site`
     site: Ints
     first_client: Ints  # per site, into `client`
     client: Ints
     seed: Seed
     weight: Ints  # per client
-    reached_by: Ints  # per client: how many open sites reach it,
-    slot_sum: Ints  # and the sum of their slots
-    left_out: Ints  # the clients that none reaches,
-    position: Ints  # and where each stands among them
+    reached_by: Ints  # per client: how many open sites reach it
+    slot_sum: Ints  # per client: the sum of those sites' slots, which names a lone one
+    left_out: Ints  # the clients that no open site reaches
+    position: Ints  # per client: its index in `left_out`
     site_in: Ints  # per slot
     loss: Ints  # per slot: the weight that it alone reaches
     relief: Ints  # per slot: how much of that a candidate reaches too
@@ -39,8 +41,10 @@ class State(NamedTuple):
 
 
 class CoverSearch:
+    """Swaps open and closed sites until every client is within reach of an open one."""
+
     def __init__(self, reaches: Flags, sites: Ints, rng: np.random.Generator) -> None:
-        """`reaches` is clients by sites, and each client has one. The search starts at `sites`."""
+        """`reaches` is clients by sites, with a site for each client. It starts from `sites`."""
         (clients, count), slots = reaches.shape, len(sites)
         lists = []
         for table in (reaches, reaches.T):
@@ -74,7 +78,7 @@ class CoverSearch:
         return np.sort(self._state.site_in)
 
     def run(self, quota: Quota) -> bool:
-        """Go on until every client is reached or the quota ends. Return whether they are."""
+        """Search until every client is covered or the quota ends. Return whether all are."""
         state = self._state
         while True:
             most = int(min(_SLICE, quota.work_left / work.COVER_STEP))
@@ -87,6 +91,7 @@ class CoverSearch:
 
 @inner
 def _add_gain(state: State, client: int, weight: int) -> int:
+    """Add a weight to the gain of each site that reaches a client. Return the steps taken."""
     for index in range(state.first_site[client], state.first_site[client + 1]):
         state.gain[state.site[index]] += weight
     return as_int(state.first_site[client + 1] - state.first_site[client])
@@ -94,6 +99,7 @@ def _add_gain(state: State, client: int, weight: int) -> int:
 
 @inner
 def _open(state: State, slot: int) -> int:
+    """Update the tables for opening the site in a slot. Return the steps taken."""
     site, steps = state.site_in[slot], 0
     for index in range(state.first_client[site], state.first_client[site + 1]):
         client = as_int(state.client[index])
@@ -113,6 +119,7 @@ def _open(state: State, slot: int) -> int:
 
 @inner
 def _close(state: State, slot: int) -> int:
+    """Update the tables for closing the site in a slot. Return the steps taken."""
     site, steps = state.site_in[slot], 0
     state.loss[slot] = 0
     for index in range(state.first_client[site], state.first_client[site + 1]):
@@ -131,7 +138,10 @@ def _close(state: State, slot: int) -> int:
 
 @inner
 def _best_swap(state: State, client: int) -> tuple[int, int, int, int]:
-    """Return a site that reaches this client, a slot for it, the weight lost, and the steps."""
+    """Find the best swap that covers a client. Return its site, slot, lost weight, and steps.
+
+    Sites that have just moved are tabu, and ties go to those that moved longest ago.
+    """
     begin, count = state.first_site[client], state.first_site[client + 1] - state.first_site[client]
     recent, offset = state.counts[_SWAPS] - 1 - below(state.seed, 2), below(state.seed, count)
     best, best_age, steps = 1 << 62, 0, 0
@@ -157,6 +167,7 @@ def _best_swap(state: State, client: int) -> tuple[int, int, int, int]:
 
 @kernel
 def _search(state: State, is_first: bool, most_steps: int) -> int:
+    """Make swaps until all clients are covered, or for `most_steps`. Return the steps taken."""
     steps = 0
     for slot in range(len(state.loss) if is_first else 0):
         steps += _open(state, slot)

@@ -21,11 +21,13 @@ from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.instance import ScaledInstance
 from edgeplace.problem.scaled.site_rows import SiteRows, surplus
 
-_JOURNAL = 200  # swaps in one kick and its descent
-_COVERING_VISITS = 20
+_JOURNAL = 200  # the most swaps in one kick and its descent, all of which can be undone
+_COVERING_VISITS = 20  # a factor in the estimated work of a swap under a covering radius
 
 
 class State(NamedTuple):
+    """The arrays of an `Interchange`, in the form that kernels take. A slot holds one server."""
+
     cost: Floats
     near_site: Ints
     near_cost: Floats
@@ -34,7 +36,7 @@ class State(NamedTuple):
     site_rows: SiteRows
     surplus: Floats  # per row on sites
     unserved: float  # the cost of a client with no site in reach
-    least_heat: float  # where the cost says little of what a server is worth
+    least_heat: float  # a floor on the temperature, for covering, whose cost may be near 0
     seed: Seed
     site_in: Ints  # per slot
     best_sites: Ints
@@ -49,14 +51,16 @@ class State(NamedTuple):
     changed: Flags  # per site: whether its saving may have risen
     affected: Ints
     journal: Ints
-    totals: Floats  # the current cost, and the best with its shortfall
+    totals: Floats  # the current cost, the best cost, and the best sites' shortfall
 
 
 class Interchange:
+    """An iterated local search that swaps open and closed sites, where no load cap binds."""
+
     def __init__(
         self, problem: ScaledInstance, sites: Ints, dearest: float, rng: np.random.Generator
     ) -> None:
-        """No pair counts for more than `dearest`."""
+        """Start from `sites`. Every cost of a client or a site is capped at `dearest`."""
         clients, n = problem.clients, len(sites)
         self._problem = problem
         self._state = State(
@@ -99,7 +103,7 @@ class Interchange:
         self.restart(sites)
 
     def restart(self, sites: Ints) -> None:
-        """Move to other sites. The best so far is kept."""
+        """Continue from other sites, but remember the best found so far."""
         state = self._state
         state.site_in[:] = sites
         state.slot_of[:] = -1
@@ -112,7 +116,7 @@ class Interchange:
         _enter_all(state)
 
     def run(self, kicks: int, quota: Quota) -> Placement:
-        """Descend to a local optimum, then leave it `kicks` times. Return the best so far."""
+        """Descend to a local optimum, perturb it `kicks` times, and return the best placement."""
         state, swaps = self._state, self._swaps_per_slice
         quota.spend(
             work.ANNEAL + (len(state.site_in) / 2 + 8 * kicks) * self._swap_work * work.SWAP_ENTRY
@@ -125,6 +129,7 @@ class Interchange:
         return self._placement(np.sort(state.best_sites))
 
     def _placement(self, sites: Ints) -> Placement:
+        """Assign each client to its cheapest site, or to the nearest where costs may tie."""
         problem = self._problem
         site_of = sites[problem.cost[sites].argmin(axis=0)]
         tied = np.flatnonzero((problem.cost_weights == 0) | math.isfinite(problem.radius))
@@ -134,6 +139,7 @@ class Interchange:
 
 @inner
 def _locate(state: State, client: int) -> None:
+    """Find a client's cheapest and second-cheapest open sites."""
     state.first[client] = state.second[client] = -1
     state.first_cost[client] = state.second_cost[client] = state.unserved
     for rank in range(state.near_site.shape[1]):
@@ -148,7 +154,7 @@ def _locate(state: State, client: int) -> None:
 
 @inner
 def _count(state: State, client: int, sign: float) -> None:
-    """Add a client's terms to the tables, or take them out."""
+    """Add a client's terms to the tables if `sign` is 1, or take them out if it is -1."""
     slot, first, second = state.first[client], state.first_cost[client], state.second_cost[client]
     state.totals[0] += sign * first
     state.loss[slot] += sign * (second - first)
@@ -163,6 +169,7 @@ def _count(state: State, client: int, sign: float) -> None:
 
 @kernel
 def _enter_all(state: State) -> None:
+    """Enter every client into the empty tables."""
     for client in range(len(state.first)):
         _locate(state, client)
         _count(state, client, 1.0)
@@ -171,6 +178,7 @@ def _enter_all(state: State) -> None:
 
 @inner
 def _remember(state: State) -> None:
+    """Keep the current sites as the best, if they have less shortfall, or as much at less cost."""
     short = total_shortfall(state.site_rows, state.surplus)
     if short < state.totals[2] or (short == state.totals[2] and state.totals[0] < state.totals[1]):
         state.totals[1], state.totals[2] = state.totals[0], short
@@ -180,6 +188,7 @@ def _remember(state: State) -> None:
 
 @inner
 def _swap(state: State, site: int, slot: int) -> None:
+    """Move the server in a slot to a site, and update the tables for the clients affected."""
     count = 0
     for client in range(len(state.first)):
         state.affected[count] = client
@@ -202,7 +211,10 @@ def _swap(state: State, site: int, slot: int) -> None:
 
 @inner
 def _best_swap_within_rows(state: State, barred_site: int) -> tuple[int, int]:
-    """While the sites are short, return the swap that mends most for its cost."""
+    """Return the site and slot of the best swap that keeps the rows on sites, or (-1, -1).
+
+    While the rows are broken, it is the swap that mends most for its cost.
+    """
     is_short = total_shortfall(state.site_rows, state.surplus) > 0
     best, best_site, best_slot = 1e-11 * state.totals[0] + 1e-14 * state.unserved, -1, -1
     best = -np.inf if is_short else best
@@ -224,7 +236,7 @@ def _best_swap_within_rows(state: State, barred_site: int) -> tuple[int, int]:
 
 @inner
 def _best_swap(state: State, barred_site: int) -> tuple[int, int]:
-    """Return the best saving swap, or (-1, -1)."""
+    """Return the site and slot of the swap that saves most, or (-1, -1) if none saves."""
     if len(state.surplus):
         return _best_swap_within_rows(state, barred_site)
     best, best_site, best_slot = 1e-11 * state.totals[0] + 1e-14 * state.unserved, -1, -1

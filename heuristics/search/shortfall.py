@@ -1,6 +1,6 @@
 """The rows on sites, inside the search's kernels: what moving a server does to them.
 
-`surplus` holds by how much the open sites pass each row's need. It is short where that is negative.
+`surplus` holds by how much the open sites exceed each row's need. A negative one is a shortfall.
 """
 
 from edgeplace.problem.arrays import Floats
@@ -10,6 +10,7 @@ from edgeplace.problem.scaled.site_rows import SiteRows
 
 @inner
 def total_shortfall(rows: SiteRows, surplus: Floats) -> float:
+    """Return by how much the open sites miss the rows in all, each row in its own unit."""
     total = 0.0
     for row in range(len(surplus)):
         total -= min(surplus[row], 0.0) / rows.unit[row]
@@ -18,7 +19,10 @@ def total_shortfall(rows: SiteRows, surplus: Floats) -> float:
 
 @inner
 def more_shortfall(rows: SiteRows, surplus: Floats, closed: int, opened: int) -> float:
-    """Walk the two sites' terms together, as both are listed by rising row."""
+    """Return the change in total shortfall if a server moves from `closed` to `opened`.
+
+    It merges the two sites' terms, which are both sorted by row.
+    """
     old, new, total = rows.first[closed], rows.first[opened], 0.0
     while True:
         old_row = rows.row[old] if old < rows.first[closed + 1] else len(surplus)
@@ -35,6 +39,7 @@ def more_shortfall(rows: SiteRows, surplus: Floats, closed: int, opened: int) ->
 
 @inner
 def move_server(rows: SiteRows, surplus: Floats, closed: int, opened: int) -> None:
+    """Update `surplus` for a server that moves from the site `closed` to the site `opened`."""
     for term in range(rows.first[closed], rows.first[closed + 1]):
         surplus[rows.row[term]] -= rows.weight[term]
     for term in range(rows.first[opened], rows.first[opened + 1]):

@@ -18,14 +18,17 @@ from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.nearest_archive import NearestArchive
 from edgeplace.problem.scaled.site_rows import are_kept
 
-# Given some clients and a reach: up to N sites that reach them, if it finds any.
+# Takes clients and a reach, and returns up to N sites that cover them, or None.
 ExactCover = Callable[[Ints, float, Quota], Ints | None]
-_BRIEF_WORK = 2e-8  # per pair, for a cover that is easy
-_LEAST_ADDED = 5  # clients that join the core at a time
+_BRIEF_WORK = 2e-8  # work per client-site pair for a brief try, which finds an easy cover
+_LEAST_ADDED = 5  # a round may add this many clients to the core, or N if that is more
 
 
 class Shrinker:
-    """With no capacity and no row on sites, a placement is just a cover of the clients."""
+    """The heuristic for the worst distance: looks for placements within ever shorter reaches.
+
+    With no capacity and no row on sites, any cover of the clients is a placement.
+    """
 
     def __init__(self, archive: NearestArchive, seed: int) -> None:
         self.archive, self._problem, self._rng = (
@@ -46,11 +49,11 @@ class Shrinker:
 
     @property
     def next_reach(self) -> float:
-        """The longest within which a placement would count as better."""
+        """The longest reach within which a placement would improve on the best."""
         return min(self.archive.worst_distance * (1 - TIE / 2), self._problem.reach)
 
     def start(self, quota: Quota) -> None:
-        """Open a site at the client that is farthest off, again and again (Gonzalez, 1985)."""
+        """Find first placements by farthest-first traversal (Gonzalez, 1985), and set the core."""
         problem, everyone = self._problem, np.arange(self._problem.clients)
         sites, usable = np.flatnonzero(problem.fixed), np.flatnonzero(problem.usable)
         if len(sites) > self.archive.n or len(usable) < self.archive.fewest:
@@ -68,7 +71,7 @@ class Shrinker:
             self.archive.offer(padded(problem, sites[:count], self.archive.fewest))
 
     def shrink(self, least: float, quota: Quota) -> None:
-        """Work until the quota ends, or the worst distance is down to `least`."""
+        """Lower the worst distance until it reaches the bound `least`, or the quota ends."""
         while not quota.expired and self.next_reach >= least and self.archive.worst_distance:
             reach = self._stride.below(self.next_reach, least)
             is_bold = reach < self.next_reach and self.archive.best is not None
@@ -79,6 +82,7 @@ class Shrinker:
             self._stride.note(self.archive.worst_distance <= reach)
 
     def look_within(self, reach: float, quota: Quota) -> None:
+        """Look for a placement within a reach, by the method that suits the problem's limits."""
         problem, best = self._problem, self.archive.best
         if (
             best is None
@@ -99,7 +103,11 @@ class Shrinker:
     def cover_lazily(
         self, reach: float, quota: Quota, exact: ExactCover | None = None
     ) -> Ints | None:
-        """Cover a core of the clients, which those left out then join, until none is left out."""
+        """Return sites that cover every client within the reach, or None if none are found.
+
+        It covers only a core of the clients, adds some of those left out to the core, and repeats.
+        `exact` is asked where the swap search fails.
+        """
         problem, best = self._problem, self.archive.best
         sites = None if best is None else best.placement.sites
         while not quota.expired and len(self.core) * problem.sites <= problem.metric.dense_pairs:
@@ -121,10 +129,12 @@ class Shrinker:
 
     @property
     def _brief(self) -> float:
+        """The work allowed for a brief try."""
         pairs = min(self._problem.clients * self._problem.sites, self._problem.metric.dense_pairs)
         return 0.005 + _BRIEF_WORK * pairs
 
     def _distances(self, sites: Ints) -> Floats:
+        """Return each client's distance to the nearest of these sites."""
         everyone = np.arange(self._problem.clients)
         if not len(sites):
             return np.full(len(everyone), np.inf)
@@ -144,7 +154,10 @@ class Shrinker:
     def _cover_of(
         self, clients: Ints | None, reach: float, start: Ints, quota: Quota
     ) -> Ints | None:
-        """With no `clients`, cover all, and go on from the last try if that had this reach."""
+        """Return sites that cover these clients within the reach, by swaps from `start`, or None.
+
+        If `clients` is None it covers all, and resumes the last such search if that had this reach.
+        """
         problem = self._problem
         fixed, movable = start[problem.fixed[start]], start[~problem.fixed[start]]
         if clients is None and self._cover is not None and self._cover[0] == reach:
@@ -163,7 +176,7 @@ class Shrinker:
         return np.union1d(fixed, search.sites) if search.run(quota) else None
 
     def _search_within(self, reach: float, quota: Quota) -> None:
-        """Minimise the demand beyond the reach."""
+        """Look for a placement within a reach, by minimising the demand beyond it."""
         problem, best = self._problem, self.archive.best
         if problem.metric.is_dense and not problem.list_neighbours(quota):
             return

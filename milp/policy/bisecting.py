@@ -1,4 +1,4 @@
-"""Minimising the worst distance: is there a placement within this reach, or within that one?"""
+"""Minimising the worst distance, by testing whether any placement fits within a given reach."""
 
 import math
 
@@ -14,21 +14,22 @@ from edgeplace.problem.placement import TIE
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.quota import Quota
 
-_FIRST_WORK = 0.02  # for the search, and for each try at a proof; it doubles when nothing moves
-_FITTING = 4.0  # times that for the engine, which searches too
-_SEARCHING = 4.0  # and for the fitter, on a problem too large for the engine,
-_STILL_FALLING = 0.9  # which goes on alone while a turn cuts the worst distance to this share
-_SERVING = 2.0  # times that work for the service LP
-_COVERS_ALONE = 0.2  # up to this work, most covers are quicker without that LP
-_MOST_KEPT = 6  # trees that can go on
-_CROWDED = 6  # clients per server
+_FIRST_WORK = 0.02  # the first allowance of work per turn; it doubles when a reach stays undecided
+_FITTING = 4.0  # allowances for a turn of the engine, which also searches
+_SEARCHING = 4.0  # allowances for a turn of the fitter, on a problem too large for the engine
+_STILL_FALLING = 0.9  # the fitter goes on alone while a turn cuts the worst distance to this share
+_SERVING = 2.0  # allowances for a turn of the service LP
+_COVERS_ALONE = 0.2  # up to this allowance, covering problems skip the service LP
+_MOST_KEPT = 6  # unfinished branch-and-bound trees that are kept to be resumed
+_CROWDED = 6  # with up to this many clients per server, the number of servers is minimised too
 
 
 class ReachSearch:
-    """The search lowers the best placement, and proofs raise the bound towards it.
+    """Minimises the worst distance: a search lowers the best value, and proofs raise the bound.
 
-    Too few sites to cover some of the clients is the quickest proof. With capacities or a budget a
-    cover may be no placement, and then the engine decides whether anything fits within the reach.
+    The quickest proof is that N sites cannot cover some of the clients. With capacities or a budget
+    a cover may not be a placement, and then the engine decides whether anything fits within the
+    reach.
     """
 
     def __init__(self, plain: Workspace) -> None:
@@ -45,6 +46,7 @@ class ReachSearch:
         self._fittings: dict[tuple[float, bool], tuple[Workspace, Intervals]] = {}  # latest last
 
     def minimise(self, quota: Quota, tolerance: float) -> None:
+        """Work until the relative gap is within the tolerance, or the quota ends."""
         archive, ledger, shrinker = self._archive, self.ledger, self._shrinker
         metric = archive.problem.metric
         if not len(shrinker.core):
@@ -57,7 +59,7 @@ class ReachSearch:
                 archive.offer(point.placement)
 
         def wanted() -> float:
-            """The longest reach that is still of interest."""
+            """The longest reach within which a placement would improve enough on the best."""
             return min(shrinker.next_reach, archive.worst_distance * (1 - tolerance + TIE))
 
         def is_open() -> bool:
@@ -76,7 +78,10 @@ class ReachSearch:
                 self._allowance *= 2
 
     def _raise_bound(self, undecided: float, quota: Quota) -> None:
-        """Shorter reaches are easier to rule out, and a run that is cut off needs some bound."""
+        """Bisect below an undecided reach, so that a run that is cut off still has a good bound.
+
+        Shorter reaches are easier to rule out.
+        """
         metric = self._archive.problem.metric
         turn, failures = quota.allow(self._allowance), 0
         while failures < 2 and not turn.expired:
@@ -87,7 +92,7 @@ class ReachSearch:
                 undecided, failures = middle, failures + 1
 
     def _decide(self, reach: float, quota: Quota) -> bool:
-        """Return whether the reach is ruled out, or a placement within it is found."""
+        """Try to rule out a reach, or to find a placement within it. Return whether either held."""
 
         def is_decided() -> bool:
             return not self.ledger.least <= reach < self._archive.worst_distance
@@ -106,13 +111,20 @@ class ReachSearch:
 
     @property
     def _counting_suits(self) -> bool:
-        """With few clients a server the question is one of bin packing, where counts bound best."""
+        """Whether minimising the number of servers is a good way to test a reach.
+
+        With few clients per server the question is one of bin packing, where counts bound best.
+        """
         problem, archive = self._archive.problem, self._archive
         is_crowded = problem.clients <= _CROWDED * archive.n and archive.fewest == archive.n
         return is_crowded and problem.metric.is_dense and problem.caps_bind(math.inf)
 
     def _fit_within(self, reach: float, by_count: bool, quota: Quota) -> None:
-        """Minimise the demand beyond the reach until that is 0, or the servers until N do."""
+        """Test a reach with the engine, resuming an earlier tree if there is one.
+
+        It minimises the demand beyond the reach until that is 0 or, with `by_count`, the number of
+        servers until N suffice.
+        """
         problem, n = self._archive.problem, self._archive.n
         if problem.metric.is_dense and not problem.list_neighbours(quota):
             return

@@ -12,26 +12,30 @@ from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.runtime.threads import side_by_side
 
-_OFF_CENTRE = 0.25  # of its width, that a split may lie from the middle on first sight
+_OFF_CENTRE = 0.25  # a first split lies within this share of the width from the middle
 
 
 class _Piece:
-    """An interval, and the schedule of its steps."""
+    """An interval of load caps, with the schedule of the steps that work on it."""
 
     def __init__(self, space: Workspace, interval: CapInterval) -> None:
         self.interval = interval
-        self.gap = math.inf  # when last looked at; it can only have fallen since
-        self.jump = math.nan  # where its cutoff fell most when it was last split
+        self.gap = math.inf  # as last measured; it can only have fallen since
+        self.jump = math.nan  # the cap at which its cutoff had fallen halfway, at the last split
         self.start(space)
 
     def start(self, space: Workspace) -> None:
+        """Make new steps and a new schedule, and so drop all earlier multipliers and trees."""
         self.dearest = space.problem.dearest_to_heed(self.interval.cutoff)
         steps = space.settings.steps(space, self.interval)
         self.schedule = Schedule(steps, space.memory(TurnLengths))
 
 
 class Intervals:
-    """The caps from `low` to `high`, divided into intervals. It can stop and go on later."""
+    """Works on a goal over the load caps from `low` to `high`, which it splits into intervals.
+
+    A later call of `settle` resumes the work.
+    """
 
     def __init__(self, space: Workspace, goal: Goal, low: float, high: float) -> None:
         self._space, self._goal = space, goal
@@ -60,6 +64,7 @@ class Intervals:
         return added
 
     def _lead(self, worker: Worker, quota: Quota) -> None:
+        """Run the first thread: pick the interval with the widest gap, split it, give it a turn."""
         while (worst := self._weakest(quota)) and not quota.expired:
             if self._space.problem.dearest_to_heed(worst.interval.cutoff) < worst.dearest:
                 worst.start(self._space)  # its multipliers were made for far higher costs
@@ -69,6 +74,7 @@ class Intervals:
                 return
 
     def _help(self, worker: Worker, quota: Quota) -> None:
+        """Run a further thread, which gives turns to the most urgent interval but never splits."""
         while not quota.expired:
             worst_first = sorted(self._pieces, key=_urgency, reverse=True)
             piece = next((each for each in worst_first if not each.interval.settled), None)
@@ -76,9 +82,10 @@ class Intervals:
                 return
 
     def _split(self, whole: _Piece) -> _Piece:
-        """Split off the lower caps, at the known placement where the cutoff has fallen by half.
+        """Split an interval where its cutoff has fallen halfway, and return the lower part.
 
-        One that lies near an end may be there only because the middle has not been searched.
+        That cap is the load of a known placement. One near an end may lie there only because the
+        middle has not been searched, so the first time the split is moved towards the middle.
         """
         goal, low, high = self._goal, whole.interval.low, whole.interval.high
         halfway = (goal.cutoff(low) + goal.cutoff(high)) / 2
@@ -93,7 +100,10 @@ class Intervals:
         return lower
 
     def _weakest(self, quota: Quota) -> _Piece | None:
-        """Narrow intervals, worst first, until one is still the worst. Drop the settled ones."""
+        """Return the interval with the widest gap, or None if all are settled.
+
+        It narrows the intervals as it goes, and drops the settled ones.
+        """
         fresh = set()
         while self._pieces and (worst := max(self._pieces, key=_urgency)) not in fresh:
             stairs = worst.interval.narrow()
@@ -122,4 +132,5 @@ def _urgency(piece: _Piece) -> tuple[float, float]:
 
 
 def settle_cap(space: Workspace, goal: Goal, cap: float, quota: Quota) -> bool:
+    """Work on a goal under a single load cap. Return whether it is met."""
     return Intervals(space, goal, cap, cap).settle(quota)

@@ -17,11 +17,15 @@ from edgeplace.problem.placement import TIE
 from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.runtime.threads import side_by_side
 
-_FIRST_ROUNDS = 4  # of the local search, before both terms are bounded
+_FIRST_ROUNDS = 4  # rounds of local search before an objective with both terms is bounded
 
 
 def minimise(space: Workspace, terms: Terms, quota: Quota, tolerance: float = 0.0) -> None:
-    """Work until the least value is proven, within the tolerance, or the quota ends."""
+    """Minimise a weighted sum of cost and largest load, until it is proven or the quota ends.
+
+    It stops early at a relative gap of `tolerance`. The outcome is in the workspace's archive and
+    ledger.
+    """
     problem, archive, ledger = space.problem, space.archive, space.ledger
     slow_start = problem.clients * problem.sites > SIZE.slow_sorting
     if terms.per_load and slow_start and not (archive.points or ledger.infeasible):
@@ -40,12 +44,17 @@ def minimise(space: Workspace, terms: Terms, quota: Quota, tolerance: float = 0.
 
 
 def _minimise_load(space: Workspace, terms: Terms, tolerance: float, quota: Quota) -> None:
+    """Minimise an objective that depends only on the largest load."""
     allowed = max(tolerance - TIE, 0.0) / (terms.per_load * space.problem.load_unit)
     minimise_load(space, quota, lambda load: load - allowed * space.archive.value(terms, 0.0, load))
 
 
 def _minimise_both(space: Workspace, goal: WeightedGoal, quota: Quota) -> None:
-    """A good placement and a bound with no cap leave only a narrow interval of caps open."""
+    """Minimise an objective with both a cost and a load term, over all load caps.
+
+    It first finds a good placement and a bound with no cap, which leave only a narrow interval of
+    caps open.
+    """
     ledger = space.ledger
     if CapInterval(ledger, goal, 0.0, ledger.top).settled:
         return

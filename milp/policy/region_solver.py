@@ -8,12 +8,16 @@ from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.instance import ScaledInstance
 
-_WORK = 0.01  # per region
+_WORK = 0.01  # the most work that one region gets
 
 
 def solve_region(
     problem: ScaledInstance, cap: float, start: Placement, quota: Quota
 ) -> Placement | None:
+    """Improve a placement of a small problem under a cap, by a brief branch and bound.
+
+    Return the best placement found, or None if `start` is not feasible under the cap.
+    """
     space = Workspace.of(problem, len(start.sites), Settings(plain_branching))
     space.archive.offer(start)
     if space.archive.under(cap) is None:

@@ -1,4 +1,4 @@
-"""Sharing the work on one interval of caps among steps. The schedule knows none of them."""
+"""Sharing the work on one interval of caps among steps, without knowing what each does."""
 
 import math
 from abc import ABC, abstractmethod
@@ -10,41 +10,46 @@ from edgeplace.heuristics.search.searcher import Searcher
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.quota import Quota
 
-_OVERRUN = 2.0  # a step that takes so many times its turn cannot stop sooner
+_OVERRUN = 2.0  # a step that takes this many times its turn is assumed unable to stop sooner
 
 
 class Worker(NamedTuple):
-    """One of the threads at work."""
+    """One of the threads of a solve, with its own local search."""
 
     number: int
-    team: int  # how many there are
+    team: int  # how many threads there are
     searcher: Searcher
 
 
 class Turns(NamedTuple):
-    """A step's place in the schedule."""
+    """The share of the work that a step asks for, and the length of its turns."""
 
-    share: float  # of the work, against the other steps
+    share: float  # of the work, relative to the other steps' shares
     first: float  # work in its first turn
     growth: float = 0.0  # later turns are this fraction of its work so far; 1 if it cannot resume
-    of_all: bool = False  # whether the share is against all other steps together
+    of_all: bool = False  # whether the share is relative to all other steps' work together
 
     def scaled(self, factor: float) -> "Turns":
+        """Return the same turns with the share multiplied by a factor."""
         return self._replace(share=factor * self.share)
 
 
 class Step(ABC):
-    """A way of narrowing one interval's gap. It acts through the proof, so it may be rash."""
+    """A way of narrowing the gap of one interval of caps, such as searching or branching.
+
+    A step only proposes placements, duals, cuts or splits; `proof/` checks each.
+    """
 
     @abstractmethod
     def turns(self, worker: Worker) -> Turns | None:
-        """Return the step's place in the schedule, or None if it is of no use just now.
+        """Return the share and turns that the step asks for, or None if it is of no use just now.
 
-        Asking changes nothing.
+        This must have no side effects.
         """
 
     @abstractmethod
-    def work(self, worker: Worker, quota: Quota) -> None: ...
+    def work(self, worker: Worker, quota: Quota) -> None:
+        """Take one turn, and return when the quota ends or nothing is left to do."""
 
     @property
     def needs_whole_interval(self) -> bool:
@@ -57,6 +62,8 @@ class TurnLengths(dict[type, float]):
 
 
 class Schedule:
+    """Gives turns to the steps of one interval, so that each gets its share of the work."""
+
     def __init__(self, steps: Sequence[Step], shortest_turn: TurnLengths) -> None:
         self._steps, self._shortest_turn = steps, shortest_turn
         self._spent: dict[tuple[Step, int], float] = defaultdict(float)
@@ -89,6 +96,6 @@ class Schedule:
         quota.spend(work.TURN)
         if turn.spent > _OVERRUN * length:
             shortest[type(step)] = (shortest.get(type(step), 0.0) + turn.spent) / 2
-        # A step that had nothing to do waits as long as if it had.
+        # A step that returns early is charged its whole turn, or it would be picked again at once.
         self._spent[step, worker.number] += max(turn.spent, length)
         return True

@@ -4,7 +4,7 @@ Capacities and the reach always hold, so some clients wait unserved. Each client
 is made if it serves higher bids than it displaces, and otherwise the waiting client raises its
 own. Bids thus become prices: high where demand is dense, and for clients that few sites reach.
 
-One site past the real ones stands for nowhere: a server closes by moving there.
+A slot holds one server. An extra last site, "nowhere", holds the slots whose servers are closed.
 """
 
 from typing import NamedTuple
@@ -24,12 +24,14 @@ SHORTFALL, ROW_PRICE = range(2)
 
 
 class Auction(NamedTuple):
+    """The fitter's state: the servers' sites and clients, and the waiting clients' bids."""
+
     reaches: NDArray[np.uint8]  # per client: a bit for each site in reach
     near_site: Ints
-    in_reach: Ints  # per client: how many of its nearest sites are
+    in_reach: Ints  # per client: how many of the sites in `near_site` are in reach
     demand: Floats
     own_client: Ints
-    closed: Flags  # per site: whether it is usable and has no server; if nowhere is, N is free
+    closed: Flags  # per site: whether a server may move there; true of nowhere if N is free
     fixed: Flags
     cap: Floats  # per site
     site_rows: SiteRows
@@ -42,9 +44,9 @@ class Auction(NamedTuple):
     site_in: Ints  # per slot
     room: Floats  # per slot
     size: Ints
-    members: Ints  # per slot: its clients but its own, by rising bid per demand
+    members: Ints  # per slot: its clients except its own node, by rising bid per demand
     closing_loss: Floats  # per slot, when it was last worked out
-    loss: Floats  # scratch, per client: what it would cost to turn it out
+    loss: Floats  # scratch, per client: the estimated loss if it is displaced
     room_left: Floats  # scratch, per slot
     counts: Ints  # indexed by WAITING, SERVERS and STEPS
     totals: Floats  # indexed by SHORTFALL and ROW_PRICE
@@ -57,6 +59,7 @@ def _reaches(state: Auction, client: int, site: int) -> bool:
 
 @inner
 def _join(state: Auction, client: int, slot: int) -> None:
+    """Assign a waiting client to a slot, and keep the slot's members sorted."""
     state.counts[WAITING] -= 1
     last = state.waiting[state.counts[WAITING]]
     state.waiting[state.position[client]], state.position[last] = last, state.position[client]
@@ -75,6 +78,7 @@ def _join(state: Auction, client: int, slot: int) -> None:
 
 @inner
 def _leave(state: Auction, client: int) -> None:
+    """Take a client off its server, and put it among the waiting."""
     slot, kept = state.slot_of[client], 0
     for index in range(state.size[slot]):
         state.members[slot, kept] = state.members[slot, index]
@@ -87,9 +91,10 @@ def _leave(state: Auction, client: int) -> None:
 
 @inner
 def _make_room(state: Auction, slot: int, need: float, is_real: bool) -> float:
-    """Return the lowest sum of bids found that frees so much room. If real, those clients leave.
+    """Return the lowest sum of bids found among a slot's clients whose demands free `need`.
 
-    It takes the members with the lowest bids per demand, and one more that completes them.
+    It takes the members with the lowest bids per demand, and one more that frees the rest. With
+    `is_real`, those clients leave.
     """
     best, last, alone, bids, left = np.inf, -1, False, 0.0, need
     for index in range(state.size[slot]):
@@ -116,7 +121,10 @@ def _make_room(state: Auction, slot: int, need: float, is_real: bool) -> float:
 
 @inner
 def _cheapest_server(state: Auction, client: int, tries: int) -> tuple[int, float]:
-    """Return a slot in reach, and the bids that the client would displace there."""
+    """Return the slot in reach where a client displaces the lowest bids, and their sum.
+
+    At most `tries` full slots are priced. The slot is -1 if none is found.
+    """
     slots = state.counts[SERVERS]
     best, least, slot = -1, np.inf, below(state.seed, slots)
     for _ in range(slots):
@@ -135,7 +143,10 @@ def _cheapest_server(state: Auction, client: int, tries: int) -> tuple[int, floa
 
 @inner
 def _value_members(state: Auction, slot: int, detour: float) -> None:
-    """Work out each member's loss: nothing if another server has room, and at most its bid."""
+    """Estimate the loss of displacing each of a slot's clients, and of closing the slot.
+
+    A client loses nothing if another server in reach has room, and at most its bid.
+    """
     slots, host = state.counts[SERVERS], state.own_client[state.site_in[slot]]
     for other in range(slots):
         state.room_left[other] = state.room[other]
@@ -160,7 +171,11 @@ def _value_members(state: Auction, slot: int, detour: float) -> None:
 
 @inner
 def _gain_at(state: Auction, slot: int, site: int, client: int) -> float:
-    """Estimate the gain of moving a server whose members are valued. `client` may be -1."""
+    """Estimate the gain in served bids of moving a slot's server to a site.
+
+    `_value_members` must have been called for the slot. `client` is a waiting client to serve
+    first, or -1.
+    """
     old, host = state.site_in[slot], state.own_client[site]
     room, gain, old_host = state.cap[site], 0.0, state.own_client[old]
     for joining in (host, client if client != host else -1):
@@ -197,7 +212,7 @@ def _admit(state: Auction, client: int, slot: int) -> None:
 
 @inner
 def _vacate(state: Auction, slot: int) -> None:
-    """Let all of a server's clients wait: its own first, and then by falling bid per demand."""
+    """Make all of a slot's clients wait: its own node first, then by falling bid per demand."""
     host = state.own_client[state.site_in[slot]]
     if host >= 0 and state.slot_of[host] == slot:
         _leave(state, host)
@@ -231,7 +246,7 @@ def _move(state: Auction, slot: int, site: int, client: int) -> None:
 
 @inner
 def _slot_to_move(state: Auction, client: int, odds: Bidding) -> int:
-    """Draw a server that shares some site's reach with the client, or one that is little missed."""
+    """Draw a server to move for a waiting client: a nearby one, or one that is cheap to close."""
     slots, seed = state.counts[SERVERS], state.seed
     if uniform(seed) < odds.nearby:
         site = as_int(state.near_site[client, below(seed, state.in_reach[client])])
@@ -255,7 +270,10 @@ def _slot_to_move(state: Auction, client: int, odds: Bidding) -> int:
 
 @inner
 def _best_site(state: Auction, slot: int, client: int, odds: Bidding) -> tuple[int, float]:
-    """Try sites that reach the client, or else one of the slot's own clients."""
+    """Sample sites for a slot's server to move to. Return the best, or -1, and its gain.
+
+    The sites must reach `client`, unless that is -1.
+    """
     best, most, seed = -1, -np.inf, state.seed
     host, nowhere = state.own_client[state.site_in[slot]], len(state.cap) - 1
     if client < 0 and state.closed[nowhere] and state.site_in[slot] != nowhere:
@@ -278,7 +296,7 @@ def _best_site(state: Auction, slot: int, client: int, odds: Bidding) -> tuple[i
 
 @kernel
 def bid(state: Auction, odds: Bidding, most_steps: int) -> None:
-    """Go on until nobody waits and the rows on sites hold, or the steps are made."""
+    """Run the auction until no client waits and the rows on sites hold, or for `most_steps`."""
     seed, totals = state.seed, state.totals
     while (state.counts[WAITING] or totals[SHORTFALL]) and state.counts[STEPS] < most_steps:
         client, target, gain = as_int(-1), as_int(-1), -np.inf
@@ -313,7 +331,10 @@ def bid(state: Auction, odds: Bidding, most_steps: int) -> None:
 
 @kernel
 def enter(state: Auction, slot_for: Ints) -> None:
-    """Empty all servers. Then serve their own nodes, and each client at its slot if it may be."""
+    """Reset the assignment: serve each open site's own node, then each client at `slot_for`.
+
+    A client that is out of reach there, or does not fit, waits.
+    """
     for client in range(len(slot_for)):
         state.slot_of[client], state.waiting[client], state.position[client] = -1, client, client
     state.counts[WAITING] = len(slot_for)
@@ -328,6 +349,6 @@ def enter(state: Auction, slot_for: Ints) -> None:
 
 @kernel
 def value_servers(state: Auction, odds: Bidding) -> None:
-    """Work out anew what closing each server would lose."""
+    """Recompute `closing_loss` for every server."""
     for slot in range(state.counts[SERVERS]):
         _value_members(state, slot, odds.detour)

@@ -23,13 +23,13 @@ from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.instance import ScaledInstance
 from edgeplace.problem.scaled.site_rows import SiteRows, as_matrix, site_rows, surplus
 
-_SLICE = 10_000_000  # steps between two looks at the clock
+_SLICE = 10_000_000  # steps between two checks of the quota
 _HIGHEST_BID = 1e30
 _NO_LIMITS = (-1.0, -1.0, -1.0)  # a cap, a reach and an outlay that no caller asks for
 
 
 class Limited(Protocol):
-    """What either kind of archive says of the placements that it takes."""
+    """An archive as the fitter sees it: a problem, and the least and greatest number of servers."""
 
     problem: ScaledInstance
     fewest: int
@@ -37,7 +37,7 @@ class Limited(Protocol):
 
 
 class Fitter:
-    """Fits a placement into other limits."""
+    """Changes a placement by an auction until it meets a load cap, a reach or a limit on outlay."""
 
     def __init__(self, archive: Limited, start: Placement, rng: np.random.Generator) -> None:
         """The archive gives the problem, and says whether the number of servers is free."""
@@ -76,7 +76,7 @@ class Fitter:
 
     @staticmethod
     def is_ready(problem: ScaledInstance, quota: Quota) -> bool:
-        """Work on the lists of near sites that a fitter needs. Return whether one can run."""
+        """Go on building the lists of near sites. Return whether a fitter can now run."""
         return problem.metric.is_scannable and problem.list_neighbours(quota)
 
     def fit(
@@ -86,9 +86,10 @@ class Fitter:
         reach: float = math.inf,
         outlay: float = math.inf,
     ) -> Placement | None:
-        """Go on from the last try, under these limits. Return None if the quota ends first.
+        """Return a placement within these limits, or None if none is found before the quota ends.
 
-        `outlay` limits the opening costs, where those are all that a placement costs.
+        It resumes from the last call. `outlay` limits the opening costs, and applies only where
+        those are a placement's whole cost.
         """
         problem = self._problem
         if not self._set_limits(cap, min(reach, problem.reach), outlay, quota):
@@ -113,10 +114,11 @@ class Fitter:
 
     @property
     def _sites(self) -> Ints:
+        """Each slot's site, as a writable view. `problem.sites` stands for a closed server."""
         return self._state.site_in[: self._state.counts[SERVERS]]
 
     def _rows(self, outlay: float) -> SiteRows:
-        """Return the rows on the sites and on nowhere, with one for the outlay if prices differ."""
+        """Return the rows on sites for the kernels, with a row for `outlay` if prices differ."""
         problem = self._problem
         weights, needs = as_matrix(problem.site_rows), problem.site_rows.need
         if self._has_price_row:
@@ -125,7 +127,7 @@ class Fitter:
         return site_rows(np.pad(weights, ((0, 0), (0, 1))), needs)
 
     def _set_limits(self, cap: float, reach: float, outlay: float, quota: Quota) -> bool:
-        """Return False if some client, or some fixed site, plainly cannot keep these limits."""
+        """Adapt the state to new limits. Return False if they plainly fail, or time is up."""
         state, problem = self._state, self._problem
         if (cap, reach, outlay) == self._limits:
             return self._may_fit
@@ -167,7 +169,7 @@ class Fitter:
         return self._may_fit
 
     def _add_slots(self) -> None:
-        """Add a few servers that stand nowhere, so that more can open."""
+        """Add a few empty slots, so that more servers can open."""
         state, slots = self._state, len(self._sites)
         added = min(math.ceil(FITTING.spare_slots * slots), self._most_slots - slots)
         per_slot = ("site_in", "room", "size", "members", "closing_loss", "room_left")
@@ -180,7 +182,7 @@ class Fitter:
         self._state = state._replace(**longer)
 
     def _close_servers(self, count: int, quota: Quota) -> None:
-        """Close those that would be missed least."""
+        """Close the `count` servers whose loss is estimated to be least."""
         state, sites = self._state, self._sites
         auction.value_servers(state, BIDDING)
         losses = np.where(state.fixed[sites], np.inf, state.closing_loss[: len(sites)])
@@ -192,6 +194,7 @@ class Fitter:
         self._enter(new_slot[state.slot_of], quota)
 
     def _enter(self, slot_for: Ints, quota: Quota) -> None:
+        """Rebuild the state after a change of sites or limits, with each client at `slot_for`."""
         self._state.surplus[:] = surplus(self._state.site_rows, self._sites)
         auction.enter(self._state, slot_for)
         quota.spend(work.ANNEAL + len(slot_for) * work.SORTED_PAIR)

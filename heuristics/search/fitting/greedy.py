@@ -1,4 +1,4 @@
-"""A first placement that heeds the limits, with as many servers as that takes."""
+"""A greedy first placement within the capacities and the reach, with any number of servers."""
 
 import numpy as np
 
@@ -11,9 +11,9 @@ from edgeplace.problem.scaled.instance import ScaledInstance
 
 
 def greedy_placement(problem: ScaledInstance, quota: Quota) -> Placement | None:
-    """Open a site near the heaviest unserved client, and fill it with the nearest that fit.
+    """Place servers greedily: open a site near the heaviest unserved client, fill it, and repeat.
 
-    Fixed sites are filled first. It needs no full matrix, and knows nothing of the rows on sites.
+    Fixed sites are filled first. It needs no full matrix, and ignores the rows on sites.
     Return None if a client is left with no site, or the time is up.
     """
     caps, demand, own_client = problem.capacity, problem.demand, problem.own_client
@@ -22,6 +22,7 @@ def greedy_placement(problem: ScaledInstance, quota: Quota) -> Placement | None:
     site_of[-1] = -1  # stands for the own node of a site that has none
 
     def fill(site: int) -> None:
+        """Assign the nearest unserved clients in reach to a site, while they fit."""
         waiting = np.flatnonzero(site_of[:-1] < 0)
         distances = problem.metric.between(waiting, np.array([site]))[:, 0]
         near = np.flatnonzero(distances <= problem.reach)
@@ -55,7 +56,7 @@ def greedy_placement(problem: ScaledInstance, quota: Quota) -> Placement | None:
 def greedy_with(
     problem: ScaledInstance, servers: tuple[int, int], quota: Quota
 ) -> Placement | None:
-    """Return the greedy placement with at least the fewest `servers`, unless it needs too many."""
+    """Return the greedy placement padded to `servers[0]` sites, or None if over `servers[1]`."""
     greedy = greedy_placement(problem, quota)
     if greedy is None or len(greedy.sites) > servers[1]:
         return None
@@ -63,7 +64,7 @@ def greedy_with(
 
 
 def _fitting(clients: Ints, demand: Floats, room: float) -> Ints:
-    """Take each of these clients in turn that still fits into the room."""
+    """Return the clients that fit into the room, when they are taken first-fit in this order."""
     taken = [clients[:0]]
     while len(clients := clients[demand[clients] <= room]):
         count = demand[clients].cumsum().searchsorted(room, "right")

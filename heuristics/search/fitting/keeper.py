@@ -1,4 +1,4 @@
-"""The part of the search that puts placements within the limits into an archive, at any cost."""
+"""The part of the search that looks for feasible placements, whatever they cost."""
 
 import math
 
@@ -15,7 +15,7 @@ from edgeplace.problem.scaled.archive import Archive
 
 
 class LimitKeeper:
-    """Finds a first placement, and ones under lower caps or with lower opening costs."""
+    """Adds feasible placements to an archive: a first one, and ones under tighter limits."""
 
     def __init__(self, archive: Archive, rng: np.random.Generator) -> None:
         self._archive, self._problem, self._rng = archive, archive.problem, rng
@@ -25,6 +25,7 @@ class LimitKeeper:
         self._stride, self._has_tried_greedy = Stride(), False
 
     def offer_greedy(self, quota: Quota) -> None:
+        """Offer the greedy placement to the archive, unless that has been done."""
         if not self._has_tried_greedy:
             self._greedy = greedy_with(self._problem, self._archive.servers, quota)
             self._has_tried_greedy = not quota.out_of_time
@@ -32,7 +33,7 @@ class LimitKeeper:
                 self._archive.offer(self._greedy)
 
     def find_first(self, draft: Placement, quota: Quota) -> bool:
-        """If nothing keeps the limits yet, try the greedy placement, and fit a draft into them.
+        """If the archive is empty, try the greedy placement, and fit a draft into the limits.
 
         Return whether that gave the first placement.
         """
@@ -63,22 +64,22 @@ class LimitKeeper:
             self._stride.note(self.fit_under(cap, quota.allow(self.turn)))
 
     def cheapen(self, cap: float, quota: Quota) -> None:
-        """Fit placements within ever lower opening costs, which must be all that they cost."""
+        """Look for placements of ever lower opening cost, where that is their whole cost."""
         has_fitted = True
         while has_fitted and not quota.expired:
             outlay = self._archive.cutoff(cap)
-            if self._archive.points and np.ptp(self._problem.opening):  # or else one server less
+            if self._archive.points and np.ptp(self._problem.opening):  # else one server fewer
                 outlay = self._stride.below(outlay, 0.0)
             self._stride.note(has_fitted := self._try(quota, cap, outlay))
 
     def mended(self, draft: Placement, cap: float, quota: Quota) -> Placement | None:
-        """Return a draft that just breaks a limit, changed by one try so that it does not."""
+        """Repair a draft that just breaks a limit, in one turn of the fitter, or return None."""
         return Fitter(self._archive, draft, self._rng).fit(quota.overtime(self.turn), cap)
 
     def _try(
         self, quota: Quota, cap: float, outlay: float = math.inf, reach: float = math.inf
     ) -> bool:
-        """Let the fitter go on under these limits. Return whether it found a placement."""
+        """Resume the fitter under these limits. Return whether the archive got a placement."""
         if not Fitter.is_ready(self._problem, quota):
             return False
         self._fitter = self._fitter or Fitter(self._archive, self._start(cap, quota), self._rng)
@@ -86,6 +87,7 @@ class LimitKeeper:
         return fitted is not None and self._archive.offer(fitted) is not None
 
     def _start(self, cap: float, quota: Quota) -> Placement:
+        """Return a placement for the fitter to start from, which need not be feasible."""
         archive = self._archive
         if not archive.points:
             self.offer_greedy(quota)

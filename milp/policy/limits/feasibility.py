@@ -1,4 +1,4 @@
-"""A first placement, and the least load."""
+"""Finding a first feasible placement, and minimising the largest load."""
 
 import math
 from collections.abc import Callable
@@ -51,19 +51,20 @@ def find_first(space: Workspace, quota: Quota) -> None:
 def minimise_load(
     space: Workspace, quota: Quota, near_enough: Callable[[float], float] = float
 ) -> None:
-    """Close in on the least load from both sides, giving each attempt more work than the last.
+    """Minimise the largest load, by searching below the best load and ruling out low caps.
 
-    `near_enough` gives the bound with which a load would be within the tolerance.
+    A round that changes neither bound doubles the work of the next. `near_enough` maps a load to
+    the lower bound that would put it within the tolerance.
     """
     problem, archive, ledger = space.problem, space.archive, space.ledger
     allowance = LIMITS.first_work
 
     def cap() -> float:
-        """The highest that is still of interest."""
+        """The highest cap under which a placement would improve enough on the best load."""
         lightest = archive.points[0].load
         return min(problem.lighter_than(lightest), math.ceil(near_enough(lightest)) - 1)
 
-    bisects = True  # or else tries the highest cap; it changes over when it decides nothing
+    bisects = True  # try the middle cap, or else the highest; switch when a try decides nothing
     while cap() >= ledger.least_load and not quota.expired:
         before = (ledger.least_load, cap())
         others, tries = allowance, SEARCH_TRIES

@@ -1,4 +1,4 @@
-"""Is there any placement under a cap? The search and packing settle most cases without a bound."""
+"""Deciding whether any placement fits under a load cap, by search and by bin packing."""
 
 from collections.abc import Callable
 
@@ -15,11 +15,12 @@ from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.archive import Archive
 from edgeplace.problem.scaled.instance import ScaledInstance
 
-SEARCH_TRIES = 3  # before a proof is tried
-_BRIEF_WORK = 0.003  # of the search for a packing, before patterns are tried
+SEARCH_TRIES = 3  # calls of the local search before a proof is tried
+_BRIEF_WORK = 0.003  # work for a first search for a packing, before patterns are tried
 
 
 def is_undecided(ledger: Ledger, cap: float) -> bool:
+    """Whether a cap has no known placement, and is not ruled out either."""
     return ledger.archive.under(cap) is None and cap >= ledger.least_load
 
 
@@ -29,6 +30,11 @@ def fitting_share(problem: ScaledInstance) -> float:
 
 
 def find_feasible(space: Workspace, searcher: Searcher, cap: float, quota: Quota) -> None:
+    """Look for any placement under a cap, or a proof that there is none.
+
+    It tries the fitter, the service LP, the local search and bin packing, in that order. The
+    outcome goes to the archive or the ledger.
+    """
     problem, ledger = space.problem, space.ledger
     if not problem.is_plain_packing:
         brief = quota.work_left * fitting_share(problem)
@@ -39,7 +45,7 @@ def find_feasible(space: Workspace, searcher: Searcher, cap: float, quota: Quota
     for _ in range(SEARCH_TRIES):
         if is_undecided(ledger, cap) and not quota.expired:
             searcher.under_cap(cap, 2, quota)
-    if problem.is_certified:  # the verifier knows no packing
+    if problem.is_certified:  # a certificate cannot record a proof by bin packing
         return
     ways: list[Callable[[Ledger, float, Quota], Ints | None]] = [pack_by_flow]
     if cap * len(np.unique(problem.demand)) > LIMITS.most_arcs:
@@ -58,7 +64,10 @@ def _briefly_by_search(ledger: Ledger, cap: float, quota: Quota) -> Ints | None:
 
 
 def assign_bins_to_sites(archive: Archive, bin_of: Ints) -> None:
-    """Give each bin its cheapest site. With planning limits this may fail; packing knows none."""
+    """Turn a bin packing into a placement, with each bin at its cheapest site, and offer it.
+
+    Packing ignores the planning limits, so the archive may refuse the result.
+    """
     problem = archive.problem
     if not problem.metric.is_dense:
         return

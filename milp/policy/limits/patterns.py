@@ -8,20 +8,20 @@ from edgeplace.milp.proof.limits.patterns import ItemValues
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.runtime.quota import Quota
 
-_SCALES = (2_000, 40_000)  # a bin's value: a larger one loses less in rounding, and is slower
-_PATTERNS_PER_ROUND, _MOST_PATTERNS = 12, 300_000  # added to the LP, and enumerated
-_LOOSE = 0.05  # of a bin: once the LP has so much to spare, it will prove nothing
-_BRIEF_WORK = 0.08  # on combining patterns, before better values are looked for
+_SCALES = (2_000, 40_000)  # the value of a full bin: a larger one rounds less, but is slower
+_PATTERNS_PER_ROUND, _MOST_PATTERNS = 12, 300_000  # added to the LP per round; enumerated
+_LOOSE = 0.05  # an LP that needs this much less than N bins will prove nothing
+_BRIEF_WORK = 0.08  # work on combining patterns, before better values are looked for
 
 
 class Patterns:
-    """Packs with the values that it last found, and looks for better ones if those do not do."""
+    """Solves bin packing by enumerating patterns, with item values kept from call to call."""
 
     def __init__(self) -> None:
         self._values: ItemValues | None = None
 
     def pack(self, ledger: Ledger, cap: float, quota: Quota) -> Ints | None:
-        """Return each client's bin. Otherwise the cap may have been ruled out."""
+        """Return each client's bin under a cap, or None, in which case the cap may be ruled out."""
         by_demand = np.rint(ledger.problem.demand / cap * _SCALES[-1])
         values = self._values or ItemValues(ledger, by_demand.astype(np.int64), quota)
         bin_of = values.pack(cap, _MOST_PATTERNS, quota.allow(_BRIEF_WORK))
@@ -33,6 +33,7 @@ class Patterns:
 
 
 def _best_values(ledger: Ledger, cap: float, quota: Quota) -> ItemValues | None:
+    """Return the item values that give the best bound, by column generation on the LP."""
     from edgeplace.milp.highs.simplex import Simplex, table  # scipy's tables are slow to load
 
     problem, n = ledger.problem, ledger.archive.n
@@ -41,7 +42,7 @@ def _best_values(ledger: Ledger, cap: float, quota: Quota) -> ItemValues | None:
     master.add_columns(np.ones(clients), table([(client,) for client in range(clients)], clients))
     seen: set[tuple[int, ...]] = {(client,) for client in range(clients)}
     duals: Floats = problem.demand / cap
-    steady = duals  # the best duals so far, which the others are mixed with
+    steady = duals  # the best duals so far; mixing with them stabilises the rounds
     best, most_bins, scales = None, 0.0, list(_SCALES)
     while scales and cap >= ledger.least_load and not quota.expired:
         scale, added = scales[0], list[tuple[int, ...]]()

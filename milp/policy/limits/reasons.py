@@ -1,4 +1,4 @@
-"""Why a request is infeasible, and what would do."""
+"""Explaining why a request is infeasible, and which change of a limit would make it feasible."""
 
 import math
 from collections.abc import Iterator
@@ -20,11 +20,14 @@ from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.scaling import scale
 from edgeplace.problem.servers import ANY
 
-_SECONDS = 10.0  # on finding what would do
+_SECONDS = 10.0  # the most time that is spent on finding remedies
 
 
 def explain(instance: Instance, n: int | None, settings: Settings, quota: Quota) -> str:
-    """Explain a proven infeasibility. With no `n`, no number of servers will do."""
+    """Return sentences on why a request is infeasible, with remedies.
+
+    `n` is None where every number of servers is infeasible.
+    """
     quota = quota.part(_SECONDS)
     cause = next(_plain_causes(instance, n), None)
     if cause is None and (too_low := _budget_needed(instance, n, settings, quota.share(1 / 2))):
@@ -45,10 +48,13 @@ def explain(instance: Instance, n: int | None, settings: Settings, quota: Quota)
 
 
 def _limits(instance: Instance) -> str:
+    """Describe the instance's limits in words, such as "a capacity of 10 and a distance of 5"."""
     return " and ".join(instance.limits_in_words) or "reach"
 
 
 def _plain_causes(instance: Instance, n: int | None) -> Iterator[str]:
+    """Yield a sentence for each cause of infeasibility that shows without solving anything."""
+
     def nodes(which: Flags) -> str:
         return name_some([instance.nodes[client] for client in np.flatnonzero(which)])
 
@@ -97,7 +103,7 @@ def _plain_causes(instance: Instance, n: int | None) -> Iterator[str]:
 
 
 def _budget_needed(instance: Instance, n: int | None, settings: Settings, quota: Quota) -> str:
-    """Explain a request that only lacks money, by the cheapest sites that keep the other limits."""
+    """Return an explanation with the budget that would suffice, or "" if none is found."""
     if math.isinf(instance.budget):
         return ""
     unlimited = instance.with_limits(budget=math.inf, distance_price=0)
@@ -116,11 +122,13 @@ def _budget_needed(instance: Instance, n: int | None, settings: Settings, quota:
 
 
 def _or_other_count(instance: Instance, n: int | None, settings: Settings, quota: Quota) -> str:
+    """Return a clause such as ", or 3 servers" if another N is feasible, and otherwise ""."""
     servers = "" if n is None else _servers_needed(instance, n, settings, quota)
     return servers and f", or {servers}"
 
 
 def _capacity_needed(instance: Instance, n: int, settings: Settings, quota: Quota) -> str:
+    """Return a phrase with the least capacity found to suit N servers, or "" if there is none."""
     if np.isinf(instance.capacity).all():
         return ""
     space = Workspace.of(scale(instance.with_limits(capacity=math.inf)), n, settings)
@@ -136,6 +144,7 @@ def _capacity_needed(instance: Instance, n: int, settings: Settings, quota: Quot
 
 
 def _servers_needed(instance: Instance, n: int, settings: Settings, quota: Quota) -> str:
+    """Return a phrase with a number of servers that is feasible, or "" if none is found."""
     problem = scale(instance)
     fewest = LeastServers(problem, settings, quota)
     fewest.settle(quota)
@@ -149,6 +158,7 @@ def _servers_needed(instance: Instance, n: int, settings: Settings, quota: Quota
 
 
 def _distance_needed(instance: Instance, n: int, settings: Settings, quota: Quota) -> str:
+    """Return a phrase with the least maximum distance found to suit N servers, or ""."""
     if math.isinf(instance.max_distance) or not instance.metric.is_dense:
         return ""
     distances = instance.distances
@@ -169,7 +179,7 @@ def _distance_needed(instance: Instance, n: int, settings: Settings, quota: Quot
 
 
 def _rounded_up(value: float) -> str:
-    """Round up, so that the figure does do when it is typed back in."""
+    """Format a limit, rounded up to 7 digits so that it still suffices when it is typed in."""
     if value == round(value):
         return f"{value:.0f}"
     return f"{float(Context(7, ROUND_CEILING).create_decimal(f'{value:.14g}')):.15g}"

@@ -17,10 +17,10 @@ from edgeplace.problem.servers import ANY
 
 
 class LeastServers:
-    """Finds the least N in rounds, each with more work than the last.
+    """Finds the least feasible number of servers, in rounds that double in work.
 
     A round minimises the number of servers as a cost. On a small problem it then bisects what is
-    left, by asking whether anything fits with one N.
+    left, by testing single values of N for feasibility.
     """
 
     def __init__(self, problem: ScaledInstance, settings: Settings, quota: Quota) -> None:
@@ -36,17 +36,21 @@ class LeastServers:
 
     @property
     def is_settled(self) -> bool:
+        """Whether the least N is proven, or every N is proven infeasible."""
         return self.proof.least > self._highest_open
 
     @property
     def _highest_open(self) -> int:
+        """The highest N that would improve on the best known placement."""
         return self.proof.most if self.space is None else self.space.n - 1
 
     def settle(self, quota: Quota) -> None:
+        """Make rounds until the least N is proven, or the quota ends."""
         while not (self.is_settled or quota.expired):
             self.make_round(quota)
 
     def make_round(self, quota: Quota) -> None:
+        """Work on both bounds of the least N, and double the work for the next round."""
         counting, turn = self._counting, self.allowance * fitting_share(self._problem)
         find_first(counting, quota.allow(self.allowance))
         if counting.archive.points:
@@ -57,6 +61,7 @@ class LeastServers:
         self.allowance *= 2
 
     def _bisect(self, quota: Quota) -> None:
+        """Test values of N: in growing strides until one is feasible, and then by bisection."""
         low, stride = self.proof.least, 0  # below `low`, each N is infeasible or left for later
         while low <= (high := self._highest_open) and not quota.expired:
             n = int(min(low + stride, high) if self.space is None else (low + high) // 2)
@@ -71,14 +76,18 @@ class LeastServers:
             self._adopt()
 
     def _up_to(self, n: int) -> Workspace:
-        """Under a budget, fewer servers may do where N do not, so those are asked about too."""
+        """Return a workspace that tests N for feasibility.
+
+        Under rows on sites, such as a budget, fewer servers may be feasible where N are not. The
+        workspace then allows any count up to N.
+        """
         space = Workspace.of(self._problem, n, self._settings)
         if not len(self._problem.site_rows.need):
             return space
         return Workspace(Ledger(Archive(space.problem, n, or_fewer=True)), self._settings)
 
     def _adopt(self) -> None:
-        """Go on with the placement that has the fewest servers, if that is a new count."""
+        """Set `space` from the placement with the fewest servers, if that lowers the best N."""
         placement = self._counting.archive.points[-1].placement
         if len(placement.sites) <= self._highest_open:
             self.space = Workspace.of(self._problem, len(placement.sites), self._settings)

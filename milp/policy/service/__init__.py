@@ -1,1 +1,1 @@
-"""Finding prices for the service bound, and the limits at which to try it."""
+"""Finding prices for the service bound, and choosing the caps and reaches at which to try it."""

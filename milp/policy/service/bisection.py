@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 
 class ServiceLPs:
-    """The service LPs of one problem and N. The latest can go on where it stopped."""
+    """Builds the service LPs of one problem and N, and keeps the latest so that it can resume."""
 
     def __init__(self, problem: ScaledInstance, servers: tuple[int, int]) -> None:
         self._problem, self._servers = problem, servers
@@ -28,7 +28,7 @@ class ServiceLPs:
 
     @staticmethod
     def suit(problem: ScaledInstance) -> bool:
-        """Whether the distances come quickly enough. The verifier knows no service bound."""
+        """Whether the service bound can be used: all pairs can be scanned, with no certificate."""
         return problem.metric.is_scannable and not problem.is_certified
 
     def proposals(
@@ -50,9 +50,10 @@ class ServiceLPs:
 
 
 class Bisection(ABC):
-    """Tries limits between the least that is proven and the lowest under which the LP is feasible.
+    """Raises a lower bound on a load cap or a reach, by bisection with the service LP.
 
-    That LP is nearly exact, so it starts just below the best placement's limit.
+    It tries limits between the proven bound and the lowest limit at which the LP is feasible. The
+    LP is nearly exact, so it starts just below the best placement's value.
     """
 
     def __init__(self, problem: ScaledInstance, servers: tuple[int, int]) -> None:
@@ -62,18 +63,19 @@ class Bisection(ABC):
 
     @property
     @abstractmethod
-    def _least(self) -> float: ...
+    def _least(self) -> float:
+        """The proven lower bound: every lower limit is ruled out."""
 
     @abstractmethod
     def _at_most(self, limit: float) -> float:
-        """Return the highest value within a limit that a placement can have."""
+        """Round a limit down to the highest load or distance that a placement can have."""
 
     @abstractmethod
     def _prove(self, limit: float, quota: Quota) -> None:
-        """Hand the proof the LP's prices, until this limit is ruled out or they end."""
+        """Pass the LP's prices to the proof, until the limit is ruled out or the LP stops."""
 
     def raise_bound(self, wanted: float, quota: Quota) -> None:
-        """Rule out as much as the LP can of the limits up to `wanted`."""
+        """Raise the lower bound as far as the LP can, but stop once it passes `wanted`."""
         while not quota.expired and self._least <= wanted:
             least, top = self._least, min(wanted, self._feasible)
             if least <= self._unfinished <= wanted:
@@ -89,7 +91,7 @@ class Bisection(ABC):
             self.try_limit(limit, quota)
 
     def try_limit(self, limit: float, quota: Quota) -> None:
-        """Rule out this limit, if the LP can. One thread at a time does."""
+        """Rule out one limit, if the LP can. Do nothing while another thread is trying one."""
         if self._least <= limit < self._feasible and self._lock.acquire(blocking=False):
             try:
                 self._unfinished = limit
@@ -102,6 +104,8 @@ class Bisection(ABC):
 
 
 class CapBisection(Bisection):
+    """Raises the lower bound on the largest load with the service LP."""
+
     def __init__(self, ledger: Ledger) -> None:
         super().__init__(ledger.problem, ledger.archive.servers)
         self._ledger = ledger
@@ -121,6 +125,8 @@ class CapBisection(Bisection):
 
 
 class ReachBisection(Bisection):
+    """Raises the lower bound on the worst distance with the service LP."""
+
     def __init__(self, ledger: ReachLedger) -> None:
         archive = ledger.archive
         super().__init__(archive.problem, (archive.fewest, archive.n))

@@ -18,10 +18,11 @@ _NOISE = 1e-6
 
 
 class ServiceMaster:
-    """The LP that opens fractions of sites, each with the demand that it carries of every group.
+    """An LP that opens fractions of sites to carry the demand of groups of clients.
 
-    Its rows are the groups, the rows on sites, the count, each site at most once, and those
-    clients that an earlier solution did not reach. Whatever it leaves unserved has a penalty.
+    A column is a site with the demand that it carries of each group. The rows are, in order: the
+    groups, the rows on sites, the number of servers, each site at most once, and the clients that
+    an earlier solution did not reach. Unmet needs have a penalty.
     """
 
     def __init__(
@@ -32,7 +33,7 @@ class ServiceMaster:
         servers: tuple[int, int],
         is_priced: bool,
     ) -> None:
-        """If it `is_priced` it minimises the opening costs, and otherwise only the penalties."""
+        """With `is_priced` it minimises the opening costs too, and otherwise only the penalties."""
         self.service, self.cap, self.is_solved = service, cap, False
         problem, self._usable = service.problem, service.usable(cap)
         self._near = groups
@@ -76,6 +77,7 @@ class ServiceMaster:
                 yield prices
 
     def _prices(self, duals: Floats) -> Prices:
+        """Convert the LP's duals into prices in the problem's units."""
         duals, groups = duals.clip(min=0) * self._cost_unit, self._groups
         per_load, per_client = (
             np.zeros(len(each)) for each in (self.service.demand, self.service.clients)
@@ -85,11 +87,12 @@ class ServiceMaster:
         return Prices(per_load, per_client, duals[groups : self._count_row] / self._row_unit)
 
     def _promising(self, gains: Floats) -> Ints:
-        """Return the sites that would gain most, but only one of a neighbourhood."""
+        """Return the sites with the highest positive gains, at most one per neighbourhood."""
         sites = np.flatnonzero((gains > _NOISE) & self._usable)
         return _first_of_each(sites[np.argsort(-gains[sites], kind="stable")], self._near.of_site)
 
     def _add_sites(self, sites: Ints, prices: Prices) -> int:
+        """Add a column for each site, filled with the best-priced demand first. Return how many."""
         service = self.service
         order = np.argsort(-prices.per_load[: self._groups], kind="stable")
         carried = np.empty((self._groups, len(sites)))
@@ -106,7 +109,7 @@ class ServiceMaster:
         return len(sites)
 
     def _add_clients(self, reached: Floats) -> int:
-        """Add a row for the least reached client of each group, if that is not reached in full."""
+        """Add a row for each group's least reached client, if it falls short. Return how many."""
         service = self.service
         reached[self._clients] = 1.0
         short = np.flatnonzero(reached < 1 - SERVICE.shortfall)
@@ -118,7 +121,7 @@ class ServiceMaster:
         return len(clients)
 
     def _add_rows(self, lower: Floats, upper: float, entries: ArrayLike | None = None) -> None:
-        """Each row with a need gets a column that meets it at the penalty."""
+        """Add rows to the LP, with a penalty column for each that has a positive lower side."""
         shape = len(lower), len(self._site_of)
         cells = csr_array(shape if entries is None else entries, dtype=np.float64)
         self._lp.add_rows(lower, np.full(len(lower), float(upper)), cells)
@@ -130,6 +133,6 @@ class ServiceMaster:
 
 
 def _first_of_each(ranked: Ints, group_of: Ints) -> Ints:
-    """Return the first of each group, for as many groups as one round may add."""
+    """Return the first ranked item of each group, up to the number that a round may add."""
     _, firsts = np.unique(group_of[ranked], return_index=True)
     return ranked[np.sort(firsts)][: SERVICE.per_round]

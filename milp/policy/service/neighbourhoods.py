@@ -12,18 +12,20 @@ from edgeplace.problem.scaled.instance import ScaledInstance
 
 
 class Neighbourhoods(NamedTuple):
+    """A division of the clients and the sites into numbered groups of neighbours."""
+
     of_client: Ints
     of_site: Ints
-    watched: Ints  # the clients whose being reached may get a price: the remotest, if not all
+    watched: Ints  # clients that may get a row of their own: all, or those of the smallest groups
 
 
 def neighbourhoods(problem: ScaledInstance, quota: Quota) -> Neighbourhoods:
-    """Form each group around the client that is farthest from the earlier ones."""
+    """Group the clients and sites around seeds, each the client farthest from earlier seeds."""
     everyone, everywhere = np.arange(problem.clients), np.arange(problem.sites)
     to_home, to_seed = np.full(problem.clients, np.inf), np.full(problem.sites, np.inf)
     of_client, of_site = np.zeros_like(everyone), np.zeros_like(everywhere)
     for group in range(min(SERVICE.groups, problem.clients)):
-        if to_home[seed := int(to_home.argmax())] <= 0:  # the rest share the earlier ones' places
+        if to_home[seed := int(to_home.argmax())] <= 0:  # every client is at a seed's place
             break
         row = problem.metric.between(everyone[seed : seed + 1], everywhere)[0]
         column = problem.metric.between(everyone, row.argmin(keepdims=True))[:, 0]

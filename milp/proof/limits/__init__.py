@@ -1,1 +1,1 @@
-"""What capacities and distances allow, whatever the cost."""
+"""Proofs about what the capacities and distances allow, whatever the cost."""

@@ -1,6 +1,6 @@
 """Bin packing: do the demands fit into N servers of one capacity?
 
-That is all of `load` in the paper's case, and a lower bound under any planning limits.
+In the paper's case that solves the objective `load`. Under planning limits it gives a lower bound.
 """
 
 from collections.abc import Callable
@@ -17,28 +17,39 @@ from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.compiled import kernel
 from edgeplace.problem.runtime.quota import Quota
 
-_SLICE = 2_000_000  # steps of the search between two looks at the clock
+_SLICE = 2_000_000  # steps of the search between two checks of the quota
 
 
 class Packing(NamedTuple):
+    """The outcome of bin packing: each item's bin if they fit, and whether the search ended."""
+
     bin_of: Ints | None
     finished: bool  # with no `bin_of`: proven not to fit
 
 
 def pack_by_flow(ledger: Ledger, cap: float, quota: Quota) -> Ints | None:
-    """For small whole demands: return each client's bin, rule the cap out, or run out of quota."""
+    """Pack the clients into N bins of size `cap` by an arc-flow model, for small whole demands.
+
+    Return each client's bin, or None if the cap was ruled out in the ledger or the quota ended.
+    """
     return _pack(ledger, cap, partial(_by_arc_flow, quota=quota))
 
 
 def pack_by_search(ledger: Ledger, cap: float, quota: Quota) -> Ints | None:
-    """For any demands: return each client's bin, rule the cap out, or run out of quota."""
+    """Pack the clients into N bins of size `cap` by depth-first search, for any demands.
+
+    Return each client's bin, or None if the cap was ruled out in the ledger or the quota ended.
+    """
     return _pack(ledger, cap, partial(_by_search, quota=quota))
 
 
 def _pack(
     ledger: Ledger, cap: float, method: Callable[[Floats, int, float], Packing]
 ) -> Ints | None:
-    """No bin holds clients of two parts, so each part takes the fewest bins that it can."""
+    """Pack each connected part of the network by `method`, and rule the cap out if N bins fail.
+
+    No bin can hold clients of two parts, so each part takes the fewest bins that it can.
+    """
     problem, cap = ledger.problem, whole_cap(cap)
     if problem.demand.max() > cap:
         rule_out(ledger, cap)
@@ -65,11 +76,15 @@ def _pack(
 
 
 def _nothing(weights: Floats, bins: int, cap: float) -> Packing:
+    """Return the packing of a part that has no demand."""
     return Packing(np.zeros(0, np.int64), True)
 
 
 def _by_arc_flow(weights: Floats, bins: int, cap: float, quota: Quota) -> Packing:
-    """Each bin is a path from load 0 to `cap`, along arcs that add an item or a unit of waste."""
+    """Solve bin packing as an integer flow with HiGHS.
+
+    Each bin is a path from load 0 to `cap`, along arcs that add an item or a unit of waste.
+    """
     sizes, counts = np.unique(weights.astype(np.int64), return_counts=True)
     lengths, room = np.append(sizes, 1), int(cap)
     kind, tail = np.nonzero(np.arange(room) + lengths[:, None] <= room)
@@ -99,6 +114,7 @@ def _by_arc_flow(weights: Floats, bins: int, cap: float, quota: Quota) -> Packin
 
 
 def _by_search(weights: Floats, bins: int, cap: float, quota: Quota) -> Packing:
+    """Solve bin packing by depth-first search. The weights must be in descending order."""
     bin_of, path = np.full(len(weights), -1), np.zeros(len(weights), np.int64)
     loads, cursor = np.zeros(bins), np.zeros(2, np.int64)
     while not quota.expired:
@@ -113,10 +129,11 @@ def _by_search(weights: Floats, bins: int, cap: float, quota: Quota) -> Packing:
 def _fill_bins(
     weights: Floats, cap: float, bin_of: Ints, path: Ints, loads: Floats, cursor: Ints, steps: int
 ) -> int:
-    """Fill one bin at a time, each starting with the largest item left; weights fall.
+    """Run or resume a depth-first search for a bin packing, for about `steps` steps.
 
-    A bin is closed only when no later item fits, and only if the other bins can hold the rest.
-    Return 1 for a packing, -1 for none, and 0 to be called again.
+    Return 1 for a packing, -1 if there is none, and 0 to be called again. The weights must be in
+    descending order. Each bin starts with the largest item left. It is closed only when no later
+    item fits, and only if the other bins can hold the rest.
     """
     depth, item = cursor[0], cursor[1]  # `item` is the next to try; 0 just after a step forward
     for _ in range(steps // len(weights) + 1):

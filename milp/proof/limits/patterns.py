@@ -1,7 +1,7 @@
 """Bin packing by the value of a server's clients: the bound of Gilmore and Gomory.
 
 Give the clients any whole values. One of N servers gets at least an N-th of the total, so the
-lightest set of clients with so much value bounds the largest load.
+lightest set of clients with that much value bounds the largest load.
 """
 
 import numpy as np
@@ -19,7 +19,7 @@ class ItemValues(Sealed):
     """A whole value for each client, and the bound on the largest load that follows."""
 
     def __init__(self, ledger: Ledger, value: Ints, quota: Quota) -> None:
-        """Tabulate the least load of each value, up to twice an N-th, and record the bound."""
+        """Tabulate the least load of each total value, up to twice the mean; record the bound."""
         value = read_only(value, np.int64)
         if (
             value.shape != ledger.problem.demand.shape
@@ -36,16 +36,17 @@ class ItemValues(Sealed):
             with_it = np.append(np.zeros(step), loads[: len(loads) - step]) + demand[client]
             np.less(with_it, loads, out=taken)
             np.minimum(with_it, loads, out=loads)
-        self.least_load = frozen(loads)  # per value, of the clients that have it or more
+        self.least_load = frozen(loads)  # per value: the least load of a set worth that or more
         quota.spend(len(self._valued) * (work.CALL / 2 + len(loads) * work.PAIR))
         rule_out(ledger, loads[share] - 1)
 
     def most_under(self, cap: float) -> int:
-        """Return the most that one server's clients can have in value."""
+        """Return an upper bound on the total value of the clients of one server under a cap."""
         most = int(self.least_load.searchsorted(cap, "right")) - 1
         return most if most < len(self.least_load) - 1 else int(self.value.sum())
 
     def lightest(self, value: int) -> list[int]:
+        """Return the lightest set of clients whose values add up to at least `value`."""
         clients = []
         for taken, client in zip(self._taken[::-1], self._valued[::-1].tolist(), strict=True):
             if value > 0 and taken[value]:
@@ -54,9 +55,11 @@ class ItemValues(Sealed):
         return clients
 
     def pack(self, cap: float, most: int, quota: Quota) -> Ints | None:
-        """Return each client's bin, rule the cap out, or give up if over `most` sets could be bins.
+        """Pack the clients into N bins of size `cap`, by enumerating the sets that could be a bin.
 
-        Together, the bins fall short of N times the most by a known amount; so none does by more.
+        Return each client's bin. Return None if the cap was ruled out, or if there are over `most`
+        sets or too little quota. The bins' values together fall short of N full bins by a known
+        amount, so no single bin falls short by more.
         """
         problem, n, cap = self._ledger.problem, self._ledger.archive.n, whole_cap(cap)
         clients = np.flatnonzero(problem.demand > 0)

@@ -12,14 +12,14 @@ from edgeplace.problem.scaled.instance import ScaledInstance
 
 
 def count_servers(ledger: Ledger) -> None:
-    """Record what it costs at least to open enough sites to hold the demand."""
+    """Record a cost bound: the least opening cost of enough sites to hold the demand."""
     _record_count(ledger, ledger.problem.fewest_servers)
 
 
 def cover_clients(ledger: Ledger, enough: int, quota: Quota) -> Ints | None:
-    """Record what it costs at least to open enough sites to reach every client.
+    """Record a cost bound: the least opening cost of enough sites to reach every client.
 
-    Stop at such a set of `enough` sites. Return the smallest found.
+    Return the smallest cover found. The search stops at a cover of `enough` sites.
     """
     cover = least_cover(ledger.problem, quota, max(int(enough), 0))
     _record_count(ledger, cover.bound)
@@ -27,7 +27,7 @@ def cover_clients(ledger: Ledger, enough: int, quota: Quota) -> Ints | None:
 
 
 def _record_count(ledger: Ledger, count: float) -> None:
-    """Every placement opens so many sites, the fixed ones among them."""
+    """Record the cost bound that follows if every placement opens at least `count` sites."""
     problem = ledger.problem
     if count > ledger.archive.n:
         record(ledger, [(ledger.top, math.inf)])
@@ -39,7 +39,7 @@ def _record_count(ledger: Ledger, count: float) -> None:
 
 
 class ServerBound:
-    """No N below `least` has a placement, nor any above `most`."""
+    """Proven bounds on the number of servers: no N below `least` or above `most` is feasible."""
 
     def __init__(self, problem: ScaledInstance, counting: Ledger) -> None:
         """In the ledger `counting`, each placement of the problem costs its number of servers."""
@@ -56,10 +56,10 @@ class ServerBound:
         return self.least > self.most
 
     def learn(self, ledger: Ledger) -> None:
-        """Take an infeasible N as a bound on the number of servers.
+        """Raise `least` above the ledger's N, if that ledger has proven infeasibility.
 
         With no rows on sites, a placement stays feasible when one more usable site opens. So an
-        infeasible N, up to `most`, rules out all lower ones. With rows, the ledger must hold those.
+        infeasible N, up to `most`, rules out all lower ones. With rows, the ledger must cover them.
         """
         archive = ledger.archive
         holds_lower = archive.fewest == 1 or not len(self._problem.site_rows.need)

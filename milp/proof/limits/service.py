@@ -1,8 +1,9 @@
-"""A bound from the service that neighbourhoods need: their demand carried, and a server in reach.
+"""The service bound: open sites must carry each group's demand, and reach each client.
 
-Price each unit of a group's demand, each client's being reached, and each row on sites. A site can
-earn at most its reached clients' prices, its weights in the rows, and the dearest demand in reach
-that fills its capacity. The sites of any placement earn at least what all of that is worth.
+Put a price on each unit of a group's demand, on reaching each client, and on each row on sites. A
+site earns at most the prices of the clients that it reaches, its priced weights in the rows, and
+the dearest demand in reach that fits its capacity. The sites of any placement together earn at
+least the price of all the demand, all the clients and the rows' needs.
 """
 
 import math
@@ -20,11 +21,11 @@ from edgeplace.problem.scaled.site_rows import as_matrix
 from edgeplace.problem.sealed import Sealed
 
 _ROUNDING = 1e-9  # of the absolute sum of a bound's terms: far more than rounding can add
-_HALVINGS = 10  # of the caps above one that is ruled out
+_HALVINGS = 10  # bisection steps on higher caps, once some prices have ruled a cap out
 
 
 class Prices(NamedTuple):
-    """What the policy proposes. Any values give a valid bound, and negative ones count as 0."""
+    """Multipliers for the service bound. Any values are valid, and negative ones count as 0."""
 
     per_load: Floats  # per group
     per_client: Floats
@@ -32,14 +33,14 @@ class Prices(NamedTuple):
 
 
 class Service(Sealed):
-    """What each site can do for some groups of clients, within a reach."""
+    """Tables for the service bound: the demand and the clients within reach of each site."""
 
     def __init__(
         self, problem: ScaledInstance, reach: float, group_of: Ints, clients: Ints, quota: Quota
     ) -> None:
         """`group_of` numbers each client's group from 0. Only `clients` have prices of their own.
 
-        Whatever is not done when the time is up asks nothing, which only relaxes the problem.
+        Groups that are not tabulated when the time is up need nothing, which is a relaxation.
         """
         if math.isnan(reach):
             raise ValueError("A reach must be a number.")
@@ -66,7 +67,7 @@ class Service(Sealed):
         return self.problem.usable & (self.problem.own_demand <= cap)
 
     def carried(self, cap: float, groups: Ints, sites: Ints | slice = slice(None)) -> Floats:
-        """Return what each site carries of each of these groups, if it takes them in this order."""
+        """Return the demand that each site carries of each group, if it fills up in this order."""
         offered = self.in_reach[:, sites][groups]
         room = self.problem.caps(cap)[sites] - (offered.cumsum(axis=0) - offered)
         return np.minimum(offered, room.clip(min=0))
@@ -127,7 +128,10 @@ def bound_uncovered(ledger: Ledger, service: Service, prices: Prices) -> None:
 
 
 def _break_even(costs: Floats, earned: Floats, usable: Flags, fixed: Flags, owed: float) -> Floats:
-    """Return the best factor on the prices: the cost per earning of the last site needed."""
+    """Return the best factor on the prices, as an array that is empty if there is none.
+
+    That is the cost per earning of the last site needed, when the cheapest per earning open first.
+    """
     free = usable & ~fixed & (earned > 0)
     rates = costs[free] / earned[free]
     order = rates.argsort()
