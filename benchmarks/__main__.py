@@ -1,4 +1,4 @@
-"""python -m benchmarks FOLDER [SUITE ...] [-o runs.csv]"""
+"""Run benchmark suites: python -m benchmarks FOLDER [SUITE ...] [-o runs.csv]"""
 
 import argparse
 import sys
@@ -30,11 +30,12 @@ _GROUP_OF = {suite: name for name, group in _GROUPS.items() for suite in group.S
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the chosen suites and print their tables. Return 1 if a run contradicts a known value."""
     options = _parse(arguments)
     runs: list[tuple[str, Run]] = []
 
     def recorded(suite: str, tasks: Sequence[Task], protocol: Protocol) -> list[Run]:
-        """Files are written after each run, so that a suite that is stopped loses none."""
+        """Measure tasks, and save each run at once, so that a stopped suite loses none."""
         if options.only:
             tasks = [t for t in tasks if any(fnmatch(t.name, name) for name in options.only)]
         if options.seconds:

@@ -7,42 +7,50 @@ from benchmarks.measuring import Protocol, Run
 
 
 def heading(names: Sequence[str]) -> str:
+    """Return a Markdown table's header line and the rule under it."""
     return f"{line(names)}\n{'|---' * len(names)}|"
 
 
 def line(cells: Sequence[str]) -> str:
+    """Return one row of a Markdown table."""
     return f"| {' | '.join(cells)} |"
 
 
 def allowance(protocol: Protocol) -> str:
+    """Describe a protocol's time limit and cores, such as "60 s, one core"."""
     cores = {1: "one core", 2: "two cores"}.get(protocol.threads, f"{protocol.threads} cores")
     return f"{protocol.seconds:g} s, {cores}"
 
 
 def proven(runs: Sequence[Run]) -> str:
+    """Return how many runs ended in a proof, such as "3 of 5"."""
     return f"{sum(run.proven for run in runs)} of {len(runs)}"
 
 
 def times(runs: Sequence[Run]) -> list[str]:
-    """The total, the median and the longest."""
+    """Return the total, median and longest time of some runs, as three cells."""
     seconds = [run.seconds for run in runs]
     return [_three_digits(summary(seconds)) for summary in (sum, statistics.median, max)]
 
 
 def spread(fractions: Sequence[float]) -> str:
-    """The mean and the worst, or the only one."""
+    """Return the mean and the largest of some fractions in percent, or just a single one."""
     figures = [statistics.mean(fractions), max(fractions)][: len(fractions)] if fractions else []
     return " / ".join(f"{round(100 * figure, 3) + 0:.3f}%" for figure in figures)
 
 
 def above_known(runs: Sequence[Run]) -> str:
+    """Return the mean and worst excess over the known values, and any count of unplaced runs."""
     unplaced = sum(run.value is None for run in runs)
     excess = spread([run.excess for run in runs if run.task.known and run.value is not None])
     return ", ".join(filter(None, [excess, f"{unplaced} with no placement" * bool(unplaced)]))
 
 
 def time_ratio(theirs: Sequence[Run], ours: Sequence[Run]) -> str:
-    """A solver that was stopped counts with the time that it had, and would have needed more."""
+    """Return a peer's total time over ours, with "over" or "under" if a side was stopped.
+
+    A solver that was stopped counts with the time that it had, and would have needed more.
+    """
     ratio = sum(run.seconds for run in theirs) / sum(run.seconds for run in ours)
     shown = f"{ratio:.0f}" if ratio >= 10 else f"{ratio:.2g}"
     they_stopped, we_stopped = (not all(run.proven for run in runs) for runs in (theirs, ours))

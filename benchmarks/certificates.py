@@ -19,17 +19,20 @@ _SECONDS = 60.0
 
 
 class Checked(NamedTuple):
+    """The outcome and the times of writing and verifying one task's certificate."""
+
     name: str
     is_verified: bool
     value: float | None
-    plain: float  # seconds to solve without a certificate,
-    solving: float  # to solve and to write one,
-    checking: float  # and to check that
+    plain: float  # seconds to solve without a certificate
+    solving: float  # seconds to solve and write one
+    checking: float  # seconds to verify it
     megabytes: float
-    loss: float  # of the verified bound, as a share of the solver's
+    loss: float  # the share by which the verified bound is below the solver's
 
 
 def check(task: Task, seconds: float, is_front: bool = False) -> Checked:
+    """Solve a task with and without a certificate, verify that, and time each stage."""
     instance = task.read()
     options: dict[str, Any] = {"threads": 1, "time_limit": seconds}
     run: Callable[..., Any] = ep.front if is_front else ep.solve
@@ -48,6 +51,7 @@ def check(task: Task, seconds: float, is_front: bool = False) -> Checked:
 
 
 def suite(name: str, folder: Path) -> Iterator[Checked]:
+    """Check the certificate of each task of the named suite."""
     tasks: dict[str, Callable[[], list[Task]]] = {
         "weighted": lambda: instances.reference_cases(folder, "weighted"),
         "fronts": lambda: [at for at in instances.reference_cases(folder, "front") if at.n == 5],
@@ -61,7 +65,10 @@ def suite(name: str, folder: Path) -> Iterator[Checked]:
 
 
 def mark(page: Path, values: dict[str, float]) -> None:
-    """Tick each verified value. An instance may have other rows, for other objectives."""
+    """Put a tick beside each verified value in a page's tables.
+
+    A row must match the value too, since an instance may have rows for other objectives.
+    """
     text = page.read_text(encoding="utf-8")
     for name, value in values.items():
         ours = re.escape(f"{value:,.2f}".removesuffix(".00"))

@@ -12,6 +12,7 @@ _LAYOUT = "docs/benchmarks.md gives the layout."
 
 
 def add_data_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the folder of the data, and `--records`, to a command's arguments."""
     parser.add_argument("folder", type=_data_folder, help=f"holds the data. {_LAYOUT}")
     parser.add_argument(
         "--records",
@@ -23,6 +24,7 @@ def add_data_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _data_folder(given: str) -> Path:
+    """Return the argument as a path, if it has a folder `data`."""
     if not Path(given, "data").is_dir():
         raise argparse.ArgumentTypeError(f"{given} has no folder data/. {_LAYOUT}")
     return Path(given)
@@ -30,6 +32,7 @@ def _data_folder(given: str) -> Path:
 
 @contextmanager
 def bad_input_exits() -> Iterator[None]:
+    """Turn a missing file or an InputError into a message and exit status 2."""
     try:
         yield
     except FileNotFoundError as error:

@@ -1,4 +1,4 @@
-"""`+assign` and `worst` on the paper's networks. Give the folder of the data."""
+"""Measure `+assign` and `worst` on the paper's networks: python -m benchmarks.diagnoses FOLDER"""
 
 import sys
 from collections.abc import Iterator
@@ -13,6 +13,7 @@ _WORST = (("lslb", "lattice:7x7", 5), ("snlb", "grid:7x7", 8))
 
 
 def assignments(folder: Path) -> Iterator[str]:
+    """Yield the lines of a table of each scheme's mean gap, with and without `+assign`."""
     networks = [
         ep.read(name, weights="random:3-9", draw=draw)
         for name in ("lattice:7x7", "grid:7x7")
@@ -35,6 +36,7 @@ def assignments(folder: Path) -> Iterator[str]:
 
 
 def worst_cases() -> Iterator[str]:
+    """Yield a line for each scheme, on the largest gap that `worst` finds over five seeds."""
     for method, network, n in _WORST:
         cases = [
             ep.worst(ep.read(network), n, method, "cost", shrink=True, time_limit=30, seed=seed)

@@ -24,12 +24,13 @@ LAMBDA = 0.5
 
 
 def read_stations(path: Path) -> ep.Instance:
-    """With cost weights of 1, the mean cost is the field's mean distance."""
+    """Read Shanghai's stations with cost weights of 1, so that the cost is the field's distance."""
     instance = Task(path.stem, str(path), options={"weights": "workload"}).read()
     return replace(instance, cost_weights=np.ones(len(instance.nodes)))
 
 
 def rows(name: str, instance: ep.Instance, seconds: float) -> Iterator[Sequence[str]]:
+    """Yield a table row for each baseline and for our solver, with a server per ten stations."""
     n = round(len(instance.nodes) / 10)
 
     def row(method: str, results: Sequence[ep.Result], gap: str = "") -> Sequence[str]:

@@ -18,7 +18,10 @@ def _row(work: str, runs: list[Run], record: str = "") -> tuple[str, ...]:
 
 
 def search(measure: Measure, folder: Path) -> Rows:
-    """Gap against time. The two reference cases with no stored optimum are solved first."""
+    """Yield the gaps of `search` at several time limits.
+
+    The two reference cases with no stored optimum are solved first.
+    """
     tasks = [task for task in instances.reference_cases(folder, "weighted") if task.n != 1]
     solved = measure([task for task in tasks if task.known is None], Protocol())
     tasks = [task for task in tasks if task.known is not None]
@@ -33,6 +36,7 @@ def search(measure: Measure, folder: Path) -> Rows:
 
 
 def fasterpam(measure: Measure, folder: Path) -> Rows:
+    """Yield the gaps of `search` beside FasterPAM's, on the OR-Library's p-median instances."""
     peers.require("FasterPAM")
     for limit in (0.1, 1):
         ours, theirs = (
@@ -45,7 +49,7 @@ def fasterpam(measure: Measure, folder: Path) -> Rows:
 
 
 def schemes(measure: Measure, folder: Path) -> Rows:
-    """The best known value is that of the exact method, after 120 s on two cores."""
+    """Yield the paper's schemes' gaps on Shanghai, to our exact method's value after 120 s."""
     tasks = instances.shanghai(folder, "city", "weighted", 100)
     for best in measure(tasks, Protocol(seconds=120, threads=2)):
         task = replace(best.task, known=best.value, best_known=True)

@@ -28,7 +28,7 @@ PRINTED_TO = 0.01  # published values have two decimals, rounded or cut
 
 @dataclass(frozen=True)
 class Task:
-    """One request. It names its network, so that it can be sent to a fresh process."""
+    """One benchmark request. It holds its network's name, so that it can go to a fresh process."""
 
     name: str
     network: str
@@ -39,14 +39,16 @@ class Task:
     best_known: bool = False  # `known` is not proven optimal
     rounding: float = 0.0  # how far `known` may be from the true value
     lam: float = 0.5
-    total: float | None = None  # under `uncovered`: the whole weight, as coverage is published
+    total: float | None = None  # under `uncovered`: all the weight, to convert to coverage
     whole: float | None = None  # what a gap is a share of, if not of the value
     seconds: float | None = None  # a time limit of its own
 
     def is_beaten_by(self, value: float | None) -> bool:
+        """Whether a value is below the known one by more than its printed precision."""
         return None not in (value, self.known) and value < self.known - PRINTED_TO
 
     def read(self) -> ep.Instance:
+        """Read or generate the task's instance."""
         if self.network.startswith("points:"):
             return _clustered_points(int(self.network.removeprefix("points:")), **self.options)
         if self.network.startswith("even:"):
@@ -59,6 +61,7 @@ class Task:
 
 
 def pmed(folder: Path) -> list[Task]:
+    """Return the OR-Library's uncapacitated p-median tasks, with their optima."""
     lines = (folder / "data/orlib/pmedopt.txt").read_text().splitlines()[1:]
     optima = (line.split() for line in lines if line.startswith("pmed"))
     return [
@@ -68,6 +71,7 @@ def pmed(folder: Path) -> list[Task]:
 
 
 def pmedcap(folder: Path) -> list[Task]:
+    """Return the OR-Library's capacitated p-median tasks, with their optima."""
     path = folder / "data/orlib/pmedcap1.txt"
     rows = (line.split() for line in path.read_text().splitlines())
     return [
@@ -78,6 +82,7 @@ def pmedcap(folder: Path) -> list[Task]:
 
 
 def lorena(folder: Path, *names: str) -> list[Task]:
+    """Return the named capacitated tasks of Lorena's library."""
     files = folder / "data/lorena"
     return [
         Task(name, str(files / f"{name}.dat"), known=LORENA[name], best_known="SJC" not in name)
@@ -86,6 +91,7 @@ def lorena(folder: Path, *names: str) -> list[Task]:
 
 
 def tsplib(folder: Path, name: str) -> list[Task]:
+    """Return a p-median task on a TSPLIB instance for each N that has a published value."""
     with (folder / "data/tsplib/published.csv").open() as table:
         rows = [row for row in csv.DictReader(table) if row["instance"] == name]
     return [
@@ -101,7 +107,7 @@ def tsplib(folder: Path, name: str) -> list[Task]:
 
 
 def library(folder: Path, name: str) -> list[Task]:
-    """Every instance file of one of `LIBRARIES`: in the order of published.csv, then the rest."""
+    """Return a task for each file of one of `LIBRARIES`, those in published.csv first."""
     files = folder / "data" / name
     published = _published(files / "published.csv")
     paths = {path.stem: str(path) for path in sorted(files.iterdir()) if path.stem in published}
@@ -133,6 +139,7 @@ def _published(path: Path) -> dict[str, tuple[float, bool]]:
 
 
 def _starts_with_sizes(path: Path) -> bool:
+    """Whether a file looks like an instance: its first line is two whole numbers."""
     if path.suffix not in (".txt", ".dat"):
         return False
     with path.open("rb") as file:
@@ -140,7 +147,7 @@ def _starts_with_sizes(path: Path) -> bool:
 
 
 def reference_cases(folder: Path, objective: str) -> list[Task]:
-    """`objective` is "weighted" or "front"."""
+    """Return the "weighted" or "front" tasks on the four 49-node networks, with stored answers."""
     expected = json.loads((folder / "cases/expected.json").read_text())
     return [
         Task(
@@ -152,6 +159,7 @@ def reference_cases(folder: Path, objective: str) -> list[Task]:
 
 
 def grids() -> list[Task]:
+    """Return `weighted` tasks on two large grids with random demands."""
     demands = {"weights": "random:3-9"}
     return [
         Task(f"{grid}, N = {n}", grid, n, "weighted", options=demands)
@@ -161,13 +169,14 @@ def grids() -> list[Task]:
 
 
 def shanghai(folder: Path, name: str, objective: str, *counts: int) -> list[Task]:
-    """`name` is "city", or that of a sample."""
+    """Return a task for each N on Shanghai's stations. `name` is "city", or that of a sample."""
     path = str(folder / f"data/shanghai/{'stations' if name == 'city' else name}.csv")
     demands = {"weights": "workload"}
     return [Task(f"{name}, N = {n}", path, n, objective, options=demands) for n in counts]
 
 
 def sndlib(objective: str, counts: Iterable[int]) -> list[Task]:
+    """Return a task for each SNDlib network and each N that it has enough nodes for."""
     sizes = {name: len(ep.read(f"sndlib:{name}").nodes) for name in SNDLIB}
     return [
         Task(f"{name}, N = {n}", f"sndlib:{name}", n, objective)
@@ -178,6 +187,7 @@ def sndlib(objective: str, counts: Iterable[int]) -> list[Task]:
 
 
 def planners_family(family: str, objective: str) -> list[Task]:
+    """Return two seeded tasks of each size from one of the families in `planners`."""
     members = [{"clients": size, "seed": seed} for size in planners.SIZES for seed in range(2)]
     return [
         Task(f"{family} {each}", family, planners.member(family, **each)[1], objective, None, each)
@@ -186,6 +196,7 @@ def planners_family(family: str, objective: str) -> list[Task]:
 
 
 def generated_points(size: int) -> list[Task]:
+    """Return a `cost` and a `weighted` task on clustered points, with a server per hundred."""
     return [
         Task(f"{size:,} points, {objective}", f"points:{size}", size // 100, objective)
         for objective in ("cost", "weighted")
@@ -205,6 +216,7 @@ def _shanghai_city(path: Path) -> ep.Instance:
 
 
 def _even_points(size: int) -> ep.Instance:
+    """Generate points spread evenly over a square, with demands from 3 to 9."""
     rng = np.random.default_rng(0)
     return ep.Instance.from_points(
         rng.random((size, 2)), rng.integers(3, 10, size), distance="euclid"
@@ -212,7 +224,7 @@ def _even_points(size: int) -> ep.Instance:
 
 
 def _clustered_points(size: int, seed: int = 0) -> ep.Instance:
-    """Half spread evenly over a square, half in twenty towns; demands from 3 to 9."""
+    """Generate points, half spread over a square and half in twenty towns, with demands 3 to 9."""
     rng = np.random.default_rng(seed)
     points = rng.random((size, 2))
     towns = rng.uniform(0.1, 0.9, (20, 2))

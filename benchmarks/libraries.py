@@ -19,6 +19,7 @@ HEADER = (
 
 
 def _summary(work: str, runs: list[Run]) -> Rows:
+    """Yield the table row that sums up some runs, if there are any."""
     if runs:
         yield (
             f"{work}, {cells.allowance(runs[0].protocol)}",
@@ -32,17 +33,20 @@ def _summary(work: str, runs: list[Run]) -> Rows:
 
 
 def ceselli(measure: Measure, folder: Path) -> Rows:
+    """Run Ceselli and Righini's instances that have proven values, and yield their row."""
     tasks = [task for task in instances.library(folder, "ceselli") if not task.best_known]
     yield from _summary("Ceselli and Righini, proven values", measure(tasks, Protocol()))
 
 
 def ceselli_open(measure: Measure, folder: Path) -> Rows:
+    """Run Ceselli and Righini's instances with no proven value for 600 s, and yield their row."""
     tasks = [task for task in instances.library(folder, "ceselli") if task.best_known]
     runs = measure(tasks, Protocol(seconds=600, threads=2))
     yield from _summary("Ceselli and Righini, no proven value", runs)
 
 
 def stefanello(measure: Measure, folder: Path) -> Rows:
+    """Run Stefanello's instances on two cores, and yield their row."""
     tasks = instances.library(folder, "stefanello")
     yield from _summary("Stefanello", measure(tasks, Protocol(threads=2)))
 

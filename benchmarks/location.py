@@ -21,7 +21,7 @@ _UFLP_DIGITS = 1e-3
 
 @dataclass(frozen=True)
 class ByFormat(Task):
-    """A file in a format that only these benchmarks have. `options` go to its reader."""
+    """A task whose file has a format that only the benchmarks read. `options` go to the reader."""
 
     def read(self) -> ep.Instance:
         options = dict(self.options)
@@ -29,12 +29,14 @@ class ByFormat(Task):
 
 
 def _ghosh(path: Path) -> ep.Instance:
+    """Read an uncapacitated facility location file of Körkel and Ghosh."""
     numbers = np.array(path.read_text().split("\n", 1)[1].split(), float)
     rows = numbers[3:].reshape(int(numbers[0]), -1)
     return ep.Instance.from_matrix(rows[:, 2:].T, opening_cost=rows[:, 1], separate_sites=True)
 
 
 def _single_source(path: Path) -> ep.Instance:
+    """Read a single-source capacitated facility location file."""
     numbers = np.array(path.read_text().split(), float)
     sites, clients = map(int, numbers[:2])
     capacity, opening_cost, demand, costs = np.split(
@@ -51,6 +53,7 @@ def _single_source(path: Path) -> ep.Instance:
 
 
 def _coverage(path: Path, metres: float) -> ep.Instance:
+    """Read a maximal covering file, with its radius converted from the library's sphere to ours."""
     places, demands = path.read_text().split("NODE_COORD_SECTION")[1].split("DEMAND_SECTION")
     return ep.Instance.from_points(
         np.array(places.split(), float).reshape(-1, 2),
@@ -61,6 +64,7 @@ def _coverage(path: Path, metres: float) -> ep.Instance:
 
 
 def _melbourne(folder: Path) -> ep.Instance:
+    """Read Melbourne's users and sites, and add seeded opening costs and a budget."""
     instance = ep.read(
         folder / "users-melbcbd-generated.csv", sites=folder / "site-optus-melbCBD.csv"
     )
@@ -82,7 +86,10 @@ def _rows(path: Path) -> list[dict[str, str]]:
 
 
 def uncapacitated(folder: Path, prefix: str) -> list[Task]:
-    """Those of `cap`, `Kcap` or `gs`. Their published values ignore the capacities."""
+    """Return the facility location tasks whose names start with `cap`, `Kcap` or `gs`.
+
+    Their published values ignore the capacities.
+    """
     files, tasks = folder / "data/uflp", []
     for row in _rows(files / "published.csv"):
         if (name := row["instance"]).startswith(prefix):
@@ -95,6 +102,7 @@ def uncapacitated(folder: Path, prefix: str) -> list[Task]:
 
 
 def single_source(folder: Path, library: str) -> list[Task]:
+    """Return the `expense` tasks of one library of single-source capacitated facility location."""
     files = folder / "data/sscflp"
     return [
         ByFormat(
@@ -112,13 +120,14 @@ def single_source(folder: Path, library: str) -> list[Task]:
 
 
 def melbourne(folder: Path) -> list[Task]:
+    """Return the tasks on Melbourne under a budget, with 8 servers and with any number."""
     options, files = {"format": "melbourne"}, str(folder / "data/eua")
     counts: tuple[Servers, ...] = (8, "any")
     return [ByFormat(f"Melbourne, N = {n}", files, n, options=options) for n in counts]
 
 
 def centers(folder: Path, library: str) -> list[Task]:
-    """Those of `orlib`, `tsplib` or `ceselli`."""
+    """Return the p-center tasks of the library `orlib`, `tsplib` or `ceselli`."""
     is_tsplib = library == "tsplib"
     return [
         Task(
@@ -137,6 +146,7 @@ def centers(folder: Path, library: str) -> list[Task]:
 
 
 def os3e(folder: Path) -> list[Task]:
+    """Return the `worst-distance` tasks on the OS3E network, with their published values."""
     files = folder / "data/os3e"
     return [
         Task(
@@ -152,7 +162,7 @@ def os3e(folder: Path) -> list[Task]:
 
 
 def covering(folder: Path) -> list[Task]:
-    """The published values are the covered demand, so ours are the rest of the total."""
+    """Return the maximal covering tasks, with each published coverage as uncovered demand."""
     tasks: list[Task] = []
     for row in _rows(folder / "data/coverage/published.csv"):
         path = folder / f"data/coverage/{row['instance']}.txt"

@@ -24,6 +24,8 @@ from edgeplace.problem.display import Table
 
 @dataclass(frozen=True)
 class Protocol:
+    """How tasks are run: the solver, time limit, threads and seed, and any shuffling of nodes."""
+
     solver: str = "exact"  # a method of ours, the engine "highs", or a peer
     seconds: float = 60.0
     threads: int = 1
@@ -33,6 +35,8 @@ class Protocol:
 
 @dataclass(frozen=True)
 class Run:
+    """The outcome of one task under one protocol."""
+
     task: Task
     protocol: Protocol
     value: float | None
@@ -43,7 +47,7 @@ class Run:
     megabytes: float = 0.0
     epsilon: float | None = None  # of a front
     placement: Table | None = field(default=None, repr=False)  # ours, if below the known value
-    servers: int | None = None  # that ours opens
+    servers: int | None = None  # how many our placement opens
 
     @property
     def gap(self) -> float:
@@ -71,7 +75,10 @@ Rows = Iterator[tuple[str, ...]]
 
 
 def measure(tasks: Sequence[Task], protocol: Protocol) -> Iterator[Run]:
-    """The peak memory is the process's own or its largest child's, up to each task's end."""
+    """Run tasks one by one in a fresh process, which is replaced if it dies, and yield the runs.
+
+    The peak memory is that of the process or of its largest child, up to each task's end.
+    """
     if protocol.solver in peers.PEERS:
         peers.require(protocol.solver)
     waiting = deque(tasks)
@@ -86,11 +93,15 @@ def measure(tasks: Sequence[Task], protocol: Protocol) -> Iterator[Run]:
 
 
 def over_seeds(measure: Measure, tasks: list[Task], protocol: Protocol, seeds: int) -> list[Run]:
+    """Measure the tasks once for each seed from 0 to `seeds - 1`."""
     return [run for seed in range(seeds) for run in measure(tasks, replace(protocol, seed=seed))]
 
 
 def _until_a_crash(pool: Executor, waiting: deque[Task], protocol: Protocol) -> Iterator[Run]:
-    """A crash counts as no answer, with the time until then. One of ours fails the command."""
+    """Run waiting tasks in the pool until they are done or its process dies.
+
+    A crash counts as no answer, with the time until then. A crash of our solver fails the command.
+    """
     while waiting:
         task, started = waiting.popleft(), time.perf_counter()
         try:
@@ -103,6 +114,7 @@ def _until_a_crash(pool: Executor, waiting: deque[Task], protocol: Protocol) -> 
 
 
 def _prepare(protocol: Protocol) -> None:
+    """Pin a new process to its cores, and load any peer before the clock starts."""
     if hasattr(os, "sched_setaffinity"):
         cores = sorted(os.sched_getaffinity(0))[-protocol.threads :]
         os.sched_setaffinity(0, cores)
@@ -115,6 +127,7 @@ def _prepare(protocol: Protocol) -> None:
 
 
 def _reported_run(task: Task, protocol: Protocol) -> Run:
+    """Run a task, log its outcome on standard error, and add the peak memory."""
     run = run_here(task, protocol)
     peak = max(resource.getrusage(who).ru_maxrss for who in (0, resource.RUSAGE_CHILDREN))
     outcome = f"{run.value} in {run.seconds:.2f} s, gap {run.gap:.4%}"
@@ -123,6 +136,7 @@ def _reported_run(task: Task, protocol: Protocol) -> Run:
 
 
 def run_here(task: Task, protocol: Protocol) -> Run:
+    """Run a task in this process, and compare the outcome with its known value."""
     instance = _shuffled(task.read(), protocol.seed) if protocol.shuffled else task.read()
     protocol = replace(protocol, seconds=task.seconds or protocol.seconds)
     n, limit = task.n or instance.default_n or 0, protocol.seconds
@@ -166,6 +180,7 @@ def run_here(task: Task, protocol: Protocol) -> Run:
 
 
 def _shuffled(instance: ep.Instance, seed: int) -> ep.Instance:
+    """Return an instance with its nodes in a random order."""
     order = np.random.default_rng(seed).permutation(len(instance.nodes))
     shuffled = ep.Instance.from_matrix(
         instance.distances[np.ix_(order, order)],

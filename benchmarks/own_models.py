@@ -27,6 +27,7 @@ _SECONDS, _PEER_SECONDS = 60.0, 20.0
 
 
 def rows() -> Iterator[list[str]]:
+    """Yield a table of the cookbook's recipes: our time beside that of HiGHS on the whole model."""
     yield ["Network", "Model", "Objective", "Route", "Seconds", "HiGHS, s", "Time / ours"]
     germany = ep.read("sndlib:germany50", distance="geo")
     papers = [ep.read(name, weights="random:3-9") for name in ("lattice:7x7", "grid:7x7")]
@@ -48,7 +49,7 @@ def rows() -> Iterator[list[str]]:
 
 
 def slowest_with_a_region(folder: Path) -> float:
-    """Return the longest proof of `weighted` on the paper's four networks, at N = 5 and 10."""
+    """Return the seconds of the slowest `weighted` proof under a row on sites, on 49 nodes."""
     networks = [ep.read(path) for path in sorted((folder / "cases").glob("*.graphml"))]
     model = RECIPES["few_in_the_centre"]
     results = [ep.solve(each, n, model=model, threads=1) for each in networks for n in (5, 10)]
@@ -57,7 +58,7 @@ def slowest_with_a_region(folder: Path) -> float:
 
 
 def at_size(folder: Path, seed: int) -> Iterator[tuple[str, ep.Instance, int, Any, float]]:
-    """Yield four models at the sizes of papers: a name, the instance, N, the function, seconds."""
+    """Yield four large users' models, each as a name, instance, N, function and time limit."""
     rng = np.random.default_rng([seed, 30])
     points, demands = city_stations(folder / "data/shanghai/stations.csv", "workload")
 
@@ -129,7 +130,10 @@ def given_servers(model: Any, instance: ep.Instance, sizes: np.ndarray) -> None:
 def rows_at_size(
     folder: Path, seeds: list[int], only: str | None, share: float
 ) -> Iterator[list[str]]:
-    """The memory is the most that this process has had so far, so the city goes first."""
+    """Yield a table of the large models, with each time limit multiplied by `share`.
+
+    The memory is the peak of this process so far, so the city goes first.
+    """
     yield ["Model", "Nodes", "N", "Seed", "Value", "Bound", "Gap", "Seconds", "Reading, s", "GB"]
     ep.solve(ep.read("grid:7x7"), 5, "cost", model=RECIPES["few_in_the_centre"])  # compiles
     cases = [(seed, *case) for seed in seeds for case in at_size(folder, seed)]
@@ -161,7 +165,7 @@ def _peak_gigabytes() -> float:
 
 
 def scoring_seconds(count: int = 1000) -> float:
-    """Return how long a gap table takes to score so many placements, with the solve."""
+    """Return the seconds that `gaps` takes to solve a user's model and score `count` placements."""
     instance, rng = ep.read("grid:7x7", weights="random:3-9"), np.random.default_rng(0)
     sets = [assign_to_nearest(instance, rng.permutation(49)[:5]).sites for _ in range(count)]
     many = [[instance.sites[site] for site in sites] for sites in sets]
@@ -171,13 +175,17 @@ def scoring_seconds(count: int = 1000) -> float:
 
 
 def _given(placements: list[list[str]], instance: Any, n: int) -> list[list[str]]:
+    """A method that just returns these placements."""
     return placements
 
 
 def _whole(
     instance: ep.Instance, objective: str, recipe: Callable[..., None], ours: ep.Result
 ) -> tuple[float, bool]:
-    """Neither side's time includes building the model."""
+    """Time HiGHS on the whole of a user's model. Return the seconds, and whether it has a proof.
+
+    Neither side's time includes building the model.
+    """
     read = Model(recipe, "pyomo").read(instance, 5, make_objective(instance, 5, objective))
     highs = load(read.exported()).highs
     for name, value in (("threads", 1), ("mip_rel_gap", 0.0), ("time_limit", _PEER_SECONDS)):
@@ -191,6 +199,7 @@ def _whole(
 
 
 def _time(seconds: float, is_proven: bool) -> str:
+    """Format seconds, marked "open" if the run has no proof."""
     return f"{seconds:.3g}{'' if is_proven else ', open'}"
 
 

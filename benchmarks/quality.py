@@ -38,7 +38,7 @@ def _row(work: str, runs: list[Run]) -> tuple[str, ...]:
 
 
 def families(measure: Measure, folder: Path) -> Rows:
-    """A row for each size of each seeded family. The towns need longer, and are in `points`."""
+    """Yield a row for each size of each seeded family but `towns`, which `points` covers."""
     for name, family in FAMILIES.items():
         if name != "towns":
             draws = zip(*(family(folder, seed) for seed in _UNTUNED_SEEDS), strict=True)
@@ -48,11 +48,13 @@ def families(measure: Measure, folder: Path) -> Rows:
 
 
 def grids(measure: Measure, folder: Path) -> Rows:
+    """Yield a row of `weighted` for each large grid and N."""
     for run in measure(instances.grids(), Protocol()):
         yield _row(f"`weighted`, {run.task.name}", [run])
 
 
 def sndlib(measure: Measure, folder: Path) -> Rows:
+    """Yield a row each for fronts, `weighted` and `load` on SNDlib's networks."""
     for work, objective, counts, limit in (
         ("Fronts, SNDlib, N = 4 and 8", "front", (4, 8), 10),
         ("`weighted`, SNDlib, N = 4 and 8", "weighted", (4, 8), 10),
@@ -63,6 +65,7 @@ def sndlib(measure: Measure, folder: Path) -> Rows:
 
 
 def samples(measure: Measure, folder: Path) -> Rows:
+    """Yield rows of fronts and `weighted` on samples of 50 to 300 of Shanghai's stations."""
     for objective, name, counts, limit in (
         ("front", "sample-50", (5,), 10),
         ("front", "sample-100", (10,), 60),
@@ -76,7 +79,7 @@ def samples(measure: Measure, folder: Path) -> Rows:
 
 
 def city(measure: Measure, folder: Path) -> Rows:
-    """On two cores."""
+    """Yield rows of `weighted` and a front on all of Shanghai, on two cores."""
     tasks = instances.shanghai(folder, "city", "weighted", 50, 100, 274)
     runs = measure(tasks, Protocol(seconds=120, threads=2))
     for run in runs:
@@ -88,7 +91,7 @@ def city(measure: Measure, folder: Path) -> Rows:
 
 
 def variance(measure: Measure, folder: Path) -> Rows:
-    """Where proofs are in reach. `benchmarks.field` has the larger networks."""
+    """Yield rows of `weighted-variance` on small networks. `benchmarks.field` has larger ones."""
     cases = [task for task in instances.reference_cases(folder, "weighted") if task.n != 1]
     tasks = [replace(task, objective="weighted-variance", known=None) for task in cases]
     yield _row("Variance, 49 nodes, N = 2-25", measure(tasks, Protocol()))
@@ -100,6 +103,7 @@ def variance(measure: Measure, folder: Path) -> Rows:
 
 
 def even(measure: Measure, folder: Path) -> Rows:
+    """Yield the row of `weighted` on 30,000 evenly spread points."""
     task = Task("30,000 even points, N = 300", "even:30000", 300, "weighted")
     yield _row(
         f"`weighted`, {task.name}, 20 s, two cores",
@@ -108,7 +112,7 @@ def even(measure: Measure, folder: Path) -> Rows:
 
 
 def planning(measure: Measure, folder: Path) -> Rows:
-    """Each family beside HiGHS alone, whose proven values ours are checked against."""
+    """Yield rows of each planner's family beside HiGHS, whose proven values check ours."""
     for family in planners.FAMILIES:
         tasks = [
             task for name in PAPER_OBJECTIVES for task in instances.planners_family(family, name)
@@ -121,12 +125,14 @@ def planning(measure: Measure, folder: Path) -> Rows:
 
 
 def p3038(measure: Measure, folder: Path) -> Rows:
+    """Yield the row of Lorena's capacitated instance with 3,038 nodes and 600 servers."""
     yield _row(
         "p3038_600, 120 s", measure(instances.lorena(folder, "p3038_600"), Protocol(seconds=120))
     )
 
 
 def tsplib(measure: Measure, folder: Path) -> Rows:
+    """Yield a row for each of two large TSPLIB instances, at three values of N."""
     for name in ("pcb3038", "rl5934"):
         tasks = instances.tsplib(folder, name)
         spread = [tasks[0], tasks[len(tasks) // 2], tasks[-1]]
@@ -135,6 +141,7 @@ def tsplib(measure: Measure, folder: Path) -> Rows:
 
 
 def points(measure: Measure, folder: Path) -> Rows:
+    """Yield rows for 10,000 and 100,000 clustered points."""
     for size, limit in ((10_000, 30), (100_000, 120)):
         for task in instances.generated_points(size):
             yield _row(f"{task.name}, {limit} s", measure([task], Protocol(seconds=limit)))

@@ -23,6 +23,7 @@ print(time.process_time(), status.split("VmHWM:")[1].split()[0])
 
 
 def _points(size: int) -> list[tuple[Any, ...]]:
+    """Return random rows of id, longitude, latitude and demand."""
     random = np.random.default_rng(0)
     x, y = (random.uniform(5, 15, (2, size)) + np.array([[0], [40]])).round(6).tolist()
     names = (f"p{index}" for index in range(size))
@@ -30,7 +31,7 @@ def _points(size: int) -> list[tuple[Any, ...]]:
 
 
 def _links(size: int) -> list[tuple[int, int, float]]:
-    """A ring, and a random chord from each node."""
+    """Return the links of a ring with a random chord from each node, with random lengths."""
     random = np.random.default_rng(0)
     heads = [*range(1, size), 0, *random.integers(0, size, size).tolist()]
     lengths = random.uniform(1, 100, 2 * size).round(2).tolist()
@@ -38,10 +39,12 @@ def _links(size: int) -> list[tuple[int, int, float]]:
 
 
 def _csv(path: Path, header: str, rows: Iterable[Sequence[Any]]) -> None:
+    """Write a header and rows as a CSV file."""
     path.write_text("\n".join([header, *(",".join(map(str, row)) for row in rows)]) + "\n")
 
 
 def _workbook(path: Path, size: int) -> None:
+    """Write random points as an Excel workbook."""
     from openpyxl import Workbook
 
     book = Workbook(write_only=True)
@@ -52,6 +55,7 @@ def _workbook(path: Path, size: int) -> None:
 
 
 def _geojson(path: Path, size: int) -> None:
+    """Write random points as a GeoJSON file."""
     features = [
         {
             "type": "Feature",
@@ -64,6 +68,7 @@ def _geojson(path: Path, size: int) -> None:
 
 
 def _geopackage(path: Path, size: int) -> None:
+    """Write random points as a GeoPackage."""
     import geopandas
 
     names, x, y, demands = zip(*_points(size), strict=True)
@@ -72,6 +77,7 @@ def _geopackage(path: Path, size: int) -> None:
 
 
 def _graph(path: Path, size: int) -> None:
+    """Write a random graph as JSON, GML or GraphML, according to the path's ending."""
     import networkx as nx
 
     graph = nx.Graph()
@@ -84,7 +90,7 @@ def _graph(path: Path, size: int) -> None:
 
 
 def _pairs(path: Path, size: int, sparse: bool = False) -> None:
-    """Every pair of a square; or ten sites for each client, of a tenth as many sites."""
+    """Write a table of `size` distances: all pairs, or if `sparse`, ten sites for each client."""
     each = 10 if sparse else math.isqrt(size)
     sites = size // 100 if sparse else each
     lengths = np.random.default_rng(0).uniform(1, 100, size).round(2).tolist()
@@ -94,6 +100,7 @@ def _pairs(path: Path, size: int, sparse: bool = False) -> None:
 
 
 def _matrix(path: Path, size: int) -> None:
+    """Write a square distance matrix of about `size` cells as a CSV file."""
     side = math.isqrt(size)
     values = np.random.default_rng(0).uniform(1, 100, (side, side)).round(2)
     np.fill_diagonal(values, 0)
@@ -119,7 +126,10 @@ INPUTS: dict[str, tuple[str, Callable[[Path, int], None] | None, int]] = {
 
 
 def measure(name: str, size: int, repeats: int) -> str:
-    """Read in a new process, so that imports count. The best time is the least disturbed."""
+    """Return the CPU time and memory of reading one kind of input, as a table cell.
+
+    Each read is in a new process, so that imports count. The quickest of the repeats is shown.
+    """
     ending, write, _ = INPUTS[name]
     with tempfile.TemporaryDirectory() as folder:
         source = str(Path(folder, f"input{ending}")) if write else f"grid:{size // 100}x100"

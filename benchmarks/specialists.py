@@ -1,4 +1,4 @@
-"""Beside the open solvers that a specialist would run, each with the same time as ours."""
+"""Our solver beside the open solvers that a specialist would run, each with the same time."""
 
 import math
 from pathlib import Path
@@ -23,14 +23,14 @@ _MOST_NODES = 100
 
 
 def _rank(run: Run) -> tuple[float, ...]:
-    """The less the better: the sooner proof, else the cheaper placement, else the higher bound."""
+    """Return a sort key for runs: the sooner proof, else the lower value, else the higher bound."""
     if run.proven:
         return 0, run.seconds
     return 1, math.inf if run.value is None else round(run.value, 6), -(run.bound or 0)
 
 
 def wins_and_losses(theirs: list[Run], ours: list[Run]) -> tuple[str, str]:
-    """Return a peer's two counts, and the instances that it wins on."""
+    """Return a peer's numbers of wins and losses against us, and the instances that it wins."""
     pairs = list(zip(theirs, ours, strict=True))
     wins = [their.task.name for their, our in pairs if _rank(their) < _rank(our)]
     losses = sum(_rank(their) > _rank(our) for their, our in pairs)
@@ -38,6 +38,8 @@ def wins_and_losses(theirs: list[Run], ours: list[Run]) -> tuple[str, str]:
 
 
 def _rows(work: str, ours: list[Run], theirs: dict[str, list[Run]]) -> Rows:
+    """Yield a table row for our runs, and one for each peer's."""
+
     def figures(solver: str, runs: list[Run]) -> tuple[str, ...]:
         title = f"{work}, {cells.allowance(runs[0].protocol)}"
         return title, solver, cells.proven(runs), *cells.times(runs), cells.above_known(runs)
@@ -50,6 +52,7 @@ def _rows(work: str, ours: list[Run], theirs: dict[str, list[Run]]) -> Rows:
 
 
 def ceselli_peers(measure: Measure, folder: Path) -> Rows:
+    """Yield rows of our solver, GCG and CP-SAT on Ceselli and Righini's smaller instances."""
     peers.require(*_PROVERS)
     tasks = instances.library(folder, "ceselli")
     tasks = [task for task in tasks if len(task.read().nodes) <= _MOST_NODES]

@@ -20,6 +20,8 @@ HEADER = ("Work", "Solver", "Proven", "Total s", "Median s", "Longest s", "Peak 
 
 
 class Row(NamedTuple):
+    """Tasks for one row of the table, with the peer to run beside ours and its time limit."""
+
     work: str
     tasks: list[Task]
     peer: str | None = None
@@ -27,7 +29,10 @@ class Row(NamedTuple):
 
 
 def _compare(rows: Callable[[Path], Iterator[Row]], measure: Measure, folder: Path) -> Rows:
-    """A peer that is stopped counts with the time that it took until then."""
+    """Run each row's tasks with our solver and its peer, and yield the table's cells.
+
+    A peer that is stopped counts with the time that it took until then.
+    """
     for work, tasks, peer, limit in rows(folder):
         ours = measure(tasks, Protocol())
         measure(tasks, Protocol(shuffled=True))  # only to check the values
@@ -43,12 +48,14 @@ def _compare(rows: Callable[[Path], Iterator[Row]], measure: Measure, folder: Pa
 
 
 def pmed(folder: Path) -> Iterator[Row]:
+    """Yield the rows of the OR-Library's uncapacitated p-median instances."""
     tasks = instances.pmed(folder)
     yield Row("pmed1-40", tasks, "pbp-pmedian")
     yield Row("pmed1-10", tasks[:10], "textbook")
 
 
 def pmedcap(folder: Path) -> Iterator[Row]:
+    """Yield the rows of the capacitated p-median instances of the OR-Library and of Lorena."""
     tasks = instances.pmedcap(folder)
     yield Row("pmedcap 1-19", tasks[:19], "spopt")
     yield Row("pmedcap 1-10", tasks[:10], "textbook")
@@ -57,10 +64,12 @@ def pmedcap(folder: Path) -> Iterator[Row]:
 
 
 def rl1304(folder: Path) -> Iterator[Row]:
+    """Yield the row of the TSPLIB instance rl1304."""
     yield Row("rl1304, nine N", instances.tsplib(folder, "rl1304"))
 
 
 def cases(folder: Path) -> Iterator[Row]:
+    """Yield the rows of `weighted` and of fronts on the four 49-node networks."""
     weighted = instances.reference_cases(folder, "weighted")
     yield Row("`weighted`, 49 nodes, N = 1-25", weighted)
     yield Row("`weighted`, 49 nodes, N = 5", [at for at in weighted if at.n == 5], "textbook", 10)
@@ -68,7 +77,7 @@ def cases(folder: Path) -> Iterator[Row]:
 
 
 def sharing(measure: Measure, folder: Path) -> Rows:
-    """One call against the separate solves that give the same optima, in this process."""
+    """Yield rows that time one call for many optima against separate solves for each."""
     instance, lams = ep.read(folder / "cases/grid-random.graphml"), np.linspace(0, 1, 41).tolist()
     ep.front(instance, 7, threads=1)  # loads the compiled code
     counts = range(2, 13)
@@ -91,7 +100,7 @@ def sharing(measure: Measure, folder: Path) -> Rows:
 
 
 def startup(measure: Measure, folder: Path) -> Rows:
-    """Whole processes, five of each, after one that may compile."""
+    """Yield the time of whole commands: five processes each, after one that may compile."""
     for arguments in (["--help"], ["solve", "zoo:Geant2012", "-n", "5"]):
         seconds = []
         for _ in range(6):

@@ -1,4 +1,4 @@
-"""python -m benchmarks.crosscheck [--count 5000] [--first 0] [--workers 2]"""
+"""The cross-check: python -m benchmarks.crosscheck [--count 5000] [--first 0] [--workers 2]"""
 
 import argparse
 import sys
@@ -24,7 +24,7 @@ from benchmarks.crosscheck.own_rows import as_if_large, with_own_rows
 from benchmarks.crosscheck.penalties import with_penalties
 from benchmarks.crosscheck.routes import ROUTES
 
-# The checks, and their shares.
+# Each check, with the share of the seeds that draw it.
 _CHECKS = {
     "enumeration": 0.09,
     "subsets": 0.04,
@@ -43,7 +43,7 @@ _CHECKS = {
 
 
 def check_seed(seed: int, only: str | None = None) -> tuple[str, str, str]:
-    """Return the check, the route and the verdict."""
+    """Draw a check and a case from a seed, and run it. Return the check, route and verdict."""
     rng, verdict = np.random.default_rng(seed), "agrees"
     check = str(rng.choice(list(_CHECKS), p=list(_CHECKS.values())))
     if only not in (None, check):
@@ -94,6 +94,7 @@ def check_seed(seed: int, only: str | None = None) -> tuple[str, str, str]:
 
 
 def _when_crowded(seed: int, route: str, draw: float) -> str:
+    """Check a case with few clients per server. `draw`, in [0, 1), picks the oracle."""
     if draw < 0.7:
         return against_highs(crowded_case(seed, 14, 28), route)
     check = with_variance if draw < 0.85 else against_oracle
@@ -101,6 +102,7 @@ def _when_crowded(seed: int, route: str, draw: float) -> str:
 
 
 def _certified(seed: int, rng: np.random.Generator) -> str:
+    """Check the certificates of a random case, small or large, and return the verdict."""
     names = ["cost", "load", "weighted", "front", "expense", "uncovered"]
     if rng.random() < 0.6:
         case, is_priced = random_case(seed, 1, 9), rng.random() < 0.6
@@ -114,12 +116,14 @@ def _certified(seed: int, rng: np.random.Generator) -> str:
 
 
 def _priced_case(seed: int, draw: float) -> Case:
+    """Return a random case with opening costs. `draw`, in [0, 1), picks its kind."""
     if draw < 0.3:
         return priced(huge_case(seed) if draw < 0.2 else random_case(seed, 3, 8), seed, draw > 0.1)
     return priced(crowded_case(seed, 8, 10) if draw < 0.5 else random_case(seed, 1, 9), seed)
 
 
 def _with_huge_numbers(seed: int, route: str | None, draw: float) -> str:
+    """Check a case with huge numbers. `draw`, in [0, 1), picks its size and the objective."""
     case = huge_case(seed, *((9, 11) if 0.15 < draw < 0.3 else (3, 8)))
     check = with_variance if draw < 0.2 else against_oracle
     return check(case, route=route)

@@ -11,13 +11,18 @@ from edgeplace.problem.metrics.matrix import MatrixMetric
 
 @dataclass(frozen=True)
 class Case:
+    """A test problem: an instance, the number of servers, and λ."""
+
     instance: Instance
     n: int
     lam: float
 
 
 def random_case(seed: int, fewest: int = 1, most: int = 8, limits: bool = True) -> Case:
-    """Without `limits`, the paper's case with an optional capacity."""
+    """Return a random case with `fewest` to `most` clients.
+
+    Without `limits` it is the paper's case, with an optional capacity.
+    """
     rng = np.random.default_rng([seed, fewest, most])
 
     def sometimes(chance: float) -> bool:
@@ -59,7 +64,10 @@ def random_case(seed: int, fewest: int = 1, most: int = 8, limits: bool = True) 
 
 
 def crowded_case(seed: int, fewest: int, most: int) -> Case:
-    """Two to four clients per server, under tight caps: subset-row cuts then get a price."""
+    """Return a case with two to four clients per server under tight capacities.
+
+    Subset-row cuts get a price on such cases.
+    """
     rng = np.random.default_rng([seed, fewest, most, 1])
     clients, separate = int(rng.integers(fewest, most + 1)), rng.random() < 0.25
     n = round(clients / rng.uniform(2.3, 4))
@@ -92,7 +100,7 @@ def crowded_case(seed: int, fewest: int, most: int) -> Case:
 
 
 def huge_case(seed: int, fewest: int = 3, most: int = 8) -> Case:
-    """An ordinary case, with numbers of 1e6 to 1e100 among its distances, demands or capacities.
+    """Return a random case with numbers of 1e6 to 1e100 among its distances, demands or capacities.
 
     Some of those are equal, and some differ only in late digits.
     """
@@ -138,7 +146,7 @@ def huge_case(seed: int, fewest: int = 3, most: int = 8) -> Case:
 
 
 def priced(case: Case, seed: int, huge: bool = False) -> Case:
-    """Add opening costs, a radius and a distance price; and to most cases, a budget."""
+    """Return a case with random opening costs, a radius, a distance price, and mostly a budget."""
     rng, instance = np.random.default_rng([seed, 3]), case.instance
     finite = np.append(instance.distances[np.isfinite(instance.distances)], 1.0)
     prices = _demands(rng, len(instance.sites))
@@ -161,6 +169,7 @@ def priced(case: Case, seed: int, huge: bool = False) -> Case:
 
 
 def _distances(rng: np.random.Generator, size: int, limits: bool) -> Floats:
+    """Draw a square matrix of distances. With `limits` it may be asymmetric or disconnected."""
     kind = rng.integers(5)
     points = rng.integers(0, 2 + size // 3, (size, 2)) if kind < 2 else rng.random((size, 2))
     offsets = points[:, None] - points[None]
@@ -185,6 +194,7 @@ def _distances(rng: np.random.Generator, size: int, limits: bool) -> Floats:
 
 
 def _demands(rng: np.random.Generator, size: int) -> Floats:
+    """Draw demands of a random kind, such as equal, small, decimal, huge or irrational."""
     kinds = [
         np.full(size, 6),
         rng.integers(3, 10, size),

@@ -16,7 +16,10 @@ _MOST_ENUMERATED = 9
 
 
 def with_certificates(case: Case, objectives: list[str], seconds: float) -> str:
-    """Return "open" if the solver has a proof that the verifier does not confirm."""
+    """Solve a case with a certificate for each objective, verify each, and return the verdict.
+
+    It is "open" if the solver has a proof that the verifier does not confirm.
+    """
     instance, verdicts = case.instance, set()
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "proof.gz")
@@ -41,6 +44,7 @@ def with_certificates(case: Case, objectives: list[str], seconds: float) -> str:
 
 
 def _agree(result: ep.Result, found: ep.Verification, n: Servers) -> bool:
+    """Assert that a verification contradicts nothing. Return whether it confirms the result."""
     assert found.status != "rejected", (result, found)
     if result.objective is None:
         assert found.objective is None, (result, found)
@@ -60,7 +64,10 @@ def _agree(result: ep.Result, found: ep.Verification, n: Servers) -> bool:
 
 
 def _rounding(result: ep.Result) -> float:
-    """`weighted` takes the mean load from the largest, so nearly equal loads cost it digits."""
+    """Return the absolute error that rounding may add to a result's objective value.
+
+    `weighted` takes the mean load from the largest, so nearly equal loads cost it digits.
+    """
     if result.objective_name != Weighted.name or result.instance is None:
         return 0.0
     objective = Weighted.on(result.instance, len(result.sites), result.lam or 0.0)

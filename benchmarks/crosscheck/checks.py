@@ -33,14 +33,15 @@ _FORCED_WORK = 3.0  # a forced route need not be quick
 
 
 def exact_front(case: Case) -> Points:
+    """Return a case's true front of largest load against cost, by an oracle."""
     oracle = enumerated_front if len(case.instance.nodes) <= 8 else front_by_subsets
     return oracle(case.instance, case.n)
 
 
 def against_oracle(case: Case, engine: str = "auto", route: str | None = None) -> str:
-    """Check the three objectives and the front, each from a fresh start, and all their bounds.
+    """Check the paper's three objectives, the front and all their bounds against an oracle.
 
-    Return "open" if a forced route ran out of work, with nothing false said.
+    Return "agrees", or "open" if a forced route ran out of work and claimed nothing false.
     """
     front, options, verdict = exact_front(case), Options(engine, threads=1), "agrees"
     for name in PAPER_OBJECTIVES:
@@ -68,11 +69,12 @@ def against_oracle(case: Case, engine: str = "auto", route: str | None = None) -
 
 
 def _quota(route: str | None) -> Quota:
+    """Return the quota of one solve, whose work is limited only on a forced route."""
     return Quota(_SECONDS, work=_FORCED_WORK if route else math.inf)
 
 
 def when_cut_short(case: Case, route: str | None, tolerance: float, work: float) -> None:
-    """Stop at a tolerance, or after so much work. Whatever is claimed by then must be true."""
+    """Check that a solve which stops at a tolerance, or after some work, claims nothing false."""
     front, options = exact_front(case), Options(threads=1, tolerance=tolerance)
     if not front:
         return
@@ -135,7 +137,10 @@ def with_prices(
     work: float | None = None,
     engine: str = "auto",
 ) -> str:
-    """Check `cost` and the newer objectives at the case's N and at any, and then the least N."""
+    """Check `cost`, `expense`, `worst-distance`, `uncovered` and the least N against an oracle.
+
+    Each objective is solved at the case's N, and with a free N where it allows that.
+    """
     instance, verdicts = case.instance, set()
     options = Options(engine, threads=1, tolerance=tolerance)
     for name in ("cost", "expense", "worst-distance", "uncovered"):
@@ -162,6 +167,7 @@ def with_prices(
 
 
 def _against_optimum(result: Result, optimum: float, tolerance: float, may_be_open: bool) -> str:
+    """Assert that a result is consistent with the true optimum. Return "agrees" or "open"."""
     assert not result.violations, result
     if math.isfinite(optimum):
         assert result.bound is not None, (result, optimum)
@@ -177,7 +183,7 @@ def _against_optimum(result: Result, optimum: float, tolerance: float, may_be_op
 
 
 def against_highs(case: Case, route: str | None = None) -> str:
-    """Check `cost`, and return the verdict.
+    """Check `cost` against HiGHS on the textbook model, and return the verdict.
 
     "no oracle": HiGHS has no answer in time, or owes it to its tolerances. "open": a forced route
     ran out of work, with the optimum between its bound and its value.
@@ -201,7 +207,10 @@ def against_highs(case: Case, route: str | None = None) -> str:
 
 
 def with_short_lists(case: Case, listed: int, seconds: float) -> None:
-    """Force the large-scale path. It need not prove anything, but what it says must be true."""
+    """Check the path for large networks, in which each client lists only `listed` sites.
+
+    It need not prove anything, but what it claims must be true.
+    """
     instance, n = case.instance, case.n
     front = enumerated_front(instance, n)
     instance.metric.dense_pairs = listed * len(instance.nodes)
@@ -217,7 +226,7 @@ def with_short_lists(case: Case, listed: int, seconds: float) -> None:
 
 
 def _optimum(case: Case, name: str, front: Points) -> tuple[float, float]:
-    """Return the optimum as a range, as `weighted` can magnify the rounding of a load."""
+    """Return a range that holds an objective's optimum, since `weighted` magnifies rounding."""
 
     def least(rounding: float) -> float:
         request = (case.instance, case.n, name, case.lam)
@@ -228,7 +237,7 @@ def _optimum(case: Case, name: str, front: Points) -> tuple[float, float]:
 
 
 def assert_valid_bounds(space: Workspace, points: Points) -> None:
-    """No recorded bound may pass the cost of a placement that exists under its cap."""
+    """Assert that no bound in the ledger exceeds the cost of a true point under its cap."""
     problem = space.problem
     for load, cost in points:
         bound = space.ledger.bound_at(math.floor(load / problem.load_unit * (1 + 1e-13) + 0.25))
@@ -238,12 +247,14 @@ def assert_valid_bounds(space: Workspace, points: Points) -> None:
 def _solve(
     case: Case, name: str, options: Options, route: str | None, quota: Quota
 ) -> tuple[Result, Workspace]:
+    """Solve one objective from a fresh start. Return the result, and the engine's workspace."""
     solver = forced_solver(case.instance, options, route)
     objective = make_objective(case.instance, case.n, name, case.lam)
     return solver.solve(case.n, objective, quota, Work(Quota())), solver.case(case.n).plain
 
 
 def _trace(case: Case, front: Points, options: Options, route: str | None, quota: Quota) -> Front:
+    """Trace the front from a fresh start, and check its bounds against the true `front`."""
     solver = forced_solver(case.instance, options, route)
     traced = whole_front(solver, case.n, quota)
     assert_valid_bounds(solver.case(case.n).plain, front)

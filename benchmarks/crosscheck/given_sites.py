@@ -33,6 +33,7 @@ def with_given_sites(case: Case, seed: int) -> str:
 
 
 def _values(case: Case, name: str, sites: Any, site_of: Any) -> Any:
+    """Return the named objective's value for each assignment, one per row of `site_of`."""
     if name != "weighted-variance":
         return usual_values(case, name, sites, site_of)
     instance, n = case.instance, case.n

@@ -14,7 +14,7 @@ Points = list[tuple[float, float]]  # (largest load, total cost)
 
 
 def enumerated_front(instance: Instance, n: int) -> Points:
-    """Return the front by rising load."""
+    """Return the front of largest load against cost, by enumerating every placement."""
     found = [
         np.column_stack([loads.max(axis=1, initial=0), totals])
         for loads, totals in _all_placements(instance, n)
@@ -40,15 +40,17 @@ def _all_placements(instance: Instance, n: int) -> Iterator[tuple[np.ndarray, np
 
 
 def _may_open(instance: Instance, sites: list[int]) -> bool:
+    """Whether a set of sites is within the budget, and holds every fixed site."""
     prices = instance.opening_costs
     is_paid = prices is None or math.fsum(prices[sites]) <= instance.budget * (1 + 1e-12)
     return is_paid and instance.fixed[sites].sum() == instance.fixed.sum()
 
 
 def least_by_count(instance: Instance, name: str) -> dict[int, float]:
-    """Return the optimum of `cost` or a newer objective, for each N that has a placement.
+    """Return the optimum of an objective that has no load term, for each feasible N.
 
-    Every set of sites is tried, with a dynamic programme over the sets of clients that it serves.
+    `name` is `cost`, `expense`, `worst-distance` or `uncovered`. Every set of sites is tried, with
+    a dynamic programme over the sets of clients that it serves.
     """
     costs, distances, weights = _costs(instance), instance.distances, instance.cost_weights[:, None]
     if name == "worst-distance":
@@ -60,6 +62,7 @@ def least_by_count(instance: Instance, name: str) -> dict[int, float]:
     least: dict[int, float] = {}
 
     def extend(sites: list[int], served: np.ndarray) -> None:
+        """Record a set of sites and all its extensions. `served` has each client set's cost."""
         if sites and _may_open(instance, sites) and (value := served[-1]) < np.inf:
             if name == "expense" and instance.opening_costs is not None:
                 value = instance.distance_price * value + math.fsum(instance.opening_costs[sites])
@@ -88,7 +91,7 @@ def _joined(served: np.ndarray, prices: np.ndarray, by_worst: bool) -> np.ndarra
 
 
 def front_by_subsets(instance: Instance, n: int) -> Points:
-    """The same by a dynamic programme over sets of clients, for up to about 14 of them."""
+    """Return the front by a dynamic programme over sets of clients, for up to about 14 clients."""
     (prices, loads), found, below = _subset_prices(instance), [], np.inf
     while (point := _cheapest_below(prices, loads, np.array(instance.fixed), n, below))[1] < np.inf:
         found.append(point)
@@ -97,7 +100,7 @@ def front_by_subsets(instance: Instance, n: int) -> Points:
 
 
 def least_weighted_variance(instance: Instance, n: int, lam: float) -> float:
-    """By enumeration on up to 8 clients, and by the dynamic programme on more."""
+    """Return the optimum of `weighted-variance`, by enumeration or a dynamic programme."""
     total, scale = sum(instance.weights), _cost_scale(instance)
     per_cost = lam / scale if scale else 0.0
     per_square = (1 - lam) * n / (n - 1) / total**2 if total and n > 1 else 0.0
@@ -117,7 +120,10 @@ def least_weighted_variance(instance: Instance, n: int, lam: float) -> float:
 def _subset_prices(
     instance: Instance, costs: np.ndarray | None = None, by_worst: bool = False
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Return the cost of each set of clients at each site, and its load."""
+    """Return the cost of each set of clients at each site, and each set's load.
+
+    A set is a bit mask. Its cost is inf where the site cannot serve just that set.
+    """
     costs, clients = _costs(instance) if costs is None else costs, len(instance.nodes)
     combine = np.max if by_worst else np.sum
     members = (np.arange(2**clients)[:, None] >> np.arange(clients) & 1).astype(bool)
@@ -134,7 +140,11 @@ def _subset_prices(
 def _cheapest_below(
     prices: np.ndarray, loads: np.ndarray, fixed: np.ndarray, n: int, below: float
 ) -> tuple[float, float]:
-    """Site by site: the least cost at which so many servers serve each set, and its load."""
+    """Return the largest load and the cost of the cheapest placement with all loads under `below`.
+
+    A dynamic programme adds one site at a time, and keeps the least cost at which each number of
+    servers serves each set of clients.
+    """
     everyone = len(loads) - 1
     cost, load = np.full((n + 1, len(loads)), np.inf), np.zeros((n + 1, len(loads)))
     cost[0, 0] = 0.0
@@ -156,6 +166,7 @@ def _cheapest_below(
 
 
 def undominated(points: np.ndarray) -> Points:
+    """Return the (load, cost) points that no other dominates, by rising load."""
     points = points[np.lexsort(points.T[::-1])]
     record = np.minimum.accumulate(np.append(np.inf, points[:, 1]))[:-1]
     front: Points = []
@@ -166,7 +177,10 @@ def undominated(points: np.ndarray) -> Points:
 
 
 def _is_below(one: float, other: float) -> bool:
-    """Sums may differ by rounding alone, unless they are whole numbers that a double holds."""
+    """Whether one value is less than another by more than rounding.
+
+    Whole numbers that a double holds are compared exactly.
+    """
     is_exact = one % 1 == other % 1 == 0 and other < 2**52
     return one < (other if is_exact else other * (1 - 1e-13))
 
@@ -186,6 +200,7 @@ def true_epsilon(front: Points, listed: Points) -> float:
 def objective_value(
     instance: Instance, n: int, name: str, lam: float, load: float, cost: float
 ) -> float:
+    """Return the value of `cost`, `load` or `weighted` for a largest load and a total cost."""
     if name != "weighted":
         return cost if name == "cost" else load
     weights, scale = instance.weights, _cost_scale(instance)
@@ -240,11 +255,13 @@ def _room(instance: Instance) -> np.ndarray:
 
 
 def _cost_scale(instance: Instance) -> float:
+    """Return the total cost weight times the diameter, by which `weighted` divides the cost."""
     distances = instance.distances
     return float(sum(instance.cost_weights) * distances[np.isfinite(distances)].max(initial=0))
 
 
 def _costs(instance: Instance) -> np.ndarray:
+    """Return the cost of each client at each site, or inf beyond the maximum distance."""
     allowed = np.isfinite(instance.distances) & (instance.distances <= instance.max_distance)
     costs = np.where(allowed, instance.distances, 0) * instance.cost_weights[:, None]
     return np.where(allowed, costs, np.inf)

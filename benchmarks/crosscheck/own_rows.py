@@ -21,6 +21,8 @@ _CLOSE = 1e-7  # HiGHS makes many of these proofs
 
 
 class RandomRow(NamedTuple):
+    """A linear constraint, by its coefficients on `x` and on `y` and its two sides."""
+
     on_x: Any  # by client and site
     on_y: Any
     lower: float
@@ -28,7 +30,10 @@ class RandomRow(NamedTuple):
 
 
 class RandomModel(NamedTuple):
-    """The objective gains `costs`, and `penalty` for each unit by which the last row is broken."""
+    """Random rows to add to a model, with optional further costs.
+
+    The objective gains `costs`, and `penalty` for each unit by which the last row is broken.
+    """
 
     rows: list[RandomRow]
     costs: RandomRow | None = None
@@ -37,7 +42,7 @@ class RandomModel(NamedTuple):
 
 @contextmanager
 def as_if_large() -> Iterator[None]:
-    """Build pairs on demand, and bound and search under the rows before any proof is tried."""
+    """Make small models take the path of large ones: pairs on demand, and search before proof."""
     with (
         patch("edgeplace.milp.own.reading.on_demand.MOST_AT_ONCE", 0),
         patch("edgeplace.milp.objectives.own_rows._SMALL", 0),
@@ -46,7 +51,7 @@ def as_if_large() -> Iterator[None]:
 
 
 def random_model(case: Case, seed: int) -> RandomModel:
-    """Each row is near what some placement reaches, so that it matters and may just hold."""
+    """Draw rows and costs for a case. Each row is tight at a random placement, so it matters."""
     rng, (clients, sites) = np.random.default_rng([seed, 4]), case.instance.metric.shape
     with_x, rows = rng.random() < 0.5, []
     for _ in range(rng.integers(1, 5)):
@@ -70,7 +75,7 @@ def random_model(case: Case, seed: int) -> RandomModel:
 
 
 def stated(made: RandomModel, scale: float, model: Any, instance: Instance) -> None:
-    """Add a random model in Pyomo or in PuLP. Its costs are multiples of `scale`."""
+    """Add a random model to a Pyomo or PuLP model, with its costs multiplied by `scale`."""
     is_pulp, nodes, sites = (
         hasattr(model, "addConstraint"),
         instance.node_index,
@@ -120,11 +125,12 @@ def placements(instance: Instance, n: int) -> Iterator[tuple[Ints, Ints]]:
 
 
 def loads_at(sites: Ints, site_of: Ints, demands: Floats) -> Floats:
+    """Return the load of each of these sites, for each assignment in the rows of `site_of`."""
     return (site_of[:, None, :] == sites[:, None]) @ demands
 
 
 def usual_values(case: Case, name: str, sites: Ints, site_of: Ints) -> Floats:
-    """Return any linear objective's value for each assignment."""
+    """Return a built-in linear objective's value for each assignment in the rows of `site_of`."""
     instance = case.instance
     distances = instance.distances[np.arange(len(instance.nodes)), site_of]
     costs, loads = distances @ instance.cost_weights, loads_at(sites, site_of, instance.weights)
@@ -156,7 +162,7 @@ def _extra(made: RandomModel, sites: Ints, site_of: Ints) -> Floats:
 
 
 def with_own_rows(case: Case, seed: int, engine: str = "auto") -> str:
-    """Check every linear objective that the instance has, N = any, the least N, and the front."""
+    """Check a random user's model against enumeration: each linear objective, N, and the front."""
     instance, made = case.instance, random_model(case, seed)
     names = ["cost", "load", "weighted", "worst-distance"]
     names += ["expense", "uncovered"] * (instance.opening_costs is not None)
@@ -192,6 +198,7 @@ def with_own_rows(case: Case, seed: int, engine: str = "auto") -> str:
 
 
 def _require(result: ep.Result, optimum: float, size: float) -> None:
+    """Assert that a result proves this optimum, within a tolerance relative to `size`."""
     assert result.status == ("optimal" if optimum < math.inf else "infeasible"), (result, optimum)
     if result.objective is not None:
         assert abs(result.objective - optimum) <= _CLOSE * size, (result, optimum)
@@ -200,6 +207,7 @@ def _require(result: ep.Result, optimum: float, size: float) -> None:
 def _check_front(
     case: Case, made: RandomModel, every: list[tuple[Ints, Ints]], engine: str
 ) -> None:
+    """Assert that the front under a random model is that of the enumerated placements."""
     points = [np.zeros((0, 2))]
     for sites, site_of in every:
         allowed = site_of[_extra(made, sites, site_of) == 0]

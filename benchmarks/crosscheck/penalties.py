@@ -1,7 +1,8 @@
 """Users' models with penalties and big-M constants of 1e3 to 1e15, against exact enumeration.
 
 Each feature is stated twice: as rows and costs, and as the value that those must give a placement,
-in fractions. So the oracle solves no model, and shares no code with the solver.
+in fractions. So the oracle solves no model, and shares no code with the solver. A feature writes
+its rows `to` a model, with the numbers `at` hand, and returns the function for that value.
 """
 
 import itertools
@@ -19,18 +20,20 @@ _TIE = 2e-8  # of the optimum, or of the usual objective's terms
 
 
 class Plan(NamedTuple):
+    """An enumerated placement, with its exact loads."""
+
     sites: tuple[int, ...]
     site_of: tuple[int, ...]
     loads: list[Fraction]  # of every site
 
 
 class Drawn(NamedTuple):
-    """The data that a feature may use."""
+    """A random instance, with the constants that the features use."""
 
     distances: list[list[float]]
     demands: list[float]
     n: int
-    big: float
+    big: float  # the penalty, or big-M constant
     a: int  # three different nodes
     b: int
     c: int
@@ -39,7 +42,7 @@ class Drawn(NamedTuple):
 
 
 class Writer:
-    """One way of writing a model, in Pyomo or in PuLP. Nodes and sites go by their numbers."""
+    """Adds variables, rows and costs to a Pyomo or PuLP model, with nodes and sites by number."""
 
     def __init__(self, model: Any, drawn: Drawn) -> None:
         self._model, self._is_pulp, self._count = model, hasattr(model, "addConstraint"), 0
@@ -75,9 +78,11 @@ class Writer:
         return made
 
     def switch(self) -> Any:
+        """Add a binary variable."""
         return self.variable(0, 1, whole=True)
 
     def require(self, row: Any) -> None:
+        """Add a constraint."""
         if self._is_pulp:
             self._model.addConstraint(row, self._name())
         else:
@@ -86,6 +91,7 @@ class Writer:
             self._model.add_component(self._name(), pyo.Constraint(expr=row))
 
     def pay(self, term: Any) -> None:
+        """Add a term to the objective."""
         if self._is_pulp:
             self._model.objective += term
         else:
@@ -98,26 +104,31 @@ FEATURES: dict[str, Feature] = {}
 
 
 def _feature(function: Feature) -> Feature:
+    """Register a function in `FEATURES` under its name."""
     FEATURES[function.__name__] = function
     return function
 
 
 def _only(is_allowed: bool) -> float:
+    """Return the value that a hard constraint adds: 0 if it holds, and otherwise inf."""
     return 0 if is_allowed else math.inf
 
 
 def _overloads(plan: Plan, at: Drawn) -> list[Fraction]:
+    """Return the excess of each load that is above the limit."""
     return [load - Fraction(at.limit) for load in plan.loads if load > at.limit]
 
 
 @_feature
 def wanted_site(to: Writer, at: Drawn) -> Worth:
+    """Penalise leaving site a closed."""
     to.pay(at.big * (1 - to.y[at.a]))
     return lambda plan: Fraction(at.big) * (at.a not in plan.sites)
 
 
 @_feature
 def wanted_sites(to: Writer, at: Drawn) -> Worth:
+    """Penalise leaving each of three sites closed, by amounts of very different sizes."""
     wanted = {at.a: at.big, at.b: at.big * 0.375, at.c: 1e3}
     for site, penalty in wanted.items():
         to.pay(penalty * (1 - to.y[site]))
@@ -126,30 +137,35 @@ def wanted_sites(to: Writer, at: Drawn) -> Worth:
 
 @_feature
 def unwanted_site(to: Writer, at: Drawn) -> Worth:
+    """Penalise opening site b."""
     to.pay(at.big * to.y[at.b])
     return lambda plan: Fraction(at.big) * (at.b in plan.sites)
 
 
 @_feature
 def rewarded_site(to: Writer, at: Drawn) -> Worth:
+    """Reward opening site c with a huge negative cost."""
     to.pay(-at.big * to.y[at.c])
     return lambda plan: -Fraction(at.big) * (at.c in plan.sites)
 
 
 @_feature
 def wanted_pair(to: Writer, at: Drawn) -> Worth:
+    """Penalise serving node a anywhere but at site b."""
     to.pay(at.big * (1 - to.x(at.a, at.b)))
     return lambda plan: Fraction(at.big) * (plan.site_of[at.a] != at.b)
 
 
 @_feature
 def pair_if_open(to: Writer, at: Drawn) -> Worth:
+    """Penalise opening site b without serving node c there."""
     to.pay(at.big * (to.y[at.b] - to.x(at.c, at.b)))
     return lambda plan: Fraction(at.big) * (at.b in plan.sites and plan.site_of[at.c] != at.b)
 
 
 @_feature
 def one_of_two(to: Writer, at: Drawn) -> Worth:
+    """Forbid opening both sites a and c, and penalise opening neither."""
     to.require(to.y[at.a] + to.y[at.c] <= 1)
     to.pay(at.big * (1 - to.y[at.a] - to.y[at.c]))
     worth = (Fraction(at.big), 0, math.inf)
@@ -158,12 +174,14 @@ def one_of_two(to: Writer, at: Drawn) -> Worth:
 
 @_feature
 def count_restated(to: Writer, at: Drawn) -> Worth:
+    """Add huge costs that cancel for every placement of N servers."""
     to.pay(at.big * (sum(to.y) - at.n))
     return lambda _: 0
 
 
 @_feature
 def switched_limit(to: Writer, at: Drawn) -> Worth:
+    """Charge a price for each server above the load limit, through a big-M switch."""
     for load in to.loads:
         to.require(load <= at.limit + at.big * (over := to.switch()))
         to.pay(at.price * over)
@@ -172,7 +190,10 @@ def switched_limit(to: Writer, at: Drawn) -> Worth:
 
 @_feature
 def switched_off_limit(to: Writer, at: Drawn) -> Worth:
-    """PuLP adds the limit and the constant in floats, so this limit has few digits."""
+    """Charge a price for each server above the limit, through a switch that is 1 within it.
+
+    PuLP adds the limit and the constant in floats, so this limit has few digits.
+    """
     at = at._replace(limit=math.floor(2 * at.limit) / 2)
     for load in to.loads:
         to.require(load <= at.limit + at.big * (1 - (kept := to.switch())))
@@ -182,6 +203,7 @@ def switched_off_limit(to: Writer, at: Drawn) -> Worth:
 
 @_feature
 def one_exception(to: Writer, at: Drawn) -> Worth:
+    """Let at most one server exceed the load limit."""
     overs = [to.switch() for _ in to.nodes]
     for load, over in zip(to.loads, overs, strict=True):
         to.require(load <= at.limit + at.big * over)
@@ -191,6 +213,7 @@ def one_exception(to: Writer, at: Drawn) -> Worth:
 
 @_feature
 def soft_limit(to: Writer, at: Drawn) -> Worth:
+    """Penalise each unit of load above the limit."""
     for load in to.loads:
         to.require(load <= at.limit + (excess := to.variable()))
         to.pay(at.big * excess)
@@ -199,6 +222,7 @@ def soft_limit(to: Writer, at: Drawn) -> Worth:
 
 @_feature
 def dear_switch(to: Writer, at: Drawn) -> Worth:
+    """Charge a huge penalty for each server above the load limit."""
     for load in to.loads:
         to.require(load <= at.limit + at.big * (over := to.switch()))
         to.pay(at.big * over)
@@ -207,6 +231,7 @@ def dear_switch(to: Writer, at: Drawn) -> Worth:
 
 @_feature
 def fixed_charge(to: Writer, at: Drawn) -> Worth:
+    """Charge a fixed price for each server above the limit, and a price per unit of excess."""
     for load in to.loads:
         excess, over = to.variable(), to.switch()
         to.require(excess >= load - at.limit)
@@ -217,6 +242,7 @@ def fixed_charge(to: Writer, at: Drawn) -> Worth:
 
 @_feature
 def whole_modules(to: Writer, at: Drawn) -> Worth:
+    """Charge for whole modules of four units of load, in rows that are scaled by a huge factor."""
     for load in to.loads:
         to.require(at.big * load <= at.big * 4 * (modules := to.variable(0, 1e20, whole=True)))
         to.pay(at.price * modules)
@@ -225,7 +251,7 @@ def whole_modules(to: Writer, at: Drawn) -> Worth:
 
 @_feature
 def defined_only(to: Writer, at: Drawn) -> Worth:
-    """Its terms reach 1e20, as a product of bytes and metres can."""
+    """Define free variables that nothing uses, by terms of up to 1e20."""
     at = at._replace(big=at.big * 1e3)
     for k in to.nodes:
         terms = (at.big * at.demands[j] * at.distances[j][k] * to.x(j, k) for j in to.nodes)
@@ -235,6 +261,7 @@ def defined_only(to: Writer, at: Drawn) -> Worth:
 
 @_feature
 def defined_and_paid(to: Writer, at: Drawn) -> Worth:
+    """Define a variable as a huge multiple of a load, and give it a tiny cost."""
     to.require((scaled := to.variable(None)) == at.big * to.load(at.a))
     to.pay((rate := at.price / at.big) * scaled)
     return lambda plan: Fraction(rate) * Fraction(at.big) * plan.loads[at.a]
@@ -242,6 +269,7 @@ def defined_and_paid(to: Writer, at: Drawn) -> Worth:
 
 @_feature
 def limit_if_open(to: Writer, at: Drawn) -> Worth:
+    """Limit the load of site a, if sites a and b are both open."""
     limit = math.floor(at.limit) - 1
     to.require(to.load(at.a) <= limit + at.big * (2 - to.y[at.a] - to.y[at.b]))
     return lambda plan: _only(not {at.a, at.b} <= set(plan.sites) or plan.loads[at.a] <= limit)
@@ -249,6 +277,7 @@ def limit_if_open(to: Writer, at: Drawn) -> Worth:
 
 @_feature
 def limit_if_served(to: Writer, at: Drawn) -> Worth:
+    """Limit the load of whichever site serves node c."""
     limit = math.floor(at.limit)
     for k in to.nodes:
         to.require(to.load(k) <= limit + at.big * (to.y[k] - to.x(at.c, k)))
@@ -257,12 +286,14 @@ def limit_if_served(to: Writer, at: Drawn) -> Worth:
 
 @_feature
 def alone_if_open(to: Writer, at: Drawn) -> Worth:
+    """Keep sites b and c closed if site a is open."""
     to.require(to.y[at.b] + to.y[at.c] <= at.big * (1 - to.y[at.a]))
     return lambda plan: _only(at.a not in plan.sites or not {at.b, at.c} & set(plan.sites))
 
 
 @_feature
 def either_light(to: Writer, at: Drawn) -> Worth:
+    """Require a light load at site a or at site b."""
     first, limit = to.switch(), math.floor(at.limit / 2)
     to.require(to.load(at.a) <= limit + at.big * first)
     to.require(to.load(at.b) <= limit + at.big * (1 - first))
@@ -271,6 +302,7 @@ def either_light(to: Writer, at: Drawn) -> Worth:
 
 @_feature
 def least_load(to: Writer, at: Drawn) -> Worth:
+    """Reward the least load among the open sites."""
     least = to.variable(None)
     for load, is_open in zip(to.loads, to.y, strict=True):
         to.require(least <= load + at.big * (1 - is_open))
@@ -280,7 +312,7 @@ def least_load(to: Writer, at: Drawn) -> Worth:
 
 @_feature
 def far_apart(to: Writer, at: Drawn) -> Worth:
-    """No bound on `apart` follows from single rows."""
+    """Reward the least distance between open sites. No single row bounds that variable."""
     apart, between = to.variable(), np.ceil(at.distances).tolist()
     for a, b in itertools.combinations(to.nodes, 2):
         to.require(apart <= between[a][b] + at.big * (2 - to.y[a] - to.y[b]))
@@ -293,6 +325,7 @@ def far_apart(to: Writer, at: Drawn) -> Worth:
 
 @_feature
 def own_distance(to: Writer, at: Drawn) -> Worth:
+    """Charge for each node's distance, through a variable that only big-M rows define."""
     steps = np.ceil(at.distances).tolist()
     for j in to.nodes:
         far = to.variable(None)
@@ -306,7 +339,7 @@ def own_distance(to: Writer, at: Drawn) -> Worth:
 
 @_feature
 def sent_elsewhere(to: Writer, at: Drawn) -> Worth:
-    """Load above the limit may flow to the site `a`, if that is open. The rest pays dearly."""
+    """Let load above the limit flow to site a if that is open, and penalise the rest."""
     flows = [[to.variable() for _ in range(3)] for _ in to.nodes]
     for load, (cheap, dear, lost) in zip(to.loads, flows, strict=True):
         to.require(load - cheap - dear - lost <= at.limit)
@@ -324,7 +357,10 @@ def sent_elsewhere(to: Writer, at: Drawn) -> Worth:
 
 @_feature
 def shared_overflow(to: Writer, at: Drawn) -> Worth:
-    """Its variables are many and linked, so that scoring goes to HiGHS."""
+    """Make each overloaded server buy one of four grants.
+
+    The variables are many and linked, so that scoring goes to HiGHS.
+    """
     grants = [[to.variable(0, 1, whole=True) for _ in range(4)] for _ in to.nodes]
     for load, some in zip(to.loads, grants, strict=True):
         to.require(load <= at.limit + at.big * sum(some))
@@ -335,11 +371,15 @@ def shared_overflow(to: Writer, at: Drawn) -> Worth:
 
 
 def _prices(at: Drawn) -> list[float]:
+    """Return the prices of the four grants of `shared_overflow`."""
     return [at.price, at.big, 2 * at.price, 2 * at.big]
 
 
 def _draw(rng: np.random.Generator, objective: str) -> Drawn:
-    """Demands are eighths, and constants few powers of ten, so that PuLP's own sums are exact."""
+    """Draw an instance of 4 to 6 nodes, and the constants for its features.
+
+    Demands are eighths, and constants are powers of ten, so that PuLP's own sums are exact.
+    """
     size, big = int(rng.integers(4, 7)), float(10 ** rng.integers(3, 16))
     points = rng.random((size, 2)) * 10
     distances = np.hypot(*(points[:, None] - points[None]).T)
@@ -354,6 +394,7 @@ def _draw(rng: np.random.Generator, objective: str) -> Drawn:
 
 
 def _plans(at: Drawn) -> Iterator[Plan]:
+    """Yield every placement of a drawn instance."""
     nodes, demands = range(len(at.demands)), list(map(Fraction, at.demands))
     for sites in itertools.combinations(nodes, at.n):
         for site_of in itertools.product(*([j] if j in sites else sites for j in nodes)):
@@ -364,6 +405,7 @@ def _plans(at: Drawn) -> Iterator[Plan]:
 
 
 def _usual(at: Drawn, objective: str, plan: Plan) -> Fraction:
+    """Return a placement's exact value under a built-in objective."""
     distances = [Fraction(at.distances[j][k]) for j, k in enumerate(plan.site_of)]
     demands = list(map(Fraction, at.demands))
     cost, total = (
@@ -395,7 +437,10 @@ def with_penalties(seed: int, engine: str = "auto", names: list[str] | None = No
 def against_enumeration(
     drawn: Drawn, objective: str, names: list[str], engine: str = "auto", seed: int = 0
 ) -> str:
-    """The seed picks a placement for `check`, beside the best."""
+    """Check `solve` and `check` under the named features against enumeration; return the verdict.
+
+    `check` gets the best placement, and one that the seed picks.
+    """
     instance = ep.Instance.from_matrix(drawn.distances, drawn.demands)
     worths: list[Worth] = []
 
@@ -431,9 +476,10 @@ def against_enumeration(
 
 
 def _value(at: Drawn, objective: str, worths: list[Worth], plan: Plan) -> Any:
+    """Return a placement's exact value: the built-in objective, plus what each feature adds."""
     return _usual(at, objective, plan) + sum(worth(plan) for worth in worths)
 
 
 def _is_near(found: float | None, true: Any, share: float) -> bool:
-    """The usual objective's terms are of the size of 1 or more."""
+    """Whether a value is within a share of the true one, or of 1 if that is larger."""
     return found is not None and abs(found - true) <= share * max(abs(true), 1)

@@ -1,4 +1,4 @@
-"""Ways to force the engine: a list of steps, with a search that finds nothing."""
+"""Routes that force the engine through chosen steps, with a search that finds nothing."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -20,7 +20,7 @@ from edgeplace.solving.options import Options
 
 
 class EagerCut(steps.Cut):
-    """On a tiny problem, a tree would be done before the first round of cuts."""
+    """The step `Cut` with an early first turn, since a tiny problem's tree would end before it."""
 
     def turns(self, worker: Worker) -> Turns | None:
         turns = super().turns(worker)
@@ -28,7 +28,7 @@ class EagerCut(steps.Cut):
 
 
 class BundleAtOnce(steps.Cut):
-    """Its round comes before any tree, so that every node is bounded by the bundle method."""
+    """The step `Cut`, run before any tree, so that the bundle method bounds every node."""
 
     def turns(self, worker: Worker) -> Turns | None:
         turns = None if self._trees.has_tree else super().turns(worker)
@@ -36,14 +36,14 @@ class BundleAtOnce(steps.Cut):
 
 
 class EagerModel(steps.SmallModel):
-    """HiGHS goes before any tree."""
+    """The step `SmallModel` with so large a share that HiGHS goes before any tree."""
 
     def turns(self, worker: Worker) -> Turns | None:
         return super().turns(worker) and Turns(share=1e4, first=1.0, growth=2.0)
 
 
 class SteadyPrice(steps.Price):
-    """It keeps its share, however far behind it is."""
+    """The step `Price` with a fixed share, however far its bound lags behind."""
 
     def turns(self, worker: Worker) -> Turns | None:
         turns = super().turns(worker)
@@ -51,7 +51,10 @@ class SteadyPrice(steps.Price):
 
 
 class EagerPrice(SteadyPrice):
-    """On a small problem, rounds of cuts would leave nothing to fix, enumerate or branch on."""
+    """Column generation that branches as soon as its LP has converged.
+
+    On a small problem, more rounds of cuts would leave nothing to fix, enumerate or branch on.
+    """
 
     def make_round(self, quota: Quota) -> None:
         super().make_round(quota)
@@ -60,11 +63,12 @@ class EagerPrice(SteadyPrice):
 
 
 def _pricing(trees: Trees, enumerator: Enumerator) -> list[Step]:
+    """Return the steps of the route that relies on column generation."""
     price = SteadyPrice(trees, enumerator)
     return [price, steps.DivePriced(trees, price), steps.UncapacitatedModel(trees)]
 
 
-# Each is what follows `Bound`. Column generation needs a cap that binds.
+# By route, the steps that follow `Bound`; None is all of `auto`. Pricing needs a cap that binds.
 ROUTES: dict[str, Callable[[Trees, Enumerator], list[Step]] | None] = {
     "branching": lambda at, _: [steps.Branch(at, None)],
     "rough": lambda at, _: [steps.Branch(at, None)],
@@ -99,7 +103,10 @@ def _steps_of(route: str, space: Workspace, interval: CapInterval) -> list[Step]
 
 
 class IdleSearcher(Searcher):
-    """A good search would hide a step that drops the optimum, by having found it already."""
+    """A local search that does nothing.
+
+    A good search would hide a step that drops the optimum, by having found it already.
+    """
 
     def __init__(self, archive: Archive, seed: int) -> None:
         super().__init__(archive, seed)
@@ -113,6 +120,7 @@ class IdleSearcher(Searcher):
 
 
 def forced_solver(instance: Instance, options: Options, route: str | None) -> Solver:
+    """Return a solver that takes only a route's steps, or the usual solver if `route` is None."""
     solver = Solver(instance, options)
     if route is not None:
         forced, effort = partial(_steps_of, route), _EFFORTS.get(route, EFFORT)

@@ -16,6 +16,8 @@ INSTALL = "Install the peers with: pip install -e '.[benchmarks]'"
 
 
 class Peer(NamedTuple):
+    """Another solver: the module and function here that run it, and the library that it needs."""
+
     module: str
     function: str
     library: str
@@ -32,11 +34,13 @@ PEERS = {
 
 
 def require(*names: str) -> None:
+    """Raise an InputError if the library of one of these peers is not installed."""
     for name in names:
         if find_spec(library := PEERS[name].library) is None:
             raise ep.InputError(f"The peer {name} needs {library}, which is missing. {INSTALL}")
 
 
 def load(name: str) -> Callable[[Request], Answer]:
+    """Import a peer, and return the function that solves a request with it."""
     peer = PEERS[name]
     return getattr(importlib.import_module(f"{__name__}.{peer.module}"), peer.function)

@@ -19,6 +19,7 @@ _SETTINGS = {
 
 
 def solve(request: Request) -> Answer:
+    """Solve a capacitated p-median request with CP-SAT. Building the model counts as its time."""
     deadline = time.perf_counter() + request.seconds
     solver = cp_model.CpSolver()
     model = _model(request)

@@ -10,7 +10,7 @@ from benchmarks.peers.request import Answer, Request
 
 
 def solve(request: Request) -> Answer:
-    """Restart from random sites until the time is used. The last start runs to its end."""
+    """Run FasterPAM from random sites until the time is used. The last start runs to its end."""
     deadline = time.perf_counter() + request.seconds
     rng, costs = np.random.default_rng(request.seed), request.costs
     single = costs.astype(np.float32)

@@ -12,7 +12,10 @@ _SLOW_HEURISTICS = re.compile(r"heuristics/\w*(diving|feaspump|gcg(dins|rens|rin
 
 
 def solve(request: Request) -> Answer:
-    """Each site is a block with one row, which GCG prices with its knapsack solver."""
+    """Solve a capacitated p-median request with GCG.
+
+    Each site is a block with one row, which GCG prices with its knapsack solver.
+    """
     deadline = time.perf_counter() + request.seconds
     costs, demands, capacities = request.in_whole_numbers()
     model = Model()
@@ -40,6 +43,7 @@ def solve(request: Request) -> Answer:
 
 
 def _configure(model: Model) -> None:
+    """Declare the objective integral, and turn off presolve, cuts and the slow heuristics."""
     model.setObjIntegral()
     model.setPresolve(SCIP_PARAMSETTING.OFF)
     model.setGCGSeparating(SCIP_PARAMSETTING.OFF)

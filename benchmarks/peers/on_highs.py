@@ -14,7 +14,7 @@ _WHOLE = ("cost", "expense", "worst-distance", "uncovered")  # whose values are 
 
 
 def pbp_pmedian(request: Request) -> Answer:
-    """Its own router chooses the engine, on its native highspy back end."""
+    """Solve a p-median request with pbp-pmedian, which picks its own engine, on highspy."""
     from pbp_pmedian import solve
 
     value, _, _, status, _ = solve(request.costs.T, request.n, time_limit=request.seconds)
@@ -22,7 +22,7 @@ def pbp_pmedian(request: Request) -> Answer:
 
 
 def spopt(request: Request) -> Answer:
-    """Its `PMedian`, `PCenter` or `MCLP`, on HiGHS through PuLP."""
+    """Solve a request with spopt's `PMedian`, `PCenter` or `MCLP`, on HiGHS through PuLP."""
     import pulp
     from spopt.locate import MCLP, PCenter, PMedian
 
@@ -46,7 +46,7 @@ def spopt(request: Request) -> Answer:
 
 
 def textbook(request: Request) -> Answer:
-    """The whole model, with the constraint that the paper lacks, straight in HiGHS."""
+    """Solve a request's whole model directly in HiGHS, with the constraint that the paper lacks."""
     instance, n, objective, seconds, _ = request
     highs = load(linear_model(instance, n, objective, 0.5)).highs
     options = {
@@ -62,6 +62,7 @@ def textbook(request: Request) -> Answer:
 
 
 def _gap(request: Request) -> float:
+    """Return the absolute gap that amounts to a proof: just under 1 if all values are whole."""
     instance = request.instance
     terms = [instance.cost_weights, instance.opening_costs]
     terms += [] if request.objective == "uncovered" else [instance.distances]
@@ -70,6 +71,7 @@ def _gap(request: Request) -> float:
 
 
 def _answer(highs: highspy.Highs, offset: float = 0.0) -> Answer:
+    """Return the value, proof and bound of a finished HiGHS run, with an offset added."""
     info = highs.getInfo()
     value, bound = info.objective_function_value + offset, info.mip_dual_bound + offset
     proven = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal

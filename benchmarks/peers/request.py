@@ -9,6 +9,8 @@ from edgeplace.problem.arrays import Floats
 
 
 class Request(NamedTuple):
+    """The problem that a peer is to solve, with its time limit and seed."""
+
     instance: ep.Instance
     n: Any  # a number, or "any"
     objective: str
@@ -17,7 +19,7 @@ class Request(NamedTuple):
 
     @property
     def costs(self) -> Floats:
-        """Clients by sites."""
+        """The cost of serving each client at each site, as clients by sites."""
         return self.instance.distances * self.instance.cost_weights[:, None]
 
     def in_whole_numbers(self) -> tuple[list[list[int]], list[int], list[int]]:
@@ -33,6 +35,8 @@ class Request(NamedTuple):
 
 
 class Answer(NamedTuple):
+    """A peer's best value, whether that is proven optimal, and its bound."""
+
     value: float | None
     proven: bool
     bound: float | None = None  # where it has one short of a proof

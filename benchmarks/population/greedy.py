@@ -10,7 +10,7 @@ from edgeplace.problem.placement import Placement
 
 
 def greedy_placement(instance: ep.Instance) -> Placement | None:
-    """Open a site at the heaviest unserved client, and fill it with the nearest that fit.
+    """Place servers greedily: open a site at the heaviest unserved client, fill it, and repeat.
 
     The fixed sites are filled first. Return None if some client is left with no site.
     """

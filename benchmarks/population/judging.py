@@ -31,7 +31,7 @@ def faults(run: Run) -> list[str]:
 
 
 def summary(runs: Sequence[Run]) -> tuple[str, ...]:
-    """Return the cells under `HEADER`."""
+    """Return the cells that sum up some runs: how many are proven, their gaps, and their faults."""
     gaps = [run.gap for run in runs]
     found = [fault for run in runs for fault in faults(run)]
     poor = ", ".join(f"{found.count(fault)} {fault}" for fault in dict.fromkeys(found))

@@ -16,8 +16,10 @@ _KILOMETRES = (6, 9, 15)
 
 
 class Network(NamedTuple):
+    """A drawn instance with no limits yet, and the maximum distances that suit it."""
+
     instance: ep.Instance
-    reaches: tuple[float, ...]  # the maximum distances that suit it
+    reaches: tuple[float, ...]
 
 
 def stations(path: Path, size: int, rng: np.random.Generator) -> Network:

@@ -1,4 +1,4 @@
-"""One request for each aim under each kind of limits. A greedy placement shows each feasible."""
+"""The population's requests: each aim under each kind of limits. Every one is feasible."""
 
 import itertools
 import zlib
@@ -18,10 +18,10 @@ AIMS = ("cost", "load", "weighted", "worst-distance", "uncovered", "expense", "f
 LIMITS = ("capacity", "capacity and distance", "distance", "capacities and budget")
 _VARIANCE = "weighted-variance"
 _OBJECTIVES = {"fewest": "expense", "auto": "cost"}
-_MEAN_DEMANDS, _FEW_MEAN_DEMANDS = (10, 25), (3, 5, 10)  # in a capacity; the latter if small
+_MEAN_DEMANDS, _FEW_MEAN_DEMANDS = (10, 25), (3, 5, 10)  # per capacity; the latter if small
 _SMALL, _SMALL_COUNT = (15, 60), 100
-_COVERED = 0.6  # of the clients, by the radius, in the greedy placement
-_LOOSENING = 1.25  # of limits that leave the greedy placement no site for some client
+_COVERED = 0.6  # the share of the clients that the radius covers in the greedy placement
+_LOOSENING = 1.25  # the factor on limits under which the greedy placement fails
 
 
 @dataclass(frozen=True)
@@ -36,14 +36,17 @@ class Request(Task):
 
 
 def population(folder: Path, seed: int) -> Iterator[Request]:
-    """Every aim under every kind of limits, on 500 and on 2,000 stations."""
+    """Yield a request for every aim under every kind of limits, on 500 and on 2,000 stations."""
     for size, seconds in ((500, 10), (2000, 20)):
         for aim, limits in itertools.product(AIMS, LIMITS):
             yield make_request(folder, aim, seconds, "stations", size, limits, seed)
 
 
 def widened(folder: Path, seed: int) -> Iterator[Request]:
-    """Every aim on the other networks. Four seeds in a row pose each under every kind of limits."""
+    """Yield a request for every aim on the other networks.
+
+    Four seeds in a row pose each under every kind of limits.
+    """
     for row, (network, aim) in enumerate(itertools.product(NETWORKS, (*AIMS, _VARIANCE))):
         if network != "stations" or aim == _VARIANCE:
             limits = LIMITS[(row + seed) % len(LIMITS)]
@@ -51,7 +54,7 @@ def widened(folder: Path, seed: int) -> Iterator[Request]:
 
 
 def small(folder: Path, seed: int) -> Iterator[Request]:
-    """A hundred requests of 15 to 60 clients, with a random network, aim and kind of limits."""
+    """Yield a hundred requests of 15 to 60 clients, with random networks, aims and limits."""
     rng = np.random.default_rng(seed)
     for number in range(_SMALL_COUNT):
         network, aim, limits = (str(rng.choice(list(each))) for each in (NETWORKS, AIMS, LIMITS))
@@ -60,7 +63,7 @@ def small(folder: Path, seed: int) -> Iterator[Request]:
 
 
 def city(folder: Path, seed: int) -> Iterator[Request]:
-    """The fewest servers for all of Shanghai, asked in both ways. The seed changes nothing."""
+    """Yield the two ways of asking for the fewest servers in all Shanghai. The seed is unused."""
     for aim in ("fewest", "auto"):
         yield make_request(folder, aim, 20, "city", 0, "capacity and distance", 0)
 
@@ -120,6 +123,7 @@ def _posed(
 def _limited(
     path: Path, network: str, size: int, limits: str, rng: np.random.Generator
 ) -> ep.Instance:
+    """Draw a network, and give it the capacities and maximum distance of this kind of limits."""
     is_small = size <= _SMALL[1]
     if is_small and network == "separate":
         size = max(size // 6, 4)
@@ -139,5 +143,6 @@ def _limited(
 
 
 def _city(path: Path) -> ep.Instance:
+    """Return all of Shanghai, with a capacity of 1.2 times the largest demand and a 9 km reach."""
     instance = ep.Instance.from_points(*city_stations(path, "workload"), order="latlon")
     return instance.with_limits(1.2 * instance.weights.max(), 9)

@@ -10,10 +10,11 @@ from benchmarks.population.requests import Request
 
 HEADER = ("Work", *judging.HEADER)
 _SEED, _SMALL_SEEDS = 1, (1, 2, 3)
-_FACTOR, _GRACE = 2.0, 1.0  # a proof may take so many times HiGHS's time, and so many more seconds
+_FACTOR, _GRACE = 2.0, 1.0  # our proof may take this multiple of HiGHS's time, plus these seconds
 
 
 def _rows_by(runs: Sequence[Run], label: Callable[[Request], str], whole: str) -> Rows:
+    """Yield a summary row for the runs of each label, and a last one, named `whole`, for all."""
     labels = [label(run.task) for run in runs if isinstance(run.task, Request)]
     for name in dict.fromkeys(labels):
         some = [run for run, each in zip(runs, labels, strict=True) if each == name]
@@ -22,25 +23,28 @@ def _rows_by(runs: Sequence[Run], label: Callable[[Request], str], whole: str) -
 
 
 def aims(measure: Measure, folder: Path) -> Rows:
-    """A row for each aim, on 500 and on 2,000 stations."""
+    """Yield a row for each aim, on 500 and on 2,000 stations."""
     runs = measure(list(requests.population(folder, _SEED)), Protocol())
     yield from _rows_by(runs, lambda at: f"`{at.aim}`, {at.options['size']:,} stations", "All")
 
 
 def widened(measure: Measure, folder: Path) -> Rows:
-    """A row for each of the other networks."""
+    """Yield a row for each of the other networks."""
     runs = measure(list(requests.widened(folder, _SEED)), Protocol())
     yield from _rows_by(runs, lambda at: f"`{at.options['network']}`", "All networks")
 
 
 def fewest(measure: Measure, folder: Path) -> Rows:
-    """The fewest servers for the whole city, asked in both ways."""
+    """Yield a row for each of the two ways of asking for the fewest servers in the whole city."""
     for run in measure(list(requests.city(folder, _SEED)), Protocol()):
         yield (f"{run.task.name}: {run.servers} servers", *judging.summary([run]))
 
 
 def small(measure: Measure, folder: Path) -> Rows:
-    """HiGHS gets each request that takes us over a second, for the time in which it would win."""
+    """Yield the row of the small requests, with how many of them HiGHS proves far sooner.
+
+    HiGHS gets each request that takes us over a second, for the time within which it would win.
+    """
     runs = measure([at for seed in _SMALL_SEEDS for at in requests.small(folder, seed)], Protocol())
     slow = [run for run in runs if run.seconds > _GRACE]
     tasks = [replace(run.task, seconds=(run.seconds - _GRACE) / _FACTOR) for run in slow]

@@ -1,4 +1,4 @@
-"""python -m benchmarks.results FOLDER [runs.csv ...] [--page docs/results.md]"""
+"""Check and print results: python -m benchmarks.results FOLDER [runs.csv ...] [--page PAGE]"""
 
 import argparse
 import sys
@@ -12,6 +12,7 @@ from edgeplace.problem.runtime.files import replacing
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Check the records, and print them and any runs as tables. Return 1 if anything is wrong."""
     parser = argparse.ArgumentParser(
         "python -m benchmarks.results",
         description="Check the records against the data, and print them and any runs in Markdown.",
@@ -45,6 +46,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _update(page: Path, sections: dict[str, str]) -> None:
+    """Replace the sections with these titles in a Markdown page."""
     text = page.read_text(encoding="utf-8")
     for title, body in sections.items():
         text = tables.with_section(text, title, body)

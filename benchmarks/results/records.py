@@ -1,4 +1,4 @@
-"""Placements below a published value: a file of nodes and their sites for each instance."""
+"""Records: our placements that cost less than a published value, each kept as a CSV file."""
 
 import sys
 from dataclasses import dataclass
@@ -15,6 +15,8 @@ from edgeplace.report.tables.delimited import delimited_text
 
 @dataclass(frozen=True)
 class Verdict:
+    """The outcome of checking a record: its recomputed cost, or what is wrong with it."""
+
     name: str
     published: float | None = None
     value: float | None = None  # of a placement that keeps every limit
@@ -53,6 +55,7 @@ def check(path: Path, task: Task) -> Verdict:
 
 
 def check_all(records: Path, folder: Path) -> list[Verdict]:
+    """Check every record in the folder `records` against the data in `folder`."""
     paths = sorted(records.glob("*.csv"))
     if not paths:
         raise ep.InputError(f"{records} holds no record. Name the folder with --records.")

@@ -14,7 +14,7 @@ _OUTCOME = ("value", "bound", "proven", "seconds", "megabytes", "agrees", "epsil
 
 
 def write(path: Path, runs: Iterable[tuple[str, Run]]) -> None:
-    """Each run comes with the name of its suite."""
+    """Write runs to a CSV file. Each is given with the name of its suite."""
     with replacing(path) as draft, draft.open("w", newline="", encoding="utf-8") as file:
         table = csv.writer(file)
         table.writerow([*_REQUEST, *_OUTCOME, "suite", "best_known"])
@@ -41,6 +41,7 @@ def read(paths: Iterable[Path], suite: str) -> list[Run]:
 
 
 def _run(row: dict[str, str]) -> Run:
+    """Rebuild a run from a row of the CSV file."""
     known, value, bound = (float(row[k]) if row[k] else None for k in ("known", "value", "bound"))
     best_known, proven, agrees = (row[k] == "True" for k in ("best_known", "proven", "agrees"))
     task = Task(row["task"], "", known=known, best_known=best_known)

@@ -26,6 +26,7 @@ TITLES = {
 
 
 def of_records(verdicts: Sequence[Verdict]) -> str:
+    """Return a Markdown table of the checked records."""
     header = ("Instance", "Published", "Ours", "Difference", "Check")
     rows = [
         (
@@ -41,7 +42,7 @@ def of_records(verdicts: Sequence[Verdict]) -> str:
 
 
 def of_runs(runs: Sequence[Run]) -> str:
-    """Each peer gets a column beside ours."""
+    """Return a summary and a Markdown table of runs: a row per instance, and a column per peer."""
     ours = [run for run in runs if run.protocol.solver == "exact"]
     theirs: dict[str, dict[str, str]] = {}
     for run in runs:
@@ -67,7 +68,7 @@ def of_runs(runs: Sequence[Run]) -> str:
 
 
 def with_section(page: str, title: str, body: str) -> str:
-    """Replace the section with this title, or else add it at the end."""
+    """Return a page with the section of this title replaced, or else added at the end."""
     section = f"## {title}\n\n{body}\n\n"
     pattern = re.compile(rf"^## {re.escape(title)}\n.*?(?=^## |\Z)", re.M | re.S)
     changed, count = pattern.subn(lambda _: section, page)
@@ -79,23 +80,26 @@ def _table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
 
 
 def _of_peer(run: Run) -> str:
+    """Return a peer's cell: its time if it has a proof, and otherwise its value and bound."""
     if run.proven:
         return f"{run.seconds:.2f} s"
     return f"{_amount(run.value) or 'no placement'}, bound {_bound(run) or 'none'}"
 
 
 def _bound(run: Run) -> str:
-    """Rounded down, so that it is still a bound."""
+    """Format a run's bound, rounded down so that it is still a bound."""
     if run.proven or run.bound is None or not math.isfinite(run.bound):
         return _amount(run.bound)
     return _amount(math.floor(100 * run.bound) / 100)
 
 
 def _amount(value: float | None) -> str:
+    """Format a value with two decimals unless it is whole, or as "" for None."""
     return "" if value is None else f"{value:,.2f}".removesuffix(".00")
 
 
 def _difference(value: float | None, published: float | None) -> str:
+    """Format the relative difference from a published value, or "" if they agree."""
     if value is None or not published or abs(value - published) <= PRINTED_TO:
         return ""
     return f"{value / published - 1:+.4%}"

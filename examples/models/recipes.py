@@ -16,14 +16,14 @@ def near_each_other(model, instance, limit=350):
 
 
 def few_in_the_centre(model, instance, most=1):
-    """At most so many servers stand in a region: here the most central third of the sites."""
+    """At most `most` servers stand in a region: here the most central third of the sites."""
     by_centrality = np.argsort(instance.distances.sum(axis=0), kind="stable")
     region = [instance.sites[k] for k in by_centrality[: len(instance.sites) // 3 + 1]]
     model.region = pyo.Constraint(expr=sum(model.y[site] for site in region) <= most)
 
 
 def move_few(model, instance, n, most=2):
-    """At most so many of today's servers move. Here those stand at the first N sites."""
+    """At most `most` of today's servers move. Here those stand at the first N sites."""
     today = instance.sites[:n]
     model.moves = pyo.Constraint(expr=sum(1 - model.y[site] for site in today) <= most)
 

@@ -1,3 +1,5 @@
+"""pymoo's NSGA-II as a method that returns a whole set of placements."""
+
 import numpy as np
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.core.problem import ElementwiseProblem
@@ -5,13 +7,17 @@ from pymoo.optimize import minimize
 
 
 class Siting(ElementwiseProblem):
-    """A gene for each candidate: the N lowest open, and each client goes to the nearest."""
+    """Server placement for pymoo, with the largest load and the total cost as objectives.
+
+    Each candidate has a gene. The N with the lowest genes open, and clients go to the nearest.
+    """
 
     def __init__(self, instance, n):
         super().__init__(n_var=len(instance.sites), n_obj=2, xl=0.0, xu=1.0)
         self.instance, self.n = instance, n
 
     def opened(self, genes):
+        """Return the sites that these genes open, which include the fixed ones."""
         return np.sort(np.argsort(genes - 2 * self.instance.fixed)[: self.n])
 
     def _evaluate(self, genes, out, *args, **kwargs):

@@ -46,6 +46,7 @@ def read_log(path: Path, order: str | None = None) -> pd.DataFrame:
         log = pd.read_csv(path, encoding_errors="replace", low_memory=False)
 
     def column(word):
+        """Return the first column whose name starts with this word, or None."""
         return next((log[name] for name in log if str(name).strip().lower().startswith(word)), None)
 
     start, end, place = column("start"), column("end"), column("location")
