@@ -4,7 +4,6 @@ Runs the checkout beside another commit, each task at the same moment on a core 
 """
 
 import argparse
-import itertools
 import math
 import os
 import pickle
@@ -12,7 +11,6 @@ import statistics
 import subprocess
 import sys
 import tempfile
-import time
 import warnings
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
@@ -20,9 +18,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from benchmarks import cells, instances, speed
+from benchmarks import cells, cold, instances, speed
 from benchmarks.commands import add_data_arguments, bad_input_exits
 from benchmarks.families import FAMILIES
 from benchmarks.instances import Task
@@ -34,7 +30,6 @@ from edgeplace.problem.errors import InputError, unknown_choice
 _ROOT = Path(__file__).parents[1]
 _SEEDED: dict[str, Callable[[Path, int], Iterator[Task]]] = {**FAMILIES, **GROUPS}
 _USUAL = ["stations", "fronts", "grids", "clusters"]  # which every release can run
-_FIRST_COMMANDS, _FIRST_RUNS = ("solve zoo:Geant2012 -n 5", "gaps zoo:Geant2012 -n 2-8"), 3
 _SHIFT = 1.0  # seconds, in the geometric mean, so that the quickest tasks do not decide it
 _FAMILY_HEADER = (
     "Family",
@@ -167,32 +162,10 @@ def _speed(pair: Pair, folder: Path, repeats: int) -> Rows:
         yield work, f"{old:.3g}", f"{new:.3g}", f"{new / old:.2f}"
 
 
-def _cold(pair: Pair, folder: Path, repeats: int) -> Rows:
-    """Whole commands with nothing compiled, and their next runs. They take turns, on all cores."""
-    for command in _FIRST_COMMANDS:
-        seconds = np.empty((repeats, len(pair.homes), _FIRST_RUNS))
-        for repeat, side in itertools.product(range(repeats), range(len(pair.homes))):
-            with tempfile.TemporaryDirectory() as cache:
-                for run in range(_FIRST_RUNS):
-                    started = time.perf_counter()
-                    subprocess.run(
-                        [sys.executable, "-m", "edgeplace", *command.split()],
-                        cwd=pair.homes[side],
-                        env=os.environ | {"NUMBA_CACHE_DIR": cache},
-                        capture_output=True,
-                        check=True,
-                    )
-                    seconds[repeat, side, run] = time.perf_counter() - started
-        for run, (old, new) in enumerate(np.median(seconds, axis=0).T, 1):
-            yield (
-                f"`edgeplace {command}`, run {run}",
-                f"{old:.3g}",
-                f"{new:.3g}",
-                f"{new / old:.2f}",
-            )
-
-
-_TIMINGS = {"speed": _speed, "cold": _cold}
+_TIMINGS: dict[str, Callable[[Pair, argparse.Namespace], Rows]] = {
+    "speed": lambda pair, options: _speed(pair, options.folder, options.repeats),
+    "cold": lambda pair, options: cold.rows(pair.homes, options.seeds),
+}
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
@@ -212,7 +185,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         default=10.0,
         help="for each task of a family; the population has its own",
     )
-    parser.add_argument("--repeats", type=int, default=5, help="of speed and of cold")
+    parser.add_argument("--repeats", type=int, default=5, help="of speed")
     options = parser.parse_args(arguments)
     for name in set(options.work) - set(known):
         parser.error(str(unknown_choice("work", name, known)))
@@ -223,7 +196,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         for row in (row for name in families for row in _family(pair, name, options)):
             print(cells.line(row), flush=True)
         for name in filter(_TIMINGS.__contains__, options.work):
-            rows = _TIMINGS[name](pair, options.folder, options.repeats)
+            rows = _TIMINGS[name](pair, options)
             print(f"\n{cells.heading(_SPEED_HEADER)}", *map(cells.line, rows), sep="\n")
 
 

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from edgeplace.output import export, plot, save
     from edgeplace.problem.errors import EdgeplaceError, InputError, InputWarning, Interrupted
     from edgeplace.problem.result import Result
+    from edgeplace.problem.runtime.compiling.batches import compile
     from edgeplace.solving.calls import check, solve
     from edgeplace.solving.methods import assigned
     from edgeplace.studies import study
@@ -43,6 +44,7 @@ __all__ = [
     "WorstCase",
     "assigned",
     "check",
+    "compile",
     "export",
     "front",
     "gaps",
@@ -64,6 +66,7 @@ _HOMES = {
     "studies": ("study",),
     "problem.errors": ("EdgeplaceError", "InputError", "InputWarning", "Interrupted"),
     "problem.result": ("Result",),
+    "problem.runtime.compiling.batches": ("compile",),
     "validation.front": ("front",),
     "validation.front_types": ("Front",),
     "validation.gap_table": ("GapTable",),

@@ -1,6 +1,6 @@
 """Names for the array types used throughout, and helpers that make arrays read-only."""
 
-from typing import Any
+from typing import Annotated, Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -8,6 +8,16 @@ from numpy.typing import ArrayLike, NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.signedinteger[Any]]
 Flags = NDArray[np.bool_]
+
+# A kernel is compiled for its annotations, so there they must be exact. `Ints` then have 64 bits,
+# and an array has one axis and can be written to, unless it is wrapped as in `TwoD[Floats]`.
+Int32s = NDArray[np.int32]
+UInt32s = NDArray[np.uint32]
+READ_ONLY, ANOTHER_AXIS = "read-only", "another axis"
+_Array = TypeVar("_Array")
+ReadOnly = Annotated[_Array, READ_ONLY]
+TwoD = Annotated[_Array, ANOTHER_AXIS]
+ThreeD = Annotated[_Array, ANOTHER_AXIS, ANOTHER_AXIS]
 
 
 def read_only(values: ArrayLike, dtype: type) -> NDArray[Any]:

@@ -67,11 +67,6 @@ class Options:
         return SEARCH_SECONDS if math.isinf(given) and self.iterations is None else given
 
     @property
-    def must_repeat(self) -> bool:
-        """Whether the same request is promised the same placement."""
-        return self.threads == 1 or self.iterations is not None
-
-    @property
     def cores(self) -> int:
         """The number of cores that one solve uses."""
         return min(self.threads or 2, usable_cores())

@@ -11,7 +11,6 @@ from typing import Any, TypeVar
 from edgeplace.problem.display import finite
 from edgeplace.problem.errors import Interrupted
 from edgeplace.problem.result import solve_gap
-from edgeplace.problem.runtime import first_run
 from edgeplace.problem.runtime.quota import Quota, until_ctrl_c
 
 # The figures of a long front take a while, so computing them gets at most this share of the time.
@@ -84,14 +83,10 @@ class Work:
 
 
 @contextmanager
-def working(on_progress: OnProgress | None, must_repeat: bool = True) -> Iterator[Work]:
-    """Run a call's work in this block, with Ctrl-C cancelling its quota, and report progress.
-
-    `must_repeat` says that the same request is promised the same placement, so its kernels are
-    compiled at once.
-    """
+def working(on_progress: OnProgress | None) -> Iterator[Work]:
+    """Run a call's work in this block, with Ctrl-C cancelling its quota, and report progress."""
     stop = threading.Event()
-    with until_ctrl_c() as quota, first_run.request(must_repeat):
+    with until_ctrl_c() as quota:
         work = Work(quota)
 
         def tick() -> None:

@@ -82,7 +82,7 @@ class Request:
 
     def working(self) -> AbstractContextManager[Work]:
         """Return the block in which the work runs, reports its progress and hears Ctrl-C."""
-        return working(self.progress, self.options.must_repeat)
+        return working(self.progress)
 
     def solve(self, n: Servers, work: Work, quota: Quota | None = None) -> Result:
         """Run the exact method for so many servers, within `quota` or else the time limit."""

@@ -11,6 +11,14 @@ import pytest
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
+def pytest_sessionstart(session):
+    """Compile every kernel before pytest-xdist's workers start, so that none waits for another."""
+    if getattr(session.config.option, "numprocesses", None):
+        import edgeplace
+
+        edgeplace.compile()
+
+
 @pytest.fixture(scope="session")
 def shared():
     """The folder of public data and reference cases beside the checkout."""

@@ -10,6 +10,7 @@ from typer.core import TyperCommand
 
 import edgeplace
 from edgeplace.cli.commands import check, export, front, gaps, plan, solve, worst
+from edgeplace.cli.compile import compile
 from edgeplace.cli.groups import with_groups
 from edgeplace.cli.streams import emit, warn
 from edgeplace.cli.study import study
@@ -76,7 +77,7 @@ class _Command(TyperCommand):
         return super().parse_args(ctx, args)
 
 
-for _command in (solve, plan, gaps, front, check, worst, verify, export, study):
+for _command in (solve, plan, gaps, front, check, worst, verify, export, study, compile):
     app.command(cls=_Command)(with_groups(_passing_failures(_command)))
 
 

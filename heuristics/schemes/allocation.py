@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from edgeplace.heuristics.schemes.ties import rising_order
-from edgeplace.problem.arrays import Floats, Ints
+from edgeplace.problem.arrays import Floats, Ints, TwoD
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.placement import TIE, Placement
 from edgeplace.problem.runtime.compiled import kernel
@@ -27,7 +27,7 @@ def allocate_round_robin(instance: Instance, sites: Iterable[int]) -> Placement:
 
 
 @kernel
-def _cycle(servers: Ints, relative: Floats, distances: Floats, server_of: Ints) -> None:
+def _cycle(servers: Ints, relative: TwoD[Floats], distances: TwoD[Floats], server_of: Ints) -> None:
     """Let each server in turn take its relatively nearest free node: steps 7 to 13."""
     for server in servers:
         least = nearest = np.inf

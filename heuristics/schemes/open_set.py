@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edgeplace.problem.arrays import Flags, Floats, Ints
+from edgeplace.problem.arrays import Flags, Floats, Ints, ReadOnly, TwoD
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.placement import TIE, own_sites
 from edgeplace.problem.runtime.compiled import inner, kernel
@@ -19,11 +19,11 @@ NONE = -1
 class State(NamedTuple):
     """The arrays of an `OpenSet`, in the form that kernels take."""
 
-    distances: Floats  # sites by clients
-    weights: Floats
-    cost_weights: Floats
+    distances: TwoD[Floats]  # sites by clients
+    weights: ReadOnly[Floats]
+    cost_weights: ReadOnly[Floats]
     own_site: Ints  # per client
-    fixed: Flags
+    fixed: ReadOnly[Flags]
     balance: bool
     is_open: Flags
     first: Ints  # per client: the site that serves it

@@ -18,7 +18,7 @@ from edgeplace.heuristics.search.brimming import brimmed, extra_room
 from edgeplace.heuristics.search.chance import Seed, below, new_seed, uniform
 from edgeplace.heuristics.search.shortfall import more_shortfall, move_server, total_shortfall
 from edgeplace.heuristics.search.tuning import ANNEALING, ODDS, Cooling, Odds
-from edgeplace.problem.arrays import Flags, Floats, Ints
+from edgeplace.problem.arrays import Flags, Floats, Int32s, Ints, ReadOnly, TwoD
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.compiled import as_int, inner, kernel
@@ -30,12 +30,12 @@ _COST, _OVERLOAD, _BEST, _STIFFNESS, _SHORTFALL, _ROW_PRICE = range(6)
 
 
 class State(NamedTuple):
-    cost: Floats
-    near_site: Ints
-    neighbour: Ints  # per client: the clients around it
-    demand: Floats
-    own_client: Ints
-    fixed: Flags
+    cost: ReadOnly[TwoD[Floats]]
+    near_site: ReadOnly[TwoD[Int32s]]
+    neighbour: TwoD[Int32s]  # per client: the clients around it
+    demand: ReadOnly[Floats]
+    own_client: ReadOnly[Ints]
+    fixed: ReadOnly[Flags]
     opening: Floats
     site_rows: SiteRows
     surplus: Floats  # per row on sites
@@ -50,7 +50,7 @@ class State(NamedTuple):
     load: Floats
     price: Floats
     cushion: Floats  # how far below its cap the soft penalty starts
-    members: Ints  # per slot: its clients
+    members: TwoD[Int32s]  # per slot: its clients
     slot_of: Ints  # per client
     best_slot_of: Ints
     position: Ints  # in `members`

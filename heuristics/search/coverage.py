@@ -11,7 +11,7 @@ import numpy as np
 
 from edgeplace.heuristics.search.chance import Seed, below, new_seed, uniform
 from edgeplace.heuristics.search.tuning import COVERAGE
-from edgeplace.problem.arrays import Flags, Floats, Ints
+from edgeplace.problem.arrays import Flags, Floats, Int32s, Ints, ReadOnly, TwoD
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.compiled import as_int, inner, kernel
 from edgeplace.problem.runtime.quota import Quota
@@ -23,12 +23,12 @@ _SLICE = 30_000_000  # steps between two looks at the clock
 
 class State(NamedTuple):
     first: Ints  # per site, into `client`
-    client: Ints
-    near_site: Ints
+    client: Int32s
+    near_site: ReadOnly[TwoD[Int32s]]
     in_reach: Ints  # per client: how many of its nearest sites cover it
     home: Ints  # per site: its nearest client
-    weight: Floats
-    fixed: Flags
+    weight: ReadOnly[Floats]
+    fixed: ReadOnly[Flags]
     seed: Seed
     covered_by: Ints  # per client: how many open sites cover it,
     slot_sum: Ints  # and the sum of their slots

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from edgeplace.heuristics.search.chance import Seed, below, new_seed
-from edgeplace.problem.arrays import Flags, Ints
+from edgeplace.problem.arrays import Flags, Int32s, Ints
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.compiled import as_int, inner, kernel
 from edgeplace.problem.runtime.quota import Quota
@@ -23,9 +23,9 @@ class State(NamedTuple):
     """The arrays of a `CoverSearch`, in the form that kernels take."""
 
     first_site: Ints  # per client, into `site`
-    site: Ints
+    site: Int32s
     first_client: Ints  # per site, into `client`
-    client: Ints
+    client: Int32s
     seed: Seed
     weight: Ints  # per client
     reached_by: Ints  # per client: how many open sites reach it

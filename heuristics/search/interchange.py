@@ -13,7 +13,7 @@ import numpy as np
 from edgeplace.heuristics.search.chance import Seed, below, new_seed, uniform
 from edgeplace.heuristics.search.shortfall import more_shortfall, move_server, total_shortfall
 from edgeplace.heuristics.search.tuning import ROUNDS
-from edgeplace.problem.arrays import Flags, Floats, Ints
+from edgeplace.problem.arrays import Flags, Floats, Int32s, Ints, ReadOnly, TwoD
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.compiled import as_int, inner, kernel
@@ -28,10 +28,10 @@ _COVERING_VISITS = 20  # a factor in the estimated work of a swap under a coveri
 class State(NamedTuple):
     """The arrays of an `Interchange`, in the form that kernels take. A slot holds one server."""
 
-    cost: Floats
-    near_site: Ints
-    near_cost: Floats
-    fixed: Flags
+    cost: ReadOnly[TwoD[Floats]]
+    near_site: ReadOnly[TwoD[Int32s]]
+    near_cost: ReadOnly[TwoD[Floats]]
+    fixed: ReadOnly[Flags]
     opening: Floats
     site_rows: SiteRows
     surplus: Floats  # per row on sites
@@ -47,10 +47,10 @@ class State(NamedTuple):
     second_cost: Floats
     gain: Floats
     loss: Floats
-    extra: Floats
+    extra: TwoD[Floats]
     changed: Flags  # per site: whether its saving may have risen
     affected: Ints
-    journal: Ints
+    journal: TwoD[Ints]
     totals: Floats  # the current cost, the best cost, and the best sites' shortfall
 
 

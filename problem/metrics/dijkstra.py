@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from edgeplace.problem.arrays import Floats, Ints
+from edgeplace.problem.arrays import Floats, Ints, TwoD
 from edgeplace.problem.runtime.compiled import inner, kernel
 
 
@@ -19,7 +19,8 @@ def nearest_targets(
     position[targets] = np.arange(len(targets))
     found = np.zeros((len(sources), count), np.int64)
     lengths = np.full(found.shape, np.inf)
-    links = (graph.indptr.astype(np.int64, copy=False), graph.indices, graph.data)
+    first, head = (each.astype(np.int64, copy=False) for each in (graph.indptr, graph.indices))
+    links, sources = (first, head, graph.data), sources.astype(np.int64)
     heap = (np.empty(room), np.empty(room, np.int64))
     _search(links, sources, position, found, lengths, heap, np.full(size, -1), np.empty(size))
     return found, lengths
@@ -30,8 +31,8 @@ def _search(
     links: tuple[Ints, Ints, Floats],
     sources: Ints,
     position: Ints,
-    found: Ints,
-    lengths: Floats,
+    found: TwoD[Ints],
+    lengths: TwoD[Floats],
     heap: tuple[Floats, Ints],
     seen_from: Ints,
     best: Floats,

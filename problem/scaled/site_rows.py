@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from edgeplace.problem.arrays import Flags, Floats, Ints, frozen, sums_by
+from edgeplace.problem.arrays import Flags, Floats, Ints, ReadOnly, frozen, sums_by
 
 
 class SiteRows(NamedTuple):
@@ -15,11 +15,11 @@ class SiteRows(NamedTuple):
     The terms are listed by site, and within a site by rising row.
     """
 
-    first: Ints  # per site, and one past the end
-    row: Ints
-    weight: Floats
-    need: Floats
-    unit: Floats  # per row: the size of a typical weight
+    first: ReadOnly[Ints]  # per site, and one past the end
+    row: ReadOnly[Ints]
+    weight: ReadOnly[Floats]
+    need: ReadOnly[Floats]
+    unit: ReadOnly[Floats]  # per row: the size of a typical weight
 
 
 def site_rows(weights: ArrayLike, need: ArrayLike) -> SiteRows:

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from edgeplace.heuristics.search.chance import Seed, below, uniform
 from edgeplace.heuristics.search.shortfall import more_shortfall, move_server, total_shortfall
 from edgeplace.heuristics.search.tuning import Bidding
-from edgeplace.problem.arrays import Flags, Floats, Ints
+from edgeplace.problem.arrays import Flags, Floats, Int32s, Ints, ReadOnly, TwoD
 from edgeplace.problem.runtime.compiled import as_int, inner, kernel
 from edgeplace.problem.scaled.site_rows import SiteRows
 
@@ -26,10 +26,10 @@ SHORTFALL, ROW_PRICE = range(2)
 class Auction(NamedTuple):
     """The fitter's state: the servers' sites and clients, and the waiting clients' bids."""
 
-    reaches: NDArray[np.uint8]  # per client: a bit for each site in reach
-    near_site: Ints
+    reaches: TwoD[NDArray[np.uint8]]  # per client: a bit for each site in reach
+    near_site: ReadOnly[TwoD[Int32s]]
     in_reach: Ints  # per client: how many of the sites in `near_site` are in reach
-    demand: Floats
+    demand: ReadOnly[Floats]
     own_client: Ints
     closed: Flags  # per site: whether a server may move there; true of nowhere if N is free
     fixed: Flags
@@ -44,7 +44,7 @@ class Auction(NamedTuple):
     site_in: Ints  # per slot
     room: Floats  # per slot
     size: Ints
-    members: Ints  # per slot: its clients except its own node, by rising bid per demand
+    members: TwoD[Int32s]  # per slot: its clients except its own node, by rising bid per demand
     closing_loss: Floats  # per slot, when it was last worked out
     loss: Floats  # scratch, per client: the estimated loss if it is displaced
     room_left: Floats  # scratch, per slot

@@ -9,7 +9,7 @@ from edgeplace.milp.policy.tuning import CUTTING
 from edgeplace.milp.proof.lagrangian.cuts import CapacityCuts
 from edgeplace.milp.proof.lagrangian.kernels.state import MOST_CUTS
 from edgeplace.milp.proof.lagrangian.relaxation import Duals, Relaxation
-from edgeplace.problem.arrays import Flags, Floats, Ints
+from edgeplace.problem.arrays import Flags, Floats, Ints, TwoD
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.compiled import inner, kernel
 from edgeplace.problem.runtime.quota import Quota
@@ -25,7 +25,7 @@ class Fractions(NamedTuple):
     first: Ints  # per site, into the next two
     client: Ints
     share: Floats
-    overlap: Floats  # sites by sites: the demand that they share
+    overlap: TwoD[Floats]  # sites by sites: the demand that they share
     demand: Floats  # per client, in caps
 
 

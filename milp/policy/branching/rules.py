@@ -9,7 +9,7 @@ from edgeplace.milp.policy.tuning import Selection
 from edgeplace.milp.proof.lagrangian.formulation import Formulation
 from edgeplace.milp.proof.lagrangian.kernels.state import Model, NodeState, other_pairs
 from edgeplace.milp.proof.lagrangian.splits import ByCount, ByPair, Split
-from edgeplace.problem.arrays import Floats, Ints
+from edgeplace.problem.arrays import Floats, Ints, ReadOnly, TwoD
 from edgeplace.problem.runtime.compiled import kernel
 
 NEARLY_WHOLE = 0.08  # a count of sites, or a client's share, this near to whole counts as whole
@@ -30,9 +30,9 @@ class History(NamedTuple):
 
     kind: Ints  # per variable
     size: Floats  # per variable: until it is tried, its rates are this times those of its kind
-    rates: Floats
+    rates: TwoD[Floats]
     trials: Floats
-    of_kind: Floats  # per kind: the sums of its rates down and up, and of its sizes
+    of_kind: TwoD[Floats]  # per kind: the sums of its rates down and up, and of its sizes
 
 
 class Pseudocosts:
@@ -85,7 +85,7 @@ class Pseudocosts:
 
 @kernel
 def _score(
-    children: Ints,
+    children: ReadOnly[TwoD[Ints]],
     node: NodeState,
     opening: Floats,
     history: History,

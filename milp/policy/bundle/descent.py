@@ -15,7 +15,7 @@ import numpy as np
 from edgeplace.heuristics.search.chance import Seed, below
 from edgeplace.milp.policy.bundle.pool import Pool, SoftRows, reduced_cost
 from edgeplace.milp.policy.tuning import Sweeps
-from edgeplace.problem.arrays import Floats, Ints
+from edgeplace.problem.arrays import Floats, Ints, TwoD, UInt32s
 from edgeplace.problem.runtime.compiled import as_int, inner, kernel
 
 _OVERSHOOT = 1.3, 1.5  # of the best step: for a column, and for a trade
@@ -31,7 +31,7 @@ class Trades(NamedTuple):
     inverse: Floats  # the step per unit of reduced cost
     first: Ints  # per trade, and one past the end
     first_term: Ints
-    row: Ints
+    row: UInt32s
     entry: Floats
 
 
@@ -41,7 +41,7 @@ class Descent(NamedTuple):
     order: Ints  # of the columns; those that last moved come first
     inverse: Floats
     heaviest: Ints  # per column: its client with the longest steps
-    partners: Ints  # per client: the latest columns with weight whose heaviest it is,
+    partners: TwoD[Ints]  # per client: the latest columns with weight whose heaviest it is,
     seen: Ints  # and how many there have been
     dense: Floats  # per row: 0, but while a column is compared with others
     trades: Trades

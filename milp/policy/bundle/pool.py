@@ -7,7 +7,7 @@ import numpy as np
 from edgeplace.milp.proof.lagrangian.kernels.cutting import first_cut
 from edgeplace.milp.proof.lagrangian.kernels.site_tree import Choice
 from edgeplace.milp.proof.lagrangian.kernels.state import Lists, Model, NodeState
-from edgeplace.problem.arrays import Flags, Floats, Ints
+from edgeplace.problem.arrays import Flags, Floats, Int32s, Ints, ReadOnly, TwoD, UInt32s
 from edgeplace.problem.runtime.compiled import inner, kernel
 
 
@@ -17,7 +17,7 @@ class Columns(NamedTuple):
     site: Ints
     weight: Floats
     first: Ints  # per column, and one past the end
-    member: Ints
+    member: UInt32s
 
 
 class Pool(NamedTuple):
@@ -27,15 +27,15 @@ class Pool(NamedTuple):
     site: Ints
     weight: Floats
     first: Ints
-    member: Ints
+    member: UInt32s
     first_term: Ints
-    term_row: Ints
+    term_row: UInt32s
     term: Floats
     cost: Floats
     reduced: Floats
     key: Ints  # the sum of the random tags of its site and its clients
     tag: Ints
-    pair: Ints  # clients by sites: the model's number, or -1
+    pair: TwoD[Int32s]  # clients by sites: the model's number, or -1
     parent: Ints  # per region: the next larger one that has a row, or -1
     share: Floats  # scratch, per cut
 
@@ -193,7 +193,7 @@ def collect(
 
 
 @kernel
-def link_regions(children: Ints, has_row: Flags, parent: Ints) -> None:
+def link_regions(children: ReadOnly[TwoD[Ints]], has_row: Flags, parent: Ints) -> None:
     parent[-1] = -1
     for index in range(len(children) - 1, -1, -1):
         region = len(children) + 1 + index

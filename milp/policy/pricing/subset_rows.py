@@ -11,7 +11,7 @@ from scipy.sparse import csr_array
 
 from edgeplace.milp.policy.pricing.rows import Row
 from edgeplace.milp.policy.tuning import PRICING
-from edgeplace.problem.arrays import Floats, Ints
+from edgeplace.problem.arrays import Floats, Ints, ThreeD
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.compiled import kernel
 from edgeplace.problem.runtime.quota import Quota
@@ -34,7 +34,7 @@ class Walk(NamedTuple):
     moved_at: Ints
     near: Ints  # the clients that share a column with one that has had a weight
     remainder: Ints  # per column
-    best: Ints  # per seed: clients, and then their weights
+    best: ThreeD[Ints]  # per seed: clients, and then their weights
     violation: Floats  # per seed
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edgeplace.problem.arrays import Flags, Floats, Ints
+from edgeplace.problem.arrays import Flags, Floats, Int32s, Ints, TwoD
 from edgeplace.problem.placement import TIE
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.compiled import inner, kernel, lowest_bit
@@ -41,9 +41,9 @@ class Target(NamedTuple):
 
 
 class _Stack(NamedTuple):
-    lists: Ints  # the columns that still fit, for one level after the other
-    levels: Ints  # per level: its list's begin and end, its position, its element, its two words
-    sums: Floats  # per level: excess, cost and load
+    lists: Int32s  # the columns that still fit, for one level after the other
+    levels: TwoD[Ints]  # per level: its list's begin and end, its position, element and two words
+    sums: TwoD[Floats]  # per level: excess, cost and load
     best: Ints
     uses: Ints  # per element
 

@@ -9,7 +9,7 @@ from edgeplace.milp.highs.running import Job, run
 from edgeplace.milp.models.linear import LinearModel, numbered
 from edgeplace.milp.models.site_rows import add_site_rows
 from edgeplace.milp.proof.ledger import Ledger, rule_out
-from edgeplace.problem.arrays import Flags, Ints
+from edgeplace.problem.arrays import Flags, Ints, TwoD
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.compiled import kernel
 from edgeplace.problem.runtime.quota import Quota
@@ -104,7 +104,7 @@ def _maximal(sets: Flags, quota: Quota) -> Ints:
 
 
 @kernel
-def _drop_subsets(words: Ints, is_kept: Flags, begin: int, end: int) -> int:
+def _drop_subsets(words: TwoD[Ints], is_kept: Flags, begin: int, end: int) -> int:
     """Unmark each of these rows that is a subset of an earlier one. Return the steps."""
     steps = 0
     for row in range(begin, end):

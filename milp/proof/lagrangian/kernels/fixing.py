@@ -18,7 +18,7 @@ from edgeplace.milp.proof.lagrangian.kernels.site_value import (
     relaxed_profit,
 )
 from edgeplace.milp.proof.lagrangian.kernels.state import Lists, Model, NodeState
-from edgeplace.problem.arrays import Flags, Floats
+from edgeplace.problem.arrays import Flags, Floats, TwoD
 from edgeplace.problem.runtime.compiled import as_int, inner, kernel
 
 
@@ -65,7 +65,7 @@ def fix_pairs(
     lists: Lists,
     choice: Choice,
     sack: Knapsack,
-    others: Floats,
+    others: TwoD[Floats],
     gap: float,
     clients: tuple[int, int],
     alive: Flags,

@@ -8,9 +8,10 @@ profit is less that weight times the square of the items' load.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from edgeplace.milp.proof.lagrangian.kernels.state import TABLE_ITEMS, Effort
-from edgeplace.problem.arrays import Floats, Ints
+from edgeplace.problem.arrays import Floats, Ints, TwoD
 from edgeplace.problem.runtime.compiled import as_int, inner, summing
 
 GATHERED, TABULATED, SORTED, SEARCHED = range(4)
@@ -26,12 +27,12 @@ class Knapsack(NamedTuple):
     entry: Ints  # where the item came from
     take: Floats
     ratio: Floats
-    key: Floats
+    key: NDArray[np.float32]
     order: Ints
-    unsorted: Floats
-    state: Ints
-    trail: Floats  # per branch of a search: its item, and where the search then stood
-    table: Floats
+    unsorted: TwoD[Floats]
+    state: NDArray[np.int8]
+    trail: TwoD[Floats]  # per branch of a search: its item, and where the search then stood
+    table: TwoD[Floats]
     effort: Effort
     spread_weight: float
     # How far above the best items a search may leave its bound: the ERROR, or this share, the

@@ -6,7 +6,7 @@ from edgeplace.milp.proof.lagrangian.kernels.cutting import prepare_needs, prepa
 from edgeplace.milp.proof.lagrangian.kernels.site_terms import propagate_rows
 from edgeplace.milp.proof.lagrangian.kernels.site_tree import Choice, arrange
 from edgeplace.milp.proof.lagrangian.kernels.state import Lists, Model, NodeState
-from edgeplace.problem.arrays import Ints
+from edgeplace.problem.arrays import Ints, UInt32s
 from edgeplace.problem.runtime.compiled import as_int, inner, kernel
 
 # A client lists so many pairs that do not pay, and so many more for each that does. More let its
@@ -92,7 +92,9 @@ def _trim(
 
 
 @kernel
-def prepare_node(model: Model, node: NodeState, lists: Lists, choice: Choice, pairs: Ints) -> bool:
+def prepare_node(
+    model: Model, node: NodeState, lists: Lists, choice: Choice, pairs: UInt32s
+) -> bool:
     """Return False if the node plainly holds no placement. `pairs` is scratch."""
     first = lists.first_entry
     lists.constant[0], first[0], first[1] = 0.0, len(model.cap), len(model.cap)

@@ -9,17 +9,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edgeplace.problem.arrays import Flags, Floats, Ints
+from edgeplace.problem.arrays import Flags, Floats, Ints, ReadOnly, TwoD
 from edgeplace.problem.runtime.compiled import inner
 
 LIVE, BINDING, CHOSEN, ITEMS, STEPS = range(5)
 
 
 class Choice(NamedTuple):
-    children: Ints  # per inner region
+    children: ReadOnly[TwoD[Ints]]  # per inner region
     value: Floats  # per site: what opening it adds to the bound
     live: Ints  # the sites that may open, so ordered that each region's are adjacent
-    limits: Ints  # rows of (begin, end, fewest, most) on `live`, inner regions first
+    limits: TwoD[Ints]  # rows of (begin, end, fewest, most) on `live`, inner regions first
     counts: Ints  # how much of `live`, `limits`, `ranked` and `item` is in use; steps searched
     ranked: Ints  # after `choose`, the chosen sites come first
     key: Floats

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edgeplace.problem.arrays import Flags, Floats, Ints, frozen
+from edgeplace.problem.arrays import Flags, Floats, Int32s, Ints, ReadOnly, TwoD, UInt32s, frozen
 from edgeplace.problem.scaled.site_rows import SiteRows
 
 MOST_CUTS = 1000
@@ -16,26 +16,26 @@ class Rows(NamedTuple):
     """Capacity cuts under one cap. In each, the open sites inside it, plus the shares of the
     clients that are served outside it, come to at least its need."""
 
-    inside: Flags  # cuts by sites
-    need: Floats
-    first_share: Ints  # per client, and one past the end
-    share_cut: Ints
-    share: Floats
+    inside: ReadOnly[TwoD[Flags]]  # cuts by sites
+    need: ReadOnly[Floats]
+    first_share: ReadOnly[Ints]  # per client, and one past the end
+    share_cut: ReadOnly[Ints]
+    share: ReadOnly[Floats]
 
 
 class Model(NamedTuple):
     """One capped problem. A pair is a client and a site; each client's pairs rise in cost."""
 
-    first_pair: Ints  # per client, and one past the end
-    pair_site: Ints
-    pair_cost: Floats
-    beyond: Floats  # per client: no unlisted pair costs less; inf if the list is complete
-    demand: Floats
-    own_site: Ints  # per client
-    own_client: Ints  # per site
-    own_cost: Floats
-    opening: Floats  # per site: its cost
-    cap: Floats
+    first_pair: ReadOnly[Ints]  # per client, and one past the end
+    pair_site: ReadOnly[Int32s]
+    pair_cost: ReadOnly[Floats]
+    beyond: ReadOnly[Floats]  # per client: no unlisted pair costs less; inf if the list is complete
+    demand: ReadOnly[Floats]
+    own_site: ReadOnly[Ints]  # per client
+    own_client: ReadOnly[Ints]  # per site
+    own_cost: ReadOnly[Floats]
+    opening: ReadOnly[Floats]  # per site: its cost
+    cap: ReadOnly[Floats]
     site_rows: SiteRows
     has_site_terms: bool  # any such row, or any opening cost
     rows: Rows
@@ -59,9 +59,9 @@ def other_pairs(model: Model, client: int, site: int) -> tuple[Ints, Ints]:
 class NodeState(NamedTuple):
     """The placements that remain after some decisions, and multipliers to bound them with."""
 
-    fewest: Ints  # per region of the site tree: how many sites must open there,
-    most: Ints  # and how many may
-    alive: Flags  # per pair: whether it may be used. It is read-only, so that nodes can share it
+    fewest: Int32s  # per region of the site tree: how many sites must open there,
+    most: Int32s  # and how many may
+    alive: ReadOnly[Flags]  # per pair: whether it may be used. Nodes share it
     multipliers: Floats  # of the clients, then of the rows on sites, then of the capacity cuts
 
     def copy(self, multipliers: Floats | None = None) -> "NodeState":
@@ -79,8 +79,8 @@ class CutTerms(NamedTuple):
     """The cuts' coefficients on a node's entries, by site."""
 
     first: Ints
-    entry: Ints
-    cut: Ints
+    entry: UInt32s
+    cut: UInt32s
     share: Floats
     plain_cost: Floats  # of the entry, before the cuts reward it
 
@@ -93,7 +93,7 @@ class Lists(NamedTuple):
 
     margin: float  # 1 to list some pairs that do not pay yet; 0 if no multiplier will move
     first_entry: Ints
-    client: Ints
+    client: UInt32s
     cost: Floats  # with its part of the spread, less what the cuts reward at the last multipliers
     weight: Floats
     taken: Flags  # per entry: whether it is in the site's last knapsack
