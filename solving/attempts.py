@@ -1,6 +1,5 @@
 """Running a heuristic, and checking what it gave."""
 
-import copy
 import math
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
@@ -104,8 +103,7 @@ def attempt(
     quota: Quota
     steps: list[tuple[Placement, float]] = []
     if method.kind == "search":
-        solver = copy.copy(solver)
-        options = solver.options = replace(options, **dict(method.options))
+        solver = solver.with_options(options := replace(options, **dict(method.options)))
         quota = work.quota.part(options.search_seconds)
         placement = solver.search(n, objective, start, quota, work, enough, steps)
     elif n == ANY:

@@ -1,5 +1,6 @@
 """The exact method and `search` on one instance, with results that have passed the checker."""
 
+import copy
 import math
 from collections.abc import Callable
 from dataclasses import replace
@@ -61,6 +62,12 @@ class Solver:
             self.settings = replace(self.settings, steps=certifiable, is_certified=True)
         self._case: Case | None = None
         self._reasons: dict[Servers | None, str] = {}
+
+    def with_options(self, options: Options) -> "Solver":
+        """Return a solver for a heuristic's own limits and seed, which shares this one's work."""
+        other = copy.copy(self)
+        other.options = options
+        return other
 
     @cached_property
     def problem(self) -> ScaledInstance:

@@ -1,6 +1,5 @@
 """`gaps`: every heuristic and the exact method, over networks, N and objectives."""
 
-import math
 from collections.abc import Iterable
 from dataclasses import replace
 from itertools import product
@@ -11,10 +10,9 @@ from edgeplace.milp.objectives import check_objective, default_objectives, make_
 from edgeplace.problem.errors import InputError
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.keywords import spelt_out
-from edgeplace.problem.objectives.base import Objective
 from edgeplace.problem.result import make_result
 from edgeplace.problem.servers import Servers, servers_asked
-from edgeplace.solving.attempts import Attempt, MethodRun, attempt_or_reason, describe, reassigned
+from edgeplace.solving.attempts import MethodRun
 from edgeplace.solving.custom.model import refuse_model_objects
 from edgeplace.solving.exact import Solver
 from edgeplace.solving.given import TablesLike, methods_and_tables
@@ -24,7 +22,9 @@ from edgeplace.solving.options import Options, one_or_several
 from edgeplace.solving.placing import prepare_distances
 from edgeplace.solving.progress import Work
 from edgeplace.solving.request import Request
+from edgeplace.validation.contest import Contest
 from edgeplace.validation.gap_table import GapRow, GapTable, gap_row
+from edgeplace.validation.study.plan import Goal, Plan
 
 
 @spelt_out
@@ -79,136 +79,86 @@ def gaps(
     names = _listed("objective", objectives, default_objectives(instances, n))
     kinds = [check_objective(name, lam, options.engine) for name in names]
     asked = _listed("N", n, [None])
-    counts = [[servers_asked(each, count) for count in asked] for each in instances]
-    for each, its_counts in zip(instances, counts, strict=True):
-        for kind, count in product(kinds, its_counts):
-            kind.check(each, count)
+    cases = [(each, servers_asked(each, count)) for each in instances for count in asked]
+    for (each, count), kind in product(cases, kinds):
+        kind.check(each, count)
     for name in names if own is not None else ():
-        _require_a_case(instances, counts, options, name, lam)
-    rows: list[GapRow] = []
+        _require_a_case(cases, options, name, lam)
+    plan, rows = _plan(chosen, options), list[GapRow]()
     with requests[0].working() as work:
-        cases, done = sum(map(len, counts)), 0
-        for each, its_counts in zip(instances, counts, strict=True):
-            solver = Solver(each, options)
-            for count in its_counts:
-                if not work.quota.cancelled:
-                    work.done, done = done / cases, done + 1
-                    rows += _case(solver, count, chosen, given.runs(each, count), names, lam, work)
+        for done, (each, count) in enumerate(cases):
+            if done % len(asked) == 0:  # a network's first case
+                solver = Solver(each, options)
+            if not work.quota.cancelled:
+                work.done = done / len(cases)
+                rows += _rows(plan, solver, count, given.runs(each, count), names, lam, work)
         sources = tuple(each.source for each in instances)
         files = (*(name for each in instances for name in each.files), *given.files)
         return work.finish(GapTable(tuple(rows), sources, own.name if own else None, files))
 
 
 def _listed(kind: str, given: Any, default: Iterable[Any] = ()) -> list[Any]:
+    """Return an argument that may be one value or several as a list, which must not be empty."""
     if items := one_or_several(given, default):
         return items
     raise InputError(f"No {kind} is given. Give at least one.")
 
 
 def _require_a_case(
-    instances: list[Instance], counts: list[list[Servers]], options: Options, name: str, lam: float
+    cases: list[tuple[Instance, Servers]], options: Options, name: str, lam: float
 ) -> None:
     """Raise a model's first error, before any work, if it fails on every network and N."""
     errors = []
-    for instance, its_counts in zip(instances, counts, strict=True):
-        for n in its_counts:
-            try:
-                options.objective(instance, n, name, lam)
-            except InputError as error:
-                errors.append(error)
-            else:
-                return
+    for instance, n in cases:
+        try:
+            options.objective(instance, n, name, lam)
+        except InputError as error:
+            errors.append(error)
+        else:
+            return
     raise errors[0]
 
 
-def _case(
+def _plan(methods: list[Method], options: Options) -> Plan:
+    """Return the plan that runs each method once with these options. Each case adds its goals."""
+    return Plan(
+        methods=tuple(methods),
+        goals=(),
+        seeds=(options.seed,),
+        time_limit=options.seconds,
+        tolerance=options.tolerance,
+        heuristic_time_limit=options.seconds,
+        search_time=options.search_time or options.time_limit,
+        iterations=options.iterations,
+        engine=options.engine,
+        model=options.model,
+        is_stored=False,
+    )
+
+
+def _rows(
+    plan: Plan,
     solver: Solver,
     n: Servers,
-    methods: list[Method],
     given: list[MethodRun],
     names: list[str],
     lam: float,
     work: Work,
 ) -> list[GapRow]:
-    """Return the rows of one network and N. Where a model fails, they hold only its error."""
-    instance, model = solver.instance, solver.options.model
+    """Run one network and N, and return its rows. Where a model fails, they hold only its error."""
+    instance, objectives, rows = solver.instance, {}, []
     prepare_distances(instance)
-    objectives, rows = list[Objective](), list[GapRow]()
     for name in names:
         try:
-            objectives.append(solver.options.objective(instance, n, name, lam))
+            objective = solver.options.objective(instance, n, name, lam)
+            objectives[Goal(objective.name, objective.lam)] = objective
         except InputError as error:
-            if model is None:
+            if plan.model is None:
                 raise
             empty = make_result(instance, n, make_objective(instance, n, name, lam), "", None)
-            empty = replace(empty, reason=str(error), model=model.name)
-            labels = [*((at.name, None) for at in methods), *((at.method, at.run) for at in given)]
+            empty = replace(empty, reason=str(error), model=plan.model.name)
+            labels: list[tuple[str, str | None]] = [(at.name, None) for at in plan.methods]
+            labels += [(at.method, at.run) for at in given]
             rows += [gap_row(replace(empty, method=each), empty, run) for each, run in labels]
-    rows += _compared(solver, n, methods, given, objectives, work) if objectives else []
-    return sorted(rows, key=lambda row: names.index(row.objective))
-
-
-def _compared(
-    solver: Solver,
-    n: Servers,
-    methods: list[Method],
-    given: list[MethodRun],
-    objectives: list[Objective],
-    work: Work,
-) -> list[GapRow]:
-    """Every placement met is offered to the exact method, so no gap can be negative."""
-    instance = solver.instance
-    runs: dict[tuple[Method, Objective | None], Attempt] = {}
-
-    def run(method: Method, objective: Objective, enough: float = -math.inf) -> Attempt:
-        key = (method, objective if method.depends_on_objective else None)
-        if key not in runs:
-            base = method.base and run(method.base, objective, enough)
-            work.label = f"{instance.name}, N = {n}, {method.name}"
-            if isinstance(base, Attempt):
-                runs[key] = reassigned(base, solver, n, objective, work)
-            else:
-                runs[key] = attempt_or_reason(method, solver, n, objective, work, enough)
-        return runs[key]
-
-    def offer(attempts: Iterable[Attempt]) -> None:
-        for each in attempts:
-            for placement in each.placements:
-                solver.case(n).offer(placement)
-
-    for method in methods:
-        if not method.depends_on_objective:
-            run(method, objectives[0])
-    offer([*runs.values(), *(each.made for each in given)])
-    solved = {}
-    for objective in objectives:
-        work.label = f"{instance.name}, N = {n}, {objective.name}"
-        best = solved[objective] = solver.solve(
-            n, objective, work.quota.part(solver.options.seconds), work
-        )
-        for method in methods:
-            if method.kind != "exact" and best.status != "infeasible":
-                run(method, objective, best.bound or 0.0 if best.status == "optimal" else -math.inf)
-    tabled = {
-        objective: [
-            replace(at, made=reassigned(at.made, solver, n, objective, work)) if at.sites_of else at
-            for at in given
-        ]
-        for objective in objectives
-    }
-    offer(at.made for its in tabled.values() for at in its if at.sites_of)
-    offer(runs.values())  # only now, as `search` runs by the clock and must not steer a proof
-    rows = []
-    for objective in objectives:
-        best = replace(solver.result(n, objective, work.quota), seconds=solved[objective].seconds)
-        for method in methods:
-            found = best
-            if method.kind != "exact":
-                key = (method, objective if method.depends_on_objective else None)
-                made = runs.get(key, Attempt(None, 0.0))
-                found = describe(instance, n, objective, method.name, made)
-            rows.append(gap_row(found, best, None, method.base.name if method.base else None))
-        for each in tabled[objective]:
-            found = describe(instance, n, objective, each.method, each.made)
-            rows.append(gap_row(found, best, each.run, each.sites_of))
-    return rows
+    contest = Contest(replace(plan, goals=tuple(objectives)), instance, n, objectives, given)
+    return sorted(rows + contest.gap_rows(solver, work), key=lambda row: names.index(row.objective))

@@ -1,6 +1,5 @@
 """Running the methods that are to be set against a front."""
 
-import copy
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache
@@ -43,9 +42,7 @@ def run_methods(
         return replace(found, seconds=made.seconds + found.seconds)
 
     def limited(**limits: Any) -> Solver:
-        other = copy.copy(solver)
-        other.options = replace(solver.options, **limits)
-        return other
+        return solver.with_options(replace(solver.options, **limits))
 
     return [
         *(MethodRun(method.name, None, run(method)) for method in methods),

@@ -69,6 +69,7 @@ class Plan:
     iterations: int | None
     engine: str
     model: Model | None
+    is_stored: bool = True  # if not, the name of a method is enough to key its runs
 
     @property
     def front_key(self) -> str:
@@ -101,7 +102,7 @@ class Plan:
     def _key(self, method: Method, goal: Goal, seed: int | None) -> str:
         if method.base is not None:
             return f"{self._key(method.base, goal, seed)} assigned for {goal.key}"
-        parts = [method_key(method)]
+        parts = [method_key(method) if self.is_stored else f"method {method.name!r}"]
         if method.depends_on_objective:
             parts.append(goal.usual_key)
         if seed is not None:

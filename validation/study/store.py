@@ -3,7 +3,7 @@
 import json
 import math
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -11,12 +11,16 @@ from typing import Any
 import numpy as np
 from filelock import FileLock, Timeout
 
+from edgeplace.problem.display import finite
 from edgeplace.problem.errors import InputError
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime.files import replacing
-from edgeplace.solving.attempts import Attempt
+from edgeplace.problem.servers import Servers
+from edgeplace.solving.attempts import Attempt, MethodRun
 from edgeplace.solving.progress import Work
+from edgeplace.validation.contest import Contest, Solved
+from edgeplace.validation.study.plan import Plan
 from edgeplace.validation.study.stored_front import stored_front
 
 STORE_VERSION = 1
@@ -36,26 +40,30 @@ def has_own_code(key: str) -> bool:
     return "@" in key.removeprefix("table@")
 
 
-def pack(placement: Placement | None) -> dict[str, list[int]] | None:
+def _pack(placement: Placement | None) -> dict[str, list[int]] | None:
     if placement is None:
         return None
     return {"sites": placement.sites.tolist(), "site_of": placement.site_of.tolist()}
 
 
-def placement_of(entry: Entry) -> Placement | None:
+def _placement_of(entry: Entry) -> Placement | None:
     if (packed := entry["placement"]) is None:
         return None
     return Placement(np.array(packed["sites"], np.int64), np.array(packed["site_of"], np.int64))
 
 
-def stored_bound(entry: Entry) -> float:
-    """Under a user's model, an optimum that is not proven may have no bound at all."""
-    return -math.inf if entry["bound"] is None else entry["bound"]
+def pack_optimum(solved: Solved) -> Entry:
+    return solved._asdict() | {"placement": _pack(solved.placement), "bound": finite(solved.bound)}
+
+
+def _optimum_of(entry: Entry) -> Solved:
+    bound = -math.inf if entry["bound"] is None else entry["bound"]
+    return Solved(entry["status"], _placement_of(entry), bound, entry["reason"], entry["seconds"])
 
 
 def pack_attempt(made: Attempt) -> Entry:
     entry: Entry = {
-        "placement": pack(made.placement),
+        "placement": _pack(made.placement),
         "reason": made.reason,
         "seconds": made.seconds,
     }
@@ -67,11 +75,20 @@ def pack_attempt(made: Attempt) -> Entry:
     return entry | {key: value for key, value in optional.items() if value}
 
 
-def attempt_of(entry: Entry) -> Attempt:
-    """Also reads the entry of an optimum."""
-    many, steps = (tuple(map(attempt_of, entry.get(key, ()))) for key in ("many", "steps"))
-    read = placement_of(entry), entry["seconds"], entry["reason"], entry.get("retry_above")
+def _attempt_of(entry: Entry) -> Attempt:
+    many, steps = (tuple(map(_attempt_of, entry.get(key, ()))) for key in ("many", "steps"))
+    read = _placement_of(entry), entry["seconds"], entry["reason"], entry.get("retry_above")
     return Attempt(*read, many, entry.get("note"), steps)
+
+
+def stored_contest(
+    plan: Plan, instance: Instance, n: Servers, stored: Stored, given: Sequence[MethodRun] = ()
+) -> Contest:
+    """Return the contest of a study's case, with the outcomes that its entries hold."""
+    objectives = {goal: goal.on(instance, n) for goal in plan.goals}
+    optima = {key: _optimum_of(entry) for key, entry in stored["optima"].items()}
+    attempts = {key: _attempt_of(entry) for key, entry in stored["attempts"].items()}
+    return Contest(plan, instance, n, objectives, given, optima, attempts)
 
 
 class Store:
@@ -101,7 +118,7 @@ class Store:
                 for section in SECTIONS
             }
             for entry in (*stored["optima"].values(), *stored["attempts"].values()):
-                for made in (whole := attempt_of(entry), *whole.steps):
+                for made in (whole := _attempt_of(entry), *whole.steps):
                     for placement in made.placements:
                         _require_fit(placement, instance)
             for entry in stored["fronts"].values():

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from edgeplace.problem.arrays import Floats
-from edgeplace.problem.comparison import excess
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.placement import Placement, placement_from_ids
 from edgeplace.problem.result import Result, make_result
@@ -15,6 +14,7 @@ from edgeplace.solving.exact import Solver
 from edgeplace.solving.methods import Method
 from edgeplace.solving.options import Options
 from edgeplace.solving.progress import Work
+from edgeplace.validation.gap_table import gap_row
 
 _MOST_WORK = 5.0  # on one optimum
 _SLOWER, _MARGIN_SECONDS = 10, 0.5  # than every earlier try: a method that is then stopped has hung
@@ -63,14 +63,13 @@ class Judge:
             solver.case(self.n).offer(placement)
         with quota.keeping_the_best():
             solver.case(self.n).minimise(goal, quota.allow(_MOST_WORK), 0.0)
-        verdict, gap = solver.judge(self.n, goal), None
+        verdict = solver.judge(self.n, goal)
         if verdict.point is None:  # the reason would take longer than the try
             best = make_result(instance, self.n, goal, "exact", None)
             best = replace(best, status="infeasible" if verdict.proven else "unknown")
         else:
             best = solver.result(self.n, goal, Quota())
-        if best.status == "optimal" and found.flaw is None and found.objective is not None:
-            gap = excess(found.objective, best.objective or 0.0)
+        gap = gap_row(found, best).gap if best.status == "optimal" else None
         trial = Trial(instance, found, replace(best, seconds=0.0), gap)
         self.tried += 1
         if trial.has_failed and not quota.out_of_time:

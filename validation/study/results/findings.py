@@ -8,11 +8,12 @@ from edgeplace.problem.instance import Instance
 from edgeplace.problem.placement import TIE
 from edgeplace.problem.result import Result
 from edgeplace.problem.servers import by_count
+from edgeplace.validation.contest import Contest
 from edgeplace.validation.front_types import Front
 from edgeplace.validation.grouping import grouped
 from edgeplace.validation.splits import Split, splits
 from edgeplace.validation.study.cases import Case, timed_cases
-from edgeplace.validation.study.plan import Goal, Plan, Run
+from edgeplace.validation.study.plan import Goal
 from edgeplace.validation.study.results import times
 from edgeplace.validation.study.results.comparisons import Comparison, MeanRank, compare
 from edgeplace.validation.study.results.curves import CurvePoint, Rank, curves, ranks
@@ -23,19 +24,11 @@ from edgeplace.validation.study.results.measures import (
     distance_floors,
     measure_points,
 )
-from edgeplace.validation.study.results.rows import (
-    Optimum,
-    StudyRow,
-    best_result,
-    case_rows,
-    given_result,
-    given_run,
-    stored_run,
-)
+from edgeplace.validation.study.results.rows import Optimum, StudyRow, case_rows
 from edgeplace.validation.study.results.seeds import Moment, OverSeeds, convergence, over_seeds
 from edgeplace.validation.study.results.summaries import Profile, Summary, profiles, summarise
 from edgeplace.validation.study.spec import Spec
-from edgeplace.validation.study.store import Store, Stored
+from edgeplace.validation.study.store import Store, Stored, stored_contest
 from edgeplace.validation.study.stored_front import stored_front
 
 
@@ -112,12 +105,13 @@ def gather(spec: Spec, store: Store) -> Findings:
     scored, optima, showcases, runs = [], [], [], set()
     for case in spec.cases:
         stored = store.load(case.key, case.instance)
-        its_rows, its_optima = case_rows(case, spec.plan, stored)
+        contest = stored_contest(spec.plan, case.instance, case.n, stored, case.given)
+        its_rows, its_optima = case_rows(case, contest)
         scored += its_rows
         optima += its_optima
         runs |= {entry["run"] for section in stored.values() for entry in section.values()}
         if case.has_front:
-            showcases.append(_showcase(case, spec.plan, stored))
+            showcases.append(_showcase(case, contest, stored))
     rows = with_problems([each.row for each in scored], spec.cases)
     scored = [each._replace(row=row) for each, row in zip(scored, rows, strict=True)]
     comparisons, mean_ranks = compare(
@@ -173,23 +167,15 @@ def _just_under(optimum: float) -> float:
     return optimum - 10 * TIE * abs(optimum)
 
 
-def _showcase(case: Case, plan: Plan, stored: Stored) -> Showcase:
+def _showcase(case: Case, contest: Contest, stored: Stored) -> Showcase:
+    plan = contest.plan
     weighted = [goal for goal in plan.goals if goal.lam is not None]
     goal = min(weighted, key=lambda each: abs((each.lam or 0.0) - 0.5), default=plan.goals[0])
-    first: dict[str, Run] = {}
-    for run in plan.runs():
-        if run.goal == goal and run.method.kind != "exact":
-            first.setdefault(run.method.name, run)
-    runs = [stored_run(run, stored) for run in first.values()]
-    runs += [given_run(its[0], goal, stored) for its in grouped(case.given, "method").values()]
-    results = [given_result(case, goal, run) for run in runs]
-    return Showcase(
-        case,
-        goal,
-        stored_front(stored["fronts"][plan.front_key]["document"], case.instance),
-        best_result(case, goal, stored),
-        [each for each in results if each.status == "feasible" and not each.flaw],
-    )
+    best = contest.best(goal)
+    firsts = (its[0].found for its in grouped(contest.scored(goal, best), "run.method").values())
+    valid = [at for at in firsts if at is not best and at.status == "feasible" and not at.flaw]
+    front = stored_front(stored["fronts"][plan.front_key]["document"], case.instance)
+    return Showcase(case, goal, front, best, valid)
 
 
 def _front_row(case: Case, front: Front) -> FrontRow:

@@ -3,15 +3,15 @@
 from dataclasses import replace
 from statistics import fmean
 
+from edgeplace.solving.attempts import attempt_or_reason
 from edgeplace.solving.exact import Solver
 from edgeplace.solving.methods import Method
-from edgeplace.solving.options import Options
 from edgeplace.solving.progress import Work
 from edgeplace.validation.study.cases import AS_READ, Case, timed_cases
 from edgeplace.validation.study.plan import Plan, Run
 from edgeplace.validation.study.running.machine import this_machine
 from edgeplace.validation.study.running.runner import Finished, Session
-from edgeplace.validation.study.running.task import attempt_in_study, is_due
+from edgeplace.validation.study.running.task import is_due
 from edgeplace.validation.study.spec import Spec
 from edgeplace.validation.study.store import Entry, nothing_stored
 
@@ -57,13 +57,11 @@ def take_timings(session: Session, work: Work) -> None:
 
 def _time(plan: Plan, run: Run, case: Case, repeats: int, work: Work) -> Entry:
     """A first run warms the caches, and is not counted."""
-    solver, objective = (
-        Solver(case.instance, Options()),
-        replace(run.goal, model=None).on(case.instance, case.n),
-    )
+    solver = Solver(case.instance, plan.heuristic_options(run.method, run.seed))
+    objective = replace(run.goal, model=None).on(case.instance, case.n)
     times: list[float] = []
     while len(times) <= repeats and sum(times) < _MOST_REPEATING_SECONDS:
-        made = attempt_in_study(plan, run.method, run.seed, solver, case.n, objective, work)
+        made = attempt_or_reason(run.method, solver, case.n, objective, work)
         if made.reason or made.retry_above or work.quota.cancelled:
             return {**UNTIMED, "asked": repeats, "retry_above": made.retry_above}
         times.append(made.seconds)
