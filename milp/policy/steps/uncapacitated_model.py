@@ -13,6 +13,7 @@ from edgeplace.problem.runtime.quota import Quota
 
 _PAIRS_PER_WORK, _MOST_PAIRS = 30_000, 150_000  # about what HiGHS can settle
 _COVERING_PAIRS_PER_WORK = 40_000  # for the LP of maximal covering, and the first cuts
+_CLOSABLE_GAP = 0.03  # of the uncovered weight: beyond it, the search gains more than HiGHS
 
 
 class UncapacitatedModel(Step):
@@ -25,7 +26,8 @@ class UncapacitatedModel(Step):
             return None
         if np.isfinite((model := search.root.formulation.model).beyond).any():  # it is covering
             first = max(STEPS.covering.first, len(model.pair_site) / _COVERING_PAIRS_PER_WORK)
-            return STEPS.covering._replace(first=first)
+            is_near = self._trees.gap < _CLOSABLE_GAP
+            return (STEPS.covering if is_near else STEPS.wide_covering)._replace(first=first)
         # A team first wants a tree, and too many pairs for a tree are too many here.
         return STEPS.radius if search.tree or (worker.team == 1 and search.may_start_tree) else None
 

@@ -6,12 +6,14 @@ from edgeplace.milp.models.assignment import Pairs
 from edgeplace.milp.models.radius import radius_model
 from edgeplace.milp.proof.closing.confirming import Closing
 from edgeplace.milp.proof.lagrangian.root import Root
+from edgeplace.milp.proof.limits.covering import maximal_rows
 from edgeplace.problem.arrays import Floats
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime.quota import Quota
 
 
 def close_by_radius(root: Root, quota: Quota) -> None:
+    """Have HiGHS solve a root's radius model, and record its placements and its bound."""
     formulation = root.formulation
     problem, model = formulation.problem, formulation.model
     if not (model.uncapacitated and problem.metric.is_dense) or problem.further:
@@ -19,7 +21,14 @@ def close_by_radius(root: Root, quota: Quota) -> None:
     unlisted = np.flatnonzero(np.isfinite(model.beyond))  # all their other sites cost the same
     closing = Closing(root.interval, heuristics=False, by_interior_point=bool(len(unlisted)))
     left, fixed = root.decisions()
-    clients, sites = np.nonzero(left & (model.beyond[:, None] > problem.cost.T))
+    left &= model.beyond[:, None] > problem.cost.T
+    is_covering = len(unlisted) == problem.clients and not problem.cost.T[left].any()
+    if is_covering and not problem.has_site_terms:
+        # A site may give way to one that covers all its clients. It may still open, to make up N.
+        needed = fixed.copy()
+        needed[maximal_rows(left.T, quota)] = True
+        left &= needed
+    clients, sites = np.nonzero(left)
     costs = np.append(problem.cost[sites, clients], model.beyond[unlisted])
     clients, sites = np.append(clients, unlisted), np.append(sites, np.full(len(unlisted), -1))
     order = np.lexsort((costs, clients))

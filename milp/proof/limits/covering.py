@@ -80,9 +80,9 @@ def _without_dominated(reaches: Flags, quota: Quota) -> tuple[Flags, Flags]:
     sites = np.flatnonzero(reaches.any(axis=0))
     left, size = reaches[:, sites], 0
     while left.size != size and not quota.out_of_time:
-        size, kept = left.size, _maximal(left.T, quota)
+        size, kept = left.size, maximal_rows(left.T, quota)
         sites, left = sites[kept], left[:, kept]
-        left = left[_maximal(~left, quota)]
+        left = left[maximal_rows(~left, quota)]
     reduced, useful = (
         np.zeros((len(left), reaches.shape[1]), bool),
         np.zeros(reaches.shape[1], bool),
@@ -91,7 +91,7 @@ def _without_dominated(reaches: Flags, quota: Quota) -> tuple[Flags, Flags]:
     return reduced, useful
 
 
-def _maximal(sets: Flags, quota: Quota) -> Ints:
+def maximal_rows(sets: Flags, quota: Quota) -> Ints:
     """Return rows that together hold every other one as a subset, with no two alike."""
     bits = np.packbits(np.pad(sets, ((0, 0), (0, -sets.shape[1] % 64))), axis=1)
     order = np.argsort(-sets.sum(axis=1), kind="stable")
