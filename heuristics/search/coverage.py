@@ -1,7 +1,8 @@
 """Simulated annealing of the sites for the most coverage, where no cap binds.
 
 A swap of one server changes only the clients within the radius of its two sites, so this makes
-millions of moves in the time of a few thousand swaps by the general tables.
+millions of moves in the time of a few thousand swaps by the general tables. A run is seldom at its
+best in every part of the map, so a pool of short runs is crossed, part by part.
 """
 
 import math
@@ -12,6 +13,7 @@ import numpy as np
 from edgeplace.heuristics.search.chance import Seed, below, new_seed, uniform
 from edgeplace.heuristics.search.tuning import COVERAGE
 from edgeplace.problem.arrays import Flags, Floats, Int32s, Ints, ReadOnly, TwoD
+from edgeplace.problem.placement import TIE
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.compiled import as_int, inner, kernel
 from edgeplace.problem.runtime.quota import Quota
@@ -22,6 +24,8 @@ _SLICE = 30_000_000  # steps between two looks at the clock
 
 
 class State(NamedTuple):
+    """Which clients each site covers, and the servers of the current run, each in a slot."""
+
     first: Ints  # per site, into `client`
     client: Int32s
     near_site: ReadOnly[TwoD[Int32s]]
@@ -40,6 +44,8 @@ class State(NamedTuple):
 
 
 class CoverageAnnealer:
+    """Looks for the N sites that cover the most weight, with a pool of annealed placements."""
+
     def __init__(self, problem: ScaledInstance, n: int, rng: np.random.Generator) -> None:
         covers, clients = problem.metric.matrix <= problem.radius, problem.clients
         self._state = State(
@@ -59,7 +65,9 @@ class CoverageAnnealer:
             best_sites=np.empty(n, np.int64),
             totals=np.empty(2),
         )
-        self._sweeps = min(COVERAGE.first_sweeps, problem.sites)
+        self._distances, self._rng = problem.metric.matrix, rng
+        self._pool: list[tuple[float, Ints]] = []  # the covered weight, and the sites
+        self._pool_size, self._failures = COVERAGE.first_pool, 0
         self._steps_per_move = 20 + len(self._state.client) // problem.sites
 
     @staticmethod
@@ -68,10 +76,42 @@ class CoverageAnnealer:
         is_covering = math.isfinite(problem.radius) and not problem.tie_break
         return is_covering and problem.all_in_reach and not problem.has_site_terms
 
-    def run(self, sites: Ints, heat: float, quota: Quota) -> Ints:
-        """Return the best sites met. Each run is longer, and `heat` is in the weight per server."""
-        state, sweeps = self._state, min(self._sweeps, COVERAGE.most_sweeps(len(self._state.home)))
-        moves, self._sweeps = sweeps * len(sites), round(sweeps * COVERAGE.growth)
+    def run(self, quota: Quota) -> Ints:
+        """Add an anneal of random sites to the pool, or cross a full one. Return its best sites."""
+        pool, state = self._pool, self._state
+        if self._failures > COVERAGE.patience * len(pool):  # its placements have become alike
+            pool.clear()
+            self._pool_size, self._failures = round(self._pool_size * COVERAGE.growth), 0
+        if len(pool) < self._pool_size:
+            start = (self._rng.random(len(state.fixed)) - state.fixed).argsort()[: len(state.loss)]
+            pool.append(self._anneal(start, COVERAGE.heat, COVERAGE.sweeps, quota))
+        else:
+            for _ in range(COVERAGE.crossings):
+                self._cross(quota)
+        return max(pool, key=lambda member: member[0])[1]
+
+    def _cross(self, quota: Quota) -> None:
+        """Join one placement's servers around a random client to another's servers elsewhere.
+
+        The child is annealed, and replaces the parent that gave it more servers if it is better.
+        """
+        pool, rng, n = self._pool, self._rng, len(self._state.site_in)
+        near, far = rng.choice(len(pool), 2, replace=False)
+        away = self._distances[rng.integers(len(self._distances))]
+        away = np.where(self._state.fixed, -1.0, away)
+        count = max(rng.integers(n // 4, 3 * n // 4 + 1), self._state.fixed.sum())
+        inside = pool[near][1][away[pool[near][1]].argsort()[:count]]
+        others = np.setdiff1d(pool[far][1], inside)
+        sites = np.append(inside, others[(-away[others]).argsort()[: n - count]])
+        child = self._anneal(sites, COVERAGE.child_heat, COVERAGE.child_sweeps, quota)
+        parent, self._failures = near if 2 * count > n else far, self._failures + 1
+        if child[0] > pool[parent][0] * (1 + TIE):
+            pool[parent], self._failures = child, 0
+
+    def _anneal(self, sites: Ints, heat: float, sweeps: int, quota: Quota) -> tuple[float, Ints]:
+        """Return the most weight covered in one run from these sites, and the sites that did."""
+        state = self._state
+        moves = min(sweeps, len(state.home)) * len(sites)
         state.site_in[:], state.covered_by[:], state.slot_sum[:] = sites, 0, 0
         state.is_open[:], state.loss[:], state.totals[:] = False, 0.0, (0.0, -1.0)
         slices = 1 + moves * self._steps_per_move // _SLICE
@@ -81,7 +121,7 @@ class CoverageAnnealer:
             quota.spend(work.ANNEAL + moves / slices * self._steps_per_move * work.COVER_STEP)
             if quota.out_of_time:
                 break
-        return np.sort(state.best_sites)
+        return float(state.totals[_BEST]), np.sort(state.best_sites)
 
 
 @inner
@@ -122,6 +162,7 @@ def _draw(state: State) -> tuple[int, int]:
 
 @kernel
 def _anneal(state: State, hot: float, cold: float, moves: int, is_first: bool) -> None:
+    """Try so many swaps as the heat falls from `hot` to `cold`, and note the best sites met."""
     for slot in range(len(state.site_in) if is_first else 0):
         _change(state, slot, as_int(1))
     heat, cooling = hot, (cold / hot) ** (1 / max(moves, 1))

@@ -21,7 +21,6 @@ from edgeplace.heuristics.search.tuning import (
     CAPS,
     CENTRING,
     CORE,
-    COVERAGE,
     FIRM,
     FIRST_LARGE,
     FIRST_SMALL,
@@ -88,7 +87,8 @@ class Searcher:
             start = self._free_placement(0 if is_covering else ROUNDS.kicks * rounds, quota)
             self.keeper.find_first(start, quota)
             if is_covering:
-                self._cover_more(start, quota)
+                self._coverage = self._coverage or CoverageAnnealer(problem, self._n, rng)
+                self.from_sites(self._coverage.run(quota), math.inf, quota)
             return
         current = self._start(cap, quota)
         if self.keeper.find_first(current, quota):
@@ -276,13 +276,6 @@ class Searcher:
         )
         self.archive.offer(placement)
         return placement
-
-    def _cover_more(self, start: Placement, quota: Quota) -> None:
-        """Anneal the sites, longer each time, and finish by swaps."""
-        problem, rng = self._problem, self.rng
-        self._coverage = self._coverage or CoverageAnnealer(problem, self._n, rng)
-        sites = self._coverage.run(start.sites, rng.uniform(*COVERAGE.heat), quota)
-        self.from_sites(sites, math.inf, quota)
 
     def _start(self, cap: float, quota: Quota) -> Placement:
         """Return a placement to work from: within the cap if one comes easily."""

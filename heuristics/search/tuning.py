@@ -125,12 +125,11 @@ class REGIONS:
 class COVERAGE:
     """Of annealing for the most coverage. Heat is in the weight per server."""
 
-    heat, cold = (0.018, 0.04), 0.0015
-    first_sweeps, growth = 2000, 1.5  # moves of each server; longer runs end better
-
-    @staticmethod
-    def most_sweeps(sites: int) -> int:
-        return 200 * sites
+    heat, child_heat, cold = 0.03, 0.005, 0.0015
+    sweeps, child_sweeps = 4000, 800  # A sweep is one move of each server.
+    first_pool, growth = 12, 1.5  # A larger pool ends better, and later.
+    patience = 4  # A pool starts anew after this many failed crossings for each member.
+    crossings = 8  # The pool is crossed this many times in a round.
 
 
 class BRIMMING:

@@ -171,7 +171,7 @@ class STEPS:
     polishing = (0.2, 0.7)  # of the search, on the best placement: if small, and if large
     radius = Turns(share=1.0, first=0.2, growth=1.0)
     covering = Turns(share=7.0, first=0.2, growth=25.0, of_all=True)  # the LP, then a long search
-    wide_covering = covering._replace(share=0.5, growth=4.0)
+    wide_covering = covering._replace(share=0.25, growth=4.0)
     small_model = Turns(share=0.5, first=0.12, growth=2.5, of_all=True)
     own_rows = Turns(share=1.0, first=2.0, growth=2.0)  # a restart of HiGHS loses all its work
     binding_rows = Turns(share=400.0, first=10.0, growth=3.0)  # then nothing else can finish

@@ -90,13 +90,21 @@ def test_annealing_finds_the_most_coverage():
     for seed in range(6):
         rng = np.random.default_rng(seed)
         points, demands = rng.random((18, 2)), rng.integers(1, 50, 18)
-        instance = ep.Instance.from_points(points, demands, distance="euclid", radius=0.25)
+        fixed, best = list(range(seed % 3)), 0
+        instance = ep.Instance.from_points(
+            points, demands, distance="euclid", radius=0.25, fixed=fixed
+        )
         covers = instance.distances <= 0.25
 
         def covered(sites, covers=covers, demands=demands):
             return demands[covers[:, list(sites)].any(axis=1)].sum()
 
-        annealer, sites = CoverageAnnealer(scale(instance, uncovered=True), 3, rng), np.arange(3)
-        for _ in range(12):
-            sites = annealer.run(sites, 0.1, Quota())
-        assert covered(sites) == max(map(covered, itertools.combinations(range(18), 3)))
+        problem = scale(instance, uncovered=True)
+        annealer = CoverageAnnealer(problem, 4, rng)
+        for _ in range(60):  # enough to fill a pool, cross it, and start another
+            sites = annealer.run(Quota())
+            assert len(set(sites)) == 4
+            assert set(fixed) <= set(sites)
+            best = max(best, covered(sites))
+        allowed = (each for each in itertools.combinations(range(18), 4) if set(fixed) <= set(each))
+        assert best == max(map(covered, allowed))

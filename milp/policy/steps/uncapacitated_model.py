@@ -17,8 +17,10 @@ _CLOSABLE_GAP = 0.03  # of the uncovered weight: beyond it, the search gains mor
 
 
 class UncapacitatedModel(Step):
+    """Gives HiGHS a share of the work on an uncapacitated problem, and most of that on covering."""
+
     def __init__(self, trees: Trees) -> None:
-        self._trees = trees
+        self._trees, self._has_run = trees, False
 
     def turns(self, worker: Worker) -> Turns | None:
         search = self._trees.idle_ascent(worker)
@@ -26,13 +28,14 @@ class UncapacitatedModel(Step):
             return None
         if np.isfinite((model := search.root.formulation.model).beyond).any():  # it is covering
             first = max(STEPS.covering.first, len(model.pair_site) / _COVERING_PAIRS_PER_WORK)
-            is_near = self._trees.gap < _CLOSABLE_GAP
-            return (STEPS.covering if is_near else STEPS.wide_covering)._replace(first=first)
+            is_wide = self._has_run and self._trees.gap > _CLOSABLE_GAP
+            return (STEPS.wide_covering if is_wide else STEPS.covering)._replace(first=first)
         # A team first wants a tree, and too many pairs for a tree are too many here.
         return STEPS.radius if search.tree or (worker.team == 1 and search.may_start_tree) else None
 
     def work(self, worker: Worker, quota: Quota) -> None:
         assert self._trees.by_ascent is not None
+        self._has_run = True
         if (root := self._trees.by_ascent.fixed_root(quota)) is None:
             return
         pairs = np.count_nonzero(root.state(np.zeros(0)).alive)

@@ -47,7 +47,7 @@ class Closing:
             **({} if heuristics else NO_HEURISTICS),
         }
         if by_interior_point:  # the simplex method takes many times as long on a covering LP
-            self._options["mip_lp_solver"] = "ipm"
+            self._options |= {"mip_lp_solver": "ipm", "mip_heuristic_effort": 0.0}
 
     @property
     def cutoff(self) -> float:
