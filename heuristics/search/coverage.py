@@ -76,14 +76,18 @@ class CoverageAnnealer:
         is_covering = math.isfinite(problem.radius) and not problem.tie_break
         return is_covering and problem.all_in_reach and not problem.has_site_terms
 
-    def run(self, quota: Quota) -> Ints:
-        """Add an anneal of random sites to the pool, or cross a full one. Return its best sites."""
+    def run(self, start: Ints, quota: Quota) -> Ints:
+        """Add an anneal to the pool, or cross a full pool, and return its best sites.
+
+        Every other member begins at `start`, and the rest at random sites, for variety.
+        """
         pool, state = self._pool, self._state
         if self._failures > COVERAGE.patience * len(pool):  # its placements have become alike
             pool.clear()
             self._pool_size, self._failures = round(self._pool_size * COVERAGE.growth), 0
         if len(pool) < self._pool_size:
-            start = (self._rng.random(len(state.fixed)) - state.fixed).argsort()[: len(state.loss)]
+            if len(pool) % 2:
+                start = (self._rng.random(len(state.fixed)) - state.fixed).argsort()[: len(start)]
             pool.append(self._anneal(start, COVERAGE.heat, COVERAGE.sweeps, quota))
         else:
             for _ in range(COVERAGE.crossings):

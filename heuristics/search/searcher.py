@@ -88,7 +88,7 @@ class Searcher:
             self.keeper.find_first(start, quota)
             if is_covering:
                 self._coverage = self._coverage or CoverageAnnealer(problem, self._n, rng)
-                self.from_sites(self._coverage.run(quota), math.inf, quota)
+                self.from_sites(self._coverage.run(start.sites, quota), math.inf, quota)
             return
         current = self._start(cap, quota)
         if self.keeper.find_first(current, quota):

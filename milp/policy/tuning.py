@@ -154,6 +154,7 @@ class STEPS:
     first_cut = Turns(share=2.0, first=0.3)  # most small trees are done by then
     cut = Turns(share=4.0, first=0.1)
     branch = Turns(share=1.0, first=0.02, growth=0.15)
+    covering_branch = branch._replace(share=0.2)
     price = Turns(share=4.0, first=0.02, growth=0.15)
     first_price = price._replace(first=0.03)  # most easy intervals are settled by then
     small_first_price = price._replace(first=0.25)  # and most small trees by then
@@ -171,7 +172,8 @@ class STEPS:
     polishing = (0.2, 0.7)  # of the search, on the best placement: if small, and if large
     radius = Turns(share=1.0, first=0.2, growth=1.0)
     covering = Turns(share=7.0, first=0.2, growth=25.0, of_all=True)  # the LP, then a long search
-    wide_covering = covering._replace(share=0.25, growth=4.0)
+    wide_covering = covering._replace(share=0.8, growth=15.0)
+    long_covering = covering._replace(share=15.0, first=5.0)
     small_model = Turns(share=0.5, first=0.12, growth=2.5, of_all=True)
     own_rows = Turns(share=1.0, first=2.0, growth=2.0)  # a restart of HiGHS loses all its work
     binding_rows = Turns(share=400.0, first=10.0, growth=3.0)  # then nothing else can finish

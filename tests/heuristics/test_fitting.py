@@ -102,7 +102,7 @@ def test_annealing_finds_the_most_coverage():
         problem = scale(instance, uncovered=True)
         annealer = CoverageAnnealer(problem, 4, rng)
         for _ in range(60):  # enough to fill a pool, cross it, and start another
-            sites = annealer.run(Quota())
+            sites = annealer.run(np.arange(4), Quota())
             assert len(set(sites)) == 4
             assert set(fixed) <= set(sites)
             best = max(best, covered(sites))

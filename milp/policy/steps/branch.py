@@ -23,6 +23,8 @@ class Branch(Step):
         if trees.are_blocked or (self._cut and self._cut.comes_first):
             return None
         if (trees.by_ascent and trees.by_ascent.tree) or (idle and idle.may_start_tree):
+            if trees.is_covering and trees.space.is_large:  # HiGHS's cuts close far more
+                return STEPS.covering_branch
             return trees.for_ascent(STEPS.branch.scaled(trees.promise))
         return None
 

@@ -1,5 +1,6 @@
 """The two branch and bounds of one interval of caps, which its steps share."""
 
+import math
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -73,6 +74,12 @@ class Trees:
     @property
     def is_uncapacitated(self) -> bool:
         return self.space.problem.is_uncapacitated(self.interval.low)
+
+    @property
+    def is_covering(self) -> bool:
+        """Whether this is maximal covering: no cap binds, and a client is covered or is not."""
+        problem = self.space.problem
+        return self.is_uncapacitated and math.isfinite(problem.radius) and problem.all_in_reach
 
     @property
     def has_tree(self) -> bool:

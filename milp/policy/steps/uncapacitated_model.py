@@ -12,7 +12,7 @@ from edgeplace.problem.errors import SolverError
 from edgeplace.problem.runtime.quota import Quota
 
 _PAIRS_PER_WORK, _MOST_PAIRS = 30_000, 150_000  # about what HiGHS can settle
-_COVERING_PAIRS_PER_WORK = 40_000  # for the LP of maximal covering, and the first cuts
+_COVERING_PAIRS = 8_000  # beyond so many, the first turn at covering grows with them
 _CLOSABLE_GAP = 0.03  # of the uncovered weight: beyond it, the search gains more than HiGHS
 
 
@@ -20,26 +20,27 @@ class UncapacitatedModel(Step):
     """Gives HiGHS a share of the work on an uncapacitated problem, and most of that on covering."""
 
     def __init__(self, trees: Trees) -> None:
-        self._trees, self._has_run = trees, False
+        self._trees = trees
 
     def turns(self, worker: Worker) -> Turns | None:
         search = self._trees.idle_ascent(worker)
         if search is None or not self._trees.is_uncapacitated or self._trees.space.problem.further:
             return None
-        if np.isfinite((model := search.root.formulation.model).beyond).any():  # it is covering
-            first = max(STEPS.covering.first, len(model.pair_site) / _COVERING_PAIRS_PER_WORK)
-            is_wide = self._has_run and self._trees.gap > _CLOSABLE_GAP
-            return (STEPS.wide_covering if is_wide else STEPS.covering)._replace(first=first)
+        if self._trees.is_covering:
+            pairs = len(search.root.formulation.model.pair_site)
+            turns = STEPS.covering
+            if self._trees.space.is_large:
+                is_closable = self._trees.gap < _CLOSABLE_GAP
+                turns = STEPS.long_covering if is_closable else STEPS.wide_covering
+            return turns._replace(first=turns.first * max(1.0, pairs / _COVERING_PAIRS))
         # A team first wants a tree, and too many pairs for a tree are too many here.
         return STEPS.radius if search.tree or (worker.team == 1 and search.may_start_tree) else None
 
     def work(self, worker: Worker, quota: Quota) -> None:
         assert self._trees.by_ascent is not None
-        self._has_run = True
         if (root := self._trees.by_ascent.fixed_root(quota)) is None:
             return
         pairs = np.count_nonzero(root.state(np.zeros(0)).alive)
-        is_covering = np.isfinite(root.formulation.model.beyond).any()
-        if is_covering or pairs <= min(_PAIRS_PER_WORK * quota.work_left, _MOST_PAIRS):
+        if self._trees.is_covering or pairs <= min(_PAIRS_PER_WORK * quota.work_left, _MOST_PAIRS):
             with suppress(SolverError):  # the other steps go on without it
                 close_by_radius(root, quota)
