@@ -62,6 +62,7 @@ class Job:
     is_brief: bool = False  # it ends soon, so it runs in a thread however large it is
     may_fail: bool = False  # a run that fails returns its outcome, and raises no error
     share_enough: float = 0.0  # a search may stop at this relative gap, which then is no proof
+    bound_enough: float = math.inf  # a search may stop once its bound has reached this
 
 
 def run(job: Job, quota: Quota, watch: Callable[[Outcome], object] | None = None) -> Outcome:
@@ -124,7 +125,7 @@ def solve(job: Job, quota: Quota, report: Callable[[dict[str, Any]], object]) ->
             reported = event.data_out.mip_dual_bound
             report({"bound": reported})
         is_near = job.share_enough and event.data_out.mip_gap <= job.share_enough
-        if is_near or done >= job.most_work or quota.out_of_time:
+        if is_near or reported >= job.bound_enough or done >= job.most_work or quota.out_of_time:
             event.interrupt()
 
     highs.cbMipInterrupt += look_in

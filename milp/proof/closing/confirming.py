@@ -63,11 +63,13 @@ class Closing:
         model: LinearModel,
         decode: Callable[[Floats], Placement],
         quota: Quota,
+        start: Floats | None = None,
     ) -> None:
         """Solve a model until exact arithmetic confirms HiGHS's optimum, or no solution is left.
 
         `decode` turns a solution into a placement. The model's variables `y` must be the sites, and
-        the rows on sites are added to them here.
+        the rows on sites are added to them here. HiGHS takes no cutoff, and prunes only by the
+        solutions that it knows, so `start` gives it one: the values of the first variables.
         """
         problem, ledger = self.problem, self._interval.ledger
         y = next(family.numbers for family in model.variables if family.name == "y")
@@ -75,15 +77,14 @@ class Closing:
         while not (quota.expired or problem.excludes(ledger.bound_at(self.cap), self.cutoff)):
             cutoff = self.cutoff
             scale = _Scale.of(problem.dearer_than(cutoff), problem.whole_costs)
-            options = {
-                **self._options,
-                "mip_abs_gap": scale.precision,
-                "objective_bound": scale.to_highs(cutoff) + 2 * scale.precision,
-            }
+            options = {**self._options, "mip_abs_gap": scale.precision}
             if isinstance(self._interval.goal, AnyPlacement):
                 options["mip_max_improving_sols"] = 1
             costs, offset = scale.to_highs(model.costs), float(scale.to_highs(model.offset))
             job = Job(replace(model, costs=costs, offset=offset), self._backend, options)
+            job.bound_enough = scale.to_highs(scale.proof) + 3 * scale.precision
+            if start is not None:
+                job.start, start = np.pad(start, (0, len(costs) - len(start))), None
             outcome = run(job, quota, partial(self._record_bound, scale))
             if outcome.values is None:
                 return

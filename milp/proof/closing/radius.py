@@ -21,11 +21,15 @@ def close_by_radius(root: Root, quota: Quota) -> None:
     unlisted = np.flatnonzero(np.isfinite(model.beyond))  # all their other sites cost the same
     closing = Closing(root.interval, heuristics=False, by_interior_point=bool(len(unlisted)))
     left, fixed = root.decisions()
+    start = None
+    if (best := closing.archive.under(closing.cap)) is not None:  # allowing more keeps the bound
+        start = np.isin(np.arange(problem.sites), best.placement.sites)
+        left[np.arange(problem.clients), best.placement.site_of], fixed = True, fixed & start
     left &= model.beyond[:, None] > problem.cost.T
     is_covering = len(unlisted) == problem.clients and not problem.cost.T[left].any()
     if is_covering and not problem.has_site_terms:
         # A site may give way to one that covers all its clients. It may still open, to make up N.
-        needed = fixed.copy()
+        needed = (fixed if start is None else start).copy()
         needed[maximal_rows(left.T, quota)] = True
         left &= needed
     clients, sites = np.nonzero(left)
@@ -40,6 +44,5 @@ def close_by_radius(root: Root, quota: Quota) -> None:
     def decode(values: Floats) -> Placement:
         return problem.nearest_placement(np.flatnonzero(values[: problem.sites] > 0.5))
 
-    closing.minimise(
-        radius_model(pairs, closing.archive.servers, problem.opening, fixed), decode, quota
-    )
+    radii = radius_model(pairs, closing.archive.servers, problem.opening, fixed)
+    closing.minimise(radii, decode, quota, None if start is None else start.astype(float))

@@ -47,11 +47,17 @@ def close_whole_model(
     if root is not None and usable.sum() > MOST_WITH_ROWS:
         quota.spend(quota.work_left)  # the other steps may fix more
         return
-    clients, sites = np.nonzero(usable)
-    pairs = Pairs(clients, sites, cost[clients, sites])
-    if len(np.unique(pairs.client)) < problem.clients:
+    if not usable.any(axis=1).all():
         closing.record_nothing_left()
         return
+    start = None
+    if (best := closing.archive.under(closing.cap)) is not None:  # allowing more keeps the bound
+        used = best.placement.site_of[:, None] == np.arange(problem.sites)
+        is_open = np.isin(np.arange(problem.sites), best.placement.sites)
+        usable, fixed = usable | used, fixed & is_open
+        start = np.append(used[usable], is_open).astype(float)
+    clients, sites = np.nonzero(usable)
+    pairs = Pairs(clients, sites, cost[clients, sites])
     unit, room = 1.0, 1.0
     if caps.max() > _SAFE_WHOLE:
         unit, room = caps.max() / _SCALED_CAP, 1 + _EXTRA_ROOM
@@ -80,7 +86,7 @@ def close_whole_model(
             _forbid_together(model, pairs, demand, caps, np.flatnonzero(site_of == site))
         return placement
 
-    closing.minimise(model, decode, quota)
+    closing.minimise(model, decode, quota, start)
 
 
 def _forbid_together(

@@ -62,11 +62,9 @@ def least_cover(
     model.add_constraints("reach", numbered(len(reaches)), [(clients, y[sites], 1)], lower=1)
     model.add_constraints("server_count", (), [(0, y, 1)], lower=1)
     add_site_rows(model, y, problem.site_rows)
-    options = {
-        "objective_target": enough + 0.5,
-        **({"objective_bound": enough + 0.5} if enough else {}),
-    }
-    outcome = run(Job(model, options=options), quota)
+    job = Job(model, options={"objective_target": enough + 0.5})
+    job.bound_enough = enough + 0.01 if enough else math.inf
+    outcome = run(job, quota)
     chosen = None if outcome.values is None else np.flatnonzero(outcome.values > 0.5)
     bound = max(1.0, float(np.ceil(outcome.bound - 1e-3)))
     return Cover(chosen, min(bound, enough + 1.0) if enough else bound)
