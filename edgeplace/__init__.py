@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from edgeplace import milp
-    from edgeplace.networks import Instance, read
+    from edgeplace.networks.instance import Instance
+    from edgeplace.networks.reading import read
     from edgeplace.output import export, plot, save
     from edgeplace.problem.errors import EdgeplaceError, InputError, InputWarning, Interrupted
     from edgeplace.problem.result import Result
@@ -61,7 +62,8 @@ __all__ = [
 
 # Each name is imported on first use, so that `edgeplace --help` loads no solver.
 _HOMES = {
-    "networks": ("Instance", "read"),
+    "networks.instance": ("Instance",),
+    "networks.reading": ("read",),
     "output": ("export", "plot", "save"),
     "studies": ("study",),
     "problem.errors": ("EdgeplaceError", "InputError", "InputWarning", "Interrupted"),
@@ -82,6 +84,7 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
+    """Import a public name when it is first used."""
     if name == "milp":
         return importlib.import_module("edgeplace.milp")
     for home, names in _HOMES.items():

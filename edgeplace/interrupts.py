@@ -11,7 +11,7 @@ _NOTICE = b"Interrupted. The files are still being written; Ctrl-C again stops a
 
 
 class DeferredCtrlC:
-    """In its block, the first Ctrl-C only sets `pressed`, and the next raises KeyboardInterrupt.
+    """A block in which the first Ctrl-C only sets `pressed`, and the next interrupts as usual.
 
     A handler that the caller has installed is left alone.
     """
@@ -42,10 +42,12 @@ class DeferredCtrlC:
             self._handle_with(self._note_press)
 
     def _handle_with(self, handler: Any) -> None:
+        """Install a handler for Ctrl-C, unless the caller has one or this is not the main thread."""
         if self._may_handle:
             signal.signal(signal.SIGINT, handler)
 
     def _note_press(self, *_: object) -> None:
+        """Handle Ctrl-C: note the first press, and raise KeyboardInterrupt at the second."""
         if self.pressed:
             raise KeyboardInterrupt
         self.pressed = True

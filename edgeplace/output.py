@@ -51,12 +51,18 @@ _KINDS = {
 def save(
     answer: Answer, path: str | os.PathLike[str], *, schemes: Sequence[Result] | None = None
 ) -> None:
-    """Write the answer of `solve`, `check`, `gaps`, `front`, `plan` or `worst`, never in part.
+    """Write an answer to a file, in the format that its ending names, and never in part.
 
-    The ending picks the format: .json; a table as .csv, .tsv, .xlsx or .tex; a figure as .png,
-    .svg or .pdf; for a placement, .geojson; and for that, a plan or a front, .html. A front's
-    figure and page mark the results `schemes`, or else the placements that it has scored, or else
-    the paper's eight.
+    Args:
+        answer: That of `solve`, `check`, `gaps`, `front`, `plan` or `worst`.
+        path: It ends in .json; for a table in .csv, .tsv, .xlsx or .tex; for a figure in .png,
+            .svg or .pdf; for a placement in .geojson; and for that, a plan or a front in .html.
+        schemes: The results to mark in a front's figure or page. The default is the placements
+            that it has scored, or else the paper's eight schemes.
+
+    Raises:
+        InputError: The format does not suit the answer, the path is one of its inputs, or the
+            file cannot be written.
     """
     _require_answer(answer)
     path = Path(path).expanduser()
@@ -95,9 +101,18 @@ def save(
 
 
 def plot(answer: Answer, ax: Any = None, *, schemes: Sequence[Result] | None = None) -> "Figure":
-    """Return the figure that `save` would write, as one of pyplot's, or draw it on the axes `ax`.
+    """Draw the figure of an answer, which is the one that `save` would write.
 
-    A gap table takes one axes for each network and objective. `schemes` is as in `save`.
+    Args:
+        answer: That of `solve`, `check`, `gaps`, `front`, `plan` or `worst`.
+        ax: The matplotlib axes to draw on. A gap table takes one for each network and objective.
+        schemes: As in `save`.
+
+    Returns:
+        The figure of those axes, or else a new one of pyplot's.
+
+    Raises:
+        InputError: The answer has no placement to draw.
     """
     _require_answer(answer)
     if not isinstance(answer, GapTable | WorstCase) and not _has_placement(answer):
@@ -170,7 +185,10 @@ def require_mappable(instance: Instance, paths: Iterable[Path]) -> None:
 
 
 def why_not_saveable(answer: Answer, path: Path) -> str | None:
-    """Say why a file is left as it is: only JSON can hold an answer that has no placement."""
+    """Return why an answer cannot be written to this file, or None if it can.
+
+    Only JSON can hold an answer that has no placement.
+    """
     if path.suffix.lower() == ".json" or isinstance(answer, WorstCase):
         return None
     if isinstance(answer, GapTable):
@@ -181,12 +199,13 @@ def why_not_saveable(answer: Answer, path: Path) -> str | None:
 
 
 def marked_schemes(answer: Answer, paths: Iterable[Path], may_run: bool = True) -> Sequence[Result]:
-    """Return what to mark beside a front, if one of these files shows it."""
+    """Return the results to mark beside a front, if one of these files shows it."""
     shown = any(path.suffix.lower() in (*_FIGURES, ".html") for path in paths)
     return _drawn_with(answer, may_run) if shown else ()
 
 
 def _drawn_with(answer: Answer, may_run: bool = True) -> Sequence[Result]:
+    """Return a front's scored placements or, if it has none and `may_run`, the schemes' results."""
     if not (isinstance(answer, Front) and answer.points):
         return ()
     if answer.scores or not may_run:
@@ -195,12 +214,14 @@ def _drawn_with(answer: Answer, may_run: bool = True) -> Sequence[Result]:
 
 
 def _inputs(answer: Answer) -> tuple[str, ...]:
+    """Return the files that an answer was read from, which it may not replace."""
     if isinstance(answer, GapTable | Front):
         return answer.files
     return answer.instance.files if answer.instance else ()
 
 
 def _status(answer: Result | Front | Plan) -> str:
+    """Return an answer's status for a message; for a plan, those of its rows."""
     if isinstance(answer, Plan):
         return " or ".join(dict.fromkeys(row.status for row in answer.rows)) or "unknown"
     return answer.status
@@ -213,6 +234,7 @@ def _has_placement(answer: Result | Front | Plan) -> bool:
 
 
 def _require_answer(answer: object) -> None:
+    """Raise an InputError unless this is an answer that can be saved or drawn."""
     if type(answer) not in _KINDS:
         raise InputError(
             f"Expected the answer of solve, check, gaps, front, plan or worst, "

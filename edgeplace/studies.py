@@ -54,6 +54,7 @@ class Study(Document):
 
     @property
     def headline(self) -> str:
+        """One line with the counts of cases and proven optima, and the time taken."""
         return (
             f"Cases: {self.cases:,} ({self.cases_run:,} run now). "
             f"Optima: {self.optima_proven:,} of {self.optima:,} proven "
@@ -88,12 +89,31 @@ def study(
     scheduler: str | None = None,
     progress: OnProgress | None = None,
 ) -> Study:
-    """Run a study file or, for None, Section 5 of the paper, and write its reports in `folder`.
+    """Run a study of heuristics against optima, and write its tables, figures and page.
 
-    What the folder holds already is not run again. `methods` and the tables `placements` are added
-    to the study's own, and `time_limit`, `tolerance`, `model` and `engine` replace its own.
-    `workers` starts local Dask workers, and `scheduler` is the address of a running cluster. After
-    Ctrl-C, the same call resumes. While the reports are written, it takes a second Ctrl-C.
+    What the folder holds already is not run again, so after Ctrl-C the same call resumes. While the
+    reports are written, it takes a second Ctrl-C to stop.
+
+    Args:
+        spec: The study file, or None for Section 5 of the paper.
+        folder: Where the results and the reports are kept.
+        methods: Methods to add to the study's own, as in `solve`.
+        placements: The files of tables of placements, to add to the study's own.
+        quick: Run a small version of the paper's study.
+        time_limit: Seconds for each optimum, in place of the study's own.
+        tolerance: The gap at which each optimum stops, in place of the study's own.
+        model: A function that adds to the whole model, in place of the study's own.
+        engine: The engine for the optima, in place of the study's own.
+        workers: Start so many local Dask workers.
+        scheduler: The address of a running Dask cluster.
+        progress: As in `solve`.
+
+    Returns:
+        The summary, the statistical tests and every row.
+
+    Raises:
+        InputError: The study file or an argument is not valid, or the folder cannot be used.
+        Interrupted: Ctrl-C stopped the work. The finished cases are stored.
     """
     from edgeplace.report.study.writing import USUAL_REPORTS, write_reports
 

@@ -12,6 +12,7 @@ LIMITS = {
 
 
 def check_limit(origin: str, size: int, unit: str) -> None:
+    """Raise an InputError if an input has more of a unit, such as "nodes", than is allowed."""
     if size > LIMITS[unit]:
         raise InputError(
             f"{origin} has {size:,} {unit}; the limit is {LIMITS[unit]:,}. Use a part of it."

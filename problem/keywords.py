@@ -23,6 +23,7 @@ class Keyword:
     meaning: str  # a sentence, for `--help` and for docstrings
     typed: Any = str  # the type of its value on the command line
     default: Any = None
+    names_file: bool = False  # a text is the path of an input, which in a study starts at its file
     name: str = ""  # `declared` fills this in
 
     @property
@@ -32,7 +33,8 @@ class Keyword:
 
     def help(self, in_python: bool) -> str:
         """Return its description, for a docstring or else for `--help`."""
-        return self.meaning
+        may_repeat = self.typed == list[str] and not in_python
+        return self.meaning + " May repeat." * may_repeat
 
 
 def declared(group: Any) -> dict[str, Any]:

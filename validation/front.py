@@ -127,7 +127,11 @@ def front(
 
 
 def _under_model(model: Model, instance: Instance, n: int, objective: TradeOff) -> TradeOff:
-    """One front serves every λ, so the model must ask the same at each, and keep the objective."""
+    """Return a front's objective under a user's model, or refuse a model that has no front.
+
+    One front serves every λ, so the model's constraints may not depend on λ, and it may not change
+    the objective.
+    """
     lams = (0.5, 0.0, 1.0) if model.takes_lam else (0.5,)
     read, *others = (model.read(instance, n, objective.at(lam)) for lam in lams)
     refusal = f"The model {model.name} has no front: it"
@@ -168,7 +172,10 @@ def whole_front(solver: Solver, n: int, quota: Quota) -> Front:
 
 
 def front_objective(instance: Instance, n: int, model: Model | None) -> TradeOff:
-    """Raise an InputError if the model has no front."""
+    """Return the objective whose front is that of cost and largest load, under any user's model.
+
+    It raises an InputError if the model has no front.
+    """
     goal = Weighted.on(instance, n, 1.0)
     return goal if model is None else _under_model(model, instance, n, goal)
 
@@ -188,6 +195,7 @@ def scheme_results(found: Front, time_limit: float = 10.0) -> tuple[Result, ...]
 
 
 def _describe(solver: Solver, n: int, objective: TradeOff, traced: Traced, quota: Quota) -> Front:
+    """Return the answer for a traced front, with each of its points checked."""
     instance, reached = solver.instance, finite(traced.epsilon)
     model, limits = objective.model, solver.case(n).under(objective).instance
     status: Status = "optimal" if traced.complete else "feasible"

@@ -16,11 +16,18 @@ from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.archive import Archive, Point
 from edgeplace.validation.front_types import FrontPoint
 
-_MARGIN = 1.5  # over the time of the trial, for the rest of the answer and a load that changes
-_TRIAL_STRIDE = 4  # a trial checks one point in this many, whenever their number has grown as much
-_LONGEST_TRIAL = 0.1  # seconds, which is enough to feel other programs on the same core
-_FEW_ROWS, _ROW_SECONDS = 500, 2e-5  # so few take no time; and that of a row's quick part
-_ROW_STRIDE = 1.3  # a row is timed again whenever the run has grown so much longer
+# The measured time is multiplied by this, for the rest of the answer and a busier machine.
+_MARGIN = 1.5
+# A trial checks one point in this many, and is repeated whenever their number has grown as much.
+_TRIAL_STRIDE = 4
+# A trial takes at most so many seconds, which is enough to feel other programs on the same core.
+_LONGEST_TRIAL = 0.1
+# No time is kept back for a sweep with at most so many rows.
+_FEW_ROWS = 500
+# The part of a row that is not timed takes about so many seconds.
+_ROW_SECONDS = 2e-5
+# A row is timed again whenever the run has grown longer by this factor.
+_ROW_STRIDE = 1.3
 
 
 def checked_point(
@@ -30,6 +37,7 @@ def checked_point(
     proven: bool = False,
     lambda_range: tuple[float, float] | None = None,
 ) -> FrontPoint:
+    """Return a placement as a point of a front, with the values that the checker finds."""
     placement = with_free_moves(instance, placement, None)
     measures = measure(instance, placement, n)
     if measures.violations:
@@ -46,14 +54,17 @@ def checked_point(
 
 
 class Rows(NamedTuple):
-    """The rows of a sweep that will have to be made, and the slow part of making one."""
+    """How many rows a sweep will have to make, and a function that does the slow part of one."""
 
     total: int
     make_one: Callable[[], object]
 
 
 class TracingQuota(Quota):
-    """What is left of a quota, less the time to check the archive's points and make the rows."""
+    """A quota that ends early enough to leave time for checking a front's points.
+
+    It also keeps back the time for the rows of a sweep, and measures both as the front grows.
+    """
 
     def __init__(self, whole: Quota, instance: Instance, archive: Archive, rows: Rows) -> None:
         super().__init__(whole.remaining, whole)
@@ -65,6 +76,7 @@ class TracingQuota(Quota):
 
     @property
     def elapsed(self) -> float:
+        """The seconds that are used, plus those that are kept back."""
         with self._lock:
             points = self._archive.points
             if len(points) > _TRIAL_STRIDE * self._timed_points:
@@ -76,9 +88,11 @@ class TracingQuota(Quota):
         return super().elapsed + self._kept_back
 
     def _seconds_for_a_row(self) -> float:
+        """Measure the time to make one row of a sweep."""
         return min(timeit.repeat(self._rows.make_one, number=1, repeat=3)) + _ROW_SECONDS
 
     def _seconds_to_check(self, points: Sequence[Point]) -> float:
+        """Measure the time to check one point, on a sample of them."""
         started, count = clock.now(), 0
         for point in points[::_TRIAL_STRIDE]:
             checked_point(self._instance, self._archive.n, point.placement)

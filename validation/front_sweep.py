@@ -15,6 +15,7 @@ from edgeplace.validation.front_types import Front, SweepRow
 
 
 def with_sweep(found: Front, solver: Solver, objectives: Sequence[TradeOff], quota: Quota) -> Front:
+    """Return the front with a row for each λ of a sweep: its best value, bound and status."""
     rows, gaps = [], []
     checked: dict[Placement, Measures] = {}  # many λ share a placement
     for objective in objectives:

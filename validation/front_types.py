@@ -32,7 +32,9 @@ _FIRST_COLUMNS = "max_load total_cost mean_cost proven lambda_low lambda_high si
 
 @dataclass(frozen=True, kw_only=True)
 class FrontPoint(Detailed[float]):
-    """`proven`: no placement is as good in both and better in one.
+    """One placement on a front, with its measures.
+
+    `proven`: no placement is as good in both and better in one.
 
     `lambda_range` holds the λ for which the point is the best of those listed; None above the hull.
     """
@@ -61,7 +63,10 @@ class SweepRow(Measured[float | None]):
 
 @dataclass(frozen=True)
 class BoundStep(Record):
-    """No placement with a load from `min_load` to `max_load` costs less than `total_cost`."""
+    """One step of the staircase that bounds an unfinished front from below.
+
+    No placement with a load from `min_load` to `max_load` costs less than `total_cost`.
+    """
 
     min_load: float
     max_load: float
@@ -70,7 +75,9 @@ class BoundStep(Record):
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Front(Document):
-    """`complete`: it is proven that the front has these points and no others.
+    """The answer of `front`: the placements that trade cost against load, and what is proven.
+
+    `complete`: it is proven that the front has these points and no others.
 
     `epsilon`: every placement is matched by a point with at most 1 + ε times its cost and its load.
 
@@ -93,14 +100,15 @@ class Front(Document):
     sweep: tuple[SweepRow, ...] | None
     scores: tuple[Score, ...] = ()
     score_scale: Scale | None = None
-    model: str | None = None  # the name of a user's model,
-    route: Route | None = None  # and the way in which it was solved
+    model: str | None = None  # the name of a user's model
+    route: Route | None = None  # the way in which that model was solved
     instance: Instance = field(compare=False, metadata=NOT_JSON)
     own_model: OwnModel | None = field(default=None, compare=False, metadata=NOT_JSON)
     files: tuple[str, ...] = field(default=(), compare=False, metadata=NOT_JSON)  # its inputs
 
     @property
     def is_hull(self) -> bool:
+        """Whether it holds only the corners of the convex hull, as under `weighted-variance`."""
         return trade_off_named(self.objective_name).front_is_hull
 
     @property
@@ -156,6 +164,7 @@ class Front(Document):
 
 
 def _point_row(point: FrontPoint) -> dict[str, Any]:
+    """Return a point's cells in the front's table, by heading."""
     low, high = point.lambda_range or (None, None)
     ends = {"lambda_low": low, "lambda_high": high}
     return {**measures_of(point), "proven": point.proven, **ends, "sites": ", ".join(point.sites)}

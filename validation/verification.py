@@ -41,7 +41,10 @@ class VerifiedPoint(Record):
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Verification(Document):
-    """What the verifier has itself established. `complete` and `epsilon` are for a front."""
+    """The answer of `verify`: what the verifier has itself established from a certificate.
+
+    `complete` and `epsilon` are for a front.
+    """
 
     status: Literal["optimal", "feasible", "infeasible", "unknown", "rejected"]
     objective: float | None = None
@@ -58,6 +61,7 @@ class Verification(Document):
 
     @property
     def lines(self) -> list[str]:
+        """The lines of its summary: the finding, the limits, and any network that was compared."""
         words = "complete (verified)" if self.complete else _WORDS[self.status]
         figures = {"objective": number(self.objective), "lower bound": number_down(self.bound)}
         if self.status != "optimal":
@@ -88,8 +92,15 @@ class Verification(Document):
 def verify(path: PathLike, instance: Instance | None = None) -> Verification:
     """Check a certificate, by a program that shares no code with the solver.
 
-    With an `instance`, also confirm that the certificate is about it. A wrong step gives the status
-    "rejected", and a file that is no certificate raises InputError.
+    Args:
+        path: The file that `certificate=` wrote.
+        instance: If given, also confirm that the certificate is about this instance.
+
+    Returns:
+        What the certificate proves. A wrong step or another instance gives the status "rejected".
+
+    Raises:
+        InputError: The file cannot be read, or is no certificate.
     """
     started, instance = time.perf_counter(), None if instance is None else limited(instance)
     try:
@@ -114,6 +125,7 @@ def verify(path: PathLike, instance: Instance | None = None) -> Verification:
 
 
 def _difference(instance: Instance, read: verifier.Instance) -> str | None:
+    """Name the first part in which an instance differs from a certificate's, or return None."""
     ours = instance_line(instance)
     for key in (*ours, *read.head.keys() - verifier.ABOUT_THE_FILE):
         if read.head.get(key) != ours.get(key):

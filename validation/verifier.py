@@ -48,6 +48,7 @@ class WrongStepError(Exception):
 
 
 def require(condition: object, otherwise: str) -> None:
+    """Raise a WrongStepError with this message unless the condition holds."""
     if not condition:
         raise WrongStepError(otherwise)
 
@@ -56,7 +57,10 @@ def require(condition: object, otherwise: str) -> None:
 
 
 def read_lines(path: str) -> Iterator[Line]:
+    """Yield the JSON object on each line of a gzip file, within the limits on size."""
+
     def short(digits: str) -> int:
+        """Read a whole number, unless it has too many digits."""
         if len(digits) > MOST_DIGITS:
             raise ValueError(f"a number has over {MOST_DIGITS} digits")
         return int(digits)
@@ -71,34 +75,38 @@ def read_lines(path: str) -> Iterator[Line]:
 
 
 def amount(value: Any, most: float = 1e100) -> Fraction:
+    """Return a number from 0 to `most` as an exact fraction, or raise a ValueError."""
     if type(value) not in (int, float) or not 0 <= value <= most:
         raise ValueError(f"{value!r:.40} is not a number from 0 to {most:g}")
     return Fraction(value)
 
 
 def limit(value: Any) -> Any:
-    """A limit of null is none."""
+    """Return a limit as an exact fraction, or inf for null."""
     return inf if value is None else amount(value, sys.float_info.max)
 
 
 def whole(value: Any, least: float = 0, end: float = inf) -> int:
+    """Return the value, which must be a whole number from `least` to below `end`."""
     require(type(value) is int and least <= value < end, f"{value!r:.40} is out of range")
     return value
 
 
 def distinct(numbers: Any, end: int) -> frozenset[int]:
+    """Return a list of indices as a set. They must be below `end`, and all differ."""
     found = frozenset(whole(each, 0, end) for each in numbers)
     require(len(found) == len(numbers), "a client or site is listed twice")
     return found
 
 
 def sized(values: Any, count: int) -> list[Any]:
+    """Return the values, which must be a list of exactly this length."""
     require(type(values) is list and len(values) == count, f"a list needs {count} entries")
     return values
 
 
 class Instance:
-    """The numbers as they are stored, and what a placement is worth."""
+    """A certificate's instance and request, in exact numbers, and the value of a placement."""
 
     def __init__(self, head: Line, request: Line, lines: Iterator[Line]) -> None:
         self.head, clients, sites = head, len(head["nodes"]), len(head["sites"])
@@ -136,6 +144,7 @@ class Instance:
         )
 
     def _row(self, values: Any) -> "array[float]":
+        """Return one client's checked distances, with inf where there is no way."""
         row = array("d", (inf if each is None else each for each in sized(values, len(self.sites))))
         if not all(0 <= each <= 1e100 or each == inf for each in row):
             raise ValueError("a distance is not a number from 0 to 1e100")
@@ -151,7 +160,7 @@ class Instance:
         return capacity + min(served * self.total / 2**51, TIE * capacity)
 
     def cost_and_load(self, line: Line) -> tuple[Fraction, Fraction]:
-        """Check a placement against every limit."""
+        """Return a placement's cost and largest load, once it is checked against every limit."""
         opened = distinct(line["open"], len(self.sites))
         site_of = [whole(site) for site in sized(line["placement"], len(self.clients))]
         require(self.fewest <= len(opened) <= self.most, "it opens another number of servers")
@@ -171,7 +180,7 @@ class Instance:
         return Fraction(cost), Fraction(max(map(sum, demands.values())))
 
     def value(self, cost: Fraction, load: Fraction) -> Fraction:
-        """Return the objective. It never falls as the cost or the largest load rises."""
+        """Return the objective for a cost and a largest load. It never falls as either rises."""
         if self.objective != "weighted":
             return load if self.objective == "load" else cost
         mean, most_cost = self.total / self.most, sum(self.weight) * self.diameter
@@ -234,7 +243,10 @@ class Rounded:
         )
 
     def least_load(self) -> int:
-        """The servers must hold the total. And of the rN + 1 largest demands, one has r + 1."""
+        """Return a lower bound on the largest load, by counting.
+
+        The servers must hold the total. And of the rN + 1 largest demands, one server has r + 1.
+        """
         summed, n = [0, *accumulate(sorted(self.demand, reverse=True))], self.instance.most
         if len(self.instance.fixed) > n:
             return self.total + 1
@@ -258,6 +270,8 @@ def _double_under(value: Any) -> float:
 
 
 class Case(NamedTuple):
+    """A set of placements, as narrowed by the steps so far: a node of the branching tree."""
+
     pairs: list[list[tuple[int, int]]]  # per client: the costs and sites that are left to it
     opened: frozenset[int]
     closed: frozenset[int]
@@ -266,7 +280,7 @@ class Case(NamedTuple):
 
 
 def split(problem: Rounded, case: Case, line: Line) -> list[Case]:
-    """Return two cases that hold all of this one between them."""
+    """Branch on a region or on a pair: return two cases that together hold all of this one."""
     sites = len(problem.capacity)
     if "region" in line:
         region, most = distinct(line["region"], sites), whole(line["most"])
@@ -289,10 +303,13 @@ def split(problem: Rounded, case: Case, line: Line) -> list[Case]:
 
 
 class Knapsack:
-    """The most that one site's clients can gain, within its room and leaving at most `spare`."""
+    """One site's knapsack problem: the most that its clients can gain within its room.
+
+    At most `spare` of that room may stay empty.
+    """
 
     def __init__(self, items: list[tuple[int, int, int]], room: int, spare: Any) -> None:
-        """An item is a gain, a demand and a client."""
+        """Sort the items by gain per demand. Each is a gain, a demand and a client."""
         self.room, self.spare = room, spare
         paying = [item for item in items if item[0] > 0]
         paying.sort(key=lambda at: -(at[0] << 130) // at[1] if at[1] else -inf)  # by exact ratio
@@ -336,10 +353,14 @@ class Knapsack:
         return self._table
 
     def _by_branching(self) -> int:
-        """Always branch where the bound is highest, on the item of which it takes a part."""
+        """Bound the most gain by a limited branch and bound.
+
+        It always branches where the bound is highest, on the item of which that takes a part.
+        """
         items = self._items[: len(self._gains) - 1]
 
         def relaxed(gain: int, room: int, decided: frozenset[int]) -> tuple[Any, ...]:
+            """Return a node for the heap: its negated fractional bound, its split item, and itself."""
             total, left = gain, room
             for index, (more, demand, _) in enumerate(items):
                 if index not in decided and demand <= room:
@@ -366,6 +387,7 @@ class Knapsack:
         steps, items = MOST_SEARCHING if len(self._items) < 500 else 0, self._items
 
         def search(first: int, room: int, gain: int) -> None:
+            """Try each further item from `first` on, depth first, and raise `known`."""
             nonlocal known, steps
             known = gain if gain > known and room <= self.spare else known
             for index in range(first, len(items)):
@@ -381,7 +403,10 @@ class Knapsack:
 
 
 class Charges:
-    """Subset-row cuts. A server pays a cut's dual for each whole divisor in its weight."""
+    """What the subset-row cuts charge one server, as clients join and leave it.
+
+    A server pays a cut's dual for each whole divisor in its weight.
+    """
 
     def __init__(self, cuts: Any, clients: int) -> None:
         self.refund, self.held = 0, [0] * len(cuts)
@@ -430,7 +455,11 @@ class Relaxation:
             self._list_choices()
 
     def _relax_cut(self, dual: Any, count: Any, clients: Any, sites: Any) -> None:
-        """Open sites inside, and shares of the clients served outside, come to at least `count`."""
+        """Move a capacity cut, times its dual, into the Lagrangian.
+
+        The cut says that the open sites inside, and the shares of its clients that are served
+        outside, come to at least `count`.
+        """
         problem, dual, count = self.problem, whole(dual), whole(count)
         clients, sites = distinct(clients, len(self.duals)), distinct(sites, len(self.base))
         room = min(max((problem.capacity[site] for site in sites), default=0), self.case.cap)
@@ -446,10 +475,12 @@ class Relaxation:
                 )
 
     def gain(self, client: int, cost: int, site: int) -> int:
+        """Return what serving a client at a site gains: its dual and rewards, less its cost."""
         rewards = sum(more for inside, more in self._rewards[client] if site not in inside)
         return self.duals[client] - cost + rewards
 
     def fits(self, client: int, site: int) -> bool:
+        """Whether a site may still open, and has room for a client."""
         is_home = self.problem.host.get(site) == client
         return site not in self.closed and (
             is_home or self.problem.demand[client] <= self.room[site]
@@ -495,6 +526,7 @@ class Relaxation:
         return not opened & closed
 
     def _list_choices(self) -> None:
+        """Build each site's knapsack, and a first lower estimate of its value."""
         problem, sites = self.problem, [k for k in range(len(self.base)) if k not in self.closed]
         items: dict[int, list[tuple[int, int, int]]] = {site: [] for site in sites}
         self._held: dict[int, list[int]] = {site: [] for site in sites}  # served whenever it opens
@@ -545,7 +577,7 @@ class Relaxation:
         return self.constant + sum(self.values[site] for site in chosen), chosen
 
     def bound(self) -> Any:
-        """Solve knapsacks until the cheapest sites have no estimate among them."""
+        """Return the Lagrangian bound, solving knapsacks until the cheapest sites are all solved."""
         while self.is_possible:
             self._ranked = sorted(self.values, key=self.values.__getitem__)
             bound, self._chosen = self.cheapest(self._ranked, self.opened)
@@ -556,7 +588,10 @@ class Relaxation:
         return inf
 
     def fixed(self, bound: int, most: int) -> Case:
-        """After `bound`: return the case without each choice that alone lifts it above `most`."""
+        """Fix by reduced cost: return the case without each choice that lifts `bound` above `most`.
+
+        It must follow a call of the method `bound`.
+        """
         slack = dict.fromkeys(self._chosen, most - bound)  # by how much a site's value may rise
         others = [site for site in self._ranked if site not in self._chosen]
         for site in others:
@@ -579,6 +614,7 @@ class Relaxation:
                 self.sacks[site].tabulate()
 
         def is_left(client: int, cost: int, site: int) -> bool:
+            """Whether serving this client at this site keeps the bound within `most`."""
             if not self.fits(client, site) or self.problem.host.get(site) == client:
                 return site not in self.closed and self.problem.host.get(site) == client
             gain, sack = self.gain(client, cost, site), self.sacks[site]
@@ -599,10 +635,12 @@ class Relaxation:
 
 
 def bound_at(stairs: Stairs, cap: Any) -> Any:
+    """Return the bound on the cost that a staircase gives under a load cap."""
     return max((bound for highest, bound in stairs if highest >= cap), default=0)
 
 
 def higher(one: Stairs, other: Stairs) -> Stairs:
+    """Return the staircase that has the higher of two bounds at each cap."""
     kept: Stairs = []
     for cap, bound in sorted(one + other, reverse=True):
         if bound > (kept[-1][1] if kept else 0):
@@ -611,12 +649,15 @@ def higher(one: Stairs, other: Stairs) -> Stairs:
 
 
 def lower(one: Stairs, other: Stairs) -> Stairs:
+    """Return the staircase that has the lower of two bounds at each cap."""
     caps = {cap for cap, _ in one + other}
     return higher([(cap, min(bound_at(one, cap), bound_at(other, cap))) for cap in caps], [])
 
 
 @dataclass
 class Step:
+    """A step of the proof that is still open: its cases, and the bounds shown so far."""
+
     number: int
     side: int  # which case of the step before it narrows
     cases: list[Case | None]  # that it leaves open; None is empty
@@ -626,6 +667,7 @@ class Step:
     shown: list[Stairs] = field(default_factory=lambda: [[], []])  # of each case, by later steps
 
     def result(self) -> Stairs:
+        """Return the bounds that hold for the whole case on which this step was taken."""
         rest = self.dropped
         for case, stairs in zip(self.cases, self.shown, strict=False):
             rest = rest if case is None else lower(rest, stairs)
@@ -633,6 +675,7 @@ class Step:
 
 
 def take_step(problem: Rounded, before: Step, line: Line) -> Step:
+    """Check one line, a split or a bounding step, on a case of the step before it."""
     side = whole(line["side"], 0, len(before.cases))
     case, step = before.cases[side], Step(whole(line["step"]), side, [], [], [], before.held)
     if "duals" not in line:
@@ -662,6 +705,7 @@ def follow(problem: Rounded, lines: Iterator[Line], placements: list[Any]) -> St
     path = [Step(0, 0, [root], [], [(inf, inf)])]
 
     def finish_back_to(number: Any) -> None:
+        """Close the open steps after this one, and pass their bounds up."""
         while path[-1].number != number and len(path) > 1:
             step = path.pop()
             path[-1].shown[step.side] = higher(path[-1].shown[step.side], step.result())
@@ -701,7 +745,7 @@ def follow(problem: Rounded, lines: Iterator[Line], placements: list[Any]) -> St
 
 
 def corners(problem: Rounded, stairs: Stairs) -> list[tuple[Fraction, Fraction]]:
-    """Return costs and loads such that every placement has at least those of one."""
+    """Return pairs of cost and load, such that every placement has at least both of one pair."""
     found, low = [], problem.least_load()
     for cap, bound in [*sorted(stairs), (max(problem.capacity), 0)]:
         if low <= min(cap, max(problem.capacity)) and bound < inf:
@@ -719,7 +763,10 @@ def undominated(placements: list[Any]) -> Iterator[Any]:
 
 
 def judge(instance: Instance, placements: list[Any], least: list[Any]) -> Line:
-    """Set the placements' costs and loads against the `least` that any can have."""
+    """Return the findings: the status, the value and the bound, or a front's points and epsilon.
+
+    It sets the placements' costs and loads against the `least` that any can have.
+    """
     if not placements:
         status = "unknown" if least else "infeasible"
         bounds = [] if instance.objective == "front" else [instance.value(*at) for at in least]
@@ -727,6 +774,7 @@ def judge(instance: Instance, placements: list[Any], least: list[Any]) -> Line:
     if instance.objective == "front":
 
         def factor(placement: Any, corner: Any) -> Any:
+            """Return the factor within which a placement matches a corner, in both cost and load."""
             ratios = zip(placement, corner, strict=True)
             return max(ours / best if best else inf if ours else 1 for ours, best in ratios)
 
@@ -788,6 +836,7 @@ def verify(path: str) -> tuple[Line, Instance]:
 
 
 def in_full(value: Any) -> str:
+    """Format a number with none of its digits lost."""
     return repr(float(value)).removesuffix(".0")
 
 
@@ -804,6 +853,7 @@ def limits(instance: Instance) -> Iterator[str]:
     head, clients, sites = instance.head, len(instance.clients), len(instance.sites)
 
     def extent(values: list[Any]) -> str:
+        """Format the range of a value over the sites."""
         ends = " to ".join(dict.fromkeys(map(in_full, (min(values), max(values)))))
         return ends if len(values) == sites else f"{ends}, at {len(values)} of the sites"
 
@@ -839,6 +889,7 @@ def describe(instance: Instance) -> str:
 
 
 def main(arguments: list[str]) -> int:
+    """Verify the file that the arguments name, print the findings, and return the exit status."""
     if len(arguments) != 1 or arguments[0] in ("-h", "--help"):
         print(__doc__, file=sys.stderr)
         return 2

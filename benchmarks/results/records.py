@@ -7,7 +7,7 @@ from pathlib import Path
 import edgeplace as ep
 from benchmarks.instances import LIBRARIES, Task, library
 from benchmarks.measuring import Run
-from edgeplace.networks import read_placement
+from edgeplace.networks.placements import read_placement
 from edgeplace.problem.checker import measure
 from edgeplace.problem.runtime.files import replacing
 from edgeplace.report.tables.delimited import delimited_text

@@ -14,7 +14,7 @@ __all__ = ["main"]
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status."""
-    if arguments is None:  # the process is ours
+    if arguments is None:  # no other program shares this process
         # Scanning the libraries' objects, as they load and at exit, is a third of a small solve.
         gc.set_threshold(50_000)
         atexit.register(gc.freeze)
@@ -44,6 +44,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _unless_ctrl_c(lost: "sys.UnraisableHookArgs") -> None:
-    """Ctrl-C can land in a library's callback, where Python would print it as a fault."""
+    """Report an exception that Python could not raise, unless it is Ctrl-C.
+
+    Ctrl-C can land in a library's callback, where Python would print it as a fault.
+    """
     if not issubclass(lost.exc_type, KeyboardInterrupt):
         sys.__unraisablehook__(lost)

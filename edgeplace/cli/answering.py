@@ -23,10 +23,14 @@ if TYPE_CHECKING:
 
 
 def output_paths(output: Output, kind: str, inputs: Sequence[str | None]) -> list[Path]:
-    """Refuse now what could not be written later, and never write over an input."""
+    """Return the paths that `-o` names, having refused any that could not be written later.
+
+    `kind` is a key of `ENDINGS`. No path may be one of the `inputs`.
+    """
     from edgeplace.output import ENDINGS, require_saveable
 
     def is_one_name(text: str) -> bool:
+        """Whether a text is one file's name, though it may hold commas."""
         pieces = [Path(piece.strip()).suffix.lower() for piece in text.split(",")]
         return len(pieces) == 1 or not set(pieces) <= set(ENDINGS[kind])
 
@@ -37,7 +41,10 @@ def output_paths(output: Output, kind: str, inputs: Sequence[str | None]) -> lis
 
 
 def require_apart(certificate: str | None, others: Iterable[str | Path | None]) -> None:
-    """A certificate may have any ending, so it could take the place of an input or an output."""
+    """Raise an InputError if the certificate has the path of an input or another output.
+
+    It may have any ending, so nothing else prevents that.
+    """
 
     def place(name: str | Path) -> str:
         return os.path.realpath(os.path.expanduser(name))
@@ -61,7 +68,10 @@ def answer_with(
     paths: list[Path],
     certificate: str | None = None,
 ) -> NoReturn:
-    """Do the work, print its answer, and write it. After Ctrl-C that is the best so far."""
+    """Call `work(progress=...)`, print its answer, write its files, and exit with its status.
+
+    After Ctrl-C, the answer is the best so far.
+    """
     refusals: list[InputError] = []
     with DeferredCtrlC() as ctrl_c, _unwritten_files() as unwritten:
         try:
@@ -102,7 +112,10 @@ def _unwritten_files() -> Iterator[list[NotWrittenWarning]]:
 
 @contextmanager
 def _going_on(refusals: list[InputError]) -> Iterator[None]:
-    """One place that cannot be written must not keep the answer from the others."""
+    """Print and record an InputError from the block, and go on after it.
+
+    One place that cannot be written must not keep the answer from the others.
+    """
     try:
         yield
     except InputError as error:
@@ -111,6 +124,7 @@ def _going_on(refusals: list[InputError]) -> Iterator[None]:
 
 
 def _print(answer: "Answer", as_json: bool) -> None:
+    """Write an answer to standard output, as JSON or for a terminal."""
     if as_json:
         from edgeplace.report.text import json_pieces
 
@@ -125,7 +139,10 @@ def _print(answer: "Answer", as_json: bool) -> None:
 def _write(
     answer: "Answer", paths: list[Path], ctrl_c: DeferredCtrlC, refusals: list[InputError]
 ) -> None:
-    """Ctrl-C leaves no time to run the schemes for a figure, but every file is written."""
+    """Write an answer to each path, and add the failures to `refusals`.
+
+    After Ctrl-C the schemes are not run for a figure, but every file is written.
+    """
     from edgeplace.output import marked_schemes, save, why_not_saveable
 
     try:
@@ -143,6 +160,7 @@ def _write(
 
 
 def _status(answer: "Answer") -> int:
+    """Return the exit status for an answer: 0, or `NO_ANSWER` if it has no usable placement."""
     from edgeplace.validation.gap_table import GapTable
     from edgeplace.validation.plans.types import Plan
     from edgeplace.validation.worst.types import WorstCase

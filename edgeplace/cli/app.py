@@ -26,6 +26,7 @@ app = typer.Typer(
 
 
 def _show_version(asked: bool) -> None:
+    """Print the version and exit, if `--version` is given."""
     if asked:
         emit(f"edgeplace {edgeplace.__version__}\n")
         raise typer.Exit
@@ -49,10 +50,12 @@ def _edgeplace(
 
 
 class _Passing(Exception):
-    """Carries an error past Typer, which would turn that into the exit status 1."""
+    """An exception that carries another past Typer, which would turn that into exit status 1."""
 
 
 def _passing_failures(command: Callable[..., None]) -> Callable[..., None]:
+    """Wrap a command, so that errors which Typer would swallow reach `run` as `_Passing`."""
+
     @functools.wraps(command)
     def guarded(**given: Any) -> None:
         try:
@@ -82,7 +85,7 @@ for _command in (solve, plan, gaps, front, check, worst, verify, export, study, 
 
 
 def run(arguments: Sequence[str] | None) -> int:
-    """Return the exit status that a command chose, or raise what it failed with."""
+    """Run the application, and return the exit status of its command, or raise its failure."""
     try:
         app(arguments, prog_name="edgeplace")
     except SystemExit as end:

@@ -298,7 +298,7 @@ def export(
 
 
 def _told_apart(instances: dict[str, "Instance"]) -> list["Instance"]:
-    """Where two files have one stem, each goes by its path."""
+    """Return the instances, with any that share a name renamed to their paths."""
     uses = Counter(each.name for each in instances.values())
     return [
         each if uses[each.name] == 1 else replace(each, name=given)
@@ -307,6 +307,7 @@ def _told_apart(instances: dict[str, "Instance"]) -> list["Instance"]:
 
 
 def _counts(ranges: list[range], instances: list["Instance"]) -> list[int]:
+    """Return the numbers of servers in the ranges, rising, if each instance has room for them."""
     from edgeplace.problem.servers import server_count
 
     for instance in instances:

@@ -12,6 +12,7 @@ from edgeplace.cli import streams
 
 
 def tell_failure(error: BaseException, arguments: Sequence[str]) -> None:
+    """Tell the user of an internal error, and write a file with the details for a bug report."""
     cause = " ".join(f"{type(error).__name__}: {error}".split()).rstrip(":. ")
     streams.tell(f"Error: edgeplace itself failed, with {cause:.500}.")
     details = _details(error, arguments)
@@ -30,6 +31,7 @@ def tell_failure(error: BaseException, arguments: Sequence[str]) -> None:
 
 
 def _details(error: BaseException, arguments: Sequence[str]) -> str:
+    """Return the text of a bug report: the command, the versions and the traceback."""
     packages = sorted({f"{each.name} {each.version}" for each in metadata.distributions()})
     lines = [
         shlex.join(["edgeplace", *arguments]),

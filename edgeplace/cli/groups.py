@@ -28,6 +28,7 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def _is_group(kind: Any) -> bool:
+    """Whether a parameter of this type stands for several options."""
     return is_dataclass(kind) or is_typeddict(kind)
 
 
@@ -38,15 +39,17 @@ def _options(group: Any) -> Iterator[inspect.Parameter]:
             yield from _options(each.annotation) if _is_group(each.annotation) else [each]
         return
     for name, keyword in declared(group).items():
-        option = typer.Option(keyword.flag, metavar=keyword.symbol, help=keyword.help(False))
+        option = typer.Option(
+            keyword.flag, metavar=keyword.symbol or None, help=keyword.help(False)
+        )
         kind, hint = inspect.Parameter.KEYWORD_ONLY, Annotated[keyword.typed | None, option]
         yield inspect.Parameter(name, kind, default=keyword.default, annotation=hint)
 
 
 def _called(group: Any, given: dict[str, Any]) -> Any:
-    """Call a command, or make a group, with its own options among those given."""
+    """Call a command, or make a group, from the options. A TypedDict leaves out defaults."""
     if is_typeddict(group):
-        return {name: given[name] for name in declared(group) if given[name] is not None}
+        return {at: given[at] for at, each in declared(group).items() if given[at] != each.default}
     arguments = {
         name: _called(each.annotation, given) if _is_group(each.annotation) else given[name]
         for name, each in inspect.signature(group).parameters.items()

@@ -21,7 +21,10 @@ def one_count(text: str | None, *words: str) -> Any:
 
 
 def count_ranges(texts: Iterable[str]) -> list[range]:
-    """Read "2,5,8-12". The ranges stay ranges, since a mistyped one can be vast."""
+    """Read numbers of servers such as "2,5,8-12" as ranges.
+
+    They are not expanded here, since a mistyped one can be vast.
+    """
     ranges = []
     for text in comma_separated(texts):
         match = re.fullmatch(rf"(-?{_WHOLE})(?:\s*(?:-|–|\.\.)\s*({_WHOLE}))?", text)
@@ -59,6 +62,7 @@ def number_or_column(text: str) -> float | str:
 
 
 def method_names(texts: Iterable[str] | None) -> list[str]:
+    """Return the methods that repeated `--method` options name, split at commas outside paths."""
     return comma_separated(texts or (), lambda text: bool(method_file(text)))
 
 
@@ -69,6 +73,7 @@ def method_file(method: str) -> str | None:
 
 
 def _other_command(text: str) -> str:
+    """Return a hint at the command that does take this value of `-n`, or else ""."""
     if text.strip().lower() == "auto":
         return " Only 'edgeplace solve' takes auto."
     if text.strip().lower() == "any":

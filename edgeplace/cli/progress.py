@@ -33,7 +33,10 @@ def progress_bar(quiet_seconds: float = 30.0) -> Iterator["OnProgress"]:
 
 
 def _occasional_lines(quiet_seconds: float) -> "OnProgress":
-    """The pauses grow with the run, so that a night's log stays short."""
+    """Return a progress callback that prints a line now and then, after `quiet_seconds`.
+
+    The pauses grow with the run, so that a night's log stays short.
+    """
     started, due = monotonic(), quiet_seconds
 
     def tell(progress: "Progress") -> None:
@@ -47,6 +50,7 @@ def _occasional_lines(quiet_seconds: float) -> "OnProgress":
 
 
 def _bar(progress: "Progress") -> "RenderableType":
+    """Return the line that a terminal shows: a bar, the figures and the label."""
     from rich.progress_bar import ProgressBar
     from rich.table import Column, Table
     from rich.text import Text
@@ -58,6 +62,7 @@ def _bar(progress: "Progress") -> "RenderableType":
 
 
 def _figures(progress: "Progress") -> str:
+    """Return the figures that are known as text, such as "best 12, bound 10, gap 16.67%"."""
     figures = (
         ("best", progress.value, number),
         ("bound", progress.bound, number_down),

@@ -1,4 +1,4 @@
-"""Standard output holds the answer and standard error all else; and the exit statuses."""
+"""Writing to standard output, for the answer, and standard error; and the exit statuses."""
 
 import io
 import os
@@ -22,7 +22,7 @@ def accept_any_text() -> None:
 
 
 def emit(text: str) -> None:
-    """Print an answer. A reader that has left, as `head` does, is no error."""
+    """Print text on standard output. A reader that has left, as `head` does, is no error."""
     try:
         with suppress(BrokenPipeError):
             _write(sys.stdout, text)
@@ -31,11 +31,13 @@ def emit(text: str) -> None:
 
 
 def tell(message: str) -> None:
+    """Print a line on standard error, ignoring any failure to write it."""
     with suppress(OSError):
         _write(sys.stderr, visible(message) + "\n")
 
 
 def warn(message: str) -> None:
+    """Print a warning on standard error."""
     tell(f"Warning: {message}")
 
 
@@ -56,6 +58,7 @@ def stdout_reserved() -> Iterator[None]:
 
 
 def _write(stream: TextIO | None, text: str) -> None:
+    """Write to a stream and flush it. If that fails, discard whatever else is written to it."""
     if stream is None:
         return
     try:

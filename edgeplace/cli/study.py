@@ -1,4 +1,4 @@
-"""`study`: options in, one call of the API."""
+"""The command `study`."""
 
 import os
 from typing import TYPE_CHECKING, Annotated
@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from edgeplace.cli import streams
-from edgeplace.cli.options import OwnModel, Placements, option
+from edgeplace.cli.options import Json, OwnModel, Placements, option
 from edgeplace.cli.parsing import method_names
 from edgeplace.cli.progress import progress_bar
 from edgeplace.problem.errors import Interrupted
@@ -43,7 +43,7 @@ def study(
     scheduler: Annotated[
         str | None, option("--scheduler ADDRESS", "Use a running Dask cluster.")
     ] = None,
-    json: Annotated[bool, option("--json", "Print one JSON document, and nothing else.")] = False,
+    json: Json = False,
 ) -> None:
     """Compare heuristics with optima on many cases.
 
@@ -81,6 +81,7 @@ def study(
 
 
 def _render(done: "Study") -> str:
+    """Return a finished study's summary for the terminal."""
     from edgeplace.report.study.tables import overview_table
     from edgeplace.report.terminal import Screen
 

@@ -1,4 +1,4 @@
-"""`verify`: options in, one call of the API."""
+"""The command `verify`."""
 
 from typing import Annotated
 
@@ -6,7 +6,7 @@ import typer
 
 import edgeplace as ep
 from edgeplace.cli import streams
-from edgeplace.cli.options import Reading, option
+from edgeplace.cli.options import Json, Reading
 from edgeplace.problem.errors import InputError
 from edgeplace.report.text import json_text, visible
 
@@ -17,7 +17,7 @@ def verify(
         str | None, typer.Argument(metavar="[NETWORK]", help="Confirm that it is about this one.")
     ] = None,
     *,
-    json: Annotated[bool, option("--json", "Print one JSON document, and nothing else.")] = False,
+    json: Json = False,
     reading: Reading,
 ) -> None:
     """Check a certificate, by a program that shares no code with the solver.
@@ -25,7 +25,7 @@ def verify(
     The exit status is 0 if its reasoning holds, 1 for a wrong step or another instance, and 2 for a
     file that is no certificate.
     """
-    if network is None and reading != Reading({}):
+    if network is None and reading.given:
         raise InputError("These options say how to read a NETWORK. Give one, or leave them out.")
     found = ep.verify(file, None if network is None else reading.network(network))
     text = "".join(f"{visible(line)}\n" for line in found.lines)

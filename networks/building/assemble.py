@@ -19,14 +19,16 @@ from edgeplace.problem.arrays import Flags, Ints
 from edgeplace.problem.errors import InputError, counted
 from edgeplace.problem.instance import Layout
 from edgeplace.problem.limits import LIMITS
-from edgeplace.problem.limits.kinds import BySite
 from edgeplace.problem.parts import AnyInstance
-from edgeplace.problem.runtime.files import files_among
 
 _LISTING = ("distance matrix", "pairs")
 
 
 def assemble(kind: type[AnyInstance], network: Network, choices: Choices) -> AnyInstance:
+    """Build an instance of the class `kind` from a network as it was read, and the user's choices.
+
+    It issues the warnings of the reading, and raises its doubts.
+    """
     if choices.distance is None:
         choices = replace(choices, distance=network.default_distance)
     if "opening_cost" not in choices.amounts and network.opening_cost:
@@ -69,9 +71,9 @@ def assemble(kind: type[AnyInstance], network: Network, choices: Choices) -> Any
     own_client = np.where(possible.are_separate, -1, client_of[possible.node[sites]])
     links = _links_among(network, is_client, client_of)
 
-    given = {name: each for name, each in choices.limits.items() if each is not None}
+    given, applied = choices.limits, ("fixed", "exclude", "capacity")
     from_fields = [(name, given[name]) for name in limits.amounts if isinstance(given[name], str)]
-    others = {name: each for name, each in given.items() if not isinstance(LIMITS[name], BySite)}
+    others = {name: each for name, each in given.items() if name not in applied}
     others |= {name: amounts[sites] for name, amounts in limits.amounts.items()}
     notes = [
         _sizes(network, len(clients), links, own_client, int(limits.fixed[sites].sum())),
@@ -93,7 +95,6 @@ def assemble(kind: type[AnyInstance], network: Network, choices: Choices) -> Any
         capacity=limits.capacity[sites],
         name=str(choices.name),
         source=f"{network.form}: {'; '.join(filter(None, notes))}",
-        files=files_among(*(each for name, each in others.items() if LIMITS[name].names_file)),
         distance_unit=found.unit,
         default_n=network.default_n,
         default_objective=network.default_objective,
@@ -107,6 +108,10 @@ def assemble(kind: type[AnyInstance], network: Network, choices: Choices) -> Any
 
 
 def _with_directions(network: Network, choices: Choices) -> Network:
+    """Return the network with its links one-way or two-way, as the options ask.
+
+    It refuses the options for links where they do not apply.
+    """
     is_table = network.form in ("link table", "adjacency matrix", "pairs")
     if choices.directed and not (is_table or (network.links and network.links.directed)):
         raise InputError(f"--directed is for link tables; {network.origin} is none. Leave it out.")
@@ -119,6 +124,7 @@ def _with_directions(network: Network, choices: Choices) -> Network:
 
 
 def _links_among(network: Network, is_client: Flags, client_of: Ints) -> Ints | None:
+    """Return the links between the nodes that are kept, by their indices as clients."""
     if network.links is None:
         return None
     ends = network.links.ends
@@ -128,6 +134,7 @@ def _links_among(network: Network, is_client: Flags, client_of: Ints) -> Ints | 
 def _layout(
     network: Network, coordinates: Coordinates | None, possible: Sites, clients: Ints, sites: Ints
 ) -> Layout:
+    """Return the positions of the kept clients and sites, for figures."""
     if coordinates is None:
         return Layout()
     system = coordinates.system
@@ -141,6 +148,7 @@ def _layout(
 
 
 def _sizes(network: Network, clients: int, links: Ints | None, own_client: Ints, fixed: int) -> str:
+    """Return the counts of nodes, links and sites, for the line that says what was read."""
     sizes = [counted(clients, "node")]
     if network.links and links is not None:
         sizes.append(counted(len(links), "directed link" if network.links.directed else "link"))

@@ -22,6 +22,8 @@ from edgeplace.problem.limits.kinds import SiteAmounts
 
 @dataclass(frozen=True, kw_only=True)
 class Choices:
+    """The user's options for building an instance, from `read` or `Instance.from_*`."""
+
     name: str
     weights: Any = None
     cost_weights: Any = None
@@ -31,7 +33,7 @@ class Choices:
     ignore: Sequence[str] = ()
     no_route: Sequence[Any] = ()  # numbers, or "none"
     more_fields: tuple[str, ...] = ()  # the columns of a matrix that those options name
-    limits: Mapping[str, Any]  # by their keywords
+    limits: Mapping[str, Any]  # those that are given, by their keywords
     largest_component: bool = False
     fill_coordinates: bool = False
     strongly_connected: bool = False
@@ -61,21 +63,22 @@ class Choices:
 
     @classmethod
     def among(cls, arguments: Mapping[str, Any], **changes: Any) -> Self:
-        """Return the choices that are among a function's arguments."""
-        names = cls.__dataclass_fields__.keys() & arguments.keys()
-        given = {name: arguments[name] for name in names}
-        given["site_options"] = SiteOptions(exclude=arguments["limits"].get("exclude"))
+        """Return the choices that are among a function's arguments or in its `limits`."""
+        arguments = {**arguments, **arguments.get("limits", {})}
+        given = {name: arguments[name] for name in cls.__dataclass_fields__.keys() & arguments}
+        given["limits"] = {key: arguments[key] for key in LIMITS if arguments.get(key) is not None}
+        given["site_options"] = SiteOptions(exclude=arguments.get("exclude"))
         return cls(**given | changes)
 
     @property
     def amounts(self) -> dict[str, Any]:
         """What was given for each limit with a number for each site, by its keyword."""
-        given = ((name, each) for name, each in self.limits.items() if each is not None)
+        given = self.limits.items()
         return {name: each for name, each in given if isinstance(LIMITS[name], SiteAmounts)}
 
     @property
     def per_site(self) -> dict[str, Any]:
-        """By the name of each field of sites, what the user gave in its place."""
+        """What the user gave for each field of the sites, by its usual heading, or None."""
         usual = {"candidate": self.candidates, "fixed": self.limits.get("fixed"), "capacity": None}
         return usual | {LIMITS[name].noun: each for name, each in self.amounts.items()}
 
@@ -87,7 +90,7 @@ class Choices:
 
 
 def chosen_names(records: Records, given: Any, usual: Sequence[str] = ()) -> list[str]:
-    """Name the fields that an option picks, or those with a `usual` name if it is not given."""
+    """Return the names of the fields that an option picks, or without it those named as `usual`."""
     if given is None:
         return [field.name for field in records.matching(usual)]
     name = getattr(given, "name", given)  # a frame's own column
@@ -97,7 +100,10 @@ def chosen_names(records: Records, given: Any, usual: Sequence[str] = ()) -> lis
 def usual_field(
     records: Records, names: Sequence[Sequence[str]], flag: str, choices: Choices
 ) -> Field | None:
-    """Return the field with one of the first `names`, or else the one with one of the second."""
+    """Return the field that has one of the usual names for an option, if there is one.
+
+    `names` has the certain names, and then those that count only where none of these is present.
+    """
     if choices.as_given:
         records.find(names[0], f"Name one with --{flag}.")
     if len(found := records.matching(names[0])) > 1:
@@ -108,12 +114,16 @@ def usual_field(
 
 
 def several_fit(origin: str, fields: Sequence[Field], flag: str) -> None:
+    """Add the doubt that several fields could be the one that an option means."""
     readings = {f"{each.name!r} is meant": option(flag, each.name) for each in fields}
     doubt(origin, f"several fields fit --{flag}", readings)
 
 
 def demands(network: Network, choices: Choices) -> tuple[Floats, str, list[str] | None]:
-    """Return each node's demand, a note, and the fields it came from; None if it is the default."""
+    """Return each node's demand, a note on its source, and the fields that it came from.
+
+    The fields are None if every demand is the default of 1.
+    """
     nodes, given = network.nodes, choices.weights
     if given is not None:
         names = chosen_names(nodes.records, given)
@@ -125,7 +135,10 @@ def demands(network: Network, choices: Choices) -> tuple[Floats, str, list[str] 
 
 
 def cost_weights(network: Network, choices: Choices) -> tuple[Floats | None, str]:
-    """Return the weights of the distances in the cost, or None where they are the demands."""
+    """Return the weights of the distances in the cost, and a note on their source.
+
+    The weights are None where they are the demands.
+    """
     if choices.cost_weights is not None:
         return _amounts("cost_weights", "cost weight", choices.cost_weights, network.nodes, choices)
     if network.unweighted_cost:
@@ -134,6 +147,7 @@ def cost_weights(network: Network, choices: Choices) -> tuple[Floats | None, str
 
 
 def _amounts(key: str, kind: str, given: Any, nodes: Nodes, choices: Choices) -> tuple[Floats, str]:
+    """Return a number for each node from a field, a recipe or values, and a note on its source."""
     note = f"from {given!r}" if isinstance(given, str) else "as given"
     if is_recipe(given):
         note, given = given, recipe_values(given, len(nodes.ids), key, choices.seed, choices.draw)
@@ -143,6 +157,8 @@ def _amounts(key: str, kind: str, given: Any, nodes: Nodes, choices: Choices) ->
 
 @dataclass(frozen=True)
 class SiteLimits:
+    """For each possible site: whether it may open, whether it must, and its limits and prices."""
+
     candidate: Flags
     fixed: Flags
     capacity: Floats
@@ -154,6 +170,7 @@ def site_limits(sites: Nodes, choices: Choices) -> SiteLimits:
     records, count = sites.records, len(sites.ids)
 
     def flags(flag: str, given: Any, field: str, default: bool) -> Flags:
+        """Return a yes or no for each site, from the option if given, or else the usual field."""
         if given is not None:
             return chosen_nodes(flag, given, sites, default)
         found = records.find([field])
@@ -174,6 +191,7 @@ def site_limits(sites: Nodes, choices: Choices) -> SiteLimits:
 
 
 def _capacity(sites: Nodes, given: Any) -> Floats:
+    """Return each site's capacity: as given, or from the field `capacity`, or else inf."""
     if isinstance(given, int | float | np.number):
         if not given >= 0:
             raise InputError(f"The capacity is {given}. Give a number of 0 or more.")
@@ -191,7 +209,9 @@ def _of_candidates(name: str, given: Any, sites: Nodes, candidate: Flags) -> Flo
     values = [each if may else 0 for each, may in zip(field.values, candidate, strict=True)]
 
     def where(row: int) -> str:
+        """Name a value's place for a message, with its site."""
         place, site = field.where(row), repr(sites.ids[row])
         return place if site in place else f"{place}, site {site}"
 
-    return replace(field, values=values, where=where).amounts(LIMITS[name].noun)
+    noun, unset = LIMITS[name].noun, LIMITS[name].unset
+    return replace(field, values=values, where=where).amounts(noun, unset, unset == math.inf)

@@ -50,7 +50,6 @@ class Limit(Keyword):
     # Says why a request with this limit makes no sense, if so.
     conflict: "Callable[[Instance], str | None] | None" = None
     known_to: tuple[Part, ...] = ()
-    names_file: bool = False  # a text is a path: an input, and relative to a study file
 
     forms: ClassVar[tuple[str, str]] = ("", "")  # of its value, as an option and in Python
 
@@ -60,7 +59,7 @@ class Limit(Keyword):
         return self.stored_as or self.name
 
     def help(self, in_python: bool) -> str:
-        return f"{self.meaning} {self.forms[in_python]}".strip()
+        return f"{super().help(in_python)} {self.forms[in_python]}".strip()
 
     def read(self, instance: "Instance", given: Any) -> Any:
         """Return the value to store for what a user gave, or raise an InputError."""
@@ -150,7 +149,7 @@ class SiteIds(BySite):
     typed: Any = list[str]
     unset: Any = False
     forms = (
-        "As in a,b, or a column. May repeat.",
+        "As in a,b, or a column.",
         'A list of ids, or "a,b". `read` and `from_*` also take a field\'s name.',
     )
 

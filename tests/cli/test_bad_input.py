@@ -95,7 +95,7 @@ def test_one_clear_message(run, command):
 
 @pytest.mark.parametrize("command", OUTPUTS)
 def test_an_output_is_refused_before_any_reading(run, command, folder, monkeypatch):
-    monkeypatch.setattr("edgeplace.networks.read", lambda *_, **__: pytest.fail("read"))
+    monkeypatch.setattr("edgeplace.networks.reading.read", lambda *_, **__: pytest.fail("read"))
     before = set(folder.iterdir())
     assert_refused(run(command), OUTPUTS[command])
     assert set(folder.iterdir()) == before

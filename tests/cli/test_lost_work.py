@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 
 import edgeplace as ep
-from edgeplace.networks import read_placement
+from edgeplace.networks.placements import read_placement
 from edgeplace.report.tables import workbook
 
 SOLVE = "solve line.csv -n 2 --objective cost"

@@ -81,7 +81,7 @@ def test_ctrl_c_before_any_answer(run, monkeypatch):
     def interrupt(*_, **__):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("edgeplace.networks.read", interrupt)
+    monkeypatch.setattr("edgeplace.networks.reading.read", interrupt)
     outcome = run("solve line.csv -n 2 --json")
     assert (outcome.status, outcome.out) == (130, "")
 

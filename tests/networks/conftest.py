@@ -1,7 +1,7 @@
 import pytest
 
 from edgeplace import solve
-from edgeplace.networks import read
+from edgeplace.networks.reading import read
 from edgeplace.problem.errors import DoubtError, InputError
 
 

@@ -4,7 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from edgeplace.networks import read, read_placement
+from edgeplace.networks.placements import read_placement
+from edgeplace.networks.reading import read
 
 ROOT = Path(__file__).resolve().parents[2]
 TOPICS = ("input", "tables", "maps", "graphs", "benchmark-files", "doubts", "input-limits")

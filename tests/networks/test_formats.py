@@ -6,8 +6,8 @@ from contextlib import suppress
 import networkx as nx
 import pytest
 
-from edgeplace.networks import read
 from edgeplace.networks.limits import LIMITS
+from edgeplace.networks.reading import read
 from edgeplace.problem.errors import InputError
 
 GML = """Creator "a test"

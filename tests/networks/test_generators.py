@@ -6,7 +6,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from edgeplace.networks import read
+from edgeplace.networks.reading import read
 from edgeplace.problem.errors import InputError
 
 
@@ -95,9 +95,7 @@ def test_bad_names_and_options(name, options, expected):
 
 def test_heavy_libraries_wait_until_they_are_needed(save):
     heavy = {"networkx", "scipy", "openpyxl", "topohub", "charset_normalizer", "numba"}
-    script = (
-        "import sys; from edgeplace.networks import read; read(sys.argv[1]); print(*sys.modules)"
-    )
+    script = "import sys; import edgeplace; edgeplace.read(sys.argv[1]); print(*sys.modules)"
     command = [sys.executable, "-c", script, save("x,y\n0,0\n1,1\n")]
     loaded = subprocess.run(command, capture_output=True, text=True, check=True).stdout.split()
     assert heavy.isdisjoint(loaded)

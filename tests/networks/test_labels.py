@@ -4,7 +4,7 @@ import networkx as nx
 import pytest
 
 import edgeplace as ep
-from edgeplace.networks import read_placement
+from edgeplace.networks.placements import read_placement
 
 
 def drawing(labels, arrow="none"):

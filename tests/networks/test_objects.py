@@ -5,7 +5,8 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from edgeplace.networks import Instance, instance, reading
+from edgeplace.networks import instance, reading
+from edgeplace.networks.instance import Instance
 from edgeplace.problem.errors import InputError
 
 LINE = [[0, 1, 2], [1, 0, 1], [2, 1, 0]]

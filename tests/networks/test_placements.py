@@ -8,8 +8,9 @@ import time
 
 import pytest
 
-from edgeplace.networks import Instance, read_placement
+from edgeplace.networks.instance import Instance
 from edgeplace.networks.placement_table import read_placement_table
+from edgeplace.networks.placements import read_placement
 from edgeplace.networks.tables.escaping import escape_cell, unescape_cell
 from edgeplace.problem.errors import InputError
 from edgeplace.problem.placement import placement_from_ids

@@ -9,7 +9,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import eye_array, hstack, kron
 
 from edgeplace import solve
-from edgeplace.networks import read
+from edgeplace.networks.reading import read
 from edgeplace.problem.errors import InputError
 
 ZOO = {

@@ -8,7 +8,7 @@ import random
 import numpy as np
 import pytest
 
-from edgeplace.networks import read
+from edgeplace.networks.reading import read
 
 NAMES = ["007", "7", "NA", "1e3", "Zürich", "São Paulo", "a,b", "c;d", 'the "hub"', "-1", "=x"]
 ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"]

@@ -3,7 +3,7 @@ import sys
 
 import pytest
 
-from edgeplace.networks import read
+from edgeplace.networks.reading import read
 from edgeplace.problem.errors import InputError
 
 LINKS = "from,to,km,latency (ms)\na,b,10,1\nb,c,20,2\n"

@@ -1,4 +1,4 @@
-"""A program that declares two toy limits, and tries every way in which a user meets them.
+"""A program that declares toy limits, and tries every way in which a user meets them.
 
 It adds `DECLARATION` to the text of `problem/limits/__init__.py`, as a developer would, and changes
 nothing else. That must happen before the rest is imported, so it runs in a process of its own.
@@ -32,6 +32,8 @@ DECLARATION = """
         ),
     ]
     rent: Annotated[Amounts | None, SiteAmounts("R", "What a site's rent is.", noun="rent")]
+    leased: Annotated[Any, SiteIds("IDS", "Sites that are leased.", noun="leased sites")]
+    tariff: Annotated[Any, InFile("FILE", "Prices.", str, names_file=True, noun="tariff")]
 """
 TOO_MANY = "The server at 'b' has too many clients."
 
@@ -40,6 +42,13 @@ def declare():
     spec = importlib.util.find_spec("edgeplace.problem.limits")
     head, last_line = Path(spec.origin).read_text(encoding="utf-8").split("\nLIMITS: ")
     module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
+    from edgeplace.problem.limits.kinds import Limit
+
+    class InFile(Limit):
+        def read(self, instance, given):
+            return tuple(map(float, Path(given).read_text().split()))
+
+    module.InFile = InFile
     exec(f"{head}{DECLARATION}\nLIMITS: {last_line}", vars(module))
 
 
@@ -100,6 +109,20 @@ def one_by_site_follows_its_sites(_):
     assert rented.with_limits(rent={"f": 9}, exclude="c").rent.tolist() == [2, 4, 5, 9]
 
 
+def one_of_ids_is_not_lost_in_reading(_):
+    assert ep.read("line.csv", leased="b,c", exclude="a").leased.nonzero()[0].tolist() == [0, 1]
+
+
+def one_in_a_file_is_an_input_and_is_hashed_by_content(_):
+    fingerprints = set()
+    for prices in ("1 2", "1 3"):
+        Path("tariff.csv").write_text(prices)
+        fingerprints.add(ep.read("line.csv", tariff="tariff.csv").fingerprint)
+    assert len(fingerprints) == 2
+    status, _, _ = run("solve line.csv -n 2 --method snnp --tariff tariff.csv -o tariff.csv")
+    assert (status, Path("tariff.csv").read_text()) == (2, "1 3")
+
+
 def whatever_would_leave_it_out_refuses_it(line):
     from edgeplace.solving.exact import Solver
     from edgeplace.solving.options import Options
@@ -149,6 +172,8 @@ if __name__ == "__main__":
         it_enters_the_fingerprint_only_when_given,
         a_study_reads_it,
         one_by_site_follows_its_sites,
+        one_of_ids_is_not_lost_in_reading,
+        one_in_a_file_is_an_input_and_is_hashed_by_content,
         whatever_would_leave_it_out_refuses_it,
         no_proof_without_it_passes_for_one_with_it,
     ):

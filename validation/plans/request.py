@@ -88,6 +88,7 @@ def plan(
 def of_results(
     instance: Instance, results: Sequence[Result], seconds: float, lam: float | None, name: str
 ) -> Plan:
+    """Return the plan that holds these results, one for each N, under the objective `name`."""
     note = None
     if instance.radius is not None and not objective_named(name).heeds_coverage:
         note = (
@@ -111,7 +112,7 @@ def of_results(
 
 
 def as_plan(answer: Result | Plan) -> Plan:
-    """A single placement is shown as a plan with one N."""
+    """Return a plan as it is, and a single result as a plan with one N."""
     if isinstance(answer, Plan):
         return answer
     if answer.instance is None:
@@ -121,7 +122,10 @@ def as_plan(answer: Result | Plan) -> Plan:
 
 
 def with_failures(found: Plan) -> Plan:
-    """Add what a page needs to show a failure, for as many servers as there is time for."""
+    """Return the plan with the outcome of each server's failure, as far as there is time.
+
+    A page shows those, even if no what-ifs were asked for.
+    """
     if found.what_if is not None:
         return found
     if found.instance.unknown_to(Part.ENGINE):
@@ -137,6 +141,7 @@ def with_failures(found: Plan) -> Plan:
 
 
 def _rows(results: Sequence[Result]) -> Iterator[PlanRow]:
+    """Yield a row for each result, with its gains over the last one that has a placement."""
     before = None
     for result in results:
         gains: dict[str, Any] = {f"{at}_gain": _gain(at, before, result) for at in _GAINS}
@@ -153,6 +158,7 @@ def _rows(results: Sequence[Result]) -> Iterator[PlanRow]:
 
 
 def _gain(measure: str, before: Result | None, result: Result) -> float | None:
+    """Return by how much a measure improves for each server that is added since `before`."""
     if before is None or not result.sites or (value := getattr(result, measure)) is None:
         return None
     added = len(result.sites) - len(before.sites)

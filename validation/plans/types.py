@@ -39,7 +39,10 @@ def mean_kinds(instance: Instance) -> dict[str, str]:
 
 @dataclass(frozen=True, kw_only=True)
 class PlanRow(Measured[float | None]):
-    """One N. A gain is per further server, against the last lower N that has a placement."""
+    """The figures of a plan for one N.
+
+    A gain is per further server, against the last lower N that has a placement.
+    """
 
     n: int
     status: Status
@@ -67,20 +70,23 @@ class WhatIf(Record):
     failure_rise: float | None  # of the total cost
     hurts_most: bool  # of this plan's failures
     rise: float | None  # of the objective, if it is refused
-    opens: tuple[str, ...]  # the sites that then come,
-    closes: tuple[str, ...]  # and go
+    opens: tuple[str, ...]  # the sites that open if it is refused
+    closes: tuple[str, ...]  # the sites that close if it is refused
     role: Role | None
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Plan(Document):
-    """`results` has the answer of `solve` for each N, and `rows` their figures."""
+    """The answer of `plan`: the best placement for each of several N.
+
+    `results` has the answer of `solve` for each N, and `rows` their figures.
+    """
 
     rows: tuple[PlanRow, ...]
     results: tuple[Result, ...]
     what_if: tuple[WhatIf, ...] | None
     note: str | None
-    model: str | None = None  # the name of a user's
+    model: str | None = None  # the name of a user's model
     objective_name: str
     lam: float | None = field(metadata={"key": "lambda"})
     distance_unit: str | None

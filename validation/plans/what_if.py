@@ -17,13 +17,17 @@ from edgeplace.solving.options import Options
 from edgeplace.solving.progress import Work
 from edgeplace.validation.plans.types import Role, WhatIf
 
-REPLACEABLE, ESSENTIAL = 0.01, 0.05  # of the objective, by which it rises without a site
+# A site is replaceable, or essential, if the objective rises by at most, or at least, this share.
+REPLACEABLE, ESSENTIAL = 0.01, 0.05
 
 
 def what_ifs(
     plan: Result, objective: Objective | None, options: Options, work: Work
 ) -> Iterator[WhatIf]:
-    """With no `objective`, only the failures are worked out. Ctrl-C ends the list early."""
+    """Yield, for each open site of a result, what happens if it fails and if it is refused.
+
+    With no `objective`, only the failures are worked out. Ctrl-C ends the list early.
+    """
     assert plan.instance is not None
     for site in plan.sites:
         if work.quota.cancelled:
@@ -52,9 +56,13 @@ def what_ifs(
 
 
 def with_the_worst_marked(rows: list[WhatIf]) -> list[WhatIf]:
-    """Failures that leave no assignment hurt most; otherwise the one that costs most does."""
+    """Return the rows with `hurts_most` set on the worst failures.
+
+    Those are the ones that leave no assignment, or else the one that costs most.
+    """
 
     def harm(row: WhatIf) -> float:
+        """Return the total cost after a failure, or inf if there is no assignment."""
         assert row.fails is not None
         return math.inf if row.fails.status == "infeasible" else row.fails.total_cost or 0.0
 
@@ -63,6 +71,7 @@ def with_the_worst_marked(rows: list[WhatIf]) -> list[WhatIf]:
 
 
 def _after_failure(plan: Result, failed: int, options: Options, work: Work) -> Result:
+    """Return the cheapest assignment to the other servers, after one has failed."""
     instance = plan.instance
     assert instance is not None
     others = np.setdiff1d([instance.site_index[site] for site in plan.sites], [failed])
@@ -78,7 +87,10 @@ def _after_failure(plan: Result, failed: int, options: Options, work: Work) -> R
 def _after_refusal(
     plan: Result, refused: int, objective: Objective, options: Options, work: Work
 ) -> Result:
-    """A user's model speaks of every site, so under one the site stays, and is kept closed."""
+    """Return the best placement of as many servers, without one site.
+
+    A user's model speaks of every site, so under one the site stays, and is kept closed.
+    """
     assert plan.instance is not None
     sites = np.arange(len(plan.instance.sites))
     if objective.model is None or len(plan.sites) == len(sites):
@@ -96,7 +108,10 @@ def _solved(
     options: Options,
     work: Work,
 ) -> Result:
-    """The objective keeps the whole instance's scales, and so does the result's instance."""
+    """Solve for `n` servers among only these sites.
+
+    The objective keeps the whole instance's scales, and the result refers to the whole instance.
+    """
     if not 0 < n <= len(sites):
         reason = (
             f"Only {len(sites)} of the {n} sites that it takes are left."
@@ -122,7 +137,10 @@ def _rise(value: float | None, before: float | None) -> float | None:
 
 
 def _role(refused: Result | None, plan: Result) -> Role | None:
-    """A site is called essential only where a bound proves it."""
+    """Classify a site by how much the objective rises without it.
+
+    A site is called essential only where a bound proves it.
+    """
     if refused is None or refused.status == "unknown":
         return None
     if refused.status == "infeasible":

@@ -10,10 +10,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from edgeplace.networks.keywords import FILE_KEYWORDS, READ_KEYWORDS
 from edgeplace.networks.reading import read
 from edgeplace.problem.errors import DoubtError, InputError, InputWarning
 from edgeplace.problem.instance import Instance, limited
-from edgeplace.problem.limits import LIMITS
+from edgeplace.problem.limits.kinds import Distance, SiteAmounts
 from edgeplace.problem.servers import ANY, Servers, server_count, servers_asked
 from edgeplace.solving.attempts import MethodRun
 from edgeplace.validation.study.keys import Keys
@@ -23,16 +24,10 @@ _USUAL_FRONT = 5
 # The options of `read`, with their types. Each may stand in the study itself, for every network
 # that has none of its own.
 SHARED_KEYS = {
-    **dict.fromkeys(("distance", "nodes", "sites", "format", "encoding", "separator"), str),
-    **dict.fromkeys(("decimal", "sheet", "layer", "order", "sites_in", "cost_weights"), str),
-    **dict.fromkeys(("largest_component", "strongly_connected", "directed", "undirected"), bool),
-    **dict.fromkeys(("separate_sites", "own_sites", "fill_coordinates"), bool),
-    **dict.fromkeys(("candidates", "ignore", "no_route"), object),
-    **{name: float if limit.typed is float else object for name, limit in LIMITS.items()},
-    "weights": str,
-    "instance": int,
+    name: object if at.typed == list[str] or isinstance(at, SiteAmounts | Distance) else at.typed
+    for name, at in READ_KEYWORDS.items()
+    if name not in ("seed", "draw")
 }
-_FILE_KEYS = ("nodes", "sites", *(name for name, limit in LIMITS.items() if limit.names_file))
 
 
 @dataclass(frozen=True)
@@ -130,7 +125,7 @@ def _is_random(demand: str) -> bool:
 def _read(keys: Keys, study: Keys, folder: Path, demand: str, draw: int) -> Instance:
     options = {key: keys.one(key, kind, study.one(key, kind)) for key, kind in SHARED_KEYS.items()}
     options["seed"] = keys.one("seed", int, study.whole("network_seed", 0, 0))
-    options |= {key: _from(folder, options[key]) for key in _FILE_KEYS if options[key]}
+    options |= {key: _from(folder, options[key]) for key in FILE_KEYWORDS if options[key]}
     options |= {} if demand == AS_READ else {"weights": demand}
     given = {key: value for key, value in options.items() if value is not None}
     network = keys.one("network", str)

@@ -13,6 +13,8 @@ _MOST_IN_RANGE = 1_000_000
 
 
 class Keys:
+    """A TOML table whose keys are all known, with readers that check the type of each value."""
+
     def __init__(self, table: Mapping[str, Any], valid: Iterable[str]) -> None:
         self._table, known = table, list(valid)
         for key in table:
@@ -20,24 +22,28 @@ class Keys:
                 raise unknown_choice("key", key, known)
 
     def one(self, key: str, kind: type, default: Any = None) -> Any:
+        """Return a key's one value, which must be of this type, or else the default."""
         return _typed(key, self._table[key], kind) if key in self._table else default
 
     def several(self, key: str, kind: type, default: Iterable[Any] = ()) -> tuple[Any, ...]:
-        """One value may stand for a list of one. Repeats are dropped."""
+        """Return a key's values of this type, with no repeats. One may stand for a list of one."""
         if key not in self._table:
             return tuple(default)
         return tuple(dict.fromkeys(_typed(key, each, kind) for each in self.listed(key)))
 
     def listed(self, key: str) -> list[Any]:
+        """Return a key's values as a list, unchecked; it is empty if the key is missing."""
         given = self._table.get(key, [])
         return given if isinstance(given, list) else [given]
 
     def whole(self, key: str, least: int, default: int | None = None) -> Any:
+        """Return a key's whole number of at least `least`, or else the default."""
         if key in self._table:
             require_whole(key, self._table[key], least)
         return self._table.get(key, default)
 
     def seconds(self, key: str, default: float | None = None) -> Any:
+        """Return a key's finite number of seconds above 0, or else the default."""
         value = self.one(key, float, default)
         if value is not None and not 0 < value < float("inf"):
             raise InputError(f"{key} is {value:g}. Give a number of seconds above 0.")
@@ -52,7 +58,7 @@ class Keys:
         return *Keys({key: numbers}, [key]).ranges(key), ANY
 
     def ranges(self, key: str, least: int = 1, default: Iterable[int] = ()) -> tuple[int, ...]:
-        """Read 5, [2, 5] or "2,5,8-12", rising."""
+        """Return the whole numbers of a key such as 5, [2, 5] or "2,5,8-12", rising."""
         found = set() if key in self._table else set(default)
         for item in self.listed(key):
             for part in str(item).split(","):
@@ -68,6 +74,7 @@ class Keys:
 
 
 def _typed(key: str, value: Any, kind: type) -> Any:
+    """Return the value if it is of this type, or raise an InputError. An int does for a float."""
     if kind is float and type(value) is int:
         return float(value)
     if kind is not object and type(value) is not kind:

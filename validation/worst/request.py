@@ -24,8 +24,9 @@ from edgeplace.validation.worst.shrinking import Shrinker
 from edgeplace.validation.worst.trials import Judge, Trial
 from edgeplace.validation.worst.types import Failure, WorstCase
 
-_RANDOM_SHARE, _MOST_RANDOM = 0.1, 100  # of the effort, and tries, for the mean gap
-_SEARCH_ROUNDS = 3  # for `search` as the method, so that it repeats
+# Random draws give the mean gap. They take this share of the effort, and at most so many tries.
+_RANDOM_SHARE, _MOST_RANDOM = 0.1, 100
+_SEARCH_ROUNDS = 3  # As the method, `search` makes so many rounds, so that it repeats.
 
 
 @spelt_out
@@ -117,6 +118,7 @@ def worst(
 
 
 def _demand_range(given: Any) -> tuple[int, int]:
+    """Return the least and the most demand, from a pair or a text such as "3-9"."""
     ends = given
     if isinstance(given, str):
         match = re.fullmatch(r"\s*(\d{1,15})\s*-\s*(\d{1,15})\s*", given)
@@ -130,7 +132,7 @@ def _demand_range(given: Any) -> tuple[int, int]:
 
 
 def _require_time_left(first: Trial, seconds: float) -> None:
-    """Blame the method for a search with no finding, if its first run took most of the time."""
+    """Raise an InputError that blames the method, if its first run took most of the time."""
     found = first.found
     if found.seconds > seconds / 2:
         raise InputError(
@@ -140,6 +142,7 @@ def _require_time_left(first: Trial, seconds: float) -> None:
 
 
 def _require_provable(first: Trial, quota: Quota, seconds: float) -> None:
+    """Raise an InputError if the first draw's optimum could not be proven."""
     if first.best.status in ("feasible", "unknown") and not quota.cancelled:
         _require_time_left(first, seconds)
         raise InputError(
@@ -152,6 +155,8 @@ def _require_provable(first: Trial, quota: Quota, seconds: float) -> None:
 def _described(
     found: Trial | None, judge: Judge, search: DemandSearch, span: tuple[int, int], quota: Quota
 ) -> WorstCase:
+    """Return the answer for the worst trial or, if there is none, for the first failure."""
+
     def demands_of(trial: Trial) -> FrozenDict[float]:
         return FrozenDict(zip(trial.instance.nodes, trial.instance.weights.tolist(), strict=True))
 

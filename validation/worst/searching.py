@@ -10,14 +10,16 @@ from edgeplace.problem.instance import Instance
 from edgeplace.problem.runtime.quota import Quota
 from edgeplace.validation.worst.trials import Judge, Trial, with_demands
 
-_HOT, _COLD = 0.03, 0.004  # of the largest gap so far
-_AT_AN_END = 0.75  # of the changes: a ratio of sums is largest with demands at their limits
-_MOST_CHANGED = 3
+# The temperature falls from the first to the second of these shares of the largest gap so far.
+_HOT, _COLD = 0.03, 0.004
+# This share of new demands lies at an end of the range, where a ratio of sums is largest.
+_AT_AN_END = 0.75
+_MOST_CHANGED = 3  # demands in one move
 
 
 @dataclass
 class Effort:
-    """So many tries, or else the quota's time."""
+    """The allowance of a search: so many tries, or else the quota's time."""
 
     quota: Quota
     judge: Judge
@@ -38,6 +40,8 @@ class Effort:
 
 
 class DemandSearch:
+    """A search for the demands with the largest gap, by random draws and then annealing."""
+
     def __init__(
         self, instance: Instance, judge: Judge, demands: tuple[int, int], seed: int
     ) -> None:
@@ -49,12 +53,14 @@ class DemandSearch:
         self.random_gaps: list[float] = []
 
     def draw(self, quota: Quota) -> Trial:
+        """Try uniformly random demands, and count their gap towards the mean."""
         demands = self._rng.integers(self._low, self._high + 1, len(self._instance.nodes))
         trial = self._try(demands.astype(float), self.worst, quota)
         self.random_gaps += [] if trial.gap is None else [trial.gap]
         return trial
 
     def anneal(self, effort: Effort) -> None:
+        """Change a few demands at a time, by simulated annealing, until the effort is spent."""
         current = self.worst
         while (done := effort.done) < 1:
             if current is None or not current.gap:  # nothing yet says where to go
@@ -67,6 +73,7 @@ class DemandSearch:
                 current = trial
 
     def _changed(self, demands: Floats) -> Floats:
+        """Return the demands with a few of them drawn anew."""
         changed, rng = demands.copy(), self._rng
         while self._low < self._high and np.array_equal(changed, demands):
             nodes = rng.integers(len(demands), size=rng.integers(1, _MOST_CHANGED + 1))
@@ -80,6 +87,7 @@ class DemandSearch:
         return np.where(rng.random(count) < _AT_AN_END, ends, between) * 1.0
 
     def _try(self, demands: Floats, near: Trial | None, quota: Quota) -> Trial:
+        """Judge the method on these demands, and keep the trial if it is the worst so far."""
         instance = with_demands(self._instance, demands, self._as_cost_weights)
         trial = self._judge.trial(instance, near, quota)
         if trial.gap is not None and (self.worst is None or trial.gap > (self.worst.gap or 0.0)):

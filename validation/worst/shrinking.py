@@ -14,7 +14,10 @@ _SWAPS = 150  # of a node for a removed one, after each descent
 
 
 class Shrinker:
-    """`smallest` is the smallest case found that keeps enough of the gap."""
+    """A search for a small subset of the nodes on which most of a worst gap stays.
+
+    `smallest` is the best that it has found.
+    """
 
     def __init__(self, whole: Trial, effort: Effort, seed: int) -> None:
         self._whole, self._effort, self._rng = whole, effort, np.random.default_rng(seed)
@@ -22,7 +25,10 @@ class Shrinker:
         self.smallest, self._kept = whole, self._everyone
 
     def run(self) -> None:
-        """One removal can lose the gap and the next restore it, so a descent goes on without."""
+        """Remove and swap nodes greedily, again and again, until the effort is spent.
+
+        One removal can lose the gap and the next restore it, so a descent goes on even without it.
+        """
         fewest, rng = 2 * self._effort.judge.n, self._rng
         size = fewest
         while self._effort.done < 1 and len(self._kept) > fewest:
@@ -40,7 +46,10 @@ class Shrinker:
             size = fewest + int((len(self._kept) - fewest) * rng.random() ** 2)
 
     def _gap_on(self, nodes: Ints) -> float:
-        """Return -1 if what is left is no case for this N and method."""
+        """Return the gap on only these nodes, and keep the case if it is the best so far.
+
+        It is -1 if what is left is no case for this N and method.
+        """
         effort = self._effort
         try:
             part = on_nodes(self._whole.instance, nodes)

@@ -16,13 +16,17 @@ from edgeplace.solving.options import Options
 from edgeplace.solving.progress import Work
 from edgeplace.validation.gap_table import gap_row
 
-_MOST_WORK = 5.0  # on one optimum
-_SLOWER, _MARGIN_SECONDS = 10, 0.5  # than every earlier try: a method that is then stopped has hung
+_MOST_WORK = 5.0  # The engine may spend so much counted work on one optimum.
+# A method has hung if it takes so many times as long as on any earlier try, and the margin more.
+_SLOWER, _MARGIN_SECONDS = 10, 0.5
 
 
 @dataclass(frozen=True)
 class Trial:
-    """`gap` is None if the method failed, or the optimum is not proven, infeasible or 0."""
+    """The method's result and the optimum, on one draw of the demands.
+
+    `gap` is None if the method failed, or the optimum is not proven, infeasible or 0.
+    """
 
     instance: Instance
     found: Result
@@ -31,12 +35,16 @@ class Trial:
 
     @property
     def has_failed(self) -> bool:
+        """Whether the method gave no valid placement, though one exists."""
         return self.best.status == "optimal" and self.found.flaw is not None
 
 
 @dataclass
 class Judge:
-    """It counts its tries, and keeps the first on which the method failed."""
+    """Sets a method against the proven optimum, on one instance after another.
+
+    It counts its tries, and keeps the first on which the method failed.
+    """
 
     n: int
     method: Method
@@ -50,7 +58,11 @@ class Judge:
     first_failure: Trial | None = None
 
     def trial(self, instance: Instance, near: Trial | None, quota: Quota) -> Trial:
-        """The optimum of a trial that is `near` is a good start. Raises NotApplicableError."""
+        """Run the method and the exact solver on an instance, and return both results.
+
+        The solver starts from the optimum of the trial `near`. A method that is not defined here
+        raises NotApplicableError.
+        """
         solver, work = Solver(instance, self.options), Work(quota)
         goal = self.options.objective(instance, self.n, self.objective, self.lam)
         made = attempt(self.method, solver, self.n, goal, work)
@@ -79,12 +91,14 @@ class Judge:
 
 
 def with_demands(instance: Instance, demands: Floats, as_cost_weights: bool) -> Instance:
+    """Return the instance with other demands, which may be its cost weights too."""
     demands = np.array(demands, float)
     weights = demands if as_cost_weights else instance.cost_weights
     return replace(instance, weights=demands, cost_weights=weights)
 
 
 def _start_from(near: Trial | None, instance: Instance) -> list[Placement]:
+    """Return an earlier trial's optimum as a placement on this instance, if there is one."""
     if near is None or not near.best.sites:
         return []
     return [placement_from_ids(instance, near.best.sites, near.best.assignment)]

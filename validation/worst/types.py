@@ -20,7 +20,10 @@ class Failure(Record):
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class WorstCase(Document):
-    """The largest gap found to a proven optimum. The method may do worse still."""
+    """The answer of `worst`: the demands with the largest gap found to a proven optimum.
+
+    The method may do worse still on others.
+    """
 
     gap: float | None  # None if it failed on every try
     value: float | None
@@ -45,6 +48,7 @@ class WorstCase(Document):
 
     @property
     def lines(self) -> list[str]:
+        """The sentences of its summary."""
         goal = self.objective_name + ("" if self.lam is None else f" (λ = {in_full(self.lam)})")
         tries = f"{self.tried:,} {'try' if self.tried == 1 else 'tries'}"
         low, high = self.demand_range
@@ -85,4 +89,5 @@ class WorstCase(Document):
 
 
 def _cell(value: float) -> float | str:
+    """Return a number as a table holds it, with "inf" spelt out."""
     return "inf" if value == float("inf") else value
