@@ -42,7 +42,7 @@ class DeferredCtrlC:
             self._handle_with(self._note_press)
 
     def _handle_with(self, handler: Any) -> None:
-        """Install a handler for Ctrl-C, unless the caller has one or this is not the main thread."""
+        """Install a handler for Ctrl-C, if this is the main thread and the caller has none."""
         if self._may_handle:
             signal.signal(signal.SIGINT, handler)
 

@@ -17,7 +17,8 @@ class Instance(instance.Instance):
     """A placement problem. Make one with `read`, `from_graph`, `from_matrix` or `from_points`.
 
     The three methods take their arguments as given: they never stop for a doubt, as `read` does.
-    They share these arguments. Ids become strings.
+    Ids become strings, and an argument that is not valid raises an `InputError`. They share these
+    arguments.
 
     - `weights`: the demands, as a field's name, one number, a sequence in node order, a mapping
       by id, "uniform:6", or "random:3-9" (drawn with `seed`).
@@ -25,9 +26,7 @@ class Instance(instance.Instance):
     - `candidates`, `fixed`: the sites that may and that must open, as ids, a field's name, or
       for each site True or False, or 1 or 0.
     - `name`: what answers call the network.
-    - The limits and prices. One with a number for each site has one for the barred sites too.
-
-    Each raises an `InputError` for an argument that is not valid.
+    - The limits and prices. A sequence with a number for each site includes the barred sites.
     """
 
     @classmethod
@@ -49,13 +48,21 @@ class Instance(instance.Instance):
         seed: int = 0,
         **limits: Unpack[Limits],
     ) -> Self:
-        """Use the shortest paths of a networkx graph, from client to site if it is directed.
+        """Make an instance from a networkx graph, with its shortest paths as the distances.
 
-        `distance` is "hops", "geo", "euclid" or a link attribute. Attributes count as in a file.
+        In a directed graph, they lead from the client to the site. Attributes count as in a file.
 
         >>> import networkx as nx
         >>> Instance.from_graph(nx.path_graph(3)).distances[0].tolist()
         [0.0, 1.0, 2.0]
+
+        Args:
+            graph: Any networkx graph. `Instance` describes the arguments that are not listed here.
+            distance: "hops", "geo", "euclid" or a link attribute.
+            largest_component: Keep only the largest part of the graph.
+            strongly_connected: Keep only the largest part with a way between all its nodes.
+            undirected: Take every link as two-way.
+            fill_coordinates: Put nodes with no position between their neighbours.
         """
         name = name or getattr(graph, "name", "") or "graph"
         return assemble(cls, graph_object(graph), Choices.among(locals(), as_given=True))
@@ -80,17 +87,25 @@ class Instance(instance.Instance):
         seed: int = 0,
         **limits: Unpack[Limits],
     ) -> Self:
-        """Use distances with a row per client and a column per site; inf where there is no way.
+        """Make an instance from distances, with a row per client and a column per site.
 
-        `nodes` and `sites` label the rows and columns; a data frame or a mapping of mappings
-        brings its own labels. A column with a row's label is that node's own site. Without
-        `sites`, a square matrix has every node on both axes, and any other has "s0", "s1", ...
-        `separate_sites` and `own_sites` say whether sites are the nodes with their ids, where the
-        diagonal leaves a doubt. A data frame is read as a file is, so it can have fields, or be a
-        table of pairs; `format` and `distance` then mean what they do in `read`.
+        A data frame is read as a file is, so it can have fields, or be a table of pairs. `Instance`
+        describes the arguments that are not listed here.
 
         >>> Instance.from_matrix([[0, 2], [3, 0]], nodes=["a", "b"]).sites
         ('a', 'b')
+
+        Args:
+            distances: An array, with inf where there is no way. A data frame or a mapping of
+                mappings brings its own labels.
+            nodes: The labels of the rows.
+            sites: The labels of the columns. One with a row's label is that node's own site.
+                Without them, a square matrix has every node on both axes, and any other has the
+                sites "s0", "s1" and so on.
+            separate_sites: No site is the node with its id, where the diagonal leaves a doubt.
+            own_sites: Each site is the node with its id, likewise.
+            format: For a data frame, as in `read`.
+            distance: For a data frame, as in `read`.
         """
         choices = Choices.among(locals(), as_given=True, sites_in="columns")
         if format not in (None, *(forms := [form for form in TABLE_FORMS if form != "points"])):
@@ -115,15 +130,21 @@ class Instance(instance.Instance):
         seed: int = 0,
         **limits: Unpack[Limits],
     ) -> Self:
-        """Use points: pairs, a mapping from id to pair, a data frame, a GeoDataFrame or GeoJSON.
+        """Make an instance from points in the plane or on the globe.
 
-        Pairs are (x, y). With `order="latlon"` or `"lonlat"` they are degrees, and distances are
-        great-circle km; `distance="geo"` alone means (latitude, longitude). `distance="floor"`
-        rounds Euclidean distances down. `sites` are separate candidate points in any of these
-        forms, and `nodes` are the ids of `points`.
+        `Instance` describes the arguments that are not listed here.
 
         >>> Instance.from_points([(0, 0), (3, 4)]).distances[0].tolist()
         [0.0, 5.0]
+
+        Args:
+            points: Pairs (x, y), a mapping from id to pair, a data frame, a GeoDataFrame or
+                GeoJSON.
+            sites: Separate candidate points, in any of these forms.
+            distance: "floor" rounds Euclidean distances down. "geo" gives great-circle km, and
+                without `order` takes the pairs as (latitude, longitude).
+            order: "latlon" or "lonlat" says that the pairs are degrees, for great-circle km.
+            nodes: The ids of `points`.
         """
         choices = Choices.among(locals(), as_given=True)
         return assemble(cls, *points_object(points, nodes, sites, choices))

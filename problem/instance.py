@@ -183,11 +183,11 @@ class Instance:
         """Per site, the demand of its own node."""
         return np.where(self.own_client >= 0, self.weights[self.own_client], 0.0)
 
-    @cached_property
-    def limits(self) -> tuple[tuple[Limit, Any], ...]:
+    @property
+    def limits(self) -> list[tuple[Limit, Any]]:
         """Each limit and price that is set, with its value, in the order of their declaration."""
         pairs = ((limit, getattr(self, limit.attribute)) for limit in LIMITS.values())
-        return tuple((limit, value) for limit, value in pairs if limit.is_set(value))
+        return [(limit, value) for limit, value in pairs if limit.is_set(value)]
 
     @property
     def limits_in_words(self) -> list[str]:

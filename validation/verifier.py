@@ -360,7 +360,7 @@ class Knapsack:
         items = self._items[: len(self._gains) - 1]
 
         def relaxed(gain: int, room: int, decided: frozenset[int]) -> tuple[Any, ...]:
-            """Return a node for the heap: its negated fractional bound, its split item, and itself."""
+            """Return a node for the heap, led by its negated bound and its split item."""
             total, left = gain, room
             for index, (more, demand, _) in enumerate(items):
                 if index not in decided and demand <= room:
@@ -577,7 +577,7 @@ class Relaxation:
         return self.constant + sum(self.values[site] for site in chosen), chosen
 
     def bound(self) -> Any:
-        """Return the Lagrangian bound, solving knapsacks until the cheapest sites are all solved."""
+        """Return the Lagrangian bound, solving knapsacks until the cheapest sites are solved."""
         while self.is_possible:
             self._ranked = sorted(self.values, key=self.values.__getitem__)
             bound, self._chosen = self.cheapest(self._ranked, self.opened)
@@ -774,7 +774,7 @@ def judge(instance: Instance, placements: list[Any], least: list[Any]) -> Line:
     if instance.objective == "front":
 
         def factor(placement: Any, corner: Any) -> Any:
-            """Return the factor within which a placement matches a corner, in both cost and load."""
+            """Return the factor within which a placement matches a corner, in cost and load."""
             ratios = zip(placement, corner, strict=True)
             return max(ours / best if best else inf if ours else 1 for ours, best in ratios)
 

@@ -149,7 +149,7 @@ class SiteIds(BySite):
     typed: Any = list[str]
     unset: Any = False
     forms = (
-        "As in a,b, or a column.",
+        "Each is a,b or a column.",
         'A list of ids, or "a,b". `read` and `from_*` also take a field\'s name.',
     )
 

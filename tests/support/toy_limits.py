@@ -75,6 +75,8 @@ def the_checker_holds_placements_to_it(line):
     assert ep.check(line, ["b", "f"], max_clients=3).violations == (TOO_MANY,)
     assert ep.solve(line, 2, method="snnp", max_clients=2).status == "violating"
     assert ep.solve(line, "auto", method="snnp", max_clients=1).n == 6
+    own = ep.solve(line, 2, method=lambda instance, n: ["b", "f"], max_clients=3)
+    assert own.violations == (TOO_MANY,)
 
 
 def the_command_line_takes_it(_):

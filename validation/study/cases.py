@@ -32,7 +32,7 @@ SHARED_KEYS = {
 
 @dataclass(frozen=True)
 class Case:
-    """One instance and one N."""
+    """One case of a study: an instance, the network and demand that it came from, and one N."""
 
     network: str
     demand: str
@@ -44,7 +44,7 @@ class Case:
 
     @property
     def key(self) -> str:
-        """Cases with the same content have the same key, whatever they are called."""
+        """The name under which its results are stored, which depends only on its content."""
         return f"{self.instance.fingerprint[:24]}-{self.n}"
 
     @property
@@ -54,10 +54,12 @@ class Case:
 
 
 def group_label(network: str, demand: str) -> str:
+    """Return the heading for the cases of one network and one kind of demand."""
     return network if demand == AS_READ else f"{network}, demand {demand}"
 
 
 def read_cases(study: Keys, folder: Path) -> tuple[Case, ...]:
+    """Return a case for each network, demand, draw and N that a study file lists."""
     if not (entries := study.listed("networks")):
         raise InputError('networks is missing. List them, as in networks = ["lattice:7x7"].')
     cases: list[Case] = []
@@ -86,7 +88,10 @@ def read_cases(study: Keys, folder: Path) -> tuple[Case, ...]:
 def read_growth_networks(
     study: Keys, folder: Path, counts: tuple[int, ...]
 ) -> tuple[Instance, ...]:
-    """Each has the first draw of the study's last demand."""
+    """Return the networks on which the growth of running times is measured.
+
+    Each has the first draw of the study's last demand.
+    """
     demand = study.several("demands", str, [AS_READ])[-1]
     instances = [
         _read(_entry_keys(entry), study, folder, demand, 0)
@@ -98,12 +103,16 @@ def read_growth_networks(
 
 
 def timed_cases(cases: tuple[Case, ...]) -> list[Case]:
-    """Return those of the first network's last demand, in its first draw."""
+    """Return the cases on which heuristics are timed.
+
+    They are those of the first network's last demand, in its first draw.
+    """
     first = [case for case in cases if case.network == cases[0].network and case.draw == 0]
     return [case for case in first if case.demand == first[-1].demand]
 
 
 def _entry_keys(entry: Any) -> Keys:
+    """Return the keys of one entry of `networks`, which is a name or a table."""
     table = entry if isinstance(entry, dict) else {"network": entry}
     keys = Keys(table, ("network", "name", "n", "demands", "seed", *SHARED_KEYS))
     if "network" not in table:
@@ -112,6 +121,7 @@ def _entry_keys(entry: Any) -> Keys:
 
 
 def _instances(keys: Keys, study: Keys, folder: Path) -> Iterator[tuple[str, int, Instance]]:
+    """Yield the demand, the draw and the instance, for each of one network's demands and draws."""
     draws = study.whole("draws", 1, 10)
     for demand in keys.several("demands", str) or study.several("demands", str, [AS_READ]):
         for draw in range(draws if _is_random(demand) else 1):
@@ -119,10 +129,12 @@ def _instances(keys: Keys, study: Keys, folder: Path) -> Iterator[tuple[str, int
 
 
 def _is_random(demand: str) -> bool:
+    """Whether a demand is drawn at random, as "random:3-9" is."""
     return bool(re.match(r"(?i)\s*random\s*:", demand))
 
 
 def _read(keys: Keys, study: Keys, folder: Path, demand: str, draw: int) -> Instance:
+    """Read one network with a demand and a draw. Its own keys take precedence over the study's."""
     options = {key: keys.one(key, kind, study.one(key, kind)) for key, kind in SHARED_KEYS.items()}
     options["seed"] = keys.one("seed", int, study.whole("network_seed", 0, 0))
     options |= {key: _from(folder, options[key]) for key in FILE_KEYWORDS if options[key]}
@@ -146,4 +158,5 @@ def _read(keys: Keys, study: Keys, folder: Path, demand: str, draw: int) -> Inst
 
 
 def _from(folder: Path, path: str) -> Path:
+    """Return a path in a study file as it is seen from that file's folder."""
     return folder / os.path.expanduser(path)

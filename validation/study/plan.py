@@ -19,17 +19,23 @@ from edgeplace.solving.options import Options
 
 @dataclass(frozen=True)
 class Goal:
+    """An objective of a study, by name, with its λ and any user's model."""
+
     objective: str
     lam: float | None
     model: Model | None = field(default=None, compare=False)  # one for the whole study
 
     @property
     def usual_key(self) -> str:
-        """Heuristics know nothing of a model, so their runs are stored under this."""
+        """The key of the objective and λ alone, under which heuristics' runs are stored.
+
+        Heuristics know nothing of a model.
+        """
         return self.objective if self.lam is None else f"{self.objective} lambda={self.lam!r}"
 
     @property
     def key(self) -> str:
+        """The key under which its optimum is stored, which includes any model."""
         return self.usual_key + _model_key(self.model)
 
     @property
@@ -41,15 +47,20 @@ class Goal:
         return objective_named(self.objective)
 
     def on(self, instance: Instance, n: Servers) -> Objective:
+        """Return the objective for an instance and N."""
         return Options(model=self.model).objective(instance, n, self.objective, self.lam or 0.0)
 
 
 def _model_key(model: Model | None) -> str:
+    """Return what a user's model adds to a stored key, or "" for none."""
     return "" if model is None else f" model={model.key}"
 
 
 class Run(NamedTuple):
-    """Runs with one key have one outcome: a scheme's placement serves every goal."""
+    """One run of a method for a goal and a seed, with the key under which it is stored.
+
+    Runs with one key have one outcome: a scheme's placement serves every goal.
+    """
 
     method: Method
     goal: Goal
@@ -59,6 +70,8 @@ class Run(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Plan:
+    """What a study runs on each of its cases: methods, goals and seeds, and their limits."""
+
     methods: tuple[Method, ...]
     goals: tuple[Goal, ...]
     seeds: tuple[int, ...]
@@ -73,9 +86,11 @@ class Plan:
 
     @property
     def front_key(self) -> str:
+        """The key under which a case's front is stored."""
         return "whole" + _model_key(self.model)
 
     def runs(self) -> Iterator[Run]:
+        """Yield a run for each goal, method and, if the method draws at random, seed."""
         for goal in self.goals:
             for method in self.methods:
                 for seed in self.seeds if method.is_seeded else (None,):
@@ -88,10 +103,11 @@ class Plan:
 
     @property
     def exact_options(self) -> Options:
-        """One thread, as a Dask worker has, and so that a solve repeats."""
+        """The options for the optima: one thread, as a Dask worker has, so that a solve repeats."""
         return Options(self.engine, threads=1, tolerance=self.tolerance, model=self.model)
 
     def heuristic_options(self, method: Method, seed: int | None) -> Options:
+        """Return the seed and the limits under which a heuristic runs."""
         if method.kind == "search":
             usual = Options(
                 seed=seed or 0, iterations=self.iterations, search_time=self.search_time
@@ -100,6 +116,7 @@ class Plan:
         return Options(seed=seed or 0, time_limit=self.heuristic_time_limit)
 
     def _key(self, method: Method, goal: Goal, seed: int | None) -> str:
+        """Return the key of a run, from all that can change its outcome."""
         if method.base is not None:
             return f"{self._key(method.base, goal, seed)} assigned for {goal.key}"
         parts = [method_key(method) if self.is_stored else f"method {method.name!r}"]
@@ -116,7 +133,7 @@ class Plan:
 
 
 def method_key(method: Method) -> str:
-    """A user's heuristic is known by its code."""
+    """Return a method's part of a stored key. A user's heuristic is known by its code's hash."""
     if method.base is not None:
         return method_key(method.base) + ASSIGN
     if (own := method.heuristic) is None:
@@ -128,7 +145,7 @@ def method_key(method: Method) -> str:
 
 
 def table_key(made: Attempt, goal: Goal) -> str:
-    """The best assignment for a table's placements is stored under their content."""
+    """Return the key of the best assignment for a table's placements, from their content."""
     digest = hashlib.sha256()
     for each in made.placements:
         digest.update(json.dumps([each.sites.tolist(), each.site_of.tolist()]).encode())

@@ -69,6 +69,8 @@ _TOO_DEEP = (
 
 @dataclass(frozen=True, kw_only=True)
 class Spec:
+    """A study as it is to be run: its checked cases, its plan for each, and its timings."""
+
     title: str
     cases: tuple[Case, ...]
     plan: Plan
@@ -90,7 +92,10 @@ def read_spec(
     model: ModelLike = None,
     engine: str | None = None,
 ) -> Spec:
-    """`methods` and `placements` add to the file's, and the others replace its own."""
+    """Read and check a study file, or for None the paper's study.
+
+    `methods` and `placements` add to the file's, and the other arguments replace its own.
+    """
     tables = one_or_several(placements)
     added = list(methods)
     changes: dict[str, Any] = {} if time_limit is None else {"time_limit": float(time_limit)}
@@ -112,6 +117,7 @@ def read_spec(
 
 
 def _load(file: Path) -> dict[str, Any]:
+    """Return the table in a TOML file, or raise an InputError that says how to mend it."""
     try:
         content = file.read_bytes()
         text = content.decode(
@@ -134,6 +140,7 @@ def _load(file: Path) -> dict[str, Any]:
 
 
 def _within_nesting_limit(table: dict[str, Any]) -> dict[str, Any]:
+    """Return the table, unless its lists or tables are nested too deeply."""
     level: list[Any] = [table]
     for _ in range(_DEEPEST):
         members = (each.values() if isinstance(each, dict) else each for each in level)
@@ -150,6 +157,10 @@ def _spec(
     tables: list[TableLike],
     given_model: ModelLike,
 ) -> Spec:
+    """Build the study that a file's table describes. Its paths start from `folder`.
+
+    `added`, `tables` and `given_model` come from the call, and not from the file.
+    """
     keys = Keys(table, (*_KEYS, *_LIMIT_KEYS))
     for key in ("networks", "demands", "n", "objectives", "lambdas", "seeds"):
         if table.get(key) == []:
