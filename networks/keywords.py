@@ -13,7 +13,7 @@ Text = str | None
 
 def _flag(meaning: str) -> Keyword:
     """Declare a keyword that is False unless given, whose option takes no value."""
-    return Keyword("", meaning, bool, False)
+    return Keyword("", meaning, bool, default=False)
 
 
 class ReadKeywords(Limits, total=False):
@@ -31,8 +31,8 @@ class ReadKeywords(Limits, total=False):
         int | None, Keyword("K", "Which one, from 1, of a file that holds several.", int)
     ]
     largest_component: Annotated[bool, _flag("Drop the smaller parts of the network.")]
-    seed: Annotated[int, Keyword("K", "Seeds all randomness.", int, 0)]
-    draw: Annotated[int, Keyword("K", "Other random demands on the same network.", int, 0)]
+    seed: Annotated[int, Keyword("K", "Seeds all randomness.", int, default=0)]
+    draw: Annotated[int, Keyword("K", "Other random demands on the same network.", int, default=0)]
     directed: Annotated[bool, _flag("Each row of a link table is one-way.")]
     undirected: Annotated[bool, _flag("Every link is two-way.")]
     strongly_connected: Annotated[

@@ -8,7 +8,7 @@ import functools
 import inspect
 import textwrap
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any, ParamSpec, TypeVar, get_args
 
 Arguments = ParamSpec("Arguments")
@@ -22,6 +22,7 @@ class Keyword:
     symbol: str  # what stands for its value in `--help`, such as the C of `--capacity C`
     meaning: str  # a sentence, for `--help` and for docstrings
     typed: Any = str  # the type of its value on the command line
+    _: KW_ONLY
     default: Any = None
     names_file: bool = False  # a text is the path of an input, which in a study starts at its file
     name: str = ""  # `declared` fills this in

@@ -34,7 +34,8 @@ class Solving(Modelling, total=False):
         float | None, Keyword("S", "Seconds for one answer: 60, and 1 for search.", float)
     ]
     tolerance: Annotated[
-        float | str, Keyword("T", "Stop at this gap, or a front's epsilon: 0.001 or 0.1%.", str, 0)
+        float | str,
+        Keyword("T", "Stop at this gap, or a front's epsilon: 0.001 or 0.1%.", default=0),
     ]
     threads: Annotated[int | None, Keyword("K", "The most cores to use: 2.", int)]
 
@@ -46,7 +47,7 @@ class ExportKeywords(Limits, Modelling, total=False):
 class RequestKeywords(Limits, Solving, total=False):
     """The keywords that `solve`, `check`, `gaps`, `front` and `plan` share."""
 
-    seed: Annotated[int, Keyword("K", "Seeds all randomness.", int, 0)]
+    seed: Annotated[int, Keyword("K", "Seeds all randomness.", int, default=0)]
     progress: Annotated[
         Callable[[Any], object] | None,
         Keyword("F", "Is told how the work stands five times a second, from another thread."),

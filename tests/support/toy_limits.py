@@ -33,7 +33,7 @@ DECLARATION = """
     ]
     rent: Annotated[Amounts | None, SiteAmounts("R", "What a site's rent is.", noun="rent")]
     leased: Annotated[Any, SiteIds("IDS", "Sites that are leased.", noun="leased sites")]
-    tariff: Annotated[Any, InFile("FILE", "Prices.", str, names_file=True, noun="tariff")]
+    tariff: Annotated[Any, InFile("FILE", "Prices.", typed=str, names_file=True, noun="tariff")]
 """
 TOO_MANY = "The server at 'b' has too many clients."
 
