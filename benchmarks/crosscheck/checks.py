@@ -122,7 +122,7 @@ def with_variance(
             bounds = [line.bound for line in minimiser.hull.lines if line.objective == objective]
             assert isinstance(objective, WeightedVariance)
             ledger = minimiser.hull.ledger(objective)
-            if ledger.problem.spread_weight:  # a line is cut down to the best value, this is not
+            if objective.per_variance:  # a line is cut down to the best value, and this is not
                 bounds.append(ledger.bound_at(ledger.top) * ledger.problem.cost_unit)
             assert result.bound is not None
             assert max([result.bound, *bounds]) <= least + margin, (result, bounds, least)

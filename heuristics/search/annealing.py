@@ -1,8 +1,9 @@
 """Simulated annealing of sites and assignments together, under load caps.
 
 Overload is allowed at a price per server, which rises while that server is overloaded and falls
-while it is not. A shortfall in the rows on sites has such a price too. Only placements with neither
-are remembered.
+while it is not. A load that the server cost forbids counts as overload, by its distance from an
+allowed one. A shortfall in the rows on sites has such a price too. Only placements with neither are
+remembered.
 
 Under such a price a heavy client can hardly move, since the light ones that would make room for it
 must move at once. So a run may start soft, as an augmented Lagrangian: load costs more the fuller
@@ -23,13 +24,17 @@ from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.compiled import as_int, inner, kernel
 from edgeplace.problem.runtime.quota import Quota
+from edgeplace.problem.scaled.curves import nearest_cost
 from edgeplace.problem.scaled.instance import ScaledInstance
+from edgeplace.problem.scaled.server_cost import Curves
 from edgeplace.problem.scaled.site_rows import SiteRows, surplus
 
 _COST, _OVERLOAD, _BEST, _STIFFNESS, _SHORTFALL, _ROW_PRICE = range(6)
 
 
 class State(NamedTuple):
+    """The placement that is being annealed. A *slot* is one of its N servers, at any site."""
+
     cost: ReadOnly[TwoD[Floats]]
     near_site: ReadOnly[TwoD[Int32s]]
     neighbour: TwoD[Int32s]  # per client: the clients around it
@@ -39,8 +44,8 @@ class State(NamedTuple):
     opening: Floats
     site_rows: SiteRows
     surplus: Floats  # per row on sites
-    unserved: float
-    spread_weight: float
+    unserved: float  # no pair, and no server, counts for more
+    curves: Curves
     seed: Seed
     cap: Floats  # per site
     slot_at: Ints  # per site; -1 if closed
@@ -48,7 +53,9 @@ class State(NamedTuple):
     best_site_in: Ints
     size: Ints
     load: Floats
-    price: Floats
+    server_cost: Floats  # per slot: that of its load, or of the nearest allowed one
+    breach: Floats  # per slot: how far its load is from an allowed one
+    price: Floats  # per slot: that of a unit of overload
     cushion: Floats  # how far below its cap the soft penalty starts
     members: TwoD[Int32s]  # per slot: its clients
     slot_of: Ints  # per client
@@ -58,10 +65,12 @@ class State(NamedTuple):
 
 
 class Annealer:
+    """Anneals placements of N servers on one problem, under any cap."""
+
     def __init__(
         self, problem: ScaledInstance, n: int, dearest: float, rng: np.random.Generator
     ) -> None:
-        """No pair counts for more than `dearest`."""
+        """Allocate the state, in which no cost counts for more than `dearest`."""
         clients = problem.clients
         self.problem = problem
         self._state = State(
@@ -75,7 +84,7 @@ class Annealer:
             site_rows=problem.site_rows,
             surplus=np.empty(len(problem.site_rows.need)),
             unserved=dearest,
-            spread_weight=problem.spread_weight,
+            curves=problem.server_cost.for_search(problem.sites),
             seed=new_seed(rng),
             cap=np.empty(problem.sites),
             slot_at=np.empty(problem.sites, np.int64),
@@ -83,6 +92,8 @@ class Annealer:
             best_site_in=np.empty(n, np.int64),
             size=np.empty(n, np.int64),
             load=np.empty(n),
+            server_cost=np.empty(n),
+            breach=np.empty(n),
             price=np.empty(n),
             cushion=np.empty(n),
             members=np.empty((n, clients), np.int32),
@@ -97,13 +108,15 @@ class Annealer:
         self._typical_cost = float(typical.mean()) if typical.any() else 1.0
         if problem.has_site_terms:
             self._typical_cost = max(self._typical_cost, self._state.opening.std() * n / clients)
-        self._typical_cost += ANNEALING.spread * problem.spread_weight * problem.demand.mean() ** 2
+        if not problem.server_cost.is_zero:
+            bend = problem.server_cost.near(problem.total_demand / n)[1]
+            self._typical_cost += ANNEALING.spread * bend * problem.demand.mean() ** 2
         self._base_price = self._typical_cost * clients / max(1.0, problem.total_demand)
 
     def run(
         self, start: Placement, cap: float, cooling: Cooling, sweeps: int, quota: Quota
     ) -> Placement:
-        """Return the best placement within the caps or, if none was met, the last one."""
+        """Anneal from `start`. Return the best placement within the caps, or else the last one."""
         state, problem = self._state, self.problem
         borrowed = extra_room(problem, start.sites, cap)
         state.cap[:] = problem.caps(cap) + borrowed
@@ -150,7 +163,10 @@ class Annealer:
         decay: float,
         quota: Quota,
     ) -> None:
-        """Both the heat and the stiffness change geometrically, in slices that heed the clock."""
+        """Make so many sweeps, while heat and stiffness go from their first value to their second.
+
+        Both change geometrically. The sweeps come in slices, between which the clock is read.
+        """
         moves = sweeps * self.problem.clients
         slices, hot = 1 + moves // ANNEALING.slice_moves, heat[0] * self._typical_cost
         cooling = (heat[1] / heat[0]) ** (1 / slices)
@@ -183,6 +199,7 @@ def _neighbours(problem: ScaledInstance, n: int, rng: np.random.Generator) -> In
 
 @inner
 def _cost(state: State, site: int, client: int) -> float:
+    """Return a pair's cost, which is finite even if the site is out of reach."""
     return min(state.cost[site, client], state.unserved)
 
 
@@ -194,18 +211,32 @@ def _loses_reach(state: State, client: int, old: int, new: int) -> bool:
 
 @inner
 def _more_overload(state: State, slot: int, more_load: float) -> float:
+    """Return by how much a server's load above its cap rises with this change of load."""
     excess = state.load[slot] - state.cap[state.site_in[slot]]
     return max(excess + more_load, 0.0) - max(excess, 0.0)
 
 
 @inner
-def _more_spread(state: State, slot: int, more_load: float) -> float:
-    """Since the loads' sum stays, their spread changes as the sum of their squares does."""
-    return state.spread_weight * more_load * (2 * state.load[slot] + more_load)
+def _more_for_server(state: State, slot: int, site: int, more_load: float) -> float:
+    """Return the rise in a server's cost and priced breach, at this site and with more load."""
+    cost, breach = nearest_cost(state.curves, site, state.load[slot] + more_load)
+    more = min(cost, state.unserved) - state.server_cost[slot]
+    return more + state.price[slot] * (breach - state.breach[slot])
+
+
+@inner
+def _update_server(state: State, slot: int) -> None:
+    """Bring a server's cost and breach, and the totals, up to date with its site and its load."""
+    cost, breach = nearest_cost(state.curves, state.site_in[slot], state.load[slot])
+    cost = min(cost, state.unserved)
+    state.totals[_COST] += cost - state.server_cost[slot]
+    state.totals[_OVERLOAD] += breach - state.breach[slot]
+    state.server_cost[slot], state.breach[slot] = cost, breach
 
 
 @inner
 def _penalty(state: State, slot: int, excess: float) -> float:
+    """Return the penalty on a load so far above the cap: quadratic if soft, and else linear."""
     if state.totals[_STIFFNESS]:
         return state.totals[_STIFFNESS] * max(excess + state.cushion[slot], 0.0) ** 2
     return state.price[slot] * max(excess, 0.0)
@@ -213,15 +244,15 @@ def _penalty(state: State, slot: int, excess: float) -> float:
 
 @inner
 def _more_penalty(state: State, slot: int, more_load: float) -> float:
+    """Return by how much a server's penalty rises with this change of load."""
     excess = state.load[slot] - state.cap[state.site_in[slot]]
-    more = _penalty(state, slot, excess + more_load) - _penalty(state, slot, excess)
-    return more + _more_spread(state, slot, more_load)
+    return _penalty(state, slot, excess + more_load) - _penalty(state, slot, excess)
 
 
 @inner
 def _join(state: State, client: int, slot: int) -> None:
+    """Give an unassigned client to a server. The caller updates the server cost."""
     state.totals[_COST] += _cost(state, state.site_in[slot], client)
-    state.totals[_COST] += _more_spread(state, slot, state.demand[client])
     state.totals[_OVERLOAD] += _more_overload(state, slot, state.demand[client])
     state.load[slot] += state.demand[client]
     state.slot_of[client], state.position[client] = slot, state.size[slot]
@@ -231,9 +262,9 @@ def _join(state: State, client: int, slot: int) -> None:
 
 @inner
 def _move(state: State, client: int, target: int) -> None:
+    """Move a client to another server. The caller updates both servers' costs."""
     slot = state.slot_of[client]
     state.totals[_COST] -= _cost(state, state.site_in[slot], client)
-    state.totals[_COST] += _more_spread(state, slot, -state.demand[client])
     state.totals[_OVERLOAD] += _more_overload(state, slot, -state.demand[client])
     state.load[slot] -= state.demand[client]
     state.size[slot] -= 1
@@ -245,18 +276,25 @@ def _move(state: State, client: int, target: int) -> None:
 
 @kernel
 def _enter_all(state: State) -> None:
+    """Work out the loads, members and totals from `site_in` and `slot_of`."""
     state.totals[_COST], state.totals[_OVERLOAD], state.totals[_BEST] = 0.0, 0.0, np.inf
     for slot in range(len(state.size)):
-        state.size[slot], state.load[slot] = 0, 0.0
+        state.size[slot] = 0
+        state.load[slot] = state.server_cost[slot] = state.breach[slot] = 0.0
         state.totals[_COST] += state.opening[state.site_in[slot]]
     state.totals[_SHORTFALL] = total_shortfall(state.site_rows, state.surplus)
     for client in range(len(state.slot_of)):
         _join(state, client, state.slot_of[client])
+    for slot in range(len(state.size)):
+        _update_server(state, slot)
 
 
 @inner
 def _try_exchange(state: State, client: int, allowance: float, odds: Odds) -> bool:
-    """Send a client to a neighbour's server, alone or in exchange for that neighbour."""
+    """Send a client to a neighbour's server, alone or in exchange for that neighbour.
+
+    The move is made, and True returned, if it adds no more than `allowance`.
+    """
     draw, home = uniform(state.seed), state.slot_of[client]
     other = as_int(state.neighbour[client, int(draw * draw * state.neighbour.shape[1])])
     target = state.slot_of[other]
@@ -270,12 +308,18 @@ def _try_exchange(state: State, client: int, allowance: float, odds: Odds) -> bo
     moved = _cost(state, there, client) - _cost(state, here, client)
     shift = moved + _more_penalty(state, target, load)
     shift += _more_penalty(state, home, -load)
-    swap = np.inf
+    swap, has_curves = np.inf, not state.curves.is_zero
+    if has_curves:
+        shift += _more_for_server(state, target, there, load)
+        shift += _more_for_server(state, home, here, -load)
     if other != client and state.own_client[there] != other:
         load -= state.demand[other]
         swap = moved + _cost(state, here, other) - _cost(state, there, other)
         swap += _more_penalty(state, target, load)
         swap += _more_penalty(state, home, -load)
+        if has_curves:
+            swap += _more_for_server(state, target, there, load)
+            swap += _more_for_server(state, home, here, -load)
     if min(shift, swap) > allowance or _loses_reach(state, client, here, there):
         return False
     if swap < shift and _loses_reach(state, other, there, here):
@@ -283,12 +327,17 @@ def _try_exchange(state: State, client: int, allowance: float, odds: Odds) -> bo
     _move(state, client, target)
     if swap < shift:
         _move(state, other, home)
+    for side in range(2 * has_curves):
+        _update_server(state, home if side else target)
     return True
 
 
 @inner
 def _try_other_site(state: State, slot: int, allowance: float, odds: Odds) -> bool:
-    """Move a server, with all its clients, to a site near one of them."""
+    """Move a server, with all its clients, to a site near one of them.
+
+    The move is made, and True returned, if it adds no more than `allowance`.
+    """
     seed, old = state.seed, state.site_in[slot]
     client = below(seed, len(state.slot_of))
     if state.size[slot]:
@@ -309,13 +358,15 @@ def _try_other_site(state: State, slot: int, allowance: float, odds: Odds) -> bo
     if len(state.surplus):
         short = more_shortfall(state.site_rows, state.surplus, old, site)
         change += state.totals[_ROW_PRICE] * short
-    joins = host >= 0 and state.slot_of[host] != slot
+    left = state.slot_of[host] if host >= 0 else slot  # the server that the site's own node leaves
+    joins, has_curves = left != slot, not state.curves.is_zero
     if joins:
-        left = state.slot_of[host]
         change += _cost(state, site, host) - _cost(state, state.site_in[left], host)
         change += _more_penalty(state, left, -state.demand[host])
-        change += _more_spread(state, slot, state.demand[host])
         load += state.demand[host]
+    for side in range((1 + joins) * has_curves):
+        server, at, sign = (left, state.site_in[left], -1) if side else (slot, site, 1)
+        change += _more_for_server(state, server, at, sign * (load - state.load[slot]))
     change += _penalty(state, slot, load - state.cap[site])
     if change - _penalty(state, slot, state.load[slot] - state.cap[old]) > allowance:
         return False
@@ -330,11 +381,14 @@ def _try_other_site(state: State, slot: int, allowance: float, odds: Odds) -> bo
         state.totals[_SHORTFALL] = total_shortfall(state.site_rows, state.surplus)
     if joins:
         _move(state, host, slot)
+    for side in range(2 * has_curves):
+        _update_server(state, left if side else slot)
     return True
 
 
 @inner
 def _remember(state: State) -> None:
+    """Note the placement as the best, if it keeps every limit and is the cheapest so far."""
     fits = state.totals[_OVERLOAD] == 0 and state.totals[_SHORTFALL] == 0
     if fits and state.totals[_COST] < state.totals[_BEST]:
         state.totals[_BEST] = state.totals[_COST]
@@ -353,6 +407,10 @@ def _anneal(
     rates: tuple[float, float, float],
     odds: Odds,
 ) -> None:
+    """Make sweeps of one tried move for each client, cooling from `hot` to `cold`.
+
+    `rates` are the base price of overload, its decay in a sweep, and the growth of the stiffness.
+    """
     base_price, decay, stiffening = rates
     for sweep in range(sweeps):
         temperature = hot * (cold / hot) ** (sweep / sweeps)
@@ -372,7 +430,9 @@ def _anneal(
                 _try_other_site(state, slot, allowance, odds)
             excess = state.load[slot] - state.cap[state.site_in[slot]]
             cushion = state.cushion[slot] / stiffening + odds.cushion_rate * excess
-            price = state.price[slot] * (odds.price_rise if excess > 0 else decay)
+            price = state.price[slot] * (
+                odds.price_rise if excess > 0 or state.breach[slot] else decay
+            )
             state.cushion[slot] = max(cushion, 0.0)
             state.price[slot] = min(
                 max(price, odds.least_price * base_price), odds.most_price * base_price

@@ -56,7 +56,7 @@ class VarianceMinimiser(Minimiser[WeightedVariance]):
         ledger = self.hull.ledger(objective)
         if (work := self._lambdas.pop(objective, None)) is None:
             work = _AtLambda(Workspace(ledger, plain.settings), {})
-            self._start(work.space, quota)
+            self._start(work.space, objective, quota)
         kept = min(max(_MOST_PAIRS // math.prod(plain.problem.metric.shape), 1), _MOST_KEPT)
         self._lambdas = dict([*self._lambdas.items(), (objective, work)][-kept:])
         if tolerance not in work.by_tolerance:
@@ -64,22 +64,23 @@ class VarianceMinimiser(Minimiser[WeightedVariance]):
             work.by_tolerance[tolerance] = Intervals(work.space, goal, ledger.top, ledger.top)
         work.by_tolerance[tolerance].settle(quota)
 
-    def _start(self, space: Workspace, quota: Quota) -> None:
-        """Take the multipliers of the nearest λ, and search before a bound is aimed at a cutoff."""
+    def _start(self, space: Workspace, objective: WeightedVariance, quota: Quota) -> None:
+        """Search a new λ for a placement, and give it the multipliers of the nearest known λ."""
         problem, top = space.problem, space.ledger.top
         if not Cheapest(space.archive).is_open(top, space.ledger.bound_at(top)):
             return
         space.searcher.under_cap(top, 1, quota)
 
-        def distance(other: Workspace) -> float:
-            return abs(math.log(other.problem.spread_weight / problem.spread_weight))
+        def distance(other: WeightedVariance) -> float:
+            odds = other.per_variance * objective.per_cost / other.per_cost / objective.per_variance
+            return abs(math.log(odds))
 
-        others = (each.space for each in self._lambdas.values())
-        alike = [each for each in others if each.problem.cost_weights is problem.cost_weights]
+        spaces = {other: work.space for other, work in self._lambdas.items()}
+        alike = [at for at in spaces if spaces[at].problem.cost_weights is problem.cost_weights]
         if alike:
             own, nearest = (
                 each.memory(StartsByCost).below(each.archive, space.archive.cutoff(top))
-                for each in (space, min(alike, key=distance))
+                for each in (space, spaces[min(alike, key=distance)])
             )
             own.adopt(nearest, top)
 

@@ -62,7 +62,7 @@ class Hull(Sealed):
         """Keep a placement for every objective that it may serve, unless it breaks a limit."""
         problem, point = self._plain.problem, self._plain.archive.offer(placement)
         if point is not None:
-            variance = problem.variance_of(placement) * problem.load_unit**2
+            variance = self._spreads.variance_of(placement)
             with self._lock:
                 corner = Corner(variance, point.cost * problem.cost_unit, point)
                 self._corners = tuple(_lower_hull([*self._corners, corner]))

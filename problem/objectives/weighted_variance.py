@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Self
 
 from edgeplace.problem.checker import Measures
 from edgeplace.problem.instance import Instance
@@ -44,6 +44,6 @@ class WeightedVariance(TradeOff):
         return (self.per_cost * total_cost if self.per_cost else 0.0) + self.per_variance * variance
 
 
-def is_rounding(variance: Any, mean_load: float) -> Any:
-    """Whether loads with this variance count as equal. For an array, whether each does."""
+def is_rounding(variance: float, mean_load: float) -> bool:
+    """Whether loads with this variance count as equal."""
     return variance <= (ROUNDING * mean_load) ** 2

@@ -14,11 +14,11 @@ import numpy as np
 from edgeplace.problem.arrays import Flags, Floats, Ints, frozen
 from edgeplace.problem.metrics.base import Metric, chunks
 from edgeplace.problem.metrics.matrix import MatrixMetric
-from edgeplace.problem.objectives.weighted_variance import is_rounding
 from edgeplace.problem.own_model import OwnModel
 from edgeplace.problem.placement import TIE, Placement, own_sites
 from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.ladder import NO_LADDER, Ladder, slack
+from edgeplace.problem.scaled.server_cost import NO_SERVER_COST, ServerCost
 from edgeplace.problem.scaled.site_rows import SiteRows, as_matrix, on_sites
 
 _FAR_ABOVE = 1e4
@@ -64,7 +64,7 @@ class ScaledInstance:
     # demands then only relax the problem, and these decide what fits.
     true_loads: TrueLoads | None = None
     most_listed: int = sys.maxsize  # sites per client, where the metric is not dense
-    spread_weight: float = 0.0  # each server adds this, times the square of its load less the mean
+    server_cost: ServerCost = NO_SERVER_COST  # set it by `with_server_cost`
     ladder: Ladder = NO_LADDER
     radius: float = math.inf  # if finite, a distance counts as 1 beyond it and as 0 within it,
     tie_break: float = 0.0  # plus this multiple of itself
@@ -194,8 +194,8 @@ class ScaledInstance:
     def cost_ceiling(self) -> float:
         """More than any placement costs."""
         most = self._counted(min(self.reach, self.metric.diameter)) * self.cost_weights.sum()
-        most += self.opening.sum()
-        return 1.0 + 1.001 * (most + self.spread_weight * self.total_demand**2)
+        most += self.opening.sum() + self.server_cost.ceiling(self.sites, self.total_demand)
+        return 1.0 + 1.001 * most
 
     def dearest_to_heed(self, cost: float) -> float:
         """Return a cost above which a pair may as well be out of reach, beside a whole placement.
@@ -218,12 +218,17 @@ class ScaledInstance:
         reaches_all = self.all_in_reach or not (
             self.metric.is_dense or self.reach < self.metric.diameter
         )
-        return reaches_all and not (np.ptp(self.capacity) or len(self.site_rows.need))
+        return reaches_all and not np.ptp(self.capacity) and self.may_add_servers
+
+    @property
+    def may_add_servers(self) -> bool:
+        """Whether a placement stays feasible when one more usable site opens."""
+        return not (len(self.site_rows.need) or self.server_cost.has_floors)
 
     @cached_property
     def is_outlay_alone(self) -> bool:
         """Whether a placement costs just its sites' opening costs, whatever its distances."""
-        return bool(self.opening.any() and not self.cost_weights.any())
+        return bool(self.opening.any() and not self.cost_weights.any() and self.server_cost.is_zero)
 
     @cached_property
     def fewest_servers(self) -> int:
@@ -270,7 +275,7 @@ class ScaledInstance:
 
     def is_uncapacitated(self, cap: float) -> bool:
         """Whether, under this cap, every client can simply go to its nearest open site."""
-        return not (self.spread_weight or self.caps_bind(cap)) and self.hosts_are_nearest
+        return self.server_cost.is_zero and not self.caps_bind(cap) and self.hosts_are_nearest
 
     def nearest_placement(self, sites: Ints) -> Placement:
         sites = np.sort(sites).astype(np.int64)
@@ -290,18 +295,19 @@ class ScaledInstance:
         return float(self.costs_of(placement).sum()) + self.cost_of_servers(placement)
 
     def cost_of_servers(self, placement: Placement) -> float:
-        """Return the part of the cost that is no client's: for opening, and for the spread."""
-        opening = float(self.opening[placement.sites].sum()) if self.has_site_terms else 0.0
-        if not self.spread_weight:
+        """Return the part of the cost that is no client's; inf if a server's load is forbidden."""
+        sites = placement.sites
+        opening = float(self.opening[sites].sum()) if self.has_site_terms else 0.0
+        if self.server_cost.is_zero:
             return opening
-        return opening + self.spread_weight * (len(placement.sites) - 1) * self.variance_of(
-            placement
-        )
+        return opening + self.server_cost.total(sites, self.loads_of(placement)[sites])
 
-    def variance_of(self, placement: Placement) -> float:
-        loads = self.loads_of(placement)[placement.sites]
-        variance = float((loads - loads.min()).var(ddof=1)) if len(loads) > 1 else 0.0
-        return 0.0 if is_rounding(variance, float(loads.mean())) else variance
+    def server_costs(self, sites: Ints, loads: Floats) -> Floats:
+        """Return what a server costs at each of these sites under its load, opening included."""
+        if self.server_cost.is_zero:
+            return self.opening[sites]
+        costs = self.server_cost.costs(sites, loads)
+        return self.opening[sites] + np.where(costs > self.server_cost.negligible, costs, 0.0)
 
     def loads_of(self, placement: Placement) -> Floats:
         """Return the load of every site, open or not."""
@@ -363,6 +369,7 @@ class ScaledInstance:
             own_client=position[self.own_client[sites]],
             fixed=self.fixed[sites],
             opening=self.opening[sites],
+            server_cost=self.server_cost.at(sites),
             site_rows=on_sites(self.site_rows, sites, open_elsewhere),
             true_loads=true and TrueLoads(true.demand[clients], true.capacity[sites]),
             ladder=NO_LADDER,
@@ -386,16 +393,18 @@ class ScaledInstance:
         A client beyond it counts by its demand, so that making room for a heavy one is worth more.
         """
         weights = np.ceil(_HEAVIEST * self.demand / (self.demand.max() or 1.0)).clip(min=1.0)
-        radius = min(reach, self.reach)
-        return self._listed_alike(
-            replace(self, cost_weights=weights, radius=radius, cost_unit=1.0, whole_costs=True)
-        )
+        return self._counting(cost_weights=weights, radius=min(reach, self.reach))
 
     def counting_servers(self, reach: float) -> "ScaledInstance":
         """Return the problem within a reach, in which a placement costs its number of servers."""
-        free = replace(self, cost_weights=np.zeros(self.clients), opening=np.ones(self.sites))
+        weights, opening = np.zeros(self.clients), np.ones(self.sites)
+        return self._counting(cost_weights=weights, opening=opening, reach=min(reach, self.reach))
+
+    def _counting(self, **changes: Any) -> "ScaledInstance":
+        """Return the problem with these changes, in which costs are counts and loads are free."""
+        free = self.server_cost.without_costs()
         return self._listed_alike(
-            replace(free, reach=min(reach, self.reach), cost_unit=1.0, whole_costs=True)
+            replace(self, server_cost=free, cost_unit=1.0, whole_costs=True, **changes)
         )
 
     def _listed_alike(self, other: "ScaledInstance") -> "ScaledInstance":
@@ -407,13 +416,21 @@ class ScaledInstance:
             vars(other)["_lists"] = sites, frozen(costs), []
         return other
 
-    def with_spread(self, weight: float, cost_unit: float, ladder: Ladder) -> "ScaledInstance":
-        """Return the problem with a weight on the spread. The two share their matrix and lists."""
-        assert not self.whole_costs
+    def with_server_cost(self, server_cost: ServerCost, **changes: Any) -> "ScaledInstance":
+        """Return the problem in which servers pay for their loads. The two share their costs.
+
+        So any other `changes` to the fields must leave the cost of each pair as it is.
+        """
         shared = {"_lists": self._lists, **({"cost": self.cost} if self.metric.is_dense else {})}
-        weighted = replace(self, spread_weight=weight, cost_unit=cost_unit, ladder=ladder)
-        vars(weighted).update(shared)
-        return weighted
+        priced = replace(
+            self,
+            server_cost=server_cost,
+            capacity=np.minimum(self.capacity, server_cost.highest_loads(np.arange(self.sites))),
+            whole_costs=self.whole_costs and server_cost.is_whole,
+            **changes,
+        )
+        vars(priced).update(shared)
+        return priced
 
 
 def _members(label_of: Ints, labels: Ints) -> list[Ints]:

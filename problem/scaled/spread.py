@@ -1,27 +1,71 @@
 """`weighted-variance` as a plain cost: that of the clients, plus the loads' weighted spread."""
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
+from edgeplace.problem.arrays import Floats
+from edgeplace.problem.objectives.terms import ROUNDING
 from edgeplace.problem.objectives.weighted_variance import WeightedVariance, is_rounding
+from edgeplace.problem.placement import Placement
 from edgeplace.problem.scaled.instance import ScaledInstance
 from edgeplace.problem.scaled.ladder import NO_LADDER, Ladder
+from edgeplace.problem.scaled.server_cost import CostCurve, ServerCost
 
 _FINER = 2.0**20  # whole costs get a finer unit, as their sum with the spread is no longer whole
 
 
+@dataclass(frozen=True)
+class Spread(CostCurve):
+    """A weight times the square of the load less the mean, over loads up to the total demand."""
+
+    weight: float
+    n: int
+
+    def _from_mean(self, loads: Floats) -> Floats:
+        """Return each load less the mean. The whole parts go first, as they cancel exactly."""
+        whole, part = divmod(self.high, self.n)
+        return loads - whole - part / self.n
+
+    def cost(self, loads: Floats) -> Floats:
+        return self.weight * self._from_mean(loads) ** 2
+
+    def slope(self, loads: Floats) -> Floats:
+        return 2 * self.weight * self._from_mean(loads)
+
+    def pieces(self, most: int) -> Floats:
+        start = np.zeros(1)
+        return np.column_stack([start, self.cost(start), self.slope(start), [self.weight]])
+
+
+def spread_cost(weight: float, total_demand: float, n: int) -> ServerCost:
+    """Return the server cost that adds up to `weight (n - 1)` times the loads' sample variance."""
+    negligible = weight * (n - 1) * (ROUNDING * total_demand / n) ** 2
+    return ServerCost(((Spread(0.0, total_demand, weight, n),),), negligible=negligible)
+
+
 class Spreads:
-    """The problems of one instance and N, a λ each. A cost times its unit is the objective."""
+    """Makes the scaled problem of each λ, for one instance and N.
+
+    In each, a cost times the cost unit is the objective's value.
+    """
 
     def __init__(self, plain: ScaledInstance, n: int) -> None:
         self._plain, self._n = plain, n
         self._finer = _FINER if plain.whole_costs else 1.0
 
+    def variance_of(self, placement: Placement) -> float:
+        """Return the sample variance of the servers' loads, in the instance's own units."""
+        loads = self._plain.loads_of(placement)[placement.sites]
+        variance = float((loads - loads.min()).var(ddof=1)) if len(loads) > 1 else 0.0
+        is_even = is_rounding(variance, float(loads.mean()))
+        return 0.0 if is_even else variance * self._plain.load_unit**2
+
     @cached_property
     def _with_costs(self) -> ScaledInstance:
+        """The plain problem in the finer unit of cost, whose matrix all λ share."""
         plain = self._plain
         if not plain.whole_costs:
             return plain
@@ -29,7 +73,7 @@ class Spreads:
 
     @property
     def least_spread(self) -> float:
-        """The sum of squares where no two loads differ by more than a unit."""
+        """The least sum of squares about the mean: no two loads then differ by over a unit."""
         n, heavier = self._n, self._plain.total_demand % self._n
         return heavier * (n - heavier) / n if self._units_count else 0.0
 
@@ -42,8 +86,9 @@ class Spreads:
     def problem(
         self, objective: WeightedVariance, least_cost: float = 0.0, best: float = 0.0
     ) -> ScaledInstance:
-        """No placement's plain cost is under `least_cost`. Values above `best` are of no interest.
+        """Return the problem of one λ, with a ladder of the values that can occur up to `best`.
 
+        No placement's plain cost may be under `least_cost`.
         A sum of whole squares is as even or odd as the sum of their roots, so it moves in twos.
         """
         plain = self._plain
@@ -58,4 +103,5 @@ class Spreads:
         if self._units_count and (plain.whole_costs or not objective.per_cost):
             least += weight * self.least_spread
             ladder = Ladder.of_sums(least, (cost_step, 2 * weight), best / unit)
-        return base.with_spread(weight, unit, ladder)
+        cost = spread_cost(weight, plain.total_demand, self._n)
+        return base.with_server_cost(cost, cost_unit=unit, ladder=ladder)

@@ -1,7 +1,6 @@
 """Subset-row cuts, the weighted spread, and what is built on columns, against enumeration."""
 
 import itertools
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -21,6 +20,7 @@ from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.archive import Archive
 from edgeplace.problem.scaled.scaling import scale
+from edgeplace.problem.scaled.spread import spread_cost
 
 
 def charges_of(weights, divisor, price):
@@ -39,6 +39,7 @@ def random_sacks(rng):
     """Return three sacks on nine clients, and for each the gain of every set in its window."""
     weights, divisor, price = cuts = random_cuts(rng, 9, 4)
     spread_weight, parts, gains = rng.choice([0, 0.125, 0.5]), [], []
+    curves = spread_cost(spread_weight, 32, 4).for_bounds(3, 8.0, True)
     for _ in range(3):
         size, clients = int(rng.integers(0, 8)), rng.permutation(9)
         weight, gain = rng.integers(0, 7, size) * 1.0, rng.integers(-4, 12, size) * 1.0
@@ -48,13 +49,13 @@ def random_sacks(rng):
         least = rng.choice([0.0, rng.integers(0, room + 1)])
         sets = np.arange(2**size)[:, None] >> np.arange(size) & 1
         loads, counts = sets @ weight, (sets @ weights[own] + weights[held].sum(axis=0)) // divisor
-        whole = sets @ gain - spread_weight * loads**2 - counts @ price
+        whole = sets @ gain - spread_weight * ((loads + 2) ** 2 - 64) - counts @ price
         gains.append(np.where((least <= loads) & (loads <= room), whole, -np.inf))
         parts.append((gain, weight, [least], [room], [rng.integers(-12, 10) - 0.01], own, held))
     *numbers, own, held = (np.concatenate(each) for each in zip(*parts, strict=True))
     first, first_held = (np.cumsum([0, *(len(part[at]) for part in parts)]) for at in (0, -1))
     return Knapsacks(
-        first, *numbers, spread_weight, charges_of(*cuts), own, first_held, held
+        first, *numbers, curves, np.full(3, 2.0), charges_of(*cuts), own, first_held, held
     ), gains
 
 
@@ -93,7 +94,7 @@ def test_no_set_gains_more_than_is_claimed_for_its_sack(steps):
     assert given_up > 50 if steps < 10 else not given_up
 
 
-def placements_of(problem, n, node, cuts):
+def placements_of(problem, n, node, cuts, spread_weight):
     """Return each placement's sites, assignment, and cost with its charges less the refund."""
     (weights, divisor, price), clients = cuts, np.arange(problem.clients)
     alive = np.zeros((problem.clients, problem.sites), bool)
@@ -103,7 +104,7 @@ def placements_of(problem, n, node, cuts):
     members = slots[:, None] == np.arange(n)[:, None]
     loads = members @ problem.demand
     extra = ((members @ weights // divisor).sum(axis=1) - weights.sum(axis=0) // divisor) @ price
-    extra += problem.spread_weight * ((loads - problem.total_demand / n) ** 2).sum(axis=1)
+    extra += spread_weight * ((loads - problem.total_demand / n) ** 2).sum(axis=1)
     for sites in map(np.array, itertools.combinations(range(problem.sites), n)):
         is_open, own = np.isin(range(problem.sites), sites), problem.own_client[sites]
         if (is_open >= node.fewest[: problem.sites]).all():
@@ -138,13 +139,14 @@ def test_under_any_charges_the_best_placements_are_bounded_kept_and_listed(sprea
         case = crowded_case(seed, 6, 7)
         problem, n = scale(case.instance), case.n
         size, cap = problem.cost[np.isfinite(problem.cost)].mean(), problem.total_demand
-        problem = replace(problem, spread_weight=spread * size * (8 / cap) ** 2)
-        start = size / 2 + 2 * problem.spread_weight * cap / n * problem.demand
+        if weight := spread * size * (8 / cap) ** 2:
+            problem = problem.with_server_cost(spread_cost(weight, cap, n))
+        start = size / 2 + 2 * weight * cap / n * problem.demand
         relaxation, node = relaxed(problem, n, start, EFFORT._replace(charged_steps=steps))
         node = node.without_pairs(rng.random(len(node.alive)) < 0.1)
         node = node.without_pairs(np.arange(rng.choice([1, 9]), problem.sites))  # may force
         cuts = random_cuts(rng, problem.clients, size / 4)
-        best = sorted(placements_of(problem, n, node, cuts), key=lambda each: each[0])[:3]
+        best = sorted(placements_of(problem, n, node, cuts, weight), key=lambda each: each[0])[:3]
         if not best:
             continue
         ascend(relaxation, node, cap, size / 4)

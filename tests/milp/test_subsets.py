@@ -10,6 +10,11 @@ from edgeplace.milp.proof.columns import exact_cover
 from edgeplace.milp.proof.columns.subsets import Knapsacks, enumerate_subsets
 from edgeplace.milp.proof.lagrangian.kernels import knapsack
 from edgeplace.problem.runtime.quota import Quota
+from edgeplace.problem.scaled import curves
+from edgeplace.problem.scaled.server_cost import NO_SERVER_COST, CostCurve, ServerCost
+from edgeplace.problem.scaled.spread import spread_cost
+
+_PER_ITEM = ("profit", "weight", "entry", "take")
 
 
 def every_set(size):
@@ -19,16 +24,22 @@ def every_set(size):
 @pytest.fixture
 def interpreted(monkeypatch):
     """Only kernels can call the compiled forms. In Python, every index is checked too."""
-    for name, function in list(vars(knapsack).items()):
-        if hasattr(function, "py_func"):
-            monkeypatch.setattr(knapsack, name, function.py_func)
+    for module in (knapsack, curves):
+        for name, function in list(vars(module).items()):
+            if hasattr(function, "py_func"):
+                monkeypatch.setattr(module, name, function.py_func)
 
 
-def sorted_sack(profit, weight, spread_weight=0.0):
-    sack = knapsack.new_knapsack(len(profit), EFFORT, spread_weight)
-    sack.profit[:], sack.weight[:], sack.entry[:] = profit, weight, range(len(profit))
+def sorted_sack(profit, weight, server_cost=NO_SERVER_COST, least=0.0):
+    """Return a knapsack of these items, under the first curve of a server cost."""
+    size, arrays = len(profit), server_cost.for_search(1)
+    sack = knapsack.new_knapsack(size + 1, EFFORT, arrays)
+    sack = sack._replace(**{name: getattr(sack, name)[:size] for name in _PER_ITEM})
+    knapsack.use_curve(sack, arrays.of_site[0, 0], 0.0, least)
+    sack.profit[:] = profit - sack.curve[knapsack.TANGENT] * weight
+    sack.weight[:], sack.entry[:] = weight, range(size)
     with np.errstate(over="ignore"):
-        knapsack.sort_by_ratio(sack, len(profit))
+        knapsack.sort_by_ratio(sack, size)
     return sack
 
 
@@ -59,10 +70,10 @@ def test_a_knapsack_bound_is_never_below_the_optimum(steps, tolerance):
         sack.tolerance[:] = tolerance
         count = int(rng.integers(1, size + 1))
         count = max(count, int((weight == 0).sum())) if spare == room else size  # as a core does
-        filler = sack.ratio[count] if count < size else 0.0
+        knapsack.set_aims(sack, count, sack.ratio[count] if count < size else 0.0)
         wanted = float(rng.integers(0, 40))
         with np.errstate(invalid="ignore"):
-            found, bound = knapsack.search(sack, count, room, spare, filler, wanted, steps)
+            found, bound = knapsack.search(sack, count, room, spare, wanted, steps)
         left = room - every_set(size) @ weight
         best = (every_set(size) @ profit)[(left >= 0) & (left <= spare)].max(initial=-np.inf)
         assert found <= best <= bound + 1e-9
@@ -73,29 +84,43 @@ def test_a_knapsack_bound_is_never_below_the_optimum(steps, tolerance):
             assert found == best == pytest.approx(bound)
 
 
+class Cube(CostCurve):
+    def cost(self, loads):
+        return loads**3 / 64
+
+    def slope(self, loads):
+        return 3 * loads**2 / 64
+
+
 @pytest.mark.usefixtures("interpreted")
 @pytest.mark.parametrize("steps", [1, 4, 10**6])
-def test_each_knapsack_solver_allows_for_the_price_on_the_spread(steps):
-    rng = np.random.default_rng(steps)
-    for _ in range(150):
+@pytest.mark.parametrize("cost", [spread_cost(1 / 8, 32, 4), ServerCost(((Cube(0, 32),),))])
+def test_each_knapsack_solver_allows_for_the_server_cost(steps, cost):
+    rng, [[curve]] = np.random.default_rng(steps), cost.curves
+    for _ in range(100):
         size, room = int(rng.integers(1, 9)), int(rng.integers(1, 30))
-        weight = rng.integers(0, min(room, 12) + 1, size) * 1.0
-        profit, price = rng.integers(1, 20, size) * 1.0, rng.choice([1 / 64, 1 / 8, 1])
-        loads = every_set(size) @ weight
-        best = (every_set(size) @ profit - price * loads**2)[loads <= room].max()
-        sack = sorted_sack(profit, weight, price)
+        weight, least = rng.integers(0, min(room, 12) + 1, size) * 1.0, rng.choice([0, room // 2])
+        profit, loads = rng.integers(-5, 30, size) * 1.0, every_set(size) @ weight
+        profits = every_set(size) @ profit - curve.cost(loads)
+        sack = sorted_sack(profit, weight, cost, float(least))
+        base = knapsack.use_curve(sack, cost.for_search(1).of_site[0, 0], 0.0, float(least))
+        best = profits[(least <= loads) & (loads <= room)].max(initial=-np.inf) + base
 
-        def taken(sack=sack):
-            return sack.take @ sack.profit - sack.spread_weight * (sack.take @ sack.weight) ** 2
+        def taken(sack=sack, profit=profit, base=base):
+            return sack.take @ profit[sack.entry] - curve.cost(sack.take @ sack.weight) + base
 
+        knapsack.set_aims(sack, size, 0.0)
         with np.errstate(invalid="ignore", divide="ignore"):
             assert knapsack.relax_capacity(sack, size, room, rng.uniform(0, 5))[0] >= best - 1e-9
-            found, bound = knapsack.search(sack, size, room, room, 0.0, 0.0, steps)
-        assert taken() == found <= best <= bound + 1e-9
+            found, bound = knapsack.search(sack, size, room, room - least, 0.0, steps)
+        assert found <= best <= bound + 1e-9
+        assert found == -np.inf or taken() == found
         assert steps < 10**6 or found == best == pytest.approx(bound)
         knapsack.fill_table(sack, 0, size, room)
-        assert knapsack.trace_table(sack, size, knapsack.best_load(sack, size, 0, room)) == best
-        assert taken() == best
+        load, found = knapsack.best_load(sack, size, least, room)
+        knapsack.trace_table(sack, size, load)
+        assert found == best
+        assert found == -np.inf or taken() == best
 
 
 def test_the_listed_subsets_are_all_those_in_the_window_that_gain_enough():

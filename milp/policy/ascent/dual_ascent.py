@@ -216,8 +216,8 @@ class DualAscent(DualMethod):
             room = model.cap[self.relaxation.chosen_here].sum() or math.inf
         full = min(problem.total_demand / (room + 1), 1.0)
         boost = float(ASCENT.boost * full**2 / (1.03 - full))
-        if not model.spread_weight:
+        if problem.server_cost.is_zero:
             return boost
         steps = self.scale[: problem.clients].sum()
-        slope = 2 * model.spread_weight * model.mean_load * problem.total_demand / steps
+        slope = 2 * self._starts.bend * problem.total_demand**2 / self.servers / steps
         return max(boost, min(2 * float(slope), 100.0))

@@ -27,12 +27,15 @@ class Starts:
         problem, n = archive.problem, archive.likely_n
         self._problem, self._dearest, self._n = problem, dearest, n
         self._guess, site_value = first_multipliers(problem, n, dearest)
+        slope, self.bend = problem.server_cost.near(problem.total_demand / n)
         if archive.is_free and archive.points:  # a site is then worth what it costs to open
-            opening = problem.opening[archive.points[-1].placement.sites].sum()
-            shares = problem.demand if problem.caps_bind(np.inf) else np.ones(problem.clients)
-            self._guess += max(opening - n * site_value, 0.0) * shares / shares.sum()
-        # A unit of load adds this to the cost of a server's square, if that has the mean load.
-        self._spread = 2 * problem.spread_weight * problem.total_demand / n * problem.demand
+            opening = problem.cost_of_servers(archive.points[-1].placement)
+            opening -= slope * problem.total_demand
+            is_load_dear = problem.caps_bind(np.inf) or not problem.server_cost.is_zero
+            shares = problem.demand if is_load_dear else np.ones(problem.clients)
+            self._guess += max(opening - n * site_value, 0.0) * shares / (shares.sum() or 1.0)
+        # Each client adds about this much to the cost of a server that has the mean load.
+        self._for_load = (slope + problem.server_cost.tilt(not archive.is_free)) * problem.demand
         self._by_cap: dict[float, tuple[CapacityCuts, Floats]] = {}
         self._bundles: dict[float, Any] = {}
 
@@ -52,10 +55,10 @@ class Starts:
         return bundles[min(bundles, key=lambda other: abs(other - cap))] if bundles else None
 
     def adopt(self, other: "Starts", cap: float) -> None:
-        """Start from the multipliers of the same costs with another weight on the spread."""
+        """Start from the multipliers of a problem that differs only in its server cost."""
         multipliers = other.near(cap)[1][: self._problem.rows].copy()
-        multipliers[: self._problem.clients] += self._spread
-        multipliers[: self._problem.clients] -= other._spread
+        multipliers[: self._problem.clients] += self._for_load
+        multipliers[: self._problem.clients] -= other._for_load
         self.keep(cap, CapacityCuts.none(self._problem), multipliers)
 
     def near(self, cap: float) -> tuple[CapacityCuts, Floats]:
@@ -66,7 +69,9 @@ class Starts:
 
         if not (by_cap := self._by_cap):
             of_rows = np.zeros(len(self._problem.site_rows.need))
-            return CapacityCuts.none(self._problem), np.append(self._guess + self._spread, of_rows)
+            return CapacityCuts.none(self._problem), np.append(
+                self._guess + self._for_load, of_rows
+            )
         cuts, multipliers = by_cap[min(by_cap, key=unlike)]
         if self._problem.is_uncapacitated(cap):
             return CapacityCuts.none(self._problem), multipliers[: self._problem.rows]
@@ -87,7 +92,7 @@ class Starts:
         weight = problem.cost_weights / (problem.cost_weights.mean() or 1.0)
         if not uncapacitated:
             weight = np.maximum(weight, problem.demand / (problem.demand.mean() or 1.0))
-        scale += 0.5 * problem.spread_weight * problem.demand**2
+        scale += 0.5 * self.bend * problem.demand**2
         scale += max(_LEAST_STEPS * cutoff / problem.clients - scale.mean(), 0.0)
         scale += (scale.mean() or 1.0) * (ASCENT.step_floor * weight + 1e-9)
         if problem.has_site_terms:

@@ -6,13 +6,14 @@ import numpy as np
 
 from edgeplace.milp.proof.lagrangian.kernels.cutting import first_cut
 from edgeplace.milp.proof.lagrangian.kernels.site_tree import Choice
+from edgeplace.milp.proof.lagrangian.kernels.site_value import server_cost
 from edgeplace.milp.proof.lagrangian.kernels.state import Lists, Model, NodeState
 from edgeplace.problem.arrays import Flags, Floats, Int32s, Ints, ReadOnly, TwoD, UInt32s
 from edgeplace.problem.runtime.compiled import inner, kernel
 
 
 class Columns(NamedTuple):
-    """Columns that are kept for another node or cap."""
+    """Weighted columns, each a site with its clients, that are kept for another node or cap."""
 
     site: Ints
     weight: Floats
@@ -41,7 +42,10 @@ class Pool(NamedTuple):
 
 
 class SoftRows(NamedTuple):
-    """The rows of the multipliers, then those of the regions, and last that of the total load."""
+    """The master's rows, which may be broken at a quadratic price.
+
+    First come those of the multipliers, then those of the regions, and last that of the total load.
+    """
 
     centre: Floats
     step: Floats
@@ -53,12 +57,14 @@ class SoftRows(NamedTuple):
 
 @inner
 def _add_term(pool: Pool, at: int, row: int, term: float) -> int:
+    """Write a column's term at this position, unless it is 0. Return the next position."""
     pool.term_row[at], pool.term[at] = row, term
     return at + (term != 0)
 
 
 @inner
 def reduced_cost(pool: Pool, dual: Floats, column: int) -> float:
+    """Return a column's cost, less its entries at these duals."""
     of_clients = of_terms = 0.0
     for index in range(np.uint64(pool.first[column]), np.uint64(pool.first[column + 1])):
         of_clients += dual[pool.member[index]]
@@ -71,7 +77,7 @@ def reduced_cost(pool: Pool, dual: Floats, column: int) -> float:
 def _complete(model: Model, pool: Pool, rows: SoftRows, site: int, end: int) -> bool:
     """Fill in the column whose clients have been written after the last. Return whether it fits."""
     column, cuts, load = pool.size[0], model.rows, 0.0
-    cost, key = model.opening[site], pool.tag[len(model.demand) + site]
+    cost, key = 0.0, pool.tag[len(model.demand) + site]
     for cut in range(len(cuts.need)):
         pool.share[cut] = 0.0
     for client in pool.member[pool.first[column] : end]:
@@ -79,7 +85,7 @@ def _complete(model: Model, pool: Pool, rows: SoftRows, site: int, end: int) -> 
         cost += model.pair_cost[pool.pair[client, site]]
         for index in range(cuts.first_share[client], cuts.first_share[client + 1]):
             pool.share[cuts.share_cut[index]] += cuts.share[index]
-    at, above = pool.first_term[column], load - model.mean_load
+    at = pool.first_term[column]
     for index in range(model.site_rows.first[site], model.site_rows.first[site + 1]):
         row = len(model.demand) + model.site_rows.row[index]
         at = _add_term(pool, at, row, model.site_rows.weight[index])
@@ -90,15 +96,16 @@ def _complete(model: Model, pool: Pool, rows: SoftRows, site: int, end: int) -> 
     while region >= 0:
         at = _add_term(pool, at, first_cut(model) + len(cuts.need) + region, 1.0)
         region = pool.parent[region]
-    at = _add_term(pool, at, len(rows.dual) - 1, above)
+    at = _add_term(pool, at, len(rows.dual) - 1, load - model.mean_load)
     pool.site[column], pool.key[column], pool.weight[column] = site, key, 0.0
-    pool.cost[column] = cost + model.spread_weight * above * (load + model.mean_load)
+    pool.cost[column] = cost + server_cost(model, site, load)
     pool.first[column + 1], pool.first_term[column + 1] = end, at
-    return 0 <= model.cap[site] - load <= model.spare
+    return pool.cost[column] < np.inf
 
 
 @inner
 def _has_room(model: Model, pool: Pool, rows: SoftRows) -> bool:
+    """Return whether the pool has room for one more column of any size."""
     column = pool.size[0]
     fits = pool.first[column] + len(model.demand) < len(pool.member)
     return (
@@ -125,7 +132,10 @@ def _begin(lists: Lists, pool: Pool, site: int, is_forced_to: bool) -> int:
 def _lighten(
     model: Model, pool: Pool, dual: Floats, site: int, begin: int, end: int, excess: float
 ) -> int:
-    """Drop the least profitable client that makes room enough, if there is one."""
+    """Drop a column's least profitable client that weighs at least `excess`, if it has one.
+
+    Return where its members end now.
+    """
     least, dropped = np.inf, -1
     for index in range(begin, end):
         client = pool.member[index]
@@ -194,6 +204,7 @@ def collect(
 
 @kernel
 def link_regions(children: ReadOnly[TwoD[Ints]], has_row: Flags, parent: Ints) -> None:
+    """Write into `parent`, for each region, the next larger one that has a row."""
     parent[-1] = -1
     for index in range(len(children) - 1, -1, -1):
         region = len(children) + 1 + index

@@ -82,7 +82,7 @@ class LeastServers:
         workspace then allows any count up to N.
         """
         space = Workspace.of(self._problem, n, self._settings)
-        if not len(self._problem.site_rows.need):
+        if self._problem.may_add_servers:
             return space
         return Workspace(Ledger(Archive(space.problem, n, or_fewer=True)), self._settings)
 

@@ -108,12 +108,9 @@ class Master:
         site, (owner, client) = self._sites_of(features), self._members(features)
         load = sums_by(owner, model.demand[client], len(new))
         cost = sums_by(owner, model.pair_cost[self._pair[client, site[owner]]], len(new))
-        # As in a site's value, so that the duals are its multipliers.
-        cost = (
-            cost
-            + model.opening[site]
-            + model.spread_weight * (load - model.mean_load) * (load + model.mean_load)
-        )
+        cost += self._relaxation.problem.server_costs(self._relaxation.sites[site], load)
+        # The relaxation tilts its curves, and the duals must be its multipliers.
+        cost += model.curves.tilt * (load - model.mean_load)
         sums = features @ self._by_feature
         cost = (cost / self.unit).clip(-_DEAREST, _DEAREST)
         self._lp.add_columns(cost, rounded(sums, self._divisor[sums.indices]))

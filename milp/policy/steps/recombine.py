@@ -76,7 +76,7 @@ def recombine(archive: Archive, cap: float, quota: Quota) -> None:
 
 def _pool(archive: Archive, points: Iterable[Point], cap: float, quota: Quota) -> _Pool:
     """Return the distinct columns under the cap, of as many points as there is room for."""
-    problem, mean_load = archive.problem, archive.problem.total_demand / archive.n
+    problem = archive.problem
     pool: _Pool = {}
     most = min(15 * archive.likely_n + 600, _MOST_COLUMNS)
     for point in {(each.cost, each.placement.sites.tobytes()): each for each in points}.values():
@@ -84,7 +84,7 @@ def _pool(archive: Archive, points: Iterable[Point], cap: float, quota: Quota) -
         sites, by_site = placement.sites, placement.site_of.argsort(kind="stable")
         loads = problem.loads_of(placement)[sites]
         costs = sums_by(placement.site_of, problem.costs_of(placement), problem.sites)[sites]
-        costs += problem.opening[sites] + problem.spread_weight * (loads - mean_load) ** 2
+        costs += problem.server_costs(sites, loads)
         members = np.split(by_site, placement.site_of[by_site].searchsorted(sites[1:]))
         for site, load, cost, clients in zip(sites.tolist(), loads, costs, members, strict=True):
             if load <= cap:

@@ -143,11 +143,11 @@ class Trees:
     def _needs_pricing(self) -> bool:
         """Whether a tree would be too large, while subset-row cuts may close the gap alone.
 
-        Heavy clients leave a gap that capacity cuts close, but those know nothing of the spread.
+        Heavy clients leave a gap that capacity cuts close, but those ignore a server cost.
         """
         problem = self.space.problem
         is_light_tailed = problem.demand.std() < PRICING.heavy_tail * problem.demand.mean()
-        return self.space.is_large and bool(is_light_tailed or problem.spread_weight)
+        return self.space.is_large and bool(is_light_tailed or not problem.server_cost.is_zero)
 
     def for_ascent(self, turns: Turns) -> Turns:
         """Return the place of a step of dual ascent, less what column generation has taken."""

@@ -40,7 +40,7 @@ class SmallModel(Step):
         is_small = problem.clients * sites <= SIZE.small_model and problem.metric.is_dense
         has_one_cap = isinstance(trees.interval.goal, Cheapest | AnyPlacement)
         self._is_of_use = (
-            is_small and has_one_cap and not (problem.spread_weight or problem.further)
+            is_small and has_one_cap and problem.server_cost.is_zero and not problem.further
         )
 
     def turns(self, worker: Worker) -> Turns | None:

@@ -35,8 +35,8 @@ def close_whole_model(
     cap within HiGHS's tolerance is cut off, and the model is solved again.
     """
     closing, problem = Closing(interval, backend, threads), interval.ledger.problem
-    if problem.spread_weight:
-        raise ValueError("The assignment model is linear, so it cannot weigh the spread.")
+    if not problem.server_cost.is_zero:
+        raise ValueError("The assignment model has no server cost.")
     caps, demand, cost = problem.caps(closing.cap), problem.demand, problem.cost.T
     usable, fixed = (cost <= closing.cutoff) & (demand[:, None] <= caps), problem.fixed
     if root is not None:

@@ -12,7 +12,6 @@ from edgeplace.milp.proof.columns.subsets import Subsets, enumerate_subsets
 from edgeplace.milp.proof.lagrangian.kernels.state import NodeState
 from edgeplace.milp.proof.lagrangian.relaxation import Relaxation
 from edgeplace.problem.arrays import Floats, Ints
-from edgeplace.problem.objectives.weighted_variance import is_rounding
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.quota import Quota
@@ -68,18 +67,15 @@ class ColumnPool:
         spare = spare_room(problem, self.n, relaxation.cap)
         sacks = sacks._replace(least=(sacks.room - spare).clip(min=0))
         self._client, self._cost = sacks.client, self._cost[busy][order]
-        held = (model.cap - lists.room)[sites]
         quota.spend(work.TREE_NODE + len(order) * work.SORTED_PAIR)
         if (found := enumerate_subsets(sacks, most, most * _MEMBERS_PER_COLUMN, quota)) is None:
             return False
         self._found: Subsets = found
-        own_cost = np.where(self._hosts >= 0, model.own_cost[sites], 0.0) + model.opening[sites]
-        self.costs = found.sums(self._cost) + own_cost[found.sack]
-        self.loads, self.forced_cost = found.load + held[found.sack], float(lists.constant[0])
-        if model.spread_weight:
-            squares = (self.loads - model.mean_load) ** 2
-            squares[is_rounding(squares / model.n, model.mean_load)] = 0.0
-            self.costs += model.spread_weight * squares
+        self.loads = found.load + sacks.held_load[found.sack]
+        self.forced_cost = float(lists.constant[0])
+        own_cost = np.where(self._hosts >= 0, model.own_cost[sites], 0.0)[found.sack]
+        own_cost += problem.server_costs(relaxation.sites[sites][found.sack], self.loads)
+        self.costs = found.sums(self._cost) + own_cost
         self.excess = np.fmax(relaxation.fixed_gap - found.surplus, 0.0)
         quota.spend(len(self.costs) * work.COLUMN)
         return True
@@ -93,8 +89,6 @@ class ColumnPool:
         is_open &= self._node.most[site] > 0
         client, site, cost = client[is_open], site[is_open], model.pair_cost[pairs[is_open]]
         gain, rows = u[client] - cost, model.rows
-        held = (model.cap - self._relaxation.lists.room)[site]
-        gain -= 2 * model.spread_weight * held * model.demand[client]
         if len(rows.need):
             rewards = np.zeros((len(model.demand), len(rows.need)))
             owner = np.repeat(np.arange(len(model.demand)), np.diff(rows.first_share))
@@ -105,6 +99,7 @@ class ColumnPool:
         return site, client, cost, gain
 
     def columns(self) -> exact_cover.Columns:
+        """After `find`: return the columns as sets of elements, for the exact cover."""
         found = self._found
         of_items = exact_cover.words(self._element[self._client])
         of_sites = exact_cover.words(self._site_element)
@@ -120,6 +115,7 @@ class ColumnPool:
         return self._relaxation.problem.is_attained(listed, cost)
 
     def placement(self, chosen: Ints) -> Placement:
+        """Return the placement that these columns make, with the forced and the idle clients."""
         relaxation, found = self._relaxation, self._found
         sites = relaxation.sites[self._sites[found.sack[chosen]]]
         site_of = relaxation.problem.nearest_placement(sites).site_of

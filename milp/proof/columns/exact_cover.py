@@ -19,17 +19,19 @@ _WORD = MOST_ELEMENTS // 2
 
 
 class Columns(NamedTuple):
-    """By rising excess."""
+    """Columns by rising excess. The elements of each are the bits of two words."""
 
     low: Ints
     high: Ints
     excess: Floats
     cost: Floats
     load: Floats
-    number: Ints  # the caller's
+    number: Ints  # the caller's number for the column
 
 
 class Target(NamedTuple):
+    """What a cover must achieve."""
+
     low: int  # the elements that must be covered; the others may
     high: int
     n: int
@@ -41,6 +43,8 @@ class Target(NamedTuple):
 
 
 class _Stack(NamedTuple):
+    """The work space of the depth-first search."""
+
     lists: Int32s  # the columns that still fit, for one level after the other
     levels: TwoD[Ints]  # per level: its list's begin and end, its position, element and two words
     sums: TwoD[Floats]  # per level: excess, cost and load
@@ -65,7 +69,7 @@ def distinct_columns(low: Ints, high: Ints, excess: Floats, cost: Floats, load: 
 
 
 def cheapest_cover(columns: Columns, target: Target, quota: Quota) -> tuple[Ints | None, bool]:
-    """Return the numbers of the best cover found, and whether all ways were tried."""
+    """Return the columns' numbers in the best cover found, and whether all ways were tried."""
     stack = _Stack(
         lists=np.empty(len(columns.low) * target.n + 1, np.int32),
         levels=np.empty((target.n + 1, 6), np.int64),
@@ -100,7 +104,11 @@ def _rarest(columns: Columns, stack: _Stack, begin: int, end: int, low: int, hig
 
 @kernel
 def _search(columns: Columns, target: Target, stack: _Stack, most_steps: int) -> int:
-    """Depth first, always on the rarest element. Return the steps; more than allowed if cut off."""
+    """Search depth first for the cheapest cover, always branching on the rarest element.
+
+    A cover costs at least the bound plus its excesses, so a branch ends once those pass the limit.
+    Return the steps taken, which are more than allowed if the search was cut off.
+    """
     lists, levels, sums = stack.lists, stack.levels, stack.sums
     limit, steps, depth, end = target.limit, 0, 0, 0
     for column in range(len(columns.low)):

@@ -11,8 +11,10 @@ from edgeplace.problem.arrays import Floats, Ints
 
 
 class BestColumns(NamedTuple):
+    """At most one column for each site, as a list of their members."""
+
     sites: Ints
-    holder: Ints  # per member, into the sites
+    holder: Ints  # per member: the index of its column in `sites`
     client: Ints
 
 
@@ -37,7 +39,7 @@ def best_columns(
     entry = np.arange(len(site)) + np.repeat(first - sizes.cumsum() + sizes, sizes)
     client = lists.client[entry].astype(np.int64)
     gain = u[client] - lists.cost[entry]
-    useful = (gain > 0) | (lists.room[site] > model.spare)
+    useful = (gain > 0) | (lists.room[site] > model.spare) | model.curves.has_floors
     items = (site[useful], client[useful], gain[useful])
     sacks, _ = knapsacks_at(model, lists, subset_rows, sites, items, opening - enough)
     found, most, steps = best_subsets(sacks, most_steps)
@@ -70,7 +72,8 @@ def knapsacks_at(
         least=(lists.room[sites] - model.spare).clip(min=0),
         room=lists.room[sites],
         needed=needed[sites],
-        spread_weight=model.spread_weight,
+        curves=model.curves.at(sites),
+        held_load=(model.cap - lists.room)[sites],
         subset_rows=subset_rows,
         client=client[order],
         first_held=holder.searchsorted(np.arange(len(sites) + 1)),
@@ -80,7 +83,10 @@ def knapsacks_at(
 
 
 def _held(lists: Lists, sites: Ints) -> tuple[Ints, Ints]:
-    """Return the clients that these sites serve whenever they open, after the index of each."""
+    """Return the clients that these sites serve whenever they open.
+
+    They are the second array. The first has the index in `sites` of each one's site, and rises.
+    """
     index = np.full(len(lists.host) + 1, -1)
     index[sites] = np.arange(len(sites))
     holder, hosts = index[lists.forced_to], lists.host[sites]

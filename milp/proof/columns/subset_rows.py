@@ -14,6 +14,8 @@ from edgeplace.problem.arrays import Floats, Ints
 
 
 class SubsetRowDuals(NamedTuple):
+    """Subset-row cuts, with their weights listed by client, and a dual for each cut."""
+
     first: Ints  # per client, and one past the end, into the next two
     cut: Ints
     weight: Ints
@@ -26,7 +28,7 @@ class SubsetRowDuals(NamedTuple):
         return cls(np.zeros(clients + 1, np.int64), empty, empty, empty, np.zeros(0))
 
     def checked(self, clients: int) -> "SubsetRowDuals":
-        """Return a copy, if these are cuts that the refund covers."""
+        """Return a copy, or raise a ValueError unless these are cuts that the refund covers."""
         first, cut, weight, divisor = (np.array(each, np.int64) for each in self[:4])
         dual = np.array(self.dual, np.float64)
         if not (
@@ -42,5 +44,6 @@ class SubsetRowDuals(NamedTuple):
         return SubsetRowDuals(first, cut, weight, divisor, dual)
 
     def refund(self) -> float:
+        """Return the most that the columns of one placement can be charged in all."""
         totals = np.bincount(self.cut, self.weight, len(self.dual))
         return float(self.dual @ (totals // self.divisor))

@@ -9,6 +9,8 @@ from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.compiled import inner, kernel
 from edgeplace.problem.runtime.quota import Quota
+from edgeplace.problem.scaled.curves import cost_and_slope, load_at_rate
+from edgeplace.problem.scaled.server_cost import HIGH, LOW, NO_SERVER_COST, Curves
 
 
 class Knapsacks(NamedTuple):
@@ -17,28 +19,31 @@ class Knapsacks(NamedTuple):
     first: Ints  # per sack, and one past the end
     gain: Floats
     weight: Floats
-    least: Floats
-    room: Floats
-    needed: Floats
-    spread_weight: float  # times the square of a set's load, it comes off the gain
+    least: Floats  # per sack: the least load of a set
+    room: Floats  # per sack: the most load of a set
+    needed: Floats  # per sack: the least gain of a set
+    curves: Curves  # per sack; their cost under its whole load comes off a set's gain
+    held_load: Floats  # per sack: the load of its own clients
     subset_rows: SubsetRowDuals  # whose duals are charged on its items and its own clients
     client: Ints  # per item
     first_held: Ints  # per sack, and one past the end
-    held: Ints
+    held: Ints  # the sacks' own clients, which every set comes with
 
     @classmethod
     def single(
         cls, gain: Floats, weight: Floats, least: float, room: float, needed: float
     ) -> "Knapsacks":
-        low, high, enough = np.array([[least], [room], [needed]], np.float64)
+        """Return one knapsack with no server cost and no cuts."""
+        low, high, enough, held = np.array([[least], [room], [needed], [0]], np.float64)
         nobody, none = np.zeros(len(gain), np.int64), np.zeros(2, np.int64)
-        first = np.array([0, len(gain)])
-        return cls(
-            first, gain, weight, low, high, enough, 0.0, SubsetRowDuals.none(1), nobody, none, none
-        )
+        first, free = np.array([0, len(gain)]), NO_SERVER_COST.for_search(1)
+        no_cuts = SubsetRowDuals.none(1)
+        return cls(first, gain, weight, low, high, enough, free, held, no_cuts, nobody, none, none)
 
 
 class Subsets(NamedTuple):
+    """The sets that were found. One that several curves allow may be listed for each."""
+
     sack: Ints
     surplus: Floats  # its gain beyond what is needed
     load: Floats
@@ -46,6 +51,7 @@ class Subsets(NamedTuple):
     items: Ints
 
     def sums(self, per_item: np.ndarray) -> np.ndarray:
+        """Return, for each set, the sum of this array over its items."""
         totals = np.add.reduceat(
             np.append(per_item[self.items], per_item.dtype.type(0)), self.first[:-1]
         )
@@ -53,15 +59,21 @@ class Subsets(NamedTuple):
 
 
 class _Path(NamedTuple):
+    """The work space of the depth-first search."""
+
     item: Ints  # per depth
     gain: Floats
-    weight_from: Floats  # per item: of it and the sack's later ones
+    weight_from: Floats  # per item: its weight plus that of the sack's later items
+    aim: Floats  # per item: the load up to which it gains more than the curve rises
     remainder: Ints  # per cut: the set's weight, modulo the divisor
     most: Floats  # per sack: no set gains more than this and is left out
 
 
 def enumerate_subsets(sacks: Knapsacks, most: int, members: int, quota: Quota) -> Subsets | None:
-    """Return None if there are more than `most`, with so many members in all, or work runs out."""
+    """Return every set whose load is allowed and whose gain is at least what its sack needs.
+
+    Return None if there are more than `most`, or more `members` in all, or the work runs out.
+    """
     steps = int(quota.work_left / work.ENUMERATION_STEP)
     found, left_out, steps = _run(sacks, (most, members), steps, best_only=False)
     quota.spend(work.CALL + steps * work.ENUMERATION_STEP)
@@ -79,6 +91,7 @@ def best_subsets(sacks: Knapsacks, steps: int) -> tuple[Subsets, Floats, int]:
 def _run(
     sacks: Knapsacks, space: tuple[int, int], steps: int, best_only: bool
 ) -> tuple[Subsets, Floats, int]:
+    """Allocate `space` for so many sets and members, and run the search."""
     (most, members), items = space, len(sacks.gain) + 1
     numbers, first = np.empty(most, np.int64), np.zeros(most + 1, np.int64)
     found = Subsets(numbers, np.empty(most), np.empty(most), first, np.empty(members, np.int64))
@@ -86,6 +99,7 @@ def _run(
         item=np.empty(items, np.int64),
         gain=np.empty(items),
         weight_from=np.empty(items),
+        aim=np.empty(items),
         remainder=np.zeros(len(sacks.subset_rows.dual), np.int64),
         most=np.full(len(sacks.room), np.inf),
     )
@@ -97,7 +111,7 @@ def _run(
 
 @inner
 def _join(subset_rows: SubsetRowDuals, remainder: Ints, client: int) -> float:
-    """Return what the client adds to the set's charges."""
+    """Add a client to the set's remainders, and return what it adds to the charges."""
     charged = 0.0
     for index in range(subset_rows.first[client], subset_rows.first[client + 1]):
         cut = np.uint64(subset_rows.cut[index])
@@ -110,6 +124,7 @@ def _join(subset_rows: SubsetRowDuals, remainder: Ints, client: int) -> float:
 
 @inner
 def _leave(subset_rows: SubsetRowDuals, remainder: Ints, client: int) -> None:
+    """Take a client off the set's remainders."""
     for index in range(subset_rows.first[client], subset_rows.first[client + 1]):
         cut = np.uint64(subset_rows.cut[index])
         total = remainder[cut] - subset_rows.weight[index]
@@ -117,76 +132,101 @@ def _leave(subset_rows: SubsetRowDuals, remainder: Ints, client: int) -> None:
 
 
 @inner
-def _more_gain(sacks: Knapsacks, sack: int, item: int, load: float) -> float:
-    """Dantzig's bound on the items from this one on, less the cost of the whole load's square.
+def _server_cost(sacks: Knapsacks, sack: int, curve: Floats, load: float) -> float:
+    """Return a curve's cost under a set's load, with that of the sack's own clients."""
+    if sacks.curves.is_zero:
+        return 0.0
+    return cost_and_slope(sacks.curves.pieces, curve, sacks.held_load[sack] + load)[0]
 
-    Charges never fall as a set grows, so it may leave them out.
+
+@inner
+def _fractional_rest(
+    sacks: Knapsacks, path: _Path, item: int, end: int, load: float
+) -> tuple[float, float]:
+    """Return the gain of the items from this one on in Dantzig's bound, and the load with them.
+
+    Less the curve's cost at that load, no way of extending the set gains more. Charges never fall
+    as a set grows, so the bound may leave out those still to come.
     """
-    more, spread_weight, room = 0.0, sacks.spread_weight, sacks.room[sack]
-    for ahead in range(item, sacks.first[sack + 1]):
-        gain, weight = sacks.gain[ahead], sacks.weight[ahead]
-        if spread_weight and gain < 2 * spread_weight * weight * (load + weight):
-            part = gain / max(weight, 1.0) / (2 * spread_weight) - load
-        elif gain <= 0 and load + weight >= sacks.least[sack]:
-            part = sacks.least[sack] - load
-        elif load + weight > room:
-            part = room - load
-        else:
-            more, load = more + gain, load + weight
-            continue
-        part = min(max(part, 0.0), room - load)
-        more, load = more + gain * part / max(weight, 1.0), load + part
-        break
-    return more - spread_weight * load * load
+    more = 0.0
+    for ahead in range(item, end):
+        gain, weight, aim = sacks.gain[ahead], sacks.weight[ahead], path.aim[ahead]
+        if load + weight > aim or (gain <= 0 and load + weight == aim):
+            part = max(aim - load, 0.0)
+            return more + gain * part / max(weight, 1.0), load + part
+        more, load = more + gain, load + weight
+    return more, load
+
+
+@inner
+def _prepare_items(
+    sacks: Knapsacks, path: _Path, sack: int, curve: Floats, least: float, room: float
+) -> None:
+    """Write the `weight_from` and the `aim` of a sack's items, under one curve."""
+    begin, end = sacks.first[sack], sacks.first[sack + 1]
+    path.weight_from[end] = 0.0
+    for item in range(end - 1, begin - 1, -1):
+        gain, weight = sacks.gain[item], sacks.weight[item]
+        aim = room if gain > 0 else least
+        if gain > 0 and weight > 0 and not sacks.curves.is_zero:
+            aim = load_at_rate(sacks.curves.pieces, curve, gain / weight) - sacks.held_load[sack]
+        path.weight_from[item] = path.weight_from[item + 1] + weight
+        path.aim[item] = min(max(aim, least), room)
 
 
 @kernel
 def _enumerate(
     sacks: Knapsacks, found: Subsets, path: _Path, most_steps: int, best_only: bool
 ) -> tuple[int, int]:
-    """Depth first. Return the count of sets, and the steps taken."""
+    """Search each sack depth first, under each of its curves. Return the sets found, and the steps.
+
+    With `best_only`, a sack keeps one set, and has `most_steps` to itself.
+    """
     weights, subset_rows, weight_from = sacks.weight, sacks.subset_rows, path.weight_from
     count = steps = 0
     for sack in range(len(sacks.room)):
-        item, end, slot = sacks.first[sack], sacks.first[sack + 1], count
-        least, room, needed = sacks.least[sack], sacks.room[sack], sacks.needed[sack]
+        end, slot, needed, own_gain = sacks.first[sack + 1], count, sacks.needed[sack], 0.0
         last_step = most_steps + steps * best_only
-        weight_from[end] = 0.0
-        for later in range(end - 1, item - 1, -1):
-            weight_from[later] = weight_from[later + 1] + weights[later]
-        gain, load, depth, grown = 0.0, 0.0, 0, True
         for index in range(sacks.first_held[sack], sacks.first_held[sack + 1]):
-            gain -= _join(subset_rows, path.remainder, sacks.held[index])
-        while True:
-            steps += 1
-            whole = gain - sacks.spread_weight * load * load
-            if grown and not whole < needed and least <= load <= room:
-                slot = slot if best_only else count
-                used = found.first[slot]
-                if slot == len(found.sack) or used + depth > len(found.items):
-                    return count, steps
-                for index in range(depth):
-                    found.items[used + index] = path.item[index]
-                found.sack[slot], found.load[slot] = sack, load
-                found.surplus[slot] = whole - sacks.needed[sack]
-                found.first[slot + 1] = used + depth
-                count, needed = slot + 1, np.nextafter(whole, np.inf) if best_only else needed
-            while item < end and load + weights[item] > room:
+            own_gain -= _join(subset_rows, path.remainder, sacks.held[index])
+        for curve in sacks.curves.of_site[sack]:
+            least = max(sacks.least[sack], curve[LOW] - sacks.held_load[sack])
+            room = min(sacks.room[sack], curve[HIGH] - sacks.held_load[sack])
+            _prepare_items(sacks, path, sack, curve, least, room)
+            item, gain, load, depth, grown = sacks.first[sack], own_gain, 0.0, 0, True
+            while least <= room:
+                steps += 1
+                is_new = grown and least <= load
+                whole = gain - _server_cost(sacks, sack, curve, load) if is_new else 0.0
+                if is_new and not whole < needed:
+                    slot = slot if best_only else count
+                    used = found.first[slot]
+                    if slot == len(found.sack) or used + depth > len(found.items):
+                        return count, steps
+                    for index in range(depth):
+                        found.items[used + index] = path.item[index]
+                    found.sack[slot], found.load[slot] = sack, load
+                    found.surplus[slot] = whole - sacks.needed[sack]
+                    found.first[slot + 1] = used + depth
+                    count, needed = slot + 1, np.nextafter(whole, np.inf) if best_only else needed
+                while item < end and load + weights[item] > room:
+                    item += 1
+                grown = item < end and load + weight_from[item] >= least and steps <= last_step
+                if grown:
+                    more, reached = _fractional_rest(sacks, path, item, end, load)
+                    grown = not gain + (more - _server_cost(sacks, sack, curve, reached)) < needed
+                if grown:
+                    path.item[depth], path.gain[depth], load = item, gain, load + weights[item]
+                    charged = _join(subset_rows, path.remainder, sacks.client[item])
+                    gain, depth = gain + (sacks.gain[item] - charged), depth + 1
+                elif depth:
+                    depth -= 1
+                    item, gain = path.item[depth], path.gain[depth]
+                    load -= weights[item]
+                    _leave(subset_rows, path.remainder, sacks.client[item])
+                else:
+                    break
                 item += 1
-            grown = item < end and load + weight_from[item] >= least and steps <= last_step
-            grown = grown and not gain + _more_gain(sacks, sack, item, load) < needed
-            if grown:
-                path.item[depth], path.gain[depth], load = item, gain, load + weights[item]
-                gain += sacks.gain[item] - _join(subset_rows, path.remainder, sacks.client[item])
-                depth += 1
-            elif depth:
-                depth -= 1
-                item, gain = path.item[depth], path.gain[depth]
-                load -= weights[item]
-                _leave(subset_rows, path.remainder, sacks.client[item])
-            else:
-                break
-            item += 1
         for index in range(sacks.first_held[sack], sacks.first_held[sack + 1]):
             _leave(subset_rows, path.remainder, sacks.held[index])
         if steps <= last_step:

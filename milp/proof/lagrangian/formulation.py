@@ -76,6 +76,7 @@ class Formulation(Sealed):
             own_client=model.own_client[kept],
             own_cost=model.own_cost[kept],
             opening=model.opening[kept],
+            curves=model.curves.at(kept),
             cap=model.cap[kept],
             site_rows=on_sites(model.site_rows, kept),
         )
@@ -104,13 +105,22 @@ class WholeFormulations(Sealed):
         clients, sites = problem.clients, np.arange(problem.sites)
         is_uneven = bool(np.ptp(problem.capacity))  # or else holding the demand is a count
         is_uneven &= not problem.is_certified
+        first_pair, pair_site, pair_cost, beyond = _listed_pairs(problem, uncapacitated)
+        mean_load, is_complete = problem.total_demand / n, bool(np.isinf(beyond).all())
         model = Model(
-            *_listed_pairs(problem, uncapacitated),
+            first_pair=first_pair,
+            pair_site=pair_site,
+            pair_cost=pair_cost,
+            beyond=beyond,
             demand=problem.demand,
             own_site=np.full(clients, -1) if uncapacitated else problem.own_site,
             own_client=np.full(problem.sites, -1) if uncapacitated else problem.own_client,
             own_cost=np.zeros(problem.sites) if uncapacitated else problem.own_cost,
             opening=problem.opening,
+            # A server may need any client to reach a floor, so floors count only if all are listed.
+            curves=problem.server_cost.for_bounds(
+                problem.sites, None if self.archive.is_free else mean_load, is_complete
+            ),
             cap=np.full(problem.sites, 2.0**60),
             site_rows=problem.site_rows,
             has_site_terms=problem.has_site_terms,
@@ -118,8 +128,7 @@ class WholeFormulations(Sealed):
             spare=math.inf,
             fewest=self.archive.fewest,
             n=n,
-            spread_weight=problem.spread_weight,
-            mean_load=problem.total_demand / n,
+            mean_load=mean_load,
             total_demand=problem.total_demand,
             by_knapsack=self.archive.is_free and is_uneven and problem.sites <= MOST_SITES,
             uncapacitated=uncapacitated,

@@ -48,7 +48,7 @@ class Duals(NamedTuple):
     cuts: CapacityCuts
     subset_rows: SubsetRowDuals | None = None
     enough: Floats | None = None  # per site: subset-row cuts need raise its value no further
-    rates: Floats | None = None  # per site: a guess at the dual of its capacity
+    rates: Floats | None = None  # per site and curve: a guess at the dual of its load
     error: float = 0.0  # by how much each knapsack's bound may pass its optimum
 
 
@@ -59,7 +59,7 @@ class Relaxation:
         self.problem, self.sites = formulation.problem, formulation.sites
         self.model, self.effort = formulation.model, formulation.effort
         self.lists, self.choice = new_lists(self.model, margin), new_choice(formulation.regions)
-        self.sack = new_knapsack(self.problem.clients + 1, self.effort, self.model.spread_weight)
+        self.sack = new_knapsack(self.problem.clients + 1, self.effort, self.model.curves)
         self.cap = math.nan
         self.cuts: CapacityCuts | None = None
         self.bound = -math.inf  # of the last evaluation
@@ -107,9 +107,7 @@ class Relaxation:
         # A site may need any client to reach its least load, so no pair may be left out.
         enforced = problem.clients <= TABLE_ITEMS and bool(np.isinf(self.model.beyond).all())
         binding = _BINDING_SHARE[int(caps.max() > self.effort.table_cells)]
-        enforced = (
-            enforced and spare < (1 - binding) * float(caps.max()) and not problem.spread_weight
-        )
+        enforced &= spare < (1 - binding) * float(caps.max()) and problem.server_cost.is_zero
         if problem.is_certified:  # the verifier enforces it by tables only
             enforced &= caps.max() <= _CERTIFIED_ROOM and self.model.fewest == self.model.n
         if len(cuts) or len(rows.need):
@@ -136,7 +134,10 @@ class Relaxation:
         return bound
 
     def _has_no_choice(self, node: NodeState) -> bool:
-        is_any_site_as_good = not self.problem.has_site_terms
+        """Return whether all placements of a prepared node cost the same."""
+        cost, model = self.problem.server_cost, self.model
+        are_idle_alike = cost.is_zero or (cost.kind is None and model.fewest == model.n)
+        is_any_site_as_good = are_idle_alike and not self.problem.has_site_terms
         are_forced = bool((self.lists.forced_to >= 0).all())
         return are_forced and (is_any_site_as_good or self._are_sites_decided(node))
 
@@ -261,7 +262,8 @@ def certify(
         relaxation = formulation._scratch.relaxation = Relaxation(formulation, margin=0.0)
     node = node.copy(duals.multipliers)
     if duals.rates is not None:
-        np.fmax(duals.rates, 0.0, out=relaxation.lists.rate)
+        lowest = -np.inf if formulation.model.curves.has_floors else 0.0
+        np.fmax(duals.rates, lowest, out=relaxation.lists.rate)
     if relaxation.prepare(node, cap, cuts):
         relaxation.evaluate(node, thorough, float(duals.error))
         if duals.subset_rows is not None:

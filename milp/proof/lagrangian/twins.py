@@ -9,9 +9,10 @@ from edgeplace.problem.scaled.instance import ScaledInstance
 def needless_pairs(problem: ScaledInstance) -> Flags:
     """Return which listed pairs serve a twin's own node at a later twin.
 
-    Twins cost the same to open and for every client, hold as much, and weigh the same in every row
-    on sites. In such a pair the earlier twin is closed, so moving the server there changes no cost
-    and no load, and lowers its rank. A user's other rows may tell any two sites apart.
+    Twins cost the same to open, under every load and for every client. They hold as much, and weigh
+    the same in every row on sites. In such a pair the earlier twin is closed, so moving the server
+    there changes no cost and no load, and lowers its rank. A user's other rows may tell any two
+    sites apart.
     """
     near_site, near_cost = problem.near
     needless = np.zeros(near_site.shape, bool)
@@ -22,10 +23,12 @@ def needless_pairs(problem: ScaledInstance) -> Flags:
     sites = sites[near_cost[own, 0] == near_cost[own, 1]]  # others are seldom twins
     places: dict[tuple[object, ...], list[int]] = {}
     capacity, rows = (problem.true_loads or problem).capacity, problem.site_rows
+    kinds = problem.server_cost.kinds(np.arange(problem.sites))
     for site in sites[np.argsort(-problem.own_demand[sites], kind="stable")].tolist():
         terms = slice(*rows.first[site : site + 2])
         arrays = (problem.cost[site], rows.row[terms], rows.weight[terms])
-        key = (capacity[site], problem.opening[site], *(each.tobytes() for each in arrays))
+        server = (capacity[site], problem.opening[site], kinds[site])
+        key = (*server, *(each.tobytes() for each in arrays))
         places.setdefault(key, []).append(site)
     for twins in places.values():
         for rank, client in enumerate(problem.own_client[twins[:-1]]):

@@ -62,6 +62,6 @@ class ServerBound:
         infeasible N, up to `most`, rules out all lower ones. With rows, the ledger must cover them.
         """
         archive = ledger.archive
-        holds_lower = archive.fewest == 1 or not len(self._problem.site_rows.need)
+        holds_lower = archive.fewest == 1 or self._problem.may_add_servers
         if ledger.infeasible and archive.n <= self.most and holds_lower:
             _record_count(self._counting, archive.n + 1)

@@ -24,7 +24,7 @@ def reward(model: Model, u: Floats, client: int, site: int) -> float:
 
 @inner
 def hold(model: Model, lists: Lists, u: Floats) -> None:
-    """Keep the multipliers of inequalities from going negative, and omitted pairs from paying."""
+    """Clip the multipliers, so that no inequality's is negative and no omitted pair pays."""
     clients, cuts = len(model.demand), first_cut(model)
     for row in range(clients, len(u)):
         binds = lists.may_fail[row - clients] if row < cuts else lists.need[row] != 0
@@ -39,6 +39,7 @@ def hold(model: Model, lists: Lists, u: Floats) -> None:
 
 @inner
 def prepare_needs(model: Model, node: NodeState, lists: Lists) -> None:
+    """Write what each client's row and each cut still asks, after the node's decisions."""
     rows, clients = model.rows, len(model.demand)
     need = lists.need[first_cut(model) :]
     for cut in range(len(rows.need)):
@@ -59,6 +60,7 @@ def prepare_needs(model: Model, node: NodeState, lists: Lists) -> None:
 
 @inner
 def _add_term(lists: Lists, count: int, entry: int, row: int, share: float) -> int:
+    """Append a cut's coefficient on an entry, unless the cut is met. Return the new count."""
     terms = lists.terms
     if count < len(terms.entry):
         terms.entry[count], terms.cut[count] = entry, row
@@ -68,6 +70,7 @@ def _add_term(lists: Lists, count: int, entry: int, row: int, share: float) -> i
 
 @inner
 def prepare_terms(model: Model, node: NodeState, lists: Lists) -> None:
+    """List the cuts' coefficients on the node's entries. If they do not fit, drop all cuts."""
     rows, cuts, first, count = model.rows, first_cut(model), lists.terms.first, as_int(0)
     for site in range(len(model.cap)):
         begin, end = lists.first_entry[site], lists.first_entry[site + 1]
@@ -92,6 +95,7 @@ def prepare_terms(model: Model, node: NodeState, lists: Lists) -> None:
 
 @inner
 def reward_entries(lists: Lists, u: Floats) -> None:
+    """Set each entry's cost to its plain cost, less what the cuts reward at multipliers u."""
     terms = lists.terms
     for term in range(terms.first[-1]):
         lists.cost[terms.entry[term]] = terms.plain_cost[term]

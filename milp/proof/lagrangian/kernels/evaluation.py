@@ -26,7 +26,8 @@ from edgeplace.milp.proof.lagrangian.kernels.state import Lists, Model, NodeStat
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.runtime.compiled import inner, kernel, summing
 
-# The last is a placement that costs just the bound, were it not for rounding.
+# What a relaxed solution is. The last is a placement that costs just the bound, but for rounding
+# and for what the curves fall short of the true server cost.
 NO_PLACEMENT, PLACEMENT, ATTAINED = range(3)
 # The rivals are chosen anew once so many sites have beaten theirs: per chosen site, and per site.
 _STALE_RIVALS, _STALE_PER_SITE = 0.5, 0.005
@@ -34,6 +35,7 @@ _STALE_RIVALS, _STALE_PER_SITE = 0.5, 0.005
 
 @summing
 def _surplus(multipliers: Floats, clients: Ints, costs: Floats) -> float:
+    """Return the sum of the entries' positive profits."""
     total = 0.0
     for index in range(len(clients)):
         gain = multipliers[clients[index]] - costs[index]
@@ -43,7 +45,7 @@ def _surplus(multipliers: Floats, clients: Ints, costs: Floats) -> float:
 
 @inner
 def _next_to_solve(model: Model, node: NodeState, choice: Choice, thorough: bool) -> int:
-    """Return a chosen site that has only an estimate. If there is none, choose again and look.
+    """Return a chosen site that has only an estimate, choosing again if need be; -1 if none has.
 
     A `thorough` evaluation takes every site. Those that were returned are marked in `size`.
     """
@@ -77,8 +79,9 @@ def _value_sites(
     u: Floats,
     warm: bool,
 ) -> None:
-    """Solve the last choice's knapsacks, then those whose estimate might displace one.
+    """Give each live site a value, by its knapsacks or else by an estimate that is no higher.
 
+    It solves the last choice's knapsacks, and then those whose estimate might displace one.
     Without a last choice, the estimates make one. Without laxness, every knapsack is solved. Among
     many similar sites, thousands may beat the worst of an old choice, so it is renewed on the way.
     """
@@ -128,12 +131,16 @@ def evaluate(
     u: Floats,
     warm: bool,
 ) -> float:
-    """Return the bound. `warm` says that `choice` holds an earlier choice for this node."""
+    """Return the Lagrangian bound at multipliers u, lowered by more than its rounding.
+
+    No placement of the node costs less than sum(u) plus the values of the best choice of sites.
+    `warm` says that `choice` holds an earlier choice for this node.
+    """
     hold(model, lists, u)
     if model.has_site_terms:
         price_sites(model, lists, u)
     bound = lists.constant[0]
-    magnitude = bound + 2 * model.n * model.spread_weight * model.mean_load**2
+    magnitude = bound + model.n * model.curves.size
     for row in range(len(u)):
         bound += lists.need[row] * u[row]
         magnitude += abs(lists.need[row] * u[row])
@@ -160,7 +167,10 @@ def evaluate(
 
 @inner
 def find_unserved(model: Model, lists: Lists, choice: Choice, u: Floats) -> int:
-    """After `evaluate`: return what the relaxed solution is, by the constants above."""
+    """After `evaluate`: write the subgradient into `unserved`, and the assignment into `site_of`.
+
+    Return what the relaxed solution is: NO_PLACEMENT, PLACEMENT or ATTAINED.
+    """
     exact, unserved, terms, clients = True, lists.unserved, lists.terms, len(model.demand)
     for row in range(len(u)):
         unserved[row] = lists.need[row]
@@ -195,6 +205,7 @@ def find_unserved(model: Model, lists: Lists, choice: Choice, u: Floats) -> int:
 
 @kernel
 def choose_again(model: Model, node: NodeState, choice: Choice) -> None:
+    """Choose the cheapest sites anew, after their values have changed."""
     if model.by_knapsack:
         choose_by_knapsack(model, node, choice)
     else:

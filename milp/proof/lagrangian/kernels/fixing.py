@@ -7,24 +7,29 @@ import numpy as np
 
 from edgeplace.milp.proof.lagrangian.kernels.cutting import reward
 from edgeplace.milp.proof.lagrangian.kernels.knapsack import Knapsack, fill_table, fits_table
-from edgeplace.milp.proof.lagrangian.kernels.propagation import crowding, is_usable
+from edgeplace.milp.proof.lagrangian.kernels.propagation import is_usable
 from edgeplace.milp.proof.lagrangian.kernels.site_knapsack import value_opposites
 from edgeplace.milp.proof.lagrangian.kernels.site_terms import rounding
 from edgeplace.milp.proof.lagrangian.kernels.site_tree import Choice, value_exchanges
 from edgeplace.milp.proof.lagrangian.kernels.site_value import (
     gather,
     host_value,
-    missing_share,
+    open_loads,
     relaxed_profit,
 )
 from edgeplace.milp.proof.lagrangian.kernels.state import Lists, Model, NodeState
 from edgeplace.problem.arrays import Flags, Floats, TwoD
 from edgeplace.problem.runtime.compiled import as_int, inner, kernel
+from edgeplace.problem.scaled.curves import cost_and_slope
+from edgeplace.problem.scaled.server_cost import HIGH, LOW
 
 
 @kernel
 def fix_sites(model: Model, node: NodeState, choice: Choice, gap: float) -> None:
-    """Fix sites by the last evaluation, and leave in `penalty` what opening each would add."""
+    """Fix each site whose opposite choice would raise the last evaluation by more than the gap.
+
+    Leave in `penalty` what opening each site would add.
+    """
     if model.by_knapsack:
         value_opposites(model, node, choice, gap)
     else:
@@ -41,10 +46,15 @@ def fix_sites(model: Model, node: NodeState, choice: Choice, gap: float) -> None
 def _tabulate(
     model: Model, lists: Lists, sack: Knapsack, u: Floats, site: int, out: Floats
 ) -> bool:
-    """Write the most profit that the site can add to one client of each weight."""
-    room, least = lists.room[site], int(missing_share(model, lists, site))
+    """Write the most profit that the site can add to one client of each weight.
+
+    Return False, and write nothing, if a table does not fit or loads have a cost.
+    """
+    if not model.curves.is_zero:
+        return False
+    room, least = lists.room[site], int(open_loads(model, lists, site, as_int(0))[1])
     count = gather(lists, sack, u, site, as_int(0), -np.inf if least > 0 else 0.0, np.inf)
-    if model.spread_weight or not fits_table(count, room, len(out) - 1):
+    if not fits_table(count, room, len(out) - 1):
         return False
     cells = int(room)
     fill_table(sack, as_int(0), count, cells)
@@ -56,6 +66,25 @@ def _tabulate(
                 best = max(best, row[load])
         best = out[weight] = max(best, row[cells - weight])
     return True
+
+
+@inner
+def _least_saving(model: Model, lists: Lists, site: int, weight: float) -> float:
+    """Return the least that a server's cost falls if a client of this weight leaves it.
+
+    A convex curve rises least from the load that the site holds. The result is -inf if the
+    server may need the client to reach a least load.
+    """
+    if model.spare < np.inf or model.curves.is_zero:
+        return -np.inf if model.spare < np.inf else 0.0
+    pieces, held, least = model.curves.pieces, model.cap[site] - lists.room[site], np.inf
+    for curve in model.curves.of_site[site]:
+        if held < curve[LOW] < np.inf:
+            return -np.inf
+        if curve[LOW] <= held and held + weight <= curve[HIGH]:
+            more = cost_and_slope(pieces, curve, held + weight)[0]
+            least = min(least, more - cost_and_slope(pieces, curve, held)[0])
+    return least
 
 
 @kernel
@@ -70,7 +99,10 @@ def fix_pairs(
     clients: tuple[int, int],
     alive: Flags,
 ) -> None:
-    """After `fix_sites`: a pair lives only if its site can take the client within the gap.
+    """After `fix_sites`: drop each pair whose site cannot take its client within the gap.
+
+    With the client forced in, a site's profit is at most its relaxed profit, less what the client
+    loses at the site's rate. It is also at most the client's own gain, plus the best of the others.
 
     This writes a range of clients into `alive`. The first range also finds what sites must gain.
     """
@@ -82,7 +114,8 @@ def fix_pairs(
             relaxed[site], lists.solved[site] = profit, False
             if not model.uncapacitated:
                 # A client's part of the room comes off this again, and may cancel nearly all of it.
-                relaxed[site] = relaxed_profit(model, lists, u, site) * (1 + rounding(len(u)))
+                profit, error = relaxed_profit(model, lists, u, site), rounding(len(u))
+                relaxed[site] = profit * (1 + error if profit > 0 else 1 - error)
                 lists.solved[site] = _tabulate(model, lists, sack, u, site, others[site])
     for client in range(clients[0], clients[1]):
         forced, weight = lists.forced_to[client], model.demand[client]
@@ -92,13 +125,14 @@ def fix_pairs(
                 alive[pair] = site == forced
             elif site != model.own_site[client]:
                 gain = u[client] - model.pair_cost[pair] + reward(model, u, client, as_int(site))
-                gain -= crowding(model, lists, site, weight)
-                most = relaxed[site] + min(0.0, gain - lists.rate[site] * weight)
+                rate = lists.rate[site, 0]
+                for slot in range(1, lists.rate.shape[1]):
+                    rate = min(rate, lists.rate[site, slot])
+                most = relaxed[site] + min(0.0, gain - rate * weight)
                 if lists.solved[site]:
                     most = min(most, gain + others[site, int(weight)])
-                elif model.spare == np.inf:
+                elif not most < needed[site]:
                     profit = host_value(lists, u, site) - choice.value[site]
-                    most = min(
-                        most, profit + min(0.0, gain - model.spread_weight * weight * weight)
-                    )
+                    saving = _least_saving(model, lists, as_int(site), weight)
+                    most = min(most, profit + min(0.0, gain - saving))
                 alive[pair] = not most < needed[site]

@@ -1,8 +1,11 @@
 """The knapsack that each site becomes once the assignment rows are relaxed.
 
 Each solver returns an upper bound on the profit, which is all that the Lagrangian bound needs,
-and writes into `take` the best items that it found. Where the spread of the loads has a weight, the
-profit is less that weight times the square of the items' load.
+and writes into `take` the best items that it found.
+
+Under a server cost there is a knapsack for each of the site's curves. The curve's tangent at the
+least load is charged to the items. What the curve adds to that tangent is the *surcharge*, which
+is convex, never falls, and is 0 for a line. It comes off the profit.
 """
 
 from typing import NamedTuple
@@ -11,22 +14,32 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edgeplace.milp.proof.lagrangian.kernels.state import TABLE_ITEMS, Effort
-from edgeplace.problem.arrays import Floats, Ints, TwoD
+from edgeplace.problem.arrays import Floats, Ints, ReadOnly, TwoD
 from edgeplace.problem.runtime.compiled import as_int, inner, summing
+from edgeplace.problem.scaled.curves import cost_and_slope, load_at_rate
+from edgeplace.problem.scaled.server_cost import FIRST, LAST, SQUARE, Curves
 
 GATHERED, TABULATED, SORTED, SEARCHED = range(4)
 ERROR, LAXNESS = range(2)
+# After its first and last piece, the knapsack's curve has: the load that the site holds already,
+# the least that the items must add, the tangent's value with no item and its slope, and the factor
+# of the square if the curve is a single piece.
+_HELD, _LEAST, _BASE, TANGENT, BEND = range(2, 7)
 _FREE, _IN, _OUT = range(3)
-_RATE_TRIES, _RATE_STEP = 6, 0.1  # of a bisection for the capacity's dual; a share of the mean rate
+_RATE_TRIES = 6  # the steps of a bisection for the capacity's dual
+_RATE_STEP = 0.1  # its first step, as a share of the mean rate
 _CORE_ROOMS = 2.5  # the items that are searched fill the room so many times
 
 
 class Knapsack(NamedTuple):
+    """The items of one knapsack, and the work space of its solvers."""
+
     profit: Floats
     weight: Floats
     entry: Ints  # where the item came from
     take: Floats
-    ratio: Floats
+    ratio: Floats  # per sorted item: its profit per weight
+    aim: Floats  # per sorted item: the load up to which its ratio is above the surcharge's slope
     key: NDArray[np.float32]
     order: Ints
     unsorted: TwoD[Floats]
@@ -34,50 +47,76 @@ class Knapsack(NamedTuple):
     trail: TwoD[Floats]  # per branch of a search: its item, and where the search then stood
     table: TwoD[Floats]
     effort: Effort
-    spread_weight: float
+    pieces: ReadOnly[TwoD[Floats]]  # of the model's curves
+    curve: Floats  # the one in use, indexed by the constants above
     # How far above the best items a search may leave its bound: the ERROR, or this share, the
     # LAXNESS, of what they lack to matter.
     tolerance: Floats
     work: Floats  # counts of what was done, indexed by the constants above
 
 
-def new_knapsack(items: int, effort: Effort, spread_weight: float) -> Knapsack:
+def new_knapsack(items: int, effort: Effort, curves: Curves) -> Knapsack:
+    """Allocate a knapsack for fewer than so many items. To reach a floor, a table may need all."""
+    rows = items if curves.has_floors else min(items, TABLE_ITEMS)
     return Knapsack(
         profit=np.empty(items),
         weight=np.empty(items),
         entry=np.empty(items, np.int64),
         take=np.empty(items),
         ratio=np.empty(items),
+        aim=np.empty(items),
         key=np.empty(items + 16, np.float32),
         order=np.empty(items, np.int64),
         unsorted=np.empty((items, 4)),
         state=np.empty(items, np.int8),
         trail=np.empty((items, 5)),
-        table=np.empty(
-            (min(items, TABLE_ITEMS) + 1, max(effort.table_cells, effort.spare_cells) + 1)
-        ),
+        table=np.empty((rows + 1, max(effort.table_cells, effort.spare_cells) + 1)),
         effort=effort,
-        spread_weight=spread_weight,
+        pieces=curves.pieces,
+        curve=np.zeros(BEND + 1),
         tolerance=np.zeros(2),
         work=np.zeros(4),
     )
 
 
 @inner
-def wanted_load(spread_weight: float, room: float, rate: float) -> float:
-    """Return the load that a site would choose, if each unit earned it this rate."""
-    return min(room, rate / (2 * spread_weight)) if spread_weight else room
+def use_curve(sack: Knapsack, curve: Floats, held: float, least: float) -> float:
+    """Charge the next knapsack by this curve, at a site that holds some load already.
+
+    Return the part of the server's cost that does not depend on the items.
+    """
+    own, (cost, slope) = sack.curve, cost_and_slope(sack.pieces, curve, held + least)
+    own[FIRST], own[LAST], own[_HELD], own[_LEAST] = curve[FIRST], curve[LAST], held, least
+    own[_BASE], own[TANGENT] = cost - slope * least, slope
+    own[BEND] = sack.pieces[int(curve[FIRST]), SQUARE] if curve[FIRST] == curve[LAST] else 0.0
+    return own[_BASE]
 
 
 @inner
-def room_value(spread_weight: float, room: float, rate: float) -> float:
-    """Return the most that a site's room could earn at this rate, less the spread's part."""
-    load = wanted_load(spread_weight, room, rate)
-    return (rate - spread_weight * load) * load
+def surcharge(sack: Knapsack, load: float) -> tuple[float, float]:
+    """Return what the curve adds to its tangent under this load of items, and the slope of that."""
+    own = sack.curve
+    beyond = max(load - own[_LEAST], 0.0)
+    if own[FIRST] == own[LAST] or not beyond:
+        return own[BEND] * beyond * beyond, 2 * own[BEND] * beyond
+    cost, slope = cost_and_slope(sack.pieces, own, own[_HELD] + load)
+    return cost - own[_BASE] - own[TANGENT] * load, slope - own[TANGENT]
+
+
+@inner
+def wanted_load(sack: Knapsack, room: float, rate: float) -> float:
+    """Return the load within the room that maximises `rate * load - surcharge`, for a rate >= 0."""
+    own = sack.curve
+    if own[FIRST] == own[LAST]:
+        return min(room, own[_LEAST] + rate / (2 * own[BEND])) if own[BEND] else room
+    return min(
+        room, max(load_at_rate(sack.pieces, own, rate + own[TANGENT]) - own[_HELD], own[_LEAST])
+    )
 
 
 @inner
 def fits_table(count: int, room: float, cells: int) -> bool:
+    """Return whether so many items, and this room, fit a table with so many cells in a row."""
     return room <= cells and count <= TABLE_ITEMS
 
 
@@ -94,6 +133,7 @@ def add_row(table: Floats, item: int, room: int, weight: int, profit: float) -> 
 
 @inner
 def fill_table(sack: Knapsack, begin: int, end: int, room: int) -> None:
+    """Add the rows of the items from `begin` to `end`. Row i has the first i items."""
     if begin == 0:
         for load in range(room + 1):
             sack.table[0, load] = -np.inf
@@ -104,24 +144,23 @@ def fill_table(sack: Knapsack, begin: int, end: int, room: int) -> None:
 
 
 @inner
-def best_load(sack: Knapsack, count: int, least: int, room: int) -> int:
-    row, best = sack.table[count], room
-    most = row[room] - sack.spread_weight * room * room
-    for load in range(max(least, 0), room):
-        profit = row[load] - sack.spread_weight * load * load
-        if profit > most:
+def best_load(sack: Knapsack, count: int, least: int, room: int) -> tuple[int, float]:
+    """Return the load from `least` up at which the table's profit is highest, and that profit."""
+    row, best, most = sack.table[count], room, -np.inf
+    for load in range(max(least, 0), room + 1):
+        profit = row[load] - surcharge(sack, float(load))[0]
+        if profit > most or (load == room and profit == most):
             best, most = load, profit
-    return best
+    return best, most
 
 
 @inner
-def trace_table(sack: Knapsack, count: int, load: int) -> float:
-    profit = sack.table[count, load] - sack.spread_weight * load * load
+def trace_table(sack: Knapsack, count: int, load: int) -> None:
+    """Write into `take` the items that give the table's profit at this load."""
     for item in range(count - 1, -1, -1):
         taken = sack.table[item + 1, load] > sack.table[item, load]
         sack.take[item] = taken
         load -= int(sack.weight[item]) * taken
-    return profit
 
 
 @summing
@@ -137,16 +176,20 @@ def _at_rate(sack: Knapsack, count: int, rate: float) -> tuple[float, float]:
 
 @inner
 def relax_capacity(sack: Knapsack, count: int, room: float, rate: float) -> tuple[float, float]:
-    """Return a bound near Dantzig's without sorting, and its rate. Any rate gives a bound."""
+    """Return a bound near Dantzig's without sorting, and its rate.
+
+    At any rate r >= 0, a set of load L has a profit of at most `r L - surcharge(L)`, plus the sum
+    of `max(0, profit - r weight)` over all items.
+    """
     low, high, step = 0.0, np.inf, _RATE_STEP
     best, best_rate = np.inf, rate
     for _ in range(_RATE_TRIES):
         surplus, load = _at_rate(sack, count, rate)
-        bound = surplus + room_value(sack.spread_weight, room, rate)
+        wanted = wanted_load(sack, room, rate)
+        bound = surplus + (rate * wanted - surcharge(sack, wanted)[0])
         if bound < best:
             best, best_rate = bound, rate
-        is_cheap = load > wanted_load(sack.spread_weight, room, rate)
-        low, high = (rate, high) if is_cheap else (low, rate)
+        low, high = (rate, high) if load > wanted else (low, rate)
         step *= 2
         if high == np.inf:
             rate += step * surplus / load
@@ -160,11 +203,13 @@ def relax_capacity(sack: Knapsack, count: int, room: float, rate: float) -> tupl
 
 @inner
 def keep_core(sack: Knapsack, count: int, room: float, rate: float) -> tuple[int, float]:
-    """Drop the items that come after a few times the room. Return the rest, and a ratio that no
-    dropped item passes."""
+    """Keep only the items with the best ratios, which fill the room a few times.
+
+    Return how many are kept, and a ratio that no dropped item passes.
+    """
     surplus, load = _at_rate(sack, count, rate)
     step = _RATE_STEP * surplus / max(load, 1.0) + _RATE_STEP**2 * rate
-    enough = _CORE_ROOMS * wanted_load(sack.spread_weight, room, rate)
+    enough = _CORE_ROOMS * wanted_load(sack, room, rate)
     while rate > 0 and step > 0 and load < enough:
         rate, step = max(rate - step, 0.0), 2 * step
         load = _at_rate(sack, count, rate)[1]
@@ -179,8 +224,11 @@ def keep_core(sack: Knapsack, count: int, room: float, rate: float) -> tuple[int
 
 @inner
 def sort_by_ratio(sack: Knapsack, count: int) -> None:
-    """Best profit per weight first. Counting the better items runs on vectors and never guesses a
-    branch, so it beats a real sort; a pass of insertion mends what its short keys got wrong."""
+    """Sort the items by falling profit per weight.
+
+    Counting each item's betters runs on vectors and never guesses a branch, so it beats a real
+    sort. A pass of insertion then mends what the short keys got wrong.
+    """
     key, order, unsorted = sack.key[: (count + 15) // 16 * 16], sack.order, sack.unsorted
     for item in range(len(key)):
         key[item] = -np.inf
@@ -208,14 +256,31 @@ def sort_by_ratio(sack: Knapsack, count: int) -> None:
 
 
 @inner
-def critical_ratio(sack: Knapsack, count: int, room: float) -> float:
-    """On sorted items: the worth of a unit of room, if items could be split."""
-    load = 0.0
+def set_aims(sack: Knapsack, count: int, filler: float) -> None:
+    """Give each sorted item its aim, and end the items with a divisible one of ratio `filler`.
+
+    That one stands for the items that were left out, so none of those may have a higher ratio.
+    """
+    sack.ratio[count] = filler
+    for item in range(count + 1):
+        sack.aim[item] = (
+            wanted_load(sack, np.inf, sack.ratio[item]) if sack.ratio[item] > 0 else 0.0
+        )
+
+
+@inner
+def critical_ratio(sack: Knapsack, count: int, least: float, room: float) -> float:
+    """Return what a unit of load is worth if the sorted items can be split.
+
+    It is below 0 if items that do not pay are needed to reach the least load.
+    """
+    load = ratio = 0.0
     for item in range(count):
-        if load + sack.weight[item] > wanted_load(sack.spread_weight, room, sack.ratio[item]):
-            return max(sack.ratio[item], 2 * sack.spread_weight * load)
+        if load + sack.weight[item] > min(max(sack.aim[item], least), room):
+            ratio = sack.ratio[item]
+            break
         load += sack.weight[item]
-    return 2 * sack.spread_weight * load
+    return ratio if load < least else max(ratio, surcharge(sack, load)[1])
 
 
 @inner
@@ -224,17 +289,18 @@ def _fill(
 ) -> tuple[int, float, float]:
     """Move the split to where the fractional optimum has it: the free items before it are in.
 
-    An item that does not pay is taken only as far as the room left must come down to `spare`.
+    Beyond its aim, an item is taken only as far as the room left must come down to `spare`.
+    Return the split, the room left and the profit.
     """
-    weight, gain, ratio, rise = sack.weight, sack.profit, sack.ratio, 2 * sack.spread_weight
-    while split and (left < 0 or (left <= spare and ratio[split - 1] <= rise * (room - left))):
+    weight, gain, aim = sack.weight, sack.profit, sack.aim
+    while split and (left < 0 or (left <= spare and aim[split - 1] <= room - left)):
         split -= 1
         if sack.state[split] == _FREE:
             left, profit = left + weight[split], profit - gain[split]
     while split < count:
         if sack.state[split] == _FREE:
             after = left - weight[split]
-            if after < 0 or (after <= spare and ratio[split] <= rise * (room - after)):
+            if after < 0 or (after <= spare and aim[split] <= room - after):
                 break
             left, profit = after, profit + gain[split]
         split += 1
@@ -251,16 +317,18 @@ def good_enough(sack: Knapsack, best: float, wanted: float) -> float:
 
 @inner
 def search(
-    sack: Knapsack, count: int, room: float, spare: float, filler: float, wanted: float, steps: int
+    sack: Knapsack, count: int, room: float, spare: float, wanted: float, steps: int
 ) -> tuple[float, float]:
     """Search sorted items of any weight for a set that leaves at most `spare` room.
 
     It branches on the item that Dantzig's bound splits, so heavy items are decided first. Return
     the best profit found, and the highest of the bounds at which it turned back. It turns back
-    ever sooner as its steps run out, so it ends near the optimum in any case. Room that the items
-    leave counts at the ratio `filler`.
+    ever sooner as its steps run out, so it ends near the optimum in any case.
+
+    No set gains more than the items before the split, plus the split item's ratio for each unit
+    of load beyond theirs. Less the surcharge, that is highest at the allowed load nearest its aim.
     """
-    state, trail, spread_weight, whole_room = sack.state, sack.trail, sack.spread_weight, room
+    state, trail, whole_room = sack.state, sack.trail, room
     for item in range(count):
         state[item], sack.take[item] = _FREE, 0.0
     best = highest = first_bound = -np.inf
@@ -268,18 +336,14 @@ def search(
     while True:
         split, left, profit = _fill(sack, count, whole_room, spare, split, left, profit)
         load = whole_room - left
-        bound = whole = profit - spread_weight * load * load
-        if left > spare:
-            bound = -np.inf
+        bound = profit - surcharge(sack, load)[0] if left <= spare else -np.inf
         if bound > best:
             best = bound
             for item in range(count):
                 sack.take[item] = (state[item] == _IN) | ((state[item] == _FREE) & (item < split))
-        ratio = (sack.ratio[split] if split < count else filler) - 2 * spread_weight * load
-        if ratio > 0:
-            bound = whole + room_value(spread_weight, left, ratio)
-        elif split < count:
-            bound = whole + ratio * max(left - spare, 0.0)
+        more = min(max(sack.aim[split] - load, left - spare), left)
+        if more > 0 and (split < count or sack.ratio[split] > 0):
+            bound = profit + sack.ratio[split] * more - surcharge(sack, load + more)[0]
         first_bound, step = max(first_bound, bound), step + 1
         level = good_enough(sack, best, wanted)
         if best > -np.inf and 2 * step > steps:

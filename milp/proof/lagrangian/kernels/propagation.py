@@ -16,19 +16,11 @@ _SPARE_PAIRS, _SPARE_PER_PAIR = 3.0, 0.4
 
 @inner
 def is_usable(model: Model, node: NodeState, lists: Lists, client: int, pair: int) -> bool:
+    """Return whether a pair is alive, its site may open, and its client still fits there."""
     site, own = model.pair_site[pair], model.own_site[client]
     if not (node.alive[pair] and node.most[site]):
         return False
     return site == own or model.demand[client] <= lists.room[site]
-
-
-@inner
-def crowding(model: Model, lists: Lists, site: int, weight: float) -> float:
-    """Return what more load adds to the cost of the spread, by joining what the site holds.
-
-    The square of all the load that joins is left to the knapsack.
-    """
-    return 2 * model.spread_weight * (model.cap[site] - lists.room[site]) * weight
 
 
 @inner
@@ -70,20 +62,22 @@ def _propagate(model: Model, node: NodeState, lists: Lists) -> bool:
 def _trim(
     model: Model, node: NodeState, lists: Lists, client: int, pairs: Ints, listed: int
 ) -> int:
-    """List the pairs that pay, and a margin. The first one omitted caps the multiplier.
+    """List a client's pairs that pay, and a few more. The first one omitted caps its multiplier.
 
-    Return how many pairs are listed by now.
+    So no knapsack gains by an omitted pair, unless a server has a least load to reach. Then none is
+    omitted. Return how many pairs are listed by now.
     """
     spare, previous, own = _SPARE_PAIRS * lists.margin, -1.0, model.own_site[client]
     paying = node.multipliers[client] + reward(model, node.multipliers, client, as_int(-1))
     lists.ceiling[client] = model.beyond[client]
+    may_omit = model.spare == np.inf and not model.curves.has_floors
     # Unsigned, since numba would test each index for being negative.
     for pair in range(np.uint64(model.first_pair[client]), np.uint64(model.first_pair[client + 1])):
         cost, site = model.pair_cost[pair], np.uint32(model.pair_site[pair])
         fits = (site == own) | (model.demand[client] <= lists.room[site])
         usable = node.alive[pair] & (node.most[site] > 0) & fits
         spare += usable * (_SPARE_PER_PAIR * lists.margin if cost <= paying else -1.0)
-        if spare < 0 and usable and cost > previous and model.spare == np.inf:
+        if spare < 0 and usable and cost > previous and may_omit:
             lists.ceiling[client] = cost
             break
         previous, pairs[np.uint64(listed)] = cost if usable else previous, pair
@@ -95,7 +89,10 @@ def _trim(
 def prepare_node(
     model: Model, node: NodeState, lists: Lists, choice: Choice, pairs: UInt32s
 ) -> bool:
-    """Return False if the node plainly holds no placement. `pairs` is scratch."""
+    """Draw the consequences of a node's decisions, and fill in its lists.
+
+    Return False if it plainly holds no placement. `pairs` is scratch.
+    """
     first = lists.first_entry
     lists.constant[0], first[0], first[1] = 0.0, len(model.cap), len(model.cap)
     for site in range(len(model.cap)):
@@ -122,8 +119,6 @@ def prepare_node(
     for site in range(len(model.cap)):
         first[site + 2] += first[site + 1]
         lists.cost[site] = model.own_cost[site] if lists.host[site] >= 0 else 0.0
-        held, mean = model.cap[site] - lists.room[site], model.mean_load
-        lists.cost[site] += model.spread_weight * (held - mean) * (held + mean)
         lists.taken[site] = True
     for client in range(len(model.demand)):
         begin = lists.listed_until[client - 1] if client else 0
@@ -134,6 +129,5 @@ def prepare_node(
             lists.client[entry], lists.cost[entry] = client, model.pair_cost[pair]
             if not model.uncapacitated:
                 lists.weight[entry] = model.demand[client]
-                lists.cost[entry] += crowding(model, lists, site, model.demand[client])
     prepare_terms(model, node, lists)
     return True

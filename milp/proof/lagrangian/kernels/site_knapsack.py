@@ -12,7 +12,7 @@ from edgeplace.milp.proof.lagrangian.kernels.state import Model, NodeState
 from edgeplace.problem.runtime.compiled import as_int, inner
 
 MOST_SITES = 200  # with more, a fraction of one site hardly matters
-_MOST_STEPS = 5000  # of one search, which then settles for a bound
+_MOST_STEPS = 5000  # the steps after which a search settles for a bound
 
 
 @inner
@@ -85,7 +85,10 @@ def _search(model: Model, choice: Choice, left_out: int, need: float, enough: fl
 
 @inner
 def choose_by_knapsack(model: Model, node: NodeState, choice: Choice) -> None:
-    """Leave in `lack` how much less the cheapest sites may be worth than the chosen ones."""
+    """Choose the sites with the least sum of values that hold the total demand.
+
+    If the search stops early, `lack` says how much less the cheapest sites may be worth.
+    """
     need = _list_items(model, node, choice)
     for slot in range(choice.counts[ITEMS]):
         choice.taken[slot] = False
@@ -101,9 +104,10 @@ def choose_by_knapsack(model: Model, node: NodeState, choice: Choice) -> None:
 
 @inner
 def value_opposites(model: Model, node: NodeState, choice: Choice, gap: float) -> None:
-    """Fill in `penalty`, as far as just beyond the gap, and mark the chosen sites in `size`.
+    """Write into `penalty` a bound on what the opposite choice of each site adds.
 
-    Unlike those of exchanges, the penalties of two sites do not add up.
+    It solves the knapsack again for each, as far as just beyond the gap, and marks the chosen sites
+    in `size`. Unlike those of exchanges, the penalties of two sites do not add up.
     """
     chosen, error = choice.counts[CHOSEN], 4 * rounding(len(model.cap))
     least, held = -choice.lack[0], 0.0  # the bound on the items, and the capacity of the others

@@ -53,7 +53,10 @@ def propagate_rows(model: Model, node: NodeState, lists: Lists) -> int:
 
 @inner
 def price_sites(model: Model, lists: Lists, u: Floats) -> None:
-    """Each term is lowered by more than its rounding, as a site's profit may cancel it."""
+    """Set each site's opening cost, less what the rows on sites reward at multipliers u.
+
+    Each term is lowered by more than its rounding, as a site's profit may cancel it.
+    """
     rows, clients, error = model.site_rows, len(model.demand), 4 * rounding(len(u))
     for site in range(len(model.cap)):
         opening = model.opening[site] * (1 - error)

@@ -16,6 +16,8 @@ LIVE, BINDING, CHOSEN, ITEMS, STEPS = range(5)
 
 
 class Choice(NamedTuple):
+    """The sites' values, the cheapest allowed choice among them, and the space to find it in."""
+
     children: ReadOnly[TwoD[Ints]]  # per inner region
     value: Floats  # per site: what opening it adds to the bound
     live: Ints  # the sites that may open, so ordered that each region's are adjacent
@@ -23,14 +25,14 @@ class Choice(NamedTuple):
     counts: Ints  # how much of `live`, `limits`, `ranked` and `item` is in use; steps searched
     ranked: Ints  # after `choose`, the chosen sites come first
     key: Floats
-    size: Ints  # the rest is scratch, per region
+    size: Ints  # this and the next three are scratch, per region
     begin: Ints
     saved: Floats
     paid: Floats
     penalty: Floats  # per region that is a site: what the opposite choice adds to the bound
-    displace: Floats  # likewise: the highest value of a chosen site that it could replace
-    refill: Floats
-    item: Ints  # these serve `site_knapsack`
+    displace: Floats  # per region: the highest value of a chosen site that it could replace
+    refill: Floats  # per region: the lowest value of another site that could replace it
+    item: Ints  # this and the next three are scratch for `site_knapsack`
     taken: Flags
     path: Ints
     spent: Floats
@@ -38,6 +40,7 @@ class Choice(NamedTuple):
 
 
 def new_choice(children: Ints) -> Choice:
+    """Allocate a choice over the sites of this tree of regions."""
     sites = len(children) + 1
     regions = 2 * sites - 1
     return Choice(
@@ -64,6 +67,7 @@ def new_choice(children: Ints) -> Choice:
 
 
 def any_tree(sites: int) -> Ints:
+    """Return the children of a tree of regions that ignores where the sites lie."""
     return np.arange(2 * sites - 2, dtype=np.int64).reshape(-1, 2)
 
 
@@ -131,7 +135,10 @@ def _partition(ranked: Ints, key: Floats, low: int, high: int, cut: int) -> None
 
 @inner
 def choose(choice: Choice, fewest: Ints) -> None:
-    """Take the sites that the limits call for, and of those that they allow, each that pays."""
+    """Choose the sites with the least sum of values that the regions' limits allow.
+
+    Those are the cheapest that the limits call for, and each other allowed one that is negative.
+    """
     ranked, key = choice.ranked, choice.key
     for position in range(choice.counts[LIVE]):
         site = ranked[position] = choice.live[position]
@@ -157,7 +164,10 @@ def choose(choice: Choice, fewest: Ints) -> None:
 
 @inner
 def value_exchanges(choice: Choice, fewest: Ints, most: Ints) -> None:
-    """Fill in `penalty`, and leave in `size` how many sites are chosen in each region."""
+    """Write into `penalty` what the opposite choice of each site adds to the sum of values.
+
+    Leave in `size` how many sites are chosen in each region.
+    """
     sites, count, saved, paid = len(choice.value), choice.size, choice.saved, choice.paid
     for site in range(sites):
         count[site] = 0

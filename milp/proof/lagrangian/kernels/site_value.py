@@ -1,17 +1,17 @@
 """One site's value at given multipliers u, or a quick estimate that is no higher.
 
-A site's value is its opening cost, plus the least sum of `cost - u` over any set of clients that it
-may serve. Finding that set is a knapsack problem.
-
-The squares of N loads less their mean add up to their own squares, less N times that of the mean.
-So a weight on the spread only adds `weight (load² - mean²)` to each site's sum.
+A site's value is its opening cost, plus the least that any set of its clients can come to in the
+sum of their `cost - u` and the server's cost under their load. Finding that set is a knapsack
+problem for each of the site's curves.
 """
 
 import numpy as np
 
 from edgeplace.milp.proof.lagrangian.kernels.knapsack import (
+    BEND,
     GATHERED,
     LAXNESS,
+    TANGENT,
     Knapsack,
     best_load,
     critical_ratio,
@@ -20,24 +20,30 @@ from edgeplace.milp.proof.lagrangian.kernels.knapsack import (
     good_enough,
     keep_core,
     relax_capacity,
-    room_value,
     search,
+    set_aims,
     sort_by_ratio,
+    surcharge,
     trace_table,
+    use_curve,
 )
+from edgeplace.milp.proof.lagrangian.kernels.site_terms import rounding
 from edgeplace.milp.proof.lagrangian.kernels.state import Lists, Model
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.runtime.compiled import as_int, inner, summing
+from edgeplace.problem.scaled.curves import cost_and_slope, load_at_rate, nearest_cost
+from edgeplace.problem.scaled.server_cost import HIGH, LOW
 
 _FEW_ITEMS = 16  # with more, the capacity is relaxed first, which often saves sorting them
-_LIGHT = 0.1  # of the room
-_SHORT_STEPS = 300  # of a search that a table can follow
+_LIGHT = 0.1  # an item counts as light if it takes less than this share of the room
+_SHORT_STEPS = 300  # the steps of a search that a table can follow
 
 
 @summing
 def _relaxed_surplus(
     multipliers: Floats, clients: Ints, costs: Floats, weights: Floats, rate: float
 ) -> float:
+    """Return the sum of the entries' positive profits, after each has paid for its weight."""
     total = 0.0
     for index in range(len(clients)):
         gain = multipliers[clients[index]] - costs[index] - rate * weights[index]
@@ -47,18 +53,54 @@ def _relaxed_surplus(
 
 @inner
 def host_value(lists: Lists, multipliers: Floats, site: int) -> float:
-    """Return the value of the site with no client but its own."""
+    """Return the part of a site's value that is not its knapsack's: opening, and its own client."""
     paid = multipliers[lists.host[site]] if lists.host[site] >= 0 else 0.0
     return lists.cost[site] - paid + lists.opening[site]
 
 
 @inner
+def server_cost(model: Model, site: int, load: float) -> float:
+    """Return what the relaxation charges a server at a site; inf if it may not have this load."""
+    cost, breach = nearest_cost(model.curves, site, load)
+    is_allowed = not breach and 0 <= model.cap[site] - load <= model.spare
+    return model.opening[site] + cost if is_allowed else np.inf
+
+
+@inner
+def open_loads(model: Model, lists: Lists, site: int, slot: int) -> tuple[float, float, float]:
+    """Return the load that a site holds, and the least and most that it may add under one curve."""
+    curve, room = model.curves.of_site[site, slot], lists.room[site]
+    held = model.cap[site] - room
+    return held, max(room - model.spare, curve[LOW] - held, 0.0), min(room, curve[HIGH] - held)
+
+
+@inner
 def relaxed_profit(model: Model, lists: Lists, multipliers: Floats, site: int) -> float:
-    """Bound a knapsack by charging for room in place of limiting it; any rate will do."""
-    entries, rate = slice(lists.first_entry[site], lists.first_entry[site + 1]), lists.rate[site]
-    return room_value(model.spread_weight, lists.room[site], rate) + _relaxed_surplus(
-        multipliers, lists.client[entries], lists.cost[entries], lists.weight[entries], rate
-    )
+    """Bound the profit of a site's knapsacks by charging for load, in place of limiting it.
+
+    At any rate r, a set of load L has a profit of at most `r L - cost(L)`, plus the sum of
+    `max(0, profit - r weight)` over all entries. A rate below 0 needs every pair to be listed.
+    """
+    entries, most = slice(lists.first_entry[site], lists.first_entry[site + 1]), -np.inf
+    for slot in range(lists.rate.shape[1]):
+        rate, room = lists.rate[site, slot], lists.room[site]
+        earned, error = rate * room, 0.0
+        if not model.curves.is_zero:
+            held, least, room = open_loads(model, lists, site, slot)
+            if least > room:
+                continue
+            pieces, curve = model.curves.pieces, model.curves.of_site[site, slot]
+            load = min(max(load_at_rate(pieces, curve, rate) - held, least), room)
+            cost, error = cost_and_slope(pieces, curve, held + load)[0], rounding(len(multipliers))
+            earned = rate * load - cost + error * (abs(rate) * load + abs(cost))
+        surplus = _relaxed_surplus(
+            multipliers, lists.client[entries], lists.cost[entries], lists.weight[entries], rate
+        )
+        profit = earned + surplus * (1 + error)
+        most = most if profit < most else profit  # a NaN is kept, so that it voids the bound
+        if np.isnan(most):
+            break
+    return most
 
 
 @inner
@@ -71,9 +113,13 @@ def gather(
     low: float,
     high: float,
 ) -> int:
-    """Add the site's entries with a profit above `low` and up to `high` to the knapsack."""
+    """Add the site's entries with a profit above `low` and up to `high` to the knapsack.
+
+    Each profit is less the tangent's charge. Return how many items there are now.
+    """
+    slope = sack.curve[TANGENT]
     for entry in range(np.uint64(lists.first_entry[site]), np.uint64(lists.first_entry[site + 1])):
-        profit = multipliers[lists.client[entry]] - lists.cost[entry]
+        profit = multipliers[lists.client[entry]] - lists.cost[entry] - slope * lists.weight[entry]
         slot = np.uint64(count)
         sack.profit[slot], sack.weight[slot], sack.entry[slot] = profit, lists.weight[entry], entry
         count += (low < profit) & (profit <= high)
@@ -82,42 +128,100 @@ def gather(
 
 
 @inner
-def missing_share(model: Model, lists: Lists, site: int) -> float:
-    """Return the load that the site must still take to carry its least share."""
-    return max(lists.room[site] - model.spare, 0.0)
-
-
-@inner
-def _update_rate(lists: Lists, sack: Knapsack, site: int, count: int, load: int) -> None:
-    """Take the best rate among the items left out as the dual of the site's capacity."""
-    rate = 2 * sack.spread_weight * load
+def _rate_left_out(sack: Knapsack, count: int, load: int) -> float:
+    """Return the best rate among the items that a table left out, as the dual of the capacity."""
+    rate = surcharge(sack, float(load))[1]
     for item in range(count):
         weight = sack.weight[item]
-        profit = sack.profit[item] - sack.spread_weight * weight * weight
+        profit = sack.profit[item] - sack.curve[BEND] * weight * weight
         if profit * (1 - sack.take[item]) > rate * weight > -1:
             rate = profit / max(weight, 1.0)
-    lists.rate[site] = rate
+    return rate
 
 
 @inner
 def _by_table(
     lists: Lists, sack: Knapsack, u: Floats, site: int, count: int, least: float, room: float
-) -> tuple[float, int]:
-    """Return the profit, and how many items were looked at."""
-    cells, done, low = int(room), as_int(0), 0.0
-    while True:
-        fill_table(sack, done, count, cells)
-        best = best_load(sack, count, int(least), cells)
-        if done or low < 0 or least <= 0:
+) -> tuple[float, int, float]:
+    """Solve a knapsack exactly by a table. Return the profit, the items looked at, and a rate.
+
+    The first `count` items are those that pay. Another can help only if it loses less than what
+    reaching the least load costs those, since the surcharge never falls.
+    """
+    cells, done, floor = int(room), as_int(0), as_int(0)
+    best, profit, unbound = cells, 0.0, 0.0
+    for stage in range(3):  # with no least load, with it, and with the items that may help
+        if stage == 2:
+            done, count = count, gather(lists, sack, u, site, count, profit - unbound, 0.0)
+        if stage != 1:
+            fill_table(sack, done, count, cells)
+        unbound, (best, profit) = profit, best_load(sack, count, floor, cells)
+        if best >= least and (stage == 0 or profit == unbound):
             break
-        # Clients that do not pay can help only if they lose less than the least share does.
-        low = sack.table[count, best] - sack.table[count, best_load(sack, count, done, cells)]
-        if low == 0:
-            break
-        done, count = count, gather(lists, sack, u, site, count, low, 0.0)
-    profit = trace_table(sack, count, best)
-    _update_rate(lists, sack, site, count, best)
-    return profit, count
+        floor = int(least)
+    trace_table(sack, count, best)
+    return profit, count, _rate_left_out(sack, count, best)
+
+
+@inner
+def _solve_knapsack(
+    model: Model,
+    lists: Lists,
+    sack: Knapsack,
+    u: Floats,
+    site: int,
+    slot: int,
+    least: float,
+    room: float,
+    wanted: float,
+    known: float,
+) -> tuple[float, float, int]:
+    """Return the profit found under one curve, a bound on it, and how many items `take` covers.
+
+    The bound may be rough if it is below the `wanted` profit, or the one `known` from another
+    curve. The count is -1 if no set was looked for.
+    """
+    effort, tangent = sack.effort, sack.curve[TANGENT]
+    count = gather(lists, sack, u, site, as_int(0), 0.0, np.inf)
+    load = profit = filler = heaviest = rate = 0.0
+    for item in range(count):
+        heaviest = max(heaviest, sack.weight[item])
+        load, profit, sack.take[item] = load + sack.weight[item], profit + sack.profit[item], 1.0
+    takes_all = load <= room
+    if takes_all and surcharge(sack, load)[0] > 0:
+        takes_all, room = False, room if least > 0 else load
+    found, paying, is_solved = profit, count, takes_all and least <= load
+    # Only a search finds the negative rate with which a site that is short of its floor is skipped.
+    is_short = load < least and model.curves.has_floors
+    tabulate = not (is_solved or is_short) and fits_table(count, room, effort.table_cells)
+    is_long = count > min(_FEW_ITEMS, effort.core_items) and not tabulate
+    if not takes_all and (is_long or lists.rate.shape[1] > 1):
+        profit, rate = relax_capacity(sack, count, room, max(lists.rate[site, slot] - tangent, 0.0))
+        if profit < known or (profit < wanted and sack.tolerance[LAXNESS] == 1):
+            lists.rate[site, slot] = rate + tangent
+            return -np.inf, profit, -1
+        # The items left out count as if they filled any room, which flatters heavy ones.
+        many = effort.core_items * (1 if heaviest < _LIGHT * room else 4)
+        if is_long and least <= 0 and count > many:
+            count, filler = keep_core(sack, count, room, rate)
+            paying = count
+    if not (is_solved or tabulate):
+        if least > 0:
+            count = gather(lists, sack, u, site, count, -np.inf, 0.0)
+            for item in range(paying, count):  # the search adds a loss and takes it off again
+                sack.profit[item] = max(sack.profit[item], -lists.magnitude[0])
+        sort_by_ratio(sack, count)
+        set_aims(sack, count, filler)
+        rate = critical_ratio(sack, count, least if is_short else 0.0, room)
+        may_tabulate = not filler and fits_table(paying, room, effort.spare_cells)
+        steps = _SHORT_STEPS if may_tabulate else effort.search_steps
+        found, profit = search(sack, count, room, room - least, max(wanted, known), steps)
+        tabulate = may_tabulate and profit > good_enough(sack, found, max(wanted, known))
+    if tabulate:  # sorted or not, the items that pay come first
+        profit, count, table_rate = _by_table(lists, sack, u, site, paying, least, room)
+        found, rate = profit, rate if is_short else table_rate
+    lists.rate[site, slot] = rate + tangent
+    return found, profit, count
 
 
 @inner
@@ -128,48 +232,24 @@ def solve_site(
 
     A value above that of the `rival` that it could displace may be a rough one.
     """
-    room, least, effort = lists.room[site], missing_share(model, lists, site), sack.effort
-    count, opening = (
-        gather(lists, sack, u, site, as_int(0), 0.0, np.inf),
-        host_value(lists, u, site),
-    )
-    load = profit = filler = heaviest = 0.0
-    for item in range(count):
-        heaviest = max(heaviest, sack.weight[item])
-        load, profit, sack.take[item] = load + sack.weight[item], profit + sack.profit[item], 1.0
-    takes_all = load <= room and not (model.spread_weight and load)
-    if model.spread_weight:
-        room = min(room, load)
-    lists.solved[site], wanted = takes_all and least <= load, opening - rival
-    tabulate = not lists.solved[site] and fits_table(count, room, effort.table_cells)
-    if takes_all:
-        lists.rate[site] = 0.0
-    elif count > min(_FEW_ITEMS, effort.core_items) and not tabulate:
-        profit, lists.rate[site] = relax_capacity(sack, count, room, lists.rate[site])
-        if profit < wanted and sack.tolerance[LAXNESS] == 1:
-            return opening - profit
-        # The items left out count as if they filled any room, which flatters heavy ones.
-        if least <= 0 and count > effort.core_items * (1 if heaviest < _LIGHT * room else 4):
-            count, filler = keep_core(sack, count, room, lists.rate[site])
-    paying = count
-    if not (lists.solved[site] or tabulate):
-        if least > 0:
-            count = gather(lists, sack, u, site, count, -np.inf, 0.0)
-            for item in range(paying, count):  # the search adds a loss and takes it off again
-                sack.profit[item] = max(sack.profit[item], -lists.magnitude[0])
-        sort_by_ratio(sack, count)
-        lists.rate[site] = critical_ratio(sack, count, room)
-        may_tabulate = not filler and fits_table(count, room, effort.spare_cells)
-        steps = _SHORT_STEPS if may_tabulate else effort.search_steps
-        found, profit = search(sack, count, room, room - least, filler, wanted, steps)
-        lists.solved[site] = found == profit
-        tabulate = may_tabulate and profit > good_enough(sack, found, wanted)
-    if tabulate:  # sorted or not, the items that pay come first
-        profit, count = _by_table(lists, sack, u, site, paying, least, room)
-        lists.solved[site] = True
+    opening, best, most = host_value(lists, u, site), -np.inf, -np.inf
     taken = lists.taken[lists.first_entry[site] : lists.first_entry[site + 1]]
-    for index in range(len(taken)):
-        taken[index] = False
-    for item in range(count):
-        lists.taken[sack.entry[item]] = sack.take[item] > 0
-    return opening - profit
+    for slot in range(lists.rate.shape[1]):
+        held, least, room = open_loads(model, lists, site, slot)
+        if least > room:
+            continue
+        base = 0.0
+        if not model.curves.is_zero:
+            base = use_curve(sack, model.curves.of_site[site, slot], held, least)
+        found, bound, count = _solve_knapsack(
+            model, lists, sack, u, site, slot, least, room, opening - rival + base, best + base
+        )
+        most = most if bound - base < most or np.isnan(most) else bound - base
+        if count >= 0 and not found - base < best:
+            best = found - base
+            for index in range(len(taken)):
+                taken[index] = False
+            for item in range(count):
+                lists.taken[sack.entry[item]] = sack.take[item] > 0
+    lists.solved[site] = best == most
+    return opening - most

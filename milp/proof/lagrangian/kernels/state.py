@@ -5,16 +5,20 @@ from typing import NamedTuple
 import numpy as np
 
 from edgeplace.problem.arrays import Flags, Floats, Int32s, Ints, ReadOnly, TwoD, UInt32s, frozen
+from edgeplace.problem.scaled.server_cost import Curves
 from edgeplace.problem.scaled.site_rows import SiteRows
 
 MOST_CUTS = 1000
-TABLE_ITEMS = 160  # the most items in a knapsack that is solved by a table
-_MOST_TERMS = 10_000_000  # coefficients of cuts; a node with more does without its cuts
+TABLE_ITEMS = 160  # the most items that pay in a knapsack that is solved by a table
+_MOST_TERMS = 10_000_000  # the most coefficients of cuts; a node with more does without its cuts
 
 
 class Rows(NamedTuple):
-    """Capacity cuts under one cap. In each, the open sites inside it, plus the shares of the
-    clients that are served outside it, come to at least its need."""
+    """The capacity cuts under one cap, as arrays.
+
+    In each, the open sites inside it, plus the shares of the clients that are served outside it,
+    come to at least its need.
+    """
 
     inside: ReadOnly[TwoD[Flags]]  # cuts by sites
     need: ReadOnly[Floats]
@@ -24,7 +28,10 @@ class Rows(NamedTuple):
 
 
 class Model(NamedTuple):
-    """One capped problem. A pair is a client and a site; each client's pairs rise in cost."""
+    """The problem under one cap, as the kernels take it.
+
+    A pair is a client and a site. Each client's pairs are listed by rising cost.
+    """
 
     first_pair: ReadOnly[Ints]  # per client, and one past the end
     pair_site: ReadOnly[Int32s]
@@ -35,18 +42,18 @@ class Model(NamedTuple):
     own_client: ReadOnly[Ints]  # per site
     own_cost: ReadOnly[Floats]
     opening: ReadOnly[Floats]  # per site: its cost
+    curves: Curves  # what a server costs under its load; none of them falls
     cap: ReadOnly[Floats]
     site_rows: SiteRows
-    has_site_terms: bool  # any such row, or any opening cost
+    has_site_terms: bool  # whether there is any row on sites, or any opening cost
     rows: Rows
     spare: float  # the most room that a server may leave; inf unless the knapsacks enforce it
-    fewest: int  # servers,
-    n: int  # and the most
-    spread_weight: float  # a server also costs this, times the square of its load less the mean
+    fewest: int  # the fewest servers
+    n: int  # the most servers
     mean_load: float
     total_demand: float
-    by_knapsack: bool  # whether sites are chosen to hold that, and not by their count
-    uncapacitated: bool  # no cap binds, so a site simply takes every client that pays
+    by_knapsack: bool  # whether sites are chosen to hold the total demand, and not by their count
+    uncapacitated: bool  # whether a site simply takes every client that pays
 
 
 def other_pairs(model: Model, client: int, site: int) -> tuple[Ints, Ints]:
@@ -70,6 +77,7 @@ class NodeState(NamedTuple):
         return NodeState(self.fewest.copy(), self.most.copy(), self.alive, duals)
 
     def without_pairs(self, dropped: Ints | Flags) -> "NodeState":
+        """Return a copy in which these pairs may not be used."""
         alive = self.alive.copy()
         alive[dropped] = False
         return self.copy()._replace(alive=frozen(alive))
@@ -105,16 +113,17 @@ class Lists(NamedTuple):
     host: Ints  # per site: its own client, unless that is forced
     opening: Floats  # per site: its cost, less what the rows on sites reward
     may_fail: Flags  # per row on sites: whether the node's decisions leave it in doubt
-    rate: Floats  # per site: the last dual of its capacity, a gain per unit of room
+    rate: TwoD[Floats]  # per site and curve: the last dual of its load, a gain per unit
     solved: Flags  # per site: whether `taken` attains its value
     constant: Floats  # the cost of the forced clients
     magnitude: Floats  # of the terms that may cancel in the last bound, which sets its rounding
     need: Floats  # per multiplier: what its row still asks; 0 if the node's decisions meet it
-    unserved: Floats  # likewise: how much of that the relaxed solution leaves
+    unserved: Floats  # per multiplier: how much of its need the relaxed solution leaves
     site_of: Ints  # per client: where the relaxed solution serves it
 
 
 def new_terms(sites: int, entries: int) -> CutTerms:
+    """Allocate room for the cuts' coefficients on so many entries."""
     terms = min(MOST_CUTS * entries, _MOST_TERMS)
     return CutTerms(
         first=np.zeros(sites + 1, np.int64),
@@ -126,6 +135,7 @@ def new_terms(sites: int, entries: int) -> CutTerms:
 
 
 def new_lists(model: Model, margin: float) -> Lists:
+    """Allocate lists that any node of the model fits into."""
     clients, sites = len(model.demand), len(model.cap)
     entries, rows = sites + len(model.pair_site), clients + len(model.site_rows.need) + MOST_CUTS
     return Lists(
@@ -143,7 +153,7 @@ def new_lists(model: Model, margin: float) -> Lists:
         host=np.empty(sites, np.int64),
         opening=model.opening.copy(),
         may_fail=np.zeros(len(model.site_rows.need), bool),
-        rate=np.zeros(sites),
+        rate=np.zeros(model.curves.of_site.shape[:2]),
         solved=np.zeros(sites, bool),
         constant=np.zeros(1),
         magnitude=np.zeros(1),
@@ -156,8 +166,8 @@ def new_lists(model: Model, margin: float) -> Lists:
 class Effort(NamedTuple):
     """How hard the knapsack solvers try. Any values give valid bounds."""
 
-    table_cells: int  # the most room in a knapsack that is solved by a table at once,
-    spare_cells: int  # and in one that is when a short search has failed
-    search_steps: int  # by which any other search has settled for a bound
-    core_items: int  # with more items, only the best are searched
-    charged_steps: int  # by which a search under subset-row cuts gives up
+    table_cells: int  # the most room in a knapsack that is solved by a table at once
+    spare_cells: int  # the most room in one that gets a table after a short search has failed
+    search_steps: int  # the steps after which any other search settles for a bound
+    core_items: int  # with more items than this, only the best are searched
+    charged_steps: int  # the steps after which a search under subset-row cuts gives up

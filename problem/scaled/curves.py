@@ -1,0 +1,62 @@
+"""How kernels read the curves of a server cost. `server_cost.py` says what the arrays hold."""
+
+import numpy as np
+
+from edgeplace.problem.arrays import Floats
+from edgeplace.problem.runtime.compiled import as_int, inner
+from edgeplace.problem.scaled.server_cost import (
+    COST,
+    FIRST,
+    HIGH,
+    LAST,
+    LOW,
+    SLOPE,
+    SQUARE,
+    START,
+    Curves,
+)
+
+
+@inner
+def _piece_at(pieces: Floats, curve: Floats, column: int, key: float) -> int:
+    """Return the curve's last piece whose entry in `column` is at most `key`, or else its first."""
+    first, last = int(curve[FIRST]), int(curve[LAST])
+    while first < last:
+        middle = (first + last + 1) >> 1
+        first, last = (middle, last) if pieces[middle, column] <= key else (first, middle - 1)
+    return first
+
+
+@inner
+def cost_and_slope(pieces: Floats, curve: Floats, load: float) -> tuple[float, float]:
+    """Return a curve's cost at a load, and its slope just above that load."""
+    piece = _piece_at(pieces, curve, as_int(START), load)
+    beyond, slope = load - pieces[piece, START], pieces[piece, SLOPE]
+    bent = pieces[piece, SQUARE] * beyond
+    return pieces[piece, COST] + (slope + bent) * beyond, slope + 2 * bent
+
+
+@inner
+def load_at_rate(pieces: Floats, curve: Floats, rate: float) -> float:
+    """Return the load that maximises `rate * load - cost`; inf if the slope never reaches the rate.
+
+    The curve is convex, so the best load of any range is the one that is nearest to this.
+    """
+    piece = _piece_at(pieces, curve, as_int(SLOPE), rate)
+    load, steeper = pieces[piece, START], rate - pieces[piece, SLOPE]
+    if steeper > 0:
+        load = load + steeper / (2 * pieces[piece, SQUARE]) if pieces[piece, SQUARE] else np.inf
+    return min(load, pieces[piece + 1, START]) if piece < curve[LAST] else load
+
+
+@inner
+def nearest_cost(curves: Curves, site: int, load: float) -> tuple[float, float]:
+    """Return a site's cost at the nearest load that it may have, and the distance to that load."""
+    cost = breach = np.inf
+    for curve in curves.of_site[site]:
+        allowed = min(max(load, curve[LOW]), curve[HIGH])
+        if abs(load - allowed) <= breach:
+            own = cost_and_slope(curves.pieces, curve, allowed)[0]
+            cost = own if abs(load - allowed) < breach else min(cost, own)
+            breach = abs(load - allowed)
+    return cost, breach
