@@ -52,8 +52,7 @@ def lp_lines(model: LinearModel) -> Iterator[str]:
         starts = range(0, len(texts), _TERMS_PER_LINE)
         return "\n   ".join(" ".join(texts[start : start + _TERMS_PER_LINE]) for start in starts)
 
-    costs = [(column, cost) for column, cost in enumerate(model.costs.tolist()) if cost]
-    yield f"Minimize\n obj: {total(costs or [(0, 0.0)])}\nSubject To"
+    yield f"Minimize\n obj: {total(model.cost_terms())}\nSubject To"
     for row, terms in zip(_members(model.constraints), model.row_terms(), strict=True):
         yield f" {row.name}: {total(terms)} {_RELATIONS[row.sense]} {_number(row.side)}"
     others = [each for each in columns if not each.binary]
@@ -122,11 +121,7 @@ def _column_terms(model: LinearModel) -> Iterator[list[tuple[int, float]]]:
 
 
 def _members(families: list[Family]) -> list[_Member]:
-    return [
-        _Member(*member, each.integer)
-        for each in families
-        for member in zip(each.safe_names(), each.lower.tolist(), each.upper.tolist(), strict=True)
-    ]
+    return [_Member(*member, each.integer) for each in families for member in each.named_bounds()]
 
 
 def _number(value: float) -> str:

@@ -33,15 +33,23 @@ class Family:
         """The members' column or row numbers in the model."""
         return self.first + np.arange(len(self.lower))
 
-    def keys(self) -> list[tuple[object, ...]]:
+    def labels(self) -> list[tuple[object, ...]]:
         """Return each member's labels, one for each axis."""
         columns = ([labels[index] for index in which.tolist()] for labels, which in self.axes)
         return list(zip(*columns, strict=True)) if self.axes else [()]
 
+    def indices(self) -> list[object]:
+        """Return each member's index in Pyomo or PuLP: a tuple, one label, or None with no axes."""
+        return [key if len(key) > 1 else key[0] if key else None for key in self.labels()]
+
+    def named_bounds(self) -> Iterator[tuple[str, float, float]]:
+        """Yield each member's safe name, lower bound and upper bound."""
+        return zip(self.safe_names(), self.lower.tolist(), self.upper.tolist(), strict=True)
+
     def safe_names(self) -> Iterator[str]:
         """Yield distinct names that LP and MPS files accept, such as `x(a%2Db,c)`."""
         axes = tuple((_escaped(labels), which) for labels, which in self.axes)
-        for key in Family(self.name, axes, 0, self.lower, self.upper).keys():  # noqa: SIM118
+        for key in replace(self, axes=axes).labels():
             yield f"{self.name}({','.join(map(str, key))})" if key else self.name
 
 
@@ -103,11 +111,6 @@ class LinearModel:
             lower = most if fewest == most else -np.inf
             self.add_constraints("server_count", (), [(0, columns, 1)], lower, most)
 
-    def copy(self) -> "LinearModel":
-        """Return a model to which more can be added, while this one stays as it is."""
-        variables, constraints = [*self.variables], [*self.constraints]
-        return replace(self, variables=variables, constraints=constraints, _terms=[*self._terms])
-
     def with_offset_as_column(self) -> "LinearModel":
         """Return the model with its offset as the cost of a variable that is fixed at 1.
 
@@ -127,11 +130,21 @@ class LinearModel:
         starts = rows[order].searchsorted(np.arange(self.rows + 1))
         return starts.astype(np.int32), columns[order].astype(np.int32), values[order].astype(float)
 
+    def cost_terms(self) -> list[tuple[int, float]]:
+        """Return the objective's columns and coefficients; an empty one gets one zero."""
+        return [(at, cost) for at, cost in enumerate(self.costs.tolist()) if cost] or [(0, 0.0)]
+
     def row_terms(self) -> Iterator[list[tuple[int, float]]]:
         """Yield each row's columns and coefficients; an empty row gets one zero."""
         starts, columns, values = (part.tolist() for part in self.matrix())
         for begin, end in pairwise(starts):
             yield list(zip(columns[begin:end], values[begin:end], strict=True)) or [(0, 0.0)]
+
+
+def all_bounds(families: Sequence[Family]) -> tuple[Floats, Floats]:
+    """Return the lower and the upper bounds of all members of these families, in order."""
+    lower, upper = zip(*((family.lower, family.upper) for family in families), strict=True)
+    return np.concatenate(lower), np.concatenate(upper)
 
 
 def numbered(count: int) -> tuple[Axis]:

@@ -29,17 +29,12 @@ def _build(linear: LinearModel) -> Any:
     columns: list[Any] = []
     for family in linear.variables:
         kind = pulp.LpInteger if family.integer else pulp.LpContinuous
-        limits = zip(family.safe_names(), family.lower.tolist(), family.upper.tolist(), strict=True)
         members = [
             problem.add_variable(name, finite(lower), finite(upper), kind)
-            for name, lower, upper in limits
+            for name, lower, upper in family.named_bounds()
         ]
-        keys = (key if len(key) > 1 else key[0] for key in family.keys())  # noqa: SIM118
-        setattr(
-            problem,
-            family.name,
-            dict(zip(keys, members, strict=True)) if family.axes else members[0],
-        )
+        by_index = dict(zip(family.indices(), members, strict=True))
+        setattr(problem, family.name, by_index if family.axes else members[0])
         columns += members
 
     def total(terms: Any) -> Any:
@@ -49,8 +44,7 @@ def _build(linear: LinearModel) -> Any:
     problem.setObjective(total(costs) + linear.offset)
     rows = linear.row_terms()
     for family in linear.constraints:
-        limits = zip(family.safe_names(), family.lower.tolist(), family.upper.tolist(), strict=True)
-        for name, lower, upper in limits:
+        for name, lower, upper in family.named_bounds():
             body = total(next(rows))
             if lower == upper:
                 problem.addConstraint(body == lower, name)

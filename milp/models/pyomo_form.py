@@ -11,7 +11,7 @@ from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, Standar
 
 from edgeplace.milp.highs.loading import Loaded, load_arrays
 from edgeplace.milp.models.linear import Family, LinearModel
-from edgeplace.problem.arrays import Floats
+from edgeplace.problem.display import finite
 from edgeplace.problem.instance import Instance
 
 Terms = Iterable[tuple[int, float]]  # columns, with their coefficients
@@ -42,8 +42,7 @@ def build_with_columns(linear: LinearModel) -> tuple[Any, list[Any]]:
     rows = linear.row_terms()
     for family in linear.constraints:
         declare_rows(model, family, rows, columns)
-    costs = [(column, cost) for column, cost in enumerate(linear.costs.tolist()) if cost]
-    model.objective = pyo.Objective(expr=total(costs or [(0, 0.0)], columns, linear.offset))
+    model.objective = pyo.Objective(expr=total(linear.cost_terms(), columns, linear.offset))
     return model, columns
 
 
@@ -76,19 +75,15 @@ def total(terms: Terms, columns: list[Any], constant: float = 0.0) -> Any:
 
 def _declare(model: Any, family: Family, kind: Any, **options: Any) -> Any:
     """Add an indexed Pyomo component of this kind for a family, and return it."""
-    index = [[key for key, _, _ in _members(family)]] if family.axes else []
+    index = [family.indices()] if family.axes else []
     model.add_component(family.name, kind(*index, **options))
     return model.component(family.name)
 
 
 def _members(family: Family) -> list[tuple[Any, float | None, float | None]]:
     """Return each member's Pyomo index and bounds, with None for an infinite bound."""
-
-    def limits(values: Floats) -> list[float | None]:
-        return [None if abs(value) == np.inf else value for value in values.tolist()]
-
-    keys = [key if len(key) > 1 else key[0] if key else None for key in family.keys()]  # noqa: SIM118
-    return list(zip(keys, limits(family.lower), limits(family.upper), strict=True))
+    lower, upper = (map(finite, each.tolist()) for each in (family.lower, family.upper))
+    return list(zip(family.indices(), lower, upper, strict=True))
 
 
 def load(linear: LinearModel) -> Loaded:

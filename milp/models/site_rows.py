@@ -28,16 +28,11 @@ def add_site_rows(model: LinearModel, y: Ints, rows: SiteRows) -> None:
     model.add_constraints("site_row", numbered(len(need)), [terms], need - _EXTRA_ROOM * ~is_safe)
 
 
-def forbid_sites(model: LinearModel, y: Ints, sites: Ints) -> None:
-    """Add a row that excludes exactly this set of open sites."""
-    signs = np.where(np.isin(np.arange(len(y)), sites), 1, -1)
-    model.add_constraints(f"seen_sites_{model.rows}", (), [(0, y, signs)], upper=len(sites) - 1)
-
-
 def forbid_placement(model: LinearModel, columns: Ints, y: Ints, values: Floats) -> None:
-    """Add a row that excludes the placement in the solution `values`.
+    """Add a row that excludes the solution `values`, as far as the binary `columns` see it.
 
-    `columns` are all those of `x` and `y`. No other variable is restricted.
+    With the columns of `x` and `y` that is one placement, and with those of `y` alone, one set of
+    open sites.
     """
     ones, closed = columns[values[columns] > 0.5], y[values[y] < 0.5]
     terms: list[Term] = [(0, ones, 1), (0, closed, -1)]

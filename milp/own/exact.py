@@ -17,6 +17,10 @@ class Variable(NamedTuple):
     upper: float
     integer: bool
 
+    @property
+    def exact_range(self) -> Range:
+        return exact(self.lower), exact(self.upper)
+
 
 class Row(NamedTuple):
     """A linear constraint: `lower <= the sum of the terms <= upper`."""
@@ -37,6 +41,11 @@ def exact(value: Number) -> Number:
 def exact_sum(values: Iterable[Number]) -> Number:
     """Add numbers with no rounding."""
     return sum(map(exact, values))
+
+
+def times(factor: Number, value: Any) -> Number:
+    """Multiply a float by a number, without rounding."""
+    return float(value) if factor == 1 else exact(factor) * exact(float(value))
 
 
 def rounded_down(value: Number) -> float:

@@ -6,7 +6,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from edgeplace.milp.models.linear import LinearModel
+from edgeplace.milp.models.linear import LinearModel, all_bounds
 from edgeplace.milp.own.exact import Row, exact, extent
 from edgeplace.milp.own.extension import Extension, Solution
 from edgeplace.milp.own.relaxing.costs import Costs
@@ -115,12 +115,10 @@ class OnPairs:
 def _column_bounds(model: Extension, ours: LinearModel) -> tuple[Floats, Floats, Flags]:
     """Return the lower bounds, upper bounds and integrality of our columns, then the user's."""
     own = np.array([each[1:] for each in model.stated.variables[model.first_own :]]).reshape(-1, 3)
+    lower, upper = all_bounds(ours.variables)
     kinds = [np.full(len(each.lower), each.integer) for each in ours.variables]
-    return (
-        np.concatenate([*(each.lower for each in ours.variables), own[:, 0]]),
-        np.concatenate([*(each.upper for each in ours.variables), own[:, 1]]),
-        np.concatenate([*kinds, own[:, 2] > 0]),
-    )
+    integer = np.concatenate([*kinds, own[:, 2] > 0])
+    return np.append(lower, own[:, 0]), np.append(upper, own[:, 1]), integer
 
 
 def _as_stated(model: Extension, costs: Floats, rows: Rows) -> Programme:
@@ -149,7 +147,7 @@ def _with_sites_open(model: Extension, rows: Rows) -> Rows:
         name, terms, lower, upper = restated[number]
         y, sign = model.first_y + int(first[number]), 1 if upper < math.inf else -1
         rest = {at: sign * exact(value) for at, value in terms.items() if model.first_y <= at != y}
-        ranges = {at: (exact(variables[at].lower), exact(variables[at].upper)) for at in rest}
+        ranges = {at: variables[at].exact_range for at in rest}
         if (spare := (upper if sign > 0 else -lower) - extent(rest, ranges)[1]) > 0:
             terms = terms | {y: exact(terms.get(y, 0)) - sign * spare}
             terms = {at: value for at, value in terms.items() if value}

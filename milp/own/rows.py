@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from edgeplace.milp.models.linear import LinearModel
+from edgeplace.milp.models.linear import LinearModel, all_bounds
 from edgeplace.milp.own.exact import Row
 from edgeplace.problem.arrays import Flags, Floats, Ints, sums_by
 
@@ -40,8 +40,7 @@ class Rows:
         starts, indices, values = model.matrix()
         table = sparse.csr_array((values, indices, starts), shape=(model.rows, columns))
         names = [family.name for family in model.constraints for _ in family.lower]
-        lower = np.concatenate([family.lower for family in model.constraints])
-        upper = np.concatenate([family.upper for family in model.constraints])
+        lower, upper = all_bounds(model.constraints)
         room = np.isin(names, ("capacity", "budget")) * 1e-12 * abs(table).sum(axis=1)
         return cls(names, table, lower, upper + room)
 
@@ -106,6 +105,16 @@ class Rows:
         needs = np.where(is_whole, np.ceil(needs), needs)
         may_fail = needs > sums_by(row, values.clip(max=0), count) * (1 + 1e-12 * ~is_whole)
         return weights[may_fail].toarray(), needs[may_fail]
+
+    def slacks(self, which: Flags, sizes: Floats) -> tuple[Any, Ints]:
+        """Return a slack column for each finite side of the selected rows, and each one's row.
+
+        One unit of a slack lets its row be broken by that row's entry in `sizes`.
+        """
+        sides = [np.flatnonzero(which & np.isfinite(side)) for side in (self.lower, self.upper)]
+        row, sign = np.concatenate(sides), np.repeat([1.0, -1.0], [len(each) for each in sides])
+        cells = sign * sizes[row], (row, np.arange(len(row)))
+        return sparse.csr_array(cells, (len(self), len(row))), row
 
     def add_to(self, model: LinearModel, columns: Ints) -> None:
         """Add these rows to a model, with column j as `columns[j]`, or dropped if that is -1."""

@@ -9,7 +9,7 @@ from pyomo.core import expr as nodes
 from pyomo.repn import generate_standard_repn
 
 from edgeplace.milp.models.whole import WholeModel
-from edgeplace.milp.own.exact import Number, Row, Variable, exact, exact_sum, ratio
+from edgeplace.milp.own.exact import Number, Row, Variable, exact, exact_sum, ratio, times
 from edgeplace.milp.own.reading.on_demand import OnDemand
 from edgeplace.milp.own.reading.statement import (
     Statement,
@@ -124,9 +124,9 @@ class _Reader:
             while waiting:
                 factor, node = waiting.pop()
                 if isinstance(node, nodes.MonomialTermExpression):
-                    factor, node = _times(factor, pyo.value(node.args[0])), node.args[1]
+                    factor, node = times(factor, pyo.value(node.args[0])), node.args[1]
                 if _is_number(node):
-                    constants.append(_times(factor, pyo.value(node)))
+                    constants.append(times(factor, pyo.value(node)))
                 elif not node.is_variable_type():
                     waiting += _parts(factor, node, what)
                 elif factor:
@@ -148,11 +148,6 @@ class _Reader:
         return self._column_of[id(variable)]
 
 
-def _times(factor: Number, value: Any) -> Number:
-    """Multiply without rounding."""
-    return float(value) if factor == 1 else exact(factor) * exact(float(value))
-
-
 def _parts(factor: Number, node: Any, what: str) -> list[tuple[Number, Any]]:
     """Split `factor * node` into (coefficient, simpler expression) terms, if it is linear."""
     if isinstance(node, nodes.SumExpression) or node.is_named_expression_type():
@@ -163,7 +158,7 @@ def _parts(factor: Number, node: Any, what: str) -> list[tuple[Number, Any]]:
         for is_known in (_is_number, pyo.is_fixed):
             for known, other in (node.args, node.args[::-1]):
                 if is_known(known):
-                    return [(_times(factor, pyo.value(known)), other)]
+                    return [(times(factor, pyo.value(known)), other)]
     if isinstance(node, nodes.DivisionExpression) and pyo.is_fixed(node.args[1]):
         return [(ratio(exact(factor), exact(float(pyo.value(node.args[1])))), node.args[0])]
     if isinstance(node, nodes.RelationalExpression):
@@ -171,7 +166,7 @@ def _parts(factor: Number, node: Any, what: str) -> list[tuple[Number, Any]]:
     if not (form := generate_standard_repn(node, quadratic=False)).is_linear():
         raise not_linear(what)
     pairs = zip([form.constant, *form.linear_coefs], [1.0, *form.linear_vars], strict=True)
-    return [(_times(factor, value), each) for value, each in pairs]
+    return [(times(factor, value), each) for value, each in pairs]
 
 
 def _is_number(node: Any) -> bool:

@@ -10,7 +10,6 @@ from pyomo.core.base.var import IndexedVar
 from edgeplace.milp.models.linear import LinearModel
 from edgeplace.milp.models.pyomo_form import declare_rows, declare_variables, total
 from edgeplace.milp.models.whole import WholeModel, most_pairs
-from edgeplace.problem.arrays import Ints
 from edgeplace.problem.errors import InputError
 
 MOST_AT_ONCE = 10_000  # pairs: a model of up to so many is built in full from the start
@@ -126,9 +125,7 @@ class OnDemand:
 
 def _objective(linear: LinearModel, columns: list[Any]) -> Any:
     """Return a linear model's objective as a Pyomo expression in these variables."""
-    paid: Ints = np.flatnonzero(linear.costs)
-    terms = list(zip(paid.tolist(), linear.costs[paid].tolist(), strict=True))
-    return total(terms or [(0, 0.0)], columns, linear.offset)
+    return total(linear.cost_terms(), columns, linear.offset)
 
 
 class _Pairs(IndexedVar):

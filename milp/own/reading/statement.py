@@ -7,11 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from edgeplace.milp.models.linear import Family, LinearModel
+from edgeplace.milp.models.linear import Family, LinearModel, all_bounds
 from edgeplace.milp.own.exact import Number, Row, Variable, exact, extent
 from edgeplace.problem.errors import InputError
 
-_SIDES = ("lower", "upper")
 _KEEP = "A model may add to what is there, but a solution must remain a placement."
 
 
@@ -33,13 +32,13 @@ def member_names(families: list[Family]) -> list[str]:
     return [
         f"{family.name}[{','.join(map(str, key))}]" if key else family.name
         for family in families
-        for key in family.keys()  # noqa: SIM118
+        for key in family.labels()
     ]
 
 
 def _base_rows(base: LinearModel) -> list[Row]:
     """Return the constraints of our model as named rows."""
-    sides = (np.concatenate([getattr(f, side) for f in base.constraints]) for side in _SIDES)
+    sides = all_bounds(base.constraints)
     rows = zip(member_names(base.constraints), base.row_terms(), *sides, strict=True)
     return [Row(name, {c: v for c, v in terms if v}, low, up) for name, terms, low, up in rows]
 
@@ -99,7 +98,7 @@ def _implies(new: Row, old: Row, variables: list[Variable]) -> bool:
         for column in old.terms.keys() | new.terms.keys()
         if (difference := exact(old.terms.get(column, 0)) - exact(new.terms.get(column, 0)))
     }
-    ranges = {at: (exact(variables[at].lower), exact(variables[at].upper)) for at in terms}
+    ranges = {at: variables[at].exact_range for at in terms}
     least, most = extent(terms, ranges)  # of the old row's sum, less the new one's
     keeps_lower = old.lower == -math.inf or exact(new.lower) + least >= old.lower
     return keeps_lower and (old.upper == math.inf or exact(new.upper) + most <= old.upper)

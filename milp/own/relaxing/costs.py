@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from edgeplace.milp.own.exact import Number, exact, exact_sum
+from edgeplace.milp.own.exact import Number, exact, exact_sum, times
 from edgeplace.milp.own.relaxing.big_m import find_tier
 from edgeplace.problem.arrays import Flags, Floats, Ints
 from edgeplace.problem.placement import TIE
@@ -32,7 +32,7 @@ class Costs:
         pairs, changed = np.isfinite(self.pairs), _changed_clients(model)
         client, site = np.nonzero(pairs & changed[:, None])
         exact_costs = [
-            stated.costs.get(column, 0) if column >= 0 else _times(stated.factor, cost)
+            stated.costs.get(column, 0) if column >= 0 else times(stated.factor, cost)
             for column, cost in zip(
                 model.columns_of(client, site).tolist(),
                 self.pairs[client, site].tolist(),
@@ -119,18 +119,11 @@ class Costs:
         return _TIE * max(solution.usual, self._least_term)
 
 
-def _times(factor: Number, cost: float) -> Number:
-    """Multiply without rounding."""
-    return cost if factor == 1 else exact(factor) * exact(cost)
-
-
 def _changed_clients(model: "Extension") -> Flags:
     """Return which clients have pair costs other than `stated.factor` times the usual ones."""
-    stated, changed = (
-        model.stated,
-        np.full(len(model.whole.instance.nodes), model.stated.factor < 0),
-    )
+    stated = model.stated
+    changed = np.full(len(model.whole.instance.nodes), stated.factor < 0)
     usual = enumerate(stated.base.costs[: model.first_y].tolist())
-    others = [at for at, cost in usual if stated.costs.get(at, 0) != _times(stated.factor, cost)]
+    others = [at for at, cost in usual if stated.costs.get(at, 0) != times(stated.factor, cost)]
     changed[model.client[others]] = True
     return changed

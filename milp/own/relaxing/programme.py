@@ -101,15 +101,17 @@ class Programme:
             lower = np.maximum(lower, -self._by_choices(table, left, -1))
         return lower, upper
 
-    def _by_cases(self, table: Any, left: Floats, way: int) -> Floats:
-        """Bound `way * column` for each free column, by trying both values of a binary.
+    def _if_switched(
+        self, table: Any, left: Floats, way: int, is_switch: Flags
+    ) -> tuple[Ints, Floats]:
+        """Bound `way * column` for the free columns, given the value of a binary in their rows.
 
-        So `z <= load + M * (1 - y)` and `z <= M * y` together bound z by the load.
+        A row's binary is its largest entry that `is_switch`. Return the (column, binary) pairs,
+        and each pair's bound if the binary is 0 and if it is 1.
         """
-        far, row, column = np.full(len(self.costs), np.inf), table.row, table.col
+        row, column = table.row, table.col
         limited = np.flatnonzero((column >= self.first_free) & (way * table.data > 0))
-        is_binary = self.integer & (self.lower == 0) & (self.upper == 1)
-        switches = np.flatnonzero(is_binary[column] & np.isin(row, row[limited]))
+        switches = np.flatnonzero(is_switch & np.isin(row, row[limited]))
         switches = switches[np.argsort(np.abs(table.data[switches]))]
         switch_of = np.full(table.shape[0], -1)
         switch_of[row[switches]] = switches  # each row keeps its largest
@@ -120,6 +122,16 @@ class Programme:
         pairs, pair = np.unique([column[limited], column[switch]], axis=1, return_inverse=True)
         by_value = np.full((2, pairs.shape[1]), np.inf)
         np.minimum.at(by_value, ((table.data[switch] > 0).astype(int), pair.ravel()), ends)
+        return pairs, by_value
+
+    def _by_cases(self, table: Any, left: Floats, way: int) -> Floats:
+        """Bound `way * column` for each free column, by trying both values of a binary.
+
+        So `z <= load + M * (1 - y)` and `z <= M * y` together bound z by the load.
+        """
+        far = np.full(len(self.costs), np.inf)
+        is_binary = self.integer & (self.lower == 0) & (self.upper == 1)
+        pairs, by_value = self._if_switched(table, left, way, is_binary[table.col])
         np.minimum.at(far, pairs[0], by_value.max(axis=0))
         return far
 
@@ -129,22 +141,11 @@ class Programme:
         So rows `least <= load[k] + M * (1 - y[k])` bound `least`, as some site is open.
         """
         assert self.choices is not None
-        far, row, column = np.full(len(self.costs), np.inf), table.row, table.col
-        limited = np.flatnonzero((column >= self.first_free) & (way * table.data > 0))
-        may_open = (self.lower < self.upper)[column]
-        switches = np.flatnonzero((column < self.first_free) & (table.data > 0) & may_open)
-        switches = switches[self.choices[column[switches]] >= 0]
-        switches = switches[np.argsort(table.data[switches])]
-        switch_of = np.full(table.shape[0], -1)
-        switch_of[row[switches]] = switches  # each row keeps its largest
-        limited = limited[switch_of[row[limited]] >= 0]
-        switch = switch_of[row[limited]]
-        ends = (left[limited] - table.data[switch] * (1 - 4 * _EPSILON)) / np.abs(
-            table.data[limited]
-        )
-        pairs, pair = np.unique([column[limited], column[switch]], axis=1, return_inverse=True)
-        if_open = np.full(pairs.shape[1], np.inf)
-        np.minimum.at(if_open, pair.ravel(), ends)
+        far, may_open = np.full(len(self.costs), np.inf), self.lower < self.upper
+        may_open[: self.first_free] &= self.choices >= 0
+        may_open[self.first_free :] = False
+        is_switch = may_open[table.col] & (table.data > 0)
+        pairs, (_, if_open) = self._if_switched(table, left, way, is_switch)
         sets, within, members = np.unique(
             [pairs[0], self.choices[pairs[1]]], axis=1, return_inverse=True, return_counts=True
         )

@@ -180,9 +180,6 @@ class Tamed(Relaxed):
         """How far HiGHS's bound may be off, in the scaled units that HiGHS sees."""
         return self.doubt * self._factor
 
-    def excess_of(self, point: Floats) -> float:
-        return self.programme.excess_of(point)
-
     def values_of(self, solution: Floats) -> Floats:
         """Return the programme's columns for a solution of the model."""
         values = np.where(self.is_open, solution[self._built[1]], 0.0) * self.unit + self.shift

@@ -6,10 +6,12 @@ large one first, and its answer stands only if the exact value meets its bound.
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from scipy.cluster.hierarchy import DisjointSet
 
 from edgeplace.milp.highs.running import Job, run
 from edgeplace.milp.own.exact import Number, Range, Row, exact, extent, ratio, whole_range
@@ -43,20 +45,24 @@ class Part(NamedTuple):
     ranges: dict[int, Range]
 
 
-def linked(rows: Iterable[Collection[int]], columns: Iterable[int]) -> dict[int, int]:
-    """Return, for each column, a representative of all the columns that rows connect it to."""
-    parent = {column: column for column in columns}
+class Group(NamedTuple):
+    """Variables that rows connect, with the numbers of those rows."""
 
-    def root(column: int) -> int:
-        while parent[column] != column:
-            parent[column] = parent[parent[column]]
-            column = parent[column]
-        return column
+    columns: list[int]
+    rows: list[int]
 
-    for row in rows:
-        roots = [root(column) for column in row]
-        parent.update(dict.fromkeys([*row, *roots], min(roots)))
-    return {column: root(column) for column in parent}
+
+def connected_groups(rows: Mapping[int, Row], columns: Iterable[int]) -> list[Group]:
+    """Split the columns, and the numbered rows on them, into independent groups."""
+    sets, groups = DisjointSet(columns), defaultdict[int, Group](lambda: Group([], []))
+    for row in rows.values():
+        for one, other in pairwise(row.terms):
+            sets.merge(one, other)
+    for column in sets:
+        groups[sets[column]].columns.append(column)
+    for number, row in rows.items():
+        groups[sets[next(iter(row.terms))]].rows.append(number)
+    return list(groups.values())
 
 
 class Completer:
@@ -73,14 +79,9 @@ class Completer:
         """Return the cheapest values, or None if there are none."""
         if (left := self._presolved(whole)) is None:
             return None
-        root_of = linked((row.terms for row in left.rows), left.ranges)
-        parts = defaultdict[int, Part](lambda: Part([], {}))
-        for column, root in root_of.items():
-            parts[root].ranges[column] = left.ranges[column]
-        for row in left.rows:
-            parts[root_of[next(iter(row.terms))]].rows.append(row)
         values: Values = {}
-        for part in parts.values():
+        for columns, rows in connected_groups(dict(enumerate(left.rows)), left.ranges):
+            part = Part([left.rows[at] for at in rows], {at: left.ranges[at] for at in columns})
             endless = (
                 self._integer[at] and b - a == math.inf for at, (a, b) in part.ranges.items()
             )
@@ -205,7 +206,7 @@ class Completer:
             if (best := min(best, found, key=self._cost)) is None:
                 break
             point = np.array([float(best[column]) for column in columns])
-            size = min(abs(self._cost(best)), tamed.excess_of(point))
+            size = min(abs(self._cost(best)), tamed.programme.excess_of(point))
             costs = [abs(self._costs[column]) for column in columns if self._costs[column]]
             if not costs or tamed.shortfall(point, outcome.bound) <= TIE * max(size, min(costs)):
                 return best

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from edgeplace.milp.own.exact import Number, Range, Row, Variable, exact, whole_range
-from edgeplace.milp.own.scoring.completing import Completer, Part, Values, linked
+from edgeplace.milp.own.scoring.completing import Completer, Group, Part, Values, connected_groups
 from edgeplace.milp.own.scoring.room import ROUNDING
 from edgeplace.milp.own.scoring.simplex import UnboundedError
 from edgeplace.problem.errors import InputError, name_some
@@ -24,13 +24,6 @@ class Completion(NamedTuple):
     values: Values | None  # the best for the free variables, where not 0; None if there are none
     is_best: bool = True  # unless the time ran out
     stuck: int = -1  # the group that has no values
-
-
-class _Group(NamedTuple):
-    """Free variables that rows connect, with the numbers of those rows."""
-
-    columns: list[int]
-    rows: list[int]
 
 
 class FreeVariables:
@@ -61,12 +54,8 @@ class FreeVariables:
             paid = [self._costs[at] != 0 for at in terms if not self._integer[at]]
             self._strict[number] = strict if paid else loose
             self._choosing[number] = strict if any(paid) else loose
-        self._group_of = linked((row.terms for row in self._roomy.values()), columns)
-        self._groups = defaultdict[int, _Group](lambda: _Group([], []))
-        for column, group in self._group_of.items():
-            self._groups[group].columns.append(column)
-        for number, row in self._roomy.items():
-            self._groups[self._group_of[next(iter(row.terms))]].rows.append(number)
+        self._groups = {each.columns[0]: each for each in connected_groups(self._roomy, columns)}
+        self._group_of = {at: name for name, each in self._groups.items() for at in each.columns}
         self._known: dict[tuple[object, ...], Values | None] = {}
 
     @property
@@ -95,7 +84,7 @@ class FreeVariables:
             values |= found
         return Completion(values, completer.is_best)
 
-    def _solve(self, completer: Completer, group: _Group, held: Held) -> Values | None:
+    def _solve(self, completer: Completer, group: Group, held: Held) -> Values | None:
         """Return one group's cheapest nonzero values, or None if it has no solution.
 
         Integer variables may use the rounding tolerance, but continuous ones only if they must.
@@ -115,7 +104,7 @@ class FreeVariables:
             raise self._unbounded(error.args[0]) from None
         return found and {column: value for column, value in found.items() if value}
 
-    def _part(self, group: _Group, held: Held, kind: Mapping[int, Row]) -> Part:
+    def _part(self, group: Group, held: Held, kind: Mapping[int, Row]) -> Part:
         """Return a group's programme under a placement, with its rows taken from `kind`."""
         rows, ranges = [], {column: self._ranges[column] for column in group.columns}
         for number in group.rows:
@@ -176,5 +165,4 @@ class FreeVariables:
 
 def _range(variable: Variable) -> Range:
     """Return a variable's exact bounds, rounded inwards if it is an integer."""
-    ends = exact(variable.lower), exact(variable.upper)
-    return whole_range(*ends) if variable.integer else ends
+    return whole_range(*variable.exact_range) if variable.integer else variable.exact_range

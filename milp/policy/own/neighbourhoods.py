@@ -11,7 +11,7 @@ from edgeplace.milp.own.relaxing.programme import Programme
 from edgeplace.milp.own.relaxing.taming import Tamed
 from edgeplace.milp.own.rows import Rows
 from edgeplace.milp.proof.closing.own_model import WholeOwnModel
-from edgeplace.problem.arrays import Flags, Floats, Ints, sums_by
+from edgeplace.problem.arrays import Floats, Ints, sums_by
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.quota import Quota
@@ -203,15 +203,10 @@ def _elastic(pairs: OnPairs) -> tuple[Programme, Ints]:
     Also return the row of each slack.
     """
     programme, rows = pairs.programme, pairs.programme.rows
-    is_own: Flags = np.arange(len(rows)) < pairs.own_rows
-    sides = [np.flatnonzero(is_own & np.isfinite(side)) for side in (rows.lower, rows.upper)]
-    row, sign = np.concatenate(sides), np.repeat([1.0, -1.0], [len(each) for each in sides])
     cells = rows.table.tocoo()
     logs = sums_by(cells.row, np.log(np.abs(cells.data)), len(rows))
     usual: Floats = np.exp(logs / np.diff(rows.table.indptr).clip(min=1))
-    slacks = sparse.csr_array(
-        (sign * usual[row], (row, np.arange(len(row)))), (len(rows), len(row))
-    )
+    slacks, row = rows.slacks(np.arange(len(rows)) < pairs.own_rows, usual)
     table, none = sparse.hstack([rows.table, slacks], format="csr"), np.zeros(len(row))
     price = _PENALTY * (np.abs(programme.costs).max() or 1.0)
     return replace(

@@ -65,16 +65,11 @@ class Relaxation:
         """
         has_pairs = rows.terms_on(slice(len(self._pairs.site))) > 0
         ours = np.isin(rows.names, ("serve_own", "capacity", "max_load", "worst_distance"))
-        sides = [
-            np.flatnonzero(has_pairs & ~ours & np.isfinite(at)) for at in (rows.lower, rows.upper)
-        ]
-        row, sign = np.concatenate(sides), np.repeat([1.0, -1.0], [len(each) for each in sides])
-        sizes, new = abs(rows.table).max(axis=1).toarray().ravel()[row], np.arange(len(row))
+        slacks, row = rows.slacks(has_pairs & ~ours, abs(rows.table).max(axis=1).toarray().ravel())
         price = _PENALTY * (np.abs(self._tamed.costs).max() or 1.0)
-        entries = csr_array((sign * sizes, (new, row)), (len(row), len(rows)))
-        self._lp.add_columns(np.full(len(row), price), entries)
+        self._lp.add_columns(np.full(len(row), price), slacks.T.tocsr())
         self._width += len(row)
-        return self._width - len(row) + new
+        return np.arange(self._width - len(row), self._width)
 
     def _link(self, which: Flags) -> None:
         """Add the rows `x[j, k] <= y[k]` of some pairs."""

@@ -10,7 +10,7 @@ import numpy as np
 
 from edgeplace.milp.highs.running import NO_HEURISTICS, Job, Outcome, run
 from edgeplace.milp.models.linear import LinearModel
-from edgeplace.milp.models.site_rows import add_site_rows, forbid_placement, forbid_sites
+from edgeplace.milp.models.site_rows import add_site_rows, forbid_placement
 from edgeplace.milp.proof.goals import AnyPlacement
 from edgeplace.milp.proof.interval import CapInterval, record_within_cutoff
 from edgeplace.problem.arrays import Floats, Ints
@@ -95,8 +95,8 @@ class Closing:
                 is_fine = problem.whole_costs and scale.exponent == 0
                 if exact and (point.cost >= scale.proof / 2 or is_fine):
                     self.record_nothing_left()
-            if not are_kept(problem.site_rows, sites := np.flatnonzero(outcome.values[y] > 0.5)):
-                forbid_sites(model, y, sites)
+            if not are_kept(problem.site_rows, np.flatnonzero(outcome.values[y] > 0.5)):
+                forbid_placement(model, y, y, outcome.values)
             elif point is None or not fits or point.cost > cutoff:
                 _forbid_solution(model, outcome.values, y)
 

@@ -91,8 +91,7 @@ class WholeOwnModel(Sealed):
         """Whether the best placement is proven optimal, or the model proven infeasible."""
         if self._is_finished or (best := self._best) is None:
             return self._is_finished or self._bound == math.inf
-        tie = min(self._costs.tie(best), self._costs.narrow_tie(best))
-        return bool(best.value - self._bound <= tie)
+        return bool(best.value - self._bound <= self._costs.narrow_tie(best))
 
     @property
     def _costs(self) -> Costs:
@@ -203,7 +202,7 @@ class WholeOwnModel(Sealed):
             best = self._best
             if best is None or best is first or tamed.doubt < self._costs.tie(best) / 10:
                 return False
-            return _FAR_BETTER * tamed.excess_of(pairs.point(best)) < tamed.size
+            return _FAR_BETTER * tamed.programme.excess_of(pairs.point(best)) < tamed.size
 
         def watch(outcome: Outcome) -> None:
             nonlocal seen
