@@ -26,7 +26,7 @@ def _all_placements(instance: Instance, n: int) -> Iterator[tuple[np.ndarray, np
     """For every set of sites, yield the loads and the total cost of every assignment."""
     costs = _costs(instance)
     for sites in itertools.combinations(range(len(instance.sites)), n):
-        if not _may_open(instance, list(sites)):
+        if not may_open(instance, list(sites)):
             continue
         hosted = {int(instance.own_client[site]): slot for slot, site in enumerate(sites)}
         loads, totals = np.zeros((1, n)), np.zeros(1)
@@ -34,12 +34,12 @@ def _all_placements(instance: Instance, n: int) -> Iterator[tuple[np.ndarray, np
             slots = [hosted[client]] if client in hosted else list(range(n))
             loads = (loads[:, None] + weight * np.eye(n)[slots]).reshape(-1, n)
             totals = (totals[:, None] + costs[client, list(sites)][slots]).ravel()
-        fits = (loads <= _room(instance)[list(sites)]).all(axis=1)
+        fits = (loads <= allowed_loads(instance)[list(sites)]).all(axis=1)
         fits &= np.isfinite(totals)
         yield loads[fits], totals[fits]
 
 
-def _may_open(instance: Instance, sites: list[int]) -> bool:
+def may_open(instance: Instance, sites: list[int]) -> bool:
     """Whether a set of sites is within the budget, and holds every fixed site."""
     prices = instance.opening_costs
     is_paid = prices is None or math.fsum(prices[sites]) <= instance.budget * (1 + 1e-12)
@@ -63,7 +63,7 @@ def least_by_count(instance: Instance, name: str) -> dict[int, float]:
 
     def extend(sites: list[int], served: np.ndarray) -> None:
         """Record a set of sites and all its extensions. `served` has each client set's cost."""
-        if sites and _may_open(instance, sites) and (value := served[-1]) < np.inf:
+        if sites and may_open(instance, sites) and (value := served[-1]) < np.inf:
             if name == "expense" and instance.opening_costs is not None:
                 value = instance.distance_price * value + math.fsum(instance.opening_costs[sites])
             least[len(sites)] = min(least.get(len(sites), math.inf), float(value))
@@ -130,7 +130,7 @@ def _subset_prices(
     loads = members @ instance.weights
     prices = np.array([combine(np.where(members, column, 0.0), axis=1) for column in costs.T])
     for site, own in enumerate(instance.own_client):
-        prices[site, loads > _room(instance)[site]] = np.inf
+        prices[site, loads > allowed_loads(instance)[site]] = np.inf
         if own >= 0:
             prices[site, ~members[:, own]] = np.inf
     return prices, loads
@@ -248,7 +248,7 @@ def textbook_cost(instance: Instance, n: int, seconds: float = 30.0) -> float | 
     return float(costs[chosen].sum())
 
 
-def _room(instance: Instance) -> np.ndarray:
+def allowed_loads(instance: Instance) -> np.ndarray:
     """Return the capacities, with the allowance for rounding that the manual states."""
     is_whole = (instance.weights % 1 == 0).all() and instance.weights.sum() < 2**52
     return instance.capacity + np.minimum(instance.capacity * 1e-12, 0.25 if is_whole else np.inf)

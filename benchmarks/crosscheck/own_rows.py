@@ -13,7 +13,13 @@ import numpy as np
 
 import edgeplace as ep
 from benchmarks.crosscheck.cases import Case
-from benchmarks.crosscheck.oracles import objective_value, true_epsilon, undominated
+from benchmarks.crosscheck.oracles import (
+    allowed_loads,
+    may_open,
+    objective_value,
+    true_epsilon,
+    undominated,
+)
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.instance import Instance
 
@@ -109,12 +115,9 @@ def stated(made: RandomModel, scale: float, model: Any, instance: Instance) -> N
 
 def placements(instance: Instance, n: int) -> Iterator[tuple[Ints, Ints]]:
     """Yield each set of sites, with a row for each assignment that keeps the planning limits."""
-    clients, prices = np.arange(len(instance.nodes)), instance.opening_costs
-    is_whole = (instance.weights % 1 == 0).all() and instance.weights.sum() < 2**52
-    room = instance.capacity + np.minimum(instance.capacity * 1e-12, 0.25 if is_whole else np.inf)
+    clients, room = np.arange(len(instance.nodes)), allowed_loads(instance)
     for sites in map(np.array, itertools.combinations(range(len(instance.sites)), n)):
-        is_paid = prices is None or math.fsum(prices[sites]) <= instance.budget * (1 + 1e-12)
-        if is_paid and instance.fixed[sites].sum() == instance.fixed.sum():
+        if may_open(instance, sites.tolist()):
             hosted = {int(instance.own_client[site]): [site] for site in sites}
             options = (hosted.get(client, sites) for client in clients.tolist())
             site_of = np.array(list(itertools.product(*options)))
