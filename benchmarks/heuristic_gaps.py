@@ -13,6 +13,7 @@ _SEEDS = 3
 
 
 def _row(work: str, runs: list[Run], record: str = "") -> tuple[str, ...]:
+    """Return the table row of some runs. `record` has a peer's wins and losses."""
     longest = f"{max(run.seconds for run in runs):.3g}"
     return work, runs[0].protocol.solver, longest, cells.spread([at.excess for at in runs]), record
 

@@ -81,6 +81,7 @@ _READERS: dict[str, Any] = {
 
 
 def _rows(path: Path) -> list[dict[str, str]]:
+    """Read a CSV file as one dictionary per row."""
     with path.open(encoding="utf-8-sig") as file:
         return list(csv.DictReader(file))
 

@@ -47,6 +47,7 @@ def _compare(rows: Callable[[Path], Iterator[Row]], measure: Measure, folder: Pa
 
 
 def _cells(work: str, solver: str, runs: list[Run], ratio: str) -> tuple[str, ...]:
+    """Return the table row of one solver's runs. `ratio` is its time over ours."""
     total, _, longest = cells.times(runs)
     gaps = cells.spread([run.gap for run in runs])
     return work, solver, cells.proven(runs), total, longest, cells.above_known(runs), gaps, ratio

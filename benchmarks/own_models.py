@@ -92,20 +92,20 @@ def at_size(folder: Path, seed: int) -> Iterator[tuple[str, ep.Instance, int, An
 
 
 def few_nearby(model: Any, instance: ep.Instance, centre: int) -> None:
-    """At most two servers stand within 10 km of one station."""
+    """Add the rule that at most two servers stand within 10 km of one station."""
     near = np.flatnonzero(instance.distances[centre] <= 10)
     model.few = pyo.Constraint(expr=sum(model.y[instance.sites[k]] for k in near) <= 2)
 
 
 def second_resource(model: Any, instance: ep.Instance, n: int, needs: np.ndarray) -> None:
-    """Each station also needs some memory, of which the servers have a tenth to spare."""
+    """Add a capacity for memory, of which the servers together have a tenth to spare."""
     model.memory = pyo.Constraint(instance.sites)
     for site in instance.sites:
         model.memory[site] = RECIPES["load"](model, instance, site, needs) <= 1.1 * needs.sum() / n
 
 
 def overload_pays(model: Any, instance: ep.Instance, n: int) -> None:
-    """Each unit of load above the mean pays as for 8 km."""
+    """Add a penalty on each unit of load above the mean, equal to the cost of 8 km."""
     model.over = pyo.Var(instance.sites, bounds=(0, None))
     model.excess, mean = pyo.Constraint(instance.sites), instance.weights.sum() / n
     for site in instance.sites:
@@ -115,7 +115,7 @@ def overload_pays(model: Any, instance: ep.Instance, n: int) -> None:
 
 
 def given_servers(model: Any, instance: ep.Instance, sizes: np.ndarray) -> None:
-    """Each of a set of unequal servers goes to one site. They have a fifth to spare."""
+    """Require each of a set of unequal servers, with a fifth to spare, to go to one site."""
     holds, servers = sizes / sizes.sum() * 1.2 * instance.weights.sum(), range(len(sizes))
     model.has = pyo.Var(instance.sites, servers, domain=pyo.Binary)
     model.rules = pyo.ConstraintList()

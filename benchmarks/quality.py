@@ -24,6 +24,7 @@ _UNTUNED_SEEDS = (1, 2)
 
 
 def _row(work: str, runs: list[Run]) -> tuple[str, ...]:
+    """Return the table row that sums up some runs, under the title `work`."""
     return (
         work,
         runs[0].protocol.solver,

@@ -262,4 +262,5 @@ def _trace(case: Case, front: Points, options: Options, route: str | None, quota
 
 
 def _points(front: Front) -> Points:
+    """Return a traced front's points as (largest load, total cost)."""
     return [(point.max_load, point.total_cost) for point in front.points]

@@ -96,6 +96,7 @@ _EFFORTS = {
 
 
 def _steps_of(route: str, space: Workspace, interval: CapInterval) -> list[Step]:
+    """Return the steps of a forced route, for one interval of caps."""
     if (after_bound := ROUTES[route]) is None:
         return steps.auto(space, interval)
     trees = Trees(space, interval)

@@ -33,6 +33,7 @@ def solve(request: Request) -> Answer:
 
 
 def _model(request: Request) -> cp_model.CpModel:
+    """Build the capacitated p-median model, with a Boolean for each pair and each site."""
     costs, demands, capacities = request.in_whole_numbers()
     model, weighted_sum = cp_model.CpModel(), cp_model.LinearExpr.weighted_sum
     serves = [[model.new_bool_var("") for _ in row] for row in costs]

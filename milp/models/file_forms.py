@@ -121,6 +121,7 @@ def _column_terms(model: LinearModel) -> Iterator[list[tuple[int, float]]]:
 
 
 def _members(families: list[Family]) -> list[_Member]:
+    """Return all the columns, or all the rows, of these families."""
     return [_Member(*member, each.integer) for each in families for member in each.named_bounds()]
 
 

@@ -55,6 +55,7 @@ class Programmes:
 
     @cached_property
     def _rows(self) -> Rows:
+        """The user's rows, with those on a single site strengthened by that site's `y`."""
         return _with_sites_open(self.model, self.model.rows)
 
     def on(self, client: Ints, site: Ints, is_exact: bool = True) -> "OnPairs":

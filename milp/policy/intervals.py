@@ -128,6 +128,7 @@ class Intervals:
 
 
 def _urgency(piece: _Piece) -> tuple[float, float]:
+    """Return the key by which intervals are ranked: the widest gap, then the highest cap."""
     return piece.gap, piece.interval.high
 
 

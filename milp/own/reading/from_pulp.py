@@ -160,6 +160,7 @@ def _key(variable: Any) -> int:
 
 
 def _variable(variable: Any, name: str) -> Variable:
+    """Return a PuLP variable's bounds and kind, under this name."""
     lower = -math.inf if variable.lowBound is None else float(variable.lowBound)
     upper = math.inf if variable.upBound is None else float(variable.upBound)
     return Variable(name, lower, upper, variable.cat == pulp.LpInteger)

@@ -174,6 +174,7 @@ def _is_number(node: Any) -> bool:
 
 
 def _variable(variable: Any, name: str) -> Variable:
+    """Return a Pyomo variable's bounds and kind under this name. A fixed one has equal bounds."""
     integer = variable.is_integer()
     if not (integer or variable.is_continuous()):
         raise InputError(f"The variable {name} is neither integer nor continuous. Make it one.")

@@ -24,6 +24,7 @@ class Given(NamedTuple):
 
     @property
     def key(self) -> tuple[bytes, Number]:
+        """A hashable form of the placement, for the cache."""
         return self.ones.tobytes(), self.largest
 
 

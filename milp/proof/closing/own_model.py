@@ -205,6 +205,7 @@ class WholeOwnModel(Sealed):
             return _FAR_BETTER * tamed.programme.excess_of(pairs.point(best)) < tamed.size
 
         def watch(outcome: Outcome) -> None:
+            """Take HiGHS's new solution and bound, and stop it if the run is no longer needed."""
             nonlocal seen
             if outcome.values is not None and outcome.values is not seen:
                 self.offer(pairs.placement(tamed.values_of(seen := outcome.values)))
