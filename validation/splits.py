@@ -1,24 +1,22 @@
 """How a method's gap divides between its choice of sites and its assignment."""
 
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from statistics import fmean
 from typing import TypeVar
 
-from edgeplace.problem.display import Record
 from edgeplace.problem.errors import counted
 from edgeplace.validation.gap_table import GapRow
 from edgeplace.validation.grouping import grouped
+from edgeplace.validation.study.plan import ForGoal
 
 Row = TypeVar("Row", bound=GapRow)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Split(Record):
+class Split(ForGoal):
     """Means over the runs in which a method and its "+assign" both have a gap."""
 
-    objective: str
-    lam: float | None = field(metadata={"key": "lambda"})
     method: str
     runs: int
     gap: float | None

@@ -42,7 +42,7 @@ def _gap_label(findings: Findings, goal: Goal) -> str:
 
 
 def _split(findings: Findings) -> Drawn:
-    by_goal = grouped((at for at in findings.splits if at.gap is not None), "objective", "lam")
+    by_goal = grouped((at for at in findings.splits if at.gap is not None), "goal")
     height = 1.0 + 0.3 * max(map(len, by_goal.values()))
     figure, panels = new_panels(len(by_goal), 3, 3.1, height)
     for axes, (goal, splits) in zip(panels, by_goal.items(), strict=True):
@@ -59,7 +59,7 @@ def _split(findings: Findings) -> Drawn:
         )
         axes.set_yticks(places, names)
         axes.set_ylim(len(splits) - 0.5, -0.5)
-        label_panel(axes, Goal(*goal).label, f"mean {_gap_label(findings, Goal(*goal))}")
+        label_panel(axes, goal.label, f"mean {_gap_label(findings, goal)}")
     shared_legend(figure)
     note = "The sites lose what is left of the gap under the best assignment to them."
     return Drawn("split", "Sites or assignment", note, figure)

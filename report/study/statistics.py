@@ -41,7 +41,7 @@ def _on_repeats(findings: Findings, goal: Goal) -> Iterator[str]:
 
 def split_lines(findings: Findings) -> Iterator[str]:
     for each in findings.splits:
-        yield f"{Goal(each.objective, each.lam).label}: {each.sentence}"
+        yield f"{each.goal.label}: {each.sentence}"
 
 
 def _sentence(test: Comparison, is_a_first: bool) -> str:
@@ -80,7 +80,7 @@ def statistics_tables(findings: Findings) -> Iterator[Table]:
     if findings.splits:
         rows = [
             [
-                Goal(each.objective, each.lam).label,
+                each.goal.label,
                 each.method,
                 *map(as_percent, (each.gap, each.of_sites, each.of_assignment)),
                 str(each.runs),

@@ -82,7 +82,7 @@ def failure_lines(findings: Findings) -> Iterator[str]:
     rows = findings.rows
     yield from findings.left_out
     if infeasible := [row for row in rows if row.infeasible]:
-        cases = counted(len(grouped(infeasible, "network", "demand", "draw", "asked")), "case")
+        cases = counted(len(grouped(infeasible, "case")), "case")
         yield f"Left out as infeasible: {cases}. {_first(infeasible)}"
     for method, its in grouped((row for row in rows if not row.infeasible), "method").items():
         if failed := [row for row in its if row.has_failed]:

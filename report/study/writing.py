@@ -11,11 +11,7 @@ from edgeplace.report.page import Section, front_panel, write_page
 from edgeplace.report.study.figures import study_figures
 from edgeplace.report.study.folder import FIRST_COLUMNS, ReportFolder
 from edgeplace.report.study.panels import restacked
-from edgeplace.report.study.statistics import (
-    comparison_lines,
-    split_lines,
-    statistics_tables,
-)
+from edgeplace.report.study.statistics import comparison_lines, split_lines, statistics_tables
 from edgeplace.report.study.tables import (
     Table,
     detail_tables,
@@ -95,7 +91,7 @@ def _write_latex(tables: list[Table], folder: ReportFolder) -> None:
         narrow = latex_table(table.header, table.rows, table.keys, table.together, COLUMN_LINE)
         for part, text in (("tables", latex), ("tables/column", narrow)):
             path = folder.claim(f"{part}/{table.name}.tex")
-            write_latex(path, text, about=f"{table.heading}. {table.note}".strip())
+            write_latex(path, text, about=f"{table.heading}. {table.note}".strip(), warns=False)
     warn_of_letters(folder.home / "tables", "".join(texts))
 
 

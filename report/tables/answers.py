@@ -11,13 +11,7 @@ from edgeplace.report.plan.tables import summary
 from edgeplace.report.plan.workbook import write_plan_workbook
 from edgeplace.report.tables import Cell, write_table
 from edgeplace.report.tables.gap_grids import LEADING, gap_grids
-from edgeplace.report.tables.latex import (
-    joined_floats,
-    latex_floats,
-    latex_table,
-    warn_of_letters,
-    write_latex,
-)
+from edgeplace.report.tables.latex import joined_floats, latex_floats, latex_table, write_latex
 from edgeplace.report.tables.measure_grids import measure_grids
 from edgeplace.validation.front_types import FrontPoint, SweepRow, verdict
 from edgeplace.validation.gap_table import GapTable
@@ -46,15 +40,13 @@ def write_answer(path: Path, answer: Answer) -> None:
         header, rows = answer.as_table()
         write_table(path, header, [(node or "", site) for node, site in rows])
     elif isinstance(answer, GapTable):
-        write_latex(path, latex := _printed_gaps(answer))
-        warn_of_letters(path, latex)
+        write_latex(path, _printed_gaps(answer))
     else:
         sweep = answer.sweep
         tables = [readable_points(answer.points) if sweep is None else readable_sweep(sweep)]
         tables += [score_table(answer.scores)] if answer.scores else []
         latex = "\n\\bigskip\n\n".join(latex_table(*table) for table in tables)
         write_latex(path, latex, about=f"N = {answer.n}: {verdict(answer)}.")
-        warn_of_letters(path, latex)
 
 
 def readable_points(points: Sequence[FrontPoint]) -> Table:

@@ -60,12 +60,16 @@ class _Column(NamedTuple):
         return self._replace(width=min(self.width, max(needed, 8), _WIDEST_CELL))
 
 
-def write_latex(path: str | os.PathLike[str], latex: str, about: str = "") -> None:
+def write_latex(
+    path: str | os.PathLike[str], latex: str, about: str = "", warns: bool = True
+) -> None:
     """Write LaTeX to a file, under comments that say what it is and which packages it needs."""
     packages = ["booktabs", *(name for name, command in _PACKAGES.items() if command in latex)]
     needs = (rf"\usepackage{{{','.join(packages)}}}", needs_of_letters(latex))
     comments = [about, *(f"Needs {each}." for each in needs if each)]
     write_text(path, "".join(f"% {visible(each)}\n" for each in comments if each) + latex)
+    if warns:
+        warn_of_letters(path, latex)
 
 
 def warn_of_letters(path: str | os.PathLike[str], latex: str) -> None:

@@ -3,7 +3,7 @@
 import math
 import os
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from edgeplace.networks.tables.workbook import CONTINUED, FIRST_SHEET
@@ -28,12 +28,6 @@ def require_workbooks(path: str | os.PathLike[str]) -> None:
             f"Cannot write {path}: a workbook needs openpyxl (pip install openpyxl). "
             "Or end the name with .csv."
         ) from None
-
-
-def write_workbook(
-    path: str | os.PathLike[str], header: Sequence[str], rows: Iterable[Sequence[Cell]]
-) -> None:
-    write_sheets(path, {FIRST_SHEET: (header, list(rows))})
 
 
 def write_sheets(path: str | os.PathLike[str], sheets: Mapping[str, Table]) -> None:

@@ -10,7 +10,7 @@ import pytest
 
 import edgeplace as ep
 from edgeplace.networks.placements import read_placement
-from edgeplace.report.tables import workbook
+from edgeplace.report.tables import workbook, write_table
 
 SOLVE = "solve line.csv -n 2 --objective cost"
 FRONT = "front line.csv -n 2"
@@ -145,7 +145,7 @@ def test_nor_does_it_in_python(full_disk):
     "text", ["x" * 32_768, "site, " * 20_000, "😀" * 20_000, "\r" * 6_000], ids=len
 )
 def test_a_long_text_goes_on_in_further_cells(text):
-    workbook.write_workbook("t.xlsx", ["sites", "cost"], [[text, 1], ["short", 2]])
+    write_table("t.xlsx", ["sites", "cost"], [[text, 1], ["short", 2]])
     header, long, short = openpyxl.load_workbook("t.xlsx").active.values
     assert "".join(long[:-1]).replace("_x000D_", "\r") == text
     assert all(len(each.encode("utf-16-le")) <= 2 * 32_767 for each in long[:-1])

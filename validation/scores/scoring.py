@@ -99,17 +99,14 @@ def _score(run: CheckedRun, yardstick: Yardstick | None, scale: Scale | None) ->
         return score
     theirs = indicators.undominated(_pairs(valid, yardstick.balance))
     if yardstick.corners is not None:
-        low, high = (_epsilon(theirs, each) for each in (yardstick.points, yardstick.corners))
+        targets = yardstick.points, yardstick.corners
+        low, high = (finite(indicators.epsilon(theirs, each)) for each in targets)
         score = replace(score, epsilon=low, epsilon_max=high)
     theirs, ours = _scaled(theirs, scale), _scaled(yardstick.points, scale)
     share = indicators.hypervolume(theirs) / indicators.hypervolume(ours)
     return replace(
         score, hypervolume_ratio=min(share, 1.0), igd_plus=indicators.igd_plus(theirs, ours)
     )
-
-
-def _epsilon(points: Floats, targets: Floats) -> float | None:
-    return finite(indicators.epsilon(points, targets))
 
 
 def _point(result: Result, yardstick: Yardstick | None) -> ScoredPoint:

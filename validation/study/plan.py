@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from edgeplace.milp.objectives import objective_named
-from edgeplace.problem.display import in_full
+from edgeplace.problem.display import Record, in_full
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives.base import Objective
 from edgeplace.problem.servers import Servers
@@ -49,6 +49,18 @@ class Goal:
     def on(self, instance: Instance, n: Servers) -> Objective:
         """Return the objective for an instance and N."""
         return Options(model=self.model).objective(instance, n, self.objective, self.lam or 0.0)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ForGoal(Record):
+    """A base for the records that speak of one objective at one λ."""
+
+    objective: str
+    lam: float | None = field(metadata={"key": "lambda"})
+
+    @property
+    def goal(self) -> Goal:
+        return Goal(self.objective, self.lam)
 
 
 def _model_key(model: Model | None) -> str:

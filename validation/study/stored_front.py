@@ -4,8 +4,6 @@ import math
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from edgeplace.milp.proof.verdicts import corner_epsilon
 from edgeplace.problem.checker import DETAILS, measure
 from edgeplace.problem.display import FrozenDict, finite
@@ -37,9 +35,7 @@ def placements(front: Front) -> list[Placement]:
 def _point(stored: dict[str, Any], instance: Instance) -> FrontPoint:
     """A point from before there were all the measures gets them from its placement."""
     if not stored.keys() >= set(DETAILS):
-        sites = [instance.site_index[site] for site in stored["sites"]]
-        site_of = [instance.site_index[stored["assignment"][node]] for node in instance.nodes]
-        placement = Placement(np.array(sites, np.int64), np.array(site_of, np.int64))
+        placement = placement_from_ids(instance, stored["sites"], stored["assignment"])
         stored = vars(measure(instance, placement)) | stored
     return FrontPoint(
         **{key: stored[key] for key in (*DETAILS, "proven")},

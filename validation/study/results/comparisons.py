@@ -2,18 +2,17 @@
 
 import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from itertools import combinations
 from statistics import fmean
 
 import numpy as np
 
 from edgeplace.problem.arrays import Floats
-from edgeplace.problem.display import Record
 from edgeplace.problem.placement import TIE
 from edgeplace.validation.gap_table import ZERO_OPTIMUM
 from edgeplace.validation.grouping import grouped
-from edgeplace.validation.study.plan import Goal
+from edgeplace.validation.study.plan import ForGoal, Goal
 from edgeplace.validation.study.results.rows import StudyRow
 
 LEAST_CASES = 6  # with fewer, even a clean sweep has a p-value above the level
@@ -25,11 +24,9 @@ Gaps = Mapping[object, float]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Comparison(Record):
+class Comparison(ForGoal):
     """Wilcoxon's two-sided signed-rank test of two methods, on the cases where both apply."""
 
-    objective: str
-    lam: float | None = field(metadata={"key": "lambda"})
     method_a: str
     method_b: str
     cases: int
@@ -45,29 +42,19 @@ class Comparison(Record):
     finished_wins_b: int
 
     @property
-    def goal(self) -> Goal:
-        return Goal(self.objective, self.lam)
-
-    @property
     def is_clear(self) -> bool:
         return self.p_holm is not None and self.p_holm < LEVEL
 
 
 @dataclass(frozen=True, kw_only=True)
-class MeanRank(Record):
+class MeanRank(ForGoal):
     """A method's mean rank on the cases where all apply, and Friedman's test of all the ranks."""
 
-    objective: str
-    lam: float | None = field(metadata={"key": "lambda"})
     method: str
     cases: int
     mean_rank: float
     p_friedman: float | None
     failures: int  # cases, in which it is ranked last
-
-    @property
-    def goal(self) -> Goal:
-        return Goal(self.objective, self.lam)
 
 
 def compare(rows: Sequence[StudyRow]) -> tuple[list[Comparison], list[MeanRank]]:

@@ -4,31 +4,24 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from statistics import fmean
 
-from edgeplace.problem.display import Record
 from edgeplace.problem.objectives.base import Objective
 from edgeplace.problem.objectives.cost import Cost
 from edgeplace.problem.objectives.load import Load
 from edgeplace.problem.placement import TIE
 from edgeplace.problem.servers import Servers
 from edgeplace.validation.grouping import grouped, mean_of_all
-from edgeplace.validation.study.plan import Goal
-from edgeplace.validation.study.results.rows import Optimum, StudyRow
+from edgeplace.validation.study.plan import ForGoal, Goal
+from edgeplace.validation.study.results.rows import Optimum, StudyRow, mean_measure
 
 BALANCING = ("snlb", "fglb", "rglb", "lslb")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Place(Record):
+class Place(ForGoal):
     """Which panel of which figure."""
 
     network: str
     demand: str
-    objective: str
-    lam: float | None = field(metadata={"key": "lambda"})
-
-    @property
-    def goal(self) -> Goal:
-        return Goal(self.objective, self.lam)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -122,11 +115,8 @@ def _equal_to(value: float, values: dict[str, float]) -> list[str]:
 
 
 def _method_points(goal: Goal, rows: list[StudyRow]) -> Iterator[CurvePoint]:
-    measure = goal.kind.curve
     for runs in grouped(rows, "network", "demand", "method", "asked").values():
-        valid = all(row.status in ("feasible", "optimal") for row in runs)
-        mean = mean_of_all(getattr(row, measure) for row in runs) if valid else None
-        point = _point(goal, runs[0], "method", runs[0].method, mean)
+        point = _point(goal, runs[0], "method", runs[0].method, mean_measure(runs, goal.kind.curve))
         yield replace(point, run_objective=runs[0].objective, run_lam=runs[0].lam)
 
 
@@ -135,9 +125,8 @@ def _optimum_point(goal: Goal, cases: list[Optimum]) -> CurvePoint:
     mean, bound = mean_of_all(getattr(each, measure) for each in cases), None
     if mean is not None and not all(each.proven for each in cases):
         shares = [(each.bound or 0.0) / each.value if each.value else 0.0 for each in cases]
-        shares = [
-            share if 0 <= share <= 1 else 0.0 for share in shares
-        ]  # a model's may be negative
+        # Under a user's model, a bound or a value may be negative.
+        shares = [share if 0 <= share <= 1 else 0.0 for share in shares]
         bound = fmean(getattr(each, measure) * k for each, k in zip(cases, shares, strict=True))
     return _point(goal, cases[0], "optimum", "optimum", mean, bound)
 

@@ -27,6 +27,7 @@ from edgeplace.validation.study.results.measures import (
 from edgeplace.validation.study.results.rows import Optimum, StudyRow, case_rows
 from edgeplace.validation.study.results.seeds import Moment, OverSeeds, convergence, over_seeds
 from edgeplace.validation.study.results.summaries import Profile, Summary, profiles, summarise
+from edgeplace.validation.study.running.timing import growth_cases
 from edgeplace.validation.study.spec import Spec
 from edgeplace.validation.study.store import Store, Stored, stored_contest
 from edgeplace.validation.study.stored_front import stored_front
@@ -126,10 +127,13 @@ def gather(spec: Spec, store: Store) -> Findings:
     solvable = [row for row in rows if not row.infeasible]
     common = on_common_cases(solvable)
     compared = grouped(common, "goal", "problem")
-    # With one server, balance has no weight.
+    # The curves order the goals by their weights at the largest N: at N = 1, balance has none.
     largest = max(spec.cases, key=lambda case: by_count(case.n))
     objectives = {goal: goal.on(largest.instance, largest.n) for goal in spec.plan.goals}
-    points, growth_timings = curves(rows, optima, objectives), times.growth_timings(spec, store)
+    points, growth_timings = (
+        curves(rows, optima, objectives),
+        times.timings(spec, store, growth_cases(spec)),
+    )
     own = [method.name for method in spec.plan.methods if method.is_users]
     own += [given.method for case in spec.cases for given in case.given]
     return Findings(
@@ -154,7 +158,7 @@ def gather(spec: Spec, store: Store) -> Findings:
         floors=distance_floors(spec.cases, optima),
         ranks=ranks(points),
         timed=timed_cases(spec.cases)[0],
-        timings=times.figure_timings(spec, store),
+        timings=times.timings(spec, store, timed_cases(spec.cases)),
         growth_timings=growth_timings,
         growth=times.growth(growth_timings),
         showcases=showcases,

@@ -10,10 +10,10 @@ from edgeplace.problem.display import NOT_JSON
 from edgeplace.problem.servers import Servers
 from edgeplace.validation.bound_lines import BoundLine, CostFloor
 from edgeplace.validation.gap_table import BEST_KNOWN
-from edgeplace.validation.grouping import grouped, mean_of_all
+from edgeplace.validation.grouping import grouped
 from edgeplace.validation.study.cases import Case
 from edgeplace.validation.study.plan import Goal
-from edgeplace.validation.study.results.rows import Optimum, StudyRow
+from edgeplace.validation.study.results.rows import Optimum, StudyRow, mean_measure
 
 Floors = dict[tuple[str, str, Servers], CostFloor]  # by network, demand and N
 
@@ -70,15 +70,8 @@ def distance_floors(cases: Sequence[Case], optima: Sequence[Optimum]) -> Floors:
         for at in () if other_draws or np.ptp(weights) else optima_of[key]:
             objective = at.goal.on(case.instance, case.n)
             if at.value is not None and (slopes := objective.in_cost_and_variance):
-                per_distance, per_variance = slopes[0] * weights.sum(), slopes[1]
-                lines.append(
-                    BoundLine(
-                        lam=objective.cost_share,
-                        bound=at.bound or 0.0,
-                        per_cost=per_distance,
-                        per_variance=per_variance,
-                    )
-                )
+                per = {"per_cost": slopes[0] * weights.sum(), "per_variance": slopes[1]}
+                lines.append(BoundLine(lam=objective.cost_share, bound=at.bound or 0.0, **per))
         if any(line.per_variance for line in lines):
             floors[key] = CostFloor(lines, int(case.n))
     return floors
@@ -90,11 +83,6 @@ def _points(
     is_exact = method == "exact"
     name = BEST_KNOWN if is_exact and not all(row.proven for row in rows) else method
     for (network, demand, n), runs in grouped(rows, "network", "demand", "asked").items():
-        valid = all(run.status in ("feasible", "optimal") for run in runs)
-        means = {
-            each: mean_of_all(getattr(run, each) for run in runs) if valid else None
-            for each in MEASURES
-        }
         yield MeasurePoint(
             network=network,
             demand=demand,
@@ -105,5 +93,5 @@ def _points(
             runs=len(runs),
             proven=all(run.proven for run in runs) if is_exact else None,
             name=name,
-            **means,
+            **{each: mean_measure(runs, each) for each in MEASURES},
         )

@@ -1,6 +1,7 @@
 """One case's stored entries as rows. Every value is recomputed from its placement."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -11,12 +12,13 @@ from edgeplace.problem.servers import ANY, Servers
 from edgeplace.solving.attempts import Attempt, MethodRun
 from edgeplace.validation.contest import Contest
 from edgeplace.validation.gap_table import GapRow, gap_row
+from edgeplace.validation.grouping import mean_of_all
 from edgeplace.validation.study.cases import Case
-from edgeplace.validation.study.plan import Goal
+from edgeplace.validation.study.plan import ForGoal, Goal
 
 
 @dataclass(frozen=True, kw_only=True)
-class StudyRow(GapRow):
+class StudyRow(GapRow, ForGoal):
     """A row of a gap table. `status` is that of the method's own placement."""
 
     demand: str
@@ -24,13 +26,8 @@ class StudyRow(GapRow):
     seed: int | None
     status: Status
     infeasible: bool  # the case is proven to have no placement
-    problem: str = field(
-        default="", metadata=NOT_JSON
-    )  # shared by cases that are alike in its goal
-
-    @property
-    def goal(self) -> Goal:
-        return Goal(self.objective, self.lam)
+    # Cases that differ in nothing that the goal depends on have the same `problem`.
+    problem: str = field(default="", metadata=NOT_JSON)
 
     @property
     def case(self) -> tuple[str, str, int, Servers]:
@@ -38,7 +35,7 @@ class StudyRow(GapRow):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Optimum(Measured[float | None]):
+class Optimum(Measured[float | None], ForGoal):
     """`value` is the best known; unless proven, the optimum lies from `bound` to it."""
 
     leading = """network demand draw n objective lam status value bound seconds total_cost
@@ -48,8 +45,6 @@ class Optimum(Measured[float | None]):
     demand: str
     draw: int
     n: int | None  # under `any_n` the count of the best placement, if there is one
-    objective: str
-    lam: float | None = field(metadata={"key": "lambda"})
     status: Status
     value: float | None
     bound: float | None
@@ -64,10 +59,6 @@ class Optimum(Measured[float | None]):
         return ANY if self.any_n or self.n is None else self.n
 
     @property
-    def goal(self) -> Goal:
-        return Goal(self.objective, self.lam)
-
-    @property
     def proven(self) -> bool:
         return self.status in ("optimal", "infeasible")
 
@@ -78,6 +69,12 @@ class ScoredRun(NamedTuple):
     row: StudyRow
     applies: bool  # whether the method is defined on the case
     history: list[tuple[float, float]]  # times, each with the best gap by then
+
+
+def mean_measure(rows: Sequence[StudyRow | Optimum], measure: str) -> float | None:
+    """Return the mean of a measure, or None if any row lacks a placement that keeps the limits."""
+    is_valid = all(row.status in ("feasible", "optimal") for row in rows)
+    return mean_of_all(getattr(row, measure) for row in rows) if is_valid else None
 
 
 def case_rows(case: Case, contest: Contest) -> tuple[list[ScoredRun], list[Optimum]]:

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from statistics import fmean, stdev
 
-from edgeplace.problem.display import NOT_JSON, Record
+from edgeplace.problem.display import NOT_JSON
 from edgeplace.problem.servers import Servers
 from edgeplace.validation.grouping import grouped
-from edgeplace.validation.study.plan import Goal
+from edgeplace.validation.study.plan import ForGoal
 from edgeplace.validation.study.results.rows import ScoredRun, StudyRow
 
 # Of each power of ten. Tables show 1, 2 and 5.
@@ -17,15 +17,13 @@ _TIMES = (1.0, 1.25, 1.6, 2.0, 2.5, 3.2, 4.0, 5.0, 6.3, 8.0)
 
 
 @dataclass(frozen=True, kw_only=True)
-class OverSeeds(Record):
+class OverSeeds(ForGoal):
     """One case, objective and method, without its runs that have no gap. `std` is a sample's."""
 
     network: str
     demand: str
     draw: int
     n: Servers
-    objective: str
-    lam: float | None = field(metadata={"key": "lambda"})
     method: str
     runs: int
     without_gap: int
@@ -39,26 +37,16 @@ class OverSeeds(Record):
     def case(self) -> tuple[str, str, int, Servers]:
         return self.network, self.demand, self.draw, self.n
 
-    @property
-    def goal(self) -> Goal:
-        return Goal(self.objective, self.lam)
-
 
 @dataclass(frozen=True, kw_only=True)
-class Moment(Record):
+class Moment(ForGoal):
     """A method's mean gap by some time. It is None until each of its runs has a placement."""
 
-    objective: str
-    lam: float | None = field(metadata={"key": "lambda"})
     method: str
     seconds: float
     mean_gap: float | None
     runs_with_gap: int
     runs: int  # that have a gap in the end
-
-    @property
-    def goal(self) -> Goal:
-        return Goal(self.objective, self.lam)
 
 
 def over_seeds(rows: Sequence[StudyRow]) -> list[OverSeeds]:

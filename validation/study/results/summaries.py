@@ -3,22 +3,21 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import accumulate
 from statistics import fmean, stdev
 
 from scipy.special import stdtrit
 
-from edgeplace.problem.display import Record
 from edgeplace.problem.placement import TIE
 from edgeplace.validation.grouping import grouped, mean_of_all
-from edgeplace.validation.study.plan import Goal
+from edgeplace.validation.study.plan import ForGoal, Goal
 from edgeplace.validation.study.results.distinct import on_common_cases
 from edgeplace.validation.study.results.rows import StudyRow
 
 
 @dataclass(frozen=True, kw_only=True)
-class Summary(Record):
+class Summary(ForGoal):
     """One method on one network and demand or, where those are None, on all of them.
 
     Gaps are against the best value known, and those ending in `_max` against the bound. A margin
@@ -27,10 +26,10 @@ class Summary(Record):
     beside another method's. Cases that pose the same problem count once in them.
     """
 
+    leading = "network demand"
+
     network: str | None
     demand: str | None
-    objective: str
-    lam: float | None = field(metadata={"key": "lambda"})
     method: str
     runs: int
     without_gap: int
@@ -50,10 +49,6 @@ class Summary(Record):
     unproven: int  # runs whose optimum is not proven
     share_best_known: float
     share_best_known_margin: float | None
-
-    @property
-    def goal(self) -> Goal:
-        return Goal(self.objective, self.lam)
 
 
 @dataclass(frozen=True)

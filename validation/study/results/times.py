@@ -8,8 +8,8 @@ from statistics import linear_regression
 from edgeplace.problem.display import Record
 from edgeplace.problem.servers import Servers
 from edgeplace.validation.grouping import grouped
-from edgeplace.validation.study.cases import Case, timed_cases
-from edgeplace.validation.study.running.timing import UNTIMED, growth_cases, timed_runs
+from edgeplace.validation.study.cases import Case
+from edgeplace.validation.study.running.timing import UNTIMED, timed_runs
 from edgeplace.validation.study.spec import Spec
 from edgeplace.validation.study.store import Store
 
@@ -41,14 +41,6 @@ class Growth(Record):
     seconds_at_largest: float | None
 
 
-def figure_timings(spec: Spec, store: Store) -> list[Timing]:
-    return _timings(spec, store, timed_cases(spec.cases))
-
-
-def growth_timings(spec: Spec, store: Store) -> list[Timing]:
-    return _timings(spec, store, growth_cases(spec))
-
-
 def growth(timings: list[Timing]) -> list[Growth]:
     found = []
     for method, times in grouped(timings, "method").items():
@@ -74,7 +66,7 @@ def power(points: Iterable[tuple[int, float | None]]) -> float | None:
     return linear_regression([x for x, _ in logs], [y for _, y in logs]).slope
 
 
-def _timings(spec: Spec, store: Store, cases: list[Case]) -> list[Timing]:
+def timings(spec: Spec, store: Store, cases: list[Case]) -> list[Timing]:
     found = []
     totals: dict[tuple[object, str], float] = {}
     for case in cases if spec.timing_runs else ():
