@@ -1,4 +1,7 @@
-"""Lower bounds in cost and variance. Each is a line there, so a parabola against `load_std`."""
+"""Lower bounds on the cost of a placement, given the variance of its loads.
+
+Each is a line in cost and variance, and so a parabola against `load_std`.
+"""
 
 import math
 from collections.abc import Sequence
@@ -16,7 +19,10 @@ _ROUNDING = 1e-11  # of a bound, which a small λ magnifies in the cost
 
 @dataclass(frozen=True, kw_only=True)
 class BoundLine(Record):
-    """No placement has `per_cost * total_cost + per_variance * load_variance` below `bound`."""
+    """A proven lower bound on a weighted sum of the cost and the variance, from one λ.
+
+    No placement has `per_cost * total_cost + per_variance * load_variance` below `bound`.
+    """
 
     lam: float = field(metadata={"key": "lambda"})
     bound: float
@@ -25,6 +31,7 @@ class BoundLine(Record):
 
 
 def bound_line(objective: WeightedVariance, bound: float) -> BoundLine:
+    """Return the line that a lower bound on a `weighted-variance` objective proves."""
     return BoundLine(
         lam=objective.lam,
         bound=bound,
@@ -34,7 +41,10 @@ def bound_line(objective: WeightedVariance, bound: float) -> BoundLine:
 
 
 class CostFloor:
-    """What some lines together say of the cost of N servers, by the deviation of their loads."""
+    """A lower bound on the cost of N servers, as a function of the deviation of their loads.
+
+    It is the highest of some `BoundLine`s. No placement has a deviation below `least_std`.
+    """
 
     def __init__(self, lines: Sequence[BoundLine], n: int) -> None:
         per_square = n / max(n - 1, 1)  # the sample variance over the square of `load_std`
@@ -51,7 +61,7 @@ class CostFloor:
         return (self._heights - np.square(load_std)[..., None] * self._slopes).max(axis=-1)
 
     def curve(self, deviations: ArrayLike) -> Floats:
-        """Return rows of deviation and cost, to be joined by straight lines.
+        """Return points of the floor, as rows of deviation and cost to be joined by straight lines.
 
         A chord lies under its parabola, but one across a kink would not, so each kink is added.
         """
@@ -60,7 +70,7 @@ class CostFloor:
         return np.column_stack([stops, self.at(stops)])
 
     def _kinks(self) -> Floats:
-        """Follow the highest line from no variance on, to ever flatter ones."""
+        """Return the deviations at which another line becomes the highest, from 0 upward."""
         heights, slopes = self._heights, self._slopes
         line, squares = heights.argmax(), [0.0]
         while len(flatter := np.flatnonzero(slopes < slopes[line])):

@@ -1,7 +1,7 @@
 """From methods to their gaps on one instance and N. `gaps` and `study` both go this way."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import NamedTuple
@@ -29,6 +29,7 @@ class Solved(NamedTuple):
 
     @property
     def is_proven(self) -> bool:
+        """Whether the placement is proven optimal, or the case infeasible."""
         return self.status in ("optimal", "infeasible")
 
 
@@ -109,14 +110,14 @@ class Contest:
         for key, (made, goal) in jobs.assignments.items():
             yield self._assign(key, made, goal, solver, work)
 
-    def reconsider(self, goals: Iterable[Goal], solver: Solver, work: Work) -> Iterator[str]:
-        """Judge again each optimum that `run` left open, and yield its key.
+    def reconsider(self, goals: Sequence[Goal], solver: Solver, work: Work) -> Iterator[str]:
+        """Judge again these goals that `run` has solved, and yield the key of each.
 
-        A later solve may have raised its bound, or a later heuristic may have met it.
+        A later solve or heuristic may have raised a bound, met it, or found a better tie.
         """
-        if unproven := [goal for goal in goals if not self.optima[goal.key].is_proven]:
+        if goals:
             self.offer_placements(solver)
-        for goal in unproven:
+        for goal in goals:
             earlier, quota = self.optima[goal.key], work.quota.part(self.plan.time_limit)
             result = replace(
                 solver.result(self.n, self.objectives[goal], quota), seconds=earlier.seconds

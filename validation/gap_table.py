@@ -25,7 +25,11 @@ BEST_KNOWN = "best known"  # what reports call an optimum that is not proven
 
 @dataclass(frozen=True, kw_only=True)
 class GapRow(Measured[float | None]):
-    """`gap` is against the best value known and `gap_max` against the bound; equal if `proven`."""
+    """One run of a method set against the optimum, for one network, N and objective.
+
+    `gap` is against the best value known, and `gap_max` against the bound. They are equal if the
+    optimum is `proven`.
+    """
 
     leading = """network n method objective lam value optimum bound proven gap gap_max reason
         seconds total_cost mean_cost max_load mean_distance load_std worst_distance run"""
@@ -45,8 +49,8 @@ class GapRow(Measured[float | None]):
     seconds: float
     run: str | None = None  # of a table of placements
     any_n: bool = False  # the optimum is over all N
-    model: str | None = None  # the name of a user's model,
-    route: Route | None = None  # and the way in which the optimum was solved
+    model: str | None = None  # the name of a user's model
+    route: Route | None = None  # how the optimum was solved under that model
     sites_of: str | None = None  # under "+assign": the method whose sites it keeps
 
     @property
@@ -56,16 +60,22 @@ class GapRow(Measured[float | None]):
 
     @property
     def has_failed(self) -> bool:
-        """Whether the method gave no placement that can be scored. One above a 0 has a value."""
+        """Whether the method gave no placement that can be scored.
+
+        A placement above an optimum of 0 has no gap either, but is no failure.
+        """
         return self.gap is None and self.reason != ZERO_OPTIMUM
 
     @property
     def label(self) -> str:
+        """The method's name, with that of its run if it has one."""
         return run_label(self.method, self.run)
 
 
 @dataclass(frozen=True, repr=False)
 class GapTable(Document):
+    """The answer of `gaps`: a row for each network, N, objective and method."""
+
     rows: tuple[GapRow, ...]
     sources: tuple[str, ...] = ()  # what was read, a line per network
     model: str | None = None
@@ -86,10 +96,12 @@ class GapTable(Document):
 
 
 def run_label(method: str, run: str | None) -> str:
+    """Return the name under which a method's run is shown, such as "ga #2"."""
     return method if run is None else f"{method} #{run}"
 
 
 def _cells(row: GapRow) -> tuple[str, ...]:
+    """Return a row's cells for a text table, with ranges where the optimum is not proven."""
     optimum, gap = number(row.optimum), percent(row.gap)
     if not row.proven and row.optimum is not None:
         optimum, gap = f"{number_down(row.bound)} to {optimum}", f"{gap} to {percent(row.gap_max)}"

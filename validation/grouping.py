@@ -9,6 +9,10 @@ Item = TypeVar("Item")
 
 
 def grouped(items: Iterable[Item], *attributes: str) -> dict[Any, list[Item]]:
+    """Return the items by their value of an attribute, or by a tuple of several such values.
+
+    The groups come in the order of their first items.
+    """
     key = attrgetter(*attributes)
     groups: dict[Any, list[Item]] = {}
     for item in items:
@@ -17,7 +21,7 @@ def grouped(items: Iterable[Item], *attributes: str) -> dict[Any, list[Item]]:
 
 
 def mean_of_all(values: Iterable[float | None]) -> float | None:
-    """Return None if there is no value, or one is missing."""
+    """Return the mean, or None if there is no value or one is missing."""
     listed = list(values)
     known = [value for value in listed if value is not None]
     return fmean(known) if known and len(known) == len(listed) else None

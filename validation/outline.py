@@ -1,17 +1,19 @@
-"""The part of a front that matters, and a few points that stand for all of it."""
+"""Choosing which points of a long front to show in a table or a figure."""
 
 from collections.abc import Sequence
 from typing import Protocol
 
 import numpy as np
 
-_OF_SPAN = 0.02  # an end this narrow looks upright, and one this shallow looks level
-_OF_VALUE = 0.01  # but a larger saving than this is worth seeing, however wide the front
-_LEAST_LAMBDA = 0.01  # of a hull: the corners for a smaller one are its steep end
-_CORNERS_APART = 0.25  # of the even spacing: nearer corners would read as one
+_OF_SPAN = 0.02  # An end within this share of an axis looks upright, or level.
+_OF_VALUE = 0.01  # An end is kept all the same if it saves more than this share of the value.
+_LEAST_LAMBDA = 0.01  # A hull's corners for a smaller λ are its steep end.
+_CORNERS_APART = 0.25  # Corners nearer than this share of an even spacing would read as one.
 
 
 class Located(Protocol):
+    """A point of a front, as far as choosing it needs."""
+
     @property
     def max_load(self) -> float: ...
     @property
@@ -21,9 +23,10 @@ class Located(Protocol):
 
 
 def main_part(points: Sequence[Located], balance: str = "max_load") -> slice:
-    """Cut off the ends that would squeeze the rest into less than half of an axis.
+    """Return the slice of a front without the ends that would squeeze the rest in a figure.
 
-    The steep end pays much for next to no load, and the flat end saves next to no cost.
+    Those would leave it less than half of an axis. The steep end pays much for next to no load, and
+    the flat end saves next to no cost.
     """
     loads, costs = _coordinates(points, balance)
     extra_load, extra_cost = loads - loads[0], costs - costs[-1]
@@ -38,7 +41,10 @@ def main_part(points: Sequence[Located], balance: str = "max_load") -> slice:
 
 
 def outline(points: Sequence[Located], most: int, balance: str = "max_load") -> list[int]:
-    """Pick the ends, the corners that are best for most λ, and then into the widest spaces."""
+    """Return the indices of at most `most` points that stand for a whole front.
+
+    It picks the ends, then the corners that are best for most λ, and then fills the widest spaces.
+    """
     if len(points) <= most:
         return list(range(len(points)))
     main = main_part(points, balance)
@@ -46,6 +52,7 @@ def outline(points: Sequence[Located], most: int, balance: str = "max_load") -> 
     picked: set[int] = set()
 
     def pick(index: int) -> None:
+        """Take a point, and update how far each other one is from the nearest that is taken."""
         picked.add(index)
         np.minimum(apart, abs(along - along[index]), out=apart)
         apart[index] = -1.0
@@ -61,7 +68,7 @@ def outline(points: Sequence[Located], most: int, balance: str = "max_load") -> 
 
 
 def corners(points: Sequence[Located]) -> list[int]:
-    """Return the corners of the hull, that with the widest range of λ first."""
+    """Return the indices of the hull's corners, the one with the widest range of λ first."""
     ranges = (point.lambda_range or (0.0, 0.0) for point in points)
     widths = {index: high - low for index, (low, high) in enumerate(ranges) if low < high}
     return sorted(widths, key=lambda index: -widths[index])
@@ -77,4 +84,5 @@ def _along_curve(coordinates: np.ndarray, main: slice) -> np.ndarray:
 
 
 def _coordinates(points: Sequence[Located], balance: str) -> np.ndarray:
+    """Return two rows: each point's measure of balance, and its total cost."""
     return np.array([(getattr(point, balance), point.total_cost) for point in points], float).T

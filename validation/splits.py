@@ -15,7 +15,10 @@ Row = TypeVar("Row", bound=GapRow)
 
 @dataclass(frozen=True, kw_only=True)
 class Split(ForGoal):
-    """Means over the runs in which a method and its "+assign" both have a gap."""
+    """A method's mean gap, divided between its choice of sites and its assignment.
+
+    The means are over the runs in which the method and its "+assign" both have a gap.
+    """
 
     method: str
     runs: int
@@ -27,6 +30,7 @@ class Split(ForGoal):
 
     @property
     def sentence(self) -> str:
+        """The split in words; empty if there is nothing to say."""
         parts = []
         if self.gap:
             mean, about = "mean " * (self.runs > 1), "" if self.proven else "about "
@@ -46,7 +50,10 @@ class Split(ForGoal):
 
 
 def splits(rows: Sequence[Row], case_of: Callable[[Row], Hashable]) -> list[Split]:
-    """`case_of` tells apart the rows of one method and objective."""
+    """Return a split for each objective and each method that is there with its "+assign".
+
+    `case_of` tells apart the rows of one method and objective, so that they can be paired.
+    """
     by_key = {(row.objective, row.lam, row.method, case_of(row)): row for row in rows}
     assigned = (row for row in rows if row.sites_of and row.gap is not None)
     found = []

@@ -29,6 +29,7 @@ _MOST_BOXED = 6  # values of N in a panel
 
 
 def diagnosis_figures(findings: Findings, styles: Styles) -> Iterator[Drawn]:
+    """Yield those figures of split gaps, seeds and convergence that have something to show."""
     if any(each.gap is not None for each in findings.splits):
         yield _split(findings)
     if repeated := [at for at in findings.seeds if at.runs > 1 and at.gaps and not at.draw]:
@@ -38,10 +39,12 @@ def diagnosis_figures(findings: Findings, styles: Styles) -> Iterator[Drawn]:
 
 
 def _gap_label(findings: Findings, goal: Goal) -> str:
+    """Return the label of an axis of gaps, which says whether the goal's optima are proven."""
     return f"gap to the {'optimum' if findings.is_proven(goal) else BEST_KNOWN} (%)"
 
 
 def _split(findings: Findings) -> Drawn:
+    """Draw each method's mean gap as a bar in two parts: its sites', and its assignment's."""
     by_goal = grouped((at for at in findings.splits if at.gap is not None), "goal")
     height = 1.0 + 0.3 * max(map(len, by_goal.values()))
     figure, panels = new_panels(len(by_goal), 3, 3.1, height)
@@ -66,6 +69,7 @@ def _split(findings: Findings) -> Drawn:
 
 
 def _boxes(findings: Findings, repeated: list[OverSeeds], styles: Styles) -> Drawn:
+    """Draw box plots of the gaps over the seeds, by method and N."""
     groups = list(grouped(repeated, "goal", "network", "demand").items())
     figure, panels = new_panels(min(len(groups), MOST_PANELS), 2, 4.3, 3.1)
     for axes, ((goal, *group), its) in zip(panels, groups, strict=False):
@@ -96,6 +100,7 @@ def _boxes(findings: Findings, repeated: list[OverSeeds], styles: Styles) -> Dra
 
 
 def _convergence(findings: Findings, styles: Styles) -> Drawn:
+    """Draw each method's mean gap against time, with a panel for each goal."""
     by_goal, rows = grouped(findings.convergence, "goal"), grouped(findings.common_rows, "goal")
     figure, panels = new_panels(len(by_goal), 3, 3.1, 3.0)
     for axes, (goal, moments) in zip(panels, by_goal.items(), strict=True):

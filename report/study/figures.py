@@ -50,6 +50,7 @@ _MOST_SHOWCASES = 4
 
 
 def study_figures(findings: Findings) -> Iterator[Drawn]:
+    """Draw and yield each figure of a study that has something to show."""
     styles = method_styles(["exact", *findings.methods])
     if not findings.is_proven():
         styles["exact"]["markerfacecolor"] = "white"
@@ -69,6 +70,7 @@ def study_figures(findings: Findings) -> Iterator[Drawn]:
 
 
 def _against_n(points: Sequence[CurvePoint], styles: Styles, findings: Findings) -> Drawn:
+    """Draw one goal's curves against N, with a panel for each network and demand."""
     goal = points[0].goal
     name, quantity = goal.kind.figure, goal.kind.label
     quantity += "" if goal.lam is None else f", λ = {in_full(goal.lam)}"
@@ -106,7 +108,10 @@ def _against_n(points: Sequence[CurvePoint], styles: Styles, findings: Findings)
 
 
 def _draw_optimum(axes: Axes, axis: ServersAxis, line: list[CurvePoint]) -> None:
-    """Where it is not proven, the marker is hollow and a bar reaches down to the bound."""
+    """Draw the curve of the optimum.
+
+    Where it is not proven, the marker is hollow and a bar reaches down to the bound.
+    """
     style: dict[str, Any] = {**line_style(BUILT_IN_LOOKS["exact"]), "markersize": 3, "zorder": 3}
     counts, values = axis.line([p.n for p in line], [or_nan(p.value) for p in line])
     proven_at = {
@@ -122,6 +127,7 @@ def _draw_optimum(axes: Axes, axis: ServersAxis, line: list[CurvePoint]) -> None
 
 
 def _profiles(findings: Findings, styles: Styles) -> Drawn:
+    """Draw the methods' performance profiles, with a panel for each goal."""
     by_goal = grouped(findings.profiles, "goal")
     figure, panels = new_panels(len(by_goal), 3, 3.1, 3.0)
     for axes, (goal, profiles) in zip(panels, by_goal.items(), strict=True):
@@ -143,7 +149,7 @@ def _profiles(findings: Findings, styles: Styles) -> Drawn:
 
 
 def _shown_results(showcase: Showcase, own_methods: Sequence[str]) -> list[Result]:
-    """Return the best placement, the paper's two, and two more, the user's first."""
+    """Return the placements to draw: the best, SNLB's, LSLB's and two more, the user's first."""
     others = [result for result in showcase.placements if result.method not in RESERVED]
     own = sorted(others, key=lambda result: result.method not in own_methods)[:2]
     papers = [result for result in showcase.placements if result.method in ("snlb", "lslb")]
@@ -151,6 +157,7 @@ def _shown_results(showcase: Showcase, own_methods: Sequence[str]) -> list[Resul
 
 
 def _placements_in_a_column(showcase: Showcase, own_methods: Sequence[str]) -> Iterator[Figure]:
+    """Yield one figure, as wide as a column, of a case's best placement and two others."""
     best, *others = _shown_results(showcase, own_methods)
     results = [best, *sorted(others, key=lambda result: result.method not in own_methods)[:2]]
     figure, grid = new_figure(len(results), size=(COLUMN_INCHES, 2.4 * len(results)), squeeze=False)
@@ -160,6 +167,7 @@ def _placements_in_a_column(showcase: Showcase, own_methods: Sequence[str]) -> I
 
 
 def _draw_showcase(axes: Axes, showcase: Showcase, result: Result) -> None:
+    """Draw one placement of a case on its network, with its values in the title."""
     draw_placement(axes, showcase.case.instance, result.sites, result.assignment)
     name = result.method
     if result is showcase.best:
@@ -171,7 +179,7 @@ def _draw_showcase(axes: Axes, showcase: Showcase, result: Result) -> None:
 
 
 def _placements(shown: list[Showcase], own_methods: Sequence[str]) -> Drawn:
-    """A row for each case."""
+    """Draw the placements of some cases on their networks, with a row for each case."""
     rows = [_shown_results(each, own_methods) for each in shown]
     columns = max(map(len, rows))
     figure, _ = new_figure(size=(max(3.0 * columns, 4.5), 3.5 * len(rows)))
@@ -189,6 +197,7 @@ def _placements(shown: list[Showcase], own_methods: Sequence[str]) -> Drawn:
 
 
 def _times(findings: Findings, styles: Styles) -> Drawn:
+    """Draw the methods' computing times against N: in total, and for each N alone."""
     figure, panels = new_panels(2, 2, 4.3, 3.4)
     title = group_label(findings.timed.network, findings.timed.demand)
     axis = ServersAxis(each.n for each in findings.timings)

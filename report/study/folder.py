@@ -13,7 +13,10 @@ _RECORD = "reports.json"
 
 
 class ReportFolder:
-    """The reports of one call. The store's record tells earlier reports from the user's files."""
+    """The folder that one call of a study writes its reports in.
+
+    A record in the store tells earlier reports from the user's own files.
+    """
 
     def __init__(self, home: Path, inputs: Sequence[str]) -> None:
         self.home, self._inputs, self._store = home, inputs, Store(home)
@@ -31,6 +34,7 @@ class ReportFolder:
                 )
 
     def make_parts(self) -> None:
+        """Make the sub-folders for tables and figures."""
         for path in (self.home / part for part in _PARTS):
             try:
                 path.mkdir(exist_ok=True)
@@ -38,7 +42,10 @@ class ReportFolder:
                 raise InputError(f"Cannot make {path}: {error.strerror}. Move it.") from None
 
     def claim(self, name: str) -> Path:
-        """Return a report's path. It is recorded first, so that a killed study can resume."""
+        """Record a report as the study's own, and return its path.
+
+        It is recorded before it is written, so that a killed study can resume.
+        """
         self.require_free([name])
         if not self._has_lost_its_record() and name not in (recorded := self._recorded()):
             self._store.write(_RECORD, {"files": [*recorded, name]})
@@ -55,6 +62,7 @@ class ReportFolder:
         self._store.write(_RECORD, {"files": self.written})
 
     def _recorded(self) -> list[str]:
+        """Return the names of the reports that a study has written here."""
         return (self._store.read(_RECORD) or {}).get("files", [])
 
     def _has_lost_its_record(self) -> bool:

@@ -29,7 +29,7 @@ from edgeplace.validation.study.cases import group_label
 from edgeplace.validation.study.results.measures import Floors, MeasurePoint
 
 Instances = Mapping[str, Instance]  # by network
-_ABOUT_PANELS = 6  # of the two against each other
+_ABOUT_PANELS = 6  # in the figure of distance against deviation
 _BEST_MARKERS = "osD^vp"  # one for each objective
 _FLOOR_NOTE = " It is proven that no placement lies in the shaded area, under the lower bound."
 _FLOOR_STOPS = 400
@@ -39,7 +39,10 @@ _HOLLOW: dict[str, Any] = {"markerfacecolor": "none"}
 def measure_figures(
     points: Sequence[MeasurePoint], floors: Floors, styles: Styles, instances: Instances
 ) -> Iterator[Drawn]:
-    """The optima of `load` ignore distance and would squeeze the rest, so they are left out."""
+    """Yield the figures of mean distance and deviation: against N, and against each other.
+
+    The optima of `load` ignore distance and would squeeze the rest, so they are left out.
+    """
     drawn = [
         at for at in points if at.objective is None or objective_named(at.objective).heeds_distance
     ]
@@ -53,6 +56,7 @@ def measure_figures(
 
 
 def _against_n(points: Sequence[MeasurePoint], styles: Styles, instances: Instances) -> Drawn:
+    """Draw the mean distance and the deviation against N, for each network and demand."""
     groups = list(grouped(points, "network", "demand").items())
     shown = [(*each, measure) for each in groups for measure in QUANTITIES][:MOST_PANELS]
     figure, panels = new_panels(len(shown), 2, 4.3, 3.1)
@@ -80,6 +84,7 @@ def _against_n(points: Sequence[MeasurePoint], styles: Styles, instances: Instan
 def _against_each_other(
     points: Sequence[MeasurePoint], floors: Floors, styles: Styles, instances: Instances
 ) -> Drawn:
+    """Draw the mean distance against the deviation for some N, with any proven floor."""
     groups = grouped(points, "network", "demand")
     per_group = max(1, _ABOUT_PANELS // len(groups))
     cases = [case for its in groups.values() for case in _spread(its, per_group)][:MOST_PANELS]
@@ -107,7 +112,10 @@ def _against_each_other(
 
 
 def _draw_floor(axes: Axes, floor: CostFloor) -> None:
-    """The marks set the view, and the bound only lowers it."""
+    """Draw the lower bound on the mean distance, and shade the area under it.
+
+    The marks set the view, and the bound only extends it downward.
+    """
     right, (bottom, top) = axes.get_xlim()[1], axes.get_ylim()
     deviations, distances = floor.curve(np.linspace(0, right, _FLOOR_STOPS)).T
     axes.plot(
@@ -119,13 +127,14 @@ def _draw_floor(axes: Axes, floor: CostFloor) -> None:
 
 
 def _spread(points: Sequence[MeasurePoint], most: int) -> list[list[MeasurePoint]]:
-    """Return the points of some N, from the middles of equal shares of all."""
+    """Return the points of at most `most` evenly spaced values of N, in a list for each."""
     by_n = list(grouped(points, "n").values())
     count = min(most, len(by_n))
     return [by_n[int(index)] for index in (np.arange(count) + 0.5) * len(by_n) / count]
 
 
 def _noted(points: Sequence[MeasurePoint], partly: bool) -> str:
+    """Return the note under a figure of measures, which may show the cases only `partly`."""
     note = "Means over the draws, seeds and runs." + best_note(points)
     if any(at.proven is False for at in points):
         note += " Its mark is hollow where it is not proven."

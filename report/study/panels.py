@@ -20,6 +20,8 @@ _COLUMN_PANELS, _COLUMN_PANEL_INCHES = 3, 2.05
 
 
 class Drawn(NamedTuple):
+    """A figure of a study, with its file's name, its heading and its note."""
+
     name: str  # of its file
     heading: str
     note: str
@@ -28,7 +30,10 @@ class Drawn(NamedTuple):
 
 
 def restacked(figure: Figure) -> Iterator[Figure]:
-    """Rebuild a figure in the width of a column, a few panels at a time. That uses it up."""
+    """Yield a figure rebuilt in the width of a column, a few panels at a time.
+
+    It is changed in place, so save each part before taking the next, and the whole figure first.
+    """
     panels, height = list(figure.axes), _COLUMN_PANEL_INCHES
     for axes in panels:
         figure.delaxes(axes)
@@ -50,6 +55,7 @@ def restacked(figure: Figure) -> Iterator[Figure]:
 
 
 def new_panels(count: int, columns: int, width: float, height: float) -> tuple[Figure, list[Axes]]:
+    """Return a figure and its `count` panels, each of about `width` by `height` inches."""
     columns = min(columns, count)
     rows = math.ceil(count / columns)
     size = (max(6.4, width * columns), height * rows + 0.7)
@@ -60,6 +66,7 @@ def new_panels(count: int, columns: int, width: float, height: float) -> tuple[F
 
 
 def label_panel(axes: Axes, title: str, x: str = "", y: str = "", letters: int = 44) -> None:
+    """Give a panel its axes' labels and a title, which wraps at so many `letters`."""
     lines = (
         part for line in title.split("\n") for part in textwrap.wrap(line, letters, max_lines=2)
     )
@@ -71,19 +78,13 @@ def label_panel(axes: Axes, title: str, x: str = "", y: str = "", letters: int =
 
 
 def shared_legend(figure: Figure, size: int = TEXT_SIZE) -> int:
-    """Return its number of lines."""
+    """Put one legend for all the panels under a figure, and return its number of lines."""
     entries: dict[str, Any] = {}
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))
-    columns = max(
-        1,
-        min(
-            6,
-            int(12 * TEXT_SIZE / size * figure.get_figwidth())
-            // (max(map(len, entries), default=0) + 7),
-        ),
-    )
+    letters_in_a_line = int(12 * TEXT_SIZE / size * figure.get_figwidth())
+    columns = max(1, min(6, letters_in_a_line // (max(map(len, entries), default=0) + 7)))
     figure.legend(
         list(entries.values()),
         list(entries),
@@ -96,6 +97,7 @@ def shared_legend(figure: Figure, size: int = TEXT_SIZE) -> int:
 
 
 def make_logarithmic(axes: Axes) -> None:
+    """Give a panel a logarithmic y axis, with plain numbers at its ticks."""
     axes.set_yscale("log")
     low, high = axes.get_ylim()
     axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 1000 * low else (1,)))
@@ -109,9 +111,11 @@ def legend_name(findings: Findings, method: str) -> str:
 
 
 def or_nan(value: float | None) -> float:
+    """Return NaN for None, so that a line has a break there."""
     return math.nan if value is None else value
 
 
 def label_against_n(axes: Axes, axis: ServersAxis, title: str, quantity: str) -> None:
+    """Label a panel that has N across and a quantity up."""
     axis.mark(axes)
     label_panel(axes, title, "servers, N", quantity)

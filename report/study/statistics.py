@@ -16,7 +16,7 @@ _TESTS_NOTE = (
     "may not for others."
 )
 _OVER = ("best", "mean", "std", "worst")
-_MOST_TIMES = 7  # in a table
+_MOST_TIMES = 7  # columns of a table of convergence
 
 
 def comparison_lines(findings: Findings) -> Iterator[str]:
@@ -30,6 +30,7 @@ def comparison_lines(findings: Findings) -> Iterator[str]:
 
 
 def _on_repeats(findings: Findings, goal: Goal) -> Iterator[str]:
+    """Yield a sentence if some of a goal's cases pose the same problem, and so count once."""
     rows = [row for row in findings.rows if row.goal == goal and not row.infeasible]
     cases, problems = len(grouped(rows, "case")), len(grouped(rows, "problem"))
     if problems < cases:
@@ -40,6 +41,7 @@ def _on_repeats(findings: Findings, goal: Goal) -> Iterator[str]:
 
 
 def split_lines(findings: Findings) -> Iterator[str]:
+    """Yield a sentence on how each method's gap divides between its sites and its assignment."""
     for each in findings.splits:
         yield f"{each.goal.label}: {each.sentence}"
 
@@ -74,6 +76,7 @@ def _sentence(test: Comparison, is_a_first: bool) -> str:
 
 
 def statistics_tables(findings: Findings) -> Iterator[Table]:
+    """Yield the tables of seeds, tests, mean ranks, convergence and split gaps."""
     yield from _seed_tables(findings)
     yield from _test_tables(findings)
     yield from _convergence_tables(findings)
@@ -93,6 +96,7 @@ def statistics_tables(findings: Findings) -> Iterator[Table]:
 
 
 def _seed_tables(findings: Findings) -> Iterator[Table]:
+    """Yield for each goal a table of the spread of the gaps over the seeds."""
     for goal, of_goal in grouped(findings.seeds, "goal").items():
         by_method = grouped((at for at in of_goal if at.std is not None), "method")
         common = in_common(grouped(its, "case") for its in by_method.values())
@@ -113,6 +117,7 @@ def _seed_tables(findings: Findings) -> Iterator[Table]:
 
 
 def _test_tables(findings: Findings) -> Iterator[Table]:
+    """Yield for each goal a table of the tests of pairs, and then one of the mean ranks."""
     own = set(findings.own_methods)
     shown = [at for at in findings.comparisons if not own or own & {at.method_a, at.method_b}]
     for goal, tests in grouped(shown, "goal").items():
@@ -150,6 +155,7 @@ def _test_tables(findings: Findings) -> Iterator[Table]:
 
 
 def _convergence_tables(findings: Findings) -> Iterator[Table]:
+    """Yield for each goal a table of the mean gaps at a few round times."""
     common = grouped(findings.common_rows, "goal")
     for goal, moments in grouped(findings.convergence, "goal").items():
         cases = counted(len(grouped(common[goal], "problem")), "case")
@@ -172,6 +178,7 @@ def _convergence_tables(findings: Findings) -> Iterator[Table]:
 
 
 def _p(value: float | None, equals: str = "") -> str:
+    """Format a p-value. `equals` goes before it, unless it is shown as "< 0.001"."""
     if value is None:
         return "-"
     return "< 0.001" if value < 0.001 else f"{equals}{value:.{3 if value < 0.1 else 2}f}"

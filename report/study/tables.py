@@ -30,6 +30,8 @@ _COMMON_NOTE = (
 
 
 class Table(NamedTuple):
+    """A table of a study, ready for the terminal, LaTeX and the page."""
+
     name: str  # of its file
     heading: str
     note: str
@@ -40,11 +42,15 @@ class Table(NamedTuple):
 
 
 def overview_table(summaries: Sequence[Summary], first: Sequence[str] = ()) -> Table:
-    """Return each method's mean gap for each goal, over the cases that the methods share."""
+    """Return each method's mean gap for each goal, over the cases that the methods share.
+
+    The methods in `first` lead the table.
+    """
     overall = [each for each in summaries if each.network is None]
     partial, unproven = _is_partial(overall), {each.goal for each in overall if each.unproven}
 
     def cells(each: Summary) -> list[str]:
+        """Return the cells of one method for one goal."""
         mean = _range(each.common_mean_gap, each.common_mean_gap_max)
         return [mean, *_counts(each) * partial, as_percent(each.share_best_known, 0)]
 
@@ -65,10 +71,12 @@ def overview_table(summaries: Sequence[Summary], first: Sequence[str] = ()) -> T
 
 
 def _is_partial(summaries: Sequence[Summary]) -> bool:
+    """Whether any run has no gap, so that the means are over only some of the cases."""
     return any(each.without_gap for each in summaries)
 
 
 def _counts(each: Summary) -> list[str]:
+    """Return the cells that count a method's common cases and its unscored runs."""
     return [f"{each.common_cases} of {each.cases}", f"{each.without_gap} of {each.runs}"]
 
 
@@ -95,11 +103,13 @@ def failure_lines(findings: Findings) -> Iterator[str]:
 
 
 def _first(rows: list[StudyRow]) -> str:
+    """Return a sentence that names the first of these rows, and gives its reason."""
     row = rows[0]
     return f"The first is {group_label(row.network, row.demand)}, N = {row.asked}: {row.reason}"
 
 
 def detail_tables(findings: Findings) -> Iterator[Table]:
+    """Yield the tables of gaps, measures, open optima, fronts, ranks and times that have rows."""
     yield from _gap_tables(findings.summaries)
     yield from _measure_tables(findings.measures, findings.instances)
     for make in (_unproven, _fronts, _ranks, _times, _growth):
@@ -108,7 +118,7 @@ def detail_tables(findings: Findings) -> Iterator[Table]:
 
 
 def _gap_tables(summaries: Sequence[Summary]) -> Iterator[Table]:
-    """One for each network, demand and objective, so that each fits a page of a paper."""
+    """Yield a table of the methods' gaps for each network, demand and goal."""
     detailed = [each for each in summaries if each.network is not None]
     places = {group: place for place, group in enumerate(grouped(detailed, "network", "demand"), 1)}
     for goal, of_goal in grouped(detailed, "goal").items():
@@ -138,7 +148,7 @@ def _gap_tables(summaries: Sequence[Summary]) -> Iterator[Table]:
 def _measure_tables(
     points: Sequence[MeasurePoint], instances: Mapping[str, Instance]
 ) -> Iterator[Table]:
-    """One for each network, demand and measure: the methods down, and N across."""
+    """Yield a table for each network, demand and measure: the methods down, and N across."""
     note = "Means over the draws, seeds and runs." + best_note(points)
     for place, (group, its) in enumerate(grouped(points, "network", "demand").items(), 1):
         header = ["method", *(f"N = {n}" for n in grouped(its, "n"))]
@@ -164,6 +174,7 @@ def best_note(points: Sequence[MeasurePoint]) -> str:
 
 
 def _unproven(findings: Findings) -> Table:
+    """Return the table of the optima that are not proven, each with its bound and gap."""
     rows = [
         [
             group_label(each.network, each.demand),
@@ -186,6 +197,7 @@ def _unproven(findings: Findings) -> Table:
 
 
 def _fronts(findings: Findings) -> Table:
+    """Return the table of each front's size and ε."""
     rows = [
         [
             group_label(each.network, each.demand),
@@ -202,6 +214,7 @@ def _fronts(findings: Findings) -> Table:
 
 
 def _ranks(findings: Findings) -> Table:
+    """Return the table of how often each load-balancing scheme is the best and the worst."""
     compared = [each for each in findings.ranks if each.goal.kind.heeds_balance]
     rows = [
         [group_label(network, demand), goal.label, *map(_rank, its)]
@@ -214,10 +227,12 @@ def _ranks(findings: Findings) -> Table:
 
 
 def _rank(rank: Rank) -> str:
+    """Format a scheme's counts as "best (alone) / worst (alone)"."""
     return f"{rank.best} ({rank.alone_best}) / {rank.worst} ({rank.alone_worst})"
 
 
 def _times(findings: Findings) -> Table:
+    """Return the table of each method's time at the first N, the last, and all together."""
     by_method = grouped(findings.timings, "method")
     counts = [each.n for each in next(iter(by_method.values()), ())] or [0]
     rows = [
@@ -231,6 +246,7 @@ def _times(findings: Findings) -> Table:
 
 
 def _growth(findings: Findings) -> Table:
+    """Return the table of the powers of M and N with which each method's time grows."""
     sizes = sorted({each.nodes for each in findings.growth_timings}) or [0]
     counts = sorted({int(each.n) for each in findings.growth_timings}) or [0]
     rows = [
@@ -250,20 +266,23 @@ def _growth(findings: Findings) -> Table:
 
 
 def goal_slug(goal: Goal) -> str:
+    """Return a goal as part of a file's name, such as "weighted-0.5"."""
     return goal.objective if goal.lam is None else f"{goal.objective}-{goal.lam!r}"
 
 
 def slug(text: str) -> str:
+    """Return a text as part of a file's name: its letters and digits, joined by hyphens."""
     return "-".join(re.findall(r"[a-z0-9]+", text.lower().removesuffix(AS_READ)))[:60]
 
 
 def _noted(note: str, rows: list[list[str]]) -> str:
+    """Return a table's note, with a sentence on margins or ranges if its cells hold any."""
     cells = " ".join(cell for row in rows for cell in row[1:])
     return (note + _MARGIN_NOTE * ("±" in cells) + _RANGE_NOTE * (" to " in cells)).strip()
 
 
 def as_percent(fraction: float | None, digits: int = 1) -> str:
-    """Never show a share as none or all when it is not."""
+    """Format a share as a percentage, never showing a part as none or as all."""
     if fraction is None:
         return "-"
     step = 10.0**-digits
@@ -273,14 +292,17 @@ def as_percent(fraction: float | None, digits: int = 1) -> str:
 
 
 def _range(low: float | None, high: float | None, margin: str = "") -> str:
+    """Format a gap and its upper end as a range, or as one figure where they read the same."""
     if as_percent(low) == as_percent(high):
         return as_percent(low) + margin
     return as_percent(low) + margin + (" or more" if high is None else f" to {as_percent(high)}")
 
 
 def _margin(margin: float | None, digits: int) -> str:
+    """Format half a confidence interval as " ± x" in percentage points; empty for None."""
     return "" if margin is None else f" ± {100 * margin:.{digits}f}"
 
 
 def _milliseconds(seconds: float | None) -> str:
+    """Format seconds as milliseconds, to three digits."""
     return "-" if seconds is None else number(float(f"{1000 * seconds:.3g}"))

@@ -79,6 +79,7 @@ def write_reports(findings: Findings, folder: ReportFolder) -> None:
 
 
 def _write_records(findings: Findings, folder: ReportFolder) -> None:
+    """Write each list of records that is not empty to its CSV file."""
     for name, part in _RECORDS.items():
         if rows := [record.to_dict() for record in getattr(findings, part)]:
             header = list(dict.fromkeys([*filter(rows[0].__contains__, FIRST_COLUMNS), *rows[0]]))
@@ -86,6 +87,7 @@ def _write_records(findings: Findings, folder: ReportFolder) -> None:
 
 
 def _write_latex(tables: list[Table], folder: ReportFolder) -> None:
+    """Write each table as LaTeX, for a page and for one column of two."""
     texts = [latex_table(each.header, each.rows, each.keys, each.together) for each in tables]
     for table, latex in zip(tables, texts, strict=True):
         narrow = latex_table(table.header, table.rows, table.keys, table.together, COLUMN_LINE)
@@ -96,10 +98,12 @@ def _write_latex(tables: list[Table], folder: ReportFolder) -> None:
 
 
 def _section(table: Table) -> Section:
+    """Return a table as a section of the study's page."""
     return Section(table.heading, table.note, table.header, table.rows)
 
 
 def _about(findings: Findings) -> Section:
+    """Return the page's last section: what is proven, the machines, and what to cite."""
     proven = sum(each.proven for each in findings.optima)
     counts = (
         f"{counted(findings.cases, 'case')}; {proven:,} of {len(findings.optima):,} optima proven."
@@ -116,6 +120,7 @@ def _about(findings: Findings) -> Section:
 
 
 def _machine_line(machine: dict[str, Any]) -> str:
+    """Describe in a sentence a machine that ran some of the study."""
     versions = ", ".join(f"{name} {version}" for name, version in machine["versions"].items())
     cores = counted(machine["cores"], "core")
     return f"Run on {machine['processor']} ({cores}, {machine['system']}) with {versions}."

@@ -29,6 +29,10 @@ _MEASURE_HEADINGS = ("max load", "total cost", *SHORT_HEADINGS)
 
 
 def write_answer(path: Path, answer: Answer) -> None:
+    """Write an answer's table in the format of the path's ending.
+
+    LaTeX gets the tables that people read, and a workbook of a placement gets the sheets of a plan.
+    """
     has_instance = isinstance(answer, Plan | Result) and answer.instance is not None
     if path.suffix.lower() == ".xlsx" and has_instance:
         write_plan_workbook(path, cast(Plan | Result, answer))
@@ -50,7 +54,10 @@ def write_answer(path: Path, answer: Answer) -> None:
 
 
 def readable_points(points: Sequence[FrontPoint]) -> Table:
+    """Return a front's points as a table for people."""
+
     def lambdas(ends: tuple[float, float] | None) -> str:
+        """Format the range of λ for which a point is best, or a dash if there is none."""
         return lambda_range(ends) if ends else "-"
 
     rows = [(*_readable_measures(at), lambdas(at.lambda_range), at.proven) for at in points]
@@ -58,6 +65,7 @@ def readable_points(points: Sequence[FrontPoint]) -> Table:
 
 
 def readable_sweep(sweep: Sequence[SweepRow]) -> Table:
+    """Return a sweep as a table for people, with a row for each λ."""
     rows = [
         (
             at.lam,
@@ -74,7 +82,7 @@ def readable_sweep(sweep: Sequence[SweepRow]) -> Table:
 
 
 def readable_scored(scores: Sequence[Score]) -> Table:
-    """A row for each placement that has a score."""
+    """Return a table for people, with a row for each placement that has a score."""
     rows = [
         (score.label, *_readable_measures(at), percent_range(at.excess_cost, at.excess_cost_max))
         for score in scores
@@ -85,14 +93,17 @@ def readable_scored(scores: Sequence[Score]) -> Table:
 
 
 def _readable_measures(at: FrontPoint | SweepRow | ScoredPoint) -> tuple[Cell, ...]:
+    """Return the cells under `_MEASURE_HEADINGS`: the load, the cost and the usual measures."""
     return at.max_load, at.total_cost, *_usual_measures(at)
 
 
 def _usual_measures(at: FrontPoint | SweepRow | ScoredPoint) -> tuple[Cell, ...]:
+    """Return the mean distance, the deviation of the loads and the worst distance."""
     return at.mean_distance, at.load_std, at.worst_distance
 
 
 def _printed_gaps(table: GapTable) -> str:
+    """Return the LaTeX of a gap table: each network's grids of gaps, then its measures."""
     floats: list[str] = []
     for grids in gap_grids(table):
         for grid in grids:

@@ -12,13 +12,14 @@ _FIGURE = re.compile(r"[-<]?|(?:-|< ?)?\d.*|\(\d+\)|inf|to")
 
 
 def cell_text(cell: Cell) -> str:
+    """Return a cell as people read it: yes or no, a rounded number, or a dash for None."""
     if isinstance(cell, bool):
         return "yes" if cell else "no"
     return cell if isinstance(cell, str) else number(cell)
 
 
 def rounded(value: float | None) -> str:
-    """Show four digits, and all of those before the point."""
+    """Format a value to four digits, or to a whole number if it has more before the point."""
     return number(value and (round(value) if 1000 <= value < math.inf else float(f"{value:.4g}")))
 
 

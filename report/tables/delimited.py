@@ -13,10 +13,12 @@ _NEEDS_QUOTES = re.compile(r'[",;|\s]')
 
 
 def delimited_text(header: Sequence[str], rows: Iterable[Sequence[Cell]], separator: str) -> str:
+    """Return a table as the text of a CSV or TSV file."""
     return "".join(separator.join(map(_field, row)) + "\n" for row in (header, *rows))
 
 
 def _field(cell: Cell) -> str:
+    """Return a cell as a field: text escaped and quoted, and empty for None or infinity."""
     if isinstance(cell, str):
         text = escape_cell(cell)
         return '"{}"'.format(text.replace('"', '""')) if _NEEDS_QUOTES.search(text) else text

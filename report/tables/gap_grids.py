@@ -21,6 +21,8 @@ _RANGES = (
 
 @dataclass(frozen=True)
 class GapGrid:
+    """The gaps of one network and objective, with N down and the methods across."""
+
     network: str
     objective: str
     lam: float | None
@@ -32,6 +34,7 @@ class GapGrid:
 
     @property
     def goal(self) -> str:
+        """The objective's name, with its λ if it has one."""
         return self.objective + ("" if self.lam is None else f" (λ = {in_full(self.lam)})")
 
     @property
@@ -40,6 +43,7 @@ class GapGrid:
 
     @property
     def is_proven(self) -> bool:
+        """Whether no optimum of the grid has to be shown as a range."""
         return not any(map(_is_range, self.cases.values()))
 
     @property
@@ -83,6 +87,7 @@ class GapGrid:
         return lines if any(_is_range(self.cases[n]) for n in common) else lines[:1]
 
     def notes(self) -> list[str]:
+        """Return the sentences under the grid: on its marks, means, splits and ranges."""
         notes = [f"({mark}) {reason}" for mark, reason in enumerate(self._reasons(), 1)]
         common, total = len(self._common_counts()), len(self.cases)
         if total > 1 and common < total and any(map(self.of_method, self.methods)):
@@ -99,9 +104,11 @@ class GapGrid:
         return notes
 
     def _common_counts(self) -> set[Servers]:
+        """Return the N at which there is a gap for every method that has any."""
         return in_common((row.asked for row in self.of_method(each)) for each in self.methods)
 
     def _reasons(self) -> list[str]:
+        """Return the rows' distinct reasons, in the order of their numbered marks."""
         rows = (row for case in self.cases.values() for row in case.values())
         return list(dict.fromkeys(row.reason for row in rows if row.reason))
 
@@ -124,6 +131,7 @@ def gap_grids(table: GapTable) -> list[list[GapGrid]]:
 
 
 def _is_range(case: dict[str, GapRow]) -> bool:
+    """Whether the rows of one N have a best value that is not proven optimal."""
     return any(not row.proven and row.optimum is not None for row in case.values())
 
 
@@ -134,10 +142,12 @@ def _optimum_range(case: dict[str, GapRow]) -> tuple[float, float]:
 
 
 def _high(row: GapRow) -> float:
+    """Return the most that a row's gap can be; inf if that has no limit."""
     return math.inf if row.gap_max is None else row.gap_max
 
 
 def _low_cell(row: GapRow | None, reasons: list[str]) -> str:
+    """Return a row's cell: its gap to the best value known, the mark of its reason, or both."""
     if row is not None and row.reason:
         mark = f"({reasons.index(row.reason) + 1})"
         return mark if row.gap is None else f"{_gap(row.gap)} {mark}"
@@ -145,7 +155,7 @@ def _low_cell(row: GapRow | None, reasons: list[str]) -> str:
 
 
 def _gap(fraction: float) -> str:
-    """Only a method that meets the optimum gets a 0."""
+    """Format a gap in percent, with no sign. Only a method that meets the optimum gets a 0."""
     if fraction < 0.0005:
         return "<0.1" if fraction else "0"
     return f"{100 * fraction:.{1 if fraction < 9.9995 else 0}f}"

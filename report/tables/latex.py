@@ -47,7 +47,7 @@ class _Column(NamedTuple):
 
     @property
     def specifier(self) -> str:
-        """Its entry in the preamble of a `tabular`, such as `r`."""
+        """The column's entry in the preamble of a `tabular`, such as `r`."""
         if not self.wraps:
             return "r" if self.is_numeric else "l"
         ragged = r"\raggedleft" if self.is_numeric else r"\raggedright"
@@ -63,7 +63,10 @@ class _Column(NamedTuple):
 def write_latex(
     path: str | os.PathLike[str], latex: str, about: str = "", warns: bool = True
 ) -> None:
-    """Write LaTeX to a file, under comments that say what it is and which packages it needs."""
+    """Write LaTeX to a file, under comments that say what it is and which packages it needs.
+
+    If it `warns`, letters that plain pdflatex lacks give a warning too.
+    """
     packages = ["booktabs", *(name for name, command in _PACKAGES.items() if command in latex)]
     needs = (rf"\usepackage{{{','.join(packages)}}}", needs_of_letters(latex))
     comments = [about, *(f"Needs {each}." for each in needs if each)]

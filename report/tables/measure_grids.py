@@ -16,13 +16,18 @@ Cells = dict[Servers, list[str]]  # by N, then by measure
 
 
 class MeasureGrid(NamedTuple):
+    """A titled table of measures, with a row for each method."""
+
     title: str
     header: list[str]
     rows: list[list[str]]
 
 
 def measure_grids(grids: Sequence[GapGrid]) -> list[MeasureGrid]:
-    """Take one network's gaps. Return a grid for each measure or, with a single N, one for all."""
+    """Return the tables of measures for the gap grids of one network.
+
+    There is one for each measure or, with a single N, one for all.
+    """
     headings = _headings([row for case in grids[0].cases.values() for row in case.values()])
     network, counts, series = grids[0].network, list(grids[0].cases), dict(_series(grids, headings))
     if len(counts) == 1:
@@ -47,7 +52,10 @@ def _headings(rows: Sequence[GapRow]) -> dict[str, str]:
 
 
 def _series(grids: Sequence[GapGrid], measures: Iterable[str]) -> Iterator[tuple[str, Cells]]:
-    """A method whose measures depend on the objective has a row for each."""
+    """Yield the name and the cells of each row of a grid of measures.
+
+    A method whose measures depend on the objective has a row for each.
+    """
     for method in grids[0].methods:
         is_open = method == "exact" and not all(grid.is_proven for grid in grids)
         name = BEST_KNOWN if is_open else method
@@ -65,7 +73,10 @@ def _series(grids: Sequence[GapGrid], measures: Iterable[str]) -> Iterator[tuple
 
 
 def _cells(row: GapRow | None, measures: Iterable[str]) -> list[str]:
-    """A placement that breaks a limit is left out, as it would look better than it is."""
+    """Format a row's measures.
+
+    A placement that breaks a limit gets dashes, as it would look better than it is.
+    """
     is_valid = row is not None and row.reason in (None, ZERO_OPTIMUM)
     forms = {"n": number, **OPTIONAL_MEASURES}
     return [forms.get(each, rounded)(getattr(row, each) if is_valid else None) for each in measures]

@@ -15,12 +15,13 @@ from edgeplace.report.tables.cells import Cell
 # XML cannot hold these characters, so a workbook has _x000D_ for them, and _x005F_ for the
 # underscore of text that only looks like such a code.
 _CODED = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
-_MEASURED = 200  # rows, from which the widths of the columns are taken
-_MOST_ROWS = 1_048_575  # that a sheet can hold under its header
-_MOST_LETTERS = 32_767  # that a cell can hold
+_MEASURED = 200  # The widths of the columns are taken from so many rows.
+_MOST_ROWS = 1_048_575  # A sheet holds so many under its header.
+_MOST_LETTERS = 32_767  # A cell holds so many.
 
 
 def require_workbooks(path: str | os.PathLike[str]) -> None:
+    """Raise an InputError, which names the file to be written, unless openpyxl is installed."""
     try:
         import openpyxl  # noqa: F401
     except ImportError:
@@ -43,6 +44,7 @@ def write_sheets(path: str | os.PathLike[str], sheets: Mapping[str, Table]) -> N
     from openpyxl.worksheet.properties import PageSetupProperties
 
     def stored(value: Cell, form: str | None = None) -> Any:
+        """Return a value as openpyxl should get it: text as text, and a number with its `form`."""
         if isinstance(value, str):
             cell = WriteOnlyCell(sheet, _coded(value))
             cell.data_type = "s"  # openpyxl takes "=A1" for a formula, and "#N/A" for an error
@@ -80,6 +82,7 @@ def write_sheets(path: str | os.PathLike[str], sheets: Mapping[str, Table]) -> N
 
 
 def _coded(text: str) -> str:
+    """Return a text with a workbook's codes for the characters that XML cannot hold."""
     return _CODED.sub(lambda at: f"_x{ord(at[0]):04X}_", text)
 
 
@@ -101,6 +104,7 @@ def _with_short_cells(header: Sequence[str], rows: Sequence[Sequence[Cell]]) -> 
         return header, rows
 
     def spread(row: Sequence[Cell]) -> Iterator[Cell]:
+        """Yield a row's cells in pieces, each padded to the columns that it now has."""
         for cell, width in zip(row, widths, strict=False):
             yield from [*_pieces(cell), *[None] * width][:width]
 

@@ -1,1 +1,1 @@
-"""Any method set against a front, by figures that need no λ."""
+"""Scoring any method against a front, by indicators that need no λ."""

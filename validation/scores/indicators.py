@@ -1,4 +1,7 @@
-"""How well one set of points stands for another. A point is a row of balance and cost, both low."""
+"""The usual indicators of how well one set of points approximates another.
+
+A point is a row of balance and cost. Lower is better in both.
+"""
 
 from collections.abc import Iterator
 
@@ -6,7 +9,7 @@ import numpy as np
 
 from edgeplace.problem.arrays import Floats
 
-REFERENCE = 1.1  # on both axes, once they are scaled from 0 to 1
+REFERENCE = 1.1  # the hypervolume's reference point, on axes that are scaled from 0 to 1
 _BLOCK = 1_000_000  # pairs of points that are compared at a time
 
 
@@ -43,5 +46,6 @@ def igd_plus(points: Floats, targets: Floats) -> float:
 
 
 def _blocks(targets: Floats, points: int) -> Iterator[Floats]:
+    """Yield the targets in blocks that are small enough to compare with all the points at once."""
     rows = max(1, _BLOCK // points)
     return (targets[start : start + rows, None] for start in range(0, len(targets), rows))

@@ -20,10 +20,14 @@ def run_methods(
     objectives: Sequence[Objective],
     work: Work,
 ) -> list[MethodRun]:
-    """A method that heeds λ runs for each of the objectives, and all its placements count."""
+    """Run each method that is to be scored against a front, and return them with the tables' runs.
+
+    A method that depends on λ runs for each of the objectives, and all its placements count.
+    """
 
     @cache
     def run(method: Method) -> Attempt:
+        """Return all the placements of a method. It runs once, even if "+assign" needs it too."""
         if method.base is not None:
             return assign(method.name, run(method.base))
         work.label = method.name
@@ -36,12 +40,14 @@ def run_methods(
         return _for_each(objectives, lambda at: attempt_or_reason(method, each, n, at, work), work)
 
     def assign(name: str, made: Attempt) -> Attempt:
+        """Return the best assignments to an attempt's sites, for all the objectives."""
         work.label, each = name, limited(time_limit=solver.options.seconds / len(objectives))
         untimed = replace(made, seconds=0.0)
         found = _for_each(objectives, lambda at: reassigned(untimed, each, n, at, work), work)
         return replace(found, seconds=made.seconds + found.seconds)
 
     def limited(**limits: Any) -> Solver:
+        """Return the solver with other time limits."""
         return solver.with_options(replace(solver.options, **limits))
 
     return [
@@ -53,6 +59,7 @@ def run_methods(
 def _for_each(
     objectives: Sequence[Objective], run: Callable[[Objective], Attempt], work: Work
 ) -> Attempt:
+    """Call `run` for each objective, and join the distinct outcomes into one attempt."""
     distinct: dict[object, Attempt] = {}
     seconds = 0.0
     for objective in objectives:

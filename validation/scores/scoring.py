@@ -20,6 +20,8 @@ from edgeplace.validation.scores.types import Scale, Score, ScoredPoint
 
 
 class CheckedRun(NamedTuple):
+    """One run of a method, with a checked result for each of its placements."""
+
     method: str
     run: str | None
     results: Sequence[Result]
@@ -27,15 +29,19 @@ class CheckedRun(NamedTuple):
 
 @dataclass(frozen=True)
 class Yardstick:
-    """What the scores need of a front. All points are rows of balance and cost."""
+    """The points and bounds of a front that placements are scored against.
 
-    balance: str  # the measure of balance
-    points: Floats  # of placements, undominated, by rising balance
+    All points are rows of balance and cost.
+    """
+
+    balance: str  # the name of the measure of balance
+    points: Floats  # the undominated placements that are known, by rising balance
     least_cost: Callable[[float], float]  # a lower bound on the cost at no worse balance
-    corners: Floats | None  # one of them matches any placement in both; None for no ε
+    corners: Floats | None  # each placement is matched in both by one of these; None if unknown
 
 
 def with_scores(front: Front, runs: Sequence[CheckedRun]) -> Front:
+    """Return the front with a score for each run, and with the scale that those use."""
     valid = [result for run in runs for result in run.results if result.flaw is None]
     if not valid:
         return replace(front, scores=tuple(_score(run, None, None) for run in runs))
@@ -55,7 +61,10 @@ def with_scores(front: Front, runs: Sequence[CheckedRun]) -> Front:
 
 
 def _known_points(front: Front, scored: Sequence[Result]) -> Floats:
-    """The scored placements join ours, so that no score is negative."""
+    """Return the undominated points among the front's and the scored placements'.
+
+    The scored ones count, so that no score is negative.
+    """
     ours, theirs = _pairs(front.points, front.balance), _pairs(scored, front.balance)
     if len(ours):  # a tie by rounding alone would count as a second point
         cheapest = partial(_cost_under, ours)
@@ -64,6 +73,7 @@ def _known_points(front: Front, scored: Sequence[Result]) -> Floats:
 
 
 def _load_yardstick(front: Front, scored: Sequence[Result]) -> Yardstick:
+    """Return the yardstick of a front of cost and largest load."""
     points = corners = _known_points(front, scored)
     if not front.complete:
         steps = [(step.min_load, step.total_cost) for step in front.bounds]
@@ -72,7 +82,11 @@ def _load_yardstick(front: Front, scored: Sequence[Result]) -> Yardstick:
 
 
 def _variance_yardstick(front: Front, scored: Sequence[Result]) -> Yardstick:
-    """Even a complete hull leaves open what lies above its edges, so the lines are all we have."""
+    """Return the yardstick of a hull of cost and variance.
+
+    Even a complete hull leaves open what lies above its edges, so only its lines bound the cost,
+    and there is no ε.
+    """
     points, floor = _known_points(front, scored), CostFloor(front.bound_lines, front.n)
 
     def least_cost(load_std: float) -> float:
@@ -82,11 +96,13 @@ def _variance_yardstick(front: Front, scored: Sequence[Result]) -> Yardstick:
 
 
 def _cost_under(stairs: Floats, balance: float) -> float:
+    """Return the least cost among undominated points with no worse balance; inf if none."""
     count = stairs[:, 0].searchsorted(balance * (1 + TIE), "right")
     return float(stairs[count - 1, 1]) if count else np.inf
 
 
 def _score(run: CheckedRun, yardstick: Yardstick | None, scale: Scale | None) -> Score:
+    """Return the indicators of a run's valid placements, and the reason for leaving others out."""
     points = tuple(_point(result, yardstick) for result in run.results)
     valid = [point for point in points if point.reason is None]
     reason = next((point.reason for point in points if point.reason), None)
@@ -110,6 +126,7 @@ def _score(run: CheckedRun, yardstick: Yardstick | None, scale: Scale | None) ->
 
 
 def _point(result: Result, yardstick: Yardstick | None) -> ScoredPoint:
+    """Return a placement with its excess cost, or with the reason that it has none."""
     low = high = None
     if (reason := result.flaw) is None and yardstick is not None:
         balance, cost = getattr(result, yardstick.balance), result.total_cost or 0.0
@@ -126,12 +143,16 @@ def _point(result: Result, yardstick: Yardstick | None) -> ScoredPoint:
 
 
 def _pairs(placed: Iterable[Any], balance: str) -> Floats:
+    """Return a row of balance and total cost for each point or result."""
     pairs = [(getattr(each, balance), each.total_cost) for each in placed]
     return np.array(pairs, float).reshape(-1, 2)
 
 
 def _scaled(points: Floats, scale: Scale) -> Floats:
-    """An axis whose ends differ by rounding alone is 0 throughout."""
+    """Return the points with each axis scaled from 0 at its best to 1 at its worst.
+
+    An axis whose ends differ by rounding alone is 0 throughout.
+    """
     best = np.array([scale.best_balance, scale.best_cost])
     span = np.array([scale.worst_balance, scale.worst_cost]) - best
     return (points - best) / np.where(span > TIE * best, span, np.inf)

@@ -1,4 +1,4 @@
-"""Scores as answers, and as people read them."""
+"""The records that hold scores, and their tables and notes."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -16,9 +16,10 @@ SHORT_HEADINGS = ("mean dist", "load std", "worst dist")
 
 @dataclass(frozen=True, kw_only=True)
 class ScoredPoint(Measured[float | None]):
-    """How much dearer a placement is than the cheapest with no worse balance.
+    """One placement of a scored method, with its excess cost.
 
-    `excess_cost` is against our placements, and `excess_cost_max` against our bounds.
+    That is the share by which it costs more than the cheapest with no worse balance. `excess_cost`
+    is against the known placements, and `excess_cost_max` against the bounds.
     """
 
     excess_cost: float | None
@@ -30,7 +31,10 @@ class ScoredPoint(Measured[float | None]):
 
 @dataclass(frozen=True, kw_only=True)
 class Score(Record):
-    """One run of a method. Its true ε lies from `epsilon` to `epsilon_max`."""
+    """How well one run of a method approximates a front.
+
+    Its true ε lies from `epsilon` to `epsilon_max`.
+    """
 
     method: str
     run: str | None
@@ -44,6 +48,7 @@ class Score(Record):
 
     @property
     def label(self) -> str:
+        """The method's name, with that of its run if it has one."""
         return run_label(self.method, self.run)
 
     def rows(self) -> Iterator[dict[str, Any]]:
@@ -66,6 +71,7 @@ class Scale(Record):
 
 
 def score_table(scores: Sequence[Score]) -> Table:
+    """Return a table for people, with a row of indicators for each run."""
     rows = []
     for score in scores:
         scored = [point for point in score.points if point.reason is None]
@@ -87,6 +93,7 @@ def score_table(scores: Sequence[Score]) -> Table:
 
 
 def score_notes(scores: Sequence[Score]) -> list[str]:
+    """Return the sentences that explain a table of scores, and why any placements are left out."""
     notes = [
         "The excess cost is over the least cost at no worse balance. The hypervolume is a share "
         "of the front's."
@@ -99,13 +106,14 @@ def score_notes(scores: Sequence[Score]) -> list[str]:
 
 
 def percent_range(low: float | None, high: float | None) -> str:
+    """Format two shares as a range of percentages, or as one where they read the same."""
     if not _is_range(low, high):
         return percent(low)
     return f"{percent(low)} or more" if high is None else f"{percent(low)} to {percent(high)}"
 
 
 def _is_range(low: float | None, high: float | None) -> bool:
-    """A bound lies a rounding below the cost that it proves."""
+    """Whether two ends differ as shown, and by more than a bound's rounding."""
     if low is None or high is None:
         return low is not None
     return high - low > 10 * TIE and percent(low) != percent(high)

@@ -25,13 +25,15 @@ from edgeplace.validation.study.stored_front import stored_front
 
 STORE_VERSION = 1
 SECTIONS = ("optima", "attempts", "fronts", "timings")
-_ASIDE = " coordinates="  # ends the key of an entry whose place one for other coordinates has taken
+# An entry that was made from other coordinates is kept under its key, this text and their hash.
+_ASIDE = " coordinates="
 
 Entry = dict[str, Any]
 Stored = dict[str, dict[str, Entry]]  # a case's entries, by section and key
 
 
 def nothing_stored() -> Stored:
+    """Return the entries of a case that has none yet: an empty table for each section."""
     return {section: {} for section in SECTIONS}
 
 
@@ -41,27 +43,32 @@ def has_own_code(key: str) -> bool:
 
 
 def _pack(placement: Placement | None) -> dict[str, list[int]] | None:
+    """Return a placement in its stored form."""
     if placement is None:
         return None
     return {"sites": placement.sites.tolist(), "site_of": placement.site_of.tolist()}
 
 
 def _placement_of(entry: Entry) -> Placement | None:
+    """Read the placement of a stored entry, if it has one."""
     if (packed := entry["placement"]) is None:
         return None
     return Placement(np.array(packed["sites"], np.int64), np.array(packed["site_of"], np.int64))
 
 
 def pack_optimum(solved: Solved) -> Entry:
+    """Return the exact method's outcome as an entry to store."""
     return solved._asdict() | {"placement": _pack(solved.placement), "bound": finite(solved.bound)}
 
 
 def _optimum_of(entry: Entry) -> Solved:
+    """Read the exact method's outcome from its entry."""
     bound = -math.inf if entry["bound"] is None else entry["bound"]
     return Solved(entry["status"], _placement_of(entry), bound, entry["reason"], entry["seconds"])
 
 
 def pack_attempt(made: Attempt) -> Entry:
+    """Return a heuristic's outcome as an entry to store."""
     entry: Entry = {
         "placement": _pack(made.placement),
         "reason": made.reason,
@@ -76,6 +83,7 @@ def pack_attempt(made: Attempt) -> Entry:
 
 
 def _attempt_of(entry: Entry) -> Attempt:
+    """Read a heuristic's outcome from its entry."""
     many, steps = (tuple(map(_attempt_of, entry.get(key, ()))) for key in ("many", "steps"))
     read = _placement_of(entry), entry["seconds"], entry["reason"], entry.get("retry_above")
     return Attempt(*read, many, entry.get("note"), steps)
@@ -92,6 +100,8 @@ def stored_contest(
 
 
 class Store:
+    """The JSON files in a study's `store` folder. `warnings` names those found damaged."""
+
     def __init__(self, folder: Path) -> None:
         self.root = folder / "store"
         self.warnings: list[str] = []
@@ -109,7 +119,10 @@ class Store:
         }
 
     def _load_all(self, key: str, instance: Instance) -> Stored:
-        """A damaged file counts as missing, so its case is run again."""
+        """Return all of a case's entries, once they are checked.
+
+        A damaged file counts as missing, so its case is run again.
+        """
         name = f"cases/{key}.json"
         document = self.read(name) or nothing_stored()
         try:
@@ -129,6 +142,10 @@ class Store:
         return stored
 
     def add(self, key: str, instance: Instance, news: Stored) -> None:
+        """Merge new entries into a case's file.
+
+        An entry that a user's code made from other coordinates is set aside, and not replaced.
+        """
         if any(news.values()):
             stored, mine = self._load_all(key, instance), instance.coordinates_hash
             for section, entries in stored.items():
@@ -140,6 +157,7 @@ class Store:
             self.write(f"cases/{key}.json", {"instance": instance.fingerprint, **stored})
 
     def read(self, name: str) -> dict[str, Any] | None:
+        """Return a file's document; None if it is missing or damaged. A newer one is refused."""
         try:
             document = json.loads((self.root / name).read_bytes())
             newer = document["format_version"] > STORE_VERSION
@@ -158,6 +176,7 @@ class Store:
         return document
 
     def write(self, name: str, document: dict[str, Any]) -> None:
+        """Replace a file with a document, whole and flushed to the disk."""
         text = json.dumps({"format_version": STORE_VERSION, **document}, separators=(",", ":"))
         with replacing(self.root / name) as draft, draft.open("w", encoding="utf-8") as file:
             file.write(text + "\n")
@@ -165,6 +184,7 @@ class Store:
             os.fsync(file.fileno())
 
     def _note_damage(self, name: str) -> None:
+        """Add a warning, once, that a file is damaged."""
         warning = f"{self.root / name} is damaged, so it is made again."
         if warning not in self.warnings:
             self.warnings.append(warning)
@@ -172,7 +192,10 @@ class Store:
 
 @contextmanager
 def open_store(folder: Path, work: Work) -> Iterator[Store]:
-    """Hold the folder alone. A second study waits here, and then finds the first one's results."""
+    """Open a study's store, which is made if need be, and lock it for this call.
+
+    A second study waits here, and then finds the first one's results.
+    """
     store = Store(folder)
     store.read("format.json")  # a newer folder is refused untouched
     lock = FileLock(store.root / "lock")
@@ -198,6 +221,7 @@ def open_store(folder: Path, work: Work) -> Iterator[Store]:
 
 
 def _require_fit(placement: Placement, instance: Instance) -> None:
+    """Raise a ValueError unless a placement's indices suit the instance."""
     used = np.concatenate([placement.sites, placement.site_of])
     inside = used.min() >= 0 and used.max() < len(instance.sites)
     if not inside or len(placement.site_of) != len(instance.nodes):

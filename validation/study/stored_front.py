@@ -14,7 +14,7 @@ from edgeplace.validation.front_types import BoundStep, Front, FrontPoint
 
 
 def stored_front(document: dict[str, Any], instance: Instance) -> Front:
-    """A document from before there was an ε gets it from its points and bounds."""
+    """Rebuild a front from its stored document. If that has no ε, it comes from the bounds."""
     front = Front(
         **{key: document[key] for key in ("complete", "status", "reason", "seconds", "n")},
         epsilon=document.get("epsilon"),
@@ -29,11 +29,12 @@ def stored_front(document: dict[str, Any], instance: Instance) -> Front:
 
 
 def placements(front: Front) -> list[Placement]:
+    """Return the placement of each point of a front."""
     return [placement_from_ids(front.instance, at.sites, at.assignment) for at in front.points]
 
 
 def _point(stored: dict[str, Any], instance: Instance) -> FrontPoint:
-    """A point from before there were all the measures gets them from its placement."""
+    """Rebuild a point of a stored front. Measures that it lacks are computed from its placement."""
     if not stored.keys() >= set(DETAILS):
         placement = placement_from_ids(instance, stored["sites"], stored["assignment"])
         stored = vars(measure(instance, placement)) | stored
@@ -47,11 +48,13 @@ def _point(stored: dict[str, Any], instance: Instance) -> FrontPoint:
 
 
 def _step(stored: dict[str, Any]) -> BoundStep:
+    """Rebuild a step of a stored front's bound, in which null stands for infinity."""
     values = (stored[key] for key in ("min_load", "max_load", "total_cost"))
     return BoundStep(*(math.inf if value is None else value for value in values))
 
 
 def _epsilon(front: Front) -> float | None:
+    """Return the ε that a front's points and bounds prove; None if it is not finite."""
     if front.complete:
         return 0.0
     points = [

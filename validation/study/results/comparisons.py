@@ -1,4 +1,4 @@
-"""Whether one method really beats another: see `docs/statistics.md`."""
+"""Statistical tests of whether one method beats another: see `docs/statistics.md`."""
 
 import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
@@ -17,7 +17,8 @@ from edgeplace.validation.study.results.rows import StudyRow
 
 LEAST_CASES = 6  # with fewer, even a clean sweep has a p-value above the level
 LEVEL = 0.05
-_MOST_EXACT, _MOST_PERMUTED = 50, 13  # cases, without ties and with them; then the normal law
+# A p-value is exact up to so many cases, without ties and with them, and approximate beyond.
+_MOST_EXACT, _MOST_PERMUTED = 50, 13
 
 # By case: a method's mean gap, its mean value where the optimum is 0, or inf where it failed.
 Gaps = Mapping[object, float]
@@ -37,12 +38,13 @@ class Comparison(ForGoal):
     ahead: str | None  # the method with the higher sum of ranks, whether or not that is clear
     failures_a: int  # cases; each is among the other's wins, unless that failed too
     failures_b: int
-    finished: int  # the cases on which neither failed,
-    finished_wins_a: int  # and the wins on those
+    finished: int  # the cases on which neither failed
+    finished_wins_a: int  # the wins among those cases
     finished_wins_b: int
 
     @property
     def is_clear(self) -> bool:
+        """Whether the difference is significant after Holm's correction."""
         return self.p_holm is not None and self.p_holm < LEVEL
 
 
@@ -54,11 +56,14 @@ class MeanRank(ForGoal):
     cases: int
     mean_rank: float
     p_friedman: float | None
-    failures: int  # cases, in which it is ranked last
+    failures: int  # the cases on which it failed, and so is ranked last
 
 
 def compare(rows: Sequence[StudyRow]) -> tuple[list[Comparison], list[MeanRank]]:
-    """Take the rows of the methods that apply, on the cases that are feasible."""
+    """Return the test of each pair of methods, and the methods' mean ranks, for each goal.
+
+    The rows must be those of the methods that apply, on the cases that are feasible.
+    """
     comparisons, ranks = [], list[MeanRank]()
     for goal, of_goal in grouped(rows, "goal").items():
         gaps = {method: _mean_gaps(its) for method, its in grouped(of_goal, "method").items()}
@@ -71,7 +76,10 @@ def compare(rows: Sequence[StudyRow]) -> tuple[list[Comparison], list[MeanRank]]
 
 
 def _mean_gaps(rows: Sequence[StudyRow]) -> Gaps:
+    """Return one method's mean figure for each distinct case."""
+
     def figure(row: StudyRow) -> float:
+        """Return a row's gap, its value if the optimum is 0, or inf if it failed."""
         if row.has_failed:
             return math.inf
         return (row.value if row.gap is None else row.gap) or 0.0
@@ -121,7 +129,10 @@ def pair_test(
 
 
 def _signed_rank_p(signed: Floats) -> float:
-    """The method is named here, since scipy's own choice differs between its versions."""
+    """Return the two-sided p-value of Wilcoxon's test for these signed ranks.
+
+    The method is named here, since scipy's own choice differs between its versions.
+    """
     from scipy import stats
 
     has_ties = len(np.unique(np.abs(signed))) < len(signed)
@@ -133,7 +144,7 @@ def _signed_rank_p(signed: Floats) -> float:
 
 
 def holm(p_values: Sequence[float | None]) -> list[float | None]:
-    """Correct for testing many pairs. Those that have no p-value are no tests."""
+    """Return the p-values with Holm's correction for many tests. A None counts as no test."""
     tested = sorted((p, index) for index, p in enumerate(p_values) if p is not None)
     adjusted, highest = list(p_values), 0.0
     for position, (p, index) in enumerate(tested):
@@ -144,6 +155,7 @@ def holm(p_values: Sequence[float | None]) -> list[float | None]:
 def mean_ranks(
     goal: Goal, gaps: Mapping[str, Gaps], at_zero: Collection[object] = ()
 ) -> Iterator[MeanRank]:
+    """Yield each method's mean rank on the shared cases, if there are three methods or more."""
     from scipy import stats
 
     shared = [case for case in next(iter(gaps.values())) if all(case in of for of in gaps.values())]
@@ -168,7 +180,10 @@ def mean_ranks(
 
 
 def _ranks(values: Floats, has_unit: bool = False) -> Floats:
-    """Rank from 1 up. Values within a tie, relative if they have a unit, share their mean rank."""
+    """Return the ranks of values, from 1 up. Those that tie share their mean rank.
+
+    The tolerance of a tie is relative if the values have a unit, and absolute otherwise.
+    """
     from scipy import stats
 
     order = np.argsort(values)

@@ -18,7 +18,7 @@ BALANCING = ("snlb", "fglb", "rglb", "lslb")
 
 @dataclass(frozen=True, kw_only=True)
 class Place(ForGoal):
-    """Which panel of which figure."""
+    """The panel of a figure that a record belongs to: a network, a demand and a goal."""
 
     network: str
     demand: str
@@ -26,8 +26,9 @@ class Place(ForGoal):
 
 @dataclass(frozen=True, kw_only=True)
 class CurvePoint(Place):
-    """`curve` is a method, "optimum" or "mean load". `value` is None if any draw lacks one.
+    """The mean value of one curve at one N.
 
+    `curve` is a method, "optimum" or "mean load". `value` is None if any draw lacks one.
     `objective` says what is measured, and `run_objective` what a method was asked to minimise.
     """
 
@@ -41,6 +42,7 @@ class CurvePoint(Place):
 
     @property
     def run_goal(self) -> Goal | None:
+        """The goal that the method was run for; None if the curve is no method's."""
         return None if self.run_objective is None else Goal(self.run_objective, self.run_lam)
 
 
@@ -59,7 +61,11 @@ class Rank(Place):
 def curves(
     rows: Sequence[StudyRow], optima: Sequence[Optimum], objectives: Mapping[Goal, Objective]
 ) -> list[CurvePoint]:
-    """Cost and load are drawn in every study: if not run, from the runs that weigh them most."""
+    """Return the points of the figures against N, for each method and for the optimum.
+
+    Cost and load are drawn in every study. If one was not a goal, its curves come from the runs of
+    the goal that weighs it most.
+    """
     rows_of, optima_of = grouped(rows, "goal"), grouped(optima, "goal")
     by_balance = sorted(rows_of, key=lambda goal: _leaning_to_cost(objectives[goal]))
     sources = {Goal(Cost.name, None): by_balance[-1], Goal(Load.name, None): by_balance[0]}
@@ -76,7 +82,10 @@ def curves(
 
 
 def ranks(points: Sequence[CurvePoint]) -> list[Rank]:
-    """Compare the four schemes of the paper's Figures 4 and 5, at each N where all have a value."""
+    """Count how often each load-balancing scheme of the paper is the best and the worst.
+
+    Only the N at which all four have a value count.
+    """
     rivals = [each for each in points if each.curve in BALANCING and each.value is not None]
     found = []
     for (network, demand, goal), panel in grouped(rivals, "network", "demand", "goal").items():
@@ -106,21 +115,27 @@ def ranks(points: Sequence[CurvePoint]) -> list[Rank]:
 
 
 def _leaning_to_cost(objective: Objective) -> tuple[float, float]:
-    """At one λ, a balance by another measure than the largest load cuts that less."""
+    """Return a key that sorts objectives from the most weight on the largest load to the least.
+
+    At one λ, an objective that balances by another measure weighs the largest load less.
+    """
     return objective.cost_share, getattr(objective, "balance", "max_load") != "max_load"
 
 
 def _equal_to(value: float, values: dict[str, float]) -> list[str]:
+    """Return the names whose values equal this one, within the tolerance of a tie."""
     return [name for name, other in values.items() if abs(other - value) <= TIE * abs(value)]
 
 
 def _method_points(goal: Goal, rows: list[StudyRow]) -> Iterator[CurvePoint]:
+    """Yield each method's mean of the measure that a goal's figure shows, for each N."""
     for runs in grouped(rows, "network", "demand", "method", "asked").values():
         point = _point(goal, runs[0], "method", runs[0].method, mean_measure(runs, goal.kind.curve))
         yield replace(point, run_objective=runs[0].objective, run_lam=runs[0].lam)
 
 
 def _optimum_point(goal: Goal, cases: list[Optimum]) -> CurvePoint:
+    """Return the mean of the draws' optima at one N, with the mean bound if any is open."""
     measure = goal.kind.curve
     mean, bound = mean_of_all(getattr(each, measure) for each in cases), None
     if mean is not None and not all(each.proven for each in cases):
@@ -139,6 +154,7 @@ def _point(
     value: float | None,
     bound: float | None = None,
 ) -> CurvePoint:
+    """Return a point for a goal's figure, at the network, demand and N of a row."""
     return CurvePoint(
         network=case.network,
         demand=case.demand,

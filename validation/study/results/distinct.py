@@ -17,7 +17,7 @@ from edgeplace.validation.study.results.rows import StudyRow
 
 
 def with_problems(rows: Sequence[StudyRow], cases: Sequence[Case]) -> list[StudyRow]:
-    """Return the rows with their `problem`.
+    """Return the rows with their `problem`, a key that is shared by cases that pose the same.
 
     Where only a capacity or a model could make the demands matter, they are taken to matter unless
     every such case has the same outcome.
@@ -26,6 +26,7 @@ def with_problems(rows: Sequence[StudyRow], cases: Sequence[Case]) -> list[Study
     fingerprint = cache(_fingerprint)
 
     def keyed(some: Sequence[StudyRow], with_limits: bool) -> Iterator[StudyRow]:
+        """Yield the rows with the fingerprints of their cases as their `problem`."""
         for row in some:
             digest = fingerprint(instances[row.case], row.goal, with_limits, bool(row.model))
             yield replace(row, problem=f"{digest}-{row.asked}")
@@ -51,11 +52,16 @@ def on_common_cases(rows: Sequence[StudyRow]) -> list[StudyRow]:
 
 
 def _outcome(rows: Sequence[StudyRow]) -> tuple[object, ...]:
+    """Return what the rows of one case found, in a form that can be compared with another's."""
     return tuple((row.method, row.value, row.optimum, row.has_failed) for row in rows)
 
 
 def _fingerprint(instance: Instance, goal: Goal, with_limits: bool, has_model: bool) -> str:
-    """Hash what the gaps under a goal can depend on. They do not depend on the weights' unit."""
+    """Hash the parts of an instance that the gaps under a goal can depend on.
+
+    The weights' unit is left out. `with_limits` also counts demands that matter only through a
+    capacity or a model.
+    """
     if with_limits and has_model:
         return instance.fingerprint
     kind, nothing = goal.kind, np.zeros(len(instance.nodes))
@@ -75,4 +81,5 @@ def _fingerprint(instance: Instance, goal: Goal, with_limits: bool, has_model: b
 
 
 def _in_shares(weights: Floats) -> Floats:
+    """Return the weights as shares of the largest."""
     return weights / (weights.max() or 1.0)

@@ -46,6 +46,8 @@ class Showcase:
 
 @dataclass(frozen=True, kw_only=True)
 class FrontRow(Record):
+    """The size and the proven quality of one front, as a row of `fronts.csv`."""
+
     network: str
     demand: str
     n: int
@@ -57,6 +59,8 @@ class FrontRow(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class Findings:
+    """All the rows, summaries, tests, curves and timings that a study's reports show."""
+
     title: str
     model: str | None
     cases: int
@@ -87,6 +91,7 @@ class Findings:
 
     @property
     def methods(self) -> list[str]:
+        """The names of all the methods, in the order of their first rows."""
         return list(grouped(self.rows, "method"))
 
     def is_proven(self, goal: Goal | None = None) -> bool:
@@ -102,7 +107,7 @@ class Findings:
 
 
 def gather(spec: Spec, store: Store) -> Findings:
-    """Every case must be stored."""
+    """Work out a study's findings from its store, which must hold every case."""
     scored, optima, showcases, runs = [], [], [], set()
     for case in spec.cases:
         stored = store.load(case.key, case.instance)
@@ -168,10 +173,15 @@ def gather(spec: Spec, store: Store) -> Findings:
 
 
 def _just_under(optimum: float) -> float:
+    """Return the value below which a placement beats an optimum by more than rounding."""
     return optimum - 10 * TIE * abs(optimum)
 
 
 def _showcase(case: Case, contest: Contest, stored: Stored) -> Showcase:
+    """Return a case's front and each method's first valid placement, for one goal.
+
+    That is the goal whose λ is nearest 0.5, or else the first.
+    """
     plan = contest.plan
     weighted = [goal for goal in plan.goals if goal.lam is not None]
     goal = min(weighted, key=lambda each: abs((each.lam or 0.0) - 0.5), default=plan.goals[0])
@@ -195,6 +205,7 @@ def _front_row(case: Case, front: Front) -> FrontRow:
 
 
 def _machines(store: Store, runs: set[str]) -> list[dict[str, Any]]:
+    """Return the distinct machines that the records of these runs name."""
     records = [store.read(f"runs/{run}.json") or {} for run in sorted(runs)]
     machines = [machine for record in records for machine in record.get("machines", ())]
     return list({repr(machine): machine for machine in machines}.values())

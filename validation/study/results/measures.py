@@ -20,9 +20,10 @@ Floors = dict[tuple[str, str, Servers], CostFloor]  # by network, demand and N
 
 @dataclass(frozen=True, kw_only=True)
 class MeasurePoint(Measured[float | None]):
-    """The measures are None if any run lacks a valid placement.
+    """One method's mean measures, for a network, a demand and an N.
 
-    `objective` is None for a method whose placements are the same for every objective.
+    The measures are None if any run lacks a valid placement. `objective` is None for a method whose
+    placements are the same for every objective.
     """
 
     network: str
@@ -33,17 +34,18 @@ class MeasurePoint(Measured[float | None]):
     method: str
     runs: int
     proven: bool | None  # whether each of the runs of `exact` is optimal; None for another method
-    name: str = field(metadata=NOT_JSON)  # to show
+    name: str = field(metadata=NOT_JSON)  # the method as shown: "best known" for an open `exact`
 
     @property
     def series(self) -> str:
+        """The name of its line in a figure, or of its row in a table."""
         if self.objective is None:
             return self.name
         return f"{self.name}: {Goal(self.objective, self.lam).label}"
 
 
 def measure_points(rows: Sequence[StudyRow], optima: Sequence[Optimum]) -> list[MeasurePoint]:
-    """The best placement known for each objective is listed as that of `exact`."""
+    """Return each method's mean measures. The best known placements are listed as `exact`."""
     points: list[MeasurePoint] = []
     for method, its in grouped((row for row in rows if row.method != "exact"), "method").items():
         by_goal = grouped(its, "goal")
@@ -60,7 +62,7 @@ def measure_points(rows: Sequence[StudyRow], optima: Sequence[Optimum]) -> list[
 
 
 def distance_floors(cases: Sequence[Case], optima: Sequence[Optimum]) -> Floors:
-    """Return what the optima of `weighted-variance` and `cost` prove of the mean distance.
+    """Return the lower bounds on mean distance that `weighted-variance` and `cost` prove.
 
     That takes equal cost weights, and a single draw: a mean of draws can lie under their bounds.
     """
@@ -80,6 +82,7 @@ def distance_floors(cases: Sequence[Case], optima: Sequence[Optimum]) -> Floors:
 def _points(
     method: str, goal: Goal | None, rows: Sequence[StudyRow | Optimum]
 ) -> Iterator[MeasurePoint]:
+    """Yield the means of one method's rows, for each network, demand and N."""
     is_exact = method == "exact"
     name = BEST_KNOWN if is_exact and not all(row.proven for row in rows) else method
     for (network, demand, n), runs in grouped(rows, "network", "demand", "asked").items():

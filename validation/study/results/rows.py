@@ -19,7 +19,7 @@ from edgeplace.validation.study.plan import ForGoal, Goal
 
 @dataclass(frozen=True, kw_only=True)
 class StudyRow(GapRow, ForGoal):
-    """A row of a gap table. `status` is that of the method's own placement."""
+    """A row of a gap table, with its place in a study. `status` is the method's own."""
 
     demand: str
     draw: int
@@ -31,12 +31,16 @@ class StudyRow(GapRow, ForGoal):
 
     @property
     def case(self) -> tuple[str, str, int, Servers]:
+        """The key of its case: the network, the demand, the draw and N."""
         return self.network, self.demand, self.draw, self.asked
 
 
 @dataclass(frozen=True, kw_only=True)
 class Optimum(Measured[float | None], ForGoal):
-    """`value` is the best known; unless proven, the optimum lies from `bound` to it."""
+    """The exact method's result for one case and goal, as a row of `optima.csv`.
+
+    `value` is the best known. Unless it is proven, the optimum lies from `bound` to it.
+    """
 
     leading = """network demand draw n objective lam status value bound seconds total_cost
         mean_cost max_load mean_load gap"""
@@ -60,11 +64,12 @@ class Optimum(Measured[float | None], ForGoal):
 
     @property
     def proven(self) -> bool:
+        """Whether the value is proven optimal, or the case infeasible."""
         return self.status in ("optimal", "infeasible")
 
 
 class ScoredRun(NamedTuple):
-    """A row, with what the statistics need beside it."""
+    """A study's row, with what the tests and the convergence curves need beside it."""
 
     row: StudyRow
     applies: bool  # whether the method is defined on the case
@@ -111,6 +116,7 @@ def _history(
 
 
 def _optimum(case: Case, best: Result) -> Optimum:
+    """Return a case's best result as a row of `optima.csv`."""
     return Optimum(
         network=case.network,
         demand=case.demand,

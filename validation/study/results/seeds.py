@@ -12,13 +12,16 @@ from edgeplace.validation.grouping import grouped
 from edgeplace.validation.study.plan import ForGoal
 from edgeplace.validation.study.results.rows import ScoredRun, StudyRow
 
-# Of each power of ten. Tables show 1, 2 and 5.
+# The round times within each power of ten. Tables show only 1, 2 and 5.
 _TIMES = (1.0, 1.25, 1.6, 2.0, 2.5, 3.2, 4.0, 5.0, 6.3, 8.0)
 
 
 @dataclass(frozen=True, kw_only=True)
 class OverSeeds(ForGoal):
-    """One case, objective and method, without its runs that have no gap. `std` is a sample's."""
+    """The spread of one method's gaps over its seeds or runs, for one case and goal.
+
+    Runs that have no gap are left out. `std` is that of a sample.
+    """
 
     network: str
     demand: str
@@ -35,6 +38,7 @@ class OverSeeds(ForGoal):
 
     @property
     def case(self) -> tuple[str, str, int, Servers]:
+        """The key of its case: the network, the demand, the draw and N."""
         return self.network, self.demand, self.draw, self.n
 
 
@@ -46,10 +50,11 @@ class Moment(ForGoal):
     seconds: float
     mean_gap: float | None
     runs_with_gap: int
-    runs: int  # that have a gap in the end
+    runs: int  # those that have a gap in the end
 
 
 def over_seeds(rows: Sequence[StudyRow]) -> list[OverSeeds]:
+    """Return the spread of the gaps for each case, goal and method."""
     found = []
     for ((network, demand, draw, n), goal, method), runs in grouped(
         rows, "case", "goal", "method"
@@ -77,7 +82,10 @@ def over_seeds(rows: Sequence[StudyRow]) -> list[OverSeeds]:
 
 
 def convergence(scored: Sequence[ScoredRun]) -> list[Moment]:
-    """Cover the methods that give placements over time. A run that has ended keeps its last gap."""
+    """Return the mean gap at round times, for each method that gives placements over time.
+
+    A run that has ended keeps its last gap.
+    """
     found = []
     for (goal, method), runs in grouped(scored, "row.goal", "row.method").items():
         if not any(each.history for each in runs):

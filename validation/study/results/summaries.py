@@ -18,12 +18,14 @@ from edgeplace.validation.study.results.rows import StudyRow
 
 @dataclass(frozen=True, kw_only=True)
 class Summary(ForGoal):
-    """One method on one network and demand or, where those are None, on all of them.
+    """One method's gaps in a few numbers, for one goal, network and demand.
 
-    Gaps are against the best value known, and those ending in `_max` against the bound. A margin
-    is half the width of a 95% interval over the draws or, with a single draw, over the seeds.
-    The `common_` figures are over the cases in which every method has a gap, and so can be set
-    beside another method's. Cases that pose the same problem count once in them.
+    Where the network and the demand are None, it covers all of them.
+
+    Gaps are against the best value known, and those ending in `_max` against the bound. A margin is
+    half the width of a 95% interval over the draws or, with a single draw, over the seeds. The
+    `common_` figures are over the cases in which every method has a gap, and so can be set beside
+    another method's. Cases that pose the same problem count once in them.
     """
 
     leading = "network demand"
@@ -79,6 +81,7 @@ def margin(values: Sequence[float]) -> float | None:
 
 
 def profiles(rows: Sequence[StudyRow]) -> list[Profile]:
+    """Return the performance profile of each method, for each goal."""
     found = []
     for (goal, method), runs in grouped(rows, "goal", "method").items():
         counts = Counter(round(1 + row.gap, 9) for row in runs if row.gap is not None)
@@ -89,6 +92,10 @@ def profiles(rows: Sequence[StudyRow]) -> list[Profile]:
 
 
 def _summary(rows: list[StudyRow], common: list[StudyRow], overall: bool) -> Summary:
+    """Summarise one method's rows for one goal. `common` are those on the common cases.
+
+    An `overall` summary is over all networks, and has no margins.
+    """
     first, gaps, by_case = rows[0], _gaps(rows), grouped(common, "problem").values()
     draws = [] if overall else _repeats(rows)
     common_draws = [] if overall else _repeats(common)
@@ -130,12 +137,15 @@ def _repeats(rows: list[StudyRow]) -> list[list[StudyRow]]:
 
 
 def _gaps(rows: list[StudyRow]) -> list[float]:
+    """Return the gaps of the rows that have one."""
     return [row.gap for row in rows if row.gap is not None]
 
 
 def _share_optimal(rows: list[StudyRow]) -> float:
+    """Return the share of the rows that meet a proven optimum."""
     return fmean(row.proven and row.gap is not None and row.gap <= TIE for row in rows)
 
 
 def _share_best_known(rows: list[StudyRow]) -> float:
+    """Return the share of the rows that meet the best value known, proven or not."""
     return fmean(row.gap is not None and row.gap <= TIE for row in rows)

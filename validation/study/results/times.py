@@ -16,7 +16,10 @@ from edgeplace.validation.study.store import Store
 
 @dataclass(frozen=True, kw_only=True)
 class Timing(Record):
-    """`total_seconds` adds up every N of the series so far; None once one of them has failed."""
+    """The time that one method takes on one network and N.
+
+    `total_seconds` adds up every N of the series so far. It is None once one of them has failed.
+    """
 
     network: str
     nodes: int
@@ -30,9 +33,10 @@ class Timing(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class Growth(Record):
-    """Slopes of log time: against log M at the least N, and against log N at the largest M.
+    """The powers of M and of N with which a method's time grows.
 
-    They rest on each point's fastest run, which other work on the machine disturbs least.
+    They are the slopes of log time against log M at the least N, and against log N at the largest
+    M. They rest on each point's fastest run, which other work on the machine disturbs least.
     """
 
     method: str
@@ -42,6 +46,7 @@ class Growth(Record):
 
 
 def growth(timings: list[Timing]) -> list[Growth]:
+    """Fit each method's growth to its timings on networks of several sizes."""
     found = []
     for method, times in grouped(timings, "method").items():
         least_n, largest_m = min(int(each.n) for each in times), max(each.nodes for each in times)
@@ -60,6 +65,7 @@ def growth(timings: list[Timing]) -> list[Growth]:
 
 
 def power(points: Iterable[tuple[int, float | None]]) -> float | None:
+    """Return the slope of log seconds against log size; None with fewer than two sizes."""
     logs = [(math.log(size), math.log(seconds)) for size, seconds in points if seconds]
     if len({size for size, _ in logs}) < 2:
         return None
@@ -67,6 +73,7 @@ def power(points: Iterable[tuple[int, float | None]]) -> float | None:
 
 
 def timings(spec: Spec, store: Store, cases: list[Case]) -> list[Timing]:
+    """Read the stored timing of each timed method on each of these cases."""
     found = []
     totals: dict[tuple[object, str], float] = {}
     for case in cases if spec.timing_runs else ():

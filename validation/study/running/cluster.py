@@ -1,4 +1,7 @@
-"""Running cases on Dask. Instances and heuristics travel with the tasks; only we write files."""
+"""Running a study's cases on Dask.
+
+Instances and heuristics travel with the tasks, and only the calling process writes files.
+"""
 
 import contextlib
 import logging
@@ -37,6 +40,10 @@ _RESUME = "The finished cases are stored, and the same command resumes."
 def on_dask(
     tasks: dict[Case, Task], work: Work, workers: int | None, scheduler: str | None
 ) -> Generator[Finished, None, None]:
+    """Run the tasks on a `scheduler`, or on so many local `workers`, and yield each as it ends.
+
+    Cases that fail are reported in one error, after all the others have ended.
+    """
     with contextlib.ExitStack() as stack:
         local: list[Child] = []
         if scheduler is None:
@@ -77,9 +84,10 @@ def on_dask(
 
 
 def _submit(client: Any, tasks: dict[Case, Task]) -> "queue.SimpleQueue[tuple[Case, Any]]":
-    """An instance is a task, not scattered data, so that it survives the worker that held it.
+    """Submit every task, and return a queue that receives each case with its ended future.
 
-    The scheduler unpickles every task, and may lack edgeplace, so all of ours goes as bytes.
+    An instance is a task, not scattered data, so that it survives the worker that held it. The
+    scheduler unpickles every task, and may lack edgeplace, so all of ours goes as bytes.
     """
     ended: queue.SimpleQueue[tuple[Case, Any]] = queue.SimpleQueue()
     version = this_machine()["versions"].get("edgeplace")
@@ -94,6 +102,7 @@ def _submit(client: Any, tasks: dict[Case, Task]) -> "queue.SimpleQueue[tuple[Ca
 
 
 def run_case(version: str, instance: bytes, task: bytes) -> tuple[Stored, dict[str, Any]]:
+    """Do a pickled task on a worker, and return the new entries and the worker's machine."""
     if (own := this_machine()["versions"].get("edgeplace")) != version:
         raise EdgeplaceError(f"A worker has edgeplace {own}, not {version}.")
     asked: Task = pickle.loads(task)
@@ -102,7 +111,7 @@ def run_case(version: str, instance: bytes, task: bytes) -> tuple[Stored, dict[s
 
 
 def _connect(address: str, work: Work) -> Any:
-    """Try in short turns, so that Ctrl-C is heard."""
+    """Return a Dask client for an address. It tries in short turns, so that Ctrl-C is heard."""
     patience = work.quota.part(_CONNECT_SECONDS)
     while True:
         try:
@@ -118,7 +127,10 @@ def _connect(address: str, work: Work) -> Any:
 
 @contextlib.contextmanager
 def _local_cluster(count: int) -> Iterator[tuple[str, list[Child]]]:
-    """Our own worker processes need no main guard in the caller's script, and end at once."""
+    """Start a scheduler and so many workers here, and yield its address and their processes.
+
+    Unlike Dask's own, these need no main guard in the caller's script, and end at once.
+    """
     with (
         tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch,
         distributed.LocalCluster(

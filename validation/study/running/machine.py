@@ -24,6 +24,7 @@ _PACKAGES = (
 
 @functools.cache
 def this_machine() -> dict[str, Any]:
+    """Return the system, the processor, the cores and the versions of the main packages."""
     versions = {"python": platform.python_version()}
     for package in _PACKAGES:
         with contextlib.suppress(metadata.PackageNotFoundError):
@@ -37,6 +38,7 @@ def this_machine() -> dict[str, Any]:
 
 
 def _processor() -> str:
+    """Return the processor's model name, or the nearest that the system tells."""
     with contextlib.suppress(OSError):
         if model := re.search(r"model name\s*: (.+)", Path("/proc/cpuinfo").read_text()):
             return model[1]

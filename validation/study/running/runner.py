@@ -37,6 +37,7 @@ class Session:
         }
 
     def keep(self, finished: Finished) -> None:
+        """Store a case's new entries under this session's id, and record the machine."""
         case, news, machine = finished
         if machine not in self._machines:
             self._machines.append(machine)
@@ -47,6 +48,7 @@ class Session:
         self.store.add(case.key, case.instance, news)
 
     def run_cases(self, work: Work, workers: int | None, scheduler: str | None) -> None:
+        """Run and store all that the cases lack: here, on local `workers`, or on a `scheduler`."""
         tasks = self._tasks()
         if not tasks:
             return
@@ -66,12 +68,16 @@ class Session:
                 work.done = 1 - (len(tasks) - self.cases_run) / total
 
     def _identity(self, case: Case) -> tuple[str, str]:
-        """Only a user's code can tell two cases apart by their coordinates."""
+        """Return a key that is equal for the cases that share all their work.
+
+        Only a user's code can tell two cases apart by their coordinates.
+        """
         plan = self.spec.plan
         has_code = plan.model or any(has_own_code(method_key(each)) for each in plan.methods)
         return case.key, case.instance.coordinates_hash if has_code else ""
 
     def _tasks(self) -> dict[Case, Task]:
+        """Return the task of each distinct case that still lacks something."""
         distinct: dict[tuple[str, str], Case] = {}
         for case in self.spec.cases:
             first = distinct.setdefault(key := self._identity(case), case)
@@ -88,6 +94,7 @@ class Session:
 
 
 def _in_this_process(tasks: dict[Case, Task], work: Work) -> Generator[Finished, None, None]:
+    """Do the tasks one after another, and yield each as it ends, until Ctrl-C."""
     solver = None
     for case, task in tasks.items():
         if work.quota.cancelled:

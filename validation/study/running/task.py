@@ -38,6 +38,7 @@ class Task:
 
     @property
     def is_done(self) -> bool:
+        """Whether the case lacks nothing."""
         return not (any(self.jobs) or self.needs_front)
 
 
@@ -68,6 +69,7 @@ def task_for(case: Case, plan: Plan, stored: Stored) -> Task:
         return entry["retry_above"] is not None and plan.tolerance < entry.get("tolerance", 0)
 
     def needs_running(key: str) -> bool:
+        """Whether a heuristic's outcome is missing, or could change with the present time limit."""
         return is_due(stored["attempts"].get(key), plan.heuristic_time_limit)
 
     goals, runs, assignments = all_jobs(plan, case.given)
@@ -95,6 +97,7 @@ def perform(task: Task, solver: Solver, work: Work) -> Stored:
     contest = stored_contest(plan, solver.instance, task.n, task.stored)
 
     def keep(keys: Iterator[str]) -> None:
+        """Turn each outcome into a new entry as it comes, until Ctrl-C."""
         for key in takewhile(lambda _: not work.quota.cancelled, keys):
             if solved := contest.optima.get(key):
                 news["optima"][key] = pack_optimum(solved) | _limits(plan, solved.is_proven)
@@ -110,7 +113,9 @@ def perform(task: Task, solver: Solver, work: Work) -> Stored:
         front = _front(task, solver, work)
         news["fronts"] = {} if work.quota.cancelled else {plan.front_key: front}
     if not work.quota.cancelled:
-        keep(contest.reconsider(task.jobs.goals, solver, work))
+        # A proven optimum is stored as it was solved, so that it does not depend on `search`.
+        unproven = [goal for goal in task.jobs.goals if not contest.optima[goal.key].is_proven]
+        keep(contest.reconsider(unproven, solver, work))
     return news
 
 

@@ -21,7 +21,10 @@ _MOST_REPEATING_SECONDS = 5.0  # for one method and N
 
 
 def timed_runs(plan: Plan) -> list[Run]:
-    """Return each method's first run. `search` takes what time it is given, so it has none."""
+    """Return the first run of each method that is timed.
+
+    The exact method, `search` and "+assign" are not, since their times depend on their limits.
+    """
     first: dict[Method, Run] = {}
     for run in plan.runs():
         if run.method.kind not in ("exact", "search", "assign"):
@@ -30,11 +33,13 @@ def timed_runs(plan: Plan) -> list[Run]:
 
 
 def growth_cases(spec: Spec) -> list[Case]:
+    """Return the cases whose timings show how the times grow with the network and with N."""
     networks = spec.growth_networks
     return [Case(each.name, AS_READ, 0, n, each) for each in networks for n in spec.growth_n]
 
 
 def take_timings(session: Session, work: Work) -> None:
+    """Time the methods on the timed cases, and store the timings that the folder lacks."""
     spec = session.spec
     jobs = [(case, spec.timing_runs) for case in timed_cases(spec.cases)]
     jobs += [(case, min(spec.timing_runs, _MOST_GROWTH_RUNS)) for case in growth_cases(spec)]
@@ -56,7 +61,10 @@ def take_timings(session: Session, work: Work) -> None:
 
 
 def _time(plan: Plan, run: Run, case: Case, repeats: int, work: Work) -> Entry:
-    """A first run warms the caches, and is not counted."""
+    """Time up to `repeats` runs of a method on a case, and return the entry to store.
+
+    A first run warms the caches, and counts only if there is no time for another.
+    """
     solver = Solver(case.instance, plan.heuristic_options(run.method, run.seed))
     objective = replace(run.goal, model=None).on(case.instance, case.n)
     times: list[float] = []

@@ -8,7 +8,7 @@ import distributed
 
 
 def serve(scheduler: str, scratch: str) -> None:
-    """Be a worker of this scheduler, with `scratch` as its folder, and then end the process."""
+    """Work for the scheduler at this address until it closes, with files in `scratch`."""
 
     async def work() -> None:
         async with distributed.Worker(
