@@ -15,6 +15,7 @@ import numpy as np
 
 from benchmarks.measuring import Rows
 from edgeplace.networks.sources.named import COLLECTIONS
+from edgeplace.problem.arrays import Floats
 
 _NETWORKS, _SIZES, _SERVERS = 10, range(30, 101), 5
 
@@ -42,11 +43,12 @@ def rows(homes: Sequence[Path], seeds: Sequence[int]) -> Rows:
         firsts.append(first)
         totals.append(first + second)
     for work, seconds in (("first run", firsts), ("two runs together", totals)):
-        for name, pick in (("Quickest", np.min), ("Median", np.median), ("Slowest", np.max)):
-            yield _row(f"{name} {work}", pick(seconds, axis=0))  # type: ignore[operator]
+        for name, quantile in (("Quickest", 0), ("Median", 0.5), ("Slowest", 1)):
+            yield _row(f"{name} {work}", np.quantile(seconds, quantile, axis=0))
 
 
 def _first_two_runs(home: Path, network: str) -> list[float]:
+    """Return the seconds of a solve on an empty cache, and of the same solve after it."""
     with tempfile.TemporaryDirectory() as cache:
         return [_timed_solve(home, network, NUMBA_CACHE_DIR=cache) for _ in range(2)]
 
@@ -60,6 +62,6 @@ def _timed_solve(home: Path, network: str, **variables: str) -> float:
     return time.perf_counter() - started
 
 
-def _row(work: str, seconds: Sequence[float]) -> tuple[str, ...]:
+def _row(work: str, seconds: Floats) -> tuple[str, ...]:
     old, new = seconds
     return work, f"{old:.3g}", f"{new:.3g}", f"{new / old:.2f}"

@@ -11,8 +11,8 @@ Flags = NDArray[np.bool_]
 
 # A kernel is compiled for its annotations, so there they must be exact. `Ints` then have 64 bits,
 # and an array has one axis and can be written to, unless it is wrapped as in `TwoD[Floats]`.
-Int32s = NDArray[np.int32]
-UInt32s = NDArray[np.uint32]
+Int32s = Annotated[Ints, np.int32]
+UInt32s = Annotated[Ints, np.uint32]
 READ_ONLY, ANOTHER_AXIS = "read-only", "another axis"
 _Array = TypeVar("_Array")
 ReadOnly = Annotated[_Array, READ_ONLY]

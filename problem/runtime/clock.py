@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 _lock = threading.Lock()
-_pauses = 0
+_pauses = 0  # that have begun and not ended
 _paused_at = 0.0
-_skipped = 0.0
+_skipped = 0.0  # the seconds of all finished pauses
 
 
 def now() -> float:
@@ -18,6 +18,7 @@ def now() -> float:
 
 
 def pause() -> None:
+    """Stop the clock for all threads. It runs again once every pause has had its `resume`."""
     global _pauses, _paused_at
     with _lock:
         if not _pauses:
@@ -26,6 +27,7 @@ def pause() -> None:
 
 
 def resume() -> None:
+    """End one `pause` of the clock."""
     global _pauses, _skipped
     with _lock:
         _pauses -= 1
@@ -35,6 +37,7 @@ def resume() -> None:
 
 @contextmanager
 def paused() -> Iterator[None]:
+    """Stop the clock during a block, so that the block counts against no time limit."""
     pause()
     try:
         yield

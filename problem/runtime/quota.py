@@ -8,11 +8,11 @@ from contextlib import contextmanager
 
 from edgeplace.problem.runtime import clock
 
-compiling = 0  # kernels being compiled, which takes seconds and asks no quota
+_unwatched = 0  # the number of open `hearing_ctrl_c` blocks
 
 
 class Quota:
-    """Seconds or work to spend. A part of a quota ends when the whole does.
+    """An allowance of seconds or of work, which can be cancelled. A part ends when its whole does.
 
     Work is counted from the sizes of what was done, in units of about a second of one core. A
     schedule that counts work repeats on any machine, however busy; seconds only end it.
@@ -28,10 +28,14 @@ class Quota:
         self.spent = 0.0
 
     def part(self, seconds: float = math.inf) -> "Quota":
+        """Return a quota that ends after so many seconds, or when this one does."""
         return Quota(seconds, self)
 
     def share(self, fraction: float) -> "Quota":
-        """Return a part with this fraction of the time that is left. Not for a way to a proof."""
+        """Return a part with this fraction of the time that is left.
+
+        Do not use it on the way to a proof, which would then depend on the machine's speed.
+        """
         return Quota(fraction * self.remaining, self)
 
     def allow(self, work: float) -> "Quota":
@@ -51,21 +55,24 @@ class Quota:
         return part
 
     def spend(self, work: float) -> None:
+        """Count work as done, here and in each quota that this one is a part of."""
         self.spent += work
         if self._payer is not None:
             self._payer.spend(work)
 
     @property
     def work_left(self) -> float:
+        """The work that may still be done, under this quota and those that it is a part of."""
         own = max(0.0, self._work - self.spent)
         return own if self._payer is None or self._is_overtime else min(own, self._payer.work_left)
 
     def cancel(self) -> None:
+        """End this quota and all its parts now, as Ctrl-C does."""
         self._cancelled = True
 
     @contextmanager
     def keeping_the_best(self) -> Iterator[None]:
-        """End a block that Ctrl-C breaks into as if it had noticed the cancelled quota itself."""
+        """Swallow a block's KeyboardInterrupt once the quota is cancelled, to keep its result."""
         try:
             yield
         except KeyboardInterrupt:
@@ -74,24 +81,28 @@ class Quota:
 
     @property
     def cancelled(self) -> bool:
+        """Whether this quota, or one that it is a part of, was cancelled."""
         return self._cancelled or (self._parent is not None and self._parent.cancelled)
 
     @property
     def elapsed(self) -> float:
+        """The seconds since this quota was made, less those for which the clock was paused."""
         return clock.now() - self._started
 
     @property
     def remaining(self) -> float:
+        """The seconds that are left, or 0 once the quota is cancelled."""
         own = 0.0 if self._cancelled else max(0.0, self._seconds - self.elapsed)
         return own if self._parent is None else min(own, self._parent.remaining)
 
     @property
     def expired(self) -> bool:
+        """Whether the work or the time has run out, or the quota was cancelled."""
         return self.work_left <= 0 or self.out_of_time
 
     @property
     def out_of_time(self) -> bool:
-        """Whether the run is over, by the clock or by Ctrl-C, and not just this turn of it."""
+        """Whether the time has run out or the quota was cancelled. Work left plays no part."""
         if self._cancelled or (self._seconds < math.inf and self.elapsed >= self._seconds):
             return True
         return self._parent is not None and self._parent.out_of_time
@@ -99,21 +110,24 @@ class Quota:
 
 @contextmanager
 def hearing_ctrl_c() -> Iterator[None]:
-    """Let the first Ctrl-C break into work that asks no quota, as it does into compiling."""
-    global compiling
-    compiling += 1
+    """Make the first Ctrl-C raise KeyboardInterrupt in a block that checks no quota.
+
+    Compiling is such work, and so is a user's function.
+    """
+    global _unwatched
+    _unwatched += 1
     try:
         yield
     finally:
-        compiling -= 1
+        _unwatched -= 1
 
 
 @contextmanager
 def until_ctrl_c() -> Iterator[Quota]:
     """Yield an endless quota that Ctrl-C cancels, so that work can end with its best so far.
 
-    A second Ctrl-C, or one during compiling, raises KeyboardInterrupt as usual. A handler that
-    the caller has installed is left alone.
+    A second Ctrl-C, or one inside `hearing_ctrl_c`, raises KeyboardInterrupt as usual. A handler
+    that the caller has installed is not replaced.
     """
     quota = Quota()
     in_main_thread = threading.current_thread() is threading.main_thread()
@@ -122,7 +136,8 @@ def until_ctrl_c() -> Iterator[Quota]:
         return
 
     def cancel(*_: object) -> None:
-        urgent = quota.cancelled or compiling > 0
+        """Handle Ctrl-C: cancel the quota, and raise too if that would not stop the work soon."""
+        urgent = quota.cancelled or _unwatched > 0
         quota.cancel()
         if urgent:
             raise KeyboardInterrupt

@@ -1,5 +1,6 @@
 """Compiling many kernels at once, in a child process for each core."""
 
+import gc
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, suppress
 from importlib import import_module
@@ -7,13 +8,13 @@ from pathlib import Path
 
 from edgeplace.problem.errors import InputError
 from edgeplace.problem.runtime import clock
-from edgeplace.problem.runtime.compiling import cache
+from edgeplace.problem.runtime.compiling import cache, numba_internals
 from edgeplace.problem.runtime.compiling.kernel import Kernel
 from edgeplace.problem.runtime.compiling.notices import say_compiling
 from edgeplace.problem.runtime.threads import usable_cores
 
 _PACKAGES = ("edgeplace.problem", "edgeplace.heuristics", "edgeplace.milp")  # that have kernels
-# The modules whose kernels nearly every solve needs. The first has the slowest to compile, and
+# The modules whose kernels most solves need. The first has the slowest to compile, and
 # neighbours share inner functions, which a process translates only once.
 _USUAL_MODULES = (
     "edgeplace.milp.policy.ascent.volume",
@@ -22,6 +23,8 @@ _USUAL_MODULES = (
     "edgeplace.milp.proof.lagrangian.kernels.propagation",
     "edgeplace.heuristics.search.interchange",
     "edgeplace.heuristics.search.annealing",
+    "edgeplace.milp.proof.columns.subsets",
+    "edgeplace.milp.proof.columns.exact_cover",
 )
 _MOST_PROCESSES = 6  # more would cost memory, and only wait for the slowest kernel
 
@@ -32,24 +35,29 @@ def compile() -> Path:
     It uses a process for each core, up to six, and skips what the cache already has. Return the
     cache's folder. Raise InputError if the machine code cannot be kept there.
     """
+    if numba_internals.IS_DISABLED:
+        raise InputError("Nothing can be compiled while NUMBA_DISABLE_JIT is set. Unset it.")
     with clock.paused():
         kernels = all_kernels()
         _compile_together(kernels)
-        for kernel in kernels:
-            if cache.writable_folder():
-                kernel.load(kernel.signature)  # which mends a damaged file
-            if not (path := cache.find(kernel.file_name)):
-                raise InputError(
-                    "Cannot keep the compiled code: numba's cache is full or cannot be written. "
-                    "Set NUMBA_CACHE_DIR to a folder that can."
-                )
-    if not kernels:
-        raise InputError("Nothing can be compiled while NUMBA_DISABLE_JIT is set. Unset it.")
-    return path.parent
+        folders = [_kept_in(kernel) for kernel in kernels]
+    return folders[0]
+
+
+def _kept_in(kernel: Kernel) -> Path:
+    """Return the folder with a kernel's code. Compile that first if it is missing or damaged."""
+    if cache.writable_folder():
+        kernel.load(kernel.signature)
+    if path := cache.find(kernel.file_name):
+        return path.parent
+    raise InputError(
+        "Cannot keep the compiled code: numba's cache is full or cannot be written. "
+        "Set NUMBA_CACHE_DIR to a folder that you can write to."
+    )
 
 
 def compile_usual_kernels(wanted: Kernel) -> None:
-    """If a kernel is among those that nearly every solve needs, compile all of those."""
+    """If a kernel is among those that most solves need, compile all of those."""
     if wanted.__module__ in _USUAL_MODULES:
         _compile_together(list(_kernels_of(_USUAL_MODULES)))
 
@@ -66,6 +74,7 @@ def all_kernels() -> list[Kernel]:
 
 
 def _kernels_of(modules: Iterable[str]) -> Iterator[Kernel]:
+    """Import the modules with these names, and yield the kernels that each defines."""
     for module in modules:
         for value in vars(import_module(module)).values():
             if isinstance(value, Kernel) and value.__module__ == module:
@@ -81,9 +90,11 @@ def _compile_together(kernels: list[Kernel]) -> None:
     from edgeplace.problem.runtime.processes.child import Child
 
     def missing() -> list[Kernel]:
+        """Return the kernels that the cache lacks."""
         return [kernel for kernel in kernels if not cache.find(kernel.file_name)]
 
     def keep_waiting() -> bool:
+        """Say how far the compiling is. Return False, since it is never too late for a child."""
         say_compiling(f"{len(kernels) - len(missing())} of {len(kernels)} loops are done")
         return False
 
@@ -103,5 +114,6 @@ def _compile_together(kernels: list[Kernel]) -> None:
 
 def _compile_in_turn(kernels: list[Kernel]) -> None:
     """Compile each kernel that no other process has taken. A child process runs this."""
+    gc.disable()  # the process is short-lived, and numba makes millions of objects
     for kernel in kernels:
         kernel.compile_unless_taken()

@@ -85,6 +85,7 @@ def stamp(body: Any, signature: tuple[Any, ...]) -> str:
 
 
 def _digest(content: bytes) -> str:
+    """Return a hash of 16 hexadecimal digits."""
     return hashlib.sha256(content).hexdigest()[:16]
 
 

@@ -47,6 +47,7 @@ class Kernel:
 
     @cached_property
     def signature(self) -> Signature:
+        """The numba type of each argument, as the annotations give it."""
         return tuple(declared_types(self.body.py_func).values())
 
     @cached_property
@@ -81,6 +82,7 @@ class Kernel:
         return self.signature
 
     def _file_name(self, signature: Signature) -> str:
+        """Return the name of the cached file that has the kernel's code for a signature."""
         module = self.__module__.rpartition(".")[2]
         return f"{module}.{self.name}-{cache.stamp(self.body, signature)}.kernel"
 

@@ -1,4 +1,4 @@
-"""Every use of numba beyond its documented interface. Each has a test in `test_compiling.py`.
+"""Every use of numba beyond its documented interface. `test_compiling.py` tries each.
 
 These uses shorten compiling, and let us keep machine code in files of our own:
 
@@ -56,7 +56,8 @@ def compile_kernel(body: Any, signature: tuple[Any, ...], name: str) -> bytes:
     """Return the machine code of an `inlined` function, with an entry for Python."""
 
     def enter(arguments: Any) -> Any:
-        return body(*_on_own_stack(arguments))
+        """Call the body with a tuple of arguments from Python."""
+        return body(*_on_own_stack(arguments))  # type: ignore[call-arg]
 
     enter.__qualname__ = name  # which tells its symbols from those of other kernels
     entry = numba.njit(**_OPTIONS, nogil=True, pipeline_class=_KernelCompiler)(enter)
@@ -110,6 +111,7 @@ class _Reference(types.Type):
 
     @property
     def key(self) -> Any:
+        """What numba compares to tell two reference types apart."""
         return self.target
 
 
@@ -134,6 +136,7 @@ class _FieldType(AttributeTemplate):
     key = _Reference
 
     def generic_resolve(self, reference: _Reference, name: str) -> Any:  # type: ignore[override]
+        """Return the type of the field with this name, or None if there is no such field."""
         fields = reference.target.fields
         return _passed_as(reference.target[fields.index(name)]) if name in fields else None
 
@@ -157,7 +160,7 @@ def _from_python(reference: _Reference, value: Any, call: Any) -> Any:
         if isinstance(kind, types.Array):  # numba's own way checks the type again, at length
             status = python.numba_array_adaptor(source, builder.bitcast(address, python.voidptr))
             return cgutils.is_not_null(builder, status)
-        if not isinstance(kind, types.BaseNamedTuple):
+        if not isinstance(_passed_as(kind), _Reference):
             native = call.unbox(kind, source)
             builder.store(native.value, address)
             return native.is_error
@@ -179,6 +182,7 @@ def _on_own_stack(typing_context: Any, arguments: Any) -> Any:
     """
 
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        """Emit the copying of the named tuples."""
         items = cgutils.unpack_tuple(builder, values[0])
         for position, kind in enumerate(arguments):
             if isinstance(kind, _Reference):
@@ -192,6 +196,7 @@ class _Library(JITCodeLibrary):
     """The LLVM code of an inner function. It is only tidied, and is never run from here."""
 
     def _optimize_functions(self, module: Any) -> None:
+        """Keep variables in registers and drop needless jumps, which makes the code small."""
         module.data_layout = self._codegen._data_layout
         passes = llvm.create_new_module_pass_manager()
         passes.add_sroa_pass()
@@ -199,16 +204,17 @@ class _Library(JITCodeLibrary):
         passes.run(module, self.pass_builder())
 
     def _optimize_final_module(self) -> None:
-        pass
+        """Do nothing, since the code is optimised inside each kernel that it is copied into."""
 
     def _finalize_final_module(self) -> None:
+        """Mark the code as finished, where numba would also make machine code and load it."""
         self._finalized = True
 
     def pass_builder(self) -> Any:
         """Return LLVM's source of optimisations, set for this processor."""
         options = llvm.create_pipeline_tuning_options(speed_level=2)
         options.loop_vectorization, options.slp_vectorization = True, False
-        options.loop_unrolling = False  # it doubles the code, and gains our loops nothing
+        options.loop_unrolling = False  # it doubles the code, and our loops run no faster
         return llvm.create_pass_builder(self._codegen._tm, options)
 
 
@@ -216,10 +222,12 @@ class _KernelLibrary(_Library):
     """The LLVM code of a kernel, which is optimised as a whole and becomes machine code."""
 
     def _optimize_final_module(self) -> None:
+        """Run LLVM's optimisations once, on the kernel with all its inner functions."""
         builder = self.pass_builder()
         builder.getModulePassManager().run(self._final_module, builder)
 
     def _get_compiled_object(self) -> bytes:
+        """Return the kernel's machine code, as an object file."""
         return self._codegen._tm.emit_object(self._final_module)
 
 
@@ -229,6 +237,7 @@ class _KernelCompiler(Compiler):
     library_class: type[_Library] = _KernelLibrary
 
     def compile_extra(self, function: Any) -> Any:
+        """Compile a Python function into one of our libraries, and return numba's result."""
         codegen = self.state.targetctx.codegen()
         self.state.library = self.library_class(codegen, function.__qualname__)
         self.state.flags.no_compile = True  # which means that numba shall not load the code
@@ -241,6 +250,7 @@ class _InnerCompiler(_KernelCompiler):
     library_class = _Library
 
     def compile_extra(self, function: Any) -> Any:
+        """Compile a Python function, and tell numba where its callers find its code."""
         result = super().compile_extra(function)
         # numba finds a callee's code by its entry point, which must be a unique built-in function.
         key = object().__sizeof__

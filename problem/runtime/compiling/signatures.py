@@ -20,6 +20,7 @@ def declared_types(owner: Callable[..., Any]) -> dict[str, Any]:
 
 
 def _numba_type(hint: Any) -> Any:
+    """Return the numba type for the annotation of a number, an array, or a tuple of those."""
     if hint in _SCALARS:
         return _SCALARS[hint]
     if get_origin(hint) is tuple:
@@ -28,6 +29,7 @@ def _numba_type(hint: Any) -> Any:
         return types.BaseTuple.from_types(list(declared_types(hint).values()), hint)
     array, *marks = get_args(hint) if get_origin(hint) is Annotated else [hint]
     element = np.int64 if array == Ints else get_args(get_args(array)[-1])[0]
+    element = next((mark for mark in marks if isinstance(mark, type)), element)
     axes = 1 + marks.count(ANOTHER_AXIS)
     return types.Array(numba.from_dtype(element), axes, "C", readonly=READ_ONLY in marks)
 
