@@ -41,6 +41,8 @@ _SETTINGS = vars(numba.config)
 IS_DISABLED = bool(_SETTINGS["DISABLE_JIT"])
 # A kernel owns no array, so reference counts (_nrt) would only slow its calls.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+# They serve `with` blocks, closures, array expressions and numba's own inlining.
+_IDLE_PASSES = {"with_lifting", "inline_closure_likes", "nopython_rewrites", "inline_overloads"}
 
 # Returns bytes that differ wherever the numba types of two values do, far sooner than `typeof`.
 type_fingerprint: Callable[[Any], bytes] = compute_fingerprint
@@ -186,7 +188,10 @@ def _on_own_stack(typing_context: Any, arguments: Any) -> Any:
         items = cgutils.unpack_tuple(builder, values[0])
         for position, kind in enumerate(arguments):
             if isinstance(kind, _Reference):
-                items[position] = cgutils.alloca_once_value(builder, builder.load(items[position]))
+                copy = cgutils.alloca_once(builder, items[position].type.pointee)
+                size = context.get_constant(types.intp, context.get_abi_sizeof(copy.type.pointee))
+                cgutils.raw_memcpy(builder, copy, items[position], size, 1, align=8)
+                items[position] = copy
         return context.make_tuple(builder, arguments, items)
 
     return arguments(arguments), build
@@ -203,11 +208,8 @@ class _Library(JITCodeLibrary):
         passes.add_simplify_cfg_pass()
         passes.run(module, self.pass_builder())
 
-    def _optimize_final_module(self) -> None:
-        """Do nothing, since the code is optimised inside each kernel that it is copied into."""
-
-    def _finalize_final_module(self) -> None:
-        """Mark the code as finished, where numba would also make machine code and load it."""
+    def finalize(self) -> None:
+        """Mark the code as finished, where numba would link, optimise and load it."""
         self._finalized = True
 
     def pass_builder(self) -> Any:
@@ -221,20 +223,39 @@ class _Library(JITCodeLibrary):
 class _KernelLibrary(_Library):
     """The LLVM code of a kernel, which is optimised as a whole and becomes machine code."""
 
-    def _optimize_final_module(self) -> None:
-        """Run LLVM's optimisations once, on the kernel with all its inner functions."""
+    def finalize(self) -> None:
+        """Link in every function that the kernel reaches, and run LLVM's optimisations once."""
+        # LLVM drops a function that nothing calls yet, so callers come before their callees.
+        for library in reversed(_callees(self, {})):
+            self._final_module.link_in(library._get_module_for_linking(), preserve=True)
+        self._final_module.verify()
         builder = self.pass_builder()
         builder.getModulePassManager().run(self._final_module, builder)
+        super().finalize()
 
     def _get_compiled_object(self) -> bytes:
         """Return the kernel's machine code, as an object file."""
         return self._codegen._tm.emit_object(self._final_module)
 
 
+def _callees(library: Any, found: dict[Any, None]) -> dict[Any, None]:
+    """Add the libraries that one reaches to `found`, each after all that it calls itself."""
+    for callee in library._linking_libraries:
+        if callee not in found:
+            _callees(callee, found)[callee] = None
+    return found
+
+
 class _KernelCompiler(Compiler):
     """Compiles the function through which Python enters a kernel."""
 
     library_class: type[_Library] = _KernelLibrary
+
+    def define_pipelines(self) -> Any:
+        """Return numba's passes, less those that have nothing to do in a kernel."""
+        (pipeline,) = super().define_pipelines()
+        pipeline.passes = [each for each in pipeline.passes if each[0].name() not in _IDLE_PASSES]
+        return [pipeline]
 
     def compile_extra(self, function: Any) -> Any:
         """Compile a Python function into one of our libraries, and return numba's result."""
