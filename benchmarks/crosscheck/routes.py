@@ -6,7 +6,6 @@ from functools import partial
 
 from edgeplace.heuristics.search.searcher import Searcher
 from edgeplace.milp.policy import steps
-from edgeplace.milp.policy.branching.enumerator import Enumerator
 from edgeplace.milp.policy.schedule import Step, Turns, Worker
 from edgeplace.milp.policy.steps.trees import Trees
 from edgeplace.milp.policy.tuning import EFFORT
@@ -62,31 +61,18 @@ class EagerPrice(SteadyPrice):
             priced.has_stalled |= priced.method.has_converged
 
 
-def _pricing(trees: Trees, enumerator: Enumerator) -> list[Step]:
-    """Return the steps of the route that relies on column generation."""
-    price = SteadyPrice(trees, enumerator)
-    return [price, steps.DivePriced(trees, price), steps.UncapacitatedModel(trees)]
-
-
 # By route, the steps that follow `Bound`; None is all of `auto`. Pricing needs a cap that binds.
-ROUTES: dict[str, Callable[[Trees, Enumerator], list[Step]] | None] = {
-    "branching": lambda at, _: [steps.Branch(at, None)],
-    "rough": lambda at, _: [steps.Branch(at, None)],
-    "cuts": lambda at, _: [EagerCut(at), steps.Branch(at, None)],
-    "bundle": lambda at, _: [BundleAtOnce(at), steps.Branch(at, None)],
-    "enumerated nodes": lambda at, enumerator: [EagerCut(at), steps.Branch(at, enumerator)],
-    "enumerated root": lambda at, enumerator: [
-        steps.Enumerate(at, enumerator),
-        steps.Branch(at, None),
-    ],
-    "packing": lambda at, _: [steps.FindFeasible(at), steps.Branch(at, None)],
-    "small model": lambda at, _: [EagerModel(at), steps.Branch(at, None)],
-    "pricing": _pricing,
-    "priced tree": lambda at, _: [EagerPrice(at, None), steps.UncapacitatedModel(at)],
-    "priced enumeration": lambda at, enumerator: [
-        EagerPrice(at, enumerator),
-        steps.UncapacitatedModel(at),
-    ],
+ROUTES: dict[str, Callable[[Trees], list[Step]] | None] = {
+    "branching": lambda at: [steps.Branch(at)],
+    "rough": lambda at: [steps.Branch(at)],
+    "cuts": lambda at: [EagerCut(at), steps.Branch(at)],
+    "bundle": lambda at: [BundleAtOnce(at), steps.Branch(at)],
+    "enumerated nodes": lambda at: [EagerCut(at), steps.Branch(at, enumerates=True)],
+    "packing": lambda at: [steps.FindFeasible(at), steps.Branch(at)],
+    "small model": lambda at: [EagerModel(at), steps.Branch(at)],
+    "pricing": lambda at: [SteadyPrice(at, enumerates=True), steps.UncapacitatedModel(at)],
+    "priced tree": lambda at: [EagerPrice(at), steps.UncapacitatedModel(at)],
+    "priced enumeration": lambda at: [EagerPrice(at, True), steps.UncapacitatedModel(at)],
     "unaided": None,
 }
 _EFFORTS = {
@@ -100,7 +86,7 @@ def _steps_of(route: str, space: Workspace, interval: CapInterval) -> list[Step]
     if (after_bound := ROUTES[route]) is None:
         return steps.auto(space, interval)
     trees = Trees(space, interval)
-    return [steps.Bound(trees), *after_bound(trees, space.memory(Enumerator))]
+    return [steps.Bound(trees), *after_bound(trees)]
 
 
 class IdleSearcher(Searcher):

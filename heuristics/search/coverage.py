@@ -130,7 +130,7 @@ class CoverageAnnealer:
 
 @inner
 def _change(state: State, slot: int, sign: int) -> None:
-    """Open a slot's site, or with a sign of -1 close it."""
+    """Open the site in a slot, or close it if `sign` is -1, and update what is covered."""
     site = state.site_in[slot]
     state.is_open[site] = sign > 0
     for index in range(state.first[site], state.first[site + 1]):

@@ -1,7 +1,7 @@
 """The values that trade one kind of speed for another. None can make an answer false.
 
 They were set on the seeded families of `benchmarks/families.py`. Work is in the units of
-`problem/runtime/work.py`: about a second.
+`problem/runtime/work.py`: about a second. "The gap" is the distance from a bound to its cutoff.
 """
 
 from typing import NamedTuple
@@ -9,12 +9,13 @@ from typing import NamedTuple
 from edgeplace.milp.policy.schedule import Turns
 from edgeplace.milp.proof.lagrangian.kernels.state import Effort
 
+# More effort solves more knapsacks exactly, so that bounds are stronger and slower.
 EFFORT = Effort(
-    table_cells=200,  # larger tables solve more knapsacks exactly, and are slower
-    spare_cells=4000,  # tables beat searching where demands are nearly equal
-    search_steps=20_000,  # per knapsack: fewer are quicker, and give weaker bounds
-    core_items=70,  # likewise
-    charged_steps=50_000,  # likewise, under subset-row cuts
+    table_cells=200,
+    spare_cells=4000,  # Tables beat searching where demands are nearly equal.
+    search_steps=20_000,
+    core_items=70,
+    charged_steps=50_000,
 )
 
 
@@ -22,162 +23,171 @@ class Pace(NamedTuple):
     """How one run of the volume algorithm moves."""
 
     iterations: int
-    memory: float  # the newest subgradient's largest share in the direction: less is steadier
-    step: float  # the first one's length
-    window: int = 1000  # stop once this many iterations close less than `enough` of the gap
+    memory: float  # The newest subgradient has at most this share in the direction.
+    step: float  # The first step has this length.
+    window: int = 1000  # The run stops once so many iterations close less than `enough` of the gap.
     enough: float = 0.0
-    least_memory: float = 0.2  # the newest subgradient's least share, as a fraction of `memory`
+    least_memory: float = 0.2  # The newest subgradient has at least this fraction of `memory`.
 
 
 class ASCENT:
-    root_pace = Pace(iterations=30, memory=0.25, step=0.05)  # of one round
+    """The tuning of dual ascent, at a root and at the nodes of a tree."""
+
+    root_pace = Pace(iterations=30, memory=0.25, step=0.05)  # A root gets this in each round.
     node_pace = Pace(iterations=120, memory=0.2, step=0.5, window=15, enough=0.22)
-    longest_node_step = 0.06  # a node's first step is its pace's, times its gap's square root
-    clear = 0.2  # a node with no caps is rounded once each site's share is so far from a half
-    memory_decay, least_memory = 0.85, 0.02  # per round: the direction steadies as the bound does
-    widest_gap = 0.05  # of the bound: a wider one mostly shows that the best placement is poor
-    stall_gain = 0.03  # of the gap: a root has stalled when three rounds close no more
-    error = 0.02  # of the gap, in all knapsacks: more is quicker, and blurs the way up
-    final_error = 0.003  # likewise, for the bound that counts
-    boost = 3.0  # of steps along the demands: more suits tight caps, and unsettles loose ones
-    step_floor = 0.1  # of the mean step: keeps a client that costs nothing from standing still
-    row_step = 1.0  # of a row on sites, in the value of a site
-    cut_step = 3.0  # a cut moves like a client with this multiple of its remainder as demand
+    longest_node_step = 0.06  # A node's first step grows with its gap's square root, up to this.
+    clear = 0.2  # A node with no caps is rounded once each site's share is so far from a half.
+    memory_decay, least_memory = 0.85, 0.02  # The direction steadies from round to round.
+    widest_gap = 0.05  # A gap counts as at most this share of the bound; more is a poor placement.
+    stall_gain = 0.03  # A root has stalled when three rounds close no more of the gap than this.
+    error = 0.02  # The knapsacks together may miss this share of the gap. More is quicker.
+    final_error = 0.003  # For the bound that is recorded, they may miss only this share.
+    boost = 3.0  # Steps along the demands are so much longer. More suits only tight caps.
+    step_floor = 0.1  # A client that costs nothing still moves by this share of the mean step.
+    row_step = 1.0  # The multiplier of a row on sites moves by this multiple of a site's value.
+    cut_step = 3.0  # A cut moves like a client with this multiple of its remainder as demand.
 
 
 class CUTTING:
-    """Of capacity cuts."""
+    """The tuning of capacity cuts."""
 
-    averaging = Pace(iterations=80, memory=0.04, step=0.01, least_memory=1.0)  # to separate them
+    averaging = Pace(iterations=80, memory=0.04, step=0.01, least_memory=1.0)  # This finds them.
     pace_after = ASCENT.root_pace._replace(memory=0.15, step=0.03)
-    most_sites = 60  # in the group that a cut is grown from: more find wider cuts, slowly
-    least_violation = 0.05  # in servers
-    wide_gap = 0.008  # at a root: beyond it, a tree on heavy demands waits for cuts
-    most_alike = 0.9  # of their demand, that two cuts of one round may share
-    restart = 0.4  # a tree starts anew once its root has gained this share of what the tree has
+    most_sites = 60  # A cut is grown from so many sites. More find wider cuts, slowly.
+    least_violation = 0.05  # A cut must be violated by this share of a server.
+    wide_gap = 0.008  # Beyond this gap at the root, a tree on heavy demands waits for cuts.
+    most_alike = 0.9  # Two cuts of one round may have this share of their demand in common.
+    restart = 0.4  # A tree starts anew once its root has gained this share of what the tree has.
 
 
 class Selection(NamedTuple):
     """How a node's split is chosen. Sharper bounds can tell more splits apart."""
 
-    trials: int  # splits tried per node: more give a smaller tree of dearer nodes
-    good_gain: float  # of the gap: no more are tried after a split whose sides gain so much
-    region_bonus: float  # on the score of an untried region, beside that of an untried site
-    pair_bonus: float  # on that of a pair; at 0, pairs wait until all counts are nearly whole
-    least_gain: (
-        float  # of the gap: added to each side's expected gain, which favours lopsided splits
-    )
+    trials: int  # So many splits are tried. More give a smaller tree of dearer nodes.
+    good_gain: float  # Trying ends at a split whose sides gain this share of the gap.
+    region_bonus: float  # An untried region scores so many times an untried site.
+    pair_bonus: float  # A pair scores so many times a site. At 0, it waits for whole counts.
+    least_gain: float  # Each side gains this share of the gap more, to favour lopsided splits.
 
 
 class Patience(NamedTuple):
     """When a run of the bundle method ends."""
 
     steps: int
-    enough: float  # of the gap: it ends once it expects to gain less,
-    haste: float  # and that share grows by so much with each step
+    enough: float  # The run ends once it expects to gain less than this share of the gap.
+    haste: float  # The share `enough` grows by so much with each step.
 
 
 class Sweeps(NamedTuple):
-    """Of coordinate descent, in one step of the bundle method. Too few make a far larger tree."""
+    """How much coordinate descent one step of the bundle method gets. Less makes a larger tree."""
 
-    rounds: int  # each visits every column, and pairs them anew for trades
-    of_trades: int  # per round
-    of_columns: int  # per round, over those that have weight
+    rounds: int  # Each round visits every column, and pairs the columns anew for trades.
+    of_trades: int  # A round makes so many sweeps over those pairs.
+    of_columns: int  # A round makes so many sweeps over the columns that have weight.
 
 
 class BUNDLE:
-    widest_gap = 0.012  # as in ASCENT: beyond it, its solutions would be too rough to cut
-    longest = 60  # clients per server
+    """The tuning of the bundle method."""
+
+    widest_gap = 0.012  # A gap counts as at most this, or solutions would be too rough to cut.
+    longest = 60  # The method is used up to so many clients per server.
     at_root = Patience(steps=40, enough=0.03, haste=0.003)
-    at_node = Patience(steps=20, enough=0.05, haste=0.03)  # its children go on from there
-    step = 1.5  # in the multipliers' ranges: longer ones need more columns and sweeps
-    cut_step, region_step = 0.25, 0.05  # in a cut's step of the ascent, and in a server's range
+    at_node = Patience(steps=20, enough=0.05, haste=0.03)  # A node's children go on from there.
+    step = 1.5  # A step is so many of a multiplier's ranges. Longer ones need more columns.
+    cut_step = 0.25  # A cut's multiplier moves by this share of its step in dual ascent.
+    region_step = 0.05  # A region's multiplier moves by this share of a server's range.
     sweeps = Sweeps(rounds=10, of_trades=6, of_columns=1)
-    kept = 2.0  # columns per client that a node leaves to its children
-    error, rough = 0.05, 0.2  # in all knapsacks: of the gap, or of the gain that is expected
-    master_error = 0.007  # of either, in the master problem
+    kept = 2.0  # A node leaves so many columns per client to its children.
+    error, rough = 0.05, 0.2  # Knapsacks may miss these shares of the gap, or of the expected gain.
+    master_error = 0.007  # The master problem may miss this share of either.
     selection = Selection(
         trials=4, good_gain=0.3, region_bonus=1.0, pair_bonus=0.6, least_gain=0.01
     )
-    least_violation = 0.03  # as in CUTTING: its fractional solutions are sharper
-    cut_rounds = 4  # at a node that needs them,
-    worthwhile = 0.07  # and each must close this share of the gap
+    least_violation = 0.03  # A cut must be violated by this share of a server.
+    cut_rounds = 4  # A node gets at most so many rounds of cuts.
+    worthwhile = 0.07  # Each round of cuts must close this share of the gap.
 
 
 class PRICING:
-    """Of column generation."""
+    """The tuning of column generation, and of its odds against dual ascent for the work."""
 
-    box = 5.0  # around a multiplier, in its ranges, over the square of the clients per server
-    overlap = 2.0  # new columns per client and round: more save rounds, and slow each
-    columns_per_row = 3.0  # that the restricted master LP keeps
-    cuts_per_client = 0.2  # subset-row cuts per round
-    per_member = 0.007  # off a cut's violation, as wide cuts slow the LP and the pricing
-    node_rounds = 3  # of cuts at a node of the tree
-    stall_gain = 0.05  # as in ASCENT
-    even_length = 6.5  # clients per server, at which it starts with half of the work on bounds,
-    large_even_length = 16.0  # and that on a large problem, if the demands' standard deviation
-    heavy_tail = 0.8  # is under this share of their mean: it then often needs no tree
-    power = 8  # of the columns' length, by which its odds fall beyond that
-    lead = 4.0  # its odds grow so much while it has the better bound,
-    patience = 3.0  # and halve once it has trailed for this many of the root's first ascents
+    box = 5.0  # A multiplier's box is this many ranges, over the square of the clients per server.
+    overlap = 2.0  # A round adds so many columns per client. More save rounds, and slow each.
+    columns_per_row = 3.0  # The restricted master LP keeps so many columns for each row.
+    cuts_per_client = 0.2  # A round adds so many subset-row cuts for each client.
+    per_member = 0.007  # Each member takes this off a cut's violation, as wide cuts are slow.
+    node_rounds = 3  # A node of the tree gets so many rounds of cuts.
+    stall_gain = 0.05  # A root has stalled when three rounds close no more of the gap than this.
+    even_length = 6.5  # The first odds are even at so many clients per server.
+    large_even_length = 16.0  # On a large problem with no heavy tail, they are even at so many.
+    heavy_tail = 0.8  # A tail is heavy if the standard deviation is this share of the mean demand.
+    power = 8  # The odds fall with this power of the clients per server.
+    lead = 4.0  # The odds are so many times higher while column generation has the better bound.
+    patience = 3.0  # The odds halve once it has trailed for so many of the root's first ascents.
 
 
 class BRANCHING:
-    most_pairs = (300_000, 6_000_000)  # left by fixing, with caps and without: more slow each node
+    """The tuning of the trees: when one starts, when it splits caps, and when it plunges."""
+
+    most_pairs = (300_000, 6_000_000)  # Fixing must leave no more pairs: with caps, and without.
     selection = Selection(trials=2, good_gain=1.0, region_bonus=4.0, pair_bonus=0.0, least_gain=0.0)
-    cap_width = 0.4  # split a node's caps once they account for this share of its gap,
-    cap_gain = 1.5  # and for this multiple of what another split is expected to gain
-    settled = 1.0  # once fewer servers than this are unsure of their site,
-    sure_gain = 4.0  # this multiple is enough by itself,
-    plunge = 0.5  # and a child goes next if it has this share of the widest gap
-    stale = 0.7  # of its gap: a node is bounded anew once it has lost caps that span so much
+    cap_width = 0.4  # To be split, a node's caps must account for this share of its gap.
+    cap_gain = 1.5  # They must also account for this multiple of another split's expected gain.
+    settled = 1.0  # A node is settled once fewer servers than this are unsure of their site.
+    sure_gain = 4.0  # At a settled node, this multiple of that gain is enough to split the caps.
+    plunge = 0.5  # A settled child goes next if it has this share of the widest gap.
 
 
 class ENUMERATION:
-    nodes, of_tree = 6.0, 0.2  # a try may take the work of so many nodes, or this share of all,
-    least_work, most_work = 0.006, 0.3  # but within these: it cannot be interrupted
-    shrink = 0.7  # what a failure makes of the widest gap that is tried
+    """The tuning of one try to close a node by listing its columns."""
+
+    nodes, of_tree = 6.0, 0.2  # It may take the work of so many nodes, or this share of the tree's.
+    least_work, most_work = 0.006, 0.3  # Its work stays within these, as it cannot be interrupted.
+    shrink = 0.7  # After a failure, no gap wider than this share of that one is tried.
 
 
 class DIVING:
+    """The tuning of a dive, which fixes the relaxation into a draft placement."""
+
     pace = Pace(iterations=40, memory=0.1, step=0.02)
-    sites_per_server = 5  # that stay in a dive: fewer are quicker
-    lowering_rounds = 4  # of ascent, before a dive under a lower cap than its multipliers had
-    assigning_steps = 10  # more leave less for the search to mend
-    fraction = 0.2  # of the doubtful assignments, per step: more is quicker and worse
+    sites_per_server = 5  # So many sites for each server stay in a dive. Fewer are quicker.
+    lowering_rounds = 4  # Multipliers get so many rounds of ascent to adapt to a lower cap.
+    assigning_steps = 10  # Clients are assigned in so many steps. More leave less to mend.
+    fraction = 0.2  # A step fixes this share of the doubtful assignments. More is rougher.
 
 
 class STEPS:
-    first_bound = Turns(share=8.0, first=0.02, growth=0.25)  # until it stalls, little else helps
-    long_bound = first_bound._replace(share=2.5)  # with no full matrix, dives help meanwhile
+    """Each step's share of the work, and the length of its turns, in each situation."""
+
+    first_bound = Turns(share=8.0, first=0.02, growth=0.25)  # Until it stalls, little else helps.
+    long_bound = first_bound._replace(share=2.5)  # With no full matrix, dives help meanwhile.
     bound = first_bound._replace(share=0.5)
-    first_cut = Turns(share=2.0, first=0.3)  # most small trees are done by then
+    first_cut = Turns(share=2.0, first=0.3)  # Most small trees are done by then.
     cut = Turns(share=4.0, first=0.1)
     branch = Turns(share=1.0, first=0.02, growth=0.15)
     covering_branch = branch._replace(share=0.2)
     price = Turns(share=4.0, first=0.02, growth=0.15)
-    first_price = price._replace(first=0.03)  # most easy intervals are settled by then
-    small_first_price = price._replace(first=0.25)  # and most small trees by then
+    first_price = price._replace(first=0.03)  # Most easy intervals are settled by then.
+    small_first_price = price._replace(first=0.25)  # Most small trees are done by then.
     round = Turns(share=0.3, first=0.005)
-    wide_round = round._replace(share=1.0)  # much of a wide gap is the placement's
-    large_round = round._replace(share=4.0)  # no other step finds placements as good
+    wide_round = round._replace(share=1.0)  # Much of a wide gap is the placement's.
+    large_round = round._replace(share=4.0)  # No other step finds placements as good.
     dive = Turns(share=0.2, first=0.01)
-    large_dive = dive._replace(share=2.0)  # with no tree, only dives move servers between regions
-    priced_dive = dive._replace(share=0.7)
-    recombine = Turns(share=0.2, first=0.1)
+    large_dive = dive._replace(share=2.0)  # With no tree, only dives move servers between regions.
     search = Turns(share=0.25, first=0.001, growth=0.1)
-    small_search = search._replace(share=0.08)  # a small tree finds placements as soon
-    large_search = search._replace(share=1.5)  # placements close more of a wide gap than bounds
+    small_search = search._replace(share=0.08)  # A small tree finds placements as soon.
+    large_search = search._replace(share=1.5)  # Placements close more of a wide gap than bounds.
     wide_search = search._replace(share=8.0)
-    polishing = (0.2, 0.7)  # of the search, on the best placement: if small, and if large
+    polishing = (0.2, 0.7)  # The best placement gets this share of the search: if small, if large.
     radius = Turns(share=1.0, first=0.2, growth=1.0)
-    covering = Turns(share=7.0, first=0.2, growth=25.0, of_all=True)  # the LP, then a long search
-    wide_covering = covering._replace(share=0.8, growth=15.0)
-    long_covering = covering._replace(share=15.0, first=5.0)
+    covering = Turns(share=7.0, first=0.2, growth=25.0, of_all=True)  # The LP, then a long turn.
+    wide_covering = covering._replace(share=0.8, growth=15.0)  # Only the LP and its cuts will help.
+    long_covering = covering._replace(share=15.0, first=5.0)  # HiGHS may finish, but cannot resume.
     small_model = Turns(share=0.5, first=0.12, growth=2.5, of_all=True)
-    own_rows = Turns(share=1.0, first=2.0, growth=2.0)  # a restart of HiGHS loses all its work
-    binding_rows = Turns(share=400.0, first=10.0, growth=3.0)  # then nothing else can finish
-    serve = Turns(share=2.0, first=0.01, growth=0.25)  # it ends soon, and is nearly exact
+    late_small_model = small_model._replace(share=0.1)  # With few ties, our trees mostly win.
+    own_rows = Turns(share=1.0, first=2.0, growth=2.0)  # A restart of HiGHS loses all its work.
+    binding_rows = Turns(share=400.0, first=10.0, growth=3.0)  # Nothing else can then finish.
+    serve = Turns(share=2.0, first=0.01, growth=0.25)  # It ends soon, and is nearly exact.
     cover = Turns(share=1.0, first=0.03, growth=1.0)
     capped_cover = cover._replace(share=0.25)
     cover_all = Turns(share=3.0, first=0.1, growth=0.25)
@@ -185,37 +195,44 @@ class STEPS:
 
 
 class INTERVALS:
-    width = 0.5  # split an interval of caps once its width accounts for this share of its gap
-    narrow_width = 0.2  # the same on a large problem, whose trees are slow beside its roots
-    tree_gap = 0.03  # under it, a tree with cuts divides an interval's caps by itself
-    work_alone = 0.2  # before other threads join in, which costs a little
+    """When an interval of load caps is split, and when other threads join in."""
+
+    width = 0.5  # An interval is split once its width accounts for this share of its gap.
+    narrow_width = 0.2  # On a large problem, whose trees are slow, this share is enough.
+    tree_gap = 0.03  # Under this gap, a tree with cuts divides an interval's caps by itself.
+    work_alone = 0.2  # One thread does this much work first, as starting the others costs a little.
 
 
 class LIMITS:
-    first_work = 0.4  # for each way of deciding whether anything fits; it doubles
-    most_arcs = 3_500  # in the flow model of packing; beyond it a search is quicker
-    pattern_clients = 400  # beyond, light clients fill any bin, and patterns prove nothing new
-    full_size = 2000  # clients: with fewer, the fitter and the service LP get less of that work
-    beside_large = 0.2  # the share of it that all else then gets on a large problem
-    slow_descent = 0.8  # once the search leaves this share of the open loads, proofs join in
+    """The tuning of the ways to decide whether any placement keeps the limits."""
+
+    first_work = 0.4  # Each way first gets this much work, and twice as much in each later round.
+    most_arcs = 3_500  # Beyond so many arcs, a search packs quicker than the flow model does.
+    pattern_clients = 400  # Beyond so many clients, light ones fill any bin, so patterns are idle.
+    full_size = 2000  # With fewer clients than this, the fitter and the service LP get less work.
+    beside_large = 0.2  # On a large problem, every other way gets only this share of its work.
+    slow_descent = 0.8  # Proofs join in once the search leaves this share of the open loads.
 
 
 class SIZE:
-    small = (70, 400)  # clients, with caps and without: up to here a tree finds placements soon
-    small_model = 4_000  # pairs: up to here HiGHS gets a share of the work
-    large = 400  # clients: beyond, a proof under caps is unlikely, so the gap comes first
-    slow_sorting = 4_000_000  # pairs: beyond, a first placement is made before they are sorted
-    listed = 27_000_000  # pairs, with no full matrix: each takes about 40 bytes in all
-    listed_clusters = 6  # around a client, with no full matrix: fewer sort sooner, and bound less
+    """The sizes of a problem at which the engine changes its ways."""
+
+    small = (70, 400)  # A tree finds placements soon up to so many clients: with caps, and without.
+    small_model = 4_000  # HiGHS gets a share of the work up to so many pairs.
+    large = 400  # Beyond so many clients, a proof under caps is unlikely, so the gap comes first.
+    slow_sorting = 4_000_000  # Beyond so many pairs, a first placement comes before sorting them.
+    listed = 27_000_000  # With no full matrix, so many pairs are listed, at about 40 bytes each.
+    listed_clusters = 6  # A client's list then spans so many clusters. Fewer give a weaker bound.
 
 
 class SERVICE:
-    """Of the LP that prices the service that neighbourhoods need."""
+    """The tuning of the LP that prices the service which neighbourhoods need."""
 
-    groups = 200  # more give a higher bound, and a slower LP
-    most_pairs = 40_000_000  # of the clients that may get a row
-    penalty = 4.0  # for a server's worth of service, in the typical cost of a site
-    per_round = 100  # columns that are added, and rows
-    shortfall = 0.005  # of a server, by which a client must be short to get a row
-    first_stride, stride_growth = 0.02, 3.0  # of a limit, below the lowest that is known to do
-    precision = 0.002  # of a limit, at which the bisection ends
+    groups = 200  # There are so many neighbourhoods. More give a higher bound, and a slower LP.
+    most_pairs = 40_000_000  # The clients that may get a row have at most so many pairs in all.
+    penalty = 4.0  # Leaving out a server's worth of service costs so many typical sites.
+    per_round = 100  # A round adds at most so many columns, and so many rows.
+    shortfall = 0.005  # A client gets a row if it is short by this share of a server.
+    first_stride = 0.02  # The bisection starts this share below the lowest limit known to do.
+    stride_growth = 3.0  # The stride grows by this factor until a limit is ruled out.
+    precision = 0.002  # The bisection ends once its interval is this share of the limit.

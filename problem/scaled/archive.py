@@ -3,7 +3,6 @@
 import math
 import threading
 from bisect import bisect_left, bisect_right
-from collections import deque
 from dataclasses import dataclass
 from operator import attrgetter
 
@@ -19,7 +18,6 @@ from edgeplace.problem.sealed import Sealed
 from edgeplace.problem.servers import ANY, Servers
 
 _load = attrgetter("load")
-_MOST_RECENT, _MOST_MEMBERS = 300, 1_000_000  # placements, and their clients in all
 
 
 @dataclass(frozen=True)
@@ -36,11 +34,7 @@ class Archive(Sealed):
         self.n, self.fewest = n, 1 if or_fewer else n
         self.counted_load = least_load(problem, n)  # no placement has a lower largest load
         self._points: tuple[Point, ...] = ()  # replaced whole, so threads may read it
-        self._recent: deque[Point] = deque(
-            maxlen=min(_MOST_RECENT, _MOST_MEMBERS // problem.clients)
-        )
         self._refused: tuple[Point, ...] = ()
-        self._offers = 0
         self._lock = threading.Lock()
         self._last_best: tuple[Terms | None, object, Point | None] = (None, (), None)
 
@@ -65,11 +59,6 @@ class Archive(Sealed):
         points = self._points
         return len(points[-1].placement.sites) if points else self.n
 
-    @property
-    def offers(self) -> int:
-        """How many placements have been offered that break no limit."""
-        return self._offers
-
     def offer(self, placement: Placement) -> Point | None:
         """Keep a placement unless it is dominated. Return its point if it breaks no limit.
 
@@ -83,8 +72,6 @@ class Archive(Sealed):
         ):
             return None
         with self._lock:
-            self._recent.append(point)
-            self._offers += 1
             if point.cost < self.cost_under(point.load):
                 points = self._points
                 lighter = bisect_left(points, point.load, key=_load)
@@ -129,11 +116,6 @@ class Archive(Sealed):
     def refused(self) -> tuple[Point, ...]:
         """The best placements that keep all limits but those of `problem.further`."""
         return self._refused
-
-    def recent(self) -> list[Point]:
-        """Return the last ones offered, kept or not: a poor placement may have good clusters."""
-        with self._lock:
-            return list(self._recent)
 
     def under(self, cap: float) -> Point | None:
         """Return the cheapest placement with a load of at most `cap`."""

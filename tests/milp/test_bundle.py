@@ -230,7 +230,7 @@ def test_a_tree_with_no_caps_rounds_its_nodes_to_a_good_placement_with_no_search
     search = Trees(space, CapInterval(space.ledger, Cheapest(archive), cap, cap)).start_ascent()
     while search.bound_root(Quota()):
         pass
-    search.start_tree(None, Quota())
+    search.start_tree(False, Quota())
     assert archive.cost_under(cap) > 1.5 * search.bound
     for _ in range(8):
         search.tree.run(0, Quota(math.inf, work=1e-9))  # enough for one node

@@ -35,9 +35,7 @@ def test_each_route_equals_enumeration(route):
         assert against_oracle(random_case(seed), route=route) == "agrees"
 
 
-@pytest.mark.parametrize(
-    "route", [None, "branching", "rough", "enumerated nodes", "enumerated root"]
-)
+@pytest.mark.parametrize("route", [None, "branching", "rough", "enumerated nodes"])
 def test_weighted_variance_equals_enumeration(route):
     for seed in range(300, 320):
         assert with_variance(random_case(seed), route) == "agrees"

@@ -13,7 +13,6 @@ from benchmarks.crosscheck import checks
 from benchmarks.crosscheck.cases import crowded_case, random_case
 from benchmarks.crosscheck.routes import IdleSearcher
 from edgeplace.milp.policy import steps
-from edgeplace.milp.policy.branching.enumerator import Enumerator
 from edgeplace.milp.policy.schedule import Step, Turns
 from edgeplace.milp.policy.steps.trees import Trees
 from edgeplace.milp.policy.workspace import Settings, Workspace
@@ -180,7 +179,7 @@ class Hostile(Step):
         space = Workspace.of(self.space.problem, self.space.n, self.space.settings)
         top = CapInterval(space.ledger, Cheapest(space.archive), space.ledger.top, space.ledger.top)
         root = Root(top, WholeFormulations(space.archive, effort))
-        root = self.narrowed(root, lambda: self.duals()._replace(rates=None), quota)
+        root = self.narrowed(root, self.duals, quota)
         self.attempt(close_by_radius, root, quota)
         checks.assert_valid_bounds(space, self.front)
 
@@ -216,7 +215,7 @@ def test_no_bound_is_false_and_the_honest_steps_still_reach_the_optimum(
         return [
             steps.Bound(trees),
             Hostile(trees, rng, accepted, front),
-            steps.Branch(trees, space.memory(Enumerator)),
+            steps.Branch(trees, enumerates=True),
         ]
 
     def solver(instance, options, route):
@@ -233,7 +232,6 @@ def test_no_bound_is_false_and_the_honest_steps_still_reach_the_optimum(
     assert accepted["close_by_radius"] >= least_radius_models
 
 
-@pytest.mark.xfail(reason="`certify` takes rates where no cap binds, and fixing then charges them")
 def test_prices_on_capacity_fix_no_pair_where_no_cap_binds():
     space = Workspace.of(scale(line([1, 1, 1, 1])), 2, Settings(steps.auto))
     top = CapInterval(space.ledger, Cheapest(space.archive), space.ledger.top, space.ledger.top)

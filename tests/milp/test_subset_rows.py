@@ -10,7 +10,6 @@ from tiny import line, relaxed
 import edgeplace as ep
 from benchmarks.crosscheck.cases import crowded_case
 from edgeplace.milp.policy.pricing.subset_rows import violated_rows
-from edgeplace.milp.policy.steps.recombine import recombine
 from edgeplace.milp.policy.tuning import EFFORT
 from edgeplace.milp.proof.columns.enumeration import ColumnPool
 from edgeplace.milp.proof.columns.subset_rows import SubsetRowDuals
@@ -247,15 +246,6 @@ def test_only_cuts_that_the_shares_break_are_returned():
             assert all(0 < weight < row.divisor for weight in row.weights)
             counts = members[:, row.features] @ row.weights // row.divisor
             assert counts @ shares > sum(row.weights) // row.divisor + 0.01
-
-
-def test_two_placements_that_are_each_good_in_one_half_make_a_better_one():
-    archive = Archive(scale(line([1] * 6)), 2)
-    for sites in ([1, 3], [0, 4]):
-        assert archive.offer(Placement(np.array(sites), np.repeat(sites, 3))).cost == 5
-    recombine(archive, 3.0, Quota(work=1))
-    best = archive.under(3.0)
-    assert (best.cost, best.placement.site_of.tolist()) == (4, [1, 1, 1, 4, 4, 4])
 
 
 @pytest.mark.parametrize(("sites", "site_of"), [([1, 4], [0, 1, 1, 4, 4, 4]), ([1, 1], [1] * 6)])

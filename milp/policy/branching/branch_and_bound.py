@@ -8,7 +8,6 @@ import numpy as np
 
 from edgeplace.milp.policy.branching.capacity_cuts import renew_cuts
 from edgeplace.milp.policy.branching.dual_method import DualMethod
-from edgeplace.milp.policy.branching.enumerator import Enumerator
 from edgeplace.milp.policy.branching.regions import tree_of_neighbours
 from edgeplace.milp.policy.branching.tree_search import TreeSearch
 from edgeplace.milp.policy.tuning import BRANCHING
@@ -101,7 +100,7 @@ class BranchAndBound(Generic[Method]):
         self.duals = self.method.at_root(state, self.limit, quota, True)
         return self.root.fixed(self.duals, quota)
 
-    def start_tree(self, enumerator: Enumerator | None, quota: Quota) -> None:
+    def start_tree(self, enumerates: bool, quota: Quota) -> None:
         """Start to branch, unless fixing leaves so many pairs that a node would be too slow."""
         if (root := self.fixed_root(quota)) is None:
             return
@@ -116,4 +115,4 @@ class BranchAndBound(Generic[Method]):
         method, cuts, self.root = self.method, self.duals.cuts, root.compacted(regions)
         self.duals, self._is_outdated = Duals(self.duals.multipliers, cuts), True
         new_method = partial(method.on, self.root.formulation, cuts)
-        self.tree = TreeSearch(self.root, self.duals.multipliers, new_method, enumerator)
+        self.tree = TreeSearch(self.root, self.duals.multipliers, new_method, enumerates)

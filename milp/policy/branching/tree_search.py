@@ -10,7 +10,7 @@ from typing import Generic, NamedTuple, TypeVar
 import numpy as np
 
 from edgeplace.milp.policy.branching.dual_method import DualMethod, Hints
-from edgeplace.milp.policy.branching.enumerator import Enumerator, TreeEnumerator
+from edgeplace.milp.policy.branching.enumerator import Enumerator
 from edgeplace.milp.policy.branching.rules import Pseudocosts, last_resort
 from edgeplace.milp.policy.tuning import BRANCHING
 from edgeplace.milp.proof.lagrangian.root import Root
@@ -50,7 +50,7 @@ class TreeSearch(Generic[Method]):
         root: Root,
         multipliers: Floats,
         new_method: Callable[[], Method],
-        enumerator: Enumerator | None,
+        enumerates: bool,
     ) -> None:
         self._tree, self._interval = Tree(root), root.interval
         self.first_bound = root.bound
@@ -59,9 +59,7 @@ class TreeSearch(Generic[Method]):
         self._methods: dict[int, Method] = {}
         self._pseudocosts = Pseudocosts(root.formulation)
         is_uncapacitated = root.formulation.model.uncapacitated
-        self._enumerator = (
-            None if is_uncapacitated or enumerator is None else TreeEnumerator(enumerator)
-        )
+        self._enumerator = Enumerator() if enumerates and not is_uncapacitated else None
         self._unbounded = Hints(multipliers, np.zeros(0))  # those of the first node
         self._waiting = [(-math.inf, 0, self._tree.first, self._unbounded)]
         self._serial = itertools.count(-1, -1)
@@ -118,8 +116,8 @@ class TreeSearch(Generic[Method]):
         method, plunged = self.method(worker), None
         while not quota.expired and (taken := plunged or self._take()):
             (node, hints), plunged = taken, None
-            is_stale = hints is self._unbounded or self._is_stale(node, hints)
-            trial = None if is_stale else self._branch(method, node, hints, quota)
+            is_first = hints is self._unbounded
+            trial = None if is_first else self._branch(method, node, hints, quota)
             if trial is not None:
                 children = [(each, trial.hints[each]) for each in self._tree.commit(trial.branches)]
                 plunged = self._plunge(children)
@@ -131,7 +129,7 @@ class TreeSearch(Generic[Method]):
                     self._fresh = [*self._fresh, *fresh][-_FRESH:]
             elif again := self._bound(method, node, hints, quota):  # fixing has changed it
                 self._put(node, again)
-                self.is_stuck |= not is_stale
+                self.is_stuck |= not is_first
         if plunged:
             self._put(*plunged)
         self._tree.update_ledger()
@@ -150,12 +148,6 @@ class TreeSearch(Generic[Method]):
             widest = self._waiting[0][0] if self._waiting else 0.0
         is_near = self._priority(best[0]) < BRANCHING.plunge * widest
         return best if is_near else None
-
-    def _is_stale(self, node: Node, hints: Hints) -> bool:
-        """Whether its bound has closed so many of its caps that it is worth bounding anew."""
-        interval = self._interval
-        fall = interval.limit(node.high) - interval.limit(max(hints.cap, node.high))
-        return fall > max(BRANCHING.stale * (interval.limit(node.low) - node.bound), 0.0)
 
     def _priority(self, node: Node) -> float:
         return -self._interval.goal.gap(node.low, node.bound)

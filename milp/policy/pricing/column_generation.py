@@ -28,7 +28,7 @@ from edgeplace.problem.arrays import Flags, Floats, Ints
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime.quota import Quota
 
-NODE_WORK = 5.0  # after which a node's LP is left unsolved
+_NODE_WORK = 5.0  # after which a node's LP is left unsolved
 _WIDEST_GAP = 0.005  # of the bound: a wider gap mostly shows that the best placement is poor
 _NEAR = 0.1  # of the gap: with a bound so near to its value, the LP counts as solved
 _WORTHWHILE = 0.1  # of the gap, that a round of cuts must close for another to follow
@@ -79,7 +79,7 @@ class ColumnGeneration(DualMethod):
         if parent.basis is not None:
             self.master.add_columns(parent.basis.columns)
             self.master.add_rows(parent.basis.rows, state)
-        bound = self.solve(state, node.high, limit, PRICING.node_rounds, quota.overtime(NODE_WORK))
+        bound = self.solve(state, node.high, limit, PRICING.node_rounds, quota.overtime(_NODE_WORK))
         return self._duals(state, limit), bound
 
     def hints(self, state: NodeState) -> Hints:

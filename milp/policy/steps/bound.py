@@ -1,7 +1,6 @@
 """Raise the Lagrangian bound at the root, and make a placement of the sites that it opens."""
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
@@ -17,9 +16,10 @@ _STAIR = 0.06  # of its gap, that an interval may lose because its bound is a st
 
 
 class Bound(Step):
-    def __init__(self, trees: Trees, is_enough: Callable[[], bool] = bool) -> None:
-        """A turn ends early once `is_enough` says that another step can finish from here."""
-        self._trees, self._is_enough, self._work = trees, is_enough, 0.0
+    """Runs dual ascent at an interval's highest cap, and bounds its lower caps by those duals."""
+
+    def __init__(self, trees: Trees) -> None:
+        self._trees, self._work = trees, 0.0
 
     @property
     def needs_whole_interval(self) -> bool:
@@ -48,7 +48,7 @@ class Bound(Step):
         while search.bound_root(quota) and not interval.settled:
             if trees.is_uncapacitated and search.rounds % _ROUNDS_PER_PLACEMENT == 0:
                 make_placement()
-            if quota.expired or self._is_enough():
+            if quota.expired:
                 self._work += quota.spent
                 return
         if trees.first_ascent_work is None:

@@ -1,6 +1,5 @@
 """Branch and bound by dual ascent, with a try at a better placement after each turn."""
 
-from edgeplace.milp.policy.branching.enumerator import Enumerator
 from edgeplace.milp.policy.schedule import Step, Turns, Worker
 from edgeplace.milp.policy.steps.cut import Cut
 from edgeplace.milp.policy.steps.trees import Trees
@@ -9,9 +8,11 @@ from edgeplace.problem.runtime.quota import Quota
 
 
 class Branch(Step):
-    def __init__(self, trees: Trees, enumerator: Enumerator | None, cut: Cut | None = None) -> None:
-        """With an `enumerator`, a node near its cutoff has its columns enumerated."""
-        self._trees, self._enumerator, self._cut = trees, enumerator, cut
+    """Grows the tree of dual ascent, and makes a placement of the sites of its latest node."""
+
+    def __init__(self, trees: Trees, cut: Cut | None = None, enumerates: bool = False) -> None:
+        """The tree waits for the rounds of `cut`. If it `enumerates`, that may close its nodes."""
+        self._trees, self._cut, self._enumerates = trees, cut, enumerates
         self._has_branched = False
 
     @property
@@ -33,7 +34,7 @@ class Branch(Step):
         assert search is not None
         if search.tree is None and not worker.number:
             # Light clients beside heavy ones make far too many columns to enumerate.
-            search.start_tree(None if trees.relies_on_cuts else self._enumerator, quota)
+            search.start_tree(self._enumerates and not trees.relies_on_cuts, quota)
         if (tree := search.tree) is None:
             return
         self._has_branched = True

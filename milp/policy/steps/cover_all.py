@@ -13,7 +13,10 @@ _NEARLY = 0.02  # of the weight, that the best placement may leave uncovered
 
 
 class CoverAll(Step):
-    """While the bound is 0, the service LP tries to rule that out, and the fitter to find it."""
+    """Decides whether all demand can be covered, while the bound on `uncovered` is still 0.
+
+    The service LP tries to rule that out, and the fitter to find such a placement.
+    """
 
     def __init__(self, space: Workspace) -> None:
         self._space, self._lps = space, ServiceLPs(space.problem, space.archive.servers)

@@ -18,20 +18,25 @@ class _Record:
 
 
 class Cut(Step):
+    """Adds a round of capacity cuts at the root, and bounds the root again with them."""
+
     def __init__(self, trees: Trees) -> None:
         self._trees, self._record = trees, trees.space.memory(_Record)
         self._vain_rounds, self._has_failed = 0, False
 
     @property
     def comes_first(self) -> bool:
-        """Whether a tree should wait for further rounds."""
+        """Whether a tree should wait for further rounds of cuts."""
         trees = self._trees
         caps_bind = trees.space.problem.caps_bind(trees.interval.low)
         return caps_bind and trees.relies_on_cuts and not (self._has_failed or trees.has_tree)
 
     @property
     def needs_whole_interval(self) -> bool:
-        """Within a narrow gap, a tree's node at a lower cap is quicker than a root there."""
+        """Whether the gap is so narrow that a tree should divide the interval's caps by itself.
+
+        A tree's node at a lower cap is then quicker than a root there.
+        """
         trees, interval = self._trees, self._trees.interval
         if trees.space.is_large or not trees.relies_on_cuts:
             return False

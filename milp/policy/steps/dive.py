@@ -15,6 +15,8 @@ _CAPS = (0.3, 0.6)
 
 
 class Dive(Step):
+    """Fixes the relaxation into a draft placement, region by region, for the search to finish."""
+
     def __init__(self, trees: Trees) -> None:
         self._trees = trees
 
@@ -35,14 +37,20 @@ class Dive(Step):
         searcher.from_draft(draft, ascent.relaxation.sites, cap, quota)
 
     def _root(self, worker: Worker) -> BranchAndBound[DualAscent] | None:
-        """With no full matrix an ascent takes long, and a dive need not wait for it to stall."""
+        """Return the branch and bound whose root this worker may dive from, if there is one.
+
+        With no full matrix an ascent takes long, so a dive does not wait for it to stall.
+        """
         trees, search = self._trees, self._trees.by_ascent
         if trees.space.problem.metric.is_dense:
             return trees.idle_ascent(worker)
         return search if search and search.rounds >= _LEAST_ROUNDS and not worker.number else None
 
     def _start(self, worker: Worker, quota: Quota) -> tuple[DualAscent, NodeState, float] | None:
-        """Where column generation leads, the sites that its LP opens are the best guess."""
+        """Return the ascent, the node and the load cap to dive with; None if there is no start.
+
+        Where column generation leads, the dive keeps to the sites that its LP opens.
+        """
         trees, support = self._trees, None
         idle, tree = self._root(worker), trees.by_ascent and trees.by_ascent.tree
         if idle and trees.by_pricing and trees.pricing_leads:

@@ -8,6 +8,8 @@ from edgeplace.problem.runtime.quota import Quota
 
 
 class FindFeasible(Step):
+    """Looks for any placement under the interval's highest cap, or a proof that there is none."""
+
     def __init__(self, trees: Trees) -> None:
         self._space, self._interval = trees.space, trees.interval
 

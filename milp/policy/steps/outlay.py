@@ -37,13 +37,18 @@ class Cover(Step):
         self._space, self._smallest = space, math.inf
 
     def turns(self, worker: Worker) -> Turns | None:
-        problem, archive = self._space.problem, self._space.archive
+        problem, archive, ledger = self._space.problem, self._space.archive, self._space.ledger
         if worker.number or not problem.is_outlay_alone or not problem.metric.is_dense:
             return None
         is_count = archive.is_free and not np.ptp(problem.opening)
         is_open = self._smallest >= archive.likely_n and not problem.all_in_reach
-        turns = STEPS.capped_cover if problem.caps_bind(math.inf) else STEPS.cover
-        return turns if is_count and is_open else None
+        if not (is_count and is_open):
+            return None
+        if not problem.caps_bind(math.inf):
+            return STEPS.cover
+        # If the service LP needs no more servers than the capacities do, covering seldom will.
+        by_capacity = problem.fewest_servers * problem.opening[0]
+        return STEPS.capped_cover if ledger.bound_at(ledger.top) > by_capacity else None
 
     def work(self, worker: Worker, quota: Quota) -> None:
         space = self._space

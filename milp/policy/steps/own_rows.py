@@ -8,7 +8,10 @@ from edgeplace.problem.runtime.quota import Quota
 
 
 class OwnRows(Step):
-    """Our bounds ignore those rows, so they cannot pass a placement that the rows refuse."""
+    """Has HiGHS solve the assignment model together with a user's rows.
+
+    Our own bounds ignore those rows, so they cannot pass a placement that the rows refuse.
+    """
 
     def __init__(self, trees: Trees) -> None:
         self._trees = trees
@@ -20,7 +23,7 @@ class OwnRows(Step):
         return STEPS.binding_rows if trees.are_blocked else STEPS.own_rows
 
     def work(self, worker: Worker, quota: Quota) -> None:
-        """HiGHS settles the highest cap, and the interval then has a lower one."""
+        """Have HiGHS settle the highest cap, and then each lower one that is still open."""
         search, interval = self._trees.by_ascent, self._trees.interval
         assert search is not None
         while interval.narrow() and not quota.expired:

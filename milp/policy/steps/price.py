@@ -1,7 +1,6 @@
-"""Branch, cut and price: column generation at a root of its own, then a tree, and dives."""
+"""Branch, cut and price: column generation at a root of its own, and then a tree."""
 
 from edgeplace.milp.policy.branching.branch_and_bound import BranchAndBound
-from edgeplace.milp.policy.branching.enumerator import Enumerator
 from edgeplace.milp.policy.schedule import Step, Turns, Worker
 from edgeplace.milp.policy.steps.trees import PricingRecord, Trees
 from edgeplace.milp.policy.tuning import SIZE, STEPS
@@ -12,9 +11,12 @@ _MOST_CLIENTS = 3200  # beyond, one LP takes longer than most runs have
 
 
 class Price(Step):
-    def __init__(self, trees: Trees, enumerator: Enumerator | None) -> None:
-        self._trees, self._enumerator = trees, enumerator
-        self.owner = 0  # the worker that has its root
+    """Bounds an interval by column generation and cuts, and then grows a tree of that method."""
+
+    def __init__(self, trees: Trees, enumerates: bool = False) -> None:
+        """If it `enumerates`, a node near its cutoff may be closed by listing its columns."""
+        self._trees, self._enumerates = trees, enumerates
+        self._owner = 0  # the worker that has its root
 
     @property
     def needs_whole_interval(self) -> bool:
@@ -28,7 +30,7 @@ class Price(Step):
             suits = trees.space.problem.clients <= _MOST_CLIENTS and not trees.is_uncapacitated
             if not (suits and trees.idle_ascent(worker)):
                 return None
-        elif priced.tree is None and not (worker.number == self.owner and priced.may_start_tree):
+        elif priced.tree is None and not (worker.number == self._owner and priced.may_start_tree):
             return None
         is_small = trees.space.problem.clients <= SIZE.small[0]
         first = STEPS.small_first_price if is_small else STEPS.first_price
@@ -37,7 +39,7 @@ class Price(Step):
     def work(self, worker: Worker, quota: Quota) -> None:
         trees = self._trees
         if trees.by_pricing is None:
-            self.owner = worker.number
+            self._owner = worker.number
             self._start()
         priced = trees.by_pricing
         assert priced is not None
@@ -46,11 +48,12 @@ class Price(Step):
         if priced.tree is not None:
             priced.tree.run(worker.number, quota)
         elif not (quota.expired or trees.interval.settled):
-            priced.start_tree(self._enumerator, quota)
+            priced.start_tree(self._enumerates, quota)
         if trees.pricing_trails:
             trees.space.memory(PricingRecord).work_behind += quota.spent
 
     def _start(self) -> None:
+        """Begin column generation at a copy of dual ascent's root, with its duals."""
         # scipy's sparse tables are slow to load
         from edgeplace.milp.policy.pricing.column_generation import ColumnGeneration
 
@@ -71,26 +74,3 @@ class Price(Step):
             return
         added = priced.add_capacity_cuts(quota) if problem.caps_bind(priced.interval.high) else 0
         priced.has_stalled = not added + priced.method.add_subset_rows(quota)
-
-
-class DivePriced(Step):
-    def __init__(self, trees: Trees, price: Price) -> None:
-        self._trees, self._price = trees, price
-
-    def turns(self, worker: Worker) -> Turns | None:
-        priced = self._trees.by_pricing
-        if priced is None or not (priced.has_stalled and self._trees.pricing_leads):
-            return None
-        return STEPS.priced_dive if priced.tree or worker.number == self._price.owner else None
-
-    def work(self, worker: Worker, quota: Quota) -> None:
-        from edgeplace.milp.policy.pricing.diving import dive
-
-        priced, rng = self._trees.by_pricing, worker.searcher.rng
-        assert priced is not None
-        if priced.tree is None:
-            state = priced.root.state(priced.duals.multipliers)
-            dive(priced.method, priced.interval, state, rng, quota)
-        elif promising := priced.tree.promising_node(rng):
-            state = promising[0].state(promising[1].multipliers)
-            dive(priced.tree.method(worker.number), priced.interval, state, rng, quota)

@@ -9,6 +9,8 @@ from edgeplace.problem.runtime.quota import Quota
 
 
 class Round(Step):
+    """Rounds the bundle method's weighted columns into drafts, for the search to finish."""
+
     def __init__(self, trees: Trees) -> None:
         self._trees = trees
 

@@ -15,6 +15,8 @@ _NARROW_GAP = 0.002  # under it, a tree may well finish
 
 
 class Search(Step):
+    """Gives the local search a share of the work, under the cap where it can help most."""
+
     def __init__(self, trees: Trees) -> None:
         self._trees, self._space, self._interval = trees, trees.space, trees.interval
 
@@ -35,7 +37,11 @@ class Search(Step):
             quota.spend(work.CALL)
 
     def _cap(self, worker: Worker) -> float:
-        """Where cost and load are weighed, a better best placement narrows every interval's gap."""
+        """Return the load cap under which to search next.
+
+        Where cost and load are weighed, that is often the load of the best placement, as a better
+        one narrows the gap of every interval. On a front it is where the gap is widest.
+        """
         goal, polishing = self._interval.goal, STEPS.polishing[self._space.is_large]
         if isinstance(goal, WeightedGoal) and worker.searcher.rng.random() < polishing:
             best = goal.archive.best(goal.terms)

@@ -25,7 +25,10 @@ _LEAST_LEFT = 0.2  # of its first gap, that a tree counts as having left
 
 
 class Trees:
-    """Dual ascent starts first. Column generation may start later, from its multipliers."""
+    """The two branch and bounds of an interval: by dual ascent, and by column generation.
+
+    Dual ascent starts first. Column generation may start later, from its multipliers.
+    """
 
     def __init__(self, space: Workspace, interval: CapInterval) -> None:
         self.space, self.interval = space, interval
@@ -34,6 +37,7 @@ class Trees:
         self.first_ascent_work: float | None = None  # known once that ascent has stalled
 
     def start_ascent(self) -> BranchAndBound[DualAscent]:
+        """Create and return the root of dual ascent, with the multipliers of the nearest cap."""
         space, interval = self.space, self.interval
         root = Root(interval, space.formulations)
         starts = space.memory(StartsByCost).below(space.archive, interval.cutoff)
@@ -73,6 +77,7 @@ class Trees:
 
     @property
     def is_uncapacitated(self) -> bool:
+        """Whether every client can take its nearest server under every cap of the interval."""
         return self.space.problem.is_uncapacitated(self.interval.low)
 
     @property
@@ -87,7 +92,7 @@ class Trees:
 
     @property
     def promise(self) -> float:
-        """A tree that has closed most of its gap is likely to finish, so it gets this much more."""
+        """The factor on the tree's share of the work, which grows as the tree closes its gap."""
         tree = self.by_ascent and self.by_ascent.tree
         return max(tree.gap_left, _LEAST_LEFT) ** -2 if tree else 1.0
 
@@ -150,7 +155,7 @@ class Trees:
         return self.space.is_large and bool(is_light_tailed or not problem.server_cost.is_zero)
 
     def for_ascent(self, turns: Turns) -> Turns:
-        """Return the place of a step of dual ascent, less what column generation has taken."""
+        """Return the turns of a step of dual ascent, less the share of column generation."""
         return turns if self.by_pricing is None else turns.scaled(max(1 - self.pricing_share, 0.05))
 
 
@@ -161,12 +166,13 @@ class PricingRecord:
 
 
 class _RootRelaxation:
-    """One relaxation that all roots of a workspace reuse, as it takes most of the memory."""
+    """Holds the one relaxation that all roots of a workspace reuse, as it takes most memory."""
 
     def __init__(self) -> None:
         self._by_formulation: dict[Formulation, Relaxation] = {}
 
     def of(self, formulation: Formulation) -> Relaxation:
+        """Return the relaxation of a formulation, and drop that of any other."""
         if formulation not in self._by_formulation:
             self._by_formulation = {formulation: Relaxation(formulation)}
         return self._by_formulation[formulation]

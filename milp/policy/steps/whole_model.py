@@ -1,5 +1,6 @@
 """HiGHS on the capped assignment model: alone, or beside our own steps on a small problem."""
 
+import math
 from contextlib import suppress
 
 from edgeplace.milp.policy.schedule import Step, Turns, Worker
@@ -42,10 +43,13 @@ class SmallModel(Step):
         self._is_of_use = (
             is_small and has_one_cap and problem.server_cost.is_zero and not problem.further
         )
+        has_ties = problem.is_outlay_alone or math.isfinite(problem.radius)
+        is_early = has_ties or isinstance(trees.interval.goal, AnyPlacement)
+        self._turns = STEPS.small_model if is_early else STEPS.late_small_model
 
     def turns(self, worker: Worker) -> Turns | None:
         is_due = self._is_of_use and self._trees.idle_ascent(worker)
-        return STEPS.small_model if is_due else None
+        return self._turns if is_due else None
 
     def work(self, worker: Worker, quota: Quota) -> None:
         assert self._trees.by_ascent is not None

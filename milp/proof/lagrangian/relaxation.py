@@ -261,7 +261,7 @@ def certify(
     if (relaxation := getattr(formulation._scratch, "relaxation", None)) is None:
         relaxation = formulation._scratch.relaxation = Relaxation(formulation, margin=0.0)
     node = node.copy(duals.multipliers)
-    if duals.rates is not None:
+    if duals.rates is not None and not formulation.model.uncapacitated:
         lowest = -np.inf if formulation.model.curves.has_floors else 0.0
         np.fmax(duals.rates, lowest, out=relaxation.lists.rate)
     if relaxation.prepare(node, cap, cuts):
