@@ -68,6 +68,10 @@ def test_the_examples_run_and_print_what_is_shown(page, tmp_path):
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     environment = {**os.environ, "PATH": path, "PYTHONUTF8": "1", "COLUMNS": "80"}
     for language, (command, mark_end) in RUNNERS.items():
+        if language == "sh" and os.name != "posix":
+            if examples(page, language):
+                pytest.skip("Windows has no bash")
+            continue
         blocks = examples(page, language)
         script = "".join(code + mark_end for code, _ in blocks)
         done = subprocess.run(

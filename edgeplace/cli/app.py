@@ -12,7 +12,7 @@ import edgeplace
 from edgeplace.cli.commands import check, export, front, gaps, plan, solve, worst
 from edgeplace.cli.compile import compile
 from edgeplace.cli.groups import with_groups
-from edgeplace.cli.streams import emit, warn
+from edgeplace.cli.streams import emit, is_closed_pipe, warn
 from edgeplace.cli.study import study
 from edgeplace.cli.verify import verify
 
@@ -60,7 +60,7 @@ def _passing_failures(command: Callable[..., None]) -> Callable[..., None]:
     def guarded(**given: Any) -> None:
         try:
             command(**given)
-        except (EOFError, BrokenPipeError, SystemExit) as error:
+        except (EOFError, OSError, SystemExit) as error:
             raise _Passing(error) from None
 
     return guarded
@@ -87,10 +87,16 @@ for _command in (solve, plan, gaps, front, check, worst, verify, export, study, 
 def run(arguments: Sequence[str] | None) -> int:
     """Run the application, and return the exit status of its command, or raise its failure."""
     try:
-        app(arguments, prog_name="edgeplace")
+        # On Windows, Typer would take the name plan[1].csv for a pattern that matches plan1.csv.
+        app(arguments, prog_name="edgeplace", windows_expand_args=False)
     except SystemExit as end:
         reader_left = isinstance(end.__context__, BrokenPipeError)  # as in `--help | head`
         return 0 if reader_left else int(end.code or 0)
+    except OSError as error:  # Typer does not know the same case on Windows
+        if not is_closed_pipe(error):
+            raise
+        emit("")  # drops the unwritten help, on which Python would fail again as it exits
+        return 0
     except _Passing as passing:
         (failure,) = passing.args
     else:

@@ -1,5 +1,6 @@
 """Writing to standard output, for the answer, and standard error; and the exit statuses."""
 
+import errno
 import io
 import os
 import sys
@@ -24,10 +25,15 @@ def accept_any_text() -> None:
 def emit(text: str) -> None:
     """Print text on standard output. A reader that has left, as `head` does, is no error."""
     try:
-        with suppress(BrokenPipeError):
-            _write(sys.stdout, text)
+        _write(sys.stdout, text)
     except OSError as error:
-        raise InputError(f"Cannot write to standard output: {error.strerror}.") from None
+        if not is_closed_pipe(error):
+            raise InputError(f"Cannot write to standard output: {error.strerror}.") from None
+
+
+def is_closed_pipe(error: OSError) -> bool:
+    """Whether a write failed because its reader has left. Windows calls that invalid."""
+    return isinstance(error, BrokenPipeError) or (os.name == "nt" and error.errno == errno.EINVAL)
 
 
 def tell(message: str) -> None:

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import time
 import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -10,6 +11,7 @@ from pathlib import Path
 from edgeplace.problem.errors import InputError
 
 _HELD = "another program may hold it open"  # Windows then refuses to write or replace a file
+_PAUSES = (0.02, 0.1, 0.4)  # seconds between tries to replace a file that is held
 
 
 class NotWrittenWarning(UserWarning):
@@ -59,12 +61,21 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
     with _draft(Path(path)) as draft:
         yield draft
         try:
-            os.replace(draft, target)
+            _replace_patiently(draft, target)
         except PermissionError:
             spare = draft.rename(target.with_stem(f"{target.stem}-{uuid.uuid4().hex[:6]}"))
             raise InputError(
                 f"Cannot replace {path}: {_HELD}. The new one is kept as {spare}."
             ) from None
+
+
+def _replace_patiently(draft: Path, target: Path) -> None:
+    """Replace a file, and retry if refused: virus scanners on Windows hold new files briefly."""
+    for pause in _PAUSES:
+        with suppress(PermissionError):
+            return os.replace(draft, target)
+        time.sleep(pause)
+    os.replace(draft, target)
 
 
 @contextmanager

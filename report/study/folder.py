@@ -58,7 +58,13 @@ class ReportFolder:
         for part in _PARTS:
             for path in (self.home / part).iterdir():
                 if f"{part}/{path.name}" in stale and not is_one_of(path, self._inputs):
-                    path.unlink()
+                    try:
+                        path.unlink()
+                    except OSError as error:  # on Windows, a viewer may hold it open
+                        raise InputError(
+                            f"Cannot remove the outdated report {path}: {error.strerror}. "
+                            "Close or remove it, and run the study again."
+                        ) from None
         self._store.write(_RECORD, {"files": self.written})
 
     def _recorded(self) -> list[str]:

@@ -1,5 +1,6 @@
 """Bad input gets one message that names the cause, exit status 2, and no other output."""
 
+import os
 import sys
 
 import pytest
@@ -78,7 +79,8 @@ def files(folder):
     (folder / "nan.csv").write_text("from,to,length\na,b,NaN\nb,c,2\n")
     (folder / "people.csv").write_text("id,x,y,people\na,0,0,1\nb,1,1,2\n")
     (folder / "folder.png").mkdir()
-    (folder / "link.csv").symlink_to("line.csv")
+    link = os.symlink if os.name == "posix" else os.link  # Windows lets few users make the first
+    link("line.csv", "link.csv")
 
 
 def assert_refused(outcome, words):

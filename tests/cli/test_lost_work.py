@@ -77,6 +77,22 @@ def test_a_study_that_lost_its_record_of_reports_still_writes_them(study):
     assert [study().status, study().status] == [0, 0]
 
 
+def test_a_study_names_an_outdated_report_that_is_held_open(study, monkeypatch):
+    study()
+    outdated = min(Path("tables").glob("gaps-cost-*"))
+    unlink = os.unlink
+
+    def refuse(path, **options):
+        if Path(path).name == outdated.name:
+            raise PermissionError(13, "Access is denied")
+        unlink(path, **options)
+
+    monkeypatch.setattr("os.unlink", refuse)
+    outcome = study('networks = "lattice:2x2"')
+    assert outcome.status == 2
+    assert f"Cannot remove the outdated report {outdated}" in outcome.err
+
+
 def test_save_and_export_refuse_what_was_read(folder):
     Path("mine.csv").write_text(MINE)
     os.link("line.csv", "line.lp")

@@ -77,6 +77,13 @@ def test_a_console_that_is_not_utf_8(launch, folder):
     assert r"\u6771\u4eac" in out
 
 
+def test_a_name_with_brackets_is_no_pattern(launch, folder):
+    (folder / "plan1.csv").write_text("old")
+    assert launch("solve line.csv -n 2 --method fg -o plan[1].csv").wait() == 0
+    assert (folder / "plan1.csv").read_text() == "old"
+    assert (folder / "plan[1].csv").exists()
+
+
 def test_ctrl_c_before_any_answer(run, monkeypatch):
     def interrupt(*_, **__):
         raise KeyboardInterrupt
@@ -154,12 +161,14 @@ def test_a_child_ends_when_the_command_is_killed(launch, folder, command):
         pytest.importorskip("distributed")
     (folder / "study.toml").write_text('networks = "grid:14x14"\ndemands = "random:3-9"\nn = 20')
     process = launch(command)
+    ours = psutil.Process(process.pid)
 
     def at_work(child):
         with suppress(psutil.NoSuchProcess):
-            return child.cpu_times().user > 1
+            # In a Windows venv, the command itself is a child of the launcher that we started.
+            return child.cpu_times().user > 1 and "-P" in child.cmdline()
 
-    while not (children := list(filter(at_work, psutil.Process(process.pid).children()))):
+    while not (children := list(filter(at_work, ours.children(recursive=True)))):
         assert process.poll() is None
         time.sleep(0.05)
     process.kill()

@@ -7,6 +7,7 @@ import signal
 import stat
 
 import pytest
+from systems import posix_only
 
 import edgeplace
 
@@ -30,6 +31,7 @@ def no_solving(monkeypatch):
         monkeypatch.setitem(vars(edgeplace), name, lambda *_, **__: pytest.fail("it solved"))
 
 
+@posix_only("modes")
 @pytest.mark.parametrize("mode", [0o600, 0o664])
 @pytest.mark.parametrize("name", ["plan.csv", "plan.xlsx", "plan.svg", "model.lp"])
 def test_a_file_that_is_written_over_keeps_its_mode(run, folder, name, mode):
@@ -73,6 +75,22 @@ def test_a_file_opened_during_the_solve_loses_no_answer(run, folder, monkeypatch
     assert spare.read_text().startswith("node,site\na,b\n")
     assert (folder / "plan.csv").read_text() == "old"
     assert json.loads((folder / "plan.json").read_text())["total_cost"] == 4
+
+
+@pytest.mark.skipif(os.name != "nt", reason="only Windows protects an open file")
+def test_a_file_that_is_really_open_is_kept_beside_the_new_one(run, folder):
+    with open("plan.csv", "w"):
+        outcome = run(SOLVE, "-o", "plan.csv")
+    (spare,) = folder.glob("plan-*.csv")
+    assert (outcome.status, (folder / "plan.csv").read_text()) == (2, "")
+    assert spare.name in outcome.err
+
+
+def test_a_file_that_a_virus_scanner_holds_for_a_moment_is_replaced(run, folder, monkeypatch):
+    tries = iter([refusing(os.replace, "plan.csv"), os.replace])
+    monkeypatch.setattr("os.replace", lambda *paths: next(tries)(*paths))
+    assert run(SOLVE, "-o", "plan.csv").status == 0
+    assert (folder / "plan.csv").read_text().startswith("node,site\na,b\n")
 
 
 @pytest.mark.parametrize("command", [SOLVE, "check line.csv sites.txt --gap"])

@@ -5,7 +5,6 @@ Ctrl-C is tested with the command line, a scheme's ties in other units with the 
 """
 
 import multiprocessing
-import os
 import signal
 import threading
 import time
@@ -130,7 +129,7 @@ def test_ctrl_c_in_python_raises_with_the_best_so_far(engine):
 
     def press(progress):
         if progress.value is not None and not sent:
-            sent.append(os.kill(os.getpid(), signal.SIGINT))
+            sent.append(signal.raise_signal(signal.SIGINT))
 
     with pytest.raises(ep.Interrupted) as stop:
         ep.solve(hard(), 20, engine=engine, progress=press)

@@ -11,6 +11,7 @@ import networkx as nx
 import psutil
 import pytest
 from leftovers import have_ended
+from systems import posix_only, sends_ctrl_c
 
 import edgeplace as ep
 
@@ -25,7 +26,7 @@ def path():
 def write(tmp_path):
     def write(code, name="mine.py"):
         (tmp_path / name).parent.mkdir(exist_ok=True)
-        (tmp_path / name).write_text(textwrap.dedent(code))
+        (tmp_path / name).write_text(textwrap.dedent(code), encoding="utf-8")
         return f"{tmp_path / name}:place"
 
     return write
@@ -50,7 +51,7 @@ def test_sites_and_mappings_are_measured(path, write, answer):
         (returning("1 / 0"), "ZeroDivisionError: division by zero (mine.py, line 3)"),
         (returning("sys.exit(3)"), "SystemExit: 3"),
         (returning("os._exit(7)"), "ended its process (status 7)"),
-        (returning("os.kill(os.getpid(), 9)"), "signal 9"),
+        pytest.param(returning("os.kill(os.getpid(), 9)"), "signal 9", marks=posix_only("signals")),
         (returning("sum(range(10**15))"), "no answer in the time limit"),
         (returning("input()"), "EOFError"),
         (returning("instance.weights[0] = 9"), "read-only"),
@@ -168,8 +169,9 @@ def test_a_set_has_one_order_whatever_the_callers_hash_seed(path, write, monkeyp
 
 def test_a_time_out_ends_all_that_the_heuristic_started(path, write, tmp_path):
     method = write(f"""
-        import pathlib, subprocess, time
-        started = [subprocess.Popen(["sleep", "60"], start_new_session=own) for own in (0, 1)]
+        import pathlib, subprocess, sys, time
+        sleep = [sys.executable, "-c", "import time; time.sleep(60)"]
+        started = [subprocess.Popen(sleep, start_new_session=own) for own in (0, 1)]
         pathlib.Path({str(tmp_path / "ids")!r}).write_text(" ".join(str(p.pid) for p in started))
         def place(instance, n): time.sleep(60)
     """)
@@ -196,14 +198,14 @@ def test_a_script_needs_no_main_guard_and_keeps_its_output_clean(write, tmp_path
     assert "noise" in done.stderr
 
 
-@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize("ending", [pytest.param("Ctrl-C", marks=sends_ctrl_c), "kill"])
 def test_no_child_outlives_its_parent(write, tmp_path, ending):
     method = write(returning("print('started'); sum(range(10**15))"))
     code = f"import edgeplace as ep; ep.solve(ep.read('lattice:2x2'), 1, method={method!r})"
     with subprocess.Popen([sys.executable, "-c", code], stderr=subprocess.PIPE, text=True) as run:
         assert run.stderr.readline() == "started\n"
         children = psutil.Process(run.pid).children(recursive=True)
-        run.send_signal(ending)
+        run.kill() if ending == "kill" else run.send_signal(signal.SIGINT)
         run.communicate(timeout=20)  # ends only when every holder of the pipe has
     assert children
     assert have_ended(each.pid for each in children)

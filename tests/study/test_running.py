@@ -10,7 +10,9 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
+import psutil
 import pytest
+from systems import sends_ctrl_c
 
 from edgeplace import InputError
 
@@ -28,7 +30,7 @@ from mine import first
 def place(instance, n):
     if n == 3 and os.path.exists({trap!r}):
         with open({trap!r}, "w") as file:
-            file.write(str(os.getppid()))
+            file.write(str(os.getpid()))
         os.rename({trap!r}, {trap!r} + ".sprung")
         time.sleep(600)
     return first(instance, n)
@@ -75,12 +77,12 @@ def content(name):
     return Path(name).read_text() if Path(name).exists() else ""
 
 
-@pytest.mark.parametrize(("ending", "status"), [(signal.SIGKILL, -9), (signal.SIGINT, 130)])
-def test_a_study_killed_half_way_resumes(run, plain, start, ending, status):
+@pytest.mark.parametrize("ending", ["kill", pytest.param("Ctrl-C", marks=sends_ctrl_c)])
+def test_a_study_killed_half_way_resumes(run, plain, start, ending):
     process = start("-m", "edgeplace", "study", "spec.toml", "-o", "out")
     wait_for(lambda: content("trap.sprung"))
-    process.send_signal(ending)
-    assert process.wait(30) == status
+    process.kill() if ending == "kill" else process.send_signal(signal.SIGINT)
+    assert process.wait(30) == 130 or ending == "kill"
     resumed = run(**KEYS)
     assert resumed.cases_run == 16 - 2
     assert values(resumed) == plain
@@ -107,14 +109,14 @@ def test_a_scheduler_needs_no_edgeplace_and_outlives_a_killed_worker(run, home, 
             Path(name).unlink()
         workers = [dask("worker", address, "--nthreads", "1", "--no-nanny") for _ in range(2)]
         stalled = int(wait_for(lambda: content("trap.sprung")))
-        (victim,) = (worker for worker in workers if worker.pid == stalled)
+        above = {each.pid for each in psutil.Process(stalled).parents()}  # with Windows's launchers
+        (victim,) = (worker for worker in workers if worker.pid in above)
         victim.kill()
         assert values(running.result()) == plain
 
 
 def test_local_workers_listen_on_loopback_only_and_end_with_the_study(run, plain):
     pytest.importorskip("distributed")
-    psutil = pytest.importorskip("psutil")
     Path("trap").unlink()
     me, hosts, workers = psutil.Process(), set(), set()
 
