@@ -3,6 +3,7 @@ import re
 import shutil
 import signal
 import subprocess
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -16,7 +17,8 @@ def pytest_sessionstart(session):
     if getattr(session.config.option, "numprocesses", None):
         import edgeplace
 
-        edgeplace.compile()
+        with suppress(edgeplace.InputError):  # with no cache, each worker compiles for itself
+            edgeplace.compile()
 
 
 @pytest.fixture(scope="session")

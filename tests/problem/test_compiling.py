@@ -21,6 +21,8 @@ from edgeplace.problem.runtime.compiled import inner, kernel, lowest_bit, summin
 from edgeplace.problem.runtime.compiling import batches, cache, numba_internals
 
 ROOT = Path(__file__).resolve().parents[2]
+FOLDERS = ("problem", "networks", "heuristics", "milp", "solving", "validation", "report")
+SOURCES = [path for folder in FOLDERS for path in (ROOT / folder).rglob("*.py")]
 SMALL = '''
 from edgeplace.problem.runtime.compiled import inner, kernel
 
@@ -169,9 +171,7 @@ def test_values_of_different_types_have_different_fingerprints():
 
 def test_only_one_module_uses_numba_s_private_parts():
     private = re.compile(r"(from|import) (llvmlite|numba\.(?!extending))")
-    folders = ("problem", "heuristics", "milp", "networks", "solving", "validation", "report")
-    paths = [path for each in folders for path in (ROOT / each).rglob("*.py")]
-    users = [path.name for path in paths if private.search(path.read_text("utf-8"))]
+    users = [path.name for path in SOURCES if private.search(path.read_text("utf-8"))]
     assert users == ["numba_internals.py"]
 
 
@@ -205,9 +205,7 @@ def test_a_kernel_cannot_write_to_a_read_only_array(folder):
 
 
 def test_compile_finds_every_kernel_of_the_source():
-    paths = {path.resolve() for path in ROOT.glob("[a-z]*/**/*.py")}
-    product = [path for path in paths if path.relative_to(ROOT).parts[0] not in ("tests", "build")]
-    marks = [re.findall(r"(?m)^ *@kernel|= kernel\(", path.read_text("utf-8")) for path in product]
+    marks = [re.findall(r"(?m)^ *@kernel|= kernel\(", path.read_text("utf-8")) for path in SOURCES]
     kernels = batches.all_kernels()
     assert len({each.file_name for each in kernels}) == sum(map(len, marks)) > 30
 
