@@ -172,15 +172,35 @@ def towns(folder: Path, seed: int) -> Iterator[Task]:
         yield Task(name, "points:10000", 100, objective, options={"seed": seed})
 
 
+def variances(folder: Path, seed: int) -> Iterator[Task]:
+    """Yield `weighted-variance` on stations and a grid. It is harder the lower its λ."""
+    for size, per_server, lam in ((100, 5, 0.02), (200, 10, 0.1), (500, 10, 0.5), (1000, 20, 0.1)):
+        yield from _station_draws(folder, seed, size, per_server, "weighted-variance", lam)
+    grid, options = "grid:14x14", {"weights": "random:3-9", "seed": seed}
+    yield Task(f"{grid}, N = 20, seed {seed}", grid, 20, "weighted-variance", options=options)
+
+
 def _station_draws(
-    folder: Path, seed: int, size: int, per_server: int, objective: str
+    folder: Path, seed: int, size: int, per_server: int, objective: str, lam: float = 0.5
 ) -> Iterator[Task]:
     path, n = str(folder / "data/shanghai/stations.csv"), round(size / per_server)
     for demand in _DEMANDS:
         name = f"{size} stations, {demand}, N = {n}, seed {seed}"
         options = {"size": size, "demand": demand, "seed": seed}
-        yield StationDraw(name, path, n, objective, options=options)
+        yield StationDraw(name, path, n, objective, lam, options=options)
 
 
-_FAMILIES = (stations, hundreds, fronts, grids, clusters, districts, prices, reaches, covers, towns)
+_FAMILIES = (
+    stations,
+    hundreds,
+    fronts,
+    grids,
+    clusters,
+    districts,
+    prices,
+    reaches,
+    covers,
+    towns,
+    variances,
+)
 FAMILIES = {family.__name__: family for family in _FAMILIES}

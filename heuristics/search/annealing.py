@@ -46,6 +46,7 @@ class State(NamedTuple):
     surplus: Floats  # per row on sites
     unserved: float  # no pair, and no server, counts for more
     curves: Curves
+    square: float  # the server cost's `common_square`
     seed: Seed
     cap: Floats  # per site
     slot_at: Ints  # per site; -1 if closed
@@ -85,6 +86,7 @@ class Annealer:
             surplus=np.empty(len(problem.site_rows.need)),
             unserved=dearest,
             curves=problem.server_cost.for_search(problem.sites),
+            square=problem.server_cost.common_square,
             seed=new_seed(rng),
             cap=np.empty(problem.sites),
             slot_at=np.empty(problem.sites, np.int64),
@@ -219,6 +221,8 @@ def _more_overload(state: State, slot: int, more_load: float) -> float:
 @inner
 def _more_for_server(state: State, slot: int, site: int, more_load: float) -> float:
     """Return the rise in a server's cost and priced breach, at this site and with more load."""
+    if state.square:  # a shortcut, as the linear terms of a move's two servers cancel
+        return state.square * more_load * (2 * state.load[slot] + more_load)
     cost, breach = nearest_cost(state.curves, site, state.load[slot] + more_load)
     more = min(cost, state.unserved) - state.server_cost[slot]
     return more + state.price[slot] * (breach - state.breach[slot])

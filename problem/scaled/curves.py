@@ -30,7 +30,9 @@ def _piece_at(pieces: Floats, curve: Floats, column: int, key: float) -> int:
 @inner
 def cost_and_slope(pieces: Floats, curve: Floats, load: float) -> tuple[float, float]:
     """Return a curve's cost at a load, and its slope just above that load."""
-    piece = _piece_at(pieces, curve, as_int(START), load)
+    piece = int(min(curve[FIRST] + max(load - pieces[int(curve[FIRST]), START], 0.0), curve[LAST]))
+    if pieces[piece, START] != load:  # the guess is right where each whole load starts a piece
+        piece = _piece_at(pieces, curve, as_int(START), load)
     beyond, slope = load - pieces[piece, START], pieces[piece, SLOPE]
     bent = pieces[piece, SQUARE] * beyond
     return pieces[piece, COST] + (slope + bent) * beyond, slope + 2 * bent
@@ -53,7 +55,8 @@ def load_at_rate(pieces: Floats, curve: Floats, rate: float) -> float:
 def nearest_cost(curves: Curves, site: int, load: float) -> tuple[float, float]:
     """Return a site's cost at the nearest load that it may have, and the distance to that load."""
     cost = breach = np.inf
-    for curve in curves.of_site[site]:
+    for slot in range(curves.of_site.shape[1]):
+        curve = curves.of_site[site, slot]
         allowed = min(max(load, curve[LOW]), curve[HIGH])
         if abs(load - allowed) <= breach:
             own = cost_and_slope(curves.pieces, curve, allowed)[0]

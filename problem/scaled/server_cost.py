@@ -160,6 +160,12 @@ class ServerCost:
         below, slope, above = curve.slope(loads).tolist()
         return slope, (above - below) / (2 * float(np.ptp(loads)) or 1.0)
 
+    @property
+    def common_square(self) -> float:
+        """The factor of the square, if one parabola with no floor is all sites' cost; or else 0."""
+        pieces = self._tables[1]
+        return float(pieces[1, SQUARE]) if len(pieces) == 2 and not self.has_floors else 0.0
+
     def at(self, sites: Ints) -> "ServerCost":
         """Return the same cost on only these sites."""
         if self.kind is None:

@@ -117,7 +117,7 @@ def test_each_knapsack_solver_allows_for_the_server_cost(steps, cost):
         assert found == -np.inf or taken() == found
         assert steps < 10**6 or found == best == pytest.approx(bound)
         knapsack.fill_table(sack, 0, size, room)
-        load, found = knapsack.best_load(sack, size, least, room)
+        load, found, _ = knapsack.best_load(sack, size, least, room)
         knapsack.trace_table(sack, size, load)
         assert found == best
         assert found == -np.inf or taken() == best

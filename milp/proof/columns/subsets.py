@@ -189,7 +189,8 @@ def _enumerate(
         last_step = most_steps + steps * best_only
         for index in range(sacks.first_held[sack], sacks.first_held[sack + 1]):
             own_gain -= _join(subset_rows, path.remainder, sacks.held[index])
-        for curve in sacks.curves.of_site[sack]:
+        for number in range(sacks.curves.of_site.shape[1]):
+            curve = sacks.curves.of_site[sack, number]
             least = max(sacks.least[sack], curve[LOW] - sacks.held_load[sack])
             room = min(sacks.room[sack], curve[HIGH] - sacks.held_load[sack])
             _prepare_items(sacks, path, sack, curve, least, room)

@@ -75,10 +75,13 @@ def _least_saving(model: Model, lists: Lists, site: int, weight: float) -> float
     A convex curve rises least from the load that the site holds. The result is -inf if the
     server may need the client to reach a least load.
     """
-    if model.spare < np.inf or model.curves.is_zero:
-        return -np.inf if model.spare < np.inf else 0.0
+    if model.spare < np.inf:
+        return -np.inf
+    if model.curves.is_zero:
+        return 0.0
     pieces, held, least = model.curves.pieces, model.cap[site] - lists.room[site], np.inf
-    for curve in model.curves.of_site[site]:
+    for slot in range(lists.rate.shape[1]):
+        curve = model.curves.of_site[site, slot]
         if held < curve[LOW] < np.inf:
             return -np.inf
         if curve[LOW] <= held and held + weight <= curve[HIGH]:

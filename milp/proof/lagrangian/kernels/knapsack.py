@@ -104,6 +104,13 @@ def surcharge(sack: Knapsack, load: float) -> tuple[float, float]:
 
 
 @inner
+def has_surcharge(sack: Knapsack, load: float) -> bool:
+    """Return whether the curve may lie above its tangent under this load of items."""
+    own = sack.curve
+    return load > own[_LEAST] and (own[BEND] > 0 or own[FIRST] < own[LAST])
+
+
+@inner
 def wanted_load(sack: Knapsack, room: float, rate: float) -> float:
     """Return the load within the room that maximises `rate * load - surcharge`, for a rate >= 0."""
     own = sack.curve
@@ -144,14 +151,15 @@ def fill_table(sack: Knapsack, begin: int, end: int, room: int) -> None:
 
 
 @inner
-def best_load(sack: Knapsack, count: int, least: int, room: int) -> tuple[int, float]:
-    """Return the load from `least` up at which the table's profit is highest, and that profit."""
-    row, best, most = sack.table[count], room, -np.inf
+def best_load(sack: Knapsack, count: int, least: int, room: int) -> tuple[int, float, float]:
+    """Return the table's best load from `least` up, its profit, and the surcharge's slope there."""
+    best, most, rate = room, -np.inf, 0.0
     for load in range(max(least, 0), room + 1):
-        profit = row[load] - surcharge(sack, float(load))[0]
+        charge, slope = surcharge(sack, float(load))
+        profit = sack.table[count, load] - charge
         if profit > most or (load == room and profit == most):
-            best, most = load, profit
-    return best, most
+            best, most, rate = load, profit, slope
+    return best, most, rate
 
 
 @inner
@@ -207,12 +215,13 @@ def keep_core(sack: Knapsack, count: int, room: float, rate: float) -> tuple[int
 
     Return how many are kept, and a ratio that no dropped item passes.
     """
-    surplus, load = _at_rate(sack, count, rate)
-    step = _RATE_STEP * surplus / max(load, 1.0) + _RATE_STEP**2 * rate
-    enough = _CORE_ROOMS * wanted_load(sack, room, rate)
-    while rate > 0 and step > 0 and load < enough:
-        rate, step = max(rate - step, 0.0), 2 * step
-        load = _at_rate(sack, count, rate)[1]
+    enough, step = _CORE_ROOMS * wanted_load(sack, room, rate), 0.0
+    while True:
+        surplus, load = _at_rate(sack, count, rate)
+        step = 2 * step or _RATE_STEP * surplus / max(load, 1.0) + _RATE_STEP**2 * rate
+        if not (rate > 0 and step > 0 and load < enough):
+            break
+        rate = max(rate - step, 0.0)
     kept = as_int(0)
     for item in range(count):
         profit, weight = sack.profit[item], sack.weight[item]

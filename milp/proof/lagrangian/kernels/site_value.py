@@ -18,18 +18,18 @@ from edgeplace.milp.proof.lagrangian.kernels.knapsack import (
     fill_table,
     fits_table,
     good_enough,
+    has_surcharge,
     keep_core,
     relax_capacity,
     search,
     set_aims,
     sort_by_ratio,
-    surcharge,
     trace_table,
     use_curve,
 )
 from edgeplace.milp.proof.lagrangian.kernels.site_terms import rounding
 from edgeplace.milp.proof.lagrangian.kernels.state import Lists, Model
-from edgeplace.problem.arrays import Floats, Ints
+from edgeplace.problem.arrays import Floats
 from edgeplace.problem.runtime.compiled import as_int, inner, summing
 from edgeplace.problem.scaled.curves import cost_and_slope, load_at_rate, nearest_cost
 from edgeplace.problem.scaled.server_cost import HIGH, LOW
@@ -40,13 +40,12 @@ _SHORT_STEPS = 300  # the steps of a search that a table can follow
 
 
 @summing
-def _relaxed_surplus(
-    multipliers: Floats, clients: Ints, costs: Floats, weights: Floats, rate: float
-) -> float:
-    """Return the sum of the entries' positive profits, after each has paid for its weight."""
+def _surplus_at(lists: Lists, multipliers: Floats, site: int, rate: float) -> float:
+    """Return the sum of a site's positive profits, after each entry has paid for its weight."""
     total = 0.0
-    for index in range(len(clients)):
-        gain = multipliers[clients[index]] - costs[index] - rate * weights[index]
+    # Unsigned, since numba would test each index for being negative.
+    for entry in range(np.uint64(lists.first_entry[site]), np.uint64(lists.first_entry[site + 1])):
+        gain = multipliers[lists.client[entry]] - lists.cost[entry] - rate * lists.weight[entry]
         total += gain if gain > 0 else 0.0
     return total
 
@@ -81,7 +80,7 @@ def relaxed_profit(model: Model, lists: Lists, multipliers: Floats, site: int) -
     At any rate r, a set of load L has a profit of at most `r L - cost(L)`, plus the sum of
     `max(0, profit - r weight)` over all entries. A rate below 0 needs every pair to be listed.
     """
-    entries, most = slice(lists.first_entry[site], lists.first_entry[site + 1]), -np.inf
+    most = -np.inf
     for slot in range(lists.rate.shape[1]):
         rate, room = lists.rate[site, slot], lists.room[site]
         earned, error = rate * room, 0.0
@@ -93,10 +92,7 @@ def relaxed_profit(model: Model, lists: Lists, multipliers: Floats, site: int) -
             load = min(max(load_at_rate(pieces, curve, rate) - held, least), room)
             cost, error = cost_and_slope(pieces, curve, held + load)[0], rounding(len(multipliers))
             earned = rate * load - cost + error * (abs(rate) * load + abs(cost))
-        surplus = _relaxed_surplus(
-            multipliers, lists.client[entries], lists.cost[entries], lists.weight[entries], rate
-        )
-        profit = earned + surplus * (1 + error)
+        profit = earned + _surplus_at(lists, multipliers, site, rate) * (1 + error)
         most = most if profit < most else profit  # a NaN is kept, so that it voids the bound
         if np.isnan(most):
             break
@@ -128,9 +124,8 @@ def gather(
 
 
 @inner
-def _rate_left_out(sack: Knapsack, count: int, load: int) -> float:
-    """Return the best rate among the items that a table left out, as the dual of the capacity."""
-    rate = surcharge(sack, float(load))[1]
+def _rate_left_out(sack: Knapsack, count: int, rate: float) -> float:
+    """Return the best rate of an item that a table left out, or `rate` if that is higher."""
     for item in range(count):
         weight = sack.weight[item]
         profit = sack.profit[item] - sack.curve[BEND] * weight * weight
@@ -149,18 +144,18 @@ def _by_table(
     reaching the least load costs those, since the surcharge never falls.
     """
     cells, done, floor = int(room), as_int(0), as_int(0)
-    best, profit, unbound = cells, 0.0, 0.0
+    best, profit, rate, unbound = cells, 0.0, 0.0, 0.0
     for stage in range(3):  # with no least load, with it, and with the items that may help
         if stage == 2:
             done, count = count, gather(lists, sack, u, site, count, profit - unbound, 0.0)
         if stage != 1:
             fill_table(sack, done, count, cells)
-        unbound, (best, profit) = profit, best_load(sack, count, floor, cells)
+        unbound, (best, profit, rate) = profit, best_load(sack, count, floor, cells)
         if best >= least and (stage == 0 or profit == unbound):
             break
         floor = int(least)
     trace_table(sack, count, best)
-    return profit, count, _rate_left_out(sack, count, best)
+    return profit, count, _rate_left_out(sack, count, rate)
 
 
 @inner
@@ -188,7 +183,7 @@ def _solve_knapsack(
         heaviest = max(heaviest, sack.weight[item])
         load, profit, sack.take[item] = load + sack.weight[item], profit + sack.profit[item], 1.0
     takes_all = load <= room
-    if takes_all and surcharge(sack, load)[0] > 0:
+    if takes_all and has_surcharge(sack, load):
         takes_all, room = False, room if least > 0 else load
     found, paying, is_solved = profit, count, takes_all and least <= load
     # Only a search finds the negative rate with which a site that is short of its floor is skipped.
