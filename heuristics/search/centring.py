@@ -14,7 +14,10 @@ from edgeplace.problem.scaled.instance import ScaledInstance
 
 
 def centred(problem: ScaledInstance, start: Placement, cap: float, quota: Quota) -> Placement:
-    """The result may break the cap a little."""
+    """Return a placement after rounds of assigning clients and moving servers to their middles.
+
+    It may break the cap a little.
+    """
     sites, prices, placement = start.sites.copy(), np.zeros(len(start.sites)), start
     for round_ in range(CENTRING.rounds, 0, -1):
         if quota.out_of_time:
@@ -28,7 +31,10 @@ def centred(problem: ScaledInstance, start: Placement, cap: float, quota: Quota)
 
 
 def _assign(problem: ScaledInstance, sites: Ints, prices: Floats, cap: float, steps: int) -> Ints:
-    """Raise the prices of the overloaded servers, in place, and lower the others'."""
+    """Return each client's site, at prices per load that steer clients from full servers.
+
+    The prices change in place: those of the overloaded servers rise, and the others fall.
+    """
     clients, order = np.arange(problem.clients), sites.argsort()
     near, distances = problem.metric.nearest(
         clients, sites[order], min(CENTRING.choices, len(sites))

@@ -12,7 +12,7 @@ from edgeplace.problem.scaled.site_rows import term_sites
 
 
 def spread_sites(problem: ScaledInstance, n: int, kept: Ints, rng: np.random.Generator) -> Ints:
-    """Add to the fixed and `kept` sites, each time near a client drawn by what it costs."""
+    """Return N sites: the fixed and `kept` ones, and others near clients drawn by their cost."""
     sites = [*np.flatnonzero(problem.fixed), *kept[~problem.fixed[kept]]][:n]
     is_open = np.isin(np.arange(problem.sites), sites)
     costs = problem.cost[sites].min(axis=0, initial=problem.cost_ceiling)
@@ -28,9 +28,10 @@ def spread_sites(problem: ScaledInstance, n: int, kept: Ints, rng: np.random.Gen
 def bisected_placement(
     problem: ScaledInstance, n: int, balance_loads: bool, rng: np.random.Generator, quota: Quota
 ) -> Placement:
-    """Halve the clients again and again along their longest direction. Needs no full matrix.
+    """Return a placement whose clusters come from halving the clients again and again.
 
-    When the time is up, the groups that are left are cut into slices.
+    Each cut goes across a group's longest direction, so it needs no full matrix. When the time is
+    up, the groups that are left are cut into slices.
     """
     everyone = np.arange(problem.clients)
     home = problem.metric.nearest(everyone, np.arange(problem.sites), 1)[0][:, 0].astype(np.int64)
@@ -66,7 +67,10 @@ def bisected_placement(
 
 
 def _open_fixed_sites(problem: ScaledInstance, is_open: Flags, site_of: Ints, quota: Quota) -> None:
-    """Each takes the place of the nearest server that may move or, once time is up, of any."""
+    """Open the fixed sites, in place, each instead of the nearest server that may move.
+
+    Once the time is up, any such server will do.
+    """
     everyone = np.arange(problem.clients)
     for site in np.flatnonzero(problem.fixed & ~is_open).tolist():
         if quota.out_of_time:
@@ -86,6 +90,7 @@ def _open_fixed_sites(problem: ScaledInstance, is_open: Flags, site_of: Ints, qu
 def _central_site(
     problem: ScaledInstance, clients: Ints, home: Ints, is_open: Flags, rng: np.random.Generator
 ) -> int:
+    """Return a closed site near the middle of these clients, judged on a sample."""
     candidates = np.unique(home[clients])
     candidates = candidates[~is_open[candidates]]
     if not len(candidates):
@@ -96,7 +101,10 @@ def _central_site(
 
 
 def padded(problem: ScaledInstance, sites: Ints, fewest: int) -> Placement:
-    """Add sites up to a least count, those that the rows on sites favour first."""
+    """Return the placement on these sites and enough others to make `fewest`.
+
+    Those that the rows on sites favour come first, and each client goes to its nearest server.
+    """
     rows = problem.site_rows
     favour = sums_by(term_sites(rows), rows.weight / rows.unit[rows.row], problem.sites)
     spare = np.flatnonzero(problem.usable & ~np.isin(np.arange(problem.sites), sites))

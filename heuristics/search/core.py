@@ -11,7 +11,7 @@ from edgeplace.problem.scaled.instance import ScaledInstance
 
 
 class Core:
-    """It has every client, the sites of a placement, and some promising others."""
+    """A large problem cut down to all its clients, a placement's sites, and promising others."""
 
     def __init__(
         self, problem: ScaledInstance, start: Placement, promising: Ints, quota: Quota

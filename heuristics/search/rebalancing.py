@@ -20,7 +20,10 @@ def rebalance(
     rng: np.random.Generator,
     quota: Quota,
 ) -> Placement:
-    """Work towards loads of at most `cap`, giving up after `tries` failures in a row."""
+    """Return a placement with less load above `cap`, by dividing pairs of servers' clients anew.
+
+    It gives up after `tries` failures in a row.
+    """
     sites, site_of = start.sites, start.site_of.copy()
     loads, caps = problem.loads_of(start), problem.caps(cap)
     failures = 0
@@ -61,7 +64,10 @@ def rebalance(
 
 
 def _closest_subset(values: Floats, target: float) -> list[int]:
-    """Meet in the middle: pair each sum of one half with the best sum of the other."""
+    """Return the indices of the values whose sum is nearest to the target.
+
+    It meets in the middle: each sum of one half is paired with the best sum of the other.
+    """
     half = len(values) // 2
     first, second = subset_sums(values[:half]), subset_sums(values[half:])
     ordered, second_masks = np.unique(second, return_index=True)

@@ -14,7 +14,10 @@ Improver = Callable[[ScaledInstance, Placement], Placement]
 
 
 def score(problem: ScaledInstance, placement: Placement, cap: float) -> tuple[float, float, float]:
-    """Return how far it breaks the reach and the rows on sites, its overload, and its cost."""
+    """Return a key by which a lower placement is better, even among those that break limits.
+
+    It is how far it breaks the reach and the rows on sites, its overload, and its cost.
+    """
     costs = problem.costs_of(placement)
     reached = np.isfinite(costs)
     overload = (problem.loads_of(placement) - problem.caps(cap)).clip(min=0).sum()
@@ -27,7 +30,10 @@ def score(problem: ScaledInstance, placement: Placement, cap: float) -> tuple[fl
 
 
 class Regions:
-    """A placement under repair. It never gets worse by `score`."""
+    """A placement that is improved a few neighbouring clusters at a time.
+
+    It never gets worse by `score`.
+    """
 
     def __init__(
         self, problem: ScaledInstance, start: Placement, cap: float, rng: np.random.Generator
@@ -42,7 +48,10 @@ class Regions:
         return Placement(np.sort(self._sites), self._site_of.copy())
 
     def improve(self, clusters: int, two_places: bool, improver: Improver) -> None:
-        """Solve some clusters anew. From two places, so that a server can move far."""
+        """Have the improver solve so many clusters anew, and keep the result unless it is worse.
+
+        With `two_places` they come from two places, so that a server can move far.
+        """
         problem = self._problem
         broken = np.isinf(self._costs)
         broken |= (problem.loads_of(self.placement) > problem.caps(self._cap))[self._site_of]

@@ -41,7 +41,10 @@ from edgeplace.problem.scaled.archive import Archive
 
 
 class Searcher:
-    """Fills an archive with placements. Only the quota makes two equal runs differ."""
+    """The local search on one problem and N, which fills an archive with placements.
+
+    Only the quota makes two equal runs differ.
+    """
 
     def __init__(self, archive: Archive, seed: int, exact: RegionSolver | None = None) -> None:
         self.archive = archive
@@ -195,10 +198,14 @@ class Searcher:
             self._free_placement(0, quota)
 
     def _has_fixed_sites(self, sites: Ints) -> bool:
+        """Return whether these sites include all the fixed ones."""
         return bool(self._problem.fixed[sites].sum() == self._problem.fixed.sum())
 
     def _on_core(self, draft: Placement, promising: Ints, cap: float, quota: Quota) -> Placement:
-        """To be compared fairly, the draft must also be polished like the best."""
+        """Improve a large draft on its own sites and the promising ones, then region by region.
+
+        To be compared fairly, the draft must be polished like the best placement.
+        """
         problem, rng = self._problem, self.rng
         self.archive.offer(draft)
         if quota.out_of_time:
@@ -215,7 +222,10 @@ class Searcher:
         return vary_regions(problem, found, cap, self._exact, rng, quota.overtime(math.inf))
 
     def _leave_huge_costs_aside(self) -> None:
-        """The kernels keep running sums, in which one huge cost would wipe out all the others."""
+        """Lower the cost above which pairs count as out of reach, to suit the best placement.
+
+        The kernels keep running sums, in which one huge cost would wipe out all the others.
+        """
         dearest = self._problem.dearest_to_heed(self.archive.cost_under(math.inf))
         if dearest < self._dearest:
             self._dearest, self._interchange = dearest, None
@@ -230,6 +240,7 @@ class Searcher:
 
     @property
     def _small(self) -> bool:
+        """Whether each round anneals the whole problem, and not regions of it."""
         return self._compact and (
             self._problem.clients <= ROUNDS.whole_clients or self._n <= ROUNDS.whole_servers
         )
@@ -240,6 +251,7 @@ class Searcher:
 
     @property
     def _nearly_even_cap(self) -> float:
+        """A cap a little above the mean load."""
         mean_load = self._problem.total_demand / self._n
         return max(
             self._least_load,
@@ -265,6 +277,7 @@ class Searcher:
         return max(load + math.copysign(step, end - load), least)
 
     def _free_placement(self, kicks: int, quota: Quota) -> Placement:
+        """Improve the sites by swaps with so many kicks, ignoring loads. Offer and return that."""
         if self._interchange is None:
             points = self.archive.points
             kept = points[-1].placement.sites if points else np.zeros(0, np.int64)
@@ -306,6 +319,7 @@ class Searcher:
         return self._keep(start, cap)
 
     def _centred(self, start: Placement, cap: float, quota: Quota) -> Placement:
+        """Return a placement of points with its servers centred; any other as it is."""
         problem, mean_load = self._problem, self._problem.total_demand / self._n
         if problem.metric.is_dense or problem.metric.far_pairs_are_slow:
             return start
@@ -313,7 +327,10 @@ class Searcher:
         return centred(problem, start, aim, quota)
 
     def _restart(self, current: Placement, cap: float, quota: Quota) -> Placement:
-        """Anneal the whole, longer each time: only that shifts servers between distant regions."""
+        """Anneal the whole placement, longer each time, and polish it region by region.
+
+        Only that shifts servers between distant regions.
+        """
         problem, rng = self._problem, self.rng
         cooling = SOFT if rng.random() < ROUNDS.soft else Cooling(rng.uniform(*RESTARTS.heat))
         before, current = current, self._annealer.run(current, cap, cooling, self._sweeps, quota)

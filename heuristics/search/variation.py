@@ -20,7 +20,7 @@ RegionSolver = Callable[[ScaledInstance, float, Placement, Quota], Placement | N
 def vary_whole(
     annealer: Annealer, start: Placement, cap: float, rng: np.random.Generator, quota: Quota
 ) -> Placement:
-    """Anneal once, at times after moving one server to where the costs are high."""
+    """Return the result of one anneal, at times after moving a server to where costs are high."""
     problem, heat = annealer.problem, rng.uniform(*ROUNDS.heat)
     movable = start.sites[~problem.fixed[start.sites]]
     if len(movable) and len(start.sites) < problem.sites and rng.random() < ROUNDS.relocation:
@@ -43,10 +43,11 @@ def vary_regions(
     rng: np.random.Generator,
     quota: Quota,
 ) -> Placement:
-    """Solve enough regions anew to touch most servers once."""
+    """Return a placement after solving enough regions anew to touch most servers once."""
     n, free = len(start.sites), problem.is_uncapacitated(cap)
 
     def improver(part: ScaledInstance, before: Placement) -> Placement:
+        """Improve one region: by swaps, by the exact solver, or by annealing."""
         quota.spend(
             work.REGION
             + problem.clients * work.REGION_CLIENT

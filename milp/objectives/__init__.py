@@ -46,6 +46,7 @@ def default_objectives(instances: Iterable[Instance], n: Any) -> tuple[str, ...]
 
 
 def objective_named(name: str) -> type[Objective]:
+    """Return the class of the objective with this name, or raise an InputError with a hint."""
     for kind in MINIMISERS:
         if kind.name == name:
             return kind
@@ -54,7 +55,7 @@ def objective_named(name: str) -> type[Objective]:
 
 
 def trade_off_named(name: str) -> type[TradeOff]:
-    """Return an objective that has a front."""
+    """Return the class of the objective with this name, which must be one that has a front."""
     kinds = {kind.name: kind for kind in MINIMISERS if issubclass(kind, TradeOff)}
     if name in kinds:
         return kinds[name]
@@ -76,7 +77,7 @@ def check_objective(name: str, lam: Any, engine: str = "auto") -> type[Objective
 
 
 def make_objective(instance: Instance, n: Servers, name: str | None, lam: float = 0.5) -> Objective:
-    """With no name, return the instance's default objective."""
+    """Return the named objective on an instance and N; with no name, the instance's default."""
     kind = check_objective(instance.default_objective if name is None else name, lam)
     kind.check(instance, n)
     return kind.on(instance, n, float(lam))

@@ -21,15 +21,18 @@ from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.scaling import scale
 from edgeplace.problem.servers import Servers
 
-_GREEDY_SECONDS = 0.25  # even after the time limit; it mostly takes a fifth of that
+_GREEDY_SECONDS = 0.25  # allowed even after the time limit; it mostly takes a fifth of that
 
 
 class Case:
-    """It makes a minimiser for each kind of objective, and passes placements among them."""
+    """One instance and N, with a minimiser for each kind of objective that has been asked for.
+
+    It passes placements among those.
+    """
 
     def __init__(self, instance: Instance, n: Servers, plain: Workspace) -> None:
         self.instance, self.n, self.plain = instance, n, plain
-        self._neatest: dict[Objective, Placement] = {}  # of the placements that tied for the best
+        self._neatest: dict[Objective, Placement] = {}  # the one chosen among equal optima
         self._minimisers: dict[type, Minimising[Any]] = {}
         self._by_model: dict[OwnModel, Case] = {}
         self._offered: list[Placement] = []
@@ -50,6 +53,7 @@ class Case:
         return self._by_model[model]
 
     def minimiser(self, objective: Objective) -> Minimising[Any]:
+        """Return the minimiser of an objective, which is made on first use."""
         kind: Any = MINIMISERS[type(objective)]
         if (model := objective.model) and (objective.is_changed or model.has_other_rows):
             from edgeplace.milp.objectives.own import OwnCostsMinimiser
@@ -64,13 +68,16 @@ class Case:
         return self._minimisers[kind]
 
     def _known(self) -> list[Placement]:
+        """Return the placements that a new minimiser starts from."""
         return [*self._offered, *(at.placement for at in self.plain.archive.points)]
 
     def minimise(self, objective: Objective, quota: Quota, tolerance: float) -> None:
+        """Work on an objective until it is proven within the tolerance, or the quota ends."""
         with objective.model.within(quota) if objective.model else nullcontext():
             self._minimise(objective, quota, tolerance)
 
     def _minimise(self, objective: Objective, quota: Quota, tolerance: float) -> None:
+        """Run the minimiser, offer it the greedy placement if need be, and break ties."""
         minimiser = self.minimiser(objective)
         is_tied = not objective.is_changed and has_ties(objective, self.n)
         minimiser.minimise(objective, quota.share(TIME_BEFORE) if is_tied else quota, tolerance)
@@ -82,7 +89,7 @@ class Case:
             minimiser.offer(self._neatest[objective])
 
     def _offer_greedy(self, minimiser: Minimising[Any]) -> None:
-        """See that no answer under limits is worse than greedy, however soon its run ended."""
+        """Offer the greedy placement, so that no answer under limits is worse than that."""
         problem, archive = self.plain.problem, self.plain.archive
         if problem.metric.is_dense and (problem.caps_bind(math.inf) or not problem.all_in_reach):
             greedy = greedy_with(problem, archive.servers, Quota(_GREEDY_SECONDS))

@@ -12,6 +12,8 @@ from edgeplace.problem.servers import Servers
 
 
 class ExpenseMinimiser(CostMinimiser[Expense]):
+    """Minimises `expense`, as the cost of a scaled instance whose sites have opening costs."""
+
     is_certifiable = True
 
     @classmethod

@@ -20,6 +20,8 @@ from edgeplace.problem.servers import Servers
 
 
 class LinearMinimiser(Minimiser[Linear]):
+    """Minimises `cost`, `load` and `weighted`, which all share the plain workspace."""
+
     is_certifiable = True
 
     def certified(self, objective: Linear) -> tuple[Workspace, Terms]:

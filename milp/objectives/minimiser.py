@@ -26,18 +26,22 @@ class LocalSearch(ABC):
     """The method `search` on one objective. It knows none of the exact method's placements."""
 
     @abstractmethod
-    def start(self, placement: Placement | None, quota: Quota) -> None: ...
+    def start(self, placement: Placement | None, quota: Quota) -> None:
+        """Prepare the search, and give it the user's placement if there is one."""
 
     @abstractmethod
-    def make_round(self, quota: Quota) -> None: ...
-
-    @property
-    @abstractmethod
-    def value(self) -> float: ...
+    def make_round(self, quota: Quota) -> None:
+        """Make one iteration of the search."""
 
     @property
     @abstractmethod
-    def best(self) -> Placement | None: ...
+    def value(self) -> float:
+        """The objective's value of the best placement; inf if there is none."""
+
+    @property
+    @abstractmethod
+    def best(self) -> Placement | None:
+        """The best placement found that breaks no limit."""
 
 
 class TermsSearch(LocalSearch):
@@ -67,7 +71,10 @@ class TermsSearch(LocalSearch):
 
 
 class Minimising(ABC, Generic[Kind]):
-    """It keeps what it learns of one instance and N, for every objective and λ that it serves."""
+    """The exact method on one kind of objective, for one instance and N.
+
+    It keeps what it learns for every objective and λ that it serves.
+    """
 
     @abstractmethod
     def minimise(self, objective: Kind, quota: Quota, tolerance: float) -> None:
@@ -91,12 +98,12 @@ class Minimising(ABC, Generic[Kind]):
 
 
 class Minimiser(Minimising[Kind]):
-    """An entry of the table, which also says how its objective is searched and modelled."""
+    """The exact method on a built-in objective, which also knows its search and its models."""
 
     is_certifiable = False  # whether the verifier knows the objective
 
     def __init__(self, instance: Instance, plain: Workspace) -> None:
-        """`plain` is the workspace of the objective `cost`, which every minimiser may use."""
+        """Start on an instance. `plain` is the workspace of `cost`, which all minimisers share."""
         self.instance, self.plain = instance, plain
 
     def offer(self, placement: Placement) -> None:
@@ -106,18 +113,19 @@ class Minimiser(Minimising[Kind]):
     @abstractmethod
     def local_search(
         cls, instance: Instance, plain: ScaledInstance, n: Servers, objective: Kind, seed: int
-    ) -> LocalSearch: ...
+    ) -> LocalSearch:
+        """Return the method `search` for this objective."""
 
     @classmethod
     def ignores_cost(cls, objective: Kind) -> bool:
-        """Whether most optima are needlessly costly, so that `equals_of` should be searched."""
+        """Return whether the objective ignores the total cost, which may then break its ties."""
         return False
 
     @classmethod
     def equals_of(
         cls, instance: Instance, plain: ScaledInstance, objective: Kind, start: Placement
     ) -> ScaledInstance:
-        """Return a problem whose cheapest placements are as good as `start`."""
+        """Return a problem whose cheapest placements have an objective value as good as `start`."""
         return plain
 
     @classmethod
@@ -127,6 +135,7 @@ class Minimiser(Minimising[Kind]):
 
     @classmethod
     def pyomo_model(cls, instance: Instance, n: Servers, objective: Kind) -> Any:
+        """Return the whole model as a Pyomo `ConcreteModel`."""
         from edgeplace.milp.models.pyomo_form import build
 
         return build(cls.linear_model(instance, n, objective).in_full())

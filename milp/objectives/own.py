@@ -42,6 +42,7 @@ class RestatedCosts:
         self._restate(instance.fixed)
 
     def _restate(self, fixed: Flags) -> None:
+        """Make a new workspace with these sites fixed, and with costs shifted to be at least 0."""
         plain, least_opening = self._plain, float(self._opening[~fixed].min(initial=0.0))
         restated = replace(
             self._instance,
@@ -57,10 +58,14 @@ class RestatedCosts:
 
     @property
     def _mean_load_cost(self) -> float:
+        """What `W` costs at the mean load, which the engine's value leaves out."""
         return self.terms.per_load * self.terms.base_load
 
     def fix_sites(self) -> bool:
-        """Fix the sites without which a placement would cost more than the best one does."""
+        """Fix the sites without which a placement would cost more than the best one does.
+
+        Return whether there were any.
+        """
         if (best := self.space.archive.best(self.terms)) is None:
             return False
         placement, fixed, opening = best.placement, self.space.problem.fixed, self._opening
@@ -100,7 +105,10 @@ class RestatedCosts:
 
 
 class OwnCostsMinimiser(Minimising[Objective]):
-    """If the engine's tie stays too wide for the user's value, HiGHS gets the model."""
+    """Minimises a user's linear costs on `x`, `y` and `W` with our engine.
+
+    If the engine's tolerance for ties stays too wide for the user's value, HiGHS gets the model.
+    """
 
     def __init__(self, instance: Instance, plain: Workspace) -> None:
         self._model = cast(Extension, instance.own_model)
@@ -109,7 +117,10 @@ class OwnCostsMinimiser(Minimising[Objective]):
         self._whole: WholeOwnModel | None = None
 
     def minimise(self, objective: Objective, quota: Quota, tolerance: float) -> None:
-        """With a negative constant, the engine's gap is narrower than the model's."""
+        """Run the engine to ever finer tolerances, and then HiGHS if that proves too little.
+
+        With a negative constant, the engine's gap is narrower than the model's.
+        """
         asked = tolerance
         while self._whole is None:
             self._engine.minimise(quota, asked)
@@ -131,6 +142,7 @@ class OwnCostsMinimiser(Minimising[Objective]):
         return replace(whole, bound=min(max(whole.bound, own.bound), whole.value))
 
     def _by_engine(self) -> Verdict:
+        """Return the engine's verdict, in the values of the user's objective."""
         found, costs = self._engine.judge(), self._programmes.costs
         if found.point is None:
             return replace(found, bound=rounded_down(self._engine.bound))

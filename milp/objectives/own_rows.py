@@ -26,17 +26,19 @@ from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.scaling import scale
 
-_SMALL = 4_000  # pairs: up to here a proof is likely, and is tried first
-_FIRST_PROOF = 15.0  # work, for that try and for the first one after a search
-_PLAIN_WORK = (0.1, 8.0, 1e-5)  # on the problem without the rows: the least, the most, and per pair
+_SMALL = 4_000  # with up to so many pairs a proof is likely, and is tried first
+_FIRST_PROOF = 15.0  # the work of the first try at a proof, before or after a search
+_PLAIN_WORK = (0.1, 8.0, 1e-5)  # the work without the rows: the least, the most, and per pair
 _RELAXATION_WORK = 2.0
 _PATIENCE = 2.0  # neighbourhoods per server that may bring nothing, before a proof is tried
-_FEWEST_SERVERS = 6  # that it counts with
-_GROWTH = 2.0  # of all those, from one round to the next
+_FEWEST_SERVERS = 6  # the patience counts with at least so many servers
+_GROWTH = 2.0  # the factor on the work and the patience, from one round to the next
 
 
 class OwnRowsMinimiser(Minimising[Objective]):
-    """The problem without the rows gives a bound and a start, and the rows' multipliers a better
+    """Minimises any objective under a user's rows that are not on the sites alone.
+
+    The problem without the rows gives a bound and a start, and the rows' multipliers a better
     bound. A search then works under the rows, in turns with the proof of the model's route.
     """
 
@@ -45,7 +47,7 @@ class OwnRowsMinimiser(Minimising[Objective]):
         self._model = model = cast(Extension, instance.own_model)
         self._proof = WholeOwnModel(Programmes(instance, plain.asked, model))
         self._search = Neighbourhoods(self._proof, plain.settings.seed)
-        self._engine: Minimising[Any] | None = None  # which knows of the rows only what they refuse
+        self._engine: Minimising[Any] | None = None  # it knows only what the rows refuse
         if model.route != "whole":
             kind: Any = (
                 MINIMISERS[type(model.usual)] if model.keeps_objective else OwnCostsMinimiser
@@ -66,7 +68,10 @@ class OwnRowsMinimiser(Minimising[Objective]):
         return self._engine.front(objective, sweep, tolerance)
 
     def judge(self, objective: Objective) -> Verdict:
-        """A front asks about each λ, of which only the engine knows."""
+        """Return the better placement and the better bound, of the engine and the whole model.
+
+        A front asks about each λ, of which only the engine knows.
+        """
         if self._engine is None:
             return self._proof.judge()
         engine = self._engine.judge(objective)
@@ -77,6 +82,7 @@ class OwnRowsMinimiser(Minimising[Objective]):
         return replace(best, bound=min(max(engine.bound, own.bound), best.value))
 
     def _is_for(self, objective: Objective) -> bool:
+        """Return whether the user's model was built for this very objective and λ."""
         return replace(objective, model=None) == self._model.usual
 
     def minimise(self, objective: Objective, quota: Quota, tolerance: float) -> None:
@@ -98,6 +104,7 @@ class OwnRowsMinimiser(Minimising[Objective]):
             self._effort *= _GROWTH
 
     def _relax(self, quota: Quota) -> None:
+        """Work on the problem without the rows, and pass its bound and placements to the proof."""
         if self._without_rows is None:
             self._without_rows = _WithoutRows(self._proof.programmes, self._plain)
         least, most, per_pair = _PLAIN_WORK
@@ -113,7 +120,10 @@ class OwnRowsMinimiser(Minimising[Objective]):
             self._proof.offer(placement)
 
     def _price(self, quota: Quota) -> None:
-        """Search first, so that there is a placement whenever the time runs out."""
+        """Work on the relaxation that prices the rows, and round it to a placement.
+
+        It searches first, so that there is a placement whenever the time runs out.
+        """
         assert self._without_rows is not None
         start = self._proof.best.placement if self._proof.best else self._without_rows.best
         if start is None or self._is_priced:
@@ -135,14 +145,19 @@ class OwnRowsMinimiser(Minimising[Objective]):
 
     @property
     def _is_priced(self) -> bool:
+        """Whether the relaxation has been solved."""
         return self._relaxation is not None and self._relaxation.is_solved
 
     @property
     def _is_pricing(self) -> bool:
+        """Whether the relaxation has been started, and is not yet solved."""
         return self._relaxation is not None and not self._relaxation.is_solved
 
     def _improve(self, quota: Quota) -> None:
-        """A small model goes to its proof first, as does one whose relaxation has no solution."""
+        """Search neighbourhoods of the best placement, until too many in a row bring nothing.
+
+        A small model goes to its proof first, as does one whose relaxation has no solution.
+        """
         has_failed = self._relaxation is not None and self._relaxation.has_failed
         if self._effort == 1 and (self._model.whole.pairs <= _SMALL or has_failed):
             return
@@ -158,7 +173,11 @@ class OwnRowsMinimiser(Minimising[Objective]):
             failures = failures + 1 if self._proof.best is before else 0
 
     def _prove(self, objective: Objective, quota: Quota, tolerance: float) -> None:
-        """Under `W` or `R`, HiGHS does far better on one cap or reach at a time."""
+        """Work on a proof, by the whole model in HiGHS or by the engine.
+
+        Under `W` or `R` it is the engine, since HiGHS does far better on one cap or reach at a
+        time.
+        """
         engine, proof = self._engine, self._proof
         if engine is not None and proof.best is not None:
             engine.offer(proof.best.placement)
@@ -202,6 +221,7 @@ class _WithoutRows:
 
     @property
     def bound(self) -> Any:
+        """A lower bound on the user's objective; -inf if this problem gives none."""
         if self._restated:
             return self._restated.bound
         bound = self._verdict().bound

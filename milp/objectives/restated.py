@@ -24,7 +24,7 @@ from edgeplace.problem.servers import Servers
 
 
 class CostMinimiser(Minimiser[Kind]):
-    """The objective is the cost of a scaled problem of its own."""
+    """Minimises an objective that is the plain cost of a scaled instance of its own."""
 
     def __init__(self, instance: Instance, plain: Workspace) -> None:
         super().__init__(instance, plain)
@@ -32,7 +32,8 @@ class CostMinimiser(Minimiser[Kind]):
 
     @classmethod
     @abstractmethod
-    def scaled(cls, instance: Instance) -> ScaledInstance: ...
+    def scaled(cls, instance: Instance) -> ScaledInstance:
+        """Return the scaled instance whose cost, times its cost unit, is the objective's value."""
 
     def minimise(self, objective: Kind, quota: Quota, tolerance: float) -> None:
         minimise(self.space, COST_ALONE, quota, tolerance)
@@ -54,7 +55,7 @@ class CostMinimiser(Minimiser[Kind]):
 
 
 class RestatedMinimiser(CostMinimiser[Objective]):
-    """A subclass only says what each client costs at each site."""
+    """Minimises a sum over the clients. A subclass says what each client costs at each site."""
 
     @classmethod
     @abstractmethod
@@ -63,6 +64,7 @@ class RestatedMinimiser(CostMinimiser[Objective]):
 
     @classmethod
     def restated(cls, instance: Instance) -> Instance:
+        """Return the instance with those costs in place of its distances."""
         matrix, weights = cls.costs(instance)
         metric = MatrixMetric(
             np.where(instance.distances <= allowed_distance(instance), matrix, np.inf)

@@ -19,11 +19,15 @@ _ROUNDS, _WORK = 4, 1.0
 
 
 def has_ties(objective: Objective, n: Servers) -> bool:
+    """Return whether equal optima are likely to differ in their servers' number or total cost."""
     return n == ANY or MINIMISERS[type(objective)].ignores_cost(objective)
 
 
 class TieBreaker:
-    """The checker judges every candidate, so `best` never gets a worse value."""
+    """Searches among placements as good as a given one, for fewer servers and a lower total cost.
+
+    The checker judges every candidate, so `best` never gets a worse value.
+    """
 
     def __init__(
         self, instance: Instance, plain: ScaledInstance, objective: Objective, start: Placement
@@ -34,6 +38,7 @@ class TieBreaker:
         self._problem = self._minimiser.equals_of(instance, plain, objective, start)
 
     def run(self, n: Servers, seed: int, quota: Quota) -> Placement:
+        """Search briefly, and return the best placement."""
         quota = quota.allow(_WORK)
         self._consider(self._problem.nearest_placement(self.best.sites))
         if self._problem.metric.is_dense and not self._problem.list_neighbours(quota):
@@ -48,7 +53,10 @@ class TieBreaker:
         return self.best
 
     def _close_sites(self, seed: int, quota: Quota) -> None:
-        """Close twice as many after each success, and a single one after a failure."""
+        """Look for equally good placements with fewer servers.
+
+        It closes twice as many sites after each success, and a single one after a failure.
+        """
         problem, stride = self._problem, 1
         while stride and not quota.expired:
             before, count = len(self.best.sites), len(self.best.sites) - stride
@@ -67,6 +75,7 @@ class TieBreaker:
             self._consider(point.placement)
 
     def _consider(self, placement: Placement) -> None:
+        """Keep a placement if its value is no worse, and it has fewer servers or a lower cost."""
         old, new = self._measures, measure(self._instance, placement)
         if new.violations or self._objective.value(new) > self._objective.value(old):
             return

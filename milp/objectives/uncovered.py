@@ -15,6 +15,8 @@ _TIE_BREAK = 1e-3  # what the longest distance counts for, beside being uncovere
 
 
 class UncoveredMinimiser(RestatedMinimiser):
+    """Minimises `uncovered`, as a cost of 1 beyond the radius and of 0 within it."""
+
     is_certifiable = True
 
     @classmethod
@@ -23,7 +25,10 @@ class UncoveredMinimiser(RestatedMinimiser):
 
     @classmethod
     def scaled(cls, instance: Instance) -> ScaledInstance:
-        """It keeps the true distances, which guide the search and need no full matrix."""
+        """Return the instance scaled with a radius, and with its true distances.
+
+        Those guide the search, and need no full matrix.
+        """
         return scale(instance, uncovered=True)
 
     @classmethod

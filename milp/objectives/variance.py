@@ -26,16 +26,20 @@ from edgeplace.problem.scaled.instance import ScaledInstance
 from edgeplace.problem.scaled.spread import Spreads
 from edgeplace.problem.servers import Servers
 
-_COST_WORK = 0.2  # on the least cost alone
-_MOST_KEPT, _MOST_PAIRS = 12, 10_000_000  # λ whose trees can go on, and their pairs in all
+_COST_WORK = 0.2  # the work that is first spent on the least cost alone
+_MOST_KEPT, _MOST_PAIRS = 12, 10_000_000  # the most λ whose trees are kept, and their pairs
 
 
 class _AtLambda(NamedTuple):
+    """The workspace of one λ, and the unfinished work on it for each tolerance."""
+
     space: Workspace
     by_tolerance: dict[float, Intervals]
 
 
 class VarianceMinimiser(Minimiser[WeightedVariance]):
+    """Minimises `weighted-variance`. The λ share their placements and bounds through the hull."""
+
     def __init__(self, instance: Instance, plain: Workspace) -> None:
         super().__init__(instance, plain)
         self.hull = Hull(plain.ledger)
@@ -131,6 +135,7 @@ class VarianceMinimiser(Minimiser[WeightedVariance]):
 
 
 def _quadratic() -> InputError:
+    """Return the error for a request that needs a linear model of this objective."""
     return InputError(
         f"{WeightedVariance.name} is quadratic, and HiGHS takes no quadratic model with integers. "
         "Use the engine auto, or give edgeplace.milp.pyomo_model to a solver that does."

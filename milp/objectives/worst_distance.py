@@ -20,6 +20,8 @@ _ROUND_WORK = 0.03
 
 
 class WorstDistanceMinimiser(Minimiser[Objective]):
+    """Minimises `worst-distance`, by asking within which reach there is a placement."""
+
     def __init__(self, instance: Instance, plain: Workspace) -> None:
         super().__init__(instance, plain)
         self._search = ReachSearch(plain)
@@ -55,6 +57,8 @@ class WorstDistanceMinimiser(Minimiser[Objective]):
 
 
 class _ShrinkingSearch(LocalSearch):
+    """The method `search` on `worst-distance`: it fits the placement into ever shorter reaches."""
+
     def __init__(self, archive: NearestArchive, seed: int) -> None:
         self._archive, self._shrinker = archive, Shrinker(archive, seed)
         self._least = float(archive.problem.metric.to_nearest_site().max())

@@ -25,6 +25,8 @@ MakeSteps = Callable[["Workspace", CapInterval], Sequence[Step]]
 
 @dataclass(frozen=True)
 class Settings:
+    """How the engine runs: its steps, threads, seed, local search and effort on knapsacks."""
+
     steps: MakeSteps
     threads: int = 1
     seed: int = 0
@@ -34,6 +36,8 @@ class Settings:
 
 
 class Workspace(Sealed):
+    """The archive, ledger, formulations and searchers of one scaled instance and N."""
+
     def __init__(self, ledger: Ledger, settings: Settings) -> None:
         self.ledger, self.archive, self.settings = ledger, ledger.archive, settings
         self.problem, self.n = ledger.problem, ledger.archive.n
@@ -48,6 +52,7 @@ class Workspace(Sealed):
 
     @classmethod
     def of(cls, problem: ScaledInstance, n: Servers, settings: Settings) -> "Workspace":
+        """Return an empty workspace. With no full matrix, it sizes the clients' lists."""
         if not problem.metric.is_dense:
             per_server = math.isqrt(problem.sites) if n == ANY else problem.sites // n
             listed = min(SIZE.listed_clusters * (per_server + 1), SIZE.listed // problem.clients)
@@ -58,7 +63,7 @@ class Workspace(Sealed):
 
     @property
     def asked(self) -> Servers:
-        """The N from which `of` makes such a workspace."""
+        """The N that was asked for: a number, or `ANY`."""
         return ANY if self.archive.is_free else self.n
 
     def memory(self, kind: type[Memory]) -> Memory:

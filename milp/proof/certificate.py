@@ -12,17 +12,19 @@ from edgeplace.problem.arrays import Floats
 
 Stairs = list[tuple[float, float]]  # caps that fall, each with a higher bound
 Needs = list[tuple[float, float]]  # caps, each with the bound that is wanted there
-_FINE = 2.0**40  # the verifier's parts of its unit of cost
-_LARGEST = 1e140  # of a dual in those parts; a cut-down one still gives a true bound
+_FINE = 2.0**40  # the verifier divides its unit of cost into so many fine units
+_LARGEST = 1e140  # the largest dual in fine units; one that is cut down still gives a true bound
 
 
 class Steps:
-    """`per_cost` is the verifier's units in one of ours, and `rows` names the rows on sites.
-
-    For each row it also has the verifier's units in one of ours.
-    """
+    """Picks from a ledger's recorded reasoning the steps that a certificate needs."""
 
     def __init__(self, ledger: Ledger, per_cost: float, rows: list[tuple[str, float]]) -> None:
+        """Work out what each recorded step proves.
+
+        `per_cost` is the verifier's units of cost in one of ours. `rows` has, for each row on
+        sites, its name and the verifier's units in one of ours.
+        """
         assert ledger._reasons is not None
         self._ledger, self._problem, self._first = ledger, ledger.problem, list(ledger._reasons)
         self._per_cost, self._rows = per_cost, rows
@@ -35,7 +37,10 @@ class Steps:
             self._shown[reason] = self._stairs_of(reason)
 
     def lines(self, wanted: Callable[[float], float]) -> Iterator[dict[str, Any]]:
-        """`wanted` gives the bound that is of use under each cap, and never rises with that."""
+        """Yield the certificate's steps as JSON objects, each after the one that it narrows.
+
+        `wanted` gives the bound that is of use under each cap, and never rises with that.
+        """
         waiting = [(*each, 0, 0) for each in self._best(self._first, self._needs(wanted))]
         number = 0
         while waiting:
@@ -48,7 +53,10 @@ class Steps:
                 waiting += [(*each, number, side) for each in self._best(case, needs)]
 
     def _needs(self, wanted: Callable[[float], float]) -> Needs:
-        """Walk down the caps, and let each bound serve for as many lower ones as it can."""
+        """Return the caps at which a bound must be shown, each with that bound.
+
+        It walks down the caps, and lets each bound serve for as many lower ones as it can.
+        """
         stairs, needs = self._joined(self._first), []
         cap, least = self._ledger.top, self._ledger.archive.counted_load
         while cap >= least:
@@ -78,17 +86,20 @@ class Steps:
         return list(chosen.items())
 
     def _alone(self, reason: Reason, cap: float) -> float:
+        """Return the bound that a step gives under a cap, without any later step."""
         step = reason.step
         return self._whole(step.bound) if isinstance(step, Bounded) and step.cap >= cap else 0.0
 
     def _whole(self, bound: float) -> float:
-        """A bound above every possible cost rules its cap out."""
+        """Return a bound, or inf if it is above every possible cost and so rules its cap out."""
         return math.inf if bound >= self._problem.cost_ceiling else bound
 
     def _joined(self, reasons: list[Reason]) -> Stairs:
+        """Return the best bounds that any of these alternative steps proves."""
         return _tidied([stair for each in reasons for stair in self._shown[each]])
 
     def _stairs_of(self, reason: Reason) -> Stairs:
+        """Return the bounds that a step proves, together with all the steps after it."""
         step, cases = reason.step, [self._joined(case) for case in reason.cases]
         if not isinstance(step, Bounded):
             return _lower(*cases)
@@ -99,6 +110,7 @@ class Steps:
         return _tidied(own + _lower(cases[0], [(step.cap, dropped)]))
 
     def _line(self, step: Bounded | ByRegion | ByClient, goes_on: bool) -> dict[str, Any]:
+        """Return a step in the certificate's format. Its cutoff is given only if it `goes_on`."""
         if isinstance(step, ByRegion):
             return {"region": sorted(step.sites.tolist()), "most": step.most}
         if isinstance(step, ByClient):
@@ -145,16 +157,19 @@ class Steps:
         }
 
     def _fine(self, duals: Floats) -> list[int]:
+        """Return duals as whole numbers of the verifier's fine units."""
         with np.errstate(over="ignore"):
             parts = np.nan_to_num(duals * self._per_cost * _FINE).clip(-_LARGEST, _LARGEST)
         return list(map(round, parts.tolist()))
 
 
 def _bound_at(stairs: Stairs, cap: float) -> float:
+    """Return the best bound that the stairs give under a cap."""
     return max((bound for highest, bound in stairs if highest >= cap), default=0.0)
 
 
 def _tidied(stairs: Stairs) -> Stairs:
+    """Return the stairs by falling cap, without those that a higher cap's bound implies."""
     kept: Stairs = []
     for cap, bound in sorted(stairs, reverse=True):
         if not kept or bound > kept[-1][1]:
@@ -163,5 +178,6 @@ def _tidied(stairs: Stairs) -> Stairs:
 
 
 def _lower(one: Stairs, other: Stairs) -> Stairs:
+    """Return the lower of two staircases at each cap."""
     caps = {cap for cap, _ in one + other}
     return _tidied([(cap, min(_bound_at(one, cap), _bound_at(other, cap))) for cap in caps])

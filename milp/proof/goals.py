@@ -17,6 +17,8 @@ from edgeplace.problem.scaled.archive import Archive
 
 @dataclass(frozen=True)
 class Goal(ABC):
+    """What a request wants: under each load cap, a cutoff that a better placement must meet."""
+
     archive: Archive
     tolerance: float = 0.0
 
@@ -37,6 +39,7 @@ class Goal(ABC):
         return 1 - bound / cost if cost else 0.0
 
     def is_open(self, cap: float, bound: float) -> bool:
+        """Return whether this bound still leaves room for a wanted placement under a cap."""
         return not self.archive.problem.excludes(bound, self.cutoff(cap))
 
     def last_open(self, low: float, high: float, bound: float) -> float:
@@ -56,13 +59,15 @@ class Goal(ABC):
 
 @dataclass(frozen=True)
 class AnyPlacement(Goal):
+    """The goal of finding any feasible placement under a cap, whatever it costs."""
+
     def cutoff(self, cap: float) -> float:
         return self.archive.problem.cost_ceiling if self.archive.under(cap) is None else -1.0
 
 
 @dataclass(frozen=True)
 class Cheapest(Goal):
-    """The cheapest placement under a cap, if it costs `at_most`."""
+    """The goal of finding the cheapest placement under a cap, if it costs `at_most`."""
 
     at_most: float = math.inf
 
@@ -73,7 +78,7 @@ class Cheapest(Goal):
 
 @dataclass(frozen=True, kw_only=True)
 class WeightedGoal(Goal):
-    """The least `a cost + b load`: the higher the cap, the less a better placement can cost."""
+    """The goal of the least `a cost + b load`. The higher a cap, the lower its cutoff."""
 
     terms: Terms
 
@@ -92,7 +97,7 @@ class WeightedGoal(Goal):
 
 @dataclass(frozen=True)
 class WholeFront(Goal):
-    """Every placement that no known one matches, within the tolerance, in both cost and load."""
+    """The goal of the Pareto front of cost and largest load, within the tolerance in both."""
 
     def cutoff(self, cap: float) -> float:
         problem, stretch = self.archive.problem, 1 + self._allowed

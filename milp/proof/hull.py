@@ -20,13 +20,13 @@ from edgeplace.problem.scaled.archive import Archive, Point
 from edgeplace.problem.scaled.spread import Spreads
 from edgeplace.problem.sealed import Sealed
 
-EPSILON_RANGE = (0.01, 0.99)  # of λ
+EPSILON_RANGE = (0.01, 0.99)  # the λ over which a hull's ε is taken
 _ROUNDING = TIE / 100
 
 
 @dataclass(frozen=True)
 class Corner:
-    """In the instance's own units."""
+    """A placement with its variance and its total cost, in the instance's own units."""
 
     variance: float
     cost: float
@@ -41,14 +41,17 @@ class Corner:
 
 
 class Line(NamedTuple):
-    """No placement has a lower value of the objective."""
+    """A proven lower bound on the objective at one λ: a line in the plane of cost and variance."""
 
     objective: WeightedVariance
     bound: float
 
 
 class Hull(Sealed):
-    """Each λ has a ledger of its own, whose costs include the weighted spread."""
+    """The known placements and the proven bounds of `weighted-variance`, over all λ.
+
+    Each λ has a ledger of its own, whose costs include the weighted spread.
+    """
 
     def __init__(self, plain: Ledger) -> None:
         self._plain, self._spreads = plain, Spreads(plain.problem, plain.archive.n)
@@ -82,6 +85,7 @@ class Hull(Sealed):
 
     @property
     def lines(self) -> list[Line]:
+        """The bound of each λ that has a ledger."""
         return [Line(each, self._own_bound(each)) for each in self._ledgers]
 
     def ledger(self, objective: WeightedVariance) -> Ledger:
@@ -99,6 +103,7 @@ class Hull(Sealed):
         return ledger or plain
 
     def judge(self, objective: WeightedVariance) -> Verdict:
+        """Return the best placement at a λ, and the best bound that all λ together give there."""
         if not objective.per_variance:
             return judge(self._plain, Terms(objective.per_cost))
         corners = self.corners
@@ -110,19 +115,23 @@ class Hull(Sealed):
         return Verdict(best.point, value, min(bound, value), bound >= value * (1 - TIE))
 
     def _own_bound(self, objective: WeightedVariance) -> float:
+        """Return the bound in a λ's own ledger."""
         ledger = self._ledgers[objective]
         return judge(
             ledger, Terms(objective.per_cost) if ledger is self._plain else COST_ALONE
         ).bound
 
     def _separate_bound(self, objective: WeightedVariance) -> float:
-        """Neither term is under the least that it can be by itself."""
+        """Return the bound that comes from taking the cost and the variance each at its least."""
         plain, problem = self._plain, self._plain.problem
         variance = self._spreads.least_spread / (plain.archive.n - 1) * problem.load_unit**2
         return objective.weigh(plain.bound_at(plain.top) * problem.cost_unit, variance)
 
     def _bound_between_lines(self, objective: WeightedVariance) -> float:
-        """The objective of a λ between two others is their mix, and so is its bound."""
+        """Return the best bound at a λ that those of a lower and a higher λ imply.
+
+        Its objective is a mix of theirs, so the same mix of their bounds holds.
+        """
         known = [(each.lam, bound) for each, bound in self.lines if math.isfinite(bound)]
         lams, bounds = np.array([(0.0, 0.0), (1.0, 0.0), *known]).T
         below, above = lams < objective.lam, lams > objective.lam
@@ -136,7 +145,7 @@ def _best_corner(corners: Sequence[Corner], objective: WeightedVariance) -> Corn
 
 
 def _lower_hull(corners: list[Corner]) -> list[Corner]:
-    """Of equal placements, the earlier stays."""
+    """Return the lower convex hull by rising variance. Of equal placements, the earlier stays."""
     cheaper: list[Corner] = []
     for corner in sorted(corners, key=lambda each: (each.variance, each.cost)):
         if not cheaper or corner.cost < cheaper[-1].cost:
@@ -145,6 +154,7 @@ def _lower_hull(corners: list[Corner]) -> list[Corner]:
 
 
 def _slope(left: Corner, right: Corner) -> float:
+    """Return the cost that is saved, per unit of variance, from one corner to the next."""
     return (left.cost - right.cost) / (right.variance - left.variance)
 
 
@@ -161,7 +171,7 @@ class Envelope:
         objective: WeightedVariance,
         only: Sequence[WeightedVariance] | None = None,
     ) -> None:
-        """With `only`, take just the corners that are best for those objectives."""
+        """Read the hull as it is now. With `only`, take just the best corners for those λ."""
         of_variance, of_cost = objective.at(0.0), objective.at(1.0)
         ends = [Line(each, hull.judge(each).bound) for each in (of_variance, of_cost)]
         corners = _distinct(hull.corners)
@@ -176,15 +186,18 @@ class Envelope:
         self.breaks = np.concatenate([[0.0], steps[:, 0] / steps.sum(axis=1), [1.0]])
 
     def values(self, lams: Floats) -> Floats:
+        """Return the best corner's value at each λ."""
         return (self._terms @ np.array([1 - lams, lams])).min(axis=0)
 
     def bounds(self, lams: Floats) -> Floats:
+        """Return the lower bound at each λ, by interpolating between the lines."""
         known, bounds = np.array([(line.objective.lam, line.bound) for line in self.lines]).T
         above = known.searchsorted(lams).clip(1)
         down, up = lams - known[above - 1], known[above] - lams
         return (bounds[above - 1] * up + bounds[above] * down) / (down + up)
 
     def gaps(self, lams: Floats) -> Floats:
+        """Return the relative gap at each λ."""
         return _gaps(self.values(lams), self.bounds(lams))
 
     def widest(self) -> tuple[float, float]:
@@ -195,7 +208,7 @@ class Envelope:
 
     @property
     def open_breaks(self) -> list[float]:
-        """With none, the hull is complete: each corner is optimal at both ends of its range."""
+        """The λ at the ends of the corners' ranges that still have a gap. None: it is complete."""
         ranges = np.column_stack([self.breaks[:-1], self.breaks[1:]])
         values = self._terms[:, :1] * (1 - ranges) + self._terms[:, 1:] * ranges
         return np.unique(ranges[_gaps(values, self.bounds(ranges)) > 0]).tolist()
@@ -211,12 +224,13 @@ class Envelope:
 
 
 def _gaps(values: Floats, bounds: Floats) -> Floats:
+    """Return the relative gaps, with 0 for those that are only rounding."""
     gaps = (values - bounds) / np.where(values > 0, values, np.inf)
     return np.where(gaps > TIE, gaps, 0.0)
 
 
 def _distinct(corners: Sequence[Corner]) -> list[Corner]:
-    """Drop those that only rounding sets apart from a neighbour, or from the edge between two."""
+    """Return the corners, less those that only rounding sets apart from a neighbour or an edge."""
     kept: list[Corner] = []
     for corner in corners:
         if kept and corner.cost >= kept[-1].cost * (1 - _ROUNDING):
@@ -228,13 +242,14 @@ def _distinct(corners: Sequence[Corner]) -> list[Corner]:
 
 
 def _is_on_edge(left: Corner, middle: Corner, right: Corner) -> bool:
+    """Return whether the middle corner is on or above the others' edge, but for rounding."""
     slope = _slope(left, right)
     on_edge = left.cost + slope * left.variance
     return middle.cost + slope * middle.variance >= on_edge * (1 - _ROUNDING)
 
 
 def _supporting(lines: list[Line]) -> list[Line]:
-    """Return by rising λ those that no mix of two others passes."""
+    """Return the lines by rising λ, less those that a mix of two others implies."""
 
     def is_passed(left: Line, middle: Line, right: Line) -> bool:
         low, lam, high = (line.objective.lam for line in (left, middle, right))

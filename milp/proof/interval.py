@@ -11,9 +11,10 @@ from edgeplace.problem.sealed import Sealed
 
 
 class CapInterval(Sealed):
-    """Under any cap from `low` to `high`, does a placement cost at most the goal's cutoff?
+    """An interval of load caps, and the question whether any of them has a wanted placement.
 
-    The interval only ever shrinks, so the cutoff at its low end never rises.
+    That is one that costs at most the goal's cutoff. The interval only ever shrinks, so the cutoff
+    at its low end never rises.
     """
 
     def __init__(self, ledger: Ledger, goal: Goal, low: float, high: float) -> None:
@@ -38,9 +39,11 @@ class CapInterval(Sealed):
 
     @property
     def settled(self) -> bool:
+        """Whether the ledger excludes the cutoff of every cap in the interval."""
         return next(self.open_stairs(), None) is None
 
     def open_stairs(self) -> Iterator[Stair]:
+        """Yield the ledger's stairs within the interval whose bounds still leave room."""
         for stair in self.ledger.stairs(self._low, self._high):
             if self.goal.is_open(stair.low, stair.bound):
                 yield stair

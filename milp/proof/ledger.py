@@ -12,7 +12,7 @@ from edgeplace.problem.sealed import Sealed
 
 
 class Stair(NamedTuple):
-    """Under every cap from `low` to `high`, each placement costs at least `bound`."""
+    """A range of caps with one bound: under each, every placement costs at least `bound`."""
 
     low: float
     high: float
@@ -20,10 +20,11 @@ class Stair(NamedTuple):
 
 
 class Ledger(Sealed):
-    """A staircase under f. As f never rises with W, a bound at one cap holds for all lower ones.
+    """The proven lower bounds on f(W), the least cost under load cap W, as a staircase.
 
-    No method writes to it: only `record` and `rule_out` do, which the policy never imports. The
-    placements, which bound f from above, are in the archive.
+    As f never rises with W, a bound at one cap holds for all lower ones. No method writes to it:
+    only `record` and `rule_out` do, which the policy never imports. The placements, which bound f
+    from above, are in the archive.
     """
 
     def __init__(self, archive: Archive) -> None:
@@ -36,14 +37,16 @@ class Ledger(Sealed):
 
     @property
     def least_load(self) -> float:
-        """No placement has a lower largest load."""
+        """A proven lower bound on the largest load."""
         return self._least_load
 
     @property
     def infeasible(self) -> bool:
+        """Whether it is proven that there is no placement at all."""
         return self._least_load > self.top
 
     def bound_at(self, cap: float) -> float:
+        """Return the proven lower bound on the cost under a cap; inf if the cap is ruled out."""
         if cap < self._least_load:
             return math.inf
         corners = self._corners
@@ -60,7 +63,10 @@ class Ledger(Sealed):
 
 
 def record(ledger: Ledger, bounds: Iterable[tuple[float, float]]) -> None:
-    """Take caps with their bounds. A bound above every possible cost rules its cap out."""
+    """Write pairs of a cap and its proven bound into a ledger.
+
+    A bound above every possible cost rules its cap out.
+    """
     with ledger._lock:
         news = []
         for cap, bound in bounds:

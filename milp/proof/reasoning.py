@@ -13,7 +13,10 @@ from edgeplace.problem.arrays import Floats, Ints
 
 
 class Bounded(NamedTuple):
-    """A Lagrangian bound under a cap. What passes the cutoff, if there is one, has been fixed."""
+    """A step that bounds a case under a cap by Lagrangian duals.
+
+    If it has a cutoff, the sites and pairs that pass it have been fixed.
+    """
 
     cap: float
     bound: float
@@ -25,11 +28,15 @@ class Bounded(NamedTuple):
 
 
 class ByRegion(NamedTuple):
+    """A step that splits a case: at most `most` of these sites open, or more do."""
+
     sites: Ints
     most: int
 
 
 class ByClient(NamedTuple):
+    """A step that splits a case: a client is not served at a site, or it is."""
+
     client: int
     site: int
 

@@ -11,7 +11,7 @@ from edgeplace.problem.placement import TIE
 from edgeplace.problem.scaled.archive import Point
 from edgeplace.problem.scaled.instance import ScaledInstance
 
-_ROUNDING = 1e-13  # of a value worked out from exact costs and loads
+_ROUNDING = 1e-13  # the relative error of a value that comes from exact costs and loads
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,10 @@ class Verdict:
 
 
 def judge(ledger: Ledger, terms: Terms) -> Verdict:
-    """A placement on a stair has a value of at least that of the stair's bound and lowest load."""
+    """Return the best placement for a linear objective, its bound, and whether it is optimal.
+
+    A placement on a stair has a value of at least that of the stair's bound and lowest load.
+    """
     archive, problem = ledger.archive, ledger.problem
     corners = (archive.value(terms, stair.bound, stair.low) for stair in ledger.stairs())
     bound, point = min(corners, default=math.inf), archive.best(terms)
@@ -77,10 +80,10 @@ def is_on_front(ledger: Ledger, point: Point) -> bool:
 
 
 def highest_open_cap(ledger: Ledger) -> float | None:
-    """Walk down the front to the first cap whose cheapest placement is not proven.
+    """Return the highest cap whose cheapest placement is not proven; None if the front is complete.
 
-    If the cheapest under a cap has load V, no point of the front lies above V and up to that cap.
-    So with no such cap, the front is complete.
+    It walks down the front. If the cheapest under a cap has load V, no point of the front lies
+    above V and up to that cap.
     """
     cap = ledger.top
     while is_cheapest(ledger, cap):
@@ -101,7 +104,10 @@ def epsilon(ledger: Ledger, points: Sequence[Point]) -> float:
 
 
 def corner_epsilon(points: Sequence[Point], load: float, cost: float) -> float:
-    """Along the points the ratio of loads rises and that of costs falls: try where they cross."""
+    """Return the least ε within which one of the points matches this load and this cost.
+
+    Along the points the ratio of loads rises and that of costs falls, so it tries where they cross.
+    """
     crossing = bisect_left(points, 0.0, key=lambda point: point.load * cost - point.cost * load)
     factors = (
         max(_ratio(point.load, load), _ratio(point.cost, cost))
@@ -111,6 +117,7 @@ def corner_epsilon(points: Sequence[Point], load: float, cost: float) -> float:
 
 
 def _ratio(ours: float, theirs: float) -> float:
+    """Return `ours / theirs`, where 0 / 0 is 1."""
     if theirs > 0:
         return ours / theirs
     return math.inf if ours > 0 else 1.0

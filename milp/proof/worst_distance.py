@@ -23,8 +23,10 @@ from edgeplace.problem.servers import ANY
 
 
 class ReachLedger(Sealed):
+    """The best placement for `worst-distance`, and the proven lower bound on that distance."""
+
     def __init__(self, plain: Ledger) -> None:
-        """`plain` tells whether there is any placement at all."""
+        """Start at the trivial bound. The ledger `plain` tells whether there is any placement."""
         self.archive, self._plain = NearestArchive(plain.archive), plain
         self._least = float(plain.problem.metric.to_nearest_site().max())
         # For each ledger: its reach, and what a placement of ours within that costs there at most.
@@ -32,7 +34,7 @@ class ReachLedger(Sealed):
 
     @property
     def least(self) -> float:
-        """No placement has a lower worst distance."""
+        """The proven lower bound on the worst distance."""
         return self._least
 
     def counting_beyond(self, reach: float) -> Ledger:
@@ -48,7 +50,7 @@ class ReachLedger(Sealed):
         return ledger
 
     def learn(self, ledger: Ledger) -> None:
-        """Rule out the reach of such a ledger, if its bound is above what a placement needs."""
+        """Rule out the reach of a ledger made here, if its bound passes what a placement needs."""
         reach, most = self._issued.get(ledger, (0.0, math.inf))
         if ledger.bound_at(ledger.top) > most:
             metric = ledger.problem.metric
@@ -87,13 +89,14 @@ class ReachLedger(Sealed):
             self._rule_out(service.reach, metric.matrix if metric.is_dense else None)
 
     def judge(self) -> Verdict:
+        """Return the best placement, the bound, and whether they meet."""
         best, worst = self.archive.best, self.archive.worst_distance
         if best is None:
             return Verdict(None, math.inf, self.least, self._plain.infeasible)
         return Verdict(best, worst, min(self.least, worst), self.least >= worst * (1 - TIE))
 
     def _rule_out(self, reach: float, distances: Floats | None) -> None:
-        """Some client must go farther than this reach, and so at least to the next distance."""
+        """Raise the bound above a reach: to the next longer of the distances, if they are given."""
         above = math.nextafter(reach, math.inf)
         if distances is not None:
             above = float(distances.min(where=distances > reach, initial=math.inf))

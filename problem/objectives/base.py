@@ -18,10 +18,10 @@ class Objective(ABC):
     """A value to minimise, as it is defined on one instance and N."""
 
     name: ClassVar[str]
-    label: ClassVar[str]  # what a study's figure against N shows on its axis,
-    curve: ClassVar[str] = "value"  # which is this column of its rows
+    label: ClassVar[str]  # the name on the axis of a study's figure against N
+    curve: ClassVar[str] = "value"  # the column of a study's rows which that figure shows
     in_words: ClassVar[str] = ""  # what is least in a best plan, for a reader with no formula
-    measure: ClassVar[str] = ""  # whose unit its value has, if it is one of the measures
+    measure: ClassVar[str] = ""  # the measure that its value is, if any, and so gives its unit
     figure: ClassVar[str] = "against-n-{}"  # that figure's file, with room for the name and λ
     heeds_distance: ClassVar[bool] = True
     heeds_cost_weights: ClassVar[bool] = True
@@ -49,10 +49,12 @@ class Objective(ABC):
 
     @classmethod
     def on(cls, instance: Instance, n: Servers, lam: float) -> Self:
+        """Return the objective with the scales that it has on this instance, N and λ."""
         return cls()
 
     @abstractmethod
-    def value(self, measures: Measures) -> float: ...
+    def value(self, measures: Measures) -> float:
+        """Return a placement's value, from the checker's measures of it."""
 
     @property
     def is_changed(self) -> bool:
@@ -66,7 +68,10 @@ class Objective(ABC):
 
     @property
     def in_cost_and_variance(self) -> tuple[float, float] | None:
-        """Its two weights, if it is linear in those. Figures draw its bound as a curve then."""
+        """The weights of the total cost and the loads' variance, if it is linear in those two.
+
+        Figures then draw its bound as a curve.
+        """
         return None
 
 
@@ -75,7 +80,8 @@ class Linear(Objective):
 
     @property
     @abstractmethod
-    def terms(self) -> Terms: ...
+    def terms(self) -> Terms:
+        """The weights of the total cost and of the largest load."""
 
     def value(self, measures: Measures) -> float:
         return self.terms.value(measures.total_cost, measures.max_load)
@@ -96,10 +102,12 @@ class TradeOff(Objective):
     mean_load: float
 
     def at(self, lam: float) -> Self:
+        """Return the same objective at another λ."""
         return replace(self, lam=lam)
 
     @property
     def per_cost(self) -> float:
+        """What a unit of total cost adds to the value."""
         return self.lam / self.most_cost if self.most_cost > 0 else 0.0
 
 

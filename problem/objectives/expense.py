@@ -12,6 +12,8 @@ from edgeplace.problem.servers import Servers
 
 @dataclass(frozen=True, kw_only=True)
 class Expense(Objective):
+    """The objective `expense`: the opening costs, plus the distance price times the total cost."""
+
     name, label = "expense", "expense"
     in_words = "the opening costs plus the price of distance"
 

@@ -5,6 +5,8 @@ from edgeplace.problem.objectives.terms import Terms
 
 
 class Load(Linear):
+    """The objective `load`: the largest demand that one server carries."""
+
     name, label, curve, figure = "load", "maximum load", "max_load", "figure4-max-load"
     in_words = "the largest load"
     heeds_distance, heeds_cost_weights, heeds_balance = False, False, True

@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
-ROUNDING = 1e-12  # of a load: what rounding can leave of the difference between two equal ones
+ROUNDING = 1e-12  # the relative difference that rounding can leave between two equal loads
 
 
 class Terms(NamedTuple):
-    """`per_cost * total_cost + per_load * (max_load - base_load)`."""
+    """The linear objective `per_cost * total_cost + per_load * (max_load - base_load)`."""
 
     per_cost: float
     per_load: float = 0.0

@@ -8,6 +8,8 @@ from edgeplace.problem.servers import Servers
 
 
 class Uncovered(Objective):
+    """The objective `uncovered`: the sum of the cost weights of the clients beyond the radius."""
+
     name, label = "uncovered", "weight beyond the radius"
     in_words = "the demand that is not covered"
     heeds_coverage = True

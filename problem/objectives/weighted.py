@@ -15,6 +15,8 @@ from edgeplace.problem.servers import ANY, Servers
 
 @dataclass(frozen=True, kw_only=True)
 class Weighted(TradeOff, Linear):
+    """The objective `weighted`: a mix by λ of the scaled cost and the scaled largest load."""
+
     name, label, balance = "weighted", "weighted objective", "max_load"
 
     load_span: float  # from the mean load to the largest that can occur; 0 if they are equal

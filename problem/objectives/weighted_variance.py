@@ -13,6 +13,8 @@ from edgeplace.problem.servers import ANY, Servers
 
 @dataclass(frozen=True, kw_only=True)
 class WeightedVariance(TradeOff):
+    """The objective `weighted-variance`: a mix by λ of the scaled cost and the loads' variance."""
+
     name, label, balance = "weighted-variance", "weighted-variance objective", "load_std"
     front_is_hull = True
 
@@ -29,6 +31,7 @@ class WeightedVariance(TradeOff):
 
     @property
     def per_variance(self) -> float:
+        """What a unit of the loads' sample variance adds to the value."""
         total = self.total_demand
         return (1 - self.lam) * self.n / total / total if total > 0 and self.n > 1 else 0.0
 
@@ -40,10 +43,11 @@ class WeightedVariance(TradeOff):
         return self.weigh(measures.total_cost, measures.load_variance)
 
     def weigh(self, total_cost: float, variance: float) -> float:
+        """Return the value of a placement with this total cost and this variance of its loads."""
         variance = 0.0 if is_rounding(variance, self.mean_load) else variance
         return (self.per_cost * total_cost if self.per_cost else 0.0) + self.per_variance * variance
 
 
 def is_rounding(variance: float, mean_load: float) -> bool:
-    """Whether loads with this variance count as equal."""
+    """Return whether this variance is so small that the loads count as equal."""
     return variance <= (ROUNDING * mean_load) ** 2

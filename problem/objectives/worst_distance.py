@@ -5,6 +5,8 @@ from edgeplace.problem.objectives.base import Objective
 
 
 class WorstDistance(Objective):
+    """The objective `worst-distance`: the largest distance from a client to its server."""
+
     name, label = "worst-distance", "worst distance"
     in_words = "the worst distance"
     measure = "worst_distance"

@@ -22,14 +22,18 @@ _load = attrgetter("load")
 
 @dataclass(frozen=True)
 class Point:
+    """A feasible placement with its largest load and its cost, in scaled units."""
+
     load: float
     cost: float
     placement: Placement
 
 
 class Archive(Sealed):
+    """The incumbents of one problem and N: feasible placements of which none dominates another."""
+
     def __init__(self, problem: ScaledInstance, n: int, or_fewer: bool = False) -> None:
-        """A placement has exactly `n` servers, unless it may have fewer."""
+        """Start empty. A placement has exactly `n` servers, or with `or_fewer` at most `n`."""
         self.problem = problem
         self.n, self.fewest = n, 1 if or_fewer else n
         self.counted_load = least_load(problem, n)  # no placement has a lower largest load
@@ -45,12 +49,12 @@ class Archive(Sealed):
 
     @property
     def servers(self) -> tuple[int, int]:
-        """The fewest and the most."""
+        """The fewest and the most servers that a placement may have."""
         return self.fewest, self.n
 
     @property
     def is_free(self) -> bool:
-        """Whether the number of servers is open."""
+        """Whether placements may differ in their number of servers."""
         return self.fewest < self.n
 
     @property
@@ -102,7 +106,7 @@ class Archive(Sealed):
         return Point(float(loads.max()), cost, placement)
 
     def passes(self, point: Point) -> bool:
-        """Whether `problem.further` allows a placement."""
+        """Return whether the user's rows in `problem.further` allow a placement. Note it if not."""
         further, placement = self.problem.further, point.placement
         if further is None or further.allows(placement.sites, placement.site_of):
             return True
@@ -124,6 +128,7 @@ class Archive(Sealed):
         return points[count - 1] if count else None
 
     def cost_under(self, cap: float) -> float:
+        """Return the least known cost with a load of at most `cap`; inf if there is none."""
         point = self.under(cap)
         return math.inf if point is None else point.cost
 
@@ -132,14 +137,16 @@ class Archive(Sealed):
         return self.problem.cheaper_than(self.cost_under(cap))
 
     def value(self, terms: Terms, cost: float, load: float) -> float:
+        """Return the objective's value for a cost and a largest load in scaled units."""
         return terms.value(cost * self.problem.cost_unit, load * self.problem.load_unit)
 
     def best_value(self, terms: Terms) -> float:
+        """Return the objective's value of the best placement; inf if there is none."""
         best = self.best(terms)
         return math.inf if best is None else self.value(terms, best.cost, best.load)
 
     def best(self, terms: Terms) -> Point | None:
-        """Return the best placement; of equals, the lightest."""
+        """Return the placement with the least value of the objective; of equals, the lightest."""
         points, (asked, among, best) = self.points, self._last_best
         if asked is not terms or among is not points:
             best = min(
@@ -152,6 +159,7 @@ class Archive(Sealed):
 
 
 def archive_for(problem: ScaledInstance, n: Servers) -> Archive:
+    """Return an empty archive for N servers, or for any number of them."""
     if n == ANY:
         most = problem.sites if problem.is_certified else max(problem.most_servers, 1)
         return Archive(problem, most, or_fewer=True)

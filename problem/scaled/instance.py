@@ -21,12 +21,12 @@ from edgeplace.problem.scaled.ladder import NO_LADDER, Ladder, slack
 from edgeplace.problem.scaled.server_cost import NO_SERVER_COST, ServerCost
 from edgeplace.problem.scaled.site_rows import SiteRows, as_matrix, on_sites
 
-_FAR_ABOVE = 1e4
+_FAR_ABOVE = 1e4  # a pair that costs this many times a whole placement is of no use to a heuristic
 _HEAVIEST = 20  # what the largest demand counts as, where the least counts as 1
 
 
 class Part(NamedTuple):
-    """Clients, and all the sites in their reach."""
+    """A connected part of the network: some clients, and all the sites in their reach."""
 
     clients: Ints
     demand: Floats
@@ -47,11 +47,17 @@ class TrueLoads(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class ScaledInstance:
+    """The problem that the solvers work on, in their own units of cost and of load.
+
+    A placement costs the sum of its clients' pairs, its sites' opening costs, and what its servers
+    cost under their loads.
+    """
+
     metric: Metric
     reach: float  # the largest distance that a client may use
-    cost_weights: Floats  # times a distance: a cost, in cost units
+    cost_weights: Floats  # per client: times a distance, it gives a cost in cost units
     demand: Floats  # whole numbers of load units
-    capacity: Floats  # likewise, and at most the total demand
+    capacity: Floats  # whole numbers of load units, and at most the total demand
     own_client: Ints
     fixed: Flags
     opening: Floats  # per site: what opening it adds to the cost
@@ -63,18 +69,18 @@ class ScaledInstance:
     # Beside a huge demand, the unit of load can be too coarse for a small site. Its rounded
     # demands then only relax the problem, and these decide what fits.
     true_loads: TrueLoads | None = None
-    most_listed: int = sys.maxsize  # sites per client, where the metric is not dense
+    most_listed: int = sys.maxsize  # the most sites in a client's list, if the metric is not dense
     server_cost: ServerCost = NO_SERVER_COST  # set it by `with_server_cost`
     ladder: Ladder = NO_LADDER
-    radius: float = math.inf  # if finite, a distance counts as 1 beyond it and as 0 within it,
-    tie_break: float = 0.0  # plus this multiple of itself
+    radius: float = math.inf  # if finite, a distance counts as 1 beyond it and as 0 within it
+    tie_break: float = 0.0  # under a radius, a distance also counts as this multiple of itself
     # A user's model that asks more than `site_rows` say. The bounds ignore it, as it only removes
     # placements; but no placement counts as known unless it passes.
     further: OwnModel | None = None
-    is_certified: bool = False  # so only rules that the verifier knows may be used
+    is_certified: bool = False  # if so, only rules that the verifier knows may be used
 
     def __post_init__(self) -> None:
-        """Every bound rests on these arrays, so none can be written to."""
+        """Make the arrays read-only, since every bound rests on them."""
         arrays = (self.cost_weights, self.demand, self.capacity, self.own_client, self.fixed)
         for array in (*arrays, self.opening, *(self.true_loads or ())):
             frozen(array)
@@ -94,12 +100,12 @@ class ScaledInstance:
 
     @cached_property
     def has_site_terms(self) -> bool:
-        """Whether it matters which sites open, beyond what that does for the clients."""
+        """Whether any site has an opening cost, or there is any row on sites."""
         return bool(len(self.site_rows.need) or self.opening.any())
 
     @cached_property
     def most_servers(self) -> int:
-        """No placement opens more sites: they would break a row, or could not all be used."""
+        """The most sites that a placement can open, given the rows and the usable sites."""
         table, most = as_matrix(self.site_rows)[:, self.usable], int(self.usable.sum())
         for weights, need in zip(table, self.site_rows.need, strict=True):
             falling = np.sort(weights)[::-1]
@@ -113,14 +119,17 @@ class ScaledInstance:
 
     @cached_property
     def own_demand(self) -> Floats:
+        """Per site, the demand of its own node; 0 if it has none."""
         return frozen(np.where(self.own_client >= 0, self.demand[self.own_client], 0.0))
 
     @cached_property
     def own_site(self) -> Ints:
+        """Per client, the site at its node; -1 if there is none."""
         return frozen(own_sites(self.own_client, self.clients))
 
     @cached_property
     def own_cost(self) -> Floats:
+        """Per site, the cost of serving its own node there."""
         distances = self.metric.own_distances(self.own_client)
         return frozen(self.to_costs(distances, self.cost_weights[self.own_client]))
 
@@ -148,6 +157,7 @@ class ScaledInstance:
         return costs
 
     def _counted(self, distances: Any) -> Any:
+        """Return what distances count as: themselves, or under a radius about 0 or 1."""
         if math.isinf(self.radius):
             return distances
         beyond = distances > self.radius
@@ -160,6 +170,7 @@ class ScaledInstance:
 
     @cached_property
     def _lists(self) -> tuple[Ints, Floats, list[Ints]]:
+        """The arrays of `near`, and the chunks of clients that are still to be filled in."""
         count = min(self.sites, max(2, self.metric.dense_pairs // self.clients))
         count = count if self.metric.is_dense else min(count, self.most_listed)
         unlisted = list(chunks(np.arange(self.clients), count))
@@ -181,6 +192,7 @@ class ScaledInstance:
 
     @property
     def is_listed(self) -> bool:
+        """Whether every client's nearest sites have been listed."""
         return not self._lists[2]
 
     @property
@@ -192,7 +204,7 @@ class ScaledInstance:
 
     @cached_property
     def cost_ceiling(self) -> float:
-        """More than any placement costs."""
+        """A cost that no feasible placement reaches."""
         most = self._counted(min(self.reach, self.metric.diameter)) * self.cost_weights.sum()
         most += self.opening.sum() + self.server_cost.ceiling(self.sites, self.total_demand)
         return 1.0 + 1.001 * most
@@ -210,6 +222,7 @@ class ScaledInstance:
 
     @cached_property
     def all_in_reach(self) -> bool:
+        """Whether the full matrix is kept, and every client may use every site."""
         return self.metric.is_dense and bool(self.metric.matrix.max() <= self.reach)
 
     @cached_property
@@ -232,13 +245,14 @@ class ScaledInstance:
 
     @cached_property
     def fewest_servers(self) -> int:
-        """No placement opens fewer sites: the fixed ones, and enough others to hold the demand."""
+        """The fewest sites that can do: the fixed ones, and enough others to hold the demand."""
         others = np.sort(self.capacity[~self.fixed])[::-1]
         holding = np.append(self.capacity[self.fixed].sum(), others).cumsum()
         return max(int(self.fixed.sum() + holding.searchsorted(self.total_demand)), 1)
 
     @cached_property
     def parts(self) -> tuple[Part, ...]:
+        """The parts of the network between which no client can reach a site."""
         metric = self.metric
         if self.all_in_reach:
             return (Part(frozen(np.arange(self.clients)), self.demand, self.capacity, self.fixed),)
@@ -267,6 +281,7 @@ class ScaledInstance:
         return np.minimum(self.capacity, cap)
 
     def caps_bind(self, cap: float) -> bool:
+        """Return whether this cap, or any site's capacity, is below the total demand."""
         return bool(min(cap, self._least_capacity) < self.total_demand)
 
     @cached_property
@@ -278,6 +293,7 @@ class ScaledInstance:
         return self.server_cost.is_zero and not self.caps_bind(cap) and self.hosts_are_nearest
 
     def nearest_placement(self, sites: Ints) -> Placement:
+        """Open these sites, and send each client to the nearest, whatever the loads."""
         sites = np.sort(sites).astype(np.int64)
         site_of = self.metric.nearest(np.arange(self.clients), sites, 1)[0][:, 0]
         return self.with_hosts(sites, site_of.astype(np.int64))
@@ -289,9 +305,11 @@ class ScaledInstance:
         return Placement(np.sort(sites), site_of)
 
     def costs_of(self, placement: Placement) -> Floats:
+        """Return each client's cost at its server."""
         return self.to_costs(self.metric.along(placement.site_of), self.cost_weights)
 
     def cost_of(self, placement: Placement) -> float:
+        """Return a placement's whole cost; inf if a pair is out of reach or a load forbidden."""
         return float(self.costs_of(placement).sum()) + self.cost_of_servers(placement)
 
     def cost_of_servers(self, placement: Placement) -> float:
@@ -408,7 +426,7 @@ class ScaledInstance:
         )
 
     def _listed_alike(self, other: "ScaledInstance") -> "ScaledInstance":
-        """Spare a problem with the same distances the sorting, if our lists are ready."""
+        """Give `other`, which has the same distances, our sorted lists if they are ready."""
         if self.metric.is_dense and self.is_listed:
             sites = self.near[0]
             distances = np.take_along_axis(self.metric.matrix, sites, axis=1)
@@ -434,6 +452,7 @@ class ScaledInstance:
 
 
 def _members(label_of: Ints, labels: Ints) -> list[Ints]:
+    """Return, for each of the labels, the indices that have it."""
     order = label_of.argsort(kind="stable")
     begins, ends = (label_of[order].searchsorted(labels, at).tolist() for at in ("left", "right"))
     return [order[begin:end] for begin, end in zip(begins, ends, strict=True)]

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 _MOST_RUNGS = 40_000  # with more they lie so close that they settle nothing
-_ROUNDING = 1e-13  # of a rung, or of a placement's cost
+_ROUNDING = 1e-13  # the relative error of a rung, or of a placement's cost
 
 
 def slack(cost: float) -> float:
@@ -18,13 +18,19 @@ def slack(cost: float) -> float:
 
 @dataclass(frozen=True)
 class Ladder:
-    """Every cost up to the last rung is a rung, but for rounding. Beyond it, any may occur."""
+    """The costs that a placement can have, as rising *rungs*, to which bounds are rounded.
+
+    Every cost up to the last rung is a rung, but for rounding. Beyond it, any may occur.
+    """
 
     rungs: Sequence[float] = ()
 
     @classmethod
     def of_sums(cls, least: float, steps: tuple[float, float], most: float) -> "Ladder":
-        """Return `least` plus any counts of two steps, up to `most` if those are not too many."""
+        """Return the ladder of `least` plus any whole multiples of two steps.
+
+        It reaches up to `most`, unless that takes too many rungs.
+        """
         span = max(most - least, 0.0) + min(steps)
         while math.prod(span / step + 1 for step in steps) > 2 * _MOST_RUNGS:
             span /= 2
@@ -33,15 +39,20 @@ class Ladder:
         return cls(tuple(((least + np.unique(sums[sums <= span])) * (1 - _ROUNDING)).tolist()))
 
     def at_most(self, cost: float) -> float:
+        """Return the highest rung at or below a cost, or that cost if it is off the ladder."""
         index = bisect_right(self.rungs, cost)
         return self.rungs[index - 1] if 0 < index < len(self.rungs) else cost
 
     def at_least(self, cost: float) -> float:
-        """Rungs are rounded down, so one just under `cost` may stand for a cost above it."""
+        """Return the lowest rung at or above a cost, or that cost if it is beyond the ladder.
+
+        Rungs are rounded down, so one just under `cost` may stand for a cost above it.
+        """
         index = bisect_left(self.rungs, cost * (1 - 2 * _ROUNDING))
         return max(self.rungs[index], cost) if index < len(self.rungs) else cost
 
     def above(self, cost: float) -> float:
+        """Return the lowest rung above a cost, or the next float if it is beyond the ladder."""
         index = bisect_right(self.rungs, cost + slack(cost) / 2)
         return self.rungs[index] if index < len(self.rungs) else math.nextafter(cost, math.inf)
 

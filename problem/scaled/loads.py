@@ -6,7 +6,7 @@ import numpy as np
 
 from edgeplace.problem.scaled.instance import Part, ScaledInstance
 
-_MOST_COUNTS = 5000  # of parts; they take a tenth of a second, and ask no budget
+_MOST_COUNTS = 5000  # bounds on single parts; so many take a tenth of a second, with no quota
 
 
 def least_load(problem: ScaledInstance, n: int) -> float:
@@ -18,10 +18,10 @@ def least_load(problem: ScaledInstance, n: int) -> float:
 
 
 def _by_parts(problem: ScaledInstance, n: int) -> float:
-    """Hand each spare server to the part with the highest bound.
+    """Return a bound on the largest load, from dividing N servers among the network's parts.
 
-    To get below the least of those bounds, every part needs the servers that it was handed, and
-    the last one needs another.
+    Each spare server goes to the part with the highest bound. To get below the least of those
+    bounds, every part needs the servers that it was handed, and the last one needs another.
     """
     parts = problem.parts
     counts = [max(int(part.fixed.sum()), 1) for part in parts]
@@ -43,8 +43,10 @@ def _by_parts(problem: ScaledInstance, n: int) -> float:
 
 
 def _by_counting(problem: ScaledInstance | Part, n: int) -> float:
-    """The N largest capacities, each cut to the bound, must hold the total. And among the
-    r N + 1 largest demands, some server has r + 1.
+    """Return a bound on the largest load from the demands and capacities alone.
+
+    The N largest capacities, each cut to the bound, must hold the total. And among the r N + 1
+    largest demands, some server has r + 1.
     """
     if problem.fixed.sum() > n:
         return math.inf

@@ -11,7 +11,7 @@ class NearestArchive(Sealed):
     """The placement with the least worst distance, of those offered that break no limit."""
 
     def __init__(self, plain: Archive) -> None:
-        """`plain` has the limits, and is offered nothing."""
+        """Start empty. The archive `plain` checks the limits, and is offered nothing."""
         self._plain = plain
         self.problem, self.n, self.fewest = plain.problem, plain.n, plain.fewest
         self._best: tuple[float, Point | None] = (math.inf, None)
@@ -25,6 +25,7 @@ class NearestArchive(Sealed):
         return self._best[1]
 
     def offer(self, placement: Placement) -> None:
+        """Keep a placement if it breaks no limit and ranks before the best."""
         if (point := self._plain.checked(placement)) is not None and self._plain.passes(point):
             worst = float(self.problem.metric.along(point.placement.site_of).max())
             if self.best is None or _rank(worst, point) < _rank(self.worst_distance, self.best):
@@ -39,4 +40,5 @@ class NearestArchive(Sealed):
 
 
 def _rank(worst_distance: float, point: Point) -> tuple[float, int, float]:
+    """Return a key that orders by worst distance, then by number of servers, then by cost."""
     return worst_distance, len(point.placement.sites), point.cost

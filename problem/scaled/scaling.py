@@ -19,7 +19,7 @@ from edgeplace.problem.scaled.instance import ScaledInstance, TrueLoads
 from edgeplace.problem.scaled.site_rows import SiteRows, site_rows
 from edgeplace.problem.scaled.units import common_unit
 
-_MOST_UNITS = 1e11  # in a placement's cost, if that is to count as whole
+_MOST_UNITS = 1e11  # the most cost units in a placement's cost, if costs are to count as whole
 
 
 def scale(
@@ -29,7 +29,9 @@ def scale(
     uncovered: bool = False,
     opening: Floats | None = None,
 ) -> ScaledInstance:
-    """A placement's cost is its total cost, or else its `expense` or its `uncovered` weight.
+    """Return an instance in the solvers' units, with whole demands and if possible whole costs.
+
+    A placement's cost is its total cost, or else its `expense` or its `uncovered` weight.
 
     With `opening`, each open site adds so much to the total cost.
     """
@@ -93,7 +95,10 @@ def _cost_unit(
 
 
 def _site_rows(instance: Instance, capacity: Floats, demand: float, expense: bool) -> SiteRows:
-    """The row on the demand is implied. It is worth stating where large sites come at a price."""
+    """Return the rows on sites: the budget, a user's rows, and that sites hold the demand.
+
+    The row on the demand is implied. It is worth stating where large sites come at a price.
+    """
     rows, prices, budget = [], instance.opening_costs, allowed_opening_cost(instance)
     if prices is not None and math.fsum(prices) > budget:
         prices = np.where(prices > budget, 2 * budget or 1.0, prices)  # no huge one drowns the rest

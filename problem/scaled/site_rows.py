@@ -10,7 +10,9 @@ from edgeplace.problem.arrays import Flags, Floats, Ints, ReadOnly, frozen, sums
 
 
 class SiteRows(NamedTuple):
-    """In each row, the weights of the open sites must add up to at least its need.
+    """Linear inequalities on which sites are open, as a sparse matrix.
+
+    In each row, the weights of the open sites must add up to at least its need.
 
     The terms are listed by site, and within a site by rising row.
     """
@@ -23,7 +25,7 @@ class SiteRows(NamedTuple):
 
 
 def site_rows(weights: ArrayLike, need: ArrayLike) -> SiteRows:
-    """`weights` is a matrix of rows by sites."""
+    """Return the rows with these needs, given their `weights` as a matrix of rows by sites."""
     table, needs = np.array(weights, np.float64), np.array(need, np.float64)
     site, row = np.nonzero(table.T)
     weight, first = table[row, site], site.searchsorted(np.arange(table.shape[1] + 1))
@@ -32,10 +34,12 @@ def site_rows(weights: ArrayLike, need: ArrayLike) -> SiteRows:
 
 
 def term_sites(rows: SiteRows) -> Ints:
+    """Return the site of each term."""
     return np.repeat(np.arange(len(rows.first) - 1), np.diff(rows.first))
 
 
 def as_matrix(rows: SiteRows) -> Floats:
+    """Return the weights as a dense matrix of rows by sites."""
     table = np.zeros((len(rows.need), len(rows.first) - 1))
     table[rows.row, term_sites(rows)] = rows.weight
     return table
@@ -75,6 +79,7 @@ def are_kept(rows: SiteRows, sites: Ints) -> bool:
 
 
 def _terms_of(rows: SiteRows, sites: Ints) -> Flags:
+    """Return which terms belong to these sites."""
     is_open = np.zeros(len(rows.first) - 1, bool)
     is_open[sites] = True
     return np.repeat(is_open, np.diff(rows.first))

@@ -88,8 +88,8 @@ class Spreads:
     ) -> ScaledInstance:
         """Return the problem of one λ, with a ladder of the values that can occur up to `best`.
 
-        No placement's plain cost may be under `least_cost`.
-        A sum of whole squares is as even or odd as the sum of their roots, so it moves in twos.
+        No placement's plain cost may be under `least_cost`. The squares of whole loads add up to a
+        sum that is as even or odd as the total demand, so it moves in twos.
         """
         plain = self._plain
         per_square = objective.per_variance * plain.load_unit**2 / (self._n - 1)

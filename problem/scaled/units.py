@@ -26,6 +26,7 @@ def common_unit(values: Floats) -> float | None:
 
 
 def _refine(unit: float, largest: float, values: Floats) -> tuple[float, float] | None:
+    """Return a unit that also divides these values, and the largest value so far; or None."""
     if not len(values):
         return unit, largest
     largest = max(largest, float(values.max()))

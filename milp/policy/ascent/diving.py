@@ -15,9 +15,9 @@ from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.quota import Quota
 
-_NOISE = 0.15  # in rounding, so that dives differ
-_LEAST_WEIGHT = 0.03  # of the cap: lighter clients are left to the search
-_DOUBTFUL = (0.3, 0.93)  # a heavier one's share at a site is fixed if it lies between these
+_NOISE = 0.15  # it is added in rounding, so that dives differ
+_LEAST_WEIGHT = 0.03  # a client under this share of the cap is left to the search
+_DOUBTFUL = (0.3, 0.93)  # a heavier client's share at a site is fixed if it lies between these
 
 
 def narrowed(
@@ -51,7 +51,7 @@ def adapt_to_cap(ascent: DualAscent, node: NodeState, cap: float, quota: Quota) 
 def dive(
     ascent: DualAscent, node: NodeState, cap: float, rng: np.random.Generator, quota: Quota
 ) -> Placement | None:
-    """Return a draft, which may break the cap a little.
+    """Round a node's relaxation into a draft of a placement, which may break the cap a little.
 
     Rounding single sites would leave the last few servers to stand for many fractions. So this
     rounds the counts of regions, from the largest down, and then assigns the heavy clients.
@@ -81,7 +81,7 @@ def dive(
 
 
 def _close_the_worst(ascent: DualAscent, node: NodeState) -> None:
-    """Rank the sites by their share, in hundredths, and then by their value."""
+    """Close all but a few sites for each server, ranked by their share and then their value."""
     relaxation, n = ascent.relaxation, max(ascent.servers, len(ascent.relaxation.chosen_here))
     live, enough = np.flatnonzero(node.most[: len(relaxation.sites)]), DIVING.sites_per_server * n
     if len(live) > enough:
@@ -106,7 +106,10 @@ def _open_the_surest(ascent: DualAscent, node: NodeState, rng: np.random.Generat
 def _round_counts(
     ascent: DualAscent, node: NodeState, regions: list[int], rng: np.random.Generator
 ) -> list[int]:
-    """Divide each region's servers between its halves, and go on down while that is clear."""
+    """Divide each region's servers between its halves, and go on down while that is clear.
+
+    Return the regions at which it stopped.
+    """
     children, counts = ascent.relaxation.choice.children.tolist(), ascent.opening.tolist()
     sites, fewest, most, unclear = len(counts), node.fewest, node.most, list[int]()
     for left, right in children:

@@ -32,13 +32,20 @@ from edgeplace.problem.arrays import Flags, Floats
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.quota import Quota
 
-_SLICE_WORK, _LEAST_SLICE = 0.05, 4  # work between two looks at the clock, and iterations
+_SLICE_WORK, _LEAST_SLICE = (
+    0.05,
+    4,
+)  # between two looks at the clock: the work, the fewest iterations
 _LEAST_SHARE = 0.02  # smaller fractions of a solution are noise
-_LEAST_ROOT_STEP, _REVIVAL = 2e-3, 3.0  # and the factor on the step after a stall
+_LEAST_ROOT_STEP = 2e-3
+_REVIVAL = 3.0  # the factor on the step after a stall
 
 
 class DualAscent(DualMethod):
-    """The state of one ascent. Several may take turns on one relaxation."""
+    """Finds a node's multipliers by the volume algorithm.
+
+    It holds the state of one ascent. Several may take turns on one relaxation.
+    """
 
     def __init__(
         self, relaxation: Relaxation, interval: CapInterval, starts: Starts, cuts: CapacityCuts
@@ -47,6 +54,7 @@ class DualAscent(DualMethod):
         self._restart(cuts, ASCENT.root_pace)
 
     def _restart(self, cuts: CapacityCuts, pace: Pace) -> None:
+        """Forget the averaged solutions, and size the steps for these cuts."""
         relaxation, interval = self.relaxation, self._interval
         self.cuts, self._root_pace = cuts, pace
         is_uncapacitated = relaxation.model.uncapacitated
@@ -62,7 +70,7 @@ class DualAscent(DualMethod):
         self._restart(cuts, CUTTING.pace_after)
 
     def at_root(self, state: NodeState, limit: float, quota: Quota, to_fix: bool) -> Duals:
-        """Each round goes on where the last one ended, in a steadier direction."""
+        """Make a round at the root. Each goes on where the last ended, in a steadier direction."""
         cap, pace = self._interval.high, self._root_pace
         if to_fix or not self.relaxation.prepare(state, cap, self.cuts):
             return self._duals(state, self.root_gap, -math.inf)
@@ -78,7 +86,7 @@ class DualAscent(DualMethod):
         self._root_pace = self._root_pace._replace(step=_REVIVAL * self._root_pace.step)
 
     def at_node(self, node: Node, parent: Hints, limit: float, quota: Quota) -> tuple[Duals, float]:
-        """The smaller the node's gap, the less its multipliers have to move."""
+        """Ascend from the parent's multipliers, with steps that shrink with the node's gap."""
         state, pace = node.state(parent.multipliers), ASCENT.node_pace
         if not self.relaxation.prepare(state, node.high, self.cuts):
             return Duals(state.multipliers, self.cuts), math.inf
@@ -91,7 +99,10 @@ class DualAscent(DualMethod):
         return self._duals(state, gap, bound), bound
 
     def _offer_rounded(self, quota: Quota) -> None:
-        """With no caps, sites that are nearly whole are a placement at about the node's bound."""
+        """Offer the placement of the sites that are nearly whole, if all sites are.
+
+        With no caps, it costs about the node's bound.
+        """
         relaxation, opening = self.relaxation, self.opening
         sites = relaxation.sites[opening > 0.5]
         if len(sites) == len(relaxation.chosen_here) and abs(opening - 0.5).min() > ASCENT.clear:
@@ -109,7 +120,7 @@ class DualAscent(DualMethod):
         return ASCENT.stall_gain * self._gap(bound, limit)
 
     def fractional_solution(self, state: NodeState, quota: Quota) -> FractionalSolution | None:
-        """Average the relaxed solutions of a slow ascent."""
+        """Return the average of the relaxed solutions of a slow ascent at the root."""
         relaxation, lists, interval = self.relaxation, self.relaxation.lists, self._interval
         if not relaxation.prepare(state, interval.high, self.cuts):
             return None
@@ -174,6 +185,7 @@ class DualAscent(DualMethod):
 
     @property
     def servers(self) -> int:
+        """The number of servers in the best placement, or else the most."""
         return self._interval.ledger.archive.likely_n
 
     @property
@@ -190,11 +202,12 @@ class DualAscent(DualMethod):
 
     @property
     def usage(self) -> Floats:
-        """The same for each listed pair."""
+        """Per entry of the lists, an estimate of its share in the fractional optimum."""
         return self._usage[: self.relaxation.lists.first_entry[-2]] / self._mass
 
     @property
     def _mass(self) -> float:
+        """The total weight of the relaxed solutions that have been averaged."""
         return float(self._volume.figures[MASS]) or 1.0
 
     def _gap(self, bound: float, limit: float) -> float:
@@ -202,6 +215,7 @@ class DualAscent(DualMethod):
         return max(min(limit - bound, self.widest_gap * abs(bound)), 0.0)
 
     def _duals(self, state: NodeState, gap: float, bound: float) -> Duals:
+        """Return the state's multipliers as a proposal, with an error that suits the gap."""
         error = 0.0 if bound == math.inf else ASCENT.final_error * gap / self.servers
         rates = self.relaxation.lists.rate.copy()
         return Duals(state.multipliers, self.cuts, rates=rates, error=error)

@@ -11,19 +11,19 @@ from edgeplace.problem.metrics.base import chunks
 from edgeplace.problem.scaled.archive import Archive
 from edgeplace.problem.scaled.instance import ScaledInstance
 
-_MOST_KEPT = 10_000_000  # multipliers, as starts for other caps
+_MOST_KEPT = 10_000_000  # the most multipliers that are kept as starts for other caps
 _MOST_BUNDLES = 100
 _SAMPLE = 400  # clients from which the sites' common value is judged
 _LEAST_COVER = 0.1  # under a covering radius, the common value is at least this quantile of all
-_LEAST_STEPS = 1e-3  # of the cutoff, in all, since it may be made of a few huge costs
-_OPENING_STEPS = 0.2  # of the spread of the opening costs, which may be all that there is
+_LEAST_STEPS = 1e-3  # all steps come to at least this share of the cutoff, which may be huge
+_OPENING_STEPS = 0.2  # the share of the opening costs' deviation that the steps grow by
 
 
 class Starts:
     """Multipliers to start from at any cap, and the size of their steps."""
 
     def __init__(self, archive: Archive, dearest: float) -> None:
-        """A pair that costs more than `dearest` counts as out of reach."""
+        """Guess the first multipliers. A pair that costs more than `dearest` is out of reach."""
         problem, n = archive.problem, archive.likely_n
         self._problem, self._dearest, self._n = problem, dearest, n
         self._guess, site_value = first_multipliers(problem, n, dearest)
@@ -40,6 +40,7 @@ class Starts:
         self._bundles: dict[float, Any] = {}
 
     def keep(self, cap: float, cuts: CapacityCuts, multipliers: Floats, bundle: Any = None) -> None:
+        """Remember a cap's cuts, multipliers and bundle, as a start for the caps near it."""
         is_first_bundle = bundle is not None and not self._bundles  # far better than what is kept
         is_full = len(self._by_cap) * len(multipliers) > _MOST_KEPT
         # Both are replaced whole, as other threads read them.
@@ -62,7 +63,7 @@ class Starts:
         self.keep(cap, CapacityCuts.none(self._problem), multipliers)
 
     def near(self, cap: float) -> tuple[CapacityCuts, Floats]:
-        """Return those of the cap that is most nearly as tight."""
+        """Return the cuts and multipliers of the kept cap that is most nearly as tight as this."""
 
         def unlike(other: float) -> float:
             return abs(1 / (other + 1) - 1 / (cap + 1))
@@ -106,9 +107,13 @@ class Starts:
 
 
 class StartsByCost(dict[float, Starts]):
-    """A workspace's starts. Multipliers that suit costs of one size are useless for another."""
+    """A workspace's starts, one for each size of the costs that matter.
+
+    Multipliers that suit costs of one size are useless for another.
+    """
 
     def below(self, archive: Archive, cutoff: float) -> Starts:
+        """Return the starts that suit placements that cost up to this cutoff."""
         dearest = archive.problem.dearest_to_heed(cutoff)
         if dearest not in self:
             self[dearest] = Starts(archive, dearest)
@@ -116,10 +121,11 @@ class StartsByCost(dict[float, Starts]):
 
 
 def first_multipliers(problem: ScaledInstance, n: int, dearest: float) -> tuple[Floats, float]:
-    """Let each client pay up to a radius, so chosen that a site is worth the same everywhere.
+    """Return a guess at the clients' multipliers, and the value that it gives every site.
 
-    A site amid clients who all pay up to radius r is worth sum(weight * (r - distance)). The
-    common value is set so that the balls of these radii amount to N clusters. It is returned too.
+    Each client pays up to a radius. A site amid clients who all pay up to radius r is worth
+    sum(weight * (r - distance)). The common value is set so that the balls of these radii amount to
+    N clusters.
     """
     near_site, near_cost = problem.near
     weights = problem.cost_weights

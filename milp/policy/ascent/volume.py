@@ -19,15 +19,18 @@ from edgeplace.problem.runtime.compiled import inner, kernel
 
 # The best bound, the step's length, and the total weight of the relaxed solutions averaged.
 BOUND, STEP, MASS = range(3)
-_GROW, _SHRINK, _LONGEST_STEP = 1.2, 0.92, 100.0  # of the step: after a good one, and a failed one
+_GROW, _SHRINK = 1.2, 0.92  # the factors on the step after a good one, and after a failed one
+_LONGEST_STEP = 100.0
 
 
 class Volume(NamedTuple):
+    """The state of the volume algorithm: its step, its direction and its averaged solutions."""
+
     scale: Floats  # per multiplier: the size of its steps
     trial: Floats
     direction: Floats
     opening: Floats  # per site: the weighted sum of its being chosen
-    usage: Floats  # per entry: that of its share in the site's knapsack; may be empty
+    usage: Floats  # per entry: the weighted sum of its being taken; may be empty
     figures: Floats  # indexed by the constants above
 
 
@@ -62,10 +65,10 @@ def _average(model: Model, lists: Lists, choice: Choice, volume: Volume, pace: P
 def _step(
     model: Model, node: NodeState, lists: Lists, volume: Volume, length: float, boost: float
 ) -> None:
-    """Set the trial multipliers.
+    """Set the trial multipliers, one step of this length from the node's along the direction.
 
-    When the caps leave little room, the bound is nearly flat along the demands, so that part of
-    the step is boosted.
+    When the caps leave little room, the bound is nearly flat along the demands, so that part of the
+    step is boosted.
     """
     along = norm = 0.0
     if boost:
@@ -95,9 +98,9 @@ def ascend(
     aim: float,
     iterations: int,
 ) -> int:
-    """Iterate until the bound passes `aim`, or gains too little of the gap in a window.
+    """Run the volume algorithm on a prepared node, and return the iterations made.
 
-    Return the iterations made.
+    It stops once the bound passes `aim`, or gains too little of the gap in a window.
     """
     figures, mark = volume.figures, -np.inf
     for iteration in range(iterations):

@@ -17,23 +17,26 @@ from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.quota import Quota
 
 Method = TypeVar("Method", bound=DualMethod)
-_STALL_ROUNDS = 3  # over which the root's gain is judged; one with no full matrix, as each is long
-_MOST_ROUNDS = 200  # between two stalls
+_STALL_ROUNDS = 3  # the root's gain is judged over so many rounds, or one with no full matrix
+_MOST_ROUNDS = 200  # after so many rounds the root counts as stalled in any case
 _RETRY_GAP = 0.8  # with too many pairs for a tree, wait until the gap is this share of what it was
 
 
 class BranchAndBound(Generic[Method]):
-    """The steps decide when it does what. Everything that it finds goes through the proof."""
+    """The policy's branch and bound on one interval of caps, with one way of finding duals.
+
+    The steps decide when it does what. Everything that it finds goes through the proof.
+    """
 
     def __init__(self, root: Root, method: Method, duals: Duals) -> None:
         self.root, self.interval, self.duals = root, root.interval, duals
-        self.sites = np.zeros(0, np.int64)  # that the root's last relaxed solution opened
+        self.sites = np.zeros(0, np.int64)  # those of the root's last relaxed solution
         self.tree: TreeSearch[Method] | None = None
         self.rounds, self.has_stalled = 0, False  # at the root
         self._best = -math.inf
         self.last_method, self._is_outdated = method, False
         self._bounds: list[float] = []  # of the rounds that count towards a stall
-        self._idle_rounds = np.zeros(len(duals.cuts))  # per cut: since it last had a multiplier
+        self._idle_rounds = np.zeros(len(duals.cuts))  # per cut: rounds since it last had a dual
         self._gap_at_failed_start = math.inf
 
     @property
@@ -57,6 +60,7 @@ class BranchAndBound(Generic[Method]):
 
     @property
     def may_start_tree(self) -> bool:
+        """Whether the gap has narrowed enough since a tree last failed to start."""
         return self.interval.cutoff - self.root.bound < _RETRY_GAP * self._gap_at_failed_start
 
     def bound_root(self, quota: Quota) -> bool:
@@ -75,10 +79,11 @@ class BranchAndBound(Generic[Method]):
         return not self.has_stalled
 
     def forget_stall(self) -> None:
+        """Let the rounds at the root go on as if they had never stalled."""
         self._bounds, self.has_stalled = [], False
 
     def add_capacity_cuts(self, quota: Quota) -> int:
-        """Drop the idle cuts, and add violated ones. Return how many."""
+        """Drop the root's idle cuts, and add violated ones. Return how many were added."""
         method, state = self.method, self.root.state(self.duals.multipliers)
         if (solution := method.fractional_solution(state, quota)) is None:
             return 0

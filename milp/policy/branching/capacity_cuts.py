@@ -14,7 +14,7 @@ from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.compiled import inner, kernel
 from edgeplace.problem.runtime.quota import Quota
 
-_THRESHOLDS = (0.97, 0.9, 0.8, 0.65, 0.5, 0.3)  # of a client's share at a group, to be in its cut
+_THRESHOLDS = (0.97, 0.9, 0.8, 0.65, 0.5, 0.3)  # least shares at a group that put a client in a cut
 _LEAST_SEED = 0.08  # a group grown from a site that opens less is mostly found from its neighbour
 
 
@@ -30,7 +30,7 @@ class Fractions(NamedTuple):
 
 
 class Group(NamedTuple):
-    """Sites that share clients."""
+    """A growing set of sites that share clients, from which a cut is made."""
 
     attachment: Floats  # per site: its overlap with the group; -inf for a member
     served: Floats  # per client: its share at the group
@@ -90,7 +90,10 @@ def _sites_inside(
     counts: Floats,
     quota: Quota,
 ) -> Flags:
-    """A site belongs inside a cut if what it would serve counts for more than a server does."""
+    """Return, for each cut, which of the problem's sites count as inside it.
+
+    A site belongs inside a cut if what it would serve counts for more than a server does.
+    """
     problem = relaxation.problem
     demand, sites = problem.demand / max(relaxation.model.cap.max(), 1.0), len(relaxation.sites)
     site, client, share = _with_closed_sites(relaxation, solution)
@@ -106,7 +109,7 @@ def _sites_inside(
 def _with_closed_sites(
     relaxation: Relaxation, solution: FractionalSolution
 ) -> tuple[Ints, Ints, Floats]:
-    """Add what each closed site's knapsack would serve."""
+    """Return the solution's sites, clients and shares, with each closed site's knapsack added."""
     lists, (entries, site) = relaxation.lists, relaxation.entries()
     is_closed = np.bincount(solution.site, minlength=len(solution.opening)) == 0
     taken = is_closed[site] & lists.taken[entries]
@@ -121,6 +124,7 @@ def _with_closed_sites(
 def _fractions(
     opening: Floats, site: Ints, client: Ints, share: Floats, demand: Floats
 ) -> Fractions:
+    """Return a fractional solution listed by site, scaled to serve each client once."""
     support, site = np.unique(site, return_inverse=True)
     share = share * opening[support][site]
     served = np.bincount(client, share, len(demand))[client]  # on average about once, or never
@@ -142,7 +146,7 @@ def _fractions(
 def _violation(
     fractions: Fractions, group: Group, touched: int, opened: float, threshold: float
 ) -> tuple[float, float]:
-    """Of the cut on the clients that the group serves beyond a threshold. Also return its count."""
+    """Return the score and count of the cut on the clients served above a threshold."""
     demand = outside = 0.0
     for client in group.touched[:touched]:
         demand += fractions.demand[client] * (group.served[client] > threshold)
@@ -164,7 +168,10 @@ def _grow(
     site: int,
     most_sites: int,
 ) -> tuple[float, float, int]:
-    """Add the site that overlaps most, again and again. Return the best cut's score and count."""
+    """Grow a group from one site, always by the site that overlaps most, and try its cuts.
+
+    Return the best cut's score and count, and the steps. Its clients are left in `best_clients`.
+    """
     best, best_count, opened, touched, steps = 0.0, 0.0, 0.0, 0, 0
     for other in range(len(group.attachment)):
         group.attachment[other] = 0.0

@@ -17,13 +17,14 @@ from edgeplace.problem.runtime.quota import Quota
 
 
 class Doubts(NamedTuple):
-    """Per client: the site at which its share is nearest to a half, and that share; or else -1."""
+    """Per client, the site at which its share is nearest to a half, and that share; or -1."""
 
     site: Ints
     share: Floats
 
     @classmethod
     def none(cls, clients: int) -> "Doubts":
+        """Return doubts in which no client has a site yet."""
         return cls(np.full(clients, -1), np.full(clients, -1.0))
 
 
@@ -32,9 +33,9 @@ class Hints(NamedTuple):
 
     multipliers: Floats
     opening: Floats  # per site: its share in the fractional optimum
-    doubts: Doubts | None = None  # where caps bind
+    doubts: Doubts | None = None  # None if the node is uncapacitated
     basis: Any = None  # what the method needs to go on from there
-    cap: float = math.inf  # under which the node was bounded
+    cap: float = math.inf  # the cap under which the node was bounded
 
 
 class FractionalSolution(NamedTuple):
@@ -46,6 +47,7 @@ class FractionalSolution(NamedTuple):
     share: Floats
 
     def doubts(self, clients: int) -> Doubts:
+        """Return, for each client, the site at which its share is nearest to a half."""
         share = self.share * self.opening[self.site]
         share /= sums_by(self.client, share, clients)[self.client]
         found, surest_first = Doubts.none(clients), (-abs(share - 0.5)).argsort(kind="stable")
@@ -57,7 +59,10 @@ class FractionalSolution(NamedTuple):
 def from_columns(
     sites: Ints, weights: Floats, sizes: Ints, members: Ints, shape: tuple[int, int]
 ) -> FractionalSolution:
-    """Add up weighted columns. `shape` has the numbers of all clients and all sites."""
+    """Return the fractional solution that weighted columns add up to.
+
+    `sizes` and `members` give their clients, and `shape` the numbers of all clients and all sites.
+    """
     opening = sums_by(sites, weights, shape[1])
     pairs, index = np.unique(np.repeat(sites, sizes) * shape[0] + members, return_inverse=True)
     site, client = np.divmod(pairs, shape[0])
@@ -66,9 +71,10 @@ def from_columns(
 
 
 class DualMethod(ABC):
-    """Dual ascent, or column generation. It works in a relaxation of its own, on copies of nodes.
+    """A way of finding duals for branch and bound: dual ascent, a bundle, or column generation.
 
-    A `limit` is the bound that would close the node.
+    It works in a relaxation of its own, on copies of nodes. A `limit` is the bound that would close
+    the node.
     """
 
     relaxation: Relaxation
@@ -102,7 +108,7 @@ class DualMethod(ABC):
 
     @abstractmethod
     def fractional_solution(self, state: NodeState, quota: Quota) -> FractionalSolution | None:
-        """Return that of the root, and leave the relaxation evaluated there."""
+        """Return the root's fractional solution, and leave the relaxation evaluated there."""
 
     @abstractmethod
     def change_cuts(self, cuts: CapacityCuts, kept: Flags) -> None:

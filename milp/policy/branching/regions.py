@@ -7,12 +7,15 @@ from edgeplace.problem.metrics.base import chunks
 from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.instance import ScaledInstance
 
-_FAR = 1e101  # stands for no way
-_MOST_LINKED = 1500  # sites that are linked without a pause
+_FAR = 1e101  # the distance that stands for no way
+_MOST_LINKED = 1500  # the most sites that are linked without a look at the clock
 
 
 def tree_of_neighbours(problem: ScaledInstance, sites: Ints, quota: Quota) -> Ints | None:
-    """Join sites so that a region holds ones that stand in for each other. None if time ran out."""
+    """Return the children of a binary tree whose regions hold neighbouring sites.
+
+    Return None if the time ran out.
+    """
     metric, children = problem.metric, list[list[int]]()
     stand_in = problem.own_client[sites]  # for each site, a client at the same place or near it
     unknown = np.flatnonzero((stand_in < 0) | metric.is_dense)
@@ -22,6 +25,7 @@ def tree_of_neighbours(problem: ScaledInstance, sites: Ints, quota: Quota) -> In
         stand_in[some] = metric.between(np.arange(problem.clients), sites[some]).argmin(axis=0)
 
     def apart(these: Ints, those: Ints) -> Floats:
+        """Return the distances between two sets of sites."""
         return metric.between(stand_in[these], sites[those]).clip(max=_FAR)
 
     def join(group: Ints) -> int:
@@ -43,6 +47,7 @@ def tree_of_neighbours(problem: ScaledInstance, sites: Ints, quota: Quota) -> In
 
 
 def _average_linkage(distances: Floats) -> list[list[int]]:
+    """Return the pairs of clusters that hierarchical clustering by average distance joins."""
     from scipy.cluster.hierarchy import linkage
     from scipy.spatial.distance import squareform
 

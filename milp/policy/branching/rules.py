@@ -13,12 +13,14 @@ from edgeplace.problem.arrays import Floats, Ints, ReadOnly, TwoD
 from edgeplace.problem.runtime.compiled import kernel
 
 NEARLY_WHOLE = 0.08  # a count of sites, or a client's share, this near to whole counts as whole
-_REMEMBERED = 8  # gains averaged per variable, so that they follow the tree's depth
-_LEAST_RATE = 1e-3  # of the usual rate, so that a side that gains nothing still ranks
+_REMEMBERED = 8  # only about so many gains are averaged, so that they follow the tree's depth
+_LEAST_RATE = 1e-3  # this share of the usual rate is added, so that a useless side still ranks
 _COUNT, _PAIR = range(2)
 
 
 class Candidate(NamedTuple):
+    """A split that may be branched on, with the fractional variable that it rounds."""
+
     split: Split
     variable: int  # a region, or a client after all regions
     fraction: float
@@ -26,7 +28,10 @@ class Candidate(NamedTuple):
 
 
 class History(NamedTuple):
-    """A rate is a gain in bound, per unit by which a branch moves a variable down or up."""
+    """The pseudocosts of all variables, as arrays.
+
+    A rate is a gain in bound, per unit by which a branch moves a variable down or up.
+    """
 
     kind: Ints  # per variable
     size: Floats  # per variable: until it is tried, its rates are this times those of its kind
@@ -36,6 +41,8 @@ class History(NamedTuple):
 
 
 class Pseudocosts:
+    """Ranks a node's possible splits by what earlier splits on the same variables gained."""
+
     def __init__(self, formulation: Formulation) -> None:
         self._formulation, model, sites = formulation, formulation.model, len(formulation.sites)
         kind = np.repeat([_COUNT, _PAIR], [2 * sites - 1, len(model.demand)])
@@ -75,6 +82,7 @@ class Pseudocosts:
         return chosen
 
     def learn(self, candidate: Candidate, gains: list[float]) -> None:
+        """Note what the two children of a split added to the bound."""
         (_, variable, fraction, _), history = candidate, self._history
         rates = np.array([gains[0] / fraction, gains[1] / (1 - fraction)])
         history.trials[variable] += 1
@@ -117,12 +125,15 @@ def _score(
 
 
 def _can_split(model: Model, node: NodeState, pair: ByPair) -> bool:
-    """Whether the client may still take that site, and another one too."""
+    """Return whether the pair's client may still take that site, and another one too."""
     return pair.site >= 0 and all(node.alive[pairs].any() for pairs in other_pairs(model, *pair))
 
 
 def last_resort(formulation: Formulation, node: NodeState, hints: Hints) -> Split | None:
-    """Split a node whose fractional solution is nearly whole, so that both children are smaller."""
+    """Return a split of a node whose fractional solution is nearly whole; None if there is none.
+
+    Both children are smaller than the node.
+    """
     model, sites = formulation.model, len(formulation.sites)
     if hints.doubts is not None:
         site, share = hints.doubts

@@ -21,15 +21,17 @@ from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.quota import Quota
 
 Method = TypeVar("Method", bound=DualMethod)
-_MOST_BYTES = 300_000_000  # of waiting nodes; beyond it the search goes depth first
+_MOST_BYTES = 300_000_000  # if the waiting nodes take more memory, the search goes depth first
 _COLUMN_BYTES = 300  # per client, of the columns and cuts that a waiting node may keep
-_PROMISING = 15  # nodes, of which a dive starts from one
-_LEAST_GAIN = 0.01  # of the gap: so that a tried split with one useless side still ranks
-_FRESH = 16  # recent nodes, of which one is rounded
+_PROMISING = 15  # a dive starts from one of so many nodes with low bounds
+_LEAST_GAIN = 0.01  # this share of the gap is added, so that a useless side still ranks
+_FRESH = 16  # so many recent nodes are kept, to be rounded
 _DOUBT = 0.1  # about what rounding adds to the cost, if no server is sure of its site
 
 
 class Trial(NamedTuple):
+    """A split whose children have been bounded, but not yet committed."""
+
     branches: Branches
     hints: dict[Node, Hints]  # of the children that stay open
 
@@ -43,7 +45,10 @@ def _doubt(hints: Hints) -> float:
 
 
 class TreeSearch(Generic[Method]):
-    """Best first, with plunges where the sites are settled. Threads may call `run` side by side."""
+    """Picks the nodes and splits of a tree: best first, with plunges where sites are settled.
+
+    Threads may call `run` side by side.
+    """
 
     def __init__(
         self,
@@ -60,7 +65,7 @@ class TreeSearch(Generic[Method]):
         self._pseudocosts = Pseudocosts(root.formulation)
         is_uncapacitated = root.formulation.model.uncapacitated
         self._enumerator = Enumerator() if enumerates and not is_uncapacitated else None
-        self._unbounded = Hints(multipliers, np.zeros(0))  # those of the first node
+        self._unbounded = Hints(multipliers, np.zeros(0))  # the hints of the first node
         self._waiting = [(-math.inf, 0, self._tree.first, self._unbounded)]
         self._serial = itertools.count(-1, -1)
         self._lock = threading.Lock()
@@ -71,6 +76,7 @@ class TreeSearch(Generic[Method]):
         self._most_waiting = _MOST_BYTES // (1000 + node_bytes)
 
     def method(self, worker: int) -> Method:
+        """Return this worker's own way of finding duals."""
         if worker not in self._methods:
             self._methods[worker] = self._new_method()
         return self._methods[worker]
@@ -103,6 +109,7 @@ class TreeSearch(Generic[Method]):
         """Return the recent node that is the likeliest to round to a better placement, once."""
 
         def hope(fresh: HintedNode) -> float:
+            """Return about how much better than the best a rounding of this node may be."""
             node, doubt = fresh[0], _doubt(fresh[1]) / fresh[1].opening.sum()
             return self._interval.goal.gap(node.high, node.bound) - _DOUBT * doubt
 
@@ -150,16 +157,21 @@ class TreeSearch(Generic[Method]):
         return best if is_near else None
 
     def _priority(self, node: Node) -> float:
+        """Return a node's key in the queue, which is lower the wider its gap."""
         return -self._interval.goal.gap(node.low, node.bound)
 
     def _put(self, node: Node, hints: Hints) -> None:
+        """Queue a node."""
         crowded = len(self._waiting) > self._most_waiting  # then depth first, which frees memory
         with self._lock:
             priority = -math.inf if crowded else self._priority(node)
             heapq.heappush(self._waiting, (priority, next(self._serial), node, hints))
 
     def _take(self) -> HintedNode | None:
-        """New placements shrink gaps, so a node may have to queue again."""
+        """Take the open node with the widest gap from the queue.
+
+        New placements shrink gaps, so a node may have to queue again.
+        """
         while True:
             with self._lock:
                 if not self._waiting:
@@ -172,7 +184,7 @@ class TreeSearch(Generic[Method]):
                 self._put(node, hints)
 
     def _branch(self, method: Method, node: Node, hints: Hints, quota: Quota) -> Trial | None:
-        """Return None if nothing is left to branch on."""
+        """Choose a node's split and bound its children. Return None if nothing is left to split."""
         interval, state = self._interval, node.state(hints.multipliers)
         limit, least_limit = interval.limit(node.low), interval.limit(node.high)
         gap = max(limit - node.bound, 1e-9 * limit)
@@ -220,7 +232,7 @@ class TreeSearch(Generic[Method]):
         return trial
 
     def _bound(self, method: Method, node: Node, parent: Hints, quota: Quota) -> Hints | None:
-        """Return None if the node is closed."""
+        """Bound a node, and perhaps enumerate it. Return its hints, or None if it is closed."""
         limit, cap, before = self._interval.limit(node.low), node.high, quota.spent
         quota.spend(len(self._tree.formulation.model.pair_cost) * work.PAIR)
         duals, expected = method.at_node(node, parent, limit, quota)

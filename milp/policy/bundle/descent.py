@@ -18,15 +18,18 @@ from edgeplace.milp.policy.tuning import Sweeps
 from edgeplace.problem.arrays import Floats, Ints, TwoD, UInt32s
 from edgeplace.problem.runtime.compiled import as_int, inner, kernel
 
-_OVERSHOOT = 1.3, 1.5  # of the best step: for a column, and for a trade
+_OVERSHOOT = 1.3, 1.5  # the factors on the best step: for a column, and for a trade
 _PARTNERS = 8  # columns with the same heaviest client, of which the nearest is traded with
 
 
 class Trades(NamedTuple):
-    """Each is the difference of two columns: first in the clients' rows, and then in the others."""
+    """Moves of weight from one column to a similar one.
 
-    gains: Ints  # the column whose weight rises,
-    loses: Ints  # and the one whose weight falls
+    Each is the difference of the two columns: first in the clients' rows, and then in the others.
+    """
+
+    gains: Ints  # per trade: the column whose weight rises
+    loses: Ints  # per trade: the column whose weight falls
     cost: Floats
     inverse: Floats  # the step per unit of reduced cost
     first: Ints  # per trade, and one past the end
@@ -36,19 +39,20 @@ class Trades(NamedTuple):
 
 
 class Descent(NamedTuple):
-    """The work space."""
+    """The work space of coordinate descent on the columns' weights."""
 
     order: Ints  # of the columns; those that last moved come first
     inverse: Floats
     heaviest: Ints  # per column: its client with the longest steps
-    partners: TwoD[Ints]  # per client: the latest columns with weight whose heaviest it is,
-    seen: Ints  # and how many there have been
-    dense: Floats  # per row: 0, but while a column is compared with others
+    partners: TwoD[Ints]  # per client: the latest columns with weight whose heaviest it is
+    seen: Ints  # per client: how many such columns there have been
+    dense: Floats  # per row: 0, except while a column is compared with others
     trades: Trades
     seed: Seed
 
 
 def new_descent(pool: Pool, clients: int, rows: int) -> Descent:
+    """Allocate the work space for a pool with so many clients and rows."""
     size, entries = len(pool.site), len(pool.member) + len(pool.term) + 2 * rows
     trades = Trades(
         gains=np.empty(size, np.int64),
@@ -74,12 +78,14 @@ def new_descent(pool: Pool, clients: int, rows: int) -> Descent:
 
 @inner
 def _set_level(rows: SoftRows, row: int, level: float) -> None:
+    """Set a row's level, and from it the dual, which is 0 while the row has room to spare."""
     rows.level[row] = level
     rows.dual[row] = max(level, min(level + rows.step[row] * rows.surplus[row], 0.0))
 
 
 @inner
 def _shift(pool: Pool, rows: SoftRows, column: int, more: float) -> None:
+    """Update the rows' duals for a column whose weight rises by `more`."""
     for index in range(np.uint64(pool.first[column]), np.uint64(pool.first[column + 1])):
         rows.dual[pool.member[index]] -= more * rows.step[pool.member[index]]
     for index in range(np.uint64(pool.first_term[column]), np.uint64(pool.first_term[column + 1])):
@@ -137,6 +143,7 @@ def _nearest(pool: Pool, rows: SoftRows, descent: Descent, partners: Ints) -> in
 def _add_trade(
     pool: Pool, rows: SoftRows, descent: Descent, trade: int, column: int, partners: Ints
 ) -> None:
+    """Write the trade between a column and the most similar of its partners."""
     trades, dense, at = descent.trades, descent.dense, np.uint64(descent.trades.first[trade])
     members = pool.member[pool.first[column] : pool.first[column + 1]]
     for client in members:
@@ -214,9 +221,10 @@ def _sweep_trades(pool: Pool, rows: SoftRows, trades: Trades, count: int) -> flo
 def descend(
     pool: Pool, rows: SoftRows, descent: Descent, sweeps: Sweeps, enough: float
 ) -> tuple[float, int]:
-    """Improve the weights, until a round's trades gain no more than `enough`.
+    """Solve the master problem by coordinate descent on the columns' weights.
 
-    Return the model's value at the new duals, and the entries visited.
+    It stops once a round's trades gain no more than `enough`. Return the model's value at the new
+    duals, and the entries visited.
     """
     count, columns, entries = pool.size[0], 0, 0
     _start(pool, rows, descent)

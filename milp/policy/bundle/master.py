@@ -15,29 +15,33 @@ from edgeplace.problem.arrays import Flags, Floats, Ints
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.quota import Quota
 
-_COLUMNS_PER_CLIENT, _TERMS_PER_COLUMN = 8, 40  # that the pool has room for
-_CROWDED = 0.8  # of that room: then the least promising columns go
+_COLUMNS_PER_CLIENT, _TERMS_PER_COLUMN = 8, 40  # the pool has room for so many
+_CROWDED = 0.8  # once the pool is this full, the least promising columns go
 _NO_LIMIT = 1e100
 _LEAST_WEIGHT = 1e-3
 _UNMET, _LOOSENING = 0.4, 8.0  # a client's step grows so much, if it is served so far from once
 
 
 class Bundle(NamedTuple):
-    """The columns that have weight, and the most promising others."""
+    """What one node's master problem leaves to the next: its best columns and regions' duals."""
 
     columns: Columns  # with the problem's numbers for the sites
     region_duals: Floats  # the last is that of the count of all servers
 
     def used(self) -> Columns:
+        """Return the columns that have weight."""
         return _some(self.columns, self.columns.weight > _LEAST_WEIGHT)
 
     def solution(self, relaxation: Relaxation) -> FractionalSolution:
+        """Return the fractional solution that the weighted columns add up to."""
         site, weight, first, member = _renumbered(self.used(), relaxation)
         shape = (relaxation.problem.clients, len(relaxation.sites))
         return from_columns(site, weight, np.diff(first), member, shape)
 
 
 class Master:
+    """The bundle method's master problem at one node: known columns under soft rows."""
+
     def __init__(
         self,
         relaxation: Relaxation,
@@ -46,7 +50,7 @@ class Master:
         boost: float,
         start: Bundle | None,
     ) -> None:
-        """The node has just been evaluated. Its multipliers are the first centre."""
+        """Set the rows up around the multipliers of a node that has just been evaluated."""
         self._relaxation, self._node = relaxation, node
         has_row = _regions_with_rows(relaxation, node)
         of_regions = np.zeros(len(has_row))
@@ -110,9 +114,11 @@ class Master:
 
     @property
     def centre(self) -> Floats:
+        """The best multipliers so far, from which the trials are kept near."""
         return self._rows.centre[: len(self._node.multipliers)]
 
     def move_centre(self) -> None:
+        """Make the last trial the centre: a serious step of the bundle method."""
         self._rows.centre[:] = self._rows.dual
         self._rows.centre[: len(self._node.multipliers)] = self._node.multipliers
 
@@ -121,6 +127,7 @@ class Master:
 
     @property
     def bundle(self) -> Bundle:
+        """The columns that have weight and the most promising others, with the regions' duals."""
         pool, count = self._pool, self._pool.size.item()
         columns = Columns(
             self._relaxation.sites[pool.site[:count]],
@@ -134,18 +141,20 @@ class Master:
         return Bundle(_some(columns, is_kept), self._rows.centre[-1 - len(pool.parent) : -1].copy())
 
     def _load(self, columns: Columns) -> None:
+        """Replace the pool's columns by these, each mended to suit the node."""
         relaxation, space = self._relaxation, (self._relaxation.lists, self._pool, self._rows)
         enter(relaxation.model, self._node, *space, _renumbered(columns, relaxation))
 
 
 def _some(columns: Columns, is_kept: Flags) -> Columns:
+    """Return the columns that are marked as kept."""
     sizes = np.diff(columns.first)
     first, member = np.append(0, sizes[is_kept].cumsum()), columns.member[is_kept.repeat(sizes)]
     return Columns(columns.site[is_kept], columns.weight[is_kept], first, member)
 
 
 def _renumbered(columns: Columns, relaxation: Relaxation) -> Columns:
-    """Return those whose sites the relaxation has, by its own numbers."""
+    """Return the columns whose sites the relaxation has, with its own numbers for those."""
     number = np.full(relaxation.problem.sites, -1)
     number[relaxation.sites] = np.arange(len(relaxation.sites))
     columns = columns._replace(site=number[columns.site])
@@ -153,7 +162,10 @@ def _renumbered(columns: Columns, relaxation: Relaxation) -> Columns:
 
 
 def _regions_with_rows(relaxation: Relaxation, node: NodeState) -> Flags:
-    """Those whose limits say more than their halves' do. A site's own client is its row."""
+    """Return which regions need a row: those whose limits are tighter than their children's.
+
+    A site with a client of its own needs none, as that client's row limits it.
+    """
     children, sites = relaxation.choice.children, len(relaxation.sites)
     binds = node.fewest[sites:] > node.fewest[children].sum(axis=1)
     binds |= node.most[sites:] < node.most[children].sum(axis=1)
@@ -165,6 +177,7 @@ def _regions_with_rows(relaxation: Relaxation, node: NodeState) -> Flags:
 def _soft_rows(
     relaxation: Relaxation, node: NodeState, of_regions: Floats, scale: Floats, boost: float
 ) -> SoftRows:
+    """Return the master's rows, centred on the node's multipliers and these regions' duals."""
     model, clients = relaxation.model, relaxation.problem.clients
     steps = (
         scale[:clients],
@@ -186,6 +199,7 @@ def _soft_rows(
 
 
 def _new_pool(relaxation: Relaxation, rows: int) -> Pool:
+    """Allocate an empty pool for a relaxation with so many rows."""
     model, clients, sites = relaxation.model, relaxation.problem.clients, len(relaxation.sites)
     size = _COLUMNS_PER_CLIENT * clients + sites
     return Pool(
@@ -209,4 +223,5 @@ def _new_pool(relaxation: Relaxation, rows: int) -> Pool:
 
 @lru_cache(8)
 def _tags(count: int) -> Ints:
+    """Return fixed random numbers, whose sums tell columns apart."""
     return np.random.default_rng(0).integers(2**48, size=count)

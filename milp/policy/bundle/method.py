@@ -27,20 +27,22 @@ from edgeplace.problem.arrays import Flags
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.quota import Quota
 
-_LEAST_STEPS = 2  # before the bundle's expectation means much
-_LOWER = 0.9995  # of its parent's cap: under it, a node needs other cuts
-_GOOD, _GROW = 0.5, 1.3  # steps grow after one that gains this share of what was expected,
-_BAD, _SHRINK = 2.0, 0.85  # and shrink after one that loses this multiple
+_LEAST_STEPS = 2  # the bundle's expected gain means little before so many steps
+_LOWER = 0.9995  # a node whose cap is under this share of its parent's needs other cuts
+_GOOD, _GROW = 0.5, 1.3  # steps grow after one that gains this share of what was expected
+_BAD, _SHRINK = 2.0, 0.85  # steps shrink after one that loses this multiple of it
 
 
 class Basis(NamedTuple):
-    """What a node leaves to its children. Each node has cuts of its own."""
+    """The bundle and the capacity cuts that a node leaves to its children."""
 
     bundle: Bundle
     cuts: CapacityCuts
 
 
 class BundleAscent(DualAscent):
+    """Finds multipliers by the volume algorithm at first, and then by a proximal bundle method."""
+
     least_violation = BUNDLE.least_violation
 
     def __init__(
@@ -56,7 +58,9 @@ class BundleAscent(DualAscent):
 
     @staticmethod
     def suits(formulation: Formulation) -> bool:
-        """Where tables solve the knapsacks, the volume algorithm's many steps are cheap.
+        """Return whether the bundle method is likely to beat the volume algorithm here.
+
+        Where tables solve the knapsacks, the volume algorithm's many steps are cheap.
 
         Very long columns make the bundle slow, and leave little for cuts to gain.
         """
@@ -96,7 +100,9 @@ class BundleAscent(DualAscent):
         return self._solution()
 
     def at_node(self, node: Node, parent: Hints, limit: float, quota: Quota) -> tuple[Duals, float]:
-        """A node with a lower cap than its parent, or with a wide gap, gets rounds of cuts.
+        """Find a node's duals from its parent's bundle, and look for violated cuts.
+
+        A node with a lower cap than its parent, or with a wide gap, gets rounds of cuts.
 
         Any other only finds cuts, and leaves them to its children.
         """
@@ -131,6 +137,7 @@ class BundleAscent(DualAscent):
         return Hints(state.multipliers, solution.opening, doubts, Basis(self.bundle, self.cuts))
 
     def _solution(self) -> FractionalSolution | None:
+        """Return the bundle's fractional solution; None if it has no weighted column."""
         solution = self.bundle and self.bundle.solution(self.relaxation)
         return solution if solution and len(solution.site) else None
 
@@ -152,7 +159,10 @@ class BundleAscent(DualAscent):
         patience: Patience,
         quota: Quota,
     ) -> float:
-        """Move the multipliers, and return the bound that they seem to give, as `ascend` does."""
+        """Run the bundle method on a node, and return the bound that its multipliers seem to give.
+
+        That is inf if the node is empty, or its relaxed solution is a placement.
+        """
         relaxation, servers, self.is_optimal = self.relaxation, self.servers, False
         if not relaxation.prepare(state, cap, self.cuts):
             return math.inf

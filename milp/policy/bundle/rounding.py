@@ -7,17 +7,18 @@ from edgeplace.problem.arrays import Floats, Ints, sums_by
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.scaled.instance import ScaledInstance
 
-_NOISE = 0.2  # in a column's score, as a logarithm, so that drafts differ
+_NOISE = 0.2  # the deviation of the logarithm of a column's score, so that drafts differ
 _NOVELTY = 3  # the power of the share of a column's load that no earlier column serves
 
 
 def rounded(
     problem: ScaledInstance, columns: Columns, n: int, rng: np.random.Generator | None = None
 ) -> Placement | None:
-    """Take N columns in turn, each with much weight and few clients that an earlier one has.
+    """Round weighted columns into a draft of a placement; None if they have under N sites.
 
-    Every other column then joins the one with which it shares most load, and each client goes
-    where most of its weight lies.
+    It takes N columns in turn, each with much weight and few clients that an earlier one has. Every
+    other column then joins the one with which it shares most load, and each client goes where most
+    of its weight lies.
     """
     site, weight, first, member = columns
     owner, unserved = np.repeat(np.arange(len(site)), np.diff(first)), problem.demand + 1e-9

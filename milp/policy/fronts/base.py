@@ -12,9 +12,11 @@ from edgeplace.problem.runtime.quota import Quota
 
 
 class TracedPoint(NamedTuple):
+    """One placement of a front, and what is known about it."""
+
     placement: Placement
-    proven: bool  # that nothing is as good in both measures, and better in one
-    lambda_range: tuple[float, float] | None  # over which it is the best of the points
+    proven: bool  # whether it is proven that no placement dominates it
+    lambda_range: tuple[float, float] | None  # the λ at which it is the best of the points
 
 
 class Traced(NamedTuple):
@@ -29,17 +31,23 @@ class Traced(NamedTuple):
 
 
 class FrontSearch(ABC):
+    """The work on one front, which can be continued and read at any moment."""
+
     @abstractmethod
     def refine(self, quota: Quota) -> None:
         """Work where the front is least certain, until it is within its tolerance."""
 
     @abstractmethod
-    def traced(self) -> Traced: ...
+    def traced(self) -> Traced:
+        """Return the front as it stands."""
 
     @abstractmethod
     def standing(self) -> tuple[int, float]:
         """Return the number of points, and ε. Another thread may ask, so this changes nothing."""
 
     def widest(self) -> tuple[float, float]:
-        """Likewise, return the value and the bound at the worst λ of a sweep, if they are known."""
+        """Return the value and the bound at the λ of a sweep with the widest gap, or two infs.
+
+        Another thread may ask, so this changes nothing.
+        """
         return math.inf, math.inf

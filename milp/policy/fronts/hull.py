@@ -13,12 +13,14 @@ from edgeplace.problem.objectives.weighted_variance import WeightedVariance
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.quota import Quota
 
-_FIRST_WORK, _FIRST_WORK_PER_CLIENT = 0.2, 1e-3  # of a λ's first turn: whichever is more
-_TOLERANCE_SHARE = 0.7  # where each λ stops: the rest is for the λ between them
+_FIRST_WORK, _FIRST_WORK_PER_CLIENT = 0.2, 1e-3  # a λ's first turn gets the larger of these
+_TOLERANCE_SHARE = 0.7  # each λ stops at this share of the tolerance; the λ between need the rest
 _TOO_FINE = "Two corners are so near in cost that no λ in floating point lies on their edge."
 
 
 class HullSearch(FrontSearch):
+    """Traces the hull of cost against variance, by minimising one λ after another in turns."""
+
     def __init__(
         self,
         plain: Workspace,
@@ -30,7 +32,7 @@ class HullSearch(FrontSearch):
     ) -> None:
         self._plain, self._hull, self._minimise = plain, hull, minimise
         self._objective, self._sweep, self._tolerance = objective, sweep, tolerance
-        self._aim = tolerance if sweep else _TOLERANCE_SHARE * tolerance  # of each λ
+        self._aim = tolerance if sweep else _TOLERANCE_SHARE * tolerance  # each λ's tolerance
         self._had: dict[float, float] = {}  # by λ: its work so far, by which its turns grow
         # A look gathers placements, so one from the progress bar's thread would make runs differ.
         self._standing, self._is_stuck = (0, math.inf), False
@@ -68,7 +70,11 @@ class HullSearch(FrontSearch):
         return Traced(points, reached, complete, lines=envelope.lines, obstacle=obstacle)
 
     def _own(self, envelope: Envelope) -> list[float]:
-        """Work where the gap is widest. Once ε is 0, prove the corners beyond its range of λ."""
+        """Return the λ to work on next, best first, when no sweep is given.
+
+        That is where the gap is widest. Once ε is 0, it is where a corner outside ε's range is
+        unproven.
+        """
         lam, gap = envelope.widest()
         if not self._had:
             return [0.5]  # the ends come later: one is the hardest, and the other the least use
@@ -77,7 +83,10 @@ class HullSearch(FrontSearch):
         return [] if self._tolerance else self._in_order(envelope.open_breaks)
 
     def _of_sweep(self, sweep: Sequence[WeightedVariance], envelope: Envelope) -> list[float]:
-        """Give the λ turns alike. Then prove the selected corners at which a λ leaves ties."""
+        """Return the λ of a sweep in the order of their turns.
+
+        Once they are proven, it adds a λ for each selected corner at which they leave ties.
+        """
         lams = [each.lam for each in sweep]
         # λ = 0 may never be proven, so the corners do not wait for it.
         if not (self._tolerance or any(self._may_gain(lam) for lam in lams if lam)):
@@ -90,10 +99,11 @@ class HullSearch(FrontSearch):
         return self._in_order(lams)
 
     def _in_order(self, lams: Sequence[float]) -> list[float]:
-        """The least served come first, and of those the easiest, which care most for the cost."""
+        """Sort λ by the work that they have had, and then from high to low, which is easiest."""
         return sorted(lams, key=lambda lam: (self._had.get(lam, 0.0), -lam))
 
     def _may_gain(self, lam: float) -> bool:
+        """Return whether a λ is new, or its gap is still wider than the aim."""
         if lam not in self._had:
             return True
         verdict = self._hull.judge(self._objective.at(lam))

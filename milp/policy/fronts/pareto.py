@@ -26,14 +26,18 @@ from edgeplace.problem.placement import TIE
 from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.archive import Point
 
-# Of ε. A stage drops what is already that near, and the next one has to start its trees anew.
+# The ε of each stage. A stage drops what is already that near, and the next starts its trees anew.
 _STAGES = (3e-3, 3e-4, 1e-5)
 _LEAST_STRIDE = 1.5  # a stage within this factor of the last one, or of the tolerance, is skipped
-_PACKED_CLIENTS = 60  # up to here, packing finds the light end sooner than bounds on cost do
+_PACKED_CLIENTS = (
+    60  # with up to so many, packing finds the light end sooner than bounds on cost do
+)
 _FIRST_WORK, _GROWTH = 0.5, 3.0  # per λ and round of a sweep; each round starts its trees anew
 
 
 class ParetoSearch(FrontSearch):
+    """Traces the Pareto front of cost and largest load, or the points that a sweep selects."""
+
     def __init__(
         self, space: Workspace, objective: Weighted, sweep: Sequence[Terms] | None, tolerance: float
     ) -> None:
@@ -83,6 +87,7 @@ class ParetoSearch(FrontSearch):
         return Traced(traced, 0.0 if complete else epsilon(ledger, points), complete, stairs)
 
     def _points(self) -> list[Point]:
+        """Return the known points of the front, or only the best for each λ of the sweep."""
         archive = self._space.archive
         if self._sweep is None:
             return front_points(self._space.ledger)
@@ -90,7 +95,10 @@ class ParetoSearch(FrontSearch):
         return [point for point in archive.points if point in best]
 
     def _refine_sweep(self, sweep: Sequence[Terms], quota: Quota) -> None:
-        """Go from the easy end, giving each λ more work in every round. Then prove the points."""
+        """Minimise each λ of a sweep, and then prove that its points are on the front.
+
+        It starts from the easy end, and gives each λ more work in every round.
+        """
         space, pending, allowance = self._space, list(sweep[::-1]), _FIRST_WORK
         while pending:
             unfinished: list[Terms] = []
@@ -109,7 +117,10 @@ class ParetoSearch(FrontSearch):
             settle_cap(space, as_cheap, space.problem.lighter_than(point.load), quota)
 
     def _unproven(self) -> Point | None:
-        """λ = 0 and λ = 1 leave ties, and the rounding of a sum hides a little of each term."""
+        """Return a selected point that is not yet proven to be on the front.
+
+        λ = 0 and λ = 1 leave ties, and the rounding of a sum hides a little of each term.
+        """
         ledger = self._space.ledger
         on_front = set(front_points(ledger))
         points = (point for point in self._points() if point in on_front)
@@ -117,7 +128,7 @@ class ParetoSearch(FrontSearch):
 
 
 def _trace(space: Workspace, quota: Quota, tolerance: float) -> None:
-    """Work in stages of falling ε."""
+    """Work on the whole front, in stages of falling ε."""
     archive, ledger, aim = space.archive, space.ledger, 1.0
     while aim > tolerance and not quota.expired:
         reached = min(aim, epsilon(ledger, archive.points))
@@ -135,9 +146,10 @@ def _trace(space: Workspace, quota: Quota, tolerance: float) -> None:
 def lambda_ranges(
     points: Sequence[tuple[float, float]], per_load: float, per_cost: float
 ) -> list[tuple[float, float] | None]:
-    """Take (load, cost) by rising load, and the scales of the two terms of `weighted`.
+    """Return, for each point of a front, the range of λ in which it minimises `weighted`.
 
-    A corner of the lower convex hull gets a range, a point on an edge equal ends, others None.
+    The points are (load, cost) by rising load, and the two factors scale the objective's terms. A
+    corner of the lower convex hull gets a range, a point on an edge equal ends, and any other None.
     """
 
     def slope(left: int, right: int) -> float:

@@ -28,19 +28,21 @@ from edgeplace.problem.arrays import Flags, Floats, Ints
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime.quota import Quota
 
-_NODE_WORK = 5.0  # after which a node's LP is left unsolved
-_WIDEST_GAP = 0.005  # of the bound: a wider gap mostly shows that the best placement is poor
-_NEAR = 0.1  # of the gap: with a bound so near to its value, the LP counts as solved
-_WORTHWHILE = 0.1  # of the gap, that a round of cuts must close for another to follow
+_NODE_WORK = 5.0  # the work after which a node's LP is left unsolved
+_WIDEST_GAP = 0.005  # relative to the bound; a wider gap mostly shows a poor best placement
+_NEAR = 0.1  # the LP counts as solved once the bound is within this share of the gap from its value
+_WORTHWHILE = 0.1  # a round of cuts must close this share of the gap for another to follow
 _BOX_GROWTH, _BOX_DRIFT = 3.0, 1.2  # for a client that presses against its box, and for the others
-_WIDEST_BOX = 1e6  # times the first: a client that still presses cannot be served
+_WIDEST_BOX = 1e6  # a client that presses against a box this many times its first cannot be served
 
 
 class ColumnGeneration(DualMethod):
+    """Finds a node's duals by solving its restricted master LP, with subset-row cuts."""
+
     def __init__(
         self, formulation: Formulation, interval: CapInterval, scale: Floats, cuts: CapacityCuts
     ) -> None:
-        """`scale` is about the range over which each client's multiplier matters."""
+        """Start an empty master. `scale` is about the range in which each multiplier matters."""
         relaxation = self.relaxation = Relaxation(formulation)
         self._interval, self._scale, self.cuts = interval, scale, cuts
         clients = self._clients = relaxation.problem.clients
@@ -134,12 +136,16 @@ class ColumnGeneration(DualMethod):
         self.master.add_columns(self.master.known([each for each in renamed if each[-1] >= 0]))
 
     def _take(self, placement: Placement) -> None:
+        """Add a placement's columns to the master."""
         sites, clients = placement.sites, np.arange(self._clients)
         index = sites.searchsorted(placement.site_of)
         self.adopt(self._columns(np.arange(len(sites)), index, clients), sites)
 
     def _duals(self, node: NodeState, limit: float) -> Duals:
-        """Sites are priced so far that all can be fixed that pass the limit."""
+        """Return the last optimum's duals as a proposal for the proof.
+
+        Sites are priced so far that all can be fixed that pass the limit.
+        """
         if (optimum := self.optimum) is None:
             return Duals(node.multipliers, self.cuts)
         enough = optimum.site_dual + (max(limit - optimum.value, 0.0) - 1e-8 * self.master.unit)
@@ -150,6 +156,7 @@ class ColumnGeneration(DualMethod):
         return Duals(node.multipliers, self.cuts, optimum.subset_rows, enough, rates)
 
     def _fractions(self, optimum: Optimum) -> FractionalSolution:
+        """Return the fractional solution of an optimum of the master."""
         (columns, shares, _), clients = optimum.basis, self._clients
         sizes = np.array([len(column) - 1 for column in columns], np.int64)
         sites = np.array([column[-1] for column in columns], np.int64) - clients
@@ -206,7 +213,10 @@ class ColumnGeneration(DualMethod):
         return [columns[index] for index in np.argsort(-gains, kind="stable").tolist()]
 
     def _varied(self, columns: list[Column]) -> list[Column]:
-        """Neighbouring sites want the same clients, and the best few of their columns will do."""
+        """Return the columns, in order, less those that overlap much with earlier ones.
+
+        Neighbouring sites want the same clients, and the best few of their columns will do.
+        """
         uses, chosen = [0] * (self._clients + len(self.relaxation.sites)), []
         for column in columns:
             if sum(map(uses.__getitem__, column)) < PRICING.overlap * len(column):
@@ -216,12 +226,14 @@ class ColumnGeneration(DualMethod):
         return chosen
 
     def _columns(self, sites: Ints, index: Ints, client: Ints) -> list[Column]:
+        """Return a column for each site, given members as pairs of a site's index and a client."""
         index = np.append(index, np.arange(len(sites)))
         features = np.append(client, self._clients + sites)
         flat, ends = features[np.lexsort((features, index))].tolist(), np.bincount(index).cumsum()
         return [tuple(flat[begin:end]) for begin, end in pairwise([0, *ends.tolist()])]
 
     def _offer(self, optimum: Optimum) -> None:
+        """Offer an optimum to the archive, if it is a placement."""
         columns, shares, _ = optimum.basis
         if columns and not optimum.pressing.any() and (shares > 1 - NO_SHARE).all():
             sites = self.relaxation.sites[[column[-1] - self._clients for column in columns]]
@@ -231,10 +243,12 @@ class ColumnGeneration(DualMethod):
             self._interval.ledger.archive.offer(Placement(np.unique(sites), site_of))
 
     def _region_row(self, region: int, is_floor: bool) -> Row:
+        """Return the row for the least or the most open sites in a region."""
         sites = self._regions[region]
         return Row(sites, (1,) * len(sites), 1, region, 0.0 if is_floor else -math.inf)
 
     def _binding_regions(self, node: NodeState) -> Iterator[Row]:
+        """Yield the rows of the regions whose limits are tighter than their children's."""
         children, sites = self.relaxation.choice.children, len(self.relaxation.sites)
         yield self._region_row(2 * sites - 2, False)  # or the LP may be unbounded
         floors = node.fewest[sites:] > node.fewest[children].sum(axis=1)
@@ -244,7 +258,10 @@ class ColumnGeneration(DualMethod):
                 yield self._region_row(sites + region, is_floor)
 
     def _violated_sites(self, node: NodeState, opening: Floats) -> Iterator[Row]:
-        """The limits of single sites seldom bind, so they wait until they are violated."""
+        """Yield the rows of the single sites whose limits the LP breaks.
+
+        Those seldom bind, so they wait until then.
+        """
         floors = opening < node.fewest[: len(opening)] - NO_SHARE
         for is_floor, broken in ((True, floors), (False, opening > 1 + NO_SHARE)):
             for site in np.flatnonzero(broken).tolist():
@@ -252,4 +269,5 @@ class ColumnGeneration(DualMethod):
 
 
 def _gap(limit: float, value: float) -> float:
+    """Return how far a value is below the limit, but at most a small share of the value."""
     return min(limit - value, _WIDEST_GAP * abs(value))

@@ -18,13 +18,13 @@ from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.quota import Quota
 
 NO_SHARE = 1e-6
-_COLUMN_COST = 1000.0  # in the LP's units, beside HiGHS's tolerance of 1e-7
-_IDLE_ROUNDS = 3  # after which a row with no dual is dropped; twice as many while it is tight
+_COLUMN_COST = 1000.0  # a typical column's cost in the LP's units; HiGHS's tolerance is 1e-7
+_IDLE_ROUNDS = 3  # a row with no dual is dropped after so many rounds, or twice as many if tight
 _DEAREST = 1e12  # HiGHS takes 1e20 for infinite, and loses all digits well before
 
 
 class Basis(NamedTuple):
-    """What an optimum rests on."""
+    """The columns that an optimum uses, with their shares, and the rows that bind there."""
 
     columns: list[Column]
     shares: Floats
@@ -32,6 +32,8 @@ class Basis(NamedTuple):
 
 
 class Optimum(NamedTuple):
+    """A solution of the restricted master LP, with its duals in the relaxation's terms."""
+
     value: float
     pressing: Flags  # per client: whether its slack is used
     basis: Basis
@@ -42,13 +44,14 @@ class Optimum(NamedTuple):
 
 
 class Master:
-    """The first columns are slack: each client's shortage and surplus, and that of all floors.
+    """The restricted master LP of the set-partitioning model, in HiGHS.
 
-    The first rows are the clients'.
+    Its first rows are the clients'. Its first columns are slack: each client's shortage and
+    surplus, and that of all rows that have only a lower limit.
     """
 
     def __init__(self, relaxation: Relaxation, cost: float, servers: int) -> None:
-        """`cost` is about the optimum, and `servers` about its count of those."""
+        """Start with no column. `cost` is about the optimum, and `servers` about its N."""
         self._relaxation, self._lp, model = relaxation, Simplex(), relaxation.model
         self.unit = cost / servers / _COLUMN_COST
         clients, sites = self._clients, self._sites = len(model.demand), len(model.cap)
@@ -93,14 +96,14 @@ class Master:
                 self._lp.set_row(index, *limits)
 
     def known(self, columns: list[Column]) -> list[Column]:
-        """Return those whose pairs the relaxation has."""
+        """Return the columns all of whose pairs the relaxation has."""
         features, is_known = table(columns, self._width), np.ones(len(columns), bool)
         owner, client = self._members(features)
         is_known[owner[self._pair[client, self._sites_of(features)[owner]] < 0]] = False
         return list(compress(columns, is_known.tolist()))
 
     def add_columns(self, columns: Iterable[Column]) -> int:
-        """Return how many were new. They count as allowed until the next `enter`."""
+        """Add columns, and return how many were new. They are allowed until the next `enter`."""
         new = [column for column in dict.fromkeys(columns) if column not in self.columns]
         if not new:
             return 0
@@ -122,7 +125,7 @@ class Master:
         return len(new)
 
     def add_rows(self, rows: Iterable[Row], node: NodeState | None) -> int:
-        """Return how many were new."""
+        """Add rows with the limits that they have at a node, and return how many were new."""
         new = {row: row.limits(node) for row in rows if row not in self.rows}
         if not new:
             return 0
@@ -146,6 +149,7 @@ class Master:
         return len(new)
 
     def solve(self, quota: Quota) -> Optimum | None:
+        """Solve the LP from its last basis. Return None if it reaches no optimum."""
         found = self._solution = self._lp.solve(quota)
         quota.spend(work.PRICING_ROUND + self._features.nnz * work.PRICED_FEATURE)
         if found is None:
@@ -171,6 +175,7 @@ class Master:
         )
 
     def _subset_row_duals(self, duals: Floats) -> SubsetRowDuals:
+        """Return the subset-row cuts that have a dual, as the proof takes them."""
         is_charged, by_feature = (self._divisor > 1) & (duals < 0), self._by_feature
         kept = is_charged[by_feature.indices]
         return SubsetRowDuals(
@@ -183,6 +188,7 @@ class Master:
 
     @property
     def is_crowded(self) -> bool:
+        """Whether the LP has so many columns that some should go."""
         return len(self._site) > 1.5 * self._enough_columns
 
     @property
@@ -211,11 +217,13 @@ class Master:
             self._delete(columns, rows)
 
     def keep_capacity_cuts(self, kept: Flags) -> None:
+        """Delete the rows of the capacity cuts that are not `kept`."""
         rows = self._divisor[self._clients :] == 0
         rows[rows] = np.append(np.zeros(len(self._relaxation.model.site_rows.need), bool), ~kept)
         self._delete(np.zeros(len(self._site), bool), rows)
 
     def _delete(self, columns: Flags, rows: Flags) -> None:
+        """Delete the marked columns and rows. The marks skip the slack and the clients' rows."""
         all_rows, kept = np.append(np.zeros(self._clients, bool), rows), ~columns
         self._lp.delete(np.append(np.zeros(self._slacks, bool), columns), all_rows)
         if columns.any():
@@ -233,15 +241,17 @@ class Master:
             self._index_rows()
 
     def _sites_of(self, features: csr_array) -> Ints:
+        """Return the site of each column in a table of features."""
         return features.indices[features.indptr[1:] - 1] - self._clients
 
     def _members(self, features: csr_array) -> tuple[Ints, Ints]:
-        """Return the number of each column, once for each of its clients, and those."""
+        """Return the columns' members as two arrays: the column's number, and the client."""
         is_client = features.indices < self._clients
         owner = np.repeat(np.arange(features.shape[0]), np.diff(features.indptr))
         return owner[is_client], features.indices[is_client]
 
     def _index_rows(self) -> None:
+        """Renew the rows' table by feature, and the list of the regions' rows."""
         self._by_feature = self._weights.T.tocsr()
         numbered = enumerate(self.rows, self._clients)
         self._region_rows = [(index, row) for index, row in numbered if row.divisor == 1]

@@ -21,8 +21,11 @@ _SERIAL = count()
 
 
 class Row(NamedTuple):
-    """With a divisor over 1, a subset-row cut. With 1, one side of the limits on a region's count
-    of sites. With 0, a row on sites or a capacity cut, which is not rounded."""
+    """A row of the master LP, whose kind its divisor tells.
+
+    Over 1, it is a subset-row cut. With 1, it is one side of the limits on a region's count of
+    sites. With 0, it is a row on sites or a capacity cut, which is not rounded.
+    """
 
     features: tuple[int, ...]
     weights: tuple[float, ...]
@@ -31,6 +34,7 @@ class Row(NamedTuple):
     least: float = -np.inf  # any finite value makes a region's row its floor
 
     def limits(self, node: NodeState | None) -> tuple[float, float]:
+        """Return the row's lower and upper limit at a node. Only a region's row needs the node."""
         if self.divisor > 1:
             return -np.inf, sum(self.weights) // self.divisor
         if self.divisor == 0:
@@ -42,7 +46,7 @@ class Row(NamedTuple):
 
 
 def rows_on_sites(rows: SiteRows, clients: int) -> Iterator[Row]:
-    """Yield each in its own unit."""
+    """Yield the rows on sites as rows of the LP, each scaled by its typical weight."""
     for weights, need, unit in zip(as_matrix(rows), rows.need, rows.unit, strict=True):
         sites = np.flatnonzero(weights)
         features, scaled = (clients + sites).tolist(), (weights[sites] / unit).tolist()
@@ -50,7 +54,7 @@ def rows_on_sites(rows: SiteRows, clients: int) -> Iterator[Row]:
 
 
 def capacity_rows(rows: Rows, first: int) -> Iterator[Row]:
-    """Yield the cuts from the `first` on, numbered so that they differ even if alike."""
+    """Yield the capacity cuts from the `first` on as rows, numbered so that equal ones differ."""
     clients = len(rows.first_share) - 1
     shares = csr_array((rows.share, rows.share_cut, rows.first_share), (clients, len(rows.need)))
     shares = shares.T.tocsr()
@@ -62,7 +66,7 @@ def capacity_rows(rows: Rows, first: int) -> Iterator[Row]:
 
 
 def stacked(top: csr_array, bottom: csr_array) -> csr_array:
-    """As scipy's `vstack`, which takes several times as long on small tables."""
+    """Return one sparse table above another. scipy's `vstack` is far slower on small tables."""
     first = np.append(top.indptr, top.nnz + bottom.indptr[1:])
     data, indices = np.append(top.data, bottom.data), np.append(top.indices, bottom.indices)
     return csr_array((data, indices, first), (top.shape[0] + bottom.shape[0], top.shape[1]))

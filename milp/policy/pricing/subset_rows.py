@@ -22,6 +22,8 @@ _LEAST_VIOLATION = 0.03
 
 
 class Support(NamedTuple):
+    """The fractional columns of an optimum, listed both by column and by client."""
+
     share: Floats  # per column
     first_member: Ints
     member: Ints
@@ -30,6 +32,8 @@ class Support(NamedTuple):
 
 
 class Walk(NamedTuple):
+    """The work space of the tabu search, and the best cut that it found from each seed."""
+
     weight: Ints  # per client
     moved_at: Ints
     near: Ints  # the clients that share a column with one that has had a weight
@@ -39,7 +43,10 @@ class Walk(NamedTuple):
 
 
 def violated_rows(members: csr_array, shares: Floats, most: int, quota: Quota) -> list[Row]:
-    """`members` is the fractional columns by the clients. Return the cuts violated most."""
+    """Return up to `most` subset-row cuts that the columns violate, the most violated first.
+
+    `members` is the fractional columns by the clients, and `shares` their values.
+    """
     by_client, clients = members.T.tocsr(), members.shape[1]
     arrays = (members.indptr, members.indices, by_client.indptr, by_client.indices)
     support = Support(shares, *(each.astype(np.int64) for each in arrays))
@@ -75,7 +82,10 @@ def violated_rows(members: csr_array, shares: Floats, most: int, quota: Quota) -
 def _search(
     support: Support, walk: Walk, seeds: Ints, divisor: int, settings: tuple[int, int, float]
 ) -> int:
-    """Change one weight at a time, by the best move that is not tabu. Return the steps."""
+    """Look for a violated cut from each seed client by tabu search, and return the steps.
+
+    It changes one weight at a time, by the best move that is not tabu.
+    """
     most_members, moves, per_member = settings
     weight, remainder, steps = walk.weight, walk.remainder, 0
     for seed in range(len(seeds)):

@@ -17,10 +17,12 @@ from edgeplace.problem.sealed import Sealed
 
 
 class CapacityCuts(Sealed):
+    """A read-only set of capacity cuts, each with its clients, its sites and its count."""
+
     def __init__(
         self, problem: ScaledInstance, clients: Flags, sites: Flags, counts: Floats
     ) -> None:
-        """`clients` and `sites` have a row for each cut, and `counts` has its k."""
+        """Check and copy cuts. `clients` and `sites` have a row for each, and `counts` its k."""
         self.problem, self.counts = problem, read_only(counts, np.float64)
         self.clients, self.sites = read_only(clients, bool), read_only(sites, bool)
         shapes = (self.counts.shape, self.clients.shape, self.sites.shape)
@@ -36,6 +38,7 @@ class CapacityCuts(Sealed):
 
     @classmethod
     def none(cls, problem: ScaledInstance) -> "CapacityCuts":
+        """Return the empty set of cuts for a problem."""
         clients, sites = (np.zeros((0, size), bool) for size in problem.metric.shape)
         return cls(problem, clients, sites, np.zeros(0))
 
@@ -43,6 +46,7 @@ class CapacityCuts(Sealed):
         return len(self.counts)
 
     def renewed(self, kept: Flags, added: "CapacityCuts") -> "CapacityCuts":
+        """Return the `kept` cuts, followed by the `added` ones."""
         return CapacityCuts(
             self.problem,
             np.vstack([self.clients[kept], added.clients]),
@@ -56,6 +60,7 @@ class CapacityCuts(Sealed):
         return np.minimum(self._demand - (self.counts - 1) * room, room)
 
     def rows(self, cap: float, sites: Ints) -> Rows:
+        """Return the cuts' coefficients under a cap, on these sites, as the kernels take them."""
         first, client, cut = self._members
         remainder, room = self.remainders(cap), np.minimum(self._capacity, cap).clip(min=1.0)
         whole, part = np.divmod(self.problem.demand[client], room[cut])
@@ -69,5 +74,6 @@ class CapacityCuts(Sealed):
 
 
 def no_rows(clients: int, sites: int) -> Rows:
+    """Return the kernels' arrays for no cuts."""
     empty, first = frozen(np.zeros(0)), frozen(np.zeros(clients + 1, np.int64))
     return Rows(frozen(np.zeros((0, sites), bool)), empty, first, first[:0], empty)

@@ -18,7 +18,10 @@ from edgeplace.problem.sealed import Sealed
 
 
 class Formulation(Sealed):
-    """All its arrays are read-only, so the proof and the policy can share it."""
+    """The sites and pairs that a relaxation works on, with a tree of regions over the sites.
+
+    All its arrays are read-only, so the proof and the policy can share it.
+    """
 
     def __init__(
         self,
@@ -29,7 +32,7 @@ class Formulation(Sealed):
         decided: tuple[Flags, Flags],
         effort: Effort,
     ) -> None:
-        """`decided` says which sites must open, and which pairs may be used."""
+        """Check and freeze the arrays. `decided` marks the fixed sites and the live pairs."""
         self.regions = read_only(regions, np.int64)  # for each, the two that it joins
         if self.regions.shape != (len(sites) - 1, 2) or not is_tree(self.regions):
             raise ValueError("The regions must form a binary tree over the sites.")
@@ -92,7 +95,7 @@ class WholeFormulations(Sealed):
         self._made: dict[bool, Formulation] = {}
 
     def under(self, cap: float) -> Formulation:
-        """Return one that holds for this cap and all higher ones."""
+        """Return a formulation that holds for this cap and all higher ones."""
         uncapacitated = self.archive.problem.is_uncapacitated(cap)
         if (formulation := self._made.get(uncapacitated)) is None:
             formulation = self._formulate(uncapacitated)
@@ -100,7 +103,10 @@ class WholeFormulations(Sealed):
         return formulation
 
     def _formulate(self, uncapacitated: bool) -> Formulation:
-        """Where no cap binds, a server's own node is a client like any other."""
+        """Make the formulation of every site and every listed pair.
+
+        Where no cap binds, a server's own node is a client like any other.
+        """
         problem, n = self.archive.problem, self.archive.n
         clients, sites = problem.clients, np.arange(problem.sites)
         is_uneven = bool(np.ptp(problem.capacity))  # or else holding the demand is a count
@@ -143,7 +149,7 @@ class WholeFormulations(Sealed):
 def _listed_pairs(
     problem: ScaledInstance, uncapacitated: bool
 ) -> tuple[Ints, Ints, Floats, Floats]:
-    """Return the first four fields of a model.
+    """Return a model's `first_pair`, `pair_site`, `pair_cost` and `beyond`.
 
     Beyond a radius all sites cost a client the same. If any of them will do, none is listed.
     """

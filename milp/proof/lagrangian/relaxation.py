@@ -35,9 +35,9 @@ from edgeplace.problem.scaled.loads import spare_room
 from edgeplace.problem.scaled.site_rows import are_kept
 
 _LAXNESS = 0.15  # before fixing, a closed site's value is found to this share of its distance
-_BINDING_SHARE = (0.5, 0.9)  # of the cap: a lower least load is ignored, in tables and in searches
-_CERTIFIED_ROOM = 200
-_SLICE_PAIRS = 2_000_000  # fixed between two looks at the clock
+_BINDING_SHARE = (0.5, 0.9)  # a least load under this share of the cap is ignored: tables, searches
+_CERTIFIED_ROOM = 200  # the highest cap under which a certificate may rely on a least load
+_SLICE_PAIRS = 2_000_000  # the pairs that are fixed between two looks at the clock
 _rounding = getattr(site_terms.rounding, "py_func", site_terms.rounding)
 
 
@@ -53,7 +53,10 @@ class Duals(NamedTuple):
 
 
 class Relaxation:
-    """One thread at a time uses it, in this order: `prepare` a node, `evaluate` it, and fix."""
+    """The work space in which the Lagrangian bound of a node is computed.
+
+    One thread at a time uses it, in this order: `prepare` a node, `evaluate` it, and fix.
+    """
 
     def __init__(self, formulation: Formulation, margin: float = 1.0) -> None:
         self.problem, self.sites = formulation.problem, formulation.sites
@@ -67,8 +70,8 @@ class Relaxation:
         self.is_attained = False  # whether that placement costs just the bound
         self.subset_rows = self._no_subset_rows = SubsetRowDuals.none(self.problem.clients)
         self.best_columns: BestColumns | None = None  # under those subset-row cuts
-        self.fixed_node: NodeState | None = None  # the prepared node, once its pairs are fixed,
-        self.fixed_gap = math.nan  # and the gap from its bound to the limit that fixed them
+        self.fixed_node: NodeState | None = None  # the prepared node, once its pairs are fixed
+        self.fixed_gap = math.nan  # the gap from its bound to the limit that fixed them
         self._others = np.empty((len(self.sites), 0))
 
     def prepare(self, node: NodeState, cap: float, cuts: CapacityCuts) -> bool:
@@ -102,6 +105,7 @@ class Relaxation:
         return np.array_equal(node.fewest[: len(self.sites)], node.most[: len(self.sites)])
 
     def _set_cap(self, cap: float, cuts: CapacityCuts) -> None:
+        """Put a cap and its cuts into the model, and decide whether to enforce a least load."""
         problem, rows = self.problem, self.model.rows
         caps, spare = problem.caps(cap)[self.sites], spare_room(problem, self.model.n, cap)
         # A site may need any client to reach its least load, so no pair may be left out.
@@ -213,15 +217,16 @@ class Relaxation:
 
     @property
     def chosen(self) -> Ints:
-        """The sites of the last relaxed solution."""
+        """The sites of the last relaxed solution, by the problem's numbers and sorted."""
         return np.sort(self.sites[self.chosen_here])
 
     @property
     def chosen_here(self) -> Ints:
-        """The same, by the model's own numbers."""
+        """The sites of the last relaxed solution, by the model's numbers and in no order."""
         return self.choice.ranked[: self.choice.counts[CHOSEN]]
 
     def placement(self) -> Placement:
+        """Return the last relaxed solution, which must serve every client once."""
         if self.model.uncapacitated:
             return self.problem.nearest_placement(self.chosen)
         return Placement(self.chosen, self.sites[self.lists.site_of])

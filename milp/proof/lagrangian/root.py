@@ -20,13 +20,15 @@ from edgeplace.problem.sealed import Sealed
 
 
 class RootBound(NamedTuple):
+    """What one set of duals has shown at a root."""
+
     bound: float
     is_open: bool  # whether the bound is still within the limit
     sites: Ints  # those that the relaxed solution opens
 
 
 class Root(Sealed):
-    """All the placements that are still wanted under the caps of an interval."""
+    """The root node of an interval of caps: all the placements that are still wanted there."""
 
     def __init__(self, interval: CapInterval, formulations: WholeFormulations) -> None:
         if formulations.archive is not interval.ledger.archive:
@@ -79,7 +81,10 @@ class Root(Sealed):
         return RootBound(self._bound, is_open, relaxation.chosen)
 
     def apply_below(self, caps: Iterable[float], duals: Duals, quota: Quota) -> None:
-        """Any duals bound any cap. At lower caps, those of the highest give about a tangent."""
+        """Bound these lower caps by the duals of the highest, and record that.
+
+        Any duals bound any cap, and those of the highest give about a tangent.
+        """
         interval = self.interval
         for cap in map(whole_cap, caps):
             if quota.out_of_time or self._formulation.model.uncapacitated or cap > interval.high:
@@ -115,6 +120,10 @@ class Root(Sealed):
     def _certify(
         self, duals: Duals, thorough: bool, quota: Quota
     ) -> tuple[Relaxation, NodeState, float]:
+        """Bound the highest cap by these duals, record that, and offer any relaxed placement.
+
+        Return the relaxation, the node's state, and the limit.
+        """
         interval, problem = self.interval, self._formulation.problem
         cap, limit = interval.high, interval.limit(interval.low)
         relaxation, state = certify(self._formulation, self._state, cap, duals, thorough)

@@ -10,20 +10,20 @@ Part = tuple[NodeState, float, float]  # its decisions, and its lowest and highe
 
 
 class ByCap(NamedTuple):
-    """The caps up to `cap` have a higher bound, and those above it a lower cutoff."""
+    """A split into the caps up to `cap`, which get a higher bound, and those above it."""
 
     cap: float
 
 
 class ByCount(NamedTuple):
-    """At most `most` sites open in a region, or more. A single site is the smallest region."""
+    """A split by whether at most `most` sites open in a region. A single site is a region too."""
 
     region: int
     most: int
 
 
 class ByPair(NamedTuple):
-    """A client is not served at a site, or it is."""
+    """A split by whether a client is served at a site."""
 
     client: int
     site: int
@@ -33,6 +33,7 @@ Split = ByCap | ByCount | ByPair
 
 
 def parts(formulation: Formulation, whole: Part, split: Split) -> tuple[Part, Part]:
+    """Return the two parts into which a split divides a node. Together they cover it."""
     state, low, high = whole
     if isinstance(split, ByCap):
         cap = whole_cap(split.cap)

@@ -25,7 +25,7 @@ from edgeplace.problem.sealed import Sealed
 
 
 class Node(Sealed):
-    """The placements that some decisions leave, under each cap from `low` to `high`."""
+    """A node of the tree: the placements that some decisions leave, under a range of caps."""
 
     def __init__(self, part: Part, bound: float, origin: object, reasons: Reasons) -> None:
         self._reasons = reasons
@@ -34,15 +34,17 @@ class Node(Sealed):
 
     @property
     def low(self) -> float:
+        """The lowest cap that it still covers."""
         return self._low
 
     @property
     def high(self) -> float:
+        """The highest cap that it still covers."""
         return self._high
 
     @property
     def bound(self) -> float:
-        """None of its placements costs less."""
+        """A proven lower bound on the cost of its placements."""
         return self._bound
 
     def state(self, multipliers: Floats) -> NodeState:
@@ -60,7 +62,10 @@ class Branches(Sealed):
 
 
 class Tree(Sealed):
-    """Threads may work on different nodes at once."""
+    """The proof's branch-and-bound tree on one interval of caps.
+
+    Threads may work on different nodes at once.
+    """
 
     def __init__(self, root: Root) -> None:
         self.interval, self.formulation = root.interval, root.formulation
@@ -72,6 +77,7 @@ class Tree(Sealed):
         self._lock = threading.Lock()
 
     def branch(self, node: Node, split: Split) -> Branches:
+        """Return a node's two children under a split. They count only once they are committed."""
         first, second = parts(self.formulation, (node._state, node._low, node._high), split)
         bound, origin = node._bound, node._origin
         cases: tuple[Reasons, ...] = (node._reasons, node._reasons)
@@ -171,6 +177,7 @@ class Tree(Sealed):
         record(interval.ledger, zip(caps, bounds, strict=True))
 
     def _described(self, split: ByCount | ByPair) -> ByRegion | ByClient:
+        """Return a split as a certificate's step, with the problem's numbers for the sites."""
         if isinstance(split, ByCount):
             return ByRegion(self.formulation.sites_in(int(split.region)), int(split.most))
         sites, site = self.formulation.sites, int(split.site)
@@ -179,17 +186,22 @@ class Tree(Sealed):
         return ByClient(int(split.client), int(sites[site]))
 
     def _require_own(self, proposed: Node | Branches) -> None:
+        """Raise a ValueError unless this tree made the node or the branches."""
         if proposed._origin is not self._origin:
             raise ValueError("That was not made by this tree.")
 
     def _drop_caps_above(self, node: Node, cap: float) -> None:
+        """Take the caps above this one from a node, since they are settled for it."""
         if cap < node._high:
             self._marks.add(max(cap + 1, node._low))
             node._high = cap
 
 
 def _at_nearest_sites(relaxation: Relaxation, state: NodeState, solution: Placement) -> Bounded:
-    """Once the sites are decided, the clients' least costs are multipliers that prove their sum."""
+    """Return the certificate's step for a node whose sites are decided and have no caps.
+
+    The clients' least costs are then multipliers that prove their sum.
+    """
     problem, multipliers = relaxation.problem, np.zeros(len(state.multipliers))
     multipliers[: problem.clients] = problem.costs_of(solution).clip(max=2 * problem.cost_ceiling)
     bound = problem.round_up(problem.cost_of(solution))
