@@ -4,6 +4,7 @@ import json
 import os
 import select
 import signal
+import sys
 import time
 from contextlib import suppress
 from importlib.metadata import version
@@ -16,6 +17,7 @@ import edgeplace
 
 HARD = "grid:14x14 --weights random:3-9"
 PATIENCE = 300  # seconds, so that a test that hangs ends; compiling fits in it
+HAS_LAUNCHER = os.name == "nt" and sys.prefix != sys.base_prefix  # which starts the real Python
 
 
 def test_version(run):
@@ -165,8 +167,8 @@ def test_a_child_ends_when_the_command_is_killed(launch, folder, command):
 
     def at_work(child):
         with suppress(psutil.NoSuchProcess):
-            # In a Windows venv, the command itself is a child of the launcher that we started.
-            return child.cpu_times().user > 1 and "-P" in child.cmdline()
+            is_the_command = HAS_LAUNCHER and child.ppid() == process.pid
+            return child.cpu_times().user > 1 and not is_the_command
 
     while not (children := list(filter(at_work, ours.children(recursive=True)))):
         assert process.poll() is None
