@@ -23,10 +23,12 @@ class DeferredCtrlC:
         self._may_handle = in_main_thread and is_usual
 
     def __enter__(self) -> "DeferredCtrlC":
+        """Begin to note presses of Ctrl-C, in place of raising KeyboardInterrupt."""
         self._handle_with(self._note_press)
         return self
 
     def __exit__(self, *_: object) -> None:
+        """Let Ctrl-C raise KeyboardInterrupt again."""
         self._handle_with(signal.default_int_handler)
 
     @contextmanager

@@ -228,6 +228,7 @@ def _status(answer: Result | Front | Plan) -> str:
 
 
 def _has_placement(answer: Result | Front | Plan) -> bool:
+    """Return whether an answer holds at least one placement."""
     if isinstance(answer, Plan):
         return any(each.sites for each in answer.results)
     return bool(answer.points if isinstance(answer, Front) else answer.sites)

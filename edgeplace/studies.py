@@ -64,9 +64,11 @@ class Study(Document):
         ).strip()
 
     def as_table(self) -> Table:
+        """Return a header, and a row for each run of a method on a case."""
         return records_table(StudyRow, self.rows)
 
     def as_text(self) -> str:
+        """Return the study's summary as plain text: its headline, overview and findings."""
         overview = overview_table(self.summary)
         table = text_table(overview.header, overview.rows)
         return "\n".join(

@@ -91,7 +91,7 @@ def read_placement_table(
 
 
 def _near_names(path: str, methods: Sequence[str]) -> None:
-    """Add a doubt on method names that differ only in case, Unicode form or a final point.
+    """Flag as ambiguous method names that differ only in case, Unicode form or a final point.
 
     Such a typing error would split one placement in two.
     """
@@ -146,7 +146,7 @@ def _placements(table: Table) -> Iterator[Listed]:
 
 
 def _splits(origin: str, fields: Sequence[Field], columns: dict[str, int], rows: list[int]) -> None:
-    """Add a doubt if an unused column, such as "trial", seems to tell several placements apart."""
+    """Flag an ambiguity if an unused column, such as "trial", seems to tell placements apart."""
     listing = fields[columns.get("node", columns["site"])].values
     keys = [(row, listing[row]) for row in rows if listing[row]]
     repeats = len({key for _, key in keys}) < len(keys)

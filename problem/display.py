@@ -42,12 +42,15 @@ class OnFirstUse(Generic[Value]):
     """A record's field that may be given as a `partial`, which makes its value when it is read."""
 
     def __set_name__(self, owner: type, name: str) -> None:
+        """Note the name of the field that this descriptor stands for."""
         self._name = name
 
     def __set__(self, record: object, given: Value | partial[Value]) -> None:
+        """Store the field's value, or a call that will compute it."""
         vars(record)[self._name] = given
 
     def __get__(self, record: object, owner: type | None = None) -> Value:
+        """Return the field's value, and compute it first if that was put off."""
         if record is None:
             return self  # type: ignore[return-value]
         value = vars(record)[self._name] = _made(vars(record)[self._name])
@@ -94,6 +97,7 @@ class Document(Record, ABC):
     format_version = FORMAT_VERSION
 
     def json_fields(self) -> dict[str, Any]:
+        """Return the fields of the JSON document, with its format version first."""
         return {"format_version": self.format_version, **super().json_fields()}
 
     def __repr__(self) -> str:

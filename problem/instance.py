@@ -78,6 +78,7 @@ class Instance:
     own_model: OwnModel | None = None  # only on the copy that the solver makes for a user's model
 
     def __post_init__(self) -> None:
+        """Refuse an instance with no nodes or sites, a repeated id, or invalid numbers."""
         for kind, ids in (("node", self.nodes), ("candidate site", self.sites)):
             if not ids:
                 raise InputError(f"The network has no {kind}. It needs at least one.")

@@ -79,6 +79,7 @@ class Result(Document, Detailed[float | None]):
     is_scored_anyway: bool = field(default=False, compare=False, metadata=NOT_JSON)  # see `flaw`
 
     def as_text(self) -> str:
+        """Return the answer as plain text: its status, value, measures and sites."""
         lines = [f"{self.network}, N = {self.count_label}, {self.method}: {self.status}"]
         if self.sites:
             value = f"{self.objective_name} = {number(self.objective)}"

@@ -126,10 +126,12 @@ def _name(names: Names, key: str) -> Json:
 
 
 def _feature(role: str, geometry: Json | None, properties: Json) -> Json:
+    """Return a GeoJSON feature whose properties start with its role, such as "server"."""
     return {"type": "Feature", "geometry": geometry, "properties": {"role": role, **properties}}
 
 
 def _point(position: Position | None) -> Json | None:
+    """Return a GeoJSON point at a position, or None if there is no position."""
     return None if position is None else {"type": "Point", "coordinates": position}
 
 

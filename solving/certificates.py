@@ -79,10 +79,12 @@ def _require_replaceable(path: Path) -> None:
 
 
 def _has_content(path: Path) -> bool:
+    """Return whether a path is a file that is not empty."""
     return os.path.isfile(path) and os.path.getsize(path) > 0
 
 
 def _is_certificate(path: Path) -> bool:
+    """Return whether a file begins as a certificate of edgeplace does."""
     try:
         with gzip.open(path) as file:
             return re.match(rb'{\s*"format":\s*"%s"' % _FORMAT.encode(), file.read(100)) is not None

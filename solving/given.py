@@ -67,6 +67,7 @@ class GivenPlacements:
             self._methods[method if uses[method] == 1 else f"{file}:{method}"] = listed
 
     def __bool__(self) -> bool:
+        """Return whether the user gave any placements made elsewhere."""
         return bool(self._methods)
 
     def runs(self, instance: Instance, n: Servers, network: str | None = None) -> list[MethodRun]:

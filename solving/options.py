@@ -33,6 +33,7 @@ class Options:
     model: Model | None = None
 
     def __post_init__(self) -> None:
+        """Refuse an unknown engine, and an invalid limit, count or tolerance."""
         if self.engine not in ENGINES:
             raise unknown_choice("engine", self.engine, ENGINES)
         for limit in (self.time_limit, self.search_time):

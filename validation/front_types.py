@@ -137,6 +137,7 @@ class Front(Document):
         return header, [[row.get(key) for key in header] for row in rows]
 
     def as_text(self) -> str:
+        """Return the front as plain text: its verdict, and a sample of its points."""
         if not self.points:
             return f"{self.network}, N = {self.n}: {self.status}. {self.reason}"
         shown = [self.points[index] for index in outline(self.points, MOST_ROWS, self.balance)]

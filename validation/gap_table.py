@@ -91,6 +91,7 @@ class GapTable(Document):
         return records_table(GapRow, self.rows)
 
     def as_text(self) -> str:
+        """Return the gaps as a plain-text table."""
         header = ("network", "N", "objective", "method", "value", "optimum", "gap")
         return text_table(header, [_cells(row) for row in self.rows])
 

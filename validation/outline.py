@@ -15,11 +15,16 @@ class Located(Protocol):
     """A point of a front, as far as choosing it needs."""
 
     @property
-    def max_load(self) -> float: ...
+    def max_load(self) -> float:
+        """The largest load of any server in the placement."""
+
     @property
-    def total_cost(self) -> float: ...
+    def total_cost(self) -> float:
+        """The sum of the clients' weighted distances in the placement."""
+
     @property
-    def lambda_range(self) -> tuple[float, float] | None: ...
+    def lambda_range(self) -> tuple[float, float] | None:
+        """The range of the weight λ over which the placement is the best, if there is any."""
 
 
 def main_part(points: Sequence[Located], balance: str = "max_load") -> slice:

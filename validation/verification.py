@@ -86,6 +86,7 @@ class Verification(Document):
         return records_table(Verification, [self])
 
     def as_text(self) -> str:
+        """Return the verdict on the certificate, and what it proves, as plain text."""
         return "\n  ".join(self.lines)
 
 

@@ -70,6 +70,7 @@ class _Command(TyperCommand):
     """A command that warns of an option given twice, where Typer silently takes the last."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        """Parse the arguments, and warn of each option that is given twice but counts only once."""
         values, _, order = self.make_parser(ctx).parse_args(args=list(args))
         for option, count in Counter(order).items():
             if count > 1 and not (option.multiple or getattr(option, "is_flag", False)):

@@ -84,6 +84,7 @@ class Reading:
 
     @property
     def seed(self) -> int:
+        """The seed of random demands and networks, which is 0 unless it was given."""
         return self.given.get("seed", 0)
 
     @property

@@ -59,6 +59,7 @@ class OpenSet:
 
     @property
     def sites(self) -> Ints:
+        """The positions of the open sites, in rising order."""
         return np.flatnonzero(self.state.is_open)
 
     def open_only(self, sites: Ints) -> None:

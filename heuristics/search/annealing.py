@@ -66,7 +66,7 @@ class State(NamedTuple):
 
 
 class Annealer:
-    """Anneals placements of N servers on one problem, under any cap."""
+    """Anneals placements of N servers on one problem, under any load cap."""
 
     def __init__(
         self, problem: ScaledInstance, n: int, dearest: float, rng: np.random.Generator
@@ -153,7 +153,7 @@ class Annealer:
 
     @property
     def last(self) -> Placement:
-        """Where the last run ended, which may break the caps."""
+        """Where the last run ended, which may break the load caps."""
         state = self._state
         return Placement(np.sort(state.site_in), state.site_in[state.slot_of])
 

@@ -16,7 +16,7 @@ from edgeplace.problem.scaled.instance import ScaledInstance
 def centred(problem: ScaledInstance, start: Placement, cap: float, quota: Quota) -> Placement:
     """Return a placement after rounds of assigning clients and moving servers to their middles.
 
-    It may break the cap a little.
+    It may break the load cap a little.
     """
     sites, prices, placement = start.sites.copy(), np.zeros(len(start.sites)), start
     for round_ in range(CENTRING.rounds, 0, -1):

@@ -75,6 +75,7 @@ class CoverSearch:
 
     @property
     def sites(self) -> Ints:
+        """The sites that the search has open now, in rising order."""
         return np.sort(self._state.site_in)
 
     def run(self, quota: Quota) -> bool:
@@ -99,7 +100,7 @@ def _add_gain(state: State, client: int, weight: int) -> int:
 
 @inner
 def _open(state: State, slot: int) -> int:
-    """Update the tables for opening the site in a slot. Return the steps taken."""
+    """Update the coverage counts for opening one server's site. Return the steps taken."""
     site, steps = state.site_in[slot], 0
     for index in range(state.first_client[site], state.first_client[site + 1]):
         client = as_int(state.client[index])
@@ -119,7 +120,7 @@ def _open(state: State, slot: int) -> int:
 
 @inner
 def _close(state: State, slot: int) -> int:
-    """Update the tables for closing the site in a slot. Return the steps taken."""
+    """Update the coverage counts for closing one server's site. Return the steps taken."""
     site, steps = state.site_in[slot], 0
     state.loss[slot] = 0
     for index in range(state.first_client[site], state.first_client[site + 1]):

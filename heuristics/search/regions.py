@@ -45,6 +45,7 @@ class Regions:
 
     @property
     def placement(self) -> Placement:
+        """A copy of the whole placement, with every improvement so far."""
         return Placement(np.sort(self._sites), self._site_of.copy())
 
     def improve(self, clusters: int, two_places: bool, improver: Improver) -> None:

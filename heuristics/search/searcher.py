@@ -135,7 +135,7 @@ class Searcher:
             self._finish(self._free_placement(0, quota), cap, quota)
 
     def from_draft(self, draft: Placement, promising: Ints, cap: float, quota: Quota) -> None:
-        """Finish a placement that is nearly within the cap, and nearly the cheapest.
+        """Finish a placement that is nearly within the load cap, and nearly the cheapest.
 
         On a large problem, its servers may move only to the `promising` sites.
         """
@@ -154,7 +154,7 @@ class Searcher:
             self._finish(placement, cap, quota)
 
     def from_rough_draft(self, draft: Placement, cap: float, quota: Quota) -> None:
-        """Finish one of many quick drafts, in which a few servers may be far over the cap."""
+        """Finish one of many quick drafts, in which a few servers may be far over the load cap."""
         if self._compact and self._has_fixed_sites(draft.sites):
             sweeps = round(math.exp(self.rng.uniform(*np.log(ROUNDS.drafting_sweeps(self._n)))))
             cooling = ROUNDS.drafting[self.rng.integers(len(ROUNDS.drafting))]
@@ -247,6 +247,7 @@ class Searcher:
 
     @cached_property
     def _annealer(self) -> Annealer:
+        """The simulated annealer of whole placements, made on first use."""
         return Annealer(self._problem, self._n, self._dearest, self.rng)
 
     @property
@@ -291,7 +292,7 @@ class Searcher:
         return placement
 
     def _start(self, cap: float, quota: Quota) -> Placement:
-        """Return a placement to work from: within the cap if one comes easily."""
+        """Return a placement to work from: within the load cap if one comes easily."""
         problem, known = self._problem, self.archive.under(cap)
         if cap in self._working:
             return self._keep(self._working[cap], cap)
@@ -345,7 +346,7 @@ class Searcher:
         return current
 
     def _keep(self, placement: Placement, cap: float) -> Placement:
-        """Offer a placement, and return the one to go on from under this cap."""
+        """Offer a placement, and return the one to go on from under this load cap."""
         point = self.archive.offer(placement)
         known = self.archive.under(cap)
         if known is not None and (point is None or point.load > cap or point.cost > known.cost):

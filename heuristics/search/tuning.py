@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 
 class Cooling(NamedTuple):
-    """The heat at which an anneal starts and ends, and how firm its caps are at first."""
+    """The heat at which an anneal starts and ends, and how firm its load caps are at first."""
 
     hot: float
     cold: float = 0.04
@@ -50,7 +50,7 @@ class ANNEALING:
 
     @staticmethod
     def freezing_sweeps(sweeps: int) -> int:
-        """Return the sweeps of one try to end within the caps, after a run of so many."""
+        """Return the sweeps of one try to end within the load caps, after a run of so many."""
         return 10 + min(sweeps // 20, 90)
 
     @staticmethod
@@ -147,7 +147,7 @@ class COVERAGE:
 
 
 class BRIMMING:
-    """The tuning of the search where the caps leave almost no room."""
+    """The tuning of the search where the load caps leave almost no room."""
 
     room = 0.02  # Annealing gets at least this share of a mean demand as room per server.
     least_clients, per_server = 40, 6  # With fewer clients, too few trades can take that room back.

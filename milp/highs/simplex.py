@@ -110,7 +110,7 @@ class Simplex:
 def table(
     features: Sequence[Sequence[int]], width: int, weights: Sequence[Sequence[float]] = ()
 ) -> csr_array:
-    """Return a sparse matrix whose line k has entries in the columns `features[k]`.
+    """Return a sparse matrix whose line k has entries in the columns that `features[k]` lists.
 
     It has `width` columns. The entries are `weights[k]`, or ones if there are no weights.
     """

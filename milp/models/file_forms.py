@@ -27,6 +27,7 @@ class _Member(NamedTuple):
 
     @property
     def binary(self) -> bool:
+        """Whether this variable is a whole number from 0 to 1."""
         return self.integer and (self.lower, self.upper) == (0, 1)
 
     @property
@@ -68,6 +69,7 @@ def lp_lines(model: LinearModel) -> Iterator[str]:
 
 
 def _lp_bounds(column: _Member) -> str:
+    """Return a variable's line in the Bounds section of an LP file."""
     if math.isinf(column.lower) and math.isinf(column.upper):
         return f"{column.name} free"
     if math.isinf(column.upper):
@@ -98,6 +100,7 @@ def mps_lines(model: LinearModel) -> Iterator[str]:
 
 
 def _mps_bounds(column: _Member) -> str:
+    """Return a variable's lines in the BOUNDS section of an MPS file."""
     if column.binary:
         return f" BV BOUND {column.name}"
     lower = f"BOUND {column.name} {_number(column.lower)}"

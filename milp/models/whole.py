@@ -47,6 +47,7 @@ class WholeModel:
     has_worst_distance: bool = False  # which adds `R`, at a cost of 1
 
     def __post_init__(self) -> None:
+        """Refuse an instance with a limit that the MILP cannot express."""
         self.instance.require_known(Part.WHOLE_MODEL)
 
     def allows(self, distances: Floats) -> Flags:

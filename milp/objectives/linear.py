@@ -20,7 +20,7 @@ from edgeplace.problem.servers import Servers
 
 
 class LinearMinimiser(Minimiser[Linear]):
-    """Minimises `cost`, `load` and `weighted`, which all share the plain workspace."""
+    """Minimises `cost`, `load` and `weighted`, which share their placements and bounds."""
 
     is_certifiable = True
 

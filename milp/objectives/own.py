@@ -79,6 +79,7 @@ class RestatedCosts:
         return bool(needed.any())
 
     def minimise(self, quota: Quota, tolerance: float) -> None:
+        """Work until the user's objective is proven within the tolerance, or the quota ends."""
         find_first(self.space, quota)
         self.fix_sites()
         minimise(self.space, self.terms, quota, tolerance)

@@ -175,7 +175,7 @@ class OwnRowsMinimiser(Minimising[Objective]):
     def _prove(self, objective: Objective, quota: Quota, tolerance: float) -> None:
         """Work on a proof, by the whole model in HiGHS or by the engine.
 
-        Under `W` or `R` it is the engine, since HiGHS does far better on one cap or reach at a
+        Under `W` or `R` it is the engine, since HiGHS does far better on one load cap or reach at a
         time.
         """
         engine, proof = self._engine, self._proof
@@ -207,16 +207,19 @@ class _WithoutRows:
             self._minimiser = MINIMISERS[type(self._objective)](instance, space)
 
     def minimise(self, quota: Quota) -> None:
+        """Work on the problem with the user's rows left out, until the quota ends."""
         if self._restated:
             self._restated.minimise(quota, 0.0)
         else:
             self._minimiser.minimise(self._objective, quota, 0.0)
 
     def _verdict(self) -> Verdict:
+        """The best placement and the bound of the problem without the user's rows."""
         return self._restated.judge() if self._restated else self._minimiser.judge(self._objective)
 
     @property
     def best(self) -> Placement | None:
+        """The best placement found with the user's rows left out, if there is one."""
         return point.placement if (point := self._verdict().point) else None
 
     @property

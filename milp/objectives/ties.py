@@ -71,6 +71,7 @@ class TieBreaker:
             stride = 2 * stride if len(self.best.sites) < before else int(stride > 1)
 
     def _consider_all(self, archive: Archive) -> None:
+        """Try each placement of an archive as a replacement for the best one so far."""
         for point in archive.points:
             self._consider(point.placement)
 

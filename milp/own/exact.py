@@ -19,6 +19,7 @@ class Variable(NamedTuple):
 
     @property
     def exact_range(self) -> Range:
+        """The variable's lower and upper bound, as exact numbers."""
         return exact(self.lower), exact(self.upper)
 
 

@@ -109,6 +109,7 @@ class OnPairs:
         return Placement(np.flatnonzero(values[self.y] > 0.5), site_of)
 
     def add_row(self, row: Row) -> None:
+        """Add a constraint to the programme."""
         rows = self.programme.rows.joined(Rows.of([row], len(self.programme.costs)))
         self.programme = replace(self.programme, rows=rows)
 

@@ -77,6 +77,7 @@ class Rows:
 
     @cached_property
     def _by_column(self) -> Any:
+        """The rows' coefficients as a sparse matrix that is quick to read by column."""
         return self.table.tocsc()
 
     def exact_row(self, number: int) -> Row:

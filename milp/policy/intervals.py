@@ -59,6 +59,7 @@ class Intervals:
         return self._weakest(quota) is None
 
     def _add(self, low: float, high: float) -> _Piece:
+        """Begin work on the load caps from `low` to `high`, and return that new piece."""
         added = _Piece(self._space, CapInterval(self._space.ledger, self._goal, low, high))
         self._pieces = [*self._pieces, added]  # replaced whole, as helpers read it
         return added
@@ -128,7 +129,7 @@ class Intervals:
 
 
 def _urgency(piece: _Piece) -> tuple[float, float]:
-    """Return the key by which intervals are ranked: the widest gap, then the highest cap."""
+    """Return the key by which intervals are ranked: the widest gap, then the highest load cap."""
     return piece.gap, piece.interval.high
 
 

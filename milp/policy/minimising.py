@@ -66,7 +66,7 @@ def _minimise_both(space: Workspace, goal: WeightedGoal, quota: Quota) -> None:
 
 
 def _bound_loosest(space: Workspace, quota: Quota) -> None:
-    """Bound the cost under the highest cap, which bounds it under every cap.
+    """Bound the cost under the highest load cap, which bounds it under every cap.
 
     That gets one short turn. With no full matrix it runs to its end, since bounds under lower caps
     are then slow and add little.

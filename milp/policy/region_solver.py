@@ -14,7 +14,7 @@ _WORK = 0.01  # the most work that one region gets
 def solve_region(
     problem: ScaledInstance, cap: float, start: Placement, quota: Quota
 ) -> Placement | None:
-    """Improve a placement of a small problem under a cap, by a brief branch and bound.
+    """Improve a placement of a small problem under a load cap, by a brief branch and bound.
 
     Return the best placement found, or None if `start` is not feasible under the cap.
     """

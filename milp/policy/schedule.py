@@ -30,12 +30,14 @@ class Turns(NamedTuple):
     of_all: bool = False  # whether the share is relative to all other steps' work together
 
     def scaled(self, factor: float) -> "Turns":
-        """Return the same turns with the share multiplied by a factor."""
+        """Return the same turns, with their share of the work multiplied by a factor."""
         return self._replace(share=factor * self.share)
 
 
 class Step(ABC):
-    """A way of narrowing the gap of one interval of caps, such as searching or branching.
+    """One way of narrowing the gap on an interval of load caps, which gets turns of work.
+
+    A step only proposes duals, cuts, splits or placements; `proof/` checks each.
 
     A step only proposes placements, duals, cuts or splits; `proof/` checks each.
     """
@@ -70,6 +72,7 @@ class Schedule:
 
     @property
     def needs_whole_interval(self) -> bool:
+        """Whether splitting the interval of load caps now would waste some step's work."""
         return any(step.needs_whole_interval for step in self._steps)
 
     def take_turn(self, worker: Worker, quota: Quota) -> bool:

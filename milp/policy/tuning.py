@@ -127,7 +127,7 @@ class PRICING:
 
 
 class BRANCHING:
-    """The tuning of the trees: when one starts, when it splits caps, and when it plunges."""
+    """The tuning of the trees: when one starts, when it splits load caps, and when it plunges."""
 
     most_pairs = (300_000, 6_000_000)  # Fixing must leave no more pairs: with caps, and without.
     selection = Selection(trials=2, good_gain=1.0, region_bonus=4.0, pair_bonus=0.0, least_gain=0.0)

@@ -74,5 +74,5 @@ class Workspace(Sealed):
 
     @property
     def is_large(self) -> bool:
-        """Whether a proof under caps is unlikely, so that the gap comes first."""
+        """Whether a proof under load caps is unlikely, so that the gap comes first."""
         return self.problem.clients > SIZE.large or not self.problem.metric.is_dense

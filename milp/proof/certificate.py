@@ -39,7 +39,7 @@ class Steps:
     def lines(self, wanted: Callable[[float], float]) -> Iterator[dict[str, Any]]:
         """Yield the certificate's steps as JSON objects, each after the one that it narrows.
 
-        `wanted` gives the bound that is of use under each cap, and never rises with that.
+        `wanted` gives the bound that is of use under each load cap, and never rises with that.
         """
         waiting = [(*each, 0, 0) for each in self._best(self._first, self._needs(wanted))]
         number = 0
@@ -53,7 +53,7 @@ class Steps:
                 waiting += [(*each, number, side) for each in self._best(case, needs)]
 
     def _needs(self, wanted: Callable[[float], float]) -> Needs:
-        """Return the caps at which a bound must be shown, each with that bound.
+        """Return the load caps at which a bound must be shown, each with that bound.
 
         It walks down the caps, and lets each bound serve for as many lower ones as it can.
         """
@@ -86,7 +86,7 @@ class Steps:
         return list(chosen.items())
 
     def _alone(self, reason: Reason, cap: float) -> float:
-        """Return the bound that a step gives under a cap, without any later step."""
+        """Return the bound that a step gives under a load cap, without any later step."""
         step = reason.step
         return self._whole(step.bound) if isinstance(step, Bounded) and step.cap >= cap else 0.0
 
@@ -164,12 +164,12 @@ class Steps:
 
 
 def _bound_at(stairs: Stairs, cap: float) -> float:
-    """Return the best bound that the stairs give under a cap."""
+    """Return the best cost bound under a load cap, from the bounds recorded for other caps."""
     return max((bound for highest, bound in stairs if highest >= cap), default=0.0)
 
 
 def _tidied(stairs: Stairs) -> Stairs:
-    """Return the stairs by falling cap, without those that a higher cap's bound implies."""
+    """Return the cost bounds by falling load cap, without those that a higher cap's implies."""
     kept: Stairs = []
     for cap, bound in sorted(stairs, reverse=True):
         if not kept or bound > kept[-1][1]:
@@ -178,6 +178,6 @@ def _tidied(stairs: Stairs) -> Stairs:
 
 
 def _lower(one: Stairs, other: Stairs) -> Stairs:
-    """Return the lower of two staircases at each cap."""
+    """Return the lower of two staircases at each load cap."""
     caps = {cap for cap, _ in one + other}
     return _tidied([(cap, min(_bound_at(one, cap), _bound_at(other, cap))) for cap in caps])

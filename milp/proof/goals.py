@@ -23,6 +23,7 @@ class Goal(ABC):
     tolerance: float = 0.0
 
     def __post_init__(self) -> None:
+        """Refuse a tolerance that is not from 0 to below 1."""
         if not 0 <= self.tolerance < 1:
             raise ValueError(f"A tolerance lies from 0 to below 1, not at {self.tolerance}.")
 
@@ -34,12 +35,12 @@ class Goal(ABC):
         """
 
     def gap(self, cap: float, bound: float) -> float:
-        """Return the relative gap that a cap with this bound leaves. The worst goes first."""
+        """Return the relative gap that a load cap with this bound leaves. The worst goes first."""
         cost = min(self.archive.cost_under(cap), self.archive.problem.cost_ceiling)
         return 1 - bound / cost if cost else 0.0
 
     def is_open(self, cap: float, bound: float) -> bool:
-        """Return whether this bound still leaves room for a wanted placement under a cap."""
+        """Return whether this bound still leaves room for a wanted placement under a load cap."""
         return not self.archive.problem.excludes(bound, self.cutoff(cap))
 
     def last_open(self, low: float, high: float, bound: float) -> float:
@@ -59,7 +60,7 @@ class Goal(ABC):
 
 @dataclass(frozen=True)
 class AnyPlacement(Goal):
-    """The goal of finding any feasible placement under a cap, whatever it costs."""
+    """The goal of finding any feasible placement under a load cap, whatever it costs."""
 
     def cutoff(self, cap: float) -> float:
         return self.archive.problem.cost_ceiling if self.archive.under(cap) is None else -1.0
@@ -67,7 +68,7 @@ class AnyPlacement(Goal):
 
 @dataclass(frozen=True)
 class Cheapest(Goal):
-    """The goal of finding the cheapest placement under a cap, if it costs `at_most`."""
+    """The goal of finding the cheapest placement under a load cap, if it costs `at_most`."""
 
     at_most: float = math.inf
 

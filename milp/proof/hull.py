@@ -34,9 +34,11 @@ class Corner:
 
     @property
     def placement(self) -> Placement:
+        """The placement that has this corner's cost and variance of the loads."""
         return self.point.placement
 
     def value(self, objective: WeightedVariance) -> float:
+        """Return the objective's value at this corner's cost and variance of the loads."""
         return objective.weigh(self.cost, self.variance)
 
 
@@ -141,6 +143,7 @@ class Hull(Sealed):
 
 
 def _best_corner(corners: Sequence[Corner], objective: WeightedVariance) -> Corner:
+    """Return the corner of the convex hull that has the least value under an objective."""
     return min(corners, key=lambda corner: corner.value(objective))
 
 

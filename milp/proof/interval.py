@@ -26,30 +26,32 @@ class CapInterval(Sealed):
 
     @property
     def low(self) -> float:
+        """The lowest load cap that the interval still holds."""
         return self._low
 
     @property
     def high(self) -> float:
+        """The highest load cap that the interval still holds."""
         return self._high
 
     @property
     def cutoff(self) -> float:
-        """The highest cutoff in the interval, which is that of its lowest cap."""
+        """The highest cutoff in the interval, which is that of its lowest load cap."""
         return self.goal.cutoff(self._low)
 
     @property
     def settled(self) -> bool:
-        """Whether the ledger excludes the cutoff of every cap in the interval."""
+        """Whether the ledger excludes the cutoff of every load cap in the interval."""
         return next(self.open_stairs(), None) is None
 
     def open_stairs(self) -> Iterator[Stair]:
-        """Yield the ledger's stairs within the interval whose bounds still leave room."""
+        """Yield each range of load caps whose cost bound still leaves room, with that bound."""
         for stair in self.ledger.stairs(self._low, self._high):
             if self.goal.is_open(stair.low, stair.bound):
                 yield stair
 
     def narrow(self) -> list[Stair]:
-        """Drop the settled caps at both ends. Return the stairs that are still open."""
+        """Drop the settled load caps at both ends. Return the open ranges, with their bounds."""
         if stairs := list(self.open_stairs()):
             low, high = stairs[0].low, self.goal.last_open(*stairs[-1])
             with self._lock:  # another thread may have narrowed further, and a tree relied on it
@@ -57,7 +59,7 @@ class CapInterval(Sealed):
         return stairs
 
     def give_up_to(self, cap: float) -> None:
-        """Leave the caps up to this one to another interval."""
+        """Leave the load caps up to this one to another interval."""
         with self._lock:
             self._low = max(self._low, whole_cap(cap) + 1)
 

@@ -12,7 +12,7 @@ from edgeplace.problem.sealed import Sealed
 
 
 class Stair(NamedTuple):
-    """A range of caps with one bound: under each, every placement costs at least `bound`."""
+    """A range of load caps with one bound: under each, every placement costs at least `bound`."""
 
     low: float
     high: float
@@ -53,7 +53,10 @@ class Ledger(Sealed):
         return corners[bisect_left(corners, (min(cap, self.top),))][1]
 
     def stairs(self, low: float = 0.0, high: float = math.inf) -> Iterator[Stair]:
-        """Yield the stairs between two caps, by rising load, less the caps that are ruled out."""
+        """Yield each range of load caps, between two, that shares a cost bound, with that bound.
+
+        They come by rising load, and leave out the caps that are ruled out.
+        """
         corners, low, high = self._corners, max(low, self._least_load), min(high, self.top)
         index = bisect_left(corners, (low,)) if low <= high else len(corners)
         while low <= high:
@@ -63,7 +66,7 @@ class Ledger(Sealed):
 
 
 def record(ledger: Ledger, bounds: Iterable[tuple[float, float]]) -> None:
-    """Write pairs of a cap and its proven bound into a ledger.
+    """Write pairs of a load cap and its proven bound into a ledger.
 
     A bound above every possible cost rules its cap out.
     """

@@ -13,7 +13,7 @@ from edgeplace.problem.arrays import Floats, Ints
 
 
 class Bounded(NamedTuple):
-    """A step that bounds a case under a cap by Lagrangian duals.
+    """A step that bounds a case under a load cap by Lagrangian duals.
 
     If it has a cutoff, the sites and pairs that pass it have been fixed.
     """

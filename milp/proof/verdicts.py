@@ -64,7 +64,7 @@ def front_points(ledger: Ledger) -> list[Point]:
 
 
 def is_cheapest(ledger: Ledger, cap: float, at_most: float = math.inf) -> bool:
-    """Whether no placement under a cap beats the best known and costs `at_most`."""
+    """Whether no placement under a load cap beats the best known and costs `at_most`."""
     return ledger.problem.excludes(ledger.bound_at(cap), min(ledger.archive.cutoff(cap), at_most))
 
 

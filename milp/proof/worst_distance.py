@@ -81,7 +81,7 @@ class ReachLedger(Sealed):
             self._least = max(self._least, float(least))
 
     def serve(self, service: Service, prices: Prices) -> None:
-        """Rule out the reach of a service, if these prices show that N sites cannot give it."""
+        """Rule out a worst distance, if these multipliers show that N sites cannot keep to it."""
         archive, metric = self.archive, self.archive.problem.metric
         if service.problem is not archive.problem:
             raise ValueError("The service is that of another problem.")

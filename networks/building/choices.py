@@ -49,6 +49,7 @@ class Choices:
     as_given: bool = False  # the arguments of `Instance.from_*` leave no doubt open
 
     def __post_init__(self) -> None:
+        """Refuse an option for reading that has an unknown value."""
         if not isinstance(self.distance, str | None):
             raise InputError(
                 f"The distance is {self.distance!r}. Give hops, geo, euclid or a field's name."

@@ -35,6 +35,7 @@ class Nodes:
     twins: Mapping[str, str] = field(default_factory=dict)  # see `Names`
 
     def __post_init__(self) -> None:
+        """Refuse a list with no nodes, or with too many."""
         check_limit(self.records.origin, len(self.ids), "nodes")
         if not self.ids:
             raise InputError(f"{self.records.origin} lists no nodes. It needs at least one.")

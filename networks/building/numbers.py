@@ -133,7 +133,7 @@ def _marks_shown(values: Iterable[Any], enough: int = 2) -> dict[str, str]:
 def _decimal_mark(
     values: Sequence[Any], notation: Notation, where: Callable[[int], str], small: bool
 ) -> str:
-    """Infer a column's decimal mark. Add a doubt if a value such as 1.200 stays ambiguous."""
+    """Infer a column's decimal mark. Flag an ambiguity if a value such as 1.200 stays ambiguous."""
     if not re.search("[.,]", _joined(values)):
         return "."
     if shown := _marks_shown(values, enough=1):

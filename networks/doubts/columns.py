@@ -61,7 +61,7 @@ def _holds_amounts(field: Field) -> bool:
 
 
 def unused_numbers(fields: Sequence[Field], what: str, flag: str, ones: str) -> None:
-    """Add a doubt for each table whose unused numeric columns may hold the demands or lengths.
+    """Flag each table as ambiguous whose unused numeric columns may hold demands or lengths.
 
     `what` is "demand" or "length", `flag` is its option, and `ones` is the value that sets each to
     1.
@@ -80,7 +80,7 @@ def unused_numbers(fields: Sequence[Field], what: str, flag: str, ones: str) -> 
 
 
 def site_column(field: Field, kind: str, elsewhere: str, may_be_demand: bool) -> None:
-    """Add a doubt on an unused column that seems to limit the sites (see `kind_of_column`).
+    """Flag as ambiguous an unused column that seems to limit the sites (see `kind_of_column`).
 
     `elsewhere` names the sites' own table, if the column is in another one.
     """
@@ -99,7 +99,7 @@ def site_column(field: Field, kind: str, elsewhere: str, may_be_demand: bool) ->
 
 
 def link_column(field: Field, in_table: bool, lacks_demand: bool) -> None:
-    """Add a doubt on an unused link column that may mark closed links or hold nodes' demands."""
+    """Flag as ambiguous an unused link column that may mark closed links or hold nodes' demands."""
     if lacks_demand and is_named(field.name, DEMAND_LIKE) and _holds_amounts(field):
         unused(field, "is of the links", {"it has the nodes' demands": "give those by --nodes"})
     # The links of a street map have many flags, such as `bridge`, that close none.
@@ -110,6 +110,6 @@ def link_column(field: Field, in_table: bool, lacks_demand: bool) -> None:
 
 
 def unused(field: Field, fact: str, readings: dict[str, str]) -> None:
-    """Add a doubt on an unused column, and offer `--ignore` as its last reading."""
+    """Flag as ambiguous an unused column, and offer `--ignore` as its last reading."""
     readings["it does not matter"] = option("ignore", field.name)
     doubt(field.origin, f"{field.name!r} {fact}", readings)

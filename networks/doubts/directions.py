@@ -9,7 +9,7 @@ from edgeplace.problem.errors import counted, name_some
 
 
 def two_lengths(network: Network, ends: Ints, lengths: Floats) -> None:
-    """Add a doubt if a table lists a link both ways with different lengths: it may be one-way."""
+    """Flag an ambiguity if a link is listed both ways with different lengths, as if one-way."""
     ids = network.nodes.ids
     order = np.argsort(lengths, kind="stable")
     tails, heads = ends[order].T

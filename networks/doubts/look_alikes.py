@@ -36,7 +36,10 @@ def one_spelling(ids: Sequence[str], look: Callable[[str], str] = as_seen) -> di
 
 
 def look_alikes(origin: str, ids: Sequence[str], are_declared: bool = False) -> None:
-    """Add a doubt on ids that differ but look the same; only warn if a graph declares them."""
+    """Flag the input as ambiguous if it has ids that differ but look the same.
+
+    That stops the reading. If a graph file declares both ids, this only warns.
+    """
     twins = one_spelling(ids, lambda name: normalize("NFKD", as_seen(name)).translate(_TWINS))
     pairs = [f"{one!a} and {other!a}" for other, one in twins.items()]
     fact = f"some ids look the same, but differ: {'; '.join(pairs[:5])}{'; ...' * (len(pairs) > 5)}"

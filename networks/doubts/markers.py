@@ -65,6 +65,7 @@ def _below_markers(values: Floats) -> float | None:
 
 
 def _largest_below(values: Floats, limit: float) -> float:
+    """Return the largest of the values that are below a limit, or 0 if there is none."""
     return float(values.max(where=values < limit, initial=0))
 
 

@@ -46,7 +46,7 @@ def are_separate(network: Network, matrix: Matrix, node_at: Ints, sites_in: str 
 
 
 def coverage(origin: str, values: Floats, fix: str) -> None:
-    """Add a doubt if all cells are 0 or 1, as in a coverage matrix and unlike distances.
+    """Flag an ambiguity if all cells are 0 or 1, as in a coverage matrix and unlike distances.
 
     `fix` tells the user how to have them read as distances.
     """
@@ -57,7 +57,7 @@ def coverage(origin: str, values: Floats, fix: str) -> None:
 
 
 def adjacency(origin: str, values: Floats) -> None:
-    """Add a doubt if zeros off the diagonal may mean "no link", as in an adjacency matrix.
+    """Flag an ambiguity if zeros off the diagonal may mean "no link", as in an adjacency matrix.
 
     `values` must have the same nodes on both axes, in the same order.
     """

@@ -17,7 +17,7 @@ _MOST_STRETCH = 0.02
 
 
 def plane_or_globe(origin: str, clients: Coordinates, sites: Coordinates) -> None:
-    """Add a doubt if planar coordinates look like degrees, or their projection distorts lengths."""
+    """Flag an ambiguity if planar coordinates look like degrees, or are badly projected."""
     points, system = np.vstack([clients.points, sites.points]), clients.system
     on_plane = {"they lie on a plane": "--distance euclid"}
     if clients.geographic:
@@ -44,7 +44,7 @@ def look_like_degrees(points: Floats) -> bool:
 
 
 def repeated_places(nodes: Nodes, coordinates: Coordinates | None, unused: Sequence[Field]) -> None:
-    """Add a doubt if a table seems to have several rows for each place, such as one per hour."""
+    """Flag an ambiguity if a table seems to have several rows a place, such as one per hour."""
     columns = [*unused, *nodes.records.matching(LABEL)]
     if coordinates is None or not unused:
         return

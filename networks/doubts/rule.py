@@ -23,7 +23,7 @@ class Note(str):
 
 @contextmanager
 def collected(into: list | None = None) -> Iterator[list[str | Doubt]]:
-    """Collect the warnings and doubts added within this context in a list of their own."""
+    """Collect the warnings and doubts (ambiguities of the input) raised in this context."""
     token = _MESSAGES.set([] if into is None else into)
     try:
         yield _MESSAGES.get()

@@ -12,7 +12,7 @@ from edgeplace.problem.units import any_unit_in, unit_in
 
 
 def differing_units(origin: str, headings: Iterable[str]) -> None:
-    """Add a doubt if two of the column headings name different units."""
+    """Flag an ambiguity if two of the column headings name different units."""
     readings = {"they do": "convert one column, and its heading", "not": "write one unit in both"}
     one, other, *_ = *{any_unit_in(h): h for h in headings if any_unit_in(h)}.values(), "", ""
     if other:
@@ -20,7 +20,7 @@ def differing_units(origin: str, headings: Iterable[str]) -> None:
 
 
 def beyond_every_distance(instance: Instance, choices: Choices) -> None:
-    """Add a doubt if a radius or maximum distance with no unit exceeds every distance.
+    """Flag an ambiguity if a radius or maximum distance with no unit exceeds every distance.
 
     The user may have meant a smaller unit, such as metres where the distances are in km.
     """

@@ -53,7 +53,10 @@ def _by_name(names: Sequence[str], axes: Axes) -> list[list[int]]:
 
 
 def _by_other_words(names: Sequence[str], axis: Sequence[str]) -> dict[str, int]:
-    """Find headings such as `coord_x` for an axis. Map each one's other words to its column."""
+    """Return the columns whose headings hold one of an axis's names, by their other words.
+
+    With the names of the x axis, `coord_x` gives `{"coord": its column}`, to pair with `coord_y`.
+    """
     found = {}
     for column, name in enumerate(names):
         words = plain_name(re.sub(r"(?<=[a-z])(?=[XY]$)", " ", name)).split()
@@ -145,7 +148,7 @@ def _stated_axes(heading: str) -> tuple[str, str] | None:
 def _likely_axes(
     origin: str, field: Field, first: Field, second: Field, distance: str | None
 ) -> tuple[str, str]:
-    """Guess the axes of a column of coordinate pairs from their range; add a doubt if unsure."""
+    """Guess the axes of a column of coordinate pairs from their range, or flag an ambiguity."""
     one, other = (np.nanmax(abs(each.numbers())) for each in (first, second))
     is_wkt = bool(_POINT.fullmatch(field.sample(1)[0]))
     is_plane = min(one, other) > 90 or max(one, other) > 180 or (is_wkt and other > 90)

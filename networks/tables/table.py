@@ -34,6 +34,7 @@ class TableOptions:
     layer: str | None = None
 
     def __post_init__(self) -> None:
+        """Check the separator and the decimal mark, and turn their names into characters."""
         self.separator = _mark("separator", self.separator, SEPARATORS)
         self.decimal = _mark("decimal mark", self.decimal, DECIMAL_MARKS)
 
@@ -259,6 +260,7 @@ def parse_table(
 
 
 def _without_blank_end(row: Sequence[str]) -> Sequence[str]:
+    """Return a row without its trailing blank cells."""
     end = len(row)
     while end and not row[end - 1].strip():
         end -= 1

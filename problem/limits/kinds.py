@@ -106,6 +106,7 @@ class BySite(Limit):
     """A limit whose stored value is an array with an entry for each site."""
 
     def is_set(self, value: Any) -> bool:
+        """Return whether a limit's array differs, at any site, from having no such limit."""
         return value is not None and bool((value != self.unset).any())
 
 

@@ -13,6 +13,7 @@ class Terms(NamedTuple):
     base_load: float = 0.0
 
     def value(self, total_cost: float, max_load: float) -> float:
+        """Return the linear objective's value at a total cost and a largest load."""
         excess = max_load - self.base_load
         load_term = self.per_load * excess if excess > ROUNDING * self.base_load else 0.0
         return (self.per_cost * total_cost if self.per_cost else 0.0) + load_term

@@ -35,6 +35,7 @@ class Part(NamedTuple):
 
     @property
     def sites(self) -> int:
+        """The number of candidate sites in this part."""
         return len(self.capacity)
 
 
@@ -87,10 +88,12 @@ class ScaledInstance:
 
     @property
     def clients(self) -> int:
+        """The number of clients."""
         return self.metric.shape[0]
 
     @property
     def sites(self) -> int:
+        """The number of candidate sites."""
         return self.metric.shape[1]
 
     @property
@@ -277,11 +280,11 @@ class ScaledInstance:
         return bool((distances[hosts] <= nearest).all() and distances.max() <= self.reach)
 
     def caps(self, cap: float) -> Floats:
-        """Return what each site may carry under a common cap."""
+        """Return what each site may carry under a common load cap."""
         return np.minimum(self.capacity, cap)
 
     def caps_bind(self, cap: float) -> bool:
-        """Return whether this cap, or any site's capacity, is below the total demand."""
+        """Return whether this load cap, or any site's capacity, is below the total demand."""
         return bool(min(cap, self._least_capacity) < self.total_demand)
 
     @cached_property
@@ -289,7 +292,7 @@ class ScaledInstance:
         return float(self.capacity.min())
 
     def is_uncapacitated(self, cap: float) -> bool:
-        """Whether, under this cap, every client can simply go to its nearest open site."""
+        """Whether, under this load cap, every client can simply go to its nearest open site."""
         return self.server_cost.is_zero and not self.caps_bind(cap) and self.hosts_are_nearest
 
     def nearest_placement(self, sites: Ints) -> Placement:
@@ -400,7 +403,7 @@ class ScaledInstance:
         return self._listed_alike(replace(self, reach=min(reach, self.reach)))
 
     def under(self, cap: float) -> "ScaledInstance":
-        """Return the problem in which no site carries more than a cap. The two share costs."""
+        """Return the problem in which no site carries more than a load cap. The two share costs."""
         capped = replace(self, capacity=self.caps(cap))
         vars(capped).update({key: vars(self)[key] for key in {"_lists", "cost"} & {*vars(self)}})
         return capped

@@ -18,10 +18,12 @@ class NearestArchive(Sealed):
 
     @property
     def worst_distance(self) -> float:
+        """The largest distance from a client to its server, in the best placement known."""
         return self._best[0]
 
     @property
     def best(self) -> Point | None:
+        """The known placement with the least worst distance, if there is one."""
         return self._best[1]
 
     def offer(self, placement: Placement) -> None:

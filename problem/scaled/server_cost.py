@@ -102,6 +102,7 @@ class ServerCost:
     negligible: float = 0.0  # a total of at most this is only rounding, and counts as 0
 
     def __post_init__(self) -> None:
+        """Refuse a kind of site with no curve, or a curve whose loads are no whole range."""
         ends = [(each.low, each.high) for each in self._all]
         if not all(self.curves) or any(low % 1 or not 0 <= low <= high // 1 for low, high in ends):
             raise ValueError("Each kind of site needs a curve, over a finite range of whole loads.")
@@ -110,6 +111,7 @@ class ServerCost:
 
     @property
     def _all(self) -> list[CostCurve]:
+        """The cost curves of every kind of site, in one list."""
         return [curve for curves in self.curves for curve in curves]
 
     @property
@@ -127,6 +129,7 @@ class ServerCost:
         return np.zeros(len(sites), np.int64) if self.kind is None else self.kind[sites]
 
     def highest_loads(self, sites: Ints) -> Floats:
+        """Return the highest load that a server may have at each of these sites."""
         highest = [max(curve.high for curve in curves) for curves in self.curves]
         return np.floor(highest)[self.kinds(sites)]
 
@@ -235,6 +238,7 @@ class ServerCost:
 
     @property
     def _first_pieces(self) -> Floats:
+        """The piece of each cost curve that starts at its lowest load."""
         of_kind, pieces = self._tables
         return pieces[of_kind[of_kind[..., LOW] < math.inf, FIRST].astype(int)]
 

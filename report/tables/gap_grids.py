@@ -30,6 +30,7 @@ class GapGrid:
 
     @property
     def methods(self) -> list[str]:
+        """The names of the methods that have a column, in the order first met."""
         return list(dict.fromkeys(method for case in self.cases.values() for method in case))
 
     @property
@@ -39,6 +40,7 @@ class GapGrid:
 
     @property
     def title(self) -> str:
+        """The table's caption, which names its network and objective."""
         return f"{self.network}, {self.goal}: % above the optimum"
 
     @property
@@ -48,6 +50,7 @@ class GapGrid:
 
     @property
     def header(self) -> list[str]:
+        """The headings of the table's columns: the leading ones, and then the methods."""
         return [*LEADING, *self.methods]
 
     def of_method(self, method: str) -> list[GapRow]:

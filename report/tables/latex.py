@@ -126,6 +126,7 @@ def joined_floats(floats: Iterable[str]) -> str:
 
 
 def _columns(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> list[_Column]:
+    """Return each column of a table: its cells as text, whether it is numeric, and its width."""
     texts = [[visible(cell_text(cell)) for cell in row] for row in (header, *rows)]
     columns = zip(zip(*texts, strict=True), numeric_columns(len(header), texts[1:]), strict=True)
     return [_Column(its, is_numeric, max(map(len, its))) for its, is_numeric in columns]

@@ -117,7 +117,7 @@ def _purpose(heuristic: Heuristic) -> tuple[object, ...]:
 
 
 def _take(heuristic: Heuristic) -> _Host:
-    """Return an idle host of this heuristic, or else start one."""
+    """Return an idle child process that has this heuristic loaded, or else start one."""
     purpose = _purpose(heuristic)
     with _lock:
         for host in _idle:
@@ -128,7 +128,7 @@ def _take(heuristic: Heuristic) -> _Host:
 
 
 def _put_back(host: _Host) -> None:
-    """Keep a host for the next call, or kill it if its last one did not end in order."""
+    """Keep a child process for the next call, or kill it if its last one did not end in order."""
     if not host.is_reusable:
         host.child.end()
         return
@@ -140,6 +140,7 @@ def _put_back(host: _Host) -> None:
 
 @atexit.register
 def _end_idle_hosts() -> None:
+    """End the child processes that wait to run a user's function again."""
     while _idle:
         _idle.pop().child.end()
 

@@ -48,11 +48,17 @@ def test_the_policy_touches_nothing_private_but_its_own():
 
 
 def test_no_modules_import_each_other_in_a_circle():
-    """Imports for type checking, and those within functions, count too."""
+    """Imports for type checking, and those within functions, count too.
+
+    The one exception is a limit's declaration. An instance derives from it, and yet it says how to
+    check an instance, so only its imports at the top of a module count.
+    """
     imported = defaultdict(set)
     for folder in ("milp", "problem", "heuristics"):
         for path, node in code_in(folder):
             if isinstance(node, ast.ImportFrom) and node.module.startswith("edgeplace."):
+                if path.startswith("problem/limits/") and node.col_offset:
+                    continue
                 module = path.removesuffix(".py").removesuffix("/__init__").replace("/", ".")
                 source = node.module.removeprefix("edgeplace.")
                 imported[module] |= {source, *(f"{source}.{each.name}" for each in node.names)}

@@ -101,6 +101,7 @@ class Plan(Document):
         return [header[at] for at in order], [[row[at] for at in order] for row in rows]
 
     def as_text(self) -> str:
+        """Return the plan as plain text, with a row for each number of servers."""
         mean, per = next(iter(mean_kinds(self.instance).items()))
         header = ("N", "status", f"mean distance {per}", "worst distance", "max load", "coverage")
         rows = [

@@ -20,7 +20,7 @@ def run_methods(
     objectives: Sequence[Objective],
     work: Work,
 ) -> list[MethodRun]:
-    """Run each method that is to be scored against a front, and return them with the tables' runs.
+    """Run each method that is to be scored against a front. Return its runs, and those `given`.
 
     A method that depends on λ runs for each of the objectives, and all its placements count.
     """

@@ -49,6 +49,7 @@ class Case:
 
     @property
     def label(self) -> str:
+        """The case's name in messages: its network, its demand and draw, and N."""
         draw = f", draw {self.draw}" if _is_random(self.demand) else ""
         return f"{group_label(self.network, self.demand)}{draw}, N = {self.n}"
 

@@ -40,10 +40,12 @@ class Goal:
 
     @property
     def label(self) -> str:
+        """The objective's name, with its weight λ if it has one."""
         return self.objective if self.lam is None else f"{self.objective}, λ = {in_full(self.lam)}"
 
     @property
     def kind(self) -> type[Objective]:
+        """The class of the objective that this goal names."""
         return objective_named(self.objective)
 
     def on(self, instance: Instance, n: Servers) -> Objective:
@@ -60,6 +62,7 @@ class ForGoal(Record):
 
     @property
     def goal(self) -> Goal:
+        """The objective and weight λ that this record is for."""
         return Goal(self.objective, self.lam)
 
 

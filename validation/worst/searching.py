@@ -26,6 +26,7 @@ class Effort:
     tries: int | None
 
     def __post_init__(self) -> None:
+        """Note how many tries were made before this effort, so that only its own count."""
         self._before = self.judge.tried
 
     @property

@@ -85,6 +85,7 @@ class WorstCase(Document):
         return ["id", *fields, *instance.sites], rows
 
     def as_text(self) -> str:
+        """Return the worst case that was found, and its gap, as plain text."""
         return f"{self.network}, " + "\n  ".join(self.lines)
 
 

@@ -54,12 +54,13 @@ class Auction(NamedTuple):
 
 @inner
 def _reaches(state: Auction, client: int, site: int) -> bool:
+    """Return whether a site is within a client's maximum distance."""
     return bool(as_int(state.reaches[client, site >> 3]) >> (site & 7) & 1)
 
 
 @inner
 def _join(state: Auction, client: int, slot: int) -> None:
-    """Assign a waiting client to a slot, and keep the slot's members sorted."""
+    """Assign a waiting client to the server in a slot, and keep its clients sorted."""
     state.counts[WAITING] -= 1
     last = state.waiting[state.counts[WAITING]]
     state.waiting[state.position[client]], state.position[last] = last, state.position[client]
@@ -204,7 +205,7 @@ def _gain_at(state: Auction, slot: int, site: int, client: int) -> float:
 
 @inner
 def _admit(state: Auction, client: int, slot: int) -> None:
-    """Serve a waiting client at a slot, if it is in reach and fits."""
+    """Assign a waiting client to the server in a slot, if it is in reach and has room."""
     fits = client >= 0 and state.slot_of[client] < 0 and state.demand[client] <= state.room[slot]
     if fits and _reaches(state, client, state.site_in[slot]):
         _join(state, client, slot)
@@ -212,7 +213,7 @@ def _admit(state: Auction, client: int, slot: int) -> None:
 
 @inner
 def _vacate(state: Auction, slot: int) -> None:
-    """Make all of a slot's clients wait: its own node first, then by falling bid per demand."""
+    """Unassign all clients of the server in a slot: its own node first, then by falling bid."""
     host = state.own_client[state.site_in[slot]]
     if host >= 0 and state.slot_of[host] == slot:
         _leave(state, host)

@@ -114,7 +114,7 @@ class Fitter:
 
     @property
     def _sites(self) -> Ints:
-        """Each slot's site, as a writable view. `problem.sites` stands for a closed server."""
+        """Each server's site, as a writable view. `problem.sites` stands for a closed server."""
         return self._state.site_in[: self._state.counts[SERVERS]]
 
     def _rows(self, outlay: float) -> SiteRows:
@@ -169,7 +169,7 @@ class Fitter:
         return self._may_fit
 
     def _add_slots(self) -> None:
-        """Add a few empty slots, so that more servers can open."""
+        """Add a few closed servers, so that more can open."""
         state, slots = self._state, len(self._sites)
         added = min(math.ceil(FITTING.spare_slots * slots), self._most_slots - slots)
         per_slot = ("site_in", "room", "size", "members", "closing_loss", "room_left")

@@ -47,7 +47,7 @@ class LimitKeeper:
         return bool(archive.points)
 
     def fit_under(self, cap: float, quota: Quota) -> bool:
-        """Look for any placement under a cap. Return whether one is known."""
+        """Look for any placement under a load cap. Return whether one is known."""
         return self._archive.under(cap) is not None or self._try(quota, cap)
 
     def fit_within(self, reach: float, quota: Quota) -> None:
@@ -55,7 +55,7 @@ class LimitKeeper:
         self._try(quota, math.inf, reach=reach)
 
     def lighten(self, least: float, quota: Quota) -> None:
-        """Fit placements under ever lower caps, down to `least`, until the quota ends."""
+        """Fit placements under ever lower load caps, down to `least`, until the quota ends."""
         problem = self._problem
         while not (quota.expired or problem.further) and Fitter.is_ready(problem, quota):
             if (wanted := problem.lighter_than(self._archive.points[0].load)) < least:

@@ -130,6 +130,7 @@ class _Reader:
         return _content(self.row(value, "")) not in self._held
 
     def row(self, constraint: Any, name: str) -> Row:
+        """Return a PuLP constraint as a linear row with a lower and an upper bound."""
         terms, constant = self.terms(constraint)
         lower = -math.inf if constraint.sense == pulp.LpConstraintLE else -constant
         upper = math.inf if constraint.sense == pulp.LpConstraintGE else -constant

@@ -99,6 +99,7 @@ class _Reader:
         return is_term and value is not _objective(self._model).expr
 
     def row(self, constraint: Any) -> Row:
+        """Return a Pyomo constraint as a linear row with a lower and an upper bound."""
         what = f"The constraint {constraint.name}"
         try:
             lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
@@ -170,6 +171,7 @@ def _parts(factor: Number, node: Any, what: str) -> list[tuple[Number, Any]]:
 
 
 def _is_number(node: Any) -> bool:
+    """Return whether a node of a Pyomo expression can hold no variable."""
     return not pyo.is_potentially_variable(node)
 
 

@@ -139,9 +139,11 @@ class _Pairs(IndexedVar):
         self._index_set.construct()
 
     def _validate_index(self, key: Any) -> Any:
+        """Accept any pair of a client and a site as an index, even before its `x` is made."""
         return key if self._builder and self._builder.pair_of(key) else super()._validate_index(key)
 
     def _getitem_when_not_present(self, key: Any) -> Any:
+        """Make and return the variable `x` of a pair that is asked for the first time."""
         if self._builder is None:
             return super()._getitem_when_not_present(key)
         if (pair := self._builder.pair_of(key)) is None:
@@ -150,6 +152,7 @@ class _Pairs(IndexedVar):
         return variable
 
     def __contains__(self, key: Any) -> bool:
+        """Return whether a client may use a site, even before that pair's `x` is made."""
         return bool(self._builder.pair_of(key)) if self._builder else super().__contains__(key)
 
 
@@ -159,22 +162,27 @@ class _LazyConcreteModel(pyo.ConcreteModel):
     _builder: OnDemand | None = None
 
     def _build_if_missing(self, name: Any) -> None:
+        """Add our constraints to the model, if this names one that was put off."""
         if self._builder and isinstance(name, str) and name in self._builder.missing:
             self._builder.add_all_rows()
 
     def __getattr__(self, name: str) -> Any:
+        """Return a component, after building it if it was put off."""
         self._build_if_missing(name)
         return vars(self)[name] if name in vars(self) else super().__getattr__(name)
 
     def component(self, name: Any) -> Any:
+        """Return a component by its name, after building it if it was put off."""
         self._build_if_missing(name)
         return super().component(name)
 
     def del_component(self, name: Any) -> None:
+        """Delete a component, after building it if it was put off."""
         self._build_if_missing(name)
         super().del_component(name)
 
     def add_component(self, name: str, value: Any) -> None:
+        """Add a component, after building any of ours that has the same name."""
         self._build_if_missing(name)
         super().add_component(name, value)
 

@@ -158,6 +158,7 @@ class Tamed(Relaxed):
 
     @property
     def model(self) -> LinearModel:
+        """The model for HiGHS, with its numbers rescaled."""
         return self._built[0]
 
     @property

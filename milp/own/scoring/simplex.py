@@ -91,6 +91,7 @@ class _Tableau:
                 self.values[basic] += terms[column] * change
 
     def _pivot(self, leaving: int, entering: int) -> None:
+        """Make one simplex pivot: swap a basic variable for the entering one, in exact numbers."""
         old = self._basis.pop(leaving)
         pivot = old.pop(entering)
         new = {at: ratio(-value, pivot) for at, value in old.items()} | {leaving: ratio(1, pivot)}

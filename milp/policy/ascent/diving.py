@@ -42,7 +42,7 @@ def narrowed(
 
 
 def adapt_to_cap(ascent: DualAscent, node: NodeState, cap: float, quota: Quota) -> None:
-    """Move the node's multipliers to suit a lower cap than they were found for."""
+    """Move the node's multipliers to suit a lower load cap than they were found for."""
     for _ in range(DIVING.lowering_rounds):
         if ascent.relaxation.prepare(node, cap, ascent.cuts):
             ascent.ascend(node, math.inf, ascent.root_gap, ASCENT.root_pace, quota)
@@ -51,7 +51,7 @@ def adapt_to_cap(ascent: DualAscent, node: NodeState, cap: float, quota: Quota) 
 def dive(
     ascent: DualAscent, node: NodeState, cap: float, rng: np.random.Generator, quota: Quota
 ) -> Placement | None:
-    """Round a node's relaxation into a draft of a placement, which may break the cap a little.
+    """Round a node's relaxation into a draft of a placement, which may break the load cap a little.
 
     Rounding single sites would leave the last few servers to stand for many fractions. So this
     rounds the counts of regions, from the largest down, and then assigns the heavy clients.

@@ -101,7 +101,7 @@ class DualAscent(DualMethod):
     def _offer_rounded(self, quota: Quota) -> None:
         """Offer the placement of the sites that are nearly whole, if all sites are.
 
-        With no caps, it costs about the node's bound.
+        With no load caps, it costs about the node's bound.
         """
         relaxation, opening = self.relaxation, self.opening
         sites = relaxation.sites[opening > 0.5]
@@ -190,7 +190,7 @@ class DualAscent(DualMethod):
 
     @property
     def root_gap(self) -> float:
-        """The gap at the interval's highest cap, in cost."""
+        """The gap at the interval's highest load cap, in cost."""
         cutoff = self._interval.cutoff
         bound = min(self._interval.ledger.bound_at(self._interval.high), cutoff)
         return min(cutoff - bound, self.widest_gap * (bound or cutoff))

@@ -20,7 +20,7 @@ _OPENING_STEPS = 0.2  # the share of the opening costs' deviation that the steps
 
 
 class Starts:
-    """Multipliers to start from at any cap, and the size of their steps."""
+    """Multipliers to start from at any load cap, and the size of their steps."""
 
     def __init__(self, archive: Archive, dearest: float) -> None:
         """Guess the first multipliers. A pair that costs more than `dearest` is out of reach."""
@@ -40,7 +40,7 @@ class Starts:
         self._bundles: dict[float, Any] = {}
 
     def keep(self, cap: float, cuts: CapacityCuts, multipliers: Floats, bundle: Any = None) -> None:
-        """Remember a cap's cuts, multipliers and bundle, as a start for the caps near it."""
+        """Remember a load cap's cuts, multipliers and bundle, as a start for the caps near it."""
         is_first_bundle = bundle is not None and not self._bundles  # far better than what is kept
         is_full = len(self._by_cap) * len(multipliers) > _MOST_KEPT
         # Both are replaced whole, as other threads read them.
@@ -51,7 +51,7 @@ class Starts:
             self._bundles = dict([*self._bundles.items(), (cap, bundle)][-_MOST_BUNDLES:])
 
     def bundle_near(self, cap: float) -> Any:
-        """Return the bundle of the nearest cap that has one, or None."""
+        """Return the bundle of the nearest load cap that has one, or None."""
         bundles = self._bundles
         return bundles[min(bundles, key=lambda other: abs(other - cap))] if bundles else None
 

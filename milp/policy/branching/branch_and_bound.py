@@ -23,7 +23,7 @@ _RETRY_GAP = 0.8  # with too many pairs for a tree, wait until the gap is this s
 
 
 class BranchAndBound(Generic[Method]):
-    """The policy's branch and bound on one interval of caps, with one way of finding duals.
+    """The policy's branch and bound on one interval of load caps, with one way of finding duals.
 
     The steps decide when it does what. Everything that it finds goes through the proof.
     """

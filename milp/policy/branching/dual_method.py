@@ -24,7 +24,7 @@ class Doubts(NamedTuple):
 
     @classmethod
     def none(cls, clients: int) -> "Doubts":
-        """Return doubts in which no client has a site yet."""
+        """Return an empty record of each client's likeliest site in the fractional solution."""
         return cls(np.full(clients, -1), np.full(clients, -1.0))
 
 

@@ -221,7 +221,7 @@ class TreeSearch(Generic[Method]):
     def _try(self, method: Method, node: Node, split: Split, hints: Hints, quota: Quota) -> Trial:
         """Bound both children of a split, without committing it.
 
-        The upper child of a split by caps keeps its parent's decisions, cap and bound.
+        The upper child of a split by load caps keeps its parent's decisions, cap and bound.
         """
         trial = Trial(self._tree.branch(node, split), {})
         for child in trial.branches.children:

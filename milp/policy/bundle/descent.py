@@ -78,7 +78,10 @@ def new_descent(pool: Pool, clients: int, rows: int) -> Descent:
 
 @inner
 def _set_level(rows: SoftRows, row: int, level: float) -> None:
-    """Set a row's level, and from it the dual, which is 0 while the row has room to spare."""
+    """Store a row's dual as it would be with no limit on its sign, and set the true dual from it.
+
+    That unclipped value is the row's level. The true dual is 0 while the row has room to spare.
+    """
     rows.level[row] = level
     rows.dual[row] = max(level, min(level + rows.step[row] * rows.surplus[row], 0.0))
 

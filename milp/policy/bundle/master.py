@@ -123,6 +123,7 @@ class Master:
         self._rows.centre[: len(self._node.multipliers)] = self._node.multipliers
 
     def scale_steps(self, factor: float) -> None:
+        """Multiply the proximal step length of every row by a factor."""
         self._rows.step[:] *= factor
 
     @property

@@ -102,7 +102,7 @@ class BundleAscent(DualAscent):
     def at_node(self, node: Node, parent: Hints, limit: float, quota: Quota) -> tuple[Duals, float]:
         """Find a node's duals from its parent's bundle, and look for violated cuts.
 
-        A node with a lower cap than its parent, or with a wide gap, gets rounds of cuts.
+        A node with a lower load cap than its parent, or with a wide gap, gets rounds of cuts.
 
         Any other only finds cuts, and leaves them to its children.
         """

@@ -20,7 +20,11 @@ class TracedPoint(NamedTuple):
 
 
 class Traced(NamedTuple):
-    """A front as it stands. Its bounds are stairs or lines, in the instance's own units."""
+    """The points of a Pareto front found so far, and lower bounds on the cost of any others.
+
+    The bounds are in the instance's own units: one for each range of the largest load, or lines in
+    the cost and the variance.
+    """
 
     points: Sequence[TracedPoint]
     epsilon: float

@@ -20,17 +20,17 @@ _BRIEF_WORK = 0.003  # work for a first search for a packing, before patterns ar
 
 
 def is_undecided(ledger: Ledger, cap: float) -> bool:
-    """Whether a cap has no known placement, and is not ruled out either."""
+    """Whether a load cap has no known placement, and is not ruled out either."""
     return ledger.archive.under(cap) is None and cap >= ledger.least_load
 
 
 def fitting_share(problem: ScaledInstance) -> float:
-    """Return the share of a turn for the fitter, or the service LP: small problems need less."""
+    """Return the share of a turn for deciding if the limits can be kept: less if small."""
     return min(problem.clients / LIMITS.full_size, 1.0)
 
 
 def find_feasible(space: Workspace, searcher: Searcher, cap: float, quota: Quota) -> None:
-    """Look for any placement under a cap, or a proof that there is none.
+    """Look for any placement under a load cap, or a proof that there is none.
 
     It tries the fitter, the service LP, the local search and bin packing, in that order. The
     outcome goes to the archive or the ledger.
@@ -60,6 +60,7 @@ def find_feasible(space: Workspace, searcher: Searcher, cap: float, quota: Quota
 
 
 def _briefly_by_search(ledger: Ledger, cap: float, quota: Quota) -> Ints | None:
+    """Try a very short search for a bin packing under a load cap. Return each client's bin."""
     return pack_by_search(ledger, cap, quota.allow(_BRIEF_WORK))
 
 

@@ -193,6 +193,7 @@ class Master:
 
     @property
     def _enough_columns(self) -> int:
+        """How many generated columns the LP keeps when it drops idle ones."""
         return int(PRICING.columns_per_row * self._clients) + 200
 
     def tidy(self) -> None:
@@ -241,7 +242,7 @@ class Master:
             self._index_rows()
 
     def _sites_of(self, features: csr_array) -> Ints:
-        """Return the site of each column in a table of features."""
+        """Return each LP column's site, from a sparse table of the columns' clients and sites."""
         return features.indices[features.indptr[1:] - 1] - self._clients
 
     def _members(self, features: csr_array) -> tuple[Ints, Ints]:
@@ -251,7 +252,7 @@ class Master:
         return owner[is_client], features.indices[is_client]
 
     def _index_rows(self) -> None:
-        """Renew the rows' table by feature, and the list of the regions' rows."""
+        """Renew the index from each client and site to its LP rows, and the regions' rows."""
         self._by_feature = self._weights.T.tocsr()
         numbered = enumerate(self.rows, self._clients)
         self._region_rows = [(index, row) for index, row in numbered if row.divisor == 1]

@@ -19,7 +19,10 @@ if TYPE_CHECKING:
 
 
 class ServiceLPs:
-    """Builds the service LPs of one problem and N, and keeps the latest so that it can resume."""
+    """Builds the LPs that ask whether N sites can serve every neighbourhood's demand in reach.
+
+    It keeps the latest of those service LPs, so that it can resume.
+    """
 
     def __init__(self, problem: ScaledInstance, servers: tuple[int, int]) -> None:
         self._problem, self._servers = problem, servers
@@ -28,7 +31,7 @@ class ServiceLPs:
 
     @staticmethod
     def suit(problem: ScaledInstance) -> bool:
-        """Whether the service bound can be used: all pairs can be scanned, with no certificate."""
+        """Whether these LPs can be used: all pairs can be scanned, and no certificate is wanted."""
         return problem.metric.is_scannable and not problem.is_certified
 
     def proposals(
@@ -50,7 +53,7 @@ class ServiceLPs:
 
 
 class Bisection(ABC):
-    """Raises a lower bound on a load cap or a reach, by bisection with the service LP.
+    """Raises a lower bound on a load cap or a reach, by bisection with an LP relaxation.
 
     It tries limits between the proven bound and the lowest limit at which the LP is feasible. The
     LP is nearly exact, so it starts just below the best placement's value.
@@ -104,7 +107,7 @@ class Bisection(ABC):
 
 
 class CapBisection(Bisection):
-    """Raises the lower bound on the largest load with the service LP."""
+    """Raises the lower bound on the largest load, by bisection with an LP relaxation."""
 
     def __init__(self, ledger: Ledger) -> None:
         super().__init__(ledger.problem, ledger.archive.servers)
@@ -125,7 +128,7 @@ class CapBisection(Bisection):
 
 
 class ReachBisection(Bisection):
-    """Raises the lower bound on the worst distance with the service LP."""
+    """Raises the lower bound on the worst distance, by bisection with an LP relaxation."""
 
     def __init__(self, ledger: ReachLedger) -> None:
         archive = ledger.archive

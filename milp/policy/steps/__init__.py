@@ -22,7 +22,7 @@ from edgeplace.milp.proof.interval import CapInterval
 
 
 def auto(space: Workspace, interval: CapInterval) -> list[Step]:
-    """Return the steps of the default engine, for one interval of caps."""
+    """Return the steps of the default engine, for one interval of load caps."""
     trees, outlay = Trees(space, interval), [Serve(space), Cover(space)]
     if space.problem.is_outlay_alone and space.is_large and not space.problem.further:
         return [*outlay, Search(trees), FindFeasible(trees)]  # every knapsack would be a subset sum

@@ -58,7 +58,7 @@ class Bound(Step):
 
 
 def bound_lower_caps(search: BranchAndBound[DualAscent], quota: Quota) -> None:
-    """Use the root's duals on the rest of its interval, in stairs that are small beside the gap."""
+    """Bound the cost under several lower load caps of an interval, with the root's duals."""
     interval = search.interval
     if not (stairs := interval.narrow()) or interval.low == interval.high:
         return

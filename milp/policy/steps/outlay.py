@@ -14,7 +14,7 @@ from edgeplace.problem.runtime.quota import Quota
 
 
 class Serve(Step):
-    """Solves the service LP once, for the least opening costs."""
+    """Bounds the opening costs by an LP that opens enough sites to serve every neighbourhood."""
 
     def __init__(self, space: Workspace) -> None:
         self._space, self._lps = space, ServiceLPs(space.problem, space.archive.servers)

@@ -23,7 +23,7 @@ class OwnRows(Step):
         return STEPS.binding_rows if trees.are_blocked else STEPS.own_rows
 
     def work(self, worker: Worker, quota: Quota) -> None:
-        """Have HiGHS settle the highest cap, and then each lower one that is still open."""
+        """Have HiGHS settle the highest load cap, and then each lower one that is still open."""
         search, interval = self._trees.by_ascent, self._trees.interval
         assert search is not None
         while interval.narrow() and not quota.expired:

@@ -15,7 +15,7 @@ _NARROW_GAP = 0.002  # under it, a tree may well finish
 
 
 class Search(Step):
-    """Gives the local search a share of the work, under the cap where it can help most."""
+    """Gives the local search a share of the work, under the load cap where it can help most."""
 
     def __init__(self, trees: Trees) -> None:
         self._trees, self._space, self._interval = trees, trees.space, trees.interval

@@ -77,7 +77,7 @@ class Trees:
 
     @property
     def is_uncapacitated(self) -> bool:
-        """Whether every client can take its nearest server under every cap of the interval."""
+        """Whether every client can take its nearest server under every load cap of the interval."""
         return self.space.problem.is_uncapacitated(self.interval.low)
 
     @property
@@ -88,6 +88,7 @@ class Trees:
 
     @property
     def has_tree(self) -> bool:
+        """Whether either branch and bound has begun to branch."""
         return any(search and search.tree for search in (self.by_ascent, self.by_pricing))
 
     @property
@@ -109,7 +110,7 @@ class Trees:
 
     @property
     def gap(self) -> float:
-        """The share of the cutoff that the bound at the highest cap leaves open."""
+        """The share of the cutoff that the bound at the highest load cap leaves open."""
         bound = self.space.ledger.bound_at(self.interval.high)
         return 1 - bound / max(self.interval.cutoff, 1.0)
 

@@ -24,7 +24,7 @@ _WHOLE_PRECISION = 0.2  # of a unit
 
 
 class Closing:
-    """One attempt to settle the highest cap of an interval with HiGHS.
+    """One attempt to settle the highest load cap of an interval with HiGHS.
 
     The interval may narrow meanwhile, so the cap is noted at the start.
     """
@@ -51,11 +51,11 @@ class Closing:
 
     @property
     def cutoff(self) -> float:
-        """The highest cost that a placement under the cap may have, and still be wanted."""
+        """The highest cost that a placement under the load cap may have, and still be wanted."""
         return min(self._interval.cutoff, self.archive.cutoff(self.cap))
 
     def record_nothing_left(self) -> None:
-        """Record in the ledger that no placement under the cap is within the cutoff."""
+        """Record in the ledger that no placement under the load cap is within the cutoff."""
         record_within_cutoff(self._interval, self.cap, self.problem.dearer_than(self.cutoff))
 
     def minimise(
@@ -119,7 +119,7 @@ class _Scale(NamedTuple):
 
     @classmethod
     def of(cls, proof: float, whole_costs: bool) -> "_Scale":
-        """Choose the scale for a model in which the bound `proof` would settle the cap."""
+        """Choose the scale for a model in which the bound `proof` would settle the load cap."""
         exponent = _COST_BITS - math.ceil(math.log2(proof))
         if whole_costs:
             exponent = min(exponent, 0)

@@ -57,6 +57,7 @@ class WholeOwnModel(Sealed):
 
     @property
     def best(self) -> Solution | None:
+        """The best placement known that the user's model allows, with its value."""
         return self._best
 
     @property
@@ -95,10 +96,12 @@ class WholeOwnModel(Sealed):
 
     @property
     def _costs(self) -> Costs:
+        """The user's objective, as a cost for each variable."""
         return self.programmes.costs
 
     @cached_property
     def _relaxation(self) -> tuple[OnPairs, Tamed]:
+        """The user's programme on all pairs of a client and a site, and its rescaled form."""
         pairs = self.programmes.on(*self._model.whole.all_pairs())
         return pairs, Tamed(pairs.programme, self._best and pairs.point(self._best))
 
@@ -256,4 +259,5 @@ class WholeOwnModel(Sealed):
 
 
 def _are_equal(one: Placement, other: Placement) -> bool:
+    """Return whether two placements open the same sites and assign every client alike."""
     return np.array_equal(one.sites, other.sites) and np.array_equal(one.site_of, other.site_of)

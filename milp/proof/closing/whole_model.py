@@ -29,7 +29,7 @@ _LEAST_DEMAND, _LEAST_CAP = (
 def close_whole_model(
     interval: CapInterval, backend: str, threads: int, quota: Quota, root: Root | None = None
 ) -> None:
-    """Solve the assignment model under the interval's highest cap, and record the result.
+    """Solve the assignment model under the interval's highest load cap, and record the result.
 
     With a `root`, the model has only the pairs that its fixing has left. A solution that passes a
     cap within HiGHS's tolerance is cut off, and the model is solved again.

@@ -24,6 +24,7 @@ class SubsetRowDuals(NamedTuple):
 
     @classmethod
     def none(cls, clients: int) -> "SubsetRowDuals":
+        """Return the duals of no subset-row cuts at all, for so many clients."""
         empty = np.zeros(0, np.int64)
         return cls(np.zeros(clients + 1, np.int64), empty, empty, empty, np.zeros(0))
 

@@ -95,7 +95,7 @@ class WholeFormulations(Sealed):
         self._made: dict[bool, Formulation] = {}
 
     def under(self, cap: float) -> Formulation:
-        """Return a formulation that holds for this cap and all higher ones."""
+        """Return a formulation that holds for this load cap and all higher ones."""
         uncapacitated = self.archive.problem.is_uncapacitated(cap)
         if (formulation := self._made.get(uncapacitated)) is None:
             formulation = self._formulate(uncapacitated)
@@ -105,7 +105,7 @@ class WholeFormulations(Sealed):
     def _formulate(self, uncapacitated: bool) -> Formulation:
         """Make the formulation of every site and every listed pair.
 
-        Where no cap binds, a server's own node is a client like any other.
+        Where no load cap binds, a server's own node is a client like any other.
         """
         problem, n = self.archive.problem, self.archive.n
         clients, sites = problem.clients, np.arange(problem.sites)

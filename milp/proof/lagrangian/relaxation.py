@@ -102,6 +102,7 @@ class Relaxation:
         return int(node.most[: len(self.sites)].sum()) if self._are_sites_decided(node) else None
 
     def _are_sites_decided(self, node: NodeState) -> bool:
+        """Return whether a node of the tree has fixed every site as open or closed."""
         return np.array_equal(node.fewest[: len(self.sites)], node.most[: len(self.sites)])
 
     def _set_cap(self, cap: float, cuts: CapacityCuts) -> None:

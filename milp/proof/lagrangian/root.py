@@ -28,7 +28,7 @@ class RootBound(NamedTuple):
 
 
 class Root(Sealed):
-    """The root node of an interval of caps: all the placements that are still wanted there."""
+    """The root node of an interval of load caps: all the placements that are still wanted there."""
 
     def __init__(self, interval: CapInterval, formulations: WholeFormulations) -> None:
         if formulations.archive is not interval.ledger.archive:
@@ -39,6 +39,7 @@ class Root(Sealed):
 
     @property
     def formulation(self) -> Formulation:
+        """The sites and client-site pairs on which this root is bounded."""
         return self._formulation
 
     @property
@@ -69,7 +70,7 @@ class Root(Sealed):
         return copy.copy(self)
 
     def apply(self, duals: Duals, quota: Quota) -> RootBound:
-        """Bound the highest cap by these duals, and record that."""
+        """Bound the highest load cap by these duals, and record that."""
         relaxation, state, limit = self._certify(duals, False, quota)
         is_open = self._bound <= limit
         if self._reasons is not None:  # fixing in each round would make a long certificate
@@ -81,7 +82,7 @@ class Root(Sealed):
         return RootBound(self._bound, is_open, relaxation.chosen)
 
     def apply_below(self, caps: Iterable[float], duals: Duals, quota: Quota) -> None:
-        """Bound these lower caps by the duals of the highest, and record that.
+        """Bound these lower load caps by the duals of the highest, and record that.
 
         Any duals bound any cap, and those of the highest give about a tangent.
         """
@@ -120,7 +121,7 @@ class Root(Sealed):
     def _certify(
         self, duals: Duals, thorough: bool, quota: Quota
     ) -> tuple[Relaxation, NodeState, float]:
-        """Bound the highest cap by these duals, record that, and offer any relaxed placement.
+        """Bound the highest load cap by these duals, record that, and offer any relaxed placement.
 
         Return the relaxation, the node's state, and the limit.
         """

@@ -10,7 +10,7 @@ Part = tuple[NodeState, float, float]  # its decisions, and its lowest and highe
 
 
 class ByCap(NamedTuple):
-    """A split into the caps up to `cap`, which get a higher bound, and those above it."""
+    """A split into the load caps up to `cap`, which get a higher bound, and those above it."""
 
     cap: float
 

@@ -25,7 +25,7 @@ from edgeplace.problem.sealed import Sealed
 
 
 class Node(Sealed):
-    """A node of the tree: the placements that some decisions leave, under a range of caps."""
+    """A node of the tree: the placements that some decisions leave, under a range of load caps."""
 
     def __init__(self, part: Part, bound: float, origin: object, reasons: Reasons) -> None:
         self._reasons = reasons
@@ -34,12 +34,12 @@ class Node(Sealed):
 
     @property
     def low(self) -> float:
-        """The lowest cap that it still covers."""
+        """The lowest load cap that it still covers."""
         return self._low
 
     @property
     def high(self) -> float:
-        """The highest cap that it still covers."""
+        """The highest load cap that it still covers."""
         return self._high
 
     @property
@@ -62,7 +62,7 @@ class Branches(Sealed):
 
 
 class Tree(Sealed):
-    """The proof's branch-and-bound tree on one interval of caps.
+    """The proof's branch-and-bound tree on one interval of load caps.
 
     Threads may work on different nodes at once.
     """
@@ -152,7 +152,7 @@ class Tree(Sealed):
         return Enumeration(self, node, relaxation, state) if self.trim(node) else None
 
     def update_ledger(self) -> None:
-        """Bound each cap by its open nodes, and by the cutoff that dropped all the others.
+        """Bound each load cap by its open nodes, and by the cutoff that dropped all the others.
 
         Whatever was dropped under cap W passed the cutoff of a mark at or below W. The nearest
         such mark has the lowest of those cutoffs.
@@ -191,14 +191,14 @@ class Tree(Sealed):
             raise ValueError("That was not made by this tree.")
 
     def _drop_caps_above(self, node: Node, cap: float) -> None:
-        """Take the caps above this one from a node, since they are settled for it."""
+        """Take the load caps above this one from a node, since they are settled for it."""
         if cap < node._high:
             self._marks.add(max(cap + 1, node._low))
             node._high = cap
 
 
 def _at_nearest_sites(relaxation: Relaxation, state: NodeState, solution: Placement) -> Bounded:
-    """Return the certificate's step for a node whose sites are decided and have no caps.
+    """Return the certificate's step for a node whose sites are decided and have no load caps.
 
     The clients' least costs are then multipliers that prove their sum.
     """
@@ -234,7 +234,7 @@ class Enumeration(Sealed):
         return relaxation.fixed_gap / (relaxation.bound + relaxation.fixed_gap or 1.0)
 
     def leaves_open(self, most_columns: int, quota: Quota) -> bool:
-        """Find the node's cheapest placements, from its highest cap down.
+        """Find the node's cheapest placements, from its highest load cap down.
 
         Return whether the node stays open, as it does with too many columns or too little quota.
         """

@@ -19,6 +19,8 @@ _SLICE = 1000  # rows between two looks at the clock
 
 
 class Cover(NamedTuple):
+    """The fewest sites found that reach every client, and a lower bound on their number."""
+
     sites: Ints | None
     bound: float  # no cover has fewer sites
 

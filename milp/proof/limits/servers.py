@@ -49,10 +49,12 @@ class ServerBound:
 
     @property
     def least(self) -> float:
+        """The proven lower bound on the number of servers."""
         return self._counting.bound_at(self._counting.top)
 
     @property
     def rules_out_all(self) -> bool:
+        """Whether it is proven that no number of servers is feasible."""
         return self.least > self.most
 
     def learn(self, ledger: Ledger) -> None:

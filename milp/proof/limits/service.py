@@ -25,7 +25,10 @@ _HALVINGS = 10  # bisection steps on higher caps, once some prices have ruled a 
 
 
 class Prices(NamedTuple):
-    """Multipliers for the service bound. Any values are valid, and negative ones count as 0."""
+    """Lagrangian multipliers on the rows that make each neighbourhood get enough service.
+
+    Any values are valid, and negative ones count as 0.
+    """
 
     per_load: Floats  # per group
     per_client: Floats
@@ -63,7 +66,7 @@ class Service(Sealed):
         quota.spend(problem.clients * problem.sites * 2 * work.PAIR + len(sizes) * work.CALL)
 
     def usable(self, cap: float) -> Flags:
-        """Return which sites may open under a cap."""
+        """Return which sites may open under a load cap."""
         return self.problem.usable & (self.problem.own_demand <= cap)
 
     def carried(self, cap: float, groups: Ints, sites: Ints | slice = slice(None)) -> Floats:
@@ -84,7 +87,7 @@ class Service(Sealed):
         return earned + per_row @ self.rows, owed + per_row @ needs, _ROUNDING * size
 
     def least_outlay(self, cap: float, prices: Prices, servers: tuple[int, int]) -> float:
-        """Bound the opening costs of the placements under a cap; inf if there is none.
+        """Bound the opening costs of the placements under a load cap; inf if there is none.
 
         `servers` are the fewest and the most that may open.
         """
@@ -102,7 +105,7 @@ class Service(Sealed):
 
 
 def bound_by_service(ledger: Ledger, service: Service, cap: float, prices: Prices) -> None:
-    """Record what these prices prove under a cap. If they rule it out, try higher caps too."""
+    """Record what these prices prove under a load cap. If they rule it out, try higher caps too."""
     problem, servers, cap = ledger.problem, ledger.archive.servers, whole_cap(cap)
     if service.problem is not problem or service.reach < problem.reach:
         raise ValueError("The service is that of another problem, or of a shorter reach.")

@@ -154,7 +154,7 @@ def holds_remarks(label: str, sample: Sequence[str]) -> bool:
 
 
 def _field_labels(grid: Grid, axis: str, choices: Choices) -> list[int]:
-    """Return the rows or columns whose labels name fields. Add a doubt on any that only may."""
+    """Return the rows or columns whose labels name fields. Flag as ambiguous any that only may."""
     is_row, axes = axis == "row", (grid.row_labels, grid.column_labels)
     own, others = ([*map(str, f.values)] if f else [] for f in (axes if is_row else axes[::-1]))
     known = [*map(plain_name, choices.field_names), "demand", "demands", "weight"]

@@ -85,7 +85,7 @@ def _with_unpaired(end: End, table: NodeTable | None, others: Sequence[str]) -> 
 
 
 def _each_once(pairs: _Pairs) -> _Pairs:
-    """Keep the shortest of each repeated pair. Add a doubt if the repeats' distances differ."""
+    """Keep the shortest of each repeated pair. Flag an ambiguity if their distances differ."""
     cells = pairs.ends[:, 0] * len(pairs.sites) + pairs.ends[:, 1]
     order = np.lexsort((pairs.values, cells))
     values, is_repeat = pairs.values[order], np.diff(cells[order]) == 0
@@ -98,7 +98,7 @@ def _each_once(pairs: _Pairs) -> _Pairs:
 
 
 def _one_way_only(pairs: _Pairs) -> None:
-    """Add a doubt if the table seems to be half of a symmetric one: no pair has its reverse."""
+    """Flag an ambiguity if no pair has its reverse, as in half of a symmetric table."""
     count, least = len({*pairs.nodes, *pairs.sites}), min(len(pairs.nodes), len(pairs.sites))
     if count > least + 1 or 2 * len(pairs.ends) > count**2 + count:
         return

@@ -82,7 +82,7 @@ def sites_are_rows(network: Network, request: Request) -> bool:
 
 
 def is_wide(network: Network, corner: str, is_stated: bool) -> bool:
-    """Whether a table of names and numbers, read as a matrix, may be one. Add a doubt if unsure."""
+    """Whether a table of names and numbers may be a matrix. Flag an ambiguity if unsure."""
     assert network.matrix
     sites, origin = network.matrix.columns, network.origin
     if any(is_named(site, terms.NODE_FIELDS) and len(site) > 1 for site in sites):

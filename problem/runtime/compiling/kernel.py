@@ -36,6 +36,7 @@ class Kernel:
         self._by_signature: dict[Signature, MachineCode] = {}
 
     def __call__(self, *arguments: Any) -> Any:
+        """Run the machine code for these arguments, after loading or compiling it if need be."""
         fingerprint = type_fingerprint(arguments)
         if (code := self._by_fingerprint.get(fingerprint)) is None:
             with clock.paused():

@@ -41,6 +41,7 @@ class Child:
         return self
 
     def __exit__(self, *_: object) -> None:
+        """End the child process."""
         self.end()
 
     @property

@@ -193,6 +193,7 @@ def _showcase(case: Case, contest: Contest, stored: Stored) -> Showcase:
 
 
 def _front_row(case: Case, front: Front) -> FrontRow:
+    """Return the row of a study's table that sums up one case's Pareto front."""
     return FrontRow(
         network=case.network,
         demand=case.demand,

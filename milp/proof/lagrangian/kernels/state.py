@@ -14,7 +14,7 @@ _MOST_TERMS = 10_000_000  # the most coefficients of cuts; a node with more does
 
 
 class Rows(NamedTuple):
-    """The capacity cuts under one cap, as arrays.
+    """The capacity cuts under one load cap, as arrays.
 
     In each, the open sites inside it, plus the shares of the clients that are served outside it,
     come to at least its need.
@@ -28,7 +28,7 @@ class Rows(NamedTuple):
 
 
 class Model(NamedTuple):
-    """The problem under one cap, as the kernels take it.
+    """The problem under one load cap, as the kernels take it.
 
     A pair is a client and a site. Each client's pairs are listed by rising cost.
     """
