@@ -18,6 +18,8 @@ from edgeplace.problem.keywords import spelt_out
 from edgeplace.problem.limits import LIMITS, Amounts, Limits, Part
 from edgeplace.problem.limits.kinds import BySite, Limit, SiteAmounts
 from edgeplace.problem.metrics.base import Metric
+from edgeplace.problem.metrics.matrix import MatrixMetric
+from edgeplace.problem.metrics.some_sites import SomeSites
 from edgeplace.problem.names import NO_NAMES, Names
 from edgeplace.problem.own_model import OwnModel
 
@@ -205,6 +207,32 @@ class Instance:
         if unknown := [f"the {each.noun} ({each.flag})" for each in self.unknown_to(part)]:
             raise NotApplicableError(part.value.format(" and ".join(unknown)))
 
+    def on_sites(self, sites: Ints) -> Self:
+        """Return the instance with only these candidate sites, whose indices must rise.
+
+        An objective that was made for the whole instance keeps its scales on the part.
+        """
+        metric: Metric = SomeSites(self.metric, sites)
+        if metric.is_dense:
+            metric = MatrixMetric(self.metric.between(np.arange(len(self.nodes)), sites))
+        names = (limit.attribute for limit in LIMITS.values() if isinstance(limit, BySite))
+        by_site, places = {name: getattr(self, name) for name in names}, self.layout.sites
+        return self.replaced(
+            sites=tuple(self.sites[site] for site in sites.tolist()),
+            metric=metric,
+            own_client=self.own_client[sites],
+            layout=replace(self.layout, sites=None if places is None else places[sites]),
+            **{name: values[sites] for name, values in by_site.items() if values is not None},
+        )
+
+    def _without_sites(self, excluded: Flags | None) -> Self:
+        """Return the instance without the excluded sites, none of which may be fixed."""
+        excluded = np.zeros(len(self.sites), bool) if excluded is None else excluded
+        if (both := self.fixed & excluded).any():
+            site = self.sites[int(both.argmax())]
+            raise InputError(f"The site {site!r} is both fixed and excluded. Make it one.")
+        return self.on_sites(np.flatnonzero(~excluded))
+
     @cached_property
     def fingerprint(self) -> str:
         """A hash of all that decides an answer: the content, not the name or the source."""
@@ -231,8 +259,6 @@ class Instance:
         Raises:
             InputError: A value is not valid, or names a site that the instance lacks.
         """
-        from edgeplace.problem.parts import without_sites
-
         given = {"capacity": capacity, "max_distance": max_distance, **limits}
         values = {
             LIMITS[name].attribute: LIMITS[name].read(self, each)
@@ -245,7 +271,7 @@ class Instance:
         changed = self.replaced(**values) if values else self
         if excluded is None and "fixed" not in values:
             return changed
-        return without_sites(changed, excluded)
+        return changed._without_sites(excluded)
 
     def replaced(self, **values: Any) -> Self:
         """Return a copy with other values of its fields, or of limits that have no field."""

@@ -10,7 +10,7 @@ from edgeplace.milp.policy.workspace import Workspace
 from edgeplace.milp.proof.verdicts import Verdict
 from edgeplace.problem.arrays import Ints
 from edgeplace.problem.objectives.base import Objective
-from edgeplace.problem.parts import on_all_sites, on_sites
+from edgeplace.problem.parts import on_all_sites
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.result import solve_gap
 from edgeplace.problem.runtime.quota import Quota
@@ -58,7 +58,7 @@ def assignment_verdict(
     """
     instance = solver.instance
     kept = sites if objective.model is None else np.arange(len(instance.sites))
-    part = replace(on_sites(instance, kept), fixed=np.isin(kept, sites))
+    part = replace(instance.on_sites(kept), fixed=np.isin(kept, sites))
     case = Case(part, len(sites), Workspace.of(scale(part), len(sites), solver.settings))
     if start is not None:
         case.offer(Placement(kept.searchsorted(sites), kept.searchsorted(start.site_of)))

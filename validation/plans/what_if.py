@@ -9,7 +9,6 @@ import numpy as np
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives.base import Objective
 from edgeplace.problem.objectives.cost import Cost
-from edgeplace.problem.parts import on_sites
 from edgeplace.problem.placement import assign_to_nearest
 from edgeplace.problem.result import Result, make_result, with_bound
 from edgeplace.solving.exact import Solver
@@ -121,7 +120,7 @@ def _solved(
         return replace(
             make_result(instance, n, objective, "exact", None), status="infeasible", reason=reason
         )
-    solver = Solver(on_sites(instance, sites), options)
+    solver = Solver(instance.on_sites(sites), options)
     return replace(
         solver.solve(n, objective, work.quota.part(options.seconds), work), instance=instance
     )
