@@ -11,6 +11,7 @@ import edgeplace as ep
 from benchmarks.crosscheck.cases import priced, random_case
 from benchmarks.crosscheck.own_rows import placements, usual_values
 from edgeplace.solving.exact import Solver
+from edgeplace.validation.plans.what_if import _role
 
 OBJECTIVES = ["cost", "load", "weighted", "expense", "worst-distance", "uncovered"]
 
@@ -109,3 +110,11 @@ def test_ctrl_c_keeps_the_rows_that_are_done(towns, monkeypatch):
         ep.plan(towns, [1, 2, 3], what_if=True)
     kept = caught.value.result
     assert [(row.n, row.total_cost) for row in kept.rows] == [(1, 410), (2, 10)]
+
+
+@pytest.mark.parametrize(
+    ("planned", "bound", "role"), [(0, 2, "essential"), (0, -1, "useful"), (4, None, "useful")]
+)
+def test_only_a_bound_makes_a_site_essential(planned, bound, role):
+    plan = replace(ep.solve("grid:2x2", 2, "cost"), objective=planned)
+    assert _role(replace(plan, status="feasible", objective=9, bound=bound), plan) == role

@@ -23,9 +23,11 @@ REPLACEABLE, ESSENTIAL = 0.01, 0.05
 def what_ifs(
     plan: Result, objective: Objective | None, options: Options, work: Work
 ) -> Iterator[WhatIf]:
-    """Yield, for each open site of a result, what happens if it fails and if it is refused.
+    """Yield, for each open site of the placement `plan`, the effect of losing that site.
 
-    With no `objective`, only the failures are worked out. Ctrl-C ends the list early.
+    If the site fails, the clients are reassigned to the other open sites. If it is refused, all N
+    servers are placed anew without it, which is skipped for a fixed site or with no `objective`.
+    Ctrl-C ends the list early.
     """
     assert plan.instance is not None
     for site in plan.sites:
@@ -55,9 +57,10 @@ def what_ifs(
 
 
 def with_the_worst_marked(rows: list[WhatIf]) -> list[WhatIf]:
-    """Return the rows with `hurts_most` set on the worst failures.
+    """Return the rows with `hurts_most` set for the sites whose failure does the most harm.
 
-    Those are the ones that leave no assignment, or else the one that costs most.
+    Those are the failures that leave no feasible assignment or, if there are none, those with the
+    highest total cost afterwards.
     """
 
     def harm(row: WhatIf) -> float:
@@ -86,9 +89,10 @@ def _after_failure(plan: Result, failed: int, options: Options, work: Work) -> R
 def _after_refusal(
     plan: Result, refused: int, objective: Objective, options: Options, work: Work
 ) -> Result:
-    """Return the best placement of as many servers, without one site.
+    """Solve again for as many servers as `plan` has, with the site at index `refused` barred.
 
-    A user's model speaks of every site, so under one the site stays, and is kept closed.
+    A user's custom model has variables for every site, so under one the site stays in the instance,
+    and is forced closed.
     """
     assert plan.instance is not None
     sites = np.arange(len(plan.instance.sites))
@@ -127,7 +131,10 @@ def _solved(
 
 
 def _rise(value: float | None, before: float | None) -> float | None:
-    """Return the change as a share of the value before; None for a rise from 0."""
+    """Return the relative change from `before` to `value`.
+
+    It is None if either is None, or if `before` is 0 and `value` is not.
+    """
     if value is None or before is None:
         return None
     if math.isclose(value, before, rel_tol=1e-12):
@@ -136,15 +143,17 @@ def _rise(value: float | None, before: float | None) -> float | None:
 
 
 def _role(refused: Result | None, plan: Result) -> Role | None:
-    """Classify a site by how much the objective rises without it.
+    """Return "essential", "useful" or "replaceable" for a site, by the loss without that site.
 
-    A site is called essential only where a bound proves it.
+    `plan` is the result with the site, and `refused` the result with it barred. A site is essential
+    only where a bound proves it. The result is None if `refused` is None or its status is unknown.
     """
     if refused is None or refused.status == "unknown":
         return None
     if refused.status == "infeasible":
         return "essential"
     least, most = _rise(refused.bound, plan.objective), _rise(refused.objective, plan.objective)
-    if least is None or least >= ESSENTIAL:
+    rises_from_zero = plan.objective == 0 and (refused.bound or 0.0) > 0
+    if rises_from_zero or (least is not None and least >= ESSENTIAL):
         return "essential"
     return "replaceable" if most is not None and most <= REPLACEABLE else "useful"
