@@ -187,7 +187,7 @@ def _station_draws(
     for demand in _DEMANDS:
         name = f"{size} stations, {demand}, N = {n}, seed {seed}"
         options = {"size": size, "demand": demand, "seed": seed}
-        yield StationDraw(name, path, n, objective, lam, options=options)
+        yield StationDraw(name, path, n, objective, options=options, lam=lam)
 
 
 _FAMILIES = (
