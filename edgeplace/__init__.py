@@ -94,4 +94,5 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
+    """List the package's public names, including those that are not imported yet."""
     return [*__all__, "__version__"]

@@ -160,7 +160,10 @@ def export(
 
 
 def require_saveable(kind: str, path: Path, inputs: Iterable[str | None] = ()) -> None:
-    """Refuse an ending or a place that will not do for this kind of answer, a key of ENDINGS."""
+    """Raise an InputError unless this `kind` of answer, a key of ENDINGS, can be saved there.
+
+    The path must have a suffix that suits the kind, be writable, and be none of the `inputs`.
+    """
     require_no_input(path, inputs)
     ending = path.suffix.lower()
     if not ending:
@@ -199,13 +202,22 @@ def why_not_saveable(answer: Answer, path: Path) -> str | None:
 
 
 def marked_schemes(answer: Answer, paths: Iterable[Path], may_run: bool = True) -> Sequence[Result]:
-    """Return the results to mark beside a front, if one of these files shows it."""
+    """Return the heuristics' results to plot beside a Pareto front, if a path needs a plot.
+
+    They are the placements already scored against the front or, if there are none and `may_run`,
+    those of the baseline heuristics, which are run now. The result is empty unless the answer is a
+    front and one of the paths is a figure or an HTML page.
+    """
     shown = any(path.suffix.lower() in (*_FIGURES, ".html") for path in paths)
     return _drawn_with(answer, may_run) if shown else ()
 
 
 def _drawn_with(answer: Answer, may_run: bool = True) -> Sequence[Result]:
-    """Return a front's scored placements or, if it has none and `may_run`, the schemes' results."""
+    """Return the heuristics' results to plot beside a Pareto front; none for another answer.
+
+    They are the placements already scored against the front or, if there are none and `may_run`,
+    those of the baseline heuristics, which are run now.
+    """
     if not (isinstance(answer, Front) and answer.points):
         return ()
     if answer.scores or not may_run:
@@ -214,7 +226,7 @@ def _drawn_with(answer: Answer, may_run: bool = True) -> Sequence[Result]:
 
 
 def _inputs(answer: Answer) -> tuple[str, ...]:
-    """Return the files that an answer was read from, which it may not replace."""
+    """Return the paths of the input files behind an answer, which saving must not overwrite."""
     if isinstance(answer, GapTable | Front):
         return answer.files
     return answer.instance.files if answer.instance else ()

@@ -33,7 +33,11 @@ from edgeplace.validation.study.store import open_store
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Study(Document):
-    """A finished study. `cases_run` and `optima_solved` count what this call had to do."""
+    """The answer of `study`: the gaps of heuristics to optima, their statistics, and the files.
+
+    `cases_run` and `optima_solved` count only what this call computed, and not what was stored
+    already.
+    """
 
     title: str
     model: str | None = None

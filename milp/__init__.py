@@ -73,7 +73,10 @@ def linear_model(
     lam: float,
     **limits: Unpack[Limits],
 ) -> "LinearModel":
-    """Return the whole MILP in our own description, from which every library's form is built."""
+    """Return the full MILP as a solver-independent `LinearModel`.
+
+    The Pyomo, PuLP, LP and MPS forms are all built from it.
+    """
     minimiser, *problem = _stated(instance, n, objective, lam, limits)
     return minimiser.linear_model(*problem).in_full()
 
@@ -81,7 +84,11 @@ def linear_model(
 def _stated(
     instance: "Instance", n: "Servers | None", objective: str | None, lam: float, limits: Limits
 ) -> tuple[Any, ...]:
-    """Return the objective's minimiser, then the checked instance, N and objective to give it."""
+    """Check the arguments of a request for the MILP, and return what is needed to build it.
+
+    That is the class that minimises the objective, the instance under `limits`, N, and the
+    `Objective`.
+    """
     from edgeplace.milp.objectives import MINIMISERS, make_objective
     from edgeplace.problem.instance import limited
     from edgeplace.problem.servers import servers_asked

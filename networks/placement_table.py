@@ -38,9 +38,10 @@ _COUNTERS = ("k", "p", "run", "seed", "trial", "rep", "repeat", "replicate", "it
 
 @dataclass(frozen=True)
 class Listed:
-    """One placement in a table of many: its rows, and the method and case that it is for.
+    """The rows of one placement, in a file that lists many placements made by other tools.
 
-    `network`, `n` and `run` are None where the table does not give them.
+    `method` made the placement, for the network `network` and `n` servers, in its repetition `run`.
+    The last three are None where the table does not give them.
     """
 
     method: str
@@ -117,7 +118,10 @@ def _header(table: Table) -> tuple[int, dict[str, int]]:
 
 
 def _placements(table: Table) -> Iterator[Listed]:
-    """Yield a placement for each group of rows with one method, network, N, run and solution."""
+    """Split a table of many placements into its single placements, and yield each.
+
+    Rows belong together if they agree in the columns method, network, n, run and solution.
+    """
     start, columns = _header(table)
     body = table.body(start, has_header=True, is_id=lambda _: False)
     names = table.heading(start)

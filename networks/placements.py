@@ -113,7 +113,11 @@ def _from_table(table: Table, instance: Instance) -> Named:
 
 
 def listed_placement(body: Table, columns: Columns, instance: Instance) -> Placement:
-    """Return the placement that these rows give, as one of many in a table."""
+    """Build a `Placement` from the rows that one placement has in a table of many.
+
+    `columns` has the indices of the node column, or None, and of the site column. An invalid
+    placement raises an error that names its first row.
+    """
     sites, assignment = _from_columns(body, columns, instance)
     try:
         return placement_from_ids(instance, sites, assignment)
@@ -124,7 +128,11 @@ def listed_placement(body: Table, columns: Columns, instance: Instance) -> Place
 
 
 def _from_columns(body: Table, columns: Columns, instance: Instance) -> Named:
-    """Return the sites listed without a node, and the assignment that the other rows give."""
+    """Read rows of (node, site) as a list of open sites and a mapping from node id to site id.
+
+    The list has only the sites of the rows with no node; the other rows give the mapping. It raises
+    for an unknown id or a repeated node.
+    """
     rows, (node_column, site_column) = body.rows, columns
 
     def ids(column: int, known: Mapping[str, int]) -> list[str]:

@@ -82,6 +82,7 @@ def is_named(heading: str, names: Iterable[str]) -> bool:
 
 @lru_cache(maxsize=256)
 def _unspaced(names: tuple[str, ...]) -> set[str]:
+    """Return the set of these names with their spaces removed."""
     return {name.replace(" ", "") for name in names}
 
 

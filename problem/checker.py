@@ -28,10 +28,10 @@ def _optional(form: Callable[[float | None], str]) -> Any:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Measured(Record, Generic[Figure]):
-    """The numbers that describe a placement in every answer and every row of a table.
+    """A base for records that hold a placement's summary figures, such as total cost and max load.
 
-    They are None where there is no placement. A new measure is a field here or in `Detailed`, and
-    its value in `measure`.
+    The figures are None where there is no placement. To add one, declare a field here or in
+    `Detailed`, and compute it in `measure`.
     """
 
     total_cost: Figure = _NO_PLACEMENT  # inf if a client cannot reach its site
@@ -46,9 +46,10 @@ class Measured(Record, Generic[Figure]):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Detailed(Measured[Figure]):
-    """The measures, and the details that only an answer with a whole placement gives.
+    """A placement's summary figures, plus those that only a full result has: the load variance.
 
-    No table has a column for a detail, and no study averages it, so it need not be a number.
+    No table has a column for such a further figure, and no study averages it, so it need not be a
+    number.
     """
 
     load_variance: Figure = _NO_PLACEMENT  # of a sample
@@ -56,7 +57,7 @@ class Detailed(Measured[Figure]):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Measures(Detailed[float]):
-    """All that the checker finds out about a placement."""
+    """A placement's recomputed figures, its clients' distances, its loads and its violations."""
 
     uncovered: float | None  # the cost weights beyond the radius
     distances: Floats  # per client, to its site
@@ -82,9 +83,9 @@ def optional_measures(placed: Measured[Any]) -> Iterator[tuple[str, str]]:
 
 
 def allowed_loads(instance: Instance) -> Floats:
-    """Return each site's capacity with the room that rounding needs.
+    """Return each site's capacity plus a tiny tolerance for floating-point rounding.
 
-    Where the demands are whole numbers, that room is always less than 1.
+    Where the demands are whole numbers, that tolerance is always less than 1.
     """
     room = instance.capacity * _ROUNDING
     if _has_whole_demands(instance):
@@ -108,7 +109,7 @@ def _has_whole_demands(instance: Instance) -> bool:
 
 
 def allowed_distance(instance: Instance) -> float:
-    """Return the largest distance that may be used, which is always finite."""
+    """Return the maximum client-server distance plus a rounding tolerance, as a finite number."""
     return min(instance.max_distance * (1 + _ROUNDING), float(np.finfo(float).max))
 
 
@@ -119,7 +120,7 @@ def allowed_radius(instance: Instance) -> float:
 
 
 def allowed_opening_cost(instance: Instance) -> float:
-    """Return the budget with the room that rounding needs."""
+    """Return the budget for opening sites, plus a tiny tolerance for floating-point rounding."""
     return instance.budget * (1 + _ROUNDING)
 
 
@@ -172,7 +173,11 @@ def measure(instance: Instance, placement: Placement, n: Servers | None = None) 
 def _faults(
     instance: Instance, placement: Placement, n: Servers | None, distances: Floats
 ) -> list[str]:
-    """Return a sentence for each way in which this is no placement of N servers, limits apart."""
+    """Return a message for each structural fault of a placement, leaving the limits aside.
+
+    The faults are a number of servers other than `n`, a client at a closed or unreachable site, and
+    an open site that does not serve the client at its own node.
+    """
     found, nodes, sites = [], instance.nodes, instance.sites
     is_open = np.zeros(len(sites), bool)
     is_open[placement.sites] = True

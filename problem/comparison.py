@@ -13,7 +13,11 @@ def excess(value: float, base: float) -> float | None:
 
 
 def most_excess(value: float, best: float, bound: float) -> float | None:
-    """Return the most that `excess` can be, over an optimum that lies from `bound` to `best`."""
+    """Return the largest share by which `value` can exceed an optimum in [`bound`, `best`].
+
+    The share is relative to the optimum. Return None if it has no limit, as when the optimum may be
+    0.
+    """
     may_be_zero = bound < best and bound <= 0 < value
     return None if may_be_zero else excess(value, bound)
 

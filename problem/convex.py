@@ -23,10 +23,10 @@ def convex_chain(
 
 
 def selected(weights: Sequence[Weight], best_at: Callable[[Weight], Item]) -> list[Item]:
-    """Return the corners of a hull that are the best at any of some rising weights.
+    """Return the distinct hull corners that `best_at` picks over the ascending `weights`, in order.
 
-    A corner that is the best at two weights is the best between them too, so `best_at` is not
-    called for each.
+    `best_at(weight)` is the corner that is optimal at that weight. A corner that is optimal at two
+    weights is optimal between them too, so bisection saves most of the calls.
     """
 
     def between(low: int, first: Item, high: int, last: Item) -> list[Item]:

@@ -68,7 +68,7 @@ class Record:
     leading: ClassVar[str] = ""  # the fields that documents and tables list first, between spaces
 
     def __str__(self) -> str:
-        """Return the `repr` with our symbols spelt out, as `print` may write to any file."""
+        """Return the `repr` with λ, ε and × spelt in ASCII, as `print` may use any encoding."""
         return encodable(re.sub(r"\b[λε]\b|×", lambda found: _SYMBOLS[found[0]], repr(self)))
 
     def to_dict(self) -> dict[str, Any]:
@@ -76,7 +76,7 @@ class Record:
         return plain(self.json_fields())
 
     def json_fields(self) -> dict[str, Any]:
-        """Return the values by their keys. What is made for this is not kept in the record."""
+        """Return the fields' values by JSON key. Lazy ones are computed, but not cached."""
         kind: type = type(self)
         return {key: _made(vars(self)[name]) for key, name in _field_names(kind).items()}
 
@@ -126,7 +126,7 @@ class Document(Record, ABC):
 
 
 def records_table(kind: Any, records: Iterable[Record]) -> Table:
-    """Return a row for each record of a kind, under the JSON keys."""
+    """Return a header of the JSON keys of the `Record` class `kind`, and a row for each record."""
     return list(_field_names(kind)), [list(record.to_dict().values()) for record in records]
 
 
@@ -183,19 +183,19 @@ def lambda_range(ends: tuple[float, float]) -> str:
 
 
 def percent(fraction: float | None) -> str:
-    """Format a gap, never showing a real one as zero."""
+    """Format a fraction as a percentage, never rounding a positive one to 0; "-" if None or inf."""
     if fraction is None or math.isinf(fraction):
         return "-"
     return f"{100 * fraction:.1g}%" if 0 < fraction < 1e-4 else f"{fraction:.2%}"
 
 
 def share(fraction: float | None) -> str:
-    """Format a share, never showing a part as the whole."""
+    """Format a fraction as a percentage, never rounding one that is below 1 up to 100%."""
     return "99.99%" if fraction and 0.9999 < fraction < 1 else percent(fraction)
 
 
 def percent_up(fraction: float | None) -> str:
-    """Format a guarantee to three digits, rounded up so that it holds as it is shown."""
+    """Format a fraction as a percentage of three digits, rounded up so that a bound stays valid."""
     if fraction is None:
         return "-"
     rounded = Context(prec=3, rounding=ROUND_CEILING).create_decimal(str(fraction))

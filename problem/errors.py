@@ -17,9 +17,10 @@ class InputError(EdgeplaceError, ValueError):
 
 
 class Doubt(NamedTuple):
-    """An ambiguity in an input: where it is, what was found, and its possible readings.
+    """An ambiguity in an input file: where it is, what was found, and how it could be read.
 
-    Each reading is a case, and the option or the edit that settles it so.
+    Each of `readings` is a pair: an interpretation, and the command-line option or the edit that
+    selects it.
     """
 
     origin: str
@@ -28,13 +29,13 @@ class Doubt(NamedTuple):
 
 
 class DoubtError(InputError):
-    """An input has several readings. The message has a line for each doubt and each reading."""
+    """An input is ambiguous. The message lists each ambiguity, and how to select each reading."""
 
     keyword = ""  # its first option, as a study file spells it
 
     @classmethod
     def of(cls, doubts: Sequence[Doubt]) -> "DoubtError":
-        """Return one error that lists all the doubts, each with its readings."""
+        """Return one error that lists these ambiguities, each with its possible interpretations."""
         # One option can settle many cells, as the decimal mark does. The first stands for all.
         first: dict[Any, Doubt] = {}
         for each in doubts:

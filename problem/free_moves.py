@@ -13,11 +13,12 @@ from edgeplace.problem.placement import Placement
 def with_free_moves(
     instance: Instance, placement: Placement, objective: Objective | None
 ) -> Placement:
-    """Move the clients with no demand, or no cost weight, to the nearest servers with room.
+    """Return the placement with clients of zero demand or zero cost weight moved to nearer servers.
 
-    No limit may break, and the objective may not rise; with none, no measure of the loads may.
-    So the room is first all that the capacities leave, then what the largest load leaves, and at
-    last none.
+    No limit may break, and the objective may not rise. If `objective` is None, neither the largest
+    load nor the variance of the loads may rise. It first lets servers fill up to their capacities,
+    then only up to the present largest load, and at last only up to their present loads. If none of
+    these works, the placement is returned unchanged.
     """
     is_free = (instance.weights == 0) | (instance.cost_weights == 0)
     hosts = instance.own_client[placement.sites]
@@ -47,7 +48,10 @@ def with_free_moves(
 
 
 def _nearer(instance: Instance, placement: Placement, clients: Ints, room: Floats) -> Placement:
-    """Give each client, the farthest first, its nearest server with room. `room` is per server."""
+    """Return the placement with each of `clients` moved to the nearest server that has room for it.
+
+    The farthest client moves first. `room` has the extra demand that each open site may take.
+    """
     sites, site_of = placement.sites, placement.site_of.copy()
     now = instance.metric.along(site_of)[clients]
     order = np.argsort(-now, kind="stable")

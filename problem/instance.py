@@ -107,7 +107,10 @@ class Instance:
         _refuse_tiny("distance", self.metric.magnitude)
 
     def _checked(self, limit: Limit) -> Any:
-        """Return a limit's value, or its unset one. Numbers by site are checked and frozen."""
+        """Return this instance's value of a limit, or the value that means no limit.
+
+        A value per site is validated, and returned as a read-only array.
+        """
         value = getattr(self, limit.attribute, limit.unset)
         if value is None or not isinstance(limit, BySite):
             return value
@@ -146,7 +149,7 @@ class Instance:
 
     @cached_property
     def coordinates_hash(self) -> str:
-        """A hash of the nodes' and the sites' positions, which the fingerprint does not hold."""
+        """A hash of the nodes' and the sites' coordinates, which `fingerprint` leaves out."""
         digest = hashlib.sha256()
         for places in (self.coordinates, self.site_coordinates):
             values = np.nan_to_num([] if places is None else places, nan=np.inf) + 0.0
@@ -183,7 +186,10 @@ class Instance:
 
     @cached_property
     def own_weights(self) -> Floats:
-        """Per site, the demand of its own node."""
+        """For each site, the demand of the client at that site, or 0 if there is none.
+
+        An open site must serve that client.
+        """
         return np.where(self.own_client >= 0, self.weights[self.own_client], 0.0)
 
     @property
@@ -199,11 +205,17 @@ class Instance:
         return [limit.in_words(value) for limit, value in binding]
 
     def unknown_to(self, part: Part) -> list[Limit]:
-        """Return the limits that are set, and that a part of the product would leave out."""
+        """Return the instance's limits that `part` does not support.
+
+        `part` is the built-in solver, the full MILP, or certificates.
+        """
         return [limit for limit, _ in self.limits if part not in limit.known_to]
 
     def require_known(self, part: Part) -> None:
-        """Raise a NotApplicableError if a part of the product would leave out a limit."""
+        """Raise a NotApplicableError if the instance has a limit that `part` does not support.
+
+        `part` is the built-in solver, the full MILP, or certificates.
+        """
         if unknown := [f"the {each.noun} ({each.flag})" for each in self.unknown_to(part)]:
             raise NotApplicableError(part.value.format(" and ".join(unknown)))
 
@@ -274,7 +286,7 @@ class Instance:
         return changed._without_sites(excluded)
 
     def replaced(self, **values: Any) -> Self:
-        """Return a copy with other values of its fields, or of limits that have no field."""
+        """Return a copy with these fields changed. Any other name goes to `other_limits`."""
         others = {name: values.pop(name) for name in values.keys() - self.__dataclass_fields__}
         return replace(self, **values, other_limits={**self.other_limits, **others})
 
@@ -296,7 +308,11 @@ class Instance:
 
 
 def limited(instance: Any, **limits: Unpack[Limits]) -> Instance:
-    """Return the instance that a call is about: the user's, under further limits that all agree."""
+    """Return a copy of a user's instance with the keyword `limits` applied, or itself if none is.
+
+    Raise an InputError if it is no `Instance`, or if a limit makes no sense for it, as a budget
+    without opening costs.
+    """
     if not isinstance(instance, Instance):
         raise InputError(
             f"Expected an instance, not {type(instance).__name__}. Make one with edgeplace.read "

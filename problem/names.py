@@ -26,9 +26,9 @@ class Names:
         return self.labels.get(name, name)
 
     def lookup(self, ids: Sequence[str]) -> dict[str, int]:
-        """Return the position in `ids` for each id, and for each other name that only one bears.
+        """Return a mapping from each id, label or alternative id to its position in `ids`.
 
-        Where a name is also an id, the id counts.
+        A name that several ids share is left out. Where a name is also an id, the id counts.
         """
         found: dict[str, int] = {}
         for naming in ({name: name.strip() for name in ids}, self.twins, self.labels):
@@ -36,7 +36,10 @@ class Names:
         return found | {name: index for index, name in enumerate(ids)}
 
     def unknown(self, kind: str, name: str, ids: Sequence[str]) -> InputError:
-        """Return the error for a name that `lookup` lacks."""
+        """Return the InputError for a node or site name that is unknown or ambiguous, with a hint.
+
+        `kind` is "node" or "site", and `ids` are the valid ids.
+        """
         if bearers := [each for each in ids if self.labels.get(each) == name]:
             return InputError(
                 f"Several {kind}s are called {name!r}. Give one of the ids {name_some(bearers)}."
@@ -77,10 +80,12 @@ NO_NAMES = Names()
 
 
 def in_one_naming(*uses: tuple[Sequence[str], Sequence[str], Names]) -> list[list[str]]:
-    """Take lists of names, each with the ids that it refers to, and return them as ids.
+    """Translate lists of node or site names to ids, reading all the lists in the same naming.
 
-    One node's label can be another's id, as when both are numbers. So the lists are translated
-    only if they are not all ids, and are all labels, or all twins.
+    Each of `uses` is (the names given, the valid ids, their other `Names`). One node's label can be
+    another's id, as when both are numbers. So the lists are translated only if they are not all
+    ids, and are all labels, or all alternative ids (`twins`). Otherwise they are returned
+    unchanged.
     """
     if not all(set(ids).issuperset(given) for given, ids, _ in uses):
         for namings in zip(*((names.labels, names.twins) for _, _, names in uses), strict=True):

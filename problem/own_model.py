@@ -20,13 +20,17 @@ _ROUTES: dict[Route, str] = {
 def on_model(
     name: str | None, route: Route | None = None, added: tuple[int, int] | None = None
 ) -> str | None:
-    """Return the sentences that name a model, with the rows and variables `added` and its route."""
+    """Return the sentences that describe a user's model in a result, or None if `name` is None.
+
+    `added` counts the constraints and the variables that it adds, and `route` is the way in which
+    it was solved.
+    """
     size = added and f", which adds {counted(added[0], 'row')} and {counted(added[1], 'variable')}"
     return name and f"Under the model {name}{size or ''}." + (f" {_ROUTES[route]}" if route else "")
 
 
 class UndecidedError(SolverError):
-    """The time ran out before a placement could be scored."""
+    """The time ran out before a placement was found feasible or infeasible under a user's model."""
 
     def __str__(self) -> str:
         return (
@@ -36,7 +40,7 @@ class UndecidedError(SolverError):
 
 
 class ModelScore(NamedTuple):
-    """A placement's value under a user's model, with the rows that it breaks."""
+    """A placement's objective value under a user's model, and the constraints that it violates."""
 
     value: float | None  # None if the placement has no value in the model
     violations: tuple[str, ...]
@@ -45,7 +49,10 @@ class ModelScore(NamedTuple):
 
 
 class OwnModel(ABC):
-    """What a user's function added to the whole model of one instance, N and objective."""
+    """The constraints, variables and costs that a user's function added to the full MILP.
+
+    It belongs to one instance, N and objective.
+    """
 
     name: str
     keeps_objective: bool  # whether every placement that it allows has its usual value
@@ -58,9 +65,10 @@ class OwnModel(ABC):
 
     @abstractmethod
     def within(self, quota: Quota) -> AbstractContextManager[None]:
-        """Return a block in which placements are scored on this quota.
+        """Return a context manager in which evaluating placements is limited by `quota`.
 
-        If the quota ends in the middle of a placement, so does the block.
+        If the time runs out before an evaluation has any answer, the block ends early, with no
+        error.
         """
 
     @abstractmethod
@@ -69,8 +77,12 @@ class OwnModel(ABC):
 
     @abstractmethod
     def allows(self, sites: Ints, site_of: Ints) -> bool:
-        """Whether a placement breaks none of its rows."""
+        """Whether these open sites and this assignment of clients meet the user's constraints."""
 
     @abstractmethod
     def score(self, sites: Ints, site_of: Ints) -> ModelScore:
-        """Return the least objective with `x` and `y` fixed to a placement, or what it breaks."""
+        """Return a placement's objective value under the user's model, and its violations.
+
+        `sites` are the open sites, and `site_of` has each client's site. The variables that those
+        do not fix take their cheapest values.
+        """

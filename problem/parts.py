@@ -19,9 +19,9 @@ def on_all_sites(placement: Placement, sites: Ints) -> Placement:
 
 
 def on_nodes(instance: Instance, nodes: Ints) -> Instance:
-    """Return the instance with only these nodes, whose indices must rise.
+    """Return the instance restricted to these clients, whose indices must be ascending.
 
-    The other nodes go with their own sites, and all distances stay as they are.
+    A candidate site at a removed node is removed too. All distances stay as they are.
     """
     number = np.full(len(instance.nodes) + 1, -1)  # so that -1 stays -1
     number[nodes] = np.arange(len(nodes))

@@ -26,7 +26,11 @@ class Placement:
 
 
 def assign_to_nearest(instance: Instance, sites: Iterable[int]) -> Placement:
-    """Serve each client at its own site if that is open, else at the earliest of the nearest."""
+    """Return the placement that opens `sites` and assigns each client to the nearest of them.
+
+    A client at an open site is always served there. Other ties go to the site with the lowest
+    index.
+    """
     opened = np.array(sorted(sites), dtype=np.int64)
     clients = np.arange(len(instance.nodes))
     if instance.metric.is_dense:

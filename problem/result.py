@@ -105,7 +105,7 @@ class Result(Document, Detailed[float | None]):
 
     @property
     def remarks(self) -> list[str]:
-        """The sentences that a reader needs beside the status and the values."""
+        """The summary's notes: on a user's model, the assignment, the optimum, and the `reason`."""
         on_assignment = self.sites_only and self._on_assignment()
         added = None if self.added_rows is None else (self.added_rows, self.added_variables or 0)
         on_own = on_model(self.model, self.route, added), self._on_variables()
@@ -114,7 +114,10 @@ class Result(Document, Detailed[float | None]):
 
     @property
     def flaw(self) -> str | None:
-        """Why a heuristic's placement cannot be scored, if it cannot."""
+        """Why this placement must be left out of a comparison of heuristics, or None if it counts.
+
+        That is the first limit that it breaks, or the reason that the run failed or was cut short.
+        """
         if not self.violations:
             return None if self.is_scored_anyway else self.reason
         if not self._overloads_a_site() or self.method.endswith("+assign"):
@@ -181,7 +184,10 @@ def make_result(
     method: str,
     placement: Placement | None,
 ) -> Result:
-    """Return a placement's result, with the checker's values. Nothing is claimed as proven yet."""
+    """Evaluate a placement, and return it as a `Result` with no bound or claim of optimality.
+
+    Its status is "feasible" or "violating". If `placement` is None, it is "unknown".
+    """
     empty = Result(
         status="unknown",
         n=n if n != ANY else None if placement is None else len(placement.sites),

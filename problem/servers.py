@@ -11,15 +11,18 @@ Servers = int | Literal["any"]
 
 
 def servers_asked(instance: Instance, n: Any) -> Servers:
-    """Return the checked number of servers, or "any". None stands for the instance's own."""
+    """Validate `n`, and return it as a number of servers or "any". None means `default_n`.
+
+    That is the instance's default, which a benchmark file sets.
+    """
     n = instance.default_n if n is None else n
     return ANY if isinstance(n, str) and n == ANY else server_count(instance, n)
 
 
 def server_count(instance: Instance, n: Any) -> int:
-    """Return the checked number of servers, from 1 to that of the sites.
+    """Validate `n` as a number of servers, from 1 to the number of sites, and return it.
 
-    None stands for the instance's own.
+    None stands for the instance's `default_n`, which a benchmark file sets.
     """
     most = len(instance.sites)
     n = instance.default_n if n is None and instance.default_n != ANY else n

@@ -47,9 +47,10 @@ def any_unit_in(heading: str) -> str:
 
 
 def in_unit(kind: str, given: Any, distance_unit: str | None) -> Any:
-    """Return a limit such as "500m" in the unit of the distances, and any other as it is.
+    """Convert a limit with a unit, such as "500m", to a number in `distance_unit`.
 
-    "5units" is 5 in that unit, whatever it is.
+    A value with no unit is returned as it is, and "5units" is 5 whatever the unit. Raise an
+    InputError, which calls the limit `kind`, if the units cannot be converted.
     """
     found = re.fullmatch(r"(?i)\s*((?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*([a-z]+)\s*", str(given))
     if not found:

@@ -48,7 +48,11 @@ class View(NamedTuple):
 
 @dataclass(frozen=True)
 class FrontViews:
-    """Three zoom levels of a front's chart: its main part, that with the schemes, and all."""
+    """The axis ranges of three zoom levels for the chart of a Pareto front.
+
+    `main` shows the front without its extreme ends. `with_schemes` adds the heuristics' placements
+    to that, and `whole` shows everything.
+    """
 
     main: View  # the front without its extreme ends
     with_schemes: View
@@ -56,7 +60,7 @@ class FrontViews:
 
     @property
     def schemes_lie_far(self) -> bool:
-        """Whether showing the schemes would shrink the front so much that it needs its own view."""
+        """Whether the heuristics' marks lie so far out that the front needs its own panel."""
         return bool(min(np.ptp(self.main, axis=1) / np.ptp(self.with_schemes, axis=1)) < _SMALL)
 
 
@@ -66,31 +70,47 @@ def valid_placements(results: Sequence[Result]) -> list[Result]:
 
 
 def front_views(front: Front, schemes: Sequence[Result]) -> FrontViews:
-    """Return the three zoom levels for a chart of this front and these schemes."""
+    """Return the axis ranges of three zoom levels for the chart of a Pareto front.
+
+    They show the front's main part, that part with the heuristics' placements `schemes`, and
+    everything.
+    """
     own, marked = point_pairs(front), [pair_of(front, each) for each in schemes]
     main = own[main_part(front.points, front.balance)]
     return FrontViews(*(_view(front, each) for each in (main, main + marked, own + marked)))
 
 
 def point_pairs(front: Front) -> list[Pair]:
-    """Return (balance, total cost) for each point of the front."""
+    """Return (load balance, total cost) for each point of a Pareto front.
+
+    The balance is the maximum load or the loads' standard deviation, as `front.balance` says.
+    """
     return [pair_of(front, point) for point in front.points]
 
 
 def pair_of(front: Front, placed: Result | FrontPoint) -> Pair:
-    """Return a placement's (balance, total cost), by the front's measure of balance."""
+    """Return a placement's (load balance, total cost), its position on a Pareto front's chart.
+
+    The balance is the maximum load or the loads' standard deviation, as `front.balance` says.
+    """
     return getattr(placed, front.balance) or 0.0, placed.total_cost or 0.0
 
 
 def staircase(steps: list[Pair], right: float) -> Floats:
-    """Return the corners of a line that keeps each cost up to the next load, or to `right`."""
+    """Return the vertices of a step line through (load, cost) points that are sorted by load.
+
+    Each cost holds up to the next point's load, and the last one up to the load `right`.
+    """
     loads, costs = np.array(steps, float).reshape(-1, 2).T
     ends = np.append(loads, loads.max(initial=right))[1:]
     return np.column_stack([np.column_stack([loads, ends]).ravel(), costs.repeat(2)])
 
 
 def bound_curve(front: Front, *right_ends: float) -> Floats:
-    """Return the front's lower bound as a polyline, for views that end at these loads."""
+    """Return the lower bound on the cost along a Pareto front, as rows of (load, cost).
+
+    `right_ends` are the right limits of the load axis in the charts that will show this polyline.
+    """
     if front.bound_lines:
         return CostFloor(front.bound_lines, front.n).curve(_stops(right_ends))
     steps = (step for step in front.bounds if math.isfinite(step.total_cost))
@@ -98,9 +118,11 @@ def bound_curve(front: Front, *right_ends: float) -> Floats:
 
 
 def hull_curve(front: Front, *right_ends: float) -> Floats:
-    """Return the front's convex hull as a polyline, for views that end at these loads.
+    """Return the lower convex hull of a Pareto front, as a polyline of (load, cost) rows.
 
-    An edge that is straight in the variance is a parabola against the standard deviation.
+    If the load axis shows the standard deviation, each edge is sampled as a curve, since an edge
+    that is straight in the variance is a parabola there. `right_ends`, the right limits of that
+    axis in the charts, set the sampling.
     """
     hull = np.array([pair_of(front, point) for point in front.points if point.lambda_range])
     if not front.is_hull:
@@ -116,9 +138,10 @@ def _stops(right_ends: Sequence[float]) -> Floats:
 
 
 def marked_points(front: Front, about: int) -> list[int]:
-    """Return the indices of `about` so many points to mark, and of all corners of the hull.
+    """Return the indices of the points of a Pareto front that get a marker in its chart.
 
-    The corners are kept so that the best point for every λ is among them.
+    They are up to `about` points spread along the front, and all corners of its convex hull, so
+    that the best point for every weight λ is among them.
     """
     return sorted({*outline(front.points, about, front.balance), *corners(front.points)})
 

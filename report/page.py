@@ -108,7 +108,10 @@ def front_panel(
 
 
 def _some_of_each(front: Front, results: list[Result], about: int) -> Iterator[Result]:
-    """Yield `about` so many results, shared among the methods and spread evenly over the load."""
+    """Yield a sample of roughly `about` results, to mark on the chart of a Pareto front.
+
+    Each method gets an equal share, taken at even steps from its results in order of load balance.
+    """
     by_method = grouped(results, "method")
     for its in by_method.values():
         stride = math.ceil(len(its) * len(by_method) / about)
@@ -116,7 +119,10 @@ def _some_of_each(front: Front, results: list[Result], about: int) -> Iterator[R
 
 
 def score_sections(front: Front) -> list[Section]:
-    """Return a section with the front's table of scores, or none if it has no scores."""
+    """Return the HTML page's section on how well each method approximates the Pareto front.
+
+    The list has that one section, or is empty if no method was scored against the front.
+    """
     if not front.scores:
         return []
     return [Section("Scores", "\n\n".join(score_notes(front.scores)), *score_table(front.scores))]

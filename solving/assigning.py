@@ -26,9 +26,10 @@ if TYPE_CHECKING:
 def best_assignment(
     solver: "Solver", n: Servers, objective: Objective, start: Placement, quota: Quota, work: Work
 ) -> tuple[Placement, str | None]:
-    """Return the best placement on the sites of `start`, with a remark if that is not proven.
+    """Assign the clients optimally to the open sites of `start`, and return that placement.
 
-    Where those sites allow no placement, that is `start` itself.
+    The second result is None if the outcome is proven, and otherwise a sentence on why the run
+    stopped. Where those sites allow no feasible placement, the first result is `start` itself.
     """
     instance, sites = solver.instance, start.sites
     if n not in (ANY, len(sites)) or instance.fixed[sites].sum() < instance.fixed.sum():
@@ -52,9 +53,10 @@ def assignment_verdict(
     quota: Quota,
     work: Work,
 ) -> Verdict:
-    """Solve for the best assignment to just these sites, and return it with its bound.
+    """Optimise the assignment with exactly `sites` open. Return the best found, with its bound.
 
-    A user's model speaks of all sites, so under one the other sites stay in the instance, closed.
+    `start`, if given, is a first placement on those sites. A user's model may refer to any site, so
+    with one the other sites stay in the instance, closed.
     """
     instance = solver.instance
     kept = sites if objective.model is None else np.arange(len(instance.sites))

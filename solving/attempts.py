@@ -31,7 +31,10 @@ _SCHEME_GRACE = 0.5  # Extra seconds, since a scheme that is cut short has nothi
 
 @dataclass(frozen=True)
 class Attempt:
-    """What one run of a heuristic gave: a placement that is not checked yet, a reason, or many."""
+    """The unchecked outcome of one run of a heuristic.
+
+    It has a `placement`, or the `reason` that there is none, or several such outcomes in `many`.
+    """
 
     placement: Placement | None
     seconds: float
@@ -43,19 +46,23 @@ class Attempt:
 
     @property
     def applies(self) -> bool:
-        """Whether the method is defined here. One that has failed took time, or is tried again."""
+        """Whether the heuristic is defined for this request, even if its run then failed.
+
+        A failed run is told from an inapplicable one by having taken time, or by being marked for a
+        retry.
+        """
         return bool(self.placements or self.many or self.seconds or self.retry_above is not None)
 
     @property
     def history(self) -> tuple["Attempt", ...]:
-        """The placements that it gave over time, if it did so."""
+        """The run's successive placements, each with its time, or () if it recorded no times."""
         if self.steps:
             return *self.steps, self
         return self.many if any(each.seconds for each in self.many) else ()
 
     @property
     def solutions(self) -> tuple["Attempt", ...]:
-        """An attempt for each placement or failure that the run gave."""
+        """The run's single outcomes, each a placement or a failure: `many`, or else just itself."""
         return self.many or (self,)
 
     @property
@@ -66,9 +73,9 @@ class Attempt:
 
 @dataclass(frozen=True)
 class MethodRun:
-    """A named method's attempt on one case.
+    """The outcome of one run of a named method, on one instance and number of servers.
 
-    `run` tells apart the repeats that a table of placements holds.
+    `run` is the label that tells repeated runs apart in a user's file of placements.
     """
 
     method: str
@@ -86,9 +93,11 @@ def attempt(
     start: Placement | None = None,
     enough: float = -math.inf,
 ) -> Attempt:
-    """Run a heuristic. `search` stops early at a value of `enough`, a proven optimum.
+    """Run a heuristic once for `n` servers, and return its unchecked placements or its failure.
 
-    Raises NotApplicableError where the method is not defined.
+    A local search begins at `start` if that is given. The method `search` stops early once its
+    objective value is down to `enough`, a proven optimum. Raises NotApplicableError where the
+    method is not defined.
     """
     instance, options = solver.instance, solver.options
     if n != ANY and (fixed := int(instance.fixed.sum())) > n:
@@ -134,7 +143,11 @@ def attempt(
 def reassigned(
     made: Attempt, solver: "Solver", n: Servers, objective: Objective, work: Work
 ) -> Attempt:
-    """Keep the sites of each of a run's placements, and assign the clients at the best."""
+    """Keep the open sites of each placement in `made`, and assign the clients to them optimally.
+
+    Return the new outcome, with a note if the time ran out. A run with no placement is returned as
+    it is.
+    """
     instance, quota = solver.instance, work.quota.part(solver.options.seconds)
     given = [each.placement for each in made.solutions if each.placement and not each.reason]
     if not given:
@@ -174,7 +187,11 @@ def attempt_or_reason(
     work: Work,
     enough: float = -math.inf,
 ) -> Attempt:
-    """Run a heuristic as `attempt` does; where it is not defined, return the reason instead."""
+    """Run a heuristic once, and return its unchecked placements or its failure.
+
+    Unlike `attempt`, it raises no NotApplicableError: that error's message becomes the outcome's
+    `reason`.
+    """
     try:
         return attempt(method, solver, n, objective, work, enough=enough)
     except NotApplicableError as error:

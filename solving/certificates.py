@@ -45,9 +45,10 @@ _ALWAYS_WRITTEN = ("fixed", "capacity", "max_distance", "opening_cost", "budget"
 def certificate_path(
     given: PathLike, instance: Instance, kind: type[Objective], options: Options
 ) -> Path:
-    """Return the path for a certificate, if it can be written there and for this request.
+    """Check that this request can have a certificate of its bound, and return the file's path.
 
-    It refuses, before any solving, whatever the verifier could not follow.
+    Call it before any solving. It raises an InputError if the path cannot be written, or if the
+    verifier does not support the objective `kind`, a limit, the options or the instance's size.
     """
     instance.require_known(Part.CERTIFICATE)
     covered = [each.name for each, minimiser in MINIMISERS.items() if minimiser.is_certifiable]
@@ -93,7 +94,10 @@ def _is_certificate(path: Path) -> bool:
 
 
 def instance_line(instance: Instance) -> Line:
-    """Return a certificate's first line: the instance, but for its distances and their price."""
+    """Return the instance's ids, demands and limits, for the first JSON line of a certificate.
+
+    The distances, and the price per unit of distance, are written on later lines.
+    """
     names = [*_ALWAYS_WRITTEN, *(limit.name for limit, _ in instance.limits)]
     limits = [LIMITS[name] for name in names if name != "distance_price"]
     return {
@@ -107,7 +111,7 @@ def instance_line(instance: Instance) -> Line:
 
 
 def write_for_solve(path: Path, solver: Solver, n: Servers, objective: Objective) -> None:
-    """Write the certificate of a finished solve: its placement, and the steps of its bound."""
+    """Write a certificate file for a finished solve: its placement, and the proof of its bound."""
     space, terms = solver.case(n).minimiser(objective).certified(objective)
     point, verdict = solver.judge(n, objective).point, judge(space.ledger, terms)
     enough = verdict.value * (1 - 0.6 * TIE) if verdict.proven else verdict.bound * (1 - 1e-12)
@@ -119,7 +123,7 @@ def write_for_solve(path: Path, solver: Solver, n: Servers, objective: Objective
 
 
 def write_for_front(path: Path, solver: Solver, n: int, placements: Iterable[Placement]) -> None:
-    """Write the certificate of a front: its placements, and the steps of its bounds."""
+    """Write a certificate file for a Pareto front: its placements, and the proof of its bounds."""
     space, placements = solver.case(n).plain, list(placements)
     if not (placements or judge(space.ledger, COST_ALONE).proven) and _keeps_the_old(path):
         return
@@ -133,7 +137,10 @@ def write_for_front(path: Path, solver: Solver, n: int, placements: Iterable[Pla
 
 
 def _keeps_the_old(path: Path) -> bool:
-    """Warn and return True if there is a file that a run with no finding would replace."""
+    """Return True, with a warning, if `path` is a non-empty file, which is then left as it is.
+
+    It is called when a run has found no placement and proven nothing.
+    """
     if is_there := _has_content(path):
         message = f"{path} is left as it was: this run found no placement, and ruled out none."
         warnings.warn(NotWrittenWarning(message, has_failed=False), stacklevel=5)
@@ -141,9 +148,10 @@ def _keeps_the_old(path: Path) -> bool:
 
 
 def _wanted(space: Workspace, terms: Terms, enough: float) -> Callable[[float], float]:
-    """Return a function from a load cap to the cost that a bound must reach under it.
+    """Return a function from a limit on the largest load to the cost bound that must be proven.
 
-    That cost proves the value `enough` of the objective.
+    If every placement with that largest load costs at least so much, its value under the objective
+    `terms` is at least `enough`. Loads and costs are in the solver's scaled units.
     """
     per_cost = terms.per_cost * space.problem.cost_unit
 
@@ -163,9 +171,11 @@ def _write(
     space: Workspace,
     wanted: Callable[[float], float],
 ) -> None:
-    """Write a certificate, or warn if that fails.
+    """Write a certificate file, or warn if that fails.
 
-    `wanted` gives the cost that the steps must prove under each load cap.
+    It holds the instance, the `request`, the `placements`, and the proof of the bounds in `space`.
+    `wanted` gives, for each limit on the largest load, the lower bound on the cost that the proof
+    must reach.
     """
     problem, per_cost = space.problem, _fineness(space)
     price_unit, rows = _rows_of(instance, problem)
@@ -215,7 +225,8 @@ def _write_lines(path: Path, lines: Iterable[Line], level: int) -> None:
 def _all_whole(instance: Instance) -> bool:
     """Whether the cost weights, distances and prices are all whole numbers.
 
-    Then the verifier's unit can be ours, and its bound needs no margin for rounding.
+    Then a certificate can count costs in the solver's own unit, and its bound needs no margin for
+    rounding.
     """
     distances, prices = instance.distances, instance.opening_costs
     numbers = (
@@ -228,9 +239,10 @@ def _all_whole(instance: Instance) -> bool:
 
 
 def _fineness(space: Workspace) -> float:
-    """Return how many of the verifier's units of cost make one of ours.
+    """Return the factor that converts the solver's scaled costs to a certificate's integer costs.
 
-    They are so fine that rounding down to them loses nothing.
+    It is 1 if the costs are whole already. Otherwise it is a power of 2 so large that rounding down
+    loses nothing that matters.
     """
     problem, costs = space.problem, [point.cost for point in space.archive.points if point.cost]
     if problem.whole_costs:
@@ -240,7 +252,11 @@ def _fineness(space: Workspace) -> float:
 
 
 def _unit_of(values: Floats, wholes: Floats, unit: float) -> float:
-    """Return the largest unit up to ours in which the values, rounded down, are these wholes."""
+    """Return the largest float, at most `unit`, with `wholes * result <= values` in every entry.
+
+    `wholes` are the solver's integer forms of `values`. The verifier, which divides by the result
+    and rounds down, then gets them too.
+    """
     pairs = zip(values.tolist(), wholes.tolist(), strict=True)
     exact = min(
         [Fraction(unit), *(Fraction(value) / int(count) for value, count in pairs if count)]
@@ -249,9 +265,10 @@ def _unit_of(values: Floats, wholes: Floats, unit: float) -> float:
 
 
 def _rows_of(instance: Instance, problem: ScaledInstance) -> tuple[float, list[tuple[str, float]]]:
-    """Return the verifier's unit of price, and the name and scale of each row on the sites.
+    """Return a certificate's unit of opening cost, and how it states the constraints on open sites.
 
-    A row's scale is how many of the verifier's units make one of ours.
+    Each constraint gets a name, "demand" or "budget", and the factor that converts the solver's
+    coefficients to the certificate's units.
     """
     table, budget, unit, rows = (
         as_matrix(problem.site_rows),

@@ -64,30 +64,41 @@ class Solver:
         self._reasons: dict[Servers | None, str] = {}
 
     def with_options(self, options: Options) -> "Solver":
-        """Return a solver for a heuristic's own limits and seed, which shares this one's work."""
+        """Return a shallow copy with other options, such as a heuristic's time limit and seed.
+
+        It shares the scaled instance, bounds and placements that this solver has computed so far.
+        """
         other = copy.copy(self)
         other.options = options
         return other
 
     @cached_property
     def problem(self) -> ScaledInstance:
-        """The instance in the engine's own units."""
+        """The instance with its costs and demands rescaled to the solver's internal units."""
         return scale(self.instance)
 
     def case(self, n: Servers) -> Case:
-        """Return all that is known for this N. Asking for another N discards it."""
+        """Return the solver's state for `n` servers: the bounds and placements found so far.
+
+        It is created on first use. Only one N is kept, so asking for another discards it.
+        """
         if self._case is None or self._case.n != n:
             self._case = Case(self.instance, n, Workspace.of(self.problem, n, self.settings))
         return self._case
 
     def judge(self, n: Servers, objective: Objective) -> Verdict:
-        """Return the best placement and the bound that are known, with no further work."""
+        """Return the best placement and lower bound known for `n` servers, without solving more."""
         return self.case(n).under(objective).judge(objective)
 
     def least_servers(
         self, objective_for: Callable[[int], Objective] | None, quota: Quota
     ) -> LeastServers:
-        """Find the least N. While that is open, improve the placement for the lowest so far."""
+        """Search for the least N that has a feasible placement, and return the search's state.
+
+        The search ends when that N is proven, or with `quota`. Between its rounds, it improves the
+        placement with the lowest N so far, for the objective `objective_for(N)`. If `objective_for`
+        is None, it does not.
+        """
         fewest = LeastServers(self.problem, self.settings, quota)
         counting = quota.share(_LARGE_COUNTING)
         with quota.keeping_the_best():
@@ -107,20 +118,27 @@ class Solver:
         return fewest
 
     def _adopt(self, plain: Workspace) -> Case:
-        """Make this workspace the current case's, so that its bounds and placements are kept."""
+        """Make `plain` the solver's current state, so that later solves for its N start from it.
+
+        `plain` holds the bounds and placements found for one N, with no user's model. Return the
+        `Case` that wraps it.
+        """
         if self._case is None or self._case.plain is not plain:
             self._case = Case(self.instance, plain.n, plain)
         return self._case
 
     def is_plainly_infeasible(self, n: Servers) -> bool:
-        """Whether counting alone shows that no placement exists."""
+        """Whether quick checks, with no search, prove that `n` servers cannot keep the limits."""
         if self.instance.unknown_to(Part.ENGINE):
             return False
         ledger = self.case(n).plain.ledger
         return ledger.infeasible or ledger.archive.fewest > self.problem.most_servers
 
     def why_infeasible(self, n: Servers | None, quota: Quota) -> str:
-        """Explain a proven infeasibility, and say what would do. None stands for every N."""
+        """Return a message on why `n` servers are proven infeasible, and what change would help.
+
+        `n` is None if no number of servers is feasible.
+        """
         n = None if n == ANY else n
         settings = self._uncertified if self.settings.is_certified else self.settings
         if n not in self._reasons:
@@ -128,7 +146,10 @@ class Solver:
         return self._reasons[n]
 
     def _why_no_solution(self, n: Servers, quota: Quota) -> str:
-        """Explain an infeasibility under a user's model: whether that model is to blame."""
+        """Return a message that says whether a user's constraints cause a proven infeasibility.
+
+        To find out, it searches briefly for a placement without those constraints.
+        """
         plain = self.case(n).plain
         find_first(plain, quota.part(_BLAMING_SECONDS))
         if plain.archive.points:
@@ -156,7 +177,11 @@ class Solver:
         return replace(result, reason=case.judge(objective).obstacle or reason)
 
     def result(self, n: Servers, objective: Objective, quota: Quota) -> Result:
-        """Return the checked result of the work so far, with its bound or its reason."""
+        """Return the best placement found so far as a checked `Result`, with its lower bound.
+
+        If there is no placement, the result says why. `quota` gives the elapsed time, and limits
+        the search for that reason.
+        """
         verdict = self.judge(n, objective)
         placement = None if verdict.point is None else verdict.point.placement
         result = make_result(self.instance, n, objective, "exact", placement)
@@ -185,10 +210,11 @@ class Solver:
         enough: float,
         steps: list[tuple[Placement, float]],
     ) -> Placement | None:
-        """Run the heuristic `search`, and return its best placement, if it finds one.
+        """Run the local search `search`. Return its best placement, or None if it finds none.
 
-        It knows nothing of the exact method's placements, and stops early at a value of `enough`.
-        Some of its improvements go into `steps`, with their times.
+        It begins at `start` if that is given, and uses none of the exact method's placements. It
+        stops early once its objective value is down to `enough`. Some of the improving placements
+        are appended to `steps`, each with its time in seconds.
         """
         if math.isinf(least_load(self.problem, self.problem.sites if n == ANY else n)) or (
             (1 if n == ANY else n) > self.problem.most_servers

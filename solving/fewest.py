@@ -53,9 +53,10 @@ def with_fewest_servers(request: Request, work: Work) -> Result:
 
 
 def _first_solvable(request: Request, nothing: Result, work: Work, quota: Quota) -> Result:
-    """Solve a user's model for each N in turn, until it has a solution; or else explain `nothing`.
+    """Solve a user's model for rising N, and return the result for the first N that is feasible.
 
-    Such a model may allow one N and forbid the next, so none can be skipped.
+    Such a model may allow one N and forbid the next, so none can be skipped. If none is found,
+    return `nothing`, a result with no placement, with the reason filled in.
     """
     solver = request.solver
     needed = solver.least_servers(None, quota.share(0.25)).proof
@@ -74,7 +75,11 @@ def _first_solvable(request: Request, nothing: Result, work: Work, quota: Quota)
 
 
 def _best_with(fewest: LeastServers, request: Request, work: Work, quota: Quota) -> Result | None:
-    """Return the best placement with the lowest N that was found, and say if that is the least."""
+    """Optimise the placement at the lowest feasible N that `fewest` found, and return the result.
+
+    The result says whether that N is proven to be the least. Return None if no feasible N was
+    found.
+    """
     if (space := fewest.space) is None:
         return None
     if request.method.kind == "exact":
@@ -89,7 +94,11 @@ def _best_with(fewest: LeastServers, request: Request, work: Work, quota: Quota)
 
 
 def _first_that_fits(request: Request, work: Work, quota: Quota) -> Result | None:
-    """Raise N until the heuristic's own placement breaks no limit, as in the paper's Section 3."""
+    """Run the heuristic for rising N, and return its first result that breaks no limit.
+
+    This is the procedure of the paper's Section 3. Return None if the time or the sites run out
+    first.
+    """
     instance = request.instance
     room = np.sort(allowed_loads(instance))[::-1].cumsum()
     fewest = max(

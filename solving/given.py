@@ -29,9 +29,10 @@ TablesLike = TableLike | Sequence[TableLike] | None
 def methods_and_tables(
     given: Iterable[tuple[MethodLike, Path]], tables: TablesLike
 ) -> tuple[list[Method], "GivenPlacements"]:
-    """Return the methods to run here, and the placements that tables bring.
+    """Resolve a user's methods, and read the user's files of ready-made placements (`tables`).
 
-    Each method is given with the folder that its path starts from.
+    Return the methods that must be run, and the placements from the files. Each method is given
+    with the folder that its relative path starts from.
     """
     read = _read(tables)
     tabled = {each.method for table in read for each in table.listed}
@@ -44,15 +45,19 @@ def methods_and_tables(
 
 
 class GivenPlacements:
-    """The placements of some tables, by method, to be scored like runs of our own.
+    """Ready-made placements from a user's files, by method, to be scored like heuristics' runs.
 
-    A table's method keeps its name, unless one of `beside` or of another table has it.
+    A method keeps the name that its file gives it, unless a method in `beside` or in another file
+    has that name. Then the file's name is put in front.
     """
 
     def __init__(
         self, tables: list[PlacementTable], beside: Iterable[Method], assigning: dict[str, str]
     ) -> None:
-        """`assigning` has, by a table's method, the name of its "+assign" if that is wanted."""
+        """`assigning` maps a file's method to the name of its "+assign" variant, if one is wanted.
+
+        That variant keeps the method's sites, and assigns the clients optimally.
+        """
         self._assigning = assigning
         self.files = files_among(*(table.path for table in tables))
         by_method: dict[tuple[str, str], list[Listed]] = {}
@@ -71,9 +76,11 @@ class GivenPlacements:
         return bool(self._methods)
 
     def runs(self, instance: Instance, n: Servers, network: str | None = None) -> list[MethodRun]:
-        """Return each method's runs for a case; for a method that has none, one that says so.
+        """Return the files' placements for this network and N, as runs of their methods.
 
-        A run with `sites_of` still has the placements of that method, to be assigned anew.
+        A method that has none gets one run whose `reason` says so. A run with `sites_of` is a
+        "+assign" variant: it still holds the placements of the method so named, and the caller must
+        assign their clients anew.
         """
         network = network or instance.name
         found = []
@@ -108,7 +115,7 @@ def _read(tables: TablesLike) -> list[PlacementTable]:
 
 
 def _attempt(listed: Listed, instance: Instance) -> Attempt:
-    """Return a table's placement on an instance as an attempt, or the reason that it is none."""
+    """Return a placement from a user's file as an `Attempt`, with the error if it is not valid."""
     try:
         return Attempt(listed.on(instance), 0.0)
     except InputError as error:

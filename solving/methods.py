@@ -24,7 +24,7 @@ _SEARCH_OPTIONS = ("iterations", "search_time")
 
 @dataclass(frozen=True)
 class Assigned:
-    """A method that keeps another's sites, and assigns the clients at the best."""
+    """A method that opens the sites which another method chose, and assigns clients optimally."""
 
     method: "MethodLike"
 
@@ -33,7 +33,7 @@ MethodLike = str | Callable[..., Any] | Assigned | Mapping[str, Any]
 
 
 def assigned(method: MethodLike) -> Assigned:
-    """Return a method that keeps this one's sites, and assigns the clients at the best.
+    """Return a method that opens the sites which `method` chose, and assigns clients optimally.
 
     Its gap is what the choice of sites loses. For a name, "lslb+assign" does the same.
 
@@ -65,12 +65,15 @@ class Method:
 
     @property
     def is_users(self) -> bool:
-        """Whether its sites come from a user's function or table."""
+        """Whether its sites come from a user's function or a user's file of placements."""
         return (self.base or self).kind in ("own", "table")
 
     @property
     def uses_engine(self) -> bool:
-        """Whether it runs on our engine, which keeps to the limits by itself."""
+        """Whether it runs on the built-in solver, and so enforces the instance's limits itself.
+
+        That is true of `exact`, `search` and any "+assign" method.
+        """
         return self.kind in ("exact", "search", "assign")
 
     @property
@@ -81,7 +84,7 @@ class Method:
         return self.uses_engine
 
     def with_assignment(self) -> "Method":
-        """Return its "+assign" form, which keeps its sites and assigns at the best."""
+        """Return the "+assign" variant, which keeps this method's sites and assigns optimally."""
         if self.kind in ("exact", "assign"):
             raise InputError(f"{self.name} already assigns at the best. Leave out {ASSIGN}.")
         return Method(self.name + ASSIGN, "assign", base=self)
@@ -93,10 +96,11 @@ ELSEWHERE = Method("given", "table")  # for a request whose placement is not mad
 def resolve_method(
     given: MethodLike, folder: Path = Path(), tabled: Collection[str] = ()
 ) -> Method:
-    """Return the method for a built-in name, FILE.py:FUNCTION, or a callable.
+    """Return the `Method` for a built-in name, FILE.py:FUNCTION, a callable or a mapping.
 
-    A file's path starts from `folder`. Each may have "+assign", as may the `tabled` methods of
-    tables of placements. A mapping gives a `method` its `options` and a `name`.
+    A file's path starts from `folder`. `tabled` has the names of the methods in the user's files of
+    placements, which are accepted too. A name may end in "+assign", to keep that method's sites and
+    assign the clients optimally. A mapping gives a `method` its `options` and a `name`.
     """
     if isinstance(given, Assigned):
         return resolve_method(given.method, folder, tabled).with_assignment()

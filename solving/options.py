@@ -33,7 +33,7 @@ class Options:
     model: Model | None = None
 
     def __post_init__(self) -> None:
-        """Refuse an unknown engine, and an invalid limit, count or tolerance."""
+        """Refuse an unknown engine, or an invalid time limit, seed, thread or iteration count."""
         if self.engine not in ENGINES:
             raise unknown_choice("engine", self.engine, ENGINES)
         for limit in (self.time_limit, self.search_time):
@@ -48,7 +48,7 @@ class Options:
     def objective(
         self, instance: Instance, n: Servers, name: str | None, lam: float = 0.5
     ) -> Objective:
-        """Return the objective of a request, under the user's model if there is one."""
+        """Return the `Objective` called `name`, with any constraints and costs a user added."""
         usual = make_objective(instance, n, name, lam)
         return usual if self.model is None else self.model.applied(instance, n, usual, self.seconds)
 

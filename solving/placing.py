@@ -13,7 +13,7 @@ from edgeplace.solving.request import Request
 
 
 def prepare_distances(instance: Instance) -> None:
-    """Compute the shortest paths and the diameter now, off the clock, as part of reading."""
+    """Compute and cache the distances and their maximum, without counting against a time limit."""
     with clock.paused():
         instance.diameter  # noqa: B018
 

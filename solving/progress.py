@@ -19,7 +19,7 @@ _MOST_SHARE = 0.03
 
 @dataclass(frozen=True)
 class Progress:
-    """How a call stands: what it is doing, how far it is, and its best value and bound."""
+    """A snapshot for a progress callback: the task, the share done, the best value and bound."""
 
     label: str
     done: float  # from 0 to 1: of the tasks or, for a single one, of its time limit
@@ -41,7 +41,7 @@ Answer = TypeVar("Answer")
 
 
 class Work:
-    """The running state of one public call: its root quota, and what it is doing now."""
+    """The shared state of one running API call: its cancellable quota, and its progress."""
 
     def __init__(self, quota: Quota) -> None:
         self.quota = quota
@@ -54,7 +54,10 @@ class Work:
         self._shown_until = -math.inf
 
     def watch(self, clock: Quota, minimiser: Any, objective: Any) -> None:
-        """Show a minimiser's best value and bound from now on."""
+        """Make later progress reports show this minimiser's best objective value and lower bound.
+
+        The share that is done is then taken from the time limit `clock`.
+        """
 
         def figures() -> tuple[float, float]:
             verdict = minimiser.judge(objective)
@@ -63,7 +66,7 @@ class Work:
         self.clock, self.figures = clock, figures
 
     def progress(self) -> Progress:
-        """Return how the work stands. Figures that are slow to compute are renewed less often."""
+        """Return a snapshot of the progress. Figures that are slow to compute may be stale."""
         done, clock = self.done, self.clock
         if done is None:
             done = clock.elapsed / (clock.elapsed + clock.remaining + 1e-9) if clock else 0.0
@@ -76,7 +79,7 @@ class Work:
         return replace(self._shown, label=self.label, done=done)
 
     def finish(self, answer: Answer) -> Answer:
-        """Return the answer or, after Ctrl-C, raise with it."""
+        """Return `answer`, or raise `Interrupted` with it as the result if Ctrl-C was pressed."""
         if self.quota.cancelled:
             raise Interrupted(answer)
         return answer
@@ -84,7 +87,11 @@ class Work:
 
 @contextmanager
 def working(on_progress: OnProgress | None) -> Iterator[Work]:
-    """Run a call's work in this block, with Ctrl-C cancelling its quota, and report progress."""
+    """Open the `with` block in which an API call runs, and yield the call's `Work`.
+
+    In the block, Ctrl-C cancels the call's quota, and another thread passes the progress to
+    `on_progress` five times a second.
+    """
     stop = threading.Event()
     with until_ctrl_c() as quota:
         work = Work(quota)

@@ -77,11 +77,11 @@ class Request:
         return Solver(self.instance, self.options, is_certified=self.certificate is not None)
 
     def goal(self, n: Servers) -> Objective:
-        """Return the objective for so many servers, under the user's model if there is one."""
+        """Return the `Objective` for `n` servers, with any constraints and costs a user added."""
         return self.options.objective(self.instance, n, self.objective, self.lam)
 
     def working(self) -> AbstractContextManager[Work]:
-        """Return the block in which the work runs, reports its progress and hears Ctrl-C."""
+        """Return the context manager to solve in, which reports progress and handles Ctrl-C."""
         return working(self.progress)
 
     def solve(self, n: Servers, work: Work, quota: Quota | None = None) -> Result:

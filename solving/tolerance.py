@@ -37,9 +37,10 @@ def meets(reached: float | None, tolerance: float) -> bool:
 
 
 def why_stopped(reached: float | None, tolerance: float, quota: Quota, proof: str) -> str:
-    """Say why a run ended with no proof, and which tolerance it reached.
+    """Return a message on why a run ended before proving optimality, and how close it came.
 
-    `reached` is the proven gap or ε, and `proof` says what a tolerance of 0 waits for.
+    `reached` is the proven relative gap, or a Pareto front's ε, or None if there is none. `proof`
+    completes "The time ran out before ..." where the `tolerance` is 0.
     """
     asked = f"tolerance of {100 * tolerance:.12g}%"
     if meets(reached, tolerance):
@@ -62,7 +63,10 @@ def why_nothing_found(quota: Quota) -> str:
 
 
 def reached_text(reached: float | None) -> str:
-    """Name the tolerance that a proven gap or ε meets, as it could be typed."""
+    """Return a phrase such as "a tolerance of 0.5%" for a proven relative gap or ε, rounded up.
+
+    For None, or for 100% and more, it is "no tolerance below 100%".
+    """
     if reached is None or reached >= 1 or float(percent_up(reached)[:-1]) >= 100:
         return "no tolerance below 100%"
     return f"a tolerance of {percent_up(reached)}"

@@ -31,7 +31,11 @@ class BoundLine(Record):
 
 
 def bound_line(objective: WeightedVariance, bound: float) -> BoundLine:
-    """Return the line that a lower bound on a `weighted-variance` objective proves."""
+    """Express a lower bound on a `weighted-variance` objective as an inequality.
+
+    The result says that `per_cost * total_cost + per_variance * load_variance >= bound` for every
+    placement.
+    """
     return BoundLine(
         lam=objective.lam,
         bound=bound,
@@ -57,20 +61,21 @@ class CostFloor:
         self.least_std = math.sqrt(max(upright, default=0.0))
 
     def at(self, load_std: ArrayLike) -> Floats:
-        """Return a lower bound on the cost of any placement with no larger deviation."""
+        """Return a lower bound on the cost if the loads' standard deviation is at most this."""
         return (self._heights - np.square(load_std)[..., None] * self._slopes).max(axis=-1)
 
     def curve(self, deviations: ArrayLike) -> Floats:
-        """Return points of the floor, as rows of deviation and cost to be joined by straight lines.
+        """Return (standard deviation of loads, cost bound) rows, to plot the bound as a polyline.
 
-        A chord lies under its parabola, but one across a kink would not, so each kink is added.
+        The bound is sampled at `deviations`. It is a maximum of concave parabolas, so a chord lies
+        under it except across a kink, and each kink is therefore added.
         """
         asked = np.maximum(deviations, self.least_std)
         stops = np.union1d(asked, np.clip(self._kinks(), self.least_std, asked.max()))
         return np.column_stack([stops, self.at(stops)])
 
     def _kinks(self) -> Floats:
-        """Return the deviations at which another line becomes the highest, from 0 upward."""
+        """Return 0 and the load deviations at which another `BoundLine` becomes the highest."""
         heights, slopes = self._heights, self._slopes
         line, squares = heights.argmax(), [0.0]
         while len(flatter := np.flatnonzero(slopes < slopes[line])):

@@ -19,7 +19,7 @@ from edgeplace.validation.study.plan import Goal, Plan, Run, table_key
 
 
 class Solved(NamedTuple):
-    """What the exact method found for one goal."""
+    """The exact solver's outcome for one objective: status, best placement and lower bound."""
 
     status: Status
     placement: Placement | None
@@ -34,7 +34,12 @@ class Solved(NamedTuple):
 
 
 class Jobs(NamedTuple):
-    """The work on one case: optima to solve, heuristics to run, and placements to assign anew."""
+    """The solves and heuristic runs that are to be done for one instance and N.
+
+    `goals` are the objectives to solve exactly, and `runs` the heuristic runs. `assignments` are
+    placements from the user's files, whose clients are to be reassigned optimally to the same
+    sites.
+    """
 
     goals: list[Goal]
     runs: list[Run]
@@ -51,7 +56,11 @@ class Scored(NamedTuple):
 
 
 def all_jobs(plan: Plan, given: Sequence[MethodRun]) -> Jobs:
-    """Return all the work on a case. A run that serves several goals or methods comes once."""
+    """Return every exact solve, heuristic run and reassignment to do for one instance and N.
+
+    `given` holds the placements read from the user's files. A heuristic run that several objectives
+    or methods share is listed once.
+    """
     wanted = [run for run in plan.runs() if run.method.kind != "exact"]
     runs = {run.key: run for run in (*filter(None, map(plan.base_run, wanted)), *wanted)}
     tabled = [each.made for each in given if each.sites_of and each.made.placements]
@@ -61,9 +70,11 @@ def all_jobs(plan: Plan, given: Sequence[MethodRun]) -> Jobs:
 
 @dataclass(frozen=True)
 class Contest:
-    """The methods of a plan against the exact one, on one instance and N.
+    """Runs heuristics and the exact solver on one instance and N, and works out the gaps.
 
-    `optima` and `attempts` hold the outcomes by their keys. A study starts them from its folder.
+    `plan` lists the methods, objectives ("goals") and seeds, and `given` adds placements from the
+    user's files. `optima` and `attempts` collect the exact and the heuristic outcomes by their
+    keys. A study fills them in advance from its stored results.
     """
 
     plan: Plan
@@ -75,7 +86,11 @@ class Contest:
     attempts: dict[str, Attempt] = field(default_factory=dict)
 
     def gap_rows(self, solver: Solver, work: Work) -> list[GapRow]:
-        """Do all the jobs, starting from the tables' placements, and return a row for each run."""
+        """Run all heuristics and exact solves, and return each run's gap to the optimum as a row.
+
+        Placements from the user's files are given to the solver as starting solutions, and get rows
+        too.
+        """
         for placement in self._tabled():
             solver.case(self.n).offer(placement)
         goals = self.plan.goals
@@ -84,7 +99,9 @@ class Contest:
         return [each.row for goal in goals for each in self.scored(goal, self.best(goal))]
 
     def run(self, jobs: Jobs, solver: Solver, work: Work) -> Iterator[str]:
-        """Do the jobs, and yield the key of each outcome as soon as it is recorded.
+        """Run the heuristics and exact solves in `jobs`, and yield each outcome's key as it ends.
+
+        The outcomes are recorded in `attempts` and `optima`.
 
         Most heuristics come first, so that the exact method can start from their placements.
         `search` follows the optima, so that it can stop when it meets one, and so that its clock
@@ -111,9 +128,10 @@ class Contest:
             yield self._assign(key, made, goal, solver, work)
 
     def reconsider(self, goals: Sequence[Goal], solver: Solver, work: Work) -> Iterator[str]:
-        """Judge again these goals that `run` has solved, and yield the key of each.
+        """Refresh the recorded optima of objectives that `run` has solved; yield each one's key.
 
-        A later solve or heuristic may have raised a bound, met it, or found a better tie.
+        A later solve or heuristic may have raised the lower bound, found a placement that meets it,
+        or found a better placement of equal value.
         """
         if goals:
             self.offer_placements(solver)
@@ -127,12 +145,16 @@ class Contest:
             yield self._record_optimum(goal, result, solver)
 
     def offer_placements(self, solver: Solver) -> None:
-        """Hand the exact method the placements of all the outcomes so far."""
+        """Give the exact solver every placement found so far, as candidate incumbents."""
         for placement in self._placements():
             solver.case(self.n).offer(placement)
 
     def best(self, goal: Goal) -> Result:
-        """Return the checked optimum or, where it is not proven, the best of all the placements."""
+        """Return the optimum for an objective, as the result against which gaps are measured.
+
+        If the exact solve is not proven, it is the best feasible placement from any method or file,
+        with the solver's lower bound. Its values are recomputed from the placement.
+        """
         solved, objective = self.optima[goal.key], self.objectives[goal]
         best = make_result(self.instance, self.n, objective, "exact", solved.placement)
         if not solved.is_proven:
@@ -155,7 +177,10 @@ class Contest:
         )
 
     def scored(self, goal: Goal, best: Result) -> Iterator[Scored]:
-        """Yield each run for a goal, of a method and then of a table, set against `best`."""
+        """Yield each finished run for one objective, with its result and its gap to `best`.
+
+        The runs of the plan's methods come first, and then the placements from the user's files.
+        """
         for run in self.plan.runs():
             if run.goal == goal:
                 method, is_exact = run.method, run.method.kind == "exact"
@@ -176,11 +201,11 @@ class Contest:
         return describe(self.instance, self.n, self.objectives[goal], method, made)
 
     def _tabled(self) -> list[Placement]:
-        """Return the placements in the tables, which no study stores."""
+        """Return the placements that the user supplied in files, which a study never stores."""
         return [placement for each in self.given for placement in each.made.placements]
 
     def _placements(self) -> list[Placement]:
-        """Return the placements of all the outcomes so far."""
+        """Return every placement that the exact solves and heuristic runs have found so far."""
         solved = [each.placement for each in self.optima.values() if each.placement is not None]
         return solved + [each for made in self.attempts.values() for each in made.placements]
 
@@ -205,7 +230,10 @@ class Contest:
         return run.key
 
     def _assign(self, key: str, made: Attempt, goal: Goal, solver: Solver, work: Work) -> str:
-        """Record the best assignment to the sites of an attempt under `key`, and return that."""
+        """Reassign the clients optimally to the sites that a heuristic's outcome `made` opens.
+
+        The new outcome is recorded in `attempts` under `key`, which is returned.
+        """
         options = replace(solver.options, time_limit=self.plan.heuristic_time_limit)
         found = reassigned(made, solver.with_options(options), self.n, self.objectives[goal], work)
         self.attempts[key] = found if found.note else replace(found, retry_above=None)

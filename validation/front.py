@@ -127,10 +127,10 @@ def front(
 
 
 def _under_model(model: Model, instance: Instance, n: int, objective: TradeOff) -> TradeOff:
-    """Return a front's objective under a user's model, or refuse a model that has no front.
+    """Return the objective with a user's custom constraints attached, for tracing a front.
 
-    One front serves every λ, so the model's constraints may not depend on λ, and it may not change
-    the objective.
+    One Pareto front serves every weight λ. So it raises an InputError if the user's model changes
+    the objective, has constraints that depend on λ, or constrains the largest-load variable W.
     """
     lams = (0.5, 0.0, 1.0) if model.takes_lam else (0.5,)
     read, *others = (model.read(instance, n, objective.at(lam)) for lam in lams)
@@ -152,7 +152,11 @@ def trace(
     quota: Quota,
     work: Work,
 ) -> Front:
-    """Work on an objective's front, or on a sweep of its λ, and describe what is known then."""
+    """Compute the Pareto front of cost against load balance for N servers, and return it.
+
+    With `sweep`, one objective for each weight λ, only those optima are sought. If `quota` runs
+    out, the front is partial, and carries bounds on what is missing.
+    """
     case = solver.case(n).under(objective)
     minimiser = case.minimiser(objective)
     search = minimiser.front(objective, sweep, solver.options.tolerance)
@@ -172,16 +176,20 @@ def whole_front(solver: Solver, n: int, quota: Quota) -> Front:
 
 
 def front_objective(instance: Instance, n: int, model: Model | None) -> TradeOff:
-    """Return the objective whose front is that of cost and largest load, under any user's model.
+    """Return the weighted objective with which to trace the front of cost and largest load.
 
-    It raises an InputError if the model has no front.
+    The constraints of a user's custom `model` are attached. It raises an InputError if that model
+    changes the objective, depends on λ, or constrains the largest load directly.
     """
     goal = Weighted.on(instance, n, 1.0)
     return goal if model is None else _under_model(model, instance, n, goal)
 
 
 def scheme_results(found: Front, time_limit: float = 10.0) -> tuple[Result, ...]:
-    """Return the results of those schemes that apply and keep a front's limits, for figures."""
+    """Run the eight baseline heuristics on a front's instance and N, to plot beside the front.
+
+    Only the results that are feasible under the front's constraints are returned.
+    """
     instance, n = found.instance, found.n
     solver = Solver(instance, Options(time_limit=time_limit))
     objective = replace(Weighted.on(instance, n, 0.5), model=found.own_model)
@@ -195,7 +203,7 @@ def scheme_results(found: Front, time_limit: float = 10.0) -> tuple[Result, ...]
 
 
 def _describe(solver: Solver, n: int, objective: TradeOff, traced: Traced, quota: Quota) -> Front:
-    """Return the answer for a traced front, with each of its points checked."""
+    """Build the `Front` to return from the search's raw points and bounds, checking each point."""
     instance, reached = solver.instance, finite(traced.epsilon)
     model, limits = objective.model, solver.case(n).under(objective).instance
     status: Status = "optimal" if traced.complete else "feasible"

@@ -54,16 +54,21 @@ def checked_point(
 
 
 class Rows(NamedTuple):
-    """How many rows a sweep will have to make, and a function that does the slow part of one."""
+    """The size of a λ sweep's table, and a callable to time, to estimate how long it will take.
+
+    `total` is the number of rows, one for each λ, and `make_one` does the slow part of building
+    one.
+    """
 
     total: int
     make_one: Callable[[], object]
 
 
 class TracingQuota(Quota):
-    """A quota that ends early enough to leave time for checking a front's points.
+    """A time budget for a Pareto front's search, which expires early to leave time to finish.
 
-    It also keeps back the time for the rows of a sweep, and measures both as the front grows.
+    It reserves part of the budget `whole` for checking the points in `archive`, and for building
+    the `rows` of a λ sweep. It estimates both by timing samples as the front grows.
     """
 
     def __init__(self, whole: Quota, instance: Instance, archive: Archive, rows: Rows) -> None:
@@ -76,7 +81,7 @@ class TracingQuota(Quota):
 
     @property
     def elapsed(self) -> float:
-        """The seconds that are used, plus those that are kept back."""
+        """The seconds used so far, plus those reserved for checking points and building rows."""
         with self._lock:
             points = self._archive.points
             if len(points) > _TRIAL_STRIDE * self._timed_points:

@@ -32,11 +32,11 @@ _FIRST_COLUMNS = "max_load total_cost mean_cost proven lambda_low lambda_high si
 
 @dataclass(frozen=True, kw_only=True)
 class FrontPoint(Detailed[float]):
-    """One placement on a front, with its measures.
+    """One placement on a Pareto front of cost against load balance, with its measures.
 
-    `proven`: no placement is as good in both and better in one.
-
-    `lambda_range` holds the λ for which the point is the best of those listed; None above the hull.
+    `proven` means that no placement dominates it. `lambda_range` is the interval of weights λ for
+    which it minimises the weighted objective among the front's points. That is None for a point
+    above the convex hull.
     """
 
     leading = "max_load"
@@ -113,7 +113,7 @@ class Front(Document):
 
     @property
     def balance(self) -> str:
-        """The measure that is set against the cost, and by which the points rise."""
+        """The name of the load measure that sorts the points: "max_load" or "load_std"."""
         return trade_off_named(self.objective_name).balance
 
     def json_fields(self) -> dict[str, Any]:
@@ -172,7 +172,7 @@ def _point_row(point: FrontPoint) -> dict[str, Any]:
 
 
 def verdict(front: Front) -> str:
-    """Say in half a line what a front with points has proven."""
+    """Return a short phrase with a front's number of points, and its completeness or proven ε."""
     whole, part = ("hull", "corner") if front.is_hull else ("front", "point")
     points = counted(len(front.points), part)
     if front.complete:
@@ -184,7 +184,7 @@ def verdict(front: Front) -> str:
 
 
 def guarantee(front: Front) -> str:
-    """Spell out what ε promises, where there is one above 0."""
+    """Return a sentence that explains a front's approximation guarantee ε; "" if 0 or unknown."""
     if not (front.points and front.epsilon):
         return ""
     most = percent_up(front.epsilon)

@@ -55,7 +55,7 @@ class GapRow(Measured[float | None]):
 
     @property
     def asked(self) -> Servers:
-        """The N of the request."""
+        """The number of servers that was asked for, or "any" if the method could choose it."""
         return ANY if self.any_n or self.n is None else self.n
 
     @property
@@ -82,9 +82,11 @@ class GapTable(Document):
     files: tuple[str, ...] = field(default=(), compare=False, metadata=NOT_JSON)  # its inputs
 
     def __iter__(self) -> Iterator[GapRow]:
+        """Iterate over the rows."""
         return iter(self.rows)
 
     def __len__(self) -> int:
+        """Return the number of rows."""
         return len(self.rows)
 
     def as_table(self) -> Table:
@@ -118,7 +120,12 @@ def _cells(row: GapRow) -> tuple[str, ...]:
 def gap_row(
     found: Result, best: Result, run: str | None = None, sites_of: str | None = None
 ) -> GapRow:
-    """Compare a heuristic's result with the exact method's for the same request."""
+    """Return the table row with the relative gap of a heuristic's result to the exact one.
+
+    `found` is the heuristic's result, and `best` the exact solver's for the same request. `run`
+    names a repeat in a file of placements, and `sites_of` the method whose sites a "+assign" run
+    reuses.
+    """
     reason = found.flaw
     if best.status == "infeasible":
         reason = f"The request is infeasible. {best.reason}"

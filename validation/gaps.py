@@ -107,7 +107,11 @@ def _listed(kind: str, given: Any, default: Iterable[Any] = ()) -> list[Any]:
 def _require_a_case(
     cases: list[tuple[Instance, Servers]], options: Options, name: str, lam: float
 ) -> None:
-    """Raise a model's first error, before any work, if it fails on every network and N."""
+    """Raise the first error of a user's custom model, if it fails on every (instance, N) pair.
+
+    It builds the objective `name` for each pair, so that a broken model is reported before any
+    solve.
+    """
     errors = []
     for instance, n in cases:
         try:
@@ -120,7 +124,10 @@ def _require_a_case(
 
 
 def _plan(methods: list[Method], options: Options) -> Plan:
-    """Return the plan that runs each method once with these options. Each case adds its goals."""
+    """Return the run settings for `gaps`: each method once, with the options' seed and limits.
+
+    The objectives (`goals`) are left empty, and are filled in for each instance and N.
+    """
     return Plan(
         methods=tuple(methods),
         goals=(),
@@ -145,7 +152,11 @@ def _rows(
     lam: float,
     work: Work,
 ) -> list[GapRow]:
-    """Run one network and N, and return its rows. Where a model fails, they hold only its error."""
+    """Run the methods and the exact solver for one instance and N, and return the gap rows.
+
+    `names` are the objectives, and `given` the placements from the user's files. If a user's custom
+    model fails for an objective, its rows hold only that error.
+    """
     instance, objectives, rows = solver.instance, {}, []
     prepare_distances(instance)
     for name in names:

@@ -12,7 +12,7 @@ _CORNERS_APART = 0.25  # Corners nearer than this share of an even spacing would
 
 
 class Located(Protocol):
-    """A point of a front, as far as choosing it needs."""
+    """The attributes of a Pareto front's point that are needed to pick points for display."""
 
     @property
     def max_load(self) -> float:
@@ -28,10 +28,11 @@ class Located(Protocol):
 
 
 def main_part(points: Sequence[Located], balance: str = "max_load") -> slice:
-    """Return the slice of a front without the ends that would squeeze the rest in a figure.
+    """Return the slice of a Pareto front to plot, without extreme ends that would squeeze it.
 
-    Those would leave it less than half of an axis. The steep end pays much for next to no load, and
-    the flat end saves next to no cost.
+    An end is cut if it would leave the rest less than half of an axis. At the steep end, cost rises
+    much for almost no fall in load, and at the flat end load rises for almost no saving. `balance`
+    names the load measure, by which the points must be sorted.
     """
     loads, costs = _coordinates(points, balance)
     extra_load, extra_cost = loads - loads[0], costs - costs[-1]
@@ -80,7 +81,11 @@ def corners(points: Sequence[Located]) -> list[int]:
 
 
 def _along_curve(coordinates: np.ndarray, main: slice) -> np.ndarray:
-    """Return how far along the main part each point is, from 0 to 1."""
+    """Return each point's position along a front's curve, by arc length, from 0 to 1.
+
+    `coordinates` has a row of loads and a row of costs. Both are scaled to the range of the slice
+    `main`, and points outside that slice take the position of its nearer end.
+    """
     loads, costs = coordinates
     across = np.interp(loads, loads[main][[0, -1]], (0, 1))
     down = np.interp(-costs, -costs[main][[0, -1]], (0, 1))

@@ -15,9 +15,11 @@ Row = TypeVar("Row", bound=GapRow)
 
 @dataclass(frozen=True, kw_only=True)
 class Split(ForGoal):
-    """A method's mean gap, divided between its choice of sites and its assignment.
+    """A method's mean gap, split into the parts due to its choice of sites and its assignment.
 
-    The means are over the runs in which the method and its "+assign" both have a gap.
+    The variant "METHOD+assign" keeps the method's sites and reassigns the clients optimally. Its
+    gap is `of_sites`, and the rest is `of_assignment`. The means are over the runs in which both
+    have a gap.
     """
 
     method: str
@@ -30,7 +32,10 @@ class Split(ForGoal):
 
     @property
     def sentence(self) -> str:
-        """The split in words; empty if there is nothing to say."""
+        """Text that says how much of the gap is due to the sites, and how much to the assignment.
+
+        It is empty if there is no run to report on.
+        """
         parts = []
         if self.gap:
             mean, about = "mean " * (self.runs > 1), "" if self.proven else "about "
@@ -50,9 +55,11 @@ class Split(ForGoal):
 
 
 def splits(rows: Sequence[Row], case_of: Callable[[Row], Hashable]) -> list[Split]:
-    """Return a split for each objective and each method that is there with its "+assign".
+    """Split each method's mean gap into the parts due to its sites and to its assignment.
 
-    `case_of` tells apart the rows of one method and objective, so that they can be paired.
+    There is one Split for each objective and each method whose "+assign" variant (the same sites,
+    with the clients reassigned optimally) is also among the rows. `case_of` gives the key that
+    pairs a method's row with the variant's.
     """
     by_key = {(row.objective, row.lam, row.method, case_of(row)): row for row in rows}
     assigned = (row for row in rows if row.sites_of and row.gap is not None)

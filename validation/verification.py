@@ -41,9 +41,10 @@ class VerifiedPoint(Record):
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Verification(Document):
-    """The answer of `verify`: what the verifier has itself established from a certificate.
+    """The answer of `verify`: the status, objective value and bound that a certificate proves.
 
-    `complete` and `epsilon` are for a front.
+    For a Pareto front, `complete` says that `points` is the whole front, and `epsilon` that every
+    placement is matched by a point to within a factor of 1 + ε in cost and largest load.
     """
 
     status: Literal["optimal", "feasible", "infeasible", "unknown", "rejected"]

@@ -40,11 +40,11 @@ Stairs = list[tuple[Any, Any]]  # (cap, bound): no placement with loads up to th
 
 
 class NoCertificateError(Exception):
-    """The file is damaged, cut off, too large, or something else."""
+    """The file cannot be read as a certificate: it is damaged, too large, or in another format."""
 
 
 class WrongStepError(Exception):
-    """The file can be read, and what it says does not hold."""
+    """The certificate can be read, but one of its placements or proof steps fails a check."""
 
 
 def require(condition: object, otherwise: str) -> None:
@@ -106,7 +106,11 @@ def sized(values: Any, count: int) -> list[Any]:
 
 
 class Instance:
-    """A certificate's instance and request, in exact numbers, and the value of a placement."""
+    """The problem that a certificate states: its network, limits, objective and N.
+
+    `head` and `request` are the file's first two lines, and a row of distances for each client is
+    read from `lines`. The methods check and evaluate placements in exact arithmetic.
+    """
 
     def __init__(self, head: Line, request: Line, lines: Iterator[Line]) -> None:
         self.head, clients, sites = head, len(head["nodes"]), len(head["sites"])
@@ -144,14 +148,18 @@ class Instance:
         )
 
     def _row(self, values: Any) -> "array[float]":
-        """Return one client's checked distances, with inf where there is no way."""
+        """Return one client's checked distances to all sites, with inf for an unreachable one."""
         row = array("d", (inf if each is None else each for each in sized(values, len(self.sites))))
         if not all(0 <= each <= 1e100 or each == inf for each in row):
             raise ValueError("a distance is not a number from 0 to 1e100")
         return row
 
     def allowed_load(self, site: int, served: int) -> Any:
-        """Return the capacity, with the allowances that let 0.1 + 0.2 fit into 0.3."""
+        """Return a site's capacity plus a tolerance for rounding, so that 0.1 + 0.2 fits 0.3.
+
+        `served` is the number of clients at the site. With fractional demands the tolerance grows
+        with it.
+        """
         if (capacity := self.capacity[site]) == inf:
             return inf
         if self.is_whole:
@@ -194,7 +202,11 @@ class Instance:
 
 
 class Rounded:
-    """The instance in whole units. Every number is rounded down, so any units give true bounds."""
+    """A certificate's instance, with costs, demands and prices scaled to integers.
+
+    The units come from the certificate's `request` line. Every number is rounded down, so lower
+    bounds for this copy hold for the real instance, whatever the units.
+    """
 
     def __init__(self, instance: Instance, request: Line) -> None:
         units = [amount(request[f"{each}_unit"], 1e300) for each in ("cost", "load", "price")]
@@ -223,7 +235,10 @@ class Rounded:
                 self.rows["budget"] = (prices, -floor(instance.budget / price_unit))
 
     def _pairs_of(self, client: int, sites: list[int]) -> list[tuple[int, int]]:
-        """Return the cost at each site in reach, with that site, cheapest first."""
+        """Return a client's (assignment cost, site) pairs, cheapest first.
+
+        Sites beyond the instance's maximum distance are left out.
+        """
         instance, pairs = self.instance, []
         top, bottom = (instance.weight[client] / self.cost_unit).as_integer_ratio()
         reach, radius = (_double_under(each) for each in (instance.reach, instance.radius))
@@ -235,7 +250,10 @@ class Rounded:
         return sorted(pairs)
 
     def room_in_all(self, cap: int) -> int:
-        """Return the most that N servers hold under a cap."""
+        """Return the most total demand that N servers can hold if no load may exceed `cap`.
+
+        It counts the sites that must open, and then the others with the largest capacities.
+        """
         fixed, caps = self.instance.fixed, [min(each, cap) for each in self.capacity]
         others = sorted((at for site, at in enumerate(caps) if site not in fixed), reverse=True)
         return sum(caps[site] for site in fixed) + sum(
@@ -270,7 +288,11 @@ def _double_under(value: Any) -> float:
 
 
 class Case(NamedTuple):
-    """A set of placements, as narrowed by the steps so far: a node of the branching tree."""
+    """A node of the proof's branch-and-bound tree: the placements that its decisions allow.
+
+    It holds the sites left to each client, the sites forced open or closed, limits on how many
+    sites open within given sets (`regions`), and an upper limit on every server's load (`cap`).
+    """
 
     pairs: list[list[tuple[int, int]]]  # per client: the costs and sites that are left to it
     opened: frozenset[int]
@@ -280,7 +302,11 @@ class Case(NamedTuple):
 
 
 def split(problem: Rounded, case: Case, line: Line) -> list[Case]:
-    """Branch on a region or on a pair: return two cases that together hold all of this one."""
+    """Branch a node of the proof tree into two children that together cover all its placements.
+
+    The certificate's `line` names either a set of sites (a region), of which at most `most` open or
+    else more, or a client and a site, which does not serve that client or else does.
+    """
     sites = len(problem.capacity)
     if "region" in line:
         region, most = distinct(line["region"], sites), whole(line["most"])
@@ -303,13 +329,14 @@ def split(problem: Rounded, case: Case, line: Line) -> list[Case]:
 
 
 class Knapsack:
-    """One site's knapsack problem: the most that its clients can gain within its room.
+    """The 0-1 knapsack subproblem of one site in the Lagrangian relaxation.
 
-    At most `spare` of that room may stay empty.
+    It chooses clients of the largest total profit ("gain") whose demands fit in the capacity
+    `room`, and leave at most `spare` of it unused.
     """
 
     def __init__(self, items: list[tuple[int, int, int]], room: int, spare: Any) -> None:
-        """Sort the items by gain per demand. Each is a gain, a demand and a client."""
+        """Sort the items, which are (profit, demand, client) triples, by profit per demand."""
         self.room, self.spare = room, spare
         paying = [item for item in items if item[0] > 0]
         paying.sort(key=lambda at: -(at[0] << 130) // at[1] if at[1] else -inf)  # by exact ratio
@@ -319,7 +346,10 @@ class Knapsack:
         self._table: list[list[Any]] = []
 
     def most(self, room: int, first: int = 0) -> Any:
-        """Bound the gain of the items from `first` on: by the table, or by taking a part of one."""
+        """Return an upper bound on the profit of the items from `first` on, in capacity `room`.
+
+        It is exact once `tabulate` has run, and is otherwise the fractional knapsack bound.
+        """
         if self._table:
             return self._table[first][room]
         gains, loads = self._gains, self._loads
@@ -331,7 +361,10 @@ class Knapsack:
         return gains[end] - gains[first] + gain * (loads[first] + room - loads[end]) // demand
 
     def best(self) -> Any:
-        """Return the most gain, or a bound on it where that takes too long."""
+        """Return the knapsack's optimal profit, or an upper bound if it is too large to solve.
+
+        It is -inf if no choice of items is found to fill the capacity to within `spare`.
+        """
         room = self.room
         if self._loads[-1] <= room and self.spare >= room:
             return self._gains[-1]
@@ -342,7 +375,10 @@ class Knapsack:
         return self.tabulate()[0][room]
 
     def tabulate(self) -> list[list[Any]]:
-        """Return, for each first item and each room, the most that the items from there gain."""
+        """Build, cache and return the knapsack's dynamic-programming table.
+
+        `table[i][c]` is the largest profit of the items from index i on, within the capacity c.
+        """
         if not self._table:
             rows = [[0 if left <= self.spare else -inf for left in range(self.room + 1)]]
             for gain, demand, _ in reversed(self._items):
@@ -353,9 +389,9 @@ class Knapsack:
         return self._table
 
     def _by_branching(self) -> int:
-        """Bound the most gain by a limited branch and bound.
+        """Return an upper bound on the knapsack's profit, by a branch and bound of limited size.
 
-        It always branches where the bound is highest, on the item of which that takes a part.
+        It always takes the node with the highest LP bound, and branches on its fractional item.
         """
         items = self._items[: len(self._gains) - 1]
 
@@ -380,9 +416,11 @@ class Knapsack:
         return -waiting[0][0]
 
     def best_charged(self, charges: "Charges", known: Any) -> Any:
-        """Return the most gain less charges, if that is above `known`; inf if it takes too long.
+        """Return the knapsack's largest profit net of the subset-row cuts' penalties, `charges`.
 
-        A charge never falls as clients join, so `most` still bounds what is to come.
+        It returns `known` if no choice of clients beats that, and inf if the depth-first search
+        runs out of steps. A penalty never falls as clients join, so `most` still bounds the profit
+        to come.
         """
         steps, items = MOST_SEARCHING if len(self._items) < 500 else 0, self._items
 
@@ -403,9 +441,11 @@ class Knapsack:
 
 
 class Charges:
-    """What the subset-row cuts charge one server, as clients join and leave it.
+    """Tracks the Lagrangian penalty that subset-row cuts put on one server's set of clients.
 
-    A server pays a cut's dual for each whole divisor in its weight.
+    Each cut has a dual, a divisor, and weights for some clients. The server pays the dual times
+    floor(total weight of its clients / divisor). `refund` is the sum of the duals times the cuts'
+    right-hand sides.
     """
 
     def __init__(self, cuts: Any, clients: int) -> None:
@@ -418,7 +458,10 @@ class Charges:
             self.refund += whole(dual) * (sum(weights) // whole(divisor, 1))
 
     def add(self, client: int, times: int = 1) -> int:
-        """Add a client to the server, and return what that costs."""
+        """Add a client to the server, and return the change in the cuts' total penalty.
+
+        With `times` = -1 it removes the client again.
+        """
         held, charge = self.held, 0
         for cut, weight, divisor, dual in self._of[client]:
             before = held[cut]
@@ -428,7 +471,12 @@ class Charges:
 
 
 class Relaxation:
-    """The Lagrangian bound of one case: a constant, and the values of the cheapest sites."""
+    """The Lagrangian relaxation of one node of the proof tree, with the duals from `line`.
+
+    Relaxing the assignment constraints and the cuts leaves one knapsack for each site. A site's
+    value is its reduced cost: what opening it with its best set of clients adds to the Lagrangian.
+    The lower bound on the cost is `constant` plus the values of the cheapest allowed set of sites.
+    """
 
     def __init__(self, problem: Rounded, case: Case, line: Line) -> None:
         self.problem, self.case, clients = problem, case, len(case.pairs)
@@ -475,7 +523,10 @@ class Relaxation:
                 )
 
     def gain(self, client: int, cost: int, site: int) -> int:
-        """Return what serving a client at a site gains: its dual and rewards, less its cost."""
+        """Return a client's profit in a site's knapsack: its dual, less its assignment `cost`.
+
+        Each capacity cut that contains the client but not the site adds a share of its own dual.
+        """
         rewards = sum(more for inside, more in self._rewards[client] if site not in inside)
         return self.duals[client] - cost + rewards
 
@@ -487,7 +538,11 @@ class Relaxation:
         )
 
     def _propagate(self) -> bool:
-        """Decide all that has only one choice left. Return False if something has none."""
+        """Fix the assignments and sites that the node forces; return False if it is infeasible.
+
+        A client with one possible site is assigned there, and a site is opened or closed if the
+        total demand or the budget requires it. This repeats until nothing changes.
+        """
         problem, opened, closed = self.problem, self.opened, self.closed
         self.room = [min(each, self.case.cap) for each in problem.capacity]
         self.forced: dict[int, tuple[int, int]] = {}
@@ -526,7 +581,7 @@ class Relaxation:
         return not opened & closed
 
     def _list_choices(self) -> None:
-        """Build each site's knapsack, and a first lower estimate of its value."""
+        """Build each site's knapsack of clients, and a first lower bound on its reduced cost."""
         problem, sites = self.problem, [k for k in range(len(self.base)) if k not in self.closed]
         items: dict[int, list[tuple[int, int, int]]] = {site: [] for site in sites}
         self._held: dict[int, list[int]] = {site: [] for site in sites}  # served whenever it opens
@@ -547,7 +602,10 @@ class Relaxation:
         self.values = {k: self.base[k] - self.sacks[k].most(self.room[k]) for k in sites}
 
     def solve(self, site: int, enough: Any = inf) -> None:
-        """Replace a site's estimate by its value. That is only needed up to `enough`."""
+        """Solve a site's knapsack, and tighten the bound on its reduced cost in `values`.
+
+        The costly search with the subset-row cuts raises that bound no further than `enough`.
+        """
         self._solved.add(site)
         sack, charges, base = self.sacks[site], self._charges, self.base[site]
         self.values[site] = max(self.values[site], base - sack.best())
@@ -559,10 +617,14 @@ class Relaxation:
             charges.held = [0] * len(charges.held)
 
     def cheapest(self, ranked: list[int], opened: set[int]) -> tuple[Any, set[int]]:
-        """Return the least bound of any choice of sites, and the choice. `ranked` rise in value.
+        """Choose the sites to open that minimise the Lagrangian; return its value and that set.
 
-        Regions are nested or apart, and the smaller come first. Each takes its cheapest sites as
-        far as it must, and keeps as many more in play as it may.
+        `ranked` lists the candidates by rising reduced cost, and those in `opened` must be chosen.
+        The value is inf if the node's regions (sets of sites, each with a least and a most to open)
+        allow no choice.
+
+        Regions are nested or disjoint, and the smaller come first. Each takes its cheapest sites up
+        to its minimum, and keeps further ones as candidates up to its maximum.
         """
         chosen, free = set(opened), [site for site in ranked if site not in opened]
         for region, fewest, most in self.case.regions:
@@ -577,7 +639,11 @@ class Relaxation:
         return self.constant + sum(self.values[site] for site in chosen), chosen
 
     def bound(self) -> Any:
-        """Return the Lagrangian bound, solving knapsacks until the cheapest sites are solved."""
+        """Return the Lagrangian lower bound on the node's cost, or inf if it is infeasible.
+
+        Knapsacks are solved lazily, until every site in the cheapest selection has had its own
+        solved.
+        """
         while self.is_possible:
             self._ranked = sorted(self.values, key=self.values.__getitem__)
             bound, self._chosen = self.cheapest(self._ranked, self.opened)
@@ -588,9 +654,10 @@ class Relaxation:
         return inf
 
     def fixed(self, bound: int, most: int) -> Case:
-        """Fix by reduced cost: return the case without each choice that lifts `bound` above `most`.
+        """Return the tree node after reduced-cost fixing against the cost cutoff `most`.
 
-        It must follow a call of the method `bound`.
+        Each assignment, opening or closing of a site that would lift the Lagrangian `bound` above
+        `most` is ruled out. It must follow a call of the method `bound`.
         """
         slack = dict.fromkeys(self._chosen, most - bound)  # by how much a site's value may rise
         others = [site for site in self._ranked if site not in self._chosen]
@@ -635,12 +702,20 @@ class Relaxation:
 
 
 def bound_at(stairs: Stairs, cap: Any) -> Any:
-    """Return the bound on the cost that a staircase gives under a load cap."""
+    """Return the lower bound on the cost of placements in which no load exceeds `cap`.
+
+    `stairs` lists (load limit, cost bound) pairs. The result is the best bound among those whose
+    limit is at least `cap`, or 0 if there is none.
+    """
     return max((bound for highest, bound in stairs if highest >= cap), default=0)
 
 
 def higher(one: Stairs, other: Stairs) -> Stairs:
-    """Return the staircase that has the higher of two bounds at each cap."""
+    """Return the pointwise maximum of two step functions from load limit to cost bound.
+
+    Each is a list of (load limit, lower bound on the cost) pairs. Use it when both hold for the
+    same placements.
+    """
     kept: Stairs = []
     for cap, bound in sorted(one + other, reverse=True):
         if bound > (kept[-1][1] if kept else 0):
@@ -649,14 +724,22 @@ def higher(one: Stairs, other: Stairs) -> Stairs:
 
 
 def lower(one: Stairs, other: Stairs) -> Stairs:
-    """Return the staircase that has the lower of two bounds at each cap."""
+    """Return the pointwise minimum of two step functions from load limit to cost bound.
+
+    Each is a list of (load limit, lower bound on the cost) pairs. If each holds for one set of
+    placements, the result holds for their union.
+    """
     caps = {cap for cap, _ in one + other}
     return higher([(cap, min(bound_at(one, cap), bound_at(other, cap))) for cap in caps], [])
 
 
 @dataclass
 class Step:
-    """A step of the proof that is still open: its cases, and the bounds shown so far."""
+    """A branching or bounding step of the proof, whose subtree is still being checked.
+
+    It holds the child nodes that it leaves (`cases`), and the lower bounds on the cost that are
+    shown so far, each as a step function of the limit on the loads.
+    """
 
     number: int
     side: int  # which case of the step before it narrows
@@ -667,7 +750,11 @@ class Step:
     shown: list[Stairs] = field(default_factory=lambda: [[], []])  # of each case, by later steps
 
     def result(self) -> Stairs:
-        """Return the bounds that hold for the whole case on which this step was taken."""
+        """Return the cost bounds, by load limit, for the tree node on which this step was taken.
+
+        They are the better of the step's own bound and the weakest bound over its children and the
+        placements that it has cut off.
+        """
         rest = self.dropped
         for case, stairs in zip(self.cases, self.shown, strict=False):
             rest = rest if case is None else lower(rest, stairs)
@@ -675,7 +762,12 @@ class Step:
 
 
 def take_step(problem: Rounded, before: Step, line: Line) -> Step:
-    """Check one line, a split or a bounding step, on a case of the step before it."""
+    """Check one proof line, which branches or bounds, and return it as a new Step.
+
+    It applies to the child node of the step `before` that the line's "side" names. A line with
+    duals gives a Lagrangian bound, and may prune the node or fix variables. Any other line
+    branches.
+    """
     side = whole(line["side"], 0, len(before.cases))
     case, step = before.cases[side], Step(whole(line["step"]), side, [], [], [], before.held)
     if "duals" not in line:
@@ -698,7 +790,12 @@ def take_step(problem: Rounded, before: Step, line: Line) -> Step:
 
 
 def follow(problem: Rounded, lines: Iterator[Line], placements: list[Any]) -> Stairs:
-    """Check the placements, and return the bounds that the steps show for all placements."""
+    """Check the rest of a certificate's lines, and return the lower bounds that they prove.
+
+    The result lists (load limit, cost bound) pairs: no placement within that limit costs less. The
+    cost and largest load of each placement in the file are appended to `placements`. An invalid
+    line raises a WrongStepError.
+    """
     instance = problem.instance
     everything = ((frozenset(instance.sites), instance.fewest, instance.most),)
     root = Case(problem.pairs, instance.fixed, frozenset(), everything, problem.total)
@@ -745,7 +842,11 @@ def follow(problem: Rounded, lines: Iterator[Line], placements: list[Any]) -> St
 
 
 def corners(problem: Rounded, stairs: Stairs) -> list[tuple[Fraction, Fraction]]:
-    """Return pairs of cost and load, such that every placement has at least both of one pair."""
+    """Turn the proven bounds `stairs` into (cost, largest load) points in the original units.
+
+    Every feasible placement is at least as high as one of these points in both coordinates, so an
+    empty list proves infeasibility.
+    """
     found, low = [], problem.least_load()
     for cap, bound in [*sorted(stairs), (max(problem.capacity), 0)]:
         if low <= min(cap, max(problem.capacity)) and bound < inf:
@@ -755,7 +856,7 @@ def corners(problem: Rounded, stairs: Stairs) -> list[tuple[Fraction, Fraction]]
 
 
 def undominated(placements: list[Any]) -> Iterator[Any]:
-    """Yield the costs and loads that no other placement matches in both, by rising load."""
+    """Yield the Pareto-optimal ones of these (cost, largest load) pairs, by rising load."""
     cheapest = inf
     for cost, load in sorted(placements, key=lambda each: each[::-1]):
         if cost < cheapest:
@@ -763,9 +864,11 @@ def undominated(placements: list[Any]) -> Iterator[Any]:
 
 
 def judge(instance: Instance, placements: list[Any], least: list[Any]) -> Line:
-    """Return the findings: the status, the value and the bound, or a front's points and epsilon.
+    """Compare a certificate's placements with its proven bounds, and return the verdict.
 
-    It sets the placements' costs and loads against the `least` that any can have.
+    Both lists hold (cost, largest load) pairs, and every feasible placement is no better than some
+    pair of `least`. The verdict is a dict with the status and the objective value, bound and gap
+    or, for a Pareto front, its points and epsilon.
     """
     if not placements:
         status = "unknown" if least else "infeasible"
@@ -791,7 +894,11 @@ def judge(instance: Instance, placements: list[Any], least: list[Any]) -> Line:
 
 
 def verify(path: str) -> tuple[Line, Instance]:
-    """Return what the certificate shows, in fractions, and the instance that it is about."""
+    """Check a certificate file; return its verdict as a dict, and the instance that it states.
+
+    The verdict's numbers are exact fractions, and an invalid step gives the status "rejected". A
+    file that cannot be read as a certificate raises a NoCertificateError.
+    """
     try:
         lines = read_lines(path)
         if (head := next(lines)).get("format") != "edgeplace certificate":
@@ -841,7 +948,10 @@ def in_full(value: Any) -> str:
 
 
 def as_float(exact: Any, name: str) -> float:
-    """Round a finding so that it still holds: a bound down, and a gap or an epsilon up."""
+    """Convert an exact result to a float, rounding so that the claim it makes still holds.
+
+    By `name`, a "bound" is rounded down, a "gap" or an "epsilon" up, and any other to the nearest.
+    """
     nearest = float(min(exact, sys.float_info.max))
     if name == "bound" and nearest > exact:
         return nextafter(nearest, 0)
@@ -849,7 +959,7 @@ def as_float(exact: Any, name: str) -> float:
 
 
 def limits(instance: Instance) -> Iterator[str]:
-    """Yield a line for each limit and price, since the proof holds only under these."""
+    """Yield a line of text for each side constraint and price, under which the proof holds."""
     head, clients, sites = instance.head, len(instance.clients), len(instance.sites)
 
     def extent(values: list[Any]) -> str:
@@ -878,7 +988,7 @@ def limits(instance: Instance) -> Iterator[str]:
 
 
 def describe(instance: Instance) -> str:
-    """Say what the certificate is about."""
+    """Return a line with a certificate's numbers of nodes and sites, its N and its objective."""
     count = instance.most if instance.fewest == instance.most else "any"
     terms = {
         "weighted": f", lambda = {in_full(instance.lam)}",

@@ -54,7 +54,10 @@ def require_apart(certificate: str | None, others: Iterable[str | Path | None]) 
 
 
 def network_for(paths: list[Path], reading: Reading, name: str) -> "Instance":
-    """Read the network, and refuse now a file that it lacks the coordinates for."""
+    """Read the network `name`, and check that the output files in `paths` can be made from it.
+
+    It raises an InputError if one is a .geojson file and the network has no coordinates.
+    """
     from edgeplace.output import require_mappable
 
     instance = reading.network(name)
@@ -96,7 +99,7 @@ def answer_with(
 
 @contextmanager
 def _unwritten_files() -> Iterator[list[NotWrittenWarning]]:
-    """Collect the warnings of files that the work could not write, and show all others."""
+    """Yield a list that collects each NotWrittenWarning from the block; other warnings show."""
     unwritten, show_other = list[NotWrittenWarning](), warnings.showwarning
 
     def show(message: Warning | str, *where: Any, **more: Any) -> None:
@@ -139,9 +142,10 @@ def _print(answer: "Answer", as_json: bool) -> None:
 def _write(
     answer: "Answer", paths: list[Path], ctrl_c: DeferredCtrlC, refusals: list[InputError]
 ) -> None:
-    """Write an answer to each path, and add the failures to `refusals`.
+    """Save an answer to each path, and append the error of any failed write to `refusals`.
 
-    After Ctrl-C the schemes are not run for a figure, but every file is written.
+    After Ctrl-C every file is still written, but the baseline heuristics that a front's figure
+    would show are not run.
     """
     from edgeplace.output import marked_schemes, save, why_not_saveable
 

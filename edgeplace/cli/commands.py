@@ -307,7 +307,10 @@ def _told_apart(instances: dict[str, "Instance"]) -> list["Instance"]:
 
 
 def _counts(ranges: list[range], instances: list["Instance"]) -> list[int]:
-    """Return the numbers of servers in the ranges, rising, if each instance has room for them."""
+    """Expand ranges of numbers of servers into a sorted list without repeats.
+
+    It raises an InputError if a number is not valid for one of the instances.
+    """
     from edgeplace.problem.servers import server_count
 
     for instance in instances:

@@ -12,7 +12,9 @@ from edgeplace.problem.keywords import declared
 
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:
-    """Show Typer the options within each parameter that is a group, and hand over the group.
+    """Wrap a command so that Typer sees each grouped parameter as its separate options.
+
+    The wrapper builds the groups from the parsed options, and passes them to the command.
 
     A group is a TypedDict of declared keywords, or a dataclass of options and further groups.
     """
@@ -47,7 +49,11 @@ def _options(group: Any) -> Iterator[inspect.Parameter]:
 
 
 def _called(group: Any, given: dict[str, Any]) -> Any:
-    """Call a command, or make a group, from the options. A TypedDict leaves out defaults."""
+    """Call a command, or build a group of options, from the flat option values in `given`.
+
+    Nested groups are built first. A TypedDict group gets only the values that differ from their
+    defaults.
+    """
     if is_typeddict(group):
         return {at: given[at] for at, each in declared(group).items() if given[at] != each.default}
     arguments = {

@@ -122,9 +122,10 @@ class Reading:
         return [self._beside_network(partial(read_placement_table, each)) for each in paths or ()]
 
     def _beside_network(self, read: Callable[..., Read]) -> Read:
-        """Call the reader of a file other than the network's, and print its warnings.
+        """Call `read` to load a file other than the network; print its warnings, return its data.
 
-        Only if it fails is it given the network's encoding, separator and sheet.
+        If the first call raises an InputError, it is tried again with the encoding, separator and
+        sheet that were given for the network.
         """
         hints = {key: self.given.get(key) for key in ("encoding", "separator", "sheet")}
         messages: list[str] = []

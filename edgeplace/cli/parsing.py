@@ -11,7 +11,10 @@ _WHOLE = r"[0-9]{1,18}"
 
 
 def one_count(text: str | None, *words: str) -> Any:
-    """Read a whole number, or one of the `words` that the command takes in its place."""
+    """Parse the value of `-n`: return an int, one of the allowed `words`, or None for None.
+
+    The words are such as "any" or "auto". Any other text raises an InputError.
+    """
     if text is None or text.strip().lower() in words:
         return text and text.strip().lower()
     if re.fullmatch(rf"[+-]?{_WHOLE}", text.strip()):
@@ -41,7 +44,10 @@ def count_ranges(texts: Iterable[str]) -> list[range]:
 def comma_separated(
     texts: Iterable[str], is_whole: Callable[[str], bool] = lambda _: False
 ) -> list[str]:
-    """Split a repeated option's values at commas, except those that `is_whole` accepts."""
+    """Split a repeated option's values at commas, and return the distinct items in order.
+
+    A value for which `is_whole` is true, such as a path with a comma in it, is not split.
+    """
     items = []
     for text in texts:
         pieces = [piece.strip() for piece in text.split(",") if piece.strip()]
@@ -67,7 +73,7 @@ def method_names(texts: Iterable[str] | None) -> list[str]:
 
 
 def method_file(method: str) -> str | None:
-    """Return the file of FILE.py:FUNCTION, if there is one."""
+    """Return FILE.py from a method given as FILE.py:FUNCTION, or None if no such file exists."""
     path = method.rpartition(":")[0]
     return path if os.path.isfile(path) else None
 

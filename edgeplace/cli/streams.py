@@ -16,7 +16,7 @@ NO_ANSWER, BAD_INPUT, OUR_FAILURE, INTERRUPTED = 1, 2, 3, 130
 
 
 def accept_any_text() -> None:
-    """Spell out what the console's encoding lacks, in place of failing on it."""
+    """Make stdout and stderr substitute for characters they cannot encode, as "lambda" for λ."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors=SPELLING)
@@ -49,7 +49,10 @@ def warn(message: str) -> None:
 
 @contextmanager
 def stdout_reserved() -> Iterator[None]:
-    """Send what a solver library or a user's heuristic prints to standard error."""
+    """Redirect standard output to standard error within the block, even for native code.
+
+    This keeps what a solver library or a user's heuristic prints out of the command's answer.
+    """
     if sys.stdout is None or sys.stderr is None:
         yield
         return

@@ -12,9 +12,10 @@ LOCAL_SEARCHES = ("ls", "lslb", *CONVERGED)
 
 
 def scheme(name: str) -> Callable[[Instance, int, Placement | None, Quota], Placement | None]:
-    """Return the named scheme, as a function of an instance, N, an optional start and a quota.
+    """Return the heuristic of Oikonomou and Rouskas (2024) with this name, such as "lslb".
 
-    That function returns None if the quota ends before it has N sites.
+    It is a function of an instance, N, an optional starting placement and a quota. It returns a
+    placement, or None if the quota ends before it has N sites.
     """
     from edgeplace.heuristics.schemes.allocation import allocate_round_robin
     from edgeplace.heuristics.schemes.forward_greedy import forward_greedy

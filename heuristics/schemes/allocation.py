@@ -12,7 +12,10 @@ from edgeplace.problem.runtime.compiled import kernel
 
 
 def allocate_round_robin(instance: Instance, sites: Iterable[int]) -> Placement:
-    """Assign the nodes to these sites by the paper's Algorithm 2, which balances the loads."""
+    """Return a placement in which these sites take turns to pick nodes, to balance the loads.
+
+    This is Algorithm 2 of Oikonomou and Rouskas (2024).
+    """
     opened = np.array(sorted(sites))
     distances = np.ascontiguousarray(instance.distances[:, opened].T)
     totals = distances.sum(axis=0)
@@ -28,7 +31,11 @@ def allocate_round_robin(instance: Instance, sites: Iterable[int]) -> Placement:
 
 @kernel
 def _cycle(servers: Ints, relative: TwoD[Floats], distances: TwoD[Floats], server_of: Ints) -> None:
-    """Let each server in turn take its relatively nearest free node: steps 7 to 13."""
+    """Let each of `servers` in turn pick one unassigned node, and record it in `server_of`.
+
+    A server picks the node of least `relative` distance: its distance over the sum of its distances
+    to all servers. It passes if that is above 1/N. These are steps 7 to 13 of Algorithm 2.
+    """
     for server in servers:
         least = nearest = np.inf
         for node in range(len(server_of)):

@@ -19,7 +19,10 @@ def forward_greedy(opened: OpenSet, n: int, quota: Quota) -> None:
 
 @kernel
 def _score_additions(state: State) -> None:
-    """Fill in `cut_off` and `cost` for opening each closed site."""
+    """Compute for each closed site the outcome of opening it, and store that in the state.
+
+    `cut_off` gets the number of clients that could reach no server, and `cost` the total cost.
+    """
     for site in range(len(state.cost)):
         state.cut_off[site] = np.inf
         if state.is_open[site]:

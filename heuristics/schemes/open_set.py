@@ -147,7 +147,11 @@ def evaluate(state: State, added: int, dropped: int) -> tuple[float, float, floa
 
 @kernel
 def score_drops(state: State, added: int) -> None:
-    """Fill in `cut_off` and `cost` for closing each site while opening `added`, in one pass."""
+    """Compute for each open site the outcome of closing it while `added` (or NONE) opens.
+
+    `state.cut_off` gets the number of clients that could reach no server, and `state.cost` the
+    total cost. It takes one pass over the clients.
+    """
     for site in range(len(state.cost)):
         state.cut_off[site] = 0.0 if state.is_open[site] and not state.fixed[site] else np.inf
         state.cost[site] = 0.0
@@ -172,7 +176,11 @@ def score_drops(state: State, added: int) -> None:
 
 @kernel
 def best_scored(state: State, adding: bool) -> int:
-    """Return the site whose move scored best: an opening if `adding`, and otherwise a closing."""
+    """Return the best site to open (if `adding`) or to close, by the scores stored in the state.
+
+    The best leaves the fewest clients unreachable, then costs least, and then, with `balance`, has
+    the least load variance.
+    """
     fewest = cheapest = evenest = np.inf
     for site in range(len(state.cost)):
         if state.cut_off[site] < fewest:

@@ -41,9 +41,9 @@ def select_spread_sites(instance: Instance, n: int) -> list[int]:
 
 
 def _first_far_enough(distances: Floats, spacing: float, free: Flags) -> int:
-    """Return the first free candidate at least `spacing` away, or else the farthest.
+    """Return the first index marked `free` whose distance is at least `spacing`.
 
-    These are steps 8 and 10 of the algorithm.
+    If there is none, return the farthest free one. These are steps 8 and 10 of Algorithm 1.
     """
     return int((free & at_least(distances, min(spacing, distances[free].max()))).argmax())
 

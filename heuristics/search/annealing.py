@@ -118,7 +118,11 @@ class Annealer:
     def run(
         self, start: Placement, cap: float, cooling: Cooling, sweeps: int, quota: Quota
     ) -> Placement:
-        """Anneal from `start`. Return the best placement within the caps, or else the last one."""
+        """Run simulated annealing from `start`, and return the best placement within the load cap.
+
+        If it meets none, it returns the last placement. Each of the `sweeps` tries one move per
+        client.
+        """
         state, problem = self._state, self.problem
         borrowed = extra_room(problem, start.sites, cap)
         state.cap[:] = problem.caps(cap) + borrowed
@@ -165,9 +169,11 @@ class Annealer:
         decay: float,
         quota: Quota,
     ) -> None:
-        """Make so many sweeps, while heat and stiffness go from their first value to their second.
+        """Anneal for `sweeps` sweeps, moving `heat` and `stiffness` from first to last value.
 
-        Both change geometrically. The sweeps come in slices, between which the clock is read.
+        `heat` is the temperature, and `stiffness` the factor of the quadratic overload penalty;
+        both change geometrically. `decay` is the factor per sweep on the linear penalty of a server
+        that is not overloaded. The sweeps come in slices, between which the clock is read.
         """
         moves = sweeps * self.problem.clients
         slices, hot = 1 + moves // ANNEALING.slice_moves, heat[0] * self._typical_cost
@@ -201,13 +207,16 @@ def _neighbours(problem: ScaledInstance, n: int, rng: np.random.Generator) -> In
 
 @inner
 def _cost(state: State, site: int, client: int) -> float:
-    """Return a pair's cost, which is finite even if the site is out of reach."""
+    """Return the cost of serving a client from a site, clipped to be finite even if forbidden."""
     return min(state.cost[site, client], state.unserved)
 
 
 @inner
 def _loses_reach(state: State, client: int, old: int, new: int) -> bool:
-    """Whether a move takes a client out of reach, which no price of overload may outweigh."""
+    """Whether moving a client from site `old` to `new` newly breaks its maximum distance.
+
+    Such a move is refused, however much overload it would remove.
+    """
     return state.cost[new, client] == np.inf and state.cost[old, client] < np.inf
 
 
@@ -220,7 +229,10 @@ def _more_overload(state: State, slot: int, more_load: float) -> float:
 
 @inner
 def _more_for_server(state: State, slot: int, site: int, more_load: float) -> float:
-    """Return the rise in a server's cost and priced breach, at this site and with more load."""
+    """Return the change in a server's load-dependent cost, at `site` and with `more_load` added.
+
+    It includes the penalty on a load that the cost curve forbids.
+    """
     if state.square:  # a shortcut, as the linear terms of a move's two servers cancel
         return state.square * more_load * (2 * state.load[slot] + more_load)
     cost, breach = nearest_cost(state.curves, site, state.load[slot] + more_load)
@@ -230,7 +242,10 @@ def _more_for_server(state: State, slot: int, site: int, more_load: float) -> fl
 
 @inner
 def _update_server(state: State, slot: int) -> None:
-    """Bring a server's cost and breach, and the totals, up to date with its site and its load."""
+    """Recompute a server's load-dependent cost after a change, and update the totals.
+
+    It also recomputes `breach`, how far the load is from one that the cost curve allows.
+    """
     cost, breach = nearest_cost(state.curves, state.site_in[slot], state.load[slot])
     cost = min(cost, state.unserved)
     state.totals[_COST] += cost - state.server_cost[slot]
@@ -240,7 +255,10 @@ def _update_server(state: State, slot: int) -> None:
 
 @inner
 def _penalty(state: State, slot: int, excess: float) -> float:
-    """Return the penalty on a load so far above the cap: quadratic if soft, and else linear."""
+    """Return the penalty on a server whose load is `excess` above its cap.
+
+    It is quadratic in the anneal's soft first phase, and otherwise linear.
+    """
     if state.totals[_STIFFNESS]:
         return state.totals[_STIFFNESS] * max(excess + state.cushion[slot], 0.0) ** 2
     return state.price[slot] * max(excess, 0.0)
@@ -248,7 +266,7 @@ def _penalty(state: State, slot: int, excess: float) -> float:
 
 @inner
 def _more_penalty(state: State, slot: int, more_load: float) -> float:
-    """Return by how much a server's penalty rises with this change of load."""
+    """Return the change in a server's overload penalty if its load rises by `more_load`."""
     excess = state.load[slot] - state.cap[state.site_in[slot]]
     return _penalty(state, slot, excess + more_load) - _penalty(state, slot, excess)
 
@@ -411,9 +429,10 @@ def _anneal(
     rates: tuple[float, float, float],
     odds: Odds,
 ) -> None:
-    """Make sweeps of one tried move for each client, cooling from `hot` to `cold`.
+    """Anneal the state in place for `sweeps` sweeps, cooling from temperature `hot` to `cold`.
 
-    `rates` are the base price of overload, its decay in a sweep, and the growth of the stiffness.
+    A sweep tries one move for each client. `rates` holds the base penalty per unit of overload, the
+    factor by which a penalty decays in a sweep, and that by which the quadratic penalty grows.
     """
     base_price, decay, stiffening = rates
     for sweep in range(sweeps):

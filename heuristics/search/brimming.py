@@ -16,7 +16,10 @@ from edgeplace.problem.scaled.instance import ScaledInstance
 
 
 def extra_room(problem: ScaledInstance, sites: Ints, cap: float) -> float:
-    """Return how far a search may exceed a tight cap per server, for `brimmed` to repair later."""
+    """Return how much load annealing may add to each server's cap, if the caps are very tight.
+
+    It is 0 otherwise. `brimmed` later removes the overload.
+    """
     spare = problem.caps(cap)[sites].mean() - problem.total_demand / len(sites)
     room = BRIMMING.room * problem.total_demand / problem.clients - spare
     has_choices = problem.clients >= max(BRIMMING.per_server * len(sites), BRIMMING.least_clients)
@@ -69,9 +72,10 @@ def _outside_in(problem: ScaledInstance, start: Placement) -> Ints:
 
 
 def _cheapest_trade(loads: Floats, rises: Floats, room: float, waste: float, count: int) -> Ints:
-    """Return cheap moves whose changes of load add up to `room`, less at most `waste`.
+    """Return the indices of cheap client moves that change a server's load by nearly `room`.
 
-    `rises` are the moves' costs. It first takes those that cost least per load, and then tries all
+    `loads` and `rises` are each move's change in load and in cost. The total should lie from `room
+    - waste` to `room`. It first takes the moves that cost least per load, and then tries all
     combinations of `count` cheap others. If none fits, it returns the nearest found.
     """
     options, first = np.flatnonzero(np.isfinite(rises)), list[int]()

@@ -54,7 +54,10 @@ def _assign(problem: ScaledInstance, sites: Ints, prices: Floats, cap: float, st
 
 
 def _centre(problem: ScaledInstance, sites: Ints, site_of: Ints, quota: Quota) -> Ints:
-    """Move each server to the best of the sites at its nearest clients' own nodes."""
+    """Return the sites with each server moved to where its clients' weighted distance is least.
+
+    The candidates are its present site and the sites at its nearest clients. Fixed sites stay.
+    """
     sites, lengths = sites.copy(), problem.metric.along(site_of)
     by_site = np.lexsort((lengths, site_of))
     begins, ends = (site_of[by_site].searchsorted(sites, side) for side in ("left", "right"))

@@ -101,9 +101,10 @@ def _central_site(
 
 
 def padded(problem: ScaledInstance, sites: Ints, fewest: int) -> Placement:
-    """Return the placement on these sites and enough others to make `fewest`.
+    """Return the placement that opens `sites`, plus enough others to have `fewest` servers.
 
-    Those that the rows on sites favour come first, and each client goes to its nearest server.
+    The added sites are those that help most to meet the linear constraints on sites. Each client
+    goes to its nearest server.
     """
     rows = problem.site_rows
     favour = sums_by(term_sites(rows), rows.weight / rows.unit[rows.row], problem.sites)
@@ -113,7 +114,10 @@ def padded(problem: ScaledInstance, sites: Ints, fewest: int) -> Placement:
 
 
 def with_more_servers(problem: ScaledInstance, placement: Placement, n: int) -> Placement:
-    """Open further sites until there are `n`. Each takes only its own node, so no load rises."""
+    """Return the placement with further sites opened, until it has `n` servers.
+
+    Each new server takes only the client at its own site, so no other load rises.
+    """
     closed = np.setdiff1d(np.flatnonzero(problem.usable), placement.sites)
     sites = np.union1d(placement.sites, closed[: max(n - len(placement.sites), 0)])
     return problem.with_hosts(sites, placement.site_of.copy())

@@ -11,7 +11,11 @@ from edgeplace.problem.scaled.instance import ScaledInstance
 
 
 class Core:
-    """A large problem cut down to all its clients, a placement's sites, and promising others."""
+    """A smaller copy of a large problem, with all its clients but only some of its sites.
+
+    It keeps the open sites of `start`, and as many of the `promising` ones as its size limit
+    allows.
+    """
 
     def __init__(
         self, problem: ScaledInstance, start: Placement, promising: Ints, quota: Quota
@@ -26,11 +30,14 @@ class Core:
 
     @staticmethod
     def room(problem: ScaledInstance, n: int) -> int:
-        """Return how many sites fit beside those of a placement; below 0 if not even those do."""
+        """Return how many sites the reduced problem may have besides the `n` open ones.
+
+        The result is negative if no reduced problem can be built.
+        """
         if problem.metric.far_pairs_are_slow and not problem.metric.is_dense:
             return -1
         return min(CORE.sites_per_server * n, CORE.most_pairs // problem.clients) - n
 
     def widened(self, placement: Placement) -> Placement:
-        """Return a placement of the core as one of the whole problem."""
+        """Return a placement of the reduced problem with its sites numbered as in the full one."""
         return Placement(self._sites[placement.sites], self._sites[placement.site_of])

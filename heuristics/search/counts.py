@@ -64,7 +64,7 @@ class CountSearcher(Searcher):
         self._collect(searcher)
 
     def _look_over_counts(self, cap: float, quota: Quota) -> None:
-        """Make a first scan of growing counts, until two of them have not lowered the cost."""
+        """Build quick placements of ever more servers, until two counts fail to lower the cost."""
         self._has_looked, count, vain = True, self._fewest, 0
         if not self._problem.is_plain_packing:
             self.keeper.offer_greedy(quota)
@@ -101,7 +101,7 @@ class CountSearcher(Searcher):
 
 
 class OutlaySearcher(CountSearcher):
-    """The search for the cheapest sites that keep the limits, where distances cost nothing."""
+    """The local search for a free number of servers, where only opening sites has a cost."""
 
     def under_cap(self, cap: float, rounds: int, quota: Quota) -> None:
         self.keeper.offer_greedy(quota)

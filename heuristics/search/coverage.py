@@ -72,14 +72,15 @@ class CoverageAnnealer:
 
     @staticmethod
     def suits(problem: ScaledInstance) -> bool:
-        """Whether the covered weight is all that counts, and any sites may open together."""
+        """Whether the problem is pure maximal covering, with no costs or constraints on sites."""
         is_covering = math.isfinite(problem.radius) and not problem.tie_break
         return is_covering and problem.all_in_reach and not problem.has_site_terms
 
     def run(self, start: Ints, quota: Quota) -> Ints:
-        """Add an anneal to the pool, or cross a full pool, and return its best sites.
+        """Advance the population of site sets by one round, and return the one that covers most.
 
-        Every other member begins at `start`, and the rest at random sites, for variety.
+        A round adds one annealed member or, once the population is full, makes several crossovers.
+        Every other new member begins at `start`, and the rest at random sites, for variety.
         """
         pool, state = self._pool, self._state
         if self._failures > COVERAGE.patience * len(pool):  # its placements have become alike
@@ -113,7 +114,7 @@ class CoverageAnnealer:
             pool[parent], self._failures = child, 0
 
     def _anneal(self, sites: Ints, heat: float, sweeps: int, quota: Quota) -> tuple[float, Ints]:
-        """Return the most weight covered in one run from these sites, and the sites that did."""
+        """Anneal from these sites; return the most client weight covered, and the best sites."""
         state = self._state
         moves = min(sweeps, len(state.home)) * len(sites)
         state.site_in[:], state.covered_by[:], state.slot_sum[:] = sites, 0, 0
@@ -150,7 +151,10 @@ def _change(state: State, slot: int, sign: int) -> None:
 
 @inner
 def _draw(state: State) -> tuple[int, int]:
-    """Return a slot and a site: mostly one near its own, or else one near an uncovered client."""
+    """Draw a random move: the index of a server, and a site to move it to.
+
+    The site is mostly near the server's present one, and otherwise near an uncovered client.
+    """
     seed, slots = state.seed, len(state.site_in)
     slot = below(seed, slots)
     client, draw = state.home[state.site_in[slot]], uniform(seed)

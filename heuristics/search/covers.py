@@ -44,7 +44,10 @@ class CoverSearch:
     """Swaps open and closed sites until every client is within reach of an open one."""
 
     def __init__(self, reaches: Flags, sites: Ints, rng: np.random.Generator) -> None:
-        """`reaches` is clients by sites, with a site for each client. It starts from `sites`."""
+        """Start from the open `sites`. `reaches[client, site]` says whether the site covers it.
+
+        Every client must have some site that covers it.
+        """
         (clients, count), slots = reaches.shape, len(sites)
         lists = []
         for table in (reaches, reaches.T):
@@ -92,7 +95,7 @@ class CoverSearch:
 
 @inner
 def _add_gain(state: State, client: int, weight: int) -> int:
-    """Add a weight to the gain of each site that reaches a client. Return the steps taken."""
+    """Add `weight` to the gain from opening each site that covers a client; return their number."""
     for index in range(state.first_site[client], state.first_site[client + 1]):
         state.gain[state.site[index]] += weight
     return as_int(state.first_site[client + 1] - state.first_site[client])
@@ -100,7 +103,7 @@ def _add_gain(state: State, client: int, weight: int) -> int:
 
 @inner
 def _open(state: State, slot: int) -> int:
-    """Update the coverage counts for opening one server's site. Return the steps taken."""
+    """Update the coverage counts for opening the site of server `slot`; return the work done."""
     site, steps = state.site_in[slot], 0
     for index in range(state.first_client[site], state.first_client[site + 1]):
         client = as_int(state.client[index])
@@ -120,7 +123,7 @@ def _open(state: State, slot: int) -> int:
 
 @inner
 def _close(state: State, slot: int) -> int:
-    """Update the coverage counts for closing one server's site. Return the steps taken."""
+    """Update the coverage counts for closing the site of server `slot`; return the work done."""
     site, steps = state.site_in[slot], 0
     state.loss[slot] = 0
     for index in range(state.first_client[site], state.first_client[site + 1]):
@@ -139,7 +142,10 @@ def _close(state: State, slot: int) -> int:
 
 @inner
 def _best_swap(state: State, client: int) -> tuple[int, int, int, int]:
-    """Find the best swap that covers a client. Return its site, slot, lost weight, and steps.
+    """Find the best move of a server to a site that covers this uncovered client.
+
+    Return the site, the server's index, the net rise in uncovered weight, and a count of
+    operations.
 
     Sites that have just moved are tabu, and ties go to those that moved longest ago.
     """

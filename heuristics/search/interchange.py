@@ -139,7 +139,7 @@ class Interchange:
 
 @inner
 def _locate(state: State, client: int) -> None:
-    """Find a client's cheapest and second-cheapest open sites."""
+    """Store a client's cheapest and second-cheapest open servers, and their costs, in the state."""
     state.first[client] = state.second[client] = -1
     state.first_cost[client] = state.second_cost[client] = state.unserved
     for rank in range(state.near_site.shape[1]):
@@ -154,7 +154,7 @@ def _locate(state: State, client: int) -> None:
 
 @inner
 def _count(state: State, client: int, sign: float) -> None:
-    """Add a client's terms to the tables if `sign` is 1, or take them out if it is -1."""
+    """Add a client's part to the total cost and the swap savings, times `sign` (1 or -1)."""
     slot, first, second = state.first[client], state.first_cost[client], state.second_cost[client]
     state.totals[0] += sign * first
     state.loss[slot] += sign * (second - first)
@@ -169,7 +169,7 @@ def _count(state: State, client: int, sign: float) -> None:
 
 @kernel
 def _enter_all(state: State) -> None:
-    """Enter every client into the empty tables."""
+    """Fill the tables of swap savings from scratch, and note the sites if they are the best yet."""
     for client in range(len(state.first)):
         _locate(state, client)
         _count(state, client, 1.0)
@@ -178,7 +178,10 @@ def _enter_all(state: State) -> None:
 
 @inner
 def _remember(state: State) -> None:
-    """Keep the current sites as the best, if they have less shortfall, or as much at less cost."""
+    """Save the open sites as the best, if they violate the constraints on sites less.
+
+    At equal violation, they are saved if they cost less.
+    """
     short = total_shortfall(state.site_rows, state.surplus)
     if short < state.totals[2] or (short == state.totals[2] and state.totals[0] < state.totals[1]):
         state.totals[1], state.totals[2] = state.totals[0], short
@@ -211,9 +214,11 @@ def _swap(state: State, site: int, slot: int) -> None:
 
 @inner
 def _best_swap_within_rows(state: State, barred_site: int) -> tuple[int, int]:
-    """Return the site and slot of the best swap that keeps the rows on sites, or (-1, -1).
+    """Return the site to open and the server to move, for the best swap under constraints on sites.
 
-    While the rows are broken, it is the swap that mends most for its cost.
+    While those constraints hold, it is the swap that saves most and keeps them. While they are
+    violated, it is the one that repairs most for its cost. `barred_site` may not open. Return (-1,
+    -1) if there is no such swap.
     """
     is_short = total_shortfall(state.site_rows, state.surplus) > 0
     best, best_site, best_slot = 1e-11 * state.totals[0] + 1e-14 * state.unserved, -1, -1
@@ -236,7 +241,10 @@ def _best_swap_within_rows(state: State, barred_site: int) -> tuple[int, int]:
 
 @inner
 def _best_swap(state: State, barred_site: int) -> tuple[int, int]:
-    """Return the site and slot of the swap that saves most, or (-1, -1) if none saves."""
+    """Return the site to open and the index of the server to move, for the swap that saves most.
+
+    `barred_site` may not open. Return (-1, -1) if no swap lowers the cost.
+    """
     if len(state.surplus):
         return _best_swap_within_rows(state, barred_site)
     best, best_site, best_slot = 1e-11 * state.totals[0] + 1e-14 * state.unserved, -1, -1
@@ -260,7 +268,11 @@ def _best_swap(state: State, barred_site: int) -> tuple[int, int]:
 
 @inner
 def _kick(state: State) -> None:
-    """Make a few random swaps near one client and descend; undo it all if that ends too dear."""
+    """Perturb the open sites by a few random swaps near one client, then make improving swaps.
+
+    All are undone if the result fails an annealing test on its cost, or violates the constraints on
+    sites more.
+    """
     seed, slots, sites = state.seed, len(state.site_in), len(state.slot_of)
     before, done, barred = state.totals[0], 0, as_int(-1)
     short = total_shortfall(state.site_rows, state.surplus)
@@ -295,7 +307,10 @@ def _kick(state: State) -> None:
 
 @kernel
 def _search(state: State, swaps: int, kicks: int) -> bool:
-    """Make up to `swaps` saving swaps, then the kicks. Return whether more swaps may save."""
+    """Make up to `swaps` improving swaps of sites, and then `kicks` random perturbations.
+
+    Return whether the last swap improved, so that more may.
+    """
     saving = False
     for _ in range(swaps):
         before, short = state.totals[0], total_shortfall(state.site_rows, state.surplus)

@@ -14,9 +14,10 @@ Improver = Callable[[ScaledInstance, Placement], Placement]
 
 
 def score(problem: ScaledInstance, placement: Placement, cap: float) -> tuple[float, float, float]:
-    """Return a key by which a lower placement is better, even among those that break limits.
+    """Return a sort key for placements, feasible or not, in which lower is better.
 
-    It is how far it breaks the reach and the rows on sites, its overload, and its cost.
+    Its parts are the violation of the maximum distance and of the constraints on sites, the total
+    load above the caps, and the cost.
     """
     costs = problem.costs_of(placement)
     reached = np.isfinite(costs)
@@ -49,9 +50,10 @@ class Regions:
         return Placement(np.sort(self._sites), self._site_of.copy())
 
     def improve(self, clusters: int, two_places: bool, improver: Improver) -> None:
-        """Have the improver solve so many clusters anew, and keep the result unless it is worse.
+        """Have `improver` re-solve `clusters` neighbouring servers with their clients.
 
-        With `two_places` they come from two places, so that a server can move far.
+        The result is kept unless it is worse. With `two_places` the servers come from two areas, so
+        that one can move far.
         """
         problem = self._problem
         broken = np.isinf(self._costs)
@@ -81,7 +83,11 @@ class Regions:
         return np.concatenate([[own], near[near != own][: count - 1]])
 
     def _closed_sites(self, clients: Ints, opened: Ints) -> Ints:
-        """Return the sites that the region may open without touching a client outside it."""
+        """Return the closed sites that the subproblem on these clients may open.
+
+        A site at the location of any other client is left out, as it would have to serve that
+        client.
+        """
         problem = self._problem
         closed = np.ones(problem.sites, bool)
         closed[self._sites] = False

@@ -41,9 +41,9 @@ from edgeplace.problem.scaled.archive import Archive
 
 
 class Searcher:
-    """The local search on one problem and N, which fills an archive with placements.
+    """The local search for one problem and N, which adds good placements to an archive.
 
-    Only the quota makes two equal runs differ.
+    It is deterministic: two runs with the same seed differ only if their quotas end differently.
     """
 
     def __init__(self, archive: Archive, seed: int, exact: RegionSolver | None = None) -> None:
@@ -60,7 +60,10 @@ class Searcher:
         self._dearest = self._problem.cost_ceiling
 
     def improve(self, terms: Terms, rounds: float, quota: Quota) -> None:
-        """Work on an objective until the rounds or the quota are spent."""
+        """Search for placements that lower the objective `terms`, and add them to the archive.
+
+        It stops after `rounds` rounds of local search, or when the quota ends.
+        """
         while True:
             best = self.archive.best(terms)
             if best is None and terms.per_load and not self._compact:
@@ -81,7 +84,10 @@ class Searcher:
                 return
 
     def under_cap(self, cap: float, rounds: int, quota: Quota) -> None:
-        """Look for a cheaper placement with loads of at most `cap`."""
+        """Search for a cheaper placement with no load above `cap`, and add it to the archive.
+
+        It makes `rounds` rounds of local search; with 0 it only builds a starting placement.
+        """
         problem, rng = self._problem, self.rng
         cap = min(cap, float(problem.capacity.max()))
         self._leave_huge_costs_aside()
@@ -117,7 +123,10 @@ class Searcher:
             self.from_sites(start.sites, math.inf, quota)
 
     def from_sites(self, sites: Ints, cap: float, quota: Quota) -> None:
-        """Build a placement around given sites, such as those that a relaxation opens."""
+        """Run the local search from these open sites under a load cap, and archive the result.
+
+        The sites may be those that a relaxation opens. Nothing is done if they lack a fixed site.
+        """
         if not self._has_fixed_sites(sites):
             return
         if not self._compact:
@@ -135,9 +144,10 @@ class Searcher:
             self._finish(self._free_placement(0, quota), cap, quota)
 
     def from_draft(self, draft: Placement, promising: Ints, cap: float, quota: Quota) -> None:
-        """Finish a placement that is nearly within the load cap, and nearly the cheapest.
+        """Repair and improve a placement rounded from a relaxation, and archive the result.
 
-        On a large problem, its servers may move only to the `promising` sites.
+        `draft` should be nearly within the load cap, and nearly the cheapest. On a large problem,
+        its servers first move only among the `promising` sites.
         """
         if not self._compact:
             self._keep(self._on_core(draft, promising, cap, quota), cap)
@@ -154,7 +164,11 @@ class Searcher:
             self._finish(placement, cap, quota)
 
     def from_rough_draft(self, draft: Placement, cap: float, quota: Quota) -> None:
-        """Finish one of many quick drafts, in which a few servers may be far over the load cap."""
+        """Repair a quickly rounded placement by one anneal, and archive the result.
+
+        A few servers of `draft` may be far over the load cap. Nothing is done if it lacks a fixed
+        site, or the problem is too large to anneal whole.
+        """
         if self._compact and self._has_fixed_sites(draft.sites):
             sweeps = round(math.exp(self.rng.uniform(*np.log(ROUNDS.drafting_sweeps(self._n)))))
             cooling = ROUNDS.drafting[self.rng.integers(len(ROUNDS.drafting))]
@@ -180,7 +194,7 @@ class Searcher:
             self.under_cap(float(cap), 1, quota)
 
     def _finish(self, draft: Placement, cap: float, quota: Quota) -> None:
-        """Keep a draft. If it is cheap but breaks a limit, fit it into the limits and polish it."""
+        """Offer a placement to the archive; if cheap but infeasible, repair and improve it."""
         problem = self._problem
         self._keep(draft, cap)
         if problem.is_plain_packing or quota.out_of_time:
@@ -202,9 +216,10 @@ class Searcher:
         return bool(self._problem.fixed[sites].sum() == self._problem.fixed.sum())
 
     def _on_core(self, draft: Placement, promising: Ints, cap: float, quota: Quota) -> Placement:
-        """Improve a large draft on its own sites and the promising ones, then region by region.
+        """Return a large problem's placement, improved on only its own and the `promising` sites.
 
-        To be compared fairly, the draft must be polished like the best placement.
+        It is then improved a few neighbouring clusters at a time, as the best placement has been,
+        so that the two compare fairly.
         """
         problem, rng = self._problem, self.rng
         self.archive.offer(draft)
@@ -222,7 +237,7 @@ class Searcher:
         return vary_regions(problem, found, cap, self._exact, rng, quota.overtime(math.inf))
 
     def _leave_huge_costs_aside(self) -> None:
-        """Lower the cost above which pairs count as out of reach, to suit the best placement.
+        """Lower the ceiling at which the search clips costs, to suit the best placement's cost.
 
         The kernels keep running sums, in which one huge cost would wipe out all the others.
         """
@@ -233,7 +248,11 @@ class Searcher:
 
     @property
     def _compact(self) -> bool:
-        """Whether the kernels can take the whole problem, and not only regions of it."""
+        """Whether the search can work on the whole problem at once, and not only on parts of it.
+
+        That needs a full distance matrix, sorted lists of near sites, and tables that fit in
+        memory.
+        """
         problem = self._problem
         fits = problem.metric.is_dense and self._n * max(problem.metric.shape) <= ROUNDS.most_table
         return fits and problem.is_listed
@@ -260,7 +279,11 @@ class Searcher:
         )
 
     def _promising_cap(self, terms: Terms, load: float) -> float:
-        """Return the best placement's load, or a cap that might give a better one."""
+        """Return the load cap to search under next, for a weighted sum of cost and largest load.
+
+        It is `load`, the best placement's largest load, or at times another cap that might do
+        better.
+        """
         least, problem, rng = self._least_load, self._problem, self.rng
         if self._compact and not self._tried_even:
             self._tried_even = True
@@ -278,7 +301,10 @@ class Searcher:
         return max(load + math.copysign(step, end - load), least)
 
     def _free_placement(self, kicks: int, quota: Quota) -> Placement:
-        """Improve the sites by swaps with so many kicks, ignoring loads. Offer and return that."""
+        """Improve the open sites by swaps, ignoring loads; archive and return the placement.
+
+        `kicks`, scaled by the number of servers, is the number of random perturbations.
+        """
         if self._interchange is None:
             points = self.archive.points
             kept = points[-1].placement.sites if points else np.zeros(0, np.int64)
@@ -320,7 +346,11 @@ class Searcher:
         return self._keep(start, cap)
 
     def _centred(self, start: Placement, cap: float, quota: Quota) -> Placement:
-        """Return a placement of points with its servers centred; any other as it is."""
+        """Return the placement with each server moved to the middle of its clients, in rounds.
+
+        This is only for large problems given by coordinates, with no full distance matrix. For any
+        other, `start` is returned.
+        """
         problem, mean_load = self._problem, self._problem.total_demand / self._n
         if problem.metric.is_dense or problem.metric.far_pairs_are_slow:
             return start
@@ -346,7 +376,11 @@ class Searcher:
         return current
 
     def _keep(self, placement: Placement, cap: float) -> Placement:
-        """Offer a placement, and return the one to go on from under this load cap."""
+        """Offer a placement to the archive, and return the one to search on from under `cap`.
+
+        That is the archive's best under this load cap if the given one is worse or infeasible, and
+        otherwise the given one. It is also saved for the next search under this cap.
+        """
         point = self.archive.offer(placement)
         known = self.archive.under(cap)
         if known is not None and (point is None or point.load > cap or point.cost > known.cost):

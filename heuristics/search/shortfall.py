@@ -10,7 +10,11 @@ from edgeplace.problem.scaled.site_rows import SiteRows
 
 @inner
 def total_shortfall(rows: SiteRows, surplus: Floats) -> float:
-    """Return by how much the open sites miss the rows in all, each row in its own unit."""
+    """Return the total violation of the linear constraints on which sites are open.
+
+    `surplus` is each constraint's left side less its lower limit. Each violation is divided by the
+    constraint's typical coefficient.
+    """
     total = 0.0
     for row in range(len(surplus)):
         total -= min(surplus[row], 0.0) / rows.unit[row]
@@ -19,9 +23,10 @@ def total_shortfall(rows: SiteRows, surplus: Floats) -> float:
 
 @inner
 def more_shortfall(rows: SiteRows, surplus: Floats, closed: int, opened: int) -> float:
-    """Return the change in total shortfall if a server moves from `closed` to `opened`.
+    """Return the change in violation of the constraints on sites, if a server moves.
 
-    It merges the two sites' terms, which are both sorted by row.
+    It would move from the site `closed` to the site `opened`. `surplus` is each constraint's left
+    side less its lower limit. The two sites' coefficients, both sorted by row, are merged.
     """
     old, new, total = rows.first[closed], rows.first[opened], 0.0
     while True:
@@ -39,7 +44,7 @@ def more_shortfall(rows: SiteRows, surplus: Floats, closed: int, opened: int) ->
 
 @inner
 def move_server(rows: SiteRows, surplus: Floats, closed: int, opened: int) -> None:
-    """Update `surplus` for a server that moves from the site `closed` to the site `opened`."""
+    """Update the slack of each constraint on sites, as a server moves from `closed` to `opened`."""
     for term in range(rows.first[closed], rows.first[closed + 1]):
         surplus[rows.row[term]] -= rows.weight[term]
     for term in range(rows.first[opened], rows.first[opened + 1]):

@@ -25,9 +25,10 @@ _LEAST_ADDED = 5  # a round may add this many clients to the core, or N if that 
 
 
 class Shrinker:
-    """The heuristic for the worst distance: looks for placements within ever shorter reaches.
+    """The heuristic that minimises the largest client-to-server distance, by ever lower limits.
 
-    With no capacity and no row on sites, any cover of the clients is a placement.
+    Such a limit is called a reach. With no capacities and no constraints on sites, any set of N
+    sites that covers the clients within it is a feasible placement.
     """
 
     def __init__(self, archive: NearestArchive, seed: int) -> None:
@@ -49,11 +50,15 @@ class Shrinker:
 
     @property
     def next_reach(self) -> float:
-        """The longest reach within which a placement would improve on the best."""
+        """The distance limit to try next: just below the best placement's worst distance."""
         return min(self.archive.worst_distance * (1 - TIE / 2), self._problem.reach)
 
     def start(self, quota: Quota) -> None:
-        """Find first placements by farthest-first traversal (Gonzalez, 1985), and set the core."""
+        """Find first placements by farthest-first traversal (Gonzalez, 1985), and archive them.
+
+        The far-apart clients that it picks become `core`, the subset that later searches cover
+        first.
+        """
         problem, everyone = self._problem, np.arange(self._problem.clients)
         sites, usable = np.flatnonzero(problem.fixed), np.flatnonzero(problem.usable)
         if len(sites) > self.archive.n or len(usable) < self.archive.fewest:
@@ -82,7 +87,10 @@ class Shrinker:
             self._stride.note(self.archive.worst_distance <= reach)
 
     def look_within(self, reach: float, quota: Quota) -> None:
-        """Look for a placement within a reach, by the method that suits the problem's limits."""
+        """Try to find and archive a placement with every client within the distance `reach`.
+
+        It uses set covering, the repair auction or the local search, as the constraints require.
+        """
         problem, best = self._problem, self.archive.best
         if (
             best is None
@@ -103,10 +111,10 @@ class Shrinker:
     def cover_lazily(
         self, reach: float, quota: Quota, exact: ExactCover | None = None
     ) -> Ints | None:
-        """Return sites that cover every client within the reach, or None if none are found.
+        """Return sites that cover every client within the distance `reach`; None if none are found.
 
-        It covers only a core of the clients, adds some of those left out to the core, and repeats.
-        `exact` is asked where the swap search fails.
+        It covers only the subset `core` of the clients, adds some of those left uncovered to that
+        subset, and repeats. The set-covering solver `exact` is called where the swap search fails.
         """
         problem, best = self._problem, self.archive.best
         sites = None if best is None else best.placement.sites
@@ -129,7 +137,7 @@ class Shrinker:
 
     @property
     def _brief(self) -> float:
-        """The work allowed for a brief try."""
+        """The work budget, in about seconds, for a short attempt to cover the clients."""
         pairs = min(self._problem.clients * self._problem.sites, self._problem.metric.dense_pairs)
         return 0.005 + _BRIEF_WORK * pairs
 
@@ -141,7 +149,10 @@ class Shrinker:
         return self._problem.metric.nearest(everyone, sites, 1)[1][:, 0]
 
     def _far_apart(self, distances: Floats, reach: float) -> list[int]:
-        """Return some clients beyond the reach: the farthest first, and no two neighbours."""
+        """Return some clients whose `distances` exceed `reach`, the farthest first.
+
+        A client is skipped if it is within `reach` of the nearest site of one already chosen.
+        """
         metric, everywhere = self._problem.metric, np.arange(self._problem.sites)
         left = np.flatnonzero(distances > reach)
         left, chosen = left[np.argsort(-distances[left], kind="stable")], list[int]()
@@ -176,7 +187,10 @@ class Shrinker:
         return np.union1d(fixed, search.sites) if search.run(quota) else None
 
     def _search_within(self, reach: float, quota: Quota) -> None:
-        """Look for a placement within a reach, by minimising the demand beyond it."""
+        """Look for a placement with all distances within `reach`, and archive what is found.
+
+        It runs the local search on the problem of minimising the demand beyond that distance.
+        """
         problem, best = self._problem, self.archive.best
         if problem.metric.is_dense and not problem.list_neighbours(quota):
             return

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 
 class Cooling(NamedTuple):
-    """The heat at which an anneal starts and ends, and how firm its load caps are at first."""
+    """An annealing schedule: its first and last temperature, and how firm the load caps start."""
 
     hot: float
     cold: float = 0.04
@@ -20,7 +20,10 @@ FIRST_SMALL, FIRST_LARGE = Cooling(hot=0.5), Cooling(hot=1.5)
 
 
 class Odds(NamedTuple):
-    """The tuning that the annealing kernel reads. Prices are in a typical cost per load."""
+    """The annealing kernel's tuning: its penalties on overload, and its moves' probabilities.
+
+    The penalties, called prices, are multiples of a typical cost per unit of load.
+    """
 
     price_rise: float = 1.03  # A sweep with overload raises its price by this factor.
     least_price: float = 0.05
@@ -50,12 +53,15 @@ class ANNEALING:
 
     @staticmethod
     def freezing_sweeps(sweeps: int) -> int:
-        """Return the sweeps of one try to end within the load caps, after a run of so many."""
+        """Return the length, in sweeps, of the cold phase that removes overload after an anneal.
+
+        `sweeps` is the length of that anneal. A sweep tries one move for each client.
+        """
         return 10 + min(sweeps // 20, 90)
 
     @staticmethod
     def around(count: int, n: int) -> int:
-        """Return how many of so many clients or sites count as near: about three clusters."""
+        """Return how many of `count` clients or sites count as near: about 3 of `n` clusters."""
         return min(3 * count // n + 6, count)
 
 
@@ -81,7 +87,7 @@ class ROUNDS:
 
     @staticmethod
     def drafting_sweeps(n: int) -> tuple[int, int]:
-        """Return the least and the most sweeps that finish a rough draft of N servers.
+        """Return the least and most annealing sweeps to repair a rounded placement of `n` servers.
 
         With more servers, an overload has further to travel.
         """
@@ -98,7 +104,7 @@ class RESTARTS:
 
 
 class CAPS:
-    """The tuning of which load cap the search tries next under `weighted`."""
+    """The tuning of which load cap the search tries next, for a weighted sum of cost and load."""
 
     nearly_even = 1.04  # The first cap is this multiple of the mean load, plus a mean demand.
     adaptable = 1.1  # A placement up to so much heavier than a cap is a good start for it.
@@ -119,7 +125,7 @@ class CENTRING:
 
 
 class CORE:
-    """The size of the core, the promising sites on which a large draft is annealed."""
+    """The size of the subset of sites on which a large placement is annealed, and for how long."""
 
     sites_per_server, most_pairs = 6, 8_000_000
     sweeps = 400
@@ -137,7 +143,7 @@ class REGIONS:
 
 
 class COVERAGE:
-    """The tuning of the search for the most coverage. Heat is in the weight per server."""
+    """The tuning of annealing for maximal covering; temperatures are in weight per server."""
 
     heat, child_heat, cold = 0.03, 0.005, 0.0015
     sweeps, child_sweeps = 4000, 800  # A sweep is one move of each server.
@@ -158,7 +164,7 @@ class BRIMMING:
 
 
 class Bidding(NamedTuple):
-    """The tuning that the fitter's kernel reads, in which clients bid for room at the servers."""
+    """The tuning of the repair heuristic's auction, in which clients bid for room at servers."""
 
     rise: float = 0.02  # A failure raises a bid by this share. More packs quicker, and looser.
     lack: float = 0.3  # The rise is at least this share of what the client's best move lacked.
@@ -175,7 +181,7 @@ BIDDING = Bidding()
 
 
 class FITTING:
-    """The tuning of the fitter's start, and of the strides by which it tightens a limit."""
+    """The tuning of the auction that repairs placements: first bids, and how limits tighten."""
 
     least_bid = 0.01  # Every first bid is raised by this share of that of a mean demand.
     row_price = 0.3  # The rows on sites start at this share of a server's bids.
@@ -185,5 +191,5 @@ class FITTING:
 
     @staticmethod
     def turn(clients: int) -> float:
-        """Return the work of one try of the fitter."""
+        """Return the work budget, in about seconds, for one try of the repair auction."""
         return 0.001 + 3e-5 * clients

@@ -43,7 +43,11 @@ def vary_regions(
     rng: np.random.Generator,
     quota: Quota,
 ) -> Placement:
-    """Return a placement after solving enough regions anew to touch most servers once."""
+    """Return the placement after re-solving small groups of neighbouring servers, one by one.
+
+    It takes enough groups to touch most servers once. Each is improved by swaps or annealing, or at
+    times by the solver `exact`, if that is given.
+    """
     n, free = len(start.sites), problem.is_uncapacitated(cap)
 
     def improver(part: ScaledInstance, before: Placement) -> Placement:

@@ -88,7 +88,11 @@ class Simplex:
             highspy.Highs.resetGlobalScheduler(True)
 
     def _solve(self, quota: Quota) -> Solution | None:
-        """Pivot in short runs: by the primal method from a feasible basis, or else by the dual."""
+        """Run the simplex method, and return the optimum; None if there is none or time ends.
+
+        It uses the primal method if the last basis is still feasible, and else the dual one, and
+        looks at the clock between short runs. A failure of HiGHS gives None too.
+        """
         highs = self._highs
         highs.setOptionValue("simplex_strategy", _PRIMAL if self._is_feasible else _DUAL)
         while not quota.out_of_time:

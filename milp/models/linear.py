@@ -43,7 +43,7 @@ class Family:
         return [key if len(key) > 1 else key[0] if key else None for key in self.labels()]
 
     def named_bounds(self) -> Iterator[tuple[str, float, float]]:
-        """Yield each member's safe name, lower bound and upper bound."""
+        """Yield each member's name as LP and MPS files accept it, its lower and its upper bound."""
         return zip(self.safe_names(), self.lower.tolist(), self.upper.tolist(), strict=True)
 
     def safe_names(self) -> Iterator[str]:
@@ -93,7 +93,11 @@ class LinearModel:
         lower: ArrayLike = -np.inf,
         upper: ArrayLike = np.inf,
     ) -> None:
-        """Add rows that are equations or bounded on one side. No cell may be given twice."""
+        """Add an indexed family of constraints, each an equation or bounded on one side only.
+
+        `axes` label its members. Each of `terms` is (rows within the family, columns,
+        coefficients), which are broadcast together. No (row, column) may be given twice.
+        """
         lower, upper = _per_member(axes, lower, upper)
         if len(lower):
             self.constraints.append(Family(name, axes, self.rows, lower, upper))
@@ -123,7 +127,7 @@ class LinearModel:
         return model
 
     def matrix(self) -> tuple[Ints, Ints, Floats]:
-        """Return the coefficients by rows: starts, columns and values."""
+        """Return the constraint matrix in CSR form: row starts, column indices and values."""
         rows, columns, values = (np.concatenate(part) for part in zip(*self._terms, strict=True))
         order = np.argsort(rows, kind="stable")
         order = order[values[order] != 0]
@@ -131,11 +135,11 @@ class LinearModel:
         return starts.astype(np.int32), columns[order].astype(np.int32), values[order].astype(float)
 
     def cost_terms(self) -> list[tuple[int, float]]:
-        """Return the objective's columns and coefficients; an empty one gets one zero."""
+        """Return the objective's nonzero (column, coefficient) pairs, or [(0, 0.0)] if none."""
         return [(at, cost) for at, cost in enumerate(self.costs.tolist()) if cost] or [(0, 0.0)]
 
     def row_terms(self) -> Iterator[list[tuple[int, float]]]:
-        """Yield each row's columns and coefficients; an empty row gets one zero."""
+        """Yield each constraint's nonzero (column, coefficient) pairs, or [(0, 0.0)] if none."""
         starts, columns, values = (part.tolist() for part in self.matrix())
         for begin, end in pairwise(starts):
             yield list(zip(columns[begin:end], values[begin:end], strict=True)) or [(0, 0.0)]

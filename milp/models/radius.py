@@ -19,9 +19,11 @@ from edgeplace.problem.arrays import Flags, Floats
 def radius_model(
     pairs: Pairs, servers: tuple[int, int], opening: Floats, fixed: Flags
 ) -> LinearModel:
-    """Return the radius model of the uncapacitated problem. Its first columns are the sites.
+    """Return the uncapacitated problem's MILP in the radius formulation, which has no `x`.
 
-    `pairs` must be sorted by client, then by cost. The site -1 stands for all unlisted sites.
+    Its first columns are the sites `y`. The others say, for each client and each of its distinct
+    costs, that no site so cheap is open. `servers` is the least and the greatest N. `pairs` must be
+    sorted by client, then by cost. The site -1 stands for all unlisted sites.
     """
     model = LinearModel()
     y = model.add_variables("y", numbered(len(fixed)), opening, fixed)

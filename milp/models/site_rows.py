@@ -29,10 +29,10 @@ def add_site_rows(model: LinearModel, y: Ints, rows: SiteRows) -> None:
 
 
 def forbid_placement(model: LinearModel, columns: Ints, y: Ints, values: Floats) -> None:
-    """Add a row that excludes the solution `values`, as far as the binary `columns` see it.
+    """Add a no-good cut that excludes the solution `values`, compared on the binary `columns`.
 
-    With the columns of `x` and `y` that is one placement, and with those of `y` alone, one set of
-    open sites.
+    `y` has the sites' columns. If `columns` are those of `x` and `y`, the cut excludes one
+    placement. If they are those of `y` alone, it excludes one set of open sites.
     """
     ones, closed = columns[values[columns] > 0.5], y[values[y] < 0.5]
     terms: list[Term] = [(0, ones, 1), (0, closed, -1)]

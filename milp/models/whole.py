@@ -78,7 +78,11 @@ class WholeModel:
         return distances
 
     def costs(self, client: Ints, distances: Floats) -> Floats:
-        """Return what clients cost at these distances; inf beyond the maximum distance."""
+        """Return the objective coefficient of serving each `client` at the matching distance.
+
+        It is `per_cost` times the client's cost weight times the distance, or inf beyond the
+        maximum distance.
+        """
         allowed, weights = (
             self.allows(distances),
             self.per_cost * self.instance.cost_weights[client],
@@ -86,9 +90,11 @@ class WholeModel:
         return np.where(allowed, weights * np.where(allowed, distances, 0), np.inf)
 
     def all_pairs(self) -> tuple[Ints, Ints]:
-        """Return the clients and sites of all allowed pairs, or raise a TooLargeError.
+        """Return the client and site indices of all pairs within the maximum distance.
 
-        A client that reaches no site gets one barred pair, so that its row stays in the model.
+        Raise a TooLargeError if they would not fit in memory. A client that reaches no site gets
+        one pair, whose variable is later fixed at 0, so that its assignment constraint stays in the
+        model.
         """
         if self.pairs > most_pairs():
             raise self.too_large("has a variable for each of", self.pairs, most_pairs())
@@ -98,7 +104,11 @@ class WholeModel:
         return client, site
 
     def too_large(self, has: str, pairs: int, most: int) -> TooLargeError:
-        """Return the error for too many pairs, which suggests limits under which all would fit."""
+        """Return the error for a MILP with too many client-site pairs to fit in memory.
+
+        It suggests a maximum distance and a number of sites with which they would fit. `has` is the
+        message's verb phrase before the count `pairs`, and `most` is the limit on that count.
+        """
         metric, share = (
             self.instance.metric,
             0.9 * most_pairs() / math.prod(self.instance.metric.shape),
@@ -119,7 +129,7 @@ class WholeModel:
         return self.on(*self.all_pairs())
 
     def on(self, client: Ints, site: Ints) -> LinearModel:
-        """Return the model in which only these pairs have a variable."""
+        """Return the MILP with assignment variables for only the pairs (`client`, `site`)."""
         instance, distances = self.instance, self.distances(client, site)
         model = assignment_model(
             Pairs(client, site, self.costs(client, distances)),

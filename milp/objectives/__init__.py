@@ -35,7 +35,11 @@ PAPER_OBJECTIVES = (Cost.name, Load.name, Weighted.name)  # the default wherever
 
 
 def default_objectives(instances: Iterable[Instance], n: Any) -> tuple[str, ...]:
-    """Return the paper's three, unless every instance is a benchmark that leaves N free."""
+    """Return the names of the objectives to run on these instances if the user names none.
+
+    They are `cost`, `load` and `weighted`. But if `n` allows any number of servers, and all
+    instances do so by default and share one default objective, it is that objective alone.
+    """
     own = {each.default_objective if each.default_n == ANY else None for each in instances}
     is_free = n is None or (isinstance(n, str) and n == ANY) or (isinstance(n, list) and ANY in n)
     return (

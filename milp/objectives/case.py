@@ -25,9 +25,10 @@ _GREEDY_SECONDS = 0.25  # allowed even after the time limit; it mostly takes a f
 
 
 class Case:
-    """One instance and N, with a minimiser for each kind of objective that has been asked for.
+    """The exact solver's state for one instance and number of servers N, over all objectives.
 
-    It passes placements among those.
+    It holds a minimiser for each kind of objective that has been asked for, and passes placements
+    among them. `plain` is the solver's workspace for the objective `cost`.
     """
 
     def __init__(self, instance: Instance, n: Servers, plain: Workspace) -> None:
@@ -38,7 +39,11 @@ class Case:
         self._offered: list[Placement] = []
 
     def under(self, objective: Objective) -> "Case":
-        """Return the case whose instance has the objective's model, if that has one."""
+        """Return the `Case` to solve an objective in, given any user's model attached to it.
+
+        That is this one if its instance has the same model. Otherwise it is a cached `Case` on a
+        copy of the instance with that model, which starts from the placements known here.
+        """
         if (model := objective.model) is self.instance.own_model:
             return self
         assert model is not None
@@ -89,7 +94,11 @@ class Case:
             minimiser.offer(self._neatest[objective])
 
     def _offer_greedy(self, minimiser: Minimising[Any]) -> None:
-        """Offer the greedy placement, so that no answer under limits is worse than that."""
+        """Give the minimiser a greedy placement, so that its answer is no worse than that.
+
+        This is done only if there is a full distance matrix, and capacities or a distance limit
+        bind.
+        """
         problem, archive = self.plain.problem, self.plain.archive
         if problem.metric.is_dense and (problem.caps_bind(math.inf) or not problem.all_in_reach):
             greedy = greedy_with(problem, archive.servers, Quota(_GREEDY_SECONDS))
@@ -97,7 +106,11 @@ class Case:
                 minimiser.offer(greedy)
 
     def judge(self, objective: Objective) -> Verdict:
-        """Return the minimiser's verdict, with the neatest placement that is as good as its own."""
+        """Return the best placement for an objective, with its value and proven bound.
+
+        Where tie-breaking has found an equally good placement with fewer servers or a lower total
+        cost, that one is returned.
+        """
         verdict, neatest = self.minimiser(objective).judge(objective), self._neatest.get(objective)
         if verdict.point is None:
             return verdict

@@ -23,7 +23,10 @@ Kind = TypeVar("Kind", bound=Objective)
 
 
 class LocalSearch(ABC):
-    """The method `search` on one objective. It knows none of the exact method's placements."""
+    """The interface of the heuristic for one objective, which users select as method `search`.
+
+    It runs by itself, and sees none of the placements that the exact method has found.
+    """
 
     @abstractmethod
     def start(self, placement: Placement | None, quota: Quota) -> None:
@@ -45,7 +48,7 @@ class LocalSearch(ABC):
 
 
 class TermsSearch(LocalSearch):
-    """The search for a linear function of a problem's cost and largest load."""
+    """A local search that minimises a weighted sum, `terms`, of total cost and largest load."""
 
     def __init__(self, problem: ScaledInstance, n: Servers, terms: Terms, seed: int) -> None:
         self._archive, self._terms = archive_for(problem, n), terms
@@ -89,16 +92,27 @@ class Minimising(ABC, Generic[Kind]):
         """Keep a placement that was found elsewhere, unless it breaks a limit."""
 
     def front(self, objective: Kind, sweep: Sequence[Kind] | None, tolerance: float) -> FrontSearch:
-        """Return the work on a trade-off's whole front, or on the optima of a sweep of λ."""
+        """Return a search object that computes the trade-off front of a two-term objective.
+
+        With a `sweep`, which lists the objective at several weights λ, it seeks only the optimum of
+        each. `tolerance` is the relative gap to accept.
+        """
         raise NotImplementedError
 
     def certified(self, objective: Kind) -> tuple[Workspace, Terms]:
-        """Return the workspace that holds the proof, and the objective in its costs and loads."""
+        """Return what an optimality certificate for the objective is written from.
+
+        That is the solver's workspace that holds the proven bounds, and the objective as weights on
+        that workspace's total cost and largest load.
+        """
         raise NotImplementedError
 
 
 class Minimiser(Minimising[Kind]):
-    """The exact method on a built-in objective, which also knows its search and its models."""
+    """The base class of the exact solvers of the built-in objectives.
+
+    Its class methods also make the objective's local search and its MILP models.
+    """
 
     is_certifiable = False  # whether the verifier knows the objective
 
@@ -114,7 +128,10 @@ class Minimiser(Minimising[Kind]):
     def local_search(
         cls, instance: Instance, plain: ScaledInstance, n: Servers, objective: Kind, seed: int
     ) -> LocalSearch:
-        """Return the method `search` for this objective."""
+        """Return a new heuristic search for this objective, as run by the method `search`.
+
+        `plain` is the instance in the solvers' units, with the total cost as its objective.
+        """
 
     @classmethod
     def ignores_cost(cls, objective: Kind) -> bool:
@@ -125,13 +142,17 @@ class Minimiser(Minimising[Kind]):
     def equals_of(
         cls, instance: Instance, plain: ScaledInstance, objective: Kind, start: Placement
     ) -> ScaledInstance:
-        """Return a problem whose cheapest placements have an objective value as good as `start`."""
+        """Return the problem in which to break ties among placements as good as `start`.
+
+        Its limits or costs are set so that its cheapest placements are no worse than `start` under
+        the objective. By default it is `plain`, the scaled instance for the total cost.
+        """
         return plain
 
     @classmethod
     @abstractmethod
     def linear_model(cls, instance: Instance, n: Servers, objective: Kind) -> WholeModel:
-        """Return the whole model, in the instance's own ids and units."""
+        """Return the complete MILP for this objective, in the instance's own ids and units."""
 
     @classmethod
     def pyomo_model(cls, instance: Instance, n: Servers, objective: Kind) -> Any:

@@ -26,10 +26,14 @@ from edgeplace.problem.scaled.scaling import scale
 
 
 class RestatedCosts:
-    """The engine's workspace for any costs on `x`, `y` and `W`, less a constant.
+    """A user's linear objective, rewritten as a problem that the built-in solver takes.
 
-    The engine's tie is a share of its own value, which that constant can make far larger than the
-    user's. So the sites that every good placement opens are fixed, and lose their costs.
+    The objective may put any costs on the assignments `x`, the open sites `y` and the largest load
+    `W`. They are shifted to be at least 0, so the two objectives differ by a constant.
+
+    The solver's tolerance for ties is a share of its own value, which that constant can make far
+    larger than the user's. So the sites that every good placement opens are fixed open, and lose
+    their costs.
     """
 
     def __init__(self, programmes: Programmes, instance: Instance, plain: Workspace) -> None:
@@ -58,7 +62,10 @@ class RestatedCosts:
 
     @property
     def _mean_load_cost(self) -> float:
-        """What `W` costs at the mean load, which the engine's value leaves out."""
+        """The user's cost per unit of largest load `W`, times the mean load of a server.
+
+        The built-in solver charges only for load above the mean, so its values omit this constant.
+        """
         return self.terms.per_load * self.terms.base_load
 
     def fix_sites(self) -> bool:
@@ -79,18 +86,25 @@ class RestatedCosts:
         return bool(needed.any())
 
     def minimise(self, quota: Quota, tolerance: float) -> None:
-        """Work until the user's objective is proven within the tolerance, or the quota ends."""
+        """Run the built-in solver until its relative gap is within tolerance or the quota ends.
+
+        The gap is measured in the shifted costs, so that of the user's objective may differ.
+        """
         find_first(self.space, quota)
         self.fix_sites()
         minimise(self.space, self.terms, quota, tolerance)
 
     def judge(self) -> Verdict:
-        """Return the engine's verdict, in its own values."""
+        """Return the best placement, value and bound in the shifted costs, not the user's."""
         return judge(self.space.ledger, self.terms)
 
     @property
     def bound(self) -> Number:
-        """A bound on the user's value, with the user's own variables at their cheapest."""
+        """A proven lower bound on the user's objective, in the user's units.
+
+        It is the built-in solver's bound with the cost shifts undone, plus the least that the
+        variables which the user added can cost.
+        """
         if math.isinf(bound := self.judge().bound):
             return bound
         terms = np.array([bound, *self._shifts, *self._programmes.least_own_costs])
@@ -98,7 +112,7 @@ class RestatedCosts:
         return self._costs.below(self._costs.constant, -float(least))
 
     def shortfall(self, found: Verdict) -> float:
-        """Return by how much less than a verdict's placement the optimum may cost."""
+        """Return the absolute gap between `found`'s value and bound, widened for rounding."""
         problem = self.space.problem
         is_exact = problem.whole_loads and float(problem.load_unit).is_integer()
         rounded = found.value + self._mean_load_cost * (not is_exact)
@@ -106,9 +120,10 @@ class RestatedCosts:
 
 
 class OwnCostsMinimiser(Minimising[Objective]):
-    """Minimises a user's linear costs on `x`, `y` and `W` with our engine.
+    """Minimises a user's linear objective with the built-in branch and bound (the engine).
 
-    If the engine's tolerance for ties stays too wide for the user's value, HiGHS gets the model.
+    The objective has costs on the assignments `x`, the open sites `y` and the largest load `W`. If
+    the engine's tolerance for ties stays too wide for the user's value, HiGHS gets the model.
     """
 
     def __init__(self, instance: Instance, plain: Workspace) -> None:
@@ -143,7 +158,7 @@ class OwnCostsMinimiser(Minimising[Objective]):
         return replace(whole, bound=min(max(whole.bound, own.bound), whole.value))
 
     def _by_engine(self) -> Verdict:
-        """Return the engine's verdict, in the values of the user's objective."""
+        """Return the built-in solver's best placement and bound, in the user's objective."""
         found, costs = self._engine.judge(), self._programmes.costs
         if found.point is None:
             return replace(found, bound=rounded_down(self._engine.bound))

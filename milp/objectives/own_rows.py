@@ -36,10 +36,11 @@ _GROWTH = 2.0  # the factor on the work and the patience, from one round to the 
 
 
 class OwnRowsMinimiser(Minimising[Objective]):
-    """Minimises any objective under a user's rows that are not on the sites alone.
+    """Minimises an objective under user's constraints that involve more than which sites open.
 
-    The problem without the rows gives a bound and a start, and the rows' multipliers a better
-    bound. A search then works under the rows, in turns with the proof of the model's route.
+    The problem without those constraints (rows) gives a bound and a first placement, and their
+    Lagrangian multipliers a better bound. A neighbourhood search under the constraints then takes
+    turns with an exact solver: HiGHS on the whole model, or the built-in one (the engine).
     """
 
     def __init__(self, instance: Instance, plain: Workspace) -> None:
@@ -68,9 +69,10 @@ class OwnRowsMinimiser(Minimising[Objective]):
         return self._engine.front(objective, sweep, tolerance)
 
     def judge(self, objective: Objective) -> Verdict:
-        """Return the better placement and the better bound, of the engine and the whole model.
+        """Return the best placement and bound, from the built-in solver and HiGHS together.
 
-        A front asks about each λ, of which only the engine knows.
+        For a weight λ other than the one that the user's model was built for, as a trade-off front
+        asks about, only the built-in solver has an answer.
         """
         if self._engine is None:
             return self._proof.judge()
@@ -104,7 +106,11 @@ class OwnRowsMinimiser(Minimising[Objective]):
             self._effort *= _GROWTH
 
     def _relax(self, quota: Quota) -> None:
-        """Work on the problem without the rows, and pass its bound and placements to the proof."""
+        """Solve for a while without the user's constraints, to get a bound and placements.
+
+        They go to `_proof`, which keeps the best under the user's model, together with any
+        placements that were offered or found meanwhile.
+        """
         if self._without_rows is None:
             self._without_rows = _WithoutRows(self._proof.programmes, self._plain)
         least, most, per_pair = _PLAIN_WORK
@@ -120,9 +126,10 @@ class OwnRowsMinimiser(Minimising[Objective]):
             self._proof.offer(placement)
 
     def _price(self, quota: Quota) -> None:
-        """Work on the relaxation that prices the rows, and round it to a placement.
+        """Advance the LP relaxation of the user's model, and round it to a placement.
 
-        It searches first, so that there is a placement whenever the time runs out.
+        Its duals on the user's constraints give a lower bound. On a large model with no feasible
+        placement yet, one is sought first, so that there is an answer whenever the time runs out.
         """
         assert self._without_rows is not None
         start = self._proof.best.placement if self._proof.best else self._without_rows.best
@@ -145,7 +152,7 @@ class OwnRowsMinimiser(Minimising[Objective]):
 
     @property
     def _is_priced(self) -> bool:
-        """Whether the relaxation has been solved."""
+        """Whether the LP relaxation of the user's model has been solved."""
         return self._relaxation is not None and self._relaxation.is_solved
 
     @property
@@ -173,9 +180,10 @@ class OwnRowsMinimiser(Minimising[Objective]):
             failures = failures + 1 if self._proof.best is before else 0
 
     def _prove(self, objective: Objective, quota: Quota, tolerance: float) -> None:
-        """Work on a proof, by the whole model in HiGHS or by the engine.
+        """Run an exact solver for one turn: HiGHS on the whole model, or the built-in one.
 
-        Under `W` or `R` it is the engine, since HiGHS does far better on one load cap or reach at a
+        If the model has a variable for the largest load `W` or the worst distance `R`, the built-in
+        solver is preferred, since HiGHS does far better on one load cap or distance limit at a
         time.
         """
         engine, proof = self._engine, self._proof
@@ -189,9 +197,11 @@ class OwnRowsMinimiser(Minimising[Objective]):
 
 
 class _WithoutRows:
-    """The problem with the user's costs and rows on sites alone, and without the user's variables.
+    """A relaxation of a user's model, which the built-in solver can solve.
 
-    Where the engine does not take those costs, it gives only a placement.
+    It keeps the user's costs and the constraints on which sites open, and drops the user's other
+    constraints and variables. If the solver cannot take those costs, it minimises the ordinary
+    total cost instead, which gives a placement but no bound.
     """
 
     def __init__(self, programmes: Programmes, plain: Workspace) -> None:

@@ -24,7 +24,10 @@ from edgeplace.problem.servers import Servers
 
 
 class CostMinimiser(Minimiser[Kind]):
-    """Minimises an objective that is the plain cost of a scaled instance of its own."""
+    """The base class for objectives that can be minimised as the total cost of another instance.
+
+    A subclass builds that instance in `scaled`, with its costs set to express the objective.
+    """
 
     def __init__(self, instance: Instance, plain: Workspace) -> None:
         super().__init__(instance, plain)
@@ -60,11 +63,18 @@ class RestatedMinimiser(CostMinimiser[Objective]):
     @classmethod
     @abstractmethod
     def costs(cls, instance: Instance) -> tuple[Floats, Floats]:
-        """Return a matrix of clients by sites, and a weight for each client to multiply it by."""
+        """Return the unweighted cost of each client at each site, and each client's weight.
+
+        The first is a matrix of clients by sites. The objective is the sum, over the clients, of
+        the weight times the entry of the site that serves the client.
+        """
 
     @classmethod
     def restated(cls, instance: Instance) -> Instance:
-        """Return the instance with those costs in place of its distances."""
+        """Return a copy of the instance whose distances and client weights are from `costs`.
+
+        A pair of a client and a site beyond the distance limit gets the distance inf.
+        """
         matrix, weights = cls.costs(instance)
         metric = MatrixMetric(
             np.where(instance.distances <= allowed_distance(instance), matrix, np.inf)

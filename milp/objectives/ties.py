@@ -19,7 +19,10 @@ _ROUNDS, _WORK = 4, 1.0
 
 
 def has_ties(objective: Objective, n: Servers) -> bool:
-    """Return whether equal optima are likely to differ in their servers' number or total cost."""
+    """Return whether to search the optimal placements for fewer servers or a lower total cost.
+
+    That is so if the number of servers is free, or the objective ignores the total cost.
+    """
     return n == ANY or MINIMISERS[type(objective)].ignores_cost(objective)
 
 

@@ -25,9 +25,9 @@ class UncoveredMinimiser(RestatedMinimiser):
 
     @classmethod
     def scaled(cls, instance: Instance) -> ScaledInstance:
-        """Return the instance scaled with a radius, and with its true distances.
+        """Return the scaled instance in which a client costs only beyond the covering radius.
 
-        Those guide the search, and need no full matrix.
+        It keeps the true distances, which guide the search and need no full matrix.
         """
         return scale(instance, uncovered=True)
 

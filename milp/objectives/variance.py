@@ -31,14 +31,20 @@ _MOST_KEPT, _MOST_PAIRS = 12, 10_000_000  # the most λ whose trees are kept, an
 
 
 class _AtLambda(NamedTuple):
-    """The workspace of one λ, and the unfinished work on it for each tolerance."""
+    """The solver's state for one weight λ of cost against variance, kept so that it can resume.
+
+    `by_tolerance` holds the unfinished branch and bound for each gap tolerance asked for.
+    """
 
     space: Workspace
     by_tolerance: dict[float, Intervals]
 
 
 class VarianceMinimiser(Minimiser[WeightedVariance]):
-    """Minimises `weighted-variance`. The λ share their placements and bounds through the hull."""
+    """Minimises `weighted-variance`: a sum of total cost and load variance, weighted by λ.
+
+    Solves at different λ share their placements and lower bounds through `hull`.
+    """
 
     def __init__(self, instance: Instance, plain: Workspace) -> None:
         super().__init__(instance, plain)
@@ -69,7 +75,11 @@ class VarianceMinimiser(Minimiser[WeightedVariance]):
         work.by_tolerance[tolerance].settle(quota)
 
     def _start(self, space: Workspace, objective: WeightedVariance, quota: Quota) -> None:
-        """Search a new λ for a placement, and give it the multipliers of the nearest known λ."""
+        """Warm-start the workspace of a weight λ that has not been solved before.
+
+        It runs one round of local search, and copies the Lagrangian multipliers of the nearest λ
+        that is still kept. It does nothing if the best placement is already proven optimal.
+        """
         problem, top = space.problem, space.ledger.top
         if not Cheapest(space.archive).is_open(top, space.ledger.bound_at(top)):
             return

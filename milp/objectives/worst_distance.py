@@ -20,7 +20,10 @@ _ROUND_WORK = 0.03
 
 
 class WorstDistanceMinimiser(Minimiser[Objective]):
-    """Minimises `worst-distance`, by asking within which reach there is a placement."""
+    """Minimises the largest distance from a client to its server (`worst-distance`).
+
+    It tests, for one distance limit after another, whether some placement keeps within it.
+    """
 
     def __init__(self, instance: Instance, plain: Workspace) -> None:
         super().__init__(instance, plain)
@@ -57,7 +60,10 @@ class WorstDistanceMinimiser(Minimiser[Objective]):
 
 
 class _ShrinkingSearch(LocalSearch):
-    """The method `search` on `worst-distance`: it fits the placement into ever shorter reaches."""
+    """The heuristic for `worst-distance`, the largest distance from a client to its server.
+
+    It keeps lowering a distance limit, and tries to repair the placement to meet that limit.
+    """
 
     def __init__(self, archive: NearestArchive, seed: int) -> None:
         self._archive, self._shrinker = archive, Shrinker(archive, seed)

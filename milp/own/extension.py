@@ -29,7 +29,10 @@ _MOST_SITE_CELLS = 20_000_000  # rows by sites; more rows than that are left to 
 
 
 class Solution(NamedTuple):
-    """A placement that a model allows, with the best values of the other variables."""
+    """A placement that satisfies a user's model, with its exact objective value.
+
+    `free` has the cheapest values of the variables that the placement does not fix.
+    """
 
     placement: Placement
     value: Number  # exactly
@@ -40,17 +43,25 @@ class Solution(NamedTuple):
 def read_extension(
     name: str, whole: WholeModel, usual: Objective, library: str, change: Callable[[Any], Any]
 ) -> "Extension":
-    """Build the whole model in "pyomo" or "pulp", call `change` on it, and read the result."""
+    """Run a user's function on the full MILP, and return the constraints and costs that it added.
+
+    The MILP `whole` is built in the `library` "pyomo" or "pulp", and passed to `change`. `usual` is
+    the built-in objective, and `name` names the user's model in messages.
+    """
     reader = importlib.import_module(f"edgeplace.milp.own.reading.from_{library}")
     return Extension(name, whole, usual, reader.state(whole, change))
 
 
 class Extension(OwnModel):
-    """A user's additions to the whole model: scores placements, and picks the route to solve by.
+    """The constraints, variables and costs that a user's function added to the full MILP.
 
-    Its columns are, in order: the pairs `x` that the function used, the sites `y` (from `first_y`),
-    `W` or `R` if the objective has one (at `first_free`), and the user's own variables (from
-    `first_own`). A placement fixes the columns before `first_free`.
+    It evaluates placements under them. `route` says how to solve it: "sites" if it constrains only
+    the open sites, "caps" if HiGHS must enforce other constraints under each limit on the largest
+    load, and "whole" if HiGHS must solve all of it.
+
+    Its columns are, in order: the assignments `x` that the function used, the sites `y` (from
+    `first_y`), the largest load `W` or distance `R` if the objective has one (at `first_free`), and
+    the user's own variables (from `first_own`). A placement fixes the columns before `first_free`.
     """
 
     seconds = math.inf  # for scoring one placement, outside a block of `within`
@@ -90,7 +101,11 @@ class Extension(OwnModel):
         return is_same and np.allclose(self.costs, usual, rtol=1e-14, atol=0)
 
     def _sort_out_site_rows(self) -> None:
-        """Split the rows into those on `y` alone, which our engine takes, and `other_rows`."""
+        """Split the user's constraints into those on the open sites `y` alone, and the rest.
+
+        The former go to `site_weights` and `site_needs`, which the built-in solver enforces itself.
+        The rest go to `other_rows`, as do any of the former that would make that table too large.
+        """
         rows, ones, y = self.rows, np.ones(len(self.costs)), slice(self.first_y, self.first_free)
         on_sites = rows.terms_on(y) == np.diff(rows.table.indptr)
         some = tightened(rows.some(on_sites), 0 * ones, ones, ones > 0)
@@ -101,14 +116,18 @@ class Extension(OwnModel):
         self.other_rows = rows.some(~on_sites).joined(some.some(~fits))
 
     def _must_go_whole(self) -> bool:
-        """Whether the changed objective is beyond our engine, so that HiGHS gets the model."""
+        """Whether the user's objective is beyond the built-in solver, so HiGHS must solve it."""
         if self.keeps_objective:
             return False
         return self.mentions_largest or any(self.costs[self.first_own :]) or not self.suits_engine
 
     @property
     def suits_engine(self) -> bool:
-        """Whether our engine can minimise the model's costs on `x`, `y` and the largest load."""
+        """Whether the built-in solver can minimise the user's costs on the built-in variables.
+
+        It cannot if the largest load or distance has a negative cost, if the largest distance has
+        any cost, or if a site has a negative cost while N is free.
+        """
         largest = self.costs[self.first_free : self.first_own].sum()
         if largest < 0 or (largest and self.whole.has_worst_distance):
             return False
@@ -133,7 +152,11 @@ class Extension(OwnModel):
 
     @contextmanager
     def within(self, quota: Quota) -> Iterator[None]:
-        """Score placements on this quota. The block ends early if a scoring runs out of time."""
+        """Open a `with` block in which evaluating placements is limited by the time of `quota`.
+
+        If the time runs out before an evaluation has any answer, the block ends early, with no
+        error.
+        """
         before, self._quota = self._quota, quota
         self._scorer.forget_unproven()
         try:
@@ -144,7 +167,11 @@ class Extension(OwnModel):
 
     @contextmanager
     def _scoring(self) -> Iterator[Quota]:
-        """Yield the quota for one scoring: that of `within`, or else a new one of `seconds`."""
+        """Yield the time limit for evaluating one placement under the user's model.
+
+        Inside a `within` block it is that block's quota. Elsewhere it is a new one of
+        `self.seconds`.
+        """
         with nullcontext() if self._quota else hearing_ctrl_c():
             yield self._quota or Quota(self.seconds)
 
@@ -193,9 +220,11 @@ class Extension(OwnModel):
         return self.whole.costs(np.arange(len(site_of)), distances)
 
     def _value(self, ones: Ints, usual: Floats, free: dict[int, Number]) -> Number:
-        """Return the exact objective value, given the columns at 1 and the free columns' values.
+        """Return the exact value of the user's objective for one placement.
 
-        `usual` has each client's unchanged cost, which counts where its pair has no column.
+        `ones` lists the columns of `x` and `y` that are 1, and `free` has the other variables'
+        values by column. `usual` has each client's built-in assignment cost, which counts where its
+        client-site pair has no column.
         """
         stated, unused = self.stated, np.delete(usual, self.client[ones[ones < self.first_y]])
         terms = [stated.offset, exact(stated.factor) * exact_sum(unused.tolist())]
@@ -204,7 +233,11 @@ class Extension(OwnModel):
         return exact_sum(terms)
 
     def solution(self, placement: Placement) -> Solution:
-        """Return an allowed placement with its exact value and the best values of the rest."""
+        """Evaluate a placement, which must satisfy the user's constraints, and return a `Solution`.
+
+        That holds its exact objective value, and the cheapest values of the variables that the
+        placement does not fix.
+        """
         given, usual = (
             self._given(placement.sites, placement.site_of),
             self._usual_costs(placement.site_of),
@@ -221,7 +254,7 @@ class Extension(OwnModel):
         return Solution(placement, value, values[self.first_free :], float(kept))
 
     def exported(self) -> LinearModel:
-        """Return the user's whole model, with the names and the numbers that it was given."""
+        """Return the full MILP with the user's additions, unscaled and under the user's names."""
         model, first_own = self.whole.in_full(), self.first_own
         (_, client), (_, site) = model.variables[0].axes
         used = np.flatnonzero(self.columns_of(client, site) >= 0)

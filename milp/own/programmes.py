@@ -31,13 +31,17 @@ class Programmes:
 
     @cached_property
     def _narrowed(self) -> Programme:
-        """The user's rows alone, with bounds tightened if the user's variables have costs."""
+        """The programme of only the user's constraints, without the built-in ones.
+
+        If any variable that the user added has a cost, the variables' bounds are tightened by
+        propagation.
+        """
         stated = _as_stated(self.model, self.model.costs, self.model.rows)
         return stated.narrowed() if self.model.costs[self.model.first_own :].any() else stated
 
     @property
     def least_own_costs(self) -> Floats:
-        """The least that each of the user's own variables can cost, going by its bounds."""
+        """For each user-added variable with a cost, its least objective term within its bounds."""
         first = self.model.first_own
         costs = self.costs.others[first - self.model.first_y :]
         ends = np.where(costs > 0, self._narrowed.lower[first:], self._narrowed.upper[first:])
@@ -45,7 +49,7 @@ class Programmes:
 
     @cached_property
     def costs(self) -> Costs:
-        """The model's objective, restated in floats of modest size."""
+        """The user's objective, with its coefficients restated as floats small enough for HiGHS."""
         model, whole, narrowed = self.model, self.model.whole, self._narrowed
         spans = (narrowed.upper.clip(min=0) - narrowed.lower.clip(max=0))[model.first_free :]
         if model.has_largest and not model.mentions_largest:
@@ -55,14 +59,17 @@ class Programmes:
 
     @cached_property
     def _rows(self) -> Rows:
-        """The user's rows, with those on a single site strengthened by that site's `y`."""
+        """The user's constraints, with `load[k] <= limit` restated as `load[k] <= limit * y[k]`.
+
+        That is done to every one-sided constraint whose assignments `x` are all at one site k.
+        """
         return _with_sites_open(self.model, self.model.rows)
 
     def on(self, client: Ints, site: Ints, is_exact: bool = True) -> "OnPairs":
-        """Return the programme in which only these pairs have a variable.
+        """Return the integer programme in which only the pairs (`client`, `site`) have an `x`.
 
-        With `is_exact` false, the rows keep only their rounded numbers, which is enough for a
-        heuristic.
+        With `is_exact` false, the constraints keep only their coefficients as floats, and not the
+        exact ones, which is enough for a heuristic.
         """
         model, ours = self.model, self.model.whole.on(client, site)
         y = ours.variables[1].numbers
@@ -85,15 +92,20 @@ class Programmes:
 
 
 class OnPairs:
-    """A programme whose columns are some pairs, `y`, and the free variables."""
+    """The integer programme of a user's model, restricted to some client-site pairs.
+
+    Its variables are, in order: an assignment `x` for each of those pairs, `y` for each site, and
+    those that a placement does not fix. It converts between placements and values of these
+    variables.
+    """
 
     def __init__(self, client: Ints, site: Ints, programme: Programme, own_rows: int) -> None:
-        """The programme's first `own_rows` rows are the user's, and the rest are ours."""
+        """The first `own_rows` constraints of `programme` are the user's; the rest are built in."""
         self.client, self.site, self.programme, self.own_rows = client, site, programme, own_rows
         self.y = np.arange(len(client), programme.first_free)
 
     def point(self, solution: Solution) -> Floats:
-        """Return the value of each column in a solution."""
+        """Return a solution as a vector with the value of each of this programme's variables."""
         values = np.append(self.ones(solution.placement), solution.free)
         return np.append(values, np.zeros(len(self.programme.costs) - len(values)))
 
@@ -115,7 +127,10 @@ class OnPairs:
 
 
 def _column_bounds(model: Extension, ours: LinearModel) -> tuple[Floats, Floats, Flags]:
-    """Return the lower bounds, upper bounds and integrality of our columns, then the user's."""
+    """Return the lower bounds, upper bounds and integrality of all the variables.
+
+    The built-in variables of `ours` come first, and then those that the user's `model` added.
+    """
     own = np.array([each[1:] for each in model.stated.variables[model.first_own :]]).reshape(-1, 3)
     lower, upper = all_bounds(ours.variables)
     kinds = [np.full(len(each.lower), each.integer) for each in ours.variables]
@@ -124,7 +139,10 @@ def _column_bounds(model: Extension, ours: LinearModel) -> tuple[Floats, Floats,
 
 
 def _as_stated(model: Extension, costs: Floats, rows: Rows) -> Programme:
-    """Return a programme of only these rows, on the columns that they were read with."""
+    """Return an integer programme with these costs and only these constraints.
+
+    Its variables are those of the user's `model`, with the same numbers and bounds.
+    """
     allowed = model.whole.pairs_per_client
     has_all = np.bincount(model.client, minlength=len(allowed)) >= allowed
     choices = np.full(model.first_own, -1)
@@ -159,15 +177,19 @@ def _with_sites_open(model: Extension, rows: Rows) -> Rows:
 
 @lru_cache(1)
 def _other_rows(model: Extension) -> Relaxed:
-    """Return the user's rows that our engine cannot take, rescaled for HiGHS."""
+    """Return the user's constraints that the built-in solver cannot take, rescaled for HiGHS.
+
+    These are mainly the ones that involve more than the open sites `y`.
+    """
     rows = _with_sites_open(model, model.other_rows)
     return Relaxed(_as_stated(model, np.zeros(len(model.costs)), rows))
 
 
 def add_other_rows(model: Extension, linear: LinearModel) -> None:
-    """Add a user's rows and variables to an assignment model, which may lack some pairs.
+    """Add a user's constraints and variables to the assignment model `linear`, in place.
 
-    The rows on `y` alone are left out, since the engine adds those.
+    `linear` may lack some client-site pairs. The constraints on the open sites `y` alone are left
+    out, since the built-in solver adds those itself.
     """
     x, y, *_ = linear.variables
     (_, client), (_, site) = x.axes

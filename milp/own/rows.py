@@ -26,7 +26,10 @@ class Rows:
 
     @classmethod
     def of(cls, rows: Sequence[Row], columns: int) -> "Rows":
-        """Build the table from exact rows, on this number of columns."""
+        """Build the sparse matrix of these constraints, with `columns` variables in all.
+
+        The constraints are also kept with their exact numbers, in `stated`.
+        """
         starts = np.cumsum([0, *(len(row.terms) for row in rows)])
         indices = np.array([column for row in rows for column in row.terms], np.int64)
         values = np.array([value for row in rows for value in row.terms.values()], float)
@@ -36,7 +39,11 @@ class Rows:
 
     @classmethod
     def of_model(cls, model: LinearModel, columns: int) -> "Rows":
-        """Return the rows of one of our models, with the checker's tolerance on its limits."""
+        """Return the constraints of a built-in model, as a matrix with `columns` variables.
+
+        The capacity and budget constraints are widened by the rounding tolerance that the check of
+        a placement allows.
+        """
         starts, indices, values = model.matrix()
         table = sparse.csr_array((values, indices, starts), shape=(model.rows, columns))
         names = [family.name for family in model.constraints for _ in family.lower]
@@ -108,9 +115,11 @@ class Rows:
         return weights[may_fail].toarray(), needs[may_fail]
 
     def slacks(self, which: Flags, sizes: Floats) -> tuple[Any, Ints]:
-        """Return a slack column for each finite side of the selected rows, and each one's row.
+        """Return the matrix columns of slack variables for the constraints that `which` selects.
 
-        One unit of a slack lets its row be broken by that row's entry in `sizes`.
+        Each finite lower or upper bound gets one slack. One unit of it lets the constraint be
+        violated by that constraint's entry in `sizes`. The second result has each slack's
+        constraint number.
         """
         sides = [np.flatnonzero(which & np.isfinite(side)) for side in (self.lower, self.upper)]
         row, sign = np.concatenate(sides), np.repeat([1.0, -1.0], [len(each) for each in sides])

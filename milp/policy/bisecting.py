@@ -25,11 +25,12 @@ _CROWDED = 6  # with up to this many clients per server, the number of servers i
 
 
 class ReachSearch:
-    """Minimises the worst distance: a search lowers the best value, and proofs raise the bound.
+    """Minimises the largest client-to-server distance, by testing trial limits on it.
 
-    The quickest proof is that N sites cannot cover some of the clients. With capacities or a budget
-    a cover may not be a placement, and then the engine decides whether anything fits within the
-    reach.
+    Such a limit is called a reach. A heuristic lowers the best known value, and proofs raise the
+    lower bound. The quickest proof is that N sites cannot cover some of the clients. With
+    capacities or a budget a cover may not be a feasible placement, and then branch and bound
+    decides whether any placement keeps within the reach.
     """
 
     def __init__(self, plain: Workspace) -> None:
@@ -46,7 +47,7 @@ class ReachSearch:
         self._fittings: dict[tuple[float, bool], tuple[Workspace, Intervals]] = {}  # latest last
 
     def minimise(self, quota: Quota, tolerance: float) -> None:
-        """Work until the relative gap is within the tolerance, or the quota ends."""
+        """Minimise the worst distance, to a relative gap of `tolerance` or until out of quota."""
         archive, ledger, shrinker = self._archive, self.ledger, self._shrinker
         metric = archive.problem.metric
         if not len(shrinker.core):
@@ -78,9 +79,10 @@ class ReachSearch:
                 self._allowance *= 2
 
     def _raise_bound(self, undecided: float, quota: Quota) -> None:
-        """Bisect below an undecided reach, so that a run that is cut off still has a good bound.
+        """Raise the lower bound on the worst distance, by bisection below the limit `undecided`.
 
-        Shorter reaches are easier to rule out.
+        That distance limit could be neither met nor ruled out. Shorter limits are easier to rule
+        out, so a run that is cut off still has a good bound.
         """
         metric = self._archive.problem.metric
         turn, failures = quota.allow(self._allowance), 0
@@ -92,7 +94,10 @@ class ReachSearch:
                 undecided, failures = middle, failures + 1
 
     def _decide(self, reach: float, quota: Quota) -> bool:
-        """Try to rule out a reach, or to find a placement within it. Return whether either held."""
+        """Try to find a placement with no distance above `reach`, or to prove that none exists.
+
+        Return whether either succeeded.
+        """
 
         def is_decided() -> bool:
             return not self.ledger.least <= reach < self._archive.worst_distance
@@ -111,19 +116,21 @@ class ReachSearch:
 
     @property
     def _counting_suits(self) -> bool:
-        """Whether minimising the number of servers is a good way to test a reach.
+        """Whether to test a distance limit by minimising the number of servers that it needs.
 
-        With few clients per server the question is one of bin packing, where counts bound best.
+        With few clients per server the question is one of bin packing, where that gives the best
+        bounds.
         """
         problem, archive = self._archive.problem, self._archive
         is_crowded = problem.clients <= _CROWDED * archive.n and archive.fewest == archive.n
         return is_crowded and problem.metric.is_dense and problem.caps_bind(math.inf)
 
     def _fit_within(self, reach: float, by_count: bool, quota: Quota) -> None:
-        """Test a reach with the engine, resuming an earlier tree if there is one.
+        """Test by branch and bound whether a placement can keep all distances within `reach`.
 
-        It minimises the demand beyond the reach until that is 0 or, with `by_count`, the number of
-        servers until N suffice.
+        It minimises the demand beyond that distance until it is 0 or, with `by_count`, the number
+        of servers until N suffice. It resumes an earlier tree if there is one, and records the
+        bounds and placements that it finds.
         """
         problem, n = self._archive.problem, self._archive.n
         if problem.metric.is_dense and not problem.list_neighbours(quota):

@@ -25,16 +25,18 @@ class _Piece:
         self.start(space)
 
     def start(self, space: Workspace) -> None:
-        """Make new steps and a new schedule, and so drop all earlier multipliers and trees."""
+        """Start this interval's solver steps afresh, dropping any earlier multipliers and trees."""
         self.dearest = space.problem.dearest_to_heed(self.interval.cutoff)
         steps = space.settings.steps(space, self.interval)
         self.schedule = Schedule(steps, space.memory(TurnLengths))
 
 
 class Intervals:
-    """Works on a goal over the load caps from `low` to `high`, which it splits into intervals.
+    """Runs the exact solver on the load caps from `low` to `high`, split into intervals.
 
-    A later call of `settle` resumes the work.
+    The `goal` gives, for each cap on a server's load, the cutoff: the most that an improving
+    placement may cost. The interval with the widest gap between lower bound and cutoff is worked on
+    first. A later call of `settle` resumes the work.
     """
 
     def __init__(self, space: Workspace, goal: Goal, low: float, high: float) -> None:
@@ -47,7 +49,10 @@ class Intervals:
         self._add(low, high)
 
     def settle(self, quota: Quota) -> bool:
-        """Work until the goal is met or the quota ends. Return whether it is met."""
+        """Solve until no load cap can have an improving placement, or the quota ends.
+
+        Return whether that has been proven for every cap in the range.
+        """
         space, team = self._space, len(self._space.searchers)
         alone = quota.allow(math.inf if team == 1 else INTERVALS.work_alone - self._spent)
         self._lead(Worker(0, 1, space.searcher), alone)
@@ -59,13 +64,17 @@ class Intervals:
         return self._weakest(quota) is None
 
     def _add(self, low: float, high: float) -> _Piece:
-        """Begin work on the load caps from `low` to `high`, and return that new piece."""
+        """Create, register and return the record of work on the load caps `low` to `high`."""
         added = _Piece(self._space, CapInterval(self._space.ledger, self._goal, low, high))
         self._pieces = [*self._pieces, added]  # replaced whole, as helpers read it
         return added
 
     def _lead(self, worker: Worker, quota: Quota) -> None:
-        """Run the first thread: pick the interval with the widest gap, split it, give it a turn."""
+        """Run the main thread's loop, until all intervals are solved or the quota ends.
+
+        Each pass picks the interval of load caps with the widest optimality gap, splits it if it is
+        too wide, and runs one of its solver steps. The loop also ends if no step is of use.
+        """
         while (worst := self._weakest(quota)) and not quota.expired:
             if self._space.problem.dearest_to_heed(worst.interval.cutoff) < worst.dearest:
                 worst.start(self._space)  # its multipliers were made for far higher costs
@@ -75,7 +84,10 @@ class Intervals:
                 return
 
     def _help(self, worker: Worker, quota: Quota) -> None:
-        """Run a further thread, which gives turns to the most urgent interval but never splits."""
+        """Run an extra thread's loop: solver steps on the open interval with the widest gap.
+
+        Unlike the main thread, it never splits an interval of load caps.
+        """
         while not quota.expired:
             worst_first = sorted(self._pieces, key=_urgency, reverse=True)
             piece = next((each for each in worst_first if not each.interval.settled), None)
@@ -83,7 +95,10 @@ class Intervals:
                 return
 
     def _split(self, whole: _Piece) -> _Piece:
-        """Split an interval where its cutoff has fallen halfway, and return the lower part.
+        """Split an interval of load caps in two, and return the lower part; `whole` keeps the rest.
+
+        The split is at the cap where the cutoff (the most that an improving placement may cost) is
+        halfway between its values at the two ends.
 
         That cap is the load of a known placement. One near an end may lie there only because the
         middle has not been searched, so the first time the split is moved towards the middle.
@@ -101,9 +116,9 @@ class Intervals:
         return lower
 
     def _weakest(self, quota: Quota) -> _Piece | None:
-        """Return the interval with the widest gap, or None if all are settled.
+        """Return the interval of load caps with the widest optimality gap; None if all are solved.
 
-        It narrows the intervals as it goes, and drops the settled ones.
+        On the way it trims the caps that the bounds have ruled out, and drops the solved intervals.
         """
         fresh = set()
         while self._pieces and (worst := max(self._pieces, key=_urgency)) not in fresh:
@@ -134,5 +149,9 @@ def _urgency(piece: _Piece) -> tuple[float, float]:
 
 
 def settle_cap(space: Workspace, goal: Goal, cap: float, quota: Quota) -> bool:
-    """Work on a goal under a single load cap. Return whether it is met."""
+    """Run the exact solver under one load cap, until the goal is met or the quota ends.
+
+    The goal is met once it is proven that no placement under the cap improves enough on those
+    known. Return whether it is met.
+    """
     return Intervals(space, goal, cap, cap).settle(quota)

@@ -66,10 +66,10 @@ def _minimise_both(space: Workspace, goal: WeightedGoal, quota: Quota) -> None:
 
 
 def _bound_loosest(space: Workspace, quota: Quota) -> None:
-    """Bound the cost under the highest load cap, which bounds it under every cap.
+    """Record a Lagrangian lower bound on the cost under the highest load cap.
 
-    That gets one short turn. With no full matrix it runs to its end, since bounds under lower caps
-    are then slow and add little.
+    That bound holds under every lower cap too. The dual ascent gets one short turn. With no full
+    distance matrix it runs to its end, since bounds under lower caps are then slow and add little.
     """
     loosest = CapInterval(space.ledger, Cheapest(space.archive), space.ledger.top, space.ledger.top)
     turn = quota.allow(STEPS.bound.first) if space.problem.metric.is_dense else quota

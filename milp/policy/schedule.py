@@ -22,7 +22,7 @@ class Worker(NamedTuple):
 
 
 class Turns(NamedTuple):
-    """The share of the work that a step asks for, and the length of its turns."""
+    """A solver step's request to the scheduler: its share of the work, and each turn's length."""
 
     share: float  # of the work, relative to the other steps' shares
     first: float  # work in its first turn
@@ -35,36 +35,40 @@ class Turns(NamedTuple):
 
 
 class Step(ABC):
-    """One way of narrowing the gap on an interval of load caps, which gets turns of work.
+    """A technique, such as cuts or local search, that a scheduler runs in turns with others.
 
-    A step only proposes duals, cuts, splits or placements; `proof/` checks each.
-
-    A step only proposes placements, duals, cuts or splits; `proof/` checks each.
+    Each narrows the optimality gap on one interval of load caps (limits on a server's load). A step
+    only proposes placements, duals, cuts or splits; `proof/` checks each.
     """
 
     @abstractmethod
     def turns(self, worker: Worker) -> Turns | None:
-        """Return the share and turns that the step asks for, or None if it is of no use just now.
+        """Return the share of the work and the turn lengths that this step asks the scheduler for.
 
-        This must have no side effects.
+        Return None if the step is of no use on this worker thread just now. This must have no side
+        effects.
         """
 
     @abstractmethod
     def work(self, worker: Worker, quota: Quota) -> None:
-        """Take one turn, and return when the quota ends or nothing is left to do."""
+        """Run this step's technique for one scheduled turn, on the given worker thread.
+
+        It returns when the quota of work ends or nothing is left to do. The placements and bounds
+        that it finds are recorded in the solve's shared state.
+        """
 
     @property
     def needs_whole_interval(self) -> bool:
-        """Whether splitting the interval just now would waste this step's work."""
+        """Whether splitting the interval of load caps in two now would waste this step's work."""
         return False
 
 
 class TurnLengths(dict[type, float]):
-    """For each kind of step that overran its turn, how long its turns really are."""
+    """Maps each class of solver step that overran its allotted work to its usual work per turn."""
 
 
 class Schedule:
-    """Gives turns to the steps of one interval, so that each gets its share of the work."""
+    """Runs the solver steps of one interval of load caps in turns, each for its share of work."""
 
     def __init__(self, steps: Sequence[Step], shortest_turn: TurnLengths) -> None:
         self._steps, self._shortest_turn = steps, shortest_turn

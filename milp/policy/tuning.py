@@ -20,7 +20,7 @@ EFFORT = Effort(
 
 
 class Pace(NamedTuple):
-    """How one run of the volume algorithm moves."""
+    """The settings of one run of the volume algorithm: iterations, step size and stopping rule."""
 
     iterations: int
     memory: float  # The newest subgradient has at most this share in the direction.
@@ -61,7 +61,7 @@ class CUTTING:
 
 
 class Selection(NamedTuple):
-    """How a node's split is chosen. Sharper bounds can tell more splits apart."""
+    """The settings of strong branching: how many candidates are tried, and how they are scored."""
 
     trials: int  # So many splits are tried. More give a smaller tree of dearer nodes.
     good_gain: float  # Trying ends at a split whose sides gain this share of the gap.
@@ -71,7 +71,7 @@ class Selection(NamedTuple):
 
 
 class Patience(NamedTuple):
-    """When a run of the bundle method ends."""
+    """The stopping rule of one run of the bundle method: most steps, and least expected gain."""
 
     steps: int
     enough: float  # The run ends once it expects to gain less than this share of the gap.
@@ -109,7 +109,7 @@ class BUNDLE:
 
 
 class PRICING:
-    """The tuning of column generation, and of its odds against dual ascent for the work."""
+    """The tuning of column generation, and of how the work is shared between it and dual ascent."""
 
     box = 5.0  # A multiplier's box is this many ranges, over the square of the clients per server.
     overlap = 2.0  # A round adds so many columns per client. More save rounds, and slow each.
@@ -147,7 +147,7 @@ class ENUMERATION:
 
 
 class DIVING:
-    """The tuning of a dive, which fixes the relaxation into a draft placement."""
+    """The tuning of the diving heuristic, which rounds the Lagrangian relaxation to a placement."""
 
     pace = Pace(iterations=40, memory=0.1, step=0.02)
     sites_per_server = 5  # So many sites for each server stay in a dive. Fewer are quicker.
@@ -157,7 +157,7 @@ class DIVING:
 
 
 class STEPS:
-    """Each step's share of the work, and the length of its turns, in each situation."""
+    """The scheduler's table: each solver technique's share of the work, and its turns' length."""
 
     first_bound = Turns(share=8.0, first=0.02, growth=0.25)  # Until it stalls, little else helps.
     long_bound = first_bound._replace(share=2.5)  # With no full matrix, dives help meanwhile.
@@ -204,7 +204,7 @@ class INTERVALS:
 
 
 class LIMITS:
-    """The tuning of the ways to decide whether any placement keeps the limits."""
+    """The tuning of the methods that decide whether any feasible placement exists."""
 
     first_work = 0.4  # Each way first gets this much work, and twice as much in each later round.
     most_arcs = 3_500  # Beyond so many arcs, a search packs quicker than the flow model does.
@@ -215,7 +215,7 @@ class LIMITS:
 
 
 class SIZE:
-    """The sizes of a problem at which the engine changes its ways."""
+    """The thresholds on a problem's size at which the exact solver changes its strategy."""
 
     small = (70, 400)  # A tree finds placements soon up to so many clients: with caps, and without.
     small_model = 4_000  # HiGHS gets a share of the work up to so many pairs.
@@ -226,7 +226,10 @@ class SIZE:
 
 
 class SERVICE:
-    """The tuning of the LP that prices the service which neighbourhoods need."""
+    """The tuning of the LP that tests whether the sites can carry each client group's demand.
+
+    It also tunes the bisection that uses this LP to bound the largest load or the worst distance.
+    """
 
     groups = 200  # There are so many neighbourhoods. More give a higher bound, and a slower LP.
     most_pairs = 40_000_000  # The clients that may get a row have at most so many pairs in all.

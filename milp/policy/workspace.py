@@ -25,7 +25,7 @@ MakeSteps = Callable[["Workspace", CapInterval], Sequence[Step]]
 
 @dataclass(frozen=True)
 class Settings:
-    """How the engine runs: its steps, threads, seed, local search and effort on knapsacks."""
+    """The exact solver's options: steps, threads, seed, local search and effort on knapsacks."""
 
     steps: MakeSteps
     threads: int = 1
@@ -36,7 +36,11 @@ class Settings:
 
 
 class Workspace(Sealed):
-    """The archive, ledger, formulations and searchers of one scaled instance and N."""
+    """The solver's shared state for one scaled instance and one number of servers, N.
+
+    It holds the best placements found (`archive`), the proven lower bounds (`ledger`), the model's
+    formulations, and a local search for each thread.
+    """
 
     def __init__(self, ledger: Ledger, settings: Settings) -> None:
         self.ledger, self.archive, self.settings = ledger, ledger.archive, settings
@@ -52,7 +56,11 @@ class Workspace(Sealed):
 
     @classmethod
     def of(cls, problem: ScaledInstance, n: Servers, settings: Settings) -> "Workspace":
-        """Return an empty workspace. With no full matrix, it sizes the clients' lists."""
+        """Return a new workspace for a problem and N, with no placements or bounds found yet.
+
+        If the problem has no full distance matrix, this also sets how many nearest sites are listed
+        for each client.
+        """
         if not problem.metric.is_dense:
             per_server = math.isqrt(problem.sites) if n == ANY else problem.sites // n
             listed = min(SIZE.listed_clusters * (per_server + 1), SIZE.listed // problem.clients)
@@ -67,12 +75,18 @@ class Workspace(Sealed):
         return ANY if self.archive.is_free else self.n
 
     def memory(self, kind: type[Memory]) -> Memory:
-        """Return the one object of this class, in which a step keeps what outlives an interval."""
+        """Return this workspace's single instance of the class `kind`, creating it on first use.
+
+        Solver steps keep in it what must outlive their work on one interval of load caps.
+        """
         if kind not in self._memories:
             self._memories[kind] = kind()
         return self._memories[kind]
 
     @property
     def is_large(self) -> bool:
-        """Whether a proof under load caps is unlikely, so that the gap comes first."""
+        """Whether the problem has many clients, or no full distance matrix.
+
+        A proof of optimality under load caps is then unlikely, so the solver aims at a small gap.
+        """
         return self.problem.clients > SIZE.large or not self.problem.metric.is_dense

@@ -17,7 +17,10 @@ _LARGEST = 1e140  # the largest dual in fine units; one that is cut down still g
 
 
 class Steps:
-    """Picks from a ledger's recorded reasoning the steps that a certificate needs."""
+    """Selects, from the solver's recorded proof, the steps to write into a certificate.
+
+    A step is a Lagrangian bound or a branching. Only those that the claimed bound needs are kept.
+    """
 
     def __init__(self, ledger: Ledger, per_cost: float, rows: list[tuple[str, float]]) -> None:
         """Work out what each recorded step proves.
@@ -37,9 +40,10 @@ class Steps:
             self._shown[reason] = self._stairs_of(reason)
 
     def lines(self, wanted: Callable[[float], float]) -> Iterator[dict[str, Any]]:
-        """Yield the certificate's steps as JSON objects, each after the one that it narrows.
+        """Yield the certificate's proof steps as JSON objects, each after its parent step.
 
-        `wanted` gives the bound that is of use under each load cap, and never rises with that.
+        `wanted` maps a load cap to the cost bound that must be shown under it, and must not rise
+        with the cap.
         """
         waiting = [(*each, 0, 0) for each in self._best(self._first, self._needs(wanted))]
         number = 0
@@ -53,9 +57,10 @@ class Steps:
                 waiting += [(*each, number, side) for each in self._best(case, needs)]
 
     def _needs(self, wanted: Callable[[float], float]) -> Needs:
-        """Return the load caps at which a bound must be shown, each with that bound.
+        """Return the pairs of a load cap and a cost bound that the certificate must prove.
 
-        It walks down the caps, and lets each bound serve for as many lower ones as it can.
+        `wanted` maps each cap to the bound that is of use there. This walks down the caps, and lets
+        each bound serve for as many lower caps as it can.
         """
         stairs, needs = self._joined(self._first), []
         cap, least = self._ledger.top, self._ledger.archive.counted_load
@@ -69,7 +74,12 @@ class Steps:
         return [(cap, bound) for cap, bound in needs if bound > 0]
 
     def _best(self, reasons: list[Reason], needs: Needs) -> list[tuple[Reason, Needs]]:
-        """Give each need to a step that meets it: by itself if any does, and else one in use."""
+        """Choose among alternative proof steps, and return each chosen one with its needs.
+
+        A need is a load cap and the cost bound to prove under it. It goes to a step that proves it
+        without later steps if there is one, and then by preference to a step that is already
+        chosen. A need that no step proves is dropped.
+        """
         chosen: dict[Reason, Needs] = {}
         for cap, bound in needs:
             able = [each for each in reasons if _bound_at(self._shown[each], cap) >= bound]
@@ -95,11 +105,18 @@ class Steps:
         return math.inf if bound >= self._problem.cost_ceiling else bound
 
     def _joined(self, reasons: list[Reason]) -> Stairs:
-        """Return the best bounds that any of these alternative steps proves."""
+        """Return the highest cost bound by load cap that any of these proof steps gives.
+
+        The result lists pairs of a cap and a bound, by falling cap.
+        """
         return _tidied([stair for each in reasons for stair in self._shown[each]])
 
     def _stairs_of(self, reason: Reason) -> Stairs:
-        """Return the bounds that a step proves, together with all the steps after it."""
+        """Return the pairs of a load cap and a cost bound that a step's subtree proves.
+
+        A branching proves the lower of its two branches' bounds. The later steps must have been
+        worked out already.
+        """
         step, cases = reason.step, [self._joined(case) for case in reason.cases]
         if not isinstance(step, Bounded):
             return _lower(*cases)
@@ -110,7 +127,11 @@ class Steps:
         return _tidied(own + _lower(cases[0], [(step.cap, dropped)]))
 
     def _line(self, step: Bounded | ByRegion | ByClient, goes_on: bool) -> dict[str, Any]:
-        """Return a step in the certificate's format. Its cutoff is given only if it `goes_on`."""
+        """Return one proof step, a bound or a branching, as the certificate's JSON fields.
+
+        `goes_on` says that later steps rely on this one's reduced-cost fixing. Only then is the
+        cost cutoff of that fixing written.
+        """
         if isinstance(step, ByRegion):
             return {"region": sorted(step.sites.tolist()), "most": step.most}
         if isinstance(step, ByClient):
@@ -157,7 +178,7 @@ class Steps:
         }
 
     def _fine(self, duals: Floats) -> list[int]:
-        """Return duals as whole numbers of the verifier's fine units."""
+        """Return duals as fixed-point integers, in 2**-40 of the verifier's unit of cost."""
         with np.errstate(over="ignore"):
             parts = np.nan_to_num(duals * self._per_cost * _FINE).clip(-_LARGEST, _LARGEST)
         return list(map(round, parts.tolist()))

@@ -17,7 +17,11 @@ from edgeplace.problem.scaled.archive import Archive
 
 @dataclass(frozen=True)
 class Goal(ABC):
-    """What a request wants: under each load cap, a cutoff that a better placement must meet."""
+    """Defines which placements a search still wants, by a cost cutoff for each load cap.
+
+    A load cap is a limit on every server's load. The cutoffs follow from the best placements in
+    `archive` and from `tolerance`, the relative gap that is accepted.
+    """
 
     archive: Archive
     tolerance: float = 0.0
@@ -29,22 +33,32 @@ class Goal(ABC):
 
     @abstractmethod
     def cutoff(self, cap: float) -> float:
-        """Return the most that a placement may cost and still be wanted, if its load is this cap.
+        """Return the highest cost at which a placement with largest load `cap` is of use.
 
-        A lighter placement is judged at its own, lower cap.
+        A dearer one would not improve enough on those known, and may be pruned. A placement with a
+        lower largest load is judged by the cutoff at that load.
         """
 
     def gap(self, cap: float, bound: float) -> float:
-        """Return the relative gap that a load cap with this bound leaves. The worst goes first."""
+        """Return the relative optimality gap under a load cap, given a lower bound on cost.
+
+        It serves as a priority: the cap with the largest gap is worked on first.
+        """
         cost = min(self.archive.cost_under(cap), self.archive.problem.cost_ceiling)
         return 1 - bound / cost if cost else 0.0
 
     def is_open(self, cap: float, bound: float) -> bool:
-        """Return whether this bound still leaves room for a wanted placement under a load cap."""
+        """Return whether a placement within the cost cutoff may still exist under a load cap.
+
+        `bound` is a proven lower bound on the cost under that cap.
+        """
         return not self.archive.problem.excludes(bound, self.cutoff(cap))
 
     def last_open(self, low: float, high: float, bound: float) -> float:
-        """Return the highest cap up to `high` that a bound leaves open, given that `low` is."""
+        """Return the highest load cap from `low` to `high` that a cost bound does not prune.
+
+        A cap is pruned if `bound` exceeds its cost cutoff. The cap `low` must not be.
+        """
         if self.is_open(high, bound):
             return high
         while low + 1 < high:  # bisection rounds exactly as the cutoffs do; a formula would not
@@ -68,7 +82,10 @@ class AnyPlacement(Goal):
 
 @dataclass(frozen=True)
 class Cheapest(Goal):
-    """The goal of finding the cheapest placement under a load cap, if it costs `at_most`."""
+    """The goal of finding the cheapest placement under a load cap.
+
+    Placements that cost more than `at_most` are not wanted.
+    """
 
     at_most: float = math.inf
 

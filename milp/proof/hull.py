@@ -50,9 +50,10 @@ class Line(NamedTuple):
 
 
 class Hull(Sealed):
-    """The known placements and the proven bounds of `weighted-variance`, over all λ.
+    """The known placements and proven bounds of `weighted-variance`, over all its weights λ.
 
-    Each λ has a ledger of its own, whose costs include the weighted spread.
+    The placements are kept as a convex hull in the plane of total cost and load variance. Each λ
+    has its own record of lower bounds (ledger), whose costs include the weighted variance.
     """
 
     def __init__(self, plain: Ledger) -> None:
@@ -64,7 +65,11 @@ class Hull(Sealed):
         self._lock = threading.RLock()
 
     def offer(self, placement: Placement) -> None:
-        """Keep a placement for every objective that it may serve, unless it breaks a limit."""
+        """Add a placement to the convex hull of cost and load variance, if it improves that.
+
+        It is also offered to the archive of total cost and largest load. An infeasible one is
+        ignored.
+        """
         problem, point = self._plain.problem, self._plain.archive.offer(placement)
         if point is not None:
             variance = self._spreads.variance_of(placement)
@@ -87,11 +92,15 @@ class Hull(Sealed):
 
     @property
     def lines(self) -> list[Line]:
-        """The bound of each λ that has a ledger."""
+        """The proven lower bound on the objective at each weight λ that has been worked on."""
         return [Line(each, self._own_bound(each)) for each in self._ledgers]
 
     def ledger(self, objective: WeightedVariance) -> Ledger:
-        """Return the ledger of a λ, which now has the best placement and bound that others give."""
+        """Return the record of lower bounds for the objective's weight λ, made on first use.
+
+        It is first updated with the best placement and bound that the work on all λ gives for this
+        one.
+        """
         verdict, plain, ledger = self.judge(objective), self._plain, self._ledgers.get(objective)
         if ledger is None and objective.per_variance:
             best = verdict.value if verdict.point else 0.0
@@ -117,7 +126,7 @@ class Hull(Sealed):
         return Verdict(best.point, value, min(bound, value), bound >= value * (1 - TIE))
 
     def _own_bound(self, objective: WeightedVariance) -> float:
-        """Return the bound in a λ's own ledger."""
+        """Return the lower bound proven at the objective's weight λ, without help from other λ."""
         ledger = self._ledgers[objective]
         return judge(
             ledger, Terms(objective.per_cost) if ledger is self._plain else COST_ALONE
@@ -157,15 +166,17 @@ def _lower_hull(corners: list[Corner]) -> list[Corner]:
 
 
 def _slope(left: Corner, right: Corner) -> float:
-    """Return the cost that is saved, per unit of variance, from one corner to the next."""
+    """Return the total cost saved per unit of added load variance, from `left` to `right`."""
     return (left.cost - right.cost) / (right.variance - left.variance)
 
 
 class Envelope:
-    """The optimum as a function of λ, at one moment: from above by corners, from below by lines.
+    """A snapshot of upper and lower bounds on the optimum of `weighted-variance`, for every λ.
 
-    It is concave, so between two lines it is no lower than the mix of their bounds. Over a corner's
-    range the value is linear and that bound concave, so the gap is widest at an end of the range.
+    Known placements (corners) bound it from above, and the bounds proven at single λ (lines) from
+    below. The optimum is concave in λ, so between two lines it is no lower than their
+    interpolation. Where one corner is best, its value is linear and that bound concave, so the gap
+    is widest at an end of that range.
     """
 
     def __init__(
@@ -189,18 +200,18 @@ class Envelope:
         self.breaks = np.concatenate([[0.0], steps[:, 0] / steps.sum(axis=1), [1.0]])
 
     def values(self, lams: Floats) -> Floats:
-        """Return the best corner's value at each λ."""
+        """Return the objective value of the best known placement at each of these weights λ."""
         return (self._terms @ np.array([1 - lams, lams])).min(axis=0)
 
     def bounds(self, lams: Floats) -> Floats:
-        """Return the lower bound at each λ, by interpolating between the lines."""
+        """Return a lower bound on the optimum at each weight λ, interpolated from proven ones."""
         known, bounds = np.array([(line.objective.lam, line.bound) for line in self.lines]).T
         above = known.searchsorted(lams).clip(1)
         down, up = lams - known[above - 1], known[above] - lams
         return (bounds[above - 1] * up + bounds[above] * down) / (down + up)
 
     def gaps(self, lams: Floats) -> Floats:
-        """Return the relative gap at each λ."""
+        """Return the relative gap between the best known value and the lower bound, at each λ."""
         return _gaps(self.values(lams), self.bounds(lams))
 
     def widest(self) -> tuple[float, float]:
@@ -211,13 +222,19 @@ class Envelope:
 
     @property
     def open_breaks(self) -> list[float]:
-        """The λ at the ends of the corners' ranges that still have a gap. None: it is complete."""
+        """The weights λ where the best known placement changes and is not proven optimal.
+
+        The ends 0 and 1 count too. An empty list means that the optimum is proven at every λ.
+        """
         ranges = np.column_stack([self.breaks[:-1], self.breaks[1:]])
         values = self._terms[:, :1] * (1 - ranges) + self._terms[:, 1:] * ranges
         return np.unique(ranges[_gaps(values, self.bounds(ranges)) > 0]).tolist()
 
     def is_proven(self, index: int) -> bool:
-        """Whether a corner is optimal at a λ that heeds both terms, so nothing dominates it."""
+        """Return whether the placement `corners[index]` is proven optimal at some 0 < λ < 1.
+
+        Both cost and variance count at such a weight, so no placement dominates it.
+        """
         tried = (line.objective.lam for line in self.lines)
         lams = np.array([*self.breaks[index : index + 2], 0.5, *tried])
         lams = lams[(lams > 0) & (lams < 1)]
@@ -233,7 +250,7 @@ def _gaps(values: Floats, bounds: Floats) -> Floats:
 
 
 def _distinct(corners: Sequence[Corner]) -> list[Corner]:
-    """Return the corners, less those that only rounding sets apart from a neighbour or an edge."""
+    """Return the hull's vertices, less those that are duplicates or collinear up to rounding."""
     kept: list[Corner] = []
     for corner in corners:
         if kept and corner.cost >= kept[-1].cost * (1 - _ROUNDING):
@@ -252,7 +269,10 @@ def _is_on_edge(left: Corner, middle: Corner, right: Corner) -> bool:
 
 
 def _supporting(lines: list[Line]) -> list[Line]:
-    """Return the lines by rising λ, less those that a mix of two others implies."""
+    """Return the bounds proven at single weights λ, by rising λ, without the redundant ones.
+
+    A bound is redundant if interpolating between two others gives at least as much.
+    """
 
     def is_passed(left: Line, middle: Line, right: Line) -> bool:
         low, lam, high = (line.objective.lam for line in (left, middle, right))

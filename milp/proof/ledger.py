@@ -53,9 +53,10 @@ class Ledger(Sealed):
         return corners[bisect_left(corners, (min(cap, self.top),))][1]
 
     def stairs(self, low: float = 0.0, high: float = math.inf) -> Iterator[Stair]:
-        """Yield each range of load caps, between two, that shares a cost bound, with that bound.
+        """Yield the proven lower bound on cost as a step function of the load cap.
 
-        They come by rising load, and leave out the caps that are ruled out.
+        Each `Stair` is a range of caps within `low` to `high` that share one bound. They come by
+        rising cap, and leave out the caps that are proven infeasible.
         """
         corners, low, high = self._corners, max(low, self._least_load), min(high, self.top)
         index = bisect_left(corners, (low,)) if low <= high else len(corners)
@@ -91,7 +92,7 @@ def rule_out(ledger: Ledger, cap: float) -> None:
 
 
 def whole_cap(cap: float) -> float:
-    """Return a proposed cap as the whole number of load units that it amounts to."""
+    """Return a load cap rounded down to a whole number; raise a ValueError if it is not finite."""
     if not math.isfinite(cap):
         raise ValueError(f"A cap must be finite, not {cap}.")
     return float(math.floor(cap))

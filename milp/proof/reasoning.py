@@ -13,9 +13,10 @@ from edgeplace.problem.arrays import Floats, Ints
 
 
 class Bounded(NamedTuple):
-    """A step that bounds a case under a load cap by Lagrangian duals.
+    """A recorded proof step: a Lagrangian bound on a subproblem's cost under a load cap.
 
-    If it has a cutoff, the sites and pairs that pass it have been fixed.
+    It holds the duals that give the bound. If `cutoff` is set, reduced-cost fixing followed, and
+    removed the choices of sites and assignments that would cost more than that.
     """
 
     cap: float
@@ -28,14 +29,14 @@ class Bounded(NamedTuple):
 
 
 class ByRegion(NamedTuple):
-    """A step that splits a case: at most `most` of these sites open, or more do."""
+    """A recorded branching of the proof: at most `most` of these sites open, or more do."""
 
     sites: Ints
     most: int
 
 
 class ByClient(NamedTuple):
-    """A step that splits a case: a client is not served at a site, or it is."""
+    """A recorded branching of the proof: `client` is not served at `site`, or it is."""
 
     client: int
     site: int
@@ -43,7 +44,11 @@ class ByClient(NamedTuple):
 
 @dataclass(eq=False)
 class Reason:
-    """A step, with the later steps on each of the cases that it leaves."""
+    """A node of the recorded proof tree: one bounding or branching step, and what follows it.
+
+    `cases` has a list of later steps for each subproblem that the step leaves: two after a
+    branching, and otherwise one.
+    """
 
     step: Bounded | ByRegion | ByClient
     cases: tuple[list["Reason"], ...] = field(default_factory=lambda: ([],))
@@ -53,7 +58,10 @@ Reasons = list[Reason] | None  # the steps on one case; None where no certificat
 
 
 def follow(reasons: Reasons, step: Bounded) -> Reasons:
-    """Add a step to a case, and return the case that it leaves."""
+    """Append a bounding step to a subproblem's recorded steps; return the list for later ones.
+
+    That is the step's own list of children if it fixed variables by a cutoff, and else `reasons`.
+    """
     assert reasons is not None
     reasons.append(reason := Reason(step))
     return reasons if step.cutoff is None else reason.cases[0]

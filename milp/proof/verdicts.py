@@ -28,7 +28,8 @@ class Verdict:
 def judge(ledger: Ledger, terms: Terms) -> Verdict:
     """Return the best placement for a linear objective, its bound, and whether it is optimal.
 
-    A placement on a stair has a value of at least that of the stair's bound and lowest load.
+    `terms` weighs total cost and largest load. The ledger has a cost bound for each range of loads,
+    and a placement in a range is worth at least that cost at the range's lowest load.
     """
     archive, problem = ledger.archive, ledger.problem
     corners = (archive.value(terms, stair.bound, stair.low) for stair in ledger.stairs())
@@ -44,14 +45,17 @@ def judge(ledger: Ledger, terms: Terms) -> Verdict:
 
 
 def better_than(problem: ScaledInstance, terms: Terms, value: float) -> float:
-    """Return the highest value that counts as better than `value`."""
+    """Return the highest objective value that beats `value` by more than the tolerance for ties."""
     exact = problem.whole_costs or not terms.per_cost
     exact &= problem.whole_loads or not terms.per_load
     return value * (1 - (_ROUNDING if exact else TIE))
 
 
 def front_points(ledger: Ledger) -> list[Point]:
-    """Return the archive's points, less those that beat a neighbour only by rounding."""
+    """Return the known Pareto front of cost and largest load, by rising load.
+
+    Points that beat a neighbour only by rounding error are left out.
+    """
     problem = ledger.problem
     points: list[Point] = []
     for point in ledger.archive.points:
@@ -64,12 +68,16 @@ def front_points(ledger: Ledger) -> list[Point]:
 
 
 def is_cheapest(ledger: Ledger, cap: float, at_most: float = math.inf) -> bool:
-    """Whether no placement under a load cap beats the best known and costs `at_most`."""
+    """Return whether the best known placement under a load cap is proven the cheapest.
+
+    With `at_most`, it is enough that any cheaper placement is proven to cost more than that. If
+    none is known, the proof must show that there is none.
+    """
     return ledger.problem.excludes(ledger.bound_at(cap), min(ledger.archive.cutoff(cap), at_most))
 
 
 def is_on_front(ledger: Ledger, point: Point) -> bool:
-    """Whether it is proven that nothing as light is cheaper, and nothing lighter is as cheap."""
+    """Return whether a placement is proven Pareto-optimal in total cost and largest load."""
     problem = ledger.problem
     cheaper = problem.cheaper_than(point.cost)
     if not problem.whole_costs:  # two ties in a row may each have used up the tolerance
@@ -95,18 +103,21 @@ def highest_open_cap(ledger: Ledger) -> float | None:
 
 
 def epsilon(ledger: Ledger, points: Sequence[Point]) -> float:
-    """Return an ε such that one of the points matches any placement within 1 + ε in both.
+    """Return a proven ε for which the points are a (1 + ε)-approximate Pareto front.
 
-    Every placement lies on or above some stair, so it is enough to match each stair's low corner.
+    For any feasible placement, some point is within a factor 1 + ε of it in both cost and largest
+    load. The ledger bounds the cost in each range of loads, so it is enough to match each range's
+    lowest load and cost bound.
     """
     corners = (corner_epsilon(points, stair.low, stair.bound) for stair in ledger.stairs())
     return max(max(corners, default=0.0), 0.0) + TIE / 10  # for loads that were rounded down
 
 
 def corner_epsilon(points: Sequence[Point], load: float, cost: float) -> float:
-    """Return the least ε within which one of the points matches this load and this cost.
+    """Return the least ε for which some point has at most 1 + ε times this load and this cost.
 
-    Along the points the ratio of loads rises and that of costs falls, so it tries where they cross.
+    `points` is a Pareto front by rising load; if it is empty the result is inf. Along it the ratio
+    of loads rises and that of costs falls, so only the points where they cross are tried.
     """
     crossing = bisect_left(points, 0.0, key=lambda point: point.load * cost - point.cost * load)
     factors = (

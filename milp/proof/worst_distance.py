@@ -38,26 +38,41 @@ class ReachLedger(Sealed):
         return self._least
 
     def counting_beyond(self, reach: float) -> Ledger:
-        """Return a new ledger, in which a placement costs 0 just if it keeps within this reach."""
+        """Return a new record of bounds, for testing whether all clients can be within `reach`.
+
+        Its problem charges for each client that is farther from its server, so a positive lower
+        bound proves that they cannot. Pass it to `learn` afterwards.
+        """
         ledger = Ledger(self.archive.counting_beyond(reach))
         self._issued[ledger] = ledger.problem.radius, 0
         return ledger
 
     def counting_servers(self, reach: float) -> Ledger:
-        """Return a new ledger of the placements within this reach, which cost their count."""
+        """Return a new record of bounds, for the fewest servers with all clients within `reach`.
+
+        In its problem a placement costs its number of servers. Pass it to `learn` afterwards.
+        """
         ledger = Ledger(archive_for(self.archive.problem.counting_servers(reach), ANY))
         self._issued[ledger] = ledger.problem.reach, self.archive.n
         return ledger
 
     def learn(self, ledger: Ledger) -> None:
-        """Rule out the reach of a ledger made here, if its bound passes what a placement needs."""
+        """Raise the bound on the worst distance, if `ledger` proves its distance limit too short.
+
+        The ledger must come from `counting_beyond`, where that takes a cost bound above 0, or from
+        `counting_servers`, where it takes one above N. Any other ledger is ignored.
+        """
         reach, most = self._issued.get(ledger, (0.0, math.inf))
         if ledger.bound_at(ledger.top) > most:
             metric = ledger.problem.metric
             self._rule_out(reach, metric.matrix if metric.is_dense else None)
 
     def cover(self, clients: Ints, reach: float, quota: Quota) -> Ints | None:
-        """Return up to N sites that reach these clients. If it takes more, rule the reach out."""
+        """Return up to N sites that have all these clients within `reach`; None if none is found.
+
+        If it is proven that more sites are needed, the bound on the worst distance rises above
+        `reach`.
+        """
         problem, n = self.archive.problem, self.archive.n
         distances = problem.metric.between(np.array(clients, np.int64), np.arange(problem.sites))
         cover = least_cover(problem, quota, n, distances <= reach)
@@ -66,7 +81,7 @@ class ReachLedger(Sealed):
         return cover.sites if cover.sites is not None and len(cover.sites) <= n else None
 
     def share_servers(self, clients: Ints) -> None:
-        """Raise the bound by some clients that lie far apart.
+        """Raise the bound on the worst distance by a pigeonhole argument on far-apart clients.
 
         If there are more of them than sites that may still open, one is served at a fixed site, or
         two share another.
@@ -81,7 +96,11 @@ class ReachLedger(Sealed):
             self._least = max(self._least, float(least))
 
     def serve(self, service: Service, prices: Prices) -> None:
-        """Rule out a worst distance, if these multipliers show that N sites cannot keep to it."""
+        """Raise the bound on the worst distance above `service.reach`, if `prices` prove that.
+
+        They are Lagrangian multipliers, and must show that N sites cannot serve all the demand
+        within that distance.
+        """
         archive, metric = self.archive, self.archive.problem.metric
         if service.problem is not archive.problem:
             raise ValueError("The service is that of another problem.")

@@ -25,9 +25,10 @@ _LISTING = ("distance matrix", "pairs")
 
 
 def assemble(kind: type[AnyInstance], network: Network, choices: Choices) -> AnyInstance:
-    """Build an instance of the class `kind` from a network as it was read, and the user's choices.
+    """Build an instance of the class `kind` from a parsed network and the user's options.
 
-    It issues the warnings of the reading, and raises its doubts.
+    It derives the distances, demands, sites and limits, and issues the warnings collected while
+    reading. If the input was ambiguous, it raises a `DoubtError`, unless `choices.as_given` is set.
     """
     if choices.distance is None:
         choices = replace(choices, distance=network.default_distance)
@@ -108,9 +109,9 @@ def assemble(kind: type[AnyInstance], network: Network, choices: Choices) -> Any
 
 
 def _with_directions(network: Network, choices: Choices) -> Network:
-    """Return the network with its links one-way or two-way, as the options ask.
+    """Return the network with its links one-way or two-way, by `--directed` or `--undirected`.
 
-    It refuses the options for links where they do not apply.
+    It raises if one of these options, or `--fill-coordinates`, does not apply to this input.
     """
     is_table = network.form in ("link table", "adjacency matrix", "pairs")
     if choices.directed and not (is_table or (network.links and network.links.directed)):
@@ -134,7 +135,11 @@ def _links_among(network: Network, is_client: Flags, client_of: Ints) -> Ints | 
 def _layout(
     network: Network, coordinates: Coordinates | None, possible: Sites, clients: Ints, sites: Ints
 ) -> Layout:
-    """Return the positions of the kept clients and sites, for figures."""
+    """Return the coordinates that figures use for the nodes and sites at these indices.
+
+    `clients` indexes the network's nodes, and `sites` indexes `possible`. The layout is empty if
+    there are no `coordinates`.
+    """
     if coordinates is None:
         return Layout()
     system = coordinates.system

@@ -49,7 +49,7 @@ class Choices:
     as_given: bool = False  # the arguments of `Instance.from_*` leave no doubt open
 
     def __post_init__(self) -> None:
-        """Refuse an option for reading that has an unknown value."""
+        """Raise if `distance`, `order` or `sites_in` is invalid, or two options conflict."""
         if not isinstance(self.distance, str | None):
             raise InputError(
                 f"The distance is {self.distance!r}. Give hops, geo, euclid or a field's name."
@@ -64,7 +64,11 @@ class Choices:
 
     @classmethod
     def among(cls, arguments: Mapping[str, Any], **changes: Any) -> Self:
-        """Return the choices that are among a function's arguments or in its `limits`."""
+        """Build a `Choices` from a function's arguments by name, ignoring unrelated ones.
+
+        The entries of an argument called `limits` count as arguments too. `changes` overrides
+        fields of the result.
+        """
         arguments = {**arguments, **arguments.get("limits", {})}
         given = {name: arguments[name] for name in cls.__dataclass_fields__.keys() & arguments}
         given["limits"] = {key: arguments[key] for key in LIMITS if arguments.get(key) is not None}
@@ -73,25 +77,33 @@ class Choices:
 
     @property
     def amounts(self) -> dict[str, Any]:
-        """What was given for each limit with a number for each site, by its keyword."""
+        """The user's values for per-site numeric limits, such as capacity, by keyword."""
         given = self.limits.items()
         return {name: each for name, each in given if isinstance(LIMITS[name], SiteAmounts)}
 
     @property
     def per_site(self) -> dict[str, Any]:
-        """What the user gave for each field of the sites, by its usual heading, or None."""
+        """What the user gave for each site attribute, by the attribute's usual column name.
+
+        The keys are "candidate", "fixed" and "capacity", whose value is None if nothing was given,
+        and the name of any other per-site limit that was given, such as "opening cost".
+        """
         usual = {"candidate": self.candidates, "fixed": self.limits.get("fixed"), "capacity": None}
         return usual | {LIMITS[name].noun: each for name, each in self.amounts.items()}
 
     @property
     def field_names(self) -> list[str]:
-        """The node fields that the user asked for."""
+        """The names of the input columns that options such as `--weights` refer to."""
         asked = (self.weights, self.cost_weights, *self.per_site.values(), *self.more_fields)
         return [each for each in asked if isinstance(each, str) and not is_recipe(each)]
 
 
 def chosen_names(records: Records, given: Any, usual: Sequence[str] = ()) -> list[str]:
-    """Return the names of the fields that an option picks, or without it those named as `usual`."""
+    """Return the names of the columns of `records` that an option's value `given` refers to.
+
+    `given` refers to a column if it is a name or a named pandas series. If it is None, the result
+    is the columns that have one of the `usual` names.
+    """
     if given is None:
         return [field.name for field in records.matching(usual)]
     name = getattr(given, "name", given)  # a frame's own column
@@ -101,9 +113,11 @@ def chosen_names(records: Records, given: Any, usual: Sequence[str] = ()) -> lis
 def usual_field(
     records: Records, names: Sequence[Sequence[str]], flag: str, choices: Choices
 ) -> Field | None:
-    """Return the field that has one of the usual names for an option, if there is one.
+    """Find by its heading the column to use when the option `--flag` is not given, or None.
 
-    `names` has the certain names, and then those that count only where none of these is present.
+    `names` holds two lists of headings. A column with a heading of the first list wins, and several
+    such columns are reported as ambiguous. Failing that, a numeric column with a heading of the
+    second list is used, if there is just one that no other option names.
     """
     if choices.as_given:
         records.find(names[0], f"Name one with --{flag}.")
@@ -115,7 +129,7 @@ def usual_field(
 
 
 def several_fit(origin: str, fields: Sequence[Field], flag: str) -> None:
-    """Add the doubt that several fields could be the one that an option means."""
+    """Record that the input is ambiguous, as each of these columns could be meant for `--flag`."""
     readings = {f"{each.name!r} is meant": option(flag, each.name) for each in fields}
     doubt(origin, f"several fields fit --{flag}", readings)
 
@@ -148,7 +162,11 @@ def cost_weights(network: Network, choices: Choices) -> tuple[Floats | None, str
 
 
 def _amounts(key: str, kind: str, given: Any, nodes: Nodes, choices: Choices) -> tuple[Floats, str]:
-    """Return a number for each node from a field, a recipe or values, and a note on its source."""
+    """Return a number of 0 or more for each node, and a note that says where they came from.
+
+    `given` is the value of the option `key`: a column's name, a generator such as "random:3-9", or
+    the numbers themselves. `kind`, such as "demand", names them in the note and in errors.
+    """
     note = f"from {given!r}" if isinstance(given, str) else "as given"
     if is_recipe(given):
         note, given = given, recipe_values(given, len(nodes.ids), key, choices.seed, choices.draw)
@@ -167,7 +185,11 @@ class SiteLimits:
 
 
 def site_limits(sites: Nodes, choices: Choices) -> SiteLimits:
-    """Read which of the possible sites may open, which must, and what they can carry."""
+    """Return for each site whether it may open, whether it must, its capacity and other limits.
+
+    They come from the user's options, or else from the columns "candidate", "fixed" and "capacity".
+    It raises if a site must open but may not.
+    """
     records, count = sites.records, len(sites.ids)
 
     def flags(flag: str, given: Any, field: str, default: bool) -> Flags:
@@ -205,7 +227,10 @@ def _capacity(sites: Nodes, given: Any) -> Floats:
 
 
 def _of_candidates(name: str, given: Any, sites: Nodes, candidate: Flags) -> Floats:
-    """Return each site's number for a limit such as the opening cost. A barred site needs none."""
+    """Parse `given` as a number per site for the limit `name`, such as the opening cost.
+
+    A site that is not a `candidate` cannot open, so its value is not checked and becomes 0.
+    """
     field = per_node(name, given, sites)
     values = [each if may else 0 for each, may in zip(field.values, candidate, strict=True)]
 

@@ -31,7 +31,11 @@ _BETWEEN_POINTS: dict[str, tuple[PointDistance, str]] = {
 
 @dataclass(frozen=True)
 class Distances:
-    """A network's distances: a factory for the metric, and a `note` that says their source."""
+    """How to compute a network's client-to-site distances, with their source and unit.
+
+    `metric` builds the distances for the chosen clients and sites. `note` says in words where they
+    come from, such as "from the matrix".
+    """
 
     note: str
     metric: Callable[[Ints, Ints], Metric]  # takes the clients' nodes and the sites' places
@@ -41,7 +45,11 @@ class Distances:
 
 
 def from_matrix(network: Network, matrix: Matrix, distance: str | None) -> Distances:
-    """Return the distances of a matrix or a table of pairs, with the unit in its heading."""
+    """Return the distances of an input that lists them itself, as a matrix or as pairs.
+
+    The unit is read from the heading of the distance column, or from the matrix's top left cell.
+    For a matrix, it raises if the option `distance` is given.
+    """
     if matrix.source is not None:
         return Distances(f"from {matrix.source!r}", matrix.distances.part, unit_in(matrix.source))
     if distance is not None:

@@ -68,6 +68,9 @@ def recipe_values(recipe: str, count: int, purpose: str, seed: int, draw: int) -
     """Generate `count` values from a recipe: `uniform:6` is constant, `random:3-9` is drawn.
 
     A range includes both ends. It gives integers if both ends are written as integers, else reals.
+
+    `purpose` (what the values are for), `seed` and `draw` (the number of the repetition) together
+    select the random stream.
     """
     text, stream = recipe.strip().lower(), random_stream(purpose, seed, draw)
     if match := re.fullmatch(f"uniform:{_NUMBER}", text):
@@ -146,7 +149,11 @@ def _rows(option: str, names: Sequence[Any], nodes: Nodes) -> Ints:
 
 
 def chosen_nodes(option: str, given: Any, nodes: Nodes, default: bool) -> Flags:
-    """Return a mask of nodes, given as ids, as a yes or no for each, or as such a field's name."""
+    """Return a mask of the nodes that `given`, the value of an option, selects.
+
+    `given` is a collection of ids, a yes or no for each node, or the name of a column of yes and
+    no. `default` decides how blank values are read, as in `Field.flags`.
+    """
     if isinstance(given, Iterable) and not isinstance(given, str):
         is_series = hasattr(given, "iloc")
         if is_series or not hasattr(given, "items"):

@@ -23,7 +23,11 @@ _OF_THE_ZOO = re.compile(r"Internal|hyperedge|Link(Speed\w*|Status|Note|Label|Ty
 
 
 class Taken(NamedTuple):
-    """The names of the fields read as demands and as link lengths; None where 1 is assumed."""
+    """The names of the input columns that were used as demands and as link lengths.
+
+    `demand` is None if every demand is 1 by default, and `length` is None if every link has length
+    1 by default, or if there are no links.
+    """
 
     demand: list[str] | None
     length: list[str] | None
@@ -72,7 +76,11 @@ def name_leftovers(
 def _add_doubts(
     network: Network, choices: Choices, sites: Sites, taken: Taken, unused: dict[str, list[Field]]
 ) -> None:
-    """Add doubts on unused columns that may hold demands, link lengths or limits of sites."""
+    """Record an ambiguity for unused columns that may hold demands, lengths or site limits.
+
+    `unused` has the unused columns of each table: "nodes", "matrix", "sites" and "links". `taken`
+    says whether other columns already give the demands and the link lengths.
+    """
     records, matrix, amounts = sites.listed.records, network.matrix, []
     has_capacity = "capacity" in choices.amounts or records.matching(["capacity"])
     are_apart = (sites.node < 0).all() and not (matrix and {*matrix.columns} & {*network.nodes.ids})

@@ -47,6 +47,7 @@ class Notation:
 
 
 def is_blank(value: Any) -> bool:
+    """Whether a value is None, or a string that is empty or only white space."""
     return value is None or (isinstance(value, str) and not value.strip())
 
 
@@ -133,7 +134,11 @@ def _marks_shown(values: Iterable[Any], enough: int = 2) -> dict[str, str]:
 def _decimal_mark(
     values: Sequence[Any], notation: Notation, where: Callable[[int], str], small: bool
 ) -> str:
-    """Infer a column's decimal mark. Flag an ambiguity if a value such as 1.200 stays ambiguous."""
+    """Infer whether a column of numbers uses "." or "," as its decimal mark, and return that.
+
+    If a value such as 1.200 can still be read both ways, it records an ambiguity. `small` says that
+    the numbers never have a thousands separator.
+    """
     if not re.search("[.,]", _joined(values)):
         return "."
     if shown := _marks_shown(values, enough=1):

@@ -61,11 +61,18 @@ class Field:
         return self.distinct == len(self.values) and not any(map(_is_missing, self.values))
 
     def numbers(self, small: bool = False) -> Floats:
-        """Return the values as floats, NaN where blank."""
+        """Return the values as floats, with NaN for a blank. Raise if one is not a number.
+
+        Set `small` for values such as degrees, which never have a thousands separator.
+        """
         return parse_numbers(self.values, self.notation, self.where, small)
 
     def amounts(self, kind: str, blank: float | None = None, allow_inf: bool = False) -> Floats:
-        """Parse the values as numbers of 0 or more, or raise. `blank` replaces missing ones."""
+        """Parse the values as numbers of 0 or more, or raise an error that calls them `kind`.
+
+        `blank` replaces missing values, which are errors if it is None. Infinity is an error unless
+        `allow_inf` is set.
+        """
         numbers = self.numbers()
         if blank is not None:
             absent = np.flatnonzero(np.isnan(numbers)).tolist()
@@ -84,9 +91,10 @@ class Field:
         return replace(self, values=values).amounts("distance", allow_inf=True)
 
     def flags(self, default: bool) -> Flags:
-        """Parse the values as yes or no. If only one of the two occurs, a blank is the other.
+        """Parse a column of yes and no as a boolean array. Raise for any other value.
 
-        With a `default` of False, a blank is always no.
+        If `default` is False, a blank means no. If it is True, a blank means yes, unless some cell
+        says yes: then it means no, or is an error if another cell says no.
         """
         words = list(map(_word, self.values))
         yes, no = (np.array([word in known for word in words], bool) for known in (YES, _NO))
@@ -121,7 +129,10 @@ class Field:
             raise InputError(f"{self.where(index)}: the {kind} is {shown}. {advice}")
 
     def picked(self, rows: Sequence[int], absent: Place) -> "Field":
-        """Return the field with only these rows. Row -1 is blank, and `absent` describes it."""
+        """Return a copy with the values at the indices `rows`, where -1 gives a blank.
+
+        For such a blank, `absent` maps its new index to the location that error messages give.
+        """
         return replace(
             self,
             values=[self.values[row] if row >= 0 else None for row in rows],

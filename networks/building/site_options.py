@@ -21,7 +21,10 @@ class SiteOptions(NamedTuple):
 
     @property
     def columns(self) -> list[str]:
-        """The words in the three options that may be column names. A final comma marks an id."""
+        """The values of `--fixed`, `--exclude` and `--candidates` that may name columns.
+
+        A value that ends in a comma is left out, since the comma marks it as a site's id.
+        """
         several = (each if isinstance(each, list | frozenset) else [each] for each in self)
         return list({w for words in several for w in words if isinstance(w, str) and w[-1:] != ","})
 

@@ -110,6 +110,10 @@ def link_column(field: Field, in_table: bool, lacks_demand: bool) -> None:
 
 
 def unused(field: Field, fact: str, readings: dict[str, str]) -> None:
-    """Flag as ambiguous an unused column, and offer `--ignore` as its last reading."""
+    """Record that the input is ambiguous because a column that may matter is not used.
+
+    `fact` says what is suspicious about the column. `readings` maps each possible meaning to what
+    the user should do about it; the advice to `--ignore` the column is added to it.
+    """
     readings["it does not matter"] = option("ignore", field.name)
     doubt(field.origin, f"{field.name!r} {fact}", readings)

@@ -47,7 +47,11 @@ def _marker(given: Any) -> float:
 
 
 def _below_markers(values: Floats) -> float | None:
-    """Return the largest ordinary distance if suspected markers lie far above it, else None."""
+    """Return the largest real distance, if the larger values look like codes for "no route".
+
+    Such a code, or marker, is a number such as 9999 that lies far above all other distances. The
+    result is None if no value looks like one.
+    """
     if np.isinf(largest := float(values.max(initial=0))):
         largest = _largest_below(values, np.inf)
     usual, sample = largest, values[:: 1 + len(values) // 10_000]  # usually spares a full pass
@@ -70,7 +74,7 @@ def _largest_below(values: Floats, limit: float) -> float:
 
 
 def _suspicious_ratio(value: float) -> int:
-    """Return the factor by which a value must exceed the next smaller to count as a marker.
+    """Return how many times the next smaller distance a value must be to look like "no route".
 
     It is 2 for values such as 9999 or 65535, 10 for round ones such as 5000, and otherwise 100.
     """

@@ -16,7 +16,8 @@ def are_separate(network: Network, matrix: Matrix, node_at: Ints, sites_in: str 
     """Whether a matrix's sites are different places from the nodes that have the same ids.
 
     `node_at` has each column's node, or -1. The evidence is a node that is nearer to another site
-    than to its own. If both axes are merely numbered, that decides it; otherwise it adds a doubt.
+    than to the site with its id. If both axes are merely numbered, that decides it; otherwise it
+    records an ambiguity, unless the sites have a table of their own.
     """
     if not (node_at >= 0).any():
         return False

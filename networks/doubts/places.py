@@ -44,7 +44,11 @@ def look_like_degrees(points: Floats) -> bool:
 
 
 def repeated_places(nodes: Nodes, coordinates: Coordinates | None, unused: Sequence[Field]) -> None:
-    """Flag an ambiguity if a table seems to have several rows a place, such as one per hour."""
+    """Record an ambiguity if many rows of a table of nodes have the same coordinates.
+
+    The table may then have a row for each place and hour, say, and not one for each place. Nothing
+    is recorded unless the table has `unused` columns, which could tell such rows apart.
+    """
     columns = [*unused, *nodes.records.matching(LABEL)]
     if coordinates is None or not unused:
         return

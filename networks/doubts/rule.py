@@ -32,7 +32,10 @@ def collected(into: list | None = None) -> Iterator[list[str | Doubt]]:
 
 
 def warn(*messages: str | Doubt) -> None:
-    """Add warnings or doubts to the list of the innermost `collected` context."""
+    """Record warnings or input ambiguities (`Doubt`s), to be reported when reading ends.
+
+    They are appended to the list of the innermost `collected` context.
+    """
     _MESSAGES.get().extend(messages)
 
 
@@ -42,7 +45,11 @@ def doubt(origin: str, fact: str, readings: Mapping[str, str]) -> None:
 
 
 def settled(stops: bool) -> list[str]:
-    """Return the distinct warnings so far. With `stops`, raise a `DoubtError` for any doubts."""
+    """Return the distinct warnings that have been collected so far while reading an input.
+
+    If `stops` is set and any ambiguity of the input was recorded, it raises a `DoubtError` that
+    lists them all. Otherwise ambiguities are ignored.
+    """
     messages = dict.fromkeys(_MESSAGES.get())
     if stops and (doubts := [each for each in messages if isinstance(each, Doubt)]):
         raise DoubtError.of(doubts)

@@ -111,7 +111,11 @@ def read_cap(path: str, text: str) -> Network:
 
 
 def _capacitated(lines: Lines, nodes: Nodes, n: int, distance: str | None) -> Network:
-    """Return a capacitated p-median benchmark, whose cost is not weighted by demand."""
+    """Return the network of a capacitated p-median benchmark, with that problem's defaults.
+
+    By default it has `n` servers, the kind of distance `distance`, and the objective "cost", which
+    here sums the distances without weighting them by demand.
+    """
     return Network(
         form=lines.form,
         nodes=nodes,

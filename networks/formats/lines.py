@@ -47,7 +47,11 @@ class Lines:
         return Records(self.path, [column(index) for index in range(len(names))])
 
     def row(self, size: int, name: str, content: str) -> Field:
-        """Read the next line as one field of `size` values. `content` describes it in an error."""
+        """Consume the next line, and return its values as a `Field` called `name`.
+
+        It raises unless the line has exactly `size` values. `content` describes the line in that
+        error.
+        """
         if self.position >= len(self.lines):
             raise self.error(f"is cut off, or has lost a line: it ends before {content}")
         number, words = self.lines[self.position]
@@ -79,7 +83,7 @@ class Lines:
         return Field(name, words, where)
 
     def counts(self, *names: str) -> list[int]:
-        """Return the next line as whole numbers."""
+        """Consume the next line, and return its integers of 0 or more, one for each name."""
         fields = self.take(1, *names).fields
         return [whole(field) for field in fields]
 

@@ -118,7 +118,12 @@ def complete(coordinates: Coordinates | None, nodes: Nodes, advice: str = "") ->
 def in_clients_system(
     clients: Coordinates, sites: Coordinates, origins: tuple[str, str], distance: str | None
 ) -> Coordinates:
-    """Return the sites' coordinates in the system of the clients."""
+    """Return the sites' coordinates, transformed to the clients' coordinate reference system.
+
+    If either has no stated system, they are returned unchanged. If just one has, that can raise, or
+    record an ambiguity unless `distance` is given. `origins` names the clients' and the sites'
+    inputs for messages.
+    """
     if clients.system and sites.system:
         points = transformed(origins[1], sites.points, sites.system, clients.system)
         return replace(sites, points=points, system=clients.system)

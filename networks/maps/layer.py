@@ -115,9 +115,11 @@ def _axes(layer: Layer) -> list[Field]:
 
 
 def _with_fit_ids(layer: Layer, records: Records) -> Records:
-    """Return the records with only usable id fields, and the features' own ids if they help.
+    """Return a map's attribute table without the id columns that have repeats or blanks.
 
-    Maps often repeat a name or leave `id` empty. Such a field becomes a label, or is left out.
+    Maps often repeat a name or leave `id` empty. Such a column becomes a label, or is left out. The
+    ids of the features themselves are added as a column "id", if they are unique and no column
+    gives better ones.
     """
     fields, left_out = [], [*records.left_out]
     for field in records.fields:

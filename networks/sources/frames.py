@@ -21,6 +21,7 @@ def is_table(given: Any) -> bool:
 
 
 def column_names(table: Any) -> list[str]:
+    """Return the column names of a data frame, a mapping of columns or a list of mappings."""
     if isinstance(table, list | tuple):
         return list(dict.fromkeys(str(name) for row in table for name in row))
     return [str(name) for name in (table if isinstance(table, Mapping) else table.columns)]

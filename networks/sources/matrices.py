@@ -87,7 +87,11 @@ def _frame(frame: Any, nodes: Any) -> tuple[Any, Any, Any, str]:
 
 
 def _counts_the_columns(frame: Any) -> bool:
-    """Whether a frame's index 0, 1, 2 must be labels, since its columns are a shuffle of it."""
+    """Whether a frame's default index 0, 1, 2, ... holds node ids, and not mere row numbers.
+
+    It does if the column labels are the same numbers in another order, and the diagonal is not all
+    zero.
+    """
     rows, columns = (list(map(str, axis)) for axis in (frame.index, frame.columns))
     is_shuffled = rows != columns and sorted(rows) == sorted(columns)
     return is_shuffled and any(frame.iloc[at, at] != 0 for at in range(len(rows)))

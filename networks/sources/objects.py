@@ -48,7 +48,11 @@ def object_network(given: Any, request: Request) -> Network:
 
 
 def distances_object(given: Any, nodes: Any, sites: Any, choices: Choices) -> Network:
-    """Read the argument of `from_matrix`: a matrix, unless its header is that of pairs or links."""
+    """Convert the `distances` argument of `Instance.from_matrix` to a network.
+
+    It is read as a distance matrix, unless its column names show a table of client-site pairs or of
+    links. `nodes` and `sites`, if given, label the matrix's rows and columns.
+    """
     given = _with_ends_as_columns(given)
     if choices.format is None and (nodes is not None or sites is not None or _is_labelled(given)):
         return matrix_object(given, nodes, sites, choices)
@@ -82,7 +86,11 @@ def _with_ends_as_columns(given: Any) -> Any:
 
 
 def _is_labelled(given: Any) -> bool:
-    """Whether a frame's index names its rows, or its columns are single letters such as u and v."""
+    """Whether `given` is a data frame whose labels suggest a matrix, and not a list of pairs.
+
+    They do if its index holds names of rows, or if every column name is a single character, as u
+    and v are, which could otherwise pass for the ends of links.
+    """
     if not frames.is_frame(given):
         return False
     is_indexed = frames.index_labels(given) is not None and not frames.has_old_positions(given)
@@ -104,7 +112,7 @@ def _headed_network(given: Any, request: Request) -> Network | None:
 
 
 def _is_square(given: Any) -> bool:
-    """Whether a frame has the same labels on both axes, or is too wide for anything else."""
+    """Whether a table must be a matrix: all row labels name columns, or it has over 500 columns."""
     names, labels = frames.column_names(given), frames.index_labels(given)
     return len(names) > 500 or (labels is not None and set(map(str, labels)) <= set(names))
 

@@ -75,7 +75,7 @@ def _starts_with_heading(cells: Sequence[str], ids: set[str]) -> bool:
 
 
 def _may_number_rows(field: Field) -> bool:
-    """Whether a column holds integers that could be ids, since its name suggests no amount."""
+    """Whether a column may hold ids: it has integers, and no name such as "demand"."""
     is_amount = is_named(field.name, (*NODE_FIELDS, *terms.DEMAND_LIKE))
     return not is_amount and all(map(str.isdigit, field.sample()))
 
@@ -125,7 +125,11 @@ def _lists_names(table: Table) -> bool:
 
 
 def with_node_table(network: Network, table: NodeTable) -> Network:
-    """Add the table's fields to the network's nodes, in place of any that mean the same."""
+    """Return the network with the columns of the `--nodes` table added as node attributes.
+
+    Rows are matched to nodes by id or, where ids are lacking, in order. A new column replaces an
+    attribute of the same name, and a demand column replaces any earlier demands.
+    """
     own = network.nodes
     if own.records is table.records:  # a link table has taken its nodes from there
         return network
@@ -198,7 +202,7 @@ class Request:
 
     @property
     def form(self) -> str | None:
-        """The table form that `--format` names, if it names one."""
+        """The kind of table that `--format` asks for, such as "links" or "matrix", or None."""
         return self.choices.format if self.choices.format in TABLE_FORMS else None
 
     def allows(self, form: str) -> bool:

@@ -94,7 +94,11 @@ class Table:
         return cells
 
     def heading(self, row: int) -> list[str]:
-        """Return a row as column names. Between spaces, a unit in brackets stays with its name."""
+        """Return the cells of this row as column names, stripped of white space.
+
+        In a table that is split at spaces, a unit in brackets is joined to its name again, as in
+        "length (km)".
+        """
         cells = [cell.strip() for cell in self.rows[row]]
         if self.separator != " ":
             return cells

@@ -65,7 +65,7 @@ def _overspending(instance: "Instance", _: "Placement", found: "Measures") -> It
 
 
 def _lacks_prices(instance: "Instance") -> str | None:
-    """Return the refusal of a budget where the sites have no opening costs."""
+    """Return the error message for a budget where the sites have no opening costs, or else None."""
     if instance.opening_costs is not None:
         return None
     return (

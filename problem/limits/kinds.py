@@ -20,9 +20,10 @@ if TYPE_CHECKING:
 
 
 class Part(Enum):
-    """A part of the product that needs code of its own for each limit, and refuses any other.
+    """A component that supports only some limits: the built-in solver, the MILP or certificates.
 
-    Its value is that refusal.
+    Each needs code of its own for a limit, and refuses any other. A member's value is the template
+    of that error message.
     """
 
     ENGINE = (
@@ -62,7 +63,10 @@ class Limit(Keyword):
         return f"{super().help(in_python)} {self.forms[in_python]}".strip()
 
     def read(self, instance: "Instance", given: Any) -> Any:
-        """Return the value to store for what a user gave, or raise an InputError."""
+        """Validate what a user gave for this limit, and return the value for the instance to store.
+
+        Raise an InputError if it is not valid.
+        """
         number = _amount(self.noun, given)
         if number and self.span and not self.span[0] <= number <= self.span[1]:
             low, high = self.span
@@ -72,17 +76,20 @@ class Limit(Keyword):
         return number
 
     def is_set(self, value: Any) -> bool:
-        """Whether a stored value limits or prices anything."""
+        """Whether `value` imposes this limit or price, and is not the default that means none."""
         return value is not None and value != self.unset
 
     def hashed(self, value: Any) -> bytes:
-        """Return what a value adds to the fingerprint. This is part of the studies' format."""
+        """Return a limit's value as the bytes that go into the hash `Instance.fingerprint`.
+
+        Studies store their results under that hash, so these bytes must not change.
+        """
         import numpy as np
 
         return np.ascontiguousarray(value, dtype="<f8").tobytes()
 
     def as_json(self, value: Any) -> Any:
-        """Return a value as a certificate holds it, with null for no limit."""
+        """Return this limit's value as JSON data for a certificate, with None for no limit."""
         return None if value is None else finite(value)
 
     def in_words(self, value: Any) -> str:

@@ -28,7 +28,7 @@ class Metric(Sealed, ABC):
 
     @abstractmethod
     def content(self) -> tuple[np.ndarray, ...]:
-        """Return the arrays that determine every distance, for a fingerprint."""
+        """Return the arrays that determine every distance, for the hash of an instance."""
 
     @property
     def is_dense(self) -> bool:
@@ -73,11 +73,17 @@ class Metric(Sealed, ABC):
         return max(largest_finite(self.block(clients, s)) for s in chunks(sites, len(clients)))
 
     def own_distances(self, own_client: Ints) -> Floats:
-        """Return each site's distance from its own client: 0, unless a table says otherwise."""
+        """Return each site's distance from the client at that site, whose index `own_client` has.
+
+        It is 0, unless the distances come from a table that says otherwise.
+        """
         return np.zeros(self.shape[1])
 
     def parts(self) -> tuple[Ints, Ints]:
-        """Label the clients and the sites by component. Only equal labels can be in reach."""
+        """Return a label of the connected component of each client, and of each site.
+
+        A client can reach only sites with its own label, but need not reach all of those.
+        """
         clients, sites = self.shape
         if not self.is_dense or np.isfinite(self.matrix.max()):
             return np.zeros(clients, np.int64), np.zeros(sites, np.int64)
@@ -108,7 +114,10 @@ class Metric(Sealed, ABC):
         return distances
 
     def longest_within(self, reach: float) -> float:
-        """Return the longest distance that is at most `reach`; if not dense, `reach` itself."""
+        """Return the longest client-site distance that is at most `reach`, or 0 if there is none.
+
+        If there are too many pairs for a full matrix, return `reach` itself.
+        """
         if not self.is_dense:
             return reach
         return float(np.where(self.matrix <= reach, self.matrix, 0.0).max())

@@ -35,7 +35,7 @@ class Objective(ABC):
 
     @classmethod
     def check(cls, instance: Instance, n: Servers) -> None:
-        """Raise an InputError if the objective is not defined for this request."""
+        """Raise an InputError if the objective is not defined for this instance and `n` servers."""
         if n == ANY and cls.heeds_balance:
             raise InputError(
                 f"N = any is not for {cls.name}, since loads can be compared only among equally "
@@ -49,16 +49,16 @@ class Objective(ABC):
 
     @classmethod
     def on(cls, instance: Instance, n: Servers, lam: float) -> Self:
-        """Return the objective with the scales that it has on this instance, N and λ."""
+        """Build the objective for this instance, N and weight λ, with any normalising constants."""
         return cls()
 
     @abstractmethod
     def value(self, measures: Measures) -> float:
-        """Return a placement's value, from the checker's measures of it."""
+        """Return a placement's objective value, from its measures, such as its total cost."""
 
     @property
     def is_changed(self) -> bool:
-        """Whether a user's model gives placements other values than `value` does."""
+        """Whether a user's model changes the objective, so that `value` no longer computes it."""
         return self.model is not None and not self.model.keeps_objective
 
     @property
@@ -107,10 +107,10 @@ class TradeOff(Objective):
 
     @property
     def per_cost(self) -> float:
-        """What a unit of total cost adds to the value."""
+        """The objective's coefficient of the total cost: λ divided by the cost's upper bound."""
         return self.lam / self.most_cost if self.most_cost > 0 else 0.0
 
 
 def most_cost(instance: Instance) -> float:
-    """Return the cost if every client were at the largest distance."""
+    """Return an upper bound on the total cost: all cost weights times the largest distance."""
     return math.fsum(instance.cost_weights) * instance.diameter

@@ -27,9 +27,9 @@ lowest_bit: Any = _lowest_bit if numba_internals.IS_DISABLED else numba_internal
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that Python calls, for the types in its annotations.
+    """Decorate a hot loop that Python calls, for numba to compile on first use and cache.
 
-    It must not allocate, and must return soon.
+    It is compiled for the types in its annotations. It must not allocate, and must return soon.
     """
     if numba_internals.IS_DISABLED:
         return function
@@ -37,12 +37,12 @@ def kernel(function: Function) -> Function:
 
 
 def inner(function: Function) -> Function:
-    """Compile a function that only kernels call. It is copied into each of them."""
+    """Decorate a helper that only numba-compiled functions call. It is inlined into each."""
     with clock.paused():  # the first use sets numba up
         return cast(Function, numba_internals.inlined(function))
 
 
 def summing(function: Function) -> Function:
-    """Compile a function as `inner` does, but free to reorder its sums, to run them on vectors."""
+    """Decorate a numba helper as `inner` does, but let sums be reordered to vectorise them."""
     with clock.paused():
         return cast(Function, numba_internals.inlined(function, fastmath={"reassoc", "nsz"}))

@@ -12,10 +12,11 @@ _unwatched = 0  # the number of open `hearing_ctrl_c` blocks
 
 
 class Quota:
-    """An allowance of seconds or of work, which can be cancelled. A part ends when its whole does.
+    """A cancellable budget of seconds, of computational work, or of both.
 
-    Work is counted from the sizes of what was done, in units of about a second of one core. A
-    schedule that counts work repeats on any machine, however busy; seconds only end it.
+    A child quota, called a part, also ends when its parent does. Work is a deterministic estimate
+    from the sizes of what was computed, in units of about a second of one core. A schedule that
+    counts work repeats on any machine, however busy; seconds only end it.
     """
 
     def __init__(
@@ -32,37 +33,46 @@ class Quota:
         return Quota(seconds, self)
 
     def share(self, fraction: float) -> "Quota":
-        """Return a part with this fraction of the time that is left.
+        """Return a child quota whose time limit is this fraction of the time that is left.
 
         Do not use it on the way to a proof, which would then depend on the machine's speed.
         """
         return Quota(fraction * self.remaining, self)
 
     def allow(self, work: float) -> "Quota":
-        """Return a part that ends after this much work."""
+        """Return a child quota that ends after `work` units of work, or when this quota ends.
+
+        A unit is a deterministic estimate of about a second of one core.
+        """
         return Quota(math.inf, self, work)
 
     def overtime(self, work: float) -> "Quota":
-        """Return a part that may take this much work, even if less is left of this one."""
+        """Return a child quota that allows `work` units of work, even if this one has fewer left.
+
+        It still ends when this quota's time runs out, or when this quota is cancelled.
+        """
         part = self.allow(work)
         part._is_overtime = True
         return part
 
     def beside(self) -> "Quota":
-        """Return a part for another thread, whose work does not count against this one."""
+        """Return a child quota for another thread, which shares only this one's deadline.
+
+        It is cancelled with this quota too, but the work that it counts is not charged to this one.
+        """
         part = self.part()
         part._payer = None
         return part
 
     def spend(self, work: float) -> None:
-        """Count work as done, here and in each quota that this one is a part of."""
+        """Charge `work` units of work, each about a core-second, to this quota and its parents."""
         self.spent += work
         if self._payer is not None:
             self._payer.spend(work)
 
     @property
     def work_left(self) -> float:
-        """The work that may still be done, under this quota and those that it is a part of."""
+        """The work, in estimated core-seconds, that this quota and its parents still allow."""
         own = max(0.0, self._work - self.spent)
         return own if self._payer is None or self._is_overtime else min(own, self._payer.work_left)
 
@@ -72,7 +82,10 @@ class Quota:
 
     @contextmanager
     def keeping_the_best(self) -> Iterator[None]:
-        """Swallow a block's KeyboardInterrupt once the quota is cancelled, to keep its result."""
+        """Suppress a KeyboardInterrupt in the `with` block, if this quota has been cancelled.
+
+        The caller can then go on to return the best result found before Ctrl-C.
+        """
         try:
             yield
         except KeyboardInterrupt:

@@ -44,7 +44,7 @@ class Archive(Sealed):
 
     @property
     def points(self) -> tuple[Point, ...]:
-        """The best placements, by rising load."""
+        """The known placements that are non-dominated in cost and largest load, by rising load."""
         return self._points
 
     @property
@@ -64,10 +64,11 @@ class Archive(Sealed):
         return len(points[-1].placement.sites) if points else self.n
 
     def offer(self, placement: Placement) -> Point | None:
-        """Keep a placement unless it is dominated. Return its point if it breaks no limit.
+        """Keep a placement unless it is infeasible, or dominated in cost and largest load.
 
-        A user's model may take a solver to check, so a dominated placement is not checked there,
-        and gets no point.
+        Return it with its cost and largest load, or None if it is infeasible. A user's extra
+        constraints may take a solver to check, so under those a dominated placement is not checked,
+        and gives None too.
         """
         if (point := self.checked(placement)) is None:
             return None
@@ -84,7 +85,10 @@ class Archive(Sealed):
         return point
 
     def checked(self, placement: Placement) -> Point | None:
-        """Return a placement's point if it keeps every limit but those of `problem.further`."""
+        """Return a placement with its cost and largest load, or None if it is infeasible.
+
+        The user's extra constraints, in `problem.further`, are not checked, and nothing is stored.
+        """
         problem, sites = self.problem, read_only(placement.sites, np.int64)
         placement = Placement(sites, read_only(placement.site_of, np.int64))
         loads, cost = problem.loads_of(placement), problem.cost_of(placement)
@@ -106,7 +110,10 @@ class Archive(Sealed):
         return Point(float(loads.max()), cost, placement)
 
     def passes(self, point: Point) -> bool:
-        """Return whether the user's rows in `problem.further` allow a placement. Note it if not."""
+        """Return whether a placement meets the user's extra constraints in `problem.further`.
+
+        If not, it is added to `refused`, unless one there dominates it.
+        """
         further, placement = self.problem.further, point.placement
         if further is None or further.allows(placement.sites, placement.site_of):
             return True
@@ -118,7 +125,7 @@ class Archive(Sealed):
 
     @property
     def refused(self) -> tuple[Point, ...]:
-        """The best placements that keep all limits but those of `problem.further`."""
+        """The non-dominated placements that were rejected only by the user's extra constraints."""
         return self._refused
 
     def under(self, cap: float) -> Point | None:

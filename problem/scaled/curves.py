@@ -19,7 +19,11 @@ from edgeplace.problem.scaled.server_cost import (
 
 @inner
 def _piece_at(pieces: Floats, curve: Floats, column: int, key: float) -> int:
-    """Return the curve's last piece whose entry in `column` is at most `key`, or else its first."""
+    """Return the index of a piecewise cost curve's last piece with `pieces[index, column] <= key`.
+
+    `column` selects the load or the slope at which a piece starts. With no such piece, return the
+    curve's first.
+    """
     first, last = int(curve[FIRST]), int(curve[LAST])
     while first < last:
         middle = (first + last + 1) >> 1

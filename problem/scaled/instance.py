@@ -98,17 +98,20 @@ class ScaledInstance:
 
     @property
     def rows(self) -> int:
-        """The number of rows that a relaxation has multipliers for, before any cut."""
+        """The number of constraints that the Lagrangian relaxation dualises, apart from cuts.
+
+        There is one for each client's assignment, and one for each linear constraint on sites.
+        """
         return self.clients + len(self.site_rows.need)
 
     @cached_property
     def has_site_terms(self) -> bool:
-        """Whether any site has an opening cost, or there is any row on sites."""
+        """Whether any site has an opening cost, or any linear constraint limits the open sites."""
         return bool(len(self.site_rows.need) or self.opening.any())
 
     @cached_property
     def most_servers(self) -> int:
-        """The most sites that a placement can open, given the rows and the usable sites."""
+        """An upper bound on the number of servers, from the usable sites and their constraints."""
         table, most = as_matrix(self.site_rows)[:, self.usable], int(self.usable.sum())
         for weights, need in zip(table, self.site_rows.need, strict=True):
             falling = np.sort(weights)[::-1]
@@ -118,6 +121,7 @@ class ScaledInstance:
 
     @cached_property
     def total_demand(self) -> float:
+        """The sum of all clients' demands, in load units."""
         return float(self.demand.sum())
 
     @cached_property
@@ -132,19 +136,23 @@ class ScaledInstance:
 
     @cached_property
     def own_cost(self) -> Floats:
-        """Per site, the cost of serving its own node there."""
+        """Per site, the cost of serving the client that is at the same network node."""
         distances = self.metric.own_distances(self.own_client)
         return frozen(self.to_costs(distances, self.cost_weights[self.own_client]))
 
     @cached_property
     def usable(self) -> Flags:
-        """Per site, whether it can serve its own node, as it must to be open."""
+        """Per site, whether it may open: it must be able to serve the client at its own node."""
         demand, capacity = self.true_loads or (self.demand, self.capacity)
         fits = np.where(self.own_client >= 0, demand[self.own_client], 0.0) <= capacity
         return frozen(fits & (self.own_demand <= self.capacity) & np.isfinite(self.own_cost))
 
     def hides_overload(self, clients: Ints, site_of: Ints) -> bool:
-        """Whether these clients overload one of their sites before the demands are rounded."""
+        """Return whether these assignments exceed a capacity in the original, unrounded demands.
+
+        `site_of[i]` is the site of `clients[i]`. The result is False if `true_loads` is not set, as
+        the rounded demands then decide.
+        """
         if self.true_loads is None:
             return False
         demand, capacity = self.true_loads
@@ -160,7 +168,11 @@ class ScaledInstance:
         return costs
 
     def _counted(self, distances: Any) -> Any:
-        """Return what distances count as: themselves, or under a radius about 0 or 1."""
+        """Return the distances as they enter the cost, before the clients' weights.
+
+        They are unchanged unless there is a covering radius. Then each is 1 beyond it and 0 within
+        it, plus `tie_break` times the distance.
+        """
         if math.isinf(self.radius):
             return distances
         beyond = distances > self.radius
@@ -180,7 +192,10 @@ class ScaledInstance:
         return np.empty((self.clients, count), np.int32), np.empty((self.clients, count)), unlisted
 
     def list_neighbours(self, quota: Quota) -> bool:
-        """Work on `near`, which takes seconds on a large problem. Return whether it is ready."""
+        """Sort each client's sites by distance for `near`, until that is done or the quota ends.
+
+        Return whether it is done. It takes seconds on a large problem, and a later call resumes it.
+        """
         sites, costs, unlisted = self._lists
         while unlisted:
             rows = unlisted[-1]
@@ -207,16 +222,17 @@ class ScaledInstance:
 
     @cached_property
     def cost_ceiling(self) -> float:
-        """A cost that no feasible placement reaches."""
+        """A number strictly above the total cost of every feasible placement."""
         most = self._counted(min(self.reach, self.metric.diameter)) * self.cost_weights.sum()
         most += self.opening.sum() + self.server_cost.ceiling(self.sites, self.total_demand)
         return 1.0 + 1.001 * most
 
     def dearest_to_heed(self, cost: float) -> float:
-        """Return a cost above which a pair may as well be out of reach, beside a whole placement.
+        """Return the cost above which a heuristic may treat an assignment as forbidden.
 
-        That is the ceiling, unless some distances or weights are huge. It falls in wide steps.
-        Only heuristics use it, which would otherwise lose the small costs in rounding.
+        `cost` is that of a whole placement. The result is `cost_ceiling`, unless that is over
+        10,000 times larger; then it falls toward `cost` in wide steps. Without this, huge distances
+        or weights would lose the small costs in rounding.
         """
         if not 0 < _FAR_ABOVE * cost < self.cost_ceiling:
             return self.cost_ceiling
@@ -230,7 +246,11 @@ class ScaledInstance:
 
     @cached_property
     def is_plain_packing(self) -> bool:
-        """Whether any N sites can serve what any others can, so that only the demands decide."""
+        """Whether the sites are interchangeable for feasibility, which is then just bin packing.
+
+        Every client can use every site, capacities are equal, and there is no constraint on the
+        open sites and no least load.
+        """
         reaches_all = self.all_in_reach or not (
             self.metric.is_dense or self.reach < self.metric.diameter
         )
@@ -255,7 +275,7 @@ class ScaledInstance:
 
     @cached_property
     def parts(self) -> tuple[Part, ...]:
-        """The parts of the network between which no client can reach a site."""
+        """The connected components of the graph that joins clients to the sites in their reach."""
         metric = self.metric
         if self.all_in_reach:
             return (Part(frozen(np.arange(self.clients)), self.demand, self.capacity, self.fixed),)
@@ -271,7 +291,10 @@ class ScaledInstance:
 
     @cached_property
     def hosts_are_nearest(self) -> bool:
-        """Whether serving each client at its nearest open site lets every server keep its node."""
+        """Whether each site is a nearest site, and in reach, for the client at its own node.
+
+        A server must serve that client, so this lets every client go to its nearest open site.
+        """
         distances = self.metric.own_distances(self.own_client)
         hosts = np.flatnonzero(distances > 0)
         if not len(hosts):
@@ -289,6 +312,7 @@ class ScaledInstance:
 
     @cached_property
     def _least_capacity(self) -> float:
+        """The smallest capacity of any site, in load units."""
         return float(self.capacity.min())
 
     def is_uncapacitated(self, cap: float) -> bool:
@@ -302,7 +326,10 @@ class ScaledInstance:
         return self.with_hosts(sites, site_of.astype(np.int64))
 
     def with_hosts(self, sites: Ints, site_of: Ints) -> Placement:
-        """Complete a placement by giving each server its own node."""
+        """Return the placement of these open sites, each serving the client at its own node.
+
+        The other clients keep their site in `site_of`, which is changed in place.
+        """
         hosts = sites[self.own_client[sites] >= 0]
         site_of[self.own_client[hosts]] = hosts
         return Placement(np.sort(sites), site_of)
@@ -316,7 +343,10 @@ class ScaledInstance:
         return float(self.costs_of(placement).sum()) + self.cost_of_servers(placement)
 
     def cost_of_servers(self, placement: Placement) -> float:
-        """Return the part of the cost that is no client's; inf if a server's load is forbidden."""
+        """Return a placement's opening costs plus its servers' load-dependent costs.
+
+        The result is inf if a server has a load that is forbidden.
+        """
         sites = placement.sites
         opening = float(self.opening[sites].sum()) if self.has_site_terms else 0.0
         if self.server_cost.is_zero:
@@ -335,7 +365,11 @@ class ScaledInstance:
         return np.bincount(placement.site_of, self.demand, self.sites).astype(np.float64)
 
     def cheaper_than(self, cost: float) -> float:
-        """Return a cost such that all placements that count as cheaper cost at most that."""
+        """Return the most that a placement can cost and still be strictly cheaper than `cost`.
+
+        With whole costs that is the next lower integer, and otherwise it allows for the tolerance
+        for ties. For a `cost` of inf it is `cost_ceiling`.
+        """
         if math.isinf(cost):
             return self.cost_ceiling
         if self.whole_costs:
@@ -353,31 +387,41 @@ class ScaledInstance:
         return bound >= self.dearer_than(cost)
 
     def round_up(self, bound: float) -> float:
-        """Turn a bound computed in floating point into one on the costs that can occur."""
+        """Return a floating-point lower bound rounded up to the next cost that can occur.
+
+        A margin for rounding error is taken off first. A negative bound or a NaN gives 0.
+        """
         if math.isfinite(bound):
             bound -= slack(bound)
             bound = math.ceil(bound) if self.whole_costs else self.ladder.at_least(bound)
         return float(bound) if bound > 0 else 0.0  # a NaN proves nothing
 
     def is_attained(self, bound: float, cost: float) -> bool:
-        """Whether a computed bound proves that nothing counts as cheaper than `cost`."""
+        """Return whether a floating-point lower bound proves `cost` optimal, up to ties."""
         return self.excludes(self.round_up(bound), self.cheaper_than(cost))
 
     def lighter_than(self, load: float) -> float:
-        """Return the largest load that counts as lower."""
+        """Return the largest load that is below `load` by more than the tolerance for ties.
+
+        If the demands were scaled exactly, that is `load - 1`.
+        """
         tie = TIE / 1000 if self.is_certified else TIE  # the verifier compares values, not loads
         return load - 1.0 if self.whole_loads else min(load - 1.0, math.floor(load * (1 - tie)))
 
     def as_light_as(self, cap: float) -> float:
-        """Return a load such that all loads from `cap` up to it count as equal."""
+        """Return the largest load that ties with `cap`; `cap` itself if loads are exact."""
         return cap if self.whole_loads else math.floor(cap * (1 + TIE * 0.999))
 
     def as_cheap_as(self, cost: float) -> float:
-        """Return the highest cost that counts as equal."""
+        """Return the highest cost that ties with `cost`; `cost` itself if costs are whole."""
         return cost if self.whole_costs else cost * (1 + TIE / 10)
 
     def restrict(self, clients: Ints, sites: Ints, open_elsewhere: Ints) -> "ScaledInstance":
-        """Return the problem on some clients, and on sites whose own nodes are among them."""
+        """Return the subproblem on these clients and sites, renumbered in the order given.
+
+        The client at each site's own node must be among `clients`. `open_elsewhere` are the open
+        sites outside the subproblem, which count toward the linear constraints on sites.
+        """
         position = np.full(self.clients + 1, -1)
         position[clients] = np.arange(len(clients))
         true = self.true_loads
@@ -399,7 +443,7 @@ class ScaledInstance:
         )
 
     def within(self, reach: float) -> "ScaledInstance":
-        """Return the problem with a shorter reach."""
+        """Return a copy in which no client may be farther than `reach` from its server."""
         return self._listed_alike(replace(self, reach=min(reach, self.reach)))
 
     def under(self, cap: float) -> "ScaledInstance":
@@ -409,27 +453,36 @@ class ScaledInstance:
         return capped
 
     def counting_beyond(self, reach: float) -> "ScaledInstance":
-        """Return a problem in which just those placements cost 0 that keep within this reach.
+        """Return a copy that charges only for clients farther than `reach` from their server.
 
-        A client beyond it counts by its demand, so that making room for a heavy one is worth more.
+        Such a client costs from 1 to 20 by its demand, so that making room for a heavy one is worth
+        more.
         """
         weights = np.ceil(_HEAVIEST * self.demand / (self.demand.max() or 1.0)).clip(min=1.0)
         return self._counting(cost_weights=weights, radius=min(reach, self.reach))
 
     def counting_servers(self, reach: float) -> "ScaledInstance":
-        """Return the problem within a reach, in which a placement costs its number of servers."""
+        """Return a copy whose cost is the number of servers, with the distance limit `reach`."""
         weights, opening = np.zeros(self.clients), np.ones(self.sites)
         return self._counting(cost_weights=weights, opening=opening, reach=min(reach, self.reach))
 
     def _counting(self, **changes: Any) -> "ScaledInstance":
-        """Return the problem with these changes, in which costs are counts and loads are free."""
+        """Return a copy with these field `changes`, for an objective that counts something.
+
+        Its costs are whole, in a unit of 1. A server's load costs nothing, though forbidden loads
+        stay forbidden.
+        """
         free = self.server_cost.without_costs()
         return self._listed_alike(
             replace(self, server_cost=free, cost_unit=1.0, whole_costs=True, **changes)
         )
 
     def _listed_alike(self, other: "ScaledInstance") -> "ScaledInstance":
-        """Give `other`, which has the same distances, our sorted lists if they are ready."""
+        """Return `other`, after giving it this problem's order of nearest sites for each client.
+
+        It must have the same distances. Nothing is given unless `near` is complete and the metric
+        dense.
+        """
         if self.metric.is_dense and self.is_listed:
             sites = self.near[0]
             distances = np.take_along_axis(self.metric.matrix, sites, axis=1)

@@ -12,7 +12,7 @@ _ROUNDING = 1e-13  # the relative error of a rung, or of a placement's cost
 
 
 def slack(cost: float) -> float:
-    """Return more than rounding can add to a sum of this size, if none of its terms cancel."""
+    """Return a safe margin for the rounding error in a sum of size `cost`, if no terms cancel."""
     return 1e-12 * abs(cost)
 
 
@@ -27,9 +27,10 @@ class Ladder:
 
     @classmethod
     def of_sums(cls, least: float, steps: tuple[float, float], most: float) -> "Ladder":
-        """Return the ladder of `least` plus any whole multiples of two steps.
+        """Return the ladder of possible costs `least + i * steps[0] + j * steps[1]`.
 
-        It reaches up to `most`, unless that takes too many rungs.
+        Here i and j are whole and at least 0. It goes up to `most`, unless that takes too many
+        values.
         """
         span = max(most - least, 0.0) + min(steps)
         while math.prod(span / step + 1 for step in steps) > 2 * _MOST_RUNGS:
@@ -39,20 +40,27 @@ class Ladder:
         return cls(tuple(((least + np.unique(sums[sums <= span])) * (1 - _ROUNDING)).tolist()))
 
     def at_most(self, cost: float) -> float:
-        """Return the highest rung at or below a cost, or that cost if it is off the ladder."""
+        """Round a cost down to the nearest cost that a placement can have (a rung).
+
+        A cost outside the range of the listed rungs is returned as it is.
+        """
         index = bisect_right(self.rungs, cost)
         return self.rungs[index - 1] if 0 < index < len(self.rungs) else cost
 
     def at_least(self, cost: float) -> float:
-        """Return the lowest rung at or above a cost, or that cost if it is beyond the ladder.
+        """Round a cost up to the nearest cost that a placement can have (a rung).
 
-        Rungs are rounded down, so one just under `cost` may stand for a cost above it.
+        A cost above all listed rungs is returned as it is. Rungs are stored rounded down, so one
+        just under `cost` may stand for a cost above it.
         """
         index = bisect_left(self.rungs, cost * (1 - 2 * _ROUNDING))
         return max(self.rungs[index], cost) if index < len(self.rungs) else cost
 
     def above(self, cost: float) -> float:
-        """Return the lowest rung above a cost, or the next float if it is beyond the ladder."""
+        """Return the lowest cost that a placement can have (a rung) strictly above `cost`.
+
+        Above all listed rungs, that is the next float.
+        """
         index = bisect_right(self.rungs, cost + slack(cost) / 2)
         return self.rungs[index] if index < len(self.rungs) else math.nextafter(cost, math.inf)
 

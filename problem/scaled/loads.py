@@ -18,10 +18,11 @@ def least_load(problem: ScaledInstance, n: int) -> float:
 
 
 def _by_parts(problem: ScaledInstance, n: int) -> float:
-    """Return a bound on the largest load, from dividing N servers among the network's parts.
+    """Return a lower bound on the largest load, by dividing N servers among connected components.
 
-    Each spare server goes to the part with the highest bound. To get below the least of those
-    bounds, every part needs the servers that it was handed, and the last one needs another.
+    Each component gets the servers that it must have, and each spare server goes to the one whose
+    load bound is highest. To get below the least such highest bound, every component needs the
+    servers that it was handed, and the last one needs another.
     """
     parts = problem.parts
     counts = [max(int(part.fixed.sum()), 1) for part in parts]
@@ -68,6 +69,10 @@ def _by_counting(problem: ScaledInstance | Part, n: int) -> float:
 
 
 def spare_room(problem: ScaledInstance, n: int, cap: float) -> float:
-    """Return the most room that any one server can leave, since the others cannot take more."""
+    """Return the most capacity that any one of `n` servers can leave unused under a load cap.
+
+    That is the sum of the `n` largest capacities, each cut to the cap, less the total demand. It is
+    inf if that sum is too large to be exact.
+    """
     room = float(np.sort(problem.caps(cap))[-n:].sum())
     return max(room - problem.total_demand, 0.0) if room < 2**53 else math.inf  # sums stay exact

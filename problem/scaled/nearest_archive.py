@@ -27,14 +27,21 @@ class NearestArchive(Sealed):
         return self._best[1]
 
     def offer(self, placement: Placement) -> None:
-        """Keep a placement if it breaks no limit and ranks before the best."""
+        """Keep a placement if it is feasible and has a lower worst distance than the best.
+
+        Ties go to fewer servers, and then to the lower cost.
+        """
         if (point := self._plain.checked(placement)) is not None and self._plain.passes(point):
             worst = float(self.problem.metric.along(point.placement.site_of).max())
             if self.best is None or _rank(worst, point) < _rank(self.worst_distance, self.best):
                 self._best = worst, point
 
     def counting_beyond(self, reach: float) -> Archive:
-        """Return a new archive, in which a placement costs 0 just if it keeps within this reach."""
+        """Return a new archive for the problem that charges only for clients beyond `reach`.
+
+        A placement costs 0 there exactly if every client is within that distance of its server. The
+        archive starts with the best placement known here.
+        """
         archive = Archive(self.problem.counting_beyond(reach), self.n, self.fewest < self.n)
         if self.best is not None:
             archive.offer(self.best.placement)

@@ -95,9 +95,10 @@ def _cost_unit(
 
 
 def _site_rows(instance: Instance, capacity: Floats, demand: float, expense: bool) -> SiteRows:
-    """Return the rows on sites: the budget, a user's rows, and that sites hold the demand.
+    """Return the linear constraints on which sites open: the budget, the user's, and capacity.
 
-    The row on the demand is implied. It is worth stating where large sites come at a price.
+    The last says that the open sites can hold the total `demand`. It is implied, but worth stating
+    where large sites come at a price: beside other constraints, or if the objective is `expense`.
     """
     rows, prices, budget = [], instance.opening_costs, allowed_opening_cost(instance)
     if prices is not None and math.fsum(prices) > budget:

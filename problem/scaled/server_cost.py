@@ -40,8 +40,9 @@ class CostCurve(ABC):
         """Return the derivative of the cost at each load in the range."""
 
     def pieces(self, most: int) -> Floats:
-        """Return about `most` convex pieces or fewer, which no whole load's cost is below.
+        """Return a convex piecewise underestimate of the curve, in about `most` pieces or fewer.
 
+        Each row has a piece's starting load, and its cost, slope and quadratic coefficient there.
         Chords between all whole loads are exact. Where those are too many, tangents stand in.
         """
         is_exact = self.high - self.low <= most
@@ -62,7 +63,7 @@ class CostCurve(ABC):
 
 @dataclass(frozen=True)
 class Line(CostCurve):
-    """A price, plus so much for each unit of load."""
+    """A server cost that is linear in the load: `price + per_load * load`."""
 
     price: float = 0.0
     per_load: float = 0.0
@@ -78,7 +79,10 @@ class Line(CostCurve):
 
 
 class Curves(NamedTuple):
-    """A server cost as the kernels take it. `curves.py` reads it."""
+    """Each site's server cost as a function of load, in arrays for the compiled (numba) code.
+
+    A site has one or more convex curves, each made of linear or quadratic pieces.
+    """
 
     of_site: ReadOnly[ThreeD[Floats]]  # sites by curves; an unused one ranges from inf to inf
     pieces: ReadOnly[TwoD[Floats]]
@@ -94,7 +98,11 @@ class Curves(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class ServerCost:
-    """The curves of every site, and all that the engine may ask about them."""
+    """What a server costs as a function of its load, and which loads it may have, for every site.
+
+    Each kind of site has convex curves over ranges of load. A server pays the least of those whose
+    range holds its load, and may have no other load.
+    """
 
     curves: tuple[tuple[CostCurve, ...], ...]  # for each kind of site
     kind: Ints | None = None  # per site; None if all sites are of one kind
@@ -121,7 +129,10 @@ class ServerCost:
 
     @cached_property
     def has_floors(self) -> bool:
-        """Whether a server may cost more, or be forbidden, once it loses a client."""
+        """Whether any cost curve applies only from a positive least load (a floor) upward.
+
+        A server may then cost more, or be forbidden, once it loses a client.
+        """
         return any(curve.low > 0 for curve in self._all)
 
     def kinds(self, sites: Ints) -> Ints:
@@ -148,15 +159,18 @@ class ServerCost:
         return total if total > self.negligible else 0.0
 
     def ceiling(self, servers: int, total_demand: float) -> float:
-        """Return a cost that so many servers cannot pass, as no curve is above its chord."""
+        """Return an upper bound on the load-dependent cost of `servers` servers sharing a demand.
+
+        It holds because no convex curve lies above its chord.
+        """
         ends = np.array([each.cost(np.array([each.low, each.high])) for each in self._all])
         slopes = np.diff(ends)[:, 0] / [max(each.high - each.low, 1.0) for each in self._all]
         return float(servers * ends[:, 0].max() + total_demand * slopes.max(initial=0.0))
 
     def near(self, load: float) -> tuple[float, float]:
-        """Return a typical slope near this load, and the factor of the square in the cost there.
+        """Return the cost's approximate slope and quadratic coefficient around this load.
 
-        They only set the first multipliers, the length of steps, and the heat of annealing.
+        They only set the first multipliers, the length of steps, and the temperature of annealing.
         """
         curve = min(self._all, key=lambda each: max(each.low - load, load - each.high, 0.0))
         loads = (load * np.array([0.95, 1.0, 1.05])).clip(curve.low, curve.high)
@@ -165,7 +179,10 @@ class ServerCost:
 
     @property
     def common_square(self) -> float:
-        """The factor of the square, if one parabola with no floor is all sites' cost; or else 0."""
+        """The quadratic coefficient of the server cost, if that is one parabola for all sites.
+
+        It is 0 for any other cost, or if a server has a least load.
+        """
         pieces = self._tables[1]
         return float(pieces[1, SQUARE]) if len(pieces) == 2 and not self.has_floors else 0.0
 
@@ -178,7 +195,11 @@ class ServerCost:
         return restricted
 
     def without_costs(self) -> "ServerCost":
-        """Return a cost of 0 that forbids the same loads, given the same capacities."""
+        """Return a copy in which every allowed load costs 0, and forbidden loads stay forbidden.
+
+        If no curve has a least load, it forbids nothing, and leaves upper limits to the sites'
+        capacities.
+        """
         if not self.has_floors:
             return NO_SERVER_COST
         free = tuple(tuple(Line(each.low, each.high) for each in own) for own in self.curves)
@@ -186,7 +207,11 @@ class ServerCost:
 
     @cached_property
     def _tables(self) -> tuple[Floats, Floats]:
-        """The curves of each kind, and their pieces. A flat piece precedes those of each curve."""
+        """The cost curves as two arrays: each kind of site's curves, and all their pieces.
+
+        A curve is its first and last piece and its range of loads. A constant piece precedes those
+        of each curve, so that it can be extended down to a load of 0.
+        """
         most = min(max(_PIECES_IN_ALL // len(self._all), _FEWEST_PIECES), _MOST_PIECES)
         of_kind = np.full((len(self.curves), max(map(len, self.curves)), 4), np.inf)
         of_kind[..., [FIRST, LAST]] = 0
@@ -200,7 +225,10 @@ class ServerCost:
         return frozen(of_kind), frozen(np.vstack(pieces))
 
     def for_search(self, sites: int) -> Curves:
-        """Return the curves of all sites, as they are."""
+        """Return the cost curves of `sites` sites as arrays, for the compiled local search.
+
+        Unlike those of `for_bounds`, they are neither tilted nor extended.
+        """
         of_kind, pieces = self._tables
         of_site = frozen(of_kind[self.kinds(np.arange(sites))])
         return Curves(of_site, pieces, self.is_zero, self.has_floors, 0.0, 0.0)
@@ -216,10 +244,11 @@ class ServerCost:
         return -least if is_count_fixed else 0.0
 
     def for_bounds(self, sites: int, mean_load: float | None, with_floors: bool) -> Curves:
-        """Return curves that never fall, and whose sum over any placement is at most its cost.
+        """Return the sites' cost curves as arrays for lower bounds, adjusted never to decrease.
 
-        `mean_load` is None if the number of servers is free. Without floors, each curve is extended
-        down to a load of 0 at its least cost.
+        Their sum over any placement is at most its true server cost. `mean_load` is None if the
+        number of servers is free. Unless `with_floors`, a curve that starts at a positive load is
+        extended down to a load of 0 at its least cost.
         """
         curves, first = self.for_search(sites), self._first_pieces
         tilt, pieces = self.tilt(mean_load is not None), curves.pieces.copy()

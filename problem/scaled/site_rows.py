@@ -25,7 +25,7 @@ class SiteRows(NamedTuple):
 
 
 def site_rows(weights: ArrayLike, need: ArrayLike) -> SiteRows:
-    """Return the rows with these needs, given their `weights` as a matrix of rows by sites."""
+    """Return the constraints `weights @ is_open >= need` on the open sites, in sparse form."""
     table, needs = np.array(weights, np.float64), np.array(need, np.float64)
     site, row = np.nonzero(table.T)
     weight, first = table[row, site], site.searchsorted(np.arange(table.shape[1] + 1))
@@ -34,7 +34,7 @@ def site_rows(weights: ArrayLike, need: ArrayLike) -> SiteRows:
 
 
 def term_sites(rows: SiteRows) -> Ints:
-    """Return the site of each term."""
+    """Return the site (column) of each nonzero coefficient of these sparse constraints."""
     return np.repeat(np.arange(len(rows.first) - 1), np.diff(rows.first))
 
 
@@ -46,7 +46,10 @@ def as_matrix(rows: SiteRows) -> Floats:
 
 
 def on_sites(rows: SiteRows, sites: Ints, open_elsewhere: Ints | None = None) -> SiteRows:
-    """Return the rows on some sites alone. Of the others, only those `open_elsewhere` are open."""
+    """Return the constraints restricted to the columns `sites`, renumbered in that order.
+
+    Of the other sites, those in `open_elsewhere` count as open, and the rest as closed.
+    """
     if not len(rows.need):
         return rows._replace(first=rows.first[: len(sites) + 1])
     table = as_matrix(rows)
@@ -55,7 +58,10 @@ def on_sites(rows: SiteRows, sites: Ints, open_elsewhere: Ints | None = None) ->
 
 
 def surplus(rows: SiteRows, sites: Ints) -> Floats:
-    """Return by how much these open sites pass each row's need."""
+    """Return each constraint's left side less its right side, with these sites open.
+
+    A negative entry means that the constraint is violated.
+    """
     if not len(rows.need):
         return rows.need
     terms = _terms_of(rows, sites)
@@ -63,7 +69,11 @@ def surplus(rows: SiteRows, sites: Ints) -> Floats:
 
 
 def shortfall(rows: SiteRows, sites: Ints) -> float:
-    """Return about how many sites these are short by, over all rows."""
+    """Return the total violation of the constraints with these sites open; 0 if all are met.
+
+    Each violation is divided by its constraint's typical coefficient, so it is about a count of
+    sites.
+    """
     return float((-surplus(rows, sites) / rows.unit).clip(min=0).sum()) if len(rows.need) else 0.0
 
 
@@ -79,7 +89,7 @@ def are_kept(rows: SiteRows, sites: Ints) -> bool:
 
 
 def _terms_of(rows: SiteRows, sites: Ints) -> Flags:
-    """Return which terms belong to these sites."""
+    """Return a mask of the constraints' nonzero coefficients that belong to these sites."""
     is_open = np.zeros(len(rows.first) - 1, bool)
     is_open[sites] = True
     return np.repeat(is_open, np.diff(rows.first))

@@ -47,9 +47,10 @@ def spread_cost(weight: float, total_demand: float, n: int) -> ServerCost:
 
 
 class Spreads:
-    """Makes the scaled problem of each λ, for one instance and N.
+    """Restates `weighted-variance` at any weight λ as a problem of total cost, for N servers.
 
-    In each, a cost times the cost unit is the objective's value.
+    Each server pays for the squared deviation of its load from the mean. In each such problem, a
+    cost times the cost unit is the objective's value.
     """
 
     def __init__(self, plain: ScaledInstance, n: int) -> None:
@@ -65,7 +66,10 @@ class Spreads:
 
     @cached_property
     def _with_costs(self) -> ScaledInstance:
-        """The plain problem in the finer unit of cost, whose matrix all λ share."""
+        """The base problem, with whole costs put into a finer unit so that variance can be added.
+
+        The problems of all weights λ share its cost matrix.
+        """
         plain = self._plain
         if not plain.whole_costs:
             return plain
@@ -73,23 +77,31 @@ class Spreads:
 
     @property
     def least_spread(self) -> float:
-        """The least sum of squares about the mean: no two loads then differ by over a unit."""
+        """A lower bound on the sum of the loads' squared deviations from their mean.
+
+        It is that of the most even split into whole loads, or 0 if whole loads cannot be relied on.
+        """
         n, heavier = self._n, self._plain.total_demand % self._n
         return heavier * (n - heavier) / n if self._units_count else 0.0
 
     @property
     def _units_count(self) -> bool:
-        """Whether loads are whole, and so small that a unit between them is more than rounding."""
+        """Whether bounds may use that loads are integers.
+
+        They must be exact, and so small that a difference of one unit is more than rounding error.
+        """
         plain = self._plain
         return plain.whole_loads and not is_rounding(0.5 / self._n, plain.total_demand / self._n)
 
     def problem(
         self, objective: WeightedVariance, least_cost: float = 0.0, best: float = 0.0
     ) -> ScaledInstance:
-        """Return the problem of one λ, with a ladder of the values that can occur up to `best`.
+        """Return the scaled problem whose total cost is `weighted-variance` at the objective's λ.
 
-        No placement's plain cost may be under `least_cost`. The squares of whole loads add up to a
-        sum that is as even or odd as the total demand, so it moves in twos.
+        Where it can, it lists the values that can occur up to the objective value `best` (a
+        ladder), so that bounds can be rounded up. `least_cost` must be a lower bound on the cost
+        without the variance. The squares of whole loads add up to a sum that is as even or odd as
+        the total demand, so it moves in twos.
         """
         plain = self._plain
         per_square = objective.per_variance * plain.load_unit**2 / (self._n - 1)

@@ -26,7 +26,11 @@ def common_unit(values: Floats) -> float | None:
 
 
 def _refine(unit: float, largest: float, values: Floats) -> tuple[float, float] | None:
-    """Return a unit that also divides these values, and the largest value so far; or None."""
+    """Return the greatest common divisor of `unit` and these values, and the new `largest` value.
+
+    A `unit` of 0 means that there is none yet. Return None if, up to rounding, the values have no
+    common divisor, or only one so small that it would fit by chance.
+    """
     if not len(values):
         return unit, largest
     largest = max(largest, float(values.max()))

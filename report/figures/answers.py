@@ -25,7 +25,10 @@ from edgeplace.validation.worst.types import WorstCase
 
 
 def answer_figure(answer: Answer, schemes: Sequence[Result] = ()) -> Figure:
-    """Return the figure for any kind of answer. `schemes` are marked if it is a front."""
+    """Return the figure for a placement, a plan, a worst case, a gap table or a Pareto front.
+
+    `schemes` are heuristics' placements to mark beside a front. Other answers ignore them.
+    """
     if isinstance(answer, Result):
         return placement_figure(answer)
     if isinstance(answer, Plan):
@@ -45,7 +48,11 @@ def pyplot_figure(answer: Answer, schemes: Sequence[Result]) -> Figure:
 
 
 def draw_answer(given: Any, answer: Answer, schemes: Sequence[Result]) -> Figure:
-    """Draw an answer on the user's `given` axes, one for each panel, and return their figure."""
+    """Draw the figure of `answer_figure` on the user's own axes, and return their figure.
+
+    `given` is one matplotlib `Axes` or several. It raises unless there is exactly one for each
+    panel of the answer's figure.
+    """
     panels: list[Any] = np.array(given, object).ravel().tolist()
     if not panels or not all(isinstance(each, Axes) for each in panels):
         raise InputError(f"ax is {given!r:.60}. Give matplotlib axes, as from pyplot.subplots().")

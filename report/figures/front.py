@@ -42,9 +42,10 @@ _ABOUT_MARKS = 40  # more would hide the curve and the band
 
 
 def front_figure(front: Front, schemes: Sequence[Result] = ()) -> Figure:
-    """Return the figure of a Pareto front, with the schemes' placements marked.
+    """Return a figure of a Pareto front of total cost against load balance.
 
-    If the schemes lie so far out that the front looks small, a second panel enlarges it.
+    `schemes` are heuristics' placements, which are marked for comparison. If they lie so far out
+    that the front looks small, a second panel enlarges it.
     """
     schemes = valid_placements(schemes)
     views = front_views(front, schemes)
@@ -72,7 +73,7 @@ def front_figure(front: Front, schemes: Sequence[Result] = ()) -> Figure:
 
 
 def draw_front(axes: Axes, front: Front, schemes: Sequence[Result] = ()) -> None:
-    """Draw a Pareto front and the schemes' placements in one panel."""
+    """Draw a Pareto front on these axes, and mark the heuristics' placements `schemes`."""
     schemes = valid_placements(schemes)
     _draw_view(axes, front, schemes, front_views(front, schemes).with_schemes, overview=False)
     axes.set_ylabel(front.instance.with_unit("total_cost", "Total cost"), fontsize=TEXT_SIZE)
@@ -88,7 +89,11 @@ def _heading(front: Front, width: int) -> str:
 def _draw_view(
     axes: Axes, front: Front, schemes: Sequence[Result], view: View, overview: bool
 ) -> None:
-    """Draw the front's curves and marks within a view. An `overview` has less detail."""
+    """Draw a Pareto front, its bound, its hull and the heuristics' placements in one panel.
+
+    `view` gives the axis ranges. An `overview` has smaller marks, fewer ticks, and no note on the
+    points out of view.
+    """
     _draw_steps(axes, front, view)
     if len(hull := hull_curve(front, view.loads[1])) > 1:
         axes.plot(*hull.T, color=BLACK, linewidth=0.7, zorder=2)
@@ -129,7 +134,10 @@ def _draw_points(axes: Axes, front: Front, small: bool) -> None:
 
 
 def _draw_steps(axes: Axes, front: Front, view: View) -> None:
-    """Draw the least cost known under each load, the bound on it, and the band between them."""
+    """Draw a Pareto front as a step line of the least known cost under each load limit.
+
+    If there is a lower bound on that cost, it is drawn too, and the band between the two is shaded.
+    """
     upper = staircase(point_pairs(front), view.loads[1])
     label = f"all {len(front.points):,} points" if len(front.points) > _ABOUT_MARKS else None
     axes.plot(*upper.T, color=BLUE, linewidth=0.7, label=label, zorder=2.5)
@@ -141,7 +149,7 @@ def _draw_steps(axes: Axes, front: Front, view: View) -> None:
 
 
 def _draw_schemes(axes: Axes, front: Front, schemes: Sequence[Result]) -> None:
-    """Mark the schemes' placements in the plane of balance and cost.
+    """Mark heuristics' placements on a Pareto front's chart, by load balance and total cost.
 
     Methods with a single placement share a mark if their values are equal. A method with several
     gets hollow marks.

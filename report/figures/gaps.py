@@ -88,7 +88,11 @@ def draw_gaps(axes: Axes, grid: GapGrid, styles: Styles) -> None:
 
 
 def _shade_assignments(axes: Axes, grid: GapGrid, axis: ServersAxis, styles: Styles) -> None:
-    """Shade the part of each gap that is due to the assignment: from "+assign" up to the method."""
+    """Shade the part of each method's optimality gap that its assignment of clients causes.
+
+    The bar runs from the gap of the method's "+assign" variant, which keeps its sites and assigns
+    the clients optimally, up to the method's own gap.
+    """
     methods, label = grid.methods, "lost by the assignment; the rest, by the sites"
     for n, case in grid.cases.items():
         for row in case.values():

@@ -16,7 +16,10 @@ _MOST_NUMBERED = 60  # nodes
 
 
 def worst_figure(case: WorstCase) -> Figure:
-    """Return two maps of a method's worst case: its placement, and the optimal one."""
+    """Return a figure that maps a heuristic's placement beside the optimal one.
+
+    Both are for the demands of `case`, on which the heuristic had the largest gap found.
+    """
     figure, panels = new_figure(1, 2, (8.6, 4.6))
     draw_worst(panels, case)
     shrunk = "" if case.unshrunk_gap is None else f" shrunk to {len(case.instance.nodes)} nodes"

@@ -59,7 +59,11 @@ def write_plan_page(path: Path, plan: Plan) -> None:
 
 
 def _for_planners(plan: Plan, at: Positions) -> dict[str, Any]:
-    """Return the network data that only a plan's page needs: units, radius, fixed sites, scale."""
+    """Return the JSON data that a plan's HTML page needs beyond the drawing of the network.
+
+    That is the network's name, the distance unit, the coverage radius, the sites that must open,
+    the ids as CSV cells, and the true extent of the map.
+    """
     instance = plan.instance
 
     def as_cells(ids: tuple[str, ...]) -> list[str]:

@@ -36,7 +36,7 @@ _MOST_NAMED = 3
 
 
 def measures_in(plan: Plan) -> dict[str, str]:
-    """Return the measures that apply, each with its label."""
+    """Map each measure that has a value in the plan, such as "coverage", to its heading."""
     instance, labels = plan.instance, {}
     means = {at: f"{MEASURES[at]} {per}" for at, per in mean_kinds(instance).items()}
     others = {at: label for at, label in MEASURES.items() if not at.startswith("mean")}
@@ -89,7 +89,11 @@ def summary(plan: Plan, in_full: bool = False) -> Table:
 
 
 def gains(plan: Plan, in_full: bool = False) -> Table:
-    """Return the table of how each further server improves each measure. Losses are negative."""
+    """Return a table of how much each measure, such as mean distance, improves as N grows.
+
+    A row compares one number of servers N with the previous one that has a placement, and a loss is
+    negative. `in_full` keeps the numbers unrounded.
+    """
     labels = {at: label for at, label in measures_in(plan).items() if at != "opening_cost"}
     rows = [
         [row.n, *(_shown(at, getattr(row, f"{at}_gain"), in_full) for at in labels)]
@@ -149,6 +153,7 @@ def servers(result: Result) -> Table:
 
 
 def _weighted_mean(distances: Floats, weights: Floats) -> float | None:
+    """Return the weighted mean of the distances, or None if no weight is positive."""
     counted = weights > 0
     return (
         float(np.average(distances[counted], weights=weights[counted])) if counted.any() else None
@@ -179,7 +184,11 @@ def clients(result: Result) -> Table:
 
 
 def what_if_table(plan: Plan, rows: Sequence[WhatIf]) -> Table:
-    """Return a table of what happens if each server fails, or if its site is refused."""
+    """Return a table that describes in words the effect of losing each open site of a plan.
+
+    One column is for the failure of the site's server. If the plan was also solved again without a
+    site (the site is "refused"), two more give the site's role and how that solution differs.
+    """
     header = ["site", "if it fails", "role", "if it is refused"]
     cells: list[list[Cell]] = [
         [
@@ -195,13 +204,19 @@ def what_if_table(plan: Plan, rows: Sequence[WhatIf]) -> Table:
 
 
 def harm_words(plan: Plan) -> str:
-    """Return the phrase that flags the failure that raises the total cost most."""
+    """Return the label for the server whose failure raises the total cost most.
+
+    It is "hurts most", or "hurts distance most" if the objective also counts load balance.
+    """
     by_distance = objective_named(plan.objective_name).heeds_balance
     return "hurts distance most" if by_distance else "hurts most"
 
 
 def hurts_most(row: WhatIf) -> bool:
-    """Whether to flag this failure as the worst. It is not flagged if the cost does not rise."""
+    """Whether to label this server's failure as the one that raises the total cost most.
+
+    It is not labelled if the cost does not rise.
+    """
     return row.hurts_most and (row.failure_rise is None or row.failure_rise > 0)
 
 
@@ -224,7 +239,10 @@ def _failure_words(plan: Plan, row: WhatIf) -> str:
 
 
 def _refusal_words(plan: Plan, row: WhatIf) -> str:
-    """Describe the best plan without this site: how much worse it is, and which sites change."""
+    """Describe the best placement without the row's site: how much worse, and which sites change.
+
+    The result is "-" if that placement was not computed.
+    """
     if (refused := row.refused) is None:
         return "-"
     if not refused.sites:
@@ -255,7 +273,10 @@ def _result_for(plan: Plan, row: WhatIf) -> Result:
 
 
 def _mean_change(instance: Instance, before: Result, after: Result) -> str:
-    """Describe a change in the plan's first mean distance, as "mean distance 2 to 3 km"."""
+    """Describe how two results differ in mean distance, as in "mean distance 2 to 3 km".
+
+    The mean is the one that the objective `cost` minimises.
+    """
     mean = next(iter(mean_kinds(instance)))
     values = f"{rounded(getattr(before, mean))} to {with_unit(instance, getattr(after, mean))}"
     return f"mean distance {values}"
@@ -283,5 +304,6 @@ def _shown(measure: str, value: float | None, in_full: bool) -> Cell:
 
 
 def _without_empty_columns(header: list[str], rows: list[list[Cell]]) -> Table:
+    """Return the table without the columns in which every cell is None."""
     kept = [at for at in range(len(header)) if any(row[at] is not None for row in rows)]
     return [header[at] for at in kept], [[row[at] for at in kept] for row in rows]

@@ -29,7 +29,11 @@ _MOST_BOXED = 6  # values of N in a panel
 
 
 def diagnosis_figures(findings: Findings, styles: Styles) -> Iterator[Drawn]:
-    """Yield those figures of split gaps, seeds and convergence that have something to show."""
+    """Yield the figures that explain the heuristics' optimality gaps, where a study has the data.
+
+    They show each gap divided between the choice of sites and the assignment of clients, its spread
+    over random seeds, and its fall with running time.
+    """
     if any(each.gap is not None for each in findings.splits):
         yield _split(findings)
     if repeated := [at for at in findings.seeds if at.runs > 1 and at.gaps and not at.draw]:
@@ -39,12 +43,16 @@ def diagnosis_figures(findings: Findings, styles: Styles) -> Iterator[Drawn]:
 
 
 def _gap_label(findings: Findings, goal: Goal) -> str:
-    """Return the label of an axis of gaps, which says whether the goal's optima are proven."""
+    """Return the axis label "gap to the optimum (%)", or "best known" for unproven optima."""
     return f"gap to the {'optimum' if findings.is_proven(goal) else BEST_KNOWN} (%)"
 
 
 def _split(findings: Findings) -> Drawn:
-    """Draw each method's mean gap as a bar in two parts: its sites', and its assignment's."""
+    """Draw each method's mean optimality gap as a stacked bar, divided by its two causes.
+
+    The part due to the choice of sites is the gap that remains when the clients are assigned to
+    those sites optimally. The rest is due to the method's own assignment.
+    """
     by_goal = grouped((at for at in findings.splits if at.gap is not None), "goal")
     height = 1.0 + 0.3 * max(map(len, by_goal.values()))
     figure, panels = new_panels(len(by_goal), 3, 3.1, height)
@@ -100,7 +108,7 @@ def _boxes(findings: Findings, repeated: list[OverSeeds], styles: Styles) -> Dra
 
 
 def _convergence(findings: Findings, styles: Styles) -> Drawn:
-    """Draw each method's mean gap against time, with a panel for each goal."""
+    """Draw each method's mean optimality gap against running time, in a panel per objective."""
     by_goal, rows = grouped(findings.convergence, "goal"), grouped(findings.common_rows, "goal")
     figure, panels = new_panels(len(by_goal), 3, 3.1, 3.0)
     for axes, (goal, moments) in zip(panels, by_goal.items(), strict=True):

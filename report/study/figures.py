@@ -70,7 +70,10 @@ def study_figures(findings: Findings) -> Iterator[Drawn]:
 
 
 def _against_n(points: Sequence[CurvePoint], styles: Styles, findings: Findings) -> Drawn:
-    """Draw one goal's curves against N, with a panel for each network and demand."""
+    """Draw the mean objective value of each method, and the optimum, against the server count N.
+
+    All `points` are for one objective. There is a panel for each network and demand setting.
+    """
     goal = points[0].goal
     name, quantity = goal.kind.figure, goal.kind.label
     quantity += "" if goal.lam is None else f", λ = {in_full(goal.lam)}"
@@ -149,7 +152,11 @@ def _profiles(findings: Findings, styles: Styles) -> Drawn:
 
 
 def _shown_results(showcase: Showcase, own_methods: Sequence[str]) -> list[Result]:
-    """Return the placements to draw: the best, SNLB's, LSLB's and two more, the user's first."""
+    """Return the placements to map for one problem of a study, with the best known one first.
+
+    Then come those of the built-in heuristics SNLB and LSLB, and of up to two baselines or methods
+    of the user, with `own_methods` preferred. If there are none of these, any two are taken.
+    """
     others = [result for result in showcase.placements if result.method not in RESERVED]
     own = sorted(others, key=lambda result: result.method not in own_methods)[:2]
     papers = [result for result in showcase.placements if result.method in ("snlb", "lslb")]
@@ -157,7 +164,11 @@ def _shown_results(showcase: Showcase, own_methods: Sequence[str]) -> list[Resul
 
 
 def _placements_in_a_column(showcase: Showcase, own_methods: Sequence[str]) -> Iterator[Figure]:
-    """Yield one figure, as wide as a column, of a case's best placement and two others."""
+    """Yield one narrow figure that stacks maps of a problem's best placement and two others.
+
+    It fits one column of a two-column paper. The placements of the user's `own_methods` are
+    preferred.
+    """
     best, *others = _shown_results(showcase, own_methods)
     results = [best, *sorted(others, key=lambda result: result.method not in own_methods)[:2]]
     figure, grid = new_figure(len(results), size=(COLUMN_INCHES, 2.4 * len(results)), squeeze=False)
@@ -167,7 +178,10 @@ def _placements_in_a_column(showcase: Showcase, own_methods: Sequence[str]) -> I
 
 
 def _draw_showcase(axes: Axes, showcase: Showcase, result: Result) -> None:
-    """Draw one placement of a case on its network, with its values in the title."""
+    """Draw a map of `result`, one placement for the study's example problem `showcase`.
+
+    The title gives the method, the objective value, the total cost and the maximum load.
+    """
     draw_placement(axes, showcase.case.instance, result.sites, result.assignment)
     name = result.method
     if result is showcase.best:
@@ -179,7 +193,11 @@ def _draw_showcase(axes: Axes, showcase: Showcase, result: Result) -> None:
 
 
 def _placements(shown: list[Showcase], own_methods: Sequence[str]) -> Drawn:
-    """Draw the placements of some cases on their networks, with a row for each case."""
+    """Draw a grid of maps that compare methods' placements, with a row per example problem.
+
+    Each row starts with the best known placement. The user's `own_methods` are preferred for the
+    rest.
+    """
     rows = [_shown_results(each, own_methods) for each in shown]
     columns = max(map(len, rows))
     figure, _ = new_figure(size=(max(3.0 * columns, 4.5), 3.5 * len(rows)))

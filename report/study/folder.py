@@ -13,9 +13,10 @@ _RECORD = "reports.json"
 
 
 class ReportFolder:
-    """The folder that one call of a study writes its reports in.
+    """A study's output folder, in which only files that a study wrote are replaced or removed.
 
-    A record in the store tells earlier reports from the user's own files.
+    A list of those files, kept with the study's saved state, tells them from the user's own files.
+    `home` is the folder, and `inputs` are the paths of input files, which are never overwritten.
     """
 
     def __init__(self, home: Path, inputs: Sequence[str]) -> None:
@@ -23,7 +24,7 @@ class ReportFolder:
         self.written: list[str] = []
 
     def require_free(self, names: Iterable[str]) -> None:
-        """Refuse the folder if one of these reports would replace an input or a user's file."""
+        """Raise if writing any of these files would overwrite an input or a user's own file."""
         for name in names:
             path = self.home / name
             require_no_input(path, self._inputs, "folder")
@@ -42,9 +43,10 @@ class ReportFolder:
                 raise InputError(f"Cannot make {path}: {error.strerror}. Move it.") from None
 
     def claim(self, name: str) -> Path:
-        """Record a report as the study's own, and return its path.
+        """Add a file's name to the list of files that the study wrote, and return its path.
 
-        It is recorded before it is written, so that a killed study can resume.
+        Call it before writing the file, so that a killed study can resume. It raises if the name is
+        that of an input or of a user's own file.
         """
         self.require_free([name])
         if not self._has_lost_its_record() and name not in (recorded := self._recorded()):
@@ -72,7 +74,7 @@ class ReportFolder:
         return (self._store.read(_RECORD) or {}).get("files", [])
 
     def _has_lost_its_record(self) -> bool:
-        """Whether a study has written its results here, and its record is missing or damaged."""
+        """Whether a study's results.csv is here, but its list of written files is unreadable."""
         results = self.home / "results.csv"
         if self._store.read(_RECORD) or not (self._store.read("format.json") and results.is_file()):
             return False

@@ -39,9 +39,11 @@ _HOLLOW: dict[str, Any] = {"markerfacecolor": "none"}
 def measure_figures(
     points: Sequence[MeasurePoint], floors: Floors, styles: Styles, instances: Instances
 ) -> Iterator[Drawn]:
-    """Yield the figures of mean distance and deviation: against N, and against each other.
+    """Yield two figures of each method's mean distance and standard deviation of server loads.
 
-    The optima of `load` ignore distance and would squeeze the rest, so they are left out.
+    One plots both against the number of servers N, and the other plots them against each other,
+    with the lower bounds `floors`. The optima of the objective `load` ignore distance and would
+    squeeze the rest, so they are left out.
     """
     drawn = [
         at for at in points if at.objective is None or objective_named(at.objective).heeds_distance
@@ -56,7 +58,10 @@ def measure_figures(
 
 
 def _against_n(points: Sequence[MeasurePoint], styles: Styles, instances: Instances) -> Drawn:
-    """Draw the mean distance and the deviation against N, for each network and demand."""
+    """Plot each method's mean distance and standard deviation of loads against the server count.
+
+    Each network and demand setting has a panel for each of the two measures.
+    """
     groups = list(grouped(points, "network", "demand").items())
     shown = [(*each, measure) for each in groups for measure in QUANTITIES][:MOST_PANELS]
     figure, panels = new_panels(len(shown), 2, 4.3, 3.1)
@@ -84,7 +89,11 @@ def _against_n(points: Sequence[MeasurePoint], styles: Styles, instances: Instan
 def _against_each_other(
     points: Sequence[MeasurePoint], floors: Floors, styles: Styles, instances: Instances
 ) -> Drawn:
-    """Draw the mean distance against the deviation for some N, with any proven floor."""
+    """Plot each method's mean distance against the standard deviation of its server loads.
+
+    There is a panel for each of a few server counts N. `floors` has proven lower bounds on the mean
+    distance, which are drawn where they exist.
+    """
     groups = grouped(points, "network", "demand")
     per_group = max(1, _ABOUT_PANELS // len(groups))
     cases = [case for its in groups.values() for case in _spread(its, per_group)][:MOST_PANELS]
@@ -127,14 +136,20 @@ def _draw_floor(axes: Axes, floor: CostFloor) -> None:
 
 
 def _spread(points: Sequence[MeasurePoint], most: int) -> list[list[MeasurePoint]]:
-    """Return the points of at most `most` evenly spaced values of N, in a list for each."""
+    """Group the points by their number of servers N, and return up to `most` of the groups.
+
+    The groups are taken at even steps.
+    """
     by_n = list(grouped(points, "n").values())
     count = min(most, len(by_n))
     return [by_n[int(index)] for index in (np.arange(count) + 0.5) * len(by_n) / count]
 
 
 def _noted(points: Sequence[MeasurePoint], partly: bool) -> str:
-    """Return the note under a figure of measures, which may show the cases only `partly`."""
+    """Return the caption for a figure of mean distances and standard deviations of loads.
+
+    `partly` adds that the figure shows only some of the study's problems.
+    """
     note = "Means over the draws, seeds and runs." + best_note(points)
     if any(at.proven is False for at in points):
         note += " Its mark is hollow where it is not proven."

@@ -30,9 +30,10 @@ class Drawn(NamedTuple):
 
 
 def restacked(figure: Figure) -> Iterator[Figure]:
-    """Yield a figure rebuilt in the width of a column, a few panels at a time.
+    """Rearrange a figure's panels into narrow vertical stacks, and yield it once for each stack.
 
-    It is changed in place, so save each part before taking the next, and the whole figure first.
+    Each stack has a few panels, and fits one column of a two-column paper. The figure is changed in
+    place, so save the whole figure first, and each stack before taking the next.
     """
     panels, height = list(figure.axes), _COLUMN_PANEL_INCHES
     for axes in panels:
@@ -106,7 +107,7 @@ def make_logarithmic(axes: Axes) -> None:
 
 
 def legend_name(findings: Findings, method: str) -> str:
-    """Return a method's name in a figure, where `exact` is called so only if all is proven."""
+    """Return a method's name for a legend; "exact" is "best known" if any optimum is unproven."""
     return BEST_KNOWN if method == "exact" and not findings.is_proven() else plain(method)
 
 

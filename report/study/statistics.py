@@ -20,7 +20,10 @@ _MOST_TIMES = 7  # columns of a table of convergence
 
 
 def comparison_lines(findings: Findings) -> Iterator[str]:
-    """Yield a sentence for each comparison with a method of the user's, and then their notes."""
+    """Yield a sentence for each significance test between a user's method and another method.
+
+    Notes on how the tests count the problems follow. Nothing is yielded if there is no such test.
+    """
     own = set(findings.own_methods)
     shown = [each for each in findings.comparisons if own & {each.method_a, each.method_b}]
     yield from (_sentence(each, each.method_a in own) for each in shown)
@@ -30,7 +33,10 @@ def comparison_lines(findings: Findings) -> Iterator[str]:
 
 
 def _on_repeats(findings: Findings, goal: Goal) -> Iterator[str]:
-    """Yield a sentence if some of a goal's cases pose the same problem, and so count once."""
+    """Yield a note if some of a study's test cases are duplicates under this objective.
+
+    Cases that differ in nothing that the objective `goal` depends on count once in the statistics.
+    """
     rows = [row for row in findings.rows if row.goal == goal and not row.infeasible]
     cases, problems = len(grouped(rows, "case")), len(grouped(rows, "problem"))
     if problems < cases:
@@ -41,13 +47,19 @@ def _on_repeats(findings: Findings, goal: Goal) -> Iterator[str]:
 
 
 def split_lines(findings: Findings) -> Iterator[str]:
-    """Yield a sentence on how each method's gap divides between its sites and its assignment."""
+    """Yield a sentence per method and objective on the two causes of its optimality gap.
+
+    One part of the gap is due to the choice of sites, and the other to the assignment of clients.
+    """
     for each in findings.splits:
         yield f"{each.goal.label}: {each.sentence}"
 
 
 def _sentence(test: Comparison, is_a_first: bool) -> str:
-    """Say what a test found, with the user's method first."""
+    """Describe a significance test of two methods: the verdict, wins, losses and p-value.
+
+    The sentence is about `method_a` if `is_a_first`, and otherwise about `method_b`.
+    """
     sides = [
         (test.method_a, test.wins_a, test.failures_a, test.finished_wins_a),
         (test.method_b, test.wins_b, test.failures_b, test.finished_wins_b),
@@ -76,7 +88,12 @@ def _sentence(test: Comparison, is_a_first: bool) -> str:
 
 
 def statistics_tables(findings: Findings) -> Iterator[Table]:
-    """Yield the tables of seeds, tests, mean ranks, convergence and split gaps."""
+    """Yield a study's statistical tables, each only if there is data for it.
+
+    They give the spread of the optimality gaps over seeds, the pairwise significance tests, the
+    mean ranks, the gaps against running time, and each gap divided between the choice of sites and
+    the assignment of clients.
+    """
     yield from _seed_tables(findings)
     yield from _test_tables(findings)
     yield from _convergence_tables(findings)
@@ -96,7 +113,7 @@ def statistics_tables(findings: Findings) -> Iterator[Table]:
 
 
 def _seed_tables(findings: Findings) -> Iterator[Table]:
-    """Yield for each goal a table of the spread of the gaps over the seeds."""
+    """Yield a table per objective of how each method's optimality gap varies over random seeds."""
     for goal, of_goal in grouped(findings.seeds, "goal").items():
         by_method = grouped((at for at in of_goal if at.std is not None), "method")
         common = in_common(grouped(its, "case") for its in by_method.values())
@@ -117,7 +134,10 @@ def _seed_tables(findings: Findings) -> Iterator[Table]:
 
 
 def _test_tables(findings: Findings) -> Iterator[Table]:
-    """Yield for each goal a table of the tests of pairs, and then one of the mean ranks."""
+    """Yield a table per objective of significance tests between pairs of methods.
+
+    Then yield a table per objective of the methods' mean ranks, with Friedman's test.
+    """
     own = set(findings.own_methods)
     shown = [at for at in findings.comparisons if not own or own & {at.method_a, at.method_b}]
     for goal, tests in grouped(shown, "goal").items():
@@ -155,7 +175,7 @@ def _test_tables(findings: Findings) -> Iterator[Table]:
 
 
 def _convergence_tables(findings: Findings) -> Iterator[Table]:
-    """Yield for each goal a table of the mean gaps at a few round times."""
+    """Yield a table per objective of each method's mean optimality gap at a few running times."""
     common = grouped(findings.common_rows, "goal")
     for goal, moments in grouped(findings.convergence, "goal").items():
         cases = counted(len(grouped(common[goal], "problem")), "case")

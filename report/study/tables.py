@@ -42,9 +42,10 @@ class Table(NamedTuple):
 
 
 def overview_table(summaries: Sequence[Summary], first: Sequence[str] = ()) -> Table:
-    """Return each method's mean gap for each goal, over the cases that the methods share.
+    """Return a study's main table: each method's mean optimality gap for each objective.
 
-    The methods in `first` lead the table.
+    The means are over the test cases in which every method has a gap. The table also gives the
+    share of runs that reach the best known value. The methods in `first` lead the table.
     """
     overall = [each for each in summaries if each.network is None]
     partial, unproven = _is_partial(overall), {each.goal for each in overall if each.unproven}
@@ -71,22 +72,33 @@ def overview_table(summaries: Sequence[Summary], first: Sequence[str] = ()) -> T
 
 
 def _is_partial(summaries: Sequence[Summary]) -> bool:
-    """Whether any run has no gap, so that the means are over only some of the cases."""
+    """Whether some run has no optimality gap, as after a failure, so that means omit problems."""
     return any(each.without_gap for each in summaries)
 
 
 def _counts(each: Summary) -> list[str]:
-    """Return the cells that count a method's common cases and its unscored runs."""
+    """Return two cells "x of y": the problems in a method's mean gap, and its runs with no gap.
+
+    The mean covers only the problems on which every method has an optimality gap.
+    """
     return [f"{each.common_cases} of {each.cases}", f"{each.without_gap} of {each.runs}"]
 
 
 def reached_line(reached: float | None) -> str:
-    """Say how near the optima and fronts are, unless all are proven."""
+    """Return a sentence on the tolerance to which a study's optima and Pareto fronts are proven.
+
+    `reached` is that relative tolerance, or None if none is proven. If it is 0, the result is
+    empty.
+    """
     return "" if reached == 0 else f"The optima and fronts reached {reached_text(reached)}."
 
 
 def failure_lines(findings: Findings) -> Iterator[str]:
-    """Yield a line on each kind of row with no gap, with its first reason. results.csv has all."""
+    """Yield sentences on what a study left out, and on the runs that have no optimality gap.
+
+    They count the infeasible problems and each method's failures, with the reason for the first,
+    and its runs above an optimum of 0. results.csv has every reason.
+    """
     rows = findings.rows
     yield from findings.left_out
     if infeasible := [row for row in rows if row.infeasible]:
@@ -103,13 +115,18 @@ def failure_lines(findings: Findings) -> Iterator[str]:
 
 
 def _first(rows: list[StudyRow]) -> str:
-    """Return a sentence that names the first of these rows, and gives its reason."""
+    """Return a sentence on the first of these failed runs: its network, N, and why it failed."""
     row = rows[0]
     return f"The first is {group_label(row.network, row.demand)}, N = {row.asked}: {row.reason}"
 
 
 def detail_tables(findings: Findings) -> Iterator[Table]:
-    """Yield the tables of gaps, measures, open optima, fronts, ranks and times that have rows."""
+    """Yield a study's detailed tables, leaving out those with no rows.
+
+    They give the optimality gaps, measures such as the mean distance, the unproven optima, the
+    Pareto fronts, the ranks of the load-balancing heuristics, and the running times and their
+    growth.
+    """
     yield from _gap_tables(findings.summaries)
     yield from _measure_tables(findings.measures, findings.instances)
     for make in (_unproven, _fronts, _ranks, _times, _growth):
@@ -118,7 +135,7 @@ def detail_tables(findings: Findings) -> Iterator[Table]:
 
 
 def _gap_tables(summaries: Sequence[Summary]) -> Iterator[Table]:
-    """Yield a table of the methods' gaps for each network, demand and goal."""
+    """Yield a table of the methods' optimality gaps per network, demand setting and objective."""
     detailed = [each for each in summaries if each.network is not None]
     places = {group: place for place, group in enumerate(grouped(detailed, "network", "demand"), 1)}
     for goal, of_goal in grouped(detailed, "goal").items():
@@ -164,7 +181,7 @@ def _measure_tables(
 
 
 def best_note(points: Sequence[MeasurePoint]) -> str:
-    """Explain the names under which the exact method's placements are listed."""
+    """Return a note that explains the labels "exact" and "best known", if the points use them."""
     meanings = {
         "exact": " 'exact' is the proven optimum of an objective.",
         BEST_KNOWN: f" '{BEST_KNOWN}' is the best placement found, which is not always proven.",
@@ -197,7 +214,10 @@ def _unproven(findings: Findings) -> Table:
 
 
 def _fronts(findings: Findings) -> Table:
-    """Return the table of each front's size and ε."""
+    """Return a table of each Pareto front's number of points, completeness and accuracy ε.
+
+    Every placement is matched by a point of the front with at most 1 + ε times its cost and load.
+    """
     rows = [
         [
             group_label(each.network, each.demand),
@@ -214,7 +234,11 @@ def _fronts(findings: Findings) -> Table:
 
 
 def _ranks(findings: Findings) -> Table:
-    """Return the table of how often each load-balancing scheme is the best and the worst."""
+    """Return a table that ranks the four load-balancing heuristics by their objective values.
+
+    For each network, demand setting and objective that counts balance, it says at how many server
+    counts N each heuristic is the best of the four, and at how many the worst.
+    """
     compared = [each for each in findings.ranks if each.goal.kind.heeds_balance]
     rows = [
         [group_label(network, demand), goal.label, *map(_rank, its)]
@@ -227,12 +251,18 @@ def _ranks(findings: Findings) -> Table:
 
 
 def _rank(rank: Rank) -> str:
-    """Format a scheme's counts as "best (alone) / worst (alone)"."""
+    """Format how often a heuristic ranked best and worst, as in "5 (3) / 2 (1)".
+
+    The numbers in brackets leave out ties.
+    """
     return f"{rank.best} ({rank.alone_best}) / {rank.worst} ({rank.alone_worst})"
 
 
 def _times(findings: Findings) -> Table:
-    """Return the table of each method's time at the first N, the last, and all together."""
+    """Return a table of each method's running time at the first and last N, and over all N.
+
+    N is the number of servers, and the times are in milliseconds.
+    """
     by_method = grouped(findings.timings, "method")
     counts = [each.n for each in next(iter(by_method.values()), ())] or [0]
     rows = [
@@ -246,7 +276,10 @@ def _times(findings: Findings) -> Table:
 
 
 def _growth(findings: Findings) -> Table:
-    """Return the table of the powers of M and N with which each method's time grows."""
+    """Return a table of the fitted exponents of each method's running time.
+
+    One is for the number of nodes M, and one for the number of servers N.
+    """
     sizes = sorted({each.nodes for each in findings.growth_timings}) or [0]
     counts = sorted({int(each.n) for each in findings.growth_timings}) or [0]
     rows = [
@@ -266,7 +299,7 @@ def _growth(findings: Findings) -> Table:
 
 
 def goal_slug(goal: Goal) -> str:
-    """Return a goal as part of a file's name, such as "weighted-0.5"."""
+    """Return an objective's name and any weight λ for use in a file name, as "weighted-0.5"."""
     return goal.objective if goal.lam is None else f"{goal.objective}-{goal.lam!r}"
 
 
@@ -276,7 +309,7 @@ def slug(text: str) -> str:
 
 
 def _noted(note: str, rows: list[list[str]]) -> str:
-    """Return a table's note, with a sentence on margins or ranges if its cells hold any."""
+    """Return a table's note, extended to explain "±" and "x to y" if its cells contain them."""
     cells = " ".join(cell for row in rows for cell in row[1:])
     return (note + _MARGIN_NOTE * ("±" in cells) + _RANGE_NOTE * (" to " in cells)).strip()
 
@@ -292,7 +325,11 @@ def as_percent(fraction: float | None, digits: int = 1) -> str:
 
 
 def _range(low: float | None, high: float | None, margin: str = "") -> str:
-    """Format a gap and its upper end as a range, or as one figure where they read the same."""
+    """Format the lower and upper limit of an optimality gap as a range of percentages.
+
+    It gives one figure if both round alike, and "or more" if only `high` is None. `margin` is the
+    text of a confidence interval, which follows the lower limit.
+    """
     if as_percent(low) == as_percent(high):
         return as_percent(low) + margin
     return as_percent(low) + margin + (" or more" if high is None else f" to {as_percent(high)}")

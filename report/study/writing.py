@@ -79,7 +79,7 @@ def write_reports(findings: Findings, folder: ReportFolder) -> None:
 
 
 def _write_records(findings: Findings, folder: ReportFolder) -> None:
-    """Write each list of records that is not empty to its CSV file."""
+    """Write a study's raw data as CSV files, such as results.csv, skipping those with no rows."""
     for name, part in _RECORDS.items():
         if rows := [record.to_dict() for record in getattr(findings, part)]:
             header = list(dict.fromkeys([*filter(rows[0].__contains__, FIRST_COLUMNS), *rows[0]]))
@@ -87,7 +87,7 @@ def _write_records(findings: Findings, folder: ReportFolder) -> None:
 
 
 def _write_latex(tables: list[Table], folder: ReportFolder) -> None:
-    """Write each table as LaTeX, for a page and for one column of two."""
+    """Write each table as two LaTeX files: at full page width, and for a two-column paper."""
     texts = [latex_table(each.header, each.rows, each.keys, each.together) for each in tables]
     for table, latex in zip(tables, texts, strict=True):
         narrow = latex_table(table.header, table.rows, table.keys, table.together, COLUMN_LINE)

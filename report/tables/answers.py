@@ -29,9 +29,10 @@ _MEASURE_HEADINGS = ("max load", "total cost", *SHORT_HEADINGS)
 
 
 def write_answer(path: Path, answer: Answer) -> None:
-    """Write an answer's table in the format of the path's ending.
+    """Write a placement, plan, gap table, front or worst case as a table file.
 
-    LaTeX gets the tables that people read, and a workbook of a placement gets the sheets of a plan.
+    The path's ending gives the format. LaTeX gets tables formatted for reading. For a placement or
+    a plan with its instance, .xlsx gets the several sheets of `write_plan_workbook`.
     """
     has_instance = isinstance(answer, Plan | Result) and answer.instance is not None
     if path.suffix.lower() == ".xlsx" and has_instance:
@@ -65,7 +66,11 @@ def readable_points(points: Sequence[FrontPoint]) -> Table:
 
 
 def readable_sweep(sweep: Sequence[SweepRow]) -> Table:
-    """Return a sweep as a table for people, with a row for each λ."""
+    """Return a display table of the best placement found for each trade-off weight λ.
+
+    A row has the objective value, its lower bound, the status, and the placement's loads and
+    distances.
+    """
     rows = [
         (
             at.lam,
@@ -93,7 +98,10 @@ def readable_scored(scores: Sequence[Score]) -> Table:
 
 
 def _readable_measures(at: FrontPoint | SweepRow | ScoredPoint) -> tuple[Cell, ...]:
-    """Return the cells under `_MEASURE_HEADINGS`: the load, the cost and the usual measures."""
+    """Return a placement's maximum load and total cost, followed by its `_usual_measures`.
+
+    Those are the mean distance, the standard deviation of the loads and the worst distance.
+    """
     return at.max_load, at.total_cost, *_usual_measures(at)
 
 

@@ -21,7 +21,10 @@ _RANGES = (
 
 @dataclass(frozen=True)
 class GapGrid:
-    """The gaps of one network and objective, with N down and the methods across."""
+    """A table of optimality gaps for one network and objective.
+
+    It has a row for each number of servers N, and a column for each method.
+    """
 
     network: str
     objective: str
@@ -45,7 +48,7 @@ class GapGrid:
 
     @property
     def is_proven(self) -> bool:
-        """Whether no optimum of the grid has to be shown as a range."""
+        """Whether the best known value is proven optimal at every N that has one."""
         return not any(map(_is_range, self.cases.values()))
 
     @property
@@ -59,7 +62,12 @@ class GapGrid:
         return [row for row in rows if row is not None and row.gap is not None]
 
     def body(self) -> list[list[str]]:
-        """Return a row per N, and under an unproven one, the upper ends of its ranges."""
+        """Return the table's rows as text: N, the optimum, if it is proven, and the gaps.
+
+        An unproven optimum takes two rows. The first has its lower bound and the least that each
+        method's gap can be, and the second has the best known value and the most that each gap can
+        be.
+        """
         lines, reasons = [], self._reasons()
         for n, case in self.cases.items():
             rows, first = [case.get(method) for method in self.methods], next(iter(case.values()))
@@ -76,7 +84,12 @@ class GapGrid:
         return lines
 
     def means(self) -> list[list[str]]:
-        """Return the rows of means. All are over the same N, so that they can be compared."""
+        """Return the table's footer rows, with each method's mean gap as text.
+
+        The means are over the N at which every method has a gap, so that they can be compared. If
+        an optimum is unproven, a second row has their upper limits. There are no rows if the table
+        has a single N, or no such N.
+        """
         common = self._common_counts()
         columns = [
             [at for at in self.of_method(each) if at.asked in common] for each in self.methods
@@ -90,7 +103,11 @@ class GapGrid:
         return lines if any(_is_range(self.cases[n]) for n in common) else lines[:1]
 
     def notes(self) -> list[str]:
-        """Return the sentences under the grid: on its marks, means, splits and ranges."""
+        """Return the table's footnotes.
+
+        They give the reason behind each numbered mark, the N that the means cover, how gaps divide
+        between the choice of sites and the assignment, and what the ranges of unproven optima mean.
+        """
         notes = [f"({mark}) {reason}" for mark, reason in enumerate(self._reasons(), 1)]
         common, total = len(self._common_counts()), len(self.cases)
         if total > 1 and common < total and any(map(self.of_method, self.methods)):
@@ -107,11 +124,14 @@ class GapGrid:
         return notes
 
     def _common_counts(self) -> set[Servers]:
-        """Return the N at which there is a gap for every method that has any."""
+        """Return the server counts N at which all methods have an optimality gap.
+
+        Methods that have no gap at any N are ignored.
+        """
         return in_common((row.asked for row in self.of_method(each)) for each in self.methods)
 
     def _reasons(self) -> list[str]:
-        """Return the rows' distinct reasons, in the order of their numbered marks."""
+        """Return the distinct explanations of failed or unscored runs, in footnote order."""
         rows = (row for case in self.cases.values() for row in case.values())
         return list(dict.fromkeys(row.reason for row in rows if row.reason))
 
@@ -139,7 +159,7 @@ def _is_range(case: dict[str, GapRow]) -> bool:
 
 
 def _optimum_range(case: dict[str, GapRow]) -> tuple[float, float]:
-    """Return the best value known, and the bound."""
+    """Return the best known objective value and its lower bound, from the rows of one N."""
     best = min(row.optimum for row in case.values() if row.optimum is not None)
     return best, next(iter(case.values())).bound or 0.0
 
@@ -150,7 +170,11 @@ def _high(row: GapRow) -> float:
 
 
 def _low_cell(row: GapRow | None, reasons: list[str]) -> str:
-    """Return a row's cell: its gap to the best value known, the mark of its reason, or both."""
+    """Format a run's gap to the best known value, with a footnote number if the run needs one.
+
+    The number is the position in `reasons` of the row's explanation, such as why it failed. A cell
+    with neither a gap nor a footnote is "-".
+    """
     if row is not None and row.reason:
         mark = f"({reasons.index(row.reason) + 1})"
         return mark if row.gap is None else f"{_gap(row.gap)} {mark}"
@@ -158,7 +182,7 @@ def _low_cell(row: GapRow | None, reasons: list[str]) -> str:
 
 
 def _gap(fraction: float) -> str:
-    """Format a gap in percent, with no sign. Only a method that meets the optimum gets a 0."""
+    """Format a relative gap as a percentage without "%". A tiny one is "<0.1", and never "0"."""
     if fraction < 0.0005:
         return "<0.1" if fraction else "0"
     return f"{100 * fraction:.{1 if fraction < 9.9995 else 0}f}"

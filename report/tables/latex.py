@@ -88,9 +88,10 @@ def latex_table(
     together: int = 1,
     line: int = PAGE_LINE,
 ) -> str:
-    """Return a table with no caption, in several parts if it is too wide for the `line`.
+    """Return the LaTeX of a table with no caption, cut into several tables if it is too wide.
 
-    Each part repeats the first `keys` columns. The others stay in groups of `together`.
+    `line` is the available width in characters. Each part repeats the first `keys` columns, and the
+    others stay side by side in groups of `together`. A long table becomes a `longtable`.
     """
     columns = _columns(header, rows)
     parts = _parts(columns, keys, together, _SHRUNK * line)
@@ -144,7 +145,11 @@ def _lines(columns: Sequence[_Column]) -> int:
 
 
 def _parts(columns: list[_Column], keys: int, together: int, most: float) -> list[list[_Column]]:
-    """Return the fewest even parts of at most `most` characters. Wrapping comes before cutting."""
+    """Split a wide table by columns into the fewest similar tables at most `most` characters wide.
+
+    It first tries wrapping the cells. Each part repeats the first `keys` columns, and the others
+    stay in groups of `together`, even if a part is then too wide.
+    """
     if _width(columns) > most or any(at.width > 2 * _WIDEST_CELL for at in columns):
         columns = [column.narrowed() for column in columns]
     leading, others, parts = columns[:keys], columns[keys:], [columns]
@@ -194,5 +199,8 @@ def _longtable(columns: Sequence[_Column], caption: str = "") -> str:
 
 
 def _in_one_column(longtables: str) -> str:
-    """Give longtables pages of one column if the article has two, where they cannot be set."""
+    """Wrap longtables in LaTeX that switches a two-column document to one column, and back.
+
+    A `longtable` cannot be set in two-column mode.
+    """
     return f"{_ONE_COLUMN}\n{longtables}\\afterlongtable\\relax\n"

@@ -24,9 +24,11 @@ class MeasureGrid(NamedTuple):
 
 
 def measure_grids(grids: Sequence[GapGrid]) -> list[MeasureGrid]:
-    """Return the tables of measures for the gap grids of one network.
+    """Return tables of each method's measures, such as mean distance, on one network.
 
-    There is one for each measure or, with a single N, one for all.
+    `grids` are that network's tables of optimality gaps, one per objective. The result has a table
+    for each measure, with a column per number of servers N or, with a single N, one table for all
+    measures.
     """
     headings = _headings([row for case in grids[0].cases.values() for row in case.values()])
     network, counts, series = grids[0].network, list(grids[0].cases), dict(_series(grids, headings))
@@ -52,9 +54,9 @@ def _headings(rows: Sequence[GapRow]) -> dict[str, str]:
 
 
 def _series(grids: Sequence[GapGrid], measures: Iterable[str]) -> Iterator[tuple[str, Cells]]:
-    """Yield the name and the cells of each row of a grid of measures.
+    """Yield each method's row label, and its formatted `measures` by number of servers.
 
-    A method whose measures depend on the objective has a row for each.
+    A method whose measures depend on the objective has a row for each objective.
     """
     for method in grids[0].methods:
         is_open = method == "exact" and not all(grid.is_proven for grid in grids)
@@ -73,9 +75,10 @@ def _series(grids: Sequence[GapGrid], measures: Iterable[str]) -> Iterator[tuple
 
 
 def _cells(row: GapRow | None, measures: Iterable[str]) -> list[str]:
-    """Format a row's measures.
+    """Format the named `measures` of one method's run, such as its mean distance, as cells.
 
-    A placement that breaks a limit gets dashes, as it would look better than it is.
+    A missing run gets dashes. So does a placement that breaks a limit, as it would look better than
+    it is.
     """
     is_valid = row is not None and row.reason in (None, ZERO_OPTIMUM)
     forms = {"n": number, **OPTIONAL_MEASURES}

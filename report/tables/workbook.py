@@ -32,9 +32,11 @@ def require_workbooks(path: str | os.PathLike[str]) -> None:
 
 
 def write_sheets(path: str | os.PathLike[str], sheets: Mapping[str, Table]) -> None:
-    """Write tables as sheets. What a cell or a sheet cannot hold goes on in a further one.
+    """Write an .xlsx workbook with a sheet for each table, titled by its key in `sheets`.
 
-    Columns of coverage show as percentages, but for those of the plain first sheet.
+    Text too long for a cell continues in a further column, and a table too large for a sheet in a
+    further sheet. Columns of coverage show as percentages, except on the sheet `FIRST_SHEET`, which
+    is left unformatted.
     """
     require_workbooks(path)
     from openpyxl import Workbook
@@ -95,7 +97,7 @@ def _within_limits(sheets: Mapping[str, Table]) -> Iterator[tuple[str, int, Tabl
 
 
 def _with_short_cells(header: Sequence[str], rows: Sequence[Sequence[Cell]]) -> Table:
-    """Give a column that has too long a text further columns to its right, for the rest."""
+    """Return the table with texts too long for a workbook's cell continued in added columns."""
     widths = [1] * len(header)
     for row in rows:
         for column, cell in enumerate(row):

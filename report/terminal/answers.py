@@ -67,7 +67,10 @@ def show_result(screen: Screen, result: Result) -> None:
 
 
 def show_worst(screen: Screen, case: WorstCase) -> None:
-    """Add a worst case to the screen: its summary and, if it is small, both assignments."""
+    """Add to the screen a summary of the demands on which a heuristic did worst.
+
+    For a small instance, a table gives each node's site under the heuristic and in the optimum.
+    """
     show_source(screen, case.network, case.source)
     heading, *sentences = case.lines
     screen.line(f"{heading}, in {case.seconds:.1f} s", "bold")
@@ -122,7 +125,11 @@ def _show_measures(screen: Screen, grids: Sequence[GapGrid]) -> None:
 
 
 def show_front(screen: Screen, front: Front) -> None:
-    """Add a front to the screen: its verdict, a sample of its points, its λ sweep and scores."""
+    """Add a Pareto front of cost against load to the screen: what is proven, and some points.
+
+    If the front has them, it also shows the best placement for each weight λ, and how well each
+    method approximates the front.
+    """
     words, style = _STATUS[front.status]
     screen.line(
         f"N = {front.n}: {verdict(front) if front.points else words}, in {front.seconds:.2f} s",
@@ -159,7 +166,10 @@ def _narrow_sweep(rows: Sequence[SweepRow], balance: str) -> Table:
 
 
 def _show_scores(screen: Screen, scores: Sequence[Score]) -> None:
-    """Add the methods' scores against a front and, if they are few, the scored placements."""
+    """Add to the screen a table of how well each method approximates a Pareto front.
+
+    The methods' placements are listed too, if they are few.
+    """
     header, rows = readable_scored(scores)
     if 0 < len(rows) <= MOST_ROWS:
         screen.line()

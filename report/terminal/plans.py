@@ -8,7 +8,11 @@ from edgeplace.validation.plans.types import Plan
 
 
 def show_plan(screen: Screen, plan: Plan) -> None:
-    """Add a plan to the screen: its summary, each further server's gains, and its what-ifs."""
+    """Add a plan, the best placement for each of several server counts, to the screen.
+
+    Tables give the measures for each count, what each further server improves and, if it was
+    computed, the effect of losing each open site.
+    """
     show_source(screen, plan.network, plan.source)
     screen.line(f"The best plan for each number of servers, in {plan.seconds:.2f} s", "bold")
     screen.line(tables.goal_sentence(plan))

@@ -33,8 +33,9 @@ def call(
 ) -> Answer:
     """Run a user's heuristic in a child process, and return its placements or its failure.
 
-    `keeps` says which of the placements that it yields to keep. With nothing `asked`, it is only
-    loaded, and the answer has its parameters. Start-up takes nothing from the quota.
+    `asked` has the call's arguments. If it is None, the function is only loaded, and the answer
+    lists its parameters. `keeps` says which of the placements that the heuristic yields to keep.
+    Starting the process does not count against the time of `quota`.
     """
     if known := _never_loaded.get(heuristic):
         return known
@@ -112,7 +113,10 @@ class _Host:
 
 
 def _purpose(heuristic: Heuristic) -> tuple[object, ...]:
-    """Return what calls must share to use one child: the code, its folder, the working folder."""
+    """Return the key under which a child process is reused for a heuristic.
+
+    It is the hash of the heuristic's code, its folder, and the working directory.
+    """
     return heuristic.digest, heuristic.search_path[:1], os.getcwd()
 
 
@@ -128,7 +132,7 @@ def _take(heuristic: Heuristic) -> _Host:
 
 
 def _put_back(host: _Host) -> None:
-    """Keep a child process for the next call, or kill it if its last one did not end in order."""
+    """Put a child process into the idle pool, or kill it if its last call did not end cleanly."""
     if not host.is_reusable:
         host.child.end()
         return

@@ -77,7 +77,10 @@ def _dumps(function: Callable[..., Any]) -> bytes:
 
 
 def _own_modules(folder: Path) -> list[ModuleType]:
-    """Return the modules from this folder that are not installed, and so may be nowhere else."""
+    """Return the imported modules whose files are under `folder` and are not installed packages.
+
+    Another process or machine may be unable to import them, so their code must be sent along.
+    """
     own = []
     for name, module in list(sys.modules.items()):
         file = str(vars(module).get("__file__")) if type(module) is ModuleType else ""

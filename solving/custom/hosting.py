@@ -22,9 +22,10 @@ _held = SimpleNamespace(function=None, parameters=None, packed_instance=None, in
 
 
 def prepare(heuristic: Heuristic | None, packed_instance: bytes | None) -> Answer:
-    """Load the function and the instance for `run`, and return its parameters or the failure.
+    """In the child process, load a user's heuristic and the pickled instance for a later `run`.
 
-    An argument that is None is the same as in the last call.
+    Return the function's keyword parameters, or the failure to load it. An argument that is None
+    keeps its value from the last call.
     """
     if heuristic is not None:
         sys.dont_write_bytecode = True  # so that no __pycache__ appears in the user's folder
@@ -42,7 +43,11 @@ def prepare(heuristic: Heuristic | None, packed_instance: bytes | None) -> Answe
 
 
 def run(asked: Call, report: Callable[[Answer], None]) -> Answer:
-    """Seed the random generators, and call the prepared function with the keywords it names."""
+    """Seed the random generators, call the loaded heuristic, and return its placements or error.
+
+    Of `asked.extras`, it is passed only those that it has a parameter for. Placements that it
+    yields go to `report` as they come.
+    """
     random.seed(asked.extras["seed"])
     np.random.seed(asked.extras["seed"] % 2**32)
     wanted = _held.parameters
@@ -86,7 +91,10 @@ def _answer_of(
 
 
 def _is_placement(item: Any, instance: Any) -> bool:
-    """Whether an item is a whole placement, and not one id, as a tuple is on a grid."""
+    """Whether an item of a heuristic's output is a whole placement, rather than one site's id.
+
+    A collection counts as a placement unless it spells a known id, as a grid's `(0, 1)` does.
+    """
     if isinstance(item, Mapping) or _is_result(item):
         return True
     known = instance.site_lookup, instance.node_lookup
@@ -104,7 +112,11 @@ def _is_result(value: Any) -> bool:
 
 
 def _as_answer(returned: Any) -> Answer:
-    """Turn one returned placement into strings, so the parent unpickles nothing of the user's."""
+    """Convert a placement that a heuristic returned to an `Answer` with its ids as strings.
+
+    The parent process then unpickles none of the user's objects. A value that is no placement gives
+    an `Answer` with a failure.
+    """
     if _is_result(returned):
         return _as_answer(returned.assignment)._replace(sites=list(map(str, returned.sites)))
     if isinstance(returned, Mapping):

@@ -47,7 +47,7 @@ class Model:
 
     @cached_property
     def packed(self) -> Heuristic:
-        """The function with its code, as it travels to workers and is hashed for a study."""
+        """The user's function packed with its code, to send to other processes and to hash."""
         if isinstance(self._given, Heuristic):
             return self._given
         from edgeplace.solving.custom.from_callable import from_callable
@@ -62,7 +62,7 @@ class Model:
 
     @property
     def key(self) -> str:
-        """The function's name and a hash of its code, under which a study stores results."""
+        """The function's name and a hash of its code, which identify it in stored results."""
         return f"{self.name}@{self.packed.digest[:16]}"
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -71,8 +71,8 @@ class Model:
     def applied(self, instance: Instance, n: Servers, objective: Objective, seconds: float) -> Any:
         """Return a copy of the objective that carries this model's constraints and costs.
 
-        Building them does not count against the time limit. Outside a solve, scoring one
-        placement may take `seconds`.
+        Building them does not count against the time limit. `seconds` is the time limit for
+        evaluating one placement under the model, outside a solve.
         """
         model = self.read(instance, n, objective)
         model.seconds = seconds
@@ -127,7 +127,7 @@ class Model:
         return returned
 
     def _function(self) -> contextlib.AbstractContextManager[Callable[..., Any]]:
-        """Return a context that yields the user's function, loaded first if it is packed."""
+        """Return a context manager that yields the user's function, loading it if need be."""
         if not isinstance(self._given, Heuristic):
             return contextlib.nullcontext(self._given)
         if self._given.main is None:

@@ -39,6 +39,10 @@ def plan(
 ) -> Plan:
     """Find the best placement for each of several N, and what each further server gains.
 
+    With `what_if`, each open site is also tested in two ways. In a failure, all clients are
+    reassigned to the remaining open sites. In a refusal, all N servers are placed anew without that
+    site.
+
     The time limit holds for each solve. A `model` of your own holds for the plans and the
     refusals, and lapses after a failure.
 
@@ -88,7 +92,11 @@ def plan(
 def of_results(
     instance: Instance, results: Sequence[Result], seconds: float, lam: float | None, name: str
 ) -> Plan:
-    """Return the plan that holds these results, one for each N, under the objective `name`."""
+    """Build a `Plan`, the comparison of several numbers of servers, from one result for each.
+
+    `name` and `lam` are the objective that was minimised and its weight, and `seconds` the time
+    taken.
+    """
     note = None
     if instance.radius is not None and not objective_named(name).heeds_coverage:
         note = (
@@ -122,9 +130,10 @@ def as_plan(answer: Result | Plan) -> Plan:
 
 
 def with_failures(found: Plan) -> Plan:
-    """Return the plan with the outcome of each server's failure, as far as there is time.
+    """Return the plan with the effect of each single server's failure added as `what_if`.
 
-    A page shows those, even if no what-ifs were asked for.
+    The HTML page needs these even if they were not asked for. The work has a short time limit, so
+    the list may be partial. A plan that has its `what_if` already is returned as it is.
     """
     if found.what_if is not None:
         return found
@@ -141,7 +150,10 @@ def with_failures(found: Plan) -> Plan:
 
 
 def _rows(results: Sequence[Result]) -> Iterator[PlanRow]:
-    """Yield a row for each result, with its gains over the last one that has a placement."""
+    """Yield a table row for each result, with the improvement of its measures per added server.
+
+    The improvement is against the nearest earlier result that has a placement.
+    """
     before = None
     for result in results:
         gains: dict[str, Any] = {f"{at}_gain": _gain(at, before, result) for at in _GAINS}

@@ -23,9 +23,10 @@ Role = Literal["existing", "essential", "useful", "replaceable"]
 
 
 def mean_kinds(instance: Instance) -> dict[str, str]:
-    """Return the mean distances that differ here, each with what it is a mean over.
+    """Return the mean-distance measures worth reporting, each with a label like "per client".
 
-    The first is the one that `cost` minimises.
+    The keys are "mean_cost" (weighted) and "mean_distance" (unweighted), and both appear only if
+    the cost weights make them differ. The first is the one that the objective `cost` minimises.
     """
     weights = instance.cost_weights
     if not weights.any():
@@ -39,9 +40,10 @@ def mean_kinds(instance: Instance) -> dict[str, str]:
 
 @dataclass(frozen=True, kw_only=True)
 class PlanRow(Measured[float | None]):
-    """The figures of a plan for one N.
+    """One row of a comparison of several N: the measures of the best placement for one N.
 
-    A gain is per further server, against the last lower N that has a placement.
+    Each `_gain` field is that measure's improvement per added server, against the nearest lower N
+    that has a placement.
     """
 
     n: int
@@ -58,9 +60,11 @@ class PlanRow(Measured[float | None]):
 
 @dataclass(frozen=True, kw_only=True)
 class WhatIf(Record):
-    """What losing one open site does to one plan.
+    """The effect on a placement of losing one of its open sites, in two scenarios.
 
-    A rise is a share of the plan's own value, if that is not 0. It is negative for a fall.
+    If the site fails, the clients are reassigned to the other open sites. If it is refused, all N
+    servers are placed anew without it. A rise is a change relative to the original placement's
+    value: negative for a fall, and None if that value is 0.
     """
 
     n: int

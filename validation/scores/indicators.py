@@ -14,14 +14,18 @@ _BLOCK = 1_000_000  # pairs of points that are compared at a time
 
 
 def undominated(points: Floats) -> Floats:
-    """Return the points that no other matches in both, by rising balance."""
+    """Return the Pareto-optimal rows of (load balance, cost), sorted by the first column."""
     ordered = points[np.lexsort((points[:, 1], points[:, 0]))]
     cheapest_before = np.minimum.accumulate(np.append(np.inf, ordered[:-1, 1]))
     return ordered[ordered[:, 1] < cheapest_before]
 
 
 def epsilon(points: Floats, targets: Floats) -> float:
-    """Return the least ε with which each target has a point of at most 1 + ε times it in both."""
+    """Return the multiplicative ε-indicator of `points` against the reference set `targets`.
+
+    That is the least ε >= 0 such that each target has a point that is at most 1 + ε times it in
+    both coordinates.
+    """
     worst = 1.0
     for block in _blocks(targets, len(points)):
         with np.errstate(divide="ignore", invalid="ignore"):
@@ -37,7 +41,10 @@ def hypervolume(points: Floats) -> float:
 
 
 def igd_plus(points: Floats, targets: Floats) -> float:
-    """Return the mean distance from a target to its nearest point, counting only what is worse."""
+    """Return the IGD+ indicator: the mean distance from each target to its nearest point.
+
+    A distance counts only the coordinates in which the point is higher (worse) than the target.
+    """
     nearest = [
         np.linalg.norm(np.maximum(points - block, 0), axis=2).min(axis=1)
         for block in _blocks(targets, len(points))

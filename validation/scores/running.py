@@ -20,9 +20,11 @@ def run_methods(
     objectives: Sequence[Objective],
     work: Work,
 ) -> list[MethodRun]:
-    """Run each method that is to be scored against a front. Return its runs, and those `given`.
+    """Run the heuristics to be scored against a Pareto front, and return one run for each.
 
-    A method that depends on λ runs for each of the objectives, and all its placements count.
+    A method that depends on the weight λ runs for each of the `objectives`, and all its placements
+    count. The runs `given` in the user's files follow, with their clients reassigned where they ask
+    for "+assign".
     """
 
     @cache
@@ -59,7 +61,11 @@ def run_methods(
 def _for_each(
     objectives: Sequence[Objective], run: Callable[[Objective], Attempt], work: Work
 ) -> Attempt:
-    """Call `run` for each objective, and join the distinct outcomes into one attempt."""
+    """Call `run` for each objective; return one Attempt that holds all the distinct outcomes.
+
+    Its time is the sum of theirs. It stops early on Ctrl-C, or if a run times out with no
+    placement.
+    """
     distinct: dict[object, Attempt] = {}
     seconds = 0.0
     for objective in objectives:

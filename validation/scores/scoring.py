@@ -41,7 +41,11 @@ class Yardstick:
 
 
 def with_scores(front: Front, runs: Sequence[CheckedRun]) -> Front:
-    """Return the front with a score for each run, and with the scale that those use."""
+    """Return the front with indicators of how well each heuristic run approximates it.
+
+    It fills `scores` (ε, hypervolume ratio and IGD+), and `score_scale` with the ranges that
+    normalise the two axes.
+    """
     valid = [result for run in runs for result in run.results if result.flaw is None]
     if not valid:
         return replace(front, scores=tuple(_score(run, None, None) for run in runs))
@@ -61,9 +65,10 @@ def with_scores(front: Front, runs: Sequence[CheckedRun]) -> Front:
 
 
 def _known_points(front: Front, scored: Sequence[Result]) -> Floats:
-    """Return the undominated points among the front's and the scored placements'.
+    """Return the Pareto-optimal (balance, cost) rows among the front's points and `scored`.
 
-    The scored ones count, so that no score is negative.
+    The heuristics' results in `scored` are included, so that no score is negative if they beat an
+    incomplete front.
     """
     ours, theirs = _pairs(front.points, front.balance), _pairs(scored, front.balance)
     if len(ours):  # a tie by rounding alone would count as a second point
@@ -73,7 +78,11 @@ def _known_points(front: Front, scored: Sequence[Result]) -> Floats:
 
 
 def _load_yardstick(front: Front, scored: Sequence[Result]) -> Yardstick:
-    """Return the yardstick of a front of cost and largest load."""
+    """Return the reference points and cost bounds for scoring in cost and largest load.
+
+    They come from the front, and from any of the heuristics' results in `scored` that improve on
+    it.
+    """
     points = corners = _known_points(front, scored)
     if not front.complete:
         steps = [(step.min_load, step.total_cost) for step in front.bounds]
@@ -82,10 +91,10 @@ def _load_yardstick(front: Front, scored: Sequence[Result]) -> Yardstick:
 
 
 def _variance_yardstick(front: Front, scored: Sequence[Result]) -> Yardstick:
-    """Return the yardstick of a hull of cost and variance.
+    """Return the reference points and cost bounds for scoring in cost and load variance.
 
-    Even a complete hull leaves open what lies above its edges, so only its lines bound the cost,
-    and there is no ε.
+    Such a front holds only the corners of the convex hull, and Pareto-optimal placements may lie
+    above its edges. So only its `bound_lines` bound the cost, and no ε-indicator is given.
     """
     points, floor = _known_points(front, scored), CostFloor(front.bound_lines, front.n)
 
@@ -96,13 +105,20 @@ def _variance_yardstick(front: Front, scored: Sequence[Result]) -> Yardstick:
 
 
 def _cost_under(stairs: Floats, balance: float) -> float:
-    """Return the least cost among undominated points with no worse balance; inf if none."""
+    """Return the least cost among points whose load measure is at most `balance`; inf if none.
+
+    `stairs` holds Pareto-optimal rows of load measure and cost, by rising load measure.
+    """
     count = stairs[:, 0].searchsorted(balance * (1 + TIE), "right")
     return float(stairs[count - 1, 1]) if count else np.inf
 
 
 def _score(run: CheckedRun, yardstick: Yardstick | None, scale: Scale | None) -> Score:
-    """Return the indicators of a run's valid placements, and the reason for leaving others out."""
+    """Return a run's ε, hypervolume ratio and IGD+ against the reference front `yardstick`.
+
+    Invalid placements are left out, and `reason` says why. The indicators are None if no placement
+    is valid, or if `yardstick` or `scale` is None.
+    """
     points = tuple(_point(result, yardstick) for result in run.results)
     valid = [point for point in points if point.reason is None]
     reason = next((point.reason for point in points if point.reason), None)
@@ -126,7 +142,10 @@ def _score(run: CheckedRun, yardstick: Yardstick | None, scale: Scale | None) ->
 
 
 def _point(result: Result, yardstick: Yardstick | None) -> ScoredPoint:
-    """Return a placement with its excess cost, or with the reason that it has none."""
+    """Score one placement by its relative cost above the cheapest that is as well balanced.
+
+    An invalid placement gets the reason in place of a score.
+    """
     low = high = None
     if (reason := result.flaw) is None and yardstick is not None:
         balance, cost = getattr(result, yardstick.balance), result.total_cost or 0.0
@@ -143,7 +162,7 @@ def _point(result: Result, yardstick: Yardstick | None) -> ScoredPoint:
 
 
 def _pairs(placed: Iterable[Any], balance: str) -> Floats:
-    """Return a row of balance and total cost for each point or result."""
+    """Return an array with a row for each placement: its attribute `balance`, and total cost."""
     pairs = [(getattr(each, balance), each.total_cost) for each in placed]
     return np.array(pairs, float).reshape(-1, 2)
 

@@ -31,9 +31,10 @@ class ScoredPoint(Measured[float | None]):
 
 @dataclass(frozen=True, kw_only=True)
 class Score(Record):
-    """How well one run of a method approximates a front.
+    """Quality indicators of how well one run of a heuristic approximates a Pareto front.
 
-    Its true ε lies from `epsilon` to `epsilon_max`.
+    `epsilon` is the multiplicative ε-indicator against the best known points, and `epsilon_max`
+    against the lower bounds, so the true ε lies between them.
     """
 
     method: str
@@ -113,7 +114,11 @@ def percent_range(low: float | None, high: float | None) -> str:
 
 
 def _is_range(low: float | None, high: float | None) -> bool:
-    """Whether two ends differ as shown, and by more than a bound's rounding."""
+    """Whether two fractions should be shown as a range of percentages, and not as one.
+
+    They must print differently, and differ by more than rounding. A `low` with no `high` is an open
+    range.
+    """
     if low is None or high is None:
         return low is not None
     return high - low > 10 * TIE and percent(low) != percent(high)

@@ -32,7 +32,11 @@ SHARED_KEYS = {
 
 @dataclass(frozen=True)
 class Case:
-    """One case of a study: an instance, the network and demand that it came from, and one N."""
+    """One problem in a study: an instance and a number of servers N.
+
+    `network` is the network's name, `demand` says how its demands are made (such as "random:3-9"),
+    and `draw` numbers the random sample. `has_front` asks for its Pareto front too.
+    """
 
     network: str
     demand: str
@@ -89,9 +93,10 @@ def read_cases(study: Keys, folder: Path) -> tuple[Case, ...]:
 def read_growth_networks(
     study: Keys, folder: Path, counts: tuple[int, ...]
 ) -> tuple[Instance, ...]:
-    """Return the networks on which the growth of running times is measured.
+    """Read the study file's `growth_networks`, used to measure how running times scale.
 
-    Each has the first draw of the study's last demand.
+    Their demands are the first random sample of the last entry in the study's `demands`. It raises
+    an InputError if one cannot hold the largest number of servers in `counts`.
     """
     demand = study.several("demands", str, [AS_READ])[-1]
     instances = [
@@ -104,9 +109,10 @@ def read_growth_networks(
 
 
 def timed_cases(cases: tuple[Case, ...]) -> list[Case]:
-    """Return the cases on which heuristics are timed.
+    """Return the cases of a study on which the heuristics' running times are measured.
 
-    They are those of the first network's last demand, in its first draw.
+    They are one for each N: those of the first network, with its last demand setting and the first
+    random sample of that.
     """
     first = [case for case in cases if case.network == cases[0].network and case.draw == 0]
     return [case for case in first if case.demand == first[-1].demand]
@@ -122,7 +128,11 @@ def _entry_keys(entry: Any) -> Keys:
 
 
 def _instances(keys: Keys, study: Keys, folder: Path) -> Iterator[tuple[str, int, Instance]]:
-    """Yield the demand, the draw and the instance, for each of one network's demands and draws."""
+    """Yield (demand setting, sample number, instance) for one network of a study file.
+
+    A random setting, such as "random:3-9", gives as many samples as the study's `draws`, and any
+    other gives one. `keys` are the network's own settings, and `study` those of the whole file.
+    """
     draws = study.whole("draws", 1, 10)
     for demand in keys.several("demands", str) or study.several("demands", str, [AS_READ]):
         for draw in range(draws if _is_random(demand) else 1):
@@ -135,7 +145,11 @@ def _is_random(demand: str) -> bool:
 
 
 def _read(keys: Keys, study: Keys, folder: Path, demand: str, draw: int) -> Instance:
-    """Read one network with a demand and a draw. Its own keys take precedence over the study's."""
+    """Read one network of a study file as an instance, with the demand setting `demand`.
+
+    `draw` numbers the sample of random demands. The network's own settings, `keys`, take precedence
+    over those of the whole file, `study`.
+    """
     options = {key: keys.one(key, kind, study.one(key, kind)) for key, kind in SHARED_KEYS.items()}
     options["seed"] = keys.one("seed", int, study.whole("network_seed", 0, 0))
     options |= {key: _from(folder, options[key]) for key in FILE_KEYWORDS if options[key]}

@@ -26,7 +26,10 @@ class Keys:
         return _typed(key, self._table[key], kind) if key in self._table else default
 
     def several(self, key: str, kind: type, default: Iterable[Any] = ()) -> tuple[Any, ...]:
-        """Return a key's values of this type, with no repeats. One may stand for a list of one."""
+        """Return a key's list of values without repeats, or `default` if the key is missing.
+
+        Each value must be of the type `kind`. A single value is read as a list of one.
+        """
         if key not in self._table:
             return tuple(default)
         return tuple(dict.fromkeys(_typed(key, each, kind) for each in self.listed(key)))
@@ -50,7 +53,11 @@ class Keys:
         return value
 
     def counts(self, key: str) -> tuple[Servers, ...]:
-        """Read numbers of servers as `ranges` does, and "any" after them."""
+        """Return the numbers of servers that a key such as "2,5,8-12,any" lists, in rising order.
+
+        "any", which leaves the number to the solver, comes last. A missing key gives an empty
+        tuple.
+        """
         parts = [part for item in self.listed(key) for part in str(item).split(",")]
         numbers = [part for part in parts if part.strip().lower() != ANY]
         if numbers == parts:

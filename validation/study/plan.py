@@ -27,9 +27,9 @@ class Goal:
 
     @property
     def usual_key(self) -> str:
-        """The key of the objective and λ alone, under which heuristics' runs are stored.
+        """The objective's name and λ as text, for the keys under which heuristic runs are stored.
 
-        Heuristics know nothing of a model.
+        Unlike `key`, it leaves out a user's custom model, which heuristics do not see.
         """
         return self.objective if self.lam is None else f"{self.objective} lambda={self.lam!r}"
 
@@ -49,13 +49,13 @@ class Goal:
         return objective_named(self.objective)
 
     def on(self, instance: Instance, n: Servers) -> Objective:
-        """Return the objective for an instance and N."""
+        """Build the named `Objective` for an instance and N, with any custom model attached."""
         return Options(model=self.model).objective(instance, n, self.objective, self.lam or 0.0)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class ForGoal(Record):
-    """A base for the records that speak of one objective at one λ."""
+    """A base class for result records that belong to one objective and its weight λ."""
 
     objective: str
     lam: float | None = field(metadata={"key": "lambda"})
@@ -72,9 +72,10 @@ def _model_key(model: Model | None) -> str:
 
 
 class Run(NamedTuple):
-    """One run of a method for a goal and a seed, with the key under which it is stored.
+    """A planned run of one method, for one objective and seed, with its outcome's storage key.
 
-    Runs with one key have one outcome: a scheme's placement serves every goal.
+    Runs with the same key are executed once. For example, a heuristic that ignores the objective
+    has the same key for all objectives.
     """
 
     method: Method
@@ -105,14 +106,17 @@ class Plan:
         return "whole" + _model_key(self.model)
 
     def runs(self) -> Iterator[Run]:
-        """Yield a run for each goal, method and, if the method draws at random, seed."""
+        """Yield a `Run` for each objective and method, and for each seed of a randomised method."""
         for goal in self.goals:
             for method in self.methods:
                 for seed in self.seeds if method.is_seeded else (None,):
                     yield Run(method, goal, seed, self._key(method, goal, seed))
 
     def base_run(self, run: Run) -> Run | None:
-        """Return the run whose sites this one keeps."""
+        """For a run of "METHOD+assign", return the run of METHOD; for any other, return None.
+
+        Such a run keeps the sites that METHOD opened, and only reassigns the clients.
+        """
         base = run.method.base
         return Run(base, run.goal, run.seed, self._key(base, run.goal, run.seed)) if base else None
 
@@ -131,7 +135,11 @@ class Plan:
         return Options(seed=seed or 0, time_limit=self.heuristic_time_limit)
 
     def _key(self, method: Method, goal: Goal, seed: int | None) -> str:
-        """Return the key of a run, from all that can change its outcome."""
+        """Return the text under which a run's outcome is stored.
+
+        It names the method and, only where they can change the outcome, the objective, the seed and
+        the search's limits.
+        """
         if method.base is not None:
             return f"{self._key(method.base, goal, seed)} assigned for {goal.key}"
         parts = [method_key(method) if self.is_stored else f"method {method.name!r}"]
@@ -148,7 +156,10 @@ class Plan:
 
 
 def method_key(method: Method) -> str:
-    """Return a method's part of a stored key. A user's heuristic is known by its code's hash."""
+    """Return the text that identifies a method in the keys of a study's stored results.
+
+    For a user's heuristic it holds the function's name, its options and the hash of its code.
+    """
     if method.base is not None:
         return method_key(method.base) + ASSIGN
     if (own := method.heuristic) is None:
@@ -160,7 +171,10 @@ def method_key(method: Method) -> str:
 
 
 def table_key(made: Attempt, goal: Goal) -> str:
-    """Return the key of the best assignment for a table's placements, from their content."""
+    """Return the storage key for the optimal reassignment of placements from a user's file.
+
+    It is made of a hash of the placements in `made`, and the objective's key.
+    """
     digest = hashlib.sha256()
     for each in made.placements:
         digest.update(json.dumps([each.sites.tolist(), each.site_of.tolist()]).encode())

@@ -69,7 +69,11 @@ _TOO_DEEP = (
 
 @dataclass(frozen=True, kw_only=True)
 class Spec:
-    """A study as it is to be run: its checked cases, its plan for each, and its timings."""
+    """A parsed and validated study file: all that is needed to run the study.
+
+    `cases` are the instances with their N, and `plan` the methods, objectives and limits to run on
+    each. `timing_runs` and the `growth_` fields say how running times are measured.
+    """
 
     title: str
     cases: tuple[Case, ...]
@@ -157,9 +161,10 @@ def _spec(
     tables: list[TableLike],
     given_model: ModelLike,
 ) -> Spec:
-    """Build the study that a file's table describes. Its paths start from `folder`.
+    """Validate a study file's TOML table, read its networks, and return the study's `Spec`.
 
-    `added`, `tables` and `given_model` come from the call, and not from the file.
+    Relative paths start from `folder`. The caller's extra methods (`added`) and files of placements
+    (`tables`) join the file's own, and `given_model` replaces its custom model.
     """
     keys = Keys(table, (*_KEYS, *_LIMIT_KEYS))
     for key in ("networks", "demands", "n", "objectives", "lambdas", "seeds"):

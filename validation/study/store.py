@@ -33,12 +33,15 @@ Stored = dict[str, dict[str, Entry]]  # a case's entries, by section and key
 
 
 def nothing_stored() -> Stored:
-    """Return the entries of a case that has none yet: an empty table for each section."""
+    """Return an empty set of stored results for a case: an empty dict for each of `SECTIONS`."""
     return {section: {} for section in SECTIONS}
 
 
 def has_own_code(key: str) -> bool:
-    """Whether an entry comes from a user's function or model, whose key holds its code's hash."""
+    """Whether a stored result's key shows that it came from a user's heuristic or model.
+
+    Such a key holds "@" and the hash of the user's code.
+    """
     return "@" in key.removeprefix("table@")
 
 
@@ -92,7 +95,10 @@ def _attempt_of(entry: Entry) -> Attempt:
 def stored_contest(
     plan: Plan, instance: Instance, n: Servers, stored: Stored, given: Sequence[MethodRun] = ()
 ) -> Contest:
-    """Return the contest of a study's case, with the outcomes that its entries hold."""
+    """Return a `Contest` (heuristics against the optimum) filled with a case's stored results.
+
+    Nothing is run. `given` holds the placements from the user's files.
+    """
     objectives = {goal: goal.on(instance, n) for goal in plan.goals}
     optima = {key: _optimum_of(entry) for key, entry in stored["optima"].items()}
     attempts = {key: _attempt_of(entry) for key, entry in stored["attempts"].items()}
@@ -107,7 +113,12 @@ class Store:
         self.warnings: list[str] = []
 
     def load(self, key: str, instance: Instance) -> Stored:
-        """Return a case's entries, less those that a user's code made from other coordinates."""
+        """Return the stored results of the case `key`, by section and then by each result's key.
+
+        A case's key ignores the nodes' coordinates, but a user's heuristic or model can read them.
+        So results of such code are left out if they were made with coordinates other than this
+        instance's.
+        """
         mine = instance.coordinates_hash
         return {
             section: {
@@ -119,9 +130,10 @@ class Store:
         }
 
     def _load_all(self, key: str, instance: Instance) -> Stored:
-        """Return all of a case's entries, once they are checked.
+        """Read and validate the file of the case `key`; return all its results, by section.
 
-        A damaged file counts as missing, so its case is run again.
+        Unlike `load`, it does not filter them by the nodes' coordinates. A damaged file counts as
+        missing, so its case is run again.
         """
         name = f"cases/{key}.json"
         document = self.read(name) or nothing_stored()
@@ -142,9 +154,10 @@ class Store:
         return stored
 
     def add(self, key: str, instance: Instance, news: Stored) -> None:
-        """Merge new entries into a case's file.
+        """Merge the new results `news` into the file of the case `key`, and write it.
 
-        An entry that a user's code made from other coordinates is set aside, and not replaced.
+        A result replaces the one with the same key. But if a user's code made the old one with
+        other node coordinates, it is kept under a longer key.
         """
         if any(news.values()):
             stored, mine = self._load_all(key, instance), instance.coordinates_hash
@@ -157,7 +170,10 @@ class Store:
             self.write(f"cases/{key}.json", {"instance": instance.fingerprint, **stored})
 
     def read(self, name: str) -> dict[str, Any] | None:
-        """Return a file's document; None if it is missing or damaged. A newer one is refused."""
+        """Return the JSON content of a file in the store, or None if it is missing or damaged.
+
+        It raises an InputError if the file cannot be read, or has a newer format version.
+        """
         try:
             document = json.loads((self.root / name).read_bytes())
             newer = document["format_version"] > STORE_VERSION
@@ -221,7 +237,7 @@ def open_store(folder: Path, work: Work) -> Iterator[Store]:
 
 
 def _require_fit(placement: Placement, instance: Instance) -> None:
-    """Raise a ValueError unless a placement's indices suit the instance."""
+    """Raise a ValueError unless a placement has a site for each client, and indices in range."""
     used = np.concatenate([placement.sites, placement.site_of])
     inside = used.min() >= 0 and used.max() < len(instance.sites)
     if not inside or len(placement.site_of) != len(instance.nodes):

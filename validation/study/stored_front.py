@@ -48,7 +48,7 @@ def _point(stored: dict[str, Any], instance: Instance) -> FrontPoint:
 
 
 def _step(stored: dict[str, Any]) -> BoundStep:
-    """Rebuild a step of a stored front's bound, in which null stands for infinity."""
+    """Rebuild a `BoundStep`, a cost bound over a range of loads, from JSON; null means inf."""
     values = (stored[key] for key in ("min_load", "max_load", "total_cost"))
     return BoundStep(*(math.inf if value is None else value for value in values))
 

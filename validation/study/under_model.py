@@ -13,9 +13,11 @@ from edgeplace.validation.study.plan import Goal
 def cases_under(
     model: Model, cases: Sequence[Case], goals: Sequence[Goal], needs_fronts: bool
 ) -> tuple[tuple[Case, ...], tuple[str, ...]]:
-    """Return the cases on which the model works, and a line on the others if there are any.
+    """Return the study's cases for which a user's custom model builds, and a note on the rest.
 
-    A model that works on none is bad input. One that has no front loses those not asked for.
+    The note is a tuple of at most one line. If the model fails on every case, the first InputError
+    is raised. If it allows no Pareto front, that is raised too with `needs_fronts`, and otherwise
+    the cases are returned with `has_front` cleared.
     """
     kept, failed = list[Case](), list[tuple[Case, InputError]]()
     for case in cases:

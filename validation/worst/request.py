@@ -132,7 +132,7 @@ def _demand_range(given: Any) -> tuple[int, int]:
 
 
 def _require_time_left(first: Trial, seconds: float) -> None:
-    """Raise an InputError that blames the method, if its first run took most of the time."""
+    """Raise an InputError if the heuristic's first run took over half the time limit `seconds`."""
     found = first.found
     if found.seconds > seconds / 2:
         raise InputError(
@@ -142,7 +142,7 @@ def _require_time_left(first: Trial, seconds: float) -> None:
 
 
 def _require_provable(first: Trial, quota: Quota, seconds: float) -> None:
-    """Raise an InputError if the first draw's optimum could not be proven."""
+    """Raise an InputError if the optimum for the first random demands was not proven in time."""
     if first.best.status in ("feasible", "unknown") and not quota.cancelled:
         _require_time_left(first, seconds)
         raise InputError(
@@ -155,7 +155,11 @@ def _require_provable(first: Trial, quota: Quota, seconds: float) -> None:
 def _described(
     found: Trial | None, judge: Judge, search: DemandSearch, span: tuple[int, int], quota: Quota
 ) -> WorstCase:
-    """Return the answer for the worst trial or, if there is none, for the first failure."""
+    """Build the `WorstCase` answer from `found`, the trial with the heuristic's largest gap.
+
+    If that is None, it shows the first trial in which the heuristic failed. `span` is the range of
+    the demands.
+    """
 
     def demands_of(trial: Trial) -> FrozenDict[float]:
         return FrozenDict(zip(trial.instance.nodes, trial.instance.weights.tolist(), strict=True))

@@ -19,19 +19,22 @@ _MOST_CHANGED = 3  # demands in one move
 
 @dataclass
 class Effort:
-    """The allowance of a search: so many tries, or else the quota's time."""
+    """The budget of a worst-case search: `tries` evaluations or, if None, the quota's time.
+
+    `judge` counts the evaluations. The budget also ends whenever the quota expires.
+    """
 
     quota: Quota
     judge: Judge
     tries: int | None
 
     def __post_init__(self) -> None:
-        """Note how many tries were made before this effort, so that only its own count."""
+        """Note how many evaluations the judge has made already, so that only later ones count."""
         self._before = self.judge.tried
 
     @property
     def done(self) -> float:
-        """The share that is spent."""
+        """The fraction of the search's budget that is used, in tries or time; 1 means stop."""
         quota = self.quota
         if quota.expired:
             return 1.0
@@ -41,7 +44,11 @@ class Effort:
 
 
 class DemandSearch:
-    """A search for the demands with the largest gap, by random draws and then annealing."""
+    """A search for the client demands that maximise a heuristic's gap to the optimum.
+
+    It draws demands at random from the range `demands`, and then uses simulated annealing. `judge`
+    evaluates each vector of demands, and `worst` holds the trial with the largest gap so far.
+    """
 
     def __init__(
         self, instance: Instance, judge: Judge, demands: tuple[int, int], seed: int
@@ -54,14 +61,20 @@ class DemandSearch:
         self.random_gaps: list[float] = []
 
     def draw(self, quota: Quota) -> Trial:
-        """Try uniformly random demands, and count their gap towards the mean."""
+        """Evaluate the heuristic on uniformly random demands, and return that trial.
+
+        Its gap to the optimum, if it has one, is appended to `random_gaps`.
+        """
         demands = self._rng.integers(self._low, self._high + 1, len(self._instance.nodes))
         trial = self._try(demands.astype(float), self.worst, quota)
         self.random_gaps += [] if trial.gap is None else [trial.gap]
         return trial
 
     def anneal(self, effort: Effort) -> None:
-        """Change a few demands at a time, by simulated annealing, until the effort is spent."""
+        """Maximise the heuristic's gap by simulated annealing, until the budget `effort` is used.
+
+        Each move changes a few demands. The trial with the largest gap is kept in `worst`.
+        """
         current = self.worst
         while (done := effort.done) < 1:
             if current is None or not current.gap:  # nothing yet says where to go
@@ -82,13 +95,17 @@ class DemandSearch:
         return changed
 
     def _at_ends(self, count: int) -> Floats:
-        """Return demands, most of which are the least or the most that is allowed."""
+        """Draw `count` random demands, most of them at one of the two ends of the allowed range."""
         rng, ends = self._rng, self._rng.choice([self._low, self._high], count)
         between = rng.integers(self._low, self._high + 1, count)
         return np.where(rng.random(count) < _AT_AN_END, ends, between) * 1.0
 
     def _try(self, demands: Floats, near: Trial | None, quota: Quota) -> Trial:
-        """Judge the method on these demands, and keep the trial if it is the worst so far."""
+        """Run the heuristic and the exact solver on these demands, and return the trial.
+
+        It becomes `worst` if its gap is the largest so far. The optimum of the earlier trial `near`
+        is the solver's starting solution.
+        """
         instance = with_demands(self._instance, demands, self._as_cost_weights)
         trial = self._judge.trial(instance, near, quota)
         if trial.gap is not None and (self.worst is None or trial.gap > (self.worst.gap or 0.0)):

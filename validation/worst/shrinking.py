@@ -14,9 +14,10 @@ _SWAPS = 150  # of a node for a removed one, after each descent
 
 
 class Shrinker:
-    """A search for a small subset of the nodes on which most of a worst gap stays.
+    """A search for a smaller instance on which a heuristic still has most of its worst gap.
 
-    `smallest` is the best that it has found.
+    It removes nodes from the instance of the trial `whole`. `smallest` is the trial with the fewest
+    nodes so far that keeps nine tenths of that trial's gap to the optimum.
     """
 
     def __init__(self, whole: Trial, effort: Effort, seed: int) -> None:
@@ -25,9 +26,11 @@ class Shrinker:
         self.smallest, self._kept = whole, self._everyone
 
     def run(self) -> None:
-        """Remove and swap nodes greedily, again and again, until the effort is spent.
+        """Look for a smaller instance, updating `smallest`, until the search's budget is used.
 
-        One removal can lose the gap and the next restore it, so a descent goes on even without it.
+        Each round removes nodes greedily by the gap that remains, and then tries swaps with removed
+        nodes. One removal can lose the gap and the next restore it, so a round goes on even when
+        the gap is lost.
         """
         fewest, rng = 2 * self._effort.judge.n, self._rng
         size = fewest
@@ -46,9 +49,11 @@ class Shrinker:
             size = fewest + int((len(self._kept) - fewest) * rng.random() ** 2)
 
     def _gap_on(self, nodes: Ints) -> float:
-        """Return the gap on only these nodes, and keep the case if it is the best so far.
+        """Return the heuristic's gap to the optimum on the instance restricted to these nodes.
 
-        It is -1 if what is left is no case for this N and method.
+        It updates `smallest` if they are fewer and keep enough of the gap. It returns -1 if there
+        is no gap, as when the restricted instance is invalid for this N or heuristic, or the budget
+        is used.
         """
         effort = self._effort
         try:

@@ -41,9 +41,9 @@ class Trial:
 
 @dataclass
 class Judge:
-    """Sets a method against the proven optimum, on one instance after another.
+    """Measures one heuristic's gap to the proven optimum, on one instance after another.
 
-    It counts its tries, and keeps the first on which the method failed.
+    It counts these trials, and keeps the first in which the heuristic gave no valid placement.
     """
 
     n: int
@@ -91,7 +91,7 @@ class Judge:
 
 
 def with_demands(instance: Instance, demands: Floats, as_cost_weights: bool) -> Instance:
-    """Return the instance with other demands, which may be its cost weights too."""
+    """Return the instance with new demands, also used as cost weights if `as_cost_weights`."""
     demands = np.array(demands, float)
     weights = demands if as_cost_weights else instance.cost_weights
     return replace(instance, weights=demands, cost_weights=weights)

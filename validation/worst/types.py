@@ -11,7 +11,7 @@ from edgeplace.problem.result import Result
 
 @dataclass(frozen=True, kw_only=True)
 class Failure(Record):
-    """A case on which the method failed or broke a limit, though a placement exists."""
+    """Demands for which the heuristic gave no feasible placement, although one exists."""
 
     reason: str
     demands: Mapping[str, float]
@@ -48,7 +48,7 @@ class WorstCase(Document):
 
     @property
     def lines(self) -> list[str]:
-        """The sentences of its summary."""
+        """The summary as lines of text: the search, the largest and mean gaps, and any failures."""
         goal = self.objective_name + ("" if self.lam is None else f" (λ = {in_full(self.lam)})")
         tries = f"{self.tried:,} {'try' if self.tried == 1 else 'tries'}"
         low, high = self.demand_range

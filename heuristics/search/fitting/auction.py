@@ -24,7 +24,11 @@ SHORTFALL, ROW_PRICE = range(2)
 
 
 class Auction(NamedTuple):
-    """The fitter's state: the servers' sites and clients, and the waiting clients' bids."""
+    """The state of the auction that repairs a placement: servers, assignments and clients' bids.
+
+    Unassigned clients wait, and raise their bids until they can displace others. A slot is the
+    index of one server.
+    """
 
     reaches: TwoD[NDArray[np.uint8]]  # per client: a bit for each site in reach
     near_site: ReadOnly[TwoD[Int32s]]
@@ -92,10 +96,11 @@ def _leave(state: Auction, client: int) -> None:
 
 @inner
 def _make_room(state: Auction, slot: int, need: float, is_real: bool) -> float:
-    """Return the lowest sum of bids found among a slot's clients whose demands free `need`.
+    """Return the least total bid found of clients whose leaving frees `need` on server `slot`.
 
-    It takes the members with the lowest bids per demand, and one more that frees the rest. With
-    `is_real`, those clients leave.
+    It takes the clients with the lowest bids per demand, and one more that frees the rest. The
+    result is inf if that much capacity cannot be freed. With `is_real`, those clients are
+    unassigned.
     """
     best, last, alone, bids, left = np.inf, -1, False, 0.0, need
     for index in range(state.size[slot]):
@@ -122,9 +127,10 @@ def _make_room(state: Auction, slot: int, need: float, is_real: bool) -> float:
 
 @inner
 def _cheapest_server(state: Auction, client: int, tries: int) -> tuple[int, float]:
-    """Return the slot in reach where a client displaces the lowest bids, and their sum.
+    """Return the server in range at which a client displaces the least total bid, and that total.
 
-    At most `tries` full slots are priced. The slot is -1 if none is found.
+    A server with room is taken at once, and at most `tries` full ones are evaluated. The server's
+    index is -1 if none is found.
     """
     slots = state.counts[SERVERS]
     best, least, slot = -1, np.inf, below(state.seed, slots)
@@ -144,9 +150,11 @@ def _cheapest_server(state: Auction, client: int, tries: int) -> tuple[int, floa
 
 @inner
 def _value_members(state: Auction, slot: int, detour: float) -> None:
-    """Estimate the loss of displacing each of a slot's clients, and of closing the slot.
+    """Estimate what it costs, in bids, to displace each client of the server `slot`.
 
-    A client loses nothing if another server in reach has room, and at most its bid.
+    The estimates go into `state.loss`, and their sum into `state.closing_loss`. A client costs
+    nothing if another server in range has room, and at most its bid. `detour` scales the price of
+    displacing others there.
     """
     slots, host = state.counts[SERVERS], state.own_client[state.site_in[slot]]
     for other in range(slots):
@@ -213,7 +221,10 @@ def _admit(state: Auction, client: int, slot: int) -> None:
 
 @inner
 def _vacate(state: Auction, slot: int) -> None:
-    """Unassign all clients of the server in a slot: its own node first, then by falling bid."""
+    """Unassign all clients of the server `slot`, and append them to the waiting list.
+
+    The client at the server's own site goes first, and then the others by falling bid per demand.
+    """
     host = state.own_client[state.site_in[slot]]
     if host >= 0 and state.slot_of[host] == slot:
         _leave(state, host)
@@ -227,7 +238,11 @@ def _vacate(state: Auction, slot: int) -> None:
 
 @inner
 def _move(state: Auction, slot: int, site: int, client: int) -> None:
-    """Move a server, and fill it in the order that `_gain_at` assumes."""
+    """Move the server `slot` to `site`, and assign clients to it anew while they fit.
+
+    As `_gain_at` assumes, the client at that site comes first, then `client` (unless -1), then the
+    server's former clients, and then the other unassigned ones.
+    """
     old, host, before = state.site_in[slot], state.own_client[site], state.counts[WAITING]
     _vacate(state, slot)
     if host >= 0 and state.slot_of[host] >= 0:
@@ -271,9 +286,10 @@ def _slot_to_move(state: Auction, client: int, odds: Bidding) -> int:
 
 @inner
 def _best_site(state: Auction, slot: int, client: int, odds: Bidding) -> tuple[int, float]:
-    """Sample sites for a slot's server to move to. Return the best, or -1, and its gain.
+    """Sample closed sites to move the server `slot` to; return the best and its gain in bids.
 
-    The sites must reach `client`, unless that is -1.
+    The site is -1 if none will do. It must be within the distance limit of `client`, unless that is
+    -1.
     """
     best, most, seed = -1, -np.inf, state.seed
     host, nowhere = state.own_client[state.site_in[slot]], len(state.cap) - 1
@@ -297,7 +313,11 @@ def _best_site(state: Auction, slot: int, client: int, odds: Bidding) -> tuple[i
 
 @kernel
 def bid(state: Auction, odds: Bidding, most_steps: int) -> None:
-    """Run the auction until no client waits and the rows on sites hold, or for `most_steps`."""
+    """Run the auction until all clients are assigned and the constraints on sites hold.
+
+    An unassigned client displaces lower bids, moves a server, or raises its own bid. It stops early
+    once its count of operations reaches `most_steps`.
+    """
     seed, totals = state.seed, state.totals
     while (state.counts[WAITING] or totals[SHORTFALL]) and state.counts[STEPS] < most_steps:
         client, target, gain = as_int(-1), as_int(-1), -np.inf
@@ -332,9 +352,10 @@ def bid(state: Auction, odds: Bidding, most_steps: int) -> None:
 
 @kernel
 def enter(state: Auction, slot_for: Ints) -> None:
-    """Reset the assignment: serve each open site's own node, then each client at `slot_for`.
+    """Reset the auction's assignment, giving each client the server that `slot_for` names.
 
-    A client that is out of reach there, or does not fit, waits.
+    The client at an open site is first assigned there. A client stays unassigned if its server is
+    -1, too far away, or full.
     """
     for client in range(len(slot_for)):
         state.slot_of[client], state.waiting[client], state.position[client] = -1, client, client
@@ -350,6 +371,6 @@ def enter(state: Auction, slot_for: Ints) -> None:
 
 @kernel
 def value_servers(state: Auction, odds: Bidding) -> None:
-    """Recompute `closing_loss` for every server."""
+    """Estimate for each server the bids lost by closing it, and store them in `closing_loss`."""
     for slot in range(state.counts[SERVERS]):
         _value_members(state, slot, odds.detour)

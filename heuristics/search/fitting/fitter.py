@@ -37,7 +37,11 @@ class Limited(Protocol):
 
 
 class Fitter:
-    """Changes a placement by an auction until it meets a load cap, a reach or a limit on outlay."""
+    """A repair heuristic that changes a placement until it meets given limits.
+
+    They are a load cap, a maximum distance (reach), and a budget for opening costs (outlay). It
+    runs an auction, in which unassigned clients bid for room at the servers.
+    """
 
     def __init__(self, archive: Limited, start: Placement, rng: np.random.Generator) -> None:
         """The archive gives the problem, and says whether the number of servers is free."""
@@ -76,7 +80,7 @@ class Fitter:
 
     @staticmethod
     def is_ready(problem: ScaledInstance, quota: Quota) -> bool:
-        """Go on building the lists of near sites. Return whether a fitter can now run."""
+        """Continue sorting each client's nearest sites, and return whether a `Fitter` can run."""
         return problem.metric.is_scannable and problem.list_neighbours(quota)
 
     def fit(
@@ -88,8 +92,9 @@ class Fitter:
     ) -> Placement | None:
         """Return a placement within these limits, or None if none is found before the quota ends.
 
-        It resumes from the last call. `outlay` limits the opening costs, and applies only where
-        those are a placement's whole cost.
+        `cap` limits each server's load, and `reach` each client's distance. `outlay` limits the
+        opening costs, and applies only where those are a placement's whole cost. It resumes from
+        the last call.
         """
         problem = self._problem
         if not self._set_limits(cap, min(reach, problem.reach), outlay, quota):
@@ -118,7 +123,10 @@ class Fitter:
         return self._state.site_in[: self._state.counts[SERVERS]]
 
     def _rows(self, outlay: float) -> SiteRows:
-        """Return the rows on sites for the kernels, with a row for `outlay` if prices differ."""
+        """Return the linear constraints on which sites are open, in the form for the auction.
+
+        If only opening costs count and they differ by site, a row limits their sum to `outlay`.
+        """
         problem = self._problem
         weights, needs = as_matrix(problem.site_rows), problem.site_rows.need
         if self._has_price_row:
@@ -127,7 +135,10 @@ class Fitter:
         return site_rows(np.pad(weights, ((0, 0), (0, 1))), needs)
 
     def _set_limits(self, cap: float, reach: float, outlay: float, quota: Quota) -> bool:
-        """Adapt the state to new limits. Return False if they plainly fail, or time is up."""
+        """Adapt the auction to a new load cap, maximum distance and budget for opening costs.
+
+        Return False if a quick check shows that they cannot be met, or if time is up.
+        """
         state, problem = self._state, self._problem
         if (cap, reach, outlay) == self._limits:
             return self._may_fit
@@ -169,7 +180,7 @@ class Fitter:
         return self._may_fit
 
     def _add_slots(self) -> None:
-        """Add a few closed servers, so that more can open."""
+        """Extend the per-server arrays by a few unplaced servers, which the auction may open."""
         state, slots = self._state, len(self._sites)
         added = min(math.ceil(FITTING.spare_slots * slots), self._most_slots - slots)
         per_slot = ("site_in", "room", "size", "members", "closing_loss", "room_left")
@@ -182,7 +193,7 @@ class Fitter:
         self._state = state._replace(**longer)
 
     def _close_servers(self, count: int, quota: Quota) -> None:
-        """Close the `count` servers whose loss is estimated to be least."""
+        """Close the `count` servers whose clients seem the easiest to serve elsewhere."""
         state, sites = self._state, self._sites
         auction.value_servers(state, BIDDING)
         losses = np.where(state.fixed[sites], np.inf, state.closing_loss[: len(sites)])
@@ -194,7 +205,11 @@ class Fitter:
         self._enter(new_slot[state.slot_of], quota)
 
     def _enter(self, slot_for: Ints, quota: Quota) -> None:
-        """Rebuild the state after a change of sites or limits, with each client at `slot_for`."""
+        """Rebuild the auction's assignment after a change of sites or limits.
+
+        `slot_for` gives the index of each client's server, or -1. A client that no longer fits
+        there is left unassigned.
+        """
         self._state.surplus[:] = surplus(self._state.site_rows, self._sites)
         auction.enter(self._state, slot_for)
         quota.spend(work.ANNEAL + len(slot_for) * work.SORTED_PAIR)

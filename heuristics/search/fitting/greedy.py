@@ -56,7 +56,11 @@ def greedy_placement(problem: ScaledInstance, quota: Quota) -> Placement | None:
 def greedy_with(
     problem: ScaledInstance, servers: tuple[int, int], quota: Quota
 ) -> Placement | None:
-    """Return the greedy placement padded to `servers[0]` sites, or None if over `servers[1]`."""
+    """Return a greedy placement whose number of servers is in the range `servers`, or None.
+
+    Further sites are opened if it has too few. None means that it needs too many, or that the
+    greedy method failed.
+    """
     greedy = greedy_placement(problem, quota)
     if greedy is None or len(greedy.sites) > servers[1]:
         return None

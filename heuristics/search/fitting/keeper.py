@@ -15,7 +15,10 @@ from edgeplace.problem.scaled.archive import Archive
 
 
 class LimitKeeper:
-    """Adds feasible placements to an archive: a first one, and ones under tighter limits."""
+    """Finds feasible placements by a greedy start and a repair heuristic, and archives them.
+
+    It finds a first one, and ones under tighter limits on load, distance or opening cost.
+    """
 
     def __init__(self, archive: Archive, rng: np.random.Generator) -> None:
         self._archive, self._problem, self._rng = archive, archive.problem, rng
@@ -33,9 +36,9 @@ class LimitKeeper:
                 self._archive.offer(self._greedy)
 
     def find_first(self, draft: Placement, quota: Quota) -> bool:
-        """If the archive is empty, try the greedy placement, and fit a draft into the limits.
+        """If no feasible placement is known, try a greedy one, and try to repair `draft` into one.
 
-        Return whether that gave the first placement.
+        Return whether that gave the archive its first placement.
         """
         problem, archive = self._problem, self._archive
         if archive.points or problem.further:
@@ -51,11 +54,14 @@ class LimitKeeper:
         return self._archive.under(cap) is not None or self._try(quota, cap)
 
     def fit_within(self, reach: float, quota: Quota) -> None:
-        """Look for a placement that keeps every client within a shorter reach."""
+        """Try to find and archive a placement with every client within the distance `reach`."""
         self._try(quota, math.inf, reach=reach)
 
     def lighten(self, least: float, quota: Quota) -> None:
-        """Fit placements under ever lower load caps, down to `least`, until the quota ends."""
+        """Find and archive placements of ever lower largest load, until the quota ends.
+
+        It also stops once that load is down to the lower bound `least`.
+        """
         problem = self._problem
         while not (quota.expired or problem.further) and Fitter.is_ready(problem, quota):
             if (wanted := problem.lighter_than(self._archive.points[0].load)) < least:
@@ -73,13 +79,17 @@ class LimitKeeper:
             self._stride.note(has_fitted := self._try(quota, cap, outlay))
 
     def mended(self, draft: Placement, cap: float, quota: Quota) -> Placement | None:
-        """Repair a draft that just breaks a limit, in one turn of the fitter, or return None."""
+        """Repair a nearly feasible placement under a load cap; return it, or None on failure."""
         return Fitter(self._archive, draft, self._rng).fit(quota.overtime(self.turn), cap)
 
     def _try(
         self, quota: Quota, cap: float, outlay: float = math.inf, reach: float = math.inf
     ) -> bool:
-        """Resume the fitter under these limits. Return whether the archive got a placement."""
+        """Resume the repair heuristic, and return whether it found a feasible placement.
+
+        `cap` limits the loads, `outlay` the opening costs, and `reach` the distances. The placement
+        is offered to the archive.
+        """
         if not Fitter.is_ready(self._problem, quota):
             return False
         self._fitter = self._fitter or Fitter(self._archive, self._start(cap, quota), self._rng)

@@ -25,9 +25,10 @@ _HOW_TO_ADD = "Add it in place, as in model += row."
 
 
 def state(whole: WholeModel, change: Callable[[Any], Any]) -> Statement:
-    """Build the whole model in PuLP, call `change` on it, and return what it then holds.
+    """Build the full MILP in PuLP, run the user's function `change` on it, and read it back.
 
-    Every pair gets a variable, since the engine `pulp` needs them all anyway.
+    Return the resulting variables, constraints and objective. Every client-site pair gets a
+    variable, since the engine `pulp` needs them all anyway.
     """
     problem = build(base := whole.in_full())
     columns = [
@@ -67,7 +68,11 @@ def state(whole: WholeModel, change: Callable[[Any], Any]) -> Statement:
 
 
 def _restore_costs(base: LinearModel, costs: dict[int, Number]) -> None:
-    """Recover the exact `cost + penalty` where PuLP added to one of our costs in floats."""
+    """Undo rounding in `costs`, in place, where a user added a penalty to a built-in cost.
+
+    PuLP adds in floats, so a large penalty wipes out digits of the cost in `base`. Such an entry is
+    replaced by the exact `cost + penalty`.
+    """
     ours = {column: cost for column, cost in enumerate(base.costs.tolist()) if cost}
     changed = [column for column, cost in ours.items() if costs.get(column) != cost]
     if len(changed) < len(ours):
@@ -119,7 +124,11 @@ class _Reader:
         self._constant = set(map(_key, constant))
 
     def is_stray(self, value: Any, is_returned: bool) -> bool:
-        """Whether a value is a row, or a returned expression, that the model does not hold."""
+        """Whether `value` is a constraint that the user's function made but did not add.
+
+        If the function returned it (`is_returned`), an expression other than the objective counts
+        too.
+        """
         if not isinstance(value, pulp.LpConstraint | pulp.LpAffineExpression):
             return isinstance(value, _Unequal)
         if getattr(value, "sense", None) is None:

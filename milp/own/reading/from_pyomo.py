@@ -26,7 +26,10 @@ _HOW_TO_ADD = "Add it in place, as in model.rule = pyo.Constraint(expr=...)."
 
 
 def state(whole: WholeModel, change: Callable[[Any], Any]) -> Statement:
-    """Build the whole model in Pyomo, call `change` on it, and return what it then holds."""
+    """Build the full MILP in Pyomo, run the user's function `change` on it, and read it back.
+
+    Return the resulting variables, constraints and objective.
+    """
     built = OnDemand(whole)
     returned = change(built.model)
     built.close()
@@ -89,7 +92,11 @@ class _Reader:
         self.stated = Statement(base, list(map(_variable, columns, names)))
 
     def is_stray(self, value: Any, is_returned: bool) -> bool:
-        """Whether a value is a row, component or returned expression that the model lacks."""
+        """Whether `value` is a constraint or component that the user made but did not add.
+
+        If the user's function returned it (`is_returned`), an expression other than the objective
+        counts too.
+        """
         if isinstance(value, nodes.RelationalExpression):
             used = self._model.component_data_objects(pyo.Constraint, active=True)
             return all(each.expr is not value for each in used)

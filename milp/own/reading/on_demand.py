@@ -18,10 +18,11 @@ _SHARE_OF_TOO_MANY = 10  # if not all pairs would fit, the limit on pairs is div
 
 
 class OnDemand:
-    """The whole model in Pyomo, whose variables `x` and their rows are built on first use.
+    """The full MILP in Pyomo for a user's function, with the assignments `x` built on first use.
 
-    Our rows on `x` are built only if the user's function names one, or iterates over the model.
-    Until all pairs have variables, `pair_costs` stands for their terms in the objective.
+    The built-in constraints on `x` are built only if the function names one, or iterates over the
+    model. Until all client-site pairs have variables, the placeholder `pair_costs` stands for their
+    terms in the objective.
     """
 
     def __init__(self, whole: WholeModel) -> None:
@@ -57,7 +58,11 @@ class OnDemand:
                 self.rows[family.name] = [(each, each.expr) for each in members]
 
     def pair_of(self, key: Any) -> tuple[int, int] | None:
-        """Return the numbers of a key's client and site, if the model has that pair."""
+        """Return the (client, site) indices for a key of `x`, which is a (node id, site id).
+
+        Return None if the key is no such pair, or if the site is beyond the client's maximum
+        distance.
+        """
         instance, metric = self._whole.instance, self._whole.instance.metric
         try:
             node, site = key
@@ -70,7 +75,7 @@ class OnDemand:
         return pair if self._whole.allows(distance).all() else None
 
     def note(self, pair: tuple[int, int], variable: Any) -> None:
-        """Record a pair's new variable. Raise a TooLargeError once there are too many."""
+        """Record the new `x` of a client-site pair. Raise TooLargeError if there are too many."""
         self._made[pair] = variable
         if len(self._made) > self._most:
             raise self._whole.too_large("is asked for over", self._most, self._most)
@@ -110,13 +115,13 @@ class OnDemand:
             raise InputError("It removes the variable x. Leave ours in the model.")
 
     def base_and_columns(self) -> tuple[LinearModel, list[Any]]:
-        """Return our model on the pairs built so far, and the Pyomo variable of each column."""
+        """Return the built-in MILP on the pairs built so far, and each column's Pyomo variable."""
         pairs = sorted(self._made)
         client, site = np.array(pairs, np.int64).reshape(-1, 2).T
         return self._whole.on(client, site), [*(self._made[at] for at in pairs), *self._others]
 
     def is_present(self, variable: Any) -> bool:
-        """Whether one of our variables is still in the model."""
+        """Whether a built-in variable is still in the Pyomo model, and not removed by the user."""
         family = variable.parent_component()
         if family is None or family.parent_block() is not self.model:
             return False
@@ -157,12 +162,12 @@ class _Pairs(IndexedVar):
 
 
 class _LazyConcreteModel(pyo.ConcreteModel):
-    """A Pyomo model that builds our missing rows when it is iterated, or one of them is named."""
+    """A Pyomo model that builds its deferred constraints when it is iterated, or one is named."""
 
     _builder: OnDemand | None = None
 
     def _build_if_missing(self, name: Any) -> None:
-        """Add our constraints to the model, if this names one that was put off."""
+        """Build all the deferred built-in constraints, if `name` is the name of one of them."""
         if self._builder and isinstance(name, str) and name in self._builder.missing:
             self._builder.add_all_rows()
 
@@ -182,13 +187,17 @@ class _LazyConcreteModel(pyo.ConcreteModel):
         super().del_component(name)
 
     def add_component(self, name: str, value: Any) -> None:
-        """Add a component, after building any of ours that has the same name."""
+        """Add a Pyomo component. If a deferred constraint has that name, build that one first."""
         self._build_if_missing(name)
         super().add_component(name, value)
 
 
 def _building_first(kind: type, name: str, build: Any) -> None:
-    """Wrap the method `name` of a class so that it first calls `build` on the builder."""
+    """Patch the method `name` of the class `kind`, so that deferred components are built first.
+
+    The patched method calls `build` with the object's `OnDemand` builder, if it still has one, and
+    then does what it did before.
+    """
     usual = getattr(kind, name)
 
     def method(self: Any, *arguments: Any, **keywords: Any) -> Any:

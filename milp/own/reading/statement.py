@@ -16,7 +16,11 @@ _KEEP = "A model may add to what is there, but a solution must remain a placemen
 
 @dataclass
 class Statement:
-    """The whole model after a user's function has run. Our variables keep their columns."""
+    """The full MILP after a user's function has changed it, in a form free of Pyomo and PuLP.
+
+    `base` is the built-in model, whose variables keep their column numbers. The other fields hold
+    all variables, the added or changed constraints, and the objective.
+    """
 
     base: LinearModel  # our model, on the pairs that have a variable
     variables: list[Variable] = field(default_factory=list)
@@ -37,7 +41,7 @@ def member_names(families: list[Family]) -> list[str]:
 
 
 def _base_rows(base: LinearModel) -> list[Row]:
-    """Return the constraints of our model as named rows."""
+    """Return the constraints of the built-in MILP, each with its name, terms and bounds."""
     sides = all_bounds(base.constraints)
     rows = zip(member_names(base.constraints), base.row_terms(), *sides, strict=True)
     return [Row(name, {c: v for c, v in terms if v}, low, up) for name, terms, low, up in rows]
@@ -74,7 +78,10 @@ def demanded_rows(stated: Statement) -> list[Row]:
 
 
 def _tighter_bounds(base: LinearModel, stated: Statement) -> list[Row]:
-    """Return a row for each of our variables whose bounds were tightened. Refuse looser ones."""
+    """Return a constraint for each built-in variable whose bounds the user's function tightened.
+
+    Raise an InputError if it loosened a bound, or changed whether a variable is integer.
+    """
     rows = []
     for family in base.variables:
         limits = zip(family.lower.tolist(), family.upper.tolist(), strict=True)

@@ -15,10 +15,11 @@ _MOST_GAPS, _MOST_PARTS = 3, 12  # per sum: the jumps in size, and the divisors 
 
 
 class Tier(NamedTuple):
-    """The big-M terms of a sum: each is a whole multiple of `step`, plus a small remainder.
+    """The big-M coefficients of a linear sum, and a smaller constant that can replace their M.
 
-    The rest of the sum varies by less than `smaller`. So `smaller` can replace `step`, and the
-    sum's values keep their order.
+    Each such coefficient is a whole multiple of `step`, plus a small remainder. The rest of the sum
+    varies by less than `smaller`. So `smaller` can replace `step`, and the sum's values keep their
+    order.
     """
 
     step: Number
@@ -72,7 +73,11 @@ def tightened(rows: Rows, lower: Floats, upper: Floats, integer: Flags) -> Rows:
 
 
 def _has_big_m(rows: Rows, spans: Floats, integer: Flags) -> Flags:
-    """Return which rows have an integer or fixed term that dwarfs their smaller terms together."""
+    """Return a mask of the constraints that have a big-M coefficient.
+
+    That is a coefficient of an integer or fixed variable which dwarfs the constraint's smaller
+    terms together. `spans` has each variable's upper less its lower bound.
+    """
     cells, count = rows.table.tocoo(), len(rows)
     sizes, largest = np.abs(cells.data), np.zeros(count)
     switches = (integer | (spans == 0))[cells.col]
@@ -109,7 +114,11 @@ def _with_lesser_terms(row: Row, ranges: Mapping[int, Range], integer: Flags) ->
 
 
 def _with_lesser_step(row: Row, ranges: Mapping[int, Range], integer: Flags) -> Row:
-    """Shrink a big-M constant that several terms share, as in `load <= 3 + M * (y - x)`."""
+    """Return an equivalent `<=` constraint in which a big-M shared by several terms is smaller.
+
+    An example is `load <= 3 + M * (y - x)`. A constraint with no such constant is returned as it
+    is.
+    """
     columns: Ints = np.array(list(row.terms), np.int64)
     values = list(row.terms.values())
     spans = np.array([ranges[at][1] - ranges[at][0] for at in row.terms], float)

@@ -18,14 +18,20 @@ _TIE = 10 * TIE  # relative; wider than TIE, as the engine and HiGHS each tie at
 
 
 class Costs:
-    """A user's objective as `pairs` and `others` costs that are small enough for a float solver.
+    """A user's objective, restated with coefficients small enough for a floating-point solver.
 
-    What every placement pays moves into `constant`, so each client's cheapest pair costs about 0,
-    and so does the Nth cheapest site. A penalty that dwarfs all other terms is made smaller.
+    `pairs` has the cost of each client-site pair, and `others` those of the sites and all later
+    variables. What every placement pays moves into `constant`, so each client's cheapest pair costs
+    about 0, and so does the Nth cheapest site. A big-M penalty that dwarfs all other terms is made
+    smaller, in a way that keeps the ranking of the placements.
     """
 
     def __init__(self, model: "Extension", n: Servers, spans: Floats) -> None:
-        """`spans` bound how far each column after `y` can lie from 0, and how far it can vary."""
+        """Restate the objective of `model` for `n` servers.
+
+        `spans` has a number for each variable after the sites' `y`, which bounds both its absolute
+        value and the width of its range.
+        """
         whole, stated, self._n = model.whole, model.stated, None if n == ANY else n
         everyone = np.arange(len(whole.instance.nodes))
         self.pairs = whole.costs(everyone[:, None], whole.instance.distances)  # inf for none
@@ -55,9 +61,11 @@ class Costs:
         self._least_term = float(least_term) if least_term < np.inf else 0.0
 
     def _reduce(self, costs: list[Number], integer: Flags) -> Floats:
-        """Return exact costs as floats, less what every placement pays, with penalties shrunk.
+        """Convert exact objective coefficients to floats of modest size, and return those.
 
-        `costs` are those of the changed clients' pairs, and then of every column from `y` on.
+        The amount that every placement pays is subtracted and added to `constant`, and big-M
+        penalties are shrunk. `costs` are the coefficients of the pairs of those clients whose costs
+        the user changed, followed by those of the sites' `y` and of all later variables.
         """
         high = np.array(costs, float)  # each exact cost is high + low
         low = np.array(
@@ -85,7 +93,11 @@ class Costs:
         return values
 
     def _spread(self, values: Floats) -> float:
-        """Return the most by which two solutions, or one and all zeros, differ at these costs."""
+        """Return an upper bound on how far an objective with the coefficients `values` can vary.
+
+        It holds for the difference between any two solutions, and between any solution and the
+        point with every variable at 0.
+        """
         y, most = self._y, self._unchanged
         for sign in (1, -1):
             per_client = np.zeros(len(self.pairs))
@@ -95,10 +107,11 @@ class Costs:
         return float(most + np.abs(values[y.stop + paid]) @ self._spans[paid]) * (1 + 1e-9)
 
     def below(self, value: Number, shortfall: float) -> Number:
-        """Return the least true value of a solution that is `shortfall` cheaper than a known one.
+        """Convert a lower bound on the restated objective to one on the user's exact objective.
 
-        `shortfall` is in the restated costs. `value` is the known solution's true value, or
-        `constant` for the point with every column at 0.
+        The bound is given as lying `shortfall` below a known solution, in the restated costs.
+        `value` is that solution's exact objective value, or `constant` for the point with every
+        variable at 0.
         """
         if self._step and math.isfinite(shortfall):
             steps = math.floor(shortfall / self._smaller + 0.5)  # the rest varies by under a half
@@ -106,21 +119,29 @@ class Costs:
         return value - exact(shortfall)
 
     def tie(self, solution: "Solution") -> float:
-        """Return the absolute tolerance within which a value counts as equal to a solution's.
+        """Return the absolute tolerance within which an objective value equals that of `solution`.
 
-        It is relative to that value. As a value near 0 may be a difference of large terms, the
-        scale is never less than the usual objective's part of the value, nor than the smallest
-        cost.
+        It is proportional to the solution's objective value. As a value near 0 may be a difference
+        of large terms, the scale is never less than what the built-in objective's terms add to that
+        value, nor than the smallest nonzero cost coefficient.
         """
         return _TIE * max(abs(float(solution.value)), solution.usual, self._least_term)
 
     def narrow_tie(self, solution: "Solution") -> float:
-        """Return the tolerance of `tie` without what penalties add, for an unfinished proof."""
+        """Return an absolute tolerance for equal objective values that ignores penalties.
+
+        Unlike `tie`, it is proportional only to what the built-in objective's terms add to the
+        value of `solution`, or to the smallest nonzero cost coefficient if that is larger. It is
+        used while optimality is not yet proven.
+        """
         return _TIE * max(solution.usual, self._least_term)
 
 
 def _changed_clients(model: "Extension") -> Flags:
-    """Return which clients have pair costs other than `stated.factor` times the usual ones."""
+    """Return a mask of the clients whose assignment costs the user's function changed.
+
+    Multiplying all the built-in costs by one factor of 0 or more, `stated.factor`, is no change.
+    """
     stated = model.stated
     changed = np.full(len(model.whole.instance.nodes), stated.factor < 0)
     usual = enumerate(stated.base.costs[: model.first_y].tolist())

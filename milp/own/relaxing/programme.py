@@ -17,11 +17,11 @@ _EPSILON = 2.3e-16  # a sum's rounding error is at most this, times its size and
 
 @dataclass(frozen=True)
 class Programme:
-    """An integer programme: minimise `costs @ columns` within the bounds and the rows.
+    """An integer programme: minimise `costs @ columns` within the bounds and the constraints.
 
-    The columns before `first_free` are `x` and `y`, which may be in further rows that are not
-    listed here. `choices` groups them into sets of which at least one member is 1: a client's
-    pairs, or the sites.
+    The columns before `first_free` are the assignments `x` and the open sites `y`, which may be in
+    further constraints that `rows` does not list. The later columns are called free. `choices`
+    groups `x` and `y` into sets of which at least one member is 1: a client's pairs, or the sites.
     """
 
     costs: Floats
@@ -34,19 +34,24 @@ class Programme:
 
     @property
     def cheapest(self) -> Floats:
-        """Each column's value at which it costs least, going by its bounds."""
+        """For each variable, the value within its bounds that costs least, ignoring constraints.
+
+        A variable with no cost gets the value nearest to 0.
+        """
         nearest_to_0 = np.clip(0.0, self.lower, self.upper)
         return np.select([self.costs > 0, self.costs < 0], [self.lower, self.upper], nearest_to_0)
 
     def excess_of(self, point: Floats) -> float:
-        """Return by how much a point costs more than `cheapest`."""
+        """Return the objective at `point`, less its minimum over the variables' bounds alone."""
         return float((self.costs * (point - self.cheapest)).clip(min=0).sum())
 
     def far_gains(self, known: Floats) -> Iterator[tuple[int, float]]:
-        """Yield each free column whose cheapest bound is far beyond `known`, with a nearer limit.
+        """Yield (column, trial limit) for each variable whose cheapest bound looks far too loose.
 
-        Moving such a column towards that bound helps no row. So if it cannot take the limit, it
-        cannot pass the limit either.
+        That is a variable other than `x` and `y` whose cheapest bound lies far beyond its value in
+        the solution `known`. The trial limit lies between the two. Moving such a variable towards
+        that bound helps to satisfy no constraint. So if it cannot take the limit's value, it cannot
+        pass the limit either, and the limit can replace the bound.
         """
         way, table = -np.sign(self.costs), self.rows.table.tocoo()
         limits = known + way * _FAR * np.maximum(np.abs(known), 1.0)
@@ -60,10 +65,11 @@ class Programme:
             yield column, float(np.rint(limits[column]))
 
     def narrowed(self, known: Floats | None = None) -> "Programme":
-        """Return the programme with tighter bounds, by propagating its rows and costs.
+        """Return the programme with its variables' bounds tightened by constraints and costs.
 
-        For each choice of `x` and `y`, some best values of the free columns remain. With a `known`
-        solution, that holds only for the choices that cost no more than it does.
+        For each value of the assignments `x` and the sites `y`, some optimal values of the other
+        variables stay within the new bounds. With a `known` solution, that holds only for the `x`
+        and `y` that cost no more than it does.
         """
         rows, now = self.rows, self._within(self.lower, self.upper)
         sides = np.concatenate([rows.upper, -rows.lower])
@@ -104,10 +110,13 @@ class Programme:
     def _if_switched(
         self, table: Any, left: Floats, way: int, is_switch: Flags
     ) -> tuple[Ints, Floats]:
-        """Bound `way * column` for the free columns, given the value of a binary in their rows.
+        """Compute the bounds that constraints put on a variable if a binary in them is 0, or is 1.
 
-        A row's binary is its largest entry that `is_switch`. Return the (column, binary) pairs,
-        and each pair's bound if the binary is 0 and if it is 1.
+        These are upper bounds on `way * column`, with `way` 1 or -1, for the columns from
+        `first_free` on. `table` is the COO matrix of `<=` constraints, and `left` has each entry's
+        right-hand side less the least sum of the other terms. A constraint's binary is its largest
+        entry that `is_switch` marks. Return the (column, binary) pairs, and each pair's bound if
+        the binary is 0 and if it is 1.
         """
         row, column = table.row, table.col
         limited = np.flatnonzero((column >= self.first_free) & (way * table.data > 0))
@@ -125,9 +134,12 @@ class Programme:
         return pairs, by_value
 
     def _by_cases(self, table: Any, left: Floats, way: int) -> Floats:
-        """Bound `way * column` for each free column, by trying both values of a binary.
+        """Return per variable an upper bound on `way * variable`, found by probing on binaries.
 
-        So `z <= load + M * (1 - y)` and `z <= M * y` together bound z by the load.
+        Both values of a binary are tried, and the weaker bound holds. So `z <= load + M * (1 - y)`
+        and `z <= M * y` together bound z by the load. `way` is 1 or -1, and the bound is inf where
+        none is found. `table` is the COO matrix of `<=` constraints, and `left` has each entry's
+        right-hand side less the least sum of the other terms.
         """
         far = np.full(len(self.costs), np.inf)
         is_binary = self.integer & (self.lower == 0) & (self.upper == 1)
@@ -136,9 +148,13 @@ class Programme:
         return far
 
     def _by_choices(self, table: Any, left: Floats, way: int) -> Floats:
-        """Bound `way * column` for each free column that every member of a set of choices limits.
+        """Return per variable an upper bound on `way * variable`, from "at least one is 1" sets.
 
-        So rows `least <= load[k] + M * (1 - y[k])` bound `least`, as some site is open.
+        If each binary of a set in `choices` bounds a variable when it is 1, the weakest of those
+        bounds always holds. So the constraints `least <= load[k] + M * (1 - y[k])` bound `least`,
+        as some site is open. `way` is 1 or -1, and the bound is inf where none is found. `table` is
+        the COO matrix of `<=` constraints, and `left` has each entry's right-hand side less the
+        least sum of the other terms.
         """
         assert self.choices is not None
         far, may_open = np.full(len(self.costs), np.inf), self.lower < self.upper
@@ -157,7 +173,12 @@ class Programme:
         return far
 
     def _needed(self, table: Any, sides: Floats, way: int) -> "Programme":
-        """Stop each free column where going further in direction `way` helps no row and no cost."""
+        """Return the programme with bounds tightened by dominance, as in a presolve's dual fixing.
+
+        Each variable from `first_free` on is bounded at the value beyond which it neither helps to
+        satisfy `table @ columns <= sides` nor lowers the cost. `way` is 1 to tighten the upper
+        bounds, and -1 for the lower ones.
+        """
         helps = way * table.data < 0
         ends = _left_by_others(table, sides, self.upper, self.lower, -1) / table.data
         far = (self.lower if way > 0 else -self.upper).copy()
@@ -168,7 +189,7 @@ class Programme:
         return self._within(self.lower, far) if way > 0 else self._within(-far, self.upper)
 
     def _no_dearer_than(self, known: Floats) -> "Programme":
-        """Tighten the bounds to what a solution no dearer than `known` can afford."""
+        """Return the programme with variable bounds that any solution as cheap as `known` meets."""
         cheapest, excess = self.cheapest, self.excess_of(known) * (1 + 1e-9)
         if not np.isfinite(excess):
             return self
@@ -179,9 +200,11 @@ class Programme:
 
 
 def _left_by_others(table: Any, sides: Floats, first: Floats, second: Floats, way: int) -> Floats:
-    """Return, for each matrix entry, its row's side less the other terms; `way` is the rounding.
+    """Return, for each entry of a COO matrix, its row's right-hand side less the row's other terms.
 
-    A positive term's column is taken at `first`, and a negative one's at `second`.
+    In those terms, a variable with a positive coefficient takes its value from `first`, and one
+    with a negative coefficient from `second`. A margin for rounding errors is added if `way` is 1,
+    and subtracted if it is -1.
     """
     row, count = table.row, len(sides)
     terms = table.data * np.where(table.data > 0, first[table.col], second[table.col])

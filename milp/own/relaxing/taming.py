@@ -36,13 +36,14 @@ _MOST_VALUE = 2.0**36  # in units: a bound beyond that is dropped
 
 
 class Relaxed:
-    """A programme's rows, tightened, rescaled and relaxed so that HiGHS's tolerances are safe.
+    """An integer programme's constraints, tightened, rescaled and relaxed for the solver HiGHS.
 
-    Only the columns that are not fixed (`is_open`) remain, each as `(value - shift) / unit`.
+    The new numbers are of a size at which HiGHS's absolute tolerances cut off no solution. Only the
+    variables that their bounds do not fix (`is_open`) remain, each as `(value - shift) / unit`.
     """
 
     def __init__(self, given: Programme, known: Floats | None = None) -> None:
-        """With a `known` solution, the bounds keep only the solutions that cost no more."""
+        """Relax `given`. A `known` solution narrows the bounds to solutions that cost no more."""
         self.programme = narrowed = given.narrowed(known)
         lower, upper, rows = narrowed.lower, narrowed.upper, narrowed.rows
         self.is_empty = bool((lower > upper).any())
@@ -71,9 +72,10 @@ class Relaxed:
     def _without_tiny_terms(
         self, rows: Rows, cells: Any, lower: Floats, upper: Floats
     ) -> tuple[Rows, bool]:
-        """Scale each row, and move its negligible terms into the sides, which only relaxes it.
+        """Scale each constraint, and drop its negligible terms by widening its bounds to match.
 
-        Return the rows, and whether every term was kept.
+        That only relaxes it. `cells` is the coefficient matrix in COO form, and `lower` and `upper`
+        are the constraints' bounds. Return the new constraints, and whether every term was kept.
         """
         count, row = len(rows), cells.row
         sizes = np.abs(cells.data) * np.where(self.integer, 1.0, 2.0**_UNIT_BITS)[cells.col]
@@ -104,10 +106,11 @@ class Relaxed:
 
     @property
     def rows_for_presolve(self) -> Rows:
-        """The rows with wider sides, so that HiGHS's presolve loses no solution.
+        """The constraints with slightly wider bounds, so that HiGHS's presolve loses no solution.
 
-        Rows of whole numbers need no such room. These rows suit only variables that have no cost,
-        since a cost would multiply the room.
+        A constraint with only integer coefficients and variables needs no widening. Use these only
+        where the variables have no cost, since a cost would multiply the widening into an error in
+        the objective.
         """
         rows, cells = self.rows, self.rows.table.tocoo()
         is_odd = (cells.data % 1 != 0) | ~self.integer[cells.col]
@@ -118,7 +121,11 @@ class Relaxed:
         return replace(rows, lower=lower, upper=upper)
 
     def add_columns(self, model: LinearModel, which: Flags, costs: Floats) -> Ints:
-        """Add the selected open columns to a model. Return their numbers, with -1 for the rest."""
+        """Add to `model` the variables that `which` selects, except those fixed by their bounds.
+
+        They get their rescaled bounds, and these `costs`. Return each variable's column number in
+        `model`, or -1 if it was not added.
+        """
         numbers = np.full(len(which), -1)
         for name, integer in (("own_whole", True), ("own", False)):
             if (some := which & self.is_open & (self.integer == integer)).any():
@@ -128,7 +135,11 @@ class Relaxed:
 
 
 class Tamed(Relaxed):
-    """A rescaled relaxation of a programme, with its costs, that HiGHS can solve as `model`."""
+    """A relaxation of an integer programme, with its constraints and costs rescaled for HiGHS.
+
+    HiGHS solves `model`. Its lower bound holds for the original programme, but its solutions may be
+    infeasible there and must be checked.
+    """
 
     def __init__(self, given: Programme, known: Floats | None = None) -> None:
         super().__init__(given, known)
@@ -147,7 +158,7 @@ class Tamed(Relaxed):
 
     @cached_property
     def _built(self) -> tuple[LinearModel, Ints]:
-        """The model for HiGHS, and each column's number in it, or -1 for a fixed column."""
+        """The rescaled model for HiGHS, and each original variable's column in it (-1 if fixed)."""
         model = LinearModel()
         numbers = self.add_columns(model, self.is_open, self.costs)
         if not self.is_open.any():
@@ -158,43 +169,53 @@ class Tamed(Relaxed):
 
     @property
     def model(self) -> LinearModel:
-        """The model for HiGHS, with its numbers rescaled."""
+        """The relaxed and rescaled integer programme, as the linear model that HiGHS solves."""
         return self._built[0]
 
     @property
     def least(self) -> float:
-        """The least that the model can cost, going by its bounds."""
+        """A lower bound on the rescaled model's objective, from its variables' bounds alone."""
         paid = self.costs != 0
         return float(self.costs[paid] @ np.where(self.costs > 0, self.lower, self.upper)[paid])
 
     def in_own_units(self, cost: float) -> float:
-        """Convert a cost of the programme into the scaled units that HiGHS sees."""
+        """Convert a cost from the original programme's units to those of the rescaled model."""
         return cost * self._factor
 
     @property
     def doubt(self) -> float:
-        """How far HiGHS's bound may be off, in the programme's units of cost."""
+        """The numerical error allowed for in HiGHS's lower bound, in the original units of cost."""
         return _PRECISION * self.size
 
     @property
     def precision(self) -> float:
-        """How far HiGHS's bound may be off, in the scaled units that HiGHS sees."""
+        """The numerical error allowed for in HiGHS's lower bound, in the rescaled units of cost."""
         return self.doubt * self._factor
 
     def values_of(self, solution: Floats) -> Floats:
-        """Return the programme's columns for a solution of the model."""
+        """Convert a solution of the rescaled model to values of the original variables.
+
+        The values of integer variables are rounded.
+        """
         values = np.where(self.is_open, solution[self._built[1]], 0.0) * self.unit + self.shift
         return np.where(self.programme.integer, np.rint(values), values)
 
     def solution_of(self, point: Floats) -> Floats:
-        """Return the model's scaled solution for these values of the programme's columns."""
+        """Convert values of the original variables, `point`, to a solution of the rescaled model.
+
+        Each value is clipped to its variable's bounds.
+        """
         solution = np.zeros(len(self.model.costs))
         values = np.clip((point - self.shift) / self.unit, self.lower, self.upper)
         solution[self._built[1][self.is_open]] = values[self.is_open]
         return solution
 
     def shortfall(self, point: Floats, bound: float) -> float:
-        """Return by how much less than a point the optimum may cost, given HiGHS's bound."""
+        """Return the most by which the optimum can cost less than the solution `point`.
+
+        `bound` is HiGHS's lower bound on the rescaled model. `point` and the result are in the
+        original programme's units, and the result includes a margin for rounding.
+        """
         terms = self.programme.costs * (point - self.shift)
         # Rounding counts the shifts only where the point lies elsewhere.
         rounding = 1e-15 * float(np.abs(self.programme.costs * point) @ (point != self.shift))
@@ -215,10 +236,12 @@ def _largest(groups: Ints, sizes: Floats, count: int) -> Floats:
 
 
 def _units(cells: Any, spans: Floats, integer: Flags) -> tuple[Floats, Flags]:
-    """Choose the unit in which each column is counted. Return the units, and which stay integer.
+    """Choose a scale factor for each variable. Return the factors, and which stay integer.
 
-    A continuous column takes its unit from the other terms of its rows. A row's only integer term
-    may be a big-M constant, so it is not used for that.
+    `cells` is the constraint matrix in COO form, and `spans` has each variable's upper less its
+    lower bound. An integer variable of modest range gets the factor 1. Any other takes its factor
+    from the other terms of its constraints. A constraint's only integer term may be a big-M
+    constant, so it is not used for that.
     """
     (rows, columns), row, column, sizes = cells.shape, cells.row, cells.col, np.abs(cells.data)
     unit = np.where(integer & (spans <= _MOST_WHOLE), 1.0, 0.0)  # 0 until it is known

@@ -46,7 +46,7 @@ class Part(NamedTuple):
 
 
 class Group(NamedTuple):
-    """Variables that rows connect, with the numbers of those rows."""
+    """A connected component of a programme: its variables, and the constraints that link them."""
 
     columns: list[int]
     rows: list[int]
@@ -66,9 +66,10 @@ def connected_groups(rows: Mapping[int, Row], columns: Iterable[int]) -> list[Gr
 
 
 class Completer:
-    """Solves small integer programmes exactly, with these costs and integer variables.
+    """An exact solver for small integer programmes that share these costs and integer variables.
 
-    `is_best` turns false if the time ran out on a part after some solution of it was found.
+    `is_best` turns false if the time of `quota` ran out on a subproblem after some solution of it
+    was found, so that the values returned may not be optimal.
     """
 
     def __init__(self, costs: Mapping[int, Number], integer: Sequence[bool], quota: Quota):
@@ -76,7 +77,7 @@ class Completer:
         self._steps, self.is_best = 0, True
 
     def solve(self, whole: Part) -> Values | None:
-        """Return the cheapest values, or None if there are none."""
+        """Minimise an integer programme. Return its values by column, or None if infeasible."""
         if (left := self._presolved(whole)) is None:
             return None
         values: Values = {}
@@ -117,7 +118,11 @@ class Completer:
         return Part(rows, ranges)
 
     def _tighten(self, row: Row, least: Number, most: Number, ranges: dict[int, Range]) -> bool:
-        """Narrow `ranges` by a row whose sum lies in [least, most]. False if a range empties."""
+        """Tighten the variables' bounds `ranges` in place, by propagating one constraint.
+
+        `least` and `most` are the extremes of the constraint's sum under the present bounds. Return
+        False if some variable is left with no value.
+        """
         above, below = row.upper - least, most - row.lower
         for column, value in row.terms.items():
             lower, upper = ranges[column]
@@ -142,7 +147,10 @@ class Completer:
         return sum(self._costs[column] * value for column, value in values.items())
 
     def _step(self) -> None:
-        """Count one pivot or node. Raise UndecidedError once the free steps and the time are up."""
+        """Count one simplex pivot or branching node, and raise UndecidedError if the time is up.
+
+        The first `_FREE_STEPS` steps are allowed whatever the time, so that an easy problem ends.
+        """
         self._steps += 1
         if self._steps > _FREE_STEPS and self._quota.out_of_time:
             raise UndecidedError
@@ -177,9 +185,11 @@ class Completer:
         return best
 
     def _by_highs(self, part: Part) -> Values | None:
-        """Solve a part with HiGHS, and fall back on exact branching if its answer is not confirmed.
+        """Solve an integer programme with HiGHS. Return its values, or None if it is infeasible.
 
-        A second run uses the first run's solution to leave out the dearest variables.
+        If HiGHS's answer cannot be confirmed as optimal in exact arithmetic, exact branch and bound
+        takes over. Before that, a second run uses the first run's solution to leave out the dearest
+        variables.
         """
         columns, best = list(part.ranges), None
         programme = self._programme(part, columns)
@@ -213,7 +223,7 @@ class Completer:
         return self._by_branching(part, best)
 
     def _programme(self, part: Part, columns: list[int]) -> Programme:
-        """Return a part as a programme in floats, with its columns in this order."""
+        """Convert an exact integer programme to float arrays, with `columns` in this order."""
         place = {column: at for at, column in enumerate(columns)}
         rows = [
             row._replace(terms={place[at]: value for at, value in row.terms.items()})
@@ -225,10 +235,10 @@ class Completer:
         return Programme(costs, lower, upper, integer, Rows.of(rows, len(columns)))
 
     def _confirmed(self, part: Part, columns: list[int], found: np.ndarray) -> Values | None:
-        """Turn HiGHS's solution into exact values, or None if it does not hold.
+        """Turn HiGHS's floating-point solution `found` into exact values, or None if infeasible.
 
-        The integers are kept, and the rest is solved again. With no integers, the rows are only
-        checked.
+        The integer variables keep their values, and the continuous ones are solved for again. With
+        no integer variables, the constraints are only checked.
         """
         values = {
             column: min(max(exact(value), part.ranges[column][0]), part.ranges[column][1])

@@ -19,7 +19,7 @@ _MOST_REMEMBERED = 50_000  # cached solutions of groups
 
 
 class Completion(NamedTuple):
-    """The best values of the free variables under one placement."""
+    """The cheapest values of the variables of a user's model that a placement does not fix."""
 
     values: Values | None  # the best for the free variables, where not 0; None if there are none
     is_best: bool = True  # unless the time ran out
@@ -37,10 +37,10 @@ class FreeVariables:
         rows: Mapping[int, Row],
         roomy: Sequence[Row],
     ) -> None:
-        """The free variables are the columns from `first` on.
+        """Take the `variables` from column `first` on as those that a placement does not fix.
 
-        `rows` are those that contain one, by number. `roomy` has every row, with its sides widened
-        by the rounding tolerance.
+        `rows` has, by number, the constraints that contain one of them. `roomy` has every
+        constraint, with its bounds widened by the rounding tolerance.
         """
         self._variables, columns = variables, range(first, len(variables))
         self._integer = [each.integer for each in variables]
@@ -64,7 +64,11 @@ class FreeVariables:
         return any(lower > upper for lower, upper in self._ranges.values())
 
     def complete(self, held: Held, quota: Quota) -> Completion:
-        """Return the cheapest values, given what a placement's `x` and `y` add to each row."""
+        """Return the cheapest feasible values of the variables that a placement does not fix.
+
+        `held` has, by constraint number, what the placement's `x` and `y` add to that constraint.
+        The result's `values` are None if there are no feasible values.
+        """
         completer, values = Completer(self._costs, self._integer, quota), Values()
         touched = defaultdict[int, list[object]](list)
         for number in sorted(held.keys() & self._roomy.keys()):
@@ -85,10 +89,14 @@ class FreeVariables:
         return Completion(values, completer.is_best)
 
     def _solve(self, completer: Completer, group: Group, held: Held) -> Values | None:
-        """Return one group's cheapest nonzero values, or None if it has no solution.
+        """Minimise the cost of one connected group of variables, with the placement fixed.
 
-        Integer variables may use the rounding tolerance, but continuous ones only if they must.
-        Otherwise a penalty would multiply that tolerance, and take it off the value.
+        `held` has what the placement adds to each constraint. Return the nonzero values by column,
+        or None if there is no solution.
+
+        Integer variables may use the constraints' rounding tolerance, but continuous ones only if
+        they must. Otherwise a penalty would multiply that tolerance, and take it off the objective
+        value.
         """
         strict, choosing = (self._part(group, held, at) for at in (self._strict, self._choosing))
         whole, found = [column for column in group.columns if self._integer[column]], None
@@ -105,7 +113,12 @@ class FreeVariables:
         return found and {column: value for column, value in found.items() if value}
 
     def _part(self, group: Group, held: Held, kind: Mapping[int, Row]) -> Part:
-        """Return a group's programme under a placement, with its rows taken from `kind`."""
+        """Return the integer programme on one connected group of variables, with a placement fixed.
+
+        `held` has what the placement adds to each constraint, which is moved into its bounds.
+        `kind` has the constraints by number, in the version to use: exact, or widened by the
+        rounding tolerance.
+        """
         rows, ranges = [], {column: self._ranges[column] for column in group.columns}
         for number in group.rows:
             name, terms, lower, upper = kind[number]
@@ -141,7 +154,11 @@ class FreeVariables:
         )
 
     def conflict(self, stuck: int, held: Held, quota: Quota) -> str:
-        """Return a sentence that names a minimal set of conflicting rows in the group `stuck`."""
+        """Return a message that names a minimal set of constraints which cannot hold together.
+
+        `stuck` is the first column of the connected group of variables that has no feasible values,
+        and `held` has what the placement adds to each constraint.
+        """
         rows, ranges = self._part(self._groups[stuck], held, self._roomy)
         completer = Completer(dict.fromkeys(ranges, 0), self._integer, quota)
 

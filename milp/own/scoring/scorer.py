@@ -17,7 +17,7 @@ _MOST_REMEMBERED = 256  # placements
 
 
 class Given(NamedTuple):
-    """What a user's rows can see of a placement."""
+    """A placement in a user's MILP: the binaries that are 1, and the largest load or distance."""
 
     ones: Ints  # the columns that are 1
     largest: Number  # its largest load or distance, if the model has `W` or `R`
@@ -29,7 +29,11 @@ class Given(NamedTuple):
 
 
 class Scored(NamedTuple):
-    """A placement's row sums, the rows that it breaks, and the free variables' best values."""
+    """The result of checking one placement against a user's constraints.
+
+    It has the placement's contribution to each constraint, the violated constraints, and the
+    cheapest values of the variables that the placement does not fix.
+    """
 
     held: Values  # by row, what the placement's `x` and `y` add up to
     broken: list[int]  # the rows with no free variable that it breaks
@@ -42,9 +46,11 @@ class Scorer:
     def __init__(
         self, stated: Statement, first: int, largest: int | None, rows: Sequence[Row], roomy: Rows
     ) -> None:
-        """The columns from `first` on are free. `largest` is that of `W` or `R`, if there is one.
+        """Prepare to check the constraints `rows` of the user's model `stated`.
 
-        `roomy` are the same as `rows`, with their sides widened by the rounding tolerance.
+        A placement fixes the columns before `first`. `largest` is the column of the largest load
+        `W` or distance `R`, or None if the model has neither. `roomy` are the same as `rows`, with
+        their bounds widened by the rounding tolerance.
         """
         floor = (
             []
@@ -62,18 +68,22 @@ class Scorer:
         self._known: dict[tuple[bytes, Number], Scored] = {}
 
     def forget_unproven(self) -> None:
-        """Drop the completions that a time limit cut short."""
+        """Drop the cached evaluations of placements that ran out of time before being optimal."""
         self._known = {key: at for key, at in self._known.items() if at.completion.is_best}
 
     def allows(self, given: Given, quota: Quota) -> bool:
-        """Whether some values of the free variables let the placement meet every row."""
+        """Whether a placement meets the user's constraints, for some values of other variables."""
         if given.key not in self._known and self._broken(self._held(given)):
             return False
         _, broken, completion = self.scored(given, quota)
         return not broken and completion.values is not None
 
     def scored(self, given: Given, quota: Quota) -> Scored:
-        """Check a placement against the rows, and find the free variables' best values."""
+        """Check a placement against the user's constraints, and return the cached or new result.
+
+        It also finds the cheapest values of the variables that the placement does not fix, within
+        the time of `quota`.
+        """
         if (known := self._known.get(given.key)) is None:
             held = self._held(given)
             known = Scored(held, self._broken(held), self.free.complete(held, quota))
@@ -83,7 +93,10 @@ class Scorer:
         return known
 
     def violations(self, scored: Scored, quota: Quota) -> tuple[str, ...]:
-        """Return a sentence for each broken row, and one if the free variables have no values."""
+        """Return a message for each of the user's constraints that the checked placement violates.
+
+        One more is added if the variables that the placement does not fix have no feasible values.
+        """
         held, broken, completion = scored
         found = [
             f"The model's constraint {self._rows[at].name} is broken: its terms add up to "
@@ -95,7 +108,11 @@ class Scorer:
         return tuple(found)
 
     def _held(self, given: Given) -> Values:
-        """Return, by row, the sum of the terms that the placement fixes."""
+        """Return, by constraint number, the sum of its terms in `x` and `y` under a placement.
+
+        The extra constraint that bounds `W` or `R` from below gets minus the placement's largest
+        load or distance.
+        """
         ones = given.ones
         held, cells = defaultdict[int, Number](int), self._by_column[:, ones].tocoo()
         for row, column in zip(cells.row.tolist(), ones[cells.col].tolist(), strict=True):
@@ -103,7 +120,10 @@ class Scorer:
         return {**held, self._floor: -given.largest}
 
     def _broken(self, held: Values) -> list[int]:
-        """Return the violated rows among those that have no free variable."""
+        """Return the numbers of the violated constraints, among those on `x` and `y` alone.
+
+        `held` has each constraint's sum under the placement.
+        """
         return sorted(
             at
             for at in held.keys() | self._broken_by_nothing

@@ -74,7 +74,7 @@ class _Tableau:
                 self._pivot(leaving, entering)
 
     def _shortfall(self, column: int) -> Number:
-        """Return the change that would bring a variable into its range."""
+        """Return the signed change that would bring a variable within its bounds, or 0 if it is."""
         (lower, upper), value = self._ranges[column], self.values[column]
         return min(max(value, lower), upper) - value
 

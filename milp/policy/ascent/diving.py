@@ -23,7 +23,11 @@ _DOUBTFUL = (0.3, 0.93)  # a heavier client's share at a site is fixed if it lie
 def narrowed(
     search: BranchAndBound[DualAscent], support: Ints | None, quota: Quota
 ) -> tuple[DualAscent, NodeState] | None:
-    """Return an ascent on the root's most promising sites, or on those of `support`."""
+    """Return a dual ascent and a node for diving: the root, cut down to its most promising sites.
+
+    If `support` is given, those sites are kept instead. Return None if the root is infeasible or
+    the time is up.
+    """
     ascent, formulation, duals = search.method, search.root.formulation, search.duals
     state = search.root.state(duals.multipliers)
     if not ascent.relaxation.prepare(state, search.interval.high, duals.cuts):
@@ -51,10 +55,12 @@ def adapt_to_cap(ascent: DualAscent, node: NodeState, cap: float, quota: Quota) 
 def dive(
     ascent: DualAscent, node: NodeState, cap: float, rng: np.random.Generator, quota: Quota
 ) -> Placement | None:
-    """Round a node's relaxation into a draft of a placement, which may break the load cap a little.
+    """Round a node's Lagrangian relaxation by diving, into a placement that may be overloaded.
 
     Rounding single sites would leave the last few servers to stand for many fractions. So this
-    rounds the counts of regions, from the largest down, and then assigns the heavy clients.
+    fixes the number of servers in nested groups of sites, from the largest down, and then assigns
+    the clients of large demand. Return None if time runs out, or the node becomes infeasible,
+    before the sites are chosen.
     """
     relaxation, gap, draft = ascent.relaxation, ascent.root_gap, None
     assigning_steps = DIVING.assigning_steps
@@ -81,7 +87,11 @@ def dive(
 
 
 def _close_the_worst(ascent: DualAscent, node: NodeState) -> None:
-    """Close all but a few sites for each server, ranked by their share and then their value."""
+    """Close all but the best few sites per server in `node`, in place.
+
+    Sites are ranked by how far the fractional solution opens them, and then by their Lagrangian
+    cost.
+    """
     relaxation, n = ascent.relaxation, max(ascent.servers, len(ascent.relaxation.chosen_here))
     live, enough = np.flatnonzero(node.most[: len(relaxation.sites)]), DIVING.sites_per_server * n
     if len(live) > enough:
@@ -92,7 +102,10 @@ def _close_the_worst(ascent: DualAscent, node: NodeState) -> None:
 
 
 def _open_the_surest(ascent: DualAscent, node: NodeState, rng: np.random.Generator) -> bool:
-    """Open some sites and return True; or close the rest, once the relaxation chooses none."""
+    """Fix open in `node` the undecided sites that are most open fractionally, and return True.
+
+    If the relaxed solution uses no undecided site, close them all instead and return False.
+    """
     opening, chosen = ascent.opening, ascent.relaxation.chosen_here
     undecided = np.flatnonzero(node.fewest[: len(opening)] < node.most[: len(opening)])
     if not np.isin(chosen, undecided).any():
@@ -106,9 +119,10 @@ def _open_the_surest(ascent: DualAscent, node: NodeState, rng: np.random.Generat
 def _round_counts(
     ascent: DualAscent, node: NodeState, regions: list[int], rng: np.random.Generator
 ) -> list[int]:
-    """Divide each region's servers between its halves, and go on down while that is clear.
+    """Fix in `node` how each region's servers divide between its two halves, by rounding.
 
-    Return the regions at which it stopped.
+    A region is a group of sites in a binary tree. The rounding goes on down the tree while the
+    fractional counts are nearly whole. Return the regions that are still to be divided.
     """
     children, counts = ascent.relaxation.choice.children.tolist(), ascent.opening.tolist()
     sites, fewest, most, unclear = len(counts), node.fewest, node.most, list[int]()
@@ -133,7 +147,11 @@ def _round_counts(
 
 
 def _assign_clients(ascent: DualAscent, draft: Placement, rng: np.random.Generator) -> list[Ints]:
-    """Round the fractions into the draft, and fix a few. Return the pairs that this drops."""
+    """Assign each client in `draft`, in place, to the site that serves most of it fractionally.
+
+    Also choose a few fractional assignments of large demands to fix. Return, for each, the client's
+    other client-site pairs, which the caller must forbid.
+    """
     relaxation = ascent.relaxation
     lists, model = relaxation.lists, relaxation.model
     entries, site = relaxation.entries()

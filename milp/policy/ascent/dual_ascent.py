@@ -42,9 +42,9 @@ _REVIVAL = 3.0  # the factor on the step after a stall
 
 
 class DualAscent(DualMethod):
-    """Finds a node's multipliers by the volume algorithm.
+    """Finds a branch-and-bound node's Lagrange multipliers by the volume algorithm.
 
-    It holds the state of one ascent. Several may take turns on one relaxation.
+    It holds the state of one ascent. Several such objects may take turns on one relaxation.
     """
 
     def __init__(
@@ -54,7 +54,7 @@ class DualAscent(DualMethod):
         self._restart(cuts, ASCENT.root_pace)
 
     def _restart(self, cuts: CapacityCuts, pace: Pace) -> None:
-        """Forget the averaged solutions, and size the steps for these cuts."""
+        """Reset the volume algorithm's averages, and scale its steps to suit these cuts."""
         relaxation, interval = self.relaxation, self._interval
         self.cuts, self._root_pace = cuts, pace
         is_uncapacitated = relaxation.model.uncapacitated
@@ -70,7 +70,12 @@ class DualAscent(DualMethod):
         self._restart(cuts, CUTTING.pace_after)
 
     def at_root(self, state: NodeState, limit: float, quota: Quota, to_fix: bool) -> Duals:
-        """Make a round at the root. Each goes on where the last ended, in a steadier direction."""
+        """Run one round of dual ascent at the root node, and return the duals that it ends on.
+
+        Each round resumes the last one, and gives new subgradients less weight. It stops early once
+        the bound passes `limit`. With `to_fix`, the state's multipliers are returned with no
+        ascent.
+        """
         cap, pace = self._interval.high, self._root_pace
         if to_fix or not self.relaxation.prepare(state, cap, self.cuts):
             return self._duals(state, self.root_gap, -math.inf)
@@ -86,7 +91,11 @@ class DualAscent(DualMethod):
         self._root_pace = self._root_pace._replace(step=_REVIVAL * self._root_pace.step)
 
     def at_node(self, node: Node, parent: Hints, limit: float, quota: Quota) -> tuple[Duals, float]:
-        """Ascend from the parent's multipliers, with steps that shrink with the node's gap."""
+        """Run dual ascent at a node from its parent's multipliers; return the duals and bound.
+
+        The bound is an estimate that is not yet proven, and the ascent stops once it passes
+        `limit`. The closer the node's bound is to `limit`, the shorter the steps.
+        """
         state, pace = node.state(parent.multipliers), ASCENT.node_pace
         if not self.relaxation.prepare(state, node.high, self.cuts):
             return Duals(state.multipliers, self.cuts), math.inf
@@ -99,9 +108,10 @@ class DualAscent(DualMethod):
         return self._duals(state, gap, bound), bound
 
     def _offer_rounded(self, quota: Quota) -> None:
-        """Offer the placement of the sites that are nearly whole, if all sites are.
+        """Round the sites' fractional openings, if all are near 0 or 1, and submit that placement.
 
-        With no load caps, it costs about the node's bound.
+        It is kept if it improves on those known. With no load caps, it costs about the node's
+        bound.
         """
         relaxation, opening = self.relaxation, self.opening
         sites = relaxation.sites[opening > 0.5]
@@ -120,7 +130,10 @@ class DualAscent(DualMethod):
         return ASCENT.stall_gain * self._gap(bound, limit)
 
     def fractional_solution(self, state: NodeState, quota: Quota) -> FractionalSolution | None:
-        """Return the average of the relaxed solutions of a slow ascent at the root."""
+        """Return an estimate of the root's fractional optimum, from a further run of dual ascent.
+
+        Return None if the root is infeasible, or if its bound rises enough to prune it.
+        """
         relaxation, lists, interval = self.relaxation, self.relaxation.lists, self._interval
         if not relaxation.prepare(state, interval.high, self.cuts):
             return None
@@ -150,10 +163,13 @@ class DualAscent(DualMethod):
         quota: Quota,
         resume: bool = False,
     ) -> float:
-        """Move a prepared node's multipliers, and return the bound that they seem to give.
+        """Improve a node's multipliers in place by the volume algorithm; return the unproven bound.
 
-        That is inf if the relaxed solution is a placement. The wider the `gap`, in cost, the more
-        roughly the knapsacks are solved. An ascent that resumes does not average the pairs.
+        The relaxation must have been prepared for the node. The run stops once the bound passes
+        `aim`. The result is inf if the relaxed solution is a feasible placement. The wider the
+        optimality `gap`, in units of cost, the more roughly the knapsack subproblems are solved.
+        With `resume` it continues the last run's averages, but keeps none for the client-site
+        pairs.
         """
         relaxation, volume, figures = self.relaxation, self._volume, self._volume.figures
         if resume:
@@ -180,29 +196,29 @@ class DualAscent(DualMethod):
 
     @property
     def widest_gap(self) -> float:
-        """The share of the bound that a gap counts as at most, in deciding how hard to work."""
+        """The ceiling on the relative optimality gap that is used to set steps and tolerances."""
         return ASCENT.widest_gap
 
     @property
     def servers(self) -> int:
-        """The number of servers in the best placement, or else the most."""
+        """The number of servers in the best known placement; with none known, the most allowed."""
         return self._interval.ledger.archive.likely_n
 
     @property
     def root_gap(self) -> float:
-        """The gap at the interval's highest load cap, in cost."""
+        """The cost to beat less the lower bound at the highest load cap, capped by `widest_gap`."""
         cutoff = self._interval.cutoff
         bound = min(self._interval.ledger.bound_at(self._interval.high), cutoff)
         return min(cutoff - bound, self.widest_gap * (bound or cutoff))
 
     @property
     def opening(self) -> Floats:
-        """Per site, an estimate of its share in the fractional optimum."""
+        """Per site, an estimate of how far it is open in the fractional optimum, from 0 to 1."""
         return self._volume.opening / self._mass
 
     @property
     def usage(self) -> Floats:
-        """Per entry of the lists, an estimate of its share in the fractional optimum."""
+        """Per client-site pair that the relaxation lists, its estimated fractional assignment."""
         return self._usage[: self.relaxation.lists.first_entry[-2]] / self._mass
 
     @property
@@ -211,17 +227,24 @@ class DualAscent(DualMethod):
         return float(self._volume.figures[MASS]) or 1.0
 
     def _gap(self, bound: float, limit: float) -> float:
-        """Return about how far a bound has to rise, in cost."""
+        """Return the distance from `bound` up to the pruning `limit`, capped by `widest_gap`."""
         return max(min(limit - bound, self.widest_gap * abs(bound)), 0.0)
 
     def _duals(self, state: NodeState, gap: float, bound: float) -> Duals:
-        """Return the state's multipliers as a proposal, with an error that suits the gap."""
+        """Package the node's multipliers as `Duals`, from which the proof code computes a bound.
+
+        They carry the error allowed in each knapsack subproblem: a small share of the optimality
+        `gap`, or 0 if `bound` is inf.
+        """
         error = 0.0 if bound == math.inf else ASCENT.final_error * gap / self.servers
         rates = self.relaxation.lists.rate.copy()
         return Duals(state.multipliers, self.cuts, rates=rates, error=error)
 
     def _boost(self) -> float:
-        """Return by how much steps along the demands are lengthened: more the tighter the caps."""
+        """Return the extra factor on the part of a multiplier step that is along the demand vector.
+
+        It is larger the tighter the load caps are, and 0 if none binds.
+        """
         problem, model = self.relaxation.problem, self.relaxation.model
         if model.uncapacitated:
             return 0.0

@@ -20,7 +20,7 @@ _OPENING_STEPS = 0.2  # the share of the opening costs' deviation that the steps
 
 
 class Starts:
-    """Multipliers to start from at any load cap, and the size of their steps."""
+    """Supplies warm-start Lagrange multipliers for any load cap, and scales for their steps."""
 
     def __init__(self, archive: Archive, dearest: float) -> None:
         """Guess the first multipliers. A pair that costs more than `dearest` is out of reach."""
@@ -51,19 +51,25 @@ class Starts:
             self._bundles = dict([*self._bundles.items(), (cap, bundle)][-_MOST_BUNDLES:])
 
     def bundle_near(self, cap: float) -> Any:
-        """Return the bundle of the nearest load cap that has one, or None."""
+        """Return the bundle method's columns saved for the load cap nearest to `cap`, or None."""
         bundles = self._bundles
         return bundles[min(bundles, key=lambda other: abs(other - cap))] if bundles else None
 
     def adopt(self, other: "Starts", cap: float) -> None:
-        """Start from the multipliers of a problem that differs only in its server cost."""
+        """Save a warm start for `cap` from `other`, whose problem differs only in its server cost.
+
+        The clients' multipliers are shifted by the difference in the marginal cost of load.
+        """
         multipliers = other.near(cap)[1][: self._problem.rows].copy()
         multipliers[: self._problem.clients] += self._for_load
         multipliers[: self._problem.clients] -= other._for_load
         self.keep(cap, CapacityCuts.none(self._problem), multipliers)
 
     def near(self, cap: float) -> tuple[CapacityCuts, Floats]:
-        """Return the cuts and multipliers of the kept cap that is most nearly as tight as this."""
+        """Return the cuts and multipliers saved for the load cap most like `cap`, as a warm start.
+
+        If none are saved, return no cuts and a first guess.
+        """
 
         def unlike(other: float) -> float:
             return abs(1 / (other + 1) - 1 / (cap + 1))
@@ -81,7 +87,10 @@ class Starts:
     def step_scale(
         self, uncapacitated: bool, cuts: CapacityCuts, cap: float, cutoff: float
     ) -> Floats:
-        """Return about the range over which each multiplier matters."""
+        """Return a scale for each multiplier's steps: about the range over which it matters.
+
+        The clients' multipliers come first, then those of the constraints on sites and of the cuts.
+        """
         problem = self._problem
         scale = (self._guess - problem.near[1][:, 0].clip(max=problem.cost_ceiling)).clip(min=0)
         if not uncapacitated:  # where nearly all sites open, the guess is just the nearest cost
@@ -107,13 +116,13 @@ class Starts:
 
 
 class StartsByCost(dict[float, Starts]):
-    """A workspace's starts, one for each size of the costs that matter.
+    """A cache of `Starts` (warm-start multipliers), keyed by the highest cost that matters.
 
-    Multipliers that suit costs of one size are useless for another.
+    Multipliers that suit costs of one magnitude are useless for another.
     """
 
     def below(self, archive: Archive, cutoff: float) -> Starts:
-        """Return the starts that suit placements that cost up to this cutoff."""
+        """Return the cached or new warm starts for placements that cost up to `cutoff`."""
         dearest = archive.problem.dearest_to_heed(cutoff)
         if dearest not in self:
             self[dearest] = Starts(archive, dearest)
@@ -121,11 +130,12 @@ class StartsByCost(dict[float, Starts]):
 
 
 def first_multipliers(problem: ScaledInstance, n: int, dearest: float) -> tuple[Floats, float]:
-    """Return a guess at the clients' multipliers, and the value that it gives every site.
+    """Return a first guess at the clients' Lagrange multipliers, and each site's profit at them.
 
-    Each client pays up to a radius. A site amid clients who all pay up to radius r is worth
-    sum(weight * (r - distance)). The common value is set so that the balls of these radii amount to
-    N clusters.
+    The guess aims to give all sites the same profit. A client's multiplier is its weight times a
+    radius, and a site amid clients of radius r earns sum(weight * (r - distance)). The common
+    profit is set so that the balls of these radii amount to `n` clusters. Client-site pairs that
+    cost more than `dearest` are ignored.
     """
     near_site, near_cost = problem.near
     weights = problem.cost_weights

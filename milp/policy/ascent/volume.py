@@ -36,7 +36,10 @@ class Volume(NamedTuple):
 
 @inner
 def _average(model: Model, lists: Lists, choice: Choice, volume: Volume, pace: Pace) -> float:
-    """Mix the subgradient into the direction. Return how well the two agree."""
+    """Add the latest subgradient and relaxed solution to the volume algorithm's averages.
+
+    Return the scaled inner product of the subgradient and the new direction.
+    """
     direction, unserved, figures = volume.direction, lists.unserved, volume.figures
     old = mixed = new = 0.0
     for row in range(len(direction)):
@@ -98,9 +101,10 @@ def ascend(
     aim: float,
     iterations: int,
 ) -> int:
-    """Run the volume algorithm on a prepared node, and return the iterations made.
+    """Improve a node's multipliers in place by the volume algorithm; return the iterations made.
 
-    It stops once the bound passes `aim`, or gains too little of the gap in a window.
+    `lists` must have been prepared for the node. It stops after `iterations`, once the Lagrangian
+    bound passes `aim`, or once `pace.window` iterations close too little of the distance to `aim`.
     """
     figures, mark = volume.figures, -np.inf
     for iteration in range(iterations):
@@ -130,7 +134,11 @@ def ascend(
 def find_doubts(
     node: NodeState, lists: Lists, usage: Floats, mass: float, site_of: Ints, share_of: Floats
 ) -> None:
-    """Write for each client the listed site at which its share is nearest to a half."""
+    """Find each client's most fractional assignment, the one nearest to 0.5, for branching.
+
+    The assignments are `usage / mass`. The site goes into `site_of`, and the fraction into
+    `share_of`.
+    """
     for site in range(len(lists.room)):
         if node.most[site]:
             for entry in range(lists.first_entry[site], lists.first_entry[site + 1]):

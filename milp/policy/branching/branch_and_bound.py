@@ -23,9 +23,10 @@ _RETRY_GAP = 0.8  # with too many pairs for a tree, wait until the gap is this s
 
 
 class BranchAndBound(Generic[Method]):
-    """The policy's branch and bound on one interval of load caps, with one way of finding duals.
+    """Branch and bound on one interval of load caps: duals and cuts at the root, then a tree.
 
-    The steps decide when it does what. Everything that it finds goes through the proof.
+    One `DualMethod` supplies the duals. The scheduled solver steps decide when each method is
+    called, and the proof code checks every bound that results.
     """
 
     def __init__(self, root: Root, method: Method, duals: Duals) -> None:
@@ -41,7 +42,7 @@ class BranchAndBound(Generic[Method]):
 
     @property
     def method(self) -> Method:
-        """The root's way of finding duals, on what fixing has left of it."""
+        """The `DualMethod` that bounds the root, rebuilt if variable fixing shrank the model."""
         if self._is_outdated:
             self.last_method = self.last_method.on(self.root.formulation, self.duals.cuts)
             self._is_outdated = False
@@ -49,22 +50,28 @@ class BranchAndBound(Generic[Method]):
 
     @property
     def bound(self) -> float:
-        """About the least bound of its open nodes."""
+        """An estimate of this search's lower bound on the cost: the root's, or its open nodes'."""
         tree = self.tree
         return self._best if tree is None else max(self._best, tree.bound)
 
     @property
     def limit(self) -> float:
-        """The bound that would settle the whole interval."""
+        """The lower bound above which no load cap of the interval has an improving placement."""
         return self.interval.limit(self.interval.low)
 
     @property
     def may_start_tree(self) -> bool:
-        """Whether the gap has narrowed enough since a tree last failed to start."""
+        """Whether to try to start branching: True unless a try has failed at a similar root gap.
+
+        A try fails if variable fixing leaves too many client-site pairs.
+        """
         return self.interval.cutoff - self.root.bound < _RETRY_GAP * self._gap_at_failed_start
 
     def bound_root(self, quota: Quota) -> bool:
-        """Make one round at the root. Return whether another looks worth making."""
+        """Improve the root's duals for one round, and record the lower bound that they prove.
+
+        Return whether another round looks worthwhile.
+        """
         method, limit, bounds = self.method, self.limit, self._bounds
         self.duals = method.at_root(self.root.state(self.duals.multipliers), limit, quota, False)
         bound, is_open, self.sites = self.root.apply(self.duals, quota)
@@ -79,7 +86,7 @@ class BranchAndBound(Generic[Method]):
         return not self.has_stalled
 
     def forget_stall(self) -> None:
-        """Let the rounds at the root go on as if they had never stalled."""
+        """Clear the record that the root's bound has stopped rising, so that its rounds go on."""
         self._bounds, self.has_stalled = [], False
 
     def add_capacity_cuts(self, quota: Quota) -> int:
@@ -99,14 +106,22 @@ class BranchAndBound(Generic[Method]):
         return added
 
     def fixed_root(self, quota: Quota) -> Root | None:
-        """Return the root with all fixed that can be; None if that settles the interval."""
+        """Return the root node after reduced-cost fixing by the best duals at hand.
+
+        Return None if those duals prove that the interval of load caps has no improving placement.
+        """
         state = self.root.state(self.duals.multipliers)
         quota.spend(len(state.alive) * work.PAIR)
         self.duals = self.method.at_root(state, self.limit, quota, True)
         return self.root.fixed(self.duals, quota)
 
     def start_tree(self, enumerates: bool, quota: Quota) -> None:
-        """Start to branch, unless fixing leaves so many pairs that a node would be too slow."""
+        """Fix variables by reduced cost, and create the search tree in `self.tree`.
+
+        No tree is made if the root is pruned, time is up, or so many client-site pairs are left
+        that a node would be too slow. With `enumerates`, nodes may be closed by listing their
+        columns.
+        """
         if (root := self.fixed_root(quota)) is None:
             return
         formulation, state = root.formulation, root.state(np.zeros(0))

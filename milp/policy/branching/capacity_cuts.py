@@ -19,7 +19,7 @@ _LEAST_SEED = 0.08  # a group grown from a site that opens less is mostly found 
 
 
 class Fractions(NamedTuple):
-    """The fractional optimum, on the sites that it opens at all."""
+    """A fractional solution, listed by site for finding capacity cuts; closed sites are omitted."""
 
     opening: Floats
     first: Ints  # per site, into the next two
@@ -41,7 +41,10 @@ class Group(NamedTuple):
 def renew_cuts(
     method: DualMethod, solution: FractionalSolution, duals: Duals, kept: Flags, quota: Quota
 ) -> Duals | None:
-    """Return the duals with the `kept` cuts, and then violated ones. None if there are none."""
+    """Return `duals` with only its `kept` capacity cuts, plus new ones that `solution` violates.
+
+    The new cuts get the multiplier 0. Return None if no violated cut is found.
+    """
     added = violated_cuts(method, solution, MOST_CUTS - int(kept.sum()), quota)
     if not len(added):
         return None
@@ -53,7 +56,10 @@ def renew_cuts(
 def violated_cuts(
     method: DualMethod, solution: FractionalSolution, most: int, quota: Quota
 ) -> CapacityCuts:
-    """Return the most promising cuts. The method's relaxation must have just been evaluated."""
+    """Return up to `most` capacity cuts that a fractional solution violates, the best first.
+
+    The method's Lagrangian relaxation must have just been evaluated.
+    """
     relaxation, problem = method.relaxation, method.relaxation.problem
     fractions = _fractions(*solution, problem.demand / max(relaxation.model.cap.max(), 1.0))
     group = Group(
@@ -90,9 +96,11 @@ def _sites_inside(
     counts: Floats,
     quota: Quota,
 ) -> Flags:
-    """Return, for each cut, which of the problem's sites count as inside it.
+    """Return a cuts-by-sites mask of the sites that count as one whole server in each cut.
 
-    A site belongs inside a cut if what it would serve counts for more than a server does.
+    A capacity cut says that the clients in `members` need at least `counts` servers. Any other site
+    counts by the demand of those clients that it serves. A site is marked if that would come to
+    about one server or more.
     """
     problem = relaxation.problem
     demand, sites = problem.demand / max(relaxation.model.cap.max(), 1.0), len(relaxation.sites)
@@ -109,7 +117,11 @@ def _sites_inside(
 def _with_closed_sites(
     relaxation: Relaxation, solution: FractionalSolution
 ) -> tuple[Ints, Ints, Floats]:
-    """Return the solution's sites, clients and shares, with each closed site's knapsack added."""
+    """Return a fractional solution's assignments as arrays of sites, clients and fractions.
+
+    For each site that it does not use, the clients of that site's last knapsack solution are added,
+    with the fraction 1.
+    """
     lists, (entries, site) = relaxation.lists, relaxation.entries()
     is_closed = np.bincount(solution.site, minlength=len(solution.opening)) == 0
     taken = is_closed[site] & lists.taken[entries]
@@ -146,7 +158,12 @@ def _fractions(
 def _violation(
     fractions: Fractions, group: Group, touched: int, opened: float, threshold: float
 ) -> tuple[float, float]:
-    """Return the score and count of the cut on the clients served above a threshold."""
+    """Score the capacity cut on the clients that the group of sites serves more than `threshold`.
+
+    Return its weighted violation, which is positive only if it is violated, and its right-hand
+    side: the number of servers that those clients need. `opened` is the sum of the group's
+    fractional openings, and `touched` the number of clients that it serves at all.
+    """
     demand = outside = 0.0
     for client in group.touched[:touched]:
         demand += fractions.demand[client] * (group.served[client] > threshold)
@@ -168,9 +185,11 @@ def _grow(
     site: int,
     most_sites: int,
 ) -> tuple[float, float, int]:
-    """Grow a group from one site, always by the site that overlaps most, and try its cuts.
+    """Search for a violated capacity cut, by growing a group of sites from `site`.
 
-    Return the best cut's score and count, and the steps. Its clients are left in `best_clients`.
+    It always adds the site that shares most demand with the group, up to `most_sites`. Return the
+    best cut's weighted violation, the number of servers that it requires, and a count of
+    operations. The cut's clients are left in `group.best_clients`.
     """
     best, best_count, opened, touched, steps = 0.0, 0.0, 0.0, 0, 0
     for other in range(len(group.attachment)):

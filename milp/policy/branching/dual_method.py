@@ -17,19 +17,22 @@ from edgeplace.problem.runtime.quota import Quota
 
 
 class Doubts(NamedTuple):
-    """Per client, the site at which its share is nearest to a half, and that share; or -1."""
+    """Each client's most fractional assignment, for branching: the site, and the fraction.
+
+    The most fractional is the one nearest to 0.5. Both are -1 for a client that has none.
+    """
 
     site: Ints
     share: Floats
 
     @classmethod
     def none(cls, clients: int) -> "Doubts":
-        """Return an empty record of each client's likeliest site in the fractional solution."""
+        """Return a record in which no client has a fractional assignment yet: all are -1."""
         return cls(np.full(clients, -1), np.full(clients, -1.0))
 
 
 class Hints(NamedTuple):
-    """What was learnt at a node, for choosing its split and for starting its children."""
+    """A node's multipliers and fractional solution, kept to branch and to warm-start children."""
 
     multipliers: Floats
     opening: Floats  # per site: its share in the fractional optimum
@@ -39,7 +42,10 @@ class Hints(NamedTuple):
 
 
 class FractionalSolution(NamedTuple):
-    """How far each site opens, and for some pairs how often the site then serves the client."""
+    """A solution of the relaxation: how far each site is open, and the fractional assignments.
+
+    `site`, `client` and `share` list the assignments. A share is relative to the site's opening.
+    """
 
     opening: Floats
     site: Ints
@@ -47,7 +53,7 @@ class FractionalSolution(NamedTuple):
     share: Floats
 
     def doubts(self, clients: int) -> Doubts:
-        """Return, for each client, the site at which its share is nearest to a half."""
+        """Return each client's most fractional assignment (nearest to 0.5), with its site."""
         share = self.share * self.opening[self.site]
         share /= sums_by(self.client, share, clients)[self.client]
         found, surest_first = Doubts.none(clients), (-abs(share - 0.5)).argsort(kind="stable")
@@ -71,10 +77,10 @@ def from_columns(
 
 
 class DualMethod(ABC):
-    """A way of finding duals for branch and bound: dual ascent, a bundle, or column generation.
+    """The interface by which branch and bound gets the duals that give a node its lower bound.
 
-    It works in a relaxation of its own, on copies of nodes. A `limit` is the bound that would close
-    the node.
+    Dual ascent, the bundle method and column generation implement it. It works in a relaxation of
+    its own, on copies of nodes. A `limit` is the bound above which the node is pruned.
     """
 
     relaxation: Relaxation
@@ -85,31 +91,52 @@ class DualMethod(ABC):
 
     @abstractmethod
     def on(self, formulation: Formulation, cuts: CapacityCuts) -> Self:
-        """Return a method for the same interval, on a smaller formulation or for another thread."""
+        """Return a new dual method like this one, working on the given formulation and cuts.
+
+        It is used once variable fixing has shrunk the formulation, and to give each thread its own.
+        """
 
     @abstractmethod
     def at_root(self, state: NodeState, limit: float, quota: Quota, to_fix: bool) -> Duals:
-        """Make one round at the root, from the state's multipliers.
+        """Improve the root node's duals for one round from the state's multipliers; return them.
 
-        With `to_fix`, variables will be fixed by the duals, so they should be the best at hand.
+        `limit` is the bound above which the root is pruned. With `to_fix`, the duals will be used
+        for reduced-cost fixing, so they should be the best at hand.
         """
 
     @abstractmethod
     def at_node(self, node: Node, parent: Hints, limit: float, quota: Quota) -> tuple[Duals, float]:
-        """Return duals for a node, and the bound that they are expected to give."""
+        """Return duals for a tree node, and the lower bound that they are expected to prove.
+
+        It starts from what `parent` saved, and may stop once the bound passes `limit`, which prunes
+        the node.
+        """
 
     @abstractmethod
     def hints(self, state: NodeState) -> Hints:
-        """Return what `at_node` saw. The state has its multipliers, and what they fixed."""
+        """Return the last `at_node` call's fractional solution and warm start, for branching.
+
+        `state` is that node, with the multipliers found and the variables that they have fixed.
+        """
 
     @abstractmethod
     def least_gain(self, bound: float, limit: float) -> float:
-        """Return what a few rounds at the root must add to this bound to be worth their work."""
+        """Return the least rise in the root's `bound` that makes a few more rounds worthwhile.
+
+        It is a share of the distance to `limit`, the bound that would prune the root.
+        """
 
     @abstractmethod
     def fractional_solution(self, state: NodeState, quota: Quota) -> FractionalSolution | None:
-        """Return the root's fractional solution, and leave the relaxation evaluated there."""
+        """Return the root's fractional solution, in which to look for violated cuts, or None.
+
+        None means that there is none, as when the root is infeasible or pruned. The relaxation is
+        left evaluated at the root.
+        """
 
     @abstractmethod
     def change_cuts(self, cuts: CapacityCuts, kept: Flags) -> None:
-        """Go on with these capacity cuts: first the old ones that are `kept`, then new ones."""
+        """Replace the capacity cuts in this method's relaxation by `cuts`.
+
+        `kept` marks the old cuts that remain. They come first in `cuts`, before the new ones.
+        """

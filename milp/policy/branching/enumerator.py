@@ -12,10 +12,10 @@ _GROW, _HOPE = 1.3, 1.5  # the widest gap grows so much after an easy success, a
 
 
 class Enumerator:
-    """Tries to close one tree's nodes by enumeration, and learns how wide a gap that can close.
+    """Decides when to solve a tree node by listing its columns, instead of branching on it.
 
     A try may take as much work as a few nodes do, and more as the tree grows. After a failure,
-    nodes whose gap is about as wide are skipped.
+    nodes whose optimality gap is about as wide are skipped.
     """
 
     def __init__(self) -> None:
@@ -23,7 +23,11 @@ class Enumerator:
         self._widest_gap = self._likely_gap = math.inf
 
     def leaves_open(self, enumeration: Enumeration, node_work: float, quota: Quota) -> bool:
-        """Enumerate a node's columns if that may well close it. Return whether it stays open."""
+        """Try to solve a node by listing its columns, if its gap is narrow enough to hope for that.
+
+        Return True if the node still needs branching. `node_work` is what bounding the node took,
+        from which the try's budget is set.
+        """
         self._grow_allowance(node_work)
         if not (gap := enumeration.gap) <= self._widest_gap:
             return True
@@ -36,7 +40,11 @@ class Enumerator:
         return is_open
 
     def _grow_allowance(self, node_work: float) -> None:
-        """Raise the work of a try once it may double, and then try a gap of any width again."""
+        """Add a node's work to the tree's total, and update the work budget of one enumeration.
+
+        The budget changes only when it can more than double. Nodes with any gap are then tried
+        again.
+        """
         self._tree_work += node_work
         wanted = max(ENUMERATION.nodes * node_work, ENUMERATION.of_tree * self._tree_work)
         wanted = min(max(wanted, ENUMERATION.least_work), ENUMERATION.most_work)

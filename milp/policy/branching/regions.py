@@ -12,7 +12,7 @@ _MOST_LINKED = 1500  # the most sites that are linked without a look at the cloc
 
 
 def tree_of_neighbours(problem: ScaledInstance, sites: Ints, quota: Quota) -> Ints | None:
-    """Return the children of a binary tree whose regions hold neighbouring sites.
+    """Cluster the sites into a binary tree by distance, and return each inner node's two children.
 
     Return None if the time ran out.
     """

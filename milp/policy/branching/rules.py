@@ -19,7 +19,7 @@ _COUNT, _PAIR = range(2)
 
 
 class Candidate(NamedTuple):
-    """A split that may be branched on, with the fractional variable that it rounds."""
+    """A candidate for branching: the split, its fractional variable, and its expected gain."""
 
     split: Split
     variable: int  # a region, or a client after all regions
@@ -55,9 +55,10 @@ class Pseudocosts:
     def candidates(
         self, node: NodeState, hints: Hints, gap: float, selection: Selection
     ) -> list[Candidate]:
-        """Return the splits for strong branching, best first.
+        """Return a node's candidates for strong branching, best first by their pseudocosts.
 
-        The list ends at the first that has pseudocosts of its own.
+        The list ends at the first variable that has been branched on before, or after
+        `selection.trials` candidates.
         """
         history, regions = self._history, len(node.most)
         values, scores = np.zeros((2, len(history.kind)))
@@ -102,7 +103,12 @@ def _score(
     values: Floats,
     scores: Floats,
 ) -> None:
-    """Add up the regions' counts, and score each fractional variable by its expected gains."""
+    """Write each branching variable's fractional value into `values`, and its score into `scores`.
+
+    A variable is the number of servers in a region (group of sites), or a client's assignment,
+    whose value the caller supplies. The score is the product of the gains in bound that the
+    pseudocosts predict for the two children. Variables that are nearly whole are not scored.
+    """
     sites, regions = len(opening), len(node.most)
     for at in range(len(values)):
         if at < sites:
@@ -130,9 +136,9 @@ def _can_split(model: Model, node: NodeState, pair: ByPair) -> bool:
 
 
 def last_resort(formulation: Formulation, node: NodeState, hints: Hints) -> Split | None:
-    """Return a split of a node whose fractional solution is nearly whole; None if there is none.
+    """Return a way to branch on a node that has no clearly fractional variable.
 
-    Both children are smaller than the node.
+    Both children are strictly smaller than the node. Return None if nothing is left to branch on.
     """
     model, sites = formulation.model, len(formulation.sites)
     if hints.doubts is not None:

@@ -30,7 +30,7 @@ _DOUBT = 0.1  # about what rounding adds to the cost, if no server is sure of it
 
 
 class Trial(NamedTuple):
-    """A split whose children have been bounded, but not yet committed."""
+    """A strong-branching trial: two children that have been bounded, but not added to the tree."""
 
     branches: Branches
     hints: dict[Node, Hints]  # of the children that stay open
@@ -40,14 +40,15 @@ HintedNode = tuple[Node, Hints]
 
 
 def _doubt(hints: Hints) -> float:
-    """Return about how many servers are not sure of their site."""
+    """Return how fractional a node's site openings y are, as the sum of y * (1 - y)."""
     return float(hints.opening @ (1 - hints.opening))
 
 
 class TreeSearch(Generic[Method]):
-    """Picks the nodes and splits of a tree: best first, with plunges where sites are settled.
+    """Runs a branch-and-bound tree: it selects the nodes, and chooses how to branch on each.
 
-    Threads may call `run` side by side.
+    The order is best first, but it goes depth first from a node whose site openings are nearly
+    whole. Threads may call `run` side by side.
     """
 
     def __init__(
@@ -76,20 +77,20 @@ class TreeSearch(Generic[Method]):
         self._most_waiting = _MOST_BYTES // (1000 + node_bytes)
 
     def method(self, worker: int) -> Method:
-        """Return this worker's own way of finding duals."""
+        """Return this thread's own `DualMethod`, which bounds its nodes, made on first use."""
         if worker not in self._methods:
             self._methods[worker] = self._new_method()
         return self._methods[worker]
 
     @property
     def bound(self) -> float:
-        """About the least bound of the open nodes."""
+        """The lower bound of the next queued node, about the tree's least; inf if none waits."""
         with self._lock:
             return self._waiting[0][2].bound if self._waiting else math.inf
 
     @property
     def gap_left(self) -> float:
-        """The share of its first gap that it has yet to close."""
+        """The fraction of the root's optimality gap that the tree has yet to close, from 1 to 0."""
         with self._lock:
             if not self._waiting:
                 return 0.0
@@ -100,13 +101,19 @@ class TreeSearch(Generic[Method]):
         return min(left / first, 1.0) if 0 < first < math.inf else 1.0
 
     def promising_node(self, rng: np.random.Generator) -> HintedNode | None:
-        """Return one of the waiting nodes with a low bound."""
+        """Return a random node near the head of the queue, with its hints; None if it is empty.
+
+        The node has a low bound, and stays in the queue.
+        """
         with self._lock:
             count = min(len(self._waiting), _PROMISING)
             return self._waiting[rng.integers(count)][2:] if count else None
 
     def fresh_node(self) -> HintedNode | None:
-        """Return the recent node that is the likeliest to round to a better placement, once."""
+        """Return the recently made node that is the likeliest to round to a better placement.
+
+        It comes with its hints. No node is returned twice, and the result is None if none is left.
+        """
 
         def hope(fresh: HintedNode) -> float:
             """Return about how much better than the best a rounding of this node may be."""
@@ -143,10 +150,10 @@ class TreeSearch(Generic[Method]):
         quota.spend(len(self._waiting) * work.RECORDED_NODE)
 
     def _plunge(self, children: list[HintedNode]) -> HintedNode | None:
-        """Return the better child, if it should go before the waiting nodes.
+        """Return the better child if it should be explored at once, depth first; otherwise None.
 
-        Once the sites are settled, splits gain little. Best first would then spread over many
-        nodes of nearly one bound, and be late to reach a leaf and its placement.
+        Once the site openings are nearly whole, branching gains little. Best first would then
+        spread over many nodes of nearly one bound, and be late to reach a leaf and its placement.
         """
         best = min(children, key=lambda child: self._priority(child[0]), default=None)
         if best is None or _doubt(best[1]) >= BRANCHING.settled:
@@ -232,7 +239,10 @@ class TreeSearch(Generic[Method]):
         return trial
 
     def _bound(self, method: Method, node: Node, parent: Hints, quota: Quota) -> Hints | None:
-        """Bound a node, and perhaps enumerate it. Return its hints, or None if it is closed."""
+        """Compute a node's lower bound, and perhaps try to close it by listing its columns.
+
+        Return its multipliers and fractional solution for branching, or None if it is pruned.
+        """
         limit, cap, before = self._interval.limit(node.low), node.high, quota.spent
         quota.spend(len(self._tree.formulation.model.pair_cost) * work.PAIR)
         duals, expected = method.at_node(node, parent, limit, quota)

@@ -23,9 +23,10 @@ _PARTNERS = 8  # columns with the same heaviest client, of which the nearest is 
 
 
 class Trades(NamedTuple):
-    """Moves of weight from one column to a similar one.
+    """Directions for coordinate descent, each moving weight from one column to a similar one.
 
-    Each is the difference of the two columns: first in the clients' rows, and then in the others.
+    Each is stored as the sparse difference of the two columns: first in the clients' rows, and then
+    in the others.
     """
 
     gains: Ints  # per trade: the column whose weight rises
@@ -98,7 +99,7 @@ def _shift(pool: Pool, rows: SoftRows, column: int, more: float) -> None:
 
 @inner
 def _start(pool: Pool, rows: SoftRows, descent: Descent) -> None:
-    """Work out the duals that the weights give, and how far each weight may step."""
+    """Initialise coordinate descent: the rows' duals at the current weights, and the step sizes."""
     for row in range(len(rows.dual)):
         _set_level(rows, row, rows.centre[row] + rows.step[row] * rows.need[row])
     for column in range(pool.size[0]):
@@ -116,7 +117,10 @@ def _start(pool: Pool, rows: SoftRows, descent: Descent) -> None:
 
 @inner
 def _sweep_columns(pool: Pool, rows: SoftRows, descent: Descent, count: int) -> int:
-    """Step in each of the first columns of the order. Keep those that move, and count them."""
+    """Make a coordinate-descent step on the weights of the first `count` of `descent.order`.
+
+    The columns whose weight changed go to the front of that order. Return how many they are.
+    """
     moved = as_int(0)
     for position in range(count):
         column = descent.order[moved] = descent.order[position]
@@ -131,7 +135,10 @@ def _sweep_columns(pool: Pool, rows: SoftRows, descent: Descent, count: int) -> 
 
 @inner
 def _nearest(pool: Pool, rows: SoftRows, descent: Descent, partners: Ints) -> int:
-    """Return the one of these columns whose clients differ least from those marked in `dense`."""
+    """Return the column among `partners` whose clients differ least from a given set.
+
+    That set is marked with ones in `descent.dense`.
+    """
     nearest, most = partners[0], -np.inf
     for other in partners:
         likeness = 0.0
@@ -146,7 +153,10 @@ def _nearest(pool: Pool, rows: SoftRows, descent: Descent, partners: Ints) -> in
 def _add_trade(
     pool: Pool, rows: SoftRows, descent: Descent, trade: int, column: int, partners: Ints
 ) -> None:
-    """Write the trade between a column and the most similar of its partners."""
+    """Store, as number `trade`, the direction that moves weight to `column` from another column.
+
+    The other is the one among `partners` whose clients are the most similar.
+    """
     trades, dense, at = descent.trades, descent.dense, np.uint64(descent.trades.first[trade])
     members = pool.member[pool.first[column] : pool.first[column + 1]]
     for client in members:
@@ -180,7 +190,11 @@ def _add_trade(
 
 @inner
 def _pair_up(pool: Pool, rows: SoftRows, descent: Descent, count: int) -> int:
-    """Pair each of the first columns of the order with an earlier one. Count the trades."""
+    """Pair each of the first `count` columns of `descent.order` with a similar earlier one, if any.
+
+    Each pair is stored as a trade: a direction that moves weight between the two. Return the number
+    of trades.
+    """
     trades, room = as_int(0), len(descent.trades.row) - 2 * len(rows.dual)
     for client in range(len(descent.seen)):
         descent.seen[client] = 0
@@ -197,7 +211,11 @@ def _pair_up(pool: Pool, rows: SoftRows, descent: Descent, count: int) -> int:
 
 @inner
 def _sweep_trades(pool: Pool, rows: SoftRows, trades: Trades, count: int) -> float:
-    """Step in each trade. Return about how much that gains."""
+    """Make a descent step along each of `count` trades, which move weight between two columns.
+
+    The weights and the duals change in place. Return about how much the master's objective
+    improves.
+    """
     gain = 0.0
     for trade in range(count):
         begin, end = np.uint64(trades.first[trade]), np.uint64(trades.first[trade + 1])
@@ -224,10 +242,11 @@ def _sweep_trades(pool: Pool, rows: SoftRows, trades: Trades, count: int) -> flo
 def descend(
     pool: Pool, rows: SoftRows, descent: Descent, sweeps: Sweeps, enough: float
 ) -> tuple[float, int]:
-    """Solve the master problem by coordinate descent on the columns' weights.
+    """Solve the bundle's master problem by coordinate descent on the columns' weights, in place.
 
-    It stops once a round's trades gain no more than `enough`. Return the model's value at the new
-    duals, and the entries visited.
+    It stops early once a round's moves of weight between similar columns gain no more than
+    `enough`. Return the bound that the bundle's model predicts at the new duals, and the number of
+    matrix entries visited.
     """
     count, columns, entries = pool.size[0], 0, 0
     _start(pool, rows, descent)

@@ -23,13 +23,17 @@ _UNMET, _LOOSENING = 0.4, 8.0  # a client's step grows so much, if it is served 
 
 
 class Bundle(NamedTuple):
-    """What one node's master problem leaves to the next: its best columns and regions' duals."""
+    """The bundle method's warm start for another node: its best columns, and some duals.
+
+    A column is a site with the clients that it serves. The duals are those of the limits on the
+    number of servers in each region (group of sites).
+    """
 
     columns: Columns  # with the problem's numbers for the sites
     region_duals: Floats  # the last is that of the count of all servers
 
     def used(self) -> Columns:
-        """Return the columns that have weight."""
+        """Return the columns whose weight in the master problem's solution is not negligible."""
         return _some(self.columns, self.columns.weight > _LEAST_WEIGHT)
 
     def solution(self, relaxation: Relaxation) -> FractionalSolution:
@@ -40,7 +44,11 @@ class Bundle(NamedTuple):
 
 
 class Master:
-    """The bundle method's master problem at one node: known columns under soft rows."""
+    """The proximal bundle method's master problem at one branch-and-bound node.
+
+    It is set partitioning over the columns found so far, each a site with its clients. Its rows may
+    be violated at a quadratic penalty, which keeps the duals near the best ones so far.
+    """
 
     def __init__(
         self,
@@ -73,7 +81,7 @@ class Master:
             self._load(start.columns)
 
     def collect(self) -> None:
-        """Add the columns of the last evaluation."""
+        """Add as columns the improving knapsack solutions of the relaxation's last evaluation."""
         relaxation, pool, count = self._relaxation, self._pool, self._pool.size.item()
         used = (count, pool.first[count], pool.first_term[count])
         room = (len(pool.site), len(pool.member), len(pool.term))
@@ -83,7 +91,11 @@ class Master:
         collect(relaxation.model, self._node, *space)
 
     def solve(self, error: float, quota: Quota) -> float:
-        """Set the node's multipliers to the next trial. Return the bound that is expected there."""
+        """Solve the master problem, and write its duals into the node as the next multipliers.
+
+        Return the Lagrangian bound that the bundle's model predicts for them. `error` is the
+        solve's tolerance, in units of cost.
+        """
         rows, model, regions = self._rows, self._relaxation.model, len(self._node.multipliers)
         expected, entries = descend(self._pool, rows, self._descent, BUNDLE.sweeps, error)
         quota.spend(work.BUNDLE_STEP + entries * work.BUNDLE_ENTRY)
@@ -97,9 +109,10 @@ class Master:
         return float(expected + (moved * self._is_free) @ self._unmet)
 
     def loosen(self) -> bool:
-        """Lengthen the steps of the clients that the columns serve far from once, if any.
+        """Lengthen the proximal step of each client whose row, "served once", is far from met.
 
-        A light client's multiplier takes short steps, and yet may have to displace a heavy client.
+        Return whether there was any. The multiplier of a client of small demand takes short steps,
+        and yet that client may have to displace one of large demand.
         """
         clients = self._relaxation.problem.clients
         is_unmet = abs(self._unmet[:clients]) > _UNMET
@@ -108,13 +121,17 @@ class Master:
 
     @property
     def was_held_back(self) -> bool:
-        """Whether the last evaluation had to lower a multiplier, as its list of pairs was short."""
+        """Whether the relaxation's last evaluation clipped a client's multiplier from above.
+
+        It does so when the multiplier is too high for the client-site pairs that it has listed,
+        which must then be listed anew.
+        """
         clients = self._relaxation.problem.clients
         return bool((self._node.multipliers[:clients] < self._rows.dual[:clients]).any())
 
     @property
     def centre(self) -> Floats:
-        """The best multipliers so far, from which the trials are kept near."""
+        """The bundle method's stability centre: the best multipliers so far."""
         return self._rows.centre[: len(self._node.multipliers)]
 
     def move_centre(self) -> None:
@@ -128,7 +145,10 @@ class Master:
 
     @property
     def bundle(self) -> Bundle:
-        """The columns that have weight and the most promising others, with the regions' duals."""
+        """A warm start for a later master problem: the used columns, other cheap ones, and duals.
+
+        The duals are those of the limits on the number of servers in each region (group of sites).
+        """
         pool, count = self._pool, self._pool.size.item()
         columns = Columns(
             self._relaxation.sites[pool.site[:count]],
@@ -142,7 +162,7 @@ class Master:
         return Bundle(_some(columns, is_kept), self._rows.centre[-1 - len(pool.parent) : -1].copy())
 
     def _load(self, columns: Columns) -> None:
-        """Replace the pool's columns by these, each mended to suit the node."""
+        """Replace the master's columns by these, each adapted to the node's branching decisions."""
         relaxation, space = self._relaxation, (self._relaxation.lists, self._pool, self._rows)
         enter(relaxation.model, self._node, *space, _renumbered(columns, relaxation))
 
@@ -155,7 +175,10 @@ def _some(columns: Columns, is_kept: Flags) -> Columns:
 
 
 def _renumbered(columns: Columns, relaxation: Relaxation) -> Columns:
-    """Return the columns whose sites the relaxation has, with its own numbers for those."""
+    """Return the columns with their sites renumbered from the problem's to the relaxation's.
+
+    Columns at sites that the relaxation lacks are dropped.
+    """
     number = np.full(relaxation.problem.sites, -1)
     number[relaxation.sites] = np.arange(len(relaxation.sites))
     columns = columns._replace(site=number[columns.site])
@@ -163,9 +186,11 @@ def _renumbered(columns: Columns, relaxation: Relaxation) -> Columns:
 
 
 def _regions_with_rows(relaxation: Relaxation, node: NodeState) -> Flags:
-    """Return which regions need a row: those whose limits are tighter than their children's.
+    """Return a flag for each region (group of sites): whether its server count needs a row.
 
-    A site with a client of its own needs none, as that client's row limits it.
+    It does if the node's limits on that count are tighter than those of its two halves imply. A
+    single site that must serve a client at its own location needs none, as that client's row limits
+    it.
     """
     children, sites = relaxation.choice.children, len(relaxation.sites)
     binds = node.fewest[sites:] > node.fewest[children].sum(axis=1)
@@ -178,7 +203,11 @@ def _regions_with_rows(relaxation: Relaxation, node: NodeState) -> Flags:
 def _soft_rows(
     relaxation: Relaxation, node: NodeState, of_regions: Floats, scale: Floats, boost: float
 ) -> SoftRows:
-    """Return the master's rows, centred on the node's multipliers and these regions' duals."""
+    """Build the master's quadratically penalised rows, centred on the node's multipliers.
+
+    `of_regions` gives the centre for the rows that limit the servers in each group of sites.
+    `scale` sets each multiplier's proximal step, and `boost` that of the row on the total load.
+    """
     model, clients = relaxation.model, relaxation.problem.clients
     steps = (
         scale[:clients],
@@ -224,5 +253,5 @@ def _new_pool(relaxation: Relaxation, rows: int) -> Pool:
 
 @lru_cache(8)
 def _tags(count: int) -> Ints:
-    """Return fixed random numbers, whose sums tell columns apart."""
+    """Return `count` fixed random integers; a column's hash sums those of its site and clients."""
     return np.random.default_rng(0).integers(2**48, size=count)

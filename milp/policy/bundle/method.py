@@ -142,7 +142,11 @@ class BundleAscent(DualAscent):
         return solution if solution and len(solution.site) else None
 
     def _with_more_cuts(self, state: NodeState, quota: Quota) -> NodeState | None:
-        """Put violated cuts in the place of the idle ones. Return None if there are none."""
+        """Replace the capacity cuts whose multiplier is 0 by newly violated ones.
+
+        Return a copy of the node with multipliers for the new set of cuts, or None if no violated
+        cut is found.
+        """
         kept, solution = state.multipliers[self.relaxation.problem.rows :] > 0, self._solution()
         duals = Duals(state.multipliers, self.cuts)
         if not (renewed := solution and renew_cuts(self, solution, duals, kept, quota)):
@@ -159,9 +163,11 @@ class BundleAscent(DualAscent):
         patience: Patience,
         quota: Quota,
     ) -> float:
-        """Run the bundle method on a node, and return the bound that its multipliers seem to give.
+        """Improve a node's multipliers in place by the bundle method; return the unproven bound.
 
-        That is inf if the node is empty, or its relaxed solution is a placement.
+        It stops once the bound passes `aim`, or as `patience` says. The optimality `gap`, in units
+        of cost, sets the tolerances. The result is inf if the node is infeasible under the load
+        `cap`, or if its relaxed solution is a feasible placement.
         """
         relaxation, servers, self.is_optimal = self.relaxation, self.servers, False
         if not relaxation.prepare(state, cap, self.cuts):

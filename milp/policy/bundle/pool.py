@@ -13,7 +13,10 @@ from edgeplace.problem.runtime.compiled import inner, kernel
 
 
 class Columns(NamedTuple):
-    """Weighted columns, each a site with its clients, that are kept for another node or cap."""
+    """Columns with their weights in a solution, saved to warm-start another node or load cap.
+
+    A column is a site with the clients that it serves.
+    """
 
     site: Ints
     weight: Floats
@@ -22,7 +25,11 @@ class Columns(NamedTuple):
 
 
 class Pool(NamedTuple):
-    """The columns of the prepared node. A column's terms are its entries beyond the clients."""
+    """The bundle master problem's columns at the current node, as flat sparse arrays.
+
+    A column is a site with the clients that it serves (`member`). Its coefficients in all rows
+    other than the clients' are called its terms.
+    """
 
     size: Ints  # how many columns there are
     site: Ints
@@ -42,9 +49,10 @@ class Pool(NamedTuple):
 
 
 class SoftRows(NamedTuple):
-    """The master's rows, which may be broken at a quadratic price.
+    """The rows of the bundle method's master problem, which may be violated at a quadratic cost.
 
-    First come those of the multipliers, then those of the regions, and last that of the total load.
+    First come the rows that have Lagrange multipliers, then those that limit the servers in each
+    region (group of sites), and last that of the total load.
     """
 
     centre: Floats
@@ -57,14 +65,14 @@ class SoftRows(NamedTuple):
 
 @inner
 def _add_term(pool: Pool, at: int, row: int, term: float) -> int:
-    """Write a column's term at this position, unless it is 0. Return the next position."""
+    """Store a column's coefficient in `row` at index `at`, if nonzero; return the next index."""
     pool.term_row[at], pool.term[at] = row, term
     return at + (term != 0)
 
 
 @inner
 def reduced_cost(pool: Pool, dual: Floats, column: int) -> float:
-    """Return a column's cost, less its entries at these duals."""
+    """Return a column's reduced cost: its cost less its coefficients times the rows' duals."""
     of_clients = of_terms = 0.0
     for index in range(np.uint64(pool.first[column]), np.uint64(pool.first[column + 1])):
         of_clients += dual[pool.member[index]]
@@ -75,7 +83,11 @@ def reduced_cost(pool: Pool, dual: Floats, column: int) -> float:
 
 @inner
 def _complete(model: Model, pool: Pool, rows: SoftRows, site: int, end: int) -> bool:
-    """Fill in the column whose clients have been written after the last. Return whether it fits."""
+    """Compute the cost, coefficients and hash of a new column at the end of the pool.
+
+    Its clients must already be in `pool.member`, up to the index `end`. Return whether its cost is
+    finite; the caller then keeps it by raising `pool.size`.
+    """
     column, cuts, load = pool.size[0], model.rows, 0.0
     cost, key = 0.0, pool.tag[len(model.demand) + site]
     for cut in range(len(cuts.need)):
@@ -117,7 +129,11 @@ def _has_room(model: Model, pool: Pool, rows: SoftRows) -> bool:
 
 @inner
 def _begin(lists: Lists, pool: Pool, site: int, is_forced_to: bool) -> int:
-    """Write the clients that the site must serve. Return where the others go."""
+    """Start a new column at the end of the pool, with the clients that its site must serve.
+
+    Those are the client at the site itself and, with `is_forced_to`, any that have no other site
+    left. Return the index in `pool.member` for the next client.
+    """
     end = pool.first[pool.size[0]]
     for client in range(len(lists.forced_to) if is_forced_to else 0):
         pool.member[end] = client
@@ -132,9 +148,10 @@ def _begin(lists: Lists, pool: Pool, site: int, is_forced_to: bool) -> int:
 def _lighten(
     model: Model, pool: Pool, dual: Floats, site: int, begin: int, end: int, excess: float
 ) -> int:
-    """Drop a column's least profitable client that weighs at least `excess`, if it has one.
+    """Drop from an overloaded column the least profitable client with a demand of `excess` or more.
 
-    Return where its members end now.
+    The column's clients are `pool.member[begin:end]`. Return the new `end`, which is unchanged if
+    there is no such client.
     """
     least, dropped = np.inf, -1
     for index in range(begin, end):
@@ -152,7 +169,11 @@ def _lighten(
 def enter(
     model: Model, node: NodeState, lists: Lists, pool: Pool, rows: SoftRows, kept: Columns
 ) -> None:
-    """Fill the pool with kept columns, each mended to suit the prepared node."""
+    """Refill the pool with the `kept` columns, adapted to the node's branching decisions.
+
+    Columns at closed sites are skipped. The others lose forbidden clients and gain forced ones, and
+    may lose one more client if they are overloaded.
+    """
     pool.size[0] = 0
     for column in range(len(kept.site)):
         site = kept.site[column]
@@ -177,7 +198,10 @@ def enter(
 def collect(
     model: Model, node: NodeState, lists: Lists, choice: Choice, pool: Pool, rows: SoftRows
 ) -> int:
-    """Add the last evaluation's knapsacks that are new and pay. Return how many."""
+    """Add each site's last knapsack solution as a column, if new and of negative reduced cost.
+
+    Return how many columns were added to the pool.
+    """
     before, regions = pool.size[0], first_cut(model) + len(model.rows.need)
     for site in range(len(model.cap)):
         value, region = (
@@ -204,7 +228,10 @@ def collect(
 
 @kernel
 def link_regions(children: ReadOnly[TwoD[Ints]], has_row: Flags, parent: Ints) -> None:
-    """Write into `parent`, for each region, the next larger one that has a row."""
+    """Write into `parent` each region's nearest ancestor that has a row in the master, or -1.
+
+    The regions are groups of sites, which form the binary tree `children`.
+    """
     parent[-1] = -1
     for index in range(len(children) - 1, -1, -1):
         region = len(children) + 1 + index

@@ -14,7 +14,10 @@ _NOVELTY = 3  # the power of the share of a column's load that no earlier column
 def rounded(
     problem: ScaledInstance, columns: Columns, n: int, rng: np.random.Generator | None = None
 ) -> Placement | None:
-    """Round weighted columns into a draft of a placement; None if they have under N sites.
+    """Round a fractional choice of columns into a placement, which may overload servers.
+
+    A column is a site with its clients. Return None if the columns have fewer than `n` distinct
+    sites.
 
     It takes N columns in turn, each with much weight and few clients that an earlier one has. Every
     other column then joins the one with which it shares most load, and each client goes where most

@@ -12,7 +12,7 @@ from edgeplace.problem.runtime.quota import Quota
 
 
 class TracedPoint(NamedTuple):
-    """One placement of a front, and what is known about it."""
+    """A placement on a Pareto front, with whether it is proven there and its range of weights λ."""
 
     placement: Placement
     proven: bool  # whether it is proven that no placement dominates it
@@ -35,23 +35,31 @@ class Traced(NamedTuple):
 
 
 class FrontSearch(ABC):
-    """The work on one front, which can be continued and read at any moment."""
+    """A resumable search for the Pareto front of cost against load or load variance."""
 
     @abstractmethod
     def refine(self, quota: Quota) -> None:
-        """Work where the front is least certain, until it is within its tolerance."""
+        """Improve the Pareto front's points and bounds, until within tolerance or the quota ends.
+
+        It works where the gap between the points and the lower bounds is widest.
+        """
 
     @abstractmethod
     def traced(self) -> Traced:
-        """Return the front as it stands."""
+        """Return the Pareto front found so far: its placements, lower bounds and remaining gap."""
 
     @abstractmethod
     def standing(self) -> tuple[int, float]:
-        """Return the number of points, and ε. Another thread may ask, so this changes nothing."""
-
-    def widest(self) -> tuple[float, float]:
-        """Return the value and the bound at the λ of a sweep with the widest gap, or two infs.
+        """Return the number of Pareto points found, and ε, their relative gap to the lower bounds.
 
         Another thread may ask, so this changes nothing.
+        """
+
+    def widest(self) -> tuple[float, float]:
+        """Return the best objective value and its lower bound at the weight λ of widest gap.
+
+        λ ranges over the sweep, the list of objective weights that the user asked for. Both results
+        are inf if there is no sweep, or the search does not track them. Another thread may ask, so
+        this changes nothing.
         """
         return math.inf, math.inf

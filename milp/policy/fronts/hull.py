@@ -19,7 +19,11 @@ _TOO_FINE = "Two corners are so near in cost that no λ in floating point lies o
 
 
 class HullSearch(FrontSearch):
-    """Traces the hull of cost against variance, by minimising one λ after another in turns."""
+    """Finds the convex hull of the trade-off between cost and load variance.
+
+    It minimises their weighted sum for one weight λ after another, in turns. The λ are those of
+    `sweep`, or its own choice if that is None.
+    """
 
     def __init__(
         self,
@@ -70,9 +74,10 @@ class HullSearch(FrontSearch):
         return Traced(points, reached, complete, lines=envelope.lines, obstacle=obstacle)
 
     def _own(self, envelope: Envelope) -> list[float]:
-        """Return the λ to work on next, best first, when no sweep is given.
+        """Return the objective weights λ to minimise next, best first, if the user gave none.
 
-        That is where the gap is widest. Once ε is 0, it is where a corner outside ε's range is
+        They lie where the gap between the best value and its lower bound is widest. Once the
+        measured gap ε is 0, they lie where a corner of the hull outside ε's range is still
         unproven.
         """
         lam, gap = envelope.widest()
@@ -83,9 +88,10 @@ class HullSearch(FrontSearch):
         return [] if self._tolerance else self._in_order(envelope.open_breaks)
 
     def _of_sweep(self, sweep: Sequence[WeightedVariance], envelope: Envelope) -> list[float]:
-        """Return the λ of a sweep in the order of their turns.
+        """Return the objective weights λ that the user asked for, in the order to work on them.
 
-        Once they are proven, it adds a λ for each selected corner at which they leave ties.
+        Once their optima are proven, it adds a λ for each selected corner of the hull that ties
+        leave unproven.
         """
         lams = [each.lam for each in sweep]
         # λ = 0 may never be proven, so the corners do not wait for it.
@@ -99,18 +105,22 @@ class HullSearch(FrontSearch):
         return self._in_order(lams)
 
     def _in_order(self, lams: Sequence[float]) -> list[float]:
-        """Sort λ by the work that they have had, and then from high to low, which is easiest."""
+        """Sort objective weights λ by the work spent on each, then from high (easiest) to low."""
         return sorted(lams, key=lambda lam: (self._had.get(lam, 0.0), -lam))
 
     def _may_gain(self, lam: float) -> bool:
-        """Return whether a λ is new, or its gap is still wider than the aim."""
+        """Return whether the objective weight λ is untried, or not yet solved within tolerance."""
         if lam not in self._had:
             return True
         verdict = self._hull.judge(self._objective.at(lam))
         return not (verdict.proven or verdict.value - verdict.bound <= self._aim * verdict.value)
 
     def _to_blame(self, envelope: Envelope, lam: float) -> float:
-        """Return a tried λ beside `lam` if its own gap is most of that at `lam`, or else `lam`."""
+        """Return the objective weight λ to work on in order to narrow the optimality gap at `lam`.
+
+        That is the nearest tried λ below or above, if the gaps at those two account for most of the
+        gap at `lam`. Otherwise it is `lam` itself.
+        """
         below = max((each for each in self._had if each <= lam), default=None)
         above = min((each for each in self._had if each >= lam), default=None)
         ends = np.array([0.0 if below is None else below, 1.0 if above is None else above, lam])

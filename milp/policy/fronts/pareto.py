@@ -36,7 +36,10 @@ _FIRST_WORK, _GROWTH = 0.5, 3.0  # per λ and round of a sweep; each round start
 
 
 class ParetoSearch(FrontSearch):
-    """Traces the Pareto front of cost and largest load, or the points that a sweep selects."""
+    """Finds the Pareto front of cost against largest load.
+
+    If `sweep` lists weighted objectives, it finds only the points that minimise those.
+    """
 
     def __init__(
         self, space: Workspace, objective: Weighted, sweep: Sequence[Terms] | None, tolerance: float
@@ -87,7 +90,7 @@ class ParetoSearch(FrontSearch):
         return Traced(traced, 0.0 if complete else epsilon(ledger, points), complete, stairs)
 
     def _points(self) -> list[Point]:
-        """Return the known points of the front, or only the best for each λ of the sweep."""
+        """Return the known Pareto points, or only the best for each objective of the sweep."""
         archive = self._space.archive
         if self._sweep is None:
             return front_points(self._space.ledger)
@@ -95,9 +98,10 @@ class ParetoSearch(FrontSearch):
         return [point for point in archive.points if point in best]
 
     def _refine_sweep(self, sweep: Sequence[Terms], quota: Quota) -> None:
-        """Minimise each λ of a sweep, and then prove that its points are on the front.
+        """Minimise each weighted objective in `sweep`, then prove the optima Pareto-optimal.
 
-        It starts from the easy end, and gives each λ more work in every round.
+        It starts from the end of the list, which is easiest, and gives each objective more work in
+        every round.
         """
         space, pending, allowance = self._space, list(sweep[::-1]), _FIRST_WORK
         while pending:
@@ -117,9 +121,10 @@ class ParetoSearch(FrontSearch):
             settle_cap(space, as_cheap, space.problem.lighter_than(point.load), quota)
 
     def _unproven(self) -> Point | None:
-        """Return a selected point that is not yet proven to be on the front.
+        """Return an optimum of the sweep that is not yet proven Pareto-optimal, or None.
 
-        λ = 0 and λ = 1 leave ties, and the rounding of a sum hides a little of each term.
+        Minimising a weighted sum does not prove that: the weights λ = 0 and λ = 1 leave ties, and
+        the rounding of a sum hides a little of each term.
         """
         ledger = self._space.ledger
         on_front = set(front_points(ledger))
@@ -128,7 +133,7 @@ class ParetoSearch(FrontSearch):
 
 
 def _trace(space: Workspace, quota: Quota, tolerance: float) -> None:
-    """Work on the whole front, in stages of falling ε."""
+    """Compute the whole Pareto front of cost and load, to ever smaller gaps down to `tolerance`."""
     archive, ledger, aim = space.archive, space.ledger, 1.0
     while aim > tolerance and not quota.expired:
         reached = min(aim, epsilon(ledger, archive.points))

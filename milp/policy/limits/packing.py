@@ -25,15 +25,18 @@ def is_undecided(ledger: Ledger, cap: float) -> bool:
 
 
 def fitting_share(problem: ScaledInstance) -> float:
-    """Return the share of a turn for deciding if the limits can be kept: less if small."""
+    """Return the factor, up to 1, on the work for the feasibility heuristic and feasibility LP.
+
+    It is smaller for problems with few clients.
+    """
     return min(problem.clients / LIMITS.full_size, 1.0)
 
 
 def find_feasible(space: Workspace, searcher: Searcher, cap: float, quota: Quota) -> None:
-    """Look for any placement under a load cap, or a proof that there is none.
+    """Look for any feasible placement under a load cap, or a proof that there is none.
 
-    It tries the fitter, the service LP, the local search and bin packing, in that order. The
-    outcome goes to the archive or the ledger.
+    It tries a repair heuristic, an LP relaxation, the local search and bin packing, in that order.
+    A placement goes to `space.archive`, and a proof to `space.ledger`.
     """
     problem, ledger = space.problem, space.ledger
     if not problem.is_plain_packing:

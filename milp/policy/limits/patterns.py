@@ -15,13 +15,21 @@ _BRIEF_WORK = 0.08  # work on combining patterns, before better values are looke
 
 
 class Patterns:
-    """Solves bin packing by enumerating patterns, with item values kept from call to call."""
+    """Packs the clients' demands into N servers by enumerating the contents of one bin.
+
+    Item values, the duals of the cutting-stock LP, limit the enumeration. They are kept from call
+    to call.
+    """
 
     def __init__(self) -> None:
         self._values: ItemValues | None = None
 
     def pack(self, ledger: Ledger, cap: float, quota: Quota) -> Ints | None:
-        """Return each client's bin under a cap, or None, in which case the cap may be ruled out."""
+        """Pack the demands into N bins of size `cap`, and return each client's bin.
+
+        Return None if no packing is found. If none can exist, the lower bound on the largest load
+        in `ledger` may also have been raised.
+        """
         by_demand = np.rint(ledger.problem.demand / cap * _SCALES[-1])
         values = self._values or ItemValues(ledger, by_demand.astype(np.int64), quota)
         bin_of = values.pack(cap, _MOST_PATTERNS, quota.allow(_BRIEF_WORK))
@@ -33,7 +41,11 @@ class Patterns:
 
 
 def _best_values(ledger: Ledger, cap: float, quota: Quota) -> ItemValues | None:
-    """Return the item values that give the best bound, by column generation on the LP."""
+    """Return the clients' duals in the cutting-stock LP that prove the most bins of size `cap`.
+
+    They are found by column generation, and scaled to integers. Return None if it stops before it
+    has any.
+    """
     from edgeplace.milp.highs.simplex import Simplex, table  # scipy's tables are slow to load
 
     problem, n = ledger.problem, ledger.archive.n

@@ -41,7 +41,7 @@ class LeastServers:
 
     @property
     def _highest_open(self) -> int:
-        """The highest N that would improve on the best known placement."""
+        """The highest N still worth testing: one below the best known, or else the most allowed."""
         return self.proof.most if self.space is None else self.space.n - 1
 
     def settle(self, quota: Quota) -> None:
@@ -50,7 +50,10 @@ class LeastServers:
             self.make_round(quota)
 
     def make_round(self, quota: Quota) -> None:
-        """Work on both bounds of the least N, and double the work for the next round."""
+        """Try to find a placement with fewer servers, and to raise the lower bound on their number.
+
+        Each call may do twice the work of the last.
+        """
         counting, turn = self._counting, self.allowance * fitting_share(self._problem)
         find_first(counting, quota.allow(self.allowance))
         if counting.archive.points:
@@ -76,10 +79,10 @@ class LeastServers:
             self._adopt()
 
     def _up_to(self, n: int) -> Workspace:
-        """Return a workspace that tests N for feasibility.
+        """Return a new solver workspace in which to test whether `n` servers are feasible.
 
-        Under rows on sites, such as a budget, fewer servers may be feasible where N are not. The
-        workspace then allows any count up to N.
+        Under linear constraints on the open sites, such as a budget, fewer servers may be feasible
+        where `n` are not. The workspace then allows any count up to `n`.
         """
         space = Workspace.of(self._problem, n, self._settings)
         if self._problem.may_add_servers:
@@ -87,7 +90,10 @@ class LeastServers:
         return Workspace(Ledger(Archive(space.problem, n, or_fewer=True)), self._settings)
 
     def _adopt(self) -> None:
-        """Set `space` from the placement with the fewest servers, if that lowers the best N."""
+        """If a placement with fewer servers has been found, make `space` a workspace for its N.
+
+        The new workspace starts with that placement.
+        """
         placement = self._counting.archive.points[-1].placement
         if len(placement.sites) <= self._highest_open:
             self.space = Workspace.of(self._problem, len(placement.sites), self._settings)

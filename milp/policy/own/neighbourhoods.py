@@ -32,9 +32,10 @@ _OPTIONS = {"mip_allow_restart": False, "mip_heuristic_run_feasibility_jump": Fa
 
 
 class Neighbourhoods:
-    """Improves a placement under a user's model, by letting HiGHS re-solve small parts of it.
+    """A large neighbourhood search for a user-defined model: HiGHS re-solves a few clusters.
 
-    Until the model allows some placement, it works on a draft that breaks rows, at a penalty.
+    Until a feasible placement is known, it works on one that violates the user's constraints, at a
+    penalty.
     """
 
     def __init__(self, proof: WholeOwnModel, seed: int) -> None:
@@ -47,13 +48,15 @@ class Neighbourhoods:
 
     @property
     def _current(self) -> Placement | None:
-        """The best allowed placement, or else the draft."""
+        """The best feasible placement, or else the infeasible one under repair, or else None."""
         return self._proof.best.placement if self._proof.best else self._draft
 
     def assign(self, start: Placement, quota: Quota) -> None:
-        """Look for a good assignment to the sites of `start`, first with near sites only.
+        """Have HiGHS assign the clients to the open sites of `start`, and submit the placement.
 
-        If that fails and no placement is known, look for one that breaks the rows least.
+        It first allows each client only its nearest sites, and then more. If both fail and no
+        feasible placement is known, it looks for the assignment that violates the user's
+        constraints least.
         """
         clients, count = np.arange(len(start.site_of)), len(start.sites)
         most = min(max(_MOST_ASSIGNED // len(clients), _SERVERS_PER_CLIENT), count)
@@ -68,7 +71,10 @@ class Neighbourhoods:
                 return
 
     def improve(self, quota: Quota) -> bool:
-        """Try one neighbourhood. Return whether there is any placement to work on."""
+        """Have HiGHS re-solve a few neighbouring clusters of the current placement, to improve it.
+
+        Return False if there is no placement to work on yet, and otherwise True.
+        """
         if (current := self._current) is None:
             return False
         rng, moves_sites = self._rng, self._rng.random() < 0.7
@@ -86,7 +92,11 @@ class Neighbourhoods:
         return True
 
     def _seed(self, current: Placement) -> int:
-        """Return a client to work around: by a broken row, or by the largest load or distance."""
+        """Draw the client around which to re-solve the placement next.
+
+        It favours a server in a violated constraint, or else the largest load or distance if the
+        model has those.
+        """
         rng, whole, sites = self._rng, self._programmes.model.whole, current.sites
         if self._proof.best is None and len(self._troubled):
             sites = self._troubled
@@ -98,7 +108,7 @@ class Neighbourhoods:
         return int(rng.choice(members if len(members) else len(current.site_of)))
 
     def _near_servers(self, current: Placement, clients: float) -> Ints:
-        """Return a server and its neighbours, which have about so many clients in all."""
+        """Return the sites of some neighbouring servers with about `clients` clients in all."""
         rng, sites, site_of = self._rng, current.sites, current.site_of
         member = self._seed(current)
         distances = self._instance.metric.between(np.array([member]), sites)[0]
@@ -110,7 +120,11 @@ class Neighbourhoods:
         return sites[order[: max(int(counts.searchsorted(clients)) + 1, 2)]]
 
     def _candidates(self, current: Placement, servers: Ints, clients: Ints) -> Ints:
-        """Return closed sites: central ones for each cluster, favoured ones, and random ones."""
+        """Return the closed sites to which `servers` may move when their `clients` are re-solved.
+
+        They are central sites for each server's clients, sites that the LP relaxation opens, and
+        random ones.
+        """
         rng, costs = self._rng, self._programmes.costs
         closed = np.setdiff1d(np.arange(len(self.favoured)), current.sites)
         if not (len(closed) and len(clients)):
@@ -182,7 +196,11 @@ class Neighbourhoods:
         return True
 
     def _restricted(self, start: Placement, clients: Ints, sites: Ints, each: int) -> OnPairs:
-        """Return the programme on the pairs of `start`, plus near `sites` for `clients`."""
+        """Return the sub-MILP in which only `clients` may change their assignment in `start`.
+
+        Each may keep its site, or take one of its `each` nearest of `sites`, or of the two nearest
+        open ones among them.
+        """
         instance, count = self._instance, len(self.favoured)
         distances = instance.metric.between(clients, sites)
         servers = np.flatnonzero(np.isin(sites, start.sites))

@@ -20,9 +20,10 @@ _PENALTY = 20.0  # a unit of slack costs this many times the dearest column
 
 
 class Relaxation:
-    """Solves the LP of a user's model by adding pairs as needed, and hands its duals to the proof.
+    """Solves the LP relaxation of a user-defined model, adding assignment variables as needed.
 
-    It proves nothing itself. Its fractional solution also guides the search.
+    It proves nothing itself, but hands its duals to the proof code. Its fractional solution also
+    guides the search.
     """
 
     def __init__(self, proof: WholeOwnModel, start: Placement) -> None:
@@ -45,7 +46,7 @@ class Relaxation:
 
     @property
     def site_values(self) -> Floats:
-        """The value of `y` for each site in the last LP solution."""
+        """How far each site is open (its variable `y`) in the last LP solution."""
         return (self._values + self._tamed.shift)[self._pairs.y]
 
     def _add_columns(self, which: Flags) -> None:
@@ -59,9 +60,9 @@ class Relaxation:
         self._width += len(new)
 
     def _add_slacks(self, rows: Rows) -> Ints:
-        """Add penalised slacks to the rows on pairs, and return their columns.
+        """Add penalised slacks to the rows with assignment variables; return their column indices.
 
-        The first pairs alone may have no solution.
+        With only its first few assignment variables, the LP may otherwise be infeasible.
         """
         has_pairs = rows.terms_on(slice(len(self._pairs.site))) > 0
         ours = np.isin(rows.names, ("serve_own", "capacity", "max_load", "worst_distance"))
@@ -81,7 +82,7 @@ class Relaxation:
         self._is_linked[new], self._height = True, self._height + len(new)
 
     def solve(self, quota: Quota) -> None:
-        """Add pairs and linking rows until the LP is solved, or the quota ends."""
+        """Add assignment variables and rows `x <= y` until the LP is solved or the quota ends."""
         pairs, tamed = self._pairs, self._tamed
         while not (self.is_solved or quota.expired):
             if (found := self._lp.solve(quota)) is None:

@@ -99,12 +99,16 @@ class ColumnGeneration(DualMethod):
 
     @property
     def support(self) -> Ints | None:
-        """The sites that the last optimum opens at all."""
+        """The sites with a positive opening in the last LP optimum; None before the first."""
         optimum = self.optimum
         return None if optimum is None else self.relaxation.sites[optimum.opening > 0]
 
     def solve(self, node: NodeState, cap: float, limit: float, rounds: int, quota: Quota) -> float:
-        """Solve a node's LP, with up to so many rounds of cuts while they pay. Return its bound."""
+        """Solve a node's LP under a load cap by column generation, and return its lower bound.
+
+        It adds up to `rounds` rounds of subset-row cuts while they raise the LP's value enough, and
+        stops once the bound passes `limit`. The result is inf if the node is infeasible.
+        """
         self.has_converged, relaxation, value = False, self.relaxation, -math.inf
         if not relaxation.prepare(node, cap, self.cuts):
             return math.inf
@@ -128,7 +132,10 @@ class ColumnGeneration(DualMethod):
         return self.master.add_rows(violated_rows(members, shares[fractional], most, quota), None)
 
     def adopt(self, columns: Iterable[Column], sites: Ints) -> None:
-        """Add columns whose sites are numbered as these are, unless fixing has dropped them."""
+        """Add to the master LP columns from another formulation, whose list of sites is `sites`.
+
+        Columns that use a site or a client-site pair which variable fixing has removed are skipped.
+        """
         own, clients = self.relaxation.sites, self._clients
         index = own.searchsorted(sites).clip(max=len(own) - 1)
         feature = np.where(own[index] == sites, clients + index, -1).tolist()
@@ -142,9 +149,10 @@ class ColumnGeneration(DualMethod):
         self.adopt(self._columns(np.arange(len(sites)), index, clients), sites)
 
     def _duals(self, node: NodeState, limit: float) -> Duals:
-        """Return the last optimum's duals as a proposal for the proof.
+        """Package the last LP optimum's duals as `Duals`, for the proof code to bound the node.
 
-        Sites are priced so far that all can be fixed that pass the limit.
+        They also say how far to solve each site's pricing problem: far enough to close every site
+        whose opening would lift the bound above `limit`.
         """
         if (optimum := self.optimum) is None:
             return Duals(node.multipliers, self.cuts)
@@ -164,7 +172,9 @@ class ColumnGeneration(DualMethod):
         return from_columns(sites, shares, sizes, members, (clients, len(self.relaxation.sites)))
 
     def _generate(self, node: NodeState, limit: float, quota: Quota) -> Optimum | None:
-        """Add columns until the bound is near the LP's value, or passes the limit.
+        """Generate columns until the Lagrangian bound nears the LP's value, or passes `limit`.
+
+        Return the last LP optimum, or None if the LP reached none or the node is infeasible.
 
         Duals swing wildly while columns are missing, so a box holds them near the multipliers
         that the node came with. It widens for the clients that press against it.
@@ -200,7 +210,10 @@ class ColumnGeneration(DualMethod):
         return None
 
     def _price(self, node: NodeState, optimum: Optimum, quota: Quota) -> list[Column]:
-        """Bound the node by the last duals. Return the columns that might lower the LP's value."""
+        """Solve the pricing problems at the last duals; return candidate columns, the best first.
+
+        This also updates the relaxation's lower bound for the node.
+        """
         relaxation, duals = self.relaxation, self._duals(node, -math.inf)
         assert duals.enough is not None
         relaxation.evaluate(node, thorough=False)
@@ -226,14 +239,14 @@ class ColumnGeneration(DualMethod):
         return chosen
 
     def _columns(self, sites: Ints, index: Ints, client: Ints) -> list[Column]:
-        """Return a column for each site, given members as pairs of a site's index and a client."""
+        """Build a column for each of `sites`; `client[i]` goes into that of `sites[index[i]]`."""
         index = np.append(index, np.arange(len(sites)))
         features = np.append(client, self._clients + sites)
         flat, ends = features[np.lexsort((features, index))].tolist(), np.bincount(index).cumsum()
         return [tuple(flat[begin:end]) for begin, end in pairwise([0, *ends.tolist()])]
 
     def _offer(self, optimum: Optimum) -> None:
-        """Offer an optimum to the archive, if it is a placement."""
+        """If an LP optimum is integral and uses no slack, submit it as a new placement."""
         columns, shares, _ = optimum.basis
         if columns and not optimum.pressing.any() and (shares > 1 - NO_SHARE).all():
             sites = self.relaxation.sites[[column[-1] - self._clients for column in columns]]
@@ -248,7 +261,11 @@ class ColumnGeneration(DualMethod):
         return Row(sites, (1,) * len(sites), 1, region, 0.0 if is_floor else -math.inf)
 
     def _binding_regions(self, node: NodeState) -> Iterator[Row]:
-        """Yield the rows of the regions whose limits are tighter than their children's."""
+        """Yield the LP rows for the node's limits on the number of servers in groups of sites.
+
+        A group (region) needs a row only if its limit is tighter than those of its two halves
+        imply. The upper limit on all servers is always yielded.
+        """
         children, sites = self.relaxation.choice.children, len(self.relaxation.sites)
         yield self._region_row(2 * sites - 2, False)  # or the LP may be unbounded
         floors = node.fewest[sites:] > node.fewest[children].sum(axis=1)
@@ -258,9 +275,9 @@ class ColumnGeneration(DualMethod):
                 yield self._region_row(sites + region, is_floor)
 
     def _violated_sites(self, node: NodeState, opening: Floats) -> Iterator[Row]:
-        """Yield the rows of the single sites whose limits the LP breaks.
+        """Yield an LP row for each site that the LP opens above 1, or below the node's minimum.
 
-        Those seldom bind, so they wait until then.
+        Those rows seldom bind, so they are added only once they are violated.
         """
         floors = opening < node.fewest[: len(opening)] - NO_SHARE
         for is_floor, broken in ((True, floors), (False, opening > 1 + NO_SHARE)):

@@ -77,11 +77,17 @@ class Master:
         self.add_rows(rows_on_sites(model.site_rows, clients), None)
 
     def confine(self, lowest: Floats, highest: Floats) -> None:
-        """Keep the clients' multipliers in a box, by the cost of their slack."""
+        """Keep the clients' duals between `lowest` and `highest`, to stabilise column generation.
+
+        It does so by setting the costs of the slack columns in their rows.
+        """
         self._lp.set_costs((np.append(highest, -lowest) / self.unit).clip(-_DEAREST, _DEAREST))
 
     def enter(self, node: NodeState) -> None:
-        """Allow the columns, and set the limits, of the node that the relaxation has prepared."""
+        """Set the LP up for a tree node: disable the columns that it forbids, and set row bounds.
+
+        The relaxation must have been prepared for that node.
+        """
         model = self._relaxation.model
         owner, client = self._members(self._features)
         room = model.cap[self._site] - self._load
@@ -96,14 +102,17 @@ class Master:
                 self._lp.set_row(index, *limits)
 
     def known(self, columns: list[Column]) -> list[Column]:
-        """Return the columns all of whose pairs the relaxation has."""
+        """Return the columns that use only client-site pairs which the relaxation still has."""
         features, is_known = table(columns, self._width), np.ones(len(columns), bool)
         owner, client = self._members(features)
         is_known[owner[self._pair[client, self._sites_of(features)[owner]] < 0]] = False
         return list(compress(columns, is_known.tolist()))
 
     def add_columns(self, columns: Iterable[Column]) -> int:
-        """Add columns, and return how many were new. They are allowed until the next `enter`."""
+        """Add those of the columns that the LP lacks, and return how many that is.
+
+        They are enabled until `enter` next sets the LP up for a node.
+        """
         new = [column for column in dict.fromkeys(columns) if column not in self.columns]
         if not new:
             return 0
@@ -175,7 +184,7 @@ class Master:
         )
 
     def _subset_row_duals(self, duals: Floats) -> SubsetRowDuals:
-        """Return the subset-row cuts that have a dual, as the proof takes them."""
+        """Return the subset-row cuts with a nonzero dual, listed by client for the proof code."""
         is_charged, by_feature = (self._divisor > 1) & (duals < 0), self._by_feature
         kept = is_charged[by_feature.indices]
         return SubsetRowDuals(
@@ -197,7 +206,7 @@ class Master:
         return int(PRICING.columns_per_row * self._clients) + 200
 
     def tidy(self) -> None:
-        """Right after `solve`: drop what has long been of no use, and is not in the basis."""
+        """Delete long-unused columns and nonbinding rows from the LP; call just after `solve`."""
         assert self._solution is not None
         found, clients = self._solution, self._clients
         reduced = found.reduced_costs[self._slacks :]
@@ -252,7 +261,10 @@ class Master:
         return owner[is_client], features.indices[is_client]
 
     def _index_rows(self) -> None:
-        """Renew the index from each client and site to its LP rows, and the regions' rows."""
+        """Rebuild the lookup from each client and site to the LP rows that it occurs in.
+
+        Also list anew the rows that limit the number of servers in a region (group of sites).
+        """
         self._by_feature = self._weights.T.tocsr()
         numbered = enumerate(self.rows, self._clients)
         self._region_rows = [(index, row) for index, row in numbered if row.divisor == 1]

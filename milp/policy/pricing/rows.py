@@ -21,10 +21,11 @@ _SERIAL = count()
 
 
 class Row(NamedTuple):
-    """A row of the master LP, whose kind its divisor tells.
+    """A row of the master LP, as weights on clients and sites; `divisor` tells its kind.
 
-    Over 1, it is a subset-row cut. With 1, it is one side of the limits on a region's count of
-    sites. With 0, it is a row on sites or a capacity cut, which is not rounded.
+    With a divisor above 1 it is a subset-row cut. With 1 it is a lower or upper limit on the number
+    of open sites in a region (group of sites). With 0 it is a linear constraint on the open sites
+    or a capacity cut, whose coefficients are not rounded.
     """
 
     features: tuple[int, ...]
@@ -46,7 +47,7 @@ class Row(NamedTuple):
 
 
 def rows_on_sites(rows: SiteRows, clients: int) -> Iterator[Row]:
-    """Yield the rows on sites as rows of the LP, each scaled by its typical weight."""
+    """Yield the linear constraints on which sites are open as LP rows, scaled to weights near 1."""
     for weights, need, unit in zip(as_matrix(rows), rows.need, rows.unit, strict=True):
         sites = np.flatnonzero(weights)
         features, scaled = (clients + sites).tolist(), (weights[sites] / unit).tolist()
@@ -54,7 +55,10 @@ def rows_on_sites(rows: SiteRows, clients: int) -> Iterator[Row]:
 
 
 def capacity_rows(rows: Rows, first: int) -> Iterator[Row]:
-    """Yield the capacity cuts from the `first` on as rows, numbered so that equal ones differ."""
+    """Yield the capacity cuts from index `first` on, as rows of the master LP.
+
+    Each gets a serial number, so that two identical cuts remain distinct rows.
+    """
     clients = len(rows.first_share) - 1
     shares = csr_array((rows.share, rows.share_cut, rows.first_share), (clients, len(rows.need)))
     shares = shares.T.tocsr()
@@ -73,7 +77,12 @@ def stacked(top: csr_array, bottom: csr_array) -> csr_array:
 
 
 def rounded(sums: csr_array, divisors: Floats) -> csr_array:
-    """Turn the sums of weights into entries, in place. Each has its row's divisor."""
+    """Turn each column's summed weights in each row into its LP coefficient, in place.
+
+    `divisors` has one number for each stored sum, which is divided by it and rounded down. A
+    divisor of 0 leaves the sum as it is, except that the huge weight of a site inside a capacity
+    cut becomes 1. Return the same table.
+    """
     unrounded = np.where(sums.data >= _INSIDE, 1.0, sums.data)
     sums.data = np.where(divisors, np.floor(sums.data / divisors.clip(min=1)), unrounded)
     sums.eliminate_zeros()

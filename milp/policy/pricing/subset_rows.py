@@ -82,9 +82,11 @@ def violated_rows(members: csr_array, shares: Floats, most: int, quota: Quota) -
 def _search(
     support: Support, walk: Walk, seeds: Ints, divisor: int, settings: tuple[int, int, float]
 ) -> int:
-    """Look for a violated cut from each seed client by tabu search, and return the steps.
+    """Look for a violated subset-row cut from each seed client, by tabu search.
 
-    It changes one weight at a time, by the best move that is not tabu.
+    Each move changes one client's weight in the cut, and is the best that is not tabu. `settings`
+    holds the most clients in a cut, the number of moves, and a penalty per client. The best cuts
+    are left in `walk`. Return a count of operations.
     """
     most_members, moves, per_member = settings
     weight, remainder, steps = walk.weight, walk.remainder, 0

@@ -19,9 +19,10 @@ if TYPE_CHECKING:
 
 
 class ServiceLPs:
-    """Builds the LPs that ask whether N sites can serve every neighbourhood's demand in reach.
+    """Builds and solves LP relaxations that test a load cap and a distance limit for feasibility.
 
-    It keeps the latest of those service LPs, so that it can resume.
+    Each asks whether the allowed number of sites can carry the demand of every group of
+    neighbouring clients. The latest LP is kept, so that it can be resumed.
     """
 
     def __init__(self, problem: ScaledInstance, servers: tuple[int, int]) -> None:
@@ -31,13 +32,22 @@ class ServiceLPs:
 
     @staticmethod
     def suit(problem: ScaledInstance) -> bool:
-        """Whether these LPs can be used: all pairs can be scanned, and no certificate is wanted."""
+        """Whether these feasibility LPs can be used on a problem.
+
+        It must be affordable to scan all client-site distances, and no proof certificate may be
+        wanted.
+        """
         return problem.metric.is_scannable and not problem.is_certified
 
     def proposals(
         self, cap: float, reach: float, is_priced: bool, quota: Quota
     ) -> Iterator[tuple[Service, Prices]]:
-        """Yield ever better prices for these limits, until the LP is solved or the quota ends."""
+        """Solve the LP for a load `cap` and a distance limit `reach`, yielding each round's duals.
+
+        Each comes with the tables from which the proof code turns it into a bound. With `is_priced`
+        the LP minimises the opening costs, and otherwise it only tests feasibility. It ends when
+        the LP is solved or the quota ends.
+        """
         from edgeplace.milp.policy.service.master import ServiceMaster  # scipy is slow to load
 
         master, reach = self.latest, min(reach, self._problem.reach)
@@ -53,7 +63,7 @@ class ServiceLPs:
 
 
 class Bisection(ABC):
-    """Raises a lower bound on a load cap or a reach, by bisection with an LP relaxation.
+    """Raises a lower bound on the largest load or worst distance, by bisection with an LP.
 
     It tries limits between the proven bound and the lowest limit at which the LP is feasible. The
     LP is nearly exact, so it starts just below the best placement's value.
@@ -67,7 +77,7 @@ class Bisection(ABC):
     @property
     @abstractmethod
     def _least(self) -> float:
-        """The proven lower bound: every lower limit is ruled out."""
+        """The proven lower bound on the largest load or worst distance, whichever is bisected."""
 
     @abstractmethod
     def _at_most(self, limit: float) -> float:
@@ -75,10 +85,17 @@ class Bisection(ABC):
 
     @abstractmethod
     def _prove(self, limit: float, quota: Quota) -> None:
-        """Pass the LP's prices to the proof, until the limit is ruled out or the LP stops."""
+        """Try to prove that no placement keeps this limit on load or distance, by the LP's duals.
+
+        The proof code checks each round's duals and records the bound. It ends once the limit is
+        ruled out, the LP is solved, or the quota ends.
+        """
 
     def raise_bound(self, wanted: float, quota: Quota) -> None:
-        """Raise the lower bound as far as the LP can, but stop once it passes `wanted`."""
+        """Bisect to raise the lower bound on the load or distance, until it passes `wanted`.
+
+        It also stops when the LP can prove no more, or the quota ends.
+        """
         while not quota.expired and self._least <= wanted:
             least, top = self._least, min(wanted, self._feasible)
             if least <= self._unfinished <= wanted:
@@ -94,7 +111,11 @@ class Bisection(ABC):
             self.try_limit(limit, quota)
 
     def try_limit(self, limit: float, quota: Quota) -> None:
-        """Rule out one limit, if the LP can. Do nothing while another thread is trying one."""
+        """Try to prove by the LP that no placement keeps this limit on load or distance.
+
+        Success raises the recorded lower bound. It does nothing while another thread is trying a
+        limit.
+        """
         if self._least <= limit < self._feasible and self._lock.acquire(blocking=False):
             try:
                 self._unfinished = limit

@@ -56,7 +56,11 @@ class ServiceMaster:
         self._first_client_row = self._rows
 
     def proposals(self, quota: Quota) -> Iterator[Prices]:
-        """Yield ever better prices, until the LP is solved or the quota ends."""
+        """Solve the LP by adding columns and rows, and yield each round's duals as prices.
+
+        Rounds in which the LP's value is 0 yield nothing. It ends when the LP is solved or the
+        quota ends.
+        """
         service = self.service
         while not (self.is_solved or quota.expired):
             if (solution := self._lp.solve(quota)) is None:
@@ -87,7 +91,10 @@ class ServiceMaster:
         return Prices(per_load, per_client, duals[groups : self._count_row] / self._row_unit)
 
     def _promising(self, gains: Floats) -> Ints:
-        """Return the sites with the highest positive gains, at most one per neighbourhood."""
+        """Return the sites to add as columns: the best of each group, if its gain is positive.
+
+        `gains` are the sites' reduced costs, negated.
+        """
         sites = np.flatnonzero((gains > _NOISE) & self._usable)
         return _first_of_each(sites[np.argsort(-gains[sites], kind="stable")], self._near.of_site)
 
@@ -109,7 +116,11 @@ class ServiceMaster:
         return len(sites)
 
     def _add_clients(self, reached: Floats) -> int:
-        """Add a row for each group's least reached client, if it falls short. Return how many."""
+        """Add LP rows for clients that have too few open sites in range; return how many.
+
+        `reached` is, per client, the sum of the LP's openings of the sites within the distance
+        limit, and a row requires it to be at least 1. Only the worst client of each group gets one.
+        """
         service = self.service
         reached[self._clients] = 1.0
         short = np.flatnonzero(reached < 1 - SERVICE.shortfall)

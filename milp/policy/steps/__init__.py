@@ -22,7 +22,7 @@ from edgeplace.milp.proof.interval import CapInterval
 
 
 def auto(space: Workspace, interval: CapInterval) -> list[Step]:
-    """Return the steps of the default engine, for one interval of load caps."""
+    """Return the techniques that the default solver runs in turns on one interval of load caps."""
     trees, outlay = Trees(space, interval), [Serve(space), Cover(space)]
     if space.problem.is_outlay_alone and space.is_large and not space.problem.further:
         return [*outlay, Search(trees), FindFeasible(trees)]  # every knapsack would be a subset sum
@@ -51,7 +51,7 @@ def _lagrangian(trees: Trees, enumerates: bool) -> list[Step]:
 
 
 def plain_branching(space: Workspace, interval: CapInterval) -> list[Step]:
-    """Return the fewest steps that settle a small problem quickly."""
+    """Return only the root-bounding and branching steps, which solve a small problem quickly."""
     trees = Trees(space, interval)
     return [Bound(trees), Branch(trees, enumerates=True)]
 

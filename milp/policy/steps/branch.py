@@ -8,10 +8,16 @@ from edgeplace.problem.runtime.quota import Quota
 
 
 class Branch(Step):
-    """Grows the tree of dual ascent, and makes a placement of the sites of its latest node."""
+    """The solver step that runs branch and bound, with bounds from Lagrangian dual ascent.
+
+    After a turn, the local search may build a placement on the sites that the last node opened.
+    """
 
     def __init__(self, trees: Trees, cut: Cut | None = None, enumerates: bool = False) -> None:
-        """The tree waits for the rounds of `cut`. If it `enumerates`, that may close its nodes."""
+        """Branching waits for the `cut` step's rounds of cuts at the root, if they are needed.
+
+        With `enumerates`, a node may be closed by listing its columns instead of branching.
+        """
         self._trees, self._cut, self._enumerates = trees, cut, enumerates
         self._has_branched = False
 

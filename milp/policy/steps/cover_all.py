@@ -13,9 +13,10 @@ _NEARLY = 0.02  # of the weight, that the best placement may leave uncovered
 
 
 class CoverAll(Step):
-    """Decides whether all demand can be covered, while the bound on `uncovered` is still 0.
+    """The solver step that decides whether all demand can be served within the covering radius.
 
-    The service LP tries to rule that out, and the fitter to find such a placement.
+    It runs while the lower bound on the uncovered demand is still 0. An LP relaxation tries to
+    prove that some demand must stay uncovered, and a repair heuristic tries to cover it all.
     """
 
     def __init__(self, space: Workspace) -> None:

@@ -11,7 +11,10 @@ _LEARNING = 0.2  # the weight of the latest round in the record
 
 
 class _Record:
-    """How the rounds of cuts have gone in all intervals of a workspace."""
+    """Records how often rounds of capacity cuts have raised the root's bound enough to pay.
+
+    One record serves all intervals of load caps of a problem.
+    """
 
     has_paid = False
     success = 1.0  # the share of recent rounds that paid
@@ -33,9 +36,10 @@ class Cut(Step):
 
     @property
     def needs_whole_interval(self) -> bool:
-        """Whether the gap is so narrow that a tree should divide the interval's caps by itself.
+        """Whether to keep the interval of load caps unsplit, as its optimality gap is narrow.
 
-        A tree's node at a lower cap is then quicker than a root there.
+        Branch and bound then branches on the cap itself, since a node at a lower cap is quicker
+        than a new root there.
         """
         trees, interval = self._trees, self._trees.interval
         if trees.space.is_large or not trees.relies_on_cuts:

@@ -15,7 +15,11 @@ _CAPS = (0.3, 0.6)
 
 
 class Dive(Step):
-    """Fixes the relaxation into a draft placement, region by region, for the search to finish."""
+    """The solver step that runs a diving heuristic on the Lagrangian relaxation.
+
+    It fixes the number of servers in ever smaller groups of sites, until it has a placement that
+    may be slightly overloaded. The local search then repairs and improves that.
+    """
 
     def __init__(self, trees: Trees) -> None:
         self._trees = trees
@@ -37,9 +41,10 @@ class Dive(Step):
         searcher.from_draft(draft, ascent.relaxation.sites, cap, quota)
 
     def _root(self, worker: Worker) -> BranchAndBound[DualAscent] | None:
-        """Return the branch and bound whose root this worker may dive from, if there is one.
+        """Return the branch and bound from whose root this thread may start a dive, or else None.
 
-        With no full matrix an ascent takes long, so a dive does not wait for it to stall.
+        A dive normally waits for the root's dual ascent to stall. With no full distance matrix that
+        takes long, so it waits only for a few rounds.
         """
         trees, search = self._trees, self._trees.by_ascent
         if trees.space.problem.metric.is_dense:
@@ -47,9 +52,11 @@ class Dive(Step):
         return search if search and search.rounds >= _LEAST_ROUNDS and not worker.number else None
 
     def _start(self, worker: Worker, quota: Quota) -> tuple[DualAscent, NodeState, float] | None:
-        """Return the ascent, the node and the load cap to dive with; None if there is no start.
+        """Return the dual ascent, node and load cap from which to run the diving heuristic.
 
-        Where column generation leads, the dive keeps to the sites that its LP opens.
+        The node is an open one with a low bound, or the root; the result is None if neither is
+        available. If column generation has the better bound, the dive keeps to the sites that its
+        LP opens.
         """
         trees, support = self._trees, None
         idle, tree = self._root(worker), trees.by_ascent and trees.by_ascent.tree

@@ -14,7 +14,11 @@ from edgeplace.problem.runtime.quota import Quota
 
 
 class Serve(Step):
-    """Bounds the opening costs by an LP that opens enough sites to serve every neighbourhood."""
+    """The solver step that bounds the opening costs from below, where distances cost nothing.
+
+    It solves an LP that opens enough fractions of sites to carry the demand of each group of
+    neighbouring clients.
+    """
 
     def __init__(self, space: Workspace) -> None:
         self._space, self._lps = space, ServiceLPs(space.problem, space.archive.servers)
@@ -31,7 +35,11 @@ class Serve(Step):
 
 
 class Cover(Step):
-    """Has HiGHS look for fewer sites that reach every client, which leaves the capacities out."""
+    """The solver step that has HiGHS solve set covering, to minimise the number of servers.
+
+    It looks for fewer sites than the best placement has, with one within the maximum distance of
+    every client. It ignores the capacities.
+    """
 
     def __init__(self, space: Workspace) -> None:
         self._space, self._smallest = space, math.inf

@@ -8,9 +8,10 @@ from edgeplace.problem.runtime.quota import Quota
 
 
 class OwnRows(Step):
-    """Has HiGHS solve the assignment model together with a user's rows.
+    """The solver step that has HiGHS solve the assignment MILP with the user's extra constraints.
 
-    Our own bounds ignore those rows, so they cannot pass a placement that the rows refuse.
+    Our Lagrangian bounds ignore those constraints, so they cannot rise above the cost of a
+    placement that only those constraints forbid.
     """
 
     def __init__(self, trees: Trees) -> None:
@@ -23,7 +24,7 @@ class OwnRows(Step):
         return STEPS.binding_rows if trees.are_blocked else STEPS.own_rows
 
     def work(self, worker: Worker, quota: Quota) -> None:
-        """Have HiGHS settle the highest load cap, and then each lower one that is still open."""
+        """Have HiGHS solve the MILP under the highest load cap, then each lower unsolved one."""
         search, interval = self._trees.by_ascent, self._trees.interval
         assert search is not None
         while interval.narrow() and not quota.expired:

@@ -11,7 +11,7 @@ _MOST_CLIENTS = 3200  # beyond, one LP takes longer than most runs have
 
 
 class Price(Step):
-    """Bounds an interval by column generation and cuts, and then grows a tree of that method."""
+    """The solver step that runs branch-cut-and-price on one interval of load caps."""
 
     def __init__(self, trees: Trees, enumerates: bool = False) -> None:
         """If it `enumerates`, a node near its cutoff may be closed by listing its columns."""
@@ -53,7 +53,7 @@ class Price(Step):
             trees.space.memory(PricingRecord).work_behind += quota.spent
 
     def _start(self) -> None:
-        """Begin column generation at a copy of dual ascent's root, with its duals."""
+        """Set up column generation on a copy of dual ascent's root, starting from its duals."""
         # scipy's sparse tables are slow to load
         from edgeplace.milp.policy.pricing.column_generation import ColumnGeneration
 
@@ -64,7 +64,10 @@ class Price(Step):
         self._trees.by_pricing = BranchAndBound(root, method, Duals(ascent.duals.multipliers, cuts))
 
     def make_round(self, quota: Quota) -> None:
-        """Solve the root's LP, or go on with that. Then add cuts, while they pay."""
+        """Run column generation on the root's LP and, once that has converged, add violated cuts.
+
+        The root is marked as stalled when the bound stops rising or no cut is found.
+        """
         priced, problem = self._trees.by_pricing, self._trees.space.problem
         assert priced is not None
         if not priced.bound_root(quota):

@@ -9,7 +9,10 @@ from edgeplace.problem.runtime.quota import Quota
 
 
 class Round(Step):
-    """Rounds the bundle method's weighted columns into drafts, for the search to finish."""
+    """The solver step that rounds the bundle method's fractional solution into placements.
+
+    These may overload servers, so the local search then repairs and improves them.
+    """
 
     def __init__(self, trees: Trees) -> None:
         self._trees = trees

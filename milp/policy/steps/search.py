@@ -15,7 +15,7 @@ _NARROW_GAP = 0.002  # under it, a tree may well finish
 
 
 class Search(Step):
-    """Gives the local search a share of the work, under the load cap where it can help most."""
+    """The solver step that runs the local search, under the load cap where it can help most."""
 
     def __init__(self, trees: Trees) -> None:
         self._trees, self._space, self._interval = trees, trees.space, trees.interval
@@ -37,10 +37,11 @@ class Search(Step):
             quota.spend(work.CALL)
 
     def _cap(self, worker: Worker) -> float:
-        """Return the load cap under which to search next.
+        """Return the load cap under which the local search should run next.
 
-        Where cost and load are weighed, that is often the load of the best placement, as a better
-        one narrows the gap of every interval. On a front it is where the gap is widest.
+        For a weighted sum of cost and largest load, that is often the largest load of the best
+        placement, as a better one narrows the gap of every interval of caps. For a Pareto front it
+        is near the cap with the widest optimality gap. Otherwise it is the interval's highest cap.
         """
         goal, polishing = self._interval.goal, STEPS.polishing[self._space.is_large]
         if isinstance(goal, WeightedGoal) and worker.searcher.rng.random() < polishing:

@@ -25,9 +25,10 @@ _LEAST_LEFT = 0.2  # of its first gap, that a tree counts as having left
 
 
 class Trees:
-    """The two branch and bounds of an interval: by dual ascent, and by column generation.
+    """Holds the two branch-and-bound searches that the steps on an interval of load caps share.
 
-    Dual ascent starts first. Column generation may start later, from its multipliers.
+    One gets its bounds by Lagrangian dual ascent, and starts first. The other gets them by column
+    generation, and may start later from the multipliers of the first.
     """
 
     def __init__(self, space: Workspace, interval: CapInterval) -> None:
@@ -37,7 +38,10 @@ class Trees:
         self.first_ascent_work: float | None = None  # known once that ascent has stalled
 
     def start_ascent(self) -> BranchAndBound[DualAscent]:
-        """Create and return the root of dual ascent, with the multipliers of the nearest cap."""
+        """Create, store and return the branch and bound that gets its bounds by dual ascent.
+
+        Its root starts from the multipliers saved for the most similar load cap.
+        """
         space, interval = self.space, self.interval
         root = Root(interval, space.formulations)
         starts = space.memory(StartsByCost).below(space.archive, interval.cutoff)
@@ -49,10 +53,11 @@ class Trees:
         return self.by_ascent
 
     def idle_ascent(self, worker: Worker) -> BranchAndBound[DualAscent] | None:
-        """Return dual ascent's branch and bound, if its root has stalled and is this worker's.
+        """Return the dual-ascent branch and bound if this thread may now change its root, or None.
 
-        One worker at a time may change the root: the first until there is a tree, and then the
-        last. With no full matrix some pairs are not listed, so nothing cuts or branches.
+        The root's first ascent must have stalled. One thread at a time may change the root: the
+        first until there is a tree, and then the last. With no full distance matrix the result is
+        always None, as some client-site pairs are not listed, so nothing cuts or branches.
         """
         search = self.by_ascent
         if search is None or self.first_ascent_work is None:
@@ -62,14 +67,17 @@ class Trees:
 
     @property
     def bundle(self) -> Bundle | None:
-        """The root's columns, once dual ascent has stalled and turned to the bundle method."""
+        """The columns that the bundle method holds at the root, or None if it is not in use yet.
+
+        Dual ascent may turn to that method once it has stalled.
+        """
         method = self.by_ascent and self.by_ascent.last_method
         is_ready = self.first_ascent_work is not None
         return method.bundle if is_ready and isinstance(method, BundleAscent) else None
 
     @property
     def relies_on_cuts(self) -> bool:
-        """Whether a tree would get nowhere without cuts, as heavy clients leave a wide gap."""
+        """Whether branching should wait for capacity cuts, as large demands leave a wide gap."""
         method = self.by_ascent and self.by_ascent.last_method
         if not isinstance(method, BundleAscent) or self.space.problem.clients <= SIZE.small[0]:
             return False
@@ -82,7 +90,7 @@ class Trees:
 
     @property
     def is_covering(self) -> bool:
-        """Whether this is maximal covering: no cap binds, and a client is covered or is not."""
+        """Whether this is maximal covering: least demand beyond a radius, and no binding cap."""
         problem = self.space.problem
         return self.is_uncapacitated and math.isfinite(problem.radius) and problem.all_in_reach
 
@@ -93,13 +101,17 @@ class Trees:
 
     @property
     def promise(self) -> float:
-        """The factor on the tree's share of the work, which grows as the tree closes its gap."""
+        """The factor on the share of work for branching, which grows as the tree's gap closes."""
         tree = self.by_ascent and self.by_ascent.tree
         return max(tree.gap_left, _LEAST_LEFT) ** -2 if tree else 1.0
 
     @property
     def are_blocked(self) -> bool:
-        """Whether a user's rows refuse a placement that our bounds then cannot get past."""
+        """Whether the user's extra constraints keep branch and bound from closing the gap.
+
+        Its bounds ignore those constraints, so they cannot rise above the cost of a cheap placement
+        that only those constraints forbid.
+        """
         interval, search = self.interval, self.by_ascent
         if self.space.problem.further is None:
             return False
@@ -110,22 +122,23 @@ class Trees:
 
     @property
     def gap(self) -> float:
-        """The share of the cutoff that the bound at the highest load cap leaves open."""
+        """The relative gap between the lower bound at the highest load cap and the cost to beat."""
         bound = self.space.ledger.bound_at(self.interval.high)
         return 1 - bound / max(self.interval.cutoff, 1.0)
 
     @property
     def pricing_leads(self) -> bool:
-        """Whether column generation has the better bound."""
+        """Whether column generation has a higher lower bound on the cost than dual ascent has."""
         priced, ascent = self.by_pricing, self.by_ascent
         return priced is not None and ascent is not None and priced.bound > ascent.bound
 
     @property
     def pricing_share(self) -> float:
-        """The part of the work on bounds that column generation has earned.
+        """The fraction of the work on lower bounds that goes to column generation, not dual ascent.
 
-        Its odds start from the length of the columns, as its rounds slow down with that. They
-        rise while it leads, and otherwise fall with all the work that it has spent behind.
+        It is smaller with more clients per server, as long columns slow its rounds down. It rises
+        while column generation has the better bound, and otherwise falls with all the work that it
+        has spent without having it.
         """
         length = self.space.problem.clients / self.space.archive.likely_n
         even_length = PRICING.large_even_length if self._needs_pricing else PRICING.even_length
@@ -139,7 +152,10 @@ class Trees:
 
     @property
     def pricing_trails(self) -> bool:
-        """Whether column generation is behind. Where it is needed, it may first finish its root."""
+        """Whether column generation's bound is no better than that of dual ascent.
+
+        On a problem that needs column generation, this is False until its root has stalled.
+        """
         is_catching_up = self._needs_pricing and not (
             self.by_pricing and self.by_pricing.has_stalled
         )
@@ -147,33 +163,38 @@ class Trees:
 
     @cached_property
     def _needs_pricing(self) -> bool:
-        """Whether a tree would be too large, while subset-row cuts may close the gap alone.
+        """Whether the problem is too large for branching, and so relies on column generation.
 
-        Heavy clients leave a gap that capacity cuts close, but those ignore a server cost.
+        Its subset-row cuts may close the gap alone. This is False if a few clients have very large
+        demands, as capacity cuts close that gap, unless servers have a load-dependent cost, which
+        capacity cuts ignore.
         """
         problem = self.space.problem
         is_light_tailed = problem.demand.std() < PRICING.heavy_tail * problem.demand.mean()
         return self.space.is_large and bool(is_light_tailed or not problem.server_cost.is_zero)
 
     def for_ascent(self, turns: Turns) -> Turns:
-        """Return the turns of a step of dual ascent, less the share of column generation."""
+        """Return a dual-ascent step's request for work, reduced by column generation's share."""
         return turns if self.by_pricing is None else turns.scaled(max(1 - self.pricing_share, 0.05))
 
 
 class PricingRecord:
-    """How column generation has done in all intervals of a workspace."""
+    """Adds up the work that column generation has spent while dual ascent had a better bound.
+
+    One record serves all intervals of load caps of a problem.
+    """
 
     work_behind = 0.0
 
 
 class _RootRelaxation:
-    """Holds the one relaxation that all roots of a workspace reuse, as it takes most memory."""
+    """A cache of one Lagrangian relaxation, which all root nodes share as it takes most memory."""
 
     def __init__(self) -> None:
         self._by_formulation: dict[Formulation, Relaxation] = {}
 
     def of(self, formulation: Formulation) -> Relaxation:
-        """Return the relaxation of a formulation, and drop that of any other."""
+        """Return a formulation's Lagrangian relaxation, cached in the place of any other."""
         if formulation not in self._by_formulation:
             self._by_formulation = {formulation: Relaxation(formulation)}
         return self._by_formulation[formulation]

@@ -17,7 +17,11 @@ _CLOSABLE_GAP = 0.03  # of the uncovered weight: beyond it, the search gains mor
 
 
 class UncapacitatedModel(Step):
-    """Gives HiGHS a share of the work on an uncapacitated problem, and most of that on covering."""
+    """The solver step that hands a problem on which no load cap binds to HiGHS, as a MILP.
+
+    The model has what reduced-cost fixing has left. On maximal covering, this step usually gets
+    most of the work.
+    """
 
     def __init__(self, trees: Trees) -> None:
         self._trees = trees

@@ -16,7 +16,7 @@ _LONG_TURNS = Turns(share=20.0, first=20.0, growth=4.0)  # a restart loses all i
 
 
 class WholeModel(Step):
-    """Solves the model in HiGHS, built straight or in Pyomo or PuLP."""
+    """The solver step that hands the whole MILP to HiGHS, directly or through Pyomo or PuLP."""
 
     def __init__(self, interval: CapInterval, backend: str, threads: int) -> None:
         self._interval, self._backend, self._threads = interval, backend, threads
@@ -29,9 +29,10 @@ class WholeModel(Step):
 
 
 class SmallModel(Step):
-    """Gives HiGHS a share of a small problem that our trees do not finish soon.
+    """The solver step that lets HiGHS try a small MILP on which our branch and bound is slow.
 
-    Its cuts and presolve settle at once some cases, with many equal costs, on which ours stall.
+    HiGHS's cuts and presolve at once solve some problems with many equal costs, on which ours
+    stalls.
     """
 
     def __init__(self, trees: Trees) -> None:

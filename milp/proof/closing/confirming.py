@@ -24,9 +24,10 @@ _WHOLE_PRECISION = 0.2  # of a unit
 
 
 class Closing:
-    """One attempt to settle the highest load cap of an interval with HiGHS.
+    """One attempt to solve by HiGHS for the least cost under an interval's highest load cap.
 
-    The interval may narrow meanwhile, so the cap is noted at the start.
+    It records the bounds and placements that result. The interval may narrow meanwhile, so the cap
+    is noted at the start.
     """
 
     def __init__(
@@ -119,7 +120,11 @@ class _Scale(NamedTuple):
 
     @classmethod
     def of(cls, proof: float, whole_costs: bool) -> "_Scale":
-        """Choose the scale for a model in which the bound `proof` would settle the load cap."""
+        """Choose the power of 2 to scale costs by, and the absolute precision to ask of HiGHS.
+
+        `proof` is the lower bound on cost that would end the search. It is scaled to about 2**20,
+        except that whole costs are never scaled up.
+        """
         exponent = _COST_BITS - math.ceil(math.log2(proof))
         if whole_costs:
             exponent = min(exponent, 0)
@@ -127,15 +132,20 @@ class _Scale(NamedTuple):
         return cls(proof, exponent, TIE / 20 * math.ldexp(proof, exponent))
 
     def to_highs(self, costs: Any) -> Any:
-        """Convert costs to HiGHS's units, and cap them at four times `proof`.
+        """Return costs scaled for HiGHS, each first capped at four times the target bound.
 
-        A far larger cost would drown the others. No cost or variable is negative, so a solution
-        that pays a capped cost is still too dear.
+        That bound, `proof`, is the one that would end the search. A far larger cost would drown the
+        others. No cost or variable is negative, so a solution that pays a capped cost is still too
+        dear.
         """
         return np.ldexp(np.minimum(costs, 4 * self.proof), self.exponent)
 
 
 def _forbid_solution(model: LinearModel, values: Floats, y: Ints) -> None:
-    """Cut off just this placement, whatever values a user's own variables have with it."""
+    """Add a no-good cut to the model, against the placement in the solution `values`.
+
+    The cut is on the assignments `x` and the open sites `y` alone, so it holds whatever values the
+    variables that a user added may take.
+    """
     ours = [each.numbers for each in model.variables if each.integer and each.name in ("x", "y")]
     forbid_placement(model, np.concatenate(ours), y, values)

@@ -12,7 +12,10 @@ _ROUNDING = 1e-12  # the allowance for rounding, relative to the size of a bound
 
 
 class Priced(NamedTuple):
-    """A Lagrangian bound and its reduced costs, in the scaled units of the `Tamed` model."""
+    """A Lagrangian bound on a user's model, with the reduced costs of its variables.
+
+    All are in the units of `Tamed`, the copy of the model that is rescaled for HiGHS.
+    """
 
     bound: float
     reduced: Floats  # per column
@@ -20,7 +23,10 @@ class Priced(NamedTuple):
 
 
 def dualised(tamed: Tamed) -> Flags:
-    """Return which rows get a multiplier: all but `x[j, k] <= y[k]`."""
+    """Return a mask of the constraints that the Lagrangian relaxation moves into the objective.
+
+    Those are all but `x[j, k] <= y[k]`, which lets a client use only an open site.
+    """
     return np.array([name != "open_site" for name in tamed.rows.names], bool)
 
 

@@ -39,7 +39,7 @@ _TOO_WIDE = (
 
 
 class WholeOwnModel(Sealed):
-    """Keeps the best placement and a proven bound under a user's model, and runs HiGHS on it.
+    """Solves a user's extended MILP with HiGHS, and keeps the best placement and proven bound.
 
     HiGHS gets a relaxation. Its bound is kept as a distance from the best placement, whose value is
     exact, so that no constant of the objective can drown it.
@@ -106,7 +106,10 @@ class WholeOwnModel(Sealed):
         return pairs, Tamed(pairs.programme, self._best and pairs.point(self._best))
 
     def relaxation(self) -> tuple[OnPairs, Tamed]:
-        """Return the model on all pairs, for which `bound_by` takes multipliers."""
+        """Return the user's model on all client-site pairs, and its numerically rescaled copy.
+
+        `bound_by` takes one multiplier for each constraint of that copy.
+        """
         return self._relaxation
 
     def bound_by(self, multipliers: Floats) -> Priced:
@@ -153,10 +156,10 @@ class WholeOwnModel(Sealed):
         return self.is_proven or self._blurred >= _MOST_BLURRED or self._is_within(tolerance)
 
     def _is_within(self, tolerance: float) -> bool:
-        """Whether the gap is positive, and within the relative tolerance.
+        """Whether the best value exceeds the lower bound by less than the relative `tolerance`.
 
-        Once the best placement is cut off, the bound may pass its value. That run is left to end in
-        a proof.
+        A gap of 0 or less gives False. Once the best placement is cut off from the model, the bound
+        may pass its value, and that run is left to end in a proof.
         """
         best = self._best
         return bool(best and 0 < best.value - self._bound < (tolerance - TIE) * abs(best.value))
@@ -167,9 +170,11 @@ class WholeOwnModel(Sealed):
         return best is not None and best.value - self._bound <= self._costs.tie(best)
 
     def _limit_gains(self, pairs: OnPairs, best: Solution, quota: Quota) -> None:
-        """Find bounds for variables that only big-M rows limit: `z <= d + M * (2 - y[a] - y[b])`.
+        """Tighten, in `pairs`, the bounds of variables that only big-M constraints limit.
 
-        With the variable fixed at a trial value, HiGHS can show that those rows have no solution.
+        An example is `z <= d + M * (2 - y[a] - y[b])`. Each such variable is fixed at a trial
+        value, derived from the solution `best`. If HiGHS proves that infeasible, the value becomes
+        its bound.
         """
         programme, count = pairs.programme, len(pairs.programme.costs)
         known = pairs.point(best)

@@ -13,7 +13,11 @@ from edgeplace.problem.runtime.quota import Quota
 
 
 def close_by_radius(root: Root, quota: Quota) -> None:
-    """Have HiGHS solve a root's radius model, and record its placements and its bound."""
+    """Solve an uncapacitated root node with HiGHS, and record the placements and the bound.
+
+    It uses the radius formulation of facility location, which has no assignment variables, on the
+    sites and client-site pairs that reduced-cost fixing has left.
+    """
     formulation = root.formulation
     problem, model = formulation.problem, formulation.model
     if not (model.uncapacitated and problem.metric.is_dense) or problem.further:

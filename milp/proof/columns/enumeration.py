@@ -21,7 +21,10 @@ _MEMBERS_PER_COLUMN = 12  # for which memory is set aside
 
 
 class ColumnPool:
-    """The columns within a node's gap.
+    """Enumerates the columns whose reduced cost is within a branch-and-bound node's gap.
+
+    A column is a site with a set of clients to serve, and the gap runs from the node's bound to the
+    cost cutoff. An exact cover by such columns is a placement.
 
     An element is something that at most one column may hold: a client that is not yet forced, or a
     site that has no such client of its own. Clients with no demand and no cost are left out, as
@@ -45,7 +48,11 @@ class ColumnPool:
         self.required = np.append(np.ones(len(clients), bool), node.fewest[self._sites[bare]] > 0)
 
     def find(self, most: int, quota: Quota) -> bool:
-        """Enumerate up to so many columns. Return whether those are all."""
+        """Enumerate and store the columns (a site with its clients) within the node's gap.
+
+        Return whether all were found. That fails if there are more than `most`, the quota ends, or
+        the model does not list every client-site pair.
+        """
         relaxation, sites = self._relaxation, self._sites
         model, lists, problem = relaxation.model, relaxation.lists, relaxation.problem
         if np.isfinite(model.beyond).any():  # a column may have a pair that the lists omit
@@ -81,7 +88,11 @@ class ColumnPool:
         return True
 
     def _pairs(self) -> tuple[Ints, Ints, Floats, Floats]:
-        """Return the site, client, cost and gain of each pair that is still open."""
+        """Return the site, client, cost and gain of each assignment that is still undecided.
+
+        The gain is the client's Lagrangian multiplier less the cost, plus the capacity cuts'
+        reward.
+        """
         model, u = self._relaxation.model, self._node.multipliers
         pairs = np.flatnonzero(self._node.alive)
         client, site = model.first_pair.searchsorted(pairs, "right") - 1, model.pair_site[pairs]
@@ -99,7 +110,10 @@ class ColumnPool:
         return site, client, cost, gain
 
     def columns(self) -> exact_cover.Columns:
-        """After `find`: return the columns as sets of elements, for the exact cover."""
+        """After `find`: return the enumerated columns as the input of the exact-cover search.
+
+        A column is a site with its clients, and becomes a bit set of what it covers.
+        """
         found = self._found
         of_items = exact_cover.words(self._element[self._client])
         of_sites = exact_cover.words(self._site_element)
@@ -110,12 +124,21 @@ class ColumnPool:
         return exact_cover.distinct_columns(low, high, self.excess, self.costs, self.loads)
 
     def account_for(self, chosen: Ints, cost: float) -> bool:
-        """Whether these columns' costs come to a placement's true one, as rounding may prevent."""
+        """Return whether the `chosen` columns' listed costs add up to at least `cost`.
+
+        `cost` is the true cost of the placement that they make, and the costs of clients with a
+        forced site count too. If rounding left the sum short, that placement is not proven
+        cheapest.
+        """
         listed = self.forced_cost + float(self.costs[chosen].sum())
         return self._relaxation.problem.is_attained(listed, cost)
 
     def placement(self, chosen: Ints) -> Placement:
-        """Return the placement that these columns make, with the forced and the idle clients."""
+        """Return the placement made of the `chosen` columns, each a site with its clients.
+
+        Clients in no column go to the site that the node forces on them, or else, as they have no
+        demand and no cost, to the nearest open site.
+        """
         relaxation, found = self._relaxation, self._found
         sites = relaxation.sites[self._sites[found.sack[chosen]]]
         site_of = relaxation.problem.nearest_placement(sites).site_of

@@ -19,7 +19,10 @@ _WORD = MOST_ELEMENTS // 2
 
 
 class Columns(NamedTuple):
-    """Columns by rising excess. The elements of each are the bits of two words."""
+    """The candidate sets of an exact-cover problem, sorted by rising reduced cost (`excess`).
+
+    Each set is a bit mask over the elements, split between the 63-bit integers `low` and `high`.
+    """
 
     low: Ints
     high: Ints
@@ -30,7 +33,12 @@ class Columns(NamedTuple):
 
 
 class Target(NamedTuple):
-    """What a cover must achieve."""
+    """The requirements of an exact cover: the elements to cover, and the number `n` of sets.
+
+    `low` and `high` are the two halves of a bit mask. Each set's load is at most `cap`, the loads
+    add up to `total_load`, and the cost is at most `limit`. A cover costs at least `bound` plus its
+    sets' reduced costs.
+    """
 
     low: int  # the elements that must be covered; the others may
     high: int
@@ -53,13 +61,20 @@ class _Stack(NamedTuple):
 
 
 def words(elements: Ints) -> tuple[Ints, Ints]:
-    """Return each element's two words, whose sums over distinct elements are sets. -1 is none."""
+    """Return each element's one-bit mask, as two arrays: the low and the high 63 bits.
+
+    Adding the masks of distinct elements gives the mask of their set. Element -1 has no bit.
+    """
     bits = np.where(elements >= 0, 1 << elements % _WORD, 0)
     return np.where(elements < _WORD, bits, 0), np.where(elements < _WORD, 0, bits)
 
 
 def distinct_columns(low: Ints, high: Ints, excess: Floats, cost: Floats, load: Floats) -> Columns:
-    """Of columns with the same elements keep the cheapest, with the least of their excesses."""
+    """Return the sets as `Columns`, with duplicates merged and sorted by reduced cost.
+
+    `low` and `high` are the halves of each set's bit mask. Of sets with the same elements the
+    cheapest is kept, and is given the least of their reduced costs (`excess`).
+    """
     order = np.lexsort((cost, high, low))
     is_first: Flags = np.diff(low[order], prepend=-1) | np.diff(high[order], prepend=-1) != 0
     least = np.minimum.reduceat(excess[order], np.flatnonzero(is_first)) if len(order) else excess
@@ -69,7 +84,11 @@ def distinct_columns(low: Ints, high: Ints, excess: Floats, cost: Floats, load: 
 
 
 def cheapest_cover(columns: Columns, target: Target, quota: Quota) -> tuple[Ints | None, bool]:
-    """Return the columns' numbers in the best cover found, and whether all ways were tried."""
+    """Search for the cheapest exact cover that meets `target`, until the quota ends.
+
+    Return the caller's numbers of its columns, or None if no cover was found; and whether the
+    search was exhaustive.
+    """
     stack = _Stack(
         lists=np.empty(len(columns.low) * target.n + 1, np.int32),
         levels=np.empty((target.n + 1, 6), np.int64),
@@ -85,7 +104,10 @@ def cheapest_cover(columns: Columns, target: Target, quota: Quota) -> tuple[Ints
 
 @inner
 def _rarest(columns: Columns, stack: _Stack, begin: int, end: int, low: int, high: int) -> int:
-    """Return the one of these elements that fewest columns cover; -1 if there is no element."""
+    """Return the element, of those in the bit mask `low`, `high`, that fewest columns cover.
+
+    Only the columns in `stack.lists[begin:end]` count. Return -1 if the mask is empty.
+    """
     uses, rarest = stack.uses, -1
     for element in range(MOST_ELEMENTS):
         uses[element] = 0
@@ -104,10 +126,11 @@ def _rarest(columns: Columns, stack: _Stack, begin: int, end: int, low: int, hig
 
 @kernel
 def _search(columns: Columns, target: Target, stack: _Stack, most_steps: int) -> int:
-    """Search depth first for the cheapest cover, always branching on the rarest element.
+    """Search depth first for the cheapest exact cover, and write it into `stack.best`.
 
-    A cover costs at least the bound plus its excesses, so a branch ends once those pass the limit.
-    Return the steps taken, which are more than allowed if the search was cut off.
+    It branches on the element that fewest columns cover. A cover costs at least `target.bound` plus
+    its columns' reduced costs, so a branch ends once that passes the cost limit. Return the steps
+    taken, which exceed `most_steps` if the search was cut off.
     """
     lists, levels, sums = stack.lists, stack.levels, stack.sums
     limit, steps, depth, end = target.limit, 0, 0, 0

@@ -11,7 +11,10 @@ from edgeplace.problem.arrays import Floats, Ints
 
 
 class BestColumns(NamedTuple):
-    """At most one column for each site, as a list of their members."""
+    """The result of pricing: for some sites, the set of clients with the least reduced cost.
+
+    Client `client[i]` is in the set of site `sites[holder[i]]`.
+    """
 
     sites: Ints
     holder: Ints  # per member: the index of its column in `sites`
@@ -27,9 +30,11 @@ def best_columns(
     enough: Floats,
     most_steps: int,
 ) -> tuple[BestColumns, Floats, int]:
-    """Return the best column of each of these sites that has one with a value under `enough`.
+    """Solve the pricing problem of each of these sites: its client set of least reduced cost.
 
-    Also return, for each of the sites, a value that none of its columns is under; and the steps.
+    The reduced cost includes the duals of the subset-row cuts. Return the best set of each site
+    that has one below its entry in `enough`; per site, a lower bound on the reduced cost, which is
+    -inf if its search took over `most_steps`; and the steps taken.
     """
     u = np.append(multipliers[: len(model.demand)], 0.0)
     opening = lists.cost[: len(enough)] - u[lists.host] + lists.opening
@@ -57,9 +62,11 @@ def knapsacks_at(
     items: tuple[Ints, Ints, Floats],
     needed: Floats,
 ) -> tuple[Knapsacks, Ints]:
-    """Return the knapsacks of these sites, and the order that their items now have.
+    """Build the knapsack problem of choosing clients for each of these sites.
 
-    `items` are the site, the client and the gain of each pair.
+    `items` has three arrays: the site, the client and the gain of each candidate assignment.
+    `needed` is, per site, the least total gain of interest. Return the knapsacks, and the
+    permutation that sorted the items by site and falling gain per unit of demand.
     """
     site, client, gain = items
     weight, (holder, held) = model.demand[client], _held(lists, sites)
@@ -83,9 +90,10 @@ def knapsacks_at(
 
 
 def _held(lists: Lists, sites: Ints) -> tuple[Ints, Ints]:
-    """Return the clients that these sites serve whenever they open.
+    """Return the clients that these sites must serve if they open: forced ones and their own.
 
-    They are the second array. The first has the index in `sites` of each one's site, and rises.
+    A site's own client is the one at its network node. The clients are the second array. The first
+    has the index in `sites` of each one's site, and rises.
     """
     index = np.full(len(lists.host) + 1, -1)
     index[sites] = np.arange(len(sites))

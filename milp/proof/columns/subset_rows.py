@@ -29,7 +29,11 @@ class SubsetRowDuals(NamedTuple):
         return cls(np.zeros(clients + 1, np.int64), empty, empty, empty, np.zeros(0))
 
     def checked(self, clients: int) -> "SubsetRowDuals":
-        """Return a copy, or raise a ValueError unless these are cuts that the refund covers."""
+        """Return a validated copy of these cuts and duals, or raise a ValueError.
+
+        The arrays must be consistent for this number of `clients`, each weight positive and below
+        its cut's divisor, and no dual negative. Otherwise the bound would not be valid.
+        """
         first, cut, weight, divisor = (np.array(each, np.int64) for each in self[:4])
         dual = np.array(self.dual, np.float64)
         if not (
@@ -45,6 +49,9 @@ class SubsetRowDuals(NamedTuple):
         return SubsetRowDuals(first, cut, weight, divisor, dual)
 
     def refund(self) -> float:
-        """Return the most that the columns of one placement can be charged in all."""
+        """Return the sum of each cut's dual times its right-hand side, to take off the bound.
+
+        It is the most that these cuts can charge to all the servers of one placement.
+        """
         totals = np.bincount(self.cut, self.weight, len(self.dual))
         return float(self.dual @ (totals // self.divisor))

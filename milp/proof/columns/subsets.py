@@ -14,7 +14,10 @@ from edgeplace.problem.scaled.server_cost import HIGH, LOW, NO_SERVER_COST, Curv
 
 
 class Knapsacks(NamedTuple):
-    """Several knapsacks to enumerate. The items of each fall in gain per weight."""
+    """Several knapsack problems in flat arrays, whose feasible sets are to be enumerated.
+
+    The items of each knapsack (sack) are sorted by falling gain per weight.
+    """
 
     first: Ints  # per sack, and one past the end
     gain: Floats
@@ -42,7 +45,11 @@ class Knapsacks(NamedTuple):
 
 
 class Subsets(NamedTuple):
-    """The sets that were found. One that several curves allow may be listed for each."""
+    """The item sets that a knapsack enumeration found, in flat arrays.
+
+    Set i belongs to knapsack `sack[i]`, and holds `items[first[i]:first[i + 1]]`. A set whose load
+    several of its server's cost curves allow may be listed once for each.
+    """
 
     sack: Ints
     surplus: Floats  # its gain beyond what is needed
@@ -81,9 +88,10 @@ def enumerate_subsets(sacks: Knapsacks, most: int, members: int, quota: Quota) -
 
 
 def best_subsets(sacks: Knapsacks, steps: int) -> tuple[Subsets, Floats, int]:
-    """Return the best set of each sack that has one, and per sack a gain that no set passes.
+    """Solve each knapsack for its set of highest gain, among those that gain what it needs.
 
-    That is inf for a sack that takes more than so many steps. Last come the steps taken.
+    Return those sets; per knapsack an upper bound on the gain, which is inf if its search took more
+    than `steps` steps; and the steps taken in all.
     """
     return _run(sacks, (len(sacks.room), len(sacks.gain)), steps, best_only=True)
 
@@ -91,7 +99,12 @@ def best_subsets(sacks: Knapsacks, steps: int) -> tuple[Subsets, Floats, int]:
 def _run(
     sacks: Knapsacks, space: tuple[int, int], steps: int, best_only: bool
 ) -> tuple[Subsets, Floats, int]:
-    """Allocate `space` for so many sets and members, and run the search."""
+    """Allocate the arrays and run the enumeration of the knapsacks, for up to `steps` steps.
+
+    `space` is the most sets, and the most items in all sets, to store. With `best_only`, each
+    knapsack keeps only its best set. Return the sets; per knapsack, a gain that no omitted set
+    exceeds, or inf if its search did not finish; and the steps taken.
+    """
     (most, members), items = space, len(sacks.gain) + 1
     numbers, first = np.empty(most, np.int64), np.zeros(most + 1, np.int64)
     found = Subsets(numbers, np.empty(most), np.empty(most), first, np.empty(members, np.int64))
@@ -111,7 +124,11 @@ def _run(
 
 @inner
 def _join(subset_rows: SubsetRowDuals, remainder: Ints, client: int) -> float:
-    """Add a client to the set's remainders, and return what it adds to the charges."""
+    """Update the subset-row cuts as a client joins a set, and return the duals that it incurs.
+
+    `remainder` holds, per cut, the set's weight modulo the divisor. A cut's dual is charged each
+    time that wraps around.
+    """
     charged = 0.0
     for index in range(subset_rows.first[client], subset_rows.first[client + 1]):
         cut = np.uint64(subset_rows.cut[index])
@@ -124,7 +141,7 @@ def _join(subset_rows: SubsetRowDuals, remainder: Ints, client: int) -> float:
 
 @inner
 def _leave(subset_rows: SubsetRowDuals, remainder: Ints, client: int) -> None:
-    """Take a client off the set's remainders."""
+    """Undo `_join`: take a client's weights off the set's `remainder` in each subset-row cut."""
     for index in range(subset_rows.first[client], subset_rows.first[client + 1]):
         cut = np.uint64(subset_rows.cut[index])
         total = remainder[cut] - subset_rows.weight[index]
@@ -133,7 +150,10 @@ def _leave(subset_rows: SubsetRowDuals, remainder: Ints, client: int) -> None:
 
 @inner
 def _server_cost(sacks: Knapsacks, sack: int, curve: Floats, load: float) -> float:
-    """Return a curve's cost under a set's load, with that of the sack's own clients."""
+    """Return the server's cost, on one cost curve, if it serves a set of items of this `load`.
+
+    The load of the clients that knapsack `sack` always holds is added first.
+    """
     if sacks.curves.is_zero:
         return 0.0
     return cost_and_slope(sacks.curves.pieces, curve, sacks.held_load[sack] + load)[0]
@@ -143,10 +163,11 @@ def _server_cost(sacks: Knapsacks, sack: int, curve: Floats, load: float) -> flo
 def _fractional_rest(
     sacks: Knapsacks, path: _Path, item: int, end: int, load: float
 ) -> tuple[float, float]:
-    """Return the gain of the items from this one on in Dantzig's bound, and the load with them.
+    """Fill the knapsack fractionally from `item` up to `end`; return the added gain and new load.
 
-    Less the curve's cost at that load, no way of extending the set gains more. Charges never fall
-    as a set grows, so the bound may leave out those still to come.
+    This is Dantzig's bound for a set that weighs `load` so far. Less the server's cost at the new
+    load, no way of extending the set gains more. The charges of subset-row cuts never fall as a set
+    grows, so the bound may leave out those still to come.
     """
     more = 0.0
     for ahead in range(item, end):
@@ -162,7 +183,11 @@ def _fractional_rest(
 def _prepare_items(
     sacks: Knapsacks, path: _Path, sack: int, curve: Floats, least: float, room: float
 ) -> None:
-    """Write the `weight_from` and the `aim` of a sack's items, under one curve."""
+    """Precompute in `path` the two arrays that bound the search of one knapsack.
+
+    `weight_from` is each item's weight plus that of all later ones. `aim` is the load, from `least`
+    to `room`, up to which the item gains more than the server's cost `curve` rises.
+    """
     begin, end = sacks.first[sack], sacks.first[sack + 1]
     path.weight_from[end] = 0.0
     for item in range(end - 1, begin - 1, -1):
@@ -178,9 +203,11 @@ def _prepare_items(
 def _enumerate(
     sacks: Knapsacks, found: Subsets, path: _Path, most_steps: int, best_only: bool
 ) -> tuple[int, int]:
-    """Search each sack depth first, under each of its curves. Return the sets found, and the steps.
+    """Write into `found` each knapsack's item sets that have an allowed load and enough gain.
 
-    With `best_only`, a sack keeps one set, and has `most_steps` to itself.
+    It searches depth first, once for each of the server's cost curves, and returns the number of
+    sets and the steps taken. With `best_only`, a knapsack keeps only its best set, and has
+    `most_steps` to itself.
     """
     weights, subset_rows, weight_from = sacks.weight, sacks.subset_rows, path.weight_from
     count = steps = 0

@@ -17,7 +17,11 @@ from edgeplace.problem.sealed import Sealed
 
 
 class CapacityCuts(Sealed):
-    """A read-only set of capacity cuts, each with its clients, its sites and its count."""
+    """A read-only set of capacity cuts: valid inequalities on the servers that clients need.
+
+    Each has a set of clients, a set of sites and a count k. It says that at least k of the sites
+    open, unless enough of the clients' demand is served at other sites.
+    """
 
     def __init__(
         self, problem: ScaledInstance, clients: Flags, sites: Flags, counts: Floats
@@ -43,6 +47,7 @@ class CapacityCuts(Sealed):
         return cls(problem, clients, sites, np.zeros(0))
 
     def __len__(self) -> int:
+        """Return the number of cuts."""
         return len(self.counts)
 
     def renewed(self, kept: Flags, added: "CapacityCuts") -> "CapacityCuts":
@@ -55,7 +60,11 @@ class CapacityCuts(Sealed):
         )
 
     def remainders(self, cap: float) -> Floats:
-        """Return each cut's r. Where that is not positive, the cut says nothing under this cap."""
+        """Return, per cut, the demand that k - 1 full servers leave over, up to one server's load.
+
+        That is `min(D - (k - 1) W, W)`, for the cut's demand D, its count k, and the most W that
+        one of its sites holds under the load cap. Where it is not positive, the cut says nothing.
+        """
         room = np.minimum(self._capacity, cap)
         return np.minimum(self._demand - (self.counts - 1) * room, room)
 

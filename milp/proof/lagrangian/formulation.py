@@ -18,9 +18,11 @@ from edgeplace.problem.sealed import Sealed
 
 
 class Formulation(Sealed):
-    """The sites and pairs that a relaxation works on, with a tree of regions over the sites.
+    """The data of a Lagrangian relaxation: the candidate sites and client-site pairs it covers.
 
-    All its arrays are read-only, so the proof and the policy can share it.
+    It also has a binary tree over the sites, whose nodes (regions) are the sets of sites to branch
+    on. All its arrays are read-only, so the code that proves bounds and the code that guides the
+    search can share it.
     """
 
     def __init__(
@@ -45,7 +47,7 @@ class Formulation(Sealed):
         self._scratch = threading.local()  # where `certify` keeps the proof's own relaxations
 
     def state(self, multipliers: Floats) -> NodeState:
-        """Return the node that holds every placement."""
+        """Return the state of a root node, with no branching decisions and these multipliers."""
         sites, n = len(self.sites), self.model.n
         fewest, most = np.zeros(2 * sites - 1, np.int32), np.full(2 * sites - 1, n, np.int32)
         fewest[:sites], most[:sites], fewest[-1] = self._must_open, 1, self.model.fewest
@@ -56,7 +58,7 @@ class Formulation(Sealed):
         return np.flatnonzero(state.most[: len(self.sites)])
 
     def sites_in(self, region: int) -> Ints:
-        """Return the problem's numbers of a region's sites."""
+        """Return the sites below one node (`region`) of the site tree, by the problem's numbers."""
         found, waiting, sites = [], [region], len(self.sites)
         while waiting:
             if (each := waiting.pop()) < sites:
@@ -66,7 +68,11 @@ class Formulation(Sealed):
         return self.sites[found]
 
     def restricted(self, state: NodeState, regions: Ints) -> "Formulation":
-        """Return a node's live sites and pairs as a formulation of their own."""
+        """Return a smaller formulation, of only the sites and pairs that a node still allows.
+
+        The sites are renumbered. `regions` is the binary tree over them, as each inner node's
+        children.
+        """
         model, kept = self.model, self.live_sites(state)
         renumber = np.full(len(self.sites) + 1, -1)
         renumber[kept] = np.arange(len(kept))
@@ -88,14 +94,20 @@ class Formulation(Sealed):
 
 
 class WholeFormulations(Sealed):
-    """The formulations of every site and pair, with capacities and without, made when needed."""
+    """A cache of the formulation on all sites and client-site pairs, before any are fixed.
+
+    It builds the capacitated or the uncapacitated one, as the load cap asks, and keeps the latest.
+    """
 
     def __init__(self, archive: Archive, effort: Effort) -> None:
         self.archive, self._effort = archive, Effort(*(max(int(each), 0) for each in effort))
         self._made: dict[bool, Formulation] = {}
 
     def under(self, cap: float) -> Formulation:
-        """Return a formulation that holds for this load cap and all higher ones."""
+        """Return the formulation on all sites that is valid for this load cap and higher ones.
+
+        It is the uncapacitated one if, under the cap, every client can go to its nearest open site.
+        """
         uncapacitated = self.archive.problem.is_uncapacitated(cap)
         if (formulation := self._made.get(uncapacitated)) is None:
             formulation = self._formulate(uncapacitated)
@@ -149,9 +161,11 @@ class WholeFormulations(Sealed):
 def _listed_pairs(
     problem: ScaledInstance, uncapacitated: bool
 ) -> tuple[Ints, Ints, Floats, Floats]:
-    """Return a model's `first_pair`, `pair_site`, `pair_cost` and `beyond`.
+    """Return each client's candidate sites and their costs, as compressed sparse rows.
 
-    Beyond a radius all sites cost a client the same. If any of them will do, none is listed.
+    The arrays are where each client's pairs start, each pair's site, each pair's cost, and per
+    client a lower bound on the cost of its unlisted pairs (inf if all are listed). Beyond a
+    covering radius all sites cost a client the same, so if any of them will do, none is listed.
     """
     near_site, near_cost = problem.near
     clients, listed = near_site.shape

@@ -42,7 +42,10 @@ _rounding = getattr(site_terms.rounding, "py_func", site_terms.rounding)
 
 
 class Duals(NamedTuple):
-    """What the policy proposes to bound a node with. Any values give a valid bound."""
+    """The Lagrangian multipliers and cuts with which to bound a branch-and-bound node.
+
+    They are found heuristically. Any values give a valid bound.
+    """
 
     multipliers: Floats  # as in a node's state
     cuts: CapacityCuts
@@ -96,7 +99,11 @@ class Relaxation:
         return is_open
 
     def known_count(self, node: NodeState) -> int | None:
-        """Return a node's number of servers, if it has one and its sites' penalties add up."""
+        """Return the number of servers that all placements of a node have; None if it may vary.
+
+        Where sites are chosen by a knapsack on their capacities, their reduced costs do not add up,
+        so the result is None until every site is fixed open or closed.
+        """
         if node.fewest[-1] == node.most[-1] and not self.model.by_knapsack:
             return int(node.most[-1])
         return int(node.most[: len(self.sites)].sum()) if self._are_sites_decided(node) else None
@@ -123,7 +130,11 @@ class Relaxation:
         self.model = self.model._replace(cap=frozen(caps), spare=spare, rows=rows)
 
     def evaluate(self, node: NodeState, thorough: bool = True, error: float = 0.0) -> float:
-        """Return the bound at a prepared node's multipliers. A `thorough` one fixes more."""
+        """Compute, store and return the Lagrangian bound of a prepared node at its multipliers.
+
+        With `thorough`, the knapsacks of unchosen sites are solved more exactly, so that
+        reduced-cost fixing removes more. Each knapsack's bound may pass its optimum by `error`.
+        """
         self.sack.tolerance[ERROR] = error
         self.sack.tolerance[LAXNESS] = _LAXNESS if thorough else 1.0
         if not (self.model.uncapacitated or math.isfinite(self.lists.rate.sum())):  # an overflow
@@ -147,9 +158,10 @@ class Relaxation:
         return are_forced and (is_any_site_as_good or self._are_sites_decided(node))
 
     def add_subset_rows(self, node: NodeState, rows: SubsetRowDuals, enough: Floats) -> float:
-        """After `evaluate`: count these cuts in the sites' values, and return the new bound.
+        """After `evaluate`: add subset-row cuts to the relaxation, and return the new bound.
 
-        A charge only raises a site's value, so the plain one stands where a search gives up.
+        A site's subproblem is solved again with the cuts' duals if its value is below its entry in
+        `enough`. The duals only raise that value, so the old one stands where a search gives up.
         """
         if self.is_attained or not math.isfinite(self.bound):
             return self.bound
@@ -173,11 +185,17 @@ class Relaxation:
         return self.bound
 
     def fix_sites(self, node: NodeState, limit: float) -> None:
-        """After `evaluate`: fix the sites on which all placements within `limit` agree."""
+        """After `evaluate`: fix sites open or closed in `node`, by their reduced costs.
+
+        A site is fixed if the opposite choice would lift the lower bound above the cost `limit`.
+        """
         fix_sites(self.model, node, self.choice, limit - self.bound)
 
     def fix_pairs(self, node: NodeState, limit: float, quota: Quota) -> NodeState:
-        """After `fix_sites`: return the node without the pairs that none of those uses."""
+        """After `fix_sites`: return the node with assignments removed by reduced-cost fixing.
+
+        A client-site pair is removed if using it would lift the lower bound above the cost `limit`.
+        """
         model, cells = self.model, self.effort.table_cells
         if not self._others.size and model.cap.min() <= cells:
             self._others = np.empty((len(self.sites), cells + 1))
@@ -192,7 +210,11 @@ class Relaxation:
         return self.fixed_node
 
     def reason(self, node: NodeState, limit: float | None = None) -> Bounded:
-        """Describe the last evaluation for a certificate, with the `limit` of any fixing."""
+        """Return the last bound and its duals, as a proof step for an optimality certificate.
+
+        `limit` is the cost above which reduced-cost fixing then removed choices; None if it did not
+        run.
+        """
         assert self.cuts is not None
         problem, bound = self.problem, self.problem.round_up(self.bound)
         if self.solution is not None and self.is_attained:
@@ -213,7 +235,10 @@ class Relaxation:
 
     @property
     def needed_profit(self) -> Floats:
-        """After `fix_pairs`: what each site's clients must gain to stay within the limit."""
+        """After `fix_pairs`: per site, the least knapsack profit that its clients must bring.
+
+        With less, a placement that opens the site would cost more than the limit used for fixing.
+        """
         return self.choice.saved[: len(self.sites)]
 
     @property
@@ -233,19 +258,22 @@ class Relaxation:
         return Placement(self.chosen, self.sites[self.lists.site_of])
 
     def entries(self) -> tuple[slice, Ints]:
-        """Return where the prepared node's pairs are listed, and the site of each."""
+        """Return the slice of `lists` with the node's client-site pairs, and each one's site."""
         first = self.lists.first_entry[:-1]
         return slice(first[0], first[-1]), np.repeat(np.arange(len(first) - 1), np.diff(first))
 
     @property
     def iteration_work(self) -> float:
-        """The work of one evaluation of the prepared node, but for its knapsacks."""
+        """The estimated effort, in quota units, of computing the prepared node's bound once.
+
+        The knapsacks are left out, as they are counted apart.
+        """
         lists, size = self.lists, self.problem.rows + len(self.model.rows.need) + len(self.sites)
         entries, terms = lists.first_entry.item(-2), lists.terms.first.item(-1)
         return entries * work.ENTRY + terms * work.TERM + size * work.NODE
 
     def pay(self, iterations: int, quota: Quota) -> None:
-        """Count the work of so many evaluations, and of the knapsacks since the last count."""
+        """Charge the quota for this many bound evaluations, and for knapsacks not yet charged."""
         searched = self.choice.counts.item(STEPS) * work.CHOICE_STEP
         searched += sum(map(mul, self.sack.work.tolist(), work.KNAPSACK))
         quota.spend(iterations * self.iteration_work + searched)
@@ -256,9 +284,11 @@ class Relaxation:
 def certify(
     formulation: Formulation, node: NodeState, cap: float, duals: Duals, thorough: bool
 ) -> tuple[Relaxation, NodeState]:
-    """Check the policy's duals, and bound a copy of a node by them in the proof's own relaxation.
+    """Validate proposed duals, and recompute the Lagrangian bound that they give for a node.
 
-    Return that relaxation, which has the bound, and the copy.
+    It works on a copy of the node, under the load cap, in a relaxation that the heuristics cannot
+    touch. Return that relaxation, which holds the bound, and the copy. `thorough` solves more
+    knapsacks exactly, to prepare for reduced-cost fixing.
     """
     problem, cuts, sites = formulation.problem, duals.cuts, formulation.sites.shape
     is_fit = type(cuts) is CapacityCuts and cuts.problem is problem

@@ -20,7 +20,10 @@ from edgeplace.problem.sealed import Sealed
 
 
 class RootBound(NamedTuple):
-    """What one set of duals has shown at a root."""
+    """The result of evaluating Lagrangian duals at the root node of a branch and bound.
+
+    `bound` is the lower bound on cost, and `is_open` says that it is too low to prune the root.
+    """
 
     bound: float
     is_open: bool  # whether the bound is still within the limit
@@ -28,7 +31,10 @@ class RootBound(NamedTuple):
 
 
 class Root(Sealed):
-    """The root node of an interval of load caps: all the placements that are still wanted there."""
+    """The root node of the branch and bound for one interval of load caps.
+
+    It holds the Lagrangian bound, and the sites and assignments that reduced-cost fixing has left.
+    """
 
     def __init__(self, interval: CapInterval, formulations: WholeFormulations) -> None:
         if formulations.archive is not interval.ledger.archive:
@@ -44,11 +50,11 @@ class Root(Sealed):
 
     @property
     def bound(self) -> float:
-        """The bound that the last duals gave."""
+        """The lower bound on cost from the Lagrangian duals that were applied last; -inf before."""
         return self._bound
 
     def state(self, multipliers: Floats) -> NodeState:
-        """Return a copy of the decisions that have been made, for the policy to work on."""
+        """Return a copy of the root's variable fixings, with these Lagrangian multipliers."""
         return self._state.copy(multipliers)
 
     def decisions(self) -> tuple[Flags, Flags]:
@@ -66,11 +72,14 @@ class Root(Sealed):
         return left, must_open
 
     def fork(self) -> "Root":
-        """Return a root with the same decisions, which goes on by itself."""
+        """Return a copy of this root, which can be bounded and fixed without changing this one."""
         return copy.copy(self)
 
     def apply(self, duals: Duals, quota: Quota) -> RootBound:
-        """Bound the highest load cap by these duals, and record that."""
+        """Compute the Lagrangian bound of these duals under the interval's highest load cap.
+
+        Record it in the ledger, and return it with the sites that the relaxed solution opens.
+        """
         relaxation, state, limit = self._certify(duals, False, quota)
         is_open = self._bound <= limit
         if self._reasons is not None:  # fixing in each round would make a long certificate
@@ -82,9 +91,10 @@ class Root(Sealed):
         return RootBound(self._bound, is_open, relaxation.chosen)
 
     def apply_below(self, caps: Iterable[float], duals: Duals, quota: Quota) -> None:
-        """Bound these lower load caps by the duals of the highest, and record that.
+        """Record Lagrangian cost bounds for lower load caps, reusing the highest cap's duals.
 
-        Any duals bound any cap, and those of the highest give about a tangent.
+        Any duals give a valid bound under any cap. These give about a tangent to the least cost, as
+        a function of the cap.
         """
         interval = self.interval
         for cap in map(whole_cap, caps):
@@ -98,7 +108,11 @@ class Root(Sealed):
             record_within_cutoff(interval, cap, relaxation.problem.round_up(relaxation.bound))
 
     def fixed(self, duals: Duals, quota: Quota) -> "Root | None":
-        """Return a root with all fixed that these duals allow; None if they settle the interval."""
+        """Return a copy of the root after reduced-cost fixing of sites and pairs by these duals.
+
+        Their bound is recorded too. Return None if it leaves nothing to search in the interval of
+        load caps, or if the duals give no finite bound.
+        """
         relaxation, state, limit = self._certify(duals, True, quota)
         limit = min(limit, self.interval.limit(self.interval.low))
         reasons = self._reasons
@@ -112,7 +126,10 @@ class Root(Sealed):
         return fixed
 
     def compacted(self, regions: Ints) -> "Root":
-        """Return this root on only its live sites and pairs, with a tree of regions over them."""
+        """Return a copy of the root on a smaller model, without the sites and pairs fixed out.
+
+        `regions` is the binary tree to branch on, over the sites that remain.
+        """
         compact = self.fork()
         compact._formulation = self._formulation.restricted(self._state, regions)
         compact._state = compact._formulation.state(np.zeros(0))
@@ -121,9 +138,10 @@ class Root(Sealed):
     def _certify(
         self, duals: Duals, thorough: bool, quota: Quota
     ) -> tuple[Relaxation, NodeState, float]:
-        """Bound the highest load cap by these duals, record that, and offer any relaxed placement.
+        """Compute and record the Lagrangian bound of these duals under the highest load cap.
 
-        Return the relaxation, the node's state, and the limit.
+        If the relaxed solution is a placement, it is offered to the archive. Return the relaxation,
+        a copy of the root's state, and the cost above which a bound prunes the root.
         """
         interval, problem = self.interval, self._formulation.problem
         cap, limit = interval.high, interval.limit(interval.low)

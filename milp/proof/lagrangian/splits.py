@@ -10,7 +10,10 @@ Part = tuple[NodeState, float, float]  # its decisions, and its lowest and highe
 
 
 class ByCap(NamedTuple):
-    """A split into the load caps up to `cap`, which get a higher bound, and those above it."""
+    """A branching on the load cap: one child takes the caps up to `cap`, and the other the rest.
+
+    The first child can then get a higher bound on cost.
+    """
 
     cap: float
 
@@ -33,7 +36,10 @@ Split = ByCap | ByCount | ByPair
 
 
 def parts(formulation: Formulation, whole: Part, split: Split) -> tuple[Part, Part]:
-    """Return the two parts into which a split divides a node. Together they cover it."""
+    """Return the two children that a branching makes of the node `whole`. Together they cover it.
+
+    Each is a tuple of the branching decisions, and the lowest and the highest load cap.
+    """
     state, low, high = whole
     if isinstance(split, ByCap):
         cap = whole_cap(split.cap)

@@ -48,12 +48,12 @@ class Node(Sealed):
         return self._bound
 
     def state(self, multipliers: Floats) -> NodeState:
-        """Return a copy of its decisions, for the policy to work on."""
+        """Return a copy of the node's branching decisions and fixings, with these multipliers."""
         return self._state.copy(multipliers)
 
 
 class Branches(Sealed):
-    """A node's two children under one split. The policy may try several, and commit one."""
+    """The two children of a trial branching, which enter the tree only by `Tree.commit`."""
 
     def __init__(self, parent: Node, children: tuple[Node, Node]) -> None:
         self.parent, self.children = parent, children
@@ -105,7 +105,10 @@ class Tree(Sealed):
         return children
 
     def trim(self, node: Node) -> bool:
-        """Drop the caps that the node's bound or the ledger settles. Return whether any is left."""
+        """Narrow a node's range of load caps to those under which it cannot yet be pruned.
+
+        Return whether any cap is left. If none is, the node is removed from the open nodes.
+        """
         self._require_own(node)
         interval, bound = self.interval, self.formulation.problem.round_up(node._bound)
         low = node._low = max(node._low, interval.low)
@@ -121,9 +124,11 @@ class Tree(Sealed):
     def apply(
         self, node: Node, duals: Duals, quota: Quota, thorough: bool = True
     ) -> "Enumeration | None":
-        """Raise a node's bound by these duals, and fix what that allows.
+        """Raise a node's Lagrangian bound by these duals, and do reduced-cost fixing on it.
 
-        Return None if that closes the node. Otherwise its columns may be enumerated next.
+        Return None if that prunes the node. Otherwise return an `Enumeration`, with which the
+        caller may try to solve it without branching. `thorough` spends more work in order to fix
+        more.
         """
         self._require_own(node)
         limit = self.interval.limit(node._low)
@@ -152,10 +157,12 @@ class Tree(Sealed):
         return Enumeration(self, node, relaxation, state) if self.trim(node) else None
 
     def update_ledger(self) -> None:
-        """Bound each load cap by its open nodes, and by the cutoff that dropped all the others.
+        """Record in the ledger the lower bound on cost that the tree proves under each load cap.
 
-        Whatever was dropped under cap W passed the cutoff of a mark at or below W. The nearest
-        such mark has the lowest of those cutoffs.
+        It is the least bound of the open nodes, or the cost cutoff that pruned the others if that
+        is lower. The caps whose cutoffs were used for pruning are the marks. Whatever was pruned
+        under cap W passed the cutoff of a mark at or below W, and the nearest such mark has the
+        lowest.
         """
         interval, problem = self.interval, self.formulation.problem
         with self._lock:
@@ -209,7 +216,7 @@ def _at_nearest_sites(relaxation: Relaxation, state: NodeState, solution: Placem
 
 
 def _must_open_all(state: NodeState, chosen: int) -> bool:
-    """Whether the chosen sites are all that a node has left, and it needs each of them."""
+    """Return whether a node allows just `chosen` sites to open, and requires all of them to."""
     sites = (len(state.most) + 1) // 2
     if np.count_nonzero(state.most[:sites]) != chosen:
         return False
@@ -217,14 +224,22 @@ def _must_open_all(state: NodeState, chosen: int) -> bool:
 
 
 class Enumeration(Sealed):
-    """The chance to close a node by enumerating its columns, right after it has been bounded."""
+    """An optional attempt to solve a node that has just been bounded, without branching.
+
+    It lists every column (a site with a set of clients) whose reduced cost is within the node's
+    gap, and searches those for the cheapest exact cover of the clients.
+    """
 
     def __init__(self, tree: Tree, node: Node, relaxation: Relaxation, state: NodeState) -> None:
         self._tree, self._node, self._relaxation, self._state = tree, node, relaxation, state
 
     @property
     def gap(self) -> float:
-        """The node's gap, as a share of its limit; NaN if its columns cannot be enumerated."""
+        """The relative gap from the node's lower bound up to the cost at which it is pruned.
+
+        It is NaN if the node cannot be solved by enumeration, as with too many undecided clients or
+        no fixed number of servers.
+        """
         relaxation = self._relaxation
         is_current = relaxation.fixed_node is self._state
         if not is_current or not relaxation.known_count(self._state):
@@ -234,9 +249,10 @@ class Enumeration(Sealed):
         return relaxation.fixed_gap / (relaxation.bound + relaxation.fixed_gap or 1.0)
 
     def leaves_open(self, most_columns: int, quota: Quota) -> bool:
-        """Find the node's cheapest placements, from its highest load cap down.
+        """Try to solve the node by enumerating columns, and return whether it is still unsolved.
 
-        Return whether the node stays open, as it does with too many columns or too little quota.
+        It offers the archive the node's cheapest placements, from the highest load cap down. It
+        gives up if there are more than `most_columns` columns, or the quota ends.
         """
         tree, node, relaxation = self._tree, self._node, self._relaxation
         if not math.isfinite(self.gap):

@@ -7,7 +7,10 @@ from edgeplace.problem.scaled.instance import ScaledInstance
 
 
 def needless_pairs(problem: ScaledInstance) -> Flags:
-    """Return which listed pairs serve a twin's own node at a later twin.
+    """Return a mask of the client-site pairs in `problem.near` that symmetry breaking forbids.
+
+    Twins are interchangeable sites, ranked in a fixed order. A pair is forbidden if it serves the
+    client at one twin's own node from a later twin.
 
     Twins cost the same to open, under every load and for every client. They hold as much, and weigh
     the same in every row on sites. In such a pair the earlier twin is closed, so moving the server

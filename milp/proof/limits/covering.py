@@ -26,14 +26,20 @@ class Cover(NamedTuple):
 
 
 def check_reach(ledger: Ledger) -> None:
-    """Each client needs a site in reach."""
+    """Record in the ledger that the problem is infeasible, if a client has no site in reach.
+
+    A site is in reach if it is within the problem's distance limit.
+    """
     problem = ledger.problem
     if problem.metric.to_nearest_site().max() > problem.reach:
         rule_out(ledger, ledger.top)
 
 
 def check_cover(ledger: Ledger, quota: Quota) -> Ints | None:
-    """Return up to N sites that reach every client. If it takes more, there is no placement."""
+    """Return up to N sites that have every client within the distance limit, or else None.
+
+    If it is proven that more are needed, the ledger records that the problem is infeasible.
+    """
     n = ledger.archive.n
     cover = least_cover(ledger.problem, quota, enough=n)
     if cover.bound > n:
@@ -44,9 +50,11 @@ def check_cover(ledger: Ledger, quota: Quota) -> Ints | None:
 def least_cover(
     problem: ScaledInstance, quota: Quota, enough: int = 0, reaches: Flags | None = None
 ) -> Cover:
-    """Stop early at a cover of `enough` sites, or once it is clear that it takes more.
+    """Solve set covering with HiGHS: the fewest sites that leave no client out of reach.
 
-    `reaches` has a row for each client that counts. By default all do, at the problem's reach.
+    The fixed sites and the linear constraints on sites are kept. If `enough` is not 0, it stops at
+    a cover of that many sites, or once it is clear that more are needed. `reaches` is a mask of
+    clients by sites, and by default marks all pairs within the problem's distance limit.
     """
     if reaches is None:
         reaches = problem.metric.matrix <= problem.reach
@@ -73,9 +81,11 @@ def least_cover(
 
 
 def _without_dominated(reaches: Flags, quota: Quota) -> tuple[Flags, Flags]:
-    """Drop each site whose clients another one reaches, and each client that comes with another.
+    """Reduce a set-covering matrix of clients by sites, by row and column dominance.
 
-    Return the clients' rows that are left, and which sites are.
+    A site goes if another covers all its clients, and a client if covering another always covers it
+    too. Return the reduced matrix, in which dropped sites are all False, and a mask of the sites
+    kept.
     """
     sites = np.flatnonzero(reaches.any(axis=0))
     left, size = reaches[:, sites], 0
@@ -92,7 +102,10 @@ def _without_dominated(reaches: Flags, quota: Quota) -> tuple[Flags, Flags]:
 
 
 def maximal_rows(sets: Flags, quota: Quota) -> Ints:
-    """Return rows that together hold every other one as a subset, with no two alike."""
+    """Return the indices of the rows of a boolean matrix that are no subset of another row.
+
+    Of equal rows one is kept. If time runs out, some subsets are returned too.
+    """
     bits = np.packbits(np.pad(sets, ((0, 0), (0, -sets.shape[1] % 64))), axis=1)
     order = np.argsort(-sets.sum(axis=1), kind="stable")
     words, is_kept = np.ascontiguousarray(bits[order]).view(np.int64), np.ones(len(sets), bool)
@@ -105,7 +118,11 @@ def maximal_rows(sets: Flags, quota: Quota) -> Ints:
 
 @kernel
 def _drop_subsets(words: TwoD[Ints], is_kept: Flags, begin: int, end: int) -> int:
-    """Unmark each of these rows that is a subset of an earlier one. Return the steps."""
+    """Clear `is_kept` for each row from `begin` to `end` that is a subset of an earlier row.
+
+    Each row of `words` is a set, packed into bits. Return the number of steps, as a measure of
+    work.
+    """
     steps = 0
     for row in range(begin, end):
         for other in range(row):

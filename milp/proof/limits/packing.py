@@ -76,7 +76,7 @@ def _pack(
 
 
 def _nothing(weights: Floats, bins: int, cap: float) -> Packing:
-    """Return the packing of a part that has no demand."""
+    """Return a finished, empty bin packing, for a group of clients that has no demand."""
     return Packing(np.zeros(0, np.int64), True)
 
 

@@ -16,7 +16,11 @@ from edgeplace.problem.sealed import Sealed
 
 
 class ItemValues(Sealed):
-    """A whole value for each client, and the bound on the largest load that follows."""
+    """A bin-packing lower bound on the largest load, from any integer value given to each client.
+
+    One of N servers gets at least an N-th of the total value, so it carries at least the least
+    demand of any clients that are worth so much.
+    """
 
     def __init__(self, ledger: Ledger, value: Ints, quota: Quota) -> None:
         """Tabulate the least load of each total value, up to twice the mean; record the bound."""

@@ -25,7 +25,10 @@ _HALVINGS = 10  # bisection steps on higher caps, once some prices have ruled a 
 
 
 class Prices(NamedTuple):
-    """Lagrangian multipliers on the rows that make each neighbourhood get enough service.
+    """Lagrangian multipliers for a bound that asks the open sites to serve all nearby demand.
+
+    There is one per unit of demand of each group of clients, one for having a site in reach of each
+    selected client, and one for each linear constraint on sites.
 
     Any values are valid, and negative ones count as 0.
     """
@@ -36,7 +39,11 @@ class Prices(NamedTuple):
 
 
 class Service(Sealed):
-    """Tables for the service bound: the demand and the clients within reach of each site."""
+    """Tables of the demand and the clients that lie within the distance `reach` of each site.
+
+    They give a Lagrangian bound on opening costs, or a proof of infeasibility: the open sites must
+    carry the demand of each group of clients, and have each client in reach.
+    """
 
     def __init__(
         self, problem: ScaledInstance, reach: float, group_of: Ints, clients: Ints, quota: Quota
@@ -70,13 +77,22 @@ class Service(Sealed):
         return self.problem.usable & (self.problem.own_demand <= cap)
 
     def carried(self, cap: float, groups: Ints, sites: Ints | slice = slice(None)) -> Floats:
-        """Return the demand that each site carries of each group, if it fills up in this order."""
+        """Return a matrix of groups by sites: the demand that each site would take from each.
+
+        Each site, by itself, takes the demand in its reach from the client `groups` in the order
+        given, until it is full to its capacity or the load cap.
+        """
         offered = self.in_reach[:, sites][groups]
         room = self.problem.caps(cap)[sites] - (offered.cumsum(axis=0) - offered)
         return np.minimum(offered, room.clip(min=0))
 
     def earnings(self, cap: float, prices: Prices) -> tuple[Floats, float, float]:
-        """Return the most that each site can earn, what all must earn, and a rounding margin."""
+        """Return the terms of the Lagrangian bound at the multipliers `prices`, under a load cap.
+
+        They are: per site, the most that the demand, clients and constraints that it can serve are
+        worth at those prices; the total that the open sites of any placement must be worth; and a
+        margin for rounding.
+        """
         per_load, per_client, per_row = (np.fmax(each, 0.0) for each in prices)
         groups = np.argsort(-per_load, kind="stable")[: np.count_nonzero(per_load)]
         priced, needs = np.flatnonzero(per_client), self.problem.site_rows.need
@@ -87,9 +103,10 @@ class Service(Sealed):
         return earned + per_row @ self.rows, owed + per_row @ needs, _ROUNDING * size
 
     def least_outlay(self, cap: float, prices: Prices, servers: tuple[int, int]) -> float:
-        """Bound the opening costs of the placements under a load cap; inf if there is none.
+        """Return a Lagrangian lower bound on the opening costs of any placement under a load cap.
 
-        `servers` are the fewest and the most that may open.
+        It is inf if the multipliers `prices` prove that there is no placement. `servers` are the
+        fewest and the most that may open.
         """
         (earned, owed, margin), usable = self.earnings(cap, prices), self.usable(cap)
         if not math.isfinite(margin):
@@ -105,7 +122,11 @@ class Service(Sealed):
 
 
 def bound_by_service(ledger: Ledger, service: Service, cap: float, prices: Prices) -> None:
-    """Record what these prices prove under a load cap. If they rule it out, try higher caps too."""
+    """Record in the ledger the Lagrangian bound on opening costs that `prices` give under `cap`.
+
+    If they prove that load cap infeasible, bisection looks for a higher cap that they also prove
+    infeasible, and that is recorded.
+    """
     problem, servers, cap = ledger.problem, ledger.archive.servers, whole_cap(cap)
     if service.problem is not problem or service.reach < problem.reach:
         raise ValueError("The service is that of another problem, or of a shorter reach.")
@@ -122,7 +143,11 @@ def bound_by_service(ledger: Ledger, service: Service, cap: float, prices: Price
 
 
 def bound_uncovered(ledger: Ledger, service: Service, prices: Prices) -> None:
-    """Record that some client lies beyond the covering radius, if these prices show that."""
+    """Record a positive bound on `uncovered`, if `prices` prove that not all can be covered.
+
+    They are Lagrangian multipliers, and must show that some client lies beyond the covering radius.
+    The bound is then the least weight of a client.
+    """
     problem = ledger.problem
     if service.problem is not problem or service.reach < min(problem.radius, problem.reach):
         raise ValueError("The service is that of another problem, or of a shorter reach.")
@@ -131,9 +156,11 @@ def bound_uncovered(ledger: Ledger, service: Service, prices: Prices) -> None:
 
 
 def _break_even(costs: Floats, earned: Floats, usable: Flags, fixed: Flags, owed: float) -> Floats:
-    """Return the best factor on the prices, as an array that is empty if there is none.
+    """Return the factor on the multipliers that maximises the bound, in an array of 0 or 1 items.
 
-    That is the cost per earning of the last site needed, when the cheapest per earning open first.
+    Sites open by rising ratio of opening cost to `earned`, their worth at the multipliers, until
+    that adds up to `owed`. The factor is the last one's ratio. There is none if all sites fall
+    short.
     """
     free = usable & ~fixed & (earned > 0)
     rates = costs[free] / earned[free]
@@ -143,7 +170,11 @@ def _break_even(costs: Floats, earned: Floats, usable: Flags, fixed: Flags, owed
 
 
 def _least_sum(values: Floats, usable: Flags, fixed: Flags, servers: tuple[int, int]) -> float:
-    """Return the least sum of the values over the fixed sites and enough others."""
+    """Return the least sum of per-site `values` over any allowed choice of sites; inf if none.
+
+    A choice has all `fixed` sites and only `usable` ones. `servers` are its least and greatest
+    size.
+    """
     others = np.sort(values[usable & ~fixed])
     fewest, most = (count - int(fixed.sum()) for count in servers)
     if most < 0 or fewest > len(others) or (fixed & ~usable).any():

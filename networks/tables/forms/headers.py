@@ -18,7 +18,11 @@ _PLACE = (*_KEY, " zone", " point", " location")
 
 
 def _headings(*words: str, before: str = "") -> list[str]:
-    """Return each word's variants as a heading, such as "site id" or "to site name"."""
+    """Return the column headings that can stand for these words, such as "site id" for "site".
+
+    Each word gets each usual suffix, both with and without the prefix `before`, as in "to site
+    name".
+    """
     return [f"{start} {word}{end}" for start in ("", before) for word in words for end in _PLACE]
 
 
@@ -48,7 +52,11 @@ _NO_NODE = (" time", " date", " x", " y", " lat", " lon", " lng", " latitude", "
 
 @dataclass(frozen=True)
 class Header:
-    """What a table's header says that it holds, and the columns that show it."""
+    """The kind of table that a header row announces, and the indices of its key columns.
+
+    `form` is "links", "pairs" or "points". `columns` are the two ends of a link or of a client-site
+    pair, or the coordinates of a point.
+    """
 
     form: str  # "links" may yet turn out to be pairs
     columns: Sequence[int]  # the two ends, or the coordinates
@@ -112,7 +120,11 @@ def are_origin_and_destination(tail: str, head: str) -> bool:
 def _ends_among(
     names: Sequence[str], ends: Sequence[tuple[Sequence[str], Sequence[str]]]
 ) -> tuple[int, int] | None:
-    """Return the two columns for the first pair of name lists in which both match, or None."""
+    """Return the indices of the two columns that hold the ends of a link or pair, or None.
+
+    `names` are the table's headings. Each item of `ends` has the accepted headings for one end and
+    those for the other, and the first item for which both ends have a column decides.
+    """
     for pair in ends:
         tails, heads = ([i for i, name in enumerate(names) if is_named(name, end)] for end in pair)
         if tails and heads:
@@ -121,7 +133,7 @@ def _ends_among(
 
 
 def _heads_rows(names: Sequence[str], column: Column) -> bool:
-    """Whether headings recur in the first column, as the labels of a matrix do."""
+    """Whether two or more headings also occur in the first column, as a matrix's labels do."""
     return len(set(names[1:]).intersection(map(str, column(0, len(names))))) > 1
 
 

@@ -72,9 +72,10 @@ class Grid:
 
 
 def matrix_network(grid: Grid, choices: Choices) -> Network:
-    """Build a network from a grid, as a distance matrix or, if asked, an adjacency matrix.
+    """Build a network from a matrix's cells, read as distances or, if asked, as adjacencies.
 
-    Rows and columns that hold fields, such as demands or capacities, are first set apart.
+    `choices.format` asks for an adjacency matrix. Rows and columns that hold attributes, such as
+    demands or capacities, are first set apart.
     """
     corner, grid = grid.corner, grid.turned() if choices.sites_in == "rows" else grid
     origin, width = grid.origin, grid.shape[1]
@@ -154,7 +155,11 @@ def holds_remarks(label: str, sample: Sequence[str]) -> bool:
 
 
 def _field_labels(grid: Grid, axis: str, choices: Choices) -> list[int]:
-    """Return the rows or columns whose labels name fields. Flag as ambiguous any that only may."""
+    """Return the indices of a matrix's rows or columns that hold attributes, not distances.
+
+    `axis` is "row" or "column". The labels decide, as "demand" or "capacity" does. A label that
+    could also name a place is left out, and is recorded as an ambiguity.
+    """
     is_row, axes = axis == "row", (grid.row_labels, grid.column_labels)
     own, others = ([*map(str, f.values)] if f else [] for f in (axes if is_row else axes[::-1]))
     known = [*map(plain_name, choices.field_names), "demand", "demands", "weight"]
@@ -194,9 +199,9 @@ def _fields(grid: Grid, rows: set[str], choices: Choices) -> dict[int, Field]:
 
 
 def _all_are_nodes(grid: Grid) -> bool:
-    """Whether a matrix without row labels is square with a zero diagonal, and so has no fields.
+    """Whether a matrix has no row labels, is square, and has a zero diagonal.
 
-    A column called "users" is then a node.
+    Every column is then a node, even one with a name such as "users" that suggests an attribute.
     """
     height, width = grid.shape
     if grid.row_labels or height != width:

@@ -47,7 +47,7 @@ class End:
 
 
 def require_ends_first(records: Records, distance: str | None, has_header: bool = True) -> None:
-    """Raise if the first two columns do not seem to be the clients and sites of the pairs."""
+    """Raise unless a table of client-site pairs seems to start with its two columns of ids."""
     fields = records.fields[:_MOST_COLUMNS]
     lengths = (*LENGTH, *TRAVEL, plain_name(distance or "km"))
     are_lengths = [has_header and is_named(f.name, lengths) and f.holds_numbers for f in fields]
@@ -65,7 +65,10 @@ def require_ends_first(records: Records, distance: str | None, has_header: bool 
 
 
 def _cross(one: Field, other: Field) -> bool:
-    """Whether nearly every value of one column meets every value of the other, and just once."""
+    """Whether the rows of two columns list nearly all combinations of their values, each once.
+
+    The client and site columns of a table of distances do so.
+    """
     rows, counts = len(one.values), (one.distinct, other.distinct)
     if min(counts) < 2 or not rows <= counts[0] * counts[1] <= 1.25 * rows:
         return False
@@ -103,7 +106,12 @@ def distance_field(records: Records, clients: End, given: str | None) -> Field:
 
 
 def of_ends(others: Records, clients: End, sites: End, choices: Choices) -> tuple[Records, Records]:
-    """Sort a pair table's other columns into the fields of the clients and those of the sites."""
+    """Split the extra columns of a table of client-site pairs into client and site attributes.
+
+    It returns two tables, with a row per client and a row per site. A column qualifies only if it
+    has one value in all the rows of each client, or of each site. The rest are listed as left out,
+    and may be recorded as ambiguities.
+    """
     given = [*choices.per_site.values(), *choices.site_options.columns]
     limits = [*SITE_FIELDS, *(plain_name(each) for each in given if isinstance(each, str))]
     wanted = [*limits, *ANY_DEMAND, *map(plain_name, choices.field_names)]

@@ -77,7 +77,11 @@ def pairs_network(records: Records, columns: Sequence[int], request: Request) ->
 
 
 def _with_unpaired(end: End, table: NodeTable | None, others: Sequence[str]) -> End:
-    """Add the ids that `--nodes` or `--sites` lists but no pair has, so that they are reported."""
+    """Return a pair table's client or site column, with the ids that only `table` lists added.
+
+    `table` is that of `--nodes` or `--sites`. The added ids have no distances, and so are reported
+    later. Ids among `others` are not added.
+    """
     if table is None or (listed := table.nodes(known=end.ids)).numbered:
         return end
     known = {*end.ids, *others}

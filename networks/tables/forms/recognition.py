@@ -116,7 +116,10 @@ def _is_header(table: Table, row: int, columns: Sequence[int]) -> bool:
 
 
 def _rectangle(table: Table, shape: shapes.Shape, sure: bool, choices: Choices) -> Network | None:
-    """Read a table of labelled rows of numbers as a matrix; None if it does not seem to be one."""
+    """Read a table of labelled rows of numbers as a client-by-site distance matrix.
+
+    The result is None if the table does not seem to be one. `sure` skips that test.
+    """
     if sure:
         return shapes.read_matrix(table, shape, choices)
     corner, labels = table.heading(shape.start)[0], table.after(shape.start).column(0)

@@ -82,7 +82,11 @@ def sites_are_rows(network: Network, request: Request) -> bool:
 
 
 def is_wide(network: Network, corner: str, is_stated: bool) -> bool:
-    """Whether a table of names and numbers may be a matrix. Flag an ambiguity if unsure."""
+    """Whether a table read as a matrix plausibly has a column of distances for each site.
+
+    Its columns could instead be attributes, such as coordinates. If that is unclear, it records an
+    ambiguity. `corner` is the top left cell, and `is_stated` says that the user gave `--sites-in`.
+    """
     assert network.matrix
     sites, origin = network.matrix.columns, network.origin
     if any(is_named(site, terms.NODE_FIELDS) and len(site) > 1 for site in sites):

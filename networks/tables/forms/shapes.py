@@ -36,7 +36,10 @@ class Shape:
 
 
 def square_shape(table: Table) -> Shape | None:
-    """Find a matrix with the same labels on both axes, which no other table can be taken for."""
+    """Locate in a table a matrix with the same labels on both axes; None if there is none.
+
+    Such labels are sure evidence of a matrix, as no other kind of table has them.
+    """
     if len(table.rows) > 2 * (table.usual_width + MOST_TITLE_ROWS):
         return None
     for shape, corner, row_labels in _labelled_shapes(table):
@@ -47,9 +50,10 @@ def square_shape(table: Table) -> Shape | None:
 
 
 def other_shape(table: Table, certain: bool) -> Shape | None:
-    """Find a matrix that `square_shape` does not, such as a rectangular or an unlabelled one.
+    """Locate in a table a matrix that `square_shape` misses; None if there is none.
 
-    Unless the user made it `certain`, it needs a sign, such as a zero diagonal or a blank corner.
+    It may be rectangular or unlabelled. Unless `certain` says that the user declared a matrix,
+    there must be evidence of one, such as a zero diagonal or a blank top left cell.
     """
     first = _first_numeric_row(table)
     if first is None:
@@ -85,7 +89,11 @@ def _is_key(corner: str) -> bool:
 
 
 def _starts_with_header(rows: Sequence[Sequence[str]], certain: bool) -> bool:
-    """Whether a first cell that is no number is a matrix's corner, and not a mistyped distance."""
+    """Whether a matrix's first row is a header, and not distances with a mistyped first cell.
+
+    The first cell must be no number, and look like the heading of a column of ids. `certain` says
+    that the user declared a matrix, so that more headings count.
+    """
     corner, *labels = (row[0].strip() for row in rows)
     is_corner = are_serial(labels) or is_named(corner, (*ID, *AREAS))
     return (is_corner or (certain and says_matrix(corner))) and not is_number(corner)
@@ -118,7 +126,11 @@ def _names_rows(corner: str, labels: Sequence[str], row_labels: set[str]) -> boo
 
 
 def is_surely_matrix(table: Table, shape: Shape) -> bool:
-    """Whether a shape from `headed_shape` is surely a matrix, by its corner or a shared label."""
+    """Whether the labelled block of numbers at `shape` is surely a distance matrix.
+
+    It is if some label is on both axes. It also is if the top left cell is typical of a matrix, as
+    a blank or "from/to" is, unless all column labels are lower-case words.
+    """
     row_labels = table.after(shape.start).column(0)
     is_shared = not set(shape.labels or ()).isdisjoint(row_labels)
     corner = table.heading(shape.start)[0]
@@ -237,7 +249,11 @@ def _starts_with_distances(body: Table, header: Sequence[str]) -> bool:
 
 
 def _starts_with_labels(distances: Metric, has_row_labels: int) -> bool:
-    """Whether the first row or column rises as labels would, and does not fit the other cells."""
+    """Whether the first row or column of a parsed matrix seems to be numeric ids, not distances.
+
+    The evidence is that its values increase, and count in steps of 1, differ in kind or size from
+    the other cells, or break the triangle inequality.
+    """
     values, first = distances.matrix, distances.matrix[0]
     if values.shape[0] == values.shape[1] and not values.diagonal().any():
         if has_row_labels or len(first) < 3 or np.isinf(first).any() or min(np.diff(first)) <= 0:

@@ -57,13 +57,13 @@ def _kept_in(kernel: Kernel) -> Path:
 
 
 def compile_usual_kernels(wanted: Kernel) -> None:
-    """If a kernel is among those that most solves need, compile all of those."""
+    """If `wanted` is among the numba functions that most solves need, compile all of those."""
     if wanted.__module__ in _USUAL_MODULES:
         _compile_together(list(_kernels_of(_USUAL_MODULES)))
 
 
 def all_kernels() -> list[Kernel]:
-    """Return every kernel of edgeplace, the usual ones first."""
+    """Return every `@kernel` (numba-compiled) function of edgeplace, the most needed first."""
     modules = dict.fromkeys(_USUAL_MODULES)
     for package in _PACKAGES:
         folder = Path(import_module(package).__path__[0])

@@ -97,9 +97,10 @@ def _spelt_out(kind: Any) -> Any:
 
 
 def _describe(value: Any, found: dict[Any, list[Any]]) -> Any:
-    """Return plain data for a value that compiled code refers to.
+    """Return a stable description of a global that compiled code uses, for the cache's hash.
 
-    A compiled function is described in `found`, once, and stands here by its position there.
+    An array becomes its dtype and its items. A compiled function is described in `found`, once, and
+    stands here by its position there. Any other value is returned as it is.
     """
     value = getattr(value, "body", value)
     if not hasattr(value, "py_func"):

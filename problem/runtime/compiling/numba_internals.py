@@ -198,7 +198,10 @@ def _on_own_stack(typing_context: Any, arguments: Any) -> Any:
 
 
 class _Library(JITCodeLibrary):
-    """The LLVM code of an inner function. It is only tidied, and is never run from here."""
+    """The LLVM code of a helper that is inlined into compiled functions, and never run by itself.
+
+    It gets only a light clean-up, and no machine code of its own.
+    """
 
     def _optimize_functions(self, module: Any) -> None:
         """Keep variables in registers and drop needless jumps, which makes the code small."""
@@ -213,7 +216,7 @@ class _Library(JITCodeLibrary):
         self._finalized = True
 
     def pass_builder(self) -> Any:
-        """Return LLVM's source of optimisations, set for this processor."""
+        """Return an LLVM pass builder for this processor, set to vectorise but not unroll loops."""
         options = llvm.create_pipeline_tuning_options(speed_level=2)
         options.loop_vectorization, options.slp_vectorization = True, False
         options.loop_unrolling = False  # it doubles the code, and our loops run no faster
@@ -239,7 +242,10 @@ class _KernelLibrary(_Library):
 
 
 def _callees(library: Any, found: dict[Any, None]) -> dict[Any, None]:
-    """Add the libraries that one reaches to `found`, each after all that it calls itself."""
+    """Add to `found` every LLVM library that `library` calls, directly or not, and return `found`.
+
+    Each comes after all the libraries that it calls itself.
+    """
     for callee in library._linking_libraries:
         if callee not in found:
             _callees(callee, found)[callee] = None
@@ -258,7 +264,7 @@ class _KernelCompiler(Compiler):
         return [pipeline]
 
     def compile_extra(self, function: Any) -> Any:
-        """Compile a Python function into one of our libraries, and return numba's result."""
+        """Compile a function into a `library_class`, without loading it. Return numba's result."""
         codegen = self.state.targetctx.codegen()
         self.state.library = self.library_class(codegen, function.__qualname__)
         self.state.flags.no_compile = True  # which means that numba shall not load the code

@@ -35,9 +35,10 @@ def _numba_type(hint: Any) -> Any:
 
 
 def misfits(name: str, declared: Any, given: Any) -> Iterator[str]:
-    """Describe each part of a value that code for the declared type cannot take.
+    """Yield a message for each mismatch between an argument's `given` and `declared` numba types.
 
-    Numbers may be widened, and a writable array may stand for a read-only one.
+    Tuples are compared field by field, and `name` names the argument. Numbers may be widened, and a
+    writable array may stand for a read-only one.
     """
     if _are_like_tuples(declared, given):
         labels = getattr(declared, "fields", range(len(declared)))

@@ -76,7 +76,10 @@ def compare(rows: Sequence[StudyRow]) -> tuple[list[Comparison], list[MeanRank]]
 
 
 def _mean_gaps(rows: Sequence[StudyRow]) -> Gaps:
-    """Return one method's mean figure for each distinct case."""
+    """Return one method's mean gap over its runs, for each distinct problem of a study.
+
+    A failed run counts as inf. Where the optimum is 0, the objective value stands in for the gap.
+    """
 
     def figure(row: StudyRow) -> float:
         """Return a row's gap, its value if the optimum is 0, or inf if it failed."""
@@ -90,10 +93,12 @@ def _mean_gaps(rows: Sequence[StudyRow]) -> Gaps:
 def pair_test(
     goal: Goal, name_a: str, name_b: str, a: Gaps, b: Gaps, at_zero: Collection[object] = ()
 ) -> Comparison:
-    """Test two methods against each other. `at_zero` are the cases whose optimum is 0.
+    """Compare two methods' gaps by Wilcoxon's signed-rank test, on the cases that both have.
 
-    A difference in those ranks above any between gaps, as it would with an optimum near 0. A
-    failure is a loss of the largest rank, and two failures tie.
+    `a` and `b` map each case to a gap, or to inf for a failure. For the cases in `at_zero`, whose
+    optimum is 0, they hold objective values. Differences there rank above all differences of gaps,
+    as they would with an optimum near 0. A failure is a loss of the largest rank, and two failures
+    tie.
     """
     shared = [case for case in a if case in b]
     of_gaps, of_values, of_failures = list[float](), list[float](), list[float]()
@@ -155,7 +160,12 @@ def holm(p_values: Sequence[float | None]) -> list[float | None]:
 def mean_ranks(
     goal: Goal, gaps: Mapping[str, Gaps], at_zero: Collection[object] = ()
 ) -> Iterator[MeanRank]:
-    """Yield each method's mean rank on the shared cases, if there are three methods or more."""
+    """Yield each method's mean rank by gap, with the p-value of Friedman's test.
+
+    `gaps` holds each method's gap by case, and only the cases that all methods have count. For
+    those in `at_zero`, whose optimum is 0, it holds objective values. Nothing is yielded with fewer
+    than three methods, or no such case.
+    """
     from scipy import stats
 
     shared = [case for case in next(iter(gaps.values())) if all(case in of for of in gaps.values())]

@@ -26,10 +26,11 @@ class Place(ForGoal):
 
 @dataclass(frozen=True, kw_only=True)
 class CurvePoint(Place):
-    """The mean value of one curve at one N.
+    """A point in a study's plot against the number of servers N: a mean over draws and seeds.
 
-    `curve` is a method, "optimum" or "mean load". `value` is None if any draw lacks one.
-    `objective` says what is measured, and `run_objective` what a method was asked to minimise.
+    `curve` is a method's name, "optimum" or "mean load". `value` is None if any draw of the demands
+    lacks one. `objective` says what is measured, and `run_objective` what a method was asked to
+    minimise.
     """
 
     kind: str  # "method", "optimum" or "mean load"
@@ -48,7 +49,11 @@ class CurvePoint(Place):
 
 @dataclass(frozen=True, kw_only=True)
 class Rank(Place):
-    """At how many N a load-balancing scheme is the best and the worst of the four; ties count."""
+    """How often one of the four load-balancing baseline heuristics is the best and the worst.
+
+    The counts are over the values of N in one plot. `best` and `worst` include ties, and the
+    `alone_` counts do not.
+    """
 
     method: str
     values_of_n: int
@@ -61,10 +66,10 @@ class Rank(Place):
 def curves(
     rows: Sequence[StudyRow], optima: Sequence[Optimum], objectives: Mapping[Goal, Objective]
 ) -> list[CurvePoint]:
-    """Return the points of the figures against N, for each method and for the optimum.
+    """Return the points of a study's plots against N, for each method and for the optimum.
 
-    Cost and load are drawn in every study. If one was not a goal, its curves come from the runs of
-    the goal that weighs it most.
+    There is a plot for each objective, and always one of cost and one of largest load. If either of
+    those was not an objective, its curves come from the runs for the objective that weighs it most.
     """
     rows_of, optima_of = grouped(rows, "goal"), grouped(optima, "goal")
     by_balance = sorted(rows_of, key=lambda goal: _leaning_to_cost(objectives[goal]))
@@ -128,14 +133,20 @@ def _equal_to(value: float, values: dict[str, float]) -> list[str]:
 
 
 def _method_points(goal: Goal, rows: list[StudyRow]) -> Iterator[CurvePoint]:
-    """Yield each method's mean of the measure that a goal's figure shows, for each N."""
+    """Yield the methods' points in the plot of one objective against the number of servers.
+
+    Each is a mean over draws and seeds, for one network, demand setting, method and N.
+    """
     for runs in grouped(rows, "network", "demand", "method", "asked").values():
         point = _point(goal, runs[0], "method", runs[0].method, mean_measure(runs, goal.kind.curve))
         yield replace(point, run_objective=runs[0].objective, run_lam=runs[0].lam)
 
 
 def _optimum_point(goal: Goal, cases: list[Optimum]) -> CurvePoint:
-    """Return the mean of the draws' optima at one N, with the mean bound if any is open."""
+    """Return the point of the "optimum" curve at one N: the mean over the draws of demands.
+
+    If any of these optima is not proven, the point also has their mean lower bound.
+    """
     measure = goal.kind.curve
     mean, bound = mean_of_all(getattr(each, measure) for each in cases), None
     if mean is not None and not all(each.proven for each in cases):
@@ -154,7 +165,7 @@ def _point(
     value: float | None,
     bound: float | None = None,
 ) -> CurvePoint:
-    """Return a point for a goal's figure, at the network, demand and N of a row."""
+    """Return a `CurvePoint` in the plot of `goal`, at the network, demand and N of `case`."""
     return CurvePoint(
         network=case.network,
         demand=case.demand,

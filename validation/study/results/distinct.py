@@ -17,10 +17,11 @@ from edgeplace.validation.study.results.rows import StudyRow
 
 
 def with_problems(rows: Sequence[StudyRow], cases: Sequence[Case]) -> list[StudyRow]:
-    """Return the rows with their `problem`, a key that is shared by cases that pose the same.
+    """Return the rows with `problem` set: a key shared by cases that are the same problem.
 
-    Where only a capacity or a model could make the demands matter, they are taken to matter unless
-    every such case has the same outcome.
+    Two cases are the same if they differ in nothing that the row's objective depends on, and the
+    statistics then count them once. Where demands could matter only through a capacity or a user's
+    model, they are taken to matter unless every such case has the same outcome.
     """
     instances = {(at.network, at.demand, at.draw, at.n): at.instance for at in cases}
     fingerprint = cache(_fingerprint)
@@ -42,7 +43,11 @@ def with_problems(rows: Sequence[StudyRow], cases: Sequence[Case]) -> list[Study
 
 
 def on_common_cases(rows: Sequence[StudyRow]) -> list[StudyRow]:
-    """Return the rows with a gap, on the cases in which every method that has any gap has one."""
+    """Return the rows for the problems on which all methods have a gap, for a fair comparison.
+
+    This is decided for each objective. Rows without a gap are dropped, and a method that has no gap
+    on any problem is ignored.
+    """
     with_gap = [row for row in rows if row.gap is not None]
     common = {
         goal: in_common(grouped(its, "problem") for its in grouped(of_goal, "method").values())
@@ -52,15 +57,16 @@ def on_common_cases(rows: Sequence[StudyRow]) -> list[StudyRow]:
 
 
 def _outcome(rows: Sequence[StudyRow]) -> tuple[object, ...]:
-    """Return what the rows of one case found, in a form that can be compared with another's."""
+    """Return each row's method, value, optimum and failure, as a tuple for comparing two cases."""
     return tuple((row.method, row.value, row.optimum, row.has_failed) for row in rows)
 
 
 def _fingerprint(instance: Instance, goal: Goal, with_limits: bool, has_model: bool) -> str:
-    """Hash the parts of an instance that the gaps under a goal can depend on.
+    """Hash the parts of an instance that can affect the gaps under the objective `goal`.
 
-    The weights' unit is left out. `with_limits` also counts demands that matter only through a
-    capacity or a model.
+    Weights are normalised where their scale does not matter. With `with_limits`, the demands also
+    count if a capacity can bind, and the whole instance counts if there is a user's model
+    (`has_model`).
     """
     if with_limits and has_model:
         return instance.fingerprint

@@ -35,7 +35,11 @@ from edgeplace.validation.study.stored_front import stored_front
 
 @dataclass(frozen=True)
 class Showcase:
-    """A case whose front and placements are drawn, for one goal."""
+    """The data for a study's figures of one instance and N: its Pareto front and placements.
+
+    `best` is the best known result for the objective `goal`, and `placements` are the heuristics'
+    results for it.
+    """
 
     case: Case
     goal: Goal
@@ -100,14 +104,20 @@ class Findings:
 
     @property
     def tolerance_reached(self) -> float | None:
-        """The largest gap or ε of all the optima and fronts; None if one has no finite figure."""
+        """The largest optimality gap of any exact solve, or approximation error ε of any front.
+
+        It is 0 if all are proven, and None if one of them has no finite gap or ε.
+        """
         figures = [each.gap for each in self.optima if not each.proven]
         figures += [each.epsilon for each in self.fronts]
         return None if None in figures else max(filter(None, figures), default=0.0)
 
 
 def gather(spec: Spec, store: Store) -> Findings:
-    """Work out a study's findings from its store, which must hold every case."""
+    """Load a study's stored results, and compute all the statistics that its reports show.
+
+    The store must hold the results of every case.
+    """
     scored, optima, showcases, runs = [], [], [], set()
     for case in spec.cases:
         stored = store.load(case.key, case.instance)
@@ -178,9 +188,10 @@ def _just_under(optimum: float) -> float:
 
 
 def _showcase(case: Case, contest: Contest, stored: Stored) -> Showcase:
-    """Return a case's front and each method's first valid placement, for one goal.
+    """Collect a case's Pareto front, optimum and heuristic placements, for a study's figures.
 
-    That is the goal whose λ is nearest 0.5, or else the first.
+    They are for the objective whose weight λ is nearest 0.5, or else the first objective. Each
+    method gives the placement of its first run, if that is valid.
     """
     plan = contest.plan
     weighted = [goal for goal in plan.goals if goal.lam is not None]
@@ -206,7 +217,7 @@ def _front_row(case: Case, front: Front) -> FrontRow:
 
 
 def _machines(store: Store, runs: set[str]) -> list[dict[str, Any]]:
-    """Return the distinct machines that the records of these runs name."""
+    """Return the distinct descriptions of the machines used by the study sessions in `runs`."""
     records = [store.read(f"runs/{run}.json") or {} for run in sorted(runs)]
     machines = [machine for record in records for machine in record.get("machines", ())]
     return list({repr(machine): machine for machine in machines}.values())

@@ -20,7 +20,9 @@ Floors = dict[tuple[str, str, Servers], CostFloor]  # by network, demand and N
 
 @dataclass(frozen=True, kw_only=True)
 class MeasurePoint(Measured[float | None]):
-    """One method's mean measures, for a network, a demand and an N.
+    """One method's mean cost, distances and loads, for a network, a demand setting and an N.
+
+    The means are over draws, seeds and runs.
 
     The measures are None if any run lacks a valid placement. `objective` is None for a method whose
     placements are the same for every objective.
@@ -45,7 +47,11 @@ class MeasurePoint(Measured[float | None]):
 
 
 def measure_points(rows: Sequence[StudyRow], optima: Sequence[Optimum]) -> list[MeasurePoint]:
-    """Return each method's mean measures. The best known placements are listed as `exact`."""
+    """Return each method's mean cost, distances and loads, by network, demand setting and N.
+
+    A method whose results differ between objectives gets points for each. The best known placements
+    are listed as the method `exact`.
+    """
     points: list[MeasurePoint] = []
     for method, its in grouped((row for row in rows if row.method != "exact"), "method").items():
         by_goal = grouped(its, "goal")
@@ -62,9 +68,11 @@ def measure_points(rows: Sequence[StudyRow], optima: Sequence[Optimum]) -> list[
 
 
 def distance_floors(cases: Sequence[Case], optima: Sequence[Optimum]) -> Floors:
-    """Return the lower bounds on mean distance that `weighted-variance` and `cost` prove.
+    """Return lower bounds on the mean distance, as functions of the loads' standard deviation.
 
-    That takes equal cost weights, and a single draw: a mean of draws can lie under their bounds.
+    They are keyed by network, demand setting and N, and come from the bounds of the
+    `weighted-variance` and `cost` solves. A key is present only with equal cost weights and a
+    single draw of the demands, since a mean over draws can lie under their bounds.
     """
     floors, optima_of = {}, grouped(optima, "network", "demand", "asked")
     for key, (case, *other_draws) in grouped(cases, "network", "demand", "n").items():
@@ -82,7 +90,10 @@ def distance_floors(cases: Sequence[Case], optima: Sequence[Optimum]) -> Floors:
 def _points(
     method: str, goal: Goal | None, rows: Sequence[StudyRow | Optimum]
 ) -> Iterator[MeasurePoint]:
-    """Yield the means of one method's rows, for each network, demand and N."""
+    """Yield one method's mean cost, distances and loads, for each network, demand and N.
+
+    `goal` is the objective that the rows were run for, or None if they are the same for all.
+    """
     is_exact = method == "exact"
     name = BEST_KNOWN if is_exact and not all(row.proven for row in rows) else method
     for (network, demand, n), runs in grouped(rows, "network", "demand", "asked").items():

@@ -19,7 +19,10 @@ from edgeplace.validation.study.plan import ForGoal, Goal
 
 @dataclass(frozen=True, kw_only=True)
 class StudyRow(GapRow, ForGoal):
-    """A row of a gap table, with its place in a study. `status` is the method's own."""
+    """One run's gap to the optimum in a study, with its demand setting, draw and seed.
+
+    `status` is that of the method's result, and not of the exact solve.
+    """
 
     demand: str
     draw: int
@@ -59,7 +62,7 @@ class Optimum(Measured[float | None], ForGoal):
 
     @property
     def asked(self) -> Servers:
-        """The N of the case."""
+        """The number of servers that was asked for, or "any" if the solver could choose it."""
         return ANY if self.any_n or self.n is None else self.n
 
     @property
@@ -69,7 +72,7 @@ class Optimum(Measured[float | None], ForGoal):
 
 
 class ScoredRun(NamedTuple):
-    """A study's row, with what the tests and the convergence curves need beside it."""
+    """A run's result row in a study, with whether the method applies, and its gap over time."""
 
     row: StudyRow
     applies: bool  # whether the method is defined on the case
@@ -83,7 +86,10 @@ def mean_measure(rows: Sequence[StudyRow | Optimum], measure: str) -> float | No
 
 
 def case_rows(case: Case, contest: Contest) -> tuple[list[ScoredRun], list[Optimum]]:
-    """Return a row for each run of a case, and one for each of its optima."""
+    """Turn the outcomes for one instance and N into a study's result rows.
+
+    It returns a row with the gap of each method's run, and a row with each objective's optimum.
+    """
     scored, optima = [], []
     for goal in contest.plan.goals:
         best = contest.best(goal)

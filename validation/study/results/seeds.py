@@ -44,7 +44,10 @@ class OverSeeds(ForGoal):
 
 @dataclass(frozen=True, kw_only=True)
 class Moment(ForGoal):
-    """A method's mean gap by some time. It is None until each of its runs has a placement."""
+    """A point of a convergence curve: a method's mean gap to the optimum after `seconds`.
+
+    `mean_gap` is None until each of the method's runs has found a placement.
+    """
 
     method: str
     seconds: float
@@ -54,7 +57,10 @@ class Moment(ForGoal):
 
 
 def over_seeds(rows: Sequence[StudyRow]) -> list[OverSeeds]:
-    """Return the spread of the gaps for each case, goal and method."""
+    """Return the best, mean, worst and standard deviation of the gaps over repeated runs.
+
+    There is one record for each instance, N, objective and method.
+    """
     found = []
     for ((network, demand, draw, n), goal, method), runs in grouped(
         rows, "case", "goal", "method"
@@ -82,9 +88,10 @@ def over_seeds(rows: Sequence[StudyRow]) -> list[OverSeeds]:
 
 
 def convergence(scored: Sequence[ScoredRun]) -> list[Moment]:
-    """Return the mean gap at round times, for each method that gives placements over time.
+    """Return the convergence curves: each method's mean gap to the optimum against time.
 
-    A run that has ended keeps its last gap.
+    Only methods that report intermediate placements have one. The times are round numbers on a
+    logarithmic grid, and a run that has ended keeps its last gap.
     """
     found = []
     for (goal, method), runs in grouped(scored, "row.goal", "row.method").items():
@@ -117,7 +124,11 @@ def convergence(scored: Sequence[ScoredRun]) -> list[Moment]:
 
 
 def _times_over(first: float, last: float) -> list[float]:
-    """Return round times from `first` on, up to the first of 1, 2 or 5 that reaches `last`."""
+    """Return a logarithmic grid of round times in seconds, for a curve from `first` to `last`.
+
+    It starts at or after `first`, and ends at the first time that is at least `last` and is 1, 2 or
+    5 times a power of ten.
+    """
     times = []
     for power in range(-4, 8):
         for digits in _TIMES:

@@ -55,7 +55,10 @@ class Summary(ForGoal):
 
 @dataclass(frozen=True)
 class Profile:
-    """The share of a method's runs whose value is within each ratio of the best known."""
+    """A method's Dolan-Moré performance profile, for one objective.
+
+    `shares[i]` is the fraction of its runs whose value is at most `ratios[i]` times the best known.
+    """
 
     goal: Goal
     method: str
@@ -64,7 +67,10 @@ class Profile:
 
 
 def summarise(rows: Sequence[StudyRow]) -> list[Summary]:
-    """Return the summaries over all cases, and then those by network and demand."""
+    """Return statistics of the gaps, for each method and objective of a study.
+
+    Those over all the rows come first, and then those for each network and demand setting.
+    """
     found = []
     for group in (rows, *grouped(rows, "network", "demand").values()):
         common = grouped(on_common_cases(group), "goal", "method")
@@ -92,9 +98,10 @@ def profiles(rows: Sequence[StudyRow]) -> list[Profile]:
 
 
 def _summary(rows: list[StudyRow], common: list[StudyRow], overall: bool) -> Summary:
-    """Summarise one method's rows for one goal. `common` are those on the common cases.
+    """Return the statistics of one method's gaps for one objective, from its `rows`.
 
-    An `overall` summary is over all networks, and has no margins.
+    `common` are its rows on the problems where every method has a gap. An `overall` summary is over
+    all networks, and has no confidence margins.
     """
     first, gaps, by_case = rows[0], _gaps(rows), grouped(common, "problem").values()
     draws = [] if overall else _repeats(rows)
@@ -129,7 +136,11 @@ def _summary(rows: list[StudyRow], common: list[StudyRow], overall: bool) -> Sum
 
 
 def _repeats(rows: list[StudyRow]) -> list[list[StudyRow]]:
-    """Group the rows by draw or, unless two draws pose different problems, by seed and run."""
+    """Group the rows into the independent replicates on which a confidence interval rests.
+
+    These are the random draws of the demands, with draws that give the same problems merged. If
+    only one is left, they are the seeds and runs.
+    """
     draws: dict[frozenset[str], list[StudyRow]] = {}
     for its in grouped(rows, "draw").values():
         draws.setdefault(frozenset(row.problem for row in its), []).extend(its)

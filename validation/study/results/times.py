@@ -16,9 +16,10 @@ from edgeplace.validation.study.store import Store
 
 @dataclass(frozen=True, kw_only=True)
 class Timing(Record):
-    """The time that one method takes on one network and N.
+    """The measured running time of one method, on one network and for one N.
 
-    `total_seconds` adds up every N of the series so far. It is None once one of them has failed.
+    `total_seconds` is the cumulative mean time over this N and the earlier ones on the same
+    instance. It is None if any of those has no timing.
     """
 
     network: str
@@ -33,7 +34,7 @@ class Timing(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class Growth(Record):
-    """The powers of M and of N with which a method's time grows.
+    """The fitted exponents of a method's running time, in the numbers of nodes M and servers N.
 
     They are the slopes of log time against log M at the least N, and against log N at the largest
     M. They rest on each point's fastest run, which other work on the machine disturbs least.
@@ -46,7 +47,7 @@ class Growth(Record):
 
 
 def growth(timings: list[Timing]) -> list[Growth]:
-    """Fit each method's growth to its timings on networks of several sizes."""
+    """Fit a power law in the numbers of nodes and of servers to each method's running times."""
     found = []
     for method, times in grouped(timings, "method").items():
         least_n, largest_m = min(int(each.n) for each in times), max(each.nodes for each in times)

@@ -102,7 +102,11 @@ def _submit(client: Any, tasks: dict[Case, Task]) -> "queue.SimpleQueue[tuple[Ca
 
 
 def run_case(version: str, instance: bytes, task: bytes) -> tuple[Stored, dict[str, Any]]:
-    """Do a pickled task on a worker, and return the new entries and the worker's machine."""
+    """Run one case of a study on a Dask worker, from its pickled instance and `Task`.
+
+    It returns the results to store, and a description of the worker's machine. It raises an
+    EdgeplaceError unless the worker has this `version` of edgeplace.
+    """
     if (own := this_machine()["versions"].get("edgeplace")) != version:
         raise EdgeplaceError(f"A worker has edgeplace {own}, not {version}.")
     asked: Task = pickle.loads(task)

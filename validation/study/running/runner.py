@@ -18,7 +18,10 @@ from edgeplace.validation.study.store import Store, has_own_code
 
 
 class Session:
-    """One command's work in a folder, with its record in `runs/`."""
+    """One invocation of a study: it computes the results that the store lacks, and saves them.
+
+    It also records its settings and the machines that it used, in a file in the store's `runs/`.
+    """
 
     def __init__(self, spec: Spec, store: Store) -> None:
         self.spec, self.store = spec, store
@@ -37,7 +40,7 @@ class Session:
         }
 
     def keep(self, finished: Finished) -> None:
-        """Store a case's new entries under this session's id, and record the machine."""
+        """Save one case's new results, tagged with this session's id, and record their machine."""
         case, news, machine = finished
         if machine not in self._machines:
             self._machines.append(machine)
@@ -48,7 +51,11 @@ class Session:
         self.store.add(case.key, case.instance, news)
 
     def run_cases(self, work: Work, workers: int | None, scheduler: str | None) -> None:
-        """Run and store all that the cases lack: here, on local `workers`, or on a `scheduler`."""
+        """Compute and store every result of the study that is not stored yet.
+
+        It uses the Dask `scheduler` at that address, or starts so many local `workers`. If both are
+        None, it works in this process.
+        """
         tasks = self._tasks()
         if not tasks:
             return
@@ -68,16 +75,20 @@ class Session:
                 work.done = 1 - (len(tasks) - self.cases_run) / total
 
     def _identity(self, case: Case) -> tuple[str, str]:
-        """Return a key that is equal for the cases that share all their work.
+        """Return a key that is equal for cases with the same instance and N, to run them once.
 
-        Only a user's code can tell two cases apart by their coordinates.
+        The nodes' coordinates are part of it only if the study has a user's heuristic or model,
+        since no other code depends on them.
         """
         plan = self.spec.plan
         has_code = plan.model or any(has_own_code(method_key(each)) for each in plan.methods)
         return case.key, case.instance.coordinates_hash if has_code else ""
 
     def _tasks(self) -> dict[Case, Task]:
-        """Return the task of each distinct case that still lacks something."""
+        """Return the work left to do, by case, for the cases whose stored results are incomplete.
+
+        Cases with the same instance and N are merged into one.
+        """
         distinct: dict[tuple[str, str], Case] = {}
         for case in self.spec.cases:
             first = distinct.setdefault(key := self._identity(case), case)

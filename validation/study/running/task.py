@@ -28,7 +28,11 @@ from edgeplace.validation.study.stored_front import placements, stored_front
 
 @dataclass(frozen=True)
 class Task:
-    """The jobs that a case lacks, with the stored entries that they start from."""
+    """The work still to do for one case (an instance and N) of a study.
+
+    `jobs` lists the exact solves and heuristic runs, and `needs_front` says whether to compute the
+    Pareto front. `stored` holds the case's earlier results, from which they start.
+    """
 
     n: Servers
     plan: Plan
@@ -38,12 +42,12 @@ class Task:
 
     @property
     def is_done(self) -> bool:
-        """Whether the case lacks nothing."""
+        """Whether no solve, heuristic run or Pareto front is left to compute."""
         return not (any(self.jobs) or self.needs_front)
 
 
 class Finished(NamedTuple):
-    """A case's new entries, with the machine that made them."""
+    """The new results to store for one case of a study, and the machine that computed them."""
 
     case: Case
     news: Stored
@@ -51,7 +55,11 @@ class Finished(NamedTuple):
 
 
 def task_for(case: Case, plan: Plan, stored: Stored) -> Task:
-    """Return the work that a case needs beyond its stored entries."""
+    """Return the solves, heuristic runs and front still to compute for one case of a study.
+
+    A result is needed if `stored` lacks it, or if it was cut short and `plan` now has a longer time
+    limit or a tighter tolerance.
+    """
     reached: dict[str, float | None] = {}  # the gap of each stored optimum, and the front's ε
     if plan.tolerance:
         contest = stored_contest(plan, case.instance, case.n, stored, case.given)
@@ -87,12 +95,15 @@ def task_for(case: Case, plan: Plan, stored: Stored) -> Task:
 
 
 def is_due(entry: Entry | None, time_limit: float) -> bool:
-    """Whether an entry is missing, or was cut short by a lower time limit than this."""
+    """Whether a stored result must be computed: it is missing, or hit a shorter time limit."""
     return entry is None or (entry["retry_above"] is not None and time_limit > entry["retry_above"])
 
 
 def perform(task: Task, solver: Solver, work: Work) -> Stored:
-    """Do a task, and return the new entries. One that Ctrl-C cut short is left out."""
+    """Run a task's solves, heuristics and Pareto front, and return the new results to store.
+
+    A result that Ctrl-C cut short is left out.
+    """
     plan, news = task.plan, nothing_stored()
     contest = stored_contest(plan, solver.instance, task.n, task.stored)
 
@@ -120,9 +131,10 @@ def perform(task: Task, solver: Solver, work: Work) -> Stored:
 
 
 def _front(task: Task, solver: Solver, work: Work) -> Entry:
-    """Trace the case's front, and return its entry.
+    """Compute the Pareto front for a task's instance and N, and return it as a record to store.
 
-    A retry starts from the stored points, and keeps the stored front if that has a lower ε.
+    If a front is stored already, the search starts from its points, and the stored front is kept if
+    its proven approximation error ε is lower.
     """
     entry = task.stored["fronts"].get(task.plan.front_key)
     earlier = [stored_front(entry["document"], solver.instance)] if entry else []
@@ -134,5 +146,8 @@ def _front(task: Task, solver: Solver, work: Work) -> Entry:
 
 
 def _limits(plan: Plan, proven: bool) -> Entry:
-    """Return the fields of an entry that tell a later run whether to try it again."""
+    """Return the time limit and tolerance to store with a result, for deciding on a retry.
+
+    The time limit is stored as "retry_above", which is None for a `proven` result.
+    """
     return {"retry_above": None if proven else plan.time_limit, "tolerance": plan.tolerance}

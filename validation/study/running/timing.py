@@ -21,9 +21,10 @@ _MOST_REPEATING_SECONDS = 5.0  # for one method and N
 
 
 def timed_runs(plan: Plan) -> list[Run]:
-    """Return the first run of each method that is timed.
+    """Return one planned run for each heuristic to be timed: its first objective and seed.
 
-    The exact method, `search` and "+assign" are not, since their times depend on their limits.
+    The exact method, `search` and the "+assign" variants are left out, since their times depend on
+    their limits.
     """
     first: dict[Method, Run] = {}
     for run in plan.runs():
@@ -39,7 +40,11 @@ def growth_cases(spec: Spec) -> list[Case]:
 
 
 def take_timings(session: Session, work: Work) -> None:
-    """Time the methods on the timed cases, and store the timings that the folder lacks."""
+    """Measure and store the heuristics' running times, where the study's store lacks them.
+
+    It covers the cases of `timed_cases` and `growth_cases`, and does nothing if the study's
+    `timing_runs` is 0.
+    """
     spec = session.spec
     jobs = [(case, spec.timing_runs) for case in timed_cases(spec.cases)]
     jobs += [(case, min(spec.timing_runs, _MOST_GROWTH_RUNS)) for case in growth_cases(spec)]

@@ -7,13 +7,16 @@ from edgeplace.problem.runtime.compiled import as_int, inner
 
 @inner
 def first_cut(model: Model) -> int:
-    """Return where the cuts' multipliers begin."""
+    """Return the index of the first capacity cut in the vector of Lagrangian multipliers."""
     return len(model.demand) + len(model.site_rows.need)
 
 
 @inner
 def reward(model: Model, u: Floats, client: int, site: int) -> float:
-    """Return what the cuts pay for serving a client at a site. At site -1, the most at any."""
+    """Return by how much the dualised capacity cuts lower a client's cost at a site.
+
+    `u` are the Lagrangian multipliers. With `site` -1, return an upper bound over all sites.
+    """
     rows, total = model.rows, 0.0
     for index in range(rows.first_share[client], rows.first_share[client + 1]):
         cut = rows.share_cut[index]
@@ -24,7 +27,11 @@ def reward(model: Model, u: Floats, client: int, site: int) -> float:
 
 @inner
 def hold(model: Model, lists: Lists, u: Floats) -> None:
-    """Clip the multipliers, so that no inequality's is negative and no omitted pair pays."""
+    """Clip the Lagrangian multipliers `u` in place, to the range in which the bound is valid.
+
+    An inequality's is at least 0, and is 0 if the node already meets it. A client's is kept so low
+    that none of its pairs that `lists` omits would have a negative reduced cost.
+    """
     clients, cuts = len(model.demand), first_cut(model)
     for row in range(clients, len(u)):
         binds = lists.may_fail[row - clients] if row < cuts else lists.need[row] != 0
@@ -39,7 +46,11 @@ def hold(model: Model, lists: Lists, u: Floats) -> None:
 
 @inner
 def prepare_needs(model: Model, node: NodeState, lists: Lists) -> None:
-    """Write what each client's row and each cut still asks, after the node's decisions."""
+    """Write into `lists.need` the right-hand sides of the dualised constraints at this node.
+
+    A client's is 1, or 0 if its site is forced. A capacity cut's is reduced by the forced clients.
+    If the sites that must open already meet the cut, it and the cut's multiplier become 0.
+    """
     rows, clients = model.rows, len(model.demand)
     need = lists.need[first_cut(model) :]
     for cut in range(len(rows.need)):
@@ -60,7 +71,10 @@ def prepare_needs(model: Model, node: NodeState, lists: Lists) -> None:
 
 @inner
 def _add_term(lists: Lists, count: int, entry: int, row: int, share: float) -> int:
-    """Append a cut's coefficient on an entry, unless the cut is met. Return the new count."""
+    """Store the coefficient `share` of cut `row` on variable `entry`, as term number `count`.
+
+    Return the new number of terms, which is unchanged if the node's decisions already meet the cut.
+    """
     terms = lists.terms
     if count < len(terms.entry):
         terms.entry[count], terms.cut[count] = entry, row
@@ -70,7 +84,10 @@ def _add_term(lists: Lists, count: int, entry: int, row: int, share: float) -> i
 
 @inner
 def prepare_terms(model: Model, node: NodeState, lists: Lists) -> None:
-    """List the cuts' coefficients on the node's entries. If they do not fit, drop all cuts."""
+    """Write into `lists.terms` the capacity cuts' coefficients on the node's listed variables.
+
+    If there are more than the arrays hold, all cuts are switched off for this node.
+    """
     rows, cuts, first, count = model.rows, first_cut(model), lists.terms.first, as_int(0)
     for site in range(len(model.cap)):
         begin, end = lists.first_entry[site], lists.first_entry[site + 1]
@@ -95,7 +112,10 @@ def prepare_terms(model: Model, node: NodeState, lists: Lists) -> None:
 
 @inner
 def reward_entries(lists: Lists, u: Floats) -> None:
-    """Set each entry's cost to its plain cost, less what the cuts reward at multipliers u."""
+    """Recompute `lists.cost` as each variable's original cost less the capacity cuts' duals.
+
+    Each cut takes off its multiplier in `u` times its coefficient on the variable.
+    """
     terms = lists.terms
     for term in range(terms.first[-1]):
         lists.cost[terms.entry[term]] = terms.plain_cost[term]

@@ -35,7 +35,7 @@ _STALE_RIVALS, _STALE_PER_SITE = 0.5, 0.005
 
 @summing
 def _surplus(multipliers: Floats, clients: Ints, costs: Floats) -> float:
-    """Return the sum of the entries' positive profits."""
+    """Return the sum of `max(0, multiplier - cost)` over these clients, at one site's costs."""
     total = 0.0
     for index in range(len(clients)):
         gain = multipliers[clients[index]] - costs[index]
@@ -45,9 +45,10 @@ def _surplus(multipliers: Floats, clients: Ints, costs: Floats) -> float:
 
 @inner
 def _next_to_solve(model: Model, node: NodeState, choice: Choice, thorough: bool) -> int:
-    """Return a chosen site that has only an estimate, choosing again if need be; -1 if none has.
+    """Return the next chosen site whose knapsack has only been estimated; -1 if there is none.
 
-    A `thorough` evaluation takes every site. Those that were returned are marked in `size`.
+    Once all chosen sites are solved, the sites are chosen anew and looked at again. With
+    `thorough`, every site that may open gets a turn. Returned sites are marked in `choice.size`.
     """
     for has_chosen in range(2):
         for position in range(choice.counts[LIVE if thorough else CHOSEN]):
@@ -62,7 +63,11 @@ def _next_to_solve(model: Model, node: NodeState, choice: Choice, thorough: bool
 
 @inner
 def _choose_so_far(node: NodeState, choice: Choice, valued: int) -> None:
-    """Choose among the chosen sites and the first live ones. The rest will be valued later."""
+    """Choose the cheapest sites anew, among those whose subproblems have been evaluated so far.
+
+    Those are the sites chosen before, and the first `valued` of `choice.live`. The others get the
+    value inf until their turn comes.
+    """
     for position in range(valued, choice.counts[LIVE]):
         if not choice.size[choice.live[position]]:
             choice.value[choice.live[position]] = np.inf
@@ -79,11 +84,13 @@ def _value_sites(
     u: Floats,
     warm: bool,
 ) -> None:
-    """Give each live site a value, by its knapsacks or else by an estimate that is no higher.
+    """Write into `choice.value` what opening each allowed site adds to the Lagrangian bound.
 
-    It solves the last choice's knapsacks, and then those whose estimate might displace one.
-    Without a last choice, the estimates make one. Without laxness, every knapsack is solved. Among
-    many similar sites, thousands may beat the worst of an old choice, so it is renewed on the way.
+    Each value comes from solving the site's knapsacks, or from a quick estimate that is no higher.
+    It solves the sites chosen last time if `warm`, or else those that the estimates choose, and
+    then each site whose estimate might displace one. In a thorough evaluation it solves all. Among
+    many similar sites, thousands may beat the worst of an old choice, so that is renewed on the
+    way.
     """
     live = choice.counts[LIVE]
     for position in range(0 if warm and not model.by_knapsack else live):
@@ -205,7 +212,7 @@ def find_unserved(model: Model, lists: Lists, choice: Choice, u: Floats) -> int:
 
 @kernel
 def choose_again(model: Model, node: NodeState, choice: Choice) -> None:
-    """Choose the cheapest sites anew, after their values have changed."""
+    """Redo the relaxation's choice of sites to open, after `choice.value` has changed."""
     if model.by_knapsack:
         choose_by_knapsack(model, node, choice)
     else:
@@ -216,7 +223,11 @@ def choose_again(model: Model, node: NodeState, choice: Choice) -> None:
 def bound_node(
     model: Model, node: NodeState, lists: Lists, choice: Choice, sack: Knapsack
 ) -> tuple[float, int]:
-    """Return the bound at the node's multipliers, and what the relaxed solution is."""
+    """Return the Lagrangian bound at the node's multipliers, and the relaxed solution's status.
+
+    The status is NO_PLACEMENT if that solution is infeasible, ATTAINED if it is a placement that
+    costs just the bound, and otherwise PLACEMENT.
+    """
     never = model.n < 0  # a constant would make numba compile `evaluate` a second time
     bound = evaluate(model, node, lists, choice, sack, node.multipliers, never)
     return bound, find_unserved(model, lists, choice, node.multipliers)

@@ -26,9 +26,10 @@ from edgeplace.problem.scaled.server_cost import HIGH, LOW
 
 @kernel
 def fix_sites(model: Model, node: NodeState, choice: Choice, gap: float) -> None:
-    """Fix each site whose opposite choice would raise the last evaluation by more than the gap.
+    """Fix sites open or closed in `node`, by their reduced costs in the last Lagrangian bound.
 
-    Leave in `penalty` what opening each site would add.
+    A site is fixed if the opposite choice would raise the bound by more than `gap`, the distance to
+    the cost cutoff. `choice.penalty` is left with what opening each site would add.
     """
     if model.by_knapsack:
         value_opposites(model, node, choice, gap)
@@ -46,9 +47,10 @@ def fix_sites(model: Model, node: NodeState, choice: Choice, gap: float) -> None
 def _tabulate(
     model: Model, lists: Lists, sack: Knapsack, u: Floats, site: int, out: Floats
 ) -> bool:
-    """Write the most profit that the site can add to one client of each weight.
+    """Write into `out[w]` the site's best knapsack profit if a client of demand w is forced in.
 
-    Return False, and write nothing, if a table does not fit or loads have a cost.
+    That client's own profit is not counted. Return False, and write nothing, if the knapsack is too
+    large for dynamic programming or the server's cost depends on its load.
     """
     if not model.curves.is_zero:
         return False
@@ -102,12 +104,14 @@ def fix_pairs(
     clients: tuple[int, int],
     alive: Flags,
 ) -> None:
-    """After `fix_sites`: drop each pair whose site cannot take its client within the gap.
+    """After `fix_sites`: clear in `alive` each assignment that would raise the bound by over `gap`.
 
-    With the client forced in, a site's profit is at most its relaxed profit, less what the client
-    loses at the site's rate. It is also at most the client's own gain, plus the best of the others.
+    With the client forced in, a site's knapsack profit is at most its bound with the capacity
+    dualised, less what the client loses at that dual. It is also at most the client's own gain,
+    plus the best of the other clients.
 
-    This writes a range of clients into `alive`. The first range also finds what sites must gain.
+    One call handles the range `clients`. The call for the first range also works out the profit
+    that each site needs.
     """
     u, needed, relaxed = node.multipliers, choice.saved, choice.paid
     for site in range(len(model.cap) if clients[0] == 0 else 0):

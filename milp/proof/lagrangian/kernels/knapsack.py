@@ -56,7 +56,10 @@ class Knapsack(NamedTuple):
 
 
 def new_knapsack(items: int, effort: Effort, curves: Curves) -> Knapsack:
-    """Allocate a knapsack for fewer than so many items. To reach a floor, a table may need all."""
+    """Allocate the work space for solving knapsacks with fewer than `items` items.
+
+    If a cost curve has a least load, the dynamic-programming table gets a row for every item.
+    """
     rows = items if curves.has_floors else min(items, TABLE_ITEMS)
     return Knapsack(
         profit=np.empty(items),
@@ -81,9 +84,10 @@ def new_knapsack(items: int, effort: Effort, curves: Curves) -> Knapsack:
 
 @inner
 def use_curve(sack: Knapsack, curve: Floats, held: float, least: float) -> float:
-    """Charge the next knapsack by this curve, at a site that holds some load already.
+    """Set the server's cost curve for the next knapsack, and return its constant term.
 
-    Return the part of the server's cost that does not depend on the items.
+    The site already carries the load `held`, and the items must add at least `least`. The curve's
+    tangent at that load is charged to the items, and the constant is its value with no item.
     """
     own, (cost, slope) = sack.curve, cost_and_slope(sack.pieces, curve, held + least)
     own[FIRST], own[LAST], own[_HELD], own[_LEAST] = curve[FIRST], curve[LAST], held, least
@@ -94,7 +98,10 @@ def use_curve(sack: Knapsack, curve: Floats, held: float, least: float) -> float
 
 @inner
 def surcharge(sack: Knapsack, load: float) -> tuple[float, float]:
-    """Return what the curve adds to its tangent under this load of items, and the slope of that."""
+    """Return the nonlinear part of the server's cost at this load of items, and its slope.
+
+    That is how far the convex cost curve lies above its tangent at the least allowed load.
+    """
     own = sack.curve
     beyond = max(load - own[_LEAST], 0.0)
     if own[FIRST] == own[LAST] or not beyond:
@@ -105,14 +112,17 @@ def surcharge(sack: Knapsack, load: float) -> tuple[float, float]:
 
 @inner
 def has_surcharge(sack: Knapsack, load: float) -> bool:
-    """Return whether the curve may lie above its tangent under this load of items."""
+    """Return whether the server's cost may have a nonlinear part at this load of items."""
     own = sack.curve
     return load > own[_LEAST] and (own[BEND] > 0 or own[FIRST] < own[LAST])
 
 
 @inner
 def wanted_load(sack: Knapsack, room: float, rate: float) -> float:
-    """Return the load within the room that maximises `rate * load - surcharge`, for a rate >= 0."""
+    """Return the most profitable load up to `room`, if each unit of load earns `rate` >= 0.
+
+    It maximises `rate * load` less the surcharge, the nonlinear part of the server's cost.
+    """
     own = sack.curve
     if own[FIRST] == own[LAST]:
         return min(room, own[_LEAST] + rate / (2 * own[BEND])) if own[BEND] else room
@@ -123,13 +133,20 @@ def wanted_load(sack: Knapsack, room: float, rate: float) -> float:
 
 @inner
 def fits_table(count: int, room: float, cells: int) -> bool:
-    """Return whether so many items, and this room, fit a table with so many cells in a row."""
+    """Return whether a knapsack is small enough for dynamic programming.
+
+    It has `count` items and the capacity `room`, which must be at most `cells`.
+    """
     return room <= cells and count <= TABLE_ITEMS
 
 
 @inner
 def add_row(table: Floats, item: int, room: int, weight: int, profit: float) -> None:
-    """Extend the best profit at each exact load by one more item."""
+    """Compute row `item + 1` of the knapsack's dynamic-programming table from the row before.
+
+    A row holds the best profit at each exact load up to `room`. The new one may also use an item of
+    this weight and profit.
+    """
     before, after = table[item], table[item + 1]
     for load in range(room + 1):
         after[load] = before[load]
@@ -140,7 +157,10 @@ def add_row(table: Floats, item: int, room: int, weight: int, profit: float) -> 
 
 @inner
 def fill_table(sack: Knapsack, begin: int, end: int, room: int) -> None:
-    """Add the rows of the items from `begin` to `end`. Row i has the first i items."""
+    """Extend the knapsack's dynamic-programming table by the items from `begin` up to `end`.
+
+    Row i holds the best profit of the first i items at each exact load up to `room`.
+    """
     if begin == 0:
         for load in range(room + 1):
             sack.table[0, load] = -np.inf
@@ -152,7 +172,11 @@ def fill_table(sack: Knapsack, begin: int, end: int, room: int) -> None:
 
 @inner
 def best_load(sack: Knapsack, count: int, least: int, room: int) -> tuple[int, float, float]:
-    """Return the table's best load from `least` up, its profit, and the surcharge's slope there."""
+    """Return the most profitable load from `least` to `room` in the filled knapsack table.
+
+    Profits are those of the first `count` items, less the nonlinear part of the server's cost (the
+    surcharge). Also return that profit, and the surcharge's slope at that load.
+    """
     best, most, rate = room, -np.inf, 0.0
     for load in range(max(least, 0), room + 1):
         charge, slope = surcharge(sack, float(load))
@@ -173,7 +197,10 @@ def trace_table(sack: Knapsack, count: int, load: int) -> None:
 
 @summing
 def _at_rate(sack: Knapsack, count: int, rate: float) -> tuple[float, float]:
-    """Return what the items gain after paying for their room, and the load of those that do."""
+    """Charge each item `rate` per unit of weight, and total the items that still make a profit.
+
+    Return their profit after the charge, and their weight.
+    """
     surplus = load = 0.0
     for item in range(count):
         gain = sack.profit[item] - rate * sack.weight[item]
@@ -184,7 +211,9 @@ def _at_rate(sack: Knapsack, count: int, rate: float) -> tuple[float, float]:
 
 @inner
 def relax_capacity(sack: Knapsack, count: int, room: float, rate: float) -> tuple[float, float]:
-    """Return a bound near Dantzig's without sorting, and its rate.
+    """Return an upper bound on the knapsack's profit by dualising its capacity, and the dual.
+
+    A short search from the guess `rate` comes near Dantzig's bound without sorting.
 
     At any rate r >= 0, a set of load L has a profit of at most `r L - surcharge(L)`, plus the sum
     of `max(0, profit - r weight)` over all items.
@@ -211,9 +240,10 @@ def relax_capacity(sack: Knapsack, count: int, room: float, rate: float) -> tupl
 
 @inner
 def keep_core(sack: Knapsack, count: int, room: float, rate: float) -> tuple[int, float]:
-    """Keep only the items with the best ratios, which fill the room a few times.
+    """Shrink the knapsack in place to its core: the items with the best profit per weight.
 
-    Return how many are kept, and a ratio that no dropped item passes.
+    The threshold on that ratio falls from `rate` until they would fill the capacity `room` a few
+    times. Return how many items are kept, and a ratio that no dropped item exceeds.
     """
     enough, step = _CORE_ROOMS * wanted_load(sack, room, rate), 0.0
     while True:
@@ -266,9 +296,10 @@ def sort_by_ratio(sack: Knapsack, count: int) -> None:
 
 @inner
 def set_aims(sack: Knapsack, count: int, filler: float) -> None:
-    """Give each sorted item its aim, and end the items with a divisible one of ratio `filler`.
+    """Set each sorted item's `aim`: the load up to which it earns more than the cost curve rises.
 
-    That one stands for the items that were left out, so none of those may have a higher ratio.
+    It also appends a divisible item whose profit per weight is `filler`. That one stands for the
+    items that were left out, so none of those may have a higher ratio.
     """
     sack.ratio[count] = filler
     for item in range(count + 1):
@@ -279,9 +310,11 @@ def set_aims(sack: Knapsack, count: int, filler: float) -> None:
 
 @inner
 def critical_ratio(sack: Knapsack, count: int, least: float, room: float) -> float:
-    """Return what a unit of load is worth if the sorted items can be split.
+    """Return the dual of the load in the knapsack's LP relaxation, given sorted items.
 
-    It is below 0 if items that do not pay are needed to reach the least load.
+    That is the profit per weight of the item that is taken in part, or the slope of the nonlinear
+    cost if that is higher. It is below 0 if unprofitable items are needed to reach the load
+    `least`.
     """
     load = ratio = 0.0
     for item in range(count):
@@ -296,10 +329,11 @@ def critical_ratio(sack: Knapsack, count: int, least: float, room: float) -> flo
 def _fill(
     sack: Knapsack, count: int, room: float, spare: float, split: int, left: float, profit: float
 ) -> tuple[int, float, float]:
-    """Move the split to where the fractional optimum has it: the free items before it are in.
+    """Update the greedy fractional solution of the knapsack search, after a branching.
 
-    Beyond its aim, an item is taken only as far as the room left must come down to `spare`.
-    Return the split, the room left and the profit.
+    The undecided items before index `split` are taken, which gives `profit` and leaves `left` of
+    the capacity `room`. Return those three anew, as split, left and profit. Beyond its `aim`, the
+    load at which it stops being profitable, an item is taken only to bring `left` down to `spare`.
     """
     weight, gain, aim = sack.weight, sack.profit, sack.aim
     while split and (left < 0 or (left <= spare and aim[split - 1] <= room - left)):
@@ -318,7 +352,11 @@ def _fill(
 
 @inner
 def good_enough(sack: Knapsack, best: float, wanted: float) -> float:
-    """Return the bound below which a search need not look, if only a `wanted` profit matters."""
+    """Return the pruning threshold of a knapsack search: a branch bounded below it is skipped.
+
+    It is `best`, the best profit found, plus the allowed error. Where profits below `wanted` hardly
+    matter to the caller, it moves toward `wanted` by the share that is set as the LAXNESS.
+    """
     laxness = sack.tolerance[LAXNESS]
     lax = wanted if laxness == 1 else best + laxness * max(wanted - best, 0.0)
     return lax if lax > best + sack.tolerance[ERROR] else best + sack.tolerance[ERROR]
@@ -328,14 +366,16 @@ def good_enough(sack: Knapsack, best: float, wanted: float) -> float:
 def search(
     sack: Knapsack, count: int, room: float, spare: float, wanted: float, steps: int
 ) -> tuple[float, float]:
-    """Search sorted items of any weight for a set that leaves at most `spare` room.
+    """Solve the knapsack by branch and bound; return the best profit found and an upper bound.
 
-    It branches on the item that Dantzig's bound splits, so heavy items are decided first. Return
-    the best profit found, and the highest of the bounds at which it turned back. It turns back
-    ever sooner as its steps run out, so it ends near the optimum in any case.
+    The items must be sorted by profit per weight, and the best set is written into `sack.take`. A
+    set may leave at most `spare` of the capacity `room` unused. Profits below `wanted` need not be
+    exact. It branches on the item that Dantzig's bound splits, so heavy items are decided first. It
+    prunes ever sooner as its `steps` run out, so it ends near the optimum in any case.
 
-    No set gains more than the items before the split, plus the split item's ratio for each unit
-    of load beyond theirs. Less the surcharge, that is highest at the allowed load nearest its aim.
+    No set gains more than the items before the split, plus the split item's ratio for each unit of
+    load beyond theirs. Less the nonlinear cost (the surcharge), that is highest at the allowed load
+    nearest that item's `aim`.
     """
     state, trail, whole_room = sack.state, sack.trail, room
     for item in range(count):

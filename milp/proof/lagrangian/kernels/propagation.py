@@ -25,7 +25,10 @@ def is_usable(model: Model, node: NodeState, lists: Lists, client: int, pair: in
 
 @inner
 def _propagate(model: Model, node: NodeState, lists: Lists) -> bool:
-    """Force each client that has one site left. Return False if one has none."""
+    """Assign each client that has only one possible site left to that site, and open it.
+
+    This repeats until nothing changes. Return False if some client has no possible site.
+    """
     changed = True
     while changed:
         changed = False
@@ -62,10 +65,11 @@ def _propagate(model: Model, node: NodeState, lists: Lists) -> bool:
 def _trim(
     model: Model, node: NodeState, lists: Lists, client: int, pairs: Ints, listed: int
 ) -> int:
-    """List a client's pairs that pay, and a few more. The first one omitted caps its multiplier.
+    """Append to `pairs` a client's assignments with a negative reduced cost, and a few more.
 
-    So no knapsack gains by an omitted pair, unless a server has a least load to reach. Then none is
-    omitted. Return how many pairs are listed by now.
+    `pairs` holds `listed` of them before; return the new count. The cost of the first one omitted
+    becomes the upper limit of the client's multiplier, so no knapsack could gain by an omitted one.
+    If a server has a least load to reach, it could, and so none is omitted.
     """
     spare, previous, own = _SPARE_PAIRS * lists.margin, -1.0, model.own_site[client]
     paying = node.multipliers[client] + reward(model, node.multipliers, client, as_int(-1))
@@ -89,9 +93,9 @@ def _trim(
 def prepare_node(
     model: Model, node: NodeState, lists: Lists, choice: Choice, pairs: UInt32s
 ) -> bool:
-    """Draw the consequences of a node's decisions, and fill in its lists.
+    """Propagate a node's branching decisions, and fill `lists` for computing its Lagrangian bound.
 
-    Return False if it plainly holds no placement. `pairs` is scratch.
+    Return False if that shows the node to be infeasible. `pairs` is scratch space.
     """
     first = lists.first_entry
     lists.constant[0], first[0], first[1] = 0.0, len(model.cap), len(model.cap)

@@ -17,9 +17,10 @@ _MOST_STEPS = 5000  # the steps after which a search settles for a bound
 
 @inner
 def _list_items(model: Model, node: NodeState, choice: Choice) -> float:
-    """Choose the sites that must open or that pay, and return the demand that they leave.
+    """Set up the knapsack that picks sites to hold the demand; return the demand left to hold.
 
-    The other sites are the items, and are sorted by their value per capacity.
+    Sites that must open, or whose Lagrangian value is negative, are chosen at once. The others
+    become the items, sorted by value per unit of capacity.
     """
     need, chosen, items = model.total_demand, 0, 0
     for position in range(choice.counts[LIVE]):
@@ -39,7 +40,11 @@ def _list_items(model: Model, node: NodeState, choice: Choice) -> float:
 
 @inner
 def _fractional(model: Model, choice: Choice, first: int, left_out: int, need: float) -> float:
-    """Return the least value if a fraction of an item may be taken; inf if they hold too little."""
+    """Return the LP bound on the total value of sites whose capacities add up to `need`.
+
+    It uses the sorted candidates from position `first` on, except the site `left_out`. The result
+    is inf if their capacity is too small.
+    """
     value = 0.0
     for slot in range(first, choice.counts[ITEMS]):
         site = choice.item[slot]
@@ -52,9 +57,10 @@ def _fractional(model: Model, choice: Choice, first: int, left_out: int, need: f
 
 @inner
 def _search(model: Model, choice: Choice, left_out: int, need: float, enough: float) -> float:
-    """Return a bound on the value of any items that hold the need, which is at most `enough`.
+    """Return a lower bound on the total value of candidate sites with a capacity of `need`.
 
-    The best ones found are marked in `taken`, unless a site is left out.
+    It is found by branch and bound, is exact unless the steps run out, and is capped at `enough`.
+    The site `left_out` may not be used. If that is -1, the best set is marked in `choice.taken`.
     """
     if need <= 0:
         return 0.0
@@ -85,9 +91,10 @@ def _search(model: Model, choice: Choice, left_out: int, need: float, enough: fl
 
 @inner
 def choose_by_knapsack(model: Model, node: NodeState, choice: Choice) -> None:
-    """Choose the sites with the least sum of values that hold the total demand.
+    """Choose the sites of least total Lagrangian value whose capacities hold the total demand.
 
-    If the search stops early, `lack` says how much less the cheapest sites may be worth.
+    They are written into `choice.ranked`. If the search stops early, `choice.lack` says by how much
+    the true minimum may be lower.
     """
     need = _list_items(model, node, choice)
     for slot in range(choice.counts[ITEMS]):
@@ -104,10 +111,11 @@ def choose_by_knapsack(model: Model, node: NodeState, choice: Choice) -> None:
 
 @inner
 def value_opposites(model: Model, node: NodeState, choice: Choice, gap: float) -> None:
-    """Write into `penalty` a bound on what the opposite choice of each site adds.
+    """Write into `choice.penalty` the least rise of the bound if each site's choice is flipped.
 
-    It solves the knapsack again for each, as far as just beyond the gap, and marks the chosen sites
-    in `size`. Unlike those of exchanges, the penalties of two sites do not add up.
+    To flip is to close a chosen site or open another. The knapsack over the sites is solved again
+    for each, until the rise is just beyond `gap`. The chosen sites are marked in `choice.size`.
+    Unlike those of `value_exchanges`, the penalties of two sites do not add up.
     """
     chosen, error = choice.counts[CHOSEN], 4 * rounding(len(model.cap))
     least, held = -choice.lack[0], 0.0  # the bound on the items, and the capacity of the others

@@ -17,9 +17,10 @@ def rounding(terms: int) -> float:
 
 @inner
 def propagate_rows(model: Model, node: NodeState, lists: Lists) -> int:
-    """Decide each site whose other choice would break a row. Return how many; -1 if one is broken.
+    """Fix each site open or closed where a linear constraint on the open sites forces that.
 
-    Each sum is stretched by more than its rounding, so that no placement is lost.
+    Return how many were fixed, or -1 if a constraint cannot be met. Each sum is stretched by more
+    than its rounding, so that no placement is lost.
     """
     rows, clients, error = model.site_rows, len(model.demand), rounding(len(model.cap))
     if not len(rows.need):
@@ -53,9 +54,10 @@ def propagate_rows(model: Model, node: NodeState, lists: Lists) -> int:
 
 @inner
 def price_sites(model: Model, lists: Lists, u: Floats) -> None:
-    """Set each site's opening cost, less what the rows on sites reward at multipliers u.
+    """Write into `lists.opening` each site's reduced opening cost at the multipliers `u`.
 
-    Each term is lowered by more than its rounding, as a site's profit may cancel it.
+    That is its opening cost, less its coefficient times the multiplier in each linear constraint on
+    sites. Each term is lowered by more than its rounding, as a site's profit may cancel it.
     """
     rows, clients, error = model.site_rows, len(model.demand), 4 * rounding(len(u))
     for site in range(len(model.cap)):
@@ -68,7 +70,11 @@ def price_sites(model: Model, lists: Lists, u: Floats) -> None:
 
 @inner
 def meets_rows(model: Model, lists: Lists, choice: Choice) -> bool:
-    """Take the chosen sites off what each row still asks. Return whether all are met."""
+    """Return whether the chosen sites meet all linear constraints on which sites open.
+
+    It subtracts their coefficients from those constraints' entries in `lists.unserved`, which
+    leaves the subgradient there.
+    """
     rows, unserved, are_met = model.site_rows, lists.unserved[len(model.demand) :], True
     for position in range(choice.counts[CHOSEN] if len(rows.need) else 0):
         site = choice.ranked[position]

@@ -16,7 +16,11 @@ LIVE, BINDING, CHOSEN, ITEMS, STEPS = range(5)
 
 
 class Choice(NamedTuple):
-    """The sites' values, the cheapest allowed choice among them, and the space to find it in."""
+    """The arrays with which the Lagrangian relaxation chooses the sites to open.
+
+    They hold what opening each site adds to the bound (`value`), the cheapest allowed set of sites,
+    and scratch space. A region is a node of a binary tree over the sites.
+    """
 
     children: ReadOnly[TwoD[Ints]]  # per inner region
     value: Floats  # per site: what opening it adds to the bound
@@ -40,7 +44,7 @@ class Choice(NamedTuple):
 
 
 def new_choice(children: Ints) -> Choice:
-    """Allocate a choice over the sites of this tree of regions."""
+    """Allocate the arrays for choosing sites, given each inner node's children in the site tree."""
     sites = len(children) + 1
     regions = 2 * sites - 1
     return Choice(
@@ -67,12 +71,15 @@ def new_choice(children: Ints) -> Choice:
 
 
 def any_tree(sites: int) -> Ints:
-    """Return the children of a tree of regions that ignores where the sites lie."""
+    """Return an arbitrary binary tree over this many sites, as each inner node's two children."""
     return np.arange(2 * sites - 2, dtype=np.int64).reshape(-1, 2)
 
 
 def is_tree(children: Ints) -> bool:
-    """Whether each region but the last lies in exactly one later one."""
+    """Return whether these pairs of children form a binary tree, with parents after children.
+
+    The leaves are numbered first, and row i holds the children of the i-th inner node.
+    """
     parents = len(children) + 1 + np.arange(len(children))
     once = np.array_equal(np.sort(children, axis=None), np.arange(children.size))
     return once and bool((children < parents[:, None]).all())
@@ -80,7 +87,11 @@ def is_tree(children: Ints) -> bool:
 
 @inner
 def arrange(choice: Choice, fewest: Ints, most: Ints) -> bool:
-    """List the live sites and the limits that bind. Return whether any choice meets them."""
+    """Prepare `choice` for a node's limits on open sites; return whether they can all be met.
+
+    `fewest` and `most` limit the open sites in each region, a subtree of the site tree, and are
+    tightened in place. It lists the sites that may open, and the limits that are not redundant.
+    """
     sites, size, begin = len(choice.value), choice.size, choice.begin
     for site in range(sites):
         size[site] = most[site]
@@ -135,9 +146,10 @@ def _partition(ranked: Ints, key: Floats, low: int, high: int, cut: int) -> None
 
 @inner
 def choose(choice: Choice, fewest: Ints) -> None:
-    """Choose the sites with the least sum of values that the regions' limits allow.
+    """Choose the sites of least total `choice.value`, within each region's limits on their number.
 
-    Those are the cheapest that the limits call for, and each other allowed one that is negative.
+    They are put first in `choice.ranked`. They are the cheapest that the lower limits `fewest` call
+    for, and each other site of negative value that the upper limits allow.
     """
     ranked, key = choice.ranked, choice.key
     for position in range(choice.counts[LIVE]):
@@ -164,9 +176,10 @@ def choose(choice: Choice, fewest: Ints) -> None:
 
 @inner
 def value_exchanges(choice: Choice, fewest: Ints, most: Ints) -> None:
-    """Write into `penalty` what the opposite choice of each site adds to the sum of values.
+    """Write into `choice.penalty` how much the bound rises if each site's choice is flipped.
 
-    Leave in `size` how many sites are chosen in each region.
+    To flip is to close a chosen site or open another, with the best exchange that the regions'
+    limits `fewest` and `most` allow. `choice.size` gets the number of chosen sites in each region.
     """
     sites, count, saved, paid = len(choice.value), choice.size, choice.saved, choice.paid
     for site in range(sites):

@@ -41,7 +41,7 @@ _SHORT_STEPS = 300  # the steps of a search that a table can follow
 
 @summing
 def _surplus_at(lists: Lists, multipliers: Floats, site: int, rate: float) -> float:
-    """Return the sum of a site's positive profits, after each entry has paid for its weight."""
+    """Return the sum of `max(0, multiplier - cost - rate * demand)` over a site's clients."""
     total = 0.0
     # Unsigned, since numba would test each index for being negative.
     for entry in range(np.uint64(lists.first_entry[site]), np.uint64(lists.first_entry[site + 1])):
@@ -52,7 +52,11 @@ def _surplus_at(lists: Lists, multipliers: Floats, site: int, rate: float) -> fl
 
 @inner
 def host_value(lists: Lists, multipliers: Floats, site: int) -> float:
-    """Return the part of a site's value that is not its knapsack's: opening, and its own client."""
+    """Return the constant part of a site's Lagrangian subproblem, which its knapsack leaves out.
+
+    That is its opening cost, plus the cost less the multiplier of the client at its own node, which
+    it must serve if it opens.
+    """
     paid = multipliers[lists.host[site]] if lists.host[site] >= 0 else 0.0
     return lists.cost[site] - paid + lists.opening[site]
 
@@ -67,7 +71,10 @@ def server_cost(model: Model, site: int, load: float) -> float:
 
 @inner
 def open_loads(model: Model, lists: Lists, site: int, slot: int) -> tuple[float, float, float]:
-    """Return the load that a site holds, and the least and most that it may add under one curve."""
+    """Return a site's committed load, and the least and the most that its knapsack may add.
+
+    The limits come from the site's capacity and the load range of its cost curve number `slot`.
+    """
     curve, room = model.curves.of_site[site, slot], lists.room[site]
     held = model.cap[site] - room
     return held, max(room - model.spare, curve[LOW] - held, 0.0), min(room, curve[HIGH] - held)
@@ -75,7 +82,9 @@ def open_loads(model: Model, lists: Lists, site: int, slot: int) -> tuple[float,
 
 @inner
 def relaxed_profit(model: Model, lists: Lists, multipliers: Floats, site: int) -> float:
-    """Bound the profit of a site's knapsacks by charging for load, in place of limiting it.
+    """Return a quick upper bound on a site's knapsack profit, by dualising its capacity.
+
+    The dual (rate) of each cost curve is read from `lists.rate`.
 
     At any rate r, a set of load L has a profit of at most `r L - cost(L)`, plus the sum of
     `max(0, profit - r weight)` over all entries. A rate below 0 needs every pair to be listed.
@@ -109,9 +118,10 @@ def gather(
     low: float,
     high: float,
 ) -> int:
-    """Add the site's entries with a profit above `low` and up to `high` to the knapsack.
+    """Append to the knapsack the site's clients whose profit is above `low` and at most `high`.
 
-    Each profit is less the tangent's charge. Return how many items there are now.
+    A client's profit is its multiplier, less its assignment cost and the linear part of the
+    server's cost for its demand. The knapsack has `count` items before; return the new count.
     """
     slope = sack.curve[TANGENT]
     for entry in range(np.uint64(lists.first_entry[site]), np.uint64(lists.first_entry[site + 1])):
@@ -125,7 +135,10 @@ def gather(
 
 @inner
 def _rate_left_out(sack: Knapsack, count: int, rate: float) -> float:
-    """Return the best rate of an item that a table left out, or `rate` if that is higher."""
+    """Return the highest profit per weight of the items not taken, or `rate` if that is higher.
+
+    It estimates the capacity's dual after a knapsack was solved by dynamic programming.
+    """
     for item in range(count):
         weight = sack.weight[item]
         profit = sack.profit[item] - sack.curve[BEND] * weight * weight
@@ -138,10 +151,11 @@ def _rate_left_out(sack: Knapsack, count: int, rate: float) -> float:
 def _by_table(
     lists: Lists, sack: Knapsack, u: Floats, site: int, count: int, least: float, room: float
 ) -> tuple[float, int, float]:
-    """Solve a knapsack exactly by a table. Return the profit, the items looked at, and a rate.
+    """Solve a site's knapsack exactly by dynamic programming, for loads from `least` to `room`.
 
-    The first `count` items are those that pay. Another can help only if it loses less than what
-    reaching the least load costs those, since the surcharge never falls.
+    Return the profit, the number of items considered, and an estimate of the capacity's dual. The
+    first `count` items are the profitable ones. Another is added only if it loses less than
+    reaching `least` costs those, since the nonlinear part of the server's cost never falls.
     """
     cells, done, floor = int(room), as_int(0), as_int(0)
     best, profit, rate, unbound = cells, 0.0, 0.0, 0.0
@@ -171,10 +185,11 @@ def _solve_knapsack(
     wanted: float,
     known: float,
 ) -> tuple[float, float, int]:
-    """Return the profit found under one curve, a bound on it, and how many items `take` covers.
+    """Solve a site's knapsack under its cost curve number `slot`, for loads `least` to `room`.
 
-    The bound may be rough if it is below the `wanted` profit, or the one `known` from another
-    curve. The count is -1 if no set was looked for.
+    Return the best profit found, an upper bound on the profit, and how many items of `sack.take`
+    describe the solution, or -1 if only a bound was computed. The bound may be loose if it is below
+    the `wanted` profit, or the one `known` from another curve.
     """
     effort, tangent = sack.effort, sack.curve[TANGENT]
     count = gather(lists, sack, u, site, as_int(0), 0.0, np.inf)
@@ -223,9 +238,10 @@ def _solve_knapsack(
 def solve_site(
     model: Model, lists: Lists, sack: Knapsack, u: Floats, site: int, rival: float
 ) -> float:
-    """Return the site's value, and record in `taken` which clients make it.
+    """Solve a site's Lagrangian subproblem, and return what opening the site adds to the bound.
 
-    A value above that of the `rival` that it could displace may be a rough one.
+    The clients that it would serve are marked in `lists.taken`. `rival` is the value of the chosen
+    site that this one could replace; a result above that may be a loose underestimate.
     """
     opening, best, most = host_value(lists, u, site), -np.inf, -np.inf
     taken = lists.taken[lists.first_entry[site] : lists.first_entry[site + 1]]

@@ -57,14 +57,17 @@ class Model(NamedTuple):
 
 
 def other_pairs(model: Model, client: int, site: int) -> tuple[Ints, Ints]:
-    """Return the number of this pair, if the model has it, and those of the client's others."""
+    """Return the indices of a client's pairs in the model: that with `site`, and all the others.
+
+    The first array is empty if the model does not list that pair.
+    """
     pairs = np.arange(*model.first_pair[client : client + 2])
     is_site = model.pair_site[pairs] == site
     return pairs[is_site], pairs[~is_site]
 
 
 class NodeState(NamedTuple):
-    """The placements that remain after some decisions, and multipliers to bound them with."""
+    """A branch-and-bound node: its limits on open sites, allowed assignments, and multipliers."""
 
     fewest: Int32s  # per region of the site tree: how many sites must open there,
     most: Int32s  # and how many may
@@ -84,7 +87,10 @@ class NodeState(NamedTuple):
 
 
 class CutTerms(NamedTuple):
-    """The cuts' coefficients on a node's entries, by site."""
+    """The nonzero coefficients of the capacity cuts on a node's variables, grouped by site.
+
+    A variable (entry) is the opening of a site or the assignment of a client to it, as in `Lists`.
+    """
 
     first: Ints
     entry: UInt32s
@@ -94,15 +100,16 @@ class CutTerms(NamedTuple):
 
 
 class Lists(NamedTuple):
-    """A node's undecided pairs, by site. An entry is a pair whose reduced cost may be negative.
+    """The work arrays for computing one node's Lagrangian bound, with its assignments by site.
 
-    Entry k stands for opening site k, with its own client; the pairs follow.
+    An entry is an undecided client-site pair whose reduced cost may be negative. The first entries
+    are different: entry k stands for opening site k, together with the client at its own node.
     """
 
     margin: float  # 1 to list some pairs that do not pay yet; 0 if no multiplier will move
     first_entry: Ints
     client: UInt32s
-    cost: Floats  # with its part of the spread, less what the cuts reward at the last multipliers
+    cost: Floats  # , less what the cuts reward at the last multipliers
     weight: Floats
     taken: Flags  # per entry: whether it is in the site's last knapsack
     terms: CutTerms
@@ -123,7 +130,7 @@ class Lists(NamedTuple):
 
 
 def new_terms(sites: int, entries: int) -> CutTerms:
-    """Allocate room for the cuts' coefficients on so many entries."""
+    """Allocate the arrays for the capacity cuts' coefficients on this many sites and variables."""
     terms = min(MOST_CUTS * entries, _MOST_TERMS)
     return CutTerms(
         first=np.zeros(sites + 1, np.int64),
@@ -135,7 +142,10 @@ def new_terms(sites: int, entries: int) -> CutTerms:
 
 
 def new_lists(model: Model, margin: float) -> Lists:
-    """Allocate lists that any node of the model fits into."""
+    """Allocate the work arrays for the Lagrangian bound, large enough for any node of the model.
+
+    `margin` is 1 to list some spare client-site pairs, so that multipliers can rise, or else 0.
+    """
     clients, sites = len(model.demand), len(model.cap)
     entries, rows = sites + len(model.pair_site), clients + len(model.site_rows.need) + MOST_CUTS
     return Lists(
