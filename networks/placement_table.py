@@ -95,6 +95,8 @@ def _near_names(path: str, methods: Sequence[str]) -> None:
     """Flag as ambiguous method names that differ only in case, Unicode form or a final point.
 
     Such a typing error would split one placement in two.
+
+    A flagged ambiguity stops the reading at its end, with an error that offers each meaning.
     """
     first: dict[str, str] = {}
     for method in dict.fromkeys(methods):
@@ -150,7 +152,10 @@ def _placements(table: Table) -> Iterator[Listed]:
 
 
 def _splits(origin: str, fields: Sequence[Field], columns: dict[str, int], rows: list[int]) -> None:
-    """Flag an ambiguity if an unused column, such as "trial", seems to tell placements apart."""
+    """Flag an ambiguity if rows read as one placement may be several, going by an unused column.
+
+    Such a column might be headed "trial". A flagged ambiguity stops the reading with an error.
+    """
     listing = fields[columns.get("node", columns["site"])].values
     keys = [(row, listing[row]) for row in rows if listing[row]]
     repeats = len({key for _, key in keys}) < len(keys)

@@ -94,7 +94,10 @@ def read(network: Any, **keywords: Unpack[ReadKeywords]) -> Instance:
 
 
 def _doubt_numbers_that_are_headings(found: Network, choices: Choices) -> None:
-    """Flag an ambiguity where a typed number, as in `--capacity 2026`, is a column's name too."""
+    """Flag an ambiguity where a typed number, as in `--capacity 2026`, is a column's name too.
+
+    A flagged ambiguity stops the reading at its end, with an error that offers each meaning.
+    """
     for key, given in choices.amounts.items():
         if isinstance(given, TypedNumber) and given.text in found.headings:
             flag, number = LIMITS[key].flag, given.text + ("0" if "." in given.text else ".0")

@@ -123,7 +123,10 @@ class Front(Document):
         return document
 
     def as_table(self) -> Table:
-        """A row per point or, for a sweep, per λ. With scores, the scored placements follow."""
+        """Return a header, and a row of measures for each point of the front, or each λ of a sweep.
+
+        If heuristics were compared with the front, a row for each of their placements follows.
+        """
         if self.sweep is None:
             rows = [_point_row(point) for point in self.points]
             header: Sequence[str] = list(dict.fromkeys([*_FIRST_COLUMNS.split(), *MEASURES]))

@@ -77,7 +77,10 @@ class Case:
         return [*self._offered, *(at.placement for at in self.plain.archive.points)]
 
     def minimise(self, objective: Objective, quota: Quota, tolerance: float) -> None:
-        """Work on an objective until it is proven within the tolerance, or the quota ends."""
+        """Improve the stored placement and bound for an objective, which `judge` then reports.
+
+        It ends once they meet within the tolerance, or with the quota.
+        """
         with objective.model.within(quota) if objective.model else nullcontext():
             self._minimise(objective, quota, tolerance)
 

@@ -81,7 +81,10 @@ class Minimising(ABC, Generic[Kind]):
 
     @abstractmethod
     def minimise(self, objective: Kind, quota: Quota, tolerance: float) -> None:
-        """Work until the optimum is proven, within the tolerance, or the quota ends."""
+        """Improve the stored best placement and lower bound, which `judge` then reports.
+
+        It ends once they meet within the tolerance, or with the quota.
+        """
 
     @abstractmethod
     def judge(self, objective: Kind) -> Verdict:

@@ -217,7 +217,7 @@ class _WithoutRows:
             self._minimiser = MINIMISERS[type(self._objective)](instance, space)
 
     def minimise(self, quota: Quota) -> None:
-        """Work on the problem with the user's rows left out, until the quota ends."""
+        """Improve the stored placement and bound of the problem without the user's rows."""
         if self._restated:
             self._restated.minimise(quota, 0.0)
         else:

@@ -65,6 +65,8 @@ def unused_numbers(fields: Sequence[Field], what: str, flag: str, ones: str) -> 
 
     `what` is "demand" or "length", `flag` is its option, and `ones` is the value that sets each to
     1.
+
+    A flagged ambiguity stops the reading at its end, with an error that offers each meaning.
     """
     # Columns count as coordinates only if both axes are present: "lat" alone can be a latency.
     words = [set(plain_name(field.name).split()) for field in fields]
@@ -83,6 +85,8 @@ def site_column(field: Field, kind: str, elsewhere: str, may_be_demand: bool) ->
     """Flag as ambiguous an unused column that seems to limit the sites (see `kind_of_column`).
 
     `elsewhere` names the sites' own table, if the column is in another one.
+
+    A flagged ambiguity stops the reading at its end, with an error that offers each meaning.
     """
     readings = {"it is the most load on a site": option("capacity", field.name)}
     if elsewhere:
@@ -99,7 +103,10 @@ def site_column(field: Field, kind: str, elsewhere: str, may_be_demand: bool) ->
 
 
 def link_column(field: Field, in_table: bool, lacks_demand: bool) -> None:
-    """Flag as ambiguous an unused link column that may mark closed links or hold nodes' demands."""
+    """Flag as ambiguous an unused link column that may mark closed links or hold nodes' demands.
+
+    A flagged ambiguity stops the reading at its end, with an error that offers each meaning.
+    """
     if lacks_demand and is_named(field.name, DEMAND_LIKE) and _holds_amounts(field):
         unused(field, "is of the links", {"it has the nodes' demands": "give those by --nodes"})
     # The links of a street map have many flags, such as `bridge`, that close none.

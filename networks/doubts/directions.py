@@ -9,7 +9,10 @@ from edgeplace.problem.errors import counted, name_some
 
 
 def two_lengths(network: Network, ends: Ints, lengths: Floats) -> None:
-    """Flag an ambiguity if a link is listed both ways with different lengths, as if one-way."""
+    """Flag an ambiguity if a link is listed both ways with different lengths, as if one-way.
+
+    A flagged ambiguity stops the reading at its end, with an error that offers each meaning.
+    """
     ids = network.nodes.ids
     order = np.argsort(lengths, kind="stable")
     tails, heads = ends[order].T

@@ -50,6 +50,8 @@ def coverage(origin: str, values: Floats, fix: str) -> None:
     """Flag an ambiguity if all cells are 0 or 1, as in a coverage matrix and unlike distances.
 
     `fix` tells the user how to have them read as distances.
+
+    A flagged ambiguity stops the reading at its end, with an error that offers each meaning.
     """
     if values.max(initial=0) == 1 and values.min() == 0 and not (values % 1).any():
         edit = "write distances, 0 for each 1 and 2 for each 0, and give --radius 1"
@@ -61,6 +63,8 @@ def adjacency(origin: str, values: Floats) -> None:
     """Flag an ambiguity if zeros off the diagonal may mean "no link", as in an adjacency matrix.
 
     `values` must have the same nodes on both axes, in the same order.
+
+    A flagged ambiguity stops the reading at its end, with an error that offers each meaning.
     """
     zeros = values == 0
     np.fill_diagonal(zeros, False)

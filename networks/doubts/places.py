@@ -17,7 +17,10 @@ _MOST_STRETCH = 0.02
 
 
 def plane_or_globe(origin: str, clients: Coordinates, sites: Coordinates) -> None:
-    """Flag an ambiguity if planar coordinates look like degrees, or are badly projected."""
+    """Flag an ambiguity if planar coordinates look like degrees, or are badly projected.
+
+    A flagged ambiguity stops the reading at its end, with an error that offers each meaning.
+    """
     points, system = np.vstack([clients.points, sites.points]), clients.system
     on_plane = {"they lie on a plane": "--distance euclid"}
     if clients.geographic:

@@ -12,7 +12,10 @@ from edgeplace.problem.units import any_unit_in, unit_in
 
 
 def differing_units(origin: str, headings: Iterable[str]) -> None:
-    """Flag an ambiguity if two of the column headings name different units."""
+    """Flag an ambiguity if two of the column headings name different units.
+
+    A flagged ambiguity stops the reading at its end, with an error that offers each meaning.
+    """
     readings = {"they do": "convert one column, and its heading", "not": "write one unit in both"}
     one, other, *_ = *{any_unit_in(h): h for h in headings if any_unit_in(h)}.values(), "", ""
     if other:
@@ -23,6 +26,8 @@ def beyond_every_distance(instance: Instance, choices: Choices) -> None:
     """Flag an ambiguity if a radius or maximum distance with no unit exceeds every distance.
 
     The user may have meant a smaller unit, such as metres where the distances are in km.
+
+    A flagged ambiguity stops the reading at its end, with an error that offers each meaning.
     """
     unit = unit_in(instance.distance_unit or "")
     smaller = {"km": "m", "miles": "ft", "minutes": "seconds", "hours": "minutes"}.get(unit or "")

@@ -148,7 +148,10 @@ def _stated_axes(heading: str) -> tuple[str, str] | None:
 def _likely_axes(
     origin: str, field: Field, first: Field, second: Field, distance: str | None
 ) -> tuple[str, str]:
-    """Guess the axes of a column of coordinate pairs from their range, or flag an ambiguity."""
+    """Guess the axes of a column of coordinate pairs from their range, or flag an ambiguity.
+
+    A flagged ambiguity stops the reading at its end, with an error that offers each meaning.
+    """
     one, other = (np.nanmax(abs(each.numbers())) for each in (first, second))
     is_wkt = bool(_POINT.fullmatch(field.sample(1)[0]))
     is_plane = min(one, other) > 90 or max(one, other) > 180 or (is_wkt and other > 90)

@@ -12,13 +12,16 @@ _skipped = 0.0  # the seconds of all finished pauses
 
 
 def now() -> float:
-    """Return seconds from an arbitrary start, less all pauses."""
+    """Return the seconds on the clock of time limits and reported times, less its pauses."""
     with _lock:
         return (_paused_at if _pauses else time.perf_counter()) - _skipped
 
 
 def pause() -> None:
-    """Stop the clock for all threads. It runs again once every pause has had its `resume`."""
+    """Stop the clock of time limits and reported times, for all threads, as while compiling.
+
+    It runs again once every pause has had its `resume`.
+    """
     global _pauses, _paused_at
     with _lock:
         if not _pauses:
@@ -27,7 +30,7 @@ def pause() -> None:
 
 
 def resume() -> None:
-    """End one `pause` of the clock."""
+    """End one `pause` of the clock on which time limits and reported times are counted."""
     global _pauses, _skipped
     with _lock:
         _pauses -= 1

@@ -94,7 +94,10 @@ def score_table(scores: Sequence[Score]) -> Table:
 
 
 def score_notes(scores: Sequence[Score]) -> list[str]:
-    """Return the sentences that explain a table of scores, and why any placements are left out."""
+    """Return the notes under a table of how near heuristics come to a front.
+
+    They explain its indicators, and say why any placements are left out.
+    """
     notes = [
         "The excess cost is over the least cost at no worse balance. The hypervolume is a share "
         "of the front's."

@@ -29,7 +29,7 @@ class Effort:
     tries: int | None
 
     def __post_init__(self) -> None:
-        """Note how many evaluations the judge has made already, so that only later ones count."""
+        """Note how many demand vectors were tried before, as only later ones use up `tries`."""
         self._before = self.judge.tried
 
     @property

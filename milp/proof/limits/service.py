@@ -25,12 +25,12 @@ _HALVINGS = 10  # bisection steps on higher caps, once some prices have ruled a 
 
 
 class Prices(NamedTuple):
-    """Lagrangian multipliers for a bound that asks the open sites to serve all nearby demand.
+    """Lagrangian multipliers for a lower bound on the sites' opening costs, or for infeasibility.
 
-    There is one per unit of demand of each group of clients, one for having a site in reach of each
-    selected client, and one for each linear constraint on sites.
-
-    Any values are valid, and negative ones count as 0.
+    The relaxed constraints say that the open sites can carry the demand of each group of
+    neighbouring clients (`per_load`), that each of some clients has a site within the maximum
+    distance (`per_client`), and the linear constraints on sites (`per_row`). Any values are valid,
+    and negative ones count as 0.
     """
 
     per_load: Floats  # per group
@@ -156,11 +156,11 @@ def bound_uncovered(ledger: Ledger, service: Service, prices: Prices) -> None:
 
 
 def _break_even(costs: Floats, earned: Floats, usable: Flags, fixed: Flags, owed: float) -> Floats:
-    """Return the factor on the multipliers that maximises the bound, in an array of 0 or 1 items.
+    """Return the factor by which to scale all multipliers for the best bound on opening costs.
 
-    Sites open by rising ratio of opening cost to `earned`, their worth at the multipliers, until
-    that adds up to `owed`. The factor is the last one's ratio. There is none if all sites fall
-    short.
+    `earned` is what the multipliers pay each site, and `owed` is what the open sites must earn
+    together. Sites open by rising ratio of cost to earnings until they do, and the factor is the
+    last one's ratio. The array is empty if all sites fall short.
     """
     free = usable & ~fixed & (earned > 0)
     rates = costs[free] / earned[free]

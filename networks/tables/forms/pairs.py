@@ -89,7 +89,10 @@ def _with_unpaired(end: End, table: NodeTable | None, others: Sequence[str]) -> 
 
 
 def _each_once(pairs: _Pairs) -> _Pairs:
-    """Keep the shortest of each repeated pair. Flag an ambiguity if their distances differ."""
+    """Keep the shortest of each repeated pair. Flag an ambiguity if their distances differ.
+
+    A flagged ambiguity stops the reading at its end, with an error that offers each meaning.
+    """
     cells = pairs.ends[:, 0] * len(pairs.sites) + pairs.ends[:, 1]
     order = np.lexsort((pairs.values, cells))
     values, is_repeat = pairs.values[order], np.diff(cells[order]) == 0
@@ -102,7 +105,10 @@ def _each_once(pairs: _Pairs) -> _Pairs:
 
 
 def _one_way_only(pairs: _Pairs) -> None:
-    """Flag an ambiguity if no pair has its reverse, as in half of a symmetric table."""
+    """Flag an ambiguity if no pair has its reverse, as in half of a symmetric table.
+
+    A flagged ambiguity stops the reading at its end, with an error that offers each meaning.
+    """
     count, least = len({*pairs.nodes, *pairs.sites}), min(len(pairs.nodes), len(pairs.sites))
     if count > least + 1 or 2 * len(pairs.ends) > count**2 + count:
         return

@@ -234,7 +234,10 @@ def read_matrix(table: Table, shape: Shape, choices: Choices) -> Network:
 
 
 def _starts_with_distances(body: Table, header: Sequence[str]) -> bool:
-    """Whether a matrix's first column holds distances, not ids. Flag an ambiguity if unsure."""
+    """Whether a matrix's first column holds distances, not ids. Flag an ambiguity if unsure.
+
+    A flagged ambiguity stops the reading at its end, with an error that offers each meaning.
+    """
     corner, cells = header[0], body.column(0)
     says_ids = _is_key(corner) or says_matrix(corner) or corner.lower().endswith(("id", "code"))
     if says_ids or not all(map(is_number, cells)) or set(header[1:]) <= set(cells):
