@@ -79,7 +79,7 @@ class Hull(Sealed):
 
     @property
     def corners(self) -> tuple[Corner, ...]:
-        """The lower convex hull of the known placements, by rising variance."""
+        """Return the known placements on the lower convex hull of total cost and load variance."""
         with self._lock:
             for ledger in (*self._ledgers.values(), self._plain):
                 points, known = ledger.archive.points, self._gathered.get(ledger.archive, [])

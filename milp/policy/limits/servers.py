@@ -45,7 +45,10 @@ class LeastServers:
         return self.proof.most if self.space is None else self.space.n - 1
 
     def settle(self, quota: Quota) -> None:
-        """Make rounds until the least N is proven, or the quota ends."""
+        """Narrow the bounds on the fewest servers that keep the limits, until they meet.
+
+        It also ends with the quota. The bounds and the best placement stay in this object.
+        """
         while not (self.is_settled or quota.expired):
             self.make_round(quota)
 

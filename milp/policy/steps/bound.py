@@ -34,6 +34,7 @@ class Bound(Step):
         return trees.for_ascent(STEPS.bound)
 
     def work(self, worker: Worker, quota: Quota) -> None:
+        """Raise the root's Lagrangian bound by dual ascent, and make a placement of its sites."""
         trees, interval = self._trees, self._trees.interval
         if not trees.space.problem.list_neighbours(quota):
             return

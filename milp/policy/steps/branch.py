@@ -36,6 +36,7 @@ class Branch(Step):
         return None
 
     def work(self, worker: Worker, quota: Quota) -> None:
+        """Start the tree of dual ascent if need be, and branch on its nodes for one turn."""
         trees, search = self._trees, self._trees.by_ascent
         assert search is not None
         if search.tree is None and not worker.number:

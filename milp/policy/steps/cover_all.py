@@ -30,6 +30,7 @@ class CoverAll(Step):
         return STEPS.cover_all if is_due and suits and not worker.number else None
 
     def work(self, worker: Worker, quota: Quota) -> None:
+        """Try to prove that some demand must stay uncovered, and else to cover all of it."""
         ledger, radius = self._space.ledger, self._space.problem.radius
         proving = quota.allow(quota.work_left / 2)
         for service, prices in self._lps.proposals(ledger.top, radius, False, proving):

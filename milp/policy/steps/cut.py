@@ -60,6 +60,7 @@ class Cut(Step):
         return trees.for_ascent(STEPS.cut.scaled(hope))
 
     def work(self, worker: Worker, quota: Quota) -> None:
+        """Add violated capacity cuts at the root, and restart the tree if they gain much."""
         search, interval, record = self._trees.by_ascent, self._trees.interval, self._record
         assert search is not None
         before = search.root.bound

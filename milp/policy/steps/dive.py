@@ -33,6 +33,7 @@ class Dive(Step):
         return STEPS.large_dive if trees.space.is_large and self._root(worker) else None
 
     def work(self, worker: Worker, quota: Quota) -> None:
+        """Round a node's relaxation into a draft placement, and let the local search finish it."""
         if (start := self._start(worker, quota)) is None:
             return
         searcher, (ascent, node, cap) = worker.searcher, start

@@ -17,4 +17,5 @@ class FindFeasible(Step):
         return None if self._space.archive.under(self._interval.high) else STEPS.find_feasible
 
     def work(self, worker: Worker, quota: Quota) -> None:
+        """Look for any placement under the highest load cap, or prove that there is none."""
         find_feasible(self._space, worker.searcher, self._interval.high, quota)

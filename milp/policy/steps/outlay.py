@@ -29,6 +29,7 @@ class Serve(Step):
         return STEPS.serve if is_of_use and not (latest and latest.is_solved) else None
 
     def work(self, worker: Worker, quota: Quota) -> None:
+        """Go on with the LP, and record the bound on opening costs that its duals give."""
         ledger = self._space.ledger
         for service, prices in self._lps.proposals(ledger.top, math.inf, True, quota):
             bound_by_service(ledger, service, ledger.top, prices)
@@ -59,6 +60,7 @@ class Cover(Step):
         return STEPS.capped_cover if ledger.bound_at(ledger.top) > by_capacity else None
 
     def work(self, worker: Worker, quota: Quota) -> None:
+        """Have HiGHS solve set covering, and record its bound and any placement that it gives."""
         space = self._space
         if (sites := cover_clients(space.ledger, space.archive.likely_n - 1, quota)) is not None:
             self._smallest = min(self._smallest, len(sites))

@@ -37,6 +37,7 @@ class Price(Step):
         return (STEPS.price if priced else first).scaled(trees.pricing_share)
 
     def work(self, worker: Worker, quota: Quota) -> None:
+        """Go on with column generation: at its root until that stalls, and then in its tree."""
         trees = self._trees
         if trees.by_pricing is None:
             self._owner = worker.number

@@ -27,6 +27,7 @@ class Round(Step):
         return STEPS.wide_round if is_wide else STEPS.round.scaled(trees.promise)
 
     def work(self, worker: Worker, quota: Quota) -> None:
+        """Round the bundle's fractional solution into placements, which the search then mends."""
         trees, rng = self._trees, worker.searcher.rng
         while not (quota.expired or trees.interval.settled):
             bundle, cap = trees.bundle, trees.interval.high

@@ -32,6 +32,7 @@ class Search(Step):
         return STEPS.small_search if is_small else STEPS.search
 
     def work(self, worker: Worker, quota: Quota) -> None:
+        """Run rounds of local search for cheaper placements, until the turn ends."""
         while not (self._interval.settled or quota.expired):
             worker.searcher.under_cap(self._cap(worker), 1, quota)
             quota.spend(work.CALL)

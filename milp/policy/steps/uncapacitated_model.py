@@ -41,6 +41,7 @@ class UncapacitatedModel(Step):
         return STEPS.radius if search.tree or (worker.team == 1 and search.may_start_tree) else None
 
     def work(self, worker: Worker, quota: Quota) -> None:
+        """Have HiGHS solve the radius model of the pairs that reduced-cost fixing has left."""
         assert self._trees.by_ascent is not None
         if (root := self._trees.by_ascent.fixed_root(quota)) is None:
             return

@@ -25,6 +25,7 @@ class WholeModel(Step):
         return None if worker.number else _LONG_TURNS
 
     def work(self, worker: Worker, quota: Quota) -> None:
+        """Have HiGHS solve the whole assignment MILP, and record its placements and its bound."""
         close_whole_model(self._interval, self._backend, self._threads, quota)
 
 
@@ -53,6 +54,7 @@ class SmallModel(Step):
         return self._turns if is_due else None
 
     def work(self, worker: Worker, quota: Quota) -> None:
+        """Have HiGHS solve the assignment MILP on the pairs that reduced-cost fixing has left."""
         assert self._trees.by_ascent is not None
         if (root := self._trees.by_ascent.fixed_root(quota)) is not None:
             with suppress(SolverError):  # the other steps go on without it
