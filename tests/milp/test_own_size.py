@@ -192,7 +192,7 @@ def test_a_plan_keeps_the_model_in_a_refusal_but_not_after_a_failure(tmp_path):
     (without_west,) = (each for each in plan.what_if if each.n == 2 and each.site != "c")
     assert (without_west.fails.sites, without_west.fails.total_cost) == (("c",), 11)
     ep.save(plan, tmp_path / "plan.html")
-    assert "After a failure those lapse" in (tmp_path / "plan.html").read_text()
+    assert "After a failure those lapse" in (tmp_path / "plan.html").read_text("utf-8")
 
 
 def test_coordinates():

@@ -8,14 +8,14 @@ import edgeplace as ep
 
 
 def towns(folder, *rows, **options):
-    (folder / "towns.csv").write_text("\n".join(["id,longitude,latitude,demand", *rows]))
+    (folder / "towns.csv").write_text("\n".join(["id,longitude,latitude,demand", *rows]), "utf-8")
     return ep.read(folder / "towns.csv", **options)
 
 
 def written(result, folder):
     """Return, by role, each feature's geometry and other properties."""
     ep.save(result, folder / "plan.geojson")
-    document = json.loads((folder / "plan.geojson").read_text(), parse_constant=pytest.fail)
+    document = json.loads((folder / "plan.geojson").read_text("utf-8"), parse_constant=pytest.fail)
     assert document["type"] == "FeatureCollection"
     roles = {"server": [], "client": [], "assignment": []}
     for feature in document["features"]:

@@ -26,7 +26,7 @@ def test_a_study_knows_a_model_by_its_code(run):
     assert optimum(run(**keys)) == (7, "violating", 1)
     assert optimum(done := run(**keys)) == (7, "violating", 0)
     assert done.model == "without"
-    assert "Under the model without." in Path("out/study.html").read_text()
+    assert "Under the model without." in Path("out/study.html").read_text("utf-8")
     Path("barred.py").write_text("SITE = 'b'")
     assert optimum(run(**keys)) == (6, "feasible", 1)
 
