@@ -1,3 +1,4 @@
+import compileall
 import os
 import re
 import shutil
@@ -13,10 +14,15 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def pytest_sessionstart(session):
-    """Compile every kernel before pytest-xdist's workers start, so that none waits for another."""
+    """Compile every kernel before pytest-xdist's workers start, so that none waits for another.
+
+    Python's bytecode is written too, or with PYTHONDONTWRITEBYTECODE each child makes it anew.
+    """
     if getattr(session.config.option, "numprocesses", None):
         import edgeplace
 
+        for package in session.config.rootpath.glob("*/__init__.py"):
+            compileall.compile_dir(package.parent, quiet=2)
         with suppress(edgeplace.InputError):  # with no cache, each worker compiles for itself
             edgeplace.compile()
 

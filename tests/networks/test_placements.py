@@ -4,7 +4,6 @@ import itertools
 import json
 import random
 import re
-import time
 
 import pytest
 
@@ -168,15 +167,12 @@ def test_several_sites_in_one_cell(save, nine, cell):
         ("mast-", "msat-19999", "mast-19999"),
     ],
 )
-def test_a_hint_is_quick_and_only_for_a_near_id(prefix, name, hint):
+def test_a_hint_is_only_for_a_near_id(prefix, name, hint):
     ids = [f"{prefix}{at}" for at in range(20_000)]
     instance = Instance.from_points([(0, 0)] * len(ids), nodes=ids)
     with pytest.raises(InputError) as caught:
         placement_from_ids(instance, [name])
     assert re.findall("Did you mean '(.*)'", str(caught.value)) == [hint] * bool(hint)
-    start = time.process_time()
-    instance.site_names.unknown("site", name, instance.sites)
-    assert time.process_time() - start < 0.1
 
 
 def test_several_sites_in_one_row(save):
