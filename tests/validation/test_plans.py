@@ -116,5 +116,5 @@ def test_ctrl_c_keeps_the_rows_that_are_done(towns, monkeypatch):
     ("planned", "bound", "role"), [(0, 2, "essential"), (0, -1, "useful"), (4, None, "useful")]
 )
 def test_only_a_bound_makes_a_site_essential(planned, bound, role):
-    plan = replace(ep.solve("grid:2x2", 2, "cost"), objective=planned)
+    plan = replace(ep.solve(ep.read("grid:2x2"), 2, "cost"), objective=planned)
     assert _role(replace(plan, status="feasible", objective=9, bound=bound), plan) == role
