@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from edgeplace.networks.instance import Instance
     from edgeplace.networks.reading import read
     from edgeplace.output import export, plot, save
+    from edgeplace.problem.equipment.server_type import ServerType
     from edgeplace.problem.errors import EdgeplaceError, InputError, InputWarning, Interrupted
     from edgeplace.problem.result import Result
     from edgeplace.problem.runtime.compiling.batches import compile
@@ -41,6 +42,7 @@ __all__ = [
     "Interrupted",
     "Plan",
     "Result",
+    "ServerType",
     "Verification",
     "WorstCase",
     "assigned",
@@ -66,6 +68,7 @@ _HOMES = {
     "networks.reading": ("read",),
     "output": ("export", "plot", "save"),
     "studies": ("study",),
+    "problem.equipment.server_type": ("ServerType",),
     "problem.errors": ("EdgeplaceError", "InputError", "InputWarning", "Interrupted"),
     "problem.result": ("Result",),
     "problem.runtime.compiling.batches": ("compile",),

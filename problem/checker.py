@@ -1,29 +1,31 @@
 """Recomputes every value of a placement from its assignment, and lists the limits it breaks."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, Generic, TypeVar
 
 import numpy as np
 
 from edgeplace.problem.arrays import Floats
-from edgeplace.problem.display import Record, number, share
+from edgeplace.problem.display import LATER, FrozenDict, Record, finite, number, share
+from edgeplace.problem.equipment.catalogue import why_no_response_time
+from edgeplace.problem.equipment.choice import Aim, Choice, choose_types
 from edgeplace.problem.errors import counted, name_some
 from edgeplace.problem.instance import Instance
-from edgeplace.problem.placement import TIE, Placement
+from edgeplace.problem.placement import Placement
 from edgeplace.problem.servers import ANY, Servers
+from edgeplace.problem.tolerances import ROUNDING, load_rounding, most_loads
 
-_ROUNDING = 1e-12  # lets 0.1 + 0.2 fit a limit of 0.3
 _NO_PLACEMENT: Any = None
 
 
 Figure = TypeVar("Figure", bound=float | None)  # `float` in a record that always has a placement
 
 
-def _optional(form: Callable[[float | None], str]) -> Any:
+def _optional(form: Callable[[float | None], str], **metadata: Any) -> Any:
     """Declare a measure that only some instances have, with the function that formats it."""
-    return field(default=None, metadata={"form": form})
+    return field(default=None, metadata={"form": form, **metadata})
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -42,6 +44,7 @@ class Measured(Record, Generic[Figure]):
     worst_distance: Figure = _NO_PLACEMENT
     opening_cost: float | None = _optional(number)  # of the open sites
     coverage: float | None = _optional(share)  # the share of the cost weights within the radius
+    response_time: float | None = _optional(number, **LATER)  # None too if a server is full
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -52,6 +55,10 @@ class Detailed(Measured[Figure]):
     """
 
     load_variance: Figure = _NO_PLACEMENT  # of a sample
+    # By open site, its type's name, and its load's share of its capacity, if that is finite.
+    server_types: Mapping[str, str] | None = field(default=None, metadata=LATER)
+    utilisation: Mapping[str, float | None] | None = field(default=None, metadata=LATER)
+    load_cost: float | None = field(default=None, metadata=LATER)  # by the types' load prices
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -62,6 +69,8 @@ class Measures(Detailed[float]):
     distances: Floats  # per client, to its site
     loads: Floats  # in the order of the placement's sites
     violations: tuple[str, ...] = ()
+    choice: Choice | None = None  # of the servers' types, where there are types or a service time
+    aim: Aim | None = None  # of that choice
 
 
 MEASURES = tuple(each.name for each in fields(Measured))
@@ -82,51 +91,34 @@ def optional_measures(placed: Measured[Any]) -> Iterator[tuple[str, str]]:
 
 
 def allowed_loads(instance: Instance) -> Floats:
-    """Return each site's capacity with the room that rounding needs.
-
-    Where the demands are whole numbers, that room is always less than 1.
-    """
-    room = instance.capacity * _ROUNDING
-    if _has_whole_demands(instance):
-        room = np.minimum(room, 0.25)
-    return instance.capacity + room
+    """Return each site's own capacity with the room that rounding needs."""
+    return most_loads(instance, instance.capacity)
 
 
 def allowed_loads_in(instance: Instance, placement: Placement) -> Floats:
-    """Return the most load that each open site of a placement may carry."""
-    allowed = allowed_loads(instance)[placement.sites]
-    if not _has_whole_demands(instance):  # solvers see each demand only to the total's last bits
-        served = np.bincount(placement.site_of, minlength=len(instance.sites))[placement.sites]
-        allowed += np.minimum(served * instance.weights.sum() * 2.0**-51, TIE * allowed)
-    return allowed
-
-
-def _has_whole_demands(instance: Instance) -> bool:
-    """Whether all demands are whole numbers, and small enough for their sums to be exact."""
-    weights = instance.weights
-    return bool((weights == np.rint(weights)).all() and weights.sum() < 2**52)
+    """Return the most load that each open site of a placement may carry, whatever its type."""
+    capacities = instance.capacity[placement.sites]
+    return most_loads(instance, capacities, load_rounding(instance, placement))
 
 
 def allowed_distance(instance: Instance) -> float:
     """Return the largest distance that may be used, which is always finite."""
-    return min(instance.max_distance * (1 + _ROUNDING), float(np.finfo(float).max))
+    return min(instance.max_distance * (1 + ROUNDING), float(np.finfo(float).max))
 
 
 def allowed_radius(instance: Instance) -> float:
     """Return the largest distance at which a client is covered, which is always finite."""
     assert instance.radius is not None
-    return min(instance.radius * (1 + _ROUNDING), float(np.finfo(float).max))
+    return min(instance.radius * (1 + ROUNDING), float(np.finfo(float).max))
 
 
-def allowed_opening_cost(instance: Instance) -> float:
-    """Return the budget with the room that rounding needs."""
-    return instance.budget * (1 + _ROUNDING)
-
-
-def measure(instance: Instance, placement: Placement, n: Servers | None = None) -> Measures:
+def measure(
+    instance: Instance, placement: Placement, n: Servers | None = None, aim: Aim = Aim.PRICE
+) -> Measures:
     """Compute a placement's measures, and list the limits that it breaks.
 
-    With a number `n`, it must also open exactly that many servers.
+    With a number `n`, it must also open exactly that many servers. Its servers get the types that
+    are best for the `aim`, which `Objective.measures` fills in.
     """
     order = np.argsort(placement.site_of, kind="stable")
     demands, by_site = instance.weights[order].tolist(), placement.site_of[order]
@@ -162,11 +154,38 @@ def measure(instance: Instance, placement: Placement, n: Servers | None = None) 
         loads=loads,
     )
     violations = _faults(instance, placement, n, distances)
+    if instance.servers or instance.service_time is not None:
+        found = _with_types(instance, placement, found, aim)
+        violations += found.choice.violations if found.choice else ()
     for limit, _ in instance.limits:
         violations += limit.violations(instance, placement, found) if limit.violations else ()
     if model := instance.own_model:
         violations += model.score(placement.sites, placement.site_of).violations
     return replace(found, violations=tuple(violations))
+
+
+def _with_types(instance: Instance, placement: Placement, found: Measures, aim: Aim) -> Measures:
+    """Return the measures with all that follows from the best choice of the servers' types."""
+    rounding, loads = load_rounding(instance, placement), found.loads
+    choice = choose_types(instance, placement.sites, loads, rounding, aim)
+    sites = [instance.sites[site] for site in placement.sites]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        shares = np.where(loads > 0, loads / choice.capacities, 0.0)
+    shares[np.isinf(choice.capacities)] = np.nan
+    utilisation = FrozenDict(zip(sites, map(finite, shares.tolist()), strict=True))
+    found = replace(found, choice=choice, aim=aim, utilisation=utilisation)
+    if why_no_response_time(instance) is None:
+        time, demand = found.total_cost + choice.time, math.fsum(instance.weights.tolist())
+        found = replace(found, response_time=finite(time / demand if demand else time))
+    if not instance.servers:
+        return found
+    names = [instance.servers[kind].name for kind in choice.kinds]
+    return replace(
+        found,
+        server_types=FrozenDict(zip(sites, names, strict=True)),
+        opening_cost=(found.opening_cost or 0.0) + choice.price,
+        load_cost=choice.load_cost if instance.catalogue.load_price.any() else None,
+    )
 
 
 def _faults(

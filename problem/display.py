@@ -17,6 +17,7 @@ from edgeplace.problem.errors import InputError
 
 FORMAT_VERSION = 1
 NOT_JSON = {"json": False}  # metadata for a field that documents leave out
+LATER = {"later": True}  # metadata for a field that goes last, so that no released column moves
 SPELLING = "edgeplace.spell"  # the name of our handler of encoding errors
 _SYMBOLS = {"λ": "lambda", "ε": "epsilon", "×": "x"}
 
@@ -82,7 +83,8 @@ class Record:
 def _field_names(kind: Any) -> dict[str, str]:
     """Return the name of the field behind each JSON key of a kind of record, in their order."""
     shown = {each.name: each.metadata for each in fields(kind) if each.metadata.get("json", True)}
-    return {shown[name].get("key", name): name for name in (*kind.leading.split(), *shown)}
+    names = (*kind.leading.split(), *sorted(shown, key=lambda name: "later" in shown[name]))
+    return {shown[name].get("key", name): name for name in names}
 
 
 class Document(Record, ABC):

@@ -4,6 +4,7 @@ import numpy as np
 
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.checker import Measures, measure
+from edgeplace.problem.equipment.choice import Aim
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.metrics.base import chunks
 from edgeplace.problem.objectives.base import Objective
@@ -34,13 +35,15 @@ def with_free_moves(
             return (np.inf if score is None else score,)
         return (objective.value(measures),)
 
-    before = measure(instance, placement)
-    capacity, worst = instance.capacity[placement.sites], value(placement, before)
+    aim = Aim.PRICE if objective is None else objective.aim
+    before = measure(instance, placement, aim=aim)
+    capacity = before.choice.capacities if before.choice else instance.capacity[placement.sites]
+    worst = value(placement, before)
     for caps in (capacity, np.minimum(capacity, before.max_load), before.loads):
         moved = _nearer(instance, placement, np.flatnonzero(is_free), caps - before.loads)
         if (moved.site_of == placement.site_of).all():
             break
-        after = measure(instance, moved)
+        after = measure(instance, moved, aim=aim)
         if not after.violations and np.less_equal(value(moved, after), worst).all():
             return moved
     return placement

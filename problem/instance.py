@@ -13,6 +13,8 @@ import numpy as np
 
 from edgeplace.problem.arrays import Flags, Floats, Ints, read_only
 from edgeplace.problem.display import encodable
+from edgeplace.problem.equipment.catalogue import Catalogue
+from edgeplace.problem.equipment.server_type import ServerType
 from edgeplace.problem.errors import InputError, NotApplicableError, counted, name_some
 from edgeplace.problem.keywords import spelt_out
 from edgeplace.problem.limits import LIMITS, Amounts, Limits, Part
@@ -61,6 +63,10 @@ class Instance:
     budget: float = math.inf  # for the opening costs of the open sites
     radius: float | None = None  # within which a client counts as covered
     distance_price: float = 1.0  # of a unit of the total cost, in `expense`
+    servers: tuple[ServerType, ...] = ()  # the types to choose from
+    server_type: Any = ""  # per site: the name of its built server's type, or ""
+    min_load: float = 0.0  # of every open server
+    service_time: float | None = None  # of every type that has none of its own
     # The values of the limits that have no field above. Each is an attribute all the same.
     other_limits: Mapping[str, Any] = field(default_factory=dict)
     name: str = "instance"
@@ -110,7 +116,7 @@ class Instance:
             return value
         value = np.full(len(self.sites), value) if value is limit.unset else value
         if not isinstance(limit, SiteAmounts):
-            return read_only(value, np.bool_)
+            return read_only(value, limit.dtype)
         amounts = _amounts(limit.noun, value, self.sites, allow_inf=limit.unset == math.inf)
         if limit.unset != math.inf:
             _refuse_tiny(limit.noun, amounts.max())
@@ -183,17 +189,35 @@ class Instance:
         """Per site, the demand of its own node."""
         return np.where(self.own_client >= 0, self.weights[self.own_client], 0.0)
 
+    @cached_property
+    def catalogue(self) -> Catalogue:
+        """What a server of each type would be at each site: its capacity, floor and prices."""
+        return Catalogue.of(self)
+
+    @property
+    def is_priced(self) -> bool:
+        """Whether placements have an opening cost, from the sites or from the servers' types."""
+        return self.opening_costs is not None or bool(self.servers)
+
+    def read_server_types(self, table: Any) -> tuple[ServerType, ...]:
+        """Return the server types in a file or a frame. Only the public class reads tables."""
+        raise InputError(f"The server types are {table!r:.60}. Give a list of ServerType.")
+
     @property
     def limits(self) -> list[tuple[Limit, Any]]:
         """Each limit and price that is set, with its value, in the order of their declaration."""
-        pairs = ((limit, getattr(self, limit.attribute)) for limit in LIMITS.values())
+        usable = (each for each in LIMITS.values() if not each.needs or getattr(self, each.needs))
+        pairs = ((limit, getattr(self, limit.attribute)) for limit in usable)
         return [(limit, value) for limit, value in pairs if limit.is_set(value)]
 
     @property
     def limits_in_words(self) -> list[str]:
         """A phrase for each limit that a placement can break, other than the fixed sites."""
-        binding = ((at, value) for at, value in self.limits if at.violations and at.name != "fixed")
-        return [limit.in_words(value) for limit, value in binding]
+        return [
+            limit.in_words(value)
+            for limit, value in self.limits
+            if (limit.violations and limit.name != "fixed") or limit.name == "servers"
+        ]
 
     def unknown_to(self, part: Part) -> list[Limit]:
         """Return the limits that are set, and that a part of the product would leave out."""
@@ -257,7 +281,8 @@ class Instance:
         if measure == "total_cost":
             weight = "demand" if np.array_equal(self.weights, self.cost_weights) else "weight"
             return unit and f"{weight} × {unit}"
-        return unit if measure in ("mean_cost", "mean_distance", "worst_distance") else None
+        distances = ("mean_cost", "mean_distance", "worst_distance", "response_time")
+        return unit if measure in distances else None
 
     def with_unit(self, measure: str, label: str) -> str:
         """Return a measure's label with its unit in brackets, if that is known."""

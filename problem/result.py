@@ -11,7 +11,6 @@ from edgeplace.problem.checker import (
     DETAILS,
     Detailed,
     allowed_loads,
-    measure,
     measures_of,
     optional_measures,
 )
@@ -38,6 +37,7 @@ Status = Literal["optimal", "feasible", "infeasible", "unknown", "violating"]
 GIVEN = {"given": "the given placement", "given+assign": "the given sites, assigned anew"}
 _SENT_TO_NEAREST = "Only sites were given, so each node was sent to the nearest."
 _NOT_LEAST = "The time ran out on the model's own variables, so other values may cost less."
+_NOT_BEST_TYPES = "The time ran out on the choice of server types, so they may not be the best."
 _MOST_VARIABLES = 5  # of a user's model, in a summary
 
 
@@ -197,10 +197,12 @@ def make_result(
     )
     if placement is None:
         return empty
-    measures = measure(instance, placement, n)
+    measures = objective.measures(instance, placement, n)
     sites = tuple(instance.sites[site] for site in placement.sites)
-    value = objective.value(measures) if math.isfinite(measures.total_cost) else None
+    value = finite(objective.value(measures)) if math.isfinite(measures.total_cost) else None
     violations = measures.violations
+    if measures.choice and not measures.choice.is_best:
+        empty = replace(empty, reason=_NOT_BEST_TYPES)
     if objective.model is not None:
         score = objective.model.score(placement.sites, placement.site_of)
         value = score.value if objective.is_changed else value

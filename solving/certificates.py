@@ -19,7 +19,6 @@ from edgeplace.milp.policy.workspace import Workspace
 from edgeplace.milp.proof.certificate import Steps
 from edgeplace.milp.proof.verdicts import judge
 from edgeplace.problem.arrays import Floats
-from edgeplace.problem.checker import allowed_opening_cost
 from edgeplace.problem.display import finite
 from edgeplace.problem.errors import InputError
 from edgeplace.problem.instance import Instance
@@ -31,6 +30,7 @@ from edgeplace.problem.runtime.files import NotWrittenWarning, replacing, requir
 from edgeplace.problem.scaled.instance import ScaledInstance
 from edgeplace.problem.scaled.site_rows import as_matrix
 from edgeplace.problem.servers import ANY, Servers
+from edgeplace.problem.tolerances import allowed_opening_cost
 from edgeplace.solving.exact import Solver
 from edgeplace.solving.options import Options
 

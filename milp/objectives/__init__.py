@@ -7,6 +7,7 @@ from typing import Any
 from edgeplace.milp.objectives.expense import ExpenseMinimiser
 from edgeplace.milp.objectives.linear import LinearMinimiser
 from edgeplace.milp.objectives.minimiser import Minimiser
+from edgeplace.milp.objectives.response_time import ResponseTimeMinimiser
 from edgeplace.milp.objectives.uncovered import UncoveredMinimiser
 from edgeplace.milp.objectives.variance import VarianceMinimiser
 from edgeplace.milp.objectives.worst_distance import WorstDistanceMinimiser
@@ -16,6 +17,7 @@ from edgeplace.problem.objectives.base import Objective, TradeOff
 from edgeplace.problem.objectives.cost import Cost
 from edgeplace.problem.objectives.expense import Expense
 from edgeplace.problem.objectives.load import Load
+from edgeplace.problem.objectives.response_time import ResponseTime
 from edgeplace.problem.objectives.uncovered import Uncovered
 from edgeplace.problem.objectives.weighted import Weighted
 from edgeplace.problem.objectives.weighted_variance import WeightedVariance
@@ -30,6 +32,7 @@ MINIMISERS: dict[type[Objective], type[Minimiser[Any]]] = {
     Expense: ExpenseMinimiser,
     WorstDistance: WorstDistanceMinimiser,
     Uncovered: UncoveredMinimiser,
+    ResponseTime: ResponseTimeMinimiser,
 }
 PAPER_OBJECTIVES = (Cost.name, Load.name, Weighted.name)  # the default wherever several are run
 

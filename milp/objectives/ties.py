@@ -5,7 +5,6 @@ import math
 from edgeplace.heuristics.search.counts import resized
 from edgeplace.heuristics.search.searcher import Searcher
 from edgeplace.milp.objectives import MINIMISERS
-from edgeplace.problem.checker import measure
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives.base import Objective
 from edgeplace.problem.placement import Placement
@@ -28,7 +27,7 @@ class TieBreaker:
     def __init__(
         self, instance: Instance, plain: ScaledInstance, objective: Objective, start: Placement
     ) -> None:
-        self.best, self._measures = start, measure(instance, start)
+        self.best, self._measures = start, objective.measures(instance, start)
         self._instance, self._objective = instance, objective
         self._minimiser = MINIMISERS[type(objective)]
         self._problem = self._minimiser.equals_of(instance, plain, objective, start)
@@ -67,7 +66,7 @@ class TieBreaker:
             self._consider(point.placement)
 
     def _consider(self, placement: Placement) -> None:
-        old, new = self._measures, measure(self._instance, placement)
+        old, new = self._measures, self._objective.measures(self._instance, placement)
         if new.violations or self._objective.value(new) > self._objective.value(old):
             return
         if (len(new.loads), new.total_cost) < (len(old.loads), old.total_cost):

@@ -10,8 +10,17 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Annotated, Any, TypedDict
 
+from edgeplace.problem.errors import name_some, unknown_choice
 from edgeplace.problem.keywords import declared
-from edgeplace.problem.limits.kinds import Distance, Limit, Part, SiteAmounts, SiteIds
+from edgeplace.problem.limits.kinds import (
+    Distance,
+    Limit,
+    Part,
+    ServerTypes,
+    SiteAmounts,
+    SiteIds,
+    SiteTexts,
+)
 
 if TYPE_CHECKING:
     from edgeplace.problem.checker import Measures
@@ -58,7 +67,7 @@ def _far_clients(instance: "Instance", placement: "Placement", found: "Measures"
 
 def _overspending(instance: "Instance", _: "Placement", found: "Measures") -> Iterator[str]:
     """Yield a sentence if the open sites cost more than the budget."""
-    from edgeplace.problem.checker import allowed_opening_cost
+    from edgeplace.problem.tolerances import allowed_opening_cost
 
     if (spent := found.opening_cost or 0.0) > allowed_opening_cost(instance):
         yield f"The open sites cost {spent:.15g}, over the budget of {instance.budget:.15g}."
@@ -66,12 +75,52 @@ def _overspending(instance: "Instance", _: "Placement", found: "Measures") -> It
 
 def _lacks_prices(instance: "Instance") -> str | None:
     """Return the refusal of a budget where the sites have no opening costs."""
-    if instance.opening_costs is not None:
+    if instance.is_priced:
         return None
     return (
         "A budget needs the sites' opening costs. Give --opening-cost (opening_cost= in Python), "
-        "with a number or a field of the sites."
+        "with a number or a field of the sites, or --servers with a price for each type."
     )
+
+
+def _underloads(instance: "Instance", placement: "Placement", found: "Measures") -> Iterator[str]:
+    """Yield a sentence for each server whose load is under the floor that all servers have."""
+    from edgeplace.problem.tolerances import least_loads, load_rounding
+
+    floor = instance.min_load
+    under = found.loads < least_loads(instance, floor, load_rounding(instance, placement))
+    for site, load in zip(placement.sites[under], found.loads[under], strict=True):
+        yield (
+            f"The server at {instance.sites[site]!r} carries {load:.15g}, "
+            f"under the least load of {floor:.15g}."
+        )
+
+
+def _lacks_service_times(instance: "Instance") -> str | None:
+    """Return the refusal of server types of which only some have a service time."""
+    lacking = [each.name for each in instance.servers if each.service_time is None]
+    if instance.service_time is not None or len(lacking) in (0, len(instance.servers)):
+        return None
+    return (
+        f"Only some server types have a service time, and not {name_some(lacking)}. Give each "
+        "one, or give --service-time (service_time= in Python) for those that have none."
+    )
+
+
+def _unknown_built(instance: "Instance") -> str | None:
+    """Return the refusal of a built server whose type is unknown, or whose site is not fixed."""
+    names = [each.name for each in instance.servers]
+    for site, name, is_fixed in zip(
+        instance.sites, instance.server_type.tolist(), instance.fixed, strict=True
+    ):
+        if name and name not in names:
+            return f"The site {site!r}: {unknown_choice('server type', name, names)}"
+        if name and not is_fixed:
+            return (
+                f"The site {site!r} has a server of the type {name!r}, but is not fixed. If that "
+                "is built, name the site in --fixed. If not, leave its server_type blank."
+            )
+    return None
 
 
 class Limits(TypedDict, total=False):
@@ -156,6 +205,45 @@ class Limits(TypedDict, total=False):
             unset=1.0,
             span=(1e-50, 1e50),  # keeps its products with the costs finite, and above 0
             known_to=(Part.ENGINE, Part.WHOLE_MODEL, Part.CERTIFICATE),
+        ),
+    ]
+    servers: Annotated[
+        Any,
+        ServerTypes(
+            "FILE",
+            "A table of server types: name, capacity, price and so on.",
+            noun="server types",
+            conflict=_lacks_service_times,
+        ),
+    ]
+    server_type: Annotated[
+        str | Mapping[Any, str] | Iterable[str | None] | None,
+        SiteTexts(
+            "FIELD",
+            "The types of the servers that are built, at fixed sites.",
+            noun="server type",
+            needs="servers",
+            conflict=_unknown_built,
+        ),
+    ]
+    min_load: Annotated[
+        float | None,
+        Limit(
+            "L",
+            "The least load on a server.",
+            noun="least load",
+            unset=0.0,
+            span=(1e-100, 1e100),
+            violations=_underloads,
+        ),
+    ]
+    service_time: Annotated[
+        float | str | None,
+        Distance(
+            "S",
+            "The time that a request takes at an idle server, as a distance.",
+            noun="service time",
+            span=(1e-50, 1e50),
         ),
     ]
 

@@ -3,13 +3,15 @@
 `edgeplace --help` imports this module, so it loads numpy only inside functions.
 """
 
+import json
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from enum import Enum
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from edgeplace.problem.display import finite
-from edgeplace.problem.errors import InputError
+from edgeplace.problem.equipment.server_type import ServerType
+from edgeplace.problem.errors import InputError, name_some
 from edgeplace.problem.keywords import Keyword
 from edgeplace.problem.units import in_unit
 
@@ -49,6 +51,7 @@ class Limit(Keyword):
     violations: "Callable[[Instance, Placement, Measures], Iterable[str]] | None" = None
     # Says why a request with this limit makes no sense, if so.
     conflict: "Callable[[Instance], str | None] | None" = None
+    needs: str = ""  # another limit's attribute, without which this one counts as not set
     known_to: tuple[Part, ...] = ()
 
     forms: ClassVar[tuple[str, str]] = ("", "")  # of its value, as an option and in Python
@@ -105,6 +108,23 @@ class Distance(Limit):
 class BySite(Limit):
     """A limit whose stored value is an array with an entry for each site."""
 
+    dtype: ClassVar[type] = bool  # of that array
+
+    def _each(self, instance: "Instance", given: Any) -> list[Any] | None:
+        """Return a value for each site from a mapping or a sequence, or None if it is neither.
+
+        The sites that a mapping leaves out keep what the instance has.
+        """
+        lookup, before = instance.site_lookup, getattr(instance, self.attribute)
+        if _is_labelled(given) and all(str(site) in lookup for site in given.index):
+            given = dict(given.items())
+        if isinstance(given, Mapping):
+            values = [None] * len(instance.sites) if before is None else before.tolist()
+            for site, value in given.items():
+                values[_position(instance, str(site))] = value
+            return values
+        return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else None
+
     def is_set(self, value: Any) -> bool:
         return value is not None and bool((value != self.unset).any())
 
@@ -121,16 +141,8 @@ class SiteAmounts(BySite):
     )
 
     def read(self, instance: "Instance", given: Any) -> Any:
-        lookup, before = instance.site_lookup, getattr(instance, self.attribute)
-        if _is_labelled(given) and all(str(site) in lookup for site in given.index):
-            given = dict(given.items())
-        if isinstance(given, Mapping):
-            values = [None] * len(instance.sites) if before is None else before.tolist()
-            for site, amount in given.items():
-                values[_position(instance, str(site))] = amount
+        if (values := self._each(instance, given)) is not None:
             return values
-        if isinstance(given, Iterable) and not isinstance(given, str):
-            return list(given)
         hint = " A field's name goes to `read` or `from_*`, with the sites."
         return [_amount(self.noun, given, hint * isinstance(given, str))] * len(instance.sites)
 
@@ -165,6 +177,62 @@ class SiteIds(BySite):
 
     def as_json(self, value: Any) -> Any:
         return value.nonzero()[0].tolist()
+
+
+@dataclass(frozen=True, kw_only=True)
+class SiteTexts(BySite):
+    """A name for some of the sites, which may come from a field of the sites."""
+
+    typed: Any = str
+    unset: Any = ""
+    dtype = str
+    forms = (
+        "A field of the sites, if not server_type.",
+        "A mapping from sites to names, or a name or None for each site. `read` and `from_*` also "
+        "take a field's name.",
+    )
+
+    def read(self, instance: "Instance", given: Any) -> Any:
+        values = self._each(instance, given)
+        if values is None or len(values) != len(instance.sites):
+            raise InputError(
+                f"The {self.noun} is {given!r:.60}. Give one of these: {self.forms[1]}"
+            )
+        return [str(each).strip() if each == each and each is not None else "" for each in values]
+
+    def hashed(self, value: Any) -> bytes:
+        return json.dumps(value.tolist()).encode()
+
+    def as_json(self, value: Any) -> Any:
+        return value.tolist()
+
+
+@dataclass(frozen=True, kw_only=True)
+class ServerTypes(Limit):
+    """A table of server types, which is stored as a tuple of `ServerType`."""
+
+    typed: Any = str
+    names_file: bool = True
+    unset: Any = ()
+    forms = ("", "A file, a data frame, or a list of `ServerType`.")
+
+    def read(self, instance: "Instance", given: Any) -> Any:
+        given = [given] if isinstance(given, ServerType) else given
+        if not (isinstance(given, list | tuple) and all(isinstance(x, ServerType) for x in given)):
+            return instance.read_server_types(given)
+        names = [each.name for each in given]
+        if twice := [name for name in dict.fromkeys(names) if names.count(name) > 1]:
+            raise InputError(f"Each server type needs its own name; repeated: {name_some(twice)}.")
+        return tuple(given)
+
+    def hashed(self, value: Any) -> bytes:
+        return json.dumps(list(map(astuple, value))).encode()
+
+    def as_json(self, value: Any) -> Any:
+        return [vars(each) | {"capacity": finite(each.capacity)} for each in value]
+
+    def in_words(self, value: Any) -> str:
+        return f"the server type{'s' * (len(value) > 1)} {name_some([t.name for t in value])}"
 
 
 def _amount(noun: str, given: Any, hint: str = "") -> float:

@@ -5,11 +5,13 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from typing import ClassVar, Self
 
-from edgeplace.problem.checker import Measures
+from edgeplace.problem.checker import Measures, measure
+from edgeplace.problem.equipment.choice import Aim
 from edgeplace.problem.errors import InputError
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives.terms import Terms
 from edgeplace.problem.own_model import OwnModel
+from edgeplace.problem.placement import Placement
 from edgeplace.problem.servers import ANY, Servers
 
 
@@ -28,6 +30,7 @@ class Objective(ABC):
     heeds_balance: ClassVar[bool] = False
     heeds_coverage: ClassVar[bool] = False
     if_out_of_reach: ClassVar[str] = ""  # a remark for a request that reach makes infeasible
+    aim: ClassVar[Aim] = Aim.PRICE  # by which the checker chooses the servers' types
     aliases: ClassVar[tuple[str, ...]] = ()  # what people may call it, for a hint
 
     lam: float | None = None
@@ -41,15 +44,21 @@ class Objective(ABC):
                 f"N = any is not for {cls.name}, since loads can be compared only among equally "
                 "many servers. Give a number, or --objective expense."
             )
-        if n == ANY and math.isinf(instance.budget):
+        if n == ANY and math.isinf(instance.budget) and not _limits_count(instance):
             raise InputError(
                 f"With N = any and no budget, {cls.name} is least when every site opens. Give "
-                "--budget, a number of servers, or the objective expense."
+                "--budget, --min-load, a number of servers, or the objective expense."
             )
 
     @classmethod
     def on(cls, instance: Instance, n: Servers, lam: float) -> Self:
         return cls()
+
+    def measures(
+        self, instance: Instance, placement: Placement, n: Servers | None = None
+    ) -> Measures:
+        """Return a placement's measures, with the server types that are best for this aim."""
+        return measure(instance, placement, n, self.aim)
 
     @abstractmethod
     def value(self, measures: Measures) -> float: ...
@@ -101,6 +110,11 @@ class TradeOff(Objective):
     @property
     def per_cost(self) -> float:
         return self.lam / self.most_cost if self.most_cost > 0 else 0.0
+
+
+def _limits_count(instance: Instance) -> bool:
+    """Whether a floor or a stock may keep sites closed, as a budget does."""
+    return instance.catalogue.has_floors or instance.catalogue.has_stock
 
 
 def most_cost(instance: Instance) -> float:

@@ -1,9 +1,10 @@
-"""`expense`: the open sites' opening costs, plus the distance price times the total cost."""
+"""`expense`: the opening costs, the distance price times the total cost, and the loads' prices."""
 
 from dataclasses import dataclass
 from typing import Self
 
 from edgeplace.problem.checker import Measures
+from edgeplace.problem.equipment.choice import Aim
 from edgeplace.problem.errors import InputError
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives.base import Objective
@@ -14,15 +15,17 @@ from edgeplace.problem.servers import Servers
 class Expense(Objective):
     name, label = "expense", "expense"
     in_words = "the opening costs plus the price of distance"
+    aim = Aim.EXPENSE
 
     distance_price: float
 
     @classmethod
     def check(cls, instance: Instance, n: Servers) -> None:
-        if instance.opening_costs is None:
+        if not instance.is_priced:
             raise InputError(
                 "The objective expense needs the sites' opening costs. Give --opening-cost "
-                "(opening_cost= in Python), with a number or a field of the sites."
+                "(opening_cost= in Python), with a number or a field of the sites, or --servers "
+                "with a price for each type."
             )
 
     @classmethod
@@ -31,4 +34,6 @@ class Expense(Objective):
 
     def value(self, measures: Measures) -> float:
         assert measures.opening_cost is not None
-        return measures.opening_cost + self.distance_price * measures.total_cost
+        assert measures.aim in (None, self.aim), "Measure with `Objective.measures`."
+        running = self.distance_price * measures.total_cost + (measures.load_cost or 0.0)
+        return measures.opening_cost + running

@@ -8,7 +8,6 @@ from edgeplace.problem.arrays import Floats
 from edgeplace.problem.checker import (
     allowed_distance,
     allowed_loads,
-    allowed_opening_cost,
     allowed_radius,
 )
 from edgeplace.problem.instance import Instance
@@ -18,6 +17,7 @@ from edgeplace.problem.placement import TIE
 from edgeplace.problem.scaled.instance import ScaledInstance, TrueLoads
 from edgeplace.problem.scaled.site_rows import SiteRows, site_rows
 from edgeplace.problem.scaled.units import common_unit
+from edgeplace.problem.tolerances import allowed_opening_cost
 
 _MOST_UNITS = 1e11  # in a placement's cost, if that is to count as whole
 

@@ -1,0 +1,57 @@
+"""The limits on loads and on money, with the room that rounding needs."""
+
+import numpy as np
+
+from edgeplace.problem.arrays import Floats
+from edgeplace.problem.instance import Instance
+from edgeplace.problem.placement import TIE, Placement
+
+ROUNDING = 1e-12  # lets 0.1 + 0.2 fit a limit of 0.3
+
+
+def most_loads(instance: Instance, capacities: Floats, rounding: Floats | float = 0.0) -> Floats:
+    """Return the most load that passes for each capacity. `rounding` is from `load_rounding`.
+
+    Where the demands are whole numbers, that is always less than 1 above the capacity.
+    """
+    allowed = capacities + _room(instance, capacities)
+    return allowed + np.minimum(rounding, TIE * allowed)
+
+
+def least_loads(
+    instance: Instance, floors: Floats | float, rounding: Floats | float = 0.0
+) -> Floats:
+    """Return the least load that passes for each floor, as `most_loads` does for a capacity.
+
+    Given capacities, it returns the loads from which a queue counts as full.
+    """
+    finite = np.where(np.isfinite(floors), floors, 0.0)
+    return floors - _room(instance, finite) - np.minimum(rounding, TIE * finite)
+
+
+def load_rounding(instance: Instance, placement: Placement) -> Floats:
+    """Return how far each server's load may be off for a solver; 0 with whole demands.
+
+    Solvers see each demand only to the total's last bits.
+    """
+    if _has_whole_demands(instance):
+        return np.zeros(len(placement.sites))
+    served = np.bincount(placement.site_of, minlength=len(instance.sites))[placement.sites]
+    return served * instance.weights.sum() * 2.0**-51
+
+
+def allowed_opening_cost(instance: Instance) -> float:
+    """Return the budget with the room that rounding needs."""
+    return instance.budget * (1 + ROUNDING)
+
+
+def _room(instance: Instance, limits: Floats) -> Floats:
+    """Return by how much a load may pass each of these limits."""
+    room = limits * ROUNDING
+    return np.minimum(room, 0.25) if _has_whole_demands(instance) else room
+
+
+def _has_whole_demands(instance: Instance) -> bool:
+    """Whether all demands are whole numbers, and small enough for their sums to be exact."""
+    weights = instance.weights
+    return bool((weights == np.rint(weights)).all() and weights.sum() < 2**52)
