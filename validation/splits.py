@@ -1,24 +1,25 @@
 """How a method's gap divides between its choice of sites and its assignment."""
 
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from statistics import fmean
 from typing import TypeVar
 
-from edgeplace.problem.display import Record
 from edgeplace.problem.errors import counted
 from edgeplace.validation.gap_table import GapRow
 from edgeplace.validation.grouping import grouped
+from edgeplace.validation.study.plan import ForGoal
 
 Row = TypeVar("Row", bound=GapRow)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Split(Record):
-    """Means over the runs in which a method and its "+assign" both have a gap."""
+class Split(ForGoal):
+    """A method's mean gap, divided between its choice of sites and its assignment.
 
-    objective: str
-    lam: float | None = field(metadata={"key": "lambda"})
+    The means are over the runs in which the method and its "+assign" both have a gap.
+    """
+
     method: str
     runs: int
     gap: float | None
@@ -29,6 +30,7 @@ class Split(Record):
 
     @property
     def sentence(self) -> str:
+        """The split in words; empty if there is nothing to say."""
         parts = []
         if self.gap:
             mean, about = "mean " * (self.runs > 1), "" if self.proven else "about "
@@ -48,7 +50,10 @@ class Split(Record):
 
 
 def splits(rows: Sequence[Row], case_of: Callable[[Row], Hashable]) -> list[Split]:
-    """`case_of` tells apart the rows of one method and objective."""
+    """Return a split for each objective and each method that is there with its "+assign".
+
+    `case_of` tells apart the rows of one method and objective, so that they can be paired.
+    """
     by_key = {(row.objective, row.lam, row.method, case_of(row)): row for row in rows}
     assigned = (row for row in rows if row.sites_of and row.gap is not None)
     found = []

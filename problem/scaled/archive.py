@@ -3,7 +3,6 @@
 import math
 import threading
 from bisect import bisect_left, bisect_right
-from collections import deque
 from dataclasses import dataclass
 from operator import attrgetter
 
@@ -19,28 +18,27 @@ from edgeplace.problem.sealed import Sealed
 from edgeplace.problem.servers import ANY, Servers
 
 _load = attrgetter("load")
-_MOST_RECENT, _MOST_MEMBERS = 300, 1_000_000  # placements, and their clients in all
 
 
 @dataclass(frozen=True)
 class Point:
+    """A feasible placement with its largest load and its cost, in scaled units."""
+
     load: float
     cost: float
     placement: Placement
 
 
 class Archive(Sealed):
+    """The incumbents of one problem and N: feasible placements of which none dominates another."""
+
     def __init__(self, problem: ScaledInstance, n: int, or_fewer: bool = False) -> None:
-        """A placement has exactly `n` servers, unless it may have fewer."""
+        """Start empty. A placement has exactly `n` servers, or with `or_fewer` at most `n`."""
         self.problem = problem
         self.n, self.fewest = n, 1 if or_fewer else n
         self.counted_load = least_load(problem, n)  # no placement has a lower largest load
         self._points: tuple[Point, ...] = ()  # replaced whole, so threads may read it
-        self._recent: deque[Point] = deque(
-            maxlen=min(_MOST_RECENT, _MOST_MEMBERS // problem.clients)
-        )
         self._refused: tuple[Point, ...] = ()
-        self._offers = 0
         self._lock = threading.Lock()
         self._last_best: tuple[Terms | None, object, Point | None] = (None, (), None)
 
@@ -51,12 +49,12 @@ class Archive(Sealed):
 
     @property
     def servers(self) -> tuple[int, int]:
-        """The fewest and the most."""
+        """The fewest and the most servers that a placement may have."""
         return self.fewest, self.n
 
     @property
     def is_free(self) -> bool:
-        """Whether the number of servers is open."""
+        """Whether placements may differ in their number of servers."""
         return self.fewest < self.n
 
     @property
@@ -64,11 +62,6 @@ class Archive(Sealed):
         """The number of servers in the cheapest placement known."""
         points = self._points
         return len(points[-1].placement.sites) if points else self.n
-
-    @property
-    def offers(self) -> int:
-        """How many placements have been offered that break no limit."""
-        return self._offers
 
     def offer(self, placement: Placement) -> Point | None:
         """Keep a placement unless it is dominated. Return its point if it breaks no limit.
@@ -83,8 +76,6 @@ class Archive(Sealed):
         ):
             return None
         with self._lock:
-            self._recent.append(point)
-            self._offers += 1
             if point.cost < self.cost_under(point.load):
                 points = self._points
                 lighter = bisect_left(points, point.load, key=_load)
@@ -115,7 +106,7 @@ class Archive(Sealed):
         return Point(float(loads.max()), cost, placement)
 
     def passes(self, point: Point) -> bool:
-        """Whether `problem.further` allows a placement."""
+        """Return whether the user's rows in `problem.further` allow a placement. Note it if not."""
         further, placement = self.problem.further, point.placement
         if further is None or further.allows(placement.sites, placement.site_of):
             return True
@@ -130,11 +121,6 @@ class Archive(Sealed):
         """The best placements that keep all limits but those of `problem.further`."""
         return self._refused
 
-    def recent(self) -> list[Point]:
-        """Return the last ones offered, kept or not: a poor placement may have good clusters."""
-        with self._lock:
-            return list(self._recent)
-
     def under(self, cap: float) -> Point | None:
         """Return the cheapest placement with a load of at most `cap`."""
         points = self._points
@@ -142,6 +128,7 @@ class Archive(Sealed):
         return points[count - 1] if count else None
 
     def cost_under(self, cap: float) -> float:
+        """Return the least known cost with a load of at most `cap`; inf if there is none."""
         point = self.under(cap)
         return math.inf if point is None else point.cost
 
@@ -150,14 +137,16 @@ class Archive(Sealed):
         return self.problem.cheaper_than(self.cost_under(cap))
 
     def value(self, terms: Terms, cost: float, load: float) -> float:
+        """Return the objective's value for a cost and a largest load in scaled units."""
         return terms.value(cost * self.problem.cost_unit, load * self.problem.load_unit)
 
     def best_value(self, terms: Terms) -> float:
+        """Return the objective's value of the best placement; inf if there is none."""
         best = self.best(terms)
         return math.inf if best is None else self.value(terms, best.cost, best.load)
 
     def best(self, terms: Terms) -> Point | None:
-        """Return the best placement; of equals, the lightest."""
+        """Return the placement with the least value of the objective; of equals, the lightest."""
         points, (asked, among, best) = self.points, self._last_best
         if asked is not terms or among is not points:
             best = min(
@@ -170,6 +159,7 @@ class Archive(Sealed):
 
 
 def archive_for(problem: ScaledInstance, n: Servers) -> Archive:
+    """Return an empty archive for N servers, or for any number of them."""
     if n == ANY:
         most = problem.sites if problem.is_certified else max(problem.most_servers, 1)
         return Archive(problem, most, or_fewer=True)

@@ -11,11 +11,7 @@ from edgeplace.report.page import Section, front_panel, write_page
 from edgeplace.report.study.figures import study_figures
 from edgeplace.report.study.folder import FIRST_COLUMNS, ReportFolder
 from edgeplace.report.study.panels import restacked
-from edgeplace.report.study.statistics import (
-    comparison_lines,
-    split_lines,
-    statistics_tables,
-)
+from edgeplace.report.study.statistics import comparison_lines, split_lines, statistics_tables
 from edgeplace.report.study.tables import (
     Table,
     detail_tables,
@@ -83,6 +79,7 @@ def write_reports(findings: Findings, folder: ReportFolder) -> None:
 
 
 def _write_records(findings: Findings, folder: ReportFolder) -> None:
+    """Write each list of records that is not empty to its CSV file."""
     for name, part in _RECORDS.items():
         if rows := [record.to_dict() for record in getattr(findings, part)]:
             header = list(dict.fromkeys([*filter(rows[0].__contains__, FIRST_COLUMNS), *rows[0]]))
@@ -90,20 +87,23 @@ def _write_records(findings: Findings, folder: ReportFolder) -> None:
 
 
 def _write_latex(tables: list[Table], folder: ReportFolder) -> None:
+    """Write each table as LaTeX, for a page and for one column of two."""
     texts = [latex_table(each.header, each.rows, each.keys, each.together) for each in tables]
     for table, latex in zip(tables, texts, strict=True):
         narrow = latex_table(table.header, table.rows, table.keys, table.together, COLUMN_LINE)
         for part, text in (("tables", latex), ("tables/column", narrow)):
             path = folder.claim(f"{part}/{table.name}.tex")
-            write_latex(path, text, about=f"{table.heading}. {table.note}".strip())
+            write_latex(path, text, about=f"{table.heading}. {table.note}".strip(), warns=False)
     warn_of_letters(folder.home / "tables", "".join(texts))
 
 
 def _section(table: Table) -> Section:
+    """Return a table as a section of the study's page."""
     return Section(table.heading, table.note, table.header, table.rows)
 
 
 def _about(findings: Findings) -> Section:
+    """Return the page's last section: what is proven, the machines, and what to cite."""
     proven = sum(each.proven for each in findings.optima)
     counts = (
         f"{counted(findings.cases, 'case')}; {proven:,} of {len(findings.optima):,} optima proven."
@@ -120,6 +120,7 @@ def _about(findings: Findings) -> Section:
 
 
 def _machine_line(machine: dict[str, Any]) -> str:
+    """Describe in a sentence a machine that ran some of the study."""
     versions = ", ".join(f"{name} {version}" for name, version in machine["versions"].items())
     cores = counted(machine["cores"], "core")
     return f"Run on {machine['processor']} ({cores}, {machine['system']}) with {versions}."

@@ -11,13 +11,7 @@ from edgeplace.report.plan.tables import summary
 from edgeplace.report.plan.workbook import write_plan_workbook
 from edgeplace.report.tables import Cell, write_table
 from edgeplace.report.tables.gap_grids import LEADING, gap_grids
-from edgeplace.report.tables.latex import (
-    joined_floats,
-    latex_floats,
-    latex_table,
-    warn_of_letters,
-    write_latex,
-)
+from edgeplace.report.tables.latex import joined_floats, latex_floats, latex_table, write_latex
 from edgeplace.report.tables.measure_grids import measure_grids
 from edgeplace.validation.front_types import FrontPoint, SweepRow, verdict
 from edgeplace.validation.gap_table import GapTable
@@ -35,6 +29,10 @@ _MEASURE_HEADINGS = ("max load", "total cost", *SHORT_HEADINGS)
 
 
 def write_answer(path: Path, answer: Answer) -> None:
+    """Write an answer's table in the format of the path's ending.
+
+    LaTeX gets the tables that people read, and a workbook of a placement gets the sheets of a plan.
+    """
     has_instance = isinstance(answer, Plan | Result) and answer.instance is not None
     if path.suffix.lower() == ".xlsx" and has_instance:
         write_plan_workbook(path, cast(Plan | Result, answer))
@@ -46,19 +44,20 @@ def write_answer(path: Path, answer: Answer) -> None:
         header, rows = answer.as_table()
         write_table(path, header, [(node or "", site) for node, site in rows])
     elif isinstance(answer, GapTable):
-        write_latex(path, latex := _printed_gaps(answer))
-        warn_of_letters(path, latex)
+        write_latex(path, _printed_gaps(answer))
     else:
         sweep = answer.sweep
         tables = [readable_points(answer.points) if sweep is None else readable_sweep(sweep)]
         tables += [score_table(answer.scores)] if answer.scores else []
         latex = "\n\\bigskip\n\n".join(latex_table(*table) for table in tables)
         write_latex(path, latex, about=f"N = {answer.n}: {verdict(answer)}.")
-        warn_of_letters(path, latex)
 
 
 def readable_points(points: Sequence[FrontPoint]) -> Table:
+    """Return a front's points as a table for people."""
+
     def lambdas(ends: tuple[float, float] | None) -> str:
+        """Format the range of λ for which a point is best, or a dash if there is none."""
         return lambda_range(ends) if ends else "-"
 
     rows = [(*_readable_measures(at), lambdas(at.lambda_range), at.proven) for at in points]
@@ -66,6 +65,7 @@ def readable_points(points: Sequence[FrontPoint]) -> Table:
 
 
 def readable_sweep(sweep: Sequence[SweepRow]) -> Table:
+    """Return a sweep as a table for people, with a row for each λ."""
     rows = [
         (
             at.lam,
@@ -82,7 +82,7 @@ def readable_sweep(sweep: Sequence[SweepRow]) -> Table:
 
 
 def readable_scored(scores: Sequence[Score]) -> Table:
-    """A row for each placement that has a score."""
+    """Return a table for people, with a row for each placement that has a score."""
     rows = [
         (score.label, *_readable_measures(at), percent_range(at.excess_cost, at.excess_cost_max))
         for score in scores
@@ -93,14 +93,17 @@ def readable_scored(scores: Sequence[Score]) -> Table:
 
 
 def _readable_measures(at: FrontPoint | SweepRow | ScoredPoint) -> tuple[Cell, ...]:
+    """Return the cells under `_MEASURE_HEADINGS`: the load, the cost and the usual measures."""
     return at.max_load, at.total_cost, *_usual_measures(at)
 
 
 def _usual_measures(at: FrontPoint | SweepRow | ScoredPoint) -> tuple[Cell, ...]:
+    """Return the mean distance, the deviation of the loads and the worst distance."""
     return at.mean_distance, at.load_std, at.worst_distance
 
 
 def _printed_gaps(table: GapTable) -> str:
+    """Return the LaTeX of a gap table: each network's grids of gaps, then its measures."""
     floats: list[str] = []
     for grids in gap_grids(table):
         for grid in grids:

@@ -10,7 +10,7 @@ import pytest
 
 import edgeplace as ep
 from edgeplace.networks.placements import read_placement
-from edgeplace.report.tables import workbook
+from edgeplace.report.tables import workbook, write_table
 
 SOLVE = "solve line.csv -n 2 --objective cost"
 FRONT = "front line.csv -n 2"
@@ -75,6 +75,22 @@ def test_a_study_that_lost_its_record_of_reports_still_writes_them(study):
     study()
     os.remove("store/reports.json")
     assert [study().status, study().status] == [0, 0]
+
+
+def test_a_study_names_an_outdated_report_that_is_held_open(study, monkeypatch):
+    study()
+    outdated = min(Path("tables").glob("gaps-cost-*"))
+    unlink = os.unlink
+
+    def refuse(path, **options):
+        if Path(path).name == outdated.name:
+            raise PermissionError(13, "Access is denied")
+        unlink(path, **options)
+
+    monkeypatch.setattr("os.unlink", refuse)
+    outcome = study('networks = "lattice:2x2"')
+    assert outcome.status == 2
+    assert f"Cannot remove the outdated report {outdated}" in outcome.err
 
 
 def test_save_and_export_refuse_what_was_read(folder):
@@ -145,7 +161,7 @@ def test_nor_does_it_in_python(full_disk):
     "text", ["x" * 32_768, "site, " * 20_000, "😀" * 20_000, "\r" * 6_000], ids=len
 )
 def test_a_long_text_goes_on_in_further_cells(text):
-    workbook.write_workbook("t.xlsx", ["sites", "cost"], [[text, 1], ["short", 2]])
+    write_table("t.xlsx", ["sites", "cost"], [[text, 1], ["short", 2]])
     header, long, short = openpyxl.load_workbook("t.xlsx").active.values
     assert "".join(long[:-1]).replace("_x000D_", "\r") == text
     assert all(len(each.encode("utf-16-le")) <= 2 * 32_767 for each in long[:-1])

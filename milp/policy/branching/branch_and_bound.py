@@ -8,7 +8,6 @@ import numpy as np
 
 from edgeplace.milp.policy.branching.capacity_cuts import renew_cuts
 from edgeplace.milp.policy.branching.dual_method import DualMethod
-from edgeplace.milp.policy.branching.enumerator import Enumerator
 from edgeplace.milp.policy.branching.regions import tree_of_neighbours
 from edgeplace.milp.policy.branching.tree_search import TreeSearch
 from edgeplace.milp.policy.tuning import BRANCHING
@@ -18,23 +17,26 @@ from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.quota import Quota
 
 Method = TypeVar("Method", bound=DualMethod)
-_STALL_ROUNDS = 3  # over which the root's gain is judged; one with no full matrix, as each is long
-_MOST_ROUNDS = 200  # between two stalls
+_STALL_ROUNDS = 3  # the root's gain is judged over so many rounds, or one with no full matrix
+_MOST_ROUNDS = 200  # after so many rounds the root counts as stalled in any case
 _RETRY_GAP = 0.8  # with too many pairs for a tree, wait until the gap is this share of what it was
 
 
 class BranchAndBound(Generic[Method]):
-    """The steps decide when it does what. Everything that it finds goes through the proof."""
+    """The policy's branch and bound on one interval of caps, with one way of finding duals.
+
+    The steps decide when it does what. Everything that it finds goes through the proof.
+    """
 
     def __init__(self, root: Root, method: Method, duals: Duals) -> None:
         self.root, self.interval, self.duals = root, root.interval, duals
-        self.sites = np.zeros(0, np.int64)  # that the root's last relaxed solution opened
+        self.sites = np.zeros(0, np.int64)  # those of the root's last relaxed solution
         self.tree: TreeSearch[Method] | None = None
         self.rounds, self.has_stalled = 0, False  # at the root
         self._best = -math.inf
         self.last_method, self._is_outdated = method, False
         self._bounds: list[float] = []  # of the rounds that count towards a stall
-        self._idle_rounds = np.zeros(len(duals.cuts))  # per cut: since it last had a multiplier
+        self._idle_rounds = np.zeros(len(duals.cuts))  # per cut: rounds since it last had a dual
         self._gap_at_failed_start = math.inf
 
     @property
@@ -58,6 +60,7 @@ class BranchAndBound(Generic[Method]):
 
     @property
     def may_start_tree(self) -> bool:
+        """Whether the gap has narrowed enough since a tree last failed to start."""
         return self.interval.cutoff - self.root.bound < _RETRY_GAP * self._gap_at_failed_start
 
     def bound_root(self, quota: Quota) -> bool:
@@ -76,10 +79,11 @@ class BranchAndBound(Generic[Method]):
         return not self.has_stalled
 
     def forget_stall(self) -> None:
+        """Let the rounds at the root go on as if they had never stalled."""
         self._bounds, self.has_stalled = [], False
 
     def add_capacity_cuts(self, quota: Quota) -> int:
-        """Drop the idle cuts, and add violated ones. Return how many."""
+        """Drop the root's idle cuts, and add violated ones. Return how many were added."""
         method, state = self.method, self.root.state(self.duals.multipliers)
         if (solution := method.fractional_solution(state, quota)) is None:
             return 0
@@ -101,7 +105,7 @@ class BranchAndBound(Generic[Method]):
         self.duals = self.method.at_root(state, self.limit, quota, True)
         return self.root.fixed(self.duals, quota)
 
-    def start_tree(self, enumerator: Enumerator | None, quota: Quota) -> None:
+    def start_tree(self, enumerates: bool, quota: Quota) -> None:
         """Start to branch, unless fixing leaves so many pairs that a node would be too slow."""
         if (root := self.fixed_root(quota)) is None:
             return
@@ -116,4 +120,4 @@ class BranchAndBound(Generic[Method]):
         method, cuts, self.root = self.method, self.duals.cuts, root.compacted(regions)
         self.duals, self._is_outdated = Duals(self.duals.multipliers, cuts), True
         new_method = partial(method.on, self.root.formulation, cuts)
-        self.tree = TreeSearch(self.root, self.duals.multipliers, new_method, enumerator)
+        self.tree = TreeSearch(self.root, self.duals.multipliers, new_method, enumerates)

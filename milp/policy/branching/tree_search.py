@@ -10,7 +10,7 @@ from typing import Generic, NamedTuple, TypeVar
 import numpy as np
 
 from edgeplace.milp.policy.branching.dual_method import DualMethod, Hints
-from edgeplace.milp.policy.branching.enumerator import Enumerator, TreeEnumerator
+from edgeplace.milp.policy.branching.enumerator import Enumerator
 from edgeplace.milp.policy.branching.rules import Pseudocosts, last_resort
 from edgeplace.milp.policy.tuning import BRANCHING
 from edgeplace.milp.proof.lagrangian.root import Root
@@ -21,15 +21,17 @@ from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.quota import Quota
 
 Method = TypeVar("Method", bound=DualMethod)
-_MOST_BYTES = 300_000_000  # of waiting nodes; beyond it the search goes depth first
+_MOST_BYTES = 300_000_000  # if the waiting nodes take more memory, the search goes depth first
 _COLUMN_BYTES = 300  # per client, of the columns and cuts that a waiting node may keep
-_PROMISING = 15  # nodes, of which a dive starts from one
-_LEAST_GAIN = 0.01  # of the gap: so that a tried split with one useless side still ranks
-_FRESH = 16  # recent nodes, of which one is rounded
+_PROMISING = 15  # a dive starts from one of so many nodes with low bounds
+_LEAST_GAIN = 0.01  # this share of the gap is added, so that a useless side still ranks
+_FRESH = 16  # so many recent nodes are kept, to be rounded
 _DOUBT = 0.1  # about what rounding adds to the cost, if no server is sure of its site
 
 
 class Trial(NamedTuple):
+    """A split whose children have been bounded, but not yet committed."""
+
     branches: Branches
     hints: dict[Node, Hints]  # of the children that stay open
 
@@ -43,14 +45,17 @@ def _doubt(hints: Hints) -> float:
 
 
 class TreeSearch(Generic[Method]):
-    """Best first, with plunges where the sites are settled. Threads may call `run` side by side."""
+    """Picks the nodes and splits of a tree: best first, with plunges where sites are settled.
+
+    Threads may call `run` side by side.
+    """
 
     def __init__(
         self,
         root: Root,
         multipliers: Floats,
         new_method: Callable[[], Method],
-        enumerator: Enumerator | None,
+        enumerates: bool,
     ) -> None:
         self._tree, self._interval = Tree(root), root.interval
         self.first_bound = root.bound
@@ -59,10 +64,8 @@ class TreeSearch(Generic[Method]):
         self._methods: dict[int, Method] = {}
         self._pseudocosts = Pseudocosts(root.formulation)
         is_uncapacitated = root.formulation.model.uncapacitated
-        self._enumerator = (
-            None if is_uncapacitated or enumerator is None else TreeEnumerator(enumerator)
-        )
-        self._unbounded = Hints(multipliers, np.zeros(0))  # those of the first node
+        self._enumerator = Enumerator() if enumerates and not is_uncapacitated else None
+        self._unbounded = Hints(multipliers, np.zeros(0))  # the hints of the first node
         self._waiting = [(-math.inf, 0, self._tree.first, self._unbounded)]
         self._serial = itertools.count(-1, -1)
         self._lock = threading.Lock()
@@ -73,6 +76,7 @@ class TreeSearch(Generic[Method]):
         self._most_waiting = _MOST_BYTES // (1000 + node_bytes)
 
     def method(self, worker: int) -> Method:
+        """Return this worker's own way of finding duals."""
         if worker not in self._methods:
             self._methods[worker] = self._new_method()
         return self._methods[worker]
@@ -105,6 +109,7 @@ class TreeSearch(Generic[Method]):
         """Return the recent node that is the likeliest to round to a better placement, once."""
 
         def hope(fresh: HintedNode) -> float:
+            """Return about how much better than the best a rounding of this node may be."""
             node, doubt = fresh[0], _doubt(fresh[1]) / fresh[1].opening.sum()
             return self._interval.goal.gap(node.high, node.bound) - _DOUBT * doubt
 
@@ -118,8 +123,8 @@ class TreeSearch(Generic[Method]):
         method, plunged = self.method(worker), None
         while not quota.expired and (taken := plunged or self._take()):
             (node, hints), plunged = taken, None
-            is_stale = hints is self._unbounded or self._is_stale(node, hints)
-            trial = None if is_stale else self._branch(method, node, hints, quota)
+            is_first = hints is self._unbounded
+            trial = None if is_first else self._branch(method, node, hints, quota)
             if trial is not None:
                 children = [(each, trial.hints[each]) for each in self._tree.commit(trial.branches)]
                 plunged = self._plunge(children)
@@ -131,7 +136,7 @@ class TreeSearch(Generic[Method]):
                     self._fresh = [*self._fresh, *fresh][-_FRESH:]
             elif again := self._bound(method, node, hints, quota):  # fixing has changed it
                 self._put(node, again)
-                self.is_stuck |= not is_stale
+                self.is_stuck |= not is_first
         if plunged:
             self._put(*plunged)
         self._tree.update_ledger()
@@ -151,23 +156,22 @@ class TreeSearch(Generic[Method]):
         is_near = self._priority(best[0]) < BRANCHING.plunge * widest
         return best if is_near else None
 
-    def _is_stale(self, node: Node, hints: Hints) -> bool:
-        """Whether its bound has closed so many of its caps that it is worth bounding anew."""
-        interval = self._interval
-        fall = interval.limit(node.high) - interval.limit(max(hints.cap, node.high))
-        return fall > max(BRANCHING.stale * (interval.limit(node.low) - node.bound), 0.0)
-
     def _priority(self, node: Node) -> float:
+        """Return a node's key in the queue, which is lower the wider its gap."""
         return -self._interval.goal.gap(node.low, node.bound)
 
     def _put(self, node: Node, hints: Hints) -> None:
+        """Queue a node."""
         crowded = len(self._waiting) > self._most_waiting  # then depth first, which frees memory
         with self._lock:
             priority = -math.inf if crowded else self._priority(node)
             heapq.heappush(self._waiting, (priority, next(self._serial), node, hints))
 
     def _take(self) -> HintedNode | None:
-        """New placements shrink gaps, so a node may have to queue again."""
+        """Take the open node with the widest gap from the queue.
+
+        New placements shrink gaps, so a node may have to queue again.
+        """
         while True:
             with self._lock:
                 if not self._waiting:
@@ -180,7 +184,7 @@ class TreeSearch(Generic[Method]):
                 self._put(node, hints)
 
     def _branch(self, method: Method, node: Node, hints: Hints, quota: Quota) -> Trial | None:
-        """Return None if nothing is left to branch on."""
+        """Choose a node's split and bound its children. Return None if nothing is left to split."""
         interval, state = self._interval, node.state(hints.multipliers)
         limit, least_limit = interval.limit(node.low), interval.limit(node.high)
         gap = max(limit - node.bound, 1e-9 * limit)
@@ -228,7 +232,7 @@ class TreeSearch(Generic[Method]):
         return trial
 
     def _bound(self, method: Method, node: Node, parent: Hints, quota: Quota) -> Hints | None:
-        """Return None if the node is closed."""
+        """Bound a node, and perhaps enumerate it. Return its hints, or None if it is closed."""
         limit, cap, before = self._interval.limit(node.low), node.high, quota.spent
         quota.spend(len(self._tree.formulation.model.pair_cost) * work.PAIR)
         duals, expected = method.at_node(node, parent, limit, quota)

@@ -27,6 +27,7 @@ from edgeplace.validation.study.results.measures import (
 from edgeplace.validation.study.results.rows import Optimum, StudyRow, case_rows
 from edgeplace.validation.study.results.seeds import Moment, OverSeeds, convergence, over_seeds
 from edgeplace.validation.study.results.summaries import Profile, Summary, profiles, summarise
+from edgeplace.validation.study.running.timing import growth_cases
 from edgeplace.validation.study.spec import Spec
 from edgeplace.validation.study.store import Store, Stored, stored_contest
 from edgeplace.validation.study.stored_front import stored_front
@@ -45,6 +46,8 @@ class Showcase:
 
 @dataclass(frozen=True, kw_only=True)
 class FrontRow(Record):
+    """The size and the proven quality of one front, as a row of `fronts.csv`."""
+
     network: str
     demand: str
     n: int
@@ -56,6 +59,8 @@ class FrontRow(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class Findings:
+    """All the rows, summaries, tests, curves and timings that a study's reports show."""
+
     title: str
     model: str | None
     cases: int
@@ -86,6 +91,7 @@ class Findings:
 
     @property
     def methods(self) -> list[str]:
+        """The names of all the methods, in the order of their first rows."""
         return list(grouped(self.rows, "method"))
 
     def is_proven(self, goal: Goal | None = None) -> bool:
@@ -101,7 +107,7 @@ class Findings:
 
 
 def gather(spec: Spec, store: Store) -> Findings:
-    """Every case must be stored."""
+    """Work out a study's findings from its store, which must hold every case."""
     scored, optima, showcases, runs = [], [], [], set()
     for case in spec.cases:
         stored = store.load(case.key, case.instance)
@@ -126,10 +132,13 @@ def gather(spec: Spec, store: Store) -> Findings:
     solvable = [row for row in rows if not row.infeasible]
     common = on_common_cases(solvable)
     compared = grouped(common, "goal", "problem")
-    # With one server, balance has no weight.
+    # The curves order the goals by their weights at the largest N: at N = 1, balance has none.
     largest = max(spec.cases, key=lambda case: by_count(case.n))
     objectives = {goal: goal.on(largest.instance, largest.n) for goal in spec.plan.goals}
-    points, growth_timings = curves(rows, optima, objectives), times.growth_timings(spec, store)
+    points, growth_timings = (
+        curves(rows, optima, objectives),
+        times.timings(spec, store, growth_cases(spec)),
+    )
     own = [method.name for method in spec.plan.methods if method.is_users]
     own += [given.method for case in spec.cases for given in case.given]
     return Findings(
@@ -154,7 +163,7 @@ def gather(spec: Spec, store: Store) -> Findings:
         floors=distance_floors(spec.cases, optima),
         ranks=ranks(points),
         timed=timed_cases(spec.cases)[0],
-        timings=times.figure_timings(spec, store),
+        timings=times.timings(spec, store, timed_cases(spec.cases)),
         growth_timings=growth_timings,
         growth=times.growth(growth_timings),
         showcases=showcases,
@@ -164,10 +173,15 @@ def gather(spec: Spec, store: Store) -> Findings:
 
 
 def _just_under(optimum: float) -> float:
+    """Return the value below which a placement beats an optimum by more than rounding."""
     return optimum - 10 * TIE * abs(optimum)
 
 
 def _showcase(case: Case, contest: Contest, stored: Stored) -> Showcase:
+    """Return a case's front and each method's first valid placement, for one goal.
+
+    That is the goal whose λ is nearest 0.5, or else the first.
+    """
     plan = contest.plan
     weighted = [goal for goal in plan.goals if goal.lam is not None]
     goal = min(weighted, key=lambda each: abs((each.lam or 0.0) - 0.5), default=plan.goals[0])
@@ -191,6 +205,7 @@ def _front_row(case: Case, front: Front) -> FrontRow:
 
 
 def _machines(store: Store, runs: set[str]) -> list[dict[str, Any]]:
+    """Return the distinct machines that the records of these runs name."""
     records = [store.read(f"runs/{run}.json") or {} for run in sorted(runs)]
     machines = [machine for record in records for machine in record.get("machines", ())]
     return list({repr(machine): machine for machine in machines}.values())

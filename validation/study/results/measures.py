@@ -10,19 +10,20 @@ from edgeplace.problem.display import NOT_JSON
 from edgeplace.problem.servers import Servers
 from edgeplace.validation.bound_lines import BoundLine, CostFloor
 from edgeplace.validation.gap_table import BEST_KNOWN
-from edgeplace.validation.grouping import grouped, mean_of_all
+from edgeplace.validation.grouping import grouped
 from edgeplace.validation.study.cases import Case
 from edgeplace.validation.study.plan import Goal
-from edgeplace.validation.study.results.rows import Optimum, StudyRow
+from edgeplace.validation.study.results.rows import Optimum, StudyRow, mean_measure
 
 Floors = dict[tuple[str, str, Servers], CostFloor]  # by network, demand and N
 
 
 @dataclass(frozen=True, kw_only=True)
 class MeasurePoint(Measured[float | None]):
-    """The measures are None if any run lacks a valid placement.
+    """One method's mean measures, for a network, a demand and an N.
 
-    `objective` is None for a method whose placements are the same for every objective.
+    The measures are None if any run lacks a valid placement. `objective` is None for a method whose
+    placements are the same for every objective.
     """
 
     network: str
@@ -33,17 +34,18 @@ class MeasurePoint(Measured[float | None]):
     method: str
     runs: int
     proven: bool | None  # whether each of the runs of `exact` is optimal; None for another method
-    name: str = field(metadata=NOT_JSON)  # to show
+    name: str = field(metadata=NOT_JSON)  # the method as shown: "best known" for an open `exact`
 
     @property
     def series(self) -> str:
+        """The name of its line in a figure, or of its row in a table."""
         if self.objective is None:
             return self.name
         return f"{self.name}: {Goal(self.objective, self.lam).label}"
 
 
 def measure_points(rows: Sequence[StudyRow], optima: Sequence[Optimum]) -> list[MeasurePoint]:
-    """The best placement known for each objective is listed as that of `exact`."""
+    """Return each method's mean measures. The best known placements are listed as `exact`."""
     points: list[MeasurePoint] = []
     for method, its in grouped((row for row in rows if row.method != "exact"), "method").items():
         by_goal = grouped(its, "goal")
@@ -60,7 +62,7 @@ def measure_points(rows: Sequence[StudyRow], optima: Sequence[Optimum]) -> list[
 
 
 def distance_floors(cases: Sequence[Case], optima: Sequence[Optimum]) -> Floors:
-    """Return what the optima of `weighted-variance` and `cost` prove of the mean distance.
+    """Return the lower bounds on mean distance that `weighted-variance` and `cost` prove.
 
     That takes equal cost weights, and a single draw: a mean of draws can lie under their bounds.
     """
@@ -70,15 +72,8 @@ def distance_floors(cases: Sequence[Case], optima: Sequence[Optimum]) -> Floors:
         for at in () if other_draws or np.ptp(weights) else optima_of[key]:
             objective = at.goal.on(case.instance, case.n)
             if at.value is not None and (slopes := objective.in_cost_and_variance):
-                per_distance, per_variance = slopes[0] * weights.sum(), slopes[1]
-                lines.append(
-                    BoundLine(
-                        lam=objective.cost_share,
-                        bound=at.bound or 0.0,
-                        per_cost=per_distance,
-                        per_variance=per_variance,
-                    )
-                )
+                per = {"per_cost": slopes[0] * weights.sum(), "per_variance": slopes[1]}
+                lines.append(BoundLine(lam=objective.cost_share, bound=at.bound or 0.0, **per))
         if any(line.per_variance for line in lines):
             floors[key] = CostFloor(lines, int(case.n))
     return floors
@@ -87,14 +82,10 @@ def distance_floors(cases: Sequence[Case], optima: Sequence[Optimum]) -> Floors:
 def _points(
     method: str, goal: Goal | None, rows: Sequence[StudyRow | Optimum]
 ) -> Iterator[MeasurePoint]:
+    """Yield the means of one method's rows, for each network, demand and N."""
     is_exact = method == "exact"
     name = BEST_KNOWN if is_exact and not all(row.proven for row in rows) else method
     for (network, demand, n), runs in grouped(rows, "network", "demand", "asked").items():
-        valid = all(run.status in ("feasible", "optimal") for run in runs)
-        means = {
-            each: mean_of_all(getattr(run, each) for run in runs) if valid else None
-            for each in MEASURES
-        }
         yield MeasurePoint(
             network=network,
             demand=demand,
@@ -105,5 +96,5 @@ def _points(
             runs=len(runs),
             proven=all(run.proven for run in runs) if is_exact else None,
             name=name,
-            **means,
+            **{each: mean_measure(runs, each) for each in MEASURES},
         )

@@ -1,6 +1,7 @@
 """One case's stored entries as rows. Every value is recomputed from its placement."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -11,35 +12,35 @@ from edgeplace.problem.servers import ANY, Servers
 from edgeplace.solving.attempts import Attempt, MethodRun
 from edgeplace.validation.contest import Contest
 from edgeplace.validation.gap_table import GapRow, gap_row
+from edgeplace.validation.grouping import mean_of_all
 from edgeplace.validation.study.cases import Case
-from edgeplace.validation.study.plan import Goal
+from edgeplace.validation.study.plan import ForGoal, Goal
 
 
 @dataclass(frozen=True, kw_only=True)
-class StudyRow(GapRow):
-    """A row of a gap table. `status` is that of the method's own placement."""
+class StudyRow(GapRow, ForGoal):
+    """A row of a gap table, with its place in a study. `status` is the method's own."""
 
     demand: str
     draw: int
     seed: int | None
     status: Status
     infeasible: bool  # the case is proven to have no placement
-    problem: str = field(
-        default="", metadata=NOT_JSON
-    )  # shared by cases that are alike in its goal
-
-    @property
-    def goal(self) -> Goal:
-        return Goal(self.objective, self.lam)
+    # Cases that differ in nothing that the goal depends on have the same `problem`.
+    problem: str = field(default="", metadata=NOT_JSON)
 
     @property
     def case(self) -> tuple[str, str, int, Servers]:
+        """The key of its case: the network, the demand, the draw and N."""
         return self.network, self.demand, self.draw, self.asked
 
 
 @dataclass(frozen=True, kw_only=True)
-class Optimum(Measured[float | None]):
-    """`value` is the best known; unless proven, the optimum lies from `bound` to it."""
+class Optimum(Measured[float | None], ForGoal):
+    """The exact method's result for one case and goal, as a row of `optima.csv`.
+
+    `value` is the best known. Unless it is proven, the optimum lies from `bound` to it.
+    """
 
     leading = """network demand draw n objective lam status value bound seconds total_cost
         mean_cost max_load mean_load gap"""
@@ -48,8 +49,6 @@ class Optimum(Measured[float | None]):
     demand: str
     draw: int
     n: int | None  # under `any_n` the count of the best placement, if there is one
-    objective: str
-    lam: float | None = field(metadata={"key": "lambda"})
     status: Status
     value: float | None
     bound: float | None
@@ -64,20 +63,23 @@ class Optimum(Measured[float | None]):
         return ANY if self.any_n or self.n is None else self.n
 
     @property
-    def goal(self) -> Goal:
-        return Goal(self.objective, self.lam)
-
-    @property
     def proven(self) -> bool:
+        """Whether the value is proven optimal, or the case infeasible."""
         return self.status in ("optimal", "infeasible")
 
 
 class ScoredRun(NamedTuple):
-    """A row, with what the statistics need beside it."""
+    """A study's row, with what the tests and the convergence curves need beside it."""
 
     row: StudyRow
     applies: bool  # whether the method is defined on the case
     history: list[tuple[float, float]]  # times, each with the best gap by then
+
+
+def mean_measure(rows: Sequence[StudyRow | Optimum], measure: str) -> float | None:
+    """Return the mean of a measure, or None if any row lacks a placement that keeps the limits."""
+    is_valid = all(row.status in ("feasible", "optimal") for row in rows)
+    return mean_of_all(getattr(row, measure) for row in rows) if is_valid else None
 
 
 def case_rows(case: Case, contest: Contest) -> tuple[list[ScoredRun], list[Optimum]]:
@@ -114,6 +116,7 @@ def _history(
 
 
 def _optimum(case: Case, best: Result) -> Optimum:
+    """Return a case's best result as a row of `optima.csv`."""
     return Optimum(
         network=case.network,
         demand=case.demand,

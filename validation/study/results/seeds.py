@@ -6,26 +6,27 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from statistics import fmean, stdev
 
-from edgeplace.problem.display import NOT_JSON, Record
+from edgeplace.problem.display import NOT_JSON
 from edgeplace.problem.servers import Servers
 from edgeplace.validation.grouping import grouped
-from edgeplace.validation.study.plan import Goal
+from edgeplace.validation.study.plan import ForGoal
 from edgeplace.validation.study.results.rows import ScoredRun, StudyRow
 
-# Of each power of ten. Tables show 1, 2 and 5.
+# The round times within each power of ten. Tables show only 1, 2 and 5.
 _TIMES = (1.0, 1.25, 1.6, 2.0, 2.5, 3.2, 4.0, 5.0, 6.3, 8.0)
 
 
 @dataclass(frozen=True, kw_only=True)
-class OverSeeds(Record):
-    """One case, objective and method, without its runs that have no gap. `std` is a sample's."""
+class OverSeeds(ForGoal):
+    """The spread of one method's gaps over its seeds or runs, for one case and goal.
+
+    Runs that have no gap are left out. `std` is that of a sample.
+    """
 
     network: str
     demand: str
     draw: int
     n: Servers
-    objective: str
-    lam: float | None = field(metadata={"key": "lambda"})
     method: str
     runs: int
     without_gap: int
@@ -37,31 +38,23 @@ class OverSeeds(Record):
 
     @property
     def case(self) -> tuple[str, str, int, Servers]:
+        """The key of its case: the network, the demand, the draw and N."""
         return self.network, self.demand, self.draw, self.n
-
-    @property
-    def goal(self) -> Goal:
-        return Goal(self.objective, self.lam)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Moment(Record):
+class Moment(ForGoal):
     """A method's mean gap by some time. It is None until each of its runs has a placement."""
 
-    objective: str
-    lam: float | None = field(metadata={"key": "lambda"})
     method: str
     seconds: float
     mean_gap: float | None
     runs_with_gap: int
-    runs: int  # that have a gap in the end
-
-    @property
-    def goal(self) -> Goal:
-        return Goal(self.objective, self.lam)
+    runs: int  # those that have a gap in the end
 
 
 def over_seeds(rows: Sequence[StudyRow]) -> list[OverSeeds]:
+    """Return the spread of the gaps for each case, goal and method."""
     found = []
     for ((network, demand, draw, n), goal, method), runs in grouped(
         rows, "case", "goal", "method"
@@ -89,7 +82,10 @@ def over_seeds(rows: Sequence[StudyRow]) -> list[OverSeeds]:
 
 
 def convergence(scored: Sequence[ScoredRun]) -> list[Moment]:
-    """Cover the methods that give placements over time. A run that has ended keeps its last gap."""
+    """Return the mean gap at round times, for each method that gives placements over time.
+
+    A run that has ended keeps its last gap.
+    """
     found = []
     for (goal, method), runs in grouped(scored, "row.goal", "row.method").items():
         if not any(each.history for each in runs):

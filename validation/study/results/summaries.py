@@ -3,34 +3,35 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import accumulate
 from statistics import fmean, stdev
 
 from scipy.special import stdtrit
 
-from edgeplace.problem.display import Record
 from edgeplace.problem.placement import TIE
 from edgeplace.validation.grouping import grouped, mean_of_all
-from edgeplace.validation.study.plan import Goal
+from edgeplace.validation.study.plan import ForGoal, Goal
 from edgeplace.validation.study.results.distinct import on_common_cases
 from edgeplace.validation.study.results.rows import StudyRow
 
 
 @dataclass(frozen=True, kw_only=True)
-class Summary(Record):
-    """One method on one network and demand or, where those are None, on all of them.
+class Summary(ForGoal):
+    """One method's gaps in a few numbers, for one goal, network and demand.
 
-    Gaps are against the best value known, and those ending in `_max` against the bound. A margin
-    is half the width of a 95% interval over the draws or, with a single draw, over the seeds.
-    The `common_` figures are over the cases in which every method has a gap, and so can be set
-    beside another method's. Cases that pose the same problem count once in them.
+    Where the network and the demand are None, it covers all of them.
+
+    Gaps are against the best value known, and those ending in `_max` against the bound. A margin is
+    half the width of a 95% interval over the draws or, with a single draw, over the seeds. The
+    `common_` figures are over the cases in which every method has a gap, and so can be set beside
+    another method's. Cases that pose the same problem count once in them.
     """
+
+    leading = "network demand"
 
     network: str | None
     demand: str | None
-    objective: str
-    lam: float | None = field(metadata={"key": "lambda"})
     method: str
     runs: int
     without_gap: int
@@ -50,10 +51,6 @@ class Summary(Record):
     unproven: int  # runs whose optimum is not proven
     share_best_known: float
     share_best_known_margin: float | None
-
-    @property
-    def goal(self) -> Goal:
-        return Goal(self.objective, self.lam)
 
 
 @dataclass(frozen=True)
@@ -84,6 +81,7 @@ def margin(values: Sequence[float]) -> float | None:
 
 
 def profiles(rows: Sequence[StudyRow]) -> list[Profile]:
+    """Return the performance profile of each method, for each goal."""
     found = []
     for (goal, method), runs in grouped(rows, "goal", "method").items():
         counts = Counter(round(1 + row.gap, 9) for row in runs if row.gap is not None)
@@ -94,6 +92,10 @@ def profiles(rows: Sequence[StudyRow]) -> list[Profile]:
 
 
 def _summary(rows: list[StudyRow], common: list[StudyRow], overall: bool) -> Summary:
+    """Summarise one method's rows for one goal. `common` are those on the common cases.
+
+    An `overall` summary is over all networks, and has no margins.
+    """
     first, gaps, by_case = rows[0], _gaps(rows), grouped(common, "problem").values()
     draws = [] if overall else _repeats(rows)
     common_draws = [] if overall else _repeats(common)
@@ -135,12 +137,15 @@ def _repeats(rows: list[StudyRow]) -> list[list[StudyRow]]:
 
 
 def _gaps(rows: list[StudyRow]) -> list[float]:
+    """Return the gaps of the rows that have one."""
     return [row.gap for row in rows if row.gap is not None]
 
 
 def _share_optimal(rows: list[StudyRow]) -> float:
+    """Return the share of the rows that meet a proven optimum."""
     return fmean(row.proven and row.gap is not None and row.gap <= TIE for row in rows)
 
 
 def _share_best_known(rows: list[StudyRow]) -> float:
+    """Return the share of the rows that meet the best value known, proven or not."""
     return fmean(row.gap is not None and row.gap <= TIE for row in rows)
