@@ -26,8 +26,8 @@ def pyomo_model(
     """Return the whole model as a Pyomo `ConcreteModel`, to extend or to solve elsewhere.
 
     Its variables are `x[node, site]`, `y[site]`, for `load` and `weighted` also `W`, and for
-    `worst-distance` `R`. The objective of `weighted-variance` is quadratic, and needs a solver such
-    as Gurobi or SCIP.
+    `worst-distance` `R`. With server types, it has `has[site, type]`. The objective of
+    `weighted-variance` is quadratic, and needs a solver such as Gurobi or SCIP.
 
     Args:
         instance: The network, from `read` or `Instance.from_*`.
@@ -50,7 +50,7 @@ def pulp_model(
     lam: float = 0.5,
     **limits: Unpack[Limits],
 ) -> Any:
-    """Return the whole MILP as a PuLP `LpProblem`, with `x`, `y`, `W` and `R` as attributes.
+    """Return the whole MILP as a PuLP `LpProblem`, with `x`, `y`, `W`, `R` and `has` on it.
 
     Args:
         instance: The network, from `read` or `Instance.from_*`.

@@ -4,10 +4,12 @@ from typing import Any, Self, Unpack
 
 from edgeplace.networks.building.assemble import assemble
 from edgeplace.networks.building.choices import Choices
-from edgeplace.networks.doubts.rule import collected
+from edgeplace.networks.doubts.rule import announce, collected, settled
 from edgeplace.networks.sources.objects import distances_object, graph_object, points_object
 from edgeplace.networks.tables.nodes import TABLE_FORMS
+from edgeplace.networks.tables.server_types import read_server_types
 from edgeplace.problem import instance
+from edgeplace.problem.equipment.server_type import ServerType
 from edgeplace.problem.errors import unknown_choice
 from edgeplace.problem.keywords import spelt_out
 from edgeplace.problem.limits import Limits
@@ -28,6 +30,13 @@ class Instance(instance.Instance):
     - `name`: what answers call the network.
     - The limits and prices. A sequence with a number for each site includes the barred sites.
     """
+
+    @collected()
+    def read_server_types(self, table: Any) -> tuple[ServerType, ...]:
+        """Return the server types in a file or a frame, as the keyword `servers` does."""
+        types = read_server_types(table, self.distance_unit)
+        announce(settled(stops=True))
+        return types
 
     @classmethod
     @spelt_out

@@ -21,7 +21,9 @@ from edgeplace.networks.sources.named import COLLECTIONS, load_named
 from edgeplace.networks.sources.objects import object_network
 from edgeplace.networks.tables.forms.rectangles import sites_are_rows
 from edgeplace.networks.tables.nodes import NodeTable, Request, with_node_table
+from edgeplace.networks.tables.server_types import server_records
 from edgeplace.networks.tables.table import TableOptions
+from edgeplace.problem.equipment.server_type import are_types
 from edgeplace.problem.errors import InputError, option, unknown_choice
 from edgeplace.problem.keywords import spelt_out
 from edgeplace.problem.limits import LIMITS
@@ -60,6 +62,9 @@ def read(network: Any, **keywords: Unpack[ReadKeywords]) -> Instance:
     given["no_route"] = as_list(given.get("no_route"))
     # These add to the file's, and replace none.
     named = SiteOptions(*(given.pop(key, None) for key in SiteOptions._fields))
+    files = files_among(network, *map(given.get, FILE_KEYWORDS))
+    if not (given.get("servers") is None or are_types(given["servers"])):
+        given["servers"] = server_records(given["servers"], options)
     choices = Choices.among(given, name="data", site_options=named)
     tables = (_table(role, given.get(role), options) for role in ("nodes", "sites"))
     request, sites_in = Request(choices, *tables), choices.sites_in
@@ -90,7 +95,7 @@ def read(network: Any, **keywords: Unpack[ReadKeywords]) -> Instance:
         found = replace(found, sites=listed)
     _doubt_numbers_that_are_headings(found, choices)
     made = assemble(Instance, found, replace(request.choices, name=name))
-    return replace(made, files=files_among(network, *map(given.get, FILE_KEYWORDS)))
+    return replace(made, files=files)
 
 
 def _doubt_numbers_that_are_headings(found: Network, choices: Choices) -> None:

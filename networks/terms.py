@@ -31,6 +31,20 @@ X = ("x", "easting", "x coord", "x coordinate")
 Y = ("y", "northing", "y coord", "y coordinate")
 SITE_FIELDS = ("candidate", "fixed", "capacity")
 OPENING_COST = "opening cost"  # unlike SITE_FIELDS, it is read only on request
+SERVER_TYPE = "server type"  # of a built server; it is read only beside the table of types
+SERVER_FIELDS = {  # of that table, by the field of `ServerType`
+    "name": ("name", "type", SERVER_TYPE, "type name", "server", "size", "model", "id"),
+    "capacity": ("capacity", "max load", "maximum load", "max capacity", "most load", "cap"),
+    "price": ("price", "cost", "unit price", "unit cost", "purchase price", "capex", OPENING_COST),
+    "min_load": ("min load", "minimum load", "least load", "floor"),
+    "load_price": (
+        *("load price", "load cost", "price per load", "cost per load", "price per unit load"),
+        *("price per unit of load", "cost per unit load", "cost per unit of load"),
+    ),
+    "stock": ("stock", "in stock", "available", "quantity", "qty", "max count"),
+    "service_time": ("service time", "mean service time", "processing time"),
+    "processors": ("processors", "cores", "cpus"),
+}
 LINK_ENDS = (
     ("source", "target"),
     ("source", "destination"),

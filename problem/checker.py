@@ -7,7 +7,7 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from edgeplace.problem.arrays import Floats
+from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.display import LATER, FrozenDict, Record, finite, number, share
 from edgeplace.problem.equipment.catalogue import why_no_response_time
 from edgeplace.problem.equipment.choice import Aim, Choice, choose_types
@@ -113,12 +113,16 @@ def allowed_radius(instance: Instance) -> float:
 
 
 def measure(
-    instance: Instance, placement: Placement, n: Servers | None = None, aim: Aim = Aim.PRICE
+    instance: Instance,
+    placement: Placement,
+    n: Servers | None = None,
+    aim: Aim = Aim.PRICE,
+    types: Ints | None = None,
 ) -> Measures:
     """Compute a placement's measures, and list the limits that it breaks.
 
     With a number `n`, it must also open exactly that many servers. Its servers get the types that
-    are best for the `aim`, which `Objective.measures` fills in.
+    are best for the `aim`, which `Objective.measures` fills in, unless their `types` are given.
     """
     order = np.argsort(placement.site_of, kind="stable")
     demands, by_site = instance.weights[order].tolist(), placement.site_of[order]
@@ -155,8 +159,10 @@ def measure(
     )
     violations = _faults(instance, placement, n, distances)
     if instance.servers or instance.service_time is not None:
-        found = _with_types(instance, placement, found, aim)
-        violations += found.choice.violations if found.choice else ()
+        rounding = load_rounding(instance, placement)
+        choice = choose_types(instance, placement.sites, loads, rounding, aim, types)
+        found = replace(_with_types(instance, placement, found, choice), aim=aim)
+        violations += choice.violations
     for limit, _ in instance.limits:
         violations += limit.violations(instance, placement, found) if limit.violations else ()
     if model := instance.own_model:
@@ -164,16 +170,16 @@ def measure(
     return replace(found, violations=tuple(violations))
 
 
-def _with_types(instance: Instance, placement: Placement, found: Measures, aim: Aim) -> Measures:
-    """Return the measures with all that follows from the best choice of the servers' types."""
-    rounding, loads = load_rounding(instance, placement), found.loads
-    choice = choose_types(instance, placement.sites, loads, rounding, aim)
-    sites = [instance.sites[site] for site in placement.sites]
+def _with_types(
+    instance: Instance, placement: Placement, found: Measures, choice: Choice
+) -> Measures:
+    """Return the measures with all that follows from a choice of the servers' types."""
+    loads, sites = found.loads, [instance.sites[site] for site in placement.sites]
     with np.errstate(divide="ignore", invalid="ignore"):
         shares = np.where(loads > 0, loads / choice.capacities, 0.0)
     shares[np.isinf(choice.capacities)] = np.nan
     utilisation = FrozenDict(zip(sites, map(finite, shares.tolist()), strict=True))
-    found = replace(found, choice=choice, aim=aim, utilisation=utilisation)
+    found = replace(found, choice=choice, utilisation=utilisation)
     if why_no_response_time(instance) is None:
         time, demand = found.total_cost + choice.time, math.fsum(instance.weights.tolist())
         found = replace(found, response_time=finite(time / demand if demand else time))

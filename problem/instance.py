@@ -22,6 +22,7 @@ from edgeplace.problem.limits.kinds import BySite, Limit, SiteAmounts
 from edgeplace.problem.metrics.base import Metric
 from edgeplace.problem.names import NO_NAMES, Names
 from edgeplace.problem.own_model import OwnModel
+from edgeplace.problem.runtime.files import files_among
 
 _LARGEST = 1e100  # keeps every sum of products finite
 _SMALLEST = 1e-100  # of the largest demand or distance: keeps their product above 0
@@ -265,6 +266,8 @@ class Instance:
         excluded = values.pop("exclude", None)
         if "distance_price" in values:
             values["has_own_distance_price"] = True
+        if read := files_among(*(each for name, each in given.items() if LIMITS[name].names_file)):
+            values["files"] = (*self.files, *read)
         changed = self.replaced(**values) if values else self
         if excluded is None and "fixed" not in values:
             return changed
@@ -301,10 +304,20 @@ def limited(instance: Any, **limits: Unpack[Limits]) -> Instance:
             "or Instance.from_graph, from_matrix or from_points."
         )
     instance = instance.with_limits(**limits)
+    if idle := idle_limit(instance, limits):
+        raise InputError(idle)
     for limit, _ in instance.limits:
         if limit.conflict and (refusal := limit.conflict(instance)):
             raise InputError(refusal)
     return instance
+
+
+def idle_limit(instance: Instance, given: Mapping[str, Any]) -> str | None:
+    """Return the sentence that a limit was given without another that it needs, if one was."""
+    for limit in (LIMITS[name] for name, value in given.items() if value is not None):
+        if limit.needs and not getattr(instance, limit.needs):
+            return f"{limit.flag} has no effect without {LIMITS[limit.needs].flag}. Give that too."
+    return None
 
 
 def _positions(places: Floats | None) -> Floats | None:

@@ -42,6 +42,7 @@ class ModelScore(NamedTuple):
     violations: tuple[str, ...]
     variables: Mapping[str, float] | None = None  # the model's own, where not 0
     is_least: bool = True  # unless the time ran out on those
+    types: Ints | None = None  # per open site, if the model's rows or costs decide them
 
 
 class OwnModel(ABC):
@@ -53,6 +54,7 @@ class OwnModel(ABC):
     site_weights: Floats  # rows by sites
     site_needs: Floats  # per row
     has_other_rows: bool  # whether it asks anything beyond those rows
+    decides_types = False  # whether its rows or costs bear on the servers' types
     route: Route
     added: tuple[int, int]  # how many rows, and how many variables
 

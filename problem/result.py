@@ -6,11 +6,12 @@ from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any, Literal
 
+import numpy as np
+
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.checker import (
     DETAILS,
     Detailed,
-    allowed_loads,
     measures_of,
     optional_measures,
 )
@@ -25,12 +26,14 @@ from edgeplace.problem.display import (
     number_down,
     percent,
 )
+from edgeplace.problem.equipment.catalogue import why_no_response_time
 from edgeplace.problem.errors import name_some
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives.base import Objective
 from edgeplace.problem.own_model import Route, on_model
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.servers import ANY, Servers
+from edgeplace.problem.tolerances import least_loads, most_loads
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown", "violating"]
 
@@ -108,7 +111,7 @@ class Result(Document, Detailed[float | None]):
         on_assignment = self.sites_only and self._on_assignment()
         added = None if self.added_rows is None else (self.added_rows, self.added_variables or 0)
         on_own = on_model(self.model, self.route, added), self._on_variables()
-        sentences = (*on_own, on_assignment, self._on_optimum())
+        sentences = (*on_own, on_assignment, self._on_queues(), self._on_optimum())
         return [each for each in (*sentences, self.reason) if each]
 
     @property
@@ -116,9 +119,9 @@ class Result(Document, Detailed[float | None]):
         """Why a heuristic's placement cannot be scored, if it cannot."""
         if not self.violations:
             return None if self.is_scored_anyway else self.reason
-        if not self._overloads_a_site() or self.method.endswith("+assign"):
+        if not self._misloads_a_site() or self.method.endswith("+assign"):
             return self.violations[0]
-        advice = f"{self.method}+assign keeps its sites, and assigns within the capacities."
+        advice = f"{self.method}+assign keeps its sites, and assigns within the {self._on_loads}."
         return " ".join([self.violations[0], *[_SENT_TO_NEAREST] * self.sites_only, advice])
 
     @property
@@ -134,12 +137,21 @@ class Result(Document, Detailed[float | None]):
         idle = [(None, site) for site in self.sites if site not in serving]
         return ("node", "site"), [*self.assignment.items(), *idle]
 
-    def _overloads_a_site(self) -> bool:
-        """Whether some server's load is over its capacity."""
-        if self.instance is None:
+    def _misloads_a_site(self) -> bool:
+        """Whether some server's load is over every capacity or under every floor of its site."""
+        if (instance := self.instance) is None:
             return False
-        allowed, index = allowed_loads(self.instance), self.instance.site_index
-        return any(load > allowed[index[site]] for site, load in self.loads.items())
+        catalogue, sites = instance.catalogue, [instance.site_index[site] for site in self.loads]
+        loads = np.array(list(self.loads.values()))[:, None]
+        is_over = loads > most_loads(instance, catalogue.capacity[sites])
+        is_under = loads < least_loads(instance, catalogue.floor[sites])
+        return bool((is_over | is_under | ~catalogue.allowed[sites]).all(axis=1).any())
+
+    @property
+    def _on_loads(self) -> str:
+        """What a remark calls the limits on the servers' loads."""
+        has_floors = self.instance is not None and self.instance.catalogue.has_floors
+        return "capacities" + " and least loads" * has_floors
 
     def _on_assignment(self) -> str:
         """Return the remark that the clients went to their nearest sites, with any advice."""
@@ -148,7 +160,21 @@ class Result(Document, Detailed[float | None]):
             if self.method == "given"
             else f"{self.method}+assign finds the best assignment."
         )
-        return _SENT_TO_NEAREST + f" That ignores capacities. {advice}" * self._overloads_a_site()
+        return (
+            _SENT_TO_NEAREST + f" That ignores {self._on_loads}. {advice}" * self._misloads_a_site()
+        )
+
+    def _on_queues(self) -> str | None:
+        """Return the remark that a full server leaves the placement without a response time."""
+        if self.instance is None or self.response_time is not None or self.violations:
+            return None
+        if not self.utilisation or why_no_response_time(self.instance):
+            return None
+        fullest = max(self.sites, key=lambda site: (self.utilisation or {})[site] or 0.0)
+        return (
+            f"There is no response time, as the server at {fullest!r} is full. The objective "
+            "response-time leaves room."
+        )
 
     def _on_variables(self) -> str | None:
         """Return the remark that lists the first few variables of a user's model."""
@@ -168,9 +194,10 @@ class Result(Document, Detailed[float | None]):
         return against_optimum(self.objective, self.optimum, self.bound or 0.0)
 
     def _with_label(self, site: str) -> str:
-        """Return a site's id, followed by its label if it has one."""
+        """Return a site's id, followed by its label and its server's type, if it has those."""
         label = self.instance.site_names.labels.get(site) if self.instance else None
-        return site if label is None else f"{site} ({label})"
+        about = ", ".join(filter(None, [label, (self.server_types or {}).get(site)]))
+        return f"{site} ({about})" if about else site
 
 
 def make_result(

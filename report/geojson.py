@@ -17,7 +17,7 @@ from edgeplace.problem.errors import InputError, counted, name_some
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.names import Names
 from edgeplace.problem.result import Result
-from edgeplace.report.answers import served
+from edgeplace.report.answers import capacities, served
 from edgeplace.report.positions import coordinates
 from edgeplace.report.text import write_text
 
@@ -110,9 +110,10 @@ def _features(
             "client", _point(clients[each["node"]]), each | _name(instance.node_names, each["node"])
         )
     counts = Counter(result.assignment.values())
-    for site in result.sites:
-        capacity = finite(instance.capacity[instance.site_index[site]])
-        about = {"load": result.loads[site], "capacity": capacity, "clients": counts[site]}
+    by_site = {"server_type": result.server_types, "utilisation": result.utilisation}
+    for site, capacity in zip(result.sites, capacities(result, instance), strict=True):
+        about: Json = {"load": result.loads[site], "capacity": capacity, "clients": counts[site]}
+        about |= {key: values[site] for key, values in by_site.items() if values}
         yield _feature(
             "server",
             _point(sites[site]),

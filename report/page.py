@@ -16,6 +16,7 @@ from edgeplace.problem.arrays import Floats
 from edgeplace.problem.checker import MEASURES
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.result import Result
+from edgeplace.report.answers import capacities
 from edgeplace.report.front_views import (
     BALANCE_WORDS,
     bound_curve,
@@ -83,6 +84,7 @@ def front_panel(
             "sites": opened,
             "colours": [colours[site] for site in opened],
             "loads": [document["loads"][site] for site in sites],
+            **equipment_data(instance, given),
             "server_of": [server[document["assignment"][node]] for node in instance.nodes],
         }
 
@@ -199,6 +201,14 @@ def network_data(instance: Instance, at: Positions) -> dict[str, Any]:
         "separate_sites": np.flatnonzero(instance.own_client < 0).tolist(),
         "links": at.links.tolist(),
     }
+
+
+def equipment_data(instance: Instance, placed: Result | FrontPoint) -> dict[str, Any]:
+    """Return the JSON data on each server's type and capacity, where a placement reports those."""
+    if placed.utilisation is None:
+        return {}
+    types = placed.server_types and list(placed.server_types.values())
+    return {"types": types, "capacities": capacities(placed, instance)}
 
 
 def table_data(header: Sequence[str], cells: Sequence[Sequence[Cell]]) -> dict[str, Any]:

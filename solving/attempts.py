@@ -220,10 +220,14 @@ def _read_answer(name: str, instance: Instance, answer: Answer) -> Attempt:
 
 
 def _capacity(instance: Instance) -> Any:
-    """Return the capacity for a user's heuristic: None, one shared number, or an array by site."""
-    first = float(instance.capacity[0])
-    if np.any(instance.capacity != first):
-        return instance.capacity
+    """Return the capacity for a user's heuristic: None, one shared number, or an array by site.
+
+    With server types, it is that of the largest which a site may have.
+    """
+    capacity = instance.catalogue.largest_capacity if instance.servers else instance.capacity
+    first = float(capacity[0])
+    if np.any(capacity != first):
+        return capacity
     return first if math.isfinite(first) else None
 
 

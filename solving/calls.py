@@ -49,8 +49,8 @@ def solve(
         instance: The network, from `read` or `Instance.from_*`.
         n: The number of servers; "auto" for the fewest that keep the limits; or "any" for the
             best number. A benchmark file brings its own.
-        objective: "cost", "load", "weighted", "weighted-variance", "expense", "worst-distance" or
-            "uncovered". The default is "weighted", or a benchmark file's own.
+        objective: "cost", "load", "weighted", "weighted-variance", "expense", "worst-distance",
+            "uncovered" or "response-time". The default is "weighted", or a benchmark file's own.
         lam: The weight of the cost in "weighted" and "weighted-variance", from 0 to 1.
         method: "exact", a scheme, a baseline, "search", or a function of your own.
         start: Where "exact", "search" or a local search begins: a placement, or "random".

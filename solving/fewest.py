@@ -6,10 +6,10 @@ import numpy as np
 
 from edgeplace.milp.objectives import make_objective
 from edgeplace.milp.policy.limits.servers import LeastServers
-from edgeplace.problem.checker import allowed_loads
 from edgeplace.problem.errors import InputError, counted
 from edgeplace.problem.result import Result, make_result, prefaced
 from edgeplace.problem.runtime.quota import Quota
+from edgeplace.problem.tolerances import most_loads
 from edgeplace.solving.placing import prepare_distances, with_servers
 from edgeplace.solving.progress import Work
 from edgeplace.solving.request import Request
@@ -91,7 +91,7 @@ def _best_with(fewest: LeastServers, request: Request, work: Work, quota: Quota)
 def _first_that_fits(request: Request, work: Work, quota: Quota) -> Result | None:
     """Raise N until the heuristic's own placement breaks no limit, as in the paper's Section 3."""
     instance = request.instance
-    room = np.sort(allowed_loads(instance))[::-1].cumsum()
+    room = np.sort(most_loads(instance, instance.catalogue.largest_capacity))[::-1].cumsum()
     fewest = max(
         int(room.searchsorted(instance.weights.sum() * (1 - 1e-9))) + 1, instance.fixed.sum()
     )

@@ -28,7 +28,9 @@ def option(usage: str, meaning: str) -> Any:
 
 
 NETWORK_HELP = "A file, or a name: lattice:7x7, grid:7x7, zoo:Geant2012, sndlib:germany50."
-OBJECTIVES = "cost, load, weighted, weighted-variance, expense, worst-distance or uncovered"
+OBJECTIVES = (
+    "cost, load, weighted, weighted-variance, expense, worst-distance, uncovered or response-time"
+)
 
 Network = Annotated[str, typer.Argument(metavar="NETWORK", help=NETWORK_HELP)]
 Servers = Annotated[

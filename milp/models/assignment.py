@@ -13,6 +13,8 @@ The other objectives and limits add to those. R = largest distance; f[k] = openi
 
 budget            sum_k f[k] y[k] <= B
 worst_distance[j] sum_k d[j, k] x[j, k] <= R
+
+`server_types.py` adds least loads, and a choice of types.
 """
 
 from collections.abc import Sequence

@@ -9,6 +9,7 @@ import psutil
 
 from edgeplace.milp.models.assignment import MOST_PAIRS, Pairs, assignment_model
 from edgeplace.milp.models.linear import LinearModel, Term
+from edgeplace.milp.models.server_types import Types, add_floors, add_types
 from edgeplace.problem.arrays import Flags, Floats, Ints
 from edgeplace.problem.checker import allowed_distance
 from edgeplace.problem.errors import NotApplicableError
@@ -45,6 +46,8 @@ class WholeModel:
     opening: Floats | float = 0.0
     largest_load: Terms | None = None  # which adds `W`, and its term of the objective
     has_worst_distance: bool = False  # which adds `R`, at a cost of 1
+    pays_for_types: bool = False  # whether the prices of the types and their loads count too
+    has_types: bool = True  # or else it leaves out the instance's, and is only a relaxation
 
     def __post_init__(self) -> None:
         self.instance.require_known(Part.WHOLE_MODEL)
@@ -130,10 +133,11 @@ class WholeModel:
             instance.own_client,
             instance.fixed,
         )
-        x, y = model.variables
-        if instance.opening_costs is not None and math.isfinite(instance.budget):
-            spent = (0, y.numbers, instance.opening_costs)
-            model.add_constraints("budget", (), [spent], upper=instance.budget)
+        x = model.variables[0]
+        is_typed = self.has_types and bool(instance.servers)
+        if not is_typed:
+            self._add_budget(model, [])
+            add_floors(model, instance.weights, np.full(len(instance.sites), instance.min_load))
         if (terms := self.largest_load) is not None:
             sites, mean_load = np.arange(len(instance.sites)), instance.weights.sum() / int(self.n)
             largest = model.add_variables("W", (), terms.per_load, mean_load, np.inf, integer=False)
@@ -146,4 +150,28 @@ class WholeModel:
             ways: list[Term] = [(client, x.numbers, np.where(x.upper > 0, distances, 0.0))]
             ways.append((nodes, worst, -1))
             model.add_constraints("worst_distance", ((instance.nodes, nodes),), ways, upper=0)
+        if is_typed:  # these columns come last, so that a user's model can take them for its own
+            has = add_types(model, instance.weights, self._types())
+            self._add_budget(model, [(0, has, instance.catalogue.price)])
         return model
+
+    def _add_budget(self, model: LinearModel, spent: list[Term]) -> None:
+        """Add the row of the budget, if there is one, on the opening costs and these terms."""
+        if self.instance.opening_costs is not None:
+            spent = [(0, model.variables[1].numbers, self.instance.opening_costs), *spent]
+        if spent and math.isfinite(self.instance.budget):
+            model.add_constraints("budget", (), spent, upper=self.instance.budget)
+
+    def _types(self) -> Types:
+        """Return the instance's server types, with what they cost in this model's objective."""
+        catalogue = self.instance.catalogue
+        return Types(
+            catalogue.names,
+            catalogue.stock,
+            catalogue.allowed,
+            catalogue.capacity,
+            catalogue.floor,
+            catalogue.takes_stock,
+            cost=catalogue.price * self.pays_for_types,
+            load_cost=catalogue.load_price * self.pays_for_types,
+        )

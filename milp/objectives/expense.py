@@ -34,5 +34,5 @@ class ExpenseMinimiser(CostMinimiser[Expense]):
 
     @classmethod
     def linear_model(cls, instance: Instance, n: Servers, objective: Expense) -> WholeModel:
-        assert instance.opening_costs is not None
-        return WholeModel(instance, n, objective.distance_price, instance.opening_costs)
+        opening = 0.0 if instance.opening_costs is None else instance.opening_costs
+        return WholeModel(instance, n, objective.distance_price, opening, pays_for_types=True)

@@ -42,7 +42,14 @@ def read_extension(
 ) -> "Extension":
     """Build the whole model in "pyomo" or "pulp", call `change` on it, and read the result."""
     reader = importlib.import_module(f"edgeplace.milp.own.reading.from_{library}")
-    return Extension(name, whole, usual, reader.state(whole, change))
+    return _extension(name, whole, usual, reader.state(whole, change))
+
+
+def _extension(name: str, whole: WholeModel, usual: Objective, stated: Statement) -> "Extension":
+    """Return what a statement adds to the whole model, whether or not that has server types."""
+    from edgeplace.milp.own.typed import typed_extension
+
+    return (typed_extension if whole.instance.servers else Extension)(name, whole, usual, stated)
 
 
 class Extension(OwnModel):
@@ -57,6 +64,7 @@ class Extension(OwnModel):
 
     def __init__(self, name: str, whole: WholeModel, usual: Objective, stated: Statement) -> None:
         self.name, self.whole, self.usual, self.stated = name, whole, usual, stated
+        self.as_read = whole, stated  # as the user's function saw and left it
         x, y, *_ = stated.base.variables
         (_, self.client), (_, self.site) = x.axes
         self.first_y, self.first_free = y.first, y.first + len(y.lower)
@@ -74,7 +82,8 @@ class Extension(OwnModel):
         self.keeps_objective = self._has_same_costs() and not self.mentions_largest
         self._quota: Quota | None = None
         floor = self.first_free if self.has_largest else None
-        self._scorer = Scorer(stated, self.first_free, floor, self._demanded, self.rows)
+        scored = replace(stated, costs=self._scoring_costs())
+        self._scorer = Scorer(scored, self.first_free, floor, self._demanded, self.rows)
         self._scorer.free.refuse_unbounded(Quota())
         self._sort_out_site_rows()
         self.has_other_rows = bool(len(self.other_rows)) or self._scorer.free.has_empty_range
@@ -82,9 +91,26 @@ class Extension(OwnModel):
             "whole" if self._must_go_whole() else "caps" if self.has_other_rows else "sites"
         )
 
+    @property
+    def _first_added(self) -> int:
+        """The column of the first variable that the function added."""
+        return self.first_own
+
+    def _usual_own_costs(self) -> Floats:
+        """Return what the columns from `first_own` on cost in the unchanged objective."""
+        return np.zeros(len(self.costs) - self.first_own)
+
+    def _scoring_costs(self) -> dict[int, Number]:
+        """Return the costs by which a placement's free variables get their values."""
+        return self.stated.costs
+
+    def _types(self, sites: Ints, free: dict[int, Number]) -> Ints | None:
+        """Return the type of each open site among the free variables' values, if they decide it."""
+        return None
+
     def _has_same_costs(self) -> bool:
         """Whether the function left the objective unchanged, up to rounding."""
-        stated, usual = self.stated, np.append(self.stated.base.costs, np.zeros(self.added[1]))
+        stated, usual = self.stated, np.append(self.stated.base.costs, self._usual_own_costs())
         same_offset = math.isclose(stated.offset, stated.base.offset, rel_tol=1e-14)
         is_same = same_offset and (stated.factor == 1 or not self.whole.per_cost)
         return is_same and np.allclose(self.costs, usual, rtol=1e-14, atol=0)
@@ -116,9 +142,12 @@ class Extension(OwnModel):
 
     def without(self, site: int) -> "Extension":
         """Return a copy of this model in which a site must stay closed."""
-        closed = Row("that the site is refused", {self.first_y + site: 1}, -math.inf, 0)
-        stated = replace(self.stated, added=[*self.stated.added, closed])
-        model = Extension(self.name, self.whole, self.usual, stated)
+        whole, stated = self.as_read
+        y = stated.base.variables[1].first + site
+        closed = Row("that the site is refused", {y: 1}, -math.inf, 0)
+        model = _extension(
+            self.name, whole, self.usual, replace(stated, added=[*stated.added, closed])
+        )
         model.added, model.seconds = self.added, self.seconds
         return model
 
@@ -183,9 +212,13 @@ class Extension(OwnModel):
         usual = self._usual_costs(site_of)
         if values is None or np.isinf(usual).any():  # the checker reports a pair that is too far
             return ModelScore(None, violations)
-        own, variables = sorted(at for at in values if at >= self.first_own), self.stated.variables
+        own, variables = (
+            sorted(at for at in values if at >= self._first_added),
+            self.stated.variables,
+        )
         named = FrozenDict((variables[at].name, float(f"{float(values[at]):.15g}")) for at in own)
-        return ModelScore(float(self._value(given.ones, usual, values)), violations, named, is_best)
+        value = float(self._value(given.ones, usual, values))
+        return ModelScore(value, violations, named, is_best, self._types(sites, values))
 
     def _usual_costs(self, site_of: Ints) -> Floats:
         """Return each client's cost under the unchanged objective."""
@@ -222,6 +255,8 @@ class Extension(OwnModel):
 
     def exported(self) -> LinearModel:
         """Return the user's whole model, with the names and the numbers that it was given."""
+        if self.as_read[1] is not self.stated:
+            return Extension(self.name, self.as_read[0], self.usual, self.as_read[1]).exported()
         model, first_own = self.whole.in_full(), self.first_own
         (_, client), (_, site) = model.variables[0].axes
         used = np.flatnonzero(self.columns_of(client, site) >= 0)

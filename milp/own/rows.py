@@ -41,8 +41,8 @@ class Rows:
         table = sparse.csr_array((values, indices, starts), shape=(model.rows, columns))
         names = [family.name for family in model.constraints for _ in family.lower]
         lower, upper = all_bounds(model.constraints)
-        room = np.isin(names, ("capacity", "budget")) * 1e-12 * abs(table).sum(axis=1)
-        return cls(names, table, lower, upper + room)
+        room = np.isin(names, ("capacity", "budget", "min_load")) * 1e-12 * abs(table).sum(axis=1)
+        return cls(names, table, lower - room, upper + room)
 
     def __len__(self) -> int:
         return len(self.names)

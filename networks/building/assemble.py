@@ -7,17 +7,20 @@ import numpy as np
 from edgeplace.networks.building import distances
 from edgeplace.networks.building.choices import Choices, cost_weights, demands, site_limits
 from edgeplace.networks.building.filling import filled
+from edgeplace.networks.building.given import as_list
 from edgeplace.networks.building.leftovers import Taken, name_leftovers, without_ignored
 from edgeplace.networks.building.network import Network
 from edgeplace.networks.building.parts import kept_parts
 from edgeplace.networks.building.sites import Sites, possible_sites
 from edgeplace.networks.doubts.look_alikes import look_alikes
-from edgeplace.networks.doubts.rule import announce, settled
+from edgeplace.networks.doubts.rule import announce, settled, warn
 from edgeplace.networks.doubts.units import beyond_every_distance
 from edgeplace.networks.maps.coordinates import Coordinates, coordinates_in, coordinates_to_draw
+from edgeplace.networks.tables.server_types import read_server_types
 from edgeplace.problem.arrays import Flags, Ints
+from edgeplace.problem.equipment.server_type import are_types
 from edgeplace.problem.errors import InputError, counted
-from edgeplace.problem.instance import Layout
+from edgeplace.problem.instance import Layout, idle_limit
 from edgeplace.problem.limits import LIMITS
 from edgeplace.problem.parts import AnyInstance
 
@@ -75,12 +78,16 @@ def assemble(kind: type[AnyInstance], network: Network, choices: Choices) -> Any
     from_fields = [(name, given[name]) for name in limits.amounts if isinstance(given[name], str)]
     others = {name: each for name, each in given.items() if name not in applied}
     others |= {name: amounts[sites] for name, amounts in limits.amounts.items()}
+    others["server_type"] = limits.built and [limits.built[site] for site in sites]
+    if not ("servers" not in others or are_types(others["servers"])):
+        others["servers"] = read_server_types(others["servers"], found.unit)
     notes = [
         _sizes(network, len(clients), links, own_client, int(limits.fixed[sites].sum())),
         demand_note,
         cost_note,
         f"distance {found.note}",
         *(f"{LIMITS[name].noun} from {field!r}" for name, field in from_fields),
+        counted(len(as_list(others["servers"])), "server type") if "servers" in others else "",
         *unused_notes,
     ]
     instance = kind(
@@ -103,6 +110,7 @@ def assemble(kind: type[AnyInstance], network: Network, choices: Choices) -> Any
         site_names=possible.names,
     ).with_limits(**others)
     beyond_every_distance(instance, choices)
+    warn(*filter(None, [idle_limit(instance, given)]))
     announce(warnings := settled(stops=not choices.as_given))
     return replace(instance, warnings=tuple(map(str, warnings))) if warnings else instance
 

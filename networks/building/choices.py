@@ -13,7 +13,7 @@ from edgeplace.networks.building.records import Field, Records
 from edgeplace.networks.building.site_options import SiteOptions
 from edgeplace.networks.doubts.rule import doubt
 from edgeplace.networks.maps.axes import ORDERS
-from edgeplace.networks.terms import DEMAND, OTHER_DEMAND
+from edgeplace.networks.terms import DEMAND, OTHER_DEMAND, SERVER_TYPE
 from edgeplace.problem.arrays import Flags, Floats
 from edgeplace.problem.errors import InputError, name_some, option, unknown_choice
 from edgeplace.problem.limits import LIMITS
@@ -80,12 +80,15 @@ class Choices:
     def per_site(self) -> dict[str, Any]:
         """What the user gave for each field of the sites, by its usual heading, or None."""
         usual = {"candidate": self.candidates, "fixed": self.limits.get("fixed"), "capacity": None}
+        if self.limits.keys() & {"servers", "server_type"}:
+            usual[SERVER_TYPE] = self.limits.get("server_type")
         return usual | {LIMITS[name].noun: each for name, each in self.amounts.items()}
 
     @property
     def field_names(self) -> list[str]:
         """The node fields that the user asked for."""
         asked = (self.weights, self.cost_weights, *self.per_site.values(), *self.more_fields)
+        asked += (SERVER_TYPE,) * (SERVER_TYPE in self.per_site)
         return [each for each in asked if isinstance(each, str) and not is_recipe(each)]
 
 
@@ -163,6 +166,7 @@ class SiteLimits:
     fixed: Flags
     capacity: Floats
     amounts: dict[str, Floats]  # of the other limits by site, such as the opening cost
+    built: list[Any] | None  # the types of the servers that stand, if any are named
 
 
 def site_limits(sites: Nodes, choices: Choices) -> SiteLimits:
@@ -187,7 +191,20 @@ def site_limits(sites: Nodes, choices: Choices) -> SiteLimits:
     given = choices.amounts
     capacity = _capacity(sites, given.pop("capacity", None))
     others = {name: _of_candidates(name, each, sites, candidate) for name, each in given.items()}
-    return SiteLimits(candidate, fixed, capacity, others)
+    return SiteLimits(candidate, fixed, capacity, others, _built(sites, choices))
+
+
+def _built(sites: Nodes, choices: Choices) -> list[Any] | None:
+    """Return each site's built server's type: as given, or from the field `server_type`.
+
+    That field is kept even with no table of types, since a later call may bring one.
+    """
+    if (given := choices.limits.get("server_type")) is not None:
+        return list(per_node("server_type", given, sites).values)
+    if "servers" not in choices.limits and len(sites.records.matching([SERVER_TYPE])) > 1:
+        return None
+    field = sites.records.find([SERVER_TYPE])
+    return None if field is None else list(field.values)
 
 
 def _capacity(sites: Nodes, given: Any) -> Floats:

@@ -1,6 +1,7 @@
 """Which servers each site may have, as arrays for the checker, the engine and the models."""
 
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Self
 
@@ -69,6 +70,11 @@ class Catalogue:
             service_time=column("service_time", instance.service_time),
             processors=read_only(column("processors"), np.int64),
         )
+
+    def kinds(self, sites: Sequence[str], server_types: Mapping[str, str] | None) -> Ints:
+        """Return the index of the type at each of an answer's open sites."""
+        indices = [self.names.index(server_types[site]) if server_types else 0 for site in sites]
+        return np.array(indices, np.int64)
 
     @property
     def has_floors(self) -> bool:

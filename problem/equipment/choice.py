@@ -40,13 +40,19 @@ class Choice:
 
 
 def choose_types(
-    instance: Instance, sites: Ints, loads: Floats, rounding: Floats, aim: Aim
+    instance: Instance,
+    sites: Ints,
+    loads: Floats,
+    rounding: Floats,
+    aim: Aim,
+    given: Ints | None = None,
 ) -> Choice:
     """Return the best types for servers with these loads, each of which may be off by `rounding`.
 
-    Ties go to the least price, then the least load price, then the table's order.
+    Ties go to the least price, then the least load price, then the table's order. Types that are
+    `given` are only checked.
     """
-    servers = _Servers(instance, sites, loads, rounding, aim)
+    servers = _Servers(instance, sites, loads, rounding, aim, given)
     catalogue, keys, price = instance.catalogue, servers.keys(aim), servers.price
     budget = allowed_opening_cost(instance)
     if instance.opening_costs is not None:
@@ -74,19 +80,27 @@ class _Servers:
     """What each type would mean for each server of a placement. Arrays are servers by types."""
 
     def __init__(
-        self, instance: Instance, sites: Ints, loads: Floats, rounding: Floats, aim: Aim
+        self,
+        instance: Instance,
+        sites: Ints,
+        loads: Floats,
+        rounding: Floats,
+        aim: Aim,
+        given: Ints | None,
     ) -> None:
         self._instance, self._sites, self._loads = instance, sites, loads[:, None]
         self._catalogue = catalogue = instance.catalogue
         self._rounding, load, built = rounding, self._loads, catalogue.built[sites, None]
         self._capacity, self._floor = catalogue.capacity[sites], catalogue.floor[sites]
         self._may_have = (built < 0) | (built == np.arange(len(catalogue.stock)))
+        if given is not None:
+            self._may_have &= given[:, None] == np.arange(len(catalogue.stock))
         self._is_over = load > most_loads(instance, self._capacity, rounding[:, None])
         self._is_under = load < least_loads(instance, self._floor, rounding[:, None])
         is_full = (load >= least_loads(instance, self._capacity)) & (load > 0)
         times = total_time(load, self._capacity, catalogue.service_time, catalogue.processors)
         self._time = np.where(is_full, np.inf, times)
-        self._holds = catalogue.allowed[sites] & ~self._is_over & ~self._is_under
+        self._holds = catalogue.allowed[sites] & self._may_have & ~self._is_over & ~self._is_under
         self.fits = self._holds & ~is_full if aim is Aim.TIME else self._holds
         self.price, self._load_cost = catalogue.price[sites], catalogue.load_price[sites] * load
 

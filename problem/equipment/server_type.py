@@ -89,6 +89,12 @@ class ServerType:
         )
 
 
+def are_types(given: Any) -> bool:
+    """Whether a user gave a server type or a list of them, and not a table that must be read."""
+    several = given if isinstance(given, list | tuple) else [given]
+    return all(isinstance(each, ServerType) for each in several)
+
+
 def _as_number(given: Any) -> float:
     """Return a value as a float, or NaN if it is no number."""
     try:

@@ -10,7 +10,7 @@ from enum import Enum
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from edgeplace.problem.display import finite
-from edgeplace.problem.equipment.server_type import ServerType
+from edgeplace.problem.equipment.server_type import ServerType, are_types
 from edgeplace.problem.errors import InputError, name_some
 from edgeplace.problem.keywords import Keyword
 from edgeplace.problem.units import in_unit
@@ -198,7 +198,7 @@ class SiteTexts(BySite):
             raise InputError(
                 f"The {self.noun} is {given!r:.60}. Give one of these: {self.forms[1]}"
             )
-        return [str(each).strip() if each == each and each is not None else "" for each in values]
+        return list(map(_name, values))
 
     def hashed(self, value: Any) -> bytes:
         return json.dumps(value.tolist()).encode()
@@ -217,9 +217,9 @@ class ServerTypes(Limit):
     forms = ("", "A file, a data frame, or a list of `ServerType`.")
 
     def read(self, instance: "Instance", given: Any) -> Any:
-        given = [given] if isinstance(given, ServerType) else given
-        if not (isinstance(given, list | tuple) and all(isinstance(x, ServerType) for x in given)):
+        if not are_types(given):
             return instance.read_server_types(given)
+        given = [given] if isinstance(given, ServerType) else given
         names = [each.name for each in given]
         if twice := [name for name in dict.fromkeys(names) if names.count(name) > 1]:
             raise InputError(f"Each server type needs its own name; repeated: {name_some(twice)}.")
@@ -243,6 +243,13 @@ def _amount(noun: str, given: Any, hint: str = "") -> float:
     except (TypeError, ValueError):
         pass
     raise InputError(f"The {noun} is {given!r}. Give a number of 0 or more.{hint}")
+
+
+def _name(given: Any) -> str:
+    """Return a cell as a name: "" if it is missing, and "2" for the 2.0 that a frame makes of 2."""
+    if isinstance(given, str):
+        return given.strip()
+    return "" if str(given) in ("None", "nan", "<NA>") else str(given).removesuffix(".0")
 
 
 def _position(instance: "Instance", site: str) -> int:

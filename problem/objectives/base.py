@@ -59,7 +59,10 @@ class Objective(ABC):
         self, instance: Instance, placement: Placement, n: Servers | None = None
     ) -> Measures:
         """Return a placement's measures, with the server types that are best for this aim."""
-        return measure(instance, placement, n, self.aim)
+        types = None
+        if self.model is not None and self.model.decides_types:
+            types = self.model.score(placement.sites, placement.site_of).types
+        return measure(instance, placement, n, self.aim, types)
 
     @abstractmethod
     def value(self, measures: Measures) -> float:

@@ -1,6 +1,6 @@
 """A placement on its network."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,6 +9,7 @@ from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
 
 from edgeplace.problem.arrays import Floats, Ints
+from edgeplace.problem.checker import optional_measures
 from edgeplace.problem.display import in_full, number
 from edgeplace.problem.errors import InputError
 from edgeplace.problem.instance import Instance
@@ -18,9 +19,11 @@ from edgeplace.report.figures.style import TEXT_SIZE, add_legend, new_figure, pl
 from edgeplace.report.palette import CLUSTERS, GREY, cluster_colours
 from edgeplace.report.positions import Positions, positions
 from edgeplace.report.site_tags import site_tags
+from edgeplace.report.tables.cells import fullness
 from edgeplace.report.text import shortened
 
 _MOST_LABELS = 25
+_MOST_TYPES = 8  # in a legend
 _MOST_VECTOR_POINTS = 5000  # more would make an SVG or PDF too slow to open
 _FAINT = "#c9c9c9"
 
@@ -36,6 +39,8 @@ def placement_figure(result: Result) -> Figure:
     for handle, text in zip(legend.legend_handles, legend.get_texts(), strict=True):
         if text.get_text() in ("node", "server", "fixed server"):
             handle.set(facecolor=GREY, sizes=[20 if text.get_text() == "node" else 45])
+        elif text.get_text().startswith(("server: ", "fixed server: ")):
+            handle.set(facecolor=GREY)
         elif text.get_text() == "assignment":
             handle.set(color=GREY, linewidth=1.0)
         elif text.get_text() == "link":
@@ -53,7 +58,7 @@ def _draw_own(axes: Axes, result: Result) -> None:
     """Draw a result's placement on the result's own instance. Raise if it has none."""
     if result.instance is None:
         raise InputError("This result has lost its instance, so it cannot be drawn.")
-    draw_placement(axes, result.instance, result.sites, result.assignment)
+    draw_placement(axes, result.instance, result.sites, result.assignment, placed=result)
 
 
 def _heading(result: Result) -> str:
@@ -62,7 +67,8 @@ def _heading(result: Result) -> str:
     goal = result.objective_name + ("" if result.lam is None else f" (λ = {in_full(result.lam)})")
     values = f"total cost {number(result.total_cost)}, max load {number(result.max_load)}"
     heading = f"{shortened(result.network, 40)}, N = {len(result.sites)}, {method}"
-    return title_text(heading, f"{goal}: {result.status}; {values}")
+    more = ", ".join(map(" ".join, optional_measures(result))) if result.utilisation else ""
+    return title_text(heading, f"{goal}: {result.status}; {values}", *filter(None, [more]))
 
 
 def draw_placement(
@@ -71,8 +77,12 @@ def draw_placement(
     sites: Sequence[str],
     assignment: Mapping[str, str],
     with_names: bool = True,
+    placed: Result | None = None,
 ) -> None:
-    """Draw a placement as a map: each node in its server's colour, and sized by its demand."""
+    """Draw a placement as a map: each node in its server's colour, and sized by its demand.
+
+    The servers show the types and the utilisation that `placed` has.
+    """
     at = positions(instance)
     opened = [instance.site_index[site] for site in sites]
     site_of = np.array([instance.site_index[assignment[node]] for node in instance.nodes])
@@ -83,7 +93,7 @@ def draw_placement(
     room = _room(axes)
     area = float(np.clip(3500 * room / len(instance.nodes), 0.3, 45 * room))
     _draw_clients(axes, instance, at, at.sites[site_of], colours[site_of], area)
-    _draw_sites(axes, instance, at, np.array(opened), colours, room, with_names)
+    _draw_sites(axes, instance, at, np.array(opened), colours, room, with_names, placed)
     axes.set(xlim=(at.low[0], at.high[0]), ylim=(at.low[1], at.high[1]), aspect="equal")
     axes.set_axis_off()
     if at.note:
@@ -129,6 +139,7 @@ def _draw_sites(
     colours: Floats,
     room: float,
     with_names: bool,
+    placed: Result | None,
 ) -> None:
     """Draw the open servers with their names, and the unused sites that are not nodes."""
     unused = instance.own_client < 0
@@ -147,20 +158,52 @@ def _draw_sites(
             rasterized=unused.sum() > _MOST_VECTOR_POINTS,
         )
     area = float(np.clip(1500 * room / len(opened), 5, 110 * room))
-    for fixed, marker, label in ((False, "s", "server"), (True, "D", "fixed server")):
-        if len(some := opened[instance.fixed[opened] == fixed]):
-            axes.scatter(
-                x=at.sites[some, 0],
-                y=at.sites[some, 1],
-                s=area,
-                c=colours[some],
-                marker=marker,
-                edgecolors="black",
-                linewidths=min(0.12 * np.sqrt(area), 1.1),
-                label=label,
-                zorder=5,
-            )
+    for some, marker, label, scale in _server_marks(instance, opened, placed):
+        axes.scatter(
+            x=at.sites[some, 0],
+            y=at.sites[some, 1],
+            s=area * scale,
+            c=colours[some],
+            marker=marker,
+            edgecolors="black",
+            linewidths=min(0.12 * np.sqrt(area), 1.1),
+            label=label,
+            zorder=5,
+        )
     if with_names and len(opened) <= _MOST_LABELS * room:
         tags, size = site_tags(instance), 8 if room > 0.7 else 6
-        names = [plain(tags[site]) for site in opened]
+        names = [
+            title_text(tags[site], *_equipment(instance.sites[site], placed)) for site in opened
+        ]
         axes.add_artist(MarkNames(axes, names, at.sites[opened], np.sqrt(area), size))
+
+
+def _server_marks(
+    instance: Instance, opened: Ints, placed: Result | None
+) -> Iterator[tuple[Ints, str, str, float]]:
+    """Yield each group of servers with its marker, its label, and a factor on its area.
+
+    Types are told apart by size, in the order of their capacities.
+    """
+    types = placed.server_types if placed else None
+    kinds = instance.catalogue.kinds([instance.sites[at] for at in opened], types)
+    groups = [(np.ones(len(opened), bool), "", 1.0)]
+    if types and len(used := set(kinds.tolist())) <= _MOST_TYPES:
+        rising = sorted(used, key=lambda kind: instance.servers[kind].capacity)
+        scales = np.geomspace(1.4, 0.4, len(used))[::-1] if len(used) > 1 else [1.0]
+        groups = [
+            (kinds == kind, plain(f": {shortened(instance.servers[kind].name, 22)}"), scale)
+            for kind, scale in zip(rising, scales, strict=True)
+        ]
+    for fixed, marker, label in ((False, "s", "server"), (True, "D", "fixed server")):
+        for has_type, name, scale in groups:
+            if len(some := opened[has_type & (instance.fixed[opened] == fixed)]):
+                yield some, marker, label + name, scale
+
+
+def _equipment(site: str, placed: Result | None) -> list[str]:
+    """Return the line with a server's type and utilisation, or no line if it has neither."""
+    if placed is None or placed.utilisation is None:
+        return []
+    name = shortened((placed.server_types or {}).get(site, ""), 22)
+    return [*filter(None, [", ".join(filter(None, [name, fullness(placed.utilisation[site])]))])]

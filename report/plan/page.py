@@ -9,11 +9,11 @@ from edgeplace.problem.arrays import Floats
 from edgeplace.problem.display import finite, plain
 from edgeplace.problem.result import GIVEN, Result
 from edgeplace.report.answers import served
-from edgeplace.report.page import network_data, render_page, table_data
+from edgeplace.report.page import equipment_data, network_data, render_page, table_data
 from edgeplace.report.palette import CLUSTERS, cluster_colours
 from edgeplace.report.plan import tables
 from edgeplace.report.positions import Positions, positions
-from edgeplace.report.tables.cells import rounded
+from edgeplace.report.tables.cells import fullness, rounded
 from edgeplace.report.tables.delimited import delimited_text
 from edgeplace.validation.plans.types import Plan, WhatIf
 
@@ -54,6 +54,7 @@ def write_plan_page(path: Path, plan: Plan) -> None:
         about=" ".join(filter(None, sentences)),
         source=f"Read: {plan.source}." if plan.source else "",
         reasons=list(tables.reasons(plan)),
+        failing=tables.failure_sentence(instance),
         roles=tables.ROLES_NOTE if has_refusals else "",
     )
 
@@ -96,12 +97,17 @@ def _placement(plan: Plan, result: Result, colours: dict[int, int]) -> dict[str,
     rows = [row for row in plan.what_if or () if row.n == result.n]
     is_even = all(row.hurts_most for row in rows)
     header, cells = tables.servers(result)
-    shown = [[rounded(at) if isinstance(at, float) else at for at in row] for row in cells]
+    forms = [fullness if name == "utilisation" else rounded for name in header]
+    shown = [
+        [form(at) if isinstance(at, float) else at for form, at in zip(forms, row, strict=True)]
+        for row in cells
+    ]
     has_numbers = [str not in map(type, column) for column in zip(*cells, strict=True)]
     return found | {
         "sites": opened,
         "colours": [colours[site] for site in opened],
         "loads": [result.loads[site] for site in result.sites],
+        **equipment_data(plan.instance, result),
         "server_of": np.searchsorted(opened, site_of).tolist(),
         "distances": _short(distances),
         "servers": table_data(header, shown) | {"numeric": has_numbers},

@@ -8,11 +8,11 @@ import numpy as np
 from edgeplace.milp.objectives import objective_named
 from edgeplace.problem.arrays import Floats
 from edgeplace.problem.checker import allowed_radius
-from edgeplace.problem.display import Table, finite, percent, percent_up, share
+from edgeplace.problem.display import Table, percent, percent_up, share
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives.cost import Cost
 from edgeplace.problem.result import Result
-from edgeplace.report.answers import served
+from edgeplace.report.answers import capacities, served, type_counts
 from edgeplace.report.tables.cells import Cell, rounded
 from edgeplace.validation.plans.types import Plan, WhatIf, mean_kinds
 from edgeplace.validation.plans.what_if import ESSENTIAL, REPLACEABLE
@@ -23,6 +23,7 @@ MEASURES = {
     "worst_distance": "worst distance",
     "max_load": "largest load",
     "coverage": "coverage",
+    "response_time": "mean response time",
     "opening_cost": "opening cost",
 }
 ROLES_NOTE = (
@@ -73,19 +74,27 @@ def goal_sentence(plan: Plan) -> str:
     )
 
 
+def failure_sentence(instance: Instance) -> str:
+    """Return what becomes of the servers' types and floors after a failure, if there are any."""
+    kept = "After a failure the other servers keep their types and capacities. "
+    lapsed = "Least loads lapse after a failure; a refusal keeps them."
+    return (kept * bool(instance.servers) + lapsed * instance.catalogue.has_floors).strip()
+
+
 def summary(plan: Plan, in_full: bool = False) -> Table:
     """Return the table of the plan's measures, with a row for each N.
 
     `in_full` keeps every digit, and adds the total cost and the remarks.
     """
-    labels = measures_in(plan)
+    labels, types = measures_in(plan), ["types"] * bool(plan.instance.servers)
     rows: list[list[Cell]] = []
     for row, result in zip(plan.rows, plan.results, strict=True):
         cells = [_shown(at, getattr(row, at), in_full) for at in labels]
+        cells += [type_counts(result)] * len(types)
         more: list[Cell] = [row.total_cost, " ".join([*result.violations[:1], *result.remarks])]
         rows.append([row.n, *cells, standing(result), *more * in_full])
     more_labels = [plan.instance.with_unit("total_cost", "total cost"), "remark"]
-    return ["servers", *labels.values(), "standing", *more_labels * in_full], rows
+    return ["servers", *labels.values(), *types, "standing", *more_labels * in_full], rows
 
 
 def gains(plan: Plan, in_full: bool = False) -> Table:
@@ -117,29 +126,35 @@ def servers(result: Result) -> Table:
     mean, per = next(iter(mean_kinds(instance).items()))
     all_weights = instance.cost_weights if mean == "mean_cost" else np.ones(len(site_of))
     rows: list[list[Cell]] = []
-    for site in result.sites:
+    kinds = instance.catalogue.kinds(result.sites, result.server_types)
+    for site, kind, capacity in zip(result.sites, kinds, capacities(result, instance), strict=True):
         index = instance.site_index[site]
         own, weights = distances[site_of == index], all_weights[site_of == index]
-        price = None if instance.opening_costs is None else float(instance.opening_costs[index])
+        price = float(instance.catalogue.price[index, kind])
+        price += 0.0 if instance.opening_costs is None else float(instance.opening_costs[index])
         rows.append(
             [
                 site,
                 instance.site_names.labels.get(site),
                 ("existing" if instance.fixed[index] else "new") if instance.fixed.any() else None,
+                (result.server_types or {}).get(site),
                 result.loads[site],
-                finite(instance.capacity[index]),
+                capacity,
+                (result.utilisation or {}).get(site),
                 counts[site],
                 _weighted_mean(own, weights),
                 float(own.max()) if len(own) else None,
-                price,
+                price if instance.is_priced else None,
             ]
         )
     header = [
         "site",
         "name",
         "kind",
+        "type",
         "load",
         "capacity",
+        "utilisation",
         "clients",
         instance.with_unit(mean, f"mean distance {per}"),
         instance.with_unit("worst_distance", "worst distance"),
@@ -220,6 +235,13 @@ def _failure_words(plan: Plan, row: WhatIf) -> str:
         f"largest load {rounded(before.max_load)} to {rounded(fails.max_load)}",
     ]
     parts += [] if fails.coverage is None else [f"coverage {share(fails.coverage)}"]
+    if before.response_time is not None:
+        after = fails.response_time
+        parts.append(
+            "a server is full"
+            if after is None
+            else f"response time {with_unit(plan.instance, after)}"
+        )
     return ", ".join(parts) + f"; {harm_words(plan)}" * hurts_most(row)
 
 

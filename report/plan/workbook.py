@@ -45,7 +45,8 @@ def write_plan_workbook(path: Path, answer: Result | Plan) -> None:
             "largest load if it fails",
             "remark on its failure",
         ]
-        sheets["What if"] = ["servers", *header, *more], [*cells, [], [tables.ROLES_NOTE]]
+        note = f"{tables.ROLES_NOTE} {tables.failure_sentence(plan.instance)}".strip()
+        sheets["What if"] = ["servers", *header, *more], [*cells, [], [note]]
     write_sheets(path, sheets)
 
 

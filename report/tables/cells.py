@@ -23,6 +23,13 @@ def rounded(value: float | None) -> str:
     return number(value and (round(value) if 1000 <= value < math.inf else float(f"{value:.4g}")))
 
 
+def fullness(utilisation: float | None) -> str | None:
+    """Format a server's utilisation as a whole percentage, which is 100% only if it is full."""
+    if utilisation is None:
+        return None
+    return f"{min(utilisation, 0.99) if utilisation < 1 - 1e-12 else utilisation:.0%}"
+
+
 def numeric_columns(width: int, rows: Sequence[Sequence[str]]) -> list[bool]:
     """Tell, per column, whether it holds figures, which are set flush right."""
     return [all(_FIGURE.fullmatch(row[column]) for row in rows) for column in range(width)]

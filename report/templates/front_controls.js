@@ -45,6 +45,7 @@ function drawLoads(panel, network, shown) {
       "tr",
       {},
       html("th", { scope: "row" }, fullName(network, site)),
+      ...(shown.capacities ? [html("td", {}, equipment(shown, server))] : []),
       html("td", { class: "figure" }, number(load)),
       html("td", {}, html("div", { class: "bar", style })),
     );

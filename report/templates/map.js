@@ -13,6 +13,25 @@ function fullName(network, site) {
   return id === label ? id : `${label} (${id})`;
 }
 
+// Returns a server's type and utilisation, as in "large, 83%", or "" if the answer has neither.
+function equipment(shown, server) {
+  const [load, capacity] = [shown.loads[server], shown.capacities?.[server]];
+  const share = load / capacity < 1 - 1e-12 ? Math.min(load / capacity, 0.99) : load / capacity;
+  const used = capacity && server !== shown.failed && `${Math.round(100 * share)}%`;
+  return [shown.types?.[server], used].filter(Boolean).join(", ");
+}
+
+// Returns a factor on each server's side, by which its area follows its capacity.
+function serverScales({ sites, types, capacities }) {
+  const most = types ? largest(capacities.map((each) => each ?? 0)) : 0;
+  return sites.map((_, server) =>
+    most ? clamp(1.3 * Math.sqrt((capacities[server] ?? most) / most), 0.6, 1.3) : 1,
+  );
+}
+
+const equipmentKey = ({ types, capacities }) =>
+  capacities && (types ? "A larger server has more capacity, and a" : "A") + " percentage is a server's utilisation.";
+
 // Returns the sites' tags, with each that starts with its id cut down to that id.
 const briefTags = ({ site_tags: tags, site_ids: ids }) =>
   tags.map((tag, site) => (tag.startsWith(`${ids[site]} `) ? ids[site] : tag));
@@ -55,7 +74,7 @@ function drawMap(network, shown) {
   strokes(triangles.join(""), "#555", 0.7);
   drawServers(map, network, shown, sites, width);
   const areas = nodes.length <= MOST_SINGLE_NODES ? "; a node's area is its demand" : "";
-  byId("map-note").textContent = `Squares are servers${areas}. ${network.note}`;
+  byId("map-note").textContent = `Squares are servers${areas}. ${equipmentKey(shown) ?? ""} ${network.note}`.replace("  ", " ");
   return scale;
 }
 
@@ -72,12 +91,14 @@ function drawNodes(map, network, shown, nodes, radius) {
 }
 
 function drawServers(map, network, shown, sites, width) {
-  const side = clamp(50 / Math.sqrt(shown.sites.length), 4, 14);
+  const sides = serverScales(shown).map((scale) => scale * clamp(50 / Math.sqrt(shown.sites.length), 4, 14));
+  const about = new Map(shown.sites.map((site, server) => [site, equipment(shown, server)]));
+  const described = (text, site) => (about.get(site) ? `${text} (${about.get(site)})` : text);
   shown.sites.forEach((site, server) => {
-    const [x, y] = sites[site];
+    const [[x, y], side] = [sites[site], sides[server]];
     const square = { x: x - side / 2, y: y - side / 2, width: side, height: side, stroke: "#000" };
     const load = number(shown.loads[server]);
-    const hint = svg("title", {}, `${fullName(network, site)}: load ${load}`);
+    const hint = svg("title", {}, described(`${fullName(network, site)}: load ${load}`, site));
     const turned = network.fixed?.includes(site) ? { transform: `rotate(45 ${x} ${y})` } : {};
     const fill = server === shown.failed ? "white" : colourOf(shown, server);
     map.append(svg("rect", { ...square, ...turned, fill, "data-server": server }, hint));
@@ -90,10 +111,16 @@ function drawServers(map, network, shown, sites, width) {
   const inView = shown.sites.filter((site) => contains(within, boxAround(sites[site], [0, 0])));
   const marks = inView.map((site) => sites[site]);
   const draw = (texts) =>
-    drawNames(map, inView.map((site) => [texts[site], sites[site]]), marks, side / 2 + 1, within);
+    drawNames(map, inView.map((site) => [texts[site], sites[site]]), marks, largest(sides) / 2 + 1, within);
   const named = (group) => group.querySelectorAll("text").length;
   // Where some names have no room, the ids may be shorter. The list of loads has both.
-  const tags = draw(width < NARROW_MAP ? briefTags(network) : network.site_tags);
+  const usual = width < NARROW_MAP ? briefTags(network) : network.site_tags;
+  if (shown.capacities) {
+    const inFull = draw(usual.map(described));
+    if (named(inFull) === inView.length) return;
+    inFull.remove();
+  }
+  const tags = draw(usual);
   if (named(tags) < inView.length) {
     const ids = draw(network.site_ids);
     (named(ids) > named(tags) ? tags : ids).remove();

@@ -86,10 +86,12 @@ function failureReport() {
   ];
 }
 
-function mapKey({ moved }) {
+function mapKey(placement) {
+  const { moved } = placement;
   const hasFixed = network.fixed.length > 0;
   return sentences(
     hasFixed ? "Diamonds are existing servers, and squares new ones." : "Squares are servers.",
+    equipmentKey(placement),
     "Dots are clients, in their server's colour.",
     network.demands.some((demand) => demand !== network.demands[0]) &&
       network.nodes.length <= MOST_SINGLE_NODES &&

@@ -9,8 +9,9 @@ from edgeplace.problem.display import Table, in_full, number, number_down, perce
 from edgeplace.problem.errors import counted
 from edgeplace.problem.own_model import on_model
 from edgeplace.problem.result import GIVEN, Result
+from edgeplace.report.answers import capacities, type_counts
 from edgeplace.report.tables.answers import readable_points, readable_scored, readable_sweep
-from edgeplace.report.tables.cells import Cell
+from edgeplace.report.tables.cells import Cell, fullness
 from edgeplace.report.tables.gap_grids import GapGrid, gap_grids
 from edgeplace.report.tables.measure_grids import measure_grids
 from edgeplace.report.terminal.screen import Screen
@@ -56,11 +57,17 @@ def show_result(screen: Screen, result: Result) -> None:
         columns: dict[str, Sequence[Cell]] = {
             "site": shown,
             "name": [labels.get(site, "") for site in shown],
+            "type": [(result.server_types or {}).get(site, "") for site in shown],
             "load": [result.loads[site] for site in shown],
+            "capacity": capacities(result, result.instance)[:_MOST_SITES]
+            if result.utilisation
+            else [],
+            "utilisation": [fullness((result.utilisation or {}).get(site)) for site in shown],
             "nodes": [served[site] for site in shown],
         }
-        if not any(columns["name"]):
-            del columns["name"]
+        for name in ("name", "type", "capacity", "utilisation"):
+            if not any(columns[name]):
+                del columns[name]
         screen.line()
         screen.table(list(columns), list(zip(*columns.values(), strict=True)))
         _show_rest(screen, len(result.sites) - _MOST_SITES, "site")
@@ -216,4 +223,11 @@ def _figures(result: Result) -> list[tuple[str, str]]:
         ("worst distance", result.worst_distance, distance),
     )
     usual = [(name, form(value)) for name, value, form in figures if value is not None]
-    return [*usual, *optional_measures(result)]
+    optional = dict(optional_measures(result))
+    if result.response_time is not None:
+        optional["response time"] = distance(result.response_time)
+    if result.load_cost is not None:
+        optional["load cost"] = number(result.load_cost)
+    if counts := type_counts(result):
+        optional["servers"] = counts
+    return [*usual, *optional.items()]

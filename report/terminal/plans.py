@@ -25,7 +25,7 @@ def show_plan(screen: Screen, plan: Plan) -> None:
         screen.line(f"N = {n}: what if a server goes", "bold")
         screen.table(*tables.what_if_table(plan, rows), wrapped_text=True)
     if plan.what_if:
-        screen.line(tables.ROLES_NOTE)
+        screen.line(f"{tables.ROLES_NOTE} {tables.failure_sentence(plan.instance)}")
     elif any(each.sites for each in plan.results):
         screen.line()
         screen.line("-o plan.html and -o plan.xlsx show the sites of each plan.")

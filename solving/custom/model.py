@@ -93,7 +93,7 @@ class Model:
         except InputError:
             raise InputError(
                 f"{objective.name} takes no model of your own, since it is not linear. "
-                "Use weighted, or leave the model out."
+                "Use a linear objective, such as weighted, or leave the model out."
             ) from None
         whole = minimiser.linear_model(instance, n, objective)
         extras = {"n": None if n == ANY else n, "lam": objective.cost_share}

@@ -3,9 +3,11 @@
 import numpy as np
 
 from edgeplace.problem.checker import measure
+from edgeplace.problem.equipment.catalogue import why_no_response_time
+from edgeplace.problem.equipment.choice import Aim
 from edgeplace.problem.errors import InputError
 from edgeplace.problem.instance import Instance
-from edgeplace.problem.placement import placement_from_ids
+from edgeplace.problem.placement import Placement, placement_from_ids
 from edgeplace.solving.custom.heuristic import Answer
 
 _MOST_UNSEEN = 10_000
@@ -28,7 +30,7 @@ class Thinner:
 
     def __init__(self, instance: Instance) -> None:
         self._instance, self._unseen = instance, _MOST_UNSEEN
-        self._best = np.zeros((0, len(_MEASURES) + 2))
+        self._best = np.zeros((0, len(_MEASURES) + 4))
 
     def keeps(self, answer: Answer) -> bool:
         """Whether to keep this placement, which is the next that the heuristic has yielded."""
@@ -41,7 +43,19 @@ class Thinner:
             return False
         measures, count = measure(self._instance, placement), len(placement.sites)
         values = [count, -count, *(getattr(measures, name) or 0.0 for name in _MEASURES)]
+        values += self._under_other_aims(placement)
         if measures.violations or (self._best <= values).all(axis=1).any():
             return False
         self._best = np.vstack([self._best[(self._best < values).any(axis=1)], values])
         return True
+
+    def _under_other_aims(self, placement: Placement) -> tuple[float, float]:
+        """Return the least that a placement's servers can cost, and its least response time."""
+        if not self._instance.servers and self._instance.service_time is None:
+            return 0.0, 0.0
+        cheap = measure(self._instance, placement, aim=Aim.EXPENSE)
+        expense = (cheap.opening_cost or 0.0) + (cheap.load_cost or 0.0)
+        if why_no_response_time(self._instance):
+            return expense, 0.0
+        quick = measure(self._instance, placement, aim=Aim.TIME)
+        return expense, np.inf if quick.violations else quick.response_time or 0.0

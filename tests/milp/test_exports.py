@@ -6,6 +6,7 @@ import subprocess
 import numpy as np
 import pytest
 from tiny import line
+from typed_cases import least, typed_case
 
 import edgeplace as ep
 from edgeplace.milp.objectives import PAPER_OBJECTIVES
@@ -61,6 +62,25 @@ def test_other_solvers_find_our_optimum(program, tmp_path, case, solved):
         for path in (tmp_path / f"{objective}-1.lp", tmp_path / f"{objective}-2.mps"):
             ep.export(instance, 2, path, objective)
             assert solved(program, path) == pytest.approx(ours, abs=1e-7), path.name
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_with_server_types_they_find_the_optimum_of_enumeration(program, tmp_path, seed):
+    instance, n = typed_case(seed), 2 + seed % 2
+    for objective, solved, name in (
+        ("expense", in_cbc, "model.lp"),
+        ("expense", in_glpk, "model.mps"),
+        (("cost", "load", "worst-distance")[seed % 3], in_glpk, "model.lp"),
+    ):
+        ep.export(instance, n, tmp_path / name, objective)
+        assert solved(program, tmp_path / name) == pytest.approx(least(instance, n, objective))
+
+
+def test_a_least_load_is_exported(program, tmp_path):
+    ep.export(line([1, 1, 1, 9], min_load=4), 2, tmp_path / "model.lp", "cost")
+    assert in_glpk(program, tmp_path / "model.lp") is None
+    ep.export(line([5, 1, 1, 1, 9], min_load=8), 2, tmp_path / "model.lp", "cost")
+    assert in_glpk(program, tmp_path / "model.lp") == 6
 
 
 def test_the_files_that_pulp_writes_keep_the_constant(program, tmp_path):

@@ -23,7 +23,14 @@ from edgeplace.solving.request import Request
 from edgeplace.validation.plans.types import Plan, PlanRow, WhatIf
 from edgeplace.validation.plans.what_if import what_ifs, with_the_worst_marked
 
-_GAINS = {"mean_cost": -1, "mean_distance": -1, "worst_distance": -1, "max_load": -1, "coverage": 1}
+_GAINS = {
+    "mean_cost": -1,
+    "mean_distance": -1,
+    "worst_distance": -1,
+    "max_load": -1,
+    "coverage": 1,
+    "response_time": -1,
+}
 _PAGE_SECONDS, _EACH_SECONDS = 20.0, 1.0  # for the failures that only a page shows
 
 
@@ -159,7 +166,8 @@ def _rows(results: Sequence[Result]) -> Iterator[PlanRow]:
 
 def _gain(measure: str, before: Result | None, result: Result) -> float | None:
     """Return by how much a measure improves for each server that is added since `before`."""
-    if before is None or not result.sites or (value := getattr(result, measure)) is None:
+    value, earlier = getattr(result, measure), getattr(before, measure, None)
+    if before is None or value is None or earlier is None:
         return None
     added = len(result.sites) - len(before.sites)
-    return _GAINS[measure] * float(value - getattr(before, measure)) / added + 0.0  # never -0
+    return _GAINS[measure] * float(value - earlier) / added + 0.0  # never -0

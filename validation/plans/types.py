@@ -7,6 +7,7 @@ import numpy as np
 
 from edgeplace.problem.checker import Measured
 from edgeplace.problem.display import (
+    LATER,
     NOT_JSON,
     Document,
     Record,
@@ -54,6 +55,7 @@ class PlanRow(Measured[float | None]):
     max_load_gain: float | None
     coverage_gain: float | None
     reason: str | None
+    response_time_gain: float | None = field(default=None, metadata=LATER)
 
 
 @dataclass(frozen=True, kw_only=True)

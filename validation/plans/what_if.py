@@ -6,11 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from edgeplace.problem.arrays import Ints
+from edgeplace.problem.checker import measure, measures_of
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives.base import Objective
 from edgeplace.problem.objectives.cost import Cost
 from edgeplace.problem.parts import on_sites
-from edgeplace.problem.placement import assign_to_nearest
+from edgeplace.problem.placement import assign_to_nearest, placement_from_ids
 from edgeplace.problem.result import Result, make_result, with_bound
 from edgeplace.solving.exact import Solver
 from edgeplace.solving.options import Options
@@ -19,6 +21,7 @@ from edgeplace.validation.plans.types import Role, WhatIf
 
 # A site is replaceable, or essential, if the objective rises by at most, or at least, this share.
 REPLACEABLE, ESSENTIAL = 0.01, 0.05
+_OF_TYPES = ("server_types", "utilisation", "opening_cost", "load_cost", "response_time")
 
 
 def what_ifs(
@@ -71,17 +74,41 @@ def with_the_worst_marked(rows: list[WhatIf]) -> list[WhatIf]:
 
 
 def _after_failure(plan: Result, failed: int, options: Options, work: Work) -> Result:
-    """Return the cheapest assignment to the other servers, after one has failed."""
+    """Return the cheapest assignment to the other servers, after one has failed.
+
+    They keep their types, of which only the capacities still hold. Floors lapse.
+    """
     instance = plan.instance
     assert instance is not None
-    others = np.setdiff1d([instance.site_index[site] for site in plan.sites], [failed])
-    is_other = np.isin(np.arange(len(instance.sites)), others)
-    left = replace(instance, fixed=is_other)
-    if len(others):
-        nearest = make_result(left, len(others), Cost(), "exact", assign_to_nearest(left, others))
+    opened = np.array([instance.site_index[site] for site in plan.sites])
+    kinds = instance.catalogue.kinds(plan.sites, plan.server_types)
+    others, kinds = opened[opened != failed], kinds[opened != failed]
+    capacity = instance.capacity.copy()
+    capacity[others] = instance.catalogue.capacity[others, kinds]
+    left = replace(
+        instance,
+        fixed=np.isin(np.arange(len(instance.sites)), others),
+        capacity=capacity,
+        budget=math.inf if instance.servers else instance.budget,
+        servers=(),
+        min_load=0.0,
+        service_time=None,
+    )
+    found = replace(_cheapest_assignment(left, others, options, work), instance=instance)
+    if not found.sites or plan.utilisation is None:
+        return found
+    placement = placement_from_ids(instance, found.sites, found.assignment)
+    return replace(found, **measures_of(measure(instance, placement, types=kinds), _OF_TYPES))
+
+
+def _cheapest_assignment(instance: Instance, sites: Ints, options: Options, work: Work) -> Result:
+    """Return the assignment to these fixed sites that has the least total cost."""
+    if len(sites):
+        placement = assign_to_nearest(instance, sites)
+        nearest = make_result(instance, len(sites), Cost(), "exact", placement)
         if not (nearest.violations or instance.metric.own_distances(instance.own_client).any()):
-            return replace(with_bound(nearest, 0.0, proven=True), instance=instance)
-    return replace(_solved(left, others, len(others), Cost(), options, work), instance=instance)
+            return with_bound(nearest, 0.0, proven=True)
+    return _solved(instance, sites, len(sites), Cost(), options, work)
 
 
 def _after_refusal(

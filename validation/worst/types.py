@@ -73,11 +73,13 @@ class WorstCase(Document):
         """Return the matrix of distances with the demands, which reads back as a network."""
         instance, fields = self.instance, {"demand": self.instance.weights.tolist()}
         if (instance.own_client >= 0).all():
-            by_site = {"capacity": instance.capacity, "fixed": instance.fixed * 1}
             own_site = {node: site for site, node in enumerate(instance.own_client.tolist())}
-            for name, usual in (("capacity", float("inf")), ("fixed", 0)):
-                if (by_site[name] != usual).any():
-                    values = by_site[name].tolist()
+            for name, values, usual in (
+                ("capacity", instance.capacity.tolist(), float("inf")),
+                ("fixed", (instance.fixed * 1).tolist(), 0),
+                ("server_type", instance.server_type.tolist() if instance.servers else [], ""),
+            ):
+                if any(value != usual for value in values):
                     nodes = range(len(instance.nodes))
                     fields[name] = [values[own_site[j]] if j in own_site else usual for j in nodes]
         table = zip(instance.nodes, instance.distances.tolist(), *fields.values(), strict=True)

@@ -13,7 +13,7 @@ from edgeplace.milp.models.whole import WholeModel, most_pairs
 from edgeplace.problem.errors import InputError
 
 MOST_AT_ONCE = 10_000  # pairs: a model of up to so many is built in full from the start
-_ON_SITES = ("server_count", "budget")  # our rows that have no `x`
+_ON_SITES = ("server_count", "budget", "one_type", "stock")  # our rows that have no `x`
 _SHARE_OF_TOO_MANY = 10  # if not all pairs would fit, the limit on pairs is divided by this
 
 

@@ -36,7 +36,7 @@ def member_names(families: list[Family]) -> list[str]:
     ]
 
 
-def _base_rows(base: LinearModel) -> list[Row]:
+def base_rows(base: LinearModel) -> list[Row]:
     """Return the constraints of our model as named rows."""
     sides = all_bounds(base.constraints)
     rows = zip(member_names(base.constraints), base.row_terms(), *sides, strict=True)
@@ -50,7 +50,7 @@ def demanded_rows(stated: Statement) -> list[Row]:
     """
     base = stated.base
     rows = [*stated.added, *_tighter_bounds(base, stated)]
-    ours = _base_rows(base) if stated.touched else []
+    ours = base_rows(base) if stated.touched else []
     for number, new in stated.touched.items():
         old = ours[number]
         if new is None:

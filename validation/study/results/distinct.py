@@ -10,6 +10,7 @@ import numpy as np
 from edgeplace.problem.arrays import Floats
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives.expense import Expense
+from edgeplace.problem.objectives.response_time import ResponseTime
 from edgeplace.validation.grouping import grouped, in_common
 from edgeplace.validation.study.cases import Case
 from edgeplace.validation.study.plan import Goal
@@ -19,8 +20,8 @@ from edgeplace.validation.study.results.rows import StudyRow
 def with_problems(rows: Sequence[StudyRow], cases: Sequence[Case]) -> list[StudyRow]:
     """Return the rows with their `problem`, a key that is shared by cases that pose the same.
 
-    Where only a capacity or a model could make the demands matter, they are taken to matter unless
-    every such case has the same outcome.
+    Where only a limit on loads or a model could make the demands matter, they are taken to matter
+    unless every such case has the same outcome.
     """
     instances = {(at.network, at.demand, at.draw, at.n): at.instance for at in cases}
     fingerprint = cache(_fingerprint)
@@ -67,7 +68,10 @@ def _fingerprint(instance: Instance, goal: Goal, with_limits: bool, has_model: b
     kind, nothing = goal.kind, np.zeros(len(instance.nodes))
     is_priced = kind is Expense
     demands = _in_shares(instance.weights) if kind.heeds_balance and goal.lam != 1 else nothing
-    if with_limits and instance.capacity.min() < math.fsum(instance.weights):
+    catalogue = instance.catalogue
+    may_bind = catalogue.has_floors or catalogue.capacity.min() < math.fsum(instance.weights)
+    pays_for_loads = kind is ResponseTime or (is_priced and catalogue.load_price.any())
+    if (with_limits and may_bind) or pays_for_loads:
         demands = instance.weights
     weights = instance.cost_weights if is_priced else _in_shares(instance.cost_weights)
     return replace(
