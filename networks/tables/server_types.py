@@ -90,14 +90,23 @@ def _types(records: Records, distance_unit: str | None) -> tuple[ServerType, ...
         numbers["service_time"] = [each * factor for each in numbers["service_time"]]
     types: dict[str, ServerType] = {}
     for row, name in enumerate(names.keys()):
-        given: dict[str, Any] = {key: its[row] for key, its in numbers.items()}
+        given: dict[str, Any] = {
+            k: its[row] for k, its in numbers.items() if not math.isnan(its[row])
+        }
+        place = re.sub(r"(?s)(.*), (column \d|attribute ).*", r"\1", names.where(row))
         try:
-            made = ServerType(name, **{k: at for k, at in given.items() if not math.isnan(at)})
+            if columns and all(is_blank(field.values[row]) for field in columns.values()):
+                raise InputError(
+                    f"{name!r:.60} has no numbers, so it would be a free server with no limit. "
+                    "Delete the row, or give its numbers."
+                )
+            made = ServerType(name, **given)
             if types.setdefault(made.name, made) is not made:
                 raise InputError(f"The name {made.name!r} is repeated. Give each type its own.")
         except InputError as error:
-            place = re.sub(r"(?s)(.*), (column \d|attribute ).*", r"\1", names.where(row))
             raise InputError(f"{place}: {error}") from None
+        if "price" not in given and "price" in columns and columns["price"].sample(1):
+            warn(f"{place}: {name!r} has no price, so it costs nothing.")
     if not types:
         raise InputError(f"{records.origin} has no rows. Give one for each server type.")
     return tuple(types.values())

@@ -55,6 +55,7 @@ def test_a_frame_a_list_and_a_workbook_do_too(tmp_path):
         ("name,price\n\na,-1\n", "row 3: The server type 'a' has -1 as its price"),
         ("name,price\na,1\nb,2\na,3\n", "row 4: The name 'a' is repeated"),
         ("name,price\na,1\n,2\n", "row 3, column 1 .*: the name is missing"),
+        ("name,price\na,1\nPrices without VAT\n", "row 3: 'Prices without VAT' has no numbers"),
         ("name,stock\na,1.5\n", "row 2: .* a whole number"),
         ("name,cores\na,0\n", "row 2: .* 0 as its processors"),
         ("name,price\na,cheap\n", "row 2, column 2 .*'cheap' is not a number"),
