@@ -17,6 +17,7 @@ from edgeplace.milp.policy.limits.servers import LeastServers
 from edgeplace.milp.policy.steps import certifiable, steps_of
 from edgeplace.milp.policy.workspace import Settings, Workspace
 from edgeplace.milp.proof.verdicts import Verdict
+from edgeplace.problem.equipment.choice import Aim
 from edgeplace.problem.free_moves import with_free_moves
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.limits import Part
@@ -61,7 +62,7 @@ class Solver:
         if is_certified:
             self.settings = replace(self.settings, steps=certifiable, is_certified=True)
         self._case: Case | None = None
-        self._reasons: dict[Servers | None, str] = {}
+        self._reasons: dict[tuple[Servers | None, bool], str] = {}
 
     def with_options(self, options: Options) -> "Solver":
         """Return a solver for a heuristic's own limits and seed, which shares this one's work."""
@@ -85,10 +86,11 @@ class Solver:
         return self.case(n).under(objective).judge(objective)
 
     def least_servers(
-        self, objective_for: Callable[[int], Objective] | None, quota: Quota
+        self, objective_for: Callable[[int], Objective] | None, quota: Quota, aim: Aim = Aim.PRICE
     ) -> LeastServers:
         """Find the least N. While that is open, improve the placement for the lowest so far."""
-        fewest = LeastServers(self.problem, self.settings, quota)
+        problem = scale(self.instance, may_fill=False) if aim is Aim.TIME else self.problem
+        fewest = LeastServers(problem, self.settings, quota)
         counting = quota.share(_LARGE_COUNTING)
         with quota.keeping_the_best():
             while not (fewest.is_settled or quota.expired):
@@ -119,13 +121,13 @@ class Solver:
         ledger = self.case(n).plain.ledger
         return ledger.infeasible or ledger.archive.fewest > self.problem.most_servers
 
-    def why_infeasible(self, n: Servers | None, quota: Quota) -> str:
+    def why_infeasible(self, n: Servers | None, quota: Quota, aim: Aim = Aim.PRICE) -> str:
         """Explain a proven infeasibility, and say what would do. None stands for every N."""
         n = None if n == ANY else n
         settings = self._uncertified if self.settings.is_certified else self.settings
-        if n not in self._reasons:
-            self._reasons[n] = explain(self.instance, n, settings, quota)
-        return self._reasons[n]
+        if (key := (n, aim is Aim.TIME)) not in self._reasons:
+            self._reasons[key] = explain(self.instance, n, settings, quota, aim is not Aim.TIME)
+        return self._reasons[key]
 
     def _why_no_solution(self, n: Servers, quota: Quota) -> str:
         """Explain an infeasibility under a user's model: whether that model is to blame."""
@@ -166,7 +168,7 @@ class Solver:
         elif verdict.proven and objective.model is not None:
             result = replace(result, status="infeasible", reason=self._why_no_solution(n, quota))
         elif verdict.proven:
-            reason = self.why_infeasible(n, quota)
+            reason = self.why_infeasible(n, quota, objective.aim)
             if objective.if_out_of_reach and not self.problem.all_in_reach:
                 reason += f" {objective.if_out_of_reach}"
             result = replace(result, status="infeasible", reason=reason)

@@ -32,14 +32,15 @@ def with_fewest_servers(request: Request, work: Work) -> Result:
     if model is not None and method.kind == "exact":
         return replace(_first_solvable(request, nothing, work, quota), seconds=quota.elapsed)
     if method.kind in ("exact", "search") and model is None:
-        fewest = solver.least_servers(request.goal if method.kind == "exact" else None, quota)
+        goal_for = request.goal if method.kind == "exact" else None
+        fewest = solver.least_servers(goal_for, quota, goal.aim)
         result = _best_with(fewest, request, work, quota)
     elif (result := _first_that_fits(request, work, quota)) is None:
-        fewest = solver.least_servers(None, quota)
+        fewest = solver.least_servers(None, quota, goal.aim)
     if result is None:
         result = replace(nothing, reason=why_nothing_found(quota))
         if fewest.proof.rules_out_all:
-            reason = solver.why_infeasible(None, quota)
+            reason = solver.why_infeasible(None, quota, goal.aim)
             result = replace(nothing, status="infeasible", reason=reason)
         elif model is not None and not quota.expired:
             result = replace(nothing, reason=f"{method.name} breaks a limit at every N. Use exact.")

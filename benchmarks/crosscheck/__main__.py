@@ -23,6 +23,7 @@ from benchmarks.crosscheck.given_sites import with_given_sites
 from benchmarks.crosscheck.own_rows import as_if_large, with_own_rows
 from benchmarks.crosscheck.penalties import with_penalties
 from benchmarks.crosscheck.routes import ROUTES
+from benchmarks.crosscheck.server_types import check_types
 
 # Each check, with the share of the seeds that draw it.
 _CHECKS = {
@@ -40,12 +41,14 @@ _CHECKS = {
     "given sites": 0.04,
     "certificates": 0.05,
 }
+_TYPES_EVERY = 8  # one seed in so many checks server types, and the others keep their draws
 
 
 def check_seed(seed: int, only: str | None = None) -> tuple[str, str, str]:
     """Draw a check and a case from a seed, and run it. Return the check, route and verdict."""
     rng, verdict = np.random.default_rng(seed), "agrees"
     check = str(rng.choice(list(_CHECKS), p=list(_CHECKS.values())))
+    check = "server types" if seed % _TYPES_EVERY == _TYPES_EVERY - 1 else check
     if only not in (None, check):
         return "others", "", "skipped"
     route = [None, *ROUTES][rng.integers(len(ROUTES) + 1)]
@@ -53,6 +56,9 @@ def check_seed(seed: int, only: str | None = None) -> tuple[str, str, str]:
     try:
         if check == "HiGHS":
             verdict = against_highs(random_case(seed, 10, 25), route)
+        elif check == "server types":
+            route = route if rng.random() < 0.7 else None
+            verdict = check_types(seed // _TYPES_EVERY, route)
         elif check == "own models":
             case, route = random_case(seed, 2, 7), None
             case = priced(case, seed) if rng.random() < 0.4 else case
@@ -134,7 +140,9 @@ def main() -> None:
     parser.add_argument("--count", type=int, default=5_000)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--workers", type=int, default=2)
-    parser.add_argument("--only", choices=_CHECKS, help="skip the seeds of the other checks")
+    parser.add_argument(
+        "--only", choices=[*_CHECKS, "server types"], help="skip the seeds of the other checks"
+    )
     options = parser.parse_args()
     with ProcessPoolExecutor(options.workers) as pool:
         seeds = range(options.first, options.first + options.count)

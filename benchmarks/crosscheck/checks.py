@@ -45,7 +45,7 @@ def against_oracle(case: Case, engine: str = "auto", route: str | None = None) -
     """
     front, options, verdict = exact_front(case), Options(engine, threads=1), "agrees"
     for name in PAPER_OBJECTIVES:
-        result, space = _solve(case, name, options, route, quota := _quota(route))
+        result, space = _solve(case, name, options, route, quota := quota_of(route))
         assert_valid_bounds(space, front)
         if route and quota.expired and result.status in ("feasible", "unknown"):
             verdict = "open"
@@ -57,7 +57,7 @@ def against_oracle(case: Case, engine: str = "auto", route: str | None = None) -
             assert low <= (result.objective or 0.0) <= high, (result, low)
         if not front:
             return verdict
-    traced = _trace(case, front, options, route, quota := _quota(route))
+    traced = _trace(case, front, options, route, quota := quota_of(route))
     if route and quota.expired and not traced.complete:
         return "open"
     assert traced.complete
@@ -68,7 +68,7 @@ def against_oracle(case: Case, engine: str = "auto", route: str | None = None) -
     return verdict
 
 
-def _quota(route: str | None) -> Quota:
+def quota_of(route: str | None) -> Quota:
     """Return the quota of one solve, whose work is limited only on a forced route."""
     return Quota(_SECONDS, work=_FORCED_WORK if route else math.inf)
 
@@ -104,7 +104,7 @@ def with_variance(
     )
     for lam in (case.lam, 0.02 + case.lam / 3):
         objective = make_objective(case.instance, case.n, "weighted-variance", lam)
-        quota = _quota(route) if work is None else Quota(_SECONDS, work=work)
+        quota = quota_of(route) if work is None else Quota(_SECONDS, work=work)
         result = solver.solve(case.n, objective, quota, Work(Quota()))
         least = least_weighted_variance(case.instance, case.n, lam)
         margin = _CLOSE * least + 1e-13 * math.sqrt(least) + 1e-23  # loads have 15 digits
@@ -148,7 +148,7 @@ def with_prices(
         takes_any = name == "expense" or math.isfinite(instance.budget)
         counts: list[Servers] = [case.n, ANY] if takes_any else [case.n]
         for n in counts:
-            quota = _quota(route) if work is None else Quota(_SECONDS, work=work)
+            quota = quota_of(route) if work is None else Quota(_SECONDS, work=work)
             solver, objective = (
                 forced_solver(instance, options, route),
                 make_objective(instance, n, name),
@@ -156,8 +156,8 @@ def with_prices(
             result = solver.solve(n, objective, quota, Work(Quota()))
             optimum = min((least[k] for k in least if n in (k, ANY)), default=math.inf)
             may_be_open = quota.expired and bool(route or work)
-            verdicts.add(_against_optimum(result, optimum, tolerance, may_be_open))
-    solver, quota = forced_solver(instance, options, route), _quota(route)
+            verdicts.add(against_optimum(result, optimum, tolerance, may_be_open))
+    solver, quota = forced_solver(instance, options, route), quota_of(route)
     fewest = solver.least_servers(None, quota)
     assert fewest.proof.least <= min(least, default=math.inf), (fewest.proof.least, least)
     assert fewest.is_settled or (route and quota.expired)
@@ -166,13 +166,16 @@ def with_prices(
     return "open" if work is None and ("open" in verdicts or not fewest.is_settled) else "agrees"
 
 
-def _against_optimum(result: Result, optimum: float, tolerance: float, may_be_open: bool) -> str:
+def against_optimum(
+    result: Result, optimum: float, tolerance: float, may_be_open: bool, rounding: float = 0.0
+) -> str:
     """Assert that a result is consistent with the true optimum. Return "agrees" or "open"."""
     assert not result.violations, result
     if math.isfinite(optimum):
         assert result.bound is not None, (result, optimum)
-        assert result.bound <= optimum * (1 + _CLOSE), (result, optimum)
-    assert result.objective is None or result.objective >= optimum * (1 - _CLOSE), (result, optimum)
+        assert result.bound <= optimum * (1 + _CLOSE) + rounding, (result, optimum)
+    least = optimum * (1 - _CLOSE) - rounding
+    assert result.objective is None or result.objective >= least, (result, optimum)
     if may_be_open and result.status in ("feasible", "unknown"):
         return "open"
     if math.isinf(optimum):
@@ -191,7 +194,7 @@ def against_highs(case: Case, route: str | None = None) -> str:
     least_cost = textbook_cost(case.instance, case.n)
     if least_cost is None:
         return "no oracle"
-    result, space = _solve(case, "cost", Options(threads=1), route, _quota(route))
+    result, space = _solve(case, "cost", Options(threads=1), route, quota_of(route))
     if math.isinf(least_cost):
         assert result.status == "infeasible", result
         return "agrees"

@@ -99,11 +99,16 @@ def front_by_subsets(instance: Instance, n: int) -> Points:
     return undominated(np.array(found).reshape(-1, 2))
 
 
+def variance_weights(instance: Instance, n: int, lam: float) -> tuple[float, float]:
+    """Return the weights in `weighted-variance` of the total cost and of the squared deviations."""
+    total, scale = sum(instance.weights), _cost_scale(instance)
+    per_square = (1 - lam) * n / (n - 1) / total**2 if total and n > 1 else 0.0
+    return lam / scale if scale else 0.0, per_square
+
+
 def least_weighted_variance(instance: Instance, n: int, lam: float) -> float:
     """Return the optimum of `weighted-variance`, by enumeration or a dynamic programme."""
-    total, scale = sum(instance.weights), _cost_scale(instance)
-    per_cost = lam / scale if scale else 0.0
-    per_square = (1 - lam) * n / (n - 1) / total**2 if total and n > 1 else 0.0
+    total, (per_cost, per_square) = sum(instance.weights), variance_weights(instance, n, lam)
     if len(instance.nodes) <= 8:
         values = (
             per_cost * totals + per_square * ((loads - total / n) ** 2).sum(axis=1)

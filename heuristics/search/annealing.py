@@ -2,8 +2,8 @@
 
 Overload is allowed at a price per server, which rises while that server is overloaded and falls
 while it is not. A load that the server cost forbids counts as overload, by its distance from an
-allowed one. A shortfall in the rows on sites has such a price too. Only placements with neither are
-remembered.
+allowed one. A shortfall in the rows on sites has such a price too, and each server takes the type
+whose cost and penalties are least. Only placements with no penalty are remembered.
 
 Under such a price a heavy client can hardly move, since the light ones that would make room for it
 must move at once. So a run may start soft, as an augmented Lagrangian: load costs more the fuller
@@ -24,12 +24,13 @@ from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.compiled import as_int, inner, kernel
 from edgeplace.problem.runtime.quota import Quota
-from edgeplace.problem.scaled.curves import nearest_cost
+from edgeplace.problem.scaled.curves import cost_and_slope
 from edgeplace.problem.scaled.instance import ScaledInstance
-from edgeplace.problem.scaled.server_cost import Curves
-from edgeplace.problem.scaled.site_rows import SiteRows, surplus
+from edgeplace.problem.scaled.server_cost import HIGH, LOW, Curves
+from edgeplace.problem.scaled.site_rows import NO_USE, SiteRows, surplus
 
 _COST, _OVERLOAD, _BEST, _STIFFNESS, _SHORTFALL, _ROW_PRICE = range(6)
+_THRIFT = 1e-6  # of a shortfall's price, that any use of a row costs, so as to break ties
 
 
 class State(NamedTuple):
@@ -55,7 +56,8 @@ class State(NamedTuple):
     size: Ints
     load: Floats
     server_cost: Floats  # per slot: that of its load, or of the nearest allowed one
-    breach: Floats  # per slot: how far its load is from an allowed one
+    breach: Floats  # per slot: how far its load is from one that its type allows
+    used: TwoD[Floats]  # per slot: its type's use of each row on types
     price: Floats  # per slot: that of a unit of overload
     cushion: Floats  # how far below its cap the soft penalty starts
     members: TwoD[Int32s]  # per slot: its clients
@@ -73,7 +75,8 @@ class Annealer:
     ) -> None:
         """Allocate the state, in which no cost counts for more than `dearest`."""
         clients = problem.clients
-        self.problem = problem
+        self.problem, rows = problem, problem.site_rows
+        rows = rows if problem.has_type_limits else rows._replace(use=NO_USE)
         self._state = State(
             cost=problem.cost,
             near_site=problem.near[0],
@@ -82,7 +85,7 @@ class Annealer:
             own_client=problem.own_client,
             fixed=problem.fixed,
             opening=problem.opening.clip(max=dearest),
-            site_rows=problem.site_rows,
+            site_rows=rows,
             surplus=np.empty(len(problem.site_rows.need)),
             unserved=dearest,
             curves=problem.server_cost.for_search(problem.sites),
@@ -96,6 +99,7 @@ class Annealer:
             load=np.empty(n),
             server_cost=np.empty(n),
             breach=np.empty(n),
+            used=np.empty((n, rows.use.shape[2])),
             price=np.empty(n),
             cushion=np.empty(n),
             members=np.empty((n, clients), np.int32),
@@ -113,6 +117,8 @@ class Annealer:
         if not problem.server_cost.is_zero:
             bend = problem.server_cost.near(problem.total_demand / n)[1]
             self._typical_cost += ANNEALING.spread * bend * problem.demand.mean() ** 2
+            prices = ANNEALING.type_prices * min(problem.server_cost.price_range, dearest)
+            self._typical_cost = max(self._typical_cost, prices * n / clients)
         self._base_price = self._typical_cost * clients / max(1.0, problem.total_demand)
 
     def run(
@@ -126,17 +132,20 @@ class Annealer:
         state.slot_at[:] = -1
         state.slot_at[start.sites] = np.arange(len(start.sites))
         state.slot_of[:] = state.slot_at[start.site_of]
-        state.price[:], state.cushion[:] = self._base_price, 0.0
+        state.price[:], state.cushion[:], state.used[:] = self._base_price, 0.0, 0.0
         state.surplus[:] = surplus(problem.site_rows, start.sites)
         state.totals[_ROW_PRICE] = self._typical_cost * problem.clients / len(start.sites)
         _enter_all(state)
         quota.spend(work.ANNEAL)
         if cooling.stiffness:
-            state.price[:], sweeps = 0.0, sweeps // 2
+            # Only the caps start soft, so the prices of floors and types carry on.
+            keeps_prices = problem.restricts_loads or state.curves.of_site.shape[1] > 1
+            state.price[:], sweeps = self._base_price * keeps_prices, sweeps // 2
             stiffness = np.array([cooling.stiffness, max(cooling.stiffness, ANNEALING.stiffest)])
             stiffness *= self._base_price / (2 * max(state.cap.mean(), 1.0))
             self._cool((cooling.hot, cooling.hot), stiffness, sweeps, 1.0, quota)
-            state.price[:] = 2 * ANNEALING.hardening * stiffness[1] * state.cushion
+            hard = 2 * ANNEALING.hardening * stiffness[1] * state.cushion
+            state.price[:] = np.maximum(hard, state.price * keeps_prices)
         decay = 1 - max(ANNEALING.least_decay, ANNEALING.decay / len(start.sites))
         self._cool((cooling.hot, cooling.cold), np.zeros(2), sweeps, decay, quota)
         for _ in range(ANNEALING.freezes):
@@ -219,20 +228,48 @@ def _more_overload(state: State, slot: int, more_load: float) -> float:
 
 
 @inner
+def _best_type(state: State, slot: int, site: int, load: float) -> tuple[int, float, float, float]:
+    """Return the type that suits a server best at a site and a load, with its cost and its breach.
+
+    The last value is that cost with the penalties on the breach, and on any further shortfall.
+    """
+    rows, best = state.site_rows, (0, 0.0, 0.0, np.inf)
+    for kind in range(state.curves.of_site.shape[1]):
+        curve = state.curves.of_site[site, kind]
+        if curve[LOW] < np.inf:
+            allowed, short = min(max(load, curve[LOW]), curve[HIGH]), 0.0
+            cost = min(cost_and_slope(state.curves.pieces, curve, allowed)[0], state.unserved)
+            for row in range(rows.use.shape[2]):
+                more, left = rows.use[site, kind, row] - state.used[slot, row], state.surplus[row]
+                if more:
+                    rise = min(left, 0.0) - min(left - more, 0.0) + _THRIFT * more
+                    short += rise / rows.unit[row]
+            breach = abs(load - allowed)
+            priced = cost + state.price[slot] * breach + state.totals[_ROW_PRICE] * short
+            if priced < best[3]:
+                best = (kind, cost, breach, priced)
+    return best
+
+
+@inner
 def _more_for_server(state: State, slot: int, site: int, more_load: float) -> float:
     """Return the rise in a server's cost and priced breach, at this site and with more load."""
     if state.square:  # a shortcut, as the linear terms of a move's two servers cancel
         return state.square * more_load * (2 * state.load[slot] + more_load)
-    cost, breach = nearest_cost(state.curves, site, state.load[slot] + more_load)
-    more = min(cost, state.unserved) - state.server_cost[slot]
-    return more + state.price[slot] * (breach - state.breach[slot])
+    priced = _best_type(state, slot, site, state.load[slot] + more_load)[3]
+    return priced - state.server_cost[slot] - state.price[slot] * state.breach[slot]
 
 
 @inner
 def _update_server(state: State, slot: int) -> None:
-    """Bring a server's cost and breach, and the totals, up to date with its site and its load."""
-    cost, breach = nearest_cost(state.curves, state.site_in[slot], state.load[slot])
-    cost = min(cost, state.unserved)
+    """Bring a server's type, cost and breach, and the totals, up to date with its site and load."""
+    site, use = state.site_in[slot], state.site_rows.use
+    kind, cost, breach, _ = _best_type(state, slot, site, state.load[slot])
+    for row in range(use.shape[2]):
+        state.surplus[row] -= use[site, kind, row] - state.used[slot, row]
+        state.used[slot, row] = use[site, kind, row]
+    if use.shape[2]:
+        state.totals[_SHORTFALL] = total_shortfall(state.site_rows, state.surplus)
     state.totals[_COST] += cost - state.server_cost[slot]
     state.totals[_OVERLOAD] += breach - state.breach[slot]
     state.server_cost[slot], state.breach[slot] = cost, breach
@@ -441,6 +478,8 @@ def _anneal(
             state.price[slot] = min(
                 max(price, odds.least_price * base_price), odds.most_price * base_price
             )
+            if state.curves.of_site.shape[1] > 1:  # the new prices may favour another type
+                _update_server(state, slot)
         row_price = state.totals[_ROW_PRICE] * (
             odds.price_rise if state.totals[_SHORTFALL] else decay
         )

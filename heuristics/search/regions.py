@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from edgeplace.heuristics.search.tuning import REGIONS
-from edgeplace.problem.arrays import Ints
+from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.scaled.instance import ScaledInstance
 from edgeplace.problem.scaled.site_rows import shortfall
@@ -20,13 +20,23 @@ def score(problem: ScaledInstance, placement: Placement, cap: float) -> tuple[fl
     """
     costs = problem.costs_of(placement)
     reached = np.isfinite(costs)
-    overload = (problem.loads_of(placement) - problem.caps(cap)).clip(min=0).sum()
+    overload = _misloads(problem, placement, cap).sum()
+    kinds = problem.types_of(placement).kinds if problem.has_type_limits else None
     cost = float(costs[reached].sum()) + problem.cost_of_servers(placement)
     return (
-        int((~reached).sum()) + shortfall(problem.site_rows, placement.sites),
+        int((~reached).sum()) + shortfall(problem.site_rows, placement.sites, kinds),
         float(overload),
         cost,
     )
+
+
+def _misloads(problem: ScaledInstance, placement: Placement, cap: float) -> Floats:
+    """Return how far each site's load is over its cap, or else from a load that it may have."""
+    loads, sites = problem.loads_of(placement), placement.sites
+    beyond = (loads - problem.caps(cap)).clip(min=0)
+    if problem.server_cost.has_floors:
+        beyond[sites] = np.maximum(beyond[sites], problem.server_cost.breaches(sites, loads[sites]))
+    return beyond
 
 
 class Regions:
@@ -52,9 +62,9 @@ class Regions:
 
         With `two_places` they come from two places, so that a server can move far.
         """
-        problem = self._problem
+        problem, placement = self._problem, self.placement
         broken = np.isinf(self._costs)
-        broken |= (problem.loads_of(self.placement) > problem.caps(self._cap))[self._site_of]
+        broken |= (_misloads(problem, placement, self._cap) > 0)[self._site_of]
         urgency = self._rng.random(problem.clients) - self._visits + 1e9 * broken
         opened = self._around(int(urgency.argmax()), clusters)
         self._visits[self._site_of == opened[0]] += 1
@@ -64,7 +74,10 @@ class Regions:
         opened = np.unique(opened)
         clients = np.flatnonzero(np.isin(self._site_of, opened))
         sites = np.union1d(opened, self._closed_sites(clients, opened))
-        part = problem.restrict(clients, sites, self._sites[~np.isin(self._sites, opened)])
+        elsewhere, kinds = self._sites[~np.isin(self._sites, opened)], None
+        if problem.has_type_limits:
+            kinds = problem.types_of(placement).kinds[placement.sites.searchsorted(elsewhere)]
+        part = problem.restrict(clients, sites, elsewhere, kinds)
         before = Placement(sites.searchsorted(opened), sites.searchsorted(self._site_of[clients]))
         after = improver(part, before)
         if score(part, after, self._cap) <= score(part, before, self._cap):

@@ -96,6 +96,11 @@ class Searcher:
         current = self._start(cap, quota)
         if self.keeper.find_first(current, quota):
             current = self._keep(current, cap)
+        draft, self.keeper.draft = self.keeper.draft, None
+        if draft and self._compact and self.archive.under(cap) is None:
+            mended = self._annealer.run(draft, cap, QUENCH, ROUNDS.starting_sweeps, quota)
+            if score(problem, mended, cap) < score(problem, current, cap):
+                current = self._keep(mended, cap)
         quota.spend(work.CALL)
         for _ in range(rounds):
             if quota.expired:

@@ -87,6 +87,7 @@ class Shrinker:
         if (
             best is None
             or problem.further
+            or problem.restricts_loads
             or not (self.covers_suffice or problem.metric.is_scannable)
         ):
             self._search_within(reach, quota)

@@ -42,6 +42,7 @@ class ANNEALING:
     hardening = 1.5  # The rest of the run starts at this multiple of the soft start's last prices.
     decay, least_decay = 0.025, 0.001  # Prices fall by this over N, so about one server overflows.
     spread = 0.3  # The price of a mean demand's square adds this share to the typical cost.
+    type_prices = 0.2  # The typical cost is at least this share of the types' range, per client.
     frozen = 1e-9  # This heat accepts no dearer move.
     freezes = 4  # A run tries so many times to end within the caps.
     freezing_price = 3.0  # Each of those tries multiplies the prices by this.

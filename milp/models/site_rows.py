@@ -11,7 +11,7 @@ _LARGEST, _LEAST = 1e3, 1e-3  # a scaled row's largest number, and its least non
 _EXTRA_ROOM = 3.7e-3
 
 
-def add_site_rows(model: LinearModel, y: Ints, rows: SiteRows) -> None:
+def add_site_rows(model: LinearModel, y: Ints, rows: SiteRows, name: str = "site_row") -> None:
     """Add the rows on open sites, such as a budget, to a model whose sites are the columns `y`.
 
     They are relaxed a little, so that HiGHS's tolerances cut off no placement. The model's
@@ -25,7 +25,7 @@ def add_site_rows(model: LinearModel, y: Ints, rows: SiteRows) -> None:
     weight = rows.weight * factor[rows.row]
     weight = np.where(np.abs(weight) < _LEAST, _LEAST * (weight > 0), weight)
     terms, need = (rows.row, y[term_sites(rows)], weight), rows.need * factor
-    model.add_constraints("site_row", numbered(len(need)), [terms], need - _EXTRA_ROOM * ~is_safe)
+    model.add_constraints(name, numbered(len(need)), [terms], need - _EXTRA_ROOM * ~is_safe)
 
 
 def forbid_placement(model: LinearModel, columns: Ints, y: Ints, values: Floats) -> None:

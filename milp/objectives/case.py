@@ -11,7 +11,6 @@ from edgeplace.milp.objectives.minimiser import Minimising
 from edgeplace.milp.objectives.ties import TIME_BEFORE, TieBreaker, has_ties
 from edgeplace.milp.policy.workspace import Workspace
 from edgeplace.milp.proof.verdicts import Verdict
-from edgeplace.problem.checker import measure
 from edgeplace.problem.free_moves import with_free_moves
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives.base import Objective
@@ -103,7 +102,7 @@ class Case:
             return verdict
         best = verdict.point.placement
         if neatest is not None:
-            own, other = (measure(self.instance, each) for each in (best, neatest))
+            own, other = (objective.measures(self.instance, each) for each in (best, neatest))
             best = best if objective.value(other) > objective.value(own) else neatest
         best = with_free_moves(self.instance, best, objective)
         return replace(verdict, point=replace(verdict.point, placement=best))

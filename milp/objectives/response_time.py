@@ -1,19 +1,25 @@
-"""`response-time`, which the engine does not yet minimise."""
+"""`response-time`: the time in a queue is a convex cost of the server's load."""
+
+import math
+from dataclasses import replace
 
 from edgeplace.milp.models.whole import WholeModel
 from edgeplace.milp.objectives.restated import CostMinimiser
-from edgeplace.problem.errors import InputError, NotApplicableError
+from edgeplace.problem.errors import InputError
 from edgeplace.problem.instance import Instance
-from edgeplace.problem.limits import Part
 from edgeplace.problem.objectives.response_time import ResponseTime
 from edgeplace.problem.scaled.instance import ScaledInstance
+from edgeplace.problem.scaled.scaling import scale
 from edgeplace.problem.servers import Servers
 
 
 class ResponseTimeMinimiser(CostMinimiser[ResponseTime]):
+    """Minimises `response-time`, as the total cost plus the servers' time, over the demand."""
+
     @classmethod
     def scaled(cls, instance: Instance) -> ScaledInstance:
-        raise NotApplicableError(Part.ENGINE.value.format("the objective response-time"))
+        problem = scale(instance, queues=True)
+        return replace(problem, cost_unit=problem.cost_unit / (math.fsum(instance.weights) or 1.0))
 
     @classmethod
     def linear_model(cls, instance: Instance, n: Servers, objective: ResponseTime) -> WholeModel:

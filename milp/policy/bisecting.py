@@ -41,7 +41,9 @@ class ReachSearch:
         problem = plain.problem
         pairs = min(problem.clients * problem.sites, problem.metric.dense_pairs)
         self._allowance = max(_FIRST_WORK, pairs * work.PAIR)
-        is_fitted = not (self._shrinker.covers_suffice or problem.further)
+        is_fitted = not (
+            self._shrinker.covers_suffice or problem.further or problem.restricts_loads
+        )
         self._is_beyond_trees = plain.is_large and is_fitted
         self._fittings: dict[tuple[float, bool], tuple[Workspace, Intervals]] = {}  # latest last
 

@@ -58,14 +58,14 @@ def choose_types(
     if instance.opening_costs is not None:
         budget -= math.fsum(instance.opening_costs[sites].tolist())
     if violations := tuple(servers.misfits()):
-        return servers.choice(_first_best(servers.nearest(), keys[1:]), violations)
-    kinds, takes_stock = _first_best(servers.fits, keys), catalogue.takes_stock[sites]
+        return servers.choice(first_best(servers.nearest(), keys[1:]), violations)
+    kinds, takes_stock = first_best(servers.fits, keys), catalogue.takes_stock[sites]
     used = np.bincount(kinds, takes_stock[np.arange(len(sites)), kinds], len(catalogue.stock))
     if (used <= catalogue.stock).all() and total(price, kinds) <= budget:
         return servers.choice(kinds)
-    kinds = _first_best(servers.fits, keys[1:])
-    if short := _keep_to_stock(kinds, servers.fits, takes_stock, catalogue.stock):
-        return servers.choice(_first_best(servers.fits, keys[1:]), (servers.shortage(short),))
+    kinds = first_best(servers.fits, keys[1:])
+    if short := keep_to_stock(kinds, servers.fits, takes_stock, catalogue.stock):
+        return servers.choice(first_best(servers.fits, keys[1:]), (servers.shortage(short),))
     programme = Programme(servers.fits, takes_stock, catalogue.stock, kinds)
     if total(price, kinds) > budget:
         programme.lower(price)
@@ -181,7 +181,7 @@ class _Servers:
         )
 
 
-def _first_best(options: TwoD[Flags], keys: Sequence[TwoD[Floats]]) -> Ints:
+def first_best(options: TwoD[Flags], keys: Sequence[TwoD[Floats]]) -> Ints:
     """Return each server's own best type among its options, by the first key that tells."""
     for values in keys:
         least = np.where(options, values, np.inf).min(axis=1, keepdims=True)
@@ -189,7 +189,7 @@ def _first_best(options: TwoD[Flags], keys: Sequence[TwoD[Floats]]) -> Ints:
     return options.argmax(axis=1)
 
 
-def _keep_to_stock(
+def keep_to_stock(
     kinds: Ints, fits: TwoD[Flags], takes_stock: TwoD[Flags], stock: Floats
 ) -> list[int]:
     """Change the servers' `kinds` until they keep the stocks, by augmenting paths.

@@ -214,7 +214,7 @@ class Limits(TypedDict, total=False):
             "A table of server types: name, capacity, price and so on.",
             noun="server types",
             conflict=_lacks_service_times,
-            known_to=(Part.WHOLE_MODEL,),
+            known_to=(Part.ENGINE, Part.WHOLE_MODEL),
         ),
     ]
     server_type: Annotated[
@@ -225,7 +225,7 @@ class Limits(TypedDict, total=False):
             noun="server type",
             needs="servers",
             conflict=_unknown_built,
-            known_to=(Part.WHOLE_MODEL,),
+            known_to=(Part.ENGINE, Part.WHOLE_MODEL),
         ),
     ]
     min_load: Annotated[
@@ -237,7 +237,7 @@ class Limits(TypedDict, total=False):
             unset=0.0,
             span=(1e-100, 1e100),
             violations=_underloads,
-            known_to=(Part.WHOLE_MODEL,),
+            known_to=(Part.ENGINE, Part.WHOLE_MODEL),
         ),
     ]
     service_time: Annotated[
@@ -247,7 +247,7 @@ class Limits(TypedDict, total=False):
             "The time that a request takes at an idle server, as a distance.",
             noun="service time",
             span=(1e-50, 1e50),
-            known_to=(Part.WHOLE_MODEL,),
+            known_to=(Part.ENGINE, Part.WHOLE_MODEL),
         ),
     ]
 

@@ -36,7 +36,9 @@ class Archive(Sealed):
         """Start empty. A placement has exactly `n` servers, or with `or_fewer` at most `n`."""
         self.problem = problem
         self.n, self.fewest = n, 1 if or_fewer else n
-        self.counted_load = least_load(problem, n)  # no placement has a lower largest load
+        are_too_many = problem.restricts_loads and self.fewest > problem.most_servers
+        # No placement has a lower largest load.
+        self.counted_load = math.inf if are_too_many else least_load(problem, n)
         self._points: tuple[Point, ...] = ()  # replaced whole, so threads may read it
         self._refused: tuple[Point, ...] = ()
         self._lock = threading.Lock()

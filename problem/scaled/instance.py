@@ -19,9 +19,12 @@ from edgeplace.problem.placement import TIE, Placement, own_sites
 from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.ladder import NO_LADDER, Ladder, slack
 from edgeplace.problem.scaled.server_cost import NO_SERVER_COST, ServerCost
-from edgeplace.problem.scaled.site_rows import SiteRows, as_matrix, on_sites
+from edgeplace.problem.scaled.server_types import TrueRanges
+from edgeplace.problem.scaled.site_rows import SiteRows, as_matrix, limits_types, on_sites
+from edgeplace.problem.scaled.type_choice import TypeChoice, cheapest_types
 
 _FAR_ABOVE = 1e4  # a pair that costs this many times a whole placement is of no use to a heuristic
+_MOST_CHOICES = 200  # of types, that are remembered
 _HEAVIEST = 20  # what the largest demand counts as, where the least counts as 1
 
 
@@ -69,6 +72,7 @@ class ScaledInstance:
     # Beside a huge demand, the unit of load can be too coarse for a small site. Its rounded
     # demands then only relax the problem, and these decide what fits.
     true_loads: TrueLoads | None = None
+    true_ranges: TrueRanges | None = None  # likewise, these decide which types fit a load
     most_listed: int = sys.maxsize  # the most sites in a client's list, if the metric is not dense
     server_cost: ServerCost = NO_SERVER_COST  # set it by `with_server_cost`
     ladder: Ladder = NO_LADDER
@@ -82,7 +86,7 @@ class ScaledInstance:
     def __post_init__(self) -> None:
         """Make the arrays read-only, since every bound rests on them."""
         arrays = (self.cost_weights, self.demand, self.capacity, self.own_client, self.fixed)
-        for array in (*arrays, self.opening, *(self.true_loads or ())):
+        for array in (*arrays, self.opening, *(self.true_loads or ()), *(self.true_ranges or ())):
             frozen(array)
 
     @property
@@ -111,6 +115,11 @@ class ScaledInstance:
             falling = np.sort(weights)[::-1]
             best = falling.cumsum() + 1e-9 * np.abs(falling).cumsum()
             most = min(most, int(np.flatnonzero(best >= need).max(initial=-1)) + 1)
+        if self.server_cost.has_floors and most:
+            # No client brings its server nearer to a floor than by that whole floor.
+            floors = np.sort(self.server_cost.lowest_loads(np.flatnonzero(self.usable)))
+            helping = self.demand.clip(max=floors[-1]).sum()
+            most = min(most, int(floors.cumsum().searchsorted(helping, "right")))
         return most
 
     @cached_property
@@ -135,9 +144,11 @@ class ScaledInstance:
 
     @cached_property
     def usable(self) -> Flags:
-        """Per site, whether it can serve its own node, as it must to be open."""
+        """Per site, whether it can serve its own node and hold its floor, as it must to be open."""
         demand, capacity = self.true_loads or (self.demand, self.capacity)
         fits = np.where(self.own_client >= 0, demand[self.own_client], 0.0) <= capacity
+        if self.server_cost.has_floors:
+            fits &= self.server_cost.lowest_loads(np.arange(self.sites)) <= self.capacity
         return frozen(fits & (self.own_demand <= self.capacity) & np.isfinite(self.own_cost))
 
     def hides_overload(self, clients: Ints, site_of: Ints) -> bool:
@@ -236,7 +247,17 @@ class ScaledInstance:
     @property
     def may_add_servers(self) -> bool:
         """Whether a placement stays feasible when one more usable site opens."""
-        return not (len(self.site_rows.need) or self.server_cost.has_floors)
+        return not (len(self.site_rows.need) or self.restricts_loads)
+
+    @cached_property
+    def has_type_limits(self) -> bool:
+        """Whether a budget or a stock may keep a server from the type that suits it best."""
+        return limits_types(self.site_rows)
+
+    @cached_property
+    def restricts_loads(self) -> bool:
+        """Whether floors or types may forbid loads that are within the sites' capacities."""
+        return self.server_cost.has_floors or self.has_type_limits or self.true_ranges is not None
 
     @cached_property
     def is_outlay_alone(self) -> bool:
@@ -318,7 +339,30 @@ class ScaledInstance:
         opening = float(self.opening[sites].sum()) if self.has_site_terms else 0.0
         if self.server_cost.is_zero:
             return opening
-        return opening + self.server_cost.total(sites, self.loads_of(placement)[sites])
+        cost = self.types_of(placement).cost
+        return opening + (cost if cost > self.server_cost.negligible else 0.0)
+
+    def types_of(self, placement: Placement) -> TypeChoice:
+        """Return the cheapest curves for a placement's servers that keep the rows on types."""
+        sites = placement.sites
+        costs = self.server_cost.costs_by_type(sites, self.loads_of(placement)[sites])
+        if (true := self.true_ranges) is not None:
+            loads = np.bincount(placement.site_of, true.demand, self.sites)[sites, None]
+            costs[(loads < true.low[sites]) | (loads > true.high[sites])] = np.inf
+        if not self.has_type_limits:
+            return TypeChoice(costs.argmin(axis=1), float(costs.min(axis=1).sum()))
+        known, key = self._choices, sites.tobytes() + costs.tobytes()
+        if (choice := known.get(key)) is None:
+            if len(known) > _MOST_CHOICES:
+                known.clear()
+            choice = known[key] = cheapest_types(costs, self.site_rows, sites)
+            frozen(choice.kinds)
+        return choice
+
+    @cached_property
+    def _choices(self) -> dict[bytes, TypeChoice]:
+        """The latest results of `types_of`, each of which may have taken an integer programme."""
+        return {}
 
     def server_costs(self, sites: Ints, loads: Floats) -> Floats:
         """Return what a server costs at each of these sites under its load, opening included."""
@@ -373,11 +417,16 @@ class ScaledInstance:
         """Return the highest cost that counts as equal."""
         return cost if self.whole_costs else cost * (1 + TIE / 10)
 
-    def restrict(self, clients: Ints, sites: Ints, open_elsewhere: Ints) -> "ScaledInstance":
-        """Return the problem on some clients, and on sites whose own nodes are among them."""
+    def restrict(
+        self, clients: Ints, sites: Ints, open_elsewhere: Ints, kinds: Ints | None = None
+    ) -> "ScaledInstance":
+        """Return the problem on some clients, and on sites whose own nodes are among them.
+
+        Under rows on types, `kinds` are those of the servers that are open elsewhere.
+        """
         position = np.full(self.clients + 1, -1)
         position[clients] = np.arange(len(clients))
-        true = self.true_loads
+        true, ranges = self.true_loads, self.true_ranges
         return replace(
             self,
             metric=MatrixMetric(self.metric.between(clients, sites)),
@@ -388,7 +437,9 @@ class ScaledInstance:
             fixed=self.fixed[sites],
             opening=self.opening[sites],
             server_cost=self.server_cost.at(sites),
-            site_rows=on_sites(self.site_rows, sites, open_elsewhere),
+            site_rows=on_sites(self.site_rows, sites, open_elsewhere, kinds),
+            true_ranges=ranges
+            and TrueRanges(ranges.demand[clients], ranges.low[sites], ranges.high[sites]),
             true_loads=true and TrueLoads(true.demand[clients], true.capacity[sites]),
             ladder=NO_LADDER,
             further=None,
@@ -420,7 +471,8 @@ class ScaledInstance:
 
     def _counting(self, **changes: Any) -> "ScaledInstance":
         """Return the problem with these changes, in which costs are counts and loads are free."""
-        free = self.server_cost.without_costs()
+        needs_curves = self.restricts_loads or self.site_rows.use.size
+        free = self.server_cost.without_costs() if needs_curves else NO_SERVER_COST
         return self._listed_alike(
             replace(self, server_cost=free, cost_unit=1.0, whole_costs=True, **changes)
         )

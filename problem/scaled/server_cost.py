@@ -10,6 +10,7 @@ pieces that are nowhere above the true cost. Those are data, so a new cost compi
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -96,21 +97,23 @@ class Curves(NamedTuple):
 class ServerCost:
     """The curves of every site, and all that the engine may ask about them."""
 
-    curves: tuple[tuple[CostCurve, ...], ...]  # for each kind of site
+    # For each kind of site, a curve for each type of server, or None if it may not have that type.
+    curves: tuple[tuple[CostCurve | None, ...], ...]
     kind: Ints | None = None  # per site; None if all sites are of one kind
     is_whole: bool = False  # whether every cost is a whole number of cost units
     negligible: float = 0.0  # a total of at most this is only rounding, and counts as 0
 
     def __post_init__(self) -> None:
         ends = [(each.low, each.high) for each in self._all]
-        if not all(self.curves) or any(low % 1 or not 0 <= low <= high // 1 for low, high in ends):
+        is_bad = any(low % 1 or not 0 <= low <= high // 1 for low, high in ends)
+        if is_bad or not all(map(any, self.curves)):
             raise ValueError("Each kind of site needs a curve, over a finite range of whole loads.")
         if self.kind is not None:
             frozen(self.kind)
 
     @property
     def _all(self) -> list[CostCurve]:
-        return [curve for curves in self.curves for curve in curves]
+        return [curve for curves in self.curves for curve in curves if curve]
 
     @property
     def is_zero(self) -> bool:
@@ -127,22 +130,42 @@ class ServerCost:
         return np.zeros(len(sites), np.int64) if self.kind is None else self.kind[sites]
 
     def highest_loads(self, sites: Ints) -> Floats:
-        highest = [max(curve.high for curve in curves) for curves in self.curves]
+        highest = [max(curve.high for curve in curves if curve) for curves in self.curves]
         return np.floor(highest)[self.kinds(sites)]
+
+    def lowest_loads(self, sites: Ints) -> Floats:
+        """Return the least load that a server may have at each of these sites."""
+        return self._tables[0][..., LOW].min(axis=1)[self.kinds(sites)]
+
+    def breaches(self, sites: Ints, loads: Floats) -> Floats:
+        """Return how far each load is from the nearest one that its site may have."""
+        curves, loads = self._tables[0][self.kinds(sites)], loads[:, None]
+        return np.maximum(curves[..., LOW] - loads, loads - curves[..., HIGH]).min(axis=1).clip(0)
+
+    @property
+    def is_linear(self) -> bool:
+        """Whether every curve is a line, so that a linear model can state the cost."""
+        return all(isinstance(curve, Line) for curve in self._all)
+
+    @property
+    def price_range(self) -> float:
+        """The difference between the dearest and the cheapest price of a line."""
+        return float(np.ptp([each.price for each in self._all if isinstance(each, Line)] or [0.0]))
 
     def costs(self, sites: Ints, loads: Floats) -> Floats:
         """Return the cost of each load at its site; inf where the site may not have that load."""
-        costs, kinds = np.full(len(loads), np.inf), self.kinds(sites)
-        for kind in [0] if self.kind is None else np.unique(kinds).tolist():
-            for curve in self.curves[kind]:
-                holds = (kinds == kind) & (curve.low <= loads) & (loads <= curve.high)
-                costs[holds] = np.minimum(costs[holds], curve.cost(loads[holds]))
-        return costs
+        return self.costs_by_type(sites, loads).min(axis=1)
 
-    def total(self, sites: Ints, loads: Floats) -> float:
-        """Return the cost of all of a placement's servers."""
-        total = float(self.costs(sites, loads).sum())
-        return total if total > self.negligible else 0.0
+    def costs_by_type(self, sites: Ints, loads: Floats) -> TwoD[Floats]:
+        """Return the cost of each load under each curve of its site; inf beyond a curve's range."""
+        costs = np.full((len(loads), max(map(len, self.curves))), np.inf)
+        kinds = self.kinds(sites)
+        for kind in [0] if self.kind is None else np.unique(kinds).tolist():
+            for slot, curve in enumerate(self.curves[kind]):
+                if curve:
+                    holds = (kinds == kind) & (curve.low <= loads) & (loads <= curve.high)
+                    costs[holds, slot] = curve.cost(loads[holds])
+        return costs
 
     def ceiling(self, servers: int, total_demand: float) -> float:
         """Return a cost that so many servers cannot pass, as no curve is above its chord."""
@@ -175,11 +198,15 @@ class ServerCost:
         return restricted
 
     def without_costs(self) -> "ServerCost":
-        """Return a cost of 0 that forbids the same loads, given the same capacities."""
-        if not self.has_floors:
-            return NO_SERVER_COST
-        free = tuple(tuple(Line(each.low, each.high) for each in own) for own in self.curves)
-        return ServerCost(free, self.kind, is_whole=True)
+        """Return a cost of 0 that forbids the same loads."""
+        return replace(self.on_same_loads(Line), is_whole=True)
+
+    def on_same_loads(self, curve_on: Callable[[float, float], CostCurve]) -> "ServerCost":
+        """Return another cost, whose curves are made from the lowest and highest load of these."""
+        curves = (
+            tuple(each and curve_on(each.low, each.high) for each in own) for own in self.curves
+        )
+        return ServerCost(tuple(curves), self.kind)
 
     @cached_property
     def _tables(self) -> tuple[Floats, Floats]:
@@ -190,6 +217,8 @@ class ServerCost:
         pieces, used = [], 0
         for kind, curves in enumerate(self.curves):
             for slot, curve in enumerate(curves):
+                if curve is None:
+                    continue
                 own = curve.pieces(most)
                 pieces += [np.array([[0.0, own[0, COST], 0.0, 0.0]]), own]
                 of_kind[kind, slot] = used + 1, used + len(own), curve.low, curve.high // 1

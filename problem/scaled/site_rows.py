@@ -1,12 +1,15 @@
 """Linear rows on the open sites. A budget is one, and so is "the open sites hold the demand"."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from edgeplace.problem.arrays import Flags, Floats, Ints, ReadOnly, frozen, sums_by
+from edgeplace.problem.arrays import Flags, Floats, Ints, ReadOnly, ThreeD, frozen, sums_by
+
+BUDGET = 0  # the budget's row, where there are rows on types
+NO_USE = frozen(np.zeros((0, 0, 0)))
 
 
 class SiteRows(NamedTuple):
@@ -15,6 +18,10 @@ class SiteRows(NamedTuple):
     In each row, the weights of the open sites must add up to at least its need.
 
     The terms are listed by site, and within a site by rising row.
+
+    Where servers have types, the first rows are *rows on types*: the budget, the most new servers
+    of each type, and the fewest. A site's weight there is that of its best type, and any other type
+    takes its `use` off that. So whatever ignores the types still has a relaxation.
     """
 
     first: ReadOnly[Ints]  # per site, and one past the end
@@ -22,15 +29,30 @@ class SiteRows(NamedTuple):
     weight: ReadOnly[Floats]
     need: ReadOnly[Floats]
     unit: ReadOnly[Floats]  # per row: the size of a typical weight
+    use: ReadOnly[ThreeD[Floats]]  # sites by types by rows on types; empty if there are none
 
 
-def site_rows(weights: ArrayLike, need: ArrayLike) -> SiteRows:
+def most_row(kind: Any) -> Any:
+    """Return the row that limits a type's new servers from above. Its weights are negative."""
+    return 1 + kind
+
+
+def fewest_row(rows: SiteRows, kind: int) -> int:
+    """Return the row that limits a type's new servers from below."""
+    return 1 + rows.use.shape[1] + kind
+
+
+def site_rows(weights: ArrayLike, need: ArrayLike, use: Floats = NO_USE) -> SiteRows:
     """Return the rows with these needs, given their `weights` as a matrix of rows by sites."""
     table, needs = np.array(weights, np.float64), np.array(need, np.float64)
     site, row = np.nonzero(table.T)
     weight, first = table[row, site], site.searchsorted(np.arange(table.shape[1] + 1))
     unit = sums_by(row, np.abs(weight), len(needs)) / np.bincount(row, None, len(needs)).clip(min=1)
-    return SiteRows(*map(frozen, (first, row.copy(), weight, needs, np.where(unit > 0, unit, 1.0))))
+    on_types = slice(use.shape[2])
+    unit[on_types] += use.sum(axis=(0, 1)) / np.count_nonzero(use, axis=(0, 1)).clip(min=1) / 2
+    unit[1 : use.shape[2]], use = 1.0, np.ascontiguousarray(use)
+    unit = np.where(unit > 0, unit, 1.0)
+    return SiteRows(*map(frozen, (first, row.copy(), weight, needs, unit, use)))
 
 
 def term_sites(rows: SiteRows) -> Ints:
@@ -45,13 +67,20 @@ def as_matrix(rows: SiteRows) -> Floats:
     return table
 
 
-def on_sites(rows: SiteRows, sites: Ints, open_elsewhere: Ints | None = None) -> SiteRows:
-    """Return the rows on some sites alone. Of the others, only those `open_elsewhere` are open."""
+def on_sites(
+    rows: SiteRows, sites: Ints, open_elsewhere: Ints | None = None, kinds: Ints | None = None
+) -> SiteRows:
+    """Return the rows on some sites alone.
+
+    Of the others, only those `open_elsewhere` are open, and they have these `kinds` of server.
+    """
     if not len(rows.need):
         return rows._replace(first=rows.first[: len(sites) + 1])
-    table = as_matrix(rows)
-    held = 0.0 if open_elsewhere is None else table[:, open_elsewhere].sum(axis=1)
-    return site_rows(table[:, sites], rows.need - held)._replace(unit=rows.unit)
+    table, use = as_matrix(rows), rows.use[sites] if rows.use.size else rows.use
+    need = rows.need - (0.0 if open_elsewhere is None else table[:, open_elsewhere].sum(axis=1))
+    if kinds is not None:
+        need[: use.shape[2]] += rows.use[open_elsewhere, kinds].sum(axis=0)
+    return site_rows(table[:, sites], need, use)._replace(unit=rows.unit)
 
 
 def surplus(rows: SiteRows, sites: Ints) -> Floats:
@@ -62,9 +91,23 @@ def surplus(rows: SiteRows, sites: Ints) -> Floats:
     return sums_by(rows.row[terms], rows.weight[terms], len(rows.need)) - rows.need
 
 
-def shortfall(rows: SiteRows, sites: Ints) -> float:
-    """Return about how many sites these are short by, over all rows."""
-    return float((-surplus(rows, sites) / rows.unit).clip(min=0).sum()) if len(rows.need) else 0.0
+def shortfall(rows: SiteRows, sites: Ints, kinds: Ints | None = None) -> float:
+    """Return about how many sites these are short by over all rows, with any `kinds` of server."""
+    if not len(rows.need):
+        return 0.0
+    left = surplus(rows, sites)
+    if kinds is not None:
+        left[: rows.use.shape[2]] -= rows.use[sites, kinds].sum(axis=0)
+    return float((-left / rows.unit).clip(min=0).sum())
+
+
+def limits_types(rows: SiteRows) -> bool:
+    """Whether some choice of types could break a row, as under a budget or a stock."""
+    if not rows.use.size:
+        return False
+    count, most_use = rows.use.shape[2], rows.use.max(axis=1).T
+    lowest = (as_matrix(rows)[:count] - most_use).clip(max=0).sum(axis=1)
+    return bool(((lowest < rows.need[:count]) & most_use.any(axis=1)).any())
 
 
 def are_kept(rows: SiteRows, sites: Ints) -> bool:

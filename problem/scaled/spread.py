@@ -12,21 +12,22 @@ from edgeplace.problem.objectives.weighted_variance import WeightedVariance, is_
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.scaled.instance import ScaledInstance
 from edgeplace.problem.scaled.ladder import NO_LADDER, Ladder
-from edgeplace.problem.scaled.server_cost import CostCurve, ServerCost
+from edgeplace.problem.scaled.server_cost import NO_SERVER_COST, CostCurve, ServerCost
 
 _FINER = 2.0**20  # whole costs get a finer unit, as their sum with the spread is no longer whole
 
 
 @dataclass(frozen=True)
 class Spread(CostCurve):
-    """A weight times the square of the load less the mean, over loads up to the total demand."""
+    """A weight times the square of the load less the mean, which is the total over N."""
 
     weight: float
+    total: float
     n: int
 
     def _from_mean(self, loads: Floats) -> Floats:
         """Return each load less the mean. The whole parts go first, as they cancel exactly."""
-        whole, part = divmod(self.high, self.n)
+        whole, part = divmod(self.total, self.n)
         return loads - whole - part / self.n
 
     def cost(self, loads: Floats) -> Floats:
@@ -36,14 +37,23 @@ class Spread(CostCurve):
         return 2 * self.weight * self._from_mean(loads)
 
     def pieces(self, most: int) -> Floats:
-        start = np.zeros(1)
+        start = np.full(1, float(self.low))
         return np.column_stack([start, self.cost(start), self.slope(start), [self.weight]])
 
 
-def spread_cost(weight: float, total_demand: float, n: int) -> ServerCost:
-    """Return the server cost that adds up to `weight (n - 1)` times the loads' sample variance."""
+def spread_cost(
+    weight: float, total_demand: float, n: int, allowed: ServerCost = NO_SERVER_COST
+) -> ServerCost:
+    """Return the server cost that adds up to `weight (n - 1)` times the loads' sample variance.
+
+    It forbids the loads that `allowed` does.
+    """
+
+    def spread(low: float, high: float) -> Spread:
+        return Spread(low, max(min(high, total_demand), low), weight, total_demand, n)
+
     negligible = weight * (n - 1) * (ROUNDING * total_demand / n) ** 2
-    return ServerCost(((Spread(0.0, total_demand, weight, n),),), negligible=negligible)
+    return replace(allowed.on_same_loads(spread), negligible=negligible)
 
 
 class Spreads:
@@ -103,5 +113,5 @@ class Spreads:
         if self._units_count and (plain.whole_costs or not objective.per_cost):
             least += weight * self.least_spread
             ladder = Ladder.of_sums(least, (cost_step, 2 * weight), best / unit)
-        cost = spread_cost(weight, plain.total_demand, self._n)
+        cost = spread_cost(weight, plain.total_demand, self._n, plain.server_cost)
         return base.with_server_cost(cost, cost_unit=unit, ladder=ladder)

@@ -53,9 +53,8 @@ def random_sacks(rng):
         parts.append((gain, weight, [least], [room], [rng.integers(-12, 10) - 0.01], own, held))
     *numbers, own, held = (np.concatenate(each) for each in zip(*parts, strict=True))
     first, first_held = (np.cumsum([0, *(len(part[at]) for part in parts)]) for at in (0, -1))
-    return Knapsacks(
-        first, *numbers, curves, np.full(3, 2.0), charges_of(*cuts), own, first_held, held
-    ), gains
+    rest = (charges_of(*cuts), own, first_held, held, np.zeros((3, 1)))
+    return Knapsacks(first, *numbers, curves, np.full(3, 2.0), *rest), gains
 
 
 def numbers_of(sacks, found):

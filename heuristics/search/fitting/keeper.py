@@ -22,6 +22,7 @@ class LimitKeeper:
         self.turn = FITTING.turn(archive.problem.clients)  # the work of one try
         self._fitter: Fitter | None = None
         self._greedy: Placement | None = None
+        self.draft: Placement | None = None  # the fitter's last, if floors or types refuse it
         self._stride, self._has_tried_greedy = Stride(), False
 
     def offer_greedy(self, quota: Quota) -> None:
@@ -57,7 +58,9 @@ class LimitKeeper:
     def lighten(self, least: float, quota: Quota) -> None:
         """Fit placements under ever lower caps, down to `least`, until the quota ends."""
         problem = self._problem
-        while not (quota.expired or problem.further) and Fitter.is_ready(problem, quota):
+        if problem.further or problem.restricts_loads:  # the fitter sees neither
+            return
+        while not quota.expired and Fitter.is_ready(problem, quota):
             if (wanted := problem.lighter_than(self._archive.points[0].load)) < least:
                 return
             cap = float(math.ceil(self._stride.below(wanted, least)))
@@ -84,7 +87,10 @@ class LimitKeeper:
             return False
         self._fitter = self._fitter or Fitter(self._archive, self._start(cap, quota), self._rng)
         fitted = self._fitter.fit(quota, cap, reach, outlay)
-        return fitted is not None and self._archive.offer(fitted) is not None
+        is_taken = fitted is not None and self._archive.offer(fitted) is not None
+        if self._problem.restricts_loads and not is_taken:
+            self.draft = fitted
+        return is_taken
 
     def _start(self, cap: float, quota: Quota) -> Placement:
         """Return a placement for the fitter to start from, which need not be feasible."""

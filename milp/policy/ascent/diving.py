@@ -62,7 +62,9 @@ def dive(
     while not quota.out_of_time and relaxation.prepare(node, cap, ascent.cuts):
         quota.spend(work.TREE_NODE + len(node.alive) * work.PAIR)
         if ascent.ascend(node, math.inf, gap, DIVING.pace, quota) == math.inf:
-            return relaxation.placement()
+            found = relaxation.placement()  # unless the floors leave the node empty
+            is_whole = relaxation.model.curves.is_zero or np.isin(found.site_of, found.sites).all()
+            return found if is_whole else draft
         if regions and relaxation.model.by_knapsack:
             regions = regions if _open_the_surest(ascent, node, rng) else []
         elif regions and node.fewest[-1] < node.most[-1]:

@@ -61,7 +61,8 @@ class DualAscent(DualMethod):
         self.scale = self._starts.step_scale(is_uncapacitated, cuts, interval.high, interval.cutoff)
         self._usage = np.zeros(0 if is_uncapacitated else len(relaxation.lists.cost))
         rows, sites = np.zeros((2, len(self.scale))), np.zeros(len(relaxation.sites))
-        self._volume = Volume(self.scale, rows[0], rows[1], sites, self._usage, np.zeros(3))
+        kinds = np.zeros(relaxation.lists.rate.shape)
+        self._volume = Volume(self.scale, rows[0], rows[1], sites, kinds, self._usage, np.zeros(3))
 
     def on(self, formulation: Formulation, cuts: CapacityCuts) -> Self:
         return type(self)(Relaxation(formulation), self._interval, self._starts, cuts)
@@ -114,7 +115,8 @@ class DualAscent(DualMethod):
             return Hints(state.multipliers, self.opening)
         doubts = Doubts.none(self.relaxation.problem.clients)
         find_doubts(state, self.relaxation.lists, self._usage, self._mass, *doubts)
-        return Hints(state.multipliers, self.opening, doubts)
+        kinds = self._volume.kinds / self._mass if state.barred.size else None
+        return Hints(state.multipliers, self.opening, doubts, kinds=kinds)
 
     def least_gain(self, bound: float, limit: float) -> float:
         return ASCENT.stall_gain * self._gap(bound, limit)
@@ -160,8 +162,9 @@ class DualAscent(DualMethod):
             volume = volume._replace(usage=self._usage[:0])
         if resume := resume and figures[MASS] > 0:
             volume.opening[:] /= figures[MASS]
+            volume.kinds[:] /= figures[MASS]
         else:
-            volume.opening[:] = volume.direction[:] = 0.0
+            volume.opening[:] = volume.kinds[:] = volume.direction[:] = 0.0
             volume.usage[: relaxation.lists.first_entry[-2]] = 0.0
         figures[:] = (-math.inf, pace.step, resume)
         space = (relaxation.lists, relaxation.choice, relaxation.sack, volume)

@@ -14,7 +14,7 @@ from edgeplace.milp.proof.lagrangian.kernels.evaluation import ATTAINED, evaluat
 from edgeplace.milp.proof.lagrangian.kernels.knapsack import Knapsack
 from edgeplace.milp.proof.lagrangian.kernels.site_tree import CHOSEN, Choice
 from edgeplace.milp.proof.lagrangian.kernels.state import Lists, Model, NodeState
-from edgeplace.problem.arrays import Floats, Ints
+from edgeplace.problem.arrays import Floats, Ints, TwoD
 from edgeplace.problem.runtime.compiled import inner, kernel
 
 # The best bound, the step's length, and the total weight of the relaxed solutions averaged.
@@ -30,6 +30,7 @@ class Volume(NamedTuple):
     trial: Floats
     direction: Floats
     opening: Floats  # per site: the weighted sum of its being chosen
+    kinds: TwoD[Floats]  # the same per site and curve
     usage: Floats  # per entry: the weighted sum of its being taken; may be empty
     figures: Floats  # indexed by the constants above
 
@@ -55,6 +56,7 @@ def _average(model: Model, lists: Lists, choice: Choice, volume: Volume, pace: P
     for position in range(choice.counts[CHOSEN]):
         site = choice.ranked[position]
         volume.opening[site] += weight
+        volume.kinds[site, lists.kind[site]] += weight
         if len(volume.usage):
             for entry in range(lists.first_entry[site], lists.first_entry[site + 1]):
                 volume.usage[entry] += weight * lists.taken[entry]

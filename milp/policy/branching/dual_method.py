@@ -36,6 +36,7 @@ class Hints(NamedTuple):
     doubts: Doubts | None = None  # None if the node is uncapacitated
     basis: Any = None  # what the method needs to go on from there
     cap: float = math.inf  # the cap under which the node was bounded
+    kinds: Floats | None = None  # sites by types: the shares in `opening`, if types may be split
 
 
 class FractionalSolution(NamedTuple):

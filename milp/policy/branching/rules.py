@@ -1,5 +1,6 @@
 """Branching rules: a region's count of sites, or a client's site, by their pseudocosts."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -8,21 +9,23 @@ from edgeplace.milp.policy.branching.dual_method import Hints
 from edgeplace.milp.policy.tuning import Selection
 from edgeplace.milp.proof.lagrangian.formulation import Formulation
 from edgeplace.milp.proof.lagrangian.kernels.state import Model, NodeState, other_pairs
-from edgeplace.milp.proof.lagrangian.splits import ByCount, ByPair, Split
+from edgeplace.milp.proof.lagrangian.splits import ByCount, ByPair, ByType, ByTypeCount, Split
 from edgeplace.problem.arrays import Floats, Ints, ReadOnly, TwoD
 from edgeplace.problem.runtime.compiled import kernel
+from edgeplace.problem.scaled.site_rows import as_matrix, fewest_row, most_row
 
 NEARLY_WHOLE = 0.08  # a count of sites, or a client's share, this near to whole counts as whole
 _REMEMBERED = 8  # only about so many gains are averaged, so that they follow the tree's depth
 _LEAST_RATE = 1e-3  # this share of the usual rate is added, so that a useless side still ranks
-_COUNT, _PAIR = range(2)
+_WHOLE_TYPE_COUNT = 0.04  # a type's count this near to whole counts as whole
+_COUNT, _PAIR, _TYPE = range(3)
 
 
 class Candidate(NamedTuple):
     """A split that may be branched on, with the fractional variable that it rounds."""
 
     split: Split
-    variable: int  # a region, or a client after all regions
+    variable: int  # first come the regions, then the clients, and then each site's types
     fraction: float
     gain: float  # about what each of its sides adds to the bound, with the selection's bonuses
 
@@ -45,12 +48,14 @@ class Pseudocosts:
 
     def __init__(self, formulation: Formulation) -> None:
         self._formulation, model, sites = formulation, formulation.model, len(formulation.sites)
-        kind = np.repeat([_COUNT, _PAIR], [2 * sites - 1, len(model.demand)])
-        size = np.append(np.ones(2 * sites - 1), (model.demand + 1) / (model.mean_load + 1))
+        counts = [2 * sites - 1, len(model.demand), math.prod(model.site_rows.use.shape[:2])]
+        kind = np.repeat([_COUNT, _PAIR, _TYPE], counts)
+        size = np.ones(len(kind))
+        size[kind == _PAIR] = (model.demand + 1) / (model.mean_load + 1)
         if model.by_knapsack:  # the knapsack over sites ignores the counts of larger regions
             size[sites : 2 * sites - 1] = 0.0
         rates, trials = np.zeros((len(kind), 2)), np.zeros(len(kind))
-        self._history = History(kind, size, rates, trials, np.zeros((2, 3)))
+        self._history = History(kind, size, rates, trials, np.zeros((3, 3)))
 
     def candidates(
         self, node: NodeState, hints: Hints, gap: float, selection: Selection
@@ -61,8 +66,13 @@ class Pseudocosts:
         """
         history, regions = self._history, len(node.most)
         values, scores = np.zeros((2, len(history.kind)))
+        first_type = len(values) - node.barred.size
         if hints.doubts is not None and selection.pair_bonus:
-            values[regions:] = hints.doubts.share.clip(min=0)
+            values[regions:first_type] = hints.doubts.share.clip(min=0)
+        if hints.kinds is not None:
+            is_mixed = hints.opening[:, None] - hints.kinds > NEARLY_WHOLE
+            is_mixed &= ~node.barred & (node.most[: len(hints.opening), None] > 0)
+            values[first_type:] = (hints.kinds * is_mixed).ravel()
         children = self._formulation.regions
         _score(children, node, hints.opening, history, gap, selection, values, scores)
         chosen: list[Candidate] = []
@@ -71,6 +81,8 @@ class Pseudocosts:
             gain *= history.of_kind[history.kind[best], 2] > 0  # or else it is a blind guess
             if best < regions:
                 split: Split = ByCount(best, int(value))
+            elif best >= first_type:
+                split = ByType(*divmod(best - first_type, node.barred.shape[1]))
             else:
                 assert hints.doubts is not None
                 split = ByPair(best - regions, int(hints.doubts.site[best - regions]))
@@ -127,6 +139,19 @@ def _score(
 def _can_split(model: Model, node: NodeState, pair: ByPair) -> bool:
     """Return whether the pair's client may still take that site, and another one too."""
     return pair.site >= 0 and all(node.alive[pairs].any() for pairs in other_pairs(model, *pair))
+
+
+def by_type_count(formulation: Formulation, node: NodeState, hints: Hints) -> Split | None:
+    """Return a split on the most fractional number of new servers of one type, if there is one."""
+    if hints.kinds is None:
+        return None
+    rows, types = formulation.model.site_rows, np.arange(node.barred.shape[1])
+    below = fewest_row(rows, 0) + types
+    counts = (hints.kinds * (as_matrix(rows)[below].T - rows.use[:, types, below])).sum(axis=0)
+    doubt = np.minimum(counts % 1, -counts % 1)
+    doubt *= (node.need[below] < counts) & (counts < -node.need[most_row(types)])
+    kind = int(doubt.argmax())
+    return ByTypeCount(kind, int(counts[kind])) if doubt[kind] > _WHOLE_TYPE_COUNT else None
 
 
 def last_resort(formulation: Formulation, node: NodeState, hints: Hints) -> Split | None:

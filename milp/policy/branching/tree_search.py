@@ -11,7 +11,7 @@ import numpy as np
 
 from edgeplace.milp.policy.branching.dual_method import DualMethod, Hints
 from edgeplace.milp.policy.branching.enumerator import Enumerator
-from edgeplace.milp.policy.branching.rules import Pseudocosts, last_resort
+from edgeplace.milp.policy.branching.rules import Pseudocosts, by_type_count, last_resort
 from edgeplace.milp.policy.tuning import BRANCHING
 from edgeplace.milp.proof.lagrangian.root import Root
 from edgeplace.milp.proof.lagrangian.splits import ByCap, ByCount, Split
@@ -201,6 +201,8 @@ class TreeSearch(Generic[Method]):
         if by_count and state.fewest[-1] < state.most[-1]:  # then columns can be enumerated
             most = min(max(int(hints.opening.sum()), state.fewest[-1]), state.most[-1] - 1)
             return self._try(method, node, ByCount(len(state.most) - 1, most), hints, quota)
+        if by_types := by_type_count(self._tree.formulation, state, hints):
+            return self._try(method, node, by_types, hints, quota)
         best, best_score = None, -1.0
         # Strong branching on the most promising splits, until one has known pseudocosts.
         for candidate in candidates:

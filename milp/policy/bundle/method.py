@@ -69,7 +69,8 @@ class BundleAscent(DualAscent):
         has_one_count = model.fewest == model.n and not model.by_knapsack
         is_slow = not model.uncapacitated and model.mean_load > formulation.effort.table_cells
         is_short = len(model.demand) <= BUNDLE.longest * model.n
-        return is_whole and has_one_count and is_slow and is_short
+        is_untyped = not model.site_rows.use.size  # its columns have no type
+        return is_whole and has_one_count and is_slow and is_short and is_untyped
 
     def on(self, formulation: Formulation, cuts: CapacityCuts) -> Self:
         other = super().on(formulation, cuts)

@@ -38,6 +38,8 @@ def certifiable(space: Workspace, interval: CapInterval) -> list[Step]:
 def _lagrangian(trees: Trees, enumerates: bool) -> list[Step]:
     """Return the steps that bound by the Lagrangian relaxation, and those that find placements."""
     cut = Cut(trees)
+    # The master LP's columns have no type, so it would not see a budget or a stock.
+    price = [] if trees.space.problem.has_type_limits else [Price(trees, enumerates)]
     return [
         Bound(trees),
         Search(trees),
@@ -45,7 +47,7 @@ def _lagrangian(trees: Trees, enumerates: bool) -> list[Step]:
         cut,
         Round(trees),
         Dive(trees),
-        Price(trees, enumerates),
+        *price,
         FindFeasible(trees),
     ]
 

@@ -41,7 +41,7 @@ class SmallModel(Step):
         is_small = problem.clients * sites <= SIZE.small_model and problem.metric.is_dense
         has_one_cap = isinstance(trees.interval.goal, Cheapest | AnyPlacement)
         self._is_of_use = (
-            is_small and has_one_cap and problem.server_cost.is_zero and not problem.further
+            is_small and has_one_cap and problem.server_cost.is_linear and not problem.further
         )
         has_ties = problem.is_outlay_alone or math.isfinite(problem.radius)
         is_early = has_ties or isinstance(trees.interval.goal, AnyPlacement)

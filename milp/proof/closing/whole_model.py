@@ -6,12 +6,17 @@ import numpy as np
 
 from edgeplace.milp.models.assignment import Pairs, assignment_model
 from edgeplace.milp.models.linear import LinearModel, numbered
+from edgeplace.milp.models.server_types import Types, add_types
+from edgeplace.milp.models.site_rows import add_site_rows
 from edgeplace.milp.proof.closing.confirming import Closing
 from edgeplace.milp.proof.interval import CapInterval
 from edgeplace.milp.proof.lagrangian.root import Root
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime.quota import Quota
+from edgeplace.problem.scaled.instance import ScaledInstance
+from edgeplace.problem.scaled.server_cost import COST, FIRST, HIGH, LOW, SLOPE
+from edgeplace.problem.scaled.site_rows import as_matrix, site_rows
 
 if TYPE_CHECKING:
     from edgeplace.milp.own.extension import Extension
@@ -35,8 +40,8 @@ def close_whole_model(
     cap within HiGHS's tolerance is cut off, and the model is solved again.
     """
     closing, problem = Closing(interval, backend, threads), interval.ledger.problem
-    if not problem.server_cost.is_zero:
-        raise ValueError("The assignment model has no server cost.")
+    if not problem.server_cost.is_linear:
+        raise ValueError("The assignment model has only linear server costs.")
     caps, demand, cost = problem.caps(closing.cap), problem.demand, problem.cost.T
     usable, fixed = (cost <= closing.cutoff) & (demand[:, None] <= caps), problem.fixed
     if root is not None:
@@ -61,16 +66,22 @@ def close_whole_model(
     unit, room = 1.0, 1.0
     if caps.max() > _SAFE_WHOLE:
         unit, room = caps.max() / _SCALED_CAP, 1 + _EXTRA_ROOM
+    counted = np.where(demand > _LEAST_DEMAND * unit, demand / unit, 0.0)
     model = assignment_model(
         pairs,
         (range(problem.clients), range(problem.sites)),
         closing.archive.servers,
         problem.opening,
-        np.where(demand > _LEAST_DEMAND * unit, demand / unit, 0.0),
+        counted,
         np.where(caps < problem.total_demand, np.maximum(caps * room / unit, _LEAST_CAP), np.inf),
         problem.own_client,
         fixed,
     )
+    if not problem.server_cost.is_zero:
+        _add_curves(model, problem, caps, counted, unit, room)
+        if start is not None and best is not None:
+            start = np.append(start, _types_as_values(problem, best.placement, counted))
+            start = start[: len(model.costs)]
     if problem.further is not None:
         from edgeplace.milp.own.programmes import add_other_rows
 
@@ -87,6 +98,49 @@ def close_whole_model(
         return placement
 
     closing.minimise(model, decode, quota, start)
+
+
+def _add_curves(
+    model: LinearModel,
+    problem: ScaledInstance,
+    caps: Floats,
+    demand: Floats,
+    unit: float,
+    room: float,
+) -> None:
+    """Add a choice among each site's curves to an assignment model, and the rows on types.
+
+    The model's `demand` is in this `unit` of load, and its ranges are wider by the factor `room`.
+    """
+    curves, rows = problem.server_cost.for_search(problem.sites), problem.site_rows
+    allowed = curves.of_site[..., LOW] <= caps[:, None]
+    low, high = (np.where(allowed, curves.of_site[..., end], 0.0) for end in (LOW, HIGH))
+    lines = curves.pieces[curves.of_site[..., FIRST].astype(int)]
+    floor = low / unit / room - problem.demand[demand == 0].sum() / unit
+    types = Types(
+        names=range(allowed.shape[1]),
+        stock=np.full(allowed.shape[1], np.inf),
+        allowed=allowed,
+        capacity=np.maximum(np.minimum(high, caps[:, None]) * room / unit, _LEAST_CAP),
+        floor=np.where(floor > _LEAST_CAP, floor, 0.0),
+        takes_stock=np.zeros_like(allowed),
+        cost=(lines[..., COST] - lines[..., SLOPE] * low).clip(min=0) * allowed,
+        load_cost=lines[..., SLOPE] * unit * allowed,
+    )
+    has = add_types(model, demand, types)
+    if count := rows.use.shape[2]:
+        weights = as_matrix(rows)[:count, :, None] - rows.use.transpose(2, 0, 1)
+        on_types = site_rows(weights.reshape(count, -1), rows.need[:count])
+        add_site_rows(model, has.ravel(), on_types, "type_row")
+
+
+def _types_as_values(problem: ScaledInstance, placement: Placement, demand: Floats) -> Floats:
+    """Return a placement's values of the columns `has`, and of `type_load` if there are those."""
+    curves = problem.server_cost.for_search(problem.sites)
+    has = np.zeros(curves.of_site.shape[:2])
+    has[placement.sites, problem.types_of(placement).kinds] = 1.0
+    loads = has * np.bincount(placement.site_of, demand, problem.sites)[:, None]
+    return np.append(has, loads)
 
 
 def _forbid_together(

@@ -78,6 +78,7 @@ def knapsacks_at(
         client=client[order],
         first_held=holder.searchsorted(np.arange(len(sites) + 1)),
         held=held,
+        premium=lists.premium[sites],
     )
     return sacks, order
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from edgeplace.milp.proof.columns.subset_rows import SubsetRowDuals
-from edgeplace.problem.arrays import Floats, Ints
+from edgeplace.problem.arrays import Floats, Ints, TwoD
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.compiled import inner, kernel
 from edgeplace.problem.runtime.quota import Quota
@@ -28,6 +28,7 @@ class Knapsacks(NamedTuple):
     client: Ints  # per item
     first_held: Ints  # per sack, and one past the end
     held: Ints  # the sacks' own clients, which every set comes with
+    premium: TwoD[Floats]  # per sack and curve: what else comes off a set's gain; may be inf
 
     @classmethod
     def single(
@@ -38,7 +39,8 @@ class Knapsacks(NamedTuple):
         nobody, none = np.zeros(len(gain), np.int64), np.zeros(2, np.int64)
         first, free = np.array([0, len(gain)]), NO_SERVER_COST.for_search(1)
         no_cuts = SubsetRowDuals.none(1)
-        return cls(first, gain, weight, low, high, enough, free, held, no_cuts, nobody, none, none)
+        of_items, rest = (first, gain, weight), (no_cuts, nobody, none, none, np.zeros((1, 1)))
+        return cls(*of_items, low, high, enough, free, held, *rest)
 
 
 class Subsets(NamedTuple):
@@ -194,8 +196,9 @@ def _enumerate(
             least = max(sacks.least[sack], curve[LOW] - sacks.held_load[sack])
             room = min(sacks.room[sack], curve[HIGH] - sacks.held_load[sack])
             _prepare_items(sacks, path, sack, curve, least, room)
-            item, gain, load, depth, grown = sacks.first[sack], own_gain, 0.0, 0, True
-            while least <= room:
+            item, load, depth, grown = sacks.first[sack], 0.0, 0, True
+            gain = own_gain - sacks.premium[sack, number]
+            while least <= room and sacks.premium[sack, number] < np.inf:
                 steps += 1
                 is_new = grown and least <= load
                 whole = gain - _server_cost(sacks, sack, curve, load) if is_new else 0.0

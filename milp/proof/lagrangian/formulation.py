@@ -49,7 +49,9 @@ class Formulation(Sealed):
         sites, n = len(self.sites), self.model.n
         fewest, most = np.zeros(2 * sites - 1, np.int32), np.full(2 * sites - 1, n, np.int32)
         fewest[:sites], most[:sites], fewest[-1] = self._must_open, 1, self.model.fewest
-        return NodeState(fewest, most, self._alive, np.array(multipliers, np.float64))
+        rows, duals = self.model.site_rows, np.array(multipliers, np.float64)
+        barred = frozen(np.zeros(rows.use.shape[:2], bool))
+        return NodeState(fewest, most, self._alive, duals, rows.need, barred)
 
     def live_sites(self, state: NodeState) -> Ints:
         """Return the model's numbers of the sites that a node may open."""

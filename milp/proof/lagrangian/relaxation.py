@@ -135,7 +135,19 @@ class Relaxation:
         if self.solution is not None and self.is_attained and not self._has_no_choice(node):
             # Beside huge multipliers or squares, rounding may have hidden a better choice.
             self.is_attained = self.problem.is_attained(bound, self.problem.cost_of(self.solution))
-        return bound
+        if self.problem.restricts_loads or node.barred.size:
+            self._settle_types(node)
+        return self.bound
+
+    def _settle_types(self, node: NodeState) -> None:
+        """If a node holds just one placement, decide it by the exact choice of its types."""
+        if self._are_sites_decided(node) and (self.lists.forced_to >= 0).all():
+            sites = self.sites[np.flatnonzero(node.most[: len(self.sites)])]
+            placement = Placement(sites, self.sites[self.lists.forced_to])
+            types = self.problem.types_of(placement)
+            self.solution, self.is_attained = placement, types.is_proven
+            if types.is_proven and math.isinf(types.cost):
+                self.bound, self.solution, self.is_attained = math.inf, None, False
 
     def _has_no_choice(self, node: NodeState) -> bool:
         """Return whether all placements of a prepared node cost the same."""

@@ -13,7 +13,7 @@ from edgeplace.milp.proof.columns.exact_cover import MOST_ELEMENTS, Target, chea
 from edgeplace.milp.proof.lagrangian.kernels.state import NodeState
 from edgeplace.milp.proof.lagrangian.relaxation import Duals, Relaxation, certify
 from edgeplace.milp.proof.lagrangian.root import Root
-from edgeplace.milp.proof.lagrangian.splits import ByCap, ByCount, ByPair, Part, Split, parts
+from edgeplace.milp.proof.lagrangian.splits import ByCount, ByPair, Part, Split, parts
 from edgeplace.milp.proof.ledger import record
 from edgeplace.milp.proof.reasoning import Bounded, ByClient, ByRegion, Reason, Reasons, follow
 from edgeplace.problem.arrays import Floats
@@ -82,7 +82,7 @@ class Tree(Sealed):
         bound, origin = node._bound, node._origin
         cases: tuple[Reasons, ...] = (node._reasons, node._reasons)
         recorded = None
-        if node._reasons is not None and not isinstance(split, ByCap):  # caps need no step
+        if node._reasons is not None and isinstance(split, ByCount | ByPair):  # caps need no step
             recorded = node._reasons, Reason(self._described(split), ([], []))
             cases = recorded[1].cases
         branches = Branches(

@@ -3,10 +3,15 @@
 A placement meets each row, so rewarding it for its surplus there keeps the bound valid.
 """
 
+import numpy as np
+
 from edgeplace.milp.proof.lagrangian.kernels.site_tree import CHOSEN, Choice
 from edgeplace.milp.proof.lagrangian.kernels.state import Lists, Model, NodeState
 from edgeplace.problem.arrays import Floats
 from edgeplace.problem.runtime.compiled import inner
+from edgeplace.problem.scaled.server_cost import LOW
+
+_HUGE = 1e300  # a premium that overflows is cut to this
 
 
 @inner
@@ -26,7 +31,7 @@ def propagate_rows(model: Model, node: NodeState, lists: Lists) -> int:
         return 0
     highest, lowest, decided = lists.need[clients:], lists.unserved[clients:], 0
     for row in range(len(rows.need)):
-        highest[row] = lowest[row] = error * abs(rows.need[row]) - rows.need[row]
+        highest[row] = lowest[row] = error * abs(node.need[row]) - node.need[row]
     for site in range(len(model.cap)):
         for term in range(rows.first[site], rows.first[site + 1]):
             row, weight = rows.row[term], rows.weight[term]
@@ -35,6 +40,17 @@ def propagate_rows(model: Model, node: NodeState, lists: Lists) -> int:
                 for_highest, for_lowest = for_lowest, for_highest
             highest[row] += for_highest * (weight + error * abs(weight))
             lowest[row] += for_lowest * (weight + error * abs(weight))
+    for site in range(len(rows.use)):
+        for row in range(rows.use.shape[2] if node.most[site] else 0):
+            least, most = np.inf, 0.0
+            for kind in range(rows.use.shape[1]):
+                if model.curves.of_site[site, kind, LOW] < np.inf and not node.barred[site, kind]:
+                    least = min(least, rows.use[site, kind, row])
+                    most = max(most, rows.use[site, kind, row])
+            highest[row] -= least * (1 - error) if node.fewest[site] else 0.0
+            lowest[row] -= most
+        for kind in range(rows.use.shape[1]):
+            lists.premium[site, kind] = np.inf if node.barred[site, kind] else 0.0
     for row in range(len(rows.need)):
         if highest[row] < 0:
             return -1
@@ -47,7 +63,7 @@ def propagate_rows(model: Model, node: NodeState, lists: Lists) -> int:
                 node.fewest[site] = node.most[site] = weight > 0
                 decided += 1
     for row in range(len(rows.need)):
-        lists.need[clients + row] = rows.need[row] * lists.may_fail[row]
+        lists.need[clients + row] = node.need[row] * lists.may_fail[row]
     return decided
 
 
@@ -55,6 +71,7 @@ def propagate_rows(model: Model, node: NodeState, lists: Lists) -> int:
 def price_sites(model: Model, lists: Lists, u: Floats) -> None:
     """Set each site's opening cost, less what the rows on sites reward at multipliers u.
 
+    Also set the premium that each type pays for its use of the rows.
     Each term is lowered by more than its rounding, as a site's profit may cancel it.
     """
     rows, clients, error = model.site_rows, len(model.demand), 4 * rounding(len(u))
@@ -64,6 +81,13 @@ def price_sites(model: Model, lists: Lists, u: Floats) -> None:
             reward = rows.weight[term] * u[clients + rows.row[term]]
             opening -= reward + error * abs(reward)
         lists.opening[site] = opening
+    for site in range(len(rows.use)):
+        for kind in range(rows.use.shape[1]):
+            premium = 0.0
+            for row in range(rows.use.shape[2]):
+                premium += rows.use[site, kind, row] * u[clients + row]
+            if lists.premium[site, kind] < np.inf:  # or else it is barred
+                lists.premium[site, kind] = min(premium * (1 - error), _HUGE)
 
 
 @inner
@@ -74,6 +98,8 @@ def meets_rows(model: Model, lists: Lists, choice: Choice) -> bool:
         site = choice.ranked[position]
         for term in range(rows.first[site], rows.first[site + 1]):
             unserved[rows.row[term]] -= rows.weight[term] * lists.may_fail[rows.row[term]]
+        for row in range(rows.use.shape[2]):
+            unserved[row] += rows.use[site, lists.kind[site], row] * lists.may_fail[row]
     for row in range(len(rows.need)):
         are_met &= unserved[row] <= 0
     return are_met

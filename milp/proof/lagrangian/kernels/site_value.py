@@ -70,6 +70,7 @@ def open_loads(model: Model, lists: Lists, site: int, slot: int) -> tuple[float,
     """Return the load that a site holds, and the least and most that it may add under one curve."""
     curve, room = model.curves.of_site[site, slot], lists.room[site]
     held = model.cap[site] - room
+    room = room if lists.premium[site, slot] < np.inf else -1.0
     return held, max(room - model.spare, curve[LOW] - held, 0.0), min(room, curve[HIGH] - held)
 
 
@@ -91,6 +92,7 @@ def relaxed_profit(model: Model, lists: Lists, multipliers: Floats, site: int) -
             pieces, curve = model.curves.pieces, model.curves.of_site[site, slot]
             load = min(max(load_at_rate(pieces, curve, rate) - held, least), room)
             cost, error = cost_and_slope(pieces, curve, held + load)[0], rounding(len(multipliers))
+            cost += lists.premium[site, slot]
             earned = rate * load - cost + error * (abs(rate) * load + abs(cost))
         profit = earned + _surplus_at(lists, multipliers, site, rate) * (1 + error)
         most = most if profit < most else profit  # a NaN is kept, so that it voids the bound
@@ -236,12 +238,13 @@ def solve_site(
         base = 0.0
         if not model.curves.is_zero:
             base = use_curve(sack, model.curves.of_site[site, slot], held, least)
+            base += lists.premium[site, slot]
         found, bound, count = _solve_knapsack(
             model, lists, sack, u, site, slot, least, room, opening - rival + base, best + base
         )
         most = most if bound - base < most or np.isnan(most) else bound - base
         if count >= 0 and not found - base < best:
-            best = found - base
+            best, lists.kind[site] = found - base, slot
             for index in range(len(taken)):
                 taken[index] = False
             for item in range(count):

@@ -70,11 +70,13 @@ class NodeState(NamedTuple):
     most: Int32s  # and how many may
     alive: ReadOnly[Flags]  # per pair: whether it may be used. Nodes share it
     multipliers: Floats  # of the clients, then of the rows on sites, then of the capacity cuts
+    need: ReadOnly[Floats]  # per row on sites; a split may raise that of a row on types
+    barred: ReadOnly[TwoD[Flags]]  # sites by types; empty unless there are rows on types
 
     def copy(self, multipliers: Floats | None = None) -> "NodeState":
         """Return a state that can be changed, with these multipliers or else the same."""
         duals = np.array(self.multipliers if multipliers is None else multipliers, np.float64)
-        return NodeState(self.fewest.copy(), self.most.copy(), self.alive, duals)
+        return NodeState(self.fewest.copy(), self.most.copy(), self.alive, duals, *self[4:])
 
     def without_pairs(self, dropped: Ints | Flags) -> "NodeState":
         """Return a copy in which these pairs may not be used."""
@@ -112,6 +114,8 @@ class Lists(NamedTuple):
     room: Floats  # per site: its cap less its own and its forced clients
     host: Ints  # per site: its own client, unless that is forced
     opening: Floats  # per site: its cost, less what the rows on sites reward
+    premium: TwoD[Floats]  # per site and curve: what the rows on types charge; inf if it is barred
+    kind: Ints  # per site: the curve of its last knapsack
     may_fail: Flags  # per row on sites: whether the node's decisions leave it in doubt
     rate: TwoD[Floats]  # per site and curve: the last dual of its load, a gain per unit
     solved: Flags  # per site: whether `taken` attains its value
@@ -152,6 +156,8 @@ def new_lists(model: Model, margin: float) -> Lists:
         room=np.empty(sites),
         host=np.empty(sites, np.int64),
         opening=model.opening.copy(),
+        premium=np.zeros(model.curves.of_site.shape[:2]),
+        kind=np.zeros(sites, np.int64),
         may_fail=np.zeros(len(model.site_rows.need), bool),
         rate=np.zeros(model.curves.of_site.shape[:2]),
         solved=np.zeros(sites, bool),
