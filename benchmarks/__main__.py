@@ -8,7 +8,16 @@ from fnmatch import fnmatch
 from functools import partial
 from pathlib import Path
 
-from benchmarks import cells, heuristic_gaps, libraries, objectives, quality, specialists, speed
+from benchmarks import (
+    cells,
+    heuristic_gaps,
+    libraries,
+    objectives,
+    quality,
+    server_types,
+    specialists,
+    speed,
+)
 from benchmarks.commands import add_data_arguments, bad_input_exits
 from benchmarks.instances import Task
 from benchmarks.measuring import Protocol, Run, measure
@@ -23,6 +32,7 @@ _GROUPS = {
     "population": population,
     "libraries": libraries,
     "objectives": objectives,
+    "servers": server_types,
     "specialists": specialists,
     "heuristics": heuristic_gaps,
 }
@@ -74,7 +84,9 @@ def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     add_data_arguments(parser)
     parser.add_argument("suites", nargs="*", default=["speed"], help=f"any of {', '.join(known)}")
     parser.add_argument("-o", "--output", type=Path, help="write every single run to this CSV")
-    trial = parser.add_argument_group("a short trial of libraries, objectives or specialists")
+    trial = parser.add_argument_group(
+        "a short trial of libraries, objectives, servers or specialists"
+    )
     trial.add_argument("--only", nargs="+", metavar="NAME", help="instances, as in 'lin318_*'")
     trial.add_argument("--seconds", type=float, help="cut each time limit to this")
     options = parser.parse_args(arguments)

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 import edgeplace as ep
+from benchmarks import server_types
 from benchmarks.instances import Task, city_stations
 
 _DEMANDS = ("workload", "num_users")
@@ -180,6 +181,26 @@ def variances(folder: Path, seed: int) -> Iterator[Task]:
     yield Task(f"{grid}, N = 20, seed {seed}", grid, 20, "weighted-variance", options=options)
 
 
+def floors(folder: Path, seed: int) -> Iterator[Task]:
+    """Yield `cost` on stations, with loads from 0.8 to 1.2 of the mean."""
+    return _server_draws(folder, seed, "floor")
+
+
+def sizes(folder: Path, seed: int) -> Iterator[Task]:
+    """Yield `expense` on stations, with three sizes of server and a free N."""
+    return _server_draws(folder, seed, "sizes")
+
+
+def queues(folder: Path, seed: int) -> Iterator[Task]:
+    """Yield `response-time` on stations, with servers of one processor."""
+    return _server_draws(folder, seed, "queue")
+
+
+def _server_draws(folder: Path, seed: int, case: str) -> Iterator[Task]:
+    for size in (100, 200, 450):
+        yield from server_types.draws(folder, case, size, seed)
+
+
 def _station_draws(
     folder: Path, seed: int, size: int, per_server: int, objective: str, lam: float = 0.5
 ) -> Iterator[Task]:
@@ -202,5 +223,8 @@ _FAMILIES = (
     covers,
     towns,
     variances,
+    floors,
+    sizes,
+    queues,
 )
 FAMILIES = {family.__name__: family for family in _FAMILIES}

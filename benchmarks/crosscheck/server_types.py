@@ -39,7 +39,7 @@ class Placements(NamedTuple):
 def typed_case(seed: int) -> Case:
     """Return a tiny case with a random mix of types, floors, stocks, built servers and queues."""
     rng = np.random.default_rng([seed, 4])
-    draw = rng.choice([random_case] * 7 + [crowded_case] * 2 + [huge_case])
+    draw = ([random_case] * 7 + [crowded_case] * 2 + [huge_case])[rng.integers(10)]
     case = priced(draw(seed, 6 if draw is crowded_case else 3, 6), seed)
     instance, n = case.instance, min(case.n, 4)
     demands, sites = instance.weights, len(instance.sites)
@@ -74,9 +74,9 @@ def typed_case(seed: int) -> Case:
     assert opening is not None
     bought = [types[kind].price for kind in rng.integers(len(types), size=n)] if types else []
     spent = math.fsum([*rng.permutation(opening)[:n], *bought])
-    capacity = instance.capacity if rng.random() < 0.4 else np.full(sites, np.inf)
+    own = instance.capacity if rng.random() < 0.4 else np.full(sites, np.inf)
     changed = instance.with_limits(
-        capacity=capacity if types else np.minimum(capacity, load(rng.uniform(1.2, 3))),
+        capacity=own if types else np.minimum(own, load(rng.uniform(1.2, 3))),
         opening_cost=opening,
         budget=rng.choice([np.inf, np.inf, spent, spent, spent * rng.uniform(0.8, 1.5)]),
         servers=types,
@@ -126,10 +126,10 @@ def _placements(instance: Instance, n: int) -> Iterator[Placements]:
             fits = ((least - below <= loads) & (loads <= most + above)).all(axis=1)
             running = loads @ [each.load_price for each in choice]
             money = np.where(fits, np.minimum(money, spent + running), money)
-            queues = sum(
-                time_at_server(load, cap, at.service_time or instance.service_time, at.processors)
-                for load, cap, at in zip(loads.T, most, choice, strict=True)
-            )
+            queues = np.zeros(len(loads))
+            for load, capacity, each in zip(loads.T, most, choice, strict=True):
+                service_time = each.service_time or instance.service_time or 0.0
+                queues += time_at_server(load, capacity, service_time, each.processors)
             time = np.where(fits, np.minimum(time, queues), time)
         fits = money < np.inf
         yield Placements(loads[fits], distances[keeps][fits], money[fits], time[fits])

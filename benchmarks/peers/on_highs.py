@@ -65,6 +65,10 @@ def _gap(request: Request) -> float:
     """Return the absolute gap that amounts to a proof: just under 1 if all values are whole."""
     instance = request.instance
     terms = [instance.cost_weights, instance.opening_costs]
+    terms += [
+        instance.catalogue.price,
+        instance.catalogue.load_price[0, :, None] * instance.weights,
+    ]
     terms += [] if request.objective == "uncovered" else [instance.distances]
     are_whole = all((each == np.rint(each)).all() for each in terms if each is not None)
     return 0.999 if are_whole and request.objective in _WHOLE else 1e-9

@@ -16,6 +16,8 @@ from edgeplace.problem.placement import Placement
 
 AIMS = ("cost", "load", "weighted", "worst-distance", "uncovered", "expense", "fewest", "auto")
 LIMITS = ("capacity", "capacity and distance", "distance", "capacities and budget")
+EQUIPMENT = ("capacity and floor", "capacity and types with a stock", "capacity and priced types")
+_RESPONSE = "response-time"
 _VARIANCE = "weighted-variance"
 _OBJECTIVES = {"fewest": "expense", "auto": "cost"}
 _MEAN_DEMANDS, _FEW_MEAN_DEMANDS = (10, 25), (3, 5, 10)  # per capacity; the latter if small
@@ -62,13 +64,19 @@ def small(folder: Path, seed: int) -> Iterator[Request]:
         yield make_request(folder, aim, 10, network, size, limits, seed * _SMALL_COUNT + number)
 
 
+def equipped(folder: Path, seed: int) -> Iterator[Request]:
+    """Yield a request for every aim under floors and under server types, on 300 stations."""
+    for aim, limits in itertools.product((*AIMS, _VARIANCE, _RESPONSE), EQUIPMENT):
+        yield make_request(folder, aim, 5, "stations", 300, limits, seed)
+
+
 def city(folder: Path, seed: int) -> Iterator[Request]:
     """Yield the two ways of asking for the fewest servers in all Shanghai. The seed is unused."""
     for aim in ("fewest", "auto"):
         yield make_request(folder, aim, 20, "city", 0, "capacity and distance", 0)
 
 
-GROUPS = {group.__name__: group for group in (population, widened, small, city)}
+GROUPS = {group.__name__: group for group in (population, widened, small, equipped, city)}
 
 
 def make_request(
@@ -117,7 +125,32 @@ def _posed(
         instance = instance.with_limits(distance_price=spent / total_cost * (aim == "expense"))
     if aim == "uncovered":
         instance = instance.with_limits(radius=float(np.quantile(distances, _COVERED)))
-    return instance, greedy
+    return _equip(instance, greedy, aim, limits) if limits in EQUIPMENT else instance, greedy
+
+
+def _equip(instance: ep.Instance, greedy: Placement, aim: str, limits: str) -> ep.Instance:
+    """Add floors, types or queues that the greedy placement keeps, and most of which it just does.
+
+    Its loads fill the capacity, which is raised by a quarter so that no queue is full.
+    """
+    loads, capacity = (
+        np.bincount(greedy.site_of, instance.weights)[greedy.sites],
+        instance.capacity[0],
+    )
+    instance = instance.with_limits(1.25 * capacity, service_time=1.0 if aim == _RESPONSE else None)
+    if "floor" in limits:
+        return instance.with_limits(min_load=loads.min())
+    sizes = 1.25 * capacity * np.array([0.3, 0.6, 1.0])
+    counts = np.bincount(sizes.searchsorted(loads, "right"), minlength=3).tolist()
+    is_priced = "priced" in limits
+    types = [
+        ep.ServerType(name, size, price * is_priced, stock=None if is_priced else count + 1)
+        for name, size, price, count in zip("SML", sizes, (30, 50, 80), counts, strict=True)
+    ]
+    instance = instance.with_limits(servers=types)
+    return instance.with_limits(
+        budget=ep.check(instance, greedy).opening_cost if is_priced else None
+    )
 
 
 def _limited(

@@ -34,6 +34,12 @@ def widened(measure: Measure, folder: Path) -> Rows:
     yield from _rows_by(runs, lambda at: f"`{at.options['network']}`", "All networks")
 
 
+def equipped(measure: Measure, folder: Path) -> Rows:
+    """Yield a row for floors, for types with a stock, and for priced types under a budget."""
+    runs = measure(list(requests.equipped(folder, _SEED)), Protocol())
+    yield from _rows_by(runs, lambda at: at.options["limits"].capitalize(), "All equipment")
+
+
 def fewest(measure: Measure, folder: Path) -> Rows:
     """Yield a row for each of the two ways of asking for the fewest servers in the whole city."""
     for run in measure(list(requests.city(folder, _SEED)), Protocol()):
@@ -55,4 +61,4 @@ def small(measure: Measure, folder: Path) -> Rows:
     yield (work, *judging.summary(runs))
 
 
-SUITES = {suite.__name__: suite for suite in (aims, widened, fewest, small)}
+SUITES = {suite.__name__: suite for suite in (aims, widened, equipped, fewest, small)}

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edgeplace.problem.arrays import Flags, Floats, Ints, TwoD
+from edgeplace.problem.arrays import Floats, Ints, TwoD
 from edgeplace.problem.equipment.queueing import total_time, total_time_slope
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.scaled.server_cost import NO_SERVER_COST, CostCurve, Line, ServerCost
@@ -120,16 +120,17 @@ class ScaledTypes:
             prices, budget = np.rint(prices / unit), math.floor(budget / unit)
         return TypeRow(-prices, -budget)
 
-    def _is_new_of(self, kind: int) -> TwoD[Flags]:
-        """Return which cells stand for a server of this type that is not yet built."""
+    def _new_of(self, kind: int) -> TwoD[Floats]:
+        """Return 1 in each cell that stands for a server of this type that is not yet built."""
         is_new = self._instance.catalogue.built[:, None] < 0
-        return self._allowed & is_new & (np.arange(self._allowed.shape[1]) == kind)
+        is_kind = np.arange(self._allowed.shape[1]) == kind
+        return (self._allowed & is_new & is_kind).astype(np.float64)
 
     def _stock_rows(self) -> list[TypeRow | None]:
         """Return each type's stock as a row, or None where it cannot run out."""
-        counted = map(self._is_new_of, range(self._allowed.shape[1]))
+        counted = map(self._new_of, range(self._allowed.shape[1]))
         return [
-            TypeRow(-1.0 * cells, -stock) if stock < cells.sum() else None
+            TypeRow(-cells, -stock) if stock < cells.sum() else None
             for cells, stock in zip(counted, self._instance.catalogue.stock.tolist(), strict=True)
         ]
 
@@ -138,7 +139,7 @@ class ScaledTypes:
 
         A row that limits nothing is there all the same, as a split of the tree may tighten it.
         """
-        counted = [1.0 * self._is_new_of(kind) for kind in range(len(stocks))]
+        counted = [self._new_of(kind) for kind in range(len(stocks))]
         at_most = (
             stock or TypeRow(-cells, -len(cells))
             for stock, cells in zip(stocks, counted, strict=True)

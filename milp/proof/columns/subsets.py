@@ -39,8 +39,8 @@ class Knapsacks(NamedTuple):
         nobody, none = np.zeros(len(gain), np.int64), np.zeros(2, np.int64)
         first, free = np.array([0, len(gain)]), NO_SERVER_COST.for_search(1)
         no_cuts = SubsetRowDuals.none(1)
-        of_items, rest = (first, gain, weight), (no_cuts, nobody, none, none, np.zeros((1, 1)))
-        return cls(*of_items, low, high, enough, free, held, *rest)
+        loads = (first, gain, weight, low, high, enough, free, held)
+        return cls(*loads, no_cuts, nobody, none, none, np.zeros((1, 1)))
 
 
 class Subsets(NamedTuple):
