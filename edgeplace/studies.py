@@ -33,7 +33,11 @@ from edgeplace.validation.study.store import open_store
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Study(Document):
-    """A finished study. `cases_run` and `optima_solved` count what this call had to do."""
+    """The answer of `study`: the gaps of heuristics to optima, their statistics, and the files.
+
+    `cases_run` and `optima_solved` count only what this call computed, and not what was stored
+    already.
+    """
 
     title: str
     model: str | None = None
@@ -64,9 +68,11 @@ class Study(Document):
         ).strip()
 
     def as_table(self) -> Table:
+        """Return a header, and a row for each run of a method on a case."""
         return records_table(StudyRow, self.rows)
 
     def as_text(self) -> str:
+        """Return the study's summary as plain text: its headline, overview and findings."""
         overview = overview_table(self.summary)
         table = text_table(overview.header, overview.rows)
         return "\n".join(

@@ -38,9 +38,10 @@ _COUNTERS = ("k", "p", "run", "seed", "trial", "rep", "repeat", "replicate", "it
 
 @dataclass(frozen=True)
 class Listed:
-    """One placement in a table of many: its rows, and the method and case that it is for.
+    """The rows of one placement, in a file that lists many placements made by other tools.
 
-    `network`, `n` and `run` are None where the table does not give them.
+    `method` made the placement, for the network `network` and `n` servers, in its repetition `run`.
+    The last three are None where the table does not give them.
     """
 
     method: str
@@ -91,7 +92,7 @@ def read_placement_table(
 
 
 def _near_names(path: str, methods: Sequence[str]) -> None:
-    """Add a doubt on method names that differ only in case, Unicode form or a final point.
+    """Flag as ambiguous method names that differ only in case, Unicode form or a final point.
 
     Such a typing error would split one placement in two.
     """
@@ -117,7 +118,10 @@ def _header(table: Table) -> tuple[int, dict[str, int]]:
 
 
 def _placements(table: Table) -> Iterator[Listed]:
-    """Yield a placement for each group of rows with one method, network, N, run and solution."""
+    """Split a table of many placements into its single placements, and yield each.
+
+    Rows belong together if they agree in the columns method, network, n, run and solution.
+    """
     start, columns = _header(table)
     body = table.body(start, has_header=True, is_id=lambda _: False)
     names = table.heading(start)
@@ -146,7 +150,7 @@ def _placements(table: Table) -> Iterator[Listed]:
 
 
 def _splits(origin: str, fields: Sequence[Field], columns: dict[str, int], rows: list[int]) -> None:
-    """Add a doubt if an unused column, such as "trial", seems to tell several placements apart."""
+    """Flag an ambiguity if an unused column, such as "trial", seems to tell placements apart."""
     listing = fields[columns.get("node", columns["site"])].values
     keys = [(row, listing[row]) for row in rows if listing[row]]
     repeats = len({key for _, key in keys}) < len(keys)

@@ -43,12 +43,15 @@ class OnFirstUse(Generic[Value]):
     """A record's field that may be given as a `partial`, which makes its value when it is read."""
 
     def __set_name__(self, owner: type, name: str) -> None:
+        """Note the name of the field that this descriptor stands for."""
         self._name = name
 
     def __set__(self, record: object, given: Value | partial[Value]) -> None:
+        """Store the field's value, or a call that will compute it."""
         vars(record)[self._name] = given
 
     def __get__(self, record: object, owner: type | None = None) -> Value:
+        """Return the field's value, and compute it first if that was put off."""
         if record is None:
             return self  # type: ignore[return-value]
         value = vars(record)[self._name] = _made(vars(record)[self._name])
@@ -66,7 +69,7 @@ class Record:
     leading: ClassVar[str] = ""  # the fields that documents and tables list first, between spaces
 
     def __str__(self) -> str:
-        """Return the `repr` with our symbols spelt out, as `print` may write to any file."""
+        """Return the `repr` with λ, ε and × spelt in ASCII, as `print` may use any encoding."""
         return encodable(re.sub(r"\b[λε]\b|×", lambda found: _SYMBOLS[found[0]], repr(self)))
 
     def to_dict(self) -> dict[str, Any]:
@@ -74,7 +77,7 @@ class Record:
         return plain(self.json_fields())
 
     def json_fields(self) -> dict[str, Any]:
-        """Return the values by their keys. What is made for this is not kept in the record."""
+        """Return the fields' values by JSON key. Lazy ones are computed, but not cached."""
         kind: type = type(self)
         return {key: _made(vars(self)[name]) for key, name in _field_names(kind).items()}
 
@@ -96,6 +99,7 @@ class Document(Record, ABC):
     format_version = FORMAT_VERSION
 
     def json_fields(self) -> dict[str, Any]:
+        """Return the fields of the JSON document, with its format version first."""
         return {"format_version": self.format_version, **super().json_fields()}
 
     def __repr__(self) -> str:
@@ -124,7 +128,7 @@ class Document(Record, ABC):
 
 
 def records_table(kind: Any, records: Iterable[Record]) -> Table:
-    """Return a row for each record of a kind, under the JSON keys."""
+    """Return a header of the JSON keys of the `Record` class `kind`, and a row for each record."""
     return list(_field_names(kind)), [list(record.to_dict().values()) for record in records]
 
 
@@ -181,19 +185,19 @@ def lambda_range(ends: tuple[float, float]) -> str:
 
 
 def percent(fraction: float | None) -> str:
-    """Format a gap, never showing a real one as zero."""
+    """Format a fraction as a percentage, never rounding a positive one to 0; "-" if None or inf."""
     if fraction is None or math.isinf(fraction):
         return "-"
     return f"{100 * fraction:.1g}%" if 0 < fraction < 1e-4 else f"{fraction:.2%}"
 
 
 def share(fraction: float | None) -> str:
-    """Format a share, never showing a part as the whole."""
+    """Format a fraction as a percentage, never rounding one that is below 1 up to 100%."""
     return "99.99%" if fraction and 0.9999 < fraction < 1 else percent(fraction)
 
 
 def percent_up(fraction: float | None) -> str:
-    """Format a guarantee to three digits, rounded up so that it holds as it is shown."""
+    """Format a fraction as a percentage of three digits, rounded up so that a bound stays valid."""
     if fraction is None:
         return "-"
     rounded = Context(prec=3, rounding=ROUND_CEILING).create_decimal(str(fraction))

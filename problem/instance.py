@@ -20,6 +20,8 @@ from edgeplace.problem.keywords import spelt_out
 from edgeplace.problem.limits import LIMITS, Amounts, Limits, Part
 from edgeplace.problem.limits.kinds import BySite, Limit, SiteAmounts
 from edgeplace.problem.metrics.base import Metric
+from edgeplace.problem.metrics.matrix import MatrixMetric
+from edgeplace.problem.metrics.some_sites import SomeSites
 from edgeplace.problem.names import NO_NAMES, Names
 from edgeplace.problem.own_model import OwnModel
 from edgeplace.problem.runtime.files import files_among
@@ -85,6 +87,7 @@ class Instance:
     own_model: OwnModel | None = None  # only on the copy that the solver makes for a user's model
 
     def __post_init__(self) -> None:
+        """Refuse an instance with no nodes or sites, a repeated id, or invalid numbers."""
         for kind, ids in (("node", self.nodes), ("candidate site", self.sites)):
             if not ids:
                 raise InputError(f"The network has no {kind}. It needs at least one.")
@@ -111,7 +114,10 @@ class Instance:
         _refuse_tiny("distance", self.metric.magnitude)
 
     def _checked(self, limit: Limit) -> Any:
-        """Return a limit's value, or its unset one. Numbers by site are checked and frozen."""
+        """Return this instance's value of a limit, or the value that means no limit.
+
+        A value per site is validated, and returned as a read-only array.
+        """
         value = getattr(self, limit.attribute, limit.unset)
         if value is None or not isinstance(limit, BySite):
             return value
@@ -150,7 +156,7 @@ class Instance:
 
     @cached_property
     def coordinates_hash(self) -> str:
-        """A hash of the nodes' and the sites' positions, which the fingerprint does not hold."""
+        """A hash of the nodes' and the sites' coordinates, which `fingerprint` leaves out."""
         digest = hashlib.sha256()
         for places in (self.coordinates, self.site_coordinates):
             values = np.nan_to_num([] if places is None else places, nan=np.inf) + 0.0
@@ -187,7 +193,10 @@ class Instance:
 
     @cached_property
     def own_weights(self) -> Floats:
-        """Per site, the demand of its own node."""
+        """For each site, the demand of the client at that site, or 0 if there is none.
+
+        An open site must serve that client.
+        """
         return np.where(self.own_client >= 0, self.weights[self.own_client], 0.0)
 
     @cached_property
@@ -221,13 +230,45 @@ class Instance:
         ]
 
     def unknown_to(self, part: Part) -> list[Limit]:
-        """Return the limits that are set, and that a part of the product would leave out."""
+        """Return the instance's limits that `part` does not support.
+
+        `part` is the built-in solver, the full MILP, or certificates.
+        """
         return [limit for limit, _ in self.limits if part not in limit.known_to]
 
     def require_known(self, part: Part) -> None:
-        """Raise a NotApplicableError if a part of the product would leave out a limit."""
+        """Raise a NotApplicableError if the instance has a limit that `part` does not support.
+
+        `part` is the built-in solver, the full MILP, or certificates.
+        """
         if unknown := [f"the {each.noun} ({each.flag})" for each in self.unknown_to(part)]:
             raise NotApplicableError(part.value.format(" and ".join(unknown)))
+
+    def on_sites(self, sites: Ints) -> Self:
+        """Return the instance with only these candidate sites, whose indices must rise.
+
+        An objective that was made for the whole instance keeps its scales on the part.
+        """
+        metric: Metric = SomeSites(self.metric, sites)
+        if metric.is_dense:
+            metric = MatrixMetric(self.metric.between(np.arange(len(self.nodes)), sites))
+        names = (limit.attribute for limit in LIMITS.values() if isinstance(limit, BySite))
+        by_site, places = {name: getattr(self, name) for name in names}, self.layout.sites
+        return self.replaced(
+            sites=tuple(self.sites[site] for site in sites.tolist()),
+            metric=metric,
+            own_client=self.own_client[sites],
+            layout=replace(self.layout, sites=None if places is None else places[sites]),
+            **{name: values[sites] for name, values in by_site.items() if values is not None},
+        )
+
+    def _without_sites(self, excluded: Flags | None) -> Self:
+        """Return the instance without the excluded sites, none of which may be fixed."""
+        excluded = np.zeros(len(self.sites), bool) if excluded is None else excluded
+        if (both := self.fixed & excluded).any():
+            site = self.sites[int(both.argmax())]
+            raise InputError(f"The site {site!r} is both fixed and excluded. Make it one.")
+        return self.on_sites(np.flatnonzero(~excluded))
 
     @cached_property
     def fingerprint(self) -> str:
@@ -255,8 +296,6 @@ class Instance:
         Raises:
             InputError: A value is not valid, or names a site that the instance lacks.
         """
-        from edgeplace.problem.parts import without_sites
-
         given = {"capacity": capacity, "max_distance": max_distance, **limits}
         values = {
             LIMITS[name].attribute: LIMITS[name].read(self, each)
@@ -271,10 +310,10 @@ class Instance:
         changed = self.replaced(**values) if values else self
         if excluded is None and "fixed" not in values:
             return changed
-        return without_sites(changed, excluded)
+        return changed._without_sites(excluded)
 
     def replaced(self, **values: Any) -> Self:
-        """Return a copy with other values of its fields, or of limits that have no field."""
+        """Return a copy with these fields changed. Any other name goes to `other_limits`."""
         others = {name: values.pop(name) for name in values.keys() - self.__dataclass_fields__}
         return replace(self, **values, other_limits={**self.other_limits, **others})
 
@@ -297,7 +336,11 @@ class Instance:
 
 
 def limited(instance: Any, **limits: Unpack[Limits]) -> Instance:
-    """Return the instance that a call is about: the user's, under further limits that all agree."""
+    """Return a copy of a user's instance with the keyword `limits` applied, or itself if none is.
+
+    Raise an InputError if it is no `Instance`, or if a limit makes no sense for it, as a budget
+    without opening costs.
+    """
     if not isinstance(instance, Instance):
         raise InputError(
             f"Expected an instance, not {type(instance).__name__}. Make one with edgeplace.read "

@@ -16,7 +16,7 @@ from edgeplace.problem.scaled.instance import ScaledInstance
 def centred(problem: ScaledInstance, start: Placement, cap: float, quota: Quota) -> Placement:
     """Return a placement after rounds of assigning clients and moving servers to their middles.
 
-    It may break the cap a little.
+    It may break the load cap a little.
     """
     sites, prices, placement = start.sites.copy(), np.zeros(len(start.sites)), start
     for round_ in range(CENTRING.rounds, 0, -1):
@@ -54,7 +54,10 @@ def _assign(problem: ScaledInstance, sites: Ints, prices: Floats, cap: float, st
 
 
 def _centre(problem: ScaledInstance, sites: Ints, site_of: Ints, quota: Quota) -> Ints:
-    """Move each server to the best of the sites at its nearest clients' own nodes."""
+    """Return the sites with each server moved to where its clients' weighted distance is least.
+
+    The candidates are its present site and the sites at its nearest clients. Fixed sites stay.
+    """
     sites, lengths = sites.copy(), problem.metric.along(site_of)
     by_site = np.lexsort((lengths, site_of))
     begins, ends = (site_of[by_site].searchsorted(sites, side) for side in ("left", "right"))

@@ -88,7 +88,11 @@ class Simplex:
             highspy.Highs.resetGlobalScheduler(True)
 
     def _solve(self, quota: Quota) -> Solution | None:
-        """Pivot in short runs: by the primal method from a feasible basis, or else by the dual."""
+        """Run the simplex method, and return the optimum; None if there is none or time ends.
+
+        It uses the primal method if the last basis is still feasible, and else the dual one, and
+        looks at the clock between short runs. A failure of HiGHS gives None too.
+        """
         highs = self._highs
         highs.setOptionValue("simplex_strategy", _PRIMAL if self._is_feasible else _DUAL)
         while not quota.out_of_time:
@@ -110,7 +114,7 @@ class Simplex:
 def table(
     features: Sequence[Sequence[int]], width: int, weights: Sequence[Sequence[float]] = ()
 ) -> csr_array:
-    """Return a sparse matrix whose line k has entries in the columns `features[k]`.
+    """Return a sparse matrix whose line k has entries in the columns that `features[k]` lists.
 
     It has `width` columns. The entries are `weights[k]`, or ones if there are no weights.
     """

@@ -12,7 +12,7 @@ from edgeplace.problem.sealed import Sealed
 
 
 class Stair(NamedTuple):
-    """A range of caps with one bound: under each, every placement costs at least `bound`."""
+    """A range of load caps with one bound: under each, every placement costs at least `bound`."""
 
     low: float
     high: float
@@ -53,7 +53,11 @@ class Ledger(Sealed):
         return corners[bisect_left(corners, (min(cap, self.top),))][1]
 
     def stairs(self, low: float = 0.0, high: float = math.inf) -> Iterator[Stair]:
-        """Yield the stairs between two caps, by rising load, less the caps that are ruled out."""
+        """Yield the proven lower bound on cost as a step function of the load cap.
+
+        Each `Stair` is a range of caps within `low` to `high` that share one bound. They come by
+        rising cap, and leave out the caps that are proven infeasible.
+        """
         corners, low, high = self._corners, max(low, self._least_load), min(high, self.top)
         index = bisect_left(corners, (low,)) if low <= high else len(corners)
         while low <= high:
@@ -63,7 +67,7 @@ class Ledger(Sealed):
 
 
 def record(ledger: Ledger, bounds: Iterable[tuple[float, float]]) -> None:
-    """Write pairs of a cap and its proven bound into a ledger.
+    """Write pairs of a load cap and its proven bound into a ledger.
 
     A bound above every possible cost rules its cap out.
     """
@@ -88,7 +92,7 @@ def rule_out(ledger: Ledger, cap: float) -> None:
 
 
 def whole_cap(cap: float) -> float:
-    """Return a proposed cap as the whole number of load units that it amounts to."""
+    """Return a load cap rounded down to a whole number; raise a ValueError if it is not finite."""
     if not math.isfinite(cap):
         raise ValueError(f"A cap must be finite, not {cap}.")
     return float(math.floor(cap))

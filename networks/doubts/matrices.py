@@ -16,7 +16,8 @@ def are_separate(network: Network, matrix: Matrix, node_at: Ints, sites_in: str 
     """Whether a matrix's sites are different places from the nodes that have the same ids.
 
     `node_at` has each column's node, or -1. The evidence is a node that is nearer to another site
-    than to its own. If both axes are merely numbered, that decides it; otherwise it adds a doubt.
+    than to the site with its id. If both axes are merely numbered, that decides it; otherwise it
+    records an ambiguity, unless the sites have a table of their own.
     """
     if not (node_at >= 0).any():
         return False
@@ -46,7 +47,7 @@ def are_separate(network: Network, matrix: Matrix, node_at: Ints, sites_in: str 
 
 
 def coverage(origin: str, values: Floats, fix: str) -> None:
-    """Add a doubt if all cells are 0 or 1, as in a coverage matrix and unlike distances.
+    """Flag an ambiguity if all cells are 0 or 1, as in a coverage matrix and unlike distances.
 
     `fix` tells the user how to have them read as distances.
     """
@@ -57,7 +58,7 @@ def coverage(origin: str, values: Floats, fix: str) -> None:
 
 
 def adjacency(origin: str, values: Floats) -> None:
-    """Add a doubt if zeros off the diagonal may mean "no link", as in an adjacency matrix.
+    """Flag an ambiguity if zeros off the diagonal may mean "no link", as in an adjacency matrix.
 
     `values` must have the same nodes on both axes, in the same order.
     """

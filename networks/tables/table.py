@@ -34,6 +34,7 @@ class TableOptions:
     layer: str | None = None
 
     def __post_init__(self) -> None:
+        """Check the separator and the decimal mark, and turn their names into characters."""
         self.separator = _mark("separator", self.separator, SEPARATORS)
         self.decimal = _mark("decimal mark", self.decimal, DECIMAL_MARKS)
 
@@ -93,7 +94,11 @@ class Table:
         return cells
 
     def heading(self, row: int) -> list[str]:
-        """Return a row as column names. Between spaces, a unit in brackets stays with its name."""
+        """Return the cells of this row as column names, stripped of white space.
+
+        In a table that is split at spaces, a unit in brackets is joined to its name again, as in
+        "length (km)".
+        """
         cells = [cell.strip() for cell in self.rows[row]]
         if self.separator != " ":
             return cells
@@ -259,6 +264,7 @@ def parse_table(
 
 
 def _without_blank_end(row: Sequence[str]) -> Sequence[str]:
+    """Return a row without its trailing blank cells."""
     end = len(row)
     while end and not row[end - 1].strip():
         end -= 1

@@ -104,7 +104,8 @@ def _cost_unit(
 def _site_rows(instance: Instance, types: ScaledTypes, demand: float, expense: bool) -> SiteRows:
     """Return the rows on sites: the budget, stocks, a user's rows, and that sites hold the demand.
 
-    The row on the demand is implied. It is worth stating where large sites come at a price.
+    The last says that the open sites can hold the total `demand`. It is implied, but worth stating
+    where large sites come at a price: beside other constraints, or if the objective is `expense`.
     """
     best, use = types.row_weights()
     rows = [*zip(best, (row.need for row in types.rows), strict=True), *types.all_stock_row()]

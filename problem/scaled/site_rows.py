@@ -43,7 +43,7 @@ def fewest_row(rows: SiteRows, kind: int) -> int:
 
 
 def site_rows(weights: ArrayLike, need: ArrayLike, use: Floats = NO_USE) -> SiteRows:
-    """Return the rows with these needs, given their `weights` as a matrix of rows by sites."""
+    """Return the constraints `weights @ is_open >= need` on the open sites, in sparse form."""
     table, needs = np.array(weights, np.float64), np.array(need, np.float64)
     site, row = np.nonzero(table.T)
     weight, first = table[row, site], site.searchsorted(np.arange(table.shape[1] + 1))
@@ -56,7 +56,7 @@ def site_rows(weights: ArrayLike, need: ArrayLike, use: Floats = NO_USE) -> Site
 
 
 def term_sites(rows: SiteRows) -> Ints:
-    """Return the site of each term."""
+    """Return the site (column) of each nonzero coefficient of these sparse constraints."""
     return np.repeat(np.arange(len(rows.first) - 1), np.diff(rows.first))
 
 
@@ -84,7 +84,10 @@ def on_sites(
 
 
 def surplus(rows: SiteRows, sites: Ints) -> Floats:
-    """Return by how much these open sites pass each row's need."""
+    """Return each constraint's left side less its right side, with these sites open.
+
+    A negative entry means that the constraint is violated.
+    """
     if not len(rows.need):
         return rows.need
     terms = _terms_of(rows, sites)
@@ -122,7 +125,7 @@ def are_kept(rows: SiteRows, sites: Ints) -> bool:
 
 
 def _terms_of(rows: SiteRows, sites: Ints) -> Flags:
-    """Return which terms belong to these sites."""
+    """Return a mask of the constraints' nonzero coefficients that belong to these sites."""
     is_open = np.zeros(len(rows.first) - 1, bool)
     is_open[sites] = True
     return np.repeat(is_open, np.diff(rows.first))

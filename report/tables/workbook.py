@@ -33,7 +33,7 @@ def require_workbooks(path: str | os.PathLike[str]) -> None:
 
 
 def write_sheets(path: str | os.PathLike[str], sheets: Mapping[str, Table]) -> None:
-    """Write tables as sheets. What a cell or a sheet cannot hold goes on in a further one.
+    """Write an .xlsx workbook with a sheet for each table, titled by its key in `sheets`.
 
     Coverage and utilisation show as percentages, except on the plain first sheet.
     """
@@ -96,7 +96,7 @@ def _within_limits(sheets: Mapping[str, Table]) -> Iterator[tuple[str, int, Tabl
 
 
 def _with_short_cells(header: Sequence[str], rows: Sequence[Sequence[Cell]]) -> Table:
-    """Give a column that has too long a text further columns to its right, for the rest."""
+    """Return the table with texts too long for a workbook's cell continued in added columns."""
     widths = [1] * len(header)
     for row in rows:
         for column, cell in enumerate(row):

@@ -74,7 +74,7 @@ class _Tableau:
                 self._pivot(leaving, entering)
 
     def _shortfall(self, column: int) -> Number:
-        """Return the change that would bring a variable into its range."""
+        """Return the signed change that would bring a variable within its bounds, or 0 if it is."""
         (lower, upper), value = self._ranges[column], self.values[column]
         return min(max(value, lower), upper) - value
 
@@ -91,6 +91,7 @@ class _Tableau:
                 self.values[basic] += terms[column] * change
 
     def _pivot(self, leaving: int, entering: int) -> None:
+        """Make one simplex pivot: swap a basic variable for the entering one, in exact numbers."""
         old = self._basis.pop(leaving)
         pivot = old.pop(entering)
         new = {at: ratio(-value, pivot) for at, value in old.items()} | {leaving: ratio(1, pivot)}
