@@ -22,7 +22,7 @@ from edgeplace.problem.placement import assign_to_nearest
 from edgeplace.solving.custom.model import Model
 
 RECIPES = runpy.run_path(str(Path(__file__).resolve().parents[1] / "examples/models/recipes.py"))
-_OTHERS = ("move_few", "backup", "sizes", "energy", "day_and_night")
+_OTHERS = ("move_few", "backup", "day_and_night")
 _SECONDS, _PEER_SECONDS = 60.0, 20.0
 
 

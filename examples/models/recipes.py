@@ -1,4 +1,4 @@
-"""Seven models of your own, for Pyomo. Copy one, and change its numbers.
+"""Six models of your own, for Pyomo. Copy one, and change its numbers.
 
 Each function is given the whole model, with `x[node, site]` and `y[site]`, and adds to it.
 """
@@ -40,23 +40,15 @@ def backup(model, instance, share=0.6):
             model.backup.add(model.second[node, site] + model.x[node, site] <= model.y[site])
 
 
-def sizes(model, instance, n, prices=(20, 35, 60)):
-    """Each server is small, medium or large. That limits its load, and adds its price."""
-    holds = np.array([0.7, 1.1, 2.0]) * instance.weights.sum() / n
-    model.has = pyo.Var(instance.sites, range(3), domain=pyo.Binary)
-    model.one_size, model.fits = pyo.Constraint(instance.sites), pyo.Constraint(instance.sites)
-    for site in instance.sites:
-        model.one_size[site] = sum(model.has[site, size] for size in range(3)) == model.y[site]
-        room = sum(holds[size] * model.has[site, size] for size in range(3))
-        model.fits[site] = load(model, instance, site, instance.weights) <= room
-    model.objective.expr += sum(prices[size] * model.has[site, size] for site, size in model.has)
-
-
-def energy(model, instance, idle=(30, 10), per_load=(0.5, 1.5)):
-    """A server draws power when idle, and more with its load. Every second site is of type 1."""
-    for k, site in enumerate(instance.sites):
-        served = load(model, instance, site, instance.weights)
-        model.objective.expr += idle[k % 2] * model.y[site] + per_load[k % 2] * served
+def few_types(model, instance, fee=40):
+    """Each server type in use adds a fee, for its spares and training. It needs `--servers`."""
+    names = [each.name for each in instance.servers]
+    model.uses = pyo.Var(names, domain=pyo.Binary)
+    model.in_use = pyo.ConstraintList()
+    for name in names:
+        for site in instance.sites:
+            model.in_use.add(model.has[site, name] <= model.uses[name])
+        model.objective.expr += fee * model.uses[name]
 
 
 def day_and_night(model, instance, n, spare=1.25):

@@ -1,4 +1,4 @@
-"""Seven models of your own, for PuLP, under `--engine pulp`. Copy one, and change its numbers.
+"""Six models of your own, for PuLP, under `--engine pulp`. Copy one, and change its numbers.
 
 Each function is given the whole model, with `x[node, site]` and `y[site]`, and adds to it.
 """
@@ -38,22 +38,13 @@ def backup(model, instance, share=0.6):
             model += is_second + model.x[node, site] <= model.y[site]
 
 
-def sizes(model, instance, n, prices=(20, 35, 60)):
-    """Each server is small, medium or large. That limits its load, and adds its price."""
-    holds = (np.array([0.7, 1.1, 2.0]) * instance.weights.sum() / n).tolist()
-    for k, site in enumerate(instance.sites):
-        has = [model.add_variable(f"has_{k}_{size}", 0, 1, "Integer") for size in range(3)]
-        model += lpSum(has) == model.y[site], f"one_size_{k}"
-        room = lpSum(holds[size] * has[size] for size in range(3))
-        model += load(model, instance, site, instance.weights) <= room, f"fits_{k}"
-        model.objective += lpSum(prices[size] * has[size] for size in range(3))
-
-
-def energy(model, instance, idle=(30, 10), per_load=(0.5, 1.5)):
-    """A server draws power when idle, and more with its load. Every second site is of type 1."""
-    for k, site in enumerate(instance.sites):
-        served = load(model, instance, site, instance.weights)
-        model.objective += idle[k % 2] * model.y[site] + per_load[k % 2] * served
+def few_types(model, instance, fee=40):
+    """Each server type in use adds a fee, for its spares and training. It needs `--servers`."""
+    for t, kind in enumerate(instance.servers):
+        uses = model.add_variable(f"uses_{t}", 0, 1, "Integer")
+        for k, site in enumerate(instance.sites):
+            model += model.has[site, kind.name] <= uses, f"in_use_{t}_{k}"
+        model.objective += fee * uses
 
 
 def day_and_night(model, instance, n, spare=1.25):

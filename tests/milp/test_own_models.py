@@ -8,6 +8,8 @@ from pathlib import Path
 
 import highspy
 import numpy as np
+import priced_models
+import priced_models_pulp
 import pulp
 import pyomo.environ as pyo
 import pytest
@@ -18,8 +20,8 @@ from benchmarks.crosscheck.own_rows import loads_at, placements, usual_values, w
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples/models"
 RECIPES = {
-    "auto": runpy.run_path(str(EXAMPLES / "recipes.py")),
-    "pulp": runpy.run_path(str(EXAMPLES / "recipes_pulp.py")),
+    "auto": runpy.run_path(str(EXAMPLES / "recipes.py")) | vars(priced_models),
+    "pulp": runpy.run_path(str(EXAMPLES / "recipes_pulp.py")) | vars(priced_models_pulp),
 }
 N = 3
 
