@@ -16,6 +16,11 @@ def servers_asked(instance: Instance, n: Any) -> Servers:
     That is the instance's default, which a benchmark file sets.
     """
     n = instance.default_n if n is None else n
+    if n is None and (instance.servers or instance.min_load):
+        raise InputError(
+            f"The number of servers is missing. Give N (-n) from 1 to {len(instance.sites)}, or "
+            "-n any with --objective cost or expense for the best number."
+        )
     return ANY if isinstance(n, str) and n == ANY else server_count(instance, n)
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -91,10 +92,10 @@ class Programme:
                 add_row(above[options] * (_SCALE / spare), 0, _SCALE)
         while not self._quota.expired:
             highs.setOptionValue("time_limit", self._quota.remaining)
-            # HiGHS keeps one count of threads per calling thread, and the user's may not be ours.
-            highspy.Highs.resetGlobalScheduler(True)
-            highs.run()
-            highspy.Highs.resetGlobalScheduler(True)
+            # HiGHS has one scheduler for each thread, and the checker may be called from within
+            # another of its runs. So this one gets a thread of its own.
+            with ThreadPoolExecutor(1) as thread:
+                thread.submit(highs.run).result()
             self.is_proven &= highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
             if not (solution := highs.getSolution()).value_valid:
                 break

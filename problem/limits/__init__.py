@@ -244,7 +244,7 @@ class Limits(TypedDict, total=False):
         float | str | None,
         Distance(
             "S",
-            "The time that a request takes at an idle server, as a distance.",
+            "The time of a request at an idle server, in the unit of the distances.",
             noun="service time",
             span=(1e-50, 1e50),
             known_to=(Part.ENGINE, Part.WHOLE_MODEL),

@@ -240,7 +240,7 @@ class ServerTypes(Limit):
         return [vars(each) | {"capacity": finite(each.capacity)} for each in value]
 
     def in_words(self, value: Any) -> str:
-        return f"the server type{'s' * (len(value) > 1)} {name_some([t.name for t in value])}"
+        return f"the limits of the server type{'s' * (len(value) > 1)}"
 
 
 def _amount(noun: str, given: Any, hint: str = "") -> float:

@@ -40,11 +40,12 @@ class Objective(ABC):
     def check(cls, instance: Instance, n: Servers) -> None:
         """Raise an InputError if the objective is not defined for this instance and `n` servers."""
         if n == ANY and cls.heeds_balance:
+            others = "cost or expense" if _limits_count(instance) else "expense"
             raise InputError(
                 f"N = any is not for {cls.name}, since loads can be compared only among equally "
-                "many servers. Give a number, or --objective expense."
+                f"many servers. Give a number, or --objective {others}."
             )
-        if n == ANY and math.isinf(instance.budget) and not _limits_count(instance):
+        if n == ANY and not _limits_count(instance):
             raise InputError(
                 f"With N = any and no budget, {cls.name} is least when every site opens. Give "
                 "--budget, --min-load, a number of servers, or the objective expense."
@@ -124,8 +125,9 @@ class TradeOff(Objective):
 
 
 def _limits_count(instance: Instance) -> bool:
-    """Whether a floor or a stock may keep sites closed, as a budget does."""
-    return instance.catalogue.has_floors or instance.catalogue.has_stock
+    """Whether a budget, a floor or a stock may keep sites closed."""
+    catalogue = instance.catalogue
+    return math.isfinite(instance.budget) or catalogue.has_floors or catalogue.has_stock
 
 
 def most_cost(instance: Instance) -> float:

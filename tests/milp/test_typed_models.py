@@ -87,6 +87,15 @@ def test_a_placement_gets_the_best_types_that_a_model_allows(
             assert (found.added_variables, found.variables) == (0, {})
 
 
+@pytest.mark.parametrize(("model", "engine", "allows", "extra"), MODELS)
+def test_the_optimum_under_a_model_equals_enumeration(model, engine, allows, extra):
+    for seed, objective in ((0, "expense"), (4, "cost"), (21, "expense"), (1, "load")):
+        instance, n = typed_case(seed), 2 if seed == 21 else 3
+        best = min(at[objective] + extra(at) for at in choices(instance, n) if allows(at))
+        found = ep.solve(instance, n, objective, model=model, engine=engine)
+        assert (found.status, found.objective) == ("optimal", pytest.approx(best))
+
+
 def test_a_model_on_types_is_exported_with_our_names(tmp_path):
     instance, path = typed_case(4), tmp_path / "model.lp"
     ep.export(instance, 3, path, "expense", model=no_small_at_odd_sites)

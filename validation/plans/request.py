@@ -7,10 +7,12 @@ from typing import Any, Unpack
 
 from edgeplace.milp.objectives import objective_named
 from edgeplace.problem.checker import measures_of
+from edgeplace.problem.equipment.catalogue import why_no_response_time
 from edgeplace.problem.errors import InputError
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.keywords import spelt_out
 from edgeplace.problem.limits import Part
+from edgeplace.problem.objectives.response_time import ResponseTime
 from edgeplace.problem.objectives.uncovered import Uncovered
 from edgeplace.problem.result import Result
 from edgeplace.problem.servers import server_count
@@ -104,17 +106,22 @@ def of_results(
     `name` and `lam` are the objective that was minimised and its weight, and `seconds` the time
     taken.
     """
-    note = None
+    notes = []
     if instance.radius is not None and not objective_named(name).heeds_coverage:
-        note = (
+        notes.append(
             f"These placements are chosen for {name}, so their coverage is not the most possible. "
             f"For that, give --objective {Uncovered.name}."
+        )
+    if name != ResponseTime.name and why_no_response_time(instance) is None:
+        notes.append(
+            f"The objective {name} pays no heed to queues, and may fill a server. For the least "
+            f"response time, give --objective {ResponseTime.name}."
         )
     return Plan(
         rows=tuple(_rows(results)),
         results=tuple(results),
         what_if=None,
-        note=note,
+        note=" ".join(notes) or None,
         model=results[0].model if results else None,
         objective_name=name,
         lam=lam,
