@@ -1,11 +1,13 @@
 """The search where the number of servers is free: one search for each count that looks good."""
 
 import math
+from functools import partial
 
 import numpy as np
 
 from edgeplace.heuristics.search.searcher import Searcher
-from edgeplace.heuristics.search.variation import RegionSolver
+from edgeplace.heuristics.search.tuning import ROUNDS
+from edgeplace.heuristics.search.variation import RegionSolver, vary_regions
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime import work
@@ -16,6 +18,7 @@ from edgeplace.problem.scaled.instance import ScaledInstance
 _GROWTH = 1.4  # the factor from one count to the next, in the first scan
 _FARTHEST = 0.15  # a round changes the best count by at most about this share of it
 _STAYING = 0.4  # the share of the rounds that keep the best count
+_BY_REGIONS = 0.85  # under types, the share of a large problem's rounds that vary its regions
 _MOST_KEPT = 8  # searches that are kept, since each has large tables
 _CANDIDATES = 200  # closed sites that are sampled when servers are added
 
@@ -45,6 +48,11 @@ class CountSearcher(Searcher):
             if quota.expired:
                 return
             best = self.archive.under(cap)
+            if best is not None and self._varies_regions():
+                resize = partial(self._resized_region, quota)
+                start, rng = best.placement, self.rng
+                self.archive.offer(vary_regions(self._problem, start, cap, None, rng, quota, resize))
+                continue
             searcher = self._at(self._next_count(len(best.placement.sites) if best else None))
             if best is not None and len(best.placement.sites) != searcher.archive.n:
                 sites = resized(self._problem, best.placement, searcher.archive.n, self.rng, quota)
@@ -62,6 +70,24 @@ class CountSearcher(Searcher):
     def from_draft(self, draft: Placement, promising: Ints, cap: float, quota: Quota) -> None:
         (searcher := self._at(len(draft.sites))).from_draft(draft, promising, cap, quota)
         self._collect(searcher)
+
+    def _varies_regions(self) -> bool:
+        """Draw whether the next round changes the number of servers region by region.
+
+        That suits types, where two small servers may take the place of a large one anywhere.
+        """
+        problem = self._problem
+        suits = problem.site_rows.use.size and problem.clients > ROUNDS.whole_clients
+        return bool(suits and self.rng.random() < _BY_REGIONS)
+
+    def _resized_region(
+        self, quota: Quota, part: ScaledInstance, start: Placement, servers: int
+    ) -> Ints | None:
+        """Draw sites for a region with one server more or fewer; None keeps its number."""
+        step = int(self.rng.integers(-1, 2))
+        count = len(start.sites) + step
+        may_do = part.fewest_servers <= count <= part.sites and servers + step <= self.archive.n
+        return resized(part, start, count, self.rng, quota) if step and may_do else None
 
     def _look_over_counts(self, cap: float, quota: Quota) -> None:
         """Build quick placements of ever more servers, until two counts fail to lower the cost."""

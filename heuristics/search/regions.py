@@ -55,6 +55,11 @@ class Regions:
         self._visits = np.zeros(problem.clients)
 
     @property
+    def count(self) -> int:
+        """The number of servers just now."""
+        return len(self._sites)
+
+    @property
     def placement(self) -> Placement:
         """A copy of the whole placement, with every improvement so far."""
         return Placement(np.sort(self._sites), self._site_of.copy())
@@ -84,7 +89,10 @@ class Regions:
         before = Placement(sites.searchsorted(opened), sites.searchsorted(self._site_of[clients]))
         after = improver(part, before)
         if score(part, after, self._cap) <= score(part, before, self._cap):
-            self._sites[np.isin(self._sites, opened)] = sites[after.sites]
+            if len(after.sites) == len(opened):
+                self._sites[np.isin(self._sites, opened)] = sites[after.sites]
+            else:
+                self._sites = np.append(elsewhere, sites[after.sites])
             self._site_of[clients] = sites[after.site_of]
             self._costs[clients] = part.costs_of(after)
 

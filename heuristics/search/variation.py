@@ -8,6 +8,7 @@ from edgeplace.heuristics.search.annealing import Annealer
 from edgeplace.heuristics.search.interchange import Interchange
 from edgeplace.heuristics.search.regions import Regions
 from edgeplace.heuristics.search.tuning import REGIONS, ROUNDS, SOFT, Cooling
+from edgeplace.problem.arrays import Ints
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.quota import Quota
@@ -15,6 +16,8 @@ from edgeplace.problem.scaled.instance import ScaledInstance
 
 # Given a small problem, a cap and a placement: a cheaper placement, if it finds one soon.
 RegionSolver = Callable[[ScaledInstance, float, Placement, Quota], Placement | None]
+# Given a region, its placement, and the number of all servers: sites to start from, or None.
+Resizer = Callable[[ScaledInstance, Placement, int], Ints | None]
 
 
 def vary_whole(
@@ -42,11 +45,13 @@ def vary_regions(
     exact: RegionSolver | None,
     rng: np.random.Generator,
     quota: Quota,
+    resize: Resizer | None = None,
 ) -> Placement:
     """Return the placement after re-solving small groups of neighbouring servers, one by one.
 
     It takes enough groups to touch most servers once. Each is improved by swaps or annealing, or at
-    times by the solver `exact`, if that is given.
+    times by the solver `exact`, if that is given. With `resize`, a group may first be given
+    another number of servers.
     """
     n, free = len(start.sites), problem.is_uncapacitated(cap)
 
@@ -58,6 +63,8 @@ def vary_regions(
             + part.clients * part.sites * work.SORTED_PAIR
         )
         dearest = part.dearest_to_heed(part.cost_of(before))
+        if resize and (sites := resize(part, before, regions.count)) is not None:
+            before = part.nearest_placement(sites)
         if free:
             return Interchange(part, before.sites, dearest, rng).run(len(before.sites), quota)
         if exact and part.clients <= REGIONS.exact_clients and rng.random() < REGIONS.exact:
