@@ -11,10 +11,13 @@ import numpy as np
 from benchmarks.crosscheck import checks, oracles
 from benchmarks.crosscheck.cases import Case, crowded_case, huge_case, priced, random_case
 from benchmarks.crosscheck.routes import forced_solver
+from edgeplace.milp import linear_model
+from edgeplace.milp.highs import loading
 from edgeplace.milp.objectives import make_objective
 from edgeplace.problem.equipment.choice import Aim
 from edgeplace.problem.equipment.server_type import ServerType
 from edgeplace.problem.instance import Instance
+from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.servers import ANY, Servers
 from edgeplace.solving.options import Options
@@ -36,12 +39,14 @@ class Placements(NamedTuple):
     time: np.ndarray  # at the servers
 
 
-def typed_case(seed: int) -> Case:
-    """Return a tiny case with a random mix of types, floors, stocks, built servers and queues."""
+def typed_case(seed: int, is_tiny: bool = True) -> Case:
+    """Return a case with a random mix of types, floors, stocks, built servers and queues."""
     rng = np.random.default_rng([seed, 4])
     draw = ([random_case] * 7 + [crowded_case] * 2 + [huge_case])[rng.integers(10)]
-    case = priced(draw(seed, 6 if draw is crowded_case else 3, 6), seed)
-    instance, n = case.instance, min(case.n, 4)
+    case = (
+        draw(seed, 6 if draw is crowded_case else 3, 6) if is_tiny else crowded_case(seed, 12, 18)
+    )
+    instance, n = priced(case, seed).instance, min(case.n, 4 if is_tiny else 6)
     demands, sites = instance.weights, len(instance.sites)
     mean = demands.sum() / n or 1.0
 
@@ -220,8 +225,45 @@ def _with_front(case: Case, options: Options, route: str | None, found: list[Pla
     return "agrees"
 
 
+def against_whole_model(case: Case, route: str | None) -> str:
+    """Check `cost` and `expense` against HiGHS on the whole model, where enumeration is too slow.
+
+    Only cases of this size give the cuts and the splits on types much to do. HiGHS's placement goes
+    through the checker, so what it owes to its tolerances counts as no oracle.
+    """
+    instance, verdicts = case.instance, {"agrees"}
+    requests: list[tuple[str, Servers]] = [("cost", case.n), ("expense", ANY)]
+    for name, n in requests:
+        model, objective = linear_model(instance, n, name), make_objective(instance, n, name)
+        highs = loading.load(model).highs
+        for option, value in {"threads": 1, "mip_rel_gap": 0.0, "time_limit": 10.0}.items():
+            highs.setOptionValue(option, value)
+        highs.run()
+        solver, quota = forced_solver(instance, Options(threads=1), route), checks.quota_of(route)
+        result = solver.solve(n, objective, quota, Work(Quota()))
+        assert not result.violations, result
+        if not highs.getSolution().value_valid:
+            verdicts.add("agrees" if result.objective is None else "no oracle")
+            continue
+        (x, y, *_), is_one = model.variables, np.array(highs.getSolution().col_value) > 0.5
+        theirs = Placement(np.flatnonzero(is_one[y.numbers]), x.axes[1][1][is_one[x.numbers]])
+        if (measures := objective.measures(instance, theirs, n)).violations:
+            verdicts.add("no oracle")
+            continue
+        assert result.bound is not None, result
+        assert result.bound <= objective.value(measures) * (1 + 2e-9), (result, measures)
+        assert result.status == "optimal" or (route and quota.expired), result
+        verdicts.add("agrees" if result.status == "optimal" else "open")
+    return max(verdicts)
+
+
 def check_types(seed: int, route: str | None) -> str:
-    """Check three objectives on a seed's case: on a route, or now and then by another engine."""
+    """Check three objectives on a seed's case: on a route, or now and then by another engine.
+
+    Every fifth seed has a larger case, and HiGHS as its oracle.
+    """
+    if seed % 5 == 4:
+        return against_whole_model(typed_case(seed, is_tiny=False), route)
     rng = np.random.default_rng([seed, 5])
     engine = "auto" if route else str(rng.choice(["auto", "highs", "pyomo", "pulp"]))
     names = rng.permutation(OBJECTIVES if engine == "auto" else LINEAR)[:3].tolist()

@@ -190,10 +190,12 @@ class Annealer:
         stiffening = (stiffness[1] / stiffness[0]) ** (1 / max(sweeps, 1)) if stiffness[0] else 1.0
         self._state.totals[_STIFFNESS] = stiffness[0]
         rates = (self._base_price, decay, float(stiffening))
+        move_work = work.MOVE * (1 + self.problem.clients / work.MOVE_CLIENTS)
+        move_work *= self._state.curves.of_site.shape[1]  # a move tries every type
         for _ in range(slices):
             _anneal(self._state, hot, hot * cooling, 1 + sweeps // slices, rates, ODDS)
             hot *= cooling
-            quota.spend(moves / slices * work.MOVE * (1 + self.problem.clients / work.MOVE_CLIENTS))
+            quota.spend(moves / slices * move_work)
             if quota.out_of_time:
                 return
 

@@ -51,7 +51,9 @@ class CountSearcher(Searcher):
             if best is not None and self._varies_regions():
                 resize = partial(self._resized_region, quota)
                 start, rng = best.placement, self.rng
-                self.archive.offer(vary_regions(self._problem, start, cap, None, rng, quota, resize))
+                self.archive.offer(
+                    vary_regions(self._problem, start, cap, None, rng, quota, resize)
+                )
                 continue
             searcher = self._at(self._next_count(len(best.placement.sites) if best else None))
             if best is not None and len(best.placement.sites) != searcher.archive.n:
@@ -69,6 +71,10 @@ class CountSearcher(Searcher):
 
     def from_draft(self, draft: Placement, promising: Ints, cap: float, quota: Quota) -> None:
         (searcher := self._at(len(draft.sites))).from_draft(draft, promising, cap, quota)
+        self._collect(searcher)
+
+    def from_rough_draft(self, draft: Placement, cap: float, quota: Quota) -> None:
+        (searcher := self._at(len(draft.sites))).from_rough_draft(draft, cap, quota)
         self._collect(searcher)
 
     def _varies_regions(self) -> bool:

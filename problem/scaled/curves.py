@@ -7,13 +7,10 @@ from edgeplace.problem.runtime.compiled import as_int, inner
 from edgeplace.problem.scaled.server_cost import (
     COST,
     FIRST,
-    HIGH,
     LAST,
-    LOW,
     SLOPE,
     SQUARE,
     START,
-    Curves,
 )
 
 
@@ -53,17 +50,3 @@ def load_at_rate(pieces: Floats, curve: Floats, rate: float) -> float:
     if steeper > 0:
         load = load + steeper / (2 * pieces[piece, SQUARE]) if pieces[piece, SQUARE] else np.inf
     return min(load, pieces[piece + 1, START]) if piece < curve[LAST] else load
-
-
-@inner
-def nearest_cost(curves: Curves, site: int, load: float) -> tuple[float, float]:
-    """Return a site's cost at the nearest load that it may have, and the distance to that load."""
-    cost = breach = np.inf
-    for slot in range(curves.of_site.shape[1]):
-        curve = curves.of_site[site, slot]
-        allowed = min(max(load, curve[LOW]), curve[HIGH])
-        if abs(load - allowed) <= breach:
-            own = cost_and_slope(curves.pieces, curve, allowed)[0]
-            cost = own if abs(load - allowed) < breach else min(cost, own)
-            breach = abs(load - allowed)
-    return cost, breach

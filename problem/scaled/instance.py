@@ -18,7 +18,7 @@ from edgeplace.problem.own_model import OwnModel
 from edgeplace.problem.placement import TIE, Placement, own_sites
 from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.ladder import NO_LADDER, Ladder, slack
-from edgeplace.problem.scaled.server_cost import NO_SERVER_COST, ServerCost
+from edgeplace.problem.scaled.server_cost import HIGH, NO_SERVER_COST, ServerCost
 from edgeplace.problem.scaled.server_types import TrueRanges
 from edgeplace.problem.scaled.site_rows import SiteRows, as_matrix, limits_types, on_sites
 from edgeplace.problem.scaled.type_choice import TypeChoice, cheapest_types
@@ -276,6 +276,16 @@ class ScaledInstance:
     def has_type_limits(self) -> bool:
         """Whether a budget or a stock may keep a server from the type that suits it best."""
         return limits_types(self.site_rows)
+
+    @cached_property
+    def type_sizes(self) -> Floats:
+        """Per type, the most load that it may have anywhere; empty without rows on types."""
+        if not self.site_rows.use.size:
+            return frozen(np.zeros(0))
+        high = self.server_cost.for_search(self.sites).of_site[..., HIGH]
+        return frozen(
+            np.where(high < np.inf, np.minimum(high, self.capacity[:, None]), 0).max(axis=0)
+        )
 
     @cached_property
     def restricts_loads(self) -> bool:

@@ -125,8 +125,7 @@ class DualAscent(DualMethod):
             return Hints(state.multipliers, self.opening)
         doubts = Doubts.none(self.relaxation.problem.clients)
         find_doubts(state, self.relaxation.lists, self._usage, self._mass, *doubts)
-        kinds = self._volume.kinds / self._mass if state.barred.size else None
-        return Hints(state.multipliers, self.opening, doubts, kinds=kinds)
+        return Hints(state.multipliers, self.opening, doubts, kinds=self._kinds)
 
     def least_gain(self, bound: float, limit: float) -> float:
         return ASCENT.stall_gain * self._gap(bound, limit)
@@ -154,6 +153,7 @@ class DualAscent(DualMethod):
             site=np.concatenate([site[used], hosts, lists.forced_to[forced]]),
             client=np.concatenate([lists.client[entries][used], lists.host[hosts], forced]),
             share=np.append(share[used], np.ones(len(hosts) + len(forced))),
+            kinds=self._kinds,
         )
 
     def ascend(
@@ -218,6 +218,11 @@ class DualAscent(DualMethod):
     def opening(self) -> Floats:
         """Per site, an estimate of how far it is open in the fractional optimum, from 0 to 1."""
         return self._volume.opening / self._mass
+
+    @property
+    def _kinds(self) -> Floats | None:
+        """Per site and type, the same estimate; None unless there are rows on types."""
+        return self._volume.kinds / self._mass if self.relaxation.model.site_rows.use.size else None
 
     @property
     def usage(self) -> Floats:

@@ -111,7 +111,7 @@ class Starts:
         if not len(cuts):
             return np.append(scale, of_rows)
         per_load = (cuts.clients @ scale) / (cuts.clients @ problem.demand)
-        remainders = cuts.remainders(cap).clip(0.05 * cap)
+        remainders = cuts.remainders(cap).clip(0.05 * cuts.units.clip(max=cap))
         return np.concatenate([scale, of_rows, ASCENT.cut_step * per_load * remainders])
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from edgeplace.milp.policy.branching.dual_method import DualMethod, FractionalSolution
 from edgeplace.milp.policy.tuning import CUTTING
-from edgeplace.milp.proof.lagrangian.cuts import CapacityCuts
+from edgeplace.milp.proof.lagrangian.cuts import CapacityCuts, counted_as
 from edgeplace.milp.proof.lagrangian.kernels.state import MOST_CUTS
 from edgeplace.milp.proof.lagrangian.relaxation import Duals, Relaxation
 from edgeplace.problem.arrays import Flags, Floats, Ints, TwoD
@@ -26,7 +26,9 @@ class Fractions(NamedTuple):
     client: Ints
     share: Floats
     overlap: TwoD[Floats]  # sites by sites: the demand that they share
-    demand: Floats  # per client, in caps
+    demand: Floats  # per client, in the cuts' unit
+    kinds: TwoD[Floats]  # sites by types: the shares in `opening`
+    sizes: Floats  # per type: its capacity, in that unit
 
 
 class Group(NamedTuple):
@@ -34,6 +36,7 @@ class Group(NamedTuple):
 
     attachment: Floats  # per site: its overlap with the group; -inf for a member
     served: Floats  # per client: its share at the group
+    opened: Floats  # per type: how many servers the group has
     touched: Ints
     best_clients: Flags
 
@@ -60,11 +63,31 @@ def violated_cuts(
 
     The method's Lagrangian relaxation must have just been evaluated.
     """
+    problem, cap = method.relaxation.problem, max(method.relaxation.model.cap.max(), 1.0)
+    if solution.kinds is None:
+        return _cuts_in_unit(method, solution, np.array([cap]), cap, most, quota)
+    sizes, cuts = problem.type_sizes.clip(1.0, cap), CapacityCuts.none(problem)
+    for unit in np.unique(sizes[solution.kinds.sum(axis=0) > _LEAST_SEED]).tolist():
+        added = _cuts_in_unit(method, solution, sizes, unit, most - len(cuts), quota)
+        cuts = cuts.renewed(np.ones(len(cuts), bool), added)
+    return cuts
+
+
+def _cuts_in_unit(
+    method: DualMethod,
+    solution: FractionalSolution,
+    sizes: Floats,
+    unit: float,
+    most: int,
+    quota: Quota,
+) -> CapacityCuts:
+    """Return the most promising cuts that count in this unit, given the capacity of each type."""
     relaxation, problem = method.relaxation, method.relaxation.problem
-    fractions = _fractions(*solution, problem.demand / max(relaxation.model.cap.max(), 1.0))
+    fractions = _fractions(solution, problem.demand / unit, sizes / unit)
     group = Group(
         attachment=np.empty(len(fractions.opening)),
         served=np.zeros(problem.clients),
+        opened=np.empty(len(sizes)),
         touched=np.empty(problem.clients, np.int64),
         best_clients=np.empty(problem.clients, bool),
     )
@@ -72,7 +95,7 @@ def violated_cuts(
     for seed in np.flatnonzero(fractions.opening > _LEAST_SEED).tolist():
         score, count, steps = _grow(fractions, group, seed, CUTTING.most_sites)
         quota.spend(work.CALL + steps * work.PAIR)
-        if score > method.least_violation:
+        if score > method.least_violation and count <= problem.clients:
             found.append((score, count, group.best_clients.copy()))
     chosen: list[float] = []
     taken = np.empty((min(most, len(found)), problem.clients))
@@ -84,14 +107,15 @@ def violated_cuts(
             taken[len(chosen)] = clients
             chosen.append(count)
     clients, counts = taken[: len(chosen)] > 0, np.array(chosen)
-    return CapacityCuts(
-        problem, clients, _sites_inside(relaxation, solution, clients, counts, quota), counts
-    )
+    inside = _sites_inside(relaxation, solution, fractions, clients, counts, quota)
+    units = None if solution.kinds is None or unit == sizes.max() else np.full(len(counts), unit)
+    return CapacityCuts(problem, clients, inside, counts, units)
 
 
 def _sites_inside(
     relaxation: Relaxation,
     solution: FractionalSolution,
+    fractions: Fractions,
     members: Flags,
     counts: Floats,
     quota: Quota,
@@ -103,12 +127,18 @@ def _sites_inside(
     about one server or more.
     """
     problem = relaxation.problem
-    demand, sites = problem.demand / max(relaxation.model.cap.max(), 1.0), len(relaxation.sites)
+    demand, sites = fractions.demand, len(relaxation.sites)
+    kinds = np.ones((sites, 1))
+    if solution.kinds is not None:  # a closed site has the type of its knapsack
+        kinds = solution.kinds + 1e-3 * np.eye(len(fractions.sizes))[relaxation.lists.kind]
+        kinds /= kinds.sum(axis=1, keepdims=True)
     site, client, share = _with_closed_sites(relaxation, solution)
     inside = np.zeros((len(counts), problem.sites), bool)
     for row, count, clients in zip(inside, counts, members, strict=True):
-        worth = clients * np.minimum(demand / (demand @ clients - count + 1), 1)
-        row[relaxation.sites] = np.bincount(site, share * worth[client], sites) > 0.99
+        remainder = demand @ clients - count + 1
+        worth = clients * counted_as(demand, 1.0, remainder)
+        of_server = kinds @ counted_as(fractions.sizes, 1.0, remainder)
+        row[relaxation.sites] = np.bincount(site, share * worth[client], sites) > 0.99 * of_server
     entries = relaxation.lists.first_entry[sites]
     quota.spend(work.REGION + (len(counts) * len(site) + entries) * work.PAIR)
     return inside
@@ -133,10 +163,9 @@ def _with_closed_sites(
     )
 
 
-def _fractions(
-    opening: Floats, site: Ints, client: Ints, share: Floats, demand: Floats
-) -> Fractions:
+def _fractions(solution: FractionalSolution, demand: Floats, sizes: Floats) -> Fractions:
     """Return a fractional solution listed by site, scaled to serve each client once."""
+    opening, site, client, share, kinds = solution
     support, site = np.unique(site, return_inverse=True)
     share = share * opening[support][site]
     served = np.bincount(client, share, len(demand))[client]  # on average about once, or never
@@ -151,29 +180,40 @@ def _fractions(
             for own in np.split(order, first[1:-1])
         ]
     )
-    return Fractions(opening[support], first, client[order], share[order], overlap, demand)
+    kinds = (opening[:, None] if kinds is None else kinds)[support]
+    listed = (opening[support], first, client[order], share[order])
+    return Fractions(*listed, overlap, demand, kinds, sizes)
+
+
+@inner
+def _counted_as(load: float, remainder: float) -> float:
+    """Return what a load counts as in a cut, where both are in the cut's unit."""
+    whole = np.floor(load)
+    return whole + min((load - whole) / remainder, 1.0)
 
 
 @inner
 def _violation(
-    fractions: Fractions, group: Group, touched: int, opened: float, threshold: float
+    fractions: Fractions, group: Group, touched: int, threshold: float
 ) -> tuple[float, float]:
     """Score the capacity cut on the clients that the group of sites serves more than `threshold`.
 
     Return its weighted violation, which is positive only if it is violated, and its right-hand
-    side: the number of servers that those clients need. `opened` is the sum of the group's
-    fractional openings, and `touched` the number of clients that it serves at all.
+    side: the number of servers that those clients need. `touched` is the number of clients that the
+    group serves at all.
     """
-    demand = outside = 0.0
+    demand = outside = opened = 0.0
     for client in group.touched[:touched]:
         demand += fractions.demand[client] * (group.served[client] > threshold)
     count = np.ceil(demand - 1e-9)
     remainder = demand - count + 1
+    for kind in range(len(group.opened)):
+        opened += group.opened[kind] * _counted_as(fractions.sizes[kind], remainder)
     if count <= opened or count < 1:
         return 0.0, count
     for client in group.touched[:touched]:
         if group.served[client] > threshold:
-            outside += min(fractions.demand[client] / remainder, 1.0) * (1 - group.served[client])
+            outside += _counted_as(fractions.demand[client], remainder) * (1 - group.served[client])
     # A cut with a small remainder is cheap to evade.
     return (count - opened - outside) * remainder**0.25, count
 
@@ -191,11 +231,14 @@ def _grow(
     best cut's weighted violation, the number of servers that it requires, and a count of
     operations. The cut's clients are left in `group.best_clients`.
     """
-    best, best_count, opened, touched, steps = 0.0, 0.0, 0.0, 0, 0
+    best, best_count, touched, steps = 0.0, 0.0, 0, 0
+    for kind in range(len(group.opened)):
+        group.opened[kind] = 0.0
     for other in range(len(group.attachment)):
         group.attachment[other] = 0.0
     for _ in range(min(most_sites, len(group.attachment))):
-        opened += fractions.opening[site]
+        for kind in range(len(group.opened)):
+            group.opened[kind] += fractions.kinds[site, kind]
         for index in range(fractions.first[site], fractions.first[site + 1]):
             client = fractions.client[index]
             if not group.served[client]:
@@ -203,7 +246,7 @@ def _grow(
                 touched += 1
             group.served[client] += fractions.share[index]
         for threshold in _THRESHOLDS:
-            score, count = _violation(fractions, group, touched, opened, threshold)
+            score, count = _violation(fractions, group, touched, threshold)
             if score > best * 1.02:  # a wider cut must be clearly better
                 best, best_count = score, count
                 for client in range(len(group.served)):

@@ -52,6 +52,7 @@ class FractionalSolution(NamedTuple):
     site: Ints
     client: Ints
     share: Floats
+    kinds: Floats | None = None  # sites by types: the shares in `opening`, under rows on types
 
     def doubts(self, clients: int) -> Doubts:
         """Return each client's most fractional assignment (nearest to 0.5), with its site."""

@@ -12,7 +12,7 @@ from edgeplace.milp.proof.lagrangian.kernels.state import Model, NodeState, othe
 from edgeplace.milp.proof.lagrangian.splits import ByCount, ByPair, ByType, ByTypeCount, Split
 from edgeplace.problem.arrays import Floats, Ints, ReadOnly, TwoD
 from edgeplace.problem.runtime.compiled import kernel
-from edgeplace.problem.scaled.site_rows import as_matrix, fewest_row, most_row
+from edgeplace.problem.scaled.site_rows import fewest_row, most_row
 
 NEARLY_WHOLE = 0.08  # a count of sites, or a client's share, this near to whole counts as whole
 _REMEMBERED = 8  # only about so many gains are averaged, so that they follow the tree's depth
@@ -149,11 +149,11 @@ def _can_split(model: Model, node: NodeState, pair: ByPair) -> bool:
 
 def by_type_count(formulation: Formulation, node: NodeState, hints: Hints) -> Split | None:
     """Return a split on the most fractional number of new servers of one type, if there is one."""
-    if hints.kinds is None:
+    if hints.kinds is None or formulation.type_counts is None:
         return None
     rows, types = formulation.model.site_rows, np.arange(node.barred.shape[1])
     below = fewest_row(rows, 0) + types
-    counts = (hints.kinds * (as_matrix(rows)[below].T - rows.use[:, types, below])).sum(axis=0)
+    counts = (hints.kinds * formulation.type_counts.is_new[formulation.sites]).sum(axis=0)
     doubt = np.minimum(counts % 1, -counts % 1)
     doubt *= (node.need[below] < counts) & (counts < -node.need[most_row(types)])
     kind = int(doubt.argmax())

@@ -11,7 +11,7 @@ from edgeplace.milp.policy.bundle.pool import Columns, Pool, SoftRows, collect, 
 from edgeplace.milp.policy.tuning import BUNDLE
 from edgeplace.milp.proof.lagrangian.kernels.state import NodeState
 from edgeplace.milp.proof.lagrangian.relaxation import Relaxation
-from edgeplace.problem.arrays import Flags, Floats, Ints
+from edgeplace.problem.arrays import Flags, Floats, Ints, sums_by
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.quota import Quota
 
@@ -36,11 +36,19 @@ class Bundle(NamedTuple):
         """Return the columns whose weight in the master problem's solution is not negligible."""
         return _some(self.columns, self.columns.weight > _LEAST_WEIGHT)
 
+    def servers(self, counts: tuple[int, int], noise: float = 0.0) -> int:
+        """Return the columns' total weight, with some noise, as a number within these `counts`."""
+        return min(max(round(self.columns.weight.sum() + noise), counts[0]), counts[1])
+
     def solution(self, relaxation: Relaxation) -> FractionalSolution:
         """Return the fractional solution that the weighted columns add up to."""
-        site, weight, first, member = _renumbered(self.used(), relaxation)
+        site, weight, first, member, kind = _renumbered(self.used(), relaxation)
         shape = (relaxation.problem.clients, len(relaxation.sites))
-        return from_columns(site, weight, np.diff(first), member, shape)
+        solution = from_columns(site, weight, np.diff(first), member, shape)
+        if not (use := relaxation.model.site_rows.use).size:
+            return solution
+        kinds = sums_by(site * use.shape[1] + kind, weight, shape[1] * use.shape[1])
+        return solution._replace(kinds=kinds.reshape(use.shape[:2]))
 
 
 class Master:
@@ -57,16 +65,20 @@ class Master:
         scale: Floats,
         boost: float,
         start: Bundle | None,
+        servers: int,
     ) -> None:
-        """Set the rows up around the multipliers of a node that has just been evaluated."""
+        """Set the rows up around the multipliers of a node that has just been evaluated.
+
+        `servers` is about how many it opens.
+        """
         self._relaxation, self._node = relaxation, node
         has_row = _regions_with_rows(relaxation, node)
         of_regions = np.zeros(len(has_row))
         if start is not None and len(start.region_duals) == len(has_row):
             of_regions = start.region_duals * has_row
-        else:
+        elif node.fewest[-1] == node.most[-1]:
             of_regions[-1] = relaxation.choice.value[relaxation.chosen_here].max()
-        self._rows = _soft_rows(relaxation, node, of_regions, scale, boost)
+        self._rows = _soft_rows(relaxation, node, of_regions, scale, boost, servers)
         self._rows.step[-1 - len(has_row) : -1] *= has_row
         # The bound takes the best duals of regions and forced clients by itself, so no centre
         # holds those back.
@@ -74,7 +86,7 @@ class Master:
         self._is_free[: relaxation.problem.clients] = relaxation.lists.forced_to >= 0
         self._is_free[-1] = False
         self._unmet = np.zeros(len(self._is_free))  # per row: what the columns leave of its need
-        self._pool = _new_pool(relaxation, len(self._rows.step))
+        self._pool = _new_pool(relaxation, len(self._rows.step), servers)
         self._descent = new_descent(self._pool, relaxation.problem.clients, len(self._rows.step))
         link_regions(relaxation.choice.children, has_row, self._pool.parent)
         if start is not None:
@@ -104,7 +116,7 @@ class Master:
         rows.centre[self._is_free] = rows.dual[self._is_free]
         # The total load is a sum of other rows, so its dual is shared out among theirs.
         rows.dual[: len(model.demand)] += rows.dual[-1] * model.demand
-        rows.dual[-2:] = rows.dual[-2] - rows.dual[-1] * model.mean_load, 0.0
+        rows.dual[-2:] = rows.dual[-2] - rows.dual[-1] * self._pool.base_load, 0.0
         self._node.multipliers[:] = rows.dual[:regions]
         return float(expected + (moved * self._is_free) @ self._unmet)
 
@@ -155,6 +167,7 @@ class Master:
             pool.weight[:count],
             pool.first[: count + 1],
             pool.member[: pool.first[count]],
+            pool.kind[:count],
         )
         reduced, most = pool.reduced[:count], int(BUNDLE.kept * self._relaxation.problem.clients)
         dearest = np.partition(reduced, most)[most] if count > most else np.inf
@@ -171,7 +184,8 @@ def _some(columns: Columns, is_kept: Flags) -> Columns:
     """Return the columns that are marked as kept."""
     sizes = np.diff(columns.first)
     first, member = np.append(0, sizes[is_kept].cumsum()), columns.member[is_kept.repeat(sizes)]
-    return Columns(columns.site[is_kept], columns.weight[is_kept], first, member)
+    site, weight, kind = columns.site[is_kept], columns.weight[is_kept], columns.kind[is_kept]
+    return Columns(site, weight, first, member, kind)
 
 
 def _renumbered(columns: Columns, relaxation: Relaxation) -> Columns:
@@ -201,7 +215,12 @@ def _regions_with_rows(relaxation: Relaxation, node: NodeState) -> Flags:
 
 
 def _soft_rows(
-    relaxation: Relaxation, node: NodeState, of_regions: Floats, scale: Floats, boost: float
+    relaxation: Relaxation,
+    node: NodeState,
+    of_regions: Floats,
+    scale: Floats,
+    boost: float,
+    servers: int,
 ) -> SoftRows:
     """Build the master's quadratically penalised rows, centred on the node's multipliers.
 
@@ -212,10 +231,11 @@ def _soft_rows(
     steps = (
         scale[:clients],
         BUNDLE.cut_step * scale[clients:],
-        np.full(len(of_regions), BUNDLE.region_step * scale[:clients].sum() / model.n),
+        np.full(len(of_regions), BUNDLE.region_step * scale[:clients].sum() / servers),
         [boost / max((model.demand**2 / scale[:clients]).sum(), 1e-300)],
     )
-    needs = (np.ones(clients), model.site_rows.need, model.rows.need, node.fewest, [0.0])
+    total_load = model.total_demand * (model.fewest < model.n)  # less the columns' `base_load`
+    needs = (np.ones(clients), node.need, model.rows.need, node.fewest, [total_load])
     unlimited = np.full(len(scale) - clients, _NO_LIMIT)
     centre = np.concatenate([node.multipliers, of_regions, [0.0]])
     return SoftRows(
@@ -228,16 +248,17 @@ def _soft_rows(
     )
 
 
-def _new_pool(relaxation: Relaxation, rows: int) -> Pool:
-    """Allocate an empty pool for a relaxation with so many rows."""
+def _new_pool(relaxation: Relaxation, rows: int, servers: int) -> Pool:
+    """Allocate an empty pool for a relaxation with so many rows, and about so many servers."""
     model, clients, sites = relaxation.model, relaxation.problem.clients, len(relaxation.sites)
     size = _COLUMNS_PER_CLIENT * clients + sites
     return Pool(
         size=np.zeros(1, np.int64),
         site=np.empty(size, np.int64),
+        kind=np.empty(size, np.int64),
         weight=np.empty(size),
         first=np.zeros(size + 1, np.int64),
-        member=np.empty(size * (2 * clients // model.n + 2), np.uint32),
+        member=np.empty(size * (2 * clients // servers + 2), np.uint32),
         first_term=np.zeros(size + 1, np.int64),
         term_row=np.empty(size * _TERMS_PER_COLUMN + rows, np.uint32),
         term=np.empty(size * _TERMS_PER_COLUMN + rows),
@@ -248,6 +269,7 @@ def _new_pool(relaxation: Relaxation, rows: int) -> Pool:
         pair=relaxation.pair_numbers,
         parent=np.empty(2 * sites - 1, np.int64),
         share=np.empty(len(model.rows.need)),
+        base_load=model.mean_load * (model.fewest == model.n),
     )
 
 

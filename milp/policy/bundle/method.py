@@ -69,8 +69,9 @@ class BundleAscent(DualAscent):
         has_one_count = model.fewest == model.n and not model.by_knapsack
         is_slow = not model.uncapacitated and model.mean_load > formulation.effort.table_cells
         is_short = len(model.demand) <= BUNDLE.longest * model.n
-        is_untyped = not model.site_rows.use.size  # its columns have no type
-        return is_whole and has_one_count and is_slow and is_short and is_untyped
+        if model.site_rows.use.size:  # it is the cuts that tell which types a region needs
+            return is_whole and not model.by_knapsack
+        return is_whole and has_one_count and is_slow and is_short
 
     def on(self, formulation: Formulation, cuts: CapacityCuts) -> Self:
         other = super().on(formulation, cuts)
@@ -130,12 +131,22 @@ class BundleAscent(DualAscent):
     def hints(self, state: NodeState) -> Hints:
         if self._first_node is None or self.bundle is None:
             return super().hints(state)
-        relaxation, columns, n = self.relaxation, self.bundle.used(), self.relaxation.model.n
+        relaxation, columns, n = (
+            self.relaxation,
+            self.bundle.used(),
+            self.bundle.servers(self._counts),
+        )
         if len(columns.site) == n and (draft := rounded(relaxation.problem, columns, n)):
             self._interval.ledger.archive.offer(draft)  # the fractional solution is nearly whole
         solution = self.bundle.solution(relaxation)
         doubts = solution.doubts(relaxation.problem.clients)
-        return Hints(state.multipliers, solution.opening, doubts, Basis(self.bundle, self.cuts))
+        basis = Basis(self.bundle, self.cuts)
+        return Hints(state.multipliers, solution.opening, doubts, basis, kinds=solution.kinds)
+
+    @property
+    def _counts(self) -> tuple[int, int]:
+        """The fewest and the most servers that a placement may have."""
+        return self._interval.ledger.archive.servers
 
     def _solution(self) -> FractionalSolution | None:
         """Return the bundle's fractional solution; None if it has no weighted column."""
@@ -177,7 +188,7 @@ class BundleAscent(DualAscent):
         relaxation.pay(work.PREPARING, quota)
         if relaxation.is_attained or not -math.inf < best <= aim:
             return math.inf if relaxation.is_attained else best
-        master = Master(relaxation, state, self.scale, self._boost(), self.bundle)
+        master = Master(relaxation, state, self.scale, self._boost(), self.bundle, servers)
         lists_again, hope = False, gap
         for step in range(patience.steps):
             master.collect()

@@ -22,6 +22,7 @@ class Columns(NamedTuple):
     weight: Floats
     first: Ints  # per column, and one past the end
     member: UInt32s
+    kind: Ints  # per column: its server's type, under rows on types
 
 
 class Pool(NamedTuple):
@@ -33,6 +34,7 @@ class Pool(NamedTuple):
 
     size: Ints  # how many columns there are
     site: Ints
+    kind: Ints
     weight: Floats
     first: Ints
     member: UInt32s
@@ -46,6 +48,7 @@ class Pool(NamedTuple):
     pair: TwoD[Int32s]  # clients by sites: the model's number, or -1
     parent: Ints  # per region: the next larger one that has a row, or -1
     share: Floats  # scratch, per cut
+    base_load: float  # a column's entry in the row of the total load is its load less this
 
 
 class SoftRows(NamedTuple):
@@ -82,7 +85,7 @@ def reduced_cost(pool: Pool, dual: Floats, column: int) -> float:
 
 
 @inner
-def _complete(model: Model, pool: Pool, rows: SoftRows, site: int, end: int) -> bool:
+def _complete(model: Model, pool: Pool, rows: SoftRows, site: int, kind: int, end: int) -> bool:
     """Compute the cost, coefficients and hash of a new column at the end of the pool.
 
     Its clients must already be in `pool.member`, up to the index `end`. Return whether its cost is
@@ -90,6 +93,8 @@ def _complete(model: Model, pool: Pool, rows: SoftRows, site: int, end: int) -> 
     """
     column, cuts, load = pool.size[0], model.rows, 0.0
     cost, key = 0.0, pool.tag[len(model.demand) + site]
+    use = model.site_rows.use
+    key += kind if len(use) else 0
     for cut in range(len(cuts.need)):
         pool.share[cut] = 0.0
     for client in pool.member[pool.first[column] : end]:
@@ -98,19 +103,27 @@ def _complete(model: Model, pool: Pool, rows: SoftRows, site: int, end: int) -> 
         for index in range(cuts.first_share[client], cuts.first_share[client + 1]):
             pool.share[cuts.share_cut[index]] += cuts.share[index]
     at = pool.first_term[column]
-    for index in range(model.site_rows.first[site], model.site_rows.first[site + 1]):
-        row = len(model.demand) + model.site_rows.row[index]
-        at = _add_term(pool, at, row, model.site_rows.weight[index])
+    index, last = model.site_rows.first[site], model.site_rows.first[site + 1]
+    for row in range(use.shape[2]):
+        term = -use[site, kind, row]
+        if index < last and model.site_rows.row[index] == row:
+            term, index = term + model.site_rows.weight[index], index + 1
+        at = _add_term(pool, at, len(model.demand) + row, term)
+    for other in range(index, last):
+        row = len(model.demand) + model.site_rows.row[other]
+        at = _add_term(pool, at, row, model.site_rows.weight[other])
     for cut in range(len(cuts.need)):
-        term = 1.0 if cuts.inside[cut, site] else pool.share[cut]
+        term = pool.share[cut]
+        if cuts.inside[cut, site]:
+            term = cuts.of_server[cut] - (cuts.type_lacks[cut, kind] if len(use) else 0.0)
         at = _add_term(pool, at, first_cut(model) + cut, term)
     region = site if model.own_client[site] < 0 else pool.parent[site]
     while region >= 0:
         at = _add_term(pool, at, first_cut(model) + len(cuts.need) + region, 1.0)
         region = pool.parent[region]
-    at = _add_term(pool, at, len(rows.dual) - 1, load - model.mean_load)
+    at = _add_term(pool, at, len(rows.dual) - 1, load - pool.base_load)
     pool.site[column], pool.key[column], pool.weight[column] = site, key, 0.0
-    pool.cost[column] = cost + server_cost(model, site, load)
+    pool.kind[column], pool.cost[column] = kind, cost + server_cost(model, site, kind, load)
     pool.first[column + 1], pool.first_term[column + 1] = end, at
     return pool.cost[column] < np.inf
 
@@ -176,8 +189,9 @@ def enter(
     """
     pool.size[0] = 0
     for column in range(len(kept.site)):
-        site = kept.site[column]
-        if not (node.most[site] and _has_room(model, pool, rows)):
+        site, kind = kept.site[column], kept.kind[column]
+        is_barred = lists.premium[site, kind] == np.inf
+        if is_barred or not (node.most[site] and _has_room(model, pool, rows)):
             continue
         begin = end = _begin(lists, pool, site, node.fewest[site] > 0)
         excess = -lists.room[site]
@@ -189,7 +203,7 @@ def enter(
                 end, excess = end + 1, excess + model.demand[client]
         if excess > 0:
             end = _lighten(model, pool, rows.centre, site, begin, end, excess)
-        if _complete(model, pool, rows, site, end):
+        if _complete(model, pool, rows, site, kind, end):
             pool.weight[pool.size[0]] = kept.weight[column]
             pool.size[0] += 1
 
@@ -211,6 +225,7 @@ def collect(
         while region >= 0:
             value, region = value - rows.dual[regions + region], pool.parent[region]
         may_pay = node.fewest[site] or (node.most[site] and value < 0)
+        may_pay = may_pay and lists.premium[site, lists.kind[site]] < np.inf
         if not (may_pay and _has_room(model, pool, rows)):
             continue
         end = _begin(lists, pool, site, node.fewest[site] > 0)
@@ -218,7 +233,8 @@ def collect(
             pool.member[end] = lists.client[entry]
             end += lists.taken[entry]
         column = pool.size[0]
-        if _complete(model, pool, rows, site, end) and reduced_cost(pool, rows.dual, column) < 0:
+        is_whole = _complete(model, pool, rows, site, lists.kind[site], end)
+        if is_whole and reduced_cost(pool, rows.dual, column) < 0:
             is_known = False
             for other in range(column):
                 is_known |= pool.key[other] == pool.key[column]

@@ -23,7 +23,7 @@ def rounded(
     other column then joins the one with which it shares most load, and each client goes where most
     of its weight lies.
     """
-    site, weight, first, member = columns
+    site, weight, first, member, _ = columns
     owner, unserved = np.repeat(np.arange(len(site)), np.diff(first)), problem.demand + 1e-9
     load, chosen = sums_by(owner, unserved[member], len(site)) + 1e-9, []
     worth = np.sqrt(weight + 0.1) * (rng.lognormal(0, _NOISE, len(site)) if rng else 1.0)

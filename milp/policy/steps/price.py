@@ -4,6 +4,7 @@ from edgeplace.milp.policy.branching.branch_and_bound import BranchAndBound
 from edgeplace.milp.policy.schedule import Step, Turns, Worker
 from edgeplace.milp.policy.steps.trees import PricingRecord, Trees
 from edgeplace.milp.policy.tuning import SIZE, STEPS
+from edgeplace.milp.proof.lagrangian.cuts import CapacityCuts
 from edgeplace.milp.proof.lagrangian.relaxation import Duals
 from edgeplace.problem.runtime.quota import Quota
 
@@ -60,9 +61,11 @@ class Price(Step):
 
         ascent = self._trees.by_ascent
         assert ascent is not None
-        root, cuts = ascent.root.fork(), ascent.duals.cuts
+        root, (multipliers, cuts, *_) = ascent.root.fork(), ascent.duals
+        if len((problem := self._trees.space.problem).type_sizes):  # its columns have no type
+            multipliers, cuts = multipliers[: problem.rows], CapacityCuts.none(problem)
         method = ColumnGeneration(root.formulation, root.interval, ascent.method.scale, cuts)
-        self._trees.by_pricing = BranchAndBound(root, method, Duals(ascent.duals.multipliers, cuts))
+        self._trees.by_pricing = BranchAndBound(root, method, Duals(multipliers, cuts))
 
     def make_round(self, quota: Quota) -> None:
         """Run column generation on the root's LP and, once that has converged, add violated cuts.
@@ -76,5 +79,6 @@ class Price(Step):
         if not priced.method.has_converged:
             priced.has_stalled = not quota.expired
             return
-        added = priced.add_capacity_cuts(quota) if problem.caps_bind(priced.interval.high) else 0
+        may_cut = problem.caps_bind(priced.interval.high) and not len(problem.type_sizes)
+        added = priced.add_capacity_cuts(quota) if may_cut else 0
         priced.has_stalled = not added + priced.method.add_subset_rows(quota)

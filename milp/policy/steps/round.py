@@ -36,9 +36,9 @@ class Round(Step):
             if promising and promising[1].basis:
                 bundle, cap = promising[1].basis.bundle, promising[0].high
             assert bundle is not None
-            columns = bundle.used()
-            quota.spend(
-                work.TREE_NODE + trees.space.n * (work.CALL + len(columns.member) * work.PAIR)
-            )
-            if draft := rounded(trees.space.problem, columns, trees.space.n, rng):
+            archive = trees.space.archive
+            noise = rng.uniform(-1, 1) if archive.is_free else 0.0
+            columns, n = bundle.used(), bundle.servers(archive.servers, noise)
+            quota.spend(work.TREE_NODE + n * (work.CALL + len(columns.member) * work.PAIR))
+            if draft := rounded(trees.space.problem, columns, n, rng):
                 worker.searcher.from_rough_draft(draft, cap, quota)

@@ -10,6 +10,7 @@ from edgeplace.milp.proof.lagrangian.kernels.site_knapsack import MOST_SITES
 from edgeplace.milp.proof.lagrangian.kernels.site_tree import any_tree, is_tree
 from edgeplace.milp.proof.lagrangian.kernels.state import Effort, Model, NodeState
 from edgeplace.milp.proof.lagrangian.twins import needless_pairs
+from edgeplace.milp.proof.lagrangian.type_counts import TypeCounts
 from edgeplace.problem.arrays import Flags, Floats, Ints, frozen, read_only
 from edgeplace.problem.scaled.archive import Archive
 from edgeplace.problem.scaled.instance import ScaledInstance
@@ -44,6 +45,7 @@ class Formulation(Sealed):
         self.problem, self.model, self.effort = problem, model, effort
         self.sites = sites  # the problem's number for each site of the model
         self._must_open, self._alive = decided
+        self.type_counts = TypeCounts(problem) if len(problem.type_sizes) else None
         self._scratch = threading.local()  # where `certify` keeps the proof's own relaxations
 
     def state(self, multipliers: Floats) -> NodeState:
@@ -53,7 +55,8 @@ class Formulation(Sealed):
         fewest[:sites], most[:sites], fewest[-1] = self._must_open, 1, self.model.fewest
         rows, duals = self.model.site_rows, np.array(multipliers, np.float64)
         barred = frozen(np.zeros(rows.use.shape[:2], bool))
-        return NodeState(fewest, most, self._alive, duals, rows.need, barred)
+        whole = NodeState(fewest, most, self._alive, duals, rows.need, barred)
+        return self.type_counts.tightened(whole, math.inf) if self.type_counts else whole
 
     def live_sites(self, state: NodeState) -> Ints:
         """Return the model's numbers of the sites that a node may open."""

@@ -26,12 +26,14 @@ from edgeplace.milp.proof.lagrangian.kernels.state import (
     new_lists,
     new_terms,
 )
+from edgeplace.milp.proof.lagrangian.type_counts import TypeCounts
 from edgeplace.milp.proof.reasoning import Bounded
 from edgeplace.problem.arrays import Floats, Ints, frozen
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.loads import spare_room
+from edgeplace.problem.scaled.server_cost import LOW
 from edgeplace.problem.scaled.site_rows import are_kept
 
 _LAXNESS = 0.15  # before fixing, a closed site's value is found to this share of its distance
@@ -66,6 +68,8 @@ class Relaxation:
         self.model, self.effort = formulation.model, formulation.effort
         self.lists, self.choice = new_lists(self.model, margin), new_choice(formulation.regions)
         self.sack = new_knapsack(self.problem.clients + 1, self.effort, self.model.curves)
+        self.type_counts, self._curves = formulation.type_counts, self.model.curves
+        self._filling = (math.nan, math.inf)  # the cap and the spare room that set the floors
         self.cap = math.nan
         self.cuts: CapacityCuts | None = None
         self.bound = -math.inf  # of the last evaluation
@@ -87,7 +91,8 @@ class Relaxation:
         self.subset_rows, self.best_columns = self._no_subset_rows, None
         self.fixed_node = None
         scratch: Ints = np.empty(len(node.alive) + 1, np.uint32)
-        is_open = prepare_node(self.model, node, self.lists, self.choice, scratch)
+        is_open = self.type_counts is None or self._fill_types(self.type_counts, node, cap)
+        is_open = is_open and prepare_node(self.model, node, self.lists, self.choice, scratch)
         if is_open and self.problem.true_loads is not None:
             forced = np.flatnonzero(self.lists.forced_to >= 0)
             site_of = self.sites[self.lists.forced_to[forced]]
@@ -97,6 +102,31 @@ class Relaxation:
             is_open = are_kept(self.model.site_rows, opened)  # the kernel lets a close call pass
         self.bound = -math.inf if is_open else math.inf
         return is_open
+
+    def _fill_types(self, counts: TypeCounts, node: NodeState, cap: float) -> bool:
+        """Give the types floors, if the node's mixes leave little room. Return whether it has any.
+
+        No server leaves more room than all of them have beyond the total demand.
+        """
+        spare, curves = counts.mixes(node, cap).spare, self._curves
+        if spare < 0:
+            return False
+        sizes = self.problem.type_sizes.clip(max=cap)
+        is_tight = spare < (1 - _BINDING_SHARE[1]) * sizes.max() and self._lists_all
+        if (filling := (cap, spare) if is_tight else (0.0, math.inf)) != self._filling:
+            if is_tight:
+                of_site, floors = curves.of_site.copy(), (sizes - spare) * counts.is_new[self.sites]
+                of_site[..., LOW] = np.maximum(of_site[..., LOW], floors)
+                curves = curves._replace(of_site=frozen(of_site), has_floors=True)
+            elif not curves.has_floors:  # a rate below 0 needs every pair to be listed
+                self.lists.rate.clip(min=0, out=self.lists.rate)
+            self.model, self._filling = self.model._replace(curves=curves), filling
+        return True
+
+    @cached_property
+    def _lists_all(self) -> bool:
+        """Whether a site can have any client, as it may need to for a least load."""
+        return self.problem.clients <= TABLE_ITEMS and bool(np.isinf(self.model.beyond).all())
 
     def known_count(self, node: NodeState) -> int | None:
         """Return the number of servers that all placements of a node have; None if it may vary.
@@ -116,8 +146,7 @@ class Relaxation:
         """Put a cap and its cuts into the model, and decide whether to enforce a least load."""
         problem, rows = self.problem, self.model.rows
         caps, spare = problem.caps(cap)[self.sites], spare_room(problem, self.model.n, cap)
-        # A site may need any client to reach its least load, so no pair may be left out.
-        enforced = problem.clients <= TABLE_ITEMS and bool(np.isinf(self.model.beyond).all())
+        enforced = self._lists_all
         binding = _BINDING_SHARE[int(caps.max() > self.effort.table_cells)]
         enforced &= spare < (1 - binding) * float(caps.max()) and problem.server_cost.is_zero
         if problem.is_certified:  # the verifier enforces it by tables only

@@ -76,6 +76,8 @@ def parts(formulation: Formulation, whole: Part, split: Split) -> tuple[Part, Pa
     else:
         pairs = other_pairs(formulation.model, int(split.client), int(split.site))
         first, second = map(state.without_pairs, pairs)
+    if counts := formulation.type_counts:
+        first, second = counts.tightened(first, high), counts.tightened(second, high)
     return (first, low, high), (second, low, high)
 
 

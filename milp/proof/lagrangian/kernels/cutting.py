@@ -65,7 +65,7 @@ def prepare_needs(model: Model, node: NodeState, lists: Lists) -> None:
         certain = 0
         for site in range(len(model.cap)):
             certain += node.fewest[site] * rows.inside[cut, site]
-        if certain >= need[cut]:
+        if certain >= need[cut] and not rows.type_lacks.shape[1]:
             need[cut] = node.multipliers[first_cut(model) + cut] = 0.0
 
 
@@ -94,7 +94,7 @@ def prepare_terms(model: Model, node: NodeState, lists: Lists) -> None:
         if node.most[site] and len(rows.need):
             for cut in range(len(rows.need)):
                 if rows.inside[cut, site]:
-                    count = _add_term(lists, count, site, cuts + cut, 1.0)
+                    count = _add_term(lists, count, site, cuts + cut, rows.of_server[cut])
             for position in range(begin - (lists.host[site] >= 0), end):
                 entry = position if position >= begin else site
                 client = as_int(lists.client[entry]) if position >= begin else lists.host[site]

@@ -198,6 +198,10 @@ def find_unserved(model: Model, lists: Lists, choice: Choice, u: Floats) -> int:
                 lists.site_of[client] = site
         for term in range(terms.first[site], terms.first[site + 1]):
             unserved[terms.cut[term]] -= terms.share[term] * lists.taken[terms.entry[term]]
+            if len(model.site_rows.use):
+                cut = terms.cut[term] - first_cut(model)
+                lack = model.rows.type_lacks[cut, lists.kind[site]]
+                unserved[terms.cut[term]] += lack * model.rows.inside[cut, site]
     is_placement = meets_rows(model, lists, choice)
     for client in range(clients):
         if model.uncapacitated and unserved[client] == 1 and u[client] >= model.beyond[client]:

@@ -5,6 +5,7 @@ A placement meets each row, so rewarding it for its surplus there keeps the boun
 
 import numpy as np
 
+from edgeplace.milp.proof.lagrangian.kernels.cutting import first_cut
 from edgeplace.milp.proof.lagrangian.kernels.site_tree import CHOSEN, Choice
 from edgeplace.milp.proof.lagrangian.kernels.state import Lists, Model, NodeState
 from edgeplace.problem.arrays import Floats
@@ -72,7 +73,7 @@ def propagate_rows(model: Model, node: NodeState, lists: Lists) -> int:
 def price_sites(model: Model, lists: Lists, u: Floats) -> None:
     """Write into `lists.opening` each site's reduced opening cost at the multipliers `u`.
 
-    Also set the premium that each type pays for its use of the rows.
+    Also set the premium that each type pays for its use of the rows, and its lack in the cuts.
     Each term is lowered by more than its rounding, as a site's profit may cancel it.
     """
     rows, clients, error = model.site_rows, len(model.demand), 4 * rounding(len(u))
@@ -82,11 +83,17 @@ def price_sites(model: Model, lists: Lists, u: Floats) -> None:
             reward = rows.weight[term] * u[clients + rows.row[term]]
             opening -= reward + error * abs(reward)
         lists.opening[site] = opening
+    cuts, terms, first = model.rows, lists.terms, first_cut(model)
     for site in range(len(rows.use)):
         for kind in range(rows.use.shape[1]):
             premium = 0.0
             for row in range(rows.use.shape[2]):
                 premium += rows.use[site, kind, row] * u[clients + row]
+            for term in range(terms.first[site], terms.first[site + 1]):
+                cut = terms.cut[term] - first
+                if not cuts.inside[cut, site]:  # the cuts that the site is inside of come first
+                    break
+                premium += cuts.type_lacks[cut, kind] * u[first + cut]
             if lists.premium[site, kind] < np.inf:  # or else it is barred
                 lists.premium[site, kind] = min(premium * (1 - error), _HUGE)
 

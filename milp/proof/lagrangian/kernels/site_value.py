@@ -31,7 +31,7 @@ from edgeplace.milp.proof.lagrangian.kernels.site_terms import rounding
 from edgeplace.milp.proof.lagrangian.kernels.state import Lists, Model
 from edgeplace.problem.arrays import Floats
 from edgeplace.problem.runtime.compiled import as_int, inner, summing
-from edgeplace.problem.scaled.curves import cost_and_slope, load_at_rate, nearest_cost
+from edgeplace.problem.scaled.curves import cost_and_slope, load_at_rate
 from edgeplace.problem.scaled.server_cost import HIGH, LOW
 
 _FEW_ITEMS = 16  # with more, the capacity is relaxed first, which often saves sorting them
@@ -62,11 +62,17 @@ def host_value(lists: Lists, multipliers: Floats, site: int) -> float:
 
 
 @inner
-def server_cost(model: Model, site: int, load: float) -> float:
-    """Return what the relaxation charges a server at a site; inf if it may not have this load."""
-    cost, breach = nearest_cost(model.curves, site, load)
-    is_allowed = not breach and 0 <= model.cap[site] - load <= model.spare
-    return model.opening[site] + cost if is_allowed else np.inf
+def server_cost(model: Model, site: int, kind: int, load: float) -> float:
+    """Return what the relaxation charges a server at a site; inf if it may not have this load.
+
+    Its `kind` counts only under rows on types. Otherwise it takes its cheapest curve.
+    """
+    cost = np.inf
+    for slot in range(model.curves.of_site.shape[1]):
+        curve = model.curves.of_site[site, slot]
+        if curve[LOW] <= load <= curve[HIGH] and (slot == kind or not len(model.site_rows.use)):
+            cost = min(cost, cost_and_slope(model.curves.pieces, curve, load)[0])
+    return model.opening[site] + cost if 0 <= model.cap[site] - load <= model.spare else np.inf
 
 
 @inner

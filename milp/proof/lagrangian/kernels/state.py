@@ -25,6 +25,8 @@ class Rows(NamedTuple):
     first_share: ReadOnly[Ints]  # per client, and one past the end
     share_cut: ReadOnly[Ints]
     share: ReadOnly[Floats]
+    of_server: ReadOnly[Floats]  # per cut: what an open site inside counts as; 1 without types
+    type_lacks: ReadOnly[TwoD[Floats]]  # cuts by types: how much less each type counts as
 
 
 class Model(NamedTuple):
