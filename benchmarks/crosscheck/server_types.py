@@ -234,7 +234,7 @@ def against_whole_model(case: Case, route: str | None) -> str:
     instance, verdicts = case.instance, {"agrees"}
     requests: list[tuple[str, Servers]] = [("cost", case.n), ("expense", ANY)]
     for name, n in requests:
-        model, objective = linear_model(instance, n, name), make_objective(instance, n, name)
+        model, objective = linear_model(instance, n, name, 0.5), make_objective(instance, n, name)
         highs = loading.load(model).highs
         for option, value in {"threads": 1, "mip_rel_gap": 0.0, "time_limit": 10.0}.items():
             highs.setOptionValue(option, value)
