@@ -102,9 +102,8 @@ class Searcher:
         current = self._start(cap, quota)
         if self.keeper.find_first(current, quota):
             current = self._keep(current, cap)
-        draft, self.keeper.draft = self.keeper.draft, None
-        if draft and self._compact and self.archive.under(cap) is None:
-            mended = self._annealer.run(draft, cap, QUENCH, ROUNDS.starting_sweeps, quota)
+        if (draft := self.keeper.take_draft()) and self.archive.under(cap) is None:
+            mended = self.mend(draft, cap, quota)
             if score(problem, mended, cap) < score(problem, current, cap):
                 current = self._keep(mended, cap)
         quota.spend(work.CALL)
@@ -179,6 +178,14 @@ class Searcher:
             cooling = ROUNDS.drafting[self.rng.integers(len(ROUNDS.drafting))]
             self._finish(self._annealer.run(draft, cap, cooling, sweeps, quota), cap, quota)
 
+    def mend(self, draft: Placement, cap: float, quota: Quota) -> Placement:
+        """Anneal a draft that breaks a floor or a limit on types. Offer and return the result."""
+        for cooling in (QUENCH, POLISH) if self._compact else ():
+            draft = self._annealer.run(draft, cap, cooling, ROUNDS.starting_sweeps, quota)
+            if self.archive.offer(draft):
+                break
+        return draft
+
     def lower_load(self, quota: Quota) -> None:
         """Look for a placement with a lower largest load than any known, at any cost."""
         if not self.archive.points:
@@ -186,6 +193,8 @@ class Searcher:
             return
         if not self._problem.is_plain_packing:
             self.keeper.lighten(self._least_load, quota.allow(self.keeper.turn))
+            if draft := self.keeper.take_draft():
+                self.mend(draft, float(self._problem.loads_of(draft).max()), quota)
         lightest, least = self.archive.points[0], self._least_load
         self.archive.offer(
             rebalance(

@@ -12,9 +12,10 @@ from edgeplace.heuristics.search.fitting.fitter import Fitter
 from edgeplace.heuristics.search.fitting.stride import Stride
 from edgeplace.heuristics.search.searcher import Searcher
 from edgeplace.problem.arrays import Floats, Ints
-from edgeplace.problem.placement import TIE
+from edgeplace.problem.placement import TIE, Placement
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.quota import Quota
+from edgeplace.problem.scaled.archive import Archive
 from edgeplace.problem.scaled.nearest_archive import NearestArchive
 from edgeplace.problem.scaled.site_rows import are_kept
 
@@ -95,7 +96,6 @@ class Shrinker:
         if (
             best is None
             or problem.further
-            or problem.restricts_loads
             or not (self.covers_suffice or problem.metric.is_scannable)
         ):
             self._search_within(reach, quota)
@@ -104,6 +104,9 @@ class Shrinker:
                 self._fitter = self._fitter or Fitter(self.archive, best.placement, self._rng)
                 if (fitted := self._fitter.fit(quota, reach=reach)) is not None:
                     self.archive.offer(fitted)
+                    if problem.restricts_loads and self.archive.worst_distance > reach:
+                        self._fitter = None  # it would only return the same again
+                        self._mend(fitted, reach, quota)
         elif not problem.metric.is_dense:
             self.cover_lazily(reach, quota)
         elif (sites := self._cover_of(None, reach, best.placement.sites, quota)) is not None:
@@ -186,6 +189,18 @@ class Shrinker:
             search = CoverSearch(reaches, movable, self._rng)
             self._cover = (reach, search) if clients is None else self._cover
         return np.union1d(fixed, search.sites) if search.run(quota) else None
+
+    def _mend(self, draft: Placement, reach: float, quota: Quota) -> None:
+        """Anneal a draft within a reach until it keeps the floors and types; else search anew."""
+        problem = self._problem.within(reach)
+        if problem.metric.is_dense:
+            searcher = Searcher(Archive(problem, len(draft.sites)), int(self._rng.integers(2**32)))
+            quota.spend(problem.clients * problem.sites * work.PAIR)
+            searcher.mend(draft, math.inf, quota)
+            for point in searcher.archive.points:
+                self.archive.offer(point.placement)
+        if self.archive.worst_distance > reach:
+            self._search_within(reach, quota)
 
     def _search_within(self, reach: float, quota: Quota) -> None:
         """Look for a placement with all distances within `reach`, and archive what is found.

@@ -42,9 +42,7 @@ class ReachSearch:
         problem = plain.problem
         pairs = min(problem.clients * problem.sites, problem.metric.dense_pairs)
         self._allowance = max(_FIRST_WORK, pairs * work.PAIR)
-        is_fitted = not (
-            self._shrinker.covers_suffice or problem.further or problem.restricts_loads
-        )
+        is_fitted = not (self._shrinker.covers_suffice or problem.further)
         self._is_beyond_trees = plain.is_large and is_fitted
         self._fittings: dict[tuple[float, bool], tuple[Workspace, Intervals]] = {}  # latest last
 

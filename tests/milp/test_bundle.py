@@ -100,6 +100,7 @@ def test_descent_solves_a_master_problem_of_nearly_equal_columns(seed):
     pool = Pool(
         size=np.array([count]),
         site=whole[:count],
+        kind=whole[:count],
         weight=real.copy(),
         first=first.astype(np.int64),
         member=table.nonzero()[1].astype(np.uint32),
@@ -113,6 +114,7 @@ def test_descent_solves_a_master_problem_of_nearly_equal_columns(seed):
         pair=np.zeros((1, 1), np.int32),
         parent=whole,
         share=real,
+        base_load=0.0,
     )
     rows = SoftRows(centre, step, np.ones(clients), np.zeros(clients), *np.zeros((2, clients)))
     descend(pool, rows, new_descent(pool, clients, clients), BUNDLE.sweeps._replace(rounds=30), 0.0)
@@ -140,13 +142,16 @@ def test_a_draft_sends_a_client_where_most_of_its_weight_lies():
         weight=np.array([0.4, 0.3, 0.3, 0.3, 0.3, 0.4]),
         first=np.cumsum([0, *map(len, members)]),
         member=np.concatenate(members),
+        kind=np.zeros(6, int),
     )
     assert rounded(scale(line), columns, 2).site_of.tolist() == [0, 0, 4, 4, 4]
 
 
 def test_columns_with_no_clients_give_the_nearest_assignment():
     line = ep.Instance.from_points([[x, 0] for x in (0, 1, 2, 9, 10)], distance="euclid")
-    columns = Columns(np.array([0, 4]), np.ones(2), np.zeros(3, int), np.zeros(0, int))
+    columns = Columns(
+        np.array([0, 4]), np.ones(2), np.zeros(3, int), np.zeros(0, int), np.zeros(2, int)
+    )
     assert rounded(scale(line), columns, 2).site_of.tolist() == [0, 0, 0, 4, 4]
 
 

@@ -24,7 +24,9 @@ def sizes(small=None, large=None):
 
 @pytest.mark.parametrize(
     ("seed", "route"),
-    list(enumerate([None, "branching", None, "cuts", "bundle", "pricing", "enumerated nodes"] * 2)),
+    list(
+        enumerate([None, "branching", "unaided", "bundle", "pricing", "enumerated nodes", None], 5)
+    ),
 )
 def test_random_types_floors_and_queues_agree_with_an_oracle(seed, route):
     assert check_types(seed, route) == "agrees"

@@ -25,7 +25,7 @@ class LimitKeeper:
         self.turn = FITTING.turn(archive.problem.clients)  # the work of one try
         self._fitter: Fitter | None = None
         self._greedy: Placement | None = None
-        self.draft: Placement | None = None  # the fitter's last, if floors or types refuse it
+        self._draft: Placement | None = None
         self._stride, self._has_tried_greedy = Stride(), False
 
     def offer_greedy(self, quota: Quota) -> None:
@@ -50,6 +50,11 @@ class LimitKeeper:
             self._try(quota.allow(self.turn), math.inf)
         return bool(archive.points)
 
+    def take_draft(self) -> Placement | None:
+        """Return, once, the last fitted placement that floors or types refused, if any."""
+        draft, self._draft = self._draft, None
+        return draft
+
     def fit_under(self, cap: float, quota: Quota) -> bool:
         """Look for any placement under a load cap. Return whether one is known."""
         return self._archive.under(cap) is not None or self._try(quota, cap)
@@ -64,9 +69,9 @@ class LimitKeeper:
         It also stops once that load is down to the lower bound `least`.
         """
         problem = self._problem
-        if problem.further or problem.restricts_loads:  # the fitter sees neither
-            return
-        while not quota.expired and Fitter.is_ready(problem, quota):
+        while not (quota.expired or problem.further or self._draft) and Fitter.is_ready(
+            problem, quota
+        ):
             if (wanted := problem.lighter_than(self._archive.points[0].load)) < least:
                 return
             cap = float(math.ceil(self._stride.below(wanted, least)))
@@ -98,8 +103,8 @@ class LimitKeeper:
         self._fitter = self._fitter or Fitter(self._archive, self._start(cap, quota), self._rng)
         fitted = self._fitter.fit(quota, cap, reach, outlay)
         is_taken = fitted is not None and self._archive.offer(fitted) is not None
-        if self._problem.restricts_loads and not is_taken:
-            self.draft = fitted
+        if fitted is not None and self._problem.restricts_loads and not is_taken:
+            self._draft, self._fitter = fitted, None  # it would only return the same again
         return is_taken
 
     def _start(self, cap: float, quota: Quota) -> Placement:
