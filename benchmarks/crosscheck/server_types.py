@@ -96,7 +96,7 @@ def typed_case(seed: int, is_tiny: bool = True) -> Case:
 
 def time_at_server(loads: np.ndarray, capacity: float, time: float, processors: int) -> np.ndarray:
     """Return each load times its mean time in an M/M/c queue, by the textbook's sums."""
-    is_full = (loads >= capacity - min(capacity * _ROOM, 0.25)) & (loads > 0)
+    is_full = (loads >= capacity) & (loads > 0)
     busy = np.where(is_full, 0.0, loads) / (capacity or 1.0)
     terms = [(processors * busy) ** k / math.factorial(k) for k in range(processors + 1)]
     waits = terms[-1] / (terms[-1] + (1 - busy) * sum(terms[:-1]))
@@ -132,7 +132,10 @@ def _placements(instance: Instance, n: int) -> Iterator[Placements]:
             running = loads @ [each.load_price for each in choice]
             money = np.where(fits, np.minimum(money, spent + running), money)
             queues = np.zeros(len(loads))
-            for load, capacity, each in zip(loads.T, most, choice, strict=True):
+            full_or_not = np.where(
+                loads >= most - above, np.maximum(loads, most) * (loads > 0), loads
+            )
+            for load, capacity, each in zip(full_or_not.T, most, choice, strict=True):
                 service_time = each.service_time or instance.service_time or 0.0
                 queues += time_at_server(load, capacity, service_time, each.processors)
             time = np.where(fits, np.minimum(time, queues), time)

@@ -9,6 +9,7 @@ from edgeplace.milp.proof.lagrangian.relaxation import Duals
 from edgeplace.problem.runtime.quota import Quota
 
 _MOST_CLIENTS = 3200  # beyond, one LP takes longer than most runs have
+_MOST_UNDER_FLOORS = 1000  # clients, as each round then sorts every pair
 
 
 class Price(Step):
@@ -28,7 +29,9 @@ class Price(Step):
         if trees.are_blocked:
             return None
         if priced is None:
-            suits = trees.space.problem.clients <= _MOST_CLIENTS and not trees.is_uncapacitated
+            problem = trees.space.problem
+            most = _MOST_UNDER_FLOORS if problem.server_cost.has_floors else _MOST_CLIENTS
+            suits = problem.clients <= most and not trees.is_uncapacitated
             if not (suits and trees.idle_ascent(worker)):
                 return None
         elif priced.tree is None and not (worker.number == self._owner and priced.may_start_tree):

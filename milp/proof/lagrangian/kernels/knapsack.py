@@ -28,6 +28,7 @@ _HELD, _LEAST, _BASE, TANGENT, BEND = range(2, 7)
 _FREE, _IN, _OUT = range(3)
 _RATE_TRIES = 6  # the steps of a bisection for the capacity's dual
 _RATE_STEP = 0.1  # its first step, as a share of the mean rate
+_FIRST_LOSS, _LOSS_GROWTH = 0.004, 1.5  # of the mean loss per load: the first that is kept, and on
 _CORE_ROOMS = 2.5  # the items that are searched fill the room so many times
 
 
@@ -252,6 +253,29 @@ def keep_core(sack: Knapsack, count: int, room: float, rate: float) -> tuple[int
         if not (rate > 0 and step > 0 and load < enough):
             break
         rate = max(rate - step, 0.0)
+    return _keep_above(sack, count, rate)
+
+
+@inner
+def keep_fillers(sack: Knapsack, count: int, least: float) -> tuple[int, float]:
+    """Of the items that do not pay, keep only the best, which reach the least load a few times.
+
+    Return how many items are kept, and a ratio below 0 that no dropped item passes, or else 0.
+    """
+    loss = weight = 0.0
+    for item in range(count):
+        loss, weight = loss - min(sack.profit[item], 0.0), weight + sack.weight[item]
+    rate, enough = -_FIRST_LOSS * loss / max(weight, 1.0), _CORE_ROOMS * least
+    if not (rate < -1e-300 and enough < weight):
+        return count, 0.0
+    while _at_rate(sack, count, rate)[1] < enough and rate > -np.inf:
+        rate *= _LOSS_GROWTH
+    return _keep_above(sack, count, rate) if rate > -np.inf else (count, 0.0)
+
+
+@inner
+def _keep_above(sack: Knapsack, count: int, rate: float) -> tuple[int, float]:
+    """Drop the items whose ratio is at most this rate. Return how many stay, and the rate or 0."""
     kept = as_int(0)
     for item in range(count):
         profit, weight = sack.profit[item], sack.weight[item]
@@ -391,7 +415,7 @@ def search(
             for item in range(count):
                 sack.take[item] = (state[item] == _IN) | ((state[item] == _FREE) & (item < split))
         more = min(max(sack.aim[split] - load, left - spare), left)
-        if more > 0 and (split < count or sack.ratio[split] > 0):
+        if more > 0 and (split < count or sack.ratio[split] != 0):
             bound = profit + sack.ratio[split] * more - surcharge(sack, load + more)[0]
         first_bound, step = max(first_bound, bound), step + 1
         level = good_enough(sack, best, wanted)

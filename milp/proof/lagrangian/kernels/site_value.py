@@ -20,6 +20,7 @@ from edgeplace.milp.proof.lagrangian.kernels.knapsack import (
     good_enough,
     has_surcharge,
     keep_core,
+    keep_fillers,
     relax_capacity,
     search,
     set_aims,
@@ -228,6 +229,8 @@ def _solve_knapsack(
             count = gather(lists, sack, u, site, count, -np.inf, 0.0)
             for item in range(paying, count):  # the search adds a loss and takes it off again
                 sack.profit[item] = max(sack.profit[item], -lists.magnitude[0])
+            if model.curves.has_floors and count - paying > 2 * effort.core_items:
+                count, filler = keep_fillers(sack, count, least)
         sort_by_ratio(sack, count)
         set_aims(sack, count, filler)
         rate = critical_ratio(sack, count, least if is_short else 0.0, room)
