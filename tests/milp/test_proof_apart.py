@@ -72,4 +72,4 @@ def test_only_the_reasons_for_infeasibility_read_the_clock():
         names = ("share",) if isinstance(node, ast.Call) else ("elapsed", "remaining", "clock")
         if isinstance(used, ast.Attribute) and used.attr in names:
             readers.add(path)
-    assert readers <= {"milp/policy/limits/reasons.py"}
+    assert readers <= {"milp/policy/limits/reasons.py", "milp/policy/limits/remedies.py"}

@@ -6,6 +6,7 @@ import edgeplace as ep
 from benchmarks.crosscheck.oracles import textbook_cost
 from edgeplace.milp.highs.simplex import Simplex
 from edgeplace.milp.policy.branching.capacity_cuts import _fractions
+from edgeplace.milp.policy.branching.dual_method import FractionalSolution
 from edgeplace.milp.policy.limits.patterns import _best_values
 from edgeplace.milp.proof.ledger import Ledger
 from edgeplace.problem.runtime.quota import Quota
@@ -51,4 +52,5 @@ def test_the_callers_own_count_of_threads_in_highs_works_before_and_after_ours(m
 @pytest.mark.filterwarnings("error")
 def test_a_client_with_no_share_divides_nothing_by_zero():
     first = np.array([0, 1])
-    assert _fractions(np.array([1.0, 0.0]), first, first, np.ones(2), np.ones(2)).share[1] == 0
+    solution = FractionalSolution(np.array([1.0, 0.0]), first, first, np.ones(2))
+    assert _fractions(solution, np.ones(2), np.ones(1)).share[1] == 0
