@@ -6,12 +6,12 @@ from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any, Literal
 
+import numpy as np
+
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.checker import (
     DETAILS,
     Detailed,
-    allowed_loads,
-    measure,
     measures_of,
     optional_measures,
 )
@@ -26,18 +26,21 @@ from edgeplace.problem.display import (
     number_down,
     percent,
 )
+from edgeplace.problem.equipment.catalogue import why_no_response_time
 from edgeplace.problem.errors import name_some
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives.base import Objective
 from edgeplace.problem.own_model import Route, on_model
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.servers import ANY, Servers
+from edgeplace.problem.tolerances import least_loads, most_loads
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown", "violating"]
 
 GIVEN = {"given": "the given placement", "given+assign": "the given sites, assigned anew"}
 _SENT_TO_NEAREST = "Only sites were given, so each node was sent to the nearest."
 _NOT_LEAST = "The time ran out on the model's own variables, so other values may cost less."
+_NOT_BEST_TYPES = "The time ran out on the choice of server types, so they may not be the best."
 _MOST_VARIABLES = 5  # of a user's model, in a summary
 
 
@@ -109,7 +112,7 @@ class Result(Document, Detailed[float | None]):
         on_assignment = self.sites_only and self._on_assignment()
         added = None if self.added_rows is None else (self.added_rows, self.added_variables or 0)
         on_own = on_model(self.model, self.route, added), self._on_variables()
-        sentences = (*on_own, on_assignment, self._on_optimum())
+        sentences = (*on_own, on_assignment, self._on_queues(), self._on_optimum())
         return [each for each in (*sentences, self.reason) if each]
 
     @property
@@ -120,9 +123,9 @@ class Result(Document, Detailed[float | None]):
         """
         if not self.violations:
             return None if self.is_scored_anyway else self.reason
-        if not self._overloads_a_site() or self.method.endswith("+assign"):
+        if not self._misloads_a_site() or self.method.endswith("+assign"):
             return self.violations[0]
-        advice = f"{self.method}+assign keeps its sites, and assigns within the capacities."
+        advice = f"{self.method}+assign keeps its sites, and assigns within the {self._on_loads}."
         return " ".join([self.violations[0], *[_SENT_TO_NEAREST] * self.sites_only, advice])
 
     @property
@@ -138,12 +141,21 @@ class Result(Document, Detailed[float | None]):
         idle = [(None, site) for site in self.sites if site not in serving]
         return ("node", "site"), [*self.assignment.items(), *idle]
 
-    def _overloads_a_site(self) -> bool:
-        """Whether some server's load is over its capacity."""
-        if self.instance is None:
+    def _misloads_a_site(self) -> bool:
+        """Whether some server's load is over every capacity or under every floor of its site."""
+        if (instance := self.instance) is None:
             return False
-        allowed, index = allowed_loads(self.instance), self.instance.site_index
-        return any(load > allowed[index[site]] for site, load in self.loads.items())
+        catalogue, sites = instance.catalogue, [instance.site_index[site] for site in self.loads]
+        loads = np.array(list(self.loads.values()))[:, None]
+        is_over = loads > most_loads(instance, catalogue.capacity[sites])
+        is_under = loads < least_loads(instance, catalogue.floor[sites])
+        return bool((is_over | is_under | ~catalogue.allowed[sites]).all(axis=1).any())
+
+    @property
+    def _on_loads(self) -> str:
+        """What a remark calls the limits on the servers' loads."""
+        has_floors = self.instance is not None and self.instance.catalogue.has_floors
+        return "capacities" + " and least loads" * has_floors
 
     def _on_assignment(self) -> str:
         """Return the remark that the clients went to their nearest sites, with any advice."""
@@ -152,7 +164,21 @@ class Result(Document, Detailed[float | None]):
             if self.method == "given"
             else f"{self.method}+assign finds the best assignment."
         )
-        return _SENT_TO_NEAREST + f" That ignores capacities. {advice}" * self._overloads_a_site()
+        return (
+            _SENT_TO_NEAREST + f" That ignores {self._on_loads}. {advice}" * self._misloads_a_site()
+        )
+
+    def _on_queues(self) -> str | None:
+        """Return the remark that a full server leaves the placement without a response time."""
+        if self.instance is None or self.response_time is not None or self.violations:
+            return None
+        if not self.utilisation or why_no_response_time(self.instance):
+            return None
+        fullest = max(self.sites, key=lambda site: (self.utilisation or {})[site] or 0.0)
+        return (
+            f"There is no response time, as the server at {fullest!r} is full. The objective "
+            "response-time leaves room."
+        )
 
     def _on_variables(self) -> str | None:
         """Return the remark that lists the first few variables of a user's model."""
@@ -172,9 +198,10 @@ class Result(Document, Detailed[float | None]):
         return against_optimum(self.objective, self.optimum, self.bound or 0.0)
 
     def _with_label(self, site: str) -> str:
-        """Return a site's id, followed by its label if it has one."""
+        """Return a site's id, followed by its label and its server's type, if it has those."""
         label = self.instance.site_names.labels.get(site) if self.instance else None
-        return site if label is None else f"{site} ({label})"
+        about = ", ".join(filter(None, [label, (self.server_types or {}).get(site)]))
+        return f"{site} ({about})" if about else site
 
 
 def make_result(
@@ -204,10 +231,12 @@ def make_result(
     )
     if placement is None:
         return empty
-    measures = measure(instance, placement, n)
+    measures = objective.measures(instance, placement, n)
     sites = tuple(instance.sites[site] for site in placement.sites)
-    value = objective.value(measures) if math.isfinite(measures.total_cost) else None
+    value = finite(objective.value(measures)) if math.isfinite(measures.total_cost) else None
     violations = measures.violations
+    if measures.choice and not measures.choice.is_best:
+        empty = replace(empty, reason=_NOT_BEST_TYPES)
     if objective.model is not None:
         score = objective.model.score(placement.sites, placement.site_of)
         value = score.value if objective.is_changed else value

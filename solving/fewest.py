@@ -6,10 +6,10 @@ import numpy as np
 
 from edgeplace.milp.objectives import make_objective
 from edgeplace.milp.policy.limits.servers import LeastServers
-from edgeplace.problem.checker import allowed_loads
 from edgeplace.problem.errors import InputError, counted
 from edgeplace.problem.result import Result, make_result, prefaced
 from edgeplace.problem.runtime.quota import Quota
+from edgeplace.problem.tolerances import most_loads
 from edgeplace.solving.placing import prepare_distances, with_servers
 from edgeplace.solving.progress import Work
 from edgeplace.solving.request import Request
@@ -32,14 +32,15 @@ def with_fewest_servers(request: Request, work: Work) -> Result:
     if model is not None and method.kind == "exact":
         return replace(_first_solvable(request, nothing, work, quota), seconds=quota.elapsed)
     if method.kind in ("exact", "search") and model is None:
-        fewest = solver.least_servers(request.goal if method.kind == "exact" else None, quota)
+        goal_for = request.goal if method.kind == "exact" else None
+        fewest = solver.least_servers(goal_for, quota, goal.aim)
         result = _best_with(fewest, request, work, quota)
     elif (result := _first_that_fits(request, work, quota)) is None:
-        fewest = solver.least_servers(None, quota)
+        fewest = solver.least_servers(None, quota, goal.aim)
     if result is None:
         result = replace(nothing, reason=why_nothing_found(quota))
         if fewest.proof.rules_out_all:
-            reason = solver.why_infeasible(None, quota)
+            reason = solver.why_infeasible(None, quota, goal.aim)
             result = replace(nothing, status="infeasible", reason=reason)
         elif model is not None and not quota.expired:
             result = replace(nothing, reason=f"{method.name} breaks a limit at every N. Use exact.")
@@ -100,7 +101,7 @@ def _first_that_fits(request: Request, work: Work, quota: Quota) -> Result | Non
     first.
     """
     instance = request.instance
-    room = np.sort(allowed_loads(instance))[::-1].cumsum()
+    room = np.sort(most_loads(instance, instance.catalogue.largest_capacity))[::-1].cumsum()
     fewest = max(
         int(room.searchsorted(instance.weights.sum() * (1 - 1e-9))) + 1, instance.fixed.sum()
     )

@@ -7,10 +7,12 @@ from typing import Any, Unpack
 
 from edgeplace.milp.objectives import objective_named
 from edgeplace.problem.checker import measures_of
+from edgeplace.problem.equipment.catalogue import why_no_response_time
 from edgeplace.problem.errors import InputError
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.keywords import spelt_out
 from edgeplace.problem.limits import Part
+from edgeplace.problem.objectives.response_time import ResponseTime
 from edgeplace.problem.objectives.uncovered import Uncovered
 from edgeplace.problem.result import Result
 from edgeplace.problem.servers import server_count
@@ -23,7 +25,14 @@ from edgeplace.solving.request import Request
 from edgeplace.validation.plans.types import Plan, PlanRow, WhatIf
 from edgeplace.validation.plans.what_if import what_ifs, with_the_worst_marked
 
-_GAINS = {"mean_cost": -1, "mean_distance": -1, "worst_distance": -1, "max_load": -1, "coverage": 1}
+_GAINS = {
+    "mean_cost": -1,
+    "mean_distance": -1,
+    "worst_distance": -1,
+    "max_load": -1,
+    "coverage": 1,
+    "response_time": -1,
+}
 _PAGE_SECONDS, _EACH_SECONDS = 20.0, 1.0  # for the failures that only a page shows
 
 
@@ -97,17 +106,22 @@ def of_results(
     `name` and `lam` are the objective that was minimised and its weight, and `seconds` the time
     taken.
     """
-    note = None
+    notes = []
     if instance.radius is not None and not objective_named(name).heeds_coverage:
-        note = (
+        notes.append(
             f"These placements are chosen for {name}, so their coverage is not the most possible. "
             f"For that, give --objective {Uncovered.name}."
+        )
+    if name != ResponseTime.name and why_no_response_time(instance) is None:
+        notes.append(
+            f"The objective {name} pays no heed to queues, and may fill a server. For the least "
+            f"response time, give --objective {ResponseTime.name}."
         )
     return Plan(
         rows=tuple(_rows(results)),
         results=tuple(results),
         what_if=None,
-        note=note,
+        note=" ".join(notes) or None,
         model=results[0].model if results else None,
         objective_name=name,
         lam=lam,
@@ -171,7 +185,8 @@ def _rows(results: Sequence[Result]) -> Iterator[PlanRow]:
 
 def _gain(measure: str, before: Result | None, result: Result) -> float | None:
     """Return by how much a measure improves for each server that is added since `before`."""
-    if before is None or not result.sites or (value := getattr(result, measure)) is None:
+    value, earlier = getattr(result, measure), getattr(before, measure, None)
+    if before is None or value is None or earlier is None:
         return None
     added = len(result.sites) - len(before.sites)
-    return _GAINS[measure] * float(value - getattr(before, measure)) / added + 0.0  # never -0
+    return _GAINS[measure] * float(value - earlier) / added + 0.0  # never -0

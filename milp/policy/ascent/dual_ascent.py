@@ -61,7 +61,8 @@ class DualAscent(DualMethod):
         self.scale = self._starts.step_scale(is_uncapacitated, cuts, interval.high, interval.cutoff)
         self._usage = np.zeros(0 if is_uncapacitated else len(relaxation.lists.cost))
         rows, sites = np.zeros((2, len(self.scale))), np.zeros(len(relaxation.sites))
-        self._volume = Volume(self.scale, rows[0], rows[1], sites, self._usage, np.zeros(3))
+        kinds = np.zeros(relaxation.lists.rate.shape)
+        self._volume = Volume(self.scale, rows[0], rows[1], sites, kinds, self._usage, np.zeros(3))
 
     def on(self, formulation: Formulation, cuts: CapacityCuts) -> Self:
         return type(self)(Relaxation(formulation), self._interval, self._starts, cuts)
@@ -124,7 +125,7 @@ class DualAscent(DualMethod):
             return Hints(state.multipliers, self.opening)
         doubts = Doubts.none(self.relaxation.problem.clients)
         find_doubts(state, self.relaxation.lists, self._usage, self._mass, *doubts)
-        return Hints(state.multipliers, self.opening, doubts)
+        return Hints(state.multipliers, self.opening, doubts, kinds=self._kinds)
 
     def least_gain(self, bound: float, limit: float) -> float:
         return ASCENT.stall_gain * self._gap(bound, limit)
@@ -152,6 +153,7 @@ class DualAscent(DualMethod):
             site=np.concatenate([site[used], hosts, lists.forced_to[forced]]),
             client=np.concatenate([lists.client[entries][used], lists.host[hosts], forced]),
             share=np.append(share[used], np.ones(len(hosts) + len(forced))),
+            kinds=self._kinds,
         )
 
     def ascend(
@@ -176,8 +178,9 @@ class DualAscent(DualMethod):
             volume = volume._replace(usage=self._usage[:0])
         if resume := resume and figures[MASS] > 0:
             volume.opening[:] /= figures[MASS]
+            volume.kinds[:] /= figures[MASS]
         else:
-            volume.opening[:] = volume.direction[:] = 0.0
+            volume.opening[:] = volume.kinds[:] = volume.direction[:] = 0.0
             volume.usage[: relaxation.lists.first_entry[-2]] = 0.0
         figures[:] = (-math.inf, pace.step, resume)
         space = (relaxation.lists, relaxation.choice, relaxation.sack, volume)
@@ -215,6 +218,11 @@ class DualAscent(DualMethod):
     def opening(self) -> Floats:
         """Per site, an estimate of how far it is open in the fractional optimum, from 0 to 1."""
         return self._volume.opening / self._mass
+
+    @property
+    def _kinds(self) -> Floats | None:
+        """Per site and type, the same estimate; None unless there are rows on types."""
+        return self._volume.kinds / self._mass if self.relaxation.model.site_rows.use.size else None
 
     @property
     def usage(self) -> Floats:

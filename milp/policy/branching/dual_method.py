@@ -39,6 +39,7 @@ class Hints(NamedTuple):
     doubts: Doubts | None = None  # None if the node is uncapacitated
     basis: Any = None  # what the method needs to go on from there
     cap: float = math.inf  # the cap under which the node was bounded
+    kinds: Floats | None = None  # sites by types: the shares in `opening`, if types may be split
 
 
 class FractionalSolution(NamedTuple):
@@ -51,6 +52,7 @@ class FractionalSolution(NamedTuple):
     site: Ints
     client: Ints
     share: Floats
+    kinds: Floats | None = None  # sites by types: the shares in `opening`, under rows on types
 
     def doubts(self, clients: int) -> Doubts:
         """Return each client's most fractional assignment (nearest to 0.5), with its site."""

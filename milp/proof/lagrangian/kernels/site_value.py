@@ -20,6 +20,7 @@ from edgeplace.milp.proof.lagrangian.kernels.knapsack import (
     good_enough,
     has_surcharge,
     keep_core,
+    keep_fillers,
     relax_capacity,
     search,
     set_aims,
@@ -31,7 +32,7 @@ from edgeplace.milp.proof.lagrangian.kernels.site_terms import rounding
 from edgeplace.milp.proof.lagrangian.kernels.state import Lists, Model
 from edgeplace.problem.arrays import Floats
 from edgeplace.problem.runtime.compiled import as_int, inner, summing
-from edgeplace.problem.scaled.curves import cost_and_slope, load_at_rate, nearest_cost
+from edgeplace.problem.scaled.curves import cost_and_slope, load_at_rate
 from edgeplace.problem.scaled.server_cost import HIGH, LOW
 
 _FEW_ITEMS = 16  # with more, the capacity is relaxed first, which often saves sorting them
@@ -62,11 +63,17 @@ def host_value(lists: Lists, multipliers: Floats, site: int) -> float:
 
 
 @inner
-def server_cost(model: Model, site: int, load: float) -> float:
-    """Return what the relaxation charges a server at a site; inf if it may not have this load."""
-    cost, breach = nearest_cost(model.curves, site, load)
-    is_allowed = not breach and 0 <= model.cap[site] - load <= model.spare
-    return model.opening[site] + cost if is_allowed else np.inf
+def server_cost(model: Model, site: int, kind: int, load: float) -> float:
+    """Return what the relaxation charges a server at a site; inf if it may not have this load.
+
+    Its `kind` counts only under rows on types. Otherwise it takes its cheapest curve.
+    """
+    cost = np.inf
+    for slot in range(model.curves.of_site.shape[1]):
+        curve = model.curves.of_site[site, slot]
+        if curve[LOW] <= load <= curve[HIGH] and (slot == kind or not len(model.site_rows.use)):
+            cost = min(cost, cost_and_slope(model.curves.pieces, curve, load)[0])
+    return model.opening[site] + cost if 0 <= model.cap[site] - load <= model.spare else np.inf
 
 
 @inner
@@ -77,6 +84,7 @@ def open_loads(model: Model, lists: Lists, site: int, slot: int) -> tuple[float,
     """
     curve, room = model.curves.of_site[site, slot], lists.room[site]
     held = model.cap[site] - room
+    room = room if lists.premium[site, slot] < np.inf else -1.0
     return held, max(room - model.spare, curve[LOW] - held, 0.0), min(room, curve[HIGH] - held)
 
 
@@ -100,6 +108,7 @@ def relaxed_profit(model: Model, lists: Lists, multipliers: Floats, site: int) -
             pieces, curve = model.curves.pieces, model.curves.of_site[site, slot]
             load = min(max(load_at_rate(pieces, curve, rate) - held, least), room)
             cost, error = cost_and_slope(pieces, curve, held + load)[0], rounding(len(multipliers))
+            cost += lists.premium[site, slot]
             earned = rate * load - cost + error * (abs(rate) * load + abs(cost))
         profit = earned + _surplus_at(lists, multipliers, site, rate) * (1 + error)
         most = most if profit < most else profit  # a NaN is kept, so that it voids the bound
@@ -220,6 +229,8 @@ def _solve_knapsack(
             count = gather(lists, sack, u, site, count, -np.inf, 0.0)
             for item in range(paying, count):  # the search adds a loss and takes it off again
                 sack.profit[item] = max(sack.profit[item], -lists.magnitude[0])
+            if model.curves.has_floors and count - paying > 2 * effort.core_items:
+                count, filler = keep_fillers(sack, count, least)
         sort_by_ratio(sack, count)
         set_aims(sack, count, filler)
         rate = critical_ratio(sack, count, least if is_short else 0.0, room)
@@ -252,12 +263,13 @@ def solve_site(
         base = 0.0
         if not model.curves.is_zero:
             base = use_curve(sack, model.curves.of_site[site, slot], held, least)
+            base += lists.premium[site, slot]
         found, bound, count = _solve_knapsack(
             model, lists, sack, u, site, slot, least, room, opening - rival + base, best + base
         )
         most = most if bound - base < most or np.isnan(most) else bound - base
         if count >= 0 and not found - base < best:
-            best = found - base
+            best, lists.kind[site] = found - base, slot
             for index in range(len(taken)):
                 taken[index] = False
             for item in range(count):
