@@ -1,8 +1,7 @@
 """The rows, variables and costs that a user's function added to the whole model."""
 
-import importlib
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -38,25 +37,6 @@ class Solution(NamedTuple):
     value: Number  # exactly
     free: Floats  # of the columns after `y`
     usual: float  # what the terms of the usual objective add to the value
-
-
-def read_extension(
-    name: str, whole: WholeModel, usual: Objective, library: str, change: Callable[[Any], Any]
-) -> "Extension":
-    """Run a user's function on the full MILP, and return the constraints and costs that it added.
-
-    The MILP `whole` is built in the `library` "pyomo" or "pulp", and passed to `change`. `usual` is
-    the built-in objective, and `name` names the user's model in messages.
-    """
-    reader = importlib.import_module(f"edgeplace.milp.own.reading.from_{library}")
-    return _extension(name, whole, usual, reader.state(whole, change))
-
-
-def _extension(name: str, whole: WholeModel, usual: Objective, stated: Statement) -> "Extension":
-    """Return what a statement adds to the whole model, whether or not that has server types."""
-    from edgeplace.milp.own.typed import typed_extension
-
-    return (typed_extension if whole.instance.servers else Extension)(name, whole, usual, stated)
 
 
 class Extension(OwnModel):
@@ -164,11 +144,13 @@ class Extension(OwnModel):
         whole, stated = self.as_read
         y = stated.base.variables[1].first + site
         closed = Row("that the site is refused", {y: 1}, -math.inf, 0)
-        model = _extension(
-            self.name, whole, self.usual, replace(stated, added=[*stated.added, closed])
-        )
+        model = self._restated(whole, replace(stated, added=[*stated.added, closed]))
         model.added, model.seconds = self.added, self.seconds
         return model
+
+    def _restated(self, whole: WholeModel, stated: Statement) -> "Extension":
+        """Return a model of this name and usual objective, for another statement."""
+        return Extension(self.name, whole, self.usual, stated)
 
     def asks_the_same_as(self, other: "Extension") -> bool:
         """Whether two models add the same rows and variables, whatever their objectives."""

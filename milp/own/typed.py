@@ -47,6 +47,9 @@ class TypedExtension(Extension):
         self.as_read = whole, stated
         self.added = len(demanded), len(stated.variables) - len(base.costs)
 
+    def _restated(self, whole: WholeModel, stated: Statement) -> Extension:
+        return typed_extension(self.name, whole, self.usual, stated)
+
     @property
     def _first_added(self) -> int:
         return self.first_own + len(self._type_costs)

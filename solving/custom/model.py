@@ -85,7 +85,7 @@ class Model:
 
     def _read_anew(self, instance: Instance, n: Servers, objective: Objective) -> "Extension":
         """Build the whole MILP, run the function on it, and return what that changed."""
-        from edgeplace.milp.own.extension import read_extension
+        from edgeplace.milp.own.from_function import read_extension
 
         minimiser = MINIMISERS[type(objective)]
         try:

@@ -112,7 +112,7 @@ def of_results(
             f"These placements are chosen for {name}, so their coverage is not the most possible. "
             f"For that, give --objective {Uncovered.name}."
         )
-    if name != ResponseTime.name and why_no_response_time(instance) is None:
+    if objective_named(name).aim is not ResponseTime.aim and why_no_response_time(instance) is None:
         notes.append(
             f"The objective {name} pays no heed to queues, and may fill a server. For the least "
             f"response time, give --objective {ResponseTime.name}."
