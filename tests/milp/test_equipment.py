@@ -9,7 +9,11 @@ import pytest
 import edgeplace as ep
 from benchmarks.crosscheck.server_types import check_types
 from edgeplace.milp.proof.lagrangian.cuts import CapacityCuts
+from edgeplace.problem.objectives.cost import Cost
+from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.scaling import scale
+from edgeplace.solving.exact import Solver
+from edgeplace.solving.options import Options
 
 
 def row_of(demands, **limits):
@@ -107,3 +111,12 @@ def test_a_floor_has_a_placement_without_the_full_matrix(monkeypatch):
     monkeypatch.setattr(type(instance.metric), "dense_pairs", 30_000)
     result = ep.solve(instance, 10, "cost", method="search", iterations=2, time_limit=math.inf)
     assert min(result.loads.values()) >= 27
+
+
+def test_highs_tells_small_prices_of_types_apart_beside_huge_ones_of_sites():
+    types = [ep.ServerType("small", 1, 50), ep.ServerType("medium", 2, 70)]
+    instance = row_of([1] * 6, servers=types, opening_cost=1e7 + np.arange(6) % 2)
+    exact = Solver(instance.with_limits(budget=3e7 + 209), Options("highs", threads=1))
+    case = exact.case(3)
+    case.minimise(Cost(), Quota(work=1), 0.0)
+    assert case.plain.ledger.infeasible  # three medium servers are needed, and cost 210

@@ -14,6 +14,7 @@ from edgeplace.milp.proof.lagrangian.root import Root
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime.quota import Quota
+from edgeplace.problem.scaled.archive import Archive
 from edgeplace.problem.scaled.instance import ScaledInstance
 from edgeplace.problem.scaled.server_cost import COST, FIRST, HIGH, LOW, SLOPE
 from edgeplace.problem.scaled.site_rows import as_matrix, site_rows
@@ -25,6 +26,7 @@ MOST_WITH_ROWS = 400_000  # pairs: HiGHS gets nowhere with more, and needs gigab
 _SAFE_WHOLE = 100_000  # up to here HiGHS's tolerance of 1e-6 cannot hide a whole unit of load
 _SCALED_CAP = 1e3  # larger caps are scaled to this
 _EXTRA_ROOM = 3.7e-6  # a scaled cap is widened by this share: above that tolerance, and not round
+_EXACT_WHOLE = 1e9  # taking a whole number up to this off a row loses nothing to rounding
 _LEAST_DEMAND, _LEAST_CAP = (
     1e-6,
     1e-2,
@@ -78,7 +80,7 @@ def close_whole_model(
         fixed,
     )
     if not problem.server_cost.is_zero:
-        _add_curves(model, problem, caps, counted, unit, room)
+        _add_curves(model, closing.archive, caps, counted, unit, room)
         if start is not None and best is not None:
             start = np.append(start, _types_as_values(problem, best.placement, counted))
             start = start[: len(model.costs)]
@@ -102,7 +104,7 @@ def close_whole_model(
 
 def _add_curves(
     model: LinearModel,
-    problem: ScaledInstance,
+    archive: Archive,
     caps: Floats,
     demand: Floats,
     unit: float,
@@ -112,6 +114,7 @@ def _add_curves(
 
     The model's `demand` is in this `unit` of load, and its ranges are wider by the factor `room`.
     """
+    problem = archive.problem
     curves, rows = problem.server_cost.for_search(problem.sites), problem.site_rows
     allowed = curves.of_site[..., LOW] <= caps[:, None]
     low, high = (np.where(allowed, curves.of_site[..., end], 0.0) for end in (LOW, HIGH))
@@ -130,7 +133,13 @@ def _add_curves(
     has = add_types(model, demand, types)
     if count := rows.use.shape[2]:
         weights = as_matrix(rows)[:count, :, None] - rows.use.transpose(2, 0, 1)
-        on_types = site_rows(weights.reshape(count, -1), rows.need[:count])
+        weights, need = weights.reshape(count, -1), rows.need[:count]
+        if not archive.is_free:
+            # A price that all N servers pay would hide the types' prices within HiGHS's tolerance.
+            shared = np.ceil(weights.max(axis=1).clip(max=0))
+            shared *= archive.n * -shared < _EXACT_WHOLE
+            weights, need = weights - shared[:, None], need - archive.n * shared
+        on_types = site_rows(weights, need)
         add_site_rows(model, has.ravel(), on_types, "type_row")
 
 
