@@ -86,8 +86,7 @@ class VarianceMinimiser(Minimiser[WeightedVariance]):
         space.searcher.under_cap(top, 1, quota)
 
         def distance(other: WeightedVariance) -> float:
-            odds = other.per_variance * objective.per_cost / other.per_cost / objective.per_variance
-            return abs(math.log(odds))
+            return abs(_log_odds(other.lam) - _log_odds(objective.lam))
 
         spaces = {other: work.space for other, work in self._lambdas.items()}
         alike = [at for at in spaces if spaces[at].problem.cost_weights is problem.cost_weights]
@@ -150,3 +149,8 @@ def _quadratic() -> InputError:
         f"{WeightedVariance.name} is quadratic, and HiGHS takes no quadratic model with integers. "
         "Use the engine auto, or give edgeplace.milp.pyomo_model to a solver that does."
     )
+
+
+def _log_odds(lam: float) -> float:
+    """Return the logarithm of λ / (1 - λ), kept finite at λ = 0 and 1."""
+    return math.log(max(lam, 1e-300)) - math.log(max(1 - lam, 1e-300))
