@@ -7,6 +7,7 @@ import pytest
 from tiny import ENGINES, pairs_of
 
 import edgeplace as ep
+from benchmarks.crosscheck.__main__ import check_seed
 from benchmarks.crosscheck.cases import huge_case
 from benchmarks.crosscheck.checks import against_oracle, with_variance
 from benchmarks.crosscheck.routes import ROUTES
@@ -104,3 +105,7 @@ def test_each_route_equals_enumeration(route):
 def test_weighted_variance_equals_enumeration():
     for seed in range(2000, 2020):
         assert with_variance(huge_case(seed, 3, 7)) == "agrees"
+
+
+def test_a_warm_start_of_the_variance_takes_any_two_weights():
+    assert check_seed(4488) == ("huge", "packing", "agrees")
