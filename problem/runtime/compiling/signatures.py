@@ -28,7 +28,9 @@ def _numba_type(hint: Any) -> Any:
     if hasattr(hint, "_fields"):
         return types.BaseTuple.from_types(list(declared_types(hint).values()), hint)
     array, *marks = get_args(hint) if get_origin(hint) is Annotated else [hint]
-    element = np.int64 if array == Ints else get_args(get_args(array)[-1])[0]
+    element = np.int64 if array == Ints else array
+    while get_args(element):  # how deep `NDArray` nests its scalar type depends on numpy's version
+        element = get_args(element)[-1]
     element = next((mark for mark in marks if isinstance(mark, type)), element)
     axes = 1 + marks.count(ANOTHER_AXIS)
     return types.Array(numba.from_dtype(element), axes, "C", readonly=READ_ONLY in marks)
