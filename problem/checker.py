@@ -9,8 +9,8 @@ import numpy as np
 
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.display import LATER, FrozenDict, Record, finite, number, share
-from edgeplace.problem.equipment.catalogue import why_no_response_time
 from edgeplace.problem.equipment.choice import Aim, Choice, choose_types
+from edgeplace.problem.equipment.queue_needs import why_no_response_time
 from edgeplace.problem.errors import counted, name_some
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.placement import Placement

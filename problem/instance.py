@@ -202,7 +202,9 @@ class Instance:
     @cached_property
     def catalogue(self) -> Catalogue:
         """What a server of each type would be at each site: its capacity, floor and prices."""
-        return Catalogue.of(self)
+        return Catalogue.of(
+            self.servers, self.server_type, self.capacity, self.min_load, self.service_time
+        )
 
     @property
     def is_priced(self) -> bool:

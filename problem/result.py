@@ -26,7 +26,7 @@ from edgeplace.problem.display import (
     number_down,
     percent,
 )
-from edgeplace.problem.equipment.catalogue import why_no_response_time
+from edgeplace.problem.equipment.queue_needs import why_no_response_time
 from edgeplace.problem.errors import name_some
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives.base import Objective

@@ -3,16 +3,12 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Self
+from typing import Any, Self
 
 import numpy as np
 
 from edgeplace.problem.arrays import Flags, Floats, Ints, TwoD, frozen, read_only
 from edgeplace.problem.equipment.server_type import ServerType
-from edgeplace.problem.errors import name_some
-
-if TYPE_CHECKING:
-    from edgeplace.problem.instance import Instance
 
 _ROUNDING = 2e-12  # the checker's room below a floor and above a capacity, together
 
@@ -39,13 +35,23 @@ class Catalogue:
     processors: Ints
 
     @classmethod
-    def of(cls, instance: "Instance") -> Self:
-        """Return an instance's catalogue, which `instance.catalogue` keeps."""
-        types = instance.servers or (ServerType("server"),)
-        names = tuple(each.name for each in instance.servers)
-        built = np.full(len(instance.sites), -1)
+    def of(
+        cls,
+        servers: Sequence[ServerType],
+        built_as: Any,
+        site_capacity: Floats,
+        min_load: float,
+        service_time: float | None,
+    ) -> Self:
+        """Return the catalogue of these types under an instance's limits.
+
+        `built_as` has, for each site, the name of the type that is already built there, or "".
+        """
+        types = servers or (ServerType("server"),)
+        names = tuple(each.name for each in servers)
+        built = np.full(len(site_capacity), -1)
         for kind, name in enumerate(names):
-            built[instance.server_type == name] = kind
+            built[built_as == name] = kind
         is_new = np.repeat(built[:, None] < 0, len(types), axis=1)
 
         def column(field: str, default: float | None = None) -> Floats:
@@ -53,8 +59,8 @@ class Catalogue:
             values = (getattr(each, field) for each in types)
             return frozen(np.array([default if each is None else each for each in values], float))
 
-        capacity = np.minimum(instance.capacity[:, None], column("capacity"))
-        floor = np.broadcast_to(np.maximum(instance.min_load, column("min_load")), is_new.shape)
+        capacity = np.minimum(site_capacity[:, None], column("capacity"))
+        floor = np.broadcast_to(np.maximum(min_load, column("min_load")), is_new.shape)
         stock = column("stock", math.inf)
         is_own = built[:, None] == np.arange(len(types))
         return cls(
@@ -67,7 +73,7 @@ class Catalogue:
             load_price=np.broadcast_to(column("load_price"), is_new.shape),
             takes_stock=frozen(is_new & np.isfinite(stock)),
             stock=stock,
-            service_time=column("service_time", instance.service_time),
+            service_time=column("service_time", service_time),
             processors=read_only(column("processors"), np.int64),
         )
 
@@ -90,28 +96,3 @@ class Catalogue:
     def largest_capacity(self) -> Floats:
         """Per site, the most load that any of its allowed types may carry; 0 if it has none."""
         return np.where(self.allowed, self.capacity, 0.0).max(axis=1)
-
-
-def why_no_response_time(instance: "Instance") -> str | None:
-    """Return the reason that an instance has no response time, or None if it has one."""
-    catalogue = instance.catalogue
-    if np.isnan(catalogue.service_time).any():
-        return (
-            "The objective response-time needs a service time. Give --service-time (service_time= "
-            "in Python), in the unit of the distances, or one for each server type."
-        )
-    if (is_endless := np.isinf(catalogue.capacity) & catalogue.allowed).any():
-        sites = [instance.sites[site] for site in np.flatnonzero(is_endless.any(axis=1))]
-        kind = int(is_endless.any(axis=0).argmax())
-        of_type = f" of the type {catalogue.names[kind]!r}" if catalogue.names else ""
-        return (
-            "The objective response-time needs finite capacities, since a queue grows with the "
-            f"load's share of one. A server{of_type} has none at {name_some(sites, 3)}. Give "
-            f"--capacity{', or a capacity for each type' * bool(of_type)}."
-        )
-    if not np.array_equal(instance.weights, instance.cost_weights):
-        return (
-            "The objective response-time is a mean over the demand, so the cost weights must be "
-            "the demands. Leave out --cost-weights, or give it the same values as --weights."
-        )
-    return None

@@ -3,8 +3,8 @@
 import numpy as np
 
 from edgeplace.problem.checker import measure
-from edgeplace.problem.equipment.catalogue import why_no_response_time
 from edgeplace.problem.equipment.choice import Aim
+from edgeplace.problem.equipment.queue_needs import why_no_response_time
 from edgeplace.problem.errors import InputError
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.placement import Placement, placement_from_ids

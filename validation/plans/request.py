@@ -7,7 +7,7 @@ from typing import Any, Unpack
 
 from edgeplace.milp.objectives import objective_named
 from edgeplace.problem.checker import measures_of
-from edgeplace.problem.equipment.catalogue import why_no_response_time
+from edgeplace.problem.equipment.queue_needs import why_no_response_time
 from edgeplace.problem.errors import InputError
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.keywords import spelt_out
