@@ -7,12 +7,13 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from edgeplace.problem.arrays import Floats, Ints
+from edgeplace.problem.arrays import Floats, Ints, TwoD
 from edgeplace.problem.display import LATER, FrozenDict, Record, finite, number, share
 from edgeplace.problem.equipment.choice import Aim, Choice, choose_types
 from edgeplace.problem.equipment.queue_needs import why_no_response_time
 from edgeplace.problem.errors import counted, name_some
 from edgeplace.problem.instance import Instance
+from edgeplace.problem.periods import period_loads
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.servers import ANY, Servers
 from edgeplace.problem.tolerances import ROUNDING, load_rounding, most_loads
@@ -60,6 +61,8 @@ class Detailed(Measured[Figure]):
     server_types: Mapping[str, str] | None = field(default=None, metadata=LATER)
     utilisation: Mapping[str, float | None] | None = field(default=None, metadata=LATER)
     load_cost: float | None = field(default=None, metadata=LATER)  # by the types' load prices
+    # By open site, the first period of its largest load.
+    busiest_period: Mapping[str, str] | None = field(default=None, metadata=LATER)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -68,7 +71,8 @@ class Measures(Detailed[float]):
 
     uncovered: float | None  # the cost weights beyond the radius
     distances: Floats  # per client, to its site
-    loads: Floats  # in the order of the placement's sites
+    loads: Floats  # in the order of the placement's sites; each is its largest over the periods
+    period_loads: TwoD[Floats]  # those sites by periods
     violations: tuple[str, ...] = ()
     choice: Choice | None = None  # of the servers' types, where there are types or a service time
     aim: Aim | None = None  # of that choice
@@ -125,18 +129,16 @@ def measure(
     With a number `n`, it must also open exactly that many servers. Its servers get the types that
     are best for the `aim`, which `Objective.measures` fills in, unless their `types` are given.
     """
-    order = np.argsort(placement.site_of, kind="stable")
-    demands, by_site = instance.weights[order].tolist(), placement.site_of[order]
-    starts, ends = (by_site.searchsorted(placement.sites, side) for side in ("left", "right"))
-    loads = np.array(
-        [math.fsum(demands[start:end]) for start, end in zip(starts, ends, strict=True)]
-    )
+    by_period, loads, busiest = period_loads(instance.demands, placement.sites, placement.site_of)
     distances = instance.metric.along(placement.site_of)
     reached = np.isfinite(distances).all()
     total_cost = math.fsum((instance.cost_weights * distances).tolist()) if reached else math.inf
     cost_weight = math.fsum(instance.cost_weights.tolist())
     variance = float(loads.var(ddof=1)) if np.ptp(loads) else 0.0
-    opening_cost = uncovered = coverage = None
+    opening_cost = uncovered = coverage = busiest_period = None
+    if instance.periods:
+        pairs = zip(placement.sites.tolist(), busiest.tolist(), strict=True)
+        busiest_period = FrozenDict((instance.sites[k], instance.periods[t]) for k, t in pairs)
     if instance.opening_costs is not None:
         opening_cost = math.fsum(instance.opening_costs[placement.sites].tolist())
     if instance.radius is not None:
@@ -157,11 +159,13 @@ def measure(
         uncovered=uncovered,
         distances=distances,
         loads=loads,
+        period_loads=by_period,
+        busiest_period=busiest_period,
     )
     violations = _faults(instance, placement, n, distances)
     if instance.servers or instance.service_time is not None:
         rounding = load_rounding(instance, placement)
-        choice = choose_types(instance, placement.sites, loads, rounding, aim, types)
+        choice = choose_types(instance, placement.sites, by_period, rounding, aim, types)
         found = replace(_with_types(instance, placement, found, choice), aim=aim)
         violations += choice.violations
     for limit, _ in instance.limits:

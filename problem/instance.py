@@ -11,7 +11,7 @@ from typing import Any, Literal, Self, Unpack
 
 import numpy as np
 
-from edgeplace.problem.arrays import Flags, Floats, Ints, read_only
+from edgeplace.problem.arrays import Flags, Floats, Ints, TwoD, read_only
 from edgeplace.problem.display import encodable
 from edgeplace.problem.equipment.catalogue import Catalogue
 from edgeplace.problem.equipment.server_type import ServerType
@@ -24,6 +24,7 @@ from edgeplace.problem.metrics.matrix import MatrixMetric
 from edgeplace.problem.metrics.some_sites import SomeSites
 from edgeplace.problem.names import NO_NAMES, Names
 from edgeplace.problem.own_model import OwnModel
+from edgeplace.problem.periods import checked_demands
 from edgeplace.problem.runtime.files import files_among
 
 _LARGEST = 1e100  # keeps every sum of products finite
@@ -56,7 +57,7 @@ class Instance:
     nodes: tuple[str, ...]
     sites: tuple[str, ...]
     metric: Metric
-    weights: Floats  # per client: its demand
+    weights: Floats  # per client: its demand, or its mean demand over the periods
     cost_weights: Floats  # per client: the weight of its distance in the cost
     own_client: Ints  # per site: the client that it must serve when open, or -1
     fixed: Flags  # per site: whether it must be open
@@ -70,6 +71,8 @@ class Instance:
     server_type: Any = ""  # per site: the name of its built server's type, or ""
     min_load: float = 0.0  # of every open server
     service_time: float | None = None  # of every type that has none of its own
+    periods: tuple[str, ...] = ()  # their names
+    period_demands: TwoD[Floats] | None = None  # clients by periods; None without periods
     # The values of the limits that have no field above. Each is an attribute all the same.
     other_limits: Mapping[str, Any] = field(default_factory=dict)
     name: str = "instance"
@@ -104,6 +107,9 @@ class Instance:
             "cost_weights": _amounts("cost weight", self.cost_weights, self.nodes),
             "own_client": read_only(self.own_client, np.int64),
         }
+        if self.periods:
+            table = checked_demands(self.period_demands, self.nodes, self.periods, _LARGEST)
+            checked["period_demands"] = table
         for name, value in self.other_limits.items():
             object.__setattr__(self, name, value)
         checked |= {limit.attribute: self._checked(limit) for limit in LIMITS.values()}
@@ -133,6 +139,36 @@ class Instance:
     def distances(self) -> Floats:
         """The matrix of distances, clients by sites."""
         return self.metric.matrix
+
+    @property
+    def demands(self) -> TwoD[Floats]:
+        """The demands of clients by periods. Without periods, it has one column."""
+        return self.weights[:, None] if self.period_demands is None else self.period_demands
+
+    @property
+    def is_varying(self) -> bool:
+        """Whether there are several periods. A single one is the same problem as none."""
+        return len(self.periods) > 1
+
+    @cached_property
+    def peak_demands(self) -> Floats:
+        """Each client's largest demand in any period."""
+        return read_only(self.demands.max(axis=1), np.float64)
+
+    @cached_property
+    def busiest(self) -> int:
+        """The column of `demands` whose total is largest."""
+        return int(self.demands.sum(axis=0).argmax()) if self.is_varying else 0
+
+    @cached_property
+    def total_demand(self) -> float:
+        """The sum of all clients' demands, in the period in which it is largest."""
+        return math.fsum(self.demands[:, self.busiest].tolist())
+
+    @cached_property
+    def has_whole_demands(self) -> bool:
+        """Whether all demands are whole numbers, and small enough for their sums to be exact."""
+        return bool((self.demands == np.rint(self.demands)).all() and self.total_demand < 2**52)
 
     @property
     def diameter(self) -> float:
@@ -243,7 +279,10 @@ class Instance:
 
         `part` is the built-in solver, the full MILP, or certificates.
         """
-        if unknown := [f"the {each.noun} ({each.flag})" for each in self.unknown_to(part)]:
+        unknown = [f"the {each.noun} ({each.flag})" for each in self.unknown_to(part)]
+        if self.is_varying and part is not Part.ENGINE:
+            unknown.append("the periods (--periods)")
+        if unknown:
             raise NotApplicableError(part.value.format(" and ".join(unknown)))
 
     def on_sites(self, sites: Ints) -> Self:
@@ -283,6 +322,9 @@ class Instance:
         for limit, value in self.limits:
             if limit.name not in _ALWAYS_HASHED:
                 digest.update(limit.attribute.replace("_", " ").encode() + limit.hashed(value))
+        if self.is_varying:
+            digest.update(b"periods" + json.dumps(self.periods).encode())
+            digest.update(np.ascontiguousarray(self.demands + 0.0, dtype="<f8").data)
         return digest.hexdigest()
 
     @spelt_out

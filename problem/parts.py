@@ -35,6 +35,7 @@ def on_nodes(instance: Instance, nodes: Ints) -> Instance:
         nodes=tuple(instance.nodes[node] for node in nodes.tolist()),
         metric=MatrixMetric(part.distances[nodes]),
         weights=instance.weights[nodes],
+        period_demands=instance.demands[nodes] if instance.periods else None,
         cost_weights=instance.cost_weights[nodes],
         own_client=number[part.own_client],
         layout=replace(layout, clients=places, links=links),

@@ -34,10 +34,10 @@ def load_rounding(instance: Instance, placement: Placement) -> Floats:
 
     Solvers see each demand only to the total's last bits.
     """
-    if _has_whole_demands(instance):
+    if instance.has_whole_demands:
         return np.zeros(len(placement.sites))
     served = np.bincount(placement.site_of, minlength=len(instance.sites))[placement.sites]
-    return served * instance.weights.sum() * 2.0**-51
+    return served * instance.total_demand * 2.0**-51
 
 
 def allowed_opening_cost(instance: Instance) -> float:
@@ -48,10 +48,4 @@ def allowed_opening_cost(instance: Instance) -> float:
 def _room(instance: Instance, limits: Floats) -> Floats:
     """Return by how much a load may pass each of these limits."""
     room = limits * ROUNDING
-    return np.minimum(room, 0.25) if _has_whole_demands(instance) else room
-
-
-def _has_whole_demands(instance: Instance) -> bool:
-    """Whether all demands are whole numbers, and small enough for their sums to be exact."""
-    weights = instance.weights
-    return bool((weights == np.rint(weights)).all() and weights.sum() < 2**52)
+    return np.minimum(room, 0.25) if instance.has_whole_demands else room

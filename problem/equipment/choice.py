@@ -42,15 +42,15 @@ class Choice:
 def choose_types(
     instance: Instance,
     sites: Ints,
-    loads: Floats,
+    loads: TwoD[Floats],
     rounding: Floats,
     aim: Aim,
     given: Ints | None = None,
 ) -> Choice:
-    """Return the best types for servers with these loads, each of which may be off by `rounding`.
+    """Return the best types for servers, given their loads in each period.
 
-    Ties go to the least price, then the least load price, then the table's order. Types that are
-    `given` are only checked.
+    A load may be off by `rounding`. Ties go to the least price, then the least load price, then
+    the table's order. Types that are `given` are only checked.
     """
     servers = _Servers(instance, sites, loads, rounding, aim, given)
     catalogue, keys, price = instance.catalogue, servers.keys(aim), servers.price
@@ -83,12 +83,13 @@ class _Servers:
         self,
         instance: Instance,
         sites: Ints,
-        loads: Floats,
+        loads: TwoD[Floats],
         rounding: Floats,
         aim: Aim,
         given: Ints | None,
     ) -> None:
-        self._instance, self._sites, self._loads = instance, sites, loads[:, None]
+        self._instance, self._sites, self._by_period = instance, sites, loads
+        self._loads = loads.max(axis=1, keepdims=True)
         self._catalogue = catalogue = instance.catalogue
         self._rounding, load, built = rounding, self._loads, catalogue.built[sites, None]
         self._capacity, self._floor = catalogue.capacity[sites], catalogue.floor[sites]
@@ -102,7 +103,8 @@ class _Servers:
         self._time = np.where(is_full, np.inf, times)
         self._holds = catalogue.allowed[sites] & self._may_have & ~self._is_over & ~self._is_under
         self.fits = self._holds & ~is_full if aim is Aim.TIME else self._holds
-        self.price, self._load_cost = catalogue.price[sites], catalogue.load_price[sites] * load
+        self.price = catalogue.price[sites]
+        self._load_cost = catalogue.load_price[sites] * loads.mean(axis=1, keepdims=True)
 
     def keys(self, aim: Aim) -> list[TwoD[Floats]]:
         """Return the values whose sums rank the choices: the aim's, and then those of the ties."""

@@ -9,6 +9,11 @@ from edgeplace.problem.instance import Instance
 def why_no_response_time(instance: Instance) -> str | None:
     """Return the reason that an instance has no response time, or None if it has one."""
     catalogue = instance.catalogue
+    if instance.is_varying:
+        return (
+            "The objective response-time does not take periods, since a queue is defined by one "
+            "steady load. Give one period as --weights."
+        )
     if np.isnan(catalogue.service_time).any():
         return (
             "The objective response-time needs a service time. Give --service-time (service_time= "

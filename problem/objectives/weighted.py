@@ -24,8 +24,11 @@ class Weighted(TradeOff, Linear):
     @classmethod
     def on(cls, instance: Instance, n: Servers, lam: float) -> Self:
         assert n != ANY
-        total = math.fsum(instance.weights)
-        span = total - math.fsum(np.sort(instance.own_weights)[: n - 1]) - total / n
+        total, demands, hosts = instance.total_demand, instance.demands, instance.own_client
+        # The other servers carry at least their own nodes, in each period.
+        others = np.sort(np.where(hosts[:, None] >= 0, demands[hosts], 0.0), axis=0)[: n - 1]
+        period = (demands.sum(axis=0) - others.sum(axis=0)).argmax()
+        span = math.fsum(demands[:, period]) - math.fsum(others[:, period]) - total / n
         span = span if span > ROUNDING * total else 0.0
         return cls(lam=lam, most_cost=most_cost(instance), mean_load=total / n, load_span=span)
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Self
 
 from edgeplace.problem.checker import Measures
+from edgeplace.problem.errors import InputError
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives.base import TradeOff, most_cost
 from edgeplace.problem.objectives.terms import ROUNDING
@@ -20,6 +21,16 @@ class WeightedVariance(TradeOff):
 
     n: int
     total_demand: float
+
+    @classmethod
+    def check(cls, instance: Instance, n: Servers) -> None:
+        if instance.is_varying:
+            raise InputError(
+                "The objective weighted-variance does not take periods, since the servers' largest "
+                "loads have no fixed sum to spread. Give --objective weighted, or one period as "
+                "--weights."
+            )
+        super().check(instance, n)
 
     @classmethod
     def on(cls, instance: Instance, n: Servers, lam: float) -> Self:

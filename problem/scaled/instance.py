@@ -11,13 +11,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from edgeplace.problem.arrays import Flags, Floats, Ints, frozen
+from edgeplace.problem.arrays import Flags, Floats, Ints, TwoD, frozen, sums_by
 from edgeplace.problem.metrics.base import Metric, chunks
 from edgeplace.problem.metrics.matrix import MatrixMetric
 from edgeplace.problem.own_model import OwnModel
 from edgeplace.problem.placement import TIE, Placement, own_sites
 from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.ladder import NO_LADDER, Ladder, slack
+from edgeplace.problem.scaled.periods import ONE_PERIOD, Periods, Watched, peak_loads
 from edgeplace.problem.scaled.server_cost import HIGH, NO_SERVER_COST, ServerCost
 from edgeplace.problem.scaled.server_types import TrueRanges
 from edgeplace.problem.scaled.site_rows import SiteRows, as_matrix, limits_types, on_sites
@@ -45,7 +46,7 @@ class Part(NamedTuple):
 class TrueLoads(NamedTuple):
     """Demands and capacities in the instance's own unit."""
 
-    demand: Floats
+    demands: TwoD[Floats]  # clients by periods
     capacity: Floats
 
 
@@ -54,7 +55,8 @@ class ScaledInstance:
     """The problem that the solvers work on, in their own units of cost and of load.
 
     A placement costs the sum of its clients' pairs, its sites' opening costs, and what its servers
-    cost under their loads.
+    cost under their loads. Under `periods`, `demand` is that of the busiest one. So whatever knows
+    only `demand` has a relaxation of the capacities, but not of the floors.
     """
 
     metric: Metric
@@ -76,6 +78,7 @@ class ScaledInstance:
     true_ranges: TrueRanges | None = None  # likewise, these decide which types fit a load
     most_listed: int = sys.maxsize  # the most sites in a client's list, if the metric is not dense
     server_cost: ServerCost = NO_SERVER_COST  # set it by `with_server_cost`
+    periods: Periods | None = None  # if there are several
     ladder: Ladder = NO_LADDER
     radius: float = math.inf  # if finite, a distance counts as 1 beyond it and as 0 within it
     tie_break: float = 0.0  # under a radius, a distance also counts as this multiple of itself
@@ -124,19 +127,51 @@ class ScaledInstance:
         if self.server_cost.has_floors and most:
             # No client brings its server nearer to a floor than by that whole floor.
             floors = np.sort(self.server_cost.lowest_loads(np.flatnonzero(self.usable)))
-            helping = self.demand.clip(max=floors[-1]).sum()
+            helping = self.peak_demand.clip(max=floors[-1]).sum()
             most = min(most, int(floors.cumsum().searchsorted(helping, "right")))
         return most
 
     @cached_property
     def total_demand(self) -> float:
-        """The sum of all clients' demands, in load units."""
+        """The sum of all clients' demands, in load units. No period has more."""
         return float(self.demand.sum())
+
+    @property
+    def peak_demand(self) -> Floats:
+        """Each client's largest demand in any period."""
+        return self.demand if self.periods is None else self.periods.peak
+
+    @property
+    def watched(self) -> Watched:
+        """The demands of the periods that have been seen to bind, for the kernels."""
+        return ONE_PERIOD if self.periods is None else self.periods.watched
+
+    @property
+    def watched_demands(self) -> TwoD[Floats]:
+        """The demands of clients by those periods. Without periods, it has one column."""
+        return self.demand[:, None] if self.periods is None else self.periods.watched.demand
+
+    def watch(self, site_of: Ints, cap: float, clients: Ints | None = None) -> bool:
+        """Watch each period that shows an assignment to be worse than the watched ones do.
+
+        That is one in which a server passes the load cap, its capacity or that of a type. `site_of`
+        has the site of each of the `clients`, or else of all. Return whether there was any.
+        """
+        if self.periods is None:
+            return False
+        limits = np.column_stack([self.caps(cap), self._type_capacities])
+        clients = np.arange(self.clients) if clients is None else clients
+        return self.periods.watch(clients, site_of, limits)
+
+    @cached_property
+    def _type_capacities(self) -> TwoD[Floats]:
+        """Sites by types: the most load that each of a site's curves allows."""
+        return self.server_cost.for_search(self.sites).of_site[..., HIGH]
 
     @cached_property
     def own_demand(self) -> Floats:
-        """Per site, the demand of its own node; 0 if it has none."""
-        return frozen(np.where(self.own_client >= 0, self.demand[self.own_client], 0.0))
+        """Per site, the largest demand of its own node; 0 if it has none."""
+        return frozen(np.where(self.own_client >= 0, self.peak_demand[self.own_client], 0.0))
 
     @cached_property
     def own_site(self) -> Ints:
@@ -152,11 +187,12 @@ class ScaledInstance:
     @cached_property
     def usable(self) -> Flags:
         """Per site, whether it can serve its own node and hold its floor, as it must to be open."""
-        demand, capacity = self.true_loads or (self.demand, self.capacity)
-        fits = np.where(self.own_client >= 0, demand[self.own_client], 0.0) <= capacity
+        fits = self.own_demand <= self.capacity
+        if (true := self.true_loads) is not None:
+            fits &= (self.own_client < 0) | (true.demands.max(1)[self.own_client] <= true.capacity)
         if self.server_cost.has_floors:
             fits &= self.server_cost.lowest_loads(np.arange(self.sites)) <= self.capacity
-        return frozen(fits & (self.own_demand <= self.capacity) & np.isfinite(self.own_cost))
+        return frozen(fits & np.isfinite(self.own_cost))
 
     def hides_overload(self, clients: Ints, site_of: Ints) -> bool:
         """Return whether these assignments exceed a capacity in the original, unrounded demands.
@@ -166,8 +202,8 @@ class ScaledInstance:
         """
         if self.true_loads is None:
             return False
-        demand, capacity = self.true_loads
-        return bool((np.bincount(site_of, demand[clients], self.sites) > capacity).any())
+        demands, capacity = self.true_loads
+        return bool((peak_loads(demands, clients, site_of, self.sites)[0] > capacity).any())
 
     def to_costs(self, distances: Floats, cost_weights: Floats) -> Floats:
         """Return costs in cost units; inf where a distance is out of reach."""
@@ -236,6 +272,8 @@ class ScaledInstance:
         """A number strictly above the total cost of every feasible placement."""
         most = self._counted(min(self.reach, self.metric.diameter)) * self.cost_weights.sum()
         most += self.opening.sum() + self.server_cost.ceiling(self.sites, self.total_demand)
+        if self.periods is not None:
+            most += self.periods.load_price.max() * self.periods.mean.sum()
         return 1.0 + 1.001 * most
 
     def dearest_to_heed(self, cost: float) -> float:
@@ -259,13 +297,14 @@ class ScaledInstance:
     def is_plain_packing(self) -> bool:
         """Whether the sites are interchangeable for feasibility, which is then just bin packing.
 
-        Every client can use every site, capacities are equal, and there is no constraint on the
-        open sites and no least load.
+        Every client can use every site, capacities are equal, there is one period, and there is no
+        constraint on the open sites and no least load.
         """
         reaches_all = self.all_in_reach or not (
             self.metric.is_dense or self.reach < self.metric.diameter
         )
-        return reaches_all and not np.ptp(self.capacity) and self.may_add_servers
+        are_alike = reaches_all and not np.ptp(self.capacity)
+        return are_alike and self.may_add_servers and self.periods is None
 
     @property
     def may_add_servers(self) -> bool:
@@ -282,7 +321,7 @@ class ScaledInstance:
         """Per type, the most load that it may have anywhere; empty without rows on types."""
         if not self.site_rows.use.size:
             return frozen(np.zeros(0))
-        high = self.server_cost.for_search(self.sites).of_site[..., HIGH]
+        high = self._type_capacities
         return frozen(
             np.where(high < np.inf, np.minimum(high, self.capacity[:, None]), 0).max(axis=0)
         )
@@ -389,8 +428,14 @@ class ScaledInstance:
         """Return the cheapest curves for a placement's servers that keep the rows on types."""
         sites = placement.sites
         costs = self.server_cost.costs_by_type(sites, self.loads_of(placement)[sites])
+        if (periods := self.periods) is not None and periods.load_price.any():
+            means = sums_by(placement.site_of, periods.mean, self.sites)[sites]
+            costs += np.outer(means, periods.load_price)
         if (true := self.true_ranges) is not None:
-            loads = np.bincount(placement.site_of, true.demand, self.sites)[sites, None]
+            everyone = np.arange(self.clients)
+            loads = peak_loads(true.demands, everyone, placement.site_of, self.sites)[0][
+                sites, None
+            ]
             costs[(loads < true.low[sites]) | (loads > true.high[sites])] = np.inf
         if not self.has_type_limits:
             return TypeChoice(costs.argmin(axis=1), float(costs.min(axis=1).sum()))
@@ -415,7 +460,9 @@ class ScaledInstance:
         return self.opening[sites] + np.where(costs > self.server_cost.negligible, costs, 0.0)
 
     def loads_of(self, placement: Placement) -> Floats:
-        """Return the load of every site, open or not."""
+        """Return the load of every site, open or not. Under periods, it is the site's largest."""
+        if self.periods is not None:
+            return self.periods.peaks(np.arange(self.clients), placement.site_of, self.sites)[0]
         return np.bincount(placement.site_of, self.demand, self.sites).astype(np.float64)
 
     def cheaper_than(self, cost: float) -> float:
@@ -480,11 +527,13 @@ class ScaledInstance:
         position = np.full(self.clients + 1, -1)
         position[clients] = np.arange(len(clients))
         true, ranges = self.true_loads, self.true_ranges
+        periods = self.periods and self.periods.at(clients)
         return replace(
             self,
             metric=MatrixMetric(self.metric.between(clients, sites)),
             cost_weights=self.cost_weights[clients],
-            demand=self.demand[clients],
+            demand=self.demand[clients] if periods is None else periods.busiest_demand(),
+            periods=periods,
             capacity=self.capacity[sites],
             own_client=position[self.own_client[sites]],
             fixed=self.fixed[sites],
@@ -492,8 +541,8 @@ class ScaledInstance:
             server_cost=self.server_cost.at(sites),
             site_rows=on_sites(self.site_rows, sites, open_elsewhere, kinds),
             true_ranges=ranges
-            and TrueRanges(ranges.demand[clients], ranges.low[sites], ranges.high[sites]),
-            true_loads=true and TrueLoads(true.demand[clients], true.capacity[sites]),
+            and TrueRanges(ranges.demands[clients], ranges.low[sites], ranges.high[sites]),
+            true_loads=true and TrueLoads(true.demands[clients], true.capacity[sites]),
             ladder=NO_LADDER,
             further=None,
             is_certified=False,
@@ -515,7 +564,8 @@ class ScaledInstance:
         Such a client costs from 1 to 20 by its demand, so that making room for a heavy one is worth
         more.
         """
-        weights = np.ceil(_HEAVIEST * self.demand / (self.demand.max() or 1.0)).clip(min=1.0)
+        demand = self.peak_demand
+        weights = np.ceil(_HEAVIEST * demand / (demand.max() or 1.0)).clip(min=1.0)
         return self._counting(cost_weights=weights, radius=min(reach, self.reach))
 
     def counting_servers(self, reach: float) -> "ScaledInstance":
@@ -531,6 +581,8 @@ class ScaledInstance:
         """
         needs_curves = self.restricts_loads or self.site_rows.use.size
         free = self.server_cost.without_costs() if needs_curves else NO_SERVER_COST
+        if (periods := self.periods) is not None:
+            changes["periods"] = replace(periods, load_price=frozen(0 * periods.load_price))
         return self._listed_alike(
             replace(self, server_cost=free, cost_unit=1.0, whole_costs=True, **changes)
         )

@@ -11,6 +11,7 @@ from edgeplace.problem.limits import Part
 from edgeplace.problem.metrics.base import largest_finite
 from edgeplace.problem.placement import TIE
 from edgeplace.problem.scaled.instance import ScaledInstance, TrueLoads
+from edgeplace.problem.scaled.periods import Periods
 from edgeplace.problem.scaled.server_types import MOST_UNITS, ScaledTypes
 from edgeplace.problem.scaled.site_rows import NO_USE, SiteRows, site_rows
 from edgeplace.problem.scaled.units import common_unit
@@ -32,12 +33,15 @@ def scale(
     No server may be full under `queues`, or unless it `may_fill`.
     """
     instance.require_known(Part.ENGINE)
-    total = math.fsum(instance.weights)
-    load_unit = common_unit(instance.weights)
+    total, load_unit = instance.total_demand, common_unit(instance.demands)
     whole_loads = load_unit is not None and total < 2**52 * load_unit
     if load_unit is None or not whole_loads:
         load_unit = 2.0 ** (math.ceil(math.log2(total)) - 52)
-    demand = (np.rint if whole_loads else np.floor)(instance.weights / load_unit)
+    demands = instance.demands
+    if load_unit != 1 or not instance.has_whole_demands:  # or else the table is shared
+        demands = (np.rint if whole_loads else np.floor)(demands / load_unit)
+    busiest = int(demands.sum(axis=0).argmax())
+    demand = demands[:, busiest].copy()
     may_fill &= not queues
     types = ScaledTypes(instance, demand, load_unit, whole_loads, expense, queues, may_fill)
     allowed = types.true_capacity
@@ -47,8 +51,14 @@ def scale(
     opening = np.zeros(len(instance.sites)) if opening is None else opening
     if expense:
         weights, opening = instance.distance_price * weights, types.opening
-    may_be_whole = not queues and (whole_loads or not types.load_price.any())
+    is_steady = whole_loads and not instance.is_varying  # so that a load's price is whole
+    may_be_whole = not queues and (is_steady or not types.load_price.any())
     cost_unit, whole_costs = _cost_unit(instance, weights, opening, types, uncovered, may_be_whole)
+    server_cost, periods = types.server_cost(cost_unit, whole_costs), None
+    if instance.is_varying:
+        mean, load_price = instance.weights / load_unit, types.load_price.max(axis=0) / cost_unit
+        # A server may reach its floor in any period, so no bound may leave one out.
+        periods = Periods.of(demands, busiest, mean, load_price, server_cost.has_floors)
 
     return ScaledInstance(
         metric=instance.metric,
@@ -64,9 +74,10 @@ def scale(
         load_unit=load_unit,
         whole_costs=whole_costs,
         whole_loads=whole_loads,
-        true_loads=TrueLoads(instance.weights, allowed) if is_coarse else None,
+        true_loads=TrueLoads(instance.demands, allowed) if is_coarse else None,
         true_ranges=types.true_ranges,
-        server_cost=types.server_cost(cost_unit, whole_costs),
+        server_cost=server_cost,
+        periods=periods,
         radius=allowed_radius(instance) if uncovered else math.inf,
         further=model if model and model.has_other_rows else None,
     )

@@ -38,7 +38,7 @@ class Queue(CostCurve):
 class TrueRanges(NamedTuple):
     """The demands, and the loads that each type allows at each site, in the instance's own unit."""
 
-    demand: Floats
+    demands: TwoD[Floats]  # clients by periods
     low: TwoD[Floats]
     high: TwoD[Floats]
 
@@ -77,7 +77,7 @@ class ScaledTypes:
             most = np.nextafter(least_loads(instance, catalogue.capacity), 0.0)
         # Demands that were rounded down may each fall a unit short of a floor.
         self._low = (np.ceil(least / load_unit) - (0 if whole_loads else len(demand))).clip(min=0)
-        high = np.floor(np.minimum(most, 2 * math.fsum(instance.weights)) / load_unit)
+        high = np.floor(np.minimum(most, 2 * instance.total_demand) / load_unit)
         high = high.clip(max=self._total)
         is_sold_out = catalogue.takes_stock & (catalogue.stock == 0)
         self._allowed = allowed = catalogue.allowed & ~is_sold_out & (self._low <= high)
@@ -103,7 +103,7 @@ class ScaledTypes:
         self._is_plain = not (has_floors or self.has_type_rows or queues or self.load_price.any())
         self.true_ranges = None
         if not (whole_loads or self._is_plain) and (has_floors or has_choice):
-            self.true_ranges = TrueRanges(instance.weights, least, most)
+            self.true_ranges = TrueRanges(instance.demands, least, most)
 
     def _least(self, values: TwoD[Floats]) -> Floats:
         """Return each site's least value among its allowed types; 0 if it has none."""
@@ -171,7 +171,9 @@ class ScaledTypes:
         """Return the curves of all sites. A site that may have no server gets one beyond reach."""
         if self._is_plain:
             return NO_SERVER_COST
-        catalogue, costs = self._instance.catalogue, np.array([self.price, self.load_price])
+        # Under periods a load price applies to the mean load, which no curve knows.
+        per_load = self.load_price * (not self._instance.is_varying)
+        catalogue, costs = self._instance.catalogue, np.array([self.price, per_load])
         costs = np.rint(costs / cost_unit) if is_whole else costs / cost_unit
         full = catalogue.capacity / self._load_unit if self._queues else np.zeros(costs.shape[1:])
         high = self._high

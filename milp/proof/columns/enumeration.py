@@ -37,7 +37,9 @@ class ColumnPool:
         problem, lists = relaxation.problem, relaxation.lists
         self.n = relaxation.known_count(node) or 0
         self._sites = np.flatnonzero(node.most[: len(relaxation.sites)])
-        self._is_idle = (problem.demand == 0) & (problem.cost_weights == 0) & problem.all_in_reach
+        self._is_idle = (
+            (problem.peak_demand == 0) & (problem.cost_weights == 0) & problem.all_in_reach
+        )
         self._forced_to, self._hosts = lists.forced_to.copy(), lists.host[self._sites]
         clients = np.flatnonzero((self._forced_to < 0) & ~self._is_idle)
         self._element = np.full(problem.clients + 1, -1)
