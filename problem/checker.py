@@ -15,8 +15,9 @@ from edgeplace.problem.errors import counted, name_some
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.periods import period_loads
 from edgeplace.problem.placement import Placement
+from edgeplace.problem.precision import ROUNDING
 from edgeplace.problem.servers import ANY, Servers
-from edgeplace.problem.tolerances import ROUNDING, load_rounding, most_loads
+from edgeplace.problem.tolerances import load_rounding, most_loads
 
 _NO_PLACEMENT: Any = None
 

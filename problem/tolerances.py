@@ -5,8 +5,7 @@ import numpy as np
 from edgeplace.problem.arrays import Floats
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.placement import TIE, Placement
-
-ROUNDING = 1e-12  # lets 0.1 + 0.2 fit a limit of 0.3
+from edgeplace.problem.precision import ROUNDING
 
 
 def most_loads(instance: Instance, capacities: Floats, rounding: Floats | float = 0.0) -> Floats:

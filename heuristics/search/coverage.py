@@ -73,8 +73,7 @@ class CoverageAnnealer:
     @staticmethod
     def suits(problem: ScaledInstance) -> bool:
         """Whether the problem is pure maximal covering, with no costs or constraints on sites."""
-        is_covering = math.isfinite(problem.radius) and not problem.tie_break
-        return is_covering and problem.all_in_reach and not problem.has_site_terms
+        return problem.is_covering and not (problem.tie_break or problem.has_site_terms)
 
     def run(self, start: Ints, quota: Quota) -> Ints:
         """Advance the population of site sets by one round, and return the one that covers most.

@@ -19,8 +19,9 @@ from edgeplace.problem.arrays import Flags
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.metrics.matrix import MatrixMetric
 from edgeplace.problem.objectives.base import Objective
-from edgeplace.problem.objectives.terms import ROUNDING, Terms
+from edgeplace.problem.objectives.terms import Terms
 from edgeplace.problem.placement import TIE, Placement
+from edgeplace.problem.precision import ROUNDING
 from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.scaling import scale
 

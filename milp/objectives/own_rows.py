@@ -21,8 +21,8 @@ from edgeplace.milp.proof.verdicts import Verdict
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives.base import Objective
 from edgeplace.problem.objectives.cost import Cost
-from edgeplace.problem.objectives.terms import ROUNDING
 from edgeplace.problem.placement import Placement
+from edgeplace.problem.precision import ROUNDING
 from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.scaling import scale
 

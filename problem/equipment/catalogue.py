@@ -9,8 +9,7 @@ import numpy as np
 
 from edgeplace.problem.arrays import Flags, Floats, Ints, TwoD, frozen, read_only
 from edgeplace.problem.equipment.server_type import ServerType
-
-_ROUNDING = 2e-12  # the checker's room below a floor and above a capacity, together
+from edgeplace.problem.precision import ROUNDING
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,10 +62,12 @@ class Catalogue:
         floor = np.broadcast_to(np.maximum(min_load, column("min_load")), is_new.shape)
         stock = column("stock", math.inf)
         is_own = built[:, None] == np.arange(len(types))
+        # The checker leaves room both below a floor and above a capacity.
+        holds_floor = floor <= capacity * (1 + 2 * ROUNDING)
         return cls(
             names=names,
             built=frozen(built),
-            allowed=frozen((is_new | is_own) & (floor <= capacity * (1 + _ROUNDING))),
+            allowed=frozen((is_new | is_own) & holds_floor),
             capacity=frozen(capacity),
             floor=floor,
             price=frozen(is_new * column("price")),

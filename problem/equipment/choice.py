@@ -8,10 +8,11 @@ from enum import Enum, auto
 import numpy as np
 
 from edgeplace.problem.arrays import Flags, Floats, Ints, TwoD
-from edgeplace.problem.equipment.programme import TIE, Programme, total
+from edgeplace.problem.equipment.programme import Programme, total
 from edgeplace.problem.equipment.queueing import total_time
 from edgeplace.problem.errors import counted, name_some
 from edgeplace.problem.instance import Instance
+from edgeplace.problem.precision import ROUNDING
 from edgeplace.problem.tolerances import allowed_opening_cost, least_loads, most_loads
 
 
@@ -187,7 +188,7 @@ def first_best(options: TwoD[Flags], keys: Sequence[TwoD[Floats]]) -> Ints:
     """Return each server's own best type among its options, by the first key that tells."""
     for values in keys:
         least = np.where(options, values, np.inf).min(axis=1, keepdims=True)
-        options = options & (values <= least * (1 + TIE))
+        options = options & (values <= least * (1 + ROUNDING))
     return options.argmax(axis=1)
 
 

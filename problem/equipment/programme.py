@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from edgeplace.problem.arrays import Flags, Floats, Ints, TwoD
+from edgeplace.problem.precision import ROUNDING
 from edgeplace.problem.runtime.quota import Quota
 
-TIE = 1e-12  # sums within this relative distance of each other are equal
 _SCALE = 1e4  # of a row's limit and of the objective, so that HiGHS's tolerances are small in it
 _SECONDS = 10.0
 
@@ -36,20 +36,20 @@ class Programme:
         """Allow only the choices whose sum of a value is at most so much, as that of `best` is."""
         self._rows.append((values, most))
         above, spare = self._above_least(values, most)
-        self.options = self.options & (above <= spare + TIE * most)
+        self.options = self.options & (above <= spare + ROUNDING * most)
 
     def minimise(self, keys: Sequence[TwoD[Floats]]) -> None:
         """Make `best` the choice with the least sum of the first key, ties going to the next."""
         for values in keys:
             self.lower(values)
-            self.require(values, total(values, self.best) * (1 + TIE))
+            self.require(values, total(values, self.best) * (1 + ROUNDING))
 
     def lower(self, values: TwoD[Floats]) -> None:
         """Make `best` the choice with the least sum of a value."""
         while True:
             before = total(values, self.best)
             above, spare = self._above_least(values, before)
-            if spare <= TIE * before:
+            if spare <= ROUNDING * before:
                 return
             found = self._solve(above * (_SCALE / spare), self.options & (above <= 2 * spare))
             if found is None or total(values, found) >= before:
@@ -88,7 +88,7 @@ class Programme:
             add_row(self.takes_stock[options] & (kind == each), 0, self.stock[each])
         for values, most in self._rows:
             above, spare = self._above_least(values, most)
-            if (spare := spare + TIE * most) > 0:
+            if (spare := spare + ROUNDING * most) > 0:
                 add_row(above[options] * (_SCALE / spare), 0, _SCALE)
         while not self._quota.expired:
             highs.setOptionValue("time_limit", self._quota.remaining)

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-ROUNDING = 1e-12  # the relative difference that rounding can leave between two equal loads
+from edgeplace.problem.precision import ROUNDING
 
 
 class Terms(NamedTuple):

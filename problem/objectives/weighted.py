@@ -9,7 +9,8 @@ import numpy as np
 
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives.base import Linear, TradeOff, most_cost
-from edgeplace.problem.objectives.terms import ROUNDING, Terms
+from edgeplace.problem.objectives.terms import Terms
+from edgeplace.problem.precision import ROUNDING
 from edgeplace.problem.servers import ANY, Servers
 
 

@@ -8,7 +8,7 @@ from edgeplace.problem.checker import Measures
 from edgeplace.problem.errors import InputError
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives.base import TradeOff, most_cost
-from edgeplace.problem.objectives.terms import ROUNDING
+from edgeplace.problem.precision import ROUNDING
 from edgeplace.problem.servers import ANY, Servers
 
 

@@ -293,6 +293,11 @@ class ScaledInstance:
         """Whether the full matrix is kept, and every client may use every site."""
         return self.metric.is_dense and bool(self.metric.matrix.max() <= self.reach)
 
+    @property
+    def is_covering(self) -> bool:
+        """Whether the costs are those of maximal covering: a radius, with every site in reach."""
+        return math.isfinite(self.radius) and self.all_in_reach
+
     @cached_property
     def is_plain_packing(self) -> bool:
         """Whether the sites are interchangeable for feasibility, which is then just bin packing.

@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from edgeplace.problem.arrays import Floats
-from edgeplace.problem.objectives.terms import ROUNDING
 from edgeplace.problem.objectives.weighted_variance import WeightedVariance, is_rounding
 from edgeplace.problem.placement import Placement
+from edgeplace.problem.precision import ROUNDING
 from edgeplace.problem.scaled.instance import ScaledInstance
 from edgeplace.problem.scaled.ladder import NO_LADDER, Ladder
 from edgeplace.problem.scaled.server_cost import NO_SERVER_COST, CostCurve, ServerCost

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from edgeplace.milp.own.exact import Number, Range, Row, Variable, exact, whole_range
 from edgeplace.milp.own.scoring.completing import Completer, Group, Part, Values, connected_groups
-from edgeplace.milp.own.scoring.room import ROUNDING
 from edgeplace.milp.own.scoring.simplex import UnboundedError
 from edgeplace.problem.errors import InputError, name_some
+from edgeplace.problem.precision import ROUNDING
 from edgeplace.problem.runtime.quota import Quota
 
 Held = Mapping[int, Number]  # by row, what a placement's `x` and `y` add up to, where not 0

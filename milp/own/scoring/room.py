@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 
 from edgeplace.milp.own.exact import Number, Row, Variable, exact, whole_range
+from edgeplace.problem.precision import ROUNDING
 
-ROUNDING = 1e-12  # of a row's side, as for a capacity
 _CANCELLING = 1e-15  # of its terms: lets 0.1 + 0.2 - 0.3 be 0
 _BIG_M = 1e3  # a term above this multiple of all smaller terms together is a big-M constant
 _BESIDE_BIG_M = 1e-10  # the most room in such a row, relative to its small terms and remaining side

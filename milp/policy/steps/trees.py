@@ -1,6 +1,5 @@
 """The two branch and bounds of one interval of caps, which its steps share."""
 
-import math
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -91,8 +90,7 @@ class Trees:
     @property
     def is_covering(self) -> bool:
         """Whether this is maximal covering: least demand beyond a radius, and no binding cap."""
-        problem = self.space.problem
-        return self.is_uncapacitated and math.isfinite(problem.radius) and problem.all_in_reach
+        return self.is_uncapacitated and self.space.problem.is_covering
 
     @property
     def has_tree(self) -> bool:

@@ -174,7 +174,7 @@ def _listed_pairs(
     """
     near_site, near_cost = problem.near
     clients, listed = near_site.shape
-    if uncapacitated and math.isfinite(problem.radius) and problem.all_in_reach:
+    if uncapacitated and problem.is_covering:
         beyond = near_cost[:, -1].copy()
         is_listed = near_cost < beyond[:, None]
         first = np.append(0, is_listed.sum(axis=1).cumsum())
