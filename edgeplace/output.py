@@ -53,6 +53,13 @@ def save(
 ) -> None:
     """Write an answer to a file, in the format that its ending names, and never in part.
 
+    >>> import edgeplace as ep
+    >>> line = ep.Instance.from_points({"a": (0, 0), "b": (1, 0), "c": (3, 0)})
+    >>> ep.save(ep.solve(line, 1, "cost"), "placement.csv")
+    >>> from pathlib import Path
+    >>> Path("placement.csv").read_text("utf-8-sig").split()
+    ['node,site', 'a,b', 'b,b', 'c,b']
+
     Args:
         answer: That of `solve`, `check`, `gaps`, `front`, `plan` or `worst`.
         path: It ends in .json; for a table in .csv, .tsv, .xlsx or .tex; for a figure in .png,
@@ -103,6 +110,10 @@ def save(
 def plot(answer: Answer, ax: Any = None, *, schemes: Sequence[Result] | None = None) -> "Figure":
     """Draw the figure of an answer, which is the one that `save` would write.
 
+    >>> import edgeplace as ep
+    >>> figure = ep.plot(ep.solve(ep.read("lattice:4x4"), 2, "cost"))
+    >>> figure.savefig("placement.png")
+
     Args:
         answer: That of `solve`, `check`, `gaps`, `front`, `plan` or `worst`.
         ax: The matplotlib axes to draw on. A gap table takes one for each network and objective.
@@ -134,11 +145,15 @@ def export(
 ) -> None:
     """Write the whole MILP to a file, for any solver.
 
+    >>> import edgeplace as ep
+    >>> ep.export(ep.read("lattice:4x4"), 2, "model.lp", "cost", capacity=9)
+
     Args:
         instance: The network, from `read` or `Instance.from_*`.
         n: The number of servers, "any", or None for a benchmark file's own.
         path: The file, which ends in .mps or .lp.
-        objective: As in `solve`, except "weighted-variance", which is not linear.
+        objective: As in `solve`, except "weighted-variance" and "response-time", which are not
+            linear.
         lam: As in `solve`.
 
     Raises:

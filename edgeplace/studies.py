@@ -100,6 +100,20 @@ def study(
     What the folder holds already is not run again, so after Ctrl-C the same call resumes. While the
     reports are written, it takes a second Ctrl-C to stop.
 
+    >>> import edgeplace as ep
+    >>> from pathlib import Path
+    >>> _ = Path("study.toml").write_text('''
+    ... networks = ["lattice:3x3"]
+    ... n = 2
+    ... objectives = ["cost"]
+    ... methods = ["snlb"]
+    ... fronts = []
+    ... timing_runs = 0
+    ... ''')
+    >>> done = ep.study("study.toml", "results")
+    >>> done.optima_proven, "study.html" in done.files
+    (1, True)
+
     Args:
         spec: The study file, or None for Section 5 of the paper.
         folder: Where the results and the reports are kept.
@@ -115,7 +129,8 @@ def study(
         progress: As in `solve`.
 
     Returns:
-        The summary, the statistical tests and every row.
+        An answer with the `summary`, the statistical `tests`, all `rows`, and the `files` that it
+        wrote in the folder.
 
     Raises:
         InputError: The study file or an argument is not valid, or the folder cannot be used.

@@ -29,11 +29,20 @@ def pyomo_model(
     `worst-distance` `R`. With server types, it has `has[site, type]`. The objective of
     `weighted-variance` is quadratic, and needs a solver such as Gurobi or SCIP.
 
+    >>> import edgeplace as ep
+    >>> line = ep.Instance.from_points({"a": (0, 0), "b": (1, 0), "c": (3, 0)})
+    >>> model = ep.milp.pyomo_model(line, 2, "cost")
+    >>> print(model.y["a"] + model.y["b"] <= 1)
+    y[a] + y[b]  <=  1
+
     Args:
         instance: The network, from `read` or `Instance.from_*`.
         n: The number of servers, or "any". A benchmark file brings its own.
-        objective: As in `solve`.
+        objective: As in `solve`, except "response-time".
         lam: As in `solve`.
+
+    Returns:
+        The model, not yet solved. A pair that the limits forbid has no variable.
 
     Raises:
         InputError: An argument is not valid, or the model would not fit in memory.
@@ -52,11 +61,20 @@ def pulp_model(
 ) -> Any:
     """Return the whole MILP as a PuLP `LpProblem`, with `x`, `y`, `W`, `R` and `has` on it.
 
+    >>> import edgeplace as ep
+    >>> line = ep.Instance.from_points({"a": (0, 0), "b": (1, 0), "c": (3, 0)})
+    >>> problem = ep.milp.pulp_model(line, 2, "cost")
+    >>> problem += problem.y["a"] + problem.y["b"] <= 1
+
     Args:
         instance: The network, from `read` or `Instance.from_*`.
         n: The number of servers, or "any". A benchmark file brings its own.
-        objective: As in `solve`, except "weighted-variance", which is not linear.
+        objective: As in `solve`, except "weighted-variance" and "response-time", which are not
+            linear.
         lam: As in `solve`.
+
+    Returns:
+        The problem, not yet solved. A pair that the limits forbid has no variable.
 
     Raises:
         InputError: An argument is not valid, or the model would not fit in memory.

@@ -9,11 +9,26 @@ from typing import Any, NamedTuple
 
 
 class EdgeplaceError(Exception):
-    """The root of every error that edgeplace raises on purpose."""
+    """The root of every error that edgeplace raises on purpose.
+
+    An infeasible request, a time-out and a rejected certificate are no errors: see their `status`.
+
+    >>> import edgeplace as ep
+    >>> issubclass(ep.InputError, ep.EdgeplaceError)
+    True
+    """
 
 
 class InputError(EdgeplaceError, ValueError):
-    """Bad input. The message names the cause and the fix."""
+    """Bad input, or input with two readings. The message names the cause and the fix.
+
+    >>> import edgeplace as ep
+    >>> try:
+    ...     ep.solve(ep.read("lattice:2x2"), 9)
+    ... except ep.InputError as error:
+    ...     print(error)
+    N is 9, but lattice:2x2 has 4 candidate sites. Give N from 1 to 4; the nearest is 4.
+    """
 
 
 class Doubt(NamedTuple):
@@ -62,11 +77,29 @@ class SolverError(EdgeplaceError):
 
 
 class InputWarning(UserWarning):
-    """The input was read as it stands, but holds something that may surprise."""
+    """The input was read as it stands, but holds something that may surprise.
+
+    This makes each such warning stop the program:
+
+    >>> import warnings
+    >>> import edgeplace as ep
+    >>> with warnings.catch_warnings(action="error", category=ep.InputWarning):
+    ...     network = ep.read("lattice:2x2")
+    """
 
 
 class Interrupted(KeyboardInterrupt):
-    """Raised when Ctrl-C stops the work. `result` holds the best answer found until then."""
+    """Raised when Ctrl-C stops the work.
+
+    >>> import edgeplace as ep
+    >>> try:
+    ...     answer = ep.solve(ep.read("lattice:3x3"), 2)
+    ... except ep.Interrupted as stop:
+    ...     answer = stop.result
+
+    Attributes:
+        result: The best answer found until then, of the kind that the call returns.
+    """
 
     def __init__(self, result: Any = None) -> None:
         super().__init__()

@@ -337,6 +337,13 @@ class Instance:
     ) -> Self:
         """Return a copy with other limits and prices. None keeps one, and inf lifts a limit.
 
+        >>> import edgeplace as ep
+        >>> ep.read("lattice:2x2").with_limits(capacity=3).capacity.tolist()
+        [3.0, 3.0, 3.0, 3.0]
+
+        Returns:
+            The new instance. This one is not changed.
+
         Raises:
             InputError: A value is not valid, or names a site that the instance lacks.
         """

@@ -6,6 +6,7 @@
 import difflib
 import functools
 import inspect
+import re
 import textwrap
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, replace
@@ -74,6 +75,7 @@ def spelt_out(function: Callable[Arguments, Returned]) -> Callable[Arguments, Re
     lines = (f"{name}: {keyword.help(in_python=True)}" for name, keyword in keywords.items())
     indents: dict[str, Any] = {"initial_indent": " " * 4, "subsequent_indent": " " * 8}
     listed = "\n".join(textwrap.fill(line, 96, **indents) for line in lines)
-    checked.__doc__ = f"{inspect.getdoc(function)}\n\nKeyword Args:\n{listed}"
+    first, *last = re.split(r"(?=\n\n(?:Returns|Raises):)", inspect.getdoc(function) or "")
+    checked.__doc__ = "".join([first, f"\n\nKeyword Args:\n{listed}", *last])
     checked.__signature__ = signature.replace(parameters=[*parameters.values()])  # type: ignore[attr-defined]
     return checked

@@ -48,8 +48,25 @@ _MOST_VARIABLES = 5  # of a user's model, in a summary
 class Result(Document, Detailed[float | None]):
     """A checked placement, or the reason that there is none.
 
-    `optimal` and `infeasible` are proven. `bound` is a proven lower bound on the objective, and
-    `gap` is `(objective - bound) / objective`.
+    >>> import edgeplace as ep
+    >>> line = ep.Instance.from_points({"a": (0, 0), "b": (1, 0), "c": (3, 0)})
+    >>> best = ep.solve(line, 2, "cost", fixed=["a"])
+    >>> best.status, best.sites, best.assignment["b"], best.loads["a"]
+    ('optimal', ('a', 'c'), 'a', 2.0)
+
+    Attributes:
+        status: "optimal" or "infeasible", which are proven; "feasible"; "violating" if it breaks a
+            limit; or "unknown" if no placement was found and none is ruled out.
+        reason: Why there is no placement, or no proof.
+        objective: The placement's value. Lower is better.
+        bound: A proven lower bound on the value of any placement.
+        gap: The share of the value that is not proven necessary: (objective - bound) / objective.
+        sites: The ids of the open sites.
+        assignment: Each node's site.
+        loads: Each open site's load.
+        total_cost: The sum over the nodes of cost weight times distance.
+        max_load: The largest load.
+        violations: A sentence for each limit that the placement breaks.
     """
 
     leading = "status objective bound gap total_cost mean_cost max_load load_variance"

@@ -52,8 +52,10 @@ def solve(
         objective: "cost", "load", "weighted", "weighted-variance", "expense", "worst-distance",
             "uncovered" or "response-time". The default is "weighted", or a benchmark file's own.
         lam: The weight of the cost in "weighted" and "weighted-variance", from 0 to 1.
-        method: "exact", a scheme, a baseline, "search", or a function of your own.
-        start: Where "exact", "search" or a local search begins: a placement, or "random".
+        method: "exact"; a scheme, such as "lslb"; a baseline, such as "kmeans"; "search"; or a
+            function of your own, which takes an instance and N and returns sites.
+        start: Where "exact", "search" or a local search begins: "random", a result, a list of
+            sites, or a mapping from nodes to sites.
         iterations: Stop "search" after so many rounds, so that it repeats exactly.
         certificate: A file for the proof, which `verify` checks.
 
@@ -108,6 +110,12 @@ def check(
     **keywords: Unpack[RequestKeywords],
 ) -> Result:
     """Recompute the values of a given placement, and list the limits that it breaks.
+
+    >>> import edgeplace as ep
+    >>> line = ep.Instance.from_points({"a": (0, 0), "b": (1, 0), "c": (3, 0)})
+    >>> checked = ep.check(line, ["a"], "cost", gap=True)
+    >>> checked.objective, checked.optimum
+    (4.0, 3.0)
 
     Args:
         instance: The network, from `read` or `Instance.from_*`.

@@ -31,13 +31,14 @@ class Solving(Modelling, total=False):
     """The keywords that say how to solve, and for how long."""
 
     time_limit: Annotated[
-        float | None, Keyword("S", "Seconds for one answer: 60, and 1 for search.", float)
+        float | None,
+        Keyword("S", "Seconds for one answer. The default is 60, and 1 for search.", float),
     ]
     tolerance: Annotated[
         float | str,
         Keyword("T", "Stop at this gap, or a front's epsilon: 0.001 or 0.1%.", default=0),
     ]
-    threads: Annotated[int | None, Keyword("K", "The most cores to use: 2.", int)]
+    threads: Annotated[int | None, Keyword("K", "The most cores to use. The default is 2.", int)]
 
 
 class ExportKeywords(Limits, Modelling, total=False):
@@ -50,5 +51,10 @@ class RequestKeywords(Limits, Solving, total=False):
     seed: Annotated[int, Keyword("K", "Seeds all randomness.", int, default=0)]
     progress: Annotated[
         Callable[[Any], object] | None,
-        Keyword("F", "Is told how the work stands five times a second, from another thread."),
+        Keyword(
+            "F",
+            "A function that is called five times a second, from another thread, with an object "
+            "that has `label`, `done`, `value`, `bound`, `gap` and, for a front, `points` (a "
+            "count) and `epsilon`. A figure that is not known or does not apply is None.",
+        ),
     ]

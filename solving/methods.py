@@ -37,8 +37,18 @@ def assigned(method: MethodLike) -> Assigned:
 
     Its gap is what the choice of sites loses. For a name, "lslb+assign" does the same.
 
+    >>> import edgeplace as ep
+    >>> line = ep.Instance.from_points([(0, 0), (1, 0), (2, 0), (9, 0)])
+    >>> def ends(instance, n):
+    ...     return ["0", "3"]
+    >>> [ep.solve(line, 2, "load", method=each).max_load for each in (ends, ep.assigned(ends))]
+    [3.0, 2.0]
+
     Args:
         method: A heuristic, as in `solve`.
+
+    Returns:
+        A method for `solve`, `gaps`, `front`, `worst` or `study`.
     """
     return Assigned(method)
 

@@ -103,10 +103,13 @@ def test_a_public_name_is_documented(module, name):
         assert set(by_keyword) <= set(parameters)
 
 
-def test_the_examples_in_docstrings():
+def test_the_examples_in_docstrings(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)  # some of them write files
     paths = [path for layer in LAYERS for path in modules(layer)]
     with_examples = [path for path in paths if ">>>" in path.read_text(encoding="utf-8")]
     assert with_examples
+    failed = 0
     for path in with_examples:
         module = importlib.import_module(f"{installed_name(path.parent)}.{path.stem}")
-        assert doctest.testmod(module).failed == 0
+        failed += doctest.testmod(module).failed
+    assert not failed

@@ -77,12 +77,22 @@ class BoundStep(Record):
 class Front(Document):
     """The answer of `front`: the placements that trade cost against load, and what is proven.
 
-    `complete`: it is proven that the front has these points and no others.
-
-    `epsilon`: every placement is matched by a point with at most 1 + ε times its cost and its load.
-
     Under `weighted-variance` the points are the corners of the hull in cost and variance, and
     `complete` speaks only of those. `epsilon` is then the largest gap over λ from 0.01 to 0.99.
+
+    >>> import edgeplace as ep
+    >>> line = ep.Instance.from_points([(0, 0), (1, 0), (2, 0), (9, 0)])
+    >>> [(point.max_load, point.total_cost) for point in ep.front(line, 2).points]
+    [(2.0, 8.0), (3.0, 2.0)]
+
+    Attributes:
+        points: The placements by rising load, each with its `sites`, `assignment` and measures,
+            and the `lambda_range` for which it is the optimum of "weighted".
+        complete: Whether it is proven that the front has these points and no others.
+        epsilon: Every placement is matched by a point with at most 1 + ε times its cost and load.
+        bounds: Unless it is complete, a lower bound on the cost for each range of loads.
+        sweep: The optimum for each λ, if a sweep was asked for.
+        scores: How near each given method comes to the front.
     """
 
     complete: bool

@@ -74,7 +74,18 @@ class GapRow(Measured[float | None]):
 
 @dataclass(frozen=True, repr=False)
 class GapTable(Document):
-    """The answer of `gaps`: a row for each network, N, objective and method."""
+    """The answer of `gaps`: a row for each network, N, objective and method.
+
+    >>> import edgeplace as ep
+    >>> table = ep.gaps(ep.read("lattice:3x3"), [1, 2], "topk", "cost")
+    >>> [(row.n, row.optimum) for row in table]
+    [(1, 10.0), (2, 7.0)]
+
+    Attributes:
+        rows: Each has the method's `value`, the `optimum`, whether that is `proven`, and the `gap`
+            as a share of it, or else the `reason` for none. Iterating over the table gives them.
+        sources: A line on what was read, for each network.
+    """
 
     rows: tuple[GapRow, ...]
     sources: tuple[str, ...] = ()  # what was read, a line per network

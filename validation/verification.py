@@ -43,8 +43,21 @@ class VerifiedPoint(Record):
 class Verification(Document):
     """The answer of `verify`: the status, objective value and bound that a certificate proves.
 
-    For a Pareto front, `complete` says that `points` is the whole front, and `epsilon` that every
-    placement is matched by a point to within a factor of 1 + ε in cost and largest load.
+    >>> import edgeplace as ep
+    >>> best = ep.solve(ep.read("lattice:3x3"), 1, "cost", certificate="proof.gz")
+    >>> verified = ep.verify("proof.gz")
+    >>> verified.objective, verified.bound
+    (10.0, 10.0)
+
+    Attributes:
+        status: "optimal", "feasible", "infeasible", "unknown", or "rejected" for a wrong step.
+        reason: Why the certificate is rejected.
+        objective: The placement's value, as the verifier works it out.
+        bound: The lower bound that the certificate proves.
+        complete: For a Pareto front, whether `points` is the whole front.
+        epsilon: For a front: every placement is matched by a point to within a factor of 1 + ε in
+            cost and largest load.
+        limits: A line for each limit and price under which the proof holds.
     """
 
     status: Literal["optimal", "feasible", "infeasible", "unknown", "rejected"]
@@ -93,6 +106,12 @@ class Verification(Document):
 
 def verify(path: PathLike, instance: Instance | None = None) -> Verification:
     """Check a certificate, by a program that shares no code with the solver.
+
+    >>> import edgeplace as ep
+    >>> lattice = ep.read("lattice:3x3")
+    >>> best = ep.solve(lattice, 1, "cost", certificate="proof.gz")
+    >>> ep.verify("proof.gz", lattice).status
+    'optimal'
 
     Args:
         path: The file that `certificate=` wrote.

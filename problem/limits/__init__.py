@@ -200,7 +200,7 @@ class Limits(TypedDict, total=False):
         float | None,
         Limit(
             "P",
-            "What a unit of the total cost adds to expense: 1.",
+            "What a unit of the total cost adds to expense. The default is 1.",
             noun="distance price",
             unset=1.0,
             span=(1e-50, 1e50),  # keeps its products with the costs finite, and above 0

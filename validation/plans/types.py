@@ -85,7 +85,15 @@ class WhatIf(Record):
 class Plan(Document):
     """The answer of `plan`: the best placement for each of several N.
 
-    `results` has the answer of `solve` for each N, and `rows` their figures.
+    >>> import edgeplace as ep
+    >>> line = ep.Instance.from_points({"a": (0, 0), "b": (1, 0), "c": (3, 0)})
+    >>> [result.total_cost for result in ep.plan(line, [1, 2, 3]).results]
+    [3.0, 1.0, 0.0]
+
+    Attributes:
+        results: The `Result` for each N.
+        rows: The figures for each N, with what each further server gains.
+        what_if: If they were asked for, the failure and the refusal of each open site, for each N.
     """
 
     rows: tuple[PlanRow, ...]

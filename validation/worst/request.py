@@ -47,6 +47,11 @@ def worst(
 ) -> WorstCase:
     """Search for the whole demands on which a heuristic is furthest from the proven optimum.
 
+    >>> import edgeplace as ep
+    >>> case = ep.worst(ep.read("lattice:3x3"), 2, "snnp", "cost", iterations=5)
+    >>> case.tried, case.gap >= case.mean_gap
+    (5, True)
+
     Args:
         instance: The network, from `read` or `Instance.from_*`. Its demands are replaced.
         n: The number of servers, or None for a benchmark file's own.

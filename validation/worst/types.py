@@ -23,6 +23,21 @@ class WorstCase(Document):
     """The answer of `worst`: the demands with the largest gap found to a proven optimum.
 
     The method may do worse still on others.
+
+    >>> import edgeplace as ep
+    >>> case = ep.worst(ep.read("lattice:3x3"), 2, "snnp", "cost", iterations=5)
+    >>> ep.solve(case.instance, 2, "cost").objective == case.optimum
+    True
+
+    Attributes:
+        gap: The largest gap found, as a share of the optimum. None if every try failed.
+        value: The method's value in that case.
+        optimum: The proven optimum in that case.
+        demands: Each node's demand in that case.
+        instance: That case, ready for the other calls.
+        placement: The method's `Result`.
+        best: The optimal `Result`.
+        mean_gap: The mean gap on random demands.
     """
 
     gap: float | None  # None if it failed on every try

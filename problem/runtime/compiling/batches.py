@@ -32,8 +32,13 @@ _MOST_PROCESSES = 6  # more would cost memory, and only wait for the slowest ker
 def compile() -> Path:
     """Compile all of the solvers' loops now, so that no later request waits for that.
 
-    It uses a process for each core, up to six, and skips what the cache already has. Return the
-    cache's folder. Raise InputError if the machine code cannot be kept there.
+    It uses a process for each core, up to six, and skips what the cache already has.
+
+    Returns:
+        The folder of the compiled code.
+
+    Raises:
+        InputError: The code cannot be kept there.
     """
     if numba_internals.IS_DISABLED:
         raise InputError("Nothing can be compiled while NUMBA_DISABLE_JIT is set. Unset it.")
