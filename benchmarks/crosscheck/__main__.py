@@ -22,6 +22,7 @@ from benchmarks.crosscheck.checks import (
 from benchmarks.crosscheck.given_sites import with_given_sites
 from benchmarks.crosscheck.own_rows import as_if_large, with_own_rows
 from benchmarks.crosscheck.penalties import with_penalties
+from benchmarks.crosscheck.periods import check_periods
 from benchmarks.crosscheck.routes import ROUTES
 from benchmarks.crosscheck.server_types import check_types
 
@@ -41,14 +42,15 @@ _CHECKS = {
     "given sites": 0.04,
     "certificates": 0.05,
 }
-_TYPES_EVERY = 8  # one seed in so many checks server types, and the others keep their draws
+# These checks take the seeds with this remainder, so that the other seeds keep their draws.
+_EVERY, _BY_REMAINDER = 8, {3: "periods", 7: "server types"}
 
 
 def check_seed(seed: int, only: str | None = None) -> tuple[str, str, str]:
     """Draw a check and a case from a seed, and run it. Return the check, route and verdict."""
     rng, verdict = np.random.default_rng(seed), "agrees"
     check = str(rng.choice(list(_CHECKS), p=list(_CHECKS.values())))
-    check = "server types" if seed % _TYPES_EVERY == _TYPES_EVERY - 1 else check
+    check = _BY_REMAINDER.get(seed % _EVERY, check)
     if only not in (None, check):
         return "others", "", "skipped"
     route = [None, *ROUTES][rng.integers(len(ROUTES) + 1)]
@@ -58,7 +60,10 @@ def check_seed(seed: int, only: str | None = None) -> tuple[str, str, str]:
             verdict = against_highs(random_case(seed, 10, 25), route)
         elif check == "server types":
             route = route if rng.random() < 0.7 else None
-            verdict = check_types(seed // _TYPES_EVERY, route)
+            verdict = check_types(seed // _EVERY, route)
+        elif check == "periods":
+            route = route if rng.random() < 0.7 else None
+            verdict = check_periods(seed // _EVERY, route)
         elif check == "own models":
             case, route = random_case(seed, 2, 7), None
             case = priced(case, seed) if rng.random() < 0.4 else case
@@ -141,7 +146,9 @@ def main() -> None:
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--workers", type=int, default=2)
     parser.add_argument(
-        "--only", choices=[*_CHECKS, "server types"], help="skip the seeds of the other checks"
+        "--only",
+        choices=[*_CHECKS, *_BY_REMAINDER.values()],
+        help="skip the seeds of the other checks",
     )
     options = parser.parse_args()
     with ProcessPoolExecutor(options.workers) as pool:

@@ -168,6 +168,49 @@ def priced(case: Case, seed: int, huge: bool = False) -> Case:
     return replace(case, instance=changed)
 
 
+def varying(case: Case, seed: int) -> Case:
+    """Return a case with demands in 1 to 5 periods, and mostly with capacities that suit those.
+
+    Some periods repeat another, lie below another, have the same total, or have no demand.
+    """
+    rng, instance = np.random.default_rng([seed, 6]), case.instance
+    weights, count = instance.weights, int(rng.choice([1, 2, 2, 2, 3, 3, 3, 4, 4, 5, 5]))
+    shape = len(weights), count
+    kinds = [
+        np.column_stack([rng.permutation(weights) for _ in range(count)]),
+        np.column_stack([_demands(rng, len(weights)) for _ in range(count)]),
+        weights[:, None] * rng.integers(0, 4, shape),
+        weights[:, None] * rng.uniform(0.3, 1.7, shape),
+        weights[:, None] * (rng.integers(count, size=(len(weights), 1)) == np.arange(count)),
+        np.where(weights[:, None] > 1e6, weights[:, None], 1) * rng.integers(0, 10, shape),
+    ]
+    table = kinds[rng.choice(len(kinds), p=[0.25, 0.05, 0.2, 0.15, 0.1, 0.25])].clip(max=1e99)
+    if count > 2 and rng.random() < 0.4:
+        one, other = rng.permutation(count)[:2]
+        table[:, one] = table[:, other] * rng.choice([0, 1, 1, 0.5])
+
+    def near_a_peak() -> float:
+        """Return the largest load of a random even assignment, or else about the least possible."""
+        served = rng.permutation(len(table)) % case.n == np.arange(case.n)[:, None]
+        wanted = table.sum(axis=0).max() / case.n * rng.uniform(1, 1.5)
+        return float((served @ table).max() if rng.random() < 0.6 else max(wanted, table.max()))
+
+    capacity = instance.capacity
+    if rng.random() < 0.75:
+        differ = capacity.min() < capacity.max() or rng.random() < 0.1
+        capacity = np.array([near_a_peak() for _ in capacity[: None if differ else 1]])
+    is_weighed, mean = np.array_equal(instance.cost_weights, weights), table.mean(axis=1)
+    changed = replace(
+        instance,
+        periods=tuple(f"p{index}" for index in range(count)),
+        period_demands=table,
+        weights=mean,
+        cost_weights=mean if is_weighed else instance.cost_weights,
+        capacity=np.broadcast_to(capacity, len(instance.sites)),
+    )
+    return replace(case, instance=changed)
+
+
 def _distances(rng: np.random.Generator, size: int, limits: bool) -> Floats:
     """Draw a square matrix of distances. With `limits` it may be asymmetric or disconnected."""
     kind = rng.integers(5)

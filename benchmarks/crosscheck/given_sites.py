@@ -15,7 +15,8 @@ def with_given_sites(case: Case, seed: int) -> str:
     instance, n, lam = case.instance, case.n, case.lam or 0.01
     sites = np.sort(np.random.default_rng([seed, 5]).permutation(len(instance.sites))[:n])
     every = [site_of for own, site_of in placements(instance, n) if np.array_equal(own, sites)]
-    names = ["cost", "load", "weighted", "weighted-variance", "worst-distance"]
+    names = ["cost", "load", "weighted", "worst-distance"]
+    names += ["weighted-variance"] * (len(instance.periods) < 2)
     for name in names + ["expense", "uncovered"] * (instance.opening_costs is not None):
         given = [instance.sites[site] for site in sites]
         result = ep.check(instance, given, name, lam, assign=True, threads=1)

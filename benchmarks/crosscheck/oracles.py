@@ -29,11 +29,13 @@ def _all_placements(instance: Instance, n: int) -> Iterator[tuple[np.ndarray, np
         if not may_open(instance, list(sites)):
             continue
         hosted = {int(instance.own_client[site]): slot for slot, site in enumerate(sites)}
-        loads, totals = np.zeros((1, n)), np.zeros(1)
-        for client, weight in enumerate(instance.weights):
+        loads, totals = np.zeros((1, n, instance.demands.shape[1])), np.zeros(1)
+        for client, demands in enumerate(instance.demands):
             slots = [hosted[client]] if client in hosted else list(range(n))
-            loads = (loads[:, None] + weight * np.eye(n)[slots]).reshape(-1, n)
+            added = np.eye(n)[slots, :, None] * demands
+            loads = (loads[:, None] + added).reshape(-1, *loads.shape[1:])
             totals = (totals[:, None] + costs[client, list(sites)][slots]).ravel()
+        loads = loads.max(axis=2)
         fits = (loads <= allowed_loads(instance)[list(sites)]).all(axis=1)
         fits &= np.isfinite(totals)
         yield loads[fits], totals[fits]
@@ -132,7 +134,7 @@ def _subset_prices(
     costs, clients = _costs(instance) if costs is None else costs, len(instance.nodes)
     combine = np.max if by_worst else np.sum
     members = (np.arange(2**clients)[:, None] >> np.arange(clients) & 1).astype(bool)
-    loads = members @ instance.weights
+    loads = (members @ instance.demands).max(axis=1)
     prices = np.array([combine(np.where(members, column, 0.0), axis=1) for column in costs.T])
     for site, own in enumerate(instance.own_client):
         prices[site, loads > allowed_loads(instance)[site]] = np.inf
@@ -208,10 +210,12 @@ def objective_value(
     """Return the value of `cost`, `load` or `weighted` for a largest load and a total cost."""
     if name != "weighted":
         return cost if name == "cost" else load
-    weights, scale = instance.weights, _cost_scale(instance)
-    own = sorted(weights[client] if client >= 0 else 0.0 for client in instance.own_client)
-    least, greatest = sum(weights) / n, sum(weights) - sum(own[: n - 1])
-    has_span = greatest - least > 1e-12 * sum(weights)
+    total, greatest, scale = 0.0, 0.0, _cost_scale(instance)
+    for demands in instance.demands.T:
+        own = sorted(demands[client] if client >= 0 else 0.0 for client in instance.own_client)
+        total, greatest = max(total, sum(demands)), max(greatest, sum(demands) - sum(own[: n - 1]))
+    least = total / n
+    has_span = greatest - least > 1e-12 * total
     is_above = has_span and load - least > 1e-12 * least
     load_term = (load - least) / (greatest - least) if is_above else 0.0
     return float(lam * (cost / scale if scale else 0.0) + (1 - lam) * load_term)
@@ -226,8 +230,8 @@ def textbook_cost(instance: Instance, n: int, seconds: float = 30.0) -> float | 
     costs, (clients, sites) = _costs(instance), instance.metric.shape
     finite = np.isfinite(costs)
     cost_unit = costs[finite].max(initial=0) / 1e5 or 1.0
-    load_unit = instance.weights.max() / 100 or 1.0
-    caps = np.minimum(instance.capacity, instance.weights.sum())
+    load_unit = instance.demands.max() / 100 or 1.0
+    caps = np.minimum(instance.capacity, instance.demands.sum(axis=0).max())
     highs = highspy.Highs()
     options = {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "time_limit": seconds}
     for option, value in options.items():
@@ -238,7 +242,8 @@ def textbook_cost(instance: Instance, n: int, seconds: float = 30.0) -> float | 
     for site in range(sites):
         highs.addConstrs(x[j, site] <= int(finite[j, site]) * y[site] for j in range(clients))
         room = (caps[site] / load_unit + 1e-5) * y[site]
-        highs.addConstr((x[:, site] * (instance.weights / load_unit)).sum() <= room)
+        for demands in instance.demands.T:
+            highs.addConstr((x[:, site] * (demands / load_unit)).sum() <= room)
         highs.addConstr(y[site] >= int(instance.fixed[site]))
         if instance.own_client[site] >= 0:
             highs.addConstr(x[instance.own_client[site], site] == y[site])
@@ -248,15 +253,20 @@ def textbook_cost(instance: Instance, n: int, seconds: float = 30.0) -> float | 
     if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
         return None
     chosen = np.asarray(highs.vals(x)) > 0.5
-    if (instance.weights @ chosen > caps * (1 + 1e-13)).any():
+    if (instance.demands.T @ chosen > caps * (1 + 1e-13)).any():
         return None
     return float(costs[chosen].sum())
 
 
 def allowed_loads(instance: Instance) -> np.ndarray:
     """Return the capacities, with the allowance for rounding that the manual states."""
-    is_whole = (instance.weights % 1 == 0).all() and instance.weights.sum() < 2**52
-    return instance.capacity + np.minimum(instance.capacity * 1e-12, 0.25 if is_whole else np.inf)
+    return instance.capacity + rounding_room(instance, instance.capacity)
+
+
+def rounding_room(instance: Instance, limits: np.ndarray) -> np.ndarray:
+    """Return by how much the manual lets a load pass each of these capacities or floors."""
+    is_whole = (instance.demands % 1 == 0).all() and instance.demands.sum(axis=0).max() < 2**52
+    return np.minimum(limits * 1e-12, 0.25 if is_whole else np.inf)
 
 
 def _cost_scale(instance: Instance) -> float:

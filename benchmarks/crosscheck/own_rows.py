@@ -123,20 +123,23 @@ def placements(instance: Instance, n: int) -> Iterator[tuple[Ints, Ints]]:
             site_of = np.array(list(itertools.product(*options)))
             distances = instance.distances[clients, site_of]
             fits = (np.isfinite(distances) & (distances <= instance.max_distance)).all(axis=1)
-            fits &= (loads_at(sites, site_of, instance.weights) <= room[sites]).all(axis=1)
+            fits &= (loads_at(sites, site_of, instance.demands) <= room[sites]).all(axis=1)
             yield sites, site_of[fits]
 
 
 def loads_at(sites: Ints, site_of: Ints, demands: Floats) -> Floats:
-    """Return the load of each of these sites, for each assignment in the rows of `site_of`."""
-    return (site_of[:, None, :] == sites[:, None]) @ demands
+    """Return the load of each of these sites, for each assignment in the rows of `site_of`.
+
+    If `demands` has a column for each period, a load is the largest over those.
+    """
+    return ((site_of[:, None, :] == sites[:, None]) @ demands.reshape(len(demands), -1)).max(axis=2)
 
 
 def usual_values(case: Case, name: str, sites: Ints, site_of: Ints) -> Floats:
     """Return a built-in linear objective's value for each assignment in the rows of `site_of`."""
     instance = case.instance
     distances = instance.distances[np.arange(len(instance.nodes)), site_of]
-    costs, loads = distances @ instance.cost_weights, loads_at(sites, site_of, instance.weights)
+    costs, loads = distances @ instance.cost_weights, loads_at(sites, site_of, instance.demands)
     if name == "worst-distance":
         return distances.max(axis=1)
     if name == "uncovered":

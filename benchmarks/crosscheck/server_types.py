@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks.crosscheck import checks, oracles
-from benchmarks.crosscheck.cases import Case, crowded_case, huge_case, priced, random_case
+from benchmarks.crosscheck.cases import Case, crowded_case, huge_case, priced, random_case, varying
 from benchmarks.crosscheck.routes import forced_solver
 from edgeplace.milp import linear_model
 from edgeplace.milp.highs import loading
@@ -33,26 +33,27 @@ _ROOM = 1e-12  # the allowance for rounding that the manual states
 class Placements(NamedTuple):
     """Some placements, each with its best types. The values are inf where no types will do."""
 
-    loads: np.ndarray  # placements by servers
+    loads: np.ndarray  # placements by servers; each is its largest over the periods
     distances: np.ndarray  # placements by clients
     money: np.ndarray  # the prices of the sites, the types and the loads
     time: np.ndarray  # at the servers
 
 
-def typed_case(seed: int, is_tiny: bool = True) -> Case:
+def typed_case(seed: int, is_tiny: bool = True, has_periods: bool = False) -> Case:
     """Return a case with a random mix of types, floors, stocks, built servers and queues."""
     rng = np.random.default_rng([seed, 4])
     draw = ([random_case] * 7 + [crowded_case] * 2 + [huge_case])[rng.integers(10)]
     case = (
         draw(seed, 6 if draw is crowded_case else 3, 6) if is_tiny else crowded_case(seed, 12, 18)
     )
+    case = varying(case, seed) if has_periods else case
     instance, n = priced(case, seed).instance, min(case.n, 4 if is_tiny else 6)
-    demands, sites = instance.weights, len(instance.sites)
-    mean = demands.sum() / n or 1.0
+    demands, sites = instance.demands, len(instance.sites)
+    mean = demands.sum(axis=0).max() / n or 1.0
 
     def load(share: float) -> float:
         """Return a load near this share of the mean: often exactly a sum of demands."""
-        sums = rng.permutation(demands).cumsum()
+        sums = rng.permutation(demands).cumsum(axis=0).max(axis=1)
         near = sums[np.abs(sums - share * mean).argmin()] if rng.random() < 0.5 else share * mean
         return float(np.clip(near, 1e-40, 1e40))
 
@@ -91,7 +92,8 @@ def typed_case(seed: int, is_tiny: bool = True) -> Case:
     if types and rng.random() < 0.7:
         built = [str(rng.choice([each.name for each in types])) for _ in range(sites)]
         changed = changed.with_limits(server_type=np.where(instance.fixed, built, "").tolist())
-    return Case(replace(changed, cost_weights=demands) if seed % 4 else changed, n, case.lam)
+    changed = replace(changed, cost_weights=instance.weights) if seed % 4 else changed
+    return Case(changed, n, case.lam)
 
 
 def time_at_server(loads: np.ndarray, capacity: float, time: float, processors: int) -> np.ndarray:
@@ -106,7 +108,6 @@ def time_at_server(loads: np.ndarray, capacity: float, time: float, processors: 
 def _placements(instance: Instance, n: int) -> Iterator[Placements]:
     """For each set of N sites, yield every assignment that some choice of types allows."""
     clients, types = np.arange(len(instance.nodes)), instance.servers or (ServerType("any"),)
-    is_whole = not (instance.weights % 1).any() and instance.weights.sum() < 2**52
     every = np.array(list(itertools.product(range(n), repeat=len(clients))))
     for sites in map(np.array, itertools.combinations(range(len(instance.sites)), n)):
         if instance.fixed[sites].sum() < instance.fixed.sum():
@@ -114,7 +115,8 @@ def _placements(instance: Instance, n: int) -> Iterator[Placements]:
         own, distances = instance.own_client[sites], instance.distances[clients, sites[every]]
         keeps = (every[:, own[own >= 0]] == np.flatnonzero(own >= 0)).all(axis=1)
         keeps &= (np.isfinite(distances) & (distances <= instance.max_distance)).all(axis=1)
-        loads = (every[keeps, None] == np.arange(n)[:, None]) @ instance.weights
+        by_period = (every[keeps, None] == np.arange(n)[:, None]) @ instance.demands
+        loads = by_period.max(axis=2)
         money, time = np.full((2, len(loads)), np.inf)
         built = instance.server_type[sites].tolist() if instance.servers else [""] * n
         options = [[each for each in types if name in ("", each.name)] for name in built]
@@ -127,9 +129,9 @@ def _placements(instance: Instance, n: int) -> Iterator[Placements]:
                 continue
             most = np.minimum([each.capacity for each in choice], instance.capacity[sites])
             least = np.maximum([each.min_load for each in choice], instance.min_load)
-            above, below = np.minimum(np.array([most, least]) * _ROOM, 0.25 if is_whole else np.inf)
+            above, below = oracles.rounding_room(instance, np.array([most, least]))
             fits = ((least - below <= loads) & (loads <= most + above)).all(axis=1)
-            running = loads @ [each.load_price for each in choice]
+            running = by_period.mean(axis=2) @ [each.load_price for each in choice]
             money = np.where(fits, np.minimum(money, spent + running), money)
             queues = np.zeros(len(loads))
             full_or_not = np.where(
@@ -260,14 +262,14 @@ def against_whole_model(case: Case, route: str | None) -> str:
     return max(verdicts)
 
 
-def check_types(seed: int, route: str | None) -> str:
+def check_types(seed: int, route: str | None, has_periods: bool = False) -> str:
     """Check three objectives on a seed's case: on a route, or now and then by another engine.
 
     Every fifth seed has a larger case, and HiGHS as its oracle.
     """
     if seed % 5 == 4:
-        return against_whole_model(typed_case(seed, is_tiny=False), route)
+        return against_whole_model(typed_case(seed, False, has_periods), route)
     rng = np.random.default_rng([seed, 5])
     engine = "auto" if route else str(rng.choice(["auto", "highs", "pyomo", "pulp"]))
-    names = rng.permutation(OBJECTIVES if engine == "auto" else LINEAR)[:3].tolist()
-    return with_types(typed_case(seed), names, route, engine)
+    names = rng.permutation(LINEAR if has_periods or engine != "auto" else OBJECTIVES)[:3].tolist()
+    return with_types(typed_case(seed, has_periods=has_periods), names, route, engine)
