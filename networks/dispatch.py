@@ -1,5 +1,6 @@
 """Handing a file to the reader of its format."""
 
+from edgeplace.networks.building.choices import Choices
 from edgeplace.networks.building.given import pick_instance
 from edgeplace.networks.building.network import Network
 from edgeplace.networks.building.records import records_from_dicts
@@ -10,10 +11,10 @@ from edgeplace.networks.formats.graphs import edge_list, gml, graphml, node_link
 from edgeplace.networks.formats.json_text import is_json, parse_json
 from edgeplace.networks.maps.geojson import geojson_layer, is_geojson
 from edgeplace.networks.maps.gis_files import gis_form, read_layer
-from edgeplace.networks.maps.layer import layer_records
+from edgeplace.networks.maps.layer import layer_table
 from edgeplace.networks.recognition import has_cap_size, recognise
 from edgeplace.networks.tables.forms import recognition
-from edgeplace.networks.tables.nodes import TABLE_FORMS, NodeTable, Request, node_table
+from edgeplace.networks.tables.nodes import TABLE_FORMS, NodeTable, Request, node_records
 from edgeplace.networks.tables.table import TableOptions, content_of, parse_table
 from edgeplace.problem.errors import InputError
 
@@ -72,7 +73,7 @@ def read_network_file(
     return pick_instance(path, [network], instance)
 
 
-def read_node_file(path: str, role: str, options: TableOptions) -> NodeTable:
+def read_node_file(path: str, role: str, options: TableOptions, choices: Choices) -> NodeTable:
     """Read the table or map that `--nodes` or `--sites` names. `role` is "nodes" or "sites"."""
     data = read_bytes(path)
     if kind := gis_form(path, data):
@@ -81,11 +82,12 @@ def read_node_file(path: str, role: str, options: TableOptions) -> NodeTable:
         document = parse_json(path, content)
         refuse_foreign_json(path, document)
         if _is_rows(document):
-            return NodeTable(records_from_dicts(path, document, _item))
+            return NodeTable.of(records_from_dicts(path, document, _item), choices)
         layer = geojson_layer(path, document)
     else:
-        return node_table(parse_table(path, content, options, usual_sheets=[role]), role)
-    return NodeTable(layer_records(layer))
+        table = parse_table(path, content, options, usual_sheets=[role])
+        return NodeTable.of(node_records(table, role, choices), choices)
+    return layer_table(layer, choices)
 
 
 def _read_json(path: str, text: str, request: Request) -> Network:

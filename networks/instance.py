@@ -25,6 +25,10 @@ class Instance(instance.Instance):
     - `weights`: the demands, as a field's name, one number, a sequence in node order, a mapping
       by id, "uniform:6", or "random:3-9" (drawn with `seed`).
     - `cost_weights`: likewise, the weight of each node's distance in the cost; else its demand.
+    - `periods`: in place of `weights`, the demands by period. Give fields' names or patterns, an
+      array or a frame of nodes by periods, or a mapping from each period to its demands.
+    - `period_column`: the column of the periods, where `periods` or the points are a frame with
+      a row for each node and period.
     - `candidates`, `fixed`: the sites that may and that must open, as ids, a field's name, or
       for each site True or False, or 1 or 0.
     - `name`: what answers call the network.
@@ -47,6 +51,8 @@ class Instance(instance.Instance):
         *,
         weights: Any = None,
         distance: str | None = None,
+        periods: Any = None,
+        period_column: Any = None,
         cost_weights: Any = None,
         candidates: Any = None,
         largest_component: bool = False,
@@ -86,6 +92,8 @@ class Instance(instance.Instance):
         *,
         nodes: Any = None,
         sites: Any = None,
+        periods: Any = None,
+        period_column: Any = None,
         cost_weights: Any = None,
         candidates: Any = None,
         separate_sites: bool = False,
@@ -133,6 +141,8 @@ class Instance(instance.Instance):
         distance: str | None = None,
         order: str | None = None,
         nodes: Any = None,
+        periods: Any = None,
+        period_column: Any = None,
         cost_weights: Any = None,
         candidates: Any = None,
         name: str = "points",

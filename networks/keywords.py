@@ -21,6 +21,12 @@ class ReadKeywords(Limits, total=False):
 
     candidates: Annotated[Any, Keyword("IDS", "The only sites that may open.", list[str])]
     weights: Annotated[Any, Keyword("W", "The demands: a node field, uniform:6 or random:3-9.")]
+    periods: Annotated[
+        Any, Keyword("FIELDS", 'Demands by period: node fields, as day,night or "h*".', list[str])
+    ]
+    period_column: Annotated[
+        Any, Keyword("COLUMN", "The periods, where a node has a row for each.", list[str])
+    ]
     cost_weights: Annotated[
         Any, Keyword("W", "Weights of the distances, if not the demands: uniform:1.")
     ]

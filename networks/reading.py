@@ -15,6 +15,7 @@ from edgeplace.networks.dispatch import FORMATS, read_network_file, read_node_fi
 from edgeplace.networks.doubts.rule import collected, doubt, warn
 from edgeplace.networks.instance import Instance
 from edgeplace.networks.keywords import FILE_KEYWORDS, ReadKeywords
+from edgeplace.networks.periods.patterns import matched
 from edgeplace.networks.sources.frames import object_table
 from edgeplace.networks.sources.generators import generate
 from edgeplace.networks.sources.named import COLLECTIONS, load_named
@@ -66,8 +67,10 @@ def read(network: Any, **keywords: Unpack[ReadKeywords]) -> Instance:
     if not (given.get("servers") is None or are_types(given["servers"])):
         given["servers"] = server_records(given["servers"], options)
     choices = Choices.among(given, name="data", site_options=named)
-    tables = (_table(role, given.get(role), options) for role in ("nodes", "sites"))
+    tables = (_table(role, given.get(role), options, choices) for role in ("nodes", "sites"))
     request, sites_in = Request(choices, *tables), choices.sites_in
+    if request.nodes and matched(choices.periods, [f.name for f in request.nodes.records.fields]):
+        request = replace(request, choices=replace(choices, has_periods_elsewhere=True))
 
     def found_with(**changes: Any) -> tuple[Network, str, list[Any]]:
         """Read the source under these changed choices, and return it with its name and messages."""
@@ -111,11 +114,11 @@ def _doubt_numbers_that_are_headings(found: Network, choices: Choices) -> None:
             doubt(found.origin, f"{flag} {given.text} can be a column or a number", readings)
 
 
-def _table(role: str, given: Any, options: TableOptions) -> NodeTable | None:
+def _table(role: str, given: Any, options: TableOptions, choices: Choices) -> NodeTable | None:
     """Return the table of nodes or of sites that a path or a frame holds, if one is given."""
     if isinstance(given, str | os.PathLike):
-        return read_node_file(os.fsdecode(given), role, options)
-    return None if given is None else object_table(f"The {role}", given)
+        return read_node_file(os.fsdecode(given), role, options, choices)
+    return None if given is None else object_table(f"The {role}", given, choices)
 
 
 def _network(

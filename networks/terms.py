@@ -75,13 +75,18 @@ AREAS = tuple(
 )
 NODE_FIELDS = (*DEMAND, *LATITUDE, *LONGITUDE, *X, *Y, *SITE_FIELDS)
 
+_TIMES_OF_DAY = {"hour", "hr", "time", "minute", "slot", "timeslot", "shift", "interval", "period"}
+_LONGER_TIMES = {
+    *("timestamp", "datetime", "date", "day", "weekday", "week", "month", "quarter", "season"),
+    *("year", "scenario", "forecast"),
+}
 _UNIT = re.compile(
     r"( in)? (k?m|mi|miles|metres|meters|[mμun]?s|sec|min|deg|degrees|dd|wgs ?84"
     r"|[kmgt]?(bps|bit s|bit|b s|b)|rps|req s)$"
 )
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=2**17)  # a table may have a column for each of 100,000 periods
 def plain_name(heading: str) -> str:
     """Return a heading without case, punctuation or unit: 'Length (km)' becomes 'length'."""
     words = re.sub(r"[(\[].*", "", heading[:200], flags=re.DOTALL)
@@ -98,6 +103,16 @@ def is_named(heading: str, names: Iterable[str]) -> bool:
 def _unspaced(names: tuple[str, ...]) -> set[str]:
     """Return the set of these names with their spaces removed."""
     return {name.replace(" ", "") for name in names}
+
+
+def names_a_time(heading: str) -> bool:
+    """Whether a heading suggests a column of periods, as "hour" and "start time" do."""
+    return is_time_of_day(heading) or not _LONGER_TIMES.isdisjoint(plain_name(heading).split())
+
+
+def is_time_of_day(heading: str) -> bool:
+    """Whether a heading suggests a part of a day, which stands after a date in a period's name."""
+    return not _TIMES_OF_DAY.isdisjoint(plain_name(heading).split())
 
 
 def ignored(words: Iterable[str], headings: Collection[str]) -> dict[str, list[str]]:

@@ -102,14 +102,15 @@ class Instance:
                 f"The distances are {self.metric.shape[0]} x {self.metric.shape[1]}, but there "
                 f"are {counted(len(self.nodes), 'node')} and {counted(len(self.sites), 'site')}."
             )
-        checked = {
+        checked = {}
+        if self.periods:  # first, since a bad cell spoils its node's mean too
+            table = checked_demands(self.period_demands, self.nodes, self.periods, _LARGEST)
+            checked["period_demands"] = table
+        checked |= {
             "weights": _amounts("demand", self.weights, self.nodes),
             "cost_weights": _amounts("cost weight", self.cost_weights, self.nodes),
             "own_client": read_only(self.own_client, np.int64),
         }
-        if self.periods:
-            table = checked_demands(self.period_demands, self.nodes, self.periods, _LARGEST)
-            checked["period_demands"] = table
         for name, value in self.other_limits.items():
             object.__setattr__(self, name, value)
         checked |= {limit.attribute: self._checked(limit) for limit in LIMITS.values()}

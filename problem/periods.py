@@ -37,6 +37,15 @@ def period_loads(demands: TwoD[Floats], sites: Ints, site_of: Ints) -> PeriodLoa
     return PeriodLoads(table, table.max(axis=1), table.argmax(axis=1))
 
 
+def check_period_count(origin: str, count: int) -> None:
+    """Raise an InputError if an input has more periods than are allowed."""
+    if count > MOST_PERIODS:
+        raise InputError(
+            f"{origin} has {count:,} periods, and the limit is {MOST_PERIODS:,}. Keep the "
+            "busiest, or make the periods longer."
+        )
+
+
 def checked_demands(
     given: Any, nodes: tuple[str, ...], periods: tuple[str, ...], largest: float
 ) -> TwoD[Floats]:
@@ -44,11 +53,7 @@ def checked_demands(
 
     No demand may be above `largest`.
     """
-    if len(periods) > MOST_PERIODS:
-        raise InputError(
-            f"There are {len(periods):,} periods, and the limit is {MOST_PERIODS:,}. Keep the "
-            "busiest, or make the periods longer."
-        )
+    check_period_count("The demand", len(periods))
     if len(set(periods)) < len(periods):
         names, counts = np.unique(periods, return_counts=True)
         twice = name_some(names[counts > 1].tolist())

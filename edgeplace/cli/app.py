@@ -15,6 +15,7 @@ from edgeplace.cli.groups import with_groups
 from edgeplace.cli.streams import emit, is_closed_pipe, warn
 from edgeplace.cli.study import study
 from edgeplace.cli.verify import verify
+from edgeplace.problem.errors import InputError
 
 app = typer.Typer(
     add_completion=False,
@@ -71,7 +72,12 @@ class _Command(TyperCommand):
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         """Parse the arguments, and warn of each option that is given twice but counts only once."""
-        values, _, order = self.make_parser(ctx).parse_args(args=list(args))
+        values, extra, order = self.make_parser(ctx).parse_args(args=list(args))
+        if extra and isinstance(values.get("periods"), list):
+            raise InputError(
+                f"Unexpected argument {extra[0]!r}. --periods takes one word, such as day,night. "
+                'Put a pattern in quotes, as in --periods "h*", or the shell may expand it.'
+            )
         for option, count in Counter(order).items():
             if count > 1 and not (option.multiple or getattr(option, "is_flag", False)):
                 last = values[option.name or ""]

@@ -16,6 +16,7 @@ from edgeplace.networks.doubts.look_alikes import look_alikes
 from edgeplace.networks.doubts.rule import announce, settled, warn
 from edgeplace.networks.doubts.units import beyond_every_distance
 from edgeplace.networks.maps.coordinates import Coordinates, coordinates_in, coordinates_to_draw
+from edgeplace.networks.periods.demands import taken_periods
 from edgeplace.networks.tables.server_types import read_server_types
 from edgeplace.problem.arrays import Flags, Ints
 from edgeplace.problem.equipment.server_type import are_types
@@ -38,6 +39,7 @@ def assemble(kind: type[AnyInstance], network: Network, choices: Choices) -> Any
     if "opening_cost" not in choices.amounts and network.opening_cost:
         choices = replace(choices, limits={**choices.limits, "opening_cost": network.opening_cost})
     network = _with_directions(without_ignored(network, choices.ignore), choices)
+    network, periods = taken_periods(network, choices)
     distance = choices.distance
     if distances.needs_coordinates(network, distance):
         coordinates = coordinates_in(network.nodes.records, distance, choices.order)
@@ -55,7 +57,7 @@ def assemble(kind: type[AnyInstance], network: Network, choices: Choices) -> Any
         found = distances.between_points(network, distance, coordinates, possible.coordinates)
     if {*map(str, choices.no_route)} - {"none"} and not (found.fields or network.form in _LISTING):
         raise InputError(f"--no-route is for tables of distances, unlike {network.origin}.")
-    weights, demand_note, demand = demands(network, choices)
+    weights, demand_note, demand = periods.demands() if periods else demands(network, choices)
     in_cost, cost_note = cost_weights(network, choices)
     limits = site_limits(possible.listed, choices)
     taken = Taken(demand, found.fields)
@@ -96,6 +98,8 @@ def assemble(kind: type[AnyInstance], network: Network, choices: Choices) -> Any
         sites=tuple(possible.listed.ids_of(sites)),
         metric=found.metric(clients, possible.place[sites]),
         weights=weights[clients],
+        periods=periods.names if periods else (),
+        period_demands=periods.table[clients] if periods else None,
         cost_weights=(weights if in_cost is None else in_cost)[clients],
         has_own_cost_weights=in_cost is not None,
         own_client=own_client,

@@ -13,6 +13,7 @@ from edgeplace.networks.building.records import Field, Records
 from edgeplace.networks.building.site_options import SiteOptions
 from edgeplace.networks.doubts.rule import doubt
 from edgeplace.networks.maps.axes import ORDERS
+from edgeplace.networks.periods.patterns import typed_words
 from edgeplace.networks.terms import DEMAND, OTHER_DEMAND, SERVER_TYPE
 from edgeplace.problem.arrays import Flags, Floats
 from edgeplace.problem.errors import InputError, name_some, option, unknown_choice
@@ -26,6 +27,9 @@ class Choices:
 
     name: str
     weights: Any = None
+    periods: Any = None
+    period_column: Any = None
+    has_periods_elsewhere: bool = False  # in --nodes, so no column of a matrix is one
     cost_weights: Any = None
     distance: str | None = None
     candidates: Any = None
@@ -61,6 +65,23 @@ class Choices:
             raise InputError("Give --directed or --undirected, not both.")
         if self.separate_sites and self.own_sites:
             raise InputError("Give --separate-sites or --own-sites, not both.")
+        self._check_periods()
+
+    def _check_periods(self) -> None:
+        """Raise if the options of periods conflict with each other, or with `--weights`."""
+        weights = self.weights
+        if self.period_column is None:
+            if self.periods is not None and weights is not None:
+                raise InputError("Give --weights or --periods, not both: each sets the demands.")
+        elif not typed_words(self.period_column):
+            raise InputError(f"The period column is {self.period_column!r:.60}. Give its name.")
+        elif typed_words(self.periods) is not None:
+            raise InputError(
+                "Give --periods for a table with a column for each period, or --period-column "
+                "for one with a row for each, not both."
+            )
+        elif weights is not None and (is_recipe(weights) or not isinstance(weights, str)):
+            raise InputError("With --period-column, --weights can only name the demands' column.")
 
     @classmethod
     def among(cls, arguments: Mapping[str, Any], **changes: Any) -> Self:

@@ -70,7 +70,8 @@ def name_leftovers(
         repeated_places(listed, sites.coordinates, doubtful["sites"])
     if network.default_distance:  # named networks and benchmarks have no columns of the user's
         unused = [field for field in unused if field.origin != network.origin]
-    return _notes(network.origin, unused)
+    # A few periods of a wide table leave hundreds of its columns unused.
+    return _notes(network.origin, unused, _MOST_NAMED if choices.periods is None else 5)
 
 
 def _add_doubts(
@@ -118,13 +119,13 @@ def _unused(records: Records, used: Collection[str]) -> list[Field]:
     ]
 
 
-def _notes(own_origin: str, fields: list[Field]) -> list[str]:
+def _notes(own_origin: str, fields: list[Field], most: int) -> list[str]:
     """Return a note such as "unused in sites.csv: a, b" for each table that the fields are from."""
     by_table: dict[str, dict[str, None]] = {}
     for field in fields:
         table = "" if field.origin == own_origin else f" in {PurePath(field.origin).name}"
         by_table.setdefault(table, {})[field.name or "(no heading)"] = None
     return [
-        f"unused{table.replace(' in The ', ' in the ')}: {name_some(list(names), _MOST_NAMED)}"
+        f"unused{table.replace(' in The ', ' in the ')}: {name_some(list(names), most)}"
         for table, names in by_table.items()
     ]

@@ -9,6 +9,7 @@ from edgeplace.networks.building.numbers import is_number
 from edgeplace.networks.building.records import YES, Field, is_flag
 from edgeplace.networks.doubts.rule import doubt
 from edgeplace.networks.maps.axes import DEGREES, PLANE, axis_columns
+from edgeplace.networks.periods.signs import wide_option
 from edgeplace.networks.terms import DEMAND_LIKE, LENGTH, TRAVEL, is_named, plain_name
 from edgeplace.problem.errors import name_some, option
 
@@ -52,7 +53,7 @@ def kind_of_column(field: Field) -> str | None:
     return STATUS if is_status and varies else None
 
 
-def _holds_amounts(field: Field) -> bool:
+def holds_amounts(field: Field) -> bool:
     """Whether a column's numbers may be demands or lengths, and not flags, codes or a count."""
     name, sample = plain_name(field.name), field.sample()
     counts = any(sample == list(map(str, range(at, at + max(5, len(sample))))) for at in (0, 1))
@@ -72,10 +73,13 @@ def unused_numbers(fields: Sequence[Field], what: str, flag: str, ones: str) -> 
     words = [set(plain_name(field.name).split()) for field in fields]
     degrees = [[at for at, each in enumerate(words) if each & {*axis}] for axis in DEGREES]
     axes = {*chain(*axis_columns([f.name for f in fields], PLANE), *degrees * all(degrees))}
-    amounts = (each for at, each in enumerate(fields) if at not in axes and _holds_amounts(each))
+    amounts = (each for at, each in enumerate(fields) if at not in axes and holds_amounts(each))
     for origin, group in groupby(amounts, lambda field: field.origin):
         names = [field.name for field in group]
         readings = {f"{name!r} is the {what}": option(flag, name) for name in names[:_MOST_OFFERED]}
+        if what == "demand" and len(names) > 1:
+            periods = {"each is the demand in a period": wide_option(names)}
+            readings = periods | readings if len(names) > _MOST_OFFERED else readings | periods
         few = " ".join(option("ignore", name) for name in names if len(names) <= _MOST_OFFERED)
         readings[f"every {what} is 1"] = few or option(flag, ones)
         doubt(origin, f"no {what} is named, and {name_some(names)} may hold it", readings)
@@ -107,7 +111,7 @@ def link_column(field: Field, in_table: bool, lacks_demand: bool) -> None:
 
     A flagged ambiguity stops the reading at its end, with an error that offers each meaning.
     """
-    if lacks_demand and is_named(field.name, DEMAND_LIKE) and _holds_amounts(field):
+    if lacks_demand and is_named(field.name, DEMAND_LIKE) and holds_amounts(field):
         unused(field, "is of the links", {"it has the nodes' demands": "give those by --nodes"})
     # The links of a street map have many flags, such as `bridge`, that close none.
     texts = [plain_name(field.name), *map(str.lower, field.sample())]

@@ -9,6 +9,7 @@ from edgeplace.networks.building.records import Field
 from edgeplace.networks.doubts.rule import doubt, warn
 from edgeplace.networks.maps.coordinates import Coordinates, could_be_degrees
 from edgeplace.networks.maps.systems import stretch
+from edgeplace.networks.periods.signs import long_option
 from edgeplace.networks.terms import LABEL, SHOWN
 from edgeplace.problem.arrays import Floats
 from edgeplace.problem.errors import counted, name_some, option
@@ -72,7 +73,8 @@ def repeated_places(nodes: Nodes, coordinates: Coordinates | None, unused: Seque
     under = f" under {name_some([name.replace(SHOWN, 'name') for name in keys])}" * bool(keys)
     fact = f"the places repeat{under}: {rows:,} rows lie at {counted(places, 'place')}"
     readings = {
-        "there is a row for each time or kind": "keep one row a place, or add them up",
+        "there is a row for each period": long_option(nodes.records) or "give --period-column",
+        "there is a row for each kind": "keep one row a place, or add them up",
         "each row is a place of its own": " ".join(option("ignore", each.name) for each in unused),
     }
     doubt(nodes.records.origin, fact, readings)

@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from types import FrameType
 
-from edgeplace.problem.errors import Doubt, DoubtError, InputWarning
+from edgeplace.problem.errors import Doubt, DoubtError, InputError, InputWarning
 
 _MESSAGES: ContextVar[list[str | Doubt]] = ContextVar("the messages of the reading under way")
 
@@ -21,12 +21,21 @@ class Note(str):
     """A warning that is only kept on the instance, and not issued through `warnings`."""
 
 
+class Hint(str):
+    """A likely cause of errors, which is told only if the reading fails, after the error."""
+
+
 @contextmanager
 def collected(into: list | None = None) -> Iterator[list[str | Doubt]]:
     """Collect the warnings and doubts (ambiguities of the input) raised in this context."""
     token = _MESSAGES.set([] if into is None else into)
     try:
         yield _MESSAGES.get()
+    except InputError as error:
+        hints = (each for each in _MESSAGES.get() if isinstance(each, Hint))
+        if not isinstance(error, DoubtError) and (hint := next(hints, None)):
+            error.args = (f"{str(error).removesuffix(f' {hint}')} {hint}",)
+        raise
     finally:
         _MESSAGES.reset(token)
 
@@ -53,7 +62,7 @@ def settled(stops: bool) -> list[str]:
     messages = dict.fromkeys(_MESSAGES.get())
     if stops and (doubts := [each for each in messages if isinstance(each, Doubt)]):
         raise DoubtError.of(doubts)
-    return [each for each in messages if isinstance(each, str)]
+    return [each for each in messages if isinstance(each, str) and not isinstance(each, Hint)]
 
 
 def announce(messages: Iterable[str]) -> None:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from edgeplace.networks.building.choices import Choices
 from edgeplace.networks.building.network import Network
 from edgeplace.networks.building.records import Field, Records
 from edgeplace.networks.doubts.rule import Note, warn
@@ -14,6 +15,7 @@ from edgeplace.networks.maps.axes import DEGREES, PLANE, Axes, axis_columns
 from edgeplace.networks.maps.shapes import LINES, Geometry, point_of, simplest
 from edgeplace.networks.maps.systems import System, system_of
 from edgeplace.networks.tables.ids import id_fields
+from edgeplace.networks.tables.nodes import NodeTable
 from edgeplace.networks.terms import ID, LABEL, SHOWN, are_serial, is_named
 from edgeplace.problem.errors import InputError, counted
 
@@ -53,7 +55,7 @@ def geometries_of(shapes: Any) -> list[Geometry | None]:
     ]
 
 
-def layer_records(layer: Layer) -> Records:
+def layer_table(layer: Layer, choices: Choices) -> NodeTable:
     """Return a layer as a table of points: its attributes, and the x and y of each geometry."""
     origin, fields = layer.records.origin, list(layer.records.fields)
     left_out = []
@@ -66,7 +68,8 @@ def layer_records(layer: Layer) -> Records:
         stale = [*plane, *degrees] if layer.system else plane
         left_out = [fields[at] for at in stale]
         fields = [*(field for at, field in enumerate(fields) if at not in stale), x, y]
-    return _with_fit_ids(layer, Records(origin, fields, left_out))
+    table = NodeTable.of(Records(origin, fields, left_out), choices)
+    return table if table.is_long else NodeTable(_with_fit_ids(layer, table.records))
 
 
 def _columns(records: Records, axes: Axes) -> list[int]:

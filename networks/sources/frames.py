@@ -3,10 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
+from edgeplace.networks.building.choices import Choices
 from edgeplace.networks.building.given import is_default_index
 from edgeplace.networks.building.records import Records, column_field, records_from_dicts
 from edgeplace.networks.maps.geojson import geojson_layer, is_geojson
-from edgeplace.networks.maps.layer import Layer, geometries_of, layer_records
+from edgeplace.networks.maps.layer import Layer, geometries_of, layer_table
 from edgeplace.networks.maps.systems import system_of
 from edgeplace.networks.tables.ids import id_fields
 from edgeplace.networks.tables.nodes import NodeTable
@@ -73,16 +74,24 @@ def map_layer(origin: str, given: Any) -> Layer | None:
     return Layer(records, geometries_of(shapes), system, lambda at: f"{origin}, {_position(at)}")
 
 
-def object_table(origin: str, given: Any) -> NodeTable:
-    """Return an in-memory table or map as a table of nodes. A frame's index may give the ids."""
+def object_table(origin: str, given: Any, choices: Choices, key: Any = None) -> NodeTable:
+    """Return an in-memory table or map as a table of nodes. A frame's index may give the ids.
+
+    `key` may name the column of a long table's ids.
+    """
+    if choices.period_column is not None and is_frame(given) and any(given.index.names):
+        given = given.reset_index(drop=set(given.index.names) <= set(given.columns))
     if layer := map_layer(origin, given):
-        records = layer_records(layer)
+        table = layer_table(layer, choices)
     elif is_table(given):
         records = table_records(origin, given)
+        named = records.named(key, "field for nodes") if isinstance(key, str) else None
+        table = NodeTable.of(records, choices, named)
     else:
         raise InputError(f"{origin} are a {type(given).__name__}. Give a path or a data frame.")
-    if (labels := index_labels(given)) is None:
-        return NodeTable(records)
+    if table.is_long or (labels := index_labels(given)) is None:
+        return table
+    records = table.records
     index, columns = column_field(origin, "id", labels, _position), id_fields(records)
     return NodeTable(records, [*columns, index] if has_old_positions(given) else [index, *columns])
 

@@ -39,12 +39,19 @@ def object_network(given: Any, request: Request) -> Network:
     layer = frames.map_layer("The map", given)
     if layer and not layer.holds_places:
         return layer_network("map", layer, request)
-    if request.form == "points" or layer:
+    is_long = request.choices.period_column is not None and frames.is_frame(given)
+    if request.form == "points" or layer or (is_long and _lists_points(given)):
         return points_object(given, None, None, request.choices)[0]
     if network := _headed_network(given, request):
         is_points = not (network.links or network.matrix)
         return points_object(given, None, None, request.choices)[0] if is_points else network
     return matrix_object(given, None, None, request.choices)
+
+
+def _lists_points(frame: Any) -> bool:
+    """Whether a frame's headings have coordinates, and no ends of links or pairs."""
+    names = frames.column_names(frame)
+    return bool(any_axes(names)) and not (usual_ends(names) or pair_ends(names))
 
 
 def distances_object(given: Any, nodes: Any, sites: Any, choices: Choices) -> Network:
@@ -106,14 +113,16 @@ def _headed_network(given: Any, request: Request) -> Network | None:
         if (rows := np.asarray(given, dtype=object)).ndim != 2 or rows.shape[1] not in (2, 3):
             return None
         given = dict(zip(("from", "to", "distance"), rows.T, strict=False))
-    elif is_nested or not frames.is_table(given) or _is_square(given):
+    elif is_nested or not frames.is_table(given) or _is_square(given, request.choices):
         return None
     return records_network(frames.table_records("The table", given), request)
 
 
-def _is_square(given: Any) -> bool:
+def _is_square(given: Any, choices: Choices) -> bool:
     """Whether a table must be a matrix: all row labels name columns, or it has over 500 columns."""
     names, labels = frames.column_names(given), frames.index_labels(given)
+    if choices.periods is not None and any_axes(names):
+        return False
     return len(names) > 500 or (labels is not None and set(map(str, labels)) <= set(names))
 
 
@@ -171,7 +180,9 @@ def _points(what: str, points: Any, ids: Any, choices: Choices) -> Nodes:
         table = NodeTable(records, [Field("id", labels, str)] if labels else [])
         ids = labels if ids is None else ids
     else:
-        table = frames.object_table(origin, points)
+        table = frames.object_table(origin, points, choices, ids)
+        if table.is_long:
+            index, ids = None, None if isinstance(ids, str) else ids
         if isinstance(ids, str):
             column = table.records.named(ids, "field for nodes")
             return Nodes(unique_ids(column), table.records, id_field=column, frame_index=index)

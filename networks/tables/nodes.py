@@ -17,10 +17,12 @@ from edgeplace.networks.building.network import (
 )
 from edgeplace.networks.building.numbers import is_number
 from edgeplace.networks.building.records import Field, Records, is_flag
-from edgeplace.networks.doubts.rule import warn
+from edgeplace.networks.doubts.rule import Hint, warn
+from edgeplace.networks.periods.long import ByPeriod, by_place, period_columns
+from edgeplace.networks.periods.signs import long_option
 from edgeplace.networks.tables.ids import id_fields
 from edgeplace.networks.tables.table import MOST_TITLE_ROWS, Table, is_comment
-from edgeplace.networks.terms import ID, LABEL, NODE_FIELDS, is_named, plain_name
+from edgeplace.networks.terms import ID, LABEL, NODE_FIELDS, are_serial, is_named, plain_name
 from edgeplace.problem.errors import InputError
 
 TABLE_FORMS = ("links", "pairs", "points", "matrix", "adjacency")
@@ -36,6 +38,24 @@ class NodeTable:
 
     records: Records
     id_choices: Sequence[Field] | None = None  # in place of the columns that look like ids
+
+    @classmethod
+    def of(cls, records: Records, choices: Choices, key: Field | None = None) -> "NodeTable":
+        """Return a table of nodes, with a row for each place if `--period-column` is in it.
+
+        `key` is the column of a long table's ids, if that is known.
+        """
+        if not period_columns(records, choices):
+            if fix := long_option(records):
+                warn(Hint(f"If {records.origin} has a row for each place and period, give {fix}."))
+            return cls(records)
+        records = by_place(records, choices, key)
+        return cls(records, records.matching(["id"])[:1])
+
+    @property
+    def is_long(self) -> bool:
+        """Whether it was made of a table with a row for each place and period."""
+        return isinstance(self.records.fields[-1], ByPeriod)
 
     def nodes(self, prefix: str = "", known: Collection[str] = ()) -> Nodes:
         """Choose the id column, and return the nodes. Without one, number them after `prefix`.
@@ -62,6 +82,9 @@ class NodeTable:
                     f"from {repr(other.name) if other.name else 'the first column'}."
                 )
                 best = other
+        repeats = len(self.records.fields) > 2 and 4 * best.distinct <= 3 * len(best.values)
+        if repeats and not long_option(self.records):
+            warn(Hint("If there is a row for each place and period, give --period-column."))
         ids = numbers_like(unique_ids(best), wanted)
         return Nodes(ids, self.records, id_field=best)
 
@@ -85,7 +108,7 @@ def _shared(ids: set[str], field: Field) -> int:
     return len(ids.intersection(numbers_like(list(map(str, field.values)), ids))) if ids else 0
 
 
-def node_table(table: Table, role: str) -> NodeTable:
+def node_records(table: Table, role: str, choices: Choices) -> Records:
     """Find the header of the table for `--nodes` or `--sites`, and return the rows under it."""
     if _lists_names(table):
         table = replace(table, rows=[[" ".join(row)] for row in table.rows], separator="\t")
@@ -99,16 +122,19 @@ def node_table(table: Table, role: str) -> NodeTable:
         known = [name for name in names if is_named(name, (*ID, *NODE_FIELDS))]
         # A lone x or y is more likely a node's name, or a tick in a column.
         if len(known) > 1 or any(len(name) > 1 for name in known):
-            return NodeTable(table.body(row, has_header=True).records(names))
+            return table.body(row, has_header=True).records(names)
     if width == 1:
-        return NodeTable(table.body(0, has_header=False).records(["id"]))
+        return table.body(0, has_header=False).records(["id"])
     row, names = next(((r, n) for r, n in fitting if not is_comment(table.rows[r])), (0, ["0"]))
-    if any(map(is_number, names)):
+    hours = [name for name in names if is_number(name)]
+    # Under --periods, a header may be "stop,0,1,2". Demands would not rise like that.
+    are_periods = choices.periods is not None and len(set(hours)) == len(hours) == len(names) - 1
+    if hours and not (are_periods and are_serial(hours) and len(hours) > 2):
         raise InputError(
             f"{table.origin} has no header, so its columns are unknown. Add a first row that "
             f"names them, such as id,{'demand' if role == 'nodes' else 'capacity'}."
         )
-    return NodeTable(table.body(row, has_header=True).records(names))
+    return table.body(row, has_header=True).records(names)
 
 
 def _lists_names(table: Table) -> bool:

@@ -134,7 +134,11 @@ CASES = {
     ),
     "half a table": ("client,site,km|p,q,1|p,r,2|q,r,3", "", {"--directed": 1}),
     "coordinates or distances": ("name,Nord,Ost|p,1,4|q,2,3", "", {"--format matrix": 3}),
-    "repeated places": ("hour,x,y,load|1,0,0,5|2,0,0,6|1,3,0,1|2,3,0,1", "", {"--ignore hour": 6}),
+    "repeated places": (
+        "hour,x,y,load|1,0,0,5|2,0,0,6|1,3,0,1|2,3,0,1",
+        "",
+        {"--period-column hour": 3, "--ignore hour": 6},
+    ),
     "radius": (TOWNS, "--radius 200", {"--radius 200m": 1, "--radius 200km": 0}),
     "maximum": (
         TOWNS,

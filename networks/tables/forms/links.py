@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from edgeplace.networks.building.network import Links, Network, Nodes, positions
+from edgeplace.networks.building.network import Links, Network, Nodes, positions, respelt
 from edgeplace.networks.building.numbers import is_number
 from edgeplace.networks.building.records import Records
 from edgeplace.networks.doubts.look_alikes import one_spelling
@@ -28,6 +28,10 @@ def link_network(records: Records, columns: Sequence[int], node_table: NodeTable
     nodes = node_table.nodes(known=seen) if node_table else Nodes(seen, Records(records.origin))
     if nodes.numbered:
         raise InputError(f"{nodes.records.origin} must name its nodes. Add a column 'id'.")
+    if node_table and node_table.is_long:  # a node with no demand needs no row there
+        listed = set(nodes.ids)
+        absent = [name for name in respelt(seen, listed) if name not in listed]
+        nodes = Nodes([*nodes.ids, *absent], Records(records.origin)) if absent else nodes
     indices = [positions(ids, nodes.ids, ends[at].where) for at, ids in enumerate((tails, heads))]
     links = Links(np.column_stack(indices), records.other_than(columns))
     return Network(form="link table", nodes=nodes, links=links)

@@ -24,6 +24,7 @@ from edgeplace.networks.building.records import Field, Records
 from edgeplace.networks.doubts.markers import without_markers
 from edgeplace.networks.doubts.matrices import adjacency, coverage
 from edgeplace.networks.doubts.rule import doubt
+from edgeplace.networks.periods.patterns import matched
 from edgeplace.networks.terms import SITE_FIELDS, are_serial, ignored, is_named, plain_name
 from edgeplace.problem.arrays import Floats
 from edgeplace.problem.errors import InputError, option
@@ -165,6 +166,8 @@ def _field_labels(grid: Grid, axis: str, choices: Choices) -> list[int]:
     known = [*map(plain_name, choices.field_names), "demand", "demands", "weight"]
     known += [] if is_row else [*terms.ANY_DEMAND, "id"]
     dropped, shared = {*chain(*ignored(choices.ignore, own).values())}, set(others)
+    if not (is_row or choices.has_periods_elsewhere):
+        dropped |= matched(choices.periods, own)
     # Such rows stand above or below the clients, of which there can be very many.
     outer = {at: name for at, name in enumerate(own) if not (is_row and 3 <= at < len(own) - 8)}
     free = {at: plain_name(name) for at, name in outer.items() if name not in shared}

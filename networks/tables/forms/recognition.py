@@ -8,7 +8,7 @@ from edgeplace.networks.building.numbers import ONE_UNIT, is_measure, is_number
 from edgeplace.networks.building.records import Records
 from edgeplace.networks.doubts.rule import Note, warn
 from edgeplace.networks.maps.axes import ORDERS
-from edgeplace.networks.maps.layer import Layer, layer_records
+from edgeplace.networks.maps.layer import Layer, layer_table
 from edgeplace.networks.tables.forms import shapes
 from edgeplace.networks.tables.forms.headers import Header, read_header
 from edgeplace.networks.tables.forms.links import headerless_links
@@ -75,13 +75,13 @@ def layer_network(form: str, layer: Layer, request: Request) -> Network:
         network = records_network(layer.records, request)
         if network and (network.links or network.matrix):
             return network
-    return Network(form=form, nodes=NodeTable(layer_records(layer)).nodes())
+    return Network(form=form, nodes=layer_table(layer, request.choices).nodes())
 
 
 def _network(records: Records, header: Header, request: Request) -> Network:
     """Build the network of points, pairs or links that the header announces."""
     if header.form == "points":
-        return Network(form="points", nodes=NodeTable(records).nodes())
+        return Network(form="points", nodes=NodeTable.of(records, request.choices).nodes())
     reader = pairs_network if header.form == "pairs" else links_unless_pairs
     return reader(records, header.columns, request)
 

@@ -9,6 +9,7 @@ from edgeplace.networks import terms
 from edgeplace.networks.building.network import Network
 from edgeplace.networks.doubts.places import look_like_degrees
 from edgeplace.networks.doubts.rule import doubt
+from edgeplace.networks.periods.patterns import matched
 from edgeplace.networks.tables.nodes import Request
 from edgeplace.networks.terms import AREAS, DEMAND_LIKE, are_serial, is_named, plain_name
 from edgeplace.problem.errors import name_some
@@ -69,6 +70,7 @@ def sites_are_rows(network: Network, request: Request) -> bool:
         or _are_labelled(rows, _MAYBE_CLIENTS)
         or _are_labelled(columns, _MAYBE_SITES)
         or of_rows.matching(weights)
+        or matched(request.choices.periods, [field.name for field in of_rows.fields])
         or of_columns.matching([*limits, "candidate", "fixed"])
     )
     if not for_columns and (is_sure or sum(for_rows) + is_short > 1):

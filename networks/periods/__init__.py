@@ -1,0 +1,1 @@
+"""Demand by period, from wide tables, long tables and arrays."""

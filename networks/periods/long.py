@@ -1,0 +1,254 @@
+"""Long tables, which have a row for each place and period."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from edgeplace.networks import terms
+from edgeplace.networks.building.choices import Choices, chosen_names, several_fit
+from edgeplace.networks.building.numbers import is_blank, is_number
+from edgeplace.networks.building.records import Field, Records
+from edgeplace.networks.doubts.columns import holds_amounts, kind_of_column, unused
+from edgeplace.networks.doubts.look_alikes import as_seen
+from edgeplace.networks.limits import check_limit
+from edgeplace.networks.maps.axes import both_kinds, joining_field
+from edgeplace.networks.periods.order import natural_keys
+from edgeplace.networks.periods.patterns import matches, typed_words
+from edgeplace.networks.periods.signs import place_columns
+from edgeplace.problem.arrays import Floats, Ints, TwoD
+from edgeplace.problem.errors import InputError, option
+from edgeplace.problem.periods import check_period_count
+
+
+@dataclass(frozen=True, kw_only=True)
+class ByPeriod(Field):
+    """A long table's demands as one node field. A node's value is its row of `table`, or None."""
+
+    periods: tuple[str, ...]
+    table: TwoD[Floats]
+    note: str  # says which columns gave the periods
+
+    def demands(self) -> TwoD[Floats]:
+        """Return the table of nodes by periods, with 0 for a node that has no row."""
+        rows = np.array([-1 if row is None else row for row in self.values])
+        found = self.table[rows]
+        found[rows < 0] = 0.0
+        return found
+
+    def numbers(self, small: bool = False) -> Floats:
+        """Return each node's mean demand."""
+        return self.demands().mean(axis=1)
+
+
+class _Coded(NamedTuple):
+    """A column as its distinct values, and for each row the index of its value among them."""
+
+    values: list[Any]
+    codes: Ints
+
+    @classmethod
+    def of(cls, cells: Sequence[Any]) -> "_Coded":
+        """Code these cells, with the values in the order in which they first occur."""
+        try:
+            index = {value: at for at, value in enumerate(dict.fromkeys(cells))}
+        except TypeError:  # lists, as JSON may hold
+            return cls.of([None if cell is None else str(cell) for cell in cells])
+        return cls(list(index), np.fromiter(map(index.__getitem__, cells), np.int64, len(cells)))
+
+    @property
+    def first_rows(self) -> Ints:
+        """For each value, the first row that has it."""
+        rows = np.empty(len(self.values), np.int64)
+        rows[self.codes[::-1]] = np.arange(len(self.codes))[::-1]
+        return rows
+
+
+def period_columns(records: Records, choices: Choices) -> list[Field]:
+    """Return the fields that `--period-column` names, or none if the table lacks the first."""
+    headings = [field.name for field in records.fields]
+    names = [name for name, _, _ in matches(typed_words(choices.period_column) or (), headings)]
+    if not (names and records.called(names[0])):
+        return []
+    return [records.named(name, "period column") for name in names]
+
+
+def by_place(records: Records, choices: Choices, key: Field | None = None) -> Records:
+    """Turn a long table into one with a row for each place, whose demands are one `ByPeriod`.
+
+    Its first field is "id", unless only coordinates tell the places apart. `key` is the column of
+    the ids, if that is known.
+    """
+    records = records.without(choices.ignore)
+    columns = period_columns(records, choices)
+    rest = _without(records, columns)
+    joined = joining_field(rest) if not any(both_kinds(rest)) else None
+    axes = [joined] if joined else [axis for kind in both_kinds(rest) for axis in kind]
+    periods = _periods(columns)
+    key, places = _places(rest, key, axes, periods, choices)
+    check_limit(records.origin, len(places.values) * len(periods.values), "cells")
+    demand = _demand(_without(rest, [*axes, *[key] * bool(key)]), places, choices)
+    _refuse_repeats(_without(rest, [demand, *axes]), key, places, periods, columns)
+    table = np.zeros((len(places.values), len(periods.values)))
+    table[places.codes, periods.codes] = demand.amounts("demand")
+
+    first = places.first_rows.tolist()
+    fields, left_out = [], [*records.left_out]
+    limits = [*terms.SITE_FIELDS, *choices.field_names, *choices.site_options.columns]
+    for field in _without(rest, [demand, *[key] * bool(key)]).fields:
+        rows, clash = _one_row_each(field, places)
+        if clash is None:
+            is_hidden = key and terms.is_named(field.name, ["id"])  # it only counted the rows
+            (left_out if is_hidden else fields).append(field.picked(rows, str))
+        elif field.name in [axis.name for axis in axes] or terms.is_named(field.name, limits):
+            raise _clash(field, places, rows, clash)
+        else:
+            left_out.append(field)
+            if kind := kind_of_column(field):
+                fix = {"it limits the sites": "give each place one value for all periods"}
+                unused(replace(field, origin=records.origin), f"{kind}, and varies", fix)
+    demands = ByPeriod(
+        demand.name,
+        range(len(first)),
+        lambda place: demand.where(first[place]),
+        periods=tuple(periods.values),
+        table=table,
+        note=" and ".join(repr(column.name) for column in columns),
+    )
+    ids = [replace(key.picked(first, str), name="id")] if key else []
+    return Records(records.origin, [*ids, *fields, demands], left_out)
+
+
+def _without(records: Records, dropped: Sequence[Field | None]) -> Records:
+    """Return the records without these fields."""
+    gone = set(map(id, dropped))
+    return replace(records, fields=[field for field in records.fields if id(field) not in gone])
+
+
+def _periods(columns: Sequence[Field]) -> _Coded:
+    """Return the periods in their natural order. Two columns, such as date and hour, combine."""
+    first, *others = map(_ordered, columns)
+    for other in others:
+        width = len(other.values)
+        pairs, codes = np.unique(first.codes * width + other.codes, return_inverse=True)
+        names = [f"{first.values[at // width]} {other.values[at % width]}" for at in pairs.tolist()]
+        first = _Coded(names, codes)
+    check_period_count("The table", len(first.values))
+    return first
+
+
+def _ordered(column: Field) -> _Coded:
+    """Code a column of periods in their natural order, with one code for 8, 08 and 8.0."""
+    coded = _Coded.of(column.values)
+    check_period_count(f"The column {column.name!r}", len(coded.values))
+    cells = column.picked(coded.first_rows.tolist(), str)
+    is_missing = [is_blank(cell) or cell != cell for cell in cells.values]
+    cells.refuse(np.array(is_missing), "period", "Give one in every row.")
+    names = [as_seen(name) for name in cells.keys()]  # noqa: SIM118 (no mapping)
+    natural = natural_keys(names)
+    merged = _Coded.of(natural or [name.casefold() for name in names])
+    order = list(range(len(merged.values)))
+    order.sort(key=merged.values.__getitem__ if natural else None)
+    first = merged.first_rows
+    return _Coded([names[first[at]] for at in order], np.argsort(order)[merged.codes][coded.codes])
+
+
+def _places(
+    records: Records, key: Field | None, axes: Sequence[Field], periods: _Coded, choices: Choices
+) -> tuple[Field | None, _Coded]:
+    """Return the column that names the places, or None if coordinates do, and each row's place."""
+    taken = [*(axis.name for axis in axes), *chosen_names(records, choices.weights)]
+    keys = [key] if key else [each for each in place_columns(records) if each.name not in taken]
+    if not (keys or axes):
+        raise InputError(f"{records.origin} must name the place of each row. Add a column 'id'.")
+    if not keys:
+        points = zip(*(axis.values for axis in axes[:2]), strict=True)
+        return None, _Coded.of(list(points))
+    best = None
+    for each in keys:  # an "id" may only count the rows, and two places may share a "name"
+        places = _Coded.of(each.values)
+        repeats = len(places.values) < len(places.codes)
+        rank = (repeats, _repeat(places, periods) is None)
+        best = (rank, each, places) if best is None or rank > best[0] else best
+        if all(rank) or len(periods.values) == 1:
+            break
+    assert best
+    _, key, places = best
+    key.picked(places.first_rows.tolist(), str).ids()  # refuses a blank
+    return key, places
+
+
+def _demand(records: Records, places: _Coded, choices: Choices) -> Field:
+    """Return the column of the demands: that of `--weights`, a usual name, or the only one left."""
+    if choices.weights is not None:
+        return records.named(choices.weights, "field for weights")
+    taken = [name for each in choices.field_names for name in chosen_names(records, each)]
+    found = records.matching(terms.DEMAND)
+    if not found:
+        free = (f for f in records.fields if not terms.is_named(f.name, terms.SITE_FIELDS))
+        found = [f for f in free if f.name not in taken and holds_amounts(f)]
+        found = [f for f in found if _one_row_each(f, places)[1] is not None] or found
+    if not found or (len(found) > 1 and choices.as_given):
+        raise InputError(f"{records.origin}: which column has the demands? Name it by --weights.")
+    if len(found) > 1:
+        several_fit(records.origin, found, "weights")
+    return found[0]
+
+
+def _repeat(places: _Coded, periods: _Coded) -> tuple[int, int] | None:
+    """Return the first two rows that have the same place and period, if any do."""
+    cells = places.codes * len(periods.values) + periods.codes
+    ordered = np.sort(cells)
+    if not (twice := ordered[1:][ordered[1:] == ordered[:-1]]).size:
+        return None
+    one, other = np.flatnonzero(cells == cells[np.isin(cells, twice).argmax()])[:2].tolist()
+    return one, other
+
+
+def _refuse_repeats(
+    rest: Records, key: Field | None, places: _Coded, periods: _Coded, columns: Sequence[Field]
+) -> None:
+    """Raise if two rows have the same place and period, and name a column that tells them apart."""
+    if (rows := _repeat(places, periods)) is None:
+        return
+    one, other = rows
+    advice = "Keep one, or add them up."
+    differing = (field for field in rest.fields if field.values[one] != field.values[other])
+    if extra := next((field for field in differing if terms.names_a_time(field.name)), None):
+        names = [extra.name, *(column.name for column in columns)]
+        both = option("period-column", ",".join(sorted(names, key=terms.is_time_of_day)))
+        advice += f" If {extra.name!r} is part of the period, give {both}."
+    place, period = places.values[places.codes[one]], periods.values[periods.codes[one]]
+    where = (key or columns[0]).where
+    raise InputError(
+        f"{where(other)}: {place!r} has a second row for the period {period!r}, after "
+        f"{where(one)}. {advice}"
+    )
+
+
+def _one_row_each(field: Field, places: _Coded) -> tuple[list[int], int | None]:
+    """Return for each place a row that has its value of a field, and any row that contradicts it.
+
+    A blank contradicts nothing, so a place's value may stand in one of its rows or in all.
+    """
+    values, codes = _Coded.of(field.values)
+    filled = np.flatnonzero(~np.array([is_blank(value) for value in values])[codes])[::-1]
+    rows = places.first_rows
+    rows[places.codes[filled]] = filled
+    differing = filled[codes[filled] != codes[rows][places.codes[filled]]][::-1]
+    for row in differing.tolist():
+        pair = field.picked([row, rows[places.codes[row]]], str)
+        if not all(is_number(str(value)) for value in pair.values) or np.ptp(pair.numbers(True)):
+            return rows.tolist(), row
+    return rows.tolist(), None
+
+
+def _clash(field: Field, places: _Coded, rows: Sequence[int], row: int) -> InputError:
+    """Return the error for a row whose coordinate or limit is not that of its place's others."""
+    first = rows[places.codes[row]]
+    return InputError(
+        f"{field.where(row)}: {places.values[places.codes[row]]!r} has the {field.name} "
+        f"{field.values[row]!s:.40} here, and {field.values[first]!s:.40} at {field.where(first)}. "
+        "Give a place one value for all periods, or give each place its own id."
+    )

@@ -1,0 +1,44 @@
+"""The signs that a table has demands by period, though no option says so."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from edgeplace.networks import terms
+from edgeplace.networks.building.records import Field, Records
+from edgeplace.networks.periods.order import series_of
+from edgeplace.networks.tables.ids import KEYS
+from edgeplace.problem.errors import option
+
+_PLACES = (*KEYS[1:], *terms.AREAS, "stop", "cell", "place", "location", "base station", "bs")
+_MOST_LISTED = 8
+
+
+def place_columns(records: Records) -> list[Field]:
+    """Return the columns of a long table that may name its places, the likeliest first."""
+    fields = [field for field in records.fields if not terms.names_a_time(field.name)]
+    keyed = [field for field in fields if terms.plain_name(field.name).endswith(" id")]
+    named = [field for name in (*terms.ID, terms.SHOWN) for field in records.matching([name])]
+    named = sorted([*named, *keyed], key=lambda field: terms.is_named(field.name, terms.LABEL))
+    first = [field for field in fields if not terms.is_named(field.name, ("", "unnamed 0"))][:1]
+    is_other = first and terms.is_named(first[0].name, (*terms.NODE_FIELDS, *terms.DEMAND_LIKE))
+    found = [*named, *records.matching(_PLACES), *([] if is_other else first)]
+    return list({id(field): field for field in found}.values())
+
+
+def long_option(records: Records) -> str | None:
+    """Return the option that reads a table as a long one, if a column of it names times."""
+    times = [field for field in records.fields[:50] if terms.names_a_time(field.name)]
+    names = [field.name for field in times if 1 < field.distinct < len(field.values)]
+    names.sort(key=terms.is_time_of_day)
+    return option("period-column", ",".join(names)) if names else None
+
+
+def wide_option(names: Sequence[str]) -> str:
+    """Return the option that takes these columns, or the longest series among them, as periods."""
+    kind, count = Counter(map(series_of, names)).most_common(1)[0]
+    if count <= 2 and len(names) <= _MOST_LISTED:
+        return option("periods", ",".join(names))
+    if count == 1:
+        return option("periods", "*")
+    start = next(name for name in names if series_of(name) == kind)[: kind.find("#")]
+    return option("periods", f"{start}*" if start else "[0-9]*")
