@@ -13,6 +13,7 @@ from benchmarks import (
     heuristic_gaps,
     libraries,
     objectives,
+    periods,
     quality,
     server_types,
     specialists,
@@ -33,6 +34,7 @@ _GROUPS = {
     "libraries": libraries,
     "objectives": objectives,
     "servers": server_types,
+    "periods": periods,
     "specialists": specialists,
     "heuristics": heuristic_gaps,
 }

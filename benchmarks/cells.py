@@ -3,7 +3,18 @@
 import statistics
 from collections.abc import Sequence
 
-from benchmarks.measuring import Protocol, Run
+from benchmarks.measuring import Protocol, Rows, Run
+
+SOLVER_HEADER = (
+    "Work",
+    "Solver",
+    "Proven",
+    "Total s",
+    "Longest s",
+    "Certified gap",
+    "MB",
+    "Time / ours",
+)
 
 
 def heading(names: Sequence[str]) -> str:
@@ -57,6 +68,16 @@ def time_ratio(theirs: Sequence[Run], ours: Sequence[Run]) -> str:
     if we_stopped:
         return f"{shown}, both stopped" if they_stopped else f"under {shown}"
     return f"over {shown}" if they_stopped else shown
+
+
+def solver_row(work: str, runs: list[Run], ours: list[Run] | None = None) -> Rows:
+    """Yield a row under `SOLVER_HEADER`, if there are runs. A peer's are compared with `ours`."""
+    if runs:
+        protocol, (total, _, longest) = runs[0].protocol, times(runs)
+        solver, ratio = (protocol.solver, time_ratio(runs, ours)) if ours else ("edgeplace", "")
+        gaps, peak = spread([run.gap for run in runs]), max(run.megabytes for run in runs)
+        work = f"{work}, {allowance(protocol)}"
+        yield work, solver, proven(runs), total, longest, gaps, f"{peak:.0f}", ratio
 
 
 def _three_digits(seconds: float) -> str:

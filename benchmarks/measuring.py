@@ -31,6 +31,7 @@ class Protocol:
     threads: int = 1
     seed: int = 0
     shuffled: bool = False
+    tolerance: float = 0.0  # the relative gap at which ours stops
 
 
 @dataclass(frozen=True)
@@ -164,6 +165,7 @@ def run_here(task: Task, protocol: Protocol) -> Run:
             time_limit=limit,
             threads=protocol.threads,
             seed=protocol.seed,
+            tolerance=protocol.tolerance,
         )
         value, bound, seconds = result.objective, result.bound, result.seconds
         proven, servers = result.status == "optimal", result.n

@@ -10,10 +10,10 @@ import numpy as np
 import edgeplace as ep
 from benchmarks import cells
 from benchmarks.instances import Task, city_stations
-from benchmarks.measuring import Measure, Protocol, Rows, Run
+from benchmarks.measuring import Measure, Protocol, Rows
 from edgeplace.problem.servers import ANY, Servers
 
-HEADER = ("Work", "Solver", "Proven", "Total s", "Longest s", "Certified gap", "MB", "Time / ours")
+HEADER = cells.SOLVER_HEADER
 CASES = {"floor": "cost", "sizes": "expense", "queue": "response-time"}  # with their objectives
 _PER_SERVER = 20  # nodes
 _SIZES = {"small": (0.5, 3.0), "medium": (1.0, 5.0), "large": (2.0, 8.5)}  # in mean loads, and km
@@ -104,33 +104,21 @@ def _on_papers(case: str, seed: int) -> list[Task]:
     ]
 
 
-def _row(work: str, runs: list[Run], ours: list[Run] | None = None) -> Rows:
-    """Yield the table's row for some runs, if there are any. A peer's are compared with `ours`."""
-    if runs:
-        protocol, (total, _, longest) = runs[0].protocol, cells.times(runs)
-        solver, ratio = (
-            (protocol.solver, cells.time_ratio(runs, ours)) if ours else ("edgeplace", "")
-        )
-        gaps, peak = cells.spread([run.gap for run in runs]), max(run.megabytes for run in runs)
-        work = f"{work}, {cells.allowance(protocol)}"
-        yield work, solver, cells.proven(runs), total, longest, gaps, f"{peak:.0f}", ratio
-
-
 def _at_size(measure: Measure, folder: Path, size: int, seeds: int, protocol: Protocol) -> Rows:
     """Yield a row for each case, and one for all three. Half of the draws have real demands."""
     stations, runs = f"{size} stations" if size else "the city", []
     for case in CASES:
         tasks = [task for seed in range(seeds) for task in draws(folder, case, size, seed)]
         runs += (some := measure(tasks, protocol))
-        yield from _row(f"{case}, {stations}", some)
-    yield from _row(f"All three, {stations}", runs)
+        yield from cells.solver_row(f"{case}, {stations}", some)
+    yield from cells.solver_row(f"All three, {stations}", runs)
 
 
 def cookbook_sizes(measure: Measure, folder: Path) -> Rows:
     """Yield the rows of the sizes that were once a recipe of the cookbook."""
     tasks = _on_papers("cookbook", 0)
-    yield from _row("Three sizes, 49 nodes", ours := measure(tasks, Protocol()))
-    yield from _row("Three sizes, 49 nodes", measure(tasks, Protocol("textbook")), ours)
+    yield from cells.solver_row("Three sizes, 49 nodes", ours := measure(tasks, Protocol()))
+    yield from cells.solver_row("Three sizes, 49 nodes", measure(tasks, Protocol("textbook")), ours)
 
 
 def germany_budget(measure: Measure, folder: Path) -> Rows:
@@ -139,7 +127,9 @@ def germany_budget(measure: Measure, folder: Path) -> Rows:
     for budget, (objective, n) in itertools.product((145, 160, 200), _PLANNED):
         name = f"germany50, {objective}, N = {n}, budget {budget}"
         tasks.append(GermanyUnderBudget(name, "", n, objective, options={"budget": budget}))
-    yield from _row("Three sizes and a budget, `sndlib:germany50`", measure(tasks, Protocol()))
+    yield from cells.solver_row(
+        "Three sizes and a budget, `sndlib:germany50`", measure(tasks, Protocol())
+    )
 
 
 def servers_100(measure: Measure, folder: Path) -> Rows:
@@ -160,8 +150,8 @@ def servers_highs(measure: Measure, folder: Path) -> Rows:
     for case in ("floor", "sizes"):
         tasks += [*_on_papers(case, 0), *draws(folder, case, 100, 0)]
     work = "floor and sizes, 49 and 100 nodes"
-    yield from _row(work, ours := measure(tasks, Protocol()))
-    yield from _row(work, measure(tasks, Protocol("textbook")), ours)
+    yield from cells.solver_row(work, ours := measure(tasks, Protocol()))
+    yield from cells.solver_row(work, measure(tasks, Protocol("textbook")), ours)
 
 
 SUITES: dict[str, Callable[[Measure, Path], Rows]] = {

@@ -17,8 +17,14 @@ import numpy as np
 
 from edgeplace.heuristics.search.brimming import brimmed, extra_room
 from edgeplace.heuristics.search.chance import Seed, below, new_seed, uniform
+from edgeplace.heuristics.search.period_loads import (
+    PeriodLoads,
+    new_period_loads,
+    peak_rise,
+    shift_loads,
+)
 from edgeplace.heuristics.search.shortfall import more_shortfall, move_server, total_shortfall
-from edgeplace.heuristics.search.tuning import ANNEALING, ODDS, Cooling, Odds
+from edgeplace.heuristics.search.tuning import ANNEALING, ODDS, QUENCH, Cooling, Odds
 from edgeplace.problem.arrays import Flags, Floats, Int32s, Ints, ReadOnly, TwoD
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime import work
@@ -40,6 +46,7 @@ class State(NamedTuple):
     near_site: ReadOnly[TwoD[Int32s]]
     neighbour: TwoD[Int32s]  # per client: the clients around it
     demand: ReadOnly[Floats]
+    periods: PeriodLoads
     own_client: ReadOnly[Ints]
     fixed: ReadOnly[Flags]
     opening: Floats
@@ -54,7 +61,7 @@ class State(NamedTuple):
     site_in: Ints  # per slot
     best_site_in: Ints
     size: Ints
-    load: Floats
+    load: Floats  # per slot; under periods, its largest in the watched ones
     server_cost: Floats  # per slot: that of its load, or of the nearest allowed one
     breach: Floats  # per slot: how far its load is from one that its type allows
     used: TwoD[Floats]  # per slot: its type's use of each row on types
@@ -75,13 +82,14 @@ class Annealer:
     ) -> None:
         """Allocate the state, in which no cost counts for more than `dearest`."""
         clients = problem.clients
-        self.problem, rows = problem, problem.site_rows
+        self.problem, rows, self._watched = problem, problem.site_rows, problem.watched
         rows = rows if problem.has_type_limits else rows._replace(use=NO_USE)
         self._state = State(
             cost=problem.cost,
             near_site=problem.near[0],
             neighbour=_neighbours(problem, n, rng),
             demand=problem.demand,
+            periods=new_period_loads(problem.watched, n),
             own_client=problem.own_client,
             fixed=problem.fixed,
             opening=problem.opening.clip(max=dearest),
@@ -127,9 +135,22 @@ class Annealer:
         """Run simulated annealing from `start`, and return the best placement within the load cap.
 
         If it meets none, it returns the last placement. Each of the `sweeps` tries one move per
-        client.
+        client. If its result overflows in a period that was not watched, a cold run mends that.
         """
-        state, problem = self._state, self.problem
+        best = self._run(start, cap, cooling, sweeps, quota)
+        while self.problem.watch(best.site_of, cap) and not quota.out_of_time:
+            best = self._run(best, cap, QUENCH, sweeps // ANNEALING.mending_ratio, quota)
+        return best
+
+    def _run(
+        self, start: Placement, cap: float, cooling: Cooling, sweeps: int, quota: Quota
+    ) -> Placement:
+        """Anneal once, on the periods that are watched now."""
+        problem = self.problem
+        if (watched := problem.watched) is not self._watched:
+            periods, self._watched = new_period_loads(watched, len(start.sites)), watched
+            self._state = self._state._replace(periods=periods)
+        state = self._state
         borrowed = extra_room(problem, start.sites, cap)
         state.cap[:] = problem.caps(cap) + borrowed
         state.site_in[:] = start.sites
@@ -139,6 +160,7 @@ class Annealer:
         state.price[:], state.cushion[:], state.used[:] = self._base_price, 0.0, 0.0
         state.surplus[:] = surplus(problem.site_rows, start.sites)
         state.totals[_ROW_PRICE] = self._typical_cost * problem.clients / len(start.sites)
+        state.periods.load[:], state.periods.mean_load[:] = 0, 0.0
         _enter_all(state)
         quota.spend(work.ANNEAL)
         if cooling.stiffness:
@@ -192,6 +214,7 @@ class Annealer:
         rates = (self._base_price, decay, float(stiffening))
         move_work = work.MOVE * (1 + self.problem.clients / work.MOVE_CLIENTS)
         move_work *= self._state.curves.of_site.shape[1]  # a move tries every type
+        move_work *= work.in_periods(self._watched.demand.shape[1])
         for _ in range(slices):
             _anneal(self._state, hot, hot * cooling, 1 + sweeps // slices, rates, ODDS)
             hot *= cooling
@@ -239,10 +262,13 @@ def _more_overload(state: State, slot: int, more_load: float) -> float:
 
 
 @inner
-def _best_type(state: State, slot: int, site: int, load: float) -> tuple[int, float, float, float]:
+def _best_type(
+    state: State, slot: int, site: int, load: float, mean: float
+) -> tuple[int, float, float, float]:
     """Return the type that suits a server best at a site and a load, with its cost and its breach.
 
     The last value is that cost with the penalties on the breach, and on any further shortfall.
+    `mean` is the mean load under periods.
     """
     rows, best = state.site_rows, (0, 0.0, 0.0, np.inf)
     for kind in range(state.curves.of_site.shape[1]):
@@ -250,6 +276,8 @@ def _best_type(state: State, slot: int, site: int, load: float) -> tuple[int, fl
         if curve[LOW] < np.inf:
             allowed, short = min(max(load, curve[LOW]), curve[HIGH]), 0.0
             cost = min(cost_and_slope(state.curves.pieces, curve, allowed)[0], state.unserved)
+            if mean:
+                cost += state.periods.load_price[kind] * mean
             for row in range(rows.use.shape[2]):
                 more, left = rows.use[site, kind, row] - state.used[slot, row], state.surplus[row]
                 if more:
@@ -263,14 +291,20 @@ def _best_type(state: State, slot: int, site: int, load: float) -> tuple[int, fl
 
 
 @inner
-def _more_for_server(state: State, slot: int, site: int, more_load: float) -> float:
+def _more_for_server(
+    state: State, slot: int, site: int, more_load: float, joining: int, leaving: int
+) -> float:
     """Return the change in a server's load-dependent cost, at `site` and with `more_load` added.
 
-    It includes the penalty on a load that the cost curve forbids.
+    It includes the penalty on a load that the cost curve forbids. The load changes as one client is
+    `joining` and another `leaving`; -1 stands for none.
     """
     if state.square:  # a shortcut, as the linear terms of a move's two servers cancel
         return state.square * more_load * (2 * state.load[slot] + more_load)
-    priced = _best_type(state, slot, site, state.load[slot] + more_load)[3]
+    periods, mean = state.periods, 0.0
+    if len(periods.load_price):
+        mean = periods.mean_load[slot] + periods.mean[joining] - periods.mean[leaving]
+    priced = _best_type(state, slot, site, state.load[slot] + more_load, mean)[3]
     return priced - state.server_cost[slot] - state.price[slot] * state.breach[slot]
 
 
@@ -278,7 +312,8 @@ def _more_for_server(state: State, slot: int, site: int, more_load: float) -> fl
 def _update_server(state: State, slot: int) -> None:
     """Bring a server's type, cost and breach, and the totals, up to date with its site and load."""
     site, use = state.site_in[slot], state.site_rows.use
-    kind, cost, breach, _ = _best_type(state, slot, site, state.load[slot])
+    mean = state.periods.mean_load[slot] if len(state.periods.load_price) else 0.0
+    kind, cost, breach, _ = _best_type(state, slot, site, state.load[slot], mean)
     for row in range(use.shape[2]):
         state.surplus[row] -= use[site, kind, row] - state.used[slot, row]
         state.used[slot, row] = use[site, kind, row]
@@ -308,11 +343,32 @@ def _more_penalty(state: State, slot: int, more_load: float) -> float:
 
 
 @inner
+def _rise(state: State, slot: int, joining: int, leaving: int, is_exact: bool) -> float:
+    """Return by how much a server's load rises as one client joins and another leaves; -1 is none.
+
+    Under periods, the result may be too low unless it `is_exact`.
+    """
+    if len(state.periods.busiest):
+        return peak_rise(state.periods, slot, joining, leaving, is_exact)
+    more = state.demand[joining] if joining >= 0 else 0.0
+    return more - state.demand[leaving] if leaving >= 0 else more
+
+
+@inner
+def _add_load(state: State, slot: int, client: int, sign: int) -> None:
+    """Add a client's demand to a server's load, or take it off if the `sign` is -1."""
+    more = sign * state.demand[client]
+    if len(state.periods.busiest):
+        more = shift_loads(state.periods, slot, client, sign) - state.load[slot]
+    state.totals[_OVERLOAD] += _more_overload(state, slot, more)
+    state.load[slot] += more
+
+
+@inner
 def _join(state: State, client: int, slot: int) -> None:
     """Give an unassigned client to a server. The caller updates the server cost."""
     state.totals[_COST] += _cost(state, state.site_in[slot], client)
-    state.totals[_OVERLOAD] += _more_overload(state, slot, state.demand[client])
-    state.load[slot] += state.demand[client]
+    _add_load(state, slot, client, as_int(1))
     state.slot_of[client], state.position[client] = slot, state.size[slot]
     state.members[slot, state.size[slot]] = client
     state.size[slot] += 1
@@ -323,8 +379,7 @@ def _move(state: State, client: int, target: int) -> None:
     """Move a client to another server. The caller updates both servers' costs."""
     slot = state.slot_of[client]
     state.totals[_COST] -= _cost(state, state.site_in[slot], client)
-    state.totals[_OVERLOAD] += _more_overload(state, slot, -state.demand[client])
-    state.load[slot] -= state.demand[client]
+    _add_load(state, slot, client, as_int(-1))
     state.size[slot] -= 1
     last = state.members[slot, state.size[slot]]
     state.members[slot, state.position[client]] = last
@@ -348,6 +403,28 @@ def _enter_all(state: State) -> None:
 
 
 @inner
+def _with_trade(
+    state: State, change: float, home: int, target: int, client: int, other: int, allowance: float
+) -> float:
+    """Return a move's `change` in cost, plus that in its two servers' penalties and own costs.
+
+    The move sends `client` from `home` to `target`, and `other` back unless it is -1. A result
+    above the `allowance` may be too low: under periods, most moves fail in the busiest one alone.
+    """
+    is_exact = not len(state.periods.busiest) or state.curves.has_floors
+    while True:
+        gained = _rise(state, target, client, other, is_exact)
+        lost = _rise(state, home, other, client, is_exact)
+        total = change + _more_penalty(state, target, gained) + _more_penalty(state, home, lost)
+        if not state.curves.is_zero:
+            total += _more_for_server(state, target, state.site_in[target], gained, client, other)
+            total += _more_for_server(state, home, state.site_in[home], lost, other, client)
+        if is_exact or total > allowance:
+            return total
+        is_exact = True
+
+
+@inner
 def _try_exchange(state: State, client: int, allowance: float, odds: Odds) -> bool:
     """Send a client to a neighbour's server, alone or in exchange for that neighbour.
 
@@ -362,22 +439,12 @@ def _try_exchange(state: State, client: int, allowance: float, odds: Odds) -> bo
         other = as_int(state.members[target, below(state.seed, size)]) if size else client
     if target == home:
         return False
-    here, there, load = state.site_in[home], state.site_in[target], state.demand[client]
+    here, there, has_curves = state.site_in[home], state.site_in[target], not state.curves.is_zero
     moved = _cost(state, there, client) - _cost(state, here, client)
-    shift = moved + _more_penalty(state, target, load)
-    shift += _more_penalty(state, home, -load)
-    swap, has_curves = np.inf, not state.curves.is_zero
-    if has_curves:
-        shift += _more_for_server(state, target, there, load)
-        shift += _more_for_server(state, home, here, -load)
+    shift, swap = _with_trade(state, moved, home, target, client, as_int(-1), allowance), np.inf
     if other != client and state.own_client[there] != other:
-        load -= state.demand[other]
-        swap = moved + _cost(state, here, other) - _cost(state, there, other)
-        swap += _more_penalty(state, target, load)
-        swap += _more_penalty(state, home, -load)
-        if has_curves:
-            swap += _more_for_server(state, target, there, load)
-            swap += _more_for_server(state, home, here, -load)
+        moved = moved + _cost(state, here, other) - _cost(state, there, other)
+        swap = _with_trade(state, moved, home, target, client, other, min(shift, allowance))
     if min(shift, swap) > allowance or _loses_reach(state, client, here, there):
         return False
     if swap < shift and _loses_reach(state, other, there, here):
@@ -418,13 +485,17 @@ def _try_other_site(state: State, slot: int, allowance: float, odds: Odds) -> bo
         change += state.totals[_ROW_PRICE] * short
     left = state.slot_of[host] if host >= 0 else slot  # the server that the site's own node leaves
     joins, has_curves = left != slot, not state.curves.is_zero
+    nobody, lost = as_int(-1), 0.0
     if joins:
         change += _cost(state, site, host) - _cost(state, state.site_in[left], host)
-        change += _more_penalty(state, left, -state.demand[host])
-        load += state.demand[host]
-    for side in range((1 + joins) * has_curves):
-        server, at, sign = (left, state.site_in[left], -1) if side else (slot, site, 1)
-        change += _more_for_server(state, server, at, sign * (load - state.load[slot]))
+        lost = _rise(state, left, nobody, host, joins)
+        change += _more_penalty(state, left, lost)
+        load += _rise(state, slot, host, nobody, joins)
+    if has_curves:
+        guest = host if joins else nobody
+        change += _more_for_server(state, slot, site, load - state.load[slot], guest, nobody)
+        if joins:
+            change += _more_for_server(state, left, state.site_in[left], lost, nobody, host)
     change += _penalty(state, slot, load - state.cap[site])
     if change - _penalty(state, slot, state.load[slot] - state.cap[old]) > allowance:
         return False

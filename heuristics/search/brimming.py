@@ -18,12 +18,12 @@ from edgeplace.problem.scaled.instance import ScaledInstance
 def extra_room(problem: ScaledInstance, sites: Ints, cap: float) -> float:
     """Return how much load annealing may add to each server's cap, if the caps are very tight.
 
-    It is 0 otherwise. `brimmed` later removes the overload.
+    It is 0 otherwise, and under periods. `brimmed` later removes the overload.
     """
     spare = problem.caps(cap)[sites].mean() - problem.total_demand / len(sites)
     room = BRIMMING.room * problem.total_demand / problem.clients - spare
     has_choices = problem.clients >= max(BRIMMING.per_server * len(sites), BRIMMING.least_clients)
-    return max(room // 1, 0.0) if spare >= 0 and has_choices else 0.0
+    return max(room // 1, 0.0) if spare >= 0 and has_choices and not problem.periods else 0.0
 
 
 def brimmed(problem: ScaledInstance, start: Placement, cap: float, quota: Quota) -> Placement:

@@ -49,6 +49,7 @@ class ANNEALING:
     frozen = 1e-9  # This heat accepts no dearer move.
     freezes = 4  # A run tries so many times to end within the caps.
     freezing_price = 3.0  # Each of those tries multiplies the prices by this.
+    mending_ratio = 6  # A run that mends a newly watched period is so many times shorter.
     slice_moves = 1_000_000  # So many moves are made between two looks at the clock.
     most_neighbours = 200
 

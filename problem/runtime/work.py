@@ -53,3 +53,8 @@ HIGHS_RUN = 3e-3  # starting one solve of a MILP
 HIGHS_ENTRY = 4e-6  # per coefficient of that MILP
 HIGHS_CALL = 2e-3  # the work between two of its calls back
 HIGHS_CALL_ENTRY = 8e-7  # per coefficient and call back
+
+
+def in_periods(watched: int) -> float:
+    """Return how many times longer a move of the annealing takes with so many watched periods."""
+    return 1.5 + watched / 100 if watched else 1.0

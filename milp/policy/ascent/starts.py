@@ -36,6 +36,8 @@ class Starts:
             self._guess += max(opening - n * site_value, 0.0) * shares / (shares.sum() or 1.0)
         # Each client adds about this much to the cost of a server that has the mean load.
         self._for_load = (slope + problem.server_cost.tilt(not archive.is_free)) * problem.demand
+        if problem.periods is not None:
+            self._for_load += problem.periods.load_price.min() * problem.periods.mean
         self._by_cap: dict[float, tuple[CapacityCuts, Floats]] = {}
         self._bundles: dict[float, Any] = {}
 
@@ -101,7 +103,7 @@ class Starts:
             scale = np.maximum(scale, 0.5 * step)
         weight = problem.cost_weights / (problem.cost_weights.mean() or 1.0)
         if not uncapacitated:
-            weight = np.maximum(weight, problem.demand / (problem.demand.mean() or 1.0))
+            weight = np.maximum(weight, problem.peak_demand / (problem.peak_demand.mean() or 1.0))
         scale += 0.5 * self.bend * problem.demand**2
         scale += max(_LEAST_STEPS * cutoff / problem.clients - scale.mean(), 0.0)
         scale += (scale.mean() or 1.0) * (ASCENT.step_floor * weight + 1e-9)
@@ -110,7 +112,7 @@ class Starts:
         of_rows = ASCENT.row_step * scale.sum() / self._n**1.5 / problem.site_rows.unit**2
         if not len(cuts):
             return np.append(scale, of_rows)
-        per_load = (cuts.clients @ scale) / (cuts.clients @ problem.demand)
+        per_load = (cuts.clients @ scale) / cuts.demands
         remainders = cuts.remainders(cap).clip(0.05 * cuts.units.clip(max=cap))
         return np.concatenate([scale, of_rows, ASCENT.cut_step * per_load * remainders])
 

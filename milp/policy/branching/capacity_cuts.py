@@ -11,7 +11,7 @@ from edgeplace.milp.proof.lagrangian.kernels.state import MOST_CUTS
 from edgeplace.milp.proof.lagrangian.relaxation import Duals, Relaxation
 from edgeplace.problem.arrays import Flags, Floats, Ints, TwoD
 from edgeplace.problem.runtime import work
-from edgeplace.problem.runtime.compiled import inner, kernel
+from edgeplace.problem.runtime.compiled import as_int, inner, kernel
 from edgeplace.problem.runtime.quota import Quota
 
 _THRESHOLDS = (0.97, 0.9, 0.8, 0.65, 0.5, 0.3)  # least shares at a group that put a client in a cut
@@ -26,7 +26,8 @@ class Fractions(NamedTuple):
     client: Ints
     share: Floats
     overlap: TwoD[Floats]  # sites by sites: the demand that they share
-    demand: Floats  # per client, in the cuts' unit
+    demand: TwoD[Floats]  # watched periods by clients, in the cuts' unit
+    load: TwoD[Floats]  # sites by those periods
     kinds: TwoD[Floats]  # sites by types: the shares in `opening`
     sizes: Floats  # per type: its capacity, in that unit
 
@@ -37,6 +38,7 @@ class Group(NamedTuple):
     attachment: Floats  # per site: its overlap with the group; -inf for a member
     served: Floats  # per client: its share at the group
     opened: Floats  # per type: how many servers the group has
+    load: Floats  # per watched period
     touched: Ints
     best_clients: Flags
 
@@ -83,33 +85,35 @@ def _cuts_in_unit(
 ) -> CapacityCuts:
     """Return the most promising cuts that count in this unit, given the capacity of each type."""
     relaxation, problem = method.relaxation, method.relaxation.problem
-    fractions = _fractions(solution, problem.demand / unit, sizes / unit)
+    fractions = _fractions(solution, problem.watched_demands.T / unit, sizes / unit)
     group = Group(
         attachment=np.empty(len(fractions.opening)),
         served=np.zeros(problem.clients),
         opened=np.empty(len(sizes)),
+        load=np.empty(len(fractions.demand)),
         touched=np.empty(problem.clients, np.int64),
         best_clients=np.empty(problem.clients, bool),
     )
     found = []
     for seed in np.flatnonzero(fractions.opening > _LEAST_SEED).tolist():
-        score, count, steps = _grow(fractions, group, seed, CUTTING.most_sites)
+        score, count, period, steps = _grow(fractions, group, seed, CUTTING.most_sites)
         quota.spend(work.CALL + steps * work.PAIR)
         if score > method.least_violation and count <= problem.clients:
-            found.append((score, count, group.best_clients.copy()))
-    chosen: list[float] = []
+            found.append((score, count, period, group.best_clients.copy()))
+    chosen: list[tuple[float, int]] = []
     taken = np.empty((min(most, len(found)), problem.clients))
-    for _, count, clients in sorted(found, key=lambda cut: -cut[0]):
-        demand, others = fractions.demand * clients, taken[: len(chosen)]
+    for _, count, period, clients in sorted(found, key=lambda cut: -cut[0]):
+        demand, others = fractions.demand[period] * clients, taken[: len(chosen)]
         shared = others @ demand
-        union = demand.sum() + others @ fractions.demand - shared
+        union = demand.sum() + others @ fractions.demand[period] - shared
         if len(chosen) < len(taken) and (shared <= CUTTING.most_alike * union).all():
             taken[len(chosen)] = clients
-            chosen.append(count)
-    clients, counts = taken[: len(chosen)] > 0, np.array(chosen)
-    inside = _sites_inside(relaxation, solution, fractions, clients, counts, quota)
+            chosen.append((count, period))
+    clients, counts = taken[: len(chosen)] > 0, np.array([count for count, _ in chosen])
+    periods = np.array([period for _, period in chosen], np.int64)
+    inside = _sites_inside(relaxation, solution, fractions, clients, counts, periods, quota)
     units = None if solution.kinds is None or unit == sizes.max() else np.full(len(counts), unit)
-    return CapacityCuts(problem, clients, inside, counts, units)
+    return CapacityCuts(problem, clients, inside, counts, units, periods)
 
 
 def _sites_inside(
@@ -118,23 +122,25 @@ def _sites_inside(
     fractions: Fractions,
     members: Flags,
     counts: Floats,
+    periods: Ints,
     quota: Quota,
 ) -> Flags:
     """Return a cuts-by-sites mask of the sites that count as one whole server in each cut.
 
-    A capacity cut says that the clients in `members` need at least `counts` servers. Any other site
-    counts by the demand of those clients that it serves. A site is marked if that would come to
-    about one server or more.
+    A capacity cut says that the clients in `members` need at least `counts` servers in one of the
+    `periods`. Any other site counts by the demand of those clients that it serves. A site is marked
+    if that would come to about one server or more.
     """
     problem = relaxation.problem
-    demand, sites = fractions.demand, len(relaxation.sites)
+    sites = len(relaxation.sites)
     kinds = np.ones((sites, 1))
     if solution.kinds is not None:  # a closed site has the type of its knapsack
         kinds = solution.kinds + 1e-3 * np.eye(len(fractions.sizes))[relaxation.lists.kind]
         kinds /= kinds.sum(axis=1, keepdims=True)
     site, client, share = _with_closed_sites(relaxation, solution)
     inside = np.zeros((len(counts), problem.sites), bool)
-    for row, count, clients in zip(inside, counts, members, strict=True):
+    for row, count, period, clients in zip(inside, counts, periods, members, strict=True):
+        demand = fractions.demand[period]
         remainder = demand @ clients - count + 1
         worth = clients * counted_as(demand, 1.0, remainder)
         of_server = kinds @ counted_as(fractions.sizes, 1.0, remainder)
@@ -163,9 +169,10 @@ def _with_closed_sites(
     )
 
 
-def _fractions(solution: FractionalSolution, demand: Floats, sizes: Floats) -> Fractions:
+def _fractions(solution: FractionalSolution, demands: TwoD[Floats], sizes: Floats) -> Fractions:
     """Return a fractional solution listed by site, scaled to serve each client once."""
     opening, site, client, share, kinds = solution
+    demands, demand = np.ascontiguousarray(demands), demands.max(axis=0)
     support, site = np.unique(site, return_inverse=True)
     share = share * opening[support][site]
     served = np.bincount(client, share, len(demand))[client]  # on average about once, or never
@@ -182,7 +189,7 @@ def _fractions(solution: FractionalSolution, demand: Floats, sizes: Floats) -> F
     )
     kinds = (opening[:, None] if kinds is None else kinds)[support]
     listed = (opening[support], first, client[order], share[order])
-    return Fractions(*listed, overlap, demand, kinds, sizes)
+    return Fractions(*listed, overlap, demands, table @ demands.T, kinds, sizes)
 
 
 @inner
@@ -194,7 +201,7 @@ def _counted_as(load: float, remainder: float) -> float:
 
 @inner
 def _violation(
-    fractions: Fractions, group: Group, touched: int, threshold: float
+    fractions: Fractions, group: Group, touched: int, threshold: float, period: int
 ) -> tuple[float, float]:
     """Score the capacity cut on the clients that the group of sites serves more than `threshold`.
 
@@ -204,7 +211,7 @@ def _violation(
     """
     demand = outside = opened = 0.0
     for client in group.touched[:touched]:
-        demand += fractions.demand[client] * (group.served[client] > threshold)
+        demand += fractions.demand[period, client] * (group.served[client] > threshold)
     count = np.ceil(demand - 1e-9)
     remainder = demand - count + 1
     for kind in range(len(group.opened)):
@@ -213,7 +220,8 @@ def _violation(
         return 0.0, count
     for client in group.touched[:touched]:
         if group.served[client] > threshold:
-            outside += _counted_as(fractions.demand[client], remainder) * (1 - group.served[client])
+            worth = _counted_as(fractions.demand[period, client], remainder)
+            outside += worth * (1 - group.served[client])
     # A cut with a small remainder is cheap to evade.
     return (count - opened - outside) * remainder**0.25, count
 
@@ -224,14 +232,16 @@ def _grow(
     group: Group,
     site: int,
     most_sites: int,
-) -> tuple[float, float, int]:
+) -> tuple[float, float, int, int]:
     """Search for a violated capacity cut, by growing a group of sites from `site`.
 
     It always adds the site that shares most demand with the group, up to `most_sites`. Return the
-    best cut's weighted violation, the number of servers that it requires, and a count of
-    operations. The cut's clients are left in `group.best_clients`.
+    best cut's weighted violation, the number of servers that it requires, its period, and a count
+    of operations. The cut's clients are left in `group.best_clients`.
     """
-    best, best_count, touched, steps = 0.0, 0.0, 0, 0
+    best, best_count, best_period, touched, steps = 0.0, 0.0, 0, 0, 0
+    for period in range(len(group.load)):
+        group.load[period] = 0.0
     for kind in range(len(group.opened)):
         group.opened[kind] = 0.0
     for other in range(len(group.attachment)):
@@ -245,10 +255,14 @@ def _grow(
                 group.touched[touched] = client
                 touched += 1
             group.served[client] += fractions.share[index]
+        busiest = as_int(0)
+        for period in range(len(group.load)):
+            group.load[period] += fractions.load[site, period]
+            busiest = period if group.load[period] > group.load[busiest] else busiest
         for threshold in _THRESHOLDS:
-            score, count = _violation(fractions, group, touched, threshold)
+            score, count = _violation(fractions, group, touched, threshold, busiest)
             if score > best * 1.02:  # a wider cut must be clearly better
-                best, best_count = score, count
+                best, best_count, best_period = score, count, busiest
                 for client in range(len(group.served)):
                     group.best_clients[client] = group.served[client] > threshold
         steps += len(_THRESHOLDS) * touched + len(group.attachment)
@@ -261,4 +275,4 @@ def _grow(
             break
     for client in group.touched[:touched]:
         group.served[client] = 0.0
-    return best, best_count, steps
+    return best, best_count, best_period, steps

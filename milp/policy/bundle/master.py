@@ -269,6 +269,7 @@ def _new_pool(relaxation: Relaxation, rows: int, servers: int) -> Pool:
         pair=relaxation.pair_numbers,
         parent=np.empty(2 * sites - 1, np.int64),
         share=np.empty(len(model.rows.need)),
+        loads=np.zeros(model.periods.demand.shape[1]),
         base_load=model.mean_load * (model.fewest == model.n),
     )
 

@@ -67,7 +67,10 @@ class BundleAscent(DualAscent):
         model = formulation.model
         is_whole = formulation.problem.metric.is_dense and bool(np.isinf(model.beyond).all())
         has_one_count = model.fewest == model.n and not model.by_knapsack
-        is_slow = not model.uncapacitated and model.mean_load > formulation.effort.table_cells
+        has_tables = model.mean_load <= formulation.effort.table_cells and not len(
+            model.periods.demand
+        )
+        is_slow = not (model.uncapacitated or has_tables)
         is_short = len(model.demand) <= BUNDLE.longest * model.n
         if model.site_rows.use.size:  # it is the cuts that tell which types a region needs
             return is_whole and not model.by_knapsack

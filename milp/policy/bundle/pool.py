@@ -48,6 +48,7 @@ class Pool(NamedTuple):
     pair: TwoD[Int32s]  # clients by sites: the model's number, or -1
     parent: Ints  # per region: the next larger one that has a row, or -1
     share: Floats  # scratch, per cut
+    loads: Floats  # scratch, per watched period
     base_load: float  # a column's entry in the row of the total load is its load less this
 
 
@@ -82,6 +83,19 @@ def reduced_cost(pool: Pool, dual: Floats, column: int) -> float:
     for index in range(np.uint64(pool.first_term[column]), np.uint64(pool.first_term[column + 1])):
         of_terms += pool.term[index] * dual[pool.term_row[index]]
     return pool.cost[column] - of_clients - of_terms
+
+
+@inner
+def _loads_in_periods(model: Model, pool: Pool, members: UInt32s) -> tuple[float, float]:
+    """Return the largest load of some clients over the watched periods, and their mean load."""
+    loads, peak, mean = pool.loads, 0.0, 0.0
+    for client in members:
+        mean += model.periods.mean[client]
+        for period in range(len(loads)):
+            loads[period] += model.periods.demand[client, period]
+    for period in range(len(loads)):
+        peak, loads[period] = max(peak, loads[period]), 0.0
+    return peak, mean
 
 
 @inner
@@ -123,7 +137,10 @@ def _complete(model: Model, pool: Pool, rows: SoftRows, site: int, kind: int, en
         region = pool.parent[region]
     at = _add_term(pool, at, len(rows.dual) - 1, load - pool.base_load)
     pool.site[column], pool.key[column], pool.weight[column] = site, key, 0.0
-    pool.kind[column], pool.cost[column] = kind, cost + server_cost(model, site, kind, load)
+    mean = 0.0
+    if len(pool.loads):
+        load, mean = _loads_in_periods(model, pool, pool.member[pool.first[column] : end])
+    pool.kind[column], pool.cost[column] = kind, cost + server_cost(model, site, kind, load, mean)
     pool.first[column + 1], pool.first_term[column + 1] = end, at
     return pool.cost[column] < np.inf
 

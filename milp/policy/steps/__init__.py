@@ -38,8 +38,9 @@ def certifiable(space: Workspace, interval: CapInterval) -> list[Step]:
 def _lagrangian(trees: Trees, enumerates: bool) -> list[Step]:
     """Return the steps that bound by the Lagrangian relaxation, and those that find placements."""
     cut = Cut(trees)
-    # The master LP's columns have no type, so it would not see a budget or a stock.
-    price = [] if trees.space.problem.has_type_limits else [Price(trees, enumerates)]
+    # The master LP's columns have no type and one load, so it would miss a stock or a period.
+    problem = trees.space.problem
+    price = [] if problem.has_type_limits or problem.periods else [Price(trees, enumerates)]
     return [
         Bound(trees),
         Search(trees),

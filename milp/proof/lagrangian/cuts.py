@@ -6,13 +6,13 @@ The function `F(d) = d // W + min(1, d % W / r)` is subadditive and maps that am
 open sites, plus F of each client that is served outside, come to at least k.
 
 Where servers have types, W may be any lower unit, and a server counts as F of its type's capacity.
-That holds for any clients, sites, unit and whole count, so the policy may choose them freely.
+That holds for any clients, sites, period, unit and whole count, so the policy may choose them.
 """
 
 import numpy as np
 
 from edgeplace.milp.proof.lagrangian.kernels.state import MOST_CUTS, Rows
-from edgeplace.problem.arrays import Flags, Floats, Ints, frozen, read_only
+from edgeplace.problem.arrays import Flags, Floats, Ints, frozen, read_only, sums_by
 from edgeplace.problem.scaled.instance import ScaledInstance
 from edgeplace.problem.sealed import Sealed
 
@@ -31,10 +31,12 @@ class CapacityCuts(Sealed):
         sites: Flags,
         counts: Floats,
         units: Floats | None = None,
+        periods: Ints | None = None,
     ) -> None:
         """Check and copy cuts. `clients` and `sites` have a row for each, and `counts` its k.
 
-        Any `units` are the most that each one's W may be. They need rows on types.
+        Any `units` are the most that each one's W may be. They need rows on types. Under
+        demand by period, `periods` has each one's place among the watched ones, which is else 0.
         """
         self.problem, self.counts = problem, read_only(counts, np.float64)
         self.clients, self.sites = read_only(clients, bool), read_only(sites, bool)
@@ -47,11 +49,16 @@ class CapacityCuts(Sealed):
         self.units, least = read_only(units, np.float64), 1 if len(problem.type_sizes) else np.inf
         if self.units.shape != (cuts,) or not (self.units >= least).all():
             raise ValueError("A capacity cut's unit must be 1 or more, and needs server types.")
-        self._demand = self.clients @ problem.demand
+        table = problem.watched_demands
+        self.periods = read_only(np.zeros(cuts) if periods is None else periods, np.int64)
+        if self.periods.shape != (cuts,) or not (self.periods < table.shape[1]).all():
+            raise ValueError("Each capacity cut needs a watched period.")
         self._capacity = np.where(self.sites, problem.capacity, 0.0).max(axis=1)
         client, cut = np.nonzero(self.clients.T)
         first = client.searchsorted(np.arange(problem.clients + 1))
-        self._members = frozen(first), client, frozen(cut.copy())
+        weight = table[client, self.periods[cut]]
+        self.demands = frozen(sums_by(cut, weight, cuts))  # per cut: that of its clients
+        self._members = frozen(first), weight, frozen(cut.copy())
 
     @classmethod
     def none(cls, problem: ScaledInstance) -> "CapacityCuts":
@@ -71,6 +78,7 @@ class CapacityCuts(Sealed):
             np.vstack([self.sites[kept], added.sites]),
             np.concatenate([self.counts[kept], added.counts]),
             np.concatenate([self.units[kept], added.units]),
+            np.concatenate([self.periods[kept], added.periods]),
         )
 
     def remainders(self, cap: float) -> Floats:
@@ -81,11 +89,11 @@ class CapacityCuts(Sealed):
         cut says nothing.
         """
         room = np.minimum(self._capacity, self.units).clip(max=cap)
-        return np.minimum(self._demand - (self.counts - 1) * room, room)
+        return np.minimum(self.demands - (self.counts - 1) * room, room)
 
     def rows(self, cap: float, sites: Ints) -> Rows:
         """Return the cuts' coefficients under a cap, on these sites, as the kernels take them."""
-        first, client, cut = self._members
+        first, weight, cut = self._members
         held = np.minimum(self._capacity, cap)
         remainder, room = self.remainders(cap), np.minimum(held, self.units).clip(min=1.0)
         divisor, sizes = remainder.clip(min=1.0), np.minimum(self.problem.type_sizes, held[:, None])
@@ -96,7 +104,7 @@ class CapacityCuts(Sealed):
             need=frozen(np.where(remainder > 0, self.counts, 0.0)),
             first_share=first,
             share_cut=cut,
-            share=frozen(counted_as(self.problem.demand[client], room[cut], divisor[cut])),
+            share=frozen(counted_as(weight, room[cut], divisor[cut])),
             of_server=frozen(of_server),
             type_lacks=frozen(of_server[:, None] - of_types),
         )

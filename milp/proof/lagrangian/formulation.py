@@ -14,6 +14,7 @@ from edgeplace.milp.proof.lagrangian.type_counts import TypeCounts
 from edgeplace.problem.arrays import Flags, Floats, Ints, frozen, read_only
 from edgeplace.problem.scaled.archive import Archive
 from edgeplace.problem.scaled.instance import ScaledInstance
+from edgeplace.problem.scaled.periods import ONE_PERIOD
 from edgeplace.problem.scaled.site_rows import on_sites
 from edgeplace.problem.sealed import Sealed
 
@@ -136,6 +137,7 @@ class WholeFormulations(Sealed):
             pair_cost=pair_cost,
             beyond=beyond,
             demand=problem.demand,
+            periods=ONE_PERIOD if uncapacitated else problem.watched,
             own_site=np.full(clients, -1) if uncapacitated else problem.own_site,
             own_client=np.full(problem.sites, -1) if uncapacitated else problem.own_client,
             own_cost=np.zeros(problem.sites) if uncapacitated else problem.own_cost,

@@ -24,6 +24,7 @@ from edgeplace.milp.proof.lagrangian.kernels.state import (
     TABLE_ITEMS,
     NodeState,
     new_lists,
+    new_period_space,
     new_terms,
 )
 from edgeplace.milp.proof.lagrangian.type_counts import TypeCounts
@@ -87,6 +88,8 @@ class Relaxation:
             raise ValueError("There must be one multiplier for each client, row on sites and cut.")
         if not self.model.uncapacitated and (cap != self.cap or cuts is not self.cuts):
             self._set_cap(cap, cuts)
+        if len(self.model.periods.demand):
+            self._follow_watched()
         self.cap, self.cuts, self.solution, self.is_attained = cap, cuts, None, False
         self.subset_rows, self.best_columns = self._no_subset_rows, None
         self.fixed_node = None
@@ -102,6 +105,23 @@ class Relaxation:
             is_open = are_kept(self.model.site_rows, opened)  # the kernel lets a close call pass
         self.bound = -math.inf if is_open else math.inf
         return is_open
+
+    def _follow_watched(self) -> None:
+        """Give the model the periods that have come to be watched. The others keep their duals."""
+        if (watched := self.problem.watched) is not self.model.periods:
+            self.model, old = self.model._replace(periods=watched), self.lists.periods
+            duals = {name: getattr(old, name) for name in ("priced_count", "priced", "rate")}
+            self.lists = self.lists._replace(periods=new_period_space(self.model)._replace(**duals))
+
+    def watch_overflows(self) -> None:
+        """After `evaluate`: watch the periods in which the relaxed solution's servers overflow."""
+        lists, (entries, site) = self.lists, self.entries()
+        is_chosen = np.isin(np.arange(len(self.sites)), self.chosen_here)
+        taken, forced = is_chosen[site] & lists.taken[entries], np.flatnonzero(lists.forced_to >= 0)
+        hosts = np.flatnonzero(is_chosen & (lists.host >= 0))
+        clients = np.concatenate([lists.client[entries][taken], lists.host[hosts], forced])
+        sites = self.sites[np.concatenate([site[taken], hosts, lists.forced_to[forced]])]
+        self.problem.watch(sites, self.cap, clients)
 
     def _fill_types(self, counts: TypeCounts, node: NodeState, cap: float) -> bool:
         """Give the types floors, if the node's mixes leave little room. Return whether it has any.
@@ -125,8 +145,12 @@ class Relaxation:
 
     @cached_property
     def _lists_all(self) -> bool:
-        """Whether a site can have any client, as it may need to for a least load."""
-        return self.problem.clients <= TABLE_ITEMS and bool(np.isinf(self.model.beyond).all())
+        """Whether a site can have any client, as it may need to for a least load.
+
+        It is False under periods, whose knapsacks know no least load in a given period.
+        """
+        is_small = self.problem.clients <= TABLE_ITEMS and self.problem.periods is None
+        return is_small and bool(np.isinf(self.model.beyond).all())
 
     def known_count(self, node: NodeState) -> int | None:
         """Return the number of servers that all placements of a node have; None if it may vary.
@@ -195,6 +219,7 @@ class Relaxation:
         cost, model = self.problem.server_cost, self.model
         are_idle_alike = cost.is_zero or (cost.kind is None and model.fewest == model.n)
         is_any_site_as_good = are_idle_alike and not self.problem.has_site_terms
+        are_idle_alike &= cost.is_zero or self.problem.periods is None
         are_forced = bool((self.lists.forced_to >= 0).all())
         return are_forced and (is_any_site_as_good or self._are_sites_decided(node))
 
@@ -343,7 +368,9 @@ def certify(
         np.fmax(duals.rates, lowest, out=relaxation.lists.rate)
     if relaxation.prepare(node, cap, cuts):
         relaxation.evaluate(node, thorough, float(duals.error))
-        if duals.subset_rows is not None:
+        if len(relaxation.model.periods.demand):
+            relaxation.watch_overflows()
+        elif duals.subset_rows is not None:
             enough = np.full(sites, np.inf if duals.enough is None else duals.enough, np.float64)
             relaxation.add_subset_rows(
                 node, SubsetRowDuals.checked(duals.subset_rows, problem.clients), enough

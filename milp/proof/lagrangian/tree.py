@@ -237,12 +237,12 @@ class Enumeration(Sealed):
     def gap(self) -> float:
         """The relative gap from the node's lower bound up to the cost at which it is pruned.
 
-        It is NaN if the node cannot be solved by enumeration, as with too many undecided clients or
-        no fixed number of servers.
+        It is NaN if the node cannot be solved by enumeration, as with too many undecided clients,
+        no fixed number of servers, or periods.
         """
         relaxation = self._relaxation
         is_current = relaxation.fixed_node is self._state
-        if not is_current or not relaxation.known_count(self._state):
+        if not is_current or relaxation.problem.periods or not relaxation.known_count(self._state):
             return math.nan
         if np.count_nonzero(relaxation.lists.forced_to < 0) > MOST_ELEMENTS:
             return math.nan

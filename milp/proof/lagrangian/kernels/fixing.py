@@ -7,6 +7,7 @@ import numpy as np
 
 from edgeplace.milp.proof.lagrangian.kernels.cutting import reward
 from edgeplace.milp.proof.lagrangian.kernels.knapsack import Knapsack, fill_table, fits_table
+from edgeplace.milp.proof.lagrangian.kernels.period_knapsack import charge, fits
 from edgeplace.milp.proof.lagrangian.kernels.propagation import is_usable
 from edgeplace.milp.proof.lagrangian.kernels.site_knapsack import value_opposites
 from edgeplace.milp.proof.lagrangian.kernels.site_terms import rounding
@@ -15,6 +16,7 @@ from edgeplace.milp.proof.lagrangian.kernels.site_value import (
     gather,
     host_value,
     open_loads,
+    profit_in_periods,
     relaxed_profit,
 )
 from edgeplace.milp.proof.lagrangian.kernels.state import Lists, Model, NodeState
@@ -50,9 +52,9 @@ def _tabulate(
     """Write into `out[w]` the site's best knapsack profit if a client of demand w is forced in.
 
     That client's own profit is not counted. Return False, and write nothing, if the knapsack is too
-    large for dynamic programming or the server's cost depends on its load.
+    large for dynamic programming, the server's cost depends on its load, or there are periods.
     """
-    if not model.curves.is_zero:
+    if len(model.periods.demand) or not model.curves.is_zero:
         return False
     room, least = lists.room[site], int(open_loads(model, lists, site, as_int(0))[1])
     count = gather(lists, sack, u, site, as_int(0), -np.inf if least > 0 else 0.0, np.inf)
@@ -77,9 +79,9 @@ def _least_saving(model: Model, lists: Lists, site: int, weight: float) -> float
     A convex curve rises least from the load that the site holds. The result is -inf if the
     server may need the client to reach a least load.
     """
-    if model.spare < np.inf:
+    if model.spare < np.inf or (len(model.periods.demand) and model.curves.has_floors):
         return -np.inf
-    if model.curves.is_zero:
+    if model.curves.is_zero or len(model.periods.demand):
         return 0.0
     pieces, held, least = model.curves.pieces, model.cap[site] - lists.room[site], np.inf
     for slot in range(lists.rate.shape[1]):
@@ -89,6 +91,23 @@ def _least_saving(model: Model, lists: Lists, site: int, weight: float) -> float
         if curve[LOW] <= held and held + weight <= curve[HIGH]:
             more = cost_and_slope(pieces, curve, held + weight)[0]
             least = min(least, more - cost_and_slope(pieces, curve, held)[0])
+    return least
+
+
+@inner
+def _least_charge(model: Model, lists: Lists, site: int, client: int) -> float:
+    """Return the least that a client pays for its demand at a site, at the duals of any curve.
+
+    The result is inf if it does not fit there in some period.
+    """
+    least, has_periods = np.inf, len(model.periods.demand) > 0
+    if has_periods and not fits(model, lists.periods, site, client, model.cap[site]):
+        return least
+    for slot in range(lists.rate.shape[1]):
+        paid = lists.rate[site, slot] * model.demand[client]
+        least = min(
+            least, charge(model, lists.periods, site, slot, client) if has_periods else paid
+        )
     return least
 
 
@@ -121,7 +140,11 @@ def fix_pairs(
             relaxed[site], lists.solved[site] = profit, False
             if not model.uncapacitated:
                 # A client's part of the room comes off this again, and may cancel nearly all of it.
-                profit, error = relaxed_profit(model, lists, u, site), rounding(len(u))
+                error, never = rounding(len(u)), model.n < 0
+                if len(model.periods.demand):
+                    profit = profit_in_periods(model, lists, u, site, never)
+                else:
+                    profit = relaxed_profit(model, lists, u, site)
                 relaxed[site] = profit * (1 + error if profit > 0 else 1 - error)
                 lists.solved[site] = _tabulate(model, lists, sack, u, site, others[site])
     for client in range(clients[0], clients[1]):
@@ -132,10 +155,8 @@ def fix_pairs(
                 alive[pair] = site == forced
             elif site != model.own_site[client]:
                 gain = u[client] - model.pair_cost[pair] + reward(model, u, client, as_int(site))
-                rate = lists.rate[site, 0]
-                for slot in range(1, lists.rate.shape[1]):
-                    rate = min(rate, lists.rate[site, slot])
-                most = relaxed[site] + min(0.0, gain - rate * weight)
+                paid = _least_charge(model, lists, as_int(site), client)
+                most = relaxed[site] + min(0.0, gain - paid)
                 if lists.solved[site]:
                     most = min(most, gain + others[site, int(weight)])
                 elif not most < needed[site]:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from edgeplace.milp.proof.lagrangian.kernels.cutting import prepare_needs, prepare_terms, reward
+from edgeplace.milp.proof.lagrangian.kernels.period_knapsack import hold_clients
 from edgeplace.milp.proof.lagrangian.kernels.site_terms import propagate_rows
 from edgeplace.milp.proof.lagrangian.kernels.site_tree import Choice, arrange
 from edgeplace.milp.proof.lagrangian.kernels.state import Lists, Model, NodeState
@@ -102,7 +103,8 @@ def prepare_node(
     for site in range(len(model.cap)):
         host = lists.host[site] = model.own_client[site]
         lists.room[site] = model.cap[site] - (model.demand[host] if host >= 0 else 0.0)
-        if lists.room[site] < 0 or model.own_cost[site] == np.inf:
+        peak = model.periods.peak[host] if host >= 0 and len(model.periods.peak) else 0.0
+        if lists.room[site] < 0 or peak > model.cap[site] or model.own_cost[site] == np.inf:
             node.most[site] = 0
         first[site + 2] = 0
     for client in range(len(model.demand)):
@@ -113,6 +115,8 @@ def prepare_node(
     if decided < 0 or not arrange(choice, node.fewest, node.most):
         return False
     prepare_needs(model, node, lists)
+    if len(model.periods.demand):
+        hold_clients(model, lists)
     listed = as_int(0)
     for client in range(len(model.demand)):
         if lists.forced_to[client] < 0:

@@ -28,6 +28,12 @@ from edgeplace.milp.proof.lagrangian.kernels.knapsack import (
     trace_table,
     use_curve,
 )
+from edgeplace.milp.proof.lagrangian.kernels.period_knapsack import (
+    load_price,
+    profit_by_floor,
+    profit_by_rates,
+    solve_periods,
+)
 from edgeplace.milp.proof.lagrangian.kernels.site_terms import rounding
 from edgeplace.milp.proof.lagrangian.kernels.state import Lists, Model
 from edgeplace.problem.arrays import Floats
@@ -63,16 +69,18 @@ def host_value(lists: Lists, multipliers: Floats, site: int) -> float:
 
 
 @inner
-def server_cost(model: Model, site: int, kind: int, load: float) -> float:
+def server_cost(model: Model, site: int, kind: int, load: float, mean: float) -> float:
     """Return what the relaxation charges a server at a site; inf if it may not have this load.
 
-    Its `kind` counts only under rows on types. Otherwise it takes its cheapest curve.
+    Its `kind` counts only under rows on types. Otherwise it takes its cheapest curve. Under
+    periods, `load` is its largest and `mean` its mean.
     """
     cost = np.inf
     for slot in range(model.curves.of_site.shape[1]):
         curve = model.curves.of_site[site, slot]
         if curve[LOW] <= load <= curve[HIGH] and (slot == kind or not len(model.site_rows.use)):
-            cost = min(cost, cost_and_slope(model.curves.pieces, curve, load)[0])
+            own = cost_and_slope(model.curves.pieces, curve, load)[0]
+            cost = min(cost, own + load_price(model, slot) * mean)
     return model.opening[site] + cost if 0 <= model.cap[site] - load <= model.spare else np.inf
 
 
@@ -89,6 +97,31 @@ def open_loads(model: Model, lists: Lists, site: int, slot: int) -> tuple[float,
 
 
 @inner
+def profit_in_periods(model: Model, lists: Lists, u: Floats, site: int, floors: bool) -> float:
+    """Return a quick upper bound on a site's knapsack profit under periods, at its last duals.
+
+    It relies on the dual of a floor only if `floors`.
+    """
+    most, error = -np.inf, rounding(len(u))
+    for slot in range(lists.rate.shape[1]):
+        held, least, room = open_loads(model, lists, site, slot)
+        if least <= room:
+            profit, curve = (
+                profit_by_rates(model, lists, u, site, slot),
+                model.curves.of_site[site, slot],
+            )
+            if floors and curve[LOW] > 0 and lists.rate[site, slot] > 0:
+                profit = min(profit, profit_by_floor(model, lists, u, site, slot))
+            cost = cost_and_slope(model.curves.pieces, curve, held + least)[0]
+            cost += (
+                lists.premium[site, slot] + load_price(model, slot) * lists.periods.held_mean[site]
+            )
+            profit += error * (abs(profit) + abs(cost)) - cost
+            most = most if profit < most or np.isnan(most) else profit
+    return most
+
+
+@inner
 def relaxed_profit(model: Model, lists: Lists, multipliers: Floats, site: int) -> float:
     """Return a quick upper bound on a site's knapsack profit, by dualising its capacity.
 
@@ -97,6 +130,8 @@ def relaxed_profit(model: Model, lists: Lists, multipliers: Floats, site: int) -
     At any rate r, a set of load L has a profit of at most `r L - cost(L)`, plus the sum of
     `max(0, profit - r weight)` over all entries. A rate below 0 needs every pair to be listed.
     """
+    if len(model.periods.demand):
+        return profit_in_periods(model, lists, multipliers, site, model.curves.has_floors)
     most = -np.inf
     for slot in range(lists.rate.shape[1]):
         rate, room = lists.rate[site, slot], lists.room[site]
@@ -264,9 +299,14 @@ def solve_site(
         if not model.curves.is_zero:
             base = use_curve(sack, model.curves.of_site[site, slot], held, least)
             base += lists.premium[site, slot]
-        found, bound, count = _solve_knapsack(
-            model, lists, sack, u, site, slot, least, room, opening - rival + base, best + base
-        )
+        if len(model.periods.demand):
+            base += load_price(model, slot) * lists.periods.held_mean[site]
+            wanted = max(opening - rival, best) + base
+            found, bound, count = solve_periods(model, lists, sack, u, site, slot, wanted)
+        else:
+            found, bound, count = _solve_knapsack(
+                model, lists, sack, u, site, slot, least, room, opening - rival + base, best + base
+            )
         most = most if bound - base < most or np.isnan(most) else bound - base
         if count >= 0 and not found - base < best:
             best, lists.kind[site] = found - base, slot

@@ -4,12 +4,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edgeplace.problem.arrays import Flags, Floats, Int32s, Ints, ReadOnly, TwoD, UInt32s, frozen
+from edgeplace.milp.proof.lagrangian.kernels.simplex import MOST_ROWS, Simplex, new_simplex
+from edgeplace.problem.arrays import (
+    Flags,
+    Floats,
+    Int32s,
+    Ints,
+    ReadOnly,
+    ThreeD,
+    TwoD,
+    UInt32s,
+    frozen,
+)
+from edgeplace.problem.scaled.periods import Watched
 from edgeplace.problem.scaled.server_cost import Curves
 from edgeplace.problem.scaled.site_rows import SiteRows
 
 MOST_CUTS = 1000
 TABLE_ITEMS = 160  # the most items that pay in a knapsack that is solved by a table
+_PRICED_PERIODS = 8  # a site remembers the duals of so many periods
 _MOST_TERMS = 10_000_000  # the most coefficients of cuts; a node with more does without its cuts
 
 
@@ -39,7 +52,8 @@ class Model(NamedTuple):
     pair_site: ReadOnly[Int32s]
     pair_cost: ReadOnly[Floats]
     beyond: ReadOnly[Floats]  # per client: no unlisted pair costs less; inf if the list is complete
-    demand: ReadOnly[Floats]
+    demand: ReadOnly[Floats]  # in the busiest period
+    periods: Watched
     own_site: ReadOnly[Ints]  # per client
     own_client: ReadOnly[Ints]  # per site
     own_cost: ReadOnly[Floats]
@@ -103,6 +117,41 @@ class CutTerms(NamedTuple):
     plain_cost: Floats  # of the entry, before the cuts reward it
 
 
+class PeriodSpace(NamedTuple):
+    """The work arrays of the sites' knapsacks under demand by period. Without, they are empty."""
+
+    held: TwoD[Floats]  # sites by watched periods: the load of a site's own and forced clients
+    held_peak: Floats  # per site: that in its busiest period, which need not be watched
+    held_mean: Floats
+    priced_count: TwoD[Ints]  # per site and curve: how many periods had a dual in its last LP,
+    priced: ThreeD[Ints]  # which those were,
+    rate: ThreeD[Floats]  # and their duals, each a gain per unit of load
+    loads: Floats  # scratch, per period
+    left: Floats  # per period: a bound on the sets that reach a floor then, until they are searched
+    floor_rate: Floats  # the dual of the floor in the last LP
+    lp: Simplex
+    row_period: Ints  # per row of the LP; -1 for a floor
+
+
+def new_period_space(model: Model) -> PeriodSpace:
+    """Allocate the work arrays for the model's watched periods."""
+    clients, periods = model.periods.demand.shape
+    sites, curves = len(model.cap) * bool(periods), model.curves.of_site.shape[1]
+    return PeriodSpace(
+        held=np.zeros((sites, periods)),
+        held_peak=np.zeros(sites),
+        held_mean=np.zeros(sites),
+        priced_count=np.zeros((sites, curves), np.int64),
+        priced=np.zeros((sites, curves, _PRICED_PERIODS), np.int64),
+        rate=np.zeros((sites, curves, _PRICED_PERIODS)),
+        loads=np.zeros(periods),
+        left=np.zeros(periods),
+        floor_rate=np.zeros(1),
+        lp=new_simplex(clients),
+        row_period=np.zeros(MOST_ROWS, np.int64),
+    )
+
+
 class Lists(NamedTuple):
     """The work arrays for computing one node's Lagrangian bound, with its assignments by site.
 
@@ -117,6 +166,7 @@ class Lists(NamedTuple):
     weight: Floats
     taken: Flags  # per entry: whether it is in the site's last knapsack
     terms: CutTerms
+    periods: PeriodSpace
     forced_to: Ints  # per client: its only site, or -1
     ceiling: Floats  # per client: its multiplier's limit, under which no omitted pair pays
     listed_until: Ints  # per client: how many pairs become entries, up to and with its own
@@ -162,6 +212,7 @@ def new_lists(model: Model, margin: float) -> Lists:
         weight=np.empty(entries),
         taken=np.zeros(entries, bool),
         terms=new_terms(sites, 0),
+        periods=new_period_space(model),
         forced_to=np.empty(clients, np.int64),
         ceiling=np.empty(clients),
         listed_until=np.empty(clients, np.int64),
@@ -189,3 +240,4 @@ class Effort(NamedTuple):
     search_steps: int  # the steps after which any other search settles for a bound
     core_items: int  # with more items than this, only the best are searched
     charged_steps: int  # the steps after which a search under subset-row cuts gives up
+    period_steps: int  # the nodes after which a knapsack under periods settles for a bound

@@ -1,0 +1,403 @@
+"""The knapsack that each site becomes under demand by period: its clients must fit in every one.
+
+It is solved by branch and bound on the LP, which gets a period's row once that overflows. A floor
+must be reached in some period, so it makes a knapsack for each. Like the solvers of `knapsack.py`,
+this returns an upper bound on the profit, and writes the best items that it found into `take`.
+"""
+
+import numpy as np
+
+from edgeplace.milp.proof.lagrangian.kernels import simplex
+from edgeplace.milp.proof.lagrangian.kernels.knapsack import (
+    GATHERED,
+    LAXNESS,
+    Knapsack,
+    good_enough,
+)
+from edgeplace.milp.proof.lagrangian.kernels.simplex import (
+    ITEMS,
+    MOST_ROWS,
+    OPERATIONS,
+    ROWS,
+    TOLERANCE,
+)
+from edgeplace.milp.proof.lagrangian.kernels.state import Lists, Model, PeriodSpace
+from edgeplace.problem.arrays import Floats
+from edgeplace.problem.runtime.compiled import as_int, inner
+from edgeplace.problem.scaled.server_cost import HIGH, LOW
+
+_FILLERS = 6  # rounding tries so many items beside those that the LP takes
+_WHOLE = 1 - TOLERANCE
+_FLOOR_PERIODS = 5  # a floor's knapsack is solved for so many periods, and bounded for the others
+_TIE = 2e-15  # relative: a bound that passes the best profit by no more is only rounded otherwise
+
+
+@inner
+def load_price(model: Model, slot: int) -> float:
+    """Return what a server of a type pays for a unit of mean load."""
+    return model.periods.load_price[slot] if slot < len(model.periods.load_price) else 0.0
+
+
+@inner
+def most_load(model: Model, site: int, slot: int) -> float:
+    """Return the most load that a server of a type may have at a site."""
+    return min(model.cap[site], model.curves.of_site[site, slot, HIGH])
+
+
+@inner
+def charge(model: Model, space: PeriodSpace, site: int, slot: int, client: int) -> float:
+    """Return what a client pays at a site for its demands, at the periods' last duals there."""
+    paid = 0.0
+    for rank in range(space.priced_count[site, slot]):
+        period = space.priced[site, slot, rank]
+        paid += space.rate[site, slot, rank] * model.periods.demand[client, period]
+    return paid
+
+
+@inner
+def fits(model: Model, space: PeriodSpace, site: int, client: int, limit: float) -> bool:
+    """Return whether a client fits under a limit in every period, beside a site's held ones."""
+    if model.periods.peak[client] + space.held_peak[site] <= limit:
+        return True
+    held, demand, overflows = space.held[site], model.periods.demand[client], 0
+    for period in range(len(held)):
+        overflows += held[period] + demand[period] > limit
+    return overflows == 0
+
+
+@inner
+def hold_clients(model: Model, lists: Lists) -> None:
+    """Add up the loads that each site holds in any case: its own and its forced clients'."""
+    space, periods = lists.periods, model.periods
+    for site in range(len(model.cap)):
+        host = model.own_client[site]
+        space.held_mean[site] = periods.mean[host] if host >= 0 else 0.0
+        space.held_peak[site] = periods.peak[host] if host >= 0 else 0.0
+        for period in range(space.held.shape[1]):
+            space.held[site, period] = periods.demand[host, period] if host >= 0 else 0.0
+    for client in range(len(model.demand)):
+        site = lists.forced_to[client]
+        if site >= 0 and model.own_client[site] != client:
+            space.held_mean[site] += periods.mean[client]
+            for period in range(space.held.shape[1]):
+                space.held[site, period] += periods.demand[client, period]
+                space.held_peak[site] = max(space.held_peak[site], space.held[site, period])
+
+
+@inner
+def profit_by_rates(model: Model, lists: Lists, u: Floats, site: int, slot: int) -> float:
+    """Return a quick upper bound on the knapsack's profit, by dualising the periods' capacities.
+
+    At any duals of at least 0, no set earns more than their worth of the rooms, plus the sum of
+    what each client earns beyond its charge.
+    """
+    space, price, total = lists.periods, load_price(model, slot), 0.0
+    for rank in range(space.priced_count[site, slot]):
+        room = most_load(model, site, slot) - space.held[site, space.priced[site, slot, rank]]
+        total += space.rate[site, slot, rank] * max(room, 0.0)
+    for entry in range(np.uint64(lists.first_entry[site]), np.uint64(lists.first_entry[site + 1])):
+        client = as_int(lists.client[entry])
+        gain = u[client] - lists.cost[entry]
+        if not gain <= 0:
+            gain -= price * model.periods.mean[client] + charge(model, space, site, slot, client)
+            total += 0.0 if gain <= 0 else gain
+    return total
+
+
+@inner
+def profit_by_floor(model: Model, lists: Lists, u: Floats, site: int, slot: int) -> float:
+    """Return a quick upper bound on the profit of the sets that reach the floor, by dualising it.
+
+    At a rate r of at least 0, a set that reaches it in a period earns no more than the sum of
+    `max(0, profit + r demand)`, less r times what the held clients lack there. Each period's bound
+    is left in `loads`.
+    """
+    space, periods, rate = lists.periods, model.periods, max(lists.rate[site, slot], 0.0)
+    bounds, floor, price = (
+        space.loads,
+        model.curves.of_site[site, slot, LOW],
+        load_price(model, slot),
+    )
+    for period in range(len(bounds)):
+        bounds[period] = rate * (space.held[site, period] - floor * (1 - TOLERANCE))
+    for entry in range(lists.first_entry[site], lists.first_entry[site + 1]):
+        client = lists.client[entry]
+        gain = u[client] - lists.cost[entry] - price * periods.mean[client]
+        if gain + rate * periods.peak[client] > 0:
+            for period in range(len(bounds)):
+                bounds[period] += max(gain + rate * periods.demand[client, period], 0.0)
+    most = -np.inf
+    for bound in bounds:
+        most = most if bound < most else bound
+    return most
+
+
+@inner
+def _gather(
+    model: Model,
+    lists: Lists,
+    sack: Knapsack,
+    u: Floats,
+    site: int,
+    slot: int,
+    count: int,
+    pay: bool,
+) -> int:
+    """Append the site's clients that fit and that `pay`, or else those that do not, as items.
+
+    The knapsack has `count` items before; return the new count.
+    """
+    space, price, limit = lists.periods, load_price(model, slot), most_load(model, site, slot)
+    for entry in range(lists.first_entry[site], lists.first_entry[site + 1]):
+        client = as_int(lists.client[entry])
+        profit = u[client] - lists.cost[entry] - price * model.periods.mean[client]
+        is_wanted = profit > 0 if pay else profit <= 0 and model.periods.peak[client] > 0
+        if is_wanted and fits(model, space, site, client, limit):
+            space.lp.profit[count] = max(profit, -lists.magnitude[0])  # as in `site_value.py`
+            sack.entry[count], sack.order[count], sack.take[count] = entry, client, 0.0
+            count += 1
+    sack.work[GATHERED] += lists.first_entry[site + 1] - lists.first_entry[site]
+    return count
+
+
+@inner
+def _add_period(
+    model: Model, space: PeriodSpace, sack: Knapsack, period: int, factor: float, room: float
+) -> None:
+    """Add the row that the items' load in a period is at most `room`; both are times `factor`."""
+    lp = space.lp
+    row = lp.counts[ROWS]
+    for item in range(lp.counts[ITEMS]):
+        lp.weight[row, item] = factor * model.periods.demand[sack.order[item], period]
+    space.row_period[row] = period if factor > 0 else -1
+    simplex.add_row(lp, factor * room)
+
+
+@inner
+def _add_loads(loads: Floats, demand: Floats, share: float, limit: float) -> bool:
+    """Add a share of a client's demands to the loads. Return whether any then passes the limit."""
+    overflows = 0
+    for period in range(len(loads)):
+        loads[period] += share * demand[period]
+        overflows += loads[period] > limit
+    return overflows > 0
+
+
+@inner
+def _overflowing(model: Model, space: PeriodSpace, sack: Knapsack, site: int, limit: float) -> int:
+    """Return the period with no row in which the LP's solution overflows most; -1 if none."""
+    lp, loads, worst = space.lp, space.loads, -1
+    for period in range(len(loads)):
+        loads[period] = space.held[site, period]
+    for item in range(lp.counts[ITEMS]):
+        if lp.value[item] > TOLERANCE:
+            _add_loads(loads, model.periods.demand[sack.order[item]], lp.value[item], limit)
+            lp.counts[OPERATIONS] += 2 + len(loads) // 8
+    for period in space.row_period[: lp.counts[ROWS]]:
+        if period >= 0:
+            loads[period] = 0.0
+    for period in range(len(loads)):
+        if loads[period] > limit:
+            worst, limit = period, loads[period]
+    return worst
+
+
+@inner
+def _round(
+    model: Model,
+    space: PeriodSpace,
+    sack: Knapsack,
+    site: int,
+    allowed: tuple[float, float],
+    best: float,
+    fillers: int,
+) -> float:
+    """Round the LP's solution to a set whose largest load is `allowed`, and keep it if it is best.
+
+    It takes the whole items while they fit, and then tries so many `fillers`, the best first.
+    Return the best profit so far.
+    """
+    lp, loads, (floor, limit), profit = space.lp, space.loads, allowed, 0.0
+    items, demand, state = lp.counts[ITEMS], model.periods.demand, sack.state
+    for period in range(len(loads)):
+        loads[period] = space.held[site, period]
+    for item in range(items):
+        state[item] = -1  # not tried
+    for turn in range(items + fillers):
+        is_in = turn < items and min(max(lp.value[turn], lp.low[turn]), lp.high[turn]) > _WHOLE
+        item = turn if is_in else -1
+        for other in range(items if turn >= items else 0):
+            is_better = item < 0 or lp.reduced[other] > lp.reduced[item]
+            if is_better and state[other] < 0 and (lp.profit[other] > 0 or lp.value[other] > 0):
+                item = other
+        if item >= 0:
+            state[item] = not _add_loads(loads, demand[sack.order[item]], 1.0, limit)
+            if state[item]:
+                profit += lp.profit[item]
+            else:
+                _add_loads(loads, demand[sack.order[item]], -1.0, limit)
+            lp.counts[OPERATIONS] += 2 + len(loads) // 8 + items * (turn >= items)
+    reaches = floor <= 0
+    for load in loads:
+        reaches |= load >= floor
+    if not (reaches and profit > best):
+        return best
+    for item in range(items):
+        sack.take[item] = state[item] > 0
+    return profit
+
+
+@inner
+def _branching_item(space: PeriodSpace) -> int:
+    """Return the undecided item to branch on: a fractional one with much profit, if there is any.
+
+    The result is -1 if all are decided.
+    """
+    lp, best, most = space.lp, -1, -1.0
+    for item in range(lp.counts[ITEMS]):
+        share = min(max(lp.value[item], 0.0), 1.0)
+        doubt = min(share, 1 - share)
+        score = 1 + abs(lp.profit[item]) * (0.1 + doubt) if doubt > TOLERANCE else share / 2
+        if score > most and lp.low[item] < lp.high[item]:
+            best, most = item, score
+    return best
+
+
+@inner
+def _keep_rates(space: PeriodSpace, site: int, slot: int, unit: float) -> None:
+    """Remember the LP's duals of the periods, for quick estimates of this site's profit."""
+    count = 0
+    for row in range(space.lp.counts[ROWS]):
+        if space.lp.dual[row] > 0 and count < space.rate.shape[2]:
+            space.priced[site, slot, count] = space.row_period[row]
+            space.rate[site, slot, count] = space.lp.dual[row] * unit
+            count += 1
+    space.priced_count[site, slot] = count
+
+
+@inner
+def _branch_and_bound(
+    model: Model,
+    lists: Lists,
+    sack: Knapsack,
+    site: int,
+    slot: int,
+    items: int,
+    floor_period: int,
+    best: float,
+    wanted: float,
+) -> tuple[float, float]:
+    """Search the first `items` for a set that fits, and return the best profit and an upper bound.
+
+    With a `floor_period`, the set must reach the floor in that period. `best` is the profit of the
+    set in `take`. The bound may be loose where it is below the `wanted` profit.
+    """
+    space, trail, limit = lists.periods, sack.trail, most_load(model, site, slot)
+    lp, unit, floor = space.lp, 2.0 ** -np.ceil(np.log2(limit + 1)), 0.0
+    simplex.start(lp, items)
+    if floor_period >= 0:
+        floor = model.curves.of_site[site, slot, LOW]
+        _add_period(model, space, sack, floor_period, -unit, floor - space.held[site, floor_period])
+    highest, first_bound, depth, steps = -np.inf, np.inf, 0, sack.effort.period_steps
+    huge, step = 4 * lists.magnitude[0] + 1, 0
+    while True:
+        level = max(good_enough(sack, best, wanted), -huge / 2)
+        if best > -np.inf and 2 * step > steps:
+            level += (first_bound - best) * (2 * step / steps - 1) ** 3
+        while True:
+            bound = simplex.optimise(lp, huge)
+            item = _branching_item(space)
+            is_whole = item < 0 or not TOLERANCE < lp.value[item] < 1 - TOLERANCE
+            period = -1
+            if (not step or (is_whole and bound > level)) and lp.counts[ROWS] < MOST_ROWS:
+                period = _overflowing(model, space, sack, site, limit)
+            if period < 0:
+                break
+            _add_period(model, space, sack, as_int(period), unit, limit - space.held[site, period])
+        if not step:
+            first_bound = bound
+            if floor_period < 0:
+                _keep_rates(space, site, slot, unit)
+            else:
+                space.floor_rate[0] = lp.dual[0] * unit
+        is_idle = bound < wanted and sack.tolerance[LAXNESS] == 1
+        if (not (step or is_idle)) or (is_whole and bound > level):
+            best = _round(model, space, sack, site, (floor, limit), best, _FILLERS * (not is_whole))
+            level = max(level, good_enough(sack, best, wanted))
+        step += 1
+        if bound <= best + _TIE * abs(best):
+            bound = best
+        if bound > level and item >= 0 and step <= steps:
+            side = 1.0 * (lp.value[item] > 0.5)
+            trail[depth, 0], trail[depth, 1], trail[depth, 2] = item, 1 - side, bound
+            simplex.set_bounds(lp, as_int(item), side, side)
+            depth += 1
+            continue
+        if item >= 0 or not bound > level:  # or else its one set has been tried
+            highest = highest if bound < highest else bound
+        while depth and trail[depth - 1, 2] <= best:  # the bound of the side not yet tried
+            depth -= 1
+            simplex.set_bounds(lp, int(trail[depth, 0]), 0.0, 1.0)
+        if not depth:
+            return best, best if highest < best else highest
+        side, trail[depth - 1, 2] = trail[depth - 1, 1], -np.inf
+        simplex.set_bounds(lp, int(trail[depth - 1, 0]), side, side)
+
+
+@inner
+def _reaches_floor(
+    model: Model, lists: Lists, sack: Knapsack, site: int, slot: int, count: int
+) -> bool:
+    """Return whether the held clients and those in `take` reach the floor in some period."""
+    loads, floor = lists.periods.loads, model.curves.of_site[site, slot, LOW]
+    for period in range(len(loads)):
+        loads[period] = 0.0
+    reaches = _add_loads(loads, lists.periods.held[site], 1.0, floor - 1)
+    for item in range(count):
+        if sack.take[item]:
+            reaches = _add_loads(loads, model.periods.demand[sack.order[item]], 1.0, floor - 1)
+    return reaches
+
+
+@inner
+def solve_periods(
+    model: Model, lists: Lists, sack: Knapsack, u: Floats, site: int, slot: int, wanted: float
+) -> tuple[float, float, int]:
+    """Solve a site's knapsack for its server type number `slot`, under all watched periods.
+
+    Return the best profit found, an upper bound on the profit, and how many items of `sack.take`
+    describe the solution, or -1 if there is none. The bound may be loose below the `wanted` profit.
+    """
+    space, floor = lists.periods, model.curves.of_site[site, slot, LOW]
+    if space.held_peak[site] > most_load(model, site, slot):
+        return -np.inf, -np.inf, -1
+    count, period, found, bound, plain = as_int(0), as_int(-1), -np.inf, -np.inf, np.inf
+    for turn in range(1 + _FLOOR_PERIODS):  # with no floor, and then with it in one period each
+        if turn < 2:
+            count = _gather(model, lists, sack, u, site, slot, count, turn == 0)
+        found, most = _branch_and_bound(
+            model, lists, sack, site, slot, count, period, found, wanted
+        )
+        if turn:
+            bound, space.left[period] = bound if most < bound else most, -np.inf
+            if most >= bound:
+                lists.rate[site, slot] = space.floor_rate[0]
+        elif (
+            floor <= 0 or found == -np.inf or _reaches_floor(model, lists, sack, site, slot, count)
+        ):
+            bound = most
+            break
+        else:
+            plain, found = most, -np.inf
+        profit_by_floor(model, lists, u, site, slot)
+        rest = -np.inf
+        for other in range(len(space.left)):
+            space.left[other] = min(space.loads[other], space.left[other] if turn else plain)
+            if not space.left[other] <= rest:
+                period, rest = other, space.left[other]
+        if turn == _FLOOR_PERIODS or not rest > good_enough(sack, found, wanted):
+            bound = min(max(bound, rest, found), plain)
+            break
+    sack.work[GATHERED] += space.lp.counts[OPERATIONS]
+    space.lp.counts[OPERATIONS] = 0
+    return found, bound, count if found > -np.inf else -1

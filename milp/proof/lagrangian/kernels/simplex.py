@@ -1,0 +1,194 @@
+"""A small dual simplex method, for a knapsack that has several rows.
+
+It maximises the profit of items, each taken to a share within its bounds, under rows of the form
+`weights @ shares <= room`. Rows can be added and bounds changed between solves. Only `dual_bound`
+is trusted, and that holds for any duals.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from edgeplace.problem.arrays import Floats, Ints, TwoD
+from edgeplace.problem.runtime.compiled import as_int, inner
+
+MOST_ROWS = 24
+ITEMS, ROWS, OPERATIONS = range(3)
+TOLERANCE = 1e-9  # on shares, and on rows whose room is about 1
+_MOST_PIVOTS = 60
+_FLIPPED = -1.0
+_ROUNDING = 1e-13  # of the absolute sum of a bound's terms
+_USUAL_SIZE = 8.0  # times the items' profits: up to this sum, the caller allows for the rounding
+
+
+class Simplex(NamedTuple):
+    """A linear programme and its dense tableau. The columns are the items, and then the slacks."""
+
+    counts: Ints  # indexed by the constants above
+    profit: Floats
+    weight: TwoD[Floats]  # rows by items
+    room: Floats
+    dual: Floats  # per row, as of the last bound
+    basis: Ints  # per row: its basic column
+    tableau: TwoD[Floats]
+    # Per column: its reduced profit, its value, its bounds, and scratch.
+    reduced: Floats
+    value: Floats
+    low: Floats
+    high: Floats
+    ratio: Floats
+
+
+def new_simplex(items: int) -> Simplex:
+    """Allocate a programme for up to so many items."""
+    columns = np.zeros((6, items + MOST_ROWS))
+    weight, tableau = np.zeros((2, MOST_ROWS * bool(items), items + MOST_ROWS))
+    room, dual = np.zeros((2, MOST_ROWS))
+    counts, basis = np.zeros(3, np.int64), np.zeros(MOST_ROWS, np.int64)
+    return Simplex(counts, columns[0], weight, room, dual, basis, tableau, *columns[1:])
+
+
+@inner
+def start(lp: Simplex, items: int) -> None:
+    """Begin a programme with no rows, on the first `items` profits. Those that pay are taken."""
+    lp.counts[ITEMS], lp.counts[ROWS] = items, 0
+    for item in range(items):
+        lp.reduced[item], lp.value[item] = lp.profit[item], lp.profit[item] > 0
+        lp.low[item], lp.high[item] = 0.0, 1.0
+
+
+@inner
+def _subtract(target: Floats, source: Floats, factor: float, count: int) -> None:
+    """Take `factor` times the first `count` entries of `source` off those of `target`."""
+    for index in range(count if factor else 0):
+        target[index] -= factor * source[index]
+
+
+@inner
+def add_row(lp: Simplex, room: float) -> None:
+    """Add a row with this room, whose weights the caller has written into the next of `weight`."""
+    items, row = lp.counts[ITEMS], lp.counts[ROWS]
+    new, slack, left = lp.tableau[row], items + row, room
+    for item in range(items):
+        new[item] = lp.weight[row, item]
+        left -= new[item] * lp.value[item]
+    for other in range(row):
+        new[items + other] = lp.tableau[other, slack] = 0.0
+    for other in range(row):
+        _subtract(new, lp.tableau[other], new[lp.basis[other]], slack)
+    new[slack], lp.basis[row], lp.room[row] = 1.0, slack, room
+    lp.reduced[slack], lp.value[slack], lp.low[slack], lp.high[slack] = 0.0, left, 0.0, np.inf
+    lp.counts[ROWS] += 1
+
+
+@inner
+def _shift(lp: Simplex, column: int, to: float) -> None:
+    """Give a column that is not basic another value, and adjust the basic ones."""
+    change, lp.value[column] = to - lp.value[column], to
+    for row in range(lp.counts[ROWS]):
+        lp.value[lp.basis[row]] -= lp.tableau[row, column] * change
+
+
+@inner
+def set_bounds(lp: Simplex, item: int, low: float, high: float) -> None:
+    """Change an item's bounds. Unless it is basic, it goes to the one that its profit favours."""
+    lp.low[item], lp.high[item], is_basic = low, high, False
+    for row in range(lp.counts[ROWS]):
+        is_basic |= lp.basis[row] == item
+    if not is_basic:
+        _shift(lp, item, high if lp.reduced[item] > 0 else low)
+
+
+@inner
+def _entering(lp: Simplex, row: int, sign: float, breach: float) -> int:
+    """Return the column that enters the basis for a row's own, or -1 if none mends its `breach`.
+
+    `sign` is 1 if the basic column must rise. Columns with a better ratio that cannot mend all of
+    it go to their other bound instead, and are marked in `ratio`.
+    """
+    own, columns = lp.tableau[row], lp.counts[ITEMS] + lp.counts[ROWS]
+    for column in range(columns):
+        help_ = sign * own[column] * (1.0 if lp.value[column] == lp.high[column] else -1.0)
+        is_usable = (help_ > TOLERANCE**1.5) & (lp.low[column] < lp.high[column])
+        lp.ratio[column] = abs(lp.reduced[column]) / help_ if is_usable else np.inf
+    lp.ratio[lp.basis[row]] = np.inf
+    while True:
+        best, least = -1, np.inf
+        for column in range(columns):
+            if 0 <= lp.ratio[column] < least:
+                best, least = column, lp.ratio[column]
+        lp.counts[OPERATIONS] += columns
+        if best < 0:
+            return best
+        breach -= abs(own[best]) * (lp.high[best] - lp.low[best])
+        if breach <= TOLERANCE / 2:
+            return best
+        lp.ratio[best] = _FLIPPED
+
+
+@inner
+def _pivot(lp: Simplex, row: int, column: int, bound: float) -> None:
+    """Make a column basic in a row, whose own column leaves the basis at this bound."""
+    own, leaving, columns = lp.tableau[row], lp.basis[row], lp.counts[ITEMS] + lp.counts[ROWS]
+    for other in range(lp.counts[ITEMS]):
+        if lp.ratio[other] == _FLIPPED:
+            _shift(lp, other, 1.0 - lp.value[other])
+    _shift(lp, column, lp.value[column] + (lp.value[leaving] - bound) / own[column])
+    lp.value[leaving], lp.basis[row], inverse = bound, column, 1 / own[column]
+    for other in range(columns):
+        own[other] *= inverse
+    own[column] = 1.0
+    for other in range(lp.counts[ROWS]):
+        _subtract(lp.tableau[other], own, lp.tableau[other, column] * (other != row), columns)
+    _subtract(lp.reduced, own, lp.reduced[column], columns)
+    lp.counts[OPERATIONS] += columns * (4 + lp.counts[ROWS] // 2)
+
+
+@inner
+def optimise(lp: Simplex, huge: float) -> float:
+    """Solve the programme, and return an upper bound on its profit.
+
+    If it seems infeasible, the duals go so far along a ray that the bound falls by about `huge`.
+    """
+    items, rows, ray, length = lp.counts[ITEMS], lp.counts[ROWS], 0, 0.0
+    for _ in range(_MOST_PIVOTS):
+        row, breach, sign = -1, TOLERANCE, 0.0
+        for other in range(rows):
+            basic = lp.basis[other]
+            below, above = lp.low[basic] - lp.value[basic], lp.value[basic] - lp.high[basic]
+            if max(below, above) > breach:
+                row, breach, sign = other, max(below, above), 1.0 if below > above else -1.0
+        if row < 0:
+            break
+        basic, column = lp.basis[row], _entering(lp, as_int(row), sign, breach)
+        if column < 0:
+            for other in range(items):
+                breach -= abs(lp.tableau[row, other]) * (lp.ratio[other] == _FLIPPED)
+            ray, length = row, sign * huge / breach
+            break
+        _pivot(lp, as_int(row), as_int(column), lp.low[basic] if sign > 0 else lp.high[basic])
+    for row in range(rows):
+        dual = length * lp.tableau[ray, items + row] - lp.reduced[items + row]
+        lp.dual[row] = dual if 0 < dual < np.inf else 0.0
+    return dual_bound(lp)
+
+
+@inner
+def dual_bound(lp: Simplex) -> float:
+    """Return the bound on the profit that the rows' duals give, whatever they are.
+
+    At duals of at least 0, no feasible choice earns more than the duals' worth of the rooms, plus
+    the most that each item can earn within its bounds once it has paid for its weights.
+    """
+    items, gain, bound, size, profits = lp.counts[ITEMS], lp.ratio, 0.0, 0.0, 0.0
+    for item in range(items):
+        gain[item] = lp.profit[item]
+    for row in range(lp.counts[ROWS]):
+        _subtract(gain, lp.weight[row], lp.dual[row], items)
+        bound += lp.dual[row] * lp.room[row]
+        size += lp.dual[row] * (abs(lp.room[row]) + 1)
+    for item in range(items):
+        earned = gain[item] * (lp.high[item] if gain[item] > 0 else lp.low[item])
+        bound, size, profits = bound + earned, size + abs(earned), profits + max(lp.profit[item], 0)
+    lp.counts[OPERATIONS] += items * (2 + lp.counts[ROWS] // 2) + 30
+    return bound + _ROUNDING * max(size - _USUAL_SIZE * profits, 0.0)
