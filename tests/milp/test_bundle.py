@@ -114,6 +114,7 @@ def test_descent_solves_a_master_problem_of_nearly_equal_columns(seed):
         pair=np.zeros((1, 1), np.int32),
         parent=whole,
         share=real,
+        loads=real[:0],
         base_load=0.0,
     )
     rows = SoftRows(centre, step, np.ones(clients), np.zeros(clients), *np.zeros((2, clients)))
