@@ -1,3 +1,4 @@
+import os
 import warnings
 
 import pytest
@@ -5,14 +6,34 @@ import pytest
 import edgeplace as ep
 from edgeplace.validation.gap_table import GapRow, GapTable
 
+IN_FIREFOX = os.environ.get("EDGEPLACE_BROWSER") == "firefox"
+
 
 @pytest.fixture(scope="module")
 def browser(program):
-    chromium = program("chromium", "chromium")
+    """Debian's Chromium, or its Firefox if EDGEPLACE_BROWSER is "firefox"."""
+    name = "firefox-esr" if IN_FIREFOX else "chromium"
+    path = program(name, name)
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium)
+        if IN_FIREFOX:  # this channel drives an unpatched Firefox, by WebDriver BiDi
+            yield playwright.firefox.launch(executable_path=path, channel="moz-firefox")
+        else:
+            yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture
+def chromium_only():
+    """Skip a test in Firefox, where Playwright can neither emulate print nor catch a download."""
+    if IN_FIREFOX:
+        pytest.skip("Playwright cannot do this in Debian's Firefox")
+
+
+@pytest.fixture(params=[1280, 375])
+def width(request):
+    """The widths of a laptop and of a phone, in pixels."""
+    return request.param
 
 
 @pytest.fixture(scope="module")
@@ -39,7 +60,7 @@ def visit(tab):
         return page
 
     yield visit
-    assert [fault for fault in faults if fault not in opened] == []
+    assert [fault for fault in faults if str(fault).partition("#")[0] not in opened] == []
 
 
 @pytest.fixture(scope="session")
