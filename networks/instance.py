@@ -19,20 +19,40 @@ class Instance(instance.Instance):
     """A placement problem. Make one with `read`, `from_graph`, `from_matrix` or `from_points`.
 
     The three methods take their arguments as given: they never stop for a doubt, as `read` does.
-    Ids become strings, and an argument that is not valid raises an `InputError`. They share these
-    arguments.
+    Ids become strings. A sequence with a number for each site includes the barred sites. An
+    instance is read-only.
 
-    - `weights`: the demands, as a field's name, one number, a sequence in node order, a mapping
-      by id, "uniform:6", or "random:3-9" (drawn with `seed`).
-    - `cost_weights`: likewise, the weight of each node's distance in the cost; else its demand.
-    - `periods`: in place of `weights`, the demands by period. Give fields' names or patterns, an
-      array or a frame of nodes by periods, or a mapping from each period to its demands.
-    - `period_column`: the column of the periods, where `periods` or the points are a frame with
-      a row for each node and period.
-    - `candidates`, `fixed`: the sites that may and that must open, as ids, a field's name, or
-      for each site True or False, or 1 or 0.
-    - `name`: what answers call the network.
-    - The limits and prices. A sequence with a number for each site includes the barred sites.
+    >>> line = Instance.from_points({"a": (0, 0), "b": (3, 4)}, weights=[5, 2])
+    >>> line.sites, line.weights.tolist(), line.diameter
+    (('a', 'b'), [5.0, 2.0], 5.0)
+
+    Attributes:
+        nodes: The ids of the clients.
+        sites: The ids of the candidate sites.
+        weights: Each client's demand, or its mean demand over the periods.
+        cost_weights: The weight of each client's distance in the cost.
+        periods: The names of the periods, or none.
+        demands: An array of clients by periods. Without periods, it has one column.
+        distances: An array of clients by sites, with inf where there is no way. It is built on
+            first use.
+        diameter: D, the largest finite distance from a client to a site.
+        distance_unit: Such as "km" or "hops" where the input makes it plain, and otherwise None.
+        coordinates: Each node's (x, y) or (longitude, latitude); None if no node has a position.
+        site_coordinates: The same for the sites.
+        fixed: For each site, whether it must open.
+        capacity: Each site's capacity, or inf.
+        max_distance: How far a client may be from its server, or inf.
+        opening_costs: What each site costs to open, or None.
+        budget: The most that the open sites may cost together, or inf.
+        radius: The distance within which a client is covered, or None.
+        distance_price: What a unit of the total cost adds to "expense"; 1 unless given.
+        servers: Each `ServerType` to choose from, or none.
+        min_load: The least load of a server; 0 unless given.
+        service_time: The time of a request at an idle server, or None.
+        labels: By id, the names to show for the nodes and sites that have one.
+        name: What answers call the network.
+        source: A line that says what was read.
+        warnings: What was read as it stands, but may surprise.
     """
 
     @collected()
@@ -72,12 +92,31 @@ class Instance(instance.Instance):
         [0.0, 1.0, 2.0]
 
         Args:
-            graph: Any networkx graph. `Instance` describes the arguments that are not listed here.
+            graph: Any networkx graph.
+            weights: The demands, as a field's name, one number, a sequence in node order, a
+                mapping by id, "uniform:6" or "random:3-9".
+            periods: In place of `weights`, the demands by period. Give fields' names or patterns,
+                an array or a frame of nodes by periods, or a mapping from each period to its
+                demands.
+            period_column: The column of the periods, where `periods` or the points are a frame
+                with a row for each node and period.
+            cost_weights: The weight of each node's distance in the cost, in the same forms. The
+                default is its demand.
+            candidates: The sites that may open, as ids, a field's name, or for each site True or
+                False, or 1 or 0. Here `fixed` takes these forms too.
             distance: "hops", "geo", "euclid" or a link attribute.
             largest_component: Keep only the largest part of the graph.
             strongly_connected: Keep only the largest part with a way between all its nodes.
             undirected: Take every link as two-way.
             fill_coordinates: Put nodes with no position between their neighbours.
+            name: What answers call the network.
+            seed: Seeds random demands.
+
+        Returns:
+            The instance.
+
+        Raises:
+            InputError: An argument is not valid.
         """
         name = name or getattr(graph, "name", "") or "graph"
         return assemble(cls, graph_object(graph), Choices.among(locals(), as_given=True))
@@ -106,8 +145,7 @@ class Instance(instance.Instance):
     ) -> Self:
         """Make an instance from distances, with a row per client and a column per site.
 
-        A data frame is read as a file is, so it can have fields, or be a table of pairs. `Instance`
-        describes the arguments that are not listed here.
+        A data frame is read as a file is, so it can have fields, or be a table of pairs.
 
         >>> Instance.from_matrix([[0, 2], [3, 0]], nodes=["a", "b"]).sites
         ('a', 'b')
@@ -115,6 +153,9 @@ class Instance(instance.Instance):
         Args:
             distances: An array, with inf where there is no way. A data frame or a mapping of
                 mappings brings its own labels.
+            weights: The demands, as in `from_graph`.
+            periods: As in `from_graph`.
+            period_column: As in `from_graph`.
             nodes: The labels of the rows.
             sites: The labels of the columns. One with a row's label is that node's own site.
                 Without them, a square matrix has every node on both axes, and any other has the
@@ -123,6 +164,16 @@ class Instance(instance.Instance):
             own_sites: Each site is the node with its id, likewise.
             format: For a data frame, as in `read`.
             distance: For a data frame, as in `read`.
+            cost_weights: As in `from_graph`.
+            candidates: As in `from_graph`.
+            name: What answers call the network.
+            seed: Seeds random demands.
+
+        Returns:
+            The instance.
+
+        Raises:
+            InputError: An argument is not valid.
         """
         choices = Choices.among(locals(), as_given=True, sites_in="columns")
         if format not in (None, *(forms := [form for form in TABLE_FORMS if form != "points"])):
@@ -151,19 +202,30 @@ class Instance(instance.Instance):
     ) -> Self:
         """Make an instance from points in the plane or on the globe.
 
-        `Instance` describes the arguments that are not listed here.
-
         >>> Instance.from_points([(0, 0), (3, 4)]).distances[0].tolist()
         [0.0, 5.0]
 
         Args:
             points: Pairs (x, y), a mapping from id to pair, a data frame, a GeoDataFrame or
                 GeoJSON.
+            weights: The demands, as in `from_graph`.
+            periods: As in `from_graph`.
+            period_column: As in `from_graph`.
             sites: Separate candidate points, in any of these forms.
             distance: "floor" rounds Euclidean distances down. "geo" gives great-circle km, and
                 without `order` takes the pairs as (latitude, longitude).
             order: "latlon" or "lonlat" says that the pairs are degrees, for great-circle km.
             nodes: The ids of `points`.
+            cost_weights: As in `from_graph`.
+            candidates: As in `from_graph`.
+            name: What answers call the network.
+            seed: Seeds random demands.
+
+        Returns:
+            The instance.
+
+        Raises:
+            InputError: An argument is not valid.
         """
         choices = Choices.among(locals(), as_given=True)
         return assemble(cls, *points_object(points, nodes, sites, choices))

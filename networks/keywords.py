@@ -19,8 +19,13 @@ def _flag(meaning: str) -> Keyword:
 class ReadKeywords(Limits, total=False):
     """The keywords that say how to read a network, and under which limits."""
 
-    candidates: Annotated[Any, Keyword("IDS", "The only sites that may open.", list[str])]
-    weights: Annotated[Any, Keyword("W", "The demands: a node field, uniform:6 or random:3-9.")]
+    candidates: Annotated[
+        Any, Keyword("IDS", "The only sites that may open, in place of the file's.", list[str])
+    ]
+    weights: Annotated[
+        Any,
+        Keyword("W", "The demands: a node field, uniform:6 or random:3-9. Else the file's, or 1."),
+    ]
     periods: Annotated[
         Any, Keyword("FIELDS", 'Demands by period: node fields, as day,night or "h*".', list[str])
     ]
@@ -28,16 +33,31 @@ class ReadKeywords(Limits, total=False):
         Any, Keyword("COLUMN", "The periods, where a node has a row for each.", list[str])
     ]
     cost_weights: Annotated[
-        Any, Keyword("W", "Weights of the distances, if not the demands: uniform:1.")
+        Any,
+        Keyword(
+            "W",
+            "The weight of each node's distance in the cost: a node field, or uniform:1. The "
+            "default is its demand.",
+        ),
     ]
-    distance: Annotated[Text, Keyword("D", "hops, geo (km), euclid, or a field of links or pairs.")]
+    distance: Annotated[
+        Text,
+        Keyword(
+            "D", "hops, geo (km), euclid, or a field of links or pairs. Else the file's, or hops."
+        ),
+    ]
     nodes: Annotated[Any, Keyword("FILE", "A table of the nodes' fields.", names_file=True)]
-    sites: Annotated[Any, Keyword("FILE", "A table of candidate sites.", names_file=True)]
+    sites: Annotated[Any, Keyword("FILE", "A separate table of candidate sites.", names_file=True)]
     instance: Annotated[
         int | None, Keyword("K", "Which one, from 1, of a file that holds several.", int)
     ]
-    largest_component: Annotated[bool, _flag("Drop the smaller parts of the network.")]
-    seed: Annotated[int, Keyword("K", "Seeds all randomness.", int, default=0)]
+    largest_component: Annotated[bool, _flag("Drop the smaller parts of a disconnected network.")]
+    seed: Annotated[
+        int,
+        Keyword(
+            "K", "Seeds all randomness, such as a grid's links and random demands.", int, default=0
+        ),
+    ]
     draw: Annotated[int, Keyword("K", "Other random demands on the same network.", int, default=0)]
     directed: Annotated[bool, _flag("Each row of a link table is one-way.")]
     undirected: Annotated[bool, _flag("Every link is two-way.")]

@@ -39,7 +39,7 @@ def read(network: Any, **keywords: Unpack[ReadKeywords]) -> Instance:
     """Read `lattice:7x7`, `grid:7x7`, `zoo:NAME`, `sndlib:NAME`, or a file, known by its content.
 
     A data frame, an array or a graph can stand for the file, and a frame for `nodes` or `sites`.
-    `weights`, `cost_weights` and `candidates` take every form that `Instance` lists. `fixed` and
+    `weights`, `cost_weights` and `candidates` take the forms of `Instance.from_graph`. `fixed` and
     `exclude` add to what the file says.
 
     >>> read("lattice:7x7", weights="uniform:6").source

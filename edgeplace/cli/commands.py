@@ -51,13 +51,18 @@ def solve(
     *,
     n: Annotated[
         str | None,
-        option("-n N", "The number of servers; auto: the fewest that fit; any: the best."),
+        option(
+            "-n N",
+            "The number of servers; auto: the fewest that keep the limits; any: the best number. "
+            "A benchmark file brings its own.",
+        ),
     ] = None,
     objective: ObjectiveName = None,
     lam: Lambda = 0.5,
     method: Annotated[str, option("--method M", f"{_METHODS}.")] = "exact",
     start: Annotated[
-        str | None, option("--start PLACEMENT", "Where the method begins: a file, or random.")
+        str | None,
+        option("--start PLACEMENT", "Where exact, search or ls begins: a file, or random."),
     ] = None,
     iterations: Iterations = None,
     certificate: Certificate = None,
@@ -84,7 +89,9 @@ def solve(
 def plan(
     network: Network,
     *,
-    n: Annotated[list[str] | None, option("-n 2-10", "The numbers of servers to compare.")] = None,
+    n: Annotated[
+        list[str] | None, option("-n 2-10", "The numbers of servers to compare. May repeat.")
+    ] = None,
     objective: Annotated[str, option("--objective O", f"{OBJECTIVES}.")] = "cost",
     lam: Lambda = 0.5,
     what_if: Annotated[
@@ -112,7 +119,9 @@ def gaps(
     *,
     n: Annotated[
         list[str] | None,
-        option("-n 2,5,8-12", "The numbers of servers, or any. Benchmarks have theirs."),
+        option(
+            "-n 2,5,8-12", "The numbers of servers, or any. May repeat. Benchmarks have theirs."
+        ),
     ] = None,
     method: Annotated[
         list[str] | None,
@@ -122,13 +131,15 @@ def gaps(
         list[str] | None,
         option(
             "--objective O",
-            f"{OBJECTIVES}. May repeat. The default: the first three.",
+            f"{OBJECTIVES}. May repeat. The default: the first three, or expense for a benchmark "
+            "file whose N is free.",
         ),
     ] = None,
     lam: Lambda = 0.5,
     placements: Placements = None,
     search_time: Annotated[
-        float | None, option("--search-time S", "Seconds for each search, if not the time limit.")
+        float | None,
+        option("--search-time S", "Seconds for each search. Else the time limit, if given, or 1."),
     ] = None,
     iterations: Iterations = None,
     output: Output,
@@ -238,12 +249,18 @@ def worst(
     objective: ObjectiveName = None,
     lam: Lambda = 0.5,
     demands: Annotated[str, option("--demands 3-9", "The range of the whole demands.")] = "3-9",
-    shrink: Annotated[bool, option("--shrink", "Then remove nodes while the gap stays.")] = False,
+    shrink: Annotated[
+        bool, option("--shrink", "Then remove nodes while nine tenths of the gap stay.")
+    ] = False,
     iterations: Annotated[
         int | None, option("--iterations K", "Stop after K tries, so that it repeats exactly.")
     ] = None,
     time_limit: Annotated[
-        float | None, option("--time-limit S", "Seconds to search, and again to shrink: 60.")
+        float | None,
+        option(
+            "--time-limit S",
+            "Seconds to search, and again to shrink. The default is 60, or none with --iterations.",
+        ),
     ] = None,
     output: Output,
     reading: Reading,
@@ -273,7 +290,7 @@ def export(
 ) -> None:
     """Write the whole model for another solver.
 
-    -o takes .mps and .lp. The model must be linear, which weighted-variance is not.
+    -o takes .mps and .lp. The model must be linear, so not weighted-variance or response-time.
     """
     from edgeplace.output import export as write
     from edgeplace.problem.display import FORMAT_VERSION
