@@ -7,7 +7,7 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from edgeplace.problem.arrays import Floats, Ints, TwoD
+from edgeplace.problem.arrays import Flags, Floats, Ints, TwoD
 from edgeplace.problem.display import LATER, FrozenDict, Record, finite, number, share
 from edgeplace.problem.equipment.choice import Aim, Choice, choose_types
 from edgeplace.problem.equipment.queue_needs import why_no_response_time
@@ -105,6 +105,13 @@ def allowed_loads_in(instance: Instance, placement: Placement) -> Floats:
     """Return the most load that each open site of a placement may carry, whatever its type."""
     capacities = instance.capacity[placement.sites]
     return most_loads(instance, capacities, load_rounding(instance, placement))
+
+
+def overloads(instance: Instance, placement: Placement, found: Measures) -> TwoD[Flags]:
+    """Return whether each server is over its capacity, or that of its type, in each period."""
+    capacities = found.choice.capacities if found.choice else instance.capacity[placement.sites]
+    allowed = most_loads(instance, capacities, load_rounding(instance, placement))
+    return found.period_loads > allowed[:, None]
 
 
 def allowed_distance(instance: Instance) -> float:

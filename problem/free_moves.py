@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from edgeplace.problem.arrays import Floats, Ints
+from edgeplace.problem.arrays import Floats, Ints, TwoD
 from edgeplace.problem.checker import Measures, measure
 from edgeplace.problem.equipment.choice import Aim
 from edgeplace.problem.instance import Instance
@@ -41,7 +41,8 @@ def with_free_moves(
     capacity = before.choice.capacities if before.choice else instance.capacity[placement.sites]
     worst = value(placement, before)
     for caps in (capacity, np.minimum(capacity, before.max_load), before.loads):
-        moved = _nearer(instance, placement, np.flatnonzero(is_free), caps - before.loads)
+        room = caps[:, None] - before.period_loads
+        moved = _nearer(instance, placement, np.flatnonzero(is_free), room)
         if (moved.site_of == placement.site_of).all():
             break
         after = measure(instance, moved, aim=aim)
@@ -50,10 +51,13 @@ def with_free_moves(
     return placement
 
 
-def _nearer(instance: Instance, placement: Placement, clients: Ints, room: Floats) -> Placement:
+def _nearer(
+    instance: Instance, placement: Placement, clients: Ints, room: TwoD[Floats]
+) -> Placement:
     """Return the placement with each of `clients` moved to the nearest server that has room for it.
 
-    The farthest client moves first. `room` has the extra demand that each open site may take.
+    The farthest client moves first. `room` has the extra demand that each open site may take in
+    each period.
     """
     sites, site_of = placement.sites, placement.site_of.copy()
     now = instance.metric.along(site_of)[clients]
@@ -62,8 +66,8 @@ def _nearer(instance: Instance, placement: Placement, clients: Ints, room: Float
     for rows in chunks(np.arange(len(clients)), len(sites)):
         distances = instance.metric.between(clients[rows], sites)
         for row in np.flatnonzero(distances.min(axis=1) < now[rows]).tolist():
-            client, demand = clients[rows[row]], instance.weights[clients[rows[row]]]
-            open_to = np.where(room.clip(min=0) >= demand, distances[row], np.inf)
+            client, demand = clients[rows[row]], instance.demands[clients[rows[row]]]
+            open_to = np.where((room.clip(min=0) >= demand).all(axis=1), distances[row], np.inf)
             if open_to[nearest := open_to.argmin()] < now[rows[row]]:
                 room[sites.searchsorted(site_of[client])] += demand
                 site_of[client], room[nearest] = sites[nearest], room[nearest] - demand

@@ -1,11 +1,12 @@
 """Demand by period. One placement serves all periods, and a server's load is its largest."""
 
 import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from edgeplace.problem.arrays import Floats, Ints, TwoD, read_only
+from edgeplace.problem.arrays import Flags, Floats, Ints, TwoD, read_only
 from edgeplace.problem.errors import InputError, counted, name_some
 
 MOST_PERIODS = 100_000
@@ -35,6 +36,18 @@ def period_loads(demands: TwoD[Floats], sites: Ints, site_of: Ints) -> PeriodLoa
         near = np.flatnonzero(loads > loads.max() * (1 - _NEAR))
         loads[near] = [math.fsum(column) for column in own[:, near].T.tolist()]
     return PeriodLoads(table, table.max(axis=1), table.argmax(axis=1))
+
+
+def carried(periods: Sequence[str], loads: Floats) -> str:
+    """Return a server's largest load for a message, with its period if there are several."""
+    when = f" in its busiest period, {periods[loads.argmax()]!r}" if len(periods) > 1 else ""
+    return f"{loads.max():.15g}{when}"
+
+
+def how_often(is_over: Flags) -> str:
+    """Return a sentence on the number of periods in which a capacity is passed; none for one."""
+    times = f"{int(is_over.sum()):,} of {len(is_over):,} periods"
+    return f" The capacity is passed in {times}." if len(is_over) > 1 else ""
 
 
 def check_period_count(origin: str, count: int) -> None:

@@ -14,9 +14,11 @@ from edgeplace.problem.checker import (
     Detailed,
     measures_of,
     optional_measures,
+    overloads,
 )
 from edgeplace.problem.comparison import against_optimum, beside_optimum, excess
 from edgeplace.problem.display import (
+    LATER,
     NOT_JSON,
     Document,
     FrozenDict,
@@ -27,11 +29,12 @@ from edgeplace.problem.display import (
     percent,
 )
 from edgeplace.problem.equipment.queue_needs import why_no_response_time
-from edgeplace.problem.errors import name_some
+from edgeplace.problem.errors import counted, name_some
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives.base import Objective
 from edgeplace.problem.own_model import Route, on_model
-from edgeplace.problem.placement import Placement
+from edgeplace.problem.periods import period_loads
+from edgeplace.problem.placement import Placement, placement_from_ids
 from edgeplace.problem.servers import ANY, Servers
 from edgeplace.problem.tolerances import least_loads, most_loads
 
@@ -63,7 +66,10 @@ class Result(Document, Detailed[float | None]):
         gap: The share of the value that is not proven necessary: (objective - bound) / objective.
         sites: The ids of the open sites.
         assignment: Each node's site.
-        loads: Each open site's load.
+        loads: Each open site's load. With periods, that is its largest.
+        busiest_period: With periods, each open site's first period of that load.
+        overloads: With several periods, in how many each open site is over its capacity.
+        overloaded_periods: Likewise, in how many some open site is.
         total_cost: The sum over the nodes of cost weight times distance.
         max_load: The largest load.
         violations: A sentence for each limit that the placement breaks.
@@ -94,6 +100,8 @@ class Result(Document, Detailed[float | None]):
     added_rows: int | None = None  # by that model, with the bounds of ours that it tightened
     added_variables: int | None = None
     variables: Mapping[str, float] | None = None  # the added ones, where not 0
+    overloads: Mapping[str, int] | None = field(default=None, metadata=LATER)
+    overloaded_periods: int | None = field(default=None, metadata=LATER)
     instance: Instance | None = field(default=None, compare=False, metadata=NOT_JSON)
     sites_only: bool = field(default=False, compare=False, metadata=NOT_JSON)
     is_scored_anyway: bool = field(default=False, compare=False, metadata=NOT_JSON)  # see `flaw`
@@ -117,6 +125,15 @@ class Result(Document, Detailed[float | None]):
         return "\n  ".join([*lines, *self.violations[:5], *self.remarks])
 
     @property
+    def period_loads(self) -> Mapping[str, Floats]:
+        """Each open site's load in each of `instance.periods`; one load if there are none."""
+        if self.instance is None or not self.sites:
+            return FrozenDict()
+        placement = placement_from_ids(self.instance, self.sites, self.assignment)
+        table = period_loads(self.instance.demands, placement.sites, placement.site_of).table
+        return FrozenDict(zip(self.sites, table, strict=True))
+
+    @property
     def count_label(self) -> str:
         """The number of servers, as a heading shows it."""
         if self.any_n:
@@ -130,7 +147,7 @@ class Result(Document, Detailed[float | None]):
         added = None if self.added_rows is None else (self.added_rows, self.added_variables or 0)
         on_own = on_model(self.model, self.route, added), self._on_variables()
         sentences = (*on_own, on_assignment, self._on_queues(), self._on_optimum())
-        return [each for each in (*sentences, self.reason) if each]
+        return [each for each in (self._on_overloads(), *sentences, self.reason) if each]
 
     @property
     def flaw(self) -> str | None:
@@ -183,6 +200,18 @@ class Result(Document, Detailed[float | None]):
         )
         return (
             _SENT_TO_NEAREST + f" That ignores {self._on_loads}. {advice}" * self._misloads_a_site()
+        )
+
+    def _on_overloads(self) -> str | None:
+        """Return the remark on how many periods, and how many servers, have an overload."""
+        if not (self.overloaded_periods and self.overloads and self.instance):
+            return None
+        count, periods = self.overloaded_periods, len(self.instance.periods)
+        servers = sum(map(bool, self.overloads.values()))
+        return (
+            f"Some server is over its capacity in {count:,} of {periods:,} periods "
+            f"({100 * count / periods:.3g}%). That happens at {servers:,} of "
+            f"{counted(len(self.sites), 'site')}."
         )
 
     def _on_queues(self) -> str | None:
@@ -265,6 +294,10 @@ def make_result(
         name: finite(each) if isinstance(each, float) else each
         for name, each in measures_of(measures, DETAILS).items()
     }
+    if instance.is_varying:
+        is_over = overloads(instance, placement, measures)
+        values["overloads"] = FrozenDict(zip(sites, is_over.sum(axis=1).tolist(), strict=True))
+        values["overloaded_periods"] = int(is_over.any(axis=0).sum())
     return replace(
         empty,
         status="violating" if violations else "feasible",

@@ -43,8 +43,8 @@ def taken_periods(network: Network, choices: Choices) -> tuple[Network, Periods 
     """Return the network without the periods' fields, and the periods if an option asks for any."""
     if choices.period_column is not None:
         if choices.periods is not None:
-            table = frames.object_table("The periods", choices.periods, choices)
-            network = with_node_table(network, table)
+            long = frames.object_table("The periods", choices.periods, choices)
+            network = with_node_table(network, long)
         return network, _from_long_table(network, choices)
     if choices.periods is None:
         return network, None

@@ -94,7 +94,7 @@ def by_place(records: Records, choices: Choices, key: Field | None = None) -> Re
     table[places.codes, periods.codes] = demand.amounts("demand")
 
     first = places.first_rows.tolist()
-    fields, left_out = [], [*records.left_out]
+    fields, left_out = list[Field](), [*records.left_out]
     limits = [*terms.SITE_FIELDS, *choices.field_names, *choices.site_options.columns]
     for field in _without(rest, [demand, *[key] * bool(key)]).fields:
         rows, clash = _one_row_each(field, places)

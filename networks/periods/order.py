@@ -9,8 +9,10 @@ from functools import partial
 from itertools import product
 from typing import Any
 
-_DATES = ("%d %m %Y", "%m %d %Y", "%d %m %y", "%m %d %y", "%Y %m %d", "%d %b %Y", "%d %b %y")
-_DATES += ("%b %d %Y", "%b %Y", "%B %Y", "%b %y", "%m %Y", "%b", "%B", "%a", "%A", "")
+_DATES = (
+    *("%d %m %Y", "%m %d %Y", "%d %m %y", "%m %d %y", "%Y %m %d", "%d %b %Y", "%d %b %y"),
+    *("%b %d %Y", "%b %Y", "%B %Y", "%b %y", "%m %Y", "%b", "%B", "%a", "%A", ""),
+)
 _TIMES = ("", "%H:%M", "%H:%M:%S", "%I:%M %p", "%I:%M:%S %p", "%I %p", "%H")
 
 

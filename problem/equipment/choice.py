@@ -12,6 +12,7 @@ from edgeplace.problem.equipment.programme import Programme, total
 from edgeplace.problem.equipment.queueing import total_time
 from edgeplace.problem.errors import counted, name_some
 from edgeplace.problem.instance import Instance
+from edgeplace.problem.periods import carried, how_often
 from edgeplace.problem.precision import ROUNDING
 from edgeplace.problem.tolerances import allowed_opening_cost, least_loads, most_loads
 
@@ -145,8 +146,17 @@ class _Servers:
         is_plain = loads > most_loads(instance, instance.capacity[self._sites], self._rounding)
         is_plain |= loads < least_loads(instance, instance.min_load, self._rounding)
         for at in np.flatnonzero(~self.fits.any(axis=1)).tolist():
-            start = f"The server at {instance.sites[self._sites[at]]!r} carries {loads[at]:.15g}"
-            yield "" if is_plain[at] else f"{start}, {self._fault(at)}."
+            site, load = self._sites[at], carried(instance.periods, self._by_period[at])
+            start = f"The server at {instance.sites[site]!r} carries {load}"
+            yield "" if is_plain[at] else f"{start}, {self._fault(at)}.{self._how_often(at)}"
+
+    def _how_often(self, at: int) -> str:
+        """Return the sentence on how often a server passes the largest type that is too small."""
+        smaller = self._capacity[at, self._may_have[at] & self._is_over[at]]
+        if not smaller.size:
+            return ""
+        allowed = most_loads(self._instance, smaller.max(keepdims=True), self._rounding[at])
+        return how_often(self._by_period[at] > allowed)
 
     def _fault(self, at: int) -> str:
         """Return the phrase that says why no type may have a server's load."""

@@ -43,12 +43,14 @@ def _closed_fixed_sites(
 def _overloads(instance: "Instance", placement: "Placement", found: "Measures") -> Iterator[str]:
     """Yield a sentence for each server whose load is over its capacity."""
     from edgeplace.problem.checker import allowed_loads_in
+    from edgeplace.problem.periods import carried, how_often
 
-    over = found.loads > allowed_loads_in(instance, placement)
-    for site, load in zip(placement.sites[over], found.loads[over], strict=True):
+    allowed = allowed_loads_in(instance, placement)
+    for at in (found.loads > allowed).nonzero()[0]:
+        site, loads = placement.sites[at], found.period_loads[at]
         yield (
-            f"The server at {instance.sites[site]!r} carries {load:.15g}, "
-            f"over its capacity of {instance.capacity[site]:.15g}."
+            f"The server at {instance.sites[site]!r} carries {carried(instance.periods, loads)}, "
+            f"over its capacity of {instance.capacity[site]:.15g}.{how_often(loads > allowed[at])}"
         )
 
 
@@ -85,13 +87,14 @@ def _lacks_prices(instance: "Instance") -> str | None:
 
 def _underloads(instance: "Instance", placement: "Placement", found: "Measures") -> Iterator[str]:
     """Yield a sentence for each server whose load is under the floor that all servers have."""
+    from edgeplace.problem.periods import carried
     from edgeplace.problem.tolerances import least_loads, load_rounding
 
     floor = instance.min_load
     under = found.loads < least_loads(instance, floor, load_rounding(instance, placement))
-    for site, load in zip(placement.sites[under], found.loads[under], strict=True):
+    for site, loads in zip(placement.sites[under], found.period_loads[under], strict=True):
         yield (
-            f"The server at {instance.sites[site]!r} carries {load:.15g}, "
+            f"The server at {instance.sites[site]!r} carries {carried(instance.periods, loads)}, "
             f"under the least load of {floor:.15g}."
         )
 

@@ -36,7 +36,10 @@ class Part(Enum):
         "The whole model cannot state {}, so export, the engines other than auto, and a model of "
         "your own cannot take it. Leave it out."
     )
-    CERTIFICATE = "A certificate cannot hold {}. Leave out that, or the certificate."
+    CERTIFICATE = (
+        "A certificate cannot hold {}, which its verifier cannot follow. Leave out that, or the "
+        "certificate."
+    )
 
 
 @dataclass(frozen=True, kw_only=True)

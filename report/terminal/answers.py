@@ -63,9 +63,11 @@ def show_result(screen: Screen, result: Result) -> None:
             if result.utilisation
             else [],
             "utilisation": [fullness((result.utilisation or {}).get(site)) for site in shown],
+            "busiest period": [(result.busiest_period or {}).get(site) for site in shown],
+            "periods over": [(result.overloads or {}).get(site) for site in shown],
             "nodes": [served[site] for site in shown],
         }
-        for name in ("name", "type", "capacity", "utilisation"):
+        for name in ("name", "type", "capacity", "utilisation", "busiest period", "periods over"):
             if not any(columns[name]):
                 del columns[name]
         screen.line()

@@ -77,6 +77,11 @@ def worst(
     )
     instance, chosen, seconds = request.instance, request.method, request.options.seconds
     instance.require_known(Part.ENGINE)
+    if instance.is_varying:
+        raise InputError(
+            "worst does not take periods, since it replaces the demands by one of its own for each "
+            "node. Leave out --periods or --period-column; gaps scores a method on the periods."
+        )
     if iterations is not None:
         require_whole("The number of iterations", iterations, 1)
         seconds = seconds if time_limit else math.inf

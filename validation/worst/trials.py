@@ -94,7 +94,7 @@ def with_demands(instance: Instance, demands: Floats, as_cost_weights: bool) -> 
     """Return the instance with new demands, also used as cost weights if `as_cost_weights`."""
     demands = np.array(demands, float)
     weights = demands if as_cost_weights else instance.cost_weights
-    return replace(instance, weights=demands, cost_weights=weights)
+    return replace(instance, weights=demands, cost_weights=weights, periods=(), period_demands=None)
 
 
 def _start_from(near: Trial | None, instance: Instance) -> list[Placement]:

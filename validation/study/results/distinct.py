@@ -72,16 +72,19 @@ def _fingerprint(instance: Instance, goal: Goal, with_limits: bool, has_model: b
         return instance.fingerprint
     kind, nothing = goal.kind, np.zeros(len(instance.nodes))
     is_priced = kind is Expense
-    demands = _in_shares(instance.weights) if kind.heeds_balance and goal.lam != 1 else nothing
+    demands = _in_shares(instance.demands) if kind.heeds_balance and goal.lam != 1 else None
     catalogue = instance.catalogue
-    may_bind = catalogue.has_floors or catalogue.capacity.min() < math.fsum(instance.weights)
+    may_bind = catalogue.has_floors or catalogue.capacity.min() < instance.total_demand
     pays_for_loads = kind is ResponseTime or (is_priced and catalogue.load_price.any())
     if (with_limits and may_bind) or pays_for_loads:
-        demands = instance.weights
+        demands = instance.demands
     weights = instance.cost_weights if is_priced else _in_shares(instance.cost_weights)
+    is_varying = instance.is_varying and demands is not None
     return replace(
         instance,
-        weights=demands,
+        weights=nothing if demands is None else demands.mean(axis=1),
+        periods=instance.periods if is_varying else (),
+        period_demands=demands if is_varying else None,
         cost_weights=weights if kind.heeds_cost_weights and goal.lam != 0 else nothing,
         radius=instance.radius if kind.heeds_coverage else None,
         opening_costs=instance.opening_costs if is_priced or instance.budget < math.inf else None,

@@ -1,6 +1,5 @@
 """One case's stored entries as rows. Every value is recomputed from its placement."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -136,6 +135,6 @@ def _optimum(case: Case, best: Result) -> Optimum:
         bound=best.bound,
         seconds=best.seconds,
         **measures_of(best),
-        mean_load=best.n and math.fsum(case.instance.weights) / best.n,
+        mean_load=best.n and case.instance.total_demand / best.n,
         gap=best.gap,
     )
