@@ -54,6 +54,11 @@ class Scale(NamedTuple):
     is_on: bool
 
 
+class Swapped(NamedTuple):
+    is_on: float
+    factor: bool
+
+
 class Table(NamedTuple):
     cells: ReadOnly[TwoD[Floats]]
     scale: Scale
@@ -189,11 +194,20 @@ def test_wider_numbers_and_writable_arrays_use_the_annotated_code(folder):
 
 def test_other_arguments_are_right_too_but_fail_the_tests(folder):
     compiled, table = kernel(add_rows), new_table()._replace(rows=np.array([1, 2]))
+    compiled(new_table(), (0, 2))
     with pytest.raises(RuntimeWarning, match=r"table\.rows is annotated as array\(int32"):
         compiled(table, (0, 2))
     with pytest.warns(RuntimeWarning):
         compiled(table, (0, 2))
     assert table.sums.tolist() == [50.0, 90.0]
+
+
+def test_a_named_tuple_of_another_class_is_read_by_its_own_names(folder):
+    compiled, table = kernel(add_rows), new_table()
+    compiled(table, (0, 2))
+    with pytest.warns(RuntimeWarning, match=r"table\.scale is annotated"):
+        compiled(table._replace(scale=Swapped(10.0, True)), (0, 2))
+    assert table.sums.tolist() == [9.0, 1.0]
 
 
 def test_a_kernel_cannot_write_to_a_read_only_array(folder):

@@ -14,7 +14,7 @@ from edgeplace.problem.runtime import clock, quota
 from edgeplace.problem.runtime.compiling import cache, numba_internals
 from edgeplace.problem.runtime.compiling.notices import say_compiling
 from edgeplace.problem.runtime.compiling.numba_internals import type_fingerprint
-from edgeplace.problem.runtime.compiling.signatures import declared_types, misfits
+from edgeplace.problem.runtime.compiling.signatures import declared_types, misfits, name_dropper
 
 Signature = tuple[Any, ...]  # the numba type of each argument
 MachineCode = Callable[[tuple[Any, ...]], Any]  # it takes the arguments as one tuple
@@ -37,7 +37,7 @@ class Kernel:
 
     def __call__(self, *arguments: Any) -> Any:
         """Run the machine code for these arguments, after loading or compiling it if need be."""
-        fingerprint = type_fingerprint(arguments)
+        fingerprint = type_fingerprint(self._without_names(arguments))
         if (code := self._by_fingerprint.get(fingerprint)) is None:
             with clock.paused():
                 code = self._by_fingerprint[fingerprint] = self.load(self._signature_for(arguments))
@@ -50,6 +50,12 @@ class Kernel:
     def signature(self) -> Signature:
         """The numba type of each argument, as the annotations give it."""
         return tuple(declared_types(self.body.py_func).values())
+
+    @cached_property
+    def _without_names(self) -> Callable[[Any], Any]:
+        """The function that makes the arguments' named tuples plain, which are quicker to type."""
+        with clock.paused():
+            return name_dropper(self.signature)
 
     @cached_property
     def file_name(self) -> str:

@@ -1,6 +1,6 @@
 """The numba types of a kernel's arguments, read from its annotations."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Annotated, Any, get_args, get_origin, get_type_hints
 
 import numba
@@ -34,6 +34,31 @@ def _numba_type(hint: Any) -> Any:
     element = next((mark for mark in marks if isinstance(mark, type)), element)
     axes = 1 + marks.count(ANOTHER_AXIS)
     return types.Array(numba.from_dtype(element), axes, "C", readonly=READ_ONLY in marks)
+
+
+def name_dropper(declared: Iterable[Any], kind: type = tuple) -> Callable[[Any], Any]:
+    """Return a function that copies a tuple of class `kind`, with every named tuple in it plain.
+
+    `declared` has the numba type of each item. A value that is not of its declared class stays
+    as it is.
+    """
+    nested = [
+        (position, name_dropper(each, each.instance_class))
+        for position, each in enumerate(declared)
+        if isinstance(each, types.BaseNamedTuple)
+    ]
+
+    def drop_names(value: Any) -> Any:
+        if type(value) is not kind:
+            return value
+        if not nested:
+            return value[:]
+        fields = [*value]
+        for position, drop in nested:
+            fields[position] = drop(fields[position])
+        return tuple(fields)
+
+    return drop_names
 
 
 def misfits(name: str, declared: Any, given: Any) -> Iterator[str]:
