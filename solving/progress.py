@@ -92,13 +92,16 @@ def working(on_progress: OnProgress | None) -> Iterator[Work]:
     In the block, Ctrl-C cancels the call's quota, and another thread passes the progress to
     `on_progress` five times a second.
     """
-    stop = threading.Event()
     with until_ctrl_c() as quota:
         work = Work(quota)
+        if on_progress is None:
+            yield work
+            return
+        stop = threading.Event()
 
         def tick() -> None:
             """Report the progress five times a second, until the block ends."""
-            while on_progress is not None and not stop.wait(0.2):
+            while not stop.wait(0.2):
                 on_progress(work.progress())
 
         ticker = threading.Thread(target=tick)
