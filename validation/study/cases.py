@@ -153,6 +153,12 @@ def _read(keys: Keys, study: Keys, folder: Path, demand: str, draw: int) -> Inst
     options = {key: keys.one(key, kind, study.one(key, kind)) for key, kind in SHARED_KEYS.items()}
     options["seed"] = keys.one("seed", int, study.whole("network_seed", 0, 0))
     options |= {key: _from(folder, options[key]) for key in FILE_KEYWORDS if options[key]}
+    has_periods = options["periods"] is not None or options["period_column"] is not None
+    if has_periods and (_is_random(demand) or options["periods"] is not None) and demand != AS_READ:
+        raise InputError(
+            f"demands cannot go with periods, which set the demands too. Leave out {demand!r}, or "
+            f'give the network with periods its own demands = "{AS_READ}".'
+        )
     options |= {} if demand == AS_READ else {"weights": demand}
     given = {key: value for key, value in options.items() if value is not None}
     network = keys.one("network", str)
