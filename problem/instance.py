@@ -281,7 +281,7 @@ class Instance:
         `part` is the built-in solver, the full MILP, or certificates.
         """
         unknown = [f"the {each.noun} ({each.flag})" for each in self.unknown_to(part)]
-        if self.is_varying and part is not Part.ENGINE:
+        if self.is_varying and part is Part.CERTIFICATE:
             unknown.append("the periods (--periods)")
         if unknown:
             raise NotApplicableError(part.value.format(" and ".join(unknown)))

@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import cached_property
 
 from edgeplace.milp.highs.loading import loader
-from edgeplace.milp.models.assignment import require_modest_size
+from edgeplace.milp.models.whole import require_modest_size
 from edgeplace.milp.objectives import MINIMISERS
 from edgeplace.milp.objectives.case import Case
 from edgeplace.milp.objectives.ties import TIME_BEFORE, TieBreaker, has_ties
@@ -54,7 +54,7 @@ class Solver:
         self.instance, self.options = instance, options
         if options.engine != "auto":
             instance.require_known(Part.WHOLE_MODEL)
-            require_modest_size(instance.metric.shape)
+            require_modest_size(instance)
             loader(options.engine)
         team = options.cores if options.engine == "auto" else 1  # or else HiGHS has the threads
         self.settings = Settings(steps_of(options.engine, options.cores), team, options.seed)

@@ -14,6 +14,7 @@ The other objectives and limits add to those. R = largest distance; f[k] = openi
 budget            sum_k f[k] y[k] <= B
 worst_distance[j] sum_k d[j, k] x[j, k] <= R
 
+Under periods, `capacity[k, p]` and `max_load[k, p]` hold for the demands w[j, p] of each period p.
 `server_types.py` adds least loads, and a choice of types.
 """
 
@@ -23,10 +24,8 @@ from typing import NamedTuple
 import numpy as np
 
 from edgeplace.milp.models.linear import LinearModel, Term
+from edgeplace.milp.models.loads import Demands, add_load_rows
 from edgeplace.problem.arrays import Flags, Floats, Ints
-from edgeplace.problem.errors import NotApplicableError
-
-MOST_PAIRS = 4_000_000
 
 
 class Pairs(NamedTuple):
@@ -42,7 +41,7 @@ def assignment_model(
     labels: tuple[Sequence[object], Sequence[object]],
     servers: tuple[int, int],
     opening: Floats | float,
-    demand: Floats,
+    demands: Demands,
     capacity: Floats,
     own_client: Ints,
     fixed: Flags,
@@ -74,19 +73,6 @@ def assignment_model(
     terms = [(rows, x[is_own], 1), (np.arange(len(hosts)), y[hosts], -1)]
     model.add_constraints("serve_own", ((sites, hosts),), terms, 0, 0)
 
-    capped = np.flatnonzero(np.isfinite(capacity))
-    counted = np.flatnonzero(np.isfinite(capacity)[pairs.site])
-    load = (capped.searchsorted(pairs.site[counted]), x[counted], demand[pairs.client[counted]])
-    room = (np.arange(len(capped)), y[capped], -capacity[capped])
-    model.add_constraints("capacity", ((sites, capped),), [load, room], upper=0)
+    is_capped = np.isfinite(capacity)
+    add_load_rows(model, "capacity", demands, is_capped, y[:, None], capacity[:, None], upper=0)
     return model
-
-
-def require_modest_size(shape: tuple[int, int]) -> None:
-    """Raise a NotApplicableError if (clients, sites) has too many pairs for a whole model."""
-    if (pairs := shape[0] * shape[1]) > MOST_PAIRS:
-        raise NotApplicableError(
-            f"The whole model has a variable for each of {pairs:,} pairs of client and site, and "
-            f"would take about {pairs * 1e-6:,.0f} GB; the limit is {MOST_PAIRS:,} pairs. "
-            "The engine 'auto' solves without it."
-        )

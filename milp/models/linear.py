@@ -1,6 +1,6 @@
 """A linear model as named families of variables and constraints, tied to no solver."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from urllib.parse import quote
@@ -125,6 +125,13 @@ class LinearModel:
         model = replace(self, variables=[*self.variables], offset=0.0)
         model.add_variables("constant", (), self.offset, 1.0, 1.0, integer=False)
         return model
+
+    def solution(self, given: Mapping[str, np.ndarray]) -> Floats:
+        """Return each column's value, given an array over the axes of some families; else 0."""
+        values = np.zeros(len(self.costs))
+        for family in (each for each in self.variables if each.name in given):
+            values[family.numbers] = given[family.name][tuple(which for _, which in family.axes)]
+        return values
 
     def matrix(self) -> tuple[Ints, Ints, Floats]:
         """Return the constraint matrix in CSR form: row starts, column indices and values."""

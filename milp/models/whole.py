@@ -7,19 +7,23 @@ from functools import cached_property
 import numpy as np
 import psutil
 
-from edgeplace.milp.models.assignment import MOST_PAIRS, Pairs, assignment_model
+from edgeplace.milp.models.assignment import Pairs, assignment_model
 from edgeplace.milp.models.linear import LinearModel, Term
+from edgeplace.milp.models.loads import Demands, add_load_rows
 from edgeplace.milp.models.server_types import Types, add_floors, add_types
 from edgeplace.problem.arrays import Flags, Floats, Ints
 from edgeplace.problem.checker import allowed_distance
-from edgeplace.problem.errors import NotApplicableError
+from edgeplace.problem.errors import NotApplicableError, counted
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.limits import Part
 from edgeplace.problem.metrics.base import chunks
 from edgeplace.problem.objectives.terms import Terms
 from edgeplace.problem.servers import ANY, Servers
 
+MOST_PAIRS = 4_000_000
 _BYTES_PER_PAIR = 1500  # in Pyomo or PuLP, with its rows
+_BYTES_PER_TERM = 300  # likewise, of a pair in the row of one period
+_TERMS_PER_ROW = 3  # an empty row takes the memory of so many terms
 _SAMPLED = 200  # clients that are sampled to suggest a maximum distance
 
 
@@ -30,6 +34,40 @@ class TooLargeError(NotApplicableError):
 def most_pairs() -> int:
     """Return the most client-site pairs that a whole model may have in this machine's memory."""
     return min(MOST_PAIRS, psutil.virtual_memory().total // _BYTES_PER_PAIR)
+
+
+def why_too_many_periods(pairs: int, sites: int, periods: int, families: int) -> str | None:
+    """Return the reason if a model's rows on the loads in several periods would not fit in memory.
+
+    Each site has a row for each period in so many `families` of rows.
+    """
+    per_period = families * (pairs + _TERMS_PER_ROW * sites)
+    terms, most = periods * per_period, most_pairs() * _BYTES_PER_PAIR // _BYTES_PER_TERM
+    if periods == 1 or terms <= most:
+        return None
+    return (
+        f"The whole model has rows for each site in each of {periods:,} periods, with about "
+        f"{terms:,} terms, and would take about {terms * _BYTES_PER_TERM * 1e-9:,.1f} GB; the "
+        f"limit is {most:,} terms. Give a --max-distance, fewer --candidates, or at most "
+        f"{counted(max(most // per_period, 1), 'period')}."
+    )
+
+
+def require_modest_size(instance: Instance) -> None:
+    """Raise a TooLargeError if an instance is too large for the engines that build whole models.
+
+    Those state only the periods that bind, except under a floor.
+    """
+    if (pairs := math.prod(instance.metric.shape)) > MOST_PAIRS:
+        raise TooLargeError(
+            f"The whole model has a variable for each of {pairs:,} pairs of client and site, and "
+            f"would take about {pairs * 1e-6:,.0f} GB; the limit is {MOST_PAIRS:,} pairs. "
+            "The engine 'auto' solves without it."
+        )
+    if instance.is_varying and instance.catalogue.has_floors:
+        whole = WholeModel(instance, ANY, 1.0)
+        if reason := whole.why_too_large(whole.pairs):
+            raise TooLargeError(f"{reason} The engine 'auto' solves without it.")
 
 
 @dataclass(frozen=True)
@@ -47,11 +85,16 @@ class WholeModel:
     largest_load: Terms | None = None  # which adds `W`, and its term of the objective
     has_worst_distance: bool = False  # which adds `R`, at a cost of 1
     pays_for_types: bool = False  # whether the prices of the types and their loads count too
-    has_types: bool = True  # or else it leaves out the instance's, and is only a relaxation
+    has_choices: bool = True  # or else it lacks `has` and `floor_met`, and is only a relaxation
 
     def __post_init__(self) -> None:
         """Refuse an instance with a limit that the MILP cannot express."""
         self.instance.require_known(Part.WHOLE_MODEL)
+
+    @property
+    def has_floor_periods(self) -> bool:
+        """Whether it chooses, for each server, a period in which that reaches its floor."""
+        return self.has_choices and self.instance.is_varying and self.instance.catalogue.has_floors
 
     def allows(self, distances: Floats) -> Flags:
         """Return which distances are within the maximum distance."""
@@ -127,33 +170,48 @@ class WholeModel:
             f"{most_pairs() // metric.shape[0]:,} --candidates."
         )
 
+    def why_too_large(self, pairs: int, periods: Ints | None = None) -> str | None:
+        """Return the reason if `on`, with so many pairs, would have too many rows of periods."""
+        instance, is_typed = self.instance, self.has_choices and bool(self.instance.servers)
+        count = instance.demands.shape[1]
+        count = count if periods is None or self.has_floor_periods else len(periods)
+        families = [np.isfinite(instance.capacity).any(), is_typed, self.has_floor_periods]
+        families.append(self.largest_load is not None)
+        return why_too_many_periods(pairs, len(instance.sites), count, int(sum(families)))
+
     def in_full(self) -> LinearModel:
         """Return the model with a variable for every allowed pair."""
         return self.on(*self.all_pairs())
 
-    def on(self, client: Ints, site: Ints) -> LinearModel:
-        """Return the MILP with assignment variables for only the pairs (`client`, `site`)."""
+    def on(self, client: Ints, site: Ints, periods: Ints | None = None) -> LinearModel:
+        """Return the MILP with assignment variables for only the pairs (`client`, `site`).
+
+        With `periods`, it is the relaxation that limits the loads from above in only those.
+        """
+        if reason := self.why_too_large(len(client), periods):
+            raise TooLargeError(reason)
         instance, distances = self.instance, self.distances(client, site)
+        demands = Demands(instance.demands, instance.periods if instance.is_varying else ())
         model = assignment_model(
             Pairs(client, site, self.costs(client, distances)),
             (instance.nodes, instance.sites),
             (1, len(instance.sites)) if self.n == ANY else (self.n, self.n),
             self.opening,
-            instance.weights,
+            demands.only(periods),
             instance.capacity,
             instance.own_client,
             instance.fixed,
         )
-        x = model.variables[0]
-        is_typed = self.has_types and bool(instance.servers)
+        x, ones = model.variables[0], np.ones((len(instance.sites), 1), np.int64)
+        is_typed = self.has_choices and bool(instance.servers)
         if not is_typed:
             self._add_budget(model, [])
-            add_floors(model, instance.weights, np.full(len(instance.sites), instance.min_load))
+        if not (is_typed or instance.is_varying):
+            add_floors(model, demands, ones * instance.min_load)
         if (terms := self.largest_load) is not None:
-            sites, mean_load = np.arange(len(instance.sites)), instance.weights.sum() / int(self.n)
+            mean_load, stated = demands.total / int(self.n), demands.only(periods)
             largest = model.add_variables("W", (), terms.per_load, mean_load, np.inf, integer=False)
-            loads: list[Term] = [(site, x.numbers, instance.weights[client]), (sites, largest, -1)]
-            model.add_constraints("max_load", ((instance.sites, sites),), loads, upper=0)
+            add_load_rows(model, "max_load", stated, ones[:, 0] > 0, ones * largest, ones, upper=0)
             model.offset = -terms.per_load * terms.base_load
         if self.has_worst_distance:
             nodes = np.arange(len(instance.nodes))
@@ -161,9 +219,12 @@ class WholeModel:
             ways: list[Term] = [(client, x.numbers, np.where(x.upper > 0, distances, 0.0))]
             ways.append((nodes, worst, -1))
             model.add_constraints("worst_distance", ((instance.nodes, nodes),), ways, upper=0)
-        if is_typed:  # these columns come last, so that a user's model can take them for its own
-            has = add_types(model, instance.weights, self._types())
+        # These columns come last, so that a user's model can take them for its own.
+        if is_typed:
+            has = add_types(model, demands, instance.weights, self._types(), periods)
             self._add_budget(model, [(0, has, instance.catalogue.price)])
+        elif self.has_floor_periods:
+            add_floors(model, demands, ones * instance.min_load)
         return model
 
     def _add_budget(self, model: LinearModel, spent: list[Term]) -> None:

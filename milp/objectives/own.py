@@ -42,7 +42,7 @@ class RestatedCosts:
         model, self._costs, sites = programmes.model, programmes.costs, len(instance.sites)
         self._opening = self._costs.others[:sites]
         per_load = float(self._costs.others[sites]) if model.whole.largest_load else 0.0
-        self.terms = Terms(1.0, per_load, math.fsum(instance.weights) / plain.n)
+        self.terms = Terms(1.0, per_load, instance.total_demand / plain.n)
         self._least = np.nan_to_num(self._costs.pairs.min(axis=1), posinf=0.0)
         self._restate(instance.fixed)
 

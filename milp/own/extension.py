@@ -20,6 +20,7 @@ from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.display import FrozenDict
 from edgeplace.problem.objectives.base import Objective
 from edgeplace.problem.own_model import ModelScore, OwnModel, UndecidedError
+from edgeplace.problem.periods import period_loads
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime.quota import Quota, hearing_ctrl_c
 from edgeplace.problem.servers import ANY
@@ -201,9 +202,10 @@ class Extension(OwnModel):
             distances = instance.metric.along(site_of)
             largest = exact(float(distances[np.isfinite(distances)].max(initial=0.0)))
         elif self.has_largest:
-            loads = np.bincount(site_of, instance.weights)
-            heaviest = np.flatnonzero(loads >= loads.max() * (1 - 1e-9))
-            largest = max(exact_sum(instance.weights[site_of == at].tolist()) for at in heaviest)
+            used, demands = np.unique(site_of), instance.demands
+            loads = period_loads(demands, used, site_of).table
+            heaviest = np.argwhere(loads >= loads.max() * (1 - 1e-9))
+            largest = max(exact_sum(demands[site_of == used[k], p].tolist()) for k, p in heaviest)
         return Given(ones, largest)
 
     def allows(self, sites: Ints, site_of: Ints) -> bool:

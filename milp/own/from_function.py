@@ -19,5 +19,5 @@ def read_extension(
     the built-in objective, and `name` names the user's model in messages.
     """
     reader = importlib.import_module(f"edgeplace.milp.own.reading.from_{library}")
-    extend = typed_extension if whole.instance.servers else Extension
+    extend = typed_extension if whole.instance.servers or whole.has_floor_periods else Extension
     return extend(name, whole, usual, reader.state(whole, change))

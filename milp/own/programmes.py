@@ -14,7 +14,9 @@ from edgeplace.milp.own.relaxing.programme import Programme
 from edgeplace.milp.own.relaxing.taming import Relaxed
 from edgeplace.milp.own.rows import Rows
 from edgeplace.problem.arrays import Flags, Floats, Ints
+from edgeplace.problem.checker import allowed_loads
 from edgeplace.problem.instance import Instance
+from edgeplace.problem.periods import period_loads
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.servers import ANY, Servers
 
@@ -23,11 +25,33 @@ class Programmes:
     """Builds the integer programme of a user's model on any chosen set of client-site pairs.
 
     The instance may fix more sites than the model's own does, and `n` may be a number where the
-    model leaves N free.
+    model leaves N free. A programme limits the loads in only the watched `periods`, so it is a
+    relaxation.
     """
 
     def __init__(self, instance: Instance, n: Servers, model: Extension) -> None:
         self.instance, self.n, self.model = instance, n, model
+        self.periods = np.array([instance.busiest])
+
+    def watch(self, placement: Placement) -> bool:
+        """Watch each period in which a placement passes a capacity, or has its largest load `W`.
+
+        Return whether the watched periods had missed any of that.
+        """
+        if not self.instance.is_varying:
+            return False
+        table, loads, busiest = period_loads(
+            self.instance.demands, placement.sites, placement.site_of
+        )
+        seen, allowed = (
+            table[:, self.periods].max(axis=1),
+            allowed_loads(self.instance)[placement.sites],
+        )
+        is_missed = (seen <= allowed) & (allowed < loads)
+        if self.model.whole.largest_load is not None:
+            is_missed |= loads > seen.max()
+        self.periods = np.union1d(self.periods, busiest[is_missed])
+        return bool(is_missed.any())
 
     @cached_property
     def _narrowed(self) -> Programme:
@@ -54,7 +78,7 @@ class Programmes:
         spans = (narrowed.upper.clip(min=0) - narrowed.lower.clip(max=0))[model.first_free :]
         if model.has_largest and not model.mentions_largest:
             is_load = whole.largest_load is not None
-            spans[0] = whole.instance.weights.sum() if is_load else whole.instance.diameter
+            spans[0] = whole.instance.total_demand if is_load else whole.instance.diameter
         return Costs(model, self.n, spans)
 
     @cached_property
@@ -71,7 +95,7 @@ class Programmes:
         With `is_exact` false, the constraints keep only their coefficients as floats, and not the
         exact ones, which is enough for a heuristic.
         """
-        model, ours = self.model, self.model.whole.on(client, site)
+        model, ours = self.model, self.model.whole.on(client, site, self.periods)
         y = ours.variables[1].numbers
         if self.n != ANY and model.whole.n != self.n:
             ours.add_constraints("count", (), [(0, y, 1)], self.n, self.n)

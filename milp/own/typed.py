@@ -1,13 +1,15 @@
-"""A user's model on top of server types.
+"""A user's model on top of server types, or of floors under periods.
 
-A placement does not say which types its servers have. So `has` and `type_load` are treated like
-the user's own variables, and our rows on them like the user's rows.
+A placement does not say which types its servers have, nor when they reach their floors. So `has`,
+`type_load` and `floor_met` are treated like the user's own variables, and our rows on them like the
+user's rows.
 """
 
 from dataclasses import replace
 
 import numpy as np
 
+from edgeplace.milp.models.linear import LinearModel
 from edgeplace.milp.models.whole import WholeModel
 from edgeplace.milp.own.exact import Number, Row, Variable, times
 from edgeplace.milp.own.extension import Extension
@@ -32,18 +34,19 @@ class TypedExtension(Extension):
     ) -> None:
         """Without `with_types`, it lacks our rows on the types, which it leaves to the checker."""
         demanded, base = demanded_rows(stated), stated.base
-        first = next(family.first for family in base.variables if family.name == "has")
+        first = _first_choice(base)
         ours, self._type_costs = range(first, len(base.costs)), base.costs[first:]
         self._is_mentioned = any(column in ours for row in demanded for column in row.terms)
         costs = np.array([stated.costs.get(column, 0) for column in ours], float)
         is_repriced = not np.allclose(costs, self._type_costs, rtol=1e-14, atol=0)
-        self.decides_types = self._is_mentioned or is_repriced
+        self.decides_types = bool(whole.instance.servers) and (self._is_mentioned or is_repriced)
         restated = replace(stated, added=demanded, touched={})
         if with_types:
             restated = _with_type_rows(whole, restated)
         (_, client), (_, site) = restated.base.variables[0].axes
-        untyped = replace(whole, has_types=False)
-        super().__init__(name, untyped, usual, replace(restated, base=untyped.on(client, site)))
+        untyped = replace(whole, has_choices=False)
+        bare = untyped.on(client, site, np.array([whole.instance.busiest]))
+        super().__init__(name, untyped, usual, replace(restated, base=bare))
         self.as_read = whole, stated
         self.added = len(demanded), len(stated.variables) - len(base.costs)
 
@@ -76,6 +79,11 @@ class TypedExtension(Extension):
         return has[sites].argmax(axis=1)
 
 
+def _first_choice(base: LinearModel) -> int:
+    """Return the first column of the choices of types and periods, which come last."""
+    return next(each.first for each in base.variables if each.name in ("has", "floor_met"))
+
+
 def _with_type_rows(whole: WholeModel, stated: Statement) -> Statement:
     """Return a statement on all pairs, with our rows on the types among the added ones."""
     base, old_x = whole.in_full(), stated.base.variables[0]
@@ -95,7 +103,7 @@ def _with_type_rows(whole: WholeModel, stated: Statement) -> Statement:
     def moved(row: Row) -> Row:
         return row._replace(terms={column[at]: value for at, value in row.terms.items()})
 
-    first = next(family.first for family in base.variables if family.name == "has")
+    first = _first_choice(base)
     on_types = [row for row in base_rows(base) if max(row.terms, default=0) >= first]
     return replace(
         stated,

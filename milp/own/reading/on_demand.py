@@ -9,11 +9,12 @@ from pyomo.core.base.var import IndexedVar
 
 from edgeplace.milp.models.linear import LinearModel
 from edgeplace.milp.models.pyomo_form import declare_rows, declare_variables, total
-from edgeplace.milp.models.whole import WholeModel, most_pairs
+from edgeplace.milp.models.whole import TooLargeError, WholeModel, most_pairs
+from edgeplace.problem.arrays import Ints
 from edgeplace.problem.errors import InputError
 
-MOST_AT_ONCE = 10_000  # pairs: a model of up to so many is built in full from the start
-_ON_SITES = ("server_count", "budget", "one_type", "stock")  # our rows that have no `x`
+MOST_AT_ONCE = 10_000  # pairs times periods: a model of up to so many is built in full at once
+_ON_SITES = ("server_count", "budget", "one_type", "stock", "one_period")  # our rows with no `x`
 _SHARE_OF_TOO_MANY = 10  # if not all pairs would fit, the limit on pairs is divided by this
 
 
@@ -32,7 +33,9 @@ class OnDemand:
         self.has_all_pairs = False
         self.model = model = _LazyConcreteModel(name="edgeplace")
         model.x = self._x = _Pairs(instance.nodes, instance.sites, domain=pyo.Binary, dense=False)
-        bare = whole.on(*np.zeros((2, 0), np.int64))
+        self._periods: Ints | None = np.array([instance.busiest])  # all, once their rows are built
+        none = np.zeros(0, np.int64)
+        bare = whole.on(none, none, self._periods)
         self._others = [at for each in bare.variables[1:] for at in declare_variables(model, each)]
         self.rows: dict[str, list[tuple[Any, Any]]] = {}  # by family, each with its expression
         self._declare(bare, self._others, _ON_SITES)
@@ -42,7 +45,7 @@ class OnDemand:
             each.construct()
         self._stand_in.set_value(self.pair_costs)
         self._x._builder = model._builder = self
-        if whole.pairs <= MOST_AT_ONCE:
+        if whole.pairs * instance.demands.shape[1] <= MOST_AT_ONCE:
             self.add_all_rows()
             model.objective = pyo.Objective(expr=_objective(*self.base_and_columns()))
         else:
@@ -103,8 +106,10 @@ class OnDemand:
 
     def add_all_rows(self) -> None:
         """Build every variable `x`, and all of our constraints that are still missing."""
+        if reason := self._whole.why_too_large(self._whole.pairs):
+            raise TooLargeError(reason)
         self.add_all_pairs()
-        names, self.missing = self.missing, set()
+        names, self.missing, self._periods = self.missing, set(), None
         self.model._builder = None
         self._declare(*self.base_and_columns(), names)
 
@@ -118,7 +123,8 @@ class OnDemand:
         """Return the built-in MILP on the pairs built so far, and each column's Pyomo variable."""
         pairs = sorted(self._made)
         client, site = np.array(pairs, np.int64).reshape(-1, 2).T
-        return self._whole.on(client, site), [*(self._made[at] for at in pairs), *self._others]
+        base = self._whole.on(client, site, self._periods)
+        return base, [*(self._made[at] for at in pairs), *self._others]
 
     def is_present(self, variable: Any) -> bool:
         """Whether a built-in variable is still in the Pyomo model, and not removed by the user."""

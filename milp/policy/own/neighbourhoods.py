@@ -12,6 +12,7 @@ from edgeplace.milp.own.relaxing.taming import Tamed
 from edgeplace.milp.own.rows import Rows
 from edgeplace.milp.proof.closing.own_model import WholeOwnModel
 from edgeplace.problem.arrays import Floats, Ints, sums_by
+from edgeplace.problem.periods import period_loads
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.quota import Quota
@@ -103,7 +104,8 @@ class Neighbourhoods:
         elif whole.has_worst_distance and rng.random() < _AT_THE_WORST:
             return int(self._instance.metric.along(current.site_of).argmax())
         elif whole.largest_load and rng.random() < _AT_THE_WORST:
-            sites = np.bincount(current.site_of, self._instance.weights).argmax(0, keepdims=True)
+            loads = period_loads(self._instance.demands, sites, current.site_of).largest
+            sites = sites[loads.argmax(0, keepdims=True)]
         members = np.flatnonzero(current.site_of == rng.choice(sites))
         return int(rng.choice(members if len(members) else len(current.site_of)))
 
@@ -183,7 +185,10 @@ class Neighbourhoods:
             return False
         values = tamed.values_of(solution)
         if known is None or programme.costs @ (values - known) < 0:
-            self._proof.offer(found := pairs.placement(values))
+            has_missed = self._programmes.watch(found := pairs.placement(values))
+            self._proof.offer(found)
+            if has_missed:
+                return self._solve(start, clients, sites, each, quota, is_elastic, is_new)
             if is_elastic:
                 broken = slack_rows[values[len(pairs.programme.costs) :] > 0]
                 columns = np.unique(pairs.programme.rows.table[broken].indices)

@@ -13,7 +13,7 @@ from edgeplace.milp.models.linear import LinearModel
 from edgeplace.milp.models.site_rows import add_site_rows, forbid_placement
 from edgeplace.milp.proof.goals import AnyPlacement
 from edgeplace.milp.proof.interval import CapInterval, record_within_cutoff
-from edgeplace.problem.arrays import Floats, Ints
+from edgeplace.problem.arrays import Flags, Floats, Ints, TwoD
 from edgeplace.problem.placement import TIE, Placement
 from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.runtime.threads import usable_cores
@@ -42,6 +42,10 @@ class Closing:
         self.cap, self._interval = interval.high, interval
         self.archive, self.problem = interval.ledger.archive, interval.ledger.problem
         self._backend = backend
+        # HiGHS takes no cutoff, and prunes only by the solutions that it knows. So it starts from
+        # this placement, whose values are in `start` by the names of the variables.
+        self.best: Placement | None = None
+        self.start: dict[str, np.ndarray] = {}
         threads = min(max(int(threads), 1), usable_cores())
         self._options: dict[str, Any] = {
             "threads": threads,
@@ -59,20 +63,28 @@ class Closing:
         """Record in the ledger that no placement under the load cap is within the cutoff."""
         record_within_cutoff(self._interval, self.cap, self.problem.dearer_than(self.cutoff))
 
+    def start_from_best(self, pairs: TwoD[Flags], fixed: Flags) -> tuple[TwoD[Flags], Flags]:
+        """Take the best placement as HiGHS's start, and return pairs and fixed sites that allow it.
+
+        `pairs` are clients by sites. Allowing more keeps the bound.
+        """
+        if (point := self.archive.under(self.cap)) is None:
+            return pairs, fixed
+        self.best = best = point.placement
+        sites = np.arange(self.problem.sites)
+        self.start = {"x": best.site_of[:, None] == sites, "y": np.isin(sites, best.sites)}
+        return pairs | self.start["x"], fixed & self.start["y"]
+
     def minimise(
-        self,
-        model: LinearModel,
-        decode: Callable[[Floats], Placement],
-        quota: Quota,
-        start: Floats | None = None,
+        self, model: LinearModel, decode: Callable[[Floats], Placement], quota: Quota
     ) -> None:
         """Solve a model until exact arithmetic confirms HiGHS's optimum, or no solution is left.
 
         `decode` turns a solution into a placement. The model's variables `y` must be the sites, and
-        the rows on sites are added to them here. HiGHS takes no cutoff, and prunes only by the
-        solutions that it knows, so `start` gives it one: the values of the first variables.
+        the rows on sites are added to them here.
         """
         problem, ledger = self.problem, self._interval.ledger
+        start = model.solution(self.start) if self.start else None
         y = next(family.numbers for family in model.variables if family.name == "y")
         add_site_rows(model, y, problem.site_rows)
         while not (quota.expired or problem.excludes(ledger.bound_at(self.cap), self.cutoff)):
@@ -84,8 +96,10 @@ class Closing:
             costs, offset = scale.to_highs(model.costs), float(scale.to_highs(model.offset))
             job = Job(replace(model, costs=costs, offset=offset), self._backend, options)
             job.bound_enough = scale.to_highs(scale.proof) + 3 * scale.precision
-            if start is not None:
-                job.start, start = np.pad(start, (0, len(costs) - len(start))), None
+            job.start, start = (
+                start,
+                start if problem.periods else None,
+            )  # periods take several runs
             outcome = run(job, quota, partial(self._record_bound, scale))
             if outcome.values is None:
                 return

@@ -63,11 +63,14 @@ class WholeOwnModel(Sealed):
     @property
     def can_be_built(self) -> bool:
         """Whether the model on all pairs is small enough to build."""
-        return self._model.whole.pairs <= max(_MOST_PAIRS, len(self._model.client))
+        whole = self._model.whole
+        is_modest = whole.pairs <= max(_MOST_PAIRS, len(self._model.client))
+        return is_modest and not whole.why_too_large(whole.pairs, self.programmes.periods)
 
     def offer(self, placement: Placement) -> None:
-        """Keep a placement if it is the best, and breaks no limit."""
+        """Keep a placement if it is the best and breaks no limit, and watch its periods that bind."""
         instance, n = self.programmes.instance, self.programmes.n
+        self.programmes.watch(placement)
         if (measures := measure(replace(instance, own_model=None), placement, n)).violations:
             return
         if self._model.allows(placement.sites, placement.site_of):

@@ -24,16 +24,12 @@ def close_by_radius(root: Root, quota: Quota) -> None:
         raise ValueError("The radius model needs every pair, and each client at its nearest site.")
     unlisted = np.flatnonzero(np.isfinite(model.beyond))  # all their other sites cost the same
     closing = Closing(root.interval, heuristics=False, by_interior_point=bool(len(unlisted)))
-    left, fixed = root.decisions()
-    start = None
-    if (best := closing.archive.under(closing.cap)) is not None:  # allowing more keeps the bound
-        start = np.isin(np.arange(problem.sites), best.placement.sites)
-        left[np.arange(problem.clients), best.placement.site_of], fixed = True, fixed & start
+    left, fixed = closing.start_from_best(*root.decisions())
     left &= model.beyond[:, None] > problem.cost.T
     is_covering = len(unlisted) == problem.clients and not problem.cost.T[left].any()
     if is_covering and not problem.has_site_terms:
         # A site may give way to one that covers all its clients. It may still open, to make up N.
-        needed = (fixed if start is None else start).copy()
+        needed = closing.start.get("y", fixed).copy()
         needed[maximal_rows(left.T, quota)] = True
         left &= needed
     clients, sites = np.nonzero(left)
@@ -49,4 +45,4 @@ def close_by_radius(root: Root, quota: Quota) -> None:
         return problem.nearest_placement(np.flatnonzero(values[: problem.sites] > 0.5))
 
     radii = radius_model(pairs, closing.archive.servers, problem.opening, fixed)
-    closing.minimise(radii, decode, quota, None if start is None else start.astype(float))
+    closing.minimise(radii, decode, quota)
