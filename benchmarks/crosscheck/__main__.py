@@ -21,6 +21,7 @@ from benchmarks.crosscheck.checks import (
 )
 from benchmarks.crosscheck.given_sites import with_given_sites
 from benchmarks.crosscheck.own_rows import as_if_large, with_own_rows
+from benchmarks.crosscheck.own_types import check_own_types
 from benchmarks.crosscheck.penalties import with_penalties
 from benchmarks.crosscheck.periods import check_periods
 from benchmarks.crosscheck.routes import ROUTES
@@ -58,6 +59,9 @@ def check_seed(seed: int, only: str | None = None) -> tuple[str, str, str]:
     try:
         if check == "HiGHS":
             verdict = against_highs(random_case(seed, 10, 25), route)
+        elif check == "server types" and seed // _EVERY % 6 == 0:
+            engine = str(rng.choice(["auto", "auto", "auto", "pulp", "pyomo", "highs"]))
+            route, verdict = "own model", check_own_types(seed // _EVERY, engine)
         elif check == "server types":
             route = route if rng.random() < 0.7 else None
             verdict = check_types(seed // _EVERY, route)

@@ -27,12 +27,13 @@ _CLOSE = 1e-7  # HiGHS makes many of these proofs
 
 
 class RandomRow(NamedTuple):
-    """A linear constraint, by its coefficients on `x` and on `y` and its two sides."""
+    """A linear constraint, by its two sides and its coefficients on `x`, `y` and `has`."""
 
     on_x: Any  # by client and site
     on_y: Any
     lower: float
     upper: float
+    on_has: Any = None  # by site and type
 
 
 class RandomModel(NamedTuple):
@@ -88,9 +89,14 @@ def stated(made: RandomModel, scale: float, model: Any, instance: Instance) -> N
         instance.site_index,
     )
 
+    names = [each.name for each in instance.servers]
+
     def total(row: RandomRow) -> Any:
         on_x = sum(float(row.on_x[nodes[j], sites[k]]) * each for (j, k), each in model.x.items())
-        return on_x + sum(float(row.on_y[sites[k]]) * each for k, each in model.y.items())
+        on_y = sum(float(row.on_y[sites[k]]) * each for k, each in model.y.items())
+        cells = () if row.on_has is None else np.ndenumerate(row.on_has)
+        has = (float(value) * model.has[instance.sites[k], names[t]] for (k, t), value in cells)
+        return on_x + on_y + sum(has)
 
     if is_pulp:
         add, slack = model.addConstraint, model.add_variable("slack", 0)
@@ -153,11 +159,16 @@ def usual_values(case: Case, name: str, sites: Ints, site_of: Ints) -> Floats:
     return np.array([value(*pair) for pair in pairs.tolist()])[which.ravel()]
 
 
-def _extra(made: RandomModel, sites: Ints, site_of: Ints) -> Floats:
-    """Return what the model adds to each assignment's value; inf if it forbids that."""
+def added_values(made: RandomModel, sites: Ints, site_of: Ints, kinds: Any = None) -> Floats:
+    """Return what the model adds to each assignment's value; inf if it forbids that.
+
+    `kinds` are the types of the servers at the `sites`, if the model has terms in those.
+    """
 
     def total(row: RandomRow) -> Floats:
-        return row.on_x[np.arange(site_of.shape[1]), site_of].sum(axis=1) + row.on_y[sites].sum()
+        on_x = row.on_x[np.arange(site_of.shape[1]), site_of].sum(axis=1)
+        on_has = 0.0 if row.on_has is None else row.on_has[sites, kinds].sum()
+        return on_x + row.on_y[sites].sum() + on_has
 
     extra = np.zeros(len(site_of)) + (0 if made.costs is None else total(made.costs))
     for row in made.rows:
@@ -183,16 +194,16 @@ def with_own_rows(case: Case, seed: int, engine: str = "auto") -> str:
         least = {
             n: min(
                 (
-                    (at + size / 50 * _extra(made, *each)).min()
+                    (at + size / 50 * added_values(made, *each)).min()
                     for at, each in zip(usual[n], every[n], strict=True)
                 ),
                 default=math.inf,
             )
             for n in counts
         }
-        _require(ep.solve(instance, case.n, name, model=model, **options), least[case.n], size)
+        require(ep.solve(instance, case.n, name, model=model, **options), least[case.n], size)
         if name == "expense" and len(counts) > 1:
-            _require(
+            require(
                 ep.solve(instance, "any", name, model=model, **options), min(least.values()), size
             )
         if name == "cost" and len(counts) > 1:
@@ -203,7 +214,7 @@ def with_own_rows(case: Case, seed: int, engine: str = "auto") -> str:
     return "agrees"
 
 
-def _require(result: ep.Result, optimum: float, size: float) -> None:
+def require(result: ep.Result, optimum: float, size: float) -> None:
     """Assert that a result proves this optimum, within a tolerance relative to `size`."""
     assert result.status == ("optimal" if optimum < math.inf else "infeasible"), (result, optimum)
     if result.objective is not None:
@@ -216,7 +227,7 @@ def _check_front(
     """Assert that the front under a random model is that of the enumerated placements."""
     points = [np.zeros((0, 2))]
     for sites, site_of in every:
-        allowed = site_of[_extra(made, sites, site_of) == 0]
+        allowed = site_of[added_values(made, sites, site_of) == 0]
         if len(allowed):
             values = [usual_values(case, name, sites, allowed) for name in ("load", "cost")]
             points.append(np.column_stack(values))

@@ -8,6 +8,7 @@ from benchmarks.crosscheck import checks
 from benchmarks.crosscheck.cases import Case, crowded_case, huge_case, priced, random_case, varying
 from benchmarks.crosscheck.given_sites import with_given_sites
 from benchmarks.crosscheck.own_rows import as_if_large, with_own_rows
+from benchmarks.crosscheck.own_types import check_own_types
 from benchmarks.crosscheck.server_types import check_types
 
 # Each kind of check, with the share of the seeds that draw it.
@@ -18,8 +19,9 @@ KINDS = {
     "cut short": 0.07,
     "HiGHS": 0.05,
     "prices": 0.12,
-    "server types": 0.3,
-    "own models": 0.08,
+    "server types": 0.26,
+    "own types": 0.06,
+    "own models": 0.06,
     "given sites": 0.04,
 }
 
@@ -46,6 +48,8 @@ def check_periods(seed: int, route: str | None) -> str:
 
     if kind == "server types":
         return check_types(seed, route, has_periods=True)
+    if kind == "own types":
+        return check_own_types(seed, engine, has_periods=True)
     if kind == "HiGHS":
         return checks.against_highs(drawn(14, 24), route)
     if kind == "prices":

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -37,6 +37,7 @@ class Placements(NamedTuple):
     distances: np.ndarray  # placements by clients
     money: np.ndarray  # the prices of the sites, the types and the loads
     time: np.ndarray  # at the servers
+    added: np.ndarray  # by a user's model; `money` has it too, as one choice of types decides both
 
 
 def typed_case(seed: int, is_tiny: bool = True, has_periods: bool = False) -> Case:
@@ -105,8 +106,13 @@ def time_at_server(loads: np.ndarray, capacity: float, time: float, processors: 
     return np.where(is_full, np.inf, loads * time * (1 + waits / (processors * (1 - busy))))
 
 
-def _placements(instance: Instance, n: int) -> Iterator[Placements]:
-    """For each set of N sites, yield every assignment that some choice of types allows."""
+def typed_placements(
+    instance: Instance, n: int, model: Callable[..., np.ndarray | float] = lambda *_: 0.0
+) -> Iterator[Placements]:
+    """For each set of N sites, yield every assignment that some choice of types allows.
+
+    `model(sites, assignments, types)` is what a user's model adds to each; inf if it forbids that.
+    """
     clients, types = np.arange(len(instance.nodes)), instance.servers or (ServerType("any"),)
     every = np.array(list(itertools.product(range(n), repeat=len(clients))))
     for sites in map(np.array, itertools.combinations(range(len(instance.sites)), n)):
@@ -117,7 +123,7 @@ def _placements(instance: Instance, n: int) -> Iterator[Placements]:
         keeps &= (np.isfinite(distances) & (distances <= instance.max_distance)).all(axis=1)
         by_period = (every[keeps, None] == np.arange(n)[:, None]) @ instance.demands
         loads = by_period.max(axis=2)
-        money, time = np.full((2, len(loads)), np.inf)
+        money, time, added = np.full((3, len(loads)), np.inf)
         built = instance.server_type[sites].tolist() if instance.servers else [""] * n
         options = [[each for each in types if name in ("", each.name)] for name in built]
         for choice in itertools.product(*options):
@@ -132,7 +138,9 @@ def _placements(instance: Instance, n: int) -> Iterator[Placements]:
             above, below = oracles.rounding_room(instance, np.array([most, least]))
             fits = ((least - below <= loads) & (loads <= most + above)).all(axis=1)
             running = by_period.mean(axis=2) @ [each.load_price for each in choice]
-            money = np.where(fits, np.minimum(money, spent + running), money)
+            more = model(sites, sites[every[keeps]], list(map(types.index, choice)))
+            money = np.where(fits, np.minimum(money, spent + running + more), money)
+            added = np.where(fits, np.minimum(added, more), added)
             queues = np.zeros(len(loads))
             full_or_not = np.where(
                 loads >= most - above, np.maximum(loads, most) * (loads > 0), loads
@@ -142,10 +150,10 @@ def _placements(instance: Instance, n: int) -> Iterator[Placements]:
                 queues += time_at_server(load, capacity, service_time, each.processors)
             time = np.where(fits, np.minimum(time, queues), time)
         fits = money < np.inf
-        yield Placements(loads[fits], distances[keeps][fits], money[fits], time[fits])
+        yield Placements(loads[fits], distances[keeps][fits], money[fits], time[fits], added[fits])
 
 
-def _values(case: Case, name: str, found: Placements) -> np.ndarray:
+def typed_values(case: Case, name: str, found: Placements) -> np.ndarray:
     """Return an objective's value of each placement."""
     instance, n, total = case.instance, found.loads.shape[1], case.instance.weights.sum()
     costs, largest = found.distances @ instance.cost_weights, found.loads.max(axis=1)
@@ -171,7 +179,7 @@ def with_types(case: Case, names: list[str], route: str | None = None, engine: s
     """
     instance, options, verdicts = case.instance, Options(engine, threads=1), set()
     every_n = range(1, min(len(instance.sites), 6) + 1)
-    by_count = {n: [at for at in _placements(instance, n) if len(at.loads)] for n in every_n}
+    by_count = {n: [at for at in typed_placements(instance, n) if len(at.loads)] for n in every_n}
     limits_count = math.isfinite(instance.budget) or instance.min_load > 0
     limits_count |= any(each.min_load or each.stock is not None for each in instance.servers)
     for name in names:
@@ -179,7 +187,7 @@ def with_types(case: Case, names: list[str], route: str | None = None, engine: s
             continue
         takes_any = name == "expense" or (limits_count and name not in _BALANCING)
         least = {
-            n: min((_values(case, name, at).min() for at in by_count[n]), default=math.inf)
+            n: min((typed_values(case, name, at).min() for at in by_count[n]), default=math.inf)
             for n in (every_n if name not in _BALANCING else [case.n])
         }
         counts: list[Servers] = [case.n, ANY] if takes_any else [case.n]

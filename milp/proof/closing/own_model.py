@@ -68,7 +68,7 @@ class WholeOwnModel(Sealed):
         return is_modest and not whole.why_too_large(whole.pairs, self.programmes.periods)
 
     def offer(self, placement: Placement) -> None:
-        """Keep a placement if it is the best and breaks no limit, and watch its periods that bind."""
+        """Keep a placement if it is the best and breaks no limit. Watch its binding periods."""
         instance, n = self.programmes.instance, self.programmes.n
         self.programmes.watch(placement)
         if (measures := measure(replace(instance, own_model=None), placement, n)).violations:
