@@ -1,8 +1,9 @@
 """The Typer application: which commands there are."""
 
 import functools
+import sys
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import Annotated, Any
 
 import typer
@@ -17,13 +18,7 @@ from edgeplace.cli.study import study
 from edgeplace.cli.verify import verify
 from edgeplace.problem.errors import InputError
 
-app = typer.Typer(
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,  # Rich's help takes longer to load than all the rest
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
+_COMMANDS = (solve, plan, gaps, front, check, worst, verify, export, study, compile)
 
 
 def _show_version(asked: bool) -> None:
@@ -33,7 +28,6 @@ def _show_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _edgeplace(
     version: Annotated[
         bool,
@@ -87,12 +81,30 @@ class _Command(TyperCommand):
         return super().parse_args(ctx, args)
 
 
-for _command in (solve, plan, gaps, front, check, worst, verify, export, study, compile):
-    app.command(cls=_Command)(with_groups(_passing_failures(_command)))
+def application(words: Collection[str] | None = None) -> typer.Typer:
+    """Return the Typer application, with all commands or for a command line of these words.
+
+    A command that the words do not name is only listed, as all the options take long to build.
+    """
+    app = typer.Typer(
+        callback=_edgeplace,
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,  # Rich's help takes longer to load than all the rest
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    for command in _COMMANDS:
+        if words is None or command.__name__ in words:
+            app.command(cls=_Command)(with_groups(_passing_failures(command)))
+        else:
+            app.command(command.__name__, help=command.__doc__)(lambda: None)
+    return app
 
 
 def run(arguments: Sequence[str] | None) -> int:
     """Run the application, and return the exit status of its command, or raise its failure."""
+    app = application(sys.argv[1:] if arguments is None else arguments)
     try:
         # On Windows, Typer would take the name plan[1].csv for a pattern that matches plan1.csv.
         app(arguments, prog_name="edgeplace", windows_expand_args=False)

@@ -3,7 +3,6 @@
 import os
 import shutil
 import time
-import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -63,7 +62,7 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
         try:
             _replace_patiently(draft, target)
         except PermissionError:
-            spare = draft.rename(target.with_stem(f"{target.stem}-{uuid.uuid4().hex[:6]}"))
+            spare = draft.rename(target.with_stem(f"{target.stem}-{os.urandom(3).hex()}"))
             raise InputError(
                 f"Cannot replace {path}: {_HELD}. The new one is kept as {spare}."
             ) from None
@@ -84,7 +83,7 @@ def _draft(path: Path) -> Iterator[Path]:
 
     A path that cannot be written, and any OSError in the block, raise InputError.
     """
-    draft = Path(os.path.realpath(path)).with_name(f".{uuid.uuid4().hex}{path.suffix}")
+    draft = Path(os.path.realpath(path)).with_name(f".{os.urandom(16).hex()}{path.suffix}")
     try:
         if path.exists() and not path.is_file():
             raise InputError(f"Cannot write {path}: it is not a plain file. Give a file name.")
