@@ -22,7 +22,8 @@ class Instance(instance.Instance):
     Ids become strings. A sequence with a number for each site includes the barred sites. An
     instance is read-only.
 
-    >>> line = Instance.from_points({"a": (0, 0), "b": (3, 4)}, weights=[5, 2])
+    >>> import edgeplace as ep
+    >>> line = ep.Instance.from_points({"a": (0, 0), "b": (3, 4)}, weights=[5, 2])
     >>> line.sites, line.weights.tolist(), line.diameter
     (('a', 'b'), [5.0, 2.0], 5.0)
 
@@ -88,7 +89,8 @@ class Instance(instance.Instance):
         In a directed graph, they lead from the client to the site. Attributes count as in a file.
 
         >>> import networkx as nx
-        >>> Instance.from_graph(nx.path_graph(3)).distances[0].tolist()
+        >>> import edgeplace as ep
+        >>> ep.Instance.from_graph(nx.path_graph(3)).distances[0].tolist()
         [0.0, 1.0, 2.0]
 
         Args:
@@ -147,7 +149,8 @@ class Instance(instance.Instance):
 
         A data frame is read as a file is, so it can have fields, or be a table of pairs.
 
-        >>> Instance.from_matrix([[0, 2], [3, 0]], nodes=["a", "b"]).sites
+        >>> import edgeplace as ep
+        >>> ep.Instance.from_matrix([[0, 2], [3, 0]], nodes=["a", "b"]).sites
         ('a', 'b')
 
         Args:
@@ -202,7 +205,8 @@ class Instance(instance.Instance):
     ) -> Self:
         """Make an instance from points in the plane or on the globe.
 
-        >>> Instance.from_points([(0, 0), (3, 4)]).distances[0].tolist()
+        >>> import edgeplace as ep
+        >>> ep.Instance.from_points([(0, 0), (3, 4)]).distances[0].tolist()
         [0.0, 5.0]
 
         Args:

@@ -42,7 +42,8 @@ def read(network: Any, **keywords: Unpack[ReadKeywords]) -> Instance:
     `weights`, `cost_weights` and `candidates` take the forms of `Instance.from_graph`. `fixed` and
     `exclude` add to what the file says.
 
-    >>> read("lattice:7x7", weights="uniform:6").source
+    >>> import edgeplace as ep
+    >>> ep.read("lattice:7x7", weights="uniform:6").source
     'lattice: 49 nodes, 120 links; demand uniform:6; distance in hops'
 
     Args:

@@ -15,6 +15,7 @@ from pathlib import Path
 import pytest
 
 import edgeplace as ep
+from edgeplace.cli.app import run
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("examples/*/*.md"))]
@@ -82,12 +83,33 @@ def test_the_examples_run_and_print_what_is_shown(page, tmp_path):
             assert not shown or is_shown_rightly(shown, printed), f"{code}now prints:\n{printed}"
 
 
+def test_the_readme_shows_its_first_answer(capsys):
+    (commands, shown), *_ = examples(ROOT / "README.md", "bash")
+    assert shown
+    assert run(commands.partition(".venv/bin/edgeplace ")[2].split()) == 0
+    assert is_shown_rightly(shown, capsys.readouterr().out)
+
+
 def test_the_whole_models_claim_no_optimum_at_a_time_limit(capsys):
     (example,) = (
         code for code, _ in examples(ROOT / "docs/api.md", "python") if "pyomo_model" in code
     )
     exec(example.replace("60", "0"), {"ep": ep, "instance": ep.read("zoo:Geant2012")})
     assert capsys.readouterr().out.count("not proven") == 2
+
+
+@pytest.mark.parametrize(
+    ("page", "language", "position", "file"),
+    [
+        ("researcher", "python", 0, "heuristic/heuristic.py"),
+        ("researcher", "toml", 0, "tutorial/study.toml"),
+        ("planner", "csv", 0, "tutorial/districts.csv"),
+        ("planner", "csv", 1, "tutorial/sizes.csv"),
+    ],
+)
+def test_a_tutorial_quotes_its_files(page, language, position, file):
+    quoted, _ = examples(ROOT / f"docs/tutorial-{page}.md", language)[position]
+    assert (ROOT / "examples" / file).read_text("utf-8").startswith(quoted)
 
 
 @each_page

@@ -8,6 +8,7 @@ import re
 import shutil
 import subprocess
 import sys
+from dataclasses import is_dataclass
 from pathlib import Path
 
 import pytest
@@ -76,31 +77,37 @@ def test_the_package_imports_without_its_links(tmp_path):
     assert subprocess.run(command, cwd=tmp_path).returncode == 0
 
 
-@pytest.mark.parametrize(
-    ("module", "name"),
-    [
-        pytest.param(module, name, id=name)
-        for module in (edgeplace, edgeplace.milp)
-        for name in module.__all__
-        if name != "milp"
-    ],
-)
-def test_a_public_name_is_documented(module, name):
-    """The manual's prose has the name as code; a function, as a call with its real parameters."""
-    public, manual = getattr(module, name), (ROOT / "docs/api.md").read_text(encoding="utf-8")
-    prose = re.sub(r"^```.*?^```", "", manual, flags=re.M | re.S)
-    spans = [span.removeprefix("milp.") for span in re.findall(r"`([^`]+)`", prose)]
-    assert public.__doc__
-    if not inspect.isfunction(public):
-        assert name in spans
-        return
-    calls = [match[1] for span in spans if (match := re.fullmatch(rf"{name}\((.*)\)", span))]
-    assert calls
-    parameters = inspect.signature(public).parameters
-    for call in calls:
-        by_position, _, by_keyword = (re.findall(r"\w+", part) for part in call.partition("*"))
-        assert by_position == list(parameters)[: len(by_position)]
-        assert set(by_keyword) <= set(parameters)
+def public_objects():
+    """Every public function and class, and the methods that make an instance."""
+    named = [getattr(each, name) for each in (edgeplace, edgeplace.milp) for name in each.__all__]
+    makers = ("from_graph", "from_matrix", "from_points", "with_limits")
+    named += [getattr(edgeplace.Instance, name) for name in makers]
+    return [each for each in named if not inspect.ismodule(each)]
+
+
+def section(public, heading):
+    """The indented text under a heading of a docstring, or ''."""
+    found = re.search(rf"^{heading}:\n((?:    .*\n?)+)", inspect.getdoc(public), re.M)
+    return found[1] if found else ""
+
+
+def entries(public, heading):
+    return re.findall(r"^    (\w+): \S", section(public, heading), re.M)
+
+
+@pytest.mark.parametrize("public", public_objects(), ids=lambda public: public.__name__)
+def test_a_public_name_is_documented(public):
+    """Its docstring has an example, and each of its parameters, its result and its errors."""
+    assert ">>>" in public.__doc__
+    for name in entries(public, "Attributes") if is_dataclass(public) else ():
+        assert hasattr(public, name) or name in public.__dataclass_fields__
+    if inspect.isclass(public) and public is not edgeplace.ServerType:
+        return  # users are given these, and do not call them
+    signature = inspect.signature(public)
+    described = entries(public, "Args") + entries(public, "Keyword Args")
+    assert sorted(described) == sorted(signature.parameters.keys() - {"self"})
+    assert bool(section(public, "Returns")) == (signature.return_annotation is not None)
+    assert entries(public, "Raises") or public is edgeplace.assigned  # it checks nothing itself
 
 
 def test_the_examples_in_docstrings(tmp_path, monkeypatch):

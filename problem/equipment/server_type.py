@@ -17,7 +17,8 @@ _MOST_PROCESSORS = 1_000_000
 class ServerType:
     """A size or a model of server. Each open site has one type.
 
-    >>> ServerType("large", capacity=200, price=8.5).stock is None
+    >>> import edgeplace as ep
+    >>> ep.ServerType("large", capacity=200, price=8.5).stock is None
     True
 
     Args:

@@ -34,6 +34,10 @@ def compile() -> Path:
 
     It uses a process for each core, up to six, and skips what the cache already has.
 
+    >>> import edgeplace as ep
+    >>> ep.compile().is_dir()
+    True
+
     Returns:
         The folder of the compiled code.
 
