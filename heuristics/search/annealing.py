@@ -541,6 +541,23 @@ def _anneal(
     A sweep tries one move for each client. `rates` holds the base penalty per unit of overload, the
     factor by which a penalty decays in a sweep, and that by which the quadratic penalty grows.
     """
+    if state.curves.is_zero and not len(state.periods.busiest) and not len(state.surplus):
+        # This call is inlined apart, and the compiler then drops all that these tests rule out.
+        _sweep(state, hot, cold, sweeps, rates, odds)
+    else:
+        _sweep(state, hot, cold, sweeps, rates, odds)
+
+
+@inner
+def _sweep(
+    state: State,
+    hot: float,
+    cold: float,
+    sweeps: int,
+    rates: tuple[float, float, float],
+    odds: Odds,
+) -> None:
+    """Make the sweeps of `_anneal`."""
     base_price, decay, stiffening = rates
     for sweep in range(sweeps):
         temperature = hot * (cold / hot) ** (sweep / sweeps)
