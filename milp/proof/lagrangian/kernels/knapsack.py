@@ -149,11 +149,11 @@ def add_row(table: Floats, item: int, room: int, weight: int, profit: float) -> 
     this weight and profit.
     """
     before, after = table[item], table[item + 1]
-    for load in range(room + 1):
+    for load in range(min(weight, room + 1)):
         after[load] = before[load]
-    shifted = after[weight:]
+    without, shifted = before[weight:], after[weight:]
     for load in range(room + 1 - weight):
-        shifted[load] = max(shifted[load], before[load] + profit)
+        shifted[load] = max(without[load], before[load] + profit)
 
 
 @inner
@@ -179,9 +179,10 @@ def best_load(sack: Knapsack, count: int, least: int, room: int) -> tuple[int, f
     surcharge). Also return that profit, and the surcharge's slope at that load.
     """
     best, most, rate = room, -np.inf, 0.0
+    row, is_curved = sack.table[count], has_surcharge(sack, float(room))
     for load in range(max(least, 0), room + 1):
-        charge, slope = surcharge(sack, float(load))
-        profit = sack.table[count, load] - charge
+        charge, slope = surcharge(sack, float(load)) if is_curved else (0.0, 0.0)
+        profit = row[load] - charge
         if profit > most or (load == room and profit == most):
             best, most, rate = load, profit, slope
     return best, most, rate
