@@ -43,7 +43,7 @@ def rebalance(
         pair = np.array([heavy, rng.choice(roomy if len(roomy) and failures < 6 else others)])
 
         clients = np.flatnonzero((site_of == pair[0]) | (site_of == pair[1]))
-        clients = clients[~np.isin(clients, problem.own_client[pair])]
+        clients = clients[(clients[:, None] != problem.own_client[pair]).all(axis=1)]
         distances = problem.metric.between(clients, pair)
         usable = (distances <= problem.reach).all(axis=1)
         detour = np.abs(np.diff(distances[usable], axis=1))[:, 0] * rng.random(usable.sum())

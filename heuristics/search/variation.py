@@ -30,7 +30,8 @@ def vary_whole(
         costs = problem.costs_of(start).clip(max=problem.cost_ceiling)
         near = problem.near[0][(costs * rng.random(len(costs)) ** 2).argmax()]
         sites = start.sites.copy()
-        sites[sites == rng.choice(movable)] = near[np.isin(near, sites).argmin()]
+        closed = next((site for site in near if site not in start.sites), near[0])
+        sites[sites == movable[rng.integers(len(movable))]] = closed
         start, heat = problem.nearest_placement(sites), heat / 2
     most_sweeps = ROUNDS.least_sweeps + ROUNDS.sweeps_per_client * problem.clients
     sweeps = min(int(rng.integers(*ROUNDS.sweeps)), most_sweeps)

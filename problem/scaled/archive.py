@@ -105,7 +105,7 @@ class Archive(Sealed):
             or not is_open[placement.site_of].all()
             or (loads > problem.capacity).any()
             or problem.hides_overload(np.arange(problem.clients), placement.site_of)
-            or problem.fixed[sites].sum() < problem.fixed.sum()
+            or np.count_nonzero(problem.fixed[sites]) < np.count_nonzero(problem.fixed)
             or (placement.site_of[problem.own_client[hosts]] != hosts).any()
         ):
             return None

@@ -93,17 +93,17 @@ class ScaledInstance:
         for array in (*arrays, self.opening, *(self.true_loads or ()), *(self.true_ranges or ())):
             frozen(array)
 
-    @property
+    @cached_property
     def clients(self) -> int:
         """The number of clients."""
         return self.metric.shape[0]
 
-    @property
+    @cached_property
     def sites(self) -> int:
         """The number of candidate sites."""
         return self.metric.shape[1]
 
-    @property
+    @cached_property
     def rows(self) -> int:
         """The number of constraints that the Lagrangian relaxation dualises, apart from cuts.
 

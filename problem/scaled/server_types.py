@@ -107,7 +107,8 @@ class ScaledTypes:
 
     def _least(self, values: TwoD[Floats]) -> Floats:
         """Return each site's least value among its allowed types; 0 if it has none."""
-        return np.nan_to_num(np.where(self._allowed, values, np.inf).min(axis=1), posinf=0.0)
+        least = np.where(self._allowed, values, np.inf).min(axis=1)
+        return np.where(least < np.inf, least, 0.0)
 
     def _budget_row(self) -> TypeRow | None:
         """Return the budget as a row, in whole numbers if it can be; None if it cannot bind."""
@@ -150,7 +151,8 @@ class ScaledTypes:
     def row_weights(self) -> tuple[TwoD[Floats], Floats]:
         """Return the weights of `rows` by sites, each with its best type, and the types' `use`."""
         weights = np.reshape([row.weights for row in self.rows], (-1, *self._allowed.shape))
-        best = np.nan_to_num(np.where(self._allowed, weights, -np.inf).max(axis=2), neginf=0.0)
+        best = np.where(self._allowed, weights, -np.inf).max(axis=2)
+        best[best == -np.inf] = 0.0
         return best, ((best[:, :, None] - weights) * self._allowed).transpose(1, 2, 0)
 
     def all_stock_row(self) -> list[tuple[Floats, float]]:
