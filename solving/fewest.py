@@ -103,7 +103,7 @@ def _first_that_fits(request: Request, work: Work, quota: Quota) -> Result | Non
     instance = request.instance
     room = np.sort(most_loads(instance, instance.catalogue.largest_capacity))[::-1].cumsum()
     fewest = max(
-        int(room.searchsorted(instance.weights.sum() * (1 - 1e-9))) + 1, instance.fixed.sum()
+        int(room.searchsorted(instance.total_demand * (1 - 1e-9))) + 1, instance.fixed.sum()
     )
     within_limit = Work(quota)
     for n in range(int(fewest), len(instance.sites) + 1):

@@ -11,6 +11,7 @@ from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.instance import ScaledInstance
+from edgeplace.problem.scaled.periods import peak_loads
 
 
 def centred(problem: ScaledInstance, start: Placement, cap: float, quota: Quota) -> Placement:
@@ -33,7 +34,8 @@ def centred(problem: ScaledInstance, start: Placement, cap: float, quota: Quota)
 def _assign(problem: ScaledInstance, sites: Ints, prices: Floats, cap: float, steps: int) -> Ints:
     """Return each client's site, at prices per load that steer clients from full servers.
 
-    The prices change in place: those of the overloaded servers rise, and the others fall.
+    The prices change in place: those of the overloaded servers rise, and the others fall. Under
+    periods, a server's price is for the load in its fullest watched one.
     """
     clients, order = np.arange(problem.clients), sites.argsort()
     near, distances = problem.metric.nearest(
@@ -46,10 +48,14 @@ def _assign(problem: ScaledInstance, sites: Ints, prices: Floats, cap: float, st
     )
     slots, caps = order[sites[order].searchsorted(near)], problem.caps(cap)[sites].clip(min=1.0)
     typical = np.median(costs[:, 0]) / problem.demand.mean() if problem.total_demand else 0.0
+    demands, priced = problem.watched_demands, problem.demand[:, None]
     for step in np.geomspace(*CENTRING.price_step, steps) * typical:
-        chosen = slots[clients, (costs + prices[slots] * problem.demand[:, None]).argmin(axis=1)]
-        overload = np.bincount(chosen, problem.demand, len(sites)) / caps - 1
-        prices[:] = (prices + step * overload.clip(max=1.0)).clip(min=0)
+        chosen = slots[clients, (costs + prices[slots] * priced).argmin(axis=1)]
+        loads, fullest = peak_loads(demands, clients, chosen, len(sites))
+        prices[:] = (prices + step * (loads / caps - 1).clip(max=1.0)).clip(min=0)
+        if demands.shape[1] > 1:
+            priced = demands[clients[:, None], fullest[slots]]
+    problem.watch(sites[chosen], cap)
     return sites[chosen]
 
 

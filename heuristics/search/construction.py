@@ -35,7 +35,7 @@ def bisected_placement(
     """
     everyone = np.arange(problem.clients)
     home = problem.metric.nearest(everyone, np.arange(problem.sites), 1)[0][:, 0].astype(np.int64)
-    shares = problem.demand if balance_loads else np.sqrt(problem.cost_weights)
+    shares = problem.peak_demand if balance_loads else np.sqrt(problem.cost_weights)
     shares = shares + 1e-9 * (shares.mean() or 1.0)
     is_open, site_of = np.zeros(problem.sites, bool), home.copy()
     groups = deque([(everyone, n)] if n < problem.sites else [])

@@ -186,6 +186,7 @@ class FITTING:
     """The tuning of the auction that repairs placements: first bids, and how limits tighten."""
 
     least_bid = 0.01  # Every first bid is raised by this share of that of a mean demand.
+    peak_share = 0.2  # Under periods, a client's peak has this weight in its typical demand.
     row_price = 0.3  # The rows on sites start at this share of a server's bids.
     spare_slots = 0.15  # Where the number of servers is free, this share is added at a time.
     first_stride, least_stride = 0.3, 1e-4  # These shares are the first and least cut of a limit.

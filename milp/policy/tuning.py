@@ -210,6 +210,7 @@ class LIMITS:
     first_work = 0.4  # Each way first gets this much work, and twice as much in each later round.
     most_arcs = 3_500  # Beyond so many arcs, a search packs quicker than the flow model does.
     pattern_clients = 400  # Beyond so many clients, light ones fill any bin, so patterns are idle.
+    by_periods = 0.7  # Packing in every period gets this share of the work on packing.
     full_size = 2000  # With fewer clients than this, the fitter and the service LP get less work.
     beside_large = 0.2  # On a large problem, every other way gets only this share of its work.
     slow_descent = 0.8  # Proofs join in once the search leaves this share of the open loads.
@@ -233,6 +234,10 @@ class SERVICE:
     """
 
     groups = 200  # There are so many neighbourhoods. More give a higher bound, and a slower LP.
+    period_groups = 80  # An LP with several periods has so many neighbourhoods.
+    period_rows = 320  # It has at most so many rows for one of them in one period.
+    around = 1.5  # Its periods are chosen by the demand within this multiple of the reach.
+    least_gain = 0.05  # A further period must add so many servers' worth to that demand.
     most_pairs = 40_000_000  # The clients that may get a row have at most so many pairs in all.
     penalty = 4.0  # Leaving out a server's worth of service costs so many typical sites.
     per_round = 100  # A round adds at most so many columns, and so many rows.

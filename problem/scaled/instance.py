@@ -33,7 +33,7 @@ class Part(NamedTuple):
     """A connected part of the network: some clients, and all the sites in their reach."""
 
     clients: Ints
-    demand: Floats
+    demand: Floats  # in the part's own busiest period
     capacity: Floats
     fixed: Flags
 
@@ -140,6 +140,13 @@ class ScaledInstance:
     def peak_demand(self) -> Floats:
         """Each client's largest demand in any period."""
         return self.demand if self.periods is None else self.periods.peak
+
+    @property
+    def demand_table(self) -> tuple[TwoD[Floats], Ints]:
+        """A table of demands with a column for every period, and each client's row in it."""
+        if self.periods is None:
+            return self.demand[:, None], np.arange(self.clients)
+        return self.periods.table, self.periods.rows
 
     @property
     def watched(self) -> Watched:
@@ -360,9 +367,14 @@ class ScaledInstance:
         labels = np.unique(of_client)
         members = zip(_members(of_client, labels), _members(of_site, labels), strict=True)
         return tuple(
-            Part(*map(frozen, (own, self.demand[own], self.capacity[sites], self.fixed[sites])))
+            Part(*map(frozen, (own, self._busiest(own), self.capacity[sites], self.fixed[sites])))
             for own, sites in members
         )
+
+    def _busiest(self, clients: Ints) -> Floats:
+        """Return these clients' demands in the period in which their sum is largest."""
+        periods = self.periods
+        return self.demand[clients] if periods is None else periods.at(clients).busiest_demand()
 
     @cached_property
     def hosts_are_nearest(self) -> bool:

@@ -4,17 +4,40 @@ import math
 
 import numpy as np
 
+from edgeplace.problem.arrays import Floats
 from edgeplace.problem.scaled.instance import Part, ScaledInstance
 
 _MOST_COUNTS = 5000  # bounds on single parts; so many take a tenth of a second, with no quota
+_MOST_CELLS = 1_000_000  # of clients by periods that are sorted, in a hundredth of a second
 
 
 def least_load(problem: ScaledInstance, n: int) -> float:
     """Return a lower bound on the largest load; inf if N servers plainly cannot do."""
     bound = _by_counting(problem, n)
+    if problem.periods is not None:
+        bound = max(bound, _by_periods(problem, n))
     if problem.is_certified or len(problem.parts) == 1:
         return bound
     return max(bound, _by_parts(problem, n))
+
+
+def _by_periods(problem: ScaledInstance, n: int) -> float:
+    """Return a bound on the largest load from the largest demands of the other periods."""
+    table, rows = problem.demand_table
+    demands = table[rows] if len(rows) * table.shape[1] <= _MOST_CELLS else problem.watched_demands
+    bound = max(_by_largest(demands, n), float(problem.peak_demand.max()))
+    return bound if bound <= problem.capacity.max() else math.inf
+
+
+def _by_largest(demands: Floats, n: int) -> float:
+    """Return a bound on the largest load: of the r N + 1 largest demands, some server has r + 1.
+
+    If `demands` has a column for each of several periods, it is the highest of their bounds.
+    """
+    falling = np.sort(demands, axis=0)[::-1]
+    summed = np.concatenate([np.zeros_like(falling[:1]), falling.cumsum(axis=0)])
+    rounds = np.arange((len(falling) - 1) // n + 1)
+    return float((summed[rounds * n + 1] - summed[rounds * n - rounds]).max())
 
 
 def _by_parts(problem: ScaledInstance, n: int) -> float:
@@ -46,16 +69,12 @@ def _by_parts(problem: ScaledInstance, n: int) -> float:
 def _by_counting(problem: ScaledInstance | Part, n: int) -> float:
     """Return a bound on the largest load from the demands and capacities alone.
 
-    The N largest capacities, each cut to the bound, must hold the total. And among the r N + 1
-    largest demands, some server has r + 1.
+    The N largest capacities, each cut to the bound, must hold the total, and the bound is at
+    least that of the largest demands.
     """
     if problem.fixed.sum() > n:
         return math.inf
-    falling = np.sort(problem.demand)[::-1]
-    summed = np.concatenate([[0.0], falling.cumsum()])
-    rounds = np.arange((len(falling) - 1) // n + 1)
-    bound = float((summed[rounds * n + 1] - summed[rounds * n - rounds]).max())
-
+    bound = _by_largest(problem.demand, n)
     fixed, free = problem.capacity[problem.fixed], np.sort(problem.capacity[~problem.fixed])[::-1]
     capacities = np.sort(np.concatenate([fixed, free[: n - len(fixed)]]))
     left = int(problem.demand.sum())

@@ -5,6 +5,9 @@ is made if it serves higher bids than it displaces, and otherwise the waiting cl
 own. Bids thus become prices: high where demand is dense, and for clients that few sites reach.
 
 A slot holds one server. An extra last site, "nowhere", holds the slots whose servers are closed.
+
+Under periods, `rooms` decides what fits. A server's `room` is then infinite, and a client's
+`demand` is only a typical one, by which bids are compared.
 """
 
 from typing import NamedTuple
@@ -13,6 +16,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edgeplace.heuristics.search.chance import Seed, below, uniform
+from edgeplace.heuristics.search.fitting.rooms import (
+    Rooms,
+    add_room,
+    cheapest_to_leave,
+    claims,
+    empty,
+    fits,
+    is_varying,
+    start_trial,
+)
 from edgeplace.heuristics.search.shortfall import more_shortfall, move_server, total_shortfall
 from edgeplace.heuristics.search.tuning import Bidding
 from edgeplace.problem.arrays import Flags, Floats, Int32s, Ints, ReadOnly, TwoD
@@ -47,6 +60,7 @@ class Auction(NamedTuple):
     position: Ints  # per client: its place among the waiting
     site_in: Ints  # per slot
     room: Floats  # per slot
+    rooms: Rooms
     size: Ints
     members: TwoD[Int32s]  # per slot: its clients except its own node, by rising bid per demand
     closing_loss: Floats  # per slot, when it was last worked out
@@ -63,6 +77,15 @@ def _reaches(state: Auction, client: int, site: int) -> bool:
 
 
 @inner
+def _emptied(state: Auction, table: TwoD[Floats], slot: int, site: int) -> float:
+    """Return the `room` of an empty server at a site, and reset its row in a table of `rooms`."""
+    if not is_varying(state.rooms):
+        return state.cap[site]
+    empty(table, slot, state.cap[site])
+    return np.inf
+
+
+@inner
 def _join(state: Auction, client: int, slot: int) -> None:
     """Assign a waiting client to the server in a slot, and keep its clients sorted."""
     state.counts[WAITING] -= 1
@@ -70,6 +93,7 @@ def _join(state: Auction, client: int, slot: int) -> None:
     state.waiting[state.position[client]], state.position[last] = last, state.position[client]
     state.slot_of[client] = slot
     state.room[slot] -= state.demand[client]
+    add_room(state.rooms, state.rooms.free, slot, client, -1.0)
     if state.own_client[state.site_in[slot]] != client:
         index = state.size[slot]
         while index:
@@ -90,6 +114,7 @@ def _leave(state: Auction, client: int) -> None:
         kept += state.members[slot, index] != client
     state.size[slot], state.slot_of[client] = kept, -1
     state.room[slot] += state.demand[client]
+    add_room(state.rooms, state.rooms.free, slot, client, 1.0)
     state.waiting[state.counts[WAITING]], state.position[client] = client, state.counts[WAITING]
     state.counts[WAITING] += 1
 
@@ -126,6 +151,28 @@ def _make_room(state: Auction, slot: int, need: float, is_real: bool) -> float:
 
 
 @inner
+def _displace(state: Auction, slot: int, client: int, ceiling: float, is_real: bool) -> float:
+    """Return the least total bid found that a client must displace at a server where it lacks room.
+
+    No total of `ceiling` or more is of interest. With `is_real`, those clients are unassigned.
+    """
+    if not is_varying(state.rooms):
+        return _make_room(state, slot, state.demand[client] - state.room[slot], is_real)
+    members = state.members[slot, : state.size[slot]]
+    bids, count = cheapest_to_leave(state.rooms, slot, members, state.bid, client, ceiling)
+    for index in range(count if is_real else 0):
+        _leave(state, state.rooms.leaving[index])
+    return bids
+
+
+@inner
+def _has_room(state: Auction, slot: int, client: int) -> bool:
+    """Return whether a client fits into what a server has left."""
+    rooms = state.rooms
+    return state.demand[client] <= state.room[slot] and fits(rooms, rooms.free, slot, client)
+
+
+@inner
 def _cheapest_server(state: Auction, client: int, tries: int) -> tuple[int, float]:
     """Return the server in range at which a client displaces the least total bid, and that total.
 
@@ -137,11 +184,10 @@ def _cheapest_server(state: Auction, client: int, tries: int) -> tuple[int, floa
     for _ in range(slots):
         slot = slot + 1 if slot + 1 < slots else 0
         if _reaches(state, client, state.site_in[slot]):
-            need = state.demand[client] - state.room[slot]
-            if need <= 0:
+            if _has_room(state, slot, client):
                 return slot, 0.0
             if tries:
-                displaced, tries = _make_room(state, slot, need, False), tries - 1
+                displaced, tries = _displace(state, slot, client, least, False), tries - 1
                 if displaced < least:
                     best, least = slot, displaced
     state.counts[STEPS] += slots
@@ -159,13 +205,14 @@ def _value_members(state: Auction, slot: int, detour: float) -> None:
     slots, host = state.counts[SERVERS], state.own_client[state.site_in[slot]]
     for other in range(slots):
         state.room_left[other] = state.room[other]
+    start_trial(state.rooms, slots)
     state.closing_loss[slot] = 0.0
     for index in range(state.size[slot] - 1, -2 if host >= 0 else -1, -1):
         member = as_int(state.members[slot, index]) if index >= 0 else host
         loss, demand = state.bid[member], state.demand[member]
         for other in range(slots):
             if _reaches(state, member, state.site_in[other]) and other != slot:
-                if state.room_left[other] >= demand:
+                if state.room_left[other] >= demand and claims(state.rooms, other, member):
                     state.room_left[other] -= demand
                     loss = 0.0
                     break
@@ -186,24 +233,27 @@ def _gain_at(state: Auction, slot: int, site: int, client: int) -> float:
     first, or -1.
     """
     old, host = state.site_in[slot], state.own_client[site]
-    room, gain, old_host = state.cap[site], 0.0, state.own_client[old]
+    rooms, gain, old_host = state.rooms, 0.0, state.own_client[old]
+    room = _emptied(state, rooms.trial, slot, site)
     for joining in (host, client if client != host else -1):
         if joining >= 0:
-            room -= state.demand[joining]
+            room = room - state.demand[joining] if claims(rooms, slot, joining) else -1.0
             gain += state.bid[joining] if state.slot_of[joining] < 0 else 0.0
     if room < 0:
         return -np.inf
     for index in range(state.size[slot] - (old_host < 0), -1, -1):
         member = as_int(state.members[slot, index]) if index < state.size[slot] else old_host
         if member != host:
-            if state.demand[member] <= room and _reaches(state, member, site):
+            may_stay = state.demand[member] <= room and _reaches(state, member, site)
+            if may_stay and claims(rooms, slot, member):
                 room -= state.demand[member]
             else:
                 gain -= state.loss[member]
     for index in range(state.counts[WAITING]):
         other = state.waiting[index]
         is_new = other != client and other != host
-        if is_new and state.demand[other] <= room and _reaches(state, other, site):
+        may_join = is_new and state.demand[other] <= room and _reaches(state, other, site)
+        if may_join and claims(rooms, slot, other):
             room, gain = room - state.demand[other], gain + state.bid[other]
     state.counts[STEPS] += state.size[slot] + state.counts[WAITING] + 8
     if len(state.surplus):
@@ -214,8 +264,12 @@ def _gain_at(state: Auction, slot: int, site: int, client: int) -> float:
 @inner
 def _admit(state: Auction, client: int, slot: int) -> None:
     """Assign a waiting client to the server in a slot, if it is in reach and has room."""
-    fits = client >= 0 and state.slot_of[client] < 0 and state.demand[client] <= state.room[slot]
-    if fits and _reaches(state, client, state.site_in[slot]):
+    is_waiting = client >= 0 and state.slot_of[client] < 0
+    if (
+        is_waiting
+        and _reaches(state, client, state.site_in[slot])
+        and _has_room(state, slot, client)
+    ):
         _join(state, client, slot)
 
 
@@ -250,7 +304,7 @@ def _move(state: Auction, slot: int, site: int, client: int) -> None:
     count = state.counts[WAITING]
     for index in range(count):  # joining reorders the waiting, so they are noted first
         state.loss[index] = state.waiting[(before + index) % count]
-    state.site_in[slot], state.room[slot] = site, state.cap[site]
+    state.site_in[slot], state.room[slot] = site, _emptied(state, state.rooms.free, slot, site)
     state.closed[old], state.closed[site] = True, site == len(state.cap) - 1
     for index in range(-2, count):
         joining = host if index == -2 else client if index == -1 else int(state.loss[index])
@@ -311,6 +365,12 @@ def _best_site(state: Auction, slot: int, client: int, odds: Bidding) -> tuple[i
     return best, most
 
 
+@inner
+def _steps(state: Auction) -> int:
+    """Return the count of operations so far."""
+    return state.counts[STEPS] + state.rooms.steps[0]
+
+
 @kernel
 def bid(state: Auction, odds: Bidding, most_steps: int) -> None:
     """Run the auction until all clients are assigned and the constraints on sites hold.
@@ -319,7 +379,7 @@ def bid(state: Auction, odds: Bidding, most_steps: int) -> None:
     once its count of operations reaches `most_steps`.
     """
     seed, totals = state.seed, state.totals
-    while (state.counts[WAITING] or totals[SHORTFALL]) and state.counts[STEPS] < most_steps:
+    while (state.counts[WAITING] or totals[SHORTFALL]) and _steps(state) < most_steps:
         client, target, gain = as_int(-1), as_int(-1), -np.inf
         state.counts[STEPS] += 30
         if state.counts[WAITING] and not (totals[SHORTFALL] and uniform(seed) < 0.5):
@@ -327,9 +387,8 @@ def bid(state: Auction, odds: Bidding, most_steps: int) -> None:
             target, displaced = _cheapest_server(state, client, odds.servers)
             gain = state.bid[client] - displaced
         if gain > 0:
-            need = state.demand[client] - state.room[target]
-            if need > 0:
-                _make_room(state, target, need, True)
+            if not _has_room(state, target, client):
+                _displace(state, target, client, np.inf, True)
             _join(state, client, target)
             continue
         if target < 0 or uniform(seed) < odds.moving:
@@ -361,7 +420,8 @@ def enter(state: Auction, slot_for: Ints) -> None:
         state.slot_of[client], state.waiting[client], state.position[client] = -1, client, client
     state.counts[WAITING] = len(slot_for)
     for slot in range(state.counts[SERVERS]):
-        state.size[slot], state.room[slot] = 0, state.cap[state.site_in[slot]]
+        state.size[slot] = 0
+        state.room[slot] = _emptied(state, state.rooms.free, slot, state.site_in[slot])
         _admit(state, state.own_client[state.site_in[slot]], slot)
     for client in range(len(slot_for)):
         if slot_for[client] >= 0:

@@ -14,8 +14,9 @@ from edgeplace.heuristics.search.fitting.auction import (
     STEPS,
     WAITING,
 )
+from edgeplace.heuristics.search.fitting.rooms import Rooms
 from edgeplace.heuristics.search.tuning import BIDDING, FITTING
-from edgeplace.problem.arrays import Ints
+from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.metrics.base import chunks
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime import work
@@ -51,11 +52,12 @@ class Fitter:
         self._has_price_row = problem.is_outlay_alone and bool(np.ptp(problem.opening))
         self._is_free = archive.fewest < archive.n
         self._most_slots, slots, rows = archive.n, len(start.sites), self._rows(0.0)
+        demand = _typical_demand(problem)
         self._state = auction.Auction(
             reaches=np.zeros((clients, problem.sites // 8 + 1), np.uint8),
             near_site=problem.near[0],
             in_reach=np.empty(clients, np.int64),
-            demand=problem.demand,
+            demand=demand,
             own_client=np.append(problem.own_client, -1),
             closed=np.full(problem.sites + 1, self._is_free),
             fixed=np.append(problem.fixed, False),
@@ -63,12 +65,13 @@ class Fitter:
             site_rows=rows,
             surplus=np.empty(len(rows.need)),
             seed=new_seed(rng),
-            bid=problem.demand / (problem.demand.mean() or 1.0) + FITTING.least_bid,
+            bid=demand / (demand.mean() or 1.0) + FITTING.least_bid,
             slot_of=start.sites.searchsorted(start.site_of).clip(max=slots - 1).astype(np.int64),
             waiting=np.empty(clients, np.int64),
             position=np.empty(clients, np.int64),
             site_in=np.array(start.sites, np.int64),
             room=np.empty(slots),
+            rooms=Rooms.of(problem.watched.demand, slots),
             size=np.empty(slots, np.int64),
             members=np.empty((slots, clients), np.int32),
             closing_loss=np.zeros(slots),
@@ -106,16 +109,36 @@ class Fitter:
                 self._add_slots()
             state = self._state
             auction.bid(state, BIDDING, int(min(_SLICE, quota.work_left / work.AUCTION_STEP)) + 1)
-            quota.spend(work.CALL + state.counts[STEPS] * work.AUCTION_STEP)
-            state.counts[STEPS] = 0
+            quota.spend(
+                work.CALL + (state.counts[STEPS] + state.rooms.steps[0]) * work.AUCTION_STEP
+            )
+            state.counts[STEPS] = state.rooms.steps[0] = 0
             if (highest := state.bid.max()) > _HIGHEST_BID:
                 state.bid[:] = (state.bid / highest).clip(min=1 / _HIGHEST_BID)
                 state.totals[ROW_PRICE] /= highest
-            if not (state.counts[WAITING] or state.totals[SHORTFALL]):
+            is_done = not (state.counts[WAITING] or state.totals[SHORTFALL])
+            if is_done and not self._takes_more_periods(cap, quota):
                 sites = np.sort(self._sites[self._sites < problem.sites])
                 return Placement(sites, state.site_in[state.slot_of])
             if quota.expired:
                 return None
+
+    def _takes_more_periods(self, cap: float, quota: Quota) -> bool:
+        """Add the periods in which the auction's placement overflows; return whether any are new.
+
+        The clients that then no longer fit are left unassigned.
+        """
+        problem, state = self._problem, self._state
+        if problem.periods is None:
+            return False
+        problem.watch(state.site_in[state.slot_of], cap)
+        quota.spend(work.ANNEAL + problem.clients * problem.periods.table.shape[1] * work.ENTRY)
+        if (watched := problem.watched.demand).shape == state.rooms.demand.shape:
+            return False
+        rooms = Rooms.of(watched, len(state.room))
+        self._state = state._replace(demand=_typical_demand(problem), rooms=rooms)
+        self._enter(state.slot_of.copy(), quota)
+        return True
 
     @property
     def _sites(self) -> Ints:
@@ -190,7 +213,9 @@ class Fitter:
             for name, array in arrays.items()
         }
         longer["site_in"][slots:], state.counts[SERVERS] = self._problem.sites, slots + added
-        self._state = state._replace(**longer)
+        rooms = Rooms.of(state.rooms.demand, slots + added)
+        rooms.free[:slots] = state.rooms.free[:slots]
+        self._state = state._replace(rooms=rooms, **longer)
 
     def _close_servers(self, count: int, quota: Quota) -> None:
         """Close the `count` servers whose clients seem the easiest to serve elsewhere."""
@@ -213,3 +238,11 @@ class Fitter:
         self._state.surplus[:] = surplus(self._state.site_rows, self._sites)
         auction.enter(self._state, slot_for)
         quota.spend(work.ANNEAL + len(slot_for) * work.SORTED_PAIR)
+
+
+def _typical_demand(problem: ScaledInstance) -> Floats:
+    """Return one demand for each client: between its mean in the watched periods and its peak."""
+    if problem.periods is None:
+        return problem.demand
+    mean = problem.watched_demands.mean(axis=1)
+    return mean + FITTING.peak_share * (problem.peak_demand - mean)

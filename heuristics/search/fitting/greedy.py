@@ -3,9 +3,10 @@
 import numpy as np
 
 from edgeplace.heuristics.search.construction import with_more_servers
-from edgeplace.problem.arrays import Floats, Ints
+from edgeplace.problem.arrays import Flags, Floats, Ints, ReadOnly, TwoD
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime import work
+from edgeplace.problem.runtime.compiled import kernel
 from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.instance import ScaledInstance
 
@@ -14,9 +15,11 @@ def greedy_placement(problem: ScaledInstance, quota: Quota) -> Placement | None:
     """Place servers greedily: open a site near the heaviest unserved client, fill it, and repeat.
 
     Fixed sites are filled first. It needs no full matrix, and ignores the rows on sites.
-    Return None if a client is left with no site, or the time is up.
+    It keeps the capacities in every period. Return None if a client is left with no site, or the
+    time is up.
     """
-    caps, demand, own_client = problem.capacity, problem.demand, problem.own_client
+    caps, demand, own_client = problem.capacity, problem.peak_demand, problem.own_client
+    table, rows = problem.demand_table
     site_of, is_open = np.full(problem.clients + 1, -1), problem.fixed.copy()
     site_of[own_client[is_open]] = np.flatnonzero(is_open)
     site_of[-1] = -1  # stands for the own node of a site that has none
@@ -26,10 +29,11 @@ def greedy_placement(problem: ScaledInstance, quota: Quota) -> Placement | None:
         waiting = np.flatnonzero(site_of[:-1] < 0)
         distances = problem.metric.between(waiting, np.array([site]))[:, 0]
         near = np.flatnonzero(distances <= problem.reach)
-        room = caps[site] - demand[site_of[:-1] == site].sum()
-        site_of[_fitting(waiting[near[distances[near].argsort(kind="stable")]], demand, room)] = (
-            site
-        )
+        room = caps[site] - table[rows[site_of[:-1] == site]].sum(axis=0)
+        nearest_first = waiting[near[distances[near].argsort(kind="stable")]]
+        is_taken = np.zeros(len(near), bool)
+        _take_first_fit(table, rows[nearest_first], room, is_taken)
+        site_of[nearest_first[is_taken]] = site
         quota.spend(work.ANNEAL + (problem.clients + problem.sites) * work.SORTED_PAIR)
 
     for site in np.flatnonzero(is_open)[::-1].tolist():
@@ -67,11 +71,20 @@ def greedy_with(
     return with_more_servers(problem, greedy, servers[0])
 
 
-def _fitting(clients: Ints, demand: Floats, room: float) -> Ints:
-    """Return the clients that fit into the room, when they are taken first-fit in this order."""
-    taken = [clients[:0]]
-    while len(clients := clients[demand[clients] <= room]):
-        count = demand[clients].cumsum().searchsorted(room, "right")
-        taken.append(clients[:count])
-        room, clients = room - demand[taken[-1]].sum(), clients[count:]
-    return np.concatenate(taken)
+@kernel
+def _take_first_fit(
+    demands: ReadOnly[TwoD[Floats]], rows: Ints, room: Floats, is_taken: Flags
+) -> None:
+    """Take each of these rows of `demands` in turn off the `room` by period, if it fits there."""
+    tight = 0  # the period that refused the last client, which most likely refuses the next
+    for index in range(len(rows)):
+        own, period = demands[rows[index]], 0
+        if own[tight] <= room[tight]:
+            while period < len(room) and own[period] <= room[period]:
+                period += 1
+            if period < len(room):
+                tight = period
+                continue
+            is_taken[index] = True
+            for period in range(len(room)):
+                room[period] -= own[period]

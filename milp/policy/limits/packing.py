@@ -9,7 +9,7 @@ from edgeplace.milp.policy.limits.patterns import Patterns
 from edgeplace.milp.policy.tuning import LIMITS
 from edgeplace.milp.policy.workspace import Workspace
 from edgeplace.milp.proof.ledger import Ledger
-from edgeplace.milp.proof.limits.packing import pack_by_flow, pack_by_search
+from edgeplace.milp.proof.limits.packing import pack_by_flow, pack_by_periods, pack_by_search
 from edgeplace.problem.arrays import Ints
 from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.archive import Archive
@@ -55,6 +55,8 @@ def find_feasible(space: Workspace, searcher: Searcher, cap: float, quota: Quota
         ways = [_briefly_by_search, pack_by_search]
         if problem.clients <= LIMITS.pattern_clients and len(problem.parts) == 1:
             ways.insert(1, space.memory(Patterns).pack)
+    if problem.periods is not None:  # the other ways see only the busiest period
+        ways.insert(0, _partly_by_periods)
     for pack in ways:
         wanted = is_undecided(ledger, cap) and cap < problem.total_demand and not quota.expired
         if wanted and (bin_of := pack(ledger, cap, quota)) is not None:
@@ -65,6 +67,11 @@ def find_feasible(space: Workspace, searcher: Searcher, cap: float, quota: Quota
 def _briefly_by_search(ledger: Ledger, cap: float, quota: Quota) -> Ints | None:
     """Try a very short search for a bin packing under a load cap. Return each client's bin."""
     return pack_by_search(ledger, cap, quota.allow(_BRIEF_WORK))
+
+
+def _partly_by_periods(ledger: Ledger, cap: float, quota: Quota) -> Ints | None:
+    """Search for a packing that holds in every period, with most of the work that is left."""
+    return pack_by_periods(ledger, cap, quota.allow(LIMITS.by_periods * quota.work_left))
 
 
 def assign_bins_to_sites(archive: Archive, bin_of: Ints) -> None:

@@ -42,6 +42,7 @@ def explain(
         subject = "No number of servers can" if n is None else f"{servers} cannot"
         below = "" if may_fill else ", with no server full"
         cause = f"{subject} serve every node within {_limits(instance)}{below}."
+        cause = f"{cause} {needed.failing_periods(quota.share(1 / 4))}".rstrip()
     remedies = [budget, floor, stock]
     if n is not None and budget:
         remedies.append(needed.servers(quota))
@@ -65,7 +66,15 @@ def _plain_causes(instance: Instance, n: int | None, may_fill: bool) -> Iterator
     def sites(which: Flags) -> str:
         return name_some([instance.sites[site] for site in np.flatnonzero(which)])
 
-    metric, catalogue = instance.metric, instance.catalogue
+    def during(period: int) -> str:
+        return f" in the period {instance.periods[period]!r}" if instance.is_varying else ""
+
+    def at_peak(clients: Flags) -> str:
+        """Name the period of the largest demand that any of these clients has."""
+        heaviest = np.where(clients, peaks, -1.0).argmax()
+        return during(int(instance.demands[heaviest].argmax()))
+
+    metric, catalogue, peaks = instance.metric, instance.catalogue, instance.peak_demands
     built = catalogue.built[:, None]
     may_have = (built < 0) | (built == np.arange(len(catalogue.stock)))
     largest = np.where(may_have, catalogue.capacity, 0.0).max(axis=1)
@@ -95,26 +104,42 @@ def _plain_causes(instance: Instance, n: int | None, may_fill: bool) -> Iterator
             f"The network has {len(sizes)} parts, and each must have a server: those of "
             f"{', '.join(parts)}{' and more' if len(sizes) > 10 else ''}."
         )
-    if (heavy := instance.weights > capacities.max()).any():
+    if (heavy := peaks > capacities.max()).any():
         yield (
             f"No site can hold the demand of {nodes(heavy)}: that takes a capacity of "
-            f"{rounded_up(instance.weights.max())}, not {largest.max():.15g}."
+            f"{rounded_up(peaks.max())}{at_peak(heavy)}, not {largest.max():.15g}."
         )
-    if (small := instance.own_weights > capacities)[instance.fixed].any():
-        yield f"The fixed site {sites(small & instance.fixed)} cannot hold its own node's demand."
+    small = (instance.own_client >= 0) & (peaks[instance.own_client] > capacities)
+    if (stuck := small & instance.fixed).any():
+        when = at_peak(np.isin(np.arange(len(peaks)), instance.own_client[stuck]))
+        yield f"The fixed site {sites(stuck)} cannot hold its own node's demand{when}."
     if n is not None and (~small).sum() < n:
         yield f"N is {n}, but too many sites cannot hold their own node's demand: {sites(small)}."
-    total, room = math.fsum(instance.weights), math.fsum(np.sort(largest)[::-1][:n])
+    total, room = instance.total_demand, math.fsum(np.sort(largest)[::-1][:n])
     servers = "all sites together" if n is None else counted(n, "server")
+    busiest = during(instance.busiest)
     if total > room:
-        yield f"The total demand is {total:.15g}, and {servers} can hold at most {room:.15g}."
-    if not may_fill and (heavy := instance.weights >= least_loads(instance, largest.max())).any():
-        yield f"The demand of {nodes(heavy)} fills any server, whose queue then grows without end."
+        yield (
+            f"The total demand is {total:.15g}{busiest}, and {servers} can hold at most "
+            f"{room:.15g}."
+        )
+    if not may_fill and (heavy := peaks >= least_loads(instance, largest.max())).any():
+        yield (
+            f"The demand of {nodes(heavy)} fills any server{at_peak(heavy)}, whose queue then "
+            "grows without end."
+        )
     if not may_fill and total == room:
-        yield f"The total demand of {total:.15g} fills {servers}, so a queue grows without end."
+        yield (
+            f"The total demand of {total:.15g}{busiest} fills {servers}, so a queue grows without "
+            "end."
+        )
     floors = np.sort(np.where(may_have, catalogue.floor, np.inf).min(axis=1))[: n or 1]
-    if total < least_loads(instance, least := math.fsum(floors)):
+    # Each of several servers may reach its floor in a period of its own.
+    is_spread = instance.is_varying and len(floors) > 1
+    most = math.fsum(peaks) if is_spread else total
+    if most < least_loads(instance, least := math.fsum(floors)):
+        demand = "the nodes' largest demands add up to" if is_spread else "the total demand is"
         yield (
             f"The least load is too high: {counted(n or 1, 'server')} must carry at least "
-            f"{least:.15g}, and the total demand is {total:.15g}."
+            f"{least:.15g}, and {demand} {most:.15g}{'' if is_spread else busiest}."
         )

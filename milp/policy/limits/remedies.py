@@ -22,13 +22,14 @@ from edgeplace.problem.scaled.scaling import scale
 from edgeplace.problem.servers import ANY
 
 _FLOORS = 1000  # at most about so many lower floors are told apart
+_PERIODS = 24  # so many of the busiest periods are tried alone
 
 
 @dataclass(frozen=True)
 class Remedies:
     """Finds, for one limit at a time, a value with which there is a placement.
 
-    Each method returns a phrase, such as "a budget of 20", or "" if it finds none.
+    Each such method returns a phrase, such as "a budget of 20", or "" if it finds none.
     """
 
     instance: Instance
@@ -54,9 +55,9 @@ class Remedies:
         instance = self.instance
         if not (highest := float(instance.catalogue.floor.max())):
             return ""
-        start = min(highest, math.fsum(instance.weights)) or highest
+        start = min(highest, instance.total_demand) or highest
         digits = -math.ceil(math.log10(start / _FLOORS))
-        is_whole = not (instance.weights % 1).any()
+        is_whole = not (instance.demands % 1).any()
         digits = min(digits, 0) if is_whole else digits
         floors = (
             (np.arange(int(start * 10.0**digits), -1, -1) / 10.0**digits).round(digits).tolist()
@@ -138,6 +139,29 @@ class Remedies:
         if found is None:
             return ""
         return f"a maximum distance of {rounded_up(found[0])}{'' if found[1] else ' (less may do)'}"
+
+    def failing_periods(self, quota: Quota) -> str:
+        """Return a sentence on whether one period alone has no placement, or "" if undecided."""
+        instance = self.instance
+        if not instance.is_varying or instance.catalogue.floor.any():
+            return ""  # a server may reach its floor in another period
+        totals, feasible = instance.demands.sum(axis=0), 0
+        periods = np.argsort(-totals, kind="stable")[: np.count_nonzero(totals)].tolist()
+        for period in periods[:_PERIODS]:
+            alone = instance.replaced(
+                periods=(), period_demands=None, weights=instance.demands[:, period]
+            )
+            find_first(space := self._space(alone), quota.share(1 / 2))
+            if space.ledger.infeasible:
+                return f"That holds even for the period {instance.periods[period]!r} alone."
+            if quota.expired:
+                break
+            feasible += bool(space.archive.points)
+        if feasible == len(periods):
+            return "Each period alone has a placement, but no one placement serves them all."
+        if feasible == _PERIODS:
+            return f"Each of the {_PERIODS} busiest periods alone has a placement."
+        return ""
 
     def _with_types(self, **fields: float) -> Instance:
         """Return the instance with these fields in each of its server types."""

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from edgeplace.milp.policy.service.neighbourhoods import Neighbourhoods, neighbourhoods
+from edgeplace.milp.policy.service.periods import busy_periods
 from edgeplace.milp.policy.tuning import SERVICE
 from edgeplace.milp.proof.ledger import Ledger
 from edgeplace.milp.proof.limits.service import Prices, Service, bound_by_service
@@ -22,13 +23,15 @@ class ServiceLPs:
     """Builds and solves LP relaxations that test a load cap and a distance limit for feasibility.
 
     Each asks whether the allowed number of sites can carry the demand of every group of
-    neighbouring clients. The latest LP is kept, so that it can be resumed.
+    neighbouring clients. The latest LP is kept, so that it can be resumed. Under periods they see
+    only the busiest until `add_periods` is called, since LPs with more are far slower.
     """
 
     def __init__(self, problem: ScaledInstance, servers: tuple[int, int]) -> None:
         self._problem, self._servers = problem, servers
         self._groups: Neighbourhoods | None = None
         self.latest: ServiceMaster | None = None
+        self._has_periods = False
 
     @staticmethod
     def suit(problem: ScaledInstance) -> bool:
@@ -38,6 +41,16 @@ class ServiceLPs:
         wanted.
         """
         return problem.metric.is_scannable and not problem.is_certified
+
+    def add_periods(self) -> bool:
+        """Let later LPs see further periods. Return False if they do, or if that cannot help."""
+        problem, latest = self._problem, self.latest
+        if self._has_periods or problem.periods is None or latest is None:
+            return False
+        if latest.service.reach >= problem.metric.diameter:  # the busiest then decides
+            return False
+        self._has_periods, self._groups, self.latest = True, None, None
+        return True
 
     def proposals(
         self, cap: float, reach: float, is_priced: bool, quota: Quota
@@ -51,9 +64,15 @@ class ServiceLPs:
         from edgeplace.milp.policy.service.master import ServiceMaster  # scipy is slow to load
 
         master, reach = self.latest, min(reach, self._problem.reach)
-        groups = self._groups = self._groups or neighbourhoods(self._problem, quota)
+        count = SERVICE.period_groups if self._has_periods else SERVICE.groups
+        groups = self._groups = self._groups or neighbourhoods(self._problem, count, quota)
         if master is None or master.service.reach != reach:
-            service = Service(self._problem, reach, groups.of_client, groups.watched, quota)
+            periods = None
+            if self._has_periods:
+                periods = busy_periods(self._problem, groups, cap, reach, quota)
+            service = Service(
+                self._problem, reach, groups.of_client, groups.watched, quota, periods
+            )
         else:
             service = master.service
         if master is None or master.service is not service or master.cap != cap:
@@ -105,10 +124,20 @@ class Bisection(ABC):
             elif top - least > SERVICE.precision * top:
                 limit = self._at_most(max((least + top) / 2, top * (1 - self._stride)))
             else:
+                limit = math.inf
+            if least <= limit < self._feasible:
+                self.try_limit(limit, quota)
+            elif not self._add_periods():
                 return
-            if not least <= limit < self._feasible:
-                return
-            self.try_limit(limit, quota)
+
+    def _add_periods(self) -> bool:
+        """Start anew with LPs that see further periods, if there are any. Return whether it did."""
+        if not self._lock.acquire(blocking=False):
+            return False
+        if is_added := self._lps.add_periods():
+            self._feasible, self._stride = math.inf, SERVICE.first_stride
+        self._lock.release()
+        return is_added
 
     def try_limit(self, limit: float, quota: Quota) -> None:
         """Try to prove by the LP that no placement keeps this limit on load or distance.
@@ -116,6 +145,8 @@ class Bisection(ABC):
         Success raises the recorded lower bound. It does nothing while another thread is trying a
         limit.
         """
+        if limit >= self._feasible:
+            self._add_periods()
         if self._least <= limit < self._feasible and self._lock.acquire(blocking=False):
             try:
                 self._unfinished = limit

@@ -21,8 +21,8 @@ class ServiceMaster:
     """An LP that opens fractions of sites to carry the demand of groups of clients.
 
     A column is a site with the demand that it carries of each group. The rows are, in order: the
-    groups, the rows on sites, the number of servers, each site at most once, and the clients that
-    an earlier solution did not reach. Unmet needs have a penalty.
+    groups (each in its busy periods), the rows on sites, the number of servers, each site at most
+    once, and the clients that an earlier solution did not reach. Unmet needs have a penalty.
     """
 
     def __init__(

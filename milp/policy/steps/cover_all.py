@@ -35,5 +35,7 @@ class CoverAll(Step):
         proving = quota.allow(quota.work_left / 2)
         for service, prices in self._lps.proposals(ledger.top, radius, False, proving):
             bound_uncovered(ledger, service, prices)
+        if self._lps.latest and self._lps.latest.is_solved:
+            self._lps.add_periods()
         if not ledger.bound_at(ledger.top):
             worker.searcher.keeper.fit_within(radius, quota)

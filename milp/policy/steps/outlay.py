@@ -33,6 +33,8 @@ class Serve(Step):
         ledger = self._space.ledger
         for service, prices in self._lps.proposals(ledger.top, math.inf, True, quota):
             bound_by_service(ledger, service, ledger.top, prices)
+        if self._lps.latest and self._lps.latest.is_solved:
+            self._lps.add_periods()
 
 
 class Cover(Step):

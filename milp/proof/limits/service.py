@@ -4,6 +4,9 @@ Put a price on each unit of a group's demand, on reaching each client, and on ea
 site earns at most the prices of the clients that it reaches, its priced weights in the rows, and
 the dearest demand in reach that fits its capacity. The sites of any placement together earn at
 least the price of all the demand, all the clients and the rows' needs.
+
+Under periods, a group's demand has a price in each of some periods, and a site fills its capacity
+anew in each.
 """
 
 import math
@@ -12,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from edgeplace.milp.proof.ledger import Ledger, record, rule_out, whole_cap
-from edgeplace.problem.arrays import Flags, Floats, Ints, frozen, read_only
+from edgeplace.problem.arrays import Flags, Floats, Ints, TwoD, frozen, read_only
 from edgeplace.problem.metrics.base import chunks
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.quota import Quota
@@ -33,7 +36,7 @@ class Prices(NamedTuple):
     and negative ones count as 0.
     """
 
-    per_load: Floats  # per group
+    per_load: Floats  # per load of the `Service`
     per_client: Floats
     per_row: Floats
 
@@ -42,32 +45,50 @@ class Service(Sealed):
     """Tables of the demand and the clients that lie within the distance `reach` of each site.
 
     They give a Lagrangian bound on opening costs, or a proof of infeasibility: the open sites must
-    carry the demand of each group of clients, and have each client in reach.
+    carry the demand of each group of clients, and have each client in reach. A *load* is the demand
+    of one group in one period. The loads are numbered group by group.
     """
 
     def __init__(
-        self, problem: ScaledInstance, reach: float, group_of: Ints, clients: Ints, quota: Quota
+        self,
+        problem: ScaledInstance,
+        reach: float,
+        group_of: Ints,
+        clients: Ints,
+        quota: Quota,
+        periods: TwoD[Flags] | None = None,
     ) -> None:
         """`group_of` numbers each client's group from 0. Only `clients` have prices of their own.
 
-        Groups that are not tabulated when the time is up need nothing, which is a relaxation.
+        `periods` marks the loads in a table of groups by all periods. Without it, each group has
+        one load, in the busiest period. Groups that are not tabulated when the time is up need
+        nothing, which is a relaxation.
         """
         if math.isnan(reach):
             raise ValueError("A reach must be a number.")
         self.problem, self.reach = problem, min(float(reach), problem.reach)
         self.clients, group_of = frozen(np.unique(clients)), read_only(group_of, np.int64)
         everywhere, sizes = np.arange(problem.sites), np.bincount(group_of)
-        demand, in_reach = np.zeros(len(sizes)), np.zeros((len(sizes), problem.sites))
+        demands, row_in = problem.demand_table
+        if periods is None:
+            demands, row_in = problem.demand[:, None], np.arange(problem.clients)
+            periods = np.ones((len(sizes), 1), bool)
+        group_at, period = np.nonzero(periods)
+        firsts = group_at.searchsorted(np.arange(len(sizes) + 1))
+        demand, in_reach = np.zeros(len(period)), np.zeros((len(period), problem.sites))
         reaches = np.ones((len(self.clients), problem.sites), bool)
         row_of = np.full(problem.clients, -1)
         row_of[self.clients] = np.arange(len(self.clients))
         for group, members in enumerate(np.split(group_of.argsort(), sizes.cumsum()[:-1])):
             for some in () if quota.out_of_time else chunks(members, problem.sites):
                 table = problem.metric.between(some, everywhere) <= self.reach
-                demand[group] += problem.demand[some].sum()
-                in_reach[group] += problem.demand[some] @ table
+                loads = slice(firsts[group], firsts[group + 1])
+                own = demands[row_in[some][:, None], period[loads]]
+                demand[loads] += own.sum(axis=0)
+                in_reach[loads] += own.T @ table
                 reaches[row_of[some][row_of[some] >= 0]] = table[row_of[some] >= 0]
-        self.demand, self.in_reach = frozen(demand), frozen(in_reach)  # per group, and by sites
+        self.demand, self.in_reach = frozen(demand), frozen(in_reach)  # per load, and by sites
+        self.period = frozen(period)  # per load
         self.reaches: Flags = frozen(reaches)  # `clients` by sites
         self.rows = frozen(as_matrix(problem.site_rows))
         quota.spend(problem.clients * problem.sites * 2 * work.PAIR + len(sizes) * work.CALL)
@@ -76,15 +97,20 @@ class Service(Sealed):
         """Return which sites may open under a load cap."""
         return self.problem.usable & (self.problem.own_demand <= cap)
 
-    def carried(self, cap: float, groups: Ints, sites: Ints | slice = slice(None)) -> Floats:
-        """Return a matrix of groups by sites: the demand that each site would take from each.
+    def carried(self, cap: float, loads: Ints, sites: Ints | slice = slice(None)) -> Floats:
+        """Return a matrix of loads by sites: the demand that each site would take from each.
 
-        Each site, by itself, takes the demand in its reach from the client `groups` in the order
-        given, until it is full to its capacity or the load cap.
+        Each site, by itself, takes the demand in its reach from the `loads` in the order given,
+        until in their period it is full to its capacity or the load cap.
         """
-        offered = self.in_reach[:, sites][groups]
-        room = self.problem.caps(cap)[sites] - (offered.cumsum(axis=0) - offered)
-        return np.minimum(offered, room.clip(min=0))
+        taken, caps = self.in_reach[:, sites][loads], self.problem.caps(cap)[sites]
+        periods = np.unique(self.period[loads])
+        for period in periods.tolist():
+            own = self.period[loads] == period if len(periods) > 1 else slice(None)
+            offered = taken[own]
+            room = caps - (offered.cumsum(axis=0) - offered)
+            taken[own] = np.minimum(offered, room.clip(min=0))
+        return taken
 
     def earnings(self, cap: float, prices: Prices) -> tuple[Floats, float, float]:
         """Return the terms of the Lagrangian bound at the multipliers `prices`, under a load cap.
@@ -94,9 +120,9 @@ class Service(Sealed):
         margin for rounding.
         """
         per_load, per_client, per_row = (np.fmax(each, 0.0) for each in prices)
-        groups = np.argsort(-per_load, kind="stable")[: np.count_nonzero(per_load)]
+        loads = np.argsort(-per_load, kind="stable")[: np.count_nonzero(per_load)]
         priced, needs = np.flatnonzero(per_client), self.problem.site_rows.need
-        earned = per_load[groups] @ self.carried(cap, groups)
+        earned = per_load[loads] @ self.carried(cap, loads)
         earned += per_client[priced] @ self.reaches[priced]
         owed = per_load @ self.demand + per_client.sum()
         size = owed + earned.sum() + per_row @ (np.abs(needs) + np.abs(self.rows).sum(axis=1))
