@@ -16,7 +16,7 @@ EFFORT = Effort(
     search_steps=20_000,
     core_items=70,
     charged_steps=50_000,
-    period_steps=300,
+    period_steps=2000,
 )
 
 

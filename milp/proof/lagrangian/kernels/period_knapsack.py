@@ -27,6 +27,7 @@ from edgeplace.problem.runtime.compiled import as_int, inner
 from edgeplace.problem.scaled.server_cost import HIGH, LOW
 
 _FILLERS = 6  # rounding tries so many items beside those that the LP takes
+_ROUNDING_STEPS = 8  # every so many nodes, a fractional solution is rounded
 _WHOLE = 1 - TOLERANCE
 _FLOOR_PERIODS = 5  # a floor's knapsack is solved for so many periods, and bounded for the others
 _TIE = 2e-15  # relative: a bound that passes the best profit by no more is only rounded otherwise
@@ -208,13 +209,13 @@ def _round(
     space: PeriodSpace,
     sack: Knapsack,
     site: int,
+    shares: Floats,
     allowed: tuple[float, float],
     best: float,
-    fillers: int,
 ) -> float:
-    """Round the LP's solution to a set whose largest load is `allowed`, and keep it if it is best.
+    """Round the items' `shares` to a set whose largest load is `allowed`, and keep it if it is best.
 
-    It takes the whole items while they fit, and then tries so many `fillers`, the best first.
+    It takes the whole items while they fit, and then tries a few others, the best first.
     Return the best profit so far.
     """
     lp, loads, (floor, limit), profit = space.lp, space.loads, allowed, 0.0
@@ -223,12 +224,12 @@ def _round(
         loads[period] = space.held[site, period]
     for item in range(items):
         state[item] = -1  # not tried
-    for turn in range(items + fillers):
-        is_in = turn < items and min(max(lp.value[turn], lp.low[turn]), lp.high[turn]) > _WHOLE
+    for turn in range(items + _FILLERS):
+        is_in = turn < items and min(max(shares[turn], lp.low[turn]), lp.high[turn]) > _WHOLE
         item = turn if is_in else -1
         for other in range(items if turn >= items else 0):
             is_better = item < 0 or lp.reduced[other] > lp.reduced[item]
-            if is_better and state[other] < 0 and (lp.profit[other] > 0 or lp.value[other] > 0):
+            if is_better and state[other] < 0 and (lp.profit[other] > 0 or shares[other] > 0):
                 item = other
         if item >= 0:
             state[item] = not _add_loads(loads, demand[sack.order[item]], 1.0, limit)
@@ -248,16 +249,16 @@ def _round(
 
 
 @inner
-def _branching_item(space: PeriodSpace) -> int:
-    """Return the undecided item to branch on: a fractional one with much profit, if there is any.
+def _branching_item(model: Model, space: PeriodSpace, sack: Knapsack) -> int:
+    """Return the undecided item to branch on: the heaviest fractional one, if there is any.
 
     The result is -1 if all are decided.
     """
     lp, best, most = space.lp, -1, -1.0
     for item in range(lp.counts[ITEMS]):
         share = min(max(lp.value[item], 0.0), 1.0)
-        doubt = min(share, 1 - share)
-        score = 1 + abs(lp.profit[item]) * (0.1 + doubt) if doubt > TOLERANCE else share / 2
+        is_fractional = TOLERANCE < share < _WHOLE
+        score = 1 + model.periods.peak[sack.order[item]] if is_fractional else share / 2
         if score > most and lp.low[item] < lp.high[item]:
             best, most = item, score
     return best
@@ -306,10 +307,10 @@ def _branch_and_bound(
             level += (first_bound - best) * (2 * step / steps - 1) ** 3
         while True:
             bound = simplex.optimise(lp, huge)
-            item = _branching_item(space)
+            item = _branching_item(model, space, sack)
             is_whole = item < 0 or not TOLERANCE < lp.value[item] < 1 - TOLERANCE
             period = -1
-            if (not step or (is_whole and bound > level)) and lp.counts[ROWS] < MOST_ROWS:
+            if (bound > level or not step) and lp.counts[ROWS] < MOST_ROWS:
                 period = _overflowing(model, space, sack, site, limit)
             if period < 0:
                 break
@@ -321,8 +322,13 @@ def _branch_and_bound(
             else:
                 space.floor_rate[0] = lp.dual[0] * unit
         is_idle = bound < wanted and sack.tolerance[LAXNESS] == 1
-        if (not (step or is_idle)) or (is_whole and bound > level):
-            best = _round(model, space, sack, site, (floor, limit), best, _FILLERS * (not is_whole))
+        is_due = is_whole or step % _ROUNDING_STEPS == 0
+        if (not (step or is_idle)) or (is_due and bound > level):
+            for other in range(0 if step else items):  # the site's last set is mostly the best
+                lp.ratio[other] = lists.taken[sack.entry[other]]
+            for shares in range(0 if step else 1, -1, -1):
+                chosen = lp.ratio if shares else lp.value
+                best = _round(model, space, sack, site, chosen, (floor, limit), best)
             level = max(level, good_enough(sack, best, wanted))
         step += 1
         if bound <= best + _TIE * abs(best):
