@@ -56,7 +56,8 @@ class Stops(Task):
 class Commuters(Task):
     """A random draw of Shanghai's stations over 24 hours, with real demands.
 
-    A station's busy hour turns with its direction from the centre, so that all hours bind.
+    A station's busy hour turns with its direction from the centre, so that all hours bind. The
+    `swing` is the share by which its demand is then above its mean.
     """
 
     def read(self) -> ep.Instance:
@@ -67,7 +68,7 @@ class Commuters(Task):
         phase = np.arctan2(*(points[drawn] - np.median(points, axis=0)).T) + rng.normal(
             0, 0.5, size
         )
-        wave = 1 + 0.7 * np.cos(np.arange(24) * np.pi / 12 - phase[:, None])
+        wave = 1 + self.options["swing"] * np.cos(np.arange(24) * np.pi / 12 - phase[:, None])
         table = base[drawn, None] * wave * rng.lognormal(0, 0.2, wave.shape)
         capacity = capacity_for(table, int(self.n or 0))
         return ep.Instance.from_points(
@@ -82,9 +83,12 @@ def draw(folder: Path, size: int, hours: int, seed: int, objective: str = "cost"
     return Stops(name, str(folder), n, objective, options=options | {"hours": hours})
 
 
-def commuters(folder: Path, size: int, seed: int, objective: str = "cost") -> Task:
+def commuters(
+    folder: Path, size: int, seed: int, objective: str = "cost", swing: float = 0.4
+) -> Task:
     """Return the request on so many stations, with a server for every twenty."""
-    name, options = f"{objective}, {size} stations, seed {seed}", {"size": size, "seed": seed}
+    name = f"{objective}, {size} stations, swing {swing}, seed {seed}"
+    options = {"size": size, "seed": seed, "swing": swing}
     return Commuters(name, str(folder), size // _PER_SERVER, objective, options=options)
 
 
@@ -112,9 +116,9 @@ def month(measure: Measure, folder: Path) -> Rows:
 
 
 def commuting(measure: Measure, folder: Path) -> Rows:
-    for size, seconds in ((100, 10), (450, 30)):
-        tasks = [commuters(folder, size, seed) for seed in range(3)]
-        work = f"Commuters on {size} stations"
+    for size, swing, seconds in ((100, 0.4, 10), (450, 0.4, 30), (450, 0.7, 30)):
+        tasks = [commuters(folder, size, seed, swing=swing) for seed in range(2)]
+        work = f"Commuters on {size} stations, with a swing of {swing:.0%}"
         yield from cells.solver_row(work, measure(tasks, Protocol(seconds=seconds)))
 
 

@@ -43,6 +43,8 @@ class ASCENT:
     stall_gain = 0.03  # A root has stalled when three rounds close no more of the gap than this.
     error = 0.02  # The knapsacks together may miss this share of the gap. More is quicker.
     final_error = 0.003  # For the bound that is recorded, they may miss only this share.
+    slow_iteration = 0.01  # Once one takes more work under periods, only LPs are solved.
+    climbing = 0.05  # So they are for the record, while a round gains this share of the gap.
     boost = 3.0  # Steps along the demands are so much longer. More suits only tight caps.
     step_floor = 0.1  # A client that costs nothing still moves by this share of the mean step.
     row_step = 1.0  # The multiplier of a row on sites moves by this multiple of a site's value.
@@ -94,6 +96,7 @@ class BUNDLE:
     longest = 60  # The method is used up to so many clients per server.
     at_root = Patience(steps=40, enough=0.03, haste=0.003)
     at_node = Patience(steps=20, enough=0.05, haste=0.03)  # A node's children go on from there.
+    slow_steps = 8  # With slow knapsacks, a run ends with its turn once it has made so many steps.
     step = 1.5  # A step is so many of a multiplier's ranges. Longer ones need more columns.
     cut_step = 0.25  # A cut's multiplier moves by this share of its step in dual ascent.
     region_step = 0.05  # A region's multiplier moves by this share of a server's range.

@@ -52,6 +52,7 @@ class DualAscent(DualMethod):
     ) -> None:
         self.relaxation, self._interval, self._starts = relaxation, interval, starts
         self._restart(cuts, ASCENT.root_pace)
+        self._last_bound = -math.inf  # of a round at the root
 
     def _restart(self, cuts: CapacityCuts, pace: Pace) -> None:
         """Reset the volume algorithm's averages, and scale its steps to suit these cuts."""
@@ -85,7 +86,10 @@ class DualAscent(DualMethod):
         step = max(float(self._volume.figures[STEP]), _LEAST_ROOT_STEP)
         memory = max(ASCENT.least_memory, pace.memory * ASCENT.memory_decay)
         self._root_pace = pace._replace(step=step, memory=memory)
-        return self._duals(state, self.root_gap, bound)
+        duals = self._duals(state, self.root_gap, bound)
+        gain, self._last_bound = bound - self._last_bound, bound
+        is_climbing = self.is_slow and gain > ASCENT.climbing * self.root_gap
+        return duals._replace(error=math.inf) if is_climbing and bound < math.inf else duals
 
     def revive(self) -> None:
         """Let an ascent that has stalled go on with longer steps."""
@@ -187,15 +191,28 @@ class DualAscent(DualMethod):
         per_slice = max(int(_SLICE_WORK / relaxation.iteration_work), _LEAST_SLICE)
         relaxation.sack.tolerance[ERROR] = ASCENT.error * gap / self.servers
         relaxation.sack.tolerance[LAXNESS], left = 1.0, pace.iterations
+        has_periods = relaxation.problem.periods is not None
+        per_slice = _LEAST_SLICE if has_periods else per_slice  # its knapsacks may take far longer
         while left > 0 and figures[BOUND] < math.inf and not figures[BOUND] > aim:
-            asked = min(left, per_slice)
+            asked, before = min(left, per_slice), quota.spent
+            if self.is_slow:
+                relaxation.sack.tolerance[ERROR] = math.inf
             made = ascend(relaxation.model, state, *space, pace, self._boost(), float(aim), asked)
             relaxation.pay(made + work.PREPARING, quota)
             quota.spend(work.TREE_NODE)
+            if has_periods:
+                each = (quota.spent - before) / (made + work.PREPARING * (made < _LEAST_SLICE))
+                per_slice = max(int(2 * _SLICE_WORK / each), 2 * _LEAST_SLICE)
+                self._starts.are_knapsacks_slow |= each > ASCENT.slow_iteration
             left = 0 if made < asked or quota.out_of_time else left - made
         if figures[BOUND] == math.inf:
             self._interval.ledger.archive.offer(relaxation.placement())
         return float(figures[BOUND])
+
+    @property
+    def is_slow(self) -> bool:
+        """Whether the knapsacks under periods have been so slow that it solves only their LPs."""
+        return self._starts.are_knapsacks_slow
 
     @property
     def widest_gap(self) -> float:
@@ -259,7 +276,10 @@ class DualAscent(DualMethod):
         room = model.n * model.cap.mean()
         if model.fewest < model.n:  # then the last choice of sites tells
             room = model.cap[self.relaxation.chosen_here].sum() or math.inf
-        full = min(problem.total_demand / (room + 1), 1.0)
+        carried, best = problem.total_demand, self._interval.ledger.archive.under(math.inf)
+        if problem.periods is not None and best is not None:  # servers peak in different periods
+            carried = float(problem.loads_of(best.placement).sum())
+        full = min(carried / (room + 1), 1.0)
         boost = float(ASCENT.boost * full**2 / (1.03 - full))
         if problem.server_cost.is_zero:
             return boost

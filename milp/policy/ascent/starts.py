@@ -38,6 +38,7 @@ class Starts:
         self._for_load = (slope + problem.server_cost.tilt(not archive.is_free)) * problem.demand
         if problem.periods is not None:
             self._for_load += problem.periods.load_price.min() * problem.periods.mean
+        self.are_knapsacks_slow = False  # under periods; dual ascent then solves only their LPs
         self._by_cap: dict[float, tuple[CapacityCuts, Floats]] = {}
         self._bundles: dict[float, Any] = {}
 

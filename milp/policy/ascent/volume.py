@@ -76,18 +76,19 @@ def _step(
     step is boosted.
     """
     along = norm = 0.0
+    demand = model.periods.peak if len(model.periods.peak) else model.demand
     if boost:
         for client in range(len(model.demand)):
             if lists.need[client]:
-                along += model.demand[client] * volume.direction[client]
-                norm += model.demand[client] ** 2 / volume.scale[client]
+                along += demand[client] * volume.direction[client]
+                norm += demand[client] ** 2 / volume.scale[client]
         along *= boost / max(norm, 1e-300)
     for row in range(len(volume.trial)):
         volume.trial[row] = (
             node.multipliers[row] + length * volume.scale[row] * volume.direction[row]
         )
     for client in range(len(model.demand) if boost else 0):
-        volume.trial[client] += length * along * model.demand[client] * lists.need[client]
+        volume.trial[client] += length * along * demand[client] * lists.need[client]
 
 
 @kernel

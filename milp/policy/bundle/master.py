@@ -115,7 +115,7 @@ class Master:
         self._unmet = moved / rows.step.clip(min=1e-300)
         rows.centre[self._is_free] = rows.dual[self._is_free]
         # The total load is a sum of other rows, so its dual is shared out among theirs.
-        rows.dual[: len(model.demand)] += rows.dual[-1] * model.demand
+        rows.dual[: len(model.demand)] += rows.dual[-1] * self._relaxation.problem.peak_demand
         rows.dual[-2:] = rows.dual[-2] - rows.dual[-1] * self._pool.base_load, 0.0
         self._node.multipliers[:] = rows.dual[:regions]
         return float(expected + (moved * self._is_free) @ self._unmet)
@@ -228,13 +228,14 @@ def _soft_rows(
     `scale` sets each multiplier's proximal step, and `boost` that of the row on the total load.
     """
     model, clients = relaxation.model, relaxation.problem.clients
+    demand = relaxation.problem.peak_demand
     steps = (
         scale[:clients],
         BUNDLE.cut_step * scale[clients:],
         np.full(len(of_regions), BUNDLE.region_step * scale[:clients].sum() / servers),
-        [boost / max((model.demand**2 / scale[:clients]).sum(), 1e-300)],
+        [boost / max((demand**2 / scale[:clients]).sum(), 1e-300)],
     )
-    total_load = model.total_demand * (model.fewest < model.n)  # less the columns' `base_load`
+    total_load = demand.sum() * (model.fewest < model.n)  # less the columns' `base_load`
     needs = (np.ones(clients), node.need, model.rows.need, node.fewest, [total_load])
     unlimited = np.full(len(scale) - clients, _NO_LIMIT)
     centre = np.concatenate([node.multipliers, of_regions, [0.0]])
@@ -270,7 +271,7 @@ def _new_pool(relaxation: Relaxation, rows: int, servers: int) -> Pool:
         parent=np.empty(2 * sites - 1, np.int64),
         share=np.empty(len(model.rows.need)),
         loads=np.zeros(model.periods.demand.shape[1]),
-        base_load=model.mean_load * (model.fewest == model.n),
+        base_load=float(relaxation.problem.peak_demand.sum()) / model.n * (model.fewest == model.n),
     )
 
 

@@ -215,7 +215,8 @@ class BundleAscent(DualAscent):
                 master.move_centre()
             if gain > _GOOD * abs(hope) or gain < -_BAD * abs(hope):
                 master.scale_steps(_GROW if gain > 0 else _SHRINK)
-            if best > aim or quota.out_of_time:
+            is_overdue = self.is_slow and step >= BUNDLE.slow_steps and quota.expired
+            if best > aim or quota.out_of_time or is_overdue:
                 break
         state.multipliers[:], self.bundle = master.centre, master.bundle
         return best

@@ -107,12 +107,12 @@ def _complete(model: Model, pool: Pool, rows: SoftRows, site: int, kind: int, en
     """
     column, cuts, load = pool.size[0], model.rows, 0.0
     cost, key = 0.0, pool.tag[len(model.demand) + site]
-    use = model.site_rows.use
+    use, demand = model.site_rows.use, model.periods.peak if len(pool.loads) else model.demand
     key += kind if len(use) else 0
     for cut in range(len(cuts.need)):
         pool.share[cut] = 0.0
     for client in pool.member[pool.first[column] : end]:
-        load, key = load + model.demand[client], key + pool.tag[client]
+        load, key = load + demand[client], key + pool.tag[client]
         cost += model.pair_cost[pool.pair[client, site]]
         for index in range(cuts.first_share[client], cuts.first_share[client + 1]):
             pool.share[cuts.share_cut[index]] += cuts.share[index]

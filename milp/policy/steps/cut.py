@@ -67,7 +67,8 @@ class Cut(Step):
         if search.add_capacity_cuts(quota):
             search.forget_stall()
             while search.bound_root(quota) and not (interval.settled or quota.out_of_time):
-                pass
+                if search.method.is_slow and quota.expired:
+                    break
         has_paid = search.root.bound - before > search.method.least_gain(before, search.limit)
         record.success += _LEARNING * (has_paid - record.success)
         record.has_paid |= has_paid

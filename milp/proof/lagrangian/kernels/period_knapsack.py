@@ -3,12 +3,14 @@
 It is solved by branch and bound on the LP, which gets a period's row once that overflows. A floor
 must be reached in some period, so it makes a knapsack for each. Like the solvers of `knapsack.py`,
 this returns an upper bound on the profit, and writes the best items that it found into `take`.
+If any error is allowed, it solves only the LP.
 """
 
 import numpy as np
 
 from edgeplace.milp.proof.lagrangian.kernels import simplex
 from edgeplace.milp.proof.lagrangian.kernels.knapsack import (
+    ERROR,
     GATHERED,
     LAXNESS,
     Knapsack,
@@ -28,8 +30,11 @@ from edgeplace.problem.scaled.server_cost import HIGH, LOW
 
 _FILLERS = 6  # rounding tries so many items beside those that the LP takes
 _ROUNDING_STEPS = 8  # every so many nodes, a fractional solution is rounded
+_USUAL_PAIRS = 5000  # with more sites times items, each search gets fewer nodes
+_GOLDEN = 0.6180339887498949  # its multiples, modulo 1, spread evenly
 _WHOLE = 1 - TOLERANCE
 _FLOOR_PERIODS = 5  # a floor's knapsack is solved for so many periods, and bounded for the others
+_FLOOR_RATE, _DITHER = range(2)
 _TIE = 2e-15  # relative: a bound that passes the best profit by no more is only rounded otherwise
 
 
@@ -249,6 +254,21 @@ def _round(
 
 
 @inner
+def _dither(space: PeriodSpace, sack: Knapsack, bound: float, best: float) -> float:
+    """Put a set into `take` that is the LP's solution on average, unless `best` passes its `bound`.
+
+    The set may overflow, but gives an unbiased subgradient. Return the profit that it counts for,
+    which is below the bound, so that it never passes for a solved knapsack.
+    """
+    profit = bound - TOLERANCE * (abs(bound) + 1)
+    for item in range(space.lp.counts[ITEMS] * (profit > best)):
+        if TOLERANCE < space.lp.value[item] < _WHOLE:
+            space.scalars[_DITHER] = (space.scalars[_DITHER] + _GOLDEN) % 1
+        sack.take[item] = space.lp.value[item] > min(max(space.scalars[_DITHER], TOLERANCE), 0.999)
+    return max(profit, best)
+
+
+@inner
 def _branching_item(model: Model, space: PeriodSpace, sack: Knapsack) -> int:
     """Return the undecided item to branch on: the heaviest fractional one, if there is any.
 
@@ -299,14 +319,16 @@ def _branch_and_bound(
     if floor_period >= 0:
         floor = model.curves.of_site[site, slot, LOW]
         _add_period(model, space, sack, floor_period, -unit, floor - space.held[site, floor_period])
-    highest, first_bound, depth, steps = -np.inf, np.inf, 0, sack.effort.period_steps
+    highest, first_bound, depth = -np.inf, np.inf, 0
+    steps = sack.effort.period_steps * min(_USUAL_PAIRS / (len(model.cap) * items + 1), 1.0)
     huge, step = 4 * lists.magnitude[0] + 1, 0
     while True:
         level = max(good_enough(sack, best, wanted), -huge / 2)
         if best > -np.inf and 2 * step > steps:
             level += (first_bound - best) * (2 * step / steps - 1) ** 3
+        bound = trail[depth - 1, 3] if depth else np.inf
         while True:
-            bound = simplex.optimise(lp, huge)
+            bound = min(bound, simplex.optimise(lp, huge))  # the solve may go astray, or be NaN
             item = _branching_item(model, space, sack)
             is_whole = item < 0 or not TOLERANCE < lp.value[item] < 1 - TOLERANCE
             period = -1
@@ -320,7 +342,9 @@ def _branch_and_bound(
             if floor_period < 0:
                 _keep_rates(space, site, slot, unit)
             else:
-                space.floor_rate[0] = lp.dual[0] * unit
+                space.scalars[_FLOOR_RATE] = lp.dual[0] * unit
+        if sack.tolerance[ERROR] == np.inf and not is_whole:
+            return _dither(space, sack, bound, best), bound
         is_idle = bound < wanted and sack.tolerance[LAXNESS] == 1
         is_due = is_whole or step % _ROUNDING_STEPS == 0
         if (not (step or is_idle)) or (is_due and bound > level):
@@ -335,7 +359,8 @@ def _branch_and_bound(
             bound = best
         if bound > level and item >= 0 and step <= steps:
             side = 1.0 * (lp.value[item] > 0.5)
-            trail[depth, 0], trail[depth, 1], trail[depth, 2] = item, 1 - side, bound
+            trail[depth, 0], trail[depth, 1] = item, 1 - side
+            trail[depth, 2] = trail[depth, 3] = bound
             simplex.set_bounds(lp, as_int(item), side, side)
             depth += 1
             continue
@@ -387,7 +412,7 @@ def solve_periods(
         if turn:
             bound, space.left[period] = bound if most < bound else most, -np.inf
             if most >= bound:
-                lists.rate[site, slot] = space.floor_rate[0]
+                lists.rate[site, slot] = space.scalars[_FLOOR_RATE]
         elif (
             floor <= 0 or found == -np.inf or _reaches_floor(model, lists, sack, site, slot, count)
         ):

@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edgeplace.problem.arrays import Floats, Ints, TwoD
+from edgeplace.problem.arrays import Flags, Floats, Ints, TwoD
 from edgeplace.problem.runtime.compiled import as_int, inner
 
 MOST_ROWS = 24
 ITEMS, ROWS, OPERATIONS = range(3)
 TOLERANCE = 1e-9  # on shares, and on rows whose room is about 1
 _MOST_PIVOTS = 60
-_FLIPPED = -1.0
+_LEAST_PIVOT = 1e-8
 _ROUNDING = 1e-13  # of the absolute sum of a bound's terms
 _USUAL_SIZE = 8.0  # times the items' profits: up to this sum, the caller allows for the rounding
 
@@ -31,21 +31,27 @@ class Simplex(NamedTuple):
     dual: Floats  # per row, as of the last bound
     basis: Ints  # per row: its basic column
     tableau: TwoD[Floats]
-    # Per column: its reduced profit, its value, its bounds, and scratch.
+    # Per column: its reduced profit, its value and its bounds. The rest is scratch.
     reduced: Floats
     value: Floats
     low: Floats
     high: Floats
     ratio: Floats
+    relief: Floats
+    order: Ints
+    is_flipped: Flags
 
 
 def new_simplex(items: int) -> Simplex:
     """Allocate a programme for up to so many items."""
-    columns = np.zeros((6, items + MOST_ROWS))
+    columns = np.zeros((7, items + MOST_ROWS))
     weight, tableau = np.zeros((2, MOST_ROWS * bool(items), items + MOST_ROWS))
     room, dual = np.zeros((2, MOST_ROWS))
     counts, basis = np.zeros(3, np.int64), np.zeros(MOST_ROWS, np.int64)
-    return Simplex(counts, columns[0], weight, room, dual, basis, tableau, *columns[1:])
+    order, flips = np.zeros(items + MOST_ROWS, np.int64), np.zeros(items + MOST_ROWS, bool)
+    return Simplex(
+        counts, columns[0], weight, room, dual, basis, tableau, *columns[1:], order, flips
+    )
 
 
 @inner
@@ -104,26 +110,39 @@ def _entering(lp: Simplex, row: int, sign: float, breach: float) -> int:
     """Return the column that enters the basis for a row's own, or -1 if none mends its `breach`.
 
     `sign` is 1 if the basic column must rise. Columns with a better ratio that cannot mend all of
-    it go to their other bound instead, and are marked in `ratio`.
+    it go to their other bound instead, and are marked in `is_flipped`.
     """
-    own, columns = lp.tableau[row], lp.counts[ITEMS] + lp.counts[ROWS]
+    own, columns, count = lp.tableau[row], lp.counts[ITEMS] + lp.counts[ROWS], 0
+    order, ratio, relief = lp.order, lp.ratio, lp.relief
     for column in range(columns):
-        help_ = sign * own[column] * (1.0 if lp.value[column] == lp.high[column] else -1.0)
-        is_usable = (help_ > TOLERANCE**1.5) & (lp.low[column] < lp.high[column])
-        lp.ratio[column] = abs(lp.reduced[column]) / help_ if is_usable else np.inf
-    lp.ratio[lp.basis[row]] = np.inf
-    while True:
-        best, least = -1, np.inf
-        for column in range(columns):
-            if 0 <= lp.ratio[column] < least:
-                best, least = column, lp.ratio[column]
-        lp.counts[OPERATIONS] += columns
-        if best < 0:
-            return best
-        breach -= abs(own[best]) * (lp.high[best] - lp.low[best])
-        if breach <= TOLERANCE / 2:
-            return best
-        lp.ratio[best] = _FLIPPED
+        rate = sign * own[column] * (1.0 if lp.value[column] == lp.high[column] else -1.0)
+        order[count], lp.is_flipped[column] = column, False
+        count += (
+            (rate > _LEAST_PIVOT) & (lp.low[column] < lp.high[column]) & (column != lp.basis[row])
+        )
+    for index in range(count):
+        column = order[index]
+        ratio[index] = abs(lp.reduced[column] / own[column])
+        relief[index] = abs(own[column]) * (lp.high[column] - lp.low[column])
+    lp.counts[OPERATIONS] += 2 * columns + 6 * count
+    while count:  # a weighted selection, as in quickselect
+        middle, below, kept = count // 2, 0.0, 0
+        level, column, own_relief = ratio[middle], order[middle], relief[middle]
+        for index in range(count):
+            below += relief[index] if ratio[index] < level else 0.0
+        is_lower = below >= breach - TOLERANCE / 2
+        if not is_lower:
+            breach -= below + own_relief
+        for index in range(count):
+            is_below, other = ratio[index] < level, order[index]
+            lp.is_flipped[other] = not is_lower and (is_below or index == middle)
+            order[kept], ratio[kept], relief[kept] = other, ratio[index], relief[index]
+            kept += (is_below == is_lower) & (index != middle)
+        if not (is_lower or breach > TOLERANCE / 2):
+            lp.is_flipped[column] = False
+            return column
+        count = kept
+    return -1
 
 
 @inner
@@ -131,7 +150,7 @@ def _pivot(lp: Simplex, row: int, column: int, bound: float) -> None:
     """Make a column basic in a row, whose own column leaves the basis at this bound."""
     own, leaving, columns = lp.tableau[row], lp.basis[row], lp.counts[ITEMS] + lp.counts[ROWS]
     for other in range(lp.counts[ITEMS]):
-        if lp.ratio[other] == _FLIPPED:
+        if lp.is_flipped[other]:
             _shift(lp, other, 1.0 - lp.value[other])
     _shift(lp, column, lp.value[column] + (lp.value[leaving] - bound) / own[column])
     lp.value[leaving], lp.basis[row], inverse = bound, column, 1 / own[column]
@@ -163,8 +182,8 @@ def optimise(lp: Simplex, huge: float) -> float:
         basic, column = lp.basis[row], _entering(lp, as_int(row), sign, breach)
         if column < 0:
             for other in range(items):
-                breach -= abs(lp.tableau[row, other]) * (lp.ratio[other] == _FLIPPED)
-            ray, length = row, sign * huge / breach
+                breach -= abs(lp.tableau[row, other]) * lp.is_flipped[other]
+            ray, length = row, sign * huge / max(breach, TOLERANCE)
             break
         _pivot(lp, as_int(row), as_int(column), lp.low[basic] if sign > 0 else lp.high[basic])
     for row in range(rows):

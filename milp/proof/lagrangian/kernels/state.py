@@ -128,7 +128,7 @@ class PeriodSpace(NamedTuple):
     rate: ThreeD[Floats]  # and their duals, each a gain per unit of load
     loads: Floats  # scratch, per period
     left: Floats  # per period: a bound on the sets that reach a floor then, until they are searched
-    floor_rate: Floats  # the dual of the floor in the last LP
+    scalars: Floats  # the floor's dual in the last LP, and the threshold at which that was rounded
     lp: Simplex
     row_period: Ints  # per row of the LP; -1 for a floor
 
@@ -146,7 +146,7 @@ def new_period_space(model: Model) -> PeriodSpace:
         rate=np.zeros((sites, curves, _PRICED_PERIODS)),
         loads=np.zeros(periods),
         left=np.zeros(periods),
-        floor_rate=np.zeros(1),
+        scalars=np.zeros(2),
         lp=new_simplex(clients),
         row_period=np.zeros(MOST_ROWS, np.int64),
     )
