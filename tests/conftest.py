@@ -1,9 +1,9 @@
-import compileall
 import os
 import re
 import shutil
 import signal
 import subprocess
+import sys
 from contextlib import suppress
 from pathlib import Path
 
@@ -11,18 +11,16 @@ import pytest
 
 # A shell's background job ignores Ctrl-C, and so would the processes that the tests interrupt.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+# Bytecode is kept for each module that is used, or else hundreds of processes would make it anew.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+sys.dont_write_bytecode = False
 
 
 def pytest_sessionstart(session):
-    """Compile every kernel before pytest-xdist's workers start, so that none waits for another.
-
-    Python's bytecode is written too, or with PYTHONDONTWRITEBYTECODE each child makes it anew.
-    """
+    """Compile every kernel before pytest-xdist's workers start, so that none waits for another."""
     if getattr(session.config.option, "numprocesses", None):
         import edgeplace
 
-        for package in session.config.rootpath.glob("*/__init__.py"):
-            compileall.compile_dir(package.parent, quiet=2)
         with suppress(edgeplace.InputError):  # with no cache, each worker compiles for itself
             edgeplace.compile()
 
