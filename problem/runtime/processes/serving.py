@@ -4,6 +4,7 @@ A call is the pickle of a function, its arguments, and whether it takes `report`
 pickle of a pair: whether it is the function's result or only a report, and the value.
 """
 
+import gc
 import os
 import pickle
 import sys
@@ -12,6 +13,7 @@ from functools import partial
 
 def main() -> None:
     """Answer calls until the parent closes the pipe."""
+    gc.set_threshold(50_000)  # as a command does: scanning the libraries as they load is slow
     # The pipes move off the standard streams, so that no `input` or `print` can disturb them.
     calls, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
