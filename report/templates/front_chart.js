@@ -1,6 +1,8 @@
 // The chart of cost against balance: the largest load, or the loads' deviation.
 
 const MOST_LARGE_MARKS = 40; // more would hide the curve and the band
+const REACH = 30; // pixels from a mark within which a click chooses it
+const CORNER_PULL = 1.5; // pixels by which a corner counts as nearer, since marks can coincide
 
 // Draws the axes, and returns the functions from a load and a cost to pixels.
 function drawAxes(chart, name, loads, costs, width, height) {
@@ -71,6 +73,43 @@ function drawCurves(plot, panel, [loads, costs], x, y) {
 const isIn = (view, each) =>
   each.at.every((value, axis) => view[axis][0] <= value && value <= view[axis][1]);
 
+// Returns a placement's name and its two values, as in "Point 3: load 12, cost 40".
+function summaryOf(each) {
+  const values = `${panel.balance.short} ${number(each.at[0])}, cost ${number(each.total_cost)}`;
+  return `${each.method ?? `Point ${each.number}`}: ${values}`;
+}
+
+// Makes a change, and keeps an element where it is on the screen if the text above it wraps anew.
+function inPlace(element, change) {
+  const before = element.getBoundingClientRect().top;
+  change();
+  window.scrollBy(0, element.getBoundingClientRect().top - before);
+}
+
+// Makes a click on the chart choose the nearest of the `marked` placements, which a hint names.
+// The marks' own events will not do: where they overlap, those go to the one that is on top.
+function followPointer(chart, marked, at, choose) {
+  const hint = chart.appendChild(svg("title"));
+  function nearest({ clientX, clientY }) {
+    const { left, top } = chart.getBoundingClientRect();
+    const distances = marked.map((each) => {
+      const [x, y] = at(each);
+      const distance = Math.hypot(left + x - clientX, top + y - clientY);
+      return distance - (corners.includes(each) ? CORNER_PULL : 0);
+    });
+    const least = smallest(distances);
+    return least <= REACH ? marked[distances.indexOf(least)] : undefined;
+  }
+  let pressed; // A click has only whole pixels, and the release before it has fractions.
+  chart.onpointerup = (event) => (pressed = nearest(event));
+  chart.onclick = () => inPlace(chart, () => choose(pressed));
+  chart.onpointermove = (event) => {
+    const near = nearest(event);
+    hint.textContent = near ? summaryOf(near) : "";
+    chart.style.cursor = near ? "pointer" : "";
+  };
+}
+
 function drawChart(panel, shown, zoomed, choose) {
   const width = byId("chart").clientWidth;
   const height = clamp(0.7 * width, 260, 400);
@@ -94,17 +133,8 @@ function drawChart(panel, shown, zoomed, choose) {
   ].join(" ");
 
   function drawMark(each, kind, shape, size) {
-    const values = `${panel.balance.short} ${number(each.at[0])}, cost ${number(each.total_cost)}`;
-    const hint = svg("title", {}, each.method ? `${each.method}: ${values}` : values);
-    const mark = svg(
-      "g",
-      { class: `mark ${kind}`, transform: `translate(${at(each)}) scale(${size})` },
-      svg("circle", { r: 9, fill: "transparent" }),
-      shape,
-      hint,
-    );
-    mark.addEventListener("click", () => choose(each));
-    chart.append(mark);
+    const transform = `translate(${at(each)}) scale(${size})`;
+    chart.append(svg("g", { class: `mark ${kind}`, transform }, shape));
   }
 
   const marked = [...points, ...schemes];
@@ -126,4 +156,5 @@ function drawChart(panel, shown, zoomed, choose) {
     const [cx, cy] = at(shown);
     chart.append(svg("circle", { cx, cy, r: 10, fill: "none", stroke: "#000", "stroke-width": 2 }));
   }
+  followPointer(chart, marked, at, choose);
 }

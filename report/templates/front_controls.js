@@ -5,6 +5,7 @@ const LISTED = ["max_load", "total_cost", "mean_distance", "load_std", "worst_di
 const slider = byId("lambda");
 let panel, shown;
 let corners; // The hull's corners. The slider has one stop for each, however narrow its range of λ.
+let cameFrom; // The button in the table that last sent the reader to the chart.
 
 const everyChoice = () => [...panel.points, ...panel.schemes];
 
@@ -71,6 +72,8 @@ function draw() {
   byId("choices")
     .querySelectorAll("button")
     .forEach((button, row) => button.setAttribute("aria-pressed", row === index));
+  byId("chosen").textContent = summaryOf(shown);
+  drawScale(corners);
   drawChart(panel, shown, byId("zoom").checked, choose);
   drawMap(network, shown);
   drawLoads(panel, network, shown);
@@ -85,6 +88,7 @@ function choose(choice) {
   shown = choice;
   slider.value = corners.indexOf(corners.includes(shown) ? shown : lighter(corners));
   if (document.activeElement !== byId("typed-lambda")) byId("typed-lambda").value = "";
+  showFault("");
   draw();
 }
 
@@ -99,14 +103,38 @@ function stepToCorner(event) {
   choose(target);
 }
 
-// Shows the best corner for the λ that is being typed.
+function stepAlongFront(event) {
+  const step = { ArrowLeft: lighter, ArrowRight: cheaper }[event.key];
+  if (!step || event.altKey || event.metaKey) return;
+  event.preventDefault();
+  inPlace(byId("chart"), () => choose(step()));
+}
+
+function showFault(message) {
+  byId("lambda-fault").textContent = message;
+  byId("typed-lambda").setAttribute("aria-invalid", Boolean(message));
+}
+
+// Shows the best corner for the λ that is being typed, or says that there is no such λ.
 function followTyping({ target }) {
-  if (target.value && target.validity.valid) choose(cornerAt(target.valueAsNumber));
+  if (!target.validity.valid) showFault("Give a λ from 0 to 1. The point shown is not for this one.");
+  else if (target.value) choose(cornerAt(target.valueAsNumber));
+  else showFault("");
+}
+
+// Shows the placement of a row of the table, and brings the chart and the focus to it.
+function chooseRow(choice, button) {
+  if (!isIn(panel.views.main, choice)) byId("zoom").checked = false;
+  choose(choice);
+  cameFrom = button;
+  byId("back").hidden = false;
+  byId("chart-card").scrollIntoView({ block: "nearest" });
+  byId("chart").focus();
 }
 
 function choiceRow(choice) {
   const button = html("button", { type: "button" }, choice.method ?? `Point ${choice.number}`);
-  button.addEventListener("click", () => choose(choice));
+  button.addEventListener("click", () => chooseRow(choice, button));
   const lambdas = choice.lambda_range ? rangeText(choice.lambda_range) : "none";
   return html(
     "tr",
@@ -130,6 +158,7 @@ function openPanel() {
   byId("choices-note").textContent =
     `The line has all ${count} points. The page holds ${held} of their placements, ` +
     "with every corner of the hull; the JSON holds all.";
+  byId("back").hidden = true;
   byId("bound-key").hidden = !panel.bound.length;
   byId("balance").textContent = panel.balance.short;
   byId("choices").replaceChildren(...everyChoice().map(choiceRow));
@@ -143,6 +172,8 @@ function openPanel() {
 slider.addEventListener("input", () => choose(corners[slider.valueAsNumber]));
 slider.addEventListener("keydown", stepToCorner);
 byId("typed-lambda").addEventListener("input", followTyping);
+byId("chart").addEventListener("keydown", stepAlongFront);
+byId("back").addEventListener("click", () => cameFrom.focus());
 byId("panel").addEventListener("change", openPanel);
 byId("zoom").addEventListener("change", draw);
 byId("lighter").addEventListener("click", () => choose(lighter()));

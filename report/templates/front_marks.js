@@ -15,6 +15,7 @@ const OUTLINES = {
   D: ring(4), s: ring(4, 45), d: ring(4).map(([x, y]) => [0.6 * x, y]),
   p: ring(5), h: ring(6), o: ring(16).map(([x, y]) => [0.8 * x, 0.8 * y]),
   "*": ring(5, 0, 0.45), P: ring(4, 0, 0.5), X: ring(4, 45, 0.5), x: ring(4, 45, 0.15),
+  "+": ring(4, 0, 0.15),
 };
 
 function markShape({ colour, marker, hollow }) {

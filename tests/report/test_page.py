@@ -83,7 +83,7 @@ def test_crowded_servers_with_long_names_can_be_told_apart(visit, crowded, tmp_p
 
 def test_each_method_has_its_own_mark(visit, named_line, tmp_path):
     instance = named_line(list("abcd"))
-    names = [*BUILT_IN_LOOKS, *(f"mine{k}" for k in range(8))]
+    names = [*BUILT_IN_LOOKS, "fg+assign", *(f"mine{k}" for k in range(8))]
     placed = ep.check(instance, ["a", "b"])
     schemes = [replace(placed, method=name) for name in names]
     ep.save(ep.front(instance, 2), tmp_path / "marks.html", schemes=schemes)
@@ -202,3 +202,79 @@ def test_a_hull_is_drawn_against_the_deviation(visit, named_line, tmp_path):
     page.press("#lambda", "End")
     page.click("#lighter")
     assert page.inner_text("#load-std") == "0"
+
+
+@pytest.fixture(scope="module")
+def dense(tmp_path_factory):
+    """The page of 120 points on a hyperbola, of which every fifth is a corner, and those points."""
+    loads = np.linspace(1000, 3000, 120)
+    corners = np.r_[loads[::5], loads[-1]]
+    costs = np.interp(loads, corners, 3e6 / corners) + 0.01 * ~np.isin(loads, corners)
+    front = with_values(long_front(120), list(zip(loads.tolist(), costs.tolist(), strict=True)))
+    ep.save(front, path := tmp_path_factory.mktemp("dense") / "front.html", schemes=())
+    return path, front.points
+
+
+def test_a_click_on_a_dense_front_chooses_the_nearest_point(visit, dense, width):
+    page, points = visit(dense[0], width), dense[1]
+    page.locator("#chart").scroll_into_view_if_needed()
+    places = page.eval_on_selector_all(
+        "#chart .mark", "all => all.map(at => [at.getScreenCTM().e, at.getScreenCTM().f])"
+    )
+    assert len(places) == len(points)
+    assert np.hypot(*np.diff(places, axis=0).T).max() < 10  # all lie within a neighbour's ring
+    corners = [k for k, point in enumerate(points) if point.lambda_range]
+    for k in (*corners[::4], corners[1], corners[1] + 2, corners[2]):
+        page.mouse.click(*np.round(places[k]))
+        assert page.inner_text("#chosen").startswith(f"Point {k + 1}:")
+    page.mouse.click(places[-1][0], places[0][1])  # the empty corner of the chart
+    assert page.inner_text("#chosen").startswith(f"Point {k + 1}:")
+    page.press("#chart", "ArrowRight")
+    assert page.inner_text("#chosen").startswith(f"Point {k + 2}:")
+
+
+def is_on_screen(page, selector):
+    box = page.locator(selector).bounding_box()
+    return -1 <= box["y"] <= page.viewport_size["height"] + 1 - box["height"]
+
+
+@pytest.mark.parametrize("by_keyboard", [False, True])
+def test_a_row_of_the_table_brings_the_chart_into_view(visit, dense, width, by_keyboard):
+    page = visit(dense[0], width)
+    page.set_viewport_size({"width": width, "height": 600})
+    row = page.get_by_role("button", name="Point 90", exact=True)
+    row.focus()
+    assert not is_on_screen(page, "#chart")
+    row.press("Enter") if by_keyboard else row.click()
+    assert is_on_screen(page, "#chart:focus")
+    assert is_on_screen(page, "#chosen")
+    assert page.inner_text("#chosen").startswith("Point 90:")
+    page.keyboard.press("Tab")
+    page.keyboard.press("Enter")
+    assert page.inner_text(":focus") == "Point 90"
+    assert is_on_screen(page, ":focus")
+
+
+def test_the_slider_has_a_true_scale(visit, dense, width):
+    page = visit(dense[0], width)
+    labels = page.locator("#lambda-scale text")
+    marks = sorted(zip(map(float, labels.all_text_contents()), labels.all(), strict=True))
+    boxes = [Bbox.from_bounds(*label.bounding_box().values()) for _, label in marks]
+    assert (marks[0][0], marks[-1][0]) == (0, 1)
+    assert len(marks) > 4
+    assert all(box.count_overlaps(boxes) == 1 and 0 < box.x0 < box.x1 < width for box in boxes)
+    for k in (0, 1, len(marks) // 2, -1):
+        page.mouse.click((boxes[k].x0 + boxes[k].x1) / 2, boxes[k].y0 - 20)
+        low, high = map(float, page.inner_text("#lambda-value").split(" to "))
+        assert low <= marks[k][0] <= high
+
+
+def test_a_lambda_out_of_range_gets_a_message(visit, dense, width):
+    page = visit(dense[0], width)
+    for typed, is_refused in (("1.5", True), ("0.5", False), ("-1", True)):
+        page.fill("#typed-lambda", "")
+        page.keyboard.type(typed)
+        assert ("from 0 to 1" in page.inner_text("[role=alert]")) == is_refused
+    assert is_on_screen(page, "[role=alert]")
+    page.press("#lambda", "End")
+    assert (page.inner_text("[role=alert]"), page.input_value("#typed-lambda")) == ("", "")
