@@ -14,8 +14,9 @@ from edgeplace.problem.errors import InputError, InputWarning, Interrupted
 from edgeplace.problem.own_model import on_model
 from edgeplace.problem.runtime.files import files_among
 from edgeplace.report.study.folder import ReportFolder
+from edgeplace.report.study.overview import key_lines, overview_note, standing_table, verdicts
 from edgeplace.report.study.statistics import comparison_lines, split_lines
-from edgeplace.report.study.tables import failure_lines, overview_table, reached_line
+from edgeplace.report.study.tables import failure_lines, reached_line
 from edgeplace.solving.custom.model import ModelLike
 from edgeplace.solving.given import TablesLike
 from edgeplace.solving.methods import MethodLike
@@ -24,6 +25,7 @@ from edgeplace.solving.progress import OnProgress, Progress, working
 from edgeplace.validation.study.results.comparisons import Comparison
 from edgeplace.validation.study.results.findings import gather
 from edgeplace.validation.study.results.rows import StudyRow
+from edgeplace.validation.study.results.standings import Standing
 from edgeplace.validation.study.results.summaries import Summary
 from edgeplace.validation.study.running.runner import Session
 from edgeplace.validation.study.running.timing import take_timings
@@ -54,7 +56,10 @@ class Study(Document):
     summary: tuple[Summary, ...]
     tests: tuple[Comparison, ...] = ()
     findings: tuple[str, ...] = ()  # sentences on the user's methods, and on how gaps divide
+    verdicts: tuple[str, ...] = ()  # for each objective: who wins, by how much, and against what
     rows: tuple[StudyRow, ...] = field(metadata=NOT_JSON)
+    standings: tuple[Standing, ...] = field(default=(), metadata=NOT_JSON)  # one for each verdict
+    key: tuple[str, ...] = field(default=(), metadata=NOT_JSON)  # what the names stand for
 
     @property
     def headline(self) -> str:
@@ -73,11 +78,10 @@ class Study(Document):
 
     def as_text(self) -> str:
         """Return the study's summary as plain text: its headline, overview and findings."""
-        overview = overview_table(self.summary)
-        table = text_table(overview.header, overview.rows)
-        return "\n".join(
-            [self.title, self.headline, overview.note, table, *self.findings, *self.failures]
-        )
+        lines = [self.title, self.headline, overview_note(self.standings), *self.key]
+        for verdict, table in zip(self.verdicts, map(standing_table, self.standings), strict=True):
+            lines += ["", verdict, text_table(table.header, table.rows)]
+        return "\n".join([*lines, "", *self.findings, *self.failures]).rstrip()
 
 
 def study(
@@ -183,7 +187,10 @@ def study(
         summary=tuple(findings.summaries),
         tests=tuple(findings.comparisons),
         findings=(*comparison_lines(findings), *split_lines(findings)),
+        verdicts=tuple(verdicts(findings)),
         rows=tuple(findings.rows),
+        standings=tuple(findings.standings),
+        key=tuple(key_lines(findings)),
     )
     if ctrl_c.pressed:
         raise Interrupted(done)

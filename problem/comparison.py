@@ -1,6 +1,7 @@
 """How far a value lies above the optimum, as a share of the optimum and in words."""
 
 import math
+from collections.abc import Callable
 
 from edgeplace.problem.display import number, number_down, percent
 
@@ -20,6 +21,17 @@ def most_excess(value: float, best: float, bound: float) -> float | None:
     """
     may_be_zero = bound < best and bound <= 0 < value
     return None if may_be_zero else excess(value, bound)
+
+
+def above_bound(value: float, bound: float) -> float:
+    """Return the most by which a value can exceed an optimum of at least `bound`; it may be inf."""
+    share = most_excess(value, value, bound)
+    return math.inf if share is None else share
+
+
+def bound_gap(fraction: float | None, form: Callable[[float], str] = percent) -> str:
+    """Format a gap to a lower bound. A bound near 0 gives ">999%", and so does one of 0 (None)."""
+    return ">999%" if fraction is None or fraction > 9.99 else form(fraction)
 
 
 def against_optimum(value: float, best: float, bound: float) -> str:

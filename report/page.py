@@ -55,6 +55,7 @@ class Section:
     header: Sequence[str] = ()
     rows: Sequence[Sequence[Cell]] = ()
     svg: str = ""
+    kind: str = ""  # a class of page.css
 
 
 def front_panel(
@@ -231,6 +232,7 @@ def _section(section: Section) -> dict[str, Any]:
     """
     return {
         "heading": section.heading,
+        "kind": section.kind,
         "paragraphs": [each for each in section.text.split("\n\n") if each.strip()],
         **table_data(section.header, section.rows),
         "image": base64.b64encode(section.svg.encode(errors="replace")).decode(),

@@ -42,7 +42,8 @@ def best_assignment(
         return placement, None
     gap = None if verdict.point is None else solve_gap(verdict.value, verdict.bound)
     proof = "the assignment was proven the best for these sites"
-    return placement, why_stopped(gap, solver.options.tolerance, quota, proof)
+    run = "search for a better assignment"  # its gap is not that of the method, which stands beside
+    return placement, why_stopped(gap, solver.options.tolerance, quota, proof, run)
 
 
 def assignment_verdict(

@@ -19,6 +19,23 @@ BUILT_IN = (*RESERVED, *BASELINES)
 DEFAULT_METHODS = (*SCHEMES, "search")
 
 ASSIGN = "+assign"
+_IN_WORDS = {
+    "exact": "the exact solver",
+    "snnp": "spread-out sites with nearest assignment",
+    "snlb": "spread-out sites with load-balanced assignment",
+    "fg": "forward greedy",
+    "fglb": "forward greedy with load balancing",
+    "rg": "reverse greedy",
+    "rglb": "reverse greedy with load balancing",
+    "ls": "local search",
+    "lslb": "local search with load balancing",
+    "ls-converged": "local search until nothing changes",
+    "lslb-converged": "local search with load balancing until nothing changes",
+    "search": "edgeplace's own heuristic search",
+    "topk": "the sites with the largest demands",
+    "random": "sites drawn at random",
+    "kmeans": "the sites nearest the k-means centres",
+}
 _SEARCH_OPTIONS = ("iterations", "search_time")
 
 
@@ -62,6 +79,13 @@ class Method:
     heuristic: Heuristic | None = None
     options: tuple[tuple[str, Any], ...] = field(default=(), hash=False)
     base: "Method | None" = None  # the method whose sites it keeps
+
+    @property
+    def in_words(self) -> str:
+        """What a built-in method or a "+assign" does, in a few words; empty for a user's own."""
+        if self.base is None:
+            return _IN_WORDS.get(self.kind, "")
+        return f"{self.base.in_words or f'the sites of {self.base.name}'}, reassigned optimally"
 
     @property
     def takes_start(self) -> bool:

@@ -36,18 +36,20 @@ def meets(reached: float | None, tolerance: float) -> bool:
     return tolerance > 0 and reached is not None and reached <= tolerance
 
 
-def why_stopped(reached: float | None, tolerance: float, quota: Quota, proof: str) -> str:
+def why_stopped(
+    reached: float | None, tolerance: float, quota: Quota, proof: str, run: str = "run"
+) -> str:
     """Return a message on why a run ended before proving optimality, and how close it came.
 
     `reached` is the proven relative gap, or a Pareto front's ε, or None if there is none. `proof`
-    completes "The time ran out before ..." where the `tolerance` is 0.
+    completes "The time ran out before ..." where the `tolerance` is 0, and `run` names what ended.
     """
     asked = f"tolerance of {100 * tolerance:.12g}%"
     if meets(reached, tolerance):
-        return f"The {asked} is met: the run reached {percent_up(reached)}."
+        return f"The {asked} is met: the {run} reached {percent_up(reached)}."
     cause = "The run was interrupted" if quota.cancelled else "The time ran out"
     aim = f"the {asked} was met" if tolerance else proof
-    return f"{cause} before {aim}. The run reached {reached_text(reached)}."
+    return f"{cause} before {aim}. {reached_sentence(f'The {run}', reached)}"
 
 
 def why_nothing_found(quota: Quota) -> str:
@@ -62,11 +64,13 @@ def why_nothing_found(quota: Quota) -> str:
     )
 
 
-def reached_text(reached: float | None) -> str:
-    """Return a phrase such as "a tolerance of 0.5%" for a proven relative gap or ε, rounded up.
+def reached_sentence(subject: str, reached: float | None, is_worst: bool = False) -> str:
+    """Return a sentence on the proven relative gap or ε of `subject`, such as "The run".
 
-    For None, or for 100% and more, it is "no tolerance below 100%".
+    A gap of None, or of 100% and more, proves nothing, so the sentence then gives no figure.
+    `is_worst` says that the gap is the largest of several.
     """
     if reached is None or reached >= 1 or float(percent_up(reached)[:-1]) >= 100:
-        return "no tolerance below 100%"
-    return f"a tolerance of {percent_up(reached)}"
+        verb = "did not all reach a" if is_worst else "reached no"
+        return f"{subject} {verb} useful lower bound."
+    return f"{subject} reached a tolerance of {percent_up(reached)}."

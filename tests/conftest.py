@@ -47,6 +47,12 @@ def program():
 
 
 @pytest.fixture
+def no_figures(monkeypatch):
+    """Leave out the figures of a study, which take seconds."""
+    monkeypatch.setattr("edgeplace.report.study.writing.study_figures", lambda _: ())
+
+
+@pytest.fixture
 def typeset(program, tmp_path):
     """Set files in an article, which must compile and hold them, and return the printed words."""
     pdflatex = program("pdflatex", "texlive-latex-recommended")

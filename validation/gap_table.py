@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from edgeplace.problem.checker import Measured, measures_of
-from edgeplace.problem.comparison import excess, most_excess
+from edgeplace.problem.comparison import bound_gap, excess, most_excess
 from edgeplace.problem.display import (
     NOT_JSON,
     Document,
@@ -104,9 +104,15 @@ class GapTable(Document):
         return records_table(GapRow, self.rows)
 
     def as_text(self) -> str:
-        """Return the gaps as a plain-text table."""
-        header = ("network", "N", "objective", "method", "value", "optimum", "gap")
-        return text_table(header, [_cells(row) for row in self.rows])
+        """Return the gaps as a plain-text table, with any reasons as numbered notes under it."""
+        is_open = any(not row.proven and row.optimum is not None for row in self.rows)
+        reasons = list(dict.fromkeys(row.reason for row in self.rows if row.reason))
+        header = ["network", "N", "objective", "method", "value"]
+        header += [BEST_KNOWN, "gap", "bound", "gap to bound"] if is_open else ["optimum", "gap"]
+        marks = {reason: f"({mark})" for mark, reason in enumerate(reasons, 1)}
+        rows = [[*_cells(row)[: len(header)], marks.get(row.reason or "", "")] for row in self.rows]
+        notes = (f"{mark} {reason}" for reason, mark in marks.items())
+        return "\n".join([text_table([*header, "note" * bool(reasons)], rows), *notes])
 
 
 def run_label(method: str, run: str | None) -> str:
@@ -114,18 +120,12 @@ def run_label(method: str, run: str | None) -> str:
     return method if run is None else f"{method} #{run}"
 
 
-def _cells(row: GapRow) -> tuple[str, ...]:
-    """Return a row's cells for a text table, with ranges where the optimum is not proven."""
-    optimum, gap = number(row.optimum), percent(row.gap)
-    if not row.proven and row.optimum is not None:
-        optimum, gap = f"{number_down(row.bound)} to {optimum}", f"{gap} to {percent(row.gap_max)}"
-    key = (row.network, str(row.asked), row.objective, row.label)
-    return (
-        *key,
-        number(row.value),
-        optimum,
-        " ".join(filter(None, [None if row.gap is None else gap, row.reason])) or gap,
-    )
+def _cells(row: GapRow) -> list[str]:
+    """Return a row's cells for a text table. The last two are the bound, and the gap to it."""
+    key = [row.network, str(row.asked), row.objective, row.label, number(row.value)]
+    bound = number(row.optimum) if row.proven else number_down(row.bound)
+    to_bound = "-" if row.gap is None else bound_gap(row.gap_max)
+    return [*key, number(row.optimum), percent(row.gap), bound, to_bound]
 
 
 def gap_row(

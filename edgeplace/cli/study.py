@@ -82,15 +82,19 @@ def study(
 
 def _render(done: "Study") -> str:
     """Return a finished study's summary for the terminal."""
-    from edgeplace.report.study.tables import overview_table
+    from edgeplace.report.study.overview import overview_note, standing_table
     from edgeplace.report.terminal import Screen
 
-    screen, overview = Screen(), overview_table(done.summary)
+    screen = Screen()
     screen.line(done.title, "bold")
     screen.line(done.headline)
-    screen.line()
-    screen.line(overview.note)
-    screen.table(overview.header, overview.rows, together=overview.together)
-    for line in (*done.findings, *done.failures):
+    for line in ("", overview_note(done.standings), *done.key):
         screen.line(line)
+    for verdict, table in zip(done.verdicts, map(standing_table, done.standings), strict=True):
+        screen.line()
+        screen.line(verdict)
+        screen.table(table.header, table.rows)
+    if remarks := (*done.findings, *done.failures):
+        for line in ("", *remarks):
+            screen.line(line)
     return screen.text()

@@ -4,19 +4,20 @@ import math
 from collections.abc import Iterable, Sequence
 
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
 
-from edgeplace.problem.servers import ANY, Servers
+from edgeplace.problem.servers import ANY, Servers, by_count
+
+_DIGITS_ACROSS = 32  # that fit side by side under a narrow panel
 
 
 class ServersAxis:
     """An x axis for the number of servers N, on which "any" stands to the right of the numbers."""
 
     def __init__(self, counts: Iterable[Servers]) -> None:
-        asked = set(counts)
-        self._numbers = sorted(n for n in asked if n != ANY)
+        self._asked = asked = set(counts)
+        numbers = sorted(n for n in asked if n != ANY)
         self._has_any = ANY in asked
-        first, last = min(self._numbers, default=0), max(self._numbers, default=0)
+        first, last = min(numbers, default=0), max(numbers, default=0)
         self._any_at = last + max(1, round((last - first) / 6))
 
     def at(self, n: Servers) -> float:
@@ -32,11 +33,18 @@ class ServersAxis:
         return xs, ys
 
     def mark(self, axes: Axes) -> None:
-        """Give the axes integer ticks on x, and a tick for "any" if it occurs."""
-        locator = MaxNLocator(7 if self._has_any else "auto", integer=True, min_n_ticks=1)
-        axes.xaxis.set_major_locator(locator)
+        """Give the axes a tick at each N that was run, or at as many of them as have room."""
+        counts = sorted(self._asked, key=by_count)
+        if not counts:
+            return
+        span = self.at(counts[-1]) - self.at(counts[0])
+        room = span * (max(len(str(n)) for n in counts) + 0.5) / _DIGITS_ACROSS
+        ticks = counts[:1]
+        for n in counts[1:]:
+            if self.at(n) - self.at(ticks[-1]) >= room:
+                ticks.append(n)
+            elif n == ANY:
+                ticks[-1] = n
+        axes.set_xticks([self.at(n) for n in ticks], [str(n) for n in ticks])
         if self._has_any:
-            first, last = min(self._numbers, default=self._any_at), max(self._numbers, default=0)
-            ticks = [int(n) for n in locator.tick_values(first, last) if first <= n <= last]
-            axes.set_xticks([*ticks, self._any_at], [*map(str, ticks), ANY])
-            axes.set_xlim(first - 0.5, self._any_at + 0.5)
+            axes.set_xlim(self.at(counts[0]) - 0.5, self._any_at + 0.5)

@@ -11,6 +11,7 @@ from typing import Any
 
 import matplotlib
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from edgeplace.problem.runtime.files import replacing
@@ -19,6 +20,7 @@ from edgeplace.report.text import visible
 
 TEXT_SIZE = 9
 
+_DPI = 200
 _SAVING: Any = {"pdf.fonttype": 42, "svg.hashsalt": "edgeplace"}  # journals refuse Type 3 fonts
 _UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
@@ -55,8 +57,10 @@ def series_styles(method_of: Mapping[str, str], styles: Styles) -> Styles:
         style, count = styles[method], earlier[method]
         earlier[method] += 1
         markers = list(dict.fromkeys([style["marker"], *"sD^vpo"]))
+        if style["marker"] in "+x":  # these have no fill by which to differ
+            markers = list(dict.fromkeys([style["marker"], *"+x1234"]))
         found[series] = style | {
-            "marker": markers[count // len(_FILLS) % len(markers)],
+            "marker": markers[count // (1 if "+" in markers else len(_FILLS)) % len(markers)],
             "fillstyle": _FILLS[count % len(_FILLS)],
             "linestyle": LINES[(LINES.index(style["linestyle"]) + count) % len(LINES)],
         }
@@ -110,12 +114,23 @@ def add_legend(figure: Figure, *panels: Axes) -> Any:
     )
 
 
+def fix_layout(figure: Figure) -> None:
+    """Lay a figure out now, and keep that. Otherwise each saving lays it out and draws it twice."""
+    if engine := figure.get_layout_engine():
+        figure.set_dpi(_DPI)
+        FigureCanvasAgg(figure)  # it keeps the sizes of the texts, for the PNG too
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", ".*missing from")  # `figure_bytes` tells of that
+            engine.execute(figure)
+        figure.set_layout_engine(None)
+
+
 def figure_bytes(figure: Figure, form: str) -> bytes:
     """Render a figure as "png", "svg" or "pdf". The same figure gives the same bytes."""
     content = BytesIO()
     with matplotlib.rc_context(_SAVING), warnings.catch_warnings(record=True) as raised:
         warnings.simplefilter("always")
-        figure.savefig(content, format=form, dpi=200, metadata=_UNDATED.get(form))
+        figure.savefig(content, format=form, dpi=_DPI, metadata=_UNDATED.get(form))
     lacking = "The figure's font lacks some characters. Set font.family in a matplotlibrc file."
     messages = (str(each.message) for each in raised if each.category is UserWarning)
     for message in dict.fromkeys(lacking if "missing from" in m else m for m in messages):

@@ -17,8 +17,8 @@ from edgeplace.report.study.panels import (
     or_nan,
     shared_legend,
 )
+from edgeplace.report.study.tables import gap_name
 from edgeplace.report.text import shortened
-from edgeplace.validation.gap_table import BEST_KNOWN
 from edgeplace.validation.grouping import grouped
 from edgeplace.validation.study.cases import group_label
 from edgeplace.validation.study.plan import Goal
@@ -44,7 +44,7 @@ def diagnosis_figures(findings: Findings, styles: Styles) -> Iterator[Drawn]:
 
 def _gap_label(findings: Findings, goal: Goal) -> str:
     """Return the axis label "gap to the optimum (%)", or "best known" for unproven optima."""
-    return f"gap to the {'optimum' if findings.is_proven(goal) else BEST_KNOWN} (%)"
+    return f"{gap_name(findings, goal)} (%)"
 
 
 def _split(findings: Findings) -> Drawn:
@@ -101,8 +101,8 @@ def _boxes(findings: Findings, repeated: list[OverSeeds], styles: Styles) -> Dra
     shared_legend(figure)
     note = (
         "Over the seeds or runs, on the first draw: a box holds the middle half and the median, "
-        "the whiskers reach the best and the worst, and the mark is the mean. tables/seeds.csv has "
-        "every case."
+        "the whiskers reach the best and the worst, and the mark is the mean. Lower is better. "
+        "tables/seeds.csv has every case."
     )
     return Drawn("seeds", "Gaps over the seeds", note, figure)
 
@@ -132,6 +132,6 @@ def _convergence(findings: Findings, styles: Styles) -> Drawn:
     shared_legend(figure)
     note = (
         "The mean of the best gap so far, over the cases in which every method has a gap. A method "
-        "that gives one placement is a single mark, at its mean time."
+        "that gives one placement is a single mark, at its mean time. Lower is better."
     )
     return Drawn("convergence", "Convergence", note, figure)

@@ -27,18 +27,22 @@ from edgeplace.report.palette import GREY
 from edgeplace.report.study.diagnosis_figures import diagnosis_figures
 from edgeplace.report.study.measure_figures import measure_figures
 from edgeplace.report.study.panels import (
+    BARS_NOTE,
     COLUMN_INCHES,
     MOST_PANELS,
+    Curve,
     Drawn,
+    draw_curves,
     label_against_n,
     label_panel,
     legend_name,
-    make_logarithmic,
     new_panels,
     or_nan,
     shared_legend,
+    view_nearly_kept,
 )
-from edgeplace.report.study.tables import goal_slug
+from edgeplace.report.study.rank_figure import rank_figures
+from edgeplace.report.study.tables import goal_slug, with_unit
 from edgeplace.solving.methods import RESERVED
 from edgeplace.validation.gap_table import BEST_KNOWN
 from edgeplace.validation.grouping import grouped
@@ -47,6 +51,8 @@ from edgeplace.validation.study.results.curves import CurvePoint
 from edgeplace.validation.study.results.findings import Findings, Showcase
 
 _MOST_SHOWCASES = 4
+_WIDE_RANGE = 5  # the ratio of a panel's values above which a logarithmic scale suits them
+_MEAN_LOAD = {"linestyle": ":", "color": GREY, "linewidth": 2.5, "zorder": 1.5}
 
 
 def study_figures(findings: Findings) -> Iterator[Drawn]:
@@ -54,6 +60,7 @@ def study_figures(findings: Findings) -> Iterator[Drawn]:
     styles = method_styles(["exact", *findings.methods])
     if not findings.is_proven():
         styles["exact"]["markerfacecolor"] = "white"
+    yield from rank_figures(findings.standings)
     yield from diagnosis_figures(findings, styles)
     if findings.profiles:
         yield _profiles(findings, styles)
@@ -75,58 +82,79 @@ def _against_n(points: Sequence[CurvePoint], styles: Styles, findings: Findings)
     All `points` are for one objective. There is a panel for each network and demand setting.
     """
     goal = points[0].goal
-    name, quantity = goal.kind.figure, goal.kind.label
-    quantity += "" if goal.lam is None else f", λ = {in_full(goal.lam)}"
+    lam = "" if goal.lam is None else f"λ = {in_full(goal.lam)}"
     run_goal = next((each.run_goal for each in points if each.run_goal), goal)
-    borrowed = "" if run_goal == goal else f"methods as run for {run_goal.label}"
+    borrowed = "" if run_goal == goal else f"as run for {run_goal.label}"
+    scale = _scale([each for each in findings.curves if each.objective == goal.objective])
     groups = list(grouped(points, "network", "demand").items())
     figure, panels = new_panels(min(len(groups), MOST_PANELS), 2, 4.3, 3.1)
-    for axes, (group, its) in zip(panels, groups, strict=False):
-        axis = ServersAxis(p.n for p in its)
-        for (kind, curve), line in grouped(its, "kind", "curve").items():
-            counts, values = axis.line([p.n for p in line], [or_nan(p.value) for p in line])
-            if kind == "method" and curve == "exact" and not borrowed:
-                continue  # the optimum's curve is the same, and shows what is proven
-            if kind == "method":
-                small = styles[curve] | {"markersize": 0.85 * styles[curve]["markersize"]}
-                axes.plot(counts, values, label=legend_name(findings, curve), **small)
-            elif kind == "optimum":
-                _draw_optimum(axes, axis, line)
-            else:
-                axes.plot(counts, values, ":", color=GREY, linewidth=2.5, zorder=1.5, label=curve)
-        values = [each.value for each in its if each.value is not None]
-        if values and max(values) > 5 * min(values) > 0:
-            make_logarithmic(axes)
+    for axes, ((network, demand), its) in zip(panels, groups, strict=False):
+        axis, curves = ServersAxis(p.n for p in its), list[Curve]()
+        axes.set_yscale(scale)
+        for (kind, name), line in grouped(its, "kind", "curve").items():
+            if kind == "optimum":
+                curves += _optimum_curves(line)
+            elif kind != "method":
+                curves.append(_curve(name, line, _MEAN_LOAD))
+            elif name != "exact" or borrowed:  # the optimum's curve is the same, and tells more
+                small = styles[name] | {"markersize": 0.85 * styles[name]["markersize"]}
+                curves.append(_curve(legend_name(findings, name), line, small))
+        draw_curves(axes, axis, curves)
+        _draw_bounds(axes, axis, its)
         measure = goal.kind.measure or goal.kind.curve
-        with_unit = findings.instances[group[0]].with_unit(measure, quantity)
-        label_against_n(axes, axis, f"{group_label(*group)}\n{borrowed}", with_unit)
+        quantity = with_unit(goal.kind.label, measure, findings.instances[network], demand)
+        label_against_n(axes, axis, f"{group_label(network, demand)}\n{borrowed or lam}", quantity)
     shared_legend(figure)
-    heading = f"{quantity.capitalize()}{',' * (goal.lam is not None)} against N"
-    note = f"Means over the draws, of the {borrowed}." if borrowed else "Means over the draws."
+    heading = f"{goal.kind.label.capitalize()}{f', {lam},' * bool(lam)} against N"
+    note = f"Means over the draws and seeds{f', of the methods {borrowed}' * bool(borrowed)}."
+    note += " Lower is better." + " This objective has no unit." * bool(lam)
+    note += BARS_NOTE * any(each.margin for each in points)
+    if any(each.bound is not None for each in points):
+        note += " A hollow black mark is not proven: a grey bar reaches down to its bound."
     if len(groups) > MOST_PANELS:
         note += (
             f" These are the first {MOST_PANELS} panels; tables/curves.csv has all {len(groups)}."
         )
-    return Drawn(name.format(goal_slug(goal)), heading, note, figure)
+    return Drawn(goal.kind.figure.format(goal_slug(goal)), heading, note, figure)
 
 
-def _draw_optimum(axes: Axes, axis: ServersAxis, line: list[CurvePoint]) -> None:
-    """Draw the curve of the optimum.
+def _scale(points: Sequence[CurvePoint]) -> str:
+    """Return one scale for all the panels of an objective, at every λ.
 
-    Where it is not proven, the marker is hollow and a bar reaches down to the bound.
+    It is "log" if the values of some panel span a wide range, unless a value is not above 0.
     """
+    known = [each for each in points if each.value is not None]
+    panels = grouped(known, "goal", "network", "demand").values()
+    values = [[each.value or 0.0 for each in panel] for panel in panels]
+    is_wide = any(max(its) > _WIDE_RANGE * min(its) for its in values)
+    return "log" if is_wide and min(map(min, values)) > 0 else "linear"
+
+
+def _curve(label: str | None, line: Sequence[CurvePoint], style: dict[str, Any]) -> Curve:
+    """Return the curve through these points."""
+    counts, values = [p.n for p in line], [p.value for p in line]
+    return Curve(label, counts, values, [p.margin for p in line], style)
+
+
+def _optimum_curves(line: list[CurvePoint]) -> Iterator[Curve]:
+    """Yield the curve of the optimum, and that of the hollow marks where it is not proven."""
     style: dict[str, Any] = {**line_style(BUILT_IN_LOOKS["exact"]), "markersize": 3, "zorder": 3}
-    counts, values = axis.line([p.n for p in line], [or_nan(p.value) for p in line])
-    proven_at = {
-        axis.at(point.n) for point in line if point.bound is None and point.value is not None
-    }
-    proven = [at in proven_at for at in counts]
-    axes.plot(counts, values, label="optimum" if any(proven) else None, markevery=proven, **style)
-    if open_points := [point for point in line if point.bound is not None]:
-        counts, tops = [axis.at(p.n) for p in open_points], [or_nan(p.value) for p in open_points]
-        axes.vlines(counts, [or_nan(p.bound) for p in open_points], tops, "black", linewidth=1)
-        style.update(linestyle="none", markerfacecolor="white", markersize=4)
-        axes.plot(counts, tops, label=f"{BEST_KNOWN}, not proven", **style)
+    unproven = [point for point in line if point.bound is not None]
+    is_any_proven = any(point.bound is None and point.value is not None for point in line)
+    yield _curve("optimum" if is_any_proven else None, line, style)
+    if unproven:
+        hollow = style | {"linestyle": "none", "markerfacecolor": "white", "markersize": 4}
+        yield _curve(f"{BEST_KNOWN}, not proven", unproven, hollow)._replace(margins=())
+
+
+def _draw_bounds(axes: Axes, axis: ServersAxis, line: list[CurvePoint]) -> None:
+    """Draw a broad bar from each optimum that is not proven down to its lower bound."""
+    if unproven := [point for point in line if point.bound is not None]:
+        bounds, tops = [or_nan(p.bound) for p in unproven], [or_nan(p.value) for p in unproven]
+        look: dict[str, Any] = {"color": GREY, "alpha": 0.35, "linewidth": 6, "zorder": 1.2}
+        places = [axis.at(point.n) for point in unproven]
+        with view_nearly_kept(axes):
+            axes.vlines(places, bounds, tops, label="down to the bound", **look)
 
 
 def _profiles(findings: Findings, styles: Styles) -> Drawn:
@@ -226,7 +254,7 @@ def _times(findings: Findings, styles: Styles) -> Drawn:
             axes.plot(
                 *axis.line([each.n for each in its], times), label=plain(method), **styles[method]
             )
-        make_logarithmic(axes)
+        axes.set_yscale("log")
         label_against_n(axes, axis, title, quantity)
     shared_legend(figure)
     runs = counted(max(each.runs for each in findings.timings), "run")

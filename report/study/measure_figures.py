@@ -13,15 +13,18 @@ from edgeplace.report.figures.servers_axis import ServersAxis
 from edgeplace.report.figures.style import Styles, plain, series_styles
 from edgeplace.report.palette import BLACK, GREY, VERMILION
 from edgeplace.report.study.panels import (
+    BARS_NOTE,
     MOST_PANELS,
+    Curve,
     Drawn,
+    draw_curves,
     label_against_n,
     label_panel,
     new_panels,
     or_nan,
     shared_legend,
 )
-from edgeplace.report.study.tables import QUANTITIES, best_note
+from edgeplace.report.study.tables import QUANTITIES, best_note, with_unit
 from edgeplace.validation.bound_lines import CostFloor
 from edgeplace.validation.gap_table import BEST_KNOWN
 from edgeplace.validation.grouping import grouped
@@ -67,23 +70,30 @@ def _against_n(points: Sequence[MeasurePoint], styles: Styles, instances: Instan
     figure, panels = new_panels(len(shown), 2, 4.3, 3.1)
     for axes, (group, its, measure) in zip(panels, shown, strict=True):
         axis = ServersAxis(at.n for at in its)
+        curves = []
         for name, line in grouped(its, "series").items():
-            values = [or_nan(getattr(at, measure)) for at in line]
-            counts, values = axis.line([at.n for at in line], values)
-            style = styles[name] | (_HOLLOW if line[0].name == BEST_KNOWN else {})
-            axes.plot(counts, values, label=plain(name), **style)
-            if line[0].name == BEST_KNOWN and (proven := [at for at in line if at.proven]):
-                marks = (
-                    [axis.at(at.n) for at in proven],
-                    [or_nan(getattr(at, measure)) for at in proven],
-                )
-                axes.plot(*marks, **styles[name])[0].set_linestyle("")
+            is_known = line[0].name == BEST_KNOWN
+            style = styles[name] | (_HOLLOW if is_known else {})
+            curves.append(_curve(plain(name), line, measure, style))
+            if is_known and (proven := [at for at in line if at.proven]):
+                filled = _curve(None, proven, measure, styles[name] | {"linestyle": ""})
+                curves.append(filled._replace(margins=()))
+        draw_curves(axes, axis, curves)
         axes.set_ylim(bottom=0)
-        quantity = instances[group[0]].with_unit(measure, QUANTITIES[measure])
+        quantity = with_unit(QUANTITIES[measure], measure, instances[group[0]], group[1])
         label_against_n(axes, axis, group_label(*group), quantity)
     shared_legend(figure)
     note = _noted(points, len(shown) < len(groups) * len(QUANTITIES))
+    note += BARS_NOTE * any(at.mean_distance_margin or at.load_std_margin for at in points)
     return Drawn("distance-and-deviation", "Distance and deviation against N", note, figure)
+
+
+def _curve(
+    label: str | None, line: Sequence[MeasurePoint], measure: str, style: dict[str, Any]
+) -> Curve:
+    """Return the curve of one measure through these points."""
+    values, margins = ([getattr(at, key) for at in line] for key in (measure, f"{measure}_margin"))
+    return Curve(label, [at.n for at in line], values, margins, style)
 
 
 def _against_each_other(
@@ -108,12 +118,11 @@ def _against_each_other(
                 axes.plot(*place, **style)
         if floor := floors.get((case[0].network, case[0].demand, case[0].n)):
             _draw_floor(axes, floor)
-        axes.locator_params(axis="x", nbins=4)
         title = f"{group_label(case[0].network, case[0].demand)}\nN = {case[0].n}"
-        distance = instances[case[0].network].with_unit(
-            "mean_distance", QUANTITIES["mean_distance"]
-        )
-        label_panel(axes, title, QUANTITIES["load_std"], distance)
+        instance, demand = instances[case[0].network], case[0].demand
+        distance = with_unit(QUANTITIES["mean_distance"], "mean_distance", instance, demand)
+        deviation = with_unit(QUANTITIES["load_std"], "load_std", instance, demand)
+        label_panel(axes, title, deviation, distance)
     shared_legend(figure)
     note = _noted(points, len(cases) < len(grouped(points, "network", "demand", "n")))
     note += _FLOOR_NOTE * bool(floors)
@@ -150,7 +159,7 @@ def _noted(points: Sequence[MeasurePoint], partly: bool) -> str:
 
     `partly` adds that the figure shows only some of the study's problems.
     """
-    note = "Means over the draws, seeds and runs." + best_note(points)
+    note = "Means over the draws, seeds and runs; lower is better." + best_note(points)
     if any(at.proven is False for at in points):
         note += " Its mark is hollow where it is not proven."
     return note + " These are some of the cases; tables/measures.csv has all." * partly

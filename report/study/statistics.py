@@ -1,19 +1,31 @@
 """What a study says of seeds, tests, convergence and the split of a gap, in tables and in words."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from string import ascii_lowercase
 
 from edgeplace.problem.errors import counted
-from edgeplace.report.study.tables import Table, as_percent, goal_slug
+from edgeplace.problem.placement import TIE
+from edgeplace.report.study.overview import Speller
+from edgeplace.report.study.tables import (
+    Columns,
+    Table,
+    as_percent,
+    from_columns,
+    gap_name,
+    goal_slug,
+    points_apart,
+)
 from edgeplace.validation.grouping import grouped, in_common, mean_of_all
 from edgeplace.validation.study.plan import Goal
 from edgeplace.validation.study.results.comparisons import LEAST_CASES, LEVEL, Comparison
 from edgeplace.validation.study.results.findings import Findings
+from edgeplace.validation.study.results.standings import Standing
 
 _TESTS_NOTE = (
-    "Wilcoxon's two-sided signed-rank test on each case's mean gap, with Holm's correction over "
-    f"the pairs; a difference is called clear at p < {LEVEL}. A failure counts as the largest "
-    "loss. Cases on one network are not independent, so a finding holds for these networks, and "
-    "may not for others."
+    "A lower gap is better, and wins the case. Each pair gets Wilcoxon's two-sided signed-rank "
+    "test on the cases' mean gaps, with Holm's correction over the pairs; a difference is called "
+    f"clear at p < {LEVEL}. A failure counts as the largest loss. Cases on one network are not "
+    "independent, so a finding holds for these networks, and may not for others."
 )
 _OVER = ("best", "mean", "std", "worst")
 _MOST_TIMES = 7  # columns of a table of convergence
@@ -26,7 +38,10 @@ def comparison_lines(findings: Findings) -> Iterator[str]:
     """
     own = set(findings.own_methods)
     shown = [each for each in findings.comparisons if own & {each.method_a, each.method_b}]
-    yield from (_sentence(each, each.method_a in own) for each in shown)
+    spelt = Speller(findings.meanings)
+    for test in shown:
+        gap = gap_name(findings, test.goal)
+        yield _sentence(test if test.method_a in own else test.swapped(), gap, spelt)
     for goal in grouped(shown, "goal"):
         yield from (f"{goal.label}: {line}" for line in _on_repeats(findings, goal))
     yield from [_TESTS_NOTE] * bool(shown)
@@ -55,36 +70,43 @@ def split_lines(findings: Findings) -> Iterator[str]:
         yield f"{each.goal.label}: {each.sentence}"
 
 
-def _sentence(test: Comparison, is_a_first: bool) -> str:
-    """Describe a significance test of two methods: the verdict, wins, losses and p-value.
+def _sentence(test: Comparison, gap: str, spelt: Speller) -> str:
+    """Describe how `method_a` fares against `method_b`: the verdict, the size, the wins and p.
 
-    The sentence is about `method_a` if `is_a_first`, and otherwise about `method_b`.
+    `gap` is the name of the gaps, which says what they are measured against.
     """
-    sides = [
-        (test.method_a, test.wins_a, test.failures_a, test.finished_wins_a),
-        (test.method_b, test.wins_b, test.failures_b, test.finished_wins_b),
-    ]
-    ours, theirs = sides if is_a_first else sides[::-1]
-    (mine, wins, failures, won), (other, losses, its_failures, lost) = ours, theirs
-    score = f"wins {wins} and loses {losses} of {counted(test.cases, 'case')}"
-    failing = "Neither has a failure."
-    if failures or its_failures:
-        failing = (
-            f"That counts {counted(failures, 'failure')} of {mine} and {its_failures} of {other}. "
-            f"Of the {test.finished} that both finish, {mine} wins {won} and loses {lost}."
-        )
+    mine, other = test.method_a, test.method_b
+    first, second = spelt(mine), spelt(other)
+    score = f"{mine} wins {test.wins_a} and loses {test.wins_b} of {counted(test.cases, 'case')}"
     if test.p_holm is None:
-        return (
-            f"{test.goal.label}: too few cases to compare {mine} with {other}. It {score}, and a "
-            f"test needs {LEAST_CASES} that are not ties. {failing}"
+        verdict = f"too few cases to compare {first} with {second}"
+        score += f", and a test needs {LEAST_CASES} that are not ties"
+    else:
+        verdict = f"there is no clear difference between {first} and {second}"
+        if test.is_clear:
+            verdict = f"{first} is {'better' if test.ahead == mine else 'worse'} than {second}"
+        elif not (test.wins_a and test.wins_b):
+            verdict += ", since the cases are few for so many pairs of methods"
+        score += f"; corrected p {p_text(test.p_holm, '= ')}"
+    sentences = [verdict, score]
+    if test.failures_a or test.failures_b:
+        sentences.append(
+            f"That counts {counted(test.failures_a, 'failure')} of {mine} and {test.failures_b} of "
+            f"{other}"
         )
-    verdict = f"there is no clear difference between {mine} and {other}"
-    if test.is_clear:
-        verdict = f"{mine} is {'better' if test.ahead == mine else 'worse'} than {other}"
-    elif not (wins and losses):
-        verdict += ", since the cases are few for so many pairs of methods"
-    p_value = _p(test.p_holm, "= ")
-    return f"{test.goal.label}: {verdict}. {mine} {score}; corrected p {p_value}. {failing}"
+    if 0 < test.finished < test.cases:
+        sentences.append(
+            f"Of the {test.finished} that both finish, {mine} wins {test.finished_wins_a} and "
+            f"loses {test.finished_wins_b}"
+        )
+    if (ours := test.mean_gap_a) is not None and (theirs := test.mean_gap_b) is not None:
+        size = f"{points_apart(ours, theirs)} {'lower' if ours < theirs else 'higher'}"
+        where = f" on the {counted(test.measured, 'case')} where both have one"
+        sentences.append(
+            f"Its mean {gap}{where * (test.measured < test.cases)} is {as_percent(ours)} against "
+            f"{as_percent(theirs)}{f', which is {size}' * (abs(ours - theirs) > TIE)}"
+        )
+    return f"{test.goal.label}: {'. '.join(sentences)}."
 
 
 def statistics_tables(findings: Findings) -> Iterator[Table]:
@@ -96,6 +118,7 @@ def statistics_tables(findings: Findings) -> Iterator[Table]:
     """
     yield from _seed_tables(findings)
     yield from _test_tables(findings)
+    yield from (_rank_table(standing) for standing in findings.standings if standing.ranks)
     yield from _convergence_tables(findings)
     if findings.splits:
         rows = [
@@ -122,11 +145,12 @@ def _seed_tables(findings: Findings) -> Iterator[Table]:
             means = (
                 mean_of_all(getattr(at, key) for at in its if at.case in common) for key in _OVER
             )
-            cases = f"{len(common)} of {len(grouped(of_goal, 'case'))}"
-            rows.append([method, *map(as_percent, means), cases])
+            rows.append([method, *map(as_percent, means), f"{len(common):,}"])
         note = (
-            "The best, mean, standard deviation and worst of the gap over the seeds or runs of a "
-            "case, averaged over the cases in which each of these methods has two gaps or more."
+            f"The best, mean, standard deviation and worst of the {gap_name(findings, goal)} over "
+            "the seeds or runs of a case; lower is better. They are averaged over those of the "
+            f"{len(grouped(of_goal, 'case')):,} cases in which each of these methods has two gaps "
+            "or more."
         )
         if rows:
             name, heading = f"seeds-{goal_slug(goal)}", f"Over the seeds: {goal.label}"
@@ -134,44 +158,64 @@ def _seed_tables(findings: Findings) -> Iterator[Table]:
 
 
 def _test_tables(findings: Findings) -> Iterator[Table]:
-    """Yield a table per objective of significance tests between pairs of methods.
-
-    Then yield a table per objective of the methods' mean ranks, with Friedman's test.
-    """
+    """Yield a table per objective of significance tests between pairs of methods."""
     own = set(findings.own_methods)
     shown = [at for at in findings.comparisons if not own or own & {at.method_a, at.method_b}]
     for goal, tests in grouped(shown, "goal").items():
-        has_failures = any(at.finished < at.cases for at in tests)
-        rows = [
-            [
-                at.method_a,
-                at.method_b,
-                f"{at.wins_a}:{at.wins_b} of {at.cases}",
-                f"{at.failures_a}:{at.failures_b}",
-                *[f"{at.finished_wins_a}:{at.finished_wins_b} of {at.finished}"] * has_failures,
-                _p(at.p_holm),
-            ]
-            for at in tests
+        counts, over = {"A wins": "wins_a", "B wins": "wins_b"}, goal.label
+        if len(grouped(tests, "cases")) > 1:
+            counts = {"cases": "cases"} | counts
+        else:
+            over += f", {counted(tests[0].cases, 'case')}"
+        if any(at.finished < at.cases for at in tests):
+            counts |= {"A fails": "failures_a", "B fails": "failures_b"}
+            counts |= {"A wins if both finish": "finished_wins_a"}
+            counts |= {"B wins if both finish": "finished_wins_b"}
+        columns: Columns = [
+            ("A", [at.method_a for at in tests]),
+            ("B", [at.method_b for at in tests]),
+            ("A's gap", [as_percent(at.mean_gap_a) for at in tests]),
+            ("B's gap", [as_percent(at.mean_gap_b) for at in tests]),
+            *((name, [str(getattr(at, key)) for at in tests]) for name, key in counts.items()),
+            ("p", [p_text(at.p_holm) for at in tests]),
         ]
-        header = ["A", "B", "wins", "failures", *["wins where both finish"] * has_failures, "p"]
-        note = " ".join([_TESTS_NOTE, *_on_repeats(findings, goal)])
+        means = (
+            f"The percentages are each one's mean {gap_name(findings, goal)}, where both have one."
+        )
+        note = " ".join([means, _TESTS_NOTE, *_on_repeats(findings, goal)])
         if any(at.p_value is None for at in tests):
             note += f" With under {LEAST_CASES} cases that are not ties, there is no p-value."
-        yield Table(
-            f"tests-{goal_slug(goal)}", f"Pairs compared: {goal.label}", note, header, rows, 2
+        name, heading = f"tests-{goal_slug(goal)}", f"Pairs compared: {over}"
+        above = ["", "", *[over] * (len(columns) - 2)]
+        yield Table(name, heading, note, *from_columns(columns), keys=2, above=above)
+
+
+def _rank_table(standing: Standing) -> Table:
+    """Return a goal's table of mean ranks, with Friedman's test and the groups of like methods."""
+    ranks, goal = standing.ranks, standing.goal
+    columns: Columns = [
+        ("method", [at.method for at in ranks]),
+        ("mean rank", [f"{at.mean_rank:.2f}" for at in ranks]),
+        ("failures", [str(at.failures) for at in ranks]),
+    ]
+    cases = counted(ranks[0].cases, "case")
+    note = f"1 is the best, and a failure is last, over the {cases} where all apply. "
+    if (p_value := ranks[0].p_friedman) is None:
+        note += "That is too few with a difference for Friedman's test."
+    else:
+        columns.append(("groups", [_letters(at.method, standing.alike) for at in ranks]))
+        note += (
+            f"Friedman's test of whether any differ has p {p_text(p_value, '= ')}. Two methods "
+            "share a letter unless the test of that pair finds a clear difference."
         )
-    for goal, ranks in grouped(findings.mean_ranks, "goal").items():
-        rows = [
-            [at.method, f"{at.mean_rank:.2f}", f"{at.failures} of {at.cases}"]
-            for at in sorted(ranks, key=lambda at: at.mean_rank)
-        ]
-        test = "That is too few with a difference for Friedman's test."
-        if ranks[0].p_friedman is not None:
-            test = f"Friedman's test of whether any differ has p {_p(ranks[0].p_friedman, '= ')}."
-        cases = counted(ranks[0].cases, "case")
-        note = f"1 is the best, and a failure is last, over the {cases} where all apply. {test}"
-        name, heading = f"mean-ranks-{goal_slug(goal)}", f"Mean ranks: {goal.label}"
-        yield Table(name, heading, note, ["method", "mean rank", "failures"], rows)
+    name, heading = f"mean-ranks-{goal_slug(goal)}", f"Mean ranks: {goal.label}"
+    return Table(name, heading, note, *from_columns(columns))
+
+
+def _letters(method: str, groups: Sequence[Sequence[str]]) -> str:
+    """Return the letters of the groups that hold a method. After z come a1, b1 and so on."""
+    places = (divmod(place, 26) for place, group in enumerate(groups) if method in group)
+    return " ".join(f"{ascii_lowercase[letter]}{lap or ''}" for lap, letter in places)
 
 
 def _convergence_tables(findings: Findings) -> Iterator[Table]:
@@ -180,8 +224,8 @@ def _convergence_tables(findings: Findings) -> Iterator[Table]:
     for goal, moments in grouped(findings.convergence, "goal").items():
         cases = counted(len(grouped(common[goal], "problem")), "case")
         note = (
-            f"The mean gap by each time, once every run has a placement, over the {cases} in which "
-            "every method has a gap."
+            f"The mean {gap_name(findings, goal)} by each time, once every run has a placement, "
+            f"over the {cases} in which every method has a gap. Lower is better."
         )
         times = sorted(
             {at.seconds for at in moments if f"{at.seconds:.1e}"[:3] in ("1.0", "2.0", "5.0")}
@@ -197,7 +241,7 @@ def _convergence_tables(findings: Findings) -> Iterator[Table]:
         )
 
 
-def _p(value: float | None, equals: str = "") -> str:
+def p_text(value: float | None, equals: str = "") -> str:
     """Format a p-value. `equals` goes before it, unless it is shown as "< 0.001"."""
     if value is None:
         return "-"

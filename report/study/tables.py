@@ -4,28 +4,27 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from edgeplace.problem.comparison import bound_gap
 from edgeplace.problem.display import number, number_down, percent_up
 from edgeplace.problem.errors import counted
 from edgeplace.problem.instance import Instance
 from edgeplace.report.tables.cells import rounded
-from edgeplace.solving.tolerance import reached_text
+from edgeplace.solving.tolerance import reached_sentence
 from edgeplace.validation.gap_table import BEST_KNOWN, ZERO_OPTIMUM
 from edgeplace.validation.grouping import grouped
 from edgeplace.validation.study.cases import AS_READ, group_label
 from edgeplace.validation.study.plan import Goal
-from edgeplace.validation.study.results.curves import Rank
 from edgeplace.validation.study.results.findings import Findings
 from edgeplace.validation.study.results.measures import MeasurePoint
 from edgeplace.validation.study.results.rows import StudyRow
 from edgeplace.validation.study.results.summaries import Summary
 
+Columns = list[tuple[str, list[str]]]  # each column's heading and cells
+
 QUANTITIES = {"mean_distance": "mean distance", "load_std": "standard deviation of the loads"}
-_RANGE_NOTE = " A range is against the best value known and against the bound."
-_MARGIN_NOTE = " ± gives the 95% interval over the draws or, with one draw, over the seeds."
-_COUNTS = ["common cases", "unscored runs"]
-_COMMON_NOTE = (
-    " Each mean is over the common cases: those in which every method is scored. A run is unscored "
-    "if it failed, or lies above an optimum of 0."
+_MARGIN_NOTE = (
+    " 95% CI is the confidence interval of the figure to its left, in percentage points, over the "
+    "draws or, with one draw, over the seeds."
 )
 
 
@@ -39,49 +38,61 @@ class Table(NamedTuple):
     rows: list[list[str]]
     keys: int = 1  # the first columns, which each part of a wide table repeats
     together: int = 1  # how many of the others stay side by side
+    above: Sequence[str] = ()  # for each column, a heading that spans its neighbours, in LaTeX
 
 
-def overview_table(summaries: Sequence[Summary], first: Sequence[str] = ()) -> Table:
-    """Return a study's main table: each method's mean optimality gap for each objective.
+def gap_columns(summaries: Sequence[Summary]) -> Columns:
+    """Return the columns that sum up the gaps of some methods, one for each summary.
 
-    The means are over the test cases in which every method has a gap. The table also gives the
-    share of runs that reach the best known value. The methods in `first` lead the table.
+    They are the mean gap, that to the bound where an optimum is not proven, the number of runs that
+    have no gap if there are any, and the share of runs that reach the best value.
     """
-    overall = [each for each in summaries if each.network is None]
-    partial, unproven = _is_partial(overall), {each.goal for each in overall if each.unproven}
-
-    def cells(each: Summary) -> list[str]:
-        """Return the cells of one method for one goal."""
-        mean = _range(each.common_mean_gap, each.common_mean_gap_max)
-        return [mean, *_counts(each) * partial, as_percent(each.share_best_known, 0)]
-
-    header = ["method"]
-    for goal in grouped(overall, "goal"):
-        header += [goal.label, *_COUNTS * partial, BEST_KNOWN if goal in unproven else "optimal"]
-    rows = [
-        [method, *(cell for each in its for cell in cells(each))]
-        for method, its in grouped(overall, "method").items()
-    ]
-    rows.sort(key=lambda row: row[0] not in first)
-    target = f"the {BEST_KNOWN} value" if unproven else "the optimum"
-    note = f"Mean gap to {target} over all cases, and the share of the runs that reach it."
-    if partial:
-        note = f"Mean gap to {target}, and the share of all runs that reach it.{_COMMON_NOTE}"
-    together = 2 + len(_COUNTS) * partial
-    return Table("overview", "Overview", _noted(note, rows), header, rows, together=together)
+    unproven = any(each.unproven for each in summaries)
+    target = BEST_KNOWN if unproven else "optimum"
+    columns = [(f"gap to {target}", [as_percent(at.common_mean_gap) for at in summaries])]
+    if unproven:
+        cells = [
+            bound_gap(at.common_mean_gap_max, as_percent) if at.common_cases else "-"
+            for at in summaries
+        ]
+        columns.append(("gap to bound", cells))
+    if any(each.without_gap for each in summaries):
+        columns.append(("unscored runs", [f"{at.without_gap:,}" for at in summaries]))
+    shares = [as_percent(at.share_best_known, 0) for at in summaries]
+    return [*columns, (f"runs at {target}", shares)]
 
 
-def _is_partial(summaries: Sequence[Summary]) -> bool:
-    """Whether some run has no optimality gap, as after a failure, so that means omit problems."""
-    return any(each.without_gap for each in summaries)
+def gaps_note(summaries: Sequence[Summary]) -> str:
+    """Return the sentences that explain the `gap_columns` of these summaries."""
+    note = "A gap is how far a method's value lies above the optimum, so lower is better."
+    if any(each.unproven for each in summaries):
+        note += (
+            " Where the optimum is not proven, the true gap lies between that to the best known "
+            "value and that to the proven lower bound."
+        )
+    if not any(each.without_gap for each in summaries):
+        return f"{note} Gaps are means over all the cases."
+    return (
+        f"{note} Gaps are means over the common cases, in which every method is scored. A run is "
+        "unscored if it failed, or lies above an optimum of 0."
+    )
 
 
-def _counts(each: Summary) -> list[str]:
-    """Return two cells "x of y": the problems in a method's mean gap, and its runs with no gap.
+def over_cases(summaries: Sequence[Summary]) -> str:
+    """Return the goal of these summaries, with the count of common cases if that is not all."""
+    common, cases = max(at.common_cases for at in summaries), max(at.cases for at in summaries)
+    return summaries[0].goal.label + f", {common:,} of {counted(cases, 'case')}" * (common < cases)
 
-    The mean covers only the problems on which every method has an optimality gap.
-    """
-    return [f"{each.common_cases} of {each.cases}", f"{each.without_gap} of {each.runs}"]
+
+def gap_name(findings: Findings, goal: Goal) -> str:
+    """Return "gap to the optimum", or "gap to the best known" if a goal has unproven optima."""
+    return f"gap to the {'optimum' if findings.is_proven(goal) else BEST_KNOWN}"
+
+
+def from_columns(columns: Columns) -> tuple[list[str], list[list[str]]]:
+    """Return the header and the rows of a table that is given by its columns."""
+    header, cells = zip(*columns, strict=True)
+    return list(header), [list(row) for row in zip(*cells, strict=True)]
 
 
 def reached_line(reached: float | None) -> str:
@@ -90,7 +101,7 @@ def reached_line(reached: float | None) -> str:
     `reached` is that relative tolerance, or None if none is proven. If it is 0, the result is
     empty.
     """
-    return "" if reached == 0 else f"The optima and fronts reached {reached_text(reached)}."
+    return "" if reached == 0 else reached_sentence("The optima and fronts", reached, True)
 
 
 def failure_lines(findings: Findings) -> Iterator[str]:
@@ -140,33 +151,36 @@ def _gap_tables(summaries: Sequence[Summary]) -> Iterator[Table]:
     places = {group: place for place, group in enumerate(grouped(detailed, "network", "demand"), 1)}
     for goal, of_goal in grouped(detailed, "goal").items():
         for group, its in grouped(of_goal, "network", "demand").items():
-            partial, unproven = _is_partial(its), any(each.unproven for each in its)
-            header = ["method", "mean gap", *_COUNTS * partial, "worst gap"]
-            header.append(BEST_KNOWN if unproven else "optimal")
-            rows = [
-                [
-                    each.method,
-                    _range(
-                        each.common_mean_gap,
-                        each.common_mean_gap_max,
-                        _margin(each.common_mean_gap_margin, 1),
-                    ),
-                    *_counts(each) * partial,
-                    _range(each.worst_gap, each.worst_gap_max),
-                    as_percent(each.share_best_known, 0) + _margin(each.share_best_known_margin, 0),
-                ]
-                for each in its
-            ]
+            mean, *others, share = gap_columns(its)
+            columns = [("method", [each.method for each in its]), mean]
+            columns += _interval([each.common_mean_gap_margin for each in its], 1)
+            columns += [("worst gap", [as_percent(each.worst_gap) for each in its]), *others, share]
+            columns += _interval([each.share_best_known_margin for each in its], 0)
+            header, rows = from_columns(columns)
             name = f"gaps-{goal_slug(goal)}-{places[group]}-{slug(' '.join(group))}"
-            heading = f"Gaps in {goal.label}: {group_label(*group)}"
-            yield Table(name, heading, _noted(_COMMON_NOTE * partial, rows), header, rows)
+            heading = f"Gaps in {over_cases(its)}: {group_label(*group)}"
+            note = gaps_note(its) + _MARGIN_NOTE * ("95% CI" in header)
+            yield Table(
+                name,
+                heading,
+                note,
+                header,
+                rows,
+                above=["", *[over_cases(its)] * (len(header) - 1)],
+            )
+
+
+def _interval(margins: Sequence[float | None], digits: int) -> Columns:
+    """Return a column of intervals' half-widths in percentage points, unless none is above 0."""
+    cells = ["-" if each is None else f"±{100 * each:.{digits}f}" for each in margins]
+    return [("95% CI", cells)] if any(margins) else []
 
 
 def _measure_tables(
     points: Sequence[MeasurePoint], instances: Mapping[str, Instance]
 ) -> Iterator[Table]:
     """Yield a table for each network, demand and measure: the methods down, and N across."""
-    note = "Means over the draws, seeds and runs." + best_note(points)
+    note = "Means over the draws, seeds and runs; lower is better." + best_note(points)
     for place, (group, its) in enumerate(grouped(points, "network", "demand").items(), 1):
         header = ["method", *(f"N = {n}" for n in grouped(its, "n"))]
         for measure, quantity in QUANTITIES.items():
@@ -175,16 +189,23 @@ def _measure_tables(
                 for name, line in grouped(its, "series").items()
             ]
             name = f"{slug(measure)}-{place}-{slug(' '.join(group))}"
-            quantity = instances[group[0]].with_unit(measure, quantity.capitalize())
+            quantity = with_unit(quantity.capitalize(), measure, instances[group[0]], group[1])
             heading = f"{quantity}: {group_label(*group)}"
             yield Table(name, heading, note, header, rows)
+
+
+def with_unit(label: str, measure: str, instance: Instance, demand: str) -> str:
+    """Return a measure's label with its unit. That of a load is the study's field of demands."""
+    if measure not in ("max_load", "load_std"):
+        return instance.with_unit(measure, label)
+    return f"{label} (units of {'demand' if demand == AS_READ or ':' in demand else demand})"
 
 
 def best_note(points: Sequence[MeasurePoint]) -> str:
     """Return a note that explains the labels "exact" and "best known", if the points use them."""
     meanings = {
-        "exact": " 'exact' is the proven optimum of an objective.",
-        BEST_KNOWN: f" '{BEST_KNOWN}' is the best placement found, which is not always proven.",
+        "exact": " “exact” is the proven optimum of an objective.",
+        BEST_KNOWN: f" “{BEST_KNOWN}” is the best placement found, which is not always proven.",
     }
     names = grouped((at for at in points if at.proven is not None), "name")
     return "".join(meaning for name, meaning in meanings.items() if name in names)
@@ -200,16 +221,16 @@ def _unproven(findings: Findings) -> Table:
             each.goal.label,
             number_down(each.bound),
             number(each.value),
-            percent_up(each.gap),
+            "-" if each.value is None else bound_gap(each.above_bound, percent_up),
         ]
         for each in findings.optima
         if not each.proven
     ]
     note = (
-        "Each lies from its bound to the best value. A longer time limit or a tighter tolerance "
-        "retries those whose gap is above the tolerance."
+        "Each lies from its bound to the best known value, which the last column puts above the "
+        "bound. A longer time limit or a tighter tolerance retries those that miss the tolerance."
     )
-    header = ["network", "draw", "N", "objective", "bound", "best", "gap"]
+    header = ["network", "draw", "N", "objective", "bound", BEST_KNOWN, "gap to bound"]
     return Table("unproven", "Optima that are not proven", note, header, rows, keys=4)
 
 
@@ -240,22 +261,17 @@ def _ranks(findings: Findings) -> Table:
     counts N each heuristic is the best of the four, and at how many the worst.
     """
     compared = [each for each in findings.ranks if each.goal.kind.heeds_balance]
-    rows = [
-        [group_label(network, demand), goal.label, *map(_rank, its)]
-        for goal, of_goal in grouped(compared, "goal").items()
-        for (network, demand), its in grouped(of_goal, "network", "demand").items()
-    ]
-    note = "At how many N each is the best / the worst of the four; in brackets, without a tie."
-    header = ["network", "objective", *grouped(compared, "method")]
-    return Table("ranks", "The load-balancing schemes, ranked", note, header, rows, keys=2)
-
-
-def _rank(rank: Rank) -> str:
-    """Format how often a heuristic ranked best and worst, as in "5 (3) / 2 (1)".
-
-    The numbers in brackets leave out ties.
-    """
-    return f"{rank.best} ({rank.alone_best}) / {rank.worst} ({rank.alone_worst})"
+    rows = []
+    for goal, of_goal in grouped(compared, "goal").items():
+        for group, its in grouped(of_goal, "network", "demand").items():
+            keys = [group_label(*group), goal.label]
+            for at in its:
+                counts = (at.best, at.alone_best, at.worst, at.alone_worst)
+                rows.append([*keys, at.method, *map(str, counts)])
+                keys = ["", ""]
+    note = "At how many N each is the best and the worst of the four, with ties and without."
+    header = ["network", "objective", "method", "best", "best alone", "worst", "worst alone"]
+    return Table("ranks", "The load-balancing schemes, ranked", note, header, rows, 3, 4)
 
 
 def _times(findings: Findings) -> Table:
@@ -308,12 +324,6 @@ def slug(text: str) -> str:
     return "-".join(re.findall(r"[a-z0-9]+", text.lower().removesuffix(AS_READ)))[:60]
 
 
-def _noted(note: str, rows: list[list[str]]) -> str:
-    """Return a table's note, extended to explain "±" and "x to y" if its cells contain them."""
-    cells = " ".join(cell for row in rows for cell in row[1:])
-    return (note + _MARGIN_NOTE * ("±" in cells) + _RANGE_NOTE * (" to " in cells)).strip()
-
-
 def as_percent(fraction: float | None, digits: int = 1) -> str:
     """Format a share as a percentage, never showing a part as none or as all."""
     if fraction is None:
@@ -324,20 +334,10 @@ def as_percent(fraction: float | None, digits: int = 1) -> str:
     return f"{fraction:.1%}" if digits == 0 and 0.99 < fraction < 1 else f"{fraction:.{digits}%}"
 
 
-def _range(low: float | None, high: float | None, margin: str = "") -> str:
-    """Format the lower and upper limit of an optimality gap as a range of percentages.
-
-    It gives one figure if both round alike, and "or more" if only `high` is None. `margin` is the
-    text of a confidence interval, which follows the lower limit.
-    """
-    if as_percent(low) == as_percent(high):
-        return as_percent(low) + margin
-    return as_percent(low) + margin + (" or more" if high is None else f" to {as_percent(high)}")
-
-
-def _margin(margin: float | None, digits: int) -> str:
-    """Format half a confidence interval as " ± x" in percentage points; empty for None."""
-    return "" if margin is None else f" ± {100 * margin:.{digits}f}"
+def points_apart(a: float, b: float) -> str:
+    """Format the difference of two gaps in percentage points, to agree with `as_percent`."""
+    points = abs(round(100 * a, 1) - round(100 * b, 1))
+    return f"{points:.1f} points" if points else "under 0.1 points"
 
 
 def _milliseconds(seconds: float | None) -> str:

@@ -5,22 +5,36 @@ from typing import Any
 
 from edgeplace.problem.errors import counted
 from edgeplace.problem.own_model import on_model
-from edgeplace.report.figures.style import figure_bytes, save_figure
+from edgeplace.report.figures.small_font import small_font
+from edgeplace.report.figures.style import figure_bytes, fix_layout, save_figure
 from edgeplace.report.looks import method_looks
 from edgeplace.report.page import Section, front_panel, write_page
+from edgeplace.report.study.article import ARTICLE, article, figure_float, table_float
 from edgeplace.report.study.figures import study_figures
 from edgeplace.report.study.folder import FIRST_COLUMNS, ReportFolder
-from edgeplace.report.study.panels import restacked
+from edgeplace.report.study.overview import (
+    key_lines,
+    overview_note,
+    overview_table,
+    standing_table,
+    verdicts,
+)
+from edgeplace.report.study.panels import Drawn, restacked
 from edgeplace.report.study.statistics import comparison_lines, split_lines, statistics_tables
 from edgeplace.report.study.tables import (
     Table,
     detail_tables,
     failure_lines,
-    overview_table,
     reached_line,
 )
 from edgeplace.report.tables import write_table
-from edgeplace.report.tables.latex import COLUMN_LINE, latex_table, warn_of_letters, write_latex
+from edgeplace.report.tables.latex import (
+    COLUMN_LINE,
+    PAGE_LINE,
+    latex_table,
+    warn_of_letters,
+    write_latex,
+)
 from edgeplace.validation.study.results.findings import Findings
 
 _RECORDS = {  # each CSV file, with the part of the findings that it holds
@@ -40,42 +54,62 @@ _RECORDS = {  # each CSV file, with the part of the findings that it holds
     "tables/growth-times.csv": "growth_timings",
     "tables/growth.csv": "growth",
 }
-USUAL_REPORTS = (*_RECORDS, "tables/overview.tex", "study.html")  # known before any work
+USUAL_REPORTS = (*_RECORDS, "tables/overview.tex", "study.html", ARTICLE)  # known before any work
 
 
 def write_reports(findings: Findings, folder: ReportFolder) -> None:
-    """Write the tables, the figures and the page, in place of those of an earlier call."""
+    """Write the tables, figures, article and page, in place of those of an earlier call."""
     folder.make_parts()
     _write_records(findings, folder)
-    overview = overview_table(findings.summaries, findings.own_methods)
-    tables = [overview, *statistics_tables(findings), *detail_tables(findings)]
-    _write_latex(tables, folder)
-    pictures = []
-    for drawn in study_figures(findings):
-        for ending in ("pdf", "png"):
-            save_figure(drawn.figure, folder.claim(f"figures/{drawn.name}.{ending}"))
-            drawn.figure.set_layout_engine(None)  # laying out is the slow part, and once will do
-        svg = figure_bytes(drawn.figure, "svg").decode()
-        pictures.append(Section(drawn.heading, drawn.note, svg=svg))
-        narrow = drawn.in_a_column() if drawn.in_a_column else restacked(drawn.figure)
-        for number, figure in enumerate(narrow, 1):
-            name = f"figures/column/{drawn.name}{f'-part-{number}' * (number > 1)}.pdf"
-            save_figure(figure, folder.claim(name))
-    looks = method_looks(findings.methods)
-    panels = [front_panel(s.case.label, s.front, s.placements, looks) for s in findings.showcases]
-    texts = {
+    tables = [*statistics_tables(findings), *detail_tables(findings)]
+    overview, *table_floats = _write_latex([overview_table(findings), *tables], folder)
+    with small_font():
+        written = [_write_figure(drawn, folder) for drawn in study_figures(findings)]
+    note = overview_note(findings.standings)
+    answers, about = list(verdicts(findings)), _about(findings)
+    remarks = {
+        "What the names stand for": list(key_lines(findings)),
         "Your methods compared": list(comparison_lines(findings)),
         "Where the gap arises": list(split_lines(findings)),
         "Rows with no gap": list(failure_lines(findings)),
     }
+    remarks = {heading: lines for heading, lines in remarks.items() if lines}
+    texts = {"Which method wins": [note, *answers], **remarks, "About this study": about}
+    floats = [overview, *(each for _, its in written for each in its), *table_floats]
+    latex = article(findings.title, texts, floats)
+    write_latex(folder.claim(ARTICLE), latex, "Compile it in this folder.", warns=False)
+
     leading = [
-        _section(overview),
-        *(Section(key, "\n\n".join(texts[key])) for key in texts if texts[key]),
+        Section("Which method wins", note),
+        *(
+            _section(standing_table(standing)._replace(note=verdict), "overview")
+            for standing, verdict in zip(findings.standings, answers, strict=True)
+        ),
+        *(Section(heading, "\n\n".join(lines)) for heading, lines in remarks.items()),
     ]
-    sections = [*leading, *pictures, *map(_section, tables[1:]), _about(findings)]
-    before = len(leading) if findings.own_methods else 0
-    write_page(folder.claim("study.html"), findings.title, panels, sections, before)
+    sections = [*leading, *(picture for picture, _ in written), *map(_section, tables)]
+    sections.append(Section("About this study", "\n\n".join(about)))
+    looks = method_looks(findings.methods)
+    panels = [front_panel(s.case.label, s.front, s.placements, looks) for s in findings.showcases]
+    write_page(folder.claim("study.html"), findings.title, panels, sections, len(leading))
     folder.remove_stale()
+
+
+def _write_figure(drawn: Drawn, folder: ReportFolder) -> tuple[Section, list[str]]:
+    """Write a figure's files, and return its section of the page and its floats of the article."""
+    fix_layout(drawn.figure)
+    for ending in ("png", "pdf"):
+        save_figure(drawn.figure, folder.claim(f"figures/{drawn.name}.{ending}"))
+    picture = Section(drawn.heading, drawn.note, svg=figure_bytes(drawn.figure, "svg").decode())
+    floats = []
+    narrow = drawn.in_a_column() if drawn.in_a_column else restacked(drawn.figure)
+    for number, figure in enumerate(narrow, 1):
+        name = f"figures/column/{drawn.name}{f'-part-{number}' * (number > 1)}.pdf"
+        fix_layout(figure)
+        save_figure(figure, folder.claim(name))
+        caption = f"{drawn.heading}, continued." if number > 1 else f"{drawn.heading}. {drawn.note}"
+        floats.append(figure_float(name, caption))
+    return picture, floats
 
 
 def _write_records(findings: Findings, folder: ReportFolder) -> None:
@@ -86,37 +120,42 @@ def _write_records(findings: Findings, folder: ReportFolder) -> None:
             write_table(folder.claim(name), header, ([row[key] for key in header] for row in rows))
 
 
-def _write_latex(tables: list[Table], folder: ReportFolder) -> None:
-    """Write each table as two LaTeX files: at full page width, and for a two-column paper."""
-    texts = [latex_table(each.header, each.rows, each.keys, each.together) for each in tables]
-    for table, latex in zip(tables, texts, strict=True):
-        narrow = latex_table(table.header, table.rows, table.keys, table.together, COLUMN_LINE)
-        for part, text in (("tables", latex), ("tables/column", narrow)):
-            path = folder.claim(f"{part}/{table.name}.tex")
-            write_latex(path, text, about=f"{table.heading}. {table.note}".strip(), warns=False)
+def _write_latex(tables: list[Table], folder: ReportFolder) -> list[str]:
+    """Write each table in LaTeX, for a page and for a column, and return the article's floats."""
+    floats, texts = [], []
+    for table in tables:
+        about = f"{table.heading}. {table.note}".strip()
+        for part, line in (("tables", PAGE_LINE), ("tables/column", COLUMN_LINE)):
+            name = f"{part}/{table.name}.tex"
+            latex = latex_table(
+                table.header, table.rows, table.keys, table.together, line, table.above
+            )
+            write_latex(folder.claim(name), latex, about, warns=False)
+        floats.append(table_float(name, latex, about))
+        texts.append(latex)
     warn_of_letters(folder.home / "tables", "".join(texts))
+    return floats
 
 
-def _section(table: Table) -> Section:
+def _section(table: Table, kind: str = "") -> Section:
     """Return a table as a section of the study's page."""
-    return Section(table.heading, table.note, table.header, table.rows)
+    return Section(table.heading, table.note, table.header, table.rows, kind=kind)
 
 
-def _about(findings: Findings) -> Section:
-    """Return the page's last section: what is proven, the machines, and what to cite."""
+def _about(findings: Findings) -> list[str]:
+    """Return the closing paragraphs: what is proven, the machines, and what to cite."""
     proven = sum(each.proven for each in findings.optima)
     counts = (
         f"{counted(findings.cases, 'case')}; {proven:,} of {len(findings.optima):,} optima proven."
     )
     source = "The schemes are those of Oikonomou and Rouskas (2024), doi:10.3390/info15110670."
-    lines = [
+    return [
         f"{counts} {reached_line(findings.tolerance_reached)}".strip(),
         *filter(None, [on_model(findings.model)]),
         *map(_machine_line, findings.machines),
         source,
         f"To cite these results, name edgeplace {version('edgeplace')} beside that paper.",
     ]
-    return Section("About this study", "\n\n".join(lines))
 
 
 def _machine_line(machine: dict[str, Any]) -> str:

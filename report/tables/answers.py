@@ -10,7 +10,7 @@ from edgeplace.report.answers import Answer
 from edgeplace.report.plan.tables import summary
 from edgeplace.report.plan.workbook import write_plan_workbook
 from edgeplace.report.tables import Cell, write_table
-from edgeplace.report.tables.gap_grids import LEADING, gap_grids
+from edgeplace.report.tables.gap_grids import gap_grids
 from edgeplace.report.tables.latex import joined_floats, latex_floats, latex_table, write_latex
 from edgeplace.report.tables.measure_grids import measure_grids
 from edgeplace.validation.front_types import FrontPoint, SweepRow, verdict
@@ -116,7 +116,7 @@ def _printed_gaps(table: GapTable) -> str:
     for grids in gap_grids(table):
         for grid in grids:
             notes, rows = " ".join(grid.notes()), grid.body() + grid.means()
-            floats += latex_floats(grid.title, notes, grid.header, rows, keys=len(LEADING))
+            floats += latex_floats(grid.title, notes, grid.header, rows, keys=len(grid.leading))
         for title, header, rows in measure_grids(grids):
             floats += latex_floats(title, "", header, rows, keys=1)
     return joined_floats(floats)

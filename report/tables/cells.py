@@ -8,7 +8,11 @@ from edgeplace.problem.display import number
 
 Cell = str | float | bool | None
 
-_FIGURE = re.compile(r"[-<]?|(?:-|< ?)?\d.*|\(\d+\)|inf|to")
+_FIGURE = re.compile(r"[-<]?|(?:[-±>]|< ?)?\d.*|\(\d+\)|inf")
+
+
+class Best(str):
+    """The text of a cell that is the best of its column, which LaTeX sets in bold."""
 
 
 def cell_text(cell: Cell) -> str:

@@ -1,21 +1,20 @@
 """A gap table as people read it: a grid per network and objective, N down and methods across."""
 
-import math
 from dataclasses import dataclass
 from statistics import fmean
 
+from edgeplace.problem.comparison import above_bound, bound_gap
 from edgeplace.problem.display import in_full, number, number_down
 from edgeplace.problem.result import solve_gap
 from edgeplace.problem.servers import Servers, by_count
-from edgeplace.solving.tolerance import reached_text
-from edgeplace.validation.gap_table import GapRow, GapTable
-from edgeplace.validation.grouping import in_common
+from edgeplace.solving.tolerance import reached_sentence
+from edgeplace.validation.gap_table import BEST_KNOWN, GapRow, GapTable
+from edgeplace.validation.grouping import in_common, mean_of_all
 from edgeplace.validation.splits import splits
 
-LEADING = ("N", "optimum", "proven")
-_RANGES = (
-    "Where the optimum is not proven, it and each gap lie between the figure in their row and "
-    "the one in the row 'to'."
+_UNPROVEN = (
+    "An optimum that is not proven lies from the bound to the best known value, and its bound gap "
+    "is the % by which that value is above the bound. The true gaps are at least those shown."
 )
 
 
@@ -44,7 +43,8 @@ class GapGrid:
     @property
     def title(self) -> str:
         """The table's caption, which names its network and objective."""
-        return f"{self.network}, {self.goal}: % above the optimum"
+        target = "optimum" if self.is_proven else f"{BEST_KNOWN} value"
+        return f"{self.network}, {self.goal}: % above the {target}"
 
     @property
     def is_proven(self) -> bool:
@@ -52,9 +52,16 @@ class GapGrid:
         return not any(map(_is_range, self.cases.values()))
 
     @property
+    def leading(self) -> list[str]:
+        """The headings of the columns that stand before those of the methods."""
+        if self.is_proven:
+            return ["N", "optimum", "proven"]
+        return ["N", BEST_KNOWN, "bound", "bound gap"]
+
+    @property
     def header(self) -> list[str]:
         """The headings of the table's columns: the leading ones, and then the methods."""
-        return [*LEADING, *self.methods]
+        return [*self.leading, *self.methods]
 
     def of_method(self, method: str) -> list[GapRow]:
         """Return the method's rows that have a gap, by rising N."""
@@ -62,51 +69,43 @@ class GapGrid:
         return [row for row in rows if row is not None and row.gap is not None]
 
     def body(self) -> list[list[str]]:
-        """Return the table's rows as text: N, the optimum, if it is proven, and the gaps.
-
-        An unproven optimum takes two rows. The first has its lower bound and the least that each
-        method's gap can be, and the second has the best known value and the most that each gap can
-        be.
-        """
-        lines, reasons = [], self._reasons()
+        """Return the table's rows as text: the `leading` cells, and each method's gap."""
+        lines, reasons, is_proven = [], self._reasons(), self.is_proven
         for n, case in self.cases.items():
-            rows, first = [case.get(method) for method in self.methods], next(iter(case.values()))
-            cells = [_low_cell(row, reasons) for row in rows]
+            first = next(iter(case.values()))
+            best = number(first.optimum)
             if _is_range(case):
-                best, bound = _optimum_range(case)
-                highs = [_gap(_high(row)) if row and row.gap is not None else "" for row in rows]
-                lines.append([str(n), number_down(bound), "no", *cells])
-                lines.append(["to", number(best), "", *highs])
+                value, bound = _optimum_range(case)
+                leading = [number(value), number_down(bound), _bound_cell([case])]
+            elif is_proven:
+                leading = [best, "yes" if first.proven else "-"]
             else:
-                lines.append(
-                    [str(n), number(first.optimum), "yes" if first.proven else "-", *cells]
-                )
+                leading = [best, best, "0" if first.proven else "-"]
+            lines.append([str(n), *leading, *(_cell(case.get(at), reasons) for at in self.methods)])
         return lines
 
     def means(self) -> list[list[str]]:
-        """Return the table's footer rows, with each method's mean gap as text.
+        """Return the table's footer, a row with each method's mean gap as text.
 
-        The means are over the N at which every method has a gap, so that they can be compared. If
-        an optimum is unproven, a second row has their upper limits. There are no rows if the table
-        has a single N, or no such N.
+        The means are over the N at which every method has a gap, so that they can be compared.
+        There is no row if the table has a single N, or no such N.
         """
         common = self._common_counts()
-        columns = [
-            [at for at in self.of_method(each) if at.asked in common] for each in self.methods
-        ]
         if len(self.cases) < 2 or not common:
             return []
-        lows = [_gap(fmean(row.gap or 0.0 for row in rows)) if rows else "-" for rows in columns]
-        highs = [_gap(fmean(map(_high, rows))) if rows else "" for rows in columns]
+        means = [
+            mean_of_all(at.gap for at in self.of_method(each) if at.asked in common)
+            for each in self.methods
+        ]
+        to_bound = [] if self.is_proven else [_bound_cell([self.cases[n] for n in common])]
         count = f"{len(common)} of {len(self.cases)} N" * (len(common) < len(self.cases))
-        lines = [["mean", count, "", *lows], ["to", "", "", *highs]]
-        return lines if any(_is_range(self.cases[n]) for n in common) else lines[:1]
+        return [["mean", count, "", *to_bound, *map(_gap, means)]]
 
     def notes(self) -> list[str]:
         """Return the table's footnotes.
 
         They give the reason behind each numbered mark, the N that the means cover, how gaps divide
-        between the choice of sites and the assignment, and what the ranges of unproven optima mean.
+        between the choice of sites and the assignment, and how to read the unproven optima.
         """
         notes = [f"({mark}) {reason}" for mark, reason in enumerate(self._reasons(), 1)]
         common, total = len(self._common_counts()), len(self.cases)
@@ -120,7 +119,7 @@ class GapGrid:
         notes += [each.sentence for each in splits(rows, lambda row: (row.asked, row.run))]
         if ranges := [case for case in self.cases.values() if _is_range(case)]:
             reached = max(solve_gap(*_optimum_range(case)) for case in ranges)
-            notes.append(f"{_RANGES} The optima reached {reached_text(reached)}.")
+            notes.append(f"{_UNPROVEN} {reached_sentence('The optima', reached, True)}")
         return notes
 
     def _common_counts(self) -> set[Servers]:
@@ -164,12 +163,13 @@ def _optimum_range(case: dict[str, GapRow]) -> tuple[float, float]:
     return best, next(iter(case.values())).bound or 0.0
 
 
-def _high(row: GapRow) -> float:
-    """Return the most that a row's gap can be; inf if that has no limit."""
-    return math.inf if row.gap_max is None else row.gap_max
+def _bound_cell(cases: list[dict[str, GapRow]]) -> str:
+    """Format the mean gap of these N's best values to their bounds, as a percentage without "%"."""
+    gaps = (above_bound(*_optimum_range(case)) if _is_range(case) else 0.0 for case in cases)
+    return bound_gap(fmean(gaps), _gap).removesuffix("%")
 
 
-def _low_cell(row: GapRow | None, reasons: list[str]) -> str:
+def _cell(row: GapRow | None, reasons: list[str]) -> str:
     """Format a run's gap to the best known value, with a footnote number if the run needs one.
 
     The number is the position in `reasons` of the row's explanation, such as why it failed. A cell
@@ -181,8 +181,10 @@ def _low_cell(row: GapRow | None, reasons: list[str]) -> str:
     return "-" if row is None or row.gap is None else _gap(row.gap)
 
 
-def _gap(fraction: float) -> str:
+def _gap(fraction: float | None) -> str:
     """Format a relative gap as a percentage without "%". A tiny one is "<0.1", and never "0"."""
+    if fraction is None:
+        return "-"
     if fraction < 0.0005:
         return "<0.1" if fraction else "0"
     return f"{100 * fraction:.{1 if fraction < 9.9995 else 0}f}"

@@ -9,9 +9,10 @@ import math
 import os
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
 from typing import NamedTuple
 
-from edgeplace.report.tables.cells import Cell, cell_text, numeric_columns
+from edgeplace.report.tables.cells import Best, Cell, cell_text, numeric_columns
 from edgeplace.report.tables.latex_text import latex_prose, latex_text, needs_of_letters
 from edgeplace.report.text import visible, write_text
 
@@ -25,7 +26,7 @@ _MOST_LINES = 40  # of a table that leaves room for a caption on its page
 _WAITING_FLOATS = 16  # LaTeX stops where too many wait for a place
 
 _PACKAGES = {"array": r"\arraybackslash", "graphicx": r"\resizebox", "longtable": r"\endhead"}
-_TIGHT = r"\setlength{\tabcolsep}{3pt}"
+_TIGHT, _CLOSE = r"\setlength{\tabcolsep}{3pt}", r"\setlength{\tabcolsep}{4.5pt}"
 _SHRINK = r"\noindent\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}"
 _ONE_COLUMN = (
     r"\csname if@twocolumn\endcsname\onecolumn\let\afterlongtable\twocolumn"
@@ -39,6 +40,8 @@ class _Column(NamedTuple):
     texts: Sequence[str]  # the heading, and then the cells
     is_numeric: bool
     width: int  # in characters
+    bold: frozenset[int]  # positions in `texts`
+    above: str = ""  # a heading that it shares with its neighbours
 
     @property
     def wraps(self) -> bool:
@@ -53,11 +56,16 @@ class _Column(NamedTuple):
         ragged = r"\raggedleft" if self.is_numeric else r"\raggedright"
         return rf">{{{ragged}\arraybackslash}}p{{{0.55 * self.width:.1f}em}}"
 
-    def narrowed(self) -> "_Column":
-        """Return the column with its heading wrapped between words, and its long cells too."""
+    def latex(self) -> Iterator[str]:
+        """Yield the LaTeX of the heading and of each cell."""
+        for row, text in enumerate(map(latex_prose if self.wraps else latex_text, self.texts)):
+            yield rf"\textbf{{{text}}}" if row in self.bold else text
+
+    def narrowed(self, widest: int) -> "_Column":
+        """Return the column with its heading wrapped, and its cells of over `widest` characters."""
         heading, *cells = self.texts
         needed = max(map(len, [*heading.split(), *cells]), default=0)
-        return self._replace(width=min(self.width, max(needed, 8), _WIDEST_CELL))
+        return self._replace(width=min(self.width, max(needed, 8), widest))
 
 
 def write_latex(
@@ -87,13 +95,17 @@ def latex_table(
     keys: int = 1,
     together: int = 1,
     line: int = PAGE_LINE,
+    above: Sequence[str] = (),
 ) -> str:
     """Return the LaTeX of a table with no caption, cut into several tables if it is too wide.
 
     `line` is the available width in characters. Each part repeats the first `keys` columns, and the
     others stay side by side in groups of `together`. A long table becomes a `longtable`.
+    `above` may give each column a second heading, which spans the neighbours that have the same.
     """
     columns = _columns(header, rows)
+    if above:
+        columns = [at._replace(above=text) for at, text in zip(columns, above, strict=True)]
     parts = _parts(columns, keys, together, _SHRUNK * line)
     if max(map(_lines, parts)) <= _MOST_LINES:
         return "\\par\\bigskip\n".join(_tabular(part, line) for part in parts)
@@ -128,9 +140,15 @@ def joined_floats(floats: Iterable[str]) -> str:
 
 def _columns(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> list[_Column]:
     """Return each column of a table: its cells as text, whether it is numeric, and its width."""
-    texts = [[visible(cell_text(cell)) for cell in row] for row in (header, *rows)]
-    columns = zip(zip(*texts, strict=True), numeric_columns(len(header), texts[1:]), strict=True)
-    return [_Column(its, is_numeric, max(map(len, its))) for its, is_numeric in columns]
+    lines = [header, *rows]
+    texts = [[visible(cell_text(cell)) for cell in line] for line in lines]
+    bold = (
+        frozenset(row for row, cell in enumerate(cells) if isinstance(cell, Best))
+        for cells in zip(*lines, strict=True)
+    )
+    numeric = numeric_columns(len(header), texts[1:])
+    columns = zip(zip(*texts, strict=True), numeric, bold, strict=True)
+    return [_Column(its, is_numeric, max(map(len, its)), rows) for its, is_numeric, rows in columns]
 
 
 def _width(columns: Sequence[_Column]) -> float:
@@ -148,15 +166,21 @@ def _parts(columns: list[_Column], keys: int, together: int, most: float) -> lis
     """Split a wide table by columns into the fewest similar tables at most `most` characters wide.
 
     It first tries wrapping the cells. Each part repeats the first `keys` columns, and the others
-    stay in groups of `together`, even if a part is then too wide.
+    stay with those under the same heading `above`, if there are several such headings, or else in
+    groups of `together`, even if a part is then too wide.
     """
     if _width(columns) > most or any(at.width > 2 * _WIDEST_CELL for at in columns):
-        columns = [column.narrowed() for column in columns]
+        columns = [column.narrowed(_WIDEST_CELL) for column in columns]
+    elif _width(columns) > most / _SHRUNK:  # a wrapped heading reads better than a shrunken table
+        columns = [column.narrowed(column.width) for column in columns]
     leading, others, parts = columns[:keys], columns[keys:], [columns]
-    for count in range(2, len(others) // together + 1):
+    groups = [list(its) for _, its in groupby(others, lambda column: column.above)]
+    if len(groups) < 2:
+        groups = [others[at : at + together] for at in range(0, len(others), together)]
+    for count in range(2, len(groups) + 1):
         if max(map(_width, parts)) > most:
-            size = together * math.ceil(len(others) / together / count)
-            parts = [leading + others[at : at + size] for at in range(0, len(others), size)]
+            size = math.ceil(len(groups) / count)
+            parts = [sum(groups[at : at + size], leading) for at in range(0, len(groups), size)]
     return parts
 
 
@@ -169,14 +193,29 @@ def _captioned(parts: list[list[_Column]], title: str) -> Iterator[tuple[list[_C
 
 def _cells(columns: Sequence[_Column]) -> tuple[str, str, str]:
     """Return the LaTeX for a table's column specifiers, for its header, and for its body."""
-    cells = (map(latex_prose if at.wraps else latex_text, at.texts) for at in columns)
-    header, *rows = map(" & ".join, zip(*cells, strict=True))
+    header, *rows = map(" & ".join, zip(*(at.latex() for at in columns), strict=True))
     body = "".join(f"{row} \\\\\n" for row in rows)
     return (
         "".join(at.specifier for at in columns),
-        f"\\toprule\n{header} \\\\\n\\midrule\n",
+        f"\\toprule\n{_spanning(columns)}{header} \\\\\n\\midrule\n",
         f"{body}\\bottomrule\n",
     )
+
+
+def _spanning(columns: Sequence[_Column]) -> str:
+    """Return the row of the headings that span columns, with a rule under each; empty if none do.
+
+    A heading that is wider than its columns breaks at its commas.
+    """
+    cells, rules, first = [], "", 1
+    for text, group in groupby(columns, lambda column: column.above):
+        span = list(group)
+        lines = text.split(", ") if len(text) > _width(span) else [text]
+        stack = r"\\".join(map(latex_text, lines))
+        cells.append(rf"\multicolumn{{{len(span)}}}{{c}}{{\shortstack{{{stack}}}}}")
+        rules += rf"\cmidrule(lr){{{first}-{first + len(span) - 1}}}" * bool(text)
+        first += len(span)
+    return f"{' & '.join(cells)} \\\\\n{rules}\n" if rules else ""
 
 
 def _tabular(columns: Sequence[_Column], line: int) -> str:
@@ -185,7 +224,7 @@ def _tabular(columns: Sequence[_Column], line: int) -> str:
     tabular = f"\\begin{{tabular}}{{{specifiers}}}\n{header}{body}\\end{{tabular}}"
     if _width(columns) <= _AS_IT_IS * line:
         return f"{tabular}\n"
-    return f"{_SHRINK}{{{_TIGHT}%\n{tabular}}}\n"
+    return f"{_SHRINK}{{{_CLOSE}%\n{tabular}}}\n"
 
 
 def _longtable(columns: Sequence[_Column], caption: str = "") -> str:
@@ -193,7 +232,6 @@ def _longtable(columns: Sequence[_Column], caption: str = "") -> str:
     specifiers, header, body = _cells(columns)
     size = "" if _width(columns) <= _AS_IT_IS * PAGE_LINE else rf"\footnotesize{_TIGHT}"
     first = caption and f"{caption} \\\\\n{header}\\endfirsthead\n"
-    body = body.replace("\nto & ", "*\nto & ")  # no page breaks between the two ends of a range
     table = f"{{{specifiers}}}\n{first}{header}\\endhead\n{body}"
     return f"{{{size}\n\\begin{{longtable}}{table}\\end{{longtable}}}}\n"
 

@@ -241,7 +241,7 @@ def test_sites_and_columns_add_up(run, folder):
     assert (instance.sites, instance.fixed.tolist()) == (("0", "3", "4"), [True, False, True])
 
 
-def test_a_stored_study_opens_once_it_has_the_option(folder):
+def test_a_stored_study_opens_once_it_has_the_option(folder, no_figures):
     """The folder is that of a study which dropped the column, as version 0.1.0 did."""
     more = 'methods = ["topk"]\nobjectives = ["cost"]\nfronts = []\ntiming_runs = 0\n'
     (folder / "in.txt").write_text("id,x,y,demand\np,0,0,1\nq,10,0,4\nr,30,0,2\n")

@@ -18,9 +18,7 @@ MINE = "method,site\nmine,a\nmine,f\n"
 
 
 @pytest.fixture
-def study(run, monkeypatch):
-    monkeypatch.setattr("edgeplace.report.study.writing.study_figures", lambda _: ())
-
+def study(run, no_figures):
     def study(lines='networks = "line.csv"', more=""):
         usual = 'n = 2\nmethods = "fg"\nobjectives = "cost"\ntiming_runs = 0\nfronts = []\n'
         Path("s.toml").write_text(usual + lines)

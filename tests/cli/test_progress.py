@@ -15,8 +15,7 @@ def test_lines_come_ever_more_rarely_but_each_minute(monkeypatch, capfd):
     assert seconds == [3, 8, 13, 20, 30, 45, 68, 102, 153, 213, 273]
 
 
-def test_a_redirected_study_says_how_it_stands(run, folder, monkeypatch):
-    monkeypatch.setattr("edgeplace.report.study.writing.study_figures", lambda _: ())
+def test_a_redirected_study_says_how_it_stands(run, folder, no_figures):
     (folder / "study.toml").write_text('networks = "line.csv"\nn = 2\nmethods = "fg"')
     outcome = run("study study.toml -o out --json")
     assert (outcome.status, outcome.document["cases"]) == (0, 1)

@@ -155,8 +155,7 @@ def test_a_second_ctrl_c_stops_the_writing(run, folder, press_ctrl_c):
     assert [path.name for path in folder.iterdir()] == ["line.csv"]
 
 
-def test_one_ctrl_c_loses_no_report_of_a_study(run, folder, press_ctrl_c, monkeypatch):
-    monkeypatch.setattr("edgeplace.report.study.writing.study_figures", lambda _: ())
+def test_one_ctrl_c_loses_no_report_of_a_study(run, folder, press_ctrl_c, no_figures):
     (folder / "study.toml").write_text('networks = "line.csv"\nn = 2\nmethods = "fg"')
     press_ctrl_c("edgeplace.report.study.writing.write_table")
     outcome = run("study study.toml -o out --json")

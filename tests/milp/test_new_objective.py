@@ -55,7 +55,7 @@ def test_a_new_objective_has_gaps(grid):
 
 def test_a_new_objective_has_a_study(grid, tmp_path):
     keys = 'networks = ["grid:4x5"]\nn = "2-3"\nobjectives = ["squared"]\nmethods = ["snlb"]\n'
-    (tmp_path / "study.toml").write_text(keys)
+    (tmp_path / "study.toml").write_text(f"{keys}fronts = []\ntiming_runs = 0\n")
     ep.study(tmp_path / "study.toml", tmp_path / "out")
     curves = (tmp_path / "out/tables/curves.csv").read_text()
     assert re.search(rf",3,squared,,optimum,optimum,{least_squares(grid, 3):g}\b", curves)

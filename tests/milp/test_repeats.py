@@ -67,7 +67,7 @@ def test_the_optima_of_a_gap_table_repeat(twice, optima):
     assert_halves_agree(optima)
 
 
-def test_the_optima_of_a_study_repeat(twice, optima, tmp_path):
+def test_the_optima_of_a_study_repeat(twice, optima, tmp_path, no_figures):
     spec, folders = tmp_path / "study.toml", iter("ab")
     spec.write_text(
         'networks = ["grid:5x5"]\ndemands = ["uniform:6"]\nn = "4-5"\nmethods = ["fg"]\n'

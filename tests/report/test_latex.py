@@ -54,12 +54,13 @@ def test_the_default_gaps_fit_in_one_part(typeset, saved, gap_table):
     assert (words.count("optimum"), words.count("165.3")) == (1, 25 * 9)
 
 
-def test_gaps_of_many_methods_ranges_and_notes(typeset, saved, gap_table):
+def test_gaps_of_many_methods_bounds_and_notes(typeset, saved, gap_table):
     methods = [f"heuristic_number_{number}" for number in range(12)]
     rows = [(n, method, 150, 100, 75) for n in range(1, 41) for method in methods]
     rows += [(n, "last", None, 100, 75, f"Server {n} is over its capacity.") for n in range(1, 41)]
     words = typeset(saved(gap_table(*rows)))
-    assert words.count("50.0") == words.count("100.0") == 41 * 12
+    assert words.count("50.0") == 41 * 12
+    assert words.count("33.3") == 41 * 7  # each of the seven parts repeats the bound's gap
     assert words.count("capacity.") == 40
 
 

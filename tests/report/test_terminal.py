@@ -12,7 +12,7 @@ def no_styles(monkeypatch):
     monkeypatch.setenv("TERM", "dumb")
 
 
-def test_gaps_show_ranges_reasons_and_means(gap_table):
+def test_gaps_show_bounds_reasons_and_means(gap_table):
     table = gap_table(
         (2, "fg", 110, 100, 100),
         (2, "mine", 100, 100, 100),
@@ -22,18 +22,28 @@ def test_gaps_show_ranges_reasons_and_means(gap_table):
         (4, "mine", 25, 25, 20),
     )
     lines = [line.split() for line in render(table, 80).splitlines() if line.strip("-")]
-    assert lines[2:11] == [
-        ["N", "optimum", "proven", "fg", "mine"],
-        ["2", "100", "yes", "10.0", "0"],
-        ["3", "40", "no", "20.0", "(1)"],
-        ["to", "50", "50.0"],
-        ["4", "20", "no", "20.0", "0"],
-        ["to", "25", "50.0", "25.0"],
-        ["mean", "2", "of", "3", "N", "15.0", "0"],
-        ["to", "30.0", "12.5"],
+    assert " ".join(lines[1]) == "net, cost: % above the best known value"
+    assert lines[2:8] == [
+        ["N", "best", "known", "bound", "bound", "gap", "fg", "mine"],
+        ["2", "100", "100", "0", "10.0", "0"],
+        ["3", "50", "40", "25.0", "20.0", "(1)"],
+        ["4", "25", "20", "25.0", "20.0", "0"],
+        ["mean", "2", "of", "3", "N", "12.5", "15.0", "0"],
         ["(1)", "It", "raised."],
     ]
     assert "over the 2 of 3 N at which every method has a gap." in render(table, 400)
+
+
+def test_a_printed_gap_table_has_one_figure_a_cell(gap_table):
+    table = gap_table(
+        (2, "fg", 60, 50, 40), (3, "fg", 60, 50, 0), (3, "mine", None, 50, 0, "Late.")
+    )
+    assert [line.split()[4:] for line in repr(table).splitlines()[1:4]] == [
+        ["60", "50", "20.00%", "40", "50.00%"],
+        ["60", "50", "20.00%", "0", ">999%"],
+        ["-", "50", "-", "0", "-", "(1)"],
+    ]
+    assert repr(table).endswith("\n(1) Late.")
 
 
 def test_a_small_gap_is_not_shown_as_none(gap_table):

@@ -27,9 +27,8 @@ def write_spec(home):
 
 
 @pytest.fixture
-def run(write_spec, monkeypatch):
-    """Run a study with these keys, and without its figures, which take seconds."""
-    monkeypatch.setattr("edgeplace.report.study.writing.study_figures", lambda _: ())
+def run(write_spec, no_figures):
+    """Run a study with these keys, and without its figures."""
 
     def run(folder="out", options=None, **keys):
         return study(write_spec(**keys), folder, **options or {})

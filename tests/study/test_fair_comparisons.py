@@ -2,6 +2,7 @@
 
 import csv
 import math
+import re
 from pathlib import Path
 
 import pytest
@@ -99,8 +100,9 @@ def test_failures_stand_beside_the_wins(run):
         "2 failures of even and 0 of first. Of the 8 that both finish, even wins 8"
         in done.findings[2]
     )
-    assert "even & first & 8:2 of 10 & 2:0 & 8:0 of 8" in latex("tests-cost")
-    assert "2 of 10" in latex("mean-ranks-cost")
+    assert re.search(r"even & first & .*% & .*% & 8 & 2 & 2 & 0 & 8 & 0", latex("tests-cost"))
+    assert "on the 8 cases where both have one" in done.findings[2]
+    assert re.search(r"even & \S+ & 2 &", latex("mean-ranks-cost"))
 
 
 def test_means_are_over_the_common_cases(run):
@@ -112,8 +114,9 @@ def test_means_are_over_the_common_cases(run):
     assert first.common_mean_gap == once.common_mean_gap == pytest.approx(49 / 56)
     assert never.common_mean_gap is None
     for name in ("overview", "gaps-cost-1-path"):
-        assert r"first & 87.5\% & 1 of 2 & 0 of 2" in latex(name)
-        assert r"once & 87.5\% & 1 of 2 & 1 of 2" in latex(name)
+        assert "1 of 2 cases" in latex(name)
+        assert re.search(r"first & \S*87.5\S+ .*& 0 & 0\\%", latex(name))
+        assert re.search(r"once & \S*87.5\S+ .*& 1 & 0\\%", latex(name))
     assert "87.5%" in repr(done)
 
 

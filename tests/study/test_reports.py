@@ -1,6 +1,8 @@
 import csv
 import json
 import math
+import re
+import subprocess
 from operator import itemgetter
 from pathlib import Path
 
@@ -15,6 +17,17 @@ from edgeplace.validation.study.results.times import power
 def table(name):
     with open(f"out/{name}.csv", encoding="utf-8") as file:
         return list(csv.DictReader(file))
+
+
+def article_text(program):
+    """Compile the study's article, which must hold all its parts, and return its words."""
+    pdflatex = program("pdflatex", "texlive-latex-recommended")
+    how = {"cwd": "out", "capture_output": True, "encoding": "utf-8", "errors": "replace"}
+    done = subprocess.run([pdflatex, "-interaction=nonstopmode", "study-article.tex"], **how)
+    assert done.returncode == 0, done.stdout
+    assert not re.search("Overfull|too large", done.stdout)
+    command = [program("pdftotext", "poppler-utils"), "-raw", "study-article.pdf", "-"]
+    return " ".join(subprocess.run(command, **how).stdout.replace("-\n", "").split())
 
 
 def test_summaries_match_values_worked_by_hand(run):
@@ -89,7 +102,7 @@ def test_ranks_count_ties_for_all(run):
     ] * 4
 
 
-def test_one_command_writes_every_report_despite_failures(write_spec, home, capfd):
+def test_one_command_writes_every_report_despite_failures(write_spec, home, capfd, program):
     (home / "broken.py").write_text("def place(instance, n):\n    print('noise')\n    1 / 0")
     network = {"network": "links.csv", "name": "<b>x</b> $_{&", "capacity": 3}
     spec = write_spec(networks=[network], methods=["fg", "search", "exact"], timing_runs=1)
@@ -108,6 +121,9 @@ def test_one_command_writes_every_report_despite_failures(write_spec, home, capf
     assert (rows["2", "search"]["value"], rows["2", "search"]["gap"]) == ("3", "0")
     assert [each["share_optimal"] for each in document["summary"][:4]] == [0, 1, 1, 0]
     assert "<b>x</b>" not in Path("out/study.html").read_text(encoding="utf-8")
+    printed = article_text(program)
+    assert "Next is fg (forward greedy) with 33.3%, which is 33.3 points more." in printed
+    assert (printed.count("The optimum is proven."), printed.count("Figure ")) == (3, len(figures))
 
 
 def test_the_figures_tell_heuristics_apart_and_name_their_objective(run, home, monkeypatch):
@@ -142,15 +158,17 @@ def test_a_study_with_no_feasible_case_says_so(run):
     assert "infeasible: 2 cases" in repr(done)
 
 
-def test_the_latex_tables_fit_a_page(run, home, typeset):
+def test_the_latex_tables_fit_a_page(run, home, typeset, program):
     network = {"network": "links.csv", "name": "the regional network of the northern coast " * 2}
     keys = {"methods": ["snlb", "fglb", "rglb", "lslb"], "lambdas": [0.1, 0.25, 0.5, 0.75, 0.9]}
     done = run(networks=[network], demands="random:3-9", draws=3, time_limit=1e-9, **keys)
-    tables = [home / "out" / name for name in done.files if name.endswith(".tex")]
+    tables = [home / "out" / name for name in done.files if re.match("tables.*tex$", name)]
     assert {"overview", "ranks", "unproven"} <= {path.stem for path in tables}
     narrow = [path for path in tables if path.parent.name == "column"]
     assert typeset(*sorted(set(tables) - set(narrow))).count("fglb") >= len(narrow)
-    assert typeset(*narrow, options="twocolumn").count("fglb") >= len(narrow)
+    printed = article_text(program)  # it has each table in the width of a column
+    assert printed.count("Table ") == len(narrow)
+    assert "above the best known value" in printed
     assert typeset(home / "out/tables/ranks.tex").count("coast") == 2 * 6  # no row comes twice
 
 

@@ -61,7 +61,7 @@ def test_a_longer_time_limit_retries_only_the_unproven(run, home):
     row = same.rows[0]
     assert (same.optima_solved, same.optima_proven) == (0, 2)
     assert (row.proven, row.optimum, row.gap, row.gap_max) == (False, 6, 0, 0.5)  # fg beats 7
-    assert "0.0% to 50.0%" in repr(same)
+    assert ["fg", "0.0%", "50.0%", "100%"] in map(str.split, repr(same).splitlines())
     assert (home / "out/tables/unproven.tex").exists()
     longer = run(n=1, time_limit=6)
     assert (longer.optima_solved, longer.optima_proven) == (1, 3)

@@ -11,7 +11,7 @@ import numpy as np
 from edgeplace.problem.arrays import Floats
 from edgeplace.problem.placement import TIE
 from edgeplace.validation.gap_table import ZERO_OPTIMUM
-from edgeplace.validation.grouping import grouped
+from edgeplace.validation.grouping import grouped, mean_of_all
 from edgeplace.validation.study.plan import ForGoal, Goal
 from edgeplace.validation.study.results.rows import StudyRow
 
@@ -41,11 +41,20 @@ class Comparison(ForGoal):
     finished: int  # the cases on which neither failed
     finished_wins_a: int  # the wins among those cases
     finished_wins_b: int
+    measured: int  # the cases on which both have a gap in every run
+    mean_gap_a: float | None  # over those cases
+    mean_gap_b: float | None
 
     @property
     def is_clear(self) -> bool:
         """Whether the difference is significant after Holm's correction."""
         return self.p_holm is not None and self.p_holm < LEVEL
+
+    def swapped(self) -> "Comparison":
+        """Return the same test, with the methods A and B exchanged."""
+        ends = {"_a": "_b", "_b": "_a"}
+        fields = vars(self).items()
+        return Comparison(**{key[:-2] + ends.get(key[-2:], key[-2:]): at for key, at in fields})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -110,6 +119,7 @@ def pair_test(
             of_values += [difference] * (abs(difference) > TIE * max(a[case], b[case]))
         elif abs(difference) > TIE:
             of_gaps.append(difference)
+    measured = [at for at in shared if at not in at_zero and math.isfinite(a[at] + b[at])]
     signed = np.empty(0)
     for differences in (of_gaps, of_values, of_failures):
         ranks = len(signed) + _ranks(np.abs(differences), differences is of_values)
@@ -130,6 +140,9 @@ def pair_test(
         finished=sum(math.isfinite(a[case] + b[case]) for case in shared),
         finished_wins_a=sum(each > 0 for each in of_gaps + of_values),
         finished_wins_b=sum(each < 0 for each in of_gaps + of_values),
+        measured=len(measured),
+        mean_gap_a=mean_of_all(a[case] for case in measured),
+        mean_gap_b=mean_of_all(b[case] for case in measured),
     )
 
 
@@ -187,6 +200,22 @@ def mean_ranks(
             p_friedman=p,
             failures=sum(math.isinf(gaps[method][case]) for case in shared),
         )
+
+
+def alike_groups(ranks: Sequence[MeanRank], tests: Sequence[Comparison]) -> list[list[str]]:
+    """Return the largest groups of methods within which no pair differs clearly, for one goal.
+
+    Two methods share a group exactly if their test finds no clear difference. So a group need not
+    be a run of neighbours in rank, and a method that differs from all others is a group by itself.
+    The groups and their members come in the order of the mean ranks.
+    """
+    import networkx as nx
+
+    order = [each.method for each in sorted(ranks, key=lambda each: each.mean_rank)]
+    alike = nx.complete_graph(order)
+    alike.remove_edges_from((each.method_a, each.method_b) for each in tests if each.is_clear)
+    groups = sorted(sorted(map(order.index, group)) for group in nx.find_cliques(alike))
+    return [[order[place] for place in group] for group in groups]
 
 
 def _ranks(values: Floats, has_unit: bool = False) -> Floats:

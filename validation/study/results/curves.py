@@ -12,6 +12,7 @@ from edgeplace.problem.servers import Servers
 from edgeplace.validation.grouping import grouped, mean_of_all
 from edgeplace.validation.study.plan import ForGoal, Goal
 from edgeplace.validation.study.results.rows import Optimum, StudyRow, mean_measure
+from edgeplace.validation.study.results.summaries import measure_margin
 
 BALANCING = ("snlb", "fglb", "rglb", "lslb")
 
@@ -40,6 +41,7 @@ class CurvePoint(Place):
     bound: float | None = None  # of an optimum that is not proven in every draw
     run_objective: str | None = None
     run_lam: float | None = field(default=None, metadata={"key": "run_lambda"})
+    margin: float | None = None  # half the 95% interval of `value`, over the draws or the seeds
 
     @property
     def run_goal(self) -> Goal | None:
@@ -139,7 +141,8 @@ def _method_points(goal: Goal, rows: list[StudyRow]) -> Iterator[CurvePoint]:
     """
     for runs in grouped(rows, "network", "demand", "method", "asked").values():
         point = _point(goal, runs[0], "method", runs[0].method, mean_measure(runs, goal.kind.curve))
-        yield replace(point, run_objective=runs[0].objective, run_lam=runs[0].lam)
+        margin = measure_margin(runs, goal.kind.curve)
+        yield replace(point, run_objective=runs[0].objective, run_lam=runs[0].lam, margin=margin)
 
 
 def _optimum_point(goal: Goal, cases: list[Optimum]) -> CurvePoint:
@@ -154,7 +157,8 @@ def _optimum_point(goal: Goal, cases: list[Optimum]) -> CurvePoint:
         # Under a user's model, a bound or a value may be negative.
         shares = [share if 0 <= share <= 1 else 0.0 for share in shares]
         bound = fmean(getattr(each, measure) * k for each, k in zip(cases, shares, strict=True))
-    return _point(goal, cases[0], "optimum", "optimum", mean, bound)
+    point = _point(goal, cases[0], "optimum", "optimum", mean, bound)
+    return replace(point, margin=measure_margin(cases, measure))
 
 
 def _point(

@@ -1,6 +1,6 @@
 """All that a study's reports show, gathered from its folder."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from edgeplace.problem.display import Record
@@ -26,6 +26,7 @@ from edgeplace.validation.study.results.measures import (
 )
 from edgeplace.validation.study.results.rows import Optimum, StudyRow, case_rows
 from edgeplace.validation.study.results.seeds import Moment, OverSeeds, convergence, over_seeds
+from edgeplace.validation.study.results.standings import Standing, standings
 from edgeplace.validation.study.results.summaries import Profile, Summary, profiles, summarise
 from edgeplace.validation.study.running.timing import growth_cases
 from edgeplace.validation.study.spec import Spec
@@ -73,8 +74,10 @@ class Findings:
     left_out: tuple[str, ...]
     optima: list[Optimum]
     summaries: list[Summary]
+    standings: list[Standing]
     profiles: list[Profile]
     own_methods: list[str]  # the user's functions and tables
+    meanings: dict[str, str]  # what the name of each built-in method stands for
     splits: list[Split]
     seeds: list[OverSeeds]
     comparisons: list[Comparison]
@@ -130,6 +133,8 @@ def gather(spec: Spec, store: Store) -> Findings:
             showcases.append(_showcase(case, contest, stored))
     rows = with_problems([each.row for each in scored], spec.cases)
     scored = [each._replace(row=row) for each, row in zip(scored, rows, strict=True)]
+    problems = {(row.case, row.goal): row.problem for row in rows}
+    optima = [replace(at, problem=problems.get((at.case, at.goal), "")) for at in optima]
     comparisons, mean_ranks = compare(
         [at.row for at in scored if at.applies and not at.row.infeasible]
     )
@@ -151,6 +156,7 @@ def gather(spec: Spec, store: Store) -> Findings:
     )
     own = [method.name for method in spec.plan.methods if method.is_users]
     own += [given.method for case in spec.cases for given in case.given]
+    summaries = summarise(solvable)
     return Findings(
         title=spec.title,
         model=spec.plan.model.name if spec.plan.model else None,
@@ -159,9 +165,11 @@ def gather(spec: Spec, store: Store) -> Findings:
         common_rows=common,
         left_out=spec.left_out,
         optima=optima,
-        summaries=summarise(solvable),
+        summaries=summaries,
+        standings=standings(summaries, comparisons, mean_ranks, optima),
         profiles=profiles(solvable),
         own_methods=list(dict.fromkeys(own)),
+        meanings={method.name: method.in_words for method in spec.plan.methods if method.in_words},
         splits=splits(solvable, lambda row: (row.case, row.seed, row.run)),
         seeds=over_seeds(solvable),
         comparisons=comparisons,

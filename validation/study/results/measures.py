@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from edgeplace.problem.checker import MEASURES, Measured
-from edgeplace.problem.display import NOT_JSON
+from edgeplace.problem.display import LATER, NOT_JSON
 from edgeplace.problem.servers import Servers
 from edgeplace.validation.bound_lines import BoundLine, CostFloor
 from edgeplace.validation.gap_table import BEST_KNOWN
@@ -14,6 +14,7 @@ from edgeplace.validation.grouping import grouped
 from edgeplace.validation.study.cases import Case
 from edgeplace.validation.study.plan import Goal
 from edgeplace.validation.study.results.rows import Optimum, StudyRow, mean_measure
+from edgeplace.validation.study.results.summaries import measure_margin
 
 Floors = dict[tuple[str, str, Servers], CostFloor]  # by network, demand and N
 
@@ -37,6 +38,9 @@ class MeasurePoint(Measured[float | None]):
     runs: int
     proven: bool | None  # whether each of the runs of `exact` is optimal; None for another method
     name: str = field(metadata=NOT_JSON)  # the method as shown: "best known" for an open `exact`
+    # Half the 95% intervals of those two means, over the draws or the seeds.
+    mean_distance_margin: float | None = field(metadata=LATER)
+    load_std_margin: float | None = field(metadata=LATER)
 
     @property
     def series(self) -> str:
@@ -107,5 +111,7 @@ def _points(
             runs=len(runs),
             proven=all(run.proven for run in runs) if is_exact else None,
             name=name,
+            mean_distance_margin=measure_margin(runs, "mean_distance"),
+            load_std_margin=measure_margin(runs, "load_std"),
             **{each: mean_measure(runs, each) for each in MEASURES},
         )

@@ -1,10 +1,12 @@
 """One case's stored entries as rows. Every value is recomputed from its placement."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from edgeplace.problem.checker import Measured, measures_of
+from edgeplace.problem.comparison import above_bound
 from edgeplace.problem.display import NOT_JSON
 from edgeplace.problem.result import Result, Status
 from edgeplace.problem.servers import ANY, Servers
@@ -58,11 +60,22 @@ class Optimum(Measured[float | None], ForGoal):
     mean_load: float | None
     gap: float | None
     any_n: bool
+    problem: str = field(default="", metadata=NOT_JSON)  # as in its case's rows
+
+    @property
+    def case(self) -> tuple[str, str, int, Servers]:
+        """The key of its case: the network, the demand, the draw and N."""
+        return self.network, self.demand, self.draw, self.asked
 
     @property
     def asked(self) -> Servers:
         """The number of servers that was asked for, or "any" if the solver could choose it."""
         return ANY if self.any_n or self.n is None else self.n
+
+    @property
+    def above_bound(self) -> float:
+        """By what share of the bound the value lies above it; inf if that has no limit."""
+        return math.inf if self.value is None else above_bound(self.value, self.bound or 0.0)
 
     @property
     def proven(self) -> bool:

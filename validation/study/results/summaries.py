@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 from statistics import fmean, stdev
+from typing import TypeVar
 
 from scipy.special import stdtrit
 
@@ -13,7 +14,9 @@ from edgeplace.problem.placement import TIE
 from edgeplace.validation.grouping import grouped, mean_of_all
 from edgeplace.validation.study.plan import ForGoal, Goal
 from edgeplace.validation.study.results.distinct import on_common_cases
-from edgeplace.validation.study.results.rows import StudyRow
+from edgeplace.validation.study.results.rows import Optimum, StudyRow, mean_measure
+
+Row = TypeVar("Row", bound=StudyRow | Optimum)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,6 +89,15 @@ def margin(values: Sequence[float]) -> float | None:
     return float(stdtrit(len(values) - 1, 0.975)) * stdev(values) / math.sqrt(len(values))
 
 
+def measure_margin(rows: Sequence[StudyRow | Optimum], measure: str) -> float | None:
+    """Return half the 95% interval of a measure's mean at one N, over the draws or else the seeds.
+
+    It is None if there are no repeats, or if the measure has no mean.
+    """
+    means = [mean_measure(each, measure) for each in _repeats(rows)]
+    return None if None in means else margin([mean or 0.0 for mean in means])
+
+
 def profiles(rows: Sequence[StudyRow]) -> list[Profile]:
     """Return the performance profile of each method, for each goal."""
     found = []
@@ -135,16 +147,18 @@ def _summary(rows: list[StudyRow], common: list[StudyRow], overall: bool) -> Sum
     )
 
 
-def _repeats(rows: list[StudyRow]) -> list[list[StudyRow]]:
+def _repeats(rows: Sequence[Row]) -> list[list[Row]]:
     """Group the rows into the independent replicates on which a confidence interval rests.
 
     These are the random draws of the demands, with draws that give the same problems merged. If
-    only one is left, they are the seeds and runs.
+    only one is left, they are the seeds and runs, of which an optimum has none.
     """
-    draws: dict[frozenset[str], list[StudyRow]] = {}
+    draws: dict[frozenset[str], list[Row]] = {}
     for its in grouped(rows, "draw").values():
         draws.setdefault(frozenset(row.problem for row in its), []).extend(its)
-    return list((draws if len(draws) > 1 else grouped(rows, "seed", "run")).values())
+    if len(draws) > 1 or not all(isinstance(row, StudyRow) for row in rows):
+        return list(draws.values())
+    return list(grouped(rows, "seed", "run").values())
 
 
 def _gaps(rows: list[StudyRow]) -> list[float]:
