@@ -31,7 +31,9 @@ if TYPE_CHECKING:
 
 _FIGURES = (".png", ".svg", ".pdf")
 _ANY_ANSWER = (".json", *tables.ENDINGS, *_FIGURES)
+LOADS = "figure or table of loads"
 ENDINGS = {
+    LOADS: (*_FIGURES, ".csv", ".tsv", ".xlsx"),
     "placement": (*_ANY_ANSWER, ".geojson", ".html"),
     "plan": (*_ANY_ANSWER, ".html"),
     "gap table": _ANY_ANSWER,
@@ -49,7 +51,12 @@ _KINDS = {
 
 
 def save(
-    answer: Answer, path: str | os.PathLike[str], *, schemes: Sequence[Result] | None = None
+    answer: Answer,
+    path: str | os.PathLike[str],
+    *,
+    schemes: Sequence[Result] | None = None,
+    title: str | None = None,
+    loads: bool = False,
 ) -> None:
     """Write an answer to a file, in the format that its ending names, and never in part.
 
@@ -66,6 +73,9 @@ def save(
             .svg or .pdf; for a placement in .geojson; and for that, a plan or a front in .html.
         schemes: The results to mark in a front's figure or page. The default is the placements
             that it has scored, or else the paper's eight schemes.
+        title: The heading of a page or a figure, or the first note in a plan's workbook.
+        loads: Write each server's load over the periods instead, as a figure or a table. For a
+            plan, they are those of the N at which its gains flatten.
 
     Raises:
         InputError: The format does not suit the answer, the path is one of its inputs, or the
@@ -73,9 +83,14 @@ def save(
     """
     _require_answer(answer)
     path = Path(path).expanduser()
-    require_saveable(_KINDS[type(answer)], path, _inputs(answer))
+    require_saveable(LOADS if loads else _KINDS[type(answer)], path, _inputs(answer))
     if reason := why_not_saveable(answer, path):
         raise InputError(reason)
+    if title and not takes_title(path, isinstance(answer, Result | Plan) and not loads):
+        raise InputError(f"{path} has no place for a title. Leave it out, or write a figure.")
+    if loads:
+        _save_loads(_with_periods(answer), path, title)
+        return
     marked = marked_schemes(answer, [path]) if schemes is None else schemes
     ending = path.suffix.lower()
     if ending == ".json":
@@ -87,27 +102,75 @@ def save(
     elif ending in tables.ENDINGS:
         from edgeplace.report.tables.answers import write_answer
 
-        write_answer(path, answer)
+        write_answer(path, answer, title)
     elif ending in _FIGURES:
         from edgeplace.report.figures.answers import answer_figure
-        from edgeplace.report.figures.style import save_figure
 
-        save_figure(answer_figure(answer, marked), path)
+        _save_figure(answer_figure(answer, marked), path, title)
     elif isinstance(answer, Result | Plan):
         from edgeplace.report.plan.page import write_plan_page
 
-        write_plan_page(path, with_failures(as_plan(answer)))
+        write_plan_page(path, with_failures(as_plan(answer)), title)
     else:
         from edgeplace.report.page import front_panel, score_sections, write_page
 
         assert isinstance(answer, Front)
         label = f"{answer.network}, N = {answer.n}"
         panel = front_panel(label, answer, marked)
-        title = f"Cost against {panel['balance']['short']}: {label}"
+        title = title or f"Cost against {panel['balance']['short']}: {label}"
         write_page(path, title, [panel], score_sections(answer))
 
 
-def plot(answer: Answer, ax: Any = None, *, schemes: Sequence[Result] | None = None) -> "Figure":
+def takes_title(path: Path, is_placed: bool = True) -> bool:
+    """Whether this file can have a title. Only a placement's or a plan's workbook can."""
+    return path.suffix.lower() in (*_FIGURES, ".html", *[".xlsx"] * is_placed)
+
+
+def _save_figure(figure: "Figure", path: Path, title: str | None) -> None:
+    """Write a figure, under the user's title if there is one."""
+    from edgeplace.report.figures.style import retitle, save_figure
+
+    if title:
+        retitle(figure, title)
+    save_figure(figure, path)
+
+
+def _save_loads(result: Result, path: Path, title: str | None) -> None:
+    """Write a placement's loads over the periods as a figure or a table."""
+    if path.suffix.lower() in _FIGURES:
+        from edgeplace.report.figures.loads import loads_figure
+
+        _save_figure(loads_figure(result), path, title)
+    else:
+        from edgeplace.report.plan.servers import loads_by_period
+
+        tables.write_table(path, *loads_by_period(result))
+
+
+def _with_periods(answer: Answer) -> Result:
+    """Return the placement whose loads by period stand for an answer. Raise if it has none."""
+    from edgeplace.report.plan.words import chosen_result
+
+    if not isinstance(answer, Result | Plan):
+        raise InputError(
+            f"A {_KINDS[type(answer)]} has no loads to show. Give a placement or a plan."
+        )
+    require_periods(as_plan(answer).instance)
+    return chosen_result(answer) if isinstance(answer, Plan) else answer
+
+
+def require_periods(instance: Instance) -> None:
+    """Refuse to show loads by period if the instance has no periods."""
+    if not instance.periods:
+        raise InputError(
+            "There are no loads by period to show, as the demand has no periods. Give --periods or "
+            "--period-column (periods= or period_column= in Python)."
+        )
+
+
+def plot(
+    answer: Answer, ax: Any = None, *, schemes: Sequence[Result] | None = None, loads: bool = False
+) -> "Figure":
     """Draw the figure of an answer, which is the one that `save` would write.
 
     >>> import edgeplace as ep
@@ -118,6 +181,7 @@ def plot(answer: Answer, ax: Any = None, *, schemes: Sequence[Result] | None = N
         answer: That of `solve`, `check`, `gaps`, `front`, `plan` or `worst`.
         ax: The matplotlib axes to draw on. A gap table takes one for each network and objective.
         schemes: As in `save`.
+        loads: Draw each server's load over the periods instead. That takes one axes, or none.
 
     Returns:
         The figure of those axes, or else a new one of pyplot's.
@@ -128,10 +192,16 @@ def plot(answer: Answer, ax: Any = None, *, schemes: Sequence[Result] | None = N
     _require_answer(answer)
     if not isinstance(answer, GapTable | WorstCase) and not _has_placement(answer):
         raise InputError(f"There is nothing to draw: the status is {_status(answer)}.")
-    from edgeplace.report.figures.answers import draw_answer, pyplot_figure
+    from edgeplace.report.figures.answers import answer_figure, draw_answer, with_pyplot
+    from edgeplace.report.figures.loads import loads_figure
 
+    answer = _with_periods(answer) if loads else answer
     marked = _drawn_with(answer) if schemes is None else schemes
-    return pyplot_figure(answer, marked) if ax is None else draw_answer(ax, answer, marked)
+    if ax is not None:
+        return draw_answer(ax, answer, marked, loads)
+    return with_pyplot(
+        loads_figure(_with_periods(answer)) if loads else answer_figure(answer, marked)
+    )
 
 
 @spelt_out

@@ -45,6 +45,7 @@ class Layout:
     geographic: bool = False  # x is the longitude and y the latitude
     system: str | None = None  # a map's plane: its EPSG code, or its WKT
     downward: bool = False  # y grows down the page, as in a drawing
+    unit: str | None = None  # of x and y, where their heading or their system gives one
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -80,6 +81,9 @@ class Instance:
     files: tuple[str, ...] = ()  # the paths that it was read from, which no output may replace
     warnings: tuple[str, ...] = ()
     distance_unit: str | None = None  # where the input makes it plain, such as "km" or "hops"
+    # The units that headings give to "demand" and "opening_cost", such as "users" or "EUR".
+    units: Mapping[str, str] = field(default_factory=dict)
+    excluded: tuple[str, ...] = ()  # the names of the sites that were barred, and so taken out
     default_n: int | Literal["any"] | None = None  # benchmark files bring their own
     default_objective: str = "weighted"
     layout: Layout = Layout()
@@ -310,7 +314,8 @@ class Instance:
         if (both := self.fixed & excluded).any():
             site = self.sites[int(both.argmax())]
             raise InputError(f"The site {site!r} is both fixed and excluded. Make it one.")
-        return self.on_sites(np.flatnonzero(~excluded))
+        names = (self.site_names.shown(self.sites[site]) for site in np.flatnonzero(excluded))
+        return replace(self, excluded=(*self.excluded, *names)).on_sites(np.flatnonzero(~excluded))
 
     @cached_property
     def fingerprint(self) -> str:

@@ -102,6 +102,10 @@ class Result(Document, Detailed[float | None]):
     variables: Mapping[str, float] | None = None  # the added ones, where not 0
     overloads: Mapping[str, int] | None = field(default=None, metadata=LATER)
     overloaded_periods: int | None = field(default=None, metadata=LATER)
+    # Where `check` was asked for the gap: the best placement known, and what it opens and closes.
+    best: "Result | None" = field(default=None, compare=False, metadata=NOT_JSON)
+    opens: tuple[str, ...] | None = field(default=None, metadata=LATER)
+    closes: tuple[str, ...] | None = field(default=None, metadata=LATER)
     instance: Instance | None = field(default=None, compare=False, metadata=NOT_JSON)
     sites_only: bool = field(default=False, compare=False, metadata=NOT_JSON)
     is_scored_anyway: bool = field(default=False, compare=False, metadata=NOT_JSON)  # see `flaw`
@@ -146,8 +150,8 @@ class Result(Document, Detailed[float | None]):
         on_assignment = self.sites_only and self._on_assignment()
         added = None if self.added_rows is None else (self.added_rows, self.added_variables or 0)
         on_own = on_model(self.model, self.route, added), self._on_variables()
-        sentences = (*on_own, on_assignment, self._on_queues(), self._on_optimum())
-        return [each for each in (self._on_overloads(), *sentences, self.reason) if each]
+        sentences = (*on_own, on_assignment, self._on_queues(), self._on_optimum(), self._on_best())
+        return [each for each in (self.on_overloads(), *sentences, self.reason) if each]
 
     @property
     def flaw(self) -> str | None:
@@ -202,7 +206,7 @@ class Result(Document, Detailed[float | None]):
             _SENT_TO_NEAREST + f" That ignores {self._on_loads}. {advice}" * self._misloads_a_site()
         )
 
-    def _on_overloads(self) -> str | None:
+    def on_overloads(self) -> str | None:
         """Return the remark on how many periods, and how many servers, have an overload."""
         if not (self.overloaded_periods and self.overloads and self.instance):
             return None
@@ -242,6 +246,27 @@ class Result(Document, Detailed[float | None]):
         if self.violations or self.objective is None:
             return beside_optimum(self.objective, self.optimum, self.bound or 0.0)
         return against_optimum(self.objective, self.optimum, self.bound or 0.0)
+
+    def _on_best(self) -> str | None:
+        """Return the remark on which sites open and close on the way to the best placement."""
+        if self.best is None or not (self.violations or self.is_beaten):
+            return None
+        shown = self.instance.site_names.shown if self.instance else str
+        moves = [
+            f"{verb} {name_some([shown(site) for site in sites])}"
+            for verb, sites in (("opens", self.opens), ("closes", self.closes))
+            if sites
+        ]
+        change = ", and ".join(moves) or "keeps these sites, and assigns the nodes differently"
+        return f"The best placement{' found' * (self.best.status != 'optimal')} {change}."
+
+    def changes_from(self, before: "Result") -> tuple[tuple[str, ...], tuple[str, ...]]:
+        """Return the sites that open, and those that close, from another placement to this one."""
+        if not (self.sites and before.sites):
+            return (), ()
+        mine, theirs = set(self.sites), set(before.sites)
+        opens = tuple(site for site in self.sites if site not in theirs)
+        return opens, tuple(site for site in before.sites if site not in mine)
 
     def _with_label(self, site: str) -> str:
         """Return a site's id, followed by its label and its server's type, if it has those."""

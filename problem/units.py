@@ -20,6 +20,9 @@ _SPELLINGS = {
     r"\bh(ou)?r?s?\b": "hours",
 }
 _UNBRACKETED = re.compile(r" ([kmgt]?(bps|bit|byte|b|wh?|hz|ips|flops)|k?m|miles|ft|rp[sm])$")
+_COUNTED = re.compile(
+    r"\b(users|people|inhabitants|residents|households|customers|subscribers|patients|requests)\b"
+)
 _NO_UNIT = re.compile(
     r"\b(\d{4}|in|peak|max|mean|avg|average|total|est|estimated|approx|forecast|planned|current)\b"
 )
@@ -44,6 +47,24 @@ def any_unit_in(heading: str) -> str:
     found = re.search(r"[(\[]([^)\]]*)", text := _spelt(heading)) or _UNBRACKETED.search(text)
     words = re.findall(r"[^\W_]+", _NO_UNIT.sub("", found[1])) if found else []
     return " ".join(word.removesuffix("s") for word in words if word != "per")
+
+
+def written_unit(heading: str) -> str | None:
+    """Return a heading's unit as the user wrote it, as in "Traffic (Mbps)" or "Price [k€]"."""
+    if found := re.search(r"[(\[]\s*([^)\]]{1,20}?)\s*[)\]]", heading):
+        return found[1] if _NO_UNIT.sub("", found[1].casefold()).strip(" ,.") else None
+    return re.split("[ _]", heading.strip())[-1] if any_unit_in(heading) else None
+
+
+def counted_in(heading: str) -> str | None:
+    """Return what a heading of demands counts, such as "users" for "Users 2024", if it says."""
+    words = heading.casefold().replace("_", " ").replace("population", "people")
+    found = (
+        None
+        if re.search(r"\bper\b|[/%]|thousand|million|00s?\b", words)
+        else _COUNTED.search(words)
+    )
+    return found[0] if found else None
 
 
 def in_unit(kind: str, given: Any, distance_unit: str | None) -> Any:

@@ -17,9 +17,10 @@ from edgeplace.problem.errors import InputError, counted, name_some
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.names import Names
 from edgeplace.problem.result import Result
-from edgeplace.report.answers import capacities, served
+from edgeplace.report.answers import served
 from edgeplace.report.positions import coordinates
 from edgeplace.report.text import write_text
+from edgeplace.validation.plans.loads import ServerLoads
 
 Position = list[float]
 Json = dict[str, Any]
@@ -97,8 +98,9 @@ def _features(
 ) -> Iterator[Json]:
     """Yield a placement's GeoJSON features: assignments, clients, and servers last, on top."""
     amounts = zip(instance.weights.tolist(), served(result)[1].tolist(), strict=True)
-    rows = [
-        {"node": node, "site": result.assignment[node], "demand": demand, "distance": finite(far)}
+    key = "mean_demand" if instance.is_varying else "demand"
+    rows: list[Json] = [
+        {"node": node, "site": result.assignment[node], key: demand, "distance": finite(far)}
         for node, (demand, far) in zip(instance.nodes, amounts, strict=True)
     ]
     for each in rows:
@@ -110,10 +112,21 @@ def _features(
             "client", _point(clients[each["node"]]), each | _name(instance.node_names, each["node"])
         )
     counts = Counter(result.assignment.values())
-    by_site = {"server_type": result.server_types, "utilisation": result.utilisation}
-    for site, capacity in zip(result.sites, capacities(result, instance), strict=True):
+    loads = ServerLoads.of(result)
+    shares = dict(zip(result.sites, map(finite, loads.utilisation.tolist()), strict=True))
+    by_site: Json = {
+        "server_type": result.server_types,
+        "utilisation": shares
+        if result.utilisation or np.isfinite(loads.capacities).any()
+        else None,
+    }
+    if instance.is_varying:
+        by_site["busiest_period"] = result.busiest_period
+        by_site["periods_over"] = dict(zip(result.sites, loads.periods_over.tolist(), strict=True))
+    for site, capacity in zip(result.sites, map(finite, loads.capacities.tolist()), strict=True):
         about: Json = {"load": result.loads[site], "capacity": capacity, "clients": counts[site]}
         about |= {key: values[site] for key, values in by_site.items() if values}
+        about["existing"] = bool(instance.fixed[instance.site_index[site]])
         yield _feature(
             "server",
             _point(sites[site]),

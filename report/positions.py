@@ -12,6 +12,7 @@ from edgeplace.problem.metrics.base import chunks
 from edgeplace.problem.metrics.points import EARTH_RADIUS_KM, PointMetric
 from edgeplace.report.embedding import embed, fill_from_neighbours, spiral
 
+NO_UNIT = "in the coordinates' unit"
 _FEWEST_TO_CROP = 200
 
 
@@ -77,7 +78,7 @@ def _scale(instance: Instance) -> tuple[float, str] | None:
         return math.radians(EARTH_RADIUS_KM), "km"
     if isinstance(instance.metric, PointMetric) and instance.distance_unit:
         return 1.0, instance.distance_unit
-    return None if instance.layout.downward else (1.0, "in the coordinates' unit")
+    return None if instance.layout.downward else (1.0, instance.layout.unit or NO_UNIT)
 
 
 def _project(points: Floats) -> None:

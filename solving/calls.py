@@ -123,7 +123,8 @@ def check(
             each node goes to the nearest.
         objective: As in `solve`.
         lam: As in `solve`.
-        gap: Also solve for as many servers, and fill in `optimum`, `bound` and `gap`.
+        gap: Also solve for as many servers, and fill in `optimum`, `bound` and `gap`. `best` is
+            then the best placement, and `opens` and `closes` the sites in which it differs.
         assign: Keep only its sites, and assign the clients at the best for the objective.
         n: The number of servers that it must have, or "any" for an optimum over all N.
 
@@ -171,6 +172,9 @@ def _compared(given: Result, best: Result) -> Result:
     meets = given.objective is not None and math.isclose(given.objective, bound, rel_tol=1e-12)
     bounded = with_bound(given, bound, meets and best.status == "optimal")
     reason = best.reason and f"The optimum is not proven. {best.reason}"
+    if best.sites:
+        opens, closes = best.changes_from(given)
+        bounded = replace(bounded, best=best, opens=opens, closes=closes)
     return replace(bounded, optimum=best.objective, reason=reason, route=best.route)
 
 

@@ -5,12 +5,12 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
 
 import typer
 
 from edgeplace.cli import streams
-from edgeplace.cli.options import Output, Reading
+from edgeplace.cli.options import Output, Reading, Showing
 from edgeplace.cli.parsing import comma_separated
 from edgeplace.cli.progress import progress_bar
 from edgeplace.interrupts import DeferredCtrlC
@@ -40,6 +40,29 @@ def output_paths(output: Output, kind: str, inputs: Sequence[str | None]) -> lis
     return paths
 
 
+class Extras(NamedTuple):
+    """The title of an answer's files, and the files for its loads by period."""
+
+    title: str | None = None
+    loads: Sequence[Path] = ()
+
+
+def extras_for(showing: Showing, paths: list[Path], inputs: Sequence[str | None]) -> Extras:
+    """Return what `--title` and `--save-loads` ask for, having refused what could not be done.
+
+    `paths` are those of `-o`.
+    """
+    from edgeplace.output import LOADS, takes_title
+
+    loads = output_paths(Output(showing.save_loads), LOADS, inputs)
+    for path in loads:
+        require_apart(str(path), paths)
+    titled = [*map(takes_title, paths), *(takes_title(path, False) for path in loads)]
+    if showing.title and not any(titled):
+        raise InputError("--title is for a page, a figure or a workbook. Add one: -o plan.html.")
+    return Extras(showing.title, loads)
+
+
 def require_apart(certificate: str | None, others: Iterable[str | Path | None]) -> None:
     """Raise an InputError if the certificate has the path of an input or another output.
 
@@ -53,15 +76,18 @@ def require_apart(certificate: str | None, others: Iterable[str | Path | None]) 
         raise InputError(f"Cannot write {certificate}: another file has that name. Give a new one.")
 
 
-def network_for(paths: list[Path], reading: Reading, name: str) -> "Instance":
+def network_for(paths: list[Path], reading: Reading, name: str, extras: Extras) -> "Instance":
     """Read the network `name`, and check that the output files in `paths` can be made from it.
 
-    It raises an InputError if one is a .geojson file and the network has no coordinates.
+    It raises an InputError if one is a .geojson file and the network has no coordinates, or if
+    loads by period are asked for and it has no periods.
     """
-    from edgeplace.output import require_mappable
+    from edgeplace.output import require_mappable, require_periods
 
     instance = reading.network(name)
     require_mappable(instance, paths)
+    if extras.loads:
+        require_periods(instance)
     return instance
 
 
@@ -70,6 +96,7 @@ def answer_with(
     as_json: bool,
     paths: list[Path],
     certificate: str | None = None,
+    extras: Extras | None = None,
 ) -> NoReturn:
     """Call `work(progress=...)`, print its answer, write its files, and exit with its status.
 
@@ -91,7 +118,7 @@ def answer_with(
             streams.tell(f"{'Error' if each.has_failed else 'Warning'}: {each}")
         if certificate and not unwritten:
             streams.tell(f"Wrote {certificate}")
-        _write(answer, paths, ctrl_c, refusals)
+        _write(answer, paths, extras or Extras(), ctrl_c, refusals)
     if refusals or any(each.has_failed for each in unwritten):
         raise typer.Exit(streams.BAD_INPUT)
     raise typer.Exit(streams.INTERRUPTED if ctrl_c.pressed else _status(answer))
@@ -140,26 +167,32 @@ def _print(answer: "Answer", as_json: bool) -> None:
 
 
 def _write(
-    answer: "Answer", paths: list[Path], ctrl_c: DeferredCtrlC, refusals: list[InputError]
+    answer: "Answer",
+    paths: list[Path],
+    extras: Extras,
+    ctrl_c: DeferredCtrlC,
+    refusals: list[InputError],
 ) -> None:
     """Save an answer to each path, and append the error of any failed write to `refusals`.
 
     After Ctrl-C every file is still written, but the baseline heuristics that a front's figure
     would show are not run.
     """
-    from edgeplace.output import marked_schemes, save, why_not_saveable
+    from edgeplace.output import marked_schemes, save, takes_title, why_not_saveable
 
     try:
         with ctrl_c.suspended():
             schemes = marked_schemes(answer, paths, may_run=not ctrl_c.pressed)
     except KeyboardInterrupt as stop:
         schemes = getattr(stop, "result", None) or ()
-    for path in paths:
+    for path in (*paths, *extras.loads):
         if reason := why_not_saveable(answer, path):
             streams.warn(reason)
             continue
         with _going_on(refusals):
-            save(answer, path, schemes=schemes)
+            loads = path in extras.loads
+            title = extras.title if takes_title(path, not loads) else None
+            save(answer, path, schemes=schemes, title=title, loads=loads)
             streams.tell(f"Wrote {path}")
 
 

@@ -9,7 +9,13 @@ import typer
 
 import edgeplace as ep
 from edgeplace.cli import streams
-from edgeplace.cli.answering import answer_with, network_for, output_paths, require_apart
+from edgeplace.cli.answering import (
+    answer_with,
+    extras_for,
+    network_for,
+    output_paths,
+    require_apart,
+)
 from edgeplace.cli.options import (
     NETWORK_HELP,
     OBJECTIVES,
@@ -22,6 +28,7 @@ from edgeplace.cli.options import (
     Placements,
     Reading,
     Servers,
+    Showing,
     option,
 )
 from edgeplace.cli.parsing import (
@@ -67,6 +74,7 @@ def solve(
     iterations: Iterations = None,
     certificate: Certificate = None,
     output: Output,
+    showing: Showing,
     solving: Solving,
     reading: Reading,
 ) -> None:
@@ -78,12 +86,13 @@ def solve(
     count = one_count(n, "auto", "any")
     inputs = [network, start, method_file(method), *reading.files]
     paths = output_paths(output, "placement", inputs)
-    instance = network_for(paths, reading, network)
+    extras = extras_for(showing, paths, inputs)
+    instance = network_for(paths, reading, network, extras)
     first = start if start is None or start == "random" else reading.placement(start, instance)
-    require_apart(certificate, [*inputs, *paths])
+    require_apart(certificate, [*inputs, *paths, *extras.loads])
     call = partial(ep.solve, instance, count, objective, lam, method, **solving, seed=reading.seed)
     call = partial(call, start=first, iterations=iterations, certificate=certificate)
-    answer_with(call, output.json, paths, certificate)
+    answer_with(call, output.json, paths, certificate, extras)
 
 
 def plan(
@@ -98,6 +107,7 @@ def plan(
         bool, option("--what-if", "Also: what if each server fails, or its site is refused.")
     ] = False,
     output: Output,
+    showing: Showing,
     solving: Solving,
     reading: Reading,
 ) -> None:
@@ -107,11 +117,13 @@ def plan(
     for the table, and .png, .svg and .pdf for the curves.
     """
     ranges = count_ranges(n or ())
-    paths = output_paths(output, "plan", [network, *reading.files])
-    instance = reading.network(network)
+    inputs = [network, *reading.files]
+    paths = output_paths(output, "plan", inputs)
+    extras = extras_for(showing, paths, inputs)
+    instance = network_for(paths, reading, network, extras)
     counts = _counts(ranges, [instance]) or None
     call = partial(ep.plan, instance, counts, objective, lam, **solving, seed=reading.seed)
-    answer_with(partial(call, what_if=what_if), output.json, paths)
+    answer_with(partial(call, what_if=what_if), output.json, paths, extras=extras)
 
 
 def gaps(
@@ -226,6 +238,7 @@ def check(
         str | None, option("-n N", "The count that it must have, or any: compare over all N.")
     ] = None,
     output: Output,
+    showing: Showing,
     solving: Solving,
     reading: Reading,
 ) -> None:
@@ -234,11 +247,13 @@ def check(
     -o takes the same endings as in solve.
     """
     count = one_count(n, "any")
-    paths = output_paths(output, "placement", [network, placement, *reading.files])
-    instance = network_for(paths, reading, network)
+    inputs = [network, placement, *reading.files]
+    paths = output_paths(output, "placement", inputs)
+    extras = extras_for(showing, paths, inputs)
+    instance = network_for(paths, reading, network, extras)
     given = reading.placement(placement, instance)
     call = partial(ep.check, instance, given, objective, lam, **solving, seed=reading.seed)
-    answer_with(partial(call, gap=gap, assign=assign, n=count), output.json, paths)
+    answer_with(partial(call, gap=gap, assign=assign, n=count), output.json, paths, extras=extras)
 
 
 def worst(

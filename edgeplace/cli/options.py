@@ -79,6 +79,19 @@ class Output:
 
 
 @dataclass(frozen=True)
+class Showing:
+    """The options that say how a placement or a plan is shown in its files."""
+
+    title: Annotated[
+        str | None, option("--title TEXT", "The heading of the page, figure or workbook.")
+    ] = None
+    save_loads: Annotated[
+        list[str] | None,
+        option("--save-loads FILE", "Write each server's load by period, as a figure or a table."),
+    ] = None
+
+
+@dataclass(frozen=True)
 class Reading:
     """The options that say how to read a network, which are the keywords of `networks.read`."""
 

@@ -24,6 +24,7 @@ from edgeplace.problem.errors import InputError, counted
 from edgeplace.problem.instance import Layout, idle_limit
 from edgeplace.problem.limits import LIMITS
 from edgeplace.problem.parts import AnyInstance
+from edgeplace.problem.units import counted_in, unit_in, written_unit
 
 _LISTING = ("distance matrix", "pairs")
 
@@ -108,6 +109,8 @@ def assemble(kind: type[AnyInstance], network: Network, choices: Choices) -> Any
         name=str(choices.name),
         source=f"{network.form}: {'; '.join(filter(None, notes))}",
         distance_unit=found.unit,
+        units=_units(demand or [], dict(from_fields).get("opening_cost", "")),
+        excluded=choices.site_options.excluded(possible.listed),
         default_n=network.default_n,
         default_objective=network.default_objective,
         layout=replace(_layout(network, coordinates, possible, clients, sites), links=links),
@@ -161,7 +164,16 @@ def _layout(
         geographic=coordinates.geographic,
         system=system.text if system and not system.geographic else None,
         downward=network.downward and not system,
+        unit=unit_in((system and system.unit) or coordinates.axes[0].name),
     )
+
+
+def _units(demand_fields: list[str], price_field: str) -> dict[str, str]:
+    """Return the units of the demands and of the opening costs, where their headings give them."""
+    found = {"opening_cost": written_unit(price_field)}
+    if len(demand := {written_unit(name) or counted_in(name) for name in demand_fields}) == 1:
+        found["demand"] = demand.pop()
+    return {kind: unit for kind, unit in found.items() if unit}
 
 
 def _sizes(network: Network, clients: int, links: Ints | None, own_client: Ints, fixed: int) -> str:

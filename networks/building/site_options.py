@@ -41,6 +41,13 @@ class SiteOptions(NamedTuple):
         cells = {w: matrix.distances.between(np.arange(len(ids)), np.array([at[w]])) for w in at}
         return tuple(word for word in at if np.isin(cells[word], (0, 1)).all())
 
+    def excluded(self, sites: Nodes) -> tuple[str, ...]:
+        """Return the names of the sites that `--exclude` bars."""
+        barred = (
+            [] if self.exclude is None else sites.ids_of(_named("exclude", self.exclude, sites))
+        )
+        return tuple(map(sites.names.shown, barred))
+
     def apply(self, sites: Nodes, candidate: Flags, fixed: Flags) -> tuple[Flags, Flags]:
         """Return the file's masks of candidate and fixed sites, changed by these options."""
         if self.candidates is not None:

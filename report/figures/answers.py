@@ -12,11 +12,12 @@ from edgeplace.problem.result import Result
 from edgeplace.report.answers import Answer
 from edgeplace.report.figures.front import draw_front, front_figure
 from edgeplace.report.figures.gaps import draw_gaps, gap_label, gap_styles, gaps_figure
+from edgeplace.report.figures.loads import draw_loads
 from edgeplace.report.figures.placement import draw_result, placement_figure
 from edgeplace.report.figures.style import TEXT_SIZE
 from edgeplace.report.figures.worst import draw_worst, worst_figure
 from edgeplace.report.plan.figure import draw_plan, plan_figure
-from edgeplace.report.plan.tables import measures_in
+from edgeplace.report.plan.measures import curves_in
 from edgeplace.report.tables.gap_grids import gap_grids
 from edgeplace.validation.front_types import Front
 from edgeplace.validation.gap_table import GapTable
@@ -38,20 +39,19 @@ def answer_figure(answer: Answer, schemes: Sequence[Result] = ()) -> Figure:
     return gaps_figure(answer) if isinstance(answer, GapTable) else front_figure(answer, schemes)
 
 
-def pyplot_figure(answer: Answer, schemes: Sequence[Result]) -> Figure:
-    """Return the answer's figure, registered with pyplot so that notebooks display it."""
+def with_pyplot(figure: Figure) -> Figure:
+    """Return the figure, registered with pyplot so that notebooks display it."""
     from matplotlib import pyplot
 
-    figure = answer_figure(answer, schemes)
     made: Any = lambda *_, **__: figure  # noqa: E731
     return pyplot.figure(FigureClass=made)
 
 
-def draw_answer(given: Any, answer: Answer, schemes: Sequence[Result]) -> Figure:
+def draw_answer(given: Any, answer: Answer, schemes: Sequence[Result], loads: bool) -> Figure:
     """Draw the figure of `answer_figure` on the user's own axes, and return their figure.
 
     `given` is one matplotlib `Axes` or several. It raises unless there is exactly one for each
-    panel of the answer's figure.
+    panel of the answer's figure. With `loads`, one panel shows a placement's loads by period.
     """
     panels: list[Any] = np.array(given, object).ravel().tolist()
     if not panels or not all(isinstance(each, Axes) for each in panels):
@@ -60,13 +60,13 @@ def draw_answer(given: Any, answer: Answer, schemes: Sequence[Result]) -> Figure
         [grid for its in gap_grids(answer) for grid in its] if isinstance(answer, GapTable) else []
     )
     needed = 2 if isinstance(answer, WorstCase) else len(grids) or 1
-    if len(panels) != (needed := len(measures_in(answer)) if isinstance(answer, Plan) else needed):
+    if len(panels) != (needed := len(curves_in(answer)) if isinstance(answer, Plan) else needed):
         raise InputError(
             f"This answer has {counted(needed, 'panel')}, and ax has {len(panels)}. Give as many "
             "axes, or none. A gap table has a panel for each network and objective."
         )
     if isinstance(answer, Result):
-        draw_result(panels[0], answer)
+        (draw_loads if loads else draw_result)(panels[0], answer)
     elif isinstance(answer, WorstCase):
         draw_worst(panels, answer)
     elif isinstance(answer, Plan):

@@ -7,6 +7,9 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.ticker import MaxNLocator
+from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.checker import optional_measures
@@ -17,7 +20,7 @@ from edgeplace.problem.result import GIVEN, Result
 from edgeplace.report.figures.labels import MarkNames
 from edgeplace.report.figures.style import TEXT_SIZE, add_legend, new_figure, plain, title_text
 from edgeplace.report.palette import CLUSTERS, GREY, cluster_colours
-from edgeplace.report.positions import Positions, positions
+from edgeplace.report.positions import NO_UNIT, Positions, positions
 from edgeplace.report.site_tags import site_tags
 from edgeplace.report.tables.cells import fullness
 from edgeplace.report.text import shortened
@@ -98,6 +101,19 @@ def draw_placement(
     axes.set_axis_off()
     if at.note:
         axes.text(0, 0, at.note, transform=axes.transAxes, va="top", fontsize=7, color="#555555")
+    _draw_scale_bar(axes, at)
+
+
+def _draw_scale_bar(axes: Axes, at: Positions) -> None:
+    """Draw a bar of a round length in the map's lower right corner, if it has a true unit."""
+    if at.scale is None or at.scale[1] == NO_UNIT:
+        return
+    factor, unit = at.scale
+    steps = MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(0, (at.high - at.low)[0] * factor)
+    length, font = float(steps[1] - steps[0]), FontProperties(size=7)
+    label = plain(f"{length:g} {unit}")
+    look = {"frameon": False, "fontproperties": font, "borderpad": 0, "label_top": True}
+    axes.add_artist(AnchoredSizeBar(axes.transData, length / factor, label, "lower right", **look))
 
 
 def _room(axes: Axes) -> float:

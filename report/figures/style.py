@@ -2,6 +2,7 @@
 
 import math
 import os
+import textwrap
 import warnings
 from collections import Counter
 from collections.abc import Iterable, Mapping
@@ -76,6 +77,14 @@ def plain(text: str) -> str:
 def title_text(*lines: str) -> str:
     """Join lines into a matplotlib title, with each escaped by `plain`."""
     return "\n".join(map(plain, lines))
+
+
+def retitle(figure: Figure, title: str) -> None:
+    """Put a user's title above the figure's own, wrapped to its width."""
+    lines = textwrap.wrap(title, int(12 * figure.get_figwidth()))
+    figure.suptitle(
+        f"{title_text(*lines)}\n{figure.get_suptitle()}".strip(), fontsize=TEXT_SIZE + 1
+    )
 
 
 def new_figure(

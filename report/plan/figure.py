@@ -10,14 +10,14 @@ from matplotlib.figure import Figure
 from edgeplace.report.figures.servers_axis import ServersAxis
 from edgeplace.report.figures.style import TEXT_SIZE, new_figure, title_text
 from edgeplace.report.palette import BLUE, GREY
-from edgeplace.report.plan.tables import measures_in
+from edgeplace.report.plan.measures import curves_in
 from edgeplace.report.text import shortened
 from edgeplace.validation.plans.types import Plan
 
 
 def plan_figure(plan: Plan) -> Figure:
     """Return a figure with a panel for each of the plan's measures, against N."""
-    count = len(measures_in(plan))
+    count = len(curves_in(plan))
     columns = 2 if count == 4 else min(count, 3)
     rows = math.ceil(count / columns)
     figure, grid = new_figure(rows, columns, (3.1 * columns, 2.6 * rows + 0.6), squeeze=False)
@@ -38,7 +38,7 @@ def plan_figure(plan: Plan) -> Figure:
 def draw_plan(panels: Sequence[Axes], plan: Plan) -> None:
     """Plot each of the plan's measures against N in its own panel."""
     counts = [row.n for row in plan.rows]
-    for axes, (measure, label) in zip(panels, measures_in(plan).items(), strict=True):
+    for axes, (measure, label) in zip(panels, curves_in(plan).items(), strict=True):
         factor = 100 if measure == "coverage" else 1
         values = [
             math.nan if (at := getattr(row, measure)) is None else factor * at for row in plan.rows

@@ -1,145 +1,130 @@
 """The interactive HTML page of a plan, or of a single placement."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from edgeplace.problem.arrays import Floats
-from edgeplace.problem.display import finite, plain
-from edgeplace.problem.result import GIVEN, Result
-from edgeplace.report.answers import served
-from edgeplace.report.page import equipment_data, network_data, render_page, table_data
-from edgeplace.report.palette import CLUSTERS, cluster_colours
-from edgeplace.report.plan import tables
+from edgeplace.milp.objectives import objective_named
+from edgeplace.problem.errors import counted
+from edgeplace.problem.instance import Instance
+from edgeplace.problem.names import Names
+from edgeplace.problem.result import GIVEN
+from edgeplace.report.page import network_data, render_page, table_data
+from edgeplace.report.palette import CLUSTERS
+from edgeplace.report.plan import tables, words
+from edgeplace.report.plan.assumptions import PERIODS_NOTE, assumptions
+from edgeplace.report.plan.measures import curves_in, meaning, measures_in, unit_of
+from edgeplace.report.plan.strips import LEVELS, period_ticks
+from edgeplace.report.plan.views import Views
+from edgeplace.report.plan.what_if import what_if_notes
 from edgeplace.report.positions import Positions, positions
-from edgeplace.report.tables.cells import fullness, rounded
 from edgeplace.report.tables.delimited import delimited_text
-from edgeplace.validation.plans.types import Plan, WhatIf
+from edgeplace.validation.plans.types import Plan
 
-_MOST_VIOLATIONS = 5
+_MOST_TICKS = 48
+_MOST_NAMED = 30  # sites in a list of assumptions
 
 
-def write_plan_page(path: Path, plan: Plan) -> None:
+def write_plan_page(path: Path, plan: Plan, title: str | None = None) -> None:
     """Write a plan as one interactive HTML page, with a map and tables for each N."""
-    instance, at = plan.instance, positions(plan.instance)
-    colours: dict[int, int] = {}
-    placements = []
-    for result in plan.results:
-        opened = [instance.site_index[site] for site in result.sites]
-        colours = cluster_colours(at.sites, opened, colours) if opened else colours
-        placements.append(_placement(plan, result, colours))
-    is_given = plan.results[0].method in GIVEN
-    sentences = [None if is_given else tables.goal_sentence(plan), plan.note]
+    instance, at, first = plan.instance, positions(plan.instance), plan.results[0]
+    views, curves = Views(plan, at), curves_in(plan)
+    placements = [views.placement(result) for result in plan.results]
     data = {
-        "network": network_data(instance, at) | _for_planners(plan, at),
+        "network": network_data(instance, at) | _for_planners(instance, at),
         "palette": CLUSTERS,
-        "measures": list(tables.measures_in(plan).items()),
-        "harm": tables.harm_words(plan),
+        "measures": [
+            {"key": key, "label": label, "meaning": meaning(plan, key), "is_curve": key in curves}
+            for key, label in measures_in(plan).items()
+        ],
         "placements": placements,
+        "first": words.chosen_result(plan).n,
+        "columns": [[name, kind and kind is not str] for name, kind in views.columns.items()],
+        "periods": instance.is_varying
+        and {
+            "count": len(instance.periods),
+            "ticks": period_ticks(instance.periods, _MOST_TICKS),
+            "levels": LEVELS,
+            "strips": views.strips.as_json(),
+        },
         "summary": table_data(*tables.summary(plan)),
-        "gains": table_data(*tables.gains(plan)),
+        "gains": _gains(plan),
     }
-    first = plan.results[0]
-    title = f"How many servers: {plan.network}"
-    if len(plan.results) == 1:
-        method = "" if first.method == "exact" else f", {GIVEN.get(first.method, first.method)}"
-        title = f"{plan.network}: {first.n} server{'s' * (first.n != 1)}{method}"
-    has_refusals = any(row.refused for row in plan.what_if or ())
+    is_judged = first.method not in GIVEN or first.optimum is not None
+    aim = [("aim", " ".join([words.goal_sentence(plan), *_passed_over(plan)]))] * is_judged
     render_page(
         path,
-        title=title,
+        title=title or _title(plan),
         explorer="plan.html",
         data=data,
-        about=" ".join(filter(None, sentences)),
-        source=f"Read: {plan.source}." if plan.source else "",
-        reasons=list(tables.reasons(plan)),
-        failing=tables.failure_sentence(instance),
-        roles=tables.ROLES_NOTE if has_refusals else "",
+        is_several=len(plan.results) > 1,
+        advice=words.advice(plan),
+        assumptions=[*aim, *assumptions(instance, _MOST_NAMED)],
+        periods_note=PERIODS_NOTE * instance.is_varying,
+        source=f"Read from {plan.network}" + f" ({plan.source})" * bool(plan.source) + ".",
+        reasons=[words.without_options([each]) for each in tables.reasons(plan)],
+        afresh=tables.AFRESH_NOTE,
+        what_if_notes=what_if_notes(plan),
     )
 
 
-def _for_planners(plan: Plan, at: Positions) -> dict[str, Any]:
+def _gains(plan: Plan) -> dict[str, Any]:
+    """Return the table of gains, with how many sites each N opens and closes."""
+    header, rows = tables.gains(plan)
+    counts = (map(len, after.changes_from(before)) for before, after in tables.steps(plan))
+    rows = [[*row, *its] for row, its in zip(rows, counts, strict=True)]
+    return table_data([*header, "sites opened", "sites closed"], rows)
+
+
+def _title(plan: Plan) -> str:
+    """Return the heading of a page that was given none."""
+    first = plan.results[0]
+    if len(plan.results) > 1:
+        return "How many servers, and where"
+    servers = counted(first.n or 0, "server")
+    if first.method in GIVEN:
+        return f"A check of a plan for {servers}" + ", assigned anew" * (first.method != "given")
+    return f"A plan for {servers}" + f", by {first.method}" * (first.method != "exact")
+
+
+def _passed_over(plan: Plan) -> list[str]:
+    """Return a sentence on each figure of the page that the plans were not chosen for."""
+    objective, shown = objective_named(plan.objective_name), measures_in(plan)
+    notes = {
+        "Other plans may cover more.": "coverage" in shown and not objective.heeds_coverage,
+        "Queues play no part in that, so a server may be full.": "response_time" in shown
+        and objective.measure != "response_time",
+    }
+    return [note for note, applies in notes.items() if applies]
+
+
+def _for_planners(instance: Instance, at: Positions) -> dict[str, Any]:
     """Return the JSON data that a plan's HTML page needs beyond the drawing of the network.
 
-    That is the network's name, the distance unit, the coverage radius, the sites that must open,
-    the ids as CSV cells, and the true extent of the map.
+    That is the units, the coverage radius, the sites that must open, the ids and names as CSV
+    cells, and the true extent of the map.
     """
-    instance = plan.instance
-
-    def as_cells(ids: tuple[str, ...]) -> list[str]:
-        """Return each id as an escaped CSV cell, for the page's download button."""
-        return [delimited_text([each], [], ",").removesuffix("\n") for each in ids]
-
     return {
-        "name": plan.network,
         "unit": instance.distance_unit,
+        "load_unit": unit_of(instance, "max_load"),
         "radius": instance.radius,
         "fixed": np.flatnonzero(instance.fixed).tolist(),
-        "node_cells": as_cells(instance.nodes),
-        "site_cells": as_cells(instance.sites),
+        "node_cells": _as_cells(instance.nodes),
+        "site_cells": _as_cells(instance.sites),
+        "node_name_cells": _name_cells(instance.nodes, instance.node_names),
+        "site_name_cells": _name_cells(instance.sites, instance.site_names),
         "extent": at.scale and [float((at.high - at.low).max()) * at.scale[0], at.scale[1]],
     }
 
 
-def _placement(plan: Plan, result: Result, colours: dict[int, int]) -> dict[str, Any]:
-    """Return the JSON data for one N: its measures, assignment, tables and server failures."""
-    remarks = list(result.violations[:_MOST_VIOLATIONS])
-    if more := len(result.violations[_MOST_VIOLATIONS:]):
-        remarks.append(f"And {more} more.")
-    remarks += result.remarks
-    found = {
-        "n": result.n,
-        "standing": tables.standing(result),
-        "proven": result.status == "optimal",
-    }
-    found |= {"remarks": " ".join(remarks), **_figures(result)}
-    if not result.sites:
-        return found
-    opened = [plan.instance.site_index[site] for site in result.sites]
-    site_of, distances = served(result)
-    rows = [row for row in plan.what_if or () if row.n == result.n]
-    is_even = all(row.hurts_most for row in rows)
-    header, cells = tables.servers(result)
-    forms = [fullness if name == "utilisation" else rounded for name in header]
-    shown = [
-        [form(at) if isinstance(at, float) else at for form, at in zip(forms, row, strict=True)]
-        for row in cells
-    ]
-    has_numbers = [str not in map(type, column) for column in zip(*cells, strict=True)]
-    return found | {
-        "sites": opened,
-        "colours": [colours[site] for site in opened],
-        "loads": [result.loads[site] for site in result.sites],
-        **equipment_data(plan.instance, result),
-        "server_of": np.searchsorted(opened, site_of).tolist(),
-        "distances": _short(distances),
-        "servers": table_data(header, shown) | {"numeric": has_numbers},
-        "what_if": table_data(*tables.what_if_table(plan, rows)) | {"numeric": []},
-        "hurts_most": [tables.hurts_most(row) and not is_even for row in rows],
-        "failures": [_failure(row, opened, site_of) for row in rows],
-    }
+def _as_cells(texts: Sequence[str]) -> list[str]:
+    """Return each text as an escaped CSV cell, for the page's download button."""
+    return [each and delimited_text([each], [], ",").removesuffix("\n") for each in texts]
 
 
-def _failure(row: WhatIf, opened: list[int], before: np.ndarray) -> dict[str, Any]:
-    """Return the JSON data for a server's failure: the new measures, and the moved clients."""
-    fails = row.fails
-    assert fails is not None
-    found = {"reason": fails.reason or "", **_figures(fails)}
-    if not fails.sites:
-        return found
-    site_of, distances = served(fails)
-    moved = np.flatnonzero(site_of != before)
-    servers = np.searchsorted(opened, site_of[moved]).tolist()
-    return found | {"moved": moved.tolist(), "to": servers, "distances": _short(distances[moved])}
-
-
-def _figures(result: Result) -> dict[str, Any]:
-    """Return a result's measures for JSON, and whether it is proven infeasible."""
-    figures = {measure: plain(getattr(result, measure)) for measure in tables.MEASURES}
-    return figures | {"impossible": result.status == "infeasible"}
-
-
-def _short(distances: Floats) -> list[float | None]:
-    """Round distances to five significant digits for JSON, with None for inf."""
-    return [finite(float(f"{each:.5g}")) for each in distances.tolist()]
+def _name_cells(ids: Sequence[str], names: Names) -> list[str] | None:
+    """Return the label of each id as a CSV cell, or None if none has a label."""
+    labels = [names.labels.get(each, "") for each in ids]
+    return _as_cells(labels) if any(labels) else None

@@ -7,13 +7,17 @@ from edgeplace.networks.tables.workbook import FIRST_SHEET, SECOND_SHEET
 from edgeplace.problem.display import Table
 from edgeplace.problem.result import Result
 from edgeplace.report.plan import tables
+from edgeplace.report.plan.assumptions import PERIODS_NOTE, assumptions
+from edgeplace.report.plan.servers import clients, servers
+from edgeplace.report.plan.what_if import what_if_notes, what_if_table
+from edgeplace.report.plan.words import advice, goal_sentence
 from edgeplace.report.tables.cells import Cell
 from edgeplace.report.tables.workbook import write_sheets
 from edgeplace.validation.plans.request import as_plan
 from edgeplace.validation.plans.types import Plan
 
 
-def write_plan_workbook(path: Path, answer: Result | Plan) -> None:
+def write_plan_workbook(path: Path, answer: Result | Plan, title: str | None = None) -> None:
     """Write a plan or a placement as a workbook: summary, gains, servers, clients and what-ifs.
 
     For a placement, the first sheet is its table of nodes and sites, which `check` can read back.
@@ -21,14 +25,16 @@ def write_plan_workbook(path: Path, answer: Result | Plan) -> None:
     plan = as_plan(answer)
     sheets = {} if isinstance(answer, Plan) else {FIRST_SHEET: answer.as_table()}
     header, rows = tables.summary(plan, in_full=True)
-    notes = [tables.goal_sentence(plan), plan.note, f"Read {plan.network} ({plan.source})"]
-    sheets[SECOND_SHEET] = header, [*rows, [], *([note] for note in notes if note)]
-    if (gains := tables.gains(plan, in_full=True))[1]:
-        sheets["Gains"] = gains
-    sheets["Servers"] = _for_each_n(plan, tables.servers)
-    sheets["Clients"] = _for_each_n(plan, tables.clients)
+    sheets[SECOND_SHEET] = header, [*rows, [], *([note] for note in _notes(plan, title) if note)]
+    header, rows = tables.gains(plan, in_full=True)
+    if rows:
+        more, moves = tables.changes(plan)
+        rows = [[*row, *its[1:]] for row, its in zip(rows, moves, strict=True)]
+        sheets["Gains"] = [*header, *more[1:]], [*rows, [], [tables.AFRESH_NOTE]]
+    sheets["Servers"] = _for_each_n(plan, servers)
+    sheets["Clients"] = _for_each_n(plan, clients)
     if plan.what_if:
-        header, rows = tables.what_if_table(plan, plan.what_if)
+        header, rows = what_if_table(plan, plan.what_if, most=None)
         cells: list[list[Cell]] = [
             [
                 at.n,
@@ -36,6 +42,7 @@ def write_plan_workbook(path: Path, answer: Result | Plan) -> None:
                 *(each and 100 * each for each in (at.failure_rise, at.rise)),
                 at.fails.max_load if at.fails else None,
                 at.fails.reason if at.fails else None,
+                at.unserved,
             ]
             for at, row in zip(plan.what_if, rows, strict=True)
         ]
@@ -44,10 +51,24 @@ def write_plan_workbook(path: Path, answer: Result | Plan) -> None:
             "rise if it is refused (%)",
             "largest load if it fails",
             "remark on its failure",
+            "least demand unserved if it fails",
         ]
-        note = f"{tables.ROLES_NOTE} {tables.failure_sentence(plan.instance)}".strip()
-        sheets["What if"] = ["servers", *header, *more], [*cells, [], [note]]
+        sheets["What if"] = ["servers", *header, *more], [*cells, [], [what_if_notes(plan)]]
     write_sheets(path, sheets)
+
+
+def _notes(plan: Plan, title: str | None) -> list[str | None]:
+    """Return the lines under the summary: the advice, the aim, and all that was assumed."""
+    instance = plan.instance
+    return [
+        title,
+        " ".join(advice(plan) or ()),
+        goal_sentence(plan),
+        plan.note,
+        *(f"{name.capitalize()}: {value}." for name, value in assumptions(instance)),
+        PERIODS_NOTE * instance.is_varying,
+        f"Read {plan.network} ({plan.source})",
+    ]
 
 
 def _for_each_n(plan: Plan, table_of: Callable[[Result], Table]) -> Table:

@@ -28,7 +28,7 @@ from edgeplace.validation.worst.types import WorstCase
 _MEASURE_HEADINGS = ("max load", "total cost", *SHORT_HEADINGS)
 
 
-def write_answer(path: Path, answer: Answer) -> None:
+def write_answer(path: Path, answer: Answer, title: str | None = None) -> None:
     """Write a placement, plan, gap table, front or worst case as a table file.
 
     The path's ending gives the format. LaTeX gets tables formatted for reading. For a placement or
@@ -36,7 +36,7 @@ def write_answer(path: Path, answer: Answer) -> None:
     """
     has_instance = isinstance(answer, Plan | Result) and answer.instance is not None
     if path.suffix.lower() == ".xlsx" and has_instance:
-        write_plan_workbook(path, cast(Plan | Result, answer))
+        write_plan_workbook(path, cast(Plan | Result, answer), title)
     elif path.suffix.lower() != ".tex" or isinstance(answer, WorstCase):
         write_table(path, *answer.as_table())
     elif isinstance(answer, Plan):

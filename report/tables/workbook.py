@@ -15,7 +15,7 @@ from edgeplace.report.tables.cells import Cell
 # XML cannot hold these characters, so a workbook has _x000D_ for them, and _x005F_ for the
 # underscore of text that only looks like such a code.
 _CODED = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
-_SHARES = re.compile("coverage|utilisation")
+_SHARES = re.compile(r"(coverage|utilisation)(?!.*\(points\))")
 _MEASURED = 200  # The widths of the columns are taken from so many rows.
 _MOST_ROWS = 1_048_575  # A sheet holds so many under its header.
 _MOST_LETTERS = 32_767  # A cell holds so many.
@@ -68,7 +68,7 @@ def write_sheets(path: str | os.PathLike[str], sheets: Mapping[str, Table]) -> N
             if title != FIRST_SHEET:
                 sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
                 sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
-                forms = ["0.0%" if _SHARES.search(name) else "#,##0.000" for name in header]
+                forms = list(map(_number_format, header))
                 full = [header, *(row for row in rows[:_MEASURED] if len(row) == len(header))]
                 for column, (name, cells) in enumerate(
                     zip(names, zip(*full, strict=True), strict=True), 1
@@ -80,6 +80,13 @@ def write_sheets(path: str | os.PathLike[str], sheets: Mapping[str, Table]) -> N
             for row in rows:
                 sheet.append(list(map(stored, row, forms)))
         book.save(draft)
+
+
+def _number_format(heading: str) -> str:
+    """Return how a column shows a fraction: as a percentage, as degrees, or to three places."""
+    if heading in ("latitude", "longitude"):
+        return "0.000000"
+    return "0.0%" if _SHARES.search(heading) else "#,##0.000"
 
 
 def _coded(text: str) -> str:

@@ -4,7 +4,7 @@ const MOST_BARS = 20;
 
 const sentences = (...all) => all.filter(Boolean).join(" ");
 const brief = (value) => number(Math.abs(value) >= 1000 ? Math.round(value) : +value.toPrecision(4));
-const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
+const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 const withUnit = (distance) =>
   data.network.unit === "hops"
     ? counted(+brief(distance), "hop")
@@ -38,13 +38,15 @@ function drawAxes(drawing, height, { xs, top, xLabel, isWhole, isPercent }) {
 function drawCurves(shown, choose) {
   const all = data.placements;
   const impossible = all.filter((each) => each.impossible);
-  const drawings = data.measures.map(() => svg("svg", { role: "img" }));
-  const figure = ([, label], k) => html("figure", {}, html("figcaption", {}, label), drawings[k]);
-  byId("curves").replaceChildren(...data.measures.map(figure));
-  data.measures.forEach(([measure, label], k) => {
+  const measures = data.measures.filter((each) => each.is_curve);
+  const drawings = measures.map(() => svg("svg", { role: "img" }));
+  const figure = ({ label }, k) => html("figure", {}, html("figcaption", {}, label), drawings[k]);
+  byId("curves").replaceChildren(...measures.map(figure));
+  measures.forEach(({ key: measure, label }, k) => {
+    const valueOf = ({ figures }) => figures[data.measures.indexOf(measures[k])];
     const [drawing, isPercent] = [drawings[k], measure === "coverage"];
-    const placed = all.filter((each) => each[measure] !== null);
-    const values = placed.map((each) => each[measure] * (isPercent ? 100 : 1));
+    const placed = all.filter((each) => valueOf(each) !== null);
+    const values = placed.map((each) => valueOf(each) * (isPercent ? 100 : 1));
     const top = 1.05 * (isPercent ? 100 : largest(values)) || 1;
     const xs = [all[0].n - 0.5, all.at(-1).n + 0.5];
     const [x, y] = drawAxes(drawing, 150, { xs, top, xLabel: "servers", isWhole: true, isPercent });
@@ -58,15 +60,15 @@ function drawCurves(shown, choose) {
     placed.forEach((each, index) => {
       const [cx, cy] = places[index];
       const stroke = each === shown ? "#d55e00" : "#0072b2";
-      const hint = svg("title", {}, `${counted(each.n, "server")}: ${measured(measure, each[measure])}`);
+      const hint = svg("title", {}, `${counted(each.n, "server")}: ${measured(measure, valueOf(each))}`);
       const look = { r: each === shown ? 6 : 4, fill: each.proven ? stroke : "white", stroke };
       const mark = drawing.appendChild(svg("circle", { cx, cy, ...look, class: "mark" }, hint));
       mark.addEventListener("click", () => choose(each));
     });
   });
   byId("curves-note").textContent = sentences(
-    shown.sites && "The orange mark is the plan below.",
-    all.some((each) => each.sites && !each.proven) && "A hollow mark is not proven best.",
+    shown.servers && "The orange mark is the plan above.",
+    all.some((each) => each.servers && !each.proven) && "A hollow mark is not proven best.",
     impossible.length && "A grey number is impossible.",
   );
 }

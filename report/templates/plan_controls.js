@@ -1,199 +1,189 @@
-// Which plan is shown and which of its servers has failed, and the controls that change them.
+// Which plan is shown and what happens to it, the controls that change that, and the page's address.
 
-const MOST_TAKERS = 4;
 const LEAST_WIDTH = 200; // pixels: a hidden frame has none, and nothing can be drawn in it
 
-const network = data.network;
-let shown;
-let failed = -1; // the number of a server, if one has failed
+let choice; // { plan, lost: a site or -1, event: "fails", "refused" or "best" }
+let showsAllStrips = false;
 
-// Builds a table. With `press`, each row's first cell is a button. On a phone, each cell shows its
-// column's heading.
-function table({ header, rows, numeric }, press, isStressed = () => false) {
-  const look = (column) => (column && numeric[column] ? { class: "figure" } : {});
-  const cell = (text, column, row) => {
-    if (column) return html("td", { ...look(column), "data-label": header[column] }, text);
-    if (!press) return html("td", {}, text);
-    const button = html("button", { type: "button", "data-row": row }, text);
-    button.addEventListener("click", () => press(row));
-    return html("td", {}, button);
-  };
-  const line = (cells, row) =>
-    html("tr", isStressed(row) ? { class: "stressed" } : {}, ...cells.map((at, k) => cell(at, k, row)));
-  const names = header.map((name, column) => html("th", { scope: "col", ...look(column) }, name));
-  const body = html("tbody");
-  rows.forEach((cells, row) => body.append(line(cells, row)));
-  return html("table", {}, html("thead", {}, html("tr", {}, ...names)), body);
+function choose(plan, lost = -1, event = "fails") {
+  if (!plan) return;
+  const position = sitesOf(plan.servers ?? {}).indexOf(lost);
+  const isKnown = event === "best" ? plan.best : position >= 0 && plan.refused[position];
+  choice = { plan, lost: position < 0 ? -1 : lost, event: isKnown ? event : "fails" };
+  show();
+  draw();
 }
 
-function markPressed(id, row) {
-  for (const button of byId(id).querySelectorAll("button")) {
-    button.setAttribute("aria-pressed", Number(button.dataset.row) === row);
+// Makes a choice, and keeps it in the address so that a reload or a link returns to it.
+function go(...chosen) {
+  choose(...chosen);
+  const { plan, lost, event } = choice;
+  const asked = lost >= 0 ? { [event]: network.site_ids[lost] } : event === "best" ? { best: 1 } : {};
+  try {
+    history.replaceState(null, "", `#${new URLSearchParams({ n: plan.n, ...asked })}`);
+  } catch {
+    // A frame that holds the page as text has no address.
   }
 }
 
-// Returns the placement as it is after the failure, with the clients that it touches.
-function afterFailure() {
-  if (failed < 0) return shown;
-  const failure = shown.failures[failed];
-  const own = shown.server_of.flatMap((server, node) => (server === failed ? [node] : []));
-  if (!failure?.moved) return { ...shown, failed, stressed: new Set(own) };
-  const after = { ...shown, ...failure, failed, stressed: new Set(failure.moved) };
-  [after.server_of, after.distances] = [[...shown.server_of], [...shown.distances]];
-  failure.moved.forEach((node, k) => {
-    [after.server_of[node], after.distances[node]] = [failure.to[k], failure.distances[k]];
+function chooseFromAddress() {
+  const asked = new URLSearchParams(location.hash.slice(1));
+  const withCount = (n) => data.placements.find((each) => String(each.n) === String(n));
+  const event = ["refused", "best"].find((each) => asked.has(each)) ?? "fails";
+  const lost = event === "best" ? -1 : network.site_ids.indexOf(asked.get(event));
+  choose(withCount(asked.get("n")) ?? withCount(data.first), lost, event);
+}
+
+// Brings the plan into view after a choice elsewhere on the page, and moves the focus with it.
+function follow(control) {
+  byId(control).focus({ preventScroll: true });
+  byId("plan").scrollIntoView();
+}
+
+// Chooses a site's failure or refusal. Choosing it again returns to the plan.
+function toggle(site, event = "fails") {
+  go(choice.plan, site === choice.lost && event === choice.event ? -1 : site, event);
+}
+
+function chooseSite(site, event) {
+  toggle(site, event);
+  follow("failing");
+}
+
+function show() {
+  const { plan } = choice;
+  const index = data.placements.indexOf(plan);
+  byId("count").selectedIndex = index;
+  byId("fewer").setAttribute("aria-disabled", index === 0);
+  byId("more").setAttribute("aria-disabled", index === data.placements.length - 1);
+  document.querySelectorAll("#summary button").forEach((button, row) => {
+    button.setAttribute("aria-pressed", row === index);
+    button.closest("tr").classList.toggle("chosen", row === index);
   });
-  after.loads = shown.loads.map(() => 0);
-  after.server_of.forEach((server, node) => (after.loads[server] += network.demands[node]));
-  return after;
+  for (const part of document.querySelectorAll(".placed, #asking, #download")) part.hidden = !plan.servers;
+  byId("best").hidden = !plan.best;
+  const view = plan.servers ? viewOf(choice) : choice;
+  tell(view);
+  if (!plan.servers) return;
+  showWhatIfControls(view);
+  byId("figures").replaceChildren(figuresTable(view));
+  byId("servers-heading").textContent = `The servers${view.isChanged ? ", with each change as before → after" : ""}`;
+  fill("servers", serversTable(view, chooseSite));
+  fill("what-if", whatIfTable(view, chooseSite));
+  byId("what-if-card").hidden = !plan.fails.length;
+  const [done, all] = [plan.fails.length, sitesOf(plan.servers).length];
+  byId("unfinished").textContent = done < all ? `Only ${done} of the ${all} failures were worked out in time.` : "";
+  byId("map-heading").textContent = `Where the servers stand${whenWords(view)}`;
+  byId("spread-heading").textContent = `How far the demand travels${whenWords(view)}`;
+  const [count, whose] = [view.running.length, view.running.length === 1 ? "its" : "their"];
+  byId("download").textContent = `Download the ${counted(count, "server")} and ${whose} clients${whenWords(view)} (CSV)`;
 }
 
-// Says which servers take over the clients of the one that failed.
-function takersWords({ to }) {
-  const counts = new Map();
-  for (const server of to) counts.set(server, (counts.get(server) ?? 0) + 1);
-  const takers = [...counts].sort(([, a], [, b]) => b - a);
-  const tags = briefTags(network);
-  const parts = takers.map(([server, count]) => `${count} to ${tags[shown.sites[server]]}`);
-  if (parts.length > MOST_TAKERS + 1) parts.splice(MOST_TAKERS, Infinity, "the rest to others");
-  return parts.join("; ");
-}
-
-function failureReport() {
-  const say = (...words) => html("p", {}, sentences(...words));
-  if (failed < 0) {
-    const worst = shown.sites.filter((_, server) => shown.hurts_most[server]);
-    const worstIsImpossible = shown.failures.some((each) => each.impossible);
-    const others = worst.length > 1 ? `, as does that of ${counted(worst.length - 1, "other")}` : "";
-    const words = worst.length && `The failure of ${fullName(network, worst[0])} ${worstIsImpossible ? "hurts most" : data.harm}${others}.`;
-    return [say(words, "Choose a server here, on the map or in a table.")];
+function showWhatIfControls({ plan, lost, event }) {
+  const sites = sitesOf(plan.servers);
+  if (byId("failing").dataset.n !== String(plan.n)) {
+    const names = ["no server", ...sites.map((site) => fullName(network, site))];
+    byId("failing").replaceChildren(...names.map((name) => html("option", {}, name)));
+    byId("failing").dataset.n = plan.n;
   }
-  const [failure, name] = [shown.failures[failed], fullName(network, shown.sites[failed])];
-  const own = `The map shows its ${counted(shown.server_of.filter((at) => at === failed).length, "client")}.`;
-  if (!failure) return [say(`The failure of ${name} has not been worked out: plan --what-if does that.`, own)];
-  if (!failure.moved) {
-    const outcome = failure.impossible ? "the rest cannot serve all" : "no assignment was found in time";
-    return [say(`If ${name} fails, ${outcome}.`, failure.reason, own)];
-  }
-  const count = failure.moved.length;
-  const moves = `${counted(count, "client")} ${count === 1 ? "moves" : "move"}`;
-  const rows = data.measures
-    .filter(([measure]) => measure !== "opening_cost")
-    .map(([at, label]) => [label, measured(at, shown[at]), measured(at, failure[at])]);
-  return [
-    say(`If ${name} fails, ${moves}${count ? ` (${takersWords(failure)})` : ""}.`, failure.reason),
-    table({ header: ["measure", "before", "after"], rows, numeric: [false, true, true] }),
-  ];
+  byId("failing").selectedIndex = sites.indexOf(lost) + 1;
+  byId("event").value = event === "refused" ? event : "fails";
+  byId("event").disabled = !plan.refused[sites.indexOf(lost)];
+  byId("best").setAttribute("aria-pressed", event === "best");
 }
 
-function mapKey(placement) {
-  const { moved } = placement;
-  const hasFixed = network.fixed.length > 0;
+// Writes the headline, and what the reader should know beside it.
+function tell({ plan, other, lost, event, isChanged, opens, closes }) {
+  const missing = lost >= 0 && !other && { headline: `The failure of ${fullName(network, lost)} was not worked out in time.` };
+  const { headline, remarks, story } = missing || other || plan;
+  byId("standing").textContent = headline;
+  byId("remarks").textContent = remarks ?? "";
+  byId("story").textContent = other || missing ? sentences(story, !isChanged && "The map shows its clients.") : worstFailure(plan);
+  const lists = !other && plan.violations.length ? [folding("What it breaks", plan.violations)] : [];
+  if (isChanged && event !== "fails") {
+    const words = `It opens ${counted(opens.length, "site")} and closes ${closes.length}.`;
+    if (opens.length + closes.length) lists.push(changesList(words, { opens, closes }));
+  } else if (lost < 0 && plan.changes) {
+    lists.push(changesList(plan.changes.words, plan.changes));
+  }
+  byId("changes").replaceChildren(...lists);
+}
+
+function worstFailure({ servers, harms }) {
+  const worst = sitesOf(servers ?? {}).filter((_, server) => harms[server]);
+  if (!worst.length) return "";
+  const others = worst.length > 1 ? `, as does that of ${counted(worst.length - 1, "other")}` : "";
+  return `The failure of ${fullName(network, worst[0])} ${harms.find(Boolean)}${others}.`;
+}
+
+function mapKey(view) {
+  const { lost, event, isChanged } = view;
   return sentences(
-    hasFixed ? "Diamonds are existing servers, and squares new ones." : "Squares are servers.",
-    equipmentKey(placement),
+    network.fixed.length ? "Diamonds are existing servers, and squares new ones." : "Squares are servers.",
+    view.sites.length <= MOST_NAMES && equipmentKey(view),
+    view.sites.some((site) => view.servers[site].over) && "A red frame marks a server that is over its capacity.",
     "Dots are clients, in their server's colour.",
     network.demands.some((demand) => demand !== network.demands[0]) &&
       network.nodes.length <= MOST_SINGLE_NODES &&
-      "A larger dot has more demand.",
-    network.separate_sites.length > shown.sites.length && "Triangles are other sites.",
-    failed >= 0 && `The cross is the failed server, and the clients that ${moved ? "stay" : "others serve"} are pale.`,
+      `A larger dot has more demand${data.periods ? " on average" : ""}.`,
+    network.separate_sites.length > view.sites.length && "Triangles are other sites.",
+    lost >= 0 && `The cross is the ${event === "fails" ? "failed server" : "refused site"}.`,
+    view.stressed && `The clients that ${isChanged ? "keep their server" : "others serve"} are pale.`,
     network.note,
   );
 }
 
-function drawPlacement() {
-  if (!shown.sites) return;
-  const placement = afterFailure();
-  byId("failure").replaceChildren(...failureReport());
-  byId("failure-card").classList.toggle("no-print", failed < 0);
-  byId("failing").selectedIndex = failed + 1;
-  const when = placement.moved ? ", after the failure" : failed < 0 ? "" : ", before the failure";
-  byId("spread-heading").textContent = `How far the demand travels${when}`;
-  for (const id of ["servers", "what-if"]) markPressed(id, failed);
-  if (document.body.clientWidth < LEAST_WIDTH) return;
-  drawScaleBar(drawMap(network, placement));
-  byId("map-note").textContent = mapKey(placement);
-  drawSpread(placement.distances);
-}
-
-// Toggles the failure of a server.
-function fail(server) {
-  failed = server === failed ? -1 : server;
-  drawPlacement();
-}
-
-function failFromTable(server) {
-  fail(server);
-  if (failed >= 0) byId("map-card").scrollIntoView({ block: "nearest" });
-}
-
-function chooseFromTable(row) {
-  choose(data.placements[row]);
-  byId("controls").scrollIntoView();
-}
-
-function choose(placement) {
-  if (!placement) return;
-  [shown, failed] = [placement, -1];
-  const index = data.placements.indexOf(shown);
-  byId("count").selectedIndex = index;
-  byId("fewer").setAttribute("aria-disabled", index === 0);
-  byId("more").setAttribute("aria-disabled", index === data.placements.length - 1);
-  byId("standing").textContent = `${counted(shown.n, "server")}: ${shown.standing}.`;
-  byId("remarks").textContent = shown.remarks;
-  const figure = ([measure, label]) =>
-    html("div", {}, html("dt", {}, label), html("dd", {}, measured(measure, shown[measure])));
-  byId("figures").replaceChildren(...(shown.sites ? data.measures.map(figure) : []));
-  byId("placed").hidden = byId("download").hidden = !shown.sites;
-  markPressed("summary", index);
-  if (shown.sites) {
-    const names = ["none", ...shown.sites.map((site) => fullName(network, site))];
-    byId("failing").replaceChildren(...names.map((name) => html("option", {}, name)));
-    byId("servers").replaceChildren(table(shown.servers, failFromTable));
-    byId("servers").querySelectorAll("button").forEach((button, server) => {
-      button.before(html("span", { class: "swatch", style: `background: ${colourOf(shown, server)}` }));
-    });
-    const hurtsMost = (row) => shown.hurts_most[row];
-    byId("what-if").replaceChildren(table(shown.what_if, failFromTable, hurtsMost));
-    byId("what-if-card").hidden = !shown.failures.length;
-  }
-  draw();
-}
-
 function draw() {
-  if (!byId("curves-card").hidden && document.body.clientWidth >= LEAST_WIDTH) drawCurves(shown, choose);
-  drawPlacement();
+  if (document.body.clientWidth < LEAST_WIDTH) return;
+  if (!byId("gains-card").hidden) drawCurves(choice.plan, chooseCount);
+  if (!choice.plan.servers) return;
+  const view = viewOf(choice);
+  drawScaleBar(drawMap(network, view));
+  for (const mark of byId("map").querySelectorAll("[data-server]")) {
+    mark.classList.toggle("overloaded", view.servers[view.sites[mark.dataset.server]].over > 0);
+  }
+  byId("map-note").textContent = mapKey(view);
+  drawSpread(view.distances);
+  if (data.periods) drawLoads(view, showsAllStrips);
 }
 
-// Downloads the placement on the map as the same CSV that `solve -o plan.csv` writes.
+function chooseCount(plan) {
+  go(plan);
+  follow("count");
+}
+
 function download() {
-  const { server_of: serverOf, sites, moved } = afterFailure();
-  const cellOf = (server) => network.site_cells[sites[server]];
-  const rows = serverOf.map((server, node) => `${network.node_cells[node]},${cellOf(server)}\n`);
-  const serving = new Set(moved ? [...serverOf, failed] : serverOf);
-  const idle = sites.flatMap((_, server) => (serving.has(server) ? [] : [`,${cellOf(server)}\n`]));
-  const href = URL.createObjectURL(new Blob(["node,site\n", ...rows, ...idle], { type: "text/csv" }));
-  const name = `plan-${shown.n}${moved ? "-after-failure" : ""}.csv`;
-  html("a", { href, download: name }).click();
+  const view = viewOf(choice);
+  const href = URL.createObjectURL(new Blob(asCsv(view), { type: "text/csv" }));
+  const ending = { fails: "-after-failure", refused: "-after-refusal", best: "-best" }[view.event];
+  html("a", { href, download: `plan-${view.plan.n}${view.isChanged ? ending : ""}.csv` }).click();
 }
 
-const step = (by) => choose(data.placements[data.placements.indexOf(shown) + by]);
+const step = (by) => go(data.placements[data.placements.indexOf(choice.plan) + by]);
+const listen = (id, type, act) => byId(id)?.addEventListener(type, ({ target }) => act(target));
 
 byId("count").append(...data.placements.map((each) => html("option", {}, each.n)));
-byId("choosing").hidden = byId("counts-card").hidden = data.placements.length < 2;
-byId("curves-card").hidden = data.placements.length < 2 || !data.measures.length;
+byId("choosing").hidden = data.placements.length < 2;
 byId("gains-card").hidden = !data.gains.rows.length;
-byId("summary").append(table(data.summary, chooseFromTable));
-byId("gains").append(table(data.gains));
-byId("count").addEventListener("change", ({ target }) => choose(data.placements[target.selectedIndex]));
-byId("failing").addEventListener("change", ({ target }) => fail(target.selectedIndex - 1));
-byId("map").addEventListener("click", ({ target }) => {
-  if (target.dataset.server) fail(Number(target.dataset.server));
+if (byId("summary")) {
+  const choosing = (cells, row) => cells.with(0, pressable(cells[0], () => chooseCount(data.placements[row])));
+  fill("summary", table({ ...data.summary, rows: data.summary.rows.map(choosing) }));
+}
+fill("gains", table(data.gains));
+listen("count", "change", (list) => go(data.placements[list.selectedIndex]));
+listen("failing", "change", (list) => go(choice.plan, sitesOf(choice.plan.servers)[list.selectedIndex - 1], byId("event").value));
+listen("event", "change", (list) => go(choice.plan, choice.lost, list.value));
+listen("best", "click", () => go(choice.plan, -1, choice.event === "best" ? "fails" : "best"));
+listen("map", "click", ({ dataset }) => dataset.server && toggle(viewOf(choice).sites[dataset.server], byId("event").value));
+listen("fewer", "click", () => step(-1));
+listen("more", "click", () => step(1));
+listen("download", "click", download);
+listen("all-strips", "click", (button) => {
+  showsAllStrips = !showsAllStrips;
+  draw();
+  button.scrollIntoView({ block: "nearest" });
 });
-byId("fewer").addEventListener("click", () => step(-1));
-byId("more").addEventListener("click", () => step(1));
-byId("download").addEventListener("click", download);
 window.addEventListener("resize", draw);
+window.addEventListener("hashchange", chooseFromAddress);
 matchMedia("print").addEventListener("change", draw);
-choose(data.placements.find((each) => each.sites) ?? data.placements[0]);
+chooseFromAddress();

@@ -5,11 +5,13 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 
 from edgeplace.problem.checker import optional_measures
-from edgeplace.problem.display import Table, in_full, number, number_down, percent
+from edgeplace.problem.display import Table, finite, in_full, number, number_down, percent
 from edgeplace.problem.errors import counted
+from edgeplace.problem.instance import Instance
 from edgeplace.problem.own_model import on_model
 from edgeplace.problem.result import GIVEN, Result
 from edgeplace.report.answers import capacities, type_counts
+from edgeplace.report.plan.assumptions import PERIODS_NOTE, limits
 from edgeplace.report.tables.answers import readable_points, readable_scored, readable_sweep
 from edgeplace.report.tables.cells import Cell, fullness
 from edgeplace.report.tables.gap_grids import GapGrid, gap_grids
@@ -18,12 +20,14 @@ from edgeplace.report.terminal.screen import Screen
 from edgeplace.validation.front_types import MOST_ROWS, Front, SweepRow, guarantee, verdict
 from edgeplace.validation.gap_table import GapTable
 from edgeplace.validation.outline import outline
+from edgeplace.validation.plans.loads import ServerLoads
 from edgeplace.validation.plans.types import mean_kinds
 from edgeplace.validation.scores.types import Score, score_notes, score_table
 from edgeplace.validation.worst.types import WorstCase
 
 _MOST_SITES = 50
 _MOST_VIOLATIONS = 20
+_MOST_NAMED = 10  # sites in a list of limits
 _MOST_MEASURED = 6  # values of N: the measures of more would push the gaps off the screen
 _STATUS = {
     "optimal": ("optimal (proven)", "bold green"),
@@ -51,28 +55,46 @@ def show_result(screen: Screen, result: Result) -> None:
         screen.line()
         screen.pairs(figures)
     if result.sites:
-        served = Counter(result.assignment.values())
-        shown = result.sites[:_MOST_SITES]
-        labels = result.instance.site_names.labels if result.instance else {}
-        columns: dict[str, Sequence[Cell]] = {
-            "site": shown,
-            "name": [labels.get(site, "") for site in shown],
-            "type": [(result.server_types or {}).get(site, "") for site in shown],
-            "load": [result.loads[site] for site in shown],
-            "capacity": capacities(result, result.instance)[:_MOST_SITES]
-            if result.utilisation
-            else [],
-            "utilisation": [fullness((result.utilisation or {}).get(site)) for site in shown],
-            "busiest period": [(result.busiest_period or {}).get(site) for site in shown],
-            "periods over": [(result.overloads or {}).get(site) for site in shown],
-            "nodes": [served[site] for site in shown],
-        }
-        for name in ("name", "type", "capacity", "utilisation", "busiest period", "periods over"):
-            if not any(columns[name]):
-                del columns[name]
-        screen.line()
-        screen.table(list(columns), list(zip(*columns.values(), strict=True)))
-        _show_rest(screen, len(result.sites) - _MOST_SITES, "site")
+        _show_servers(screen, result)
+    if result.instance:
+        show_limits(screen, result.instance)
+
+
+def _show_servers(screen: Screen, result: Result) -> None:
+    """Add the table of a result's open sites. With periods, those over their capacity lead."""
+    instance, served = result.instance, Counter(result.assignment.values())
+    loads = ServerLoads.of(result) if instance and instance.is_varying else None
+    labels, sites = instance.site_names.labels if instance else {}, result.sites
+    shares = [(result.utilisation or {}).get(site) for site in sites]
+    shares = shares if loads is None else list(map(finite, loads.utilisation.tolist()))
+    columns: dict[str, Sequence[Cell]] = {
+        "site": sites,
+        "name": [labels.get(site, "") for site in sites],
+        "type": [(result.server_types or {}).get(site, "") for site in sites],
+        "largest load" if loads else "load": [result.loads[site] for site in sites],
+        "capacity": capacities(result, instance) if result.utilisation or loads else [],
+        "utilisation": list(map(fullness, shares)),
+        "busiest period": list((result.busiest_period or {}).values()) if loads else [],
+        "periods over": loads.periods_over.tolist() if loads else [],
+        "nodes": [served[site] for site in sites],
+    }
+    for name in ("name", "type", "capacity", "utilisation", "busiest period", "periods over"):
+        if not any(columns[name]):
+            del columns[name]
+    rows = list(zip(*columns.values(), strict=True))
+    if loads and loads.is_over.any():
+        rows = [rows[server] for server in loads.fullest_first]
+    screen.line()
+    screen.table(list(columns), rows[:_MOST_SITES], wrapped_header=bool(loads))
+    _show_rest(screen, len(sites) - _MOST_SITES, "site")
+
+
+def show_limits(screen: Screen, instance: Instance) -> None:
+    """Add a line with the instance's limits and prices, and one on its periods, if it has any."""
+    if found := limits(instance, _MOST_NAMED):
+        screen.line(f"Assumed: {'; '.join(f'{name} {value}' for name, value in found)}.")
+    if instance.is_varying:
+        screen.line(PERIODS_NOTE)
 
 
 def show_worst(screen: Screen, case: WorstCase) -> None:

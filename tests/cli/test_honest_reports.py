@@ -12,7 +12,7 @@ import pytest
 
 import edgeplace as ep
 from edgeplace.problem.display import lambda_range, number, number_down
-from edgeplace.report.plan.tables import what_if_table
+from edgeplace.report.plan.what_if import what_if_table
 from edgeplace.report.terminal import render
 from edgeplace.validation import verifier
 
@@ -43,7 +43,7 @@ def test_a_plan_leads_with_the_mean_that_it_minimises():
     assert found.rows[1].mean_cost_gain == pytest.approx(3)
     _, fails, _, refused = what_if_table(found, found.what_if)[1][-1]
     assert fails == "mean distance 0.4 to 3.4 (+750.0%), worst 10, largest load 7 to 10"
-    assert refused == "350.00% worse (mean distance 0.4 to 1.8): opens b"
+    assert refused == "mean distance rises 350.00%, from 0.4 to 1.8; opens b"
     assert "mean distance per unit of demand" in repr(found)
     ep.save(found, "p.xlsx")
     book = openpyxl.load_workbook("p.xlsx")

@@ -33,7 +33,13 @@ def test_a_row_for_each_number(run):
 def test_the_terminal_says_what_is_proven_and_what_is_impossible(run):
     outcome = run("plan line.csv -n 1-2 --capacity 3 --what-if")
     assert outcome.status == 0
-    for words in ("proven best", "impossible", "N = 1: ", "essential", "the rest cannot serve all"):
+    for words in (
+        "proven best",
+        "impossible",
+        "With 1 server: ",
+        "essential",
+        "the rest cannot serve all",
+    ):
         assert words in outcome.out
     assert outcome.out.count("if it fails") == 1
     assert max(map(len, outcome.out.splitlines())) <= 80

@@ -9,6 +9,12 @@ from edgeplace.validation.gap_table import GapRow, GapTable
 IN_FIREFOX = os.environ.get("EDGEPLACE_BROWSER") == "firefox"
 
 
+def pytest_collection_modifyitems(items):
+    """In Firefox, run only the tests that use a browser."""
+    if IN_FIREFOX:
+        items[:] = [each for each in items if "browser" in each.fixturenames]
+
+
 @pytest.fixture(scope="module")
 def browser(program):
     """Debian's Chromium, or its Firefox if EDGEPLACE_BROWSER is "firefox"."""

@@ -32,8 +32,9 @@ def test_servers_clients_and_assignments(tmp_path):
     far = {"node": "007", "site": "Łódź", "demand": 2, "distance": pytest.approx(111.2, abs=0.1)}
     near = {"node": "Łódź", "site": "Łódź", "demand": 5, "distance": 0}
     west, east = ({"type": "Point", "coordinates": [x, 0]} for x in (20, 21))
+    about = {"utilisation": 7 / 9, "existing": False}
     assert roles == {
-        "server": [(east, {"site": "Łódź", "load": 7, "capacity": 9, "clients": 2})],
+        "server": [(east, {"site": "Łódź", "load": 7, "capacity": 9, "clients": 2} | about)],
         "client": [(west, far), (east, near)],
         "assignment": [({"type": "LineString", "coordinates": [[20, 0], [21, 0]]}, far)],
     }

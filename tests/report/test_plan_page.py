@@ -1,4 +1,4 @@
-"""The page of a plan and of one placement, driven in headless Chromium."""
+"""The page of a plan and of one placement, driven in a headless browser."""
 
 import csv
 import json
@@ -43,7 +43,10 @@ def planned(town, tmp_path_factory):
 
 @pytest.fixture
 def page(visit, planned):
-    return visit(planned[0])
+    """The page at 2 servers, the fewest that work."""
+    page = visit(planned[0])
+    page.select_option("#count", "2")
+    return page
 
 
 @pytest.fixture
@@ -72,9 +75,9 @@ def assert_figures(texts, result):
 
 
 def assert_shows(page, result):
-    assert page.inner_text("#standing") == f"{result['n']} servers: proven best."
+    assert page.inner_text("#standing") == f"This plan is proven best for {result['n']} servers."
     assert page.input_value("#count") == str(result["n"])
-    assert_figures(page.locator("#figures dd").all_inner_texts(), result)
+    assert_figures(column(page, "figures", 2), result)
     assert column(page, "servers", 1) == column(page, "what-if", 1) == result["sites"]
     assert on_map(page) == result["assignment"]
     assert page.locator("#map .failed").count() == 0
@@ -106,7 +109,7 @@ def test_each_control_chooses_the_number_of_servers(page, results):
 
 def test_an_impossible_number_gives_its_reason(page, results):
     page.click("#fewer")
-    assert page.inner_text("#standing") == "1 server: impossible."
+    assert page.inner_text("#standing") == "No plan with 1 server keeps the limits."
     assert page.inner_text("#remarks") == results[1]["reason"]
     assert results[1]["reason"] in page.inner_text("#counts-card")
     assert page.is_hidden("#map")
@@ -117,16 +120,16 @@ def test_an_impossible_number_gives_its_reason(page, results):
 def test_each_control_shows_a_failure(page, results, failures):
     page.select_option("#count", "3")
     worst = max(results[3]["sites"], key=lambda site: failures[3, site]["total_cost"])
-    assert f"The failure of {worst} hurts most." in page.inner_text("#failure")
+    assert f"The failure of {worst} hurts most." in page.inner_text("#story")
     assert column(page, "what-if .stressed", 1) == [worst]
-    for control in ("#servers button", "#what-if button", "#map rect"):
+    for control in ("#servers button", "#what-if .fails", "#map rect"):
         for server, site in enumerate(results[3]["sites"]):
             page.locator(control).nth(server).dispatch_event("click")
             assert on_map(page) == failures[3, site]["assignment"]
             assert page.input_value("#failing") == site
-    assert f"If {site} fails, 3 clients move (3 to e)." in page.inner_text("#failure")
-    assert_figures(column(page, "failure", 2), results[3])
-    assert_figures(column(page, "failure", 3), failures[3, site])
+    assert page.inner_text("#story") == "Its 3 clients move: 3 to e."
+    assert_figures(column(page, "figures", 2), results[3])
+    assert_figures(column(page, "figures", 3), failures[3, site])
     assert page.locator("#map .failed").count() == 1
     page.locator("#map rect").last.click()
     assert_shows(page, results[3])
@@ -134,20 +137,22 @@ def test_each_control_shows_a_failure(page, results, failures):
 
 def test_a_failure_that_the_rest_cannot_bear(page, results, failures):
     page.select_option("#failing", "e")
-    assert f"the rest cannot serve all. {failures[2, 'e']['reason']}" in page.inner_text("#failure")
+    assert page.inner_text("#standing").endswith("with no room for at least 3 clients.")  # 9 - 6
+    assert failures[2, "e"]["reason"].split(". ")[0] in page.inner_text("#story")
     bright = page.locator("#map circle[opacity='1']").count()
     assert bright == results[2]["loads"]["e"]
 
 
 def test_the_keyboard_alone_works_the_page(page, results, failures):
-    for key in ("Tab", "Tab", "ArrowDown", "Tab", "Space"):
+    page.focus("#count")
+    for key in ("ArrowDown", "Tab", "Space"):
         page.keyboard.press(key)
     assert_shows(page, results[4])
     first, second, *_ = results[4]["sites"]
-    for key in ("Tab", "Tab", "ArrowDown"):
+    for key in ("Tab", "ArrowDown"):
         page.keyboard.press(key)
     assert on_map(page) == failures[4, first]["assignment"]
-    for key in ("Tab", "Tab", "Tab", "Enter"):
+    for key in ("Tab", "Tab", "Tab", "Tab", "Tab", "Enter"):
         page.keyboard.press(key)
     assert on_map(page) == failures[4, second]["assignment"]
     assert page.locator("#servers [aria-pressed=true]").inner_text() == second
@@ -156,7 +161,7 @@ def test_the_keyboard_alone_works_the_page(page, results, failures):
 def test_existing_servers_differ_from_new_ones(page):
     page.select_option("#count", "3")
     assert column(page, "servers", 2) == ["new", "existing", "new"]
-    assert page.locator("#map rect[transform] title").all_text_contents() == ["e: load 3"]
+    assert page.locator("#map rect[transform] title").all_text_contents() == ["e: load 3 (50%)"]
     assert "Diamonds are existing servers" in page.inner_text("#map-note")
 
 
@@ -187,6 +192,7 @@ def test_whole_distances_get_a_bar_each(visit, tmp_path):
     assert hints == ["0 hops: 11.11%", "1 hop: 44.44%", "2 hops: 44.44%"]
 
 
+@pytest.mark.usefixtures("chromium_only")
 def test_the_download_is_the_placement_on_the_map(page, town, results, failures, tmp_path):
     page.select_option("#count", "3")
     whole = downloaded(page, tmp_path)
@@ -205,36 +211,40 @@ def marked_up(tmp_path):
     rows = [(name, k * k, 0) for k, name in enumerate(MARKUP)]
     network = write_rows(tmp_path / "names.csv", ("id", "x", "y"), *rows)
     instance = replace(ep.read(network), name=MARKUP[1])
-    ep.save(ep.plan(instance, [4, 5], what_if=True), tmp_path / "names.html")
+    ep.save(ep.plan(instance, [4, 5], what_if=True), tmp_path / "names.html", title=MARKUP[0])
     return tmp_path / "names.html", network
 
 
-def test_names_stay_text(visit, marked_up, tmp_path):
-    path, network = marked_up
-    page = visit(path)
-    page.click("#more")
+def test_names_stay_text(visit, marked_up):
+    page = visit(marked_up[0])
     assert column(page, "servers", 1) == column(page, "what-if", 1) == MARKUP
-    assert page.title() == page.inner_text("h1") == f"How many servers: {MARKUP[1]}"
+    assert page.title() == page.inner_text("h1") == MARKUP[0]
+    assert MARKUP[1] in page.inner_text("#source")
+    for name in MARKUP:
+        page.select_option("#failing", label=name)
+        assert page.inner_text("#standing").startswith(f"If {name} fails")
+        assert page.locator("img, b").count() == 0
+
+
+@pytest.mark.usefixtures("chromium_only")
+def test_names_survive_the_download(visit, marked_up, tmp_path):
+    page, network = visit(marked_up[0]), marked_up[1]
     ep.save(ep.solve(ep.read(network), 5), tmp_path / "solved.csv")
     file = downloaded(page, tmp_path)
     assert file.read_bytes() == (tmp_path / "solved.csv").read_bytes()
     assert main(["check", network, str(file), "-o", str(tmp_path / "checked.json")]) == 0
     assert json.loads((tmp_path / "checked.json").read_text())["sites"] == MARKUP
-    for name in MARKUP:
-        page.select_option("#failing", label=name)
-        assert page.inner_text("#failure").startswith(f"If {name} fails")
-        assert page.locator("img, b").count() == 0
 
 
 def test_a_phone_needs_no_sideways_scrolling(visit, planned, marked_up):
     too_wide = "all => all.filter(at => at.scrollWidth > at.clientWidth).map(at => at.id)"
     for path in (planned[0], marked_up[0]):
         page = visit(path, width=375)
-        page.click("#more")
         page.locator("#servers button").last.click()
         assert page.eval_on_selector_all("html, .card, .listed", too_wide) == []
 
 
+@pytest.mark.usefixtures("chromium_only")
 def test_print_has_every_row_and_no_control(visit, tmp_path):
     instance = ep.Instance.from_points([(math.sqrt(k), k % 3) for k in range(30)])
     ep.save(ep.check(instance, instance.sites), tmp_path / "long.html")
@@ -261,8 +271,9 @@ def test_the_page_of_check_says_what_is_broken(visit, town, tmp_path):
     given = write_rows(tmp_path / "given.csv", ("node", "site"), *reversed(assignment.items()))
     assert main(["check", *town, given, "-o", str(tmp_path / "checked.html")]) == 1
     page = visit(tmp_path / "checked.html")
-    assert page.inner_text("#standing") == "2 servers: breaks a limit."
-    assert "carries 8, over its capacity of 6" in page.inner_text("#remarks")
+    assert page.inner_text("#standing") == "This plan of 2 servers breaks a limit."
+    assert "carries 8, over its capacity of 6" in page.inner_text("#changes")
+    assert page.locator("#map .overloaded title").text_content().startswith("e: load 8")
     assert on_map(page) == assignment
 
 
@@ -270,7 +281,7 @@ def test_a_client_that_cannot_reach_its_site(visit, tmp_path):
     instance = ep.Instance.from_matrix([[0, 1, math.inf], [1, 0, 4], [math.inf, 4, 0]])
     ep.save(ep.check(instance, instance.sites[:1]), tmp_path / "cut.html")
     page = visit(tmp_path / "cut.html")
-    assert "cannot reach its site" in page.inner_text("#remarks")
+    assert "cannot reach its site" in page.inner_text("#changes")
     assert page.locator("#servers td").all_inner_texts()[-2:] == ["-", "-"]
 
 

@@ -50,12 +50,11 @@ def test_the_figure(placed):
     assert small.get_sizes() < large.get_sizes()
 
 
-@pytest.mark.parametrize("width", [1280, 375])
 def test_the_page(placed, visit, tmp_path, width):
     ep.save(placed, tmp_path / "plan.html")
     page = visit(tmp_path / "plan.html", width)
     cells = page.locator("#servers tbody tr").last.locator("td").all_text_contents()
     assert cells[:5] == ["c", LARGE, "7", "10", "70%"]
     assert f"c ({LARGE}, 70%)" in page.locator("#map text").all_text_contents()
-    assert "Least loads lapse" in page.locator("#failure-card").inner_text()
+    assert "Least loads lapse" in page.locator("#what-if-card").inner_text()
     assert page.evaluate("document.documentElement.scrollWidth") == width

@@ -4,6 +4,7 @@ import math
 import signal
 from dataclasses import replace
 
+import networkx as nx
 import numpy as np
 import pytest
 
@@ -11,6 +12,8 @@ import edgeplace as ep
 from benchmarks.crosscheck.cases import priced, random_case
 from benchmarks.crosscheck.own_rows import placements, usual_values
 from edgeplace.solving.exact import Solver
+from edgeplace.validation.plans.flattening import flattening
+from edgeplace.validation.plans.unserved import least_unserved
 from edgeplace.validation.plans.what_if import _role
 
 OBJECTIVES = ["cost", "load", "weighted", "expense", "worst-distance", "uncovered"]
@@ -118,3 +121,37 @@ def test_ctrl_c_keeps_the_rows_that_are_done(towns, monkeypatch):
 def test_only_a_bound_makes_a_site_essential(planned, bound, role):
     plan = replace(ep.solve(ep.read("grid:2x2"), 2, "cost"), objective=planned)
     assert _role(replace(plan, status="feasible", objective=9, bound=bound), plan) == role
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_unserved_demand_is_that_of_a_largest_flow(seed):
+    rng = np.random.default_rng(seed)
+    distances, demands = rng.integers(0, 10, (9, 4)), rng.integers(0, 20, 9)
+    capacities, reach = rng.integers(0, 40, 4), 3 + seed % 8
+    graph = nx.DiGraph(zip(*(np.argwhere(distances <= reach) + np.array([0, 9])).T, strict=True))
+    graph.add_weighted_edges_from((("in", j, at) for j, at in enumerate(demands)), "capacity")
+    graph.add_weighted_edges_from(
+        ((9 + k, "out", at) for k, at in enumerate(capacities)), "capacity"
+    )
+    instance = ep.Instance.from_matrix(distances, demands).replaced(max_distance=reach)
+    lacking = demands.sum() - nx.maximum_flow_value(graph, "in", "out")
+    assert least_unserved(instance, np.arange(4), capacities) == lacking
+
+
+@pytest.mark.parametrize(
+    ("places", "objective", "limits", "expected"),
+    [
+        # The total costs are 401, 201, 3, 2 and 1, so the gains are 200, 198, 1 and 1.
+        ([0, 1, 100, 101, 200, 201], "cost", {}, (3, "flat", "mean_cost")),
+        # They are 9, 4, 3, 2 and 1, and a gain of 1 is not under a fifth of 5.
+        ([0, 1, 2, 3, 4, 5], "cost", {}, (5, "rising", "mean_cost")),
+        ([0, 1, 100, 101, 200, 201], "cost", {"radius": 1}, (3, "flat", "coverage")),
+        ([0, 1, 100, 101, 200, 201], "cost", {"radius": 201}, (3, "flat", "mean_cost")),
+        ([0, 1, 2, 3, 4, 5], "expense", {"opening_cost": 2}, (2, "cheapest", "objective")),
+        ([0, 0, 0, 0, 0, 0], "cost", {}, (1, "level", "mean_cost")),
+    ],
+)
+def test_where_the_gains_flatten(places, objective, limits, expected):
+    line = ep.Instance.from_matrix(abs(np.subtract.outer(places, places)))
+    found = flattening(ep.plan(line, range(1, 6), objective, **limits))
+    assert (found.row.n, found.kind, found.measure) == expected

@@ -79,6 +79,8 @@ class WhatIf(Record):
     opens: tuple[str, ...]  # the sites that open if it is refused
     closes: tuple[str, ...]  # the sites that close if it is refused
     role: Role | None
+    # If the others cannot serve all after its failure: a lower bound on the demand left out.
+    unserved: float | None = None
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)

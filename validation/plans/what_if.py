@@ -17,6 +17,7 @@ from edgeplace.solving.exact import Solver
 from edgeplace.solving.options import Options
 from edgeplace.solving.progress import Work
 from edgeplace.validation.plans.types import Role, WhatIf
+from edgeplace.validation.plans.unserved import least_unserved
 
 # A site is replaceable, or essential, if the objective rises by at most, or at least, this share.
 REPLACEABLE, ESSENTIAL = 0.01, 0.05
@@ -43,6 +44,7 @@ def what_ifs(
             refused = _after_refusal(plan, index, objective, options, work)
         if work.quota.cancelled:
             return
+        opens, closes = (refused or plan).changes_from(plan)
         yield WhatIf(
             n=len(plan.sites),
             site=site,
@@ -51,28 +53,36 @@ def what_ifs(
             failure_rise=_rise(fails.total_cost, plan.total_cost),
             hurts_most=False,
             rise=None if refused is None else _rise(refused.objective, plan.objective),
-            opens=tuple(at for at in refused.sites if at not in plan.sites) if refused else (),
-            closes=tuple(at for at in plan.sites if at not in refused.sites)
-            if refused and refused.sites
-            else (),
+            opens=opens,
+            closes=closes,
             role="existing" if plan.instance.fixed[index] else _role(refused, plan),
+            unserved=_unserved(plan, site) if fails.status == "infeasible" else None,
         )
 
 
 def with_the_worst_marked(rows: list[WhatIf]) -> list[WhatIf]:
     """Return the rows with `hurts_most` set for the sites whose failure does the most harm.
 
-    Those are the failures that leave no feasible assignment or, if there are none, those with the
-    highest total cost afterwards.
+    Those are the failures that leave the most demand unserved or, if the rest can always serve all,
+    those with the highest total cost afterwards.
     """
+    if any(row.unserved is not None for row in rows):
+        harms = [-1.0 if row.unserved is None else row.unserved for row in rows]
+    else:
+        harms = [(row.fails and row.fails.total_cost) or 0.0 for row in rows]
+    most = max(harms, default=0.0)
+    pairs = zip(rows, harms, strict=True)
+    return [replace(row, hurts_most=math.isclose(harm, most)) for row, harm in pairs]
 
-    def harm(row: WhatIf) -> float:
-        """Return the total cost after a failure, or inf if there is no assignment."""
-        assert row.fails is not None
-        return math.inf if row.fails.status == "infeasible" else row.fails.total_cost or 0.0
 
-    most = max(map(harm, rows), default=0.0)
-    return [replace(row, hurts_most=math.isclose(harm(row), most)) for row in rows]
+def _unserved(plan: Result, failed: str) -> float:
+    """Return a lower bound on the demand that a plan's other servers cannot take."""
+    instance = plan.instance
+    assert instance is not None
+    left = [site for site in plan.sites if site != failed]
+    others = np.array([instance.site_index[site] for site in left], np.int64)
+    kinds = instance.catalogue.kinds(left, plan.server_types)
+    return least_unserved(instance, others, instance.catalogue.capacity[others, kinds])
 
 
 def _after_failure(plan: Result, failed: int, options: Options, work: Work) -> Result:

@@ -1,0 +1,136 @@
+"""What a plan claims and recommends, in sentences for a reader who knows no formula or option."""
+
+import re
+from collections.abc import Sequence
+
+from edgeplace.milp.objectives import objective_named
+from edgeplace.problem.display import percent_up, share
+from edgeplace.problem.errors import counted
+from edgeplace.problem.instance import Instance
+from edgeplace.problem.objectives.cost import Cost
+from edgeplace.problem.result import Result
+from edgeplace.report.answers import capacities
+from edgeplace.report.plan.measures import amount, measures_in, points, with_unit
+from edgeplace.report.text import shortened
+from edgeplace.validation.plans.flattening import FLAT, flattening
+from edgeplace.validation.plans.types import Plan, mean_kinds
+
+_SHORT_LABEL, _LONG_LABEL = 24, 40  # letters
+_QUOTED, _OPTION = re.compile(r"""(?<!\w)('.*?'|".*?")(?!\w)"""), re.compile(r" --?[a-z]|\+assign")
+
+
+def standing(result: Result) -> str:
+    """Return a result's status in plain words, such as "proven best" or "impossible"."""
+    if result.is_beaten:  # a remark says by how much
+        return "keeps the limits, but is not the best"
+    if result.status == "feasible" and result.gap is not None and result.optimum is None:
+        return f"within {percent_up(result.gap)} of the best"
+    words = {"optimal": "proven best", "infeasible": "impossible", "unknown": "none found in time"}
+    return (words | {"feasible": "keeps the limits", "violating": "breaks a limit"})[result.status]
+
+
+def claim(result: Result) -> str:
+    """Return a sentence on a result's status that names its number of servers."""
+    servers, words = counted(result.n or 0, "server"), standing(result)
+    if result.status == "infeasible":
+        return f"No plan with {servers} keeps the limits."
+    if result.status == "unknown":
+        return f"No plan with {servers} was found in time."
+    if words.endswith("best"):
+        return f"This plan {'is ' * (not result.is_beaten)}{words} for {servers}."
+    return f"This plan of {servers} {words}."
+
+
+def goal_sentence(plan: Plan) -> str:
+    """Return a sentence that says in plain words what the plan minimises."""
+    objective = objective_named(plan.objective_name)
+    words = objective.in_words or plan.objective_name
+    if objective is Cost:
+        words = f"the mean distance {next(iter(mean_kinds(plan.instance).values()))}"
+    if plan.lam is not None:
+        words += f", in which distance counts {100 * plan.lam:.10g}%"
+    if plan.model is None:
+        return f"A best plan minimises {words}."
+    return (
+        f"A best plan minimises {words}, as the model {plan.model} states it, and keeps that "
+        "model's constraints. After a failure those lapse; a refusal keeps them."
+    )
+
+
+def advice(plan: Plan) -> tuple[str, str] | None:
+    """Return a sentence on where a plan's gains flatten, and the figures and the rule behind it."""
+    if (found := flattening(plan)) is None:
+        return None
+    instance, measure, servers = plan.instance, found.measure, counted(found.row.n, "server")
+    unsure = " Some plans are not proven best, so longer solves may change this." * any(
+        row.status == "feasible" for row in plan.rows
+    )
+    if found.kind == "cheapest":
+        cost = amount(instance, "opening_cost", found.row.objective or 0.0)
+        return (
+            f"Suggested: {servers}. The expense is least there.",
+            f"It is {cost}, and no lower for any other number in this table.{unsure}",
+        )
+    name = measures_in(plan, with_units=False)[measure]
+    value = getattr(found.row, measure)
+    if measure == "coverage":
+        gain = f"{points(found.largest_gain)} points"
+        state = f"{share(value)} of the demand is within {with_unit(instance, instance.radius)}"
+        state += " of its server"
+    else:
+        gain = amount(instance, measure, found.largest_gain)
+        state = f"the {name} is {amount(instance, measure, value)}"
+    state = f"With {servers}, {state}."
+    if found.kind == "level":
+        return (
+            f"Suggested: {servers}. More gain nothing.",
+            f"{state} No other number does better.{unsure}",
+        )
+    yardstick = f"{FLAT:.0%} of the largest such gain in this table, which is {gain}.{unsure}"
+    name = "coverage" if measure == "coverage" else "that"
+    if found.kind == "flat":
+        rule = f"Each further server improves {name} by less than {yardstick}"
+        return f"Suggested: {servers}. The gains flatten after that.", f"{state} {rule}"
+    rule = f"The last server still improves {name} by at least {yardstick}"
+    return f"The gains have not flattened by {servers}, the most compared.", f"{state} {rule}"
+
+
+def chosen_result(plan: Plan) -> Result:
+    """Return the result that a plan shows first: where its gains flatten, or else its only one."""
+    found = flattening(plan)
+    placed = [each for each in plan.results if each.sites and (not found or each.n == found.row.n)]
+    return (placed or plan.results)[0]
+
+
+def overload_sentence(result: Result) -> str:
+    """Return a sentence on how often any server is over its capacity; "" if none has one."""
+    instance = result.instance
+    assert instance is not None
+    if not instance.is_varying or all(each is None for each in capacities(result, instance)):
+        return ""
+    holds = f"No server is over its capacity in any of the {len(instance.periods):,} periods."
+    return result.on_overloads() or holds
+
+
+def without_options(remarks: Sequence[str]) -> str:
+    """Join remarks, and leave out each sentence that advises an option of the command line."""
+    parts = (part for remark in remarks for part in re.split(r"(?<=\.) (?=[A-Z])", remark))
+    return " ".join(part for part in parts if not _OPTION.search(_QUOTED.sub("", part)))
+
+
+def site_name(instance: Instance, site: str) -> str:
+    """Return a site's label for a table, with its id too if the label is long or ambiguous."""
+    label = instance.site_names.shown(site)
+    is_enough = len(label) <= _SHORT_LABEL and instance.site_lookup.get(label) is not None
+    return label if is_enough or label == site else f"{shortened(label, _LONG_LABEL)} ({site})"
+
+
+def listed(names: Sequence[str], most: int | None = None) -> str:
+    """Join names with commas, and count those beyond `most`."""
+    more = len(names) - (most or len(names))
+    return ", ".join(names[:most]) + f" and {more:,} more" * (more > 0)
+
+
+def site_list(instance: Instance, sites: Sequence[str], most: int | None = None) -> str:
+    """List sites by name, and count those beyond `most`."""
+    return listed([site_name(instance, site) for site in sites], most)
