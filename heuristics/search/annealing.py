@@ -561,9 +561,10 @@ def _sweep(
     base_price, decay, stiffening = rates
     for sweep in range(sweeps):
         temperature = hot * (cold / hot) ** (sweep / sweeps)
-        allowance = 0.0
+        allowance, next_draw = 0.0, 0
         for client in range(len(state.slot_of)):
-            if client % odds.moves_per_draw == 0:  # the logarithm costs as much as a move
+            if client == next_draw:  # the logarithm costs as much as a move
+                next_draw += odds.moves_per_draw
                 allowance = -temperature * math.log(1 - uniform(state.seed))
             slot = state.slot_of[client]
             if state.own_client[state.site_in[slot]] == client:
