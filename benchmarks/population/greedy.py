@@ -12,28 +12,29 @@ from edgeplace.problem.placement import Placement
 def greedy_placement(instance: ep.Instance) -> Placement | None:
     """Place servers greedily: open a site at the heaviest unserved client, fill it, and repeat.
 
-    The fixed sites are filled first. Return None if some client is left with no site.
+    The fixed sites are filled first. A client must fit in every period, and is as heavy as in its
+    busiest. Return None if some client is left with no site.
     """
-    distances, demands, own_client = instance.distances, instance.weights, instance.own_client
+    distances, demands, own_client = instance.distances, instance.demands, instance.own_client
     site_of, is_open = np.full(len(demands), -1), instance.fixed.copy()
-    waiting = np.flatnonzero(instance.fixed).tolist()
+    waiting, peaks = np.flatnonzero(instance.fixed).tolist(), demands.max(axis=1)
     hosts = [site for site in waiting if own_client[site] >= 0]
     site_of[own_client[hosts]] = hosts
     while waiting or (site_of < 0).any():
         if waiting:
             site = waiting.pop()
         else:
-            heaviest = int(np.where(site_of < 0, demands, -1).argmax())
+            heaviest = int(np.where(site_of < 0, peaks, -1).argmax())
             is_free = ~is_open & np.isin(own_client, (-1, heaviest))
             is_free &= distances[heaviest] <= instance.max_distance
-            is_free &= instance.capacity >= demands[heaviest]
+            is_free &= instance.capacity >= peaks[heaviest]
             if not is_free.any():
                 return None
             site = int(np.where(is_free, distances[heaviest], np.inf).argmin())
             site_of[heaviest], is_open[site] = site, True
-        room = instance.capacity[site] - demands[site_of == site].sum()
+        room = instance.capacity[site] - demands[site_of == site].sum(axis=0)
         near = np.flatnonzero((site_of < 0) & (distances[:, site] <= instance.max_distance))
         for client in near[distances[near, site].argsort(kind="stable")].tolist():
-            if demands[client] <= room:
+            if (demands[client] <= room).all():
                 site_of[client], room = site, room - demands[client]
     return Placement(np.flatnonzero(is_open), site_of)

@@ -10,9 +10,12 @@ import numpy as np
 
 import edgeplace as ep
 from benchmarks.instances import city_stations
+from benchmarks.periods import bus_stops
+from edgeplace.problem.arrays import Floats
 
 _DEMANDS = ("workload", "num_users")
 _KILOMETRES = (6, 9, 15)
+_DISTRICTS = 12
 
 
 class Network(NamedTuple):
@@ -60,6 +63,38 @@ def light(path: Path, size: int, rng: np.random.Generator) -> Network:
     return Network(ep.Instance.from_points(points, demands, distance="euclid"), _KILOMETRES)
 
 
+def stops(path: Path, size: int, rng: np.random.Generator) -> Network:
+    """Draw some of Montevideo's bus stops, with their boardings in each hour of a month."""
+    points, demands = bus_stops(path.parents[2])
+    drawn = np.sort(rng.choice(len(points), size, replace=False))
+    return Network(ep.Instance.from_points(points[drawn], periods=demands[drawn]), (1.5, 3))
+
+
+def districts(path: Path, size: int, rng: np.random.Generator) -> Network:
+    """Draw stations over 24 hours, in districts that are each busiest at an hour of their own."""
+    return _in_waves(stations(path, size, rng), 24, rng)
+
+
+def shifts(path: Path, size: int, rng: np.random.Generator) -> Network:
+    """Draw even points over three shifts, in districts that are each busiest in one."""
+    return _in_waves(light(path, size, rng), 3, rng)
+
+
+def _in_waves(network: Network, periods: int, rng: np.random.Generator) -> Network:
+    """Let the demands rise and fall by four fifths, district by district, with some noise."""
+    instance = network.instance
+    centres = rng.choice(len(instance.sites), _DISTRICTS, replace=False)
+    phase = rng.random(_DISTRICTS)[instance.distances[:, centres].argmin(axis=1), None]
+    wave = 1 + 0.8 * np.cos(2 * np.pi * (np.arange(periods) / periods - phase))
+    table: Floats = np.ceil(instance.weights[:, None] * wave * rng.lognormal(0, 0.15, wave.shape))
+    names, mean = tuple(map(str, range(periods))), table.mean(axis=1)
+    varying = replace(
+        instance, periods=names, period_demands=table, weights=mean, cost_weights=mean
+    )
+    return Network(varying, network.reaches)
+
+
 NETWORKS: dict[str, Callable[[Path, int, np.random.Generator], Network]] = {
     draw.__name__: draw for draw in (stations, fixed, separate, hops, light)
 }
+VARYING = {draw.__name__: draw for draw in (stops, districts, shifts)}

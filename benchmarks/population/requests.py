@@ -11,7 +11,7 @@ import numpy as np
 import edgeplace as ep
 from benchmarks.instances import Task, city_stations
 from benchmarks.population.greedy import greedy_placement
-from benchmarks.population.networks import NETWORKS
+from benchmarks.population.networks import NETWORKS, VARYING
 from edgeplace.problem.placement import Placement
 
 AIMS = ("cost", "load", "weighted", "worst-distance", "uncovered", "expense", "fewest", "auto")
@@ -70,13 +70,24 @@ def equipped(folder: Path, seed: int) -> Iterator[Request]:
         yield make_request(folder, aim, 5, "stations", 300, limits, seed)
 
 
+def varying(folder: Path, seed: int) -> Iterator[Request]:
+    """Yield a request for every aim on each network with demand by period.
+
+    Three seeds in a row pose each under every kind of limits that has capacities.
+    """
+    kinds = [limits for limits in LIMITS if limits != "distance"]
+    for (column, network), (row, aim) in itertools.product(enumerate(VARYING), enumerate(AIMS)):
+        limits = kinds[(row + column + seed) % len(kinds)]
+        yield make_request(folder, aim, 10, network, 500, limits, seed)
+
+
 def city(folder: Path, seed: int) -> Iterator[Request]:
     """Yield the two ways of asking for the fewest servers in all Shanghai. The seed is unused."""
     for aim in ("fewest", "auto"):
         yield make_request(folder, aim, 20, "city", 0, "capacity and distance", 0)
 
 
-GROUPS = {group.__name__: group for group in (population, widened, small, equipped, city)}
+GROUPS = {group.__name__: group for group in (population, widened, small, equipped, varying, city)}
 
 
 def make_request(
@@ -160,15 +171,14 @@ def _limited(
     is_small = size <= _SMALL[1]
     if is_small and network == "separate":
         size = max(size // 6, 4)
-    instance, reaches = NETWORKS[network](path, size, rng)
-    demands = instance.weights
+    instance, reaches = (NETWORKS | VARYING)[network](path, size, rng)
+    mean, peaks = instance.demands[:, instance.busiest].mean(), instance.peak_demands
     per_server = rng.choice(_FEW_MEAN_DEMANDS if is_small else _MEAN_DEMANDS)
     per_server *= 6 if network == "separate" else 1
-    capacity = np.full(len(instance.sites), np.ceil(max(per_server * demands.mean(), *demands)))
+    capacity = np.full(len(instance.sites), np.ceil(max(per_server * mean, *peaks)))
     if "budget" in limits:
-        capacity = np.maximum(
-            capacity * rng.choice([0.5, 1, 2], len(capacity)), instance.own_weights
-        )
+        own = np.where(instance.own_client >= 0, peaks[instance.own_client], 0.0)
+        capacity = np.maximum(capacity * rng.choice([0.5, 1, 2], len(capacity)), own)
     return instance.with_limits(
         None if limits == "distance" else capacity,
         float(rng.choice(reaches)) if "distance" in limits else None,

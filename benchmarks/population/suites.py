@@ -40,6 +40,12 @@ def equipped(measure: Measure, folder: Path) -> Rows:
     yield from _rows_by(runs, lambda at: at.options["limits"].capitalize(), "All equipment")
 
 
+def varying(measure: Measure, folder: Path) -> Rows:
+    """Yield a row for each network with demand by period."""
+    runs = measure(list(requests.varying(folder, _SEED)), Protocol())
+    yield from _rows_by(runs, lambda at: f"`{at.options['network']}`", "All with periods")
+
+
 def fewest(measure: Measure, folder: Path) -> Rows:
     """Yield a row for each of the two ways of asking for the fewest servers in the whole city."""
     for run in measure(list(requests.city(folder, _SEED)), Protocol()):
@@ -61,4 +67,4 @@ def small(measure: Measure, folder: Path) -> Rows:
     yield (work, *judging.summary(runs))
 
 
-SUITES = {suite.__name__: suite for suite in (aims, widened, equipped, fewest, small)}
+SUITES = {suite.__name__: suite for suite in (aims, widened, equipped, varying, fewest, small)}
