@@ -1,12 +1,15 @@
 """Minimising the worst distance, by testing whether any placement fits within a given reach."""
 
 import math
+from dataclasses import replace
 
 from edgeplace.heuristics.search.construction import with_more_servers
 from edgeplace.heuristics.search.shrinking import Shrinker
 from edgeplace.milp.policy.intervals import Intervals
 from edgeplace.milp.policy.limits.feasibility import find_first
 from edgeplace.milp.policy.service.bisection import ReachBisection
+from edgeplace.milp.policy.steps import linking_periods
+from edgeplace.milp.policy.steps.outlay import LinkPeriods
 from edgeplace.milp.policy.workspace import Workspace
 from edgeplace.milp.proof.goals import Cheapest
 from edgeplace.milp.proof.worst_distance import ReachLedger
@@ -19,6 +22,8 @@ _FITTING = 4.0  # allowances for a turn of the engine, which also searches
 _SEARCHING = 4.0  # allowances for a turn of the fitter, on a problem too large for the engine
 _STILL_FALLING = 0.9  # the fitter goes on alone while a turn cuts the worst distance to this share
 _SERVING = 2.0  # allowances for a turn of the service LP
+_LINKING = 6.0  # allowances for a turn of dual ascent, on a large problem with periods
+_PRECISION = 0.01  # that ascent is not run on a narrower share of the reaches
 _COVERS_ALONE = 0.2  # up to this allowance, covering problems skip the service LP
 _MOST_KEPT = 6  # unfinished branch-and-bound trees that are kept to be resumed
 _CROWDED = 6  # with up to this many clients per server, the number of servers is minimised too
@@ -45,6 +50,8 @@ class ReachSearch:
         is_fitted = not (self._shrinker.covers_suffice or problem.further)
         self._is_beyond_trees = plain.is_large and is_fitted
         self._fittings: dict[tuple[float, bool], tuple[Workspace, Intervals]] = {}  # latest last
+        # The reach at which dual ascent is under way, and the shortest at which it has stalled.
+        self._ascending, self._stalled = math.nan, math.inf
 
     def minimise(self, quota: Quota, tolerance: float) -> None:
         """Minimise the worst distance, to a relative gap of `tolerance` or until out of quota."""
@@ -76,6 +83,8 @@ class ReachSearch:
                 self._service.raise_bound(wanted(), quota.allow(_SERVING * self._allowance))
             if is_open() and not self._decide(reach := metric.longest_within(wanted()), quota):
                 self._raise_bound(reach, quota)
+                if self._is_beyond_trees and LinkPeriods.suits(archive.problem):
+                    self._link_periods(quota.allow(_LINKING * self._allowance))
                 self._allowance *= 2
 
     def _raise_bound(self, undecided: float, quota: Quota) -> None:
@@ -92,6 +101,21 @@ class ReachSearch:
                 return
             if not self._decide(middle := metric.longest_within((least + highest) / 2), turn):
                 undecided, failures = middle, failures + 1
+
+    def _link_periods(self, quota: Quota) -> None:
+        """Raise the bound of a large problem with periods, by bisection with dual ascent.
+
+        A reach is ruled out if the ascent shows that it needs more than N servers.
+        """
+        while not quota.expired:
+            least, highest = self.ledger.least, min(self._stalled, self._shrinker.next_reach)
+            if not least <= self._ascending < highest:
+                self._ascending = self._archive.problem.metric.longest_within((least + highest) / 2)
+            if self._ascending < least or highest - least <= _PRECISION * highest:
+                return
+            self._fit_within(self._ascending, True, quota)
+            if self.ledger.least <= self._ascending and not quota.expired:
+                self._stalled = self._ascending
 
     def _decide(self, reach: float, quota: Quota) -> bool:
         """Try to find a placement with no distance above `reach`, or to prove that none exists.
@@ -137,7 +161,10 @@ class ReachSearch:
             return
         if (fitting := self._fittings.pop((reach, by_count), None)) is None:
             issue = self.ledger.counting_servers if by_count else self.ledger.counting_beyond
-            space = Workspace(issue(reach), self._plain.settings)
+            settings = self._plain.settings
+            if self._is_beyond_trees:
+                settings = replace(settings, steps=linking_periods)
+            space = Workspace(issue(reach), settings)
             goal, top = Cheapest(space.archive, at_most=n * by_count), space.ledger.top
             fitting = space, Intervals(space, goal, top, top)
         self._fittings = dict([*self._fittings.items(), ((reach, by_count), fitting)][-_MOST_KEPT:])

@@ -192,6 +192,7 @@ class STEPS:
     own_rows = Turns(share=1.0, first=2.0, growth=2.0)  # A restart of HiGHS loses all its work.
     binding_rows = Turns(share=400.0, first=10.0, growth=3.0)  # Nothing else can then finish.
     serve = Turns(share=2.0, first=0.01, growth=0.25)  # It ends soon, and is nearly exact.
+    link_periods = Turns(share=4.0, first=0.2, growth=0.25)
     cover = Turns(share=1.0, first=0.03, growth=1.0)
     capped_cover = cover._replace(share=0.25)
     cover_all = Turns(share=3.0, first=0.1, growth=0.25)

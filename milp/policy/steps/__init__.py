@@ -9,7 +9,7 @@ from edgeplace.milp.policy.steps.cover_all import CoverAll
 from edgeplace.milp.policy.steps.cut import Cut
 from edgeplace.milp.policy.steps.dive import Dive
 from edgeplace.milp.policy.steps.find_feasible import FindFeasible
-from edgeplace.milp.policy.steps.outlay import Cover, Serve
+from edgeplace.milp.policy.steps.outlay import Cover, LinkPeriods, Serve
 from edgeplace.milp.policy.steps.own_rows import OwnRows
 from edgeplace.milp.policy.steps.price import Price
 from edgeplace.milp.policy.steps.round import Round
@@ -25,7 +25,8 @@ def auto(space: Workspace, interval: CapInterval) -> list[Step]:
     """Return the techniques that the default solver runs in turns on one interval of load caps."""
     trees, outlay = Trees(space, interval), [Serve(space), Cover(space)]
     if space.problem.is_outlay_alone and space.is_large and not space.problem.further:
-        return [*outlay, Search(trees), FindFeasible(trees)]  # every knapsack would be a subset sum
+        # With one period, every knapsack would be a subset sum.
+        return [*outlay, LinkPeriods(trees), Search(trees), FindFeasible(trees)]
     by_highs = [UncapacitatedModel(trees), SmallModel(trees), OwnRows(trees)]
     return [*outlay, *_lagrangian(trees, enumerates=True), CoverAll(space), *by_highs]
 
@@ -57,6 +58,11 @@ def plain_branching(space: Workspace, interval: CapInterval) -> list[Step]:
     """Return only the root-bounding and branching steps, which solve a small problem quickly."""
     trees = Trees(space, interval)
     return [Bound(trees), Branch(trees, enumerates=True)]
+
+
+def linking_periods(space: Workspace, interval: CapInterval) -> list[Step]:
+    """Return only the step that bounds a large problem's opening costs under periods."""
+    return [LinkPeriods(Trees(space, interval))]
 
 
 def _by_highs(backend: str, threads: int, space: Workspace, interval: CapInterval) -> list[Step]:

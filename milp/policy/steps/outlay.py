@@ -6,11 +6,13 @@ import numpy as np
 
 from edgeplace.milp.policy.schedule import Step, Turns, Worker
 from edgeplace.milp.policy.service.bisection import ServiceLPs
+from edgeplace.milp.policy.steps.bound import Bound
 from edgeplace.milp.policy.tuning import STEPS
 from edgeplace.milp.policy.workspace import Workspace
 from edgeplace.milp.proof.limits.servers import cover_clients
 from edgeplace.milp.proof.limits.service import bound_by_service
 from edgeplace.problem.runtime.quota import Quota
+from edgeplace.problem.scaled.instance import ScaledInstance
 
 
 class Serve(Step):
@@ -35,6 +37,23 @@ class Serve(Step):
             bound_by_service(ledger, service, ledger.top, prices)
         if self._lps.latest and self._lps.latest.is_solved:
             self._lps.add_periods()
+
+
+class LinkPeriods(Bound):
+    """The solver step that bounds a large problem's opening costs by dual ascent, under periods.
+
+    The service LP lets a client change its server from period to period, and this bound does not.
+    """
+
+    @staticmethod
+    def suits(problem: ScaledInstance) -> bool:
+        """Whether there are periods, capacities that bind, and a full matrix."""
+        return bool(problem.periods and problem.metric.is_dense and problem.caps_bind(math.inf))
+
+    def turns(self, worker: Worker) -> Turns | None:
+        problem, has_stalled = self._trees.space.problem, self._trees.first_ascent_work is not None
+        is_of_use = self.suits(problem) and not (problem.all_in_reach or has_stalled)
+        return STEPS.link_periods if is_of_use and not worker.number else None
 
 
 class Cover(Step):
