@@ -36,6 +36,12 @@ def assert_shows(page, point):
     assert {hint.split(":")[0]: hint.split()[-1] for hint in hints} == point["assignment"]
 
 
+def type_lambda(page, lam):
+    """Replace the typed λ by keys, since `fill` appends to a number in Firefox."""
+    page.press("#typed-lambda", "ControlOrMeta+a")
+    page.keyboard.type(f"{lam:g}")
+
+
 def test_a_typed_lambda_shows_its_best_point(visit, lattice):
     page, points = visit(lattice[0]), lattice[1]
     demands = np.sort(ep.read("lattice:7x7", weights="random:3-9").weights)
@@ -43,7 +49,7 @@ def test_a_typed_lambda_shows_its_best_point(visit, lattice):
     seen = set()
     for lam in (0, 0.5, 0.89, 0.91, 0.95, 1):
         values = [lam * p["mean_cost"] / 9 + (1 - lam) * p["max_load"] / span for p in points]
-        page.fill("#typed-lambda", str(lam))
+        type_lambda(page, lam)
         assert_shows(page, points[np.argmin(values)])
         seen.add(np.argmin(values))
     assert len(seen) > 2
@@ -176,7 +182,7 @@ def test_a_long_front_draws_all_points_and_holds_some(visit, tmp_path):
     assert "1 point above" in page.inner_text("#chart-note")
     for lam in (0.0, 0.3, 0.6, 0.9, 1.0):
         values = [lam * cost / 3000 + (1 - lam) * load / 999.98 for load, cost in knees(602)]
-        page.fill("#typed-lambda", f"{lam:g}")
+        type_lambda(page, lam)
         best = front.points[np.argmin(values)]
         assert float(page.inner_text("#total-cost")) == pytest.approx(best.total_cost)
     assert "not in view" in page.inner_text("#chart-note")

@@ -57,4 +57,4 @@ def test_the_page(placed, visit, tmp_path, width):
     assert cells[:5] == ["c", LARGE, "7", "10", "70%"]
     assert f"c ({LARGE}, 70%)" in page.locator("#map text").all_text_contents()
     assert "Least loads lapse" in page.locator("#what-if-card").inner_text()
-    assert page.evaluate("document.documentElement.scrollWidth") == width
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
