@@ -47,6 +47,8 @@ class Measured(Record, Generic[Figure]):
     opening_cost: float | None = _optional(number)  # of the open sites
     coverage: float | None = _optional(share)  # the share of the cost weights within the radius
     response_time: float | None = _optional(number, **LATER)  # None too if a server is full
+    # The farthest that a client is from its second nearest server; None too if one has none.
+    backup_distance: float | None = _optional(number, **LATER)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -74,6 +76,7 @@ class Measures(Detailed[float]):
     distances: Floats  # per client, to its site
     loads: Floats  # in the order of the placement's sites; each is its largest over the periods
     period_loads: TwoD[Floats]  # those sites by periods
+    second_distances: Floats | None = None  # per client, to its second nearest server
     violations: tuple[str, ...] = ()
     choice: Choice | None = None  # of the servers' types, where there are types or a service time
     aim: Aim | None = None  # of that choice
@@ -117,6 +120,11 @@ def overloads(instance: Instance, placement: Placement, found: Measures) -> TwoD
 def allowed_distance(instance: Instance) -> float:
     """Return the maximum client-server distance plus a rounding tolerance, as a finite number."""
     return min(instance.max_distance * (1 + ROUNDING), float(np.finfo(float).max))
+
+
+def allowed_backup_distance(instance: Instance) -> float:
+    """Return how far a client may be from its second nearest server, which is always finite."""
+    return min(instance.backup_distance * (1 + ROUNDING), allowed_distance(instance))
 
 
 def allowed_radius(instance: Instance) -> float:
@@ -170,6 +178,9 @@ def measure(
         period_loads=by_period,
         busiest_period=busiest_period,
     )
+    if instance.has_backups:
+        second = instance.backup_metric.to_two_nearest(placement.sites)[:, 1]
+        found = replace(found, second_distances=second, backup_distance=finite(float(second.max())))
     violations = _faults(instance, placement, n, distances)
     if instance.servers or instance.service_time is not None:
         rounding = load_rounding(instance, placement)

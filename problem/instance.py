@@ -72,6 +72,7 @@ class Instance:
     server_type: Any = ""  # per site: the name of its built server's type, or ""
     min_load: float = 0.0  # of every open server
     service_time: float | None = None  # of every type that has none of its own
+    backup_distance: float = math.inf  # within which every client has two open sites
     periods: tuple[str, ...] = ()  # their names
     period_demands: TwoD[Floats] | None = None  # clients by periods; None without periods
     # The values of the limits that have no field above. Each is an attribute all the same.
@@ -92,6 +93,7 @@ class Instance:
     has_own_cost_weights: bool = False  # they were given, though they may equal the demands
     has_own_distance_price: bool = False  # it was given, though it may be 1
     own_model: OwnModel | None = None  # only on the copy that the solver makes for a user's model
+    true_metric: Metric | None = None  # only on a copy whose `metric` has costs, from `with_costs`
 
     def __post_init__(self) -> None:
         """Refuse an instance with no nodes or sites, a repeated id, or invalid numbers."""
@@ -308,6 +310,31 @@ class Instance:
             **{name: values[sites] for name, values in by_site.items() if values is not None},
         )
 
+    def with_costs(self, costs: TwoD[Floats], cost_weights: Floats) -> Self:
+        """Return a copy for the solvers, with a cost for each pair in place of its distance.
+
+        A pair beyond the maximum distance must cost inf. The backup distance keeps its meaning.
+        """
+        reach = min(self.backup_distance, self.max_distance)
+        return replace(
+            self,
+            metric=MatrixMetric(costs),
+            cost_weights=cost_weights,
+            max_distance=math.inf,
+            backup_distance=reach if self.has_backups else math.inf,
+            true_metric=self.backup_metric,
+        )
+
+    @property
+    def has_backups(self) -> bool:
+        """Whether there is a backup distance."""
+        return self.backup_distance < math.inf
+
+    @property
+    def backup_metric(self) -> Metric:
+        """The distances to which the backup distance refers."""
+        return self.true_metric or self.metric
+
     def _without_sites(self, excluded: Flags | None) -> Self:
         """Return the instance without the excluded sites, none of which may be fixed."""
         excluded = np.zeros(len(self.sites), bool) if excluded is None else excluded
@@ -381,7 +408,7 @@ class Instance:
             weight = "demand" if np.array_equal(self.weights, self.cost_weights) else "weight"
             return unit and f"{weight} × {unit}"
         distances = ("mean_cost", "mean_distance", "worst_distance", "response_time")
-        return unit if measure in distances else None
+        return unit if measure in (*distances, "backup_distance") else None
 
     def with_unit(self, measure: str, label: str) -> str:
         """Return a measure's label with its unit in brackets, if that is known."""

@@ -14,13 +14,19 @@ from edgeplace.problem.scaled.instance import ScaledInstance
 from edgeplace.problem.scaled.periods import peak_loads
 
 
-def centred(problem: ScaledInstance, start: Placement, cap: float, quota: Quota) -> Placement:
+def centred(
+    problem: ScaledInstance,
+    start: Placement,
+    cap: float,
+    quota: Quota,
+    rounds: int = CENTRING.rounds,
+) -> Placement:
     """Return a placement after rounds of assigning clients and moving servers to their middles.
 
     It may break the load cap a little.
     """
     sites, prices, placement = start.sites.copy(), np.zeros(len(start.sites)), start
-    for round_ in range(CENTRING.rounds, 0, -1):
+    for round_ in range(rounds, 0, -1):
         if quota.out_of_time:
             break
         steps = CENTRING.price_steps if round_ > 1 else CENTRING.last_price_steps

@@ -136,8 +136,15 @@ class OutlaySearcher(CountSearcher):
     """The local search for a free number of servers, where only opening sites has a cost."""
 
     def under_cap(self, cap: float, rounds: int, quota: Quota) -> None:
+        problem, backups = self._problem, self._problem.backups
         self.keeper.offer_greedy(quota)
-        if self._problem.metric.is_scannable and not self._problem.further:
+        if self._backups:
+            self._backups.shrink(quota.allow(rounds * self.keeper.turn))
+            is_a_count = problem.may_add_servers and not np.ptp(problem.opening)
+            if is_a_count and problem.is_uncapacitated(cap) and not problem.further:
+                return
+        is_stated = not problem.further and (backups is None or backups.is_complete)
+        if problem.metric.is_scannable and is_stated:
             self.keeper.cheapen(cap, quota.allow(rounds * self.keeper.turn))
         elif rounds or not self.archive.points:
             super().under_cap(cap, rounds, quota)

@@ -2,7 +2,8 @@
 
 The saving of opening k and closing the server in slot s is `gain[k] - loss[s] + extra[k, s]`
 (Resende and Werneck, 2007). A swap changes these tables only through the clients near it.
-Opening costs come off `gain` and `loss`. Any shortfall in the rows on sites outweighs all costs.
+Opening costs come off `gain` and `loss`. Any shortfall in the rows on sites outweighs all costs,
+but the rows of a backup distance have penalties, which adapt.
 """
 
 import math
@@ -10,6 +11,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from edgeplace.heuristics.search.backup_penalties import (
+    LACKING,
+    PAID,
+    Penalties,
+    Savings,
+    enter_penalties,
+    enter_rows,
+    leave_rows,
+    lower_penalties,
+    new_penalties,
+    raise_penalties,
+)
 from edgeplace.heuristics.search.chance import Seed, below, new_seed, uniform
 from edgeplace.heuristics.search.shortfall import more_shortfall, move_server, total_shortfall
 from edgeplace.heuristics.search.tuning import ROUNDS
@@ -23,6 +36,8 @@ from edgeplace.problem.scaled.site_rows import SiteRows, surplus
 
 _JOURNAL = 200  # the most swaps in one kick and its descent, all of which can be undone
 _COVERING_VISITS = 20  # a factor in the estimated work of a swap under a covering radius
+_FIRST_PENALTY, _LEAST_PENALTY = 0.05, 1e-3  # on a missing backup, in the cost per server
+_RAISES, _KICK_RAISES = 60, 10  # the most times that a descent, and a kick, raises those penalties
 
 
 class State(NamedTuple):
@@ -35,6 +50,7 @@ class State(NamedTuple):
     opening: Floats
     site_rows: SiteRows
     surplus: Floats  # per row on sites
+    backups: Penalties
     unserved: float  # the cost of a client with no site in reach
     least_heat: float  # a floor on the temperature, for covering, whose cost may be near 0
     seed: Seed
@@ -51,7 +67,7 @@ class State(NamedTuple):
     changed: Flags  # per site: whether its saving may have risen
     affected: Ints
     journal: TwoD[Ints]
-    totals: Floats  # the current cost, the best cost, and the best sites' shortfall
+    totals: Floats  # the current cost, the best cost, the best sites' shortfall, and raises left
 
 
 class Interchange:
@@ -63,14 +79,22 @@ class Interchange:
         """Start from `sites`. Every cost of a client or a site is capped at `dearest`."""
         clients, n = problem.clients, len(sites)
         self._problem = problem
+        savings = Savings(
+            slot_of=np.empty(problem.sites, np.int64),
+            gain=np.zeros(problem.sites),
+            loss=np.zeros(n),
+            extra=np.zeros((problem.sites, n)),
+            changed=np.ones(problem.sites, bool),
+        )
         self._state = State(
             cost=problem.cost,
             near_site=problem.near[0],
             near_cost=problem.near[1],
             fixed=problem.fixed,
             opening=problem.opening.clip(max=dearest),
-            site_rows=problem.site_rows,
-            surplus=np.empty(len(problem.site_rows.need)),
+            site_rows=problem.other_rows,
+            surplus=np.empty(len(problem.other_rows.need)),
+            backups=new_penalties(problem, savings),
             unserved=dearest,
             least_heat=ROUNDS.covering_heat
             * problem.cost_weights.sum()
@@ -78,18 +102,14 @@ class Interchange:
             seed=new_seed(rng),
             site_in=np.zeros(n, np.int64),
             best_sites=np.zeros(n, np.int64),
-            slot_of=np.empty(problem.sites, np.int64),
             first=np.zeros(clients, np.int64),
             second=np.zeros(clients, np.int64),
             first_cost=np.zeros(clients),
             second_cost=np.zeros(clients),
-            gain=np.zeros(problem.sites),
-            loss=np.zeros(n),
-            extra=np.zeros((problem.sites, n)),
-            changed=np.ones(problem.sites, bool),
             affected=np.empty(clients, np.int64),
             journal=np.empty((_JOURNAL, 2), np.int64),
-            totals=np.array([0.0, np.inf, np.inf]),
+            totals=np.array([0.0, np.inf, np.inf, 0.0]),
+            **savings._asdict(),
         )
         self._swap_work = 20 * clients * problem.sites // n**2 + 3 * clients + problem.sites
         if math.isfinite(problem.radius):  # a swap visits the sites of each client that it covers
@@ -97,7 +117,9 @@ class Interchange:
             self._swap_work += int(
                 _COVERING_VISITS * np.square(covered).mean() * clients / problem.sites
             )
-        if len(problem.site_rows.need):
+        if terms := len(self._state.backups.rows.site):  # more swaps, and some rows of each site
+            self._swap_work += self._swap_work + 10 * terms // n
+        if len(problem.other_rows.need):
             self._swap_work += 3 * n * problem.sites
         self._swaps_per_slice = max(1, 20_000_000 // self._swap_work)
         self.restart(sites)
@@ -121,6 +143,7 @@ class Interchange:
         quota.spend(
             work.ANNEAL + (len(state.site_in) / 2 + 8 * kicks) * self._swap_work * work.SWAP_ENTRY
         )
+        state.totals[3] = _RAISES
         while _search(state, swaps, 0) and not quota.out_of_time:
             pass
         while kicks > 0 and not quota.out_of_time:
@@ -173,7 +196,20 @@ def _enter_all(state: State) -> None:
     for client in range(len(state.first)):
         _locate(state, client)
         _count(state, client, 1.0)
+    enter_penalties(state.backups, _FIRST_PENALTY * _cost_per_server(state))
     _remember(state)
+
+
+@inner
+def _cost_per_server(state: State) -> float:
+    """Return the scale of the penalties on missing backups, which is above 0."""
+    return min(max(state.totals[0], 1e-6 * state.unserved) / len(state.site_in), state.unserved)
+
+
+@inner
+def _shortfall(state: State) -> float:
+    """Return about how many sites all rows are short by, those of the backups included."""
+    return total_shortfall(state.site_rows, state.surplus) + state.backups.totals[LACKING]
 
 
 @inner
@@ -182,7 +218,7 @@ def _remember(state: State) -> None:
 
     At equal violation, they are saved if they cost less.
     """
-    short = total_shortfall(state.site_rows, state.surplus)
+    short = _shortfall(state)
     if short < state.totals[2] or (short == state.totals[2] and state.totals[0] < state.totals[1]):
         state.totals[1], state.totals[2] = state.totals[0], short
         for slot in range(len(state.site_in)):
@@ -203,9 +239,14 @@ def _swap(state: State, site: int, slot: int) -> None:
     dearer = state.opening[site] - state.opening[state.site_in[slot]]
     state.totals[0] += dearer
     state.loss[slot] -= dearer
-    move_server(state.site_rows, state.surplus, state.site_in[slot], site)
-    state.slot_of[state.site_in[slot]] = -1
+    old, has_backups = state.site_in[slot], len(state.backups.opened) > 0
+    move_server(state.site_rows, state.surplus, old, site)
+    for side in range(2 * has_backups):
+        leave_rows(state.backups, site if side else old, 2 * side - 1)
+    state.slot_of[old] = -1
     state.site_in[slot], state.slot_of[site] = site, slot
+    for side in range(2 * has_backups):
+        enter_rows(state.backups, site if side else old)
     for index in range(count):
         _count(state, state.affected[index], -1.0)
         _locate(state, state.affected[index])
@@ -275,7 +316,7 @@ def _kick(state: State) -> None:
     """
     seed, slots, sites = state.seed, len(state.site_in), len(state.slot_of)
     before, done, barred = state.totals[0], 0, as_int(-1)
-    short = total_shortfall(state.site_rows, state.surplus)
+    short, raises = _shortfall(state), _KICK_RAISES
     focus, span = below(seed, len(state.first)), min(sites, 4 * sites // slots + 2)
     random_swaps = 1 + below(seed, as_int(3))
     for step in range(_JOURNAL):
@@ -287,11 +328,16 @@ def _kick(state: State) -> None:
             if state.slot_of[site] >= 0 or state.fixed[state.site_in[slot]]:
                 continue
             barred = state.site_in[slot]
+            if len(state.backups.opened):
+                lower_penalties(state.backups, barred, _LEAST_PENALTY * _cost_per_server(state))
         else:
             site, slot = _best_swap(state, barred)
             barred = -1
             if site < 0 and step > random_swaps:
-                break
+                if not (raises and state.backups.totals[LACKING]):
+                    break
+                raises -= 1
+                raise_penalties(state.backups, state.unserved)
         if site >= 0:
             state.journal[done, 0], state.journal[done, 1] = state.site_in[slot], slot
             done += 1
@@ -299,7 +345,7 @@ def _kick(state: State) -> None:
     _remember(state)
     temperature = max(0.003 * state.totals[1], state.least_heat) / slots
     is_dearer = state.totals[0] > before - temperature * math.log(1 - uniform(seed))
-    short_now = total_shortfall(state.site_rows, state.surplus)
+    short_now = _shortfall(state)
     if short_now > short or (is_dearer and short_now == short):
         for index in range(done - 1, -1, -1):
             _swap(state, state.journal[index, 0], state.journal[index, 1])
@@ -313,11 +359,16 @@ def _search(state: State, swaps: int, kicks: int) -> bool:
     """
     saving = False
     for _ in range(swaps):
-        before, short = state.totals[0], total_shortfall(state.site_rows, state.surplus)
+        before = state.totals[0] + state.backups.totals[PAID]
+        short = total_shortfall(state.site_rows, state.surplus)
         site, slot = _best_swap(state, as_int(-1))
         if site >= 0:
             _swap(state, site, slot)
-        saving = state.totals[0] < before or total_shortfall(state.site_rows, state.surplus) < short
+        saving = state.totals[0] + state.backups.totals[PAID] < before
+        saving |= total_shortfall(state.site_rows, state.surplus) < short
+        if not saving and state.totals[3] and state.backups.totals[LACKING]:
+            saving, state.totals[3] = True, state.totals[3] - 1
+            raise_penalties(state.backups, state.unserved)
         if not saving:
             break
     _remember(state)

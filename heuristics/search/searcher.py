@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from edgeplace.heuristics.search.annealing import Annealer
+from edgeplace.heuristics.search.backups import BackupKeeper
 from edgeplace.heuristics.search.centring import centred
 from edgeplace.heuristics.search.construction import (
     bisected_placement,
@@ -51,6 +52,7 @@ class Searcher:
         self._problem, self._n = archive.problem, archive.n
         self.rng = np.random.default_rng(seed)
         self.keeper, self._exact = LimitKeeper(archive, self.rng), exact
+        self._backups = archive.problem.backups and BackupKeeper(archive, self.rng)
         self._least_load = archive.counted_load
         self._interchange: Interchange | None = None
         self._coverage: CoverageAnnealer | None = None
@@ -94,12 +96,12 @@ class Searcher:
         if self._compact and problem.is_uncapacitated(cap):
             is_covering = rounds and CoverageAnnealer.suits(problem)
             start = self._free_placement(0 if is_covering else ROUNDS.kicks * rounds, quota)
-            self.keeper.find_first(start, quota)
+            self.keeper.find_first(self._with_backups(start, cap, quota), quota)
             if is_covering:
                 self._coverage = self._coverage or CoverageAnnealer(problem, self._n, rng)
                 self.from_sites(self._coverage.run(start.sites, quota), math.inf, quota)
             return
-        current = self._start(cap, quota)
+        current = self._with_backups(self._start(cap, quota), cap, quota)
         if self.keeper.find_first(current, quota):
             current = self._keep(current, cap)
         if (draft := self.keeper.take_draft()) and self.archive.under(cap) is None:
@@ -134,7 +136,7 @@ class Searcher:
         if not self._has_fixed_sites(sites):
             return
         if not self._compact:
-            self.archive.offer(self._problem.nearest_placement(sites))
+            self.archive.offer(self._backed_up(self._problem.nearest_placement(sites), cap, quota))
         elif not self._problem.is_uncapacitated(cap):
             cooling = SOFT if self.rng.random() < ROUNDS.soft else POLISH
             start = self._problem.nearest_placement(sites)
@@ -154,7 +156,9 @@ class Searcher:
         its servers first move only among the `promising` sites.
         """
         if not self._compact:
-            self._keep(self._on_core(draft, promising, cap, quota), cap)
+            self._keep(
+                self._backed_up(self._on_core(draft, promising, cap, quota), cap, quota), cap
+            )
             return
         if self._problem.is_uncapacitated(cap):
             self.from_sites(draft.sites, cap, quota)
@@ -224,6 +228,19 @@ class Searcher:
         elif self._interchange is not None:
             self._interchange.restart(fitted.sites)
             self._free_placement(0, quota)
+
+    def _backed_up(self, draft: Placement, cap: float, quota: Quota) -> Placement:
+        """Return a draft whose servers have moved to keep any backup distance, if that is found."""
+        return self._backups.mended(draft, cap, quota) if self._backups else draft
+
+    def _with_backups(self, start: Placement, cap: float, quota: Quota) -> Placement:
+        """Return the placement to go on from, which is `start` unless that lacks backups."""
+        if self.archive.under(cap) or (moved := self._backed_up(start, cap, quota)) is start:
+            return start
+        moved = self._keep(moved, cap)
+        if self._compact:
+            self.from_sites(moved.sites, cap, quota)
+        return self._keep(moved, cap)
 
     def _has_fixed_sites(self, sites: Ints) -> bool:
         """Return whether these sites include all the fixed ones."""
@@ -350,7 +367,7 @@ class Searcher:
             start = bisected_placement(problem, self._n, not free, self.rng, quota)
             start = self._keep(problem.nearest_placement(start.sites) if free else start, cap)
             moved = self._centred(start, cap, quota)
-            return start if moved is start else self._keep(moved, cap)
+            return start if moved is start else self._keep(self._backed_up(moved, cap, quota), cap)
         points = self.archive.points
         start = points[0].placement if points else self._free_placement(ROUNDS.first_kicks, quota)
         cooling = FIRST_SMALL if self._small else FIRST_LARGE

@@ -5,9 +5,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from edgeplace.heuristics.search.backups import DoubleCover
 from edgeplace.heuristics.search.construction import padded
 from edgeplace.heuristics.search.counts import searcher_for
-from edgeplace.heuristics.search.covers import CoverSearch
+from edgeplace.heuristics.search.covers import CoverSearch, covering_rows
 from edgeplace.heuristics.search.fitting.fitter import Fitter
 from edgeplace.heuristics.search.fitting.stride import Stride
 from edgeplace.heuristics.search.searcher import Searcher
@@ -41,11 +42,11 @@ class Shrinker:
         problem = archive.problem
         is_uncapacitated = problem.is_uncapacitated(math.inf)
         self.covers_suffice = is_uncapacitated and not (
-            len(problem.site_rows.need) or problem.further
+            len(problem.other_rows.need) or problem.further
         )
         self._stride = Stride()
         self.core = np.zeros(0, np.int64)  # clients that earlier covers have left out
-        self._cover: tuple[float, CoverSearch] | None = None
+        self._cover: tuple[float, CoverSearch | DoubleCover] | None = None
         self._searcher: Searcher | None = None
         self._fitter: Fitter | None = None
 
@@ -186,7 +187,10 @@ class Shrinker:
             if not reaches.any(axis=1).all() or (len(reaches) and not len(movable)):
                 quota.spend(self._brief)
                 return None
-            search = CoverSearch(reaches, movable, self._rng)
+            if problem.backups:
+                search = DoubleCover(problem, start, self._rng, reaches)
+            else:
+                search = CoverSearch(covering_rows(reaches), movable, self._rng, reaches.size)
             self._cover = (reach, search) if clients is None else self._cover
         return np.union1d(fixed, search.sites) if search.run(quota) else None
 

@@ -154,6 +154,14 @@ class COVERAGE:
     crossings = 8  # The pool is crossed so many times in a round.
 
 
+class BACKUPS:
+    """The tuning of the search for sites that keep a backup distance."""
+
+    least_turn, per_term = 0.002, 1e-6  # One try gets this work, and so much for each term.
+    growth = 1.4  # A first cover tries this multiple of the lower bound, and then of the last try.
+    first_stride = 0.05  # A smaller cover first has this share of the sites fewer.
+
+
 class BRIMMING:
     """The tuning of the search where the load caps leave almost no room."""
 

@@ -12,7 +12,7 @@ from edgeplace.milp.models.linear import LinearModel, Term
 from edgeplace.milp.models.loads import Demands, add_load_rows
 from edgeplace.milp.models.server_types import Types, add_floors, add_types
 from edgeplace.problem.arrays import Flags, Floats, Ints
-from edgeplace.problem.checker import allowed_distance
+from edgeplace.problem.checker import allowed_backup_distance, allowed_distance
 from edgeplace.problem.errors import NotApplicableError, counted
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.limits import Part
@@ -219,6 +219,8 @@ class WholeModel:
             ways: list[Term] = [(client, x.numbers, np.where(x.upper > 0, distances, 0.0))]
             ways.append((nodes, worst, -1))
             model.add_constraints("worst_distance", ((instance.nodes, nodes),), ways, upper=0)
+        if instance.has_backups:
+            self._add_backups(model)
         # These columns come last, so that a user's model can take them for its own.
         if is_typed:
             has = add_types(model, demands, instance.weights, self._types(), periods)
@@ -226,6 +228,17 @@ class WholeModel:
         elif self.has_floor_periods:
             add_floors(model, demands, ones * instance.min_load)
         return model
+
+    def _add_backups(self, model: LinearModel) -> None:
+        """Add the rows that give each client two open sites in reach, less those that are implied."""
+        from edgeplace.problem.scaled.backup_rows import all_backup_rows, backup_rows
+
+        given = self.instance.backup_metric, allowed_backup_distance(self.instance)
+        rows, is_complete = backup_rows(*given)
+        rows = rows if is_complete else all_backup_rows(*given)
+        (row, site), y = rows.table.nonzero(), model.variables[1].numbers
+        axes = ((self.instance.nodes, rows.client),)
+        model.add_constraints("backup_distance", axes, [(row, y[site], 1)], lower=2)
 
     def _add_budget(self, model: LinearModel, spent: list[Term]) -> None:
         """Add the row of the budget, if there is one, on the opening costs and these terms."""

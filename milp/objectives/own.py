@@ -17,7 +17,6 @@ from edgeplace.milp.proof.closing.own_model import WholeOwnModel
 from edgeplace.milp.proof.verdicts import Verdict, judge
 from edgeplace.problem.arrays import Flags
 from edgeplace.problem.instance import Instance
-from edgeplace.problem.metrics.matrix import MatrixMetric
 from edgeplace.problem.objectives.base import Objective
 from edgeplace.problem.objectives.terms import Terms
 from edgeplace.problem.placement import TIE, Placement
@@ -49,13 +48,8 @@ class RestatedCosts:
     def _restate(self, fixed: Flags) -> None:
         """Make a new workspace with these sites fixed, and with costs shifted to be at least 0."""
         plain, least_opening = self._plain, float(self._opening[~fixed].min(initial=0.0))
-        restated = replace(
-            self._instance,
-            metric=MatrixMetric(self._costs.pairs - self._least[:, None]),
-            cost_weights=np.ones(len(self._least)),
-            max_distance=math.inf,
-            fixed=fixed,
-        )
+        costs, weights = self._costs.pairs - self._least[:, None], np.ones(len(self._least))
+        restated = replace(self._instance.with_costs(costs, weights), fixed=fixed)
         problem = scale(restated, opening=np.where(fixed, 0.0, self._opening - least_opening))
         self.space = Workspace.of(problem, plain.asked, plain.settings)
         others = (plain.n - fixed.sum()) * least_opening

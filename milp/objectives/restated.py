@@ -1,7 +1,6 @@
 """The objectives that are the cost of the same instance, with its costs stated anew."""
 
 from abc import abstractmethod
-from dataclasses import replace
 
 import numpy as np
 
@@ -13,7 +12,6 @@ from edgeplace.milp.proof.verdicts import Verdict, judge
 from edgeplace.problem.arrays import Floats
 from edgeplace.problem.checker import allowed_distance
 from edgeplace.problem.instance import Instance
-from edgeplace.problem.metrics.matrix import MatrixMetric
 from edgeplace.problem.objectives.base import Objective
 from edgeplace.problem.objectives.terms import COST_ALONE, Terms
 from edgeplace.problem.placement import Placement
@@ -76,10 +74,8 @@ class RestatedMinimiser(CostMinimiser[Objective]):
         A pair of a client and a site beyond the distance limit gets the distance inf.
         """
         matrix, weights = cls.costs(instance)
-        metric = MatrixMetric(
-            np.where(instance.distances <= allowed_distance(instance), matrix, np.inf)
-        )
-        return replace(instance, metric=metric, cost_weights=weights, max_distance=np.inf)
+        is_allowed = instance.distances <= allowed_distance(instance)
+        return instance.with_costs(np.where(is_allowed, matrix, np.inf), weights)
 
     @classmethod
     def scaled(cls, instance: Instance) -> ScaledInstance:

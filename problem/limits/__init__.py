@@ -67,6 +67,24 @@ def _far_clients(instance: "Instance", placement: "Placement", found: "Measures"
         )
 
 
+def _lone_clients(instance: "Instance", placement: "Placement", found: "Measures") -> Iterator[str]:
+    """Yield a sentence for each client that has no second server within the backup distance."""
+    from edgeplace.problem.checker import allowed_backup_distance
+
+    assert found.second_distances is not None
+    limit = "maximum" if instance.max_distance < instance.backup_distance else "backup"
+    limit += f" distance of {min(instance.max_distance, instance.backup_distance):.10g}"
+    if len(placement.sites) == 1:
+        yield f"One server leaves every node without a second within the {limit}."
+        return
+    for client in (found.second_distances > allowed_backup_distance(instance)).nonzero()[0]:
+        node, distance = instance.nodes[client], found.second_distances[client]
+        if distance == math.inf:
+            yield f"The node {node!r} can reach no second server, which the {limit} asks for."
+        else:
+            yield f"The node {node!r} is {distance:.10g} from its second server, beyond the {limit}."
+
+
 def _overspending(instance: "Instance", _: "Placement", found: "Measures") -> Iterator[str]:
     """Yield a sentence if the open sites cost more than the budget."""
     from edgeplace.problem.tolerances import allowed_opening_cost
@@ -250,6 +268,17 @@ class Limits(TypedDict, total=False):
             "The time of a request at an idle server, in the unit of the distances.",
             noun="service time",
             span=(1e-50, 1e50),
+            known_to=(Part.ENGINE, Part.WHOLE_MODEL),
+        ),
+    ]
+    backup_distance: Annotated[
+        float | str | None,
+        Distance(
+            "B",
+            "Every node has two servers within this.",
+            noun="backup distance",
+            unset=math.inf,
+            violations=_lone_clients,
             known_to=(Part.ENGINE, Part.WHOLE_MODEL),
         ),
     ]

@@ -126,6 +126,16 @@ class Metric(Sealed, ABC):
         """Return each client's distance to its nearest site."""
         return self.nearest(np.arange(self.shape[0]), np.arange(self.shape[1]), 1)[1][:, 0]
 
+    def to_two_nearest(self, sites: Ints) -> Floats:
+        """Return each client's distances to the two nearest of `sites`; inf where it has fewer."""
+        clients, count = np.arange(self.shape[0]), min(len(sites), 2)
+        distances = np.full((len(clients), 2), np.inf)
+        if count and not self.is_dense:
+            distances[:, :count] = self.nearest(clients, sites, count)[1]
+        for some in chunks(clients, len(sites)) if count and self.is_dense else ():
+            distances[some, :count] = np.sort(self.between(some, sites), axis=1)[:, :count]
+        return distances
+
     def nearest(self, clients: Ints, sites: Ints, count: int) -> tuple[Ints, Floats]:
         """Return each client's `count` nearest of `sites`, and their distances, nearest first."""
         found = np.empty((len(clients), count), np.int32)

@@ -1,4 +1,4 @@
-"""Dijkstra's search that stops after a number of targets, which scipy's cannot do."""
+"""Dijkstra's searches that scipy lacks: for a number of targets, and from the two nearest."""
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -63,6 +63,48 @@ def _search(
                     seen_from[other], best[other] = row, through
                     _sift_up(keys, vertices, size, through, other)
                     size += 1
+
+
+def from_two_nearest(graph: csr_array, sources: Ints) -> TwoD[Floats]:
+    """Return each vertex's lengths from its two nearest sources; inf where fewer reach it."""
+    size, room = graph.shape[0], 2 * graph.nnz + len(sources) + 1
+    first, head = (each.astype(np.int64, copy=False) for each in (graph.indptr, graph.indices))
+    lengths, heap = np.full((size, 2), np.inf), (np.empty(room), np.empty(room, np.int64))
+    _spread((first, head, graph.data), sources.astype(np.int64), lengths, heap, np.full(size, -1))
+    return lengths
+
+
+@kernel
+def _spread(
+    links: tuple[Ints, Ints, Floats],
+    sources: Ints,
+    lengths: TwoD[Floats],
+    heap: tuple[Floats, Ints],
+    nearest: Ints,
+) -> None:
+    """Run Dijkstra from all sources at once, where a vertex passes on only the first two to arrive.
+
+    An entry of the heap stands for a vertex and a source. `nearest` gets each vertex's first source.
+    """
+    first, head, length = links
+    keys, entries = heap
+    count = size = len(sources)
+    for source in range(count):
+        keys[source], entries[source] = 0.0, sources[source] * count + source
+    while size:
+        distance, vertex, source = keys[0], entries[0] // count, entries[0] % count
+        size -= 1
+        _sift_down(keys, entries, size)
+        if nearest[vertex] == source or lengths[vertex, 1] < np.inf:
+            continue
+        if nearest[vertex] < 0:
+            nearest[vertex], lengths[vertex, 0] = source, distance
+        else:
+            lengths[vertex, 1] = distance
+        for link in range(first[vertex], first[vertex + 1]):
+            if nearest[head[link]] != source and lengths[head[link], 1] == np.inf:
+                _sift_up(keys, entries, size, distance + length[link], head[link] * count + source)
+                size += 1
 
 
 @inner

@@ -89,6 +89,14 @@ class GraphMetric(Metric):
         found, lengths = nearest_targets(self._forward, sources, targets, count)
         return sites[found].astype(np.int32), lengths
 
+    def to_two_nearest(self, sites: Ints) -> Floats:
+        """Return each client's distances to the two nearest of `sites`, by one search from all."""
+        if self.is_dense:
+            return super().to_two_nearest(sites)
+        from edgeplace.problem.metrics.dijkstra import from_two_nearest
+
+        return from_two_nearest(self._backward, self._sites[sites])[self._clients]
+
     def _diameter(self) -> float:
         """Compute the largest finite distance, searching from as few sites as possible.
 

@@ -26,6 +26,9 @@ class SomeSites(Metric):
         found, distances = self._whole.nearest(clients, self._sites[sites], count)
         return self._sites.searchsorted(found).astype(np.int32), distances
 
+    def to_two_nearest(self, sites: Ints) -> Floats:
+        return self._whole.to_two_nearest(self._sites[sites])
+
     def own_distances(self, own_client: Ints) -> Floats:
         of_all = np.full(self._whole.shape[1], -1)
         of_all[self._sites] = own_client

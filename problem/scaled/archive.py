@@ -107,6 +107,7 @@ class Archive(Sealed):
             or problem.hides_overload(np.arange(problem.clients), placement.site_of)
             or np.count_nonzero(problem.fixed[sites]) < np.count_nonzero(problem.fixed)
             or (placement.site_of[problem.own_client[hosts]] != hosts).any()
+            or not (problem.backups is None or problem.backups.hold_beyond_rows(sites))
         ):
             return None
         return Point(float(loads.max()), cost, placement)

@@ -7,7 +7,7 @@ import math
 import sys
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -21,8 +21,17 @@ from edgeplace.problem.scaled.ladder import NO_LADDER, Ladder, slack
 from edgeplace.problem.scaled.periods import ONE_PERIOD, Periods, Watched, peak_loads
 from edgeplace.problem.scaled.server_cost import HIGH, NO_SERVER_COST, ServerCost
 from edgeplace.problem.scaled.server_types import TrueRanges
-from edgeplace.problem.scaled.site_rows import SiteRows, as_matrix, limits_types, on_sites
+from edgeplace.problem.scaled.site_rows import (
+    SiteRows,
+    as_matrix,
+    first_rows,
+    limits_types,
+    on_sites,
+)
 from edgeplace.problem.scaled.type_choice import TypeChoice, cheapest_types
+
+if TYPE_CHECKING:
+    from edgeplace.problem.scaled.backups import Backups
 
 _FAR_ABOVE = 1e4  # a pair that costs this many times a whole placement is of no use to a heuristic
 _MOST_CHOICES = 200  # of types, that are remembered
@@ -79,6 +88,7 @@ class ScaledInstance:
     most_listed: int = sys.maxsize  # the most sites in a client's list, if the metric is not dense
     server_cost: ServerCost = NO_SERVER_COST  # set it by `with_server_cost`
     periods: Periods | None = None  # if there are several
+    backups: "Backups | None" = None  # of a backup distance, whose rows end `site_rows`
     ladder: Ladder = NO_LADDER
     radius: float = math.inf  # if finite, a distance counts as 1 beyond it and as 0 within it
     tie_break: float = 0.0  # under a radius, a distance also counts as this multiple of itself
@@ -112,6 +122,12 @@ class ScaledInstance:
         return self.clients + len(self.site_rows.need)
 
     @cached_property
+    def other_rows(self) -> SiteRows:
+        """The rows on sites without those of the backup distance, which may be very many."""
+        rows = self.site_rows
+        return first_rows(rows, len(rows.need) - self.backups.count) if self.backups else rows
+
+    @cached_property
     def has_site_terms(self) -> bool:
         """Whether any site has an opening cost, or any linear constraint limits the open sites."""
         return bool(len(self.site_rows.need) or self.opening.any())
@@ -119,8 +135,8 @@ class ScaledInstance:
     @cached_property
     def most_servers(self) -> int:
         """An upper bound on the number of servers, from the usable sites and their constraints."""
-        table, most = as_matrix(self.site_rows)[:, self.usable], int(self.usable.sum())
-        for weights, need in zip(table, self.site_rows.need, strict=True):
+        table, most = as_matrix(self.other_rows)[:, self.usable], int(self.usable.sum())
+        for weights, need in zip(table, self.other_rows.need, strict=True):
             falling = np.sort(weights)[::-1]
             best = falling.cumsum() + 1e-9 * np.abs(falling).cumsum()
             most = min(most, int(np.flatnonzero(best >= need).max(initial=-1)) + 1)
@@ -315,18 +331,18 @@ class ScaledInstance:
         reaches_all = self.all_in_reach or not (
             self.metric.is_dense or self.reach < self.metric.diameter
         )
-        are_alike = reaches_all and not np.ptp(self.capacity)
+        are_alike = reaches_all and not np.ptp(self.capacity) and self.backups is None
         return are_alike and self.may_add_servers and self.periods is None
 
     @property
     def may_add_servers(self) -> bool:
         """Whether a placement stays feasible when one more usable site opens."""
-        return not (len(self.site_rows.need) or self.restricts_loads)
+        return not (len(self.other_rows.need) or self.restricts_loads)
 
     @cached_property
     def has_type_limits(self) -> bool:
         """Whether a budget or a stock may keep a server from the type that suits it best."""
-        return limits_types(self.site_rows)
+        return limits_types(self.other_rows)
 
     @cached_property
     def type_sizes(self) -> Floats:
@@ -350,10 +366,11 @@ class ScaledInstance:
 
     @cached_property
     def fewest_servers(self) -> int:
-        """The fewest sites that can do: the fixed ones, and enough others to hold the demand."""
+        """The fewest sites that can do: the fixed ones, and enough for the demand and backups."""
         others = np.sort(self.capacity[~self.fixed])[::-1]
         holding = np.append(self.capacity[self.fixed].sum(), others).cumsum()
-        return max(int(self.fixed.sum() + holding.searchsorted(self.total_demand)), 1)
+        least = self.backups.fewest if self.backups else 1
+        return max(int(self.fixed.sum() + holding.searchsorted(self.total_demand)), least)
 
     @cached_property
     def parts(self) -> tuple[Part, ...]:
@@ -460,7 +477,7 @@ class ScaledInstance:
         if (choice := known.get(key)) is None:
             if len(known) > _MOST_CHOICES:
                 known.clear()
-            choice = known[key] = cheapest_types(costs, self.site_rows, sites)
+            choice = known[key] = cheapest_types(costs, self.other_rows, sites)
             frozen(choice.kinds)
         return choice
 
@@ -545,6 +562,8 @@ class ScaledInstance:
         position[clients] = np.arange(len(clients))
         true, ranges = self.true_loads, self.true_ranges
         periods = self.periods and self.periods.at(clients)
+        backups = self.backups and self.backups.at(sites, open_elsewhere)
+        rows = on_sites(self.other_rows, sites, open_elsewhere, kinds)
         return replace(
             self,
             metric=MatrixMetric(self.metric.between(clients, sites)),
@@ -556,7 +575,8 @@ class ScaledInstance:
             fixed=self.fixed[sites],
             opening=self.opening[sites],
             server_cost=self.server_cost.at(sites),
-            site_rows=on_sites(self.site_rows, sites, open_elsewhere, kinds),
+            site_rows=backups.after(rows) if backups else rows,
+            backups=backups,
             true_ranges=ranges
             and TrueRanges(ranges.demands[clients], ranges.low[sites], ranges.high[sites]),
             true_loads=true and TrueLoads(true.demands[clients], true.capacity[sites]),

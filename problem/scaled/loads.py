@@ -13,6 +13,8 @@ _MOST_CELLS = 1_000_000  # of clients by periods that are sorted, in a hundredth
 
 def least_load(problem: ScaledInstance, n: int) -> float:
     """Return a lower bound on the largest load; inf if N servers plainly cannot do."""
+    if problem.backups and problem.backups.fewest > n:
+        return math.inf
     bound = _by_counting(problem, n)
     if problem.periods is not None:
         bound = max(bound, _by_periods(problem, n))

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from edgeplace.problem.arrays import Floats
-from edgeplace.problem.checker import allowed_distance, allowed_radius
+from edgeplace.problem.checker import allowed_backup_distance, allowed_distance, allowed_radius
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.limits import Part
 from edgeplace.problem.metrics.base import largest_finite
@@ -59,6 +59,11 @@ def scale(
         mean, load_price = instance.weights / load_unit, types.load_price.max(axis=0) / cost_unit
         # A server may reach its floor in any period, so no bound may leave one out.
         periods = Periods.of(demands, busiest, mean, load_price, server_cost.has_floors)
+    rows, backups = _site_rows(instance, types, float(demand.sum()), expense), None
+    if instance.has_backups:
+        from edgeplace.problem.scaled.backups import Backups
+
+        backups = Backups.of(instance.backup_metric, allowed_backup_distance(instance))
 
     return ScaledInstance(
         metric=instance.metric,
@@ -69,7 +74,8 @@ def scale(
         own_client=np.array(instance.own_client),
         fixed=np.array(instance.fixed),
         opening=np.rint(opening / cost_unit) if whole_costs else opening / cost_unit,
-        site_rows=_site_rows(instance, types, float(demand.sum()), expense),
+        site_rows=backups.after(rows) if backups else rows,
+        backups=backups,
         cost_unit=cost_unit,
         load_unit=load_unit,
         whole_costs=whole_costs,

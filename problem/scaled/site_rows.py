@@ -47,12 +47,39 @@ def site_rows(weights: ArrayLike, need: ArrayLike, use: Floats = NO_USE) -> Site
     table, needs = np.array(weights, np.float64), np.array(need, np.float64)
     site, row = np.nonzero(table.T)
     weight, first = table[row, site], site.searchsorted(np.arange(table.shape[1] + 1))
-    unit = sums_by(row, np.abs(weight), len(needs)) / np.bincount(row, None, len(needs)).clip(min=1)
+    unit = _mean_sizes(row, weight, len(needs))
     on_types = slice(use.shape[2])
     unit[on_types] += use.sum(axis=(0, 1)) / np.count_nonzero(use, axis=(0, 1)).clip(min=1) / 2
     unit[1 : use.shape[2]], use = 1.0, np.ascontiguousarray(use)
     unit = np.where(unit > 0, unit, 1.0)
     return SiteRows(*map(frozen, (first, row.copy(), weight, needs, unit, use)))
+
+
+def with_more_rows(rows: SiteRows, first: Ints, row: Ints, weight: Floats, need: Any) -> SiteRows:
+    """Return the rows followed by others, whose terms are listed in the same way from row 0."""
+    sites = np.append(term_sites(rows), np.repeat(np.arange(len(first) - 1), np.diff(first)))
+    order, unit = sites.argsort(kind="stable"), _mean_sizes(row, weight, len(need))
+    joined = (
+        rows.first + first,
+        np.append(rows.row, row + len(rows.need))[order],
+        np.append(rows.weight, weight)[order],
+        np.append(rows.need, need),
+        np.append(rows.unit, np.where(unit > 0, unit, 1.0)),
+    )
+    return SiteRows(*map(frozen, (*joined, rows.use)))
+
+
+def without_types(rows: SiteRows) -> SiteRows:
+    """Return the rows as they are if every site has its best type."""
+    unit = _mean_sizes(rows.row, rows.weight, len(rows.need))
+    return rows._replace(unit=frozen(np.where(unit > 0, unit, 1.0)), use=NO_USE)
+
+
+def first_rows(rows: SiteRows, count: int) -> SiteRows:
+    """Return only the first `count` rows, which must include any on types."""
+    terms = np.flatnonzero(rows.row < count)
+    kept = terms.searchsorted(rows.first), rows.row[terms], rows.weight[terms]
+    return SiteRows(*map(frozen, (*kept, rows.need[:count], rows.unit[:count], rows.use)))
 
 
 def term_sites(rows: SiteRows) -> Ints:
@@ -76,11 +103,15 @@ def on_sites(
     """
     if not len(rows.need):
         return rows._replace(first=rows.first[: len(sites) + 1])
-    table, use = as_matrix(rows), rows.use[sites] if rows.use.size else rows.use
-    need = rows.need - (0.0 if open_elsewhere is None else table[:, open_elsewhere].sum(axis=1))
+    use = rows.use[sites] if rows.use.size else rows.use
+    need = rows.need.copy() if open_elsewhere is None else -surplus(rows, open_elsewhere)
     if kinds is not None:
         need[: use.shape[2]] += rows.use[open_elsewhere, kinds].sum(axis=0)
-    return site_rows(table[:, sites], need, use)._replace(unit=rows.unit)
+    lengths = np.diff(rows.first)[sites]
+    first = np.append(0, lengths.cumsum())
+    terms = np.arange(first[-1]) + np.repeat(rows.first[sites] - first[:-1], lengths)
+    kept = first, rows.row[terms], rows.weight[terms], need, rows.unit, np.ascontiguousarray(use)
+    return SiteRows(*map(frozen, kept))
 
 
 def surplus(rows: SiteRows, sites: Ints) -> Floats:
@@ -120,8 +151,17 @@ def are_kept(rows: SiteRows, sites: Ints) -> bool:
     terms = _terms_of(rows, sites)
     row, weight = rows.row[terms], rows.weight[terms]
     size = sums_by(row, np.abs(weight), len(rows.need))
-    doubtful = np.flatnonzero(surplus(rows, sites) < 1e-9 * size).tolist()
+    left = sums_by(row, weight, len(rows.need)) - rows.need
+    is_exact = (sums_by(row, weight % 1, len(rows.need)) == 0) & (size < 2**53)
+    if (left[is_exact] < 0).any():
+        return False
+    doubtful = np.flatnonzero((left < 1e-9 * size) & ~is_exact).tolist()
     return all(math.fsum(weight[row == each].tolist()) >= rows.need[each] for each in doubtful)
+
+
+def _mean_sizes(row: Ints, weight: Floats, count: int) -> Floats:
+    """Return the mean absolute weight of the terms in each of `count` rows; 0 if it has none."""
+    return sums_by(row, np.abs(weight), count) / np.bincount(row, None, count).clip(min=1)
 
 
 def _terms_of(rows: SiteRows, sites: Ints) -> Flags:

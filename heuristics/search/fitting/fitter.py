@@ -22,7 +22,13 @@ from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.instance import ScaledInstance
-from edgeplace.problem.scaled.site_rows import SiteRows, as_matrix, site_rows, surplus
+from edgeplace.problem.scaled.site_rows import (
+    SiteRows,
+    site_rows,
+    surplus,
+    with_more_rows,
+    without_types,
+)
 
 _SLICE = 10_000_000  # steps between two checks of the quota
 _HIGHEST_BID = 1e30
@@ -151,11 +157,11 @@ class Fitter:
         If only opening costs count and they differ by site, a row limits their sum to `outlay`.
         """
         problem = self._problem
-        weights, needs = as_matrix(problem.site_rows), problem.site_rows.need
+        rows = without_types(problem.site_rows)
         if self._has_price_row:
-            weights = np.vstack([weights, -problem.opening])
-            needs = np.append(needs, -min(outlay, problem.cost_ceiling))
-        return site_rows(np.pad(weights, ((0, 0), (0, 1))), needs)
+            price = site_rows([-problem.opening], [-min(outlay, problem.cost_ceiling)])
+            rows = with_more_rows(rows, *price[:4])
+        return rows._replace(first=np.append(rows.first, rows.first[-1]))
 
     def _set_limits(self, cap: float, reach: float, outlay: float, quota: Quota) -> bool:
         """Adapt the auction to a new load cap, maximum distance and budget for opening costs.

@@ -14,7 +14,8 @@ from edgeplace.problem.arrays import Ints
 from edgeplace.problem.errors import InputError
 
 MOST_AT_ONCE = 10_000  # pairs times periods: a model of up to so many is built in full at once
-_ON_SITES = ("server_count", "budget", "one_type", "stock", "one_period")  # our rows with no `x`
+# These rows of ours have no `x`.
+_ON_SITES = ("server_count", "budget", "one_type", "stock", "one_period", "backup_distance")
 _SHARE_OF_TOO_MANY = 10  # if not all pairs would fit, the limit on pairs is divided by this
 
 

@@ -23,7 +23,7 @@ def find_first(space: Workspace, quota: Quota) -> None:
     problem, archive, ledger = space.problem, space.archive, space.ledger
     if not is_undecided(ledger, ledger.top):
         return
-    may_cover = not (problem.all_in_reach or problem.is_certified)
+    may_cover = not (problem.all_in_reach or problem.is_certified) or problem.backups is not None
     if may_cover:
         check_reach(ledger)
         if ledger.infeasible:

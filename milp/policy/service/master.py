@@ -13,6 +13,7 @@ from edgeplace.milp.proof.limits.service import Prices, Service
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.quota import Quota
+from edgeplace.problem.scaled.site_rows import as_matrix, on_sites
 
 _NOISE = 1e-6
 
@@ -106,7 +107,7 @@ class ServiceMaster:
         carried[order] = service.carried(self.cap, order, sites) / self._load_unit
         rows = (
             carried,
-            service.rows[:, sites] / self._row_unit[:, None],
+            as_matrix(on_sites(service.problem.site_rows, sites)) / self._row_unit[:, None],
             np.ones(len(sites)),
             self._limited[:, None] == sites,
             service.reaches[np.ix_(self._clients, sites)],

@@ -71,8 +71,8 @@ class Cover(Step):
         if worker.number or not problem.is_outlay_alone or not problem.metric.is_dense:
             return None
         is_count = archive.is_free and not np.ptp(problem.opening)
-        is_open = self._smallest >= archive.likely_n and not problem.all_in_reach
-        if not (is_count and is_open):
+        has_rows = problem.backups or not problem.all_in_reach
+        if not (is_count and has_rows and self._smallest >= archive.likely_n):
             return None
         if not problem.caps_bind(math.inf):
             return STEPS.cover

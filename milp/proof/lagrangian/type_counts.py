@@ -32,7 +32,7 @@ class TypeCounts(Sealed):
     """Lists the mixes of types for the nodes of a problem that has rows on types."""
 
     def __init__(self, problem: ScaledInstance) -> None:
-        rows, kinds = problem.site_rows, np.arange(len(problem.type_sizes))
+        rows, kinds = problem.other_rows, np.arange(len(problem.type_sizes))
         self._problem, table = problem, as_matrix(rows)
         self._above, self._below = most_row(kinds), fewest_row(rows, 0) + kinds
         # Sites by types: 1 where a server counts as a new one of that type, and else 0.

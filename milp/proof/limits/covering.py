@@ -57,7 +57,8 @@ def least_cover(
     clients by sites, and by default marks all pairs within the problem's distance limit.
     """
     if reaches is None:
-        reaches = problem.metric.matrix <= problem.reach
+        is_implied = problem.backups is not None and problem.backups.reach <= problem.reach
+        reaches = problem.metric.matrix[: 0 if is_implied else None] <= problem.reach
     reaches = reaches & problem.usable
     if not reaches.any(axis=1).all() or (problem.fixed & ~problem.usable).any():
         return Cover(None, math.inf)

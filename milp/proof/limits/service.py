@@ -15,12 +15,12 @@ from typing import NamedTuple
 import numpy as np
 
 from edgeplace.milp.proof.ledger import Ledger, record, rule_out, whole_cap
-from edgeplace.problem.arrays import Flags, Floats, Ints, TwoD, frozen, read_only
+from edgeplace.problem.arrays import Flags, Floats, Ints, TwoD, frozen, read_only, sums_by
 from edgeplace.problem.metrics.base import chunks
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.instance import ScaledInstance
-from edgeplace.problem.scaled.site_rows import as_matrix
+from edgeplace.problem.scaled.site_rows import term_sites
 from edgeplace.problem.sealed import Sealed
 
 _ROUNDING = 1e-9  # of the absolute sum of a bound's terms: far more than rounding can add
@@ -90,7 +90,6 @@ class Service(Sealed):
         self.demand, self.in_reach = frozen(demand), frozen(in_reach)  # per load, and by sites
         self.period = frozen(period)  # per load
         self.reaches: Flags = frozen(reaches)  # `clients` by sites
-        self.rows = frozen(as_matrix(problem.site_rows))
         quota.spend(problem.clients * problem.sites * 2 * work.PAIR + len(sizes) * work.CALL)
 
     def usable(self, cap: float) -> Flags:
@@ -121,12 +120,14 @@ class Service(Sealed):
         """
         per_load, per_client, per_row = (np.fmax(each, 0.0) for each in prices)
         loads = np.argsort(-per_load, kind="stable")[: np.count_nonzero(per_load)]
-        priced, needs = np.flatnonzero(per_client), self.problem.site_rows.need
+        priced, rows = np.flatnonzero(per_client), self.problem.site_rows
         earned = per_load[loads] @ self.carried(cap, loads)
         earned += per_client[priced] @ self.reaches[priced]
         owed = per_load @ self.demand + per_client.sum()
-        size = owed + earned.sum() + per_row @ (np.abs(needs) + np.abs(self.rows).sum(axis=1))
-        return earned + per_row @ self.rows, owed + per_row @ needs, _ROUNDING * size
+        rewards = per_row[rows.row] * rows.weight
+        size = owed + earned.sum() + per_row @ np.abs(rows.need) + np.abs(rewards).sum()
+        earned += sums_by(term_sites(rows), rewards, self.problem.sites)
+        return earned, owed + per_row @ rows.need, _ROUNDING * size
 
     def least_outlay(self, cap: float, prices: Prices, servers: tuple[int, int]) -> float:
         """Return a Lagrangian lower bound on the opening costs of any placement under a load cap.
