@@ -89,7 +89,7 @@ def enter_penalties(state: Penalties, first_penalty: float) -> None:
 
 @inner
 def leave_rows(state: Penalties, site: int, change: int) -> None:
-    """Take the penalties of a site's rows out of the savings, before it opens (1) or closes (-1)."""
+    """Take the penalties of a site's rows out of the savings, as it opens (1) or closes (-1)."""
     for term in range(state.rows.first_row[site], state.rows.first_row[site + 1]):
         row = as_int(state.rows.row[term])
         _enter(state, row, False)

@@ -141,9 +141,10 @@ class BackupKeeper:
         """Offer the placement of these sites, with any further ones that the capacities need."""
         problem, archive = self._problem, self._archive
         quota.spend(work.ANNEAL + problem.clients * work.CENTRED_CLIENT)
-        if not archive.offer(problem.nearest_placement(sites)) and problem.caps_bind(math.inf):
-            if greedy := greedy_with(self._with_fixed(sites), archive.servers, quota):
-                archive.offer(greedy)
+        if archive.offer(problem.nearest_placement(sites)) or not problem.caps_bind(math.inf):
+            return
+        if greedy := greedy_with(self._with_fixed(sites), archive.servers, quota):
+            archive.offer(greedy)
 
     def _with_fixed(self, sites: Ints) -> ScaledInstance:
         """Return the problem in which these sites are fixed."""

@@ -230,7 +230,7 @@ class WholeModel:
         return model
 
     def _add_backups(self, model: LinearModel) -> None:
-        """Add the rows that give each client two open sites in reach, less those that are implied."""
+        """Add the rows that give each client two open sites in reach, less the implied ones."""
         from edgeplace.problem.scaled.backup_rows import all_backup_rows, backup_rows
 
         given = self.instance.backup_metric, allowed_backup_distance(self.instance)

@@ -82,7 +82,7 @@ def _lone_clients(instance: "Instance", placement: "Placement", found: "Measures
         if distance == math.inf:
             yield f"The node {node!r} can reach no second server, which the {limit} asks for."
         else:
-            yield f"The node {node!r} is {distance:.10g} from its second server, beyond the {limit}."
+            yield f"The node {node!r} is {distance:.10g} from a second server, beyond the {limit}."
 
 
 def _overspending(instance: "Instance", _: "Placement", found: "Measures") -> Iterator[str]:

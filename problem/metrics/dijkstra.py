@@ -84,7 +84,7 @@ def _spread(
 ) -> None:
     """Run Dijkstra from all sources at once, where a vertex passes on only the first two to arrive.
 
-    An entry of the heap stands for a vertex and a source. `nearest` gets each vertex's first source.
+    A heap entry stands for a vertex and a source. `nearest` gets each vertex's first source.
     """
     first, head, length = links
     keys, entries = heap

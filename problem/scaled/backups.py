@@ -1,7 +1,7 @@
 """The backup distance as the solvers see it: rows on sites, and the true limit behind them.
 
 Without the full matrix the rows may be only a sample. That is a relaxation, so every bound holds,
-and the archive checks the true limit. The search also keeps the rows that it has been seen to break.
+and the archive checks the true limit. The search also keeps the rows that it has broken.
 """
 
 import math
@@ -27,7 +27,7 @@ _PACKING_ROUNDS = 12
 
 
 class Backups(Sealed):
-    """The limit that each client has two open sites within a reach, or one if its `need` says so."""
+    """The limit that each client has two open sites within a reach, or as many as its `need`."""
 
     def __init__(
         self, metric: Metric, reach: float, need: Ints, rows: BackupRows, is_complete: bool

@@ -260,6 +260,8 @@ def _figures(result: Result) -> list[tuple[str, str]]:
     optional = dict(optional_measures(result))
     if result.response_time is not None:
         optional["response time"] = distance(result.response_time)
+    if result.backup_distance is not None:
+        optional["backup distance"] = distance(result.backup_distance)
     if result.load_cost is not None:
         optional["load cost"] = number(result.load_cost)
     if counts := type_counts(result):

@@ -88,7 +88,8 @@ def _unserved(plan: Result, failed: str) -> float:
 def _after_failure(plan: Result, failed: int, options: Options, work: Work) -> Result:
     """Return the cheapest assignment to the other servers, after one has failed.
 
-    They keep their types, of which only the capacities still hold. Floors lapse.
+    They keep their types, of which only the capacities still hold. Floors and the backup distance
+    lapse.
     """
     instance = plan.instance
     assert instance is not None
@@ -104,6 +105,7 @@ def _after_failure(plan: Result, failed: int, options: Options, work: Work) -> R
         budget=math.inf if instance.servers else instance.budget,
         servers=(),
         min_load=0.0,
+        backup_distance=math.inf,
         service_time=None,
     )
     found = replace(_cheapest_assignment(left, others, options, work), instance=instance)
