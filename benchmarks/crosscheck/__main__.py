@@ -10,6 +10,7 @@ from functools import partial
 
 import numpy as np
 
+from benchmarks.crosscheck.backups import check_backups
 from benchmarks.crosscheck.cases import Case, crowded_case, huge_case, priced, random_case
 from benchmarks.crosscheck.certified import with_certificates
 from benchmarks.crosscheck.checks import (
@@ -44,7 +45,7 @@ _CHECKS = {
     "certificates": 0.05,
 }
 # These checks take the seeds with this remainder, so that the other seeds keep their draws.
-_EVERY, _BY_REMAINDER = 8, {3: "periods", 7: "server types"}
+_EVERY, _BY_REMAINDER = 8, {3: "periods", 5: "backups", 7: "server types"}
 
 
 def check_seed(seed: int, only: str | None = None) -> tuple[str, str, str]:
@@ -68,6 +69,9 @@ def check_seed(seed: int, only: str | None = None) -> tuple[str, str, str]:
         elif check == "periods":
             route = route if rng.random() < 0.7 else None
             verdict = check_periods(seed // _EVERY, route)
+        elif check == "backups":
+            route = route if rng.random() < 0.7 else None
+            verdict = check_backups(seed // _EVERY, route)
         elif check == "own models":
             case, route = random_case(seed, 2, 7), None
             case = priced(case, seed) if rng.random() < 0.4 else case

@@ -42,10 +42,19 @@ def _all_placements(instance: Instance, n: int) -> Iterator[tuple[np.ndarray, np
 
 
 def may_open(instance: Instance, sites: list[int]) -> bool:
-    """Whether a set of sites is within the budget, and holds every fixed site."""
+    """Whether a set of sites keeps the budget and the backup distance, and has every fixed one."""
     prices = instance.opening_costs
     is_paid = prices is None or math.fsum(prices[sites]) <= instance.budget * (1 + 1e-12)
-    return is_paid and instance.fixed[sites].sum() == instance.fixed.sum()
+    has_fixed = instance.fixed[sites].sum() == instance.fixed.sum()
+    return is_paid and has_fixed and has_backups(instance, sites)
+
+
+def has_backups(instance: Instance, sites: list[int]) -> bool:
+    """Whether each client has two of these sites within the backup distance, if there is one."""
+    if math.isinf(instance.backup_distance):
+        return True
+    reach = min(instance.backup_distance, instance.max_distance) * (1 + 1e-12)
+    return bool(((instance.distances[:, sites] <= reach).sum(axis=1) >= 2).all())
 
 
 def least_by_count(instance: Instance, name: str) -> dict[int, float]:

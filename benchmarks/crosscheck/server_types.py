@@ -118,6 +118,8 @@ def typed_placements(
     for sites in map(np.array, itertools.combinations(range(len(instance.sites)), n)):
         if instance.fixed[sites].sum() < instance.fixed.sum():
             continue
+        if not oracles.has_backups(instance, sites.tolist()):
+            continue
         own, distances = instance.own_client[sites], instance.distances[clients, sites[every]]
         keeps = (every[:, own[own >= 0]] == np.flatnonzero(own >= 0)).all(axis=1)
         keeps &= (np.isfinite(distances) & (distances <= instance.max_distance)).all(axis=1)

@@ -23,7 +23,7 @@ def differing_units(origin: str, headings: Iterable[str]) -> None:
 
 
 def beyond_every_distance(instance: Instance, choices: Choices) -> None:
-    """Flag an ambiguity if a radius or maximum distance with no unit exceeds every distance.
+    """Flag an ambiguity if a radius or a limit on distance with no unit exceeds every distance.
 
     The user may have meant a smaller unit, such as metres where the distances are in km.
 
@@ -31,9 +31,9 @@ def beyond_every_distance(instance: Instance, choices: Choices) -> None:
     """
     unit = unit_in(instance.distance_unit or "")
     smaller = {"km": "m", "miles": "ft", "minutes": "seconds", "hours": "minutes"}.get(unit or "")
-    radius, max_distance = map(choices.limits.get, ("radius", "max_distance"))
+    radius, reach, backup = map(choices.limits.get, ("radius", "max_distance", "backup_distance"))
     limits = {"radius": radius} if smaller or not choices.distance or unit == "m" else {}
-    limits |= {"max-distance": max_distance} if unit == "km" else {}
+    limits |= {"max-distance": reach, "backup-distance": backup} if unit == "km" else {}
     for flag, given in limits.items():
         if given is None or choices.as_given or str(given).strip()[-1].isalpha():
             continue

@@ -8,7 +8,7 @@ import numpy as np
 from edgeplace.milp.policy.limits.remedies import Remedies, rounded_up
 from edgeplace.milp.policy.workspace import Settings
 from edgeplace.problem.arrays import Flags
-from edgeplace.problem.checker import allowed_distance
+from edgeplace.problem.checker import allowed_backup_distance, allowed_distance
 from edgeplace.problem.errors import counted, name_some
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.runtime.quota import Quota
@@ -57,6 +57,30 @@ def _limits(instance: Instance) -> str:
     return " and ".join(instance.limits_in_words) or "reach"
 
 
+def _without_backups(instance: Instance, n: int | None) -> Iterator[str]:
+    """Yield a sentence for each plain reason why some node cannot have two servers in reach."""
+    second = instance.metric.to_two_nearest(np.arange(len(instance.sites)))[:, 1]
+
+    def nodes(which: Flags) -> str:
+        return name_some([instance.nodes[client] for client in np.flatnonzero(which)])
+
+    if np.isinf(second).any():
+        yield (
+            f"Only one candidate site can be reached from {nodes(np.isinf(second))}, and a backup "
+            "distance needs two. Add a link or a site there."
+        )
+    if (far := second > allowed_backup_distance(instance)).any():
+        limits = {"backup": instance.backup_distance, "maximum": instance.max_distance}
+        short = " and a ".join(name for name, limit in limits.items() if limit < second.max())
+        yield (
+            f"Fewer than two candidate sites are within {min(limits.values()):.15g} of "
+            f"{nodes(far)}. A second for {'each' if far.sum() > 1 else 'it'} takes a {short} "
+            f"distance of {rounded_up(second.max())}."
+        )
+    if n == 1:
+        yield "N is 1, but a backup distance asks for two servers near every node."
+
+
 def _plain_causes(instance: Instance, n: int | None, may_fill: bool) -> Iterator[str]:
     """Yield a sentence for each cause of infeasibility that shows without solving anything."""
 
@@ -93,6 +117,8 @@ def _plain_causes(instance: Instance, n: int | None, may_fill: bool) -> Iterator
             f"Reaching {'them all' if far.sum() > 1 else 'it'} takes a maximum distance of "
             f"{rounded_up(nearest.max())}."
         )
+    if instance.has_backups:
+        yield from _without_backups(instance, n)
     part_of = metric.parts()[0]
     _, firsts, sizes = np.unique(part_of, return_index=True, return_counts=True)
     if n is not None and len(sizes) > n:
