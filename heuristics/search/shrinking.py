@@ -138,6 +138,8 @@ class Shrinker:
             if distances.max() <= reach:
                 return sites
             self.core = np.union1d(self.core, self._far_apart(distances, reach))
+        if not quota.expired:  # the core has outgrown its table, so the turn is of no use
+            quota.spend(self._brief)
         return None
 
     @property
