@@ -90,7 +90,8 @@ def run(job: Job, quota: Quota, watch: Callable[[Outcome], object] | None = None
     if outcome.has_failed and not job.may_fail:
         raise SolverError(
             f"HiGHS stopped without an answer ({outcome.ending or 'its process ended'}). "
-            "It may have run out of memory; the engine 'auto' needs far less."
+            "It may have run out of memory. The engine 'auto', with no model of your own, needs "
+            "far less."
         )
     return replace(outcome)  # a thread that is still winding down must not change it
 

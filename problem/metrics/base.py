@@ -49,7 +49,8 @@ class Metric(Sealed, ABC):
             raise NotApplicableError(
                 f"This needs the whole {rows:,} x {columns:,} distance matrix, which would take "
                 f"{8e-9 * rows * columns:,.1f} GB; the limit is {8e-9 * MOST_PAIRS:g} GB. "
-                "The methods 'exact' (on the engine 'auto') and 'search' work without it."
+                "The methods 'search' and 'exact' (on the engine 'auto', with no model of your "
+                "own) work without it."
             )
         matrix = np.empty(self.shape)
         for sites in chunks(np.arange(columns), rows):

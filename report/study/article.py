@@ -6,7 +6,7 @@ from edgeplace.report.tables.latex import joined_floats
 from edgeplace.report.tables.latex_text import latex_prose
 
 ARTICLE = "study-article.tex"
-_MOST_ROWS = 34  # of a float, which cannot break across columns
+_MOST_ROWS = 30  # of a float, which cannot break across columns
 _PREAMBLE = r"""\documentclass[twocolumn]{article}
 \usepackage{booktabs,array,graphicx,longtable,caption}
 \captionsetup{font=small}
@@ -20,24 +20,31 @@ _PREAMBLE = r"""\documentclass[twocolumn]{article}
 _FITTED = r"width=\linewidth,height=0.78\textheight,keepaspectratio"
 
 
-def table_float(path: str, latex: str, caption: str) -> str:
-    """Return LaTeX that sets the table in the file `path`, whose content is `latex`.
+def table_float(narrow: tuple[str, str], wide: tuple[str, str], caption: str) -> str:
+    """Return LaTeX that sets a table, given the path and content of its two files.
 
-    A table that is too long for a float stands in the text, under its caption.
+    It spans both columns if it then comes in fewer parts. A table that is too long for a float
+    stands in the text, under its caption.
     """
+    spans = wide[1].count(r"\toprule") < narrow[1].count(r"\toprule")
+    (path, latex), kind = (wide, "table*") if spans else (narrow, "table")
     words, content = latex_prose(caption), f"\\input{{{path}}}\n"
-    if latex.count("\\\\\n") <= _MOST_ROWS and "longtable" not in latex:
-        return (
-            f"\\begin{{table}}[!htbp]\n\\centering\n\\caption{{{words}}}\n{content}\\end{{table}}\n"
-        )
-    start, end = ("\\onecolumn", "\\twocolumn") if "longtable" in latex else ("\\clearpage", "")
+    is_long = "longtable" in latex
+    if latex.count("\\\\\n") <= _MOST_ROWS and not is_long:
+        return _float(kind, f"\\caption{{{words}}}\n{content}")
+    start, end = (r"\onecolumn", r"\twocolumn") if spans or is_long else (r"\clearpage", "")
     return f"{start}\n{{\\centering\\captionof{{table}}{{{words}}}\n{content}\\par}}{end}\n"
+
+
+def _float(kind: str, content: str) -> str:
+    """Return a centred float of the environment `kind`."""
+    return f"\\begin{{{kind}}}[!htbp]\n\\centering\n{content}\\end{{{kind}}}\n"
 
 
 def figure_float(path: str, caption: str) -> str:
     """Return a float with the figure in the file `path`."""
     content = f"\\includegraphics[{_FITTED}]{{{path}}}\n\\caption{{{latex_prose(caption)}}}\n"
-    return f"\\begin{{figure}}[!htbp]\n\\centering\n{content}\\end{{figure}}\n"
+    return _float("figure", content)
 
 
 def article(title: str, texts: Mapping[str, Sequence[str]], floats: Iterable[str]) -> str:

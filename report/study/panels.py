@@ -27,7 +27,7 @@ _SHORT_LABEL, _LABEL_LETTERS = (
     26,
     32,
 )  # letters that fit beside a small panel: well, and just
-_MOST_STEPS = {"x": 4, "y": 6}  # between the ticks of a linear axis
+_MOST_STEPS = {"x": 5, "y": 6}  # between the ticks of a linear axis
 _MOST_COLUMNS, _HANDLE_LETTERS = 6, 7  # of a legend; the width of a sample line
 _LEGEND_INCHES = 0.7
 _TICK_INCHES = 0.15  # a tick, and the space on both sides of its label
@@ -82,6 +82,7 @@ def view_nearly_kept(axes: Axes) -> Iterator[None]:
     lowest, highest = scale.inverted().transform([low - room, high + room])
     yield
     bottom, top = axes.get_ylim()
+    top = top if axes.dataLim.ymax > limits[1] else limits[1]
     axes.set_ylim(max(bottom, lowest, min(limits[0], 0)), min(top, highest), auto=None)
 
 
@@ -195,7 +196,7 @@ def shared_legend(figure: Figure, size: int = TEXT_SIZE) -> int:
 def _tick_logarithmically(axes: Axes) -> None:
     """Put plain, round numbers at the ticks of a panel's logarithmic y axis."""
     low, high = axes.get_ylim()
-    axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 1000 * low else (1,)))
+    axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
     axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
     axes.yaxis.set_minor_locator(NullLocator())
 

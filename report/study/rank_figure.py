@@ -28,8 +28,8 @@ _MOST_TICKS = 10
 _NOTE = (
     "Each method's mean rank, where 1 is the best. Two methods have dots on one bar unless "
     f"Wilcoxon's signed-rank test, with Holm's correction, finds them different at p < {LEVEL}. "
-    "A shared bar is no proof that they are equally good, and one with no dot on a method's line "
-    "does not include it."
+    "A shared bar is no proof that they are equally good. A bar that crosses a method's line with "
+    "no dot leaves that method out."
 )
 
 

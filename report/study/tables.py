@@ -227,8 +227,8 @@ def _unproven(findings: Findings) -> Table:
         if not each.proven
     ]
     note = (
-        "Each lies from its bound to the best known value, which the last column puts above the "
-        "bound. A longer time limit or a tighter tolerance retries those that miss the tolerance."
+        "Each lies from its bound to the best known value. A longer time limit or a tighter "
+        "tolerance retries those that miss the tolerance."
     )
     header = ["network", "draw", "N", "objective", "bound", BEST_KNOWN, "gap to bound"]
     return Table("unproven", "Optima that are not proven", note, header, rows, keys=4)

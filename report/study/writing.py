@@ -82,8 +82,8 @@ def write_reports(findings: Findings, folder: ReportFolder) -> None:
     leading = [
         Section("Which method wins", note),
         *(
-            _section(standing_table(standing)._replace(note=verdict), "overview")
-            for standing, verdict in zip(findings.standings, answers, strict=True)
+            _section(standing_table(at)._replace(note=text.partition(": ")[2]), "overview")
+            for at, text in zip(findings.standings, answers, strict=True)
         ),
         *(Section(heading, "\n\n".join(lines)) for heading, lines in remarks.items()),
     ]
@@ -125,13 +125,15 @@ def _write_latex(tables: list[Table], folder: ReportFolder) -> list[str]:
     floats, texts = [], []
     for table in tables:
         about = f"{table.heading}. {table.note}".strip()
-        for part, line in (("tables", PAGE_LINE), ("tables/column", COLUMN_LINE)):
+        files = []
+        for part, line in (("tables/column", COLUMN_LINE), ("tables", PAGE_LINE)):
             name = f"{part}/{table.name}.tex"
             latex = latex_table(
                 table.header, table.rows, table.keys, table.together, line, table.above
             )
             write_latex(folder.claim(name), latex, about, warns=False)
-        floats.append(table_float(name, latex, about))
+            files.append((name, latex))
+        floats.append(table_float(files[0], files[1], about))
         texts.append(latex)
     warn_of_letters(folder.home / "tables", "".join(texts))
     return floats

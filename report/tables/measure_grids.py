@@ -8,7 +8,7 @@ from edgeplace.problem.display import number
 from edgeplace.problem.servers import Servers
 from edgeplace.report.tables.cells import rounded
 from edgeplace.report.tables.gap_grids import GapGrid
-from edgeplace.validation.gap_table import BEST_KNOWN, ZERO_OPTIMUM, GapRow
+from edgeplace.validation.gap_table import BEST_KNOWN, GapRow
 
 _USUAL = ("mean_distance", "load_std", "worst_distance")
 
@@ -80,6 +80,6 @@ def _cells(row: GapRow | None, measures: Iterable[str]) -> list[str]:
     A missing run gets dashes. So does a placement that breaks a limit, as it would look better than
     it is.
     """
-    is_valid = row is not None and row.reason in (None, ZERO_OPTIMUM)
+    is_valid = row is not None and not row.has_failed
     forms = {"n": number, **OPTIONAL_MEASURES}
     return [forms.get(each, rounded)(getattr(row, each) if is_valid else None) for each in measures]

@@ -31,7 +31,8 @@ def study(tmp_path_factory):
 
 def test_the_page_opens_on_the_winner_and_hides_no_column_of_the_overview(visit, study, width):
     page, done = visit(study[0], width), study[1]
-    assert page.locator(".overview > p:not(.sign)").all_inner_texts() == list(done.verdicts)
+    shown = page.locator(".overview > p:not(.sign)").all_inner_texts()
+    assert shown == [verdict.partition(": ")[2] for verdict in done.verdicts]
     assert page.locator(".overview").first.bounding_box()["y"] < 400
     assert "lslb is local search with load balancing" in page.inner_text("main")
     headings = page.locator(".overview th").all_inner_texts()

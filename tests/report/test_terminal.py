@@ -46,6 +46,12 @@ def test_a_printed_gap_table_has_one_figure_a_cell(gap_table):
     assert repr(table).endswith("\n(1) Late.")
 
 
+def test_a_scored_run_with_a_remark_keeps_its_measures(gap_table):
+    (row,) = gap_table((2, "fg+assign", 60, 50, 50)).rows
+    table = ep.GapTable((replace(row, reason="Not proven.", mean_distance=1.25),), ("by hand",))
+    assert "1.25" in render(table, 80)
+
+
 def test_a_small_gap_is_not_shown_as_none(gap_table):
     assert "<0.1" in render(gap_table((2, "fg", 1_000_001, 1_000_000, 1_000_000)))
 

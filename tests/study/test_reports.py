@@ -166,7 +166,8 @@ def test_the_latex_tables_fit_a_page(run, home, typeset, program):
     assert {"overview", "ranks", "unproven"} <= {path.stem for path in tables}
     narrow = [path for path in tables if path.parent.name == "column"]
     assert typeset(*sorted(set(tables) - set(narrow))).count("fglb") >= len(narrow)
-    printed = article_text(program)  # it has each table in the width of a column
+    assert typeset(*narrow, options="twocolumn").count("fglb") >= len(narrow)
+    printed = article_text(program)
     assert printed.count("Table ") == len(narrow)
     assert "above the best known value" in printed
     assert typeset(home / "out/tables/ranks.tex").count("coast") == 2 * 6  # no row comes twice
