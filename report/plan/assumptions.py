@@ -10,6 +10,7 @@ from edgeplace.problem.instance import Instance
 from edgeplace.problem.limits.kinds import Distance, Limit, SiteAmounts
 from edgeplace.report.plan.measures import amount, has_unit_demands, unit_of
 from edgeplace.report.plan.words import listed, site_list, site_name
+from edgeplace.validation.plans.types import Plan
 
 PERIODS_NOTE = (
     "A server's load is its largest in any period, and a client's demand is its mean over them."
@@ -24,15 +25,19 @@ _MEASURED_AS = {
 _USUAL = {"capacity": "a server's load", "max_distance": "distance", "budget": "spending"}
 
 
-def assumptions(instance: Instance, most: int | None = None) -> list[tuple[str, str]]:
+def assumptions(plan: Plan, most: int | None = None) -> list[tuple[str, str]]:
     """Return the name and the value in words of the demand, the sites and each limit.
 
     A list of sites names at most `most`.
     """
+    instance = plan.instance
     given = {limit.name for limit, _ in instance.limits}
     if any(math.isfinite(each.capacity) for each in instance.servers):
         given.add("capacity")
-    free = [words for name, words in _USUAL.items() if name not in given]
+    if "backup_distance" in given:
+        given.add("max_distance")
+    # A user's model may limit anything.
+    free = [words for name, words in _USUAL.items() if name not in given and not plan.model]
     return [
         ("demand", _demand(instance)),
         ("candidate sites", f"{len(instance.sites):,}, and each client uses one server"),

@@ -4,7 +4,6 @@ from edgeplace.milp.objectives import objective_named
 from edgeplace.problem.display import share
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives.expense import Expense
-from edgeplace.problem.result import GIVEN
 from edgeplace.report.tables.cells import rounded
 from edgeplace.validation.plans.types import Plan, mean_kinds
 
@@ -57,13 +56,16 @@ def curves_in(plan: Plan) -> dict[str, str]:
 
 def _objective_heading(plan: Plan) -> str | None:
     """Return the heading of the objective's own column, or None if it needs none."""
-    objective, first = objective_named(plan.objective_name), plan.results[0]
     if plan.model:
         return "the model's objective"
-    if objective is Expense:
+    if objective_named(plan.objective_name) is Expense:
         return "expense"
-    is_judged = first.method not in GIVEN or first.optimum is not None
-    return _SCORE if plan.lam is not None and is_judged else None
+    return _SCORE if plan.lam is not None and has_aim(plan) else None
+
+
+def has_aim(plan: Plan) -> bool:
+    """Whether the objective matters: the plan was chosen for it, or compared with its optimum."""
+    return any(each.method != "given" or each.optimum is not None for each in plan.results)
 
 
 def meaning(plan: Plan, measure: str) -> str:

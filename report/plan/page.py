@@ -15,7 +15,7 @@ from edgeplace.report.page import network_data, render_page, table_data
 from edgeplace.report.palette import CLUSTERS
 from edgeplace.report.plan import tables, words
 from edgeplace.report.plan.assumptions import PERIODS_NOTE, assumptions
-from edgeplace.report.plan.measures import curves_in, meaning, measures_in, unit_of
+from edgeplace.report.plan.measures import curves_in, has_aim, meaning, measures_in, unit_of
 from edgeplace.report.plan.strips import LEVELS, period_ticks
 from edgeplace.report.plan.views import Views
 from edgeplace.report.plan.what_if import what_if_notes
@@ -29,7 +29,7 @@ _MOST_NAMED = 30  # sites in a list of assumptions
 
 def write_plan_page(path: Path, plan: Plan, title: str | None = None) -> None:
     """Write a plan as one interactive HTML page, with a map and tables for each N."""
-    instance, at, first = plan.instance, positions(plan.instance), plan.results[0]
+    instance, at = plan.instance, positions(plan.instance)
     views, curves = Views(plan, at), curves_in(plan)
     placements = [views.placement(result) for result in plan.results]
     data = {
@@ -52,8 +52,7 @@ def write_plan_page(path: Path, plan: Plan, title: str | None = None) -> None:
         "summary": table_data(*tables.summary(plan)),
         "gains": _gains(plan),
     }
-    is_judged = first.method not in GIVEN or first.optimum is not None
-    aim = [("aim", " ".join([words.goal_sentence(plan), *_passed_over(plan)]))] * is_judged
+    aim = [("aim", " ".join([words.goal_sentence(plan), *_passed_over(plan)]))] * has_aim(plan)
     render_page(
         path,
         title=title or _title(plan),
@@ -61,7 +60,7 @@ def write_plan_page(path: Path, plan: Plan, title: str | None = None) -> None:
         data=data,
         is_several=len(plan.results) > 1,
         advice=words.advice(plan),
-        assumptions=[*aim, *assumptions(instance, _MOST_NAMED)],
+        assumptions=[*aim, *assumptions(plan, _MOST_NAMED)],
         periods_note=PERIODS_NOTE * instance.is_varying,
         source=f"Read from {plan.network}" + f" ({plan.source})" * bool(plan.source) + ".",
         reasons=[words.without_options([each]) for each in tables.reasons(plan)],

@@ -16,6 +16,7 @@ from edgeplace.validation.plans.loads import ServerLoads
 from edgeplace.validation.plans.types import mean_kinds
 
 Row = dict[str, Cell]  # by heading
+PERIODS_OVER = "periods over capacity"
 
 
 def servers(result: Result) -> Table:
@@ -53,9 +54,7 @@ def server_rows(result: Result, loads: ServerLoads, wanted: Iterable[int]) -> li
             "capacity": capacity,
             "utilisation": finite(shares[at]),
             "busiest period": instance.periods[loads.table[at].argmax()] if varies else None,
-            "periods over capacity": int(periods_over[at])
-            if varies and loads.is_over.any()
-            else None,
+            PERIODS_OVER: int(periods_over[at]) if varies and loads.is_over.any() else None,
             "clients": len(own),
             headed(instance, mean, f"mean distance {per}"): _mean(distances[own], weights[own]),
             headed(instance, "worst_distance", "worst distance"): _largest(distances[own]),

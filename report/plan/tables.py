@@ -10,7 +10,7 @@ from edgeplace.report.answers import type_counts
 from edgeplace.report.plan.measures import measure_text, measures_in, points
 from edgeplace.report.plan.words import site_list, standing
 from edgeplace.report.tables.cells import Cell
-from edgeplace.validation.plans.types import Plan
+from edgeplace.validation.plans.types import Plan, PlanRow
 
 AFRESH_NOTE = "Each number of servers is planned afresh, so a larger plan can close sites."
 
@@ -41,7 +41,7 @@ def gains(plan: Plan, in_full: bool = False) -> Table:
     labels = {
         at: f"more {label} (points)" if at == "coverage" else f"less {label}"
         for at, label in measures_in(plan).items()
-        if hasattr(plan.rows[0], f"{at}_gain")
+        if f"{at}_gain" in PlanRow.__dataclass_fields__
     }
 
     def cell(measure: str, gain: float | None) -> Cell:

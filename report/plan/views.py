@@ -13,7 +13,7 @@ from edgeplace.report.page import table_data
 from edgeplace.report.palette import cluster_colours
 from edgeplace.report.plan import what_if, words
 from edgeplace.report.plan.measures import measures_in
-from edgeplace.report.plan.servers import Row, server_rows
+from edgeplace.report.plan.servers import PERIODS_OVER, Row, server_rows
 from edgeplace.report.plan.strips import Strips
 from edgeplace.report.positions import Positions
 from edgeplace.report.tables.cells import Cell, cell_text, fullness, rounded
@@ -152,6 +152,8 @@ class Views:
             colours = cluster_colours(self._at.sites, sorted({*opened, *colours}), colours)
         records = {}
         for at, row in zip(servers, server_rows(result, loads, servers), strict=True):
+            if planned.overloaded_periods:  # so that an overload which ends shows as 0
+                row[PERIODS_OVER] = int(loads.is_over[at].sum())
             records[opened[at]] = {
                 "colour": colours[opened[at]],
                 "load": result.loads[result.sites[at]],

@@ -15,7 +15,7 @@ from edgeplace.report.text import shortened
 from edgeplace.validation.plans.flattening import FLAT, flattening
 from edgeplace.validation.plans.types import Plan, mean_kinds
 
-_SHORT_LABEL, _LONG_LABEL = 24, 40  # letters
+_SHORT_LABEL, _LONG_LABEL = 24, 48  # letters
 _QUOTED, _OPTION = re.compile(r"""(?<!\w)('.*?'|".*?")(?!\w)"""), re.compile(r" --?[a-z]|\+assign")
 
 

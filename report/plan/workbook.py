@@ -65,7 +65,7 @@ def _notes(plan: Plan, title: str | None) -> list[str | None]:
         " ".join(advice(plan) or ()),
         goal_sentence(plan),
         plan.note,
-        *(f"{name.capitalize()}: {value}." for name, value in assumptions(instance)),
+        *(f"{name.capitalize()}: {value}." for name, value in assumptions(plan)),
         PERIODS_NOTE * instance.is_varying,
         f"Read {plan.network} ({plan.source})",
     ]

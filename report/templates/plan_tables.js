@@ -27,12 +27,12 @@ function fill(id, content) {
 }
 
 function figuresTable({ plan, other, isChanged, event }) {
-  const after = { fails: "after", refused: "without it", best: "best plan" }[event];
+  const headings = { fails: ["before", "after"], refused: ["with the site", "without it"], best: ["your plan", "the other"] };
   const rows = data.measures.map(({ key, label, meaning }, k) => [
     [label, html("small", {}, meaning)],
     ...(isChanged ? [plan, other] : [plan]).map(({ figures }) => measured(key, figures[k])),
   ]);
-  const header = isChanged ? ["figure", event === "fails" ? "before" : "this plan", after] : ["figure", "this plan"];
+  const header = isChanged ? ["figure", ...headings[event]] : ["figure", "this plan"];
   return table({ header, rows, numeric: [false, true, true] });
 }
 

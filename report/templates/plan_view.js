@@ -36,7 +36,7 @@ function viewOf({ plan, lost, event }) {
 
 // Returns the words that say which placement a part of the page shows, to follow its heading.
 function whenWords({ lost, event, isChanged }) {
-  if (event === "best") return ", in the best plan";
+  if (event === "best") return ", in the other plan";
   if (lost < 0) return "";
   if (!isChanged) return ", as planned";
   return event === "fails" ? ", after the failure" : ", in the plan without that site";

@@ -14,6 +14,7 @@ from edgeplace.networks.placements import read_placement
 from edgeplace.problem.units import counted_in, written_unit
 from edgeplace.report.page import Section, write_page
 from edgeplace.report.terminal import render
+from edgeplace.validation.plans.request import of_results
 
 EXAMPLE = Path(__file__).resolve().parents[2] / "examples" / "planner"
 LIMITS = {"budget": 400, "max_distance": 60, "exclude": "Oxleaze", "radius": 15}
@@ -251,6 +252,10 @@ def test_the_terminal_and_the_workbook_say_the_same(plan, tmp_path):
     points = gain["more coverage within 15 km (points)"]
     assert (points.value, points.number_format) == (pytest.approx(70000 / 5480), "#,##0.000")
     assert gain["opens"].value == "Brackwell"
+
+
+def test_a_plan_that_was_interrupted_before_its_first_row_prints(towns):
+    assert "budget 400" in render(of_results(towns, [], 0.0, 0.5, "weighted"))
 
 
 def test_the_map_has_a_true_scale_bar_and_a_gis_knows_what_exists(tmp_path):
