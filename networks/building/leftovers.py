@@ -1,8 +1,8 @@
 """Reporting the input's columns that an instance does not use."""
 
 import re
-from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from pathlib import PurePath
 from typing import NamedTuple
@@ -15,10 +15,12 @@ from edgeplace.networks.doubts import columns
 from edgeplace.networks.doubts.places import repeated_places
 from edgeplace.networks.doubts.units import differing_units
 from edgeplace.networks.maps.coordinates import Coordinates
+from edgeplace.networks.periods.order import series_of
 from edgeplace.networks.terms import ID, LABEL, SITE_FIELDS, ignored, is_named
 from edgeplace.problem.errors import name_some, unknown_choice
 
 _MOST_NAMED = 100
+_MOST_OF_A_SERIES = 750  # are examined for doubts, which covers a month of hours
 _OF_THE_ZOO = re.compile(r"Internal|hyperedge|Link(Speed\w*|Status|Note|Label|Type)")
 
 
@@ -60,7 +62,7 @@ def name_leftovers(
     unused, doubtful = [], defaultdict[str, list[Field]](list)
     for key, part in network.parts.items():
         fields = _unused(part.records, used.get(key, for_nodes))
-        doubtful[key] = [f for f in fields if not (is_zoo and _OF_THE_ZOO.fullmatch(f.name))]
+        doubtful[key] = [f for f in _thinned(fields) if not (is_zoo and _OF_THE_ZOO.fullmatch(f.name))]
         unused += fields + _unused(Records(part.records.origin, part.records.left_out), ())
     _add_doubts(network, choices, sites, taken, doubtful)
     capacity = chosen_names(listed.records, choices.amounts.get("capacity"), ["capacity"])
@@ -117,6 +119,15 @@ def _unused(records: Records, used: Collection[str]) -> list[Field]:
         for field in records.fields
         if field.name not in used and (field.name or field.sample(1))
     ]
+
+
+def _thinned(fields: Sequence[Field]) -> Iterator[Field]:
+    """Yield the fields, but of a long series such as h1, h2, ... only its first."""
+    seen = Counter[str]()
+    for field in fields:
+        seen[series := series_of(field.name)] += 1
+        if seen[series] <= _MOST_OF_A_SERIES:
+            yield field
 
 
 def _notes(own_origin: str, fields: list[Field], most: int) -> list[str]:

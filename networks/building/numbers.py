@@ -53,7 +53,7 @@ def is_blank(value: Any) -> bool:
 
 def is_number(text: str) -> bool:
     """Whether the text is a number, with either a decimal point or a decimal comma."""
-    return any(pattern.fullmatch(_tidy(text)) for pattern in _WRITTEN_WITH.values())
+    return text.isdecimal() or any(form.fullmatch(_tidy(text)) for form in _WRITTEN_WITH.values())
 
 
 def is_measure(text: str) -> bool:

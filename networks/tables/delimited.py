@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from io import StringIO
+from itertools import chain, islice
 
 from edgeplace.networks.building.numbers import is_number
 from edgeplace.networks.limits import check_limit
@@ -18,6 +19,7 @@ _CUT_QUOTE = re.compile(r'(?<![^,;|\s])"[^"\r\n]*+\Z')
 _WORD = re.compile(r'"((?:[^"]|"")*+)"(?!\S)|(\S+)')
 _HEADINGS = (*ID, *NODE_FIELDS, *(end for pair in LINK_ENDS for end in pair))
 _SAMPLE_ROWS = 200
+_FIRST_ROWS = 20_000
 
 
 def split_rows(path: str, text: str, separator: str | None) -> tuple[Sequence[Sequence[str]], str]:
@@ -47,7 +49,13 @@ def _split_csv(path: str, text: str, separator: str) -> list[tuple[str, ...]]:
         csv.field_size_limit(max(usual_limit, len(text)))  # a GIS polygon can be one huge cell
         # Strict, since a quote that is left open would swallow the rows after it.
         reader = csv.reader(source, delimiter=separator, skipinitialspace=True, strict=True)
-        rows.extend(map(tuple, reader))
+        rows.extend(map(tuple, islice(reader, _FIRST_ROWS)))
+        # Where cells repeat, as ids and hours do in a long table, one copy of each will do.
+        cells = list(chain.from_iterable(rows)) if len(rows) == _FIRST_ROWS else []
+        if 4 * len(copies := dict(zip(cells, cells, strict=True))) < len(cells):
+            rows.extend(tuple(map(copies.setdefault, row, row)) for row in reader)
+        else:
+            rows.extend(map(tuple, reader))
     except csv.Error as error:
         raise InputError(
             f"{path}, row {len(rows) + 1}: cannot tell where a cell ends ({error}). Close each "

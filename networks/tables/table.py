@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import islice
+from itertools import compress, islice
 from operator import itemgetter
 
 from edgeplace.networks.building.numbers import DECIMAL_MARKS, Notation, StoredNumber, is_number
@@ -135,7 +135,8 @@ class Table:
             if not (is_id and is_id(row[0]))
         }
         skipped = [*range(start), *sorted(noise)]
-        kept = [index for index in range(first, len(self.rows)) if index not in noise]
+        below = range(first, len(self.rows))
+        kept = [index for index in below if index not in noise] if noise else below
         if skipped:
             numbers = ", ".join(str(self.row_numbers[index]) for index in skipped[:10])
             warn(
@@ -156,7 +157,7 @@ class Table:
                 f"{self.where(kept[-1])}: {last!r} looks like a total of the rows above. "
                 "Delete the row, or move it up if it is data."
             )
-        return self.picked(kept)
+        return self.picked(kept) if noise else self.after(first - 1)
 
     def _reads_as_data(self, index: int, data: Sequence[int]) -> bool:
         """Whether a comment has as many cells as some row of data, and numbers where that has."""
@@ -251,8 +252,9 @@ def parse_table(
         (rows, separator), origin = split_rows(path, content, options.separator), path
         _check_last_row(path, content, rows)
     rows = [row if row and row[-1].strip() else _without_blank_end(row) for row in rows]
-    numbers = [number for number, row in enumerate(rows, start=1) if row]
-    rows = [row for row in rows if row]
+    numbers: Sequence[int] = range(1, len(rows) + 1)
+    if not all(rows):
+        numbers, rows = list(compress(numbers, rows)), list(filter(None, rows))
     if not rows:
         raise InputError(f"{origin} is empty: no cell holds anything. Was it saved?")
     margin = 0
