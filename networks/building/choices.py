@@ -14,6 +14,7 @@ from edgeplace.networks.building.site_options import SiteOptions
 from edgeplace.networks.doubts.rule import doubt
 from edgeplace.networks.maps.axes import ORDERS
 from edgeplace.networks.periods.patterns import typed_words
+from edgeplace.networks.periods.signs import wide_option
 from edgeplace.networks.terms import DEMAND, OTHER_DEMAND, SERVER_TYPE
 from edgeplace.problem.arrays import Flags, Floats
 from edgeplace.problem.errors import InputError, name_some, option, unknown_choice
@@ -146,16 +147,22 @@ def usual_field(
     if choices.as_given:
         records.find(names[0], f"Name one with --{flag}.")
     if len(found := records.matching(names[0])) > 1:
-        several_fit(records.origin, found, flag)
+        by_period = {"each is of one period": wide_option([each.name for each in found])}
+        several_fit(records.origin, found, flag, by_period if flag == "weights" else None)
     taken = [name for each in choices.field_names for name in chosen_names(records, each)]
     others = [f for f in records.matching(names[1]) if f.holds_numbers and f.name not in taken]
     return found[0] if found else others[0] if len(others) == 1 else None
 
 
-def several_fit(origin: str, fields: Sequence[Field], flag: str) -> None:
-    """Record that the input is ambiguous, as each of these columns could be meant for `--flag`."""
+def several_fit(
+    origin: str, fields: Sequence[Field], flag: str, more: Mapping[str, str] | None = None
+) -> None:
+    """Record that the input is ambiguous, as each of these columns could be meant for `--flag`.
+
+    `more` has further readings, each with its option.
+    """
     readings = {f"{each.name!r} is meant": option(flag, each.name) for each in fields}
-    doubt(origin, f"several fields fit --{flag}", readings)
+    doubt(origin, f"several fields fit --{flag}", {**readings, **(more or {})})
 
 
 def demands(network: Network, choices: Choices) -> tuple[Floats, str, list[str] | None]:

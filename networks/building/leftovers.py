@@ -62,7 +62,9 @@ def name_leftovers(
     unused, doubtful = [], defaultdict[str, list[Field]](list)
     for key, part in network.parts.items():
         fields = _unused(part.records, used.get(key, for_nodes))
-        doubtful[key] = [f for f in _thinned(fields) if not (is_zoo and _OF_THE_ZOO.fullmatch(f.name))]
+        doubtful[key] = [
+            f for f in _thinned(fields) if not (is_zoo and _OF_THE_ZOO.fullmatch(f.name))
+        ]
         unused += fields + _unused(Records(part.records.origin, part.records.left_out), ())
     _add_doubts(network, choices, sites, taken, doubtful)
     capacity = chosen_names(listed.records, choices.amounts.get("capacity"), ["capacity"])

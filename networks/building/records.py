@@ -24,7 +24,7 @@ Place = Callable[[int], str]  # names the record at an index, for a message
 
 YES = {"1", "1.0", "1,0", "yes", "y", "true", "t", "x", "✓", "ja", "wahr", "oui", "vrai", "sí"}
 _NO = {"0", "0.0", "0,0", "no", "n", "false", "f", "nein", "falsch", "non", "faux", "falso"}
-_NO_WAY = {None, "", "NULL", "null", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "None", "<Null>"}
+NOTHING = {None, "", "NULL", "null", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "None", "<Null>"}
 
 
 @dataclass(frozen=True)
@@ -85,7 +85,7 @@ class Field:
     def distances(self) -> Floats:
         """Parse the values as distances. A blank or NULL, as routing tools write, becomes inf."""
         try:
-            values = ["inf" if value in _NO_WAY else value for value in self.values]
+            values = ["inf" if value in NOTHING else value for value in self.values]
         except TypeError:  # an unhashable value, which `amounts` reports
             values = list(self.values)
         return replace(self, values=values).amounts("distance", allow_inf=True)

@@ -9,14 +9,15 @@ import numpy as np
 from edgeplace.networks import terms
 from edgeplace.networks.building.choices import Choices, chosen_names, several_fit
 from edgeplace.networks.building.numbers import is_blank, is_number
-from edgeplace.networks.building.records import Field, Records
+from edgeplace.networks.building.records import NOTHING, Field, Records
 from edgeplace.networks.doubts.columns import holds_amounts, kind_of_column, unused
 from edgeplace.networks.doubts.look_alikes import as_seen
+from edgeplace.networks.doubts.rule import doubt
 from edgeplace.networks.limits import check_limit
 from edgeplace.networks.maps.axes import both_kinds, joining_field
 from edgeplace.networks.periods.order import natural_keys
 from edgeplace.networks.periods.patterns import matches, typed_words
-from edgeplace.networks.periods.signs import place_columns
+from edgeplace.networks.periods.signs import PLACES, place_columns
 from edgeplace.problem.arrays import Floats, Ints, TwoD
 from edgeplace.problem.errors import InputError, option
 from edgeplace.problem.periods import check_period_count
@@ -86,10 +87,15 @@ def by_place(records: Records, choices: Choices, key: Field | None = None) -> Re
     joined = joining_field(rest) if not any(both_kinds(rest)) else None
     axes = [joined] if joined else [axis for kind in both_kinds(rest) for axis in kind]
     periods = _periods(columns)
+    note = " and ".join(repr(column.name) for column in columns)
+    if not (key or axes or choices.weights) and _has_places_as_columns(rest, periods):
+        return _turned(rest, periods, note)
     key, places = _places(rest, key, axes, periods, choices)
     check_limit(records.origin, len(places.values) * len(periods.values), "cells")
     demand = _demand(_without(rest, [*axes, *[key] * bool(key)]), places, choices)
     _refuse_repeats(_without(rest, [demand, *axes]), key, places, periods, columns)
+    if key:
+        _doubt_respellings(records.origin, places, periods)
     table = np.zeros((len(places.values), len(periods.values)))
     table[places.codes, periods.codes] = demand.amounts("demand")
 
@@ -114,10 +120,29 @@ def by_place(records: Records, choices: Choices, key: Field | None = None) -> Re
         lambda place: demand.where(first[place]),
         periods=tuple(periods.values),
         table=table,
-        note=" and ".join(repr(column.name) for column in columns),
+        note=note,
     )
     ids = [replace(key.picked(first, str), name="id")] if key else []
     return Records(records.origin, [*ids, *fields, demands], left_out)
+
+
+def _has_places_as_columns(rest: Records, periods: _Coded) -> bool:
+    """Whether a table has one row for each period, and beside that only unknown numeric columns."""
+    if len(periods.values) < len(periods.codes) or len(rest.fields) < 2:
+        return False
+    is_known = rest.matching((*terms.ID, *PLACES, *terms.DEMAND_LIKE))
+    return not is_known and all(field.holds_numbers for field in rest.fields)
+
+
+def _turned(rest: Records, periods: _Coded, note: str) -> Records:
+    """Turn a table with a row for each period and a column for each place into one of places."""
+    fields, order = rest.fields, np.argsort(periods.codes)
+    table = np.array([field.amounts("demand")[order] for field in fields])
+    ids = Field("id", [field.name for field in fields], lambda _: f"{rest.origin}, header")
+    demands = ByPeriod(
+        "demand", range(len(fields)), ids.where, periods=(*periods.values,), table=table, note=note
+    )
+    return replace(rest, fields=[ids, demands])
 
 
 def _without(records: Records, dropped: Sequence[Field | None]) -> Records:
@@ -227,13 +252,25 @@ def _refuse_repeats(
     )
 
 
+def _doubt_respellings(origin: str, places: _Coded, periods: _Coded) -> None:
+    """Add a doubt if two ids differ only in case or a final point, and share no period."""
+    first: dict[str, int] = {}
+    for at, name in enumerate(places.values):
+        if (other := first.setdefault(str(name).casefold().rstrip(". "), at)) == at:
+            continue
+        if not np.intersect1d(*(periods.codes[places.codes == each] for each in (at, other))).size:
+            fact = f"{places.values[other]!r} has rows only for periods that {name!r} lacks"
+            readings = {"they are one place": "spell them alike", "they are two": "rename one"}
+            return doubt(origin, fact, readings)
+
+
 def _one_row_each(field: Field, places: _Coded) -> tuple[list[int], int | None]:
     """Return for each place a row that has its value of a field, and any row that contradicts it.
 
-    A blank contradicts nothing, so a place's value may stand in one of its rows or in all.
+    A blank or NA contradicts nothing, so a place's value may stand in one of its rows or in all.
     """
     values, codes = _Coded.of(field.values)
-    filled = np.flatnonzero(~np.array([is_blank(value) for value in values])[codes])[::-1]
+    filled = np.flatnonzero(~np.array([value in NOTHING for value in values])[codes])[::-1]
     rows = places.first_rows
     rows[places.codes[filled]] = filled
     differing = filled[codes[filled] != codes[rows][places.codes[filled]]][::-1]

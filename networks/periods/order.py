@@ -22,7 +22,8 @@ def natural_keys(names: Sequence[str]) -> list[Any] | None:
     Two spellings of one period, such as 8 and 08, get the same key.
     """
     with suppress(ValueError):
-        numbers = [float(name.replace(",", ".")) for name in names]
+        # `float` would take 1_11 and 11_1 for one number.
+        numbers = [float(name.replace(",", ".").replace("_", " ")) for name in names]
         return numbers if all(number == number for number in numbers) else None
     with suppress(ValueError, TypeError):  # times with and without a zone do not compare
         moments = list(map(datetime.fromisoformat, names))

@@ -9,7 +9,7 @@ from edgeplace.networks.periods.order import series_of
 from edgeplace.networks.tables.ids import KEYS
 from edgeplace.problem.errors import option
 
-_PLACES = (*KEYS[1:], *terms.AREAS, "stop", "cell", "place", "location", "base station", "bs")
+PLACES = (*KEYS[1:], *terms.AREAS, "stop", "cell", "place", "location", "base station", "bs")
 _MOST_LISTED = 8
 
 
@@ -21,7 +21,7 @@ def place_columns(records: Records) -> list[Field]:
     named = sorted([*named, *keyed], key=lambda field: terms.is_named(field.name, terms.LABEL))
     first = [field for field in fields if not terms.is_named(field.name, ("", "unnamed 0"))][:1]
     is_other = first and terms.is_named(first[0].name, (*terms.NODE_FIELDS, *terms.DEMAND_LIKE))
-    found = [*named, *records.matching(_PLACES), *([] if is_other else first)]
+    found = [*named, *records.matching(PLACES), *([] if is_other else first)]
     return list({id(field): field for field in found}.values())
 
 

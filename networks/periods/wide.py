@@ -77,6 +77,7 @@ def _strays(
     """
     kinds = Counter(series_of(field.name) for field in fields)
     has_series = max(kinds.values(), default=0) > 1
+    summaries = {field.name for field in fields if _may_sum_up(field.name)}
     weighting = chosen_names(records, choices.cost_weights)
     named = {*words, *(part.strip() for each in words for part in each.split(","))}
     strays, doubtful = set(), []
@@ -84,7 +85,7 @@ def _strays(
         name = field.name
         if kinds[series_of(name)] > 1 or name in named or len(fields) == 1:
             continue
-        is_odd = has_series or _SUMMARY.search(plain_name(name)) or is_named(name, DEMAND_LIKE)
+        is_odd = has_series or (name in summaries and len(summaries) < len(fields))
         if (field.sample(1) and not field.holds_numbers) or (is_odd and name in weighting):
             strays.add(name)
         elif is_odd or name in weighting:
@@ -97,6 +98,11 @@ def _strays(
         }
         doubt(field.origin or records.origin, f"{word!r} also fits {name!r}", readings)
     return strays
+
+
+def _may_sum_up(heading: str) -> bool:
+    """Whether a heading may stand for all periods together, as "Total" and "population" do."""
+    return bool(_SUMMARY.search(plain_name(heading))) or is_named(heading, DEMAND_LIKE)
 
 
 def _no_match(records: Records, word: str, free: Sequence[str]) -> InputError:

@@ -16,7 +16,7 @@ from edgeplace.networks.building.network import (
 )
 from edgeplace.networks.building.records import Field, Records
 from edgeplace.networks.doubts.rule import doubt
-from edgeplace.networks.maps.axes import ORDERS, any_axes, joins_both
+from edgeplace.networks.maps.axes import ORDERS, PLANE, any_axes, axis_columns, joins_both
 from edgeplace.networks.maps.layer import with_system
 from edgeplace.networks.sources import frames
 from edgeplace.networks.sources.matrices import listed_ids, matrix_object, number_array
@@ -121,8 +121,9 @@ def _headed_network(given: Any, request: Request) -> Network | None:
 def _is_square(given: Any, choices: Choices) -> bool:
     """Whether a table must be a matrix: all row labels name columns, or it has over 500 columns."""
     names, labels = frames.column_names(given), frames.index_labels(given)
-    if choices.periods is not None and any_axes(names):
-        return False
+    has_axes = axis_columns(names, PLANE) if choices.periods is None else any_axes(names)
+    if has_axes and (len(names) > 500 or choices.periods is not None):
+        return False  # points with demands by period
     return len(names) > 500 or (labels is not None and set(map(str, labels)) <= set(names))
 
 

@@ -65,6 +65,17 @@ def test_a_table_of_nodes_beside_any_network(load, network):
     assert_read(load(network, nodes=LONG_BY_NODE, period_column="hour"))
 
 
+def test_a_row_for_each_period_and_a_column_for_each_node(load):
+    nodes = "hour,c,a,b|h10,9,1,0|h1,0,5,2|h2,3,0,7"
+    assert_read(load(LINKS, nodes=nodes, period_column="hour"))
+
+
+def test_periods_that_are_all_called_demand(load, doubt):
+    rows = "id,x,y,demand (day),demand (night)|a,0,0,1,2"
+    assert '--periods "demand (day),demand (night)"' in doubt(rows)
+    assert load(rows, periods="demand*").demands.tolist() == [[1, 2]]
+
+
 def test_periods_among_a_matrix_columns(load):
     instance = load("id,a,b,c,h1,h2,h10|a,0,1,2,5,0,1|b,1,0,1,2,7,0|c,2,1,0,0,3,9", periods="h*")
     assert_read(instance)
@@ -102,7 +113,7 @@ def test_graph_files_maps_and_workbooks(tmp_path, save, save_workbook):
 
 def test_a_long_table_is_the_wide_one(load):
     wide = load(WIDE, periods="h*").fingerprint
-    once = "id,x,y,hour,demand|a,0,0,h1,5|a,,,h10,1|b,,,h1,2|"
+    once = "id,x,y,hour,demand|a,0,0,h1,5|a,NA,NA,h10,1|b,,,h1,2|"
     once += "b,300,400,h2,7|c,600,0,h2,3|c,600.0,0,h10,9"
     counted = [f"{at},{row}" for at, row in enumerate(long_rows())]
     for rows in (LONG, once, "|".join(["id,stop,x,y,hour,boardings", *counted])):
@@ -132,6 +143,7 @@ def test_shuffled_rows_keep_the_order_of_time(load, seed):
         "Mon 23:00|Tue 1:00",
         "January|April|December",
         "d1_h2|d1_h10|d2_h1",
+        "1_11|2_1|11_1",
     ],
 )
 def test_natural_order(names):
@@ -229,6 +241,7 @@ def test_what_a_pattern_catches_by_chance(load, doubt):
         (LONG, {"periods": "demand"}, "give --period-column hour"),
         (LONG + "|b,300,400,h2,1", {"period_column": "hour"}, "row 8.*'b' has a second row.*row 5"),
         (LONG + "|b,301,400,h10,1", {"period_column": "hour"}, "'b' has the x 301 here, and 300"),
+        (LONG + "|B,300,400,h10,1", {"period_column": "hour"}, "'b' has rows only.*'B' lacks"),
         (LONG + "|b,300,400,,1", {"period_column": "hour"}, "row 8.*the period is missing"),
         (LONG + "|,300,400,h10,1", {"period_column": "hour"}, "row 8.*the id is missing"),
         (LONG + "|b,300,400,h10,", {"period_column": "hour"}, "row 8.*the demand is missing"),
@@ -311,3 +324,5 @@ def test_frames_of_points(save):
         assert_read(make(long.set_index(["id", "hour"]), period_column="hour"))
     many = pd.DataFrame(np.ones((3, 600))).add_prefix("h")
     assert len(read(wide[["id", "x", "y"]].join(many), periods="h*").periods) == 600
+    with pytest.raises(InputError, match='--periods "h'):
+        read(wide[["id", "x", "y"]].join(many + 1))
