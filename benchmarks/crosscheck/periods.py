@@ -63,5 +63,6 @@ def check_periods(seed: int, route: str | None) -> str:
         tolerance, work = float(rng.choice([0, 0.001, 0.02, 0.2])), 10 ** rng.uniform(-4, 0)
         checks.when_cut_short(drawn(6, 12), route, tolerance, work)
         return "agrees"
-    case = drawn(9, 12) if kind == "subsets" else drawn(3 if kind == "huge" else 1, 8, 0.2)
-    return checks.against_oracle(case, engine, route)
+    if kind == "subsets":
+        return checks.against_oracle(drawn(9, 12), route=route)
+    return checks.against_oracle(drawn(3 if kind == "huge" else 1, 8, 0.2), engine, route)
