@@ -36,23 +36,6 @@ def most_pairs() -> int:
     return min(MOST_PAIRS, psutil.virtual_memory().total // _BYTES_PER_PAIR)
 
 
-def why_too_many_periods(pairs: int, sites: int, periods: int, families: int) -> str | None:
-    """Return the reason if a model's rows on the loads in several periods would not fit in memory.
-
-    Each site has a row for each period in so many `families` of rows.
-    """
-    per_period = families * (pairs + _TERMS_PER_ROW * sites)
-    terms, most = periods * per_period, most_pairs() * _BYTES_PER_PAIR // _BYTES_PER_TERM
-    if periods == 1 or terms <= most:
-        return None
-    return (
-        f"The whole model has rows for each site in each of {periods:,} periods, with about "
-        f"{terms:,} terms, and would take about {terms * _BYTES_PER_TERM * 1e-9:,.1f} GB; the "
-        f"limit is {most:,} terms. Give a --max-distance, fewer --candidates, or at most "
-        f"{counted(max(most // per_period, 1), 'period')}."
-    )
-
-
 def require_modest_size(instance: Instance) -> None:
     """Raise a TooLargeError if an instance is too large for the engines that build whole models.
 
@@ -90,6 +73,11 @@ class WholeModel:
     def __post_init__(self) -> None:
         """Refuse an instance with a limit that the MILP cannot express."""
         self.instance.require_known(Part.WHOLE_MODEL)
+
+    @property
+    def _has_types(self) -> bool:
+        """Whether it chooses the servers' types."""
+        return self.has_choices and bool(self.instance.servers)
 
     @property
     def has_floor_periods(self) -> bool:
@@ -171,13 +159,21 @@ class WholeModel:
         )
 
     def why_too_large(self, pairs: int, periods: Ints | None = None) -> str | None:
-        """Return the reason if `on`, with so many pairs, would have too many rows of periods."""
-        instance, is_typed = self.instance, self.has_choices and bool(self.instance.servers)
-        count = instance.demands.shape[1]
+        """Return the reason if the rows of periods in `on`, with so many pairs, would not fit."""
+        instance, count = self.instance, self.instance.demands.shape[1]
         count = count if periods is None or self.has_floor_periods else len(periods)
-        families = [np.isfinite(instance.capacity).any(), is_typed, self.has_floor_periods]
-        families.append(self.largest_load is not None)
-        return why_too_many_periods(pairs, len(instance.sites), count, int(sum(families)))
+        is_capped, is_typed = np.isfinite(instance.capacity).any(), self._has_types
+        families = (is_capped, is_typed, self.has_floor_periods, self.largest_load is not None)
+        per_period = sum(map(bool, families)) * (pairs + _TERMS_PER_ROW * len(instance.sites))
+        terms, most = count * per_period, most_pairs() * _BYTES_PER_PAIR // _BYTES_PER_TERM
+        if count == 1 or terms <= most:
+            return None
+        return (
+            f"The whole model has rows for each site in each of {count:,} periods, with about "
+            f"{terms:,} terms, and would take about {terms * _BYTES_PER_TERM * 1e-9:,.1f} GB; the "
+            f"limit is {most:,} terms. Give a --max-distance, fewer --candidates, or at most "
+            f"{counted(max(most // per_period, 1), 'period')}."
+        )
 
     def in_full(self) -> LinearModel:
         """Return the model with a variable for every allowed pair."""
@@ -202,16 +198,17 @@ class WholeModel:
             instance.own_client,
             instance.fixed,
         )
-        x, ones = model.variables[0], np.ones((len(instance.sites), 1), np.int64)
-        is_typed = self.has_choices and bool(instance.servers)
+        x, is_typed, ones = model.variables[0], self._has_types, np.ones((len(instance.sites), 1))
+        floor = ones * instance.min_load
         if not is_typed:
             self._add_budget(model, [])
         if not (is_typed or instance.is_varying):
-            add_floors(model, demands, ones * instance.min_load)
+            add_floors(model, demands, floor)
         if (terms := self.largest_load) is not None:
             mean_load, stated = demands.total / int(self.n), demands.only(periods)
             largest = model.add_variables("W", (), terms.per_load, mean_load, np.inf, integer=False)
-            add_load_rows(model, "max_load", stated, ones[:, 0] > 0, ones * largest, ones, upper=0)
+            columns = np.broadcast_to(largest, ones.shape)
+            add_load_rows(model, "max_load", stated, ones[:, 0] > 0, columns, ones, upper=0)
             model.offset = -terms.per_load * terms.base_load
         if self.has_worst_distance:
             nodes = np.arange(len(instance.nodes))
@@ -226,7 +223,7 @@ class WholeModel:
             has = add_types(model, demands, instance.weights, self._types(), periods)
             self._add_budget(model, [(0, has, instance.catalogue.price)])
         elif self.has_floor_periods:
-            add_floors(model, demands, ones * instance.min_load)
+            add_floors(model, demands, floor)
         return model
 
     def _add_backups(self, model: LinearModel) -> None:

@@ -99,8 +99,6 @@ def test_a_slice_of_the_cross_check(seed):
     assert check_periods(seed, None) == "agrees"
 
 
-@pytest.mark.parametrize(
-    ("seed", "has_periods"), [(3, False), (4, False), (3, True), (4, True)]
-)
+@pytest.mark.parametrize(("seed", "has_periods"), [(3, False), (4, False), (3, True), (4, True)])
 def test_a_users_model_on_types_equals_enumeration(seed, has_periods):
     assert check_own_types(seed, "auto", has_periods) == "agrees"
