@@ -21,6 +21,14 @@ def test_each_aim_under_each_kind_of_limits(aim):
         assert result.objective <= request.greedy[1] or request.n == "auto"
 
 
+@pytest.mark.parametrize("aim", ["load", "worst-distance", "fewest"])
+def test_under_periods(aim):
+    request = make_request(Path(), aim, 10, "shifts", 70, "capacity and distance", 0)
+    result = ep.solve(request.read(), request.n, request.objective, tolerance=0.2, threads=1)
+    assert result.gap <= 0.2
+    assert result.objective <= request.greedy[1]
+
+
 @pytest.mark.parametrize("aim", ["cost", "load", "worst-distance", "fewest"])
 def test_without_the_full_matrix(aim):
     request = make_request(Path(), aim, 1, "light", 300, "capacity and distance", 0)

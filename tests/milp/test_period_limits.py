@@ -14,6 +14,7 @@ from edgeplace.heuristics.search.fitting.fitter import Fitter
 from edgeplace.heuristics.search.fitting.greedy import greedy_placement
 from edgeplace.heuristics.search.rebalancing import rebalance
 from edgeplace.milp.policy.service.bisection import CapBisection
+from edgeplace.milp.policy.tuning import SIZE
 from edgeplace.milp.proof.ledger import Ledger
 from edgeplace.milp.proof.limits.packing import pack_by_flow, pack_by_periods
 from edgeplace.milp.proof.limits.service import Prices, Service, bound_by_service
@@ -154,13 +155,30 @@ def test_any_periods_and_prices_give_a_valid_service_bound():
         (7, "worst-distance", {"capacity": 700}, 7, 2),
     ],
 )
-def test_a_town_by_day_and_a_town_by_night_are_both_counted(n, objective, limits, servers, value):
+def test_a_town_by_day_and_a_town_by_night_are_both_counted(
+    n, objective, limits, servers, value, monkeypatch
+):
+    monkeypatch.setattr(SIZE, "large", 0)
     # Each town needs three servers, which reach two nodes of the road. The other four need two.
-    along = np.concatenate([np.zeros(210), np.arange(1.0, 9), np.full(210, 9.0)])
-    points, table = np.column_stack([along, 0 * along]), 10 * (along[:, None] == [0, 9])
+    along = np.concatenate([np.zeros(21), np.arange(1.0, 9), np.full(21, 9.0)])
+    points, table = np.column_stack([along, 0 * along]), 100 * (along[:, None] == [0, 9])
     towns = ep.Instance.from_points(points, distance="euclid", opening_cost=1, **limits)
     result = ep.solve(over_periods(towns, table), n, objective, distance_price=0, threads=1)
     assert (result.status, result.n, result.objective) == ("optimal", servers, value)
+
+
+@pytest.mark.parametrize(
+    ("n", "objective", "limits", "value"),
+    [("any", "expense", {"max_distance": 1}, 4), (3, "worst-distance", {}, 8)],
+)
+def test_a_large_problem_keeps_a_client_at_one_server(n, objective, limits, value, monkeypatch):
+    # In each period three servers would do. But no two of the first three nodes can share one.
+    monkeypatch.setattr(SIZE, "large", 0)
+    points, table = [[0, 0], [0, 0], [0, 0], [8, 0]], [[3, 3, 0], [3, 0, 3], [0, 3, 3], [0, 0, 0]]
+    nodes = ep.Instance.from_points(points, distance="euclid", capacity=5, opening_cost=1, **limits)
+    instance = over_periods(nodes, table)
+    result = ep.solve(instance, n, objective, distance_price=0, threads=1, time_limit=20)
+    assert (result.status, result.objective) == ("optimal", value)
 
 
 @pytest.mark.parametrize(

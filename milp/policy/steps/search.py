@@ -25,7 +25,9 @@ class Search(Step):
         if not (trees.by_ascent or worker.number or self._space.problem.is_outlay_alone):
             return None  # the bound says first whether this interval needs a search at all
         if self._space.is_large and (not trees.has_tree or trees.gap > _NARROW_GAP):
-            is_bounded = trees.first_ascent_work and self._interval.low == self._interval.high
+            # Under periods the first ascent is long, so the search does not wait for its end.
+            has_bound = trees.first_ascent_work or (trees.by_ascent and trees.space.problem.periods)
+            is_bounded = has_bound and self._interval.low == self._interval.high
             is_wide = is_bounded and trees.gap > _WIDE_GAP
             return STEPS.wide_search if is_wide else STEPS.large_search
         is_small = self._space.problem.clients <= SIZE.small[trees.is_uncapacitated]
