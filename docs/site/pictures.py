@@ -25,11 +25,11 @@ BLUE, ORANGE, GREEN, GREY = "#0072b2", "#d55e00", "#009e73", "#666666"
 MOST_WIDTH = 1100  # pixels
 
 
-def keep(source: str, name: str) -> None:
+def keep(source: str, name: str, width: int = MOST_WIDTH) -> None:
     """Copy an image into docs/pictures, without its margins and in few colours, to be small."""
     image = Image.open(source).convert("RGB")
     image = ImageOps.expand(image.crop(ImageOps.invert(image).getbbox()), 16, "white")
-    image.thumbnail((MOST_WIDTH, 2 * MOST_WIDTH))
+    image.thumbnail((width, 3 * width))
     few = image.quantize(128, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
     few.save(DOCS / "pictures" / f"{name}.png", optimize=True)
 
@@ -141,14 +141,23 @@ def planner() -> None:
     """Make the pictures of the planner's tutorial."""
     run("bash", "-ec", blocks("tutorial-planner", "sh"))
     os.chdir("examples/tutorial")
-    for name in ("sizes", "hours"):
-        keep(f"{name}.png", name)
     with sync_playwright() as driver:
         browser = driver.chromium.launch(executable_path=shutil.which("chromium"))
         page = browser.new_page(viewport={"width": MOST_WIDTH, "height": 900})
         page.goto(Path("plan.html").resolve().as_uri())
-        page.screenshot(path="page.png")
-    keep("page.png", "plan")
+        box = page.locator("#map-card").bounding_box()
+        top = {"x": 0, "y": 0, "width": MOST_WIDTH, "height": box["y"] + box["height"] + 8}
+        page.screenshot(path="plan.png", full_page=True, clip=top)
+        page.goto(Path("failure.html").resolve().as_uri())
+        page.select_option("#failing", label="University")
+        page.locator("#plan").screenshot(path="failure.png")
+    for name, width in {
+        "sizes": 600,
+        "hours": 600,
+        "plan": MOST_WIDTH,
+        "failure": MOST_WIDTH,
+    }.items():
+        keep(f"{name}.png", name, width)
 
 
 if __name__ == "__main__":
