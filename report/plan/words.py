@@ -113,9 +113,12 @@ def overload_sentence(result: Result) -> str:
 
 
 def without_options(remarks: Sequence[str]) -> str:
-    """Join remarks, and leave out each sentence that advises an option of the command line."""
+    """Join remarks, spell out N, and leave out each sentence that advises an option."""
     parts = (part for remark in remarks for part in re.split(r"(?<=\.) (?=[A-Z])", remark))
-    return " ".join(part for part in parts if not _OPTION.search(_QUOTED.sub("", part)))
+    kept = (part for part in parts if not _OPTION.search(_QUOTED.sub("", part)))
+    return " ".join(
+        re.sub(r"^N = ([\d,]*\d) is", r"A server count of \1 is", part) for part in kept
+    )
 
 
 def site_name(instance: Instance, site: str) -> str:

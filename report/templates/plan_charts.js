@@ -29,7 +29,8 @@ function drawAxes(drawing, height, { xs, top, xLabel, isWhole, isPercent }) {
   const room = isWhole ? 14 + 8 * String(Math.floor(xs[1])).length : 50;
   const most = Math.max((right - left) / room, 2);
   for (const value of ticks(xs, most).filter((at) => !isWhole || at % 1 === 0)) {
-    drawing.append(label(brief(value), { x: x(value), y: bottom + 15 }, "middle"));
+    const fits = x(value) + 4 * brief(value).length <= drawing.clientWidth;
+    if (fits) drawing.append(label(brief(value), { x: x(value), y: bottom + 15 }, "middle"));
   }
   drawing.append(label(xLabel, { x: (left + right) / 2, y: height - 4 }, "middle"));
   return [x, y];

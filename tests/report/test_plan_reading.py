@@ -219,6 +219,17 @@ def test_a_check_has_one_gap_and_the_way_to_the_best(visit, saved, street, width
     assert page.locator("#map .name").all_text_contents() == ["Ash", "Elm"]
 
 
+def test_a_backup_distance_is_a_limit_like_any_other(visit, saved, street):
+    """Both ends need two servers within 5, which takes three."""
+    page = visit(saved("backup", ep.solve(street, "auto", "cost", backup_distance=5)))
+    assert "Backup distance\n5\n" in page.inner_text("#assumed")
+    assert any(name.startswith("backup distance") for name in rows(page, "figures"))
+    assert "backup distance lapses" in page.inner_text("#what-if-card")
+    assert "N = " not in page.inner_text("main")
+    page.press("#failing", "ArrowDown")
+    assert page.inner_text("#standing").endswith("2 of the 3 servers are left.")
+
+
 def test_a_mixed_aim_has_no_symbol(visit, saved, street):
     page = visit(saved("mixed", ep.solve(street, 2, "weighted", 0.8)))
     assert "distance counts 80%" in page.inner_text("#assumed")
