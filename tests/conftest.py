@@ -25,6 +25,11 @@ def pytest_sessionstart(session):
             edgeplace.compile()
 
 
+def pytest_collection_modifyitems(items):
+    """Start with the manual's examples, which are the longest, so that the workers end together."""
+    items.sort(key=lambda item: item.path.name != "test_docs.py")
+
+
 @pytest.fixture(scope="session")
 def shared():
     """The folder of public data and reference cases beside the checkout."""

@@ -90,6 +90,12 @@ def test_the_readme_shows_its_first_answer(capsys):
     assert is_shown_rightly(shown, capsys.readouterr().out)
 
 
+def test_the_example_study_is_the_one_that_the_manual_runs():
+    ((command, _),) = examples(ROOT / "examples/heuristic/README.md", "bash")
+    from_the_root = command.replace("study.toml", "examples/heuristic/study.toml")
+    assert from_the_root in dict(examples(ROOT / "docs/studies.md", "sh"))
+
+
 def test_the_whole_models_claim_no_optimum_at_a_time_limit(capsys):
     (example,) = (
         code for code, _ in examples(ROOT / "docs/api.md", "python") if "pyomo_model" in code

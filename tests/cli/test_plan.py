@@ -96,7 +96,7 @@ def test_a_column_of_a_matrix(run, folder):
     assert run("solve matrix.csv -n 1 --json --fixed old").document["sites"] == ["c"]
 
 
-def test_a_study_takes_the_same_options(run, folder):
+def test_a_study_takes_the_same_options(run, folder, no_figures):
     study = 'networks = ["line.csv"]\nn = [2]\nobjectives = ["cost"]\nmethods = ["ls"]\n'
     (folder / "study.toml").write_text(study + 'fixed = ["a"]\nexclude = ["d", "e"]\n')
     assert run("study study.toml -o out --workers 1").status == 0

@@ -47,7 +47,7 @@ def test_under_a_free_n_each_row_has_its_own_count(run, folder):
     assert "any" in run(command, "-o", "gaps.tex").out
 
 
-def test_a_study_takes_prices_and_a_free_n(run, folder):
+def test_a_study_takes_prices_and_a_free_n(run, folder, request):
     (folder / "study.toml").write_text(
         'networks = [{ network = "line.csv", nodes = "towns.csv", opening_cost = "Rent" }]\n'
         'n = [1, 2, "any"]\nbudget = 22\nradius = 0\ndistance_price = 10\ntiming_runs = 1\n'
@@ -59,6 +59,7 @@ def test_a_study_takes_prices_and_a_free_n(run, folder):
         free = [row for row in csv.DictReader(file) if row["any_n"].lower() == "true"]
     assert [(row["n"], float(row["value"])) for row in free] == [("4", 42), ("2", 1), ("4", 2)]
     assert (folder / "out/figures/against-n-worst-distance.png").exists()
+    request.getfixturevalue("no_figures")
     assert run("study study.toml -o out --json").document["cases_run"] == 0
 
 
