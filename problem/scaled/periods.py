@@ -6,12 +6,16 @@ periods. Those start with the busiest, and grow by each period in which a placem
 
 import threading
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from edgeplace.problem.arrays import Floats, Ints, ReadOnly, TwoD, frozen, sums_by
 from edgeplace.problem.runtime.compiled import kernel
+
+_MANY = 200  # from so many periods on, the peak of each cluster is remembered
+_MOST_REMEMBERED = 2_000_000  # clients in all those clusters
 
 
 class Watched(NamedTuple):
@@ -28,10 +32,14 @@ ONE_PERIOD = Watched(frozen(np.zeros((0, 0))), _NOTHING, _NOTHING, _NOTHING)
 
 
 class _Watchlist:
-    """The numbers of the watched periods, in the order in which they were added."""
+    """The numbers of the watched periods, in the order in which they were added.
+
+    It also remembers some `clusters`: by its rows, each one's largest load and busiest period.
+    """
 
     def __init__(self, periods: Ints) -> None:
         self.periods = frozen(periods)  # replaced whole, so threads may read it
+        self.clusters: dict[bytes, tuple[float, int]] = {}
         self._lock = threading.Lock()
 
     def add(self, periods: Ints) -> None:
@@ -96,9 +104,28 @@ class Periods:
         key = (sites, clients.tobytes(), site_of.tobytes())
         known, found = self._latest.get("peaks", (None, None))
         if known != key or not isinstance(found, tuple):  # a placement is asked about several times
-            found = peak_loads(self.table, self.rows[clients], site_of, sites)
+            find = (
+                self._remembered
+                if self.table.shape[1] >= _MANY
+                else partial(peak_loads, self.table)
+            )
+            found = find(self.rows[clients], site_of, sites)
             self._latest["peaks"] = key, found
         return found[0].copy(), found[1].copy()
+
+    def _remembered(self, rows: Ints, site_of: Ints, sites: int) -> tuple[Floats, Ints]:
+        """Return `peak_loads` of the table, summing only the clusters that have not been seen."""
+        order, known = np.lexsort((rows, site_of)), self.watchlist.clusters
+        used, starts = np.unique(site_of[order], return_index=True)
+        keys = [cluster.tobytes() for cluster in np.split(rows[order], starts[1:])][: len(used)]
+        found = [known.get(key) for key in keys]
+        is_new = np.isin(site_of, used[[each is None for each in found]])
+        peak, busiest = peak_loads(self.table, rows[is_new], site_of[is_new], sites)
+        if len(known) * len(rows) > _MOST_REMEMBERED * len(used):
+            known.clear()
+        for site, key, each in zip(used.tolist(), keys, found, strict=True):
+            peak[site], busiest[site] = known[key] = each or (peak[site], busiest[site])
+        return peak, busiest
 
     def watch(self, clients: Ints, site_of: Ints, limits: TwoD[Floats]) -> bool:
         """Watch each period in which a site passes one of its `limits` that no watched one passes.

@@ -88,3 +88,17 @@ def test_only_the_periods_that_overflow_come_to_be_watched():
     assert problem.watch(pairs.site_of, np.inf)
     assert problem.watched_demands.tolist() == table[:, :2].tolist()
     assert not problem.watch(pairs.site_of, np.inf)
+
+
+def test_remembered_peaks_are_the_largest_sums():
+    rng, periods = np.random.default_rng(1), scale(drawn(1, 6, 300, 2)).periods
+    for _ in range(200):
+        kept = np.flatnonzero(rng.random(6) < 0.8)
+        clients = rng.integers(len(kept), size=rng.integers(6)) if len(kept) else kept
+        site_of = rng.integers(3, size=len(clients))
+        loads = (site_of == np.arange(3)[:, None]) @ periods.table[kept[clients]]
+        peak, busiest = periods.at(kept).peaks(clients, site_of, 3)
+        assert (peak.tolist(), busiest.tolist()) == (
+            loads.max(1).tolist(),
+            loads.argmax(1).tolist(),
+        )

@@ -32,6 +32,7 @@ _FILLERS = 6  # rounding tries so many items beside those that the LP takes
 _ROUNDING_STEPS = 8  # every so many nodes, a fractional solution is rounded
 _USUAL_PAIRS = 5000  # with more sites times items, each search gets fewer nodes
 _GOLDEN = 0.6180339887498949  # its multiples, modulo 1, spread evenly
+_NEW_ROWS = 1  # an LP that is solved alone gets so many rows beside those of the site's last duals
 _WHOLE = 1 - TOLERANCE
 _FLOOR_PERIODS = 5  # a floor's knapsack is solved for so many periods, and bounded for the others
 _FLOOR_RATE, _DITHER = range(2)
@@ -218,7 +219,7 @@ def _round(
     allowed: tuple[float, float],
     best: float,
 ) -> float:
-    """Round the items' `shares` to a set whose largest load is `allowed`, and keep it if it is best.
+    """Round the items' `shares` to a set whose largest load is `allowed`; keep it if it is best.
 
     It takes the whole items while they fit, and then tries a few others, the best first.
     Return the best profit so far.
@@ -255,7 +256,7 @@ def _round(
 
 @inner
 def _dither(space: PeriodSpace, sack: Knapsack, bound: float, best: float) -> float:
-    """Put a set into `take` that is the LP's solution on average, unless `best` passes its `bound`.
+    """Put a set into `take` that is the LP's solution on average, unless `best` passes `bound`.
 
     The set may overflow, but gives an unbiased subgradient. Return the profit that it counts for,
     which is below the bound, so that it never passes for a solved knapsack.
@@ -319,7 +320,10 @@ def _branch_and_bound(
     if floor_period >= 0:
         floor = model.curves.of_site[site, slot, LOW]
         _add_period(model, space, sack, floor_period, -unit, floor - space.held[site, floor_period])
-    highest, first_bound, depth = -np.inf, np.inf, 0
+    for period in space.priced[site, slot, : space.priced_count[site, slot]]:
+        _add_period(model, space, sack, period, unit, limit - space.held[site, period])
+    highest, first_bound, depth, is_rough = -np.inf, np.inf, 0, sack.tolerance[ERROR] == np.inf
+    most_rows = min(lp.counts[ROWS] + _NEW_ROWS, MOST_ROWS) if is_rough else MOST_ROWS
     steps = sack.effort.period_steps * min(_USUAL_PAIRS / (len(model.cap) * items + 1), 1.0)
     huge, step = 4 * lists.magnitude[0] + 1, 0
     while True:
@@ -332,7 +336,7 @@ def _branch_and_bound(
             item = _branching_item(model, space, sack)
             is_whole = item < 0 or not TOLERANCE < lp.value[item] < 1 - TOLERANCE
             period = -1
-            if (bound > level or not step) and lp.counts[ROWS] < MOST_ROWS:
+            if (bound > level or not step) and lp.counts[ROWS] < most_rows:
                 period = _overflowing(model, space, sack, site, limit)
             if period < 0:
                 break
@@ -343,9 +347,10 @@ def _branch_and_bound(
                 _keep_rates(space, site, slot, unit)
             else:
                 space.scalars[_FLOOR_RATE] = lp.dual[0] * unit
-        if sack.tolerance[ERROR] == np.inf and not is_whole:
+        if is_rough and not is_whole:
             return _dither(space, sack, bound, best), bound
         is_idle = bound < wanted and sack.tolerance[LAXNESS] == 1
+        steps *= not is_rough
         is_due = is_whole or step % _ROUNDING_STEPS == 0
         if (not (step or is_idle)) or (is_due and bound > level):
             for other in range(0 if step else items):  # the site's last set is mostly the best
@@ -402,6 +407,10 @@ def solve_periods(
     space, floor = lists.periods, model.curves.of_site[site, slot, LOW]
     if space.held_peak[site] > most_load(model, site, slot):
         return -np.inf, -np.inf, -1
+    if lists.rate.shape[1] > 1 and sack.tolerance[LAXNESS] == 1:  # mostly another type is better
+        estimate = profit_by_rates(model, lists, u, site, slot)
+        if estimate < wanted:
+            return -np.inf, estimate, -1
     count, period, found, bound, plain = as_int(0), as_int(-1), -np.inf, -np.inf, np.inf
     for turn in range(1 + _FLOOR_PERIODS):  # with no floor, and then with it in one period each
         if turn < 2:
