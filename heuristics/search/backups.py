@@ -10,6 +10,7 @@ from edgeplace.heuristics.search.covers import CoverSearch, covering_rows
 from edgeplace.heuristics.search.fitting.greedy import greedy_with
 from edgeplace.heuristics.search.tuning import BACKUPS
 from edgeplace.problem.arrays import Flags, Ints
+from edgeplace.problem.metrics.base import chunks
 from edgeplace.problem.placement import Placement
 from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.quota import Quota
@@ -94,7 +95,7 @@ class BackupKeeper:
         """
         problem = self._problem
         if not self._backups.lacking(draft.sites).any():
-            return draft
+            return draft if self._backups.is_complete else _spilt(problem, draft, cap, quota)
         cover = self._unfinished or DoubleCover(problem, self._by_worth(draft.sites), self._rng)
         self._unfinished = None if self._archive.points else cover
         if not cover.run(quota.overtime(self._turn)):
@@ -102,7 +103,8 @@ class BackupKeeper:
         self._unfinished, moved = None, problem.nearest_placement(cover.sites)
         if problem.is_uncapacitated(cap) or problem.metric.is_dense:
             return moved
-        return centred(self._with_fixed(moved.sites), moved, cap, quota, rounds=1)
+        moved = centred(self._with_fixed(moved.sites), moved, cap, quota, rounds=1)
+        return _spilt(problem, moved, cap, quota)
 
     def shrink(self, quota: Quota) -> None:
         """Look for ever fewer sites that keep the backup distance, and offer placements of them.
@@ -141,7 +143,11 @@ class BackupKeeper:
         """Offer the placement of these sites, with any further ones that the capacities need."""
         problem, archive = self._problem, self._archive
         quota.spend(work.ANNEAL + problem.clients * work.CENTRED_CLIENT)
-        if archive.offer(problem.nearest_placement(sites)) or not problem.caps_bind(math.inf):
+        if archive.offer(nearest := problem.nearest_placement(sites)) or not problem.caps_bind(
+            math.inf
+        ):
+            return
+        if archive.offer(_spilt(problem, nearest, math.inf, quota)):
             return
         if greedy := greedy_with(self._with_fixed(sites), archive.servers, quota):
             archive.offer(greedy)
@@ -156,3 +162,30 @@ class BackupKeeper:
         nearest = problem.nearest_placement(sites)
         costs = problem.costs_of(nearest).clip(max=problem.cost_ceiling)
         return sites[np.bincount(nearest.site_of, costs, problem.sites)[sites].argsort()]
+
+
+def _spilt(problem: ScaledInstance, draft: Placement, cap: float, quota: Quota) -> Placement:
+    """Return a draft whose overloaded servers have passed clients to the nearest with room.
+
+    The farthest clients go first. Unlike the fitter, it moves no server. It may leave an overload.
+    """
+    sites, caps = draft.sites, problem.caps(cap)
+    is_over = (problem.loads_of(draft) > caps)[draft.site_of] & (problem.own_site != draft.site_of)
+    if not is_over.any():
+        return draft
+    problem.watch(draft.site_of, cap)
+    slot_of, demands = sites.searchsorted(draft.site_of), problem.watched_demands
+    room = np.repeat(caps[sites, None], demands.shape[1], axis=1)
+    np.subtract.at(room, slot_of, demands)
+    order = np.argsort(-problem.metric.along(draft.site_of))
+    for some in chunks(order[is_over[order]], 10 * len(sites)):
+        if quota.out_of_time or not len(some := some[room[slot_of[some]].min(axis=1) < 0]):
+            continue
+        for client, distances in zip(some, problem.metric.between(some, sites), strict=True):
+            if room[slot_of[client]].min() < 0:
+                distances[(room < demands[client]).any(axis=1)] = np.inf
+                if distances[slot := distances.argmin()] <= problem.reach:
+                    room[slot_of[client]] += demands[client]
+                    room[slot], slot_of[client] = room[slot] - demands[client], slot
+        quota.spend(len(some) * (len(sites) * work.PAIR + work.STAIR))
+    return Placement(sites, sites[slot_of])

@@ -76,6 +76,8 @@ class Cover(Step):
             return None
         if not problem.caps_bind(math.inf):
             return STEPS.cover
+        if problem.backups and problem.backups.fewest == problem.fewest_servers:
+            return STEPS.cover  # the backups need more servers than the demand does
         # If the service LP needs no more servers than the capacities do, covering seldom will.
         by_capacity = problem.fewest_servers * problem.opening[0]
         return STEPS.capped_cover if ledger.bound_at(ledger.top) > by_capacity else None

@@ -14,6 +14,7 @@ from edgeplace.problem.runtime import work
 from edgeplace.problem.runtime.compiled import kernel
 from edgeplace.problem.runtime.quota import Quota
 from edgeplace.problem.scaled.instance import ScaledInstance
+from edgeplace.problem.scaled.site_rows import SiteRows, site_rows, term_sites
 
 _SLICE = 1000  # rows between two looks at the clock
 
@@ -63,8 +64,11 @@ def least_cover(
     if not reaches.any(axis=1).all() or (problem.fixed & ~problem.usable).any():
         return Cover(None, math.inf)
     reaches, useful = reaches[~reaches[:, problem.fixed].any(axis=1)], problem.usable
-    if not len(problem.site_rows.need):
+    rows = problem.site_rows
+    if not len(rows.need):
         reaches, useful = _without_dominated(reaches, quota)
+    elif problem.metric.is_dense and not len(problem.other_rows.need):
+        reaches, rows, useful = _without_twice_dominated(problem, reaches, quota)
     clients, sites = np.nonzero(reaches)
     model = LinearModel()
     y = model.add_variables(
@@ -72,7 +76,7 @@ def least_cover(
     )
     model.add_constraints("reach", numbered(len(reaches)), [(clients, y[sites], 1)], lower=1)
     model.add_constraints("server_count", (), [(0, y, 1)], lower=1)
-    add_site_rows(model, y, problem.site_rows)
+    add_site_rows(model, y, rows)
     job = Job(model, options={"objective_target": enough + 0.5})
     job.bound_enough = enough + 0.01 if enough else math.inf
     outcome = run(job, quota)
@@ -100,6 +104,30 @@ def _without_dominated(reaches: Flags, quota: Quota) -> tuple[Flags, Flags]:
     )
     reduced[:, sites], useful[sites] = left, True
     return reduced, useful
+
+
+def _without_twice_dominated(
+    problem: ScaledInstance, reaches: Flags, quota: Quota
+) -> tuple[Flags, SiteRows, Flags]:
+    """Reduce a covering problem whose only rows on sites are those of a backup distance.
+
+    A site goes if two others are each in all its rows: either one of them can take its place, or
+    both are open and it is not needed. Return the reduced `reaches` and rows, and the sites kept.
+    """
+    rows, useful, size = problem.site_rows, problem.usable.copy(), 0
+    backups, need = np.zeros((len(rows.need), problem.sites), bool), rows.need
+    backups[rows.row, term_sites(rows)] = True
+    while useful.sum() + len(need) != size and not quota.out_of_time:
+        size, others = useful.sum() + len(need), np.flatnonzero(useful)
+        by_site, useful = np.vstack([reaches, backups]).T, problem.fixed.copy()
+        for _ in range(2):
+            kept = maximal_rows(by_site[others], quota)
+            useful[others[kept]], others = True, np.delete(others, kept)
+        reaches, backups = reaches & useful, backups & useful
+        if not np.ptp(need):
+            kept = maximal_rows(~backups[:, useful], quota)
+            backups, need = backups[kept], need[kept]
+    return reaches, site_rows(backups, need), useful
 
 
 def maximal_rows(sets: Flags, quota: Quota) -> Ints:
