@@ -9,6 +9,7 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks import (
+    backup,
     cells,
     heuristic_gaps,
     libraries,
@@ -35,6 +36,7 @@ _GROUPS = {
     "objectives": objectives,
     "servers": server_types,
     "periods": periods,
+    "backup": backup,
     "specialists": specialists,
     "heuristics": heuristic_gaps,
 }

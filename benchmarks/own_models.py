@@ -22,7 +22,7 @@ from edgeplace.problem.placement import assign_to_nearest
 from edgeplace.solving.custom.model import Model
 
 RECIPES = runpy.run_path(str(Path(__file__).resolve().parents[1] / "examples/models/recipes.py"))
-_OTHERS = ("move_few", "backup", "day_and_night")
+_OTHERS = ("move_few", "day_and_night")
 _SECONDS, _PEER_SECONDS = 60.0, 20.0
 
 
@@ -31,13 +31,10 @@ def rows() -> Iterator[list[str]]:
     yield ["Network", "Model", "Objective", "Route", "Seconds", "HiGHS, s", "Time / ours"]
     germany = ep.read("sndlib:germany50", distance="geo")
     papers = [ep.read(name, weights="random:3-9") for name in ("lattice:7x7", "grid:7x7")]
-    ep.solve(papers[0], 5, model=RECIPES["backup"])  # compiles
+    ep.solve(papers[0], 5, model=RECIPES["day_and_night"])  # compiles
     cases = [(germany, "near_each_other", name) for name in ("cost", "weighted")]
     cases += [(each, recipe, "cost") for each in papers for recipe in _OTHERS]
-    cases += [
-        (papers[1], recipe, "weighted")
-        for recipe in ("few_in_the_centre", "backup", "day_and_night")
-    ]
+    cases += [(papers[1], recipe, "weighted") for recipe in ("few_in_the_centre", "day_and_night")]
     for instance, recipe, objective in cases:
         ours = ep.solve(
             instance, 5, objective, model=RECIPES[recipe], threads=1, time_limit=_SECONDS

@@ -38,3 +38,19 @@ def greedy_placement(instance: ep.Instance) -> Placement | None:
             if (demands[client] <= room).all():
                 site_of[client], room = site, room - demands[client]
     return Placement(np.flatnonzero(is_open), site_of)
+
+
+def with_backups(
+    instance: ep.Instance, greedy: Placement, keeps_capacity: bool
+) -> tuple[ep.Instance, Placement]:
+    """Return an instance whose backup distance the greedy sites just keep, and their placement.
+
+    Without the capacity, each client goes to the nearest of them.
+    """
+    distances = instance.distances[:, greedy.sites]
+    instance = instance.with_limits(backup_distance=np.sort(distances, axis=1)[:, 1].max())
+    if keeps_capacity:
+        return instance, greedy
+    site_of, hosts = greedy.sites[distances.argmin(axis=1)], instance.own_client[greedy.sites]
+    site_of[hosts[hosts >= 0]] = greedy.sites[hosts >= 0]
+    return instance.with_limits(capacity=np.inf), Placement(greedy.sites, site_of)

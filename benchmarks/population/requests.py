@@ -10,13 +10,14 @@ import numpy as np
 
 import edgeplace as ep
 from benchmarks.instances import Task, city_stations
-from benchmarks.population.greedy import greedy_placement
+from benchmarks.population.greedy import greedy_placement, with_backups
 from benchmarks.population.networks import NETWORKS, VARYING
 from edgeplace.problem.placement import Placement
 
 AIMS = ("cost", "load", "weighted", "worst-distance", "uncovered", "expense", "fewest", "auto")
 LIMITS = ("capacity", "capacity and distance", "distance", "capacities and budget")
 EQUIPMENT = ("capacity and floor", "capacity and types with a stock", "capacity and priced types")
+BACKUPS = ("backups", "capacity and backups")
 _RESPONSE = "response-time"
 _VARIANCE = "weighted-variance"
 _OBJECTIVES = {"fewest": "expense", "auto": "cost"}
@@ -81,13 +82,22 @@ def varying(folder: Path, seed: int) -> Iterator[Request]:
         yield make_request(folder, aim, 10, network, 500, limits, seed)
 
 
+def backed_up(folder: Path, seed: int) -> Iterator[Request]:
+    """Yield a request for every aim under a backup distance, on 500 stations."""
+    for aim, limits in itertools.product(AIMS, BACKUPS):
+        yield make_request(folder, aim, 5, "stations", 500, limits, seed)
+
+
 def city(folder: Path, seed: int) -> Iterator[Request]:
     """Yield the two ways of asking for the fewest servers in all Shanghai. The seed is unused."""
     for aim in ("fewest", "auto"):
         yield make_request(folder, aim, 20, "city", 0, "capacity and distance", 0)
 
 
-GROUPS = {group.__name__: group for group in (population, widened, small, equipped, varying, city)}
+GROUPS = {
+    group.__name__: group
+    for group in (population, widened, small, equipped, varying, backed_up, city)
+}
 
 
 def make_request(
@@ -123,6 +133,8 @@ def _posed(
         instance = instance.with_limits(
             instance.capacity * _LOOSENING, instance.max_distance * _LOOSENING
         )
+    if limits in BACKUPS:
+        instance, greedy = with_backups(instance, greedy, "capacity" in limits)
     prices = rng.integers(40, 121, len(instance.sites)).astype(float)
     if aim == "fewest":
         prices[:] = 1.0

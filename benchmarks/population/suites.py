@@ -46,6 +46,12 @@ def varying(measure: Measure, folder: Path) -> Rows:
     yield from _rows_by(runs, lambda at: f"`{at.options['network']}`", "All with periods")
 
 
+def backups(measure: Measure, folder: Path) -> Rows:
+    """Yield a row for a backup distance alone, and one for it beside a capacity."""
+    runs = measure(list(requests.backed_up(folder, _SEED)), Protocol())
+    yield from _rows_by(runs, lambda at: at.options["limits"].capitalize(), "All with backups")
+
+
 def fewest(measure: Measure, folder: Path) -> Rows:
     """Yield a row for each of the two ways of asking for the fewest servers in the whole city."""
     for run in measure(list(requests.city(folder, _SEED)), Protocol()):
@@ -67,4 +73,6 @@ def small(measure: Measure, folder: Path) -> Rows:
     yield (work, *judging.summary(runs))
 
 
-SUITES = {suite.__name__: suite for suite in (aims, widened, equipped, varying, fewest, small)}
+SUITES = {
+    suite.__name__: suite for suite in (aims, widened, equipped, varying, backups, fewest, small)
+}

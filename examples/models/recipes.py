@@ -1,4 +1,4 @@
-"""Six models of your own, for Pyomo. Copy one, and change its numbers.
+"""Five models of your own, for Pyomo. Copy one, and change its numbers.
 
 Each function is given the whole model, with `x[node, site]` and `y[site]`, and adds to it.
 """
@@ -26,18 +26,6 @@ def move_few(model, instance, n, most=2):
     """At most `most` of today's servers move. Here those stand at the first N sites."""
     today = instance.sites[:n]
     model.moves = pyo.Constraint(expr=sum(1 - model.y[site] for site in today) <= most)
-
-
-def backup(model, instance, share=0.6):
-    """Each client has a second server to fall back on, within a share of the diameter."""
-    is_near = instance.distances <= share * instance.diameter
-    model.second = pyo.Var(list(model.x), bounds=(0, 1))
-    model.backup = pyo.ConstraintList()
-    for j, node in enumerate(instance.nodes):
-        near = [s for k, s in enumerate(instance.sites) if is_near[j, k] and (node, s) in model.x]
-        model.backup.add(sum(model.second[node, site] for site in near) >= 1)
-        for site in near:
-            model.backup.add(model.second[node, site] + model.x[node, site] <= model.y[site])
 
 
 def few_types(model, instance, fee=40):

@@ -1,4 +1,4 @@
-"""Six models of your own, for PuLP, under `--engine pulp`. Copy one, and change its numbers.
+"""Five models of your own, for PuLP, under `--engine pulp`. Copy one, and change its numbers.
 
 Each function is given the whole model, with `x[node, site]` and `y[site]`, and adds to it.
 """
@@ -25,17 +25,6 @@ def move_few(model, instance, n, most=2):
     """At most `most` of today's servers move. Here those stand at the first N sites."""
     today = instance.sites[:n]
     model += lpSum(1 - model.y[site] for site in today) <= most, "moves"
-
-
-def backup(model, instance, share=0.6):
-    """Each client has a second server to fall back on, within a share of the diameter."""
-    is_near = instance.distances <= share * instance.diameter
-    for j, node in enumerate(instance.nodes):
-        near = [s for k, s in enumerate(instance.sites) if is_near[j, k] and (node, s) in model.x]
-        second = [model.add_variable(f"second_{j}_{k}", 0, 1) for k in range(len(near))]
-        model += lpSum(second) >= 1, f"backup_{j}"
-        for site, is_second in zip(near, second, strict=True):
-            model += is_second + model.x[node, site] <= model.y[site]
 
 
 def few_types(model, instance, fee=40):

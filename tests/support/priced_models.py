@@ -1,4 +1,4 @@
-"""Two Pyomo models that change the objective: one with binaries of its own, and one without."""
+"""Pyomo models of what is also built in: two that change the objective, and one with more pairs."""
 
 import numpy as np
 import pyomo.environ as pyo
@@ -27,3 +27,15 @@ def load(model, instance, site, demands):
     """Return a site's load. A pair beyond the maximum distance has no variable."""
     pairs = zip(instance.nodes, demands, strict=True)
     return sum(demand * model.x[node, site] for node, demand in pairs if (node, site) in model.x)
+
+
+def backup(model, instance, share=0.6):
+    """Each client has a second server to fall back on, within a share of the diameter."""
+    is_near = instance.distances <= share * instance.diameter
+    model.second = pyo.Var(list(model.x), bounds=(0, 1))
+    model.backup = pyo.ConstraintList()
+    for j, node in enumerate(instance.nodes):
+        near = [s for k, s in enumerate(instance.sites) if is_near[j, k] and (node, s) in model.x]
+        model.backup.add(sum(model.second[node, site] for site in near) >= 1)
+        for site in near:
+            model.backup.add(model.second[node, site] + model.x[node, site] <= model.y[site])

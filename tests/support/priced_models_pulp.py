@@ -26,3 +26,14 @@ def load(model, instance, site, demands):
     """Return a site's load. A pair beyond the maximum distance has no variable."""
     pairs = zip(instance.nodes, demands.tolist(), strict=True)
     return lpSum(demand * model.x[node, site] for node, demand in pairs if (node, site) in model.x)
+
+
+def backup(model, instance, share=0.6):
+    """Each client has a second server to fall back on, within a share of the diameter."""
+    is_near = instance.distances <= share * instance.diameter
+    for j, node in enumerate(instance.nodes):
+        near = [s for k, s in enumerate(instance.sites) if is_near[j, k] and (node, s) in model.x]
+        second = [model.add_variable(f"second_{j}_{k}", 0, 1) for k in range(len(near))]
+        model += lpSum(second) >= 1, f"backup_{j}"
+        for site, is_second in zip(near, second, strict=True):
+            model += is_second + model.x[node, site] <= model.y[site]
