@@ -40,7 +40,7 @@ def period_loads(demands: TwoD[Floats], sites: Ints, site_of: Ints) -> PeriodLoa
 
 def carried(periods: Sequence[str], loads: Floats) -> str:
     """Return a server's largest load for a message, with its period if there are several."""
-    when = f" in its busiest period, {periods[loads.argmax()]!r}" if len(periods) > 1 else ""
+    when = f" in its busiest period, {periods[int(loads.argmax())]!r}" if len(periods) > 1 else ""
     return f"{loads.max():.15g}{when}"
 
 

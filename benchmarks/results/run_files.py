@@ -9,7 +9,7 @@ from benchmarks.instances import Task
 from benchmarks.measuring import Protocol, Run
 from edgeplace.problem.runtime.files import replacing
 
-_REQUEST = ("task", "known", "solver", "limit", "threads", "seed", "shuffled")
+_REQUEST = ("task", "known", "solver", "limit", "threads", "seed", "shuffled", "tolerance")
 _OUTCOME = ("value", "bound", "proven", "seconds", "megabytes", "agrees", "epsilon")
 
 

@@ -32,7 +32,7 @@ class CoveringRows(NamedTuple):
 
 def covering_rows(table: Any, need: Ints | None = None) -> CoveringRows:
     """Return the rows of a mask or a sparse table, of rows by sites. By default each needs one."""
-    lists = []
+    lists: list[np.ndarray] = []
     for side in (table, table.T):
         if isinstance(side, np.ndarray):
             first, members = np.append(0, side.sum(axis=1).cumsum()), np.nonzero(side)[1]
@@ -40,7 +40,7 @@ def covering_rows(table: Any, need: Ints | None = None) -> CoveringRows:
             first, members = (side := side.tocsr()).indptr, side.indices
         lists += [first.astype(np.int64), members.astype(np.int32)]
     need = np.ones(table.shape[0], np.int64) if need is None else need.astype(np.int64)
-    return CoveringRows(*map(frozen, (*lists, need)))
+    return CoveringRows(*map(frozen, [*lists, need]))
 
 
 NO_ROWS = covering_rows(np.zeros((0, 0), bool))

@@ -89,7 +89,8 @@ def listed_rows(metric: Metric, reach: float, clients: Ints, most_terms: int) ->
     while len(clients) and terms < most_terms:
         batch, clients, before = clients[:size], clients[size:], terms
         for some, table in _balls(metric, reach, batch, count):
-            tables.append(table), listed.append(some)
+            tables.append(table)
+            listed.append(some)
             terms += table.nnz
         length = (terms - before) / len(batch) + 1
         count = max(int(1.25 * length), _FIRST_COUNT)

@@ -85,7 +85,7 @@ class Backups(Sealed):
         if not (is_near := distances.min(axis=1) <= self.reach).any():
             return None
         metric, need = MatrixMetric(distances[is_near]), need[clients[is_near]]
-        rows = scanned_rows(metric, self.reach, *map(np.arange, metric.shape), need)
+        rows = scanned_rows(metric, self.reach, np.arange(len(need)), np.arange(len(sites)), need)
         return Backups(metric, self.reach, need, rows, True)
 
     @cached_property

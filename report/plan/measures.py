@@ -25,7 +25,7 @@ _MEANINGS = {
     "response_time": "The distance plus the time at the server, on average.",
     "opening_cost": "What the servers cost to open, together.",
 }
-_SCORE = "score"
+_SCORE, _EXPENSE = "score", "expense"  # headings of the objective's own column
 
 
 def measures_in(plan: Plan, with_units: bool = True) -> dict[str, str]:
@@ -40,7 +40,7 @@ def measures_in(plan: Plan, with_units: bool = True) -> dict[str, str]:
     if instance.radius is not None:
         names["coverage"] = f"coverage within {with_unit(instance, instance.radius)}"
     units = {at: unit_of(instance, at) for at in names if with_units}
-    if own == "expense" and with_units:
+    if own == _EXPENSE and with_units:
         units["objective"] = units["opening_cost"]
     return {
         at: f"{name} ({units[at]})" if units.get(at) else name
@@ -59,7 +59,7 @@ def _objective_heading(plan: Plan) -> str | None:
     if plan.model:
         return "the model's objective"
     if objective_named(plan.objective_name) is Expense:
-        return "expense"
+        return _EXPENSE
     return _SCORE if plan.lam is not None and has_aim(plan) else None
 
 

@@ -24,7 +24,7 @@ CASES = {
     "two demands": (
         "id,x,y,users,load|p,0,0,1,7|q,10,0,3,2",
         "",
-        {"--weights users": 10, "--weights load": 20},
+        {"--weights users": 10, "--weights load": 20, '--periods "users,load"': 25},
     ),
     "length": (
         "from,to,Duct (m)|p,q,2|q,r,7",

@@ -24,9 +24,8 @@ def towns(folder):
 def test_a_free_n_is_solved_and_checked(run):
     solved = run(f"solve {PRICED} --objective expense -n any --radius 0 -o plan.csv")
     assert "N = any (2 open), exact: optimal (proven)" in solved.out
-    assert [line.split()[-1] for line in solved.out.splitlines() if "coverage" in line] == [
-        "14.29%"
-    ]
+    (coverage,) = (line for line in solved.out.splitlines() if line.startswith("coverage"))
+    assert coverage.endswith("14.29%")
     dearer = f"check {PRICED} plan.csv --objective expense --distance-price 10 --gap --json"
     assert run(dearer).document["optimum"] == 78
     document = run(dearer, "-n", "any").document

@@ -1,7 +1,6 @@
 """The backup distance: by hand, against enumeration, and without the full matrix."""
 
 import itertools
-import json
 
 import networkx as nx
 import numpy as np
@@ -18,8 +17,8 @@ from edgeplace.problem.scaled.scaling import scale
 @pytest.fixture
 def row():
     """Nodes at 0, 1, 2, 10 and 11. Within 2, the last two need both of their sites."""
-    points = [[x, 0] for x in (0, 1, 2, 10, 11)]
-    return ep.Instance.from_points(points, [1, 3, 2, 1, 1], distance="euclid", ids=list("abcde"))
+    points = {name: (x, 0) for name, x in zip("abcde", (0, 1, 2, 10, 11), strict=True)}
+    return ep.Instance.from_points(points, [1, 3, 2, 1, 1], distance="euclid")
 
 
 def second_distance(instance, result):
@@ -30,7 +29,7 @@ def second_distance(instance, result):
 def test_the_fewest_servers_cover_each_node_twice(row):
     found = ep.solve(row, "auto", "cost", backup_distance=2)
     assert (found.status, list(found.sites), found.total_cost) == ("optimal", list("bcde"), 1)
-    assert found.backup_distance == json.loads(found.to_json())["backup_distance"] == 2
+    assert found.backup_distance == found.to_dict()["backup_distance"] == 2
     assert ep.solve(row, 4, "cost").backup_distance is None
 
 

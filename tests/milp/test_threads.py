@@ -53,4 +53,4 @@ def test_the_callers_own_count_of_threads_in_highs_works_before_and_after_ours(m
 def test_a_client_with_no_share_divides_nothing_by_zero():
     first = np.array([0, 1])
     solution = FractionalSolution(np.array([1.0, 0.0]), first, first, np.ones(2))
-    assert _fractions(solution, np.ones(2), np.ones(1)).share[1] == 0
+    assert _fractions(solution, np.ones((1, 2)), np.ones(1)).share[1] == 0

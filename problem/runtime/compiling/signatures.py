@@ -36,7 +36,9 @@ def _numba_type(hint: Any) -> Any:
     return types.Array(numba.from_dtype(element), axes, "C", readonly=READ_ONLY in marks)
 
 
-def name_dropper(declared: Iterable[Any], kind: type = tuple) -> Callable[[Any], Any]:
+def name_dropper(
+    declared: Iterable[Any], kind: type[tuple[Any, ...]] = tuple
+) -> Callable[[Any], Any]:
     """Return a function that copies a tuple of class `kind`, with every named tuple in it plain.
 
     `declared` has the numba type of each item. A value that is not of its declared class stays
@@ -45,7 +47,7 @@ def name_dropper(declared: Iterable[Any], kind: type = tuple) -> Callable[[Any],
     nested = [
         (position, name_dropper(each, each.instance_class))
         for position, each in enumerate(declared)
-        if isinstance(each, types.BaseNamedTuple)
+        if isinstance(each, types.NamedTuple | types.NamedUniTuple)
     ]
 
     def drop_names(value: Any) -> Any:

@@ -44,14 +44,13 @@ class Simplex(NamedTuple):
 
 def new_simplex(items: int) -> Simplex:
     """Allocate a programme for up to so many items."""
-    columns = np.zeros((7, items + MOST_ROWS))
+    profit, reduced, value, low, high, ratio, relief = np.zeros((7, items + MOST_ROWS))
     weight, tableau = np.zeros((2, MOST_ROWS * bool(items), items + MOST_ROWS))
     room, dual = np.zeros((2, MOST_ROWS))
     counts, basis = np.zeros(3, np.int64), np.zeros(MOST_ROWS, np.int64)
     order, flips = np.zeros(items + MOST_ROWS, np.int64), np.zeros(items + MOST_ROWS, bool)
-    return Simplex(
-        counts, columns[0], weight, room, dual, basis, tableau, *columns[1:], order, flips
-    )
+    columns = reduced, value, low, high, ratio, relief, order, flips
+    return Simplex(counts, profit, weight, room, dual, basis, tableau, *columns)
 
 
 @inner
