@@ -1,7 +1,8 @@
 """The backup distance as the solvers see it: rows on sites, and the true limit behind them.
 
 Without the full matrix the rows may be only a sample. That is a relaxation, so every bound holds,
-and the archive checks the true limit. The search also keeps the rows that it has broken.
+and the archive checks the true limit. No rule of the proof that moves a server runs at that size.
+The search also keeps the rows that it has broken.
 """
 
 import math

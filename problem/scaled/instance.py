@@ -39,7 +39,10 @@ _HEAVIEST = 20  # what the largest demand counts as, where the least counts as 1
 
 
 class Part(NamedTuple):
-    """A connected part of the network: some clients, and all the sites in their reach."""
+    """A connected part of the network: some clients, and all the sites in their reach.
+
+    No server is shared by two parts, so a bound may judge each part in a different period.
+    """
 
     clients: Ints
     demand: Floats  # in the part's own busiest period
@@ -141,6 +144,7 @@ class ScaledInstance:
             best = falling.cumsum() + 1e-9 * np.abs(falling).cumsum()
             most = min(most, int(np.flatnonzero(best >= need).max(initial=-1)) + 1)
         if self.server_cost.has_floors and most:
+            # The floors add up to at most the clients' peaks, as each may be met in another period.
             # No client brings its server nearer to a floor than by that whole floor.
             floors = np.sort(self.server_cost.lowest_loads(np.flatnonzero(self.usable)))
             helping = self.peak_demand.clip(max=floors[-1]).sum()

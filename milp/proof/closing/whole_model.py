@@ -195,7 +195,8 @@ def _forbid_together(
 ) -> None:
     """Add a cover cut at each site that cannot hold all of these clients, in one period's `demand`.
 
-    The cut also counts any other client that is at least as large as the largest of them.
+    For k clients, the cut allows at most k - 1. It also counts any other client that is at least as
+    large as the largest of them, since any k of all those weigh at least as much as the given k.
     """
     clients = clients[demand[clients] > 0]
     members = demand >= demand[clients].max()

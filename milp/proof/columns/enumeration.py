@@ -2,6 +2,11 @@
 
 A placement costs at least the node's bound, plus for each of its sites what opening it adds and
 what its clients gain less than its knapsack's. That is the column's excess, or reduced cost.
+
+The excess includes the charges of subset-row cuts, as a placement's charges come to no more than
+the bound refunded. It also includes the premiums of the rows on types, but those rows are not
+enforced. So the cheapest cover costs no more than any placement of the node, and it counts only
+if some choice of types attains that cost.
 """
 
 import numpy as np

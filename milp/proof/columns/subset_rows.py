@@ -4,6 +4,9 @@ Give clients whole weights, and take a divisor. A column counts for its weight o
 rounded down. As the columns of a placement share no client, they count for at most what all
 clients together do. So a placement gains nothing if each column is charged for its count, and
 that most is refunded. This holds for any weights, so the policy may choose them freely.
+
+A cut depends on no load cap and no split, so every node of a tree may use it. A client that is
+forced to a site counts in that site's charge.
 """
 
 from typing import NamedTuple

@@ -6,6 +6,8 @@ The function `F(d) = d // W + min(1, d % W / r)` is subadditive and maps that am
 open sites, plus F of each client that is served outside, come to at least k.
 
 Where servers have types, W may be any lower unit, and a server counts as F of its type's capacity.
+The cut still holds, since the loads inside and the demands served outside add up to at least D,
+and F is subadditive and never falls.
 That holds for any clients, sites, period, unit and whole count, so the policy may choose them.
 """
 

@@ -88,9 +88,10 @@ def least_cover(
 def _without_dominated(reaches: Flags, quota: Quota) -> tuple[Flags, Flags]:
     """Reduce a set-covering matrix of clients by sites, by row and column dominance.
 
-    A site goes if another covers all its clients, and a client if covering another always covers it
-    too. Return the reduced matrix, in which dropped sites are all False, and a mask of the sites
-    kept.
+    A site goes if another covers all its clients, since that one can take its place. Rows on sites
+    could forbid the exchange, so there must be none. A client goes if covering another always
+    covers it too. Return the reduced matrix, in which dropped sites are all False, and a mask of
+    the sites kept.
     """
     sites = np.flatnonzero(reaches.any(axis=0))
     left, size = reaches[:, sites], 0

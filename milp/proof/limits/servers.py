@@ -27,7 +27,10 @@ def cover_clients(ledger: Ledger, enough: int, quota: Quota) -> Ints | None:
 
 
 def _record_count(ledger: Ledger, count: float) -> None:
-    """Record the cost bound that follows if every placement opens at least `count` sites."""
+    """Record the cost bound that follows if every placement opens at least `count` sites.
+
+    Those cost at least as much to open as the fixed sites and the cheapest others.
+    """
     problem = ledger.problem
     if count > ledger.archive.n:
         record(ledger, [(ledger.top, math.inf)])
@@ -60,8 +63,10 @@ class ServerBound:
     def learn(self, ledger: Ledger) -> None:
         """Raise `least` above the ledger's N, if that ledger has proven infeasibility.
 
-        With no rows on sites, a placement stays feasible when one more usable site opens. So an
-        infeasible N, up to `most`, rules out all lower ones. With rows, the ledger must cover them.
+        Usually a placement stays feasible when one more usable site opens, also under a backup
+        distance. So an infeasible N, up to `most`, rules out all lower ones. But one more server
+        may break another row on sites, such as a budget or a stock, or fall short of a floor. The
+        ledger must then cover the lower N too.
         """
         archive = ledger.archive
         holds_lower = archive.fewest == 1 or self._problem.may_add_servers

@@ -6,7 +6,7 @@ the dearest demand in reach that fits its capacity. The sites of any placement t
 least the price of all the demand, all the clients and the rows' needs.
 
 Under periods, a group's demand has a price in each of some periods, and a site fills its capacity
-anew in each.
+anew in each. That lets a client change its server between periods, which only allows more.
 """
 
 import math
@@ -134,6 +134,9 @@ class Service(Sealed):
 
         It is inf if the multipliers `prices` prove that there is no placement. `servers` are the
         fewest and the most that may open.
+
+        The open sites earn at least what is owed. So their opening costs are at least what is owed,
+        plus the least sum of cost less earnings. Any multiple of the prices gives such a bound.
         """
         (earned, owed, margin), usable = self.earnings(cap, prices), self.usable(cap)
         if not math.isfinite(margin):

@@ -1,6 +1,8 @@
 """Reduced-cost fixing: drop each choice that by itself would lift the bound past the limit.
 
-Each test is written so that a NaN drops nothing.
+Each test is written so that a NaN drops nothing. Under subset-row cuts, a site's value includes
+their charges, but a client that is forced in is charged nothing. That overstates its profit, and so
+drops too little, never too much.
 """
 
 import numpy as np
