@@ -30,7 +30,7 @@ class Keyword:
 
     @property
     def flag(self) -> str:
-        """Its option on the command line, such as `--max-distance`."""
+        """The keyword's option on the command line, such as `--max-distance`."""
         return "--" + self.name.replace("_", "-")
 
     def help(self, in_python: bool) -> str:

@@ -32,7 +32,10 @@ class TypedExtension(Extension):
     def __init__(
         self, name: str, whole: WholeModel, usual: Objective, stated: Statement, with_types: bool
     ) -> None:
-        """Without `with_types`, it lacks our rows on the types, which it leaves to the checker."""
+        """Read the user's additions from `stated`.
+
+        Without `with_types`, our own rows on the types are left out, and the checker enforces them.
+        """
         demanded, base = demanded_rows(stated), stated.base
         first = _first_choice(base)
         ours, self._type_costs = range(first, len(base.costs)), base.costs[first:]

@@ -167,7 +167,7 @@ class SiteAmounts(BySite):
 
 @dataclass(frozen=True, kw_only=True)
 class SiteIds(BySite):
-    """Some of the sites, given by their ids. They add to those that the instance has."""
+    """A limit whose value is a list of site ids, which are added to any that the instance has."""
 
     typed: Any = list[str]
     unset: Any = False

@@ -33,7 +33,7 @@ class Backups(Sealed):
     def __init__(
         self, metric: Metric, reach: float, need: Ints, rows: BackupRows, is_complete: bool
     ) -> None:
-        """The `rows` follow from the limit. If they are complete, it follows from them too."""
+        """Store the limit with `rows` that it implies. With `is_complete`, they imply it too."""
         self.reach, self.is_complete, self.count = reach, is_complete, len(rows.need)
         self._metric, self._need, self._rows = metric, need, rows
         self._watched = [rows]

@@ -175,7 +175,7 @@ class ScaledInstance:
 
     @property
     def watched_demands(self) -> TwoD[Floats]:
-        """The demands of clients by those periods. Without periods, it has one column."""
+        """The demands as clients by watched periods. Without periods, there is one column."""
         return self.demand[:, None] if self.periods is None else self.periods.watched.demand
 
     def watch(self, site_of: Ints, cap: float, clients: Ints | None = None) -> bool:

@@ -128,7 +128,10 @@ class Periods:
         return peak, busiest
 
     def watch(self, clients: Ints, site_of: Ints, limits: TwoD[Floats]) -> bool:
-        """Watch each period in which a site passes one of its `limits` that no watched one passes.
+        """Add to the watched periods those that reveal a new overload in an assignment.
+
+        A site's busiest period is added if its load then passes one of the site's `limits`, which
+        it keeps in all watched periods.
 
         `site_of[i]` is the site of `clients[i]`. Return whether there was any such period.
         """

@@ -34,7 +34,7 @@ class ServiceMaster:
         servers: tuple[int, int],
         is_priced: bool,
     ) -> None:
-        """With `is_priced` it minimises the opening costs too, and otherwise only the penalties."""
+        """Set up the LP, which minimises the penalties, plus the opening costs if `is_priced`."""
         self.service, self.cap, self.is_solved = service, cap, False
         problem, self._usable = service.problem, service.usable(cap)
         self._near = groups

@@ -205,7 +205,10 @@ class Relaxation:
         return self.bound
 
     def _settle_types(self, node: NodeState) -> None:
-        """If a node holds just one placement, decide it by the exact choice of its types."""
+        """Settle a node that holds a single placement, by choosing the cheapest types exactly.
+
+        If that choice runs out of time, the node stays open.
+        """
         if self._are_sites_decided(node) and (self.lists.forced_to >= 0).all():
             sites = self.sites[np.flatnonzero(node.most[: len(self.sites)])]
             placement = Placement(sites, self.sites[self.lists.forced_to])

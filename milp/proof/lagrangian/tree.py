@@ -198,7 +198,7 @@ class Tree(Sealed):
             raise ValueError("That was not made by this tree.")
 
     def _drop_caps_above(self, node: Node, cap: float) -> None:
-        """Take the load caps above this one from a node, since they are settled for it."""
+        """Lower a node's highest load cap to `cap`, once the caps above are settled."""
         if cap < node._high:
             self._marks.add(max(cap + 1, node._low))
             node._high = cap
