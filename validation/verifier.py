@@ -2,7 +2,8 @@
 
 A certificate holds an instance, a request, placements, and the reasoning for a lower bound. This
 program works all values out again, in whole numbers and fractions, and needs only Python's standard
-library. `docs/certificates.md` has the format, and says why each step is valid.
+library. `docs/certificates.md` has the format, and the docstrings here say why each step is valid.
+The file never states a bound, so a missing step or a poor dual can only lower the result.
 
 The exit status is 0 if the reasoning holds, 1 for a wrong step, and 2 for what is no certificate.
 """
@@ -204,8 +205,9 @@ class Instance:
 class Rounded:
     """A certificate's instance, with costs, demands and prices scaled to integers.
 
-    The units come from the certificate's `request` line. Every number is rounded down, so lower
-    bounds for this copy hold for the real instance, whatever the units.
+    The units come from the certificate's `request` line. Every number is rounded down, so each real
+    placement is a placement of this copy, where its cost and load are no higher. Lower bounds for
+    the copy thus hold for the real instance, whatever the units. Capping a cost only lowers it too.
     """
 
     def __init__(self, instance: Instance, request: Line) -> None:
@@ -445,7 +447,10 @@ class Charges:
 
     Each cut has a dual, a divisor, and weights for some clients. The server pays the dual times
     floor(total weight of its clients / divisor). `refund` is the sum of the duals times the cuts'
-    right-hand sides.
+    right-hand sides, each of which is floor(sum of all weights / divisor).
+
+    A cut is valid because the servers' weights add up to the whole weight, and a sum of floors is
+    at most the floor of the sum.
     """
 
     def __init__(self, cuts: Any, clients: int) -> None:
@@ -476,6 +481,14 @@ class Relaxation:
     Relaxing the assignment constraints and the cuts leaves one knapsack for each site. A site's
     value is its reduced cost: what opening it with its best set of clients adds to the Lagrangian.
     The lower bound on the cost is `constant` plus the values of the cheapest allowed set of sites.
+
+    The bound holds for any duals. The clients' duals change no placement's cost, as each client is
+    served exactly once. Each row and cut holds for every placement, so its term, which is rounded
+    down, is never positive. Letting each site then pick its clients by itself widens the set over
+    which the least sum is taken, and a lower estimate of a value only lowers that sum.
+
+    The servers' unused room adds up to at most what they can hold less the total demand. So no one
+    server leaves more than that unused, which is `spare` under "least_load".
     """
 
     def __init__(self, problem: Rounded, case: Case, line: Line) -> None:
@@ -506,7 +519,10 @@ class Relaxation:
         """Move a capacity cut, times its dual, into the Lagrangian.
 
         The cut says that the open sites inside, and the shares of its clients that are served
-        outside, come to at least `count`.
+        outside, come to at least `count`. It is valid because no site inside holds more than
+        `room`. So `room` for each open one, plus the demand served outside, covers the clients'
+        demand, which is at least (count - 1) * room + rest. The cut is the mixed-integer rounding
+        of that inequality.
         """
         problem, dual, count = self.problem, whole(dual), whole(count)
         clients, sites = distinct(clients, len(self.duals)), distinct(sites, len(self.base))
@@ -541,7 +557,8 @@ class Relaxation:
         """Fix the assignments and sites that the node forces; return False if it is infeasible.
 
         A client with one possible site is assigned there, and a site is opened or closed if the
-        total demand or the budget requires it. This repeats until nothing changes.
+        total demand or the budget requires it. This repeats until nothing changes. Each rule only
+        states what all placements of the node have in common, so none is lost.
         """
         problem, opened, closed = self.problem, self.opened, self.closed
         self.room = [min(each, self.case.cap) for each in problem.capacity]
@@ -624,7 +641,10 @@ class Relaxation:
         allow no choice.
 
         Regions are nested or disjoint, and the smaller come first. Each takes its cheapest sites up
-        to its minimum, and keeps further ones as candidates up to its maximum.
+        to its minimum, and keeps further ones as candidates up to its maximum. Last, each candidate
+        with a negative value is taken. This greedy choice is the best because regions never cross:
+        an enclosing region sees only how many of a region's sites open, and for each such count the
+        cheapest choice is the sites taken so far and then the cheapest candidates.
         """
         chosen, free = set(opened), [site for site in ranked if site not in opened]
         for region, fewest, most in self.case.regions:
@@ -658,6 +678,11 @@ class Relaxation:
 
         Each assignment, opening or closing of a site that would lift the Lagrangian `bound` above
         `most` is ruled out. It must follow a call of the method `bound`.
+
+        The bound with a choice imposed holds for all placements that make it, so only placements
+        that cost more than `most` are lost. A site that must serve a client has at least the value
+        of taking that gain and filling the rest of its room at the best. Without a least load the
+        client could always be left out, so a negative gain also raises the value by that loss.
         """
         slack = dict.fromkeys(self._chosen, most - bound)  # by how much a site's value may rise
         others = [site for site in self._ranked if site not in self._chosen]
@@ -753,7 +778,8 @@ class Step:
         """Return the cost bounds, by load limit, for the tree node on which this step was taken.
 
         They are the better of the step's own bound and the weakest bound over its children and the
-        placements that it has cut off.
+        placements that it has cut off, since each placement is in one of those sets. The results of
+        several steps on one node each hold by themselves, so the node keeps the highest.
         """
         rest = self.dropped
         for case, stairs in zip(self.cases, self.shown, strict=False):
@@ -767,6 +793,9 @@ def take_step(problem: Rounded, before: Step, line: Line) -> Step:
     It applies to the child node of the step `before` that the line's "side" names. A line with
     duals gives a Lagrangian bound, and may prune the node or fix variables. Any other line
     branches.
+
+    Costs are whole, so a bound is rounded up, and a placement above the cutoff costs at least 1
+    more. No placement costs more than `problem.dearest`, so a higher bound shows that none exists.
     """
     side = whole(line["side"], 0, len(before.cases))
     case, step = before.cases[side], Step(whole(line["step"]), side, [], [], [], before.held)
@@ -868,7 +897,8 @@ def judge(instance: Instance, placements: list[Any], least: list[Any]) -> Line:
 
     Both lists hold (cost, largest load) pairs, and every feasible placement is no better than some
     pair of `least`. The verdict is a dict with the status and the objective value, bound and gap
-    or, for a Pareto front, its points and epsilon.
+    or, for a Pareto front, its points and epsilon. No objective falls as the cost or the load
+    rises, so its least value over `least` is a lower bound.
     """
     if not placements:
         status = "unknown" if least else "infeasible"
