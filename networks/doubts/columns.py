@@ -9,6 +9,7 @@ from edgeplace.networks.building.numbers import is_number
 from edgeplace.networks.building.records import YES, Field, is_flag
 from edgeplace.networks.doubts.rule import doubt
 from edgeplace.networks.maps.axes import DEGREES, PLANE, axis_columns
+from edgeplace.networks.periods.order import series_of
 from edgeplace.networks.periods.signs import wide_option
 from edgeplace.networks.terms import DEMAND_LIKE, LENGTH, TRAVEL, is_named, plain_name
 from edgeplace.problem.errors import name_some, option
@@ -78,7 +79,10 @@ def unused_numbers(fields: Sequence[Field], what: str, flag: str, ones: str) -> 
         names = [field.name for field in group]
         readings = {f"{name!r} is the {what}": option(flag, name) for name in names[:_MOST_OFFERED]}
         if what == "demand" and len(names) > 1:
-            periods = {"each is the demand in a period": wide_option(names)}
+            # A quiet hour may hold only 0 and 1, and is a period all the same.
+            series = set(map(series_of, names))
+            alike = [f.name for f in fields if f.origin == origin and series_of(f.name) in series]
+            periods = {"each is the demand in a period": wide_option(alike)}
             readings = periods | readings if len(names) > _MOST_OFFERED else readings | periods
         few = " ".join(option("ignore", name) for name in names if len(names) <= _MOST_OFFERED)
         readings[f"every {what} is 1"] = few or option(flag, ones)

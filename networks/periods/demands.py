@@ -1,5 +1,6 @@
 """The demands by period that the options select from a network, or that the caller passes."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -9,10 +10,12 @@ import numpy as np
 from edgeplace.networks.building.choices import Choices, chosen_names
 from edgeplace.networks.building.given import per_node
 from edgeplace.networks.building.network import Network, Nodes, numbered_ids
-from edgeplace.networks.doubts.rule import warn
+from edgeplace.networks.doubts.rule import Hint, warn
 from edgeplace.networks.limits import check_limit
 from edgeplace.networks.periods.long import ByPeriod, period_columns
+from edgeplace.networks.periods.order import series_of
 from edgeplace.networks.periods.patterns import typed_words
+from edgeplace.networks.periods.signs import wide_option
 from edgeplace.networks.periods.wide import period_fields
 from edgeplace.networks.sources import frames
 from edgeplace.networks.sources.matrices import number_array
@@ -73,12 +76,14 @@ def _from_long_table(network: Network, choices: Choices) -> Periods:
                 f"{network.origin} is none. Give one by --nodes, with a column {name!r}."
             )
         headings = [field.name for field in records.fields]
+        if max(Counter(map(series_of, headings)).values()) > 2:
+            warn(Hint(f"If there is a column for each period, give {wide_option(headings)}."))
         raise InputError(f"{records.origin}: {unknown_choice('period column', name, headings)}")
     check_limit(records.origin, len(found.values) * len(found.periods), "cells")
     if absent := network.nodes.ids_of(np.array([row is None for row in found.values])):
         warn(
-            f"{found.origin} has no row for {counted(len(absent), 'node')}, whose demand is "
-            f"therefore 0: {name_some(absent)}."
+            f"{found.origin} has no {found.place_is} for {counted(len(absent), 'node')}, whose "
+            f"demand is therefore 0: {name_some(absent)}."
         )
     return Periods(
         found.periods, found.demands(), f" from {found.name!r} by {found.note}", [found.name]

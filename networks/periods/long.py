@@ -12,12 +12,12 @@ from edgeplace.networks.building.numbers import is_blank, is_number
 from edgeplace.networks.building.records import NOTHING, Field, Records
 from edgeplace.networks.doubts.columns import holds_amounts, kind_of_column, unused
 from edgeplace.networks.doubts.look_alikes import as_seen
-from edgeplace.networks.doubts.rule import doubt
+from edgeplace.networks.doubts.rule import doubt, settled
 from edgeplace.networks.limits import check_limit
 from edgeplace.networks.maps.axes import both_kinds, joining_field
 from edgeplace.networks.periods.order import natural_keys
 from edgeplace.networks.periods.patterns import matches, typed_words
-from edgeplace.networks.periods.signs import PLACES, place_columns
+from edgeplace.networks.periods.signs import PLACES, place_columns, sums_up
 from edgeplace.problem.arrays import Floats, Ints, TwoD
 from edgeplace.problem.errors import InputError, option
 from edgeplace.problem.periods import check_period_count
@@ -30,6 +30,7 @@ class ByPeriod(Field):
     periods: tuple[str, ...]
     table: TwoD[Floats]
     note: str  # says which columns gave the periods
+    place_is: str = "row"  # or "column", in a table with a row for each period
 
     def demands(self) -> TwoD[Floats]:
         """Return the table of nodes by periods, with 0 for a node that has no row."""
@@ -88,8 +89,10 @@ def by_place(records: Records, choices: Choices, key: Field | None = None) -> Re
     axes = [joined] if joined else [axis for kind in both_kinds(rest) for axis in kind]
     periods = _periods(columns)
     note = " and ".join(repr(column.name) for column in columns)
-    if not (key or axes or choices.weights) and _has_places_as_columns(rest, periods):
-        return _turned(rest, periods, note)
+    if not (key or axes or choices.weights) and _may_have_places_as_columns(rest):
+        if len(periods.values) == len(periods.codes):
+            return _turned(rest, periods, note, choices)
+        _doubt_repeated_period(rest, periods, columns, choices)
     key, places = _places(rest, key, axes, periods, choices)
     check_limit(records.origin, len(places.values) * len(periods.values), "cells")
     demand = _demand(_without(rest, [*axes, *[key] * bool(key)]), places, choices)
@@ -126,23 +129,57 @@ def by_place(records: Records, choices: Choices, key: Field | None = None) -> Re
     return Records(records.origin, [*ids, *fields, demands], left_out)
 
 
-def _has_places_as_columns(rest: Records, periods: _Coded) -> bool:
-    """Whether a table has one row for each period, and beside that only unknown numeric columns."""
-    if len(periods.values) < len(periods.codes) or len(rest.fields) < 2:
-        return False
-    is_known = rest.matching((*terms.ID, *PLACES, *terms.DEMAND_LIKE))
-    return not is_known and all(field.holds_numbers for field in rest.fields)
+def _may_have_places_as_columns(rest: Records) -> bool:
+    """Whether a table has, beside its periods, several columns of numbers and no known field."""
+    numeric = [field for field in rest.fields if field.holds_numbers]
+    # Among many columns of numbers, "Station" may be a place's name.
+    keys = [field for field in rest.matching(PLACES) if len(numeric) < 3 or not field.holds_numbers]
+    return len(numeric) > 1 and not (keys or rest.matching((*terms.ID, *terms.DEMAND_LIKE)))
 
 
-def _turned(rest: Records, periods: _Coded, note: str) -> Records:
-    """Turn a table with a row for each period and a column for each place into one of places."""
-    fields, order = rest.fields, np.argsort(periods.codes)
+def _doubt_repeated_period(
+    rest: Records, periods: _Coded, columns: Sequence[Field], choices: Choices
+) -> None:
+    """Stop for a doubt if only a repeated period speaks against a column for each place."""
+    others = [field for field in rest.fields if not terms.names_a_time(field.name)]
+    is_keyed = any(terms.plain_name(field.name).endswith(" id") for field in others)
+    is_long = is_keyed or rest.matching((*PLACES, *terms.SITE_FIELDS)) or len(others) < 3
+    rows = _repeat(_Coded([None], np.zeros_like(periods.codes)), periods)
+    if is_long or rows is None or not all(field.holds_numbers for field in others):
+        return
+    extra = _with_further_column(rest, rows, columns)
+    readings = {
+        "each column is a place": extra[1] if extra else "keep one row for it, or add them up",
+        "one column names the places": "call it id",
+    }
+    fact = f"the period {periods.values[periods.codes[rows[1]]]!r} has a second row"
+    doubt(columns[0].where(rows[1]), fact, readings)
+    settled(stops=not choices.as_given)  # as a long table, it would raise errors that mislead
+
+
+def _turned(rest: Records, periods: _Coded, note: str, choices: Choices) -> Records:
+    """Turn a table with a row for each period and a column for each place into one of places.
+
+    Columns of text are left out. One with a heading and no values is a place that lacks demands.
+    """
+    fields = [f for f in rest.fields if f.holds_numbers or (f.name and not f.sample(1))]
+    if total := next((field.name for field in fields if sums_up(field.name)), None):
+        readings = {"it does": option("ignore", total), "it is a place": "rename it"}
+        doubt(rest.origin, f"the column {total!r} seems to sum up the others", readings)
+        settled(stops=not choices.as_given)  # before it is refused as an unknown node
+    order = np.argsort(periods.codes)
     table = np.array([field.amounts("demand")[order] for field in fields])
     ids = Field("id", [field.name for field in fields], lambda _: f"{rest.origin}, header")
     demands = ByPeriod(
-        "demand", range(len(fields)), ids.where, periods=(*periods.values,), table=table, note=note
+        "demand",
+        range(len(fields)),
+        ids.where,
+        periods=tuple(periods.values),
+        table=table,
+        note=note,
+        place_is="column",
     )
-    return replace(rest, fields=[ids, demands])
+    return Records(rest.origin, [ids, demands], [*rest.left_out, *_without(rest, fields).fields])
 
 
 def _without(records: Records, dropped: Sequence[Field | None]) -> Records:
@@ -171,6 +208,10 @@ def _ordered(column: Field) -> _Coded:
     is_missing = [is_blank(cell) or cell != cell for cell in cells.values]
     cells.refuse(np.array(is_missing), "period", "Give one in every row.")
     names = [as_seen(name) for name in cells.keys()]  # noqa: SIM118 (no mapping)
+    summaries = [at for at, name in enumerate(names) if sums_up(name)]
+    for at in summaries[:1] if len(summaries) < len(names) else ():
+        readings = {"it does": "delete its rows", "it is a period like them": "rename it"}
+        doubt(cells.where(at), f"the period {names[at]!r} seems to sum up the others", readings)
     natural = natural_keys(names)
     merged = _Coded.of(natural or [name.casefold() for name in names])
     order = list(range(len(merged.values)))
@@ -239,17 +280,26 @@ def _refuse_repeats(
         return
     one, other = rows
     advice = "Keep one, or add them up."
-    differing = (field for field in rest.fields if field.values[one] != field.values[other])
-    if extra := next((field for field in differing if terms.names_a_time(field.name)), None):
-        names = [extra.name, *(column.name for column in columns)]
-        both = option("period-column", ",".join(sorted(names, key=terms.is_time_of_day)))
-        advice += f" If {extra.name!r} is part of the period, give {both}."
+    if extra := _with_further_column(rest, rows, columns):
+        advice += f" If {extra[0]!r} is part of the period, give {extra[1]}."
     place, period = places.values[places.codes[one]], periods.values[periods.codes[one]]
     where = (key or columns[0]).where
     raise InputError(
         f"{where(other)}: {place!r} has a second row for the period {period!r}, after "
         f"{where(one)}. {advice}"
     )
+
+
+def _with_further_column(
+    rest: Records, rows: tuple[int, int], columns: Sequence[Field]
+) -> tuple[str, str] | None:
+    """Return a column of times that tells two rows apart, and the option that adds it."""
+    one, other = rows
+    for field in rest.fields:
+        if terms.names_a_time(field.name) and field.values[one] != field.values[other]:
+            names = sorted((each.name for each in (field, *columns)), key=terms.is_time_of_day)
+            return field.name, option("period-column", ",".join(names))
+    return None
 
 
 def _doubt_respellings(origin: str, places: _Coded, periods: _Coded) -> None:

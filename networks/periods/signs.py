@@ -1,16 +1,20 @@
 """The signs that a table has demands by period, though no option says so."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import takewhile
 
 from edgeplace.networks import terms
 from edgeplace.networks.building.records import Field, Records
+from edgeplace.networks.doubts.rule import Hint, warn
 from edgeplace.networks.periods.order import series_of
 from edgeplace.networks.tables.ids import KEYS
 from edgeplace.problem.errors import option
 
 PLACES = (*KEYS[1:], *terms.AREAS, "stop", "cell", "place", "location", "base station", "bs")
 _MOST_LISTED = 8
+_SUMMARY = re.compile(r"\b(totals?|sum|mean|average|avg|median|max(imum)?|min(imum)?|all)$")
 
 
 def place_columns(records: Records) -> list[Field]:
@@ -31,6 +35,19 @@ def long_option(records: Records) -> str | None:
     names = [field.name for field in times if 1 < field.distinct < len(field.values)]
     names.sort(key=terms.is_time_of_day)
     return option("period-column", ",".join(names)) if names else None
+
+
+def hint_at_period_rows(origin: str, headings: Sequence[str]) -> None:
+    """If a table starts with columns of times, add a hint that each row may be a period."""
+    names = sorted(takewhile(terms.names_a_time, headings[:3]), key=terms.is_time_of_day)
+    if names and len(headings) > len(names) + 1:
+        fix = option("period-column", ",".join(names))
+        warn(Hint(f"If {origin} has a row for each period and a column for each node, give {fix}."))
+
+
+def sums_up(name: str) -> bool:
+    """Whether a name stands for several periods or places together, as "Total" and "mean" do."""
+    return bool(_SUMMARY.search(terms.plain_name(name)))
 
 
 def wide_option(names: Sequence[str]) -> str:

@@ -12,6 +12,7 @@ from edgeplace.networks.doubts.rule import doubt
 from edgeplace.networks.maps.axes import DEGREES, PLANE, axis_columns
 from edgeplace.networks.periods.order import in_natural_order, series_of
 from edgeplace.networks.periods.patterns import matches
+from edgeplace.networks.periods.signs import sums_up
 from edgeplace.networks.terms import (
     DEMAND_LIKE,
     ID,
@@ -20,12 +21,10 @@ from edgeplace.networks.terms import (
     SERVER_TYPE,
     SITE_FIELDS,
     is_named,
-    plain_name,
 )
 from edgeplace.problem.errors import InputError, name_some, option, unknown_choice
 from edgeplace.problem.periods import check_period_count
 
-_SUMMARY = re.compile(r"\b(totals?|sum|mean|average|avg|median|max(imum)?|min(imum)?|all)$")
 _MOST_DOUBTS = 5
 
 
@@ -102,7 +101,7 @@ def _strays(
 
 def _may_sum_up(heading: str) -> bool:
     """Whether a heading may stand for all periods together, as "Total" and "population" do."""
-    return bool(_SUMMARY.search(plain_name(heading))) or is_named(heading, DEMAND_LIKE)
+    return sums_up(heading) or is_named(heading, DEMAND_LIKE)
 
 
 def _no_match(records: Records, word: str, free: Sequence[str]) -> InputError:

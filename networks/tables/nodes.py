@@ -19,7 +19,8 @@ from edgeplace.networks.building.numbers import is_number
 from edgeplace.networks.building.records import Field, Records, is_flag
 from edgeplace.networks.doubts.rule import Hint, warn
 from edgeplace.networks.periods.long import ByPeriod, by_place, period_columns
-from edgeplace.networks.periods.signs import long_option
+from edgeplace.networks.periods.patterns import matched
+from edgeplace.networks.periods.signs import hint_at_period_rows, long_option
 from edgeplace.networks.tables.ids import id_fields
 from edgeplace.networks.tables.table import MOST_TITLE_ROWS, Table, is_comment
 from edgeplace.networks.terms import ID, LABEL, NODE_FIELDS, are_serial, is_named, plain_name
@@ -46,8 +47,11 @@ class NodeTable:
         `key` is the column of a long table's ids, if that is known.
         """
         if not period_columns(records, choices):
+            headings = [field.name for field in records.fields]
             if fix := long_option(records):
                 warn(Hint(f"If {records.origin} has a row for each place and period, give {fix}."))
+            elif not records.matching((*ID, *NODE_FIELDS)):
+                hint_at_period_rows(records.origin, headings)
             return cls(records)
         records = by_place(records, choices, key)
         return cls(records, records.matching(["id"])[:1])
@@ -123,6 +127,9 @@ def node_records(table: Table, role: str, choices: Choices) -> Records:
         # A lone x or y is more likely a node's name, or a tick in a column.
         if len(known) > 1 or any(len(name) > 1 for name in known):
             return table.body(row, has_header=True).records(names)
+    for row, names in fitting:
+        if len(names) > 1 and matched(choices.period_column, names):  # the others may be ids
+            return table.body(row, has_header=True).records(names)
     if width == 1:
         return table.body(0, has_header=False).records(["id"])
     row, names = next(((r, n) for r, n in fitting if not is_comment(table.rows[r])), (0, ["0"]))
@@ -130,6 +137,7 @@ def node_records(table: Table, role: str, choices: Choices) -> Records:
     # Under --periods, a header may be "stop,0,1,2". Demands would not rise like that.
     are_periods = choices.periods is not None and len(set(hours)) == len(hours) == len(names) - 1
     if hours and not (are_periods and are_serial(hours) and len(hours) > 2):
+        hint_at_period_rows(table.origin, names)
         raise InputError(
             f"{table.origin} has no header, so its columns are unknown. Add a first row that "
             f"names them, such as id,{'demand' if role == 'nodes' else 'capacity'}."

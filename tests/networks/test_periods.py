@@ -17,6 +17,7 @@ DEMANDS = [[5, 0, 1], [2, 7, 0], [0, 3, 9]]
 PLACES = {"a": (0, 0), "b": (300, 400), "c": (600, 0)}
 WIDE = "id,x,y,h1,h2,h10|a,0,0,5,0,1|b,300,400,2,7,0|c,600,0,0,3,9"
 BY_NODE = "id,h1,h2,h10|a,5,0,1|b,2,7,0|c,0,3,9"
+TURNED = "hour,c,a,b|h10,9,1,0|h1,0,5,2|h2,3,0,7"
 HOURS = ("h1", "h2", "h10")
 LINKS = "from,to|a,b|b,c"
 
@@ -66,8 +67,53 @@ def test_a_table_of_nodes_beside_any_network(load, network):
 
 
 def test_a_row_for_each_period_and_a_column_for_each_node(load):
-    nodes = "hour,c,a,b|h10,9,1,0|h1,0,5,2|h2,3,0,7"
-    assert_read(load(LINKS, nodes=nodes, period_column="hour"))
+    assert_read(load(LINKS, nodes=TURNED, period_column="hour"))
+    nodes = "hour,weather,c,a,b,Total|h10,rain,9,1,0,10|h1,,0,5,2,7|h2,sun,3,0,7,10"
+    instance = load(LINKS, nodes=nodes, period_column="hour", ignore="Total")
+    assert_read(instance)
+    assert "'weather'" in instance.source.partition("unused")[2]
+    with pytest.warns(InputWarning, match="no column for 1 node"):
+        assert_read(load(LINKS + "|c,j", nodes=TURNED, period_column="hour"))
+
+
+@pytest.mark.parametrize("ids", [("0", "1", "2"), ("5289", "17", "204"), ("Station", "Town", "c")])
+def test_the_nodes_in_such_a_header_may_have_any_ids(load, ids):
+    links = "from,to|{0},{1}|{1},{2}".format(*ids)
+    nodes = "Boardings in May|" + TURNED.replace("c,a,b", "{2},{0},{1}".format(*ids))
+    with pytest.warns(InputWarning, match="titles"):
+        instance = load(links, nodes=nodes, period_column="hour")
+    assert [instance.demands[instance.node_index[name]].tolist() for name in ids] == DEMANDS
+    with pytest.raises(InputError, match="give --period-column hour"):
+        load(links, nodes=nodes)
+
+
+@pytest.mark.parametrize(
+    ("nodes", "message"),
+    [
+        ("hour,a,b,c|1,5,2,|2,0,7,", r"row 2, column 4 \(c\): the demand is missing"),
+        ("hour,a,b,c,Total|1,5,2,0,7|2,0,7,3,10", "'Total' seems to sum.*\n.* --ignore Total"),
+        ("hour,a,b,c|1,5,2,0|2,0,7,3|2,1,0,9", "row 4.*the period '2' has a second row"),
+        ("day,hour,a,b,c|Mon,1,5,2,0|Tue,1,0,7,3", '--period-column "day,hour"'),
+        ("hour,a,b,c|1,5,2,0|2,0,8,4|Average,2.5,5,2", "row 4.*'Average' seems to sum up"),
+    ],
+)
+def test_a_bad_table_with_a_row_for_each_period(load, nodes, message):
+    with pytest.raises(InputError, match=message):
+        load(LINKS, nodes=nodes, period_column="hour")
+
+
+@pytest.mark.parametrize("key", ["stop", "stop_id"])
+def test_a_long_table_of_numbers_alone_is_not_taken_for_one(load, key):
+    nodes = f"{key},hour,boardings,capacity|7,1,5,90|7,2,3,90|8,1,2,80|8,2,6,80"
+    instance = load("from,to|7,8", nodes=nodes, period_column="hour")
+    assert instance.demands.tolist() == [[5, 3], [2, 6]]
+
+
+def test_the_suggested_periods_include_an_hour_of_only_0_and_1(load, doubt):
+    rows = "id,x,y,00:00,01:00,02:00|a,0,0,1,3,4|b,5,0,0,1,2"
+    flag, value = shlex.split(doubt(rows).partition("in a period: ")[2].splitlines()[0])
+    assert flag == "--periods"
+    assert load(rows, periods=value).demands.tolist() == [[1, 3, 4], [0, 1, 2]]
 
 
 def test_periods_that_are_all_called_demand(load, doubt):
@@ -237,7 +283,8 @@ def test_what_a_pattern_catches_by_chance(load, doubt):
         (LONG, {"periods": "h*", "period_column": "hour"}, "not both"),
         (LONG, {"period_column": "hour", "weights": "uniform:1"}, "can only name"),
         (LONG, {"period_column": "huor"}, "give --period-column hour"),
-        (WIDE, {"period_column": "huor"}, "Unknown period column 'huor'"),
+        (WIDE, {"period_column": "huor"}, r"Unknown period column 'huor'.* --periods .h\*"),
+        (LONG + "|a,0,0,Total,6", {"period_column": "hour"}, "row 8.*'Total' seems to sum up"),
         (LONG, {"periods": "demand"}, "give --period-column hour"),
         (LONG + "|b,300,400,h2,1", {"period_column": "hour"}, "row 8.*'b' has a second row.*row 5"),
         (LONG + "|b,301,400,h10,1", {"period_column": "hour"}, "'b' has the x 301 here, and 300"),
@@ -262,6 +309,7 @@ def test_bad_input_is_named(load, rows, options, message):
         (LONG.replace("id,", "stop,"), None),
         (LINKS, BY_NODE),
         (LINKS, LONG_BY_NODE),
+        (LINKS, TURNED),
         (LINKS, LONG_BY_NODE.replace("id,", "stop,")),
     ],
 )
@@ -284,6 +332,12 @@ def test_too_many_periods_or_cells_are_refused_before_a_table_is_made():
     rows = {"id": each, "x": each, "y": each, "hour": each, "demand": [2] * 6000}
     with pytest.raises(InputError, match="36,000,000 cells"):
         Instance.from_points(rows, period_column="hour")
+
+
+def test_the_limit_on_periods_holds_for_a_wide_table_too(load, monkeypatch):
+    monkeypatch.setattr("edgeplace.problem.periods.MOST_PERIODS", 2)
+    with pytest.raises(InputError, match="has 3 periods, and the limit is 2"):
+        load(WIDE, periods="h*")
 
 
 MAKERS = [
