@@ -14,6 +14,7 @@ from edgeplace.problem.errors import name_some, unknown_choice
 from edgeplace.problem.keywords import declared
 from edgeplace.problem.limits.kinds import (
     Distance,
+    Duration,
     Limit,
     Part,
     ServerTypes,
@@ -263,7 +264,7 @@ class Limits(TypedDict, total=False):
     ]
     service_time: Annotated[
         float | str | None,
-        Distance(
+        Duration(
             "S",
             "The time of a request at an idle server, in the unit of the distances.",
             noun="service time",

@@ -115,6 +115,13 @@ class Distance(Limit):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Duration(Distance):
+    """A time that is added to distances, and so is in their unit."""
+
+    forms = ("As in 5, or 2ms.", 'It can have a unit, as in "2ms", if the distances are times.')
+
+
+@dataclass(frozen=True, kw_only=True)
 class BySite(Limit):
     """A limit whose stored value is an array with an entry for each site."""
 
