@@ -16,7 +16,6 @@ from edgeplace.problem.arrays import Floats
 HEADER = cells.SOLVER_HEADER
 _PER_SERVER = 20  # nodes
 _ROOM, _ROOM_FOR_ONE = 1.3, 1.1  # a capacity, in mean loads of the busiest hour and in demands
-_SAME_GAP = 0.02  # the month and ten months are both solved to this
 
 
 @cache
@@ -76,11 +75,14 @@ class Commuters(Task):
         )
 
 
-def draw(folder: Path, size: int, hours: int, seed: int, objective: str = "cost") -> Task:
-    """Return the request on so many stops and hours, with a server for every twenty stops."""
-    name = f"{objective}, {size or 'all'} stops, {hours} hours, seed {seed}"
-    n, options = (size or len(bus_stops(folder)[0])) // _PER_SERVER, {"size": size, "seed": seed}
-    return Stops(name, str(folder), n, objective, options=options | {"hours": hours})
+def draw(
+    folder: Path, size: int, hours: int, seed: int, objective: str = "cost", n: int = 0
+) -> Task:
+    """Return the request on so many stops and hours. N is by default a twentieth of the stops."""
+    n = n or (size or len(bus_stops(folder)[0])) // _PER_SERVER
+    name = f"{objective}, {size or 'all'} stops, {hours} hours, N = {n}, seed {seed}"
+    options = {"size": size, "seed": seed, "hours": hours}
+    return Stops(name, str(folder), n, objective, options=options)
 
 
 def commuters(
@@ -107,18 +109,23 @@ def day_450(measure: Measure, folder: Path) -> Rows:
 
 
 def month(measure: Measure, folder: Path) -> Rows:
-    """Yield the row of the whole month, and those of one and ten months solved to one gap."""
-    whole = draw(folder, 0, 744, 0)
-    yield from cells.solver_row("The month", measure([whole], Protocol(seconds=60)))
-    for work, task in (("The month", whole), ("Ten months", draw(folder, 0, 7440, 0))):
-        runs = measure([task], Protocol(seconds=120, tolerance=_SAME_GAP))
-        yield from cells.solver_row(f"{work}, to {_SAME_GAP:.0%}", runs)
+    """Yield rows of the whole month, and of one and ten months solved to the same gap.
+
+    With 33 servers few capacities bind, and with 16 most do.
+    """
+    for n, gap in ((33, 0.03), (16, 0.05)):
+        runs = measure([draw(folder, 0, 744, 0, n=n)], Protocol())
+        yield from cells.solver_row(f"The month, N = {n}", runs)
+        for work, hours in (("The month", 744), ("Ten months", 7440)):
+            tasks = [draw(folder, 0, hours, seed, n=n) for seed in range(3)]
+            runs = measure(tasks, Protocol(tolerance=gap))
+            yield from cells.solver_row(f"{work}, N = {n}, to {gap:.0%}", runs)
 
 
 def commuting(measure: Measure, folder: Path) -> Rows:
-    for size, swing, seconds in ((100, 0.4, 10), (450, 0.4, 30), (450, 0.7, 30)):
+    for size, swing, seconds in ((100, 0.4, 10), (450, 0.4, 30), (450, 0.7, 30), (2000, 0.4, 60)):
         tasks = [commuters(folder, size, seed, swing=swing) for seed in range(2)]
-        work = f"Commuters on {size} stations, with a swing of {swing:.0%}"
+        work = f"Commuters on {size:,} stations, swing {swing}"
         yield from cells.solver_row(work, measure(tasks, Protocol(seconds=seconds)))
 
 

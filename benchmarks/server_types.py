@@ -137,7 +137,7 @@ def servers_100(measure: Measure, folder: Path) -> Rows:
 
 
 def servers_450(measure: Measure, folder: Path) -> Rows:
-    yield from _at_size(measure, folder, 450, 2, Protocol(seconds=30))
+    yield from _at_size(measure, folder, 450, 5, Protocol(seconds=30))
 
 
 def servers_city(measure: Measure, folder: Path) -> Rows:
