@@ -21,6 +21,7 @@ HEADER = (
 )
 _KINDS = {"front": "Front", "weighted": "`weighted`"}
 _UNTUNED_SEEDS = (1, 2)
+_MEASURED_ELSEWHERE = ("towns", "floors", "sizes", "queues")
 
 
 def _row(work: str, runs: list[Run]) -> tuple[str, ...]:
@@ -39,9 +40,9 @@ def _row(work: str, runs: list[Run]) -> tuple[str, ...]:
 
 
 def families(measure: Measure, folder: Path) -> Rows:
-    """Yield a row for each size of each seeded family but `towns`, which `points` covers."""
+    """Yield a row for each size of each seeded family that no other suite covers."""
     for name, family in FAMILIES.items():
-        if name != "towns":
+        if name not in _MEASURED_ELSEWHERE:
             draws = zip(*(family(folder, seed) for seed in _UNTUNED_SEEDS), strict=True)
             runs = measure([task for shape in draws for task in shape], Protocol(seconds=10))
             for size, same in groupby(runs, lambda run: run.task.name.partition(",")[0]):
