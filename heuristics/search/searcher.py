@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from edgeplace.heuristics.search.annealing import Annealer
+from edgeplace.heuristics.search.annealing.annealer import Annealer
 from edgeplace.heuristics.search.backups import BackupKeeper
 from edgeplace.heuristics.search.centring import centred
 from edgeplace.heuristics.search.construction import (

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from edgeplace.heuristics.search.annealing import Annealer
+from edgeplace.heuristics.search.annealing.annealer import Annealer
 from edgeplace.heuristics.search.interchange import Interchange
 from edgeplace.heuristics.search.regions import Regions
 from edgeplace.heuristics.search.tuning import REGIONS, ROUNDS, SOFT, Cooling

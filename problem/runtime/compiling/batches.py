@@ -22,7 +22,8 @@ _USUAL_MODULES = (
     "edgeplace.milp.proof.lagrangian.kernels.fixing",
     "edgeplace.milp.proof.lagrangian.kernels.propagation",
     "edgeplace.heuristics.search.interchange",
-    "edgeplace.heuristics.search.annealing",
+    "edgeplace.heuristics.search.annealing.moves",
+    "edgeplace.heuristics.search.annealing.state",
     "edgeplace.milp.proof.columns.subsets",
     "edgeplace.milp.proof.columns.exact_cover",
 )
