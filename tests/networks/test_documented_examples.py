@@ -14,7 +14,7 @@ FILES = dict(re.findall(r"[Ii]n `([\w.]+)`:\n\n```\w+\n(.*?)```", PAGE, re.DOTAL
 
 
 def test_every_example_on_the_pages_is_tried():
-    assert len(FILES) + 1 == PAGE.count("```") // 2  # the other one is Python
+    assert len(FILES) + 2 == PAGE.count("```") // 2  # the others are Python and a doubt
 
 
 @pytest.mark.parametrize(
@@ -52,6 +52,11 @@ def test_nodes_and_placement(save):
 
 def test_python():
     exec(re.search(r"```python\n(.*?)```", PAGE, re.DOTALL)[1], {})
+
+
+def test_the_doubt_that_is_shown(doubt):
+    shown = re.search(r"```text\ntowns.csv(.*?)\n```", PAGE, re.DOTALL)[1]
+    assert shown in doubt("name,x,y,Beds|a,0,0,30|b,5,1,70")
 
 
 def test_the_planners_files():
