@@ -96,6 +96,7 @@ def test_the_heuristics_of_the_engine_keep_floors_and_stocks(method, objective):
         ({"servers": sizes(1, 0)}, "any", "cost", ["stock is too small for any number"]),
         ({"servers": sizes(), "budget": 7}, 2, "cost", ["budget of 7 is too low", "budget of 10"]),
         ({"servers": sizes()}, 1, "cost", ["at most 8", "capacity 12 for every type", "2 servers"]),
+        ({"servers": sizes(), "capacity": 7}, 1, "cost", ["12 at every site and for every type"]),
         ({"capacity": 6, "service_time": 1}, 2, "response-time", ["fills", "above 6", "4 servers"]),
     ],
 )

@@ -107,9 +107,11 @@ class Remedies:
         minimise_load(space, quota)
         lightest = space.archive.points[0]
         least = space.problem.lighter_than(lightest.load) < space.ledger.least_load
-        where = [" at every site"] * bool((instance.capacity != instance.capacity[0]).any())
-        where += [" for every type"] * any(each.capacity < math.inf for each in instance.servers)
-        load = rounded_up(measure(instance, lightest.placement).max_load)
+        most = measure(instance, lightest.placement).max_load
+        load, enough = rounded_up(most), most if self.may_fill else np.nextafter(most, math.inf)
+        is_plain = not instance.servers and (instance.capacity == instance.capacity[0]).all()
+        where = [" at every site"] * bool(not is_plain and instance.capacity.min() < enough)
+        where += [" for every type"] * any(each.capacity < enough for each in instance.servers)
         wanted = f"capacity {load}" if self.may_fill else f"a capacity above {load}"
         return f"{wanted}{' and'.join(where)}{'' if least else ' (less may do)'}"
 
