@@ -31,6 +31,13 @@ class Split(ForGoal):
     proven: bool  # whether each optimum and each best assignment is
 
     @property
+    def shown_of_assignment(self) -> float | None:
+        """The assignment's part, rounded so that both parts add up to the gap as it is shown."""
+        if self.gap is None:
+            return None
+        return max(round(100 * self.gap, 1) - round(100 * (self.of_sites or 0.0), 1), 0.0) / 100
+
+    @property
     def sentence(self) -> str:
         """Text that says how much of the gap is due to the sites, and how much to the assignment.
 
@@ -42,7 +49,7 @@ class Split(ForGoal):
             parts.append(
                 f"Of {self.method}'s {mean}gap of {self.gap:.1%}, its sites lose "
                 f"{about}{100 * (self.of_sites or 0):.1f} points and its assignment "
-                f"{100 * (self.of_assignment or 0):.1f}."
+                f"{100 * (self.shown_of_assignment or 0):.1f}."
             )
         elif self.runs:
             parts.append(f"{self.method} loses nothing, by its sites or by its assignment.")

@@ -1,12 +1,13 @@
 """A study as a two-column LaTeX article: its findings, and each table and figure with a caption."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 from edgeplace.report.tables.latex import joined_floats
 from edgeplace.report.tables.latex_text import latex_prose
 
 ARTICLE = "study-article.tex"
 _MOST_ROWS = 30  # of a float, which cannot break across columns
+_LONGEST_WORD = 30  # letters; a column has room for such a word unbroken
 _PREAMBLE = r"""\documentclass[twocolumn]{article}
 \usepackage{booktabs,array,graphicx,longtable,caption}
 \captionsetup{font=small}
@@ -28,12 +29,17 @@ def table_float(narrow: tuple[str, str], wide: tuple[str, str], caption: str) ->
     """
     spans = wide[1].count(r"\toprule") < narrow[1].count(r"\toprule")
     (path, latex), kind = (wide, "table*") if spans else (narrow, "table")
-    words, content = latex_prose(caption), f"\\input{{{path}}}\n"
+    words, content = _prose(caption), f"\\input{{{path}}}\n"
     is_long = "longtable" in latex
     if latex.count("\\\\\n") <= _MOST_ROWS and not is_long:
         return _float(kind, f"\\caption{{{words}}}\n{content}")
     start, end = (r"\onecolumn", r"\twocolumn") if spans or is_long else (r"\clearpage", "")
     return f"{start}\n{{\\centering\\captionof{{table}}{{{words}}}\n{content}\\par}}{end}\n"
+
+
+def _prose(text: str) -> str:
+    """Return the LaTeX of a paragraph or a caption."""
+    return latex_prose(text, _LONGEST_WORD)
 
 
 def _float(kind: str, content: str) -> str:
@@ -43,18 +49,21 @@ def _float(kind: str, content: str) -> str:
 
 def figure_float(path: str, caption: str) -> str:
     """Return a float with the figure in the file `path`."""
-    content = f"\\includegraphics[{_FITTED}]{{{path}}}\n\\caption{{{latex_prose(caption)}}}\n"
+    content = f"\\includegraphics[{_FITTED}]{{{path}}}\n\\caption{{{_prose(caption)}}}\n"
     return _float("figure", content)
 
 
-def article(title: str, texts: Mapping[str, Sequence[str]], floats: Iterable[str]) -> str:
-    """Return the whole document. `texts` has the paragraphs of each section, by its heading."""
-    sections = (
-        f"\\section*{{{heading}}}\n" + "".join(f"{latex_prose(each)}\n\n" for each in paragraphs)
+def article(title: str, texts: Mapping[str, Sequence[str]], floats: Sequence[str]) -> str:
+    """Return the whole document. `texts` has the paragraphs of each section, by its heading.
+
+    The first of the `floats` follows the first section, and the others follow the last.
+    """
+    first, *sections = (
+        f"\\section*{{{heading}}}\n" + "".join(f"{_prose(each)}\n\n" for each in paragraphs)
         for heading, paragraphs in texts.items()
     )
     return (
         f"{_PREAMBLE}\\title{{{latex_prose(title)}}}\n\\author{{}}\n\\date{{}}\n"
-        f"\\begin{{document}}\n\\maketitle\n\n{''.join(sections)}{joined_floats(floats)}"
-        "\\end{document}\n"
+        f"\\begin{{document}}\n\\maketitle\n\n{first}{floats[0]}\n{''.join(sections)}"
+        f"{joined_floats(floats[1:])}\\end{{document}}\n"
     )

@@ -1,5 +1,6 @@
 """The paper's Figures 2 to 6 with the optima added, and performance profiles."""
 
+import re
 import textwrap
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -202,6 +203,10 @@ def _placements_in_a_column(showcase: Showcase, own_methods: Sequence[str]) -> I
     figure, grid = new_figure(len(results), size=(COLUMN_INCHES, 2.4 * len(results)), squeeze=False)
     for axes, result in zip(grid.flat, results, strict=True):
         _draw_showcase(axes, showcase, result)
+    parts = re.split(r"(?<=,) (?=draw \d+, N = )", showcase.case.label)
+    letters = int(12 * COLUMN_INCHES)
+    heading = (line for part in parts for line in textwrap.wrap(part, letters, max_lines=2))
+    figure.suptitle(title_text(*heading), fontsize=TEXT_SIZE - 1, fontweight="bold")
     yield figure
 
 

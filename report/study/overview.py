@@ -3,7 +3,9 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from edgeplace.problem.comparison import bound_gap
+from edgeplace.problem.display import percent_up
 from edgeplace.problem.errors import counted
+from edgeplace.problem.objectives.base import Objective, TradeOff
 from edgeplace.report.study.tables import (
     Columns,
     Table,
@@ -20,6 +22,7 @@ from edgeplace.validation.study.results.findings import Findings
 from edgeplace.validation.study.results.standings import Standing
 
 _MOST_NAMED = 4  # methods in one list of a sentence
+_IMBALANCES = {"max_load": "the largest load", "load_std": "the variance of the loads"}
 
 
 class Speller:
@@ -35,7 +38,10 @@ class Speller:
 
 def overview_note(standings: Sequence[Standing]) -> str:
     """Return the sentences that say what the overview's figures mean."""
-    return gaps_note([each for standing in standings for each in standing.summaries])
+    note = gaps_note([each for standing in standings for each in standing.summaries])
+    if any(standing.unproven for standing in standings):
+        note += f" The {BEST_KNOWN} value is the lowest that the exact solver or any method found."
+    return note
 
 
 def standing_table(standing: Standing) -> Table:
@@ -61,18 +67,35 @@ def overview_table(findings: Findings) -> Table:
             for name, cells in its
         ]
         above += [over_cases(standing.summaries)] * len(its)
-    note = f"{overview_note(findings.standings)} The lowest is bold."
+    # The caption says all that the table needs, since it goes into papers without the verdicts.
+    yardsticks = [f"{each.goal.label}: {_yardstick(each)}" for each in findings.standings]
+    if findings.standings and findings.is_proven():
+        yardsticks = [_all_proven(sum(each.optima for each in findings.standings))]
+    notes = [overview_note(findings.standings), "The lowest gap is bold.", *yardsticks]
+    note = " ".join([*notes, *_methods_line(findings)])
     return Table("overview", "Overview", note, *from_columns(columns), above=above)
 
 
 def key_lines(findings: Findings) -> Iterator[str]:
     """Yield a line that says what the objectives are, and one that spells out the methods."""
     kinds = dict.fromkeys(standing.goal.kind for standing in findings.standings)
-    meanings = [f"{kind.name} is {kind.in_words or kind.label}" for kind in kinds]
+    meanings = [f"{kind.name} is {_meaning(kind)}" for kind in kinds]
     if any(standing.goal.lam is not None for standing in findings.standings):
         meanings.append("λ is the weight of distance in such a mix, from 0 to 1")
     if meanings:
         yield f"Objectives: {'; '.join(meanings)}."
+    yield from _methods_line(findings)
+
+
+def _meaning(kind: type[Objective]) -> str:
+    """Return what an objective minimises, in words that tell it from every other."""
+    if issubclass(kind, TradeOff):
+        return f"{kind.in_words}, with imbalance measured by {_IMBALANCES[kind.balance]}"
+    return kind.in_words or kind.label
+
+
+def _methods_line(findings: Findings) -> Iterator[str]:
+    """Yield a line that spells out the built-in methods, if the study has any."""
     if named := [f"{method} is {meaning}" for method, meaning in findings.meanings.items()]:
         yield f"Methods: {'; '.join(named)}."
 
@@ -131,6 +154,8 @@ def _tested(standing: Standing) -> Iterator[str]:
                 (untested if test.p_holm is None else alike).extend(others)
     if untested and not (better or worse or alike):
         yield "Too few cases differ for a test of that."
+    elif len(better) > _MOST_NAMED and not (worse or alike or untested):
+        yield f"Case by case, {leader} is clearly better than all {len(better)} others."
     elif parts := [f"{words} {_listed(names)}" for words, names in outcomes.items() if names]:
         yield f"Case by case, {leader} is {'; and '.join(parts)}."
 
@@ -139,16 +164,21 @@ def _yardstick(standing: Standing) -> str:
     """Return the sentences on how many of a goal's optima are proven, and how open the rest are."""
     count, proven = standing.optima, standing.optima - standing.unproven
     if not standing.unproven:
-        few = {1: "The optimum is proven.", 2: "Both optima are proven."}
-        return few.get(count, f"All {count:,} optima are proven.")
+        return _all_proven(count)
     opening = f"Only {proven:,} of the {count:,} optima {'is' if proven == 1 else 'are'} proven."
     opening = f"{opening} On the rest," if proven else "No optimum is proven:"
-    ends = (bound_gap(end(standing.above_bounds), as_percent) for end in (min, max))
+    ends = (bound_gap(end(standing.above_bounds), percent_up) for end in (min, max))
     amount = " to ".join(dict.fromkeys(ends)).replace(">", "over ")
     return (
         f"{opening} the {BEST_KNOWN} value lies {amount} above the lower bound, so the true gaps "
         "may be larger."
     )
+
+
+def _all_proven(count: int) -> str:
+    """Return the sentence that all of so many optima are proven."""
+    few = {1: "The optimum is proven.", 2: "Both optima are proven."}
+    return few.get(count, f"All {count:,} optima are proven.")
 
 
 def _listed(names: Sequence[str]) -> str:

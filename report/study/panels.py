@@ -5,7 +5,7 @@ import re
 import textwrap
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -17,23 +17,28 @@ from matplotlib.transforms import ScaledTranslation
 from edgeplace.problem.servers import Servers
 from edgeplace.report.figures.servers_axis import ServersAxis
 from edgeplace.report.figures.style import TEXT_SIZE, new_figure, plain
+from edgeplace.report.palette import BLACK
 from edgeplace.validation.gap_table import BEST_KNOWN
 from edgeplace.validation.study.results.findings import Findings
 
+Panel = TypeVar("Panel")
+
 MOST_PANELS = 12
 COLUMN_INCHES = 3.15  # a column of the class `article` with two, and less than one of IEEE or ACM
-COLUMN_PANELS, _COLUMN_PANEL_INCHES = 3, 2.05
-_SHORT_LABEL, _LABEL_LETTERS = (
-    26,
-    32,
-)  # letters that fit beside a small panel: well, and just
+_COLUMN_PANELS, _COLUMN_PANEL_INCHES = 3, 2.05
+_SHORT_LABEL, _LABEL_LETTERS = 26, 32  # letters that fit beside a small panel: well, and just
 _MOST_STEPS = {"x": 5, "y": 6}  # between the ticks of a linear axis
 _MOST_COLUMNS, _HANDLE_LETTERS = 6, 7  # of a legend; the width of a sample line
 _LEGEND_INCHES = 0.7
 _TICK_INCHES = 0.15  # a tick, and the space on both sides of its label
 _BARS: dict[str, Any] = {"linewidth": 0.7, "markeredgewidth": 0.7, "markersize": 4, "zorder": 1.8}
 _BAR_ROOM = 0.4  # of the values' range: how far the bars may widen the view at each end
-BARS_NOTE = " Bars are 95% confidence intervals, over the draws or, with one draw, over the seeds."
+# The most between neighbouring bars, of the range of N; and for all at one N, of the step in N.
+_BAR_STEP, _BARS_WIDTH = 0.014, 0.6
+BARS_NOTE = (
+    " Bars are 95% confidence intervals, over the draws or, with one draw, over the seeds. Curves "
+    "with bars are shifted a little sideways, to keep the bars apart."
+)
 
 
 class Drawn(NamedTuple):
@@ -58,7 +63,9 @@ class Curve(NamedTuple):
 
 def draw_curves(axes: Axes, axis: ServersAxis, curves: Sequence[Curve]) -> None:
     """Draw curves with their error bars. Call it after the panel's scale is set."""
-    places = [axis.line(at.counts, list(map(or_nan, at.values))) for at in curves]
+    lines = (axis.line(at.counts, list(map(or_nan, at.values))) for at in curves)
+    shifts = _shifts(axis, curves)
+    places = [(np.add(xs, shift), ys) for (xs, ys), shift in zip(lines, shifts, strict=True)]
     for curve, (xs, ys) in zip(curves, places, strict=True):
         axes.plot(xs, ys, label=curve.label, **curve.style)
     with view_nearly_kept(axes):
@@ -68,6 +75,23 @@ def draw_curves(axes: Axes, axis: ServersAxis, curves: Sequence[Curve]) -> None:
                 ends = np.c_[ys] + np.c_[margins] * [-1, 1, math.nan]  # NaN parts the bars
                 look = _BARS | {"color": curve.style["color"]}
                 axes.plot(np.repeat(xs, 3), ends.ravel(), "-_", **look)
+
+
+def _shifts(axis: ServersAxis, curves: Sequence[Curve]) -> list[float]:
+    """Return how far to move each curve along N, so that no error bar hides another.
+
+    Curves with no bars stay at N, and so do the optima's black ones, which other marks overlay.
+    """
+    barred = [place for place, curve in enumerate(curves) if any(curve.margins)]
+    moved = [place for place in barred if curves[place].style["color"] != BLACK]
+    xs = sorted({axis.at(n) for curve in curves for n in curve.counts})
+    if len(barred) < 2 or not moved:
+        return [0.0] * len(curves)
+    span, nearest = (xs[-1] - xs[0], min(np.diff(xs))) if len(xs) > 1 else (1, 1)
+    step = min(_BAR_STEP * span, _BARS_WIDTH * nearest / (len(moved) + 1))
+    slots = [slot for slot in range(-(len(moved) // 2), len(moved) + 1) if slot]
+    slot_of = dict(zip(moved, slots, strict=False))
+    return [step * slot_of.get(place, 0) for place in range(len(curves))]
 
 
 @contextmanager
@@ -86,6 +110,12 @@ def view_nearly_kept(axes: Axes) -> Iterator[None]:
     axes.set_ylim(max(bottom, lowest, min(limits[0], 0)), min(top, highest), auto=None)
 
 
+def stacks(panels: Sequence[Panel]) -> list[Sequence[Panel]]:
+    """Divide panels among the fewest figures of a column, evenly: four make two pairs."""
+    size = math.ceil(len(panels) / math.ceil(len(panels) / _COLUMN_PANELS))
+    return [panels[first : first + size] for first in range(0, len(panels), size)]
+
+
 def restacked(figure: Figure) -> Iterator[Figure]:
     """Rearrange a figure's panels into narrow vertical stacks, and yield it once for each stack.
 
@@ -96,8 +126,7 @@ def restacked(figure: Figure) -> Iterator[Figure]:
     height = min(_COLUMN_PANEL_INCHES, figure.get_figheight() - _LEGEND_INCHES + 0.2)
     for axes in panels:
         figure.delaxes(axes)
-    for first in range(0, len(panels), COLUMN_PANELS):
-        some = panels[first : first + COLUMN_PANELS]
+    for some in stacks(panels):
         figure.legends.clear()
         figure.set_layout_engine("constrained", hspace=0.04)
         for axes, place in zip(some, figure.add_gridspec(len(some)), strict=False):  # type: ignore[call-overload]

@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from edgeplace.problem.errors import counted
 from edgeplace.report.figures.style import TEXT_SIZE, title_text
 from edgeplace.report.palette import BLACK, BLUE, GREY
-from edgeplace.report.study.panels import COLUMN_INCHES, COLUMN_PANELS, MOST_PANELS, Drawn
+from edgeplace.report.study.panels import COLUMN_INCHES, MOST_PANELS, Drawn, stacks
 from edgeplace.report.study.statistics import p_text
 from edgeplace.validation.study.results.comparisons import LEAST_CASES, LEVEL
 from edgeplace.validation.study.results.standings import Standing
@@ -46,8 +46,8 @@ def rank_figures(standings: Sequence[Standing]) -> Iterator[Drawn]:
 
 def _in_a_column(standings: Sequence[Standing]) -> Iterator[Figure]:
     """Yield the diagrams in the width of a column, a few to a figure."""
-    for first in range(0, len(standings), COLUMN_PANELS):
-        yield _stacked(standings[first : first + COLUMN_PANELS], COLUMN_INCHES, TEXT_SIZE - 2)
+    for some in stacks(standings):
+        yield _stacked(some, COLUMN_INCHES, TEXT_SIZE - 2)
 
 
 def _stacked(standings: Sequence[Standing], width: float, size: int) -> Figure:

@@ -125,7 +125,7 @@ def statistics_tables(findings: Findings) -> Iterator[Table]:
             [
                 each.goal.label,
                 each.method,
-                *map(as_percent, (each.gap, each.of_sites, each.of_assignment)),
+                *map(as_percent, (each.gap, each.of_sites, each.shown_of_assignment)),
                 str(each.runs),
             ]
             for each in findings.splits

@@ -1,15 +1,15 @@
 """A study's tables as people read them: in the terminal, in LaTeX and on the page."""
 
+import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from edgeplace.problem.comparison import bound_gap
 from edgeplace.problem.display import number, number_down, percent_up
 from edgeplace.problem.errors import counted
 from edgeplace.problem.instance import Instance
-from edgeplace.report.tables.cells import rounded
-from edgeplace.solving.tolerance import reached_sentence
+from edgeplace.report.tables.gap_grids import tolerance_note
 from edgeplace.validation.gap_table import BEST_KNOWN, ZERO_OPTIMUM
 from edgeplace.validation.grouping import grouped
 from edgeplace.validation.study.cases import AS_READ, group_label
@@ -101,7 +101,7 @@ def reached_line(reached: float | None) -> str:
     `reached` is that relative tolerance, or None if none is proven. If it is 0, the result is
     empty.
     """
-    return "" if reached == 0 else reached_sentence("The optima and fronts", reached, True)
+    return "" if reached == 0 else tolerance_note("The optima and fronts", reached)
 
 
 def failure_lines(findings: Findings) -> Iterator[str]:
@@ -184,14 +184,26 @@ def _measure_tables(
     for place, (group, its) in enumerate(grouped(points, "network", "demand").items(), 1):
         header = ["method", *(f"N = {n}" for n in grouped(its, "n"))]
         for measure, quantity in QUANTITIES.items():
+            form = _common_form([getattr(at, measure) for at in its])
             rows = [
-                [name, *(rounded(getattr(at, measure)) for at in line)]
+                [name, *(form(getattr(at, measure)) for at in line)]
                 for name, line in grouped(its, "series").items()
             ]
             name = f"{slug(measure)}-{place}-{slug(' '.join(group))}"
             quantity = with_unit(quantity.capitalize(), measure, instances[group[0]], group[1])
             heading = f"{quantity}: {group_label(*group)}"
             yield Table(name, heading, note, header, rows)
+
+
+def _common_form(values: Sequence[float | None]) -> Callable[[float | None], str]:
+    """Return a format that gives all these values the same decimals, so that their points align.
+
+    The largest gets four digits, or up to seven if the smallest needs them to have two.
+    """
+    powers = [math.floor(math.log10(each)) for each in values if each and 0 < each < math.inf]
+    high, low = max(powers, default=3), min(powers, default=3)
+    decimals = max(0, 3 - high, min(1 - low, 6 - high))
+    return lambda value: "-" if value is None else f"{value:.{decimals}f}"
 
 
 def with_unit(label: str, measure: str, instance: Instance, demand: str) -> str:

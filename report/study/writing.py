@@ -1,14 +1,10 @@
 """Writing a study's reports into its folder."""
 
-from importlib.metadata import version
-from typing import Any
-
-from edgeplace.problem.errors import counted
-from edgeplace.problem.own_model import on_model
 from edgeplace.report.figures.small_font import small_font
 from edgeplace.report.figures.style import figure_bytes, fix_layout, save_figure
 from edgeplace.report.looks import method_looks
 from edgeplace.report.page import Section, front_panel, write_page
+from edgeplace.report.study.about import about_lines
 from edgeplace.report.study.article import ARTICLE, article, figure_float, table_float
 from edgeplace.report.study.figures import study_figures
 from edgeplace.report.study.folder import FIRST_COLUMNS, ReportFolder
@@ -21,12 +17,7 @@ from edgeplace.report.study.overview import (
 )
 from edgeplace.report.study.panels import Drawn, restacked
 from edgeplace.report.study.statistics import comparison_lines, split_lines, statistics_tables
-from edgeplace.report.study.tables import (
-    Table,
-    detail_tables,
-    failure_lines,
-    reached_line,
-)
+from edgeplace.report.study.tables import Table, detail_tables, failure_lines
 from edgeplace.report.tables import write_table
 from edgeplace.report.tables.latex import (
     COLUMN_LINE,
@@ -66,7 +57,7 @@ def write_reports(findings: Findings, folder: ReportFolder) -> None:
     with small_font():
         written = [_write_figure(drawn, folder) for drawn in study_figures(findings)]
     note = overview_note(findings.standings)
-    answers, about = list(verdicts(findings)), _about(findings)
+    answers, about = list(verdicts(findings)), about_lines(findings)
     remarks = {
         "What the names stand for": list(key_lines(findings)),
         "Your methods compared": list(comparison_lines(findings)),
@@ -142,26 +133,3 @@ def _write_latex(tables: list[Table], folder: ReportFolder) -> list[str]:
 def _section(table: Table, kind: str = "") -> Section:
     """Return a table as a section of the study's page."""
     return Section(table.heading, table.note, table.header, table.rows, kind=kind)
-
-
-def _about(findings: Findings) -> list[str]:
-    """Return the closing paragraphs: what is proven, the machines, and what to cite."""
-    proven = sum(each.proven for each in findings.optima)
-    counts = (
-        f"{counted(findings.cases, 'case')}; {proven:,} of {len(findings.optima):,} optima proven."
-    )
-    source = "The schemes are those of Oikonomou and Rouskas (2024), doi:10.3390/info15110670."
-    return [
-        f"{counts} {reached_line(findings.tolerance_reached)}".strip(),
-        *filter(None, [on_model(findings.model)]),
-        *map(_machine_line, findings.machines),
-        source,
-        f"To cite these results, name edgeplace {version('edgeplace')} beside that paper.",
-    ]
-
-
-def _machine_line(machine: dict[str, Any]) -> str:
-    """Describe in a sentence a machine that ran some of the study."""
-    versions = ", ".join(f"{name} {version}" for name, version in machine["versions"].items())
-    cores = counted(machine["cores"], "core")
-    return f"Run on {machine['processor']} ({cores}, {machine['system']}) with {versions}."

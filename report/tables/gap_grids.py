@@ -119,7 +119,7 @@ class GapGrid:
         notes += [each.sentence for each in splits(rows, lambda row: (row.asked, row.run))]
         if ranges := [case for case in self.cases.values() if _is_range(case)]:
             reached = max(solve_gap(*_optimum_range(case)) for case in ranges)
-            notes.append(f"{_UNPROVEN} {reached_sentence('The optima', reached, True)}")
+            notes.append(f"{_UNPROVEN} {tolerance_note('The optima', reached)}")
         return notes
 
     def _common_counts(self) -> set[Servers]:
@@ -150,6 +150,13 @@ def gap_grids(table: GapTable) -> list[list[GapGrid]]:
             row
         )
     return [list(grids.values()) for grids in networks]
+
+
+def tolerance_note(subject: str, reached: float | None) -> str:
+    """Return the sentences on the tolerance that `subject` reached, for beside gaps to bounds."""
+    sentence = reached_sentence(subject, reached, True)
+    why = " A tolerance is a share of the value, and so is less than the gap to the bound."
+    return sentence + why * ("%" in sentence)
 
 
 def _is_range(case: dict[str, GapRow]) -> bool:

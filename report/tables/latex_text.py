@@ -24,7 +24,6 @@ _ESCAPES = str.maketrans(
 _GREEK_WORD = re.compile("[Ά-κμ-ώ]")  # any letter but λ, which alone is a symbol
 _NEEDS_T1 = re.compile("[«»ÐÞðþĄąĐđĘęĮįŊŋŲų‚„‹›]")
 _BEYOND_PDFLATEX = re.compile("[ĦħĸĿŀŉŦŧ]|[^\n -žȘ-ț‐-―‘’‚“”„‹›•…€№™]")
-_LONG_WORD = re.compile("([^ ]{15,})")
 _BREAK = r"\nolinebreak[3]"  # a line may break here, but does so only if it must
 
 
@@ -34,11 +33,15 @@ def latex_text(text: str) -> str:
     return escaped if _GREEK_WORD.search(escaped) else escaped.replace("λ", r"$\lambda$")
 
 
-def latex_prose(text: str) -> str:
-    """Return LaTeX for a text that is wrapped, in which a long word may break too."""
+def latex_prose(text: str, longest: int = 14) -> str:
+    """Return LaTeX for a text that is wrapped, in which a word of over `longest` letters may break.
+
+    LaTeX breaks at a hyphen by itself, so the parts of a compound count as words.
+    """
+    pieces = re.split(f"([^ -]{{{longest + 1},}})", _printable(text))
     latex = "".join(
         _BREAK.join(map(latex_text, re.findall(".{1,6}", piece))) if odd % 2 else latex_text(piece)
-        for odd, piece in enumerate(_LONG_WORD.split(_printable(text)))
+        for odd, piece in enumerate(pieces)
     )
     return latex.replace(" = ", "~=~")
 

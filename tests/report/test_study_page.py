@@ -3,12 +3,13 @@
 import pytest
 
 import edgeplace as ep
+from edgeplace.report.study.rank_figure import rank_figures
 
 STUDY = """
 networks = "lattice:4x4"
 demands = "random:3-9"
 draws = 1
-n = "2-3"
+n = "2-9"
 methods = ["snlb", "lslb", "topk", "topk+assign"]
 placements = "mine.csv"
 tolerance = 0.9
@@ -25,7 +26,9 @@ def study(tmp_path_factory):
     (folder / "study.toml").write_text(STUDY)
     (folder / "mine.csv").write_text(f"method,site\n{LONG_NAME},0\n{LONG_NAME},15\n")
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("edgeplace.report.study.writing.study_figures", lambda _: ())
+        patch.setattr(
+            "edgeplace.report.study.writing.study_figures", lambda it: rank_figures(it.standings)
+        )
         return folder / "study.html", ep.study(folder / "study.toml", folder)
 
 
@@ -42,3 +45,22 @@ def test_the_page_opens_on_the_winner_and_hides_no_column_of_the_overview(visit,
     assert page.evaluate("document.documentElement.scrollWidth") <= width
     page.keyboard.press("Tab")
     assert LONG_NAME in page.inner_text(":focus")
+
+
+def test_the_keyboard_reaches_every_figure_and_table_and_what_they_hide(visit, study, width):
+    page, hiding = visit(study[0], width), []
+    state = """() => {
+        const box = document.activeElement, at = box.getBoundingClientRect();
+        return [box.ariaLabel, at.bottom > 0 && at.top < innerHeight,
+                box.scrollWidth > box.clientWidth + 1, !box.previousElementSibling.hidden];
+    }"""
+    for label in page.eval_on_selector_all(".scrolling", "all => all.map(box => box.ariaLabel)"):
+        page.keyboard.press("Tab")
+        focused, is_in_view, hides, has_sign = page.evaluate(state)
+        assert (focused, is_in_view, has_sign) == (label, True, hides)
+        if hides and not hiding:
+            page.keyboard.press("ArrowRight")
+            page.wait_for_function("document.activeElement.scrollLeft > 0")
+        hiding += [label] * hides
+    assert hiding[:1] == ["Figure: Critical-difference diagram"] * (width == 375)
+    assert "The time limit is 60 s for each optimum" in page.inner_text("main")

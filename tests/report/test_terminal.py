@@ -92,7 +92,7 @@ def test_a_long_sweep_shows_evenly_spaced_rows(named_line):
 
 def test_gaps_say_which_tolerance_the_optima_reached(gap_table):
     table = gap_table((2, "fg", 110, 100, 99), (3, "fg", 60, 50, 40))
-    assert "reached a tolerance of 20%." in render(table, 400)
+    assert "a tolerance of 20%. A tolerance is a share of the value" in render(table, 400)
 
 
 def test_gaps_show_the_measures_of_placements_that_keep_the_limits(named_line):

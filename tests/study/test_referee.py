@@ -12,18 +12,20 @@ import matplotlib
 import numpy as np
 import pytest
 
+import edgeplace as ep
 from edgeplace.problem.runtime.quota import Quota
 from edgeplace.report.figures.servers_axis import ServersAxis
 from edgeplace.report.figures.small_font import small_font
 from edgeplace.report.figures.style import figure_bytes, fix_layout, method_styles, new_figure
-from edgeplace.report.study.figures import _against_n
-from edgeplace.report.study.overview import verdicts
-from edgeplace.report.study.panels import restacked
+from edgeplace.report.study.figures import _against_n, study_figures
+from edgeplace.report.study.overview import key_lines, overview_table, verdicts
+from edgeplace.report.study.panels import restacked, stacks
 from edgeplace.report.study.rank_figure import rank_figures
 from edgeplace.report.study.statistics import statistics_tables
 from edgeplace.report.study.tables import detail_tables
 from edgeplace.solving.tolerance import why_stopped
 from edgeplace.validation.grouping import grouped
+from edgeplace.validation.splits import Split
 from edgeplace.validation.study.plan import Goal
 from edgeplace.validation.study.results.comparisons import alike_groups, holm, mean_ranks, pair_test
 from edgeplace.validation.study.results.findings import gather
@@ -101,8 +103,8 @@ def test_the_verdict_and_the_sentences_give_the_size(run):
 
     findings = found()
     for bounds, words in (
-        ([0.25], "Only 1 of the 2 optima is proven. On the rest, the best known value lies 25.0% "),
-        ([0.1, math.inf], "No optimum is proven: the best known value lies 10.0% to over 999% "),
+        ([0.25], "Only 1 of the 2 optima is proven. On the rest, the best known value lies 25% "),
+        ([0.1, math.inf], "No optimum is proven: the best known value lies 10% to over 999% "),
     ):
         standings = [replace(findings.standings[0], above_bounds=bounds)]
         (verdict,) = verdicts(replace(findings, standings=standings))
@@ -205,3 +207,100 @@ def test_a_run_with_no_bound_quotes_no_tolerance(run):
     keys = {"networks": "lattice:5x5", "demands": "random:3-9", "draws": 1, "n": 4, "fronts": []}
     done = run(**keys, methods="topk+assign", objectives="load", heuristic_time_limit=1e-9)
     assert "The search for a better assignment reached" in done.rows[0].reason
+    assert "100%" not in done.rows[0].reason
+
+
+def test_an_assignment_is_called_optimal_only_if_it_is_proven(run):
+    keys = {"networks": "lattice:5x5", "demands": "random:3-9", "draws": 1, "n": 4, "fronts": []}
+    keys |= {"methods": "topk+assign", "objectives": "load"}
+    hurried = repr(run(**keys, heuristic_time_limit=1e-9))
+    assert "reassigned by the solver, unproven in 1 of 1 run" in hurried
+    assert "optimally" not in hurried
+    assert "reassigned optimally" in repr(run(**keys))
+
+
+def test_a_model_that_is_too_large_gets_advice_that_can_be_followed(run, monkeypatch):
+    monkeypatch.setattr("edgeplace.milp.models.whole.MOST_PAIRS", 10)
+    with pytest.raises(ep.InputError, match="at most 2 --candidates") as refusal:
+        run(n=1, objectives="cost", options={"model": lambda model, _: model.x.pprint()})
+    assert "engine" not in str(refusal.value)
+    with pytest.raises(ep.InputError, match="The engine 'auto' solves without it"):
+        run(n=1, objectives="cost", engine="pulp")
+
+
+def test_the_overviews_caption_stands_alone(run):
+    run(methods=["snlb", "lslb"], objectives=["weighted", "weighted-variance"], fronts=[])
+    latex = Path("out/study-article.tex").read_text("utf-8")
+    (caption,) = re.findall(r"\\caption\{Overview.*", latex)
+    for words in ("lower is better", "All 4 optima are proven.", "lslb is local search with load"):
+        assert words in caption
+    assert latex.index(caption) < latex.index("What the names stand for")
+    assert "nolinebreak" not in latex  # captions are copied into papers
+    weighted, variance, _ = next(key_lines(found())).split("; ")
+    assert (weighted[-12:], variance[-21:]) == ("largest load", "variance of the loads")
+
+
+def test_the_verdict_and_the_tables_round_a_bound_alike(run):
+    """A value of 6 lies 29.31% above a bound of 4.64, and a bound's distance is rounded up."""
+    run(n=1, objectives="cost", fronts=[])
+    findings = found()
+    optimum = replace(findings.optima[0], status="feasible", bound=4.64)
+    standing = replace(findings.standings[0], above_bounds=[optimum.above_bound])
+    findings = replace(findings, optima=[optimum], standings=[standing])
+    (unproven,) = (each for each in detail_tables(findings) if each.name == "unproven")
+    assert unproven.rows[0][-1] == "29.4%"
+    for text in (*verdicts(findings), overview_table(findings).note):
+        assert "No optimum is proven: the best known value lies 29.4% above" in text
+
+
+def test_the_report_says_what_was_run(run):
+    keys = {"demands": "random:1-9", "draws": 2, "seeds": [0, 7], "heuristic_time_limit": 2.5}
+    run(n=[1, 2, 3, 5], methods="random", objectives="cost", time_limit=9, fronts=[], **keys)
+    page = Path("out/study.html").read_text("utf-8")
+    assert "links, demand random:1-9: 5 clients, 5 candidate sites, 2 draws, N = 1 to 3, 5." in page
+    assert "is 9 s for each optimum, and 2.5 s for each run of a heuristic." in page
+    assert "runs with each of 0, 7." in page
+
+
+def test_a_table_of_measures_aligns_its_decimals(run):
+    """The first 1, 2 and 5 nodes of the row of five are 10, 6 and 0 hops from all, in total."""
+    run(n=[1, 2, 5], methods="mine.py:first", objectives="cost", fronts=[])
+    (table,) = (each for each in detail_tables(found()) if each.name.startswith("mean-distance"))
+    assert table.rows[0] == ["first", "2.000", "1.200", "0.000"]
+
+
+def test_no_error_bar_hides_another(run):
+    methods = ["fg", "snlb", "random"]
+    run(n=[1, 2, 3], methods=methods, demands="random:1-9", draws=3, objectives="cost", fronts=[])
+    findings = found()
+    points = [at for at in findings.curves if at.objective == "cost"]
+    (axes,) = _against_n(points, method_styles(methods), findings).figure.axes
+    curves = {line.get_label(): line.get_xdata() for line in axes.lines}
+    bars = [line.get_xdata()[::3] for line in axes.lines if line.get_marker() == "_"]
+    assert np.array_equal(bars, [curves[name] for name in (*methods, "optimum")])
+    assert curves["optimum"].tolist() == axes.get_xticks().tolist() == [1, 2, 3]
+    assert np.diff(np.sort(bars, axis=0), axis=0).min() > 0.02
+    assert np.abs(np.array(bars) - [1, 2, 3]).max() < 0.1
+
+
+def test_a_figure_in_a_column_keeps_its_pairs_and_names_its_case(run):
+    assert [stacks("abcd"), stacks("abcdef")] == [["ab", "cd"], ["abc", "def"]]
+    run(n=2, objectives="cost")
+    drawn = next(each for each in study_figures(found()) if each.name == "figure2-placements")
+    (figure,) = drawn.in_a_column()
+    assert re.fullmatch(r"(?s)links.*N = 2", figure.get_suptitle())
+
+
+def test_the_parts_of_a_gap_add_up_as_shown():
+    parts = {"gap": 1.3666, "of_sites": 0.5844, "of_assignment": 0.7822}
+    split = Split(objective="cost", lam=None, method="a", runs=1, rescued=0, proven=True, **parts)
+    assert split.sentence.endswith("136.7%, its sites lose 58.4 points and its assignment 78.3.")
+
+
+def test_a_clean_sweep_is_said_to_be_one(run):
+    run(objectives="cost", fronts=[])
+    findings = found()
+    gaps = {name: np.arange(12) + 20 * place for place, name in enumerate(["fg", *"abcde"])}
+    standing = replace(findings.standings[0], tests=standing_of(**gaps).tests)
+    (verdict,) = verdicts(replace(findings, standings=[standing]))
+    assert "Case by case, fg is clearly better than all 5 others." in verdict

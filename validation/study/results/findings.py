@@ -4,16 +4,18 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from edgeplace.problem.display import Record
+from edgeplace.problem.errors import counted
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.placement import TIE
 from edgeplace.problem.result import Result
 from edgeplace.problem.servers import by_count
 from edgeplace.validation.contest import Contest
 from edgeplace.validation.front_types import Front
+from edgeplace.validation.gap_table import ZERO_OPTIMUM
 from edgeplace.validation.grouping import grouped
 from edgeplace.validation.splits import Split, splits
 from edgeplace.validation.study.cases import Case, timed_cases
-from edgeplace.validation.study.plan import Goal
+from edgeplace.validation.study.plan import Goal, Plan
 from edgeplace.validation.study.results import times
 from edgeplace.validation.study.results.comparisons import Comparison, MeanRank, compare
 from edgeplace.validation.study.results.curves import CurvePoint, Rank, curves, ranks
@@ -68,6 +70,7 @@ class Findings:
 
     title: str
     model: str | None
+    plan: Plan
     cases: int
     rows: list[StudyRow]
     common_rows: list[StudyRow]  # on the cases over which the methods' means are compared
@@ -160,6 +163,7 @@ def gather(spec: Spec, store: Store) -> Findings:
     return Findings(
         title=spec.title,
         model=spec.plan.model.name if spec.plan.model else None,
+        plan=spec.plan,
         cases=len(spec.cases),
         rows=rows,
         common_rows=common,
@@ -169,7 +173,7 @@ def gather(spec: Spec, store: Store) -> Findings:
         standings=standings(summaries, comparisons, mean_ranks, optima),
         profiles=profiles(solvable),
         own_methods=list(dict.fromkeys(own)),
-        meanings={method.name: method.in_words for method in spec.plan.methods if method.in_words},
+        meanings=_meanings(spec.plan, rows),
         splits=splits(solvable, lambda row: (row.case, row.seed, row.run)),
         seeds=over_seeds(solvable),
         comparisons=comparisons,
@@ -188,6 +192,19 @@ def gather(spec: Spec, store: Store) -> Findings:
         fronts=[_front_row(each.case, each.front) for each in showcases],
         machines=_machines(store, runs),
     )
+
+
+def _meanings(plan: Plan, rows: list[StudyRow]) -> dict[str, str]:
+    """Return what each built-in method does. A "+assign" is called optimal only if it is proven."""
+    meanings = {method.name: method.in_words for method in plan.methods if method.in_words}
+    assigned = (row for row in rows if row.sites_of and not row.has_failed and not row.infeasible)
+    for method, its in grouped(assigned, "method").items():
+        unproven = sum(row.reason not in (None, ZERO_OPTIMUM) for row in its)
+        if unproven and method in meanings:
+            words = meanings[method].removesuffix(" optimally")
+            runs = counted(len(its), "run")
+            meanings[method] = f"{words} by the solver, unproven in {unproven:,} of {runs} in all"
+    return meanings
 
 
 def _just_under(optimum: float) -> float:
