@@ -65,6 +65,27 @@ def test_a_sites_value_is_that_of_its_best_set_of_clients(seed):
             assert values[chosen] == pytest.approx(best[chosen])
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_no_set_that_reaches_a_tight_floor_beats_a_sites_value(seed):
+    """The LPs are degenerate here, and each starts from the rows that the last one left."""
+    rng, sets = np.random.default_rng(seed), np.array(list(itertools.product((0, 1), repeat=11)))
+    for periods in (2, 3, 4, 6, 9) * 4:
+        table = rng.integers(0, 14, (11, periods))
+        limits = {"capacity": 32, "min_load": int(rng.integers(25, 33))}
+        instance = ep.Instance.from_points(9 * rng.random((11, 2)), periods=table, **limits)
+        allowed = sets[np.isfinite(server_expense(instance, sets @ table))]
+        problem, costs = scale(instance), instance.cost_weights[:, None] * instance.distances
+        relaxation, node = relaxed(problem, 11, np.zeros(11))
+        node.fewest[-1] = 1
+        for paid in rng.uniform(0, 4, (20, 11)) * instance.weights:
+            node = node.copy(paid / problem.cost_unit)
+            assert relaxation.prepare(node, np.inf, CapacityCuts.none(problem))
+            relaxation.evaluate(node)
+            values = np.where(allowed, allowed @ (costs - paid[:, None]), np.inf)
+            best = values.min(axis=0, initial=np.inf)
+            assert (relaxation.choice.value[:11] * problem.cost_unit <= best + 1e-9).all()
+
+
 @pytest.mark.parametrize("seed", range(24))
 def test_the_optimum_is_that_of_enumeration(seed):
     instance, least = drawn(seed, 8, 2 + seed % 4, 3), np.inf

@@ -235,8 +235,10 @@ def _round(
         item = turn if is_in else -1
         for other in range(items if turn >= items else 0):
             is_better = item < 0 or lp.reduced[other] > lp.reduced[item]
-            if is_better and state[other] < 0 and (lp.profit[other] > 0 or shares[other] > 0):
-                item = other
+            if is_better and state[other] < 0:
+                # An item that loses must stay out once it is decided, whatever its rounded share.
+                is_wanted = lp.profit[other] > 0 or min(shares[other], lp.high[other]) > TOLERANCE
+                item = other if is_wanted else item
         if item >= 0:
             state[item] = not _add_loads(loads, demand[sack.order[item]], 1.0, limit)
             if state[item]:
