@@ -8,6 +8,7 @@ import pytest
 
 import edgeplace as ep
 from benchmarks.crosscheck.backups import KINDS, check_backups, kind_of
+from edgeplace.milp.proof.lagrangian.twins import needless_pairs
 from edgeplace.problem.metrics.graph import GraphMetric
 from edgeplace.problem.metrics.matrix import MatrixMetric
 from edgeplace.problem.scaled import backup_rows
@@ -116,3 +117,13 @@ def test_sampled_rows_give_a_true_placement_and_a_valid_bound(kind, limits, monk
     assert found.status == "feasible"
     assert second_distance(whole, found) <= whole.backup_distance
     assert ep.solve(listed, 20, "cost", threads=1, tolerance=0.4).bound <= found.total_cost
+
+
+def test_sites_that_only_a_sample_of_the_rows_cannot_tell_apart_are_no_twins(monkeypatch):
+    monkeypatch.setattr(backup_rows, "SAMPLED_TERMS", 1)
+    monkeypatch.setattr(backup_rows, "_FIRST_BATCH", 1)
+    line = ep.Instance.from_points([(x, 0) for x in range(12)], distance="euclid")
+    line.metric.dense_pairs = 0
+    problem = scale(line.with_limits(backup_distance=1).with_costs(np.ones((12, 12)), np.ones(12)))
+    assert not problem.backups.is_complete
+    assert not needless_pairs(problem).any()

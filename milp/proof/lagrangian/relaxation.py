@@ -222,7 +222,6 @@ class Relaxation:
         cost, model = self.problem.server_cost, self.model
         are_idle_alike = cost.is_zero or (cost.kind is None and model.fewest == model.n)
         is_any_site_as_good = are_idle_alike and not self.problem.has_site_terms
-        are_idle_alike &= cost.is_zero or self.problem.periods is None
         are_forced = bool((self.lists.forced_to >= 0).all())
         return are_forced and (is_any_site_as_good or self._are_sites_decided(node))
 

@@ -15,11 +15,12 @@ def needless_pairs(problem: ScaledInstance) -> Flags:
     Twins cost the same to open, under every load and for every client. They hold as much, and weigh
     the same in every row on sites. In such a pair the earlier twin is closed, so moving the server
     there changes no cost and no load, and lowers its rank. A user's other rows may tell any two
-    sites apart.
+    sites apart, and so may the backup rows that a sample leaves out.
     """
     near_site, near_cost = problem.near
     needless = np.zeros(near_site.shape, bool)
-    if not problem.metric.is_dense or problem.sites < 2 or problem.further or problem.is_certified:
+    has_hidden_rows = problem.further or (problem.backups and not problem.backups.is_complete)
+    if not problem.metric.is_dense or problem.sites < 2 or has_hidden_rows or problem.is_certified:
         return needless.ravel()
     sites = np.flatnonzero((problem.own_client >= 0) & ~problem.fixed)
     own = problem.own_client[sites]
