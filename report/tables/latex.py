@@ -22,6 +22,7 @@ _GUTTER = 1.3  # characters between two columns that are set tightly
 # How many lines wide a table may be: as it is, where it may shrink, and in small type.
 _AS_IT_IS, _SHRUNK, _IN_SMALL_TYPE = 0.7, 1.4, 1.1
 _WIDEST_CELL = 18  # characters, in a table that is too wide without wrapping
+_NARROWEST_CELL = 14  # characters, to which texts wrap if that keeps a table in one part
 _MOST_LINES = 40  # of a table that leaves room for a caption on its page
 _WAITING_FLOATS = 16  # LaTeX stops where too many wait for a place
 
@@ -171,6 +172,11 @@ def _parts(columns: list[_Column], keys: int, together: int, most: float) -> lis
     """
     if _width(columns) > most or any(at.width > 2 * _WIDEST_CELL for at in columns):
         columns = [column.narrowed(_WIDEST_CELL) for column in columns]
+        tighter = (
+            [at if at.is_numeric else at.narrowed(widest) for at in columns]
+            for widest in range(_WIDEST_CELL, _NARROWEST_CELL - 1, -1)
+        )
+        columns = next((each for each in tighter if _width(each) <= most), columns)
     elif _width(columns) > most / _SHRUNK:  # a wrapped heading reads better than a shrunken table
         columns = [column.narrowed(column.width) for column in columns]
     leading, others, parts = columns[:keys], columns[keys:], [columns]

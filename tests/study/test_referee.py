@@ -23,6 +23,7 @@ from edgeplace.report.study.panels import restacked, stacks
 from edgeplace.report.study.rank_figure import rank_figures
 from edgeplace.report.study.statistics import statistics_tables
 from edgeplace.report.study.tables import detail_tables
+from edgeplace.report.tables.latex import latex_table
 from edgeplace.solving.tolerance import why_stopped
 from edgeplace.validation.grouping import grouped
 from edgeplace.validation.splits import Split
@@ -251,6 +252,13 @@ def test_the_verdict_and_the_tables_round_a_bound_alike(run):
     assert unproven.rows[0][-1] == "29.4%"
     for text in (*verdicts(findings), overview_table(findings).note):
         assert "No optimum is proven: the best known value lies 29.4% above" in text
+
+
+def test_a_long_table_of_bounds_keeps_their_gaps_beside_them():
+    header = ["network", "draw", "N", "objective", "bound", "best known", "gap to bound"]
+    row = ["Shanghai A, demand workload", "0", "100", "weighted-variance, λ = 0.5"]
+    latex = latex_table(header, [[*row, "0.0325831", "0.0368106", "13%"]] * 25, keys=4)
+    assert latex.count(r"0.0325831 & 0.0368106 & 13\%") == 25
 
 
 def test_the_report_says_what_was_run(run):
