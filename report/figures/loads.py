@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 
+from edgeplace.problem.display import finite
 from edgeplace.problem.errors import counted
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.result import Result
@@ -17,7 +18,7 @@ from edgeplace.report.plan.measures import headed
 from edgeplace.report.plan.strips import peaks, period_ticks
 from edgeplace.report.plan.words import overload_sentence
 from edgeplace.report.site_tags import site_tags
-from edgeplace.report.tables.cells import rounded
+from edgeplace.report.tables.cells import fullness, rounded
 from edgeplace.report.text import shortened
 from edgeplace.validation.plans.loads import ServerLoads
 
@@ -97,7 +98,8 @@ def draw_loads(axes: Axes, result: Result) -> None:
         label = "load, as a share of the capacity (%)"
     top = top or 1.0
     shades, step = peaks(np.where(loads.is_over[order], 2 * top, shades), _MOST_COLUMNS)
-    blues = ListedColormap(colormaps["Blues"](np.linspace(0, 0.7, 64)))
+    # The shades deepen fastest at low loads, or a plan with room to spare would be nearly white.
+    blues = ListedColormap(colormaps["Blues"](0.62 * np.linspace(0, 1, 256) ** 0.6))
     image = axes.imshow(
         shades,
         blues.with_extremes(over=VERMILION),
@@ -129,12 +131,24 @@ def draw_loads(axes: Axes, result: Result) -> None:
     axes.set_xlim(0, periods)
     axes.grid(False)
     _mark_periods(axes, instance, _WIDTH - 2)
-    if is_over:
-        counts = axes.secondary_yaxis("right")
-        often = [f"{each:,}" if each else "" for each in loads.periods_over[order]]
-        counts.set_yticks(range(len(order)), often, fontsize=size)
-        counts.tick_params(length=0)
-        counts.set_ylabel("periods over the capacity", fontsize=TEXT_SIZE)
+    heading, texts = _beside_rows(instance, loads)
+    right = axes.secondary_yaxis("right")
+    right.set_yticks(range(len(order)), [texts[server] for server in order], fontsize=size)
+    right.tick_params(length=0)
+    right.set_ylabel(plain(heading), fontsize=TEXT_SIZE)
+
+
+def _beside_rows(instance: Instance, loads: ServerLoads) -> tuple[str, list[str]]:
+    """Return a heading, and for each server its peak and how often it is over its capacity."""
+    if np.isfinite(loads.capacities).all():
+        heading = "largest utilisation"
+        texts = [fullness(finite(each)) or "" for each in loads.utilisation.tolist()]
+    else:
+        heading = headed(instance, "max_load", "largest load")
+        texts = list(map(rounded, loads.largest.tolist()))
+    pairs = zip(texts, loads.periods_over.tolist(), strict=True)
+    texts = [text + f" ({often:,})" * bool(often) for text, often in pairs]
+    return heading + " (periods over the capacity)" * bool(loads.is_over.any()), texts
 
 
 def _mark_periods(axes: Axes, instance: Instance, inches: float) -> None:

@@ -13,9 +13,10 @@ from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
 from edgeplace.problem.arrays import Floats, Ints
 from edgeplace.problem.checker import optional_measures
-from edgeplace.problem.display import in_full, number
+from edgeplace.problem.display import finite, in_full, number
 from edgeplace.problem.errors import InputError
 from edgeplace.problem.instance import Instance
+from edgeplace.problem.metrics.points import PointMetric
 from edgeplace.problem.result import GIVEN, Result
 from edgeplace.report.figures.labels import MarkNames
 from edgeplace.report.figures.style import TEXT_SIZE, add_legend, new_figure, plain, title_text
@@ -24,11 +25,13 @@ from edgeplace.report.positions import NO_UNIT, Positions, positions
 from edgeplace.report.site_tags import site_tags
 from edgeplace.report.tables.cells import fullness
 from edgeplace.report.text import shortened
+from edgeplace.validation.plans.loads import ServerLoads
 
 _MOST_LABELS = 25
 _MOST_TYPES = 8  # in a legend
 _MOST_VECTOR_POINTS = 5000  # more would make an SVG or PDF too slow to open
 _FAINT = "#c9c9c9"
+_SHARES_NOTE = "A percentage is a server's utilisation."
 
 
 def placement_figure(result: Result) -> Figure:
@@ -99,14 +102,18 @@ def draw_placement(
     _draw_sites(axes, instance, at, np.array(opened), colours, room, with_names, placed)
     axes.set(xlim=(at.low[0], at.high[0]), ylim=(at.low[1], at.high[1]), aspect="equal")
     axes.set_axis_off()
-    if at.note:
-        axes.text(0, 0, at.note, transform=axes.transAxes, va="top", fontsize=7, color="#555555")
-    _draw_scale_bar(axes, at)
+    has_shares = any(_utilisations(placed).values()) and _has_names(len(opened), room)
+    if note := " ".join(filter(None, [_SHARES_NOTE * (has_shares and with_names), at.note])):
+        axes.text(0, 0, note, transform=axes.transAxes, va="top", fontsize=7, color="#555555")
+    _draw_scale_bar(axes, at, placed is not None and isinstance(instance.metric, PointMetric))
 
 
-def _draw_scale_bar(axes: Axes, at: Positions) -> None:
-    """Draw a bar of a round length in the map's lower right corner, if it has a true unit."""
-    if at.scale is None or at.scale[1] == NO_UNIT:
+def _draw_scale_bar(axes: Axes, at: Positions, shows_distances: bool) -> None:
+    """Draw a bar of a round length in the map's lower right corner.
+
+    It is left out if it has no true unit, unless it `shows_distances`, those of the result.
+    """
+    if at.scale is None or (at.scale[1] == NO_UNIT and not shows_distances):
         return
     factor, unit = at.scale
     steps = MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(0, (at.high - at.low)[0] * factor)
@@ -186,12 +193,18 @@ def _draw_sites(
             label=label,
             zorder=5,
         )
-    if with_names and len(opened) <= _MOST_LABELS * room:
-        tags, size = site_tags(instance), 8 if room > 0.7 else 6
+    if with_names and _has_names(len(opened), room):
+        tags, size, about = site_tags(instance), 8 if room > 0.7 else 6, _equipment(placed)
         names = [
-            title_text(tags[site], *_equipment(instance.sites[site], placed)) for site in opened
+            title_text(tags[site], *filter(None, [about.get(instance.sites[site])]))
+            for site in opened
         ]
         axes.add_artist(MarkNames(axes, names, at.sites[opened], np.sqrt(area), size))
+
+
+def _has_names(servers: int, room: float) -> bool:
+    """Whether this many servers are few enough to be named."""
+    return servers <= _MOST_LABELS * room
 
 
 def _server_marks(
@@ -217,9 +230,18 @@ def _server_marks(
                 yield some, marker, label + name, scale
 
 
-def _equipment(site: str, placed: Result | None) -> list[str]:
-    """Return the line with a server's type and utilisation, or no line if it has neither."""
-    if placed is None or placed.utilisation is None:
-        return []
-    name = shortened((placed.server_types or {}).get(site, ""), 22)
-    return [*filter(None, [", ".join(filter(None, [name, fullness(placed.utilisation[site])]))])]
+def _utilisations(placed: Result | None) -> dict[str, str | None]:
+    """Map each open site to its server's utilisation as text, or to None if it has no capacity."""
+    if placed is None:
+        return {}
+    shares = map(finite, ServerLoads.of(placed).utilisation.tolist())
+    return dict(zip(placed.sites, map(fullness, shares), strict=True))
+
+
+def _equipment(placed: Result | None) -> dict[str, str]:
+    """Map each open site to its server's type and utilisation, or to "" if it has neither."""
+    types = (placed and placed.server_types) or {}
+    return {
+        site: ", ".join(filter(None, [shortened(types.get(site, ""), 22), share]))
+        for site, share in _utilisations(placed).items()
+    }

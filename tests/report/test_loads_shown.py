@@ -69,6 +69,8 @@ def test_many_servers_share_a_grid_that_loses_no_overload():
     axes = Figure().subplots()
     ep.plot(spiked(7440, 20), axes, loads=True)
     assert np.argwhere(axes.images[0].get_array() > 100).tolist() == [[0, 558]]  # 10 to a column
+    beside = [text.get_text() for text in axes.child_axes[0].get_yticklabels()]
+    assert beside[:2] == ["100% (1)", "100%"]
 
 
 def test_the_command_writes_the_loads(sheet, tmp_path, capfd):
