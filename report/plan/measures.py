@@ -79,7 +79,10 @@ def meaning(plan: Plan, measure: str) -> str:
     if plan.model:
         return "What the model minimises."
     running = " and of load" * bool(plan.instance.catalogue.load_price.any())
-    return f"The opening cost plus the price of distance{running}."
+    return (
+        f"The opening cost plus the price of distance{running}. The distance price is paid for "
+        "each unit of distance that a unit of demand travels."
+    )
 
 
 def unit_of(instance: Instance, measure: str) -> str | None:

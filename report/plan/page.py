@@ -49,7 +49,7 @@ def write_plan_page(path: Path, plan: Plan, title: str | None = None) -> None:
             "levels": LEVELS,
             "strips": views.strips.as_json(),
         },
-        "summary": table_data(*tables.summary(plan)),
+        "summary": _summary(plan),
         "gains": _gains(plan),
     }
     aim = [("aim", " ".join([words.goal_sentence(plan), *_passed_over(plan)]))] * has_aim(plan)
@@ -67,6 +67,17 @@ def write_plan_page(path: Path, plan: Plan, title: str | None = None) -> None:
         afresh=tables.AFRESH_NOTE,
         what_if_notes=what_if_notes(plan),
     )
+
+
+def _summary(plan: Plan) -> dict[str, Any]:
+    """Return the table of each N's measures, in which a list of types can wrap between them."""
+    table = table_data(*tables.summary(plan))
+    if plan.instance.servers:
+        column = table["header"].index("types")
+        table["numeric"][column] = False
+        for row in table["rows"]:
+            row[column] = row[column].replace(" × ", "\u00a0×\u00a0")
+    return table
 
 
 def _gains(plan: Plan) -> dict[str, Any]:

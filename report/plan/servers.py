@@ -36,8 +36,10 @@ def server_rows(result: Result, loads: ServerLoads, wanted: Iterable[int]) -> li
     weights = instance.cost_weights if mean == "mean_cost" else np.ones(len(site_of))
     kinds = instance.catalogue.kinds(result.sites, result.server_types)
     shares, periods_over, varies = loads.utilisation, loads.periods_over, instance.is_varying
-    load = "largest load" if varies else "load"
-    load = load if has_unit_demands(instance) else headed(instance, "max_load", load)
+    load, room = (
+        name if has_unit_demands(instance) else headed(instance, "max_load", name)
+        for name in ("largest load" if varies else "load", "capacity")
+    )
     rows: list[Row] = []
     for at in wanted:
         site, capacity = result.sites[at], finite(loads.capacities[at])
@@ -51,7 +53,7 @@ def server_rows(result: Result, loads: ServerLoads, wanted: Iterable[int]) -> li
             "kind": ("existing" if instance.fixed[index] else "new") if has_fixed else None,
             "type": (result.server_types or {}).get(site),
             load: result.loads[site],
-            "capacity": capacity,
+            room: capacity,
             "utilisation": finite(shares[at]),
             "busiest period": instance.periods[loads.table[at].argmax()] if varies else None,
             PERIODS_OVER: int(periods_over[at]) if varies and loads.is_over.any() else None,

@@ -45,7 +45,8 @@ class Views:
         violations = list(result.violations[:_MOST_VIOLATIONS])
         if more := len(result.violations[_MOST_VIOLATIONS:]):
             violations.append(f"And {more:,} more.")
-        found = self._about(result, words.claim(result), words.without_options(result.remarks))
+        remarks = [*result.remarks, *words.optimum_meaning(result)]
+        found = self._about(result, words.claim(result), words.without_options(remarks))
         found |= {"n": result.n, "violations": violations, "proven": result.status == "optimal"}
         if not result.sites:
             return found | {"impossible": result.status == "infeasible"}
@@ -105,7 +106,8 @@ class Views:
         for at, measure in enumerate(self._measures):
             if measure in ("objective", "opening_cost"):  # those are of a plan, not of its failure
                 found["figures"][at] = None
-        return found | {"story": what_if.moves_story(planned, fails, row.site)}
+        story = what_if.moves_story(planned, fails, row.site)
+        return found | {"story": f"{story} {what_if.lapses(self._plan)}".rstrip()}
 
     def _refusal(self, planned: Result, row: WhatIf) -> Json:
         """Return the data for the best placement without a site."""

@@ -26,7 +26,7 @@ FAILURE_NOTE = (
 REFUSAL_NOTE = (
     "If a site is refused, as many servers are placed anew without it. It is essential if that is "
     f"impossible or at least {ESSENTIAL:.0%} worse, and replaceable if that is at most "
-    f"{REPLACEABLE:.0%} worse."
+    f"{REPLACEABLE:.0%} worse. In between, it is replaceable at a loss."
 )
 _ROLES = {"useful": "replaceable at a loss", "existing": "already built"}
 _MOST_TAKERS = 4
@@ -34,15 +34,24 @@ _MOST_TAKERS = 4
 
 def what_if_notes(plan: Plan) -> str:
     """Return the sentences that define the plan's failures and refusals, and say what lapses."""
-    instance, has_refusals = plan.instance, any(row.refused for row in plan.what_if or ())
-    given = {limit.name for limit, _ in instance.limits}
+    has_refusals = any(row.refused for row in plan.what_if or ())
     notes = {
         FAILURE_NOTE: True,
-        "After a failure the other servers keep their types and capacities.": instance.servers,
-        "Least loads lapse after a failure; a refusal keeps them.": instance.catalogue.has_floors,
-        "The backup distance lapses after a failure; a refusal keeps it.": "backup_distance"
-        in given,
+        "After a failure the other servers keep their types and capacities.": plan.instance.servers,
+        lapses(plan): lapses(plan),
         REFUSAL_NOTE: has_refusals,
+        "A refusal keeps every limit.": has_refusals and lapses(plan),
+    }
+    return " ".join(note for note, applies in notes.items() if applies)
+
+
+def lapses(plan: Plan) -> str:
+    """Return a sentence on each of the plan's limits that no longer holds after a failure."""
+    instance = plan.instance
+    notes = {
+        "Least loads lapse after a failure.": instance.catalogue.has_floors,
+        "The backup distance lapses after a failure.": np.isfinite(instance.backup_distance),
+        "The model's constraints lapse after a failure.": plan.model,
     }
     return " ".join(note for note, applies in notes.items() if applies)
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from edgeplace.milp.objectives import objective_named
-from edgeplace.problem.display import percent_up, share
+from edgeplace.problem.display import number, percent_up, share
 from edgeplace.problem.errors import counted
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives.cost import Cost
@@ -41,6 +41,15 @@ def claim(result: Result) -> str:
     return f"This plan of {servers} {words}."
 
 
+def optimum_meaning(result: Result) -> list[str]:
+    """Return a sentence on what the optimum measures, if a result was compared with one."""
+    if result.optimum is None or result.objective is None:
+        return []
+    what = objective_named(result.objective_name).in_words or result.objective_name
+    what = "the model's objective" if result.model else what
+    return [f"The optimum measures {what}. For this plan, that is {number(result.objective)}."]
+
+
 def goal_sentence(plan: Plan) -> str:
     """Return a sentence that says in plain words what the plan minimises."""
     objective = objective_named(plan.objective_name)
@@ -67,9 +76,16 @@ def advice(plan: Plan) -> tuple[str, str] | None:
     )
     if found.kind == "cheapest":
         cost = amount(instance, "opening_cost", found.row.objective or 0.0)
+        beyond = {
+            " More servers were not compared, and may cost less.": found.row is plan.rows[-1]
+            and found.row.n < len(instance.sites),
+            " Fewer servers were not compared, and may cost less.": found.row is plan.rows[0]
+            and found.row.n > max(instance.fixed.sum(), 1),
+        }
+        edge = "".join(note for note, applies in beyond.items() if applies)
         return (
             f"Suggested: {servers}. The expense is least there.",
-            f"It is {cost}, and no lower for any other number in this table.{unsure}",
+            f"It is {cost}, and no lower for any other number in this table.{edge}{unsure}",
         )
     name = measures_in(plan, with_units=False)[measure]
     value = getattr(found.row, measure)

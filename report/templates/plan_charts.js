@@ -84,7 +84,9 @@ function drawSpread(distances) {
   // Few whole distances, such as hops, get a bar each. Otherwise a bar includes its right end,
   // as the radius does.
   const isWhole = farthest <= MOST_BARS && rising.every(([distance]) => distance % 1 === 0);
-  const [step, start] = isWhole ? [1, -0.5] : [ticks([0, farthest], MOST_BARS)[1], 0];
+  const round = ticks([0, farthest], MOST_BARS)[1];
+  const toRadius = radius >= round / 2 ? radius / Math.round(radius / round) : round; // so a bar ends there
+  const [step, start] = isWhole ? [1, -0.5] : [toRadius, 0];
   const barOf = (distance) => Math.max(Math.ceil((distance - start) / step - 1e-9) - 1, 0);
   const shares = Array(barOf(farthest) + 1).fill(0);
   for (const [distance, share] of rising) shares[barOf(distance)] += 100 * share;

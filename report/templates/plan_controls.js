@@ -98,7 +98,7 @@ function tell({ plan, other, lost, event, isChanged, opens, closes }) {
   const { headline, remarks, story } = missing || other || plan;
   byId("standing").textContent = headline;
   byId("remarks").textContent = remarks ?? "";
-  byId("story").textContent = other || missing ? sentences(story, !isChanged && "The map shows its clients.") : worstFailure(plan);
+  byId("story").textContent = other || missing ? sentences(story, !isChanged && "The map shows that server's clients.") : worstFailure(plan);
   const lists = !other && plan.violations.length ? [folding("What it breaks", plan.violations)] : [];
   if (isChanged && event !== "fails") {
     const words = `It opens ${counted(opens.length, "site")} and closes ${closes.length}.`;

@@ -13,7 +13,7 @@ from edgeplace.cli import main
 # On the equator, at these hundredths of a degree. Site e exists.
 PLACES = {"a": 0, "b": 1, "c": 3, "d": 10, "e": 12, "f": 13, "g": 30, "h": 34, "i": 35}
 KM = 1.11195  # in a hundredth of a degree
-MARKUP = ["<img src=x onerror=alert(1)>", "</script><b>", "=1+1", 'Zoë, "{{ 1 }}"', "w" * 90]
+MARKUP = ["<img src=x onerror=alert(1)>", "</script><b>", "=1&amp;'", 'Zoë, "{{ 1 }}"', "w" * 90]
 
 
 def write_rows(path, *rows):

@@ -3,6 +3,7 @@
 import csv
 import json
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import openpyxl
@@ -129,6 +130,7 @@ def test_all_follows_a_failure(page):
     assert re.match("Its 3 clients move.* capacities push 5 other", page.inner_text("#story"))
     servers = rows(page, "servers")
     assert servers["Aldmouth"]["load (users)"] == "1340 → 1590"
+    assert servers["Aldmouth"]["capacity (users)"] == "1600"
     assert servers["Aldmouth"]["utilisation"] == "84% → 99%"
     assert servers["Eastgate"]["site"] == "Eastgatefails"
     assert page.locator("#figures tr").nth(1).locator(".figure").all_inner_texts() == [
@@ -201,6 +203,7 @@ def test_what_opens_and_closes_and_the_objectives_column(visit, saved, street, w
         "152",
     ]
     assert "largest load (Mbps)" in rows(page, "summary")["1"]
+    assert "Distance price\n1, the default" in page.inner_text("#assumed")
     assert page.inner_text("#changes summary").endswith("1 server, it opens 2 sites and closes 1.")
     changes = ["Opens Ash (a)", "Opens Elm (e)", "Closes Cedar (c)"]
     assert page.locator("#changes li").all_inner_texts() == changes
@@ -214,6 +217,7 @@ def test_a_check_has_one_gap_and_the_way_to_the_best(visit, saved, street, width
     page = visit(saved("check", checked), width)
     assert re.findall(r"[\d.]+%", page.inner_text("#controls")) == ["50.0%"]
     assert "opens 'Ash', and closes 'Birch'" in page.inner_text("#remarks")
+    assert re.search("is 12\\. .* distance times demand.* is 18\\.", page.inner_text("#remarks"))
     page.press("#best", "Enter")
     assert page.inner_text("#standing") == "This other plan is proven best for 2 servers."
     assert page.locator("#map .name").all_text_contents() == ["Ash", "Elm"]
@@ -230,6 +234,54 @@ def test_a_backup_distance_is_a_limit_like_any_other(visit, saved, street):
     assert page.inner_text("#standing").endswith("2 of the 3 servers are left.")
 
 
+def test_a_failure_says_which_limits_lapse(visit, saved, street, width):
+    """Only the wording depends on the model, so a result that names one will do."""
+    solved = ep.solve(street, 3, "cost", backup_distance=5, min_load=2)
+    page = visit(saved("lapses", replace(solved, model="mine")), width)
+    assert "lapse" not in page.inner_text("#story")
+    page.press("#failing", "ArrowDown")
+    for box in ("#story", "#what-if-card"):
+        lapsing = re.findall(r"\. ([^.]+) lapses? after a failure", page.inner_text(box))
+        assert lapsing == ["Least loads", "The backup distance", "The model's constraints"]
+
+
+@pytest.fixture(scope="module")
+def melbourne(shared):
+    users, sites = "users-melbcbd-generated.csv", "site-optus-melbCBD.csv"
+    city = ep.read(shared / "data/eua" / users, sites=shared / "data/eua" / sites, radius=0.3)
+    return ep.plan(city, range(2, 11), threads=1)
+
+
+def test_melbournes_page_says_how_many_and_where(visit, saved, melbourne, width):
+    page = visit(saved("melbourne", melbourne), width)
+    assert page.inner_text("#advice") == "Suggested: 8 servers. The gains flatten after that."
+    assert page.inner_text("#standing") == "This plan is proven best for 8 servers."
+    assert not re.search(r"--[a-z]|λ|useful|N = ", page.inner_text("main"))
+    servers = list(rows(page, "servers").values())
+    assert len(servers) == page.locator("#map .name").count() == 8
+    assert all("MELBOURNE" in at["name"] and at["latitude"][:5] == "-37.8" for at in servers)
+    assert page.eval_on_selector("#servers", "box => box.scrollHeight <= box.clientHeight")
+    press(page, "summary", "2")
+    assert page.inner_text("#standing") == "This plan is proven best for 2 servers."
+
+
+def test_the_radius_cuts_no_bar_of_the_spread(page):
+    """Without Eastgate, one town is at 15 km exactly, and round bars would be 2 km wide."""
+    press(page, "summary", "5")
+    press(page, "what-if", "Show the plan without Eastgate")
+    bars = re.findall(r"to (.*?) km: (.*?)%", page.text_content("#spread"))
+    covered = sum(float(share) for end, share in bars if float(end) <= 15)
+    assert covered == pytest.approx(89.78, abs=0.02)
+
+
+@pytest.mark.parametrize(
+    ("counts", "warned"), [([1, 2, 3], []), ([1, 2], ["More"]), ([2, 3], ["Fewer"])]
+)
+def test_a_least_expense_at_the_tables_end_comes_with_a_warning(street, counts, warned):
+    text = " ".join(render(ep.plan(street, counts, "expense")).split())
+    assert re.findall(r"(\w+) servers were not compared", text) == warned
+
+
 def test_a_mixed_aim_has_no_symbol(visit, saved, street):
     page = visit(saved("mixed", ep.solve(street, 2, "weighted", 0.8)))
     assert "distance counts 80%" in page.inner_text("#assumed")
@@ -238,8 +290,8 @@ def test_a_mixed_aim_has_no_symbol(visit, saved, street):
 
 
 @pytest.mark.usefixtures("chromium_only")
-def test_the_download_has_names_and_reads_back(visit, saved, street, tmp_path):
-    page = visit(saved("street", ep.plan(street, [1, 2, 3], "expense")))
+def test_the_download_has_names_and_reads_back(visit, saved, street, tmp_path, width):
+    page = visit(saved("street", ep.plan(street, [1, 2, 3], "expense")), width)
     with page.expect_download() as waiting:
         page.press("#download", "Enter")
     waiting.value.save_as(path := tmp_path / "plan.csv")
@@ -279,6 +331,16 @@ def test_the_map_has_a_true_scale_bar_and_a_gis_knows_what_exists(tmp_path):
     ep.save(result, tmp_path / "plan.geojson")
     features = json.loads((tmp_path / "plan.geojson").read_text())["features"]
     assert [each["properties"]["existing"] for each in features[-2:]] == [True, False]
+
+
+def test_the_map_of_plain_points_has_a_scale_bar_and_utilisations(street):
+    """The server at a carries 9 + 1 + 2, and that at e 1 + 9."""
+    axes = ep.plot(ep.check(street, dict(zip("abcde", "aaaee", strict=True)), capacity=20)).axes[0]
+    assert {"Ash\n60%", "Elm\n50%"} <= {text.get_text() for text in axes.texts}
+    (bar,) = (at for at in axes.artists if hasattr(at, "size_bar"))
+    length, unit = bar.txt_label.get_text().split(maxsplit=1)
+    assert float(length) == bar.size_bar.get_children()[0].get_width()
+    assert unit == "in the coordinates' unit"
 
 
 def test_a_title_needs_a_file_that_can_hold_it(tmp_path, capfd):

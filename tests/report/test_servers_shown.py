@@ -50,6 +50,15 @@ def test_the_figure(placed):
     assert small.get_sizes() < large.get_sizes()
 
 
+def test_a_laptop_shows_the_types_beside_the_standing(visit, tmp_path):
+    types = [ep.ServerType("small", 4, 3), ep.ServerType("large", 10, 5)]
+    line = ep.Instance.from_points([(0, 0), (1, 0), (9, 0), (20, 0)], [3, 1, 7, 2], servers=types)
+    ep.save(ep.plan(line, [2, 3], "expense", radius=2), tmp_path / "plan.html")
+    page = visit(tmp_path / "plan.html", 1280)
+    assert "2 × small, 1 × large" in " ".join(page.inner_text("#summary").split())
+    assert page.eval_on_selector("#summary", "box => box.scrollWidth <= box.clientWidth")
+
+
 def test_the_page(placed, visit, tmp_path, width):
     ep.save(placed, tmp_path / "plan.html")
     page = visit(tmp_path / "plan.html", width)
