@@ -105,7 +105,7 @@ def advice(plan: Plan) -> tuple[str, str] | None:
     yardstick = f"{FLAT:.0%} of the largest such gain in this table, which is {gain}.{unsure}"
     name = "coverage" if measure == "coverage" else "that"
     if found.kind == "flat":
-        rule = f"Each further server improves {name} by less than {yardstick}"
+        rule = f"Any larger number improves {name}, per added server, by less than {yardstick}"
         return f"Suggested: {servers}. The gains flatten after that.", f"{state} {rule}"
     rule = f"The last server still improves {name} by at least {yardstick}"
     return f"The gains have not flattened by {servers}, the most compared.", f"{state} {rule}"

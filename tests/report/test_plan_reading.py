@@ -93,7 +93,8 @@ def has_focus_in_view(page, control):
 def test_it_opens_where_the_gains_flatten(page):
     """The coverage is 80.66%, 93.43%, 97.26% and 97.26%."""
     assert page.inner_text("#advice") == "Suggested: 6 servers. The gains flatten after that."
-    assert re.search("97.26% .* 15 km .* less than 20% .* 12.77 points", page.inner_text("#rule"))
+    rule = "97.26% .* 15 km .* per added server, by less than 20% .* 12.77 points"
+    assert re.search(rule, page.inner_text("#rule"))
     assert page.inner_text("#standing") == "This plan is proven best for 6 servers."
     assert page.locator("#summary").bounding_box()["y"] < 600
 
