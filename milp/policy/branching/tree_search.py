@@ -117,7 +117,7 @@ class TreeSearch(Generic[Method]):
 
         def hope(fresh: HintedNode) -> float:
             """Return about how much better than the best a rounding of this node may be."""
-            node, doubt = fresh[0], _doubt(fresh[1]) / fresh[1].opening.sum()
+            node, doubt = fresh[0], _doubt(fresh[1]) / max(fresh[1].opening.sum(), 1.0)
             return self._interval.goal.gap(node.high, node.bound) - _DOUBT * doubt
 
         with self._lock:

@@ -46,7 +46,8 @@ class SmallModel(Step):
             is_small and has_one_cap and problem.server_cost.is_linear and not problem.further
         )
         has_ties = problem.is_outlay_alone or math.isfinite(problem.radius)
-        is_early = has_ties or isinstance(trees.interval.goal, AnyPlacement)
+        lacks_columns = problem.periods is not None  # so our own trees are weaker
+        is_early = has_ties or lacks_columns or isinstance(trees.interval.goal, AnyPlacement)
         self._turns = STEPS.small_model if is_early else STEPS.late_small_model
 
     def turns(self, worker: Worker) -> Turns | None:
