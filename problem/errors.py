@@ -121,6 +121,30 @@ def unknown_choice(
     return InputError(message)
 
 
+def respelt_number(given: object, is_whole: bool = False) -> str:
+    """Return a sentence on how to write a number such as "100,000" or "0,5" plainly, or else "".
+
+    It offers both readings where a comma may group thousands or mark decimals, unless the number
+    must be whole.
+    """
+    found = re.fullmatch(r"[$€£¥₹]? ?([0-9][0-9.,'\s]{0,40}?) ?[$€£¥₹]?([a-z%]*)", str(given))
+    if not found:
+        return ""
+    digits, unit = found.groups()
+    readings = []
+    if grouped := re.fullmatch(r"([1-9]\d{0,2}([.,'\s])\d{3}(?:\2\d{3})*)(?!\2)([.,]\d+)?", digits):
+        readings.append(re.sub(r"\D", "", grouped[1]) + (grouped[3] or "").replace(",", "."))
+    if re.fullmatch(r"\d+([.,]\d+)?", digits):
+        readings.append(f"{float(digits.replace(',', '.')):.15g}")
+    readings = [each + unit for each in readings if each.isdigit() or not is_whole]
+    if not readings or (unit and digits.replace(".", "", 1).isdigit()):  # the unit is at fault
+        return ""
+    if len(readings) == 1 or is_whole:
+        return f"Write {readings[0]}."
+    mark = "comma" if "," in digits else "point"
+    return f"Write {readings[0]}, or {readings[1]} if the {mark} marks decimals."
+
+
 def option(name: str, value: str) -> str:
     """Return a command-line option with its value, quoted as it would be typed.
 

@@ -1,5 +1,6 @@
 """The number of servers that a request asks for."""
 
+import math
 from numbers import Integral
 from typing import Any, Final, Literal
 
@@ -19,7 +20,7 @@ def servers_asked(instance: Instance, n: Any) -> Servers:
     if n is None and (instance.servers or instance.min_load):
         raise InputError(
             f"The number of servers is missing. Give N (-n) from 1 to {len(instance.sites)}, or "
-            "-n any with --objective cost or expense for the best number."
+            f"-n any with --objective cost or expense for the best number.{fewest_hint(instance)}"
         )
     return ANY if isinstance(n, str) and n == ANY else server_count(instance, n)
 
@@ -32,7 +33,8 @@ def server_count(instance: Instance, n: Any) -> int:
     most = len(instance.sites)
     n = instance.default_n if n is None and instance.default_n != ANY else n
     if n is None:
-        raise InputError(f"The number of servers is missing. Give N (-n) from 1 to {most}.")
+        hint = fewest_hint(instance)
+        raise InputError(f"The number of servers is missing. Give N (-n) from 1 to {most}.{hint}")
     if not isinstance(n, Integral) or isinstance(n, bool):
         raise InputError(f"N is {n!r}. Give a whole number from 1 to {most}.")
     if not 1 <= int(n) <= most:
@@ -41,6 +43,14 @@ def server_count(instance: Instance, n: Any) -> int:
             f"Give N from 1 to {most}; the nearest is {min(max(int(n), 1), most)}."
         )
     return int(n)
+
+
+def fewest_hint(instance: Instance) -> str:
+    """Return a hint at `-n auto` if a limit may need several servers, or else ""."""
+    capacities = [instance.capacity.min(), *(each.capacity for each in instance.servers)]
+    if math.isinf(min(*capacities, instance.max_distance, instance.backup_distance)):
+        return ""
+    return " For the fewest servers that keep the limits, use solve -n auto --objective cost."
 
 
 def by_count(n: Servers) -> float:

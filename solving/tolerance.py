@@ -7,7 +7,7 @@ from numbers import Real
 from typing import Any
 
 from edgeplace.problem.display import percent_up
-from edgeplace.problem.errors import InputError
+from edgeplace.problem.errors import InputError, respelt_number
 from edgeplace.problem.runtime.quota import Quota
 
 # A run counts as stopped by the clock if no more is left than this share of the time that it used.
@@ -28,7 +28,8 @@ def read_tolerance(given: Any) -> float:
         return abs(value)
     shown = repr(given) if isinstance(given, str) and math.isnan(value) else text or str(given)
     offer = f" Did you mean {value:g}%?" if 1 <= value < 100 and "%" not in text else ""
-    raise InputError(f"The tolerance is {shown:.60}. {_SPELLINGS}{offer}")
+    advice = ("," in text and respelt_number(text)) or f"{_SPELLINGS}{offer}"
+    raise InputError(f"The tolerance is {shown:.60}. {advice}")
 
 
 def meets(reached: float | None, tolerance: float) -> bool:

@@ -1,10 +1,11 @@
 """The Typer application: which commands there are."""
 
 import functools
+import inspect
 import sys
 from collections import Counter
 from collections.abc import Callable, Collection, Sequence
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
 import typer
 from typer.core import TyperCommand
@@ -13,6 +14,7 @@ import edgeplace
 from edgeplace.cli.commands import check, export, front, gaps, plan, solve, worst
 from edgeplace.cli.compile import compile
 from edgeplace.cli.groups import with_groups
+from edgeplace.cli.parsing import require_number
 from edgeplace.cli.streams import emit, is_closed_pipe, warn
 from edgeplace.cli.study import study
 from edgeplace.cli.verify import verify
@@ -62,10 +64,13 @@ def _passing_failures(command: Callable[..., None]) -> Callable[..., None]:
 
 
 class _Command(TyperCommand):
-    """A command that warns of an option given twice, where Typer silently takes the last."""
+    """A command that checks its numbers, and warns of an option given twice.
+
+    Typer would refuse a number with no fix, and silently take the last of two values.
+    """
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        """Parse the arguments, and warn of each option that is given twice but counts only once."""
+        """Parse the arguments, refuse a malformed number, and warn of each overridden option."""
         values, extra, order = self.make_parser(ctx).parse_args(args=list(args))
         if extra and isinstance(values.get("periods"), list):
             raise InputError(
@@ -78,7 +83,17 @@ class _Command(TyperCommand):
                 warn(
                     f"{option.opts[-1]} is given {count} times, and only the last counts: {last!r}."
                 )
+        for option in order:
+            if kind := self._number_type(option.name or ""):
+                require_number(option.opts[-1], values[option.name or ""], kind is int)
         return super().parse_args(ctx, args)
+
+    def _number_type(self, name: str) -> type | None:
+        """Return int or float if the parameter of this name takes such a number, or else None."""
+        assert self.callback
+        parameter = inspect.signature(self.callback).parameters.get(name)
+        declared = get_args(parameter.annotation)[0] if parameter else None
+        return next((kind for kind in (int, float) if declared in (kind, kind | None)), None)
 
 
 def application(words: Collection[str] | None = None) -> typer.Typer:

@@ -3,9 +3,10 @@
 import os
 import re
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from typing import Any
 
-from edgeplace.problem.errors import InputError
+from edgeplace.problem.errors import InputError, respelt_number
 
 _WHOLE = r"[0-9]{1,18}"
 
@@ -67,6 +68,18 @@ def number_or_column(text: str) -> float | str:
     return number
 
 
+def require_number(flag: str, text: str, is_whole: bool) -> None:
+    """Raise an InputError, with the fix, unless an option's value is a plain number."""
+    if is_whole and re.fullmatch(r"\s*[+-]?[0-9]+(_[0-9]+)*(\.0+)?\s*", text):
+        return
+    if not is_whole and text.isascii():
+        with suppress(ValueError):
+            float(text)
+            return
+    plain = "a whole number, such as 20" if is_whole else "a plain number, such as 20 or 0.5"
+    raise InputError(f"{flag} is {text!r}. {respelt_number(text, is_whole) or f'Give {plain}.'}")
+
+
 def method_names(texts: Iterable[str] | None) -> list[str]:
     """Return the methods that repeated `--method` options name, split at commas outside paths."""
     return comma_separated(texts or (), lambda text: bool(method_file(text)))
@@ -83,7 +96,10 @@ def _other_command(text: str) -> str:
     if text.strip().lower() == "auto":
         return " Only 'edgeplace solve' takes auto."
     if text.strip().lower() == "any":
-        return " This command takes numbers of servers; 'edgeplace solve' takes any."
+        return (
+            " This command takes numbers of servers; 'edgeplace solve' takes any. For the fewest "
+            "servers that keep a capacity or a limit on distance, use solve -n auto."
+        )
     several = re.fullmatch(r"[0-9]+([,-][0-9]+)+", text)
     return (
         " For several, use 'edgeplace plan', or for heuristics 'edgeplace gaps'." if several else ""

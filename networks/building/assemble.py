@@ -35,7 +35,7 @@ def assemble(kind: type[AnyInstance], network: Network, choices: Choices) -> Any
     It derives the distances, demands, sites and limits, and issues the warnings collected while
     reading. If the input was ambiguous, it raises a `DoubtError`, unless `choices.as_given` is set.
     """
-    if choices.distance is None:
+    if is_default := choices.distance is None:
         choices = replace(choices, distance=network.default_distance)
     if "opening_cost" not in choices.amounts and network.opening_cost:
         choices = replace(choices, limits={**choices.limits, "opening_cost": network.opening_cost})
@@ -52,6 +52,9 @@ def assemble(kind: type[AnyInstance], network: Network, choices: Choices) -> Any
     if network.links:
         found = distances.along_links(network, network.links, choices, coordinates)
         network = replace(network, links=found.links)
+        is_on_globe = coordinates and coordinates.geographic and "geo" not in network.in_pixels
+        if is_default and is_on_globe and not found.fields and found.unit == "hops":
+            found = replace(found, note=f"{found.note} (--distance geo gives km)")
     elif network.matrix:
         found = distances.from_matrix(network, network.matrix, distance)
     else:

@@ -10,7 +10,9 @@ from edgeplace.networks.building.network import Nodes, given_field, positions
 from edgeplace.networks.building.records import Field, is_flag
 from edgeplace.networks.doubts.rule import doubt
 from edgeplace.problem.arrays import Flags, Ints
-from edgeplace.problem.errors import InputError, counted
+from edgeplace.problem.errors import InputError, counted, respelt_number
+from edgeplace.problem.limits import LIMITS
+from edgeplace.problem.limits.kinds import SiteAmounts
 
 Item = TypeVar("Item")
 _NUMBER = r"\s*((?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*"
@@ -94,6 +96,9 @@ def per_node(option: str, given: Any, nodes: Nodes, others: Sequence[str] = ()) 
     """
     origin, ids = nodes.records.origin, nodes.ids
     if isinstance(given, str):
+        takes_number = isinstance(LIMITS.get(option), SiteAmounts)
+        if takes_number and not nodes.records.called(given) and (fix := respelt_number(given)):
+            raise InputError(f"The {LIMITS[option].noun} is {given!r}. {fix}")
         if not nodes.records.fields and ":" not in given:
             raise InputError(
                 f"{origin} has no node fields, so {option} cannot be {given!r}. "

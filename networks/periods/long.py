@@ -22,6 +22,8 @@ from edgeplace.problem.arrays import Floats, Ints, TwoD
 from edgeplace.problem.errors import InputError, option
 from edgeplace.problem.periods import check_period_count
 
+_MOST_AT_A_POINT = 20  # earlier places are compared with each further one at the same coordinates
+
 
 @dataclass(frozen=True, kw_only=True)
 class ByPeriod(Field):
@@ -98,7 +100,7 @@ def by_place(records: Records, choices: Choices, key: Field | None = None) -> Re
     demand = _demand(_without(rest, [*axes, *[key] * bool(key)]), places, choices)
     _refuse_repeats(_without(rest, [demand, *axes]), key, places, periods, columns)
     if key:
-        _doubt_respellings(records.origin, places, periods)
+        _doubt_respellings(records.origin, places, periods, axes)
     table = np.zeros((len(places.values), len(periods.values)))
     table[places.codes, periods.codes] = demand.amounts("demand")
 
@@ -302,16 +304,36 @@ def _with_further_column(
     return None
 
 
-def _doubt_respellings(origin: str, places: _Coded, periods: _Coded) -> None:
-    """Add a doubt if two ids differ only in case or a final point, and share no period."""
-    first: dict[str, int] = {}
+def _doubt_respellings(origin: str, places: _Coded, periods: _Coded, axes: Sequence[Field]) -> None:
+    """Add a doubt if two ids share no period, and may name one place.
+
+    They may if they differ only in case or a final point, or if they have the same coordinates.
+    """
+    has_row = np.zeros((len(places.values), len(periods.values)), bool)
+    has_row[places.codes, periods.codes] = True
+    columns = [[axis.values[row] for row in _one_row_each(axis, places)[0]] for axis in axes]
+    first, at_point = dict[str, int](), dict[str, list[int]]()
     for at, name in enumerate(places.values):
-        if (other := first.setdefault(str(name).casefold().rstrip(". "), at)) == at:
-            continue
-        if not np.intersect1d(*(periods.codes[places.codes == each] for each in (at, other))).size:
+        other = first.setdefault(str(name).casefold().rstrip(". "), at)
+        if other != at and not (has_row[at] & has_row[other]).any():
             fact = f"{places.values[other]!r} has rows only for periods that {name!r} lacks"
             readings = {"they are one place": "spell them alike", "they are two": "rename one"}
             return doubt(origin, fact, readings)
+        point = [column[at] for column in columns]
+        if not point or any(map(is_blank, point)):
+            continue
+        earlier = at_point.setdefault(str(point), [])
+        for other in earlier[-_MOST_AT_A_POINT:]:
+            if not (has_row[at] & has_row[other]).any():
+                both = f"{places.values[other]!r} and {name!r}"
+                readings = {
+                    "they are one place": "spell them alike",
+                    "they are two": "give one a row with the demand 0 for a period of the other",
+                }
+                return doubt(
+                    origin, f"{both} have the same coordinates, and share no period", readings
+                )
+        earlier.append(at)
 
 
 def _one_row_each(field: Field, places: _Coded) -> tuple[list[int], int | None]:

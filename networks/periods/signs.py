@@ -14,6 +14,8 @@ from edgeplace.problem.errors import option
 
 PLACES = (*KEYS[1:], *terms.AREAS, "stop", "cell", "place", "location", "base station", "bs")
 _MOST_LISTED = 8
+_PERIOD_ROWS = "each row is a period and each column a place"
+_A_TIME = re.compile(r"(?i)\d{1,4}([-/.])\d\d?\1\d{2,4}|\d\d?:\d\d|(h|hour ?)\d+$")
 _SUMMARY = re.compile(r"\b(totals?|sum|mean|average|avg|median|max(imum)?|min(imum)?|all)$")
 
 
@@ -43,6 +45,21 @@ def hint_at_period_rows(origin: str, headings: Sequence[str]) -> None:
     if names and len(headings) > len(names) + 1:
         fix = option("period-column", ",".join(names))
         warn(Hint(f"If {origin} has a row for each period and a column for each node, give {fix}."))
+
+
+def reading_as_period_rows(corner: str, labels: Sequence[str]) -> dict[str, str]:
+    """Return a doubt's further reading, if a table given as the network may have periods as rows.
+
+    `corner` is the heading over the rows' `labels`. The result is empty if neither suggests times.
+    """
+    if terms.names_a_time(corner):
+        fix = option("period-column", corner)
+    elif labels and all(map(_A_TIME.match, labels)):
+        fix = option("period-column", corner or "period")
+        fix += " and the heading 'period' over its first column" * (not corner)
+    else:
+        return {}
+    return {_PERIOD_ROWS: f"give it as --nodes of a network of those places, with {fix}"}
 
 
 def sums_up(name: str) -> bool:

@@ -12,7 +12,7 @@ from edgeplace.networks.doubts.rule import doubt
 from edgeplace.networks.maps.axes import DEGREES, PLANE, axis_columns
 from edgeplace.networks.periods.order import in_natural_order, series_of
 from edgeplace.networks.periods.patterns import matches
-from edgeplace.networks.periods.signs import sums_up
+from edgeplace.networks.periods.signs import sums_up, wide_option
 from edgeplace.networks.terms import (
     DEMAND_LIKE,
     ID,
@@ -104,6 +104,20 @@ def _may_sum_up(heading: str) -> bool:
     return sums_up(heading) or is_named(heading, DEMAND_LIKE)
 
 
+def _meant_by_range(word: str, headings: Sequence[str]) -> Sequence[str]:
+    """Return the headings that a range such as "h0-h23" or "Mon-Fri" is about; none for a name."""
+    folded = [name.casefold() for name in headings]
+    for dash in re.finditer(r"\s*(-|–|:|\.\.+| to )\s*", word := word.casefold()):
+        first, last = word[: dash.start()], word[dash.end() :]
+        if first not in folded:
+            continue
+        if (series := series_of(first)) != first and series_of(last) in (series, "#"):
+            return [name for name in headings if series_of(name) == series]
+        if last in folded:
+            return headings[folded.index(first) : folded.index(last) + 1]
+    return []
+
+
 def _no_match(records: Records, word: str, free: Sequence[str]) -> InputError:
     """Return the error for a name or a pattern that fits none of the fields that are `free`."""
     if os.path.exists(word):
@@ -116,6 +130,11 @@ def _no_match(records: Records, word: str, free: Sequence[str]) -> InputError:
         return InputError(
             f"{records.origin} has no node field that {word!r} could mean. Give a table with a "
             "column for each period by --nodes."
+        )
+    if span := _meant_by_range(word, free):
+        return InputError(
+            f"{records.origin}: --periods takes names or a pattern, but no range such as {word!r}. "
+            f"Give {wide_option(span)} for all such columns, or list some with commas."
         )
     if not re.search(r"[*?\[]", word):
         return InputError(f"{records.origin}: {unknown_choice('field for periods', word, free)}")

@@ -1,5 +1,6 @@
 """Converting data frames, mappings of columns and in-memory maps to the tables that files give."""
 
+from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,9 +10,12 @@ from edgeplace.networks.building.records import Records, column_field, records_f
 from edgeplace.networks.maps.geojson import geojson_layer, is_geojson
 from edgeplace.networks.maps.layer import Layer, geometries_of, layer_table
 from edgeplace.networks.maps.systems import system_of
+from edgeplace.networks.periods.order import series_of
+from edgeplace.networks.periods.patterns import matched
 from edgeplace.networks.tables.ids import id_fields
 from edgeplace.networks.tables.nodes import NodeTable
 from edgeplace.problem.errors import InputError
+from edgeplace.problem.periods import MOST_PERIODS, check_period_count
 
 
 def is_table(given: Any) -> bool:
@@ -44,6 +48,14 @@ def table_records(origin: str, table: Any) -> Records:
         raise InputError(f"{origin} must have columns, with a value in each for each row.")
     fields = (column_field(origin, *each, _position) for each in zip(names, columns, strict=True))
     return Records(origin, list(fields))
+
+
+def check_period_columns(given: Any, choices: Choices) -> None:
+    """Refuse a frame with too many columns of periods by its headings, as its cells take long."""
+    if is_frame(given) and given.shape[1] > MOST_PERIODS:
+        names = matched(choices.periods, column_names(given)).difference(choices.ignore)
+        # A pattern may also fit ids and coordinates, so only the longest series surely counts.
+        check_period_count("The table", max(Counter(map(series_of, names)).values(), default=0))
 
 
 def cells(column: Any) -> list[Any]:
@@ -79,6 +91,7 @@ def object_table(origin: str, given: Any, choices: Choices, key: Any = None) -> 
 
     `key` may name the column of a long table's ids.
     """
+    check_period_columns(given, choices)
     if choices.period_column is not None and is_frame(given) and any(given.index.names):
         given = given.reset_index(drop=set(given.index.names) <= set(given.columns))
     if layer := map_layer(origin, given):

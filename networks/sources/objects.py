@@ -30,6 +30,7 @@ def object_network(given: Any, request: Request) -> Network:
     """Read a Python object as a graph, points, links, pairs or a matrix, judging by its content."""
     if hasattr(given, "is_directed"):
         return graph_object(given)
+    frames.check_period_columns(given, request.choices)
     given = _with_ends_as_columns(given)
     if not (frames.is_table(given) or isinstance(given, list | tuple) or hasattr(given, "shape")):
         raise InputError(
@@ -60,6 +61,7 @@ def distances_object(given: Any, nodes: Any, sites: Any, choices: Choices) -> Ne
     It is read as a distance matrix, unless its column names show a table of client-site pairs or of
     links. `nodes` and `sites`, if given, label the matrix's rows and columns.
     """
+    frames.check_period_columns(given, choices)
     given = _with_ends_as_columns(given)
     if choices.format is None and (nodes is not None or sites is not None or _is_labelled(given)):
         return matrix_object(given, nodes, sites, choices)

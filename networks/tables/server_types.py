@@ -101,8 +101,11 @@ def _types(records: Records, distance_unit: str | None) -> tuple[ServerType, ...
                     "Delete the row, or give its numbers."
                 )
             made = ServerType(name, **given)
-            if types.setdefault(made.name, made) is not made:
-                raise InputError(f"The name {made.name!r} is repeated. Give each type its own.")
+            if (first := types.setdefault(made.name.casefold(), made)) is not made:
+                spelt = f", as {first.name!r}" * (first.name != made.name)
+                raise InputError(
+                    f"The name {made.name!r} is repeated{spelt}. Give each type its own."
+                )
         except InputError as error:
             raise InputError(f"{place}: {error}") from None
         if "price" not in given and "price" in columns and columns["price"].sample(1):
@@ -150,9 +153,10 @@ def _refuse_if_meant(origin: str, heading: str, missing: list[str]) -> None:
     near += [name for name in meanings if f" {name} " in f" {plain} "]
     meant = [meanings[near[0]]] if near else [k for k in ("capacity", "price") if k in missing]
     if meant:
+        names = " or ".join(map(repr, meant))
         raise InputError(
-            f"{origin}: the column {heading!r} is not known, and none is the {' or '.join(meant)}. "
-            f"If it is that, rename it. If not, delete it, or add a blank column {meant[0]}."
+            f"{origin}: the heading {heading!r} is not known. If the column gives each type's "
+            f"{' or '.join(meant)}, change its heading to {names}. Otherwise, delete the column."
         )
 
 

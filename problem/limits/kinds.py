@@ -4,6 +4,7 @@
 """
 
 import json
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import astuple, dataclass
 from enum import Enum
@@ -11,7 +12,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from edgeplace.problem.display import finite
 from edgeplace.problem.equipment.server_type import ServerType, are_types
-from edgeplace.problem.errors import InputError, name_some
+from edgeplace.problem.errors import InputError, name_some, respelt_number
 from edgeplace.problem.keywords import Keyword
 from edgeplace.problem.units import in_unit
 
@@ -238,8 +239,8 @@ class ServerTypes(Limit):
         if not are_types(given):
             return instance.read_server_types(given)
         given = [given] if isinstance(given, ServerType) else given
-        names = [each.name for each in given]
-        if twice := [name for name in dict.fromkeys(names) if names.count(name) > 1]:
+        uses = Counter(each.name.casefold() for each in given)
+        if twice := [*dict.fromkeys(t.name for t in given if uses[t.name.casefold()] > 1)]:
             raise InputError(f"Each server type needs its own name; repeated: {name_some(twice)}.")
         return tuple(given)
 
@@ -260,7 +261,8 @@ def _amount(noun: str, given: Any, hint: str = "") -> float:
             return float(given) + 0.0  # turns -0 into 0
     except (TypeError, ValueError):
         pass
-    raise InputError(f"The {noun} is {given!r}. Give a number of 0 or more.{hint}")
+    advice = respelt_number(given) or f"Give a number of 0 or more.{hint}"
+    raise InputError(f"The {noun} is {given!r}. {advice}")
 
 
 def _name(given: Any) -> str:

@@ -12,7 +12,7 @@ from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives.terms import Terms
 from edgeplace.problem.own_model import OwnModel
 from edgeplace.problem.placement import Placement
-from edgeplace.problem.servers import ANY, Servers
+from edgeplace.problem.servers import ANY, Servers, fewest_hint
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,14 +41,16 @@ class Objective(ABC):
         """Raise an InputError if the objective is not defined for this instance and `n` servers."""
         if n == ANY and cls.heeds_balance:
             others = "cost or expense" if _limits_count(instance) else "expense"
+            name = cls.name + ", the default objective" * (cls.name == instance.default_objective)
             raise InputError(
-                f"N = any is not for {cls.name}, since loads can be compared only among equally "
-                f"many servers. Give a number, or --objective {others}."
+                f"N = any is not for {name}, since loads can be compared only among equally many "
+                f"servers. Give a number, or --objective {others}.{fewest_hint(instance)}"
             )
         if n == ANY and not _limits_count(instance):
             raise InputError(
                 f"With N = any and no budget, {cls.name} is least when every site opens. Give "
                 "--budget, --min-load, a number of servers, or the objective expense."
+                f"{fewest_hint(instance)}"
             )
 
     @classmethod

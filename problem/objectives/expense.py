@@ -8,7 +8,7 @@ from edgeplace.problem.equipment.choice import Aim
 from edgeplace.problem.errors import InputError
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.objectives.base import Objective
-from edgeplace.problem.servers import Servers
+from edgeplace.problem.servers import Servers, fewest_hint
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,7 +27,7 @@ class Expense(Objective):
             raise InputError(
                 "The objective expense needs the sites' opening costs. Give --opening-cost "
                 "(opening_cost= in Python), with a number or a field of the sites, or --servers "
-                "with a price for each type."
+                f"with a price for each type.{fewest_hint(instance)}"
             )
 
     @classmethod

@@ -6,9 +6,10 @@ from edgeplace.networks.building.choices import Choices
 from edgeplace.networks.building.network import Network
 from edgeplace.networks.building.numbers import ONE_UNIT, is_measure, is_number
 from edgeplace.networks.building.records import Records
-from edgeplace.networks.doubts.rule import Note, warn
+from edgeplace.networks.doubts.rule import Hint, Note, warn
 from edgeplace.networks.maps.axes import ORDERS
 from edgeplace.networks.maps.layer import Layer, layer_table
+from edgeplace.networks.periods.signs import reading_as_period_rows
 from edgeplace.networks.tables.forms import shapes
 from edgeplace.networks.tables.forms.headers import Header, read_header
 from edgeplace.networks.tables.forms.links import headerless_links
@@ -160,6 +161,10 @@ def _unknown_form(table: Table, form: str | None) -> InputError:
     width = table.usual_width
     row = next(index for index, cells in enumerate(table.rows) if len(cells) >= width)
     shown = [cell.strip()[:30] for cell in table.rows[row][:8]]
+    if form is None and width > 2:
+        labels = table.after(row).column(0)[:MOST_TITLE_ROWS]
+        for case, fix in reading_as_period_rows(table.rows[row][0].strip(), labels).items():
+            warn(Hint(f"If {case}, {fix}."))
     needs = _NEEDS.get(form, _NEEDS["matrix"]) if form else "; ".join(_NEEDS.values())
     return InputError(
         f"{table.where(row)}: cannot tell what a table holds whose first cells are {shown}. "

@@ -10,6 +10,7 @@ from edgeplace.networks.building.network import Network
 from edgeplace.networks.doubts.places import look_like_degrees
 from edgeplace.networks.doubts.rule import doubt
 from edgeplace.networks.periods.patterns import matched
+from edgeplace.networks.periods.signs import reading_as_period_rows
 from edgeplace.networks.tables.nodes import Request
 from edgeplace.networks.terms import AREAS, DEMAND_LIKE, are_serial, is_named, plain_name
 from edgeplace.problem.errors import name_some
@@ -78,6 +79,7 @@ def sites_are_rows(network: Network, request: Request) -> bool:
     is_cell_site = for_columns and is_headed(over_rows, "site") and sum(for_rows) == 1
     if ((is_sure or any(for_rows)) and not is_cell_site) or (is_short and not for_columns):
         readings = {f"they are the {axis}": f"--sites-in {axis}" for axis in ("rows", "columns")}
+        readings |= reading_as_period_rows(matrix.corner, rows)
         fact = f"the sites can be its {len(rows):,} rows or its {len(columns):,} columns"
         doubt(network.origin, fact, readings)
     return False
@@ -108,6 +110,7 @@ def is_wide(network: Network, corner: str, is_stated: bool) -> bool:
     if not (is_stated or is_sure):
         edit = "call those lat and lon, or x and y"
         readings = {"all are distances": "--format matrix", "two are coordinates": edit}
+        readings |= reading_as_period_rows(corner, network.nodes.ids)
         doubt(origin, f"the columns are {name_some(sites)}", readings)
     return is_stated or is_named(corner, AREAS) or is_series or not are_words
 
