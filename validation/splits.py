@@ -1,12 +1,13 @@
 """How a method's gap divides between its choice of sites and its assignment."""
 
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from statistics import fmean
 from typing import TypeVar
 
+from edgeplace.problem.display import NOT_JSON
 from edgeplace.problem.errors import counted
-from edgeplace.validation.gap_table import GapRow
+from edgeplace.validation.gap_table import BEST_KNOWN, GapRow
 from edgeplace.validation.grouping import grouped
 from edgeplace.validation.study.plan import ForGoal
 
@@ -29,6 +30,9 @@ class Split(ForGoal):
     of_assignment: float | None
     rescued: int  # runs that keep the limits only with the best assignment
     proven: bool  # whether each optimum and each best assignment is
+    optima_proven: bool = field(default=True, metadata=NOT_JSON)
+    # If not, a better assignment may exist, and `of_sites` is only an upper bound.
+    assignments_proven: bool = field(default=True, metadata=NOT_JSON)
 
     @property
     def shown_of_assignment(self) -> float | None:
@@ -45,19 +49,20 @@ class Split(ForGoal):
         """
         parts = []
         if self.gap:
-            mean, about = "mean " * (self.runs > 1), "" if self.proven else "about "
+            mean = "mean " * (self.runs > 1)
+            target = "" if self.optima_proven else f" to the {BEST_KNOWN} value"
+            most, least = ("", "") if self.assignments_proven else ("at most ", "at least ")
             parts.append(
-                f"Of {self.method}'s {mean}gap of {self.gap:.1%}, its sites lose "
-                f"{about}{100 * (self.of_sites or 0):.1f} points and its assignment "
-                f"{100 * (self.shown_of_assignment or 0):.1f}."
+                f"Of {self.method}'s {mean}gap of {self.gap:.1%}{target}, its sites lose "
+                f"{most}{100 * (self.of_sites or 0):.1f} points and its assignment "
+                f"{least}{100 * (self.shown_of_assignment or 0):.1f}."
             )
         elif self.runs:
             parts.append(f"{self.method} loses nothing, by its sites or by its assignment.")
         if self.rescued:
             runs = counted(self.rescued, "run")
-            parts.append(
-                f"In {runs}, {self.method} keeps the limits only with the best assignment."
-            )
+            best = "the best assignment" + " found" * (not self.assignments_proven)
+            parts.append(f"In {runs}, {self.method} keeps the limits only with {best}.")
         return " ".join(parts)
 
 
@@ -87,6 +92,8 @@ def splits(rows: Sequence[Row], case_of: Callable[[Row], Hashable]) -> list[Spli
             of_assignment=None if whole is None else max(whole - (of_sites or 0.0), 0.0),
             rescued=sum(own.has_failed for own, _ in pairs),
             proven=all(row.proven and not row.reason for _, row in pairs),
+            optima_proven=all(row.proven for _, row in pairs),
+            assignments_proven=not any(row.reason for _, row in pairs),
         )
         found += [split] if split.sentence else []
     return found

@@ -5,7 +5,7 @@ from statistics import fmean
 
 from matplotlib.ticker import StrMethodFormatter
 
-from edgeplace.problem.errors import counted
+from edgeplace.problem.errors import counted, name_some
 from edgeplace.report.figures.style import TEXT_SIZE, Styles, plain
 from edgeplace.report.palette import BLUE, ORANGE
 from edgeplace.report.study.panels import (
@@ -17,7 +17,7 @@ from edgeplace.report.study.panels import (
     or_nan,
     shared_legend,
 )
-from edgeplace.report.study.tables import gap_name
+from edgeplace.report.study.tables import gap_name, split_note
 from edgeplace.report.text import shortened
 from edgeplace.validation.grouping import grouped
 from edgeplace.validation.study.cases import group_label
@@ -26,6 +26,7 @@ from edgeplace.validation.study.results.findings import Findings
 from edgeplace.validation.study.results.seeds import OverSeeds
 
 _MOST_BOXED = 6  # values of N in a panel
+_MOST_DOTTED = 5  # runs; the quartiles of so few say nothing
 
 
 def diagnosis_figures(findings: Findings, styles: Styles) -> Iterator[Drawn]:
@@ -72,12 +73,12 @@ def _split(findings: Findings) -> Drawn:
         axes.set_ylim(len(splits) - 0.5, -0.5)
         label_panel(axes, goal.label, f"mean {_gap_label(findings, goal)}")
     shared_legend(figure)
-    note = "The sites lose what is left of the gap under the best assignment to them."
-    return Drawn("split", "Sites or assignment", note, figure)
+    return Drawn("split", "Sites or assignment", split_note(findings), figure)
 
 
 def _boxes(findings: Findings, repeated: list[OverSeeds], styles: Styles) -> Drawn:
-    """Draw box plots of the gaps over the seeds, by method and N."""
+    """Draw the gaps over the seeds by method and N: as box plots, or as dots if they are few."""
+    fewest, most = min(at.runs for at in repeated), max(at.runs for at in repeated)
     groups = list(grouped(repeated, "goal", "network", "demand").items())
     figure, panels = new_panels(min(len(groups), MOST_PANELS), 2, 4.3, 3.1)
     for axes, ((goal, *group), its) in zip(panels, groups, strict=False):
@@ -90,7 +91,12 @@ def _boxes(findings: Findings, repeated: list[OverSeeds], styles: Styles) -> Dra
             parts = dict.fromkeys(("boxprops", "whiskerprops", "capprops", "medianprops"), line)
             if shown:
                 gaps = [[100 * gap for gap in at.gaps] for at in shown]
-                axes.boxplot(gaps, positions=places, widths=0.75 * width, whis=(0, 100), **parts)  # type: ignore[arg-type]
+                if most > _MOST_DOTTED:
+                    wide = 0.75 * width
+                    axes.boxplot(gaps, positions=places, widths=wide, whis=(0, 100), **parts)  # type: ignore[arg-type]
+                else:
+                    for place, ys in zip(places, gaps, strict=True):
+                        axes.plot([place] * len(ys), ys, ".-", alpha=0.55, gid="runs", **line)  # type: ignore[arg-type]
                 means = [100 * or_nan(at.mean) for at in shown]
                 axes.plot(places, means, label=plain(method), **style)[0].set_linestyle("")
         axes.set_xticks(range(len(counts)), list(map(str, counts)))
@@ -99,9 +105,15 @@ def _boxes(findings: Findings, repeated: list[OverSeeds], styles: Styles) -> Dra
             axes, f"{group_label(*group)}\n{goal.label}", "servers, N", _gap_label(findings, goal)
         )
     shared_legend(figure)
-    note = (
-        "Over the seeds or runs, on the first draw: a box holds the middle half and the median, "
-        "the whiskers reach the best and the worst, and the mark is the mean. Lower is better. "
+    marks = "a box holds the middle half and the median, the whiskers reach the best and the worst"
+    marks = marks if most > _MOST_DOTTED else "each small dot is a run"
+    runs = f"{fewest:,} to " * (fewest < most) + counted(most, "run")
+    note = f"Only seeded or repeated methods are shown, with {runs} a case, on the first draw."
+    drawn = {"exact", *grouped(repeated, "method")}
+    if absent := [method for method in findings.methods if method not in drawn]:
+        note += f" That leaves out {name_some(absent, 5)}, which may do better."
+    note += (
+        f" {marks.capitalize()}, and the large mark is the mean. Lower is better. "
         "tables/seeds.csv has every case."
     )
     return Drawn("seeds", "Gaps over the seeds", note, figure)

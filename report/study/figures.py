@@ -174,9 +174,11 @@ def _profiles(findings: Findings, styles: Styles) -> Drawn:
                 **styles[each.method],
             )
         axes.set_ylim(-0.02, 1.02)
-        label_panel(axes, goal.label, "value / best known", "share of cases")
+        target = "optimum" if findings.is_proven(goal) else BEST_KNOWN
+        label_panel(axes, goal.label, f"value / {target}", "share of cases")
     shared_legend(figure)
-    note = "The share of cases within each ratio of the best value known. Higher is better."
+    target = "optimum" if findings.is_proven() else f"{BEST_KNOWN} value"
+    note = f"The share of cases within each ratio of the {target}. Higher is better."
     return Drawn("profiles", "Performance profiles", note, figure)
 
 

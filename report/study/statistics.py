@@ -14,6 +14,7 @@ from edgeplace.report.study.tables import (
     gap_name,
     goal_slug,
     points_apart,
+    split_note,
 )
 from edgeplace.validation.grouping import grouped, in_common, mean_of_all
 from edgeplace.validation.study.plan import Goal
@@ -24,8 +25,8 @@ from edgeplace.validation.study.results.standings import Standing
 _TESTS_NOTE = (
     "A lower gap is better, and wins the case. Each pair gets Wilcoxon's two-sided signed-rank "
     "test on the cases' mean gaps, with Holm's correction over the pairs; a difference is called "
-    f"clear at p < {LEVEL}. A failure counts as the largest loss. Cases on one network are not "
-    "independent, so a finding holds for these networks, and may not for others."
+    f"significant at a corrected p < {LEVEL}. A failure counts as the largest loss. Cases on one "
+    "network are not independent, so a finding holds for these networks, and may not for others."
 )
 _OVER = ("best", "mean", "std", "worst")
 _MOST_TIMES = 7  # columns of a table of convergence
@@ -82,9 +83,10 @@ def _sentence(test: Comparison, gap: str, spelt: Speller) -> str:
         verdict = f"too few cases to compare {first} with {second}"
         score += f", and a test needs {LEAST_CASES} that are not ties"
     else:
-        verdict = f"there is no clear difference between {first} and {second}"
+        verdict = f"there is no significant difference between {first} and {second}"
         if test.is_clear:
-            verdict = f"{first} is {'better' if test.ahead == mine else 'worse'} than {second}"
+            side = "better" if test.ahead == mine else "worse"
+            verdict = f"{first} is significantly {side} than {second}"
         elif not (test.wins_a and test.wins_b):
             verdict += ", since the cases are few for so many pairs of methods"
         score += f"; corrected p {p_text(test.p_holm, '= ')}"
@@ -131,8 +133,7 @@ def statistics_tables(findings: Findings) -> Iterator[Table]:
             for each in findings.splits
         ]
         header = ["objective", "method", "gap", "sites", "assignment", "runs"]
-        note = "The sites lose what is left of the mean gap under the best assignment to them."
-        yield Table("split", "Sites or assignment", note, header, rows, keys=2)
+        yield Table("split", "Sites or assignment", split_note(findings), header, rows, keys=2)
 
 
 def _seed_tables(findings: Findings) -> Iterator[Table]:
@@ -177,7 +178,7 @@ def _test_tables(findings: Findings) -> Iterator[Table]:
             ("A's gap", [as_percent(at.mean_gap_a) for at in tests]),
             ("B's gap", [as_percent(at.mean_gap_b) for at in tests]),
             *((name, [str(getattr(at, key)) for at in tests]) for name, key in counts.items()),
-            ("p", [p_text(at.p_holm) for at in tests]),
+            ("corrected p", [p_text(at.p_holm) for at in tests]),
         ]
         means = (
             f"The percentages are each one's mean {gap_name(findings, goal)}, where both have one."
@@ -206,7 +207,7 @@ def _rank_table(standing: Standing) -> Table:
         columns.append(("groups", [_letters(at.method, standing.alike) for at in ranks]))
         note += (
             f"Friedman's test of whether any differ has p {p_text(p_value, '= ')}. Two methods "
-            "share a letter unless the test of that pair finds a clear difference."
+            "share a letter unless the test of that pair finds a significant difference."
         )
     name, heading = f"mean-ranks-{goal_slug(goal)}", f"Mean ranks: {goal.label}"
     return Table(name, heading, note, *from_columns(columns))

@@ -89,6 +89,17 @@ def gap_name(findings: Findings, goal: Goal) -> str:
     return f"gap to the {'optimum' if findings.is_proven(goal) else BEST_KNOWN}"
 
 
+def split_note(findings: Findings) -> str:
+    """Return the caption of the table and the figure that divide gaps by their two causes."""
+    gap = f"mean gap to the {'optimum' if findings.is_proven() else f'{BEST_KNOWN} value'}"
+    if all(each.assignments_proven for each in findings.splits):
+        return f"The sites lose what is left of the {gap} under the best assignment to them."
+    return (
+        f"The sites lose at most what is left of the {gap} under the best assignment found for "
+        "them, and the method's own assignment loses at least the rest."
+    )
+
+
 def from_columns(columns: Columns) -> tuple[list[str], list[list[str]]]:
     """Return the header and the rows of a table that is given by its columns."""
     header, cells = zip(*columns, strict=True)
@@ -215,9 +226,11 @@ def with_unit(label: str, measure: str, instance: Instance, demand: str) -> str:
 
 def best_note(points: Sequence[MeasurePoint]) -> str:
     """Return a note that explains the labels "exact" and "best known", if the points use them."""
+    some = any(at.proven for at in points if at.name == BEST_KNOWN)
+    proven = "only some" if some else "none"
     meanings = {
         "exact": " “exact” is the proven optimum of an objective.",
-        BEST_KNOWN: f" “{BEST_KNOWN}” is the best placement found, which is not always proven.",
+        BEST_KNOWN: f" “{BEST_KNOWN}” is the best placement found, with {proven} proven optimal.",
     }
     names = grouped((at for at in points if at.proven is not None), "name")
     return "".join(meaning for name, meaning in meanings.items() if name in names)

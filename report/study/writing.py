@@ -14,6 +14,7 @@ from edgeplace.report.study.overview import (
     overview_table,
     standing_table,
     verdicts,
+    winners_line,
 )
 from edgeplace.report.study.panels import Drawn, restacked
 from edgeplace.report.study.statistics import comparison_lines, split_lines, statistics_tables
@@ -56,7 +57,7 @@ def write_reports(findings: Findings, folder: ReportFolder) -> None:
     overview, *table_floats = _write_latex([overview_table(findings), *tables], folder)
     with small_font():
         written = [_write_figure(drawn, folder) for drawn in study_figures(findings)]
-    note = overview_note(findings.standings)
+    opening = list(filter(None, [winners_line(findings), overview_note(findings.standings)]))
     answers, about = list(verdicts(findings)), about_lines(findings)
     remarks = {
         "What the names stand for": list(key_lines(findings)),
@@ -65,13 +66,13 @@ def write_reports(findings: Findings, folder: ReportFolder) -> None:
         "Rows with no gap": list(failure_lines(findings)),
     }
     remarks = {heading: lines for heading, lines in remarks.items() if lines}
-    texts = {"Which method wins": [note, *answers], **remarks, "About this study": about}
+    texts = {"Which method wins": [*opening, *answers], **remarks, "About this study": about}
     floats = [overview, *(each for _, its in written for each in its), *table_floats]
     latex = article(findings.title, texts, floats)
     write_latex(folder.claim(ARTICLE), latex, "Compile it in this folder.", warns=False)
 
     leading = [
-        Section("Which method wins", note),
+        Section("Which method wins", "\n\n".join(opening)),
         *(
             _section(standing_table(at)._replace(note=text.partition(": ")[2]), "overview")
             for at, text in zip(findings.standings, answers, strict=True)

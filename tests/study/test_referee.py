@@ -215,7 +215,8 @@ def test_an_assignment_is_called_optimal_only_if_it_is_proven(run):
     keys = {"networks": "lattice:5x5", "demands": "random:3-9", "draws": 1, "n": 4, "fronts": []}
     keys |= {"methods": "topk+assign", "objectives": "load"}
     hurried = repr(run(**keys, heuristic_time_limit=1e-9))
-    assert "reassigned by the solver, unproven in 1 of 1 run" in hurried
+    assert "reassigned by the solver)" in hurried
+    assert "In 1 of its 1 run, topk+assign uses the best assignment found" in hurried
     assert "optimally" not in hurried
     assert "reassigned optimally" in repr(run(**keys))
 
@@ -282,9 +283,11 @@ def test_no_error_bar_hides_another(run):
     run(n=[1, 2, 3], methods=methods, demands="random:1-9", draws=3, objectives="cost", fronts=[])
     findings = found()
     points = [at for at in findings.curves if at.objective == "cost"]
-    (axes,) = _against_n(points, method_styles(methods), findings).figure.axes
+    drawn = _against_n(points, method_styles(methods), findings)
+    (axes,) = drawn.figure.axes
     curves = {line.get_label(): line.get_xdata() for line in axes.lines}
     bars = [line.get_xdata()[::3] for line in axes.lines if line.get_marker() == "_"]
+    assert "can reach below the optimum" in drawn.note
     assert np.array_equal(bars, [curves[name] for name in (*methods, "optimum")])
     assert curves["optimum"].tolist() == axes.get_xticks().tolist() == [1, 2, 3]
     assert np.diff(np.sort(bars, axis=0), axis=0).min() > 0.02
@@ -311,4 +314,4 @@ def test_a_clean_sweep_is_said_to_be_one(run):
     gaps = {name: np.arange(12) + 20 * place for place, name in enumerate(["fg", *"abcde"])}
     standing = replace(findings.standings[0], tests=standing_of(**gaps).tests)
     (verdict,) = verdicts(replace(findings, standings=[standing]))
-    assert "Case by case, fg is clearly better than all 5 others." in verdict
+    assert "p < 0.05), fg is significantly better than all 5 others." in verdict

@@ -4,14 +4,12 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from edgeplace.problem.display import Record
-from edgeplace.problem.errors import counted
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.placement import TIE
 from edgeplace.problem.result import Result
 from edgeplace.problem.servers import by_count
 from edgeplace.validation.contest import Contest
 from edgeplace.validation.front_types import Front
-from edgeplace.validation.gap_table import ZERO_OPTIMUM
 from edgeplace.validation.grouping import grouped
 from edgeplace.validation.splits import Split, splits
 from edgeplace.validation.study.cases import Case, timed_cases
@@ -26,7 +24,12 @@ from edgeplace.validation.study.results.measures import (
     distance_floors,
     measure_points,
 )
-from edgeplace.validation.study.results.rows import Optimum, StudyRow, case_rows
+from edgeplace.validation.study.results.rows import (
+    Optimum,
+    StudyRow,
+    case_rows,
+    unproven_reassignments,
+)
 from edgeplace.validation.study.results.seeds import Moment, OverSeeds, convergence, over_seeds
 from edgeplace.validation.study.results.standings import Standing, standings
 from edgeplace.validation.study.results.summaries import Profile, Summary, profiles, summarise
@@ -197,13 +200,8 @@ def gather(spec: Spec, store: Store) -> Findings:
 def _meanings(plan: Plan, rows: list[StudyRow]) -> dict[str, str]:
     """Return what each built-in method does. A "+assign" is called optimal only if it is proven."""
     meanings = {method.name: method.in_words for method in plan.methods if method.in_words}
-    assigned = (row for row in rows if row.sites_of and not row.has_failed and not row.infeasible)
-    for method, its in grouped(assigned, "method").items():
-        unproven = sum(row.reason not in (None, ZERO_OPTIMUM) for row in its)
-        if unproven and method in meanings:
-            words = meanings[method].removesuffix(" optimally")
-            runs = counted(len(its), "run")
-            meanings[method] = f"{words} by the solver, unproven in {unproven:,} of {runs} in all"
+    for method in meanings.keys() & unproven_reassignments(rows):
+        meanings[method] = f"{meanings[method].removesuffix(' optimally')} by the solver"
     return meanings
 
 

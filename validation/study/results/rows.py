@@ -12,8 +12,8 @@ from edgeplace.problem.result import Result, Status
 from edgeplace.problem.servers import ANY, Servers
 from edgeplace.solving.attempts import Attempt, MethodRun
 from edgeplace.validation.contest import Contest
-from edgeplace.validation.gap_table import GapRow, gap_row
-from edgeplace.validation.grouping import mean_of_all
+from edgeplace.validation.gap_table import ZERO_OPTIMUM, GapRow, gap_row
+from edgeplace.validation.grouping import grouped, mean_of_all
 from edgeplace.validation.study.cases import Case
 from edgeplace.validation.study.plan import ForGoal, Goal
 
@@ -95,6 +95,16 @@ def mean_measure(rows: Sequence[StudyRow | Optimum], measure: str) -> float | No
     """Return the mean of a measure, or None if any row lacks a placement that keeps the limits."""
     is_valid = all(row.status in ("feasible", "optimal") for row in rows)
     return mean_of_all(getattr(row, measure) for row in rows) if is_valid else None
+
+
+def unproven_reassignments(rows: Sequence[StudyRow]) -> dict[str, tuple[int, int]]:
+    """Count the unproven runs, and all the valid runs, of each "+assign" that has unproven ones."""
+    assigned = (row for row in rows if row.sites_of and not row.has_failed and not row.infeasible)
+    return {
+        method: (unproven, len(its))
+        for method, its in grouped(assigned, "method").items()
+        if (unproven := sum(row.reason not in (None, ZERO_OPTIMUM) for row in its))
+    }
 
 
 def case_rows(case: Case, contest: Contest) -> tuple[list[ScoredRun], list[Optimum]]:
