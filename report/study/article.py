@@ -18,7 +18,7 @@ _PREAMBLE = r"""\documentclass[twocolumn]{article}
 \raggedbottom
 \sloppy
 """
-_FITTED = r"width=\linewidth,height=0.78\textheight,keepaspectratio"
+_FITTED = r"width=\linewidth,height=0.72\textheight,keepaspectratio"
 
 
 def table_float(narrow: tuple[str, str], wide: tuple[str, str], caption: str) -> str:

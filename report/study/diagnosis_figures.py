@@ -96,7 +96,7 @@ def _boxes(findings: Findings, repeated: list[OverSeeds], styles: Styles) -> Dra
                     axes.boxplot(gaps, positions=places, widths=wide, whis=(0, 100), **parts)  # type: ignore[arg-type]
                 else:
                     for place, ys in zip(places, gaps, strict=True):
-                        axes.plot([place] * len(ys), ys, ".-", alpha=0.55, gid="runs", **line)  # type: ignore[arg-type]
+                        axes.plot([place] * len(ys), ys, ".-", alpha=0.55, gid="runs", **line)
                 means = [100 * or_nan(at.mean) for at in shown]
                 axes.plot(places, means, label=plain(method), **style)[0].set_linestyle("")
         axes.set_xticks(range(len(counts)), list(map(str, counts)))

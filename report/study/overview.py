@@ -89,7 +89,7 @@ def overview_table(findings: Findings) -> Table:
     notes = [overview_note(standings), _bold_note(standings)]
     notes += [_all_proven(sum(each.optima for each in standings))] * is_proven
     for each in standings:
-        yardstick = [] if is_proven else [_yardstick(each), *_sources(findings, each)]
+        yardstick = [] if is_proven else [_yardstick(each)]
         if sentences := [*yardstick, *_reassignments(findings, each)]:
             notes.append(f"{each.goal.label}: {' '.join(sentences)}")
     note = " ".join([*notes, *_methods_line(findings)])

@@ -37,9 +37,8 @@ _BAR_ROOM = 0.4  # of the values' range: how far the bars may widen the view at 
 _BAR_STEP, _BARS_WIDTH = 0.014, 0.6
 BARS_NOTE = (
     " Bars are Student's 95% confidence intervals of the mean, over the draws or, with one draw, "
-    "over the seeds. They are not ranges of values: with few repeats, a bar can reach below the "
-    "optimum, though no run does. A bar with no cap goes on beyond the panel. Curves with bars are "
-    "shifted a little sideways, to keep the bars apart."
+    "over the seeds. With few of those, a bar can reach lower than any placement can. One with no "
+    "cap goes beyond the panel. Curves are shifted a little sideways, to keep the bars apart."
 )
 
 

@@ -45,7 +45,7 @@ def test_values_are_compared_where_the_optimum_is_zero(run):
     (test,) = done.tests
     assert (test.wins_a, test.wins_b, test.failures_a, test.failures_b) == (7, 0, 0, 0)
     assert test.p_value == pytest.approx(2 / 2**7)
-    assert "even is better than first" in done.findings[0]
+    assert "even is significantly better than first" in done.findings[0]
 
 
 @pytest.mark.parametrize("unit", [1e-12, 1, 1e12])

@@ -287,7 +287,7 @@ def test_no_error_bar_hides_another(run):
     (axes,) = drawn.figure.axes
     curves = {line.get_label(): line.get_xdata() for line in axes.lines}
     bars = [line.get_xdata()[::3] for line in axes.lines if line.get_marker() == "_"]
-    assert "can reach below the optimum" in drawn.note
+    assert "can reach lower than any placement" in drawn.note
     assert np.array_equal(bars, [curves[name] for name in (*methods, "optimum")])
     assert curves["optimum"].tolist() == axes.get_xticks().tolist() == [1, 2, 3]
     assert np.diff(np.sort(bars, axis=0), axis=0).min() > 0.02
