@@ -134,9 +134,9 @@ def winners_line(findings: Findings) -> str:
         if len(standing.contenders) > 1:
             names = [each.method for each in standing.leaders]
             level = _level_with_the_best(standing) - set(names)
-            close = [each.method for each in standing.contenders if each.method in level]
+            close = f"{len(level)} others" if len(level) > 1 else "".join(level)
             goal = standing.goal.label.replace(", ", " at ")
-            goal += f" (not significantly ahead of {_listed(close)})" if close else ""
+            goal += f" (not significantly ahead of {close})" if level else ""
             goals.setdefault(_listed(names), []).append(goal)
     if not goals:
         return ""

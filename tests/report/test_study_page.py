@@ -36,7 +36,8 @@ def test_the_page_opens_on_the_winner_and_hides_no_column_of_the_overview(visit,
     page, done = visit(study[0], width), study[1]
     shown = page.locator(".overview > p:not(.sign)").all_inner_texts()
     assert shown == [verdict.partition(": ")[2] for verdict in done.verdicts]
-    assert page.locator(".overview").first.bounding_box()["y"] < 400
+    winners = page.get_by_text("the lowest mean gap is reached by lslb").bounding_box()
+    assert winners["y"] + winners["height"] < 400
     assert "lslb is local search with load balancing" in page.inner_text("main")
     headings = page.locator(".overview th").all_inner_texts()
     assert {"gap to best known", "gap to bound", "unscored runs"} <= set(headings)
