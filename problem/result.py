@@ -109,6 +109,8 @@ class Result(Document, Detailed[float | None]):
     instance: Instance | None = field(default=None, compare=False, metadata=NOT_JSON)
     sites_only: bool = field(default=False, compare=False, metadata=NOT_JSON)
     is_scored_anyway: bool = field(default=False, compare=False, metadata=NOT_JSON)  # see `flaw`
+    # How the user would ask for the method's "+assign" variant, if not by the method's name.
+    as_assigned: str = field(default="", compare=False, metadata=NOT_JSON)
 
     def as_text(self) -> str:
         """Return the answer as plain text: its status, value, measures and sites."""
@@ -163,7 +165,8 @@ class Result(Document, Detailed[float | None]):
             return None if self.is_scored_anyway else self.reason
         if not self._misloads_a_site() or self.method.endswith("+assign"):
             return self.violations[0]
-        advice = f"{self.method}+assign keeps its sites, and assigns within the {self._on_loads}."
+        variant = self.as_assigned or f"{self.method}+assign"
+        advice = f"{variant} keeps its sites, and assigns within the {self._on_loads}."
         return " ".join([self.violations[0], *[_SENT_TO_NEAREST] * self.sites_only, advice])
 
     @property

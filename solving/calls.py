@@ -125,7 +125,7 @@ def check(
         lam: As in `solve`.
         gap: Also solve for as many servers, and fill in `optimum`, `bound` and `gap`. `best` is
             then the best placement, and `opens` and `closes` the sites in which it differs.
-        assign: Keep only its sites, and assign the clients at the best for the objective.
+        assign: Keep only its sites, and assign the clients optimally for the objective.
         n: The number of servers that it must have, or "any" for an optimum over all N.
 
     Returns:

@@ -79,6 +79,8 @@ class Method:
     heuristic: Heuristic | None = None
     options: tuple[tuple[str, Any], ...] = field(default=(), hash=False)
     base: "Method | None" = None  # the method whose sites it keeps
+    # How the user would ask for its "+assign" variant. The name that is shown may not do for that.
+    as_assigned: str = field(default="", compare=False)
 
     @property
     def in_words(self) -> str:
@@ -120,7 +122,7 @@ class Method:
     def with_assignment(self) -> "Method":
         """Return the "+assign" variant, which keeps this method's sites and assigns optimally."""
         if self.kind in ("exact", "assign"):
-            raise InputError(f"{self.name} already assigns at the best. Leave out {ASSIGN}.")
+            raise InputError(f"{self.name} already assigns optimally. Leave out {ASSIGN}.")
         return Method(self.name + ASSIGN, "assign", base=self)
 
 
@@ -142,23 +144,27 @@ def resolve_method(
         return _with_options(given, folder, tabled)
     if isinstance(given, str):
         if given in BUILT_IN:
-            return Method(given, given)
+            return Method(given, given, as_assigned=given + ASSIGN)
         if given in tabled:
             return Method(given, "table")
         if given.endswith(ASSIGN):
             return resolve_method(given.removesuffix(ASSIGN), folder, tabled).with_assignment()
         if not names_a_file(given):
             choice = unknown_choice("method", given, [*BUILT_IN, *tabled])
-            raise InputError(f"{choice} Your own is FILE.py:FUNCTION.")
-        heuristic = from_file(given, folder)
+            raise InputError(
+                f"{choice} Your own is FILE.py:FUNCTION. In Python, give the function itself, or "
+                f"ep.assigned(function) for its {ASSIGN}."
+            )
+        heuristic, as_assigned = from_file(given, folder), given + ASSIGN
     elif callable(given):
         from edgeplace.solving.custom.from_callable import from_callable
 
         heuristic = from_callable(given)
+        as_assigned = f"ep.assigned({heuristic.function})"
     else:
         raise InputError(f"A method is a name or a function, not {type(given).__name__}.")
-    name = heuristic.function
-    return Method(_longer_name(heuristic) if name in RESERVED else name, "own", heuristic)
+    name = _longer_name(heuristic) if heuristic.function in RESERVED else heuristic.function
+    return Method(name, "own", heuristic, as_assigned=as_assigned)
 
 
 def _with_options(table: Mapping[str, Any], folder: Path, tabled: Collection[str]) -> Method:

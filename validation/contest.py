@@ -189,6 +189,7 @@ class Contest:
                     method.name, None, made, method.base.name if method.base else None
                 )
                 found = best if is_exact else self.checked(goal, method.name, made)
+                found = found if is_exact else replace(found, as_assigned=method.as_assigned)
                 yield Scored(named, run.seed, found, gap_row(found, best, None, named.sites_of))
         for each in self.given:
             if each.sites_of and each.made.placements:

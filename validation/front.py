@@ -116,12 +116,11 @@ def front(
             work.label = "writing the certificate"
             points = (placement_from_ids(instance, at.sites, at.assignment) for at in found.points)
             write_for_front(request.certificate, solver, n, points)
-        checked = [
-            CheckedRun(
-                at.method, at.run, describe_each(instance, n, objectives[0], at.method, at.made)
-            )
-            for at in runs
-        ]
+        variants, checked = {method.name: method.as_assigned for method in chosen}, []
+        for at in runs:
+            results = describe_each(instance, n, objectives[0], at.method, at.made)
+            results = [replace(each, as_assigned=variants.get(at.method, "")) for each in results]
+            checked.append(CheckedRun(at.method, at.run, results))
         found = replace(found, files=(*instance.files, *tables.files))
         return work.finish(with_scores(found, checked))
 

@@ -49,7 +49,7 @@ if TYPE_CHECKING:
 _METHODS = (
     "exact, snnp, snlb, fg, fglb, rg, rglb, ls, lslb, ls-converged, lslb-converged, search, "
     "topk, random, kmeans, or FILE.py:FUNCTION; "
-    "M+assign keeps the sites of M, and assigns at the best"
+    "M+assign keeps the sites of M, and assigns the clients optimally"
 )
 
 
@@ -232,7 +232,7 @@ def check(
     lam: Lambda = 0.5,
     gap: Annotated[bool, option("--gap", "Also solve for as many servers, and compare.")] = False,
     assign: Annotated[
-        bool, option("--assign", "Keep only its sites, and assign the clients at the best.")
+        bool, option("--assign", "Keep only its sites, and assign the clients optimally.")
     ] = False,
     n: Annotated[
         str | None, option("-n N", "The count that it must have, or any: compare over all N.")

@@ -42,8 +42,21 @@ def test_a_table_says_how_the_gap_divides(row):
 
 def test_an_overloaded_row_points_to_it(row):
     nearest, best = ep.gaps(row, 2, [ends, ep.assigned(ends)], "cost", capacity=2)
-    assert "ends+assign keeps its sites" in nearest.reason
+    assert "ep.assigned(ends) keeps its sites" in nearest.reason
     assert (best.value, best.reason) == (1 + 7, None)
+    (score,) = ep.front(row, 2, methods=ends, capacity=2).scores
+    assert "ep.assigned(ends) keeps its sites" in score.points[0].reason
+    with pytest.raises(ep.InputError, match=r"ep\.assigned\(function\)"):
+        ep.gaps(row, 2, [ends, "ends+assign"])
+
+
+@pytest.mark.parametrize("method", ["fg", "mine.py:ends"])
+def test_the_advice_on_an_overload_can_be_followed(row, tmp_path, monkeypatch, method):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "mine.py").write_text("def ends(instance, n): return ['a', 'd']")
+    (nearest,) = ep.gaps(row, 2, method, "cost", capacity=2)
+    advised = nearest.reason.partition(" keeps its sites")[0].split()[-1]
+    assert ep.solve(row, 2, "cost", method=advised, capacity=2).max_load == 2
 
 
 def test_it_keeps_the_scales_of_the_whole_instance(row):
