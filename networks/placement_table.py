@@ -60,6 +60,10 @@ class Listed:
         """Return the placement with its ids looked up in this instance."""
         return placements.listed_placement(self.rows, self.columns, instance)
 
+    def sites(self, instance: Instance) -> list[str]:
+        """Return the sites that it names, whether or not the instance has them."""
+        return placements.listed_sites(self.rows, self.columns, instance)
+
 
 @dataclass(frozen=True, eq=False)
 class PlacementTable:

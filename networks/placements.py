@@ -127,6 +127,12 @@ def listed_placement(body: Table, columns: Columns, instance: Instance) -> Place
         raise InputError(f"{body.where(0)}: {error}{hint}") from None
 
 
+def listed_sites(body: Table, columns: Columns, instance: Instance) -> list[str]:
+    """Return the sites that these rows name, whether or not the instance has them."""
+    cells = (row[columns[1]] for row in body.rows if columns[1] < len(row))
+    return [_as_id(cell, instance.site_lookup, body) for cell in cells]
+
+
 def _from_columns(body: Table, columns: Columns, instance: Instance) -> Named:
     """Read rows of (node, site) as a list of open sites and a mapping from node id to site id.
 

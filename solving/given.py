@@ -1,6 +1,7 @@
 """Tables of placements that were made elsewhere, as runs of methods."""
 
 import os
+import re
 import warnings
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -58,7 +59,7 @@ class GivenPlacements:
 
         That variant keeps the method's sites, and assigns the clients optimally.
         """
-        self._assigning = assigning
+        self._tables, self._assigning = tables, assigning
         self.files = files_among(*(table.path for table in tables))
         by_method: dict[tuple[str, str], list[Listed]] = {}
         for table in tables:
@@ -74,6 +75,27 @@ class GivenPlacements:
     def __bool__(self) -> bool:
         """Return whether the user gave any placements made elsewhere."""
         return bool(self._methods)
+
+    def require_known_sites(self, cases: Sequence[tuple[Instance, Servers, str]]) -> None:
+        """Raise an InputError for a file whose placements for these cases name no known site.
+
+        A case is an instance, its N and its network's name. One wrong id spoils only its placement.
+        """
+        for table in self._tables:
+            named = (
+                (instance, network, each.sites(instance))
+                for instance, n, network in cases
+                for each in table.listed
+                if each.is_for(network, n)
+            )
+            first = None
+            for instance, network, sites in named:
+                if any(site in instance.site_lookup for site in sites):
+                    break
+                first = first or (instance, network, sites)
+            else:
+                if first:
+                    raise InputError(_why_unknown(table.path, *first))
 
     def runs(self, instance: Instance, n: Servers, network: str | None = None) -> list[MethodRun]:
         """Return the files' placements for this network and N, as runs of their methods.
@@ -120,6 +142,21 @@ def _attempt(listed: Listed, instance: Instance) -> Attempt:
         return Attempt(listed.on(instance), 0.0)
     except InputError as error:
         return Attempt(None, 0.0, str(error))
+
+
+def _why_unknown(path: str, instance: Instance, network: str, sites: list[str]) -> str:
+    """Return the message that a file names none of a network's sites, with the likely cure."""
+    named = list(dict.fromkeys(sites))
+    cure = "Write those ids, or check that the file is for this network."
+    if all(re.fullmatch(r"\d+(\.0*)?", site) for site in named):
+        cure = (
+            "Write ids, not positions. In Python, position k is instance.sites[k], or "
+            "instance.sites[k - 1] if it counts from 1, as in MATLAB."
+        )
+    return (
+        f"No placement in {path} names a site of {network}. The first has {name_some(named)}, but "
+        f"the sites are {name_some(instance.sites)}. {cure}"
+    )
 
 
 def _why_none(listed: Sequence[Listed], network: str, n: Servers) -> str:

@@ -99,6 +99,7 @@ def front(
     chosen, tables = methods_and_tables(named, placements)
     if any(method.kind == "exact" for method in chosen):
         raise InputError("The front is the exact method's own. Leave exact out of the methods.")
+    tables.require_known_sites([(instance, n, instance.name)])
     given = tables.runs(instance, n)
     solver, own = request.solver, options.model
     prepare_distances(instance)

@@ -82,6 +82,7 @@ def gaps(
     cases = [(each, servers_asked(each, count)) for each in instances for count in asked]
     for (each, count), kind in product(cases, kinds):
         kind.check(each, count)
+    given.require_known_sites([(each, count, each.name) for each, count in cases])
     for name in names if own is not None else ():
         _require_a_case(cases, options, name, lam)
     plan, rows = _plan(chosen, options), list[GapRow]()

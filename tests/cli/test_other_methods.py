@@ -42,6 +42,17 @@ def test_a_bad_placement_gives_its_reason_and_the_rest_goes_on(run, folder):
     assert "over its capacity" in found["heavy"]["reason"]
 
 
+@pytest.mark.parametrize(
+    "command", ["gaps line.csv -n 2 -o out.tex", "front line.csv -n 2", "study s.toml -o out"]
+)
+def test_a_table_of_positions_stops_before_any_work(run, folder, command):
+    (folder / "s.toml").write_text('networks = "line.csv"\nn = 2')
+    (folder / "mine.csv").write_text("method,run,site\nga,1,2\nga,1,5\nga,2,1\nga,2,4\n")
+    done = run(f"{command} --placements mine.csv")
+    assert (done.status, list(folder.glob("out*"))) == (2, [])
+    assert "Write ids, not positions" in " ".join(done.err.split())
+
+
 @pytest.mark.parametrize("name", ["mine.xlsx", "mine.txt"])
 def test_gaps_takes_each_runs_best_and_front_scores_them_all(run, folder, name):
     rows = [["Results"], ["Algorithm", "Network", "N", "Run", "Solution", "Site"]]

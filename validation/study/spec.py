@@ -194,6 +194,7 @@ def _spec(
     methods, given = methods_and_tables(named, [*files, *tables])
     if not (methods or given):
         raise InputError("methods is empty. Give at least one.")
+    given.require_known_sites([(case.instance, case.n, case.network) for case in cases])
     time_limit = keys.seconds("time_limit", DEFAULT_SECONDS)
     plan = Plan(
         methods=tuple(methods),
