@@ -82,6 +82,7 @@ class Instance:
     files: tuple[str, ...] = ()  # the paths that it was read from, which no output may replace
     warnings: tuple[str, ...] = ()
     distance_unit: str | None = None  # where the input makes it plain, such as "km" or "hops"
+    distance_note: str = ""  # how distance is measured, in words that follow "Distances are"
     # The units that headings give to "demand" and "opening_cost", such as "users" or "EUR".
     units: Mapping[str, str] = field(default_factory=dict)
     excluded: tuple[str, ...] = ()  # the names of the sites that were barred, and so taken out

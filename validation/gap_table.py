@@ -15,6 +15,7 @@ from edgeplace.problem.display import (
     records_table,
     text_table,
 )
+from edgeplace.problem.instance import Instance
 from edgeplace.problem.own_model import Route
 from edgeplace.problem.result import Result
 from edgeplace.problem.servers import ANY, Servers
@@ -91,6 +92,7 @@ class GapTable(Document):
     sources: tuple[str, ...] = ()  # what was read, a line per network
     model: str | None = None
     files: tuple[str, ...] = field(default=(), compare=False, metadata=NOT_JSON)  # its inputs
+    instances: tuple[Instance, ...] = field(default=(), compare=False, metadata=NOT_JSON)
 
     def __iter__(self) -> Iterator[GapRow]:
         """Iterate over the rows."""

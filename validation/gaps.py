@@ -95,7 +95,8 @@ def gaps(
                 rows += _rows(plan, solver, count, given.runs(each, count), names, lam, work)
         sources = tuple(each.source for each in instances)
         files = (*(name for each in instances for name in each.files), *given.files)
-        return work.finish(GapTable(tuple(rows), sources, own.name if own else None, files))
+        model = own.name if own else None
+        return work.finish(GapTable(tuple(rows), sources, model, files, tuple(instances)))
 
 
 def _listed(kind: str, given: Any, default: Iterable[Any] = ()) -> list[Any]:

@@ -112,6 +112,7 @@ def assemble(kind: type[AnyInstance], network: Network, choices: Choices) -> Any
         name=str(choices.name),
         source=f"{network.form}: {'; '.join(filter(None, notes))}",
         distance_unit=found.unit,
+        distance_note=found.in_words,
         units=_units(demand or [], dict(from_fields).get("opening_cost", "")),
         excluded=choices.site_options.excluded(possible.listed),
         default_n=network.default_n,

@@ -43,6 +43,14 @@ class Distances:
     fields: list[str] | None = None  # link fields read as lengths; None if hops by default
     links: Links | None = None  # without the links that --no-route removes
 
+    @property
+    def in_words(self) -> str:
+        """The note as it follows "Distances are", with the unit if the note lacks it."""
+        if self.note.startswith(_BETWEEN_POINTS["geo"][1]):
+            return f"in {self.note}"
+        is_said = not self.unit or self.unit in self.note.split()
+        return self.note if is_said else f"{self.note}, in {self.unit}"
+
 
 def from_matrix(network: Network, matrix: Matrix, distance: str | None) -> Distances:
     """Return the distances of an input that lists them itself, as a matrix or as pairs.

@@ -18,6 +18,7 @@ from edgeplace.report.study.tables import (
     points_apart,
 )
 from edgeplace.report.tables.cells import Best
+from edgeplace.report.tables.gap_grids import distances_note
 from edgeplace.validation.gap_table import BEST_KNOWN
 from edgeplace.validation.grouping import grouped
 from edgeplace.validation.study.results.comparisons import LEAST_CASES, LEVEL, Comparison
@@ -92,6 +93,7 @@ def overview_table(findings: Findings) -> Table:
         yardstick = [] if is_proven else [_yardstick(each)]
         if sentences := [*yardstick, *_reassignments(findings, each)]:
             notes.append(f"{each.goal.label}: {' '.join(sentences)}")
+    notes += filter(None, [distances_note(findings.instances)])
     note = " ".join([*notes, *_methods_line(findings)])
     return Table("overview", "Overview", note, *from_columns(columns), above=above)
 

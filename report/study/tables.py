@@ -9,7 +9,7 @@ from edgeplace.problem.comparison import bound_gap
 from edgeplace.problem.display import number, number_down, percent_up
 from edgeplace.problem.errors import counted
 from edgeplace.problem.instance import Instance
-from edgeplace.report.tables.gap_grids import tolerance_note
+from edgeplace.report.tables.gap_grids import distances_note, tolerance_note
 from edgeplace.validation.gap_table import BEST_KNOWN, ZERO_OPTIMUM
 from edgeplace.validation.grouping import grouped
 from edgeplace.validation.study.cases import AS_READ, group_label
@@ -149,14 +149,14 @@ def detail_tables(findings: Findings) -> Iterator[Table]:
     Pareto fronts, the ranks of the load-balancing heuristics, and the running times and their
     growth.
     """
-    yield from _gap_tables(findings.summaries)
+    yield from _gap_tables(findings.summaries, findings.instances)
     yield from _measure_tables(findings.measures, findings.instances)
     for make in (_unproven, _fronts, _ranks, _times, _growth):
         if (table := make(findings)).rows:
             yield table
 
 
-def _gap_tables(summaries: Sequence[Summary]) -> Iterator[Table]:
+def _gap_tables(summaries: Sequence[Summary], instances: Mapping[str, Instance]) -> Iterator[Table]:
     """Yield a table of the methods' optimality gaps per network, demand setting and objective."""
     detailed = [each for each in summaries if each.network is not None]
     places = {group: place for place, group in enumerate(grouped(detailed, "network", "demand"), 1)}
@@ -171,6 +171,7 @@ def _gap_tables(summaries: Sequence[Summary]) -> Iterator[Table]:
             name = f"gaps-{goal_slug(goal)}-{places[group]}-{slug(' '.join(group))}"
             heading = f"Gaps in {over_cases(its)}: {group_label(*group)}"
             note = gaps_note(its) + _MARGIN_NOTE * ("95% CI" in header)
+            note = f"{note} {distances_note({group[0]: instances[group[0]]})}".strip()
             yield Table(
                 name,
                 heading,

@@ -1,5 +1,7 @@
 """The table of each kind of answer."""
 
+import re
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 from typing import cast
@@ -10,8 +12,14 @@ from edgeplace.report.answers import Answer
 from edgeplace.report.plan.tables import summary
 from edgeplace.report.plan.workbook import write_plan_workbook
 from edgeplace.report.tables import Cell, write_table
-from edgeplace.report.tables.gap_grids import gap_grids
-from edgeplace.report.tables.latex import joined_floats, latex_floats, latex_table, write_latex
+from edgeplace.report.tables.gap_grids import distances_note, gap_grids
+from edgeplace.report.tables.latex import (
+    Caption,
+    joined_floats,
+    latex_floats,
+    latex_table,
+    write_latex,
+)
 from edgeplace.report.tables.measure_grids import measure_grids
 from edgeplace.validation.front_types import FrontPoint, SweepRow, verdict
 from edgeplace.validation.gap_table import GapTable
@@ -45,7 +53,7 @@ def write_answer(path: Path, answer: Answer, title: str | None = None) -> None:
         header, rows = answer.as_table()
         write_table(path, header, [(node or "", site) for node, site in rows])
     elif isinstance(answer, GapTable):
-        write_latex(path, _printed_gaps(answer))
+        write_latex(path, _printed_gaps(answer, path.stem))
     else:
         sweep = answer.sweep
         tables = [readable_points(answer.points) if sweep is None else readable_sweep(sweep)]
@@ -110,13 +118,28 @@ def _usual_measures(at: FrontPoint | SweepRow | ScoredPoint) -> tuple[Cell, ...]
     return at.mean_distance, at.load_std, at.worst_distance
 
 
-def _printed_gaps(table: GapTable) -> str:
-    """Return the LaTeX of a gap table: each network's grids of gaps, then its measures."""
+def _printed_gaps(table: GapTable, stem: str) -> str:
+    """Return the LaTeX of a gap table: each network's grids of gaps, then its measures.
+
+    The labels begin with the file's `stem`, so that a paper can hold several such files.
+    """
     floats: list[str] = []
+    uses: Counter[str] = Counter()
+
+    def label(*names: str) -> str:
+        """Return a label, such as tab:gaps:grid-7x7:cost, with a number if it is taken."""
+        words = ("-".join(re.findall("[a-z0-9]+", name.lower())) for name in (stem, *names))
+        uses[key := ":".join(["tab", *words])] += 1
+        return key + f":{uses[key]}" * (uses[key] > 1)
+
     for grids in gap_grids(table):
+        network, instance = grids[0].network, grids[0].instance
+        remark = distances_note({network: instance} if instance else {})
         for grid in grids:
             notes, rows = " ".join(grid.notes()), grid.body() + grid.means()
-            floats += latex_floats(grid.title, notes, grid.header, rows, keys=len(grid.leading))
-        for title, header, rows in measure_grids(grids):
-            floats += latex_floats(title, "", header, rows, keys=1)
+            caption = Caption(grid.title, remark, label(network, grid.objective))
+            floats += latex_floats(caption, notes, grid.header, rows, keys=len(grid.leading))
+        for name, title, header, rows in measure_grids(grids):
+            caption = Caption(title, remark if "distance" in name else "", label(network, name))
+            floats += latex_floats(caption, "", header, rows, keys=1)
     return joined_floats(floats)

@@ -1,10 +1,12 @@
 """A gap table as people read it: a grid per network and objective, N down and methods across."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from statistics import fmean
 
 from edgeplace.problem.comparison import above_bound, bound_gap
 from edgeplace.problem.display import in_full, number, number_down
+from edgeplace.problem.instance import Instance
 from edgeplace.problem.result import solve_gap
 from edgeplace.problem.servers import Servers, by_count
 from edgeplace.solving.tolerance import reached_sentence
@@ -29,6 +31,7 @@ class GapGrid:
     objective: str
     lam: float | None
     cases: dict[Servers, dict[str, GapRow]]  # by N, then by method
+    instance: Instance | None = None  # for the units
 
     @property
     def methods(self) -> list[str]:
@@ -139,17 +142,32 @@ def gap_grids(table: GapTable) -> list[list[GapGrid]]:
     """Return, per network, a grid for each objective."""
     networks: list[dict[str, GapGrid]] = []
     name, seen = None, set[tuple[Servers, str, str]]()
+    instances, instance = iter(table.instances), None
     for row in table.rows:
         key = (row.asked, row.objective, row.label)
         if row.network != name or key in seen:  # two networks can have one name
             networks.append({})
             name, seen = row.network, set()
+            instance = next((each for each in instances if each.name == name), None)
         seen.add(key)
-        empty = GapGrid(row.network, row.objective, row.lam, {})
+        empty = GapGrid(row.network, row.objective, row.lam, {}, instance)
         networks[-1].setdefault(row.objective, empty).cases.setdefault(row.asked, {})[row.label] = (
             row
         )
     return [list(grids.values()) for grids in networks]
+
+
+def distances_note(instances: Mapping[str, Instance]) -> str:
+    """Return a caption's sentence on how these networks, by name, measure distance; or ""."""
+    networks: dict[str, list[str]] = {}
+    for name, instance in instances.items():
+        networks.setdefault(instance.distance_note, []).append(name)
+    ways = [
+        f"{way} on {', '.join(names)}" if len(networks) > 1 else way
+        for way, names in networks.items()
+        if way
+    ]
+    return f"Distances are {'; '.join(ways)}." if ways else ""
 
 
 def tolerance_note(subject: str, reached: float | None) -> str:

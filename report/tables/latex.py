@@ -35,6 +35,14 @@ _ONE_COLUMN = (
 )
 
 
+class Caption(NamedTuple):
+    """A float's title, a sentence that follows it, and the key by which a paper refers to it."""
+
+    title: str
+    remark: str
+    label: str
+
+
 class _Column(NamedTuple):
     """A column of a table, with the width at which its texts wrap."""
 
@@ -115,19 +123,19 @@ def latex_table(
 
 
 def latex_floats(
-    title: str, notes: str, header: Sequence[str], rows: Iterable[Sequence[Cell]], keys: int
+    caption: Caption, notes: str, header: Sequence[str], rows: Iterable[Sequence[Cell]], keys: int
 ) -> Iterator[str]:
     """Yield a float with a caption for each part of a table, or longtables if it needs pages."""
     columns = _columns(header, rows)
     below = f"\\par\\medskip{{\\small\\raggedright {latex_prose(notes)}\\par}}\n" * bool(notes)
     parts = _parts(columns, keys, 1, _SHRUNK * PAGE_LINE)
     if max(map(_lines, parts)) + len(notes) / PAGE_LINE <= _MOST_LINES:
-        for part, caption in _captioned(parts, title):
-            content = f"\\centering\n{caption}\\smallskip\n{_tabular(part, PAGE_LINE)}{below}"
+        for part, above in _captioned(parts, caption):
+            content = f"\\centering\n{above}\\smallskip\n{_tabular(part, PAGE_LINE)}{below}"
             yield f"\\begin{{table*}}\n{content}\\end{{table*}}\n"
     else:
         parts = _parts(columns, keys, 1, _IN_SMALL_TYPE * PAGE_LINE)
-        tables = "".join(_longtable(*each) for each in _captioned(parts, title))
+        tables = "".join(_longtable(*each) for each in _captioned(parts, caption))
         yield f"\\clearpage\n{_in_one_column(tables + below)}\\clearpage\n"  # clear of any floats
 
 
@@ -190,11 +198,13 @@ def _parts(columns: list[_Column], keys: int, together: int, most: float) -> lis
     return parts
 
 
-def _captioned(parts: list[list[_Column]], title: str) -> Iterator[tuple[list[_Column], str]]:
-    """Yield each part of a table with its caption, which numbers the parts if there are several."""
+def _captioned(parts: list[list[_Column]], caption: Caption) -> Iterator[tuple[list[_Column], str]]:
+    """Yield each part of a table with its caption and label, which number any further parts."""
     for number, part in enumerate(parts, 1):
         which = f", part {number} of {len(parts)}" * (len(parts) > 1)
-        yield part, f"\\caption{{{latex_prose(title)}{which}.}}"
+        words = latex_prose(f"{caption.title}{which}. {caption.remark}".strip())
+        label = caption.label + f":part-{number}" * (number > 1)
+        yield part, f"\\caption{{{words}}}\\label{{{label}}}"
 
 
 def _cells(columns: Sequence[_Column]) -> tuple[str, str, str]:

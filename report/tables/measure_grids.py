@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from edgeplace.problem.checker import OPTIONAL_MEASURES
 from edgeplace.problem.display import number
+from edgeplace.problem.instance import Instance
 from edgeplace.problem.servers import Servers
 from edgeplace.report.tables.cells import rounded
 from edgeplace.report.tables.gap_grids import GapGrid
@@ -18,6 +19,7 @@ Cells = dict[Servers, list[str]]  # by N, then by measure
 class MeasureGrid(NamedTuple):
     """A titled table of measures, with a row for each method."""
 
+    name: str  # of its measure, or "measures" if it has all
     title: str
     header: list[str]
     rows: list[list[str]]
@@ -32,18 +34,31 @@ def measure_grids(grids: Sequence[GapGrid]) -> list[MeasureGrid]:
     """
     headings = _headings([row for case in grids[0].cases.values() for row in case.values()])
     network, counts, series = grids[0].network, list(grids[0].cases), dict(_series(grids, headings))
+    units = {measure: _unit(grids[0].instance, measure) for measure in headings}
     if len(counts) == 1:
         rows = [[name, *cells[counts[0]]] for name, cells in series.items()]
-        title = f"{network}, N = {counts[0]}: the measures"
-        return [MeasureGrid(title, ["method", *headings.values()], rows)]
+        kinds = {"distances": units["mean_distance"], "loads": units["load_std"]}
+        said = ", ".join(f"{kind} in {unit}" for kind, unit in kinds.items() if unit)
+        title = f"{network}, N = {counts[0]}: the measures" + f" ({said})" * bool(said)
+        return [MeasureGrid("measures", title, ["method", *headings.values()], rows)]
     return [
         MeasureGrid(
-            f"{network}: {heading}",
+            measure,
+            f"{network}: {heading}" + f" ({units[measure]})" * bool(units[measure]),
             ["method", *(f"N = {n}" for n in counts)],
             [[name, *(cells[n][place] for n in counts)] for name, cells in series.items()],
         )
-        for place, heading in enumerate(headings.values())
+        for place, (measure, heading) in enumerate(headings.items())
     ]
+
+
+def _unit(instance: Instance | None, measure: str) -> str | None:
+    """Return the unit of a measure on an instance, if it is known."""
+    if instance is None:
+        return None
+    if measure == "load_std":
+        return instance.units.get("demand") or "units of demand"
+    return instance.unit_of(measure) or instance.units.get(measure)
 
 
 def _headings(rows: Sequence[GapRow]) -> dict[str, str]:

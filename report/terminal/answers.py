@@ -149,7 +149,7 @@ def _show_measures(screen: Screen, grids: Sequence[GapGrid]) -> None:
         screen.line()
         screen.line("--json and -o files also hold each placement's distances and load std.")
         return
-    for title, header, rows in measure_grids(grids):
+    for _, title, header, rows in measure_grids(grids):
         screen.line()
         screen.line(title, "bold")
         screen.table(header, rows)

@@ -99,7 +99,7 @@ def test_gaps_show_the_measures_of_placements_that_keep_the_limits(named_line):
     """On 0, 1, 2 and 11, `topk` opens the first N, and only `load` shares the nodes evenly."""
     table = ep.gaps(named_line(list("abcd")), [1, 2], ["topk", "exact"], ["cost", "load"])
     lines = [" ".join(line.split()) for line in render(table, 80).splitlines()]
-    start = lines.index("line: load std")
+    start = lines.index("line: load std (units of demand)")
     assert lines[start + 3 : start + 6] == ["topk 0 1", "exact: cost 0 1", "exact: load 0 0"]
     limited = ep.gaps(named_line(list("abcd")), 2, ["topk", "exact"], "cost", max_distance=5)
     lines = [line.split() for line in render(limited, 80).splitlines()]

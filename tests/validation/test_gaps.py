@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from tiny import hard, line
 
@@ -14,6 +16,19 @@ def test_the_default_table():
     table = ep.gaps([line([1, 2, 3]), line([3, 2, 1])], (count for count in (1, 2)))
     assert len(table.rows) == 2 * 2 * 3 * 9
     assert all(row.proven and row.gap >= 0 for row in table.rows)
+
+
+def test_each_float_has_a_label_and_says_how_distance_is_measured(tmp_path):
+    networks = [ep.read("zoo:Abilene", distance=each) for each in ("geo", "hops")]
+    ep.save(ep.gaps(networks, [1, 2], "fg", "cost"), tmp_path / "my gaps.tex")
+    latex = (tmp_path / "my gaps.tex").read_text("utf-8")
+    captions, labels = zip(*re.findall(r"\\caption\{(.*)\}\\label\{(.*?)\}", latex), strict=True)
+    assert len(set(labels)) == latex.count(r"\begin{table*}") == 8
+    assert labels[0] == "tab:my-gaps:zoo-abilene:cost"
+    assert captions[0].endswith("Distances are in great-circle km along links.")
+    assert captions[4].endswith("Distances are in hops.")
+    assert "mean distance (km)" in captions[1]
+    assert "worst distance (hops)" in captions[7]
 
 
 def test_an_optimum_of_zero():
