@@ -72,7 +72,7 @@ def save(
         path: It ends in .json; for a table in .csv, .tsv, .xlsx or .tex; for a figure in .png,
             .svg or .pdf; for a placement in .geojson; and for that, a plan or a front in .html.
         schemes: The results to mark in a front's figure or page. The default is the placements
-            that it has scored, or else the paper's eight schemes.
+            that it has scored, or else the paper's eight schemes. An empty list marks none.
         title: The heading of a page or a figure, or the first note in a plan's workbook.
         loads: Write each server's load over the periods instead, as a figure or a table. For a
             plan, they are those of the N at which its gains flatten.

@@ -31,7 +31,7 @@ from edgeplace.solving.options import Options, one_or_several, require_whole
 from edgeplace.solving.placing import prepare_distances
 from edgeplace.solving.progress import Work, working
 from edgeplace.solving.request import Request
-from edgeplace.solving.tolerance import why_stopped
+from edgeplace.solving.tolerance import meets, why_stopped
 from edgeplace.validation.bound_lines import bound_line
 from edgeplace.validation.front_points import Rows, TracingQuota, checked_point
 from edgeplace.validation.front_sweep import with_sweep
@@ -41,6 +41,9 @@ from edgeplace.validation.scores.scoring import CheckedRun, with_scores
 
 _SCORED_LAMBDAS = 11  # at which a method that heeds λ runs, unless a sweep has its own
 _LONGEST_SWEEP = 100_000
+_FRACTIONAL = (
+    "Fractional demands can give a front very many points. Round them to whole numbers, or give {}."
+)
 
 
 @spelt_out
@@ -159,14 +162,23 @@ def trace(
     """
     case = solver.case(n).under(objective)
     minimiser = case.minimiser(objective)
-    search = minimiser.front(objective, sweep, solver.options.tolerance)
+    tolerance = solver.options.tolerance
+    search = minimiser.front(objective, sweep, tolerance)
     work.label = "front" if sweep is None else "sweep, at its worst λ"
     work.clock, work.figures, work.points_and_epsilon = quota, search.widest, search.standing
     rows = Rows(len(sweep or ()), lambda: minimiser.judge(objective.at(0.5)))
     with quota.keeping_the_best():
         search.refine(TracingQuota(quota, solver.instance, case.plain.archive, rows))
-    found = _describe(solver, n, objective, search.traced(), quota)
-    return found if sweep is None else with_sweep(found, solver, sweep, quota)
+    traced = search.traced()
+    found = _describe(solver, n, objective, traced, quota)
+    if sweep is not None:
+        return with_sweep(found, solver, sweep, quota)
+    is_late = not (traced.obstacle or quota.cancelled or meets(found.epsilon, tolerance))
+    is_long = not (found.is_hull or solver.instance.has_whole_demands)
+    if found.status == "feasible" and found.points and is_late and is_long:
+        advice = _FRACTIONAL.format("a looser tolerance" if tolerance else "a tolerance")
+        return replace(found, reason=f"{found.reason} {advice}")
+    return found
 
 
 def whole_front(solver: Solver, n: int, quota: Quota) -> Front:

@@ -46,7 +46,7 @@ def checked_point(
     return FrontPoint(
         **measures_of(measures, DETAILS),
         proven=proven,
-        lambda_range=lambda_range,
+        lambda_range=lambda_range and (float(lambda_range[0]), float(lambda_range[1])),
         sites=sites,
         assignment=partial(named_assignment, instance.nodes, instance.sites, placement.site_of),
         loads=partial(named_loads, sites, measures.loads),

@@ -129,7 +129,10 @@ def verify(path: PathLike, instance: Instance | None = None) -> Verification:
     except verifier.NoCertificateError as error:
         raise InputError(str(error)) from None
     if instance is not None and (part := _difference(instance, read)):
-        reason = f"The certificate is about another instance: it differs in its {part}."
+        reason = (
+            f"The certificate is about another instance: it differs in its {part}. Read the "
+            "network with the options that it was solved with, such as --distance and --weights."
+        )
         found = {"status": "rejected", "reason": reason}
     for name in found.keys() & {"objective", "bound", "gap", "epsilon"}:
         found[name] = None if found[name] is None else verifier.as_float(found[name], name)

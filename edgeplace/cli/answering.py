@@ -41,10 +41,11 @@ def output_paths(output: Output, kind: str, inputs: Sequence[str | None]) -> lis
 
 
 class Extras(NamedTuple):
-    """The title of an answer's files, and the files for its loads by period."""
+    """The title of an answer's files, the files for its loads by period, and what a front shows."""
 
     title: str | None = None
     loads: Sequence[Path] = ()
+    schemes: bool = True  # whether the paper's schemes are run, to be marked beside a front
 
 
 def extras_for(showing: Showing, paths: list[Path], inputs: Sequence[str | None]) -> Extras:
@@ -182,7 +183,7 @@ def _write(
 
     try:
         with ctrl_c.suspended():
-            schemes = marked_schemes(answer, paths, may_run=not ctrl_c.pressed)
+            schemes = marked_schemes(answer, paths, may_run=extras.schemes and not ctrl_c.pressed)
     except KeyboardInterrupt as stop:
         schemes = getattr(stop, "result", None) or ()
     for path in (*paths, *extras.loads):

@@ -10,6 +10,7 @@ import typer
 import edgeplace as ep
 from edgeplace.cli import streams
 from edgeplace.cli.answering import (
+    Extras,
     answer_with,
     extras_for,
     network_for,
@@ -197,6 +198,9 @@ def front(
         option("--method M", "Score and draw this method of solve against the front. May repeat."),
     ] = None,
     placements: Placements = None,
+    no_schemes: Annotated[
+        bool, option("--no-schemes", "Draw the front without the eight schemes.")
+    ] = False,
     certificate: Certificate = None,
     output: Output,
     solving: Solving,
@@ -215,7 +219,8 @@ def front(
     require_apart(certificate, [*inputs, *paths])
     call = partial(ep.front, instance, count, sweep, **solving, seed=reading.seed)
     call = partial(call, objective=objective, methods=methods, placements=tables)
-    answer_with(partial(call, certificate=certificate), output.json, paths, certificate)
+    extras = Extras(schemes=not no_schemes)
+    answer_with(partial(call, certificate=certificate), output.json, paths, certificate, extras)
 
 
 def check(

@@ -113,3 +113,10 @@ def test_a_table_that_cannot_be_read_is_bad_input(run, folder, text, message):
     done = run(f"{GAPS} mine.csv")
     assert done.status == 2
     assert message in " ".join(done.err.split())
+
+
+def test_a_front_can_be_drawn_without_the_schemes(run, folder):
+    run("front line.csv -n 2 -o with.html")
+    run("front line.csv -n 2 -o without.html --no-schemes")
+    assert "rglb" in (folder / "with.html").read_text("utf-8")
+    assert "rglb" not in (folder / "without.html").read_text("utf-8")

@@ -161,7 +161,7 @@ def test_a_referee_needs_only_python(proof):
 def test_another_instance_is_rejected(proof, capfd):
     assert main(f"verify {proof} grid:4x4 --weights random:3-9".split()) == 0
     assert main(f"verify {proof} grid:4x4 --weights random:3-9 --draw 1".split()) == 1
-    assert "differs in its demands" in capfd.readouterr().out
+    assert "differs in its demands. Read the network with the options" in capfd.readouterr().out
 
 
 def test_a_rejection_names_the_step(proof):

@@ -165,3 +165,21 @@ def test_a_long_front_prints_short():
     assert "100 points, ε = 1.23%" in lines[0]
     assert len(lines) == len(front._repr_html_().splitlines()) == 33
     assert [lines[row].split()[:2] for row in (2, -2)] == [["100", "5050"], ["199", "1"]]
+
+
+def test_the_ends_of_a_lambda_range_are_plain_floats():
+    points = ep.front(ep.read("lattice:4x4", weights="random:3-9", distance="euclid"), 3).points
+    assert len(points) > 1
+    assert {type(end) for point in points for end in point.lambda_range or ()} == {float}
+
+
+def test_only_a_late_front_of_fractional_demands_advises_rounding():
+    def reason(demands, **options):
+        found = ep.front(ep.read("lattice:12x12", weights=demands), 9, **options)
+        assert found.status == "feasible"
+        return found.reason
+
+    demands = np.random.default_rng(0).uniform(3000, 9000, 144)
+    assert "Round them" in reason(demands, time_limit=0.5)
+    assert "Round them" not in reason(demands.round(), time_limit=0.5)
+    assert "Round them" not in reason(demands, tolerance=0.5)
