@@ -5,7 +5,18 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
-from edgeplace.report.palette import BLACK, BLUE, GREEN, GREY, ORANGE, OWN_COLOURS, PURPLE, SKY
+from edgeplace.report.palette import (
+    BLACK,
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    OWN_COLOURS,
+    PURPLE,
+    SKY,
+    VERMILION,
+    WINE,
+)
 
 
 class Look(NamedTuple):
@@ -27,9 +38,9 @@ _FAMILIES = {
     ("ls", "lslb"): (SKY, "D"),
     ("ls-converged", "lslb-converged"): (GREY, "p"),
     ("search",): (BLUE, "*"),
-    ("topk",): (ORANGE, "o"),
+    ("topk",): (VERMILION, "o"),
     ("random",): (GREY, "x"),
-    ("kmeans",): (GREEN, "d"),
+    ("kmeans",): (WINE, "d"),
     ("exact",): (BLACK, "o"),
 }
 BUILT_IN_LOOKS = {

@@ -8,6 +8,7 @@ from edgeplace.problem.arrays import Floats
 
 BLUE, ORANGE, GREEN, VERMILION = "#0072b2", "#e69f00", "#009e73", "#d55e00"
 PURPLE, SKY, BLACK, GREY = "#cc79a7", "#56b4e9", "#000000", "#777777"
+WINE = "#882255"  # Paul Tol's, since Okabe and Ito's last colour is a yellow too pale for lines
 
 CLUSTERS = (BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, GREY)
 # For users' methods. They are darker or purer than the colours above, which the built-in ones have.

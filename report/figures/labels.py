@@ -41,7 +41,12 @@ class MarkNames(Artist):
                 ha="center",
                 va="center",
                 fontsize=text_size,
-                bbox={"boxstyle": "round,pad=0.12", "color": "white", "alpha": 0.8, "linewidth": 0},
+                bbox={
+                    "boxstyle": "round,pad=0.12",
+                    "color": "white",
+                    "alpha": 0.95,
+                    "linewidth": 0,
+                },
                 zorder=6,
                 in_layout=False,
             )

@@ -194,7 +194,7 @@ def _draw_sites(
             zorder=5,
         )
     if with_names and _has_names(len(opened), room):
-        tags, size, about = site_tags(instance), 8 if room > 0.7 else 6, _equipment(placed)
+        tags, size, about = site_tags(instance), 8 if room > 0.5 else 6, _equipment(placed)
         names = [
             title_text(tags[site], *filter(None, [about.get(instance.sites[site])]))
             for site in opened
