@@ -353,6 +353,7 @@ def named_loads(sites: tuple[str, ...], loads: Floats) -> Mapping[str, float]:
 
 def with_bound(result: Result, bound: float, proven: bool) -> Result:
     """Add a lower bound to a result; `proven` says that its placement meets the bound."""
+    bound = float(bound)  # a NumPy number would print with its type
     if result.status != "feasible" or result.objective is None:
         return replace(result, bound=bound)
     if proven:

@@ -199,7 +199,7 @@ class Solver:
             result = replace(result, status="infeasible", reason=reason)
         else:
             reason = verdict.obstacle or why_nothing_found(quota)
-            result = replace(result, bound=verdict.bound, reason=reason)
+            result = replace(result, bound=float(verdict.bound), reason=reason)
         return replace(result, seconds=quota.elapsed)
 
     def search(

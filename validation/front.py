@@ -239,7 +239,7 @@ def _describe(solver: Solver, n: int, objective: TradeOff, traced: Traced, quota
         route=model.route if model else None,
         own_model=model,
         points=tuple(checked_point(limits, n, *point) for point in traced.points),
-        bounds=tuple(BoundStep(*stair) for stair in traced.stairs),
+        bounds=tuple(BoundStep(*map(float, stair)) for stair in traced.stairs),
         bound_lines=tuple(bound_line(*line) for line in traced.lines),
         sweep=None,
         instance=instance,

@@ -44,7 +44,7 @@ class MarkNames(Artist):
                 bbox={
                     "boxstyle": "round,pad=0.12",
                     "color": "white",
-                    "alpha": 0.95,
+                    "alpha": 0.85,
                     "linewidth": 0,
                 },
                 zorder=6,

@@ -236,6 +236,7 @@ def test_the_overviews_caption_stands_alone(run):
     (caption,) = re.findall(r"\\caption\{Overview.*", latex)
     for words in ("lower is better", "All 4 optima are proven.", "lslb is local search with load"):
         assert words in caption
+    assert "Distances are " in caption
     assert latex.index(caption) < latex.index("What the names stand for")
     assert "nolinebreak" not in latex  # captions are copied into papers
     weighted, variance, _ = next(key_lines(found())).split("; ")

@@ -167,10 +167,12 @@ def test_a_long_front_prints_short():
     assert [lines[row].split()[:2] for row in (2, -2)] == [["100", "5050"], ["199", "1"]]
 
 
-def test_the_ends_of_a_lambda_range_are_plain_floats():
-    points = ep.front(ep.read("lattice:4x4", weights="random:3-9", distance="euclid"), 3).points
-    assert len(points) > 1
-    assert {type(end) for point in points for end in point.lambda_range or ()} == {float}
+def test_ranges_and_bounds_are_plain_floats():
+    germany = ep.read("sndlib:germany50", distance="geo")
+    found, best = ep.front(germany, 4, tolerance=0.1), ep.solve(germany, 5, tolerance=0.2)
+    ends = [end for point in found.points for end in point.lambda_range or ()]
+    numbers = [*ends, *(step.total_cost for step in found.bounds), best.bound, best.gap]
+    assert set(map(type, numbers)) == {float}
 
 
 def test_only_a_late_front_of_fractional_demands_advises_rounding():

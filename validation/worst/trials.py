@@ -67,6 +67,7 @@ class Judge:
         goal = self.options.objective(instance, self.n, self.objective, self.lam)
         made = attempt(self.method, solver, self.n, goal, work)
         found = describe(instance, self.n, goal, self.method.name, made)
+        found = replace(found, as_assigned=self.method.as_assigned)
         margin = min(_MARGIN_SECONDS, self.options.seconds / 2)
         if made.seconds > max(_SLOWER * self.slowest + margin, quota.remaining):
             quota = self.whole  # the method used up the time, and is judged all the same
