@@ -10,6 +10,7 @@ import inspect
 import re
 from typing import Any
 
+from docutils import nodes
 from pygments.lexers.special import TextLexer
 
 import edgeplace
@@ -41,11 +42,13 @@ html_show_copyright = False
 
 
 def navigation(contents: str) -> str:
-    """Return a hidden table of contents for each heading of the first page, from its links."""
+    """Return a hidden table of contents for each heading of the first page, from its links.
+
+    The entries take the pages' own titles.
+    """
     trees = []
     for part in contents.split("\n## ")[1:]:
-        links = re.findall(r"^- \[(.*?)\]\((.*?)\)", part, re.M)
-        entries = "".join(f"{title} <{page}>\n" for title, page in links)
+        entries = "".join(f"{page}\n" for page in re.findall(r"^- \[.*?\]\((.*?)\)", part, re.M))
         trees.append(
             f"\n```{{toctree}}\n:hidden:\n:caption: {part.splitlines()[0]}\n\n{entries}```\n"
         )
@@ -88,7 +91,15 @@ def add_directives(app: Any, page: str, source: list[str]) -> None:
         source[0] += reference()
 
 
+def set_dashes(app: Any, tree: Any, page: str) -> None:
+    """Turn the -- that Sphinx puts after a parameter's name into a dash, as smartquotes would."""
+    for fields in tree.findall(nodes.field_list):
+        for text in [each for each in fields.findall(nodes.Text) if each == " -- "]:
+            text.parent.replace(text, nodes.Text(" \N{EN DASH} "))
+
+
 def setup(app: Any) -> None:
-    """Tell Sphinx to call `add_directives` on each page, and to show CSV as plain text."""
+    """Tell Sphinx to call our two functions on each page, and to show CSV as plain text."""
     app.add_lexer("csv", TextLexer)
     app.connect("source-read", add_directives)
+    app.connect("doctree-resolved", set_dashes)
