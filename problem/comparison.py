@@ -60,7 +60,8 @@ def beside_optimum(value: float | None, best: float, bound: float) -> str:
     if value is None or not best or value == best:
         return sentence
     side = f"{_share(abs((value - best) / best))} {'above' if value > best else 'below'}"
-    return f"{sentence} This placement, which breaks them, is {side} {number(best)}."
+    base = f"the best known value, {number(best)}" if bound < best else "it"
+    return f"{sentence} This placement, which breaks them, is {side} {base}."
 
 
 def _extent(best: float, bound: float) -> str:

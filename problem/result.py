@@ -26,7 +26,7 @@ from edgeplace.problem.display import (
     finite,
     number,
     number_down,
-    percent,
+    percent_up,
 )
 from edgeplace.problem.equipment.queue_needs import why_no_response_time
 from edgeplace.problem.errors import counted, name_some
@@ -107,6 +107,8 @@ class Result(Document, Detailed[float | None]):
     opens: tuple[str, ...] | None = field(default=None, metadata=LATER)
     closes: tuple[str, ...] | None = field(default=None, metadata=LATER)
     instance: Instance | None = field(default=None, compare=False, metadata=NOT_JSON)
+    # Under N = auto: a proven lower bound on the number of servers.
+    least_n: int | None = field(default=None, compare=False, metadata=NOT_JSON)
     sites_only: bool = field(default=False, compare=False, metadata=NOT_JSON)
     is_scored_anyway: bool = field(default=False, compare=False, metadata=NOT_JSON)  # see `flaw`
     # How the user would ask for the method's "+assign" variant, if not by the method's name.
@@ -118,7 +120,7 @@ class Result(Document, Detailed[float | None]):
         if self.sites:
             value = f"{self.objective_name} = {number(self.objective)}"
             if self.gap is not None and self.optimum is None and self.status != "optimal":
-                value += f", bound {number_down(self.bound)}, gap {percent(self.gap)}"
+                value += f", bound {number_down(self.bound)}, gap {percent_up(self.gap)}"
             lines += [
                 value,
                 f"total cost {number(self.total_cost)}, mean cost {number(self.mean_cost)}, "
@@ -257,7 +259,7 @@ class Result(Document, Detailed[float | None]):
         shown = self.instance.site_names.shown if self.instance else str
         moves = [
             f"{verb} {name_some([shown(site) for site in sites])}"
-            for verb, sites in (("opens", self.opens), ("closes", self.closes))
+            for verb, sites in (("opens", self.opens), ("drops", self.closes))
             if sites
         ]
         change = ", and ".join(moves) or "keeps these sites, and assigns the nodes differently"

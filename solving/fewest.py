@@ -66,7 +66,7 @@ def _first_solvable(request: Request, nothing: Result, work: Work, quota: Quota)
         reason = f"There is no placement even without the model's constraints. {cause}"
         return replace(nothing, status="infeasible", reason=reason)
     for n in range(int(needed.least), needed.most + 1):
-        result = request.solve(n, work, quota)
+        result = replace(request.solve(n, work, quota), least_n=n)
         if result.status == "feasible":
             return prefaced(result, _LEAST_N.format(n))
         if result.status != "infeasible":
@@ -87,6 +87,7 @@ def _best_with(fewest: LeastServers, request: Request, work: Work, quota: Quota)
         result = request.solve(space.n, work, quota)
     else:
         result = with_servers(request, space.n, work, space.archive.points[0].placement)
+    result = replace(result, least_n=space.n if fewest.is_settled else int(fewest.proof.least))
     if fewest.is_settled:
         return result if result.status == "optimal" else prefaced(result, _LEAST_N.format(space.n))
     needed = f"at least {fewest.proof.least:.0f} servers are needed"
@@ -110,7 +111,7 @@ def _first_that_fits(request: Request, work: Work, quota: Quota) -> Result | Non
         work.label = f"{request.method.name}, N = {n}"
         result = with_servers(request, n, within_limit)
         if result.status != "violating":
-            return result
+            return replace(result, least_n=int(fewest))
         if quota.expired:
             break
     return None

@@ -93,7 +93,7 @@ def draw_placement(
     opened = [instance.site_index[site] for site in sites]
     site_of = np.array([instance.site_index[assignment[node]] for node in instance.nodes])
     colour_of = np.zeros(len(instance.sites), int)
-    for site, colour in cluster_colours(at.sites, opened).items():
+    for site, colour in cluster_colours(at.sites, opened, areas=(at.clients, site_of)).items():
         colour_of[site] = colour
     colours = to_rgba_array(CLUSTERS)[colour_of]
     room = _room(axes)

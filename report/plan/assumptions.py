@@ -9,6 +9,7 @@ from edgeplace.problem.equipment.server_type import ServerType
 from edgeplace.problem.errors import counted
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.limits.kinds import Distance, Limit, SiteAmounts
+from edgeplace.problem.metrics.points import PointMetric
 from edgeplace.problem.objectives.expense import Expense
 from edgeplace.report.plan.measures import amount, has_unit_demands, unit_of
 from edgeplace.report.plan.words import listed, site_list, site_name
@@ -41,9 +42,11 @@ def assumptions(plan: Plan, most: int | None = None) -> list[tuple[str, str]]:
     # A user's model may limit anything.
     free = [words for name, words in _USUAL.items() if name not in given and not plan.model]
     is_default = objective_named(plan.objective_name) is Expense and "distance_price" not in given
+    is_straight = instance.layout.geographic and isinstance(instance.metric, PointMetric)
     return [
         ("demand", _demand(instance)),
         ("candidate sites", f"{len(instance.sites):,}, and each client uses one server"),
+        *[("distances", "in a straight line, not along roads or cables")] * is_straight,
         *limits(instance, most),
         *[("distance price", f"{_given(instance.distance_price)}, the default")] * is_default,
         *[("no limit on", ", ".join(free))] * bool(free),

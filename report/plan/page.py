@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from edgeplace.milp.objectives import objective_named
 from edgeplace.problem.errors import counted
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.names import Names
@@ -52,7 +51,7 @@ def write_plan_page(path: Path, plan: Plan, title: str | None = None) -> None:
         "summary": _summary(plan),
         "gains": _gains(plan),
     }
-    aim = [("aim", " ".join([words.goal_sentence(plan), *_passed_over(plan)]))] * has_aim(plan)
+    aim = [("aim", words.aim_sentences(plan))] * has_aim(plan)
     render_page(
         path,
         title=title or _title(plan),
@@ -81,11 +80,11 @@ def _summary(plan: Plan) -> dict[str, Any]:
 
 
 def _gains(plan: Plan) -> dict[str, Any]:
-    """Return the table of gains, with how many sites each N opens and closes."""
+    """Return the table of gains, with how many sites each N opens and drops."""
     header, rows = tables.gains(plan)
     counts = (map(len, after.changes_from(before)) for before, after in tables.steps(plan))
     rows = [[*row, *its] for row, its in zip(rows, counts, strict=True)]
-    return table_data([*header, "sites opened", "sites closed"], rows)
+    return table_data([*header, "sites opened", "sites dropped"], rows)
 
 
 def _title(plan: Plan) -> str:
@@ -99,34 +98,36 @@ def _title(plan: Plan) -> str:
     return f"A plan for {servers}" + f", by {first.method}" * (first.method != "exact")
 
 
-def _passed_over(plan: Plan) -> list[str]:
-    """Return a sentence on each figure of the page that the plans were not chosen for."""
-    objective, shown = objective_named(plan.objective_name), measures_in(plan)
-    notes = {
-        "Other plans may cover more.": "coverage" in shown and not objective.heeds_coverage,
-        "Queues play no part in that, so a server may be full.": "response_time" in shown
-        and objective.measure != "response_time",
-    }
-    return [note for note, applies in notes.items() if applies]
-
-
 def _for_planners(instance: Instance, at: Positions) -> dict[str, Any]:
     """Return the JSON data that a plan's HTML page needs beyond the drawing of the network.
 
-    That is the units, the coverage radius, the sites that must open, the ids and names as CSV
-    cells, and the true extent of the map.
+    That is the units, the coverage radius, the sites that must or must not open, the ids and
+    names as CSV cells, and the true extent of the map.
     """
     return {
         "unit": instance.distance_unit,
         "load_unit": unit_of(instance, "max_load"),
         "radius": instance.radius,
         "fixed": np.flatnonzero(instance.fixed).tolist(),
+        "excluded": _excluded_nodes(instance),
         "node_cells": _as_cells(instance.nodes),
         "site_cells": _as_cells(instance.sites),
         "node_name_cells": _name_cells(instance.nodes, instance.node_names),
         "site_name_cells": _name_cells(instance.sites, instance.site_names),
         "extent": at.scale and [float((at.high - at.low).max()) * at.scale[0], at.scale[1]],
     }
+
+
+def _excluded_nodes(instance: Instance) -> list[int]:
+    """Return the indices of the clients at which an excluded site stands.
+
+    An excluded site that is no client has left the instance, and its place with it.
+    """
+    if not instance.excluded or (instance.own_client < 0).any():
+        return []
+    names, sites = set(instance.excluded), set(instance.own_client.tolist())
+    shown = map(instance.node_names.shown, instance.nodes)
+    return [node for node, name in enumerate(shown) if name in names and node not in sites]
 
 
 def _as_cells(texts: Sequence[str]) -> list[str]:

@@ -8,28 +8,35 @@ from edgeplace.problem.errors import counted
 from edgeplace.problem.result import Result
 from edgeplace.report.answers import type_counts
 from edgeplace.report.plan.measures import measure_text, measures_in, points
-from edgeplace.report.plan.words import site_list, standing
+from edgeplace.report.plan.words import further_remarks, site_list, standing, without_options
 from edgeplace.report.tables.cells import Cell
 from edgeplace.validation.plans.types import Plan, PlanRow
 
-AFRESH_NOTE = "Each number of servers is planned afresh, so a larger plan can close sites."
+AFRESH_NOTE = (
+    "Each number of servers is planned afresh, so a larger plan can drop a site of a smaller one."
+)
 
 
-def summary(plan: Plan, in_full: bool = False) -> Table:
+def summary(plan: Plan, in_full: bool = False, is_narrow: bool = False) -> Table:
     """Return the table of the plan's measures, with a row for each N.
 
-    `in_full` keeps every digit, and adds the total cost and the remarks.
+    `in_full` keeps every digit, and adds the total cost and the remarks. `is_narrow` leaves out
+    the number of new servers.
     """
     labels, types = measures_in(plan), ["types"] * bool(plan.instance.servers)
+    existing = {plan.instance.sites[site] for site in plan.instance.fixed.nonzero()[0]}
+    new = ["new"] * (bool(existing) and not is_narrow)
     rows: list[list[Cell]] = []
     for row, result in zip(plan.rows, plan.results, strict=True):
         cells = [getattr(row, at) for at in labels]
         cells = cells if in_full else list(map(measure_text, labels, cells))
         cells += [type_counts(result)] * len(types)
-        more: list[Cell] = [row.total_cost, " ".join([*result.violations[:1], *result.remarks])]
-        rows.append([row.n, *cells, standing(result), *more * in_full])
+        remark = without_options([*result.violations[:1], *further_remarks(result)])
+        more: list[Cell] = [row.total_cost, remark]
+        added = [len(set(result.sites) - existing) if result.sites else None] * len(new)
+        rows.append([row.n, *added, *cells, standing(result), *more * in_full])
     more_labels = [plan.instance.with_unit("total_cost", "total cost"), "remark"]
-    return ["servers", *labels.values(), *types, "standing", *more_labels * in_full], rows
+    return ["servers", *new, *labels.values(), *types, "standing", *more_labels * in_full], rows
 
 
 def gains(plan: Plan, in_full: bool = False) -> Table:
@@ -63,7 +70,7 @@ def steps(plan: Plan) -> Iterator[tuple[Result, Result]]:
 
 
 def changes(plan: Plan, most: int | None = None) -> Table:
-    """Return a table of the sites that each N opens and closes, against the N before it.
+    """Return a table of the sites that each N opens and drops, against the N before it.
 
     A cell names at most `most` sites.
     """
@@ -71,7 +78,7 @@ def changes(plan: Plan, most: int | None = None) -> Table:
         [after.n, *(site_list(plan.instance, at, most) or "-" for at in after.changes_from(before))]
         for before, after in steps(plan)
     ]
-    return ["servers", "opens", "closes"], rows
+    return ["servers", "opens", "drops"], rows
 
 
 def reasons(plan: Plan) -> Iterator[str]:

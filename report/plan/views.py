@@ -45,16 +45,18 @@ class Views:
         violations = list(result.violations[:_MOST_VIOLATIONS])
         if more := len(result.violations[_MOST_VIOLATIONS:]):
             violations.append(f"And {more:,} more.")
-        remarks = [*result.remarks, *words.optimum_meaning(result)]
-        found = self._about(result, words.claim(result), words.without_options(remarks))
+        headline, *remarks = filter(None, [words.fewest_claim(result), words.claim(result)])
+        remarks += [*words.further_remarks(result), *words.optimum_meaning(result)]
+        found = self._about(result, headline, words.without_options(remarks))
         found |= {"n": result.n, "violations": violations, "proven": result.status == "optimal"}
         if not result.sites:
             return found | {"impossible": result.status == "infeasible"}
-        self._colours = cluster_colours(self._at.sites, self._opened(result), self._colours)
         site_of, distances = served(result)
+        opened, areas = self._opened(result), (self._at.clients, site_of)
+        self._colours = cluster_colours(self._at.sites, opened, self._colours, areas)
         rows = [row for row in self._plan.what_if or () if row.n == result.n]
         worst = what_if.worst_failures(rows)
-        found |= self._servers(result, result, self._opened(result)) | {
+        found |= self._servers(result, result, opened) | {
             "site_of": site_of.tolist(),
             "distances": _short(distances.tolist()),
             "changes": self._before and self._changes(self._before, result),
@@ -83,7 +85,7 @@ class Views:
         opens, closes = after.changes_from(before)
         sentence = (
             f"Against the plan for {counted(len(before.sites), 'server')}, it opens "
-            f"{counted(len(opens), 'site')} and closes {len(closes) or 'none'}."
+            f"{counted(len(opens), 'site')} and drops {len(closes) or 'none'}."
         )
         index = self._instance.site_index
         return {

@@ -24,9 +24,9 @@ FAILURE_NOTE = (
     "unserved or, if none does, raises that distance most."
 )
 REFUSAL_NOTE = (
-    "If a site is refused, as many servers are placed anew without it. It is essential if that is "
-    f"impossible or at least {ESSENTIAL:.0%} worse, and replaceable if that is at most "
-    f"{REPLACEABLE:.0%} worse. In between, it is replaceable at a loss."
+    "If a site is refused, say by its owner, as many servers are placed anew without it. Its role "
+    f"is essential if that is impossible or at least {ESSENTIAL:.0%} worse, and replaceable if "
+    f"that is at most {REPLACEABLE:.0%} worse. In between, it is replaceable at a loss."
 )
 _ROLES = {"useful": "replaceable at a loss", "existing": "already built"}
 _MOST_TAKERS = 4
@@ -102,12 +102,11 @@ def unserved_words(instance: Instance, row: WhatIf) -> str:
     if row.unserved is None:
         return "no assignment was found in time"
     if not row.unserved:
-        return "the rest cannot serve all, as whole clients do not fit the room that is left"
-    what = amount(instance, "max_load", row.unserved)
+        return "the others cannot serve all, as whole clients do not fit the room that is left"
+    what = f"at least {amount(instance, 'max_load', row.unserved)}"
     what = what if unit_of(instance, "max_load") else f"a demand of {what}"
-    when = f" in {instance.periods[instance.busiest]}" if instance.is_varying else ""
-    near = " near enough" * bool(np.isfinite(instance.max_distance))
-    return f"the rest cannot serve all, with no room{near} for at least {what}{when}"
+    when = f" in period {instance.periods[instance.busiest]}" if instance.is_varying else ""
+    return f"the others leave {what} unserved{when}"
 
 
 def moves_story(before: Result, after: Result, failed: str) -> str:
@@ -140,11 +139,12 @@ def _failure_words(plan: Plan, row: WhatIf) -> str:
         return unserved_words(instance, row)
     at_most = " at most" * (fails.status != "optimal")
     rise = "" if row.failure_rise is None else f" ({_signed(row.failure_rise)}{at_most})"
-    load = amount(instance, "max_load", fails.max_load)
+    old, load = rounded(before.max_load), amount(instance, "max_load", fails.max_load)
+    load = f"unchanged at {load}" if old == rounded(fails.max_load) else f"{old} to {load}"
     parts = [
         f"mean distance {_mean_change(instance, before, fails)}{rise}",
         f"worst {with_unit(instance, fails.worst_distance or 0.0)}",
-        f"largest load {rounded(before.max_load)} to {load}",
+        f"largest load {load}",
     ]
     parts += [] if fails.coverage is None else [f"coverage {share(fails.coverage)}"]
     if before.response_time is not None:
@@ -179,7 +179,7 @@ def refusal_words(plan: Plan, row: WhatIf, most: int | None = None) -> str:
         change = f"rises {'at most ' * (not is_proven)}{percent(rise)}"
     others = [site for site in row.closes if site != row.site]
     moves = f"opens {site_list(instance, row.opens, most)}"
-    moves += f"; also closes {site_list(instance, others, most)}" * bool(others)
+    moves += f"; also drops {site_list(instance, others, most)}" * bool(others)
     return f"{name.removeprefix('the ').partition(':')[0]} {change}, from {values}; {moves}"
 
 

@@ -12,11 +12,13 @@ from edgeplace.problem.result import Result
 from edgeplace.report.answers import capacities
 from edgeplace.report.plan.measures import amount, measures_in, points, with_unit
 from edgeplace.report.text import shortened
-from edgeplace.validation.plans.flattening import FLAT, flattening
+from edgeplace.validation.plans.flattening import FLAT, Flattening, flattening
 from edgeplace.validation.plans.types import Plan, mean_kinds
 
 _SHORT_LABEL, _LONG_LABEL = 24, 48  # letters
 _QUOTED, _OPTION = re.compile(r"""(?<!\w)('.*?'|".*?")(?!\w)"""), re.compile(r" --?[a-z]|\+assign")
+_ON_LEAST_N = re.compile(r"N = \d+ is (?:not )?proven to be the least;[^.]*\. ?")
+_REACHED = re.compile(r" ?The run reached a tolerance of (\S+%)\.")
 
 
 def standing(result: Result) -> str:
@@ -39,6 +41,32 @@ def claim(result: Result) -> str:
     if words.endswith("best"):
         return f"This plan {'is ' * (not result.is_beaten)}{words} for {servers}."
     return f"This plan of {servers} {words}."
+
+
+def fewest_claim(result: Result) -> str | None:
+    """Return a sentence on whether fewer servers would do, if the fewest were asked for."""
+    count, instance = len(result.sites), result.instance
+    if result.least_n is None or not count or result.violations:
+        return None
+    verb = "keeps" if count == 1 else "keep"
+    keep = f"{verb} the limits"
+    if instance and instance.is_varying:
+        keep += f" in all {len(instance.periods):,} periods"
+    servers = counted(count, "server")
+    if result.least_n >= count:
+        return f"{servers} {'is' if count == 1 else 'are'} the fewest that {keep} (proven)."
+    needed = f" At least {result.least_n:,} are needed." * (result.least_n > 1)
+    return f"{servers} {keep}, but fewer may do.{needed}"
+
+
+def further_remarks(result: Result) -> list[str]:
+    """Return a result's remarks, without those that repeat its gap or its `fewest_claim`."""
+    remarks = result.remarks
+    if fewest_claim(result):
+        remarks = [_ON_LEAST_N.sub("", each) for each in remarks]
+    if result.gap is not None and result.optimum is None:
+        remarks = [_REACHED.sub("", each) for each in remarks]
+    return list(filter(None, remarks))
 
 
 def optimum_meaning(result: Result) -> list[str]:
@@ -66,6 +94,18 @@ def goal_sentence(plan: Plan) -> str:
     )
 
 
+def aim_sentences(plan: Plan) -> str:
+    """Return what the plan minimises, and which of its figures it was not chosen for."""
+    objective, shown = objective_named(plan.objective_name), measures_in(plan)
+    notes = {
+        goal_sentence(plan): True,
+        "Other plans may cover more.": "coverage" in shown and not objective.heeds_coverage,
+        "Queues play no part in that, so a server may be full.": "response_time" in shown
+        and objective.measure != "response_time",
+    }
+    return " ".join(note for note, applies in notes.items() if applies)
+
+
 def advice(plan: Plan) -> tuple[str, str] | None:
     """Return a sentence on where a plan's gains flatten, and the figures and the rule behind it."""
     if (found := flattening(plan)) is None:
@@ -90,25 +130,59 @@ def advice(plan: Plan) -> tuple[str, str] | None:
     name = measures_in(plan, with_units=False)[measure]
     value = getattr(found.row, measure)
     if measure == "coverage":
-        gain = f"{points(found.largest_gain)} points"
         state = f"{share(value)} of the demand is within {with_unit(instance, instance.radius)}"
         state += " of its server"
     else:
-        gain = amount(instance, measure, found.largest_gain)
         state = f"the {name} is {amount(instance, measure, value)}"
-    state = f"With {servers}, {state}."
+    state = f"With {servers}, {state}.{_against_today(plan, found)}"
     if found.kind == "level":
         return (
             f"Suggested: {servers}. More gain nothing.",
             f"{state} No other number does better.{unsure}",
         )
-    yardstick = f"{FLAT:.0%} of the largest such gain in this table, which is {gain}.{unsure}"
-    name = "coverage" if measure == "coverage" else "that"
+    gain = _gain_words(instance, measure, found.deciding_gain)
+    rule = (
+        f"A gain counts as flat below {_gain_words(instance, measure, FLAT * found.largest_gain)}, "
+        f"which is {FLAT:.0%} of the largest in this table.{unsure}"
+    )
+    name = "coverage" if measure == "coverage" else f"the {name}"
     if found.kind == "flat":
-        rule = f"Any larger number improves {name}, per added server, by less than {yardstick}"
-        return f"Suggested: {servers}. The gains flatten after that.", f"{state} {rule}"
-    rule = f"The last server still improves {name} by at least {yardstick}"
-    return f"The gains have not flattened by {servers}, the most compared.", f"{state} {rule}"
+        more = f"Further servers improve {name} by at most {gain} each."
+        more = more if found.deciding_gain > 0 else f"Further servers do not improve {name}."
+        return f"Suggested: {servers}. The gains flatten after that.", f"{state} {more} {rule}"
+    added = found.row.n - [row.n for row in plan.rows if row.max_load is not None][-2]
+    last = f"The last server still improves {name} by {gain}."
+    if added > 1:
+        last = f"The last {added:,} servers still improve {name} by {gain} each."
+    return (
+        f"The gains have not flattened by {servers}, the most compared.",
+        f"{state} {last} {rule}",
+    )
+
+
+def _gain_words(instance: Instance, measure: str, gain: float) -> str:
+    """Format a gain in a measure with its unit, which for coverage is percentage points."""
+    return f"{points(gain)} points" if measure == "coverage" else amount(instance, measure, gain)
+
+
+def _against_today(plan: Plan, found: Flattening) -> str:
+    """Return sentences on how many of a row's servers are new, and on their gain over today.
+
+    Today is the plan's row that has only the existing servers, if there is one.
+    """
+    existing, measure = int(plan.instance.fixed.sum()), found.measure
+    if not 0 < existing < found.row.n:
+        return ""
+    new = found.row.n - existing
+    words = f" Of those servers, {new:,} {'is' if new == 1 else 'are'} new."
+    today = next((getattr(row, measure) for row in plan.rows if row.n == existing), None)
+    if today is None:
+        return words
+    gain = (getattr(found.row, measure) - today) * (1 if measure == "coverage" else -1)
+    return (
+        f"{words} The {'loss' if gain < 0 else 'gain'} against today's "
+        f"{counted(existing, 'server')} is {_gain_words(plan.instance, measure, abs(gain))}."
+    )
 
 
 def chosen_result(plan: Plan) -> Result:
@@ -130,6 +204,7 @@ def overload_sentence(result: Result) -> str:
 
 def without_options(remarks: Sequence[str]) -> str:
     """Join remarks, spell out N, and leave out each sentence that advises an option."""
+    remarks = [_REACHED.sub(r" What was found is within \1 of the best.", at) for at in remarks]
     parts = (part for remark in remarks for part in re.split(r"(?<=\.) (?=[A-Z])", remark))
     kept = (part for part in parts if not _OPTION.search(_QUOTED.sub("", part)))
     return " ".join(

@@ -6,11 +6,12 @@ from pathlib import Path
 from edgeplace.networks.tables.workbook import FIRST_SHEET, SECOND_SHEET
 from edgeplace.problem.display import Table
 from edgeplace.problem.result import Result
+from edgeplace.report.answers import capacities
 from edgeplace.report.plan import tables
 from edgeplace.report.plan.assumptions import PERIODS_NOTE, assumptions
 from edgeplace.report.plan.servers import clients, servers
 from edgeplace.report.plan.what_if import what_if_notes, what_if_table
-from edgeplace.report.plan.words import advice, goal_sentence
+from edgeplace.report.plan.words import advice, aim_sentences, fewest_claim
 from edgeplace.report.tables.cells import Cell
 from edgeplace.report.tables.workbook import write_sheets
 from edgeplace.validation.plans.request import as_plan
@@ -23,7 +24,7 @@ def write_plan_workbook(path: Path, answer: Result | Plan, title: str | None = N
     For a placement, the first sheet is its table of nodes and sites, which `check` can read back.
     """
     plan = as_plan(answer)
-    sheets = {} if isinstance(answer, Plan) else {FIRST_SHEET: answer.as_table()}
+    sheets = {} if isinstance(answer, Plan) else {FIRST_SHEET: _placement(answer)}
     header, rows = tables.summary(plan, in_full=True)
     sheets[SECOND_SHEET] = header, [*rows, [], *([note] for note in _notes(plan, title) if note)]
     header, rows = tables.gains(plan, in_full=True)
@@ -57,14 +58,23 @@ def write_plan_workbook(path: Path, answer: Result | Plan, title: str | None = N
     write_sheets(path, sheets)
 
 
+def _placement(result: Result) -> Table:
+    """Return the table of nodes and sites, with the type and capacity of typed servers."""
+    header, rows = result.as_table()
+    if not (types := result.server_types):
+        return header, rows
+    room = dict(zip(result.sites, capacities(result, result.instance), strict=True))
+    return [*header, "type", "capacity"], [[node, at, types[at], room[at]] for node, at in rows]
+
+
 def _notes(plan: Plan, title: str | None) -> list[str | None]:
     """Return the lines under the summary: the advice, the aim, and all that was assumed."""
     instance = plan.instance
     return [
         title,
+        *map(fewest_claim, plan.results),
         " ".join(advice(plan) or ()),
-        goal_sentence(plan),
-        plan.note,
+        aim_sentences(plan),
         *(f"{name.capitalize()}: {value}." for name, value in assumptions(plan)),
         PERIODS_NOTE * instance.is_varying,
         f"Read {plan.network} ({plan.source})",

@@ -31,7 +31,8 @@ def fullness(utilisation: float | None) -> str | None:
     """Format a server's utilisation as a whole percentage, which is 100% only if it is full."""
     if utilisation is None:
         return None
-    return f"{min(utilisation, 0.99) if utilisation < 1 - 1e-12 else utilisation:.0%}"
+    shown = min(utilisation, 0.99) if utilisation < 1 - 1e-12 else utilisation
+    return f"{100 * shown * (1 + 1e-12):.0f}%"  # a half rounds up, as on the map
 
 
 def numeric_columns(width: int, rows: Sequence[Sequence[str]]) -> list[bool]:

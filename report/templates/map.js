@@ -3,6 +3,7 @@
 const MOST_NAMES = 25;
 const NARROW_MAP = 480; // pixels
 const MOST_SINGLE_NODES = 1500; // beyond this a server's nodes are one shape, with no hints
+const MOST_AVOIDED = 300; // nodes: among more, a name finds no clear place
 const FADED = 0.2;
 
 const isFaded = (shown, node) => shown.stressed?.has(node) === false;
@@ -72,7 +73,14 @@ function drawMap(network, shown) {
   if (nodes.length <= MOST_SINGLE_NODES) drawNodes(map, network, shown, nodes, radius);
   const triangles = network.separate_sites.map((site) => `M${sites[site]}m0-3l3 5h-6z`);
   strokes(triangles.join(""), "#555", 0.7);
-  drawServers(map, network, shown, sites, width);
+  const reach = 2 * radius + 2;
+  for (const node of network.excluded ?? []) {
+    const [[x, y], slant] = [nodes[node], reach / Math.SQRT2];
+    const ring = `M${x - reach} ${y}a${reach} ${reach} 0 1 0 0-0.01`;
+    map.append(svg("path", { d: `${ring}M${x - slant} ${y + slant}L${x + slant} ${y - slant}`, class: "excluded" }));
+  }
+  const dots = nodes.length <= MOST_AVOIDED ? nodes.map((node) => boxAround(node, [radius, radius])) : [];
+  drawServers(map, network, shown, sites, width, dots);
   const areas = nodes.length <= MOST_SINGLE_NODES ? "; a node's area is its demand" : "";
   byId("map-note").textContent = `Squares are servers${areas}. ${equipmentKey(shown) ?? ""} ${network.note}`.replace("  ", " ");
   return scale;
@@ -90,7 +98,7 @@ function drawNodes(map, network, shown, nodes, radius) {
   });
 }
 
-function drawServers(map, network, shown, sites, width) {
+function drawServers(map, network, shown, sites, width, dots) {
   const sides = serverScales(shown).map((scale) => scale * clamp(50 / Math.sqrt(shown.sites.length), 4, 14));
   const about = new Map(shown.sites.map((site, server) => [site, equipment(shown, server)]));
   const described = (text, site) => (about.get(site) ? `${text} (${about.get(site)})` : text);
@@ -111,7 +119,7 @@ function drawServers(map, network, shown, sites, width) {
   const inView = shown.sites.filter((site) => contains(within, boxAround(sites[site], [0, 0])));
   const marks = inView.map((site) => sites[site]);
   const draw = (texts) =>
-    drawNames(map, inView.map((site) => [texts[site], sites[site]]), marks, largest(sides) / 2 + 1, within);
+    drawNames(map, inView.map((site) => [texts[site], sites[site]]), marks, largest(sides) / 2 + 1, within, dots);
   const named = (group) => group.querySelectorAll("text").length;
   // Where some names have no room, the ids may be shorter. The list of loads has both.
   const usual = width < NARROW_MAP ? briefTags(network) : network.site_tags;

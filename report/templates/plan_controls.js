@@ -1,6 +1,7 @@
 // Which plan is shown and what happens to it, the controls that change that, and the page's address.
 
 const LEAST_WIDTH = 200; // pixels: a hidden frame has none, and nothing can be drawn in it
+const MOST_WORST = 4; // failures that are named as hurting most
 
 let choice; // { plan, lost: a site or -1, event: "fails", "refused" or "best" }
 let showsAllStrips = false;
@@ -101,7 +102,7 @@ function tell({ plan, other, lost, event, isChanged, opens, closes }) {
   byId("story").textContent = other || missing ? sentences(story, !isChanged && "The map shows that server's clients.") : worstFailure(plan);
   const lists = !other && plan.violations.length ? [folding("What it breaks", plan.violations)] : [];
   if (isChanged && event !== "fails") {
-    const words = `It opens ${counted(opens.length, "site")} and closes ${closes.length}.`;
+    const words = `It opens ${counted(opens.length, "site")} and drops ${closes.length}.`;
     if (opens.length + closes.length) lists.push(changesList(words, { opens, closes }));
   } else if (lost < 0 && plan.changes) {
     lists.push(changesList(plan.changes.words, plan.changes));
@@ -112,8 +113,10 @@ function tell({ plan, other, lost, event, isChanged, opens, closes }) {
 function worstFailure({ servers, harms }) {
   const worst = sitesOf(servers ?? {}).filter((_, server) => harms[server]);
   if (!worst.length) return "";
-  const others = worst.length > 1 ? `, as does that of ${counted(worst.length - 1, "other")}` : "";
-  return `The failure of ${fullName(network, worst[0])} ${harms.find(Boolean)}${others}.`;
+  const names = worst.slice(0, MOST_WORST).map((site) => fullName(network, site));
+  if (worst.length > MOST_WORST) names.push(counted(worst.length - MOST_WORST, "other"));
+  const which = names.length > 1 ? `${names.slice(0, -1).join(", ")} or ${names.at(-1)}` : names[0];
+  return `The failure of ${which} ${harms.find(Boolean)}.`;
 }
 
 function mapKey(view) {
@@ -127,6 +130,7 @@ function mapKey(view) {
       network.nodes.length <= MOST_SINGLE_NODES &&
       `A larger dot has more demand${data.periods ? " on average" : ""}.`,
     network.separate_sites.length > view.sites.length && "Triangles are other sites.",
+    network.excluded.length > 0 && "A struck ring marks an excluded site.",
     lost >= 0 && `The cross is the ${event === "fails" ? "failed server" : "refused site"}.`,
     view.stressed && `The clients that ${isChanged ? "keep their server" : "others serve"} are pale.`,
     network.note,
@@ -166,7 +170,12 @@ byId("count").append(...data.placements.map((each) => html("option", {}, each.n)
 byId("choosing").hidden = data.placements.length < 2;
 byId("gains-card").hidden = !data.gains.rows.length;
 if (byId("summary")) {
-  const choosing = (cells, row) => cells.with(0, pressable(cells[0], () => chooseCount(data.placements[row])));
+  const types = data.summary.header.indexOf("types");
+  const unbroken = (text) => text.split(/(?<=,) /).flatMap((each) => [" ", html("span", { class: "type" }, each)]).slice(1);
+  const choosing = (cells, row) =>
+    cells
+      .map((cell, column) => (column === types ? unbroken(cell) : cell))
+      .with(0, pressable(cells[0], () => chooseCount(data.placements[row])));
   fill("summary", table({ ...data.summary, rows: data.summary.rows.map(choosing) }));
 }
 fill("gains", table(data.gains));

@@ -42,7 +42,7 @@ function serversTable(view, chooseSite) {
   const sites = sitesOf(servers);
   const mark = (site) => {
     if (site === lost) return event;
-    return (closes.includes(site) && "closes") || (opens.includes(site) && "opens") || "";
+    return (closes.includes(site) && "dropped") || (opens.includes(site) && "opens") || "";
   };
   const rows = sites.map((site) => {
     const [before, after] = [plan.servers[site], servers[site]];
@@ -85,5 +85,5 @@ function folding(summary, lines) {
 
 function changesList(summary, { opens, closes }) {
   const named = (verb, sites) => sites.map((site) => `${verb} ${fullName(network, site)}`);
-  return folding(summary, [...named("Opens", opens), ...named("Closes", closes)]);
+  return folding(summary, [...named("Opens", opens), ...named("Drops", closes)]);
 }

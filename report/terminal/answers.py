@@ -2,16 +2,17 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from edgeplace.problem.checker import optional_measures
-from edgeplace.problem.display import Table, finite, in_full, number, number_down, percent
+from edgeplace.problem.display import Table, finite, in_full, number, number_down, percent_up
 from edgeplace.problem.errors import counted
 from edgeplace.problem.instance import Instance
 from edgeplace.problem.own_model import on_model
 from edgeplace.problem.result import GIVEN, Result
 from edgeplace.report.answers import capacities, type_counts
 from edgeplace.report.plan.assumptions import PERIODS_NOTE, limits
+from edgeplace.report.plan.words import fewest_claim, further_remarks
 from edgeplace.report.tables.answers import readable_points, readable_scored, readable_sweep
 from edgeplace.report.tables.cells import Cell, fullness
 from edgeplace.report.tables.gap_grids import GapGrid, gap_grids
@@ -45,11 +46,13 @@ def show_result(screen: Screen, result: Result) -> None:
     if result.is_beaten:
         words = "feasible (proven not optimal)"
     method = GIVEN.get(result.method, result.method)
+    if fewest := fewest_claim(result):
+        screen.line(fewest, "bold")
     screen.line(f"N = {result.count_label}, {method}: {words}, in {result.seconds:.2f} s", style)
     for violation in result.violations[:_MOST_VIOLATIONS]:
         screen.line(violation)
     _show_rest(screen, len(result.violations) - _MOST_VIOLATIONS, "violation")
-    for sentence in result.remarks:
+    for sentence in further_remarks(result):
         screen.line(sentence)
     if figures := _figures(result):
         screen.line()
@@ -58,6 +61,7 @@ def show_result(screen: Screen, result: Result) -> None:
         _show_servers(screen, result)
     if result.instance:
         show_limits(screen, result.instance)
+        show_unit_hint(screen, result.instance)
 
 
 def _show_servers(screen: Screen, result: Result) -> None:
@@ -95,6 +99,12 @@ def show_limits(screen: Screen, instance: Instance) -> None:
         screen.line(f"Assumed: {'; '.join(f'{name} {value}' for name, value in found)}.")
     if instance.is_varying:
         screen.line(PERIODS_NOTE)
+
+
+def show_unit_hint(screen: Screen, instance: Instance) -> None:
+    """Add a line on how to name the unit, if a table's coordinates have none."""
+    if instance.distance_unit is None and instance.source.startswith("points"):
+        screen.line('Distances have no unit. Headings such as "x (m)" and "y (m)" give them one.')
 
 
 def show_worst(screen: Screen, case: WorstCase) -> None:
@@ -235,26 +245,24 @@ def _figures(result: Result) -> list[tuple[str, str]]:
     goal = result.objective_name + ("" if result.lam is None else f", λ = {in_full(result.lam)}")
     is_open = result.status != "optimal" and result.optimum is None  # or else a remark compares
     unit = result.instance.distance_unit if result.instance else None
-    distance = number if unit in (None, "hops") else lambda value: f"{number(value)} {unit}"
     cost_unit = result.instance.unit_of("total_cost") if result.instance else None
-    cost = number if distance is number else lambda value: f"{number(value)} {cost_unit}"
-    kinds = mean_kinds(result.instance) if result.instance else {}
+    cost = number if unit in (None, "hops") else lambda value: f"{number(value)} {cost_unit}"
+    kinds = mean_kinds(result.instance) if result.instance else {"mean_distance": "per client"}
 
-    def mean(measure: str) -> Callable[[float], str]:
-        """Return a mean's formatter, which says what it averages over if the two means differ."""
-        return distance if len(kinds) < 2 else lambda value: f"{distance(value)} {kinds[measure]}"
+    def distance(value: float) -> str:
+        """Format a distance with its unit."""
+        return f"{number(value)} {'hop' if (value, unit) == (1, 'hops') else unit or ''}".rstrip()
 
     figures = (
         (f"objective ({goal})", result.objective, number),
         ("lower bound", result.bound if is_open else None, number_down),
-        ("gap", result.gap if is_open else None, percent),
+        ("gap", result.gap if is_open else None, percent_up),
         ("total cost", result.total_cost, cost),
-        ("mean cost", result.mean_cost, mean("mean_cost")),
-        ("max load", result.max_load, number),
+        *((f"mean distance {per}", getattr(result, at), distance) for at, per in kinds.items()),
+        ("worst distance", result.worst_distance, distance),
+        ("largest load", result.max_load, number),
         ("load variance", result.load_variance, number),
         ("load std", result.load_std, number),
-        ("mean distance", result.mean_distance, mean("mean_distance")),
-        ("worst distance", result.worst_distance, distance),
     )
     usual = [(name, form(value)) for name, value, form in figures if value is not None]
     optional = dict(optional_measures(result))

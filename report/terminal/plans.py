@@ -3,7 +3,7 @@
 from edgeplace.report.plan import tables
 from edgeplace.report.plan.what_if import what_if_notes, what_if_table
 from edgeplace.report.plan.words import advice, goal_sentence
-from edgeplace.report.terminal.answers import show_limits, show_source
+from edgeplace.report.terminal.answers import show_limits, show_source, show_unit_hint
 from edgeplace.report.terminal.screen import Screen
 from edgeplace.validation.grouping import grouped
 from edgeplace.validation.plans.types import Plan
@@ -21,8 +21,9 @@ def show_plan(screen: Screen, plan: Plan) -> None:
     screen.line(f"The best plan for each number of servers, in {plan.seconds:.2f} s", "bold")
     screen.line(goal_sentence(plan))
     show_limits(screen, plan.instance)
+    show_unit_hint(screen, plan.instance)
     screen.line()
-    screen.table(*tables.summary(plan), wrapped_header=True)
+    screen.table(*tables.summary(plan, is_narrow=True), wrapped_header=True)
     for sentence in filter(None, (*tables.reasons(plan), plan.note)):
         screen.line(sentence)
     if found := advice(plan):

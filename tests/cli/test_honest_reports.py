@@ -52,7 +52,7 @@ def test_a_plan_leads_with_the_mean_that_it_minimises():
     assert row[1:3] == pytest.approx((0.4, 4 / 3))
     header, _, row, _ = book["Servers"].values
     assert row[header.index("mean distance per unit of demand")] == pytest.approx(4 / 7)
-    assert "0.4 per unit of demand" in render(found.results[1])
+    assert "per unit of demand 0.4" in " ".join(render(found.results[1]).split())
 
 
 @pytest.mark.parametrize(("given", "status"), [("", 0), (0, 0), (1, 1), (2, 1)])

@@ -38,7 +38,7 @@ def test_the_terminal_says_what_is_proven_and_what_is_impossible(run):
         "impossible",
         "With 1 server: ",
         "essential",
-        "the rest cannot serve all",
+        "the others leave",
     ):
         assert words in outcome.out
     assert outcome.out.count("if it fails") == 1

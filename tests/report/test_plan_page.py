@@ -137,7 +137,7 @@ def test_each_control_shows_a_failure(page, results, failures):
 
 def test_a_failure_that_the_rest_cannot_bear(page, results, failures):
     page.select_option("#failing", "e")
-    assert page.inner_text("#standing").endswith("with no room for at least 3 clients.")  # 9 - 6
+    assert page.inner_text("#standing").endswith("leave at least 3 clients unserved.")  # 9 - 6
     assert failures[2, "e"]["reason"].split(". ")[0] in page.inner_text("#story")
     bright = page.locator("#map circle[opacity='1']").count()
     assert bright == results[2]["loads"]["e"]

@@ -74,7 +74,7 @@ def rows(page, box):
         f"#{box} tr", "all => all.map(row => [...row.cells].map(cell => cell.textContent))"
     )
     return {
-        re.match("[A-Z][a-z]+?(?=fails|refused|opens|closes|$)|.*", row[0])[0]: dict(
+        re.match("[A-Z][a-z]+?(?=fails|refused|opens|dropped|$)|.*", row[0])[0]: dict(
             zip(header, row, strict=True)
         )
         for row in body
@@ -93,7 +93,7 @@ def has_focus_in_view(page, control):
 def test_it_opens_where_the_gains_flatten(page):
     """The coverage is 80.66%, 93.43%, 97.26% and 97.26%."""
     assert page.inner_text("#advice") == "Suggested: 6 servers. The gains flatten after that."
-    rule = "97.26% .* 15 km .* per added server, by less than 20% .* 12.77 points"
+    rule = "97.26% .* 15 km .* do not improve coverage.* below 2.55 points.* 20%"
     assert re.search(rule, page.inner_text("#rule"))
     assert page.inner_text("#standing") == "This plan is proven best for 6 servers."
     assert page.locator("#summary").bounding_box()["y"] < 600
@@ -147,7 +147,7 @@ def test_a_refusal_is_on_the_map(page):
         page.inner_text("#standing") == "Without Eastgate, this plan is proven best for 5 servers."
     )
     assert page.inner_text("#story") == "The mean distance rises 18.88%, from 6.429 to 7.642 km."
-    assert page.locator("#changes li").all_inner_texts() == ["Opens Kilnwick", "Closes Eastgate"]
+    assert page.locator("#changes li").all_inner_texts() == ["Opens Kilnwick", "Drops Eastgate"]
     assert any(
         name.startswith("Kilnwick") for name in page.locator("#map .name").all_text_contents()
     )
@@ -205,10 +205,10 @@ def test_what_opens_and_closes_and_the_objectives_column(visit, saved, street, w
     ]
     assert "largest load (Mbps)" in rows(page, "summary")["1"]
     assert "Distance price\n1, the default" in page.inner_text("#assumed")
-    assert page.inner_text("#changes summary").endswith("1 server, it opens 2 sites and closes 1.")
-    changes = ["Opens Ash (a)", "Opens Elm (e)", "Closes Cedar (c)"]
+    assert page.inner_text("#changes summary").endswith("1 server, it opens 2 sites and drops 1.")
+    changes = ["Opens Ash (a)", "Opens Elm (e)", "Drops Cedar (c)"]
     assert page.locator("#changes li").all_inner_texts() == changes
-    assert rows(page, "gains")["2"]["sites closed"] == "1"
+    assert rows(page, "gains")["2"]["sites dropped"] == "1"
 
 
 def test_a_check_has_one_gap_and_the_way_to_the_best(visit, saved, street, width):
@@ -217,7 +217,7 @@ def test_a_check_has_one_gap_and_the_way_to_the_best(visit, saved, street, width
     assert (checked.opens, checked.closes, checked.best.objective) == (("a",), ("b",), 12)
     page = visit(saved("check", checked), width)
     assert re.findall(r"[\d.]+%", page.inner_text("#controls")) == ["50.0%"]
-    assert "opens 'Ash', and closes 'Birch'" in page.inner_text("#remarks")
+    assert "opens 'Ash', and drops 'Birch'" in page.inner_text("#remarks")
     assert re.search("is 12\\. .* distance times demand.* is 18\\.", page.inner_text("#remarks"))
     page.press("#best", "Enter")
     assert page.inner_text("#standing") == "This other plan is proven best for 2 servers."

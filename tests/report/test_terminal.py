@@ -111,8 +111,8 @@ def test_gaps_show_the_measures_of_placements_that_keep_the_limits(named_line):
     [
         ("ad", {}, ["(proven not optimal)", "is 50.0% above the optimum, which is 2."]),
         ("bd", {}, ["optimal (proven)", "meets the optimum, which is 2."]),
-        ("bd", {"capacity": 2}, ["the optimum is 10.", "breaks them, is 80.0% below 10."]),
-        ("ab", {"max_distance": 5}, ["the optimum is 2.", "is 450.0% above 2."]),
+        ("bd", {"capacity": 2}, ["the optimum is 10.", "breaks them, is 80.0% below it."]),
+        ("ab", {"max_distance": 5}, ["the optimum is 2.", "is 450.0% above it."]),
         ("bd", {"capacity": 1}, ["There is no optimum"]),
     ],
 )

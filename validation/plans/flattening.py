@@ -18,6 +18,8 @@ class Flattening(NamedTuple):
     kind: Literal["flat", "rising", "level", "cheapest"]
     measure: str
     largest_gain: float = 0.0  # per server, from one row to the next
+    # Per server: the most that any later row gains over this one, or the last row's own gain.
+    deciding_gain: float = 0.0
 
 
 def flattening(plan: Plan) -> Flattening | None:
@@ -39,13 +41,13 @@ def flattening(plan: Plan) -> Flattening | None:
         return Flattening(rows[0], "level", measures[0])
     sign = 1 if measure == "coverage" else -1
     for at, row in enumerate(rows[:-1]):
-        gains = (
+        most = max(
             sign * (getattr(later, measure) - getattr(row, measure)) / (later.n - row.n)
             for later in rows[at + 1 :]
         )
-        if max(gains) < FLAT * largest * (1 - 1e-9):  # rounding must not decide a tie
-            return Flattening(row, "flat", measure, largest)
-    return Flattening(rows[-1], "rising", measure, largest)
+        if most < FLAT * largest * (1 - 1e-9):  # rounding must not decide a tie
+            return Flattening(row, "flat", measure, largest, most)
+    return Flattening(rows[-1], "rising", measure, largest, getattr(rows[-1], f"{measure}_gain"))
 
 
 def _deciding_measures(plan: Plan) -> list[str]:

@@ -109,8 +109,8 @@ def of_results(
     notes = []
     if instance.radius is not None and not objective_named(name).heeds_coverage:
         notes.append(
-            f"These placements are chosen for {name}, so their coverage is not the most possible. "
-            f"For that, give --objective {Uncovered.name}."
+            "These plans do not aim at coverage, so others may cover more. "
+            f"For the most, give --objective {Uncovered.name}."
         )
     if objective_named(name).aim is not ResponseTime.aim and why_no_response_time(instance) is None:
         notes.append(
