@@ -147,8 +147,8 @@ def advice(plan: Plan) -> tuple[str, str] | None:
     )
     name = "coverage" if measure == "coverage" else f"the {name}"
     if found.kind == "flat":
-        more = f"Further servers improve {name} by at most {gain} each."
-        more = more if found.deciding_gain > 0 else f"Further servers do not improve {name}."
+        more = f"Against that, larger plans improve {name} by at most {gain} per added server."
+        more = more if found.deciding_gain > 0 else f"Larger plans do not improve {name}."
         return f"Suggested: {servers}. The gains flatten after that.", f"{state} {more} {rule}"
     added = found.row.n - [row.n for row in plan.rows if row.max_load is not None][-2]
     last = f"The last server still improves {name} by {gain}."
