@@ -44,6 +44,7 @@ class Types(NamedTuple):
     takes_stock: TwoD[Flags]
     cost: TwoD[Floats]  # in the objective, of a server
     load_cost: TwoD[Floats]  # in the objective, of a unit of its load
+    room: float = 0.0  # the share by which a sum of demands may be above its rounded value
 
 
 def add_floors(
@@ -90,7 +91,7 @@ def add_types(
     model.add_constraints("stock", ((types.names, limited),), terms, upper=types.stock[limited])
 
     # The total demand stands in for a larger capacity, which gives the tightest rows.
-    total = max(demands.total, mean.sum())
+    total = max(demands.total, mean.sum()) * (1 + types.room)
     capacity, floor = np.minimum(types.capacity, total) * allowed, types.floor * allowed
     by_site, is_capped = has.reshape(shape), (allowed & (capacity < total)).sum(axis=1) > 0
     stated = demands.only(periods)

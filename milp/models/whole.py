@@ -18,7 +18,9 @@ from edgeplace.problem.instance import Instance
 from edgeplace.problem.limits import Part
 from edgeplace.problem.metrics.base import chunks
 from edgeplace.problem.objectives.terms import Terms
+from edgeplace.problem.precision import ROUNDING
 from edgeplace.problem.servers import ANY, Servers
+from edgeplace.problem.tolerances import allowed_opening_cost, least_loads, most_loads
 
 MOST_PAIRS = 4_000_000
 _BYTES_PER_PAIR = 1500  # in Pyomo or PuLP, with its rows
@@ -69,6 +71,7 @@ class WholeModel:
     has_worst_distance: bool = False  # which adds `R`, at a cost of 1
     pays_for_types: bool = False  # whether the prices of the types and their loads count too
     has_choices: bool = True  # or else it lacks `has` and `floor_met`, and is only a relaxation
+    has_room: bool = False  # whether types, floors and the budget get the checker's tolerance
 
     def __post_init__(self) -> None:
         """Refuse an instance with a limit that the MILP cannot express."""
@@ -199,7 +202,7 @@ class WholeModel:
             instance.fixed,
         )
         x, is_typed, ones = model.variables[0], self._has_types, np.ones((len(instance.sites), 1))
-        floor = ones * instance.min_load
+        floor = self._least(ones * instance.min_load)
         if not is_typed:
             self._add_budget(model, [])
         if not (is_typed or instance.is_varying):
@@ -242,7 +245,12 @@ class WholeModel:
         if self.instance.opening_costs is not None:
             spent = [(0, model.variables[1].numbers, self.instance.opening_costs), *spent]
         if spent and math.isfinite(self.instance.budget):
-            model.add_constraints("budget", (), spent, upper=self.instance.budget)
+            most = allowed_opening_cost(self.instance) if self.has_room else self.instance.budget
+            model.add_constraints("budget", (), spent, upper=most)
+
+    def _least(self, floors: Floats) -> Floats:
+        """Return the least loads that the model states for these floors."""
+        return least_loads(self.instance, floors) if self.has_room else floors
 
     def _types(self) -> Types:
         """Return the instance's server types, with what they cost in this model's objective."""
@@ -251,9 +259,10 @@ class WholeModel:
             catalogue.names,
             catalogue.stock,
             catalogue.allowed,
-            catalogue.capacity,
-            catalogue.floor,
+            most_loads(self.instance, catalogue.capacity) if self.has_room else catalogue.capacity,
+            self._least(catalogue.floor),
             catalogue.takes_stock,
             cost=catalogue.price * self.pays_for_types,
             load_cost=catalogue.load_price * self.pays_for_types,
+            room=ROUNDING * self.has_room,
         )

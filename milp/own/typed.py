@@ -88,8 +88,11 @@ def _first_choice(base: LinearModel) -> int:
 
 
 def _with_type_rows(whole: WholeModel, stated: Statement) -> Statement:
-    """Return a statement on all pairs, with our rows on the types among the added ones."""
-    base, old_x = whole.in_full(), stated.base.variables[0]
+    """Return a statement on all pairs, with our rows on the types among the added ones.
+
+    Those are scored exactly, so they need room: a load of 0.1 + 0.2 must fit a type of 0.3.
+    """
+    base, old_x = replace(whole, has_room=True).in_full(), stated.base.variables[0]
     x, sites = base.variables[0], len(whole.instance.sites)
     old, new = (each.axes[0][1] * sites + each.axes[1][1] for each in (old_x, x))
     others = np.arange(len(stated.variables) - len(old))
@@ -106,12 +109,16 @@ def _with_type_rows(whole: WholeModel, stated: Statement) -> Statement:
     def moved(row: Row) -> Row:
         return row._replace(terms={column[at]: value for at, value in row.terms.items()})
 
+    variables += stated.variables[len(old) :]
+    for load in (each for each in base.variables if each.name == "type_load"):
+        for at, upper in zip(load.numbers.tolist(), load.upper.tolist(), strict=True):
+            variables[at] = variables[at]._replace(upper=upper)
     first = _first_choice(base)
     on_types = [row for row in base_rows(base) if max(row.terms, default=0) >= first]
     return replace(
         stated,
         base=base,
-        variables=variables + stated.variables[len(old) :],
+        variables=variables,
         added=[*map(moved, stated.added), *on_types],
         costs=costs,
     )

@@ -120,3 +120,18 @@ def test_what_cannot_take_a_queue_or_a_type_says_so(tmp_path):
     ]:
         with pytest.raises(ep.InputError, match=words):
             call()
+
+
+@pytest.mark.parametrize(("capacity", "load_price"), [(0.3, 1), (0.3 - 3e-14, 0)])
+def test_a_type_holds_a_load_that_passes_its_capacity_only_by_rounding(capacity, load_price):
+    """In floating point, 0.1 + 0.2 is a little more than 0.3."""
+    sizes = (("cheap", capacity, 1), ("dear", 2.7, 7))
+    types = [ep.ServerType(*size, load_price=load_price) for size in sizes]
+    pair = ep.Instance.from_matrix([[0, 1], [1, 0]], [0.1, 0.2], servers=types, distance_price=0)
+
+    def rent(model, instance):
+        model.objective.expr += 0.5 * sum(model.x.values())
+
+    found = ep.solve(pair, 1, "expense", model=rent)
+    assert (found.status, *found.server_types.values()) == ("optimal", "cheap")
+    assert found.objective == pytest.approx(1 + 0.3 * load_price + 2 * 0.5)
