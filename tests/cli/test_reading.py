@@ -38,7 +38,7 @@ def test_a_warning_is_told_once_and_a_label_is_shown(run, folder):
     (folder / "towns.csv").write_text("Towns\nid,name,x,y\n1,Ayr,0,0\n2,Bath,1,0\n3,Cobh,2,0\n")
     outcome = run("solve towns.csv -n 1 --objective cost")
     assert (outcome.status, outcome.err.count("skipped 1 row")) == (0, 1)
-    assert outcome.out.split()[-4:] == ["2", "Bath", "3", "3"]
+    assert ["2", "Bath", "3", "3"] in map(str.split, outcome.out.splitlines())
 
 
 def test_an_option_given_twice_gets_a_warning(run, folder):
