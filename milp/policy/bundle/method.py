@@ -98,6 +98,8 @@ class BundleAscent(DualAscent):
         cap, limit = self._interval.high, self._interval.limit(self._interval.low)
         if not self.is_optimal:
             self._maximise(state, cap, limit, self.root_gap, BUNDLE.at_root, quota)
+        if self.is_slow and quota.out_of_time:  # a round of cuts would end seconds late
+            return None
         if not self.relaxation.prepare(state, cap, self.cuts):
             return None
         self.relaxation.evaluate(state, error=BUNDLE.error * self.root_gap / self.servers)
