@@ -29,7 +29,7 @@ def move_few(model, instance, n, most=2):
 
 
 def few_types(model, instance, fee=40):
-    """Each server type in use adds a fee, for its spares and training. It needs `--servers`."""
+    """Add a fee for each server type in use, for its spares and training. It needs `--servers`."""
     names = [each.name for each in instance.servers]
     model.uses = pyo.Var(names, domain=pyo.Binary)
     model.in_use = pyo.ConstraintList()

@@ -28,7 +28,7 @@ def move_few(model, instance, n, most=2):
 
 
 def few_types(model, instance, fee=40):
-    """Each server type in use adds a fee, for its spares and training. It needs `--servers`."""
+    """Add a fee for each server type in use, for its spares and training. It needs `--servers`."""
     for t, kind in enumerate(instance.servers):
         uses = model.add_variable(f"uses_{t}", 0, 1, "Integer")
         for k, site in enumerate(instance.sites):

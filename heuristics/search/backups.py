@@ -143,9 +143,8 @@ class BackupKeeper:
         """Offer the placement of these sites, with any further ones that the capacities need."""
         problem, archive = self._problem, self._archive
         quota.spend(work.ANNEAL + problem.clients * work.CENTRED_CLIENT)
-        if archive.offer(nearest := problem.nearest_placement(sites)) or not problem.caps_bind(
-            math.inf
-        ):
+        nearest = problem.nearest_placement(sites)
+        if archive.offer(nearest) or not problem.caps_bind(math.inf):
             return
         if archive.offer(_spilt(problem, nearest, math.inf, quota)):
             return

@@ -124,7 +124,7 @@ def _unused(records: Records, used: Collection[str]) -> list[Field]:
 
 
 def _thinned(fields: Sequence[Field]) -> Iterator[Field]:
-    """Yield the fields, but of a long series such as h1, h2, ... only its first."""
+    """Yield the fields, but no more than `_MOST_OF_A_SERIES` of a series such as h1, h2, ..."""
     seen = Counter[str]()
     for field in fields:
         seen[series := series_of(field.name)] += 1

@@ -47,11 +47,10 @@ class NodeTable:
         `key` is the column of a long table's ids, if that is known.
         """
         if not period_columns(records, choices):
-            headings = [field.name for field in records.fields]
             if fix := long_option(records):
                 warn(Hint(f"If {records.origin} has a row for each place and period, give {fix}."))
             elif not records.matching((*ID, *NODE_FIELDS)):
-                hint_at_period_rows(records.origin, headings)
+                hint_at_period_rows(records.origin, [field.name for field in records.fields])
             return cls(records)
         records = by_place(records, choices, key)
         return cls(records, records.matching(["id"])[:1])

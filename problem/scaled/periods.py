@@ -6,7 +6,6 @@ periods. Those start with the busiest, and grow by each period in which a placem
 
 import threading
 from dataclasses import dataclass, field, replace
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -104,12 +103,10 @@ class Periods:
         key = (sites, clients.tobytes(), site_of.tobytes())
         known, found = self._latest.get("peaks", (None, None))
         if known != key or not isinstance(found, tuple):  # a placement is asked about several times
-            find = (
-                self._remembered
-                if self.table.shape[1] >= _MANY
-                else partial(peak_loads, self.table)
-            )
-            found = find(self.rows[clients], site_of, sites)
+            if self.table.shape[1] >= _MANY:
+                found = self._remembered(self.rows[clients], site_of, sites)
+            else:
+                found = peak_loads(self.table, self.rows[clients], site_of, sites)
             self._latest["peaks"] = key, found
         return found[0].copy(), found[1].copy()
 

@@ -102,8 +102,10 @@ def draw_placement(
     _draw_sites(axes, instance, at, np.array(opened), colours, room, with_names, placed)
     axes.set(xlim=(at.low[0], at.high[0]), ylim=(at.low[1], at.high[1]), aspect="equal")
     axes.set_axis_off()
-    has_shares = any(_utilisations(placed).values()) and _has_names(len(opened), room)
-    if note := " ".join(filter(None, [_SHARES_NOTE * (has_shares and with_names), at.note])):
+    has_shares = (
+        with_names and _has_names(len(opened), room) and any(_utilisations(placed).values())
+    )
+    if note := " ".join(filter(None, [_SHARES_NOTE * has_shares, at.note])):
         axes.text(0, 0, note, transform=axes.transAxes, va="top", fontsize=7, color="#555555")
     _draw_scale_bar(axes, at, placed is not None and isinstance(instance.metric, PointMetric))
 

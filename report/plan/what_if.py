@@ -34,13 +34,13 @@ _MOST_TAKERS = 4
 
 def what_if_notes(plan: Plan) -> str:
     """Return the sentences that define the plan's failures and refusals, and say what lapses."""
-    has_refusals = any(row.refused for row in plan.what_if or ())
+    has_refusals, lapsed = any(row.refused for row in plan.what_if or ()), lapses(plan)
     notes = {
         FAILURE_NOTE: True,
         "After a failure the other servers keep their types and capacities.": plan.instance.servers,
-        lapses(plan): lapses(plan),
+        lapsed: lapsed,
         REFUSAL_NOTE: has_refusals,
-        "A refusal keeps every limit.": has_refusals and lapses(plan),
+        "A refusal keeps every limit.": has_refusals and lapsed,
     }
     return " ".join(note for note, applies in notes.items() if applies)
 
@@ -50,7 +50,7 @@ def lapses(plan: Plan) -> str:
     instance = plan.instance
     notes = {
         "Least loads lapse after a failure.": instance.catalogue.has_floors,
-        "The backup distance lapses after a failure.": np.isfinite(instance.backup_distance),
+        "The backup distance lapses after a failure.": instance.has_backups,
         "The model's constraints lapse after a failure.": plan.model,
     }
     return " ".join(note for note, applies in notes.items() if applies)
