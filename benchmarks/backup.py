@@ -7,6 +7,7 @@ from pathlib import Path
 import edgeplace as ep
 from benchmarks import cells
 from benchmarks.instances import Task
+from benchmarks.location import read_melbourne
 from benchmarks.measuring import Measure, Protocol, Rows
 
 HEADER = cells.SOLVER_HEADER
@@ -19,11 +20,8 @@ class BackedUp(Task):
     distance: float = 0.0
 
     def read(self) -> ep.Instance:
-        if (folder := Path(self.network)).name == "eua":
-            sites = folder / "site-optus-melbCBD.csv"
-            instance = ep.read(folder / "users-melbcbd-generated.csv", sites=sites)
-        else:
-            instance = super().read()
+        path = Path(self.network)
+        instance = read_melbourne(path) if path.name == "eua" else super().read()
         return instance.with_limits(backup_distance=self.distance)
 
 

@@ -63,11 +63,14 @@ def _coverage(path: Path, metres: float) -> ep.Instance:
     )
 
 
-def _melbourne(folder: Path) -> ep.Instance:
+def read_melbourne(folder: Path) -> ep.Instance:
+    """Read Melbourne's users and sites from the folder of the EUA data set."""
+    return ep.read(folder / "users-melbcbd-generated.csv", sites=folder / "site-optus-melbCBD.csv")
+
+
+def _priced_melbourne(folder: Path) -> ep.Instance:
     """Read Melbourne's users and sites, and add seeded opening costs and a budget."""
-    instance = ep.read(
-        folder / "users-melbcbd-generated.csv", sites=folder / "site-optus-melbCBD.csv"
-    )
+    instance = read_melbourne(folder)
     prices = np.random.default_rng(0).integers(40, 121, len(instance.sites))
     return instance.with_limits(opening_cost=prices, budget=420)
 
@@ -76,7 +79,7 @@ _READERS: dict[str, Any] = {
     "ghosh": _ghosh,
     "single source": _single_source,
     "coverage": _coverage,
-    "melbourne": _melbourne,
+    "melbourne": _priced_melbourne,
 }
 
 

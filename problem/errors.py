@@ -7,6 +7,8 @@ import shlex
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
+_MOST_CHOICES = 16  # that a message lists
+
 
 class EdgeplaceError(Exception):
     """The root of every error that edgeplace raises on purpose.
@@ -109,15 +111,20 @@ class Interrupted(KeyboardInterrupt):
 def unknown_choice(
     kind: str, given: object, choices: Iterable[str], meant: str | None = None
 ) -> InputError:
-    """Return the error for a misspelt name, with the one that is `meant`, or else the nearest."""
+    """Return the error for a misspelt name, with the one that is `meant`, or else a near one."""
     by_folded = {choice.casefold(): choice for choice in choices}
     message = f"Unknown {kind} {given!r}."
     if not by_folded:
         return InputError(f"{message} There is none to choose from.")
-    nearest = difflib.get_close_matches(str(given).casefold(), by_folded, n=1, cutoff=0)
-    message += f" Did you mean {meant or by_folded[nearest[0]]!r}?"
-    if 1 < len(by_folded) <= 16:
-        message += f" The choices are {', '.join(by_folded.values())}."
+    names = list(by_folded.values())
+    near = difflib.get_close_matches(str(given).casefold(), by_folded, n=1, cutoff=0.5)
+    if meant or near:
+        message += f" Did you mean {meant or by_folded[near[0]]!r}?"
+    if 1 < len(names) <= _MOST_CHOICES:
+        message += f" The choices are {', '.join(names)}."
+    elif not (meant or near):
+        words = "only choice is" if len(names) == 1 else "choices are"
+        message += f" The {words} {name_some(names, _MOST_CHOICES)}."
     return InputError(message)
 
 

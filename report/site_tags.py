@@ -23,8 +23,8 @@ def site_tags(instance: Instance) -> list[str]:
 
 def _with_id(site: str, label: str) -> str:
     """Return a site's id and as much of its label as fits; a long id loses its middle."""
-    room = _MOST_LETTERS - len(site) - 1
+    room = _MOST_LETTERS - len(site) - len(" ()")
     if label != site and room >= _FEWEST_OF_A_LABEL:
-        return f"{site} {shortened(label, room)}"
+        return f"{site} ({shortened(label, room)})"
     end = _MOST_LETTERS // 2 - 1  # long ids often differ only at one end
     return site if len(site) <= _MOST_LETTERS else f"{site[:end]}...{site[-end:]}"

@@ -99,12 +99,12 @@ def draw_placement(
     room = _room(axes)
     area = float(np.clip(3500 * room / len(instance.nodes), 0.3, 45 * room))
     _draw_clients(axes, instance, at, at.sites[site_of], colours[site_of], area)
-    _draw_sites(axes, instance, at, np.array(opened), colours, room, with_names, placed)
+    is_named = with_names and len(opened) <= _MOST_LABELS * room
+    shares = _utilisations(placed) if is_named else None
+    _draw_sites(axes, instance, at, np.array(opened), colours, room, shares, placed)
     axes.set(xlim=(at.low[0], at.high[0]), ylim=(at.low[1], at.high[1]), aspect="equal")
     axes.set_axis_off()
-    has_shares = (
-        with_names and _has_names(len(opened), room) and any(_utilisations(placed).values())
-    )
+    has_shares = any((shares or {}).values())
     if note := " ".join(filter(None, [_SHARES_NOTE * has_shares, at.note])):
         axes.text(0, 0, note, transform=axes.transAxes, va="top", fontsize=7, color="#555555")
     _draw_scale_bar(axes, at, placed is not None and isinstance(instance.metric, PointMetric))
@@ -163,10 +163,13 @@ def _draw_sites(
     opened: Ints,
     colours: Floats,
     room: float,
-    with_names: bool,
+    shares: Mapping[str, str | None] | None,
     placed: Result | None,
 ) -> None:
-    """Draw the open servers with their names, and the unused sites that are not nodes."""
+    """Draw the open servers, and the unused sites that are not nodes.
+
+    The servers are named, with the utilisations in `shares`, unless that is None.
+    """
     unused = instance.own_client < 0
     unused[opened] = False
     if unused.any():
@@ -195,18 +198,13 @@ def _draw_sites(
             label=label,
             zorder=5,
         )
-    if with_names and _has_names(len(opened), room):
-        tags, size, about = site_tags(instance), 8 if room > 0.5 else 6, _equipment(placed)
+    if shares is not None:
+        tags, size, about = site_tags(instance), 8 if room > 0.5 else 6, _equipment(placed, shares)
         names = [
             title_text(tags[site], *filter(None, [about.get(instance.sites[site])]))
             for site in opened
         ]
         axes.add_artist(MarkNames(axes, names, at.sites[opened], np.sqrt(area), size))
-
-
-def _has_names(servers: int, room: float) -> bool:
-    """Whether this many servers are few enough to be named."""
-    return servers <= _MOST_LABELS * room
 
 
 def _server_marks(
@@ -240,10 +238,10 @@ def _utilisations(placed: Result | None) -> dict[str, str | None]:
     return dict(zip(placed.sites, map(fullness, shares), strict=True))
 
 
-def _equipment(placed: Result | None) -> dict[str, str]:
+def _equipment(placed: Result | None, shares: Mapping[str, str | None]) -> dict[str, str]:
     """Map each open site to its server's type and utilisation, or to "" if it has neither."""
     types = (placed and placed.server_types) or {}
     return {
         site: ", ".join(filter(None, [shortened(types.get(site, ""), 22), share]))
-        for site, share in _utilisations(placed).items()
+        for site, share in shares.items()
     }

@@ -142,7 +142,7 @@ def _failure_words(plan: Plan, row: WhatIf) -> str:
     old, load = rounded(before.max_load), amount(instance, "max_load", fails.max_load)
     load = f"unchanged at {load}" if old == rounded(fails.max_load) else f"{old} to {load}"
     parts = [
-        f"mean distance {_mean_change(instance, before, fails)}{rise}",
+        f"mean distance {_mean_change(instance, before, fails).removeprefix('from ')}{rise}",
         f"worst {with_unit(instance, fails.worst_distance or 0.0)}",
         f"largest load {load}",
     ]
@@ -167,7 +167,7 @@ def refusal_words(plan: Plan, row: WhatIf, most: int | None = None) -> str:
     instance, before = plan.instance, _result_for(plan, row)
     objective = objective_named(plan.objective_name)
     name = measures_in(plan, with_units=False).get("objective") or objective.in_words
-    values = " to ".join(measure_text("objective", each.objective) for each in (before, refused))
+    values = _from_to(*(measure_text("objective", each.objective) for each in (before, refused)))
     if objective is Cost and not plan.model:
         name, values = "mean distance", _mean_change(instance, before, refused)
     is_proven, rise = refused.status == "optimal", row.rise
@@ -180,7 +180,7 @@ def refusal_words(plan: Plan, row: WhatIf, most: int | None = None) -> str:
     others = [site for site in row.closes if site != row.site]
     moves = f"opens {site_list(instance, row.opens, most)}"
     moves += f"; also drops {site_list(instance, others, most)}" * bool(others)
-    return f"{name.removeprefix('the ').partition(':')[0]} {change}, from {values}; {moves}"
+    return f"{name.removeprefix('the ').partition(':')[0]} {change}, {values}; {moves}"
 
 
 def _result_for(plan: Plan, row: WhatIf) -> Result:
@@ -189,9 +189,15 @@ def _result_for(plan: Plan, row: WhatIf) -> Result:
 
 
 def _mean_change(instance: Instance, before: Result, after: Result) -> str:
-    """Return two results' mean distances, as in "2 to 3 km". The mean is the one of `cost`."""
+    """Return two results' mean distances, as in "from 2 to 3 km". It is the mean of `cost`."""
     mean = next(iter(mean_kinds(instance)))
-    return f"{rounded(getattr(before, mean))} to {with_unit(instance, getattr(after, mean))}"
+    change = _from_to(rounded(getattr(before, mean)), rounded(getattr(after, mean)))
+    return f"{change} {unit_of(instance, 'worst_distance') or ''}".strip()
+
+
+def _from_to(old: str, new: str) -> str:
+    """Return the words for a change between two rounded figures, which may be the same."""
+    return f"still about {new}" if old == new else f"from {old} to {new}"
 
 
 def _signed(change: float) -> str:

@@ -1,6 +1,7 @@
 """A study as a two-column LaTeX article: its findings, and each table and figure with a caption."""
 
 from collections.abc import Mapping, Sequence
+from pathlib import PurePosixPath
 
 from edgeplace.report.tables.latex import joined_floats
 from edgeplace.report.tables.latex_text import latex_prose
@@ -29,17 +30,22 @@ def table_float(narrow: tuple[str, str], wide: tuple[str, str], caption: str) ->
     """
     spans = wide[1].count(r"\toprule") < narrow[1].count(r"\toprule")
     (path, latex), kind = (wide, "table*") if spans else (narrow, "table")
-    words, content = _prose(caption), f"\\input{{{path}}}\n"
+    words, content = _labelled(caption, "tab", path), f"\\input{{{path}}}\n"
     is_long = "longtable" in latex
     if latex.count("\\\\\n") <= _MOST_ROWS and not is_long:
-        return _float(kind, f"\\caption{{{words}}}\n{content}")
+        return _float(kind, f"\\caption{words}\n{content}")
     start, end = (r"\onecolumn", r"\twocolumn") if spans or is_long else (r"\clearpage", "")
-    return f"{start}\n{{\\centering\\captionof{{table}}{{{words}}}\n{content}\\par}}{end}\n"
+    return f"{start}\n{{\\centering\\captionof{{table}}{words}\n{content}\\par}}{end}\n"
 
 
 def _prose(text: str) -> str:
     """Return the LaTeX of a paragraph or a caption."""
     return latex_prose(text, _LONGEST_WORD)
+
+
+def _labelled(caption: str, kind: str, path: str) -> str:
+    """Return a caption in braces, and a label that is named after the float's file."""
+    return f"{{{_prose(caption)}}}\\label{{{kind}:{PurePosixPath(path).stem}}}"
 
 
 def _float(kind: str, content: str) -> str:
@@ -49,8 +55,8 @@ def _float(kind: str, content: str) -> str:
 
 def figure_float(path: str, caption: str) -> str:
     """Return a float with the figure in the file `path`."""
-    content = f"\\includegraphics[{_FITTED}]{{{path}}}\n\\caption{{{_prose(caption)}}}\n"
-    return _float("figure", content)
+    words = _labelled(caption, "fig", path)
+    return _float("figure", f"\\includegraphics[{_FITTED}]{{{path}}}\n\\caption{words}\n")
 
 
 def article(title: str, texts: Mapping[str, Sequence[str]], floats: Sequence[str]) -> str:

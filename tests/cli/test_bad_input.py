@@ -31,6 +31,7 @@ CASES = {
     "solve line.csv -n 2 --radius 5km": "the distances are in hops",
     "solve people.csv -n 1 --max-distance 5km": "the distances state no unit",
     "solve people.csv -n 1 --ignore poeple": "Did you mean 'people'",
+    "solve line.csv -n 2 --engine fastest": "'fastest'. The choices are auto",
     "solve people.csv -n 1 --no-route 999": "--no-route is for tables of distances",
     "solve lengths.csv -n 1 --no-route far": "a number above 0, or none",
     "solve lengths.csv -n 1 --sites-in rows": "--sites-in is for a matrix",

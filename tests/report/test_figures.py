@@ -79,6 +79,10 @@ def test_the_names_of_crowded_servers_stand_apart(crowded):
     assert all(box.count_overlaps(boxes) == 1 for box in boxes)
 
 
+def test_an_id_is_set_apart_from_the_start_of_a_long_name(crowded):
+    assert site_tags(crowded)[0] == "m0 (Northern Harbo...)"
+
+
 def test_long_ids_are_told_apart(named_line):
     ids = [f"the mast on the hill, {k}" for k in "12"] + [f"{'a' * 20}{k}{'z' * 20}" for k in "12"]
     assert site_tags(named_line(ids)) == [

@@ -13,7 +13,7 @@ from edgeplace.networks.placements import read_placement
 from edgeplace.report.palette import cluster_colours
 from edgeplace.report.plan import tables
 from edgeplace.report.plan.assumptions import assumptions
-from edgeplace.report.plan.what_if import what_if_table
+from edgeplace.report.plan.what_if import refusal_words, what_if_table
 from edgeplace.report.plan.words import advice
 from edgeplace.report.terminal import render
 
@@ -40,6 +40,13 @@ def line(*places, **keywords):
 def cells(path):
     book = openpyxl.load_workbook(path)
     return [[list(row) for row in sheet.values] for sheet in book]
+
+
+def test_a_loss_that_rounding_hides_is_not_worded_as_from_a_figure_to_itself():
+    """Moving the server from b to c adds 1 to a total of 20,001, over three clients."""
+    plan = ep.plan(line(0, 20_000, 20_001), 1, "cost", what_if=True, threads=1)
+    (row,) = plan.what_if
+    assert refusal_words(plan, row).endswith(", still about 6667; opens c")
 
 
 def test_auto_leads_with_the_count_and_gives_one_percentage(visit, tmp_path):

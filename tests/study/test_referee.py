@@ -237,6 +237,9 @@ def test_the_overviews_caption_stands_alone(run):
     for words in ("lower is better", "All 4 optima are proven.", "lslb is local search with load"):
         assert words in caption
     assert "Distances are " in caption
+    assert caption.endswith(r"\label{tab:overview}")
+    labels = re.findall(r"\\label\{(.*?)\}", latex)
+    assert len(set(labels)) == len(re.findall(r"\\caption(?:of)?\{", latex))
     assert latex.index(caption) < latex.index("What the names stand for")
     assert "nolinebreak" not in latex  # captions are copied into papers
     weighted, variance, _ = next(key_lines(found())).split("; ")
