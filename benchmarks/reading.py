@@ -35,7 +35,9 @@ def _links(size: int) -> list[tuple[int, int, float]]:
     random = np.random.default_rng(0)
     heads = [*range(1, size), 0, *random.integers(0, size, size).tolist()]
     lengths = random.uniform(1, 100, 2 * size).round(2).tolist()
-    return list(zip([*range(size)] * 2, heads, lengths, strict=True))
+    links = zip([*range(size)] * 2, heads, lengths, strict=True)
+    # A chord may repeat a link, and two lengths for one link would be a doubt.
+    return list({frozenset(link[:2]): link for link in links}.values())
 
 
 def _csv(path: Path, header: str, rows: Iterable[Sequence[Any]]) -> None:
