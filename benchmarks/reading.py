@@ -92,8 +92,9 @@ def _graph(path: Path, size: int) -> None:
 
 
 def _pairs(path: Path, size: int, sparse: bool = False) -> None:
-    """Write a table of `size` distances: all pairs, or if `sparse`, ten sites for each client."""
+    """Write about `size` distances: all pairs, or if `sparse`, ten sites for each client."""
     each = 10 if sparse else math.isqrt(size)
+    size -= size % each  # so that the last client has all its pairs
     sites = size // 100 if sparse else each
     lengths = np.random.default_rng(0).uniform(1, 100, size).round(2).tolist()
     ends = ((row // each, (row // each * sparse + row % each) % sites) for row in range(size))
