@@ -2,25 +2,27 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
 
 import numpy as np
 
 from edgeplace.networks import terms
 from edgeplace.networks.building.choices import Choices, chosen_names, several_fit
-from edgeplace.networks.building.numbers import is_blank, is_number
-from edgeplace.networks.building.records import NOTHING, Field, Records
+from edgeplace.networks.building.numbers import is_blank
+from edgeplace.networks.building.records import Field, Records
 from edgeplace.networks.doubts.columns import holds_amounts, kind_of_column, unused
-from edgeplace.networks.doubts.look_alikes import as_seen
 from edgeplace.networks.doubts.rule import doubt, settled
 from edgeplace.networks.limits import check_limit
 from edgeplace.networks.maps.axes import both_kinds, joining_field
-from edgeplace.networks.periods.order import natural_keys
+from edgeplace.networks.periods.coded_columns import (
+    Coded,
+    coded_periods,
+    one_row_each,
+    repeated_rows,
+)
 from edgeplace.networks.periods.patterns import matches, typed_words
 from edgeplace.networks.periods.signs import PLACES, place_columns, sums_up
-from edgeplace.problem.arrays import Floats, Ints, TwoD
+from edgeplace.problem.arrays import Floats, TwoD
 from edgeplace.problem.errors import InputError, option
-from edgeplace.problem.periods import check_period_count
 
 _MOST_AT_A_POINT = 20  # earlier places are compared with each further one at the same coordinates
 
@@ -46,29 +48,6 @@ class ByPeriod(Field):
         return self.demands().mean(axis=1)
 
 
-class _Coded(NamedTuple):
-    """A column as its distinct values, and for each row the index of its value among them."""
-
-    values: list[Any]
-    codes: Ints
-
-    @classmethod
-    def of(cls, cells: Sequence[Any]) -> "_Coded":
-        """Code these cells, with the values in the order in which they first occur."""
-        try:
-            index = {value: at for at, value in enumerate(dict.fromkeys(cells))}
-        except TypeError:  # lists, as JSON may hold
-            return cls.of([None if cell is None else str(cell) for cell in cells])
-        return cls(list(index), np.fromiter(map(index.__getitem__, cells), np.int64, len(cells)))
-
-    @property
-    def first_rows(self) -> Ints:
-        """For each value, the first row that has it."""
-        rows = np.empty(len(self.values), np.int64)
-        rows[self.codes[::-1]] = np.arange(len(self.codes))[::-1]
-        return rows
-
-
 def period_columns(records: Records, choices: Choices) -> list[Field]:
     """Return the fields that `--period-column` names, or none if the table lacks the first."""
     headings = [field.name for field in records.fields]
@@ -89,7 +68,7 @@ def by_place(records: Records, choices: Choices, key: Field | None = None) -> Re
     rest = _without(records, columns)
     joined = joining_field(rest) if not any(both_kinds(rest)) else None
     axes = [joined] if joined else [axis for kind in both_kinds(rest) for axis in kind]
-    periods = _periods(columns)
+    periods = coded_periods(columns)
     note = " and ".join(repr(column.name) for column in columns)
     if not (key or axes or choices.weights) and _may_have_places_as_columns(rest):
         if len(periods.values) == len(periods.codes):
@@ -108,7 +87,7 @@ def by_place(records: Records, choices: Choices, key: Field | None = None) -> Re
     fields, left_out = list[Field](), [*records.left_out]
     limits = [*terms.SITE_FIELDS, *choices.field_names, *choices.site_options.columns]
     for field in _without(rest, [demand, *[key] * bool(key)]).fields:
-        rows, clash = _one_row_each(field, places)
+        rows, clash = one_row_each(field, places)
         if clash is None:
             is_hidden = key and terms.is_named(field.name, ["id"])  # it only counted the rows
             (left_out if is_hidden else fields).append(field.picked(rows, str))
@@ -140,13 +119,13 @@ def _may_have_places_as_columns(rest: Records) -> bool:
 
 
 def _doubt_repeated_period(
-    rest: Records, periods: _Coded, columns: Sequence[Field], choices: Choices
+    rest: Records, periods: Coded, columns: Sequence[Field], choices: Choices
 ) -> None:
     """Stop for a doubt if only a repeated period speaks against a column for each place."""
     others = [field for field in rest.fields if not terms.names_a_time(field.name)]
     is_keyed = any(terms.plain_name(field.name).endswith(" id") for field in others)
     is_long = is_keyed or rest.matching((*PLACES, *terms.SITE_FIELDS)) or len(others) < 3
-    rows = _repeat(_Coded([None], np.zeros_like(periods.codes)), periods)
+    rows = repeated_rows(Coded([None], np.zeros_like(periods.codes)), periods)
     if is_long or rows is None or not all(field.holds_numbers for field in others):
         return
     extra = _with_further_column(rest, rows, columns)
@@ -159,7 +138,7 @@ def _doubt_repeated_period(
     settled(stops=not choices.as_given)  # as a long table, it would raise errors that mislead
 
 
-def _turned(rest: Records, periods: _Coded, note: str, choices: Choices) -> Records:
+def _turned(rest: Records, periods: Coded, note: str, choices: Choices) -> Records:
     """Turn a table with a row for each period and a column for each place into one of places.
 
     Columns of text are left out. One with a heading and no values is a place that lacks demands.
@@ -190,41 +169,9 @@ def _without(records: Records, dropped: Sequence[Field | None]) -> Records:
     return replace(records, fields=[field for field in records.fields if id(field) not in gone])
 
 
-def _periods(columns: Sequence[Field]) -> _Coded:
-    """Return the periods in their natural order. Two columns, such as date and hour, combine."""
-    first, *others = map(_ordered, columns)
-    for other in others:
-        width = len(other.values)
-        pairs, codes = np.unique(first.codes * width + other.codes, return_inverse=True)
-        names = [f"{first.values[at // width]} {other.values[at % width]}" for at in pairs.tolist()]
-        first = _Coded(names, codes)
-    check_period_count("The table", len(first.values))
-    return first
-
-
-def _ordered(column: Field) -> _Coded:
-    """Code a column of periods in their natural order, with one code for 8, 08 and 8.0."""
-    coded = _Coded.of(column.values)
-    check_period_count(f"The column {column.name!r}", len(coded.values))
-    cells = column.picked(coded.first_rows.tolist(), str)
-    is_missing = [is_blank(cell) or cell != cell for cell in cells.values]
-    cells.refuse(np.array(is_missing), "period", "Give one in every row.")
-    names = [as_seen(name) for name in cells.keys()]  # noqa: SIM118 (no mapping)
-    summaries = [at for at, name in enumerate(names) if sums_up(name)]
-    for at in summaries[:1] if len(summaries) < len(names) else ():
-        readings = {"it does": "delete its rows", "it is a period like them": "rename it"}
-        doubt(cells.where(at), f"the period {names[at]!r} seems to sum up the others", readings)
-    natural = natural_keys(names)
-    merged = _Coded.of(natural or [name.casefold() for name in names])
-    order = list(range(len(merged.values)))
-    order.sort(key=merged.values.__getitem__ if natural else None)
-    first = merged.first_rows
-    return _Coded([names[first[at]] for at in order], np.argsort(order)[merged.codes][coded.codes])
-
-
 def _places(
-    records: Records, key: Field | None, axes: Sequence[Field], periods: _Coded, choices: Choices
-) -> tuple[Field | None, _Coded]:
+    records: Records, key: Field | None, axes: Sequence[Field], periods: Coded, choices: Choices
+) -> tuple[Field | None, Coded]:
     """Return the column that names the places, or None if coordinates do, and each row's place."""
     taken = [*(axis.name for axis in axes), *chosen_names(records, choices.weights)]
     keys = [key] if key else [each for each in place_columns(records) if each.name not in taken]
@@ -232,12 +179,12 @@ def _places(
         raise InputError(f"{records.origin} must name the place of each row. Add a column 'id'.")
     if not keys:
         points = zip(*(axis.values for axis in axes[:2]), strict=True)
-        return None, _Coded.of(list(points))
+        return None, Coded.of(list(points))
     best = None
     for each in keys:  # an "id" may only count the rows, and two places may share a "name"
-        places = _Coded.of(each.values)
+        places = Coded.of(each.values)
         repeats = len(places.values) < len(places.codes)
-        rank = (repeats, _repeat(places, periods) is None)
+        rank = (repeats, repeated_rows(places, periods) is None)
         best = (rank, each, places) if best is None or rank > best[0] else best
         if all(rank) or len(periods.values) == 1:
             break
@@ -247,7 +194,7 @@ def _places(
     return key, places
 
 
-def _demand(records: Records, places: _Coded, choices: Choices) -> Field:
+def _demand(records: Records, places: Coded, choices: Choices) -> Field:
     """Return the column of the demands: that of `--weights`, a usual name, or the only one left."""
     if choices.weights is not None:
         return records.named(choices.weights, "field for weights")
@@ -256,7 +203,7 @@ def _demand(records: Records, places: _Coded, choices: Choices) -> Field:
     if not found:
         free = (f for f in records.fields if not terms.is_named(f.name, terms.SITE_FIELDS))
         found = [f for f in free if f.name not in taken and holds_amounts(f)]
-        found = [f for f in found if _one_row_each(f, places)[1] is not None] or found
+        found = [f for f in found if one_row_each(f, places)[1] is not None] or found
     if not found or (len(found) > 1 and choices.as_given):
         raise InputError(f"{records.origin}: which column has the demands? Name it by --weights.")
     if len(found) > 1:
@@ -264,21 +211,11 @@ def _demand(records: Records, places: _Coded, choices: Choices) -> Field:
     return found[0]
 
 
-def _repeat(places: _Coded, periods: _Coded) -> tuple[int, int] | None:
-    """Return the first two rows that have the same place and period, if any do."""
-    cells = places.codes * len(periods.values) + periods.codes
-    ordered = np.sort(cells)
-    if not (twice := ordered[1:][ordered[1:] == ordered[:-1]]).size:
-        return None
-    one, other = np.flatnonzero(cells == cells[np.isin(cells, twice).argmax()])[:2].tolist()
-    return one, other
-
-
 def _refuse_repeats(
-    rest: Records, key: Field | None, places: _Coded, periods: _Coded, columns: Sequence[Field]
+    rest: Records, key: Field | None, places: Coded, periods: Coded, columns: Sequence[Field]
 ) -> None:
     """Raise if two rows have the same place and period, and name a column that tells them apart."""
-    if (rows := _repeat(places, periods)) is None:
+    if (rows := repeated_rows(places, periods)) is None:
         return
     one, other = rows
     advice = "Keep one, or add them up."
@@ -304,14 +241,14 @@ def _with_further_column(
     return None
 
 
-def _doubt_respellings(origin: str, places: _Coded, periods: _Coded, axes: Sequence[Field]) -> None:
+def _doubt_respellings(origin: str, places: Coded, periods: Coded, axes: Sequence[Field]) -> None:
     """Add a doubt if two ids share no period, and may name one place.
 
     They may if they differ only in case or a final point, or if they have the same coordinates.
     """
     has_row = np.zeros((len(places.values), len(periods.values)), bool)
     has_row[places.codes, periods.codes] = True
-    columns = [[axis.values[row] for row in _one_row_each(axis, places)[0]] for axis in axes]
+    columns = [[axis.values[row] for row in one_row_each(axis, places)[0]] for axis in axes]
     first, at_point = dict[str, int](), dict[str, list[int]]()
     for at, name in enumerate(places.values):
         other = first.setdefault(str(name).casefold().rstrip(". "), at)
@@ -336,24 +273,7 @@ def _doubt_respellings(origin: str, places: _Coded, periods: _Coded, axes: Seque
         earlier.append(at)
 
 
-def _one_row_each(field: Field, places: _Coded) -> tuple[list[int], int | None]:
-    """Return for each place a row that has its value of a field, and any row that contradicts it.
-
-    A blank or NA contradicts nothing, so a place's value may stand in one of its rows or in all.
-    """
-    values, codes = _Coded.of(field.values)
-    filled = np.flatnonzero(~np.array([value in NOTHING for value in values])[codes])[::-1]
-    rows = places.first_rows
-    rows[places.codes[filled]] = filled
-    differing = filled[codes[filled] != codes[rows][places.codes[filled]]][::-1]
-    for row in differing.tolist():
-        pair = field.picked([row, rows[places.codes[row]]], str)
-        if not all(is_number(str(value)) for value in pair.values) or np.ptp(pair.numbers(True)):
-            return rows.tolist(), row
-    return rows.tolist(), None
-
-
-def _clash(field: Field, places: _Coded, rows: Sequence[int], row: int) -> InputError:
+def _clash(field: Field, places: Coded, rows: Sequence[int], row: int) -> InputError:
     """Return the error for a row whose coordinate or limit is not that of its place's others."""
     first = rows[places.codes[row]]
     return InputError(

@@ -6,6 +6,7 @@ from edgeplace.report.looks import method_looks
 from edgeplace.report.page import Section, front_panel, write_page
 from edgeplace.report.study.about import about_lines
 from edgeplace.report.study.article import ARTICLE, article, figure_float, table_float
+from edgeplace.report.study.detail_tables import detail_tables
 from edgeplace.report.study.figures import study_figures
 from edgeplace.report.study.folder import FIRST_COLUMNS, ReportFolder
 from edgeplace.report.study.overview import (
@@ -18,7 +19,7 @@ from edgeplace.report.study.overview import (
 )
 from edgeplace.report.study.panels import Drawn, restacked
 from edgeplace.report.study.statistics import comparison_lines, split_lines, statistics_tables
-from edgeplace.report.study.tables import Table, detail_tables, failure_lines
+from edgeplace.report.study.tables import Table, failure_lines
 from edgeplace.report.tables import write_table
 from edgeplace.report.tables.latex import (
     COLUMN_LINE,

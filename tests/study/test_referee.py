@@ -17,12 +17,12 @@ from edgeplace.problem.runtime.quota import Quota
 from edgeplace.report.figures.servers_axis import ServersAxis
 from edgeplace.report.figures.small_font import small_font
 from edgeplace.report.figures.style import figure_bytes, fix_layout, method_styles, new_figure
+from edgeplace.report.study.detail_tables import detail_tables
 from edgeplace.report.study.figures import _against_n, study_figures
 from edgeplace.report.study.overview import key_lines, overview_table, verdicts
 from edgeplace.report.study.panels import restacked, stacks
 from edgeplace.report.study.rank_figure import rank_figures
 from edgeplace.report.study.statistics import statistics_tables
-from edgeplace.report.study.tables import detail_tables
 from edgeplace.report.tables.latex import latex_table
 from edgeplace.solving.tolerance import why_stopped
 from edgeplace.validation.grouping import grouped

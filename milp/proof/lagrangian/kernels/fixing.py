@@ -9,7 +9,7 @@ import numpy as np
 
 from edgeplace.milp.proof.lagrangian.kernels.cutting import reward
 from edgeplace.milp.proof.lagrangian.kernels.knapsack import Knapsack, fill_table, fits_table
-from edgeplace.milp.proof.lagrangian.kernels.period_knapsack import charge, fits
+from edgeplace.milp.proof.lagrangian.kernels.period_estimates import charge, fits
 from edgeplace.milp.proof.lagrangian.kernels.propagation import is_usable
 from edgeplace.milp.proof.lagrangian.kernels.site_knapsack import value_opposites
 from edgeplace.milp.proof.lagrangian.kernels.site_terms import rounding

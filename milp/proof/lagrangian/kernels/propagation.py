@@ -3,7 +3,7 @@
 import numpy as np
 
 from edgeplace.milp.proof.lagrangian.kernels.cutting import prepare_needs, prepare_terms, reward
-from edgeplace.milp.proof.lagrangian.kernels.period_knapsack import hold_clients
+from edgeplace.milp.proof.lagrangian.kernels.period_estimates import hold_clients
 from edgeplace.milp.proof.lagrangian.kernels.site_terms import propagate_rows
 from edgeplace.milp.proof.lagrangian.kernels.site_tree import Choice, arrange
 from edgeplace.milp.proof.lagrangian.kernels.state import Lists, Model, NodeState

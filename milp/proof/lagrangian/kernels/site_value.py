@@ -28,12 +28,12 @@ from edgeplace.milp.proof.lagrangian.kernels.knapsack import (
     trace_table,
     use_curve,
 )
-from edgeplace.milp.proof.lagrangian.kernels.period_knapsack import (
+from edgeplace.milp.proof.lagrangian.kernels.period_estimates import (
     load_price,
     profit_by_floor,
     profit_by_rates,
-    solve_periods,
 )
+from edgeplace.milp.proof.lagrangian.kernels.period_knapsack import solve_periods
 from edgeplace.milp.proof.lagrangian.kernels.site_terms import rounding
 from edgeplace.milp.proof.lagrangian.kernels.state import Lists, Model
 from edgeplace.problem.arrays import Floats
