@@ -7,7 +7,7 @@ import shlex
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
-_MOST_CHOICES = 16  # that a message lists
+MOST_CHOICES = 16  # that a message lists
 
 
 class EdgeplaceError(Exception):
@@ -71,7 +71,7 @@ class DoubtError(InputError):
 
 
 class NotApplicableError(InputError):
-    """A method is not defined on this instance, or cannot take its size or one of its limits."""
+    """The error for a method that cannot take an instance, as for its size or one of its limits."""
 
 
 class SolverError(EdgeplaceError):
@@ -120,11 +120,11 @@ def unknown_choice(
     near = difflib.get_close_matches(str(given).casefold(), by_folded, n=1, cutoff=0.5)
     if meant or near:
         message += f" Did you mean {meant or by_folded[near[0]]!r}?"
-    if 1 < len(names) <= _MOST_CHOICES:
+    if 1 < len(names) <= MOST_CHOICES:
         message += f" The choices are {', '.join(names)}."
     elif not (meant or near):
         words = "only choice is" if len(names) == 1 else "choices are"
-        message += f" The {words} {name_some(names, _MOST_CHOICES)}."
+        message += f" The {words} {name_some(names, MOST_CHOICES)}."
     return InputError(message)
 
 

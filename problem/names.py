@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from edgeplace.problem.errors import InputError, name_some
+from edgeplace.problem.errors import MOST_CHOICES, InputError, name_some
 
 _MOST_COMPARED = 300
 
@@ -52,7 +52,7 @@ class Names:
             return InputError(f"{name!r:.80} lists several {kind}s. Give each a row of its own.")
         nearest = _nearest(name, [*ids, *filter(None, map(self.labels.get, ids))])
         hint = f" Did you mean {nearest!r}?" if nearest else ""
-        if len(ids) <= 16:
+        if len(ids) <= MOST_CHOICES:
             hint += f" The choices are {', '.join(ids)}."
         return InputError(f"Unknown {kind} {name!r}.{hint or f' The ids are {name_some(ids, 3)}.'}")
 

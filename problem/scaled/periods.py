@@ -49,7 +49,7 @@ class _Watchlist:
 
 @dataclass(frozen=True, eq=False)
 class Periods:
-    """Each client's demand in each of several periods, in whole load units.
+    """A problem's table of demands by client and period, in whole load units.
 
     A problem and its parts share the table and the list of watched periods.
     """

@@ -210,7 +210,7 @@ def _draw_sites(
 def _server_marks(
     instance: Instance, opened: Ints, placed: Result | None
 ) -> Iterator[tuple[Ints, str, str, float]]:
-    """Yield each group of servers with its marker, its label, and a factor on its area.
+    """Yield the open sites that a map draws alike, with their marker, legend and area factor.
 
     Types are told apart by size, in the order of their capacities.
     """
